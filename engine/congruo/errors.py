@@ -1,0 +1,88 @@
+"""Errors as data: every failure is a list of located problems under one root class."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Place:
+    """A stretch of one line of a text file. Lines and columns count from 1."""
+
+    file: str
+    line: int
+    column: int
+    length: int = 1
+    text: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A place in a user's table. `row` is the spreadsheet's, or words where a file has no rows."""
+
+    file: str
+    row: int | str | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        row = f"row {self.row}" if isinstance(self.row, int) else self.row
+        return ", ".join(filter(None, [self.file, row, self.column and f"column {self.column}"]))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing that is wrong, where it is, and what to do about it."""
+
+    code: str
+    message: str
+    place: Place | Cell | None = None
+    hint: str = ""
+
+    def __str__(self) -> str:
+        lines = [f"{self.place}: " * bool(self.place) + f"{self.message} [{self.code}]"]
+        if isinstance(self.place, Place) and self.place.text:
+            start = max(0, self.place.column - 100)
+            text = self.place.text[start : start + 160].replace("\t", " ")
+            indent = self.place.column - 1 - start
+            lines += [text, " " * indent + "^" * max(1, min(self.place.length, len(text) - indent))]
+        return "\n    ".join(lines + [self.hint] * bool(self.hint))
+
+
+class CongruoError(Exception):
+    """The root of our errors. `omitted` counts problems that were found but not kept."""
+
+    def __init__(self, *problems: Problem, omitted: int = 0) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+        self.omitted = omitted
+
+    def __str__(self) -> str:
+        shown = self.problems if isinstance(self, RuleError) else self.problems[:SHOWN]
+        rest = len(self.problems) - len(shown) + self.omitted
+        return "\n".join([*map(str, shown), *[f"... and {rest:,} more."] * bool(rest)])
+
+
+class RuleError(CongruoError):
+    """A rule file is wrong."""
+
+
+class InputError(CongruoError):
+    """A snapshot is unreadable, or the rules refuse it."""
+
+
+class UsageError(CongruoError):
+    """An argument or option is wrong."""
+
+
+def suggest(name: str, choices: Iterable[str]) -> str:
+    """A hint that names the choice that was probably meant, or else lists the choices."""
+    by_lower = {choice.lower(): choice for choice in sorted(choices)}
+    if close := get_close_matches(name.lower(), by_lower, n=1):
+        return f"Did you mean `{by_lower[close[0]]}`?"
+    names = list(by_lower.values())
+    return f"Choose from: {', '.join(names[:24])}{', ...' * (len(names) > 24)}." if names else ""
