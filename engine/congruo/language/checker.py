@@ -1,0 +1,235 @@
+"""An untyped tree to a typed one: names, types, units and missing values."""
+
+import operator
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+from typing import Literal, Protocol, TypeVar, cast
+
+import polars as pl
+
+from congruo.errors import RuleError, suggest
+from congruo.language import literals, operators
+from congruo.language.aggregates import AGGREGATES
+from congruo.language.facts import NOTHING, proven
+from congruo.language.functions import FUNCTIONS
+from congruo.language.rounding import rounded
+from congruo.language.source import Span, Text, error
+from congruo.language.syntax import Syntax
+from congruo.language.tree import (
+    Aggregate,
+    Call,
+    Choice,
+    Constant,
+    Facts,
+    Form,
+    Global,
+    Node,
+    Path,
+    Ref,
+    Shortcut,
+    Turn,
+)
+from congruo.language.types import FLAG, WHOLE, MismatchError, common
+from congruo.language.units import Units
+
+T = TypeVar("T")
+
+USAGES = {
+    **{name: function.usage for name, function in FUNCTIONS.items()},
+    **{name: f"{name}(link.column where condition)" for name in AGGREGATES},
+    "count": "count(link where condition)",
+    "round": 'round(x, places, "direction")',
+    "exists": "exists(link)",
+    "given": "given(table)",
+    "before": "before(x)",
+    "after": "after(x)",
+}
+
+
+class Scope(Protocol):
+    """What names mean where a formula stands."""
+
+    units: Units
+    zone: str
+
+    def value(self, name: Span, facts: Facts) -> Ref | Global: ...
+    def link(self, name: Span) -> Ref: ...
+    def given(self, name: Span) -> Global: ...
+    def turn(self, span: Span) -> AbstractContextManager[None]: ...
+
+
+def each(*attempts: Callable[[], T]) -> list[T]:
+    """Try everything, so that one mistake does not hide the next."""
+    results, failures = [], []
+    for attempt in attempts:
+        try:
+            results.append(attempt())
+        except RuleError as failure:
+            failures.append(failure)
+    if failures:
+        raise RuleError(*(problem for failure in failures for problem in failure.problems))
+    return results
+
+
+class Checker:
+    """Checks the nodes of one formula."""
+
+    def __init__(self, formula: Text, scope: Scope) -> None:
+        self._formula, self._scope = formula, scope
+        self._over: list[Path] | None = None  # inside an aggregate, the links to many rows seen so far
+
+    def check(self, syntax: Syntax, facts: Facts = NOTHING) -> Node:
+        span = self._span(syntax)
+        if syntax.kind in literals.KINDS:
+            return literals.literal(syntax.kind, syntax.word, span, self._scope.units)
+        try:
+            return cast(Node, getattr(self, f"_{syntax.kind}")(syntax, span, facts))
+        except MismatchError as mismatch:
+            raise error(span, *mismatch.details) from None
+
+    def known(self, syntax: Syntax, facts: Facts = NOTHING) -> Node:
+        node = self.check(syntax, facts)
+        if node.type.optional:
+            hint = f"Say what happens then: `({node.span} otherwise ...)`, or test `{node.span} is known` first."
+            raise error(node.span, "missing-value", f"`{node.span}` may be missing.", hint)
+        return node
+
+    def condition(self, syntax: Syntax, facts: Facts = NOTHING) -> Node:
+        node = self.known(syntax, facts)
+        if node.type.kind != "yes/no":
+            message = f"`{node.span}` is {node.type}, not a condition."
+            raise error(node.span, "type", message, "Compare it with something.")
+        return node
+
+    def _span(self, syntax: Syntax) -> Span:
+        return Span(self._formula, syntax.start, syntax.end)
+
+    def _operands(self, operands: Sequence[Syntax], facts: Facts) -> list[Node]:
+        return each(*(partial(self.known, operand, facts) for operand in operands))
+
+    def _brackets(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        return self.check(syntax.children[0], facts)
+
+    def _name(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        node = self._scope.value(span, facts)
+        return self._linked(node) if isinstance(node, Ref) else node
+
+    def _linked(self, ref: Ref) -> Ref:
+        for n, step in enumerate(ref.path):
+            if step.many and self._over is None:
+                hint = f"Say how to combine them, as in sum({ref.span}) or count({step.name})."
+                raise error(ref.span, "aggregate", f"`{step.name}` links to many rows.", hint)
+            if step.many and self._over is not None:
+                self._over.append(ref.path[: n + 1])
+        return ref
+
+    def _choice(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        condition = self.condition(syntax.children[0], facts)
+        then, otherwise = each(
+            partial(self.check, syntax.children[1], facts | proven(condition, True)),
+            partial(self.check, syntax.children[2], facts | proven(condition, False)),
+        )
+        return Choice(common(then.type, otherwise.type), span, condition, then, otherwise)
+
+    def _fallback(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        left, right = each(*(partial(self.check, child, facts) for child in syntax.children))
+        result = common(left.type, right.type).maybe(left.type.optional and right.type.optional)
+        return Shortcut(result, span, "otherwise", left, right)
+
+    def _presence(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        form = Form(FLAG, partial(operator.is_, None), pl.Expr.is_null)
+        if syntax.word == "known":
+            form = Form(FLAG, partial(operator.is_not, None), pl.Expr.is_not_null)
+        return _call(f"is {syntax.word}", span, form, self.check(syntax.children[0], facts))
+
+    def _member(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        operands = self._operands(syntax.children, facts)
+        node = _call("in", span, operators.member(*operands), *operands)
+        return node if syntax.word == "in" else _call("not", span, operators.invert(node), node)
+
+    def _unary(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        x = self.known(syntax.children[0], facts)
+        return _call(syntax.word, span, operators.negate(x) if syntax.word == "-" else operators.invert(x), x)
+
+    def _binary(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        symbol = syntax.word
+        if symbol in ("and", "or"):
+            left = self.condition(syntax.children[0], facts)
+            right = self.condition(syntax.children[1], facts | proven(left, symbol == "and"))
+            return Shortcut(FLAG, span, cast(Literal["and", "or"], symbol), left, right)
+        left, right = self._operands(syntax.children, facts)
+        if symbol in operators.COMPARISONS:
+            form = operators.compare(symbol, left, right)
+        elif symbol in "+-":
+            form = operators.add(left, right, 1 if symbol == "+" else -1)
+        else:
+            right = operators.reciprocal(right) if symbol == "/" else right
+            form = operators.multiply(left, right)
+        return _call(symbol, span, form, left, right)
+
+    def _call(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        name, arguments = syntax.word, syntax.children
+        if name not in USAGES:
+            where = Span(span.formula, span.start, span.start + len(name))
+            raise error(where, "unknown-name", f"`{name}` is not a function.", suggest(name, USAGES))
+        filtered = arguments[-1].kind == "where"
+        count = len(arguments) - filtered
+        fits = FUNCTIONS[name].accepts(count) if name in FUNCTIONS else count == (3 if name == "round" else 1)
+        if not fits or (filtered and name not in AGGREGATES):
+            raise error(span, "arguments", f"`{name}` is given the wrong arguments.", f"Write {USAGES[name]}.")
+        if name in AGGREGATES:
+            return self._aggregate(syntax, span, facts)
+        match name:
+            case "round":
+                return self._round(arguments, span, facts)
+            case "exists":
+                return replace(self._linked(self._scope.link(self._span(arguments[0]))), span=span)
+            case "given":
+                return replace(self._scope.given(self._span(arguments[0])), span=span)
+            case "before" | "after":
+                if self._over is not None:
+                    hint = "Make it a rule of the linked table, and aggregate that rule."
+                    raise error(span, "queue", f"`{name}` cannot stand inside an aggregate.", hint)
+                with self._scope.turn(span):
+                    body = self.check(arguments[0], facts)
+                return Turn(body.type, span, name, body)
+        check = self.check if FUNCTIONS[name].takes_missing else self.known
+        operands = each(*(partial(check, argument, facts) for argument in arguments))
+        return _call(name, span, FUNCTIONS[name].bind(self._scope.zone, *operands), *operands)
+
+    def _round(self, arguments: Sequence[Syntax], span: Span, facts: Facts) -> Node:
+        x = arguments[0]
+        while x.kind == "brackets":
+            x = x.children[0]
+        divides = (x.kind, x.word) == ("binary", "/")
+        operands = self._operands([*(x.children if divides else [x]), *arguments[1:]], facts)
+        if not divides:
+            operands.insert(1, Constant(WHOLE, span, Decimal(1)))
+        return _call("round", span, rounded(*operands), *operands[:2])
+
+    def _aggregate(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        if self._over is not None:
+            hint = "Make the inner one a rule of its own."
+            raise error(span, "aggregate", "An aggregate cannot stand inside another.", hint)
+        first, *rest = syntax.children
+        over = self._over = []
+        try:
+            where = self.condition(rest[0].children[0], facts) if rest else None
+            if syntax.word == "count":
+                term: Node = self._linked(self._scope.link(self._span(first)))
+            else:
+                term = self.known(first, facts | proven(where, True) if where else facts)
+        finally:
+            self._over = None
+        if len(set(over)) != 1:
+            message = f"`{syntax.word}` needs exactly one link to many rows."
+            raise error(span, "aggregate", message, "Declare one with `all:` under the table's `links`.")
+        form, empty = AGGREGATES[syntax.word](term)
+        return Aggregate(form.type, span, syntax.word, form, empty, over[0], term, where)
+
+
+def _call(name: str, span: Span, form: Form, *operands: Node) -> Call:
+    return Call(form.type, span, name, form, operands)

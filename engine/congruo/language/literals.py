@@ -1,0 +1,53 @@
+"""Literals of the grammar to typed constants."""
+
+import re
+from datetime import date, timedelta
+from decimal import Decimal
+
+from congruo.language.source import Span, error
+from congruo.language.tree import Constant
+from congruo.language.types import CLOCK, DATE, FLAG, MAX_PLACES, WHOLE_DIGITS, Type, arithmetic
+from congruo.language.units import PLAIN, Unit, Units
+
+KINDS = frozenset({"number", "date", "clock", "text", "flag", "missing"})
+
+
+def literal(kind: str, word: str, span: Span, units: Units) -> Constant:
+    match kind:
+        case "number":
+            return _number(word, span, units)
+        case "clock":
+            return _clock(word, span)
+        case "text":
+            return Constant(Type("text", codes=frozenset([word[1:-1]])), span, word[1:-1])
+        case "flag":
+            return Constant(FLAG, span, word == "yes")
+        case "date":
+            try:
+                return Constant(DATE, span, date.fromisoformat(word))
+            except ValueError:
+                raise error(span, "literal", f"{word} is not a date.", "Write it as 2025-03-12.") from None
+    return Constant(Type("missing", optional=True), span, None)
+
+
+def _number(word: str, span: Span, units: Units) -> Constant:
+    symbol = word.lstrip("0123456789.")
+    digits, symbol = word.removesuffix(symbol), symbol.strip()
+    whole, _, fraction = digits.partition(".")
+    places = len(fraction) + 2 * (symbol == "%")
+    if len(whole) > WHOLE_DIGITS - 4 or places > MAX_PLACES:
+        raise error(span, "literal", "This number has too many digits.", "Shorten it.")
+    value = Decimal(digits)
+    unit: Unit | None = PLAIN if value else None
+    if symbol == "%":
+        value, unit = arithmetic(places).scaleb(value, -2), PLAIN
+    elif symbol:
+        unit = units.parse(span, symbol)
+    return Constant(Type("number", unit, places), span, value)
+
+
+def _clock(word: str, span: Span) -> Constant:
+    *day, hours, minutes = map(int, re.findall(r"[-+]?\d+", word))
+    if minutes > 59 or (hours, minutes) > (24, 0):
+        raise error(span, "literal", f"{word} is not a clock time.", "Write one from 00:00 to 24:00.")
+    return Constant(CLOCK, span, timedelta(days=sum(day), hours=hours, minutes=minutes))

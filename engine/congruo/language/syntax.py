@@ -1,0 +1,119 @@
+"""Formula text to an untyped tree, with syntax errors in words that an author can act on."""
+
+import re
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
+
+from congruo.errors import RuleError
+from congruo.language.source import Span, Text, error
+
+MAX_LENGTH = 4000
+MAX_DEPTH = 60
+KEYWORDS = frozenset(
+    {"if", "then", "else", "and", "or", "not", "in", "is", "known", "missing", "otherwise", "where"}
+    | {"yes", "no", "asc", "desc"}
+)
+
+# Habits from spreadsheets, word processors and other languages, looked for outside quoted text.
+_HABITS = [
+    (r"^\s*=", "A formula does not start with `=`.", "Remove it."),
+    (r"==", "`==` is not an operator.", "Write `=` to compare."),
+    (r"<>|≠|=!", "`{}` is not an operator.", "Write `!=` for 'differs from'."),
+    (r"=<|≤", "`{}` is not an operator.", "Write `<=`."),
+    (r"=>|≥", "`{}` is not an operator.", "Write `>=`."),
+    (r"&&?|\|\|?", "`{}` is not an operator.", "Write `and` or `or`."),
+    ("[\u201c\u201d\u2018\u2019]", "This is a curly quote.", 'Retype it as a straight quote: ".'),
+    ("[\u2013\u2014\u2212]", "This is a dash, not a minus sign.", "Retype it as `-`."),
+    ("\u00d7", "`{}` is not an operator.", "Write `*` to multiply."),
+    (";", "`;` does not separate values.", "Write a comma."),
+    (r"\b\d+,\d+", "`{}` has a comma between digits.", "Use a decimal point, or a space after the comma."),
+    (r"\b(IF|THEN|ELSE|AND|OR|NOT)\b", "`{}` is in capitals.", "Write it in small letters."),
+]
+_HABIT = re.compile("|".join(f"(?P<h{i}>{habit[0]})" for i, habit in enumerate(_HABITS)))
+_EXPECTED = {
+    "THEN": "An `if` needs a `then`: if ... then ... else ...",
+    "ELSE": "Every `if` needs an `else`: if ... then ... else ...",
+    "KNOWN": "After `is` comes `known` or `missing`; compare values with `=`.",
+}
+
+
+class Syntax(NamedTuple):
+    """A node of the grammar. `word` joins its own tokens: an operator, a name or a literal."""
+
+    kind: str
+    word: str
+    children: tuple["Syntax", ...]
+    start: int
+    end: int
+
+
+def parse(formula: Text) -> Syntax:
+    first, *rest = parse_list(formula)
+    if rest or first.kind in ("ascending", "descending"):
+        extra = rest[0] if rest else first
+        span = Span(formula, extra.start, extra.end)
+        raise error(span, "syntax", "One formula is expected here, not a list or an order.", "Remove the rest.")
+    return first
+
+
+def parse_list(formula: Text) -> tuple[Syntax, ...]:
+    if len(formula) > MAX_LENGTH:
+        raise error(formula, "limit", f"A formula may have {MAX_LENGTH} characters.", "Split it into rules.")
+    unquoted = re.sub(r""""[^"]*"|'[^']*'""", lambda text: '"' * len(text[0]), formula)
+    if habit := _HABIT.search(unquoted):
+        _, message, hint = _HABITS[int(str(habit.lastgroup)[1:])]
+        raise error(Span(formula, *habit.span()), "syntax", message.format(habit[0]), hint)
+    try:
+        return _parse(str(formula))
+    except UnexpectedInput as cause:
+        raise _unexpected(formula, unquoted, cause) from None
+    except RecursionError:
+        message = f"A formula may nest {MAX_DEPTH} levels deep."
+        raise error(formula, "limit", message, "Split it into rules.") from None
+
+
+@cache
+def _parser() -> Lark:
+    grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
+
+
+@lru_cache(maxsize=8192)
+def _parse(formula: str) -> tuple[Syntax, ...]:
+    return _convert(_parser().parse(formula), 0).children
+
+
+def _convert(tree: Tree[Token], depth: int) -> Syntax:
+    if depth > MAX_DEPTH:
+        raise RecursionError
+    word = " ".join(child for child in tree.children if isinstance(child, Token))
+    children = tuple(_convert(child, depth + 1) for child in tree.children if isinstance(child, Tree))
+    return Syntax(str(tree.data), word, children, tree.meta.start_pos, tree.meta.end_pos)
+
+
+def _unexpected(formula: Text, unquoted: str, cause: UnexpectedInput) -> RuleError:
+    start = max(0, cause.pos_in_stream or 0)
+    if not isinstance(cause, UnexpectedToken):
+        span = Span(formula, start, start + 1)
+        if formula[start] in "\"'":
+            return error(span, "syntax", "This quote is never closed.", "Close it where the text ends.")
+        return error(span, "syntax", f"`{formula[start]}` has no meaning in a formula.", "Remove it.")
+    token, accepts = cause.token, cause.accepts or cause.expected
+    hint = next((hint for name, hint in _EXPECTED.items() if name in accepts), "")
+    if unquoted.count("(") != unquoted.count(")"):
+        hint = f"It opens {unquoted.count('(')} brackets and closes {unquoted.count(')')}."
+    elif token.type == "COMPARE" and not hint and "NAME" not in accepts:
+        hint = "Join two comparisons with `and`."
+    elif token == "if":
+        hint = "Put brackets around an `if` that is part of something larger."
+    elif "otherwise" in unquoted and token in ("+", "-", "*", "/", "otherwise"):
+        hint = "Put brackets around `otherwise` and its two values."
+    hint = hint or ("A value is expected." if "NAME" in accepts else "An operator may be missing before it.")
+    span = Span(formula, start, start + len(token) or min(len(formula), start + 1))
+    if token.type == "$END":
+        span = Span(formula, start, len(formula.rstrip()))
+        return error(span, "syntax", "The formula ends too early.", hint)
+    return error(span, "syntax", f"`{token}` is not expected here.", hint)

@@ -1,0 +1,156 @@
+"""The typed tree of a checked formula."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import polars as pl
+
+from congruo.language.source import Span
+from congruo.language.types import Type
+from congruo.language.values import Value
+
+
+class Step(NamedTuple):
+    """A link, followed from a row of `table` to one row or `many` rows of `target`."""
+
+    table: str
+    name: str
+    target: str
+    many: bool = False
+    optional: bool = False
+
+
+Path = tuple[Step, ...]
+Fact = tuple[Step | str, ...]
+"""That a linked row exists (a path), or that a value is known (a path and a column)."""
+Facts = frozenset[Fact]
+
+
+class Form(NamedTuple):
+    """An operation bound to its operands' types: the result's type, the row form and the column form.
+
+    `fault` marks the rows where the row form raises. An operation with no column form is worked out
+    by its row form, once for each distinct set of operands.
+    """
+
+    type: Type
+    row: Callable[..., Value]
+    column: Callable[..., pl.Expr] | None = None
+    fault: Callable[..., pl.Expr] | None = None
+
+
+class FaultError(ArithmeticError):
+    """Raised by a row form for operands that have no result."""
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    type: Type
+    span: Span
+
+    @property
+    def children(self) -> tuple["Node", ...]:
+        return ()
+
+    def walk(self, *, skip: Any = ()) -> Iterator["Node"]:
+        """This node and all below it, without looking inside nodes of the class `skip`."""
+        yield self
+        if not isinstance(self, skip):
+            for child in self.children:
+                yield from child.walk(skip=skip)
+
+
+@dataclass(frozen=True, eq=False)
+class Constant(Node):
+    value: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Global(Node):
+    """A value that is the same for every row."""
+
+    kind: Literal["parameter", "reading", "calendar", "now", "given"]
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Ref(Node):
+    """A column of `table`, reached along `path`. With no column, whether the linked row exists.
+
+    `implies` is what follows when the column is yes or, for a `first` rule, missing.
+    """
+
+    path: Path
+    table: str
+    column: str | None
+    implies: Facts = frozenset()
+
+    @property
+    def fact(self) -> Fact:
+        return self.path if self.column is None else (*self.path, self.column)
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Node):
+    """An operator or function, all of whose operands are evaluated."""
+
+    name: str
+    form: Form
+    operands: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.operands
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Node):
+    condition: Node
+    then: Node
+    otherwise: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.condition, self.then, self.otherwise)
+
+
+@dataclass(frozen=True, eq=False)
+class Shortcut(Node):
+    """An operator whose right side is evaluated only where the left side does not settle it."""
+
+    operator: Literal["and", "or", "otherwise"]
+    left: Node
+    right: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.left, self.right)
+
+
+@dataclass(frozen=True, eq=False)
+class Aggregate(Node):
+    """`term` over the rows that `path` links to, where `where` holds. `empty` is the value of no rows."""
+
+    name: str
+    form: Form
+    empty: Value
+    path: Path
+    term: Node
+    where: Node | None
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.term, self.where) if self.where else (self.term,)
+
+
+@dataclass(frozen=True, eq=False)
+class Turn(Node):
+    """A value at an item's turn in a queue: before the item, or after it as if it were admitted."""
+
+    moment: Literal["before", "after"]
+    body: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.body,)

@@ -1,0 +1,68 @@
+"""Single values and whole columns as the text that people read, and time zones."""
+
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import cache
+from importlib.resources import files
+from typing import Any, TypeAlias
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from congruo.language.types import Type
+
+Value: TypeAlias = Any
+"""A Decimal or int, str, bool, date, datetime in UTC, timedelta from midnight (a clock time), or None."""
+
+ISO_TIME = "%Y-%m-%dT%H:%M:%S%.f%:z"
+
+
+@cache
+def zone_names() -> frozenset[str]:
+    return frozenset(files("tzdata").joinpath("zones").read_text(encoding="utf-8").split())
+
+
+@cache
+def time_zone(name: str) -> ZoneInfo:
+    """The zone from the tzdata package, so that the machine's own database plays no part."""
+    with files("tzdata.zoneinfo").joinpath(name).open("rb") as file:
+        return ZoneInfo.from_file(file, key=name)
+
+
+def plain(value: Value, zone: str) -> str:
+    """A value with no unit or quotes. Missing is empty."""
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "yes" if value else "no"
+        case Decimal():
+            text = f"{value:f}" if value else "0"
+            return text.rstrip("0").rstrip(".") if "." in text else text
+        case datetime():
+            return value.astimezone(time_zone(zone)).isoformat()
+        case date():
+            return value.isoformat()
+        case timedelta():
+            day = f"D{value.days:+} " if value.days else ""
+            return f"{day}{value.seconds // 3600:02}:{value.seconds // 60 % 60:02}"
+    return str(value)
+
+
+def written(value: Value, type: Type, zone: str) -> str:
+    """A value as a formula would write it."""
+    if value is None:
+        return "missing"
+    return f'"{value}"' if type.kind == "text" else f"{plain(value, zone)} {type.symbol}".rstrip()
+
+
+def plain_column(column: pl.Series, zone: str) -> pl.Series:
+    """`plain` for a whole column. Missing stays null."""
+    if column.dtype == pl.Datetime:
+        return column.dt.convert_time_zone(zone).dt.to_string(ISO_TIME)
+    if column.dtype in (pl.Boolean, pl.Duration):
+        texts = {value: plain(value, zone) for value in column.drop_nulls().unique()}
+        return column.replace_strict(texts, default=None, return_dtype=pl.String)
+    text = column.cast(pl.String)
+    has_places = isinstance(column.dtype, pl.Decimal) and column.dtype.scale
+    return text.str.strip_chars_end("0").str.strip_chars_end(".") if has_places else text
