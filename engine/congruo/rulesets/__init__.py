@@ -1,0 +1,1 @@
+"""YAML to a checked, consolidated revision: schema, amendments, clauses, readings, dependencies."""

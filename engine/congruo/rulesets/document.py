@@ -1,0 +1,142 @@
+"""YAML to dicts, lists and `Text`. Scalars stay text, so `17:00`, `4.10` and `NO` mean what they say."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from congruo.errors import Place, Problem, RuleError
+from congruo.language.source import Source, Text
+
+MAX_BYTES = 1 << 20
+MAX_DEPTH = 20
+
+_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_QUOTE = "Put the whole value in single quotes."
+
+# PyYAML's complaint, and what it means to an author.
+_COMPLAINTS = [
+    ("mapping values are not allowed", "A colon is not expected here.",
+     "Look for a missing colon on the line above, or a line indented too far. Quote text that holds `: `."),
+    ("could not find expected ':'", "This line has no colon.", "Write `name: value`, with a space after the colon."),
+    ("quoted scalar", "This quote is never closed.", "Close it where the text ends."),
+    ("flow sequence", "This `[` is never closed.", "Close it with `]`, or quote the value if it is text."),
+    ("flow mapping", "This `{` is never closed.", "Close it with `}`, or quote the value if it is text."),
+    ("block", "This does not fit with what comes before it.",
+     "Line it up with the entries of its level. A value that starts with a quote must be quoted whole."),
+]  # fmt: skip
+
+
+class Map(dict[Text, Any]):
+    """A mapping whose keys keep their places. `broken` marks one that failed the schema."""
+
+    broken = False
+
+    def key(self, name: str) -> Text:
+        return next(key for key in self if key == name)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return super().get(name, default)  # type: ignore[call-overload]
+
+    def __getitem__(self, name: str) -> Any:
+        return super().__getitem__(name)  # type: ignore[index]
+
+    def section(self, name: str) -> "Map":
+        found = self.get(name)
+        return found if isinstance(found, Map) else Map()
+
+    def texts(self, name: str) -> list[Text]:
+        """A field that holds one text or a list of them."""
+        found = self.get(name, [])
+        return found if isinstance(found, list) else [found]
+
+    def names(self, name: str) -> list[Text]:
+        """Like `texts`, where commas part names too."""
+        return [t.part(*word.span()) for t in self.texts(name) for word in re.finditer(r"[^,\s]+", t)]
+
+    def says_yes(self, name: str) -> bool:
+        return self.get(name) in ("yes", "true")
+
+
+def decode(data: bytes, file: str) -> str:
+    """The text of a file as any editor saves it: UTF-8, UTF-16 or cp1252, with any line ends."""
+    if len(data) > MAX_BYTES:
+        raise RuleError(Problem("limit", "This file is larger than 1 MiB.", Place(file, 1, 1), "Split it."))
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", errors="replace")
+    else:
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", errors="replace")
+    return re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")
+
+
+def load(source: Source) -> tuple[Map, list[Problem]]:
+    """The document, and the problems that did not stop it being read."""
+    reader = _Reader(source)
+    try:
+        return reader.document(), reader.problems
+    except yaml.YAMLError as cause:
+        raise RuleError(*reader.problems, _unreadable(source, cause)) from None
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.problems: list[Problem] = []
+        self.events: Iterator[Any] = yaml.parse(source.content, _Loader)
+
+    def document(self) -> Map:
+        roots = [self.node(event, 0) for event in self.events if isinstance(event, yaml.NodeEvent)]
+        if len(roots) != 1 or not isinstance(roots[0], Map):
+            message = "This file is not one list of `name: value` entries."
+            raise RuleError(Problem("yaml", message, self.source.place(0, 1), "Compare it with a bundled one."))
+        return roots[0]
+
+    def node(self, event: Any, depth: int) -> Any:
+        start, end = event.start_mark.index, event.end_mark.index
+        if event.anchor or getattr(event, "tag", None):
+            message = "YAML's `&`, `*` and `!` are not supported in rule files."
+            raise RuleError(Problem("yaml", message, self.source.place(start, end), _QUOTE))
+        if depth > MAX_DEPTH:
+            message = f"Entries may nest {MAX_DEPTH} levels deep."
+            raise RuleError(Problem("limit", message, self.source.place(start, end), "Flatten them."))
+        if isinstance(event, yaml.ScalarEvent):
+            if not event.style and re.match(r" +#\w", self.source.content[end : end + 20]):
+                hint = "Quote the whole value to keep it, or put a space after the `#` of a comment."
+                place = self.source.place(self.source.content.index("#", end), 0)
+                self.problems.append(Problem("yaml", "YAML drops everything from this `#` on.", place, hint))
+            return Text.within(event.value.strip(), self.source, start, end)
+        items = []
+        while not isinstance(inner := next(self.events), yaml.CollectionEndEvent):
+            items.append(self.node(inner, depth + 1))
+        return items if isinstance(event, yaml.SequenceStartEvent) else self.mapping(items, start)
+
+    def mapping(self, items: list[Any], start: int) -> Map:
+        result = Map()
+        for key, value in zip(items[::2], items[1::2], strict=True):
+            if not isinstance(key, Text):
+                raise RuleError(Problem("yaml", "A name is expected here.", self.source.place(start, 0), _QUOTE))
+            if key in result:
+                hint = f"The first is on line {result.key(key).place.line}; keep one."
+                self.problems.append(Problem("duplicate", f"`{key}` is given twice.", key.place, hint))
+            result.setdefault(key, value)
+        return result
+
+
+def _unreadable(source: Source, cause: yaml.YAMLError) -> Problem:
+    if tab := re.search(r"^ *(\t)", source.content, re.MULTILINE):
+        return Problem("yaml", "This line is indented with a tab.", source.place(*tab.span(1)), "Use spaces.")
+    if not isinstance(cause, yaml.MarkedYAMLError) or not cause.problem_mark:
+        odd = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", source.content)
+        place = source.place(odd.start() if odd else 0, 0)
+        return Problem("yaml", "This character cannot stand in a rule file.", place, "Save the file as UTF-8.")
+    complaint = f"{cause.context} {cause.problem}"
+    message, hint = next(
+        (words[1:] for words in _COMPLAINTS if words[0] in complaint), ("YAML cannot read this.", _QUOTE)
+    )
+    mark = cause.context_mark if cause.context_mark and "block" not in complaint else cause.problem_mark
+    return Problem("yaml", message, source.place(mark.index, 0), hint)
