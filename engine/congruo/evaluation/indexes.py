@@ -1,0 +1,108 @@
+"""Row numbers as columns. Every join becomes integer ids once, and gathers from then on."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.errors import InputError, Problem
+
+Index = pl.Series | None
+"""For each row, the number of a row in another table, or null. None stands for 0, 1, 2, ..."""
+
+MAX_ROWS = 50_000_000
+
+
+class Matching(NamedTuple):
+    """Ids below `size` for the rows of two tables. Rows match when their ids are equal and not null."""
+
+    ours: pl.Series
+    theirs: pl.Series
+    size: int
+
+
+def numbers(count: int) -> pl.Series:
+    return pl.int_range(count, dtype=pl.UInt32, eager=True)
+
+
+def pick(values: pl.Series, index: Index) -> pl.Series:
+    return values if index is None else values.gather(index)
+
+
+def compose(first: Index, then: Index) -> Index:
+    return first if then is None else pick(then, first)
+
+
+def inverse(ids: pl.Series, size: int, rows: Index = None) -> pl.Series:
+    """For each id below `size`, a row that has it."""
+    rows = numbers(len(ids)) if rows is None else rows
+    if ids.has_nulls():
+        ids, rows = ids.drop_nulls(), rows.filter(ids.is_not_null())
+    return pl.repeat(None, size, dtype=pl.UInt32, eager=True).scatter(ids, rows)
+
+
+def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tuple[list[pl.Series], int]:
+    """Ids for the rows of several tables, equal where their columns are, and in the order of those columns."""
+    ids, size, roomy = pl.zeros(sum(heights), pl.Int64, eager=True), 1, 2 * sum(heights) + 1024
+    for columns in zip(*sides, strict=True):
+        codes, count = _codes(pl.concat([column.alias("") for column in columns]), roomy)
+        ids, size = codes if size == 1 and not ids.has_nulls() else ids * count + codes, size * count
+        if size > roomy:
+            ids, size = _ranks(ids)
+    ids = ids.cast(pl.UInt32)
+    return [ids.slice(sum(heights[:n]), height) for n, height in enumerate(heights)], size
+
+
+def _codes(values: pl.Series, roomy: int) -> tuple[pl.Series, int]:
+    if values.dtype == pl.String:
+        distinct = values.unique().drop_nulls().sort()
+        return values.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64), max(1, len(distinct))
+    if values.dtype in (pl.Int64, pl.UInt32, pl.Date, pl.Boolean):
+        values = values.to_physical().cast(pl.Int64)
+        low, high = (int(end or 0) for end in (values.min(), values.max()))  # type: ignore[arg-type]
+        if high - low < roomy:
+            return values - low, high - low + 1
+    return _ranks(values)
+
+
+def _ranks(values: pl.Series) -> tuple[pl.Series, int]:
+    ranks = values.rank("dense").cast(pl.Int64)
+    return ranks - 1, int(ranks.max() or 1)  # type: ignore[arg-type]
+
+
+def pairs(matching: Matching, band: tuple[pl.Series, str, pl.Series] | None = None) -> tuple[pl.Series, pl.Series]:
+    """Each of our rows with each of theirs that it matches, in the order of ours.
+
+    With a `band` (our values, `<=` or `>=`, theirs) only pairs that compare so are ever made.
+    """
+    low = high = matching.ours.cast(pl.Int64)
+    theirs = matching.theirs.cast(pl.Int64)
+    if band:
+        (our, their), steps = encode([band[:1], band[2:]], [len(low), len(theirs)])
+        own, theirs = low * steps + our, theirs * steps + their
+        low, high = (own, (high + 1) * steps - 1) if band[1] == "<=" else (low * steps, own)
+    ranked = pl.DataFrame({"id": theirs}).with_row_index().drop_nulls().sort("id", maintain_order=True)
+    ranges = pl.DataFrame({"low": low, "high": high}).with_row_index().drop_nulls()
+    starts, ends = (
+        ranked["id"].search_sorted(ranges["low"], "left"),
+        ranked["id"].search_sorted(ranges["high"], "right"),
+    )
+    rows, offsets = repeated(ends - starts)
+    return ranges["index"].gather(rows), ranked["index"].gather(starts.gather(rows) + offsets)
+
+
+def repeated(counts: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Each row's number as many times as its count, and beside it 0, 1, 2, ..."""
+    if counts.cast(pl.Int128).sum() > MAX_ROWS:
+        message = f"The rules would make a table of more than {MAX_ROWS:,} rows."
+        raise InputError(Problem("limit", message, hint="Split the snapshot, or narrow the `match` or `count`."))
+    frame = pl.DataFrame({"count": counts}).with_row_index().filter(pl.col("count") > 0)
+    frame = frame.select("index", offset=pl.int_ranges("count", dtype=pl.UInt32)).explode("offset")
+    return frame["index"], frame["offset"]
+
+
+def sorting(columns: Sequence[pl.Series], descending: Sequence[bool]) -> pl.Series:
+    """Row numbers in this order. A missing value is the lowest, and ties keep their places."""
+    frame = pl.DataFrame({str(n): column for n, column in enumerate(columns)})
+    order = pl.arg_sort_by(frame.columns, descending=descending, nulls_last=descending, maintain_order=True)
+    return frame.select(order).to_series()
