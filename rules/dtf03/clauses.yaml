@@ -1,0 +1,113 @@
+format: 1
+document: dtf03
+name: DTF 03 rev. 12 MPE
+title: Timing of the MGP, MI, MSD and the nomination platform (31 December 2024)
+sourced: published
+
+# The times stand in the revisions, so that each is written once. The document has no §6.
+clauses:
+  dtf03/1/basis:
+    place: §1
+    says: Names the articles of the market rules that leave these times to a technical rule.
+    not_encoded: It sets no time of its own.
+  dtf03/1/terms:
+    place: §1, definitions
+    says: D is the day of delivery, earlier days count back from it, and Q is a quarter-hour.
+  dtf03/1/sittings:
+    place: §1
+    says: Each market takes offers in a sitting whose opening and closing this rule sets.
+  dtf03/1/results:
+    place: §1
+    says: Results are published within time limits that this rule sets.
+  dtf03/2/gate:
+    place: §2
+    says: The day-ahead market opens nine days ahead and closes on the day before.
+  dtf03/2/preliminary:
+    place: §2
+    says: Its preliminary information has a deadline.
+  dtf03/2/provisional:
+    place: §2
+    says: Its provisional results have an earliest time.
+  dtf03/2/final:
+    place: §2
+    says: Its final results have an earliest time.
+  dtf03/3/mi-a1:
+    place: §3, MI-A1
+    says: The first intraday auction covers the whole day. Information comes at its close, results by a deadline.
+  dtf03/3/xbid-1:
+    place: §3, MI-XBID phase I
+    says: Continuous trading for the whole day runs between the first two auctions.
+  dtf03/3/mi-a2:
+    place: §3, MI-A2
+    says: The second intraday auction covers the whole day. Information comes at its close, results by a deadline.
+  dtf03/3/xbid-2:
+    place: §3, MI-XBID phase II
+    says: Trading resumes; it ends ahead of each period of the day's first half, and at one fixed time for the second.
+  dtf03/3/mi-a3:
+    place: §3, MI-A3
+    says: The third intraday auction covers the day's second half. Information comes at its close, results by a deadline.
+  dtf03/3/xbid-3:
+    place: §3, MI-XBID phase III
+    says: Trading resumes for the day's second half, and ends ahead of each period.
+  dtf03/4/gate:
+    place: §4
+    says: Nominations open on the day before, and close a set number of minutes ahead of each quarter-hour.
+  dtf03/5/msd1:
+    place: §5, MSD1
+    says: The first scheduling session takes offers for the whole day, and its results have a deadline.
+  dtf03/5/msd2:
+    place: §5, MSD2
+    says: It reuses MSD1's offers, from the seventeenth quarter-hour on, and its results have a deadline.
+  dtf03/5/msd3:
+    place: §5, MSD3
+    says: It reuses MSD1's offers, from the thirty-third quarter-hour on, and its results have a deadline.
+  dtf03/5/msd4:
+    place: §5, MSD4
+    says: It reuses MSD1's offers, from the forty-ninth quarter-hour on, and its results have a deadline.
+  dtf03/5/msd5:
+    place: §5, MSD5
+    says: It reuses MSD1's offers, from the sixty-fifth quarter-hour on, and its results have a deadline.
+  dtf03/5/msd6:
+    place: §5, MSD6
+    says: It reuses MSD1's offers, from the eighty-first quarter-hour on, and its results have a deadline.
+  dtf03/5/mb:
+    place: §5, MB
+    says: Balancing offers open on the evening before and close ahead of each quarter-hour.
+  dtf03/5/afrr:
+    place: §5, aFRR
+    says: Price offers of UAS and UVAN units, and of those alone, close shortly ahead of each quarter-hour.
+  dtf03/5/balancing-results:
+    place: §5, last paragraph
+    says: The results of MB and aFRR follow Terna's dispatching rules.
+    not_encoded: We do not hold those rules, so such a publication is not judged.
+  dtf03/7/validity:
+    place: §7
+    says: A nomination's validity is checked on receipt. A valid one becomes provisional; a failure is reported.
+  dtf03/7/fixed-checks:
+    place: §7, first three checks
+    says: All the day's provisional nominations are checked at three set times of the day before.
+  dtf03/7/closing-checks:
+    place: §7, fourth check
+    says: Each time a period's nominations close, that period and all later ones are checked.
+  dtf03/7/definitive:
+    place: §7, summary
+    says: A period's nominations become definitive at its close, and are provisional until then.
+  dtf03/7/implicit:
+    place: §7, notes 3 to 6
+    says: A unit with no nomination of its own has an implicit one where GME can apply it, and otherwise zero.
+  dtf03/7/original:
+    place: §7, note 8
+    says: Each check starts from the nomination as registered, never from an earlier correction.
+  dtf03/8/communication:
+    place: §8
+    says: After every check, GME communicates the provisional and the definitive nominations.
+  dtf03/8/channel:
+    place: §8, notes 9 and 10
+    says: They go to Terna and the responsible parties through GME's system, possibly as one file.
+    not_encoded: How GME delivers them changes no outcome.
+  dtf03/table/rr:
+    place: timeline table, RR
+    says: Replacement reserve opens with MB and closes ahead of each hour.
+  dtf03/table/afrr:
+    place: timeline table, aFRR
+    says: aFRR opens with MB.

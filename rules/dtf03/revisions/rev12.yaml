@@ -1,0 +1,81 @@
+format: 1
+revision: rev12
+amends: "2021"
+in_force: {from: 2025-01-01}
+sourced: published
+says: DTF 03 rev. 12 MPE, by the quarter-hour.
+
+# A figure that several sessions share stands here. All others stand in their session's row.
+parameters:
+  period_length: {value: 15 min, cites: dtf03/1/terms}
+  nomination_lead: {cites: dtf03/4/gate}
+  auctions_open: {value: D-1 12:55, cites: [dtf03/3/mi-a1, dtf03/3/mi-a2, dtf03/3/mi-a3, dtf03/5/msd1]}
+  second_half: {value: D 12:00, cites: [dtf03/3/xbid-2, dtf03/3/mi-a3, dtf03/3/xbid-3]}
+  xbid_lead:
+    value: 60 min
+    cites: [dtf03/3/xbid-2, dtf03/3/xbid-3]
+    reading: It counts from each period, as the text says. The table's H-1 is shorthand.
+  msd_closes:
+    value: D-1 17:00
+    cites: dtf03/5/msd1
+    reading: MSD2 to MSD6 have MSD1's gate. The table's D-9 mark on them is a misprint.
+  balancing_opens: {value: D-1 22:30, cites: [dtf03/5/mb, dtf03/table/rr, dtf03/table/afrr]}
+
+tables:
+  sessions:
+    rows:
+      MGP:       {opens: D-9 08:00,       closes: D-1 12:00, cites: dtf03/2/gate}
+      MI-A1:     {opens: auctions_open,   closes: D-1 15:00, cites: dtf03/3/mi-a1}
+      MI-A2:     {opens: auctions_open,   closes: D-1 22:00, cites: dtf03/3/mi-a2}
+      MI-A3:     {opens: auctions_open,   closes: D 10:00,   trades_from: second_half, cites: dtf03/3/mi-a3}
+      MI-XBID-1: {opens: D-1 15:30,       closes: D-1 21:40, phase_of: MI-XBID, cites: dtf03/3/xbid-1}
+      MI-XBID-2: {opens: D-1 22:30,       closes: D 09:40,   lead: xbid_lead, lead_until: second_half, phase_of: MI-XBID, cites: dtf03/3/xbid-2,
+                  reading: The first twelve hours end at noon on the clock.}
+      MI-XBID-3: {opens: D 10:30,         lead: xbid_lead,   trades_from: second_half, phase_of: MI-XBID, cites: dtf03/3/xbid-3,
+                  reading: It starts with noon as the text says. The table's hours 12-24 are a misprint for 13-24.}
+      MSD1:      {opens: auctions_open,   closes: msd_closes, cites: dtf03/5/msd1}
+      MSD2:      {opens: auctions_open,   closes: msd_closes, trades_from: D 04:00, takes_bids: no, cites: dtf03/5/msd2,
+                  reading: It runs to the end of the day. The ninetieth quarter-hour is a misprint.}
+      MSD3:      {opens: auctions_open,   closes: msd_closes, trades_from: D 08:00, takes_bids: no, cites: dtf03/5/msd3}
+      MSD4:      {opens: auctions_open,   closes: msd_closes, trades_from: D 12:00, takes_bids: no, cites: dtf03/5/msd4}
+      MSD5:      {opens: auctions_open,   closes: msd_closes, trades_from: D 16:00, takes_bids: no, cites: dtf03/5/msd5}
+      MSD6:      {opens: auctions_open,   closes: msd_closes, trades_from: D 20:00, takes_bids: no, cites: dtf03/5/msd6}
+      MB:        {opens: balancing_opens, lead: 60 min, cites: dtf03/5/mb}
+      RR:        {opens: balancing_opens, lead: 55 min, by_the_hour: yes, cites: dtf03/table/rr,
+                  reading: RR appears only in the table. Its lead counts from the hour that holds the period.}
+      aFRR:      {opens: balancing_opens, lead: 25 min, cites: [dtf03/5/afrr, dtf03/table/afrr],
+                  reading: This gate is for UAS and UVAN offers only. A submission does not name its unit's kind.}
+      PN:        {opens: D-1 13:00,       cites: dtf03/4/gate, reading: removed}
+
+  announcements:
+    rows:
+      MGP, preliminary:   {bound: by,         time: D-1 11:30, cites: dtf03/2/preliminary}
+      MGP, provisional:   {bound: not_before, time: D-1 12:45, cites: dtf03/2/provisional}
+      MGP, final:         {bound: not_before, time: D-1 12:58, cites: dtf03/2/final}
+      MI-A1, preliminary: {bound: at,                          cites: dtf03/3/mi-a1}
+      MI-A1, final:       {bound: by,         time: D-1 15:30, cites: dtf03/3/mi-a1}
+      MI-A2, preliminary: {bound: at,                          cites: dtf03/3/mi-a2}
+      MI-A2, final:       {bound: by,         time: D-1 22:30, cites: dtf03/3/mi-a2}
+      MI-A3, preliminary: {bound: at,                          cites: dtf03/3/mi-a3}
+      MI-A3, final:       {bound: by,         time: D 10:30,   cites: dtf03/3/mi-a3}
+      MSD1, final:        {bound: by,         time: D-1 21:00, cites: dtf03/5/msd1}
+      MSD2, final:        {bound: by,         time: D 02:00,   cites: dtf03/5/msd2}
+      MSD3, final:        {bound: by,         time: D 06:00,   cites: dtf03/5/msd3}
+      MSD4, final:        {bound: by,         time: D 09:45,   cites: dtf03/5/msd4}
+      MSD5, final:        {bound: by,         time: D 14:00,   cites: dtf03/5/msd5}
+      MSD6, final:        {bound: by,         time: D 18:00,   cites: dtf03/5/msd6}
+
+  check_times:
+    reading: The summary of §7 names only the last of these. Its list governs.
+    rows:
+      early afternoon: {time: D-1 14:20, cites: dtf03/7/fixed-checks}
+      mid afternoon:   {time: D-1 15:30, cites: dtf03/7/fixed-checks}
+      late afternoon:  {cites: dtf03/7/fixed-checks}
+
+rules:
+  fixed_checks:
+    at: {cites: dtf03/7/fixed-checks}
+  closing_checks:
+    at: {cites: dtf03/7/closing-checks}
+  checks:
+    closes_period: {cites: dtf03/7/closing-checks}

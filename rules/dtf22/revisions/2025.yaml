@@ -1,0 +1,48 @@
+format: 1
+revision: "2025"
+amends: "2021"
+in_force: {from: 2025-01-01}
+sourced: reconstructed
+says: >-
+  The checks of 2021, by the quarter-hour and in MW, with DTF 03 rev. 12 §§4 and 7.
+  GME has since issued DTF 22 rev. 1, which we do not hold.
+
+inputs:
+  nominations:
+    reading: >-
+      No text that we hold says what a nomination adds to from 2025.
+      The checks need only that nominations, margins and positions share one basis.
+    columns:
+      quantity: {unit: MW}
+  margins:
+    columns:
+      step_up: {unit: MW}
+      step_down: {unit: MW}
+  positions:
+    columns:
+      position: {unit: MW}
+
+tables:
+  unit_periods:
+    links:
+      nomination:
+        cites: [dtf22/2/original, dtf03/7/original, dtf03/7/implicit]
+
+rules:
+  gates:
+    status:
+      cites: dtf03/7/definitive
+
+  registrations:
+    reason:
+      cites: [dtf22/1/validity, dtf03/7/validity]
+      first:
+        no_implicit: removed
+        consumption_unit: removed
+        gate_not_open:
+          cites: [dtf03/7/validity, dtf03/4/gate]
+        gate_closed:
+          cites: [dtf03/7/validity, dtf03/4/gate]
+
+replay:
+  cites: dtf03/8/communication

@@ -1,0 +1,190 @@
+format: 1
+document: consultation
+name: GME consultation 02/2020
+title: Joining the Italian market to the single intraday coupling
+sourced: proposal
+
+clauses:
+  consultation/1/introduction:
+    place: §1
+    says: Why GME consults, and how to send comments.
+    not_encoded: It proposes no rule.
+  consultation/2/framework:
+    place: §2
+    says: The European and national decisions that lead to the proposal.
+    not_encoded: It is background.
+  consultation/3/hourly:
+    place: §3
+    says: Auctions alternate with continuous trading, and all products are single hours.
+  consultation/3/mgp:
+    place: §3
+    says: The day-ahead market keeps its times.
+    not_encoded: The consultation does not state them.
+  consultation/3/mi1:
+    place: §3, MI1
+    says: The first auction covers the whole day, with a close and a deadline for results.
+  consultation/3/auctions-open:
+    place: §3, notes 6 and 10
+    says: The auctions take offers once the day-ahead results are out.
+    not_encoded: No time is given, so their opening is not checked.
+  consultation/3/xbid-open:
+    place: §3, opening of MI-XBID
+    says: Continuous trading opens for the whole day after the first auction.
+  consultation/3/mi2:
+    place: §3, MI2
+    says: The second auction covers the whole day, with a close and a deadline for results.
+  consultation/3/evening-pause:
+    place: §3, note 13
+    says: Continuous trading pauses from a quarter of an hour before the second auction until its results.
+  consultation/3/xbid-close:
+    place: §3, closing of MI-XBID
+    says: Each hour trades until an hour before it starts.
+  consultation/3/mi3:
+    place: §3, MI3
+    says: The third auction covers the last twelve hours, with a close and a deadline for results.
+  consultation/3/morning-pause:
+    place: §3, note 16
+    says: Those twelve hours pause from a quarter of an hour before the third auction until its results.
+  consultation/3/late-results:
+    place: §3
+    says: Trading never resumes before the auction's results are published.
+    not_encoded: The timetable assumes that results come on time.
+  consultation/3/borders:
+    place: §3, notes 7 to 12
+    says: Which borders join the auctions, and how capacity passes between them and XBID.
+    not_encoded: The grid operators allocate capacity; here it is an input.
+  consultation/4/matching:
+    place: §4
+    says: XBID matches offers by price and time, along routes that have capacity.
+    not_encoded: Matching is XBID's. Matched offers and the flows that they cause are inputs.
+  consultation/4.1/books:
+    place: §4.1
+    says: Each zone has a book, with its own offers and those of other zones that capacity lets it reach.
+  consultation/4.1/box-1:
+    place: §4.1, Box 1
+    says: A trade uses capacity one way and frees as much the other way, and the books follow.
+  consultation/4.1/anonymity:
+    place: §4.1
+    says: A book hides who made an offer and in which zone, except from its owner.
+    not_encoded: It concerns GME's screens, and changes no outcome.
+  consultation/4.2/choice:
+    place: §4.2
+    says: Each offer is made either for one unit or for the zonal portfolio.
+  consultation/4.2/portfolio:
+    place: §4.2
+    says: A participant has a portfolio in each zone, of its units that are priced by zone.
+  consultation/4.2/consumption-units:
+    place: §4.2, note 26
+    says: Consumption units are in no portfolio, and trade one by one.
+  consultation/4.2/proxy:
+    place: §4.2
+    says: A unit is its dispatching user's, unless one proxy has taken it over.
+  consultation/4.3/entitled:
+    place: §4.3
+    says: A participant offers, zone by zone, for its portfolio or for a unit that it holds there.
+  consultation/4.3/unit-margins:
+    place: §4.3, notes 27 to 30
+    says: A unit's margins are Terna's, moved by what it has already sold or bought.
+  consultation/4.3/consumption-margin:
+    place: §4.3, note 31
+    says: A consumption unit's step-down margin comes from GME's auction platform, where its holder may change it.
+    not_encoded: It is an input, given like any other unit's.
+  consultation/4.3/sale-check:
+    place: §4.3, sales
+    says: A sale must fit in the step-up margin, after trades and unmatched sales on the same unit or portfolio.
+  consultation/4.3/purchase-check:
+    place: §4.3, purchases
+    says: A purchase must fit in the step-down margin, after trades and unmatched purchases on the same unit or portfolio.
+  consultation/4.3/updates:
+    place: §4.3
+    says: Terna and the later auctions update the margins while trading goes on.
+    not_encoded: An update is a new snapshot. Offers to the auctions are not checked here.
+  consultation/4.3/self-match:
+    place: §4.3, matching
+    says: One participant's offers may not match within one portfolio or one unit.
+  consultation/4.3/allowed-match:
+    place: §4.3, matching
+    says: They may match across zones, between two consumption units, or between one and the portfolio.
+  consultation/4.3/position:
+    place: §4.3, last paragraph
+    says: Trades on a unit change its schedule; trades on a portfolio make the position to be nominated.
+  consultation/4.4/entitled:
+    place: §4.4
+    says: Whoever may offer for a unit may nominate it.
+  consultation/4.4/no-consumption-units:
+    place: §4.4, note 34
+    says: Consumption units cannot be nominated.
+  consultation/4.4/basis:
+    place: §4.4, note 43
+    says: A nomination adds to the unit's schedule, and its margins are net of that schedule.
+  consultation/4.4/deadline:
+    place: §4.4
+    says: Nominations close a set time ahead of each hour, and are then checked. Earlier figures are provisional.
+  consultation/4.4/opening:
+    place: §4.4, note 36
+    says: The platform opens some hours ahead.
+    not_encoded: No time is given, so the opening is not checked.
+  consultation/4.4/feasibility:
+    place: §4.4, notes 39 and 41
+    says: Terna's feasibility interval bounds a unit's whole schedule, and narrows its margins.
+  consultation/4.4/earliest-check:
+    place: §4.4, note 42
+    says: Before a certain hour only formal checks are made.
+    not_encoded: The note does not say on which day, and it does not change the definitive outcome.
+  consultation/4.4/margins:
+    place: §4.4, first check
+    says: A nomination is moved down or up to suit its margins and feasibility interval.
+  consultation/4.4/position:
+    place: §4.4, second check, note 44
+    says: Nominations are cut to the position, but never past a unit's limits, even if the total stays too large.
+  consultation/4.4/limits-first:
+    place: §4.4, priority
+    says: The units' limits are applied before the position.
+  consultation/4.4/order:
+    place: §4.4, priority
+    says: Cuts could fall on the earlier nominations first.
+  consultation/4.4/file-order:
+    place: §4.4, note 45
+    says: Within one file, the rows' order counts.
+  consultation/4.4/opposite-signs:
+    place: §4.4, note 46
+    says: Injections and withdrawals may offset each other, even with a zero position; only their sum is checked.
+  consultation/4.5/imbalance:
+    place: §4.5
+    says: The gap between a position and its corrected nominations is a trade with GME.
+  consultation/4.5/side:
+    place: §4.5, notes 47 to 51
+    says: Too little injection or too much withdrawal is a purchase; the reverse is a sale.
+  consultation/4.5/attribution:
+    place: §4.5
+    says: An imbalance is the participant's, unless its guarantee falls short; then Terna takes it and claims from the dispatching user.
+  consultation/4.5/value:
+    place: §4.5, note 53
+    says: It is valued at the zone's imbalance price, which the regulator is to define.
+  consultation/5/netting:
+    place: §5
+    says: MI-XBID's debts and credits are netted, invoiced and settled with the other spot markets.
+    not_encoded: Settlement is defined in texts that we do not hold.
+  consultation/5/purchases:
+    place: §5, note 56
+    says: A purchase offer's whole value, with VAT, must be covered by the guarantee, unless its price is negative.
+  consultation/5/sales:
+    place: §5
+    says: A sale needs cover only at a negative price, or on a consumption unit at a price under the non-arbitrage fee.
+  consultation/5/reserve:
+    place: §5, note 57
+    says: The participant sets aside guarantee for one flow day.
+  consultation/5/imbalances:
+    place: §5, last paragraph
+    says: A purchase imbalance that the guarantee does not cover goes to Terna.
+  consultation/6/price-limits:
+    place: §6
+    says: Intraday offers may be priced below zero, within the European limits.
+  consultation/6/mgp-limits:
+    place: §6
+    says: The day-ahead market's lowest offer price would become negative too.
+    not_encoded: Day-ahead offers are outside these rule sets.
+  consultation/7/next-steps:
+    place: §7
+    says: What must happen before the launch.
+    not_encoded: It proposes no rule.

@@ -1,0 +1,113 @@
+format: 1
+document: dtf04
+name: DTF 4 rev. 06 PCE
+title: Validity, adequacy and the available guarantee on the PCE
+sourced: published
+
+clauses:
+  dtf04/1/basis:
+    place: §1
+    says: Names the articles of the PCE rules that leave these checks to a technical rule.
+    not_encoded: It sets no check of its own.
+  dtf04/2/validity:
+    place: §2
+    says: Transactions and confirmations are validated on receipt, and an invalid one is answered with the reason.
+  dtf04/2/physical:
+    place: §2
+    says: Valid requests also face a physical adequacy check.
+    not_encoded: The PCE rules define it, and we do not hold them.
+  dtf04/2/notify:
+    place: §2
+    says: The sender hears the outcome; for an adequate confirmation, both parties do.
+  dtf04/2/acknowledgement:
+    place: §2
+    says: The outcome comes as a Functional Acknowledgement that says Accept, or Reject with reasons.
+  dtf04/2/web-services:
+    place: §§2 and 3
+    says: Files can be exchanged through GME's web services.
+    not_encoded: We hold neither their description nor GME's schema.
+  dtf04/3/bids:
+    place: §3
+    says: CET bids are validated on receipt too, and acknowledged in the same way.
+  dtf04/4/a:
+    place: §4 a
+    says: The estimated CCT applies to what increases a sell account's net sales.
+  dtf04/4/b:
+    place: §4 b
+    says: It applies to what increases a storage account's net position, on either side.
+  dtf04/4/c:
+    place: §4 c
+    says: It applies to step-down-only CET purchase bids on a withdrawal account.
+  dtf04/4/estimate:
+    place: §4
+    says: The checks use an estimate of the CCT.
+    not_encoded: No text that we hold says how it is made, so it is an input.
+  dtf04/4/i:
+    place: §4 i
+    says: The actual CCT applies to CET sales on an injection account.
+  dtf04/4/ii:
+    place: §4 ii
+    says: It applies to CET sales and purchases on a storage account.
+  dtf04/4/iii:
+    place: §4 iii
+    says: It applies to step-down-only CET purchases on a withdrawal account.
+  dtf04/4.1/eq1:
+    place: §4.1, equation 1
+    says: The available amount is the allocated guarantee plus the exposure, which is negative.
+  dtf04/4.1/eq2:
+    place: §4.1, equation 2
+    says: A request of the kinds a to c is adequate if the available amount is not below zero.
+  dtf04/4.2/updates:
+    place: §4.2
+    says: The amount is worked out again on a cancellation, a new estimate, the day-ahead results, a VAT change, a guarantee change or a payment.
+  dtf04/4.2/payments:
+    place: §4.2, note 1
+    says: Only a payment in full frees the guarantee.
+  dtf04/4.3/forms:
+    place: §4.3, notes 2 and 5
+    says: A public administration may post only cash deposits.
+  dtf04/4.3/banks:
+    place: §4.3, note 2
+    says: A bank guarantee must be on first demand and from a bank with a fit rating.
+    not_encoded: The snapshot lists the guarantees that GME has accepted.
+  dtf04/4.3/eq3:
+    place: §4.3, equation 3
+    says: The guarantee is the sum of bank guarantees and deposits.
+  dtf04/4.3/eq4:
+    place: §4.3, equation 4
+    says: The PCE gets its share of that, less a maintenance margin for penalties and late interest.
+  dtf04/4.3/shares:
+    place: §4.3, note 3
+    says: The PCE's share lies between 0 and 1, and the shares of all markets add up to 1.
+  dtf04/4.4.1/eq5:
+    place: §4.4.1, equation 5
+    says: A day's estimated exposure is the net quantity times the estimated CCT, with the VAT of its side, as a debit.
+  dtf04/4.4.1/order:
+    place: §4.4.1, last paragraph
+    says: Transactions are checked as they come; CET bids by period and priority.
+  dtf04/4.4.2/eq6:
+    place: §4.4.2, equation 6
+    says: Once the PUN Index GME is known, exposure is each accepted quantity times its zone's price less the index, with VAT.
+  dtf04/4.4.3/eq7:
+    place: §4.4.3, equation 7
+    says: A settlement date's exposure is that of its flow days, plus adjustments.
+  dtf04/4.4.3/calendar:
+    place: §4.4.3
+    says: Each flow day belongs to a weekly settlement date.
+    not_encoded: We do not hold the settlement calendar, so each day's date is an input.
+  dtf04/4.4.3/eq8:
+    place: §4.4.3, equation 8
+    says: The overall exposure adds up only the settlement dates in debit.
+  dtf04/5/top-up:
+    place: §5
+    says: A participant whose guarantee falls short is asked for the least amount that covers it.
+  dtf04/5/deadline:
+    place: §5
+    says: It has until a set time on the third working day after it gets the request.
+  dtf04/5/means:
+    place: §5
+    says: It pays by urgent transfer from its registered account, or posts or extends a bank guarantee.
+    not_encoded: How the money arrives changes no figure; a new guarantee is a new snapshot.
+  dtf04/5/suspension:
+    place: §5, last sentence
+    says: Otherwise it is suspended.
