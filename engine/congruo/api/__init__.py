@@ -1,0 +1,1 @@
+"""What `congruo` exports, and what the commands call. Import from `congruo`, not from here."""

@@ -1,0 +1,83 @@
+"""Running a rule set on a snapshot, and explaining its values."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from congruo import trace
+from congruo.api.locations import Location, open_library
+from congruo.evaluation import run as runs
+from congruo.evaluation.interpreter import Options, Progress
+from congruo.language.types import TIME
+from congruo.language.values import plain
+from congruo.reports.files import run_writers
+from congruo.reports.manifest import manifest
+from congruo.reports.publishing import publish
+from congruo.reports.summary import summary
+from congruo.rulesets.library import Library, RuleSet
+from congruo.snapshots import Snapshot, Sources, read_value
+
+
+class Result:
+    """A completed run. Get one from `run`."""
+
+    def __init__(self, run: runs.Run) -> None:
+        self._run = run
+
+    @property
+    def tables(self) -> Mapping[str, pl.DataFrame]:
+        """The output tables by name, `warnings` among them."""
+        return self._run.tables
+
+    @property
+    def passed(self) -> bool:
+        """False if anything was corrected, rejected or short: what `--strict` tests."""
+        return not any(finding.strict and len(self._run.found[name]) for name, finding in self._run.findings.items())
+
+    @property
+    def manifest(self) -> dict[str, Any]:
+        """What `run.json` holds."""
+        return manifest(self._run)
+
+    def explain(self, target: str, keys: Mapping[str, object] | None = None, *, full: bool = False) -> trace.Trace:
+        """The tree behind `table.column`, in the one row that `keys` pick."""
+        texts = {name: plain(value, self._run.ruleset.zone) for name, value in (keys or {}).items()}
+        return trace.explain(self._run, target, texts, full=full)
+
+    def write(self, folder: Location, format: str = "csv") -> None:
+        """Write each table and `run.json`: all of them or none."""
+        publish(Path(folder), run_writers(self._run, format), self._run.snapshot.files)
+
+    def __str__(self) -> str:
+        return "\n".join(line.text for line in summary(self._run))
+
+
+def run(
+    ruleset: str,
+    snapshot: Sources,
+    *,
+    at: str | datetime | None = None,
+    revision: str | None = None,
+    readings: Mapping[str, str] | None = None,
+    rules: Location | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run a rule set on a path, or on frames by table name. A time with no offset is the rule set's local time."""
+    library = open_library(rules)
+    options = Options(instant(at, library.ruleset(ruleset)), revision, dict(readings or {}), progress=progress)
+    return execute(library, ruleset, Snapshot(snapshot), options)
+
+
+def execute(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Result:
+    """Every result that a user sees is made here."""
+    return Result(runs.run(library, ruleset, snapshot, options))
+
+
+def instant(at: str | datetime | None, ruleset: RuleSet) -> datetime | None:
+    if at is None:
+        return None
+    moment: datetime = read_value(at if isinstance(at, str) else at.isoformat(), TIME, ruleset.zone, "--at")
+    return moment

@@ -1,0 +1,35 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from congruo.errors import Problem, UsageError, suggest
+
+RuleSetName = Annotated[str, Argument(metavar="RULESET", help="The rule set, such as dtf22.", show_default=False)]
+SnapshotPath = Annotated[
+    Path,
+    Argument(metavar="SNAPSHOT", help="A folder of tables, a workbook, or a YAML or JSON file.", show_default=False),
+]
+At = Annotated[str | None, Option(metavar="TIME", help="The instant to judge at, as 2025-03-11T17:00.")]
+RevisionId = Annotated[str | None, Option("--revision", metavar="ID", help="Use this revision for every day.")]
+Readings = Annotated[list[str] | None, Option("--reading", metavar="NAME=CHOICE", help="Switch a reading. Repeatable.")]
+Rules = Annotated[Path | None, Option(metavar="DIR", help="Use the rule sets in this folder.")]
+TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="How to print it.")]
+
+
+def assignments(words: list[str] | None) -> dict[str, str]:
+    """`NAME=VALUE` words as a mapping."""
+    found: dict[str, str] = {}
+    for word in words or []:
+        name, sign, value = word.partition("=")
+        if not sign or found.setdefault(name, value) != value:
+            raise UsageError(Problem("usage", f"Cannot use `{word}`.", hint="Write NAME=VALUE, once for each name."))
+    return found
+
+
+def one_of(value: str, *choices: str) -> str:
+    if value not in choices:
+        raise UsageError(Problem("usage", f"`{value}` is not a choice here.", hint=suggest(value, choices)))
+    return value

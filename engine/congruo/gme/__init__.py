@@ -1,0 +1,1 @@
+"""GME's own file formats, as readers and writers that the public API plugs in."""

@@ -1,0 +1,1 @@
+"""Results to the terminal, to files and to HTML."""

@@ -1,0 +1,45 @@
+"""`run.json`: what a run rests on. It holds nothing from the machine's clock, so equal runs give equal bytes."""
+
+import hashlib
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from congruo.evaluation.run import Run
+from congruo.language.values import plain
+
+FORMAT = 1
+
+
+def manifest(run: Run) -> dict[str, Any]:
+    libraries = ["congruo", "polars", "tzdata", *["holidays"] * bool(run.calendars)]
+    return {
+        "format": FORMAT,
+        "ruleset": run.ruleset.name,
+        "at": plain(run.options.at, run.ruleset.zone) or None,
+        "forced_revision": run.options.revision,
+        "revisions": [
+            {
+                "ruleset": revision.ruleset,
+                "revision": str(revision.id),
+                "sourced": revision.sourced,
+                "days": [str(day) for b in run.batches if revision in b.program.revisions for day in b.days],
+            }
+            for revision in run.revisions
+        ],
+        "readings": run.readings,
+        "calendars": run.calendars,
+        "notes": run.notes,
+        "rows": {name: len(table) for name, table in run.tables.items()},
+        "findings": {name: len(rows) for name, rows in run.found.items()},
+        "versions": {name: installed(name) for name in libraries},
+        "rules_from": "bundled" if run.library.is_bundled else run.library.root,
+        "rules": {path: hashlib.sha256(data).hexdigest() for path, data in run.library.files.items()},
+        "inputs": run.snapshot.digests(),
+    }
+
+
+def installed(name: str) -> str:
+    try:
+        return version(name)
+    except PackageNotFoundError:
+        return "unknown"

@@ -1,0 +1,73 @@
+"""From `table.column` and some keys to the one value that they pick out of a run."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.errors import Problem, UsageError, suggest
+from congruo.evaluation.origins import key_of
+from congruo.evaluation.planning import Batch
+from congruo.evaluation.run import Run
+from congruo.language.tree import Ref
+from congruo.rulesets.model import Program
+from congruo.snapshots import read_value
+from congruo.trace.tracer import Tracer
+from congruo.trace.tree import Trace
+
+
+class Location(NamedTuple):
+    batch: Batch
+    table: str
+    ref: Ref
+    row: int
+
+
+def explain(run: Run, target: str, keys: Mapping[str, str], *, full: bool = False) -> Trace:
+    batch, table, ref, row = locate(run, target, keys)
+    trace = Tracer(run.evaluation(batch), full=full).trace(ref, row)
+    trace.name, trace.key = target, key_of(run.evaluation(batch), table, row)
+    return trace
+
+
+def locate(run: Run, target: str, keys: Mapping[str, str]) -> Location:
+    """`target` names an output or any other table. Any of its columns may serve as a key."""
+    name, _, column = target.rpartition(".")
+    found: list[Location] = []
+    count = 0
+    for batch in run.batches:
+        table, columns = _columns(batch.program, name or target)
+        for each in [column, *keys]:
+            if each not in columns:
+                raise _usage(f"`{name}` has no column `{each}` that can be traced.", suggest(each, columns))
+        values = {k: read_value(v, columns[k].type, run.ruleset.zone, k) if v else None for k, v in keys.items()}
+        if batch.days and values.get(run.ruleset.judged_by, batch.days[0]) not in batch.days:
+            continue
+        rows = run.evaluation(batch).rows(table)
+        mask = pl.repeat(True, rows.size, eager=True)
+        for key, value in values.items():
+            mask &= rows.read(columns[key]).is_null() if value is None else rows.read(columns[key]) == value
+        count += int(mask.sum())
+        found += [Location(batch, table, columns[column], row) for row in mask.arg_true().head(2)]
+    if count == 1:
+        return found[0]
+    asked = " ".join(f"{key}={value}" for key, value in keys.items())
+    if not found:
+        raise _usage(
+            f"No row of `{name}` has {asked}." if keys else f"`{name}` has no rows.", "Check the keys and --at."
+        )
+    example = key_of(run.evaluation(found[0].batch), found[0].table, found[0].row)
+    hint = f"Give more keys, as in: {' '.join(f'{key}={value}' for key, value in example.items())}"
+    raise _usage(f"{count:,} rows of `{name}` {f'have {asked}' if keys else 'exist'}.", hint)
+
+
+def _columns(program: Program, name: str) -> tuple[str, dict[str, Ref]]:
+    if name not in program.outputs and name not in program.tables:
+        hint = "Write TABLE.COLUMN. " + suggest(name, program.outputs)
+        raise _usage(f"There is no table `{name}`.", hint)
+    table = program.outputs[name].table if name in program.outputs else name
+    return table, program.visible(table)
+
+
+def _usage(message: str, hint: str) -> UsageError:
+    return UsageError(Problem("unknown-row", message, hint=hint))
