@@ -1,0 +1,1 @@
+"""Reviewing rules: the Gherkin steps, lint, diff, impact, coverage and mutation."""
