@@ -12,6 +12,7 @@ import polars as pl
 from congruo.errors import SHOWN, Cell, InputError, Problem, suggest
 from congruo.language.values import plain, plain_column
 from congruo.rulesets.model import Field, Input
+from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.typing import expected, typed
 
 Sources = str | PathLike[str] | Mapping[str, pl.DataFrame]
@@ -37,7 +38,10 @@ class Loaded:
 class Snapshot:
     """`extra` holds rows, from outside the snapshot, to add to its tables."""
 
-    def __init__(self, source: Sources, extra: Mapping[str, pl.DataFrame] | None = None) -> None:
+    def __init__(
+        self, source: Sources, extra: Mapping[str, pl.DataFrame] | None = None, conventions: Conventions | None = None
+    ) -> None:
+        self.conventions = conventions or Conventions()
         self.source = source if isinstance(source, Mapping) else Path(source)
         self.extra = extra or {}
         self.files: list[Path] = []
