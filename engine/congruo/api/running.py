@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import polars as pl
 
 from congruo import trace
 from congruo.api.locations import Location, open_library
+from congruo.errors import suggest
 from congruo.evaluation import run as runs
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.language.types import TIME
@@ -19,6 +20,16 @@ from congruo.reports.publishing import publish
 from congruo.reports.summary import summary
 from congruo.rulesets.library import Library, RuleSet
 from congruo.snapshots import Snapshot, Sources, read_value
+
+
+class RunOptions(TypedDict, total=False):
+    """The command line's flags. A time with no offset is the rule set's local time."""
+
+    at: str | datetime | None
+    revision: str | None
+    readings: Mapping[str, str] | None
+    rules: Location | None
+    progress: Progress | None
 
 
 class Result:
@@ -35,7 +46,7 @@ class Result:
     @property
     def passed(self) -> bool:
         """False if anything was corrected, rejected or short: what `--strict` tests."""
-        return not any(finding.strict and len(self._run.found[name]) for name, finding in self._run.findings.items())
+        return not any(self._run.findings[name].strict and len(rows) for name, rows in self._run.found.items())
 
     @property
     def manifest(self) -> dict[str, Any]:
@@ -55,20 +66,18 @@ class Result:
         return "\n".join(line.text for line in summary(self._run))
 
 
-def run(
-    ruleset: str,
-    snapshot: Sources,
-    *,
-    at: str | datetime | None = None,
-    revision: str | None = None,
-    readings: Mapping[str, str] | None = None,
-    rules: Location | None = None,
-    progress: Progress | None = None,
-) -> Result:
-    """Run a rule set on a path, or on frames by table name. A time with no offset is the rule set's local time."""
-    library = open_library(rules)
-    options = Options(instant(at, library.ruleset(ruleset)), revision, dict(readings or {}), progress=progress)
-    return execute(library, ruleset, Snapshot(snapshot), options)
+def run(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Result:
+    """Run a rule set on a path, or on frames by table name."""
+    library, tables, chosen = request(ruleset, snapshot, **options)
+    return execute(library, ruleset, tables, chosen)
+
+
+def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> tuple[Library, Snapshot, Options]:
+    for name in options.keys() - RunOptions.__optional_keys__:
+        raise TypeError(f"`{name}` is not an option. {suggest(name, RunOptions.__optional_keys__)}")
+    library = open_library(options.get("rules"))
+    at, readings = instant(options.get("at"), library.ruleset(ruleset)), dict(options.get("readings") or {})
+    return library, Snapshot(snapshot), Options(at, options.get("revision"), readings, progress=options.get("progress"))
 
 
 def execute(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Result:

@@ -8,6 +8,9 @@ from typer import Argument, Option
 from congruo.errors import Problem, UsageError, suggest
 
 RuleSetName = Annotated[str, Argument(metavar="RULESET", help="The rule set, such as dtf22.", show_default=False)]
+RuleSetOrRecord = Annotated[
+    str, Argument(metavar="RULESET", help="The rule set, or a record in place of it and SNAPSHOT.", show_default=False)
+]
 SnapshotPath = Annotated[
     Path,
     Argument(metavar="SNAPSHOT", help="A folder of tables, a workbook, or a YAML or JSON file.", show_default=False),

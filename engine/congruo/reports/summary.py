@@ -5,6 +5,7 @@ from textwrap import wrap
 import polars as pl
 
 from congruo.evaluation.outputs import INDEX, SIZE, UNIT
+from congruo.evaluation.replay import CHECK
 from congruo.evaluation.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain
@@ -17,7 +18,7 @@ HEIGHT, WIDTH = 22, 100
 
 def summary(run: Run) -> list[Line]:
     """Example rows go first when space runs out, then the lines of reasons."""
-    findings = [(name, finding) for name, finding in run.findings.items() if len(run.found[name])]
+    findings = [(name, run.findings[name]) for name, rows in run.found.items() if len(rows)]
     tail = [*_warnings(run), *_basis(run)]
     reasons = {name: reasons_of(run, name) for name, _ in findings}
     lines: list[Line] = []
@@ -34,7 +35,7 @@ def summary(run: Run) -> list[Line]:
         lines = [_title(run)]
         for n, (name, finding) in enumerate(findings):
             lines += _finding(run, name, finding, reasons[name], listed, others if n else first)
-        lines += _all_clear(run) + tail
+        lines += (_history(run) if "history" in run.tables and not run.found else _all_clear(run)) + tail
         if len(lines) <= HEIGHT:
             break
     return lines
@@ -101,11 +102,24 @@ def _finding(
     return lines + (table_lines(largest(run, name, rows)[list(finding.show)], run.ruleset.zone, "    ") if rows else [])
 
 
+def _history(run: Run) -> list[Line]:
+    """A replay: how much each check changed."""
+    history, plan = run.tables["history"], run.batches[-1].program.replay
+    counts = history.group_by(CHECK, maintain_order=True).agg(changes=pl.len())
+    clauses = cited([run.library.clauses[id] for id in plan.note.cites]) if plan else ""
+    return [
+        Line(f"{len(history):,} rows of history, from {len(counts):,} checks that changed something", "heading"),
+        Line(f"  {clauses}"),
+        *table_lines(counts.head(6), run.ruleset.zone, "    "),
+        *[Line(f"    and {len(counts) - 6:,} more")] * (len(counts) > 6),
+    ]
+
+
 def _all_clear(run: Run) -> list[Line]:
     lines = [
         Line(f"0 of {len(run.tables[finding.output]):,} {finding.note.says}", "heading")
         for name, finding in run.findings.items()
-        if finding.strict and not len(run.found[name]) and len(run.tables[finding.output])
+        if name in run.found and finding.strict and not len(run.found[name]) and len(run.tables[finding.output])
     ]
     sizes = ", ".join(f"{len(table):,} {name}" for name, table in run.tables.items() if len(table))
     return (

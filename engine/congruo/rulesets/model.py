@@ -238,6 +238,7 @@ class Replay(NamedTuple):
     output: str
     columns: tuple[str, ...]
     apart: tuple[str, ...]
+    output_apart: dict[str, Node]
     changes: tuple[Moments, ...]
     inputs: dict[str, dict[str, Node]]
     gone: dict[str, str]

@@ -69,7 +69,7 @@ def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
     require(name, entry, "checks", "output", "columns", "apart", "changes")
     output, apart = _output(compiler, entry["output"]), entry.names("apart")
     columns = _among(entry, "columns", output.columns)
-    _columns(compiler.scope(output.table, name), apart)
+    output_apart = _columns(compiler.scope(output.table, name), apart)
 
     def parts(scope: Scope) -> dict[str, Node]:
         found: dict[str, Node] = {}
@@ -83,6 +83,9 @@ def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
         return Moments(table, _typed(node, "time"), parts(scope))
 
     inputs = {str(table): parts(_scope(compiler, table)) for table in compiler.root.section("inputs")}
+    inputs = {table: nodes for table, nodes in inputs.items() if len(nodes) == len(apart)}
+    if not inputs:
+        raise error(entry.key("apart"), "replay", "No input has all these columns.", "Name fewer, or add rules.")
     for column in entry.section("gone"):
         _typed(output.columns[_among(Map({column: column}), column, dict.fromkeys(columns))[0]], "text")
     return Replay(
@@ -91,8 +94,9 @@ def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
         str(entry["output"]),
         columns,
         tuple(map(str, apart)),
+        output_apart,
         tuple(map(moments, entry.names("changes"))),
-        {table: nodes for table, nodes in inputs.items() if len(nodes) == len(apart)},
+        inputs,
         {str(column): str(text) for column, text in entry.section("gone").items()},
     )
 

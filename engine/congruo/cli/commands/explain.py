@@ -1,36 +1,26 @@
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, echo
 
-import congruo
 from congruo.cli.console import show_json
-from congruo.cli.options import (
-    At,
-    Readings,
-    RevisionId,
-    Rules,
-    RuleSetName,
-    SnapshotPath,
-    TextOrJson,
-    assignments,
-    one_of,
-)
+from congruo.cli.flags import Flags, with_flags
+from congruo.cli.options import RuleSetOrRecord, TextOrJson, assignments, one_of
+from congruo.errors import Problem, UsageError
 
 
+@with_flags
 def command(
-    ruleset: RuleSetName,
-    snapshot: SnapshotPath,
-    target: Annotated[str, Argument(metavar="TABLE.COLUMN")],
-    keys: Annotated[list[str] | None, Argument(metavar="KEY=VALUE...")] = None,
-    at: At = None,
+    flags: Flags,
+    ruleset: RuleSetOrRecord,
+    words: Annotated[list[str], Argument(metavar="SNAPSHOT TABLE.COLUMN KEY=VALUE...", show_default=False)],
     format: TextOrJson = "text",
     full: Annotated[bool, Option("--full", help="Open the steps that changed nothing.")] = False,
-    revision: RevisionId = None,
-    reading: Readings = None,
-    rules: Rules = None,
 ) -> None:
-    """Show the rules, clauses and input rows behind one value."""
+    """Show the rules, clauses and input rows behind one value. A record can stand for RULESET SNAPSHOT."""
     one_of(format, "text", "json")
-    result = congruo.run(ruleset, snapshot, at=at, revision=revision, readings=assignments(reading), rules=rules)
-    trace = result.explain(target, assignments(keys), full=full)
+    snapshot = None if Path(ruleset).is_file() else Path(words.pop(0))
+    if not words:
+        raise UsageError(Problem("usage", "Nothing is named to explain.", hint="Add TABLE.COLUMN and the row's keys."))
+    trace = flags.open(ruleset, snapshot).explain(words[0], assignments(words[1:]), full=full)
     show_json(trace.to_dict()) if format == "json" else echo(trace)

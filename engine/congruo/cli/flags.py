@@ -1,0 +1,49 @@
+"""The flags of every command that runs a rule set on a snapshot."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import congruo
+from congruo.cli.console import progress_bar
+from congruo.cli.options import At, Readings, RevisionId, Rules, assignments
+
+
+@dataclass(frozen=True)
+class Flags:
+    at: At = None
+    revision: RevisionId = None
+    reading: Readings = None
+    rules: Rules = None
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """These flags as the API takes them."""
+        return {"at": self.at, "revision": self.revision, "readings": assignments(self.reading), "rules": self.rules}
+
+    def run(self, ruleset: str, snapshot: Path) -> congruo.Result:
+        with progress_bar() as progress:
+            return congruo.run(ruleset, snapshot, progress=progress, **self.keywords)
+
+    def open(self, first: str, snapshot: Path | None) -> congruo.Result:
+        """`RULESET SNAPSHOT`, or a record in place of both."""
+        assert snapshot
+        return self.run(first, snapshot)
+
+
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command each field of `Flags` as an option, and hands them over in its parameter `flags`."""
+    shared = inspect.signature(Flags).parameters
+    own = [each for each in inspect.signature(command).parameters.values() if each.name != "flags"]
+
+    @wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        command(flags=Flags(**{name: arguments.pop(name) for name in shared}), **arguments)
+
+    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in [*own, *shared.values()]]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+    return wrapper
