@@ -1,0 +1,97 @@
+import json
+import re
+from importlib.resources import files
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+import polars as pl
+import pytest
+import xmlschema
+from hypothesis import given
+from hypothesis import strategies as st
+
+import congruo
+from congruo.errors import UsageError
+from congruo.gme.acknowledgements import acknowledgement_writers, file_names
+from congruo.reports.publishing import publish
+
+SCHEMA = xmlschema.XMLSchema(files("congruo.gme").joinpath("acknowledgement.xsd").read_text(encoding="utf-8"))
+
+
+def acknowledge(folder, quantities):
+    """4,850 EUR of room, and each MW sold takes 5 x 1.22 = 6.10 of it."""
+    line = {"kind": "transaction", "account": "A", "flow_day": "2025-03-13", "period": 1, "side": "sell"}
+    tables = {
+        "participants": {"participant": "P&Q", "pce_share": "0.5", "vat_sale": "0.22", "vat_purchase": "0.22"},
+        "guarantees": {"participant": "P&Q", "kind": "deposit", "amount": 10000},
+        "accounts": {"account": "A", "participant": "P&Q", "kind": "injection"},
+        "days": {"flow_day": "2025-03-13", "minutes": 60, "settlement_date": "2025-03-20", "estimated_cct": 5},
+        "requests": {"request": [*quantities], "quantity": [*quantities.values()], "submitted_at": "2025-03-11T10:00"}
+        | line,
+    }
+    result = congruo.run("pce-dtf4", {name: pl.DataFrame(each) for name, each in tables.items()}, at="2025-03-11T12:00")
+    publish(folder, acknowledgement_writers(result._run))
+    index = json.loads((folder / "acknowledgements.index.json").read_bytes())["requests"]
+    assert sorted(path.name for path in folder.iterdir()) == sorted([*index.values(), "acknowledgements.index.json"])
+    for name in index.values():
+        SCHEMA.validate(str(folder / name))
+    return {request: ElementTree.parse(folder / name).getroot() for request, name in index.items()}
+
+
+def test_each_request_is_answered_with_its_reason_and_clause(tmp_path):
+    answers = acknowledge(tmp_path, {"T-1": 500, "T-2": 400, "T-3": 200})
+    said = [(each.findtext("Outcome"), each.findtext("AvailableAfter")) for each in answers.values()]
+    assert said == [("Accept", "1800"), ("Reject", "1800"), ("Accept", "580")]
+    assert [[reason.get("code") for reason in each.iter("Reason")] for each in answers.values()] == [
+        [],
+        ["guarantee_insufficient"],
+        [],
+    ]
+    assert "DTF 4 rev. 06 PCE §4.1" in answers["T-2"].findtext("Clause")
+    assert answers["T-2"].findtext("Notify") == "P&Q"
+    assert "GME did not issue it" in (tmp_path / "T-2.xml").read_text(encoding="utf-8")
+
+
+def test_a_later_run_leaves_no_answer_of_an_earlier_one(tmp_path):
+    acknowledge(tmp_path, {"T-1": 1, "T-2": 1})
+    assert list(acknowledge(tmp_path, {"T-3": 1})) == ["T-3"]
+
+
+def test_any_name_stays_text_and_stays_in_the_folder(tmp_path):
+    names = [
+        "../up",
+        "a/b",
+        "a\\b",
+        "..",
+        "CON",
+        "nul.txt",
+        "t1",
+        "T1",
+        "x" * 400,
+        "<a>&amp;]]>",
+        "è",
+        "a\rb",
+        "a\x01b",
+    ]
+    answers = acknowledge(tmp_path / "out", dict.fromkeys(names, 1))
+    requests = [answers[name].find("Request") for name in names]
+    assert [unquote(each.get("exact", "")) or each.text for each in requests] == names
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+@given(st.sets(st.text(max_size=90) | st.text("aA._/", max_size=3) | st.sampled_from(["con", "Com1", "lpt9.a"])))
+def test_file_names_are_portable_and_distinct_in_any_letter_case(requests):
+    names = [name.lower() for name in file_names(list(requests))]
+    assert len(set(names)) == len(requests)
+    assert all(re.fullmatch(r"(?!(con|com1|lpt9)\.)[a-z0-9][a-z0-9_~-]{0,79}\.xml", name) for name in names)
+
+
+def test_the_schema_refuses_another_outcome(tmp_path):
+    answer = acknowledge(tmp_path, {"T-1": 1})["T-1"]
+    answer.find("Outcome").text = "Maybe"
+    assert not SCHEMA.is_valid(answer)
+
+
+def test_a_rule_set_that_answers_no_requests_is_refused(note_8):
+    with pytest.raises(UsageError, match="dtf22 has no `acknowledgements`"):
+        acknowledgement_writers(congruo.run("dtf22", note_8)._run)
