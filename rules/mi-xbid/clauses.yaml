@@ -44,7 +44,7 @@ clauses:
     says: The third auction covers the last twelve hours, with a close and a deadline for results.
   consultation/3/morning-pause:
     place: §3, note 16
-    says: Those twelve hours pause from a quarter of an hour before the third auction until its results.
+    says: The last twelve hours pause from a quarter of an hour before the third auction until its results.
   consultation/3/late-results:
     place: §3
     says: Trading never resumes before the auction's results are published.
@@ -53,10 +53,18 @@ clauses:
     place: §3, notes 7 to 12
     says: Which borders join the auctions, and how capacity passes between them and XBID.
     not_encoded: The grid operators allocate capacity; here it is an input.
+  consultation/4/auctions:
+    place: §4
+    says: The intraday auctions keep their way of trading; only their number and times change.
+    not_encoded: Their times are in the timetable. How they check offers is in texts that we do not hold.
   consultation/4/matching:
     place: §4
     says: XBID matches offers by price and time, along routes that have capacity.
     not_encoded: Matching is XBID's. Matched offers and the flows that they cause are inputs.
+  consultation/4.1/zones:
+    place: §4.1, notes 18 and 21
+    says: Continuous trading has the auctions' zones. Virtual foreign units lie in virtual zones, which never split from their neighbours.
+    not_encoded: Each unit's zone and the capacities between zones are inputs.
   consultation/4.1/books:
     place: §4.1
     says: Each zone has a book, with its own offers and those of other zones that capacity lets it reach.
@@ -79,6 +87,10 @@ clauses:
   consultation/4.2/proxy:
     place: §4.2
     says: A unit is its dispatching user's, unless one proxy has taken it over.
+  consultation/4.2/auction-proxies:
+    place: §4.2, note 22
+    says: A proxy for the auctions does not serve for continuous trading, nor the reverse.
+    not_encoded: The snapshot names only the proxy for continuous trading.
   consultation/4.3/entitled:
     place: §4.3
     says: A participant offers, zone by zone, for its portfolio or for a unit that it holds there.
@@ -98,16 +110,24 @@ clauses:
   consultation/4.3/updates:
     place: §4.3
     says: Terna and the later auctions update the margins while trading goes on.
-    not_encoded: An update is a new snapshot. Offers to the auctions are not checked here.
+    not_encoded: An update is a new snapshot.
+  consultation/4.3/auction-margins:
+    place: §4.3, note 32
+    says: In the second and third auctions, a unit's margins allow for its own continuous trades and not for its portfolio's.
+    not_encoded: Offers to the auctions are not checked here.
   consultation/4.3/self-match:
     place: §4.3, matching
     says: One participant's offers may not match within one portfolio or one unit.
   consultation/4.3/allowed-match:
     place: §4.3, matching
-    says: They may match across zones, between two consumption units, or between one and the portfolio.
+    says: One participant's offers may match across zones, between two consumption units, or between one and the portfolio.
   consultation/4.3/position:
     place: §4.3, last paragraph
     says: Trades on a unit change its schedule; trades on a portfolio make the position to be nominated.
+  consultation/4.4/platform:
+    place: §4.4, note 33
+    says: GME runs a platform on which a portfolio's position is spread over its units.
+    not_encoded: It introduces the platform, whose checks are the clauses that follow.
   consultation/4.4/entitled:
     place: §4.4
     says: Whoever may offer for a unit may nominate it.
@@ -124,6 +144,10 @@ clauses:
     place: §4.4, note 36
     says: The platform opens some hours ahead.
     not_encoded: No time is given, so the opening is not checked.
+  consultation/4.4/terna:
+    place: §4.4, notes 37 and 38
+    says: GME may pass provisional nominations to Terna, which meanwhile runs the MSD and announces its results.
+    not_encoded: Terna's rules govern that. What the MSD decides is an input.
   consultation/4.4/feasibility:
     place: §4.4, notes 39 and 41
     says: Terna's feasibility interval bounds a unit's whole schedule, and narrows its margins.
@@ -160,26 +184,34 @@ clauses:
     says: An imbalance is the participant's, unless its guarantee falls short; then Terna takes it and claims from the dispatching user.
   consultation/4.5/value:
     place: §4.5, note 53
-    says: It is valued at the zone's imbalance price, which the regulator is to define.
+    says: An imbalance is valued at the zone's imbalance price, which the regulator is to define.
   consultation/5/netting:
     place: §5
     says: MI-XBID's debts and credits are netted, invoiced and settled with the other spot markets.
     not_encoded: Settlement is defined in texts that we do not hold.
   consultation/5/purchases:
-    place: §5, note 56
+    place: §5, purchases, note 56
     says: A purchase offer's whole value, with VAT, must be covered by the guarantee, unless its price is negative.
   consultation/5/sales:
-    place: §5
+    place: §5, sales
     says: A sale needs cover only at a negative price, or on a consumption unit at a price under the non-arbitrage fee.
   consultation/5/reserve:
     place: §5, note 57
     says: The participant sets aside guarantee for one flow day.
+  consultation/5/no-prior-check:
+    place: §5
+    says: Imbalances come too late to be checked against the guarantee beforehand.
+    not_encoded: It sets no check. They are tested afterwards, under the next clause.
   consultation/5/imbalances:
     place: §5, last paragraph
     says: A purchase imbalance that the guarantee does not cover goes to Terna.
   consultation/6/price-limits:
     place: §6
-    says: Intraday offers may be priced below zero, within the European limits.
+    says: Continuous offers may be priced below zero, within the European limits.
+  consultation/6/auction-limits:
+    place: §6
+    says: The intraday auctions get the same price limits.
+    not_encoded: Offers to the auctions are not checked here.
   consultation/6/mgp-limits:
     place: §6
     says: The day-ahead market's lowest offer price would become negative too.

@@ -34,10 +34,10 @@ clauses:
     says: The estimated CCT applies to what increases a sell account's net sales.
   dtf04/4/b:
     place: §4 b
-    says: It applies to what increases a storage account's net position, on either side.
+    says: The estimated CCT applies to what increases a storage account's net position, on either side.
   dtf04/4/c:
     place: §4 c
-    says: It applies to step-down-only CET purchase bids on a withdrawal account.
+    says: The estimated CCT applies to step-down-only CET purchase bids on a withdrawal account.
   dtf04/4/estimate:
     place: §4
     says: The checks use an estimate of the CCT.
@@ -47,10 +47,10 @@ clauses:
     says: The actual CCT applies to CET sales on an injection account.
   dtf04/4/ii:
     place: §4 ii
-    says: It applies to CET sales and purchases on a storage account.
+    says: The actual CCT applies to CET sales and purchases on a storage account.
   dtf04/4/iii:
     place: §4 iii
-    says: It applies to step-down-only CET purchases on a withdrawal account.
+    says: The actual CCT applies to step-down-only CET purchases on a withdrawal account.
   dtf04/4.1/eq1:
     place: §4.1, equation 1
     says: The available amount is the allocated guarantee plus the exposure, which is negative.
@@ -60,6 +60,9 @@ clauses:
   dtf04/4.2/updates:
     place: §4.2
     says: The amount is worked out again on a cancellation, a new estimate, the day-ahead results, a VAT change, a guarantee change or a payment.
+  dtf04/4.2/covered:
+    place: §4.2, last sentence
+    says: A participant is covered while its guarantees suffice, and must otherwise top them up.
   dtf04/4.2/payments:
     place: §4.2, note 1
     says: Only a payment in full frees the guarantee.
@@ -70,18 +73,26 @@ clauses:
     place: §4.3, note 2
     says: A bank guarantee must be on first demand and from a bank with a fit rating.
     not_encoded: The snapshot lists the guarantees that GME has accepted.
+  dtf04/4.3/other-markets:
+    place: §4.3, note 2
+    says: Part of a guarantee posted for the electricity or gas market may serve the PCE.
+    not_encoded: Those markets' rules say how. The snapshot gives the resulting share.
   dtf04/4.3/eq3:
     place: §4.3, equation 3
     says: The guarantee is the sum of bank guarantees and deposits.
   dtf04/4.3/eq4:
     place: §4.3, equation 4
-    says: The PCE gets its share of that, less a maintenance margin for penalties and late interest.
+    says: The PCE gets its share of the guarantee, less a maintenance margin for penalties and late interest.
   dtf04/4.3/shares:
     place: §4.3, note 3
     says: The PCE's share lies between 0 and 1, and the shares of all markets add up to 1.
   dtf04/4.4.1/eq5:
     place: §4.4.1, equation 5
     says: A day's estimated exposure is the net quantity times the estimated CCT, with the VAT of its side, as a debit.
+  dtf04/4.4.1/signs:
+    place: §4.4.1, note 4
+    says: Quantities are signed as is usual on the PCE.
+    not_encoded: We do not hold that convention. Each row gives its side, and equation 5 takes only the size of the sum.
   dtf04/4.4.1/order:
     place: §4.4.1, last paragraph
     says: Transactions are checked as they come; CET bids by period and priority.
@@ -103,11 +114,11 @@ clauses:
     says: A participant whose guarantee falls short is asked for the least amount that covers it.
   dtf04/5/deadline:
     place: §5
-    says: It has until a set time on the third working day after it gets the request.
+    says: A top-up is due at a set time on the third working day after GME's request is received.
   dtf04/5/means:
     place: §5
-    says: It pays by urgent transfer from its registered account, or posts or extends a bank guarantee.
+    says: A top-up is an urgent transfer from the participant's known account, or a new or extended bank guarantee.
     not_encoded: How the money arrives changes no figure; a new guarantee is a new snapshot.
   dtf04/5/suspension:
     place: §5, last sentence
-    says: Otherwise it is suspended.
+    says: A participant that has not topped up by the deadline is suspended.

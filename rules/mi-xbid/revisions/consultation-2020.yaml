@@ -162,6 +162,7 @@ tables:
     where: unit.kind != "UC"
 
   trades:
+    says: The offers that have been matched.
     from: present_offers
     where: status = "matched"
 
@@ -176,7 +177,7 @@ tables:
 
   # The queue of offers (§§4.3, 5, 6)
   present_offers:
-    says: The offers that have been made by now.
+    says: The offers that have been made by now. Without --at, all of them.
     from: offers
     where: now is missing or submitted_at <= now
     links:
@@ -212,6 +213,7 @@ tables:
 
   # Matching and books (§§4.1, 4.3)
   live_offers:
+    says: The offers on the book.
     from: proper_offers
     where: is_live
 
@@ -237,6 +239,7 @@ tables:
     by: [zone, flow_day, period]
 
   routes:
+    says: Each direction of delivery between two zones, or within one.
     group: [capacities, flows, counterflows, home_routes]
     by: [from_zone, to_zone, flow_day, period]
 
@@ -269,6 +272,7 @@ rules:
     net_sales:
       cites: [consultation/4.3/unit-margins, consultation/4.3/position]
       says: What the unit has sold so far, less what it has bought.
+      reading: Offers matched on the unit count like its sales and purchases in the auctions.
       value: scheduled + sum(trades.sold)
 
   unit_margins:
@@ -287,15 +291,17 @@ rules:
   portfolio_margins:
     step_up:
       cites: consultation/4.3/sale-check
-      says: The sum of its units' margins, moved by its own trades.
+      says: The sum of its units' step-up margins, less its own net sales. It may be negative.
       value: sum(zonal_margins.step_up) - sum(portfolio_trades.sold)
     step_down:
       cites: consultation/4.3/purchase-check
+      says: The sum of its units' step-down margins, plus its own net sales. It may be negative.
       value: sum(zonal_margins.step_down) + sum(portfolio_trades.sold)
 
   trades:
     sold:
       cites: consultation/4.3/position
+      says: A sale is positive.
       value: if side = "sell" then quantity else -quantity
 
   timings:
@@ -310,14 +316,17 @@ rules:
         if unit is missing then exists(portfolio)
         else exists(unit) and unit.participant = participant and unit.zone = zone
     gate:
-      cites: consultation/3/xbid-close
-      says: What the timetable holds against a new offer.
-      value: if status = "submitted" then timing.reason otherwise "open" else "open"
+      cites: [consultation/3/xbid-open, consultation/3/xbid-close]
+      says: What the timetable says of the offer's time. One that is already resting or matched is not timed again.
+      value: if status = "submitted" and timing.reason is known then timing.reason else "open"
     flaw:
       cites: consultation/4.3/entitled
       says: What stops an offer before its margin and guarantee are looked at.
+      reading: The text gives the checks no order. Ours runs from who offers, through what and when, to how much.
       first:
         not_entitled:
+          cites: [consultation/4.3/entitled, consultation/4.2/proxy]
+          reading: An unknown unit, or one in another zone, is not the participant's to offer.
           when: not entitled
         no_such_period:
           cites: consultation/3/hourly
@@ -359,9 +368,11 @@ rules:
       value: quantity * cover_per_mwh * (1 + participant.vat)
     margin_before:
       cites: [consultation/4.3/sale-check, consultation/4.3/purchase-check]
+      says: The margin that the earlier offers left on this side of the unit or portfolio.
       value: before(if side = "sell" then target.room_to_sell else target.room_to_buy)
     guarantee_before:
       cites: consultation/5/reserve
+      says: The guarantee that the earlier offers left.
       value: before(participant.left_after_offers)
     lack:
       cites: [consultation/4.3/sale-check, consultation/4.3/purchase-check, consultation/5/purchases, consultation/5/sales]
@@ -372,15 +383,18 @@ rules:
           when: quantity > margin_before
         guarantee_insufficient:
           cites: [consultation/5/purchases, consultation/5/sales]
-          when: cover > max(guarantee_before, 0)
+          when: cover > 0 and cover > guarantee_before
     accepted:
       cites: [consultation/4.3/sale-check, consultation/4.3/purchase-check]
-      says: Offers are judged in time order, and a rejected one uses up nothing.
+      says: Each offer is judged on what the earlier accepted ones left. A rejected one uses up nothing.
+      reading: Offers go by time, and at equal times by row.
       admit: lack is missing
       among: status = "submitted"
       order: submitted_at, row
     is_live:
       cites: consultation/4.1/books
+      says: It is on the book.
+      reading: Matching is XBID's, so an accepted offer stays on the book.
       value: status = "resting" or accepted
 
   targets:
@@ -403,18 +417,22 @@ rules:
   participants:
     left_after_offers:
       cites: consultation/5/reserve
-      says: Matched, resting and accepted offers have used their part of the guarantee.
+      says: The guarantee, less what the offers use.
+      reading: Matched and resting offers have used their part already, whatever their times.
       value: guarantee - sum(offers.cover where offers.status = "matched" or offers.is_live)
     left_after_imbalances:
       cites: consultation/5/imbalances
+      says: What the offers leave, less what the covered imbalances use.
       value: left_after_offers - sum(imbalances.cover where imbalances.is_covered)
 
   verdicts:
     reason:
-      cites: consultation/4.3/entitled
+      cites: [consultation/4.3/entitled, consultation/4.3/sale-check, consultation/4.3/purchase-check]
+      says: Why an offer is rejected.
       value: flaw otherwise proper.lack
     outcome:
-      cites: consultation/4.3/entitled
+      cites: [consultation/4.3/sale-check, consultation/4.3/purchase-check, consultation/5/purchases]
+      says: An offer that passes every check reaches the book.
       value: if reason is missing then "accepted" else "rejected"
 
   live_offers:
@@ -458,9 +476,11 @@ rules:
   imbalances:
     side:
       cites: consultation/4.5/side
+      reading: An imbalance is signed as in dtf22, the position plus the nominations.
       value: if imbalance > 0 then "sale" else if imbalance < 0 then "purchase" else "none"
     value:
       cites: consultation/4.5/value
+      says: Its size times the price, without VAT.
       value: abs(imbalance) * price
     cover:
       cites: consultation/5/imbalances
@@ -469,8 +489,9 @@ rules:
       value: if side = "purchase" then max(value, 0) * (1 + participant.vat) else 0
     is_covered:
       cites: consultation/5/imbalances
-      says: Hour by hour, an imbalance uses what is left of the guarantee, or none if that is too little.
-      admit: cover <= max(before(participant.left_after_imbalances), 0)
+      says: What is left of the guarantee covers the imbalance.
+      reading: Imbalances go hour by hour, and then by row. One that is not covered uses up nothing.
+      admit: cover = 0 or cover <= before(participant.left_after_imbalances)
       order: period, row
     attributed_to:
       cites: [consultation/4.5/attribution, consultation/5/imbalances]
@@ -488,12 +509,19 @@ refusals:
     column: flow_day
     message: A guarantee is reserved for one flow day, and this snapshot has {flow_day} as well as {lowest(days.flow_day)}.
     hint: Make a snapshot for each day.
-  bad_participant:
+  negative_guarantee:
     cites: consultation/5/reserve
     each: participants
-    when: guarantee < 0 or vat < 0 or vat > 1
-    message: "{participant} has a guarantee of {guarantee} and VAT of {vat}."
-    hint: A guarantee is not negative, and VAT is a fraction such as 0.22 or 22%.
+    when: guarantee < 0
+    column: guarantee
+    message: A guarantee cannot be negative.
+  bad_vat:
+    cites: consultation/5/purchases
+    each: participants
+    when: vat < 0 or vat > 1
+    column: vat
+    message: VAT lies between 0 and 1, and {participant} has {vat}.
+    hint: Write it as 0.22 or 22%.
   crossed_interval:
     cites: consultation/4.4/feasibility
     each: limits
@@ -532,6 +560,11 @@ warnings:
     each: target_units
     when: not exists(limit)
     message: Unit {unit} has no limits for hour {period} of {flow_day}, so it adds no margin to its portfolio.
+  no_fee:
+    cites: consultation/5/sales
+    each: proper_offers
+    when: on_consumption_unit and side = "sell" and fee is missing
+    message: Offer {offer} sells on a consumption unit and gives no non-arbitrage fee, so none is assumed.
   odd_periods:
     cites: consultation/3/hourly
     each: flow_days
@@ -584,7 +617,7 @@ findings:
     explain: attributed_to
     strict: yes
   forbidden:
-    says: crossing pairs within one pool may not match
+    says: crossing pairs within one portfolio or unit may not match
     output: forbidden_matches
     when: "yes"
     show: [sell_offer, buy_offer]

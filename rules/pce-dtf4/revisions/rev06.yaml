@@ -4,6 +4,16 @@ in_force: {from: 2025-01-01}
 sourced: published
 says: DTF 4 rev. 06 PCE. Our copy has no date; we assume 2025-01-01, since it uses the PUN Index GME.
 
+# Where the equations are:
+#   1  CG = G(PCE) + E(PCE)                    participants.available
+#   2  CG >= 0                                 queue.shortfall
+#   3  G = sum of F + sum of D                 participants.guarantee
+#   4  G(PCE) = G x share x (1 - MM)           participants.allocated
+#   5  PF = -|sum of Q| x CCT x (1 + VAT)      positions.amount
+#   6  PF = sum of Q x (PZ - PUN) x (1 + VAT)  deliveries.amount
+#   7  E(S) = sum of PF + ACC                  settlements.exposure
+#   8  E(PCE) = sum of each E(S) below zero    participants.exposure
+
 units:
   EUR: base
   MW: base
@@ -13,12 +23,16 @@ uses:
   timetable: {ruleset: dtf03, inputs: {days: days}}
 
 parameters:
-  maintenance_margin: {cites: dtf04/4.3/eq4, value: 3%}
+  maintenance_margin: {cites: dtf04/4.3/eq4, value: 3%, says: "MM: 1% for the penalty and 2% for late interest."}
   days_to_top_up: {cites: dtf04/5/deadline, value: 3 days}
   top_up_by: {cites: dtf04/5/deadline, value: 10:30}
 
 calendars:
-  working_days: {cites: dtf04/5/deadline, country: IT, closed: closing_days.day}
+  working_days:
+    cites: dtf04/5/deadline
+    reading: The text does not define a working day. We leave out weekends, national holidays and the snapshot's closing days.
+    country: IT
+    closed: closing_days.day
 
 readings:
   netting:
@@ -204,7 +218,8 @@ tables:
       day: days
 
   queue:
-    says: A request is all its rows, accepted or rejected whole.
+    says: One item for each request.
+    reading: A request is all its rows, accepted or rejected whole.
     group: lines
     by: [request, kind, status, submitted_at]
     key: request
@@ -212,7 +227,7 @@ tables:
       sender: participants
       slices: {all: slices}
       first_bid:
-        says: The row that gives a CET bid its place.
+        says: The row that gives a CET bid its place, which is its earliest. Other requests have none.
         latest: lines
         where: kind = "cet_bid"
         order: first_bid.flow_day desc, first_bid.starts_after desc, first_bid.priority is missing desc, first_bid.priority desc
@@ -228,7 +243,8 @@ tables:
     where: exists(account) and exists(day) and period_exists
 
   slices:
-    says: A row with a longer period than its day's stands for each period that it covers.
+    says: Each row, cut into its day's periods.
+    reading: A row with a longer period than its day's stands for each period that it covers.
     from: sound_lines
     series: part
     count: round(own_minutes / day.minutes, 0, "exact")
@@ -243,9 +259,19 @@ tables:
     links:
       account: {one: accounts, required: yes}
       day: {one: days, required: yes}
-      schedules: {all: schedules, match: [account, flow_day]}
 
   # Actual exposure (§4.4.2)
+  closed_slices:
+    says: What was registered for days whose exposure is now actual.
+    from: slices
+    where: day.is_actual and status = "registered" and role != "other_bid"
+
+  closed_positions:
+    group: closed_slices
+    by: [account, flow_day, day_period]
+    links:
+      schedules: {all: schedules, match: [account, flow_day]}
+
   charged_schedules:
     cites: [dtf04/4/i, dtf04/4/ii, dtf04/4/iii]
     from: schedules
@@ -284,7 +310,7 @@ rules:
     excluded:
       cites: dtf04/4.3/eq3
       says: Why a bank guarantee does not count.
-      reading: It counts on the first and the last day of its validity.
+      reading: Its validity is tested on the date of --at, and includes its first and last days.
       first:
         public_administration:
           cites: dtf04/4.3/forms
@@ -297,15 +323,15 @@ rules:
   participants:
     guarantee:
       cites: dtf04/4.3/eq3
-      says: G, the bank guarantees and deposits.
+      says: G, the bank guarantees (F) and deposits (D) together.
       value: sum(guarantees.amount where guarantees.excluded is missing)
     allocated:
       cites: dtf04/4.3/eq4
-      says: G for the PCE, after its share and the maintenance margin.
+      says: G(PCE), what is left of G after the PCE's share and the maintenance margin.
       value: guarantee * pce_share * (1 - maintenance_margin)
     exposure:
       cites: dtf04/4.4.3/eq8
-      says: E for the PCE. Only unpaid settlement dates in debit count.
+      says: E(PCE). Only unpaid settlement dates in debit count.
       value: sum(settlements.exposure where settlements.exposure < 0 and not settlements.is_paid)
     available:
       cites: [dtf04/4.1/eq1, dtf04/4.2/updates]
@@ -321,18 +347,21 @@ rules:
         else round(-available / (pce_share * (1 - maintenance_margin)), 2, "up")
     notified_at:
       cites: dtf04/5/deadline
-      says: The earliest notice that has been received and is not yet cured.
+      says: When the notice that sets the deadline was received.
+      reading: Of several notices, it is the earliest that has been received and is not yet cured.
       value: >-
         lowest(notices.received_at
         where notices.received_at <= now and (notices.cured_at is missing or notices.cured_at > now))
     deadline:
       cites: dtf04/5/deadline
+      says: By when a participant that is short, and has had notice, must top up.
       value: >-
         if available < 0 and notified_at is known
         then time_on(add_working_days(date_of(notified_at), days_to_top_up, working_days), top_up_by)
         else missing
     standing:
-      cites: [dtf04/4.2/updates, dtf04/5/suspension]
+      cites: [dtf04/4.2/covered, dtf04/5/suspension]
+      reading: At the deadline itself it is still in time.
       value: >-
         if available >= 0 then "covered"
         else if deadline is known and now > deadline then "suspended"
@@ -341,18 +370,31 @@ rules:
   days:
     length:
       cites: dtf04/4.4.1/eq5
+      says: 24 hours, or 23 or 25 when the clocks change.
       value: minutes_between(time_on(flow_day, 00:00), time_on(flow_day, 24:00))
     hours:
       cites: [dtf04/4.4.1/eq5, dtf04/4.4.2/eq6]
       reading: The equations multiply MW by EUR/MWh. We also multiply by the period's length in hours.
       value: round(minutes / 60 min/h, 2, "exact")
+    results_due:
+      cites: dtf04/4.4.2/eq6
+      says: The timetable has reached the MGP's final results for the day.
+      value: now >= final_results.at
     is_actual:
       cites: dtf04/4.4.2/eq6
-      says: The day's PUN is in the snapshot, and the MGP's final results are out.
-      value: count(index) > 0 and now >= final_results.at
+      says: Equation 6 has taken over from equation 5.
+      reading: The index is known once the snapshot holds it and the MGP's final results are due.
+      value: count(index) > 0 and results_due
     last_priced:
       cites: dtf04/4.4.2/eq6
+      says: The last period that has a price.
       value: highest(prices.period) otherwise 0
+    has_longer_prices:
+      cites: dtf04/4.4.2/eq6
+      reading: Prices that run without a gap to where a day of longer periods would end are taken to be of that length.
+      value: >-
+        count_distinct(prices.period) = last_priced and last_priced * minutes != length
+        and length in (last_priced * 30 min, last_priced * 60 min)
 
   # Validity and adequacy of requests
   requests:
@@ -362,6 +404,7 @@ rules:
       value: minutes otherwise day.minutes otherwise 60 min
     starts_after:
       cites: dtf04/4.4.1/order
+      says: How long after midnight the row's period starts.
       value: (period - 1) * own_minutes
     period_exists:
       cites: dtf04/2/validity
@@ -377,6 +420,7 @@ rules:
   queue:
     participant:
       cites: dtf04/2/notify
+      says: The sender, who holds the request's accounts.
       value: listed(lines.account.participant where exists(lines.account))
     room_before:
       cites: dtf04/4.1/eq1
@@ -388,7 +432,7 @@ rules:
       value: room_before - after(sender.available otherwise 0)
     shortfall:
       cites: dtf04/4.1/eq2
-      says: How far below zero the request would leave the room.
+      says: How far the request would leave the room from CG >= 0.
       reading: Equation 2 governs. The sentence above it compares G with E and overlooks that E is negative.
       value: max(needed - room_before, 0)
     reason:
@@ -414,10 +458,14 @@ rules:
         guarantee_insufficient:
           cites: dtf04/4.1/eq2
           says: It raises an exposed quantity, and the room does not cover it.
+          reading: Only the requests of §4 a to c are checked, so any other passes even when the sender is short.
           when: shortfall > 0 and any(slices.raises_exposure)
     accepted:
       cites: [dtf04/4.1/eq2, dtf04/4.4.1/order]
-      says: Transactions and confirmations go by time; CET bids follow, by day, period and priority.
+      says: Each request is judged on what the earlier accepted ones left. A rejected one uses up nothing.
+      reading: >-
+        Transactions and confirmations go first, by time and then row. CET bids follow,
+        by day, period, priority (the lowest first, an empty one last), time and row.
       admit: reason is missing
       among: status = "submitted"
       order: >-
@@ -437,20 +485,30 @@ rules:
         else participant
     available_after:
       cites: dtf04/4.1/eq1
+      says: The sender's room once the request has had its turn.
       value: if not exists(sender) then missing else if accepted then room_before - needed else room_before
+    short_by:
+      cites: dtf04/4.1/eq2
+      says: The room that was lacking, for a request rejected on that ground.
+      value: if reason is known and reason = "guarantee_insufficient" then shortfall else missing
 
   # Equation 5
   slices:
+    day_period:
+      cites: dtf04/4.4.1/eq5
+      says: Which of the day's periods it is.
+      value: round(starts_after / day.minutes, 0, "exact") + part
     interval:
       cites: dtf04/4.4.1/eq5
       says: The period within which it offsets, or 0 for the whole day.
-      value: if netting = "day" then 0 else round(starts_after / day.minutes, 0, "exact") + part
+      value: if netting = "day" then 0 else day_period
     energy:
       cites: dtf04/4.4.1/eq5
-      says: A sale is positive.
+      says: Q. A sale is positive.
       value: (if side = "sell" then quantity else -quantity) * day.hours
     counts:
       cites: dtf04/4.4.1/eq5
+      says: It was registered earlier, or the queue has accepted it.
       value: status = "registered" or request.accepted
     role:
       cites: dtf04/4.4.1/eq5
@@ -475,23 +533,27 @@ rules:
       value: sum(slices.energy where slices.role = "firm" and slices.counts)
     sale_side:
       cites: [dtf04/4/a, dtf04/4/b]
+      says: The net sales if every pending sale were confirmed, and no pending purchase.
       value: firm_net + sum(slices.energy where slices.role = "pending_sale" and slices.counts)
     purchase_side:
       cites: dtf04/4/b
+      says: The net purchases if every pending purchase were confirmed, and no pending sale.
       value: -firm_net - sum(slices.energy where slices.role = "pending_purchase" and slices.counts)
     step_down_bids:
       cites: dtf04/4/c
       value: -sum(slices.energy where slices.role = "step_down_bid" and slices.counts)
     exposed:
       cites: [dtf04/4/a, dtf04/4/b, dtf04/4/c]
-      says: The quantity that the estimated CCT applies to.
+      says: The size of the sum of Q, which the estimated CCT applies to.
+      reading: An injection account that has bought more than it has sold has no exposure, and no credit either.
       value: >-
         if account.kind = "injection" then max(sale_side, 0)
         else if account.kind = "storage" then max(sale_side, purchase_side)
         else step_down_bids
     vat:
       cites: dtf04/4.4.1/eq5
-      says: The VAT of the exposed side. On a storage account a tie goes to the sale side.
+      says: The VAT of the exposed side.
+      reading: On a storage account a tie goes to the sale side.
       value: >-
         if account.kind = "injection" or (account.kind = "storage" and sale_side >= purchase_side)
         then account.participant.vat_sale else account.participant.vat_purchase
@@ -510,22 +572,32 @@ rules:
       cites: [dtf04/4/i, dtf04/4/ii, dtf04/4/iii]
       value: >-
         if account.kind = "injection" then side = "sell"
-        else account.kind = "storage" or (side = "buy" and step_down_only)
+        else if account.kind = "storage" then yes
+        else side = "buy" and step_down_only
 
   deliveries:
     participant: {cites: dtf04/4.4.2/eq6, value: account.participant}
     day_period:
       cites: dtf04/4.4.2/eq6
+      says: Which of the day's periods it is.
       value: round((period - 1) * own_minutes / day.minutes, 0, "exact") + part
     cct:
       cites: dtf04/4.4.2/eq6
+      says: The actual CCT, which is the zone's price (PZ) less the index (PUN).
       value: zonal.price - index.price
+    energy:
+      cites: dtf04/4.4.2/eq6
+      says: Q.
+      reading: A sale is positive, so that selling in a zone priced under the index is a debit.
+      value: (if side = "sell" then quantity else -quantity) * day.hours
+    vat:
+      cites: dtf04/4.4.2/eq6
+      reading: VAT goes by each line's side.
+      value: if side = "sell" then account.participant.vat_sale else account.participant.vat_purchase
     amount:
       cites: dtf04/4.4.2/eq6
-      reading: A sale is a positive quantity, and VAT goes by each line's side.
-      value: >-
-        if side = "sell" then quantity * day.hours * cct * (1 + account.participant.vat_sale)
-        else -quantity * day.hours * cct * (1 + account.participant.vat_purchase)
+      says: One term of PF, from the prices.
+      value: energy * cct * (1 + vat)
 
   # Equations 7 and 8
   exposures:
@@ -540,11 +612,12 @@ rules:
   settlements:
     exposure:
       cites: dtf04/4.4.3/eq7
-      says: E for the settlement date.
+      says: E(S), the PF of its flow days plus the adjustments (ACC).
       value: sum(exposures.amount) + sum(adjustments.amount)
     is_paid:
       cites: dtf04/4.2/payments
-      says: The payments add up to the debit, to the cent. A part payment changes nothing.
+      says: The date is settled in full. A part payment changes nothing.
+      reading: Payments add up, and are compared with the debit rounded half up to the cent.
       value: count(payments) > 0 and sum(payments.amount) >= round(-exposure, 2, "half_up")
 
 refusals:
@@ -561,12 +634,19 @@ refusals:
     when: other_shares is known and pce_share + other_shares != 1
     column: other_shares
     message: The shares of {participant} add up to {pce_share + other_shares}, not to 1.
-  bad_vat:
+  bad_sale_vat:
     cites: dtf04/4.4.1/eq5
     each: participants
-    when: min(vat_sale, vat_purchase) < 0 or max(vat_sale, vat_purchase) > 1
+    when: vat_sale < 0 or vat_sale > 1
     column: vat_sale
-    message: VAT lies between 0 and 1, and {participant} has {vat_sale} on sales and {vat_purchase} on purchases.
+    message: VAT lies between 0 and 1, and {participant} has {vat_sale} on sales.
+    hint: Write it as 0.22 or 22%.
+  bad_purchase_vat:
+    cites: dtf04/4.4.1/eq5
+    each: participants
+    when: vat_purchase < 0 or vat_purchase > 1
+    column: vat_purchase
+    message: VAT lies between 0 and 1, and {participant} has {vat_purchase} on purchases.
     hint: Write it as 0.22 or 22%.
   negative_guarantee:
     cites: dtf04/4.3/eq3
@@ -636,12 +716,8 @@ refusals:
     hint: Its side says whether it is a sale or a purchase.
   price_periods:
     cites: dtf04/4.4.2/eq6
-    reading: Prices that end where a day of longer periods would end are taken to be of that length.
     each: days
-    when: >-
-      any(prices.period < 1) or last_priced * minutes > length
-      or (last_priced * minutes < length and count_distinct(prices.period) = last_priced
-      and length in (last_priced * 30 min, last_priced * 60 min))
+    when: any(prices.period < 1) or last_priced * minutes > length or has_longer_prices
     column: minutes
     message: The prices for {flow_day} run to period {last_priced}, which does not fit a day of {minutes} periods.
     hint: Use prices of the day's period length, numbered from 1.
@@ -661,9 +737,15 @@ warnings:
     message: "The bank guarantee of {amount} that {participant} has in row {row} does not count: {excluded}."
   no_schedule:
     cites: dtf04/4.4.2/eq6
-    each: positions
-    when: day.is_actual and (firm_net != 0 or exposed > 0) and count(schedules) = 0
+    each: closed_positions
+    when: sum(closed_slices.energy) != 0 and count(schedules) = 0
     message: Account {account} has a position on {flow_day} and no schedule, so it has no actual exposure.
+  still_estimated:
+    cites: dtf04/4.4.2/eq6
+    each: positions
+    when: day.results_due and not day.is_actual and exposed > 0
+    message: The MGP's results for {flow_day} are due, but the snapshot has no PUN for it, so its exposure is still the estimate.
+    hint: Add the day's prices and schedules.
   odd_periods:
     cites: dtf04/4.4.1/eq5
     each: request_days
@@ -676,7 +758,7 @@ warnings:
 outputs:
   acknowledgements:
     says: The answer to each submitted request.
-    columns: [request, participant, kind, submitted_at, outcome, reason, notify, available_after]
+    columns: [request, participant, kind, submitted_at, outcome, reason, notify, available_after, short_by]
     clauses: reason
     order: submitted_at
   exposures:
@@ -698,7 +780,7 @@ findings:
     output: acknowledgements
     when: not accepted
     why: reason
-    show: [request, participant, kind, reason, available_after]
+    show: [request, participant, kind, reason, available_after, short_by]
     explain: reason
     strict: yes
   short:
