@@ -1,70 +1,118 @@
-"""Differences between results, in words."""
+"""Two revisions side by side: what can change a result first, then clauses, readings and wording."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from textwrap import wrap
+from typing import Any, NamedTuple
 
-from congruo.reports.terminal import Line, clipped
-from congruo.review.comparison import Change, Difference, Movement
-from congruo.review.sensitivity import Alternative
+from congruo.errors import RuleError
+from congruo.reports.listing import origin, revision_data, standing
+from congruo.reports.terminal import Line
+from congruo.review.changes import Change, FieldChange, changes
+from congruo.review.meaning import Aspect, meaning
+from congruo.review.pairings import used_by
+from congruo.rulesets.library import Library, Revision
+from congruo.trace.tree import printable
 
-WIDTH = 160
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def subject(change: Change) -> str:
-    """As `explain` takes it: `table.column key=value`."""
-    name = f"{change.table}.{change.column}" if change.column else change.table
-    return " ".join([name, *(f"{key}={value}" for key, value in change.key.items())])
-
-
-def amount(value: str | None, unit: str) -> str:
-    return f"{value} {unit}".rstrip() if value else "empty"
-
-
-def signed(value: str, unit: str) -> str:
-    return "+" * (value[0] != "-" and value != "0") + amount(value, unit)
+WIDTH = 100
+_TITLES: dict[Aspect, str] = {
+    "logic": "Rules and figures",
+    "clauses": "Clauses cited",
+    "reading": "Readings",
+    "wording": "Wording only",
+}
+_SIGNS = {"added": "+", "removed": "-", "changed": "~"}
+_SETTINGS = ("time_zone", "judged_by")
 
 
-def change_text(change: Change) -> str:
-    if not change.column:
-        values = change.old or change.new
-        return f"{subject(change)}: row {'gained' if change.old is None else 'lost'}" + f" ({values})" * bool(values)
-    by = f" ({signed(change.by, change.unit)})" if change.by else ""
-    return f"{subject(change)}: {amount(change.old, '')} → {amount(change.new, '')}{by}"
+class Side(NamedTuple):
+    library: Library
+    revision: Revision
+
+    @property
+    def setting(self) -> dict[str, str]:
+        """What bears on the revision's results from outside its text."""
+        manifest = self.library.ruleset(self.revision.ruleset).manifest
+        uses = ", ".join(f"{used.ruleset} {used.id}" for used in used_by(self.library, self.revision))
+        return {**{name: str(manifest[name]) for name in _SETTINGS}, "uses": uses or "nothing"}
 
 
-def table_text(difference: Difference) -> str:
-    counts = {"changed": difference.changed, "gained": difference.gained, "lost": difference.lost}
-    parts = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
-    return f"{difference.name}: {parts} of {counted(len(difference.old), 'row')}"
+class Differences:
+    def __init__(self, old: Side, new: Side) -> None:
+        if problems := dict.fromkeys([*old.revision.problems, *new.revision.problems]):
+            raise RuleError(*problems)
+        self.old, self.new = old, new
+        self.changes = changes(meaning(old.revision), meaning(new.revision))
+        before, after = old.setting, new.setting
+        self.settings = {name: (before[name], after[name]) for name in before if before[name] != after[name]}
+        self.edited = self._edited() if old.library.root != new.library.root else []
+
+    def lines(self) -> list[Line]:
+        lines = [Line(f"{word} {standing(*side)}", "quiet") for word, side in (("Old:", self.old), ("New:", self.new))]
+        for aspect, title in _TITLES.items():
+            if texts := [text for change in self.changes for text in _described(change, aspect)]:
+                lines += [Line(""), Line(title, "heading"), *map(Line, texts)]
+        if not self.changes:
+            lines += [Line(""), Line("No difference in their own text.", "heading")]
+        if self.settings or self.edited:
+            lines += [Line(""), Line("Outside their own text", "heading")]
+            lines += [Line(f"  ~ {name}: {old} -> {new}") for name, (old, new) in self.settings.items()]
+            lines += [Line(f"  ~ {name}, which both use, differs between the folders") for name in self.edited]
+        origins = " -> ".join(dict.fromkeys(origin(side.library) for side in (self.old, self.new)))
+        return [*lines, Line(""), Line(f"{origins}.", "quiet")]
+
+    def data(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "ruleset": self.new.revision.ruleset,
+            **{
+                name: {"rules_from": "bundled" if side.library.is_bundled else side.library.root} | revision_data(*side)
+                for name, side in (("old", self.old), ("new", self.new))
+            },
+            "settings": {name: {"old": old, "new": new} for name, (old, new) in self.settings.items()},
+            "used_and_changed": self.edited,
+            "changes": [
+                {
+                    "path": change.path,
+                    "change": change.kind,
+                    "place": str(change.entry.key.place),
+                    "fields": [
+                        {"field": f.name, "aspect": f.aspect, "old": _sides(f)[0], "new": _sides(f)[1]}
+                        for f in change.fields
+                    ],
+                }
+                for change in self.changes
+            ],
+        }
+
+    def _edited(self) -> list[str]:
+        """The used revisions that have one name in both folders, and not one meaning."""
+        old, new = ({f"{u.ruleset} {u.id}": meaning(u) for u in used_by(*side)} for side in (self.old, self.new))
+        return [name for name in new if name in old and changes(old[name], new[name])]
 
 
-def movement_text(movement: Movement) -> str:
-    text = f"{movement.column} in {counted(movement.values, 'row')}"
-    if not movement.net:
-        return text
-    total, largest = (amount(size, movement.unit) for size in (movement.total, movement.largest))
-    return f"{text}, by {total} in all (net {signed(movement.net, movement.unit)}, at most {largest})"
+def _sides(field: FieldChange) -> tuple[str | None, str | None]:
+    return field.old.written if field.old else None, field.new.written if field.new else None
 
 
-def indented(depth: int, text: str) -> Line:
-    return Line(clipped("  " * depth + text, WIDTH))
+def _described(change: Change, aspect: Aspect) -> Iterator[str]:
+    """An entry that comes or goes is shown once, whole, among the rules."""
+    whole = change.kind != "changed"
+    fields = [field for field in change.fields if whole or field.aspect == aspect]
+    if aspect == "logic" if whole else fields:
+        yield printable(f"  {_SIGNS[change.kind]} {change.path}")
+        for field in fields:
+            old, new = _sides(field)
+            if whole:
+                yield from _wrapped(f"{field.name}: {new or old}", 6)
+            elif (
+                aspect != "reading" and len(text := f"{field.name}: {old or '(none)'} -> {new or '(none)'}") < WIDTH - 6
+            ):
+                yield from _wrapped(text, 6)
+            else:
+                yield f"      {field.name}:"
+                yield from (t for sign, side in (("-", old), ("+", new)) if side for t in _wrapped(f"{sign} {side}", 8))
 
 
-def sensitivity_lines(alternatives: Sequence[Alternative], shown: int = 3) -> list[Line]:
-    if not alternatives:
-        return [Line("Sensitivity: these rules have no switchable reading.", "heading")]
-    lines = []
-    for each in alternatives:
-        verdict = f"{counted(each.rows, 'row')} would differ" if each.rows else "no outcome would differ"
-        verdict = f"there would be no result. {each.refusal}" if each.refusal else f"{verdict}."
-        lines.append(
-            Line(clipped(f"With {each.reading}={each.choice} in place of {each.used}, {verdict}", 400), "heading")
-        )
-        for difference in each.differences:
-            lines.append(indented(1, table_text(difference)))
-            lines += [indented(2, movement_text(movement)) for movement in difference.movements if movement.net]
-            lines += [indented(2, change_text(change)) for change in difference.changes(shown)]
-    return lines
+def _wrapped(text: str, indent: int) -> list[str]:
+    first, rest = " " * indent, " " * (indent + 2)
+    return wrap(printable(text), WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)

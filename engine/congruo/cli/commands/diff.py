@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from congruo.api.locations import open_library
+from congruo.cli.console import show, show_json
+from congruo.cli.options import Rules, RuleSetName, TextOrJson, one_of
+from congruo.reports.differences import Differences, Side
+
+
+def command(
+    ruleset: RuleSetName,
+    old: Annotated[str, Argument(metavar="OLD", help="A revision.", show_default=False)],
+    new: Annotated[str, Argument(metavar="NEW", help="A revision.", show_default=False)],
+    old_rules: Annotated[Path | None, Option(metavar="DIR", help="Take OLD from this folder of rules.")] = None,
+    format: TextOrJson = "text",
+    rules: Rules = None,
+) -> None:
+    """Show what differs in meaning between two revisions. Layout and comments do not count."""
+    one_of(format, "text", "json")
+    library = open_library(rules)
+    sides = (open_library(old_rules) if old_rules else library, old), (library, new)
+    differences = Differences(*(Side(each, each.ruleset(ruleset).revision(id)) for each, id in sides))
+    show_json(differences.data()) if format == "json" else show(differences.lines())

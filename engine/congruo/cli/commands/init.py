@@ -1,0 +1,18 @@
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, echo
+
+from congruo.api.authoring import EDITOR_SETTINGS, SCHEMA, init
+
+
+def command(folder: Annotated[Path, Argument(metavar="DIR", help="A new folder.", show_default=False)]) -> None:
+    """Make your own copy of the rules and features. Inside it, every command uses them."""
+    kept = init(folder)
+    echo(f"Wrote rules/ and features/ to {folder}.")
+    if EDITOR_SETTINGS in kept:
+        echo(f"Your {EDITOR_SETTINGS} was kept. For completion, map the rule files to {SCHEMA} under yaml.schemas.")
+    else:
+        echo(f"VS Code, with its YAML extension, completes and checks rule files from {SCHEMA}.")
+    echo(f"\nTry next:\n  cd {shlex.quote(str(folder))}\n  congruo list\n  congruo lint\n  congruo test")

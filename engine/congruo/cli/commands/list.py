@@ -1,0 +1,20 @@
+from congruo.api.locations import open_library
+from congruo.cli.console import show, show_json
+from congruo.cli.options import Rules, TextOrJson, one_of
+from congruo.errors import Problem, RuleError
+from congruo.reports.listing import listing, listing_data
+
+
+def command(format: TextOrJson = "text", rules: Rules = None) -> None:
+    """List the rule sets and their revisions, with dates, sourcing and seals."""
+    one_of(format, "text", "json")
+    library, readable = open_library(rules), []
+    problems: list[Problem] = []
+    for name in library.names:
+        try:
+            readable.append(library.ruleset(name))
+        except RuleError as failure:
+            problems += failure.problems
+    show_json(listing_data(library, readable)) if format == "json" else show(listing(library, readable))
+    if problems:
+        raise RuleError(*problems)

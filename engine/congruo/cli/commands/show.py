@@ -1,0 +1,31 @@
+from typing import Annotated
+
+from typer import Argument, Option
+
+from congruo.api.locations import open_library
+from congruo.cli.console import show, show_json
+from congruo.cli.options import Rules, RuleSetName, TextOrJson, one_of
+from congruo.reports.consolidated import Consolidated
+from congruo.reports.listing import standing
+from congruo.reports.terminal import Line
+
+
+def command(
+    ruleset: RuleSetName,
+    words: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Only entries named like these.")] = None,
+    revision: Annotated[str | None, Option(metavar="ID", help="By default, the last to come into force.")] = None,
+    readings: Annotated[bool, Option("--readings", help="Only where the text had to be interpreted.")] = False,
+    format: TextOrJson = "text",
+    rules: Rules = None,
+) -> None:
+    """Print a revision with all that it inherits, the revision that last touched each entry, and its readings."""
+    one_of(format, "text", "json")
+    library = open_library(rules)
+    known = library.ruleset(ruleset)
+    text = Consolidated(library, known.revision(revision) if revision else known.latest, words or ())
+    if format == "json":
+        show_json(text.data())
+    elif readings:
+        show([Line(standing(library, text.revision), "quiet"), *(text.readings() or [Line("No readings.")])])
+    else:
+        show(text.lines())
