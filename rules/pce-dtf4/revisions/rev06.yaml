@@ -442,18 +442,23 @@ rules:
       first:
         unknown_account:
           cites: [dtf04/2/validity, dtf04/3/bids]
+          says: It names an account that is not known.
           when: any(not exists(lines.account))
         unknown_day:
           cites: [dtf04/2/validity, dtf04/3/bids]
+          says: It names a flow day that is not known.
           when: any(not exists(lines.day))
         no_such_period:
           cites: [dtf04/2/validity, dtf04/3/bids]
+          says: It names a period that its flow day does not have.
           when: any(not lines.period_exists)
         bad_quantity:
           cites: [dtf04/2/validity, dtf04/3/bids]
+          says: It has a quantity that is not above zero.
           when: any(lines.quantity <= 0)
         day_closed:
           cites: [dtf04/2/validity, dtf04/3/bids]
+          says: It is for a flow day that had begun, or whose exposure is already actual.
           when: any(lines.is_too_late)
         guarantee_insufficient:
           cites: dtf04/4.1/eq2

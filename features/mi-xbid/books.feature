@@ -1,0 +1,104 @@
+Feature: Which offers each zone's book shows
+  The three stages are GME's, from Box 1 of the consultation. The quantities and prices are ours.
+
+  Background:
+    Given the rule set "mi-xbid"
+    And unless a row says otherwise:
+      | flow_day   | period | submitted_at     | status  | guarantee | vat |
+      | 2025-03-12 | 19     | 2025-03-11 16:00 | resting | 100000    | 22% |
+    And the table "participants":
+      | participant |
+      | ALFA        |
+      | BETA        |
+    And the table "units":
+      | unit | kind | zone | dispatching_user |
+      | UA   | UMPP | A    | ALFA             |
+      | UB   | UMPP | B    | BETA             |
+    And the table "limits":
+      | unit | step_up | step_down |
+      | UA   | 200     | 200       |
+      | UB   | 200     | 200       |
+    And the table "offers":
+      | offer  | participant | zone | side | quantity | price |
+      | SELL_A | ALFA        | A    | sell | 50       | 60    |
+      | BUY_A  | ALFA        | A    | buy  | 80       | 40    |
+      | SELL_B | BETA        | B    | sell | 90       | 55    |
+      | BUY_B  | BETA        | B    | buy  | 20       | 45    |
+    And the table "capacities":
+      | from_zone | to_zone | quantity |
+      | A         | B       | 0        |
+      | B         | A       | 100      |
+
+  @consultation/4.1/books @consultation/4.1/box-1
+  Scenario: Box 1, first stage: with no capacity from A to B, A sees B's sales and B sees A's purchases
+    When the rules run
+    Then "books" is exactly:
+      | book_zone | offer  | visible_quantity |
+      | A         | SELL_A | 50               |
+      | A         | BUY_A  | 80               |
+      | A         | SELL_B | 90               |
+      | B         | SELL_B | 90               |
+      | B         | BUY_B  | 20               |
+      | B         | BUY_A  | 80               |
+
+  @consultation/4.1/books @consultation/4.1/box-1
+  Scenario: Box 1, second stage: a trade from B to A frees capacity from A to B, and the other offers appear
+    30 MWh is now free from A to B, and 70 is left from B to A.
+
+    Given the table "flows":
+      | from_zone | to_zone | quantity |
+      | B         | A       | 30       |
+    When the rules run
+    Then "books" is exactly:
+      | book_zone | offer  | visible_quantity |
+      | A         | SELL_A | 50               |
+      | A         | BUY_A  | 80               |
+      | A         | SELL_B | 70               |
+      | A         | BUY_B  | 20               |
+      | B         | SELL_B | 90               |
+      | B         | BUY_B  | 20               |
+      | B         | BUY_A  | 70               |
+      | B         | SELL_A | 30               |
+
+  @consultation/4.1/books @consultation/4.1/box-1
+  Scenario: Box 1, third stage: trades from A to B use that capacity up, and the books are as at first
+    Given the table "flows":
+      | from_zone | to_zone | quantity |
+      | B         | A       | 30       |
+      | A         | B       | 10       |
+      | A         | B       | 20       |
+    When the rules run
+    Then "books" is exactly:
+      | book_zone | offer  | visible_quantity |
+      | A         | SELL_A | 50               |
+      | A         | BUY_A  | 80               |
+      | A         | SELL_B | 90               |
+      | B         | SELL_B | 90               |
+      | B         | BUY_B  | 20               |
+      | B         | BUY_A  | 80               |
+
+  @consultation/4.1/books
+  Scenario: A book shows live offers only, and capacity holds for its own hour and its own two zones
+    Ours. C is reached from A and not from B, since the capacities already allow for routes through other zones.
+
+    Given the table "offers":
+      | offer    | participant | zone | period | side | quantity | price | status    |
+      | ACCEPTED | ALFA        | A    | 19     | sell | 50       | 60    | submitted |
+      | REJECTED | ALFA        | A    | 19     | sell | 500      | 60    | submitted |
+      | MATCHED  | ALFA        | A    | 19     | sell | 10       | 60    | matched   |
+      | RESTING  | BETA        | B    | 19     | sell | 90       | 55    | resting   |
+      | LATER    | BETA        | B    | 20     | sell | 90       | 55    | resting   |
+    And the table "capacities" also has:
+      | from_zone | to_zone | quantity |
+      | A         | C       | 0.5      |
+    And the table "flows":
+      | from_zone | to_zone | quantity |
+      | A         | C       | 0        |
+    When the rules run
+    Then "books" is exactly:
+      | book_zone | offer    | visible_quantity |
+      | A         | ACCEPTED | 50               |
+      | C         | ACCEPTED | 0.5              |
+      | A         | RESTING  | 90               |
+      | B         | RESTING  | 90               |
+      | B         | LATER    | 90               |

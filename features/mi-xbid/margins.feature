@@ -1,0 +1,220 @@
+Feature: The margins of units and portfolios, and the offers that fit in them
+  The figures of notes 39 and 41 are GME's. All others are ours.
+
+  Background:
+    Given the rule set "mi-xbid"
+    And unless a row says otherwise:
+      | participant | dispatching_user | zone | flow_day   | period | price | submitted_at     |
+      | ALFA        | ALFA             | NORD | 2025-03-12 | 1      | 50    | 2025-03-11 16:00 |
+    And the table "participants":
+      | guarantee | vat |
+      | 1000000   | 22% |
+    And the table "units":
+      | unit | kind |
+      | UP1  | UP   |
+      | UP2  | UP   |
+
+  @consultation/4.4/feasibility @consultation/4.3/unit-margins
+  Scenario: Note 39: a schedule of 150 in an interval from 80 to 170 may go up by 20 and down by 70
+    GME's figures. Terna's margin of 300 is ours.
+
+    Given the table "limits":
+      | unit | step_up | step_down | scheduled | feasible_min | feasible_max |
+      | UP1  | 300     | 0         | 150       | 80           | 170          |
+    When the rules run
+    Then "unit_margins" is exactly:
+      | unit | step_up | step_down |
+      | UP1  | 20      | 70        |
+
+  @consultation/4.4/feasibility @consultation/4.3/sale-check @consultation/4.3/position
+  Scenario: Note 41: a portfolio that has sold 300 of 400 has 100 left, and -100 once each unit is held to 100
+    GME's figures. The step-down margins and the last two offers are ours.
+
+    Given the table "limits":
+      | unit | step_up | step_down |
+      | UP1  | 200     | 0         |
+      | UP2  | 200     | 0         |
+    And the table "offers":
+      | offer | side | quantity | status  |
+      | SOLD  | sell | 300      | matched |
+    When the rules run
+    Then "portfolio_margins" is exactly:
+      | participant | zone | step_up | step_down |
+      | ALFA        | NORD | 100     | 300       |
+    Given the table "limits":
+      | unit | step_up | step_down | feasible_min | feasible_max |
+      | UP1  | 200     | 0         | 50           | 100          |
+      | UP2  | 200     | 0         | 50           | 100          |
+    And the table "offers" also has:
+      | offer     | side | quantity |
+      | SELL_MORE | sell | 1        |
+      | BUY_BACK  | buy  | 100      |
+    When the rules run
+    Then "portfolio_margins" is exactly:
+      | participant | zone | step_up | step_down |
+      | ALFA        | NORD | -100    | 200       |
+    And "verdicts" is exactly:
+      | offer     | outcome  | reason          |
+      | SELL_MORE | rejected | margin_exceeded |
+      | BUY_BACK  | accepted |                 |
+
+  @consultation/4.3/unit-margins @consultation/4.2/portfolio @consultation/4.2/consumption-units @consultation/4.2/proxy
+  Scenario: Each kind of unit has Terna's margins, moved by its net sales, and a portfolio adds up those of its zone
+    The consumption unit is in no portfolio. UP2 is in its proxy's, and an interval wider than its margins changes nothing.
+    FIXED is held to one value.
+
+    Given the table "units":
+      | unit   | kind | zone | proxy |
+      | UP1    | UP   | NORD |       |
+      | PUMP   | UMPP | NORD |       |
+      | LOAD   | UC   | NORD |       |
+      | IMPORT | UPV  | FRAN |       |
+      | EXPORT | UCV  | FRAN |       |
+      | UP2    | UP   | NORD | BETA  |
+      | FIXED  | UP   | SUD  |       |
+    And the table "limits":
+      | unit   | step_up | step_down | scheduled | feasible_min | feasible_max |
+      | UP1    | 200     | 0         | 120       |              |              |
+      | PUMP   | 80      | 60        | -25       |              |              |
+      | LOAD   | 0       | 500       | -320      |              |              |
+      | IMPORT | 100     | 0         | 30        |              |              |
+      | EXPORT | 0       | 90        | -40       |              |              |
+      | UP2    | 50      | 0         | 10        | -20          | 70           |
+      | FIXED  | 50      | 0         | 10        | 30           | 30           |
+    When the rules run
+    Then "unit_margins" is exactly:
+      | unit   | step_up | step_down |
+      | UP1    | 80      | 120       |
+      | PUMP   | 105     | 35        |
+      | LOAD   | 320     | 180       |
+      | IMPORT | 70      | 30        |
+      | EXPORT | 40      | 50        |
+      | UP2    | 40      | 10        |
+      | FIXED  | 20      | -20       |
+    And "portfolio_margins" is exactly:
+      | participant | zone | step_up | step_down |
+      | ALFA        | NORD | 185     | 155       |
+      | ALFA        | FRAN | 110     | 80        |
+      | BETA        | NORD | 40      | 10        |
+      | ALFA        | SUD  | 20      | -20       |
+
+  @consultation/4.3/position @consultation/4.3/unit-margins
+  Scenario: A trade on a unit moves its margins and its portfolio's; a trade on the portfolio moves only the portfolio's
+    Offers that are not matched move neither.
+
+    Given the table "limits":
+      | unit | step_up | step_down | scheduled |
+      | UP1  | 200     | 0         | 100       |
+      | UP2  | 200     | 0         | 100       |
+    And the table "offers":
+      | offer | unit | side | quantity | status    |
+      | O1    | UP1  | sell | 30       | matched   |
+      | O2    | UP1  | buy  | 10       | matched   |
+      | O3    |      | sell | 7        | matched   |
+      | O4    |      | buy  | 2        | matched   |
+      | O5    | UP2  | sell | 40       | resting   |
+      | O6    |      | sell | 40       | submitted |
+    When the rules run
+    Then "unit_margins" is exactly:
+      | unit | step_up | step_down |
+      | UP1  | 80      | 120       |
+      | UP2  | 100     | 100       |
+    And "portfolio_margins" is exactly:
+      | step_up | step_down |
+      | 175     | 225       |
+    And "warnings" is empty
+
+  @consultation/4.3/sale-check @consultation/4.3/purchase-check @consultation/4.2/choice
+  Scenario: Resting and accepted offers use up their own side of their own unit or portfolio, and a rejected one nothing
+    After its trade UP1 may sell 70 and buy 130. The portfolio may sell 170 and buy 230.
+
+    Given the table "limits":
+      | unit | step_up | step_down | scheduled |
+      | UP1  | 200     | 0         | 120       |
+      | UP2  | 200     | 0         | 100       |
+    And the table "offers":
+      | offer | unit | side | quantity | status    |
+      | TRADE | UP1  | sell | 10       | matched   |
+      | S0    | UP1  | sell | 20       | resting   |
+      | B0    | UP1  | buy  | 30       | resting   |
+      | S1    | UP1  | sell | 50.001   | submitted |
+      | S2    | UP1  | sell | 50       | submitted |
+      | S3    | UP1  | sell | 0.001    | submitted |
+      | B1    | UP1  | buy  | 100.001  | submitted |
+      | B2    | UP1  | buy  | 100      | submitted |
+      | B3    | UP1  | buy  | 0.001    | submitted |
+      | P1    |      | sell | 170      | submitted |
+      | P2    |      | sell | 0.001    | submitted |
+      | P3    |      | buy  | 230      | submitted |
+      | P4    |      | buy  | 0.001    | submitted |
+    When the rules run
+    Then "verdicts" is exactly:
+      | offer | outcome  | reason          |
+      | S1    | rejected | margin_exceeded |
+      | S2    | accepted |                 |
+      | S3    | rejected | margin_exceeded |
+      | B1    | rejected | margin_exceeded |
+      | B2    | accepted |                 |
+      | B3    | rejected | margin_exceeded |
+      | P1    | accepted |                 |
+      | P2    | rejected | margin_exceeded |
+      | P3    | accepted |                 |
+      | P4    | rejected | margin_exceeded |
+    And the run finds 6 "rejected"
+
+  @consultation/4.3/sale-check
+  Scenario: Offers are judged by time, then by row, and those made after --at do not exist yet
+    There is room for one sale. The later trade would have taken it.
+
+    Given the table "limits":
+      | unit | step_up | step_down |
+      | UP1  | 100     | 0         |
+    And the table "offers":
+      | offer  | unit | side | quantity | submitted_at        | status    |
+      | LATE   | UP1  | sell | 100      | 2025-03-11 17:00    | submitted |
+      | UPPER  | UP1  | sell | 100      | 2025-03-11 16:00    | submitted |
+      | LOWER  | UP1  | sell | 100      | 2025-03-11 16:00    | submitted |
+      | FUTURE | UP1  | sell | 100      | 2025-03-11 17:00:01 | submitted |
+      | TRADE  | UP1  | sell | 100      | 2025-03-11 17:00:01 | matched   |
+    When the rules run at "2025-03-11 17:00"
+    Then "verdicts" is exactly:
+      | offer | outcome  |
+      | UPPER | accepted |
+      | LOWER | rejected |
+      | LATE  | rejected |
+
+  @consultation/4.3/unit-margins
+  Scenario: A unit with no limits has no margin, and there is a warning
+    Given the table "limits":
+      | unit | period | step_up | step_down |
+      | UP1  | 1..2   | 100     | 0         |
+    And the table "offers":
+      | offer | unit | period | side | quantity |
+      | O1    | UP2  | 1      | sell | 0.001    |
+      | O2    | UP2  | 1      | buy  | 0.001    |
+      | O3    |      | 2      | sell | 100      |
+    When the rules run
+    Then "verdicts" is exactly:
+      | offer | reason          |
+      | O1    | margin_exceeded |
+      | O2    | margin_exceeded |
+      | O3    |                 |
+    And "warnings" is exactly:
+      | code                   | message                                                                                 |
+      | no_limits              | Unit UP2 has no limits for hour 1 of 2025-03-12, so it has no margin.                   |
+      | no_limits_in_portfolio | Unit UP2 has no limits for hour 2 of 2025-03-12, so it adds no margin to its portfolio. |
+
+  @consultation/3/hourly
+  Scenario Outline: Limits for hours 1 to 24 of a day of 25 hours get a warning: <hours> on <day>
+    Given the table "limits":
+      | unit | flow_day | period  | step_up | step_down |
+      | UP1  | <day>    | <hours> | 100     | 0         |
+    When the rules run
+    Then "warnings" has <warnings> rows
+
+    Examples:
+      | day        | hours | warnings |
+      | 2025-10-26 | 1..24 | 1        |
+      | 2025-10-26 | 2..25 | 0        |
+      | 2025-10-26 | 1..23 | 0        |
+      | 2025-10-25 | 1..24 | 0        |

@@ -1,0 +1,145 @@
+Feature: What to post, and by when (§5)
+  The third working day and 10:30 are GME's. All other figures are ours.
+
+  Background:
+    Given the rule set "pce-dtf4"
+    And unless a row says otherwise:
+      | participant | pce_share | vat_sale | vat_purchase | flow_day   | settlement_date |
+      | ALFA        | 0.5       | 22%      | 22%          | 2025-03-25 | 2025-04-03      |
+    And the table "participants":
+      | participant |
+      | ALFA        |
+    And the table "guarantees" is empty
+    And the table "accounts":
+      | account | kind      |
+      | INJ     | injection |
+    And the table "days":
+      | minutes | estimated_cct |
+      | 60      | 5             |
+
+  @dtf04/5/top-up @dtf04/4.2/covered
+  Scenario: A registered sale of 900 MW leaves -640 EUR; posting 1,319.59 covers it, and a cent less does not
+    Only half of what is posted goes to the PCE, less 3%.
+
+    Given the table "guarantees":
+      | kind    | amount |
+      | bank    | 8000   |
+      | deposit | 2000   |
+    And the table "requests":
+      | request | kind        | account | period | side | quantity | submitted_at     | status     |
+      | R1      | transaction | INJ     | 1      | sell | 900      | 2025-03-10 09:00 | registered |
+    When the rules run at "2025-03-11 12:00"
+    Then "capacity" is exactly:
+      | available | top_up  | deadline | standing |
+      | -640      | 1319.59 |          | short    |
+    Given the table "guarantees" also has:
+      | kind    | amount  |
+      | deposit | 1319.58 |
+    When the rules run at "2025-03-11 12:00"
+    Then "capacity" is exactly:
+      | available | top_up | standing |
+      | -0.0037   | 0.01   | short    |
+    And the run finds 1 "short"
+    And the run finds 0 "covered"
+    Given the table "guarantees" also has:
+      | kind    | amount |
+      | deposit | 0.01   |
+    When the rules run at "2025-03-11 12:00"
+    Then "capacity" is exactly:
+      | available | top_up | standing |
+      | 0.00115   | 0      | covered  |
+    And the run finds 0 "short"
+
+  @dtf04/5/top-up
+  Scenario: The top-up is rounded up, and with no share for the PCE no amount will do
+    1 / 0.97 is 1.0309.
+
+    Given the table "participants":
+      | participant | pce_share |
+      | ALFA        | 1         |
+      | BETA        | 0         |
+    And the table "adjustments":
+      | participant | amount |
+      | ALFA        | -1     |
+      | BETA        | -1     |
+    When the rules run at "2025-03-11 12:00"
+    Then "capacity" is exactly:
+      | participant | available | top_up | standing |
+      | ALFA        | -1        | 1.04   | short    |
+      | BETA        | -1        |        | short    |
+
+  @dtf04/5/deadline
+  Scenario: The deadline is 10:30 on the third working day, over weekends, Christmas, Easter and 4 October
+    Each participant is named after its case. Good Friday is worked, and Easter Monday is not.
+    4 October is a national holiday from 2026, and first falls on a weekday in 2027.
+
+    Given the table "participants" also has:
+      | participant |
+      | SATURDAY    |
+      | NIGHT       |
+      | CLOSING     |
+      | CHRISTMAS   |
+      | EASTER      |
+      | OCTOBER     |
+    And the table "adjustments":
+      | participant | amount |
+      | ALFA        | -100   |
+      | SATURDAY    | -100   |
+      | NIGHT       | -100   |
+      | CLOSING     | -100   |
+      | CHRISTMAS   | -100   |
+      | EASTER      | -100   |
+      | OCTOBER     | -100   |
+    And the table "closing_days":
+      | day        |
+      | 2025-08-14 |
+    And the table "notices":
+      | participant | received_at      |
+      | ALFA        | 2025-03-10 09:00 |
+      | SATURDAY    | 2025-03-08 09:00 |
+      | NIGHT       | 2025-03-27 00:30 |
+      | CLOSING     | 2025-08-12 09:00 |
+      | CHRISTMAS   | 2026-12-23 09:00 |
+      | EASTER      | 2026-04-02 09:00 |
+      | OCTOBER     | 2027-09-30 09:00 |
+    When the rules run at "2027-09-30 09:00"
+    Then "capacity" is exactly:
+      | participant | deadline         |
+      | ALFA        | 2025-03-13 10:30 |
+      | SATURDAY    | 2025-03-12 10:30 |
+      | NIGHT       | 2025-04-01 10:30 |
+      | CLOSING     | 2025-08-19 10:30 |
+      | CHRISTMAS   | 2026-12-29 10:30 |
+      | EASTER      | 2026-04-08 10:30 |
+      | OCTOBER     | 2027-10-06 10:30 |
+
+  @dtf04/5/deadline @dtf04/5/suspension
+  Scenario: The earliest notice still open sets the deadline, and a second past it the participant is suspended
+    ALFA's open notices are of 10 and 11 March. BETA's has not come yet. GAMMA is not short, so its notice is idle.
+
+    Given the table "participants" also has:
+      | participant |
+      | BETA        |
+      | GAMMA       |
+    And the table "adjustments":
+      | participant | amount |
+      | ALFA        | -0.01  |
+      | BETA        | -100   |
+    And the table "notices":
+      | participant | received_at      | cured_at         |
+      | ALFA        | 2025-03-11 09:00 |                  |
+      | ALFA        | 2025-03-10 09:00 | 2025-03-14 09:00 |
+      | ALFA        | 2025-03-07 09:00 | 2025-03-13 10:30 |
+      | ALFA        | 2025-03-03 09:00 | 2025-03-04 09:00 |
+      | BETA        | 2025-03-13 11:00 |                  |
+      | GAMMA       | 2025-03-03 09:00 |                  |
+    When the rules run at "2025-03-13 10:30"
+    Then "capacity" is exactly:
+      | participant | deadline         | standing |
+      | ALFA        | 2025-03-13 10:30 | short    |
+      | BETA        |                  | short    |
+      | GAMMA       |                  | covered  |
+    When the rules run at "2025-03-13 10:30:01"
+    Then "capacity" includes:
+      | participant | deadline         | standing  |
+      | ALFA        | 2025-03-13 10:30 | suspended |
