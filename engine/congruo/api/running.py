@@ -10,6 +10,7 @@ import polars as pl
 from congruo import trace
 from congruo.api.locations import Location, open_library
 from congruo.errors import suggest
+from congruo.evaluation import alerts
 from congruo.evaluation import run as runs
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.language.types import TIME
@@ -18,8 +19,9 @@ from congruo.reports.files import run_writers
 from congruo.reports.manifest import manifest
 from congruo.reports.publishing import publish
 from congruo.reports.summary import summary
+from congruo.review.seals import seal_warnings
 from congruo.rulesets.library import Library, RuleSet
-from congruo.snapshots import Snapshot, Sources, read_value
+from congruo.snapshots import Conventions, Snapshot, Sources, read_value
 
 
 class RunOptions(TypedDict, total=False):
@@ -29,6 +31,8 @@ class RunOptions(TypedDict, total=False):
     revision: str | None
     readings: Mapping[str, str] | None
     rules: Location | None
+    decimal: str | None
+    encoding: str | None
     progress: Progress | None
 
 
@@ -77,12 +81,16 @@ def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> t
         raise TypeError(f"`{name}` is not an option. {suggest(name, RunOptions.__optional_keys__)}")
     library = open_library(options.get("rules"))
     at, readings = instant(options.get("at"), library.ruleset(ruleset)), dict(options.get("readings") or {})
-    return library, Snapshot(snapshot), Options(at, options.get("revision"), readings, progress=options.get("progress"))
+    tables = Snapshot(snapshot, conventions=Conventions(options.get("decimal"), options.get("encoding")))
+    return library, tables, Options(at, options.get("revision"), readings, progress=options.get("progress"))
 
 
 def execute(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Result:
     """Every result that a user sees is made here."""
-    return Result(runs.run(library, ruleset, snapshot, options))
+    run = runs.run(library, ruleset, snapshot, options)
+    if broken := seal_warnings(run):
+        run.tables["warnings"] = pl.concat([pl.DataFrame(broken, alerts.COLUMNS, orient="row"), run.tables["warnings"]])
+    return Result(run)
 
 
 def instant(at: str | datetime | None, ruleset: RuleSet) -> datetime | None:

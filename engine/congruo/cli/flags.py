@@ -2,14 +2,14 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import congruo
 from congruo.cli.console import progress_bar
-from congruo.cli.options import At, Readings, RevisionId, Rules, assignments
+from congruo.cli.options import At, DecimalMark, Encoding, Readings, RevisionId, Rules, assignments
 
 
 @dataclass(frozen=True)
@@ -18,11 +18,14 @@ class Flags:
     revision: RevisionId = None
     reading: Readings = None
     rules: Rules = None
+    decimal: DecimalMark = None
+    encoding: Encoding = None
 
     @property
     def keywords(self) -> dict[str, Any]:
         """These flags as the API takes them."""
-        return {"at": self.at, "revision": self.revision, "readings": assignments(self.reading), "rules": self.rules}
+        given = asdict(self)
+        return {"readings": assignments(given.pop("reading")), **given}
 
     def run(self, ruleset: str, snapshot: Path) -> congruo.Result:
         with progress_bar() as progress:

@@ -19,6 +19,10 @@ At = Annotated[str | None, Option(metavar="TIME", help="The instant to judge at,
 RevisionId = Annotated[str | None, Option("--revision", metavar="ID", help="Use this revision for every day.")]
 Readings = Annotated[list[str] | None, Option("--reading", metavar="NAME=CHOICE", help="Switch a reading. Repeatable.")]
 Rules = Annotated[Path | None, Option(metavar="DIR", help="Use the rule sets in this folder.")]
+DecimalMark = Annotated[
+    str | None, Option(metavar="point|comma", help="The decimal mark, where a file's own numbers cannot tell.")
+]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The encoding of text files that do not mark theirs.")]
 TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="How to print it.")]
 
 

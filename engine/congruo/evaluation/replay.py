@@ -13,7 +13,7 @@ from congruo.evaluation import alerts
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.source import error
 from congruo.language.tree import Node
-from congruo.rulesets.model import Moments, Replay
+from congruo.rulesets.model import Moments, Program, Replay
 
 CHECK, PART, NEXT = "check_at", "_part", "_next"
 
@@ -27,6 +27,7 @@ def checks_of(evaluation: Evaluation, replay: Replay) -> pl.DataFrame:
 def history(evaluation: Evaluation, replay: Replay) -> pl.DataFrame:
     """A row for each output row when it first appears, and another whenever one of `columns` changes."""
     program, checks = evaluation.program, checks_of(evaluation, replay)
+    _check_times(program, replay)
     output = program.outputs[replay.output]
     key = [name for name in output.columns if name in program.keys[output.table]]
     owners = {table: _columns(evaluation, table, nodes) for table, nodes in replay.inputs.items()}
@@ -102,6 +103,14 @@ def _changes(rows: pl.DataFrame, key: list[str], replay: Replay) -> pl.DataFrame
     )
     kept = rows.filter(~(same(key, 1) & same(replay.columns, 1)) | vanishes.shift(1, fill_value=False))
     return pl.concat([kept, gone]).drop(NEXT).sort(*key, CHECK)
+
+
+def _check_times(program: Program, replay: Replay) -> None:
+    listed = {(each.table, getattr(each.time, "column", None)) for each in replay.changes}
+    for table, spec in program.inputs.items():
+        for field in spec.fields:
+            if field.type.kind == "time" and (table, field.name) not in listed:
+                raise error(replay.note.name, "replay", f"`changes` leaves out `{table}.{field.name}`.", "Add it.")
 
 
 def _confirm(replay: Replay, whole: pl.DataFrame, changes: pl.DataFrame, key: list[str]) -> None:

@@ -108,8 +108,8 @@ class State:
 
         rows = Rows(self.start, len(groups), {node.path: None})
         index = pick(numbers(rows.size), rows.keep(node.where))
-        first = rows.take(index).evaluate(node.term)
-        counts = first.to_physical() != 0
+        first = rows.take(index).evaluate(node.term).cast(node.type.dtype if node.name == "sum" else pl.Int64)
+        counts = first != 0
         for row, value in zip(index.filter(counts).to_list(), first.filter(counts).to_list(), strict=True):
             terms[row], totals[groups[row]] = value, add(totals[groups[row]], value)
         self._updates.append((stale, update))

@@ -30,6 +30,8 @@ _HABITS = [
     ("\u00d7", "`{}` is not an operator.", "Write `*` to multiply."),
     (";", "`;` does not separate values.", "Write a comma."),
     (r"\b\d+,\d+", "`{}` has a comma between digits.", "Use a decimal point, or a space after the comma."),
+    (r"\b(IF|SE)(?=\()", "`{}` is not a function.", "Write: if ... then ... else ..."),
+    ("[€$£]", "`{}` is not a unit.", "Write the name of one that `units` declares."),
     (r"\b(IF|THEN|ELSE|AND|OR|NOT)\b", "`{}` is in capitals.", "Write it in small letters."),
 ]
 _HABIT = re.compile("|".join(f"(?P<h{i}>{habit[0]})" for i, habit in enumerate(_HABITS)))
@@ -105,13 +107,15 @@ def _unexpected(formula: Text, unquoted: str, cause: UnexpectedInput) -> RuleErr
     hint = next((hint for name, hint in _EXPECTED.items() if name in accepts), "")
     if unquoted.count("(") != unquoted.count(")"):
         hint = f"It opens {unquoted.count('(')} brackets and closes {unquoted.count(')')}."
-    elif token.type == "COMPARE" and not hint and "NAME" not in accepts:
+    elif token.type == "COMPARE" and "NAME" not in accepts:
         hint = "Join two comparisons with `and`."
+    elif token.type in ("NAME", "NUMBER", "TEXT") and "KNOWN" not in accepts:
+        hint = "An operator may be missing before it."
     elif token == "if":
         hint = "Put brackets around an `if` that is part of something larger."
     elif "otherwise" in unquoted and token in ("+", "-", "*", "/", "otherwise"):
         hint = "Put brackets around `otherwise` and its two values."
-    hint = hint or ("A value is expected." if "NAME" in accepts else "An operator may be missing before it.")
+    hint = hint or ("A value is expected." if "NAME" in accepts else "Remove it, or add brackets.")
     span = Span(formula, start, start + len(token) or min(len(formula), start + 1))
     if token.type == "$END":
         span = Span(formula, start, len(formula.rstrip()))

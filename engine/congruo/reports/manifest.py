@@ -1,6 +1,7 @@
 """`run.json`: what a run rests on. It holds nothing from the machine's clock, so equal runs give equal bytes."""
 
 import hashlib
+from dataclasses import asdict
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -27,6 +28,7 @@ def manifest(run: Run) -> dict[str, Any]:
             for revision in run.revisions
         ],
         "readings": run.readings,
+        "conventions": asdict(run.snapshot.conventions),
         "calendars": run.calendars,
         "notes": run.notes,
         "rows": {name: len(table) for name, table in run.tables.items()},

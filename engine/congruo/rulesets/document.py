@@ -19,8 +19,8 @@ _QUOTE = "Put the whole value in single quotes."
 # PyYAML's complaint, and what it means to an author.
 _COMPLAINTS = [
     ("mapping values are not allowed", "A colon is not expected here.",
-     "Look for a missing colon on the line above, or a line indented too far. Quote text that holds `: `."),
-    ("could not find expected ':'", "This line has no colon.", "Write `name: value`, with a space after the colon."),
+     "If the line is indented too far, line it up. If the colon is part of the text, quote the text."),
+    ("could not find expected ':'", "This line is not `name: value`.", "It needs a colon, and a space after that."),
     ("quoted scalar", "This quote is never closed.", "Close it where the text ends."),
     ("flow sequence", "This `[` is never closed.", "Close it with `]`, or quote the value if it is text."),
     ("flow mapping", "This `{` is never closed.", "Close it with `}`, or quote the value if it is text."),
@@ -139,4 +139,7 @@ def _unreadable(source: Source, cause: yaml.YAMLError) -> Problem:
         (words[1:] for words in _COMPLAINTS if words[0] in complaint), ("YAML cannot read this.", _QUOTE)
     )
     mark = cause.context_mark if cause.context_mark and "block" not in complaint else cause.problem_mark
+    above = re.search(r"^( *)\w[^:\n]*\n\1\w+\Z", source.content[: mark.index], re.MULTILINE)
+    if above and "mapping values" in complaint:
+        return Problem("yaml", _COMPLAINTS[1][1], source.place(above.end(1), 0), _COMPLAINTS[1][2])
     return Problem("yaml", message, source.place(mark.index, 0), hint)

@@ -20,12 +20,16 @@ class Graph:
         self.problems: list[Problem] = []
         self.needs: dict[Part, set[Part]] = defaultdict(set)
         self.stack: list[Part] = []
+        self._circular: set[Part] = set()
         self._built: dict[Part, Any] = {}
 
     def once(self, part: Part, where: Text | Span, build: Callable[[], T]) -> T:
         """A part that failed raises an error with no problems, so each mistake is reported only once."""
         self.need(part)
         if part in self.stack:
+            if part in self._circular:
+                raise RuleError
+            self._circular.add(part)
             circle = [".".join(each[1:]) for each in [*self.stack[self.stack.index(part) :], part]]
             raise error(
                 where, "cycle", f"`{circle[0]}` depends on itself.", f"Break the circle: {' -> '.join(circle)}."

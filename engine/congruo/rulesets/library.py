@@ -62,7 +62,9 @@ class Revision:
         if not self.days:
             return "only on request"
         first, last = self.days
-        return "any day" if first == date.min else f"from {first}" if last == date.max else f"{first} to {last}"
+        if first == date.min:
+            return "any day" if last == date.max else f"until {last}"
+        return f"from {first}" if last == date.max else f"{first} to {last}"
 
 
 @dataclass(frozen=True, eq=False)

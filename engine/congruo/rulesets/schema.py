@@ -83,7 +83,9 @@ def _describe(failure: ValidationError, name: Text) -> Iterator[Problem]:
         case "enum":
             choices = [choice for choice in schema["enum"] if isinstance(choice, str) and choice != "removed"]
             written = found if isinstance(found, str) else ""
-            yield Problem("schema", f"`{name}` cannot be this.", place, suggest(written, choices))
+            yield Problem(
+                "schema", f"`{written or '...'}` is not a choice for `{name}`.", place, suggest(written, choices)
+            )
         case "pattern" if not fields:
             yield Problem("schema", f"`{found}` is not allowed here.", place, schema["description"])
         case _ if fields:

@@ -166,6 +166,8 @@ class Scope:
             hint = f"It is a link: write `{word}.column`, or `exists({word})`."
         elif name.formula.source.content[name.formula.start :].startswith((f'"{word}"', f"'{word}'")):
             hint = f"YAML took these quotes as its own: for text, write '\"{word}\"'."
+        elif not path and hint.startswith("Choose") and name.formula[: name.start].rstrip().endswith("="):
+            hint = f'If it is text, put it in quotes: "{word}".'
         owner = f"`{shape.title}` has" if shape else "There is"
         noun = "link" if kind == "links" else "column" if path else "column or parameter"
         raise error(where, "unknown-name", f"{owner} no {noun} `{word}`.", hint)
