@@ -1,7 +1,7 @@
 import pytest
 
 import congruo
-from congruo.reports.differences import sensitivity_lines
+from congruo.reports.comparison import sensitivity_lines
 from congruo.review.sensitivity import sensitivity
 
 

@@ -108,13 +108,14 @@ class Difference:
     def changes(self, count: int) -> list[Change]:
         return [self.change(line) for line in self.foremost(count)]
 
-    def counts(self) -> dict[str, Any]:
+    def to_dict(self, shown: int) -> dict[str, Any]:
         return {
             "rows": len(self.old),
             "changed": self.changed,
             "gained": self.gained,
             "lost": self.lost,
             "columns": [movement._asdict() for movement in self.movements],
+            "changes": [change._asdict() for change in self.changes(shown)],
         }
 
     def _by(self, column: str, cells: pl.DataFrame) -> pl.Series:

@@ -34,10 +34,7 @@ class Alternative:
             "says": self.says,
             "refusal": self.refusal or None,
             "rows": self.rows,
-            "tables": {
-                each.name: each.counts() | {"changes": [change._asdict() for change in each.changes(shown)]}
-                for each in self.differences
-            },
+            "tables": {each.name: each.to_dict(shown) for each in self.differences},
         }
 
 

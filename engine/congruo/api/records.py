@@ -1,0 +1,155 @@
+"""Records: a run kept in one file, opened again, and verified."""
+
+import hashlib
+import json
+import shutil
+import weakref
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import Any
+
+from congruo.api.locations import Location
+from congruo.api.running import Result, execute
+from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
+from congruo.evaluation.interpreter import Options, Progress
+from congruo.evaluation.run import Run
+from congruo.language.values import plain
+from congruo.reports.manifest import installed
+from congruo.reports.publishing import publish_file
+from congruo.reports.verification import faults
+from congruo.review import record
+from congruo.review.archive import Archive, is_plain, malformed, pack, small_file, unpack
+from congruo.review.verification import Verification
+from congruo.rulesets.library import Library
+from congruo.snapshots import Conventions, Snapshot
+
+
+def write_record(result: Result, path: Location) -> str:
+    """Keep a run in one zip file, and return the record's digest. No record is written that does not verify."""
+    run, digests = result._run, []
+    members = _inputs(run) | {f"rules/{name}": data for name, data in run.library.files.items()}
+    members |= {f"results/{name}": data for name, data in record.result_files(run).items()}
+    members[record.DESCRIPTION] = (json.dumps(_description(run), indent=2, ensure_ascii=False) + "\n").encode()
+    for name in (name for name in members if not is_plain(name)):
+        raise _unrecordable(f"the name `{name}` would not unpack on every system", "Rename that file.")
+
+    def write(draft: Path) -> None:
+        pack(draft, members)
+        members.clear()
+        try:
+            check = verify(draft, progress=run.options.progress)
+        except InputError as refusal:
+            raise InputError(*(replace(each, place=Cell(str(path))) for each in refusal.problems)) from None
+        if not check.passed:
+            raise _unrecordable(f"its files do not give its results again. {faults(check)[0]}", "Run it again.")
+        digests.append(check.digest)
+
+    publish_file(Path(path), write, run.snapshot.files)
+    return digests[0]
+
+
+def verify(path: Location, *, progress: Progress | None = None) -> Verification:
+    """Check a record's digests and, whatever they show, compute its results again from its own rules and inputs."""
+    return _opened(Path(path), progress)[0]
+
+
+def open_record(path: Location, *, progress: Progress | None = None) -> Result:
+    """The run that a record holds. One that does not verify is refused."""
+    check, result = _opened(Path(path), progress)
+    if not (result and check.passed):
+        message = f"This record does not verify. {faults(check)[0]}"
+        raise InputError(
+            Problem("altered-record", message, Cell(str(path)), "`congruo verify` lists all that is wrong.")
+        )
+    return result
+
+
+def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Result | None]:
+    """A snapshot may read its files again at any time, so the temporary folder goes when the snapshot does."""
+    folder, result = Path(mkdtemp(prefix="congruo-")), None
+    try:
+        archive = unpack(path, folder)
+        try:
+            description = record.read_description(archive)
+            options = _options(archive, description, progress)
+        except InputError:
+            if record.DESCRIPTION not in archive.alterations:
+                raise
+            return Verification.refused(archive, {}, f"{record.DESCRIPTION} cannot be read."), None
+        rules = {name: small_file(path, file) for name, file in archive.under("rules").items()}
+        try:
+            snapshot = _snapshot(archive, description)
+            result = execute(Library(rules, f"{path.name}/rules"), description["ruleset"], snapshot, options)
+        except CongruoError as refusal:
+            why = str(refusal).replace(f"{folder}/", "").splitlines()[0]
+            return Verification.refused(archive, description, why), None
+        weakref.finalize(snapshot, shutil.rmtree, folder, ignore_errors=True)
+        return Verification.of(archive, description, result._run), result
+    finally:
+        if not result:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _inputs(run: Run) -> dict[str, bytes]:
+    if isinstance(run.snapshot.source, Mapping):
+        raise _unrecordable("it was made from frames, and a record holds files", "Write the tables to a folder first.")
+    try:
+        files = {path.name: path.read_bytes() for path in run.snapshot.files}
+    except OSError as cause:
+        raise _unrecordable(f"{cause.filename} can no longer be read", "Run it again.") from None
+    read = run.snapshot.digests()
+    for name in (name for name, data in files.items() if hashlib.sha256(data).hexdigest() != read[name]):
+        raise _unrecordable(f"{name} has changed since it was read", "Run it again.")
+    return {f"inputs/{name}": data for name, data in files.items()}
+
+
+def _description(run: Run) -> dict[str, Any]:
+    source, conventions = run.snapshot.source, run.snapshot.conventions
+    return {
+        "format": record.FORMAT,
+        "ruleset": run.ruleset.name,
+        "snapshot": source.name if isinstance(source, Path) and source.is_file() else None,
+        "options": {
+            "at": plain(run.options.at, run.ruleset.zone) or None,
+            "revision": run.options.revision,
+            "readings": dict(sorted(run.options.readings.items())),
+            "decimal": conventions.decimal,
+            "encoding": conventions.encoding,
+        },
+        **record.claims(run),
+        "versions": {name: installed(name) for name in ("congruo", "polars", "tzdata", "holidays")},
+        "calendars": run.calendars,
+    }
+
+
+def _options(archive: Archive, description: dict[str, Any], progress: Progress | None) -> Options:
+    """Recorded days stand in for the holidays library only. Closing days are an input, and are read again."""
+    given = description["options"]
+    try:
+        at = datetime.fromisoformat(given["at"]) if given["at"] else None
+        if at and not at.tzinfo:
+            raise ValueError
+        at = at and at.astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise malformed(archive.path, f"`at` in {record.DESCRIPTION} is not a time with an offset") from None
+    calendars = {
+        name: {day: kind for day, kind in days.items() if kind != "closed"}
+        for name, days in description["calendars"].items()
+    }
+    return Options(at, given["revision"], given["readings"], calendars, progress)
+
+
+def _snapshot(archive: Archive, description: dict[str, Any]) -> Snapshot:
+    given, name, source = description["options"], description["snapshot"], archive.folder / "inputs"
+    if name is not None:
+        if name not in archive.under("inputs"):
+            raise InputError(Problem("missing-table", "The record does not hold this file.", Cell(f"inputs/{name}")))
+        source = source / name
+    return Snapshot(source, conventions=Conventions(decimal=given["decimal"], encoding=given["encoding"]))
+
+
+def _unrecordable(why: str, hint: str) -> UsageError:
+    return UsageError(Problem("unrecordable", f"This run cannot be recorded: {why.rstrip('.')}.", hint=hint))

@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit
+
+from congruo.api.records import verify
+from congruo.cli.console import progress_bar, show, show_json
+from congruo.cli.options import TextOrJson, one_of
+from congruo.reports.verification import verification_lines
+
+
+def command(
+    record: Annotated[Path, Argument(metavar="RECORD", help="A zip file made by `run --record`.", show_default=False)],
+    format: TextOrJson = "text",
+) -> None:
+    """Check a record's digests, and compute its results again from its own rules.
+
+    Exit 0 when both hold, 1 when something was changed or comes out differently, 2 when it is unreadable.
+    """
+    one_of(format, "text", "json")
+    with progress_bar() as progress:
+        check = verify(record, progress=progress)
+    show_json(check.to_dict()) if format == "json" else show(verification_lines(check))
+    raise Exit(int(not check.passed))
