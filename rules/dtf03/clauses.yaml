@@ -4,12 +4,16 @@ name: DTF 03 rev. 12 MPE
 title: Timing of the MGP, MI, MSD and the nomination platform (31 December 2024)
 sourced: published
 
-# The times stand in the revisions, so that each is written once. The document has no §6.
+# The times stand in the revisions, so that each is written once. The document has no §6, and prints no text for note 7.
 clauses:
   dtf03/1/basis:
     place: §1
     says: Names the articles of the market rules that leave these times to a technical rule.
     not_encoded: It sets no time of its own.
+  dtf03/1/names:
+    place: notes 1 and 2
+    says: Explain the names MSD and SIME.
+    not_encoded: They set no rule.
   dtf03/1/terms:
     place: §1, definitions
     says: D is the day of delivery, earlier days count back from it, and Q is a quarter-hour.
@@ -31,6 +35,9 @@ clauses:
   dtf03/2/final:
     place: §2
     says: Its final results have an earliest time.
+  dtf03/3/sessions:
+    place: §3
+    says: The intraday market has three auctions, and one continuous session that runs in three phases.
   dtf03/3/mi-a1:
     place: §3, MI-A1
     says: The first intraday auction covers the whole day. Information comes at its close, results by a deadline.
@@ -55,21 +62,24 @@ clauses:
   dtf03/5/msd1:
     place: §5, MSD1
     says: The first scheduling session takes offers for the whole day, and its results have a deadline.
+  dtf03/5/no-bids:
+    place: §5, MSD2 to MSD6
+    says: The later scheduling sessions take no offers of their own.
   dtf03/5/msd2:
     place: §5, MSD2
-    says: It reuses MSD1's offers, from the seventeenth quarter-hour on, and its results have a deadline.
+    says: It reuses MSD1's offers, from four in the morning on, and its results have a deadline.
   dtf03/5/msd3:
     place: §5, MSD3
-    says: It reuses MSD1's offers, from the thirty-third quarter-hour on, and its results have a deadline.
+    says: It reuses MSD1's offers, from eight in the morning on, and its results have a deadline.
   dtf03/5/msd4:
     place: §5, MSD4
-    says: It reuses MSD1's offers, from the forty-ninth quarter-hour on, and its results have a deadline.
+    says: It reuses MSD1's offers, from noon on, and its results have a deadline.
   dtf03/5/msd5:
     place: §5, MSD5
-    says: It reuses MSD1's offers, from the sixty-fifth quarter-hour on, and its results have a deadline.
+    says: It reuses MSD1's offers, from four in the afternoon on, and its results have a deadline.
   dtf03/5/msd6:
     place: §5, MSD6
-    says: It reuses MSD1's offers, from the eighty-first quarter-hour on, and its results have a deadline.
+    says: It reuses MSD1's offers, from eight in the evening on, and its results have a deadline.
   dtf03/5/mb:
     place: §5, MB
     says: Balancing offers open on the evening before and close ahead of each quarter-hour.
@@ -96,15 +106,26 @@ clauses:
     place: §7, notes 3 to 6
     says: A unit with no nomination of its own has an implicit one where GME can apply it, and otherwise zero.
   dtf03/7/original:
-    place: §7, note 8
+    place: §7, last paragraph, note 8
     says: Each check starts from the nomination as registered, never from an earlier correction.
   dtf03/8/communication:
     place: §8
     says: After every check, GME communicates the provisional and the definitive nominations.
+  dtf03/8/basic-schedules:
+    place: §8, summary
+    says: A quarter-hour's basic schedules are communicated once its nominations are definitive.
+    not_encoded: No text that we hold says how a basic schedule is worked out.
   dtf03/8/channel:
     place: §8, notes 9 and 10
     says: They go to Terna and the responsible parties through GME's system, possibly as one file.
     not_encoded: How GME delivers them changes no outcome.
+  dtf03/table/summary:
+    place: timeline table
+    says: Repeats the times of §§2, 3 and 5.
+    not_encoded: The text's own times are encoded. Where the table differs, a reading beside the session says so.
+  dtf03/table/msd:
+    place: timeline table, MSD2 to MSD6
+    says: The later scheduling sessions show the same opening and closing times as MSD1.
   dtf03/table/rr:
     place: timeline table, RR
     says: Replacement reserve opens with MB and closes ahead of each hour.

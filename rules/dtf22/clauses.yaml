@@ -60,8 +60,8 @@ clauses:
     place: §2, negative margins
     says: After that the total may be larger than the position.
   dtf22/2/original:
-    place: §2, note 4
+    place: §2, last paragraph, note 4
     says: Each check starts from what the participant last registered or revoked, never from an earlier correction.
   dtf22/2/times:
     place: §2, note 4
-    says: The example shows a check in the late afternoon of the day before, and one as the hour's nominations close.
+    says: The example shows a check in the late afternoon of the day before, and a last one shortly after the hour's trading ends.

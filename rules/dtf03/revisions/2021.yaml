@@ -13,6 +13,7 @@ parameters:
   nomination_lead:
     cites: dtf22/2/times
     says: How long before a period starts its nominations close.
+    reading: Note 4 times the last check of hour 1 alone. We take that as the gate's close, and the same lead for every hour.
     value: 57 min
 
 inputs:
@@ -62,7 +63,7 @@ inputs:
 
 tables:
   sessions:
-    says: The timetable. Clock times are wall-clock times; a lead is elapsed time.
+    says: The timetable, with a row for each session.
     key: session
     columns:
       session: text
@@ -72,8 +73,8 @@ tables:
       lead_until: {type: clock, default: 24:00, says: Periods from this time on have no lead.}
       by_the_hour: {type: yes/no, default: no, says: The lead counts from the hour that holds the period.}
       trades_from: {type: clock, default: 00:00, says: The start of the first period that it trades.}
-      takes_bids: {type: yes/no, default: yes}
-      phase_of: {type: text, optional: yes}
+      takes_bids: {type: yes/no, default: yes, says: No for a session that reuses an earlier one's offers.}
+      phase_of: {type: text, optional: yes, says: A name that a submission may give in place of this one.}
     rows:
       PN:
         lead: nomination_lead
@@ -167,10 +168,12 @@ rules:
   gates:
     opens_at:
       cites: dtf03/1/sittings
+      says: A session opens for all its periods at once.
       value: if opens is known then time_on(flow_day, opens) else missing
     closes_at:
       cites: dtf03/1/sittings
       says: A gate closes its lead ahead of the period, or else at the session's set time.
+      reading: Across a clock change, a set time is read on the wall clock, and a lead is elapsed time.
       value: >-
         if lead is known and starts_at < time_on(flow_day, lead_until)
         then (if by_the_hour then start_of_hour(starts_at) else starts_at) - lead
@@ -179,6 +182,7 @@ rules:
   events:
     at:
       cites: dtf03/1/results
+      says: An announcement is due at its own time, or else at its session's close.
       reading: A time that the clocks skip moves on by an hour. One that they repeat is the first of the two.
       value: time_on(flow_day, time otherwise certain(session.closes))
 
@@ -196,6 +200,7 @@ rules:
   checks:
     closes_period:
       cites: dtf22/2/times
+      says: The period that this check makes definitive. Empty for a check at a set time.
       value: closing.period
 
   windows:
@@ -227,8 +232,10 @@ rules:
           says: The session reuses an earlier one's offers.
           when: exists(session) and not session.takes_bids
         period_not_traded:
+          says: The session has no gate for this period.
           when: not exists(window)
         gate_not_open:
+          says: No window is open, and one still lies ahead.
           when: window.lies_ahead
         gate_closed:
           when: not window.is_open
@@ -239,6 +246,7 @@ rules:
   publications:
     outcome:
       cites: dtf03/1/results
+      says: Whether a publication kept to its time.
       reading: >-
         "By" and "not before" include the instant itself, and "at" allows that whole minute.
         An event with no stated time is not judged.

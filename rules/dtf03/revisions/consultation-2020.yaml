@@ -9,15 +9,15 @@ says: >-
 
 parameters:
   period_length: {cites: consultation/3/hourly}
-  nomination_lead: {cites: consultation/4.4/deadline}
+  nomination_lead: {cites: consultation/4.4/deadline, reading: removed}
   second_half: {value: D 12:00, cites: consultation/3/mi3}
   xbid_lead: {value: 60 min, cites: consultation/3/xbid-close}
 
 tables:
   sessions:
     reading: >-
-      MI1 to MI3 go by their later names, MI-A1 to MI-A3. They open with the MGP's results,
-      for which the consultation gives no time, so their opening is not checked.
+      MI1 to MI3 go by their later names, MI-A1 to MI-A3. The consultation gives none of them
+      an opening time, so their opening is not checked.
     rows:
       MI-A1:     {closes: D-1 15:00, cites: consultation/3/mi1}
       MI-A2:     {closes: D-1 22:00, cites: consultation/3/mi2}

@@ -8,7 +8,7 @@ says: DTF 03 rev. 12 MPE, by the quarter-hour.
 # A figure that several sessions share stands here. All others stand in their session's row.
 parameters:
   period_length: {value: 15 min, cites: dtf03/1/terms}
-  nomination_lead: {cites: dtf03/4/gate}
+  nomination_lead: {cites: dtf03/4/gate, reading: removed}  # Its value is unchanged, so it stands in 2021.yaml.
   auctions_open: {value: D-1 12:55, cites: [dtf03/3/mi-a1, dtf03/3/mi-a2, dtf03/3/mi-a3, dtf03/5/msd1]}
   second_half: {value: D 12:00, cites: [dtf03/3/xbid-2, dtf03/3/mi-a3, dtf03/3/xbid-3]}
   xbid_lead:
@@ -17,12 +17,15 @@ parameters:
     reading: It counts from each period, as the text says. The table's H-1 is shorthand.
   msd_closes:
     value: D-1 17:00
-    cites: dtf03/5/msd1
+    cites: [dtf03/5/msd1, dtf03/table/msd]
     reading: MSD2 to MSD6 have MSD1's gate. The table's D-9 mark on them is a misprint.
   balancing_opens: {value: D-1 22:30, cites: [dtf03/5/mb, dtf03/table/rr, dtf03/table/afrr]}
 
 tables:
   sessions:
+    reading: >-
+      The text counts quarter-hours as on an ordinary day. When the clocks change, its clock times govern,
+      and a session for the whole day has all that day's periods.
     rows:
       MGP:       {opens: D-9 08:00,       closes: D-1 12:00, cites: dtf03/2/gate}
       MI-A1:     {opens: auctions_open,   closes: D-1 15:00, cites: dtf03/3/mi-a1}
@@ -59,7 +62,8 @@ tables:
       MI-A3, preliminary: {bound: at,                          cites: dtf03/3/mi-a3}
       MI-A3, final:       {bound: by,         time: D 10:30,   cites: dtf03/3/mi-a3}
       MSD1, final:        {bound: by,         time: D-1 21:00, cites: dtf03/5/msd1}
-      MSD2, final:        {bound: by,         time: D 02:00,   cites: dtf03/5/msd2}
+      MSD2, final:        {bound: by,         time: D 02:00,   cites: dtf03/5/msd2,
+                           reading: When the clocks change this is 03:00 in March and the first 02:00 in October.}
       MSD3, final:        {bound: by,         time: D 06:00,   cites: dtf03/5/msd3}
       MSD4, final:        {bound: by,         time: D 09:45,   cites: dtf03/5/msd4}
       MSD5, final:        {bound: by,         time: D 14:00,   cites: dtf03/5/msd5}
@@ -72,6 +76,9 @@ tables:
       mid afternoon:   {time: D-1 15:30, cites: dtf03/7/fixed-checks}
       late afternoon:  {cites: dtf03/7/fixed-checks}
 
+  session_names:
+    cites: [dtf03/1/sittings, dtf03/3/sessions]
+
 rules:
   fixed_checks:
     at: {cites: dtf03/7/fixed-checks}
@@ -79,3 +86,7 @@ rules:
     at: {cites: dtf03/7/closing-checks}
   checks:
     closes_period: {cites: dtf03/7/closing-checks}
+  submissions:
+    reason:
+      first:
+        no_bidding: {cites: dtf03/5/no-bids}

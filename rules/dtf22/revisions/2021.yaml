@@ -38,7 +38,11 @@ inputs:
         says: Whoever may nominate the unit, which is the proxy if there is one.
 
   nominations:
+    cites: [dtf22/2/terms, consultation/4.4/basis]
     says: Each request to register or revoke a nomination.
+    reading: >-
+      DTF 22 does not say what a nomination is measured from. As in the consultation, it adds to the unit's
+      schedule, margins are net of that schedule, and the position is the portfolio's MI-XBID trades.
     aliases: [nomine]
     columns:
       unit: {type: text, aliases: [unità]}
@@ -128,26 +132,15 @@ tables:
       unit: {one: units, required: yes}
       gate: {one: gates, required: yes}
       portfolio_period: {one: portfolio_periods, required: yes}
-      own_word:
-        cites: dtf22/2/original
-        says: The participant's last valid request.
-        latest: valid
-        where: own_word.action != "implicit"
-        order: own_word.registered_at, own_word.row
       nomination:
         cites: dtf22/2/original
-        says: The participant's nomination if it stands, and otherwise the last request of any kind.
-        reading: >-
-          A revoke cancels all before it, implicit nominations too. Every new request takes a new place
-          in the order of cuts, even with the same quantity.
+        says: The last valid request. A revoke cancels all before it.
+        reading: Every new request takes a new place in the order of cuts, even with the same quantity.
         latest: valid
-        where: >-
-          if exists(own_word) and own_word.action = "register" then nomination.row = own_word.row
-          else nomination.registered_at <= gate.checked_at
         order: nomination.registered_at, nomination.row
       margin:
         cites: dtf22/2/terms
-        says: The last margins known at the check.
+        says: The last margins known at the check. Those with no time are the earliest.
         latest: margins
         where: margin.as_of is missing or margin.as_of <= gate.checked_at
         order: margin.as_of
@@ -159,31 +152,53 @@ tables:
       gate: {one: gates, required: yes}
       traded:
         cites: dtf22/2/terms
-        says: The last position known at the check.
+        says: The last position known at the check. One with no time is the earliest.
         latest: positions
         where: traded.as_of is missing or traded.as_of <= gate.checked_at
         order: traded.as_of
 
   schedules:
+    says: Each unit and period whose margins are known at the check.
     from: unit_periods
     where: exists(margin) and not portfolio_period.withheld
     links:
       balance: {one: balances, required: yes}
 
   balances:
+    says: Each portfolio and period with a schedule or a known position.
     from: portfolio_periods
     where: not withheld and (exists(traded) or any(exists(unit_periods.margin)))
     links:
       schedules: {all: schedules}
+
+  day_lengths:
+    cites: dtf22/2/terms
+    says: The numbers of periods that data made for another kind of day would stop at.
+    key: day_of
+    columns:
+      day_of: text
+      periods: integer
+    rows:
+      hours in spring:          {periods: 23}
+      hours:                    {periods: 24}
+      hours in autumn:          {periods: 25}
+      quarter-hours in spring:  {periods: 92}
+      quarter-hours:            {periods: 96}
+
+  short_runs:
+    says: Data that stops just where some kind of day would end.
+    pair: {data: flow_days, length: day_lengths}
+    where: periods in (nominated_run, margins_run)
 
 rules:
   gates:
     checked_at:
       cites: dtf22/2/checks
       says: A period is checked now, or when its gate closed if that is earlier.
+      reading: GME checks at set times. Between two of them, the outcome is a preview of the next.
       value: min(now otherwise closes_at, closes_at)
     status:
-      cites: dtf22/2/checks
+      cites: [dtf22/2/checks, dtf22/2/times]
       says: The outcome is definitive once the gate has closed.
       value: if checked_at < closes_at then "provisional" else "definitive"
 
@@ -210,6 +225,7 @@ rules:
           when: action = "implicit"
         not_entitled:
           cites: [dtf22/1/validity, consultation/4.4/entitled]
+          says: The request and its unit name different participants.
           when: >-
             action != "implicit" and participant is known and unit.participant is known
             and participant != unit.participant
@@ -229,6 +245,7 @@ rules:
     portfolio: {cites: dtf22/2/terms, value: unit.portfolio}
     is_nominated:
       cites: dtf22/2/original
+      says: A nomination is in force, even if it is for zero.
       value: exists(nomination) and nomination.action != "revoke"
     requested:
       cites: [dtf22/2/original, dtf22/2/zero]
@@ -239,6 +256,7 @@ rules:
     withheld:
       cites: dtf22/2/margins
       says: A portfolio cannot be checked while a nominated unit's margins are still unknown.
+      reading: DTF 22 takes the margins as given. Where they are not, we give no figure rather than guess one.
       value: any(unit_periods.is_nominated and not exists(unit_periods.margin))
 
   # The four corrections, in the order of §2.
@@ -253,14 +271,12 @@ rules:
     must_run:
       cites: [dtf22/1/position, dtf22/2/insufficient]
       says: The part of a nomination that no cut may take.
-      value: >-
-        if cut_floor = "zero" then 0
-        else max(0, if within_margins > 0 then -margin.step_down else -margin.step_up)
+      value: if cut_floor = "zero" then 0 else max(0, -margin.step_down, -margin.step_up)
 
     sign_cut:
-      cites: [dtf22/2/sign-injection, dtf22/2/sign-withdrawal, dtf22/2/sign-none, dtf22/2/order]
+      cites: [dtf22/2/sign-injection, dtf22/2/sign-withdrawal, dtf22/2/sign-none, dtf22/2/order, consultation/4.4/file-order]
       says: A total on the wrong side of zero is taken back from that side, newest first.
-      reading: At equal times, the later row was registered later (consultation, note 45).
+      reading: At equal times, the later row counts as the newer.
       allocate: balance.wrong_way
       among: sign(within_margins) = sign(balance.first_total)
       up_to: max(abs(within_margins) - must_run, 0)
@@ -272,8 +288,9 @@ rules:
       value: within_margins - sign(within_margins) * sign_cut
 
     size_cut:
-      cites: [dtf22/2/size, dtf22/2/order]
+      cites: [dtf22/2/size, dtf22/2/order, consultation/4.4/file-order]
       says: What the portfolio nominates beyond its position is taken back, newest first.
+      reading: The text does not say which side is cut. It is the total's. At equal times, the later row counts as the newer.
       allocate: balance.excess
       among: sign(after_sign_cut) = sign(balance.second_total)
       up_to: max(abs(after_sign_cut) - must_run, 0)
@@ -286,13 +303,10 @@ rules:
 
     quantity:
       cites: [dtf22/2/stretch, dtf22/1/further]
-      says: A unit with a negative margin is stretched to meet it.
+      says: A negative margin rules out zero, so a nomination that falls short of it is stretched to meet it.
       reading: The prose swaps the two cases. The inequalities govern.
       adjusts: after_size_cut
-      value: >-
-        if margin.step_down < 0 then max(after_size_cut, abs(margin.step_down))
-        else if margin.step_up < 0 then min(after_size_cut, margin.step_up)
-        else after_size_cut
+      value: clamp(after_size_cut, -margin.step_down, margin.step_up)
 
     corrected_by:
       cites: dtf22/2/checks
@@ -308,10 +322,12 @@ rules:
   balances:
     position:
       cites: dtf22/2/terms
-      reading: No position is a zero position.
+      says: What the portfolio has traded. A sale is negative.
+      reading: A portfolio with no known position has a position of zero.
       value: traded.position otherwise 0
     first_total:
       cites: dtf22/2/sign
+      says: The total before any cut.
       value: sum(schedules.within_margins)
     wrong_way:
       cites: [dtf22/2/sign, dtf22/2/zero-total]
@@ -319,6 +335,7 @@ rules:
       value: if position = 0 or sign(position) = sign(first_total) then abs(first_total) else 0
     second_total:
       cites: dtf22/2/size
+      says: The total after the cut for sign.
       value: sum(schedules.after_sign_cut)
     excess:
       cites: dtf22/2/size
@@ -335,11 +352,13 @@ rules:
       value: position + nominated
     side:
       cites: consultation/4.5/side
+      says: The portfolio sells GME what it has too much of, and buys what it lacks.
       value: if imbalance > 0 then "sale" else if imbalance < 0 then "purchase" else "none"
 
   flow_days:
     next_check:
       cites: dtf22/2/checks
+      says: The day's first check that is not yet past.
       value: lowest(checks.at where now is known and checks.at >= now)
     nominated_run:
       cites: dtf22/2/terms
@@ -353,13 +372,6 @@ rules:
       value: >-
         if count_distinct(margins.period) = highest(margins.period) otherwise 0
         then count_distinct(margins.period) else 0
-    short_run:
-      cites: dtf22/2/terms
-      says: A run of periods that stops early, just where another kind of day would end.
-      value: >-
-        if nominated_run in (23, 24, 25, 92, 96) and nominated_run < day.period_count then nominated_run
-        else if margins_run in (23, 24, 25, 92, 96) and margins_run < day.period_count then margins_run
-        else missing
 
 refusals:
   no_quantity:
@@ -408,9 +420,9 @@ warnings:
       a nominated unit's margins were not yet known at the check of {gate.checked_at}.
   odd_periods:
     cites: dtf22/2/terms
-    each: flow_days
-    when: short_run is known
-    message: The data for {flow_day} runs from period 1 to {short_run}, but that day has {day.period_count} periods.
+    each: short_runs
+    when: periods < data.day.period_count
+    message: The data for {flow_day} runs from period 1 to {periods}, but that day has {data.day.period_count} periods.
     hint: Check that the periods have the day's length and allow for a clock change.
 
 notes:

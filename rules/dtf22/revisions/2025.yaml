@@ -25,11 +25,26 @@ inputs:
 tables:
   unit_periods:
     links:
+      own_word:
+        cites: [dtf22/2/original, dtf03/7/original]
+        says: The participant's last valid request.
+        latest: valid
+        where: own_word.action != "implicit"
+        order: own_word.registered_at, own_word.row
       nomination:
         cites: [dtf22/2/original, dtf03/7/original, dtf03/7/implicit]
+        says: The participant's nomination if it stands, and otherwise the last request of any kind made by the check.
+        reading: >-
+          A revoke cancels all before it, implicit nominations too. Every new request takes a new place
+          in the order of cuts, even with the same quantity.
+        where: >-
+          if exists(own_word) and own_word.action = "register" then nomination.row = own_word.row
+          else nomination.registered_at <= gate.checked_at
 
 rules:
   gates:
+    checked_at:
+      cites: [dtf22/2/checks, dtf03/7/closing-checks]
     status:
       cites: dtf03/7/definitive
 
@@ -43,6 +58,10 @@ rules:
           cites: [dtf03/7/validity, dtf03/4/gate]
         gate_closed:
           cites: [dtf03/7/validity, dtf03/4/gate]
+
+  schedules:
+    status:
+      cites: dtf03/7/definitive
 
 replay:
   cites: dtf03/8/communication

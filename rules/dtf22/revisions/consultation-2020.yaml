@@ -26,10 +26,12 @@ rules:
   schedules:
     within_margins:
       cites: [consultation/4.4/margins, consultation/4.4/basis]
+      reading: removed
 
     stretched:
-      cites: [consultation/4.4/margins, consultation/4.4/limits-first]
+      cites: [consultation/4.4/margins, consultation/4.4/feasibility, consultation/4.4/limits-first]
       says: Before any cut, a unit is brought inside its feasibility interval.
+      reading: The interval is given through the margins. One that leaves out zero makes a margin negative.
       adjusts: within_margins
       value: clamp(within_margins, -margin.step_down, margin.step_up)
 
@@ -40,6 +42,7 @@ rules:
     sign_cut:
       cites: [consultation/4.4/position, consultation/4.4/order, consultation/4.4/file-order]
       says: A total on the wrong side of zero is taken back from that side, oldest first.
+      reading: The text only suggests this order; we follow it. At equal times, the earlier row counts as the older.
       among: sign(stretched) = sign(balance.first_total)
       up_to: abs(stretched) - must_run
       order: nomination.registered_at, nomination.row
@@ -52,6 +55,7 @@ rules:
     size_cut:
       cites: [consultation/4.4/position, consultation/4.4/order, consultation/4.4/file-order]
       says: What the portfolio nominates beyond its position is taken back, oldest first.
+      reading: The text only suggests this order; we follow it. At equal times, the earlier row counts as the older.
       up_to: abs(after_sign_cut) - must_run
       order: nomination.registered_at, nomination.row
 
@@ -80,7 +84,9 @@ rules:
     wrong_way: {cites: [consultation/4.4/position, consultation/4.4/opposite-signs]}
     second_total: {cites: consultation/4.4/opposite-signs}
     excess: {cites: consultation/4.4/position}
-    nominated: {cites: consultation/4.4/position}
+    nominated:
+      cites: consultation/4.4/position
+      says: The total after all corrections. The units' limits can leave it beyond the position.
     imbalance: {reading: removed}
 
 replay:
