@@ -1,0 +1,62 @@
+Feature: Why a submission is not accepted
+  The first reason that applies is given.
+
+  Background:
+    Given the rule set "dtf03"
+    And unless a row says otherwise:
+      | flow_day   |
+      | 2025-03-12 |
+    And the table "days" is empty
+
+  @dtf03/1/sittings @dtf03/1/terms @dtf03/3/sessions @dtf03/5/no-bids
+  Scenario: Each reason in its turn
+    Our submissions. All are sent after every gate has closed.
+
+    Given unless a row says otherwise:
+      | submitted_at     |
+      | 2025-03-13 09:00 |
+    And the table "submissions":
+      | submission | session   | period |
+      | 1          | MI-A4     | 97     |
+      | 2          | MSD6      | 97     |
+      | 3          | MI-XBID   | 0      |
+      | 4          | MSD6      | 1      |
+      | 5          | MI-A3     | 48     |
+      | 6          | MI-XBID-3 | 48     |
+      | 7          | MI-A3     | 49     |
+    When the rules run
+    Then "verdicts" is exactly:
+      | submission | outcome  | reason            |
+      | 1          | rejected | unknown_session   |
+      | 2..3       | rejected | no_such_period    |
+      | 4          | rejected | no_bidding        |
+      | 5..6       | rejected | period_not_traded |
+      | 7          | rejected | gate_closed       |
+    And the run finds 7 "rejected"
+    And the run finds 0 "not_judged"
+
+  @dtf03/3/sessions @dtf03/3/xbid-1 @dtf03/3/xbid-2 @dtf03/3/xbid-3
+  Scenario: "MI-XBID" stands for any phase, and during a pause the next phase still lies ahead
+    GME's times, our submissions. The clauses name the phase that is open, or else the next, or else the last.
+
+    Given the table "submissions":
+      | submission | session | period | submitted_at     |
+      | 1          | MI-XBID | 60     | 2025-03-11 15:00 |
+      | 2          | MI-XBID | 60     | 2025-03-11 16:00 |
+      | 3          | MI-XBID | 60     | 2025-03-11 21:40 |
+      | 4          | MI-XBID | 60     | 2025-03-11 22:30 |
+      | 5          | MI-XBID | 60     | 2025-03-12 09:40 |
+      | 6          | MI-XBID | 60     | 2025-03-12 10:30 |
+      | 7          | MI-XBID | 60     | 2025-03-12 13:45 |
+      | 8          | MI-XBID | 40     | 2025-03-12 09:40 |
+    When the rules run
+    Then "verdicts" is exactly:
+      | submission | reason        | clauses                         |
+      | 1          | gate_not_open | dtf03/3/xbid-1;dtf03/1/sittings |
+      | 2          |               | dtf03/3/xbid-1;dtf03/1/sittings |
+      | 3          | gate_not_open | dtf03/3/xbid-2;dtf03/1/sittings |
+      | 4          |               | dtf03/3/xbid-2;dtf03/1/sittings |
+      | 5          | gate_not_open | dtf03/3/xbid-3;dtf03/1/sittings |
+      | 6          |               | dtf03/3/xbid-3;dtf03/1/sittings |
+      | 7          | gate_closed   | dtf03/3/xbid-3;dtf03/1/sittings |
+      | 8          | gate_closed   | dtf03/3/xbid-2;dtf03/1/sittings |

@@ -1,0 +1,165 @@
+Feature: Data that is missing or cannot be right
+  Broken reference data is refused. What is assumed for want of data is a warning.
+
+  Background:
+    Given the rule set "dtf22"
+    And unless a row says otherwise:
+      | flow_day   | period | unit | portfolio | registered_at    | step_up | step_down |
+      | 2025-03-12 | 1      | A    | P         | 2025-03-11 16:00 | 200     | 200       |
+    And the table "units":
+      | unit |
+      | A    |
+      | B    |
+    And the table "margins":
+      | unit |
+      | A    |
+    And the table "nominations" is empty
+    And the table "positions" is empty
+
+  @dtf22/2/terms @dtf22/2/original @dtf22/2/margins
+  Scenario Outline: A request is refused where <fault>
+    Our figures.
+
+    Given the table "nominations":
+      | period   | action   | quantity   |
+      | <period> | <action> | <quantity> |
+    When the rules run
+    Then the run is refused with "<words>"
+
+    Examples:
+      | fault                          | period | action   | quantity | words                                                              |
+      | it has no quantity             | 1      | register |          | This nomination has no quantity                                    |
+      | it revokes and has a quantity  | 1      | revoke   | -5       | yet this one has a quantity of -5 MW                               |
+      | its unit has no margins for it | 2      | register | 0        | Unit A is nominated for period 2 of 2025-03-12, and has no margins |
+
+  @dtf22/2/margins @dtf22/2/terms
+  Scenario Outline: Margins are refused where <fault>
+    Our figures.
+
+    Given the table "margins":
+      | unit   | period   | step_up | step_down   |
+      | <unit> | <period> | 50      | <step_down> |
+    When the rules run
+    Then the run is refused with "<words>"
+
+    Examples:
+      | fault                     | unit | period | step_down | words                                              |
+      | no quantity fits between  | A    | 1      | -50.001   | No quantity fits between a step-up margin of 50 MW |
+      | the period does not exist | A    | 97     | 50        | 2025-03-12 has no period 97                        |
+      | the unit does not exist   | X    | 1      | 50        | column unit                                        |
+
+  @dtf22/2/terms
+  Scenario Outline: A position is refused where <fault>
+    Our figures.
+
+    Given the table "positions":
+      | portfolio   | period   | position |
+      | <portfolio> | <period> | -10      |
+    When the rules run
+    Then the run is refused with "<words>"
+
+    Examples:
+      | fault                        | portfolio | period | words                         |
+      | the portfolio does not exist | Q         | 1      | No unit is in the portfolio Q |
+      | the period does not exist    | P         | 97     | 2025-03-12 has no period 97   |
+
+  @dtf22/2/margins @dtf22/2/stretch @dtf22/2/original
+  Scenario: Margins may leave a single quantity, and a revoked nomination needs none
+    Our figures. B has no margins. A revoke may give its quantity as zero.
+
+    Given the table "margins":
+      | step_up | step_down |
+      | 50      | -50       |
+    And the table "nominations":
+      | period | unit | action   | quantity |
+      | 1..2   | B    | register | 10       |
+      | 1      | B    | revoke   |          |
+      | 2      | B    | revoke   | 0        |
+    When the rules run
+    Then "schedules" is exactly:
+      | unit | period | quantity | corrected_by |
+      | A    | 1      | 50       | stretch      |
+    And "balances" is exactly:
+      | period | position | nominated |
+      | 1      | 0        | 50        |
+    And "warnings" is empty
+
+  @dtf22/2/sign-none @dtf22/2/zero-total
+  Scenario: No position is a zero position, with a warning where that cuts a nomination
+    Our figures. In period 2 the nominations cancel out, so nothing is cut.
+    The position of period 3 becomes known only after its check.
+
+    Given the table "margins":
+      | unit | period |
+      | A    | 1..3   |
+      | B    | 1..2   |
+    And the table "nominations":
+      | period | unit | quantity |
+      | 1      | A    | 0.001    |
+      | 2..3   | A    | 30       |
+      | 2      | B    | -30      |
+    And the table "positions":
+      | period | position | as_of               |
+      | 3      | -30      | 2025-03-11 23:33:01 |
+    When the rules run
+    Then "balances" is exactly:
+      | period | position | nominated |
+      | 1..3   | 0        | 0         |
+    And "warnings" is exactly:
+      | code        | message                                                                                                  |
+      | no_position | Portfolio P has no position for period 1 of 2025-03-12. It was taken as zero, and that cut a nomination. |
+      | no_position | Portfolio P has no position for period 3 of 2025-03-12. It was taken as zero, and that cut a nomination. |
+
+  @dtf22/2/margins
+  Scenario: A portfolio is left out while a nominated unit's margins are not yet known
+    Our figures. B's margins come too late for both periods, but B is nominated only in period 1.
+
+    Given the table "margins":
+      | unit | period | as_of            |
+      | A    | 1..2   |                  |
+      | B    | 1..2   | 2025-03-12 06:00 |
+    And the table "nominations":
+      | period | unit | quantity |
+      | 1..2   | A    | 30       |
+      | 1      | B    | 10       |
+    And the table "positions":
+      | period | position |
+      | 1..2   | -40      |
+    When the rules run
+    Then "schedules" is exactly:
+      | period | unit | quantity |
+      | 2      | A    | 30       |
+    And "balances" is exactly:
+      | period | imbalance |
+      | 2      | -10       |
+    And "warnings" is exactly:
+      | code         | message                                                                                                                                      |
+      | late_margins | Portfolio P is left out for period 1 of 2025-03-12: a nominated unit's margins were not yet known at the check of 2025-03-11T23:03:00+01:00. |
+
+  @dtf22/2/terms
+  Scenario: Data that stops where another kind of day would end gets a warning
+    Our figures. On 12 March the nominations look hourly. On the next three days the margins do, or look made for
+    the spring change; 26 October needs 100 quarter-hours. The last three days raise no doubt: two have gaps, one is just short.
+
+    Given the table "nominations":
+      | flow_day   | period | quantity | registered_at    |
+      | 2025-03-12 | 1..24  | 0        | 2025-03-11 16:00 |
+      | 2025-11-04 | 2..24  | 0        | 2025-11-03 16:00 |
+    And the table "margins":
+      | flow_day   | period |
+      | 2025-03-12 | 1..96  |
+      | 2025-03-13 | 1..23  |
+      | 2025-03-14 | 1..25  |
+      | 2025-03-15 | 1..92  |
+      | 2025-10-26 | 1..96  |
+      | 2025-11-04 | 1..96  |
+      | 2025-11-05 | 2..24  |
+      | 2025-11-06 | 1..30  |
+    When the rules run
+    Then "warnings" is exactly:
+      | code        | message                                                                                                                                                    |
+      | odd_periods | The data for 2025-03-12 runs from period 1 to 24, but that day has 96 periods. Check that the periods have the day's length and allow for a clock change.  |
+      | odd_periods | The data for 2025-03-13 runs from period 1 to 23, but that day has 96 periods. Check that the periods have the day's length and allow for a clock change.  |
+      | odd_periods | The data for 2025-03-14 runs from period 1 to 25, but that day has 96 periods. Check that the periods have the day's length and allow for a clock change.  |
+      | odd_periods | The data for 2025-03-15 runs from period 1 to 92, but that day has 96 periods. Check that the periods have the day's length and allow for a clock change.  |
+      | odd_periods | The data for 2025-10-26 runs from period 1 to 96, but that day has 100 periods. Check that the periods have the day's length and allow for a clock change. |
