@@ -2,15 +2,18 @@
 
 import json
 import shlex
+import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from textwrap import wrap
 from typing import Any
 
 import typer
 
 from congruo.evaluation.interpreter import Progress
 from congruo.reports.terminal import Line
+from congruo.trace import Trace
 
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -23,6 +26,21 @@ _STYLES: dict[str, dict[str, Any]] = {
 def show(lines: Iterable[Line]) -> None:
     for line in lines:
         typer.secho(line.text, **_STYLES[line.style])
+
+
+def show_trace(trace: Trace) -> None:
+    """On a terminal, long lines wrap inside the tree and each step's value stands out."""
+    if not sys.stdout.isatty():
+        typer.echo(trace)
+        return
+    width = shutil.get_terminal_size().columns
+    for branch, indent, text, is_step in trace._lines():
+        head = text.partition("  ·  ")[0] if is_step else ""
+        for n, line in enumerate(wrap(text, max(40, width - len(indent)), break_on_hyphens=False) or [""]):
+            bold = "" if n else line[: len(head)]
+            typer.echo(
+                typer.style(indent if n else branch, dim=True) + typer.style(bold, bold=True) + line[len(bold) :]
+            )
 
 
 def show_json(data: object) -> None:

@@ -32,13 +32,13 @@ class WorkingDays:
         step, left = timedelta(days=1 if count > 0 else -1), abs(count)
         while left:
             day += step
-            kind = self.used[day.isoformat()] = self._recorded.get(day.isoformat()) or self._kind(day)
+            kind = self.used[day.isoformat()] = "closed" if day in self._closed else self._kind(day)
             left -= kind == "working"
         return day
 
     def _kind(self, day: date) -> str:
+        if day.isoformat() in self._recorded:
+            return self._recorded[day.isoformat()]
         if not self._holidays.start_year <= day.year <= self._holidays.end_year:
             raise FaultError(f"the holidays of {day.year} are not known")
-        if day in self._closed:
-            return "closed"
         return "working" if self._holidays.is_working_day(day) else "holiday" if day in self._holidays else "weekend"

@@ -43,6 +43,8 @@ def plain(value: Value, zone: str) -> str:
             return value.astimezone(time_zone(zone)).isoformat()
         case date():
             return value.isoformat()
+        case timedelta(days=1, seconds=0):
+            return "24:00"
         case timedelta():
             day = f"D{value.days:+} " if value.days else ""
             return f"{day}{value.seconds // 3600:02}:{value.seconds // 60 % 60:02}"

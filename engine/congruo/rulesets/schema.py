@@ -33,7 +33,8 @@ def read(source: Source, kind: str) -> tuple[Map, tuple[Problem, ...]]:
             if depth == (2 if path[0] == "rules" else 1) and isinstance(node, Map):
                 entry = node
         problems += _describe(failure, where)
-        if entry is not None and kind == "revision":
+        is_body = kind == "revision" and path[:1] not in (["in_force"], ["replay"])
+        if entry is not None and is_body and (entry is not node or failure.validator == "additionalProperties"):
             entry.broken = True
         else:
             fatal = True

@@ -1,5 +1,6 @@
 """Builds the tree behind a value from an evaluation's kept columns."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -11,13 +12,15 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.origins import cell_of, key_of, sources
 from congruo.evaluation.outputs import grounds
 from congruo.evaluation.rowwise import Row, RowEvaluator
+from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Global, Node, Path, Ref, Turn
 from congruo.language.values import Value, written
 from congruo.rulesets.model import Admission, Allocation, Cases, Cells, Column, Group, Input, Key, Note
 from congruo.trace.tree import Kind, Trace
 from congruo.trace.working import Working
 
-MANY, MANY_IN_FULL = 10, 1000
+OPEN, MANY, MANY_IN_FULL = 2, 8, 1000
+"""Of many rows, how many are opened, how many are listed, and how many with `full`."""
 
 
 class Tracer:
@@ -27,7 +30,7 @@ class Tracer:
         self.evaluation, self.program, self.full = evaluation, evaluation.program, full
         self.limit = MANY_IN_FULL if full else MANY
         self._shown: set[Any] = set()
-        self._queue: tuple[Key, str, int] | None = None
+        self._queue: Key | None = None
 
     def trace(self, ref: Ref, row: int) -> Trace:
         """The tree behind `ref`, as read from this row of its scope's table."""
@@ -38,7 +41,10 @@ class Tracer:
 
     def _step(self, kind: Kind, name: str, note: Note, cites: tuple[str, ...] | None = None) -> Trace:
         clauses = [self.program.library.clauses[id] for id in (note.cites if cites is None else cites)]
-        return Trace(kind, name, says=note.says, reading=note.reading, clauses=clauses, source=str(note.name.place))
+        return Trace(kind, name, says=note.says, reading=note.reading, clauses=clauses, source=self._place(note.name))
+
+    def _place(self, where: Text | Span) -> str:
+        return str(where.place).removeprefix(f"{self.program.library.root}/")
 
     def _is_new(self, *identity: Any) -> bool:
         new = identity not in self._shown
@@ -135,6 +141,8 @@ class Tracer:
             path = next(p for p in sources(evaluation, table.name) if RowEvaluator(evaluation).members({(): row}, p))
             node = table.origin.members[path[0].target][table.origin.by.index(column.name)]
             return self._read(node, {(): RowEvaluator(evaluation).members({(): row}, path)[0]})[-1]
+        if isinstance(column.body, Ref) and not column.note.cites:  # an input that another rule set feeds
+            return self._read(column.body, {(): row})[-1]
         cites = grounds(self.program, column.table, column.name, row if isinstance(column.body, Cells) else value)
         step = self._step("rule", f"{column.table}.{column.name}", column.note, cites)
         step.value, step.key = written(value, column.type, self.program.zone), key_of(evaluation, column.table, row)
@@ -143,15 +151,14 @@ class Tracer:
             return Trace(
                 "input", step.name, step.value, {n: v for n, v in step.key.items() if n != "row"}, source=source
             )
-        moving = self._queue and (column.table, column.name) in self.program.queues[self._queue[0]].state
-        if not self._is_new(column.table, column.name, row, moving and self._queue):
+        if not self._is_new(column.table, column.name, row, value):
             return Trace("rule", step.name, step.value, step.key, folded=True, repeated=True)
         match column.body:
             case None:
                 step.remark = "counted from 1"
             case Cells(nodes):
                 note = table.origin.rows[row]  # type: ignore[union-attr]
-                step.kind, step.source, step.reading = "written", str(nodes[row].span.place), note.reading
+                step.kind, step.source, step.reading = "written", self._place(nodes[row].span), note.reading
                 step.children = self._reads(Working(evaluation, nodes[row], {}))
             case Cases():
                 self._cases(step, column.body, row, value)
@@ -169,7 +176,8 @@ class Tracer:
         if column.adjusts and not self.full:
             earlier = Working(self.evaluation, column.adjusts, {(): row})
             if earlier.value == working.value:
-                step.remark, step.folded, step.children = "no change", True, self._reads(earlier)
+                step.remark, step.folded = f"leaves {earlier.formula} as it is", True
+                step.children = self._reads(earlier)
                 return
         step.children = self._reads(working)
 
@@ -182,7 +190,10 @@ class Tracer:
             if working.value or self.full or (not applied and case is body.cases[-1]):
                 child.children = self._reads(working)
             else:
-                child.folded, child.remark = True, working.worked if working.worked != "no" else working.formula
+                child.folded, child.remark = (
+                    True,
+                    working.worked if re.search(r"\d", working.worked) else working.formula,
+                )
             step.children.append(child)
             if working.value and body.mode == "first":
                 break
@@ -225,7 +236,7 @@ class Tracer:
             step.children += self._reads(working)
 
     def _admission(self, step: Trace, key: Key, row: int, opened: bool) -> None:
-        if self._queue and self._queue[0] == key:
+        if self._queue == key:
             step.remark, step.folded = "at this turn", True
             return
         outcome = self.evaluation.queue(key)
@@ -249,7 +260,7 @@ class Tracer:
             admitted = admitted.scatter(item, True)
         outer, self._queue, self.evaluation = (
             self._queue,
-            (site.queue, node.moment, item),
+            site.queue,
             real.assuming(site.queue, admitted),
         )
         try:
@@ -268,12 +279,25 @@ class Tracer:
             terms = sorted((term for term in terms if term[1]), key=lambda term: -abs(term[1]))
         elif node.name in ("any", "all", "lowest", "highest") and not self.full:
             terms = [term for term in terms if term[1] == result]
-        limit = self.limit if self.full or node.name in ("sum", "count", "listed") else 3
+        limit = self.limit if self.full or node.name in ("sum", "count", "listed") else 1
         found = []
-        for each, _ in terms[:limit]:
+        for n, (each, _) in enumerate(terms[:limit]):
+            shown = None if self.full or n < OPEN else set(self._shown)
             for part in (node.term, *([node.where] if node.where and self.full else [])):
-                found += self._reads(Working(self.evaluation, part, each))
+                steps = self._reads(Working(self.evaluation, part, each))
+                found += steps if shown is None else map(_in_one_line, steps)
+            self._shown = self._shown if shown is None else shown
         return found + _more(len(terms) - limit, f"in {node.path[-1].target}")
+
+
+def _in_one_line(step: Trace) -> Trace:
+    """In place of its steps, the input rows behind it."""
+    inputs = (each.source.rpartition(", column")[0] for each in step.walk() if each.kind == "input")
+    rows = list(dict.fromkeys(inputs))
+    if not step.children:
+        return step
+    remark = f"from {'; '.join(rows[:2])}" + f" and {len(rows) - 2:,} more rows" * (len(rows) > 2) if rows else ""
+    return replace(step, remark=remark, folded=True, children=[])
 
 
 def _more(count: int, where: str) -> list[Trace]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from congruo.rulesets.library import Clause
 
@@ -13,6 +13,15 @@ Kind = Literal["rule", "case", "input", "link", "parameter", "reading", "written
 def printable(text: str) -> str:
     """Users' text with no characters that would steer a terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", lambda odd: ascii(odd[0])[1:-1], text)
+
+
+class TraceLine(NamedTuple):
+    """`indent` stands in place of `branch` where a narrow terminal wraps the text."""
+
+    branch: str
+    indent: str
+    text: str
+    is_step: bool
 
 
 @dataclass
@@ -52,22 +61,32 @@ class Trace:
         return {name: value for name, value in data.items() if value}
 
     def __str__(self) -> str:
-        footer = ["", f"Rules: {'; '.join(self.revisions)}."] if self.revisions else []
-        return "\n".join(map(printable, [*self._lines("", "", {}), *footer]))
+        return "\n".join(line.branch + line.text for line in self._lines())
 
-    def _lines(self, first: str, rest: str, above: dict[str, str]) -> Iterator[str]:
-        key = " ".join(f"{name}={value}" for name, value in self.key.items() if above.get(name) != value)
-        parts = [self.name + f" [{key}]" * bool(key) + f" = {self.value}" * bool(self.value)]
-        parts += ["see above"] if self.repeated else [self.remark]
-        parts += [self.source] * (self.kind in ("input", "written", "link")) + [cited(self.clauses)]
-        yield first + "  ·  ".join(filter(None, parts))
-        if not self.folded:
-            worked = self.worked if self.worked not in (self.formula, self.value) else ""
-            details = [self.says, self.formula, worked and f"= {worked}", self.reading and f"Reading: {self.reading}"]
-            yield from (rest + ("│ " if self.children else "  ") + text for text in details if text)
-        for child in self.children:
-            branch, indent = ("└─ ", "   ") if child is self.children[-1] else ("├─ ", "│  ")
-            yield from child._lines(rest + branch, rest + indent, above | self.key)
+    def _lines(self) -> Iterator[TraceLine]:
+        yield from _lines(self, "", "", {}, set())
+        if self.revisions:
+            yield TraceLine("", "", "", False)
+            yield TraceLine("", "  ", printable(f"Rules: {'; '.join(self.revisions)}."), False)
+
+
+def _lines(step: Trace, branch: str, indent: str, above: dict[str, str], told: set[str]) -> Iterator[TraceLine]:
+    """Keys that a step shares with those above it are left out, and a rule's prose is told once."""
+    key = " ".join(f"{name}={value}" for name, value in step.key.items() if value and above.get(name) != value)
+    parts = [step.name + f" [{key}]" * bool(key) + f" = {step.value}" * bool(step.value)]
+    parts += ["see above" if step.repeated else step.remark]
+    parts += [step.source] * (step.kind in ("input", "written", "link")) + [cited(step.clauses)]
+    inside = indent + ("│ " if step.children else "  ")
+    yield TraceLine(branch, inside, printable("  ·  ".join(filter(None, parts))), True)
+    if not step.folded:
+        says, reading = ("" if text in told else text for text in (step.says, step.reading))
+        told |= {says, reading}
+        worked = step.worked if step.worked not in (step.formula, step.value) else ""
+        for text in filter(None, [says, step.formula, worked and f"= {worked}", reading and f"Reading: {reading}"]):
+            yield TraceLine(inside, inside + "  ", printable(text), False)
+    for child in step.children:
+        twig, stem = ("└─ ", "   ") if child is step.children[-1] else ("├─ ", "│  ")
+        yield from _lines(child, indent + twig, indent + stem, above | step.key, told)
 
 
 def cited(clauses: list[Clause]) -> str:

@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, echo
+from typer import Argument, Option
 
-from congruo.cli.console import show_json
+from congruo.cli.console import show_json, show_trace
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import RuleSetOrRecord, TextOrJson, assignments, one_of
 from congruo.errors import Problem, UsageError
@@ -23,4 +23,4 @@ def command(
     if not words:
         raise UsageError(Problem("usage", "Nothing is named to explain.", hint="Add TABLE.COLUMN and the row's keys."))
     trace = flags.open(ruleset, snapshot).explain(words[0], assignments(words[1:]), full=full)
-    show_json(trace.to_dict()) if format == "json" else echo(trace)
+    show_json(trace.to_dict()) if format == "json" else show_trace(trace)
