@@ -203,7 +203,7 @@ tables:
     says: The units whose margins a target draws on.
     pair: {target: targets, unit: zonal_units}
     match: [participant, zone]
-    where: made_for = ""
+    where: is_portfolio
     links:
       limit: limits
 
@@ -398,13 +398,17 @@ rules:
       value: status = "resting" or accepted
 
   targets:
+    is_portfolio:
+      cites: consultation/4.2/choice
+      says: Its offers name no unit.
+      value: made_for = ""
     step_up:
       cites: consultation/4.3/sale-check
       reading: A unit with no limits has no margin.
-      value: (if made_for = "" then portfolio.step_up else unit.step_up) otherwise 0
+      value: (if is_portfolio then portfolio.step_up else unit.step_up) otherwise 0
     step_down:
       cites: consultation/4.3/purchase-check
-      value: (if made_for = "" then portfolio.step_down else unit.step_down) otherwise 0
+      value: (if is_portfolio then portfolio.step_down else unit.step_down) otherwise 0
     room_to_sell:
       cites: consultation/4.3/sale-check
       says: The step-up margin, less the sales waiting on the book.
@@ -553,7 +557,7 @@ warnings:
   no_limits:
     cites: consultation/4.3/unit-margins
     each: targets
-    when: made_for != "" and not exists(unit)
+    when: not is_portfolio and not exists(unit)
     message: Unit {made_for} has no limits for hour {period} of {flow_day}, so it has no margin.
   no_limits_in_portfolio:
     cites: consultation/4.3/unit-margins

@@ -426,13 +426,17 @@ rules:
       cites: dtf04/4.1/eq1
       says: The room that the earlier accepted requests left.
       value: before(sender.available otherwise 0)
+    room_after:
+      cites: dtf04/4.1/eq1
+      says: The room that would be left if this request were accepted.
+      value: after(sender.available otherwise 0)
     needed:
       cites: dtf04/4.1/eq1
       says: How much room the request would take.
-      value: room_before - after(sender.available otherwise 0)
+      value: room_before - room_after
     shortfall:
       cites: dtf04/4.1/eq2
-      says: How far the request would leave the room from CG >= 0.
+      says: What the request needs beyond the room. Equation 2, CG >= 0, holds when this is zero.
       reading: Equation 2 governs. The sentence above it compares G with E and overlooks that E is negative.
       value: max(needed - room_before, 0)
     reason:
@@ -491,7 +495,7 @@ rules:
     available_after:
       cites: dtf04/4.1/eq1
       says: The sender's room once the request has had its turn.
-      value: if not exists(sender) then missing else if accepted then room_before - needed else room_before
+      value: if not exists(sender) then missing else if accepted then room_after else room_before
     short_by:
       cites: dtf04/4.1/eq2
       says: The room that was lacking, for a request rejected on that ground.
