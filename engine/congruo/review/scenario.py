@@ -38,9 +38,18 @@ def step(wording: str) -> Callable[[Method], Method]:
     return register
 
 
+class Attempt(NamedTuple):
+    """What a When step asked for, and the run, unless it was refused."""
+
+    ruleset: str
+    snapshot: Snapshot
+    options: Options
+    run: Run | None
+
+
 @dataclass
 class Scenario:
-    """The state of one scenario. `runs` keeps each run that completed."""
+    """The state of one scenario."""
 
     library: Library
     ruleset: str = ""
@@ -48,9 +57,18 @@ class Scenario:
     readings: dict[str, str] = field(default_factory=dict)
     tables: dict[str, list[dict[str, str]]] = field(default_factory=dict)
     usual: dict[str, str] = field(default_factory=dict)
-    runs: list[Run] = field(default_factory=list)
+    attempts: list[Attempt] = field(default_factory=list)
     _outcome: Run | InputError | None = None
     _checked: bool = False
+
+    def __post_init__(self) -> None:
+        if not __debug__:
+            hint = "Unset PYTHONOPTIMIZE, and start Python without -O."
+            raise UsageError(Problem("usage", "Python is set to skip the checks that scenarios make.", hint=hint))
+
+    @property
+    def runs(self) -> list[Run]:
+        return [attempt.run for attempt in self.attempts if attempt.run]
 
     def perform(self, text: str, table: Table | None = None) -> None:
         """Do one step. An expectation that is not met raises AssertionError."""
@@ -101,12 +119,12 @@ class Scenario:
         assert self._checked or not isinstance(self._outcome, InputError), f"The run was refused:\n{self._outcome}"
         ruleset = self.library.ruleset(self.ruleset)
         options = Options(read_value(at, TIME, ruleset.zone, "at") if at else None, self.revision, dict(self.readings))
-        self._checked = False
+        snapshot, completed, self._checked = Snapshot(self._frames()), None, False
         try:
-            self._outcome = run(self.library, self.ruleset, Snapshot(self._frames()), options)
-            self.runs.append(self._outcome)
+            self._outcome = completed = run(self.library, self.ruleset, snapshot, options)
         except InputError as refusal:
             self._outcome = refusal
+        self.attempts.append(Attempt(self.ruleset, snapshot, options, completed))
 
     @step('"<name>" includes:')
     def _includes(self, name: str, rows: list[dict[str, str]]) -> None:
@@ -143,6 +161,18 @@ class Scenario:
     def _finds(self, count: str, finding: str) -> None:
         counts = {name: len(rows) for name, rows in self._completed().found.items()}
         assert str(counts.get(finding)) == count, f'Expected {count} "{finding}". The findings: {counts}'
+
+    @step("a strict run would pass")
+    def _passes(self) -> None:
+        assert not self._objections(), f"It would fail, on: {', '.join(self._objections())}."
+
+    @step("a strict run would fail")
+    def _fails(self) -> None:
+        assert self._objections(), "It would pass."
+
+    def _objections(self) -> list[str]:
+        done = self._completed()
+        return [name for name, finding in done.findings.items() if finding.strict and len(done.found[name])]
 
     def _completed(self) -> Run:
         self._checked = True
