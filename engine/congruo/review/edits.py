@@ -20,7 +20,7 @@ _OPERATORS = {
 }  # fmt: skip
 _OPPOSITES = [("min", "max"), ("lowest", "highest"), ("any", "all"), ("before", "after"), ("known", "missing"),
               ("yes", "no"), ("in", "not in")]  # fmt: skip
-_OPPOSITE = {a: b for pair in _OPPOSITES for a, b in (pair, pair[::-1])} | {"sum": "highest"}
+_OPPOSITE = {a: b for pair in _OPPOSITES for a, b in (pair, pair[::-1])}
 _WRAPPERS = ("abs", "sign", "start_of_hour")
 _ROUNDING = {"up": ["half_up", "down"], "half_up": ["half_even", "up", "down"], "half_even": ["half_up", "up", "down"]}
 
@@ -103,6 +103,9 @@ class Editor:
         name, arguments = node.word, list(map(self._text, node.children))
         if name in _OPPOSITE:
             yield self._replaced("function", node, _OPPOSITE[name] + self._text(node).removeprefix(name))
+        if name == "sum":
+            edit = self._replaced("function", node, "highest" + self._text(node).removeprefix(name))
+            yield edit._replace(new=f"({edit.new} otherwise 0)")
         if name in _WRAPPERS:
             yield self._replaced("function", node, arguments[0])
         if name in ("min", "max", "joined"):
