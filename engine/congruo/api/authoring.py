@@ -2,11 +2,10 @@
 
 import json
 import re
-from collections.abc import Mapping
 from datetime import date
 from functools import partial
 from pathlib import Path
-from shutil import copyfile, copymode
+from shutil import copyfile
 from typing import Literal, NamedTuple
 
 from congruo.api.locations import MARKER, Location, open_library, project, rules_folder
@@ -85,7 +84,7 @@ def revise(ruleset: str, id: str, first: str, *, sourced: str | None = None, rul
     if plan.closes:
         files[old_path] = revising.closed(old, plan.before, plan.closes)
     after = Library(library.files | files, library.root).ruleset(ruleset)  # raises before anything is written
-    _write(folder, files, new=path)
+    publish(folder, {name: partial(Path.write_bytes, data=data) for name, data in files.items()})
     later = [each for each in after.revisions.values() if each.days and each.days[0] > plan.first]
     return Revised(folder / path, plan, later)
 
@@ -121,17 +120,3 @@ def _day(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise UsageError(Problem("usage", f"`{text}` is not a date.", hint="Write it as 2025-03-12.")) from None
-
-
-def _write(folder: Path, files: Mapping[str, bytes], new: str) -> None:
-    def write(name: str, staged: Path) -> None:
-        staged.write_bytes(files[name])
-        if name != new:
-            copymode(folder / name, staged)
-
-    try:
-        publish(folder, {name: partial(write, name) for name in files})
-    except UsageError:
-        if (folder / new).is_file():
-            (folder / new).unlink()
-        raise

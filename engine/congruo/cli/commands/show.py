@@ -6,7 +6,7 @@ from congruo.api.locations import open_library
 from congruo.cli.console import show, show_json
 from congruo.cli.options import Rules, RuleSetName, TextOrJson, one_of
 from congruo.reports.consolidated import Consolidated
-from congruo.reports.listing import standing
+from congruo.reports.listing import origin, standing
 from congruo.reports.terminal import Line
 
 
@@ -26,6 +26,7 @@ def command(
     if format == "json":
         show_json(text.data())
     elif readings:
-        show([Line(standing(library, text.revision), "quiet"), *(text.readings() or [Line("No readings.")])])
+        heading = [Line(standing(library, text.revision), "heading"), Line(f"{origin(library)}.", "quiet")]
+        show(heading + (text.readings() or [Line("No readings.")]))
     else:
         show(text.lines())
