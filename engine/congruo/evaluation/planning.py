@@ -1,10 +1,12 @@
-"""Which revision judges which days."""
+"""Which revision judges which days, and how many days are judged at a time."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 
 from congruo.errors import Cell, InputError, Problem, UsageError, suggest
+from congruo.evaluation.independence import days_are_independent
 from congruo.evaluation.interpreter import Options
 from congruo.language.values import time_zone
 from congruo.rulesets.compiler import compile_revision
@@ -13,13 +15,20 @@ from congruo.rulesets.model import Program
 from congruo.rulesets.uses import modules
 from congruo.snapshots import Snapshot
 
+BATCH_ROWS = 1_200_000
+"""The most input rows that are judged at once, unless one day has more."""
+
 
 @dataclass(frozen=True)
 class Batch:
-    """Days that are judged together by one program. With no `days`, it takes the whole snapshot."""
+    """Days that are judged together by one program. With no `days`, it takes the whole snapshot.
+
+    `rows` counts the input rows of those days.
+    """
 
     program: Program
     days: tuple[date, ...] = ()
+    rows: int = 0
 
 
 def program_for(library: Library, revision: Revision, day: date | None = None) -> Program:
@@ -45,10 +54,24 @@ def plan(library: Library, ruleset: RuleSet, snapshot: Snapshot, options: Option
             raise UsageError(Problem("missing-option", f"{ruleset.name} needs --at.", hint=hint))
         return [Batch(program_for(library, forced or _in_force(ruleset, today, None), today))]
     usual = program_for(library, forced or ruleset.latest, today)
-    days: dict[Program, list[date]] = {}
-    for day, cell in sorted(snapshot.days(usual.inputs.values(), ruleset.judged_by, ruleset.zone).items()):
-        days.setdefault(program_for(library, forced or _in_force(ruleset, day, cell), day), []).append(day)
-    return [Batch(program, tuple(each)) for program, each in days.items()] or [Batch(usual)]
+    days: dict[Program, dict[date, int]] = {}
+    for day, (cell, rows) in sorted(snapshot.census(usual.inputs.values(), ruleset.judged_by, ruleset.zone).items()):
+        days.setdefault(program_for(library, forced or _in_force(ruleset, day, cell), day), {})[day] = rows
+    batches = [batch for program, each in days.items() for batch in _batches(program, each, ruleset.judged_by)]
+    return batches or [Batch(usual)]
+
+
+def _batches(program: Program, days: dict[date, int], column: str) -> Iterator[Batch]:
+    """Rules that look from one day to another get all their days at once, however many rows that is."""
+    may_split = sum(days.values()) > BATCH_ROWS and days_are_independent(program, column)
+    taken, size = list[date](), 0
+    for day, rows in days.items():
+        if may_split and taken and size + rows > BATCH_ROWS:
+            yield Batch(program, tuple(taken), size)
+            taken, size = [], 0
+        taken.append(day)
+        size += rows
+    yield Batch(program, tuple(taken), size)
 
 
 def _in_force(ruleset: RuleSet, day: date, cell: Cell | None) -> Revision:

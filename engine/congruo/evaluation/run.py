@@ -1,17 +1,21 @@
 """A whole run: each batch of days evaluated, and the results put together."""
 
+import gc
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from congruo.errors import Problem, UsageError, suggest
-from congruo.evaluation import alerts
+from congruo.evaluation import alerts, planning
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.outputs import INDEX, found, output_order, output_table
 from congruo.evaluation.planning import Batch, plan
+from congruo.evaluation.results import Tables
 from congruo.rulesets.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Finding
 from congruo.snapshots import Snapshot
+from congruo.snapshots.faults import Faults
 
 
 @dataclass(eq=False)
@@ -23,7 +27,7 @@ class Run:
     snapshot: Snapshot
     options: Options
     batches: list[Batch]
-    tables: dict[str, pl.DataFrame] = field(default_factory=dict)
+    tables: Tables = field(default_factory=Tables)
     found: dict[str, pl.DataFrame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     calendars: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -47,7 +51,9 @@ class Run:
     def evaluation(self, batch: Batch) -> Evaluation:
         """Only one batch's columns are kept at a time; another's are computed again when asked for."""
         if not self._last or self._last[0] is not batch:
-            self._last = None
+            was_large, self._last = self._last and self._last[0].rows > 100_000, None
+            if was_large:
+                gc.collect()  # an evaluation's parts refer to one another
             only = (self.ruleset.judged_by, list(batch.days)) if len(self.batches) > 1 else None
             inputs = self.snapshot.load(batch.program.inputs.values(), self.ruleset.zone, only)
             self._last = (batch, Evaluation(batch.program, inputs, self.options))
@@ -68,25 +74,16 @@ def prepare(library: Library, name: str, snapshot: Snapshot, options: Options) -
 
 def run(library: Library, name: str, snapshot: Snapshot, options: Options) -> Run:
     result = prepare(library, name, snapshot, options)
-    tables: dict[str, list[pl.DataFrame]] = {}
     hits: dict[str, list[pl.DataFrame]] = {}
     warnings, notes = [], []
-    for batch in result.batches:
-        evaluation, program = result.evaluation(batch), batch.program
-        alerts.refuse(evaluation)
-        orders = {name: output_order(evaluation, output) for name, output in program.outputs.items()}
-        for name, finding in program.findings.items():
-            earlier = sum(map(len, tables.get(finding.output, [])))
-            rows = found(evaluation, finding, orders[finding.output])
-            hits.setdefault(name, []).append(rows.with_columns(pl.col(INDEX) + earlier))
-        for name, output in program.outputs.items():
-            tables.setdefault(name, []).append(output_table(evaluation, output, orders[name]))
-        warnings.append(alerts.raised(evaluation, program.warnings))
-        notes += alerts.raised(evaluation, program.notes)["message"].to_list()
-        for name, calendar in evaluation.calendars.items():
-            result.calendars[name] = dict(sorted((result.calendars.get(name, {}) | calendar.used).items()))
-    result.tables = {name: pl.concat(parts, how="diagonal_relaxed") for name, parts in tables.items()}
-    result.tables["warnings"] = pl.concat(warnings).unique(maintain_order=True)
+    on_disk = len(result.batches) > 1 and sum(batch.rows for batch in result.batches) > planning.BATCH_ROWS
+    for batch in accepted(result):
+        _add_outputs(result, batch, hits, on_disk)
+        warnings.append(alerts.raised(result.evaluation(batch), batch.program.warnings))
+        notes += alerts.raised(result.evaluation(batch), batch.program.notes)["message"].to_list()
+        for title, calendar in result.evaluation(batch).calendars.items():
+            result.calendars[title] = dict(sorted((result.calendars.get(title, {}) | calendar.used).items()))
+    result.tables.add("warnings", pl.concat(warnings).unique(maintain_order=True))
     result.found = {name: pl.concat(parts, how="vertical_relaxed") for name, parts in hits.items()}
     unused = [
         f"The reading `{name}` plays no part in the revisions used."
@@ -95,3 +92,30 @@ def run(library: Library, name: str, snapshot: Snapshot, options: Options) -> Ru
     ]
     result.notes = list(dict.fromkeys([*notes, *unused, *snapshot.notes]))
     return result
+
+
+def accepted(run: Run) -> Iterator[Batch]:
+    """Each batch, once it is read and not refused. After a fault, the rest are only searched for more."""
+    faults, done, total = Faults(), 0, sum(len(batch.days) for batch in run.batches)
+    for batch in run.batches:
+        if run.options.progress and len(run.batches) > 1:
+            run.options.progress("Days", done, total)
+        with faults.gathering():
+            alerts.refuse(run.evaluation(batch))
+        if not faults.problems:
+            yield batch
+        done += len(batch.days)
+    faults.refuse()
+    if run.options.progress and len(run.batches) > 1:
+        run.options.progress("Days", done, total)
+
+
+def _add_outputs(run: Run, batch: Batch, hits: dict[str, list[pl.DataFrame]], on_disk: bool) -> None:
+    evaluation, program = run.evaluation(batch), batch.program
+    orders = {name: output_order(evaluation, output) for name, output in program.outputs.items()}
+    for name, finding in program.findings.items():
+        earlier = run.tables.height(finding.output) if finding.output in run.tables else 0
+        rows = found(evaluation, finding, orders[finding.output])
+        hits.setdefault(name, []).append(rows.with_columns(pl.col(INDEX) + earlier))
+    for name, output in program.outputs.items():
+        run.tables.add(name, output_table(evaluation, output, orders[name]), on_disk)

@@ -1,7 +1,10 @@
 """Users' files to typed tables that remember file and row."""
 
+from congruo.snapshots.cells import read_value
 from congruo.snapshots.conventions import Conventions
-from congruo.snapshots.snapshot import Loaded, Snapshot, Sources
-from congruo.snapshots.typing import read_value
+from congruo.snapshots.loaded import Loaded
+from congruo.snapshots.snapshot import Snapshot
+from congruo.snapshots.sources import Sources
+from congruo.snapshots.table import Account
 
-__all__ = ["Conventions", "Loaded", "Snapshot", "Sources", "read_value"]
+__all__ = ["Account", "Conventions", "Loaded", "Snapshot", "Sources", "read_value"]

@@ -1,139 +1,171 @@
 """A snapshot: the user's tables, read once and typed on request."""
 
-import hashlib
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
-from os import PathLike
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
-from congruo.errors import SHOWN, Cell, InputError, Problem, suggest
-from congruo.language.values import plain, plain_column
-from congruo.rulesets.model import Field, Input
+from congruo.errors import Cell, InputError, Problem
+from congruo.language.values import plain
+from congruo.rulesets.model import Input
 from congruo.snapshots.conventions import Conventions
-from congruo.snapshots.typing import expected, typed
+from congruo.snapshots.faults import Faults
+from congruo.snapshots.frames import frame_grid
+from congruo.snapshots.loaded import ROW, Loaded
+from congruo.snapshots.sources import Source, Sources, digest
+from congruo.snapshots.table import Account, Day, Only, Table, listed
 
-Sources = str | PathLike[str] | Mapping[str, pl.DataFrame]
-
-FILE, PLACE = "_file", "_place"
-"""Columns by which a frame says where each of its rows was read: a file's name, and words for the place."""
-
-
-@dataclass(frozen=True)
-class Loaded:
-    """A table with a `row` column. `given` is False for an optional table that the snapshot lacks."""
-
-    file: str
-    frame: pl.DataFrame
-    given: bool = True
-
-    def cell(self, index: int, column: str | None = None) -> Cell:
-        if FILE in self.frame.columns and self.frame[FILE][index]:
-            return Cell(self.frame[FILE][index], self.frame[PLACE][index], column)
-        return Cell(self.file, self.frame["row"][index], column)
+_TINY = 500
 
 
 class Snapshot:
-    """`extra` holds rows, from outside the snapshot, to add to its tables."""
+    """`extra` holds rows, from outside the snapshot, to add to its tables.
+
+    Each `load` replaces the last one's `notes` on what was ignored, and its `accounts` of how each table was read.
+    """
 
     def __init__(
         self, source: Sources, extra: Mapping[str, pl.DataFrame] | None = None, conventions: Conventions | None = None
     ) -> None:
-        self.conventions = conventions or Conventions()
         self.source = source if isinstance(source, Mapping) else Path(source)
         self.extra = extra or {}
-        self.files: list[Path] = []
+        self.conventions = conventions or Conventions()
         self.notes: list[str] = []
-        self._raw: dict[str, Loaded] = {}
-        if isinstance(self.source, Path) and not self.source.is_dir():
-            raise InputError(Problem("unreadable", "There is no such folder.", Cell(str(source))))
+        self.accounts: list[Account] = []
+        self._source = Source(self.source, self.conventions)
+        self._noted: list[str] = []
+        self._beside: dict[Path, str] = {}
+        self._read: dict[Hashable, list[Table] | InputError] = {}
+
+    def extended(self, extra: Mapping[str, pl.DataFrame], files: Sequence[Path]) -> "Snapshot":
+        """The same source with more rows, which were read from `files`."""
+        more = {
+            name: pl.concat([self.extra[name], extra[name]], how="diagonal_relaxed")
+            for name in extra
+            if name in self.extra
+        }
+        other = Snapshot(self.source, {**self.extra, **extra, **more}, self.conventions)
+        other._beside = self._beside | {path: digest(path) for path in files}
+        return other
+
+    @property
+    def files(self) -> list[Path]:
+        """The files that were read."""
+        return list(self._source.digests | self._beside)
 
     def digests(self) -> dict[str, str]:
-        """The SHA-256 of each file that was read, by its name."""
-        return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(self.files)}
+        """The SHA-256 of each file that was read, by its name. Files of one name are numbered, as `a.xml (2)`."""
+        found, seen = {}, Counter[str]()
+        for path, value in (dict(sorted(self._source.digests.items())) | self._beside).items():
+            seen[path.name] += 1
+            found[path.name + f" ({seen[path.name]})" * (seen[path.name] > 1)] = value
+        return found
 
     def days(self, specs: Iterable[Input], column: str, zone: str) -> dict[date, Cell]:
         """Each date in this column of any table, with a place where it occurs."""
-        found: dict[date, Cell] = {}
-        for spec in specs:
-            for field in (field for field in spec.fields if field.name == column):
-                raw = self._read(spec, zone)
-                if column in raw.frame.columns:
-                    firsts = raw.frame[column].arg_unique()
-                    for index, day in zip(firsts, typed(raw.frame[column].gather(firsts), field, zone), strict=True):
-                        found.setdefault(day, raw.cell(index, column))
-        return {day: cell for day, cell in found.items() if day is not None}
+        return {day: each.first for day, each in self.census(specs, column, zone).items()}
 
-    def load(self, specs: Iterable[Input], zone: str, only: tuple[str, list[date]] | None = None) -> dict[str, Loaded]:
+    def census(self, specs: Iterable[Input], column: str, zone: str) -> dict[date, Day]:
+        """Like `days`, with the number of rows. A table that cannot be read is left for `load` to refuse."""
+        found: dict[date, Day] = {}
+        for spec in (specs := list(specs)):
+            if any(field.name == column for field in spec.fields):
+                with suppress(InputError):
+                    for table in self._tables(spec, specs, zone, column):
+                        for day, each in table.days(spec, column).items():
+                            first, rows = found.get(day, (each.first, 0))
+                            found[day] = Day(first, rows + each.rows)
+        return found
+
+    def load(self, specs: Iterable[Input], zone: str, only: Only = None) -> dict[str, Loaded]:
         """The typed tables. With `only`, a table that has that column keeps just the rows of those days."""
-        tables, problems, omitted = {}, list[Problem](), 0
+        specs, loaded, faults = list(specs), {}, Faults()
+        others = self._source.others(specs)
+        notes, self.accounts = [], []
         for spec in specs:
+            with faults.gathering():
+                tables = self._tables(spec, specs, zone, only[0] if only else None)
+                if not tables:
+                    self._source.refuse_absence(spec, specs)
+                self.accounts += [table.account for table in tables]
+                notes += [note for table in tables for note in table.notes]
+                is_tiny = len(tables) == 1 and tables[0].account.rows <= _TINY and not only
+                loaded[spec.name] = _tiny(tables[0], spec, zone) if is_tiny else _joined(tables, spec, zone, only)
+        faults.refuse()
+        if others:
+            notes.append(f"Ignored {listed([each.title for each in others], self._source.noun)}.")
+        self.notes, self._noted = [note for note in self.notes if note not in self._noted] + notes, notes
+        return loaded
+
+    def _tables(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[Table]:
+        """The snapshot's own table and the extra rows, as far as they exist. Revisions that name alike share them."""
+        key = (spec.name, spec.aliases, zone, *((f.name, f.aliases, f.kind, f.may_be_absent) for f in spec.fields))
+        if key not in self._read:
             try:
-                tables[spec.name] = _typed_table(self._read(spec, zone), spec, zone, only)
+                self._read[key] = self._open(spec, specs, zone, by)
             except InputError as failure:
-                problems += failure.problems
-                omitted += failure.omitted
-        if problems:
-            raise InputError(*problems, omitted=omitted)
+                self._read[key] = InputError(*failure.problems, omitted=failure.omitted)
+        if isinstance(found := self._read[key], InputError):
+            raise InputError(*found.problems, omitted=found.omitted)
+        return found
+
+    def _open(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[Table]:
+        tables, mark = [], self.conventions.decimal
+        if entry := self._source.find(spec, specs):
+            frame = None if isinstance(self.source, Path) else self.source.get(entry.name)
+            if isinstance(frame, pl.DataFrame) and len(frame) <= _TINY and set(frame.dtypes) == {pl.String()}:
+                tables.append(_tiny_table(entry.name, tuple(frame.columns), tuple(frame.rows()), spec, zone, by, mark))
+            else:
+                with self._source.reading():
+                    tables.append(Table(entry.grid(spec), spec, zone, by, mark))
+        if spec.name in self.extra:
+            tables.append(Table(frame_grid(self.extra[spec.name], spec.name), spec, zone, by, None))
         return tables
 
-    def _read(self, spec: Input, zone: str) -> Loaded:
-        if spec.name not in self._raw:
-            file, frames = f"{spec.name}.csv", []
-            if isinstance(self.source, Mapping):
-                file, frames = spec.name, [self.source[spec.name]] if spec.name in self.source else []
-            elif (path := self.source / file).exists():
-                self.files.append(path)
-                frames = [_csv(path)]
-            frames += [self.extra[spec.name]] if spec.name in self.extra else []
-            if not frames and not spec.optional:
-                raise InputError(Problem("missing-table", f"The table `{spec.name}` is missing.", Cell(file)))
-            texts = [pl.DataFrame([plain_column(column, zone) for column in frame]) for frame in frames]
-            empty = pl.DataFrame(schema={field.name: pl.String for field in spec.fields})
-            frame = pl.concat(texts or [empty], how="diagonal")
-            self._raw[spec.name] = Loaded(file, frame.with_columns(row=pl.int_range(pl.len()) + 2), bool(frames))
-        return self._raw[spec.name]
+
+# Scenarios bring the same few rows of text thousands of times, so each such table is read and typed once.
+@lru_cache(maxsize=2048)
+def _tiny_table(
+    name: str, columns: tuple[str, ...], rows: tuple[Any, ...], spec: Input, zone: str, by: str | None, mark: str | None
+) -> Table:
+    frame = pl.DataFrame(rows, dict.fromkeys(columns, pl.String), orient="row")
+    return Table(frame_grid(frame, name), spec, zone, by, mark)
 
 
-def _csv(path: Path) -> pl.DataFrame:
-    try:
-        return pl.read_csv(path, infer_schema=False, glob=False)
-    except (pl.exceptions.PolarsError, OSError) as cause:
-        raise InputError(Problem("unreadable", str(cause).splitlines()[0], Cell(path.name))) from None
+@lru_cache(maxsize=2048)
+def _tiny(table: Table, spec: Input, zone: str) -> Loaded:
+    return _joined([table], spec, zone, None)
 
 
-def _typed_table(raw: Loaded, spec: Input, zone: str, only: tuple[str, list[date]] | None) -> Loaded:
-    for field in spec.fields:
-        if only and field.name == only[0] and field.name in raw.frame.columns:
-            days = typed(raw.frame[field.name], field, zone)
-            raw = Loaded(raw.file, raw.frame.filter(days.is_in(only[1]).fill_null(True)), raw.given)
-    problems: list[Problem] = []
-    columns = [_typed_column(raw, field, zone, problems) for field in spec.fields]
-    frame = raw.frame.select(pl.selectors.by_name("row", FILE, PLACE, require_all=False)).with_columns(columns)
-    table = Loaded(raw.file, frame, raw.given)
-    if not problems and spec.key and frame.select(spec.key).hash_rows().n_unique() < len(frame):
-        firsts = frame.with_row_index("_n").select(pl.col("_n").first().over(spec.key)).to_series()
-        for index in (firsts != pl.int_range(len(frame), eager=True)).arg_true().head(SHOWN):
-            key = ", ".join(f"{name}={plain(frame[name][index], zone)}" for name in spec.key)
-            message = f"The key {key} is also in {table.cell(firsts[index])}."
-            problems.append(Problem("duplicate-key", message, table.cell(index, spec.key[0]), "Keep one."))
-    if problems:
-        raise InputError(*problems)
-    return table
+def _joined(tables: list[Table], spec: Input, zone: str, only: Only) -> Loaded:
+    if not tables:
+        schema = {ROW: pl.Int64()} | {field.name: field.type.dtype for field in spec.fields}
+        return Loaded(spec.name, pl.DataFrame(schema=schema), given=False)
+    whole = tables[0].typed(spec, only)
+    for table in tables[1:]:
+        more = table.typed(spec, only).frame.with_columns(pl.col(ROW) + tables[0].last_row - 1)
+        whole = replace(whole, frame=pl.concat([whole.frame, more], how="diagonal", rechunk=True))
+    _refuse_duplicates(whole, spec.key, zone)
+    return whole
 
 
-def _typed_column(raw: Loaded, field: Field, zone: str, problems: list[Problem]) -> pl.Series:
-    if field.name not in raw.frame.columns:
-        if not field.may_be_absent:
-            place, hint = Cell(raw.file, 1, field.name), suggest(field.name, raw.frame.columns)
-            problems.append(Problem("missing-column", "This column is missing.", place, hint))
-        return pl.Series(field.name, [field.default], field.type.dtype).new_from_index(0, len(raw.frame))
-    cells = raw.frame[field.name].replace("", None)
-    values = typed(cells, field, zone)
-    needed = not field.type.optional and field.default is None
-    for index in (values.is_null() & (cells.is_not_null() | needed)).arg_true().head(SHOWN):
-        message = f"Cannot read `{cells[index]}`." if cells[index] else "This cell is empty."
-        problems.append(Problem("unreadable", message, raw.cell(index, field.name), expected(field, zone)))
-    return (values if field.default is None else values.fill_null(field.default)).alias(field.name)
+def _refuse_duplicates(table: Loaded, key: tuple[str, ...], zone: str) -> None:
+    frame, faults = table.frame, Faults()
+    telling = [name for name in key if frame[name].null_count() < len(frame)] or key
+    if not key or len(frame) < 2 or frame[telling].hash_rows().n_unique() == len(frame):
+        return
+    firsts = frame.with_row_index("_n").select(pl.col("_n").first().over(key)).to_series()
+
+    def problem(index: int) -> Problem:
+        values = ", ".join(f"{name}={plain(frame[name][index], zone)}" for name in telling)
+        message = f"The key {values} is also in {table.cell(firsts[index])}."
+        return Problem("duplicate-key", message, table.cell(index, key[0]), "Keep one of the two rows.")
+
+    faults.add_each((firsts != pl.int_range(len(frame), eager=True)).arg_true(), problem)
+    faults.refuse()

@@ -1,0 +1,48 @@
+"""Gathers faults, so that a user sees all of them at once."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import polars as pl
+
+from congruo.errors import SHOWN, Cell, InputError, Problem
+
+
+def refusal(code: str, message: str, place: Cell, hint: str) -> InputError:
+    return InputError(Problem(code, message, place, hint))
+
+
+def quoted(text: object) -> str:
+    """A user's text, short and on one line."""
+    words = " ".join(str(text)[:200].split())
+    return f"`{words[:60]}{'…' * (len(words) > 60)}`"
+
+
+class Faults:
+    def __init__(self) -> None:
+        self.problems: list[Problem] = []
+        self.omitted = 0
+
+    def add(self, code: str, message: str, place: Cell, hint: str) -> None:
+        if len(self.problems) < SHOWN:
+            self.problems.append(Problem(code, message, place, hint))
+        else:
+            self.omitted += 1
+
+    def add_each(self, indexes: pl.Series, problem: Callable[[int], Problem]) -> None:
+        """Only those that may be shown are put into words."""
+        self.problems += map(problem, indexes.head(SHOWN))
+        self.omitted += max(0, len(indexes) - SHOWN)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as failure:
+            fresh = [problem for problem in failure.problems if problem not in self.problems]
+            self.problems += fresh
+            self.omitted += failure.omitted if fresh else 0
+
+    def refuse(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems[:SHOWN], omitted=self.omitted + len(self.problems[SHOWN:]))

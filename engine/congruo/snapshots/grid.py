@@ -1,0 +1,38 @@
+"""What every kind of file is turned into: a header, and rows of cells that are not yet typed."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+MAX_COLUMNS = 1000
+NATIVE = "\x00"
+"""Starts a cell that was stored as a number among cells of text, and so has no decimal mark to doubt."""
+
+Habit = Literal["point", "comma", "none"]
+"""The decimal mark that is usual in a kind of file."""
+
+PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
+
+
+@dataclass
+class Grid:
+    """Each of `chunks` has a column for each header, named by its position, and `row`.
+
+    `form` says in words what kind of file it is. In a `sparse` grid, each row names its own columns.
+    """
+
+    label: str
+    form: str
+    headers: Sequence[str]
+    chunks: Iterable[pl.DataFrame]
+    habit: Habit = "point"
+    header_row: int | None = None
+    sparse: bool = False
+
+
+def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
+    """Cells of text without their padding. An empty one is null."""
+    text = pl.col(pl.String).str.strip_chars(PADDING)
+    return frame.with_columns(pl.when(text != "").then(text))

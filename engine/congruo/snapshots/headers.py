@@ -1,0 +1,88 @@
+"""Finds a table's header, and which of its columns is which."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from congruo.errors import Cell, suggest
+from congruo.rulesets.model import Input
+from congruo.snapshots.faults import Faults, quoted, refusal
+from congruo.snapshots.grid import MAX_COLUMNS, PADDING, Grid
+from congruo.snapshots.names import by_spelling, folded, is_close
+
+HEADER_WITHIN = 50
+
+_WITH_UNIT = re.compile(r"([^(\[]{1,100})[(\[]([^)\]]{1,20})[)\]]")
+
+
+class Columns(NamedTuple):
+    """By each declared column's name: its position, and the unit that its header states."""
+
+    positions: dict[str, int]
+    units: dict[str, str]
+
+
+def best_row(rows: Sequence[Sequence[str]], spec: Input) -> tuple[int, int]:
+    """How many columns the likeliest header names, and its index. With none, the first row that is not blank."""
+    known = by_spelling(spec.fields)
+    scores = [(len({_named(cell, known)[0] for cell in row[:MAX_COLUMNS]} - {None}), any(row)) for row in rows]
+    return (max(scores)[0], scores.index(max(scores))) if scores else (0, 0)
+
+
+def find_header(rows: Sequence[Sequence[str]], spec: Input, label: str) -> tuple[int, list[str]]:
+    """The index and the cells of the header among a file's first rows."""
+    rows = [[cell.strip(PADDING) for cell in row] for row in rows]
+    score, index = best_row(rows, spec)
+    hint = f"Start with a header that names the columns: {', '.join(field.name for field in spec.fields)}."
+    if not any(map(any, rows)):
+        raise refusal("missing-column", "There is no header here.", Cell(label), hint)
+    if not score and not any(is_close(cell, field) for cell in rows[index][:MAX_COLUMNS] for field in spec.fields):
+        message = f"None of the first {HEADER_WITHIN} rows names a column of `{spec.name}`."
+        raise refusal("missing-column", message, Cell(label, index + 1, spec.fields[0].name), hint)
+    for number, row in enumerate(rows[:index], 1):
+        if sum(map(bool, row)) >= score > 2 and sum(cell[:1].isdigit() for cell in row) > 1:
+            message = f"This looks like data, and the header is below it, in row {index + 1}."
+            raise refusal("misplaced-header", message, Cell(label, number), "Move the header up, or remove this row.")
+    if len(rows[index]) > MAX_COLUMNS:
+        raise too_wide(label)
+    return index, rows[index]
+
+
+def too_wide(label: str) -> Exception:
+    return refusal("limit", f"A table may have {MAX_COLUMNS:,} columns.", Cell(label), "Remove those not needed.")
+
+
+def match_columns(grid: Grid, spec: Input) -> Columns:
+    """Refuses a column that is missing or given twice, and an unknown one that may be a misspelt optional one."""
+    known, found, faults = by_spelling(spec.fields), Columns({}, {}), Faults()
+    unknown = []
+    for position, header in enumerate(grid.headers):
+        name, unit = _named(header, known)
+        if name is None:
+            unknown.append(header)
+        elif found.positions.setdefault(name, position) != position:
+            message = f"This column and {quoted(grid.headers[found.positions[name]])} both stand for `{name}`."
+            faults.add("duplicate-column", message, Cell(grid.label, grid.header_row, header), "Keep one.")
+        elif unit:
+            found.units[name] = unit
+    for field in spec.fields:
+        absent = field.name not in found.positions
+        if absent and not field.may_be_absent:
+            close = [header for header in unknown if is_close(header, field)]
+            hint = f"Add it. It may be named {', '.join((field.name, *field.aliases))}."
+            hint = f"{suggest(close[0], close)} Rename it `{field.name}`." if close else hint
+            faults.add("missing-column", "This column is missing.", Cell(grid.label, grid.header_row, field.name), hint)
+        elif absent or (grid.sparse and (field.may_be_absent or field.type.optional)):
+            for header in (header for header in unknown if is_close(header, field)):
+                message = f"This column is unknown, and ignoring it would be wrong if it means `{field.name}`."
+                hint = f"Rename it `{field.name}`, or give it a name that is clearly different."
+                faults.add("near-miss", message, Cell(grid.label, grid.header_row, header), hint)
+    faults.refuse()
+    return found
+
+
+def _named(header: str, known: dict[str, str]) -> tuple[str | None, str]:
+    """The column that a header stands for, and the unit in its brackets."""
+    if folded(header) not in known and (parts := _WITH_UNIT.fullmatch(header)):
+        return known.get(folded(parts[1])), parts[2].strip()
+    return known.get(folded(header)), ""

@@ -1,0 +1,126 @@
+"""Dates, instants and clock times. The day comes before the month, and a year has four digits."""
+
+import re
+from datetime import UTC, date, datetime, time, timedelta
+
+import polars as pl
+
+from congruo.language.types import TIME
+from congruo.language.values import time_zone
+
+FIRST_YEAR, LAST_YEAR = 1900, 9998
+
+_DATES = {
+    **{rf"[0-9]{{4}}{re.escape(s)}[0-9]{{1,2}}{re.escape(s)}[0-9]{{1,2}}": f"%Y{s}%m{s}%d" for s in "-/."},
+    **{rf"[0-9]{{1,2}}{re.escape(s)}[0-9]{{1,2}}{re.escape(s)}[0-9]{{4}}": f"%d{s}%m{s}%Y" for s in "/-."},
+    "[0-9]{8}": "%Y%m%d",
+}
+_CLOCKS = {
+    **{rf"[0-9]{{1,2}}[{s}][0-9]{{2}}[{s}][0-5][0-9]": f"%H{s}%M{s}%S" for s in ":."},
+    **{rf"[0-9]{{1,2}}[{s}][0-9]{{2}}": f"%H{s}%M" for s in ":."},
+    r"[0-9]{1,2}:[0-9]{2}:[0-5][0-9]\.[0-9]{1,6}0{0,3}": "%H:%M:%S%.f",
+    "[0-9]{4}[0-5][0-9]": "%H%M%S",
+}
+_GAPS = {gap: gap for gap in ("T", " ", "  ", ", ")}
+_OFFSETS = {"": "", "Z": "%#z", "[-+][01][0-9](?::?[0-5][0-9])?": "%#z", " [-+][01][0-9]:?[0-5][0-9]": " %#z"}
+_PARTS = (_DATES, _GAPS, _CLOCKS, _OFFSETS)
+_ANY = "".join(f"({'|'.join(part)})" for part in _PARTS)
+
+
+def _form(text: str) -> tuple[str, str] | None:
+    """The pattern that this text fits, and its format. Polars alone would take `25-3-1` for the year 25."""
+    if not (found := re.fullmatch(_ANY, text)):
+        return None
+    pieces = zip(_PARTS, found.groups(), strict=True)
+    chosen = [next(pair for pair in part.items() if re.fullmatch(pair[0], piece)) for part, piece in pieces]
+    return f"^{''.join(pattern for pattern, _ in chosen)}$", "".join(format for _, format in chosen)
+
+
+def instants(cells: pl.Series, zone: str) -> pl.Series:
+    """Null where a cell cannot be read. A column is nearly always in one form: that of its first cell."""
+    values = pl.Series(cells.name, dtype=TIME.dtype).extend_constant(None, len(cells))
+    first = cells.drop_nulls().first()
+    if form := _form(str(first)):
+        values = _in_form(cells, *form, zone)
+    if values.null_count() > cells.null_count():
+        where = (values.is_null() & cells.str.contains(f"^{_ANY}$")).arg_true()
+        rest = cells.gather(where)
+        read = values.gather(where)
+        for other in {_form(shape) for shape in rest.str.replace_all("[0-9]", "0").unique()} - {form}:
+            read = read.fill_null(_in_form(rest, *other, zone)) if other else read
+        values = values.scatter(where, read) if len(where) else values
+    return values
+
+
+def _in_form(cells: pl.Series, pattern: str, format: str, zone: str) -> pl.Series:
+    fits = cells.str.contains(pattern)
+    cells = cells if fits.all() else pl.select(pl.when(fits).then(cells)).to_series()
+    return in_utc(cells.str.to_datetime(format, time_unit="us", strict=False, cache=False), zone)
+
+
+def in_utc(values: pl.Series, zone: str) -> pl.Series:
+    """Times with no zone are local. Null for one that occurs twice or never, or in no plausible year."""
+    micros = values.dt.cast_time_unit("us").to_physical()
+    bounds = [
+        (datetime(year, 1, 1) - datetime(1970, 1, 1)) // timedelta(microseconds=1)
+        for year in (FIRST_YEAR, LAST_YEAR + 1)
+    ]
+    if not (plausible := micros.is_between(bounds[0], bounds[1])).all():
+        micros = pl.select(pl.when(plausible).then(micros)).to_series()
+    if getattr(values.dtype, "time_zone", None) or micros.null_count() == len(micros):
+        return micros.cast(TIME.dtype)
+    local = micros.cast(pl.Datetime("us"))
+    low, high = local.min(), local.max()
+    assert isinstance(low, datetime)
+    assert isinstance(high, datetime)
+    if (days := (high - low).days) < 40:  # with no change of clocks in sight, one subtraction does it
+        offsets = {time_zone(zone).utcoffset(low + timedelta(n)) for n in range(-1, days + 3)}
+        if len(offsets) == 1 and (offset := offsets.pop()) is not None:
+            return (micros - offset // timedelta(microseconds=1)).cast(TIME.dtype)
+    return local.dt.replace_time_zone(zone, ambiguous="null", non_existent="null").dt.convert_time_zone("UTC")
+
+
+def _written(text: str) -> datetime | None:
+    """The text's own date and time, with its offset if it has one."""
+    format = next((format for pattern, format in _DATES.items() if re.fullmatch(pattern, text)), None)
+    if form := _form(text):
+        format = form[1].replace("%#z", "%z").replace("%.f", ".%f")
+        text = re.sub(r"(?<=\.[0-9]{6})0+", "", text) + "00" * bool("%z" in format and text[-3] in "+-")
+    try:
+        moment = datetime.strptime(text, format) if format else None
+    except ValueError:
+        return None
+    return moment if moment and FIRST_YEAR <= moment.year <= LAST_YEAR else None
+
+
+def day(text: str, zone: str) -> date:
+    """One cell. A time may follow the date if it is midnight, as written or in the zone."""
+    if not (moment := _written(text)):
+        raise ValueError("is not a date")
+    if moment.time() != time() and moment.tzinfo:
+        moment = moment.astimezone(time_zone(zone))
+    if moment.time() != time():
+        raise ValueError("has a time of day, and this column takes a date")
+    return moment.date()
+
+
+def why_not_instant(text: str, zone: str) -> tuple[str, str]:
+    """What is wrong with a time that could not be read, and what to do."""
+    hint = "Write it as 2025-03-11T17:00 or 11/03/2025 17:00, with the day before the month."
+    if not (moment := _written(text)) or moment.tzinfo:
+        return "is not a date and time", hint
+    if not _form(text):
+        return "has no time of day", hint
+    first, second = (moment.replace(tzinfo=time_zone(zone), fold=fold) for fold in (0, 1))
+    if first.astimezone(UTC) < second.astimezone(UTC):
+        return f"occurs twice in {zone}, as the clocks go back", f"Write {first.isoformat()} or {second.isoformat()}."
+    if first.astimezone(UTC) > second.astimezone(UTC):
+        return f"does not exist in {zone}, as the clocks go forward", "Correct it, or add its offset from UTC."
+    return "is not a date and time", hint
+
+
+def clock(text: str) -> timedelta:
+    """One cell. A workbook puts a time of day on its day zero."""
+    if not (found := re.fullmatch(r"(?:1899-12-3[01] )?([01]?[0-9]|2[0-3])[:.]([0-5][0-9])(?:[:.]00)?", text)):
+        raise ValueError("is not a time of day")
+    return timedelta(hours=int(found[1]), minutes=int(found[2]))

@@ -1,0 +1,224 @@
+"""What a snapshot holds (files, sheets, lists or frames), and which of them is which table."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property, partial
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from congruo.errors import Cell, InputError
+from congruo.rulesets.model import Input
+from congruo.snapshots.conventions import Conventions
+from congruo.snapshots.delimited import read_delimited
+from congruo.snapshots.documents import document_grid, read_document, tables_of
+from congruo.snapshots.faults import quoted, refusal
+from congruo.snapshots.frames import frame_grid, read_parquet
+from congruo.snapshots.grid import Grid
+from congruo.snapshots.headers import best_row
+from congruo.snapshots.names import by_spelling, folded, is_close, mentions
+
+if TYPE_CHECKING:
+    from congruo.snapshots.workbook import Workbook
+
+Sources = str | PathLike[str] | Mapping[str, Any]
+"""A path, or Polars or pandas frames by table name."""
+
+TEXTS, WORKBOOKS, DOCUMENTS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm"), (".yaml", ".yml", ".json")
+MAX_MIB = {
+    **dict.fromkeys([*TEXTS, ".parquet"], 16384),
+    **dict.fromkeys([*WORKBOOKS, ".json"], 128),
+    **dict.fromkeys([".yaml", ".yml"], 16),
+}
+_UNREAD = (".xls", ".xlsb", ".ods", ".numbers", ".zip", ".gz", ".xml", ".jsonl", ".dat", ".tab", "")
+"""Files that may well hold a table, in a form that is not read."""
+
+
+class Entry(NamedTuple):
+    """`name` is what is compared with the tables' names, and `title` is how the user knows it."""
+
+    name: str
+    title: str
+    grid: Callable[[Input], Grid]
+    suffix: str | None = None
+
+    @property
+    def is_readable(self) -> bool:
+        return self.suffix is None or self.suffix in MAX_MIB
+
+
+class Source:
+    """`digests` holds the SHA-256 of each file at the time that it was read."""
+
+    def __init__(self, source: Path | Mapping[str, Any], conventions: Conventions) -> None:
+        self.source, self.encoding = source, conventions.encoding
+        self.digests: dict[Path, str] = {}
+        self._stamps: dict[Path, tuple[int, int]] = {}
+        self.noun = "table"
+        if isinstance(source, Path):
+            with self.reading():
+                source.stat()
+                self.noun = "file" if source.is_dir() else "sheet" if source.suffix.lower() in WORKBOOKS else "table"
+            if self.noun != "file" and source.suffix.lower() not in (*WORKBOOKS, *DOCUMENTS):
+                message = "A snapshot is a folder of tables, an .xlsx workbook, or a YAML or JSON document."
+                hint = "Name the folder that holds this file, or save it as one of those."
+                raise refusal("unreadable", message, Cell(str(source)), hint)
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        if not isinstance(path := self.source, Path):
+            return [Entry(str(name), str(name), partial(_frame, frame, str(name))) for name, frame in path.items()]
+        with self.reading():
+            if self.noun == "file":
+                files = [each for each in sorted(path.iterdir()) if each.name[0] not in ".~" and not each.is_dir()]
+                return [
+                    Entry(
+                        f.name.partition(".")[0] if _is_double(f) else f.stem,
+                        f.name,
+                        partial(self._file, f),
+                        f.suffix.lower(),
+                    )
+                    for f in files
+                ]
+            self._note(path)
+            if self.noun == "sheet":
+                book = _workbook(path)
+                return [Entry(sheet, sheet, partial(book.grid, sheet)) for sheet in book.sheets]
+            tables = tables_of(read_document(path, self.encoding), path.name)
+            return [
+                Entry(name, name, partial(_list, rows, f"{path.name}, table {name}")) for name, rows in tables.items()
+            ]
+
+    @cached_property
+    def results(self) -> set[str]:
+        """The names of what an earlier run wrote into this folder."""
+        if isinstance(self.source, Path) and (path := self.source / "run.json").is_file():
+            with suppress(OSError, ValueError, LookupError, TypeError, RecursionError), path.open("rb") as file:
+                return {"run", *map(str, json.loads(file.read(1 << 24))["rows"])}
+        return set()
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Turns the system's errors into ours, and refuses a file that changes under us."""
+        try:
+            yield
+            for path, stamp in self._stamps.items():
+                if _stamp(path) != stamp:
+                    raise refusal("unreadable", "This file changed while in use.", Cell(path.name), "Run again.")
+        except OSError as cause:
+            message = f"This cannot be opened: {(cause.strerror or str(cause)).lower()}."
+            hint = "Check the path, and that no other program has it locked."
+            raise refusal("unreadable", message, Cell(str(cause.filename or self.source)), hint) from None
+
+    def find(self, spec: Input, specs: Sequence[Input]) -> Entry | None:
+        known = by_spelling(specs)
+        found = [each for each in self.entries if each.is_readable and known.get(folded(each.name)) == spec.name]
+        if len(found) > 1:
+            message = f"{quoted(found[0].title)} and {quoted(found[1].title)} both hold the table `{spec.name}`."
+            raise refusal("duplicate-table", message, self._place(found[1].title), "Remove or rename one.")
+        return found[0] if found else None
+
+    def others(self, specs: Sequence[Input]) -> list[Entry]:
+        """What may be a table, but is none of these, nor a README, nor a result of ours."""
+        known = by_spelling(specs)
+        return [
+            each
+            for each in self.entries
+            if not (each.is_readable and folded(each.name) in known)
+            and (each.is_readable or each.suffix in _UNREAD)
+            and folded(each.name) not in ("readme", "leggimi")
+            and each.name not in self.results
+        ]
+
+    def refuse_absence(self, spec: Input, specs: Sequence[Input]) -> None:
+        """For a table that was not found: refuses it if it is needed, or if something else here may be it."""
+        others = self.others(specs)
+        near = next((each for each in others if self._resembles(each, spec)), None)
+        hint = f"Add a {self.noun} named {spec.name}{'.csv' * (self.noun == 'file')}."
+        if near:
+            hint = f"Rename {quoted(near.title)} to {spec.name}{near.suffix or ''} if it is that table."
+            hint = hint if near.is_readable else f"Save {quoted(near.title)} as {spec.name}.csv if it is that table."
+        elif books := [each.title for each in others if each.suffix in (*WORKBOOKS, *DOCUMENTS)]:
+            hint += f" If {quoted(books[0])} holds the tables, name that file as the snapshot."
+        if not spec.optional:
+            place = self._place(spec.name + ".csv" * (self.noun == "file"))
+            raise refusal("missing-table", f"The table `{spec.name}` is missing.", place, hint)
+        if near:
+            message = f"This {self.noun} is not read, and ignoring it would be wrong if it holds `{spec.name}`."
+            raise refusal("near-miss", message, self._place(near.title), f"{hint} If not, rename or move it.")
+
+    def _resembles(self, entry: Entry, spec: Input) -> bool:
+        """A table's file needs only a close name. A longer name, or any `.txt`, also needs the table's columns."""
+        close = is_close(entry.name, spec)
+        if not entry.is_readable or (close and entry.suffix != ".txt"):
+            return close
+        if not close and not mentions(entry.name, spec):
+            return False
+        digests, stamps = dict(self.digests), dict(self._stamps)
+        try:
+            return 2 * best_row([entry.grid(spec).headers], spec)[0] > sum(not f.may_be_absent for f in spec.fields)
+        except (InputError, OSError):
+            return False
+        finally:
+            self.digests, self._stamps = digests, stamps
+
+    def _place(self, title: str) -> Cell:
+        if isinstance(self.source, Path) and self.noun != "file":
+            return Cell(f"{self.source.name}, {self.noun} {title}")
+        return Cell(title)
+
+    def _note(self, path: Path) -> None:
+        if not path.is_file():
+            raise refusal("unreadable", "This is not an ordinary file.", Cell(path.name), "Put the table here.")
+        if path.stat().st_size > (limit := MAX_MIB[path.suffix.lower()]) << 20:
+            message = f"A {path.suffix.lower()} file may hold {limit:,} MiB."
+            raise refusal("limit", message, Cell(path.name), "Split it by day; CSV and Parquet files hold the most.")
+        if path not in self.digests:
+            self._stamps[path] = _stamp(path)
+            self.digests[path] = digest(path)
+
+    def _file(self, path: Path, spec: Input) -> Grid:
+        self._note(path)
+        if (suffix := path.suffix.lower()) in TEXTS:
+            return read_delimited(path, spec, self.encoding)
+        if suffix in DOCUMENTS:
+            return document_grid(read_document(path, self.encoding), path.name)
+        if suffix not in WORKBOOKS:
+            return read_parquet(path)
+        book = _workbook(path)
+        sheets = [sheet for sheet in book.sheets if folded(sheet) in by_spelling([spec])] or list(book.sheets)
+        if len(sheets) != 1:
+            message = f"It is not clear which of this workbook's {len(sheets)} sheets holds the table."
+            raise refusal("duplicate-table", message, Cell(path.name), f"Name one sheet `{spec.name}`.")
+        return book.grid(sheets[0], spec)
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _is_double(path: Path) -> bool:
+    """As `orders.csv.txt`, which Windows makes when it hides extensions, or `orders.csv.gz`."""
+    return Path(path.stem).suffix.lower() in MAX_MIB and path.name.count(".") == 2
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def _workbook(path: Path) -> "Workbook":
+    from congruo.snapshots.workbook import Workbook
+
+    return Workbook(path)
+
+
+def _frame(frame: Any, label: str, spec: Input) -> Grid:
+    return frame_grid(frame, label)
+
+
+def _list(rows: Any, label: str, spec: Input) -> Grid:
+    return document_grid(rows, label)

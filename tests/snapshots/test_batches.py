@@ -1,0 +1,67 @@
+import gc
+import shutil
+import tempfile
+
+import polars as pl
+import pytest
+
+import congruo
+from congruo.api.examples import example
+from congruo.errors import InputError
+from congruo.evaluation import planning
+from congruo.snapshots import encodings, table
+from tests.benchmarks.national import write_national
+
+
+@pytest.fixture
+def history(tmp_path):
+    """Three days, with the nominations in order of unit."""
+    folder = write_national(tmp_path / "history", days=3, units=4)
+    path = folder / "nominations.csv"
+    pl.read_csv(path, infer_schema=False).sort("unit", maintain_order=True).write_csv(path)
+    return folder
+
+
+def shrink(monkeypatch, rows):
+    monkeypatch.setattr(planning, "BATCH_ROWS", rows)
+    monkeypatch.setattr(table, "HELD_ROWS", 500)
+    monkeypatch.setattr(encodings, "BLOCK", 20_000)
+
+
+def test_a_history_in_batches_gives_what_it_gives_whole(history, tmp_path, monkeypatch):
+    whole, reports = congruo.run("dtf22", history), []
+    shrink(monkeypatch, 1000)
+    (spool := tmp_path / "spool").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(spool))
+    split = congruo.run("dtf22", history, progress=lambda *report: reports.append(report))
+    assert [report[1:] for report in reports if report[0] == "Days"] == [(0, 3), (1, 3), (2, 3), (3, 3)]
+    for name, frame in whole.tables.items():
+        assert split.tables[name].sort(pl.all()).equals(frame.sort(pl.all()))
+    assert str(split) == str(whole)
+    keys = {"unit": "UP_000002", "flow_day": "2025-03-10", "period": 7}
+    assert str(split.explain("schedules.quantity", keys)) == str(whole.explain("schedules.quantity", keys))
+    index = pl.Series([900, 3, 400, 3], dtype=pl.UInt32)
+    assert split._run.tables.take("schedules", index).equals(split.tables["schedules"][index])
+    assert list(spool.iterdir())
+    del split
+    gc.collect()
+    assert not list(spool.iterdir())
+
+
+def test_faults_are_gathered_from_every_batch(history, monkeypatch):
+    shrink(monkeypatch, 1000)
+    with (history / "nominations.csv").open("a") as file:
+        file.write("A,2025-03-10,1,x,2025-03-09T14:00\nA,2025-03-12,1,y,2025-03-09T14:00\nA,z,1,1,2025-03-09T14:00\n")
+    with pytest.raises(InputError) as failure:
+        congruo.run("dtf22", history)
+    assert sorted(problem.place.row for problem in failure.value.problems) == [1154, 1155, 1156]
+
+
+def test_rules_that_look_across_days_are_never_split(tmp_path, monkeypatch):
+    shrink(monkeypatch, 1)
+    source, at = example("mi-xbid", None)
+    folder = shutil.copytree(source, tmp_path / "two-days")
+    limits = pl.read_csv(folder / "limits.csv", infer_schema=False)
+    pl.concat([limits, limits.with_columns(flow_day=pl.lit("2025-03-14"))]).write_csv(folder / "limits.csv")
+    with pytest.raises(InputError, match="several_days"):
+        congruo.run("mi-xbid", folder, at=at, revision="consultation-2020")

@@ -1,0 +1,75 @@
+import hashlib
+from datetime import date
+from decimal import Decimal
+
+import polars as pl
+import pytest
+
+from congruo.errors import Cell, InputError
+from congruo.snapshots import Snapshot
+from tests.snapshots.tables import CLEAN, ORDERS, REQUESTS, ROWS, ZONE, column, refused, rows, saved
+
+
+@pytest.mark.parametrize(
+    "name", ["request.csv", "Reqeusts.xlsx", "requests (1).csv", "request.txt", "requests.xls", "requests.csv.gz"]
+)
+def test_a_file_that_may_be_an_optional_table_is_not_ignored(tmp_path, name):
+    assert refused(saved(saved(tmp_path, CLEAN), CLEAN, name)).startswith(f"{name}: This file is not read")
+
+
+def test_a_misspelt_file_is_named_when_its_table_is_missing(tmp_path):
+    assert "Rename `order.csv` to orders.csv" in refused(saved(tmp_path, CLEAN, "order.csv"))
+
+
+def test_two_files_for_one_table_are_refused(tmp_path):
+    assert "both hold the table `orders`" in refused(saved(saved(tmp_path, CLEAN), CLEAN, "Ordini.txt"))
+
+
+def test_an_ordinary_folder_is_read_with_a_note_of_what_was_ignored(tmp_path):
+    saved(tmp_path, CLEAN.replace("\n", ",remark\n"))
+    saved(tmp_path, '{"rows": {"request_lines": 2}}', "run.json")
+    for name in ("README.txt", "request.pdf", ".DS_Store", "request.txt", "about requests.csv"):
+        saved(tmp_path, "Some words.", name)
+    snapshot = Snapshot(saved(tmp_path, CLEAN, "request_lines.csv"))
+    assert not snapshot.load([ORDERS, REQUESTS], ZONE)["requests"].given
+    assert snapshot.notes == [
+        "orders.csv: ignored the column `remark`.",
+        "Ignored the files `about requests.csv`, `request.txt`.",
+    ]
+    assert snapshot.files == [tmp_path / "orders.csv"]
+
+
+def test_twenty_faults_are_listed_and_the_rest_counted_over_all_tables(tmp_path):
+    column(tmp_path, "quantity", *["x"] * 25)
+    saved(tmp_path, (tmp_path / "orders.csv").read_text(), "requests.csv")
+    message = refused(tmp_path)
+    assert message.count("[unreadable]") == 20
+    assert message.endswith("... and 30 more.")
+
+
+def test_reading_again_gives_what_was_first_read(tmp_path):
+    snapshot = Snapshot(saved(tmp_path, CLEAN))
+    first = snapshot.load([ORDERS], ZONE)["orders"].frame
+    saved(tmp_path, "changed")
+    assert snapshot.load([ORDERS], ZONE)["orders"].frame.equals(first)
+    assert snapshot.digests() == {"orders.csv": hashlib.sha256(CLEAN.encode()).hexdigest()}
+
+
+def test_extra_rows_keep_their_own_place_and_decimal_mark(tmp_path):
+    column(tmp_path, "quantity", "1,5")
+    extra = {"unit": "X", "flow_day": date(2025, 3, 13), "period": 1, "quantity": Decimal("1.234")}
+    frame = pl.DataFrame([extra | {"_file": "more.xml", "_place": "record 7"}])
+    others = [saved(tmp_path, "a", "more.xml") / "more.xml"]
+    snapshot = Snapshot(tmp_path).extended({"orders": frame}, others)
+    orders = snapshot.load([ORDERS], ZONE)["orders"]
+    assert orders.frame["quantity"].to_list() == [Decimal("1.5"), Decimal("1.234")]
+    assert [orders.cell(0), orders.cell(1)] == [Cell("orders.csv", 2), Cell("more.xml", "record 7")]
+    assert list(snapshot.days([ORDERS], "flow_day", ZONE)) == [date(2025, 3, 12), date(2025, 3, 13)]
+    assert list(snapshot.digests()) == ["orders.csv", "more.xml"]
+
+
+def test_a_path_that_is_no_snapshot_is_refused(tmp_path):
+    assert rows(saved(tmp_path, CLEAN)) == ROWS
+    assert "Name the folder that holds this file" in refused(tmp_path / "orders.csv")
+    with pytest.raises(InputError, match="no such file"):
+        Snapshot(tmp_path / "nowhere")
