@@ -1,0 +1,60 @@
+"""The pages for people who use no terminal: the report of a run, and the book of the rule sets."""
+
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+from congruo.api.features import examples
+from congruo.api.locations import Location, open_library
+from congruo.api.running import Result
+from congruo.evaluation.run import Run
+from congruo.language.values import plain
+from congruo.reports.publishing import publish_file, text_writer
+from congruo.review.features import Example
+from congruo.rulesets.library import Library, bundled
+
+
+def write_report(result: Result, path: Location, *, record: Location | None = None, flags: Sequence[str] = ()) -> None:
+    """Write a run as one HTML page.
+
+    The page gives `explain` commands for its run. `record` is the record that the result was opened from, if any;
+    `flags` are further flags that those commands need.
+    """
+    from congruo.reports.html.report import Command, report
+
+    run = result._run
+    own_rules = None if record or run.library.is_bundled else run.library.root
+    if record:
+        command = Command(shlex.quote(str(record)), "")
+    else:
+        snapshot = run.snapshot.source if isinstance(run.snapshot.source, Path) else "SNAPSHOT"
+        command = Command(shlex.join([run.ruleset.name, str(snapshot)]), shlex.join([*_flags(run, own_rules), *flags]))
+    page = report(run, command, _examples(run.library, own_rules))
+    publish_file(Path(path), text_writer(page), [*run.snapshot.files, *([Path(record)] if record else [])])
+
+
+def write_book(path: Location, *, rules: Location | None = None) -> None:
+    """Write the rule sets as one HTML page: each clause beside its formulas, readings, scenarios and history."""
+    from congruo.reports.html.book import book
+
+    library = open_library(rules)
+    page = book(library, examples(rules))
+    publish_file(Path(path), text_writer(page), [Path(library.root, name) for name in library.files])
+
+
+def _flags(run: Run, rules: str | None) -> list[str]:
+    given = [
+        ("--at", plain(run.options.at, run.ruleset.zone)),
+        ("--revision", run.options.revision),
+        *(("--reading", f"{name}={choice}") for name, choice in run.options.readings.items()),
+        ("--rules", rules),
+        ("--decimal", run.snapshot.conventions.decimal),
+        ("--encoding", run.snapshot.conventions.encoding),
+    ]
+    return [word for flag, value in given if value for word in (flag, value)]
+
+
+def _examples(library: Library, rules: Location | None) -> list[Example]:
+    """A record holds no scenarios, and today's speak for its rules only if those are today's too."""
+    rules = rules or bundled("rules")
+    return examples(rules) if open_library(rules).files == library.files else []

@@ -1,0 +1,60 @@
+// The side panel. What it shows is in the address after `#`, so it can be linked to, and Back retraces the way.
+
+const panel = byId("panel");
+const views = new Map(); // the first word of an address, and the function that gives the panel's content
+const actions = new Map(); // likewise, for addresses that lead to the page itself
+
+function stored(route) {
+  return [...document.querySelectorAll(".page [data-route], [hidden] > [data-route]")]
+    .find((section) => section.dataset.route === route)
+    ?.cloneNode(true);
+}
+
+function currentRoute() {
+  try {
+    return decodeURIComponent(location.hash.slice(1));
+  } catch {
+    return "";
+  }
+}
+
+function follow() {
+  const route = currentRoute();
+  const [kind, ...rest] = route.split("/");
+  const content = views.get(kind)?.(...rest) ?? stored(route);
+  if (!content) {
+    panel.close();
+    actions.get(kind)?.(...rest);
+    return;
+  }
+  byId("content").replaceChildren(content);
+  if (!panel.open) panel.showModal();
+  const heading = content.querySelector("h2");
+  panel.setAttribute("aria-label", heading.textContent);
+  heading.tabIndex = -1;
+  heading.focus({ preventScroll: true });
+  panel.scrollTop = 0;
+}
+
+function dismiss() {
+  panel.close();
+  history.pushState(null, "", location.href.split("#")[0]);
+}
+
+// A browser's own jump to an address with no element would lose the link's focus, which closing gives back.
+document.addEventListener("click", (event) => {
+  const link = event.target.closest('a[href^="#"]');
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  if (byId(decodeURIComponent(link.hash.slice(1)))) return panel.close();
+  event.preventDefault();
+  history.pushState({ inside: true }, "", link.hash);
+  follow();
+});
+panel.addEventListener("click", (event) => {
+  if (event.target === panel && event.clientX < panel.getBoundingClientRect().left) dismiss();
+});
+panel.addEventListener("cancel", dismiss);
+byId("close").addEventListener("click", dismiss);
+byId("back").addEventListener("click", () => (history.state?.inside ? history.back() : dismiss()));
+addEventListener("popstate", follow);
+addEventListener("DOMContentLoaded", follow);
