@@ -77,6 +77,22 @@ Feature: Which offers each zone's book shows
       | B         | BUY_B  | 20               |
       | B         | BUY_A  | 80               |
 
+  @consultation/4.1/box-1
+  Scenario: With no row there is no capacity, but a trade still frees the other direction
+    Given the table "capacities" is empty
+    And the table "flows":
+      | from_zone | to_zone | quantity |
+      | B         | A       | 10       |
+    When the rules run
+    Then "books" is exactly:
+      | book_zone | offer  | visible_quantity |
+      | A         | SELL_A | 50               |
+      | A         | BUY_A  | 80               |
+      | A         | BUY_B  | 10               |
+      | B         | SELL_B | 90               |
+      | B         | BUY_B  | 20               |
+      | B         | SELL_A | 10               |
+
   @consultation/4.1/books
   Scenario: A book shows live offers only, and capacity holds for its own hour and its own two zones
     Ours. C is reached from A and not from B, since the capacities already allow for routes through other zones.

@@ -43,6 +43,7 @@ Feature: Who an imbalance is attributed to
       | SUD  | 4      | purchase | 300    | participant   |                   |
       | NORD | 4      | purchase | 0.1    | Terna         | ALFA;GAMMA        |
     And the run finds 2 "to_terna"
+    And a strict run would fail
 
   @consultation/4.5/side @consultation/5/imbalances
   Scenario: Only a purchase that costs something can go to Terna, even when the guarantee is overdrawn

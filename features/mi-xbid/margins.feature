@@ -161,6 +161,7 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | P3    | accepted |                 |
       | P4    | rejected | margin_exceeded |
     And the run finds 6 "rejected"
+    And a strict run would fail
 
   @consultation/4.3/sale-check
   Scenario: Offers are judged by time, then by row, and those made after --at do not exist yet
@@ -203,6 +204,25 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | code                   | message                                                                                 |
       | no_limits              | Unit UP2 has no limits for hour 1 of 2025-03-12, so it has no margin.                   |
       | no_limits_in_portfolio | Unit UP2 has no limits for hour 2 of 2025-03-12, so it adds no margin to its portfolio. |
+
+  @consultation/4.3/unit-margins @consultation/4.3/position
+  Scenario: A portfolio's warning names only its own units, and its trades count even in an hour with no limits
+    Given the table "units":
+      | unit | kind | zone | dispatching_user |
+      | UP1  | UP   | NORD | ALFA             |
+      | UP2  | UP   | SUD  | ALFA             |
+      | UP3  | UP   | NORD | BETA             |
+    And the table "limits" is empty
+    And the table "offers":
+      | offer | side | quantity | status  |
+      | O1    | sell | 30       | matched |
+    When the rules run
+    Then "portfolio_margins" is exactly:
+      | step_up | step_down |
+      | -30     | 30        |
+    And "warnings" is exactly:
+      | code                   | message                                                                                 |
+      | no_limits_in_portfolio | Unit UP1 has no limits for hour 1 of 2025-03-12, so it adds no margin to its portfolio. |
 
   @consultation/3/hourly
   Scenario Outline: Limits for hours 1 to 24 of a day of 25 hours get a warning: <hours> on <day>

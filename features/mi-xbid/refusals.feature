@@ -21,8 +21,20 @@ Feature: Snapshots that are refused
     Given the table "offers":
       | offer | flow_day   |
       | O1    | 2025-03-13 |
+    And the table "capacities":
+      | from_zone | to_zone | flow_day   |
+      | NORD      | SUD     | 2025-03-14 |
+    And the table "flows":
+      | from_zone | to_zone | flow_day   |
+      | NORD      | SUD     | 2025-03-15 |
+    And the table "imbalances":
+      | imbalance | flow_day   |
+      | 5         | 2025-03-16 |
     When the rules run
     Then the run is refused with "this snapshot has 2025-03-13 as well as 2025-03-12"
+    And the run is refused with "this snapshot has 2025-03-14 as well"
+    And the run is refused with "this snapshot has 2025-03-15 as well"
+    And the run is refused with "this snapshot has 2025-03-16 as well"
 
   @consultation/5/reserve @consultation/5/purchases
   Scenario: A negative guarantee, or VAT outside 0 to 100%

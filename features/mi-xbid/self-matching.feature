@@ -49,6 +49,7 @@ Feature: Which of a participant's own offers may not match
       | S4         | B4        |
       | S4         | B5        |
     And the run finds 5 "forbidden"
+    And a strict run would pass
 
   @consultation/4.3/allowed-match
   Scenario: They may match across zones, between consumption units, between one and the portfolio, and with others' offers

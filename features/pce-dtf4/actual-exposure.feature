@@ -64,7 +64,7 @@ Feature: Exposure from the actual CCT (equation 6)
     Given the table "schedules":
       | account | zone | side | quantity | step_down_only |
       | WDR     | NORD | buy  | 100      | yes            |
-      | WDR     | NORD | buy  | 40       | no             |
+      | WDR     | NORD | buy  | 40       |                |
       | WDR     | NORD | sell | 7        | yes            |
     When the rules run at "2025-03-11 13:00"
     Then "exposures" is exactly:
@@ -162,11 +162,15 @@ Feature: Exposure from the actual CCT (equation 6)
   @dtf04/4.4.2/eq6
   Scenario: An account with a position and no schedule gets a warning
     STO nets to zero over the day, but not hour by hour. FLAT has undone its sale, and BIDS holds no position.
+    STO's schedule is for another day, whose results are not in.
 
     Given the table "accounts" also has:
       | account | kind      |
       | FLAT    | injection |
       | BIDS    | injection |
+    And the table "days" also has:
+      | flow_day   | minutes |
+      | 2025-03-13 | 60      |
     And the table "requests":
       | request | kind        | account | period | side | quantity | status     |
       | R1      | transaction | INJ     | 1      | sell | 100      | registered |
@@ -178,8 +182,9 @@ Feature: Exposure from the actual CCT (equation 6)
       | R7      | cet_bid     | BIDS    | 1      | sell | 100      | registered |
       | R8      | transaction | BIDS    | 1      | sell | 100      | submitted  |
     And the table "schedules":
-      | account | period | zone | side | quantity |
-      | INJ     | 2      | SUD  | sell | 10       |
+      | account | flow_day   | period | zone | side | quantity |
+      | INJ     | 2025-03-12 | 2      | SUD  | sell | 10       |
+      | STO     | 2025-03-13 | 2      | SUD  | sell | 10       |
     When the rules run at "2025-03-11 13:00"
     Then "warnings" is exactly:
       | code        | message                                                                                 |

@@ -88,7 +88,7 @@ Feature: Exposure from the estimated CCT (equation 5)
     And the table "requests":
       | request | flow_day   | kind        | status     | side | quantity | step_down_only |
       | R1      | 2025-03-13 | cet_bid     | submitted  | buy  | 100      | yes            |
-      | R2      | 2025-03-14 | cet_bid     | submitted  | buy  | 100      | no             |
+      | R2      | 2025-03-14 | cet_bid     | submitted  | buy  | 100      |                |
       | R3      | 2025-03-15 | cet_bid     | submitted  | sell | 100      | yes            |
       | R4      | 2025-03-16 | transaction | submitted  | buy  | 100      | yes            |
       | R5      | 2025-03-17 | transaction | submitted  | sell | 100      | no             |

@@ -73,3 +73,20 @@ Feature: The guarantee that counts for the PCE (equations 3 and 4)
       | code                  | message                                                                                      |
       | guarantee_not_counted | The bank guarantee of 8000 EUR that ALFA has in row 3 does not count: public_administration. |
       | guarantee_not_counted | The bank guarantee of 500 EUR that ALFA has in row 4 does not count: public_administration.  |
+
+  @dtf04/4.3/eq4
+  Scenario: Revision 06 is taken to apply from 1 January 2025
+    The date is ours: our copy has none.
+
+    Given the table "participants":
+      | participant |
+      | ALFA        |
+    And the table "guarantees":
+      | kind    | amount |
+      | deposit | 100    |
+    When the rules run at "2024-12-31 23:59"
+    Then the run is refused with "No revision of pce-dtf4"
+    When the rules run at "2025-01-01 00:00"
+    Then "capacity" is exactly:
+      | allocated |
+      | 97        |

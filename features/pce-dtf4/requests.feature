@@ -44,6 +44,7 @@ Feature: Which requests the guarantee covers
       | guarantee | allocated | exposure | available | top_up | deadline | standing |
       | 10000     | 4850      | -4270    | 580       | 0      |          | covered  |
     And the run finds 1 "rejected"
+    And a strict run would fail
     And "warnings" is empty
 
   @dtf04/4.1/eq2
@@ -233,27 +234,32 @@ Feature: Which requests the guarantee covers
 
   @dtf04/4.4.1/order
   Scenario: A bid of many rows takes the place of its earliest
-    MANY stands at period 2 of 13 March with priority 3. Each row takes 55 EUR.
+    MANY stands at period 2 of 13 March with priority 3, and UNRANKED at period 1 of the 14th. Each row takes 55 EUR.
 
     Given unless a row says otherwise:
       | account | side | quantity | step_down_only |
       | WDR     | buy  | 10       | yes            |
     And the table "requests":
-      | request | kind    | flow_day   | period | priority |
-      | AFTER   | cet_bid | 2025-03-13 | 2      | 4        |
-      | MANY    | cet_bid | 2025-03-14 | 1      | 1        |
-      | MANY    | cet_bid | 2025-03-13 | 2      | 5        |
-      | MANY    | cet_bid | 2025-03-13 | 2      | 3        |
-      | MANY    | cet_bid | 2025-03-13 | 2      | 6        |
-      | MANY    | cet_bid | 2025-03-13 | 2      |          |
-      | MANY    | cet_bid | 2025-03-13 | 3      | 1        |
-      | BEFORE  | cet_bid | 2025-03-13 | 2      | 2        |
+      | request  | kind    | flow_day   | period | priority |
+      | AFTER    | cet_bid | 2025-03-13 | 2      | 4        |
+      | MANY     | cet_bid | 2025-03-14 | 1      | 1        |
+      | MANY     | cet_bid | 2025-03-13 | 2      | 5        |
+      | MANY     | cet_bid | 2025-03-13 | 2      | 3        |
+      | MANY     | cet_bid | 2025-03-13 | 2      | 6        |
+      | MANY     | cet_bid | 2025-03-13 | 2      |          |
+      | MANY     | cet_bid | 2025-03-13 | 3      | 1        |
+      | BEFORE   | cet_bid | 2025-03-13 | 2      | 2        |
+      | UNRANKED | cet_bid | 2025-03-14 | 2      | 1        |
+      | UNRANKED | cet_bid | 2025-03-14 | 1      |          |
+      | LAST     | cet_bid | 2025-03-14 | 2      | 0        |
     When the rules run at "2025-03-11 12:00"
     Then "acknowledgements" is exactly:
-      | request | available_after |
-      | BEFORE  | 4795            |
-      | MANY    | 4465            |
-      | AFTER   | 4410            |
+      | request  | available_after |
+      | BEFORE   | 4795            |
+      | MANY     | 4465            |
+      | AFTER    | 4410            |
+      | UNRANKED | 4300            |
+      | LAST     | 4245            |
 
   @dtf04/4.1/eq2 @dtf04/4/a
   Scenario: A participant that is short may still do what raises no exposure

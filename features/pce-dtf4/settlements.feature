@@ -46,7 +46,7 @@ Feature: Exposure by settlement date, and in all (equations 7 and 8)
 
   @dtf04/4.2/payments @dtf04/4.4.3/eq8
   Scenario: A date drops out once its payments add up to its debit, rounded half up to the cent
-    Each day has one MWh, so its debit is its estimate.
+    Each day has one MWh, so its debit is its estimate. A payment for a date with no debit helps no other.
 
     Given the table "days":
       | flow_day   | settlement_date | estimated_cct |
@@ -67,6 +67,7 @@ Feature: Exposure by settlement date, and in all (equations 7 and 8)
       | 2025-03-27      | 0      |
       | 2025-04-03      | 60     |
       | 2025-04-03      | 40.01  |
+      | 2025-04-17      | 5      |
     When the rules run at "2025-03-11 12:00"
     Then "settlements" is exactly:
       | settlement_date | exposure | is_paid |
@@ -74,6 +75,7 @@ Feature: Exposure by settlement date, and in all (equations 7 and 8)
       | 2025-03-27      | -100.005 | no      |
       | 2025-04-03      | -100.005 | yes     |
       | 2025-04-10      | -0.004   | no      |
+      | 2025-04-17      | 0        | yes     |
     And "capacity" is exactly:
       | exposure |
       | -100.009 |

@@ -41,6 +41,7 @@ Feature: What to post, and by when (§5)
       | -0.0037   | 0.01   | short    |
     And the run finds 1 "short"
     And the run finds 0 "covered"
+    And a strict run would fail
     Given the table "guarantees" also has:
       | kind    | amount |
       | deposit | 0.01   |
@@ -49,6 +50,7 @@ Feature: What to post, and by when (§5)
       | available | top_up | standing |
       | 0.00115   | 0      | covered  |
     And the run finds 0 "short"
+    And a strict run would pass
 
   @dtf04/5/top-up
   Scenario: The top-up is rounded up, and with no share for the PCE no amount will do

@@ -240,7 +240,7 @@ tables:
   # Estimated exposure (§4.4.1)
   sound_lines:
     from: lines
-    where: exists(account) and exists(day) and period_exists
+    where: exists(account) and period_exists
 
   slices:
     says: Each row, cut into its day's periods.
@@ -389,12 +389,10 @@ rules:
       cites: dtf04/4.4.2/eq6
       says: The last period that has a price.
       value: highest(prices.period) otherwise 0
-    has_longer_prices:
+    ends_early:
       cites: dtf04/4.4.2/eq6
-      reading: Prices that run without a gap to where a day of longer periods would end are taken to be of that length.
-      value: >-
-        count_distinct(prices.period) = last_priced and last_priced * minutes != length
-        and length in (last_priced * 30 min, last_priced * 60 min)
+      says: The prices run from period 1 without a gap, and stop before the day does.
+      value: count_distinct(prices.period) = last_priced and last_priced * minutes < length
 
   # Validity and adequacy of requests
   requests:
@@ -490,7 +488,8 @@ rules:
       says: The sender, and for an accepted confirmation the other party too.
       value: >-
         if accepted and kind = "confirmation"
-        then joined(participant, listed(lines.counterparty where lines.counterparty is known and lines.counterparty != (participant otherwise "")))
+        then joined(participant, listed(lines.counterparty
+        where lines.counterparty is known and lines.counterparty != certain(participant)))
         else participant
     available_after:
       cites: dtf04/4.1/eq1
@@ -725,8 +724,11 @@ refusals:
     hint: Its side says whether it is a sale or a purchase.
   price_periods:
     cites: dtf04/4.4.2/eq6
+    reading: Prices that end early, just where a day of longer periods would end, are taken to be of that length.
     each: days
-    when: any(prices.period < 1) or last_priced * minutes > length or has_longer_prices
+    when: >-
+      any(prices.period < 1) or last_priced * minutes > length
+      or (ends_early and length in (last_priced * 30 min, last_priced * 60 min))
     column: minutes
     message: The prices for {flow_day} run to period {last_priced}, which does not fit a day of {minutes} periods.
     hint: Use prices of the day's period length, numbered from 1.
