@@ -95,7 +95,7 @@ def test_diff_keeps_rules_clauses_readings_and_wording_apart(project, cli):
         "      value: 1 EUR",
         "  ~ rules.loans.band",
         "      first: none, mild -> none",
-        "      first.mild.when: late < 5 -> (none)",
+        "      - first.mild.when: late < 5",
         "",
         "Clauses cited",
         "  ~ rules.loans.band",
@@ -103,12 +103,11 @@ def test_diff_keeps_rules_clauses_readings_and_wording_apart(project, cli):
         "",
         "Readings",
         "  ~ rules.loans.band",
-        "      reading:",
-        "        + Strictly.",
+        "      + reading: Strictly.",
         "",
         "Wording only",
         "  ~ rules.loans.band",
-        "      says: (none) -> Its band.",
+        "      + says: Its band.",
     ]
 
 

@@ -100,7 +100,9 @@ class Consolidated:
         elif isinstance(value, list) and not fits:
             yield from [start + mark, *(f"{indent}  - {_scalar(item)}" for item in value)]
         elif isinstance(value, str) and not fits and printable(value) == " ".join(value.split()) == value:
-            yield from [f"{start} >-{mark}", *_wrapped(value, indent + "  ", indent + "  ")]
+            yield f"{start} >-{mark}"
+            for branch in re.split(" (?=else )", value) if value.startswith("if ") else [value]:
+                yield from _wrapped(branch, indent + "  ", indent + "  ")
         else:
             yield f"{start} {flow}{mark}"
 

@@ -95,22 +95,22 @@ def _sides(field: FieldChange) -> tuple[str | None, str | None]:
 
 
 def _described(change: Change, aspect: Aspect) -> Iterator[str]:
-    """An entry that comes or goes is shown once, whole, among the rules."""
+    """An entry or a code that comes or goes is shown once, whole, among the rules."""
     whole = change.kind != "changed"
-    fields = [field for field in change.fields if whole or field.aspect == aspect]
-    if aspect == "logic" if whole else fields:
+    codes = tuple(f.name.removesuffix("when") for f in change.fields if f.name.endswith(".when") and None in f)
+    fields = [f for f in change.fields if aspect == ("logic" if whole or f.name.startswith(codes) else f.aspect)]
+    if fields or (whole and aspect == "logic"):
         yield printable(f"  {_SIGNS[change.kind]} {change.path}")
-        for field in fields:
-            old, new = _sides(field)
-            if whole:
-                yield from _wrapped(f"{field.name}: {new or old}", 6)
-            elif (
-                aspect != "reading" and len(text := f"{field.name}: {old or '(none)'} -> {new or '(none)'}") < WIDTH - 6
-            ):
-                yield from _wrapped(text, 6)
-            else:
-                yield f"      {field.name}:"
-                yield from (t for sign, side in (("-", old), ("+", new)) if side for t in _wrapped(f"{sign} {side}", 8))
+    for field in fields:
+        old, new = _sides(field)
+        if whole:
+            yield from _wrapped(f"{field.name}: {new or old}", 6)
+        elif old is None or new is None:
+            yield from _wrapped(f"{'+' if old is None else '-'} {field.name}: {new or old}", 6)
+        elif len(text := f"{field.name}: {old} -> {new}") < WIDTH - 6:
+            yield from _wrapped(text, 6)
+        else:
+            yield from [f"      {field.name}:", *_wrapped(f"- {old}", 8), *_wrapped(f"+ {new}", 8)]
 
 
 def _wrapped(text: str, indent: int) -> list[str]:
