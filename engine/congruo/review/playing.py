@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from congruo.errors import CongruoError, InputError
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.run import prepare
+from congruo.evaluation.run import prepare, run
 from congruo.review.features import Example
-from congruo.review.scenario import Scenario
+from congruo.review.scenario import Runner, Scenario
 from congruo.rulesets.library import Library
 
 
@@ -32,9 +32,9 @@ class Played:
         batches = []
         for ruleset, snapshot, options, completed in self.scenario.attempts:
             with suppress(InputError):
-                run = completed or prepare(self.scenario.library, ruleset, snapshot, options)
-                for batch in run.batches:
-                    batches.append(Judged(run.evaluation(batch), not completed))
+                planned = completed or prepare(self.scenario.library, ruleset, snapshot, options)
+                for batch in planned.batches:
+                    batches.append(Judged(planned.evaluation(batch), not completed))
         return batches
 
     @property
@@ -42,8 +42,8 @@ class Played:
         return not all(attempt.run for attempt in self.scenario.attempts)
 
 
-def play(library: Library, example: Example) -> Played:
-    scenario = Scenario(library)
+def play(library: Library, example: Example, runner: Runner = run) -> Played:
+    scenario = Scenario(library, runner)
     try:
         for step in example.steps:
             scenario.perform(step.text, step.table)

@@ -16,6 +16,7 @@ from congruo.rulesets.library import Library
 from congruo.snapshots import Snapshot, read_value
 
 Table = Sequence[Sequence[str]]
+Runner = Callable[[Library, str, Snapshot, Options], Run]
 Method = TypeVar("Method", bound=Callable[..., None])
 
 
@@ -52,6 +53,7 @@ class Scenario:
     """The state of one scenario."""
 
     library: Library
+    runner: Runner = run
     ruleset: str = ""
     revision: str | None = None
     readings: dict[str, str] = field(default_factory=dict)
@@ -121,7 +123,7 @@ class Scenario:
         options = Options(read_value(at, TIME, ruleset.zone, "at") if at else None, self.revision, dict(self.readings))
         snapshot, completed, self._checked = Snapshot(self._frames()), None, False
         try:
-            self._outcome = completed = run(self.library, self.ruleset, snapshot, options)
+            self._outcome = completed = self.runner(self.library, self.ruleset, snapshot, options)
         except InputError as refusal:
             self._outcome = refusal
         self.attempts.append(Attempt(self.ruleset, snapshot, options, completed))

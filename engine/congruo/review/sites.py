@@ -61,6 +61,11 @@ def sites(program: Program) -> dict[Address, Site]:
     return {site.address: site for site in _sites(program)}
 
 
+def revisions(program: Program) -> Address:
+    """What a program has in common with its mutants."""
+    return tuple(f"{revision.ruleset} {revision.id}" for revision in program.revisions)
+
+
 def turns(evaluation: Evaluation, queue: Key) -> Iterator[tuple[int, dict[str, Evaluation]]]:
     """Each item of a queue, with the state `before` it, and `after` it as if it were admitted."""
     outcome = evaluation.queue(queue)

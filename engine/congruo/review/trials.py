@@ -13,9 +13,9 @@ from congruo.language.values import Value
 from congruo.review.features import Example
 from congruo.review.mutants import Mutant, Mutated
 from congruo.review.playing import Played, play
-from congruo.review.sites import Address, Site, sites, states
+from congruo.review.reuse import Rerun
+from congruo.review.sites import Address, Site, revisions, sites, states
 from congruo.rulesets.library import Library
-from congruo.rulesets.model import Program
 
 
 class Verdict(NamedTuple):
@@ -46,7 +46,7 @@ class Bench:
         except RuleError as failure:
             return Verdict("invalid", failure.problems[0].message)
         address = next(iter(mutant.changes.values())).address
-        edited = {_revisions(program): sites(program).get(address) for program in programs}
+        edited = {revisions(program): sites(program).get(address) for program in programs}
         near = [address[:n] for n in range(len(address), -1, -1)]
         cites = {id for at in near[:3] if (site := sites(programs[-1]).get(at)) for id in site.note.cites}
 
@@ -57,7 +57,9 @@ class Bench:
 
         for example in sorted(self._examples, key=promise, reverse=True):
             played = self.played(example)
-            if played.passed and self._may_notice(played, mutant, edited) and not play(library, example).passed:
+            if not played.passed or not self._may_notice(played, mutant, edited):
+                continue
+            if not play(library, example, Rerun(played, self._name, address)).passed:
                 self._noticed.update((at, example) for at in near)
                 return Verdict("noticed", example.title)
         return Verdict("survived")
@@ -68,7 +70,7 @@ class Bench:
             return True
         for evaluation, _ in played.batches:
             if any(r.ruleset == self._name and r.id in mutant.changes for r in evaluation.program.revisions):
-                site = edited.get(_revisions(evaluation.program))
+                site = edited.get(revisions(evaluation.program))
                 if not site or not site.node or self._differs(evaluation, site.address, site.node):
                     return True
         return False
@@ -85,7 +87,3 @@ class Bench:
             return any(in_a_queue or rows.evaluate(edited).to_list() != values for rows, values in truth)
         except InputError:
             return True
-
-
-def _revisions(program: Program) -> Address:
-    return tuple(f"{revision.ruleset} {revision.id}" for revision in program.revisions)
