@@ -1,29 +1,16 @@
-"""Every scenario under features/, through pytest-bdd and the generic steps."""
+"""Every scenario under features/, through pytest-bdd and the steps that `congruo test` uses."""
 
 import pytest
-from pytest_bdd import parsers, scenarios, step
+from pytest_bdd import scenarios
 
-from congruo.review.scenario import Scenario
 from congruo.rulesets.library import Library, bundled
 
-LIBRARY = Library.open(bundled("rules"))
+pytest_plugins = ["congruo.review.binding"]
 
 
-@pytest.fixture
-def state():
-    scenario = Scenario(LIBRARY)
-    yield scenario
-    scenario.finish()
-
-
-@step(parsers.re("(?P<text>.+[^:])"))
-def plain_step(state, text):
-    state.perform(text)
-
-
-@step(parsers.re("(?P<text>.+:)"))
-def table_step(state, text, datatable):
-    state.perform(text, datatable)
+@pytest.fixture(scope="module")
+def congruo_library():
+    return Library.open(bundled("rules"))
 
 
 scenarios(str(bundled("features")))

@@ -68,6 +68,14 @@ class Example:
         return f"{self.file}:{self.line}: {self.title}"
 
 
+class Outcome(NamedTuple):
+    """How a scenario ended. A `failure` has no `step` if it is about the scenario as a whole."""
+
+    example: Example
+    failure: str | None
+    step: Step | None
+
+
 def feature_files(paths: Iterable[Path]) -> list[Path]:
     """The files that are named, and the `.feature` files in and below the folders that are, each once."""
     files: dict[Path, Path] = {}
@@ -146,6 +154,8 @@ def _mistakes(source: Source, nodes: list[dict[str, Any]]) -> Iterator[Problem]:
             )
         elif node.get("steps") and node["steps"][0]["keywordType"] not in ("Context", "Action", "Outcome"):
             yield problem(node["steps"][0]["location"]["line"], "A first step cannot start so.", "Start it with Given.")
+        elif "examples" in node and not node["steps"]:
+            yield problem(line, "This scenario has no steps.", "Add a Given, a When and a Then.")
         if "docString" in node:
             yield problem(line, "No step takes a block of text.", "Remove it.")
         if "tableBody" in node and not node["tableBody"]:
