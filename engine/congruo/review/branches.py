@@ -14,7 +14,7 @@ from congruo.language.tree import Aggregate, Choice, Constant, Global, Node, Sho
 from congruo.review.sites import KEEPS, Address, Site, sites, states, turns
 from congruo.rulesets.model import Link, Program
 
-_ON_REQUEST = ("parameters", "readings", "calendars")
+_ON_REQUEST = ("parameters", "readings", "calendars", "replay")
 
 
 class Branch(NamedTuple):
@@ -42,12 +42,14 @@ class Probe:
     `evaluated` are the sites that had a row to work on. Of a refused run, only the refusals count.
     """
 
-    def __init__(self, evaluation: Evaluation, folder: str, *, refused: bool) -> None:
+    def __init__(self, evaluation: Evaluation, folder: str, *, refused: bool, replayed: bool) -> None:
         self.taken: set[Branch] = set()
         self.evaluated: dict[Address, Site] = {}
         self._evaluation, self._program = evaluation, evaluation.program
         self._states = cache(lambda queue: states(evaluation, queue))
         self._turns = cache(lambda queue: list(turns(evaluation, queue)))
+        if replayed and not refused and self._program.replay:
+            self._site(sites(self._program)["replay",])
         unused = {name.place for name in self._program.unused}
         for site in sites(self._program).values():
             if site.note.name.source.file.startswith(folder) and not (unused and site.note.name.place in unused):

@@ -55,7 +55,8 @@ def measure(library: Library, name: str, examples: Sequence[Example], progress: 
     for done, example in enumerate(examples, 1):
         played = play(library, example)
         if played.passed:
-            probes = [Probe(evaluation, folder, refused=refused) for evaluation, refused in played.batches]
+            replayed = played.scenario.replayed
+            probes = [Probe(evaluation, folder, refused=refused, replayed=replayed) for evaluation, refused in played.batches]
             coverage.taken.update(*(probe.taken for probe in probes))
             cited = {id for probe in probes for site in probe.evaluated.values() for id in site.note.cites}
             for each in filter(None, map(coverage.clauses.get, example.clauses)):

@@ -9,6 +9,7 @@ import polars as pl
 
 from congruo.errors import InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Options
+from congruo.evaluation.replay import history
 from congruo.evaluation.run import Run, run
 from congruo.language.types import TIME
 from congruo.review.expectations import compare
@@ -60,6 +61,7 @@ class Scenario:
     tables: dict[str, list[dict[str, str]]] = field(default_factory=dict)
     usual: dict[str, str] = field(default_factory=dict)
     attempts: list[Attempt] = field(default_factory=list)
+    replayed: bool = False
     _outcome: Run | InputError | None = None
     _checked: bool = False
 
@@ -127,6 +129,14 @@ class Scenario:
         except InputError as refusal:
             self._outcome = refusal
         self.attempts.append(Attempt(self.ruleset, snapshot, options, completed))
+
+    @step("the checks are replayed")
+    def _replay(self) -> None:
+        done = self._completed()
+        plans = [(batch, plan) for batch in done.batches if (plan := batch.program.replay)]
+        assert len(plans) == len(done.batches), f"{self.ruleset} has no checks to replay."
+        done.tables["history"] = pl.concat(history(done.evaluation(batch), plan) for batch, plan in plans)
+        self.replayed, self._checked = True, False
 
     @step('"<name>" includes:')
     def _includes(self, name: str, rows: list[dict[str, str]]) -> None:

@@ -107,6 +107,8 @@ def _sites(program: Program) -> Iterator[Site]:
     for name, finding in program.findings.items():
         rows = _all(program.outputs[finding.output].table)
         yield Site(("findings", name, "when"), finding.note, rows, finding.when, APPLIES)
+    if program.replay:
+        yield Site(("replay",), program.replay.note, _all(program.replay.checks.table))
 
 
 def _address(program: Program, table: str) -> Address:

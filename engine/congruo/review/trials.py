@@ -66,7 +66,7 @@ class Bench:
 
     def _may_notice(self, played: Played, mutant: Mutant, edited: dict[Address, Site | None]) -> bool:
         """A scenario need not run again if the edited formula gives it the very values that the true one did."""
-        if played.was_refused and not all(edited.values()):
+        if played.scenario.replayed or (played.was_refused and not all(edited.values())):
             return True
         for evaluation, _ in played.batches:
             if any(r.ruleset == self._name and r.id in mutant.changes for r in evaluation.program.revisions):
