@@ -56,7 +56,9 @@ def measure(library: Library, name: str, examples: Sequence[Example], progress: 
         played = play(library, example)
         if played.passed:
             replayed = played.scenario.replayed
-            probes = [Probe(evaluation, folder, refused=refused, replayed=replayed) for evaluation, refused in played.batches]
+            probes = [
+                Probe(evaluation, folder, refused=refused, replayed=replayed) for evaluation, refused in played.batches
+            ]
             coverage.taken.update(*(probe.taken for probe in probes))
             cited = {id for probe in probes for site in probe.evaluated.values() for id in site.note.cites}
             for each in filter(None, map(coverage.clauses.get, example.clauses)):

@@ -37,11 +37,15 @@ class Change(NamedTuple):
 class Mutant:
     """`entry` and `edit` name it, however the file is laid out. `changes` are by revision."""
 
-    entry: str
+    address: Address
     edit: str
     kind: str
     place: Place
     changes: dict[str, Change] = field(default_factory=dict)
+
+    @property
+    def entry(self) -> str:
+        return ".".join(self.address)
 
     @property
     def name(self) -> tuple[str, str]:
@@ -67,7 +71,7 @@ def mutants(library: Library, name: str) -> list[Mutant]:
     found: dict[tuple[Place, Address, str], Mutant] = {}
     for id, revision in library.ruleset(name).revisions.items():
         for change in _Changes(library, revision):
-            mutant = Mutant(".".join(change.address), change.words, change.kind, change.place)
+            mutant = Mutant(change.address, change.words, change.kind, change.place)
             found.setdefault((change.place, change.address, change.words), mutant).changes[id] = change
     ordered = sorted(found.values(), key=lambda mutant: (mutant.place.file, mutant.place.line, mutant.place.column))
     seen: Counter[tuple[str, str]] = Counter()

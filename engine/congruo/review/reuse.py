@@ -7,7 +7,7 @@ from typing import TypeVar, cast
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.run import Run, complete, prepare
 from congruo.review.playing import Played
-from congruo.review.sites import Address, revisions
+from congruo.review.sites import Address
 from congruo.rulesets.compiler import Compiler
 from congruo.rulesets.graph import Graph, Part
 from congruo.rulesets.library import Library
@@ -33,15 +33,16 @@ class Rerun:
         run = prepare(library, name, true.snapshot, options)
         if len(run.batches) == 1:
             [batch], earlier = run.batches, true.evaluation(true.batches[0])
-            run._last = (batch, _Reusing(batch.program, earlier, _affected(earlier.program, self._address)))
+            run._last = (batch, Reusing(batch.program, earlier, self._address))
         return complete(run)
 
 
-class _Reusing(Evaluation):
-    def __init__(self, program: Program, true: Evaluation, affected: set[Part]) -> None:
-        assert revisions(program) == revisions(true.program)
+class Reusing(Evaluation):
+    """`program` is that of `true`, edited at `address`."""
+
+    def __init__(self, program: Program, true: Evaluation, address: Address) -> None:
         super().__init__(program, true.inputs, true.options)
-        self._true, self._affected = true, affected
+        self._true, self._affected = true, _affected(true.program, address)
 
     def _once(self, key: tuple[str, str, str], compute: Callable[[], T]) -> T:
         kind, table, name = key
