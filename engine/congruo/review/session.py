@@ -94,10 +94,11 @@ class _Session:
         if failure and (isinstance(failure, RuleError) or not isinstance(failure, AssertionError | CongruoError)):
             self.fatal, item.session.shouldstop = failure, True
         elif call.when == "call":
-            self.outcomes.append(Outcome(self._examples[item], failure and str(failure), self._step))
+            self.outcomes.append(Outcome(self._examples[item], str(failure) if failure else None, self._step))
             self._step = None
             if self._progress:
                 self._progress("scenarios", len(self.outcomes), len(self._examples))
+        assert call.when != "collect"
         return pytest.TestReport(item.nodeid, item.location, {}, "failed" if failure else "passed", None, call.when)
 
     def pytest_keyboard_interrupt(self) -> None:
