@@ -77,7 +77,7 @@ def _unreached(library: Library, name: str, folder: str, scenarios: int) -> Cove
     for revision in library.ruleset(name).revisions.values():
         program = program_for(library, revision)
         forks |= {branch: site.entry for site, branch in branches(program) if branch.place.file.startswith(folder)}
-        for site in sites(program).values():
+        for site in sorted(sites(program).values(), key=lambda site: site.note.name.start):
             for id in site.note.cites if site.note.name.source.file.startswith(folder) else ():
                 rules.setdefault(id, {})[site.entry] = site.note.name.place
     uncited = {id for id in library.register(name).section("clauses") if not library.clauses[id].not_encoded}

@@ -50,6 +50,8 @@ def _texts(table: pl.DataFrame, zone: str) -> pl.DataFrame:
 
 
 def _normal(cell: str, dtype: pl.DataType, zone: str) -> str:
+    if dtype == pl.Boolean:
+        return {"true": "yes", "false": "no"}.get(cell.lower(), cell.lower())
     if cell and dtype == pl.Datetime:
         return plain(read_value(cell, TIME, zone, "the expected time"), zone)
     try:

@@ -32,7 +32,7 @@ def command(
     with progress_bar() as progress:
         tested = run_features(paths or (), rules=rules, names=name or (), tags=tag or (), progress=progress)
     library = tested.library
-    lines = [Line("Bundled rules" if library.is_bundled else f"Rules of {near(library.root)}", "quiet")]
+    lines = [Line("Bundled rules" if library.is_bundled else f"Rules of {library.root}", "quiet")]
     if not tested.outcomes:
         places = ", ".join(near(str(path)) for path in tested.paths)
         lines.append(Line(f"No scenario{' with that title or tag' * bool(name or tag)} was found in {places}."))
