@@ -37,7 +37,9 @@ def edits(formula):
     ],
 )
 def test_each_construct_has_its_wrong_edits(formula, wrong):
-    assert sorted(edit.new.removeprefix("(").removesuffix(")") if edit.span.start == 0 else edit.result for edit in edits(formula)) == sorted(wrong)
+    assert sorted(
+        edit.new.removeprefix("(").removesuffix(")") if edit.span.start == 0 else edit.result for edit in edits(formula)
+    ) == sorted(wrong)
 
 
 def test_an_edit_keeps_the_grouping_around_it():

@@ -92,7 +92,8 @@ def test_a_stale_entry_is_reported(park, edit, because):
 
 
 @pytest.mark.parametrize(
-    ("text", "place"), [(NO_FLOOR.replace("No rate is negative.", ""), ":3:5"), (NO_FLOOR.replace(": 1", ": 2"), ":1:1")]
+    ("text", "place"),
+    [(NO_FLOOR.replace("No rate is negative.", ""), ":3:5"), (NO_FLOOR.replace(": 1", ": 2"), ":1:1")],
 )
 def test_a_list_needs_its_format_and_a_reason_for_each(park, cli, text, place):
     (park.folder / LISTED).write_text(text)

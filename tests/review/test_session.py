@@ -1,6 +1,7 @@
 """`congruo test`."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 from defusedxml import ElementTree
 
 import congruo
+from congruo.review.scenario import STEPS
 from tests.parking import FEATURE, FILES, RULES, CarPark
 
 
@@ -104,3 +106,11 @@ def test_pytest_settings_around_it_change_nothing_and_it_leaves_nothing(park):
     )
     assert (done.returncode, done.stdout.splitlines()[-1], done.stderr) == (0, "5 passed, 0 failed", "")
     assert set(park.folder.rglob("*")) == before
+
+
+def test_the_manual_lists_every_step_and_its_example_passes(cli, tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/features.md").read_text(encoding="utf-8")
+    for wording, *_ in STEPS:
+        assert re.search(f"`{re.sub('<[a-z]+>', '[A-Z]+', wording)}`", manual), wording
+    (tmp_path / "a.feature").write_text(manual.partition("```gherkin\n")[2].partition("```")[0])
+    assert last_line(cli("test", tmp_path)) == (0, "1 passed, 0 failed")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -31,6 +32,7 @@ def run_examples(library: Library, examples: Sequence[Example], progress: Progre
         module.touch()
         session = _Session(library, examples, Path(folder), progress)
         status = pytest.main([*_OPTIONS.split(), "-c", str(settings), str(module)], [binding, session])
+        sys.modules.pop(module.stem, None)  # or the next session would find these scenarios in it
     if session.fatal:
         raise session.fatal
     if len(session.outcomes) != len(examples):
