@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from congruo.evaluation.run import Run
 from congruo.reports.terminal import Line, clipped
 from congruo.review.comparison import Change, Difference, Movement
 from congruo.review.sensitivity import Alternative
@@ -36,7 +37,7 @@ def change_text(change: Change) -> str:
 def table_text(difference: Difference) -> str:
     counts = {"changed": difference.changed, "gained": difference.gained, "lost": difference.lost}
     parts = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
-    return f"{difference.name}: {parts} of {counted(len(difference.old), 'row')}"
+    return f"{difference.name}: of {counted(len(difference.old), 'row')}, {parts}"
 
 
 def movement_text(movement: Movement) -> str:
@@ -66,3 +67,10 @@ def sensitivity_lines(alternatives: Sequence[Alternative], shown: int = 3) -> li
             lines += [indented(2, movement_text(movement)) for movement in difference.movements if movement.net]
             lines += [indented(2, change_text(change)) for change in difference.changes(shown)]
     return lines
+
+
+def basis(run: Run) -> str:
+    """The rules that a run used, in a sentence."""
+    origin = "bundled rules" if run.library.is_bundled else f"rules of {run.library.root}"
+    readings = "".join(f"; {name}={choice}" for name, choice in run.readings.items())
+    return f"{', '.join(revision.label for revision in run.revisions)}{readings}; {origin}."

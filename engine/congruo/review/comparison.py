@@ -53,7 +53,7 @@ class Difference:
     new: pl.DataFrame
     cells: pl.DataFrame
     zone: str
-    units: Mapping[str, str]
+    types: Mapping[str, Type]
 
     @property
     def lost(self) -> int:
@@ -75,12 +75,16 @@ class Difference:
     def movements(self) -> list[Movement]:
         found = []
         for (column,), cells in self.cells.drop_nulls().group_by(COLUMN, maintain_order=True):
-            by = self._by(column, cells).drop_nulls()
+            is_mixed = column in self.types and self.types[column].unit is None
+            by = self._by(column, cells.clear() if is_mixed else cells).drop_nulls()
             total, net, most = (
                 plain(n, self.zone) if len(by) else None for n in (by.abs().sum(), by.sum(), by.abs().max())
             )
-            found.append(Movement(column, len(cells), total, net, most, self.units.get(column, "")))
+            found.append(Movement(column, len(cells), total, net, most, self.unit(column)))
         return found
+
+    def unit(self, column: str) -> str:
+        return self.types[column].symbol if column in self.types else ""
 
     def foremost(self, count: int) -> list[int]:
         """Lines of `cells`: each column's largest move in turn, so that a few lines show every kind of change."""
@@ -103,7 +107,7 @@ class Difference:
             return Change(self.name, key, None, None if old is None else rest, None if new is None else rest)
         by = plain(self._by(column, self.cells[line])[0], self.zone) or None
         was, now = plain(self.old[column][old], self.zone), plain(row[column], self.zone)
-        return Change(self.name, key, column, was, now, by, self.units.get(column, ""))
+        return Change(self.name, key, column, was, now, by, self.unit(column))
 
     def changes(self, count: int) -> list[Change]:
         return [self.change(line) for line in self.foremost(count)]
@@ -166,7 +170,7 @@ def compare_tables(
 ) -> Difference:
     keys = tuple(key for key in keys if key in old.columns and key in new.columns)
     cells = differing(old, new, pair_rows(old, new, keys, zone), keys, zone)
-    return Difference(name, keys, old, new, cells, zone, {column: type.symbol for column, type in types.items()})
+    return Difference(name, keys, old, new, cells, zone, types)
 
 
 def compare(old: Run, new: Run) -> list[Difference]:
@@ -181,7 +185,7 @@ def compare(old: Run, new: Run) -> list[Difference]:
 
 def outcomes(run: Run) -> dict[str, pl.DataFrame]:
     """What the rules decided. Citing another clause for the same value is no new outcome."""
-    tables = run.tables | {"warnings": declared_warnings(run, run.tables["warnings"])}
+    tables = {**run.tables, "warnings": declared_warnings(run, run.tables["warnings"])}
     return {name: table.drop("clauses", strict=False) for name, table in tables.items()}
 
 
@@ -190,17 +194,32 @@ def declared_warnings(run: Run, warnings: pl.DataFrame) -> pl.DataFrame:
     return warnings.filter(pl.col("code").is_in([code for batch in run.batches for code in batch.program.warnings]))
 
 
+def engine_warnings(run: Run) -> list[str]:
+    """The messages of the others, such as that of a broken seal."""
+    warnings = run.tables["warnings"]
+    return warnings.join(declared_warnings(run, warnings), "code", "anti", maintain_order="left")["message"].to_list()
+
+
 def keys_of(run: Run, name: str) -> tuple[str, ...]:
     """The columns of an output that tell its rows apart."""
     if name == "warnings":
         return ("code", "message")
-    keys = {key for program in _giving(run, name) for key in program.keys[program.outputs[name].table]}
+    keys = {key for program in giving(run, name) for key in program.keys[program.outputs[name].table]}
     return tuple(column for column in run.tables[name].columns if column in keys)
 
 
 def types_of(run: Run, name: str) -> dict[str, Type]:
-    return {column: node.type for each in _giving(run, name) for column, node in each.outputs[name].columns.items()}
+    """A column whose unit differs between the run's revisions has none, and its values are never added up."""
+    types: dict[str, Type] = {}
+    for program in giving(run, name):
+        for column, node in program.outputs[name].columns.items():
+            earlier = types.setdefault(column, node.type)
+            unit = earlier.unit if earlier.unit == node.type.unit else None
+            places, optional = max(earlier.places, node.type.places), earlier.optional or node.type.optional
+            codes = earlier.codes and node.type.codes and earlier.codes | node.type.codes
+            types[column] = Type(earlier.kind, unit, places, optional, codes)
+    return types
 
 
-def _giving(run: Run, name: str) -> Iterator[Program]:
+def giving(run: Run, name: str) -> Iterator[Program]:
     return (batch.program for batch in run.batches if name in batch.program.outputs)
