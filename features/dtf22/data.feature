@@ -144,7 +144,7 @@ Feature: Data that is missing or cannot be right
     Given the table "nominations":
       | flow_day   | period | quantity | registered_at    |
       | 2025-03-12 | 1..24  | 0        | 2025-03-11 16:00 |
-      | 2025-11-04 | 2..24  | 0        | 2025-11-03 16:00 |
+      | 2025-11-04 | 2..25  | 0        | 2025-11-03 16:00 |
     And the table "margins":
       | flow_day   | period |
       | 2025-03-12 | 1..96  |
@@ -153,7 +153,7 @@ Feature: Data that is missing or cannot be right
       | 2025-03-15 | 1..92  |
       | 2025-10-26 | 1..96  |
       | 2025-11-04 | 1..96  |
-      | 2025-11-05 | 2..24  |
+      | 2025-11-05 | 2..25  |
       | 2025-11-06 | 1..30  |
     When the rules run
     Then "warnings" is exactly:

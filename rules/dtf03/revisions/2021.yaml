@@ -263,7 +263,7 @@ outputs:
     columns: [flow_day, period, starts_at, ends_at]
   gates:
     says: When each session takes offers for each period.
-    columns: [session, flow_day, period, opens_at, closes_at]
+    columns: [session, flow_day, period, opens_at, closes_at, takes_bids]
     clauses: session
     order: flow_day
   events:

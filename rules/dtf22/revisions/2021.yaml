@@ -188,7 +188,7 @@ tables:
   short_runs:
     says: Data that stops just where some kind of day would end.
     pair: {data: flow_days, length: day_lengths}
-    where: periods in (nominated_run, margins_run)
+    where: (periods_nominated = periods and nominations_unbroken) or (periods_with_margins = periods and margins_unbroken)
 
 rules:
   gates:
@@ -360,18 +360,16 @@ rules:
       cites: dtf22/2/checks
       says: The day's first check that is not yet past.
       value: lowest(checks.at where now is known and checks.at >= now)
-    nominated_run:
+    periods_nominated: {cites: dtf22/2/terms, value: count_distinct(nominations.period)}
+    periods_with_margins: {cites: dtf22/2/terms, value: count_distinct(margins.period)}
+    nominations_unbroken:
       cites: dtf22/2/terms
-      says: The last period nominated, if all before it are nominated too.
-      value: >-
-        if count_distinct(nominations.period) = highest(nominations.period) otherwise 0
-        then count_distinct(nominations.period) else 0
-    margins_run:
+      says: The nominations run from period 1 with no gap.
+      value: all(nominations.period <= periods_nominated)
+    margins_unbroken:
       cites: dtf22/2/terms
-      says: The last period with margins, if all before it have margins too.
-      value: >-
-        if count_distinct(margins.period) = highest(margins.period) otherwise 0
-        then count_distinct(margins.period) else 0
+      says: The margins run from period 1 with no gap.
+      value: all(margins.period <= periods_with_margins)
 
 refusals:
   no_quantity:

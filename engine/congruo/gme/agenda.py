@@ -1,0 +1,150 @@
+"""A day's timetable in words: all its times, or what is open at one instant."""
+
+from datetime import datetime, timedelta
+from textwrap import wrap
+from typing import Any
+
+from congruo.gme.timeline import timeline
+from congruo.gme.timetable import Timetable, Window, periods, span
+from congruo.language.values import plain
+from congruo.reports.terminal import Line
+from congruo.trace.tree import printable
+
+_MINUTE = timedelta(minutes=1)
+_EVENTS = ("preliminary", "provisional", "final")
+
+
+def agenda(timetable: Timetable, at: datetime | None, width: int) -> list[Line]:
+    parts = [_title(timetable), timeline(timetable, at, width)]
+    parts += _at(timetable, at) if at else [_gates(timetable), _results(timetable), _checks(timetable)]
+    parts.append([*warnings(timetable), Line(basis(timetable), "quiet")])
+    lines = [line for part in parts if part for line in (Line(""), *part)][1:]
+    return [piece for line in lines for piece in _folded(line, width)]
+
+
+def agenda_json(timetable: Timetable, at: datetime | None) -> dict[str, Any]:
+    def time(moment: datetime | None) -> str | None:
+        return plain(moment, timetable.run.ruleset.zone) or None
+
+    def window(each: Window) -> dict[str, Any]:
+        closes = [{"at": time(c.at), "first_period": c.first, "last_period": c.last} for c in each.closes]
+        return each._asdict() | {"opens_at": time(each.opens_at), "closes": closes}
+
+    revision = timetable.run.revisions[0]
+    return {
+        "format": 1,
+        "flow_day": str(timetable.day),
+        "revision": str(revision.id),
+        "sourced": revision.sourced,
+        "periods": len(timetable.periods),
+        "windows": list(map(window, timetable.windows)),
+        "events": [event._asdict() | {"at": time(event.at)} for event in timetable.events],
+        "checks": [check._asdict() | {"at": time(check.at)} for check in timetable.checks],
+        **({"at": time(at), "open": list(map(window, timetable.open_at(at)))} if at else {}),
+        "warnings": timetable.run.tables["warnings"].to_dicts(),
+    }
+
+
+def warnings(timetable: Timetable) -> list[Line]:
+    rows = timetable.run.tables["warnings"].select("code", "message").rows()
+    return [Line(f"WARNING {code}: {message}", "warning") for code, message in rows]
+
+
+def basis(timetable: Timetable) -> str:
+    run = timetable.run
+    origin = "Bundled rules" if run.library.is_bundled else f"Rules of {run.library.root}"
+    return f"{origin}: {', '.join(revision.label for revision in run.revisions)}."
+
+
+def _title(timetable: Timetable) -> list[Line]:
+    starts, ends = timetable.periods[0][0], timetable.periods[-1][1]
+    length = (timetable.periods[0][1] - starts) // _MINUTE
+    title = f"Flow day {timetable.day} (D): {len(timetable.periods)} periods of {length} min, {timetable.zone} time"
+    hours = (ends - starts) / timedelta(hours=1)
+    change = f"The clocks go {'forward' if hours < 24 else 'back'}, so the day has {hours:g} hours."
+    return [Line(title, "heading"), *[Line(change, "warning")] * (hours != 24)]
+
+
+def _gates(timetable: Timetable) -> list[Line]:
+    rows = [("session", "periods", "opens", "closes")]
+    for window in timetable.windows:
+        opens = timetable.clock(window.opens_at) if window.opens_at else "unknown"
+        closes = timetable.clock(window.closes[0].at)
+        if window.closes[1:]:
+            pace = f"every {window.pace // _MINUTE} min" if window.pace else "period by period"
+            closes += f", then {pace} until {timetable.clock(window.closes[-1].at)}"
+        rows.append((window.session, window.periods, opens, closes + ", reusing offers" * (not window.takes_bids)))
+    return _table("Gates", rows)
+
+
+def _results(timetable: Timetable) -> list[Line]:
+    due: dict[str, dict[str, str]] = {}
+    for event in sorted(timetable.events, key=lambda event: event.at):
+        due.setdefault(event.session, {})[event.event] = f"{event.bound.replace('_', ' ')} {timetable.clock(event.at)}"
+    kinds = [kind for kind in _EVENTS if any(kind in times for times in due.values())]
+    rows = [(session, *(times.get(kind, "") for kind in kinds)) for session, times in due.items()]
+    return _table("Information and results", [("session", *kinds), *rows])
+
+
+def _checks(timetable: Timetable) -> list[Line]:
+    times = [timetable.clock(check.at) for check in timetable.checks if check.closes_period is None]
+    times += ["each close of PN"] * (len(times) < len(timetable.checks))
+    listed = " and ".join(filter(None, [", ".join(times[:-1]), *times[-1:]]))
+    return [Line(f"Nominations are checked at {listed}.")] if times else []
+
+
+def _at(timetable: Timetable, at: datetime) -> list[list[Line]]:
+    clock, open_now = timetable.clock, timetable.open_at(at)
+    rows = [("session", "periods", "next close", "in", "of periods", "last close")]
+    for window in open_now:
+        close, name = window.closes[0], window.session + "*" * (window.opens_at is None)
+        last = clock(window.closes[-1].at) if window.closes[1:] else ""
+        rows.append((name, window.periods, clock(close.at), _wait(close.at - at), span(close.first, close.last), last))
+    when = f"{plain(at, timetable.run.ruleset.zone)} ({clock(at)})"
+    opened = _table(f"Open at {when}", rows) or [Line(f"Nothing is open for this flow day at {when}.", "heading")]
+    if any(window.opens_at is None for window in open_now):
+        opened.append(Line("  * Its opening time is unknown, so it counts as open until it closes.", "quiet"))
+    ahead = [
+        (window.session, window.periods, clock(window.opens_at), _wait(window.opens_at - at))
+        for window in timetable.ahead_of(at)
+        if window.opens_at
+    ]
+    return [opened, _table("Not yet open", [("session", "periods", "opens", "in"), *ahead]), _next(timetable, at)]
+
+
+def _next(timetable: Timetable, at: datetime) -> list[Line]:
+    def due(moment: datetime) -> str:
+        return f"{timetable.clock(moment)}, {f'in {_wait(moment - at)}' if moment > at else 'this instant'}"
+
+    lines = []
+    if windows := timetable.open_at(at):
+        first = windows[0].closes[0].at
+        closing = [(window.session, window.closes[0]) for window in windows if window.closes[0].at == first]
+        names = ", ".join(f"{session} {periods(span(close.first, close.last))}" for session, close in closing)
+        lines.append(Line(f"Closes next: {names} at {due(first)}.", "heading"))
+    if check := next((check for check in timetable.checks if check.at >= at), None):
+        lines.append(Line(f"Next check of nominations: {due(check.at)}."))
+    return lines
+
+
+def _wait(time: timedelta) -> str:
+    """Rounded down, so that nobody is promised time that they do not have."""
+    hours, minutes = divmod(time.seconds // 60, 60)
+    parts = [f"{count} {unit}" for count, unit in ((time.days, "d"), (hours, "h"), (minutes, "min")) if count]
+    return " ".join(parts) or f"{time.seconds} s"
+
+
+def _table(title: str, rows: list[Any]) -> list[Line]:
+    """Nothing, if there is only the header."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    header, *body = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return [Line(title, "heading"), Line(header, "quiet"), *map(Line, body)] if body else []
+
+
+def _folded(line: Line, width: int) -> list[Line]:
+    """Sentences wrap. A table's rows, which are indented, stay whole."""
+    text = printable(line.text)
+    if len(text) <= width or text.startswith(" "):
+        return [Line(text, line.style)]
+    pieces = wrap(text, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+    return [Line(piece, line.style) for piece in pieces]

@@ -1,0 +1,167 @@
+"""One flow day of DTF 03's output tables, gathered into the windows that a desk thinks in."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from congruo.errors import Problem, RuleError, UsageError, suggest
+from congruo.evaluation.run import Run
+from congruo.language.values import time_zone
+
+RULESET = "dtf03"
+NOMINATIONS = "PN"
+"""The session that the checks belong to."""
+
+_COLUMNS = {
+    "periods": ("starts_at", "ends_at"),
+    "gates": ("session", "period", "opens_at", "closes_at", "takes_bids", "clauses"),
+    "events": ("session", "event", "bound", "at", "clauses"),
+    "checks": ("at", "closes_period", "clauses"),
+}
+
+
+class Close(NamedTuple):
+    """Consecutive periods whose gates close together."""
+
+    at: datetime
+    first: int
+    last: int
+
+
+class Window(NamedTuple):
+    """Consecutive periods of a session that open together, and close together or one after another."""
+
+    session: str
+    opens_at: datetime | None
+    closes: tuple[Close, ...]
+    takes_bids: bool
+    clauses: str
+
+    @property
+    def periods(self) -> str:
+        return span(self.closes[0].first, self.closes[-1].last)
+
+    @property
+    def pace(self) -> timedelta | None:
+        """The time from one close to the next, if it is always the same."""
+        steps = {later.at - earlier.at for earlier, later in pairwise(self.closes)}
+        return steps.pop() if len(steps) == 1 else None
+
+
+class Event(NamedTuple):
+    session: str
+    event: str
+    bound: str
+    at: datetime
+    clauses: str
+
+    @property
+    def what(self) -> str:
+        return f"{self.event} {'information' if self.event == 'preliminary' else 'results'}"
+
+
+class Check(NamedTuple):
+    at: datetime
+    closes_period: int | None
+    clauses: str
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """Times are in UTC, so that they compare rightly in the hour that the clocks repeat."""
+
+    run: Run
+    day: date
+    periods: list[tuple[datetime, datetime]]
+    windows: list[Window]
+    events: list[Event]
+    checks: list[Check]
+
+    @classmethod
+    def of(cls, run: Run, day: date) -> "Timetable":
+        rows = {name: _rows(run, name) for name in _COLUMNS}
+        events, checks = [Event(*row) for row in rows["events"]], sorted(Check(*row) for row in rows["checks"])
+        return cls(run, day, sorted(rows["periods"]), list(_windows(rows["gates"])), events, checks)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return time_zone(self.run.ruleset.zone)
+
+    @property
+    def sessions(self) -> list[str]:
+        return list(dict.fromkeys(window.session for window in self.windows))
+
+    def only(self, names: Sequence[str]) -> "Timetable":
+        """A name that is no session's stands for all that start with it, as MI-XBID for its phases."""
+        wanted = {session for name in names for session in self._named(name)}
+        return replace(
+            self,
+            windows=[window for window in self.windows if window.session in wanted],
+            events=[event for event in self.events if event.session in wanted],
+            checks=self.checks if NOMINATIONS in wanted else [],
+        )
+
+    def open_at(self, moment: datetime) -> list[Window]:
+        """What is left of each window that takes offers then, the next to close first."""
+        begun = (w for w in self.windows if w.takes_bids and (w.opens_at is None or w.opens_at <= moment))
+        left = (w._replace(closes=tuple(close for close in w.closes if close.at > moment)) for w in begun)
+        return sorted((window for window in left if window.closes), key=lambda window: window.closes[0].at)
+
+    def ahead_of(self, moment: datetime) -> list[Window]:
+        """The windows that have yet to open, the next first."""
+        ahead = (w for w in self.windows if w.takes_bids and w.opens_at and w.opens_at > moment)
+        return sorted(ahead, key=lambda window: window.opens_at or moment)
+
+    def clock(self, moment: datetime) -> str:
+        """As DTF 03 writes a time: `D-1 12:55`. One that occurs twice also gets its zone: `D 02:03 CEST`."""
+        local = moment.astimezone(self.zone)
+        days, twice = (local.date() - self.day).days, local.replace(fold=1 - local.fold).utcoffset()
+        time = f"{local:%H:%M:%S}".removesuffix(":00")
+        return f"D{f'{days:+}' if days else ''} {time}" + f" {local.tzname()}" * (twice != local.utcoffset())
+
+    def _named(self, name: str) -> list[str]:
+        exact = [session for session in self.sessions if session.lower() == name.lower()]
+        if found := exact or [session for session in self.sessions if session.lower().startswith(name.lower())]:
+            return found
+        message = f"{self.run.revisions[0].label} has no times for a session `{name}`."
+        raise UsageError(Problem("unknown-session", message, hint=suggest(name, self.sessions)))
+
+
+def span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}-{last}"
+
+
+def periods(text: str) -> str:
+    return f"period{'s' * ('-' in text)} {text}"
+
+
+def _rows(run: Run, name: str) -> list[tuple[Any, ...]]:
+    table = run.tables.get(name, pl.DataFrame())
+    if absent := [column for column in _COLUMNS[name] if column not in table.columns]:
+        message = f"The timetable needs the output `{name}` of {RULESET} to have {', '.join(absent)}."
+        raise RuleError(Problem("unknown-name", message, hint="Restore that under `outputs`."))
+    # Polars would hand over local times, and Python holds an hour's two passes equal.
+    naive = table[list(_COLUMNS[name])].with_columns(
+        pl.selectors.datetime().dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+    )
+    return [tuple(v.replace(tzinfo=UTC) if isinstance(v, datetime) else v for v in row) for row in naive.rows()]
+
+
+def _windows(gates: Iterable[tuple[Any, ...]]) -> Iterator[Window]:
+    """The session that starts to close first comes first."""
+    found: dict[str, list[Window]] = {}
+    for session, period, opens_at, closes_at, takes_bids, clauses in sorted(gates, key=lambda gate: gate[1]):
+        windows, close = found.setdefault(session, []), Close(closes_at, period, period)
+        last = windows[-1].closes[-1] if windows and windows[-1].opens_at == opens_at else None
+        if not last or last.last + 1 != period or closes_at < last.at:
+            windows.append(Window(session, opens_at, (close,), takes_bids, clauses or ""))
+        else:
+            tail = (last._replace(last=period),) if closes_at == last.at else (last, close)
+            windows[-1] = windows[-1]._replace(closes=(*windows[-1].closes[:-1], *tail))
+    for session in sorted(found, key=lambda name: (found[name][0].closes[0].at, name)):
+        yield from found[session]
