@@ -67,6 +67,7 @@ Feature: When information and results are due, and whether they came on time
       | MI-A1   | provisional | 2025-03-11 15:10:00 | not_judged |
       | MB      | final       | 2025-03-13 10:00:00 | not_judged |
     And the run finds 4 "off_time"
+    And a strict run would pass
 
   @dtf03/1/sittings
   Scenario: A publication for a session that does not exist is refused

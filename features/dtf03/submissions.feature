@@ -34,6 +34,7 @@ Feature: Why a submission is not accepted
       | 7          | rejected | gate_closed       |
     And the run finds 7 "rejected"
     And the run finds 0 "not_judged"
+    And a strict run would fail
 
   @dtf03/3/sessions @dtf03/3/xbid-1 @dtf03/3/xbid-2 @dtf03/3/xbid-3
   Scenario: "MI-XBID" stands for any phase, and during a pause the next phase still lies ahead

@@ -45,6 +45,7 @@ Feature: The four corrections of DTF 22 §2
       | 5      | 10        | 0        | margin       | dtf22/2/margins |
       | 6      | -10       | 0        | margin       | dtf22/2/margins |
     And the run finds 4 "corrected"
+    And a strict run would fail
 
   @dtf22/2/sign @dtf22/2/sign-injection @dtf22/2/order
   Scenario: Against a purchase, injections are cut until the total is zero
@@ -153,6 +154,7 @@ Feature: The four corrections of DTF 22 §2
       | 1..3   | A    | 40       |              |
       | 1..3   | B    | -40      |              |
     And the run finds 0 "corrected"
+    And a strict run would pass
 
   @dtf22/2/size @dtf22/2/order @dtf22/1/position
   Scenario: A total larger than the position is cut by the excess, on its own side and newest first

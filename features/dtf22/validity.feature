@@ -45,6 +45,7 @@ Feature: Which requests are valid
       | 8..10 | accepted |                  |
       | 11    | rejected | no_such_period   |
     And the run finds 7 "rejected"
+    And a strict run would fail
 
   @dtf22/1/validity @dtf03/7/validity @dtf03/4/gate @consultation/4.4/entitled
   Scenario: By the quarter-hour the gate has an opening too, and consumption units may be nominated

@@ -1,9 +1,10 @@
 """One flow day of DTF 03's output tables, gathered into the windows that a desk thinks in."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
+from string import digits
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -86,7 +87,7 @@ class Timetable:
     def of(cls, run: Run, day: date) -> "Timetable":
         rows = {name: _rows(run, name) for name in _COLUMNS}
         events, checks = [Event(*row) for row in rows["events"]], sorted(Check(*row) for row in rows["checks"])
-        return cls(run, day, sorted(rows["periods"]), list(_windows(rows["gates"])), events, checks)
+        return cls(run, day, sorted(rows["periods"]), _windows(rows["gates"]), events, checks)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -126,7 +127,9 @@ class Timetable:
 
     def _named(self, name: str) -> list[str]:
         exact = [session for session in self.sessions if session.lower() == name.lower()]
-        if found := exact or [session for session in self.sessions if session.lower().startswith(name.lower())]:
+        if found := exact or [
+            session for session in self.sessions if name and session.lower().startswith(name.lower())
+        ]:
             return found
         message = f"{self.run.revisions[0].label} has no times for a session `{name}`."
         raise UsageError(Problem("unknown-session", message, hint=suggest(name, self.sessions)))
@@ -152,8 +155,8 @@ def _rows(run: Run, name: str) -> list[tuple[Any, ...]]:
     return [tuple(v.replace(tzinfo=UTC) if isinstance(v, datetime) else v for v in row) for row in naive.rows()]
 
 
-def _windows(gates: Iterable[tuple[Any, ...]]) -> Iterator[Window]:
-    """The session that starts to close first comes first."""
+def _windows(gates: Iterable[tuple[Any, ...]]) -> list[Window]:
+    """Sessions that differ only in their number stay together, and otherwise the first to close comes first."""
     found: dict[str, list[Window]] = {}
     for session, period, opens_at, closes_at, takes_bids, clauses in sorted(gates, key=lambda gate: gate[1]):
         windows, close = found.setdefault(session, []), Close(closes_at, period, period)
@@ -163,5 +166,7 @@ def _windows(gates: Iterable[tuple[Any, ...]]) -> Iterator[Window]:
         else:
             tail = (last._replace(last=period),) if closes_at == last.at else (last, close)
             windows[-1] = windows[-1]._replace(closes=(*windows[-1].closes[:-1], *tail))
+    families: dict[str, list[Window]] = {}
     for session in sorted(found, key=lambda name: (found[name][0].closes[0].at, name)):
-        yield from found[session]
+        families.setdefault(session.rstrip(digits), []).extend(found[session])
+    return [window for family in families.values() for window in family]
