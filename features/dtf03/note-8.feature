@@ -52,3 +52,12 @@ Feature: DTF 03 note 8, from 16:30 to 23:03
     And "balances" is exactly:
       | position | nominated | imbalance | side |
       | -100     | 100       | 0         | none |
+
+    # Looking back: what each of GME's own checks gave, where it differed from the one before.
+    When the rules run
+    And the checks are replayed
+    Then "history" is exactly:
+      | check_at         | quantity | status      |
+      | 2025-03-11 14:20 | 0        | provisional |
+      | 2025-03-11 17:00 | 20       | provisional |
+      | 2025-03-11 23:03 | 100      | definitive  |

@@ -151,3 +151,32 @@ Feature: When a period is checked, and by which revision
       | 2021-09-20 |
     When the rules run
     Then the run is refused with "2021-09-21 to 2024-12-31"
+
+  @dtf03/8/communication @dtf03/7/fixed-checks
+  Scenario: Replayed check by check, a schedule is withheld until its portfolio's margins are known
+    Our figures. B is nominated at 15:00, and its margins come at 16:00.
+
+    Given the table "units" also has:
+      | unit |
+      | B    |
+    And the table "margins":
+      | unit | as_of            |
+      | A    |                  |
+      | B    | 2025-03-11 16:00 |
+    And the table "nominations":
+      | unit | quantity | registered_at    |
+      | A    | 30       | 2025-03-11 14:00 |
+      | B    | 20       | 2025-03-11 15:00 |
+    And the table "positions":
+      | position |
+      | -40      |
+    When the rules run
+    And the checks are replayed
+    Then "history" is exactly:
+      | check_at         | unit | quantity | status      |
+      | 2025-03-11 14:20 | A    | 30       | provisional |
+      | 2025-03-11 15:30 | A    |          | withheld    |
+      | 2025-03-11 17:00 | A    | 30       | provisional |
+      | 2025-03-11 17:00 | B    | 10       | provisional |
+      | 2025-03-11 23:03 | A    | 30       | definitive  |
+      | 2025-03-11 23:03 | B    | 10       | definitive  |

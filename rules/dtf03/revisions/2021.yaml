@@ -221,11 +221,13 @@ rules:
       says: Why a submission is not accepted.
       first:
         unknown_session:
+          says: There is no session of this name.
           when: not exists(name)
         not_encoded:
           says: This revision has no times for the session.
           when: not exists(session) and count(phases) = 0
         no_such_period:
+          says: The flow day has no such period.
           cites: dtf03/1/terms
           when: not exists(period)
         no_bidding:
@@ -238,6 +240,7 @@ rules:
           says: No window is open, and one still lies ahead.
           when: window.lies_ahead
         gate_closed:
+          says: The last window for this period had closed.
           when: not window.is_open
     outcome:
       cites: dtf03/1/sittings

@@ -217,8 +217,10 @@ rules:
         An implicit nomination is GME's own, so neither entitlement nor the gate applies to it.
       first:
         unknown_unit:
+          says: The unit is not among the units.
           when: not exists(unit)
         no_such_period:
+          says: The flow day has no such period.
           when: not exists(gate)
         no_implicit:
           says: Only DTF 03 rev. 12 knows implicit nominations.
@@ -230,11 +232,14 @@ rules:
             action != "implicit" and participant is known and unit.participant is known
             and participant != unit.participant
         consumption_unit:
+          says: A consumption unit cannot be nominated.
           cites: [dtf22/1/validity, consultation/4.4/no-consumption-units]
           when: unit.kind is known and unit.kind = "UC"
         gate_not_open:
+          says: The request came before nominations opened.
           when: action != "implicit" and gate.opens_at is known and registered_at < gate.opens_at
         gate_closed:
+          says: The request came once the period's gate had closed.
           cites: [dtf22/1/validity, dtf22/2/times]
           when: action != "implicit" and registered_at >= gate.closes_at
     outcome:
@@ -312,10 +317,22 @@ rules:
       cites: dtf22/2/checks
       says: The corrections that changed the quantity, even where they cancel out.
       every:
-        margin: {cites: dtf22/2/margins, when: within_margins != requested}
-        sign: {cites: [dtf22/2/sign, dtf22/2/order], when: sign_cut > 0}
-        size: {cites: [dtf22/2/size, dtf22/2/order], when: size_cut > 0}
-        stretch: {cites: dtf22/2/stretch, when: quantity != after_size_cut}
+        margin:
+          cites: dtf22/2/margins
+          says: The nomination lay outside its unit's margins.
+          when: within_margins != requested
+        sign:
+          cites: [dtf22/2/sign, dtf22/2/order]
+          says: The portfolio's total lay on the wrong side of zero for its position.
+          when: sign_cut > 0
+        size:
+          cites: [dtf22/2/size, dtf22/2/order]
+          says: The portfolio's total was larger than its position.
+          when: size_cut > 0
+        stretch:
+          cites: dtf22/2/stretch
+          says: The nomination fell short of a negative margin.
+          when: quantity != after_size_cut
 
     status: {cites: dtf22/2/checks, value: gate.status}
 
