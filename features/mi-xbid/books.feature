@@ -78,11 +78,12 @@ Feature: Which offers each zone's book shows
       | B         | BUY_A  | 80               |
 
   @consultation/4.1/box-1
-  Scenario: With no row there is no capacity, but a trade still frees the other direction
+  Scenario: With no row there is no capacity, but trades still free the other direction
     Given the table "capacities" is empty
     And the table "flows":
       | from_zone | to_zone | quantity |
-      | B         | A       | 10       |
+      | B         | A       | 4        |
+      | B         | A       | 6        |
     When the rules run
     Then "books" is exactly:
       | book_zone | offer  | visible_quantity |

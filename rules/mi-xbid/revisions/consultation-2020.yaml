@@ -326,22 +326,28 @@ rules:
       first:
         not_entitled:
           cites: [consultation/4.3/entitled, consultation/4.2/proxy]
+          says: The participant does not hold that unit or portfolio.
           reading: An unknown unit, or one in another zone, is not the participant's to offer.
           when: not entitled
         no_such_period:
           cites: consultation/3/hourly
+          says: Its flow day has no such hour.
           when: not exists(period)
         bad_quantity:
           cites: [consultation/4.3/sale-check, consultation/4.3/purchase-check]
+          says: Its quantity is not above zero.
           when: quantity <= 0
         gate_not_open:
           cites: [consultation/3/xbid-open, consultation/3/evening-pause, consultation/3/morning-pause]
+          says: Trading had not opened, or was paused for an auction.
           when: gate = "gate_not_open"
         gate_closed:
           cites: consultation/3/xbid-close
+          says: Trading for its hour was over.
           when: gate = "gate_closed"
         price_limit:
           cites: consultation/6/price-limits
+          says: Its price is beyond the limits.
           when: abs(price) > price_limit
 
   proper_offers:
@@ -380,9 +386,11 @@ rules:
       first:
         margin_exceeded:
           cites: [consultation/4.3/sale-check, consultation/4.3/purchase-check]
+          says: It is larger than the margin that is left.
           when: quantity > margin_before
         guarantee_insufficient:
           cites: [consultation/5/purchases, consultation/5/sales]
+          says: It needs more guarantee than is left.
           when: cover > 0 and cover > guarantee_before
     accepted:
       cites: [consultation/4.3/sale-check, consultation/4.3/purchase-check]
