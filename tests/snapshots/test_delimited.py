@@ -71,8 +71,11 @@ def test_a_header_alone_is_a_table_with_no_rows(tmp_path):
         (f"{FIRST}\n{SECOND}\n", "row 1, column unit: None of the first 50 rows names a column"),
         ("", "There is no header"),
         (b"PK\x03\x04...", "does not hold text"),
-        (CLEAN.encode("cp850"), "row 2: This file is not UTF-8"),
-        (CLEAN.encode() + "Cantù,2025-03-12,3,7,\n".encode("cp1252"), "mixes UTF-8"),
+        (CLEAN.encode("cp850"), "row 2: This file is not all UTF-8"),
+        (CLEAN.encode() + "Cantù,2025-03-12,3,7,\n".encode("cp1252"), "row 2: This file is not all UTF-8"),
+        (CLEAN.replace("Forlì", "Пиме").encode("cp1251"), "not all UTF-8"),
+        (CLEAN.encode("gbk"), "not all UTF-8"),
+        (CLEAN.replace("Forlì", "シケ").encode("cp932"), "not all UTF-8"),
         (CLEAN.encode("utf-16")[:-1], "cannot be read as utf-16"),
         (CLEAN.replace("quantity", "quantiy"), "row 1, column quantity: This column is missing"),
         (CLEAN.replace("sent_at", "acton"), "row 1, column acton: This column is unknown"),
@@ -91,3 +94,7 @@ def test_a_broken_file_is_refused_at_its_place(tmp_path, content, words):
 def test_a_flag_names_an_encoding_that_the_file_cannot_and_leaves_other_files_alone(tmp_path):
     assert rows(saved(tmp_path, CLEAN.encode("cp850")), encoding="cp850") == ROWS
     assert rows(saved(tmp_path, CLEAN), encoding="cp850") == ROWS
+
+
+def test_a_space_in_a_name_is_the_same_however_it_was_typed(tmp_path):
+    assert load(saved(tmp_path, CLEAN.replace("B,", "B\u00a0«è»,").encode("cp1252")))["unit"][1] == "B «è»"

@@ -139,6 +139,7 @@ def _texts(cells: pl.Series) -> pl.Series:
     if not cells.str.contains(r"^[\x00#=]|[^\x00-\x7f]").any():
         return cells
     text = pl.lit(cells).str.strip_prefix(NATIVE).str.replace(r'^="([^"]+)"$', "$1").str.normalize("NFC")
+    text = text.str.replace_all("[\u00a0\u202f]", " ")
     return pl.select(pl.when(~text.str.contains(_ERROR)).then(text)).to_series()
 
 

@@ -18,9 +18,11 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1", b"%PDF")
-_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbc]|\xe2\x82\xac")
-# Italian's accented vowels in the code pages of DOS and the Macintosh, which cp1252 would read as signs.
-_OTHER_PAGE = re.compile(rb"[\x82\x85\x88\x8a\x8d\x8e\x8f\x95\x98\x9d](?<=[A-Za-z].)")
+_NOT_CP1252 = re.compile(
+    rb"[\x82\x85\x88\x8a\x8d\x8e\x8f\x95\x98\x9d](?<=[A-Za-z].)"  # accented vowels of DOS and the Macintosh
+    rb"|[\xa1-\xaa\xac-\xff][\xa1-\xaa\xac-\xba\xbc-\xff]|[\xc2\xc3][\x80-\xa0]|\xe2[\x80\x82]"  # other scripts, or some UTF-8
+    rb"|[\x81-\x8f][@-~\x80-\xfc]"  # Shift JIS
+)
 _HINT = "Save the file as UTF-8, or name its encoding, as in --encoding cp850."
 
 
@@ -41,22 +43,28 @@ def encoding_of(path: Path, stated: str | None) -> str:
     if stated:
         return stated
     line = 1
-    for block in _blocks(path):
-        for pattern, what in [(_UTF8_LETTER, "mixes UTF-8 with another encoding"), (_OTHER_PAGE, "is not in cp1252")]:
-            if found := pattern.search(block):
-                place = Cell(path.name, line + block.count(b"\n", 0, found.start()))
-                raise refusal("encoding", f"This file is not UTF-8, and it seems that it {what}.", place, _HINT)
-        line += block.count(b"\n")
+    for piece in (piece for block in _blocks(path) for piece in _slices(block)):
+        if not piece.isascii() and (found := _NOT_CP1252.search(piece)):
+            place = Cell(path.name, line + piece.count(b"\n", 0, found.start()))
+            message = "This file is not all UTF-8, and a character here does not look like Windows' cp1252 either."
+            raise refusal("encoding", message, place, _HINT)
+        line += piece.count(b"\n")
     return "cp1252"
 
 
 def utf8_blocks(path: Path, encoding: str) -> Iterator[bytes]:
     """The file's text in order. A block may end anywhere in a line."""
     decoder, held, first = codecs.getincrementaldecoder(encoding)(), b"", True
-    is_plain = encoding in ("utf-8", "cp1252")
+
+    def is_ascii(data: bytes) -> bool:
+        return encoding in ("utf-8", "cp1252") and data.isascii() and not decoder.getstate()[0]
+
+    def recoded(data: bytes) -> bytes:
+        return data if is_ascii(data) else decoder.decode(data).encode()
+
     try:
         for raw in _blocks(path):
-            block = raw if is_plain and raw.isascii() and not decoder.getstate()[0] else decoder.decode(raw).encode()
+            block = raw if is_ascii(raw) else b"".join(map(recoded, _slices(raw)))
             block = block.removeprefix(codecs.BOM_UTF8) if first else held + block
             block, held, first = block.removesuffix(b"\r"), b"\r" * block.endswith(b"\r"), False
             yield _line_feeds(block)
@@ -65,6 +73,11 @@ def utf8_blocks(path: Path, encoding: str) -> Iterator[bytes]:
         raise _undecodable(path, encoding) from None
     if held:
         yield b"\n"
+
+
+def _slices(block: bytes) -> Iterator[bytes]:
+    """Often only the header has an accent, and the rest needs no decoding."""
+    return (block[start : start + (1 << 16)] for start in range(0, len(block), 1 << 16))
 
 
 def _line_feeds(block: bytes) -> bytes:

@@ -34,5 +34,4 @@ class Grid:
 
 def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
     """Cells of text without their padding. An empty one is null."""
-    text = pl.col(pl.String).str.strip_chars(PADDING)
-    return frame.with_columns(pl.when(text != "").then(text))
+    return frame.with_columns(pl.col(pl.String).str.strip_chars(PADDING).replace("", None))

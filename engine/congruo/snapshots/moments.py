@@ -36,6 +36,13 @@ def _form(text: str) -> tuple[str, str] | None:
     return f"^{''.join(pattern for pattern, _ in chosen)}$", "".join(format for _, format in chosen)
 
 
+def day_first_proofs(cells: pl.Series) -> list[bool]:
+    """Empty unless the column starts its dates with the day. Then, whether one of them could not be a month."""
+    if cells.dtype != pl.String or not re.match("[0-9]{1,2}[-/.]", str(cells.drop_nulls().first())):
+        return []
+    return [bool(cells.str.contains("^(?:1[3-9]|[23][0-9])[-/.]").any())]
+
+
 def instants(cells: pl.Series, zone: str) -> pl.Series:
     """Null where a cell cannot be read. A column is nearly always in one form: that of its first cell."""
     values = pl.Series(cells.name, dtype=TIME.dtype).extend_constant(None, len(cells))

@@ -19,6 +19,7 @@ _DOUBLE = Context(prec=15)
 _NOISE_BELOW = 10**12
 """In a larger number, the sixteenth digit may be one that matters."""
 
+_FIRST = 1000
 _OTHER = {"point": "comma", "comma": "point"}
 _SPACES = " \u00a0\u2009\u202f'\u2019"
 _BEFORE, _AFTER = r"^[-+\u2212€ \u00a0]*", r"[%€ \u00a0]*$"
@@ -51,13 +52,11 @@ class Evidence:
         cells = table.frame[column]
         if cells.dtype != pl.String:
             return
-        for name, mark in MARKS.items():
+        for start, part in [(0, cells.head(_FIRST)), (_FIRST, cells.slice(_FIRST))]:
             # Once a mark is proved and doubted, only a cell with the other one can tell more.
-            if name not in self.proofs or name not in self.doubts:
-                where = cells.str.contains(mark, literal=True).arg_true()
-                for part in (where.head(1000), where.slice(1000)):
-                    if len(part) and (name not in self.proofs or name not in self.doubts):
-                        self._look(table, column, part, name)
+            for name in (name for name in MARKS if name not in self.proofs or name not in self.doubts):
+                if len(part) and (has_mark := part.str.contains(MARKS[name], literal=True)).any():
+                    self._look(table, column, has_mark.arg_true() + start, name)
 
     def _look(self, table: Loaded, column: str, where: pl.Series, name: str) -> None:
         cells = table.frame[column].gather(where)

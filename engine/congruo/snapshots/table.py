@@ -14,6 +14,7 @@ from congruo.snapshots.faults import Faults, quoted
 from congruo.snapshots.grid import Grid
 from congruo.snapshots.headers import match_columns
 from congruo.snapshots.loaded import FILE, PLACE, ROW, Loaded
+from congruo.snapshots.moments import day_first_proofs
 from congruo.snapshots.names import folded
 from congruo.snapshots.numbers import Evidence
 from congruo.snapshots.spool import Spool
@@ -62,7 +63,7 @@ class Table:
         self._spool = Spool()
         self._days: dict[str, dict[date, Day]] = {}
         self.last_row = 1
-        evidence, rows, used = Evidence(), 0, set[int]()
+        evidence, rows, used, day_first = Evidence(), 0, set[int](), list[bool]()
         others = sorted(set(range(len(grid.headers))) - set(positions.values()))
         for chunk in grid.chunks:
             used.update(n for n in others if chunk[str(n)].null_count() < len(chunk))
@@ -70,6 +71,8 @@ class Table:
             for field in spec.fields:
                 if field.type.kind == "number" and field.name in positions:
                     evidence.gather(self._located(cells), field.name)
+                elif field.type.kind in ("date", "time") and field.name in positions:
+                    day_first += day_first_proofs(cells[field.name])
             rows += len(cells)
             self.last_row = cells[ROW][-1] if len(cells) else self.last_row
             self._keep(cells, rows > HELD_ROWS)
@@ -77,9 +80,12 @@ class Table:
             self._pieces.append(_Piece(pl.DataFrame(schema=dict.fromkeys(positions, pl.String) | {ROW: pl.Int64})))
         self._mark, why = evidence.mark(grid.habit, stated_mark)
         how = [grid.form, f"header in row {grid.header_row}" * ((grid.header_row or 1) > 1), why]
+        how += ["day before month"] * bool(day_first)
         ignored = [grid.headers[n] or f"unnamed column {n + 1}" for n in others if n in used and not _is_index(grid, n)]
         self.account = Account(spec.name, grid.label, rows, tuple(filter(None, how)), self._headers, tuple(ignored))
         self.notes = [f"{grid.label}: ignored {listed(ignored, 'column')}."] if ignored else []
+        if day_first and not any(day_first) and "comma" not in (grid.habit, self._mark):
+            self.notes.append(f"{grid.label}: dates were read with the day first, so 03/12 is 3 December.")
         if evidence.doubts and stated_mark not in (None, self._mark):
             self.notes.append(f"{grid.label} was read with a {why}, whatever --decimal says.")
 
