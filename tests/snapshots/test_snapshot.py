@@ -6,6 +6,8 @@ import polars as pl
 import pytest
 
 from congruo.errors import Cell, InputError
+from congruo.language.types import Type
+from congruo.rulesets.model import Field, Input
 from congruo.snapshots import Snapshot
 from tests.snapshots.tables import CLEAN, ORDERS, REQUESTS, ROWS, ZONE, column, refused, rows, saved
 
@@ -83,3 +85,12 @@ def test_dates_that_may_be_american_are_noted(tmp_path, separator, days, is_note
     snapshot = Snapshot(column(tmp_path, "flow_day", *days, separator=separator))
     assert snapshot.load([ORDERS], ZONE)["orders"].frame["flow_day"][0] == date(2025, 12, 3)
     assert any("day first" in note for note in snapshot.notes) == is_noted
+
+
+@pytest.mark.parametrize("places", [0, 3])
+@pytest.mark.parametrize("cells", [{}, {"size": [None]}])
+def test_a_default_takes_the_type_of_its_column(places, cells):
+    size = Field("size", "number", Type("number", places=places), may_be_absent=True, default=Decimal(1))
+    spec = Input("orders", (ORDERS.fields[0], size), (), optional=False)
+    values = Snapshot({"orders": pl.DataFrame({"unit": ["A"], **cells})}).load([spec], ZONE)["orders"].frame["size"]
+    assert (values.to_list(), values.dtype) == ([1], size.type.dtype)

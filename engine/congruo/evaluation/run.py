@@ -73,7 +73,11 @@ def prepare(library: Library, name: str, snapshot: Snapshot, options: Options) -
 
 
 def run(library: Library, name: str, snapshot: Snapshot, options: Options) -> Run:
-    result = prepare(library, name, snapshot, options)
+    return complete(prepare(library, name, snapshot, options))
+
+
+def complete(result: Run) -> Run:
+    """Evaluate a prepared run."""
     hits: dict[str, list[pl.DataFrame]] = {}
     warnings, notes = [], []
     on_disk = len(result.batches) > 1 and sum(batch.rows for batch in result.batches) > planning.BATCH_ROWS
@@ -87,10 +91,10 @@ def run(library: Library, name: str, snapshot: Snapshot, options: Options) -> Ru
     result.found = {name: pl.concat(parts, how="vertical_relaxed") for name, parts in hits.items()}
     unused = [
         f"The reading `{name}` plays no part in the revisions used."
-        for name in options.readings
+        for name in result.options.readings
         if name not in result.readings
     ]
-    result.notes = list(dict.fromkeys([*notes, *unused, *snapshot.notes]))
+    result.notes = list(dict.fromkeys([*notes, *unused, *result.snapshot.notes]))
     return result
 
 

@@ -20,7 +20,8 @@ _MARKS = {
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1", b"%PDF")
 _NOT_CP1252 = re.compile(
     rb"[\x82\x85\x88\x8a\x8d\x8e\x8f\x95\x98\x9d](?<=[A-Za-z].)"  # accented vowels of DOS and the Macintosh
-    rb"|[\xa1-\xaa\xac-\xff][\xa1-\xaa\xac-\xba\xbc-\xff]|[\xc2\xc3][\x80-\xa0]|\xe2[\x80\x82]"  # other scripts, or some UTF-8
+    rb"|[\xa1-\xaa\xac-\xff][\xa1-\xaa\xac-\xba\xbc-\xff]"  # other scripts
+    rb"|[\xc2\xc3][\x80-\xbf]|\xe2[\x80\x82]"  # some UTF-8
     rb"|[\x81-\x8f][@-~\x80-\xfc]"  # Shift JIS
 )
 _HINT = "Save the file as UTF-8, or name its encoding, as in --encoding cp850."

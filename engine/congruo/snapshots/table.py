@@ -144,8 +144,9 @@ class Table:
         return whole if whole[ROW].is_sorted() else whole.sort(ROW)
 
     def _column(self, raw: Loaded, field: Field, faults: Faults) -> pl.Series:
+        default = int(field.default) if field.default is not None and field.type.dtype == pl.Int64 else field.default
         if field.name not in self._headers:
-            return pl.Series(field.name, [field.default], field.type.dtype).new_from_index(0, len(raw.frame))
+            return pl.Series(field.name, [default], field.type.dtype).new_from_index(0, len(raw.frame))
         cells = raw.frame[field.name]
         unit = self._units.get(field.name, "")
         if unit and len(cells) and folded(unit.replace("€", "EUR")) != folded(field.type.symbol):
@@ -163,7 +164,9 @@ class Table:
                 return Problem("unreadable", message, raw.cell(index, field.name), hint)
 
             faults.add_each((values.is_null() & (cells.is_not_null() | needed)).arg_true(), problem)
-        return (values if field.default is None else values.fill_null(field.default)).alias(field.name)
+        return (values if field.default is None else values.fill_null(pl.lit(default, field.type.dtype))).alias(
+            field.name
+        )
 
 
 def listed(names: Collection[str], noun: str) -> str:
