@@ -8,11 +8,11 @@ from typing import Any
 import polars as pl
 
 from congruo.errors import Problem, UsageError, suggest
+from congruo.evaluation.results import Tables
 from congruo.evaluation.run import Run
 from congruo.language.values import plain_column
 from congruo.reports.manifest import manifest
 from congruo.reports.publishing import Writer, listed
-from congruo.reports.tables_shim import Tables
 
 FORMATS = ("csv", "json", "parquet", "xlsx")
 WORKBOOK = "results.xlsx"

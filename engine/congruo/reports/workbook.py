@@ -16,10 +16,10 @@ from xlsxwriter.exceptions import FileCreateError
 
 from congruo.errors import Cell, Problem, UsageError
 from congruo.evaluation.outputs import INDEX
+from congruo.evaluation.results import Tables
 from congruo.evaluation.run import Run
 from congruo.language.values import Value, plain, plain_column, time_zone
 from congruo.reports.publishing import Writer
-from congruo.reports.tables_shim import Tables
 
 MAX_ROWS, MAX_TEXT, MAX_NAME, DIGITS = 1_048_575, 32_767, 31, 15
 """What Excel holds: rows under a header, characters in a cell and in a sheet's name, and digits of a number."""
