@@ -1,0 +1,156 @@
+"""Each kind of GME price file, opened: XML, a workbook, JSON, CSV, or a zip of them."""
+
+import re
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.errors import Cell, InputError, Problem
+from congruo.gme.price_layout import INDEX, KEYS, LAYOUT, OTHER, key_named, long_grid, zone_named
+from congruo.gme.price_xml import xml_grid
+from congruo.snapshots.conventions import Conventions
+from congruo.snapshots.delimited import read_delimited
+from congruo.snapshots.documents import document_grid, read_document
+from congruo.snapshots.faults import quoted, refusal
+from congruo.snapshots.grid import Grid
+from congruo.snapshots.loaded import FILE, PLACE, ROW
+from congruo.snapshots.names import folded
+from congruo.snapshots.table import Table
+from congruo.snapshots.workbook import Workbook
+
+MAX_MIB, MAX_MEMBERS = 128, 2000
+"""A file's size, and also all that a zip unpacks to. A year of quarter-hours takes about 30 MiB."""
+
+_TEXTS, _OTHERS = (".csv", ".tsv", ".txt"), (".xml", ".json", ".xlsx")
+_WANTED = "Use the MGP's prices by hour or quarter-hour: the daily XML or its zip, the yearly workbook, or the API's."
+
+
+class PriceFile(NamedTuple):
+    """`rows` are those of the wanted days, in the one layout. A file that `may_be_cut` has no end mark of its own."""
+
+    name: str
+    rows: pl.DataFrame
+    may_be_cut: bool
+
+
+class Reading(NamedTuple):
+    days: Collection[date]
+    zone: str
+    conventions: Conventions
+
+
+def open_prices(path: Path, reading: Reading) -> list[PriceFile]:
+    """The file, or those in it if it is a zip."""
+    try:
+        size, suffix = path.stat().st_size, path.suffix.lower()
+        if not path.is_file() or suffix not in (*_TEXTS, *_OTHERS, ".zip"):
+            raise refusal("unreadable", "This is not an XML, zip, xlsx, JSON or CSV file.", Cell(str(path)), _WANTED)
+        if size > MAX_MIB << 20:
+            raise refusal("limit", f"A price file may hold {MAX_MIB} MiB.", Cell(path.name), "Use one for fewer days.")
+        return _zipped(path, reading) if suffix == ".zip" else [_read(path, reading)]
+    except OSError as cause:
+        message = f"This cannot be opened: {(cause.strerror or str(cause)).lower()}."
+        raise refusal("unreadable", message, Cell(str(path)), "Check the path.") from None
+
+
+def _zipped(path: Path, reading: Reading) -> list[PriceFile]:
+    """Other markets' files may lie beside the prices, as long as there are some."""
+    found, others = [], list[Problem]()
+    for member in _members(path):
+        try:
+            found.append(_read(member, reading))
+        except InputError as failure:
+            if failure.problems[0].code != OTHER:
+                raise
+            others += failure.problems
+    if not found:
+        raise InputError(*others) if others else refusal(OTHER, "This zip has no price file.", Cell(path.name), _WANTED)
+    return found
+
+
+def _members(path: Path) -> Iterator[Path]:
+    """Each in turn as a temporary file, under a name of our making that says where it is from."""
+    try:
+        with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as folder:
+            entries = archive.infolist()
+            if len(entries) > MAX_MEMBERS or sum(entry.file_size for entry in entries) > MAX_MIB << 20:
+                message = f"This zip is too large: it may unpack to {MAX_MIB} MiB in {MAX_MEMBERS:,} files."
+                raise refusal("limit", message, Cell(path.name), "Use one for fewer days.")
+            for entry in entries:
+                name = re.sub(r"[^ -~]|[<>:\"|?*]", "_", re.split(r"[/\\]", entry.filename)[-1])
+                if name.lower().endswith((".csv", *_OTHERS)) and not name.startswith("."):
+                    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                        raise NotImplementedError  # the other methods unpack without regard to the stated size
+                    member = Path(folder, f"{path.name[-50:]}, {name[-50:]}")
+                    with archive.open(entry) as source, member.open("wb") as target:
+                        shutil.copyfileobj(source, target)
+                    yield member
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
+        message = "This zip is cut short, damaged, protected, or packed in an unusual way."
+        raise refusal("unreadable", message, Cell(path.name), "Download it again, or unpack it.") from None
+
+
+def _read(path: Path, reading: Reading) -> PriceFile:
+    grid = _grid(path, reading.conventions.encoding)
+    names = {key_named(header) for header in grid.headers}
+    if grid.form != "XML" and not names & {"hour", "period"}:
+        message = "This file has no hour or period: daily or monthly averages will not do."
+        raise refusal(OTHER, message if grid.headers else "This file holds no prices.", Cell(grid.label), _WANTED)
+    is_wide = not names & {"zone", "price"}
+    table = Table(_unpivoted(grid) if is_wide else grid, LAYOUT, reading.zone, "flow_day", reading.conventions.decimal)
+    whole = table.typed(replace(LAYOUT, fields=tuple(f for f in LAYOUT.fields if f.name in ("market", "zone"))), None)
+    for index in (whole.frame["market"].str.to_uppercase() != "MGP").arg_true().head(1):
+        message = f"These are prices of {quoted(whole.frame['market'][index])}, not of the MGP, which gives the PUN."
+        raise refusal(OTHER, message, whole.cell(index), _WANTED)
+    if whole.frame.is_empty() or ((is_wide or grid.form == "XML") and INDEX not in whole.frame["zone"]):
+        raise refusal(OTHER, f"This file has no {INDEX}.", Cell(grid.label), _WANTED)
+    rows = table.typed(LAYOUT, ("flow_day", reading.days)).frame
+    if PLACE not in rows.columns:
+        rows = rows.with_columns(pl.format("row {}", ROW).alias(PLACE))
+    zone = pl.col("zone").str.to_uppercase().replace("PUN INDEX GME", INDEX)
+    return PriceFile(grid.label, rows.with_columns(zone, pl.lit(grid.label).alias(FILE)), path.suffix.lower() in _TEXTS)
+
+
+def _grid(path: Path, encoding: str | None) -> Grid:
+    match path.suffix.lower():
+        case ".xml":
+            return xml_grid(path, encoding)
+        case ".json":
+            document = read_document(path, encoding)
+            lists = [each for each in document.values() if isinstance(each, list)] if isinstance(document, dict) else []
+            return document_grid(lists[0] if len(lists) == 1 else document, path.name)
+        case ".xlsx":
+            book = Workbook(path)
+            exact = [sheet for sheet in book.sheets if folded(sheet) == "prezziprices"]
+            sheets = exact or [each for each in book.sheets if re.search("prezzi|prices", folded(each))] or book.sheets
+            if len(sheets) != 1:
+                raise refusal(OTHER, "This workbook has no sheet `Prezzi-Prices`.", Cell(path.name), _WANTED)
+            return book.grid(next(iter(sheets)), LAYOUT)
+    return read_delimited(path, LAYOUT, encoding)
+
+
+def _unpivoted(grid: Grid) -> Grid:
+    """A column for each zone becomes a row for each price. An empty cell gives none."""
+    cells = pl.concat([pl.DataFrame(schema={ROW: pl.Int64}), *grid.chunks], how="diagonal_relaxed")
+    columns: dict[str, str] = {}
+    for n, header in enumerate(grid.headers):
+        name = key_named(header) or zone_named(header)
+        if name and str(n) in cells.columns and columns.setdefault(name, str(n)) != str(n):
+            place = Cell(grid.label, grid.header_row, header)
+            raise refusal("duplicate-column", f"Two columns stand for `{name}`.", place, "Keep one.")
+    keys = [name for name in columns if name in KEYS]
+    rows = (
+        cells.select(ROW, **{name: pl.col(position) for name, position in columns.items()})
+        .unpivot(index=[ROW, *keys], variable_name="zone", value_name="price")
+        .drop_nulls("price")
+        .with_columns(pl.format("row {} ({})", ROW, "zone").alias(PLACE))
+    )
+    return long_grid(grid.label, grid.form, rows.sort(ROW, maintain_order=True), grid.habit)

@@ -1,0 +1,128 @@
+"""GME's price files as the rows of a `prices` table: whole days, in each day's own period length."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import UTC, date, datetime, time, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.errors import Cell
+from congruo.gme.price_files import PriceFile, Reading, open_prices
+from congruo.gme.price_layout import INDEX
+from congruo.language.values import plain, time_zone
+from congruo.snapshots.conventions import Conventions
+from congruo.snapshots.faults import Faults, quoted, refusal
+from congruo.snapshots.loaded import FILE, PLACE
+
+LENGTHS = (60, 30, 15)
+
+_KEY = ["flow_day", "period", "zone"]
+_COLUMNS = [*_KEY, "price", FILE, PLACE]
+_AGAIN = "Download the whole day again."
+
+
+class Prices(NamedTuple):
+    """`unused` are the files that hold none of the days."""
+
+    rows: pl.DataFrame
+    unused: list[Path]
+
+
+class _Day(NamedTuple):
+    """One file's prices for one day, in periods of one length."""
+
+    file: PriceFile
+    day: date
+    minutes: int
+    rows: pl.DataFrame
+
+
+def read_prices(paths: Iterable[Path], days: Mapping[date, int], zone: str, conventions: Conventions) -> Prices:
+    """`days` has the minutes of each wanted day's periods. There must be a path."""
+    faults, frames, unused = Faults(), [], []
+    found: dict[date, list[_Day]] = {}
+    for path in paths:
+        with faults.gathering():
+            files = open_prices(path, Reading(days, zone, conventions))
+            frames.append(files[0].rows.select(_COLUMNS).clear())
+            unused += [path] * all(file.rows.is_empty() for file in files)
+            for each in (each for file in files for each in _days(file, zone)):
+                found.setdefault(each.day, []).append(each)
+    faults.refuse()
+    for day, offered in sorted(found.items()):
+        with faults.gathering():
+            frames.append(_chosen(offered, days[day], _minutes_in(day, zone)))
+    faults.refuse()
+    return Prices(pl.concat(frames), unused)
+
+
+def _days(file: PriceFile, zone: str) -> Iterator[_Day]:
+    """The API gives hourly prices a period of 0, or none."""
+    is_hourly = (pl.col("period").fill_null(0) == 0).alias("is_hourly")
+    for (day, stated, by_hour), rows in file.rows.group_by("flow_day", "granularity", is_hourly, maintain_order=True):
+        rows = rows.with_columns(period=pl.col("hour" if by_hour else "period"))
+        for index in rows["period"].is_null().arg_true().head(1):
+            raise refusal("unreadable", "This price has no hour or period.", _cell(rows, index), _AGAIN)
+        yield _Day(file, day, _length(rows, stated, _minutes_in(day, zone)), rows)
+
+
+def _length(rows: pl.DataFrame, stated: str | None, day_minutes: int) -> int:
+    """What the file states, or what the hours beside the periods show, or else the longest that fits the day."""
+    named = [each for each in LENGTHS if not stated or re.fullmatch(f"PT{each}M?", stated.upper())]
+    if not named:
+        message = f"{quoted(stated)} is not a period length."
+        raise refusal("unreadable", message, _cell(rows, 0), "GME writes PT15, PT30 or PT60.")
+    misfits = {each: (((rows["period"] - 1) * each // 60 + 1) != rows["hour"]).arg_true() for each in named}
+    fitting = [each for each in named if misfits[each].is_empty()]
+    if not fitting:
+        index = min(misfits.values(), key=len)[0]
+        message = f"Period {rows['period'][index]} is not in hour {rows['hour'][index]}: the file is cut or damaged."
+        raise refusal("unreadable", message, _cell(rows, index), _AGAIN)
+    return next((each for each in fitting if max(rows["period"]) * each <= day_minutes), fitting[-1])
+
+
+def _chosen(offered: list[_Day], minutes: int, day_minutes: int) -> pl.DataFrame:
+    first, fitting = offered[0], [each for each in offered if each.minutes == minutes]
+    if not fitting:
+        message = f"The prices for {first.day} have periods of {first.minutes} minutes, and `days` says {minutes}."
+        hint = "Use GME's file for the day's period length, or correct its minutes."
+        raise refusal("price-periods", message, Cell(first.file.name), hint)
+    for each in fitting:
+        _check_whole(each, day_minutes // minutes)
+    rows = pl.concat(each.rows.select(_COLUMNS) for each in fitting).unique(
+        [*_KEY, "price"], keep="first", maintain_order=True
+    )
+    if INDEX not in rows["zone"]:
+        message = f"There is no {INDEX} for {first.day}, so its exposure could not become actual."
+        raise refusal("missing-price", message, Cell(fitting[0].file.name), _AGAIN)
+    for _, twins in rows.filter(rows.select(_KEY).is_duplicated()).group_by(_KEY, maintain_order=True):
+        (_, period, zone, one, *_), (_, _, _, other, *_) = twins.head(2).rows()
+        message = f"{zone} costs {plain(other, '')} in period {period}, and {plain(one, '')} in {_cell(twins, 0)}."
+        raise refusal("duplicate-key", message, _cell(twins, 1), "Give only the file that is right.")
+    return rows
+
+
+def _check_whole(prices: _Day, count: int) -> None:
+    """A gap in another zone than the index is for the rules to refuse, if they need that price."""
+    rows, span = prices.rows, f"{prices.day} has {count} periods of {prices.minutes} minutes"
+    for index in (~rows["period"].is_between(1, count)).arg_true().head(1):
+        raise refusal(
+            "price-periods", f"{span}, and this is period {rows['period'][index]}.", _cell(rows, index), _AGAIN
+        )
+    checked = rows if prices.file.may_be_cut else rows.filter(zone=INDEX)
+    for zone, periods in checked.group_by("zone", maintain_order=True).agg("period").rows():
+        if missing := sorted(set(range(1, count + 1)) - set(periods)):
+            more = f" and {len(missing) - 1} more" * (len(missing) > 1)
+            message = f"{span}, and {zone} has no price for period {missing[0]}{more}: the file may be cut short."
+            raise refusal("missing-price", message, Cell(prices.file.name), _AGAIN)
+
+
+def _minutes_in(day: date, zone: str) -> int:
+    start, end = (datetime.combine(day + timedelta(n), time(), time_zone(zone)).astimezone(UTC) for n in (0, 1))
+    return (end - start) // timedelta(minutes=1)
+
+
+def _cell(rows: pl.DataFrame, index: int) -> Cell:
+    return Cell(rows[FILE][index], rows[PLACE][index])
