@@ -130,6 +130,19 @@ def test_a_queue_equals_recomputing_after_each_item(used, naive, rows):
     assert output(library, rows) == expected
 
 
+def test_whole_numbers_and_decimals_mix_in_defaults_and_turns():
+    library = toy.library("""
+        inputs: {t: {columns: {x: {type: integer, default: 2}, y: text}, links: {kin: {all: t, match: []}}}}
+        rules:
+          t:
+            free: {cites: act/1, value: if sum(kin.x where kin.ok) > 2 then -1 else 0.5}
+            left: {cites: act/1, value: after(free)}
+            ok: {cites: act/1, admit: left >= 0, order: row}
+        outputs: {t: {columns: [x, left]}}
+    """)
+    assert toy.run(library, t={"y": "ab"}).tables["t"].rows() == [(2, Decimal("0.5")), (2, -1)]
+
+
 def test_a_dangling_name_is_refused_at_its_cell():
     with pytest.raises(InputError, match="items, row 3, column who: No row of `pots` has who=c"):
         output(rules("\n    outputs: {out: {from: items, columns: who}}"), [("a", 1, 1), ("c", 1, 1)])

@@ -1,6 +1,7 @@
 """The column evaluator: a typed tree to a Polars expression over many rows at once."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import polars as pl
@@ -24,8 +25,9 @@ class DoubtError(Exception):
 
 
 def series(values: Sequence[Value], type: Type) -> pl.Series:
-    if type.kind == "number" and not type.places:
-        values = [value if value is None else int(value) for value in values]
+    if type.kind == "number":
+        number = Decimal if type.places else int
+        values = [value if value is None else number(value) for value in values]
     return pl.Series(values, dtype=type.dtype)
 
 

@@ -1,6 +1,8 @@
 """Row numbers as columns. Every join becomes integer ids once, and gathers from then on."""
 
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import polars as pl
@@ -39,6 +41,19 @@ def inverse(ids: pl.Series, size: int, rows: Index = None) -> pl.Series:
     if ids.has_nulls():
         ids, rows = ids.drop_nulls(), rows.filter(ids.is_not_null())
     return pl.repeat(None, size, dtype=pl.UInt32, eager=True).scatter(ids, rows)
+
+
+def finder(ids: pl.Series) -> Callable[[int], list[int]]:
+    """Looks up the rows that have an id, without a pass over the column each time."""
+    ranked = ids.alias("id").to_frame().with_row_index().drop_nulls().sort("id", maintain_order=True)
+    rows, ordered = ranked["index"], ranked["id"]
+
+    @cache
+    def find(id: int) -> list[int]:
+        start = bisect_left(ordered, id)
+        return rows.slice(start, bisect_right(ordered, id, start) - start).to_list()
+
+    return find
 
 
 def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tuple[list[pl.Series], int]:

@@ -12,7 +12,7 @@ from congruo.evaluation import links
 from congruo.evaluation.allocation import allocate
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.columnwise import Rows, series
-from congruo.evaluation.indexes import Index, Matching, pick
+from congruo.evaluation.indexes import Index, Matching, finder, pick
 from congruo.evaluation.matching import Matcher, Side
 from congruo.evaluation.origins import cell_of
 from congruo.evaluation.queues import Outcome, run_queue
@@ -91,6 +91,10 @@ class Evaluation:
             return self.matcher.match(Side(self, step.table, ours), Side(self, step.target, theirs))
 
         return self._once(("matching", *step[:2]), match)
+
+    def members(self, step: Step) -> Callable[[int], list[int]]:
+        """The target's rows that have an id of the link's matching."""
+        return self._once(("members", *step[:2]), lambda: finder(self.matching(step).theirs))
 
     def queue(self, key: Key) -> Outcome:
         return self._once(("queue", *key), lambda: run_queue(self, key))

@@ -113,7 +113,7 @@ class RowEvaluator(Functions):
         """The rows that the last link of `path` matches."""
         matching, own = self.evaluation.matching(path[-1]), self.follow(row, path[:-1])
         id = None if own is None else matching.ours[own]
-        return [] if id is None else (matching.theirs == id).arg_true().to_list()
+        return [] if id is None else self.evaluation.members(path[-1])(id)
 
     def follow(self, row: Row, path: Path) -> int | None:
         if path in row:

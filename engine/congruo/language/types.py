@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from decimal import Context, Inexact, InvalidOperation, Overflow
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal
 
 import polars as pl
@@ -42,11 +42,11 @@ class Type:
     optional: bool = False
     codes: frozenset[str] | None = None
 
-    @property
+    @cached_property
     def dtype(self) -> pl.DataType:
         return pl.Decimal(DIGITS, self.places) if self.places else _DTYPES.get(self.kind, pl.String())
 
-    @property
+    @cached_property
     def symbol(self) -> str:
         return str(self.unit) if self.unit and self.unit.powers else ""
 

@@ -1,5 +1,7 @@
 """The declared columns of inputs and of written tables."""
 
+from decimal import Decimal
+
 from congruo.errors import suggest
 from congruo.language.source import Span, Text, error
 from congruo.language.tree import Call, Constant, Node
@@ -27,6 +29,8 @@ def field_of(scope: Scope, name: Text, declared: Map | Text) -> Field:
     if "codes" in entry:
         type = Type("text", codes=frozenset(map(str, entry["codes"])))
     default = _constant(cell(scope, entry["default"], type)) if "default" in entry else None
+    if isinstance(default, Decimal) and not type.places:
+        default = int(default)
     codes = entry.section("codes")
     return Field(
         str(name),

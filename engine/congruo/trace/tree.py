@@ -74,7 +74,7 @@ def _lines(step: Trace, branch: str, indent: str, above: dict[str, str], told: s
     """Keys that a step shares with those above it are left out, and a rule's prose is told once."""
     key = " ".join(f"{name}={value}" for name, value in step.key.items() if value and above.get(name) != value)
     parts = [step.name + f" [{key}]" * bool(key) + f" = {step.value}" * bool(step.value)]
-    parts += ["see above" if step.repeated else step.remark]
+    parts += [step.remark or "see above" * step.repeated]
     parts += [step.source] * (step.kind in ("input", "written", "link")) + [cited(step.clauses)]
     inside = indent + ("│ " if step.children else "  ")
     yield TraceLine(branch, inside, printable("  ·  ".join(filter(None, parts))), True)

@@ -1,0 +1,169 @@
+"""The steps of a trace that are more than a formula: codes, allocations, queues and aggregates."""
+
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from congruo.evaluation.allocation import takers
+from congruo.evaluation.indexes import inverse
+from congruo.evaluation.origins import key_of
+from congruo.evaluation.rowwise import Row, RowEvaluator
+from congruo.language.tree import Aggregate, Turn
+from congruo.language.values import Value, written
+from congruo.rulesets.model import Allocation, Cases, Column, Key, TurnSite
+from congruo.trace.tree import Trace
+from congruo.trace.working import Working
+
+if TYPE_CHECKING:
+    from congruo.trace.tracer import Tracer
+
+OPEN = 2
+"""How many terms of an aggregate are opened. The rest get a line each."""
+
+
+def cases(tracer: "Tracer", step: Trace, body: Cases, row: int, value: Value) -> None:
+    applied = value.split(";") if value else []
+    for case in body.cases:
+        working = Working(tracer.evaluation, case.when, {(): row})
+        child = tracer.step("case", str(case.note.name), case.note)
+        child.value, child.formula, child.worked = "yes" if working.value else "no", working.formula, working.worked
+        if working.value or tracer.full or (not applied and case is body.cases[-1]):
+            child.children = tracer.reads(working)
+        else:
+            child.folded, child.remark = (
+                True,
+                working.worked if re.search(r"\d", working.worked) else working.formula,
+            )
+        step.children.append(child)
+        if working.value and body.mode == "first":
+            break
+
+
+def allocation(tracer: "Tracer", step: Trace, column: Column, body: Allocation, row: int, opened: bool) -> None:
+    here: Row = {(): row}
+    amount, shares = Working(tracer.evaluation, body.amount, here), tracer.evaluation.column(column.table, column.name)
+    among = Working(tracer.evaluation, body.among, here) if body.among else None
+    if not amount.value or (among and not among.value):
+        working = among if among and amount.value else amount
+        step.remark = "takes no part" if working is among else "nothing to take"
+        step.formula, step.worked, step.folded = working.formula, working.worked, not (tracer.full or opened)
+        step.children = [] if step.folded else tracer.reads(working)
+        return
+    rows, groups = takers(tracer.evaluation.rows(column.table), body)
+    line = rows.filter(groups == groups.filter(rows == row)[0]).to_list()
+    ahead, limit = line[: line.index(row)], Working(tracer.evaluation, body.up_to, here)
+
+    def shown(value: Value) -> str:
+        return written(value, column.type, tracer.program.zone)
+
+    order = ", ".join(str(each.node.span) + " desc" * each.descending for each in body.order)
+    step.formula = f"min({limit.formula}, {amount.formula} - taken ahead)"
+    step.worked = (
+        f"min({limit.worked}, {amount.worked} - {shown(shares.gather(pl.Series(ahead, dtype=pl.UInt32)).sum())})"
+    )
+    step.remark = f"number {len(ahead) + 1} of {len(line)} by {order}"
+    for other in ahead[: tracer.limit]:
+        first = Working(tracer.evaluation, body.order[0].node, {(): other})
+        key, remark = key_of(tracer.evaluation, column.table, other), f"ahead in the order: {first.worked}"
+        taken = Trace(
+            "rule", step.name, shown(shares[other]), key, remark=remark, folded=True, children=tracer.reads(first)
+        )
+        step.children.append(replace(tracer.column(column, other), remark=remark) if tracer.full else taken)
+    step.children += _more(len(ahead) - tracer.limit, "ahead in the order")
+    place = [
+        Working(tracer.evaluation, each.node, here) for each in body.order[: None if tracer.full else bool(line[1:])]
+    ]
+    for working in [amount, limit, *([among] if among and tracer.full else []), *place]:
+        step.children += tracer.reads(working)
+
+
+def admission(tracer: "Tracer", step: Trace, key: Key, row: int, opened: bool) -> None:
+    if tracer.queue == key:
+        step.remark, step.folded = "at this turn", True
+        return
+    outcome = tracer.evaluation.queue(key)
+    step.remark = f"turn {outcome.order.index_of(row) + 1} of {len(outcome.order)}"  # type: ignore[operator]
+    queue = tracer.program.queues[key]
+    working = Working(
+        tracer.evaluation, queue.admit if outcome.eligible[row] or not queue.among else queue.among, {(): row}
+    )
+    step.formula, step.worked = working.formula, working.worked
+    # Another item's own turn is a story of its own, and would bring in all the turns before it.
+    step.folded = not (tracer.is_new("a turn of", key) or opened)
+    step.children = [] if step.folded else tracer.reads(working)
+
+
+def terms(tracer: "Tracer", node: Aggregate, row: Row) -> list[Trace]:
+    """The linked rows that made the result: those that add to a sum, settle an `any`, or are the lowest."""
+    evaluator = RowEvaluator(tracer.evaluation)
+    terms, result = evaluator.terms(node, row), evaluator.function(node)(row)
+    if node.name == "sum" and not tracer.full:
+        terms = sorted((term for term in terms if term[1]), key=lambda term: -abs(term[1]))
+    elif node.name in ("any", "all", "lowest", "highest") and not tracer.full:
+        terms = [term for term in terms if term[1] == result]
+    limit = tracer.limit if tracer.full or node.name in ("sum", "count", "listed") else 1
+    found: list[Trace] = []
+    for n, (each, _) in enumerate(terms[:limit]):
+        shown = None if tracer.full or n < OPEN else set(tracer.shown)
+        for part in (node.term, *([node.where] if node.where and tracer.full else [])):
+            steps = tracer.reads(Working(tracer.evaluation, part, each))
+            found += steps if shown is None else map(_in_one_line, steps)
+        tracer.shown = tracer.shown if shown is None else shown
+    return found + _more(len(terms) - limit, f"in {node.path[-1].target}")
+
+
+def turn(tracer: "Tracer", node: Turn, row: Row) -> Trace:
+    """Unless in full, the state before an item is outlined, and the state after it opens only where it differs."""
+    shown, seen = tracer.shown, set(tracer.shown)
+    tracer.shown = shown if tracer.full else seen
+    if node.moment == "after" and not tracer.full:
+        _at_turn(tracer, replace(node, moment="before"), tracer.program.turns[node], row)
+    step = _at_turn(tracer, node, tracer.program.turns[node], row)
+    tracer.shown = shown
+    if tracer.full:
+        return step
+    if node.moment == "before":
+        return _outlined(step, 3)
+    for each in step.walk():
+        each.remark = "unchanged, or as above" if each.repeated else each.remark
+    return step
+
+
+def _at_turn(tracer: "Tracer", node: Turn, site: TurnSite, row: Row) -> Trace:
+    real, outer = tracer.evaluation, tracer.queue
+    outcome, item = real.queue(site.queue), RowEvaluator(real).follow(row, site.path)
+    assert item is not None
+    turns = inverse(outcome.order, len(outcome.order))
+    admitted = outcome.admitted & (turns < turns[item])
+    if node.moment == "after" and outcome.eligible[item]:
+        admitted = admitted.scatter(item, True)
+    tracer.queue, tracer.evaluation = site.queue, real.assuming(site.queue, admitted)
+    try:
+        working = Working(tracer.evaluation, node.body, row)
+        remark = "before this item" if node.moment == "before" else "if this item is admitted"
+        value = written(working.value, node.type, tracer.program.zone)
+        return Trace("turn", str(node.span), value, remark=remark, children=tracer.reads(working))
+    finally:
+        tracer.queue, tracer.evaluation = outer, real
+
+
+def _outlined(step: Trace, depth: int) -> Trace:
+    if not depth:
+        return _in_one_line(step)
+    return replace(step, children=[_outlined(child, depth - 1) for child in step.children])
+
+
+def _in_one_line(step: Trace) -> Trace:
+    """In place of its steps, the input rows behind it."""
+    inputs = (each.source.rpartition(", column")[0] for each in step.walk() if each.kind == "input")
+    rows = list(dict.fromkeys(inputs))
+    if not step.children:
+        return step
+    remark = f"from {'; '.join(rows[:2])}" + f" and {len(rows) - 2:,} more rows" * (len(rows) > 2) if rows else ""
+    return replace(step, remark=remark, folded=True, children=[])
+
+
+def _more(count: int, where: str) -> list[Trace]:
+    return [Trace("more", f"and {count:,} more {where}", folded=True)] if count > 0 else []
