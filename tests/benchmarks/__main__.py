@@ -1,5 +1,6 @@
 """`make benchmark [ONLY=name]`: runs `measure(folder)` of each bench_NAME.py, and exits 1 on a missed target."""
 
+import compileall
 import sys
 import tempfile
 from importlib import import_module
@@ -12,6 +13,7 @@ def measured(name):
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(Path(__file__).parents[2] / "engine", quiet=1)  # as an installed package is
     missed = False
     for name in sys.argv[1:] or sorted(path.stem[6:] for path in Path(__file__).parent.glob("bench_*.py")):
         for what, value, limit, detail in measured(name):

@@ -8,6 +8,7 @@ import polars as pl
 from congruo.api.running import Result, RunOptions, execute, request
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.replay import CHECK, checks_of, history
+from congruo.evaluation.results import Tables
 from congruo.evaluation.run import prepare
 from congruo.snapshots import Sources
 
@@ -25,6 +26,7 @@ def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Re
         last = max(filter(None, [last, *checks_of(evaluation, plan)[CHECK].tail(1)]), default=None)
     del planned
     run = execute(library, ruleset, tables, replace(chosen, at=last or chosen.at, progress=None))._run
-    run.tables = {"history": pl.concat(parts).sort(CHECK, maintain_order=True), "warnings": run.tables["warnings"]}
+    changes = pl.concat(parts).sort(CHECK, maintain_order=True)
+    run.tables = Tables({"history": changes, "warnings": run.tables["warnings"]})
     run.found = {}
     return Result(run)

@@ -1,6 +1,6 @@
 """Running a rule set on a snapshot, and explaining its values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
@@ -9,6 +9,7 @@ import polars as pl
 
 from congruo import trace
 from congruo.api.locations import Location, open_library
+from congruo.api.prices import with_prices
 from congruo.errors import suggest
 from congruo.evaluation import alerts
 from congruo.evaluation import run as runs
@@ -31,6 +32,7 @@ class RunOptions(TypedDict, total=False):
     revision: str | None
     readings: Mapping[str, str] | None
     rules: Location | None
+    prices: Sequence[Location] | None
     decimal: str | None
     encoding: str | None
     progress: Progress | None
@@ -62,9 +64,14 @@ class Result:
         texts = {name: plain(value, self._run.ruleset.zone) for name, value in (keys or {}).items()}
         return trace.explain(self._run, target, texts, full=full)
 
-    def write(self, folder: Location, format: str = "csv") -> None:
+    def write(self, folder: Location, format: str = "csv", *, locale: str | None = None) -> None:
         """Write each table and `run.json`: all of them or none."""
-        publish(Path(folder), run_writers(self._run, format), self._run.snapshot.files)
+        publish(Path(folder), run_writers(self._run, format, locale), self._inputs)
+
+    @property
+    def _inputs(self) -> list[Path]:
+        library = self._run.library
+        return [*self._run.snapshot.files, *(Path(library.root, name) for name in library.files)]
 
     def __str__(self) -> str:
         return "\n".join(line.text for line in summary(self._run))
@@ -82,7 +89,8 @@ def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> t
     library = open_library(options.get("rules"))
     at, readings = instant(options.get("at"), library.ruleset(ruleset)), dict(options.get("readings") or {})
     tables = Snapshot(snapshot, conventions=Conventions(options.get("decimal"), options.get("encoding")))
-    return library, tables, Options(at, options.get("revision"), readings, progress=options.get("progress"))
+    chosen = Options(at, options.get("revision"), readings, progress=options.get("progress"))
+    return library, with_prices(library, ruleset, tables, chosen, options.get("prices") or ()), chosen
 
 
 def execute(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Result:

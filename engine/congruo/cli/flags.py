@@ -9,7 +9,8 @@ from typing import Any
 
 import congruo
 from congruo.cli.console import progress_bar
-from congruo.cli.options import At, DecimalMark, Encoding, Readings, RevisionId, Rules, assignments
+from congruo.cli.options import At, DecimalMark, Encoding, Prices, Readings, RevisionId, Rules, assignments
+from congruo.errors import Problem, UsageError
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Flags:
     revision: RevisionId = None
     reading: Readings = None
     rules: Rules = None
+    prices: Prices = None
     decimal: DecimalMark = None
     encoding: Encoding = None
 
@@ -33,8 +35,17 @@ class Flags:
 
     def open(self, first: str, snapshot: Path | None) -> congruo.Result:
         """`RULESET SNAPSHOT`, or a record in place of both."""
-        assert snapshot
-        return self.run(first, snapshot)
+        if snapshot:
+            return self.run(first, snapshot)
+        if not Path(first).is_file():
+            hint = "Give RULESET and SNAPSHOT, or the path of a record."
+            raise UsageError(Problem("usage", f"`{first}` is not a record, and no snapshot follows it.", hint=hint))
+        for name in (name for name, value in asdict(self).items() if value):
+            raise UsageError(Problem("usage", f"A record has its own --{name}.", hint="Leave the flag out."))
+        from congruo.api.records import open_record
+
+        with progress_bar() as progress:
+            return open_record(first, progress=progress)
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:

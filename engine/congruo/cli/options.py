@@ -23,6 +23,10 @@ DecimalMark = Annotated[
     str | None, Option(metavar="point|comma", help="The decimal mark, where a file's own numbers cannot tell.")
 ]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The encoding of text files that do not mark theirs.")]
+Prices = Annotated[
+    list[Path] | None, Option(metavar="FILE", help="One of GME's price files, for pce-dtf4. Repeatable.")
+]
+Locale = Annotated[str | None, Option(metavar="it", help="Write CSV that Italian Excel opens correctly.")]
 TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="How to print it.")]
 
 

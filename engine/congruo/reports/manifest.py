@@ -31,7 +31,7 @@ def manifest(run: Run) -> dict[str, Any]:
         "conventions": asdict(run.snapshot.conventions),
         "calendars": run.calendars,
         "notes": run.notes,
-        "rows": {name: len(table) for name, table in run.tables.items()},
+        "rows": {name: run.tables.height(name) for name in run.tables},
         "findings": {name: len(rows) for name, rows in run.found.items()},
         "versions": {name: installed(name) for name in libraries},
         "rules_from": "bundled" if run.library.is_bundled else run.library.root,

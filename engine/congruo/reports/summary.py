@@ -46,12 +46,12 @@ def largest(run: Run, name: str, count: int) -> pl.DataFrame:
     found = run.found[name]
     ranked = found if found[SIZE].dtype == pl.Null else found.top_k(count, by=[SIZE, INDEX], reverse=[False, True])
     ranked = ranked if ranked is found else ranked.sort(SIZE, INDEX, descending=[True, False])
-    return run.tables[run.findings[name].output][ranked[INDEX].head(count)]
+    return run.tables.take(run.findings[name].output, ranked[INDEX].head(count))
 
 
 def headline(run: Run, name: str) -> str:
     finding, found = run.findings[name], run.found[name]
-    total = len(run.tables[finding.output])
+    total = run.tables.height(finding.output)
     text = f"{len(found):,} of {total:,} {finding.note.says}"
     sizes = [
         f"{plain(part[SIZE].sum(), run.ruleset.zone)} {unit}".rstrip()
@@ -66,7 +66,8 @@ def reasons_of(run: Run, name: str) -> list[tuple[str, int, list[str]]]:
     if not finding.why:
         return []
     counts: dict[str, int] = {}
-    for value, count in run.tables[finding.output][finding.why].gather(run.found[name][INDEX]).value_counts().rows():
+    whys = run.tables.take(finding.output, run.found[name][INDEX], [finding.why]).to_series()
+    for value, count in whys.value_counts().rows():
         for code in plain(value, run.ruleset.zone).split(";"):
             counts[code] = counts.get(code, 0) + count
     cites: dict[str, dict[str, None]] = {}
@@ -117,11 +118,11 @@ def _history(run: Run) -> list[Line]:
 
 def _all_clear(run: Run) -> list[Line]:
     lines = [
-        Line(f"0 of {len(run.tables[finding.output]):,} {finding.note.says}", "heading")
+        Line(f"0 of {run.tables.height(finding.output):,} {finding.note.says}", "heading")
         for name, finding in run.findings.items()
-        if name in run.found and finding.strict and not len(run.found[name]) and len(run.tables[finding.output])
+        if name in run.found and finding.strict and not len(run.found[name]) and run.tables.height(finding.output)
     ]
-    sizes = ", ".join(f"{len(table):,} {name}" for name, table in run.tables.items() if len(table))
+    sizes = ", ".join(f"{run.tables.height(name):,} {name}" for name in run.tables if run.tables.height(name))
     return (
         lines
         if lines or any(map(len, run.found.values()))

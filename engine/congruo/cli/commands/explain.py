@@ -19,7 +19,7 @@ def command(
 ) -> None:
     """Show the rules, clauses and input rows behind one value. A record can stand for RULESET SNAPSHOT."""
     one_of(format, "text", "json")
-    snapshot = None if Path(ruleset).is_file() else Path(words.pop(0))
+    snapshot = None if Path(ruleset).is_file() or ruleset.lower().endswith(".zip") else Path(words.pop(0))
     if not words:
         raise UsageError(Problem("usage", "Nothing is named to explain.", hint="Add TABLE.COLUMN and the row's keys."))
     trace = flags.open(ruleset, snapshot).explain(words[0], assignments(words[1:]), full=full)

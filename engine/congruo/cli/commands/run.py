@@ -1,14 +1,16 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Exit, Option, echo
 
+from congruo.api.delivering import deliver
 from congruo.cli.console import show, show_json
 from congruo.cli.flags import Flags, with_flags
-from congruo.cli.options import RuleSetName, SnapshotPath, one_of
+from congruo.cli.options import Locale, RuleSetName, SnapshotPath
 from congruo.errors import Problem, UsageError
-from congruo.reports.files import as_json
+from congruo.reports.files import as_json, check_format
 from congruo.reports.summary import summary
+from congruo.trace.tree import printable
 
 
 @with_flags
@@ -20,16 +22,35 @@ def command(
     format: Annotated[
         str | None, Option(metavar="csv|json|parquet|xlsx", help="Of the tables. Without --out, json prints them.")
     ] = None,
+    locale: Locale = None,
     strict: Annotated[bool, Option("--strict", help="Exit 1 if anything is corrected, rejected or short.")] = False,
+    sensitivity: Annotated[bool, Option("--sensitivity", help="Say what each other reading would change.")] = False,
+    record: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep the run in a zip file that can be verified.")
+    ] = None,
+    acknowledgements: Annotated[Path | None, Option(metavar="DIR", help="Write an XML file for each request.")] = None,
 ) -> None:
     """Run a rule set on a snapshot, and say what changed and why."""
-    if format and one_of(format, "csv", "json", "parquet", "xlsx") != "json" and not out:
-        raise UsageError(Problem("usage", f"--format {format} writes files.", hint="Add --out DIR."))
+    check_format(format or "csv", locale)
+    if not out and (locale or format not in (None, "json")):
+        flag = f"--locale {locale}" if locale else f"--format {format}"
+        raise UsageError(Problem("usage", f"{flag} is for files.", hint="Add --out DIR."))
     result = flags.run(ruleset, snapshot)
-    if out:
-        result.write(out, format or "csv")
+    if sensitivity:
+        from congruo.reports.comparison import sensitivity_lines
+        from congruo.review.sensitivity import sensitivity as alternatives_to
+
+        alternatives = alternatives_to(result._run)
+    digest = deliver(result, out, format or "csv", locale, record, acknowledgements)
     if format and not out:
-        show_json(as_json(result._run))
+        more = {"sensitivity": [each.to_dict() for each in alternatives]} if sensitivity else {}
+        show_json(as_json(result._run) | more | ({"record_digest": digest} if digest else {}))
     else:
-        show(summary(result._run))
+        show([*summary(result._run), *(sensitivity_lines(alternatives) if sensitivity else [])])
+        if written := [str(path) for path in (out, acknowledgements, record) if path]:
+            echo(printable(f"Wrote {', '.join(written)}"))
+        if digest:
+            from congruo.reports.verification import digest_lines
+
+            show(digest_lines(digest))
     raise Exit(int(strict and not result.passed))
