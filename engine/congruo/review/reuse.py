@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import TypeVar, cast
 
 from congruo.evaluation.interpreter import Evaluation, Options
-from congruo.evaluation.run import Run, run
+from congruo.evaluation.run import Run, complete, prepare
 from congruo.review.playing import Played
 from congruo.review.sites import Address
 from congruo.rulesets.compiler import Compiler
@@ -29,8 +29,12 @@ class Rerun:
     def __call__(self, library: Library, name: str, snapshot: Snapshot, options: Options) -> Run:
         true = next(self._attempts).run
         if not true or name != self._ruleset or self._address[0] == "in_force" or self._address[2:3] == ("columns",):
-            return run(library, name, snapshot, options)
-        return run(library, name, true.snapshot, options)
+            return complete(prepare(library, name, snapshot, options))
+        run = prepare(library, name, true.snapshot, options)
+        if len(run.batches) == 1:
+            [batch], earlier = run.batches, true.evaluation(true.batches[0])
+            run._last = (batch, Reusing(batch.program, earlier, self._address))
+        return complete(run)
 
 
 class Reusing(Evaluation):
