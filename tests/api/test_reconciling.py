@@ -104,3 +104,10 @@ def test_comparing_nothing_or_guessing_is_an_error(against, tables, message):
     code, out, err = against(**tables)
     assert (code, out) == (2, "")
     assert message in err
+
+
+def test_a_name_that_our_csv_guards_with_an_apostrophe_is_found_again(note_8, tmp_path):
+    for path in note_8.iterdir():
+        path.write_text(path.read_text().replace("\nA,", "\n=SUM(A1),"))
+    congruo.run("dtf22", note_8).write(tmp_path / "out")
+    assert reconcile("dtf22", note_8, tmp_path / "out", complete=True).passed

@@ -5,7 +5,9 @@ import os
 import shutil
 import tempfile
 import zipfile
+from pathlib import Path
 
+import holidays
 import polars as pl
 import pytest
 
@@ -14,6 +16,10 @@ from congruo.api.examples import example
 from congruo.api.records import open_record, verify, write_record
 from congruo.review import archive
 from congruo.rulesets.library import bundled
+from congruo.snapshots import Conventions
+
+FIRST = Path(__file__).with_name("format-1.zip")
+FIRST_DIGEST = "f36afb6730ffa93985521f8bc57198b0a5888f0693eb6b6218987696232e2e0d"
 
 
 def members(path):
@@ -38,10 +44,18 @@ def rewrite(path, changes, *, forge=False):
             record.writestr(name, data)
 
 
+@pytest.fixture(scope="module")
+def made():
+    return []
+
+
 @pytest.fixture
-def record(note_8, tmp_path):
-    """At 17:00 the sale is 20, so the nomination of 100 is cut to 20."""
-    write_record(congruo.run("dtf22", note_8, at="2025-03-11T17:00"), tmp_path / "run.zip")
+def record(note_8, tmp_path, made):
+    """At 17:00 the sale is 20, so the nomination of 100 is cut to 20. It is made once, and copied."""
+    if not made:
+        write_record(congruo.run("dtf22", note_8, at="2025-03-11T17:00"), tmp_path / "run.zip")
+        made.append((tmp_path / "run.zip").read_bytes())
+    (tmp_path / "run.zip").write_bytes(made[0])
     return tmp_path / "run.zip"
 
 
@@ -211,3 +225,68 @@ def test_a_run_from_frames_is_refused(note_8, tmp_path):
 def test_a_record_never_replaces_an_input(note_8):
     with pytest.raises(congruo.UsageError, match="overwrite"):
         write_record(congruo.run("dtf22", note_8), note_8 / "units.csv")
+
+
+def test_one_document_and_the_flags_for_reading_it_are_kept(tmp_path):
+    (tmp_path / "my days.yaml").write_bytes("# è\ndays:\n  - {flow_day: 2025-03-12}\n".encode("cp850"))
+    write_record(congruo.run("dtf03", tmp_path / "my days.yaml", encoding="cp850", decimal="comma"), tmp_path / "r.zip")
+    assert "inputs/my days.yaml" in members(tmp_path / "r.zip")
+    assert open_record(tmp_path / "r.zip")._run.snapshot.conventions == Conventions("comma", "cp850")
+
+
+def test_price_files_are_kept_even_when_two_have_one_name(tmp_path):
+    data, at = example("pce-dtf4")
+    data = shutil.copytree(data, tmp_path / "data")
+    prices, files = pl.read_csv(data / "prices.csv", infer_schema=False), []
+    (data / "prices.csv").unlink()
+    for (zone,), rows in prices.group_by("zone", maintain_order=True):
+        files.append(tmp_path / zone / "mgp.csv")
+        files[-1].parent.mkdir()
+        day = pl.col("flow_day").str.replace_all("-", "")
+        rows.select("zone", "price", flowdate=day, hour="period", market=pl.lit("MGP"), period=0).write_csv(files[-1])
+    write_record(congruo.run("pce-dtf4", data, at=at, prices=files), tmp_path / "run.zip")
+    kept = {name: content for name, content in members(tmp_path / "run.zip").items() if name.startswith("prices/")}
+    assert kept == {"prices/1/mgp.csv": files[0].read_bytes(), "prices/2/mgp.csv": files[1].read_bytes()}
+
+
+def test_the_commands_make_a_record_and_refuse_it_once_altered(note_8, tmp_path, cli):
+    record = tmp_path / "run.zip"
+    printed = cli("run", "dtf22", note_8, "--at", "2025-03-11T17:00", "--record", record).out
+    assert verify(record).digest in printed
+    assert "= 20 MW" in cli("explain", record, "schedules.quantity", "unit=A").out
+    rewrite(record, {"inputs/positions.csv": ("-20", "-30")})
+    assert cli("explain", record, "schedules.quantity", "unit=A").code == 2
+    assert cli("report", record, "--out", tmp_path / "report.html").code == 2
+    assert not (tmp_path / "report.html").exists()
+
+
+def test_a_name_like_a_formula_stays_text(note_8, tmp_path):
+    for path in note_8.iterdir():
+        path.write_text(path.read_text().replace("\nA,", "\n=SUM(A1),"))
+    write_record(congruo.run("dtf22", note_8), tmp_path / "run.zip")
+    assert b"\n'=SUM(A1)," in members(tmp_path / "run.zip")["results/schedules.csv"]
+
+
+def test_the_record_of_the_first_release_still_verifies():
+    """Never make this file again: if it fails, the release has broken its users' records.
+
+    It was made by `congruo run pce-dtf4 rules/pce-dtf4/example --at 2025-03-11T12:00 --record format-1.zip`.
+    """
+    check = verify(FIRST)
+    assert (check.alterations, check.faults, check.differences) == ({}, [], [])
+    assert check.digest == FIRST_DIGEST
+
+
+def test_recorded_days_prevail_over_a_later_list_of_holidays(monkeypatch):
+    monkeypatch.setattr(holidays.HolidayBase, "is_working_day", lambda self, day: day.isoweekday() not in (3, 6, 7))
+    check = verify(FIRST)
+    assert check.passed
+    assert "disagrees on 2025-03-12 (working)" in check.notes[-1]
+
+
+def test_recorded_days_do_not_hide_a_new_closing_day(tmp_path):
+    record = shutil.copy(FIRST, tmp_path)
+    rewrite(
+        record, {"inputs/closing_days.csv": members(record)["inputs/closing_days.csv"] + b"2025-03-12\n"}, forge=True
+    )
+    assert [change.column for each in verify(record).differences for change in each.changes(9)] == ["deadline"]

@@ -12,6 +12,7 @@ from tempfile import mkdtemp
 from typing import Any
 
 from congruo.api.locations import Location
+from congruo.api.prices import with_prices
 from congruo.api.running import Result, execute
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Options, Progress
@@ -81,8 +82,10 @@ def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Result
             return Verification.refused(archive, {}, f"{record.DESCRIPTION} cannot be read."), None
         rules = {name: small_file(path, file) for name, file in archive.under("rules").items()}
         try:
-            snapshot = _snapshot(archive, description)
-            result = execute(Library(rules, f"{path.name}/rules"), description["ruleset"], snapshot, options)
+            library, ruleset = Library(rules, f"{path.name}/rules"), description["ruleset"]
+            prices = [_member(archive, name) for name in description["options"]["prices"]]
+            snapshot = with_prices(library, ruleset, _snapshot(archive, description), options, prices)
+            result = execute(library, ruleset, snapshot, options)
         except CongruoError as refusal:
             why = str(refusal).replace(f"{folder}/", "").splitlines()[0]
             return Verification.refused(archive, description, why), None
@@ -96,14 +99,21 @@ def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Result
 def _inputs(run: Run) -> dict[str, bytes]:
     if isinstance(run.snapshot.source, Mapping):
         raise _unrecordable("it was made from frames, and a record holds files", "Write the tables to a folder first.")
+    prices = _price_files(run)
+    paths = {f"inputs/{path.name}": path for path in run.snapshot.files if path not in prices.values()} | prices
     try:
-        files = {path.name: path.read_bytes() for path in run.snapshot.files}
+        files = {name: path.read_bytes() for name, path in paths.items()}
     except OSError as cause:
         raise _unrecordable(f"{cause.filename} can no longer be read", "Run it again.") from None
-    read = run.snapshot.digests()
-    for name in (name for name, data in files.items() if hashlib.sha256(data).hexdigest() != read[name]):
-        raise _unrecordable(f"{name} has changed since it was read", "Run it again.")
-    return {f"inputs/{name}": data for name, data in files.items()}
+    read = run.snapshot.digests().values()
+    for name in (name for name, data in files.items() if hashlib.sha256(data).hexdigest() not in read):
+        raise _unrecordable(f"{paths[name].name} has changed since it was read", "Run it again.")
+    return files
+
+
+def _price_files(run: Run) -> dict[str, Path]:
+    """Each has a numbered folder, so that two may have one name."""
+    return {f"prices/{number}/{path.name}": path for number, path in enumerate(run.snapshot._beside, 1)}
 
 
 def _description(run: Run) -> dict[str, Any]:
@@ -116,6 +126,7 @@ def _description(run: Run) -> dict[str, Any]:
             "at": plain(run.options.at, run.ruleset.zone) or None,
             "revision": run.options.revision,
             "readings": dict(sorted(run.options.readings.items())),
+            "prices": list(_price_files(run)),
             "decimal": conventions.decimal,
             "encoding": conventions.encoding,
         },
@@ -143,12 +154,16 @@ def _options(archive: Archive, description: dict[str, Any], progress: Progress |
 
 
 def _snapshot(archive: Archive, description: dict[str, Any]) -> Snapshot:
-    given, name, source = description["options"], description["snapshot"], archive.folder / "inputs"
-    if name is not None:
-        if name not in archive.under("inputs"):
-            raise InputError(Problem("missing-table", "The record does not hold this file.", Cell(f"inputs/{name}")))
-        source = source / name
+    given, name = description["options"], description["snapshot"]
+    source = archive.folder / "inputs" if name is None else _member(archive, f"inputs/{name}")
     return Snapshot(source, conventions=Conventions(decimal=given["decimal"], encoding=given["encoding"]))
+
+
+def _member(archive: Archive, name: str) -> Path:
+    """A name in the description can lead only to a file that the record holds."""
+    if name not in archive.actual:
+        raise InputError(Problem("missing-table", "The record does not hold this file.", Cell(name)))
+    return archive.folder / name
 
 
 def _unrecordable(why: str, hint: str) -> UsageError:

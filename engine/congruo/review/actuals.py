@@ -93,6 +93,8 @@ def _actual(run: Run, name: str, table: Loaded) -> Actual:
         hint = f"Add one of: {', '.join(values)}."
         raise InputError(Problem("nothing-compared", "This table has no column to compare.", Cell(table.file), hint))
     for column in frame.columns:
+        if frame[column].dtype == pl.String:
+            frame = frame.with_columns(_unguarded(frame[column], ours[column]))
         body = rules[column].body if column in rules else None
         codes = [str(case.note.name) for case in body.cases] if isinstance(body, Cases) else types[column].codes
         if codes:
@@ -110,6 +112,12 @@ def _rules(run: Run, name: str) -> dict[str, Column]:
         for column, ref in program.outputs[name].columns.items()
         if isinstance(ref, Ref)
     }
+
+
+def _unguarded(cells: pl.Series, ours: pl.Series) -> pl.Series:
+    """Without the apostrophe that our CSV puts before text that a spreadsheet would take for a formula."""
+    guarded = cells.filter(cells.str.contains(r"^'[-=+@]")).unique()
+    return cells.replace({text: text[1:] for text in guarded if text not in ours})
 
 
 def _respelt(cells: pl.Series, codes: list[str]) -> pl.Series:

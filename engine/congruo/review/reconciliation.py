@@ -14,7 +14,17 @@ from congruo.evaluation.run import Run
 from congruo.language.values import plain
 from congruo.review.actuals import Actual, read_actuals
 from congruo.review.comparability import obstacles
-from congruo.review.comparison import COLUMN, NEW, OLD, Change, Difference, engine_warnings, keys_of, pair_rows
+from congruo.review.comparison import (
+    COLUMN,
+    NEW,
+    OLD,
+    Change,
+    Difference,
+    declared_warnings,
+    engine_warnings,
+    keys_of,
+    pair_rows,
+)
 from congruo.review.sensitivity import choosing, other_choices
 from congruo.snapshots import Snapshot
 from congruo.trace import Trace, explain
@@ -141,9 +151,8 @@ def reconcile(run: Run, source: Snapshot, *, complete: bool = False) -> Reconcil
         place = None if isinstance(source.source, Mapping) else Cell(str(source.source))
         raise InputError(Problem("nothing-compared", "There is no outcome here to compare.", place, hint))
     candidates = [_candidate(run, flag, options, tables, complete) for flag, options in _others(run) if differs]
-    warnings = [f"The run has {len(run.tables['warnings']):,} warnings: see `congruo run`."] * bool(
-        len(run.tables["warnings"])
-    )
+    codes = ", ".join(declared_warnings(run, run.tables["warnings"])["code"].unique(maintain_order=True))
+    warnings = [f"Our run warns of {codes}; `congruo run` says more."] * bool(codes)
     return Reconciliation(run, tables, candidates, [*source.notes, *engine_warnings(run), *warnings])
 
 

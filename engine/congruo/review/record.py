@@ -20,6 +20,7 @@ DESCRIPTION = "record.json"
 
 _TIME = "%Y-%m-%dT%H:%M:%S%.f%:z"
 _TEXT, _MAYBE = {"type": "string"}, {"type": ["string", "null"]}
+_TEXTS = {"type": "array", "items": _TEXT}
 
 
 def _mapping(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -34,9 +35,11 @@ _SCHEMA = _fields(
     format={"const": FORMAT},
     ruleset=_TEXT,
     snapshot=_MAYBE,
-    options=_fields(at=_MAYBE, revision=_MAYBE, readings=_mapping(_TEXT), decimal=_MAYBE, encoding=_MAYBE),
+    options=_fields(
+        at=_MAYBE, revision=_MAYBE, readings=_mapping(_TEXT), prices=_TEXTS, decimal=_MAYBE, encoding=_MAYBE
+    ),
     calendars=_mapping(_mapping({"enum": ["working", "weekend", "holiday", "closed"]})),
-    revisions={"type": "array", "items": _TEXT},
+    revisions=_TEXTS,
     readings=_mapping(_TEXT),
     findings=_mapping({"type": "integer"}),
     versions=_mapping(_TEXT),
@@ -70,7 +73,9 @@ def read_description(archive: Archive) -> dict[str, Any]:
 
 
 def result_files(run: Run) -> dict[str, bytes]:
-    return {f"{name}.csv": _texts(table).write_csv().encode() for name, table in run.tables.items()}
+    """An apostrophe goes before text that a spreadsheet would take for a formula, or that starts with one."""
+    guarded = pl.col(pl.String).str.replace(r"^([-=+@'\t\r])", "'$1")
+    return {f"{n}.csv": _texts(table.with_columns(guarded)).write_csv().encode() for n, table in run.tables.items()}
 
 
 def check_results(run: Run, files: Mapping[str, Path]) -> tuple[list[Difference], list[str]]:
@@ -122,6 +127,8 @@ def _respelt(stored: pl.DataFrame, schema: pl.Schema) -> Iterator[pl.Series]:
         cells = stored[name].replace("", None)
         if dtype.is_numeric():
             cells = _trimmed(cells)
+        elif dtype == pl.String:
+            cells = cells.str.strip_prefix("'")
         elif isinstance(dtype, pl.Datetime):
             times = cells.str.to_datetime(_TIME, time_unit="us", time_zone="UTC", strict=False)
             cells = _text(times.dt.convert_time_zone(dtype.time_zone or "UTC")).fill_null(cells)

@@ -9,7 +9,7 @@ from congruo.evaluation.run import Run
 from congruo.language.tree import FaultError
 from congruo.review import record
 from congruo.review.archive import Archive
-from congruo.review.comparison import Difference
+from congruo.review.comparison import Difference, engine_warnings
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Verification:
             for name, value in record.claims(run).items()
             if description[name] != value
         ]
-        rows, notes = sum(map(len, run.tables.values())), _calendar_notes(run)
+        rows, notes = sum(map(len, run.tables.values())), engine_warnings(run) + _calendar_notes(run)
         return cls(
             archive.digest, description, len(archive.listed), archive.alterations, differences, faults, rows, notes
         )
