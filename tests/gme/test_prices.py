@@ -12,8 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from congruo.api.prices import with_prices
-from congruo.api.running import execute, request
+import congruo
 from congruo.errors import InputError, UsageError
 from congruo.gme.prices import read_prices
 from congruo.snapshots import Conventions
@@ -176,8 +175,7 @@ def run(*paths, zone="SUD"):
         "schedules": {"account": "A", "flow_day": DAY, "period": 2, "zone": zone, "side": "sell", "quantity": 10},
     }
     frames = {name: pl.DataFrame(each) for name, each in tables.items()}
-    library, snapshot, options = request("pce-dtf4", frames, at="2025-11-12T12:00")
-    return execute(library, "pce-dtf4", with_prices(library, "pce-dtf4", snapshot, options, paths), options)
+    return congruo.run("pce-dtf4", frames, at="2025-11-12T12:00", prices=paths)
 
 
 def test_a_run_uses_the_prices_and_names_their_files(file):
@@ -199,9 +197,8 @@ def test_a_price_that_is_needed_and_missing_is_never_zero(file):
 
 
 def test_a_rule_set_without_prices_takes_no_price_files(note_8):
-    library, snapshot, options = request("dtf22", note_8)
     with pytest.raises(UsageError, match="dtf22 takes no price files"):
-        with_prices(library, "dtf22", snapshot, options, ["p.xml"])
+        congruo.run("dtf22", note_8, prices=["p.xml"])
 
 
 @needs_real

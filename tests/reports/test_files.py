@@ -99,7 +99,7 @@ def test_an_unknown_format_or_locale_is_refused(format, locale, cause):
         table_writers({"t": TABLE}, "UTC", format, locale)
 
 
-@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("format", FORMATS)
 def test_running_out_of_room_is_a_clear_error_in_every_format(tmp_path, format):
     resource = pytest.importorskip("resource")

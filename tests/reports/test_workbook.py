@@ -85,3 +85,8 @@ def test_the_rows_of_strict_findings_are_shaded(tmp_path, note_8):
     assert shading == [(20, {"solid"}), (10, {None})]
     assert any(item == "revision" and value.startswith("dtf22 2025") for item, value in sheets["about"].values)
     assert (tmp_path / "one" / "results.xlsx").read_bytes() == (tmp_path / "two" / "results.xlsx").read_bytes()
+
+
+def test_a_replay_is_a_workbook_too(cli, tmp_path, note_8):
+    assert cli("replay", "dtf22", note_8, "--out", tmp_path / "out", "--format", "xlsx").code == 0
+    assert openpyxl.load_workbook(tmp_path / "out" / "results.xlsx").sheetnames == ["history_", "warnings", "about"]

@@ -1,5 +1,6 @@
 """Tables as the sheets of one Excel workbook."""
 
+import io
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -37,12 +38,11 @@ def run_workbook_writer(run: Run) -> Writer:
     facts += [("reading", f"{name} = {choice}") for name, choice in run.readings.items()]
     facts += [("note", note) for note in run.notes]
     for name, finding in run.findings.items():
-        if finding.strict:
+        if finding.strict and name in run.found:
             marked.setdefault(finding.output, []).append(run.found[name][INDEX])
             facts.append((f"shaded in {finding.output}", f"{finding.note.says}: {len(run.found[name]):,}"))
     rows = {name: pl.concat(parts) for name, parts in marked.items()}
-    tables = run.tables if isinstance(run.tables, Tables) else Tables(run.tables)
-    return workbook_writer(tables, run.ruleset.zone, rows, [fact for fact in facts if fact[1]])
+    return workbook_writer(run.tables, run.ruleset.zone, rows, [fact for fact in facts if fact[1]])
 
 
 def workbook_writer(
@@ -62,14 +62,16 @@ def workbook_writer(
             book.add("about", [pl.DataFrame(about, schema=["item", "value"], orient="row")], set())
 
     def write(path: Path) -> None:
+        packed = io.BytesIO()  # on a full disk, a zip left open would print a traceback when it is collected
         with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-            workbook = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+            workbook = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
             workbook.set_properties({"created": datetime(2000, 1, 1)})  # equal runs give equal bytes
             fill(_Book(workbook, zone))
             try:
                 workbook.close()
             except FileCreateError as failure:
                 raise failure.args[0] from None
+        path.write_bytes(packed.getbuffer())
 
     return write
 
