@@ -16,11 +16,13 @@ from congruo.rulesets.library import Library, Revision, RuleSet
 
 
 class Chapter(NamedTuple):
-    """`provisions` are those of the rule set's own register; `definitions`, its entries that cite no clause."""
+    """`provisions` are those of the rule set's own register, and `borrowed` those that it cites in others."""
 
     ruleset: RuleSet
+    revisions: list[Revision]
     register: Map
     provisions: list[Provision]
+    borrowed: list[Provision]
     readings: list[Wording]
     definitions: list[Wording]
     digests: dict[str, str]
@@ -33,32 +35,41 @@ def book(library: Library, examples: Sequence[Example]) -> str:
     for ruleset in rulesets:
         for revision in ruleset.revisions.values():
             compile_revision(library, revision)  # nobody is asked to sign rules that cannot run
-    worded = {ruleset: wordings(ruleset.revisions.values()) for ruleset in rulesets}
+    worded = {ruleset: wordings(_in_order(ruleset)) for ruleset in rulesets}
     listed = scenarios(examples)
     cited = provisions(library, (each for own in worded.values() for each in own), listed)
-    digests = {path: hashlib.sha256(data).hexdigest() for path, data in library.files.items()}
-    chapters = [
-        Chapter(
-            ruleset,
-            library.register(ruleset.name),
-            [cited[id] for id in library.register(ruleset.name).section("clauses")],
-            [each for each in own if each.entry.kind == "reading" or each.entry.reading],
-            [each for each in own if not each.entry.cites],
-            {path: digest for path, digest in digests.items() if path.startswith(f"{ruleset.name}/")},
-            {id: _amendments(ruleset, revision) for id, revision in ruleset.revisions.items()},
-            {id: seals.state(library, revision) for id, revision in ruleset.revisions.items()},
-        )
-        for ruleset, own in worded.items()
-    ]
+    chapters = [_chapter(library, ruleset, own, cited) for ruleset, own in worded.items()]
     styles, scripts = ["page.css", "book.css"], ["dom.js", "panel.js"]
     return render("book.html", library, styles, scripts, chapters=chapters, scenarios=listed, history=history)
+
+
+def _chapter(library: Library, ruleset: RuleSet, own: list[Wording], cited: dict[str, Provision]) -> Chapter:
+    register, ids = library.register(ruleset.name), {id for each in own for id in each.entry.cites}
+    files = {path: data for path, data in library.files.items() if path.startswith(f"{ruleset.name}/")}
+    return Chapter(
+        ruleset=ruleset,
+        revisions=_in_order(ruleset),
+        register=register,
+        provisions=[cited[id] for id in register.section("clauses")],
+        borrowed=[each for id, each in cited.items() if id in ids and id not in register.section("clauses")],
+        readings=[each for each in own if each.entry.kind == "reading" or each.entry.reading],
+        definitions=[each for each in own if not each.entry.cites],
+        digests={path: hashlib.sha256(data).hexdigest() for path, data in files.items()},
+        amendments={id: _amendments(ruleset, revision) for id, revision in ruleset.revisions.items()},
+        seals={id: seals.state(library, revision) for id, revision in ruleset.revisions.items()},
+    )
+
+
+def _in_order(ruleset: RuleSet) -> list[Revision]:
+    """By their dates, and then those that are used only on request."""
+    return sorted(ruleset.revisions.values(), key=lambda revision: not revision.days)
 
 
 def history(library: Library, provision: Provision) -> dict[str, list[tuple[Revision, str]]]:
     """For each rule set that cites a clause, what each of its revisions did to the entries that do."""
     found = {}
     for name in dict.fromkeys(each.revisions[0].ruleset for each in provision.wordings):
-        revisions = library.ruleset(name).revisions
+        revisions = {str(each.id): each for each in _in_order(library.ruleset(name))}
         cited = {id: {each.entry for each in provision.wordings if r in each.revisions} for id, r in revisions.items()}
         found[name] = [(r, _change(cited, id, r.header.get("amends"))) for id, r in revisions.items()]
     return found
@@ -66,10 +77,10 @@ def history(library: Library, provision: Provision) -> dict[str, list[tuple[Revi
 
 def _change(cited: dict[str, set[Entry]], id: str, amends: str | None) -> str:
     if not cited[id]:
-        return "does not cite it"
+        return "not cited"
     if not amends or not cited[amends]:
-        return "encodes it"
-    return f"keeps the entries of {amends}" if cited[id] == cited[amends] else f"changes the entries of {amends}"
+        return "encoded"
+    return f"as {amends}" if cited[id] == cited[amends] else f"differs from {amends}"
 
 
 def _amendments(ruleset: RuleSet, revision: Revision) -> list[Change]:

@@ -11,8 +11,10 @@ import polars as pl
 from congruo.language.values import plain, time_zone
 from congruo.reports.html.charts import ALONG, Panel
 from congruo.reports.html.sheets import texts
+from congruo.reports.terminal import clipped
 
 POINTS = {"lines": 400, "bars": 60, "timeline": 60}
+TEXT = 150
 LETTER = 6.6
 """About the width of a letter of a label."""
 
@@ -76,7 +78,8 @@ def windows(spans: list[tuple[datetime | None, datetime | None]]) -> list[tuple[
 def _plot(kind: str, panel: Panel, unit: str, zone: str) -> Picture:
     points = _with_gaps(panel.points) if kind == "lines" else panel.points
     shown, series = points.head(POINTS[kind]), points.columns[1:]
-    picture = Picture(panel.title, 500, 230, texts(shown, zone), len(points) - len(shown))
+    rows = [[clipped(along, TEXT), *figures] for along, *figures in texts(shown, zone)]
+    picture = Picture(clipped(panel.title, TEXT), 500, 230, rows, len(points) - len(shown))
     values = [Decimal(value) for name in series for value in shown[name].drop_nulls()] or [Decimal(0)]
     marks = ticks(min(values), max(values))
     left, right, top, bottom = 12 + LETTER * max(len(plain(mark, zone)) for mark in marks), 492, 10, 206
@@ -121,15 +124,15 @@ def _timeline(panel: Panel, zone: str) -> Picture:
     for lane, start, end in panel.points.with_columns(pl.nth(1, 2).dt.convert_time_zone("UTC")).rows():
         lanes.setdefault(plain(lane, zone), []).append((start, end))
     shown = dict(list(lanes.items())[: POINTS["timeline"]])
-    top, pitch, right = 42, 22, 975
-    picture = Picture(panel.title, 1000, top + pitch * len(shown) + 6, [], len(lanes) - len(shown))
+    top, pitch, right = 42, 22, 965
+    picture = Picture(clipped(panel.title, TEXT), 1000, top + pitch * len(shown) + 6, [], len(lanes) - len(shown))
     times = [time for spans in shown.values() for span in spans for time in span if time]
     left = 24 + LETTER * 1.15 * min(max(map(len, shown)), 25)
-    first = min(times, default=datetime(2000, 1, 1, tzinfo=UTC)).replace(minute=0, second=0) - timedelta(hours=1)
+    first = _first(times, [end for spans in shown.values() for _, end in spans if end])
     length = max(times, default=first) + timedelta(hours=1) - first
 
     def x(time: datetime) -> float:
-        return round(left + (time - first) / length * (right - left), 1)
+        return round(left + (max(time, first) - first) / length * (right - left), 1)
 
     for time, clock, day in _hours(first, first + length, zone) if times else []:
         picture.paths.append(("axis" if clock == "00:00" else "grid", f"M{x(time)} {top - 6}V{picture.height}"))
@@ -141,13 +144,27 @@ def _timeline(panel: Panel, zone: str) -> Picture:
             begin, finish = x(start) if start else left, x(end) if end else right
             bar = f"M{begin:.1f} {y + 5}H{max(finish, begin + 1):.1f}v12H{begin:.1f}z"
             picture.paths.append(("window", bar) if start and end else ("unbounded", f"M{begin} {y + 11}H{finish}"))
+            if start and start < first:
+                since = f"← from {start.astimezone(time_zone(zone)):%Y-%m-%d %H:%M}"
+                picture.labels.append(Label(left + 3, y + 15, since, "start"))
         closings = sorted({x(end) for _, end in spans if end})
         picture.paths.append(("closing", "".join(f"M{each} {y + 4}v14" for each in closings)))
-        rows = [[lane, *(plain(time, zone).replace("T", " ") or "not given" for time in span)] for span in merged]
+        rows = [
+            [clipped(lane, TEXT), *(plain(time, zone).replace("T", " ") or "not given" for time in span)]
+            for span in merged
+        ]
         picture.rows += rows[: POINTS["timeline"]] or [[lane, "not given", "not given"]]
         text = "\n".join([lane, *(f"{start} to {end}" for _, start, end in rows[:10])])
         picture.bands.append(Band(0, y, picture.width, pitch, text))
     return picture
+
+
+def _first(times: list[datetime], ends: list[datetime]) -> datetime:
+    """Where the axis starts. A start long before every end is cut off, or it would squeeze all else into a corner."""
+    first = min(times, default=datetime(2000, 1, 1, tzinfo=UTC))
+    if ends and min(ends) - first > (spread := max(ends) - min(ends)) > timedelta(0):
+        first = min(ends) - spread / 4
+    return first.replace(minute=0, second=0, microsecond=0) - timedelta(hours=1)
 
 
 def _hours(first: datetime, last: datetime, zone: str) -> list[tuple[datetime, str, str]]:

@@ -42,6 +42,7 @@ class Verdict(NamedTuple):
     traced: int
     reasons: list[tuple[str, int, list[str]]]
     rows: list[int]
+    proposed: list[str]
 
 
 def report(run: Run, command: Command, examples: Sequence[Example]) -> str:
@@ -58,7 +59,9 @@ def report(run: Run, command: Command, examples: Sequence[Example]) -> str:
         rows = [row for row in rankings[name][:LISTED] if row in tables[finding.output].rows]
         held = _held(run, name, tables[finding.output])
         counts = len(run.found[name]), len(held), len(traces.rows(finding.output, finding.explain).intersection(held))
-        return Verdict(name, finding, headline(run, name), *counts, reasons_of(run, name), rows)
+        return Verdict(
+            name, finding, headline(run, name), *counts, reasons_of(run, name), rows, _proposed(run, finding)
+        )
 
     used = {revision.ruleset for revision in run.revisions}
     listed = scenarios(example for example in examples if used.intersection(example.rulesets))
@@ -74,6 +77,7 @@ def report(run: Run, command: Command, examples: Sequence[Example]) -> str:
         run=run,
         manifest=manifest(run),
         command=command,
+        proposals=[revision for revision in run.revisions if revision.sourced == "proposal"],
         days=sorted(day for batch in run.batches for day in batch.days),
         verdicts=[verdict(name) for name in rankings],
         warnings=run.tables["warnings"].group_by("code", maintain_order=True).agg(*_WARNINGS).rows(),
@@ -128,6 +132,15 @@ def _meanings(run: Run) -> dict[tuple[str, str], str]:
                     own = (run.library.clauses[id].says for id in note.cites if id not in rule.note.cites)
                     found[name, note.name] = note.says or next(own, "")
     return found
+
+
+def _proposed(run: Run, finding: Finding) -> list[str]:
+    """The clauses behind a finding's outcome, if all of them are a proposal's."""
+    ids: list[str] = []
+    for program in (batch.program for batch in run.batches if finding.output in batch.program.outputs):
+        if isinstance(ref := program.outputs[finding.output].columns.get(finding.explain), Ref):
+            ids += program.columns[ref.table, str(ref.column)].note.cites
+    return list(dict.fromkeys(ids)) if all(run.library.clauses[id].sourced == "proposal" for id in ids) else []
 
 
 def _held(run: Run, finding: str, sheet: Sheet) -> list[int]:

@@ -67,6 +67,8 @@ views.set("trace", (name, number, column) => {
     return each.kind !== "clauses" && make("div", {}, make("dt", {}, words(each.name)), make("dd", {}, other || text || "none"));
   });
   const tree = root !== undefined && make("ul", { class: "trace" }, drawStep(root, true));
+  const grounds = tree && stepAt(root).clauses;
+  const proposed = grounds && grounds.split(";").every((id) => clauses.get(id)[2] === "proposal") && !panel.querySelector(":scope > .proposal-banner");
   const openAll = () => tree.querySelectorAll("details").forEach((details) => (details.open = true));
   const command = ["congruo explain", data.command.subject, `${name}.${column}`, row.keys, data.command.flags];
   return make(
@@ -75,6 +77,7 @@ views.set("trace", (name, number, column) => {
     make("p", { class: "eyebrow" }, `Trace · ${name}`),
     make("h2", {}, `Why ${words(column)} is ${(tree ? stepAt(root).value : row.cells[index]) || "missing"}`),
     make("dl", { class: "facts" }, facts),
+    proposed && make("p", { class: "proposal-banner" }, "This value rests on a proposal, not on a rule in force."),
     tree
       ? [make("p", {}, make("button", { type: "button", onclick: openAll }, "Open every step")), tree, inputsOf(root), make("h3", {}, "To check it yourself")]
       : make("p", { class: "notice warning" }, "This trace was left out to keep the page small. This command gives it:"),
