@@ -82,7 +82,7 @@ def traced(page):
     """The value at the root of each trace, by output, the row's keys and column."""
     traces, found = data(page, "traces"), {}
     keys = {f"{sheet['name']}/{row[0]}": row[1] for sheet in data(page)["sheets"] for row in sheet["rows"]}
-    for path, step in traces["roots"].items():
+    for path, step in data(page)["traces"].items():
         row, _, column = path.rpartition("/")
         value = traces["texts"][traces["steps"][step][traces["fields"].index("value")]]
         found[row.partition("/")[0], keys[row], column] = value

@@ -66,7 +66,8 @@ def test_windows_merge_where_they_touch_and_may_lack_a_start():
 def test_a_timeline_shows_the_repeated_hour_twice():
     points = pl.DataFrame({ALONG: ["A"], "from": [hour(0, 26, 10)], "to": [hour(2, 26, 10)]})
     picture = draw("timeline", Panel("", points), "", "Europe/Rome")
-    assert [label.text for label in picture.labels if ":" in label.text] == ["01:00", "02:00", "02:00", "03:00", "04:00"]
+    clocks = [label.text for label in picture.labels if ":" in label.text]
+    assert clocks == ["01:00", "02:00", "02:00", "03:00", "04:00"]
     assert picture.rows == [["A", "2025-10-26 02:00:00+02:00", "2025-10-26 03:00:00+01:00"]]
 
 

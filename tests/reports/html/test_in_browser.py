@@ -118,6 +118,7 @@ def test_a_page_that_leaves_things_out_says_so_where_they_are_missed(browser, tm
     monkeypatch.setattr(traces, "TRACES", 1)
     browser.open(saved(tmp_path, shop(range(11, 41))))
     assert "This page holds 22 of these 30 rows" in browser.text("#explorer")
+    assert "Traced in this page (1)" in browser.text("#explorer select")
     browser.all(".pager button")[1].click()
     assert column(browser, 1) == ["L9", "L8"]
     browser.link("Why?", "#explorer").click()
@@ -140,6 +141,7 @@ def test_paper_gets_the_rows_that_the_screen_holds_back_or_else_the_open_trace(b
     try:
         assert "Exceptions found" not in browser.text("body")
         assert "Why carried is 10 kg" in browser.text("body")
+        assert 'limit_is = "strict"' in browser.text("body")  # a step that is closed
         browser.press(Keys.ESCAPE)
         assert "L0" in browser.text("#verdict")
     finally:

@@ -46,11 +46,16 @@ def test_a_large_result_keeps_its_totals_and_its_largest_exceptions_and_says_so(
         assert expected in words(page)
 
 
+def test_the_work_of_tracing_is_capped_too(monkeypatch):
+    monkeypatch.setattr(traces, "WORK", 1)
+    assert traced(page_of(shop([11, 50, 12]))) == {("loads", f"day={DAY} load=L1", "carried"): "10 kg"}
+
+
 def test_long_texts_cannot_make_the_page_outgrow_its_budget(monkeypatch):
     monkeypatch.setattr(sheets, "BYTES", 100_000)
     monkeypatch.setattr(traces, "BYTES", 100_000)
     page = page_of(shop([20] * 300, load=[f"{n}{'<' * 2000}" for n in range(300)]))
-    assert len(page) < 450_000
+    assert len(page) < 600_000  # in full, the rows alone would take 3.6 MB
     assert "300 of 300 loads cut" in words(page)
 
 

@@ -56,11 +56,10 @@ def report(run: Run, command: Command, examples: Sequence[Example]) -> str:
 
     def verdict(name: str) -> Verdict:
         finding = run.findings[name]
-        rows = [row for row in rankings[name][:LISTED] if row in tables[finding.output].rows]
         held = _held(run, name, tables[finding.output])
         counts = len(run.found[name]), len(held), len(traces.rows(finding.output, finding.explain).intersection(held))
         return Verdict(
-            name, finding, headline(run, name), *counts, reasons_of(run, name), rows, _proposed(run, finding)
+            name, finding, headline(run, name), *counts, reasons_of(run, name), held[:LISTED], _proposed(run, finding)
         )
 
     used = {revision.ruleset for revision in run.revisions}
@@ -98,6 +97,7 @@ def report(run: Run, command: Command, examples: Sequence[Example]) -> str:
         scenarios=listed,
         data={
             "command": command._asdict(),
+            "traces": {"/".join(map(str, target)): step for target, step in traces.roots.items()},
             "first": next((run.findings[name].output for name in rankings if rankings[name]), next(iter(tables))),
             "clauses": {
                 id: [each.clause.document, each.clause.place, each.clause.sourced] for id, each in cited.items()
@@ -144,8 +144,10 @@ def _proposed(run: Run, finding: Finding) -> list[str]:
 
 
 def _held(run: Run, finding: str, sheet: Sheet) -> list[int]:
+    """A finding's rows that are in the page, the largest first."""
     index = run.found[finding][INDEX]
-    return index.filter(index.is_in(list(sheet.rows))).to_list()
+    held = index.filter(index.is_in(list(sheet.rows)))
+    return list(dict.fromkeys([*(row for row in ranking(run, finding) if row in sheet.rows), *held]))
 
 
 def _sheet_data(run: Run, sheet: Sheet, decided: dict[str, Counter[str]]) -> dict[str, Any]:

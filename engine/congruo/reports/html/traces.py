@@ -1,5 +1,6 @@
 """The traces that a page holds. Each text and each subtree is stored once, and a budget decides when to stop."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -14,8 +15,8 @@ TRACES, BYTES = 6_000, 8_000_000
 WORK = 60_000
 """Counted in steps and not in seconds, so that the same run gives the same page on any machine."""
 
-ROWS_TO_A_STEP = 5_000
-"""A trace also reads whole columns. This many input rows cost it about as much as one more step."""
+COLUMN_ROWS, SINGLE_ROWS = 5_000, 25
+"""How many rows cost about as much as one step: when read as a column, and when gone through one by one."""
 
 FIELDS = (
     "kind",
@@ -30,6 +31,7 @@ FIELDS = (
     "clauses",
     "source",
     "state",
+    "revisions",
 )
 
 
@@ -56,6 +58,13 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
     return [target for target in wanted if target.row in sheets[target.output].rows]
 
 
+def _cost(trace: Trace, rows: int) -> int:
+    """A queue's turn goes through much of the input again, and a long sum through the terms that it does not show."""
+    steps = list(trace.walk())
+    unshown = sum(int(re.sub(r"\D", "", step.name.partition("more")[0]) or 0) for step in steps if step.kind == "more")
+    return len(steps) + rows // COLUMN_ROWS + max(unshown, rows * any(s.kind == "turn" for s in steps)) // SINGLE_ROWS
+
+
 class Traces:
     """A step is the numbers of its texts, in the order of FIELDS, followed by the numbers of its children."""
 
@@ -78,7 +87,7 @@ class Traces:
         share = len(here) / max(self._waiting, 1)
         work, size = self._work + (WORK - self._work) * share, self._bytes + (BYTES - self._bytes) * share
         self._waiting -= len(here)
-        overhead = sum(map(evaluation.size, program.inputs)) // ROWS_TO_A_STEP
+        rows, progress = sum(map(evaluation.size, program.inputs)), evaluation.options.progress
         visible = {name: program.visible(output.table) for name, output in program.outputs.items()}
         for target in here:
             if self._work >= work or self._bytes >= size:
@@ -86,16 +95,16 @@ class Traces:
             if ref := visible[target.output].get(target.column):
                 trace = Tracer(evaluation).trace(ref, places[target.output][target.row])
                 self.roots[target] = self._store(trace, {}, evaluation)
-                turns = sum(step.kind == "turn" for step in trace.walk())
-                self._work += overhead * (1 + 20 * turns)
+                self._work += _cost(trace, rows)
+                if progress and len(self.roots) % 20 == 0:
+                    progress("traces", len(self.roots), len(self._wanted))
 
     def rows(self, output: str, column: str | None = None) -> set[int]:
         """The rows that have a trace: of this column, or of any."""
         return {target.row for target in self.roots if target.output == output and column in (None, target.column)}
 
     def data(self) -> dict[str, Any]:
-        roots = {"/".join(map(str, target)): step for target, step in self.roots.items()}
-        return {"fields": FIELDS, "texts": list(self._texts), "steps": list(self._steps), "roots": roots}
+        return {"fields": FIELDS, "texts": list(self._texts), "steps": list(self._steps)}
 
     def _store(self, trace: Trace, above: dict[str, str], evaluation: Evaluation) -> int:
         own = {
@@ -103,10 +112,10 @@ class Traces:
             "clauses": ";".join(clause.id for clause in trace.clauses),
             "source": in_library(trace.source, evaluation.program.library),
             "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
+            "revisions": "; ".join(trace.revisions),
         }
         texts = [own[name] if name in own else getattr(trace, name) for name in FIELDS]
         children = [self._store(child, above | trace.key, evaluation) for child in trace.children]
-        self._work += 1
         return self._number(self._steps, (*(self._number(self._texts, text) for text in texts), *children))
 
     def _number(self, known: dict[Any, int], item: str | Iterable[int]) -> int:

@@ -57,31 +57,39 @@ function searchable(column, cell) {
 // The ways to narrow a table. `total` counts the whole result's rows, of which the page may hold fewer.
 function subsets(sheet) {
   const cited = sheet.columns.findIndex((column) => column.kind === "clauses");
+  const numbered = new Map(sheet.rows.map((row) => [row.number, row]));
+  const paths = Object.keys(data.traces).map((path) => path.split("/"));
+  const traced = new Set(paths.filter(([name]) => name === sheet.name).map(([, number]) => Number(number)));
+  const these = (numbers) => () => [...numbers].map((number) => numbered.get(number));
   return [
-    { id: "", label: "All rows", total: sheet.total, has: () => true },
-    ...sheet.findings.map(({ name, says, total, rows }) => ({
-      id: `finding/${name}`, label: `Only ${says}`, total, has: (row) => rows.has(row.number),
-    })),
+    { id: "", label: "All rows", total: sheet.total, rows: () => sheet.rows },
+    ...sheet.findings.map(({ name, says, total, rows }) => ({ id: `finding/${name}`, label: `Only ${says}`, total, rows: these(rows) })),
+    ...(traced.size && traced.size < sheet.total ? [{ id: "traced", label: "Traced in this page", total: traced.size, rows: these(traced) }] : []),
     ...Object.entries(sheet.clauses).map(([id, total]) => ({
       id: `clause/${id}`,
       label: `Decided by ${clauses.get(id).slice(0, 2).join(" ")}`,
       total,
-      has: (row) => row.cells[cited].split(";").includes(id),
+      rows: () => sheet.rows.filter((row) => row.cells[cited].split(";").includes(id)),
     })),
   ];
 }
 
+function traceLink(sheet, row, column, text) {
+  const path = `${sheet.name}/${row.number}/${column}`;
+  const untraced = !(path in data.traces) && { class: "untraced", title: "Not traced in this page" };
+  return make("a", { href: address("trace", path), ...untraced }, text);
+}
+
 function tableRow(sheet, row) {
   const findings = sheet.findings.filter((finding) => finding.rows.has(row.number));
-  const traced = (column) => address("trace", sheet.name, row.number, column);
   const cells = sheet.columns.map((column, n) => {
     const text = row.cells[n];
-    const link = column.derived && text && make("a", { href: traced(column.name) }, text);
+    const link = column.derived && text && traceLink(sheet, row, column.name, text);
     const content = column.kind === "clauses" ? citations(text) : link || text;
     return make("td", { class: column.kind + (text.length > 40 ? " long" : "") }, content);
   });
   const lead = findings[0]?.explain ?? sheet.lead;
-  const why = make("td", { class: "action" }, lead && make("a", { href: traced(lead) }, "Why?"));
+  const why = make("td", { class: "action" }, lead && traceLink(sheet, row, lead, "Why?"));
   return make("tr", { class: findings.some((finding) => finding.strict) && "exception" }, cells, why);
 }
 
@@ -94,7 +102,7 @@ function explorer(sheet, subset = "") {
   const button = (label, onclick) => make("button", { type: "button", onclick }, label);
   const field = (label, placeholder) => make("input", { type: "search", size: 1, "aria-label": label, placeholder, oninput: select });
   const search = field("Search the table", "Search");
-  const filters = sheet.columns.map((column) => field(`Filter ${words(column.name)}`, "filter"));
+  const filters = sheet.columns.map((column) => field(`Filter ${words(column.name)}`, column.kind === "number" ? "= < >" : "filter"));
   const options = choices.map((each) => new Option(`${each.label} (${count(each.total)})`, each.id, false, each.id === subset));
   const menu = make("select", { "aria-label": "Which rows", onchange: select }, options);
   const headers = sheet.columns.map((column, n) => {
@@ -116,10 +124,10 @@ function explorer(sheet, subset = "") {
 
   function select() {
     const choice = choices[menu.selectedIndex];
-    rows = sheet.rows.filter(choice.has);
+    rows = choice.rows();
     partial.hidden = rows.length === choice.total;
-    partial.textContent = `This page holds ${count(rows.length)} of these ${count(choice.total)} rows, the largest `
-      + "exceptions first. Searching, filtering and sorting see only those.";
+    partial.textContent = `This page holds ${count(rows.length)} of these ${count(choice.total)} rows, taking in the `
+      + "largest exceptions. Searching, filtering and sorting see only those.";
     for (const term of search.value.toLowerCase().split(/\s+/).filter(Boolean)) {
       rows = rows.filter((row) => row.cells.some((cell, n) => searchable(sheet.columns[n], cell).includes(term)));
     }

@@ -60,10 +60,10 @@ views.set("trace", (name, number, column) => {
   const found = outcome(name, number, column);
   if (!found) return null;
   const { sheet, row, index } = found;
-  const root = store().roots[`${name}/${number}/${column}`];
+  const root = data.traces[`${name}/${number}/${column}`];
   const facts = sheet.columns.map((each, n) => {
     const text = row.cells[n] && [row.cells[n], each.unit].join(" ").trim();
-    const other = each.derived && n !== index && make("a", { href: address("trace", name, number, each.name) }, text || "none");
+    const other = each.derived && n !== index && traceLink(sheet, row, each.name, text || "none");
     return each.kind !== "clauses" && make("div", {}, make("dt", {}, words(each.name)), make("dd", {}, other || text || "none"));
   });
   const tree = root !== undefined && make("ul", { class: "trace" }, drawStep(root, true));
@@ -79,7 +79,13 @@ views.set("trace", (name, number, column) => {
     make("dl", { class: "facts" }, facts),
     proposed && make("p", { class: "proposal-banner" }, "This value rests on a proposal, not on a rule in force."),
     tree
-      ? [make("p", {}, make("button", { type: "button", onclick: openAll }, "Open every step")), tree, inputsOf(root), make("h3", {}, "To check it yourself")]
+      ? [
+          make("p", {}, make("button", { type: "button", onclick: openAll }, "Open every step")),
+          tree,
+          make("p", { class: "quiet" }, `Rules: ${stepAt(root).revisions}.`),
+          inputsOf(root),
+          make("h3", {}, "To check it yourself"),
+        ]
       : make("p", { class: "notice warning" }, "This trace was left out to keep the page small. This command gives it:"),
     make("pre", { class: "command" }, command.filter(Boolean).join(" ")),
   );
@@ -87,14 +93,14 @@ views.set("trace", (name, number, column) => {
 
 // A child's number is below its parent's, so one pass finds every step that a clause has a part in.
 function tracesWith(id) {
-  const { steps, roots } = store();
+  const { steps } = store();
   const touched = [];
   steps.forEach((_, number) => {
     const step = stepAt(number);
     touched[number] = (!step.state && step.clauses.split(";").includes(id)) || step.children.some((child) => touched[child]);
   });
   const rows = new Map();
-  for (const [path, root] of Object.entries(roots)) {
+  for (const [path, root] of Object.entries(data.traces)) {
     const row = path.slice(0, path.lastIndexOf("/"));
     if (touched[root] && !rows.has(row)) rows.set(row, path);
   }
@@ -108,12 +114,12 @@ views.set("clause", (...parts) => {
   const paths = tracesWith(id);
   const links = paths.slice(0, 8).map((path) => {
     const { sheet, row, index } = outcome(...path.split("/"));
-    const label = `${sheet.name}.${sheet.columns[index].name} = ${row.cells[index] || "missing"}`;
+    const label = `${sheet.name}.${sheet.columns[index].name} = ${stepAt(data.traces[path]).value}`;
     return make("li", {}, make("a", { href: address("trace", path) }, label), make("span", { class: "quiet" }, ` ${row.keys}`));
   });
   const text = paths.length
     ? `It has a part in ${count(paths.length)} of the rows traced in this page${paths.length > links.length ? ", among them" : ""}:`
-    : "It changed nothing in the traces that this page holds.";
+    : "It is not among the deciding steps of any trace in this page.";
   section.querySelector("[data-traces-of]").append(make("p", {}, text), make("ul", { class: "links" }, links));
   return section;
 });
