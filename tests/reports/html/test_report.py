@@ -111,6 +111,14 @@ def test_the_pages_explain_command_gives_the_same_value(cli, note_8, tmp_path):
     assert "= 20 MW" in cli(*shlex.split(line)).out.splitlines()[0]
 
 
+def test_warnings_are_counted_in_the_verdict_and_spelt_out(cli, note_8, tmp_path):
+    (note_8 / "positions.csv").write_text("portfolio,flow_day,period,position\n")
+    cli("report", "dtf22", note_8, "--out", tmp_path / "page.html")
+    text = words((tmp_path / "page.html").read_text("utf-8"))
+    assert "Exceptions found, with 1 warning" in text
+    assert "Portfolio P has no position for period 1" in text
+
+
 def test_a_record_stands_for_the_rule_set_and_snapshot_and_is_never_written_over(cli, note_8, tmp_path):
     record = tmp_path / "run.zip"
     write_record(congruo.run("dtf22", note_8, at="2025-03-11T17:00"), record)

@@ -1,6 +1,6 @@
 """The figures behind the charts that a rule set declares, and which of its pictures a page has room for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -33,6 +33,7 @@ class Gallery:
     _parts: list[pl.DataFrame] = field(default_factory=list)
     _totals: list[pl.DataFrame] = field(default_factory=list)
     _titles: set[str] = field(default_factory=set)
+    _counts: dict[tuple[tuple[str, ...], bool], pl.DataFrame] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
@@ -66,7 +67,7 @@ class Gallery:
         for title in sorted(self._ranked(frame, count, keys)):
             yield Panel(title, frame.filter(pl.col(PANEL) == title).drop(PANEL))
 
-    def _title(self, table: pl.DataFrame, keys: list[str], size: int) -> pl.Series:
+    def _title(self, table: pl.DataFrame, keys: Sequence[str], size: int) -> pl.Series:
         title = pl.repeat("", size, eager=True)
         for n, name in enumerate(keys):
             value = plain_column(table[name], self.run.ruleset.zone).fill_null("(empty)")
@@ -86,14 +87,23 @@ class Gallery:
         size = pl.sum_horizontal(pl.lit(0), pl.selectors.numeric().exclude(ALONG).abs())
         scores = points.group_by(PANEL).agg(size=size.sum())
         for strict in (True, False):
+            scores = scores.join(self._findings(tuple(keys), strict), on=PANEL, how="left")
+        ranked = scores.sort("True", "False", "size", PANEL, descending=[True, True, True, False], nulls_last=True)
+        return ranked[PANEL].head(count).to_list()
+
+    def _findings(self, keys: tuple[str, ...], strict: bool) -> pl.DataFrame:
+        """How many rows of the findings belong to each picture, where their outputs have the columns to tell."""
+        if (keys, strict) not in self._counts:
             titles = [pl.Series(PANEL, [], pl.String)]
             for name, found in self.run.found.items():
                 finding = self.run.findings[name]
-                if finding.strict == strict and set(keys) <= set((table := self.run.tables[finding.output]).columns):
-                    titles.append(self._title(table.select(keys)[found[INDEX]] if keys else table, keys, len(found)))
-            scores = scores.join(pl.concat(titles).value_counts(name=str(strict)), on=PANEL, how="left")
-        ranked = scores.sort("True", "False", "size", PANEL, descending=[True, True, True, False], nulls_last=True)
-        return ranked[PANEL].head(count).to_list()
+                columns = self.run.tables.scan(finding.output).collect_schema()
+                if keys and finding.strict == strict and set(keys) <= set(columns):
+                    titles.append(
+                        self._title(self.run.tables.take(finding.output, found[INDEX], keys), keys, len(found))
+                    )
+            self._counts[keys, strict] = pl.concat(titles).value_counts(name=str(strict))
+        return self._counts[keys, strict]
 
 
 class Galleries(dict[tuple[object, ...], Gallery]):

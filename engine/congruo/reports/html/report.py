@@ -114,10 +114,11 @@ _WARNINGS = (pl.len(), pl.col("message").head(3), pl.first("clauses").str.split(
 def _decided(run: Run) -> dict[str, Counter[str]]:
     """For each clause, how many rows of each table rest on it. Every row counts, in the page or not."""
     counts: dict[str, Counter[str]] = {}
-    for name, table in run.tables.items():
-        for ids, count in table["clauses"].drop_nulls().value_counts().rows() if "clauses" in table.columns else []:
-            for id in ids.split(";"):
-                counts.setdefault(id, Counter())[name] += count
+    for name in run.tables:
+        for part in (part for part in run.tables.parts(name) if "clauses" in part.columns):
+            for ids, count in part["clauses"].drop_nulls().value_counts().rows():
+                for id in filter(None, ids.split(";")):
+                    counts.setdefault(id, Counter())[name] += count
     return counts
 
 

@@ -60,7 +60,7 @@ def ranking(run: Run, finding: str) -> list[int]:
     """A finding's rows in its output, the largest first."""
     found = run.found[finding]
     if found[SIZE].dtype != pl.Null:
-        found = found.sort(SIZE, INDEX, descending=[True, False], nulls_last=True)
+        found = found.lazy().sort(SIZE, INDEX, descending=[True, False], nulls_last=True).head(ROWS).collect()
     return found[INDEX].head(ROWS).to_list()
 
 
@@ -71,11 +71,12 @@ def in_turns(lists: Iterable[Iterable[T]]) -> Iterator[T]:
 
 def sheets(run: Run, rankings: dict[str, list[int]]) -> dict[str, Sheet]:
     found, room = {}, BYTES
-    for left, (name, table) in enumerate(sorted(run.tables.items(), key=lambda item: len(item[1]))):
+    for left, name in enumerate(sorted(run.tables, key=run.tables.height)):
         exceptions = in_turns(rows for finding, rows in rankings.items() if run.findings[finding].output == name)
-        wanted = list(dict.fromkeys([*exceptions, *range(min(len(table), ROWS))]))[:ROWS]
+        wanted = list(dict.fromkeys([*exceptions, *range(min(run.tables.height(name), ROWS))]))[:ROWS]
+        table = run.tables.take(name, pl.Series(wanted, dtype=pl.UInt32))
         rows, share = {}, room // (len(run.tables) - left)
-        for number, cells in zip(wanted, texts(table[wanted], run.ruleset.zone), strict=True):
+        for number, cells in zip(wanted, texts(table, run.ruleset.zone), strict=True):
             if (size := len(as_data(cells))) > share:
                 break
             rows[number], share, room = cells, share - size, room - size
@@ -85,7 +86,8 @@ def sheets(run: Run, rankings: dict[str, list[int]]) -> dict[str, Sheet]:
         leads = [finding.explain for finding in run.findings.values() if finding.output == name]
         leads += [column["name"] for column in reversed(described) if column["derived"]]
         leads += list(outputs[-1].columns)[-1:] if outputs else []
-        found[name] = Sheet(name, says, len(table), described, next(iter(leads), None), dict(sorted(rows.items())))
+        lead = next(iter(leads), None)
+        found[name] = Sheet(name, says, run.tables.height(name), described, lead, dict(sorted(rows.items())))
     return {name: found[name] for name in run.tables}
 
 

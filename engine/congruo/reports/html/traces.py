@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+import polars as pl
+
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.run import Run
 from congruo.reports.html.page import as_data, in_library
@@ -46,7 +48,8 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
     exceptions = []
     for name, rows in rankings.items():
         finding = run.findings[name]
-        reasons = list(run.tables[finding.output][rows][finding.why].arg_unique()) if finding.why else []
+        table = run.tables.take(finding.output, pl.Series(rows, dtype=pl.UInt32))
+        reasons = list(table[finding.why].arg_unique()) if finding.why else []
         first = [*rows[:5], *(rows[n] for n in reasons[:20])]
         exceptions.append([Target(finding.output, row, finding.explain) for row in dict.fromkeys([*first, *rows])])
     leading, others = [], []

@@ -13,7 +13,7 @@ function stepAt(number) {
 function drawStep(number, leading) {
   const step = stepAt(number);
   const isData = ["input", "link"].includes(step.kind);
-  const remark = step.state === "repeated" ? "see above" : step.remark;
+  const remark = step.remark || (step.state === "repeated" && "see above");
   const line = [
     make(step.kind === "more" ? "span" : "code", {}, step.name),
     step.value && [" = ", make("span", { class: "value" }, step.value)],
