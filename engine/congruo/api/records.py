@@ -43,7 +43,7 @@ def write_record(result: Result, path: Location) -> str:
         try:
             check = verify(draft, progress=run.options.progress)
         except InputError as refusal:
-            raise InputError(*(replace(each, place=Cell(str(path))) for each in refusal.problems)) from None
+            raise InputError(*(replace(each, place=Cell(draft.name)) for each in refusal.problems)) from None
         if not check.passed:
             raise _unrecordable(f"its files do not give its results again. {faults(check)[0]}", "Run it again.")
         digests.append(check.digest)
