@@ -49,6 +49,15 @@ def test_a_day_that_no_revision_covers_is_refused_with_the_dates_that_are():
         toy.run(toy.library(ONE, header=""), stays=stays("2024-12-31"))
 
 
+def test_a_clause_of_a_later_edition_is_cited_by_that_name():
+    register = toy.REGISTER + "  act/3: {name: The Bill, sourced: proposal, place: §3, says: Three.}"
+    clauses = Library(toy.library("").files | {"toy/clauses.yaml": register.encode()}, "rules").clauses
+    assert [(c.citation, c.sourced) for c in clauses.values()][1:] == [
+        ("The Act §2", "published"),
+        ("The Bill §3", "proposal"),
+    ]
+
+
 def test_an_amendment_removes_codes_and_places_new_ones():
     one = """
         inputs: {t: {columns: {day: date}}}

@@ -1,5 +1,6 @@
 """Thin commands over the API. Each module of `commands` holds one, as its function `command`."""
 
+import gc
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -40,6 +41,8 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit 0: done. 1: something was found, where a command says so. 2: bad input, rules or usage."""
+    if arguments is None:
+        gc.freeze()  # the modules stay to the end, so the collector need not look at them again
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -149,8 +149,9 @@ class Library:
                 if id in clauses or not id.startswith(f"{register['document']}/"):
                     hint = f"Give it a new id that starts with `{register['document']}/`."
                     raise error(id, "schema", f"`{id}` cannot be a clause of this register.", hint)
-                texts = (register["name"], entry["place"], entry["says"], register["sourced"])
-                clauses[id] = Clause(id, *map(str, (*texts, entry.get("not_encoded", ""))))
+                fields = {"not_encoded": "", **register, **entry}
+                texts = (str(fields[key]) for key in ("name", "place", "says", "sourced", "not_encoded"))
+                clauses[id] = Clause(id, *texts)
         return clauses
 
     def _faultless(self, path: str, kind: str) -> Map:
