@@ -1,0 +1,24 @@
+"""The bundled features hold the bundled rules: they reach all of them, and notice a seeded sample of mutants."""
+
+import pytest
+
+from congruo.api.proving import coverage, mutate
+from congruo.reports.coverage import coverage_lines
+from congruo.reports.mutation import mutation_lines
+from congruo.rulesets.library import Library, bundled
+
+RULES = bundled("rules")
+SAMPLE, SEED = 30, 1
+
+pytestmark = pytest.mark.parametrize("ruleset", Library.open(RULES).names)
+
+
+def test_every_clause_and_branch_is_reached(ruleset):
+    [found] = coverage(ruleset, rules=RULES)
+    assert found.complete, "\n".join(line.text for line in coverage_lines(found, full=False))
+
+
+def test_no_sampled_mutant_survives_unexplained(ruleset):
+    result = mutate(ruleset, rules=RULES, sample=SAMPLE, seed=SEED)
+    assert result.having("noticed")
+    assert result.clean, "\n".join(line.text for line in mutation_lines(result, full=False))
