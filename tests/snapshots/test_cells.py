@@ -1,11 +1,14 @@
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
+import polars as pl
 import pytest
 
+from congruo.api.locations import open_library
 from congruo.errors import UsageError
-from congruo.language.types import TIME
-from congruo.snapshots import Conventions, read_value
+from congruo.evaluation.planning import program_for
+from congruo.language.types import TIME, Type
+from congruo.snapshots import Conventions, Snapshot, read_value
 from tests.snapshots.tables import ZONE, column, load, refused
 
 
@@ -129,3 +132,12 @@ def test_arguments_are_read_like_cells():
 def test_a_wrong_flag_is_refused(flags):
     with pytest.raises(UsageError):
         Conventions(**flags)
+
+
+def test_a_euro_sign_is_read_only_in_a_column_of_euros():
+    payments = program_for(library := open_library(None), library.ruleset("pce-dtf4").latest).inputs["payments"]
+    cells = {"participant": "A", "settlement_date": "2025-03-12", "amount (€)": ["€ 1.234,50", "-€ 2,00", "3,10 €"]}
+    amounts = Snapshot({"payments": pl.DataFrame(cells)}).load([payments], ZONE)["payments"].frame["amount"]
+    assert amounts.to_list() == [Decimal("1234.5"), -2, Decimal("3.1")]
+    with pytest.raises(UsageError, match="not a number"):
+        read_value("3 €", Type("number"), ZONE, "period")

@@ -68,6 +68,7 @@ def test_extra_rows_keep_their_own_place_and_decimal_mark(tmp_path):
     assert [orders.cell(0), orders.cell(1)] == [Cell("orders.csv", 2), Cell("more.xml", "record 7")]
     assert list(snapshot.days([ORDERS], "flow_day", ZONE)) == [date(2025, 3, 12), date(2025, 3, 13)]
     assert list(snapshot.digests()) == ["orders.csv", "more.xml"]
+    assert snapshot.beside == others
 
 
 def test_a_path_that_is_no_snapshot_is_refused(tmp_path):

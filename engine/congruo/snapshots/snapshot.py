@@ -59,6 +59,11 @@ class Snapshot:
         """The files that were read."""
         return list(self._source.digests | self._beside)
 
+    @property
+    def beside(self) -> list[Path]:
+        """Those of `files` that came with `extended`."""
+        return list(self._beside)
+
     def digests(self) -> dict[str, str]:
         """The SHA-256 of each file that was read, by its name. Files of one name are numbered, as `a.xml (2)`."""
         found, seen = {}, Counter[str]()

@@ -95,17 +95,24 @@ class Workbook:
         if found.filter(pl.col(ROW).is_null())["flaw"].count():
             message = "This sheet has a cell with an error, or with a formula that was never calculated."
             raise refusal("unreadable", message, Cell(label), "Open it in a spreadsheet, mend it and save it.")
+        rows, width = _unaddressed_extent(xml) if found[ROW].has_nulls() else (0, 0)
         found = found.drop_nulls(ROW)
         positions = {letters: _position(letters) for letters in found["letters"].unique()}
-        width = max(positions.values(), default=0) + 1
+        width += max(positions.values(), default=0) + 1
         if width > MAX_COLUMNS:
             raise too_wide(label)
-        height = found[ROW].cast(pl.Float64).max() or 0
-        if float(str(height)) * width > MAX_CELLS:
+        if max([rows, *found[ROW].cast(pl.Float64).top_k(1)]) * width > MAX_CELLS:
             message = f"From A1 to its last cell, a sheet may span {MAX_CELLS:,} cells."
             raise refusal("limit", message, Cell(label), "Delete stray cells far from the table, or save it as CSV.")
         flaws = found.drop_nulls("flaw").with_columns(pl.col(ROW).cast(pl.Int64))
         return flaws.with_columns(position=pl.Series([positions[each] for each in flaws["letters"]], dtype=pl.Int64))
+
+
+def _unaddressed_extent(xml: str) -> tuple[float, int]:
+    """The most rows and columns that cells with no address can reach, each following the one before."""
+    rows = re.split(rf"{_TAG}row\b", xml)
+    last = max(map(float, re.findall(rf"""{_TAG}row\s[^<>]*?\br=["']([0-9]+)""", xml)), default=0)
+    return last + len(rows), max(pl.Series(rows).str.count_matches(rf"{_TAG}c[\s>/]"))
 
 
 def _position(letters: str) -> int:
