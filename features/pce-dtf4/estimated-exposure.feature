@@ -65,7 +65,8 @@ Feature: Exposure from the estimated CCT (equation 5)
       | R5      | 2025-03-15 | transaction | submitted  | sell | 100      |
       | R6      | 2025-03-15 | transaction | submitted  | buy  | 60       |
       | R7      | 2025-03-16 | transaction | submitted  | sell | 60       |
-      | R8      | 2025-03-16 | transaction | submitted  | buy  | 100      |
+      | R8      | 2025-03-16 | transaction | submitted  | buy  | 70       |
+      | R8      | 2025-03-16 | transaction | submitted  | buy  | 30       |
       | R9      | 2025-03-17 | transaction | submitted  | sell | 100      |
       | R10     | 2025-03-17 | transaction | submitted  | buy  | 100      |
       | R11     | 2025-03-18 | transaction | registered | sell | 30       |
@@ -128,6 +129,17 @@ Feature: Exposure from the estimated CCT (equation 5)
       | 2025-03-13 | -610   |
       | 2025-03-14 | -122   |
       | 2025-03-15 | 0      |
+
+  @dtf04/4.4.1/eq5
+  Scenario: Unless another reading is chosen, a day nets as a whole, as equation 5 is printed
+    Given the table "requests":
+      | request | kind         | period | side | quantity |
+      | R1      | confirmation | 1      | sell | 100      |
+      | R2      | confirmation | 2      | buy  | 60       |
+    When the rules run at "2025-03-11 12:00"
+    Then "capacity" is exactly:
+      | exposure |
+      | -244     |
 
   @dtf04/4.4.1/eq5
   Scenario Outline: Netting over the <netting>

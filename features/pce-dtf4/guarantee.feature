@@ -35,6 +35,8 @@ Feature: The guarantee that counts for the PCE (equations 3 and 4)
 
   @dtf04/4.3/eq3
   Scenario: A bank guarantee counts from the first day of its validity to the last, and a deposit always
+    The last row has its dates the wrong way round, so it counts on no day.
+
     Given the table "participants":
       | participant |
       | ALFA        |
@@ -46,6 +48,7 @@ Feature: The guarantee that counts for the PCE (equations 3 and 4)
       | deposit | 4000   | 2025-03-12 |            |
       | deposit | 50000  |            | 2025-03-10 |
       | bank    | 600000 | 2025-01-01 | 2025-12-31 |
+      | bank    | 7      | 2025-12-31 | 2025-01-01 |
     When the rules run at "2025-03-11 00:30"
     Then "capacity" is exactly:
       | guarantee |
@@ -54,6 +57,7 @@ Feature: The guarantee that counts for the PCE (equations 3 and 4)
       | code                  | message                                                                            |
       | guarantee_not_counted | The bank guarantee of 20 EUR that ALFA has in row 3 does not count: not_yet_valid. |
       | guarantee_not_counted | The bank guarantee of 300 EUR that ALFA has in row 4 does not count: expired.      |
+      | guarantee_not_counted | The bank guarantee of 7 EUR that ALFA has in row 8 does not count: not_yet_valid.  |
 
   @dtf04/4.3/forms
   Scenario: For a public administration only deposits count, whatever a bank guarantee's dates

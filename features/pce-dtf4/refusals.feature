@@ -98,6 +98,14 @@ Feature: Snapshots that are refused
     And the run is refused with "This one lasts 30 min"
     And the run is refused with "This one lasts 180 min"
 
+  @dtf04/4.2/updates
+  Scenario: A cancelled request is left out, so its period length is not held against the snapshot
+    Given the table "requests":
+      | request | kind        | minutes | status    |
+      | R1      | transaction | 15      | cancelled |
+    When the rules run at "2025-03-11 12:00"
+    Then "acknowledgements" is empty
+
   @dtf04/4.4.2/eq6
   Scenario: A schedule for a period that its day does not have
     Given the table "schedules":
