@@ -204,8 +204,11 @@ Feature: Exposure from the estimated CCT (equation 5)
       | R10     | transaction | 2025-03-20 | 1..22  |         |
       | R11     | transaction | 2025-03-21 | 1..23  |         |
     When the rules run at "2025-03-11 12:00"
-    Then "warnings" has 6 rows
-    And "warnings" includes:
+    Then "warnings" is exactly:
       | code        | message |
       | odd_periods | The requests for 2025-03-13 run from period 1 to 24, and periods of 15 min do not fill that day. Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60. |
+      | odd_periods | The requests for 2025-03-14 run from period 1 to 25, and periods of 15 min do not fill that day. Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60. |
+      | odd_periods | The requests for 2025-03-15 run from period 1 to 92, and periods of 15 min do not fill that day. Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60. |
+      | odd_periods | The requests for 2025-03-16 run from period 1 to 23, and periods of 60 min do not fill that day. Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60. |
       | odd_periods | The requests for 2025-10-26 run from period 1 to 24, and periods of 60 min do not fill that day. Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60. |
+      | odd_periods | The requests for 2026-10-25 run from period 1 to 96, and periods of 15 min do not fill that day. Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60. |
