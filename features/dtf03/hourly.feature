@@ -47,6 +47,7 @@ Feature: The hourly timetables
       | 4          | rejected   | no_such_period  |
       | 5..6       | not_judged | not_encoded     |
       | 7          | rejected   | unknown_session |
+    And the run finds 3 "rejected"
     And the run finds 2 "not_judged"
 
   @dtf22/2/terms @dtf03/1/terms

@@ -78,3 +78,18 @@ Feature: When information and results are due, and whether they came on time
       | MI-A4   | final | 2025-03-11 15:00 |
     When the rules run
     Then the run is refused with "There is no session MI-A4"
+
+  @dtf03/1/results @dtf03/5/msd2
+  Scenario: A publication brings its own day, and MSD2's 02:00 follows the clock changes
+    Our reading: it is 03:00 when the clocks go forward, and the first 02:00 when they go back.
+
+    Given the table "publications":
+      | flow_day   | session | event | published_at           |
+      | 2025-03-30 | MSD2    | final | 2025-03-30T03:00+02:00 |
+      | 2025-10-26 | MSD2    | final | 2025-10-26T02:00+01:00 |
+    When the rules run
+    Then "punctuality" is exactly:
+      | flow_day   | outcome |
+      | 2025-03-30 | on_time |
+      | 2025-10-26 | late    |
+    And the run finds 1 "off_time"

@@ -61,3 +61,22 @@ Feature: Why a submission is not accepted
       | 6          |               | dtf03/3/xbid-3;dtf03/1/sittings |
       | 7          | gate_closed   | dtf03/3/xbid-3;dtf03/1/sittings |
       | 8          | gate_closed   | dtf03/3/xbid-2;dtf03/1/sittings |
+
+  @dtf03/1/sittings @dtf03/3/mi-a1
+  Scenario: Each submission is judged by the gate of its own flow day
+    GME's times, our submissions. On the afternoon of 11 March, MI-A1 is open for the 12th alone.
+
+    Given unless a row says otherwise:
+      | session | period | submitted_at     |
+      | MI-A1   | 1      | 2025-03-11 14:00 |
+    And the table "submissions":
+      | submission | flow_day   |
+      | 1          | 2025-03-11 |
+      | 2          | 2025-03-12 |
+      | 3          | 2025-03-13 |
+    When the rules run
+    Then "verdicts" is exactly:
+      | submission | reason        |
+      | 1          | gate_closed   |
+      | 2          |               |
+      | 3          | gate_not_open |

@@ -261,21 +261,22 @@ Feature: The four corrections of DTF 22 §2
   @dtf22/2/margins @dtf22/2/sign @dtf22/2/size
   Scenario: The portfolio is checked on the nominations as the margins left them
     Our figures. In hour 1, A's margin removes the excess, so B is not cut. In hour 2 it turns the total's sign.
-    In hour 3 it removes only part of the excess.
+    In hour 3 it removes only part of the excess, and in hour 4 what it leaves has the wrong sign.
 
     Given the table "margins":
       | period | unit | step_up |
-      | 1..3   | A    | 30      |
+      | 1..4   | A    | 30      |
       | 1..2   | B    | 200     |
     And the table "nominations":
       | period | unit | quantity |
-      | 1..3   | A    | 100      |
+      | 1..4   | A    | 100      |
       | 1      | B    | 40       |
       | 2      | B    | -50      |
     And the table "positions":
       | period | position |
       | 1..2   | -70      |
       | 3      | -10      |
+      | 4      | 10       |
     When the rules run
     Then "schedules" is exactly:
       | period | unit | quantity | corrected_by |
@@ -283,6 +284,7 @@ Feature: The four corrections of DTF 22 §2
       | 1      | B    | 40       |              |
       | 2      | B    | -30      | sign         |
       | 3      | A    | 10       | margin;size  |
+      | 4      | A    | 0        | margin;sign  |
 
   @dtf22/2/stretch @dtf22/2/overshoot @dtf22/1/further @dtf22/2/zero
   Scenario: A nomination that falls short of a negative margin is stretched, even past the position

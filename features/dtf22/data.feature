@@ -46,7 +46,6 @@ Feature: Data that is missing or cannot be right
       | fault                     | unit | period | step_down | words                                              |
       | no quantity fits between  | A    | 1      | -50.001   | No quantity fits between a step-up margin of 50 MW |
       | the period does not exist | A    | 97     | 50        | 2025-03-12 has no period 97                        |
-      | the unit does not exist   | X    | 1      | 50        | column unit                                        |
 
   @dtf22/2/terms
   Scenario Outline: A position is refused where <fault>
@@ -163,3 +162,27 @@ Feature: Data that is missing or cannot be right
       | odd_periods | The data for 2025-03-14 runs from period 1 to 25, but that day has 96 periods. Check that the periods have the day's length and allow for a clock change.  |
       | odd_periods | The data for 2025-03-15 runs from period 1 to 92, but that day has 96 periods. Check that the periods have the day's length and allow for a clock change.  |
       | odd_periods | The data for 2025-10-26 runs from period 1 to 96, but that day has 100 periods. Check that the periods have the day's length and allow for a clock change. |
+
+  @dtf22/2/terms
+  Scenario: Each row of margins for a unit that does not exist is named
+    Our figures.
+
+    Given the table "margins":
+      | unit | as_of            |
+      | X    |                  |
+      | X    | 2025-03-11 20:00 |
+    When the rules run
+    Then the run is refused with "row 2, column unit"
+    And the run is refused with "row 3, column unit"
+
+  @dtf22/2/terms @consultation/4.5/imbalance
+  Scenario: A position on a day with no other data is all imbalance
+    Our figures.
+
+    Given the table "positions":
+      | flow_day   | position |
+      | 2025-03-13 | -10      |
+    When the rules run
+    Then "balances" includes:
+      | flow_day   | nominated | imbalance | side     |
+      | 2025-03-13 | 0         | -10       | purchase |

@@ -70,7 +70,7 @@ tables:
       opens: {type: clock, optional: yes, says: Empty where no text gives it. The opening is then not checked.}
       closes: {type: clock, optional: yes, says: The close of the periods that have no lead.}
       lead: {type: integer, unit: min, optional: yes, says: How long before each period its gate closes.}
-      lead_until: {type: clock, default: 24:00, says: Periods from this time on have no lead.}
+      lead_until: {type: clock, optional: yes, says: Periods from this time on have no lead.}
       by_the_hour: {type: yes/no, default: no, says: The lead counts from the hour that holds the period.}
       trades_from: {type: clock, default: 00:00, says: The start of the first period that it trades.}
       takes_bids: {type: yes/no, default: yes, says: No for a session that reuses an earlier one's offers.}
@@ -175,7 +175,7 @@ rules:
       says: A gate closes its lead ahead of the period, or else at the session's set time.
       reading: Across a clock change, a set time is read on the wall clock, and a lead is elapsed time.
       value: >-
-        if lead is known and starts_at < time_on(flow_day, lead_until)
+        if lead is known and (lead_until is missing or starts_at < time_on(flow_day, lead_until))
         then (if by_the_hour then start_of_hour(starts_at) else starts_at) - lead
         else time_on(flow_day, certain(closes))
 

@@ -1,0 +1,34 @@
+format: 1
+
+# Edits that change no result, so that no scenario can notice them.
+mutants:
+  - entry: tables.unit_periods.links.nomination.order
+    edit: 'without: nomination.row'
+    why: Ties keep the table's order, which is that of the rows. The rule says so for its readers.
+  - entry: tables.unit_periods.links.own_word.order
+    edit: 'without: own_word.row'
+    why: Ties keep the table's order, which is that of the rows. The rule says so for its readers.
+  - entry: rules.registrations.reason.first
+    edit: 'swapped: no_implicit and not_entitled'
+    why: One applies only to implicit rows, and the other never does.
+  - entry: rules.registrations.reason.first
+    edit: 'swapped: consumption_unit and gate_not_open'
+    why: Only the hourly revisions have both, and their gates have no known opening.
+  - entry: rules.registrations.reason.first
+    edit: 'swapped: gate_not_open and gate_closed'
+    why: No request is both before a gate's opening and after its close.
+  - entry: rules.registrations.reason.first
+    edit: 'swapped: gate_not_open and gate_closed (2)'
+    why: No request is both before a gate's opening and after its close.
+  - entry: rules.registrations.reason.first
+    edit: 'swapped: gate_not_open and gate_closed (3)'
+    why: No request is both before a gate's opening and after its close.
+  - entry: rules.schedules.corrected_by.every
+    edit: 'swapped: sign and size'
+    why: A cut for sign leaves a total of zero, or nothing more that may be cut, so no cut for size follows it.
+  - entry: rules.schedules.corrected_by.every
+    edit: 'swapped: sign and size (2)'
+    why: A cut for sign leaves a total of zero, or nothing more that may be cut, so no cut for size follows it.
+  - entry: rules.schedules.corrected_by.every
+    edit: 'swapped: stretch and sign'
+    why: The consultation stretches a unit exactly to its limit, and no cut may then take from it.
