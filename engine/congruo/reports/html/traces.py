@@ -17,8 +17,8 @@ TRACES, BYTES = 6_000, 8_000_000
 WORK = 60_000
 """Counted in steps and not in seconds, so that the same run gives the same page on any machine."""
 
-COLUMN_ROWS, SINGLE_ROWS = 5_000, 25
-"""How many rows cost about as much as one step: when read as a column, and when gone through one by one."""
+COLUMN_ROWS, TURN_ROWS, TERMS = 5_000, 12, 3
+"""What costs about as much as one step: input rows read as columns, or again for a queue's turn; terms of a sum."""
 
 FIELDS = (
     "kind",
@@ -65,7 +65,8 @@ def _cost(trace: Trace, rows: int) -> int:
     """A queue's turn goes through much of the input again, and a long sum through the terms that it does not show."""
     steps = list(trace.walk())
     unshown = sum(int(re.sub(r"\D", "", step.name.partition("more")[0]) or 0) for step in steps if step.kind == "more")
-    return len(steps) + rows // COLUMN_ROWS + max(unshown, rows * any(s.kind == "turn" for s in steps)) // SINGLE_ROWS
+    has_turn = any(step.kind == "turn" for step in steps)
+    return len(steps) + rows // (TURN_ROWS if has_turn else COLUMN_ROWS) + unshown // TERMS
 
 
 class Traces:
