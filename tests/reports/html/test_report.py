@@ -3,10 +3,12 @@ import shlex
 import pytest
 
 import congruo
+from congruo.api.examples import example
 from congruo.api.pages import write_report
 from congruo.api.records import write_record
 from congruo.reports.html import sheets, traces
 from tests import toy
+from tests.gme import made_up
 from tests.reports.html.pages import DAY, SHOP, data, page_of, shop, traced, words
 
 
@@ -117,6 +119,15 @@ def test_warnings_are_counted_in_the_verdict_and_spelt_out(cli, note_8, tmp_path
     text = words((tmp_path / "page.html").read_text("utf-8"))
     assert "Exceptions found, with 1 warning" in text
     assert "Portfolio P has no position for period 1" in text
+
+
+def test_the_pages_commands_name_the_price_files_too(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(traces, "TRACES", 1)
+    (folder, at), prices = example("pce-dtf4"), tmp_path / "my prices.xml"
+    prices.write_text(made_up.xml())
+    assert cli("report", "pce-dtf4", folder, "--at", at, "--prices", prices, "--out", tmp_path / "page.html").code == 0
+    flags = data((tmp_path / "page.html").read_text("utf-8"))["command"]["flags"]
+    assert shlex.split(flags)[-2:] == ["--prices", str(prices)]
 
 
 def test_a_record_stands_for_the_rule_set_and_snapshot_and_is_never_written_over(cli, note_8, tmp_path):
