@@ -5,7 +5,7 @@ from pytest_bdd import scenarios
 
 from congruo.rulesets.library import Library, bundled
 
-pytest_plugins = ["congruo.review.binding"]
+pytest_plugins = ["congruo.review.scenarios.binding"]
 
 
 @pytest.fixture(scope="module")

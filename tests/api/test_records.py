@@ -14,7 +14,7 @@ import pytest
 import congruo
 from congruo.api.examples import example
 from congruo.api.records import open_record, verify, write_record
-from congruo.review import archive
+from congruo.review.records import archive
 from congruo.rulesets.library import bundled
 from congruo.snapshots import Conventions
 

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from congruo.reports.consolidated import Consolidated
-from congruo.review.changes import changes
-from congruo.review.meaning import meaning
+from congruo.review.revisions.changes import changes
+from congruo.review.revisions.meaning import meaning
 from congruo.rulesets.library import Library, bundled
 from tests.small_rules import T1, A, B, Project
 

@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple
 from congruo.api.locations import MARKER, Location, open_library, project, rules_folder
 from congruo.errors import Cell, Problem, RuleError, UsageError
 from congruo.reports.publishing import Writer, publish, publish_file, text_writer
-from congruo.review import revising, seals
-from congruo.review.pairings import checks, used_by
+from congruo.review.revisions import revising, seals
+from congruo.review.revisions.pairings import checks, used_by
 from congruo.rulesets import schema
 from congruo.rulesets.library import Library, Revision, bundled
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from congruo.api.locations import Location, rules_folder
-from congruo.review.features import Example, read_features
+from congruo.review.scenarios.features import Example, read_features
 
 
 def features_folder(rules: Location | None = None) -> Path:

@@ -8,8 +8,8 @@ from congruo.api.locations import open_library
 from congruo.api.running import RunOptions, execute, request
 from congruo.errors import CongruoError, Problem, UsageError, suggest
 from congruo.evaluation.run import prepare
-from congruo.review import impact as impacts
-from congruo.review.comparability import obstacles
+from congruo.review.outcomes import impact as impacts
+from congruo.review.outcomes.comparability import obstacles
 from congruo.snapshots import Sources
 
 

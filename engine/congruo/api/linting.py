@@ -3,8 +3,8 @@
 from congruo.api.features import features_folder
 from congruo.api.locations import Location, open_library, rules_folder
 from congruo.errors import Place, Problem, RuleError
-from congruo.review import lint as checks
-from congruo.review.features import feature_files, read_features
+from congruo.review.revisions import lint as checks
+from congruo.review.scenarios.features import feature_files, read_features
 from congruo.rulesets.library import Library
 from congruo.rulesets.schema import position
 

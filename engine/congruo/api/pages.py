@@ -10,7 +10,7 @@ from congruo.api.running import Result
 from congruo.evaluation.run import Run
 from congruo.language.values import plain
 from congruo.reports.publishing import publish_file, text_writer
-from congruo.review.features import Example
+from congruo.review.scenarios.features import Example
 from congruo.rulesets.library import Library, bundled
 
 

@@ -10,12 +10,12 @@ from congruo.errors import Cell, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.reports.mutation import mutation_json
 from congruo.reports.publishing import publish_file, text_writer
-from congruo.review import equivalents
-from congruo.review.coverage import Coverage, measure
-from congruo.review.features import read_source
-from congruo.review.mutants import mutants
-from congruo.review.mutation import Mutation, Name, in_parallel, sampled
-from congruo.review.trials import Bench, Verdict
+from congruo.review.mutation import equivalents
+from congruo.review.mutation.mutants import mutants
+from congruo.review.mutation.rounds import Mutation, Name, in_parallel, sampled
+from congruo.review.mutation.trials import Bench, Verdict
+from congruo.review.scenarios.coverage import Coverage, measure
+from congruo.review.scenarios.features import read_source
 
 _SAVED_EVERY = 50
 

@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from congruo.api.running import RunOptions, run
-from congruo.review import reconciliation
+from congruo.review.outcomes import reconciliation
 from congruo.snapshots import Snapshot, Sources
 
 

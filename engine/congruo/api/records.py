@@ -21,9 +21,9 @@ from congruo.language.values import plain
 from congruo.reports.manifest import installed
 from congruo.reports.publishing import publish_file
 from congruo.reports.verification import faults
-from congruo.review import record
-from congruo.review.archive import Archive, is_plain, malformed, pack, small_file, unpack
-from congruo.review.verification import Verification
+from congruo.review.records import record
+from congruo.review.records.archive import Archive, is_plain, malformed, pack, small_file, unpack
+from congruo.review.records.verification import Verification
 from congruo.rulesets.library import Library
 from congruo.snapshots import Conventions, Snapshot
 

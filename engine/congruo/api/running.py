@@ -20,7 +20,7 @@ from congruo.reports.files import run_writers
 from congruo.reports.manifest import manifest
 from congruo.reports.publishing import publish
 from congruo.reports.summary import summary
-from congruo.review.seals import seal_warnings
+from congruo.review.revisions.seals import seal_warnings
 from congruo.rulesets.library import Library, RuleSet
 from congruo.snapshots import Conventions, Snapshot, Sources, read_value
 

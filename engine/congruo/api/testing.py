@@ -7,8 +7,8 @@ from typing import NamedTuple
 from congruo.api.features import features_folder
 from congruo.api.locations import MARKER, Location, open_library
 from congruo.evaluation.interpreter import Progress
-from congruo.review.features import Example, Outcome, feature_files, read_features
-from congruo.review.session import run_examples
+from congruo.review.scenarios.features import Example, Outcome, feature_files, read_features
+from congruo.review.scenarios.session import run_examples
 from congruo.rulesets.library import Library
 
 

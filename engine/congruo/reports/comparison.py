@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from congruo.evaluation.run import Run
 from congruo.reports.terminal import Line, clipped
-from congruo.review.comparison import Change, Difference, Movement
-from congruo.review.sensitivity import Alternative
+from congruo.review.outcomes.comparison import Change, Difference, Movement
+from congruo.review.outcomes.sensitivity import Alternative
 
 
 def counted(count: int, noun: str) -> str:

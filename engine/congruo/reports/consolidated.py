@@ -10,8 +10,8 @@ from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.language.source import Text
 from congruo.reports.listing import origin, revision_data, standing
 from congruo.reports.terminal import Line
-from congruo.review.meaning import Entry, meaning
-from congruo.review.pairings import used_by
+from congruo.review.revisions.meaning import Entry, meaning
+from congruo.review.revisions.pairings import used_by
 from congruo.rulesets.document import Map
 from congruo.rulesets.library import Library, Revision
 from congruo.trace.tree import printable

@@ -4,7 +4,7 @@ from typing import Any
 
 from congruo.reports.places import at, counted, failing_section, place_json, section
 from congruo.reports.terminal import Line, clipped
-from congruo.review.coverage import ClauseCoverage, Coverage
+from congruo.review.scenarios.coverage import ClauseCoverage, Coverage
 
 
 def coverage_lines(coverage: Coverage, *, full: bool) -> list[Line]:

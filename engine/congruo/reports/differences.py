@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from congruo.errors import RuleError
 from congruo.reports.listing import origin, revision_data, standing
 from congruo.reports.terminal import Line
-from congruo.review.changes import Change, FieldChange, changes
-from congruo.review.meaning import Aspect, meaning
-from congruo.review.pairings import used_by
+from congruo.review.revisions.changes import Change, FieldChange, changes
+from congruo.review.revisions.meaning import Aspect, meaning
+from congruo.review.revisions.pairings import used_by
 from congruo.rulesets.library import Library, Revision
 from congruo.trace.tree import printable
 

@@ -4,9 +4,9 @@ from textwrap import wrap
 
 from congruo.reports.comparison import basis, change_text, counted, indented, movement_text, table_text
 from congruo.reports.terminal import Line, clipped
-from congruo.review.causes import Cause
-from congruo.review.comparison import engine_warnings
-from congruo.review.impact import Impact
+from congruo.review.outcomes.causes import Cause
+from congruo.review.outcomes.comparison import engine_warnings
+from congruo.review.outcomes.impact import Impact
 
 EDITS = 4
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from congruo.errors import RuleError
 from congruo.reports.terminal import Line
-from congruo.review import seals
+from congruo.review.revisions import seals
 from congruo.rulesets.library import Library, Revision, RuleSet
 from congruo.trace.tree import printable
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from congruo.reports.places import at, counted, failing_section, place_json, section
 from congruo.reports.terminal import Line
-from congruo.review.mutation import Mutation
+from congruo.review.mutation.rounds import Mutation
 
 
 def mutation_lines(mutation: Mutation, *, full: bool) -> list[Line]:

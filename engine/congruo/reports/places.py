@@ -5,7 +5,7 @@ from typing import Any
 
 from congruo.errors import Place
 from congruo.reports.terminal import Line
-from congruo.review.features import Example
+from congruo.review.scenarios.features import Example
 from congruo.trace.tree import printable
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from congruo.reports.comparison import amount, basis, counted, indented, signed, subject
 from congruo.reports.terminal import Line, clipped
-from congruo.review.reconciliation import Candidate, Compared, Mismatch, Reconciliation
+from congruo.review.outcomes.reconciliation import Candidate, Compared, Mismatch, Reconciliation
 
 
 def reconciliation_lines(found: Reconciliation, limit: int) -> list[Line]:

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from congruo.reports.places import at, near
 from congruo.reports.terminal import Line
-from congruo.review.features import Example, Outcome
+from congruo.review.scenarios.features import Example, Outcome
 from congruo.trace.tree import printable
 
 

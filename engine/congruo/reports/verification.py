@@ -4,8 +4,8 @@ from typing import Any
 
 from congruo.reports.comparison import amount, counted, indented, subject
 from congruo.reports.terminal import Line, clipped
-from congruo.review.comparison import Change
-from congruo.review.verification import Verification
+from congruo.review.outcomes.comparison import Change
+from congruo.review.records.verification import Verification
 
 SHOWN = 5
 

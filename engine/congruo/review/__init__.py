@@ -1,1 +1,1 @@
-"""Reviewing rules: the Gherkin steps, lint, diff, impact, coverage and mutation."""
+"""Reviewing rules and their outcomes."""

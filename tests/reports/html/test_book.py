@@ -5,7 +5,7 @@ import pytest
 from congruo.errors import RuleError
 from congruo.language.source import Source
 from congruo.reports.html.book import book
-from congruo.review.features import parse_feature
+from congruo.review.scenarios.features import parse_feature
 from congruo.rulesets.library import Library
 from tests import toy
 from tests.reports.html.pages import SHOP, words

@@ -38,7 +38,7 @@ def command(
     result = flags.run(ruleset, snapshot)
     if sensitivity:
         from congruo.reports.comparison import sensitivity_lines
-        from congruo.review.sensitivity import sensitivity as alternatives_to
+        from congruo.review.outcomes.sensitivity import sensitivity as alternatives_to
 
         alternatives = alternatives_to(result._run)
     digest = deliver(result, out, format or "csv", locale, record, acknowledgements)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from congruo.reports.html.page import render
 from congruo.reports.html.provisions import Entry, Provision, Wording, provisions, scenarios, wordings
-from congruo.review import seals
-from congruo.review.changes import Change, changes
-from congruo.review.features import Example
-from congruo.review.meaning import meaning
+from congruo.review.revisions import seals
+from congruo.review.revisions.changes import Change, changes
+from congruo.review.revisions.meaning import meaning
+from congruo.review.scenarios.features import Example
 from congruo.rulesets.compiler import compile_revision
 from congruo.rulesets.document import Map
 from congruo.rulesets.library import Library, Revision, RuleSet

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from congruo.language.source import Text
-from congruo.review.features import Example
+from congruo.review.scenarios.features import Example
 from congruo.rulesets.document import Map
 from congruo.rulesets.library import Clause, Library, Revision
 

@@ -18,8 +18,8 @@ from congruo.reports.html.sheets import Sheet, ranking, sheets
 from congruo.reports.html.traces import Traces, targets
 from congruo.reports.manifest import manifest
 from congruo.reports.summary import headline, reasons_of
-from congruo.review.features import Example
-from congruo.review.sensitivity import sensitivity
+from congruo.review.outcomes.sensitivity import sensitivity
+from congruo.review.scenarios.features import Example
 from congruo.rulesets.model import Cases, Finding
 
 LISTED = 100

@@ -1,0 +1,1 @@
+"""Small wrong edits to the rules, tried against the scenarios."""

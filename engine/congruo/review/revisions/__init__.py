@@ -1,0 +1,1 @@
+"""Revisions as texts: their meaning, differences, seals, lint and amendment."""

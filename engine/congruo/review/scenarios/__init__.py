@@ -1,0 +1,1 @@
+"""Gherkin scenarios: the steps, running them, and what they reach."""
