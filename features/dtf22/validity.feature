@@ -8,6 +8,7 @@ Feature: Which requests are valid
       | A    | P         | UP   | Alfa        |
       | B    | P         |      |             |
       | LOAD | P         | UC   | Alfa        |
+      | MILL | P         | uc   |             |
     And the table "positions" is empty
 
   @dtf22/1/validity @dtf22/2/times @consultation/4.4/entitled @consultation/4.4/no-consumption-units
@@ -101,3 +102,16 @@ Feature: Which requests are valid
       | 2    | rejected | unknown_unit   |
       | 3    | rejected | no_such_period |
       | 4..5 | accepted |                |
+
+  @consultation/4.4/no-consumption-units
+  Scenario: A consumption unit is known in small letters too
+    Our figures.
+
+    Given the table "margins" is empty
+    And the table "nominations":
+      | unit | flow_day   | period | quantity | registered_at    |
+      | MILL | 2024-03-12 | 1      | -5       | 2024-03-11 16:00 |
+    When the rules run
+    Then "registrations" is exactly:
+      | outcome  | reason           |
+      | rejected | consumption_unit |

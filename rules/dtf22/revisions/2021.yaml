@@ -234,7 +234,7 @@ rules:
         consumption_unit:
           says: A consumption unit cannot be nominated.
           cites: [dtf22/1/validity, consultation/4.4/no-consumption-units]
-          when: unit.kind is known and unit.kind = "UC"
+          when: unit.kind is known and unit.kind in ("UC", "uc")
         gate_not_open:
           says: The request came before nominations opened.
           when: action != "implicit" and gate.opens_at is known and registered_at < gate.opens_at
