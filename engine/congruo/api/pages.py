@@ -1,7 +1,6 @@
 """The pages for people who use no terminal: the report of a run, and the book of the rule sets."""
 
 import shlex
-from collections.abc import Sequence
 from pathlib import Path
 
 from congruo.api.features import examples
@@ -14,12 +13,8 @@ from congruo.review.scenarios.features import Example
 from congruo.rulesets.library import Library, bundled
 
 
-def write_report(result: Result, path: Location, *, record: Location | None = None, flags: Sequence[str] = ()) -> None:
-    """Write a run as one HTML page.
-
-    The page gives `explain` commands for its run. `record` is the record that the result was opened from, if any;
-    `flags` are further flags that those commands need.
-    """
+def write_report(result: Result, path: Location, *, record: Location | None = None) -> None:
+    """Write a run as one HTML page. `record` is the one that the result was opened from, for its `explain` commands."""
     from congruo.reports.html.report import Command, report
 
     run = result._run
@@ -28,9 +23,9 @@ def write_report(result: Result, path: Location, *, record: Location | None = No
         command = Command(shlex.quote(str(record)), "")
     else:
         snapshot = run.snapshot.source if isinstance(run.snapshot.source, Path) else "SNAPSHOT"
-        command = Command(shlex.join([run.ruleset.name, str(snapshot)]), shlex.join([*_flags(run, own_rules), *flags]))
+        command = Command(shlex.join([run.ruleset.name, str(snapshot)]), shlex.join(_flags(run, own_rules)))
     page = report(run, command, _examples(run.library, own_rules))
-    publish_file(Path(path), text_writer(page), [*run.snapshot.files, *([Path(record)] if record else [])])
+    publish_file(Path(path), text_writer(page), [*result._inputs, *([Path(record)] if record else [])])
 
 
 def write_book(path: Location, *, rules: Location | None = None) -> None:
@@ -48,6 +43,7 @@ def _flags(run: Run, rules: str | None) -> list[str]:
         ("--revision", run.options.revision),
         *(("--reading", f"{name}={choice}") for name, choice in run.options.readings.items()),
         ("--rules", rules),
+        *(("--prices", str(path)) for path in run.snapshot.beside),
         ("--decimal", run.snapshot.conventions.decimal),
         ("--encoding", run.snapshot.conventions.encoding),
     ]

@@ -113,7 +113,7 @@ def _inputs(run: Run) -> dict[str, bytes]:
 
 def _price_files(run: Run) -> dict[str, Path]:
     """Each has a numbered folder, so that two may have one name."""
-    return {f"prices/{number}/{path.name}": path for number, path in enumerate(run.snapshot._beside, 1)}
+    return {f"prices/{number}/{path.name}": path for number, path in enumerate(run.snapshot.beside, 1)}
 
 
 def _description(run: Run) -> dict[str, Any]:

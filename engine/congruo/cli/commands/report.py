@@ -19,6 +19,5 @@ def command(
     out: Annotated[Path, Option(metavar="FILE", help="The page to write.")] = Path("report.html"),
 ) -> None:
     """Write a run as one page, in which any outcome leads to its rules, clauses and input rows."""
-    prices = [word for file in flags.prices or () for word in ("--prices", str(file))]
-    write_report(flags.open(ruleset, snapshot), out, record=None if snapshot else ruleset, flags=prices)
+    write_report(flags.open(ruleset, snapshot), out, record=None if snapshot else ruleset)
     echo(printable(f"Wrote {out}. Open it in a browser; it needs no other file and no network."))
