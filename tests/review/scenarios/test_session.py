@@ -109,7 +109,7 @@ def test_pytest_settings_around_it_change_nothing_and_it_leaves_nothing(park):
 
 
 def test_the_manual_lists_every_step_and_its_example_passes(cli, tmp_path):
-    manual = (Path(__file__).parents[2] / "docs/features.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/features.md").read_text(encoding="utf-8")
     for wording, *_ in STEPS:
         assert re.search(f"`{re.sub('<[a-z]+>', '[A-Z]+', wording)}`", manual), wording
     (tmp_path / "a.feature").write_text(manual.partition("```gherkin\n")[2].partition("```")[0])

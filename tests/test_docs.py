@@ -1,0 +1,59 @@
+"""The manual names all that exists, and its links lead somewhere."""
+
+import pkgutil
+import re
+from pathlib import Path
+
+import pytest
+
+import congruo
+from congruo.cli import commands
+from congruo.language.checker import USAGES
+from congruo.rulesets.compiler import compile_revision
+from congruo.rulesets.library import Library, bundled
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LIBRARY = Library.open(bundled("rules"))
+
+
+def absent(page, words):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return [word for word in words if word not in text]
+
+
+def test_every_function_is_taught():
+    assert absent("docs/language.md", (f"`{name}(" for name in USAGES)) == []
+
+
+def test_every_command_and_public_name_is_listed():
+    assert absent("docs/commands.md", (f"`{module.name}" for module in pkgutil.iter_modules(commands.__path__))) == []
+    assert absent("docs/api.md", (f"`{name}" for name in congruo.__all__)) == []
+
+
+def test_the_readme_leads_to_every_page():
+    assert absent("README.md", (f"docs/{page.name}" for page in PAGES[1:])) == []
+
+
+@pytest.mark.parametrize("name", LIBRARY.names)
+def test_every_table_is_listed_with_its_columns(name):
+    section = (ROOT / "docs/tables.md").read_text(encoding="utf-8").partition(f"## `{name}`")[2].partition("\n## ")[0]
+    program = compile_revision(LIBRARY, LIBRARY.ruleset(name).latest)
+    tables = [(table, [field.name for field in spec.fields]) for table, spec in program.inputs.items()]
+    for table, columns in [*tables, *((table, output.columns) for table, output in program.outputs.items())]:
+        rows = [set(re.findall(r"\w+", line)) for line in section.splitlines() if re.match(rf"\| \[?`{table}`", line)]
+        assert any(row.issuperset(columns) for row in rows), f"{table}: {list(columns)}"
+    assert [code for code in program.warnings if f"`{code}`" not in section] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_api_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec((ROOT / "docs/api.md").read_text(encoding="utf-8").split("```")[1].removeprefix("python"), {})
+    assert "DTF 22" in capsys.readouterr().out
+    assert (tmp_path / "out/schedules.csv").exists()
