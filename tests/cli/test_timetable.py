@@ -187,9 +187,11 @@ def test_one_sessions_calendar_has_each_close(timetable, tmp_path):
     assert [times(events[f"PN closes for period {n}"]) for n in (13, 17)] == [["26 00:03"], ["26 01:03"]]
 
 
-def test_a_moved_gate_keeps_its_calendar_entries(timetable, edited):
-    rules = edited("2021.yaml", "57 min", "27 min")
-    before, after = (entries(timetable(DAY, "--format", "ics", *more)) for more in ([], ["--rules", rules]))
+def test_a_moved_gate_keeps_its_calendar_entries_and_warns_of_the_seal(cli, timetable, edited):
+    code, out, err = cli("timetable", DAY, "--format", "ics", "--rules", edited("2021.yaml", "57 min", "27 min"))
+    assert code == 0
+    assert "has changed since it was sealed" in err
+    before, after = entries(timetable(DAY, "--format", "ics")), entries(out)
     assert {event["uid"] for event in before.values()} == {event["uid"] for event in after.values()}
 
 
