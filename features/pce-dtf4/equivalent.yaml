@@ -15,12 +15,6 @@ mutants:
   - entry: rules.days.hours.value
     edit: 'round(minutes / 60 min/h, 2, "exact") -> round(minutes / 60 min/h, 2, "up")'
     why: Other lengths than 15, 30 and 60 minutes are refused, so two places hold the hours exactly.
-  - entry: rules.days.last_priced.value
-    edit: 'highest(prices.period) otherwise 0 -> highest(prices.period) otherwise 1'
-    why: A day with no prices is not refused for any of 0, 1 and -1.
-  - entry: rules.days.last_priced.value
-    edit: 'highest(prices.period) otherwise 0 -> highest(prices.period) otherwise -1'
-    why: A day with no prices is not refused for any of 0, 1 and -1.
   - entry: rules.queue.room_before.value
     edit: 'sender.available otherwise 0 -> sender.available otherwise 1'
     why: A request with no sender is rejected as unknown_account, and no output shows its room.

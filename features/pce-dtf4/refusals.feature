@@ -1,4 +1,4 @@
-Feature: Snapshots that are refused
+Feature: Snapshots that are refused or warned of
   All figures are ours. Broken reference data stops the run, and every fault is named.
 
   Background:
@@ -131,10 +131,10 @@ Feature: Snapshots that are refused
       | 2025-03-15 | 1..48  |
       | 2025-03-16 | 0..23  |
     When the rules run at "2025-03-11 12:00"
-    Then the run is refused with "The prices for 2025-03-13 run to period 96, which does not fit a day of 60 min periods"
-    And the run is refused with "The prices for 2025-03-14 run to period 24"
-    And the run is refused with "The prices for 2025-03-15 run to period 48"
-    And the run is refused with "The prices for 2025-03-16 run to period 23"
+    Then the run is refused with "The PUN prices for 2025-03-13 run to period 96, which does not fit a day of 60 min periods"
+    And the run is refused with "The PUN prices for 2025-03-14 run to period 24"
+    And the run is refused with "The PUN prices for 2025-03-15 run to period 48"
+    And the run is refused with "The PUN prices for 2025-03-16 run to period 23"
 
   @dtf04/2/validity
   Scenario: A request whose rows differ in kind, participant, status or time
@@ -197,3 +197,73 @@ Feature: Snapshots that are refused
     And the run is refused with "THETA"
     And the run is refused with "OTHER"
     And the run is refused with "2025-03-14"
+
+  @dtf04/4.4.2/eq6
+  Scenario: Longer prices are told zone by zone, also on a day when the clocks change
+    Given the table "days":
+      | flow_day   | minutes |
+      | 2025-10-26 | 15      |
+      | 2025-10-27 | 30      |
+    And the table "prices":
+      | flow_day   | zone | period |
+      | 2025-10-26 | SUD  | 1..100 |
+      | 2025-10-26 | PUN  | 1..24  |
+      | 2025-10-26 | NORD | 1..23  |
+      | 2025-10-26 | CNOR | 1..46  |
+      | 2025-10-26 | SICI | 1..50  |
+      | 2025-10-27 | PUN  | 1..25  |
+    When the rules run at "2025-03-11 12:00"
+    Then the run is refused with "The PUN prices for 2025-10-26 run to period 24"
+    And the run is refused with "The NORD prices for 2025-10-26 run to period 23"
+    And the run is refused with "The CNOR prices for 2025-10-26 run to period 46"
+    And the run is refused with "The SICI prices for 2025-10-26 run to period 50"
+    And the run is refused with "The PUN prices for 2025-10-27 run to period 25"
+
+  @dtf04/4.4.2/eq6
+  Scenario: Prices that are only incomplete are not taken for longer ones
+    Given the table "days":
+      | flow_day   | minutes |
+      | 2025-03-13 | 60      |
+      | 2025-03-14 | 15      |
+    And the table "prices":
+      | flow_day   | zone | period |
+      | 2025-03-13 | PUN  | 1..23  |
+      | 2025-03-14 | PUN  | 1..30  |
+      | 2025-03-14 | SUD  | 2..24  |
+    When the rules run at "2025-03-11 12:00"
+    Then "warnings" is empty
+
+  @dtf04/4.4.2/eq6
+  Scenario: Schedules with no prices, or with hourly periods on a day of quarter-hours, are warned of
+    A purchase on an injection account bears no CCT, so 10 March needs no prices.
+
+    Given the table "days":
+      | flow_day   | minutes |
+      | 2025-03-10 | 15      |
+      | 2025-03-11 | 15      |
+    And the table "schedules":
+      | flow_day   | zone | side | period |
+      | 2025-03-10 | SUD  | buy  | 2..25  |
+      | 2025-03-11 | SUD  | sell | 1..23  |
+      | 2025-03-11 | SUD  | buy  | 24     |
+    When the rules run at "2025-03-11 12:00"
+    Then "warnings" is exactly:
+      | code            |
+      | still_estimated |
+      | odd_periods     |
+    And "warnings" includes:
+      | message |
+      | The schedules for 2025-03-11 run from period 1 to 24, and periods of 15 min do not fill that day. Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60. |
+
+  @dtf04/4.4.2/eq6
+  Scenario: The smallest position on a day whose results are due, with no prices, is warned of
+    Given the table "days":
+      | flow_day   | minutes |
+      | 2025-03-11 | 60      |
+    And the table "requests":
+      | request | kind        | status     | flow_day   | quantity | submitted_at     |
+      | R1      | transaction | registered | 2025-03-11 | 0.001    | 2025-03-01 09:00 |
+    When the rules run at "2025-03-11 12:00"
+    Then "warnings" is exactly:
+      | code            |
+      | still_estimated |

@@ -68,7 +68,7 @@ inputs:
       kind: {type: text, codes: {bank: [fideiussione], deposit: [deposito]}, aliases: [tipo]}
       amount: {type: number, unit: EUR, places: 2, aliases: [importo]}
       valid_from: {type: date, optional: yes, aliases: [valida dal]}
-      valid_to: {type: date, optional: yes, aliases: [valida al]}
+      valid_to: {type: date, optional: yes, aliases: [valida al, valid until, expiry, scadenza]}
     links:
       participant: {one: participants, required: yes}
 
@@ -97,7 +97,8 @@ inputs:
       estimated_cct: {type: number, unit: EUR/MWh, places: 8, aliases: [cct stimato]}
     links:
       index: {all: prices, match: [flow_day, zone = "PUN"]}
-      prices: {all: prices}
+      positions: {all: positions}
+      schedules: {all: schedules}
       final_results: {one: timetable.events, match: [flow_day, session = "MGP", event = "final"], required: yes}
 
   requests:
@@ -211,9 +212,10 @@ tables:
     from: requests
     where: status != "cancelled" and submitted_at <= now
 
-  request_days:
-    group: lines
-    by: [flow_day, own_minutes]
+  period_runs:
+    says: The periods that the requests, or the schedules, have on a day.
+    group: [lines, schedules]
+    by: [source, flow_day, own_minutes]
     links:
       day: days
 
@@ -271,6 +273,13 @@ tables:
     by: [account, flow_day, day_period]
     links:
       schedules: {all: schedules, match: [account, flow_day]}
+
+  price_runs:
+    says: Each zone's prices for a day.
+    group: prices
+    by: [flow_day, zone]
+    links:
+      day: days
 
   charged_schedules:
     cites: [dtf04/4/i, dtf04/4/ii, dtf04/4/iii]
@@ -385,14 +394,9 @@ rules:
       says: Equation 6 has taken over from equation 5.
       reading: The index is known once the snapshot holds it and the MGP's final results are due.
       value: count(index) > 0 and results_due
-    last_priced:
-      cites: dtf04/4.4.2/eq6
-      says: The last period that has a price.
-      value: highest(prices.period) otherwise 0
-    ends_early:
-      cites: dtf04/4.4.2/eq6
-      says: The prices run from period 1 without a gap, and stop before the day does.
-      value: count_distinct(prices.period) = last_priced and last_priced * minutes < length
+
+  price_runs:
+    last_period: {cites: dtf04/4.4.2/eq6, value: certain(highest(prices.period))}
 
   # Validity and adequacy of requests
   requests:
@@ -412,8 +416,13 @@ rules:
       says: The day's exposure is already actual, or the day had begun when the request came.
       value: exists(day) and (day.is_actual or submitted_at >= time_on(flow_day, 00:00))
 
-  request_days:
-    distinct_periods: {cites: dtf04/4.4.1/eq5, value: count_distinct(lines.period)}
+  lines:
+    source: {cites: dtf04/4.4.1/eq5, value: '"requests"'}
+
+  period_runs:
+    distinct_periods:
+      cites: dtf04/4.4.1/eq5
+      value: count_distinct(lines.period) + count_distinct(schedules.period)
 
   queue:
     participant:
@@ -572,6 +581,7 @@ rules:
 
   # Equation 6
   schedules:
+    source: {cites: dtf04/4.4.2/eq6, value: '"schedules"'}
     own_minutes:
       cites: dtf04/4.4.2/eq6
       says: The length of the row's period.
@@ -724,13 +734,14 @@ refusals:
     hint: Its side says whether it is a sale or a purchase.
   price_periods:
     cites: dtf04/4.4.2/eq6
-    reading: Prices that end early, just where a day of longer periods would end, are taken to be of that length.
-    each: days
+    reading: Each zone is judged alone. Prices with no gap that stop early, where a day of longer periods would, are taken to be of that length.
+    each: price_runs
     when: >-
-      any(prices.period < 1) or last_priced * minutes > length
-      or (ends_early and length in (last_priced * 30 min, last_priced * 60 min))
-    column: minutes
-    message: The prices for {flow_day} run to period {last_priced}, which does not fit a day of {minutes} periods.
+      exists(day) and (any(prices.period < 1) or last_period * day.minutes > day.length
+      or (day.minutes != 60 min and last_period * day.minutes < day.length
+      and count_distinct(prices.period) = last_period and last_period in (23, 24, 25, 46, 48, 50)))
+    column: zone
+    message: The {zone} prices for {flow_day} run to period {last_period}, which does not fit a day of {day.minutes} periods.
     hint: Use prices of the day's period length, numbered from 1.
   no_schedules:
     cites: dtf04/4.4.2/eq6
@@ -753,17 +764,18 @@ warnings:
     message: Account {account} has a position on {flow_day} and no schedule, so it has no actual exposure.
   still_estimated:
     cites: dtf04/4.4.2/eq6
-    each: positions
-    when: day.results_due and not day.is_actual and exposed > 0
+    each: days
+    when: results_due and not is_actual and (any(positions.exposed > 0) or any(schedules.bears_cct))
     message: The MGP's results for {flow_day} are due, but the snapshot has no PUN for it, so its exposure is still the estimate.
     hint: Add the day's prices and schedules.
   odd_periods:
     cites: dtf04/4.4.1/eq5
-    each: request_days
+    each: period_runs
     when: >-
       exists(day) and distinct_periods in (23, 24, 25, 92, 96)
-      and all(lines.period <= distinct_periods) and distinct_periods * own_minutes < day.length
-    message: The requests for {flow_day} run from period 1 to {distinct_periods}, and periods of {own_minutes} do not fill that day.
+      and all(lines.period <= distinct_periods) and all(schedules.period <= distinct_periods)
+      and distinct_periods * own_minutes < day.length
+    message: The {source} for {flow_day} run from period 1 to {distinct_periods}, and periods of {own_minutes} do not fill that day.
     hint: Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60.
 
 outputs:
