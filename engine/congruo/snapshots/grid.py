@@ -21,6 +21,7 @@ class Grid:
     """Each of `chunks` has a column for each header, named by its position, and `row`.
 
     `form` says in words what kind of file it is. In a `sparse` grid, each row names its own columns.
+    One that `pads_dates` gives a date alone as its midnight.
     """
 
     label: str
@@ -30,6 +31,7 @@ class Grid:
     habit: Habit = "point"
     header_row: int | None = None
     sparse: bool = False
+    pads_dates: bool = False
 
 
 def trimmed(frame: pl.DataFrame) -> pl.DataFrame:

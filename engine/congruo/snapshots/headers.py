@@ -8,7 +8,7 @@ from congruo.errors import Cell, suggest
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.grid import MAX_COLUMNS, PADDING, Grid
-from congruo.snapshots.names import by_spelling, folded, is_close
+from congruo.snapshots.names import by_spelling, folded, is_close, mentions
 
 HEADER_WITHIN = 50
 
@@ -73,7 +73,7 @@ def match_columns(grid: Grid, spec: Input) -> Columns:
             hint = f"{suggest(close[0], close)} Rename it `{field.name}`." if close else hint
             faults.add("missing-column", "This column is missing.", Cell(grid.label, grid.header_row, field.name), hint)
         elif absent or (grid.sparse and (field.may_be_absent or field.type.optional)):
-            for header in (header for header in unknown if is_close(header, field)):
+            for header in (h for h in unknown if is_close(h, field) or (absent and mentions(h, field))):
                 message = f"This column is unknown, and ignoring it would be wrong if it means `{field.name}`."
                 hint = f"Rename it `{field.name}`, or give it a name that is clearly different."
                 faults.add("near-miss", message, Cell(grid.label, grid.header_row, header), hint)

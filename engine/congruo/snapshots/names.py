@@ -41,7 +41,7 @@ def is_close(name: str, declared: Field | Input) -> bool:
     )
 
 
-def mentions(name: str, declared: Input) -> bool:
+def mentions(name: str, declared: Field | Input) -> bool:
     """Whether it holds the declared name among other words, as `Copy of orders (2)` does."""
     parts = words(name)
     runs = {"".join(parts[start : start + size]) for start in range(len(parts)) for size in (1, 2, 3)}

@@ -64,6 +64,7 @@ class Table:
         self._days: dict[str, dict[date, Day]] = {}
         self.last_row = 1
         evidence, rows, used, day_first = Evidence(), 0, set[int](), list[bool]()
+        midnights: list[Cell] = []
         others = sorted(set(range(len(grid.headers))) - set(positions.values()))
         for chunk in grid.chunks:
             used.update(n for n in others if chunk[str(n)].null_count() < len(chunk))
@@ -73,6 +74,9 @@ class Table:
                     evidence.gather(self._located(cells), field.name)
                 elif field.type.kind in ("date", "time") and field.name in positions:
                     day_first += day_first_proofs(cells[field.name])
+                if grid.pads_dates and field.type.kind == "time" and field.name in positions:
+                    at_midnight = cells[field.name].str.ends_with(" 00:00:00").arg_true()
+                    midnights += [self._located(cells).cell(index, field.name) for index in at_midnight.head(1)]
             rows += len(cells)
             self.last_row = cells[ROW][-1] if len(cells) else self.last_row
             self._keep(cells, rows > HELD_ROWS)
@@ -84,6 +88,7 @@ class Table:
         ignored = [grid.headers[n] or f"unnamed column {n + 1}" for n in others if n in used and not _is_index(grid, n)]
         self.account = Account(spec.name, grid.label, rows, tuple(filter(None, how)), self._headers, tuple(ignored))
         self.notes = [f"{grid.label}: ignored {listed(ignored, 'column')}."] if ignored else []
+        self.notes += [f"{cell}: read as midnight. If it is a date alone, add its time." for cell in midnights]
         if day_first and not any(day_first) and "comma" not in (grid.habit, self._mark):
             self.notes.append(f"{grid.label}: dates were read with the day first, so 03/12 is 3 December.")
         if evidence.doubts and stated_mark not in (None, self._mark):

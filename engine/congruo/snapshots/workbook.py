@@ -62,7 +62,7 @@ class Workbook:
         top = [[(cell or "").lstrip(NATIVE) for cell in row] for row in cells.head(HEADER_WITHIN).rows()]
         index, headers = find_header(top, spec, label)
         rows = trimmed(cells).with_columns((pl.int_range(pl.len()) + 1).alias(ROW)).slice(index + 1)
-        return Grid(label, "a workbook's sheet", headers, [rows], "none", index + 1)
+        return Grid(label, "a workbook's sheet", headers, [rows], "none", index + 1, pads_dates=True)
 
     @contextmanager
     def _archive(self) -> Iterator[zipfile.ZipFile]:
