@@ -30,6 +30,7 @@ _HABITS = [
     ("\u00d7", "`{}` is not an operator.", "Write `*` to multiply."),
     (";", "`;` does not separate values.", "Write a comma."),
     (r"\b\d+,\d+", "`{}` has a comma between digits.", "Use a decimal point, or a space after the comma."),
+    (r"\bD(?:[-+]\d+)? +\d+\.\d\d", "`{}` is not a clock time.", "Write it with a colon, as D-1 12:55."),
     (r"\b(IF|SE)(?=\()", "`{}` is not a function.", "Write: if ... then ... else ..."),
     ("[€$£]", "`{}` is not a unit.", "Write the name of one that `units` declares."),
     (r"\b(IF|THEN|ELSE|AND|OR|NOT)\b", "`{}` is in capitals.", "Write it in small letters."),

@@ -70,8 +70,17 @@ def decode(data: bytes, file: str) -> str:
         try:
             text = data.decode("utf-8-sig")
         except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
+            text = _legacy(data, file)
     return re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")
+
+
+def _legacy(data: bytes, file: str) -> str:
+    """Read as cp1252, a damaged UTF-8 file would have all its other accents garbled."""
+    text = data.decode("utf-8-sig", errors="replace")
+    if re.search("[^\x00-\x7f\ufffd]", text):
+        place = Source(file, text).place(text.index("\ufffd"), 0)
+        raise RuleError(Problem("encoding", "This character is not UTF-8, as the rest is.", place, "Type it again."))
+    return data.decode("cp1252", errors="replace")
 
 
 def load(source: Source) -> tuple[Map, list[Problem]]:

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from congruo.errors import suggest
 from congruo.language.source import Span, Text, error
-from congruo.language.tree import Call, Constant, Node
+from congruo.language.tree import Call, Constant, Global, Node
 from congruo.language.types import CLOCK, DATE, FLAG, TEXT, TIME, MismatchError, Type, common
 from congruo.language.units import PLAIN
 from congruo.rulesets.document import Map
@@ -50,7 +50,10 @@ def cell(scope: Scope, text: Text, type: Type) -> Node:
         if type.codes is not None and text not in type.codes:
             raise error(text, "unknown-code", f"`{text}` is not one of the codes.", suggest(text, type.codes))
         return Constant(type, Span(text, 0, len(text)), str(text))
-    return fitted(scope.formula(text), type)
+    node = scope.formula(text)
+    if isinstance(node, Global) and node.kind == "parameter":  # a slip is then in its figure, not in the cell
+        fitted(scope.compiler.program.parameters[node.name].node, type)
+    return fitted(node, type)
 
 
 def fitted(node: Node, type: Type) -> Node:
@@ -58,10 +61,10 @@ def fitted(node: Node, type: Type) -> Node:
         both = common(type, node.type)
     except MismatchError as mismatch:
         message = f"`{node.span}` is {node.type}, and the column holds {type}."
-        raise error(node.span, mismatch.details[0], message, "Write it as the column declares.") from None
+        raise error(node.span, mismatch.details[0], message, f"Write {type}.") from None
     if both.places > type.places or both.optional > type.optional:
         message = f"`{node.span}` may be missing, or has more decimal places than its column."
-        raise error(node.span, "type", message, "Change it, or the column's declaration.")
+        raise error(node.span, "type", message, f"Give it a value with at most {type.places}.")
     return node
 
 

@@ -82,9 +82,9 @@ def _candidates(old: Run, new: Run) -> list[Cause]:
     for after, before, _ in _portions(new, old):
         for was, now in counterparts(before, after):
             for change in filter(_may_matter, changes(meaning(was), meaning(now))):
-                fields = (each for each in change.fields if each.aspect == "logic" or each.name in ("message", "hint"))
+                fields = [each for each in change.fields if each.aspect == "logic" or each.name in ("message", "hint")]
                 edits = [(f.name, f.old.written if f.old else None, f.new.written if f.new else None) for f in fields]
-                place = change.entry.key.place
+                place = next((each.new.key for each in fields if each.new), change.entry.key).place
                 name = (now.ruleset, change.path)
                 found.setdefault(name, Cause([name], edits, f"{place.file}:{place.line}", change.kind))
     for reading in sorted({*old.options.readings, *new.options.readings} & old.readings.keys() & new.readings.keys()):

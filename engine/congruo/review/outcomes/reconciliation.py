@@ -147,7 +147,7 @@ def reconcile(run: Run, source: Snapshot, *, complete: bool = False) -> Reconcil
     differs = any(len(each.difference.cells) for each in tables)
     if not differs and not any(each.values for each in tables):
         names = ", ".join(name for name in run.tables if name != "warnings")
-        hint = " ".join([*source.notes, f"Give rows in one of the tables {names}, as `run --out` writes them."])
+        hint = " ".join([*source.notes, f"Give rows in one of the tables {names}, or name their workbook."])
         place = None if isinstance(source.source, Mapping) else Cell(str(source.source))
         raise InputError(Problem("nothing-compared", "There is no outcome here to compare.", place, hint))
     candidates = [_candidate(run, flag, options, tables, complete) for flag, options in _others(run) if differs]

@@ -127,6 +127,9 @@ def _unused(checked: list[Checked]) -> Iterator[Problem]:
             hint = "Use it in a rule or an output, or delete it."
             if not any(revision.id.source.file == place.file for revision in revisions):
                 hint = f"Use it, or write `{name}: removed` in the amendment."
+            others = [n for r in revisions for n in r.text.section("parameters") if n != name]
+            if (meant := suggest(name, others)).startswith("Did you mean"):
+                hint = f"{meant} {hint}"
             yield Problem("unused", f"No result of {_listed(revisions)} depends on `{name}`.", place, hint)
 
 
