@@ -80,8 +80,9 @@ def test_a_schedule_is_withheld_while_a_neighbour_lacks_margins(note_8):
     (note_8 / "margins.csv").write_text(
         "unit,flow_day,period,step_up,step_down,as_of\nA,2025-03-12,1,200,200,\nB,2025-03-12,1,9,9,2025-03-11T20:00\n"
     )
-    history = congruo.replay("dtf22", note_8).tables["history"]
-    assert history["unit", "quantity", "status"].rows() == [
+    tables = congruo.replay("dtf22", note_8).tables
+    assert set(tables["warnings"]["code"]) == {"late_margins"}
+    assert tables["history"]["unit", "quantity", "status"].rows() == [
         ("A", 0, "provisional"),
         ("A", None, "withheld"),
         ("A", 100, "definitive"),

@@ -24,8 +24,11 @@ def checks_of(evaluation: Evaluation, replay: Replay) -> pl.DataFrame:
     return checks if until is None else checks.filter(pl.col(CHECK) <= until)
 
 
-def history(evaluation: Evaluation, replay: Replay) -> pl.DataFrame:
-    """A row for each output row when it first appears, and another whenever one of `columns` changes."""
+def history(evaluation: Evaluation, replay: Replay) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A row for each output row when it first appears, and another whenever one of `columns` changes.
+
+    With it, the warnings that single parts raised at any check.
+    """
     program, checks = evaluation.program, checks_of(evaluation, replay)
     _check_times(program, replay)
     output = program.outputs[replay.output]
@@ -38,6 +41,9 @@ def history(evaluation: Evaluation, replay: Replay) -> pl.DataFrame:
     due = _due(evaluation, replay, parts, checks)
     nodes = {name: output.columns[name] for name in [*key, *replay.columns]} | replay.output_apart
 
+    local = {code: w for code, w in program.warnings.items() if set(replay.apart) <= program.visible(w.table).keys()}
+    warnings: list[pl.DataFrame] = []
+
     def outcome(at: datetime | None, visits: pl.DataFrame) -> pl.DataFrame:
         wanted = pl.repeat(False, len(parts), eager=True).scatter(visits[PART], True)
         inputs = dict(evaluation.inputs)
@@ -45,6 +51,7 @@ def history(evaluation: Evaluation, replay: Replay) -> pl.DataFrame:
             inputs[table] = replace(inputs[table], frame=inputs[table].frame.filter(wanted.gather(owner)))
         check = Evaluation(program, inputs, replace(evaluation.options, at=at, progress=None))
         alerts.refuse(check)
+        warnings.append(alerts.raised(check, local))
         rows = _columns(check, output.table, nodes).join(visits, replay.apart)
         return rows.select(CHECK, *key, *replay.columns, NEXT)
 
@@ -58,9 +65,8 @@ def history(evaluation: Evaluation, replay: Replay) -> pl.DataFrame:
         middle = visits[len(visits) // 2][CHECK][0]
         so_far = due.filter(pl.col(CHECK) <= middle).unique(PART)
         _confirm(replay, outcome(middle, so_far), changes.filter(pl.col(CHECK) <= middle), key)
-    return changes.sort(CHECK, maintain_order=True).with_columns(
-        pl.selectors.datetime().dt.convert_time_zone(program.zone)
-    )
+    changes = changes.with_columns(pl.selectors.datetime().dt.convert_time_zone(program.zone))
+    return changes.sort(CHECK, maintain_order=True), pl.concat(warnings)
 
 
 def _columns(evaluation: Evaluation, table: str, nodes: dict[str, Node]) -> pl.DataFrame:

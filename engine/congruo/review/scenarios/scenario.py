@@ -135,7 +135,7 @@ class Scenario:
         done = self._completed()
         plans = [(batch, plan) for batch in done.batches if (plan := batch.program.replay)]
         assert len(plans) == len(done.batches), f"{self.ruleset} has no checks to replay."
-        done.tables["history"] = pl.concat(history(done.evaluation(batch), plan) for batch, plan in plans)
+        done.tables["history"] = pl.concat(history(done.evaluation(batch), plan)[0] for batch, plan in plans)
         self.replayed, self._checked = True, False
 
     @step('"<name>" includes:')
