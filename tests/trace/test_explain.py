@@ -94,3 +94,9 @@ def test_a_value_that_is_not_picked_out_is_a_usage_error(cli, words, message):
     code, out, err = cli("explain", "dtf22", example("dtf22")[0], *words)
     assert (code, out) == (2, "")
     assert message in err
+
+
+def test_what_an_item_leaves_unchanged_still_names_its_input_rows():
+    trace = run_example("pce-dtf4").explain("acknowledgements.outcome", {"request": "T-105"})
+    remarks = [step.remark for step in trace.walk() if step.name == "participants.allocated"]
+    assert any(remark.startswith("unchanged, from guarantees.csv, row 2") for remark in remarks)

@@ -118,16 +118,20 @@ def turn(tracer: "Tracer", node: Turn, row: Row) -> Trace:
     """Unless in full, the state before an item is outlined, and the state after it opens only where it differs."""
     shown, seen = tracer.shown, set(tracer.shown)
     tracer.shown = shown if tracer.full else seen
+    earlier: list[Trace] = []
     if node.moment == "after" and not tracer.full:
-        _at_turn(tracer, replace(node, moment="before"), tracer.program.turns[node], row)
+        earlier += _at_turn(tracer, replace(node, moment="before"), tracer.program.turns[node], row).walk()
     step = _at_turn(tracer, node, tracer.program.turns[node], row)
     tracer.shown = shown
     if tracer.full:
         return step
     if node.moment == "before":
         return _outlined(step, 3)
+    unchanged = {(each.name, *each.key.values(), each.value): each for each in earlier if not each.repeated}
     for each in step.walk():
-        each.remark = "unchanged, or as above" if each.repeated else each.remark
+        if each.repeated and (same := unchanged.get((each.name, *each.key.values(), each.value))):
+            each.remark = ", ".join(filter(None, ["unchanged", _in_one_line(same).remark]))
+            each.repeated, each.clauses = False, same.clauses
     return step
 
 
