@@ -27,6 +27,7 @@ Prices = Annotated[
     list[Path] | None, Option(metavar="FILE", help="One of GME's price files, for pce-dtf4. Repeatable.")
 ]
 Locale = Annotated[str | None, Option(metavar="it", help="Write CSV that Italian Excel opens correctly.")]
+Strict = Annotated[bool, Option("--strict", help="Exit 1 if anything is corrected, rejected or short.")]
 TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="How to print it.")]
 
 

@@ -1,11 +1,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, echo
+from typer import Argument, Exit, Option, echo
 
 from congruo.api.pages import write_report
 from congruo.cli.flags import Flags, with_flags
-from congruo.cli.options import RuleSetOrRecord
+from congruo.cli.options import RuleSetOrRecord, Strict
 from congruo.trace.tree import printable
 
 
@@ -17,7 +17,10 @@ def command(
         Path | None, Argument(metavar="[SNAPSHOT]", help="The tables to judge. Left out with a record.")
     ] = None,
     out: Annotated[Path, Option(metavar="FILE", help="The page to write.")] = Path("report.html"),
+    strict: Strict = False,
 ) -> None:
     """Write a run as one page, in which any outcome leads to its rules, clauses and input rows."""
-    write_report(flags.open(ruleset, snapshot), out, record=None if snapshot else ruleset)
+    result = flags.open(ruleset, snapshot)
+    write_report(result, out, record=None if snapshot else ruleset)
     echo(printable(f"Wrote {out}. Open it in a browser; it needs no other file and no network."))
+    raise Exit(int(strict and not result.passed))

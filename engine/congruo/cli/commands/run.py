@@ -6,7 +6,7 @@ from typer import Exit, Option, echo
 from congruo.api.delivering import deliver
 from congruo.cli.console import show, show_json
 from congruo.cli.flags import Flags, with_flags
-from congruo.cli.options import Locale, RuleSetName, SnapshotPath
+from congruo.cli.options import Locale, RuleSetName, SnapshotPath, Strict
 from congruo.errors import Problem, UsageError
 from congruo.reports.files import as_json, check_format
 from congruo.reports.summary import summary
@@ -23,7 +23,7 @@ def command(
         str | None, Option(metavar="csv|json|parquet|xlsx", help="Of the tables. Without --out, json prints them.")
     ] = None,
     locale: Locale = None,
-    strict: Annotated[bool, Option("--strict", help="Exit 1 if anything is corrected, rejected or short.")] = False,
+    strict: Strict = False,
     sensitivity: Annotated[bool, Option("--sensitivity", help="Say what each other reading would change.")] = False,
     record: Annotated[
         Path | None, Option(metavar="FILE", help="Keep the run in a zip file that can be verified.")
