@@ -6,6 +6,7 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/.installed
 	$(BIN)/congruo demo
+	@echo "To have congruo on your path, first run: . $(BIN)/activate"
 
 test: lint browser
 	$(BIN)/pytest -q -n auto
