@@ -75,7 +75,7 @@ def revise(ruleset: str, id: str, first: str, *, sourced: str | None = None, rul
         message = f"{ruleset} already has a revision or a file named `{id}`."
         raise UsageError(Problem("duplicate", message, hint="Choose another id."))
     plan = revising.succession(known, _day(first))
-    old_path = plan.before.id.source.file.removeprefix(f"{library.root}/")
+    old_path = library.relative(plan.before.id.source.file)
     old = library.files[old_path]
     text = revising.amendment(id, plan, sourced or plan.before.sourced)
     if (folder.absolute().parent / SCHEMA).is_file():

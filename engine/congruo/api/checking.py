@@ -7,6 +7,7 @@ from congruo.api.running import RunOptions, request
 from congruo.evaluation import alerts
 from congruo.evaluation.planning import program_for
 from congruo.evaluation.run import accepted, prepare
+from congruo.reports.terminal import counted
 from congruo.snapshots import Account, Sources
 
 
@@ -30,7 +31,7 @@ class Checked:
     def __str__(self) -> str:
         lines = []
         for account in self.tables:
-            rows = f"{account.rows:,} row{'s' * (account.rows != 1)}"
+            rows = counted(account.rows, "row")
             renamed = [f"`{header}` as {name}" for name, header in account.headers.items() if header != name]
             lines += [f"{account.table}: {rows} from {account.source}", f"  {'; '.join(account.how)}"]
             lines += [f"  read {', '.join(renamed)}"] * bool(renamed)

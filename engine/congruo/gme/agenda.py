@@ -7,7 +7,7 @@ from typing import Any
 from congruo.gme.timeline import timeline
 from congruo.gme.timetable import Timetable, Window, periods, span
 from congruo.language.values import plain
-from congruo.reports.terminal import Line
+from congruo.reports.terminal import Line, origin
 from congruo.trace.tree import printable
 
 _MINUTE = timedelta(minutes=1)
@@ -52,8 +52,7 @@ def warnings(timetable: Timetable) -> list[Line]:
 
 def basis(timetable: Timetable) -> str:
     run = timetable.run
-    origin = "Bundled rules" if run.library.is_bundled else f"Rules of {run.library.root}"
-    return f"{origin}: {', '.join(revision.label for revision in run.revisions)}."
+    return f"{origin(run.library)}: {', '.join(revision.label for revision in run.revisions)}."
 
 
 def _title(timetable: Timetable) -> list[Line]:

@@ -3,13 +3,9 @@
 from collections.abc import Sequence
 
 from congruo.evaluation.run import Run
-from congruo.reports.terminal import Line, clipped
+from congruo.reports.terminal import Line, clipped, counted
 from congruo.review.outcomes.comparison import Change, Difference, Movement
 from congruo.review.outcomes.sensitivity import Alternative
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def subject(change: Change) -> str:

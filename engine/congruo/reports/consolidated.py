@@ -8,8 +8,8 @@ from typing import Any
 
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.language.source import Text
-from congruo.reports.listing import origin, revision_data, standing
-from congruo.reports.terminal import Line
+from congruo.reports.listing import revision_data, standing
+from congruo.reports.terminal import Line, origin
 from congruo.review.revisions.meaning import Entry, meaning
 from congruo.review.revisions.pairings import used_by
 from congruo.rulesets.document import Map
@@ -62,7 +62,7 @@ class Consolidated:
     def data(self) -> dict[str, Any]:
         return {
             "format": 1,
-            "rules_from": "bundled" if self.library.is_bundled else self.library.root,
+            "rules_from": self.library.rules_from,
             "ruleset": self.revision.ruleset,
             **revision_data(self.library, self.revision),
             "uses": [{"ruleset": used.ruleset, "revision": used.id} for used in used_by(self.library, self.revision)],

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from congruo.reports.places import at, counted, failing_section, place_json, section
-from congruo.reports.terminal import Line, clipped
+from congruo.reports.places import at, failing_section, place_json, section
+from congruo.reports.terminal import Line, clipped, counted
 from congruo.review.scenarios.coverage import ClauseCoverage, Coverage
 
 

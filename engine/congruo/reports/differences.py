@@ -5,8 +5,8 @@ from textwrap import wrap
 from typing import Any, NamedTuple
 
 from congruo.errors import RuleError
-from congruo.reports.listing import origin, revision_data, standing
-from congruo.reports.terminal import Line
+from congruo.reports.listing import revision_data, standing
+from congruo.reports.terminal import Line, origin
 from congruo.review.revisions.changes import Change, FieldChange, changes
 from congruo.review.revisions.meaning import Aspect, meaning
 from congruo.review.revisions.pairings import used_by
@@ -65,7 +65,7 @@ class Differences:
             "format": 1,
             "ruleset": self.new.revision.ruleset,
             **{
-                name: {"rules_from": "bundled" if side.library.is_bundled else side.library.root} | revision_data(*side)
+                name: {"rules_from": side.library.rules_from} | revision_data(*side)
                 for name, side in (("old", self.old), ("new", self.new))
             },
             "settings": {name: {"old": old, "new": new} for name, (old, new) in self.settings.items()},

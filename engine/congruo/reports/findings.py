@@ -1,12 +1,11 @@
 """Lint's findings, for people and for editors."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from congruo.errors import Place, Problem
-from congruo.reports.listing import origin
-from congruo.reports.terminal import Line
+from congruo.reports.places import near
+from congruo.reports.terminal import Line, counted, origin
 from congruo.rulesets.library import Library
 from congruo.trace.tree import printable
 
@@ -18,8 +17,8 @@ def findings_lines(library: Library, problems: list[Problem]) -> list[Line]:
         for n, text in enumerate(str(_nearby(problem)).split("\n"))
     ]
     revisions = sum("/revisions/" in path for path in library.files)
-    count = _counted(len(problems), "finding") if problems else "No findings"
-    scope = f"{_counted(revisions, 'revision')} of {', '.join(library.names)}"
+    count = counted(len(problems), "finding") if problems else "No findings"
+    scope = f"{counted(revisions, 'revision')} of {', '.join(library.names)}"
     return [*lines, Line(f"{count} in {scope}.", "heading"), Line(f"{origin(library)}.", "quiet")]
 
 
@@ -27,7 +26,7 @@ def findings_data(library: Library, problems: list[Problem]) -> dict[str, Any]:
     """Lines and columns count from 1."""
     return {
         "format": 1,
-        "rules_from": "bundled" if library.is_bundled else library.root,
+        "rules_from": library.rules_from,
         "findings": [
             {
                 **{name: getattr(problem.place, name, None) for name in ("file", "line", "column", "length")},
@@ -38,15 +37,6 @@ def findings_data(library: Library, problems: list[Problem]) -> dict[str, Any]:
     }
 
 
-def nearby(file: str | Path) -> str:
-    """A path from the current folder, if it lies in it."""
-    return str(Path(file).relative_to(Path.cwd()) if Path(file).is_relative_to(Path.cwd()) else file)
-
-
 def _nearby(problem: Problem) -> Problem:
     place = problem.place
-    return replace(problem, place=replace(place, file=nearby(place.file))) if isinstance(place, Place) else problem
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return replace(problem, place=replace(place, file=near(place.file))) if isinstance(place, Place) else problem

@@ -2,8 +2,8 @@
 
 from textwrap import wrap
 
-from congruo.reports.comparison import basis, change_text, counted, indented, movement_text, table_text
-from congruo.reports.terminal import Line, clipped
+from congruo.reports.comparison import basis, change_text, indented, movement_text, table_text
+from congruo.reports.terminal import Line, clipped, counted
 from congruo.review.outcomes.causes import Cause
 from congruo.review.outcomes.comparison import engine_warnings
 from congruo.review.outcomes.impact import Impact

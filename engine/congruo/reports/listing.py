@@ -4,16 +4,12 @@ from datetime import date
 from typing import Any
 
 from congruo.errors import RuleError
-from congruo.reports.terminal import Line
+from congruo.reports.terminal import Line, origin
 from congruo.review.revisions import seals
 from congruo.rulesets.library import Library, Revision, RuleSet
 from congruo.trace.tree import printable
 
 _SEALS = {"sealed": "sealed", "unsealed": "not sealed", "broken": "SEAL BROKEN", "unreadable": "SEAL UNREADABLE"}
-
-
-def origin(library: Library) -> str:
-    return "Bundled rules" if library.is_bundled else f"Rules of {printable(library.root)}"
 
 
 def seal_state(library: Library, revision: Revision) -> str:
@@ -45,7 +41,7 @@ def revision_data(library: Library, revision: Revision) -> dict[str, Any]:
 def listing_data(library: Library, rulesets: list[RuleSet]) -> dict[str, Any]:
     return {
         "format": 1,
-        "rules_from": "bundled" if library.is_bundled else library.root,
+        "rules_from": library.rules_from,
         "rulesets": [
             {
                 **{name: ruleset.manifest.get(name) for name in ("ruleset", "title", "says", "time_zone")},

@@ -34,7 +34,7 @@ def manifest(run: Run) -> dict[str, Any]:
         "rows": {name: run.tables.height(name) for name in run.tables},
         "findings": {name: len(rows) for name, rows in run.found.items()},
         "versions": {name: installed(name) for name in libraries},
-        "rules_from": "bundled" if run.library.is_bundled else run.library.root,
+        "rules_from": run.library.rules_from,
         "rules": {path: hashlib.sha256(data).hexdigest() for path, data in run.library.files.items()},
         "inputs": run.snapshot.digests(),
     }

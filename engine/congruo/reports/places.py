@@ -9,7 +9,7 @@ from congruo.review.scenarios.features import Example
 from congruo.trace.tree import printable
 
 
-def near(file: str) -> str:
+def near(file: str | Path) -> str:
     """From the current folder, if the file is inside it."""
     path = Path(file)
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
@@ -22,10 +22,6 @@ def at(where: Place | Example) -> str:
 def place_json(where: Place | Example) -> dict[str, Any]:
     rest = {"column": where.column} if isinstance(where, Place) else {"title": where.title}
     return {"file": near(where.file), "line": where.line} | rest
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def section(heading: str, texts: list[str]) -> list[Line]:

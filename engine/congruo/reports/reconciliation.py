@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from congruo.reports.comparison import amount, basis, counted, indented, signed, subject
-from congruo.reports.terminal import Line, clipped
+from congruo.reports.comparison import amount, basis, indented, signed, subject
+from congruo.reports.terminal import Line, clipped, counted
 from congruo.review.outcomes.reconciliation import Candidate, Compared, Mismatch, Reconciliation
 
 

@@ -9,7 +9,7 @@ from congruo.evaluation.replay import CHECK
 from congruo.evaluation.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain
-from congruo.reports.terminal import Line, clipped, table_lines
+from congruo.reports.terminal import Line, clipped, origin, table_lines
 from congruo.rulesets.model import Cases, Finding
 from congruo.trace.tree import cited
 
@@ -140,8 +140,7 @@ def _warnings(run: Run) -> list[Line]:
 def _basis(run: Run) -> list[Line]:
     notes = run.notes[:2] + [f"{len(run.notes) - 2:,} more notes are in run.json."] * (len(run.notes) > 2)
     readings = "".join(f"; {name}={choice}" for name, choice in run.readings.items())
-    origin = "Bundled rules" if run.library.is_bundled else f"Rules of {run.library.root}"
-    rules = f"{origin}: {', '.join(revision.label for revision in run.revisions)}{readings}."
+    rules = f"{origin(run.library)}: {', '.join(revision.label for revision in run.revisions)}{readings}."
     return [Line(line) for note in notes for line in _wrapped(f"Note: {note}")] + [
         Line(line, "quiet")
         for line in wrap(rules, WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from congruo.language.values import plain_column
+from congruo.rulesets.library import Library
 from congruo.trace.tree import printable
 
 CELL = 28
@@ -18,6 +19,14 @@ class Line(NamedTuple):
 def clipped(text: str, width: int) -> str:
     text = printable(text)
     return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def origin(library: Library) -> str:
+    return "Bundled rules" if library.is_bundled else f"Rules of {printable(library.root)}"
 
 
 def table_lines(frame: pl.DataFrame, zone: str, indent: str = "  ") -> list[Line]:

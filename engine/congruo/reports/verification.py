@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from congruo.reports.comparison import amount, counted, indented, subject
-from congruo.reports.terminal import Line, clipped
+from congruo.reports.comparison import amount, indented, subject
+from congruo.reports.terminal import Line, clipped, counted
 from congruo.review.outcomes.comparison import Change
 from congruo.review.records.verification import Verification
 

@@ -120,6 +120,15 @@ class Library:
     def is_bundled(self) -> bool:
         return self.root == str(bundled("rules"))
 
+    @property
+    def rules_from(self) -> str:
+        """Where the rules are, as JSON output says it."""
+        return "bundled" if self.is_bundled else self.root
+
+    def relative(self, place: object) -> str:
+        """A rule file, or a place in one, without the folder that the rules happen to be in."""
+        return str(place).removeprefix(f"{self.root}/")
+
     @cached_property
     def names(self) -> list[str]:
         return [path.partition("/")[0] for path in self.files if path.partition("/")[2] == "ruleset.yaml"]

@@ -40,7 +40,7 @@ class Tracer:
         return Trace(kind, name, says=note.says, reading=note.reading, clauses=clauses, source=self._place(note.name))
 
     def _place(self, where: Text | Span) -> str:
-        return str(where.place).removeprefix(f"{self.program.library.root}/")
+        return self.program.library.relative(where.place)
 
     def is_new(self, *identity: Any) -> bool:
         new = identity not in self.shown

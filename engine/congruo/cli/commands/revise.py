@@ -6,7 +6,7 @@ from typer import Argument, Option, echo
 from congruo.api.authoring import revise
 from congruo.cli.console import command_line
 from congruo.cli.options import Rules, RuleSetName, one_of
-from congruo.reports.findings import nearby
+from congruo.reports.places import near
 
 
 def command(
@@ -22,7 +22,7 @@ def command(
     sourced = sourced and one_of(sourced, "published", "reconstructed", "proposal")
     file, plan, later = revise(ruleset, id, first, sourced=sourced, rules=rules)
     days = f"from {plan.first}" + f" to {plan.last}" * (plan.last < date.max)
-    echo(f"Wrote {nearby(file)}: it amends {plan.before.id} {days}, and is marked {sourced or plan.before.sourced}.")
+    echo(f"Wrote {near(file)}: it amends {plan.before.id} {days}, and is marked {sourced or plan.before.sourced}.")
     if plan.closes:
         echo(f"{plan.before.id} now ends on {plan.closes}.")
     for revision in later:

@@ -4,7 +4,7 @@ from typer import Argument, Option, echo
 
 from congruo.api.authoring import seal
 from congruo.cli.options import Rules, RuleSetName
-from congruo.reports.findings import nearby
+from congruo.reports.places import near
 
 _OUTCOMES = {"sealed": "is sealed", "resealed": "is sealed anew", "unchanged": "is already sealed, and unchanged"}
 
@@ -17,6 +17,6 @@ def command(
 ) -> None:
     """Record a digest of a signed-off revision. After a later edit, lint fails and every result warns."""
     outcome, file, digest, loose = seal(ruleset, revision, reseal=reseal, rules=rules)
-    echo(f"{ruleset} {revision} {_OUTCOMES[outcome]}, in {nearby(file)}:\n  {digest}")
+    echo(f"{ruleset} {revision} {_OUTCOMES[outcome]}, in {near(file)}:\n  {digest}")
     for used in loose:
         echo(f"Note: it uses {used.ruleset} {used.id}, whose own seal is missing or broken.")

@@ -6,8 +6,8 @@ from congruo.api.locations import open_library
 from congruo.cli.console import show, show_json
 from congruo.cli.options import Rules, RuleSetName, TextOrJson, one_of
 from congruo.reports.consolidated import Consolidated
-from congruo.reports.listing import origin, standing
-from congruo.reports.terminal import Line
+from congruo.reports.listing import standing
+from congruo.reports.terminal import Line, origin
 
 
 def command(

@@ -9,7 +9,7 @@ from congruo.reports.places import near
 from congruo.reports.publishing import publish_file, text_writer
 from congruo.reports.scenarios import junit as as_junit
 from congruo.reports.scenarios import outcome_lines
-from congruo.reports.terminal import Line
+from congruo.reports.terminal import Line, origin
 
 
 def command(
@@ -32,7 +32,7 @@ def command(
     with progress_bar() as progress:
         tested = run_features(paths or (), rules=rules, names=name or (), tags=tag or (), progress=progress)
     library = tested.library
-    lines = [Line("Bundled rules" if library.is_bundled else f"Rules of {library.root}", "quiet")]
+    lines = [Line(origin(library), "quiet")]
     if not tested.outcomes:
         places = ", ".join(near(str(path)) for path in tested.paths)
         lines.append(Line(f"No scenario{' with that title or tag' * bool(name or tag)} was found in {places}."))

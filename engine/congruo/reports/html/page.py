@@ -50,11 +50,6 @@ def as_data(value: object) -> str:
     return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def in_library(place: object, library: Library) -> str:
-    """A place in a rule file, without the folder that the rules happen to be in."""
-    return str(place).removeprefix(f"{library.root}/")
-
-
 def _by_document(ids: Sequence[str], clauses: Mapping[str, Clause]) -> list[list[Clause]]:
     known = (clauses[id] for id in ids if id in clauses)
     return [list(group) for _, group in groupby(known, key=lambda clause: clause.document)]

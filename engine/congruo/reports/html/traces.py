@@ -8,7 +8,7 @@ import polars as pl
 
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.run import Run
-from congruo.reports.html.page import as_data, in_library
+from congruo.reports.html.page import as_data
 from congruo.reports.html.sheets import Sheet, in_turns
 from congruo.trace import Trace, Tracer
 
@@ -114,7 +114,7 @@ class Traces:
         own = {
             "key": ", ".join(f"{name} {value}" for name, value in trace.key.items() if above.get(name, "") != value),
             "clauses": ";".join(clause.id for clause in trace.clauses),
-            "source": in_library(trace.source, evaluation.program.library),
+            "source": trace.source,
             "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
             "revisions": "; ".join(trace.revisions),
         }

@@ -45,7 +45,7 @@ class Impact:
             "ruleset": self.new.ruleset.name,
             **{
                 name: {
-                    "rules_from": "bundled" if run.library.is_bundled else run.library.root,
+                    "rules_from": run.library.rules_from,
                     "revisions": [revision.label for revision in run.revisions],
                     "readings": run.readings,
                     "warnings": engine_warnings(run),
