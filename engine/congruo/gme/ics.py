@@ -1,12 +1,13 @@
 """A day's timetable as an iCalendar file (RFC 5545)."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 import icalendar
 
 from congruo.gme.timetable import Timetable, Window, periods, span
+from congruo.rulesets.library import Revision, RuleSet
 from congruo.trace.tree import cited
 
 
@@ -31,7 +32,8 @@ def calendar(timetable: Timetable, *, each_close: bool) -> bytes:
     for entry in sorted(_entries(timetable, each_close), key=lambda entry: (entry.starts, entry.key)):
         source = cited([clauses[id] for id in entry.clauses.split(";") if id])
         event = icalendar.Event()
-        event.add("uid", f"{timetable.day}-{revision.id}-{entry.key}@congruo".replace(" ", "-"))
+        event.add("uid", _uid(timetable.day, entry.key))
+        event.add("sequence", _sequence(revision, timetable.run.ruleset))
         event.add("dtstamp", timetable.periods[0][0])  # required, and must not come from the machine's clock
         event.add("dtstart", entry.starts)
         if entry.ends:
@@ -42,6 +44,30 @@ def calendar(timetable: Timetable, *, each_close: bool) -> bytes:
         event.add("transp", "TRANSPARENT")
         result.add_component(event)
     return bytes(result.to_ical())
+
+
+def _uid(day: date, key: str) -> str:
+    """The same under every revision.
+
+    The fixed word after the day is the one that release 0.1.0 wrote there with its bundled rules. Changing it would
+    double every entry in the calendars that users have imported.
+    """
+    era = "2021" if day.year < 2025 else "rev12"
+    return f"{day}-{era}-{key}@congruo".replace(" ", "-")
+
+
+def _sequence(revision: Revision, ruleset: RuleSet) -> int:
+    """Higher for a revision that comes into force later, and for an undated one than for the one it amends.
+
+    It comes from the date, so that adding or removing other revisions never lowers it. Each date leaves room for a
+    chain of 99 undated amendments.
+    """
+    if revision.days:
+        first_day, _ = revision.days
+        return first_day.toordinal() * 100
+    if amended := revision.header.get("amends"):
+        return _sequence(ruleset.revision(amended), ruleset) + 1
+    return 1
 
 
 def _entries(timetable: Timetable, each_close: bool) -> Iterator[_Entry]:

@@ -1,0 +1,59 @@
+"""Importing a revised timetable moves a calendar's entries, and does not double them."""
+
+import shutil
+
+import pytest
+from icalendar import Calendar
+
+from congruo.rulesets.library import bundled
+
+DAY = "2025-03-12"
+
+
+@pytest.fixture
+def sequences(cli):
+    def by_uid(*arguments):
+        code, out, _ = cli("timetable", *arguments, "--format", "ics")
+        assert code == 0
+        return {str(event["uid"]): int(event["sequence"]) for event in Calendar.from_ical(out).walk("VEVENT")}
+
+    return by_uid
+
+
+@pytest.fixture
+def rules(tmp_path):
+    """Two undated amendments of rev12, and a dated one that takes over from it."""
+    folder = shutil.copytree(bundled("rules"), tmp_path / "rules")
+    revisions = folder / "dtf03/revisions"
+    ended = (revisions / "rev12.yaml").read_text("utf-8").replace("2025-01-01}", "2025-01-01, to: 2025-02-28}", 1)
+    (revisions / "rev12.yaml").write_text(ended, "utf-8")
+    for name, amends, in_force in [
+        ("ours", "rev12", "on_request"),
+        ("also-ours", "ours", "on_request"),
+        ("next", "rev12", "{from: 2025-03-01}"),
+    ]:
+        header = f"format: 1\nrevision: {name}\namends: {amends}\nin_force: {in_force}\nsourced: published\n"
+        (revisions / f"{name}.yaml").write_text(header + "parameters:\n  nomination_lead: {value: 27 min}\n")
+    return folder
+
+
+def test_each_later_revision_keeps_the_uids_and_raises_the_sequence(sequences, rules):
+    earlier = sequences(DAY)
+    for revision in ("ours", "also-ours", "next"):
+        later = sequences(DAY, "--rules", rules, "--revision", revision)
+        assert later.keys() == earlier.keys()
+        assert min(later.values()) > max(earlier.values())
+        earlier = later
+
+
+def test_other_revisions_do_not_move_a_revisions_sequence(sequences, rules):
+    assert sequences(DAY, "--rules", rules, "--revision", "rev12") == sequences(DAY)
+
+
+@pytest.mark.parametrize(
+    ("day", "uid"),
+    [("2025-01-01", "2025-01-01-rev12-MGP-1-open@congruo"), ("2024-12-31", "2024-12-31-2021-check-1@congruo")],
+)
+def test_an_entry_imported_from_the_first_release_is_replaced(sequences, day, uid):
+    """Release 0.1.0 wrote these UIDs with no SEQUENCE, which counts as 0."""
+    assert sequences(day)[uid] > 0
