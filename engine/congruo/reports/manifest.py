@@ -7,6 +7,7 @@ from typing import Any
 
 from congruo.evaluation.run import Run
 from congruo.language.values import plain
+from congruo.version import VERSION
 
 FORMAT = 1
 
@@ -41,6 +42,9 @@ def manifest(run: Run) -> dict[str, Any]:
 
 
 def installed(name: str) -> str:
+    """A package's version. Our own comes from the code that is running, since a checkout's metadata can be stale."""
+    if name == "congruo":
+        return VERSION
     try:
         return version(name)
     except PackageNotFoundError:
