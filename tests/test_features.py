@@ -1,16 +1,9 @@
-"""Every scenario under features/, through pytest-bdd and the steps that `congruo test` uses."""
+"""Every scenario under features/, as a team runs them under its own pytest."""
 
-import pytest
 from pytest_bdd import scenarios
 
-from congruo.rulesets.library import Library, bundled
+from congruo.rulesets.library import bundled
 
-pytest_plugins = ["congruo.review.scenarios.binding"]
-
-
-@pytest.fixture(scope="module")
-def congruo_library():
-    return Library.open(bundled("rules"))
-
+pytest_plugins = ["congruo.testing"]
 
 scenarios(str(bundled("features")))

@@ -7,18 +7,19 @@ from typing import NamedTuple
 from congruo.api.features import features_folder
 from congruo.api.locations import MARKER, Location, open_library
 from congruo.evaluation.interpreter import Progress
-from congruo.review.scenarios.features import Example, Outcome, feature_files, read_features
-from congruo.review.scenarios.session import run_examples
+from congruo.review.scenarios.features import ScenarioResult, feature_files, read_features
+from congruo.review.scenarios.playing import run_examples
+from congruo.review.scenarios.selection import FeaturePath, at_paths, with_tags, with_title
 from congruo.rulesets.library import Library
 
 
-class Tested(NamedTuple):
-    """`paths` are where scenarios were looked for, and `files` what was found there."""
+class FeatureResults(NamedTuple):
+    """How the scenarios ended. `paths` are where scenarios were looked for, and `files` what was found there."""
 
     library: Library
     paths: list[Path]
     files: list[Path]
-    outcomes: list[Outcome]
+    outcomes: list[ScenarioResult]
 
     @property
     def passed(self) -> bool:
@@ -32,28 +33,41 @@ def run_features(
     names: Sequence[str] = (),
     tags: Sequence[str] = (),
     progress: Progress | None = None,
-) -> Tested:
-    """A path may also be given from the folder of features, as a rule set's name is. With none, all of it runs."""
-    rules = _project_of(paths) if rules is None else rules
+) -> FeatureResults:
+    """Run the scenarios at these paths, or with no path, all those that go with the rules.
+
+    A path may end in `:LINE`, and may be given from the folder of features, as a rule set's name is.
+    `names` are parts of titles, and `tags` are tag expressions.
+    """
+    written = [FeaturePath.parse(Path(path)) for path in paths]
+    if rules is None:
+        rules = project_of([each.path for each in written])
     library, folder = open_library(rules), features_folder(rules)
-    places = [folder / path if _is_shorthand(Path(path), folder) else Path(path) for path in paths]
-    files = feature_files(places or filter(Path.is_dir, [folder]))
-    examples = [example for example in read_features(files) if _is_picked(example, names, tags)]
-    return Tested(library, places or [folder], files, run_examples(library, examples, progress) if examples else [])
+    wanted = [FeaturePath(_locate(each.path, folder), each.lines) for each in written]
+    if not wanted and folder.is_dir():
+        wanted = [FeaturePath(folder)]
+    searched = [each.path for each in wanted]
+    files = feature_files(searched)
+    examples = at_paths(read_features(files), wanted)
+    if names:
+        examples = with_title(examples, names)
+    if tags:
+        examples = with_tags(examples, tags)
+    return FeatureResults(library, searched or [folder], files, run_examples(library, examples, progress))
 
 
-def _project_of(paths: Sequence[Location]) -> Path | None:
-    """Features inside a folder that `congruo init` made go with its rules, wherever the command is given."""
-    above = ((path, *path.parents) for path in (Path(each).resolve() for each in paths))
-    projects = {next((folder for folder in folders if (folder / MARKER).is_file()), None) for folders in above}
+def project_of(paths: Sequence[Path]) -> Path | None:
+    """The folder made by `congruo init` that holds all these paths, if there is one."""
+    projects = {_nearest_project(path.resolve()) for path in paths}
     return projects.pop() if len(projects) == 1 else None
 
 
-def _is_shorthand(path: Path, folder: Path) -> bool:
-    return not path.exists() and (folder / path).exists()
+def _nearest_project(path: Path) -> Path | None:
+    return next((folder for folder in (path, *path.parents) if (folder / MARKER).is_file()), None)
 
 
-def _is_picked(example: Example, names: Sequence[str], tags: Sequence[str]) -> bool:
-    """A tag also picks those that go on from it: `law/2` picks `law/2/limit`."""
-    named = not names or any(name.casefold() in example.title.casefold() for name in names)
-    return named and (not tags or any(f"{own}/".startswith(f"{t.strip('@/')}/") for t in tags for own in example.tags))
+def _locate(path: Path, features: Path) -> Path:
+    """A path that leads nowhere from the current folder may lead somewhere from the folder of features."""
+    if not path.exists() and (features / path).exists():
+        return features / path
+    return path

@@ -6,11 +6,11 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from congruo.reports.places import at, near
 from congruo.reports.terminal import Line
-from congruo.review.scenarios.features import Example, Outcome
+from congruo.review.scenarios.features import Example, ScenarioResult
 from congruo.trace.tree import printable
 
 
-def outcome_lines(outcomes: Sequence[Outcome]) -> list[Line]:
+def outcome_lines(outcomes: Sequence[ScenarioResult]) -> list[Line]:
     """A line for each file, then each failure in full, then the count."""
     lines = []
     for file, own in groupby(outcomes, lambda outcome: outcome.example.file):
@@ -22,7 +22,7 @@ def outcome_lines(outcomes: Sequence[Outcome]) -> list[Line]:
     return [*lines, Line(""), Line(_tally(outcomes), "heading" if outcomes and not failed else "warning")]
 
 
-def junit(outcomes: Sequence[Outcome]) -> str:
+def junit(outcomes: Sequence[ScenarioResult]) -> str:
     root = Element("testsuites", _counts(outcomes), name="congruo")
     for file, group in groupby(outcomes, lambda outcome: outcome.example.file):
         own, path = list(group), printable(near(file))
@@ -37,24 +37,24 @@ def junit(outcomes: Sequence[Outcome]) -> str:
     return f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n'
 
 
-def _failed(outcomes: Sequence[Outcome]) -> list[Outcome]:
+def _failed(outcomes: Sequence[ScenarioResult]) -> list[ScenarioResult]:
     return [outcome for outcome in outcomes if outcome.failure is not None]
 
 
-def _tally(outcomes: Sequence[Outcome]) -> str:
+def _tally(outcomes: Sequence[ScenarioResult]) -> str:
     return f"{len(outcomes) - len(_failed(outcomes))} passed, {len(_failed(outcomes))} failed"
 
 
-def _counts(outcomes: Sequence[Outcome]) -> dict[str, str]:
+def _counts(outcomes: Sequence[ScenarioResult]) -> dict[str, str]:
     return {"tests": str(len(outcomes)), "failures": str(len(_failed(outcomes))), "errors": "0", "skipped": "0"}
 
 
 def _title(example: Example) -> str:
     row = ", ".join(f"{name}={value}" for name, value in example.values.items())
-    return printable(example.title + f" [{row}]" * bool(row))
+    return printable(f"{example.title} [{row}]" if row else example.title)
 
 
-def _explanation(outcome: Outcome) -> list[str]:
+def _explanation(outcome: ScenarioResult) -> list[str]:
     example, failure, step = outcome
     where = [f"{near(example.file)}:{step.line}: {step.keyword} {step.text}"] if step else []
     return list(map(printable, [*where, *str(failure).split("\n")]))

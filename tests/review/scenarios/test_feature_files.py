@@ -5,6 +5,8 @@ from congruo.review.scenarios.features import read_features
 from tests.parking import FEATURE, FILES
 
 TEXT = FILES[FEATURE]
+PROSE = "This is read as prose, not as a step."
+UNEVEN = "This row has not as many cells as its header."
 
 
 @pytest.fixture
@@ -38,11 +40,25 @@ def test_a_file_from_a_windows_editor_reads_the_same(read, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "line", "message"),
     [
-        ("| L   | 2      | 2    |", "| L | 2 |", 6, "This row has not as many cells as its header."),
+        ("| L   | 2      | 2    |", "| L | 2 |", 6, UNEVEN),
         ("Scenario: No time", "Senario: No time", 41, "This line does not fit here."),
-        ("Background:", "Backgrund:", 3, "This is read as prose, not as a step."),
-        ("Given the rule set", "Gven the rule set", 3, "This is read as prose, not as a step."),
-        ("Given the rule set", "And the rule set", 3, "A first step cannot start so."),
+        ("Background:", "Backgrund:", 3, PROSE),
+        ("Given the rule set", "Gven the rule set", 3, PROSE),
+        ("| fee   |\n      | <fee> |", "| fee | hours\n      | <fee> | <hours> |", 19, UNEVEN),
+        ("| <fee> |", "| <fee> | 7", 19, "This row has no closing bar."),
+        ("| <fee> |", "| <fee> | 7 \\|", 19, "This row has no closing bar."),
+        ("| 5     | 9   |", "| 5     | 9   | 6", 24, "This row has no closing bar."),
+        ("| lot | spaces | rate |", "| lot | rate | rate |", 5, "This table has the column `rate` twice."),
+        ("| hours | fee |", "| fee | fee |", 22, "This table has the column `fee` twice."),
+        ("| <fee> |", "| <fees> |", 19, "The examples have no column `fees`."),
+        ("| <fee> |", "| 8 |", 22, "No step uses the examples' column `fee`."),
+        (
+            "    Examples:\n",
+            "    Examples:\n    And a strict run would fail\n",
+            22,
+            PROSE,
+        ),
+        ('"no_time"\n', '"no_time"\n    """\n    words\n    """\n', 46, "No step takes a block of text."),
         ("A lot must exist", "No time is no stay", 48, "Two scenarios have this title."),
         ("      | 4     | 8   |\n      | 5     | 9   |\n", "", 21, "These examples have no rows."),
         ("  Scenario: No time", "  Scenario: To do\n  Scenario: No time", 41, "This scenario has no steps."),
@@ -53,3 +69,13 @@ def test_a_mistake_that_could_drop_a_check_is_an_error_at_its_line(read, old, ne
     with pytest.raises(RuleError) as failure:
         read(TEXT.replace(old, new))
     assert [(problem.place.line, problem.message) for problem in failure.value.problems] == [(line, message)]
+
+
+def test_a_last_column_that_no_row_closes_is_refused_on_each_row(read):
+    with pytest.raises(RuleError) as failure:
+        read(TEXT.replace("| fee   |\n      | <fee> |", "| fee | hours\n      | <fee> | 999"))
+    assert [problem.place.line for problem in failure.value.problems] == [18, 19]
+
+
+def test_a_comment_may_follow_a_row(read):
+    assert read(TEXT.replace("| <fee> |", "| <fee> | # in euros"))[0].steps[-1].table == (("fee",), ("8",))

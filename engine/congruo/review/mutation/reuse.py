@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.run import Run, complete, prepare
-from congruo.review.scenarios.playing import Played
+from congruo.review.scenarios.playing import Playthrough
 from congruo.review.scenarios.sites import Address
 from congruo.rulesets.compiler import Compiler
 from congruo.rulesets.graph import Graph, Part
@@ -23,7 +23,7 @@ _PARTS = {"table": "table", "column": "column", "link": "link", "matching": "lin
 class Rerun:
     """Does the runs of one scenario again, in turn, with the rules of `ruleset` edited at `address`."""
 
-    def __init__(self, played: Played, ruleset: str, address: Address) -> None:
+    def __init__(self, played: Playthrough, ruleset: str, address: Address) -> None:
         self._attempts, self._ruleset, self._address = iter(played.scenario.attempts), ruleset, address
 
     def __call__(self, library: Library, name: str, snapshot: Snapshot, options: Options) -> Run:

@@ -11,7 +11,7 @@ from congruo.review.mutation.infection import Witness
 from congruo.review.mutation.mutants import Mutant, Mutated
 from congruo.review.mutation.reuse import Rerun
 from congruo.review.scenarios.features import Example
-from congruo.review.scenarios.playing import Played, play
+from congruo.review.scenarios.playing import Playthrough, play
 from congruo.review.scenarios.sites import Address, revisions, sites
 from congruo.rulesets.library import Library
 from congruo.rulesets.model import Program
@@ -29,11 +29,11 @@ class Bench:
 
     def __init__(self, library: Library, name: str, examples: Sequence[Example]) -> None:
         self._library, self._name, self._examples = library, name, examples
-        self._played: dict[Example, Played] = {}
+        self._played: dict[Example, Playthrough] = {}
         self._noticed: Counter[tuple[Address, Example]] = Counter()
         self._witnesses: dict[Evaluation, Witness] = {}
 
-    def played(self, example: Example) -> Played:
+    def played(self, example: Example) -> Playthrough:
         if example not in self._played:
             self._played[example] = play(self._library, example)
         return self._played[example]
@@ -61,7 +61,7 @@ class Bench:
                 return Verdict("noticed", example.title)
         return Verdict("survived")
 
-    def _may_notice(self, played: Played, mutant: Mutant, programs: list[Program]) -> bool:
+    def _may_notice(self, played: Playthrough, mutant: Mutant, programs: list[Program]) -> bool:
         if played.scenario.replayed or (played.was_refused and not sites(programs[0]).get(mutant.address)):
             return True
         for evaluation, refused in played.batches:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
+from difflib import get_close_matches
 from itertools import pairwise
 
 from congruo.errors import Place, Problem, RuleError, suggest
@@ -190,8 +191,10 @@ def _not_encoded(clauses: Mapping[str, Clause], cited: list[Text]) -> Iterator[P
 
 
 def _unknown_tags(clauses: Mapping[str, Clause], tags: Iterable[tuple[str, Place]]) -> Iterator[Problem]:
+    """A tag is meant as a clause if it starts with the name of a document, or with nearly that."""
+    documents = {id.partition("/")[0].lower() for id in clauses}
     for id, place in set(tags):
-        if id not in clauses:
+        if id not in clauses and get_close_matches(id.partition("/")[0].lower(), documents):
             yield Problem("unknown-clause", f"`{id}` is in no clause register.", place, suggest(id, clauses))
 
 

@@ -2,33 +2,29 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
-
-from gherkin.errors import CompositeParserException, ParserError
-from gherkin.parser import Parser
-from gherkin.pickles.compiler import Compiler
+from typing import NamedTuple
 
 from congruo.errors import Cell, Place, Problem, RuleError, UsageError
 from congruo.language.source import Source
+from congruo.review.scenarios.documents import (
+    PLACEHOLDER,
+    GherkinNode,
+    WrittenScenario,
+    cells,
+    line_number,
+    parse_document,
+    place_of_line,
+    table_rows,
+    written_scenarios,
+)
+from congruo.review.scenarios.mistakes import find_mistakes
 from congruo.rulesets.document import decode
 
-# Gherkin takes any line under a title for prose, so a misspelt keyword there would silently drop what follows.
-_STRAY_STEP = re.compile(r'\s*(\w+ the (rule set|revision|reading|table) "|\w+ the rules run( at "|$)|Then "|\|.*\|$)')
-_LAYOUT = "A file has one `Feature:`, then `Scenario:` lines, each with steps that start Given, When, Then or And."
 
-# Gherkin's complaint, and what it means to an author.
-_COMPLAINTS = [
-    ("inconsistent cell count", "This row has not as many cells as its header.", "Start and end each cell with `|`."),
-    ("tag may not contain whitespace", "A tag cannot hold a space.", "Start each tag with `@`."),
-    ("Language not supported", "Gherkin has no such language.", "Remove this line."),
-    ("unexpected end of file", "The file ends too early.", _LAYOUT),
-]
-
-
-class Step(NamedTuple):
-    """`table` starts with its header."""
+class FeatureStep(NamedTuple):
+    """A step of a feature file, with an outline's values filled in. Its `table` starts with the header."""
 
     line: int
     keyword: str
@@ -41,17 +37,21 @@ class Example:
     """A scenario, or one row of an outline: then `line` is the row's, and `values` are its cells.
 
     `tags` have no `@`, and include those of the feature. `heading` is the title as written, with any `<name>`.
+    `own_lines` are the lines that pick it in `file:line`.
     """
 
     file: str
     line: int
     feature: str
+    feature_line: int
     title: str
     description: str
     tags: dict[str, Place]
-    steps: tuple[Step, ...]
+    steps: tuple[FeatureStep, ...]
     heading: str
+    heading_line: int
     values: dict[str, str]
+    own_lines: frozenset[int]
 
     @property
     def clauses(self) -> tuple[str, ...]:
@@ -68,12 +68,12 @@ class Example:
         return f"{self.file}:{self.line}: {self.title}"
 
 
-class Outcome(NamedTuple):
+class ScenarioResult(NamedTuple):
     """How a scenario ended. A `failure` has no `step` if it is about the scenario as a whole."""
 
     example: Example
     failure: str | None
-    step: Step | None
+    step: FeatureStep | None
 
 
 def feature_files(paths: Iterable[Path]) -> list[Path]:
@@ -109,81 +109,71 @@ def read_features(paths: Iterable[Path]) -> list[Example]:
 
 
 def parse_feature(source: Source) -> list[Example]:
-    try:
-        document: Any = Parser().parse(source.content)
-    except ParserError as failure:
-        cause: Any = failure.errors[0] if isinstance(failure, CompositeParserException) else failure
-        words = next((c[1:] for c in _COMPLAINTS if c[0] in str(cause)), ("This line does not fit here.", _LAYOUT))
-        raise RuleError(Problem("feature", words[0], line_of(source, cause.location["line"]), words[1])) from None
-    nodes = list(_nodes(document))
-    if problems := list(_mistakes(source, nodes)):
+    feature = parse_document(source)
+    if feature is None:
+        return []
+    if problems := find_mistakes(source, feature):
         raise RuleError(*problems)
-    by_id = {node["id"]: node for node in nodes if "id" in node}
-    pickles = Compiler().compile(document | {"uri": source.file})
-    return [_example(source, document["feature"]["name"], pickle, by_id) for pickle in pickles]
+    return [example for scenario in written_scenarios(feature) for example in _expand(source, scenario)]
 
 
-def line_of(source: Source, line: int) -> Place:
-    lines = source.content.split("\n")
-    line = min(line, len(lines))
-    text = lines[line - 1]
-    return Place(source.file, line, len(text) - len(text.lstrip()) + 1, len(text.strip()), text)
-
-
-def _nodes(node: Any) -> Iterator[dict[str, Any]]:
-    if isinstance(node, dict):
-        yield node
-    for child in node.values() if isinstance(node, dict) else node:
-        if isinstance(child, dict | list):
-            yield from _nodes(child)
-
-
-def _mistakes(source: Source, nodes: list[dict[str, Any]]) -> Iterator[Problem]:
-    """What Gherkin allows, and would leave a check silently undone."""
-    titles: dict[str, int] = {}
-
-    def problem(line: int, message: str, hint: str) -> Problem:
-        return Problem("feature", message, line_of(source, line), hint)
-
-    for node in nodes:
-        line = node.get("location", {}).get("line")
-        if stray := next(filter(_STRAY_STEP.match, node.get("description", "").split("\n")), None):
-            hint = "Check the spelling of its first word, and of the `Scenario:` above it."
-            yield problem(
-                source.content.split("\n").index(stray, line) + 1, "This is read as prose, not as a step.", hint
+def _expand(source: Source, scenario: WrittenScenario) -> Iterator[Example]:
+    """The scenario itself, or one for each row of its examples."""
+    plain = _plain_example(source, scenario)
+    if not scenario.node["examples"]:
+        yield plain
+    for examples in scenario.node["examples"]:
+        header = examples["tableHeader"]
+        for row in examples["tableBody"]:
+            values = dict(zip(cells(header), cells(row), strict=True))
+            yield replace(
+                plain,
+                line=line_number(row),
+                title=_fill(plain.title, values),
+                tags=plain.tags | _tags(source, [examples]),
+                steps=tuple(_step(step, values) for step in scenario.steps),
+                values=values,
+                own_lines=plain.own_lines | {line_number(node) for node in (examples, header, row)},
             )
-        elif node.get("steps") and node["steps"][0]["keywordType"] not in ("Context", "Action", "Outcome"):
-            yield problem(node["steps"][0]["location"]["line"], "A first step cannot start so.", "Start it with Given.")
-        elif "examples" in node and not node["steps"]:
-            yield problem(line, "This scenario has no steps.", "Add a Given, a When and a Then.")
-        if "docString" in node:
-            yield problem(line, "No step takes a block of text.", "Remove it.")
-        if "tableBody" in node and not node["tableBody"]:
-            yield problem(line, "These examples have no rows.", "Add a header and a row for each case.")
-        if "examples" in node and titles.setdefault(node["name"], line) != line:
-            yield problem(line, "Two scenarios have this title.", f"The first is on line {titles[node['name']]}.")
 
 
-def _example(source: Source, feature: str, pickle: Any, nodes: dict[str, Any]) -> Example:
-    scenario, *row = (nodes[id] for id in pickle["astNodeIds"])
-    values = {}
-    if row:
-        header = next(each["tableHeader"] for each in scenario["examples"] if row[0] in each["tableBody"])
-        values = dict(zip(_cells(header), _cells(row[0]), strict=True))
-    tags, steps = {}, []
-    for tag in pickle["tags"]:
-        at = nodes[tag["astNodeId"]]["location"]
-        text = line_of(source, at["line"]).text
-        tags[tag["name"][1:]] = Place(source.file, at["line"], at["column"], len(tag["name"]), text)
-    for step in pickle["steps"]:
-        written, table = nodes[step["astNodeIds"][0]], step.get("argument", {}).get("dataTable")
-        rows = tuple(map(_cells, table["rows"])) if table else None
-        steps.append(Step(written["location"]["line"], written["keyword"].strip(), step["text"], rows))
-    line, description = (row or [scenario])[0]["location"]["line"], " ".join(scenario["description"].split())
+def _plain_example(source: Source, scenario: WrittenScenario) -> Example:
+    """The scenario as it is written, with no `<name>` filled in."""
+    node, feature = scenario.node, scenario.parents[0]
+    last_step = node["steps"][-1]
+    first_line = line_number([*node["tags"], node][0])
+    last_line = line_number([last_step, *table_rows(last_step)][-1])
     return Example(
-        source.file, line, feature, pickle["name"], description, tags, tuple(steps), scenario["name"], values
+        file=source.file,
+        line=line_number(node),
+        feature=feature["name"],
+        feature_line=line_number(feature),
+        title=node["name"],
+        description=" ".join(node["description"].split()),
+        tags=_tags(source, [*scenario.parents, node]),
+        steps=tuple(_step(step, {}) for step in scenario.steps),
+        heading=node["name"],
+        heading_line=line_number(node),
+        values={},
+        own_lines=frozenset([*map(line_number, scenario.parents), *range(first_line, last_line + 1)]),
     )
 
 
-def _cells(row: Any) -> tuple[str, ...]:
-    return tuple(cell["value"] for cell in row["cells"])
+def _tags(source: Source, nodes: list[GherkinNode]) -> dict[str, Place]:
+    places = {}
+    for node in nodes:
+        for tag in node["tags"]:
+            name, line, column = tag["name"], line_number(tag), tag["location"]["column"]
+            text = place_of_line(source, line).text
+            places[name.removeprefix("@")] = Place(source.file, line, column, len(name), text)
+    return places
+
+
+def _step(node: GherkinNode, values: dict[str, str]) -> FeatureStep:
+    table = tuple(tuple(_fill(cell, values) for cell in cells(row)) for row in table_rows(node))
+    return FeatureStep(line_number(node), node["keyword"].strip(), _fill(node["text"], values), table or None)
+
+
+def _fill(text: str, values: dict[str, str]) -> str:
+    """In one pass, so that a value which looks like a `<name>` stays as it is."""
+    return PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), text)

@@ -1,40 +1,51 @@
-"""A scenario played without pytest, keeping what the interpreter worked out for it."""
+"""Playing a scenario's steps on a library of rules."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from congruo.errors import CongruoError, InputError
-from congruo.evaluation.interpreter import Evaluation
+from congruo.errors import CongruoError, InputError, RuleError
+from congruo.evaluation.interpreter import Evaluation, Progress
 from congruo.evaluation.run import prepare, run
-from congruo.review.scenarios.features import Example
+from congruo.review.scenarios.features import Example, FeatureStep, ScenarioResult
 from congruo.review.scenarios.scenario import Runner, Scenario
 from congruo.rulesets.library import Library
 
 
-class Judged(NamedTuple):
-    """One batch of days of one run."""
+class BatchEvaluation(NamedTuple):
+    """The evaluation of one batch of days, and whether its run was refused."""
 
     evaluation: Evaluation
     refused: bool
 
 
 @dataclass(eq=False)
-class Played:
+class Playthrough:
+    """A scenario that has been played, with all that the interpreter worked out for it.
+
+    An `error` has no `failed_step` if it is about the scenario as a whole.
+    """
+
     example: Example
     scenario: Scenario
-    passed: bool
+    error: AssertionError | CongruoError | None = None
+    failed_step: FeatureStep | None = None
+
+    @property
+    def passed(self) -> bool:
+        return self.error is None
 
     @cached_property
-    def batches(self) -> list[Judged]:
-        """A run that was refused before any rule was tried has none."""
+    def batches(self) -> list[BatchEvaluation]:
+        """The batches of all its runs. A run that was refused before any rule was tried has none."""
         batches = []
         for ruleset, snapshot, options, completed in self.scenario.attempts:
             with suppress(InputError):
                 planned = completed or prepare(self.scenario.library, ruleset, snapshot, options)
                 for batch in planned.batches:
-                    batches.append(Judged(planned.evaluation(batch), not completed))
+                    batches.append(BatchEvaluation(planned.evaluation(batch), refused=not completed))
         return batches
 
     @property
@@ -42,12 +53,32 @@ class Played:
         return not all(attempt.run for attempt in self.scenario.attempts)
 
 
-def play(library: Library, example: Example, runner: Runner = run) -> Played:
+def play(library: Library, example: Example, runner: Runner = run) -> Playthrough:
+    """Perform the steps, up to the first that fails."""
     scenario = Scenario(library, runner)
-    try:
-        for step in example.steps:
+    for step in example.steps:
+        try:
             scenario.perform(step.text, step.table)
+        except (AssertionError, CongruoError) as error:
+            return Playthrough(example, scenario, error, step)
+    try:
         scenario.finish()
-    except (AssertionError, CongruoError):
-        return Played(example, scenario, passed=False)
-    return Played(example, scenario, passed=True)
+    except AssertionError as error:
+        return Playthrough(example, scenario, error)
+    return Playthrough(example, scenario)
+
+
+def run_examples(
+    library: Library, examples: Sequence[Example], progress: Progress | None = None
+) -> list[ScenarioResult]:
+    """Play each scenario. Broken rules raise their RuleError once, rather than fail every scenario."""
+    results = []
+    for example in examples:
+        playthrough = play(library, example)
+        if isinstance(playthrough.error, RuleError):
+            raise playthrough.error
+        failure = None if playthrough.passed else str(playthrough.error)
+        results.append(ScenarioResult(example, failure, playthrough.failed_step))
+        if progress:
+            progress("scenarios", len(results), len(examples))
+    return results

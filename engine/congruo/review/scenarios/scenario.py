@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import polars as pl
 
-from congruo.errors import InputError, Problem, UsageError
+from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.replay import history
 from congruo.evaluation.run import Run, run
@@ -16,28 +16,37 @@ from congruo.review.scenarios.expectations import compare
 from congruo.rulesets.library import Library
 from congruo.snapshots import Snapshot, read_value
 
-Table = Sequence[Sequence[str]]
+DataTable = Sequence[Sequence[str]]
 Runner = Callable[[Library, str, Snapshot, Options], Run]
 Method = TypeVar("Method", bound=Callable[..., None])
 
 
-class Step(NamedTuple):
-    """`wording` has a `<name>` for each argument. A step whose wording ends in `:` also takes a table."""
+class StepDefinition(NamedTuple):
+    """A step that scenarios may use.
+
+    `wording` has a `<name>` for each argument. A step whose wording ends in `:` also takes a table.
+    """
 
     wording: str
     pattern: re.Pattern[str]
     action: Callable[..., None]
 
 
-STEPS: list[Step] = []
+STEPS: list[StepDefinition] = []
 
 
 def step(wording: str) -> Callable[[Method], Method]:
     def register(action: Method) -> Method:
-        STEPS.append(Step(wording, re.compile(re.sub(r"<(\w+)>", r'(?P<\1>[^"]*)', wording)), action))
+        pattern = re.sub(r"<(\w+)>", r'(?P<\1>[^"]*)', wording)
+        STEPS.append(StepDefinition(wording, re.compile(pattern), action))
         return action
 
     return register
+
+
+def is_step(text: str) -> bool:
+    """Whether this text, which has no keyword, is one of the steps."""
+    return any(definition.pattern.fullmatch(text) for definition in STEPS)
 
 
 class Attempt(NamedTuple):
@@ -51,7 +60,7 @@ class Attempt(NamedTuple):
 
 @dataclass
 class Scenario:
-    """The state of one scenario."""
+    """The state of one scenario: what its steps have given, and what the rules made of that."""
 
     library: Library
     runner: Runner = run
@@ -64,6 +73,7 @@ class Scenario:
     replayed: bool = False
     _outcome: Run | InputError | None = None
     _checked: bool = False
+    _changed_since_run: bool = False
 
     def __post_init__(self) -> None:
         if not __debug__:
@@ -74,47 +84,67 @@ class Scenario:
     def runs(self) -> list[Run]:
         return [attempt.run for attempt in self.attempts if attempt.run]
 
-    def perform(self, text: str, table: Table | None = None) -> None:
+    def perform(self, text: str, table: DataTable | None = None) -> None:
         """Do one step. An expectation that is not met raises AssertionError."""
-        for wording, pattern, action in STEPS:
-            if (found := pattern.fullmatch(text)) and wording.endswith(":") == (table is not None):
-                action(self, **found.groupdict(), **({"rows": _rows(table)} if table else {}))
+        for definition in STEPS:
+            found = definition.pattern.fullmatch(text)
+            takes_table = definition.wording.endswith(":")
+            if found and takes_table == (table is not None):
+                arguments: dict[str, object] = dict(found.groupdict())
+                if table is not None:
+                    arguments["rows"] = _rows(table)
+                definition.action(self, **arguments)
                 return
         hint = "The steps are (a table goes under those that end in a colon):"
         hint += "".join(f"\n      {each.wording}" for each in STEPS)
         raise UsageError(Problem("unknown-step", f"`{text}` is not a step.", hint=hint))
 
+    def output(self, name: str) -> pl.DataFrame:
+        """An output table of the last run. Asking for it counts as checking that run."""
+        tables = self._completed().tables
+        assert name in tables, f'There is no output "{name}". {suggest(name, tables)}'
+        return tables[name]
+
     def finish(self) -> None:
+        """Fail unless the scenario has ended with a check."""
         assert self._checked, "This scenario checks nothing after its last run: add a Then step."
+        assert not self._changed_since_run, "This scenario checks nothing after its last Given: add a When and a Then."
 
     @step('the rule set "<name>"')
     def _ruleset(self, name: str) -> None:
         self.ruleset = self.library.ruleset(name).name
+        self._changed_since_run = True
 
     @step('the revision "<id>"')
     def _revision(self, id: str) -> None:
         self.revision = id
+        self._changed_since_run = True
 
     @step('the reading "<name>" is "<choice>"')
     def _reading(self, name: str, choice: str) -> None:
         self.readings[name] = choice
+        self._changed_since_run = True
 
     @step("unless a row says otherwise:")
     def _usual(self, rows: list[dict[str, str]]) -> None:
         assert len(rows) == 1, "This step takes a header and one row."
         self.usual |= rows[0]
+        self._changed_since_run = True
 
     @step('the table "<name>":')
     def _table(self, name: str, rows: list[dict[str, str]]) -> None:
         self.tables[name] = rows
+        self._changed_since_run = True
 
     @step('the table "<name>" also has:')
     def _more(self, name: str, rows: list[dict[str, str]]) -> None:
         self.tables[name] = self.tables.get(name, []) + rows
+        self._changed_since_run = True
 
     @step('the table "<name>" is empty')
     def _empty(self, name: str) -> None:
         self.tables[name] = []
+        self._changed_since_run = True
 
     @step("the rules run")
     @step('the rules run at "<at>"')
@@ -122,8 +152,11 @@ class Scenario:
         assert self.ruleset, 'Start with: Given the rule set "...".'
         assert self._checked or not isinstance(self._outcome, InputError), f"The run was refused:\n{self._outcome}"
         ruleset = self.library.ruleset(self.ruleset)
-        options = Options(read_value(at, TIME, ruleset.zone, "at") if at else None, self.revision, dict(self.readings))
-        snapshot, completed, self._checked = Snapshot(self._frames()), None, False
+        moment = read_value(at, TIME, ruleset.zone, "at") if at else None
+        options = Options(moment, self.revision, dict(self.readings))
+        snapshot = Snapshot(self._frames())
+        self._checked = self._changed_since_run = False
+        completed = None
         try:
             self._outcome = completed = self.runner(self.library, self.ruleset, snapshot, options)
         except InputError as refusal:
@@ -136,7 +169,8 @@ class Scenario:
         plans = [(batch, plan) for batch in done.batches if (plan := batch.program.replay)]
         assert len(plans) == len(done.batches), f"{self.ruleset} has no checks to replay."
         done.tables["history"] = pl.concat(history(done.evaluation(batch), plan)[0] for batch, plan in plans)
-        self.replayed, self._checked = True, False
+        self.replayed = True
+        self._checked = False
 
     @step('"<name>" includes:')
     def _includes(self, name: str, rows: list[dict[str, str]]) -> None:
@@ -150,18 +184,19 @@ class Scenario:
 
     @step('"<name>" has <count> rows')
     def _count(self, name: str, count: str) -> None:
-        compare(self._completed(), name, [], exactly=False)
-        actual = len(self._completed().tables[name])
+        actual = len(self.output(name))
         assert str(actual) == count, f'"{name}" has {actual} rows, not {count}.'
 
     @step('the run is refused with "<words>"')
     def _refused(self, words: str) -> None:
-        self._checked = True
-        assert isinstance(self._outcome, InputError), "The run was not refused."
-        assert words in str(self._outcome), f'The refusal does not say "{words}":\n{self._outcome}'
+        assert words.strip(), "Any refusal would do for this step: give its code, or some of its words."
+        outcome = self._outcome_to_check()
+        assert isinstance(outcome, InputError), "The run was not refused."
+        assert words in str(outcome), f'The refusal does not say "{words}":\n{outcome}'
 
     @step('the summary says "<words>"')
     def _noted(self, words: str) -> None:
+        assert words.strip(), "Any note would do for this step: give some of its words."
         notes = self._completed().notes
         assert any(words in note for note in notes), f'No note says "{words}". The notes: {notes}'
 
@@ -172,7 +207,8 @@ class Scenario:
     @step('the run finds <count> "<finding>"')
     def _finds(self, count: str, finding: str) -> None:
         counts = {name: len(rows) for name, rows in self._completed().found.items()}
-        assert str(counts.get(finding)) == count, f'Expected {count} "{finding}". The findings: {counts}'
+        assert finding in counts, f'There is no finding "{finding}". {suggest(finding, counts)}'
+        assert str(counts[finding]) == count, f'Expected {count} "{finding}". The findings: {counts}'
 
     @step("a strict run would pass")
     def _passes(self) -> None:
@@ -187,9 +223,14 @@ class Scenario:
         return [name for name, finding in done.findings.items() if finding.strict and len(done.found[name])]
 
     def _completed(self) -> Run:
-        self._checked = True
+        outcome = self._outcome_to_check()
+        assert isinstance(outcome, Run), f"The run was refused:\n{outcome}"
+        return outcome
+
+    def _outcome_to_check(self) -> Run | InputError:
         assert self._outcome is not None, "The rules have not run: add a When step."
-        assert isinstance(self._outcome, Run), f"The run was refused:\n{self._outcome}"
+        assert not self._changed_since_run, "The rules have not run since the last Given: add a When step."
+        self._checked = True
         return self._outcome
 
     def _frames(self) -> dict[str, pl.DataFrame]:
@@ -203,9 +244,8 @@ class Scenario:
         frames = {}
         for name, rows in self.tables.items():
             usual = {column: value for column, value in self.usual.items() if column in declared[name]}
-            columns = list(
-                dict.fromkeys([*usual, *(column for row in rows for column in row)]) if rows else declared[name]
-            )
+            given = [*usual, *(column for row in rows for column in row)]
+            columns = list(dict.fromkeys(given) if rows else declared[name])
             strays = set(columns) - declared[name].keys()
             assert not strays, f'"{name}" has no column {", ".join(sorted(strays))}.'
             cells = {column: [(usual | row).get(column) or None for row in rows] for column in columns}
@@ -213,15 +253,19 @@ class Scenario:
         return frames
 
 
-def _rows(table: Table) -> list[dict[str, str]]:
+def _rows(table: DataTable) -> list[dict[str, str]]:
     """A cell such as `1..24` stands for one row with each of those numbers."""
-    assert len(set(table[0])) == len(table[0]), "This table has a column twice."
-    rows = [dict(zip(table[0], cells, strict=True)) for cells in table[1:]]
-    for column in table[0]:
+    header, *body = table
+    assert len(set(header)) == len(header), "This table has a column twice."
+    rows = [dict(zip(header, cells, strict=True)) for cells in body]
+    for column in header:
         rows = [row | {column: value} for row in rows for value in _values(row[column])]
     return rows
 
 
 def _values(cell: str) -> list[str]:
     span = re.fullmatch(r"([0-9]{1,3})\.\.([0-9]{1,3})", cell)
-    return [str(n) for n in range(int(span[1]), int(span[2]) + 1)] if span and int(span[1]) <= int(span[2]) else [cell]
+    if not span:
+        return [cell]
+    first, last = int(span[1]), int(span[2])
+    return [str(number) for number in range(first, last + 1)] or [cell]

@@ -1,0 +1,125 @@
+"""A pytest plugin, `pytest -p congruo.testing`, that gives pytest-bdd the steps of `congruo test`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import pytest
+from pytest_bdd import parser, parsers, step
+
+from congruo.api.locations import Location, rules_folder
+from congruo.api.testing import project_of
+from congruo.errors import CongruoError, Problem, RuleError
+from congruo.review.scenarios.documents import place_of_line
+from congruo.review.scenarios.features import parse_feature, read_source
+from congruo.review.scenarios.mistakes import holds_step
+from congruo.review.scenarios.scenario import DataTable, Scenario, is_step
+from congruo.rulesets.library import Library
+
+__all__ = ["Scenario", "congruo_rules", "congruo_scenario"]
+
+_FEATURE_FILE = pytest.StashKey[Path]()
+_STEP_LINE = pytest.StashKey[int]()
+_SCENARIO = pytest.StashKey[Scenario]()
+_SOUND_FILES = pytest.StashKey[set[Path]]()
+
+
+@pytest.fixture
+def congruo_rules(request: pytest.FixtureRequest) -> Location:
+    """The rules of the project that holds the feature file, or else of the one we are in, or else the bundled ones.
+
+    Define a fixture of this name to use another folder.
+    """
+    file = request.node.stash.get(_FEATURE_FILE, request.path)
+    return rules_folder(project_of([file]))
+
+
+@pytest.fixture
+def congruo_scenario(
+    request: pytest.FixtureRequest, congruo_rules: Location, _congruo_open: Callable[[Path], Library]
+) -> Scenario:
+    """The state that the steps share. A team's own steps call its `perform` and `output`."""
+    with _reported():
+        scenario = Scenario(_congruo_open(rules_folder(congruo_rules).resolve()))
+    request.node.stash[_SCENARIO] = scenario
+    return scenario
+
+
+@pytest.fixture(scope="session")
+def _congruo_open() -> Callable[[Path], Library]:
+    """Opens each folder of rules once."""
+    return cache(Library.open)
+
+
+class _OurSteps(parsers.StepParser):
+    """Matches our wordings and no others, which leaves the rest to the team's steps."""
+
+    def is_matching(self, name: str) -> bool:
+        return is_step(name)
+
+    def parse_arguments(self, name: str) -> dict[str, str]:
+        return {"text": name}
+
+
+@step(_OurSteps("a step of congruo"))
+def _perform(
+    request: pytest.FixtureRequest, congruo_scenario: Scenario, text: str, datatable: DataTable | None = None
+) -> None:
+    stash = request.node.stash
+    with _reported(f"{stash[_FEATURE_FILE]}:{stash[_STEP_LINE]}: {text}\n"):
+        congruo_scenario.perform(text, datatable)
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    """pytest-bdd turns the tags of `Examples` into marks without asking `pytest_bdd_apply_tag`."""
+    config.addinivalue_line("filterwarnings", r"ignore:Unknown pytest\.mark\.\S*/:pytest.PytestUnknownMarkWarning")
+
+
+def pytest_bdd_apply_tag(tag: str) -> bool | None:
+    """A clause id is not a mark. Any other tag is left to pytest-bdd."""
+    return True if "/" in tag else None
+
+
+def pytest_bdd_before_scenario(request: pytest.FixtureRequest, feature: parser.Feature) -> None:
+    file = request.node.stash[_FEATURE_FILE] = Path(feature.filename)
+    sound_files = request.config.stash.setdefault(_SOUND_FILES, set())
+    if file not in sound_files:
+        with _reported():
+            _check_file(file)
+        sound_files.add(file)
+
+
+def pytest_bdd_before_step(request: pytest.FixtureRequest, step: parser.Step) -> None:
+    request.node.stash[_STEP_LINE] = step.line_number
+
+
+def pytest_bdd_after_step(request: pytest.FixtureRequest, scenario: parser.Scenario, step: parser.Step) -> None:
+    """A scenario must end with a check, unless it never ran the rules and ends with a step of the team's."""
+    state = request.node.stash.get(_SCENARIO, None)
+    if state and step is scenario.steps[-1] and (state.attempts or is_step(step.name)):
+        with _reported(f"{scenario.feature.filename}:{scenario.line_number}: "):
+            state.finish()
+
+
+def _check_file(file: Path) -> None:
+    """Refuse what `congruo test` refuses, and what pytest-bdd would drop. A file with none of our steps is let be."""
+    source = read_source(file)
+    if not any(holds_step(line) for line in source.content.split("\n")):
+        return
+    first_lines: dict[str, int] = {}
+    for example in parse_feature(source):
+        first = first_lines.setdefault(example.heading, example.heading_line)
+        if first != example.heading_line:
+            message = "pytest-bdd runs only the last scenario with this title, even under another Rule."
+            place = place_of_line(source, example.heading_line)
+            raise RuleError(Problem("feature", message, place, f"Retitle this one, or the one on line {first}."))
+
+
+@contextmanager
+def _reported(prefix: str = "") -> Iterator[None]:
+    """Fail the test with our message, and without a traceback of our code."""
+    try:
+        yield
+    except (AssertionError, CongruoError) as failure:
+        raise pytest.fail.Exception(f"{prefix}{failure}", pytrace=False) from None
