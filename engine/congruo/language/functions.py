@@ -10,7 +10,8 @@ from congruo.language.operators import expect, ordered
 from congruo.language.tree import FaultError, Form, Node
 from congruo.language.types import DATE, TEXT, TIME, WHOLE, MismatchError, Type, arithmetic
 from congruo.language.units import DAY, MINUTE
-from congruo.language.values import Value, time_zone
+from congruo.language.values import Value
+from congruo.language.zones import time_zone, wall_times
 
 Binder = TypeVar("Binder", bound=Callable[..., Form])
 
@@ -108,10 +109,14 @@ def _time_on(zone: str, day: Node, clock: Node) -> Form:
     return Form(TIME, lambda d, c: (datetime.combine(d, time(), time_zone(zone)) + c).astimezone(UTC))
 
 
+def _wall(moment: pl.Expr, zone: str) -> pl.Expr:
+    return moment.map_batches(lambda instants: wall_times(instants, zone), pl.Datetime("us"), is_elementwise=True)
+
+
 @function("date_of(time)")
 def _date_of(zone: str, moment: Node) -> Form:
     expect(moment, "time")
-    return Form(DATE, lambda t: t.astimezone(time_zone(zone)).date(), lambda t: t.dt.convert_time_zone(zone).dt.date())
+    return Form(DATE, lambda t: t.astimezone(time_zone(zone)).date(), lambda t: _wall(t, zone).dt.date())
 
 
 @function("start_of_hour(time)")
@@ -121,7 +126,7 @@ def _start_of_hour(zone: str, moment: Node) -> Form:
         return t - timedelta(minutes=local.minute, seconds=local.second, microseconds=local.microsecond)
 
     def column(t: pl.Expr) -> pl.Expr:
-        local = t.dt.convert_time_zone(zone).dt.replace_time_zone(None)
+        local = _wall(t, zone)
         return t - (local - local.dt.truncate("1h"))
 
     return Form(expect(moment, "time"), row, column)

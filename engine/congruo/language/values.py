@@ -5,28 +5,21 @@ from decimal import Decimal
 from functools import cache
 from importlib.resources import files
 from typing import Any, TypeAlias
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from congruo.language.types import Type
+from congruo.language.zones import iso_times
+from congruo.language.zones import time_zone as time_zone
 
 Value: TypeAlias = Any
 """A Decimal or int, str, bool, date, datetime in UTC, timedelta from midnight (a clock time), or None."""
 
-ISO_TIME = "%Y-%m-%dT%H:%M:%S%.f%:z"
-
 
 @cache
 def zone_names() -> frozenset[str]:
-    return frozenset(files("tzdata").joinpath("zones").read_text(encoding="utf-8").split())
-
-
-@cache
-def time_zone(name: str) -> ZoneInfo:
-    """The zone from the tzdata package, so that the machine's own database plays no part."""
-    with files("tzdata.zoneinfo").joinpath(name).open("rb") as file:
-        return ZoneInfo.from_file(file, key=name)
+    """`Factory` is tzdata's stand-in for a zone that was never set."""
+    return frozenset(files("tzdata").joinpath("zones").read_text(encoding="utf-8").split()) - {"Factory"}
 
 
 def plain(value: Value, zone: str) -> str:
@@ -61,7 +54,7 @@ def written(value: Value, type: Type, zone: str) -> str:
 def plain_column(column: pl.Series, zone: str) -> pl.Series:
     """`plain` for a whole column. Missing stays null."""
     if column.dtype == pl.Datetime:
-        return column.dt.convert_time_zone(zone).dt.to_string(ISO_TIME)
+        return iso_times(column, zone)
     if column.dtype in (pl.Boolean, pl.Duration):
         texts = {value: plain(value, zone) for value in column.drop_nulls().unique()}
         return column.replace_strict(texts, default=None, return_dtype=pl.String)

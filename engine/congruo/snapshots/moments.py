@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 import polars as pl
 
 from congruo.language.types import TIME
-from congruo.language.values import time_zone
+from congruo.language.zones import instants_of, time_zone
 
 FIRST_YEAR, LAST_YEAR = 1900, 9998
 
@@ -76,15 +76,7 @@ def in_utc(values: pl.Series, zone: str) -> pl.Series:
         micros = pl.select(pl.when(plausible).then(micros)).to_series()
     if getattr(values.dtype, "time_zone", None) or micros.null_count() == len(micros):
         return micros.cast(TIME.dtype)
-    local = micros.cast(pl.Datetime("us"))
-    low, high = local.min(), local.max()
-    assert isinstance(low, datetime)
-    assert isinstance(high, datetime)
-    if (days := (high - low).days) < 40:  # with no change of clocks in sight, one subtraction does it
-        offsets = {time_zone(zone).utcoffset(low + timedelta(n)) for n in range(-1, days + 3)}
-        if len(offsets) == 1 and (offset := offsets.pop()) is not None:
-            return (micros - offset // timedelta(microseconds=1)).cast(TIME.dtype)
-    return local.dt.replace_time_zone(zone, ambiguous="null", non_existent="null").dt.convert_time_zone("UTC")
+    return instants_of(micros.cast(pl.Datetime("us")), zone)
 
 
 def _written(text: str) -> datetime | None:

@@ -12,6 +12,7 @@ import polars as pl
 
 from congruo.errors import Cell, InputError, Problem
 from congruo.evaluation.run import Run
+from congruo.language.zones import iso_times
 from congruo.review.outcomes.comparison import Difference, compare_tables, declared_warnings, keys_of
 from congruo.review.records.archive import Archive, malformed, small_file
 
@@ -106,8 +107,8 @@ def _texts(table: pl.DataFrame) -> pl.DataFrame:
 
 def _text(column: pl.Series) -> pl.Series:
     """One spelling for each value. A clock time is its minutes from the day's midnight."""
-    if column.dtype == pl.Datetime:
-        return column.dt.to_string(_TIME)
+    if isinstance(column.dtype, pl.Datetime):
+        return iso_times(column, column.dtype.time_zone or "UTC")
     if column.dtype == pl.Boolean:
         return column.replace_strict({True: "yes", False: "no"}, default=None, return_dtype=pl.String)
     if column.dtype == pl.Duration:
