@@ -109,7 +109,7 @@ def test_running_out_of_room_is_a_clear_error_in_every_format(tmp_path, format):
     assert signal.getsignal(signal.SIGXFSZ) == signal.SIG_IGN
     resource.setrlimit(resource.RLIMIT_FSIZE, (2000, limits[1]))
     try:
-        with pytest.raises(UsageError, match="Cannot write here: File too large"):
+        with pytest.raises(UsageError, match="Cannot write here: file too large"):
             publish(tmp_path, writers)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)

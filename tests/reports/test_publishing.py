@@ -69,7 +69,7 @@ def test_a_failure_at_the_last_destination_changes_none(earlier, tmp_path, error
     destinations = [(earlier, output("new", "a.csv")), (tmp_path / "x" / "y", output("new", "c.xml"))]
     with pytest.raises((UsageError, KeyboardInterrupt)) as caught:
         publish_all([*destinations, single(tmp_path / "record.zip", failing(error))])
-    assert caught.value is error or "record.zip: Cannot write here: No space left on device" in str(caught.value)
+    assert caught.value is error or "record.zip: Cannot write here: no space left on device" in str(caught.value)
     assert contents(tmp_path) == before
 
 

@@ -15,6 +15,7 @@ from congruo.review.revisions import revising, seals
 from congruo.review.revisions.pairings import checks, used_by
 from congruo.rulesets import schema
 from congruo.rulesets.library import Library, Revision, bundled
+from congruo.system.files import is_device_name
 
 SCHEMA = "rules.schema.json"
 EDITOR_SETTINGS = ".vscode/settings.json"
@@ -28,7 +29,10 @@ _MARKER_TEXT = "# In and below this folder, congruo uses the rules/ and features
 
 
 class Revised(NamedTuple):
-    """`later` are the dated revisions after the new one, which do not inherit from it."""
+    """What `revise` wrote.
+
+    `later` are the dated revisions after the new one, which do not inherit from it.
+    """
 
     file: Path
     plan: revising.Succession
@@ -36,7 +40,10 @@ class Revised(NamedTuple):
 
 
 class Sealed(NamedTuple):
-    """`loose` are the revisions that this one uses and that have no sound seal of their own."""
+    """What `seal` did.
+
+    `loose` are the revisions that this one uses and that have no sound seal of their own.
+    """
 
     outcome: Literal["sealed", "resealed", "unchanged"]
     file: Path
@@ -71,6 +78,9 @@ def revise(ruleset: str, id: str, first: str, *, sourced: str | None = None, rul
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", id):
         hint = "Use up to 64 letters, digits, dots, hyphens and underscores, as in rev13."
         raise UsageError(Problem("usage", f"`{id}` cannot be the id of a revision.", hint=hint))
+    if is_device_name(id):
+        message = f"`{id}` cannot be the id of a revision: Windows reserves that file name for a device."
+        raise UsageError(Problem("usage", message, hint="Choose another id."))
     if id.lower() in map(str.lower, known.revisions) or path.lower() in map(str.lower, library.files):
         message = f"{ruleset} already has a revision or a file named `{id}`."
         raise UsageError(Problem("duplicate", message, hint="Choose another id."))

@@ -1,6 +1,5 @@
 """The pages for people who use no terminal: the report of a run, and the book of the rule sets."""
 
-import shlex
 from pathlib import Path
 
 from congruo.api.features import examples
@@ -11,6 +10,7 @@ from congruo.language.values import plain
 from congruo.reports.publishing import publish_file, text_writer
 from congruo.review.scenarios.features import Example
 from congruo.rulesets.library import Library, bundled
+from congruo.system import shell
 
 
 def write_report(result: Result, path: Location, *, record: Location | None = None) -> None:
@@ -20,10 +20,10 @@ def write_report(result: Result, path: Location, *, record: Location | None = No
     run = result._run
     own_rules = None if record or run.library.is_bundled else run.library.root
     if record:
-        command = Command(shlex.quote(str(record)), "")
+        command = Command(shell.quote(str(record)), "")
     else:
         snapshot = run.snapshot.source if isinstance(run.snapshot.source, Path) else "SNAPSHOT"
-        command = Command(shlex.join([run.ruleset.name, str(snapshot)]), shlex.join(_flags(run, own_rules)))
+        command = Command(shell.join([run.ruleset.name, str(snapshot)]), shell.join(_flags(run, own_rules)))
     page = report(run, command, _examples(run.library, own_rules))
     publish_file(Path(path), text_writer(page), [*result._inputs, *([Path(record)] if record else [])])
 
@@ -53,4 +53,4 @@ def _flags(run: Run, rules: str | None) -> list[str]:
 def _examples(library: Library, rules: Location | None) -> list[Example]:
     """A record holds no scenarios, and today's speak for its rules only if those are today's too."""
     rules = rules or bundled("rules")
-    return examples(rules) if open_library(rules).files == library.files else []
+    return examples(rules) if open_library(rules).digests() == library.digests() else []

@@ -1,54 +1,73 @@
 """Thin commands over the API. Each module of `commands` holds one, as its function `command`."""
 
 import gc
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
+from congruo import system
 from congruo.cli import commands
-from congruo.errors import CongruoError
+from congruo.cli.console import configure_streams, echo
+from congruo.cli.exits import TRACEBACK_FLAG, TRACEBACK_VARIABLE, exit_codes
+from congruo.cli.wildcards import expand_wildcards
 from congruo.reports.manifest import installed
-from congruo.trace.tree import printable
 
-FIRST = ("demo", "template", "check", "run", "explain", "report", "timetable", "replay", "verify", "reconcile")
+EVERYDAY = ("demo", "template", "check", "run", "explain", "report", "timetable", "replay", "verify", "reconcile")
+"""The commands that the help lists first, in this order."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command, and exit with one of the codes in `exits`."""
+    if arguments is None:
+        gc.freeze()  # the modules stay to the end, so the collector need not look at them again
+        arguments = sys.argv[1:]
+    with_traceback = TRACEBACK_FLAG in arguments or os.environ.get(TRACEBACK_VARIABLE, "") not in ("", "0")
+    words = [word for word in arguments if word != TRACEBACK_FLAG]
+    with exit_codes(with_traceback):
+        configure_streams()
+        app = application(words[0] if words else "")
+        if system.is_windows():
+            words = expand_wildcards(words, _options_with_values(app))
+        app(words, prog_name="congruo")
 
 
 def application(wanted: str) -> typer.Typer:
     """Only the command that was asked for is imported, since some bring slow libraries."""
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_options)
-    names = sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
-    for name in [wanted] if wanted in names else sorted(names, key=lambda name: (*FIRST, name).index(name)):
-        panel = "Use the rules" if name in FIRST else "Maintain the rules"
+    available = {module.name for module in pkgutil.iter_modules(commands.__path__)}
+    names = [wanted] if wanted in available else [*EVERYDAY, *sorted(available.difference(EVERYDAY))]
+    for name in names:
+        panel = "Use the rules" if name in EVERYDAY else "Maintain the rules"
         app.command(name, rich_help_panel=panel)(import_module(f"{commands.__name__}.{name}").command)
     return app
 
 
-def _version(asked: bool) -> None:
+def _options_with_values(app: typer.Typer) -> set[str]:
+    names: set[str] = set()
+    for command in typer.main.get_group(app).commands.values():
+        for parameter in command.params:
+            if isinstance(parameter, typer.core.TyperOption) and not parameter.is_flag:
+                names.update(parameter.opts)
+    return names
+
+
+def _print_version(asked: bool) -> None:
     if asked:
-        typer.echo(f"congruo {installed('congruo')}")
+        echo(f"congruo {installed('congruo')}")
         raise typer.Exit
 
 
 def _options(
-    version: bool = typer.Option(False, "--version", callback=_version, is_eager=True, help="Print the version."),
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+    # Declared for the help only: `main` takes this flag from anywhere on the line.
+    traceback: Annotated[bool, typer.Option(TRACEBACK_FLAG, help="If congruo itself fails, show where.")] = False,
 ) -> None:
     """Know beforehand what GME will do, and show afterwards why. Start with `congruo demo`."""
-
-
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Exit 0: done. 1: something was found, where a command says so. 2: bad input, rules or usage."""
-    if arguments is None:
-        gc.freeze()  # the modules stay to the end, so the collector need not look at them again
-    arguments = sys.argv[1:] if arguments is None else list(arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    try:
-        application(arguments[0] if arguments else "")(arguments, prog_name="congruo")
-    except CongruoError as error:
-        typer.echo("\n".join(map(printable, str(error).split("\n"))), err=True)
-        sys.exit(2)

@@ -1,7 +1,9 @@
 """Printing, and progress on a terminal."""
 
+import codecs
+import errno
 import json
-import shlex
+import os
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
@@ -11,8 +13,12 @@ from typing import Any
 
 import typer
 
+from congruo import system
+from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.reports.terminal import Line
+from congruo.system import shell
+from congruo.system.files import reason
 from congruo.trace import Trace
 
 _STYLES: dict[str, dict[str, Any]] = {
@@ -23,32 +29,58 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
+def configure_streams() -> None:
+    """Print UTF-8 unless PYTHONIOENCODING asks for another encoding. What that cannot hold is escaped."""
+    encoding, _, errors = os.environ.get("PYTHONIOENCODING", "").partition(":")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding=encoding or "utf-8", errors=errors or "backslashreplace")
+
+
+def echo(text: str) -> None:
+    try:
+        typer.echo(text, file=sys.stdout)  # left to find the stream itself, Typer would swap ASCII for UTF-8
+    except BrokenPipeError:
+        raise
+    except OSError as cause:
+        if system.is_windows() and cause.errno == errno.EINVAL:  # how Windows reports a closed pipe
+            raise BrokenPipeError from cause
+        raise UsageError(Problem("unwritable", f"Cannot print the output: {reason(cause)}.")) from None
+
+
 def show(lines: Iterable[Line]) -> None:
     for line in lines:
-        typer.secho(line.text, **_STYLES[line.style])
+        echo(typer.style(line.text, **_STYLES[line.style]))
 
 
 def show_trace(trace: Trace) -> None:
     """On a terminal, long lines wrap inside the tree and each step's value stands out."""
     if not sys.stdout.isatty():
-        typer.echo(trace)
+        echo(str(trace))
         return
     width = shutil.get_terminal_size().columns
     for branch, indent, text, is_step in trace._lines():
-        head = text.partition("  ·  ")[0] if is_step else ""
-        for n, line in enumerate(wrap(text, max(40, width - len(indent)), break_on_hyphens=False) or [""]):
-            bold = "" if n else line[: len(head)]
-            typer.echo(
-                typer.style(indent if n else branch, dim=True) + typer.style(bold, bold=True) + line[len(bold) :]
-            )
+        first, *rest = wrap(text, max(40, width - len(indent)), break_on_hyphens=False) or [""]
+        bold_length = len(text.partition("  ·  ")[0]) if is_step else 0
+        echo(typer.style(branch, dim=True) + typer.style(first[:bold_length], bold=True) + first[bold_length:])
+        for line in rest:
+            echo(typer.style(indent, dim=True) + line)
 
 
 def show_json(data: object) -> None:
-    typer.echo(json.dumps(data, indent=2, ensure_ascii=False))
+    """In an encoding other than UTF-8, JSON's own escapes keep every character."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    echo(json.dumps(data, indent=2, ensure_ascii=codecs.lookup(encoding).name != "utf-8"))
 
 
 def command_line(*words: object) -> str:
-    return shlex.join(["congruo", *map(str, words)])
+    """A command to suggest, quoted for the user's shell."""
+    return shell.join(["congruo", *words])
+
+
+def option(name: str, value: object) -> list[str]:
+    """An option's words in a suggested command: none if it has no value."""
+    return [name, str(value)] if value else []
 
 
 @contextmanager

@@ -40,8 +40,8 @@ class Flags:
         if not Path(first).is_file():
             hint = "Give RULESET and SNAPSHOT, or the path of a record."
             raise UsageError(Problem("usage", f"`{first}` is not a record, and no snapshot follows it.", hint=hint))
-        for name in (name for name, value in asdict(self).items() if value):
-            raise UsageError(Problem("usage", f"A record has its own --{name}.", hint="Leave the flag out."))
+        if given := [name for name, value in asdict(self).items() if value]:
+            raise UsageError(Problem("usage", f"A record has its own --{given[0]}.", hint="Leave the flag out."))
         from congruo.api.records import open_record
 
         with progress_bar() as progress:

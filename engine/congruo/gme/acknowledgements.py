@@ -18,6 +18,7 @@ from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column
 from congruo.reports.publishing import Writer, listed
 from congruo.rulesets.model import Cases
+from congruo.system.files import is_device_name
 
 FORMAT = 1
 TABLE, INDEX = "acknowledgements", "acknowledgements.index.json"
@@ -28,7 +29,6 @@ _HEAD = f"""<?xml version="1.0" encoding="UTF-8"?>
 """
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _PORTABLE = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
-_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9]", re.IGNORECASE)
 
 
 def acknowledgement_writers(run: Run) -> dict[str, Writer]:
@@ -55,7 +55,7 @@ def file_names(requests: Sequence[str]) -> list[str]:
     spellings = Counter(request.lower() for request in requests)
 
     def stem(request: str) -> str:
-        if _PORTABLE.fullmatch(request) and not _DEVICE.fullmatch(request) and spellings[request.lower()] == 1:
+        if _PORTABLE.fullmatch(request) and not is_device_name(request) and spellings[request.lower()] == 1:
             return request
         letters = unicodedata.normalize("NFKD", request).encode("ascii", "ignore").decode()
         simple = re.sub(r"[^A-Za-z0-9-]+", "_", letters).strip("_-")[:60] or "request"

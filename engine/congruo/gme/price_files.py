@@ -25,6 +25,7 @@ from congruo.snapshots.loaded import FILE, PLACE, ROW
 from congruo.snapshots.names import folded
 from congruo.snapshots.table import Table
 from congruo.snapshots.workbook import Workbook
+from congruo.system.files import reason
 
 MAX_MIB, MAX_MEMBERS = 128, 2000
 """A file's size, and also all that a zip unpacks to. A year of quarter-hours takes about 30 MiB."""
@@ -57,7 +58,7 @@ def open_prices(path: Path, reading: Reading) -> list[PriceFile]:
             raise refusal("limit", f"A price file may hold {MAX_MIB} MiB.", Cell(path.name), "Use one for fewer days.")
         return _zipped(path, reading) if suffix == ".zip" else [_read(path, reading)]
     except OSError as cause:
-        message = f"This cannot be opened: {(cause.strerror or str(cause)).lower()}."
+        message = f"This cannot be opened: {reason(cause)}."
         raise refusal("unreadable", message, Cell(str(path)), "Check the path.") from None
 
 

@@ -1,6 +1,5 @@
 """`run.json`: what a run rests on. It holds nothing from the machine's clock, so equal runs give equal bytes."""
 
-import hashlib
 from dataclasses import asdict
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
@@ -13,7 +12,9 @@ FORMAT = 1
 
 
 def manifest(run: Run) -> dict[str, Any]:
-    libraries = ["congruo", "polars", "tzdata", *["holidays"] * bool(run.calendars)]
+    libraries = ["congruo", "polars", "tzdata"]
+    if run.calendars:
+        libraries.append("holidays")
     return {
         "format": FORMAT,
         "ruleset": run.ruleset.name,
@@ -36,7 +37,7 @@ def manifest(run: Run) -> dict[str, Any]:
         "findings": {name: len(rows) for name, rows in run.found.items()},
         "versions": {name: installed(name) for name in libraries},
         "rules_from": run.library.rules_from,
-        "rules": {path: hashlib.sha256(data).hexdigest() for path, data in run.library.files.items()},
+        "rules": run.library.digests(),
         "inputs": run.snapshot.digests(),
     }
 

@@ -16,7 +16,8 @@ def near(file: str | Path) -> str:
 
 
 def at(where: Place | Example) -> str:
-    return f"{near(where.file)}:{where.line}" + (f":{where.column}" if isinstance(where, Place) else "")
+    line = f"{near(where.file)}:{where.line}"
+    return f"{line}:{where.column}" if isinstance(where, Place) else line
 
 
 def place_json(where: Place | Example) -> dict[str, Any]:

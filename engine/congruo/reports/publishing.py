@@ -11,14 +11,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from congruo import system
 from congruo.errors import Cell, Problem, UsageError
 from congruo.reports.staging import Move, Stage, is_inside, locked, recover, stage_in
+from congruo.system.files import is_device_name, reason
 
 Writer = Callable[[Path], object]
 Destination = tuple[Path, Mapping[str, Writer]]
 """A folder, and the writer of each file by its path inside it."""
 
-_Identity = tuple[int, int]
+_Identity = tuple[int, int] | str
 _LISTED = "congruo_files"
 
 
@@ -80,6 +82,8 @@ def _by_home(destinations: Iterable[Destination], protected: set[_Identity]) -> 
     homes: dict[Path, dict[str, Writer]] = {}
     taken: set[str] = set()
     for given, writers in destinations:
+        for name in writers:
+            _check_not_reserved(given / name)
         with _writing(given):
             folder = Path(os.path.realpath(given))
             home = next(path for path in (folder, *folder.parents) if path.exists())
@@ -102,6 +106,13 @@ def _by_home(destinations: Iterable[Destination], protected: set[_Identity]) -> 
     }
 
 
+def _check_not_reserved(path: Path) -> None:
+    if system.is_windows():
+        for part in path.parts:
+            if is_device_name(part):
+                raise _refusal("unwritable", path, f"Windows reserves the name `{part}` for a device.")
+
+
 def _check_replaceable(path: Path, protected: set[_Identity]) -> None:
     if path.exists():
         if _identity(path) in protected:
@@ -122,26 +133,28 @@ def _make(stage: Stage, writers: Mapping[str, Writer]) -> None:
 
 def _install(stages: Mapping[Stage, Mapping[str, Writer]], protected: set[_Identity]) -> None:
     """All that is old goes before anything new arrives, so the two are never side by side."""
-    out: list[Move] = []
-    into: list[Move] = []
+    aside: list[Move] = []
+    into_place: list[Move] = []
     try:
         for stage, writers in stages.items():
             with _writing(stage.home):
                 arriving = list(dict.fromkeys(_outermost_new(stage.home, name) for name in writers))
                 names = dict.fromkeys([*reversed(list(writers)), *_superseded(stage.home, writers, protected)])
                 leaving = [name for name in names if os.path.lexists(stage.home / name)]
-                if len(stages) == 1 and leaving in ([], arriving) and len(arriving) == 1:
-                    (stage.new / arriving[0]).replace(stage.home / arriving[0])
+                is_one_move = len(stages) == 1 and len(arriving) == 1 and leaving in ([], arriving)
+                if is_one_move:
+                    with _writing(stage.home / arriving[0]):
+                        (stage.new / arriving[0]).replace(stage.home / arriving[0])
                     return
-                moves = stage.plan(leaving, arriving)
-            out += moves[0]
-            into += moves[1]
-        for earlier, aside in out:
-            with _writing(earlier):
-                earlier.rename(aside)
-        for draft, target in into:
-            with _writing(target):
-                draft.rename(target)
+                plan = stage.plan(leaving, arriving)
+            aside += plan.aside
+            into_place += plan.into_place
+        for move in aside:
+            with _writing(move.source):
+                move.source.rename(move.target)
+        for move in into_place:
+            with _writing(move.target):
+                move.source.rename(move.target)
     except BaseException:
         for stage in reversed(list(stages)):
             with _writing(stage.home, f"Your earlier files are kept in {stage.folder}."):
@@ -172,8 +185,13 @@ def _superseded(home: Path, writers: Mapping[str, Writer], protected: set[_Ident
 
 
 def _identity(path: Path) -> _Identity:
-    """The same for every name of a file: links, and other letter cases where those are one name."""
+    """The same for every name of a file: links, and other letter cases where those are one name.
+
+    Some network and cloud drives give every file the number 0. There, only the real path tells files apart.
+    """
     status = path.stat()
+    if status.st_ino == 0:
+        return os.path.normcase(os.path.realpath(path))
     return status.st_dev, status.st_ino
 
 
@@ -186,7 +204,7 @@ def _writing(path: Path, hint: str = "Nothing was written or replaced.") -> Iter
     try:
         yield
     except OSError as cause:
-        message = f"Cannot write here: {cause.strerror or cause}."
+        message = f"Cannot write here: {reason(cause)}."
         raise UsageError(Problem("unwritable", message, Cell(str(path)), hint)) from None
 
 

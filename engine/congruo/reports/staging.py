@@ -2,30 +2,48 @@
 
 import json
 import os
+import secrets
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
+
+from congruo import system
 
 PREFIX = ".congruo-unfinished-"
 FORMAT = 1
 
-Move = tuple[Path, Path]
+
+class Move(NamedTuple):
+    source: Path
+    target: Path
+
+
+class Plan(NamedTuple):
+    """The moves that take earlier files out of the way, and those that put the new ones in place."""
+
+    aside: list[Move]
+    into_place: list[Move]
 
 
 class Stage:
-    """`new` mirrors the folder that holds the stage, and `old` takes what is replaced there.
+    """A hidden folder in which output is made before it moves into place.
+
+    `new` mirrors the folder that holds the stage, and `old` takes what is replaced there.
 
     The journal lists the moves before any is made, so that a later process can undo those of one that was killed.
     """
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.home = folder, folder.parent
-        self.new, self.old, self.journal = folder / "new", folder / "old", folder / "moves.json"
+        self.folder = folder
+        self.home = folder.parent
+        self.new = folder / "new"
+        self.old = folder / "old"
+        self.journal = folder / "moves.json"
 
-    def plan(self, leaving: Sequence[str], arriving: Sequence[str]) -> tuple[list[Move], list[Move]]:
+    def plan(self, leaving: Sequence[str], arriving: Sequence[str]) -> Plan:
         """Record and return the moves out of the way, and the moves into place."""
         self.old.mkdir()
         draft = self.journal.with_suffix(".part")
@@ -35,29 +53,31 @@ class Stage:
 
     def undo(self) -> None:
         """Take back whichever moves were made. This may itself be interrupted and called again."""
-        out, into = self._moves()
-        for source, target in reversed([*out, *into]):
+        plan = self._moves()
+        for source, target in reversed([*plan.aside, *plan.into_place]):
             if os.path.lexists(target) and not os.path.lexists(source):
                 target.rename(source)
         self.journal.unlink(missing_ok=True)
 
     def is_done(self) -> bool:
-        return not any(os.path.lexists(source) for source, _ in self._moves()[1])
+        return not any(os.path.lexists(move.source) for move in self._moves().into_place)
 
-    def _moves(self) -> tuple[list[Move], list[Move]]:
+    def _moves(self) -> Plan:
         if not self.journal.exists():
-            return [], []
+            return Plan([], [])
         names = json.loads(self.journal.read_bytes())
         if names["format"] != FORMAT or not all(map(is_inside, [*names["leaving"], *names["arriving"]])):
             raise ValueError(self.journal)
-        out = [(self.home / name, self.old / str(n)) for n, name in enumerate(names["leaving"])]
-        return out, [(self.new / name, self.home / name) for name in names["arriving"]]
+        return Plan(
+            aside=[Move(self.home / name, self.old / str(n)) for n, name in enumerate(names["leaving"])],
+            into_place=[Move(self.new / name, self.home / name) for name in names["arriving"]],
+        )
 
 
 @contextmanager
 def stage_in(home: Path) -> Iterator[Stage]:
     """A stage that is removed afterwards, unless it still holds files that could not be moved back."""
-    stage = Stage(Path(tempfile.mkdtemp(prefix=PREFIX, dir=home)))
+    stage = Stage(_new_folder(home))
     with locked(stage.folder):
         try:
             stage.new.mkdir()
@@ -65,6 +85,17 @@ def stage_in(home: Path) -> Iterator[Stage]:
         finally:
             if not stage.journal.exists():
                 shutil.rmtree(stage.folder, ignore_errors=True)
+
+
+def _new_folder(home: Path) -> Path:
+    """Make a stage's folder without `tempfile.mkdtemp`, which has two faults on Windows.
+
+    Its folders have an owner-only access list, which a file keeps when it is moved out, so that colleagues cannot
+    open it. And where it may not write, it tries other names almost for ever.
+    """
+    folder = home / f"{PREFIX}{secrets.token_hex(6)}"
+    folder.mkdir(mode=0o777 if system.is_windows() else 0o700)
+    return folder
 
 
 def recover(home: Path) -> None:

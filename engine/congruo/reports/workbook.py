@@ -2,12 +2,12 @@
 
 import io
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import cache
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,11 @@ from congruo.evaluation.run import Run
 from congruo.language.values import Value, plain, plain_column, time_zone
 from congruo.reports.publishing import Writer
 
-MAX_ROWS, MAX_TEXT, MAX_NAME, DIGITS = 1_048_575, 32_767, 31, 15
-"""What Excel holds: rows under a header, characters in a cell and in a sheet's name, and digits of a number."""
+# What Excel holds.
+MAX_ROWS = 1_048_575  # under a header
+MAX_TEXT = 32_767  # characters in a cell
+MAX_NAME = 31  # characters in a sheet's name
+DIGITS = 15  # of a number
 
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"}
 _MARKED = {"bg_color": "#FFE8B3"}
@@ -63,7 +66,8 @@ def workbook_writer(
 
     def write(path: Path) -> None:
         packed = io.BytesIO()  # on a full disk, a zip left open would print a traceback when it is collected
-        with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+        # After a failure the sheets' files are still open, and Windows cannot remove those.
+        with tempfile.TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch:
             workbook = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
             workbook.set_properties({"created": datetime(2000, 1, 1)})  # equal runs give equal bytes
             fill(_Book(workbook, zone))
@@ -102,7 +106,7 @@ class _Book:
 
     def _free_name(self, name: str) -> str:
         taken = {"history", *(sheet.name.lower() for sheet in self.workbook.worksheets())}  # Excel reserves History
-        suffixes: Iterator[str] = (f"_{n}" if n > 1 else "_" * n for n in count())
+        suffixes = chain(["", "_"], (f"_{n}" for n in count(2)))
         names = (name[: MAX_NAME - len(suffix)] + suffix for suffix in suffixes)
         return next(each for each in names if each.lower() not in taken)
 

@@ -1,11 +1,14 @@
 """A folder of rule sets: their revisions, the days each is in force, and the clause registers."""
 
+import codecs
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from itertools import combinations
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.language.source import Source, Text, error
@@ -13,6 +16,7 @@ from congruo.language.values import zone_names
 from congruo.rulesets import schema
 from congruo.rulesets.amendments import amend
 from congruo.rulesets.document import Map, decode
+from congruo.system.files import reason
 
 HEADER = ("format", "revision", "amends", "in_force", "sourced", "says")
 
@@ -39,7 +43,10 @@ class Clause:
 
 @dataclass(frozen=True, eq=False)
 class Revision:
-    """`text` is the consolidated body. `days` is None for one that is used only on request."""
+    """One version of a rule set.
+
+    `text` is the consolidated body. `days` is None for one that is used only on request.
+    """
 
     ruleset: str
     id: Text
@@ -69,7 +76,7 @@ class Revision:
 
 @dataclass(frozen=True, eq=False)
 class RuleSet:
-    """`revisions` is in order of dates, after those that are used only on request."""
+    """A regulation with all its revisions. These are in order of dates, after those that are used only on request."""
 
     name: str
     manifest: Map
@@ -97,8 +104,17 @@ class RuleSet:
         return next((r for r in self.revisions.values() if r.days and r.days[0] <= day <= r.days[1]), None)
 
 
+class _RevisionFile(NamedTuple):
+    path: str
+    document: Map
+    problems: tuple[Problem, ...]
+
+
 class Library:
-    """`files` maps paths under the folder (`name/revisions/1.yaml`) to bytes; `root` names it in messages."""
+    """The rule files of one folder, each parsed when it is first needed.
+
+    `files` maps paths under the folder (`name/revisions/1.yaml`) to bytes; `root` names it in messages.
+    """
 
     def __init__(self, files: Mapping[str, bytes], root: str) -> None:
         self.files, self.root = dict(sorted(files.items())), root
@@ -110,7 +126,7 @@ class Library:
         try:
             library = cls({path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}, str(folder))
         except OSError as cause:
-            raise UsageError(Problem("unreadable", f"Cannot read {cause.filename}: {cause.strerror}.")) from None
+            raise UsageError(Problem("unreadable", f"Cannot read {cause.filename}: {reason(cause)}.")) from None
         if not library.names:
             hint = "It should hold a folder for each rule set, with a ruleset.yaml in it."
             raise UsageError(Problem("unknown-ruleset", f"There are no rule sets in {folder}.", hint=hint))
@@ -124,6 +140,10 @@ class Library:
     def rules_from(self) -> str:
         """Where the rules are, as JSON output says it."""
         return "bundled" if self.is_bundled else self.root
+
+    def digests(self) -> dict[str, str]:
+        """The SHA-256 of each file with LF line ends, so that a copy with CRLF has the same."""
+        return {path: hashlib.sha256(_with_lf(data)).hexdigest() for path, data in self.files.items()}
 
     def relative(self, place: object) -> str:
         """A rule file, or a place in one, without the folder that the rules happen to be in."""
@@ -153,8 +173,11 @@ class Library:
     def clauses(self) -> dict[str, Clause]:
         """Every register's clauses: a rule set may cite another's document."""
         clauses: dict[str, Clause] = {}
-        for register in map(self.register, self.names):
+        for name in self.names:
+            register = self.register(name)
             for id, entry in register.section("clauses").items():
+                if id in clauses:
+                    self._refuse_copied_folder()
                 if id in clauses or not id.startswith(f"{register['document']}/"):
                     hint = f"Give it a new id that starts with `{register['document']}/`."
                     raise error(id, "schema", f"`{id}` cannot be a clause of this register.", hint)
@@ -162,6 +185,13 @@ class Library:
                 texts = (str(fields[key]) for key in ("name", "place", "says", "sourced", "not_encoded"))
                 clauses[id] = Clause(id, *texts)
         return clauses
+
+    def _refuse_copied_folder(self) -> None:
+        """A folder such as `tolls - Copy` repeats every clause of its original, and is the thing to correct."""
+        for name in self.names:
+            declared = self._faultless(f"{name}/ruleset.yaml", "ruleset")["ruleset"]
+            if declared != name and declared in self.names:
+                raise _copied_folder(name, declared)
 
     def _faultless(self, path: str, kind: str) -> Map:
         document, problems = schema.read(self.source(path), kind)
@@ -175,17 +205,20 @@ class Library:
         if zone not in zone_names():
             raise error(zone, "unknown-name", f"`{zone}` is not a time zone.", suggest(zone, zone_names()))
         if manifest["ruleset"] != name:
+            if manifest["ruleset"] in self.names:
+                raise _copied_folder(name, manifest["ruleset"])
             raise error(manifest["ruleset"], "schema", "This is not the folder's name.", f"Write `{name}`.")
         return manifest
 
     def _revisions(self, name: str) -> dict[str, Revision]:
-        files: dict[str, tuple[Map, tuple[Problem, ...]]] = {}
+        files: dict[str, _RevisionFile] = {}
         for path in self.files:
             if path.startswith(f"{name}/revisions/"):
                 document, problems = schema.read(self.source(path), "revision")
+                file = _RevisionFile(path, document, problems)
                 if (id := document["revision"]) in files:
-                    raise error(id, "duplicate", f"Two files hold revision `{id}`.", "Rename one.")
-                files[id] = (document, problems)
+                    raise _copied_revision(files[id], file)
+                files[id] = file
         if not files:
             hint = f"Add a file to {name}/revisions."
             raise error(self._manifest(name)["ruleset"], "schema", f"`{name}` has no revision.", hint)
@@ -198,10 +231,32 @@ class Library:
         return {str(revision.id): revision for revision in revisions}
 
 
-def _consolidate(
-    name: str, id: str, files: dict[str, tuple[Map, tuple[Problem, ...]]], chain: tuple[str, ...]
-) -> Revision:
-    document, problems = files[id][0], list(files[id][1])
+def _with_lf(data: bytes) -> bytes:
+    for mark, encoding in ((codecs.BOM_UTF16_LE, "utf-16-le"), (codecs.BOM_UTF16_BE, "utf-16-be")):
+        if data.startswith(mark):
+            return data.replace("\r\n".encode(encoding), "\n".encode(encoding))
+    return data.replace(b"\r\n", b"\n")
+
+
+def _copied_folder(folder: str, declared: Text) -> RuleError:
+    message = f"Two folders hold rule set `{declared}`: `{declared}` and `{folder}`."
+    hint = f"If `{folder}` is a stray copy, move it out of the rules. If not, write its own name here."
+    return error(declared, "schema", message, hint)
+
+
+def _copied_revision(one: _RevisionFile, other: _RevisionFile) -> RuleError:
+    """The error points at the likely copy: the file that is not named after the revision, or else the longer name."""
+    id = one.document["revision"]
+    original, copy = sorted((one, other), key=lambda file: (PurePosixPath(file.path).stem != id, len(file.path)))
+    original_name, copy_name = PurePosixPath(original.path).name, PurePosixPath(copy.path).name
+    message = f"Two files hold revision `{id}`: `{original_name}` and `{copy_name}`."
+    hint = f"If `{copy_name}` is a stray copy, delete it or move it out of this folder. If not, give it its own id."
+    return error(copy.document["revision"], "duplicate", message, hint)
+
+
+def _consolidate(name: str, id: str, files: dict[str, _RevisionFile], chain: tuple[str, ...]) -> Revision:
+    document = files[id].document
+    problems = list(files[id].problems)
     base = Map()
     if amends := document.get("amends"):
         if amends not in files:

@@ -19,6 +19,7 @@ from congruo.snapshots.frames import frame_grid, read_parquet
 from congruo.snapshots.grid import Grid
 from congruo.snapshots.headers import best_row
 from congruo.snapshots.names import by_spelling, folded, is_close, mentions
+from congruo.system.files import reason
 
 if TYPE_CHECKING:
     from congruo.snapshots.workbook import Workbook
@@ -108,7 +109,7 @@ class Source:
                 if _stamp(path) != stamp:
                     raise refusal("unreadable", "This file changed while in use.", Cell(path.name), "Run again.")
         except OSError as cause:
-            message = f"This cannot be opened: {(cause.strerror or str(cause)).lower()}."
+            message = f"This cannot be opened: {reason(cause)}."
             hint = "Check the path, and that no other program has it locked."
             raise refusal("unreadable", message, Cell(str(cause.filename or self.source)), hint) from None
 

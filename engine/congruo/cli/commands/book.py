@@ -1,9 +1,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, echo
+from typer import Option
 
 from congruo.api.pages import write_book
+from congruo.cli.console import echo
 from congruo.cli.options import Rules
 from congruo.trace.tree import printable
 

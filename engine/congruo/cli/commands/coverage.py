@@ -1,9 +1,10 @@
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 from congruo.api.proving import coverage
 from congruo.cli.console import progress_bar, show, show_json
+from congruo.cli.exits import exit_if_found
 from congruo.cli.options import Rules, TextOrJson, one_of
 from congruo.reports.coverage import coverage_json, coverage_lines
 from congruo.reports.terminal import Line
@@ -23,5 +24,8 @@ def command(
     if format == "json":
         show_json({"format": 1, "rulesets": list(map(coverage_json, found))})
     else:
-        show([line for each in found for line in [Line(""), *coverage_lines(each, full=full)]][1:])
-    raise Exit(int(strict and not all(each.complete for each in found)))
+        for number, each in enumerate(found):
+            if number > 0:
+                show([Line("")])
+            show(coverage_lines(each, full=full))
+    exit_if_found(strict and not all(each.complete for each in found))

@@ -1,11 +1,12 @@
 from typing import Annotated
 
-from typer import Argument, echo
+from typer import Argument
 
 import congruo
 from congruo.api.examples import example
-from congruo.cli.console import command_line, show
+from congruo.cli.console import command_line, echo, option, show
 from congruo.cli.options import Rules
+from congruo.evaluation.run import Run
 from congruo.language.values import plain
 from congruo.reports.summary import largest, summary
 
@@ -15,14 +16,27 @@ def command(ruleset: Annotated[str, Argument(metavar="[RULESET]")] = "dtf22", ru
     folder, at = example(ruleset, rules)
     run = congruo.run(ruleset, folder, at=at, rules=rules)._run
     show(summary(run))
-    copy, flags = f"my-{ruleset}", [*(["--at", at] if at else []), *(["--rules", rules] if rules else [])]
-    commands = [["template", ruleset, copy, *flags[2 * bool(at) :]], ["run", ruleset, copy, *flags, "--out", "out"]]
+    copy = f"my-{ruleset}"
+    flags = [*option("--at", at), *option("--rules", rules)]
+    suggestions = [
+        command_line("template", ruleset, copy, *option("--rules", rules)),
+        command_line("run", ruleset, copy, *flags, "--out", "out"),
+    ]
+    if target := _value_to_explain(run):
+        suggestions.append(command_line("explain", ruleset, copy, *target, *flags))
+    suggestions.append(command_line("report", ruleset, copy, *flags, "--out", "report.html"))
+    echo("\nTry next:")
+    for suggestion in suggestions:
+        echo(f"  {suggestion}")
+
+
+def _value_to_explain(run: Run) -> list[str]:
+    """`TABLE.COLUMN` and the keys of the first finding's largest row. Empty if nothing was found."""
+    program = run.batches[0].program
     for name, finding in run.findings.items():
         if len(run.found[name]):
-            program, row = run.batches[0].program, largest(run, name, 1).row(0, named=True)
+            row = largest(run, name, 1).row(0, named=True)
             keys = program.keys[program.outputs[finding.output].table]
             picked = [f"{key}={plain(row[key], run.ruleset.zone)}" for key in keys if key in row]
-            commands.append(["explain", ruleset, copy, f"{finding.output}.{finding.explain}", *picked, *flags])
-            break
-    commands.append(["report", ruleset, copy, *flags, "--out", "report.html"])
-    echo("\nTry next:\n" + "\n".join(f"  {command_line(*words)}" for words in commands))
+            return [f"{finding.output}.{finding.explain}", *picked]
+    return []

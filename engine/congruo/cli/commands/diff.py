@@ -20,6 +20,12 @@ def command(
     """Show what differs in meaning between two revisions. Layout and comments do not count."""
     one_of(format, "text", "json")
     library = open_library(rules)
-    sides = (open_library(old_rules) if old_rules else library, old), (library, new)
-    differences = Differences(*(Side(each, each.ruleset(ruleset).revision(id)) for each, id in sides))
-    show_json(differences.data()) if format == "json" else show(differences.lines())
+    old_library = open_library(old_rules) if old_rules else library
+    differences = Differences(
+        Side(old_library, old_library.ruleset(ruleset).revision(old)),
+        Side(library, library.ruleset(ruleset).revision(new)),
+    )
+    if format == "json":
+        show_json(differences.data())
+    else:
+        show(differences.lines())

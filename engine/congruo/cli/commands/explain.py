@@ -23,4 +23,7 @@ def command(
     if not words:
         raise UsageError(Problem("usage", "Nothing is named to explain.", hint="Add TABLE.COLUMN and the row's keys."))
     trace = flags.open(ruleset, snapshot).explain(words[0], assignments(words[1:]), full=full)
-    show_json(trace.to_dict()) if format == "json" else show_trace(trace)
+    if format == "json":
+        show_json(trace.to_dict())
+    else:
+        show_trace(trace)

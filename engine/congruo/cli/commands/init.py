@@ -1,10 +1,11 @@
-import shlex
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, echo
+from typer import Argument
 
 from congruo.api.authoring import EDITOR_SETTINGS, SCHEMA, init
+from congruo.cli.console import echo
+from congruo.system import shell
 
 
 def command(folder: Annotated[Path, Argument(metavar="DIR", help="A new folder.", show_default=False)]) -> None:
@@ -15,4 +16,4 @@ def command(folder: Annotated[Path, Argument(metavar="DIR", help="A new folder."
         echo(f"Your {EDITOR_SETTINGS} was kept. For completion, map the rule files to {SCHEMA} under yaml.schemas.")
     else:
         echo(f"VS Code, with its YAML extension, completes and checks rule files from {SCHEMA}.")
-    echo(f"\nTry next:\n  cd {shlex.quote(str(folder))}\n  congruo list\n  congruo lint\n  congruo test")
+    echo(f"\nTry next:\n  cd {shell.quote(str(folder))}\n  congruo list\n  congruo lint\n  congruo test")

@@ -1,7 +1,6 @@
-from typer import Exit
-
 from congruo.api.linting import lint
 from congruo.cli.console import show, show_json
+from congruo.cli.exits import exit_if_found
 from congruo.cli.options import Rules, TextOrJson, one_of
 from congruo.reports.findings import findings_data, findings_lines
 
@@ -10,5 +9,8 @@ def command(format: TextOrJson = "text", rules: Rules = None) -> None:
     """Check every revision, its dates, clauses and seal, without running it. Exit 1 on any finding."""
     one_of(format, "text", "json")
     library, problems = lint(rules)
-    show_json(findings_data(library, problems)) if format == "json" else show(findings_lines(library, problems))
-    raise Exit(int(bool(problems)))
+    if format == "json":
+        show_json(findings_data(library, problems))
+    else:
+        show(findings_lines(library, problems))
+    exit_if_found(bool(problems))

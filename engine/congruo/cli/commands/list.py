@@ -8,13 +8,17 @@ from congruo.reports.listing import listing, listing_data
 def command(format: TextOrJson = "text", rules: Rules = None) -> None:
     """List the rule sets and their revisions, with dates, sourcing and seals."""
     one_of(format, "text", "json")
-    library, readable = open_library(rules), []
+    library = open_library(rules)
+    readable = []
     problems: list[Problem] = []
     for name in library.names:
         try:
             readable.append(library.ruleset(name))
         except RuleError as failure:
             problems += failure.problems
-    show_json(listing_data(library, readable)) if format == "json" else show(listing(library, readable))
+    if format == "json":
+        show_json(listing_data(library, readable))
+    else:
+        show(listing(library, readable))
     if problems:
         raise RuleError(*problems)

@@ -1,10 +1,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 from congruo.api.proving import mutate
 from congruo.cli.console import progress_bar, show, show_json
+from congruo.cli.exits import exit_if_found
 from congruo.cli.options import Rules, RuleSetName, TextOrJson, one_of
 from congruo.reports.mutation import mutation_json, mutation_lines
 
@@ -37,4 +38,4 @@ def command(
         show_json(mutation_json(result))
     else:
         show(mutation_lines(result, full=full))
-    raise Exit(int(strict and not result.clean))
+    exit_if_found(strict and not result.clean)

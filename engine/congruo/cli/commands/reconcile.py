@@ -1,10 +1,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 from congruo.api.reconciling import reconcile
 from congruo.cli.console import progress_bar, show, show_json
+from congruo.cli.exits import exit_if_found
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import RuleSetName, SnapshotPath, TextOrJson, one_of
 from congruo.reports.reconciliation import reconciliation_lines
@@ -36,4 +37,4 @@ def command(
         show_json(found.to_dict(100 if limit is None else limit))
     else:
         show(reconciliation_lines(found, 10 if limit is None else limit))
-    raise Exit(int(not found.passed))
+    exit_if_found(not found.passed)

@@ -1,9 +1,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option, echo
+from typer import Argument, Option
 
 from congruo.api.pages import write_report
+from congruo.cli.console import echo
+from congruo.cli.exits import exit_if_found
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import RuleSetOrRecord, Strict
 from congruo.trace.tree import printable
@@ -23,4 +25,4 @@ def command(
     result = flags.open(ruleset, snapshot)
     write_report(result, out, record=None if snapshot else ruleset)
     echo(printable(f"Wrote {out}. Open it in a browser; it needs no other file and no network."))
-    raise Exit(int(strict and not result.passed))
+    exit_if_found(strict and not result.passed)

@@ -1,10 +1,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option, echo
+from typer import Option
 
 from congruo.api.delivering import deliver
-from congruo.cli.console import show, show_json
+from congruo.cli.console import echo, show, show_json
+from congruo.cli.exits import exit_if_found
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import Locale, RuleSetName, SnapshotPath, Strict
 from congruo.errors import Problem, UsageError
@@ -43,14 +44,20 @@ def command(
         alternatives = alternatives_to(result._run)
     digest = deliver(result, out, format or "csv", locale, record, acknowledgements)
     if format and not out:
-        more = {"sensitivity": [each.to_dict() for each in alternatives]} if sensitivity else {}
-        show_json(as_json(result._run) | more | ({"record_digest": digest} if digest else {}))
+        document = as_json(result._run)
+        if sensitivity:
+            document["sensitivity"] = [each.to_dict() for each in alternatives]
+        if digest:
+            document["record_digest"] = digest
+        show_json(document)
     else:
-        show([*summary(result._run), *(sensitivity_lines(alternatives) if sensitivity else [])])
+        show(summary(result._run))
+        if sensitivity:
+            show(sensitivity_lines(alternatives))
         if written := [str(path) for path in (out, acknowledgements, record) if path]:
             echo(printable(f"Wrote {', '.join(written)}"))
         if digest:
             from congruo.reports.verification import digest_lines
 
             show(digest_lines(digest))
-    raise Exit(int(strict and not result.passed))
+    exit_if_found(strict and not result.passed)

@@ -1,8 +1,9 @@
 from typing import Annotated
 
-from typer import Argument, Option, echo
+from typer import Argument, Option
 
 from congruo.api.authoring import seal
+from congruo.cli.console import echo
 from congruo.cli.options import Rules, RuleSetName
 from congruo.reports.places import near
 

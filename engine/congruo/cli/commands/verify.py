@@ -1,10 +1,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit
+from typer import Argument
 
 from congruo.api.records import verify
 from congruo.cli.console import progress_bar, show, show_json
+from congruo.cli.exits import exit_if_found
 from congruo.cli.options import TextOrJson, one_of
 from congruo.reports.verification import verification_lines
 
@@ -20,5 +21,8 @@ def command(
     one_of(format, "text", "json")
     with progress_bar() as progress:
         check = verify(record, progress=progress)
-    show_json(check.to_dict()) if format == "json" else show(verification_lines(check))
-    raise Exit(int(not check.passed))
+    if format == "json":
+        show_json(check.to_dict())
+    else:
+        show(verification_lines(check))
+    exit_if_found(not check.passed)

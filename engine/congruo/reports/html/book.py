@@ -1,6 +1,5 @@
 """The rule sets as a document for sign-off."""
 
-import hashlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -45,7 +44,6 @@ def book(library: Library, examples: Sequence[Example]) -> str:
 
 def _chapter(library: Library, ruleset: RuleSet, own: list[Wording], cited: dict[str, Provision]) -> Chapter:
     register, ids = library.register(ruleset.name), {id for each in own for id in each.entry.cites}
-    files = {path: data for path, data in library.files.items() if path.startswith(f"{ruleset.name}/")}
     return Chapter(
         ruleset=ruleset,
         revisions=_in_order(ruleset),
@@ -54,7 +52,7 @@ def _chapter(library: Library, ruleset: RuleSet, own: list[Wording], cited: dict
         borrowed=[each for id, each in cited.items() if id in ids and id not in register.section("clauses")],
         readings=[each for each in own if each.entry.kind == "reading" or each.entry.reading],
         definitions=[each for each in own if not each.entry.cites],
-        digests={path: hashlib.sha256(data).hexdigest() for path, data in files.items()},
+        digests={path: digest for path, digest in library.digests().items() if path.startswith(f"{ruleset.name}/")},
         amendments={id: _amendments(ruleset, revision) for id, revision in ruleset.revisions.items()},
         seals={id: seals.state(library, revision) for id, revision in ruleset.revisions.items()},
     )

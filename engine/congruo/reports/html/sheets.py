@@ -1,6 +1,5 @@
 """The rows of each result table that a page holds: every exception first, then the rest, as far as there is room."""
 
-import shlex
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, zip_longest
@@ -15,6 +14,7 @@ from congruo.evaluation.run import Run
 from congruo.language.values import plain_column
 from congruo.reports.html.page import as_data
 from congruo.rulesets.model import Program
+from congruo.system import shell
 
 ROWS, BYTES = 10_000, 3_000_000
 """The most rows of one table, and the most bytes of all tables' cells."""
@@ -24,7 +24,9 @@ T = TypeVar("T")
 
 @dataclass
 class Sheet:
-    """`rows` and `keys` go by a row's number in the whole table. `keys` are as `explain` takes them.
+    """The part of one result table that a page holds.
+
+    `rows` and `keys` go by a row's number in the whole table. `keys` are as `explain` takes them.
 
     `lead` is the column whose trace best explains a row.
     """
@@ -52,7 +54,7 @@ class Sheet:
         index = index if order is None else pick(order, index)
         rows, keys = evaluation.rows(output.table).take(index), evaluation.program.keys[output.table]
         words = [(f"{name}=" + plain_column(rows.evaluate(key), zone).fill_null("")) for name, key in keys.items()]
-        self.keys |= {number: shlex.join(each) for number, *each in zip(numbers, *words, strict=True)}
+        self.keys |= {number: shell.join(each) for number, *each in zip(numbers, *words, strict=True)}
         return dict(zip(numbers, index, strict=True))
 
 
@@ -98,12 +100,15 @@ def columns(run: Run, output: str, table: pl.DataFrame) -> list[dict[str, Any]]:
     for name, dtype in table.schema.items():
         refs = [(each, each.outputs[output].columns.get(name)) for each in programs]
         units = dict.fromkeys(ref.type.symbol for _, ref in refs if ref)
+        unit = " or ".join(filter(None, units))
+        if len(units) > 1:
+            unit += ", by revision"
         kind = "number" if dtype.is_numeric() else "time" if dtype == pl.Datetime else "text"
         found.append(
             {
                 "name": name,
                 "kind": "clauses" if name == "clauses" else kind,
-                "unit": " or ".join(filter(None, units)) + ", by revision" * (len(units) > 1),
+                "unit": unit,
                 "derived": any(_is_derived(program, output, name) for program, ref in refs if ref),
             }
         )

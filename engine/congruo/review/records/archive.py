@@ -12,14 +12,13 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from congruo.errors import Cell, InputError, Problem
+from congruo.system.files import is_device_name, reason
 
 SUMS = "SHA256SUMS"
 MAX_BYTES = 1 << 30
 MAX_MEMBERS = 5000
 MAX_RATIO, SMALL = 400, 16 << 20
 """A member larger than `SMALL` may not unpack to more than `MAX_RATIO` times its packed size."""
-
-_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,7 @@ def malformed(path: Path, why: str) -> InputError:
 def is_plain(name: str) -> bool:
     """Whether a member's name stays inside its folder, and means one ordinary file on every system."""
     return not re.search(r"[\x00-\x1f\\:\ud800-\udfff]", name) and all(
-        part and part[-1] not in ". " and not _DEVICE.fullmatch(part) for part in name.split("/")
+        part and part[-1] not in ". " and not is_device_name(part) for part in name.split("/")
     )
 
 
@@ -144,6 +143,6 @@ def _readable(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as cause:
-        raise malformed(path, (cause.strerror or str(cause)).lower()) from None
+        raise malformed(path, reason(cause)) from None
     except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError):
         raise malformed(path, "it is damaged, or is not a zip file") from None

@@ -1,0 +1,105 @@
+"""How a command ends. Exit 1 means that something was found, so no failure may end that way."""
+
+import os
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from enum import IntEnum
+from textwrap import shorten
+from typing import TextIO
+
+import typer
+
+from congruo.errors import Cell, CongruoError, Problem
+from congruo.reports.manifest import installed
+from congruo.system.files import reason
+from congruo.trace.tree import printable
+
+TRACEBACK_FLAG = "--traceback"
+TRACEBACK_VARIABLE = "CONGRUO_TRACEBACK"
+
+
+class ExitCode(IntEnum):
+    """The last two are what a shell reports for SIGINT and SIGPIPE."""
+
+    DONE = 0
+    FOUND = 1
+    REFUSED = 2
+    FAULT = 3
+    INTERRUPTED = 130
+    OUTPUT_CLOSED = 141
+
+
+def exit_if_found(found: bool) -> None:
+    if found:
+        raise typer.Exit(ExitCode.FOUND.value)
+
+
+@contextmanager
+def exit_codes(with_traceback: bool) -> Iterator[None]:
+    """Turn whatever a command raises into a message and an exit code."""
+    try:
+        yield
+    except SystemExit as stop:
+        # Typer and Rich catch a broken pipe and an EOFError themselves, and exit 1.
+        caught = stop.__context__
+        if isinstance(caught, BrokenPipeError):
+            sys.exit(_report(caught, with_traceback).value)
+        if isinstance(caught, typer.Abort):
+            sys.exit(_report(caught.__cause__ or caught, with_traceback).value)
+        raise
+    except BaseException as error:  # a panic in Polars is not an Exception
+        sys.exit(_report(error, with_traceback).value)
+
+
+def _report(error: BaseException, with_traceback: bool) -> ExitCode:
+    _flush_or_discard(sys.stdout)
+    if isinstance(error, KeyboardInterrupt):
+        return ExitCode.INTERRUPTED
+    if isinstance(error, BrokenPipeError):
+        return ExitCode.OUTPUT_CLOSED
+    if isinstance(error, CongruoError):
+        _print_error(str(error))
+        return ExitCode.REFUSED
+    if isinstance(error, PermissionError) and error.filename:
+        problem = Problem("unreadable", f"This cannot be opened: {reason(error)}.", Cell(str(error.filename)))
+        _print_error(str(problem))
+        return ExitCode.REFUSED
+    if with_traceback:
+        _print_error("".join(traceback.format_exception(error)))
+    _print_error(_fault_message(error, with_traceback))
+    return ExitCode.FAULT
+
+
+def _fault_message(error: BaseException, with_traceback: bool) -> str:
+    if isinstance(error, MemoryError):
+        return "congruo ran out of memory, and has no result to give. Try fewer days at a time."
+    summary = traceback.format_exception_only(error)[0].partition("\n")[0]
+    if with_traceback:
+        advice = "Please report it, with the lines above."
+    else:
+        advice = f"Please report it, with what the same command prints when you add {TRACEBACK_FLAG}."
+    return (
+        f"congruo {installed('congruo')} failed through a fault of its own. This is no finding about your data.\n"
+        f"    {shorten(summary, 200, placeholder=' ...')}\n"
+        f"    {advice}"
+    )
+
+
+def _print_error(text: str) -> None:
+    with suppress(OSError):
+        for line in text.split("\n"):
+            print(printable(line), file=sys.stderr)
+    _flush_or_discard(sys.stderr)
+
+
+def _flush_or_discard(stream: TextIO | None) -> None:
+    """Python would try the unwritten text again as it ends, complain, and change the exit code to 120."""
+    if stream is None:
+        return
+    try:
+        stream.flush()
+    except OSError:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())

@@ -1,0 +1,34 @@
+"""File names that Windows reserves, and the system's refusals in a user's words."""
+
+import os
+import re
+
+from congruo import system
+
+_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
+_ERROR_SHARING_VIOLATION = 32
+_ERROR_LOCK_VIOLATION = 33
+
+
+def is_device_name(name: str) -> bool:
+    """Whether Windows takes this file name for a device, as it does `con` and `AUX.csv`."""
+    return bool(_DEVICE.fullmatch(name))
+
+
+def reason(error: OSError) -> str:
+    """Why a file could not be read or written, to follow a colon.
+
+    Windows often reports a file that another program holds open as a plain lack of permission.
+    """
+    if getattr(error, "winerror", None) in (_ERROR_SHARING_VIOLATION, _ERROR_LOCK_VIOLATION):
+        return "it is open in another program, such as Excel. Close it and try again"
+    text = (error.strerror or str(error)).rstrip(".")
+    text = text[:1].lower() + text[1:]
+    if system.is_windows() and isinstance(error, PermissionError) and _concerns_a_file(error):
+        return f"{text}. If it is open in Excel or another program, close it and try again"
+    return text
+
+
+def _concerns_a_file(error: OSError) -> bool:
+    paths = [path for path in (error.filename, error.filename2) if path]
+    return any(os.path.isfile(path) for path in paths)  # noqa: PTH113 (never raises)
