@@ -95,8 +95,9 @@ def test_a_closed_pipe_exits_141_quietly(arguments):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
-def test_output_to_a_full_disk_exits_2():
+@pytest.mark.parametrize("arguments", [["--version"], ["timetable", "2025-03-12", "--format", "ics"]])
+def test_output_to_a_full_disk_exits_2(arguments):
     with open("/dev/full", "wb") as full:  # noqa: PTH123
-        ended = congruo_process("--version", stdout=full, stderr=subprocess.PIPE)
+        ended = congruo_process(*arguments, stdout=full, stderr=subprocess.PIPE)
     assert ended.returncode == 2
     assert ended.stderr == b"Cannot print the output: no space left on device. [unwritable]\n"

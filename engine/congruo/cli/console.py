@@ -38,8 +38,25 @@ def configure_streams() -> None:
 
 
 def echo(text: str) -> None:
-    try:
+    with _printing():
         typer.echo(text, file=sys.stdout)  # left to find the stream itself, Typer would swap ASCII for UTF-8
+
+
+def echo_bytes(data: bytes) -> None:
+    """Print a file's exact bytes, whatever the encoding and the line ends of the stream."""
+    with _printing():
+        typer.echo(data, nl=False)
+
+
+def warn(text: str) -> None:
+    with _printing():
+        typer.echo(text, file=sys.stderr)
+
+
+@contextmanager
+def _printing() -> Iterator[None]:
+    try:
+        yield
     except BrokenPipeError:
         raise
     except OSError as cause:

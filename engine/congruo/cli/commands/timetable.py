@@ -2,10 +2,10 @@ import shutil
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, echo
+from typer import Argument, Option
 
 from congruo.api.timetables import moment, timetable
-from congruo.cli.console import show, show_json
+from congruo.cli.console import echo_bytes, show, show_json, warn
 from congruo.cli.options import RevisionId, Rules, one_of
 from congruo.errors import Problem, UsageError
 from congruo.gme.agenda import agenda, agenda_json, basis, warnings
@@ -49,6 +49,6 @@ def command(
             publish_file(out, lambda path: path.write_bytes(data))
             show([Line(f"Wrote {out}."), *warnings(times), Line(basis(times), "quiet")])
         else:
-            echo(data, nl=False)
+            echo_bytes(data)
             for line in warnings(times):
-                echo(line.text, err=True)
+                warn(line.text)

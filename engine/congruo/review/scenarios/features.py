@@ -21,6 +21,7 @@ from congruo.review.scenarios.documents import (
 )
 from congruo.review.scenarios.mistakes import find_mistakes
 from congruo.rulesets.document import decode
+from congruo.system.files import reason
 
 
 class FeatureStep(NamedTuple):
@@ -91,7 +92,7 @@ def read_source(file: Path) -> Source:
     try:
         return Source(str(file), decode(file.read_bytes(), str(file)))
     except OSError as cause:
-        raise UsageError(Problem("unreadable", f"Cannot read this: {cause.strerror}.", Cell(str(file)))) from None
+        raise UsageError(Problem("unreadable", f"Cannot read this: {reason(cause)}.", Cell(str(file)))) from None
 
 
 def read_features(paths: Iterable[Path]) -> list[Example]:
