@@ -21,7 +21,7 @@ class Takers(NamedTuple):
 def takers(rows: Rows, allocation: Allocation) -> Takers:
     index = (rows.read(allocation.amount) != 0).arg_true()
     index = pick(index, rows.take(index).keep(allocation.among))
-    groups = rows.follow(allocation.amount.path)
+    groups = rows.follow(allocation.pool)
     groups = (numbers(rows.size) if groups is None else groups).gather(index)
     order = rows.take(index).order(allocation.order, within=[groups])
     return Takers(index.gather(order), groups.gather(order))

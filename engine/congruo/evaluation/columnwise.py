@@ -1,13 +1,14 @@
 """The column evaluator: a typed tree to a Polars expression over many rows at once."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import polars as pl
 
-from congruo.evaluation.indexes import Index, Matching, compose, inverse, pairs, pick, sorting
-from congruo.evaluation.rowwise import Row, RowEvaluator
+from congruo.evaluation.indexes import Index, Matching, compose, inverse, numbers, pairs, pick, sorting
+from congruo.evaluation.rowwise import Row, RowEvaluator, turn_faults
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Path, Ref, Shortcut, Turn
 from congruo.language.types import Type
 from congruo.language.values import Value
@@ -110,9 +111,9 @@ class _Expression:
             case Ref():
                 return self._column(self.rows.read(node), node.fact)
             case Turn():
-                return self._column(pick(self.rows.evaluation.turn(node), self.rows.pinned[()]))
+                return self._turn(node, guard)
             case Aggregate():
-                return self._column(_aggregate(self.rows, node))
+                return self._column(self._aggregate(node, guard))
             case Call():
                 return self._call(node, guard)
             case Choice():
@@ -127,6 +128,24 @@ class _Expression:
         if node.operator == "and":
             return left & self.of(node.right, _and(guard, left))
         return left | self.of(node.right, _and(guard, ~left))
+
+    def _turn(self, node: Turn, guard: pl.Expr | None) -> pl.Expr:
+        values, index = self.rows.evaluation.turn(node), self.rows.pinned[()]
+        if faults := turn_faults(self.rows.evaluation, node):
+            faulty = pick(numbers(len(values)), index).is_in(list(faults))
+            self.faults.append(_and(guard, self._column(faulty)))
+        return self._column(pick(values, index))
+
+    def _aggregate(self, node: Aggregate, guard: pl.Expr | None) -> pl.Series:
+        """First for all rows at once. A fault may then lie in a term that no row under the guard asks for."""
+        with suppress(DoubtError):
+            return _aggregate(self.rows, node, every_group=True)
+        asking = self._select([_and(guard, pl.lit(True))]).to_series().arg_true()
+        try:
+            values = _aggregate(self.rows.take(asking), node, every_group=False)
+        except DoubtError:
+            raise DoubtError from None  # without its rows, which number the terms and not our rows
+        return values.gather(inverse(asking, self.rows.size))
 
     def _call(self, node: Call, guard: pl.Expr | None) -> pl.Expr:
         if node.form.column is None:
@@ -178,13 +197,16 @@ def reads_only_linked_rows(node: Aggregate) -> bool:
     return all(each.path[: len(node.path)] == node.path for each in node.walk() if isinstance(each, Ref))
 
 
-def _aggregate(rows: Rows, node: Aggregate) -> pl.Series:
+def _aggregate(rows: Rows, node: Aggregate, *, every_group: bool) -> pl.Series:
     matching = rows.evaluation.matching(node.path[-1])
     ours = pick(matching.ours, rows.follow(node.path[:-1]))
     wanted: Index = None
     if reads_only_linked_rows(node):
         terms = Rows(rows.evaluation, len(matching.theirs), {node.path: None})
         groups, size, wanted = matching.theirs, matching.size, ours
+        if not every_group:
+            asked = groups.is_in(ours.drop_nulls().implode()).arg_true()
+            terms, groups = terms.take(asked), groups.gather(asked)
     else:
         groups, theirs = pairs(Matching(ours, matching.theirs, matching.size))
         terms, size = rows.take(groups, {node.path: theirs}), rows.size

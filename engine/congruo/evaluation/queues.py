@@ -1,8 +1,5 @@
 """A queue: items admitted in turn, each judged on the state that the earlier admitted ones left."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 import polars as pl
@@ -22,37 +19,43 @@ Capture = tuple[list[Value], Function, list[list[int]] | None]
 
 
 class Outcome(NamedTuple):
-    """`order` lists the items by turn. Those that are not `eligible` take a turn but change nothing."""
+    """What a queue decided. `order` lists the items by turn; those that are not `eligible` change nothing.
+
+    `faults` says why a `before` or `after` has no value on a row. That stops the run only if a formula reads it.
+    """
 
     admitted: pl.Series
     eligible: pl.Series
     order: pl.Series
     turns: dict[Turn, pl.Series]
+    faults: dict[Turn, dict[int, str]]
 
 
 def run_queue(evaluation: "Evaluation", key: Key) -> Outcome:
     queue, rows = evaluation.program.queues[key], evaluation.rows(key[0])
     nobody = pl.repeat(False, rows.size, eager=True)
     eligible, order = rows.evaluate(queue.among) if queue.among else ~nobody, rows.order(queue.order)
-    with _without_collection():
-        state = State(evaluation.assuming(key, nobody), key)
-        before, after = _captures(state, key, "before"), _captures(state, key, "after")
-        passes, taking_part = Live(state, key[0]).function(queue.admit), eligible.to_list()
-        progress, item = evaluation.options.progress, 0
-        try:
-            for done, item in enumerate(order.to_list(), 1):
-                _capture(before, item)
-                if taking_part[item]:
-                    state.admit(item)
-                _capture(after, item)
-                if taking_part[item] and not passes(item):
-                    state.take_back()
-                if progress and (not done % 2000 or done == rows.size):
-                    progress(key[0], done, rows.size)
-        except ArithmeticError as fault:
-            raise evaluation.fault(queue.admit.span, reason(fault), item) from None
-    turns = {turn: series(values, turn.type) for turn, values in state.turns.items()}
-    return Outcome(pl.Series(state.admitted, dtype=pl.Boolean), eligible, order, turns)
+    state = State(evaluation.assuming(key, nobody), key)
+    before, after = _captures(state, key, "before"), _captures(state, key, "after")
+    passes, taking_part = Live(state, key[0]).function(queue.admit), eligible.to_list()
+    progress, item = evaluation.options.progress, 0
+    try:
+        for done, item in enumerate(order.to_list(), 1):
+            _capture(before, item)
+            if taking_part[item]:
+                state.admit(item)
+            _capture(after, item)
+            if taking_part[item] and not passes(item):
+                state.take_back()
+            if progress and (not done % 2000 or done == rows.size):
+                progress(key[0], done, rows.size)
+    except ArithmeticError as fault:
+        raise evaluation.fault(queue.admit.span, reason(fault), item) from None
+    turns, faults = {}, {}
+    for turn, values in state.turns.items():
+        faults[turn] = {row: reason(value) for row, value in enumerate(values) if isinstance(value, ArithmeticError)}
+        turns[turn] = series([None if isinstance(value, ArithmeticError) else value for value in values], turn.type)
+    return Outcome(pl.Series(state.admitted, dtype=pl.Boolean), eligible, order, turns, faults)
 
 
 def _captures(state: State, key: Key, moment: str) -> list[Capture]:
@@ -68,16 +71,7 @@ def _captures(state: State, key: Key, moment: str) -> list[Capture]:
 def _capture(captures: list[Capture], item: int) -> None:
     for values, function, rows in captures:
         for row in (item,) if rows is None else rows[item]:
-            values[row] = function(row)
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """The state is many small lists that all stay alive; Python's collector would scan them again and again."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
+            try:
+                values[row] = function(row)
+            except ArithmeticError as fault:
+                values[row] = fault

@@ -72,6 +72,10 @@ def reason(fault: ArithmeticError) -> str:
     return "the result is too large" if isinstance(fault, DecimalException) else "the date is out of range"
 
 
+def turn_faults(evaluation: "Evaluation", node: Turn) -> dict[int, str]:
+    return evaluation.queue(evaluation.program.turns[node].queue).faults[node]
+
+
 class RowEvaluator(Functions):
     """Reads the evaluation's kept columns. `seen` holds the last value of each node that was evaluated."""
 
@@ -100,9 +104,14 @@ class RowEvaluator(Functions):
                     None if (n := self.follow(row, node.path)) is None else self.evaluation.column(node.table, name)[n]
                 )
             case Turn():
-                return lambda row: self.evaluation.turn(node)[row[()]]
+                return lambda row: self._turn(node, row[()])
         assert isinstance(node, Aggregate)
         return lambda row: node.form.row(terms) if (terms := [v for _, v in self.terms(node, row)]) else node.empty
+
+    def _turn(self, node: Turn, row: int) -> Value:
+        if why := turn_faults(self.evaluation, node).get(row):
+            raise FaultError(why)
+        return self.evaluation.turn(node)[row]
 
     def terms(self, node: Aggregate, row: Row) -> list[tuple[Row, Value]]:
         term, where = self.function(node.term), node.where and self.function(node.where)

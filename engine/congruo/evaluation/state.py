@@ -2,9 +2,13 @@
 
 Admitting an item recomputes only the rows that read it, and a sum moves by the change in one term,
 so an item costs the same however long the queue is.
+
+The terms of a sum and the values at a turn are worked out ahead, before any `if` around them has had its say.
+So a fault in one is kept in its place, and raised only when something reads it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +16,8 @@ import polars as pl
 
 from congruo.evaluation.columnwise import DoubtError, Rows, reads_only_linked_rows
 from congruo.evaluation.indexes import numbers, pick
-from congruo.evaluation.rowwise import Function, Functions, RowEvaluator
-from congruo.language.tree import Aggregate, Choice, Constant, Global, Node, Path, Ref, Step, Turn
+from congruo.evaluation.rowwise import Function, Functions
+from congruo.language.tree import Aggregate, Choice, Constant, FaultError, Global, Node, Path, Ref, Step, Turn
 from congruo.language.types import arithmetic
 from congruo.language.values import Value
 from congruo.rulesets.model import Cases, Key
@@ -84,7 +88,7 @@ class State:
             self._columns[key] = (values, readers)
         return self._columns[key]
 
-    def total(self, node: Aggregate, readers: Readers) -> list[Value]:
+    def total(self, node: Aggregate, readers: Readers) -> Function:
         """A running sum for each group of a link: of the terms, or for `count` and `any` of 1 for each hit."""
         stale: set[int] = set()
         matching, undo = self.start.matching(node.path[-1]), self.undo
@@ -94,26 +98,53 @@ class State:
         add, subtract = context.add, context.subtract
         terms: list[Value] = [0] * len(groups)
         totals: list[Value] = [0] * (matching.size + 1)
+        faults: list[dict[int, ArithmeticError]] = [{}] * len(totals)  # by row; replaced, never changed in place
+
+        def set_fault(row: int, fault: ArithmeticError | None) -> None:
+            group = groups[row]
+            undo.append((faults, group, faults[group]))
+            others = {other: theirs for other, theirs in faults[group].items() if other != row}
+            faults[group] = others if fault is None else others | {row: fault}
 
         def update() -> None:
             for row in stale:
-                new, old = term(row) if not where or where(row) else 0, terms[row]
-                if new != old:
-                    group = groups[row]
-                    undo.append((terms, row, old))
-                    undo.append((totals, group, totals[group]))
-                    terms[row], totals[group] = new, add(totals[group], subtract(new, old))
-                    for theirs, rows in readers:
-                        theirs.update(rows[group])  # type: ignore[index]
+                group, old, fault = groups[row], terms[row], None
+                try:
+                    new = term(row) if not where or where(row) else 0
+                except ArithmeticError as raised:
+                    new, fault = 0, raised
+                if fault or row in faults[group]:
+                    set_fault(row, fault)
+                elif new == old:
+                    continue
+                undo.append((terms, row, old))
+                undo.append((totals, group, totals[group]))
+                terms[row], totals[group] = new, add(totals[group], subtract(new, old))
+                for theirs, rows in readers:
+                    theirs.update(rows[group])  # type: ignore[index]
 
-        rows = Rows(self.start, len(groups), {node.path: None})
-        index = pick(numbers(rows.size), rows.keep(node.where))
-        first = rows.take(index).evaluate(node.term).cast(node.type.dtype if node.name == "sum" else pl.Int64)
-        counts = first != 0
-        for row, value in zip(index.filter(counts).to_list(), first.filter(counts).to_list(), strict=True):
-            terms[row], totals[groups[row]] = value, add(totals[groups[row]], value)
+        def read(group: int) -> Value:
+            if faults[group]:
+                raise faults[group][min(faults[group])]
+            return totals[group]
+
+        try:
+            for row, value in self._first_terms(node):
+                terms[row], totals[groups[row]] = value, add(totals[groups[row]], value)
+        except DoubtError:
+            stale.update(range(len(groups)))
+            update()
+            stale.clear()
         self._updates.append((stale, update))
-        return totals
+        return read
+
+    def _first_terms(self, node: Aggregate) -> Iterator[tuple[int, Value]]:
+        """The rows whose term is not zero before anything is admitted, each with its term."""
+        rows = Rows(self.start, self.start.size(node.path[-1].target), {node.path: None})
+        index = rows.columnwise(node.where).arg_true() if node.where else numbers(rows.size)
+        terms = rows.take(index).columnwise(node.term).cast(node.type.dtype if node.name == "sum" else pl.Int64)
+        counts = terms != 0
+        return zip(index.filter(counts).to_list(), terms.filter(counts).to_list(), strict=True)
 
     def relay(self, changed: set[int], step: Step, stale: set[int], owners: Any) -> None:
         """Pass a change in a linked row on to the rows that aggregate it."""
@@ -143,19 +174,21 @@ class Live(Functions):
         self.inner: tuple[Live, list[int]] | None = None  # inside an aggregate: its terms, and the row in hand
 
     def function(self, node: Node) -> Function:
+        if isinstance(node, Global) and self.evaluation.global_value(node) is None:
+            return _as_typed(lambda row: None, node)
         if isinstance(node, Choice) and not any(isinstance(n, Ref | Turn) for n in node.condition.walk()):
-            chosen = RowEvaluator(self.evaluation).function(node.condition)({})
-            return self.function(node.then if chosen else node.otherwise)
+            with suppress(DoubtError):
+                chosen = Rows(self.evaluation, 1, {}).columnwise(node.condition).item()
+                if chosen is not None:
+                    return self.function(node.then if chosen else node.otherwise)
         if not isinstance(node, Constant | Global) and not self.inner and self._is_fixed(node):
-            try:
-                return self.rows.columnwise(node).to_list().__getitem__
-            except DoubtError:
-                pass
+            with suppress(DoubtError):
+                return _lookup(self.rows.columnwise(node), node)
         return super().function(node)
 
     def reader(self, node: Node) -> Function:
         if isinstance(node, Turn):
-            return self.state.turns[node].__getitem__
+            return _captured(self.state.turns[node])
         if isinstance(node, Aggregate):
             return self._aggregate(node)
         assert isinstance(node, Ref)
@@ -166,11 +199,11 @@ class Live(Functions):
         if key in queue.state:
             values, readers = self.state.column(key)
             self._subscribe(readers, node.path, len(values))
-            return self._through(node.path, values.__getitem__)
+            return self._through(node, values.__getitem__)
         if key in queue.judged:
             body: Any = self.evaluation.program.columns[key].body
-            return self._through(node.path, Live(self.state, node.table).body(body))
-        return self.rows.read(node).to_list().__getitem__
+            return self._through(node, Live(self.state, node.table).body(body))
+        return _lookup(self.rows.read(node), node)
 
     def _is_fixed(self, node: Node) -> bool:
         moving = self.state.queue.state | self.state.queue.judged
@@ -184,13 +217,13 @@ class Live(Functions):
             if not any(stale is self.stale and others is rows for stale, others in readers):
                 readers.append((self.stale, rows))
 
-    def _through(self, path: Path, read: Function) -> Function:
-        followed = self.rows.follow(path)
+    def _through(self, ref: Ref, read: Function) -> Function:
+        followed = self.rows.follow(ref.path)
         if followed is None:
             return read
         index = followed.to_list()
         if followed.has_nulls():
-            return lambda row: None if index[row] is None else read(index[row])
+            return _as_typed(lambda row: None if index[row] is None else read(index[row]), ref)
         return lambda row: read(index[row])
 
     def _aggregate(self, node: Aggregate) -> Function:
@@ -200,14 +233,10 @@ class Live(Functions):
         if self.stale is not None and node.name in ("sum", "count", "any") and reads_only_linked_rows(node):
             readers: Readers = []
             self._subscribe(readers, node.path, matching.size + 1)
-            totals = self.state.total(node, readers)
+            total = self.state.total(node, readers)
             if node.name == "any":
-                return lambda row: groups[row] is not None and totals[groups[row]] > 0
-            return (
-                (lambda row: 0 if groups[row] is None else totals[groups[row]])
-                if ids.has_nulls()
-                else (lambda row: totals[groups[row]])
-            )
+                return lambda row: groups[row] is not None and total(groups[row]) > 0
+            return lambda row: 0 if groups[row] is None else total(groups[row])
         return self._recomputed(node, groups, members(matching.theirs, matching.size))
 
     def _recomputed(self, node: Aggregate, groups: list[int | None], rows: list[list[int]]) -> Function:
@@ -235,3 +264,30 @@ class Live(Functions):
             return node.form.row(terms) if terms else node.empty
 
         return aggregate
+
+
+def _lookup(values: pl.Series, node: Node) -> Function:
+    read = values.to_list().__getitem__
+    return _as_typed(read, node) if values.has_nulls() else read
+
+
+def _as_typed(read: Function, node: Node) -> Function:
+    """A value that only an `if` around it makes known is a fault on the other rows, so nothing is built on it."""
+    if node.type.optional:
+        return read
+
+    def known(row: int) -> Value:
+        if (value := read(row)) is None:
+            raise FaultError(f"`{node.span}` is missing")
+        return value
+
+    return known
+
+
+def _captured(values: list[Value]) -> Function:
+    def read(row: int) -> Value:
+        if isinstance(value := values[row], ArithmeticError):
+            raise value
+        return value
+
+    return read

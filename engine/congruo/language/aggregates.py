@@ -28,7 +28,7 @@ def _sum(term: Node) -> tuple[Form, Value]:
 
 AGGREGATES: dict[str, Callable[[Node], tuple[Form, Value]]] = {
     "sum": _sum,
-    "count": lambda term: (Form(WHOLE, len, pl.Expr.len), 0),
+    "count": lambda exists: (Form(WHOLE, sum, pl.Expr.sum), 0),
     "count_distinct": lambda term: (Form(WHOLE, lambda terms: len(set(terms)), pl.Expr.n_unique), 0),
     "any": lambda term: (Form(expect(term, "yes/no"), any, pl.Expr.any), False),
     "all": lambda term: (Form(expect(term, "yes/no"), all, pl.Expr.all), True),

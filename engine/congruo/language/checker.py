@@ -58,7 +58,7 @@ class Scope(Protocol):
     def value(self, name: Span, facts: Facts) -> Ref | Global: ...
     def link(self, name: Span) -> Ref: ...
     def given(self, name: Span) -> Global: ...
-    def turn(self, span: Span) -> AbstractContextManager[None]: ...
+    def turn(self, span: Span, facts: Facts) -> AbstractContextManager[Facts]: ...
 
 
 def each(*attempts: Callable[[], T]) -> list[T]:
@@ -93,7 +93,11 @@ class Checker:
     def known(self, syntax: Syntax, facts: Facts = NOTHING) -> Node:
         node = self.check(syntax, facts)
         if node.type.optional:
-            hint = f"Say what happens then: `({node.span} otherwise ...)`, or test `{node.span} is known` first."
+            hint = f"Say what happens then: `({node.span} otherwise ...)`"
+            if isinstance(node, Ref | Global):
+                hint += f", or test `{node.span} is known` first."
+            else:
+                hint += ", or make it a rule and test that it `is known`."
             raise error(node.span, "missing-value", f"`{node.span}` may be missing.", hint)
         return node
 
@@ -193,8 +197,8 @@ class Checker:
                 if self._over is not None:
                     hint = "Make it a rule of the linked table, and aggregate that rule."
                     raise error(span, "queue", f"`{name}` cannot stand inside an aggregate.", hint)
-                with self._scope.turn(span):
-                    body = self.check(arguments[0], facts)
+                with self._scope.turn(span, facts) as lasting:
+                    body = self.check(arguments[0], lasting)
                 return Turn(body.type, span, name, body)
         check = self.check if FUNCTIONS[name].takes_missing else self.known
         operands = each(*(partial(check, argument, facts) for argument in arguments))

@@ -12,7 +12,7 @@ def proven(condition: Node, holds: bool) -> Facts:
             return _prefixes(condition.fact) | condition.implies if holds else NOTHING
         case Call(name="not", operands=(inner,)):
             return proven(inner, not holds)
-        case Call(name="is known" | "is missing" as name, operands=(Ref() as ref,)):
+        case Call(name="is known" | "is missing" as name, operands=(Ref(column=str()) as ref,)):
             if holds == (name == "is known"):
                 return _prefixes(ref.fact)
             # A `first` rule is missing when none of its cases applies, if its row is there at all.

@@ -126,10 +126,13 @@ class Cases(NamedTuple):
 
 
 class Allocation(NamedTuple):
+    """An amount to share out. The rows whose `pool` leads to one row share that row's amount."""
+
     amount: Ref
     among: Node | None
     up_to: Node
     order: tuple[Ordering, ...]
+    pool: Path
 
 
 class Admission(NamedTuple):

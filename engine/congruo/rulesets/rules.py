@@ -68,4 +68,6 @@ def _allocation(scope: Scope, entry: Map, column: Column) -> Column:
         type = common(amount.type, up_to.type)
     except MismatchError as mismatch:
         raise error(up_to.span, *mismatch.details) from None
-    return column._replace(type=type, body=Allocation(amount, among, up_to, scope.order(entry.texts("order"))))
+    # The linked row may inherit the amount. Its siblings then inherit the same figure, but each has its own to share.
+    pool = scope.written_links(amount.span) or amount.path
+    return column._replace(type=type, body=Allocation(amount, among, up_to, scope.order(entry.texts("order")), pool))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from congruo.errors import suggest
 from congruo.language.checker import Checker, each
@@ -104,6 +104,10 @@ class Scope:
         path = self._follow(name, str(name).split("."))
         return Ref(FLAG, name, path, path[-1].target, None)
 
+    def written_links(self, name: Span) -> Path:
+        """The path to the row that `link.column` names, without the ancestors that it inherits the column from."""
+        return self._follow(name, str(name).split(".")[:-1])
+
     def given(self, name: Span) -> Global:
         if str(name) not in self.module.section("inputs"):
             hint = suggest(str(name), self.module.section("inputs"))
@@ -111,12 +115,20 @@ class Scope:
         return Global(FLAG, name, "given", self.module.prefix + str(name))
 
     @contextmanager
-    def turn(self, span: Span) -> Iterator[None]:
-        queue = self._site(span).queue
-        self.compiler.graph.need(("turn", *queue))
+    def turn(self, span: Span, facts: Facts) -> Iterator[Facts]:
+        """Yields the facts that still hold at an item's turn: those about values that the queue never changes."""
+        site = self._site(span)
+        self.compiler.graph.need(("turn", *site.queue))
         # The body is read during the queue, not after it: what it needs is the queue's need, not this rule's.
-        with self.compiler.graph.inside(("state", *queue)):
-            yield
+        with self.compiler.graph.inside(("state", *site.queue)):
+            yield frozenset(fact for fact in facts if not self._changes(fact, site))
+
+    def _changes(self, fact: Fact, site: TurnSite) -> bool:
+        *path, column = fact
+        if isinstance(column, Step) or not all(isinstance(step, Step) for step in path):
+            return False  # a link or a global
+        table = cast(Step, path[-1]).target if path else site.table
+        return ("column", *site.queue) in self.compiler.graph.behind(("column", table, column))
 
     def _placed(self, node: Node) -> Node:
         for turn in node.walk():

@@ -1,0 +1,133 @@
+"""Rules unlike the bundled ones, at the edges of links, allocations and queues."""
+
+import gc
+
+import polars as pl
+import pytest
+
+import congruo
+from congruo import RuleError
+from tests import toy
+
+SLOTS = """
+    inputs:
+      lines: {key: line, columns: {line: text, capacity: integer}}
+      bids: {key: bid, columns: {bid: text, line: text, period: integer, wanted: integer}}
+    tables:
+      slots: {from: lines, series: period, count: 2}
+      asks: {from: bids, links: {slot: {one: slots, match: [line, period], required: yes}}}
+    rules: {asks: {got: {cites: act/1, allocate: %s, up_to: wanted, order: bid}}}
+    outputs: {asks: {columns: got}}
+"""
+BOOKS = """
+    inputs:
+      books: {key: book, columns: {book: text}, links: {bids: {all: bids}}}
+      bids:
+        columns: {book: text, price: integer, fee: {type: integer, optional: yes}}
+        links: {home: {one: books, required: yes}}
+    rules:
+      books:
+        best: {cites: act/1, value: highest(bids.price where bids.accepted)}
+        is_quoted: {cites: act/1, value: best is known}
+      bids:
+        accepted: {cites: act/1, admit: price > 0, order: row}
+        step: {cites: act/1, value: '%s'}
+    outputs: {bids: {columns: step}}
+"""
+BIDS = {"books": {"book": "X"}, "bids": {"book": "XX", "price": [10, 15], "fee": [None, 2]}}
+BASKETS = """
+    inputs:
+      baskets: {key: basket, columns: {basket: text}, links: {lines: {all: lines}}}
+      lines:
+        columns: {basket: text, size: {type: integer, optional: yes}, twin: text}
+        links: {other: {one: baskets, match: basket = twin}}
+    rules: {baskets: {x: {cites: act/1, value: '%s'}}}
+    outputs: {baskets: {columns: x}}
+"""
+LINES = {"baskets": {"basket": "ab"}, "lines": {"basket": "aaab", "size": [1, 2, 3, None], "twin": "bzzz"}}
+
+
+def values(rules, table, **tables):
+    return toy.run(rules, **tables).tables[table].to_series().to_list()
+
+
+@pytest.mark.parametrize(("amount", "shares"), [("slot.capacity", [100, 100]), ("slot.lines.capacity", [100, 0])])
+def test_an_allocation_is_shared_by_the_rows_that_link_to_the_row_it_names(amount, shares):
+    bids = {"bid": "AB", "line": "LL", "period": [1, 2], "wanted": [100, 100]}
+    assert values(SLOTS % amount, "asks", lines={"line": "L", "capacity": [100]}, bids=bids) == shares
+
+
+@pytest.mark.parametrize("test", ["home.best is known", "home.is_quoted"])
+@pytest.mark.parametrize("moment", ["before", "after"])
+def test_what_is_known_at_the_end_of_a_queue_may_be_missing_at_a_turn(test, moment):
+    with pytest.raises(RuleError, match="may be missing"):
+        toy.run(BOOKS % f"if {test} then price - {moment}(home.best) else 0", **BIDS)
+
+
+def test_what_a_queue_never_changes_stays_known_at_a_turn():
+    step = "if fee is known then before(fee + (home.best otherwise 0)) else 0"
+    assert values(BOOKS % step, "bids", **BIDS) == [0, 12]
+
+
+def test_that_exists_is_known_proves_nothing_of_its_link():
+    with pytest.raises(RuleError, match="may be missing"):
+        toy.run(BASKETS % 'any(exists(lines.other) is known and lines.other.basket = "a")', **LINES)
+
+
+def test_count_leaves_out_the_rows_whose_last_link_leads_nowhere():
+    assert values(BASKETS % "count(lines.other)", "baskets", **LINES) == [1, 0]
+
+
+def test_a_fault_in_a_term_counts_only_for_the_rows_that_ask_for_it():
+    total = 'if basket = "a" then sum(certain(lines.size)) else 0'
+    assert values(BASKETS % total, "baskets", **LINES) == [6, 0]
+    with pytest.raises(congruo.InputError, match=r"for baskets basket=b.*`lines.size` is missing"):
+        toy.run(BASKETS % "sum(certain(lines.size))", **LINES)
+
+
+def test_a_request_with_no_usable_row_is_rejected(tmp_path):
+    congruo.template("pce-dtf4", tmp_path)
+    requests = tmp_path / "requests.csv"
+    text = requests.read_text(encoding="utf-8")
+    requests.write_text(text.replace("T-105,transaction,ALFA_INJ", "T-105,transaction,ALFA_INX"), encoding="utf-8")
+    answers = congruo.run("pce-dtf4", tmp_path, at="2025-03-11T12:00").tables["acknowledgements"]
+    answer = answers.row(by_predicate=pl.col("request") == "T-105", named=True)
+    assert (answer["outcome"], answer["reason"]) == ("Reject", "unknown_account")
+
+
+def test_a_queue_leaves_garbage_collection_on(tmp_path):
+    congruo.template("pce-dtf4", tmp_path)
+    collecting = {}
+
+    def progress(label, done, total):
+        collecting[label] = gc.isenabled()
+
+    congruo.run("pce-dtf4", tmp_path, at="2025-03-11T12:00", progress=progress)
+    assert collecting["queue"]
+
+
+def test_a_fault_at_a_turn_counts_only_for_the_rows_that_read_it():
+    share = 'before(round((home.best otherwise 0) / (price - 10), 0, "exact"))'
+    assert values(BOOKS % f"if price > 10 then {share} else 0", "bids", **BIDS) == [0, 2]
+    with pytest.raises(congruo.InputError, match=r"`step` cannot be worked out for bids row=2.*divides by zero"):
+        toy.run(BOOKS % share, **BIDS)
+
+
+def test_a_fault_in_a_running_sum_counts_only_for_the_rows_that_read_it():
+    rules = """
+        inputs:
+          books: {key: book, columns: {book: text}, links: {bids: {all: bids}}}
+          bids:
+            columns: {book: text, fee: {type: integer, optional: yes}}
+            links: {home: {one: books, required: yes}}
+        rules:
+          books:
+            fees: {cites: act/1, value: if book = "X" then sum(certain(bids.fee) where bids.accepted) else 0}
+          bids:
+            accepted: {cites: act/1, admit: after(home.fees) < 5, order: row}
+        outputs: {bids: {columns: accepted}}
+    """
+    books = {"book": "XY"}
+    assert values(rules, "bids", books=books, bids={"book": "XYX", "fee": [3, None, 3]}) == [True, True, False]
+    with pytest.raises(congruo.InputError, match=r"`bids.fee` is missing"):
+        toy.run(rules, books=books, bids={"book": "XX", "fee": [3, None]})
