@@ -76,6 +76,7 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("filterwarnings", r"ignore:Unknown pytest\.mark\.\S*/:pytest.PytestUnknownMarkWarning")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_bdd_apply_tag(tag: str) -> bool | None:
     """A clause id is not a mark. Any other tag is left to pytest-bdd."""
     return True if "/" in tag else None

@@ -76,7 +76,7 @@ def _parse_tags(text: str) -> Expression:
 
 
 def _tags_and_parents(example: Example) -> set[str]:
-    names = set()
+    names: set[str] = set()
     for tag in example.tags:
         parts = tag.split("/")
         names.update("/".join(parts[:length]) for length in range(1, len(parts) + 1))

@@ -1,0 +1,49 @@
+"""`pytest -p congruo.testing`, started as a team would start it."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import congruo
+from tests.parking import FEATURE, FILES, CarPark
+
+MANUAL = (Path(__file__).parents[3] / "docs/features.md").read_text(encoding="utf-8")
+
+
+def manual_example(language):
+    return MANUAL.partition(f"```{language}\n")[2].partition("```")[0]
+
+
+def run_pytest(folder):
+    """The manual's test module on the features in this folder. Gives what pytest prints."""
+    (folder / "test_rules.py").write_text(manual_example("python"))
+    environment = os.environ | {"PYTHONPATH": str(Path(congruo.__file__).parents[1])}
+    command = [sys.executable, "-m", "pytest", "-q", "--strict-markers", "-p", "congruo.testing"]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True).stdout
+
+
+def test_outside_a_project_the_bundled_rules_run_beside_a_step_of_the_team(tmp_path):
+    (tmp_path / "features").mkdir()
+    own_step = '    And "schedules" has no empty "quantity"\n'
+    (tmp_path / "features/a.feature").write_text(manual_example("gherkin") + own_step)
+    assert run_pytest(tmp_path).splitlines()[-1].startswith("1 passed in")
+
+
+def test_the_rules_of_the_project_run_and_nothing_passes_falsely(tmp_path, monkeypatch):
+    park = CarPark(tmp_path, monkeypatch)
+    park.edit(FEATURE, "| 5     | 9   |", "| 5     | 10  |")
+    background = FILES[FEATURE].partition("\n\n")[0]
+    scenario = 'Scenario: One\nGiven the table "stays" is empty\nWhen the rules run\n'
+    checked = f'{scenario}Then "stays" is empty\n'
+    faulty = {
+        "unchecked": scenario,
+        "unclosed": f'{scenario}Then "stays" is exactly:\n| fee | hours\n',
+        "twice": f"Rule: A\n{checked}Rule: B\n{checked}",
+    }
+    for name, text in faulty.items():
+        (tmp_path / f"features/{name}.feature").write_text(f"{background}\n{text}")
+    printed = run_pytest(tmp_path)
+    assert printed.splitlines()[-1].startswith("4 failed, 4 passed in")
+    for words in ("stays.feature:17:", "9 <--", "checks nothing", "no closing bar", "runs only the last scenario"):
+        assert words in printed
