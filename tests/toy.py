@@ -28,6 +28,14 @@ def library(body, header=HEADER, **revisions):
     return Library({f"toy/{name}.yaml": text.encode() for name, text in texts.items()}, "rules")
 
 
+def folder(path, body, header=HEADER, **revisions):
+    """The same rule set, as files under `path`."""
+    for name, content in library(body, header, **revisions).files.items():
+        (path / name).parent.mkdir(parents=True, exist_ok=True)
+        (path / name).write_bytes(content)
+    return path
+
+
 def run(rules, at=None, **tables):
     """Each table is a mapping from column to values."""
     rules = library(rules) if isinstance(rules, str) else rules

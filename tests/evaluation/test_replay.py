@@ -1,4 +1,3 @@
-import shutil
 from datetime import date, datetime, timedelta
 from random import Random
 
@@ -6,7 +5,10 @@ import polars as pl
 import pytest
 
 import congruo
-from congruo.rulesets.library import bundled
+from congruo.evaluation.planning import program_for
+from congruo.evaluation.replays.shortcut import ReplayAnalysis
+from congruo.rulesets.library import Library, bundled
+from tests import toy
 
 
 def busy_day(seed, day):
@@ -95,12 +97,57 @@ def test_a_replay_stops_at_the_time_given(note_8, at, rows):
     assert len(congruo.replay("dtf22", note_8, at=at).tables["history"]) == rows
 
 
-def test_an_input_time_left_out_of_changes_is_a_mistake(note_8, tmp_path):
-    rules = shutil.copytree(bundled("rules"), tmp_path / "rules")
-    file = rules / "dtf22/revisions/2021.yaml"
-    file.write_text(file.read_text(encoding="utf-8").replace(" positions.as_of,", ""), encoding="utf-8")
-    with pytest.raises(congruo.RuleError, match=r"`changes` leaves out `positions\.as_of`"):
-        congruo.replay("dtf22", note_8, rules=rules)
+def test_a_replay_passes_if_a_run_at_its_last_check_does(note_8):
+    assert not congruo.replay("dtf22", note_8, at="2025-03-11T17:00").passed  # 100 MW are cut to 20
+    assert congruo.replay("dtf22", note_8).passed
+
+
+def test_the_bundled_rules_prove_that_parts_can_be_skipped():
+    library = Library.open(bundled("rules"))
+    for revision in library.ruleset("dtf22").revisions.values():
+        program = program_for(library, revision)
+        shown = [program.outputs["schedules"].columns[name] for name in program.replay.columns]
+        assert ReplayAnalysis(program, program.replay).prove(shown)
+
+
+BIDS = """
+inputs:
+  bids: {key: [bid], columns: {bid: text, day: date, sent_at: {type: time, optional: yes}}, links: {peers: {all: bids, match: [day]}}}
+tables:
+  days: {group: [bids], by: [day]}
+  checks: {from: days, series: n, count: 6}
+rules:
+  checks:
+    at: {cites: act/1, value: 'time_on(day, 09:00) + n * 1 h'}
+  bids:
+    arrived: {cites: act/1, value: 'now is known and sent_at is known and sent_at <= now'}
+    seen: {cites: act/1, value: 'CONDITION'}
+outputs:
+  out: {from: bids, columns: [bid, day, seen]}
+replay: {cites: act/1, checks: checks.at, output: out, columns: [seen], apart: [bid, day], changes: [bids.sent_at]}
+"""
+TIMED = "now is known and sent_at is known and "
+
+
+@pytest.mark.parametrize(
+    ("condition", "seen_at"),
+    [
+        (TIMED + "sent_at <= now", {"A": 11, "B": 12}),
+        (TIMED + "sent_at < now", {"A": 11, "B": 13}),
+        (TIMED + "sent_at + 45 min <= now", {"A": 12, "B": 13}),
+        (TIMED + "sent_at <= now - 2 h", {"A": 13, "B": 14}),
+        (TIMED + "minutes_between(sent_at, now) > 100 min", {"A": 13, "B": 14}),
+        ("now is known and now >= time_on(day, 13:30)", {"A": 14, "B": 14, "C": 14}),
+        ("count(peers where peers.arrived) = 2", {"A": 12, "B": 12, "C": 12}),
+    ],
+)
+def test_a_history_follows_the_rules_whatever_apart_and_changes_say(tmp_path, condition, seen_at):
+    """The checks are hourly from 10:00. A is sent at 10:30, B at 12:00, and C has no time."""
+    rules = toy.folder(tmp_path, BIDS.replace("CONDITION", condition))
+    bids = {"bid": list("ABC"), "day": ["2025-03-12"] * 3, "sent_at": ["2025-03-12T10:30", "2025-03-12T12:00", None]}
+    history = congruo.replay("toy", {"bids": pl.DataFrame(bids)}, rules=rules).tables["history"]
+    assert history.filter(~pl.col("seen"))["bid"].to_list() == list("ABC")
+    assert {bid: at.hour for bid, at in history.filter("seen")["bid", "check_at"].rows()} == seen_at
 
 
 def test_a_rule_set_with_no_checks_says_so(cli):

@@ -7,30 +7,51 @@ import polars as pl
 
 from congruo.api.running import Result, RunOptions, execute, request
 from congruo.errors import Problem, UsageError
-from congruo.evaluation.replay import CHECK, checks_of, history
+from congruo.evaluation.planning import Batch, plan
+from congruo.evaluation.replays.history import CHECK, checks_of, history
+from congruo.evaluation.replays.visits import Check
 from congruo.evaluation.results import Tables
-from congruo.evaluation.run import prepare
+from congruo.evaluation.run import Run, prepare
+from congruo.rulesets.model import Replay
 from congruo.snapshots import Sources
 
 
 def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Result:
-    """Takes `run`'s options, and stops at `at`. The result's tables are `history` and `warnings`."""
+    """Takes `run`'s options, and stops at `at`. The result's tables are `history` and `warnings`.
+
+    The result has `passed` if a run at the last check has.
+    """
     library, tables, chosen = request(ruleset, snapshot, **options)
-    planned, parts, last = prepare(library, ruleset, tables, chosen), [], None
-    warnings: list[pl.DataFrame] = []
-    for batch in planned.batches:
-        if not (plan := batch.program.replay):
-            hint = "A revision declares them under `replay:`."
-            raise UsageError(Problem("usage", f"{ruleset} has no checks to replay.", hint=hint))
-        evaluation = planned.evaluation(batch)
-        part, raised = history(evaluation, plan)
-        parts.append(part)
-        warnings.append(raised)
-        last = max(filter(None, [last, *checks_of(evaluation, plan)[CHECK].tail(1)]), default=None)
-    del planned
-    run = execute(library, ruleset, tables, replace(chosen, at=last or chosen.at, progress=None))._run
-    changes = pl.concat(parts).sort(CHECK, maintain_order=True)
-    raised = pl.concat([run.tables["warnings"], *warnings]).unique(maintain_order=True)
-    run.tables = Tables({"history": changes, "warnings": raised})
-    run.found = {}
+    checks = _checks(prepare(library, ruleset, tables, replace(chosen, progress=None)))
+    last = max((check.at for of_batch in checks for check in of_batch), default=chosen.at)
+    run = execute(library, ruleset, tables, replace(chosen, at=last, progress=None))._run
+    warnings, run.tables, run.found = run.tables["warnings"], Tables(), {}
+    histories = [
+        history(run.evaluation(batch), _declared(run, batch), of_batch, chosen.progress)
+        for batch, of_batch in zip(run.batches, checks, strict=True)
+    ]
+    changes = pl.concat([each.changes for each in histories], how="diagonal_relaxed")
+    run.tables.add("history", changes.sort(CHECK, maintain_order=True))
+    warnings = pl.concat([warnings, *(each.warnings for each in histories)])
+    run.tables.add("warnings", warnings.unique(maintain_order=True))
     return Result(run)
+
+
+def _declared(run: Run, batch: Batch) -> Replay:
+    if not batch.program.replay:
+        hint = "A revision declares them under `replay:`."
+        raise UsageError(Problem("usage", f"{run.ruleset.name} has no checks to replay.", hint=hint))
+    return batch.program.replay
+
+
+def _checks(run: Run) -> list[list[Check]]:
+    """The checks of each batch."""
+    checks = [checks_of(run.evaluation(batch), _declared(run, batch)) for batch in run.batches]
+    if run.ruleset.judged_by == "now":
+        for check in checks[0]:
+            [then] = plan(run.library, run.ruleset, run.snapshot, replace(run.options, at=check.at))
+            if then.program is not run.batches[0].program:
+                message = f"The checks up to --at fall under more than one revision of {run.ruleset.name}."
+                hint = "Choose one for all of them with --revision."
+                raise UsageError(Problem("across-revisions", message, hint=hint))
+    return checks

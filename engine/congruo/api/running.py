@@ -52,7 +52,7 @@ class Result:
     @property
     def passed(self) -> bool:
         """False if anything was corrected, rejected or short: what `--strict` tests."""
-        return not any(self._run.findings[name].strict and len(rows) for name, rows in self._run.found.items())
+        return self._run.passed
 
     @property
     def manifest(self) -> dict[str, Any]:

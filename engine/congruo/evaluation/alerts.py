@@ -1,5 +1,6 @@
 """Refusals, warnings and notes: the rows that they apply to, and their messages."""
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import polars as pl
@@ -42,18 +43,26 @@ def refusal(
     return InputError(*problems, omitted=len(index) - len(shown))
 
 
-def refuse(evaluation: "Evaluation") -> None:
-    """Raise for all that the rules refuse: first names that lead nowhere, then the declared refusals."""
+def refuse(
+    evaluation: "Evaluation", links: Sequence[Step] | None = None, refusals: Mapping[str, Alert] | None = None
+) -> None:
+    """Raise for what the rules refuse: first names that lead nowhere, then the declared refusals.
+
+    All the program's required links and refusals are tried, unless some are given.
+    """
     failures: dict[tuple[Problem, ...], InputError] = {}
     program = evaluation.program
-    links = [link.step for link in program.links.values() if link.required is not None]
+    if links is None:
+        links = [link.step for link in program.links.values() if link.required is not None]
+    if refusals is None:
+        refusals = program.refusals
     on_inputs = [step for step in links if step.table in program.inputs]
-    checks: list[Step | Alert] = [*on_inputs, *program.refusals.values()]
+    checks: list[Step | Alert] = [*on_inputs, *refusals.values()]
     for check in checks:
         try:
             if not isinstance(check, Alert):
                 evaluation.index(check)
-            elif len(index := evaluation.rows(check.table).evaluate(check.when).arg_true()):
+            elif len(index := rows_of(evaluation, check)):
                 code = str(check.note.name)
                 raise refusal(evaluation, check.table, index, code, check.message, check.column, check.hint)
         except InputError as failure:
@@ -67,12 +76,21 @@ def refuse(evaluation: "Evaluation") -> None:
         evaluation.index(step)
 
 
+def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:
+    """The numbers of the rows that an alert applies to."""
+    return evaluation.rows(alert.table).evaluate(alert.when).arg_true()
+
+
+def worded(evaluation: "Evaluation", code: str, alert: Alert, index: pl.Series) -> pl.DataFrame:
+    """A warning or note about some rows, once for each distinct message."""
+    texts = messages(evaluation, alert.table, index, alert.message) + f" {alert.hint}".rstrip()
+    frame = pl.DataFrame({"message": texts.unique(maintain_order=True)})
+    return frame.select(pl.lit(code).alias("code"), "message", clauses=pl.lit(";".join(alert.note.cites)))
+
+
 def raised(evaluation: "Evaluation", alerts: dict[str, Alert]) -> pl.DataFrame:
     frames = [pl.DataFrame(schema=COLUMNS)]
     for code, alert in alerts.items():
-        if len(index := evaluation.rows(alert.table).evaluate(alert.when).arg_true()):
-            texts = (messages(evaluation, alert.table, index, alert.message) + f" {alert.hint}".rstrip()).unique(
-                maintain_order=True
-            )
-            frames.append(pl.select(code=pl.lit(code), message=texts, clauses=pl.lit(";".join(alert.note.cites))))
+        if len(index := rows_of(evaluation, alert)):
+            frames.append(worded(evaluation, code, alert, index))
     return pl.concat(frames)

@@ -1,57 +1,72 @@
-"""Whether a program judges each day apart from the others, so that splitting a snapshot changes no result."""
+"""Whether a program judges each day apart from the others, so that cutting a snapshot by days changes no result."""
 
-from congruo.language.tree import Node, Ref
-from congruo.rulesets.model import Allocation, Filter, Group, Input, Match, Pair, Program, Series
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from congruo.evaluation.dependencies import Component, Dependencies, Formula, link_component
+from congruo.evaluation.partition import Partition
+from congruo.language.source import Text
+from congruo.rulesets.model import Input, Program
+
+_NOUNS = {"column": "rule"}
 
 
-def days_are_independent(program: Program, day: str) -> bool:
-    """`day` names the column of days. What cannot be proved independent counts as dependent."""
+class Obstacle(NamedTuple):
+    """Why a snapshot cannot be cut by days, and the entry of the rule file that is the cause."""
 
-    def is_dated(table: str) -> bool:
-        match origin := program.tables[table].origin:
-            case Input():
-                return any(field.name == day for field in origin.fields)
-            case Filter() | Series():
-                return is_dated(origin.parent.target)
-            case Pair():
-                return is_dated(origin.left.target) or is_dated(origin.right.target)
-            case Group():
-                return any(map(is_dated, origin.members))
-        return False
+    entry: Text
+    reason: str
 
-    def is_day(node: Node) -> bool:
-        if not isinstance(node, Ref) or node.column is None or node.type.optional or not is_dated(node.table):
-            return False
-        body, origin = program.columns[node.table, node.column].body, program.tables[node.table].origin
-        if body is None and isinstance(origin, Group) and node.column in origin.by:
-            return all(is_day(nodes[origin.by.index(node.column)]) for nodes in origin.members.values())
-        return is_day(body) if isinstance(body, Ref) else body is None and node.column == day
 
-    def stays_in_day(match: Match) -> bool:
-        return any(is_day(ours) and is_day(theirs) for ours, theirs in match)
+def obstacle_to_cutting(program: Program, day: str) -> Obstacle | None:
+    """`day` names the column of days. What cannot be proved independent counts as an obstacle."""
+    return next(_obstacles(program, day), None)
 
-    def splits(table: str) -> bool:
-        match origin := program.tables[table].origin:
-            case Input() if table in program.inputs:  # any other input is empty
-                dated = [field for field in origin.fields if field.name == day]
-                return not any(field.type.optional or field.may_be_absent for field in dated) and (
-                    not origin.key or day in origin.key
-                )
-            case Pair():
-                return not (is_dated(origin.left.target) and is_dated(origin.right.target)) or stays_in_day(
-                    origin.match
-                )
-            case Group():
-                return any(all(map(is_day, nodes)) for nodes in zip(*origin.members.values(), strict=True))
-        return True
 
-    links = (link for link in program.links.values() if link.kind != "parent" and is_dated(link.step.target))
-    shares = ((key[0], c.body.amount) for key, c in program.columns.items() if isinstance(c.body, Allocation))
-    return (
-        all(splits(table) for table in program.tables if is_dated(table))
-        and all(stays_in_day(link.match) for link in links)
-        and all(is_dated(amount.table) for table, amount in shares if is_dated(table))
-        and all(is_dated(output.table) for output in program.outputs.values())
-        and not any(is_dated(table) for table, _ in program.queues)
-        and not any(is_dated(each.closed[0]) for each in program.calendars.values() if each.closed)
-    )
+def _obstacles(program: Program, day: str) -> Iterator[Obstacle]:
+    dated = []
+    for name, table in program.tables.items():
+        fields = table.origin.fields if isinstance(table.origin, Input) else ()
+        for field in (field for field in fields if field.name == day):
+            dated.append(name)
+            if name in program.inputs and (field.type.optional or field.may_be_absent):
+                yield Obstacle(table.note.name, f"a row of `{name}` may have no `{day}`")
+    partition = Partition(program, {name: [program.visible(name)[day]] for name in dated})
+    dependencies = Dependencies(program)
+    readers = dependencies.behind(_results(dependencies))
+    for component in filter(partition.crosses, readers):
+        rule = component
+        while rule.kind != "column" and (reader := readers[rule]):
+            rule = reader
+        reason = f"{_named(rule)} looks across days"
+        if rule != component:
+            reason += f" through {_named(component)}"
+        yield Obstacle(dependencies.declaration(rule), reason)
+    for name, output in program.outputs.items():
+        if not partition.is_cut(output.table):
+            yield Obstacle(output.note.name, f"the rows of the output `{name}` belong to no single day")
+
+
+def _named(component: Component) -> str:
+    return f"the {_NOUNS.get(component.kind, component.kind)} `{component}`"
+
+
+def _results(dependencies: Dependencies) -> Iterator[Component]:
+    """What all that a run shows, or refuses, reads directly."""
+    program = dependencies.program
+    formulas = []
+    for output in program.outputs.values():
+        formulas += [Formula(output.table, node) for node in (*output.columns.values(), *output.clauses)]
+    for finding in program.findings.values():
+        table = program.outputs[finding.output].table
+        formulas += [Formula(table, node) for node in (finding.when, finding.size) if node]
+    for chart in program.charts.values():
+        nodes = (chart.along, *chart.for_each.values(), *chart.series.values())
+        formulas += [Formula(chart.table, node) for node in nodes]
+    if program.replay:
+        formulas.append(Formula(program.replay.checks.table, program.replay.checks.time))
+    yield from dependencies.reads(formulas)
+    for alerts in (program.refusals, program.warnings, program.notes):
+        for alert in alerts.values():
+            yield from dependencies.of_alert(alert)
+    yield from (link_component(link.step) for link in program.links.values() if link.required is not None)

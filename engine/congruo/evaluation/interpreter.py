@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import polars as pl
 
@@ -12,6 +12,7 @@ from congruo.evaluation import links
 from congruo.evaluation.allocation import allocate
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.columnwise import Rows, series
+from congruo.evaluation.dependencies import Component, link_component, table_component
 from congruo.evaluation.indexes import Index, Matching, finder, pick
 from congruo.evaluation.matching import Matcher, Side
 from congruo.evaluation.origins import cell_of
@@ -21,6 +22,7 @@ from congruo.evaluation.tables import Made, make
 from congruo.language.source import Span, Text
 from congruo.language.tree import Global, Path, Step, Turn
 from congruo.language.values import Value, plain
+from congruo.nesting import with_stack_room
 from congruo.rulesets.model import Admission, Allocation, Cells, Column, Filter, Input, Key, Program, Series
 from congruo.snapshots import Loaded
 
@@ -40,12 +42,25 @@ class Options:
     progress: Progress | None = field(default=None, compare=False)
 
 
+class Known(NamedTuple):
+    """Another evaluation, and a test for the components that are the same in it, which need no computing again."""
+
+    evaluation: "Evaluation"
+    holds: Callable[[Component], bool]
+
+
 class Evaluation:
-    def __init__(self, program: Program, inputs: Mapping[str, Loaded], options: Options) -> None:
+    """The values of one program on one set of tables."""
+
+    def __init__(
+        self, program: Program, inputs: Mapping[str, Loaded], options: Options, known: Known | None = None
+    ) -> None:
         self.program, self.inputs, self.options = program, inputs, options
         self.matcher = Matcher()
         self.calendars: dict[str, WorkingDays] = {}
-        self._kept: dict[tuple[Any, ...], Any] = {}
+        self._known = known
+        self._kept: dict[tuple[Component, str], Any] = {}
+        self._gathered: dict[tuple[Path, str], pl.Series] = {}
         self._working: list[tuple[str, str]] = []  # the table and name of each part being computed
 
     def loaded(self, spec: Input) -> Loaded:
@@ -59,15 +74,13 @@ class Evaluation:
         return self.made(table).size
 
     def made(self, table: str) -> Made:
-        origin = self.program.tables[table].origin
-        about = origin.parent.target if isinstance(origin, Filter | Series) else ""
-        return self._once(("table", about, table), lambda: make(self, self.program.tables[table]))
+        return self._once(table_component(table), lambda own: make(own, own.program.tables[table]))
 
     def rows(self, table: str) -> Rows:
         return Rows(self, self.size(table), {(): None})
 
     def column(self, table: str, name: str) -> pl.Series:
-        return self._once(("column", table, name), lambda: self._compute(self.program.columns[table, name]))
+        return self._once(Component("column", table, name), lambda own: own._compute(own.program.columns[table, name]))
 
     def gathered(self, path: Path, table: str, name: str) -> pl.Series:
         """A column of `table`, as the rows at the start of `path` see it."""
@@ -75,36 +88,35 @@ class Evaluation:
             path = path[1:]
         if not path:
             return self.column(table, name)
-        if (path, name) not in self._kept:
-            self._kept[path, name] = pick(self.column(table, name), self.rows(path[0].table).follow(path))
-        return cast(pl.Series, self._kept[path, name])
+        if (path, name) not in self._gathered:
+            self._gathered[path, name] = pick(self.column(table, name), self.rows(path[0].table).follow(path))
+        return self._gathered[path, name]
 
     def index(self, step: Step) -> Index:
-        link = self.program.links[step[:2]]
+        link = self.program.links[step.table, step.name]
         if link.kind == "parent":
             return self.made(step.table).parents[step]
-        return self._once(("link", *step[:2]), lambda: links.resolve(self, link))
+        return self._once(link_component(step), lambda own: links.resolve(own, own.program.links[step[:2]]))
 
     def matching(self, step: Step) -> Matching:
-        def match() -> Matching:
-            ours, theirs = ([pair[n] for pair in self.program.links[step[:2]].match] for n in (0, 1))
-            return self.matcher.match(Side(self, step.table, ours), Side(self, step.target, theirs))
-
-        return self._once(("matching", *step[:2]), match)
+        return self._once(link_component(step), lambda own: own._match(step), "matching")
 
     def members(self, step: Step) -> Callable[[int], list[int]]:
         """The target's rows that have an id of the link's matching."""
-        return self._once(("members", *step[:2]), lambda: finder(self.matching(step).theirs))
+        return self._once(link_component(step), lambda own: finder(own.matching(step).theirs), "members")
 
     def queue(self, key: Key) -> Outcome:
-        return self._once(("queue", *key), lambda: run_queue(self, key))
+        return self._once(Component("queue", *key), lambda own: run_queue(own, key))
 
     def turn(self, node: Turn) -> pl.Series:
         return self.queue(self.program.turns[node].queue).turns[node]
 
     def assuming(self, queue: Key, admitted: pl.Series) -> "Evaluation":
         """The state in which exactly these items of a queue have been admitted."""
-        return _Assumption(self, queue, admitted)
+        state = {Component("column", *key) for key in self.program.queues[queue].state}
+        assumed = Evaluation(self.program, self.inputs, self.options, Known(self, lambda each: each not in state))
+        assumed._kept[Component("column", *queue), ""] = admitted
+        return assumed
 
     def global_value(self, node: Global) -> Value:
         match node.kind:
@@ -116,9 +128,9 @@ class Evaluation:
                 origin = getattr(self.program.tables.get(node.name), "origin", None)
                 return self.loaded(origin).given if isinstance(origin, Input) else isinstance(origin, Filter)
             case "calendar":
-                return self._once(("calendar", "", node.name), lambda: self._calendar(node.name))
+                return self._once(Component("calendar", "", node.name), lambda own: own._calendar(node.name))
         formula = self.program.parameters[node.name].node
-        return self._once(("parameter", "", node.name), lambda: RowEvaluator(self).function(formula)({}))
+        return self._once(Component("parameter", "", node.name), lambda own: RowEvaluator(own).function(formula)({}))
 
     def reading(self, name: str) -> str:
         return self.options.readings.get(name, self.program.readings[name].default)
@@ -131,23 +143,47 @@ class Evaluation:
         if table and row is not None:
             keys = {n: k for n, k in self.program.keys[table].items() if self._is_stored(k)}
             values = {n: plain(RowEvaluator(self).function(k)({(): row}), self.program.zone) for n, k in keys.items()}
-            cell = cell_of(self, table, row)
-            subject = f" for {table} " + " ".join(f"{n}={v}" for n, v in values.items()) + f" ({cell})" * bool(cell)
+            subject = f" for {table} " + " ".join(f"{n}={v}" for n, v in values.items())
+            if cell := cell_of(self, table, row):
+                subject += f" ({cell})"
         return InputError(Problem("arithmetic", f"`{name}` cannot be worked out{subject}: {why}.", where.place))
 
     def _is_stored(self, ref: Any) -> bool:
-        return not isinstance(self.program.columns[ref.table, ref.column].body, Admission) and (
-            self.program.columns[ref.table, ref.column].body is None or ("column", ref.table, ref.column) in self._kept
-        )
+        """Whether a column can be read with no risk of meeting the fault again."""
+        body, column = self.program.columns[ref.table, ref.column].body, Component("column", ref.table, ref.column)
+        return body is None or (not isinstance(body, Admission) and (column, "") in self._owner(column)._kept)
 
-    def _once(self, key: tuple[str, str, str], compute: Callable[[], T]) -> T:
+    def _owner(self, component: Component) -> "Evaluation":
+        if self._known and self._known.holds(component):
+            return self._known.evaluation._owner(component)
+        return self
+
+    def _once(self, component: Component, compute: Callable[["Evaluation"], T], aspect: str = "") -> T:
+        """`aspect` tells apart several things that are kept for one component."""
+        key = component, aspect
         if key not in self._kept:
-            self._working.append(key[1:])
-            try:
-                self._kept[key] = compute()
-            finally:
-                self._working.pop()
+            owner = self._owner(component)
+            if key not in owner._kept:
+                owner._working.append((self._table_at_work(component), component.name))
+                try:
+                    owner._kept[key] = with_stack_room(lambda: compute(owner))
+                finally:
+                    owner._working.pop()
+            self._kept[key] = owner._kept[key]
         return cast(T, self._kept[key])
+
+    def _table_at_work(self, component: Component) -> str:
+        """The table on whose rows a component's formulas are evaluated."""
+        if component.kind != "table":
+            return component.table
+        origin = self.program.tables[component.name].origin
+        return origin.parent.target if isinstance(origin, Filter | Series) else ""
+
+    def _match(self, step: Step) -> Matching:
+        pairs = self.program.links[step.table, step.name].match
+        ours = Side(self, step.table, [pair[0] for pair in pairs])
+        theirs = Side(self, step.target, [pair[1] for pair in pairs])
+        return self.matcher.match(ours, theirs)
 
     def _compute(self, column: Column) -> pl.Series:
         match column.body:
@@ -165,18 +201,3 @@ class Evaluation:
         _, country, closed = self.program.calendars[name]
         days = set(self.rows(closed[0]).evaluate(closed[1])) if closed else set()
         return self.calendars.setdefault(name, WorkingDays(country, days, self.options.calendars.get(name, {})))
-
-
-class _Assumption(Evaluation):
-    """Computes a queue's state anew, and takes all else from the real evaluation."""
-
-    def __init__(self, real: Evaluation, queue: Key, admitted: pl.Series) -> None:
-        super().__init__(real.program, real.inputs, real.options)
-        self._real, self._state = real, real.program.queues[queue].state
-        self.matcher, self.calendars, self._working = real.matcher, real.calendars, real._working
-        self._kept["column", *queue] = admitted
-
-    def _once(self, key: tuple[str, str, str], compute: Callable[[], T]) -> T:
-        if key[0] == "column" and key[1:] in self._state:
-            return super()._once(key, compute)
-        return self._real._once(key, compute)

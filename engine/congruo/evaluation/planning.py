@@ -6,12 +6,12 @@ from datetime import date
 from functools import lru_cache
 
 from congruo.errors import Cell, InputError, Problem, UsageError, suggest
-from congruo.evaluation.independence import days_are_independent
+from congruo.evaluation.independence import obstacle_to_cutting
 from congruo.evaluation.interpreter import Options
 from congruo.language.values import time_zone
 from congruo.rulesets.compiler import compile_revision
 from congruo.rulesets.library import Library, Revision, RuleSet
-from congruo.rulesets.model import Program
+from congruo.rulesets.model import Input, Program
 from congruo.rulesets.uses import modules
 from congruo.snapshots import Snapshot
 
@@ -55,15 +55,36 @@ def plan(library: Library, ruleset: RuleSet, snapshot: Snapshot, options: Option
         return [Batch(program_for(library, forced or _in_force(ruleset, today, None), today))]
     usual = program_for(library, forced or ruleset.latest, today)
     days: dict[Program, dict[date, int]] = {}
-    for day, (cell, rows) in sorted(snapshot.census(usual.inputs.values(), ruleset.judged_by, ruleset.zone).items()):
-        days.setdefault(program_for(library, forced or _in_force(ruleset, day, cell), day), {})[day] = rows
+    inputs: dict[str, Input] = {}
+    while new := {name: spec for each in (usual, *days) for name, spec in each.inputs.items() if name not in inputs}:
+        inputs |= new  # another revision may have a table of its own, which brings more days
+        days = {}
+        for day, (cell, rows) in sorted(snapshot.census(inputs.values(), ruleset.judged_by, ruleset.zone).items()):
+            days.setdefault(program_for(library, forced or _in_force(ruleset, day, cell), day), {})[day] = rows
+    if len(days) > 1:
+        _refuse_unsafe_cut(list(days), ruleset.judged_by)
     batches = [batch for program, each in days.items() for batch in _batches(program, each, ruleset.judged_by)]
     return batches or [Batch(usual)]
 
 
+def _refuse_unsafe_cut(programs: list[Program], column: str) -> None:
+    """Each program is about to see only its own days, which must change nothing that it works out."""
+    obstacle = next(filter(None, (obstacle_to_cutting(program, column) for program in programs)), None)
+    if not obstacle:
+        return
+    shared = set.intersection(*(set(program.revisions) for program in programs))
+    differing = dict.fromkeys(each for program in programs for each in program.revisions if each not in shared)
+    names = ", ".join(f"{each.ruleset} `{each.id}`" for each in differing)
+    message = f"This snapshot's days fall under different revisions ({names}), and {obstacle.reason}."
+    hint = "Choose one revision for all the days with --revision, or give each revision's days a snapshot of their own."
+    if programs[0].revisions[0] in shared:
+        hint = "--revision does not choose among a used rule set's revisions: name a `revision` under `uses`."
+    raise InputError(Problem("across-revisions", message, obstacle.entry.place, hint))
+
+
 def _batches(program: Program, days: dict[date, int], column: str) -> Iterator[Batch]:
     """Rules that look from one day to another get all their days at once, however many rows that is."""
-    may_split = sum(days.values()) > BATCH_ROWS and days_are_independent(program, column)
+    may_split = sum(days.values()) > BATCH_ROWS and not obstacle_to_cutting(program, column)
     taken, size = list[date](), 0
     for day, rows in days.items():
         if may_split and taken and size + rows > BATCH_ROWS:

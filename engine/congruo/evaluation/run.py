@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -16,6 +16,7 @@ from congruo.rulesets.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Finding
 from congruo.snapshots import Snapshot
 from congruo.snapshots.faults import Faults
+from congruo.snapshots.snapshot import refuse_duplicates
 
 
 @dataclass(eq=False)
@@ -31,6 +32,7 @@ class Run:
     found: dict[str, pl.DataFrame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     calendars: dict[str, dict[str, str]] = field(default_factory=dict)
+    passed: bool = True
     _last: tuple[Batch, Evaluation] | None = None
 
     @property
@@ -58,6 +60,10 @@ class Run:
             inputs = self.snapshot.load(batch.program.inputs.values(), self.ruleset.zone, only)
             self._last = (batch, Evaluation(batch.program, inputs, self.options))
         return self._last[1]
+
+    def start_from(self, batch: Batch, evaluation: Evaluation) -> None:
+        """Judge a batch with this evaluation, which may know some of its columns already."""
+        self._last = (batch, evaluation)
 
 
 def prepare(library: Library, name: str, snapshot: Snapshot, options: Options) -> Run:
@@ -89,6 +95,7 @@ def complete(result: Run) -> Run:
             result.calendars[title] = dict(sorted((result.calendars.get(title, {}) | calendar.used).items()))
     result.tables.add("warnings", pl.concat(warnings).unique(maintain_order=True))
     result.found = {name: pl.concat(parts, how="vertical_relaxed") for name, parts in hits.items()}
+    result.passed = not any(result.findings[name].strict and len(rows) for name, rows in result.found.items())
     unused = [
         f"The reading `{name}` plays no part in the revisions used."
         for name in result.options.readings
@@ -101,17 +108,31 @@ def complete(result: Run) -> Run:
 def accepted(run: Run) -> Iterator[Batch]:
     """Each batch, once it is read and not refused. After a fault, the rest are only searched for more."""
     faults, done, total = Faults(), 0, sum(len(batch.days) for batch in run.batches)
+    keys: dict[str, pl.DataFrame] = {}
     for batch in run.batches:
         if run.options.progress and len(run.batches) > 1:
             run.options.progress("Days", done, total)
         with faults.gathering():
             alerts.refuse(run.evaluation(batch))
+            if len(run.batches) > 1:
+                _refuse_keys_of_earlier_days(run, batch, keys)
         if not faults.problems:
             yield batch
         done += len(batch.days)
     faults.refuse()
     if run.options.progress and len(run.batches) > 1:
         run.options.progress("Days", done, total)
+
+
+def _refuse_keys_of_earlier_days(run: Run, batch: Batch, earlier: dict[str, pl.DataFrame]) -> None:
+    """A key that does not hold the day can repeat between batches. `earlier` gathers each table's keys."""
+    for name, spec in batch.program.inputs.items():
+        is_dated = any(field.name == run.ruleset.judged_by for field in spec.fields)
+        if is_dated and spec.key and run.ruleset.judged_by not in spec.key:
+            table = run.evaluation(batch).loaded(spec)
+            keys = table.frame.drop(field.name for field in spec.fields if field.name not in spec.key)
+            earlier[name] = pl.concat([earlier.get(name, keys.clear()), keys], how="diagonal_relaxed")
+            refuse_duplicates(replace(table, frame=earlier[name]), spec.key, run.ruleset.zone)
 
 
 def _add_outputs(run: Run, batch: Batch, hits: dict[str, list[pl.DataFrame]], on_disk: bool) -> None:

@@ -20,6 +20,7 @@ from congruo.evaluation.rowwise import Function, Functions
 from congruo.language.tree import Aggregate, Choice, Constant, FaultError, Global, Node, Path, Ref, Step, Turn
 from congruo.language.types import arithmetic
 from congruo.language.values import Value
+from congruo.nesting import with_stack_room
 from congruo.rulesets.model import Cases, Key
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ class State:
             stale: set[int] = set()
             body = self.start.program.columns[key].body
             assert isinstance(body, Node | Cases)
-            function = Live(self, key[0], stale).body(body)
+            function = with_stack_room(lambda: Live(self, key[0], stale).body(body))
             values, undo = self.start.column(*key).to_list(), self.undo
             readers: Readers = []
 

@@ -5,7 +5,7 @@ from textwrap import wrap
 import polars as pl
 
 from congruo.evaluation.outputs import INDEX, SIZE, UNIT
-from congruo.evaluation.replay import CHECK
+from congruo.evaluation.replays.history import CHECK
 from congruo.evaluation.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain

@@ -1,6 +1,5 @@
 """A consolidated revision to a checked program. Every mistake is reported, each once."""
 
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
@@ -27,9 +26,6 @@ from congruo.rulesets.tables import TableBuilder
 from congruo.rulesets.uses import modules
 
 Where = Text | Span
-
-# Rules are checked, and later evaluated, by following what they need: a dozen calls for each link of a chain.
-sys.setrecursionlimit(max(sys.getrecursionlimit(), 20_000))
 
 _RESULTS: dict[str, Callable[["Compiler", Text, Map], Any]] = {
     "refusals": results.alert_of,

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 from congruo.errors import Problem, RuleError
 from congruo.language.source import Span, Text, error
+from congruo.nesting import with_stack_room
 
 T = TypeVar("T")
 Part = tuple[str, ...]
@@ -39,7 +40,7 @@ class Graph:
         if part not in self._built:
             result = None
             with self.inside(part), self.collecting():
-                result = build()
+                result = with_stack_room(build)
             self._built[part] = result
         if self._built[part] is None:
             raise RuleError

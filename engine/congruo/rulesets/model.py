@@ -242,7 +242,6 @@ class Replay(NamedTuple):
     columns: tuple[str, ...]
     apart: tuple[str, ...]
     output_apart: dict[str, Node]
-    changes: tuple[Moments, ...]
     inputs: dict[str, dict[str, Node]]
     gone: dict[str, str]
 

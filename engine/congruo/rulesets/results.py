@@ -66,7 +66,7 @@ def chart_of(compiler: "Compiler", name: Text, entry: Map) -> Chart:
 
 
 def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
-    require(name, entry, "checks", "output", "columns", "apart", "changes")
+    require(name, entry, "checks", "output", "columns", "apart")
     output, apart = _output(compiler, entry["output"]), entry.names("apart")
     columns = _among(entry, "columns", output.columns)
     output_apart = _columns(compiler.scope(output.table, name), apart)
@@ -84,8 +84,8 @@ def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
 
     inputs = {str(table): parts(_scope(compiler, table)) for table in compiler.root.section("inputs")}
     inputs = {table: nodes for table, nodes in inputs.items() if len(nodes) == len(apart)}
-    if not inputs:
-        raise error(entry.key("apart"), "replay", "No input has all these columns.", "Name fewer, or add rules.")
+    for text in entry.names("changes"):  # checked, though a replay works out for itself when a part can change
+        moments(text)
     for column in entry.section("gone"):
         _typed(output.columns[_among(Map({column: column}), column, dict.fromkeys(columns))[0]], "text")
     return Replay(
@@ -95,7 +95,6 @@ def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
         columns,
         tuple(map(str, apart)),
         output_apart,
-        tuple(map(moments, entry.names("changes"))),
         inputs,
         {str(column): str(text) for column, text in entry.section("gone").items()},
     )

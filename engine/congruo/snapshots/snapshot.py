@@ -156,11 +156,11 @@ def _joined(tables: list[Table], spec: Input, zone: str, only: Only) -> Loaded:
     for table in tables[1:]:
         more = table.typed(spec, only).frame.with_columns(pl.col(ROW) + tables[0].last_row - 1)
         whole = replace(whole, frame=pl.concat([whole.frame, more], how="diagonal", rechunk=True))
-    _refuse_duplicates(whole, spec.key, zone)
+    refuse_duplicates(whole, spec.key, zone)
     return whole
 
 
-def _refuse_duplicates(table: Loaded, key: tuple[str, ...], zone: str) -> None:
+def refuse_duplicates(table: Loaded, key: tuple[str, ...], zone: str) -> None:
     frame, faults = table.frame, Faults()
     telling = [name for name in key if frame[name].null_count() < len(frame)] or key
     if not key or len(frame) < 2 or frame[telling].hash_rows().n_unique() == len(frame):

@@ -10,6 +10,7 @@ from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Global, Node, Path, Ref, Turn
 from congruo.language.values import written
+from congruo.nesting import with_stack_room
 from congruo.rulesets.model import Admission, Allocation, Cases, Cells, Column, Group, Input, Key, Note
 from congruo.trace import constructs
 from congruo.trace.tree import Kind, Trace
@@ -131,6 +132,9 @@ class Tracer:
         return replace(step, children=self.reads(Working(self.evaluation, formula, {})))
 
     def column(self, column: Column, row: int, opened: bool = False) -> Trace:
+        return with_stack_room(lambda: self._column(column, row, opened))
+
+    def _column(self, column: Column, row: int, opened: bool) -> Trace:
         evaluation, table = self.evaluation, self.program.tables[column.table]
         value = evaluation.column(column.table, column.name)[row]
         if column.body is None and isinstance(table.origin, Group):

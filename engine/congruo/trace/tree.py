@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
+from congruo.nesting import with_stack_room
 from congruo.rulesets.library import Clause
 
 Kind = Literal["rule", "case", "input", "link", "parameter", "reading", "written", "option", "turn", "more"]
@@ -49,44 +50,72 @@ class Trace:
     children: list["Trace"] = field(default_factory=list)
 
     def walk(self) -> Iterator["Trace"]:
-        yield self
-        for child in self.children:
-            yield from child.walk()
+        """This step and all those under it, in the order in which they are printed."""
+        waiting = [self]
+        while waiting:
+            step = waiting.pop()
+            yield step
+            waiting += reversed(step.children)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, without the fields that are empty."""
         data = {each.name: getattr(self, each.name) for each in fields(self)}
         data["clauses"] = [{"id": str(c.id), "citation": c.citation, "sourced": c.sourced} for c in self.clauses]
-        data["children"] = [child.to_dict() for child in self.children]
+        data["children"] = [with_stack_room(child.to_dict) for child in self.children]
         return {name: value for name, value in data.items() if value}
 
     def __str__(self) -> str:
         return "\n".join(line.branch + line.text for line in self._lines())
 
     def _lines(self) -> Iterator[TraceLine]:
-        yield from _lines(self, "", "", {}, set())
+        told: set[str] = set()
+        waiting = [_Placed(self, "", "", {})]
+        while waiting:
+            placed = waiting.pop()
+            yield from placed.lines(told)
+            waiting += reversed(placed.children())
         if self.revisions:
             yield TraceLine("", "", "", False)
             yield TraceLine("", "  ", printable(f"Rules: {'; '.join(self.revisions)}."), False)
 
 
-def _lines(step: Trace, branch: str, indent: str, above: dict[str, str], told: set[str]) -> Iterator[TraceLine]:
-    """Keys that a step shares with those above it are left out, and a rule's prose is told once."""
-    key = " ".join(f"{name}={value}" for name, value in step.key.items() if value and above.get(name) != value)
-    parts = [step.name + f" [{key}]" * bool(key) + f" = {step.value}" * bool(step.value)]
-    parts += [step.remark or "see above" * step.repeated]
-    parts += [step.source] * (step.kind in ("input", "written", "link")) + [cited(step.clauses)]
-    inside = indent + ("│ " if step.children else "  ")
-    yield TraceLine(branch, inside, printable("  ·  ".join(filter(None, parts))), True)
-    if not step.folded:
+class _Placed(NamedTuple):
+    """A step at its place in the printed tree. `above` holds the keys of the steps above it, which it leaves out."""
+
+    step: Trace
+    branch: str
+    indent: str
+    above: dict[str, str]
+
+    def lines(self, told: set[str]) -> Iterator[TraceLine]:
+        """`told` gathers the rules' prose, which is printed once."""
+        step = self.step
+        inside = self.indent + ("│ " if step.children else "  ")
+        yield TraceLine(self.branch, inside, printable(self._heading()), True)
+        if step.folded:
+            return
         says, reading = ("" if text in told else text for text in (step.says, step.reading))
         told |= {says, reading}
         worked = step.worked if step.worked not in (step.formula, step.value) else ""
         for text in filter(None, [says, step.formula, worked and f"= {worked}", reading and f"Reading: {reading}"]):
             yield TraceLine(inside, inside + "  ", printable(text), False)
-    for child in step.children:
-        twig, stem = ("└─ ", "   ") if child is step.children[-1] else ("├─ ", "│  ")
-        yield from _lines(child, indent + twig, indent + stem, above | step.key, told)
+
+    def children(self) -> list["_Placed"]:
+        placed = []
+        for child in self.step.children:
+            twig, stem = ("└─ ", "   ") if child is self.step.children[-1] else ("├─ ", "│  ")
+            placed.append(_Placed(child, self.indent + twig, self.indent + stem, self.above | self.step.key))
+        return placed
+
+    def _heading(self) -> str:
+        step, title = self.step, self.step.name
+        if keys := [f"{name}={value}" for name, value in step.key.items() if value and self.above.get(name) != value]:
+            title += f" [{' '.join(keys)}]"
+        if step.value:
+            title += f" = {step.value}"
+        remark = step.remark or ("see above" if step.repeated else "")
+        source = step.source if step.kind in ("input", "written", "link") else ""
+        return "  ·  ".join(filter(None, [title, remark, source, cited(step.clauses)]))
 
 
 def cited(clauses: list[Clause]) -> str:

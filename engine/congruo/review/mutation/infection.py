@@ -6,7 +6,7 @@ from congruo.evaluation.indexes import pairs
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Node, Turn
 from congruo.language.values import Value
-from congruo.review.mutation.reuse import Reusing
+from congruo.review.mutation.reuse import reusing
 from congruo.review.scenarios.sites import Address, sites, states
 from congruo.rulesets.model import Program
 
@@ -25,7 +25,7 @@ class Witness:
                 return self._formula_differs(address, site.node)
             if self._refused:
                 return True
-            true, edited = (_part(each, address) for each in (self._true, Reusing(mutated, self._true, address)))
+            true, edited = (_part(each, address) for each in (self._true, reusing(mutated, self._true, address)))
         except InputError:
             return True
         return true is None or true != edited

@@ -1,10 +1,9 @@
 """A mutant's run that takes from the true run every column, link and table that the edit cannot affect."""
 
-from collections.abc import Callable
 from functools import lru_cache
-from typing import TypeVar, cast
 
-from congruo.evaluation.interpreter import Evaluation, Options
+from congruo.evaluation.dependencies import Component
+from congruo.evaluation.interpreter import Evaluation, Known, Options
 from congruo.evaluation.run import Run, complete, prepare
 from congruo.review.scenarios.playing import Playthrough
 from congruo.review.scenarios.sites import Address
@@ -13,11 +12,6 @@ from congruo.rulesets.graph import Graph, Part
 from congruo.rulesets.library import Library
 from congruo.rulesets.model import Program
 from congruo.snapshots import Snapshot
-
-T = TypeVar("T")
-
-# The graph's kind of part for each kind of thing that an evaluation keeps. A queue's outcome is not reused.
-_PARTS = {"table": "table", "column": "column", "link": "link", "matching": "link", "parameter": "parameters"}
 
 
 class Rerun:
@@ -33,24 +27,26 @@ class Rerun:
         run = prepare(library, name, true.snapshot, options)
         if len(run.batches) == 1:
             [batch], earlier = run.batches, true.evaluation(true.batches[0])
-            run._last = (batch, Reusing(batch.program, earlier, self._address))
+            run.start_from(batch, reusing(batch.program, earlier, self._address))
         return complete(run)
 
 
-class Reusing(Evaluation):
-    """`program` is that of `true`, edited at `address`."""
+def reusing(program: Program, true: Evaluation, address: Address) -> Evaluation:
+    """An evaluation of `program`, which is that of `true` edited at `address`."""
+    affected = _affected(true.program, address)
+    return Evaluation(program, true.inputs, true.options, Known(true, lambda each: _unaffected(each, affected)))
 
-    def __init__(self, program: Program, true: Evaluation, address: Address) -> None:
-        super().__init__(program, true.inputs, true.options)
-        self._true, self._affected = true, _affected(true.program, address)
 
-    def _once(self, key: tuple[str, str, str], compute: Callable[[], T]) -> T:
-        kind, table, name = key
-        if kind in _PARTS and key in self._true._kept:
-            part = (_PARTS[kind], name) if kind in ("table", "parameter") else (_PARTS[kind], table, name)
-            if part not in self._affected and ("table", table) not in self._affected:
-                return cast(T, self._true._kept[key])
-        return super()._once(key, compute)
+def _unaffected(component: Component, affected: set[Part]) -> bool:
+    """A queue's turns and a calendar are always worked out again."""
+    match component.kind:
+        case "table":
+            return ("table", component.name) not in affected
+        case "parameter":
+            return ("parameters", component.name) not in affected
+        case "column" | "link":
+            return affected.isdisjoint([tuple(component), ("table", component.table)])
+    return False
 
 
 @lru_cache(maxsize=16)

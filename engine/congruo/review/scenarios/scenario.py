@@ -9,7 +9,7 @@ import polars as pl
 
 from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
-from congruo.evaluation.replay import history
+from congruo.evaluation.replays.history import checks_of, history
 from congruo.evaluation.run import Run, run
 from congruo.language.types import TIME
 from congruo.review.scenarios.expectations import compare
@@ -168,7 +168,11 @@ class Scenario:
         done = self._completed()
         plans = [(batch, plan) for batch in done.batches if (plan := batch.program.replay)]
         assert len(plans) == len(done.batches), f"{self.ruleset} has no checks to replay."
-        done.tables["history"] = pl.concat(history(done.evaluation(batch), plan)[0] for batch, plan in plans)
+        histories = []
+        for batch, plan in plans:
+            evaluation = done.evaluation(batch)
+            histories.append(history(evaluation, plan, checks_of(evaluation, plan), None).changes)
+        done.tables["history"] = pl.concat(histories, how="diagonal_relaxed")
         self.replayed = True
         self._checked = False
 

@@ -1,0 +1,97 @@
+"""The proof that a replay may skip, at each check, the parts in which nothing can have changed."""
+
+from typing import NamedTuple
+
+from congruo.evaluation.dependencies import NOW, Component, Dependencies, Formula, link_component, table_component
+from congruo.evaluation.partition import Partition
+from congruo.evaluation.replays.thresholds import Threshold, ThresholdFinder, UnprovedError
+from congruo.language.tree import Node, Step
+from congruo.rulesets.model import Alert, Program, Replay
+
+
+class MovingAlerts(NamedTuple):
+    """The required links, refusals and warnings that depend on `now`. One whole run speaks for all the others."""
+
+    links: list[Step]
+    refusals: dict[str, Alert]
+    warnings: dict[str, Alert]
+
+
+class Proof(NamedTuple):
+    """A part changes only at its `thresholds`, or while one of the `ticking` warnings, which quote the clock, stands.
+
+    `constant` holds the components that are the same at every check, whichever parts are left out.
+    """
+
+    partition: Partition
+    constant: set[Component]
+    thresholds: set[Threshold]
+    ticking: list[Alert]
+
+
+class ReplayAnalysis:
+    """What a program's rules say about the effect of time on its replayed output."""
+
+    def __init__(self, program: Program, replay: Replay) -> None:
+        self._program, self._replay = program, replay
+        self._dependencies = Dependencies(program)
+        self._moving = self._dependencies.built_on([NOW])
+        required = (link.step for link in program.links.values() if link.required is not None)
+        self.alerts = MovingAlerts(
+            [step for step in required if link_component(step) in self._moving],
+            self._moving_alerts(program.refusals),
+            self._moving_alerts(program.warnings),
+        )
+
+    def prove(self, shown: list[Node]) -> Proof | None:
+        """`shown` are the formulas of the history's columns. None means that each check must be evaluated whole."""
+        replay, table = self._replay, self._program.outputs[self._replay.output].table
+        inputs = {name: list(nodes.values()) for name, nodes in replay.inputs.items()}
+        partition = Partition(self._program, inputs)
+        naming = [Formula(name, node) for name, nodes in inputs.items() for node in nodes]
+        if not self._moving.isdisjoint(self._dependencies.reads(naming)):
+            return None
+        for position, column in enumerate(replay.apart):
+            if not partition.names_the_part(table, position, replay.output_apart[column]):
+                return None
+        try:
+            return self._proof(partition, [Formula(table, node) for node in shown])
+        except UnprovedError:
+            return None
+
+    def _proof(self, partition: Partition, formulas: list[Formula]) -> Proof:
+        dependencies = self._dependencies
+        alerts = [*self.alerts.refusals.values(), *self.alerts.warnings.values()]
+        constant = {each for each in dependencies.everything() if not self._varies(each, partition)}
+        roots = [*dependencies.reads(formulas), *map(link_component, self.alerts.links)]
+        roots += [component for alert in alerts for component in dependencies.of_alert(alert)]
+        finder = ThresholdFinder(dependencies, partition, self._moving)
+        for component in dependencies.behind(roots, constant):
+            if partition.crosses(component):
+                raise UnprovedError
+            table = component.name if component.kind == "table" else component.table
+            if table and component in self._moving:
+                if partition.is_cut(table):
+                    finder.add_component(component)
+                elif table_component(table) in self._moving:
+                    raise UnprovedError
+        for formula in formulas:
+            finder.add_formula(formula)
+        ticking = []
+        for alert in (alert for alert in alerts if partition.is_cut(alert.table)):
+            finder.add_formula(Formula(alert.table, alert.when))
+            quoted = (Formula(alert.table, part) for part in alert.message if isinstance(part, Node))
+            if list(filter(finder.follows_clock, quoted)):
+                ticking.append(alert)
+        return Proof(partition, constant, finder.found, ticking)
+
+    def _varies(self, component: Component, partition: Partition) -> bool:
+        """Whether a component depends on the check, or holds or points at rows of a table that is cut."""
+        tables = [component.name if component.kind == "table" else component.table]
+        if component.kind == "link":
+            tables.append(self._program.links[component.table, component.name].step.target)
+        return component in self._moving or any(partition.is_cut(table) for table in tables if table)
+
+    def _moving_alerts(self, alerts: dict[str, Alert]) -> dict[str, Alert]:
+        reads = self._dependencies.of_alert
+        return {code: alert for code, alert in alerts.items() if not self._moving.isdisjoint(reads(alert))}

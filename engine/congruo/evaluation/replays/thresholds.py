@@ -1,0 +1,176 @@
+"""The times at which a formula's value can change as `now` moves on.
+
+A value *follows the clock* if at each instant it is either `now` or a time that stands still, as in
+`min(now, closes_at)`. Comparing such a value with a time that stands still gives an answer that changes only when
+`now` reaches that time: a threshold. Any other use of the clock may change at any instant.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from congruo.evaluation.dependencies import Component, Dependencies, Formula, link_component
+from congruo.evaluation.partition import Partition
+from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Path, Ref, Shortcut
+from congruo.nesting import with_stack_room
+from congruo.rulesets.model import Admission, Cases, Pair
+
+_AT, _JUST_AFTER = 0, 1
+
+# When `clock <symbol> time` changes, in microseconds after that time.
+_CHANGES = {
+    "<": (_AT,),
+    ">=": (_AT,),
+    "<=": (_JUST_AFTER,),
+    ">": (_JUST_AFTER,),
+    "=": (_AT, _JUST_AFTER),
+    "!=": (_AT, _JUST_AFTER),
+}
+_MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
+_PICKS_AN_OPERAND = ("min", "max", "certain")
+
+
+class UnprovedError(Exception):
+    """The rules do not show when a part can change."""
+
+
+class Site(NamedTuple):
+    """Where a formula is evaluated: on the row that `path` leads to from each row of `table`.
+
+    Each of `branches` is a path that stands for many rows there: an aggregate's, a `latest` link's, or a pair's side.
+    """
+
+    table: str
+    path: Path = ()
+    branches: tuple[Path, ...] = ()
+
+
+class Threshold(NamedTuple):
+    """A time for each row of `table`, which is that row's part's concern.
+
+    `node` is evaluated on the row that `path` leads to, and knows that row as `root`. With no `table`, it is the
+    same for all parts.
+    """
+
+    table: str
+    path: Path
+    root: Path
+    node: Node
+    delays: tuple[int, ...]
+
+
+class ThresholdFinder:
+    """Collects the thresholds of formulas. `moving` holds the components that depend on `now`."""
+
+    def __init__(self, dependencies: Dependencies, partition: Partition, moving: Collection[Component]) -> None:
+        self._dependencies, self._partition, self._moving = dependencies, partition, moving
+        self._program = dependencies.program
+        self._follows: dict[tuple[Component, Site], bool] = {}
+        self.found: set[Threshold] = set()
+
+    def add_component(self, component: Component) -> None:
+        """Add a table, link or column whose rows are cut into parts. Others are met through those that read them."""
+        if component.kind == "column":
+            self._column(component, Site(component.table))
+            return
+        branches: tuple[Path, ...] = ()
+        if component.kind == "link" and (candidate := self._program.links[component.table, component.name].candidate):
+            branches = ((candidate,),)
+        if component.kind == "table" and isinstance(pair := self._program.tables[component.name].origin, Pair):
+            branches = ((pair.left,), (pair.right,))
+        for formula in self._dependencies.formulas(component):
+            self.add_formula(formula, branches)
+
+    def add_formula(self, formula: Formula, branches: tuple[Path, ...] = ()) -> None:
+        """Add a formula whose value must stand still between its thresholds."""
+        self._still(formula.node, Site(formula.table, (), branches))
+
+    def follows_clock(self, formula: Formula) -> bool:
+        """Add a formula that may follow the clock, and say whether it does."""
+        return self._visit(formula.node, Site(formula.table))
+
+    def _still(self, node: Node, site: Site) -> None:
+        if self._visit(node, site):
+            raise UnprovedError
+
+    def _visit(self, node: Node, site: Site) -> bool:
+        """Collect the thresholds under a node, and say whether it follows the clock."""
+        match node:
+            case Global(kind="now"):
+                return True
+            case Global(kind="parameter" | "calendar" as kind) if Component(kind, "", node.name) in self._moving:
+                raise UnprovedError
+            case Ref():
+                return self._read(node, site)
+            case Call(name="is known" | "is missing"):
+                self._visit(node.operands[0], site)
+                return False
+            case Call() if node.name in _CHANGES:
+                self._comparison(node, site)
+                return False
+            case Choice() | Shortcut():
+                return self._any_follows(node, site)
+            case Call() if node.name in _PICKS_AN_OPERAND:
+                return self._any_follows(node, site)
+            case Aggregate():
+                site = site._replace(branches=(node.path, *site.branches))
+        for child in node.children:
+            self._still(child, site)
+        return False
+
+    def _any_follows(self, node: Node, site: Site) -> bool:
+        following = [self._visit(child, site) for child in node.children]
+        return any(following)
+
+    def _comparison(self, node: Call, site: Site) -> None:
+        left, right = node.operands
+        left_follows, right_follows = self._visit(left, site), self._visit(right, site)
+        if left_follows and right_follows:
+            raise UnprovedError
+        if left_follows:
+            self._add(right, site, _CHANGES[node.name])
+        if right_follows:
+            self._add(left, site, _CHANGES[_MIRRORED.get(node.name, node.name)])
+
+    def _add(self, time: Node, site: Site, delays: tuple[int, ...]) -> None:
+        roots = {_branch(each.path, site) for each in time.walk() if isinstance(each, Ref)}
+        if not roots:
+            self.found.add(Threshold("", (), (), time, delays))
+            return
+        root = roots.pop()
+        table, path = (root[-1].target, ()) if root else (site.table, site.path)
+        if roots or not self._partition.is_cut(table):
+            raise UnprovedError
+        self.found.add(Threshold(table, path, root, time, delays))
+
+    def _read(self, ref: Ref, site: Site) -> bool:
+        for step in ref.path:
+            if link_component(step) in self._moving and not self._partition.is_cut(step.table):
+                raise UnprovedError
+        column = Component("column", ref.table, ref.column or "")
+        if column not in self._moving:
+            return False
+        if self._partition.is_cut(ref.table):
+            return self._column(column, Site(ref.table))
+        if root := _branch(ref.path, site):
+            return self._column(column, Site(root[-1].target, ref.path[len(root) :]))
+        return self._column(column, Site(site.table, site.path + ref.path))
+
+    def _column(self, column: Component, site: Site) -> bool:
+        if (column, site) not in self._follows:
+            self._follows[column, site] = with_stack_room(lambda: self._body(column, site))
+        return self._follows[column, site]
+
+    def _body(self, column: Component, site: Site) -> bool:
+        body = self._program.columns[column.table, column.name].body
+        if isinstance(body, Node):
+            return self._visit(body, site)
+        reads_other_rows = not isinstance(body, Cases | None)
+        if isinstance(body, Admission) or (reads_other_rows and not self._partition.is_cut(column.table)):
+            raise UnprovedError
+        for formula in self._dependencies.formulas(column):
+            self._still(formula.node, site)
+        return False
+
+
+def _branch(path: Path, site: Site) -> Path:
+    return next((branch for branch in site.branches if path[: len(branch)] == branch), ())
