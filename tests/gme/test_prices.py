@@ -166,7 +166,7 @@ def test_a_file_cut_anywhere_is_refused_or_gives_only_whole_and_right_zones(tmp_
     assert len(prices) in (24, 48, 72, 96)
 
 
-def run(*paths, zone="SUD"):
+def run(*paths, zone="SUD", prices=None):
     tables = {
         "participants": {"participant": "P", "pce_share": "1", "vat_sale": "0.22", "vat_purchase": "0.22"},
         "guarantees": {"participant": "P", "kind": "deposit", "amount": 10000},
@@ -175,7 +175,7 @@ def run(*paths, zone="SUD"):
         "schedules": {"account": "A", "flow_day": DAY, "period": 2, "zone": zone, "side": "sell", "quantity": 10},
     }
     frames = {name: pl.DataFrame(each) for name, each in tables.items()}
-    return congruo.run("pce-dtf4", frames, at="2025-11-12T12:00", prices=paths)
+    return congruo.run("pce-dtf4", frames, at="2025-11-12T12:00", prices=prices or paths)
 
 
 def test_a_run_uses_the_prices_and_names_their_files(file):
@@ -194,6 +194,12 @@ def test_a_price_that_is_needed_and_missing_is_never_zero(file):
     for zone in ("SUD", "SICI"):
         with pytest.raises(InputError, match=f"no price for {zone} in period 2"):
             run(gap, zone=zone)
+
+
+@pytest.mark.parametrize("kind", [str, Path])
+def test_one_price_file_needs_no_list(file, kind):
+    path = kind(file("one.xml", made_up.xml()))
+    assert run(prices=path, zone="NORD").tables["exposures"]["basis"].to_list() == ["actual"]
 
 
 def test_a_rule_set_without_prices_takes_no_price_files(note_8):

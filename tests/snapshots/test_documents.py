@@ -67,7 +67,7 @@ LAUGHS = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 10}]\n" f
         ("orders: [3]", "row 2: This row does not name its columns"),
         ("orders: " + "[" * 100, "20 levels deep"),
         (LAUGHS, "With its aliases written out"),
-        ("[" * 100_000, "20 levels deep"),
+        ("[" * 100_000, "levels deep"),
         ("[]", "does not name its tables"),
         (JSON[:-5], "line 4, column"),
         (JSON.replace("Forlì", r"\ud800"), "half of a character"),

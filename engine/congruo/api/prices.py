@@ -1,6 +1,7 @@
 """Price files from outside a snapshot, added to its `prices` table."""
 
 from collections.abc import Iterable
+from os import PathLike
 from pathlib import Path
 
 from congruo.api.locations import Location
@@ -14,10 +15,11 @@ _NEEDED = {"days": {"flow_day", "minutes"}, "prices": {"flow_day", "period", "zo
 
 
 def with_prices(
-    library: Library, ruleset: str, snapshot: Snapshot, options: Options, files: Iterable[Location]
+    library: Library, ruleset: str, snapshot: Snapshot, options: Options, files: Location | Iterable[Location]
 ) -> Snapshot:
     """The snapshot with the prices that GME's files give for its days. The files count among its own."""
-    if not (paths := list(dict.fromkeys(map(Path, files)))):
+    several = [files] if isinstance(files, str | PathLike) else files
+    if not (paths := list(dict.fromkeys(map(Path, several)))):
         return snapshot
     from congruo.gme.prices import read_prices
 

@@ -32,7 +32,7 @@ class RunOptions(TypedDict, total=False):
     revision: str | None
     readings: Mapping[str, str] | None
     rules: Location | None
-    prices: Sequence[Location] | None
+    prices: Location | Sequence[Location] | None
     decimal: str | None
     encoding: str | None
     progress: Progress | None

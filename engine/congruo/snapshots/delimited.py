@@ -43,7 +43,7 @@ class _Record(NamedTuple):
 
 def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid:
     encoding = encoding_of(path, stated_encoding)
-    blocks = _whole_lines(utf8_blocks(path, encoding), path.name)
+    blocks = _whole_lines(_short_lines(path, encoding))
     first = next(blocks, b"")
     # A spreadsheet does not show this line, so it is not counted as a row.
     stated = _SEP_LINE.match(first)
@@ -84,7 +84,22 @@ def _width(headers: list[str], records: list[_Record], separator: str) -> int:
     return len(cells)
 
 
-def _whole_lines(blocks: Iterator[bytes], label: str) -> Iterator[bytes]:
+def _short_lines(path: Path, encoding: str) -> Iterator[bytes]:
+    """The file's blocks, refusing a line that is too long. Lines are counted only then, on a second reading."""
+    start = 0  # of the current line, which may lie in an earlier block
+    for number, block in enumerate(utf8_blocks(path, encoding)):
+        while (end := block.rfind(b"\n", max(start, 0), start + MAX_LINE + 1)) >= 0:
+            start = end + 1
+        if len(block) - start > MAX_LINE:
+            earlier = sum(each.count(b"\n") for each in islice(utf8_blocks(path, encoding), number))
+            line = earlier + block.count(b"\n", 0, max(start, 0)) + 1
+            place = Cell(path.name, f"line {line}")
+            raise refusal("limit", "A line may be 1 MiB long.", place, "Check that this file is a table.")
+        start -= len(block)
+        yield block
+
+
+def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
     """Blocks that end where a row does, as far as their quotes tell."""
     block = next(blocks, b"")
     for following in blocks:
@@ -94,8 +109,6 @@ def _whole_lines(blocks: Iterator[bytes], label: str) -> Iterator[bytes]:
             earlier = block.rfind(b"\n", 0, cut - 1) + 1
             quotes, cut = quotes - block.count(b'"', earlier, cut), earlier
         cut = end if quotes % 2 else cut
-        if len(block) - end > MAX_LINE:
-            raise refusal("limit", "A row may be 1 MiB long.", Cell(label), "Check that this file is a table.")
         if cut:
             yield block[:cut]
         block = block[cut:] + following

@@ -1,6 +1,7 @@
 """YAML and JSON documents. Scalars stay text, so `4.10`, `17:00` and `NO` mean what they say."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -17,11 +18,12 @@ from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import FILE, PLACE, ROW
 
 FORMAT = "1"
-MAX_DEPTH = 20
+MAX_DEPTH, MAX_JSON_DEPTH = 20, 200
 MAX_VALUES = 20_000_000
 """Counted with each alias written out in full."""
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_JSON_TEXT = r'"[^"\\]*+(?:\\.?[^"\\]*+)*+"?'
 _SHAPE = "Write each table's name, and under it a list of rows, each of `column: value` entries."
 
 
@@ -91,14 +93,26 @@ def _cell(value: Any) -> str | None:
     return str(value).lower() if isinstance(value, bool) else value
 
 
-def _too_deep(place: Cell) -> InputError:
-    return refusal("limit", f"A document may nest {MAX_DEPTH} levels deep.", place, _SHAPE)
+def _too_deep(levels: int, place: Cell) -> InputError:
+    return refusal("limit", f"This document may nest {levels} levels deep.", place, _SHAPE)
+
+
+def _refuse_deep_json(text: str, file: str) -> None:
+    """Python's parser recurses in C, where a small stack gives way before any limit is met."""
+    depth = 0
+    for found in re.finditer(rf'(?:[^][{{}}"]++|{_JSON_TEXT})*+([][{{}}]|\Z)', text, re.DOTALL):
+        depth += 1 if found[1] in ("[", "{") else -1
+        if depth > MAX_JSON_DEPTH:
+            line = text.count("\n", 0, found.end()) + 1
+            column = found.start(1) - text.rfind("\n", 0, found.end())
+            raise _too_deep(MAX_JSON_DEPTH, Cell(file, f"line {line}", str(column)))
 
 
 def _json(text: str, file: str) -> Any:
     def constant(name: str) -> str | None:
         return None if name == "NaN" else name
 
+    _refuse_deep_json(text, file)
     native = NATIVE.__add__
     try:
         return json.loads(
@@ -108,8 +122,6 @@ def _json(text: str, file: str) -> Any:
         place = Cell(file, f"line {cause.lineno}", str(cause.colno))
         hint = "Look for a missing or extra comma, quote or bracket. JSON has no comments."
         raise refusal("unreadable", f"This is not JSON: {cause.msg.removesuffix(' at')}.", place, hint) from None
-    except RecursionError:
-        raise _too_deep(Cell(file)) from None
 
 
 class _Yaml:
@@ -135,7 +147,7 @@ class _Yaml:
         before = self.values
         self.values += 1
         if depth > MAX_DEPTH:
-            raise _too_deep(self.place(event))
+            raise _too_deep(MAX_DEPTH, self.place(event))
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 message = f"Nothing complete before this is marked `&{event.anchor}`."

@@ -28,10 +28,16 @@ class Snapshot:
     """`extra` holds rows, from outside the snapshot, to add to its tables.
 
     Each `load` replaces the last one's `notes` on what was ignored, and its `accounts` of how each table was read.
+    `is_scenario` lets the process keep small tables of text for the next snapshot that has the same.
     """
 
     def __init__(
-        self, source: Sources, extra: Mapping[str, pl.DataFrame] | None = None, conventions: Conventions | None = None
+        self,
+        source: Sources,
+        extra: Mapping[str, pl.DataFrame] | None = None,
+        conventions: Conventions | None = None,
+        *,
+        is_scenario: bool = False,
     ) -> None:
         self.source = source if isinstance(source, Mapping) else Path(source)
         self.extra = extra or {}
@@ -39,6 +45,7 @@ class Snapshot:
         self.notes: list[str] = []
         self.accounts: list[Account] = []
         self._source = Source(self.source, self.conventions)
+        self._is_scenario = is_scenario
         self._noted: list[str] = []
         self._beside: dict[Path, str] = {}
         self._read: dict[Hashable, list[Table] | InputError] = {}
@@ -100,7 +107,7 @@ class Snapshot:
                     self._source.refuse_absence(spec, specs)
                 self.accounts += [table.account for table in tables]
                 notes += [note for table in tables for note in table.notes]
-                is_tiny = len(tables) == 1 and tables[0].account.rows <= _TINY and not only
+                is_tiny = self._is_scenario and len(tables) == 1 and tables[0].account.rows <= _TINY and not only
                 loaded[spec.name] = _tiny(tables[0], spec, zone) if is_tiny else _joined(tables, spec, zone, only)
         faults.refuse()
         if others:
@@ -123,7 +130,7 @@ class Snapshot:
     def _open(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[Table]:
         tables, mark = [], self.conventions.decimal
         if entry := self._source.find(spec, specs):
-            frame = None if isinstance(self.source, Path) else self.source.get(entry.name)
+            frame = self.source.get(entry.name) if self._is_scenario and isinstance(self.source, Mapping) else None
             if isinstance(frame, pl.DataFrame) and len(frame) <= _TINY and set(frame.dtypes) == {pl.String()}:
                 tables.append(_tiny_table(entry.name, tuple(frame.columns), tuple(frame.rows()), spec, zone, by, mark))
             else:
@@ -135,6 +142,7 @@ class Snapshot:
 
 
 # Scenarios bring the same few rows of text thousands of times, so each such table is read and typed once.
+# No other table is kept here, since it would outlive its result.
 @lru_cache(maxsize=2048)
 def _tiny_table(
     name: str, columns: tuple[str, ...], rows: tuple[Any, ...], spec: Input, zone: str, by: str | None, mark: str | None

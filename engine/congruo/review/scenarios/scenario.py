@@ -154,7 +154,7 @@ class Scenario:
         ruleset = self.library.ruleset(self.ruleset)
         moment = read_value(at, TIME, ruleset.zone, "at") if at else None
         options = Options(moment, self.revision, dict(self.readings))
-        snapshot = Snapshot(self._frames())
+        snapshot = Snapshot(self._frames(), is_scenario=True)
         self._checked = self._changed_since_run = False
         completed = None
         try:
