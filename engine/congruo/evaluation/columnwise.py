@@ -151,6 +151,8 @@ class _Expression:
         if node.form.column is None:
             return self._by_distinct_operands(node, guard)
         operands = [self.of(operand, guard) for operand in node.operands]
+        if _repeats(node) and any(_repeats(inner) for operand in node.operands for inner in operand.walk()):
+            operands = [self._column(values) for values in self._select(operands)]
         if node.form.fault:
             self.faults.append(_and(guard, node.form.fault(*operands)))
         return node.form.column(*operands).cast(node.type.dtype)
@@ -186,6 +188,11 @@ class _Expression:
         named = {str(n): expression for n, expression in enumerate(expressions)}
         frame = pl.DataFrame(list(self.columns.values())) if self.columns else pl.DataFrame(height=self.rows.size)
         return frame.with_columns(**named)[list(named)]
+
+
+def _repeats(node: Node) -> bool:
+    """Its column form names an operand several times, so one inside another would multiply the expression."""
+    return isinstance(node, Call) and node.name in ("round", "start_of_hour", "joined", "in")
 
 
 def _and(guard: pl.Expr | None, condition: pl.Expr) -> pl.Expr:
