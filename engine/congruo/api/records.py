@@ -5,27 +5,38 @@ import json
 import shutil
 import weakref
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
 
+import polars as pl
+
 from congruo.api.locations import Location
 from congruo.api.prices import with_prices
 from congruo.api.running import Result, execute
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
+from congruo.evaluation import alerts
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.run import Run
 from congruo.language.values import plain
 from congruo.reports.manifest import installed
 from congruo.reports.publishing import publish_file
-from congruo.reports.verification import faults
+from congruo.reports.verification import cause, faults
 from congruo.review.records import record
 from congruo.review.records.archive import Archive, is_plain, malformed, pack, small_file, unpack
 from congruo.review.records.verification import Verification
 from congruo.rulesets.library import Library
 from congruo.snapshots import Conventions, Snapshot
+
+
+@dataclass(frozen=True)
+class OpenedRecord:
+    """A record that can be shown. `result` is what this release computes from it: None, if it refuses the run."""
+
+    check: Verification
+    result: Result | None
 
 
 def write_record(result: Result, path: Location) -> str:
@@ -57,14 +68,28 @@ def verify(path: Location, *, progress: Progress | None = None) -> Verification:
     return _opened(Path(path), progress)[0]
 
 
-def open_record(path: Location, *, progress: Progress | None = None) -> Result:
-    """The run that a record holds. One that does not verify is refused."""
+def read_record(path: Location, *, progress: Progress | None = None) -> OpenedRecord:
+    """A record that verifies, or an intact one from another release. Any other is refused."""
     check, result = _opened(Path(path), progress)
-    if not (result and check.passed):
-        message = f"This record does not verify. {faults(check)[0]}"
+    if check.verdict in ("altered", "inconsistent"):
+        message = " ".join(["This record does not verify.", faults(check)[0], *cause(check)])
         raise InputError(
             Problem("altered-record", message, Cell(str(path)), "`congruo verify` lists all that is wrong.")
         )
+    return OpenedRecord(check, result)
+
+
+def open_record(path: Location, *, progress: Progress | None = None) -> Result:
+    """The run that a record holds, computed again. If another release recorded other results, a warning says so."""
+    opened = read_record(path, progress=progress)
+    check, result = opened.check, opened.result
+    if not result:
+        message = f"congruo {check.made_by} made this record, and this release refuses its run: {check.refusal}"
+        raise InputError(Problem("bad-record", message, Cell(str(path)), "`congruo report` shows its recorded results."))
+    if not check.reproduced:
+        message = f"These are not the results that congruo {check.made_by} recorded. {' '.join(faults(check))}"
+        warning = pl.DataFrame([("record_differs", message, "")], alerts.COLUMNS, orient="row")
+        result._run.tables["warnings"] = pl.concat([warning, result.tables["warnings"]])
     return result
 
 
@@ -131,7 +156,7 @@ def _description(run: Run) -> dict[str, Any]:
             "encoding": conventions.encoding,
         },
         **record.claims(run),
-        "versions": {name: installed(name) for name in ("congruo", "polars", "tzdata", "holidays")},
+        "versions": {name: installed(name) for name in ("congruo", *record.LIBRARIES)},
         "calendars": run.calendars,
     }
 

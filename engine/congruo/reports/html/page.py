@@ -17,7 +17,7 @@ from congruo.rulesets.library import Clause, Library
 FORMAT = 1
 
 
-def render(template: str, library: Library, styles: Sequence[str], scripts: Sequence[str], **context: Any) -> str:
+def render(template: str, library: Library | None, styles: Sequence[str], scripts: Sequence[str], **context: Any) -> str:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -28,7 +28,7 @@ def render(template: str, library: Library, styles: Sequence[str], scripts: Sequ
     environment.filters |= {
         "count": "{:,}".format,
         "data": lambda value: Markup(as_data(value)),
-        "by_document": lambda ids: _by_document(ids, library.clauses),
+        "by_document": lambda ids: _by_document(ids, library.clauses if library else {}),
         "by_header": _by_header,
         "words": lambda name: name.replace("_", " "),
     }

@@ -14,6 +14,7 @@ from congruo.reports.html.charts import Galleries
 from congruo.reports.html.drawing import draw
 from congruo.reports.html.page import render
 from congruo.reports.html.provisions import provisions, scenarios, wordings
+from congruo.reports.html.record import RecordSection
 from congruo.reports.html.sheets import Sheet, ranking, sheets
 from congruo.reports.html.traces import Traces, targets
 from congruo.reports.manifest import manifest
@@ -45,7 +46,7 @@ class Verdict(NamedTuple):
     proposed: list[str]
 
 
-def report(run: Run, command: Command, examples: Sequence[Example]) -> str:
+def report(run: Run, command: Command, examples: Sequence[Example], record: RecordSection | None = None) -> str:
     rankings = {name: ranking(run, name) for name in sorted(run.found, key=lambda n: not run.findings[n].strict)}
     tables = sheets(run, rankings)
     traces, galleries = Traces(targets(run, tables, rankings)), Galleries()
@@ -74,6 +75,7 @@ def report(run: Run, command: Command, examples: Sequence[Example]) -> str:
         ["page.css", "report.css"],
         ["dom.js", "panel.js", "tables.js", "traces.js"],
         run=run,
+        record=record,
         manifest=manifest(run),
         command=command,
         proposals=[revision for revision in run.revisions if revision.sourced == "proposal"],

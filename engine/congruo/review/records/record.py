@@ -18,6 +18,8 @@ from congruo.review.records.archive import Archive, malformed, small_file
 
 FORMAT = 1
 DESCRIPTION = "record.json"
+LIBRARIES = ("polars", "tzdata", "holidays")
+"""Those that bear on results."""
 
 _TIME = "%Y-%m-%dT%H:%M:%S%.f%:z"
 _TEXT, _MAYBE = {"type": "string"}, {"type": ["string", "null"]}
@@ -79,16 +81,28 @@ def result_files(run: Run) -> dict[str, bytes]:
     return {f"{n}.csv": _texts(table.with_columns(guarded)).write_csv().encode() for n, table in run.tables.items()}
 
 
-def check_results(run: Run, files: Mapping[str, Path]) -> tuple[list[Difference], list[str]]:
-    """How a run differs from the stored results: in values, and in any other way."""
-    differences = []
+def stray_results(run: Run, files: Mapping[str, Path]) -> list[str]:
+    """Results that the rules declare and the record lacks, or the reverse."""
     expected = [f"{name}.csv" for name in run.tables]
-    faults = [f"results/{file} is not one of the results." for file in files if file not in expected]
+    extra = [f"results/{file} is not one of the results." for file in files if file not in expected]
+    return extra + [f"results/{file} is missing." for file in expected if file not in files]
+
+
+def missing_members(archive: Archive, description: Mapping[str, Any]) -> list[str]:
+    """What every release puts in a record with this description, and this one lacks."""
+    needed = [f"rules/{description['ruleset']}/ruleset.yaml", "results/warnings.csv", *description["options"]["prices"]]
+    if description["snapshot"] is not None:
+        needed.append(f"inputs/{description['snapshot']}")
+    return [f"{name} is missing." for name in needed if name not in archive.actual]
+
+
+def check_results(run: Run, files: Mapping[str, Path]) -> tuple[list[Difference], list[str]]:
+    """How a run differs from the stored results that can be read: in values, and in any other way."""
+    differences, faults = [], []
     for name, table in run.tables.items():
         try:
             stored = pl.read_csv(files[f"{name}.csv"].read_bytes(), infer_schema=False)
         except (KeyError, pl.exceptions.PolarsError):
-            faults.append(f"results/{name}.csv is missing or unreadable.")
             continue
         if set(stored.columns) != set(table.columns):
             odd = ", ".join(sorted(set(stored.columns) ^ set(table.columns)))

@@ -1,8 +1,10 @@
 """What verifying a record found: its digests and its recomputation, each apart."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from typing import Any, Self
+from typing import Any, Literal, Self
+
+import polars as pl
 
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.run import Run
@@ -10,11 +12,20 @@ from congruo.language.tree import FaultError
 from congruo.review.outcomes.comparison import Difference, engine_warnings
 from congruo.review.records import record
 from congruo.review.records.archive import Archive
+from congruo.review.records.stored import stored_tables
+from congruo.version import VERSION
+
+Verdict = Literal["verified", "altered", "inconsistent", "other_release"]
 
 
 @dataclass(frozen=True)
 class Verification:
-    """`alterations` are members whose digests fail. `differences` and `faults` come from recomputing."""
+    """The outcome of checking a record's digests, and of computing its results again.
+
+    `alterations` are members whose digests fail. `differences` and `faults` come from recomputing, and `refusal` is
+    why that gave no result. `damage` is what no release would have written, and is among the `faults` too.
+    `stored` holds the recorded results as text, unless they were reproduced.
+    """
 
     digest: str
     description: dict[str, Any]
@@ -24,6 +35,10 @@ class Verification:
     faults: list[str] = field(default_factory=list)
     rows: int = 0
     notes: list[str] = field(default_factory=list)
+    refusal: str | None = None
+    damage: list[str] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)
+    stored: dict[str, pl.DataFrame] = field(default_factory=dict)
 
     @classmethod
     def of(cls, archive: Archive, description: dict[str, Any], run: Run) -> Self:
@@ -33,15 +48,60 @@ class Verification:
             for name, value in record.claims(run).items()
             if description[name] != value
         ]
-        rows, notes = sum(map(len, run.tables.values())), engine_warnings(run) + _calendar_notes(run)
-        return cls(
-            archive.digest, description, len(archive.listed), archive.alterations, differences, faults, rows, notes
+        damage = record.stray_results(run, archive.under("results"))
+        check = cls(
+            archive.digest,
+            description,
+            len(archive.listed),
+            archive.alterations,
+            differences,
+            damage + faults,
+            rows=sum(map(len, run.tables.values())),
+            notes=engine_warnings(run) + _calendar_notes(run),
+            damage=damage,
+            files=archive.actual,
         )
+        return check if check.reproduced else check._with_stored(archive)
 
     @classmethod
     def refused(cls, archive: Archive, description: dict[str, Any], why: str) -> Self:
-        faults = [f"The run gives no result: {why}"]
-        return cls(archive.digest, description, len(archive.listed), archive.alterations, faults=faults)
+        damage = record.missing_members(archive, description) if description else []
+        check = cls(
+            archive.digest,
+            description,
+            len(archive.listed),
+            archive.alterations,
+            faults=[f"The run gives no result: {why}", *damage],
+            refusal=why,
+            damage=damage,
+            files=archive.actual,
+        )
+        return check._with_stored(archive)
+
+    def _with_stored(self, archive: Archive) -> Self:
+        stored = stored_tables(archive)
+        unreadable = [
+            f"results/{file} is unreadable."
+            for file in archive.under("results")
+            if file.removesuffix(".csv") not in stored
+        ]
+        return replace(self, stored=stored, damage=self.damage + unreadable, faults=self.faults + unreadable)
+
+    @property
+    def made_by(self) -> str:
+        """The release that the record names as its maker."""
+        return str(self.description.get("versions", {}).get("congruo", "unknown"))
+
+    @property
+    def verdict(self) -> Verdict:
+        """`other_release` is what a corrected result looks like. A forgery that names another release does too."""
+        if self.alterations:
+            return "altered"
+        if self.reproduced:
+            return "verified"
+        if self.damage or self.made_by == VERSION:
+            return "inconsistent"
+        return "other_release"
 
     @property
     def reproduced(self) -> bool:
@@ -55,6 +115,9 @@ class Verification:
         return {
             "format": 1,
             "passed": self.passed,
+            "verdict": self.verdict,
+            "made_by": self.made_by,
+            "checked_by": VERSION,
             "digest": self.digest,
             "record": {name: value for name, value in self.description.items() if name != "calendars"},
             "digests": {"passed": not self.alterations, "members": self.members, "altered": self.alterations},
@@ -62,7 +125,11 @@ class Verification:
                 "passed": self.reproduced,
                 "rows": self.rows,
                 "faults": self.faults,
+                "refusal": self.refusal,
                 "tables": {each.name: each.to_dict(shown) for each in self.differences},
+            },
+            "recorded": {
+                name: {"rows": len(table), "first": table.head(shown).to_dicts()} for name, table in self.stored.items()
             },
             "notes": self.notes,
         }
