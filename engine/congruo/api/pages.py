@@ -4,10 +4,12 @@ from pathlib import Path
 
 from congruo.api.features import examples
 from congruo.api.locations import Location, open_library
+from congruo.api.records import OpenedRecord
 from congruo.api.running import Result
 from congruo.evaluation.run import Run
 from congruo.language.values import plain
 from congruo.reports.publishing import publish_file, text_writer
+from congruo.review.records.verification import Verification
 from congruo.review.scenarios.features import Example
 from congruo.rulesets.library import Library, bundled
 from congruo.system import shell
@@ -15,6 +17,21 @@ from congruo.system import shell
 
 def write_report(result: Result, path: Location, *, record: Location | None = None) -> None:
     """Write a run as one HTML page. `record` is the one that the result was opened from, for its `explain` commands."""
+    _write_report(result, path, record, None)
+
+
+def write_record_report(opened: OpenedRecord, path: Location, record: Location) -> None:
+    """Write a record as one HTML page. If this release does not give its results, the page opens with them."""
+    from congruo.reports.html.record import record_page
+
+    if opened.result:
+        _write_report(opened.result, path, record, opened.check)
+    else:
+        publish_file(Path(path), text_writer(record_page(opened.check)), [Path(record)])
+
+
+def _write_report(result: Result, path: Location, record: Location | None, check: Verification | None) -> None:
+    from congruo.reports.html.record import RecordSection
     from congruo.reports.html.report import Command, report
 
     run = result._run
@@ -24,7 +41,8 @@ def write_report(result: Result, path: Location, *, record: Location | None = No
     else:
         snapshot = run.snapshot.source if isinstance(run.snapshot.source, Path) else "SNAPSHOT"
         command = Command(shell.join([run.ruleset.name, str(snapshot)]), shell.join(_flags(run, own_rules)))
-    page = report(run, command, _examples(run.library, own_rules))
+    section = RecordSection(check) if check and not check.reproduced else None
+    page = report(run, command, _examples(run.library, own_rules), section)
     publish_file(Path(path), text_writer(page), [*result._inputs, *([Path(record)] if record else [])])
 
 

@@ -26,9 +26,11 @@ from congruo.reports.publishing import publish_file
 from congruo.reports.verification import cause, faults
 from congruo.review.records import record
 from congruo.review.records.archive import Archive, is_plain, malformed, pack, small_file, unpack
+from congruo.review.records.stored import stored_rows
 from congruo.review.records.verification import Verification
 from congruo.rulesets.library import Library
 from congruo.snapshots import Conventions, Snapshot
+from congruo.trace import Trace
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,38 @@ class OpenedRecord:
 
     check: Verification
     result: Result | None
+
+    def explain(self, target: str, keys: Mapping[str, str], *, full: bool) -> tuple[pl.DataFrame | None, Trace | None]:
+        """A value's recorded rows and this release's trace of it. A correction may leave only one of the two."""
+        try:
+            rows = stored_rows(self.check.stored, target, keys)
+        except UsageError as absent:
+            if self.result:
+                return None, self.result.explain(target, keys, full=full)
+            raise UsageError(*absent.problems, self.refusal()) from None
+        if not self.result:
+            return rows, None
+        try:
+            return rows, self.result.explain(target, keys, full=full)
+        except UsageError:
+            if self._is_computed(target, keys):
+                raise
+            return rows, None
+
+    def refusal(self) -> Problem:
+        """Why there is no result."""
+        message = (
+            f"congruo {self.check.made_by} made this record, and this release refuses its run: {self.check.refusal}"
+        )
+        return Problem("bad-record", message, hint="`congruo report` shows its recorded results.")
+
+    def _is_computed(self, target: str, keys: Mapping[str, str]) -> bool:
+        """Whether this release gives a row with these keys too."""
+        try:
+            stored_rows({each.name: each.new for each in self.check.differences}, target, keys)
+        except UsageError:
+            return all(each.name != target.partition(".")[0] for each in self.check.differences)
+        return True
 
 
 def write_record(result: Result, path: Location) -> str:
@@ -84,8 +118,7 @@ def open_record(path: Location, *, progress: Progress | None = None) -> Result:
     opened = read_record(path, progress=progress)
     check, result = opened.check, opened.result
     if not result:
-        message = f"congruo {check.made_by} made this record, and this release refuses its run: {check.refusal}"
-        raise InputError(Problem("bad-record", message, Cell(str(path)), "`congruo report` shows its recorded results."))
+        raise InputError(replace(opened.refusal(), place=Cell(str(path))))
     if not check.reproduced:
         message = f"These are not the results that congruo {check.made_by} recorded. {' '.join(faults(check))}"
         warning = pl.DataFrame([("record_differs", message, "")], alerts.COLUMNS, orient="row")

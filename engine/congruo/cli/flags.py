@@ -5,12 +5,15 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import congruo
 from congruo.cli.console import progress_bar
 from congruo.cli.options import At, DecimalMark, Encoding, Prices, Readings, RevisionId, Rules, assignments
 from congruo.errors import Problem, UsageError
+
+if TYPE_CHECKING:
+    from congruo.api.records import OpenedRecord
 
 
 @dataclass(frozen=True)
@@ -33,19 +36,17 @@ class Flags:
         with progress_bar() as progress:
             return congruo.run(ruleset, snapshot, progress=progress, **self.keywords)
 
-    def open(self, first: str, snapshot: Path | None) -> congruo.Result:
-        """`RULESET SNAPSHOT`, or a record in place of both."""
-        if snapshot:
-            return self.run(first, snapshot)
+    def record(self, first: str) -> "OpenedRecord":
+        """The record that stands in place of `RULESET SNAPSHOT`."""
         if not Path(first).is_file():
             hint = "Give RULESET and SNAPSHOT, or the path of a record."
             raise UsageError(Problem("usage", f"`{first}` is not a record, and no snapshot follows it.", hint=hint))
         if given := [name for name, value in asdict(self).items() if value]:
             raise UsageError(Problem("usage", f"A record has its own --{given[0]}.", hint="Leave the flag out."))
-        from congruo.api.records import open_record
+        from congruo.api.records import read_record
 
         with progress_bar() as progress:
-            return open_record(first, progress=progress)
+            return read_record(first, progress=progress)
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -64,8 +64,10 @@ def notice_lines(check: Verification) -> list[Line]:
     ]
 
 
-def recorded_value_lines(check: Verification, target: str, rows: pl.DataFrame, shown: int = 20) -> list[Line]:
+def recorded_value_lines(check: Verification, target: str, rows: pl.DataFrame | None, shown: int = 20) -> list[Line]:
     """The stored value of `table.column` in each of these rows, beside the rest of its row."""
+    if rows is None:
+        return [Line("The record's results hold no value under this name and these keys.")]
     column = target.partition(".")[2]
     lines = [Line(clipped(f"Recorded by congruo {check.made_by}:", 200), "heading")]
     for row in rows.head(shown).to_dicts():

@@ -3,11 +3,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.api.pages import write_report
-from congruo.cli.console import echo
+from congruo.api.pages import write_record_report, write_report
+from congruo.cli.console import echo, show
 from congruo.cli.exits import exit_if_found
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import RuleSetOrRecord, Strict
+from congruo.reports.verification import notice_lines
 from congruo.trace.tree import printable
 
 
@@ -22,7 +23,15 @@ def command(
     strict: Strict = False,
 ) -> None:
     """Write a run as one page, in which any outcome leads to its rules, clauses and input rows."""
-    result = flags.open(ruleset, snapshot)
-    write_report(result, out, record=None if snapshot else ruleset)
+    if snapshot:
+        result = flags.run(ruleset, snapshot)
+        write_report(result, out)
+        passed = result.passed
+    else:
+        opened = flags.record(ruleset)
+        write_record_report(opened, out, ruleset)
+        if not opened.check.reproduced:
+            show(notice_lines(opened.check))
+        passed = opened.check.reproduced and opened.result is not None and opened.result.passed
     echo(printable(f"Wrote {out}. Open it in a browser; it needs no other file and no network."))
-    exit_if_found(strict and not result.passed)
+    exit_if_found(strict and not passed)

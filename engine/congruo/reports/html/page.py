@@ -17,7 +17,9 @@ from congruo.rulesets.library import Clause, Library
 FORMAT = 1
 
 
-def render(template: str, library: Library | None, styles: Sequence[str], scripts: Sequence[str], **context: Any) -> str:
+def render(
+    template: str, library: Library | None, styles: Sequence[str], scripts: Sequence[str], **context: Any
+) -> str:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,

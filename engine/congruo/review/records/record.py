@@ -97,12 +97,15 @@ def missing_members(archive: Archive, description: Mapping[str, Any]) -> list[st
 
 
 def check_results(run: Run, files: Mapping[str, Path]) -> tuple[list[Difference], list[str]]:
-    """How a run differs from the stored results that can be read: in values, and in any other way."""
+    """How a run differs from the stored results that are there: in values, and in any other way."""
     differences, faults = [], []
     for name, table in run.tables.items():
         try:
             stored = pl.read_csv(files[f"{name}.csv"].read_bytes(), infer_schema=False)
-        except (KeyError, pl.exceptions.PolarsError):
+        except KeyError:
+            continue
+        except pl.exceptions.PolarsError:
+            faults.append(f"results/{name}.csv is unreadable.")
             continue
         if set(stored.columns) != set(table.columns):
             odd = ", ".join(sorted(set(stored.columns) ^ set(table.columns)))

@@ -31,12 +31,12 @@ def stored_rows(tables: Mapping[str, pl.DataFrame], target: str, keys: Mapping[s
             message = f"The record's `{name}` has no column `{wanted}`."
             raise UsageError(Problem("unknown-name", message, hint=suggest(wanted, rows.columns)))
     for key, given in keys.items():
-        cells = rows[key].unique().to_list()
+        cells = rows[key].drop_nulls().unique().to_list()
         matching = [given] if given in cells else [cell for cell in cells if _is_spelling(given, cell)]
         rows = rows.filter(pl.col(key).is_in(matching))
     if rows.is_empty():
         hint = "`congruo report` shows the recorded rows."
-        raise UsageError(Problem("usage", f"The record's `{name}` has no such row.", hint=hint))
+        raise UsageError(Problem("unknown-row", f"The record's `{name}` has no such row.", hint=hint))
     return rows
 
 

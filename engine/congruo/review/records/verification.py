@@ -85,7 +85,8 @@ class Verification:
             for file in archive.under("results")
             if file.removesuffix(".csv") not in stored
         ]
-        return replace(self, stored=stored, damage=self.damage + unreadable, faults=self.faults + unreadable)
+        faults = list(dict.fromkeys(self.faults + unreadable))
+        return replace(self, stored=stored, damage=self.damage + unreadable, faults=faults)
 
     @property
     def made_by(self) -> str:
