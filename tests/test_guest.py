@@ -17,6 +17,7 @@ SMALL_STACK = """
 import sys, threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+limit = sys.getrecursionlimit()
 import congruo
 from tests import toy
 from tests.snapshots.tables import refused, saved
@@ -44,6 +45,11 @@ def work():
         result = toy.run(RULES % formula, t={"x": [1], "y": [None]})
         assert result.tables["t"]["z"].to_list() == [1], formula
         assert "z" in str(result.explain("t.z", {"x": 1}, full=True))
+    steps = (f"r{n}: {{cites: act/1, value: {'abs(' * 59}r{n + 1}{')' * 59}}}, " for n in range(8))
+    chain = (RULES % "r0").replace("{z:", "{" + "".join(steps) + "r8: {cites: act/1, value: x}, z:")
+    result = toy.run(chain, t={"x": [-1], "y": [None]})
+    assert result.tables["t"]["z"].to_list() == [1]
+    assert "r8" in str(result.explain("t.z", {"x": -1}, full=True))
     for formula, words in [
         ("abs(" * 60 + "x" + ")" * 60, "60 levels"),
         ("-" * 3999 + "x", "60 levels"),
@@ -59,9 +65,9 @@ def work():
         message = refused(saved(Path(sys.argv[1]), '{"orders":\\n' + " [" * 100_000, name) / name)
         assert f"{levels} levels deep" in message and "line 2" in message, message
 
-sys.setrecursionlimit(1000)
 threading.stack_size(2 << 20)
 ThreadPoolExecutor(1).submit(work).result()
+assert sys.getrecursionlimit() == limit
 """
 
 

@@ -3,12 +3,13 @@
 from datetime import date
 from decimal import Decimal
 
+import openpyxl
 import pytest
 
 from congruo import CongruoError
 from congruo.language.source import Source
 from congruo.rulesets import document
-from congruo.snapshots import encodings
+from congruo.snapshots import encodings, workbook
 from congruo.snapshots.documents import read_document
 from tests import toy
 from tests.snapshots.tables import load, saved
@@ -95,3 +96,55 @@ def test_a_number_that_is_worked_out():
     assert holds(lambda more: value(f"x * 1000 + {more}", "9" * 15), 999, "arithmetic") == 10**18 - 1
     tiny = "0." + "0" * 23 + "1"
     assert holds(lambda x: value(f"x + {tiny}", x), 10**14 - 1, "arithmetic") == Decimal("9" * 14 + tiny[1:])
+
+
+def test_a_chain_of_rules():
+    def attempt(length):
+        rules = ", ".join(f"r{n}: {{cites: act/1, value: r{n - 1} + 1}}" for n in range(length, 0, -1))
+        text = f"inputs: {{t: {{columns: {{r0: integer}}}}}}\nrules: {{t: {{{rules}}}}}\n"
+        return toy.run(text + f"outputs: {{t: {{columns: r{length}}}}}", t={"r0": [0]}).tables["t"].item()
+
+    assert holds(attempt, 150, "150 rules") == 150
+
+
+@pytest.mark.parametrize(("name", "mib"), [("day.yaml", 16), ("day.json", 128)])
+def test_the_size_of_a_document(tmp_path, name, mib):
+    def attempt(size):
+        text = '{"orders": [{"unit": "A", "flow_day": "2025-03-12", "period": 1, "quantity": 1}]}'
+        return load(saved(tmp_path, text.ljust(size), name) / name)
+
+    assert len(holds(attempt, mib << 20, f"{mib} MiB")) == 1
+
+
+def test_a_series():
+    rules = """
+        inputs: {t: {key: [size], columns: {size: integer}}}
+        tables: {s: {cites: act/1, from: t, series: n, count: size}}
+        outputs: {s: {columns: n}}
+    """
+    assert len(holds(lambda size: toy.run(rules, t={"size": [size]}).tables["s"], 100_000, "100,000 rows")) == 100_000
+
+
+def test_the_cells_of_a_sheet(tmp_path, monkeypatch):
+    def attempt(last_row):
+        book = openpyxl.Workbook()
+        book.active.title = "orders"
+        book.active.append(HEADER.split(","))
+        for column, cell in enumerate(ROW.split(","), 1):
+            book.active.cell(last_row, column, cell)
+        book.save(tmp_path / "day.xlsx")
+        return load(tmp_path / "day.xlsx")
+
+    monkeypatch.setattr(workbook, "MAX_CELLS", 2000)
+    assert len(holds(attempt, 500, "2,000 cells")) == 1
+
+
+def test_working_days():
+    rules = """
+        calendars: {work: {cites: act/1, country: IT}}
+        inputs: {t: {columns: {n: {type: integer, unit: days}}}}
+        rules: {t: {y: {cites: act/1, value: 'add_working_days(2025-01-01, n, work)'}}}
+        outputs: {t: {columns: y}}
+    """
+    # At about 252 working days a year, they take fourteen and a half years.
+    assert holds(lambda n: toy.run(rules, t={"n": [n]}).tables["t"].item(), 3660, "3660 working days").year == 2039

@@ -202,6 +202,19 @@ def test_one_price_file_needs_no_list(file, kind):
     assert run(prices=path, zone="NORD").tables["exposures"]["basis"].to_list() == ["actual"]
 
 
+def test_a_zip_holds_2000_files_and_no_more(tmp_path):
+    def zipped(count):
+        with zipfile.ZipFile(tmp_path / "p.zip", "w") as archive:
+            archive.writestr("p.xml", made_up.xml())
+            for n in range(count - 1):
+                archive.writestr(f"{n}.pdf", "")
+        return tmp_path / "p.zip"
+
+    assert run(zipped(2000)).tables["exposures"]["basis"].to_list() == ["actual"]
+    with pytest.raises(InputError, match="2,000 files"):
+        run(zipped(2001))
+
+
 def test_a_rule_set_without_prices_takes_no_price_files(note_8):
     with pytest.raises(UsageError, match="dtf22 takes no price files"):
         congruo.run("dtf22", note_8, prices=["p.xml"])
