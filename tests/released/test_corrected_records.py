@@ -75,8 +75,9 @@ def test_a_program_is_warned_that_the_results_are_not_the_recorded_ones():
     ("record", "words", "values", "cells"),
     [
         (UNCHECKED, ["fees.fee", "offer=B"], ["7"], "<td>&lt;b&gt;A</td><td>20</td><td>50</td>"),
+        (SPANNING, ["balances.left", "card=C"], ["9", "7"], "<td>C</td><td>9</td>"),
     ],
-    ids=["unchecked"],
+    ids=["unchecked", "spanning"],
 )
 def test_a_refused_run_shows_its_recorded_values_and_the_reason(cli, page, record, words, values, cells):
     code, out, _ = cli("explain", record, *words)
