@@ -9,8 +9,8 @@ import pytest
 import congruo
 from congruo.cli import commands
 from congruo.language.checker import USAGES
-from congruo.rulesets.compiler import compile_revision
-from congruo.rulesets.library import Library, bundled
+from congruo.rulesets.compiling.compiler import compile_revision
+from congruo.rulesets.loading.library import Library, bundled
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

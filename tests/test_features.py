@@ -2,7 +2,7 @@
 
 from pytest_bdd import scenarios
 
-from congruo.rulesets.library import bundled
+from congruo.rulesets.loading.library import bundled
 
 pytest_plugins = ["congruo.testing"]
 

@@ -8,9 +8,9 @@ import pytest
 
 from congruo import CongruoError
 from congruo.language.source import Source
-from congruo.rulesets import document
-from congruo.snapshots import encodings, workbook
-from congruo.snapshots.documents import read_document
+from congruo.rulesets.loading import document
+from congruo.snapshots.readers import encodings, workbook
+from congruo.snapshots.readers.documents import read_document
 from tests import toy
 from tests.snapshots.tables import load, saved
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from congruo.api.proving import coverage, mutate
-from congruo.reports.coverage import coverage_lines
-from congruo.reports.mutation import mutation_lines
-from congruo.rulesets.library import Library, bundled
+from congruo.authoring.coverage.wording import coverage_lines
+from congruo.authoring.mutation.mutating import coverage, mutate
+from congruo.authoring.mutation.wording import mutation_lines
+from congruo.rulesets.loading.library import Library, bundled
 
 RULES = bundled("rules")
 SAMPLE, SEED = 30, 1

@@ -20,8 +20,8 @@ from congruo.cli import main
 from congruo.cli.console import configure_streams, echo, show_json
 from congruo.cli.wildcards import expand_wildcards
 from congruo.errors import UsageError
-from congruo.reports.publishing import publish, publish_file, text_writer
-from congruo.rulesets.library import Library, bundled
+from congruo.output.publishing import publish, publish_file, text_writer
+from congruo.rulesets.loading.library import Library, bundled
 from congruo.snapshots.spool import Spool
 from congruo.system import shell
 

@@ -4,9 +4,10 @@ from textwrap import dedent
 
 import polars as pl
 
-from congruo.api.running import execute, instant
+from congruo import Result
 from congruo.evaluation.interpreter import Options
-from congruo.rulesets.library import Library
+from congruo.evaluation.runs.execution import execute, instant
+from congruo.rulesets.loading.library import Library
 from congruo.snapshots import Snapshot
 
 MANIFEST = "format: 1\nruleset: toy\ntitle: Toy\ntime_zone: Europe/Rome\njudged_by: day\n"
@@ -43,4 +44,4 @@ def run(rules, at=None, **tables):
         name: pl.DataFrame({c: [v if v is None else str(v) for v in vs] for c, vs in columns.items()}).cast(pl.String)
         for name, columns in tables.items()
     }
-    return execute(rules, "toy", Snapshot(frames), Options(instant(at, rules.ruleset("toy"))))
+    return Result(execute(rules, "toy", Snapshot(frames), Options(instant(at, rules.ruleset("toy")))))

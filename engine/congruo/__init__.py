@@ -1,9 +1,9 @@
 """Rules as data for the Italian electricity market. These names are the whole public API."""
 
-from congruo.api.examples import template
-from congruo.api.replaying import replay
-from congruo.api.running import Result, run
 from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageError
+from congruo.result import Result
+from congruo.rules import replay, run
+from congruo.running.examples import template
 from congruo.trace import Trace
 
 __all__ = [

@@ -8,14 +8,14 @@ from pathlib import Path
 import pytest
 from pytest_bdd import parser, parsers, step
 
-from congruo.api.locations import Location, rules_folder
-from congruo.api.testing import project_of
+from congruo.authoring.scenarios.documents import place_of_line
+from congruo.authoring.scenarios.features import parse_feature, read_source
+from congruo.authoring.scenarios.mistakes import holds_step
+from congruo.authoring.scenarios.scenario import DataTable, Scenario, is_step
+from congruo.authoring.scenarios.suite import project_of
 from congruo.errors import CongruoError, Problem, RuleError
-from congruo.review.scenarios.documents import place_of_line
-from congruo.review.scenarios.features import parse_feature, read_source
-from congruo.review.scenarios.mistakes import holds_step
-from congruo.review.scenarios.scenario import DataTable, Scenario, is_step
-from congruo.rulesets.library import Library
+from congruo.rulesets.loading.library import Library
+from congruo.rulesets.loading.locations import Location, rules_folder
 
 __all__ = ["Scenario", "congruo_rules", "congruo_scenario"]
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from icalendar import Calendar
 
-from congruo.rulesets.library import bundled
+from congruo.rulesets.loading.library import bundled
 
 DAY = "2025-03-12"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from congruo.rulesets.schema import SCHEMA
+from congruo.rulesets.loading.schema import SCHEMA
 
 NOMINATION = {
     "units": "unit,portfolio\nA,P\n",

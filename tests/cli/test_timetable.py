@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from icalendar import Calendar
 
-from congruo.rulesets.library import bundled
+from congruo.rulesets.loading.library import bundled
 
 DAY = "2025-03-12"
 
@@ -220,7 +220,7 @@ def test_no_output_depends_on_the_machines_zone_locale_or_clock():
     script = """
 import locale
 from congruo.cli import main
-from congruo.rulesets.library import bundled
+from congruo.rulesets.loading.library import bundled
 try:
     locale.setlocale(locale.LC_ALL, "")
 except locale.Error:

@@ -9,14 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from congruo.errors import InputError
-from congruo.evaluation.columnwise import DoubtError
+from congruo.evaluation.columns.columnwise import DoubtError
 from congruo.evaluation.interpreter import Evaluation, Options
-from congruo.evaluation.rowwise import RowEvaluator
+from congruo.evaluation.rows.rowwise import RowEvaluator
 from congruo.language.aggregates import AGGREGATES
 from congruo.language.functions import FUNCTIONS
 from congruo.language.rounding import DIRECTIONS
 from congruo.language.source import Text
-from congruo.rulesets.compiler import Compiler
+from congruo.rulesets.compiling.compiler import Compiler
 from congruo.snapshots import Loaded
 from tests import toy
 

@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 
 import congruo
-from congruo.evaluation.planning import program_for
 from congruo.evaluation.replays.shortcut import ReplayAnalysis
-from congruo.rulesets.library import Library, bundled
+from congruo.evaluation.runs.planning import program_for
+from congruo.rulesets.loading.library import Library, bundled
 from tests import toy
 
 
@@ -112,7 +112,10 @@ def test_the_bundled_rules_prove_that_parts_can_be_skipped():
 
 BIDS = """
 inputs:
-  bids: {key: [bid], columns: {bid: text, day: date, sent_at: {type: time, optional: yes}}, links: {peers: {all: bids, match: [day]}}}
+  bids:
+    key: [bid]
+    columns: {bid: text, day: date, sent_at: {type: time, optional: yes}}
+    links: {peers: {all: bids, match: [day]}}
 tables:
   days: {group: [bids], by: [day]}
   checks: {from: days, series: n, count: 6}

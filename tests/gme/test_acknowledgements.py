@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import congruo
 from congruo.errors import UsageError
 from congruo.gme.acknowledgements import acknowledgement_writers, file_names
-from congruo.reports.publishing import publish
+from congruo.output.publishing import publish
 
 SCHEMA = xmlschema.XMLSchema(files("congruo.gme").joinpath("acknowledgement.xsd").read_text(encoding="utf-8"))
 

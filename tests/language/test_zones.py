@@ -5,10 +5,11 @@ from datetime import UTC, date, datetime, timedelta
 import polars as pl
 import pytest
 
-from congruo.api.running import execute
+from congruo import Result
 from congruo.evaluation.interpreter import Options
+from congruo.evaluation.runs.execution import execute
 from congruo.language.zones import instants_of, iso_times, time_zone, wall_times
-from congruo.rulesets.library import Library
+from congruo.rulesets.loading.library import Library
 from congruo.snapshots import Snapshot
 from tests import toy
 
@@ -65,7 +66,7 @@ def test_cells_formulas_and_files_agree_where_the_databases_differ(zone, day, tm
     texts = {"ruleset": manifest, "clauses": toy.REGISTER, "revisions/one": toy.HEADER + RULES}
     rules = Library({f"toy/{name}.yaml": text.encode() for name, text in texts.items()}, "rules")
     table = pl.DataFrame({"day": ["2026-01-15", day], "seen": ["2026-01-15 00:00", f"{day} 00:00"]})
-    result = execute(rules, "toy", Snapshot({"t": table}), Options())
+    result = Result(execute(rules, "toy", Snapshot({"t": table}), Options()))
     midnight = datetime.fromisoformat(day).replace(tzinfo=time_zone(zone))
     assert result.tables["out"]["same_day"][1] == date.fromisoformat(day)
     assert result.tables["out"]["opens"].dt.epoch("s")[1] == midnight.timestamp()

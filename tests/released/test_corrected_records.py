@@ -9,9 +9,9 @@ import shutil
 import pytest
 
 import congruo
-from congruo.api.records import open_record, verify
+from congruo.audit.records.keeping import open_record, verify
 from congruo.version import VERSION
-from tests.api.test_records import rewrite
+from tests.audit.test_records import rewrite
 from tests.released import FOLDER
 
 POOLED = FOLDER / "record-pooled-0.1.0.zip"

@@ -8,12 +8,12 @@ from random import Random
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from congruo import CongruoError
-from congruo.api.running import execute, instant
+from congruo import CongruoError, Result
 from congruo.evaluation.interpreter import Options
+from congruo.evaluation.runs.execution import execute, instant
 from congruo.language.checker import USAGES
 from congruo.language.syntax import KEYWORDS
-from congruo.rulesets.library import Library, bundled
+from congruo.rulesets.loading.library import Library, bundled
 from congruo.snapshots import Snapshot
 from tests import toy
 
@@ -79,7 +79,7 @@ def run_edited(path, edits):
     name = path.partition("/")[0]
     library = Library(BUNDLED.files | {path: edited(BUNDLED.files[path].decode(), edits).encode()}, "rules")
     at = instant(library.ruleset(name).manifest.section("example").get("at"), library.ruleset(name))
-    result = execute(library, name, Snapshot(bundled("rules") / name / "example"), Options(at))
+    result = Result(execute(library, name, Snapshot(bundled("rules") / name / "example"), Options(at)))
     for output, table in result.tables.items():
         with suppress(CongruoError):
             result.explain(

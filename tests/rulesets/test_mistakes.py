@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from congruo import RuleError
-from congruo.rulesets.compiler import compile_revision
-from congruo.rulesets.library import Library
+from congruo.rulesets.compiling.compiler import compile_revision
+from congruo.rulesets.loading.library import Library
 from tests import toy
 
 GOOD = Path(__file__).with_name("parking.yaml").read_text(encoding="utf-8")

@@ -7,8 +7,8 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from congruo import InputError
-from congruo.rulesets.library import Library, bundled
-from congruo.rulesets.schema import SCHEMA
+from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.schema import SCHEMA
 from tests import toy
 
 ONE = Path(__file__).with_name("parking.yaml").read_text(encoding="utf-8")

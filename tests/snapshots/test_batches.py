@@ -6,10 +6,11 @@ import polars as pl
 import pytest
 
 import congruo
-from congruo.api.examples import example
 from congruo.errors import InputError
-from congruo.evaluation import planning
-from congruo.snapshots import encodings, table
+from congruo.evaluation.runs import planning
+from congruo.running.examples import example
+from congruo.snapshots import table
+from congruo.snapshots.readers import encodings
 from tests.benchmarks.national import write_national
 
 

@@ -4,10 +4,10 @@ from decimal import Decimal
 import polars as pl
 import pytest
 
-from congruo.api.locations import open_library
 from congruo.errors import UsageError
-from congruo.evaluation.planning import program_for
+from congruo.evaluation.runs.planning import program_for
 from congruo.language.types import TIME, Type
+from congruo.rulesets.loading.locations import open_library
 from congruo.snapshots import Conventions, Snapshot, read_value
 from tests.snapshots.tables import ZONE, column, load, refused
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from congruo.api.examples import example
+from congruo.running.examples import example
 
 ITALIAN = "Nomine di marzo\nUnità;Giorno;Periodo;Quantità;Registrata il;Note\nA;12/03/2025;1;100,0;11/03/2025 16.30;x\n"
 

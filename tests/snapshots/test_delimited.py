@@ -1,6 +1,6 @@
 import pytest
 
-from congruo.snapshots import encodings
+from congruo.snapshots.readers import encodings
 from tests.snapshots.tables import CLEAN, ROWS, load, refused, rows, saved
 
 ITALIAN = (

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from congruo.errors import InputError
-from congruo.snapshots import moments, numbers
+from congruo.snapshots.cells import moments, numbers
 from tests.snapshots.tables import CLEAN, FIELDS, ZONE, column, load, saved
 from tests.snapshots.test_documents import JSON, YAML
 

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from congruo.snapshots import workbook
+from congruo.snapshots.readers import workbook
 from tests.snapshots.tables import ROWS, load, refused, rows, saved
 
 HEADER = ["Unità", "Flow Day", "period", "quantity", "sent_at"]

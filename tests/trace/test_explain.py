@@ -3,7 +3,7 @@ import json
 import pytest
 
 import congruo
-from congruo.api.examples import example
+from congruo.running.examples import example
 
 NOTE_8 = ("schedules.quantity", "unit=A", "period=1", "--at", "2025-03-11T17:00")
 

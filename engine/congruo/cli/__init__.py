@@ -15,7 +15,7 @@ from congruo.cli import commands
 from congruo.cli.console import configure_streams, echo
 from congruo.cli.exits import TRACEBACK_FLAG, TRACEBACK_VARIABLE, exit_codes
 from congruo.cli.wildcards import expand_wildcards
-from congruo.reports.manifest import installed
+from congruo.output.manifest import installed
 
 EVERYDAY = ("demo", "template", "check", "run", "explain", "report", "timetable", "replay", "verify", "reconcile")
 """The commands that the help lists first, in this order."""

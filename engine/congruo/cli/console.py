@@ -16,10 +16,11 @@ import typer
 from congruo import system
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.reports.terminal import Line
+from congruo.output.terminal import Line
 from congruo.system import shell
 from congruo.system.files import reason
 from congruo.trace import Trace
+from congruo.trace.tree import printed_lines
 
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -76,7 +77,7 @@ def show_trace(trace: Trace) -> None:
         echo(str(trace))
         return
     width = shutil.get_terminal_size().columns
-    for branch, indent, text, is_step in trace._lines():
+    for branch, indent, text, is_step in printed_lines(trace):
         first, *rest = wrap(text, max(40, width - len(indent)), break_on_hyphens=False) or [""]
         bold_length = len(text.partition("  ·  ")[0]) if is_step else 0
         echo(typer.style(branch, dim=True) + typer.style(first[:bold_length], bold=True) + first[bold_length:])

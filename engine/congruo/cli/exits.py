@@ -12,7 +12,7 @@ from typing import TextIO
 import typer
 
 from congruo.errors import Cell, CongruoError, Problem
-from congruo.reports.manifest import installed
+from congruo.output.manifest import installed
 from congruo.system.files import reason
 from congruo.trace.tree import printable
 

@@ -7,13 +7,14 @@ from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import congruo
 from congruo.cli.console import progress_bar
 from congruo.cli.options import At, DecimalMark, Encoding, Prices, Readings, RevisionId, Rules, assignments
 from congruo.errors import Problem, UsageError
+from congruo.evaluation.runs.run import Run
+from congruo.running import request
 
 if TYPE_CHECKING:
-    from congruo.api.records import OpenedRecord
+    from congruo.audit.records.keeping import OpenedRecord
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,9 @@ class Flags:
         given = asdict(self)
         return {"readings": assignments(given.pop("reading")), **given}
 
-    def run(self, ruleset: str, snapshot: Path) -> congruo.Result:
+    def run(self, ruleset: str, snapshot: Path) -> Run:
         with progress_bar() as progress:
-            return congruo.run(ruleset, snapshot, progress=progress, **self.keywords)
+            return request.run(ruleset, snapshot, progress=progress, **self.keywords)
 
     def record(self, first: str) -> "OpenedRecord":
         """The record that stands in place of `RULESET SNAPSHOT`."""
@@ -43,7 +44,7 @@ class Flags:
             raise UsageError(Problem("usage", f"`{first}` is not a record, and no snapshot follows it.", hint=hint))
         if given := [name for name, value in asdict(self).items() if value]:
             raise UsageError(Problem("usage", f"A record has its own --{given[0]}.", hint="Leave the flag out."))
-        from congruo.api.records import read_record
+        from congruo.audit.records.keeping import read_record
 
         with progress_bar() as progress:
             return read_record(first, progress=progress)

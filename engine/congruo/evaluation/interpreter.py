@@ -8,23 +8,23 @@ from typing import Any, NamedTuple, TypeVar, cast
 import polars as pl
 
 from congruo.errors import InputError, Problem
-from congruo.evaluation import links
-from congruo.evaluation.allocation import allocate
 from congruo.evaluation.calendars import WorkingDays
-from congruo.evaluation.columnwise import Rows, series
-from congruo.evaluation.dependencies import Component, link_component, table_component
-from congruo.evaluation.indexes import Index, Matching, finder, pick
-from congruo.evaluation.matching import Matcher, Side
-from congruo.evaluation.origins import cell_of
-from congruo.evaluation.queues import Outcome, run_queue
-from congruo.evaluation.rowwise import RowEvaluator
-from congruo.evaluation.tables import Made, make
+from congruo.evaluation.columns import links
+from congruo.evaluation.columns.allocation import allocate
+from congruo.evaluation.columns.columnwise import Rows, series
+from congruo.evaluation.columns.indexes import Index, Matching, finder, pick
+from congruo.evaluation.columns.matching import Matcher, Side
+from congruo.evaluation.columns.tables import Made, make
+from congruo.evaluation.proofs.dependencies import Component, link_component, table_component
+from congruo.evaluation.queues.turns import Outcome, run_queue
+from congruo.evaluation.rows.origins import cell_of
+from congruo.evaluation.rows.rowwise import RowEvaluator
 from congruo.language.source import Span, Text
 from congruo.language.tree import Global, Path, Step, Turn
 from congruo.language.values import Value, plain
-from congruo.nesting import with_stack_room
 from congruo.rulesets.model import Admission, Allocation, Cells, Column, Filter, Input, Key, Program, Series
 from congruo.snapshots import Loaded
+from congruo.system.stack import with_stack_room
 
 T = TypeVar("T")
 Progress = Callable[[str, int, int], None]

@@ -13,10 +13,10 @@ from xml.sax.saxutils import escape, quoteattr
 import polars as pl
 
 from congruo.errors import Problem, UsageError
-from congruo.evaluation.run import Run
+from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column
-from congruo.reports.publishing import Writer, listed
+from congruo.output.publishing import Writer, listed
 from congruo.rulesets.model import Cases
 from congruo.system.files import is_device_name
 

@@ -7,7 +7,7 @@ from typing import Any
 from congruo.gme.timeline import timeline
 from congruo.gme.timetable import Timetable, Window, periods, span
 from congruo.language.values import plain
-from congruo.reports.terminal import Line, origin
+from congruo.output.terminal import Line, origin
 from congruo.trace.tree import printable
 
 _MINUTE = timedelta(minutes=1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import icalendar
 
 from congruo.gme.timetable import Timetable, Window, periods, span
-from congruo.rulesets.library import Revision, RuleSet
+from congruo.rulesets.loading.library import Revision, RuleSet
 from congruo.trace.tree import cited
 
 

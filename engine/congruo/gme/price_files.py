@@ -17,14 +17,14 @@ from congruo.errors import Cell, InputError, Problem
 from congruo.gme.price_layout import INDEX, KEYS, LAYOUT, OTHER, key_named, long_grid, zone_named
 from congruo.gme.price_xml import xml_grid
 from congruo.snapshots.conventions import Conventions
-from congruo.snapshots.delimited import read_delimited
-from congruo.snapshots.documents import document_grid, read_document
 from congruo.snapshots.faults import quoted, refusal
-from congruo.snapshots.grid import Grid
 from congruo.snapshots.loaded import FILE, PLACE, ROW
 from congruo.snapshots.names import folded
+from congruo.snapshots.readers.delimited import read_delimited
+from congruo.snapshots.readers.documents import document_grid, read_document
+from congruo.snapshots.readers.grid import Grid
+from congruo.snapshots.readers.workbook import Workbook
 from congruo.snapshots.table import Table
-from congruo.snapshots.workbook import Workbook
 from congruo.system.files import reason
 
 MAX_MIB, MAX_MEMBERS = 128, 2000

@@ -6,9 +6,9 @@ import polars as pl
 
 from congruo.language.types import Type
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.grid import Grid, Habit
 from congruo.snapshots.loaded import FILE, PLACE, ROW
 from congruo.snapshots.names import by_spelling, folded
+from congruo.snapshots.readers.grid import Grid, Habit
 
 INDEX = "PUN"
 OTHER = "other-prices"

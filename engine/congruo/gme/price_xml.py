@@ -10,10 +10,10 @@ from defusedxml.expatreader import DefusedExpatParser
 
 from congruo.errors import Cell
 from congruo.gme.price_layout import KEYS, OTHER, key_named, long_grid, zone_named
-from congruo.snapshots.encodings import encoding_of, utf8_blocks
 from congruo.snapshots.faults import quoted, refusal
-from congruo.snapshots.grid import Grid, trimmed
 from congruo.snapshots.loaded import PLACE, ROW
+from congruo.snapshots.readers.encodings import encoding_of, utf8_blocks
+from congruo.snapshots.readers.grid import Grid, trimmed
 
 _PERIOD = re.compile(r"prezzi(15|30|60)?", re.IGNORECASE)
 _AGAIN = "Download it again."

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from math import ceil
 
 from congruo.gme.timetable import Timetable, Window
-from congruo.reports.terminal import Line, clipped
+from congruo.output.terminal import Line, clipped
 
 OPEN, CLOSING, REUSED, EARLIER, UNKNOWN, RESULTS, CHECK, NOW = "█▒░◀?◆╵│"
 _LEGEND = {

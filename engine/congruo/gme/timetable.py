@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from congruo.errors import Problem, RuleError, UsageError, suggest
-from congruo.evaluation.run import Run
+from congruo.evaluation.runs.run import Run
 from congruo.language.values import time_zone
 
 RULESET = "dtf03"

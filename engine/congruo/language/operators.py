@@ -10,16 +10,7 @@ import polars as pl
 
 from congruo.errors import suggest
 from congruo.language.tree import Constant, Form, Node
-from congruo.language.types import (
-    DIGITS,
-    FLAG,
-    MAX_PLACES,
-    WHOLE_DIGITS,
-    MismatchError,
-    Type,
-    arithmetic,
-    common,
-)
+from congruo.language.types import DIGITS, FLAG, MAX_PLACES, WHOLE_DIGITS, MismatchError, Type, arithmetic, common
 from congruo.language.units import DAY, PLAIN, SECONDS
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {

@@ -7,7 +7,7 @@ from congruo.language.source import Span, Text
 from congruo.language.tree import Facts, Node, Path, Ref, Step, Turn
 from congruo.language.types import Type
 from congruo.language.values import Value
-from congruo.rulesets.library import Library, Revision
+from congruo.rulesets.loading.library import Library, Revision
 
 Key = tuple[str, str]
 """A table's name, and the name of one of its columns or links. A used table is `alias.table`."""

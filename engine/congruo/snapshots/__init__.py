@@ -1,6 +1,6 @@
 """Users' files to typed tables that remember file and row."""
 
-from congruo.snapshots.cells import read_value
+from congruo.snapshots.cells.parsing import read_value
 from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.loaded import Loaded
 from congruo.snapshots.snapshot import Snapshot

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from congruo.errors import Cell, suggest
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Faults, quoted, refusal
-from congruo.snapshots.grid import MAX_COLUMNS, PADDING, Grid
 from congruo.snapshots.names import by_spelling, folded, is_close, mentions
+from congruo.snapshots.readers.grid import MAX_COLUMNS, PADDING, Grid
 
 HEADER_WITHIN = 50
 

@@ -16,8 +16,8 @@ from congruo.language.values import plain
 from congruo.rulesets.model import Input
 from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.faults import Faults
-from congruo.snapshots.frames import frame_grid
 from congruo.snapshots.loaded import ROW, Loaded
+from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.sources import Source, Sources, digest
 from congruo.snapshots.table import Account, Day, Only, Table, listed
 

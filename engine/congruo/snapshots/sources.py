@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from congruo.errors import Cell, InputError
 from congruo.rulesets.model import Input
 from congruo.snapshots.conventions import Conventions
-from congruo.snapshots.delimited import read_delimited
-from congruo.snapshots.documents import document_grid, read_document, tables_of
 from congruo.snapshots.faults import quoted, refusal
-from congruo.snapshots.frames import frame_grid, read_parquet
-from congruo.snapshots.grid import Grid
 from congruo.snapshots.headers import best_row
 from congruo.snapshots.names import by_spelling, folded, is_close, mentions
+from congruo.snapshots.readers.delimited import read_delimited
+from congruo.snapshots.readers.documents import document_grid, read_document, tables_of
+from congruo.snapshots.readers.frames import frame_grid, read_parquet
+from congruo.snapshots.readers.grid import Grid
 from congruo.system.files import reason
 
 if TYPE_CHECKING:
-    from congruo.snapshots.workbook import Workbook
+    from congruo.snapshots.readers.workbook import Workbook
 
 Sources = str | PathLike[str] | Mapping[str, Any]
 """A path, or Polars or pandas frames by table name."""
@@ -212,7 +212,7 @@ def _stamp(path: Path) -> tuple[int, int]:
 
 
 def _workbook(path: Path) -> "Workbook":
-    from congruo.snapshots.workbook import Workbook
+    from congruo.snapshots.readers.workbook import Workbook
 
     return Workbook(path)
 

@@ -9,14 +9,14 @@ import polars as pl
 
 from congruo.errors import Cell, Problem
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.cells import as_text, complaint, typed
+from congruo.snapshots.cells.moments import day_first_proofs
+from congruo.snapshots.cells.numbers import Evidence
+from congruo.snapshots.cells.parsing import as_text, complaint, typed
 from congruo.snapshots.faults import Faults, quoted
-from congruo.snapshots.grid import Grid
 from congruo.snapshots.headers import match_columns
 from congruo.snapshots.loaded import FILE, PLACE, ROW, Loaded
-from congruo.snapshots.moments import day_first_proofs
 from congruo.snapshots.names import folded
-from congruo.snapshots.numbers import Evidence
+from congruo.snapshots.readers.grid import Grid
 from congruo.snapshots.spool import Spool
 
 HELD_ROWS = 1_000_000

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from congruo.evaluation.allocation import takers
-from congruo.evaluation.indexes import inverse
-from congruo.evaluation.origins import key_of
-from congruo.evaluation.rowwise import Row, RowEvaluator
+from congruo.evaluation.columns.allocation import takers
+from congruo.evaluation.columns.indexes import inverse
+from congruo.evaluation.rows.origins import key_of
+from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.language.tree import Aggregate, Turn
 from congruo.language.values import Value, written
 from congruo.rulesets.model import Allocation, Cases, Column, Key, TurnSite

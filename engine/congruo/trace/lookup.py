@@ -6,9 +6,9 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import Problem, UsageError, suggest
-from congruo.evaluation.origins import key_of
-from congruo.evaluation.planning import Batch
-from congruo.evaluation.run import Run
+from congruo.evaluation.rows.origins import key_of
+from congruo.evaluation.runs.planning import Batch
+from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.rulesets.model import Program
 from congruo.snapshots import read_value

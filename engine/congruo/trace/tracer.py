@@ -4,14 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.origins import cell_of, key_of, sources
-from congruo.evaluation.outputs import grounds
-from congruo.evaluation.rowwise import Row, RowEvaluator
+from congruo.evaluation.rows.origins import cell_of, key_of, sources
+from congruo.evaluation.rows.rowwise import Row, RowEvaluator
+from congruo.evaluation.runs.outputs import grounds
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Global, Node, Path, Ref, Turn
 from congruo.language.values import written
-from congruo.nesting import with_stack_room
 from congruo.rulesets.model import Admission, Allocation, Cases, Cells, Column, Group, Input, Key, Note
+from congruo.system.stack import with_stack_room
 from congruo.trace import constructs
 from congruo.trace.tree import Kind, Trace
 from congruo.trace.working import Working

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
-from congruo.nesting import with_stack_room
-from congruo.rulesets.library import Clause
+from congruo.rulesets.loading.library import Clause
+from congruo.system.stack import with_stack_room
 
 Kind = Literal["rule", "case", "input", "link", "parameter", "reading", "written", "option", "turn", "more"]
 
@@ -65,18 +65,19 @@ class Trace:
         return {name: value for name, value in data.items() if value}
 
     def __str__(self) -> str:
-        return "\n".join(line.branch + line.text for line in self._lines())
+        return "\n".join(line.branch + line.text for line in printed_lines(self))
 
-    def _lines(self) -> Iterator[TraceLine]:
-        told: set[str] = set()
-        waiting = [_Placed(self, "", "", {})]
-        while waiting:
-            placed = waiting.pop()
-            yield from placed.lines(told)
-            waiting += reversed(placed.children())
-        if self.revisions:
-            yield TraceLine("", "", "", False)
-            yield TraceLine("", "  ", printable(f"Rules: {'; '.join(self.revisions)}."), False)
+
+def printed_lines(trace: Trace) -> Iterator[TraceLine]:
+    told: set[str] = set()
+    waiting = [_Placed(trace, "", "", {})]
+    while waiting:
+        placed = waiting.pop()
+        yield from placed.lines(told)
+        waiting += reversed(placed.children())
+    if trace.revisions:
+        yield TraceLine("", "", "", False)
+        yield TraceLine("", "  ", printable(f"Rules: {'; '.join(trace.revisions)}."), False)
 
 
 class _Placed(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rowwise import Row, RowEvaluator
+from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.language.source import Span
 from congruo.language.tree import Aggregate, Choice, Global, Node, Ref, Turn
 from congruo.language.values import Value, written

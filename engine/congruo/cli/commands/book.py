@@ -3,9 +3,9 @@ from typing import Annotated
 
 from typer import Option
 
-from congruo.api.pages import write_book
 from congruo.cli.console import echo
 from congruo.cli.options import Rules
+from congruo.html.pages import write_book
 from congruo.trace.tree import printable
 
 

@@ -1,7 +1,7 @@
-from congruo.api.checking import check
 from congruo.cli.console import echo, progress_bar, show_json
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import RuleSetName, SnapshotPath, TextOrJson, one_of
+from congruo.running.checking import check
 from congruo.trace.tree import printable
 
 

@@ -2,12 +2,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.api.proving import coverage
+from congruo.authoring.coverage.wording import coverage_json, coverage_lines
+from congruo.authoring.mutation.mutating import coverage
 from congruo.cli.console import progress_bar, show, show_json
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import Rules, TextOrJson, one_of
-from congruo.reports.coverage import coverage_json, coverage_lines
-from congruo.reports.terminal import Line
+from congruo.output.terminal import Line
 
 
 def command(

@@ -2,19 +2,19 @@ from typing import Annotated
 
 from typer import Argument
 
-import congruo
-from congruo.api.examples import example
 from congruo.cli.console import command_line, echo, option, show
 from congruo.cli.options import Rules
-from congruo.evaluation.run import Run
+from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
-from congruo.reports.summary import largest, summary
+from congruo.output.summary import largest, summary
+from congruo.running import request
+from congruo.running.examples import example
 
 
 def command(ruleset: Annotated[str, Argument(metavar="[RULESET]")] = "dtf22", rules: Rules = None) -> None:
     """Run a rule set on its bundled, made-up example, and suggest what to try next."""
     folder, at = example(ruleset, rules)
-    run = congruo.run(ruleset, folder, at=at, rules=rules)._run
+    run = request.run(ruleset, folder, at=at, rules=rules)
     show(summary(run))
     copy = f"my-{ruleset}"
     flags = [*option("--at", at), *option("--rules", rules)]

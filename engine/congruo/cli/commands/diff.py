@@ -3,10 +3,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.api.locations import open_library
+from congruo.authoring.revisions.differences import Differences, Side
 from congruo.cli.console import show, show_json
 from congruo.cli.options import Rules, RuleSetName, TextOrJson, one_of
-from congruo.reports.differences import Differences, Side
+from congruo.rulesets.loading.locations import open_library
 
 
 def command(

@@ -3,14 +3,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.api.records import OpenedRecord
+from congruo.audit.records.keeping import OpenedRecord
+from congruo.audit.records.wording import notice_lines, recorded_value_lines
 from congruo.cli.console import show, show_json, show_trace
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import RuleSetOrRecord, TextOrJson, assignments, one_of
 from congruo.errors import Problem, UsageError
-from congruo.reports.terminal import Line
-from congruo.reports.verification import notice_lines, recorded_value_lines
-from congruo.trace import Trace
+from congruo.output.terminal import Line
+from congruo.trace import Trace, explain
 from congruo.version import VERSION
 
 
@@ -29,11 +29,11 @@ def command(
         raise UsageError(Problem("usage", "Nothing is named to explain.", hint="Add TABLE.COLUMN and the row's keys."))
     target, keys = words[0], assignments(words[1:])
     if snapshot:
-        _show(flags.run(ruleset, snapshot).explain(target, keys, full=full), format)
+        _show(explain(flags.run(ruleset, snapshot), target, keys, full=full), format)
         return
     opened = flags.record(ruleset)
     if opened.result and opened.check.reproduced:
-        _show(opened.result.explain(target, keys, full=full), format)
+        _show(explain(opened.result, target, keys, full=full), format)
     else:
         _show_beside_record(opened, target, keys, full=full, format=format)
 

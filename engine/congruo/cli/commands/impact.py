@@ -2,11 +2,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.api.impact import impact
+from congruo.audit.impact.sides import impact
+from congruo.audit.impact.wording import impact_lines
 from congruo.cli.console import progress_bar, show, show_json
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import RuleSetName, SnapshotPath, TextOrJson, one_of
-from congruo.reports.impact import impact_lines
 
 _SIDE = "A revision's id, a reading as NAME=CHOICE, or a folder of rules."
 

@@ -1,8 +1,8 @@
-from congruo.api.linting import lint
+from congruo.authoring.lint.linting import lint
+from congruo.authoring.lint.wording import findings_data, findings_lines
 from congruo.cli.console import show, show_json
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import Rules, TextOrJson, one_of
-from congruo.reports.findings import findings_data, findings_lines
 
 
 def command(format: TextOrJson = "text", rules: Rules = None) -> None:

@@ -1,8 +1,8 @@
-from congruo.api.locations import open_library
+from congruo.authoring.revisions.listing import listing, listing_data
 from congruo.cli.console import show, show_json
 from congruo.cli.options import Rules, TextOrJson, one_of
 from congruo.errors import Problem, RuleError
-from congruo.reports.listing import listing, listing_data
+from congruo.rulesets.loading.locations import open_library
 
 
 def command(format: TextOrJson = "text", rules: Rules = None) -> None:

@@ -3,11 +3,11 @@ from typing import Annotated
 
 from typer import Option
 
-from congruo.api.proving import mutate
+from congruo.authoring.mutation.mutating import mutate
+from congruo.authoring.mutation.wording import mutation_json, mutation_lines
 from congruo.cli.console import progress_bar, show, show_json
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import Rules, RuleSetName, TextOrJson, one_of
-from congruo.reports.mutation import mutation_json, mutation_lines
 
 
 def command(

@@ -3,12 +3,12 @@ from typing import Annotated
 
 from typer import Option
 
-from congruo.api.reconciling import reconcile
+from congruo.audit.reconcile.reconciling import reconcile
+from congruo.audit.reconcile.wording import reconciliation_lines
 from congruo.cli.console import progress_bar, show, show_json
 from congruo.cli.exits import exit_if_found
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import RuleSetName, SnapshotPath, TextOrJson, one_of
-from congruo.reports.reconciliation import reconciliation_lines
 
 
 @with_flags

@@ -3,12 +3,12 @@ from typing import Annotated
 
 from typer import Option
 
-import congruo
 from congruo.cli.console import progress_bar, show
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import Locale, RuleSetName, SnapshotPath
-from congruo.reports.files import check_format
-from congruo.reports.summary import summary
+from congruo.output.files import check_format, write_run
+from congruo.output.summary import summary
+from congruo.running.replaying import replay
 
 
 @with_flags
@@ -25,7 +25,7 @@ def command(
     """Give the outcome at every scheduled check, as a history of its changes. With --at, stop there."""
     check_format(format, locale)
     with progress_bar() as progress:
-        result = congruo.replay(ruleset, snapshot, progress=progress, **flags.keywords)
+        run = replay(ruleset, snapshot, progress=progress, **flags.keywords)
     if out:
-        result.write(out, format, locale=locale)
-    show(summary(result._run))
+        write_run(run, out, format, locale)
+    show(summary(run))

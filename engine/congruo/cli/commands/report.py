@@ -3,12 +3,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.api.pages import write_record_report, write_report
+from congruo.audit.records.wording import notice_lines
 from congruo.cli.console import echo, show
 from congruo.cli.exits import exit_if_found
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import RuleSetOrRecord, Strict
-from congruo.reports.verification import notice_lines
+from congruo.html.pages import write_record_report, write_report
 from congruo.trace.tree import printable
 
 
@@ -24,9 +24,9 @@ def command(
 ) -> None:
     """Write a run as one page, in which any outcome leads to its rules, clauses and input rows."""
     if snapshot:
-        result = flags.run(ruleset, snapshot)
-        write_report(result, out)
-        passed = result.passed
+        run = flags.run(ruleset, snapshot)
+        write_report(run, out)
+        passed = run.passed
     else:
         opened = flags.record(ruleset)
         write_record_report(opened, out, ruleset)

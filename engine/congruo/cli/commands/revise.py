@@ -3,10 +3,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.api.authoring import revise
+from congruo.authoring.places import near
+from congruo.authoring.project import revise
 from congruo.cli.console import command_line, echo, option
 from congruo.cli.options import Rules, RuleSetName, one_of
-from congruo.reports.places import near
 
 
 def command(

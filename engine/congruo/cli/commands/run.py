@@ -3,14 +3,14 @@ from typing import Annotated
 
 from typer import Option
 
-from congruo.api.delivering import deliver
 from congruo.cli.console import echo, show, show_json
+from congruo.cli.delivering import deliver
 from congruo.cli.exits import exit_if_found
 from congruo.cli.flags import Flags, with_flags
 from congruo.cli.options import Locale, RuleSetName, SnapshotPath, Strict
 from congruo.errors import Problem, UsageError
-from congruo.reports.files import as_json, check_format
-from congruo.reports.summary import summary
+from congruo.output.files import as_json, check_format
+from congruo.output.summary import summary
 from congruo.trace.tree import printable
 
 
@@ -36,28 +36,28 @@ def command(
     if not out and (locale or format not in (None, "json")):
         flag = f"--locale {locale}" if locale else f"--format {format}"
         raise UsageError(Problem("usage", f"{flag} is for files.", hint="Add --out DIR."))
-    result = flags.run(ruleset, snapshot)
+    run = flags.run(ruleset, snapshot)
     if sensitivity:
-        from congruo.reports.comparison import sensitivity_lines
-        from congruo.review.outcomes.sensitivity import sensitivity as alternatives_to
+        from congruo.audit.comparison.sensitivity import sensitivity as alternatives_to
+        from congruo.audit.comparison.wording import sensitivity_lines
 
-        alternatives = alternatives_to(result._run)
-    digest = deliver(result, out, format or "csv", locale, record, acknowledgements)
+        alternatives = alternatives_to(run)
+    digest = deliver(run, out, format or "csv", locale, record, acknowledgements)
     if format and not out:
-        document = as_json(result._run)
+        document = as_json(run)
         if sensitivity:
             document["sensitivity"] = [each.to_dict() for each in alternatives]
         if digest:
             document["record_digest"] = digest
         show_json(document)
     else:
-        show(summary(result._run))
+        show(summary(run))
         if sensitivity:
             show(sensitivity_lines(alternatives))
         if written := [str(path) for path in (out, acknowledgements, record) if path]:
             echo(printable(f"Wrote {', '.join(written)}"))
         if digest:
-            from congruo.reports.verification import digest_lines
+            from congruo.audit.records.wording import digest_lines
 
             show(digest_lines(digest))
-    exit_if_found(strict and not result.passed)
+    exit_if_found(strict and not run.passed)

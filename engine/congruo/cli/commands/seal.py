@@ -2,10 +2,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.api.authoring import seal
+from congruo.authoring.places import near
+from congruo.authoring.project import seal
 from congruo.cli.console import echo
 from congruo.cli.options import Rules, RuleSetName
-from congruo.reports.places import near
 
 _OUTCOMES = {"sealed": "is sealed", "resealed": "is sealed anew", "unchanged": "is already sealed, and unchanged"}
 

@@ -2,12 +2,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.api.locations import open_library
+from congruo.authoring.revisions.consolidated import Consolidated
+from congruo.authoring.revisions.listing import standing
 from congruo.cli.console import show, show_json
 from congruo.cli.options import Rules, RuleSetName, TextOrJson, one_of
-from congruo.reports.consolidated import Consolidated
-from congruo.reports.listing import standing
-from congruo.reports.terminal import Line, origin
+from congruo.output.terminal import Line, origin
+from congruo.rulesets.loading.locations import open_library
 
 
 def command(

@@ -4,9 +4,9 @@ from typing import Annotated
 from typer import Argument
 
 import congruo
-from congruo.api.examples import example
 from congruo.cli.console import command_line, echo, option
 from congruo.cli.options import Rules, RuleSetName
+from congruo.running.examples import example
 
 
 def command(ruleset: RuleSetName, folder: Annotated[Path, Argument(metavar="DIR")], rules: Rules = None) -> None:

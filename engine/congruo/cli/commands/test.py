@@ -3,16 +3,16 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from congruo.api.testing import run_features
+from congruo.authoring.places import near
+from congruo.authoring.scenarios.cucumber import cucumber_json as as_cucumber_json
+from congruo.authoring.scenarios.suite import run_features
+from congruo.authoring.scenarios.wording import junit as as_junit
+from congruo.authoring.scenarios.wording import outcome_lines
 from congruo.cli.console import progress_bar, show
 from congruo.cli.options import Rules
 from congruo.errors import Problem, UsageError
-from congruo.reports.cucumber import cucumber_json as as_cucumber_json
-from congruo.reports.places import near
-from congruo.reports.publishing import publish_all, single, text_writer
-from congruo.reports.scenarios import junit as as_junit
-from congruo.reports.scenarios import outcome_lines
-from congruo.reports.terminal import Line, origin
+from congruo.output.publishing import publish_all, single, text_writer
+from congruo.output.terminal import Line, origin
 
 
 def command(

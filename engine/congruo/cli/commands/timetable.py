@@ -4,13 +4,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.api.timetables import moment, timetable
 from congruo.cli.console import echo_bytes, show, show_json, warn
 from congruo.cli.options import RevisionId, Rules, one_of
 from congruo.errors import Problem, UsageError
 from congruo.gme.agenda import agenda, agenda_json, basis, warnings
-from congruo.reports.publishing import publish_file
-from congruo.reports.terminal import Line
+from congruo.gme.timetables import moment, timetable
+from congruo.output.publishing import publish_file
+from congruo.output.terminal import Line
 
 
 def command(

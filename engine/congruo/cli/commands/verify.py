@@ -3,11 +3,11 @@ from typing import Annotated
 
 from typer import Argument
 
-from congruo.api.records import verify
+from congruo.audit.records.keeping import verify
+from congruo.audit.records.wording import verification_lines
 from congruo.cli.console import progress_bar, show, show_json
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import TextOrJson, one_of
-from congruo.reports.verification import verification_lines
 
 
 def command(

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.evaluation import alerts
 from congruo.evaluation.interpreter import Evaluation, Progress
 from congruo.evaluation.replays.shortcut import MovingAlerts, ReplayAnalysis
 from congruo.evaluation.replays.visits import PART, Check, DueParts, WholeChecks, columns_of
+from congruo.evaluation.runs import alerts
 from congruo.language.types import TIME
 from congruo.rulesets.model import Replay
 

@@ -2,8 +2,15 @@
 
 from typing import NamedTuple
 
-from congruo.evaluation.dependencies import NOW, Component, Dependencies, Formula, link_component, table_component
-from congruo.evaluation.partition import Partition
+from congruo.evaluation.proofs.dependencies import (
+    NOW,
+    Component,
+    Dependencies,
+    Formula,
+    link_component,
+    table_component,
+)
+from congruo.evaluation.proofs.partition import Partition
 from congruo.evaluation.replays.thresholds import Threshold, ThresholdFinder, UnprovedError
 from congruo.language.tree import Node, Step
 from congruo.rulesets.model import Alert, Program, Replay

@@ -8,11 +8,11 @@ A value *follows the clock* if at each instant it is either `now` or a time that
 from collections.abc import Collection
 from typing import NamedTuple
 
-from congruo.evaluation.dependencies import Component, Dependencies, Formula, link_component
-from congruo.evaluation.partition import Partition
+from congruo.evaluation.proofs.dependencies import Component, Dependencies, Formula, link_component
+from congruo.evaluation.proofs.partition import Partition
 from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Path, Ref, Shortcut
-from congruo.nesting import with_stack_room
 from congruo.rulesets.model import Admission, Cases, Pair
+from congruo.system.stack import with_stack_room
 
 _AT, _JUST_AFTER = 0, 1
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.evaluation.columnwise import DoubtError, Rows
-from congruo.evaluation.indexes import inverse, numbers, pick
+from congruo.evaluation.columns.columnwise import DoubtError, Rows
+from congruo.evaluation.columns.indexes import inverse, numbers, pick
 from congruo.evaluation.interpreter import Evaluation, Known
-from congruo.evaluation.origins import sources
 from congruo.evaluation.replays.shortcut import Proof
 from congruo.evaluation.replays.thresholds import Threshold
+from congruo.evaluation.rows.origins import sources
 from congruo.language.tree import Node
 from congruo.language.types import TIME
 from congruo.rulesets.model import Replay

@@ -1,1 +1,0 @@
-"""What `congruo` exports, and what the commands call. Import from `congruo`, not from here."""

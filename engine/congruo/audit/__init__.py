@@ -1,0 +1,1 @@
+"""Accounting for outcomes: comparing, reconciling and recording runs."""

@@ -1,0 +1,1 @@
+"""One run's outcomes against another's."""

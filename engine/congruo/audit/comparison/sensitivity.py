@@ -1,0 +1,68 @@
+"""Whether our interpretation matters: a run again under each other choice of each switchable reading."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from congruo.audit.comparison.differences import Difference, compare
+from congruo.errors import CongruoError
+from congruo.evaluation.interpreter import Options
+from congruo.evaluation.runs import run as runs
+from congruo.evaluation.runs.run import Run
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """`differences` holds the tables that differ, with the run as `old`. `refusal` is why there was no result."""
+
+    reading: str
+    used: str
+    choice: str
+    says: str
+    differences: list[Difference]
+    refusal: str = ""
+
+    @property
+    def rows(self) -> int:
+        return sum(difference.rows for difference in self.differences)
+
+    def to_dict(self, shown: int = 20) -> dict[str, Any]:
+        return {
+            "reading": self.reading,
+            "used": self.used,
+            "choice": self.choice,
+            "says": self.says,
+            "refusal": self.refusal or None,
+            "rows": self.rows,
+            "tables": {each.name: each.to_dict(shown) for each in self.differences},
+        }
+
+
+def sensitivity(run: Run) -> list[Alternative]:
+    """One reading is switched at a time; the others stay as the run had them."""
+    found, choices = [], list(other_choices(run))
+    for done, (reading, choice, says) in enumerate(choices, 1):
+        alternative = Alternative(reading, run.readings[reading], choice, says, [])
+        try:
+            other = runs.run(run.library, run.ruleset.name, run.snapshot, choosing(run.options, reading, choice))
+            found.append(replace(alternative, differences=[each for each in compare(run, other) if each.rows]))
+        except CongruoError as refusal:
+            found.append(replace(alternative, refusal=refusal.problems[0].message))
+        if run.options.progress:
+            run.options.progress("other readings", done, len(choices))
+    return found
+
+
+def other_choices(run: Run) -> Iterator[tuple[str, str, str]]:
+    """Each reading's name, a choice that the run did not use, and what that choice says."""
+    declared = {
+        (name, choice): " ".join(says.split())
+        for batch in run.batches
+        for name, reading in batch.program.readings.items()
+        for choice, says in reading.choices.items()
+    }
+    return ((name, choice, says) for (name, choice), says in declared.items() if choice != run.readings[name])
+
+
+def choosing(options: Options, reading: str, choice: str) -> Options:
+    return replace(options, readings={**options.readings, reading: choice}, progress=None)

@@ -1,0 +1,72 @@
+"""Differences between results, in words."""
+
+from collections.abc import Sequence
+
+from congruo.audit.comparison.differences import Change, Difference, Movement
+from congruo.audit.comparison.sensitivity import Alternative
+from congruo.evaluation.runs.run import Run
+from congruo.output.terminal import Line, clipped, counted
+
+
+def subject(change: Change) -> str:
+    """As `explain` takes it: `table.column key=value`."""
+    name = f"{change.table}.{change.column}" if change.column else change.table
+    return " ".join([name, *(f"{key}={value}" for key, value in change.key.items())])
+
+
+def amount(value: str | None, unit: str) -> str:
+    return f"{value} {unit}".rstrip() if value else "empty"
+
+
+def signed(value: str, unit: str) -> str:
+    return "+" * (value[0] != "-" and value != "0") + amount(value, unit)
+
+
+def change_text(change: Change) -> str:
+    if not change.column:
+        values = change.old or change.new
+        return f"{subject(change)}: row {'gained' if change.old is None else 'lost'}" + f" ({values})" * bool(values)
+    by = f" ({signed(change.by, change.unit)})" if change.by else ""
+    return f"{subject(change)}: {amount(change.old, '')} → {amount(change.new, '')}{by}"
+
+
+def table_text(difference: Difference) -> str:
+    counts = {"changed": difference.changed, "gained": difference.gained, "lost": difference.lost}
+    parts = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
+    return f"{difference.name}: of {counted(len(difference.old), 'row')}, {parts}"
+
+
+def movement_text(movement: Movement) -> str:
+    text = f"{movement.column} in {counted(movement.values, 'row')}"
+    if not movement.net:
+        return text
+    total, largest = (amount(size, movement.unit) for size in (movement.total, movement.largest))
+    return f"{text}, by {total} in all (net {signed(movement.net, movement.unit)}, at most {largest})"
+
+
+def indented(depth: int, text: str, width: int = 200) -> Line:
+    return Line(clipped("  " * depth + text, width))
+
+
+def sensitivity_lines(alternatives: Sequence[Alternative], shown: int = 3) -> list[Line]:
+    if not alternatives:
+        return [Line("Sensitivity: these rules have no switchable reading.", "heading")]
+    lines = []
+    for each in alternatives:
+        verdict = f"{counted(each.rows, 'row')} would differ" if each.rows else "no outcome would differ"
+        verdict = f"there would be no result. {each.refusal}" if each.refusal else f"{verdict}."
+        lines.append(
+            Line(clipped(f"With {each.reading}={each.choice} in place of {each.used}, {verdict}", 400), "heading")
+        )
+        for difference in each.differences:
+            lines.append(indented(1, table_text(difference)))
+            lines += [indented(2, movement_text(movement)) for movement in difference.movements if movement.net]
+            lines += [indented(2, change_text(change)) for change in difference.changes(shown)]
+    return lines
+
+
+def basis(run: Run) -> str:
+    """The rules that a run used, in a sentence."""
+    origin = "bundled rules" if run.library.is_bundled else f"rules of {run.library.root}"
+    readings = "".join(f"; {name}={choice}" for name, choice in run.readings.items())
+    return f"{', '.join(revision.label for revision in run.revisions)}{readings}; {origin}."

@@ -1,0 +1,166 @@
+"""Which change in the rules causes each outcome that differs between two runs of one snapshot.
+
+A change causes an outcome if undoing it alone alters that outcome. Where no change is needed in this way,
+because each of several would do, the causes are those that alter it when made alone.
+"""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import polars as pl
+
+from congruo.audit.comparison.differences import COLUMN, NEW, OLD, Difference, compare_tables, pair_rows
+from congruo.audit.impact.hybrids import Name, counterparts, mixed, stands_alone
+from congruo.errors import CongruoError
+from congruo.evaluation.columns.indexes import numbers
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.runs import alerts
+from congruo.evaluation.runs.outputs import output_order, output_table
+from congruo.evaluation.runs.run import Run
+from congruo.language.values import time_zone
+from congruo.rulesets.identity.changes import Change, changes
+from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.model import Program
+
+_SECTIONS = ("parameters", "readings", "calendars", "inputs", "tables", "rules", "warnings", "outputs")
+_CHOICE = ""
+"""In place of a rule set, in the name of a reading that was switched."""
+
+Lines = dict[str, pl.Series]
+"""By table, some lines of its difference's `cells`."""
+
+
+@dataclass(eq=False)
+class Cause:
+    """One change, or several that make sense only together. `edits` are its fields, as old and new text."""
+
+    names: list[Name]
+    edits: list[tuple[str, str | None, str | None]] = field(default_factory=list)
+    place: str = ""
+    kind: str = "changed"
+    lines: Lines = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        titles = [f"{ruleset} {path}" if ruleset else f"the reading {path}" for ruleset, path in self.names]
+        return " with ".join(titles) or "changes that cannot be told apart"
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, self.lines.values()))
+
+
+def causes_of(differences: list[Difference], old: Run, new: Run) -> list[Cause]:
+    """Every change that could matter, the weightiest first. Each outcome is among the `lines` of at least one."""
+    causes, progress = _candidates(old, new), new.options.progress
+    if not differences:
+        return causes
+    entangled = []
+    for done, cause in enumerate(causes, 1):
+        if (lines := _trial(cause, differences, old, new, NEW)) is None:
+            lines = _trial(cause, differences, old, new, OLD)
+        cause.lines = lines or {}
+        entangled += [cause] * (lines is None)
+        if progress:
+            progress("Changes", done, len(causes))
+    if entangled:
+        joint = Cause([name for cause in entangled for name in cause.names])
+        joint.lines = _trial(joint, differences, old, new, NEW) or {}
+        causes = [cause for cause in causes if cause not in entangled] + [joint] * bool(joint.lines)
+    if rest := _rest(differences, causes):
+        for cause in causes:
+            for name, moved in (_trial(cause, differences, old, new, OLD) or {}).items():
+                more = moved.filter(moved.is_in(rest.get(name, moved.clear()).implode()))
+                cause.lines[name] = pl.concat([cause.lines.get(name, more.clear()), more]).sort()
+    if rest := _rest(differences, causes):
+        causes.append(Cause([], lines=rest))
+    return sorted(causes, key=lambda cause: -cause.count)
+
+
+def _candidates(old: Run, new: Run) -> list[Cause]:
+    found: dict[Name, Cause] = {}
+    for after, before, _ in _portions(new, old):
+        for was, now in counterparts(before, after):
+            for change in filter(_may_matter, changes(meaning(was), meaning(now))):
+                fields = [each for each in change.fields if each.aspect == "logic" or each.name in ("message", "hint")]
+                edits = [(f.name, f.old.written if f.old else None, f.new.written if f.new else None) for f in fields]
+                place = next((each.new.key for each in fields if each.new), change.entry.key).place
+                name = (now.ruleset, change.path)
+                found.setdefault(name, Cause([name], edits, f"{place.file}:{place.line}", change.kind))
+    for reading in sorted({*old.options.readings, *new.options.readings} & old.readings.keys() & new.readings.keys()):
+        if old.readings[reading] != new.readings[reading]:
+            edit = ("choice", old.readings[reading], new.readings[reading])
+            found[_CHOICE, reading] = Cause([(_CHOICE, reading)], [edit])
+    return list(found.values())
+
+
+def _may_matter(change: Change) -> bool:
+    if change.kind != "changed":
+        return stands_alone(change.path)
+    section = change.path.partition(".")[0]
+    reworded = section == "warnings" and any(each.name in ("message", "hint") for each in change.fields)
+    return reworded or (section in _SECTIONS and change.affects_results)
+
+
+def _trial(cause: Cause, differences: list[Difference], old: Run, new: Run, side: str) -> Lines | None:
+    """The outcomes that move when one side takes a change from the other. None if the rules then fail."""
+    try:
+        tables = _outcomes(new, old, cause.names) if side == NEW else _outcomes(old, new, cause.names)
+    except CongruoError:
+        return None
+    return {each.name: _moved(each, side, tables[each.name]) for each in differences if each.name in tables}
+
+
+def _moved(difference: Difference, side: str, table: pl.DataFrame) -> pl.Series:
+    """The lines of a difference whose outcome is not in `table` what it is on this side."""
+    near, far = (difference.new, difference.old) if side == NEW else (difference.old, difference.new)
+    other, cells = OLD if side == NEW else NEW, difference.cells.with_row_index()
+    ours = compare_tables("", near, table, difference.keys, difference.zone, {}).cells
+    gone = pl.col(side).is_in(ours.filter(pl.col(NEW).is_null())[OLD].implode())
+    lines = [cells.filter(gone), cells.join(ours, left_on=[side, COLUMN], right_on=[OLD, COLUMN], how="semi")]
+    if cells[side].has_nulls():
+        present = pair_rows(far, table, difference.keys, difference.zone).drop_nulls()[OLD]
+        lines.append(cells.filter(pl.col(side).is_null() & pl.col(other).is_in(present.implode())))
+    return pl.concat(lines)["index"].unique().sort()
+
+
+def _rest(differences: list[Difference], causes: list[Cause]) -> Lines:
+    """The lines that none of these causes."""
+    rest = {}
+    for each in differences:
+        lines = numbers(len(each.cells))
+        for cause in (cause for cause in causes if each.name in cause.lines):
+            lines = lines.filter(~lines.is_in(cause.lines[each.name].implode()))
+        rest[each.name] = lines
+    return {name: lines for name, lines in rest.items() if len(lines)}
+
+
+def _outcomes(base: Run, donor: Run, names: list[Name]) -> dict[str, pl.DataFrame]:
+    """The base's results, with the named entries and readings as the donor has them."""
+    readings = {**base.options.readings, **{name: donor.readings[name] for kind, name in names if kind == _CHOICE}}
+    options, zone = replace(base.options, readings=readings, progress=None), base.ruleset.zone
+    today = options.at.astimezone(time_zone(zone)).date() if options.at else None
+    portions, parts = _portions(base, donor), dict[str, list[pl.DataFrame]]()
+    for ours, theirs, days in portions:
+        program = mixed(ours, theirs, names, days[0] if days else today)
+        only = (base.ruleset.judged_by, days) if len(portions) > 1 else None
+        evaluation = Evaluation(program, base.snapshot.load(program.inputs.values(), zone, only), options)
+        alerts.refuse(evaluation)
+        for name, output in program.outputs.items():
+            output = output._replace(clauses=())
+            parts.setdefault(name, []).append(output_table(evaluation, output, output_order(evaluation, output)))
+        parts.setdefault("warnings", []).append(alerts.raised(evaluation, program.warnings))
+    tables = {name: pl.concat(each, how="diagonal_relaxed") for name, each in parts.items()}
+    return tables | {"warnings": tables["warnings"].unique(maintain_order=True)}
+
+
+def _portions(base: Run, other: Run) -> list[tuple[Program, Program, list[date]]]:
+    """The base's batches, cut where the other run changes program."""
+    found = []
+    theirs = {day: batch.program for batch in other.batches for day in batch.days}
+    for batch in base.batches:
+        days: dict[Program, list[date]] = {} if batch.days else {other.batches[0].program: []}
+        for day in batch.days:
+            days.setdefault(theirs.get(day, other.batches[0].program), []).append(day)
+        found += [(batch.program, program, each) for program, each in days.items()]
+    return found

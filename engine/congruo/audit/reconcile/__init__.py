@@ -1,0 +1,1 @@
+"""Outcomes that really happened, against what the rules say."""

@@ -1,0 +1,228 @@
+"""Records: a run kept in one file, opened again, and verified."""
+
+import hashlib
+import json
+import shutil
+import weakref
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import Any
+
+import polars as pl
+
+from congruo.audit.records import record
+from congruo.audit.records.archive import Archive, is_plain, malformed, pack, small_file, unpack
+from congruo.audit.records.stored import stored_rows
+from congruo.audit.records.verification import Verification
+from congruo.audit.records.wording import cause, faults
+from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
+from congruo.evaluation.interpreter import Options, Progress
+from congruo.evaluation.runs import alerts
+from congruo.evaluation.runs.execution import execute
+from congruo.evaluation.runs.run import Run
+from congruo.gme.price_option import with_prices
+from congruo.language.values import plain
+from congruo.output.manifest import installed
+from congruo.output.publishing import publish_file
+from congruo.rulesets.loading.library import Library
+from congruo.rulesets.loading.locations import Location
+from congruo.snapshots import Conventions, Snapshot
+from congruo.trace import Trace, explain
+
+
+@dataclass(frozen=True)
+class OpenedRecord:
+    """A record that can be shown. `result` is what this release computes from it: None, if it refuses the run."""
+
+    check: Verification
+    result: Run | None
+
+    def explain(self, target: str, keys: Mapping[str, str], *, full: bool) -> tuple[pl.DataFrame | None, Trace | None]:
+        """A value's recorded rows and this release's trace of it. A correction may leave only one of the two."""
+        try:
+            rows = stored_rows(self.check.stored, target, keys)
+        except UsageError as absent:
+            if self.result:
+                return None, explain(self.result, target, keys, full=full)
+            raise UsageError(*absent.problems, self.refusal()) from None
+        if not self.result:
+            return rows, None
+        try:
+            return rows, explain(self.result, target, keys, full=full)
+        except UsageError:
+            if self._is_computed(target, keys):
+                raise
+            return rows, None
+
+    def refusal(self) -> Problem:
+        """Why there is no result."""
+        message = (
+            f"congruo {self.check.made_by} made this record, and this release refuses its run: {self.check.refusal}"
+        )
+        return Problem("bad-record", message, hint="`congruo report` shows its recorded results.")
+
+    def _is_computed(self, target: str, keys: Mapping[str, str]) -> bool:
+        """Whether this release gives a row with these keys too."""
+        try:
+            stored_rows({each.name: each.new for each in self.check.differences}, target, keys)
+        except UsageError:
+            return all(each.name != target.partition(".")[0] for each in self.check.differences)
+        return True
+
+
+def write_record(run: Run, path: Location) -> str:
+    """Keep a run in one zip file, and return the record's digest. No record is written that does not verify."""
+    digests = []
+    members = _inputs(run) | {f"rules/{name}": data for name, data in run.library.files.items()}
+    members |= {f"results/{name}": data for name, data in record.result_files(run).items()}
+    members[record.DESCRIPTION] = (json.dumps(_description(run), indent=2, ensure_ascii=False) + "\n").encode()
+    for name in (name for name in members if not is_plain(name)):
+        raise _unrecordable(f"the name `{name}` would not unpack on every system", "Rename that file.")
+
+    def write(draft: Path) -> None:
+        pack(draft, members)
+        members.clear()
+        try:
+            check = verify(draft, progress=run.options.progress)
+        except InputError as refusal:
+            raise InputError(*(replace(each, place=Cell(draft.name)) for each in refusal.problems)) from None
+        if not check.passed:
+            raise _unrecordable(f"its files do not give its results again. {faults(check)[0]}", "Run it again.")
+        digests.append(check.digest)
+
+    publish_file(Path(path), write, run.snapshot.files)
+    return digests[0]
+
+
+def verify(path: Location, *, progress: Progress | None = None) -> Verification:
+    """Check a record's digests and, whatever they show, compute its results again from its own rules and inputs."""
+    return _opened(Path(path), progress)[0]
+
+
+def read_record(path: Location, *, progress: Progress | None = None) -> OpenedRecord:
+    """A record that verifies, or an intact one from another release. Any other is refused."""
+    check, result = _opened(Path(path), progress)
+    if check.verdict in ("altered", "inconsistent"):
+        message = " ".join(["This record does not verify.", faults(check)[0], *cause(check)])
+        raise InputError(
+            Problem("altered-record", message, Cell(str(path)), "`congruo verify` lists all that is wrong.")
+        )
+    return OpenedRecord(check, result)
+
+
+def open_record(path: Location, *, progress: Progress | None = None) -> Run:
+    """The run that a record holds, computed again. If another release recorded other results, a warning says so."""
+    opened = read_record(path, progress=progress)
+    check, result = opened.check, opened.result
+    if not result:
+        raise InputError(replace(opened.refusal(), place=Cell(str(path))))
+    if not check.reproduced:
+        message = f"These are not the results that congruo {check.made_by} recorded. {' '.join(faults(check))}"
+        warning = pl.DataFrame([("record_differs", message, "")], alerts.COLUMNS, orient="row")
+        result.tables["warnings"] = pl.concat([warning, result.tables["warnings"]])
+    return result
+
+
+def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Run | None]:
+    """A snapshot may read its files again at any time, so the temporary folder goes when the snapshot does."""
+    folder, result = Path(mkdtemp(prefix="congruo-")), None
+    try:
+        archive = unpack(path, folder)
+        try:
+            description = record.read_description(archive)
+            options = _options(archive, description, progress)
+        except InputError:
+            if record.DESCRIPTION not in archive.alterations:
+                raise
+            return Verification.refused(archive, {}, f"{record.DESCRIPTION} cannot be read."), None
+        rules = {name: small_file(path, file) for name, file in archive.under("rules").items()}
+        try:
+            library, ruleset = Library(rules, f"{path.name}/rules"), description["ruleset"]
+            prices = [_member(archive, name) for name in description["options"]["prices"]]
+            snapshot = with_prices(library, ruleset, _snapshot(archive, description), options, prices)
+            result = execute(library, ruleset, snapshot, options)
+        except CongruoError as refusal:
+            why = str(refusal).replace(f"{folder}/", "").splitlines()[0]
+            return Verification.refused(archive, description, why), None
+        weakref.finalize(snapshot, shutil.rmtree, folder, ignore_errors=True)
+        return Verification.of(archive, description, result), result
+    finally:
+        if not result:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _inputs(run: Run) -> dict[str, bytes]:
+    if isinstance(run.snapshot.source, Mapping):
+        raise _unrecordable("it was made from frames, and a record holds files", "Write the tables to a folder first.")
+    prices = _price_files(run)
+    paths = {f"inputs/{path.name}": path for path in run.snapshot.files if path not in prices.values()} | prices
+    try:
+        files = {name: path.read_bytes() for name, path in paths.items()}
+    except OSError as cause:
+        raise _unrecordable(f"{cause.filename} can no longer be read", "Run it again.") from None
+    read = run.snapshot.digests().values()
+    for name in (name for name, data in files.items() if hashlib.sha256(data).hexdigest() not in read):
+        raise _unrecordable(f"{paths[name].name} has changed since it was read", "Run it again.")
+    return files
+
+
+def _price_files(run: Run) -> dict[str, Path]:
+    """Each has a numbered folder, so that two may have one name."""
+    return {f"prices/{number}/{path.name}": path for number, path in enumerate(run.snapshot.beside, 1)}
+
+
+def _description(run: Run) -> dict[str, Any]:
+    source, conventions = run.snapshot.source, run.snapshot.conventions
+    return {
+        "format": record.FORMAT,
+        "ruleset": run.ruleset.name,
+        "snapshot": source.name if isinstance(source, Path) and source.is_file() else None,
+        "options": {
+            "at": plain(run.options.at, run.ruleset.zone) or None,
+            "revision": run.options.revision,
+            "readings": dict(sorted(run.options.readings.items())),
+            "prices": list(_price_files(run)),
+            "decimal": conventions.decimal,
+            "encoding": conventions.encoding,
+        },
+        **record.claims(run),
+        "versions": {name: installed(name) for name in ("congruo", *record.LIBRARIES)},
+        "calendars": run.calendars,
+    }
+
+
+def _options(archive: Archive, description: dict[str, Any], progress: Progress | None) -> Options:
+    """Recorded days stand in for the holidays library only. Closing days are an input, and are read again."""
+    given = description["options"]
+    try:
+        at = datetime.fromisoformat(given["at"]) if given["at"] else None
+        if at and not at.tzinfo:
+            raise ValueError
+        at = at and at.astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise malformed(archive.path, f"`at` in {record.DESCRIPTION} is not a time with an offset") from None
+    calendars = {
+        name: {day: kind for day, kind in days.items() if kind != "closed"}
+        for name, days in description["calendars"].items()
+    }
+    return Options(at, given["revision"], given["readings"], calendars, progress)
+
+
+def _snapshot(archive: Archive, description: dict[str, Any]) -> Snapshot:
+    given, name = description["options"], description["snapshot"]
+    source = archive.folder / "inputs" if name is None else _member(archive, f"inputs/{name}")
+    return Snapshot(source, conventions=Conventions(decimal=given["decimal"], encoding=given["encoding"]))
+
+
+def _member(archive: Archive, name: str) -> Path:
+    """A name in the description can lead only to a file that the record holds."""
+    if name not in archive.actual:
+        raise InputError(Problem("missing-table", "The record does not hold this file.", Cell(name)))
+    return archive.folder / name
+
+
+def _unrecordable(why: str, hint: str) -> UsageError:
+    return UsageError(Problem("unrecordable", f"This run cannot be recorded: {why.rstrip('.')}.", hint=hint))

@@ -1,0 +1,153 @@
+"""Format 1 of a record: how a run is described, and how its results are stored and checked.
+
+Records outlive releases, so nothing here leans on the writers of `--out`, which are free to change.
+"""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from congruo.audit.comparison.differences import Difference, compare_tables, declared_warnings, keys_of
+from congruo.audit.records.archive import Archive, malformed, small_file
+from congruo.errors import Cell, InputError, Problem
+from congruo.evaluation.runs.run import Run
+from congruo.language.zones import iso_times
+
+FORMAT = 1
+DESCRIPTION = "record.json"
+LIBRARIES = ("polars", "tzdata", "holidays")
+"""Those that bear on results."""
+
+_TIME = "%Y-%m-%dT%H:%M:%S%.f%:z"
+_TEXT, _MAYBE = {"type": "string"}, {"type": ["string", "null"]}
+_TEXTS = {"type": "array", "items": _TEXT}
+
+
+def _mapping(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {"type": "object", "additionalProperties": values}
+
+
+def _fields(**fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {"type": "object", "properties": fields, "required": list(fields), "additionalProperties": False}
+
+
+_SCHEMA = _fields(
+    format={"const": FORMAT},
+    ruleset=_TEXT,
+    snapshot=_MAYBE,
+    options=_fields(
+        at=_MAYBE, revision=_MAYBE, readings=_mapping(_TEXT), prices=_TEXTS, decimal=_MAYBE, encoding=_MAYBE
+    ),
+    calendars=_mapping(_mapping({"enum": ["working", "weekend", "holiday", "closed"]})),
+    revisions=_TEXTS,
+    readings=_mapping(_TEXT),
+    findings=_mapping({"type": "integer"}),
+    versions=_mapping(_TEXT),
+)
+
+
+def claims(run: Run) -> dict[str, Any]:
+    """What a description says of its run, which must come out the same again."""
+    return {
+        "revisions": [f"{revision.ruleset} {revision.id} ({revision.sourced})" for revision in run.revisions],
+        "readings": run.readings,
+        "findings": {name: len(rows) for name, rows in run.found.items()},
+    }
+
+
+def read_description(archive: Archive) -> dict[str, Any]:
+    from jsonschema import Draft202012Validator
+
+    if DESCRIPTION not in archive.actual:
+        raise malformed(archive.path, f"it has no {DESCRIPTION}")
+    try:
+        description = json.loads(small_file(archive.path, archive.folder / DESCRIPTION))
+    except (ValueError, RecursionError):
+        raise malformed(archive.path, f"{DESCRIPTION} is not JSON") from None
+    if isinstance(description, dict) and isinstance(format := description.get("format"), int) and format > FORMAT:
+        message = f"This record has format {format}, and this release reads up to {FORMAT}."
+        raise InputError(Problem("bad-record", message, Cell(str(archive.path)), "Use a later release of congruo."))
+    for fault in Draft202012Validator(_SCHEMA).iter_errors(description):
+        raise malformed(archive.path, f"{DESCRIPTION} is wrong at {fault.json_path}: {fault.message[:200]}")
+    return dict(description)
+
+
+def result_files(run: Run) -> dict[str, bytes]:
+    """An apostrophe goes before text that a spreadsheet would take for a formula, or that starts with one."""
+    guarded = pl.col(pl.String).str.replace(r"^([-=+@'\t\r])", "'$1")
+    return {f"{n}.csv": _texts(table.with_columns(guarded)).write_csv().encode() for n, table in run.tables.items()}
+
+
+def stray_results(run: Run, files: Mapping[str, Path]) -> list[str]:
+    """Results that the rules declare and the record lacks, or the reverse."""
+    expected = [f"{name}.csv" for name in run.tables]
+    extra = [f"results/{file} is not one of the results." for file in files if file not in expected]
+    return extra + [f"results/{file} is missing." for file in expected if file not in files]
+
+
+def missing_members(archive: Archive, description: Mapping[str, Any]) -> list[str]:
+    """What every release puts in a record with this description, and this one lacks."""
+    needed = [f"rules/{description['ruleset']}/ruleset.yaml", "results/warnings.csv", *description["options"]["prices"]]
+    if description["snapshot"] is not None:
+        needed.append(f"inputs/{description['snapshot']}")
+    return [f"{name} is missing." for name in needed if name not in archive.actual]
+
+
+def check_results(run: Run, files: Mapping[str, Path]) -> tuple[list[Difference], list[str]]:
+    """How a run differs from the stored results that are there: in values, and in any other way."""
+    differences, faults = [], []
+    for name, table in run.tables.items():
+        try:
+            stored = pl.read_csv(files[f"{name}.csv"].read_bytes(), infer_schema=False)
+        except KeyError:
+            continue
+        except pl.exceptions.PolarsError:
+            faults.append(f"results/{name}.csv is unreadable.")
+            continue
+        if set(stored.columns) != set(table.columns):
+            odd = ", ".join(sorted(set(stored.columns) ^ set(table.columns)))
+            faults.append(f"results/{name}.csv has other columns than the result: {odd}.")
+            continue
+        if name == "warnings":
+            stored, table = declared_warnings(run, stored), declared_warnings(run, table)
+        stored = pl.DataFrame(list(_respelt(stored, table.schema)))
+        differences.append(compare_tables(name, stored, _texts(table), keys_of(run, name), run.ruleset.zone, {}))
+    return [difference for difference in differences if difference.rows], faults
+
+
+def _texts(table: pl.DataFrame) -> pl.DataFrame:
+    return pl.DataFrame([_text(column).alias(column.name) for column in table])
+
+
+def _text(column: pl.Series) -> pl.Series:
+    """One spelling for each value. A clock time is its minutes from the day's midnight."""
+    if isinstance(column.dtype, pl.Datetime):
+        return iso_times(column, column.dtype.time_zone or "UTC")
+    if column.dtype == pl.Boolean:
+        return column.replace_strict({True: "yes", False: "no"}, default=None, return_dtype=pl.String)
+    if column.dtype == pl.Duration:
+        return column.dt.total_minutes().cast(pl.String)
+    text = column.cast(pl.String)
+    return _trimmed(text) if column.dtype.is_decimal() else text.replace("", None)
+
+
+def _trimmed(numbers: pl.Series) -> pl.Series:
+    trimmed = numbers.str.strip_chars_end("0").str.strip_suffix(".")
+    return trimmed.zip_with(numbers.str.contains(".", literal=True).fill_null(False), numbers)
+
+
+def _respelt(stored: pl.DataFrame, schema: pl.Schema) -> Iterator[pl.Series]:
+    """Stored cells in the one spelling of their values. What is no value of its type stays, and so differs."""
+    for name, dtype in schema.items():
+        cells = stored[name].replace("", None)
+        if dtype.is_numeric():
+            cells = _trimmed(cells)
+        elif dtype == pl.String:
+            cells = cells.str.strip_prefix("'")
+        elif isinstance(dtype, pl.Datetime):
+            times = cells.str.to_datetime(_TIME, time_unit="us", time_zone="UTC", strict=False)
+            cells = _text(times.dt.convert_time_zone(dtype.time_zone or "UTC")).fill_null(cells)
+        yield cells.alias(name)

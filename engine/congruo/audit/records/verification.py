@@ -1,0 +1,160 @@
+"""What verifying a record found: its digests and its recomputation, each apart."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from typing import Any, Literal, Self
+
+import polars as pl
+
+from congruo.audit.comparison.differences import Difference, engine_warnings
+from congruo.audit.records import record
+from congruo.audit.records.archive import Archive
+from congruo.audit.records.stored import stored_tables
+from congruo.evaluation.calendars import WorkingDays
+from congruo.evaluation.runs.run import Run
+from congruo.language.tree import FaultError
+from congruo.version import VERSION
+
+Verdict = Literal["verified", "altered", "inconsistent", "other_release"]
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The outcome of checking a record's digests, and of computing its results again.
+
+    `alterations` are members whose digests fail. `differences` and `faults` come from recomputing, and `refusal` is
+    why that gave no result. `damage` is what no release would have written, and is among the `faults` too.
+    `stored` holds the recorded results as text, unless they were reproduced.
+    """
+
+    digest: str
+    description: dict[str, Any]
+    members: int
+    alterations: dict[str, str]
+    differences: list[Difference] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    rows: int = 0
+    notes: list[str] = field(default_factory=list)
+    refusal: str | None = None
+    damage: list[str] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)
+    stored: dict[str, pl.DataFrame] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, archive: Archive, description: dict[str, Any], run: Run) -> Self:
+        differences, faults = record.check_results(run, archive.under("results"))
+        faults += [
+            f"{record.DESCRIPTION} gives its {name} as {_listed(description[name])}; they come out as {_listed(value)}."
+            for name, value in record.claims(run).items()
+            if description[name] != value
+        ]
+        damage = record.stray_results(run, archive.under("results"))
+        check = cls(
+            archive.digest,
+            description,
+            len(archive.listed),
+            archive.alterations,
+            differences,
+            damage + faults,
+            rows=sum(map(len, run.tables.values())),
+            notes=engine_warnings(run) + _calendar_notes(run),
+            damage=damage,
+            files=archive.actual,
+        )
+        return check if check.reproduced else check._with_stored(archive)
+
+    @classmethod
+    def refused(cls, archive: Archive, description: dict[str, Any], why: str) -> Self:
+        damage = record.missing_members(archive, description) if description else []
+        check = cls(
+            archive.digest,
+            description,
+            len(archive.listed),
+            archive.alterations,
+            faults=[f"The run gives no result: {why}", *damage],
+            refusal=why,
+            damage=damage,
+            files=archive.actual,
+        )
+        return check._with_stored(archive)
+
+    def _with_stored(self, archive: Archive) -> Self:
+        stored = stored_tables(archive)
+        unreadable = [
+            f"results/{file} is unreadable."
+            for file in archive.under("results")
+            if file.removesuffix(".csv") not in stored
+        ]
+        faults = list(dict.fromkeys(self.faults + unreadable))
+        return replace(self, stored=stored, damage=self.damage + unreadable, faults=faults)
+
+    @property
+    def made_by(self) -> str:
+        """The release that the record names as its maker."""
+        return str(self.description.get("versions", {}).get("congruo", "unknown"))
+
+    @property
+    def verdict(self) -> Verdict:
+        """`other_release` is what a corrected result looks like. A forgery that names another release does too."""
+        if self.alterations:
+            return "altered"
+        if self.reproduced:
+            return "verified"
+        if self.damage or self.made_by == VERSION:
+            return "inconsistent"
+        return "other_release"
+
+    @property
+    def reproduced(self) -> bool:
+        return not (self.differences or self.faults)
+
+    @property
+    def passed(self) -> bool:
+        return self.reproduced and not self.alterations
+
+    def to_dict(self, shown: int = 20) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "passed": self.passed,
+            "verdict": self.verdict,
+            "made_by": self.made_by,
+            "checked_by": VERSION,
+            "digest": self.digest,
+            "record": {name: value for name, value in self.description.items() if name != "calendars"},
+            "digests": {"passed": not self.alterations, "members": self.members, "altered": self.alterations},
+            "recomputation": {
+                "passed": self.reproduced,
+                "rows": self.rows,
+                "faults": self.faults,
+                "refusal": self.refusal,
+                "tables": {each.name: each.to_dict(shown) for each in self.differences},
+            },
+            "recorded": {
+                name: {"rows": len(table), "first": table.head(shown).to_dicts()} for name, table in self.stored.items()
+            },
+            "notes": self.notes,
+        }
+
+
+def _listed(claim: list[str] | dict[str, object]) -> str:
+    return ", ".join(claim if isinstance(claim, list) else (f"{k}={v}" for k, v in claim.items())) or "none"
+
+
+def _calendar_notes(run: Run) -> list[str]:
+    """The recorded days prevail, so say where today's holidays library disagrees with them."""
+    notes = []
+    declared = {name: each for batch in run.batches for name, each in batch.program.calendars.items()}
+    for name, used in run.calendars.items():
+        today = WorkingDays(declared[name].country, set(), {})
+        odd = [day for day, kind in used.items() if kind != "closed" and _is_worked(today, day) != (kind == "working")]
+        if odd:
+            days = ", ".join(f"{day} ({used[day]})" for day in odd[:10]) + ", ..." * (len(odd) > 10)
+            notes.append(f"The record's calendar `{name}` was used. Today's list of holidays disagrees on {days}.")
+    return notes
+
+
+def _is_worked(calendar: WorkingDays, day: str) -> bool | None:
+    try:
+        return calendar.add(date.fromisoformat(day) - timedelta(days=1), 1).isoformat() == day
+    except FaultError:
+        return None

@@ -1,0 +1,1 @@
+"""Working on rules: linting, revising, sealing, and testing them with scenarios."""

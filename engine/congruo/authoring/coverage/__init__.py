@@ -1,0 +1,1 @@
+"""The clauses, rules and branches that scenarios reach."""

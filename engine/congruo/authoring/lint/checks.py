@@ -1,0 +1,203 @@
+"""Every static check, over every revision of every rule set. One mistake is listed once."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import timedelta
+from difflib import get_close_matches
+from itertools import pairwise
+
+from congruo.errors import Place, Problem, RuleError, suggest
+from congruo.language.source import Text
+from congruo.rulesets.identity import seals
+from congruo.rulesets.identity.pairings import Checked, checks
+from congruo.rulesets.loading import schema
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
+from congruo.rulesets.model import Program
+
+_OWN_FILES = ("ruleset.yaml", "clauses.yaml", seals.FILE)
+
+
+def lint(library: Library, tags: Iterable[tuple[str, Place]] = ()) -> list[Problem]:
+    """`tags` are the clause ids that scenarios carry. The findings are in order of file and line."""
+    return sorted(set(_Linter(library).findings(tags)), key=schema.position)
+
+
+class _SomeClauses(dict[str, Clause]):
+    """The clauses of the sound registers. Any id of another document passes, so that checking can go on."""
+
+    def __contains__(self, id: object) -> bool:
+        document = str(id).partition("/")[0] + "/"
+        return super().__contains__(id) or not any(known.startswith(document) for known in self)
+
+
+class _Linter:
+    def __init__(self, library: Library) -> None:
+        self.library = Library(library.files, library.root)
+        self.problems: list[Problem] = []
+
+    def findings(self, tags: Iterable[tuple[str, Place]]) -> list[Problem]:
+        library = self.library
+        self._files()
+        self._registers()
+        rulesets = []
+        for name in library.names:
+            with self._collecting():
+                rulesets.append(library.ruleset(name))
+        revisions = [revision for ruleset in rulesets for revision in ruleset.revisions.values()]
+        checked = [each for revision in revisions for each in checks(library, revision)]
+        for ruleset in rulesets:
+            self.problems += _gaps(ruleset)
+            with self._collecting():
+                self.problems += _broken_seals(library, ruleset)
+        cited = [id for revision in revisions for id in _cited(revision.text)]
+        if len(rulesets) == len(library.names) and not any(revision.problems for revision in revisions):
+            self.problems += _uncited(library.clauses, set(cited))
+        return [
+            *self.problems,
+            *_mistakes(checked),
+            *_unused(checked),
+            *_not_encoded(library.clauses, cited),
+            *_unknown_tags(library.clauses, tags),
+        ]
+
+    @contextmanager
+    def _collecting(self) -> Iterator[None]:
+        try:
+            yield
+        except RuleError as failure:
+            self.problems += failure.problems
+
+    def _files(self) -> None:
+        """Each file alone, since loading a rule set stops at the first that cannot be read."""
+        for path in self.library.files:
+            name, _, rest = path.partition("/")
+            if name not in self.library.names:
+                self._stray(path, f"Its folder needs a {name}/ruleset.yaml.")
+            elif rest.startswith("revisions/"):
+                with self._collecting():
+                    self.problems += schema.read(self.library.source(path), "revision")[1]
+            elif rest not in _OWN_FILES:
+                self._stray(path, f"A revision goes in {name}/revisions. The other files are {', '.join(_OWN_FILES)}.")
+
+    def _stray(self, path: str, hint: str) -> None:
+        place = Place(f"{self.library.root}/{path}", 1, 1)
+        self.problems.append(Problem("stray-file", "This file is never read.", place, hint))
+
+    def _registers(self) -> None:
+        library, sound = self.library, _SomeClauses()
+        for name in library.names:
+            own = {path: data for path, data in library.files.items() if path.startswith(f"{name}/")}
+            with self._collecting():
+                sound.update(Library(own, library.root).clauses)
+        try:
+            library.clauses = library.clauses
+        except RuleError as failure:
+            self.problems += failure.problems
+            library.clauses = sound
+
+
+def _mistakes(checked: list[Checked]) -> Iterator[Problem]:
+    """A mistake in the words of the revision whose file holds it. If that passes, the one that fails is named."""
+    passing = {each.revisions[0].id.source.file for each in checked if each.program}
+    found: dict[tuple[str, object], list[Checked]] = {}
+    for each in checked:
+        for problem in each.problems:
+            found.setdefault((problem.code, problem.place), []).append(each)
+    for (code, place), failing in found.items():
+        file = getattr(place, "file", "")
+        chosen = next((each for each in failing if each.revisions[0].id.source.file == file), failing[0])
+        names = " with ".join(f"{revision.ruleset} {revision.id}" for revision in chosen.revisions)
+        context = f" It shows in {names}." * (file in passing and code != "gap")
+        for problem in chosen.problems:
+            if (problem.code, problem.place) == (code, place):
+                yield replace(problem, hint=(problem.hint + context).strip())
+
+
+def _unused(checked: list[Checked]) -> Iterator[Problem]:
+    programs = [each.program for each in checked if each.program]
+    borrowed = {place for program in programs for place in _borrowed(program)}
+    failed = {used for each in checked if not each.program for used in each.revisions[1:]}
+    found: dict[Place, tuple[Text, dict[Revision, None]]] = {}
+    for program in programs:
+        for name in program.unused if program.revisions[0] not in failed else ():
+            found.setdefault(name.place, (name, {}))[1][program.revisions[0]] = None
+    for place, (name, revisions) in found.items():
+        if place not in borrowed:
+            hint = "Use it in a rule or an output, or delete it."
+            if not any(revision.id.source.file == place.file for revision in revisions):
+                hint = f"Use it, or write `{name}: removed` in the amendment."
+            others = [n for r in revisions for n in r.text.section("parameters") if n != name]
+            if (meant := suggest(name, others)).startswith("Did you mean"):
+                hint = f"{meant} {hint}"
+            yield Problem("unused", f"No result of {_listed(revisions)} depends on `{name}`.", place, hint)
+
+
+def _borrowed(program: Program) -> Iterator[Place]:
+    """Where the entries stand that a program needs from the rule sets that it uses."""
+    yield from (column.note.name.place for (table, _), column in program.columns.items() if "." in table)
+    for section in (program.parameters, program.readings, program.calendars):
+        yield from (entry.note.name.place for name, entry in section.items() if "." in name)
+
+
+def _gaps(ruleset: RuleSet) -> Iterator[Problem]:
+    day = timedelta(days=1)
+    for one, other in pairwise(ruleset.revisions.values()):
+        if one.days and other.days and one.days[1] + day < other.days[0]:
+            message = f"No revision of {ruleset.name} is in force from {one.days[1] + day} to {other.days[0] - day}."
+            hint = f"End `{one.id}` on {other.days[0] - day}, or start `{other.id}` on {one.days[1] + day}."
+            yield Problem("gap", message, other.header["in_force"]["from"].place, hint)
+
+
+def _broken_seals(library: Library, ruleset: RuleSet) -> Iterator[Problem]:
+    for id in seals.recorded(library, ruleset.name):
+        if id not in ruleset.revisions:
+            hint = "Restore its file, or delete this seal."
+            yield Problem("broken-seal", f"Revision `{id}` was sealed, and is gone.", id.place, hint)
+    edits: dict[str, dict[Revision, Text]] = {}
+    for revision in ruleset.revisions.values():
+        if breach := seals.breach(library, revision):
+            for path, key in (breach.edited or {"": revision.id}).items():
+                edits.setdefault(path, {})[revision] = key
+    for path, keys in edits.items():
+        first = next(each for each in keys if each.header.get("amends") not in [other.id for other in keys])
+        what = {"": "An entry was removed", seals.HEADING: "The heading or ruleset.yaml has changed"}
+        message = f"{what.get(path, f'`{path}` has changed')} since the sealing of {_listed(keys)}."
+        hint = "Undo it, and make the change in a new revision. To sign it off anew: `congruo seal --reseal`."
+        yield Problem("broken-seal", message, keys[first].place, hint)
+
+
+def _cited(entry: Map) -> Iterator[Text]:
+    for key, value in entry.items():
+        if isinstance(value, Map):
+            yield from _cited(value)
+        elif key == "cites" and all(isinstance(text, Text) for text in entry.texts(key)):
+            yield from entry.names(key)
+
+
+def _uncited(clauses: Mapping[str, Clause], cited: set[Text]) -> Iterator[Problem]:
+    for clause in clauses.values():
+        if clause.id not in cited and not clause.not_encoded:
+            hint = "Cite it from the rule that encodes it, or add `not_encoded:` with the reason."
+            yield Problem("uncited-clause", f"Nothing cites `{clause.id}`.", clause.id.place, hint)
+
+
+def _not_encoded(clauses: Mapping[str, Clause], cited: list[Text]) -> Iterator[Problem]:
+    for id in cited:
+        if (clause := clauses.get(id)) and clause.not_encoded:
+            hint = "Cite another clause, or take `not_encoded` out of the register."
+            yield Problem("not-encoded", f"`{id}` is cited, yet its register says it is not encoded.", id.place, hint)
+
+
+def _unknown_tags(clauses: Mapping[str, Clause], tags: Iterable[tuple[str, Place]]) -> Iterator[Problem]:
+    """A tag is meant as a clause if it starts with the name of a document, or with nearly that."""
+    documents = {id.partition("/")[0].lower() for id in clauses}
+    for id, place in set(tags):
+        if id not in clauses and get_close_matches(id.partition("/")[0].lower(), documents):
+            yield Problem("unknown-clause", f"`{id}` is in no clause register.", place, suggest(id, clauses))
+
+
+def _listed(revisions: Iterable[Revision]) -> str:
+    every = list(revisions)
+    return f"{every[0].ruleset} {', '.join(revision.id for revision in every)}"

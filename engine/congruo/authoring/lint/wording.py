@@ -1,0 +1,42 @@
+"""Lint's findings, for people and for editors."""
+
+from dataclasses import replace
+from typing import Any
+
+from congruo.authoring.places import near
+from congruo.errors import Place, Problem
+from congruo.output.terminal import Line, counted, origin
+from congruo.rulesets.loading.library import Library
+from congruo.trace.tree import printable
+
+
+def findings_lines(library: Library, problems: list[Problem]) -> list[Line]:
+    lines = [
+        Line(printable(text), "plain" if n else "warning")
+        for problem in problems
+        for n, text in enumerate(str(_nearby(problem)).split("\n"))
+    ]
+    revisions = sum("/revisions/" in path for path in library.files)
+    count = counted(len(problems), "finding") if problems else "No findings"
+    scope = f"{counted(revisions, 'revision')} of {', '.join(library.names)}"
+    return [*lines, Line(f"{count} in {scope}.", "heading"), Line(f"{origin(library)}.", "quiet")]
+
+
+def findings_data(library: Library, problems: list[Problem]) -> dict[str, Any]:
+    """Lines and columns count from 1."""
+    return {
+        "format": 1,
+        "rules_from": library.rules_from,
+        "findings": [
+            {
+                **{name: getattr(problem.place, name, None) for name in ("file", "line", "column", "length")},
+                **{name: getattr(problem, name) for name in ("code", "message", "hint")},
+            }
+            for problem in map(_nearby, problems)
+        ],
+    }
+
+
+def _nearby(problem: Problem) -> Problem:
+    place = problem.place
+    return replace(problem, place=replace(place, file=near(place.file))) if isinstance(place, Place) else problem

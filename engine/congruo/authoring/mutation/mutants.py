@@ -1,0 +1,234 @@
+"""Every mutant of a rule set: one small wrong edit, made in each revision that has the edited text."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from congruo.authoring.coverage.sites import Address, sites
+from congruo.authoring.mutation.edits import Editor, other_code, without_one
+from congruo.errors import Place
+from congruo.evaluation.runs.planning import program_for
+from congruo.language.source import Span, Text
+from congruo.language.syntax import Syntax, parse, parse_list
+from congruo.language.tree import Choice, Node
+from congruo.language.types import Type
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Library, Revision, RuleSet
+
+_CONDITIONS = ("when", "where", "among", "admit")
+_FORMULAS = ("value", "count", "up_to", *_CONDITIONS)
+_PROSE = ("cites", "says", "reading")
+
+
+class Change(NamedTuple):
+    """`value` goes at `address` of a revision's text. None removes what is there."""
+
+    address: Address
+    value: Any
+    kind: str
+    words: str
+    place: Place
+
+
+@dataclass(eq=False)
+class Mutant:
+    """`entry` and `edit` name it, however the file is laid out. `changes` are by revision."""
+
+    address: Address
+    edit: str
+    kind: str
+    place: Place
+    changes: dict[str, Change] = field(default_factory=dict)
+
+    @property
+    def entry(self) -> str:
+        return ".".join(self.address)
+
+    @property
+    def name(self) -> tuple[str, str]:
+        return (self.entry, self.edit)
+
+
+class Mutated(Library):
+    """The library as if the edit had been made in its file. No file is read or validated again."""
+
+    def __init__(self, library: Library, name: str, mutant: Mutant) -> None:
+        super().__init__(library.files, library.root)
+        ruleset = library.ruleset(name)
+        changed = {id: _changed(ruleset.revisions[id], change) for id, change in mutant.changes.items()}
+        self._library, self._mutated = library, replace(ruleset, revisions=ruleset.revisions | changed)
+        self.clauses = library.clauses
+
+    def ruleset(self, name: str) -> RuleSet:
+        return self._mutated if name == self._mutated.name else self._library.ruleset(name)
+
+
+def mutants(library: Library, name: str) -> list[Mutant]:
+    """In the order of their files. Where one entry has the same edit again, the later ones are numbered."""
+    found: dict[tuple[Place, Address, str], Mutant] = {}
+    for id, revision in library.ruleset(name).revisions.items():
+        for change in _Changes(library, revision):
+            mutant = Mutant(change.address, change.words, change.kind, change.place)
+            found.setdefault((change.place, change.address, change.words), mutant).changes[id] = change
+    ordered = sorted(found.values(), key=lambda mutant: (mutant.place.file, mutant.place.line, mutant.place.column))
+    seen: Counter[tuple[str, str]] = Counter()
+    for mutant in ordered:
+        seen[mutant.name] += 1
+        mutant.edit += f" ({seen[mutant.name]})" * (seen[mutant.name] > 1)
+    return ordered
+
+
+def _changed(revision: Revision, change: Change) -> Revision:
+    def put(entry: Map, key: str, *rest: str) -> Map:
+        value = put(entry[key], *rest) if rest else change.value
+        return Map(
+            (name, value if name == key else old) for name, old in entry.items() if name != key or value is not None
+        )
+
+    if change.address[0] == "in_force":
+        return replace(revision, days=change.value)
+    return replace(revision, text=put(revision.text, *change.address))
+
+
+class _Changes:
+    """Those of one revision, in all that decides a value, a refusal, a warning, a note or a finding."""
+
+    def __init__(self, library: Library, revision: Revision) -> None:
+        self._ruleset, self._revision = library.ruleset(revision.ruleset), revision
+        self._program = program_for(library, revision)
+        self._types: dict[Place, Type] = {}
+        for site in sites(self._program).values():
+            if site.node:
+                self._note_types(site.node, site.node.type)
+
+    def __iter__(self) -> Iterator[Change]:
+        text = self._revision.text
+        yield from self._dates()
+        for section in ("parameters", "refusals", "warnings", "notes", "findings"):
+            for name, entry in text.section(section).items():
+                yield from self._entry((section, name), entry)
+        for name, entry in text.section("readings").items():
+            for choice in (choice for choice in entry["choices"] if choice != entry["default"]):
+                yield _rewritten(("readings", name, "default"), entry["default"], choice, "code")
+        for name, entry in text.section("calendars").items():
+            yield from _removed(("calendars", name), entry, "closed")
+        for section in ("inputs", "tables"):
+            for name, entry in text.section(section).items():
+                yield from self._table((section, name), entry)
+        for table, rules in text.section("rules").items():
+            for name, entry in rules.items():
+                yield from self._entry(("rules", table, name), entry)
+
+    def _note_types(self, node: Node, wanted: Type) -> None:
+        """A literal goes with the values beside it, or else with the place of what holds it."""
+        if not node.children:
+            self._types[node.span.place] = wanted
+        for child in node.children:
+            beside = [node] if isinstance(node, Choice) else [each for each in node.children if each is not child]
+            types = [each.type for each in beside if each.type.kind == child.type.kind]
+            self._note_types(child, next((type for type in types if type.unit or type.kind != "number"), wanted))
+
+    def _editor(self, formula: Text) -> Editor:
+        return Editor(formula, lambda span: self._types.get(span.place))
+
+    def _dates(self) -> Iterator[Change]:
+        days = self._revision.days
+        for n, (key, written) in enumerate(sorted(self._revision.header.section("in_force").items())):
+            assert days
+            for day in (days[n] + timedelta(by) for by in (1, -1) if date.min < days[n] < date.max):
+                if self._ruleset.on(day) in (None, self._revision):
+                    moved = (days[0], day) if n else (day, days[1])
+                    yield Change(("in_force", key), moved, "figure", f"{written} -> {day}", written.place)
+
+    def _table(self, at: Address, entry: Map) -> Iterator[Change]:
+        yield from self._entry(at, entry)
+        members = entry.names("group")
+        for member in members if len(members) > 1 else ():
+            rest = [other for other in members if other is not member]
+            yield Change((*at, "group"), rest, "term", f"without: {member}", member.place)
+        for name, link in entry.section("links").items():
+            if isinstance(link, Map):
+                yield from self._entry((*at, "links", name), link)
+                if at[0] == "inputs" or not link.says_yes("required"):  # elsewhere it only tells the type checker
+                    yield from _removed((*at, "links", name), link, "required")
+        for name, column in entry.section("columns").items():
+            if isinstance(column, Map) and "default" in column:
+                yield from self._cell((*at, "columns", name, "default"), column["default"], name)
+        for name, row in entry.section("rows").items():
+            yield from _removed((*at, "rows"), entry["rows"], name)
+            for column in (column for column in row if column not in _PROSE):
+                yield from self._cell((*at, "rows", name, column), row[column], column)
+                yield from _removed((*at, "rows", name), row, column)
+
+    def _cell(self, at: Address, text: Text, column: str) -> Iterator[Change]:
+        type = self._program.columns[at[1], column].type
+        if type.kind == "text":
+            yield _rewritten(at, text, other_code(text, type.codes), "code")
+        else:
+            for edit in Editor(text, lambda span: type).edits(parse(text)):
+                yield Change(at, _like(text, edit.result), edit.kind, edit.words, edit.span.place)
+
+    def _entry(self, at: Address, entry: Map) -> Iterator[Change]:
+        for key, value in entry.items():
+            if key in _FORMULAS:
+                editor, syntax = self._editor(value), parse(value)
+                for edit in [*editor.edits(syntax), *(editor.forced(syntax) if key in _CONDITIONS else ())]:
+                    yield Change((*at, key), _like(value, edit.result), edit.kind, edit.words, edit.span.place)
+            elif key in ("order", "match"):
+                yield from self._list((*at, key), entry.texts(key))
+            elif key in ("first", "every"):
+                yield from self._cases((*at, key), value)
+            elif key == "strict":
+                yield _rewritten((*at, key), value, "no" if entry.says_yes(key) else "yes", "code")
+
+    def _cases(self, at: Address, cases: Map) -> Iterator[Change]:
+        for code, case in cases.items():
+            yield from self._entry((*at, code), case)
+        for one, other in pairwise(cases):
+            codes = [{one: other, other: one}.get(code, code) for code in cases]
+            yield Change(at, Map((c, cases[c]) for c in codes), "order", f"swapped: {one} and {other}", other.place)
+
+    def _list(self, at: Address, texts: list[Text]) -> Iterator[Change]:
+        """Each item of an `order` or a `match` is dropped and edited. Those of an order also turn, and swap."""
+        parsed = [(text, item) for text in texts for item in parse_list(text)]
+        spans = [Span(text, item.start, item.end) for text, item in parsed]
+        items = list(map(str, spans))
+
+        def change(n: int, new: list[str], kind: str, words: str) -> Change:
+            return Change(at, [_like(texts[0], item) for item in new], kind, words, spans[n].place)
+
+        for n, rest in enumerate(without_one(items)):
+            yield change(n, rest, "order" if at[-1] == "order" else "condition", f"without: {items[n]}")
+        for n, (text, item) in enumerate(parsed):
+            before, after = items[:n], items[n + 1 :]
+            for edit in (edit for part in _parts(item) for edit in self._editor(text).edits(part, item)):
+                new = text[item.start : edit.span.start] + edit.new + text[edit.span.end : item.end]
+                yield change(n, [*before, new, *after], edit.kind, edit.words)
+            if at[-1] == "order":
+                plain = items[n].removesuffix(" desc").removesuffix(" asc")
+                turned = plain if item.kind == "descending" else f"{plain} desc"
+                yield change(n, [*before, turned, *after], "order", f"{items[n]} -> {turned}")
+                if after:
+                    words = f"swapped: {items[n]} and {after[0]}"
+                    yield change(n, [*before, after[0], items[n], *after[1:]], "order", words)
+
+
+def _parts(item: Syntax) -> tuple[Syntax, ...]:
+    """The `=` of a match pairs two formulas, and compares nothing."""
+    return item.children if (item.kind, item.word) == ("binary", "=") else (item,)
+
+
+def _like(text: Text, value: str) -> Text:
+    return Text.within(value, text.source, text.start, text.end)
+
+
+def _rewritten(at: Address, old: Text, new: str, kind: str) -> Change:
+    return Change(at, _like(old, new), kind, f"{old} -> {new}", old.place)
+
+
+def _removed(at: Address, entry: Map, key: str) -> Iterator[Change]:
+    if key in entry:
+        yield Change((*at, key), None, "term", "removed", entry.key(key).place)

@@ -1,0 +1,75 @@
+"""A round of mutation, for a terminal and as JSON."""
+
+from typing import Any
+
+from congruo.authoring.mutation.rounds import Mutation
+from congruo.authoring.places import at, failing_section, place_json, section
+from congruo.output.terminal import Line, counted
+
+
+def mutation_lines(mutation: Mutation, *, full: bool) -> list[Line]:
+    """A survivor is laid out as equivalent.yaml takes it. With `full`, those that do not compile are listed too."""
+    explained, unexplained, invalid = [], [], []
+    for mutant in mutation.having("survived"):
+        if listed := mutation.equivalents.get(mutant.name):
+            explained += [f"{at(mutant.place)}: {mutant.entry}", f"    {mutant.edit}", f"    why: {listed.why}"]
+        else:
+            quoted = mutant.edit.replace("'", "''")
+            unexplained += [f"# {at(mutant.place)}", f"- entry: {mutant.entry}", f"  edit: '{quoted}'"]
+    for mutant in mutation.having("invalid") if full else ():
+        invalid += [f"{at(mutant.place)}: {mutant.edit}", f"    {mutation.verdicts[mutant.name].by}"]
+    stale = [f"{at(listed.place)}: {listed.entry}: {instead}" for listed, instead in mutation.stale]
+    return [
+        *section("Mutants that do not compile", invalid),
+        *section("Survivors that are known to be equivalent", explained),
+        *section(
+            "Survivors: add a scenario that notices each, or list it in equivalent.yaml with a `why`", unexplained
+        ),
+        *section("Stale entries of equivalent.yaml", stale),
+        *failing_section(mutation.failing),
+        *_totals(mutation),
+    ]
+
+
+def _totals(mutation: Mutation) -> list[Line]:
+    (noticed, counting), unexplained = mutation.score, len(mutation.unexplained)
+    tenths = 1000 * noticed // max(counting, 1)  # rounded down, so that 94.96% does not pass for 95%
+    scenarios = counted(mutation.scenarios - len(mutation.failing), "scenario")
+    total = (
+        f"{mutation.ruleset}: {noticed} of {counted(counting, 'mutant')} ({tenths / 10}%) noticed by {scenarios}; "
+        f"{counting - noticed - unexplained} equivalent, {unexplained} unexplained"
+    )
+    apart = {
+        "not counted, as they do not compile": len(mutation.having("invalid")),
+        "not tried": len(mutation.mutants) - len(mutation.verdicts),
+        "carried over from an earlier round": mutation.carried,
+    }
+    notes = [Line(f"{counted(count, 'mutant')} {words}", "quiet") for words, count in apart.items() if count]
+    return [*notes, Line(total, "heading" if mutation.clean else "warning")]
+
+
+def mutation_json(mutation: Mutation) -> dict[str, Any]:
+    noticed, counting = mutation.score
+    return {
+        "format": 1,
+        "ruleset": mutation.ruleset,
+        "noticed": noticed,
+        "counted": counting,
+        "unexplained": len(mutation.unexplained),
+        "invalid": len(mutation.having("invalid")),
+        "not_tried": len(mutation.mutants) - len(mutation.verdicts),
+        "carried_over": mutation.carried,
+        "failing": list(map(place_json, mutation.failing)),
+        "stale": [
+            {"entry": listed.entry, "edit": listed.edit, "because": instead} | place_json(listed.place)
+            for listed, instead in mutation.stale
+        ],
+        "mutants": [
+            {"entry": mutant.entry, "edit": mutant.edit, "kind": mutant.kind}
+            | place_json(mutant.place)
+            | mutation.verdicts[name]._asdict()
+            | {"equivalent": mutation.equivalents[name].why if name in mutation.equivalents else None}
+            for name, mutant in mutation.mutants.items()
+            if name in mutation.verdicts
+        ],
+    }

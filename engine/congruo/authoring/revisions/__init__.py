@@ -1,0 +1,1 @@
+"""Starting, listing, showing and comparing revisions."""

@@ -1,0 +1,145 @@
+"""A revision with all that it inherits, as YAML, and beside each entry the revision that last touched it."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from textwrap import wrap
+from typing import Any
+
+from congruo.authoring.revisions.listing import revision_data, standing
+from congruo.errors import Problem, RuleError, UsageError, suggest
+from congruo.language.source import Text
+from congruo.output.terminal import Line, origin
+from congruo.rulesets.identity.meaning import Entry, meaning
+from congruo.rulesets.identity.pairings import used_by
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Library, Revision
+from congruo.trace.tree import printable
+
+WIDTH = 100
+
+
+class Consolidated:
+    """`words` pick the entries that have one of them in their path; with none, all are shown."""
+
+    def __init__(self, library: Library, revision: Revision, words: Sequence[str] = ()) -> None:
+        if revision.problems:
+            raise RuleError(*revision.problems)
+        self.library, self.revision, self.whole = library, revision, not words
+        self.entries = _picked(revision, words)
+        self._keys = {id(entry.key) for entry in self.entries.values()}
+        self._by_file = {each.id.source.file: each.id for each in library.ruleset(revision.ruleset).revisions.values()}
+
+    def lines(self) -> list[Line]:
+        revision = self.revision
+        lines = [
+            Line(f"# {standing(self.library, revision)}", "heading"),
+            Line(f"# {origin(self.library)}. Beside each entry: the revision that last touched it.", "quiet"),
+        ]
+        header = Map(item for item in revision.header.items() if item[0] != "amends" and self.whole)
+        lines += [Line(text) for key in header for text in self._yaml(key, header[key], "", "")]
+        for section, entries in revision.text.items():
+            if texts := list(self._section(section, entries, "")):
+                lines += [Line(""), Line(texts[0], "heading"), *map(Line, texts[1:])]
+        readings = self.readings()
+        return lines + [Line(f"# {line.text}".rstrip() if n else "", line.style) for n, line in enumerate(readings)]
+
+    def readings(self) -> list[Line]:
+        """Each list of readings, after an empty line. Those of used rule sets are their own to show."""
+        switchable, fixed = [], []
+        for path, entry in self.entries.items():
+            fields = {name: field.written for name, field in entry.fields.items()}
+            if path.startswith("readings."):
+                switchable += _paragraph(f"{entry.key}: {fields.get('says', '')}", "  ")
+                for choice in fields.get("choices", "").split(", "):
+                    default = " (the default)" * (choice == fields.get("default"))
+                    switchable += _paragraph(f"{choice}{default}: {fields.get(f'choices.{choice}', '')}", "    ")
+            for name in (name for name in fields if name.rpartition(".")[2] == "reading"):
+                fixed += _paragraph(f"{path}.{name}".removesuffix(".reading") + f": {fields[name]}", "  ")
+        lists = {"Readings that --reading NAME=CHOICE switches": switchable, "Readings built into the rules": fixed}
+        return [line for title, each in lists.items() if each for line in (Line(""), Line(title, "heading"), *each)]
+
+    def data(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "rules_from": self.library.rules_from,
+            "ruleset": self.revision.ruleset,
+            **revision_data(self.library, self.revision),
+            "uses": [{"ruleset": used.ruleset, "revision": used.id} for used in used_by(self.library, self.revision)],
+            "entries": {
+                path: {
+                    "revision": self._touched(entry.key),
+                    "place": str(entry.key.place),
+                    "fields": {name: field.written for name, field in entry.fields.items()},
+                }
+                for path, entry in self.entries.items()
+            },
+        }
+
+    def _touched(self, key: Text) -> str:
+        return self._by_file[key.source.file]
+
+    def _section(self, key: Text, value: Any, indent: str) -> Iterator[str]:
+        """The entries that were picked, under the names that lead to them."""
+        if id(key) in self._keys:
+            yield from self._yaml(key, value, indent, "")
+        elif isinstance(value, Map):
+            inner = [text for name in value for text in self._section(name, value[name], indent + "  ")]
+            yield from [f"{indent}{_scalar(key)}:", *inner] if inner else ()
+
+    def _yaml(self, key: Text, value: Any, indent: str, above: str) -> Iterator[str]:
+        """A field is marked only where it comes from another revision than what is `above` it."""
+        touched, is_entry = self._touched(key), id(key) in self._keys
+        mark = f"  # {touched}" * (is_entry or above not in ("", touched))
+        start, flow = f"{indent}{_scalar(key)}:", _flow(value) if isinstance(value, Map | list) else _scalar(value)
+        fits = len(start) + len(flow) < WIDTH
+        if isinstance(value, Map) and value and not (fits and self._is_simple(value, touched)):
+            yield start + mark
+            for name in value:
+                yield from self._yaml(name, value[name], indent + "  ", touched)
+        elif isinstance(value, list) and not fits:
+            yield from [start + mark, *(f"{indent}  - {_scalar(item)}" for item in value)]
+        elif isinstance(value, str) and not fits and printable(value) == " ".join(value.split()) == value:
+            yield f"{start} >-{mark}"
+            for branch in re.split(" (?=else )", value) if value.startswith("if ") else [value]:
+                yield from _wrapped(branch, indent + "  ", indent + "  ")
+        else:
+            yield f"{start} {flow}{mark}"
+
+    def _is_simple(self, entry: Map, touched: str) -> bool:
+        return all(self._touched(k) == touched and id(k) not in self._keys for k in entry) and not any(
+            isinstance(value, Map) or (isinstance(value, str) and _scalar(value, True) != value)
+            for value in entry.values()
+        )
+
+
+def _picked(revision: Revision, words: Sequence[str]) -> dict[str, Entry]:
+    entries = meaning(revision)
+    for word in words:
+        if not any(word.lower() in path.lower() for path in entries):
+            message = f"{revision.ruleset} {revision.id} has no entry named like `{word}`."
+            raise UsageError(Problem("unknown-name", message, hint=suggest(word, [e.key for e in entries.values()])))
+    return {path: e for path, e in entries.items() if not words or any(w.lower() in path.lower() for w in words)}
+
+
+def _flow(value: Any) -> str:
+    if isinstance(value, Map):
+        return "{" + ", ".join(f"{_scalar(key, True)}: {_flow(inner)}" for key, inner in value.items()) + "}"
+    return f"[{', '.join(map(_flow, value))}]" if isinstance(value, list) else _scalar(value, True)
+
+
+def _scalar(text: str, in_flow: bool = False) -> str:
+    if printable(text) != text:
+        return json.dumps(text)
+    plain = re.match(r"-?[\w(§]", text) and not re.search(r":( |$)| #" + r"|[][{},?]" * in_flow, text)
+    return text if plain else "'" + text.replace("'", "''") + "'"
+
+
+def _paragraph(text: str, indent: str) -> list[Line]:
+    return [Line(line) for line in _wrapped(printable(text), indent, indent + "    ")]
+
+
+def _wrapped(text: str, first: str, rest: str) -> list[str]:
+    return wrap(
+        text, WIDTH, initial_indent=first, subsequent_indent=rest, break_long_words=False, break_on_hyphens=False
+    )

@@ -1,0 +1,1 @@
+"""Gherkin scenarios: reading them, their steps, and running them."""

@@ -1,0 +1,98 @@
+"""Expected rows against a run's table. A failure shows both, and the trace of the first wrong value."""
+
+from collections import Counter
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from functools import cached_property
+
+import polars as pl
+
+from congruo.errors import CongruoError, suggest
+from congruo.evaluation.runs.run import Run
+from congruo.language.types import TIME
+from congruo.language.values import plain, plain_column
+from congruo.snapshots import read_value
+from congruo.trace import explain
+
+Row = dict[str, str]
+
+
+def compare(run: Run, name: str, expected: list[Row], *, exactly: bool) -> None:
+    """Only the listed columns count, and the order of rows does not. An empty cell expects a missing value."""
+    assert name in run.tables, f'There is no output "{name}". {suggest(name, run.tables)}'
+    table, zone = run.tables[name], run.ruleset.zone
+    columns = list(expected[0]) if expected else table.columns
+    for column in columns:
+        assert column in table.columns, f'"{name}" has no column "{column}". {suggest(column, table.columns)}'
+    wanted = Counter(tuple(_normal(row[c], table[c].dtype, zone) for c in columns) for row in expected)
+    actual = Counter(_texts(table[columns], zone).rows())
+    missing, extra = list(wanted - actual), list(actual - wanted) if exactly else []
+    if missing or extra:
+        raise AssertionError(_Failure(lambda: _describe(run, name, columns, missing, extra)))
+
+
+class _Failure:
+    """A message that is worked out only if someone reads it."""
+
+    def __init__(self, describe: Callable[[], str]) -> None:
+        self._describe = describe
+
+    @cached_property
+    def _text(self) -> str:
+        return self._describe()
+
+    def __str__(self) -> str:
+        return self._text
+
+
+def _texts(table: pl.DataFrame, zone: str) -> pl.DataFrame:
+    return pl.DataFrame([plain_column(column, zone).fill_null("") for column in table])
+
+
+def _normal(cell: str, dtype: pl.DataType, zone: str) -> str:
+    if dtype == pl.Boolean:
+        return {"true": "yes", "false": "no"}.get(cell.lower(), cell.lower())
+    if cell and dtype == pl.Datetime:
+        return plain(read_value(cell, TIME, zone, "the expected time"), zone)
+    try:
+        return plain(Decimal(cell), zone) if dtype.is_numeric() else cell
+    except InvalidOperation:
+        return cell
+
+
+def _describe(
+    run: Run, name: str, columns: list[str], missing: list[tuple[str, ...]], extra: list[tuple[str, ...]]
+) -> str:
+    rows = _texts(run.tables[name], run.ruleset.zone).to_dicts()
+    program = run.batches[0].program
+    key = list(program.keys[program.outputs[name].table]) if name in program.outputs else ["code"]
+    lines, wrong = [["", *columns]], []
+    for cells in missing[:10]:
+        wanted = dict(zip(columns, cells, strict=True))
+        lines.append(["expected", *cells])
+        # The row that was meant: the one with its key, or else the one most like it.
+        nearest = max(
+            rows,
+            key=lambda row: [sum(row[c] == wanted[c] for c in cs if c in wanted) for cs in (key, columns)],
+            default=None,
+        )
+        if nearest and all(nearest[c] == wanted[c] for c in key if c in wanted):
+            shown = tuple(nearest[column] for column in columns)
+            lines.append(["actual", *(f"{a} <--" if a != w else a for a, w in zip(shown, cells, strict=True))])
+            wrong += [
+                (column, nearest) for column in columns if nearest[column] != wanted[column] and column != "clauses"
+            ]
+            extra = [each for each in extra if each != shown]
+        else:
+            lines.append(["actual", "(no such row)", *[""] * (len(columns) - 1)])
+    lines += [["unexpected", *cells] for cells in extra[:10]]
+    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+    text = "\n".join("  " + " | ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    text = f'"{name}" is not as expected:\n{text}'
+    if wrong and name in program.outputs:
+        column, row = wrong[0]
+        try:
+            text += f"\n\n{explain(run, f'{name}.{column}', {k: row[k] for k in key if k in row})}"
+        except CongruoError as failure:
+            text += f"\n\nNo trace: {failure}"
+    return text

@@ -1,0 +1,275 @@
+"""What a Gherkin step means. The same few steps serve every rule set."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+import polars as pl
+
+from congruo.authoring.scenarios.expectations import compare
+from congruo.errors import InputError, Problem, UsageError, suggest
+from congruo.evaluation.interpreter import Options
+from congruo.evaluation.replays.history import checks_of, history
+from congruo.evaluation.runs.run import Run, run
+from congruo.language.types import TIME
+from congruo.rulesets.loading.library import Library
+from congruo.snapshots import Snapshot, read_value
+
+DataTable = Sequence[Sequence[str]]
+Runner = Callable[[Library, str, Snapshot, Options], Run]
+Method = TypeVar("Method", bound=Callable[..., None])
+
+
+class StepDefinition(NamedTuple):
+    """A step that scenarios may use.
+
+    `wording` has a `<name>` for each argument. A step whose wording ends in `:` also takes a table.
+    """
+
+    wording: str
+    pattern: re.Pattern[str]
+    action: Callable[..., None]
+
+
+STEPS: list[StepDefinition] = []
+
+
+def step(wording: str) -> Callable[[Method], Method]:
+    def register(action: Method) -> Method:
+        pattern = re.sub(r"<(\w+)>", r'(?P<\1>[^"]*)', wording)
+        STEPS.append(StepDefinition(wording, re.compile(pattern), action))
+        return action
+
+    return register
+
+
+def is_step(text: str) -> bool:
+    """Whether this text, which has no keyword, is one of the steps."""
+    return any(definition.pattern.fullmatch(text) for definition in STEPS)
+
+
+class Attempt(NamedTuple):
+    """What a When step asked for, and the run, unless it was refused."""
+
+    ruleset: str
+    snapshot: Snapshot
+    options: Options
+    run: Run | None
+
+
+@dataclass
+class Scenario:
+    """The state of one scenario: what its steps have given, and what the rules made of that."""
+
+    library: Library
+    runner: Runner = run
+    ruleset: str = ""
+    revision: str | None = None
+    readings: dict[str, str] = field(default_factory=dict)
+    tables: dict[str, list[dict[str, str]]] = field(default_factory=dict)
+    usual: dict[str, str] = field(default_factory=dict)
+    attempts: list[Attempt] = field(default_factory=list)
+    replayed: bool = False
+    _outcome: Run | InputError | None = None
+    _checked: bool = False
+    _changed_since_run: bool = False
+
+    def __post_init__(self) -> None:
+        if not __debug__:
+            hint = "Unset PYTHONOPTIMIZE, and start Python without -O."
+            raise UsageError(Problem("usage", "Python is set to skip the checks that scenarios make.", hint=hint))
+
+    @property
+    def runs(self) -> list[Run]:
+        return [attempt.run for attempt in self.attempts if attempt.run]
+
+    def perform(self, text: str, table: DataTable | None = None) -> None:
+        """Do one step. An expectation that is not met raises AssertionError."""
+        for definition in STEPS:
+            found = definition.pattern.fullmatch(text)
+            takes_table = definition.wording.endswith(":")
+            if found and takes_table == (table is not None):
+                arguments: dict[str, object] = dict(found.groupdict())
+                if table is not None:
+                    arguments["rows"] = _rows(table)
+                definition.action(self, **arguments)
+                return
+        hint = "The steps are (a table goes under those that end in a colon):"
+        hint += "".join(f"\n      {each.wording}" for each in STEPS)
+        raise UsageError(Problem("unknown-step", f"`{text}` is not a step.", hint=hint))
+
+    def output(self, name: str) -> pl.DataFrame:
+        """An output table of the last run. Asking for it counts as checking that run."""
+        tables = self._completed().tables
+        assert name in tables, f'There is no output "{name}". {suggest(name, tables)}'
+        return tables[name]
+
+    def finish(self) -> None:
+        """Fail unless the scenario has ended with a check."""
+        assert self._checked, "This scenario checks nothing after its last run: add a Then step."
+        assert not self._changed_since_run, "This scenario checks nothing after its last Given: add a When and a Then."
+
+    @step('the rule set "<name>"')
+    def _ruleset(self, name: str) -> None:
+        self.ruleset = self.library.ruleset(name).name
+        self._changed_since_run = True
+
+    @step('the revision "<id>"')
+    def _revision(self, id: str) -> None:
+        self.revision = id
+        self._changed_since_run = True
+
+    @step('the reading "<name>" is "<choice>"')
+    def _reading(self, name: str, choice: str) -> None:
+        self.readings[name] = choice
+        self._changed_since_run = True
+
+    @step("unless a row says otherwise:")
+    def _usual(self, rows: list[dict[str, str]]) -> None:
+        assert len(rows) == 1, "This step takes a header and one row."
+        self.usual |= rows[0]
+        self._changed_since_run = True
+
+    @step('the table "<name>":')
+    def _table(self, name: str, rows: list[dict[str, str]]) -> None:
+        self.tables[name] = rows
+        self._changed_since_run = True
+
+    @step('the table "<name>" also has:')
+    def _more(self, name: str, rows: list[dict[str, str]]) -> None:
+        self.tables[name] = self.tables.get(name, []) + rows
+        self._changed_since_run = True
+
+    @step('the table "<name>" is empty')
+    def _empty(self, name: str) -> None:
+        self.tables[name] = []
+        self._changed_since_run = True
+
+    @step("the rules run")
+    @step('the rules run at "<at>"')
+    def _run(self, at: str = "") -> None:
+        assert self.ruleset, 'Start with: Given the rule set "...".'
+        assert self._checked or not isinstance(self._outcome, InputError), f"The run was refused:\n{self._outcome}"
+        ruleset = self.library.ruleset(self.ruleset)
+        moment = read_value(at, TIME, ruleset.zone, "at") if at else None
+        options = Options(moment, self.revision, dict(self.readings))
+        snapshot = Snapshot(self._frames(), is_scenario=True)
+        self._checked = self._changed_since_run = False
+        completed = None
+        try:
+            self._outcome = completed = self.runner(self.library, self.ruleset, snapshot, options)
+        except InputError as refusal:
+            self._outcome = refusal
+        self.attempts.append(Attempt(self.ruleset, snapshot, options, completed))
+
+    @step("the checks are replayed")
+    def _replay(self) -> None:
+        done = self._completed()
+        plans = [(batch, plan) for batch in done.batches if (plan := batch.program.replay)]
+        assert len(plans) == len(done.batches), f"{self.ruleset} has no checks to replay."
+        histories = []
+        for batch, plan in plans:
+            evaluation = done.evaluation(batch)
+            histories.append(history(evaluation, plan, checks_of(evaluation, plan), None).changes)
+        done.tables["history"] = pl.concat(histories, how="diagonal_relaxed")
+        self.replayed = True
+        self._checked = False
+
+    @step('"<name>" includes:')
+    def _includes(self, name: str, rows: list[dict[str, str]]) -> None:
+        assert rows, "This table has no rows, so it checks nothing."
+        compare(self._completed(), name, rows, exactly=False)
+
+    @step('"<name>" is exactly:')
+    @step('"<name>" is empty')
+    def _exactly(self, name: str, rows: Sequence[dict[str, str]] = ()) -> None:
+        compare(self._completed(), name, list(rows), exactly=True)
+
+    @step('"<name>" has <count> rows')
+    def _count(self, name: str, count: str) -> None:
+        actual = len(self.output(name))
+        assert str(actual) == count, f'"{name}" has {actual} rows, not {count}.'
+
+    @step('the run is refused with "<words>"')
+    def _refused(self, words: str) -> None:
+        assert words.strip(), "Any refusal would do for this step: give its code, or some of its words."
+        outcome = self._outcome_to_check()
+        assert isinstance(outcome, InputError), "The run was not refused."
+        assert words in str(outcome), f'The refusal does not say "{words}":\n{outcome}'
+
+    @step('the summary says "<words>"')
+    def _noted(self, words: str) -> None:
+        assert words.strip(), "Any note would do for this step: give some of its words."
+        notes = self._completed().notes
+        assert any(words in note for note in notes), f'No note says "{words}". The notes: {notes}'
+
+    @step("the summary has no notes")
+    def _no_notes(self) -> None:
+        assert not self._completed().notes, f"The notes: {self._completed().notes}"
+
+    @step('the run finds <count> "<finding>"')
+    def _finds(self, count: str, finding: str) -> None:
+        counts = {name: len(rows) for name, rows in self._completed().found.items()}
+        assert finding in counts, f'There is no finding "{finding}". {suggest(finding, counts)}'
+        assert str(counts[finding]) == count, f'Expected {count} "{finding}". The findings: {counts}'
+
+    @step("a strict run would pass")
+    def _passes(self) -> None:
+        assert not self._objections(), f"It would fail, on: {', '.join(self._objections())}."
+
+    @step("a strict run would fail")
+    def _fails(self) -> None:
+        assert self._objections(), "It would pass."
+
+    def _objections(self) -> list[str]:
+        done = self._completed()
+        return [name for name, finding in done.findings.items() if finding.strict and len(done.found[name])]
+
+    def _completed(self) -> Run:
+        outcome = self._outcome_to_check()
+        assert isinstance(outcome, Run), f"The run was refused:\n{outcome}"
+        return outcome
+
+    def _outcome_to_check(self) -> Run | InputError:
+        assert self._outcome is not None, "The rules have not run: add a When step."
+        assert not self._changed_since_run, "The rules have not run since the last Given: add a When step."
+        self._checked = True
+        return self._outcome
+
+    def _frames(self) -> dict[str, pl.DataFrame]:
+        """A misspelt table or column is an error here: a scenario that ignored it would prove nothing."""
+        declared: dict[str, dict[str, None]] = {}
+        for revision in self.library.ruleset(self.ruleset).revisions.values():
+            for title, entry in revision.text.section("inputs").items():
+                declared.setdefault(str(title), {}).update(dict.fromkeys(map(str, entry.section("columns"))))
+        strays = set(self.usual).difference(*declared.values()) | (self.tables.keys() - declared.keys())
+        assert not strays, f"{self.ruleset} has no input named {', '.join(sorted(strays))}."
+        frames = {}
+        for name, rows in self.tables.items():
+            usual = {column: value for column, value in self.usual.items() if column in declared[name]}
+            given = [*usual, *(column for row in rows for column in row)]
+            columns = list(dict.fromkeys(given) if rows else declared[name])
+            strays = set(columns) - declared[name].keys()
+            assert not strays, f'"{name}" has no column {", ".join(sorted(strays))}.'
+            cells = {column: [(usual | row).get(column) or None for row in rows] for column in columns}
+            frames[name] = pl.DataFrame(cells, dict.fromkeys(columns, pl.String))
+        return frames
+
+
+def _rows(table: DataTable) -> list[dict[str, str]]:
+    """A cell such as `1..24` stands for one row with each of those numbers."""
+    header, *body = table
+    assert len(set(header)) == len(header), "This table has a column twice."
+    rows = [dict(zip(header, cells, strict=True)) for cells in body]
+    for column in header:
+        rows = [row | {column: value} for row in rows for value in _values(row[column])]
+    return rows
+
+
+def _values(cell: str) -> list[str]:
+    span = re.fullmatch(r"([0-9]{1,3})\.\.([0-9]{1,3})", cell)
+    if not span:
+        return [cell]
+    first, last = int(span[1]), int(span[2])
+    return [str(number) for number in range(first, last + 1)] or [cell]

@@ -1,0 +1,1 @@
+"""Formulas, links and derived tables, worked out a whole column at a time."""

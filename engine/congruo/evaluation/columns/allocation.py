@@ -1,0 +1,46 @@
+"""An amount shared out among rows in order, each taking up to its limit."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.evaluation.columns.columnwise import Rows
+from congruo.evaluation.columns.indexes import inverse, numbers, pick
+from congruo.language.operators import widened
+from congruo.language.types import Type
+from congruo.rulesets.model import Allocation
+
+
+class Takers(NamedTuple):
+    """The rows that take part, in order, and the linked row whose amount each shares."""
+
+    rows: pl.Series
+    groups: pl.Series
+
+
+def takers(rows: Rows, allocation: Allocation) -> Takers:
+    index = (rows.read(allocation.amount) != 0).arg_true()
+    index = pick(index, rows.take(index).keep(allocation.among))
+    groups = rows.follow(allocation.pool)
+    groups = (numbers(rows.size) if groups is None else groups).gather(index)
+    order = rows.take(index).order(allocation.order, within=[groups])
+    return Takers(index.gather(order), groups.gather(order))
+
+
+def allocate(rows: Rows, allocation: Allocation, type: Type) -> pl.Series:
+    index, groups = takers(rows, allocation)
+    taking = rows.take(index)
+    frame = pl.DataFrame({"group": groups})
+    for name, node in (("amount", allocation.amount), ("limit", allocation.up_to)):
+        values = taking.evaluate(node)
+        if (values < 0).any():
+            raise rows.evaluation.fault(node.span, "it is below zero", index[(values < 0).arg_true()[0]])
+        frame = frame.with_columns(widened(pl.lit(values), type.places).alias(name))
+    amount, limit = pl.col("amount"), pl.min_horizontal("limit", "amount")
+    ahead = limit.cum_sum() - limit
+    ahead -= pl.when(pl.col("group").ne_missing(pl.col("group").shift())).then(ahead).forward_fill()
+    try:
+        shares = frame.select(pl.min_horizontal(limit, amount - ahead).clip(0).cast(type.dtype)).to_series()
+    except pl.exceptions.PolarsError:
+        raise rows.evaluation.fault(allocation.amount.span, "the result is too large", None) from None
+    return shares.gather(inverse(index, rows.size)).fill_null(0)

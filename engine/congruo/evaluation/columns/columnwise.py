@@ -1,0 +1,229 @@
+"""The column evaluator: a typed tree to a Polars expression over many rows at once."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from congruo.evaluation.columns.indexes import Index, Matching, compose, inverse, numbers, pairs, pick, sorting
+from congruo.evaluation.rows.rowwise import Row, RowEvaluator, turn_faults
+from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Path, Ref, Shortcut, Turn
+from congruo.language.types import Type
+from congruo.language.values import Value
+from congruo.rulesets.model import Cases, Ordering
+
+if TYPE_CHECKING:
+    from congruo.evaluation.interpreter import Evaluation
+
+
+class DoubtError(Exception):
+    """The column form cannot vouch for some row. The row evaluator then has the last word."""
+
+    def __init__(self, rows: Sequence[int] = ()) -> None:
+        self.rows = rows
+
+
+def series(values: Sequence[Value], type: Type) -> pl.Series:
+    if type.kind == "number":
+        number = Decimal if type.places else int
+        values = [value if value is None else number(value) for value in values]
+    return pl.Series(values, dtype=type.dtype)
+
+
+class Rows:
+    """Some rows of a table, under `()`, each perhaps pinned to rows that its paths lead to."""
+
+    def __init__(self, evaluation: "Evaluation", size: int, pinned: dict[Path, Index]) -> None:
+        self.evaluation, self.size, self.pinned = evaluation, size, pinned
+        self._followed = dict(pinned)
+
+    def take(self, index: Index, pinned: dict[Path, Index] | None = None) -> "Rows":
+        kept = {path: compose(index, rows) for path, rows in self.pinned.items()}
+        return Rows(self.evaluation, self.size if index is None else len(index), kept | (pinned or {}))
+
+    def keep(self, condition: Node | None) -> Index:
+        mask = None if condition is None else self.evaluate(condition)
+        return None if mask is None or mask.all() else mask.arg_true()
+
+    def order(self, order: Sequence[Ordering], within: Sequence[pl.Series] = ()) -> pl.Series:
+        columns = [*within, *(self.evaluate(each.node) for each in order)]
+        return sorting(columns, [False] * len(within) + [each.descending for each in order])
+
+    def follow(self, path: Path) -> Index:
+        if path not in self._followed:
+            self._followed[path] = compose(self.follow(path[:-1]), self.evaluation.index(path[-1]))
+        return self._followed[path]
+
+    def read(self, ref: Ref) -> pl.Series:
+        if ref.column is None:
+            index = self.follow(ref.path)
+            return pl.repeat(True, self.size, eager=True) if index is None else index.is_not_null()
+        n = max(n for n in range(len(ref.path) + 1) if ref.path[:n] in self.pinned)
+        if self.pinned[ref.path[:n]] is None:
+            return self.evaluation.gathered(ref.path[n:], ref.table, ref.column)
+        return pick(self.evaluation.column(ref.table, ref.column), self.follow(ref.path))
+
+    def evaluate(self, body: Node | Cases) -> pl.Series:
+        try:
+            return self.columnwise(body)
+        except DoubtError as doubt:
+            function = RowEvaluator(self.evaluation).body(body)
+            for n in doubt.rows:
+                function(self.row(n))
+            type = body.type if isinstance(body, Node) else Type("text")
+            return series([function(self.row(n)) for n in range(self.size)], type)
+
+    def columnwise(self, body: Node | Cases) -> pl.Series:
+        if isinstance(body, Ref):
+            return self.read(body)
+        try:
+            return _Expression(self).result(body)
+        except pl.exceptions.PolarsError:
+            raise DoubtError from None
+
+    def row(self, n: int) -> Row:
+        return {path: n if index is None else index[n] for path, index in self.pinned.items()}
+
+
+class _Expression:
+    """Both sides of a choice are computed for all rows, so a fault counts only where its `guard` holds."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.rows = rows
+        self.columns: dict[object, pl.Series] = {}
+        self.faults: list[pl.Expr] = []
+
+    def result(self, body: Node | Cases) -> pl.Series:
+        value = self.of(body, None) if isinstance(body, Node) else self._cases(body)
+        frame = self._select([value, *([pl.any_horizontal(self.faults)] if self.faults else [])])
+        if self.faults and frame.to_series(1).any():
+            raise DoubtError(frame.to_series(1).arg_true().head(1).to_list())
+        return frame.to_series()
+
+    def of(self, node: Node, guard: pl.Expr | None) -> pl.Expr:
+        match node:
+            case Constant() | Global():
+                value = node.value if isinstance(node, Constant) else self.rows.evaluation.global_value(node)
+                whole = node.type.kind == "number" and not node.type.places and value is not None
+                return pl.lit(int(value) if whole else value, node.type.dtype)
+            case Ref():
+                return self._column(self.rows.read(node), node.fact)
+            case Turn():
+                return self._turn(node, guard)
+            case Aggregate():
+                return self._column(self._aggregate(node, guard))
+            case Call():
+                return self._call(node, guard)
+            case Choice():
+                condition = self.of(node.condition, guard)
+                then = self.of(node.then, _and(guard, condition)).cast(node.type.dtype)
+                otherwise = self.of(node.otherwise, _and(guard, ~condition)).cast(node.type.dtype)
+                return pl.when(condition).then(then).otherwise(otherwise)
+        assert isinstance(node, Shortcut)
+        left = self.of(node.left, guard).cast(node.type.dtype)
+        if node.operator == "otherwise":
+            return left.fill_null(self.of(node.right, _and(guard, left.is_null())).cast(node.type.dtype))
+        if node.operator == "and":
+            return left & self.of(node.right, _and(guard, left))
+        return left | self.of(node.right, _and(guard, ~left))
+
+    def _turn(self, node: Turn, guard: pl.Expr | None) -> pl.Expr:
+        values, index = self.rows.evaluation.turn(node), self.rows.pinned[()]
+        if faults := turn_faults(self.rows.evaluation, node):
+            faulty = pick(numbers(len(values)), index).is_in(list(faults))
+            self.faults.append(_and(guard, self._column(faulty)))
+        return self._column(pick(values, index))
+
+    def _aggregate(self, node: Aggregate, guard: pl.Expr | None) -> pl.Series:
+        """First for all rows at once. A fault may then lie in a term that no row under the guard asks for."""
+        with suppress(DoubtError):
+            return _aggregate(self.rows, node, every_group=True)
+        asking = self._select([_and(guard, pl.lit(True))]).to_series().arg_true()
+        try:
+            values = _aggregate(self.rows.take(asking), node, every_group=False)
+        except DoubtError:
+            raise DoubtError from None  # without its rows, which number the terms and not our rows
+        return values.gather(inverse(asking, self.rows.size))
+
+    def _call(self, node: Call, guard: pl.Expr | None) -> pl.Expr:
+        if node.form.column is None:
+            return self._by_distinct_operands(node, guard)
+        operands = [self.of(operand, guard) for operand in node.operands]
+        if _repeats(node) and any(_repeats(inner) for operand in node.operands for inner in operand.walk()):
+            operands = [self._column(values) for values in self._select(operands)]
+        if node.form.fault:
+            self.faults.append(_and(guard, node.form.fault(*operands)))
+        return node.form.column(*operands).cast(node.type.dtype)
+
+    def _by_distinct_operands(self, node: Call, guard: pl.Expr | None) -> pl.Expr:
+        """Only for rows under the guard, so that a calendar records no day that the run did not use."""
+        varying = [operand for operand in node.operands if operand.type.kind != "calendar"]
+        fixed = [RowEvaluator(self.rows.evaluation).function(o)({}) for o in node.operands if o not in varying]
+        frame = self._select([pl.when(_and(guard, pl.lit(True))).then(self.of(o, guard)) for o in varying])
+        distinct = frame.drop_nulls().unique()
+        try:
+            values = series([node.form.row(*operands, *fixed) for operands in distinct.iter_rows()], node.type)
+        except ArithmeticError:
+            raise DoubtError from None
+        joined = frame.join(distinct.with_columns(value=values), frame.columns, "left", maintain_order="left")
+        return self._column(joined["value"])
+
+    def _cases(self, body: Cases) -> pl.Expr:
+        guard, codes = None, []
+        for case in body.cases:
+            when = self.of(case.when, guard)
+            codes.append(pl.when(when).then(pl.lit(str(case.note.name))))
+            guard = _and(guard, ~when) if body.mode == "first" else None
+        nothing = pl.lit(None, pl.String)
+        if body.mode == "first":
+            return pl.coalesce(*codes, nothing)
+        return pl.concat_str(*codes, nothing, separator=";", ignore_nulls=True).replace("", None)
+
+    def _column(self, values: pl.Series, key: object = None) -> pl.Expr:
+        return pl.col(self.columns.setdefault(key or object(), values.alias(f"_{len(self.columns)}")).name)
+
+    def _select(self, expressions: list[pl.Expr]) -> pl.DataFrame:
+        named = {str(n): expression for n, expression in enumerate(expressions)}
+        frame = pl.DataFrame(list(self.columns.values())) if self.columns else pl.DataFrame(height=self.rows.size)
+        return frame.with_columns(**named)[list(named)]
+
+
+def _repeats(node: Node) -> bool:
+    """Its column form names an operand several times, so one inside another would multiply the expression."""
+    return isinstance(node, Call) and node.name in ("round", "start_of_hour", "joined", "in")
+
+
+def _and(guard: pl.Expr | None, condition: pl.Expr) -> pl.Expr:
+    return condition if guard is None else guard & condition
+
+
+def reads_only_linked_rows(node: Aggregate) -> bool:
+    """Then each linked row has one term, whichever row asks, and the terms can be summed by group."""
+    return all(each.path[: len(node.path)] == node.path for each in node.walk() if isinstance(each, Ref))
+
+
+def _aggregate(rows: Rows, node: Aggregate, *, every_group: bool) -> pl.Series:
+    matching = rows.evaluation.matching(node.path[-1])
+    ours = pick(matching.ours, rows.follow(node.path[:-1]))
+    wanted: Index = None
+    if reads_only_linked_rows(node):
+        terms = Rows(rows.evaluation, len(matching.theirs), {node.path: None})
+        groups, size, wanted = matching.theirs, matching.size, ours
+        if not every_group:
+            asked = groups.is_in(ours.drop_nulls().implode()).arg_true()
+            terms, groups = terms.take(asked), groups.gather(asked)
+    else:
+        groups, theirs = pairs(Matching(ours, matching.theirs, matching.size))
+        terms, size = rows.take(groups, {node.path: theirs}), rows.size
+    if node.where:
+        kept = terms.columnwise(node.where).arg_true()
+        terms, groups = terms.take(kept), groups.gather(kept)
+    frame = pl.DataFrame({"group": groups, "term": terms.columnwise(node.term)})
+    if node.form.fault and frame.select(node.form.fault(pl.col("term")).any()).item():
+        raise DoubtError
+    assert node.form.column
+    frame = frame.group_by("group").agg(node.form.column(pl.col("term")).cast(node.type.dtype))
+    values = pick(frame["term"], compose(wanted, inverse(frame["group"], size)))
+    return values if node.empty is None else values.fill_null(node.empty)

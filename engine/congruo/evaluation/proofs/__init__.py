@@ -1,0 +1,1 @@
+"""What the rules prove about which rows can affect which."""

@@ -1,0 +1,167 @@
+"""Proves that a program judges some parts of a snapshot apart, so that leaving other parts out changes nothing.
+
+A part is the input rows that have the same values in some columns: one day's rows, for example. The proof works on
+symbols. It finds each derived table's part as a term of its own columns, and then checks that every link matches
+only rows whose terms are equal. What it cannot prove counts as crossing from one part to another.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from congruo.evaluation.proofs.dependencies import Component
+from congruo.language.tree import Node, Ref, Step
+from congruo.rulesets.model import Allocation, Filter, Group, Input, Match, Pair, Program, Series
+
+
+@dataclass(frozen=True)
+class AnyRow:
+    """A row about which nothing is known."""
+
+    role: str
+
+
+@dataclass(frozen=True)
+class ValueOf:
+    """What a row has under a column's name, in a formula, or at the end of a link."""
+
+    row: "Term"
+    table: str
+    what: str | Node | Step
+
+
+@dataclass(frozen=True)
+class RowWith:
+    """The one row of a table that has these values. Two links that match alike lead to the same row."""
+
+    table: str
+    values: frozenset[tuple["Term", "Term"]]
+
+
+Term = AnyRow | ValueOf | RowWith
+PartTerms = tuple[Term, ...]
+
+_OURS, _THEIRS, _MEMBER, _SOUGHT = map(AnyRow, ("ours", "theirs", "member", "sought"))
+
+
+class Partition:
+    """`inputs` gives, for each input table that is cut into parts, the formulas that say which part a row is in."""
+
+    def __init__(self, program: Program, inputs: Mapping[str, Sequence[Node]]) -> None:
+        self.program, self._inputs = program, inputs
+        self._parts: dict[tuple[str, Term], PartTerms | None] = {}
+
+    def is_cut(self, table: str) -> bool:
+        """Whether each of the table's rows belongs to one part."""
+        return self._part(table, _OURS) is not None
+
+    def names_the_part(self, table: str, position: int, node: Node) -> bool:
+        """Whether a formula on a table always gives one of the values that make its row's part."""
+        part = self._part(table, _OURS)
+        return part is not None and part[position] == self._value(node, _OURS)
+
+    def crosses(self, component: Component) -> bool:
+        """Whether a component itself brings rows of different parts together."""
+        match component.kind:
+            case "table":
+                return not self.is_cut(component.name) and any(map(self.is_cut, self._merged(component.name)))
+            case "link":
+                link = self.program.links[component.table, component.name]
+                if link.kind == "parent" or not self.is_cut(link.step.target):
+                    return self.is_cut(link.step.target) and not self.is_cut(component.table)
+                return not self._stays_in_part(component.table, link.step.target, link.match)
+            case "column":
+                body = self.program.columns[component.table, component.name].body
+                shares = isinstance(body, Allocation) and not self.is_cut(body.amount.table)
+                return shares and self.is_cut(component.table)
+            case "calendar":
+                closed = self.program.calendars[component.name].closed
+                return closed is not None and self.is_cut(closed[0])
+        return False
+
+    def _merged(self, table: str) -> list[str]:
+        origin = self.program.tables[table].origin
+        if isinstance(origin, Pair):
+            return [origin.left.target, origin.right.target]
+        return list(origin.members) if isinstance(origin, Group) else []
+
+    def _part(self, table: str, row: Term) -> PartTerms | None:
+        if (table, row) not in self._parts:
+            self._parts[table, row] = self._derive_part(table, row)
+        return self._parts[table, row]
+
+    def _derive_part(self, table: str, row: Term) -> PartTerms | None:
+        match origin := self.program.tables[table].origin:
+            case Input() if table in self._inputs:
+                return tuple(self._value(node, row) for node in self._inputs[table])
+            case Filter() | Series():
+                return self._part(origin.parent.target, self._follow(row, origin.parent))
+            case Pair():
+                left, right = (self._part(step.target, self._follow(row, step)) for step in (origin.left, origin.right))
+                if left and right and not self._stays_in_part(origin.left.target, origin.right.target, origin.match):
+                    return None
+                return left or right
+            case Group():
+                parts = {self._part_of_group(table, origin, member, row) for member in origin.members}
+                return parts.pop() if len(parts) == 1 else None
+        return None
+
+    def _part_of_group(self, table: str, group: Group, member: str, row: Term) -> PartTerms | None:
+        """A member's part, if the columns that it is grouped by settle it."""
+        member_row = AnyRow(f"member of {table}")
+        if (part := self._part(member, member_row)) is None:
+            return None
+        grouped_by = zip(group.members[member], group.by, strict=True)
+        part = _replaced(part, {self._value(node, member_row): ValueOf(row, table, name) for node, name in grouped_by})
+        is_settled = part == _replaced(part, {member_row: _MEMBER})
+        return part if is_settled else None
+
+    def _stays_in_part(self, ours: str, theirs: str, match: Match) -> bool:
+        our_part, their_part = self._part(ours, _OURS), self._part(theirs, _THEIRS)
+        equal = {self._value(their, _THEIRS): self._value(our, _OURS) for our, their in match}
+        return their_part is not None and our_part == _replaced(their_part, equal | self._same_rows(equal))
+
+    def _same_rows(self, equal: Mapping[Term, Term]) -> dict[Term, Term]:
+        """Two rows of one input that agree in its whole key are the same row."""
+        agreed: dict[tuple[str, Term, Term], set[object]] = {}
+        for their, our in equal.items():
+            if not (isinstance(their, ValueOf) and isinstance(our, ValueOf)):
+                continue
+            if (their.table, their.what) == (our.table, our.what):
+                agreed.setdefault((our.table, their.row, our.row), set()).add(our.what)
+        same = {}
+        for (table, their, our), columns in agreed.items():
+            origin = self.program.tables[table].origin if table else None
+            if isinstance(origin, Input) and ("row" in columns or (origin.key and columns.issuperset(origin.key))):
+                same[their] = our
+        return same
+
+    def _value(self, node: Node, row: Term) -> Term:
+        """A rule that only names another column has that column's term."""
+        while isinstance(node, Ref) and node.column:
+            for step in node.path:
+                row = self._follow(row, step)
+            body = self.program.columns[node.table, node.column].body
+            if not isinstance(body, Ref):
+                return ValueOf(row, node.table, node.column)
+            node = body
+        return ValueOf(row, "", node)
+
+    def _follow(self, row: Term, step: Step) -> Term:
+        link = self.program.links[step.table, step.name]
+        if link.kind != "one":
+            return ValueOf(row, step.table, step)
+        values = ((self._value(theirs, _SOUGHT), self._value(ours, row)) for ours, theirs in link.match)
+        return RowWith(step.target, frozenset(values))
+
+
+def _replaced(terms: Iterable[Term], equal: Mapping[Term, Term]) -> PartTerms:
+    def replace(term: Term) -> Term:
+        if term in equal:
+            return equal[term]
+        if isinstance(term, ValueOf):
+            return ValueOf(replace(term.row), term.table, term.what)
+        if isinstance(term, RowWith):
+            return RowWith(term.table, frozenset((column, replace(value)) for column, value in term.values))
+        return term
+
+    return tuple(map(replace, terms))

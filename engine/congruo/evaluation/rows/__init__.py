@@ -1,0 +1,1 @@
+"""Single rows: their formulas as Python functions, and where they come from."""

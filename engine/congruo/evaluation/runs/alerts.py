@@ -1,0 +1,96 @@
+"""Refusals, warnings and notes: the rows that they apply to, and their messages."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from congruo.errors import SHOWN, InputError, Problem
+from congruo.evaluation.rows.origins import cell_of
+from congruo.language.tree import Step
+from congruo.language.values import plain_column
+from congruo.rulesets.model import Alert, Template
+
+if TYPE_CHECKING:
+    from congruo.evaluation.interpreter import Evaluation
+
+COLUMNS = {"code": pl.String, "message": pl.String, "clauses": pl.String}
+
+
+def messages(evaluation: "Evaluation", table: str, index: pl.Series, template: Template) -> pl.Series:
+    rows, text = evaluation.rows(table).take(index), pl.repeat("", len(index), eager=True)
+    for part in template:
+        if isinstance(part, str):
+            text += part
+        else:
+            values = plain_column(rows.evaluate(part), evaluation.program.zone)
+            text += (values + f" {part.type.symbol}".rstrip()).fill_null("(empty)")
+    return text
+
+
+def refusal(
+    evaluation: "Evaluation",
+    table: str,
+    index: pl.Series,
+    code: str,
+    message: Template,
+    column: str | None,
+    hint: str = "",
+) -> InputError:
+    shown = index.head(SHOWN)
+    texts = zip(shown, messages(evaluation, table, shown, message), strict=True)
+    problems = (Problem(code, text, cell_of(evaluation, table, row, column), hint) for row, text in texts)
+    return InputError(*problems, omitted=len(index) - len(shown))
+
+
+def refuse(
+    evaluation: "Evaluation", links: Sequence[Step] | None = None, refusals: Mapping[str, Alert] | None = None
+) -> None:
+    """Raise for what the rules refuse: first names that lead nowhere, then the declared refusals.
+
+    All the program's required links and refusals are tried, unless some are given.
+    """
+    failures: dict[tuple[Problem, ...], InputError] = {}
+    program = evaluation.program
+    if links is None:
+        links = [link.step for link in program.links.values() if link.required is not None]
+    if refusals is None:
+        refusals = program.refusals
+    on_inputs = [step for step in links if step.table in program.inputs]
+    checks: list[Step | Alert] = [*on_inputs, *refusals.values()]
+    for check in checks:
+        try:
+            if not isinstance(check, Alert):
+                evaluation.index(check)
+            elif len(index := rows_of(evaluation, check)):
+                code = str(check.note.name)
+                raise refusal(evaluation, check.table, index, code, check.message, check.column, check.hint)
+        except InputError as failure:
+            # Later rules may rely on what was just refused; their faults would only be noise.
+            if not failures or failure.problems[0].code != "arithmetic":
+                failures.setdefault(failure.problems, failure)
+    if failures:
+        problems = (problem for each in failures for problem in each)
+        raise InputError(*problems, omitted=sum(failure.omitted for failure in failures.values()))
+    for step in links:
+        evaluation.index(step)
+
+
+def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:
+    """The numbers of the rows that an alert applies to."""
+    return evaluation.rows(alert.table).evaluate(alert.when).arg_true()
+
+
+def worded(evaluation: "Evaluation", code: str, alert: Alert, index: pl.Series) -> pl.DataFrame:
+    """A warning or note about some rows, once for each distinct message."""
+    texts = messages(evaluation, alert.table, index, alert.message) + f" {alert.hint}".rstrip()
+    frame = pl.DataFrame({"message": texts.unique(maintain_order=True)})
+    return frame.select(pl.lit(code).alias("code"), "message", clauses=pl.lit(";".join(alert.note.cites)))
+
+
+def raised(evaluation: "Evaluation", alerts: dict[str, Alert]) -> pl.DataFrame:
+    frames = [pl.DataFrame(schema=COLUMNS)]
+    for code, alert in alerts.items():
+        if len(index := rows_of(evaluation, alert)):
+            frames.append(worded(evaluation, code, alert, index))
+    return pl.concat(frames)

@@ -1,0 +1,73 @@
+"""A program's output tables, their `clauses` columns, and the rows that its findings pick out."""
+
+import polars as pl
+
+from congruo.evaluation.columns.columnwise import Rows
+from congruo.evaluation.columns.indexes import Index, encode, inverse, numbers, pick, sorting
+from congruo.evaluation.interpreter import Evaluation
+from congruo.language.tree import Ref
+from congruo.language.values import Value
+from congruo.rulesets.model import Cases, Cells, Finding, Output, Program, Written
+
+INDEX, SIZE, UNIT = "_index", "_size", "_unit"
+
+
+def output_order(evaluation: Evaluation, output: Output) -> Index:
+    rows = evaluation.rows(output.table)
+    columns = [rows.evaluate(output.columns[name]) for name in output.order]
+    if not columns or (len(columns) == 1 and columns[0].is_sorted()):
+        return None
+    return sorting(columns, [False] * len(columns))
+
+
+def output_table(evaluation: Evaluation, output: Output, order: Index) -> pl.DataFrame:
+    rows = evaluation.rows(output.table)
+    frame = pl.DataFrame({name: rows.evaluate(node) for name, node in output.columns.items()})
+    if output.clauses:
+        frame = frame.with_columns(clauses=_clauses(rows, output.clauses))
+    frame = frame.with_columns(pl.selectors.datetime().dt.convert_time_zone(evaluation.program.zone))
+    return frame if order is None else frame[order]
+
+
+def found(evaluation: Evaluation, finding: Finding, order: Index) -> pl.DataFrame:
+    """The numbers of a finding's rows in its output, each with its size and the unit of that."""
+    rows = evaluation.rows(evaluation.program.outputs[finding.output].table)
+    index = pick(rows.evaluate(finding.when), order).arg_true()
+    size = rows.take(index if order is None else order.gather(index)).evaluate(finding.size) if finding.size else None
+    unit = finding.size.type.symbol if finding.size else ""
+    return pl.DataFrame({INDEX: index}).with_columns(pl.lit(size).alias(SIZE), pl.lit(unit).alias(UNIT))
+
+
+def grounds(program: Program, table: str, column: str, variant: Value) -> tuple[str, ...]:
+    """The clauses that a value rests on. `variant` is a list of codes' value, or a written row's number."""
+    rule, origin = program.columns[table, column], program.tables[table].origin
+    if isinstance(rule.body, Cases) and variant:
+        applied = (case for case in rule.body.cases if case.note.name in variant.split(";"))
+        return tuple(dict.fromkeys(clause for case in applied for clause in case.note.cites))
+    if isinstance(rule.body, Cells) and isinstance(origin, Written):
+        return origin.rows[variant].cites
+    return rule.note.cites
+
+
+def _clauses(rows: Rows, refs: tuple[Ref, ...]) -> pl.Series:
+    """Worked out once for each distinct mix of variants, of which there are few. A missing link adds nothing."""
+    program, variants = rows.evaluation.program, []
+    for ref in refs:
+        body, index = program.columns[ref.table, str(ref.column)].body, rows.follow(ref.path)
+        index = numbers(rows.size) if index is None else index
+        if isinstance(body, Cases):
+            variants.append(
+                pick(rows.evaluation.column(ref.table, str(ref.column)).fill_null(""), index).fill_null("-")
+            )
+        else:
+            variants.append((index if isinstance(body, Cells) else index * 0).cast(pl.Int64).fill_null(-1))
+    [ids], size = encode([variants], [rows.size])
+    examples = inverse(ids, size)
+
+    def text(row: int) -> str | None:
+        present = [(ref, each[row]) for ref, each in zip(refs, variants, strict=True) if each[row] not in ("-", -1)]
+        cites = (id for ref, variant in present for id in grounds(program, ref.table, str(ref.column), variant))
+        return ";".join(dict.fromkeys(cites)) or None
+
+    texts = pl.Series([text(row) for row in examples.drop_nulls()], dtype=pl.String)
+    return texts.gather(inverse(examples.is_not_null().arg_true(), size).gather(ids))

@@ -1,0 +1,117 @@
+"""Which revision judges which days, and how many days are judged at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+
+from congruo.errors import Cell, InputError, Problem, UsageError, suggest
+from congruo.evaluation.interpreter import Options
+from congruo.evaluation.proofs.independence import obstacle_to_cutting
+from congruo.language.values import time_zone
+from congruo.rulesets.compiling.compiler import compile_revision
+from congruo.rulesets.loading.library import Library, Revision, RuleSet
+from congruo.rulesets.loading.uses import modules
+from congruo.rulesets.model import Input, Program
+from congruo.snapshots import Snapshot
+
+BATCH_ROWS = 1_200_000
+"""The most input rows that are judged at once, unless one day has more."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Days that are judged together by one program. With no `days`, it takes the whole snapshot.
+
+    `rows` counts the input rows of those days.
+    """
+
+    program: Program
+    days: tuple[date, ...] = ()
+    rows: int = 0
+
+
+def program_for(library: Library, revision: Revision, day: date | None = None) -> Program:
+    programs = _programs(library)
+    key = tuple(module.revision for module in modules(library, revision, day))
+    if key not in programs:
+        programs[key] = compile_revision(library, revision, day)
+    return programs[key]
+
+
+@lru_cache(maxsize=4)
+def _programs(library: Library) -> dict[tuple[Revision, ...], Program]:
+    return {}
+
+
+def plan(library: Library, ruleset: RuleSet, snapshot: Snapshot, options: Options) -> list[Batch]:
+    _check_readings(library, ruleset, options)
+    forced = ruleset.revision(options.revision) if options.revision else None
+    today = options.at.astimezone(time_zone(ruleset.zone)).date() if options.at else None
+    if ruleset.judged_by == "now":
+        if today is None:
+            hint = "Give the instant of the snapshot, as --at 2025-03-11T17:00."
+            raise UsageError(Problem("missing-option", f"{ruleset.name} needs --at.", hint=hint))
+        return [Batch(program_for(library, forced or _in_force(ruleset, today, None), today))]
+    usual = program_for(library, forced or ruleset.latest, today)
+    days: dict[Program, dict[date, int]] = {}
+    inputs: dict[str, Input] = {}
+    while new := {name: spec for each in (usual, *days) for name, spec in each.inputs.items() if name not in inputs}:
+        inputs |= new  # another revision may have a table of its own, which brings more days
+        days = {}
+        for day, (cell, rows) in sorted(snapshot.census(inputs.values(), ruleset.judged_by, ruleset.zone).items()):
+            days.setdefault(program_for(library, forced or _in_force(ruleset, day, cell), day), {})[day] = rows
+    if len(days) > 1:
+        _refuse_unsafe_cut(list(days), ruleset.judged_by)
+    batches = [batch for program, each in days.items() for batch in _batches(program, each, ruleset.judged_by)]
+    return batches or [Batch(usual)]
+
+
+def _refuse_unsafe_cut(programs: list[Program], column: str) -> None:
+    """Each program is about to see only its own days, which must change nothing that it works out."""
+    obstacle = next(filter(None, (obstacle_to_cutting(program, column) for program in programs)), None)
+    if not obstacle:
+        return
+    shared = set.intersection(*(set(program.revisions) for program in programs))
+    differing = dict.fromkeys(each for program in programs for each in program.revisions if each not in shared)
+    names = ", ".join(f"{each.ruleset} `{each.id}`" for each in differing)
+    message = f"This snapshot's days fall under different revisions ({names}), and {obstacle.reason}."
+    hint = "Choose one revision for all the days with --revision, or give each revision's days a snapshot of their own."
+    if programs[0].revisions[0] in shared:
+        hint = "--revision does not choose among a used rule set's revisions: name a `revision` under `uses`."
+    raise InputError(Problem("across-revisions", message, obstacle.entry.place, hint))
+
+
+def _batches(program: Program, days: dict[date, int], column: str) -> Iterator[Batch]:
+    """Rules that look from one day to another get all their days at once, however many rows that is."""
+    may_split = sum(days.values()) > BATCH_ROWS and not obstacle_to_cutting(program, column)
+    taken, size = list[date](), 0
+    for day, rows in days.items():
+        if may_split and taken and size + rows > BATCH_ROWS:
+            yield Batch(program, tuple(taken), size)
+            taken, size = [], 0
+        taken.append(day)
+        size += rows
+    yield Batch(program, tuple(taken), size)
+
+
+def _in_force(ruleset: RuleSet, day: date, cell: Cell | None) -> Revision:
+    if revision := ruleset.on(day):
+        return revision
+    covered = "; ".join(f"`{id}` {revision.in_force}" for id, revision in ruleset.revisions.items())
+    message = f"No revision of {ruleset.name} is in force on {day}."
+    raise InputError(Problem("no-revision", message, cell, f"Its revisions: {covered}. --revision forces one."))
+
+
+def _check_readings(library: Library, ruleset: RuleSet, options: Options) -> None:
+    """A reading must exist in some revision; each revision that has it must know the choice."""
+    for name, choice in options.readings.items():
+        roots = [modules(library, revision, None)[0] for revision in ruleset.revisions.values()]
+        found = [each for root in roots if (each := root.find(name, "readings"))]
+        if not found:
+            hint = suggest(name, {reading for root in roots for reading in root.declared("readings")})
+            raise UsageError(Problem("unknown-reading", f"{ruleset.name} has no reading `{name}`.", hint=hint))
+        choices = {c for module, _, key in found for c in module.section("readings").section(key).section("choices")}
+        if choice not in choices:
+            message = f"`{choice}` is not a choice of `{name}`."
+            raise UsageError(Problem("unknown-reading", message, hint=suggest(choice, choices)))

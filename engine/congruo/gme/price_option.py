@@ -1,0 +1,35 @@
+"""Price files from outside a snapshot, added to its `prices` table."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from congruo.errors import Problem, UsageError
+from congruo.evaluation.interpreter import Options
+from congruo.evaluation.runs.planning import plan
+from congruo.rulesets.loading.library import Library
+from congruo.rulesets.loading.locations import Location
+from congruo.snapshots import Snapshot
+
+_NEEDED = {"days": {"flow_day", "minutes"}, "prices": {"flow_day", "period", "zone", "price"}}
+
+
+def with_prices(
+    library: Library, ruleset: str, snapshot: Snapshot, options: Options, files: Location | Iterable[Location]
+) -> Snapshot:
+    """The snapshot with the prices that GME's files give for its days. The files count among its own."""
+    several = [files] if isinstance(files, str | PathLike) else files
+    if not (paths := list(dict.fromkeys(map(Path, several)))):
+        return snapshot
+    from congruo.gme.prices import read_prices
+
+    rules = library.ruleset(ruleset)
+    inputs = plan(library, rules, snapshot, options)[0].program.inputs
+    for name, columns in _NEEDED.items():
+        if name not in inputs or not columns <= {field.name for field in inputs[name].fields}:
+            raise UsageError(Problem("usage", f"{ruleset} takes no price files.", hint="--prices goes with pce-dtf4."))
+    days = snapshot.load([inputs["days"]], rules.zone)["days"].frame.select("flow_day", "minutes").drop_nulls()
+    prices = read_prices(paths, dict(days.rows()), rules.zone, snapshot.conventions)
+    extended = snapshot.extended({"prices": prices.rows}, paths)
+    extended.notes += [f"{path.name} has no prices for the snapshot's days." for path in prices.unused]
+    return extended

@@ -1,0 +1,86 @@
+"""The rule sets as a document for sign-off."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from congruo.authoring.scenarios.features import Example
+from congruo.html.page import render
+from congruo.html.provisions import Entry, Provision, Wording, provisions, scenarios, wordings
+from congruo.rulesets.compiling.compiler import compile_revision
+from congruo.rulesets.identity import seals
+from congruo.rulesets.identity.changes import Change, changes
+from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Library, Revision, RuleSet
+
+
+class Chapter(NamedTuple):
+    """`provisions` are those of the rule set's own register, and `borrowed` those that it cites in others."""
+
+    ruleset: RuleSet
+    revisions: list[Revision]
+    register: Map
+    provisions: list[Provision]
+    borrowed: list[Provision]
+    readings: list[Wording]
+    definitions: list[Wording]
+    digests: dict[str, str]
+    amendments: dict[str, list[Change]]
+    seals: dict[str, str]
+
+
+def book(library: Library, examples: Sequence[Example]) -> str:
+    rulesets = [library.ruleset(name) for name in library.names]
+    for ruleset in rulesets:
+        for revision in ruleset.revisions.values():
+            compile_revision(library, revision)  # nobody is asked to sign rules that cannot run
+    worded = {ruleset: wordings(_in_order(ruleset)) for ruleset in rulesets}
+    listed = scenarios(examples)
+    cited = provisions(library, (each for own in worded.values() for each in own), listed)
+    chapters = [_chapter(library, ruleset, own, cited) for ruleset, own in worded.items()]
+    styles, scripts = ["page.css", "book.css"], ["dom.js", "panel.js"]
+    return render("book.html", library, styles, scripts, chapters=chapters, scenarios=listed, history=history)
+
+
+def _chapter(library: Library, ruleset: RuleSet, own: list[Wording], cited: dict[str, Provision]) -> Chapter:
+    register, ids = library.register(ruleset.name), {id for each in own for id in each.entry.cites}
+    return Chapter(
+        ruleset=ruleset,
+        revisions=_in_order(ruleset),
+        register=register,
+        provisions=[cited[id] for id in register.section("clauses")],
+        borrowed=[each for id, each in cited.items() if id in ids and id not in register.section("clauses")],
+        readings=[each for each in own if each.entry.kind == "reading" or each.entry.reading],
+        definitions=[each for each in own if not each.entry.cites],
+        digests={path: digest for path, digest in library.digests().items() if path.startswith(f"{ruleset.name}/")},
+        amendments={id: _amendments(ruleset, revision) for id, revision in ruleset.revisions.items()},
+        seals={id: seals.state(library, revision) for id, revision in ruleset.revisions.items()},
+    )
+
+
+def _in_order(ruleset: RuleSet) -> list[Revision]:
+    """By their dates, and then those that are used only on request."""
+    return sorted(ruleset.revisions.values(), key=lambda revision: not revision.days)
+
+
+def history(library: Library, provision: Provision) -> dict[str, list[tuple[Revision, str]]]:
+    """For each rule set that cites a clause, what each of its revisions did to the entries that do."""
+    found = {}
+    for name in dict.fromkeys(each.revisions[0].ruleset for each in provision.wordings):
+        revisions = {str(each.id): each for each in _in_order(library.ruleset(name))}
+        cited = {id: {each.entry for each in provision.wordings if r in each.revisions} for id, r in revisions.items()}
+        found[name] = [(r, _change(cited, id, r.header.get("amends"))) for id, r in revisions.items()]
+    return found
+
+
+def _change(cited: dict[str, set[Entry]], id: str, amends: str | None) -> str:
+    if not cited[id]:
+        return "not cited"
+    if not amends or not cited[amends]:
+        return "encoded"
+    return f"as {amends}" if cited[id] == cited[amends] else f"differs from {amends}"
+
+
+def _amendments(ruleset: RuleSet, revision: Revision) -> list[Change]:
+    amends = revision.header.get("amends")
+    return changes(meaning(ruleset.revision(amends)), meaning(revision)) if amends else []

@@ -1,0 +1,69 @@
+"""A template to one file that needs nothing else, and that a browser lets do nothing else."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from importlib.resources import files
+from itertools import groupby
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from congruo.output.manifest import installed
+from congruo.rulesets.loading.library import Clause, Library
+
+FORMAT = 1
+
+
+def render(
+    template: str, library: Library | None, styles: Sequence[str], scripts: Sequence[str], **context: Any
+) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "count": "{:,}".format,
+        "data": lambda value: Markup(as_data(value)),
+        "by_document": lambda ids: _by_document(ids, library.clauses if library else {}),
+        "by_header": _by_header,
+        "words": lambda name: name.replace("_", " "),
+    }
+    style, script = _assets(styles), _assets(scripts)
+    policy = f"default-src 'none'; img-src data:; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
+    return environment.get_template(template).render(
+        style=Markup(style),
+        script=Markup(script),
+        policy=policy,
+        format=FORMAT,
+        version=installed("congruo"),
+        library=library,
+        **context,
+    )
+
+
+def as_data(value: object) -> str:
+    """JSON that can neither end the element that holds it nor be mangled in the post."""
+    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _by_document(ids: Sequence[str], clauses: Mapping[str, Clause]) -> list[list[Clause]]:
+    known = (clauses[id] for id in ids if id in clauses)
+    return [list(group) for _, group in groupby(known, key=lambda clause: clause.document)]
+
+
+def _by_header(rows: Iterable[Mapping[str, str]]) -> list[tuple[tuple[str, ...], list[list[str]]]]:
+    return [(header, [list(row.values()) for row in group]) for header, group in groupby(rows, key=tuple)]
+
+
+def _assets(names: Sequence[str]) -> str:
+    return "\n".join(files(__package__).joinpath("assets", name).read_text(encoding="utf-8") for name in names)
+
+
+def _digest(text: str) -> str:
+    return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()

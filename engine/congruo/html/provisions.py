@@ -1,0 +1,119 @@
+"""What stands beside each clause: the entries of the revisions that cite it, and the scenarios tagged with it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from congruo.authoring.scenarios.features import Example
+from congruo.language.source import Text
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Clause, Library, Revision
+
+_SECTIONS = {
+    "uses": "use",
+    "parameters": "parameter",
+    "readings": "reading",
+    "calendars": "calendar",
+    "inputs": "input",
+    "tables": "table",
+    "refusals": "refusal",
+    "warnings": "warning",
+    "notes": "note",
+    "outputs": "output",
+    "findings": "finding",
+}
+_PARTS = {"links": "link", "rows": "row", "first": "code", "every": "code"}
+_PROSE = ("cites", "says", "reading")
+
+
+class Entry(NamedTuple):
+    """One named part of a revision. A code or a written row with no clauses of its own has its owner's."""
+
+    kind: str
+    name: str
+    cites: tuple[str, ...]
+    says: str
+    reading: str
+    fields: tuple[tuple[str, str], ...]
+
+
+class Wording(NamedTuple):
+    """An entry, and the revisions of one rule set in which it reads so."""
+
+    entry: Entry
+    revisions: list[Revision]
+
+
+@dataclass
+class Provision:
+    """`scenarios` are positions in the page's list of them."""
+
+    clause: Clause
+    wordings: list[Wording] = field(default_factory=list)
+    scenarios: list[int] = field(default_factory=list)
+
+
+def entries(revision: Revision) -> Iterator[Entry]:
+    text = revision.text
+    for table in text.section("rules"):
+        for name in (rules := text.section("rules").section(table)):
+            yield from _entries("rule", f"{table}.{name}", rules.section(name))
+    for section, kind in _SECTIONS.items():
+        for name in text.section(section):
+            yield from _entries(kind, name, text.section(section).section(name))
+    if "replay" in text:
+        yield from _entries("plan", "replay", text.section("replay"))
+
+
+def wordings(revisions: Iterable[Revision]) -> list[Wording]:
+    """Each distinct wording once, with those of one entry next to each other."""
+    found: dict[tuple[str, str, str], dict[Entry, list[Revision]]] = {}
+    for revision in revisions:
+        for entry in entries(revision):
+            found.setdefault((revision.ruleset, entry.kind, entry.name), {}).setdefault(entry, []).append(revision)
+    return [Wording(*item) for each in found.values() for item in each.items()]
+
+
+def scenarios(examples: Iterable[Example]) -> list[list[Example]]:
+    """An outline's rows together, and every other scenario alone."""
+    found: dict[tuple[str, str], list[Example]] = {}
+    for example in examples:
+        found.setdefault((example.file, example.heading), []).append(example)
+    return list(found.values())
+
+
+def provisions(library: Library, worded: Iterable[Wording], listed: Sequence[list[Example]]) -> dict[str, Provision]:
+    found = {str(id): Provision(clause) for id, clause in library.clauses.items()}
+    for wording in worded:
+        for id in found.keys() & wording.entry.cites:
+            found[id].wordings.append(wording)
+    for number, rows in enumerate(listed):
+        for id in found.keys() & {id for row in rows for id in row.clauses}:
+            found[id].scenarios.append(number)
+    return found
+
+
+def _entries(kind: str, name: str, entry: Map, inherited: tuple[str, ...] = ()) -> Iterator[Entry]:
+    cites = tuple(map(str, entry.names("cites"))) or inherited
+    fields: list[tuple[str, str]] = []
+    for key, value in entry.items():
+        if key in _PARTS and isinstance(value, Map):
+            fields += [(f"{key} of" if _PARTS[key] == "code" else key, ", ".join(value))] if value else []
+        elif key in ("columns", "choices") and isinstance(value, Map):
+            fields += [(each, _flat(value[each])) for each in value]
+        elif key not in (*_PROSE, "aliases"):
+            fields.append((key, _flat(value)))
+    yield Entry(kind, str(name), cites, _flat(entry.get("says", "")), _flat(entry.get("reading", "")), tuple(fields))
+    for field_name, part in _PARTS.items():
+        for each, value in entry.section(field_name).items():
+            if value:
+                body = value if isinstance(value, Map) else Map({Text.loose("one"): value})
+                yield from _entries(
+                    part, f"{name}{'.' if part == 'link' else ': '}{each}", body, cites * (part != "link")
+                )
+
+
+def _flat(value: object) -> str:
+    if isinstance(value, Map):
+        return "; ".join(f"{key}: {_flat(each)}" for key, each in value.items() if key != "aliases")
+    return ", ".join(map(_flat, value)) if isinstance(value, list) else " ".join(str(value).split())

@@ -1,0 +1,133 @@
+"""The rows of each result table that a page holds: every exception first, then the rest, as far as there is room."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain, zip_longest
+from typing import Any, TypeVar
+
+import polars as pl
+
+from congruo.evaluation.columns.indexes import pick
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.runs.outputs import INDEX, SIZE, output_order
+from congruo.evaluation.runs.run import Run
+from congruo.html.page import as_data
+from congruo.language.values import plain_column
+from congruo.rulesets.model import Program
+from congruo.system import shell
+
+ROWS, BYTES = 10_000, 3_000_000
+"""The most rows of one table, and the most bytes of all tables' cells."""
+
+T = TypeVar("T")
+
+
+@dataclass
+class Sheet:
+    """The part of one result table that a page holds.
+
+    `rows` and `keys` go by a row's number in the whole table. `keys` are as `explain` takes them.
+
+    `lead` is the column whose trace best explains a row.
+    """
+
+    name: str
+    says: str
+    total: int
+    columns: list[dict[str, Any]]
+    lead: str | None
+    rows: dict[int, list[str]]
+    keys: dict[int, str] = field(default_factory=dict)
+    passed: int = 0
+
+    def place(self, evaluation: Evaluation) -> dict[int, int]:
+        """Take in the next batch. Gives, for each row that is kept from it, the row of the table behind the output."""
+        if not (output := evaluation.program.outputs.get(self.name)):
+            return {}
+        first, size, zone = self.passed, evaluation.size(output.table), evaluation.program.zone
+        self.passed += size
+        numbers = [number for number in self.rows if first <= number < self.passed]
+        if not numbers:
+            return {}
+        index = pl.Series([number - first for number in numbers], dtype=pl.UInt32)
+        order = output_order(evaluation, output)
+        index = index if order is None else pick(order, index)
+        rows, keys = evaluation.rows(output.table).take(index), evaluation.program.keys[output.table]
+        words = [(f"{name}=" + plain_column(rows.evaluate(key), zone).fill_null("")) for name, key in keys.items()]
+        self.keys |= {number: shell.join(each) for number, *each in zip(numbers, *words, strict=True)}
+        return dict(zip(numbers, index, strict=True))
+
+
+def ranking(run: Run, finding: str) -> list[int]:
+    """A finding's rows in its output, the largest first."""
+    found = run.found[finding]
+    if found[SIZE].dtype != pl.Null:
+        found = found.lazy().sort(SIZE, INDEX, descending=[True, False], nulls_last=True).head(ROWS).collect()
+    return found[INDEX].head(ROWS).to_list()
+
+
+def in_turns(lists: Iterable[Iterable[T]]) -> Iterator[T]:
+    """The first of each, then the second of each, so that a long list does not crowd out a short one."""
+    return (item for item in chain.from_iterable(zip_longest(*lists)) if item is not None)
+
+
+def sheets(run: Run, rankings: dict[str, list[int]]) -> dict[str, Sheet]:
+    found, room = {}, BYTES
+    for left, name in enumerate(sorted(run.tables, key=run.tables.height)):
+        exceptions = in_turns(rows for finding, rows in rankings.items() if run.findings[finding].output == name)
+        wanted = list(dict.fromkeys([*exceptions, *range(min(run.tables.height(name), ROWS))]))[:ROWS]
+        table = run.tables.take(name, pl.Series(wanted, dtype=pl.UInt32))
+        rows, share = {}, room // (len(run.tables) - left)
+        for number, cells in zip(wanted, texts(table, run.ruleset.zone), strict=True):
+            if (size := len(as_data(cells))) > share:
+                break
+            rows[number], share, room = cells, share - size, room - size
+        outputs = [batch.program.outputs[name] for batch in run.batches if name in batch.program.outputs]
+        says = outputs[-1].note.says if outputs else "What was assumed, or looks wrong."
+        described = columns(run, name, table)
+        leads = [finding.explain for finding in run.findings.values() if finding.output == name]
+        leads += [column["name"] for column in reversed(described) if column["derived"]]
+        leads += list(outputs[-1].columns)[-1:] if outputs else []
+        lead = next(iter(leads), None)
+        found[name] = Sheet(name, says, run.tables.height(name), described, lead, dict(sorted(rows.items())))
+    return {name: found[name] for name in run.tables}
+
+
+def columns(run: Run, output: str, table: pl.DataFrame) -> list[dict[str, Any]]:
+    """A column is `derived` if a rule gives it. Days of different revisions can bring it more than one unit."""
+    programs = [batch.program for batch in run.batches if output in batch.program.outputs]
+    found = []
+    for name, dtype in table.schema.items():
+        refs = [(each, each.outputs[output].columns.get(name)) for each in programs]
+        units = dict.fromkeys(ref.type.symbol for _, ref in refs if ref)
+        unit = " or ".join(filter(None, units))
+        if len(units) > 1:
+            unit += ", by revision"
+        kind = "number" if dtype.is_numeric() else "time" if dtype == pl.Datetime else "text"
+        found.append(
+            {
+                "name": name,
+                "kind": "clauses" if name == "clauses" else kind,
+                "unit": unit,
+                "derived": any(_is_derived(program, output, name) for program, ref in refs if ref),
+            }
+        )
+    return found
+
+
+def texts(table: pl.DataFrame, zone: str) -> list[list[str]]:
+    """Exact text. The numbers of a column get as many places as the longest needs, so that they line up."""
+    shown = []
+    for column in table:
+        text = plain_column(column, zone)
+        if column.dtype == pl.Decimal:
+            places = max((len(each.partition(".")[2]) for each in text.drop_nulls()), default=0)
+            text = column.cast(pl.Decimal(38, places)).cast(pl.String)
+        shown.append((text.str.replace("T", " ") if column.dtype == pl.Datetime else text).fill_null(""))
+    return [list(row) for row in zip(*shown, strict=True)]
+
+
+def _is_derived(program: Program, output: str, name: str) -> bool:
+    table = program.outputs[output].table
+    ref = program.visible(table)[name]
+    return name not in program.keys[table] and program.columns[ref.table, str(ref.column)].body is not None

@@ -1,0 +1,129 @@
+"""The traces that a page holds. Each text and each subtree is stored once, and a budget decides when to stop."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.runs.run import Run
+from congruo.html.page import as_data
+from congruo.html.sheets import Sheet, in_turns
+from congruo.trace import Trace, Tracer
+
+TRACES, BYTES = 6_000, 8_000_000
+
+WORK = 60_000
+"""Counted in steps and not in seconds, so that the same run gives the same page on any machine."""
+
+COLUMN_ROWS, TURN_ROWS, TERMS = 5_000, 12, 3
+"""What costs about as much as one step: input rows read as columns, or again for a queue's turn; terms of a sum."""
+
+FIELDS = (
+    "kind",
+    "name",
+    "key",
+    "value",
+    "remark",
+    "says",
+    "formula",
+    "worked",
+    "reading",
+    "clauses",
+    "source",
+    "state",
+    "revisions",
+)
+
+
+class Target(NamedTuple):
+    output: str
+    row: int
+    column: str
+
+
+def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[int]]) -> list[Target]:
+    """In order of need: the largest exceptions, one outcome of every other row, and then the remaining cells."""
+    exceptions = []
+    for name, rows in rankings.items():
+        finding = run.findings[name]
+        table = run.tables.take(finding.output, pl.Series(rows, dtype=pl.UInt32))
+        reasons = list(table[finding.why].arg_unique()) if finding.why else []
+        first = [*rows[:5], *(rows[n] for n in reasons[:20])]
+        exceptions.append([Target(finding.output, row, finding.explain) for row in dict.fromkeys([*first, *rows])])
+    leading, others = [], []
+    for name, sheet in sheets.items():
+        derived = [column["name"] for column in sheet.columns if column["derived"]]
+        leading.append([Target(name, row, sheet.lead) for row in sheet.rows if sheet.lead])
+        others.append([Target(name, row, each) for row in sheet.rows for each in derived])
+    wanted = dict.fromkeys([*in_turns(exceptions), *in_turns(leading), *in_turns(others)])
+    return [target for target in wanted if target.row in sheets[target.output].rows]
+
+
+def _cost(trace: Trace, rows: int) -> int:
+    """A queue's turn goes through much of the input again, and a long sum through the terms that it does not show."""
+    steps = list(trace.walk())
+    unshown = sum(int(re.sub(r"\D", "", step.name.partition("more")[0]) or 0) for step in steps if step.kind == "more")
+    has_turn = any(step.kind == "turn" for step in steps)
+    return len(steps) + rows // (TURN_ROWS if has_turn else COLUMN_ROWS) + unshown // TERMS
+
+
+class Traces:
+    """A step is the numbers of its texts, in the order of FIELDS, followed by the numbers of its children."""
+
+    def __init__(self, wanted: list[Target]) -> None:
+        self.roots: dict[Target, int] = {}
+        self._wanted, self._waiting = wanted[:TRACES], len(wanted[:TRACES])
+        self._all = len(wanted)
+        self._texts: dict[str, int] = {"": 0}
+        self._steps: dict[tuple[int, ...], int] = {}
+        self._work = self._bytes = 0
+
+    @property
+    def complete(self) -> bool:
+        return len(self.roots) == self._all
+
+    def add(self, evaluation: Evaluation, places: Mapping[str, Mapping[int, int]]) -> None:
+        """Trace one batch's outcomes, on its share of what is left of the budget."""
+        program = evaluation.program
+        here = [target for target in self._wanted if target.row in places[target.output]]
+        share = len(here) / max(self._waiting, 1)
+        work, size = self._work + (WORK - self._work) * share, self._bytes + (BYTES - self._bytes) * share
+        self._waiting -= len(here)
+        rows, progress = sum(map(evaluation.size, program.inputs)), evaluation.options.progress
+        visible = {name: program.visible(output.table) for name, output in program.outputs.items()}
+        for target in here:
+            if self._work >= work or self._bytes >= size:
+                break
+            if ref := visible[target.output].get(target.column):
+                trace = Tracer(evaluation).trace(ref, places[target.output][target.row])
+                self.roots[target] = self._store(trace, {}, evaluation)
+                self._work += _cost(trace, rows)
+                if progress and len(self.roots) % 20 == 0:
+                    progress("traces", len(self.roots), len(self._wanted))
+
+    def rows(self, output: str, column: str | None = None) -> set[int]:
+        """The rows that have a trace: of this column, or of any."""
+        return {target.row for target in self.roots if target.output == output and column in (None, target.column)}
+
+    def data(self) -> dict[str, Any]:
+        return {"fields": FIELDS, "texts": list(self._texts), "steps": list(self._steps)}
+
+    def _store(self, trace: Trace, above: dict[str, str], evaluation: Evaluation) -> int:
+        own = {
+            "key": ", ".join(f"{name} {value}" for name, value in trace.key.items() if above.get(name, "") != value),
+            "clauses": ";".join(clause.id for clause in trace.clauses),
+            "source": trace.source,
+            "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
+            "revisions": "; ".join(trace.revisions),
+        }
+        texts = [own[name] if name in own else getattr(trace, name) for name in FIELDS]
+        children = [self._store(child, above | trace.key, evaluation) for child in trace.children]
+        return self._number(self._steps, (*(self._number(self._texts, text) for text in texts), *children))
+
+    def _number(self, known: dict[Any, int], item: str | Iterable[int]) -> int:
+        if item not in known:
+            known[item] = len(known)
+            self._bytes += len(as_data(item)) + 1
+        return known[item]

@@ -1,0 +1,52 @@
+"""`run.json`: what a run rests on. It holds nothing from the machine's clock, so equal runs give equal bytes."""
+
+from dataclasses import asdict
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from congruo.evaluation.runs.run import Run
+from congruo.language.values import plain
+from congruo.version import VERSION
+
+FORMAT = 1
+
+
+def manifest(run: Run) -> dict[str, Any]:
+    libraries = ["congruo", "polars", "tzdata"]
+    if run.calendars:
+        libraries.append("holidays")
+    return {
+        "format": FORMAT,
+        "ruleset": run.ruleset.name,
+        "at": plain(run.options.at, run.ruleset.zone) or None,
+        "forced_revision": run.options.revision,
+        "revisions": [
+            {
+                "ruleset": revision.ruleset,
+                "revision": str(revision.id),
+                "sourced": revision.sourced,
+                "days": [str(day) for b in run.batches if revision in b.program.revisions for day in b.days],
+            }
+            for revision in run.revisions
+        ],
+        "readings": run.readings,
+        "conventions": asdict(run.snapshot.conventions),
+        "calendars": run.calendars,
+        "notes": run.notes,
+        "rows": {name: run.tables.height(name) for name in run.tables},
+        "findings": {name: len(rows) for name, rows in run.found.items()},
+        "versions": {name: installed(name) for name in libraries},
+        "rules_from": run.library.rules_from,
+        "rules": run.library.digests(),
+        "inputs": run.snapshot.digests(),
+    }
+
+
+def installed(name: str) -> str:
+    """A package's version. Our own comes from the code that is running, since a checkout's metadata can be stale."""
+    if name == "congruo":
+        return VERSION
+    try:
+        return version(name)
+    except PackageNotFoundError:
+        return "unknown"

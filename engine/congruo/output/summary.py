@@ -1,0 +1,153 @@
+"""A run on one screen: what changed and why, what was assumed, and which rules said so."""
+
+from textwrap import wrap
+
+import polars as pl
+
+from congruo.evaluation.replays.history import CHECK
+from congruo.evaluation.runs.outputs import INDEX, SIZE, UNIT
+from congruo.evaluation.runs.run import Run
+from congruo.language.tree import Ref
+from congruo.language.values import plain
+from congruo.output.terminal import Line, clipped, origin, table_lines
+from congruo.rulesets.model import Cases, Finding
+from congruo.trace.tree import cited
+
+HEIGHT, WIDTH = 22, 100
+
+
+def summary(run: Run) -> list[Line]:
+    """Example rows go first when space runs out, then the lines of reasons."""
+    findings = [(name, run.findings[name]) for name, rows in run.found.items() if len(rows)]
+    tail = [*_warnings(run), *_basis(run)]
+    reasons = {name: reasons_of(run, name) for name, _ in findings}
+    lines: list[Line] = []
+    for first, others, listed in [
+        (8, 4, 6),
+        (5, 3, 6),
+        (3, 2, 5),
+        (5, 0, 5),
+        (3, 0, 4),
+        (2, 0, 4),
+        (0, 0, 4),
+        (0, 0, 0),
+    ]:
+        lines = [_title(run)]
+        for n, (name, finding) in enumerate(findings):
+            lines += _finding(run, name, finding, reasons[name], listed, others if n else first)
+        lines += (_history(run) if "history" in run.tables and not run.found else _all_clear(run)) + tail
+        if len(lines) <= HEIGHT:
+            break
+    return lines
+
+
+def largest(run: Run, name: str, count: int) -> pl.DataFrame:
+    """A finding's first rows in its output: by size, if it has one."""
+    found = run.found[name]
+    ranked = found if found[SIZE].dtype == pl.Null else found.top_k(count, by=[SIZE, INDEX], reverse=[False, True])
+    ranked = ranked if ranked is found else ranked.sort(SIZE, INDEX, descending=[True, False])
+    return run.tables.take(run.findings[name].output, ranked[INDEX].head(count))
+
+
+def headline(run: Run, name: str) -> str:
+    finding, found = run.findings[name], run.found[name]
+    total = run.tables.height(finding.output)
+    text = f"{len(found):,} of {total:,} {finding.note.says}"
+    sizes = [
+        f"{plain(part[SIZE].sum(), run.ruleset.zone)} {unit}".rstrip()
+        for (unit,), part in found.drop_nulls().group_by(UNIT, maintain_order=True)
+    ]
+    return f"{text} ({' and '.join(sizes)} in all)" if sizes else text
+
+
+def reasons_of(run: Run, name: str) -> list[tuple[str, int, list[str]]]:
+    """Each code of a finding's `why`, with how many rows have it and the clauses that the code cites."""
+    finding = run.findings[name]
+    if not finding.why:
+        return []
+    counts: dict[str, int] = {}
+    whys = run.tables.take(finding.output, run.found[name][INDEX], [finding.why]).to_series()
+    for value, count in whys.value_counts().rows():
+        for code in plain(value, run.ruleset.zone).split(";"):
+            counts[code] = counts.get(code, 0) + count
+    cites: dict[str, dict[str, None]] = {}
+    for program in (batch.program for batch in run.batches if finding.output in batch.program.outputs):
+        output = program.outputs[finding.output]
+        for ref in (output.columns.get(finding.why), *output.clauses):
+            if isinstance(ref, Ref) and isinstance(body := program.columns[ref.table, str(ref.column)].body, Cases):
+                for case in body.cases:
+                    cites.setdefault(case.note.name, {}).update(dict.fromkeys(case.note.cites))
+    ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
+    return [(code, count, list(cites.get(code, ()))) for code, count in ranked]
+
+
+def _title(run: Run) -> Line:
+    days = sorted(day for batch in run.batches for day in batch.days)
+    parts = [f"{run.ruleset.name}: {run.ruleset.manifest['title']}"]
+    parts += [f"{days[0]} to {days[-1]}" if days[1:] else str(days[0])] if days else []
+    parts += [f"at {plain(run.options.at, run.ruleset.zone)}"] if run.options.at else []
+    return Line(", ".join(parts), "quiet")
+
+
+def _finding(
+    run: Run, name: str, finding: Finding, reasons: list[tuple[str, int, list[str]]], listed: int, rows: int
+) -> list[Line]:
+    lines = [Line(headline(run, name), "heading")]
+    if len(reasons) <= listed and any(cites for _, _, cites in reasons):
+        for code, count, cites in reasons:
+            citations = cited([run.library.clauses[id] for id in cites])
+            lines.append(Line(clipped(f"  {count:>{len(f'{reasons[0][1]:,}')},} {code:<22} {citations}", WIDTH + 20)))
+    elif reasons:
+        counts = ", ".join(f"{count:,} {code}" for code, count, _ in reasons)
+        lines = [Line(clipped(f"{lines[0].text}: {counts}", WIDTH + 20), "heading")]
+    return lines + (table_lines(largest(run, name, rows)[list(finding.show)], run.ruleset.zone, "    ") if rows else [])
+
+
+def _history(run: Run) -> list[Line]:
+    """A replay: how much each check changed."""
+    history, plan = run.tables["history"], run.batches[-1].program.replay
+    counts = history.group_by(CHECK, maintain_order=True).agg(changes=pl.len())
+    clauses = cited([run.library.clauses[id] for id in plan.note.cites]) if plan else ""
+    return [
+        Line(f"{len(history):,} rows of history, from {len(counts):,} checks that changed something", "heading"),
+        Line(f"  {clauses}"),
+        *table_lines(counts.head(6), run.ruleset.zone, "    "),
+        *[Line(f"    and {len(counts) - 6:,} more")] * (len(counts) > 6),
+    ]
+
+
+def _all_clear(run: Run) -> list[Line]:
+    lines = [
+        Line(f"0 of {run.tables.height(finding.output):,} {finding.note.says}", "heading")
+        for name, finding in run.findings.items()
+        if name in run.found and finding.strict and not len(run.found[name]) and run.tables.height(finding.output)
+    ]
+    sizes = ", ".join(f"{run.tables.height(name):,} {name}" for name in run.tables if run.tables.height(name))
+    return (
+        lines
+        if lines or any(map(len, run.found.values()))
+        else [Line(f"Nothing to report: {sizes or 'no rows'}.", "heading")]
+    )
+
+
+def _warnings(run: Run) -> list[Line]:
+    groups = run.tables["warnings"].group_by("code", maintain_order=True).agg(pl.len(), pl.first("message")).rows()
+    texts = [f"WARNING {code}{f' ({count:,} times)' * (count > 1)}: {message}" for code, count, message in groups[:3]]
+    texts += [f"WARNING also: {', '.join(code for code, _, _ in groups[3:])}"] if groups[3:] else []
+    return [Line(line, "warning") for text in texts for line in _wrapped(text)]
+
+
+def _basis(run: Run) -> list[Line]:
+    notes = run.notes[:2] + [f"{len(run.notes) - 2:,} more notes are in run.json."] * (len(run.notes) > 2)
+    readings = "".join(f"; {name}={choice}" for name, choice in run.readings.items())
+    rules = f"{origin(run.library)}: {', '.join(revision.label for revision in run.revisions)}{readings}."
+    return [Line(line) for note in notes for line in _wrapped(f"Note: {note}")] + [
+        Line(line, "quiet")
+        for line in wrap(rules, WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+    ]
+
+
+def _wrapped(text: str) -> list[str]:
+    return wrap(
+        clipped(text, 1000), WIDTH, subsequent_indent="  ", max_lines=3, placeholder=" …", break_on_hyphens=False
+    )

@@ -1,0 +1,177 @@
+"""Tables as the sheets of one Excel workbook."""
+
+import io
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import cache
+from itertools import chain, count
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from congruo.errors import Cell, Problem, UsageError
+from congruo.evaluation.runs.outputs import INDEX
+from congruo.evaluation.runs.results import Tables
+from congruo.evaluation.runs.run import Run
+from congruo.language.values import Value, plain, plain_column, time_zone
+from congruo.output.publishing import Writer
+
+# What Excel holds.
+MAX_ROWS = 1_048_575  # under a header
+MAX_TEXT = 32_767  # characters in a cell
+MAX_NAME = 31  # characters in a sheet's name
+DIGITS = 15  # of a number
+
+_HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"}
+_MARKED = {"bg_color": "#FFE8B3"}
+_KEPT_AS_TEXT = {"num_format": "@", "italic": True, "align": "right"}
+_OTHER_FORMATS = "Write csv or parquet, or run on fewer days."
+
+
+def run_workbook_writer(run: Run) -> Writer:
+    marked: dict[str, list[pl.Series]] = {}
+    facts = [("rule set", run.ruleset.name), ("at", plain(run.options.at, run.ruleset.zone))]
+    facts += [("revision", f"{each.ruleset} {each.id} ({each.sourced})") for each in run.revisions]
+    facts += [("reading", f"{name} = {choice}") for name, choice in run.readings.items()]
+    facts += [("note", note) for note in run.notes]
+    for name, finding in run.findings.items():
+        if finding.strict and name in run.found:
+            marked.setdefault(finding.output, []).append(run.found[name][INDEX])
+            facts.append((f"shaded in {finding.output}", f"{finding.note.says}: {len(run.found[name]):,}"))
+    rows = {name: pl.concat(parts) for name, parts in marked.items()}
+    return workbook_writer(run.tables, run.ruleset.zone, rows, [fact for fact in facts if fact[1]])
+
+
+def workbook_writer(
+    tables: Tables, zone: str, marked: Mapping[str, pl.Series] | None = None, facts: Sequence[tuple[str, str]] = ()
+) -> Writer:
+    """`marked` has the numbers, from 0, of each table's rows to shade. `facts` go on a last sheet, `about`."""
+    for name in tables:
+        if (height := tables.height(name)) > MAX_ROWS:
+            message = f"The table `{name}` has {height:,} rows, and a sheet holds {MAX_ROWS:,}."
+            raise UsageError(Problem("too-large", message, hint=_OTHER_FORMATS))
+
+    def fill(book: _Book) -> None:
+        for name in tables:
+            book.add(name, tables.parts(name), set((marked or {}).get(name, ())))
+        inexact = [("in italics, as text", f"{column}: Excel would change these values") for column in book.inexact]
+        if about := [*facts, *inexact]:
+            book.add("about", [pl.DataFrame(about, schema=["item", "value"], orient="row")], set())
+
+    def write(path: Path) -> None:
+        packed = io.BytesIO()  # on a full disk, a zip left open would print a traceback when it is collected
+        # After a failure the sheets' files are still open, and Windows cannot remove those.
+        with tempfile.TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch:
+            workbook = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+            workbook.set_properties({"created": datetime(2000, 1, 1)})  # equal runs give equal bytes
+            fill(_Book(workbook, zone))
+            try:
+                workbook.close()
+            except FileCreateError as failure:
+                raise failure.args[0] from None
+        path.write_bytes(packed.getbuffer())
+
+    return write
+
+
+@dataclass
+class _Book:
+    workbook: Any
+    zone: str
+    inexact: dict[str, None] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.style = cache(self._style)
+
+    def add(self, name: str, parts: Iterable[pl.DataFrame], marked: set[int]) -> None:
+        sheet, row = self.workbook.add_worksheet(self._free_name(name)), 0
+        for part in parts:
+            if not row:
+                self._head(sheet, part)
+            columns = part.columns
+            for values in part.iter_rows():
+                is_marked = row in marked
+                row += 1
+                for n, value in enumerate(values):
+                    if not self._write(sheet, row, n, value, is_marked):
+                        self.inexact[f"{name}.{columns[n]}"] = None
+            sheet.autofilter(0, 0, row, part.width - 1)
+            _check_texts(name, part, row - len(part))
+
+    def _free_name(self, name: str) -> str:
+        taken = {"history", *(sheet.name.lower() for sheet in self.workbook.worksheets())}  # Excel reserves History
+        suffixes = chain(["", "_"], (f"_{n}" for n in count(2)))
+        names = (name[: MAX_NAME - len(suffix)] + suffix for suffix in suffixes)
+        return next(each for each in names if each.lower() not in taken)
+
+    def _head(self, sheet: Any, part: pl.DataFrame) -> None:
+        header = self.workbook.add_format(_HEADER)
+        for n, column in enumerate(part):
+            texts = plain_column(column, self.zone) if column.dtype != pl.Decimal else column.cast(pl.String)
+            longest = max(texts.str.len_chars().top_k(1).drop_nulls(), default=0)
+            sheet.set_column(n, n, min(max(len(column.name) + 4, longest * 1.15 + 3), 100))
+            sheet.write_string(0, n, column.name, header)
+        sheet.freeze_panes(1, 0)
+
+    def _write(self, sheet: Any, row: int, column: int, value: Value, is_marked: bool) -> bool:
+        """False where a number, date or time had to be written as text."""
+        if value is None:
+            if is_marked:
+                sheet.write_blank(row, column, None, self.style("General", True))
+        elif isinstance(value, str | bool | timedelta):
+            _write_text(sheet, row, column, plain(value, self.zone), self.style("@", is_marked))
+        elif isinstance(value, date) and (form := _date_format(value, self.zone)):
+            local = (
+                value.astimezone(time_zone(self.zone)).replace(tzinfo=None) if isinstance(value, datetime) else value
+            )
+            sheet.write_datetime(row, column, local, self.style(form, is_marked))
+        elif isinstance(value, int | Decimal) and _fits_a_double(text := plain(value, self.zone)):
+            places = len(text.partition(".")[2])
+            form = "General" if len(text) <= 10 and places <= 4 else f"0.{'0' * places}".rstrip(".")
+            sheet.write_number(row, column, Decimal(text), self.style(form, is_marked))
+        else:
+            sheet.write_string(row, column, plain(value, self.zone), self.style(None, is_marked))
+            return False
+        return True
+
+    def _style(self, form: str | None, is_marked: bool) -> Any:
+        look = _KEPT_AS_TEXT if form is None else {"num_format": form}
+        return self.workbook.add_format({**look, **(_MARKED if is_marked else {})})
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # some versions of XlsxWriter take this for their own markup
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
+
+
+def _fits_a_double(number: str) -> bool:
+    return len(number) <= DIGITS or len(number.replace(".", "").strip("-0")) <= DIGITS
+
+
+def _date_format(value: date, zone: str) -> str | None:
+    """A cell has no time zone, so its format shows the offset. None where a cell could not tell the value."""
+    if value.year <= 1900:
+        return None
+    if not isinstance(value, datetime):
+        return "yyyy-mm-dd"
+    local = value.astimezone(time_zone(zone))
+    if local.microsecond or local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset():
+        return None
+    return f'yyyy-mm-dd hh:mm:ss" {local.isoformat()[19:]}"'
+
+
+def _check_texts(name: str, part: pl.DataFrame, before: int) -> None:
+    for column in part.select(pl.col(pl.String)):
+        for index in (column.str.len_bytes() > MAX_TEXT).arg_true():
+            if len(column[index].encode("utf-16-le")) // 2 > MAX_TEXT:
+                message = f"This text is longer than the {MAX_TEXT:,} characters that a workbook's cell holds."
+                place = Cell(name, before + index + 2, column.name)
+                raise UsageError(Problem("too-large", message, place, "Write csv, json or parquet."))

@@ -1,1 +1,0 @@
-"""Results to the terminal, to files and to HTML."""

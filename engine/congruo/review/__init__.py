@@ -1,1 +1,0 @@
-"""Reviewing rules and their outcomes."""

@@ -1,1 +1,0 @@
-"""Revisions as texts: their meaning, differences, seals, lint and amendment."""

@@ -1,1 +1,0 @@
-"""Gherkin scenarios: the steps, running them, and what they reach."""

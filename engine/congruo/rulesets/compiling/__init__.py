@@ -1,0 +1,1 @@
+"""A consolidated revision to a checked program."""

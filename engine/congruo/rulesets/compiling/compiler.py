@@ -1,0 +1,233 @@
+"""A consolidated revision to a checked program. Every mistake is reported, each once."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
+from functools import partial
+from typing import Any
+
+from congruo.errors import RuleError, suggest
+from congruo.language.source import Span, Text, error
+from congruo.language.tree import Global, Node
+from congruo.language.types import TIME, Type
+from congruo.rulesets.compiling import results
+from congruo.rulesets.compiling.graph import Graph
+from congruo.rulesets.compiling.links import link_of
+from congruo.rulesets.compiling.module import Module, require, shaped
+from congruo.rulesets.compiling.queues import analysed, queue_of
+from congruo.rulesets.compiling.rules import column_of
+from congruo.rulesets.compiling.scope import GLOBALS, Scope
+from congruo.rulesets.compiling.shapes import Shape, like, shape_of
+from congruo.rulesets.compiling.tables import TableBuilder
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.loading.schema import position
+from congruo.rulesets.loading.uses import modules
+from congruo.rulesets.model import Admission, Calendar, Column, Input, Key, Link, Parameter, Program, Reading, Table
+
+Where = Text | Span
+
+_RESULTS: dict[str, Callable[["Compiler", Text, Map], Any]] = {
+    "refusals": results.alert_of,
+    "warnings": results.alert_of,
+    "notes": results.alert_of,
+    "outputs": results.output_of,
+    "findings": results.finding_of,
+    "charts": results.chart_of,
+}
+
+
+def compile_revision(library: Library, revision: Revision, day: date | None = None) -> Program:
+    """`day` picks the revisions of the rule sets that this one uses. It defaults to its own first day."""
+    return Compiler(library, revision, day).compile()
+
+
+class Compiler:
+    def __init__(self, library: Library, revision: Revision, day: date | None) -> None:
+        self.graph, self.ruleset = Graph(), library.ruleset(revision.ruleset)
+        everyone = modules(library, revision, day)
+        self.root = everyone[0]
+        self.program = Program(library, self.ruleset.zone, [module.revision for module in everyone])
+        for module in everyone:
+            self.graph.problems += module.revision.problems
+            for name, definition in module.section("units").items():
+                with self.graph.collecting():
+                    module.units.declare(name, definition)
+
+    def compile(self) -> Program:
+        self._declarations()
+        for section, build in _RESULTS.items():
+            for name, entry in self.root.section(section).items():
+                built = self.graph.attempt(("result", section, name), name, partial(build, self, name, entry))
+                if built:
+                    getattr(self.program, section)[str(name)] = built
+        if entry := self.root.section("replay"):
+            name = self.root.revision.text.key("replay")
+            self.program.replay = self.graph.attempt(
+                ("result", name), name, partial(results.replay_of, self, name, entry)
+            )
+        self._finish()
+        if self.graph.problems:
+            raise RuleError(*sorted(set(self.graph.problems), key=position))
+        return self.program
+
+    def shape(self, table: str, where: Where) -> Shape:
+        def build() -> Shape:
+            found = self.root.find(table, "inputs", "tables")
+            assert found
+            shape = shape_of(*found)
+            for step, name in shape.parents:
+                self.shape(step.target, name)
+            return shape
+
+        return self.graph.once(("shape", table), where, build)
+
+    def table(self, name: str, where: Where) -> Table:
+        shape = self.shape(name, where)
+
+        def build() -> Table:
+            table = self.program.tables[name] = TableBuilder(self, shape).build()
+            for step, text in shape.parents:
+                self.program.links[step[:2]] = Link(step, table.note._replace(name=text), "parent")
+            if isinstance(table.origin, Input) and shape.module is self.root:
+                self.program.inputs[name] = table.origin
+            return table
+
+        return self.graph.once(("table", name), where, build)
+
+    def scope(self, table: str, where: Where, module: Module | None = None) -> Scope:
+        self.table(table, where)
+        shape = self.shape(table, where)
+        return Scope(self, module or shape.module, shape)
+
+    def link(self, shape: Shape, name: str, where: Where) -> Link:
+        def build() -> Link:
+            link = link_of(self.scope(shape.name, where), shape, shape.links.key(name))
+            return self.program.links.setdefault((shape.name, str(name)), link)
+
+        return self.graph.once(("link", shape.name, name), where, build)
+
+    def column(self, shape: Shape, name: str, where: Where) -> Column:
+        scope = self.scope(shape.name, where)
+        if name not in shape.rules:
+            return self.program.columns[shape.name, name]
+
+        def build() -> Column:
+            column = column_of(self.scope(shape.name, where, scope.module), shape, shape.rules.key(name))
+            return self.program.columns.setdefault((shape.name, str(name)), column)
+
+        return self.graph.once(("column", shape.name, name), where, build)
+
+    def key(self, shape: Shape) -> list[str]:
+        """The columns that tell a table's rows apart: as declared, or as follows from how it is made."""
+        if "key" in shape.entry:
+            return list(shape.entry.names("key"))
+        if shape.kind in ("input", "group"):
+            return ["row"] if shape.kind == "input" else list(shape.stored)
+        inherited = [name for step, text in shape.parents for name in self.key(self.shape(step.target, text))]
+        return list(dict.fromkeys([*inherited, *(shape.stored if shape.kind == "series" else ())]))
+
+    def table_column(self, module: Module, text: Text) -> tuple[str, Scope, Node]:
+        dot = text.rfind(".")
+        if dot < 0:
+            raise error(text, "unknown-name", f"`{text}` names no table.", "Write `table.column`.")
+        table = module.table(text.part(0, dot))
+        scope = self.scope(table, text)
+        return table, scope, scope.column(text.part(dot + 1, len(text)))
+
+    def global_value(self, module: Module, name: Span) -> Global | None:
+        if str(name) == "now":
+            return Global(TIME.maybe(self.ruleset.judged_by != "now"), name, "now", "now")
+        if not (found := module.find(str(name), *GLOBALS)):
+            return None
+        owner, section, key = found
+        full = owner.prefix + key
+        type = self.graph.once((section, full), name, partial(self._global, owner, section, key))
+        return Global(type, name, section[:-1], full)  # type: ignore[arg-type]
+
+    def _global(self, module: Module, section: str, name: Text) -> Type:
+        entry, full = module.section(section)[name], module.prefix + name
+        if section == "parameters":
+            shaped(name, entry, {"value": ""})
+            node = Scope(self, module).formula(entry["value"])
+            self.program.parameters[full] = Parameter(module.note(name, entry, cited=True), node)
+            return node.type
+        if section == "readings":
+            require(name, entry, "says", "choices", "default")
+            choices, default = {str(key): str(says) for key, says in entry["choices"].items()}, entry["default"]
+            if default not in choices:
+                raise error(default, "unknown-code", f"`{default}` is not a choice.", suggest(default, choices))
+            self.program.readings[full] = Reading(module.note(name, entry, cited=True), choices, str(default))
+            return Type("text", codes=frozenset(choices))
+        require(name, entry, "country")
+        closed = self.table_column(module, entry["closed"])[::2] if "closed" in entry else None
+        if closed and closed[1].type.kind != "date":
+            raise error(entry["closed"], "type", "Closing days must be dates.", "Name a column of dates.")
+        self.program.calendars[full] = Calendar(module.note(name, entry, cited=True), entry["country"], closed)
+        return Type("calendar")
+
+    def _declarations(self) -> None:
+        """Check all that the revision declares, needed or not. Of used rule sets, only what it needs."""
+        seen: set[str] = set()
+        for sections in (GLOBALS, ("inputs", "tables")):
+            seen.clear()
+            for name in (name for section in sections for name in self.root.section(section)):
+                with self.graph.collecting():
+                    if name in seen:
+                        raise error(name, "duplicate", f"`{name}` is declared twice.", "Rename one of them.")
+                    seen.add(name)
+                    if sections == GLOBALS:
+                        self.global_value(self.root, Span(name, 0, len(name)))
+                    else:
+                        self._contents(name)
+        for name in self.root.section("rules"):
+            with self.graph.collecting():
+                if self.root.table(name) not in seen:
+                    raise error(name, "unknown-name", "This table is another rule set's.", "Make one `from` it.")
+
+    def _contents(self, table: Text) -> None:
+        shape = self.shape(str(table), table)
+        self.table(shape.name, table)
+        for build, names in ((self.link, shape.links), (self.column, shape.rules)):
+            for name in names:
+                with suppress(RuleError):
+                    build(shape, name, name)
+
+    def _finish(self) -> None:
+        """Keys and queues may read rules that nothing else does, and those may bring further tables."""
+        program = self.program
+        done: set[str | Key] = set()
+        while not done.issuperset([*program.tables, *program.columns]):
+            for table in [table for name, table in program.tables.items() if name not in done]:
+                done.add(table.name)
+                with self.graph.collecting():
+                    self._key(table)
+            for key, column in [item for item in program.columns.items() if item[0] not in done]:
+                done.add(key)
+                if isinstance(column.body, Admission):
+                    with self.graph.collecting():
+                        program.queues[key] = queue_of(self.scope(column.table, column.note.name), column)
+        for key, queue in program.queues.items() if not self.graph.problems else ():
+            with self.graph.collecting():
+                column = program.columns[key]
+                program.queues[key] = analysed(self.scope(column.table, column.note.name), column, queue)
+        self._find_unused()
+
+    def _key(self, table: Table) -> None:
+        scope = self.scope(table.name, table.note.name)
+        assert scope.shape
+        with self.graph.inside(("result", "key", table.name)):
+            for member in scope.shape.entry.names("group"):  # a trace follows these, if no formula does
+                self.link(scope.shape, member.rpartition(".")[2], member)
+            names = [n if "key" in scope.shape.entry else like(table.note.name, n) for n in self.key(scope.shape)]
+            self.program.keys[table.name] = {str(name): scope.column(name) for name in names}  # type: ignore[arg-type]
+
+    def _find_unused(self) -> None:
+        program = self.program
+        required = [("link", *key) for key, link in program.links.items() if link.required is not None]
+        used = self.graph.behind(*required, *(part for part in list(self.graph.needs) if part[0] == "result"))
+        declared: dict[tuple[str, ...], Text] = {
+            **{(s, name): name for s in GLOBALS for name in self.root.section(s)},
+            **{("column", t, n): n for t, rules in self.root.section("rules").items() for n in rules},
+        }
+        program.unused = [name for part, name in declared.items() if part not in used]

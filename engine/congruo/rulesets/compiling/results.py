@@ -1,0 +1,130 @@
+"""What a run reports: refusals, warnings, outputs, findings, charts and the plan of a replay."""
+
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+from congruo.errors import RuleError, suggest
+from congruo.language.checker import each
+from congruo.language.facts import proven
+from congruo.language.source import Text, error
+from congruo.language.tree import Node
+from congruo.rulesets.compiling.module import require
+from congruo.rulesets.compiling.scope import Scope
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.model import Alert, Chart, Finding, Moments, Output, Replay
+
+if TYPE_CHECKING:
+    from congruo.rulesets.compiling.compiler import Compiler
+
+
+def alert_of(compiler: "Compiler", code: Text, entry: Map) -> Alert:
+    require(code, entry, "each", "when", "message")
+    note, scope = compiler.root.note(code, entry, cited=True), _scope(compiler, entry["each"])
+    when = scope.condition(entry["when"])
+    message = scope.template(entry["message"], proven(when, True))
+    column = scope.column(entry["column"]).column if "column" in entry else None
+    return Alert(note, str(entry["each"]), when, message, column, str(entry.get("hint", "")))
+
+
+def output_of(compiler: "Compiler", name: Text, entry: Map) -> Output:
+    require(name, entry, "columns")
+    if name in ("warnings", "run"):
+        raise error(name, "duplicate", f"Every run already writes `{name}`.", "Choose another name.")
+    table = entry.get("from", name)
+    scope = _scope(compiler, table)
+    columns = _columns(scope, entry.names("columns"))
+    if "clauses" in columns:
+        raise error(entry.key("columns"), "duplicate", "`clauses` is not a column to list.", "Use `clauses:`.")
+    clauses = each(*(partial(scope.column, rule) for rule in entry.names("clauses")))
+    return Output(compiler.root.note(name, entry), str(table), columns, _among(entry, "order", columns), tuple(clauses))
+
+
+def finding_of(compiler: "Compiler", name: Text, entry: Map) -> Finding:
+    require(name, entry, "says", "output", "when", "show", "explain")
+    output = _output(compiler, entry["output"])
+    scope = compiler.scope(output.table, name)
+    when = scope.condition(entry["when"])
+    size = _typed(scope.known(entry["size"], proven(when, True)), "number") if "size" in entry else None
+    why, show, explain = (_among(entry, key, output.columns) for key in ("why", "show", "explain"))
+    note, strict = compiler.root.note(name, entry), entry.says_yes("strict")
+    return Finding(note, str(entry["output"]), when, why[0] if why else None, size, show, explain[0], strict)
+
+
+def chart_of(compiler: "Compiler", name: Text, entry: Map) -> Chart:
+    require(name, entry, "says", "kind", "from", "along", "series")
+    scope, timeline = _scope(compiler, entry["from"]), entry["kind"] == "timeline"
+    series = {
+        str(label): _typed(scope.formula(formula), "time" if timeline else "number")
+        for label, formula in entry["series"].items()
+    }
+    if not series or (len(series) != 2 if timeline else len({node.type.unit for node in series.values()}) > 1):
+        hint = "A timeline takes a start and an end; other charts take numbers of one unit."
+        raise error(entry.key("series"), "type", "These series cannot be drawn together.", hint)
+    panels, along = _columns(scope, entry.names("for_each")), scope.known(entry["along"])
+    return Chart(compiler.root.note(name, entry), str(entry["kind"]), str(entry["from"]), panels, along, series)
+
+
+def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
+    require(name, entry, "checks", "output", "columns", "apart")
+    output, apart = _output(compiler, entry["output"]), entry.names("apart")
+    columns = _among(entry, "columns", output.columns)
+    output_apart = _columns(compiler.scope(output.table, name), apart)
+
+    def parts(scope: Scope) -> dict[str, Node]:
+        found: dict[str, Node] = {}
+        for column in apart:
+            with suppress(RuleError):
+                found[str(column)] = scope.column(column)
+        return found
+
+    def moments(text: Text) -> Moments:
+        table, scope, node = compiler.table_column(compiler.root, text)
+        return Moments(table, _typed(node, "time"), parts(scope))
+
+    inputs = {str(table): parts(_scope(compiler, table)) for table in compiler.root.section("inputs")}
+    inputs = {table: nodes for table, nodes in inputs.items() if len(nodes) == len(apart)}
+    for text in entry.names("changes"):  # checked, though a replay works out for itself when a part can change
+        moments(text)
+    for column in entry.section("gone"):
+        _typed(output.columns[_among(Map({column: column}), column, dict.fromkeys(columns))[0]], "text")
+    return Replay(
+        compiler.root.note(name, entry, cited=True),
+        moments(entry["checks"]),
+        str(entry["output"]),
+        columns,
+        tuple(map(str, apart)),
+        output_apart,
+        inputs,
+        {str(column): str(text) for column, text in entry.section("gone").items()},
+    )
+
+
+def _scope(compiler: "Compiler", table: Text) -> Scope:
+    return compiler.scope(compiler.root.table(table), table)
+
+
+def _output(compiler: "Compiler", name: Text) -> Output:
+    outputs = compiler.root.section("outputs")
+    if name not in outputs:
+        raise error(name, "unknown-name", f"There is no output `{name}`.", suggest(name, outputs))
+    if name not in compiler.program.outputs:
+        raise RuleError
+    return compiler.program.outputs[name]
+
+
+def _columns(scope: Scope, names: list[Text]) -> dict[str, Node]:
+    return dict(zip(map(str, names), each(*(partial(scope.column, name) for name in names)), strict=True))
+
+
+def _among(entry: Map, key: str, columns: dict[str, Node] | dict[str, None]) -> tuple[str, ...]:
+    for name in entry.names(key):
+        if name not in columns:
+            raise error(name, "unknown-name", f"`{name}` is not a column of the output.", suggest(name, columns))
+    return tuple(dict.fromkeys(map(str, entry.names(key))))
+
+
+def _typed(node: Node, kind: str) -> Node:
+    if node.type.kind != kind:
+        raise error(node.span, "type", f"`{node.span}` is {node.type}.", f"This place needs a {kind}.")
+    return node

@@ -1,0 +1,220 @@
+"""What names mean in a formula that stands in a table."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, cast
+
+from congruo.errors import suggest
+from congruo.language.checker import Checker, each
+from congruo.language.facts import NOTHING
+from congruo.language.source import Span, Text, error
+from congruo.language.syntax import Syntax, parse, parse_list
+from congruo.language.tree import Fact, Facts, Global, Node, Path, Ref, Step, Turn
+from congruo.language.types import FLAG, MismatchError, common
+from congruo.language.units import Units
+from congruo.rulesets.compiling.module import Module
+from congruo.rulesets.compiling.shapes import Shape
+from congruo.rulesets.model import Match, Ordering, Template, TurnSite
+
+if TYPE_CHECKING:
+    from congruo.rulesets.compiling.compiler import Compiler
+
+GLOBALS = ("parameters", "readings", "calendars")
+
+
+@dataclass
+class Scope:
+    """With no `shape`, only globals are in sight. With `own` off, only what the table's parents have.
+
+    `candidate` is a `latest` link that is still being chosen.
+    """
+
+    compiler: "Compiler"
+    module: Module
+    shape: Shape | None = None
+    own: bool = True
+    candidate: Step | None = None
+
+    def __post_init__(self) -> None:
+        self.units: Units = self.module.units
+        self.zone: str = self.compiler.program.zone
+
+    def formula(self, text: Text, facts: Facts = NOTHING) -> Node:
+        return self._placed(Checker(text, self).check(parse(text), facts))
+
+    def known(self, text: Text, facts: Facts = NOTHING) -> Node:
+        return self._placed(Checker(text, self).known(parse(text), facts))
+
+    def condition(self, text: Text, facts: Facts = NOTHING) -> Node:
+        return self._placed(Checker(text, self).condition(parse(text), facts))
+
+    def column(self, name: Text) -> Ref:
+        node = self.formula(name)
+        if not isinstance(node, Ref) or node.column is None:
+            raise error(name, "type", f"`{name}` is not a column.", "Make it a rule, and give its name here.")
+        return node
+
+    def order(self, texts: list[Text]) -> tuple[Ordering, ...]:
+        def ordering(text: Text, item: Syntax) -> Ordering:
+            formula = item.children[0] if item.kind in ("ascending", "descending") else item
+            return Ordering(self.formula(text.part(formula.start, formula.end)), item.kind == "descending")
+
+        return tuple(each(*(partial(ordering, text, item) for text in texts for item in parse_list(text))))
+
+    def match(self, texts: list[Text], theirs: "Scope") -> Match:
+        def pair(text: Text, item: Syntax) -> tuple[Node, Node]:
+            sides = item.children if (item.kind, item.word) == ("binary", "=") else (item, item)
+            their, our = (text.part(side.start, side.end) for side in sides)
+            nodes = self.formula(our), theirs.formula(their)
+            try:
+                common(*(node.type for node in nodes))
+            except MismatchError as mismatch:
+                raise error(our, *mismatch.details) from None
+            return nodes
+
+        return tuple(each(*(partial(pair, text, item) for text in texts for item in parse_list(text))))
+
+    def template(self, text: Text, facts: Facts = NOTHING) -> Template:
+        parts: list[str | Node] = []
+        done = 0
+        while (start := text.find("{", done)) >= 0 and (end := text.find("}", start)) >= 0:
+            parts += [text[done:start], self.formula(text.part(start + 1, end), facts)]
+            done = end + 1
+        return (*parts, text[done:])
+
+    def value(self, name: Span, facts: Facts) -> Ref | Global:
+        *links, last = str(name).split(".")
+        if found := self.compiler.global_value(self.module, name):
+            if self.shape and not links and self._owner(self.shape, last, name, "columns", self.own):
+                message = f"`{name}` is both a column and a {found.kind}."
+                raise error(name, "duplicate", message, "Rename one of them.")
+            return replace(found, type=found.type.maybe(False)) if (found.kind, found.name) in facts else found
+        path = self._follow(name, links)
+        inherited, shape = self._locate(name, path, last, "columns")
+        path += inherited
+        column = self.compiler.column(shape, last, name)
+        optional = any(step.optional and not self._is_fact(path[: n + 1], facts) for n, step in enumerate(path))
+        optional |= column.type.optional and not self._is_fact((*path, last), facts)
+        implies = frozenset((*path, *fact) for fact in column.implies)
+        return Ref(column.type.maybe(optional), name, path, shape.name, column.name, implies)
+
+    def link(self, name: Span) -> Ref:
+        path = self._follow(name, str(name).split("."))
+        return Ref(FLAG, name, path, path[-1].target, None)
+
+    def written_links(self, name: Span) -> Path:
+        """The path to the row that `link.column` names, without the ancestors that it inherits the column from."""
+        return self._follow(name, str(name).split(".")[:-1])
+
+    def given(self, name: Span) -> Global:
+        if str(name) not in self.module.section("inputs"):
+            hint = suggest(str(name), self.module.section("inputs"))
+            raise error(name, "unknown-name", f"There is no input `{name}`.", hint)
+        return Global(FLAG, name, "given", self.module.prefix + str(name))
+
+    @contextmanager
+    def turn(self, span: Span, facts: Facts) -> Iterator[Facts]:
+        """Yields the facts that still hold at an item's turn: those about values that the queue never changes."""
+        site = self._site(span)
+        self.compiler.graph.need(("turn", *site.queue))
+        # The body is read during the queue, not after it: what it needs is the queue's need, not this rule's.
+        with self.compiler.graph.inside(("state", *site.queue)):
+            yield frozenset(fact for fact in facts if not self._changes(fact, site))
+
+    def _changes(self, fact: Fact, site: TurnSite) -> bool:
+        *path, column = fact
+        if isinstance(column, Step) or not all(isinstance(step, Step) for step in path):
+            return False  # a link or a global
+        table = cast(Step, path[-1]).target if path else site.table
+        return ("column", *site.queue) in self.compiler.graph.behind(("column", table, column))
+
+    def _placed(self, node: Node) -> Node:
+        for turn in node.walk():
+            if isinstance(turn, Turn):
+                self.compiler.program.turns[turn] = self._site(turn.span)
+        return node
+
+    def _site(self, span: Span) -> TurnSite:
+        """`before` and `after` belong to the queue of this table, or of the one queue that it links to."""
+        shape, compiler = self.shape, self.compiler
+        if shape and self.own and not self.candidate:
+            sites = [TurnSite(shape.name, (), (shape.name, name)) for name in _queues(shape)]
+            for link, entry in shape.links.items() if not sites else ():
+                if not isinstance(entry, Text) and "one" in entry and "required" in entry:
+                    target = compiler.shape(shape.module.table(entry["one"]), link)
+                    for name in _queues(target):
+                        sites.append(
+                            TurnSite(shape.name, (compiler.link(shape, link, span).step,), (target.name, name))
+                        )
+            if len(sites) == 1:
+                compiler.graph.needs[("state", *sites[0].queue)] |= {("link", *step[:2]) for step in sites[0].path}
+                return sites[0]
+        hint = "Use it in a table with an `admit` rule, or in one with a required link to such a table."
+        raise error(span, "queue", "This formula belongs to no single queue.", hint)
+
+    def _follow(self, name: Span, links: list[str]) -> Path:
+        path: Path = ()
+        for link in links:
+            if not path and self.candidate and link == self.candidate.name:
+                path = (self.candidate,)
+                continue
+            inherited, shape = self._locate(name, path, link, "links")
+            parent = next((step for step, _ in shape.parents if step.name == link), None)
+            path += (*inherited, parent or self.compiler.link(shape, link, name).step)
+        return path
+
+    def _locate(self, name: Span, path: Path, word: str, kind: str) -> tuple[Path, Shape]:
+        shape = self.compiler.shape(path[-1].target, name) if path else self.shape
+        if shape and (found := self._owner(shape, word, name, kind, self.own or bool(path))):
+            return found
+        start = name.start + f".{name}.".find(f".{word}.")
+        where = Span(name.formula, start, start + len(word)) if start >= name.start else name
+        choices = self._names(shape, kind, name) if shape else []
+        choices += [] if path or kind == "links" else self.module.declared(*GLOBALS)
+        hint = suggest(word, choices)
+        if shape and kind == "columns" and word in self._names(shape, "links", name):
+            hint = f"It is a link: write `{word}.column`, or `exists({word})`."
+        elif name.formula.source.content[name.formula.start :].startswith((f'"{word}"', f"'{word}'")):
+            hint = f"YAML took these quotes as its own: for text, write '\"{word}\"'."
+        elif not path and hint.startswith("Choose") and name.formula[: name.start].rstrip().endswith("="):
+            hint = f'If it is text, put it in quotes: "{word}".'
+        owner = f"`{shape.title}` has" if shape else "There is"
+        noun = "link" if kind == "links" else "column" if path else "column or parameter"
+        raise error(where, "unknown-name", f"{owner} no {noun} `{word}`.", hint)
+
+    def _owner(self, shape: Shape, word: str, name: Span, kind: str, own: bool) -> tuple[Path, Shape] | None:
+        """The table that declares a name: this one, or the ancestor that it inherits the name from."""
+        if word in _own_names(shape, kind, own):
+            return (), shape
+        found = [
+            ((step, *inner[0]), inner[1])
+            for step, _ in shape.parents
+            if (inner := self._owner(self.compiler.shape(step.target, name), word, name, kind, True))
+        ]
+        matched = [str(text)[i.start : i.end] for text in shape.entry.texts("match") for i in parse_list(text)]
+        if len(found) > 1 and word not in matched:
+            hint = "Write " + " or ".join(f"`{path[0].name}.{word}`" for path, _ in found) + "."
+            raise error(name, "duplicate", f"Both tables of this pair have `{word}`.", hint)
+        return found[0] if found else None
+
+    def _names(self, shape: Shape, kind: str, name: Span) -> list[str]:
+        parents = (self.compiler.shape(step.target, name) for step, _ in shape.parents)
+        return _own_names(shape, kind, True) + [n for parent in parents for n in self._names(parent, kind, name)]
+
+    def _is_fact(self, fact: Fact, facts: Facts) -> bool:
+        """A filtered table passes on what its `where` proves."""
+        tables = self.compiler.program.tables
+        holders = [self.shape.name if self.shape else "", *(step.target for step in fact if isinstance(step, Step))]
+        return fact in facts or any(t in tables and fact[n:] in tables[t].facts for n, t in enumerate(holders))
+
+
+def _own_names(shape: Shape, kind: str, own: bool) -> list[str]:
+    if kind == "links":
+        return [step.name for step, _ in shape.parents] + list(shape.links if own else ())
+    return [*shape.stored, *shape.rules] if own else []
+
+
+def _queues(shape: Shape) -> list[str]:
+    return [str(name) for name, rule in shape.rules.items() if "admit" in rule]

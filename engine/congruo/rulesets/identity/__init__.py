@@ -1,0 +1,1 @@
+"""What a revision means, how two differ, and whether one is still as it was sealed."""

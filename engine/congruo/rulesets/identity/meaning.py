@@ -1,0 +1,157 @@
+"""What a consolidated revision says, entry by entry, free of layout, comments and the order of entries.
+
+Seals rest on these paths and spellings. A change to them needs a new digest version in `seals`.
+"""
+
+import json
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
+
+from congruo.language.source import Text
+from congruo.rulesets.identity.canonical import formulas, prose, template
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Revision
+
+Aspect = Literal["logic", "clauses", "reading", "wording"]
+"""Only `logic` can change a figure or an outcome."""
+
+_FORMULAS = {"value", "when", "where", "count", "allocate", "up_to", "admit", "among", "size", "along", "order"}
+_NAME_LISTS = {"key", "group", "by", "columns", "clauses", "show", "for_each", "apart", "changes"}
+_FLAGS = {"optional", "empty", "strict", "required"}
+_NOTES: dict[str, Aspect] = {"cites": "clauses", "reading": "reading", "says": "wording"}
+_PARTS = {"columns": "type", "links": "one", "rows": ""}
+"""The parts of a table that are entries of their own, and the field that a bare value stands for."""
+
+
+class Field(NamedTuple):
+    """Equal in meaning where `canonical` is equal. `key` has the place, and so the revision that last touched it."""
+
+    aspect: Aspect
+    canonical: str
+    written: str
+    key: Text
+
+
+class Entry(NamedTuple):
+    """A code of a `first` rule has the fields `first.CODE.when` and so on; `first` is the order of the codes."""
+
+    key: Text
+    fields: dict[str, Field]
+
+    def canonical(self, *aspects: Aspect) -> dict[str, str]:
+        """The fields of these aspects, or all."""
+        return {name: f.canonical for name, f in self.fields.items() if not aspects or f.aspect in aspects}
+
+
+@lru_cache(maxsize=64)
+def meaning(revision: Revision) -> dict[str, Entry]:
+    """Entries by path: `parameters.x`, `rules.TABLE.x`, `tables.TABLE`, `tables.TABLE.rows.KEY`, `replay`..."""
+    return dict(_entries(revision.text))
+
+
+def _entries(text: Map) -> Iterator[tuple[str, Entry]]:
+    for section in text:
+        entries = text.section(section)
+        if section == "replay":
+            yield "replay", _entry(section, entries)
+            continue
+        for name, entry in entries.items():
+            path = f"{section}.{name}"
+            if section == "rules":
+                yield from ((f"{path}.{key}", _entry(key, rule)) for key, rule in entries.section(name).items())
+            elif section in ("inputs", "tables"):
+                yield from _table(path, name, entries.section(name))
+            else:
+                yield path, _entry(name, entry, "unit")
+
+
+def _table(path: str, name: Text, table: Map) -> Iterator[tuple[str, Entry]]:
+    yield path, _entry(name, Map(item for item in table.items() if item[0] not in _PARTS))
+    columns = table.section("columns")
+    texts = {key for key, column in columns.items() if "text" in (column, columns.section(key).get("type"))}
+    for part, bare in _PARTS.items():
+        for key, entry in table.section(part).items():
+            label = str(key)
+            if part == "rows":
+                label = ", ".join(Map({key: key}).names(key)) if len(table.names("key")) > 1 else label
+                cells = {column: column in texts for column in table.section(part).section(key) if column not in _NOTES}
+            else:
+                cells = {Text.loose("default"): key in texts}
+            yield f"{path}.{part}.{label}", _entry(key, entry, bare, cells)
+
+
+def _entry(name: Text, entry: Any, bare: str = "", cells: dict[Text, bool] | None = None) -> Entry:
+    """`cells` are the fields that hold a column's value, and whether that is plain text and not a formula."""
+    if not isinstance(entry, Map):
+        entry = Map({Text.within(bare, name.source, name.start, name.end): entry})
+    fields: dict[str, Field] = {}
+    for key, value in entry.items():
+        if cells and key in cells and isinstance(value, Text):
+            fields[str(key)] = Field("logic", str(value) if cells[key] else formulas(value)[0], prose(value), key)
+        else:
+            fields.update(_fields(entry, key))
+    return Entry(name, fields)
+
+
+def _fields(entry: Map, key: Text) -> Iterator[tuple[str, Field]]:
+    value, name = entry[key], str(key)
+    if name in ("first", "every", "choices") and isinstance(value, Map):
+        codes = ", ".join(sorted(value) if name == "choices" else value)
+        yield name, Field("logic", codes, ", ".join(value), key)
+        for code, case in value.items():
+            if name == "choices":
+                yield f"{name}.{code}", Field("reading", _written(case), _written(case), code)
+            else:
+                yield from ((f"{name}.{code}.{part}", field) for part, field in _entry(code, case).fields.items())
+    elif name in _FLAGS and isinstance(value, Text):
+        if value not in ("no", "false"):
+            yield name, Field("logic", "yes", "yes", key)
+        if value not in ("no", "false", "yes", "true"):
+            yield "message", Field("wording", template(value), prose(value), key)
+    else:
+        aspect = "wording" if name in ("message", "hint") else _NOTES.get(name, "logic")
+        yield name, Field(aspect, _canonical(entry, name), _written(value), key)
+
+
+def _canonical(entry: Map, name: str) -> str:
+    value, texts = entry[name], entry.texts(name)
+    if name in ("pair", "series") and isinstance(value, Map):  # the first and the second play different parts
+        return _listed([f"{key}: {_canonical(Map({Text.loose('value'): v}), 'value')}" for key, v in value.items()])
+    if name == "codes":
+        spellings = entry.section(name)
+        return _listed(sorted(_listed([code, *sorted(map(str, spellings.texts(code)))]) for code in map(str, value)))
+    if isinstance(value, Map):
+        return _listed(sorted(f"{key}: {_written(inner)}" for key, inner in value.items()))
+    if not all(isinstance(text, Text) for text in texts):
+        return _written(value)
+    if name in _FORMULAS:
+        return ", ".join(formulas(*texts))
+    if name in _NAME_LISTS:
+        return ", ".join(entry.names(name))
+    match name:
+        case "match":
+            return ", ".join(sorted(formulas(*texts)))
+        case "cites":
+            return ", ".join(sorted(set(entry.names(name))))
+        case "aliases":
+            return _listed(sorted(set(texts)))
+        case "message":
+            return template(texts[0]) if texts else ""
+        case "unit":
+            return "".join(_written(value).split())
+    return _written(value)
+
+
+def _listed(items: list[str] | list[Text]) -> str:
+    return json.dumps(items, ensure_ascii=False)
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, Map):
+        return "{" + ", ".join(f"{key}: {_nested(inner)}" for key, inner in value.items()) + "}"
+    return ", ".join(map(_nested, value)) if isinstance(value, list) else prose(value)
+
+
+def _nested(value: Any) -> str:
+    return f"[{_written(value)}]" if isinstance(value, list) else _written(value)

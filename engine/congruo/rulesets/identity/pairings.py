@@ -1,0 +1,67 @@
+"""A revision beside each revision of the rule sets that it uses."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from congruo.errors import Problem, RuleError
+from congruo.rulesets.compiling.compiler import compile_revision
+from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.loading.uses import modules
+from congruo.rulesets.model import Program
+
+
+class Checked(NamedTuple):
+    """`revisions` are the one that was checked, then those that it uses. There is a program or there are problems."""
+
+    revisions: tuple[Revision, ...]
+    program: Program | None
+    problems: tuple[Problem, ...] = ()
+
+
+def pairings(library: Library, revision: Revision) -> Iterator[tuple[date | None, tuple[Revision, ...] | RuleError]]:
+    """Each day on which what the revision uses changes, with the revisions from then on or the reason for none."""
+    first, last = revision.days or (date.min, date.max)
+    waiting: list[date | None] = [first if first > date.min else None]
+    days, seen = set(waiting), set()
+    while waiting:
+        day = waiting.pop(0)
+        try:
+            revisions = tuple(module.revision for module in modules(library, revision, day))
+        except RuleError as failure:
+            # A revision with no start of its own does not promise that what it uses covers every day.
+            if first > date.min or day is None or failure.problems[0].code != "gap":
+                yield day, failure
+            continue
+        if revisions not in seen:
+            seen.add(revisions)
+            yield day, revisions
+        turns = {turn for used in revisions[1:] for turn in _turns(library, used.ruleset) if first < turn <= last}
+        waiting += sorted(turns - days)
+        days |= turns
+
+
+def checks(library: Library, revision: Revision) -> Iterator[Checked]:
+    """The revision compiled with each of its pairings."""
+    for day, revisions in pairings(library, revision):
+        if isinstance(revisions, RuleError):
+            yield Checked((revision,), None, (*revision.problems, *revisions.problems))
+            continue
+        try:
+            yield Checked(revisions, compile_revision(library, revision, day))
+        except RuleError as failure:
+            yield Checked(revisions, None, failure.problems)
+
+
+def used_by(library: Library, revision: Revision) -> list[Revision]:
+    """Every revision of another rule set that this one uses on some day."""
+    found = (each for _, each in pairings(library, revision) if not isinstance(each, RuleError))
+    return list(dict.fromkeys(used for revisions in found for used in revisions[1:]))
+
+
+def _turns(library: Library, ruleset: str) -> Iterator[date]:
+    for revision in library.ruleset(ruleset).revisions.values():
+        if revision.days:
+            yield revision.days[0]
+            if revision.days[1] < date.max:
+                yield revision.days[1] + timedelta(days=1)

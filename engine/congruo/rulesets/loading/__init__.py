@@ -1,0 +1,1 @@
+"""Folders and YAML files to consolidated revisions: schema, amendments and clauses."""

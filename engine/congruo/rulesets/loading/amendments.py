@@ -1,0 +1,47 @@
+"""An amendment laid over the revision that it amends."""
+
+from congruo.errors import Problem, suggest
+from congruo.rulesets.loading.document import Map
+
+# An entry that changes from one of these kinds to another loses the fields of the old kind.
+_KINDS = frozenset({"value", "first", "every", "allocate", "admit", "one", "all", "latest"})
+_KEPT = ("cites", "says")
+
+
+def amend(base: Map, amendment: Map, problems: list[Problem], path: tuple[str, ...] = ()) -> Map:
+    """Mappings merge, anything else is replaced, and `removed` deletes.
+
+    The amendment's keys replace the old ones, so a key's file is the revision that last touched it.
+    """
+    is_entry = (len(path) == 3 and path[0] == "rules") or (len(path) == 4 and path[2] == "links")
+    changes_kind = is_entry and bool(_KINDS & (amendment.keys() - base.keys()))
+    entries = {key: (key, value) for key, value in base.items() if not changes_kind or key in _KEPT}
+    for key, value in amendment.items():
+        old = base.get(key)
+        if value == "removed":
+            if old is None:
+                problems.append(
+                    Problem("unknown-name", f"There is no `{key}` to remove.", key.place, suggest(key, base))
+                )
+            entries.pop(key, None)
+            continue
+        if isinstance(value, Map):
+            value = amend(old if isinstance(old, Map) else Map(), value, problems, (*path, key))
+        entries[key] = (key, value)
+    result = Map(entries.values())
+    result.broken = base.broken or amendment.broken
+    return _reordered(result, problems) if path[-1:] in (("first",), ("every",)) else result
+
+
+def _reordered(cases: Map, problems: list[Problem]) -> Map:
+    codes = list(cases)
+    for code in cases:
+        if before := cases.section(code).pop("before", None):  # type: ignore[call-overload]
+            if before == code or before not in codes:
+                problems.append(
+                    Problem("unknown-name", f"`{before}` is not a code here.", before.place, suggest(before, codes))
+                )
+            else:
+                codes.remove(code)
+                codes.insert(codes.index(before), code)
+    return Map((code, cases[code]) for code in codes)

@@ -1,0 +1,287 @@
+"""A folder of rule sets: their revisions, the days each is in force, and the clause registers."""
+
+import codecs
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from itertools import combinations
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from congruo.errors import Problem, RuleError, UsageError, suggest
+from congruo.language.source import Source, Text, error
+from congruo.language.values import zone_names
+from congruo.rulesets.loading import schema
+from congruo.rulesets.loading.amendments import amend
+from congruo.rulesets.loading.document import Map, decode
+from congruo.system.files import reason
+
+HEADER = ("format", "revision", "amends", "in_force", "sourced", "says")
+
+
+def bundled(name: str) -> Path:
+    """The shipped `rules` or `features`: inside the package when installed, else beside it in a checkout."""
+    package = Path(__file__).parents[2]
+    return package / "bundled" / name if (package / "bundled").is_dir() else package.parents[1] / name
+
+
+@dataclass(frozen=True)
+class Clause:
+    id: Text
+    document: str
+    place: str
+    says: str
+    sourced: str
+    not_encoded: str
+
+    @property
+    def citation(self) -> str:
+        return f"{self.document} {self.place}"
+
+
+@dataclass(frozen=True, eq=False)
+class Revision:
+    """One version of a rule set.
+
+    `text` is the consolidated body. `days` is None for one that is used only on request.
+    """
+
+    ruleset: str
+    id: Text
+    days: tuple[date, date] | None
+    header: Map
+    text: Map
+    problems: tuple[Problem, ...]
+
+    @property
+    def sourced(self) -> str:
+        return str(self.header["sourced"])
+
+    @property
+    def label(self) -> str:
+        sourced = "a proposal, not a rule in force" if self.sourced == "proposal" else self.sourced
+        return f"{self.ruleset} {self.id} ({sourced})"
+
+    @property
+    def in_force(self) -> str:
+        if not self.days:
+            return "only on request"
+        first, last = self.days
+        if first == date.min:
+            return "any day" if last == date.max else f"until {last}"
+        return f"from {first}" if last == date.max else f"{first} to {last}"
+
+
+@dataclass(frozen=True, eq=False)
+class RuleSet:
+    """A regulation with all its revisions. These are in order of dates, after those that are used only on request."""
+
+    name: str
+    manifest: Map
+    revisions: dict[str, Revision]
+
+    @property
+    def zone(self) -> str:
+        return str(self.manifest["time_zone"])
+
+    @property
+    def judged_by(self) -> str:
+        return str(self.manifest["judged_by"])
+
+    @property
+    def latest(self) -> Revision:
+        return list(self.revisions.values())[-1]
+
+    def revision(self, id: str) -> Revision:
+        if id not in self.revisions:
+            message = f"{self.name} has no revision `{id}`."
+            raise UsageError(Problem("unknown-revision", message, hint=suggest(id, self.revisions)))
+        return self.revisions[id]
+
+    def on(self, day: date) -> Revision | None:
+        return next((r for r in self.revisions.values() if r.days and r.days[0] <= day <= r.days[1]), None)
+
+
+class _RevisionFile(NamedTuple):
+    path: str
+    document: Map
+    problems: tuple[Problem, ...]
+
+
+class Library:
+    """The rule files of one folder, each parsed when it is first needed.
+
+    `files` maps paths under the folder (`name/revisions/1.yaml`) to bytes; `root` names it in messages.
+    """
+
+    def __init__(self, files: Mapping[str, bytes], root: str) -> None:
+        self.files, self.root = dict(sorted(files.items())), root
+        self._rulesets: dict[str, RuleSet] = {}
+
+    @classmethod
+    def open(cls, folder: Path) -> "Library":
+        paths = [*folder.glob("*/*.y*ml"), *folder.glob("*/revisions/*.y*ml")]
+        try:
+            library = cls({path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}, str(folder))
+        except OSError as cause:
+            raise UsageError(Problem("unreadable", f"Cannot read {cause.filename}: {reason(cause)}.")) from None
+        if not library.names:
+            hint = "It should hold a folder for each rule set, with a ruleset.yaml in it."
+            raise UsageError(Problem("unknown-ruleset", f"There are no rule sets in {folder}.", hint=hint))
+        return library
+
+    @property
+    def is_bundled(self) -> bool:
+        return self.root == str(bundled("rules"))
+
+    @property
+    def rules_from(self) -> str:
+        """Where the rules are, as JSON output says it."""
+        return "bundled" if self.is_bundled else self.root
+
+    def digests(self) -> dict[str, str]:
+        """The SHA-256 of each file with LF line ends, so that a copy with CRLF has the same."""
+        return {path: hashlib.sha256(_with_lf(data)).hexdigest() for path, data in self.files.items()}
+
+    def relative(self, place: object) -> str:
+        """A rule file, or a place in one, without the folder that the rules happen to be in."""
+        return str(place).removeprefix(f"{self.root}/")
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [path.partition("/")[0] for path in self.files if path.partition("/")[2] == "ruleset.yaml"]
+
+    def source(self, path: str) -> Source:
+        file = f"{self.root}/{path}"
+        return Source(file, decode(self.files[path], file))
+
+    def ruleset(self, name: str) -> RuleSet:
+        if name not in self.names:
+            message = f"There is no rule set `{name}`."
+            raise UsageError(Problem("unknown-ruleset", message, hint=suggest(name, self.names)))
+        if name not in self._rulesets:
+            self._rulesets[name] = RuleSet(name, self._manifest(name), self._revisions(name))
+        return self._rulesets[name]
+
+    def register(self, folder: str) -> Map:
+        path = f"{folder}/clauses.yaml"
+        return self._faultless(path, "register") if path in self.files else Map()
+
+    @cached_property
+    def clauses(self) -> dict[str, Clause]:
+        """Every register's clauses: a rule set may cite another's document."""
+        clauses: dict[str, Clause] = {}
+        for name in self.names:
+            register = self.register(name)
+            for id, entry in register.section("clauses").items():
+                if id in clauses:
+                    self._refuse_copied_folder()
+                if id in clauses or not id.startswith(f"{register['document']}/"):
+                    hint = f"Give it a new id that starts with `{register['document']}/`."
+                    raise error(id, "schema", f"`{id}` cannot be a clause of this register.", hint)
+                fields = {"not_encoded": "", **register, **entry}
+                texts = (str(fields[key]) for key in ("name", "place", "says", "sourced", "not_encoded"))
+                clauses[id] = Clause(id, *texts)
+        return clauses
+
+    def _refuse_copied_folder(self) -> None:
+        """A folder such as `tolls - Copy` repeats every clause of its original, and is the thing to correct."""
+        for name in self.names:
+            declared = self._faultless(f"{name}/ruleset.yaml", "ruleset")["ruleset"]
+            if declared != name and declared in self.names:
+                raise _copied_folder(name, declared)
+
+    def _faultless(self, path: str, kind: str) -> Map:
+        document, problems = schema.read(self.source(path), kind)
+        if problems:
+            raise RuleError(*problems)
+        return document
+
+    def _manifest(self, name: str) -> Map:
+        manifest = self._faultless(f"{name}/ruleset.yaml", "ruleset")
+        zone = manifest["time_zone"]
+        if zone not in zone_names():
+            raise error(zone, "unknown-name", f"`{zone}` is not a time zone.", suggest(zone, zone_names()))
+        if manifest["ruleset"] != name:
+            if manifest["ruleset"] in self.names:
+                raise _copied_folder(name, manifest["ruleset"])
+            raise error(manifest["ruleset"], "schema", "This is not the folder's name.", f"Write `{name}`.")
+        return manifest
+
+    def _revisions(self, name: str) -> dict[str, Revision]:
+        files: dict[str, _RevisionFile] = {}
+        for path in self.files:
+            if path.startswith(f"{name}/revisions/"):
+                document, problems = schema.read(self.source(path), "revision")
+                file = _RevisionFile(path, document, problems)
+                if (id := document["revision"]) in files:
+                    raise _copied_revision(files[id], file)
+                files[id] = file
+        if not files:
+            hint = f"Add a file to {name}/revisions."
+            raise error(self._manifest(name)["ruleset"], "schema", f"`{name}` has no revision.", hint)
+        revisions = [_consolidate(name, id, files, ()) for id in files]
+        revisions.sort(key=lambda revision: revision.days or (date.min, date.min))
+        for one, other in combinations(revisions, 2):
+            if one.days and other.days and other.days[0] <= one.days[1]:
+                message = f"Revisions `{one.id}` and `{other.id}` are both in force on {other.days[0]}."
+                raise error(other.header.key("in_force"), "overlap", message, f"End `{one.id}` the day before.")
+        return {str(revision.id): revision for revision in revisions}
+
+
+def _with_lf(data: bytes) -> bytes:
+    for mark, encoding in ((codecs.BOM_UTF16_LE, "utf-16-le"), (codecs.BOM_UTF16_BE, "utf-16-be")):
+        if data.startswith(mark):
+            return data.replace("\r\n".encode(encoding), "\n".encode(encoding))
+    return data.replace(b"\r\n", b"\n")
+
+
+def _copied_folder(folder: str, declared: Text) -> RuleError:
+    message = f"Two folders hold rule set `{declared}`: `{declared}` and `{folder}`."
+    hint = f"If `{folder}` is a stray copy, move it out of the rules. If not, write its own name here."
+    return error(declared, "schema", message, hint)
+
+
+def _copied_revision(one: _RevisionFile, other: _RevisionFile) -> RuleError:
+    """The error points at the likely copy: the file that is not named after the revision, or else the longer name."""
+    id = one.document["revision"]
+    original, copy = sorted((one, other), key=lambda file: (PurePosixPath(file.path).stem != id, len(file.path)))
+    original_name, copy_name = PurePosixPath(original.path).name, PurePosixPath(copy.path).name
+    message = f"Two files hold revision `{id}`: `{original_name}` and `{copy_name}`."
+    hint = f"If `{copy_name}` is a stray copy, delete it or move it out of this folder. If not, give it its own id."
+    return error(copy.document["revision"], "duplicate", message, hint)
+
+
+def _consolidate(name: str, id: str, files: dict[str, _RevisionFile], chain: tuple[str, ...]) -> Revision:
+    document = files[id].document
+    problems = list(files[id].problems)
+    base = Map()
+    if amends := document.get("amends"):
+        if amends not in files:
+            raise error(amends, "unknown-name", f"There is no revision `{amends}`.", suggest(amends, files))
+        if amends in (*chain, id):
+            raise error(amends, "cycle", "These revisions amend each other in a circle.", "One must stand alone.")
+        earlier = _consolidate(name, amends, files, (*chain, id))
+        base = earlier.text
+        problems += earlier.problems
+    header = Map(item for item in document.items() if item[0] in HEADER)
+    text = amend(base, Map(item for item in document.items() if item[0] not in HEADER), problems)
+    return Revision(name, document["revision"], _days(header["in_force"]), header, text, tuple(problems))
+
+
+def _days(in_force: Map | Text) -> tuple[date, date] | None:
+    if not isinstance(in_force, Map):
+        return (date.min, date.max) if in_force == "always" else None
+    first, last = _date(in_force["from"]), _date(in_force["to"]) if "to" in in_force else date.max
+    if last < first:
+        raise error(in_force["to"], "literal", "This revision ends before it starts.", "Correct one of the dates.")
+    return first, last
+
+
+def _date(text: Text) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise error(text, "literal", f"{text} is not a date.", "Write it as 2025-03-12.") from None

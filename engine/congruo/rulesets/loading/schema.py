@@ -1,0 +1,99 @@
+"""One file checked against the JSON Schema, with each failure placed and put in plain words."""
+
+import json
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from jsonschema import Draft202012Validator, ValidationError
+
+from congruo.errors import Problem, RuleError, suggest
+from congruo.language.source import Source, Text
+from congruo.rulesets.loading.document import Map, load
+
+SCHEMA = Path(__file__).with_name("schema.json")
+
+
+@lru_cache(maxsize=256)
+def read(source: Source, kind: str) -> tuple[Map, tuple[Problem, ...]]:
+    """A `ruleset`, `register` or `revision` file, and its problems.
+
+    A fault inside one entry of a revision only marks that entry as broken, so that the others are still checked.
+    """
+    document, problems = load(source)
+    fatal = False
+    for failure in _validator(kind).iter_errors(document):
+        path = list(failure.absolute_path)
+        where, entry = Text.within("", source, 0, 0), None
+        node: Any = document
+        for depth, part in enumerate(path):
+            where = node.key(part) if isinstance(node, Map) else where
+            node = node[part]
+            if depth == (2 if path[0] == "rules" else 1) and isinstance(node, Map):
+                entry = node
+        problems += _describe(failure, where)
+        is_body = kind == "revision" and path[:1] not in (["in_force"], ["replay"])
+        if entry is not None and is_body and (entry is not node or failure.validator == "additionalProperties"):
+            entry.broken = True
+        else:
+            fatal = True
+    problems = sorted(set(problems), key=position)
+    if fatal:
+        raise RuleError(*problems)
+    return document, tuple(problems)
+
+
+def position(problem: Problem) -> tuple[Any, ...]:
+    return (*(getattr(problem.place, name, 0) for name in ("file", "line", "column")), problem.message)
+
+
+@cache
+def _validator(kind: str) -> Any:
+    """References are resolved here, once: jsonschema's own look-ups would take most of a small run."""
+    definitions = json.loads(SCHEMA.read_text(encoding="utf-8"))["$defs"]
+
+    def resolve(node: Any) -> Any:
+        if not isinstance(node, dict):
+            return node
+        target = resolve(definitions[node["$ref"].rpartition("/")[2]]) if "$ref" in node else {}
+        return target | {key: resolve(value) for key, value in node.items() if key != "$ref"}
+
+    return Draft202012Validator(resolve(definitions[kind]))
+
+
+def _describe(failure: ValidationError, name: Text) -> Iterator[Problem]:
+    found: Any = failure.instance
+    schema: Any = failure.schema
+    place = (found if isinstance(found, Text) and found else name).place
+    fields = "object" in schema.get("type", "") and "array" not in schema["type"]
+    match failure.validator:
+        case "additionalProperties":
+            for key in found:
+                if key not in schema["properties"]:
+                    hint = suggest(key, schema["properties"])
+                    if found[key] == "":
+                        hint = "Inside { }, a comma ends a value: put a value that holds one in quotes."
+                    yield Problem("schema", f"`{key}` is not a field here.", key.place, hint)
+        case "required":
+            for key in schema["required"]:
+                if key not in found:
+                    yield Problem("schema", f"`{key}` is missing here.", place, f"Add a line `{key}: ...`.")
+        case _ if found == "":
+            yield Problem("schema", f"`{name}` has no value.", place, "Give it one, or indent what belongs to it.")
+        case "enum":
+            choices = [choice for choice in schema["enum"] if isinstance(choice, str) and choice != "removed"]
+            written = found if isinstance(found, str) else ""
+            yield Problem(
+                "schema", f"`{written or '...'}` is not a choice for `{name}`.", place, suggest(written, choices)
+            )
+        case "pattern" if not fields:
+            yield Problem("schema", f"`{found}` is not allowed here.", place, schema["description"])
+        case _ if fields:
+            hint = "Put them on indented lines below it, each as `name: value`."
+            if isinstance(found, str) and "value" in schema.get("properties", {}):
+                hint = "Put `cites: ...` and `value: ...` on indented lines below it."
+            yield Problem("schema", f"`{name}` needs named entries.", place, hint)
+        case _:
+            hint = "Put it in quotes if it starts with `[` or `{`, or holds `: `."
+            yield Problem("schema", f"`{name}` needs a plain value.", place, hint)

@@ -1,0 +1,43 @@
+"""A user's options to the rules, snapshot and options of a run."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import TypedDict, Unpack
+
+from congruo.errors import suggest
+from congruo.evaluation.interpreter import Options, Progress
+from congruo.evaluation.runs.execution import execute, instant
+from congruo.evaluation.runs.run import Run
+from congruo.gme.price_option import with_prices
+from congruo.rulesets.loading.library import Library
+from congruo.rulesets.loading.locations import Location, RulesSource, open_library
+from congruo.snapshots import Conventions, Snapshot, Sources
+
+
+class RunOptions(TypedDict, total=False):
+    """The command line's flags. A time with no offset is the rule set's local time."""
+
+    at: str | datetime | None
+    revision: str | None
+    readings: Mapping[str, str] | None
+    rules: RulesSource
+    prices: Location | Sequence[Location] | None
+    decimal: str | None
+    encoding: str | None
+    progress: Progress | None
+
+
+def run(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Run:
+    """Run a rule set on a path, or on frames by table name."""
+    library, tables, chosen = request(ruleset, snapshot, **options)
+    return execute(library, ruleset, tables, chosen)
+
+
+def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> tuple[Library, Snapshot, Options]:
+    for name in options.keys() - RunOptions.__optional_keys__:
+        raise TypeError(f"`{name}` is not an option. {suggest(name, RunOptions.__optional_keys__)}")
+    library = open_library(options.get("rules"))
+    at, readings = instant(options.get("at"), library.ruleset(ruleset)), dict(options.get("readings") or {})
+    tables = Snapshot(snapshot, conventions=Conventions(options.get("decimal"), options.get("encoding")))
+    chosen = Options(at, options.get("revision"), readings, progress=options.get("progress"))
+    return library, with_prices(library, ruleset, tables, chosen, options.get("prices") or ()), chosen

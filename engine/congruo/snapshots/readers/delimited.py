@@ -1,0 +1,189 @@
+"""CSV and its kin. Polars reads whatever is regular; the csv module reads the rest, and says what is wrong."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.errors import Cell
+from congruo.rulesets.model import Input
+from congruo.snapshots.faults import Faults, refusal
+from congruo.snapshots.headers import HEADER_WITHIN, best_row, find_header
+from congruo.snapshots.loaded import ROW
+from congruo.snapshots.readers.encodings import encoding_of, utf8_blocks
+from congruo.snapshots.readers.grid import PADDING, Grid, Habit, trimmed
+
+MAX_LINE = 1 << 20
+
+_SEPARATORS: dict[str, tuple[str, Habit]] = {
+    ",": ("commas", "point"),
+    ";": ("semicolons", "comma"),
+    "\t": ("tabs", "none"),
+    "|": ("bars", "none"),
+}
+_SEP_LINE = re.compile(rb'"?sep=([,;\t|])"?[,;\t ]*\n', re.IGNORECASE)
+
+
+class _Layout(NamedTuple):
+    label: str
+    separator: str
+    headers: list[str]
+    width: int
+
+
+class _Record(NamedTuple):
+    cells: list[str]
+    lines: int
+
+
+def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid:
+    encoding = encoding_of(path, stated_encoding)
+    blocks = _whole_lines(_short_lines(path, encoding))
+    first = next(blocks, b"")
+    # A spreadsheet does not show this line, so it is not counted as a row.
+    stated = _SEP_LINE.match(first)
+    start = stated.end() if stated else 0
+    head = first[start : start + MAX_LINE].decode(errors="ignore")
+    tries = {each: _first_records(head, each) for each in ([stated[1].decode()] if stated else _SEPARATORS)}
+    separator = max(tries, key=lambda each: _likelihood([record.cells for record in tries[each]], spec))
+    records = tries[separator]
+    index, headers = find_header([record.cells for record in records[:HEADER_WITHIN]], spec, path.name)
+    for _ in range(records[index].lines):
+        start = first.index(b"\n", start) + 1
+    layout = _Layout(path.name, separator, headers, _width(headers, records[index + 1 :], separator))
+    chunks = _chunks(chain([first[start:]], blocks), layout, index + 2)
+    name, habit = _SEPARATORS[separator]
+    return Grid(path.name, f"{encoding} text with {name}", headers, chunks, habit, index + 1)
+
+
+def _first_records(head: str, separator: str) -> list[_Record]:
+    reader, records = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True), []
+    try:
+        for cells in islice(reader, HEADER_WITHIN + 1):
+            records.append(_Record(cells, reader.line_num))
+    except csv.Error:
+        pass  # it is met again among the rows, and reported there
+    return records
+
+
+def _likelihood(rows: list[list[str]], spec: Input) -> tuple[int, int]:
+    score, index = best_row(rows, spec)
+    return score, len(rows[index]) if rows else 0
+
+
+def _width(headers: list[str], records: list[_Record], separator: str) -> int:
+    """Some systems end each row, or only the header, with a separator. After a comma, it may be a split number."""
+    cells = next((record.cells for record in records if any(record.cells)), headers)
+    if any(headers[len(cells) :]) or any(cells[len(headers) :]) or len(cells) > len(headers) + (separator != ","):
+        return len(headers)
+    return len(cells)
+
+
+def _short_lines(path: Path, encoding: str) -> Iterator[bytes]:
+    """The file's blocks, refusing a line that is too long. Lines are counted only then, on a second reading."""
+    start = 0  # of the current line, which may lie in an earlier block
+    for number, block in enumerate(utf8_blocks(path, encoding)):
+        while (end := block.rfind(b"\n", max(start, 0), start + MAX_LINE + 1)) >= 0:
+            start = end + 1
+        if len(block) - start > MAX_LINE:
+            earlier = sum(each.count(b"\n") for each in islice(utf8_blocks(path, encoding), number))
+            line = earlier + block.count(b"\n", 0, max(start, 0)) + 1
+            place = Cell(path.name, f"line {line}")
+            raise refusal("limit", "A line may be 1 MiB long.", place, "Check that this file is a table.")
+        start -= len(block)
+        yield block
+
+
+def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """Blocks that end where a row does, as far as their quotes tell."""
+    block = next(blocks, b"")
+    for following in blocks:
+        end = cut = block.rfind(b"\n") + 1
+        quotes = block.count(b'"', 0, end) if b'"' in block else 0
+        while quotes % 2 and cut and end - cut < MAX_LINE:
+            earlier = block.rfind(b"\n", 0, cut - 1) + 1
+            quotes, cut = quotes - block.count(b'"', earlier, cut), earlier
+        cut = end if quotes % 2 else cut
+        if cut:
+            yield block[:cut]
+        block = block[cut:] + following
+    block = block.removesuffix(b"\x1a")
+    yield block if block.endswith(b"\n") and not block.endswith(b"\n\n") else block.rstrip(b"\n") + b"\n"
+
+
+def _chunks(blocks: Iterator[bytes], layout: _Layout, row: int) -> Iterator[pl.DataFrame]:
+    faults = Faults()
+    lacking = [pl.lit(None, pl.String).alias(str(n)) for n in range(layout.width, len(layout.headers))]
+    for block in filter(None, blocks):
+        if b"\0" in block:
+            place = Cell(layout.label, row + block.count(b"\n", 0, block.index(0)))
+            raise refusal("unreadable", "The file is damaged here: it holds zero bytes.", place, "Export it again.")
+        if (frame := _regular(block, layout)) is not None:
+            frame, row = frame.with_columns(pl.int_range(row, row + len(frame)).alias(ROW)), row + len(frame)
+        else:
+            frame, row = _irregular(block, layout, row, faults)
+        padding = b' "\v\f' + b"\t" * (layout.separator != "\t")
+        frame = frame if block.isascii() and not any(byte in block for byte in padding) else trimmed(frame)
+        if layout.width > len(layout.headers):
+            for number in frame.filter(pl.col(str(layout.width - 1)).is_not_null())[ROW]:
+                _ragged(layout._replace(width=layout.width - 1), number, layout.width, faults)
+        yield frame.with_columns(lacking) if lacking else frame
+    faults.refuse()
+
+
+def _regular(block: bytes, layout: _Layout) -> pl.DataFrame | None:
+    """None unless each line is certainly one whole row. Polars refuses a long row, but fills a short one."""
+    lines, schema = block.count(b"\n"), {str(n): pl.String for n in range(layout.width)}
+    if lines * layout.width > len(block) or block.startswith(b"\n"):
+        return None
+    try:
+        frame = pl.read_csv(block, has_header=False, separator=layout.separator, schema=schema)
+    except pl.exceptions.PolarsError:
+        return None
+    if len(frame) != lines or frame.width != layout.width:
+        return None
+    has_quotes, inside = b'"' in block, 0
+    if has_quotes and any(column.str.contains('"', literal=True).any() for column in frame):
+        return None
+    if not frame[:, -1].has_nulls():
+        return frame
+    if has_quotes:
+        inside = sum(int(column.str.count_matches(layout.separator, literal=True).sum()) for column in frame)
+    return frame if block.count(layout.separator.encode()) - inside == lines * (layout.width - 1) else None
+
+
+def _irregular(block: bytes, layout: _Layout, row: int, faults: Faults) -> tuple[pl.DataFrame, int]:
+    """The rows, and the number of the next."""
+    rows, numbers = [], []
+    try:
+        for cells in csv.reader(
+            io.StringIO(block.decode()), delimiter=layout.separator, skipinitialspace=True, strict=True
+        ):
+            if len(cells) == layout.width:
+                rows.append([cell or None for cell in cells])
+                numbers.append(row)
+            elif "".join(cells).strip(PADDING):
+                _ragged(layout, row, len(cells), faults)
+            row += 1
+    except csv.Error:
+        message = "A quote in this row is not closed where its cell ends, or a cell is far too long."
+        hint = 'Close the quote, and write "" for one inside a cell. If the file was cut off, export it again.'
+        faults.add("ragged-row", message, Cell(layout.label, row), hint)
+        faults.refuse()
+    frame = pl.DataFrame(rows, {str(n): pl.String for n in range(layout.width)}, orient="row")
+    return frame.with_columns(pl.Series(ROW, numbers, pl.Int64)), row
+
+
+def _ragged(layout: _Layout, row: int, cells: int, faults: Faults) -> None:
+    message = f"This row has {cells} cell{'s' * (cells > 1)}, and the table has {layout.width}."
+    if cells < layout.width:
+        column = layout.headers[cells] if cells < len(layout.headers) else None
+        hint = "Complete or remove it. If the file was cut off, export it again."
+    else:
+        column, hint = None, f"Remove the extra ones, or put quotes round a value that holds {layout.separator!r}."
+    faults.add("ragged-row", message, Cell(layout.label, row, column or None), hint)

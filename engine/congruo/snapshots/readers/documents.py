@@ -1,0 +1,195 @@
+"""YAML and JSON documents. Scalars stay text, so `4.10`, `17:00` and `NO` mean what they say."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import yaml
+
+from congruo.errors import Cell, InputError
+from congruo.snapshots.cells.parsing import NESTED
+from congruo.snapshots.faults import Faults, quoted, refusal
+from congruo.snapshots.headers import too_wide
+from congruo.snapshots.loaded import FILE, PLACE, ROW
+from congruo.snapshots.readers.encodings import encoding_of, utf8_blocks
+from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, trimmed
+
+FORMAT = "1"
+MAX_DEPTH, MAX_JSON_DEPTH = 20, 200
+MAX_VALUES = 20_000_000
+"""Counted with each alias written out in full."""
+
+_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_JSON_TEXT = r'"[^"\\]*+(?:\\.?[^"\\]*+)*+"?'
+_SHAPE = "Write each table's name, and under it a list of rows, each of `column: value` entries."
+
+
+class _Entries(dict[str, Any]):
+    """A mapping, with the line where it starts and a name that it gives twice."""
+
+    line: int | None = None
+    twice: str | None = None
+
+    @classmethod
+    def of(cls, pairs: list[tuple[str, Any]]) -> "_Entries":
+        entries = cls(pairs)
+        if len(entries) < len(pairs):
+            seen = set[str]()
+            for name, _ in pairs:
+                entries.twice = name if name in seen else entries.twice
+                seen.add(name)
+        return entries
+
+
+def read_document(path: Path, stated_encoding: str | None) -> Any:
+    text = b"".join(utf8_blocks(path, encoding_of(path, stated_encoding))).decode()
+    return _json(text, path.name) if path.suffix.lower() == ".json" else _Yaml(text, path.name).document()
+
+
+def tables_of(document: Any, file: str) -> dict[str, Any]:
+    if not isinstance(document, _Entries):
+        raise refusal("unreadable", "This document does not name its tables.", Cell(file), _SHAPE)
+    if document.twice is not None:
+        raise refusal("duplicate-table", f"{quoted(document.twice)} is given twice.", Cell(file), "Keep one.")
+    if (format := str(document.get("format", FORMAT)).lstrip(NATIVE)) != FORMAT:
+        message = f"This document has format {quoted(format)}, and only format {FORMAT} is known."
+        raise refusal("unreadable", message, Cell(file), "Use a later congruo, or correct it.")
+    return {name: rows for name, rows in document.items() if name != "format"}
+
+
+def document_grid(rows: Any, label: str) -> Grid:
+    """Rows are numbered as they would be under a header: the first is 2."""
+    if not isinstance(rows := [] if rows is None else rows, list):
+        raise refusal("unreadable", "This is not a list of rows.", Cell(label), _SHAPE)
+    faults, places = Faults(), []
+    for number, row in enumerate(rows, 2):
+        places.append(f"row {number}" + (f" (line {row.line})" if getattr(row, "line", None) else ""))
+        if not isinstance(row, _Entries):
+            faults.add("unreadable", "This row does not name its columns.", Cell(label, number), _SHAPE)
+        elif row.twice is not None:
+            faults.add("duplicate-column", "This is given twice.", Cell(label, places[-1], row.twice), "Keep one.")
+    faults.refuse()
+    headers = list(dict.fromkeys(name for row in rows for name in row))
+    if len(headers) > MAX_COLUMNS or len(headers) * len(rows) > MAX_VALUES:
+        raise too_wide(label)
+    try:
+        columns = [
+            pl.Series(str(n), [_cell(row.get(name)) for row in rows], pl.String) for n, name in enumerate(headers)
+        ]
+        "".join(headers).encode()
+    except (UnicodeError, TypeError):
+        raise refusal("encoding", "This table holds half of a character.", Cell(label), "Export it again.") from None
+    frame = trimmed(pl.DataFrame([*columns, pl.Series(PLACE, places, pl.String)]))
+    frame = frame.with_columns(pl.lit(label).alias(FILE), (pl.int_range(pl.len()) + 2).alias(ROW))
+    return Grid(label, "a list of rows", headers, [frame], sparse=True)
+
+
+def _cell(value: Any) -> str | None:
+    if isinstance(value, list | dict):
+        return NESTED
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def _too_deep(levels: int, place: Cell) -> InputError:
+    return refusal("limit", f"This document may nest {levels} levels deep.", place, _SHAPE)
+
+
+def _refuse_deep_json(text: str, file: str) -> None:
+    """Python's parser recurses in C, where a small stack gives way before any limit is met."""
+    depth = 0
+    for found in re.finditer(rf'(?:[^][{{}}"]++|{_JSON_TEXT})*+([][{{}}]|\Z)', text, re.DOTALL):
+        depth += 1 if found[1] in ("[", "{") else -1
+        if depth > MAX_JSON_DEPTH:
+            line = text.count("\n", 0, found.end()) + 1
+            column = found.start(1) - text.rfind("\n", 0, found.end())
+            raise _too_deep(MAX_JSON_DEPTH, Cell(file, f"line {line}", str(column)))
+
+
+def _json(text: str, file: str) -> Any:
+    def constant(name: str) -> str | None:
+        return None if name == "NaN" else name
+
+    _refuse_deep_json(text, file)
+    native = NATIVE.__add__
+    try:
+        return json.loads(
+            text, object_pairs_hook=_Entries.of, parse_float=native, parse_int=native, parse_constant=constant
+        )
+    except json.JSONDecodeError as cause:
+        place = Cell(file, f"line {cause.lineno}", str(cause.colno))
+        hint = "Look for a missing or extra comma, quote or bracket. JSON has no comments."
+        raise refusal("unreadable", f"This is not JSON: {cause.msg.removesuffix(' at')}.", place, hint) from None
+
+
+class _Yaml:
+    def __init__(self, text: str, file: str) -> None:
+        self.file, self.values = file, 0
+        self.events: Iterator[Any] = yaml.parse(text, _Loader)
+        self.anchors: dict[str, tuple[Any, int]] = {}
+
+    def document(self) -> Any:
+        try:
+            roots = [self.node(event, 0) for event in self.events if isinstance(event, yaml.NodeEvent)]
+        except yaml.YAMLError as cause:
+            mark = getattr(cause, "problem_mark", None)
+            place = Cell(self.file, mark and f"line {mark.line + 1}", mark and str(mark.column + 1))
+            message = f"This is not YAML: {getattr(cause, 'problem', None) or 'it holds a control character'}."
+            hint = "Indent with spaces, line up the entries of one level, and quote text that holds `: `."
+            raise refusal("unreadable", message, place, hint) from None
+        if len(roots := [root for root in roots if root is not None]) > 1:
+            raise refusal("unreadable", "This file holds several documents.", Cell(self.file), "Remove the `---`.")
+        return roots[0] if roots else None
+
+    def node(self, event: Any, depth: int) -> Any:
+        before = self.values
+        self.values += 1
+        if depth > MAX_DEPTH:
+            raise _too_deep(MAX_DEPTH, self.place(event))
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                message = f"Nothing complete before this is marked `&{event.anchor}`."
+                raise refusal("unreadable", message, self.place(event), "Quote text that starts with `*`.")
+            value, size = self.anchors[event.anchor or ""]
+            self.values += size
+            if self.values > MAX_VALUES:
+                message = f"With its aliases written out, a document may hold {MAX_VALUES:,} values."
+                raise refusal("limit", message, self.place(event), "Use fewer aliases, or CSV files.")
+            return value
+        if event.tag and not event.tag.startswith("tag:yaml.org,2002:"):
+            raise refusal(
+                "unreadable", "YAML's tags are not read.", self.place(event), "Quote text that starts with `!`."
+            )
+        if isinstance(event, yaml.ScalarEvent):
+            value = None if not event.style and event.value in ("", "~", "null", "Null", "NULL") else event.value
+        else:
+            items = []
+            while not isinstance(inner := next(self.events), yaml.CollectionEndEvent):
+                items.append(self.node(inner, depth + 1))
+            value = items if isinstance(event, yaml.SequenceStartEvent) else self.mapping(items, event)
+        if event.anchor:
+            self.anchors[event.anchor] = (value, self.values - before)
+        return value
+
+    def mapping(self, items: list[Any], event: Any) -> _Entries:
+        pairs = list(zip(items[::2], items[1::2], strict=True))
+        for name, value in pairs:
+            if not isinstance(name, str):
+                raise refusal("unreadable", "A name is missing here.", self.place(event), _SHAPE)
+            if event.flow_style and value is None and name[:1].isdigit():
+                message = f"Between braces a comma ends a value, so {quoted(name)} was cut off from its number."
+                raise refusal("unreadable", message, self.place(event), "Quote the number, or write it with a point.")
+        entries = _Entries.of(pairs)
+        entries.line = event.start_mark.line + 1
+        merged = entries.pop("<<", [])
+        for other in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(other, _Entries):
+                raise refusal("unreadable", "`<<` takes entries to copy.", self.place(event), "Write `<<: *name`.")
+            entries.update({name: value for name, value in other.items() if name not in entries})
+            entries.twice = entries.twice or other.twice
+        return entries
+
+    def place(self, event: Any) -> Cell:
+        return Cell(self.file, f"line {event.start_mark.line + 1}")

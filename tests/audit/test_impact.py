@@ -1,0 +1,129 @@
+import json
+import shutil
+
+import pytest
+
+from congruo.audit.impact.sides import impact
+from congruo.rulesets.loading.library import bundled
+from tests.must_run import must_run, write
+
+LIBRARY = """\
+format: 1
+revision: "1"
+in_force: always
+sourced: published
+says: Fines for late books.
+parameters:
+  grace: {cites: fines/1, value: 3}
+  rate: {cites: fines/1, value: 2}
+  cap: {cites: fines/1, value: 20}
+inputs:
+  loans:
+    key: loan
+    columns: {loan: text, days: integer}
+tables:
+  fines: {from: loans, where: days > grace}
+rules:
+  fines:
+    fine: {cites: fines/1, value: "min(days * rate, cap)"}
+outputs:
+  fines: {columns: [loan, fine]}
+"""
+
+
+def fines(folder, *edits):
+    text = LIBRARY
+    for old, new in edits:
+        assert old in text
+        text = text.replace(old, new)
+    (folder / "fines/revisions").mkdir(parents=True)
+    (folder / "fines/revisions/1.yaml").write_text(text)
+    (folder / "fines/ruleset.yaml").write_text(
+        "format: 1\nruleset: fines\ntitle: Fines\nsays: Made up.\ntime_zone: Europe/London\njudged_by: now\n"
+    )
+    (folder / "fines/clauses.yaml").write_text(
+        "format: 1\ndocument: fines\nname: Fines\ntitle: Fines\nsourced: published\n"
+        "clauses:\n  fines/1: {place: §1, says: Late books are fined.}\n"
+    )
+    return str(folder)
+
+
+@pytest.fixture
+def causes(tmp_path):
+    """Under the old rules, `short` has no fine, `week` pays 14, and `month` pays the cap of 20."""
+
+    def call(*edits):
+        data = write(tmp_path / "data", loans="loan,days\nshort,3\nweek,7\nmonth,30\n")
+        found = impact("fines", data, fines(tmp_path / "a"), fines(tmp_path / "b", *edits), at="2025-01-01T00:00")
+        changes = found.to_dict()["tables"]["fines"]["changes"]
+        return {each["key"]["loan"]: sorted(title.split(".")[-1] for title in each["causes"]) for each in changes}
+
+    return call
+
+
+def test_each_outcome_is_put_down_to_the_change_that_it_depends_on(causes):
+    """At 1 a day `week` pays 7 under either cap. `month` is capped at either rate."""
+    assert causes(("value: 2}", "value: 1}"), ("value: 20", "value: 25")) == {"week": ["rate"], "month": ["cap"]}
+
+
+def test_an_outcome_that_needs_two_changes_names_both(causes):
+    """4 a day and a cap of 40: `week` pays 28, which is 20 under the old cap and 14 at the old rate."""
+    assert causes(("value: 2}", "value: 4}"), ("value: 20", "value: 40"))["week"] == ["cap", "rate"]
+
+
+def test_an_outcome_that_either_change_would_bring_names_both(causes):
+    assert causes(("value: 2}", "value: 0}"), ("value: 20", "value: 0"))["week"] == ["cap", "rate"]
+
+
+@pytest.mark.parametrize(("grace", "loan"), [(2, "short"), (7, "week")])
+def test_a_row_gained_or_lost_is_put_down_to_what_made_the_row(causes, grace, loan):
+    found = causes(("value: 3", f"value: {grace}"), ("value: 20", "value: 25"))
+    assert found == {loan: ["grace"], "month": ["cap"]}
+
+
+def test_a_rule_is_tried_with_the_entries_that_only_it_names(causes):
+    edits = [("  cap: {cites: fines/1, value: 20}", "  fee: {cites: fines/1, value: 6}"), (", cap)", ", 20) + fee")]
+    assert causes(*edits, ("value: 3", "value: 2")) == {"week": ["fine"], "month": ["fine"], "short": ["grace"]}
+
+
+def test_a_change_in_a_used_rule_set_counts_on_the_days_of_every_revision(tmp_path, cli):
+    rules = shutil.copytree(bundled("rules"), tmp_path / "rules")
+    timetable = rules / "dtf03/revisions/2021.yaml"
+    timetable.write_text(timetable.read_text().replace("value: 57 min", "value: 27 min"))
+    code, out, _ = cli("impact", "dtf22", must_run(tmp_path / "data", [2024, 2025]), bundled("rules"), rules)
+    assert code == 0
+    assert "14 outcomes from dtf03 parameters.nomination_lead" in out  # a year: 2 of C's request, 2 of C, 3 of Q
+    assert "value: 57 min → 27 min" in out
+    assert "registrations.outcome row=7: rejected → accepted" in out
+
+
+def test_two_revisions_are_told_apart_rule_by_rule(tmp_path, cli):
+    _, out, _ = cli("impact", "dtf22", must_run(tmp_path), "2021", "consultation-2020", "--format", "json")
+    table = json.loads(out)["tables"]["schedules"]
+    quantities = {c["key"]["unit"]: (c["new"], c["causes"]) for c in table["changes"] if c["column"] == "quantity"}
+    order = ["dtf22 rules.schedules.size_cut"]
+    assert quantities == {"A": ("10", order), "B": ("50", order)}
+    assert [table["columns"][0][name] for name in ("total", "net", "largest")] == ["60", "-20", "40"]
+
+
+def test_two_choices_of_a_reading_are_compared(tmp_path, cli):
+    _, out, _ = cli("impact", "dtf22", must_run(tmp_path), "cut_floor=zero", "cut_floor=feasibility")
+    assert "from the reading cut_floor" in out
+    assert "unit=A flow_day=2024-03-12 period=1: 50 → 30 (-20 MWh)" in out
+
+
+def test_the_same_rules_change_nothing(tmp_path, cli):
+    assert "No outcome changes." in cli("impact", "dtf22", must_run(tmp_path), "2021", "2021").out
+
+
+def test_other_units_and_periods_cannot_be_compared(tmp_path, cli):
+    code, _, err = cli("impact", "dtf22", must_run(tmp_path), "2021", "2025")
+    assert code == 2
+    assert "cannot be compared" in err
+    assert "a number in MWh under `2021`, and a number in MW under `2025`" in err
+    assert "`period` counts to 24 under `2021`, and to 96 under `2025`" in err
+
+
+def test_a_side_that_is_nothing_known_is_refused(tmp_path, cli):
+    code, _, err = cli("impact", "dtf22", must_run(tmp_path), "2021", "consultation")
+    assert (code, "Did you mean `consultation-2020`?" in err) == (2, True)
