@@ -59,6 +59,8 @@ def check(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Che
                 warnings.setdefault(code, f"{code}: {message}")
             programs.append(batch.program)
             accounts |= {account[:2]: account for account in tables.accounts}
+    for doubt in tables.doubts:
+        warnings.setdefault(doubt.code, f"{doubt.code}: {doubt.message}")
     given = {account.table for account in accounts.values()}
     return Checked(
         ruleset,

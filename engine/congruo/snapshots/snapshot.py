@@ -16,6 +16,7 @@ from congruo.language.values import plain
 from congruo.rulesets.model import Input
 from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.faults import Faults
+from congruo.snapshots.ledger import Doubt, Ledger
 from congruo.snapshots.loaded import ROW, Loaded
 from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.sources import Source, Sources, digest
@@ -44,6 +45,7 @@ class Snapshot:
         self.conventions = conventions or Conventions()
         self.notes: list[str] = []
         self.accounts: list[Account] = []
+        self.ledgers: dict[str, Ledger] = {}
         self._source = Source(self.source, self.conventions)
         self._is_scenario = is_scenario
         self._noted: list[str] = []
@@ -70,6 +72,11 @@ class Snapshot:
     def beside(self) -> list[Path]:
         """Those of `files` that came with `extended`."""
         return list(self._beside)
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        """Those of every table that has been loaded."""
+        return list(dict.fromkeys(doubt for ledger in self.ledgers.values() for doubt in ledger.doubts))
 
     def digests(self) -> dict[str, str]:
         """The SHA-256 of each file that was read, by its name. Files of one name are numbered, as `a.xml (2)`."""
@@ -106,6 +113,9 @@ class Snapshot:
                 if not tables:
                     self._source.refuse_absence(spec, specs)
                 self.accounts += [table.account for table in tables]
+                self.ledgers[spec.name] = Ledger()
+                for table in tables:
+                    self.ledgers[spec.name].include(table.ledger)
                 notes += [note for table in tables for note in table.notes]
                 is_tiny = self._is_scenario and len(tables) == 1 and tables[0].account.rows <= _TINY and not only
                 loaded[spec.name] = _tiny(tables[0], spec, zone) if is_tiny else _joined(tables, spec, zone, only)

@@ -63,6 +63,7 @@ class Table:
         self._spool = Spool()
         self._days: dict[str, dict[date, Day]] = {}
         self.last_row = 1
+        self.ledger = grid.ledger
         evidence, rows, used, day_first = Evidence(), 0, set[int](), list[bool]()
         midnights: list[Cell] = []
         others = sorted(set(range(len(grid.headers))) - set(positions.values()))

@@ -1,10 +1,12 @@
 """What every kind of file is turned into: a header, and rows of cells that are not yet typed."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import polars as pl
+
+from congruo.snapshots.ledger import Ledger
 
 MAX_COLUMNS = 1000
 NATIVE = "\x00"
@@ -21,7 +23,7 @@ class Grid:
     """Each of `chunks` has a column for each header, named by its position, and `row`.
 
     `form` says in words what kind of file it is. In a `sparse` grid, each row names its own columns.
-    One that `pads_dates` gives a date alone as its midnight.
+    One that `pads_dates` gives a date alone as its midnight. `ledger` may be written to until the last chunk is read.
     """
 
     label: str
@@ -32,6 +34,7 @@ class Grid:
     header_row: int | None = None
     sparse: bool = False
     pads_dates: bool = False
+    ledger: Ledger = field(default_factory=Ledger)
 
 
 def trimmed(frame: pl.DataFrame) -> pl.DataFrame:

@@ -1,0 +1,34 @@
+"""What reading a table has to own up to: rows that it left out, and doubts about what it read."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Doubt(NamedTuple):
+    """Something in a snapshot that may have changed the verdict. It becomes a row of the `warnings` table."""
+
+    code: str
+    message: str
+
+
+@dataclass
+class Ledger:
+    """The doubts about one table, and how many of its rows were left out for each reason."""
+
+    doubts: list[Doubt] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+
+    def warn(self, name: str, message: str) -> None:
+        """`name` is the warning's code, such as `repeated_rows`. The message names the file and says what to do."""
+        self.doubts.append(Doubt(name, message))
+
+    def leave_out(self, reason: str, rows: int = 1) -> None:
+        """Count rows that were read and are not passed on. The reason follows the count, as in "1 totals row"."""
+        if rows:
+            self.left_out[reason] += rows
+
+    def include(self, other: "Ledger") -> None:
+        """Take over another's entries, as when several files make one table."""
+        self.doubts += other.doubts
+        self.left_out += other.left_out
