@@ -54,6 +54,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_api_example_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec((ROOT / "docs/api.md").read_text(encoding="utf-8").split("```")[1].removeprefix("python"), {})
+    blocks = (ROOT / "docs/api.md").read_text(encoding="utf-8").split("```")[1::2]
+    exec("".join(block.removeprefix("python") for block in blocks), {})
     assert "DTF 22" in capsys.readouterr().out
     assert (tmp_path / "out/schedules.csv").exists()

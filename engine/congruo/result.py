@@ -1,6 +1,6 @@
-"""A completed run, as a program sees it."""
+"""What a program gets back: a completed run, or the findings of a check."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from congruo.language.values import plain
 from congruo.output.files import write_run
 from congruo.output.manifest import manifest
 from congruo.output.summary import summary
+from congruo.output.terminal import Line
 from congruo.rulesets.loading.locations import Location
 
 
@@ -59,3 +60,17 @@ class Result:
 
     def __str__(self) -> str:
         return "\n".join(line.text for line in summary(self._run))
+
+
+class Assessment:
+    """What a comparison or a check found. It prints as its command does."""
+
+    def __init__(self, passed: bool, data: Callable[[], dict[str, Any]], lines: Callable[[], Iterable[Line]]) -> None:
+        self.passed, self._data, self._lines = passed, data, lines
+
+    def to_dict(self) -> dict[str, Any]:
+        """The findings as plain data."""
+        return self._data()
+
+    def __str__(self) -> str:
+        return "\n".join(line.text for line in self._lines())

@@ -6,8 +6,8 @@ import pytest
 
 import congruo
 from congruo.evaluation.replays.shortcut import ReplayAnalysis
-from congruo.evaluation.runs.planning import program_for
 from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.programs import program_for
 from tests import toy
 
 

@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 
 from congruo.errors import UsageError
-from congruo.evaluation.runs.planning import program_for
 from congruo.language.types import TIME, Type
 from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.programs import program_for
 from congruo.snapshots import Conventions, Snapshot, read_value
 from tests.snapshots.tables import ZONE, column, load, refused
 

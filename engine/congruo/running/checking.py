@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from congruo.evaluation.runs import alerts
-from congruo.evaluation.runs.planning import program_for
 from congruo.evaluation.runs.run import accepted, prepare
 from congruo.output.terminal import counted
+from congruo.rulesets.programs import program_for
 from congruo.running.request import RunOptions, request
 from congruo.snapshots import Account, Sources
 

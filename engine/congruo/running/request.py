@@ -14,17 +14,22 @@ from congruo.rulesets.loading.locations import Location, RulesSource, open_libra
 from congruo.snapshots import Conventions, Snapshot, Sources
 
 
-class RunOptions(TypedDict, total=False):
+class RunChoices(TypedDict, total=False):
     """The command line's flags. A time with no offset is the rule set's local time."""
 
     at: str | datetime | None
     revision: str | None
     readings: Mapping[str, str] | None
-    rules: RulesSource
     prices: Location | Sequence[Location] | None
     decimal: str | None
     encoding: str | None
     progress: Progress | None
+
+
+class RunOptions(RunChoices, total=False):
+    """Those flags, and `--rules`."""
+
+    rules: RulesSource
 
 
 def run(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Run:

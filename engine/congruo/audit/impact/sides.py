@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 from congruo.audit.comparison.comparability import obstacles
 from congruo.audit.impact import impact as impacts
@@ -14,21 +14,34 @@ from congruo.running.request import RunOptions, request
 from congruo.snapshots import Sources
 
 
+class Side(NamedTuple):
+    """One of the two runs: what messages call it, and its options."""
+
+    name: str
+    options: RunOptions
+
+
 def impact(ruleset: str, snapshot: Sources, old: str, new: str, **options: Unpack[RunOptions]) -> impacts.Impact:
     """`old` and `new` are each a revision's id, `NAME=CHOICE` or a folder. `options` hold for both."""
-    sides = [request(ruleset, snapshot, **_side(ruleset, word, options)) for word in (old, new)]
-    tables = sides[0][1]
-    planned = [prepare(library, ruleset, tables, chosen) for library, _, chosen in sides]
-    if reasons := obstacles(planned[0], planned[1], (f"`{old}`", f"`{new}`")):
+    before, after = (Side(f"`{word}`", _side(ruleset, word, options)) for word in (old, new))
+    return impact_between(ruleset, snapshot, before, after)
+
+
+def impact_between(ruleset: str, snapshot: Sources, old: Side, new: Side) -> impacts.Impact:
+    requests = [request(ruleset, snapshot, **side.options) for side in (old, new)]
+    _, tables, _ = requests[0]
+    before, after = (prepare(library, ruleset, tables, chosen) for library, _, chosen in requests)
+    if reasons := obstacles(before, after, (old.name, new.name)):
+        message = f"{old.name[0].upper()}{old.name[1:]} and {new.name} cannot be compared on one snapshot."
         hint = "\n    ".join([*reasons, "`congruo diff` shows how their rules differ."])
-        raise UsageError(Problem("incomparable", f"`{old}` and `{new}` cannot be compared on one snapshot.", hint=hint))
-    planned.clear()
+        raise UsageError(Problem("incomparable", message, hint=hint))
+    del before, after  # each may hold a whole day's columns
     runs = []
-    for word, (library, _, chosen) in zip((old, new), sides, strict=True):
+    for side, (library, _, chosen) in zip((old, new), requests, strict=True):
         try:
             runs.append(execute(library, ruleset, tables, chosen))
         except CongruoError as refusal:
-            context = Problem("incomparable", f"There is no result under `{word}`:")
+            context = Problem("incomparable", f"There is no result under {side.name}:")
             raise type(refusal)(context, *refusal.problems, omitted=refusal.omitted) from None
     return impacts.impact(*runs)
 

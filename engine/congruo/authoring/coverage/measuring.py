@@ -9,9 +9,9 @@ from congruo.authoring.scenarios.features import Example
 from congruo.authoring.scenarios.playing import play
 from congruo.errors import Place
 from congruo.evaluation.interpreter import Progress
-from congruo.evaluation.runs.planning import program_for
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Clause, Library
+from congruo.rulesets.programs import program_for
 
 
 @dataclass

@@ -34,13 +34,13 @@ class _SomeClauses(dict[str, Clause]):
 
 class _Linter:
     def __init__(self, library: Library) -> None:
-        self.library = Library(library.files, library.root)
+        self.library = library
         self.problems: list[Problem] = []
 
     def findings(self, tags: Iterable[tuple[str, Place]]) -> list[Problem]:
-        library = self.library
         self._files()
         self._registers()
+        library = self.library
         rulesets = []
         for name in library.names:
             with self._collecting():
@@ -86,16 +86,17 @@ class _Linter:
         self.problems.append(Problem("stray-file", "This file is never read.", place, hint))
 
     def _registers(self) -> None:
+        """If a register is faulty, checking goes on with a copy of the library that has only the sound ones."""
         library, sound = self.library, _SomeClauses()
+        with self._collecting():
+            _ = library.clauses
+            return
         for name in library.names:
             own = {path: data for path, data in library.files.items() if path.startswith(f"{name}/")}
             with self._collecting():
                 sound.update(Library(own, library.root).clauses)
-        try:
-            library.clauses = library.clauses
-        except RuleError as failure:
-            self.problems += failure.problems
-            library.clauses = sound
+        self.library = Library(library.files, library.root)
+        self.library.clauses = sound
 
 
 def _mistakes(checked: list[Checked]) -> Iterator[Problem]:

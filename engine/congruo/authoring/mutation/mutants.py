@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 from congruo.authoring.coverage.sites import Address, sites
 from congruo.authoring.mutation.edits import Editor, other_code, without_one
 from congruo.errors import Place
-from congruo.evaluation.runs.planning import program_for
 from congruo.language.source import Span, Text
 from congruo.language.syntax import Syntax, parse, parse_list
 from congruo.language.tree import Choice, Node
 from congruo.language.types import Type
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
+from congruo.rulesets.programs import program_for
 
 _CONDITIONS = ("when", "where", "among", "admit")
 _FORMULAS = ("value", "count", "up_to", *_CONDITIONS)

@@ -12,9 +12,9 @@ from congruo.authoring.scenarios.features import Example
 from congruo.authoring.scenarios.playing import Playthrough, play
 from congruo.errors import RuleError
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.runs.planning import program_for
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Program
+from congruo.rulesets.programs import program_for
 
 
 class Verdict(NamedTuple):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from congruo.authoring.places import at, near
@@ -20,6 +21,14 @@ def outcome_lines(outcomes: Sequence[ScenarioResult]) -> list[Line]:
         lines += [Line(""), Line(f"FAILED {printable(at(outcome.example))}: {_title(outcome.example)}", "warning")]
         lines += [Line(f"  {text}".rstrip()) for text in _explanation(outcome)]
     return [*lines, Line(""), Line(_tally(outcomes), "heading" if outcomes and not failed else "warning")]
+
+
+def outcome_data(outcomes: Sequence[ScenarioResult]) -> dict[str, Any]:
+    scenarios = [
+        {"file": example.file, "line": example.line, "title": example.title, "failure": failure}
+        for example, failure, _ in outcomes
+    ]
+    return {"format": 1, "scenarios": scenarios}
 
 
 def junit(outcomes: Sequence[ScenarioResult]) -> str:

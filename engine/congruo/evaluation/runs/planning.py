@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
 
 from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.proofs.independence import obstacle_to_cutting
 from congruo.language.values import time_zone
-from congruo.rulesets.compiling.compiler import compile_revision
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.loading.uses import modules
 from congruo.rulesets.model import Input, Program
+from congruo.rulesets.programs import program_for
 from congruo.snapshots import Snapshot
 
 BATCH_ROWS = 1_200_000
@@ -29,19 +28,6 @@ class Batch:
     program: Program
     days: tuple[date, ...] = ()
     rows: int = 0
-
-
-def program_for(library: Library, revision: Revision, day: date | None = None) -> Program:
-    programs = _programs(library)
-    key = tuple(module.revision for module in modules(library, revision, day))
-    if key not in programs:
-        programs[key] = compile_revision(library, revision, day)
-    return programs[key]
-
-
-@lru_cache(maxsize=4)
-def _programs(library: Library) -> dict[tuple[Revision, ...], Program]:
-    return {}
 
 
 def plan(library: Library, ruleset: RuleSet, snapshot: Snapshot, options: Options) -> list[Batch]:

@@ -5,10 +5,10 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from congruo.errors import Problem, RuleError
-from congruo.rulesets.compiling.compiler import compile_revision
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.uses import modules
 from congruo.rulesets.model import Program
+from congruo.rulesets.programs import program_for
 
 
 class Checked(NamedTuple):
@@ -48,7 +48,7 @@ def checks(library: Library, revision: Revision) -> Iterator[Checked]:
             yield Checked((revision,), None, (*revision.problems, *revisions.problems))
             continue
         try:
-            yield Checked(revisions, compile_revision(library, revision, day))
+            yield Checked(revisions, program_for(library, revision, day))
         except RuleError as failure:
             yield Checked(revisions, None, failure.problems)
 

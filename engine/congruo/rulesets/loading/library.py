@@ -8,7 +8,7 @@ from datetime import date
 from functools import cached_property
 from itertools import combinations
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.language.source import Source, Text, error
@@ -17,6 +17,9 @@ from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.amendments import amend
 from congruo.rulesets.loading.document import Map, decode
 from congruo.system.files import reason
+
+if TYPE_CHECKING:
+    from congruo.rulesets.model import Program
 
 HEADER = ("format", "revision", "amends", "in_force", "sourced", "says")
 
@@ -118,6 +121,7 @@ class Library:
 
     def __init__(self, files: Mapping[str, bytes], root: str) -> None:
         self.files, self.root = dict(sorted(files.items())), root
+        self.programs: dict[tuple[Revision, ...], Program] = {}  # kept by `program_for`
         self._rulesets: dict[str, RuleSet] = {}
 
     @classmethod
@@ -162,7 +166,7 @@ class Library:
             message = f"There is no rule set `{name}`."
             raise UsageError(Problem("unknown-ruleset", message, hint=suggest(name, self.names)))
         if name not in self._rulesets:
-            self._rulesets[name] = RuleSet(name, self._manifest(name), self._revisions(name))
+            self._rulesets.setdefault(name, RuleSet(name, self._manifest(name), self._revisions(name)))
         return self._rulesets[name]
 
     def register(self, folder: str) -> Map:

@@ -1,0 +1,72 @@
+"""Rules with unsaved text, which keep the compiled programs that the edit does not touch."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import PurePosixPath, PureWindowsPath
+
+from congruo.errors import Problem, RuleError, UsageError
+from congruo.rulesets.loading.library import Library, Revision, RuleSet
+
+
+class EditedLibrary(Library):
+    """`texts` gives files by their paths under the rules folder. A text of None leaves its file out."""
+
+    def __init__(self, saved: Library, texts: Mapping[str, str | None]) -> None:
+        files = dict(saved.files)
+        for name, text in texts.items():
+            path = _rule_file(name)
+            if text is not None:
+                files[path] = text.encode(errors="surrogatepass")
+            elif files.pop(path, None) is None:
+                raise UsageError(Problem("usage", f"There is no rule file `{name}` to leave out."))
+        super().__init__(files, saved.root)
+        with suppress(RuleError):  # the mistake is raised again by whatever needs the faulty file
+            if self.clauses == saved.clauses:
+                self._keep_programs(saved)
+
+    @property
+    def is_bundled(self) -> bool:
+        return False
+
+    def _keep_programs(self, saved: Library) -> None:
+        untouched: set[Revision] = set()
+        for name in set(self.names).intersection(saved.names):
+            with suppress(RuleError):
+                self._rulesets[name] = _sharing_revisions(self.ruleset(name), saved.ruleset(name))
+                untouched.update(self._rulesets[name].revisions.values())
+        for revisions, program in saved.programs.copy().items():
+            if untouched.issuperset(revisions):
+                self.programs[revisions] = replace(program, library=self)
+
+
+def _rule_file(name: str) -> str:
+    path = PureWindowsPath(name)  # takes both kinds of slash
+    if path.anchor or ".." in path.parts or len(path.parts) < 2 or path.suffix not in (".yaml", ".yml"):
+        hint = "Give its path under the rules folder, as NAME/revisions/ID.yaml."
+        raise UsageError(Problem("usage", f"`{name}` is not the path of a rule file.", hint=hint))
+    return str(PurePosixPath(*path.parts))
+
+
+def _sharing_revisions(new: RuleSet, old: RuleSet) -> RuleSet:
+    """`new`, with each revision that is unchanged replaced by `old`'s own, which its programs know."""
+    if not _is_same(new.manifest, old.manifest):
+        return new
+    revisions = dict(new.revisions)
+    for id, ours in new.revisions.items():
+        theirs = old.revisions.get(id)
+        is_alike = theirs and (ours.days, ours.problems) == (theirs.days, theirs.problems)
+        if theirs and is_alike and _is_same([ours.header, ours.text], [theirs.header, theirs.text]):
+            revisions[id] = theirs
+    return replace(new, revisions=revisions)
+
+
+def _is_same(one: object, other: object) -> bool:
+    """Equal texts are not enough, since each knows its place: they must come from one reading of one file."""
+    if one is other:
+        return True
+    if isinstance(one, dict) and isinstance(other, dict):
+        return _is_same([*one, *one.values()], [*other, *other.values()])
+    if isinstance(one, list) and isinstance(other, list):
+        return len(one) == len(other) and all(map(_is_same, one, other))
+    return False
