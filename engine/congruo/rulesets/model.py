@@ -205,6 +205,33 @@ class Output(NamedTuple):
     clauses: tuple[Ref, ...]
 
 
+class Figure(NamedTuple):
+    """A formula in a sentence's braces, and the `style` in which its value is written."""
+
+    node: Node
+    style: str
+
+
+class Sentence(NamedTuple):
+    """Part of a finding's reason, told for the rows that have one of `codes`, if it has any, and pass `when`.
+
+    With `members`, a link to many rows, it is told for each of those, which its formulas reach through `member`.
+    """
+
+    name: Text
+    parts: tuple[str | Figure, ...]
+    codes: frozenset[str] = frozenset()
+    when: Node | None = None
+    members: Path = ()
+    member: Step | None = None
+    is_fallback: bool = False
+
+    @property
+    def formulas(self) -> list[Node]:
+        figures = [part.node for part in self.parts if isinstance(part, Figure)]
+        return [self.when, *figures] if self.when else figures
+
+
 class Finding(NamedTuple):
     note: Note
     output: str
@@ -214,6 +241,7 @@ class Finding(NamedTuple):
     show: tuple[str, ...]
     explain: str
     strict: bool
+    because: tuple[Sentence, ...] = ()
 
 
 class Chart(NamedTuple):

@@ -12,6 +12,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.rulesets.model import Program
 from congruo.snapshots import read_value
+from congruo.trace.reasons import Reasons
 from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
 
@@ -27,6 +28,7 @@ def explain(run: Run, target: str, keys: Mapping[str, str], *, full: bool = Fals
     batch, table, ref, row = locate(run, target, keys)
     trace = Tracer(run.evaluation(batch), full=full).trace(ref, row)
     trace.name, trace.key = target, key_of(run.evaluation(batch), table, row)
+    trace.because = Reasons(run.evaluation(batch), table).of(row)
     return trace
 
 

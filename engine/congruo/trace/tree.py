@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
+from congruo.language.money import with_money
 from congruo.rulesets.loading.library import Clause
 from congruo.system.stack import with_stack_room
 
@@ -30,7 +31,7 @@ class Trace:
     """One step. `worked` is its formula with the actual values; `source` is where an input or a rule stands.
 
     A `folded` step changed nothing, or is one of many, and is shown in short. A `repeated` one is in full
-    earlier in the tree. `revisions` is set on the root.
+    earlier in the tree. `revisions` is set on the root, and so is `because`, the reason of a finding's row.
     """
 
     kind: Kind
@@ -48,6 +49,7 @@ class Trace:
     repeated: bool = False
     revisions: list[str] = field(default_factory=list)
     children: list["Trace"] = field(default_factory=list)
+    because: str = ""
 
     def walk(self) -> Iterator["Trace"]:
         """This step and all those under it, in the order in which they are printed."""
@@ -58,8 +60,9 @@ class Trace:
             waiting += reversed(step.children)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data for JSON, without the fields that are empty."""
-        data = {each.name: getattr(self, each.name) for each in fields(self)}
+        """Plain data for JSON, the reason first, without the fields that are empty."""
+        data: dict[str, Any] = {"because": self.because}
+        data |= {each.name: getattr(self, each.name) for each in fields(self)}
         data["clauses"] = [{"id": str(c.id), "citation": c.citation, "sourced": c.sourced} for c in self.clauses]
         data["children"] = [with_stack_room(child.to_dict) for child in self.children]
         return {name: value for name, value in data.items() if value}
@@ -93,11 +96,14 @@ class _Placed(NamedTuple):
         step = self.step
         inside = self.indent + ("│ " if step.children else "  ")
         yield TraceLine(self.branch, inside, printable(self._heading()), True)
+        if step.because:
+            yield TraceLine(inside, inside, printable(step.because), True)
+            yield TraceLine(inside.rstrip(), inside, "", False)
         if step.folded:
             return
         says, reading = ("" if text in told else text for text in (step.says, step.reading))
         told |= {says, reading}
-        worked = step.worked if step.worked not in (step.formula, step.value) else ""
+        worked = with_money(step.worked) if step.worked not in (step.formula, step.value) else ""
         for text in filter(None, [says, step.formula, worked and f"= {worked}", reading and f"Reading: {reading}"]):
             yield TraceLine(inside, inside + "  ", printable(text), False)
 
@@ -113,15 +119,18 @@ class _Placed(NamedTuple):
         if keys := [f"{name}={value}" for name, value in step.key.items() if value and self.above.get(name) != value]:
             title += f" [{' '.join(keys)}]"
         if step.value:
-            title += f" = {step.value}"
-        remark = step.remark or ("see above" if step.repeated else "")
+            title += f" = {with_money(step.value)}"
+        remark = with_money(step.remark) or ("see above" if step.repeated else "")
         source = step.source if step.kind in ("input", "written", "link") else ""
         return "  ·  ".join(filter(None, [title, remark, source, cited(step.clauses)]))
 
 
 def cited(clauses: list[Clause]) -> str:
-    """Clauses of one document share its name: `Act 1 §2; §3 (published)`."""
+    """Clauses of one document share its name: `Act 1 §2; §3 (published)`. Assumptions come first."""
     places: dict[tuple[str, str], list[str]] = {}
     for clause in clauses:
-        places.setdefault((clause.document, clause.sourced), []).append(clause.place)
-    return "; ".join(f"{document} {'; '.join(each)} ({sourced})" for (document, sourced), each in places.items())
+        if not clause.is_assumption:
+            places.setdefault((clause.document, clause.sourced), []).append(clause.place)
+    assumed = [clause.citation for clause in clauses if clause.is_assumption]
+    stated = [f"{document} {'; '.join(each)} ({sourced})" for (document, sourced), each in places.items()]
+    return "; ".join([*assumed, *stated])

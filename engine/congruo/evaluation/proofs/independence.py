@@ -60,6 +60,11 @@ def _results(dependencies: Dependencies) -> Iterator[Component]:
     for finding in program.findings.values():
         table = program.outputs[finding.output].table
         formulas += [Formula(table, node) for node in (finding.when, finding.size) if node]
+        for sentence in finding.because:
+            yield from map(link_component, sentence.members)
+            read = dependencies.reads(Formula(table, node) for node in sentence.formulas)
+            stand_in = link_component(sentence.member) if sentence.member else None
+            yield from (component for component in read if component != stand_in)
     for chart in program.charts.values():
         nodes = (chart.along, *chart.for_each.values(), *chart.series.values())
         formulas += [Formula(chart.table, node) for node in nodes]

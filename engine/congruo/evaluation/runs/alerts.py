@@ -9,7 +9,7 @@ from congruo.errors import SHOWN, InputError, Problem
 from congruo.evaluation.rows.origins import cell_of
 from congruo.language.tree import Step
 from congruo.language.values import plain_column
-from congruo.rulesets.model import Alert, Template
+from congruo.rulesets.model import Alert, Program, Template
 
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation
@@ -64,7 +64,8 @@ def refuse(
                 evaluation.index(check)
             elif len(index := rows_of(evaluation, check)):
                 code = str(check.note.name)
-                raise refusal(evaluation, check.table, index, code, check.message, check.column, check.hint)
+                hint = _hint(evaluation.program, check)
+                raise refusal(evaluation, check.table, index, code, check.message, check.column, hint)
         except InputError as failure:
             # Later rules may rely on what was just refused; their faults would only be noise.
             if not failures or failure.problems[0].code != "arithmetic":
@@ -74,6 +75,13 @@ def refuse(
         raise InputError(*problems, omitted=sum(failure.omitted for failure in failures.values()))
     for step in links:
         evaluation.index(step)
+
+
+def _hint(program: Program, refusal: Alert) -> str:
+    """A refusal's own hint, and the assumptions that it rests on."""
+    clauses = (program.library.clauses[id] for id in refusal.note.cites)
+    assumed = [f"({clause.citation}.)" for clause in clauses if clause.is_assumption]
+    return " ".join([refusal.hint, *assumed]).strip()
 
 
 def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:

@@ -10,6 +10,7 @@ from congruo.language.facts import proven
 from congruo.language.source import Text, error
 from congruo.language.tree import Node
 from congruo.rulesets.compiling.module import require
+from congruo.rulesets.compiling.reasons import sentences_of
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Alert, Chart, Finding, Moments, Output, Replay
@@ -48,7 +49,8 @@ def finding_of(compiler: "Compiler", name: Text, entry: Map) -> Finding:
     size = _typed(scope.known(entry["size"], proven(when, True)), "number") if "size" in entry else None
     why, show, explain = (_among(entry, key, output.columns) for key in ("why", "show", "explain"))
     note, strict = compiler.root.note(name, entry), entry.says_yes("strict")
-    return Finding(note, str(entry["output"]), when, why[0] if why else None, size, show, explain[0], strict)
+    because = sentences_of(scope, entry, output.columns[why[0]] if why else None, proven(when, True))
+    return Finding(note, str(entry["output"]), when, why[0] if why else None, size, show, explain[0], strict, because)
 
 
 def chart_of(compiler: "Compiler", name: Text, entry: Map) -> Chart:

@@ -104,6 +104,8 @@ def _fields(entry: Map, key: Text) -> Iterator[tuple[str, Field]]:
                 yield f"{name}.{code}", Field("reading", _written(case), _written(case), code)
             else:
                 yield from ((f"{name}.{code}.{part}", field) for part, field in _entry(code, case).fields.items())
+    elif name == "because":
+        yield from _reason(key, value)
     elif name in _FLAGS and isinstance(value, Text):
         if value not in ("no", "false"):
             yield name, Field("logic", "yes", "yes", key)
@@ -112,6 +114,20 @@ def _fields(entry: Map, key: Text) -> Iterator[tuple[str, Field]]:
     else:
         aspect = "wording" if name in ("message", "hint") else _NOTES.get(name, "logic")
         yield name, Field(aspect, _canonical(entry, name), _written(value), key)
+
+
+def _reason(key: Text, because: Map | Text) -> Iterator[tuple[str, Field]]:
+    """All of a finding's reason is wording: even its conditions change no figure."""
+    if not isinstance(because, Map):
+        yield "because", Field("wording", template(Text.loose(_written(because))), _written(because), key)
+        return
+    yield "because", Field("wording", ", ".join(because), ", ".join(because), key)
+    for name, sentence in because.items():
+        entry = sentence if isinstance(sentence, Map) else Map({Text.loose("says"): sentence})
+        for part, value in entry.items():
+            canonical = template(Text.loose(_written(value))) if part == "says" else _canonical(entry, part)
+            place = part if entry is sentence else name
+            yield f"because.{name}.{part}", Field("wording", canonical, _written(value), place)
 
 
 def _canonical(entry: Map, name: str) -> str:

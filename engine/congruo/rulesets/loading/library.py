@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from congruo.rulesets.model import Program
 
 HEADER = ("format", "revision", "amends", "in_force", "sourced", "says")
+ASSUMED = "Our assumption:"
+"""What stands for the name of a document where a rule is in none."""
 
 
 def bundled(name: str) -> Path:
@@ -38,6 +40,10 @@ class Clause:
     says: str
     sourced: str
     not_encoded: str
+
+    @property
+    def is_assumption(self) -> bool:
+        return self.sourced == "assumption"
 
     @property
     def citation(self) -> str:
@@ -186,6 +192,9 @@ class Library:
                     hint = f"Give it a new id that starts with `{register['document']}/`."
                     raise error(id, "schema", f"`{id}` cannot be a clause of this register.", hint)
                 fields = {"not_encoded": "", **register, **entry}
+                if fields["sourced"] == "assumption":
+                    _check_assumption(id, f"{register['document']}/assumption/")
+                    fields["name"] = ASSUMED
                 texts = (str(fields[key]) for key in ("name", "place", "says", "sourced", "not_encoded"))
                 clauses[id] = Clause(id, *texts)
         return clauses
@@ -233,6 +242,12 @@ class Library:
                 message = f"Revisions `{one.id}` and `{other.id}` are both in force on {other.days[0]}."
                 raise error(other.header.key("in_force"), "overlap", message, f"End `{one.id}` the day before.")
         return {str(revision.id): revision for revision in revisions}
+
+
+def _check_assumption(id: Text, start: str) -> None:
+    """A `clauses` column holds only ids, so an assumption's id must say what it is."""
+    if not id.startswith(start):
+        raise error(id, "schema", f"`{id}` does not show that it is an assumption.", f"Start it with `{start}`.")
 
 
 def _with_lf(data: bytes) -> bytes:

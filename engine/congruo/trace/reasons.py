@@ -1,0 +1,101 @@
+"""Why a row is among a finding's rows, in the rule file's sentences. Worked out only for the rows that are shown."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from congruo.errors import InputError
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.rows.rowwise import Function, Row, RowEvaluator
+from congruo.language.money import figure
+from congruo.language.tree import Node
+from congruo.language.values import Value, plain, time_zone
+from congruo.rulesets.model import Figure, Finding, Sentence
+
+MEMBERS = 3
+"""How many of a link's rows get a sentence. The rest are counted."""
+
+
+class _Worded(NamedTuple):
+    """A finding that has sentences, with the column that holds its codes."""
+
+    finding: Finding
+    why: Node | None
+
+
+class Reasons:
+    """The reasons of one table's rows."""
+
+    def __init__(self, evaluation: Evaluation, table: str) -> None:
+        program = evaluation.program
+        self._evaluator, self._zone = RowEvaluator(evaluation), program.zone
+        self._functions: dict[Node, Function] = {}
+        self._worded = [
+            _Worded(finding, program.outputs[finding.output].columns.get(finding.why or ""))
+            for finding in program.findings.values()
+            if finding.because and program.outputs[finding.output].table == table
+        ]
+
+    def of(self, row: int) -> str:
+        """The sentences of every finding that has this row. A formula that fails is told in their place."""
+        try:
+            told = [sentence for worded in self._worded for sentence in self._sentences(worded, {(): row})]
+        except InputError as fault:
+            return f"The reason is missing: {fault.problems[0].message}"
+        return " ".join(dict.fromkeys(told))
+
+    def _sentences(self, worded: _Worded, row: Row) -> list[str]:
+        if not self._value(worded.finding.when, row):
+            return []
+        codes = plain(self._value(worded.why, row), self._zone).split(";") if worded.why else []
+        fitting = [each for each in worded.finding.because if not each.codes or each.codes.intersection(codes)]
+        told = [text for each in fitting if not each.is_fallback for text in self._told(each, row)]
+        return told or [text for each in fitting if each.is_fallback for text in self._told(each, row)]
+
+    def _told(self, sentence: Sentence, row: Row) -> list[str]:
+        rows = [row]
+        if sentence.member:
+            rows = [{**row, (sentence.member,): n} for n in self._evaluator.members(row, sentence.members)]
+        rows = [each for each in rows if not sentence.when or self._value(sentence.when, each)]
+        texts = list(dict.fromkeys(self._filled(sentence, each) for each in rows))
+        if len(texts) > MEMBERS:
+            return [*texts[: MEMBERS - 1], f"{texts[MEMBERS - 1]} (And {len(texts) - MEMBERS:,} more like that.)"]
+        return texts
+
+    def _filled(self, sentence: Sentence, row: Row) -> str:
+        parts = (
+            part if isinstance(part, str) else _spoken(self._value(part.node, row), part, self._zone)
+            for part in sentence.parts
+        )
+        return "".join(parts).strip()
+
+    def _value(self, node: Node, row: Row) -> Value:
+        if node not in self._functions:
+            self._functions[node] = self._evaluator.function(node)
+        return self._functions[node](row)
+
+
+def _spoken(value: Value, part: Figure, zone: str) -> str:
+    """A value as it stands in a sentence. No digit is dropped."""
+    if value is None:
+        return "(empty)"
+    if isinstance(value, datetime):
+        return _moment(value, zone)
+    text, unit = plain(value, zone), part.node.type.symbol
+    match part.style:
+        case "words":
+            return text.replace("_", " ").replace(";", ", ")
+        case "percent":
+            return f"{plain(Decimal(f'{text}e2'), zone)}%"
+        case "bare":
+            return figure(text, unit)
+    return f"{figure(text, unit)} {unit}" if unit else text
+
+
+def _moment(value: datetime, zone: str) -> str:
+    """Local time, with its seconds if it has any, and its offset in an hour that occurs twice."""
+    local = value.astimezone(time_zone(zone))
+    precision = "auto" if local.second or local.microsecond else "minutes"
+    if local.replace(fold=0).utcoffset() == local.replace(fold=1).utcoffset():
+        local = local.replace(tzinfo=None)
+    return local.isoformat(" ", precision)
