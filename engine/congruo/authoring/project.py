@@ -22,7 +22,14 @@ SCHEMA = "rules.schema.json"
 EDITOR_SETTINGS = ".vscode/settings.json"
 _EDITOR = {
     EDITOR_SETTINGS: {
-        "yaml.schemas": {f"./{SCHEMA}": ["rules/*/ruleset.yaml", "rules/*/clauses.yaml", "rules/*/revisions/*.yaml"]}
+        "yaml.schemas": {
+            f"./{SCHEMA}": [
+                "rules/*/ruleset.yaml",
+                "rules/*/clauses.yaml",
+                "rules/*/revisions/*.yaml",
+                "rules/*/revisions/*/*.yaml",
+            ]
+        }
     },
     ".vscode/extensions.json": {"recommendations": ["redhat.vscode-yaml"]},
 }

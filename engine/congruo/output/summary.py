@@ -77,8 +77,33 @@ def reasons_of(run: Run, name: str) -> list[tuple[str, int, list[str]]]:
             if isinstance(ref, Ref) and isinstance(body := program.columns[ref.table, str(ref.column)].body, Cases):
                 for case in body.cases:
                     cites.setdefault(case.note.name, {}).update(dict.fromkeys(case.note.cites))
+    for code, deciding in _deciding(run, name, finding.why, cites).items():
+        cites[code] = deciding | cites.get(code, {})
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
     return [(code, count, list(cites.get(code, ()))) for code, count in ranked]
+
+
+def _deciding(run: Run, name: str, why: str, cites: dict[str, dict[str, None]]) -> dict[str, dict[str, None]]:
+    """By code, the `clauses` of a finding's rows, the commonest first, where the rules ask for what decided.
+
+    A code that never stands alone on a row gets those clauses that are not known to be another code's.
+    """
+    output = run.findings[name].output
+    programs = [batch.program for batch in run.batches if output in batch.program.outputs]
+    if not any(each.revisions[0].cites_what_decided and each.outputs[output].clauses for each in programs):
+        return {}
+    rows = run.tables.take(output, run.found[name][INDEX], [why, "clauses"]).drop_nulls("clauses")
+    counts = rows.group_by(why, "clauses", maintain_order=True).len(" rows")
+    by_value: dict[str, dict[str, None]] = {}
+    for value, clauses, _ in counts.sort(" rows", descending=True, maintain_order=True).rows():
+        by_value.setdefault(plain(value, run.ruleset.zone), {}).update(dict.fromkeys(clauses.split(";")))
+    found = {value: ids for value, ids in by_value.items() if ";" not in value}
+    for value, ids in by_value.items():
+        codes = value.split(";")
+        for code in (code for code in codes if code not in by_value):
+            others = {id for other in codes if other != code for id in by_value.get(other) or cites.get(other, ())}
+            found.setdefault(code, {}).update((id, None) for id in ids if id not in others)
+    return found
 
 
 def _title(run: Run) -> Line:

@@ -6,6 +6,7 @@ from typing import Any
 from congruo.authoring.places import near
 from congruo.errors import Place, Problem
 from congruo.output.terminal import Line, counted, origin
+from congruo.rulesets.loading.folders import revision_paths
 from congruo.rulesets.loading.library import Library
 from congruo.trace.tree import printable
 
@@ -16,7 +17,7 @@ def findings_lines(library: Library, problems: list[Problem]) -> list[Line]:
         for problem in problems
         for n, text in enumerate(str(_nearby(problem)).split("\n"))
     ]
-    revisions = sum("/revisions/" in path for path in library.files)
+    revisions = sum(len(revision_paths(library.files, name)) for name in library.names)
     count = counted(len(problems), "finding") if problems else "No findings"
     scope = f"{counted(revisions, 'revision')} of {', '.join(library.names)}"
     return [*lines, Line(f"{count} in {scope}.", "heading"), Line(f"{origin(library)}.", "quiet")]

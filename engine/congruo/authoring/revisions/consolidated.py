@@ -28,7 +28,8 @@ class Consolidated:
         self.library, self.revision, self.whole = library, revision, not words
         self.entries = _picked(revision, words)
         self._keys = {id(entry.key) for entry in self.entries.values()}
-        self._by_file = {each.id.source.file: each.id for each in library.ruleset(revision.ruleset).revisions.values()}
+        revisions = library.ruleset(revision.ruleset).revisions.values()
+        self._by_file = {file: each.id for each in revisions for file in each.files}
 
     def lines(self) -> list[Line]:
         revision = self.revision

@@ -5,6 +5,7 @@ import polars as pl
 from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.columns.indexes import Index, encode, inverse, numbers, pick, sorting
 from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.runs.deciding import deciding_clauses
 from congruo.language.tree import Ref
 from congruo.language.values import Value
 from congruo.rulesets.model import Cases, Cells, Finding, Output, Program, Written
@@ -61,13 +62,18 @@ def _clauses(rows: Rows, refs: tuple[Ref, ...]) -> pl.Series:
             )
         else:
             variants.append((index if isinstance(body, Cells) else index * 0).cast(pl.Int64).fill_null(-1))
-    [ids], size = encode([variants], [rows.size])
+    deciding = deciding_clauses(rows, refs) if program.revisions[0].cites_what_decided else {}
+    distances = [each.cast(pl.Int64).fill_null(-1) for each in deciding.values()]
+    in_register = {str(id): n for n, id in enumerate(program.library.clauses)} if deciding else {}
+    [ids], size = encode([[*variants, *distances]], [rows.size])
     examples = inverse(ids, size)
 
     def text(row: int) -> str | None:
         present = [(ref, each[row]) for ref, each in zip(refs, variants, strict=True) if each[row] not in ("-", -1)]
         cites = (id for ref, variant in present for id in grounds(program, ref.table, str(ref.column), variant))
-        return ";".join(dict.fromkeys(cites)) or None
+        decided = {id: each[row] for id, each in deciding.items() if each[row] is not None}
+        leading = sorted(decided, key=lambda id: (decided[id], in_register[id]))
+        return ";".join(dict.fromkeys([*leading, *cites])) or None
 
     texts = pl.Series([text(row) for row in examples.drop_nulls()], dtype=pl.String)
     return texts.gather(inverse(examples.is_not_null().arg_true(), size).gather(ids))

@@ -56,6 +56,8 @@ def _entries(text: Map) -> Iterator[tuple[str, Entry]]:
         if section == "replay":
             yield "replay", _entry(section, entries)
             continue
+        if section == "citations" and text[section] == "deciding":
+            yield "citations", Entry(section, {"citations": Field("clauses", "deciding", "deciding", section)})
         for name, entry in entries.items():
             path = f"{section}.{name}"
             if section == "rules":

@@ -1,6 +1,7 @@
 """An amendment laid over the revision that it amends."""
 
 from congruo.errors import Problem, suggest
+from congruo.language.source import Text
 from congruo.rulesets.loading.document import Map
 
 # An entry that changes from one of these kinds to another loses the fields of the old kind.
@@ -8,12 +9,16 @@ _KINDS = frozenset({"value", "first", "every", "allocate", "admit", "one", "all"
 _KEPT = ("cites", "says")
 
 
-def amend(base: Map, amendment: Map, problems: list[Problem], path: tuple[str, ...] = ()) -> Map:
+def amend(
+    base: Map, amendment: Map, problems: list[Problem], path: tuple[str, ...] = (), shared: Map | None = None
+) -> Map:
     """Mappings merge, anything else is replaced, and `removed` deletes.
 
     The amendment's keys replace the old ones, so a key's file is the revision that last touched it.
+    A column that is like one of the `shared` is laid over that, and not over what it was.
     """
     is_entry = (len(path) == 3 and path[0] == "rules") or (len(path) == 4 and path[2] == "links")
+    is_columns = len(path) == 3 and path[0] in ("inputs", "tables") and path[2] == "columns"
     changes_kind = is_entry and bool(_KINDS & (amendment.keys() - base.keys()))
     entries = {key: (key, value) for key, value in base.items() if not changes_kind or key in _KEPT}
     for key, value in amendment.items():
@@ -25,12 +30,23 @@ def amend(base: Map, amendment: Map, problems: list[Problem], path: tuple[str, .
                 )
             entries.pop(key, None)
             continue
+        if shared and is_columns and (like := shared_name(key, value)) and like in shared:
+            own = value.items() if isinstance(value, Map) else ()
+            old, value = shared[like], Map(item for item in own if item[0] != "like")
         if isinstance(value, Map):
-            value = amend(old if isinstance(old, Map) else Map(), value, problems, (*path, key))
+            value = amend(old if isinstance(old, Map) else Map(), value, problems, (*path, key), shared)
         entries[key] = (key, value)
     result = Map(entries.values())
     result.broken = base.broken or amendment.broken
     return _reordered(result, problems) if path[-1:] in (("first",), ("every",)) else result
+
+
+def shared_name(name: Text, column: object) -> Text | None:
+    """The shared column that a table's column takes after, if any."""
+    if column == "shared":
+        return name
+    like = column.get("like") if isinstance(column, Map) else None
+    return like if isinstance(like, Text) else None
 
 
 def _reordered(cases: Map, problems: list[Problem]) -> Map:

@@ -7,21 +7,20 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from itertools import combinations
-from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.language.source import Source, Text, error
 from congruo.language.values import zone_names
 from congruo.rulesets.loading import schema
-from congruo.rulesets.loading.amendments import amend
+from congruo.rulesets.loading.consolidation import consolidate
 from congruo.rulesets.loading.document import Map, decode
+from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, read_own_text, revision_paths
 from congruo.system.files import reason
 
 if TYPE_CHECKING:
     from congruo.rulesets.model import Program
-
-HEADER = ("format", "revision", "amends", "in_force", "sourced", "says")
 ASSUMED = "Our assumption:"
 """What stands for the name of a document where a rule is in none."""
 
@@ -55,6 +54,7 @@ class Revision:
     """One version of a rule set.
 
     `text` is the consolidated body. `days` is None for one that is used only on request.
+    `files` are those that hold its own text.
     """
 
     ruleset: str
@@ -63,6 +63,12 @@ class Revision:
     header: Map
     text: Map
     problems: tuple[Problem, ...]
+    files: tuple[str, ...] = ()
+
+    @property
+    def cites_what_decided(self) -> bool:
+        """Whether a `clauses` column leads with the figures and written rows behind each outcome."""
+        return bool(self.text.get("citations") == "deciding")
 
     @property
     def sourced(self) -> str:
@@ -113,12 +119,6 @@ class RuleSet:
         return next((r for r in self.revisions.values() if r.days and r.days[0] <= day <= r.days[1]), None)
 
 
-class _RevisionFile(NamedTuple):
-    path: str
-    document: Map
-    problems: tuple[Problem, ...]
-
-
 class Library:
     """The rule files of one folder, each parsed when it is first needed.
 
@@ -133,6 +133,7 @@ class Library:
     @classmethod
     def open(cls, folder: Path) -> "Library":
         paths = [*folder.glob("*/*.y*ml"), *folder.glob("*/revisions/*.y*ml")]
+        paths += [path for head in folder.glob(f"*/revisions/*/{HEAD}") for path in head.parent.glob("*.y*ml")]
         try:
             library = cls({path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}, str(folder))
         except OSError as cause:
@@ -224,14 +225,12 @@ class Library:
         return manifest
 
     def _revisions(self, name: str) -> dict[str, Revision]:
-        files: dict[str, _RevisionFile] = {}
-        for path in self.files:
-            if path.startswith(f"{name}/revisions/"):
-                document, problems = schema.read(self.source(path), "revision")
-                file = _RevisionFile(path, document, problems)
-                if (id := document["revision"]) in files:
-                    raise _copied_revision(files[id], file)
-                files[id] = file
+        files: dict[str, OwnText] = {}
+        for entry, paths in revision_paths(self.files, name).items():
+            own = read_own_text(entry, [self.source(path) for path in paths])
+            if (id := own.document["revision"]) in files:
+                raise _copied_revision(files[id], own)
+            files[id] = own
         if not files:
             hint = f"Add a file to {name}/revisions."
             raise error(self._manifest(name)["ruleset"], "schema", f"`{name}` has no revision.", hint)
@@ -263,31 +262,33 @@ def _copied_folder(folder: str, declared: Text) -> RuleError:
     return error(declared, "schema", message, hint)
 
 
-def _copied_revision(one: _RevisionFile, other: _RevisionFile) -> RuleError:
+def _copied_revision(one: OwnText, other: OwnText) -> RuleError:
     """The error points at the likely copy: the file that is not named after the revision, or else the longer name."""
     id = one.document["revision"]
-    original, copy = sorted((one, other), key=lambda file: (PurePosixPath(file.path).stem != id, len(file.path)))
-    original_name, copy_name = PurePosixPath(original.path).name, PurePosixPath(copy.path).name
-    message = f"Two files hold revision `{id}`: `{original_name}` and `{copy_name}`."
-    hint = f"If `{copy_name}` is a stray copy, delete it or move it out of this folder. If not, give it its own id."
+    original, copy = sorted((one, other), key=lambda own: (id not in (own.name, Path(own.name).stem), len(own.name)))
+    message = f"Two files hold revision `{id}`: `{original.name}` and `{copy.name}`."
+    hint = f"If `{copy.name}` is a stray copy, delete it or move it out of this folder. If not, give it its own id."
     return error(copy.document["revision"], "duplicate", message, hint)
 
 
-def _consolidate(name: str, id: str, files: dict[str, _RevisionFile], chain: tuple[str, ...]) -> Revision:
+def _consolidate(name: str, id: str, files: dict[str, OwnText], chain: tuple[str, ...]) -> Revision:
     document = files[id].document
     problems = list(files[id].problems)
-    base = Map()
+    documents = [document]
     if amends := document.get("amends"):
         if amends not in files:
             raise error(amends, "unknown-name", f"There is no revision `{amends}`.", suggest(amends, files))
         if amends in (*chain, id):
             raise error(amends, "cycle", "These revisions amend each other in a circle.", "One must stand alone.")
-        earlier = _consolidate(name, amends, files, (*chain, id))
-        base = earlier.text
-        problems += earlier.problems
+        problems += _consolidate(name, amends, files, (*chain, id)).problems
+    while amends := documents[0].get("amends"):
+        documents.insert(0, files[amends].document)
     header = Map(item for item in document.items() if item[0] in HEADER)
-    text = amend(base, Map(item for item in document.items() if item[0] not in HEADER), problems)
-    return Revision(name, document["revision"], _days(header["in_force"]), header, text, tuple(problems))
+    text, faults = consolidate(documents)
+    problems += [fault for fault in faults if fault not in problems]
+    return Revision(
+        name, document["revision"], _days(header["in_force"]), header, text, tuple(problems), files[id].files
+    )
 
 
 def _days(in_force: Map | Text) -> tuple[date, date] | None:

@@ -17,7 +17,7 @@ SCHEMA = Path(__file__).with_name("schema.json")
 
 @lru_cache(maxsize=256)
 def read(source: Source, kind: str) -> tuple[Map, tuple[Problem, ...]]:
-    """A `ruleset`, `register` or `revision` file, and its problems.
+    """A `ruleset`, `register`, `revision` or `sections` file, and its problems.
 
     A fault inside one entry of a revision only marks that entry as broken, so that the others are still checked.
     """
@@ -33,7 +33,7 @@ def read(source: Source, kind: str) -> tuple[Map, tuple[Problem, ...]]:
             if depth == (2 if path[0] == "rules" else 1) and isinstance(node, Map):
                 entry = node
         problems += _describe(failure, where)
-        is_body = kind == "revision" and path[:1] not in (["in_force"], ["replay"])
+        is_body = kind in ("revision", "sections") and path[:1] not in (["in_force"], ["replay"])
         if entry is not None and is_body and (entry is not node or failure.validator == "additionalProperties"):
             entry.broken = True
         else:

@@ -1,0 +1,103 @@
+"""A revision's text with all that it inherits, and with shared columns and limits written out."""
+
+from collections.abc import Iterator, Sequence
+
+from congruo.errors import Problem, suggest
+from congruo.language.source import Text
+from congruo.rulesets.loading.amendments import amend, shared_name
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.folders import HEADER
+from congruo.rulesets.loading.limits import limit_refusals, without_limits
+
+
+def consolidate(documents: Sequence[Map]) -> tuple[Map, list[Problem]]:
+    """The text of the last document, each being an amendment of the one before, and the last one's problems.
+
+    The shared columns are settled first, so that a change to one reaches the tables that are inherited.
+    """
+    *earlier, own = documents
+    problems: list[Problem] = []
+    shared = Map()
+    for document in earlier:
+        shared = _shared_columns(shared, document, [])
+    new_names = [name for name in own.section("columns") if name not in shared]
+    shared = _shared_columns(shared, own, problems)
+    problems += _second_hand(shared)
+    text = Map()
+    replayed: list[Problem] = []
+    for document in earlier:
+        text = _amended(text, document, shared, replayed)
+    problems += [problem for problem in replayed if problem.code == "duplicate"]  # new shared limits can cause these
+    text = _amended(text, own, shared, problems)
+    problems += _unknown(text, shared)
+    problems += _unused([name for name in new_names if name in shared], own, shared)
+    return without_limits(text), problems
+
+
+def _shared_columns(inherited: Map, document: Map, problems: list[Problem]) -> Map:
+    if document.get("columns") == "removed":
+        return Map()
+    shared = amend(inherited, document.section("columns"), problems)
+    for name, column in shared.items():
+        if isinstance(column, Text):
+            shared[name] = Map({Text.within("type", column.source, column.start, column.end): column})
+    return shared
+
+
+def _amended(base: Map, document: Map, shared: Map, problems: list[Problem]) -> Map:
+    """Limits become refusals before the document's own are laid over them, so an amendment may name either."""
+    body = Map(item for item in document.items() if item[0] not in (*HEADER, "columns"))
+    before, after = limit_refusals(base, []), limit_refusals(amend(base, body, [], shared=shared), problems)
+    if before == after:
+        return amend(base, body, problems, shared=shared)
+    refusals = Map(base.section("refusals"))
+    for code in before:
+        if code not in after:
+            refusals.pop(code, None)
+    for code, refusal in after.items():
+        if code not in before and code in document.section("refusals"):
+            hint = "Keep one, or give the limits another `code`."
+            problems.append(Problem("duplicate", f"`{code}` is also among the `refusals`.", code.place, hint))
+        if refusal != before.get(code):
+            refusals.pop(code, None)
+            refusals[code] = refusal
+    place = next(iter(after or before))
+    with_limits = Map({**base, Text.within("refusals", place.source, place.start, place.end): refusals})
+    text = amend(with_limits, body, problems, shared=shared)
+    order = dict.fromkeys([*base, *body, *text])
+    return Map((text.key(section), text[section]) for section in order if section in text)
+
+
+def _columns(text: Map) -> Iterator[tuple[Map, Text, Map | Text]]:
+    """Each declared column's table, name and declaration."""
+    for tables in (text.section("inputs"), text.section("tables")):
+        for table in map(tables.section, tables):
+            yield from ((table, name, column) for name, column in table.section("columns").items())
+
+
+def _unknown(text: Map, shared: Map) -> Iterator[Problem]:
+    """A column that is still `like` another found none. Its table is marked, so that nothing else is said of it."""
+    for table, name, column in _columns(text):
+        if (wanted := shared_name(name, column)) and not table.section("columns").section(name).broken:
+            table.broken = True
+            hint = suggest(wanted, shared) if shared else "Declare it in the revision's own `columns`."
+            yield Problem("unknown-name", f"There is no shared column `{wanted}`.", wanted.place, hint)
+
+
+def _second_hand(shared: Map) -> Iterator[Problem]:
+    for name in shared:
+        if "like" in shared[name] or shared[name].get("type") == "shared":
+            message = f"The shared column `{name}` cannot take after another."
+            yield Problem("schema", message, name.place, "Give it a `type` of its own.")
+            shared[name].broken = True
+
+
+def _unused(new_names: list[Text], document: Map, shared: Map) -> Iterator[Problem]:
+    """In an amendment, such a column is most likely a misspelt change to an inherited one."""
+    used = {shared_name(name, column) for _, name, column in _columns(document)}
+    for name in new_names:
+        if name not in used:
+            hint = suggest(name, [other for other in shared if other not in new_names])
+            if not hint.startswith("Did you mean"):
+                hint = f"Write `{name}: shared` among a table's columns, or delete it."
+            yield Problem("unused", f"No table has the shared column `{name}`.", name.place, hint)

@@ -1,0 +1,123 @@
+"""A revision's own text: one file, or a folder with a file for each subject."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+from congruo.errors import Problem, RuleError
+from congruo.language.source import Source, Text
+from congruo.rulesets.loading import schema
+from congruo.rulesets.loading.document import Map
+
+HEADER = ("format", "revision", "amends", "in_force", "sourced", "says")
+HEAD = "revision.yaml"
+"""The file that makes a folder a revision, and holds its heading."""
+
+_TABLES = ("inputs", "tables")
+_SPREAD = ("links", "rows")
+"""The parts of a table that other files may add to."""
+
+
+class OwnText(NamedTuple):
+    """What a revision itself says, before anything is inherited. `name` is that of its file or folder."""
+
+    name: str
+    files: tuple[str, ...]
+    document: Map
+    problems: tuple[Problem, ...]
+
+
+def revision_paths(paths: Iterable[str], ruleset: str) -> dict[str, list[str]]:
+    """The files of each revision, under the name of its file or folder, in the order in which they are read."""
+    found: dict[str, list[str]] = {}
+    for path in paths:
+        if path.startswith(f"{ruleset}/revisions/"):
+            found.setdefault(path.split("/")[2], []).append(path)
+    ordered = {name: sorted(files, key=_reading_order) for name, files in found.items()}
+    return {name: files for name, files in ordered.items() if kind_of(files[0]) == "revision"}
+
+
+def kind_of(path: str) -> str:
+    """The schema of a file under `revisions`: a whole `revision` with its heading, or only `sections`."""
+    inside_folder = path.split("/")[3:]
+    return "revision" if inside_folder in ([], [HEAD]) else "sections"
+
+
+def read_own_text(name: str, sources: Sequence[Source]) -> OwnText:
+    """The first source has the heading."""
+    head, *subjects = sources
+    document, faults = schema.read(head, "revision")
+    problems = list(faults)
+    clashes: list[Problem] = []
+    for source in subjects:
+        sections, faults = schema.read(source, "sections")
+        problems += faults
+        if heading := [key for key in sections if key in HEADER and key != "format"]:
+            clashes.append(_misplaced(heading[0]))
+            continue
+        twice: list[tuple[Text, Text]] = []
+        document = _joined(document, Map(item for item in sections.items() if item[0] != "format"), (), twice)
+        if twice:
+            clashes.append(_given_twice(*twice[0], others=len(twice) - 1))
+    if clashes:
+        raise RuleError(*clashes)
+    return OwnText(name, tuple(source.file for source in sources), document, tuple(problems))
+
+
+def _reading_order(path: str) -> tuple[bool, str, str]:
+    """The heading, then by name whatever its case, with `2-x` before `10-x`, and `4-x` before `4.1-x`."""
+    stem = PurePosixPath(path).stem.lower()
+    words = re.sub(r"[0-9]+", lambda number: number[0].zfill(20), stem)
+    return kind_of(path) != "revision", words, path
+
+
+def _joined(earlier: Map, later: Map, path: tuple[str, ...], twice: list[tuple[Text, Text]]) -> Map:
+    """The entries of both. The names that both give, and may not, are added to `twice`."""
+    entries = {key: (key, value) for key, value in earlier.items()}
+    for key, value in later.items():
+        if key not in entries:
+            entries[key] = (key, value)
+            continue
+        first, old = entries[key]
+        if isinstance(old, Map) and isinstance(value, Map) and _may_be_spread((*path, key)):
+            only_adds_to_table = len(path) == 1 and path[0] in _TABLES and all(part in _SPREAD for part in old)
+            entries[key] = (key if only_adds_to_table else first, _joined(old, value, (*path, key), twice))
+        else:
+            twice.append((first, key))
+    result = Map(entries.values())
+    result.broken = earlier.broken or later.broken
+    return result
+
+
+def _may_be_spread(path: tuple[str, ...]) -> bool:
+    section, *names = path
+    match names:
+        case []:
+            return section != "replay"
+        case [_]:
+            return section in ("rules", *_TABLES)
+        case [_, part]:
+            return section in _TABLES and part in _SPREAD
+    return False
+
+
+def _file_name(text: Text) -> str:
+    return text.source.file.rpartition("/")[2]
+
+
+def _misplaced(key: Text) -> Problem:
+    hint = f"If `{_file_name(key)}` is a stray copy, move it out of this folder. If not, delete this line."
+    if key == "says":
+        hint = "Describe this file in a comment that starts with `#`."
+    return Problem("schema", f"`{key}` belongs to the revision's heading, in {HEAD}.", key.place, hint)
+
+
+def _given_twice(one: Text, other: Text, others: int) -> Problem:
+    """One problem for a whole file, since a copy repeats every entry. It points at the longer name: the likely copy."""
+    original, copy = sorted((one, other), key=lambda key: len(_file_name(key)))
+    message = f"`{copy}` is also given in `{_file_name(original)}`, on line {original.place.line}."
+    if others:
+        message += f" Entries given twice besides this one: {others}."
+    hint = f"Keep one. If `{_file_name(copy)}` is a stray copy, move it out of this folder."
+    return Problem("duplicate", message, copy.place, hint)
