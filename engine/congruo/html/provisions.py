@@ -22,7 +22,7 @@ _SECTIONS = {
     "outputs": "output",
     "findings": "finding",
 }
-_PARTS = {"links": "link", "rows": "row", "first": "code", "every": "code"}
+_PARTS = {"links": "link", "rows": "row", "first": "code", "every": "code", "bands": "band"}
 _PROSE = ("cites", "says", "reading")
 
 

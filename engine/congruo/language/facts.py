@@ -1,6 +1,6 @@
 """What a condition proves about missing values, so that guarded uses pass the type checker."""
 
-from congruo.language.tree import Call, Fact, Facts, Global, Node, Ref, Shortcut
+from congruo.language.tree import Call, Fact, Facts, Global, Node, Previous, Ref, Shortcut
 
 NOTHING: Facts = frozenset()
 
@@ -20,6 +20,8 @@ def proven(condition: Node, holds: bool) -> Facts:
             return ref.implies if ref.type.kind == "text" and certain else NOTHING
         case Call(name="is known" | "is missing" as name, operands=(Global() as value,)):
             return frozenset([(value.kind, value.name)]) if holds == (name == "is known") else NOTHING
+        case Call(name="is known" | "is missing" as name, operands=(Previous() as previous,)):
+            return frozenset([previous.fact]) if holds == (name == "is known") else NOTHING
         case Shortcut(operator="and" | "or"):
             left, right = proven(condition.left, holds), proven(condition.right, holds)
             return left | right if holds == (condition.operator == "and") else left & right

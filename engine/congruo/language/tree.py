@@ -154,3 +154,15 @@ class Turn(Node):
     @property
     def children(self) -> tuple[Node, ...]:
         return (self.body,)
+
+
+@dataclass(frozen=True, eq=False)
+class Previous(Node):
+    """What the carry `column` of `table` gave in the row before. In a group's first row it is the carry's start."""
+
+    table: str
+    column: str
+
+    @property
+    def fact(self) -> Fact:
+        return ("previous", self.column)

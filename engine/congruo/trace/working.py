@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.language.source import Span
-from congruo.language.tree import Aggregate, Choice, Global, Node, Ref, Turn
+from congruo.language.tree import Aggregate, Choice, Global, Node, Previous, Ref, Turn
 from congruo.language.values import Value, written
 
-_READS = (Ref, Global, Aggregate, Turn)
+_READS = (Ref, Global, Aggregate, Previous, Turn)
 
 
 class Working:

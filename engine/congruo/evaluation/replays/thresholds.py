@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from congruo.evaluation.proofs.dependencies import Component, Dependencies, Formula, link_component
 from congruo.evaluation.proofs.partition import Partition
-from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Path, Ref, Shortcut
+from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Path, Previous, Ref, Shortcut
 from congruo.rulesets.model import Admission, Cases, Pair
 from congruo.system.stack import with_stack_room
 
@@ -132,6 +132,8 @@ class ThresholdFinder:
             self._add(left, site, _CHANGES[_MIRRORED.get(node.name, node.name)])
 
     def _add(self, time: Node, site: Site, delays: tuple[int, ...]) -> None:
+        if any(isinstance(each, Previous) for each in time.walk()):
+            raise UnprovedError
         roots = {_branch(each.path, site) for each in time.walk() if isinstance(each, Ref)}
         if not roots:
             self.found.add(Threshold("", (), (), time, delays))

@@ -4,7 +4,20 @@ from collections.abc import Callable
 from decimal import DecimalException
 from typing import TYPE_CHECKING, Any
 
-from congruo.language.tree import Aggregate, Call, Choice, Constant, FaultError, Global, Node, Path, Ref, Shortcut, Turn
+from congruo.language.tree import (
+    Aggregate,
+    Call,
+    Choice,
+    Constant,
+    FaultError,
+    Global,
+    Node,
+    Path,
+    Previous,
+    Ref,
+    Shortcut,
+    Turn,
+)
 from congruo.language.values import Value
 from congruo.rulesets.model import Cases
 
@@ -37,7 +50,7 @@ class Functions:
         return self.reader(node)
 
     def reader(self, node: Node) -> Function:
-        """The function of a `Ref`, an `Aggregate` or a `Turn`."""
+        """The function of a `Ref`, an `Aggregate`, a `Previous` or a `Turn`."""
         raise NotImplementedError
 
     def body(self, body: Node | Cases) -> Function:
@@ -103,6 +116,8 @@ class RowEvaluator(Functions):
                 return lambda row: (
                     None if (n := self.follow(row, node.path)) is None else self.evaluation.column(node.table, name)[n]
                 )
+            case Previous():
+                return lambda row: self.evaluation.carried(node.table, node.column).previous[row[()]]
             case Turn():
                 return lambda row: self._turn(node, row[()])
         assert isinstance(node, Aggregate)

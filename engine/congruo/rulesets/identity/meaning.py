@@ -17,6 +17,7 @@ Aspect = Literal["logic", "clauses", "reading", "wording"]
 """Only `logic` can change a figure or an outcome."""
 
 _FORMULAS = {"value", "when", "where", "count", "allocate", "up_to", "admit", "among", "size", "along", "order"}
+_FORMULAS |= {"band_of", "carry", "running_total", "start", "within", "pro_rata", "in_proportion_to"}
 _NAME_LISTS = {"key", "group", "by", "columns", "clauses", "show", "for_each", "apart", "changes"}
 _FLAGS = {"optional", "empty", "strict", "required"}
 _NOTES: dict[str, Aspect] = {"cites": "clauses", "reading": "reading", "says": "wording"}
@@ -108,6 +109,12 @@ def _fields(entry: Map, key: Text) -> Iterator[tuple[str, Field]]:
                 yield from ((f"{name}.{code}.{part}", field) for part, field in _entry(code, case).fields.items())
     elif name == "because":
         yield from _reason(key, value)
+    elif name == "bands" and isinstance(value, Map):
+        yield name, Field("logic", ", ".join(sorted(value)), ", ".join(value), key)
+        for code, band in value.items():
+            cells = {part: False for part in value.section(code) if part not in _NOTES}
+            for part, field in _entry(code, band, cells=cells).fields.items():
+                yield f"{name}.{code}.{part}", field
     elif name in _FLAGS and isinstance(value, Text):
         if value not in ("no", "false"):
             yield name, Field("logic", "yes", "yes", key)

@@ -5,7 +5,8 @@ from congruo.language.source import Text
 from congruo.rulesets.loading.document import Map
 
 # An entry that changes from one of these kinds to another loses the fields of the old kind.
-_KINDS = frozenset({"value", "first", "every", "allocate", "admit", "one", "all", "latest"})
+_RULE_KINDS = {"value", "first", "every", "bands", "carry", "running_total", "allocate", "pro_rata", "admit"}
+_LINK_KINDS = {"one", "all", "latest"}
 _KEPT = ("cites", "says")
 
 
@@ -17,9 +18,8 @@ def amend(
     The amendment's keys replace the old ones, so a key's file is the revision that last touched it.
     A column that is like one of the `shared` is laid over that, and not over what it was.
     """
-    is_entry = (len(path) == 3 and path[0] == "rules") or (len(path) == 4 and path[2] == "links")
     is_columns = len(path) == 3 and path[0] in ("inputs", "tables") and path[2] == "columns"
-    changes_kind = is_entry and bool(_KINDS & (amendment.keys() - base.keys()))
+    changes_kind = bool(_kinds_at(path) & (amendment.keys() - base.keys()))
     entries = {key: (key, value) for key, value in base.items() if not changes_kind or key in _KEPT}
     for key, value in amendment.items():
         old = base.get(key)
@@ -47,6 +47,15 @@ def shared_name(name: Text, column: object) -> Text | None:
         return name
     like = column.get("like") if isinstance(column, Map) else None
     return like if isinstance(like, Text) else None
+
+
+def _kinds_at(path: tuple[str, ...]) -> set[str]:
+    match path:
+        case ("rules", _, _):
+            return _RULE_KINDS
+        case ("inputs" | "tables", _, "links", _):
+            return _LINK_KINDS
+    return set()
 
 
 def _reordered(cases: Map, problems: list[Problem]) -> Map:
