@@ -1,9 +1,12 @@
+import os
 from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
 
 from congruo.cli import main
+
+os.environ["CONGRUO_NO_CACHE"] = "1"  # tests leave the user's cache folder alone
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -8,8 +8,6 @@ import sys
 import pytest
 from polars.exceptions import PanicException
 
-import congruo
-
 
 @pytest.fixture
 def failing_demo(cli, monkeypatch):
@@ -19,7 +17,7 @@ def failing_demo(cli, monkeypatch):
         def fail(*_, **__):
             raise error
 
-        monkeypatch.setattr(congruo, "run", fail)
+        monkeypatch.setattr("congruo.running.request.run", fail)
         return cli(*arguments or ["demo"])
 
     return call

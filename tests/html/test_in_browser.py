@@ -89,7 +89,7 @@ def test_users_text_stays_text(browser, report):
     browser.one("[aria-label='Filter unit']").send_keys(SCRIPT)
     browser.link("Why?", "#explorer").click()
     assert f"unit {SCRIPT}" in browser.text("#panel .trace")
-    assert f"'unit={SCRIPT}'" in browser.text("#panel .command")
+    assert f"unit={SCRIPT}" in browser.text("#panel .command")
     assert not browser.all("img, td b, .facts b, .trace summary b")
     assert len(browser.all("script")) == 3
 

@@ -1,6 +1,5 @@
-"""Thin commands over the API. Each module of `commands` holds one, as its function `command`."""
+"""The command line. Each module of `commands` holds one, as its function `command`."""
 
-import gc
 import os
 import pkgutil
 import sys
@@ -14,6 +13,7 @@ from congruo import system
 from congruo.cli import commands
 from congruo.cli.console import configure_streams, echo
 from congruo.cli.exits import TRACEBACK_FLAG, TRACEBACK_VARIABLE, exit_codes
+from congruo.cli.startup import prepare_process
 from congruo.cli.wildcards import expand_wildcards
 from congruo.output.manifest import installed
 
@@ -24,7 +24,7 @@ EVERYDAY = ("demo", "template", "check", "run", "explain", "report", "timetable"
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command, and exit with one of the codes in `exits`."""
     if arguments is None:
-        gc.freeze()  # the modules stay to the end, so the collector need not look at them again
+        prepare_process()
         arguments = sys.argv[1:]
     with_traceback = TRACEBACK_FLAG in arguments or os.environ.get(TRACEBACK_VARIABLE, "") not in ("", "0")
     words = [word for word in arguments if word != TRACEBACK_FLAG]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from congruo.cli.console import progress_bar
 from congruo.cli.options import At, DecimalMark, Encoding, Prices, Readings, RevisionId, Rules, assignments
+from congruo.cli.rule_cache import cached_library
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.runs.run import Run
 from congruo.running import request
@@ -34,8 +35,8 @@ class Flags:
         return {"readings": assignments(given.pop("reading")), **given}
 
     def run(self, ruleset: str, snapshot: Path) -> Run:
-        with progress_bar() as progress:
-            return request.run(ruleset, snapshot, progress=progress, **self.keywords)
+        with cached_library(self.rules, ruleset) as library, progress_bar() as progress:
+            return request.run(ruleset, snapshot, progress=progress, **self.keywords | {"rules": library})
 
     def record(self, first: str) -> "OpenedRecord":
         """The record that stands in place of `RULESET SNAPSHOT`."""

@@ -162,6 +162,8 @@ class _Expression:
         varying = [operand for operand in node.operands if operand.type.kind != "calendar"]
         fixed = [RowEvaluator(self.rows.evaluation).function(o)({}) for o in node.operands if o not in varying]
         frame = self._select([pl.when(_and(guard, pl.lit(True))).then(self.of(o, guard)) for o in varying])
+        if self.faults and self._select([pl.any_horizontal(self.faults)]).to_series().any():
+            raise DoubtError  # an operand may be a date that Python cannot hold
         distinct = frame.drop_nulls().unique()
         try:
             values = series([node.form.row(*operands, *fixed) for operands in distinct.iter_rows()], node.type)

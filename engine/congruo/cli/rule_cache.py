@@ -1,0 +1,92 @@
+"""Compiled rules, kept between commands in the user's own cache folder.
+
+An entry is named by a digest of the rule files and of the code that compiled them, so it cannot be out of date.
+Entries are pickles, which can run code, so a folder that anyone else can write to is never used. Whatever goes wrong
+here, the rules are compiled as if there were no cache.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import polars as pl
+
+import congruo
+from congruo import system
+from congruo.rulesets.loading.library import Library
+from congruo.rulesets.loading.locations import Location, open_library
+
+SWITCH = "CONGRUO_NO_CACHE"
+MOST_ENTRIES = 32
+_CHECKSUM_BYTES = 32
+
+
+@contextmanager
+def cached_library(rules: Location | None, ruleset: str) -> Iterator[Library]:
+    """The rules, with what earlier commands compiled of one rule set. What this command compiles is kept too."""
+    library, entry = open_library(rules), None
+    with suppress(Exception):
+        entry = _entry(library, ruleset)
+        library = _load(entry) if entry else library
+    compiled = len(library.programs)
+    yield library
+    if entry and len(library.programs) > compiled:
+        with suppress(Exception):
+            _store(entry, library)
+
+
+def _entry(library: Library, ruleset: str) -> Path | None:
+    if os.environ.get(SWITCH, "") not in ("", "0") or not (folder := _folder()):
+        return None
+    if folder.resolve().is_relative_to(Path(library.root).resolve()):
+        return None
+    code = sorted((str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in _package_files())
+    contents = [(name, hashlib.sha256(data).digest()) for name, data in library.files.items()]
+    key = repr([sys.version, pl.__version__, code, library.root, ruleset, contents])
+    return folder / f"{hashlib.sha256(key.encode()).hexdigest()}.rules"
+
+
+def _package_files() -> Iterator[Path]:
+    for folder, inner, names in os.walk(Path(congruo.__file__).parent):
+        inner[:] = [name for name in inner if name not in ("__pycache__", "bundled")]
+        yield from (Path(folder, name) for name in names)
+
+
+def _folder() -> Path | None:
+    named = os.environ.get("LOCALAPPDATA" if system.is_windows() else "XDG_CACHE_HOME", "")
+    folder = (Path(named) if Path(named).is_absolute() else Path.home() / ".cache") / "congruo"
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    status = folder.stat()
+    if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):
+        return None
+    return folder
+
+
+def _load(entry: Path) -> Library:
+    data = entry.read_bytes()
+    checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+    if checksum != _checksum(entry, payload):
+        raise ValueError("The entry is damaged.")
+    library: Library = pickle.loads(payload)
+    return library
+
+
+def _store(entry: Path, library: Library) -> None:
+    import cloudpickle  # a program holds closures, which `pickle` alone cannot write
+
+    payload = cloudpickle.dumps(library)
+    draft = entry.with_suffix(f".{os.getpid()}")
+    draft.write_bytes(_checksum(entry, payload) + payload)
+    draft.replace(entry)
+    for old in sorted(entry.parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-MOST_ENTRIES]:
+        if len(old.stem) == len(entry.stem):
+            old.unlink()
+
+
+def _checksum(entry: Path, payload: bytes) -> bytes:
+    """It covers the entry's name, so that one entry cannot stand in for another."""
+    return hashlib.sha256(entry.name.encode() + payload).digest()
