@@ -17,6 +17,9 @@ from congruo.rulesets.model import Cases, Ordering
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation
 
+_ITS_ONLY_TERM = ("count", "any", "all", "lowest", "highest")
+"""Aggregates that give a group of one its term. Grouping is at its slowest where every group is such."""
+
 
 class DoubtError(Exception):
     """The column form cannot vouch for some row. The row evaluator then has the last word."""
@@ -225,7 +228,17 @@ def _aggregate(rows: Rows, node: Aggregate, *, every_group: bool) -> pl.Series:
     frame = pl.DataFrame({"group": groups, "term": terms.columnwise(node.term)})
     if node.form.fault and frame.select(node.form.fault(pl.col("term")).any()).item():
         raise DoubtError
-    assert node.form.column
-    frame = frame.group_by("group").agg(node.form.column(pl.col("term")).cast(node.type.dtype))
-    values = pick(frame["term"], compose(wanted, inverse(frame["group"], size)))
+    reduced, positions = _reduced(frame, node, size)
+    values = pick(reduced, compose(wanted, positions))
     return values if node.empty is None else values.fill_null(node.empty)
+
+
+def _reduced(terms: pl.DataFrame, node: Aggregate, size: int) -> tuple[pl.Series, pl.Series]:
+    """The groups' values, and for each id below `size` the position of its group's value."""
+    if node.name in _ITS_ONLY_TERM and len(terms) <= size:
+        positions = inverse(terms["group"], size)
+        if positions.count() == terms["group"].count():
+            return terms["term"].cast(node.type.dtype), positions
+    assert node.form.column
+    groups = terms.group_by("group").agg(node.form.column(pl.col("term")).cast(node.type.dtype))
+    return groups["term"], inverse(groups["group"], size)

@@ -13,6 +13,7 @@ Index = pl.Series | None
 """For each row, the number of a row in another table, or null. None stands for 0, 1, 2, ..."""
 
 MAX_ROWS = 50_000_000
+_MANY = 10_000
 
 
 class Matching(NamedTuple):
@@ -70,6 +71,11 @@ def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tupl
 
 def _codes(values: pl.Series, roomy: int) -> tuple[pl.Series, int]:
     if values.dtype == pl.String:
+        if len(values) > _MANY:
+            starts = values.ne_missing(values.shift()).scatter(0, True)
+            if starts.sum() < len(values) // 4:  # each name fills many rows on end, and is looked up once for them
+                codes, count = _codes(values.filter(starts), roomy)
+                return codes.gather(starts.cum_sum() - 1), count
         distinct = values.unique().drop_nulls().sort()
         return values.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64), max(1, len(distinct))
     if values.dtype in (pl.Int64, pl.UInt32, pl.Date, pl.Boolean):

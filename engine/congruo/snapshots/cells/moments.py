@@ -62,7 +62,17 @@ def instants(cells: pl.Series, zone: str) -> pl.Series:
 def _in_form(cells: pl.Series, pattern: str, format: str, zone: str) -> pl.Series:
     fits = cells.str.contains(pattern)
     cells = cells if fits.all() else pl.select(pl.when(fits).then(cells)).to_series()
-    return in_utc(cells.str.to_datetime(format, time_unit="us", strict=False, cache=False), zone)
+    return in_utc(_parsed(cells, format), zone)
+
+
+def _parsed(cells: pl.Series, format: str) -> pl.Series:
+    """Polars takes six times as long over a format with an offset, so one that all cells share is applied apart."""
+    offset = re.search("[-+][0-9]{2}:[0-9]{2}$", str(cells.drop_nulls().first()))
+    if not (offset and format.endswith("%#z") and cells.str.ends_with(offset[0]).all()):
+        return cells.str.to_datetime(format, time_unit="us", strict=False, cache=False)
+    local = _parsed(cells.str.strip_suffix(offset[0]), format.removesuffix("%#z"))
+    ahead = datetime.strptime(offset[0], "%z").utcoffset() or timedelta()
+    return (local.to_physical() - ahead // timedelta(microseconds=1)).cast(TIME.dtype)
 
 
 def in_utc(values: pl.Series, zone: str) -> pl.Series:

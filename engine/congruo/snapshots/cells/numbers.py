@@ -102,6 +102,14 @@ def _seen(sighting: Sighting) -> str:
     return f"{quoted(sighting.text)} in row {sighting.row}"
 
 
+def fit_as_they_are(cells: pl.Series, field: Field) -> bool:
+    """Whether a column of integers or decimals has no more whole digits, and no more places, than a cell may."""
+    places = cells.dtype.scale if isinstance(cells.dtype, pl.Decimal) else 0
+    if not (cells.dtype.is_integer() or cells.dtype.is_decimal()) or places > field.type.places:
+        return False
+    return all(abs(Decimal(str(end or 0))) < 10**WHOLE for end in (cells.min(), cells.max()))
+
+
 def plain_numbers(cells: pl.Series, field: Field, mark: str) -> pl.Series:
     """Whole columns at once, for the cells that need no thought. The rest are null."""
     places, point = field.type.places, re.escape(MARKS[mark])

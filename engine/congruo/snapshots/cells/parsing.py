@@ -36,6 +36,8 @@ def typed(cells: pl.Series, field: Field, zone: str, mark: str = "point") -> pl.
             return moments.in_utc(cells, zone)
         if kind == "date" and cells.dtype == pl.Date:
             return _each_distinct(cells.cast(pl.Int32), lambda days: _day_number(days, zone), field)
+        if kind == "number" and numbers.fit_as_they_are(cells, field):
+            return cells.cast(field.type.dtype)
         cells, mark = as_text(cells, zone), "point"
     if kind == "number":
         values = numbers.plain_numbers(cells, field, mark)
