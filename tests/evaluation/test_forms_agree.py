@@ -42,7 +42,7 @@ RULES = toy.library("""
 LEAVES = {
     "number": ["a", "b", "n", "0", "2", "0.25", "3%", "certain(maybe)"],
     "flag": ["flag", "yes", "(maybe is known)", "(maybe is missing)"],
-    "text": ["word", '"x"', '""'],
+    "text": ["word", '"x"', '""', '"x."'],
     "date": ["day", "2025-10-26"],
     "time": ["at"],
 }
@@ -53,6 +53,11 @@ FORMS = {
         *(f"{name}({{number}}, {{number}})" for name in ("min", "max")),
         *(f'round({{number}} / {{number}}, {n % 3}, "{way}")' for n, way in enumerate(DIRECTIONS)),
         *(f'round({{number}}, {(n + 1) % 3}, "{way}")' for n, way in enumerate(DIRECTIONS)),
+        *(f'round({{number}} / {{number}}, {-1 - n % 3}, "{way}")' for n, way in enumerate(DIRECTIONS)),
+        *(f"{name}({{date}})" for name in ("year", "month", "day_of_month", "weekday")),
+        "(seconds_between({time}, {time}) / 1 s)",
+        '(round(average(kin.a), 2, "half_up") otherwise 0)',
+        '(round(average(kin.n - b where kin.a > a), 0, "exact") otherwise 0)',
         "({number} / 8)",
         "clamp({number}, {number}, {number})",
         "(maybe otherwise {number})",
@@ -67,10 +72,23 @@ FORMS = {
         *(f"({{number}} {sign} {{number}})" for sign in ("=", "!=", "<", "<=", ">", ">=")),
         *["({time} < {time})", "({date} >= {date})", "({text} = word)", "({number} in ({number}, {number}))"],
         *["({flag} and {flag})", "({flag} or {flag})", "(not {flag})", "any(kin.a > a)", "all(kin.flag)"],
+        *(f"{name}({{text}}, {{text}})" for name in ("starts_with", "ends_with", "contains")),
+        *["is_holiday({date}, work)", "is_working_day({date}, work)", "(clock_of({time}) < 02:30)"],
     ],
     "text": ['(listed(kin.word where kin.n > n) otherwise "")', "joined({text}, if {flag} then word else missing)"],
-    "date": ["date_of({time})", "({date} + n * 1 day)", "add_working_days({date}, sign(n) * 3 days, work)"],
-    "time": ["time_on({date}, 02:30)", "time_on({date}, D-1 24:00)", "start_of_hour({time})", "({time} - b * 1 min)"],
+    "date": [
+        *["start_of_month({date})", "end_of_month({date})", "add_months({date}, n)"],
+        "date_of({time})",
+        "({date} + n * 1 day)",
+        "add_working_days({date}, sign(n) * 3 days, work)",
+    ],
+    "time": [
+        "time_on({date}, clock_of({time}))",
+        "time_on({date}, 02:30)",
+        "time_on({date}, D-1 24:00)",
+        "start_of_hour({time})",
+        "({time} - b * 1 min)",
+    ],
 }
 
 

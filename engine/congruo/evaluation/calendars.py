@@ -1,6 +1,7 @@
 """Working days: a country's, less the user's own closing days."""
 
 from collections.abc import Mapping
+from copy import copy
 from datetime import date, timedelta
 
 from congruo.language.source import Text, error
@@ -10,8 +11,9 @@ MAX_DAYS = 3660
 
 
 class WorkingDays:
-    """`used` holds each day that was looked at: working, weekend, holiday or closed.
+    """A calendar, which remembers what it was asked.
 
+    `used` holds each day that was looked at: working, weekend, holiday or closed.
     `recorded` is an earlier run's `used`, which prevails over the holidays library.
     """
 
@@ -32,11 +34,27 @@ class WorkingDays:
         step, left = timedelta(days=1 if count > 0 else -1), abs(count)
         while left:
             day += step
-            kind = self.used[day.isoformat()] = "closed" if day in self._closed else self._kind(day)
-            left -= kind == "working"
+            if self.is_working_day(day):
+                left -= 1
         return day
 
-    def _kind(self, day: date) -> str:
+    def is_working_day(self, day: date) -> bool:
+        kind = "closed" if day in self._closed else self.country_kind(day)
+        return self.used.setdefault(day.isoformat(), kind) == "working"
+
+    def is_holiday(self, day: date) -> bool:
+        """Whether it is one of the country's holidays, on whatever day of the week. Closing a day makes it none."""
+        kind = self.country_kind(day)
+        self.used[day.isoformat()] = "closed" if day in self._closed and kind != "holiday" else kind
+        return kind == "holiday"
+
+    def unused_copy(self) -> "WorkingDays":
+        fresh = copy(self)
+        fresh.used = {}
+        return fresh
+
+    def country_kind(self, day: date) -> str:
+        """Working, weekend or holiday, whatever the user's closing days."""
         if day.isoformat() in self._recorded:
             return self._recorded[day.isoformat()]
         if not self._holidays.start_year <= day.year <= self._holidays.end_year:

@@ -4,25 +4,23 @@ import operator
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from decimal import Decimal
 from functools import partial
 from typing import Literal, Protocol, TypeVar, cast
 
 import polars as pl
 
 from congruo.errors import RuleError, suggest
-from congruo.language import literals, operators
+from congruo.language import habits, literals, operators
 from congruo.language.aggregates import AGGREGATES
 from congruo.language.facts import NOTHING, proven
 from congruo.language.functions import FUNCTIONS
-from congruo.language.rounding import rounded
+from congruo.language.rounding import quotient, rounding_of
 from congruo.language.source import Span, Text, error
 from congruo.language.syntax import Syntax
 from congruo.language.tree import (
     Aggregate,
     Call,
     Choice,
-    Constant,
     Facts,
     Form,
     Global,
@@ -32,7 +30,7 @@ from congruo.language.tree import (
     Shortcut,
     Turn,
 )
-from congruo.language.types import FLAG, WHOLE, MismatchError, common
+from congruo.language.types import FLAG, MismatchError, common
 from congruo.language.units import Units
 
 T = TypeVar("T")
@@ -41,6 +39,7 @@ USAGES = {
     **{name: function.usage for name, function in FUNCTIONS.items()},
     **{name: f"{name}(link.column where condition)" for name in AGGREGATES},
     "count": "count(link where condition)",
+    "average": 'round(average(link.column where condition), places, "direction")',
     "round": 'round(x, places, "direction")',
     "exists": "exists(link)",
     "given": "given(table)",
@@ -82,13 +81,14 @@ class Checker:
         self._over: list[Path] | None = None  # inside an aggregate, the links to many rows seen so far
 
     def check(self, syntax: Syntax, facts: Facts = NOTHING) -> Node:
+        syntax = self._with_whole_units(syntax)
         span = self._span(syntax)
         if syntax.kind in literals.KINDS:
             return literals.literal(syntax.kind, syntax.word, span, self._scope.units)
         try:
             return cast(Node, getattr(self, f"_{syntax.kind}")(syntax, span, facts))
         except MismatchError as mismatch:
-            raise error(span, *mismatch.details) from None
+            raise habits.day_first_date(span) or error(span, *mismatch.details) from None
 
     def known(self, syntax: Syntax, facts: Facts = NOTHING) -> Node:
         node = self.check(syntax, facts)
@@ -111,6 +111,28 @@ class Checker:
     def _span(self, syntax: Syntax) -> Span:
         return Span(self._formula, syntax.start, syntax.end)
 
+    def _with_whole_units(self, syntax: Syntax) -> Syntax:
+        """`5 EUR/Sm3` is one figure if `Sm3` is a unit, and names no value."""
+        if (syntax.kind, syntax.word) != ("binary", "/"):
+            return syntax
+        left, right = syntax.children
+        if right.kind == "name" and right.word in self._scope.units and not self._names_a_value(right):
+            return literals.with_denominator(self._with_whole_units(left), right) or syntax
+        return syntax
+
+    def _names_a_value(self, name: Syntax) -> bool:
+        span = self._span(name)
+        try:
+            self._scope.value(span, NOTHING)
+        except RuleError as failure:
+            return not any(each.code == "unknown-name" and each.place == span.place for each in failure.problems)
+        return True
+
+    def _bare(self, syntax: Syntax) -> Syntax:
+        """What stands inside any brackets."""
+        syntax = self._with_whole_units(syntax)
+        return self._bare(syntax.children[0]) if syntax.kind == "brackets" else syntax
+
     def _operands(self, operands: Sequence[Syntax], facts: Facts) -> list[Node]:
         return each(*(partial(self.known, operand, facts) for operand in operands))
 
@@ -118,6 +140,8 @@ class Checker:
         return self.check(syntax.children[0], facts)
 
     def _name(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+        if (hint := habits.flag_hint(syntax.word)) and not self._names_a_value(syntax):
+            raise error(span, "unknown-name", f"There is no column or parameter `{span}`.", hint)
         node = self._scope.value(span, facts)
         return self._linked(node) if isinstance(node, Ref) else node
 
@@ -176,19 +200,15 @@ class Checker:
 
     def _call(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
         name, arguments = syntax.word, syntax.children
-        if name not in USAGES:
-            where = Span(span.formula, span.start, span.start + len(name))
-            raise error(where, "unknown-name", f"`{name}` is not a function.", suggest(name, USAGES))
-        filtered = arguments[-1].kind == "where"
-        count = len(arguments) - filtered
-        fits = FUNCTIONS[name].accepts(count) if name in FUNCTIONS else count == (3 if name == "round" else 1)
-        if not fits or (filtered and name not in AGGREGATES):
-            raise error(span, "arguments", f"`{name}` is given the wrong arguments.", f"Write {USAGES[name]}.")
+        _check_call(syntax, span)
         if name in AGGREGATES:
-            return self._aggregate(syntax, span, facts)
+            return self._aggregate(syntax, span, facts, name)
         match name:
             case "round":
                 return self._round(arguments, span, facts)
+            case "average":
+                hint = f'Put it directly inside a rounding: round({span}, 2, "half_up").'
+                raise error(span, "division", "An average may not come out exactly.", hint)
             case "exists":
                 return replace(self._linked(self._scope.link(self._span(arguments[0]))), span=span)
             case "given":
@@ -205,16 +225,26 @@ class Checker:
         return _call(name, span, FUNCTIONS[name].bind(self._scope.zone, *operands), *operands)
 
     def _round(self, arguments: Sequence[Syntax], span: Span, facts: Facts) -> Node:
-        x = arguments[0]
-        while x.kind == "brackets":
-            x = x.children[0]
-        divides = (x.kind, x.word) == ("binary", "/")
-        operands = self._operands([*(x.children if divides else [x]), *arguments[1:]], facts)
-        if not divides:
-            operands.insert(1, Constant(WHOLE, span, Decimal(1)))
-        return _call("round", span, rounded(*operands), *operands[:2])
+        x = self._bare(arguments[0])
+        if (x.kind, x.word) == ("call", "average"):
+            return self._average(x, arguments[1:], span, facts)
+        rounded = x.children if (x.kind, x.word) == ("binary", "/") else [x]
+        *operands, places, direction = self._operands([*rounded, *arguments[1:]], facts)
+        return quotient(span, operands, rounding_of(places, direction))
 
-    def _aggregate(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
+    def _average(self, call: Syntax, how: Sequence[Syntax], span: Span, facts: Facts) -> Node:
+        """A sum divided by a count, so that a queue keeps it up to date as cheaply as those."""
+        _check_call(call, self._span(call))
+        total = self._aggregate(call, self._span(call), facts, "sum")
+        row = Ref(FLAG, total.span, total.path, total.path[-1].target, None)
+        form, empty = AGGREGATES["count"](row)
+        count = replace(total, type=form.type, name="count", form=form, empty=empty, term=row)
+        rounding = rounding_of(*self._operands(how, facts))._replace(is_average=True)
+        has_rows = total.path[-1].never_empty and not any(step.optional for step in total.path)
+        optional = total.where is not None or not has_rows
+        return quotient(span, [total, count], rounding, optional=optional)
+
+    def _aggregate(self, syntax: Syntax, span: Span, facts: Facts, name: str) -> Aggregate:
         if self._over is not None:
             hint = "Make the inner one a rule of its own."
             raise error(span, "aggregate", "An aggregate cannot stand inside another.", hint)
@@ -222,7 +252,7 @@ class Checker:
         over = self._over = []
         try:
             where = self.condition(rest[0].children[0], facts) if rest else None
-            if syntax.word == "count":
+            if name == "count":
                 term: Node = self._linked(self._scope.link(self._span(first)))
             else:
                 term = self.known(first, facts | proven(where, True) if where else facts)
@@ -231,8 +261,22 @@ class Checker:
         if len(set(over)) != 1:
             message = f"`{syntax.word}` needs exactly one link to many rows."
             raise error(span, "aggregate", message, "Declare one with `all:` under the table's `links`.")
-        form, empty = AGGREGATES[syntax.word](term)
-        return Aggregate(form.type, span, syntax.word, form, empty, over[0], term, where)
+        form, empty = AGGREGATES[name](term)
+        return Aggregate(form.type, span, name, form, empty, over[0], term, where)
+
+
+def _check_call(call: Syntax, span: Span) -> None:
+    """The function exists, and has as many arguments as it takes."""
+    name = call.word
+    if name not in USAGES:
+        where = Span(span.formula, span.start, span.start + len(name))
+        hint = habits.excel_hint(name) or suggest(name, USAGES)
+        raise error(where, "unknown-name", f"`{name}` is not a function.", hint)
+    filtered = call.children[-1].kind == "where"
+    count = len(call.children) - filtered
+    fits = FUNCTIONS[name].accepts(count) if name in FUNCTIONS else count == (3 if name == "round" else 1)
+    if not fits or (filtered and name not in (*AGGREGATES, "average")):
+        raise error(span, "arguments", f"`{name}` is given the wrong arguments.", f"Write {USAGES[name]}.")
 
 
 def _call(name: str, span: Span, form: Form, *operands: Node) -> Call:

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from congruo.language.source import Span, error
+from congruo.language.syntax import Syntax
 from congruo.language.tree import Constant
 from congruo.language.types import CLOCK, DATE, FLAG, MAX_PLACES, WHOLE_DIGITS, Type, arithmetic
 from congruo.language.units import PLAIN, Unit, Units
@@ -28,6 +29,17 @@ def literal(kind: str, word: str, span: Span, units: Units) -> Constant:
             except ValueError:
                 raise error(span, "literal", f"{word} is not a date.", "Write it as 2025-03-12.") from None
     return Constant(Type("missing", optional=True), span, None)
+
+
+def with_denominator(syntax: Syntax, unit: Syntax) -> Syntax | None:
+    """What stands before the `/` of `x * 5 EUR/Sm3`, with the unit joined to its last number, if it ends in one."""
+    if syntax.kind == "number":
+        has_one_unit = syntax.word.lstrip("0123456789.") != "" and not {"/", "%"} & set(syntax.word)
+        return syntax._replace(word=f"{syntax.word}/{unit.word}", end=unit.end) if has_one_unit else None
+    is_product = (syntax.kind, syntax.word) in (("brackets", ""), ("unary", "-"), ("binary", "*"), ("binary", "/"))
+    if is_product and (last := with_denominator(syntax.children[-1], unit)):
+        return syntax._replace(children=(*syntax.children[:-1], last), end=unit.end)
+    return None
 
 
 def _number(word: str, span: Span, units: Units) -> Constant:

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from congruo.errors import suggest
+from congruo.language.habits import WILDCARD
 from congruo.language.tree import Constant, Form, Node
 from congruo.language.types import DIGITS, FLAG, MAX_PLACES, WHOLE_DIGITS, MismatchError, Type, arithmetic, common
 from congruo.language.units import DAY, PLAIN, SECONDS
@@ -133,5 +134,6 @@ def _equatable(*nodes: Node) -> Type:
         for other in nodes if codes is not None and not isinstance(subject, Constant) else ():
             if isinstance(other, Constant) and codes is not None and other.value not in codes:
                 message = f'`{subject.span}` is never "{other.value}".'
-                raise MismatchError("unknown-code", message, suggest(other.value, codes))
+                hint = WILDCARD if "*" in str(other.value) else suggest(other.value, codes)
+                raise MismatchError("unknown-code", message, hint)
     return result

@@ -1,5 +1,6 @@
 """Rounding, and with it division: the only operations that may drop digits."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -8,10 +9,13 @@ import polars as pl
 
 from congruo.errors import suggest
 from congruo.language.operators import expect, narrowed, widened
-from congruo.language.tree import Constant, FaultError, Form, Node
-from congruo.language.types import MAX_PLACES, MismatchError, Type, arithmetic
+from congruo.language.source import Span
+from congruo.language.tree import Call, Constant, FaultError, Form, Node, Quotient, Rounding
+from congruo.language.types import MAX_PLACES, WHOLE, MismatchError, Type, arithmetic
 from congruo.language.units import PLAIN
 from congruo.language.values import Value
+
+MIN_PLACES = -12
 
 # Whether to step up from the floor, given the floor and how the remainder stands to zero and to a half.
 # The same expressions serve integers and columns.
@@ -19,42 +23,91 @@ DIRECTIONS: dict[str, Any] = {
     "up": lambda floor, rest, divisor: rest > 0,
     "down": lambda floor, rest, divisor: rest < 0,
     "toward_zero": lambda floor, rest, divisor: (rest > 0) & (floor < 0),
+    "away_from_zero": lambda floor, rest, divisor: (rest > 0) & (floor >= 0),
     "half_up": lambda floor, rest, divisor: (rest > divisor - rest) | ((rest == divisor - rest) & (floor >= 0)),
     "half_even": lambda floor, rest, divisor: (rest > divisor - rest) | ((rest == divisor - rest) & (floor % 2 == 1)),
     "exact": lambda floor, rest, divisor: rest < 0,
 }
 
 
-def rounded(dividend: Node, divisor: Node, places: Node, direction: Node) -> Form:
-    """`round(dividend / divisor, places, direction)`, with no rounding on the way."""
-    top, bottom = expect(dividend, "number"), expect(divisor, "number")
-    if not (isinstance(places, Constant) and str(places.span) in map(str, range(MAX_PLACES + 1))):
-        message = f"The places must be a whole number from 0 to {MAX_PLACES}, written out."
+def rounding_of(places: Node, direction: Node) -> Rounding:
+    """The last two arguments of `round`. -1 places are tens, and -3 thousands."""
+    digits, sign = places, ""
+    if isinstance(places, Call) and places.name == "-" and len(places.operands) == 1:
+        digits, sign = places.operands[0], "-"
+    written = f"{sign}{digits.span}"
+    if not (isinstance(digits, Constant) and written in map(str, range(MIN_PLACES, MAX_PLACES + 1))):
+        message = f"The places must be a whole number from {MIN_PLACES} to {MAX_PLACES}, written out."
         raise MismatchError("type", message, 'For example: round(x, 2, "half_up").')
     way = direction.value if isinstance(direction, Constant) else str(direction.span)
     if not isinstance(direction, Constant) or way not in DIRECTIONS:
         message = "The direction of rounding must be one of the known ones, in quotes."
         raise MismatchError("unknown-code", message, suggest(str(way), DIRECTIONS))
-    result = Type("number", top.unit and top.unit.times(bottom.unit or PLAIN, -1), int(places.value))
-    scale = max(top.places - result.places, bottom.places)
+    return Rounding(int(written), way)
 
-    def row(a: Value, b: Value) -> Decimal:
+
+def quotient(span: Span, operands: Sequence[Node], rounding: Rounding, *, optional: bool = False) -> Quotient:
+    """`round(dividend / divisor, ...)`, with no rounding on the way. With one operand, the divisor is 1."""
+    dividend, divisor = operands if len(operands) == 2 else (*operands, Constant(WHOLE, span, Decimal(1)))
+    top, bottom = expect(dividend, "number"), expect(divisor, "number")
+    unit = top.unit and top.unit.times(bottom.unit or PLAIN, -1)
+    if rounding.conversion:
+        unit = rounding.conversion.target
+    elif top.unit and bottom.unit == PLAIN:
+        unit = top.unit
+    result = Type("number", unit, max(rounding.places, 0), optional)
+    return Quotient(result, span, "round", _form(top, bottom, result, rounding), (dividend, divisor), rounding)
+
+
+def _form(top: Type, bottom: Type, result: Type, rounding: Rounding) -> Form:
+    places, steps_up = rounding.places, DIRECTIONS[rounding.direction]
+    factor = rounding.conversion.factor if rounding.conversion else Fraction(1)
+    scale = max(top.places - places, bottom.places)
+    step = Decimal(f"1e-{places}") if places > 0 else Decimal(10**-places)
+    steps_in_one = factor * Fraction(10) ** places
+
+    def row(a: Value, b: Value) -> Decimal | None:
+        if a is None or (rounding.is_average and not b):
+            return None
         if not b:
             raise FaultError("it divides by zero")
-        whole, by = (Fraction(a) / Fraction(b) * 10**result.places).as_integer_ratio()
+        whole, by = (Fraction(a) / Fraction(b) * steps_in_one).as_integer_ratio()
         floor, rest = divmod(whole, by)
-        if rest and way == "exact":
-            raise FaultError(f"it has more than {result.places} decimal places")
-        return arithmetic(result.places).scaleb(floor + DIRECTIONS[way](floor, rest, by), -result.places)
+        if rest and rounding.direction == "exact":
+            raise FaultError(_inexact(rounding))
+        return arithmetic(result.places).multiply(floor + steps_up(floor, rest, by), step)
 
     def divide(a: pl.Expr, b: pl.Expr) -> tuple[pl.Expr, pl.Expr, pl.Expr]:
-        whole, by = widened(a, scale + result.places).to_physical(), widened(b, scale).to_physical()
+        """The floor, the remainder and the divisor. The first two are null where the divisor is zero."""
+        whole, by = _scaled(a, scale + places, factor.numerator), _scaled(b, scale, factor.denominator)
         whole, by = whole * by.sign(), by.abs()
         return whole // by, whole % by, by
 
     def column(a: pl.Expr, b: pl.Expr) -> pl.Expr:
-        parts = divide(a, b)
-        steps = parts[0] + DIRECTIONS[way](*parts).cast(pl.Int128)
-        return narrowed(widened(steps, result.places) * pl.lit(Decimal(1).scaleb(-result.places)), result)
+        floor, rest, by = divide(a, b)
+        steps = floor + steps_up(floor, rest, by).cast(pl.Int128)
+        return narrowed(widened(steps, result.places) * pl.lit(step), result)
 
-    return Form(result, row, column, lambda a, b: (b == 0) | (way == "exact" and divide(a, b)[1] != 0))
+    def fault(a: pl.Expr, b: pl.Expr) -> pl.Expr:
+        divides_by_zero = (b == 0) & (not rounding.is_average)
+        if rounding.direction != "exact":
+            return divides_by_zero
+        _, rest, _ = divide(a, b)
+        return divides_by_zero | (rest != 0)
+
+    return Form(result, row, column, fault)
+
+
+def _scaled(column: pl.Expr, places: int, times: int) -> pl.Expr:
+    """The digits as an integer. The product is taken on decimals, which cannot wrap around."""
+    wide = widened(column, places)
+    return (wide if times == 1 else wide * pl.lit(Decimal(times))).to_physical()
+
+
+def _inexact(rounding: Rounding) -> str:
+    if rounding.conversion and not rounding.conversion.is_rounded:
+        unit = str(rounding.conversion.target) or "a plain number"
+        return f"its digits never end when it is converted to {unit}, so the formula needs a `round` around it"
+    if rounding.places < 0:
+        return f"it is not a multiple of {10**-rounding.places}"
+    return f"it has more than {rounding.places} decimal places"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
 from congruo.errors import RuleError
+from congruo.language.habits import excel_call, refuse_habits
 from congruo.language.source import Span, Text, error
 
 MAX_LENGTH = 4000
@@ -17,25 +18,6 @@ KEYWORDS = frozenset(
     | {"yes", "no", "asc", "desc"}
 )
 
-# Habits from spreadsheets, word processors and other languages, looked for outside quoted text.
-_HABITS = [
-    (r"^\s*=", "A formula does not start with `=`.", "Remove it."),
-    (r"==", "`==` is not an operator.", "Write `=` to compare."),
-    (r"<>|≠|=!", "`{}` is not an operator.", "Write `!=` for 'differs from'."),
-    (r"=<|≤", "`{}` is not an operator.", "Write `<=`."),
-    (r"=>|≥", "`{}` is not an operator.", "Write `>=`."),
-    (r"&&?|\|\|?", "`{}` is not an operator.", "Write `and` or `or`."),
-    ("[\u201c\u201d\u2018\u2019]", "This is a curly quote.", 'Retype it as a straight quote: ".'),
-    ("[\u2013\u2014\u2212]", "This is a dash, not a minus sign.", "Retype it as `-`."),
-    ("\u00d7", "`{}` is not an operator.", "Write `*` to multiply."),
-    (";", "`;` does not separate values.", "Write a comma."),
-    (r"\b\d+,\d+", "`{}` has a comma between digits.", "Use a decimal point, or a space after the comma."),
-    (r"\bD(?:[-+]\d+)? +\d+\.\d\d", "`{}` is not a clock time.", "Write it with a colon, as D-1 12:55."),
-    (r"\b(IF|SE)(?=\()", "`{}` is not a function.", "Write: if ... then ... else ..."),
-    ("[€$£]", "`{}` is not a unit.", "Write the name of one that `units` declares."),
-    (r"\b(IF|THEN|ELSE|AND|OR|NOT)\b", "`{}` is in capitals.", "Write it in small letters."),
-]
-_HABIT = re.compile("|".join(f"(?P<h{i}>{habit[0]})" for i, habit in enumerate(_HABITS)))
 _EXPECTED = {
     "THEN": "An `if` needs a `then`: if ... then ... else ...",
     "ELSE": "Every `if` needs an `else`: if ... then ... else ...",
@@ -66,13 +48,11 @@ def parse_list(formula: Text) -> tuple[Syntax, ...]:
     if len(formula) > MAX_LENGTH:
         raise error(formula, "limit", f"A formula may have {MAX_LENGTH} characters.", "Split it into rules.")
     unquoted = re.sub(r""""[^"]*"|'[^']*'""", lambda text: '"' * len(text[0]), formula)
-    if habit := _HABIT.search(unquoted):
-        _, message, hint = _HABITS[int(str(habit.lastgroup)[1:])]
-        raise error(Span(formula, *habit.span()), "syntax", message.format(habit[0]), hint)
+    refuse_habits(formula, unquoted)
     try:
         return _parse(str(formula))
     except UnexpectedInput as cause:
-        raise _unexpected(formula, unquoted, cause) from None
+        raise excel_call(formula, unquoted) or _unexpected(formula, unquoted, cause) from None
     except RecursionError:
         message = f"A formula may nest {MAX_DEPTH} levels deep."
         raise error(formula, "limit", message, "Split it into rules.") from None
@@ -114,6 +94,8 @@ def _unexpected(formula: Text, unquoted: str, cause: UnexpectedInput) -> RuleErr
         hint = "An operator may be missing before it."
     elif token == "if":
         hint = "Put brackets around an `if` that is part of something larger."
+    elif "otherwise" in unquoted and token == "/" and re.search(r"otherwise +[\d.]+ *\w+$", unquoted[:start]):
+        hint = "Put brackets around the value after `otherwise`."
     elif "otherwise" in unquoted and token in ("+", "-", "*", "/", "otherwise"):
         hint = "Put brackets around `otherwise` and its two values."
     hint = hint or ("A value is expected." if "NAME" in accepts else "Remove it, or add brackets.")

@@ -2,23 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
 from congruo.language.source import Span
 from congruo.language.types import Type
+from congruo.language.units import Unit
 from congruo.language.values import Value
 
 
 class Step(NamedTuple):
-    """A link, followed from a row of `table` to one row or `many` rows of `target`."""
+    """A link, followed from a row of `table` to one row or `many` rows of `target`.
+
+    The link from a group of one table to its members is `never_empty`.
+    """
 
     table: str
     name: str
     target: str
     many: bool = False
     optional: bool = False
+    never_empty: bool = False
 
 
 Path = tuple[Step, ...]
@@ -102,6 +108,31 @@ class Call(Node):
     @property
     def children(self) -> tuple[Node, ...]:
         return self.operands
+
+
+class Conversion(NamedTuple):
+    """A change of unit. `is_rounded` is off where the formula has no `round`, so that no digit may be dropped."""
+
+    source: Unit
+    target: Unit
+    factor: Fraction
+    is_rounded: bool
+
+
+class Rounding(NamedTuple):
+    """How a quotient becomes a decimal. An average's operands are a sum and a count, and with no rows it is missing."""
+
+    places: int
+    direction: str
+    is_average: bool = False
+    conversion: Conversion | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Quotient(Call):
+    """One operand divided by the other, then converted, then rounded."""
+
+    rounding: Rounding
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,6 +79,8 @@ def common(*types: Type) -> Type:
             raise MismatchError("type", f"This mixes {first} with {other}.", "Use values of one type.")
         if other.unit not in (None, first.unit):
             hint = "Give both the same unit; only a bare 0 fits any."
+            if first.symbol and other.unit and first.unit and other.unit.factor_to(first.unit):
+                hint = "Convert one of them in a rule of its own, which declares the other's `unit`."
             raise MismatchError("unit", f"This mixes {first} with {other}.", hint)
     codes = [each.codes for each in present if each.codes is not None]
     return Type(

@@ -40,7 +40,8 @@ def plain(value: Value, zone: str) -> str:
             return "24:00"
         case timedelta():
             day = f"D{value.days:+} " if value.days else ""
-            return f"{day}{value.seconds // 3600:02}:{value.seconds // 60 % 60:02}"
+            clock = (datetime.min + value % timedelta(days=1)).time()
+            return day + clock.isoformat("auto" if clock.second or clock.microsecond else "minutes")
     return str(value)
 
 

@@ -34,12 +34,24 @@ def manifest(run: Run) -> dict[str, Any]:
         "calendars": run.calendars,
         "notes": run.notes,
         "rows": {name: run.tables.height(name) for name in run.tables},
+        "units": _units(run),
         "findings": {name: len(rows) for name, rows in run.found.items()},
         "versions": {name: installed(name) for name in libraries},
         "rules_from": run.library.rules_from,
         "rules": run.library.digests(),
         "inputs": run.snapshot.digests(),
     }
+
+
+def _units(run: Run) -> dict[str, dict[str, str]]:
+    """The unit of each output column that has one. Where the revisions of a run differ, each, with `;` between."""
+    symbols: dict[str, dict[str, dict[str, None]]] = {}
+    for batch in run.batches:
+        for table, output in batch.program.outputs.items():
+            for column, node in output.columns.items():
+                if node.type.symbol:
+                    symbols.setdefault(table, {}).setdefault(column, {})[node.type.symbol] = None
+    return {table: {column: ";".join(each) for column, each in columns.items()} for table, columns in symbols.items()}
 
 
 def installed(name: str) -> str:

@@ -51,7 +51,11 @@ class Tracer:
     def reads(self, working: Working) -> list[Trace]:
         found: list[Trace] = []
         for node in working.reads:
-            for child in self._read(node, working.row):
+            if isinstance(node, Global) and node.kind == "calendar":
+                children = [self._calendar(node, working)]
+            else:
+                children = self._read(node, working.row)
+            for child in children:
                 if not any((child.name, child.key, child.value) == (c.name, c.key, c.value) for c in found):
                     found.append(child)
         return found
@@ -112,12 +116,13 @@ class Tracer:
                 step.children = self.reads(working)
         return step
 
+    def _calendar(self, node: Global, working: Working) -> Trace:
+        step = self.step("parameter", node.name, self.program.calendars[node.name].note)
+        skipped = [f"{day} ({kind})" for day, kind in working.days_looked_at(node).items() if kind != "working"]
+        return replace(step, remark=f"days not worked: {', '.join(skipped[: self.limit]) or 'none met'}")
+
     def _global(self, node: Global) -> Trace:
         value = self.evaluation.global_value(node)
-        if node.kind == "calendar":
-            step = self.step("parameter", node.name, self.program.calendars[node.name].note)
-            skipped = [f"{day} ({kind})" for day, kind in sorted(value.used.items()) if kind != "working"]
-            return replace(step, remark=f"days not worked: {', '.join(skipped[: self.limit]) or 'none met'}")
         shown = written(value, node.type, self.program.zone)
         if node.kind == "reading":
             reading = self.program.readings[node.name]
@@ -172,7 +177,7 @@ class Tracer:
 
     def _formula(self, step: Trace, column: Column, body: Node, row: int) -> None:
         working = Working(self.evaluation, body, {(): row})
-        step.formula, step.worked = working.formula, working.worked
+        step.formula, step.worked, step.remark = working.formula, working.worked, working.conversion
         if column.adjusts and not self.full:
             earlier = Working(self.evaluation, column.adjusts, {(): row})
             if earlier.value == working.value:

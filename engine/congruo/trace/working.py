@@ -1,17 +1,22 @@
 """One formula on one row: what it read, and how it looks with those values put in."""
 
 from collections.abc import Iterator
+from fractions import Fraction
+from typing import TypeGuard
 
+from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.language.source import Span
-from congruo.language.tree import Aggregate, Choice, Global, Node, Previous, Ref, Turn
+from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Previous, Quotient, Ref, Turn
 from congruo.language.values import Value, written
 
 _READS = (Ref, Global, Aggregate, Previous, Turn)
 
 
 class Working:
+    """A formula worked out on one row, with the value of each part that was reached."""
+
     def __init__(self, evaluation: Evaluation, node: Node, row: Row) -> None:
         self.evaluator = RowEvaluator(evaluation)
         self.node, self.row, self.zone = node, row, evaluation.program.zone
@@ -25,7 +30,25 @@ class Working:
     @property
     def reads(self) -> list[Node]:
         """The values that the result depended on: not those of a branch that was not taken."""
-        return [node for node in self.node.walk(skip=_READS) if isinstance(node, _READS) and node in self._seen]
+        counts = {node.operands[1] for node in self._reached() if _is_average(node)}  # the sum shows the same rows
+        return [node for node in self._reached() if isinstance(node, _READS) and node not in counts]
+
+    @property
+    def conversion(self) -> str:
+        """How the value was brought to its rule's unit, if it was."""
+        for node in self._reached():
+            if isinstance(node, Quotient) and (conversion := node.rounding.conversion):
+                words = f"converted from {str(conversion.source) or 'no unit'}: {_applied(conversion.factor)}"
+                return f"{words}, before rounding" if conversion.is_rounded else words
+        return ""
+
+    def days_looked_at(self, calendar: Global) -> dict[str, str]:
+        """The days that this row asked a calendar about, each with its kind."""
+        asked: WorkingDays = self.evaluator.evaluation.global_value(calendar).unused_copy()
+        for node in self._reached():
+            if isinstance(node, Call) and isinstance(last := node.operands[-1], Global) and last.name == calendar.name:
+                node.form.row(*(self._seen[operand] for operand in node.operands[:-1]), asked)
+        return dict(sorted(asked.used.items()))
 
     @property
     def worked(self) -> str:
@@ -36,7 +59,14 @@ class Working:
             done = span.end
         return " ".join("".join([*parts, formula[done:end]]).split())
 
+    def _reached(self) -> list[Node]:
+        return [node for node in self.node.walk(skip=_READS) if node in self._seen]
+
     def _substitutions(self, node: Node) -> Iterator[tuple[Span, str]]:
+        if _is_average(node):
+            total, count = (written(self._seen[each], each.type, self.zone) for each in node.operands)
+            yield node.operands[0].span, f"{total} / {count}" if count != "0" else "missing"
+            return
         if isinstance(node, _READS):
             if node.type.kind != "calendar":
                 text = written(self._seen[node], node.type, self.zone)
@@ -48,6 +78,15 @@ class Working:
                 yield from self._substitutions(child)
             elif isinstance(node, Choice) or any(isinstance(each, _READS) for each in child.walk()):
                 yield child.span, "…"
+
+
+def _is_average(node: Node) -> TypeGuard[Quotient]:
+    return isinstance(node, Quotient) and node.rounding.is_average
+
+
+def _applied(factor: Fraction) -> str:
+    steps = {"times": factor.numerator, "divided by": factor.denominator}
+    return ", ".join(f"{words} {number}" for words, number in steps.items() if number != 1)
 
 
 def _extent(node: Node) -> Span:

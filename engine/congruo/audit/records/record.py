@@ -123,13 +123,15 @@ def _texts(table: pl.DataFrame) -> pl.DataFrame:
 
 
 def _text(column: pl.Series) -> pl.Series:
-    """One spelling for each value. A clock time is its minutes from the day's midnight."""
+    """One spelling for each value. A clock time is its minutes from the day's midnight, then any seconds."""
     if isinstance(column.dtype, pl.Datetime):
         return iso_times(column, column.dtype.time_zone or "UTC")
     if column.dtype == pl.Boolean:
         return column.replace_strict({True: "yes", False: "no"}, default=None, return_dtype=pl.String)
     if column.dtype == pl.Duration:
-        return column.dt.total_minutes().cast(pl.String)
+        minutes, micros = column.dt.total_minutes(), column.dt.total_microseconds()
+        seconds = (micros - minutes * 60_000_000).cast(pl.Decimal(14, 6)) / 1_000_000
+        return minutes.cast(pl.String) + (":" + _trimmed(seconds.cast(pl.String))).replace(":0", "")
     text = column.cast(pl.String)
     return _trimmed(text) if column.dtype.is_decimal() else text.replace("", None)
 

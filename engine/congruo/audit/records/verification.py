@@ -1,7 +1,7 @@
 """What verifying a record found: its digests and its recomputation, each apart."""
 
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from datetime import date
 from typing import Any, Literal, Self
 
 import polars as pl
@@ -146,15 +146,15 @@ def _calendar_notes(run: Run) -> list[str]:
     declared = {name: each for batch in run.batches for name, each in batch.program.calendars.items()}
     for name, used in run.calendars.items():
         today = WorkingDays(declared[name].country, set(), {})
-        odd = [day for day, kind in used.items() if kind != "closed" and _is_worked(today, day) != (kind == "working")]
+        odd = [day for day, kind in used.items() if kind != "closed" and _kind_of(day, today) != kind]
         if odd:
             days = ", ".join(f"{day} ({used[day]})" for day in odd[:10]) + ", ..." * (len(odd) > 10)
             notes.append(f"The record's calendar `{name}` was used. Today's list of holidays disagrees on {days}.")
     return notes
 
 
-def _is_worked(calendar: WorkingDays, day: str) -> bool | None:
+def _kind_of(day: str, calendar: WorkingDays) -> str | None:
     try:
-        return calendar.add(date.fromisoformat(day) - timedelta(days=1), 1).isoformat() == day
+        return calendar.country_kind(date.fromisoformat(day))
     except FaultError:
         return None

@@ -7,6 +7,7 @@ from datetime import timedelta
 from difflib import get_close_matches
 from itertools import pairwise
 
+from congruo.authoring.lint.slips import slips
 from congruo.errors import Place, Problem, RuleError, suggest
 from congruo.language.source import Text
 from congruo.rulesets.identity import seals
@@ -58,6 +59,7 @@ class _Linter:
             *self.problems,
             *_mistakes(checked),
             *_unused(checked),
+            *(slip for each in checked if each.program for slip in slips(each.program)),
             *_not_encoded(library.clauses, cited),
             *_unknown_tags(library.clauses, tags),
         ]

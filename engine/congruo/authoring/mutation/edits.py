@@ -19,10 +19,22 @@ _OPERATORS = {
     "+": ["-"], "-": ["+"], "/": ["*"], "and": ["or"], "or": ["and"],
 }  # fmt: skip
 _OPPOSITES = [("min", "max"), ("lowest", "highest"), ("any", "all"), ("before", "after"), ("known", "missing"),
-              ("yes", "no"), ("in", "not in")]  # fmt: skip
+              ("yes", "no"), ("in", "not in"), ("start_of_month", "end_of_month")]  # fmt: skip
 _OPPOSITE = {a: b for pair in _OPPOSITES for a, b in (pair, pair[::-1])}
-_WRAPPERS = ("abs", "sign", "start_of_hour")
-_ROUNDING = {"up": ["half_up", "down"], "half_up": ["half_even", "up", "down"], "half_even": ["half_up", "up", "down"]}
+_WRAPPERS = ("abs", "sign", "start_of_hour", "start_of_month", "end_of_month", "add_months")
+# Functions that are easily taken for one another.
+_LOOKALIKES = {
+    "year": ["month"], "month": ["day_of_month"], "day_of_month": ["month"], "weekday": ["day_of_month"],
+    "starts_with": ["contains", "ends_with"], "ends_with": ["contains", "starts_with"],
+    "contains": ["starts_with", "ends_with"], "average": ["sum"],
+    "is_holiday": ["not is_working_day"], "is_working_day": ["not is_holiday"],
+}  # fmt: skip
+_ROUNDING = {
+    "up": ["half_up", "down"],
+    "away_from_zero": ["half_up", "up", "toward_zero"],
+    "half_up": ["half_even", "up", "down"],
+    "half_even": ["half_up", "up", "down"],
+}
 
 
 class Edit(NamedTuple):
@@ -40,6 +52,8 @@ class Edit(NamedTuple):
 
 
 class Editor:
+    """Makes the edits of one formula."""
+
     def __init__(self, formula: Text, context: Context) -> None:
         self._formula, self._context = formula, context
 
@@ -103,6 +117,12 @@ class Editor:
         name, arguments = node.word, list(map(self._text, node.children))
         if name in _OPPOSITE:
             yield self._replaced("function", node, _OPPOSITE[name] + self._text(node).removeprefix(name))
+        for other in _LOOKALIKES.get(name, ()):
+            yield self._replaced("function", node, other + self._text(node).removeprefix(name))
+        if name == "seconds_between":
+            yield self._replaced("function", node, f"{name}({', '.join(reversed(arguments))})")
+        if name == "clock_of":  # as if read in another zone
+            yield self._replaced("function", node, f"{name}(({arguments[0]}) - 1 h)")
         if name == "sum":
             edit = self._replaced("function", node, "highest" + self._text(node).removeprefix(name))
             yield edit._replace(new=f"({edit.new} otherwise 0)")

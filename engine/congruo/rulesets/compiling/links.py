@@ -30,6 +30,8 @@ def link_of(scope: Scope, shape: Shape, name: Text) -> Link:
     if entry.get("required", "no") not in ("no", "false"):
         required = () if entry.says_yes("required") else scope.template(entry["required"])
     step = Step(shape.name, str(name), theirs.shape.name, kind == "all", kind != "all" and required is None)
+    if name not in shape.entry.section("links"):  # it comes with a group, and leads to the members
+        step = step._replace(never_empty=len(shape.entry.names("group")) == 1)
     link = Link(step, shape.module.note(name, entry), kind, scope.match(texts, theirs), required)
     if kind != "latest":
         return link

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Literal
 
 from congruo.language.checker import each
+from congruo.language.conversion import in_unit
 from congruo.language.facts import NOTHING, proven
 from congruo.language.source import Text, error
 from congruo.language.tree import Facts, Ref
@@ -14,7 +15,13 @@ from congruo.rulesets.compiling.shapes import Shape
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Admission, Allocation, Case, Cases, Column, Note
 
-_KINDS = {"value": "adjusts?", "first": "", "every": "", "allocate": "up_to order among?", "admit": "order among?"}
+_KINDS = {
+    "value": "unit? adjusts?",
+    "first": "",
+    "every": "",
+    "allocate": "up_to order among?",
+    "admit": "order among?",
+}
 
 
 def column_of(scope: Scope, shape: Shape, name: Text) -> Column:
@@ -29,9 +36,12 @@ def column_of(scope: Scope, shape: Shape, name: Text) -> Column:
             node = scope.formula(entry["value"])
             if node.type.kind in ("missing", "calendar"):
                 raise error(node.span, "type", f"A rule cannot be just {node.type}.", "Give it a value.")
+            type = node.type
+            if "unit" in entry:
+                node, type = in_unit(node, scope.units.parse(entry["unit"]), entry["unit"])
             adjusts = scope.column(entry["adjusts"]) if "adjusts" in entry else None
             implies = proven(node, True) if node.type == FLAG else NOTHING
-            return column._replace(type=node.type, body=node, adjusts=adjusts, implies=implies)
+            return column._replace(type=type, body=node, adjusts=adjusts, implies=implies)
         case "first" | "every":
             cases, implies = _cases(scope, kind, entry[kind], note)
             codes = frozenset(map(str, entry[kind]))
