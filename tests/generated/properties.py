@@ -1,0 +1,188 @@
+"""What must hold of every rule set. Each property draws a case from a seed, checks it, and says how it ended."""
+
+from collections import Counter
+from datetime import UTC, datetime
+from decimal import Decimal
+from fractions import Fraction
+
+import congruo
+from tests.generated.cases import NAME, draw
+from tests.generated.reference import StopError, in_order
+from tests.generated.writer import Route
+
+
+def columns_agree(seed, folder):
+    """The engine gives the reference's values, queues included, and none that it types as known is missing."""
+    case = _written(draw(seed), folder)
+    result = _attempt(congruo.run, case, folder, revision="first")
+    if isinstance(result, congruo.InputError):
+        assert _may_stop(case), f"The engine stops, and the reference does not: {result}"
+        return "stopped"
+    expected = _expected(case)
+    for name, rows in expected.items():
+        _assert_equal(name, _rows(result.tables[name]), rows)
+    _assert_alerts(case, result)
+    _assert_known(result)
+    return "with a queue" if case.rules.queues else "equal"
+
+
+def splitting_changes_nothing(seed, folder):
+    """A snapshot across two revisions that say the same gives the rows of either one alone, or is refused."""
+    case = _written(draw(seed, daily=True), folder)
+    split = _attempt(congruo.run, case, folder)
+    if _is_across_revisions(split):
+        return "refused"
+    whole = _attempt(congruo.run, case, folder, revision="first")
+    if isinstance(split, congruo.InputError) or isinstance(whole, congruo.InputError):
+        assert type(split) is type(whole), f"Only one of the two stops: {split} / {whole}"
+        return "stopped"
+    for name in whole.tables:
+        ours, theirs = (Counter(tuple(row.items()) for row in _rows(each.tables[name])) for each in (split, whole))
+        assert ours == theirs, f"{name}: only split {list(ours - theirs)}, only whole {list(theirs - ours)}"
+    assert split.passed == whole.passed
+    return "split" if len({each["revision"] for each in split.manifest["revisions"]} - {"only"}) > 1 else "one revision"
+
+
+def replay_equals_runs(seed, folder):
+    """At each check, the history so far gives the rows of a run at that instant."""
+    case = _written(draw(seed, daily=seed % 4 != 0), folder)
+    revision = None if seed % 3 == 0 and case.judged_by == "day" else "first"
+    until = case.at if case.judged_by == "now" else None
+    replayed = _attempt(congruo.replay, case, folder, revision=revision, at=until)
+    if _is_across_revisions(replayed):
+        return "refused"
+    checks = [check for check in case.checks if until is None or check["at"] <= until]
+    times = sorted({check["at"] for check in checks}) or [until]
+    runs = {at: _attempt(congruo.run, case, folder, revision=revision, at=at) for at in times}
+    stopped = [run for run in runs.values() if isinstance(run, congruo.InputError)]
+    if isinstance(replayed, congruo.InputError):
+        assert stopped, f"Only the replay stops: {replayed}"
+        return "stopped"
+    declared, history = case.rules.sections["replay"], _rows(replayed.tables["history"])
+    [table], [presence] = [each for each in case.shown if each.name == declared["output"]], declared["gone"]
+    for check in (check for check in checks if runs[check["at"]] not in stopped):
+
+        def covered(rows, check=check):
+            kept = (row for row in rows if row[presence] == "here" and check.get("day") in (None, row.get("day")))
+            return {_key(table, row): {name: row[name] for name in declared["columns"]} for row in kept}
+
+        latest = {_key(table, row): row for row in history if row["check_at"] <= check["at"]}
+        ours, theirs = covered(latest.values()), covered(_rows(runs[check["at"]].tables[table.name]))
+        assert ours == theirs, f"At {check} the history has {ours}, and a run {theirs}"
+    return "changing" if len({row["check_at"] for row in history}) > 1 else "still"
+
+
+def every_value_is_explained(seed, folder):
+    """`explain` gives each value of each output, folded or in full, and its trace can be printed."""
+    case = _written(draw(seed), folder)
+    result = _attempt(congruo.run, case, folder, revision="first")
+    if isinstance(result, congruo.InputError):
+        return "stopped"
+    for table in case.shown:
+        for number, row in enumerate(result.tables[table.name].iter_rows(named=True)):
+            keys = {name: row[name] for name in table.key}
+            for name in (name for name in row if name != "clauses"):
+                trace = result.explain(f"{table.name}.{name}", keys, full=number == 0)
+                assert (trace.value == "missing") == (row[name] is None), f"{table.name}.{name} {keys}: {trace}"
+                assert trace.value in str(trace)
+    return "explained"
+
+
+PROPERTIES = [columns_agree, splitting_changes_nothing, replay_equals_runs, every_value_is_explained]
+
+
+def _written(case, folder):
+    case.write(folder)
+    return case
+
+
+def _attempt(command, case, folder, **options):
+    """A result, or the refusal of the snapshot. Any other error is a failure, a mistake in the rules among them."""
+    try:
+        return command(NAME, case.frames(), rules=folder / "rules", readings=case.readings, **{"at": case.at} | options)
+    except congruo.InputError as refusal:
+        return refusal
+
+
+def _is_across_revisions(outcome):
+    return isinstance(outcome, congruo.InputError) and outcome.problems[0].code == "across-revisions"
+
+
+def _expected(case):
+    """The reference's output tables."""
+    world, tables = case.world(), {}
+    for alert in case.alerts:
+        if _applies(alert, world) and alert.section == "refusals":
+            raise StopError("a refusal applies")
+    for table in case.rules.tables:
+        for link in (link for link in table.links if not link.optional and not link.many):
+            for row in world.rows(table):
+                row.linked(link)
+    for table, order in case.shown.items():
+        output, route = case.rules.sections["outputs"][table.name], Route(table)
+        rows = in_order(world.rows(table), [(route.column(name), False) for name in order])
+        columns = [route.column(name) for name in output["columns"]]
+        cited = {"clauses": "act/1"} if "clauses" in output else {}
+        tables[table.name] = [{column.text: column.value(row) for column in columns} | cited for row in rows]
+    return tables
+
+
+def _may_stop(case):
+    """Whether anything has no result. The engine works a column out for all its rows once any of them is read."""
+    world = case.world()
+    try:
+        _expected(case)
+        for table in case.rules.tables:
+            for row in world.rows(table):
+                for column in table.columns:
+                    row.read(column)
+        for queue in case.rules.queues:
+            queue.work_out_every_state(world)
+    except StopError:
+        return True
+    return False
+
+
+def _applies(alert, world):
+    return any(alert.when.value(row) for row in world.rows(alert.table))
+
+
+def _assert_alerts(case, result):
+    world = case.world()
+    for alert in case.alerts:
+        raised = {
+            "refusals": False,
+            "warnings": alert.code in result.tables["warnings"]["code"],
+            "notes": f"{alert.code} applies." in str(result),
+            "findings": not result.passed,
+        }
+        assert raised[alert.section] == _applies(alert, world), f"{alert.section}: {alert.code}"
+
+
+def _assert_known(result):
+    """The public API shows no types, so this reads the checked program."""
+    [batch] = result._run.batches
+    for name, output in batch.program.outputs.items():
+        for column, node in output.columns.items():
+            assert node.type.optional or not result.tables[name][column].has_nulls(), f"{name}.{column} is missing"
+
+
+def _assert_equal(table, ours, theirs):
+    assert len(ours) == len(theirs), f"{table} has {len(ours)} rows, and {len(theirs)} in the reference"
+    for number, (our, their) in enumerate(zip(ours, theirs, strict=True)):
+        for name in their:
+            assert our[name] == their[name], f"{table}.{name}, row {number}: {our[name]!r}, not {their[name]!r}"
+
+
+def _key(table, row):
+    return tuple(row[name] for name in table.key)
+
+
+def _rows(frame):
+    return [{name: _exact(value) for name, value in row.items()} for row in frame.iter_rows(named=True)]
+
+
+def _exact(value):
+    if isinstance(value, Decimal):
+        return Fraction(value)
+    return value.astimezone(UTC) if isinstance(value, datetime) else value
