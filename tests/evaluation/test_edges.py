@@ -131,3 +131,42 @@ def test_a_fault_in_a_running_sum_counts_only_for_the_rows_that_read_it():
     assert values(rules, "bids", books=books, bids={"book": "XYX", "fee": [3, None, 3]}) == [True, True, False]
     with pytest.raises(congruo.InputError, match=r"`bids.fee` is missing"):
         toy.run(rules, books=books, bids={"book": "XX", "fee": [3, None]})
+
+
+@pytest.mark.parametrize(("limits", "message"), [([], "`limits` has no row"), ([1, 2], "`limits` has several rows")])
+def test_a_link_that_matches_on_nothing_still_needs_one_row(limits, message):
+    rules = """
+        inputs:
+          limits: {columns: {most: integer}}
+          bids: {columns: {price: integer}, links: {limit: {one: limits, match: [], required: yes}}}
+        outputs: {bids: {columns: price}}
+    """
+    with pytest.raises(congruo.InputError, match=message):
+        toy.run(rules, limits={"most": limits}, bids={"price": [1]})
+
+
+def test_a_verdict_cannot_read_the_turn_of_a_later_item():
+    rules = """
+        inputs: {bids: {columns: {price: integer}, links: {others: {all: bids, match: []}}}}
+        rules:
+          bids:
+            ahead: {cites: act/1, value: before(count(others where others.accepted))}
+            accepted: {cites: act/1, admit: 'all(others.ahead != 1 where others.row %s row)', order: row}
+        outputs: {bids: {columns: accepted}}
+    """
+    assert values(rules % "<", "bids", bids={"price": [1, 2, 3]}) == [True, True, False]
+    with pytest.raises(congruo.InputError, match="for an item whose turn has not come"):
+        toy.run(rules % ">", bids={"price": [1, 2, 3]})
+
+
+def test_a_turn_needs_a_link_that_is_required():
+    rules = """
+        inputs:
+          bids: {key: bid, columns: {bid: text}}
+          lines: {columns: {bid: text}, links: {item: {one: bids, required: no}}}
+        rules:
+          bids: {accepted: {cites: act/1, admit: 'yes', order: bid}}
+          lines: {number: {cites: act/1, value: before(1)}}
+    """
+    with pytest.raises(RuleError, match="belongs to no single queue"):
+        toy.run(rules, bids={"bid": "a"}, lines={"bid": "z"})

@@ -10,7 +10,7 @@ import yaml
 
 from tests.generated import links, queues, tables
 from tests.generated import rules as kinds
-from tests.generated.model import CITES, DATE, FLAG, SORTS, TEXT, TIME, Formula, RuleSet, Table
+from tests.generated.model import CITES, DATE, SORTS, TEXT, TIME, WHOLE, Formula, RuleSet, Table
 from tests.generated.reference import World
 from tests.generated.values import CODES, FLOW_DAYS, cell_text, constant, value_of
 from tests.generated.writer import Route, Writer
@@ -20,6 +20,7 @@ ZONES = ["Europe/Rome", "Europe/Rome", "Europe/London", "America/St_Johns", "Asi
 STEPS = {
     kinds.value: 10,
     kinds.cases: 2,
+    kinds.capped_clock: 0.7,
     kinds.allocation: 3,
     links.link: 6,
     tables.filtered: 1.5,
@@ -31,17 +32,23 @@ STEPS = {
 }
 """What may be added to a table or built on it, and how often."""
 
-REGISTER = {"document": "act", "name": "Act", "sourced": "published", "clauses": {"act/1": {"place": "1", "says": "All."}}}
+REGISTER = {
+    "document": "act",
+    "name": "Act",
+    "sourced": "published",
+    "clauses": {"act/1": {"place": "1", "says": "All."}},
+}
 
 
 @dataclass
 class Alert:
-    """A refusal, a warning, a note or a finding."""
+    """A refusal, a warning, a note or a finding. Its message ends with the value of `quoted`."""
 
     section: str
     code: str
     table: Table
     when: Formula
+    quoted: Formula
 
 
 @dataclass
@@ -60,7 +67,9 @@ class Case:
         return World(self.at, self.readings)
 
     def frames(self):
-        return {name: pl.DataFrame(cells, dict.fromkeys(cells, pl.String)) for name, cells in self.rules.snapshot.items()}
+        return {
+            name: pl.DataFrame(cells, dict.fromkeys(cells, pl.String)) for name, cells in self.rules.snapshot.items()
+        }
 
     def documents(self):
         """The rule files by path. The second revision, in force from the second day, changes nothing."""
@@ -91,10 +100,10 @@ class Case:
             frame.write_csv(folder / "data" / f"{name}.csv")
 
 
-def draw(seed, *, daily=None):
+def draw(seed, *, daily=None, timed=False):
     random = Random(seed)
     daily = random.random() < 0.3 if daily is None else daily
-    rules = RuleSet(random, random.choice(ZONES), daily, risky=random.random() < 0.3)
+    rules = RuleSet(random, random.choice(ZONES), daily, risky=random.random() < 0.3, timed=timed)
     judged_by = "day" if daily or rules.chance(0.8) else "now"
     case = Case(rules, judged_by, value_of(random, TIME) if judged_by == "now" or rules.chance(0.8) else None)
     for dated in [True, True, rules.chance(0.4)]:
@@ -121,7 +130,7 @@ def _globals(case):
         entry = {"closed": f"{closing.table.name}.{closed.text}"} if closed else {}
         rules.declare("calendars", "working", CITES | {"country": "IT"} | entry)
         rules.closing_days = lambda world: {closed.value(row) for row in world.rows(closing.table)} if closed else set()
-    choices = {code: "A choice." for code in CODES}
+    choices = dict.fromkeys(CODES, "A choice.")
     rules.declare("readings", "way", CITES | {"says": "A reading.", "choices": choices, "default": CODES[0]})
     rules.globals.append(Formula("way", TEXT, lambda row: row.world.readings.get("way", CODES[0]), codes=CODES))
     if rules.chance(0.5):
@@ -153,8 +162,9 @@ def _alerts(case):
     rules = case.rules
     for section in ["warnings", "notes", "findings", *(["refusals"] if rules.risky and rules.chance(0.3) else [])]:
         table = rules.random.choice(list(case.shown))
-        alert = Alert(section, rules.name("a"), table, Writer.on(rules, table, depth=1).known(FLAG))
-        entry = CITES | {"each": table.name, "message": f"{alert.code} applies."}
+        when, inside = Writer.on(rules, table, depth=1).condition()
+        alert = Alert(section, rules.name("a"), table, when, inside.formula(inside.pick([TEXT, WHOLE, DATE, TIME])))
+        entry = CITES | {"each": table.name, "message": f"{alert.code} applies: {{{alert.quoted.text}}}"}
         if section == "findings":
             entry = {"says": "found", "output": table.name, "show": table.key, "explain": table.key[0], "strict": "yes"}
         rules.declare(section, alert.code, entry | {"when": alert.when.text})
@@ -164,9 +174,12 @@ def _alerts(case):
 def _replay(case):
     """`apart` and `changes` are drawn with no regard for the rules. A check may cover one day only."""
     rules, random = case.rules, case.rules.random
-    table = random.choice(list(case.shown))
+    table = random.choice([each for each in case.shown for _ in range(1 + len(each.rules) + 3 * len(each.parents))])
+    for _ in range(2 if rules.timed else 0):
+        kinds.cases(rules, table)
     shared = [name for name in tables.SHARED_COLUMNS if name in table.visible_columns()]
-    apart = [name for name in shared if rules.chance(0.9 if rules.daily and name == "day" else 0.3)]
+    apart = [name for name in shared if rules.chance(0.95 if rules.daily and name == "day" else 0.15)]
+    apart = apart or [random.choice(list(table.visible_columns()))]
     by_day = "day" in apart and rules.chance(0.3)
     for _ in range(random.choice([0, 3, 4, 5, 6]) if rules.chance(0.2) else 4):
         case.checks.append({"at": value_of(random, TIME)} | ({"day": random.choice(FLOW_DAYS)} if by_day else {}))
@@ -176,7 +189,7 @@ def _replay(case):
 
     presence = kinds.add_formula(rules, table, constant("here", TEXT)).name
     output = rules.sections["outputs"][table.name]
-    output["columns"] = list(dict.fromkeys([*output["columns"], *apart, presence]))
+    output["columns"] = list(dict.fromkeys([*output["columns"], *apart, *table.rules]))
     followed = [name for name in output["columns"] if name in (presence, "day") or rules.chance(0.7)]
     entry = {"checks": "checks.at", "output": table.name, "columns": followed, "gone": {presence: "gone"}}
     if apart:

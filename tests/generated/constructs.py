@@ -98,7 +98,10 @@ def comparison_with_now(writer, _):
     symbol, time = writer.pick(COMPARISONS), writer.known(TIME)
     now = Formula("now", TIME, lambda row: row.world.now)
     if writer.rules.chance(0.3):
-        now = call("min({}, {})", TIME, min, now, writer.known(TIME))
+        name, meaning = writer.pick([("min", min), ("max", max)])
+        now = call(f"{name}({{}}, {{}})", TIME, meaning, now, writer.known(TIME))
+    elif writer.rules.chance(0.3):
+        now = writer.name(lambda formula: formula.sort is TIME and not formula.optional) or now
     test = call(f"{{}} {symbol} {{}}", FLAG, COMPARISONS[symbol], *writer.pick([(now, time), (time, now)]))
     return Formula(f"(now is known and {test.text})", FLAG, lambda row: row.world.now is not None and test.value(row))
 

@@ -21,7 +21,9 @@ class Equality(NamedTuple):
 
 def matches(match, ours, theirs):
     """A missing value matches nothing."""
-    return all(each.ours.value(ours) is not None and each.ours.value(ours) == each.theirs.value(theirs) for each in match)
+    return all(
+        each.ours.value(ours) is not None and each.ours.value(ours) == each.theirs.value(theirs) for each in match
+    )
 
 
 def on_names(table, target, names):

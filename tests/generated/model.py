@@ -128,13 +128,15 @@ class Table:
 class RuleSet:
     """A rule set as it is being written, with its snapshot.
 
-    A `daily` one tries to keep each day apart from the others. A `risky` one has formulas and links that may stop a run.
+    A `daily` one tries to keep each day apart from the others. A `risky` one has formulas and links that may stop
+    a run. A `timed` one has many conditions on `now`.
     """
 
     random: Random
     zone: str
     daily: bool
     risky: bool
+    timed: bool
     tables: list[Table] = field(default_factory=list)
     globals: list[Formula] = field(default_factory=list)
     sections: dict = field(default_factory=dict)

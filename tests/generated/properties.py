@@ -4,10 +4,12 @@ from collections import Counter
 from datetime import UTC, datetime
 from decimal import Decimal
 from fractions import Fraction
+from zoneinfo import ZoneInfo
 
 import congruo
 from tests.generated.cases import NAME, draw
 from tests.generated.reference import StopError, in_order
+from tests.generated.values import cell_text
 from tests.generated.writer import Route
 
 
@@ -45,7 +47,7 @@ def splitting_changes_nothing(seed, folder):
 
 def replay_equals_runs(seed, folder):
     """At each check, the history so far gives the rows of a run at that instant."""
-    case = _written(draw(seed, daily=seed % 4 != 0), folder)
+    case = _written(draw(seed, daily=seed % 4 != 0, timed=True), folder)
     revision = None if seed % 3 == 0 and case.judged_by == "day" else "first"
     until = case.at if case.judged_by == "now" else None
     replayed = _attempt(congruo.replay, case, folder, revision=revision, at=until)
@@ -69,6 +71,8 @@ def replay_equals_runs(seed, folder):
         latest = {_key(table, row): row for row in history if row["check_at"] <= check["at"]}
         ours, theirs = covered(latest.values()), covered(_rows(runs[check["at"]].tables[table.name]))
         assert ours == theirs, f"At {check} the history has {ours}, and a run {theirs}"
+    if not stopped and not any("day" in check for check in checks):
+        assert _warnings(replayed) == set().union(*map(_warnings, runs.values()))
     return "changing" if len({row["check_at"] for row in history}) > 1 else "still"
 
 
@@ -147,16 +151,29 @@ def _applies(alert, world):
     return any(alert.when.value(row) for row in world.rows(alert.table))
 
 
+def _messages(case, alert):
+    def shown(value):
+        if isinstance(value, datetime):
+            return value.astimezone(ZoneInfo(case.rules.zone)).isoformat()
+        return "(empty)" if value is None else cell_text(value)
+
+    rows = (row for row in case.world().rows(alert.table) if alert.when.value(row))
+    return {f"{alert.code} applies: {shown(alert.quoted.value(row))}" for row in rows}
+
+
+def _warnings(result):
+    return set(result.tables["warnings"]["message"])
+
+
 def _assert_alerts(case, result):
-    world = case.world()
     for alert in case.alerts:
-        raised = {
-            "refusals": False,
-            "warnings": alert.code in result.tables["warnings"]["code"],
-            "notes": f"{alert.code} applies." in str(result),
-            "findings": not result.passed,
-        }
-        assert raised[alert.section] == _applies(alert, world), f"{alert.section}: {alert.code}"
+        messages = _messages(case, alert)
+        if alert.section == "warnings":
+            assert _warnings(result) == messages, f"{_warnings(result)}, not {messages}"
+        if alert.section == "notes":
+            assert (f"{alert.code} applies" in str(result)) == bool(messages), alert.code
+        if alert.section == "findings":
+            assert result.passed == (not messages), alert.code
 
 
 def _assert_known(result):

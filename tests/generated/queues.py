@@ -94,7 +94,9 @@ def queue(rules, table):
     sites = {table: Site(made)} | (_lines(rules, made) if rules.chance(0.5) else {})
     pots = _pots(rules, table)
     table.closed = True
-    admitted = kinds.add_rule(rules, table, {"order": order_text}, FLAG, made.is_admitted, stage=Stage.STATE, queue=made)
+    admitted = kinds.add_rule(
+        rules, table, {"order": order_text}, FLAG, made.is_admitted, stage=Stage.STATE, queue=made
+    )
     _state(rules, made, admitted, pots, list(sites))
 
     def writer_on(owner, stages):
@@ -108,6 +110,8 @@ def queue(rules, table):
     table.rules[admitted.name] |= {"admit": made.admit.text} | ({"among": among.text} if among else {})
     for owner in [*sites, table]:
         kinds.value(rules, owner, writer_on(owner, frozenset(Stage)), stage=Stage.JUDGED)
+    if rules.chance(0.3):
+        tables.filtered(rules, table, writer_on(table, frozenset(Stage)).but(risky=False))
     for column in (column for each in rules.tables for column in each.columns):
         column.stage = Stage.FIXED
     rules.queues.append(made)
@@ -151,9 +155,11 @@ def _state(rules, made, admitted, pots, sites):
 def _verdict(writer, sites):
     """A limit on the state, perhaps with a test of what the item and its lines saw at their turn."""
     [table, *lines] = sites
-    state = writer.but(stages=AT_A_TURN, site=None).name(lambda each: each.stage is Stage.STATE and each.sort in ORDERED)
-    if not state or writer.rules.chance(0.2):
-        return writer.but(stages=FOR_A_VERDICT if writer.risky else writer.stages).known(FLAG)
+    state = writer.but(stages=AT_A_TURN, site=None).name(
+        lambda each: each.stage is Stage.STATE and each.sort in ORDERED
+    )
+    if not state or writer.rules.chance(0.4 if writer.rules.risky else 0.1):
+        return writer.but(stages=FOR_A_VERDICT if writer.rules.risky else writer.stages).known(FLAG)
     after, symbol = writer.settled(writer.site.turn("after", state)), writer.pick(["<=", "<=", ">=", "!="])
     limit = call(f"({{}} {symbol} {{}})", FLAG, COMPARISONS[symbol], after, writer.but(depth=1).known(state.sort))
     if writer.rules.chance(0.5):

@@ -86,7 +86,7 @@ class Row:
 
 
 def in_order(rows, order):
-    """`order` lists formulas, each with whether it descends. A missing value is the lowest, and ties stay as they are."""
+    """`order` pairs each formula with whether it descends. A missing value is the lowest, and ties do not move."""
     for formula, descending in reversed(order):
         rows = sorted(rows, key=lambda row, value=formula.value: rank(value(row)), reverse=descending)
     return rows

@@ -3,7 +3,7 @@
 A kind is a function of a rule set and a table, to which it adds a rule.
 """
 
-from tests.generated.model import CITES, NUMBERS, SORTS, TEXT, Column
+from tests.generated.model import CITES, NUMBERS, SORTS, TEXT, TIME, Column, Formula
 from tests.generated.reference import StopError, in_order
 from tests.generated.values import CODES
 from tests.generated.writer import Writer, call
@@ -17,7 +17,9 @@ def add_rule(rules, table, entry, sort, value, **options):
 
 
 def add_formula(rules, table, formula, **options):
-    return add_rule(rules, table, {"value": formula.text}, formula.sort, formula.value, optional=formula.optional, **options)
+    return add_rule(
+        rules, table, {"value": formula.text}, formula.sort, formula.value, optional=formula.optional, **options
+    )
 
 
 def writer_on(rules, table):
@@ -31,6 +33,14 @@ def value(rules, table, writer=None, **options):
     if earlier and not options and rules.chance(0.2):
         table.rules[column.name]["adjusts"] = writer.pick(earlier).name
     return column
+
+
+def capped_clock(rules, table):
+    """A time that follows `now` up to a point, or from one. A replay must see through it."""
+    writer = Writer.on(rules, table, depth=0)
+    (name, meaning), limit = writer.pick([("min", min), ("max", max)]), writer.known(TIME)
+    now = writer.settled(Formula("now", TIME, lambda row: row.world.now, optional=True))
+    add_formula(rules, table, call(f"{name}({{}}, {{}})", TIME, meaning, now, limit))
 
 
 def cases(rules, table, writer=None, **options):

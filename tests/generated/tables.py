@@ -1,6 +1,7 @@
 """The kinds of table: for each, its YAML and its rows. Inputs also draw their part of the snapshot."""
 
 from dataclasses import replace
+from datetime import timedelta
 from fractions import Fraction
 
 from tests.generated import rules as kinds
@@ -8,6 +9,7 @@ from tests.generated.constructs import COMPARISONS
 from tests.generated.links import matches, random_match
 from tests.generated.model import (
     CITES,
+    CLOCK,
     DATE,
     FLAG,
     NUMBER,
@@ -84,6 +86,8 @@ def _random_cells(rules, table):
     for column in table.columns:
         entry = table.entry["columns"][column.name]
         value = rules.random.choice(FLOW_DAYS) if column.name == "day" else value_of(rules.random, column.sort)
+        if column.sort is CLOCK:
+            value %= timedelta(days=1)  # a cell holds only a time of day
         if entry["type"] == "fraction":
             value = Fraction(abs(value) % 1)
         is_empty = (column.optional or "default" in entry) and rules.chance(0.35)
@@ -114,9 +118,9 @@ def _child(rules, parent, entry):
     return Table(rules.name("t"), {"from": parent.name} | entry, key=parent.key, parents=[link], large=parent.large)
 
 
-def filtered(rules, parent):
+def filtered(rules, parent, writer=None):
     """What its `where` proves is known in all its rules."""
-    where, inside = Writer.on(rules, parent).condition()
+    where, inside = (writer or Writer.on(rules, parent)).condition()
     table = _child(rules, parent, {"where": where.text})
     [link] = table.parents
     table.records = lambda world: [Record({}, {link: row}) for row in world.rows(parent) if where.value(row)]
@@ -176,7 +180,9 @@ def _pair_condition(writer, left, right):
     writer.rules.random.shuffle(sides)
     symbol = writer.pick(COMPARISONS)
     tests = "".join(f"{side.text} is known and " for side in sides if side.optional)
-    return call(f"{tests}{{}} {symbol} {{}}", FLAG, lambda *both: None not in both and COMPARISONS[symbol](*both), *sides)
+    return call(
+        f"{tests}{{}} {symbol} {{}}", FLAG, lambda *both: None not in both and COMPARISONS[symbol](*both), *sides
+    )
 
 
 def group(rules, first):

@@ -45,7 +45,12 @@ class Route(NamedTuple):
         return Route(link.target, f"{self.text}{name}.", (*self.path, *inherited, link))
 
     def column(self, name):
-        inherited, column = self.table.visible_columns()[name]
+        return self._read(*self.table.visible_columns()[name])
+
+    def columns(self):
+        return [self._read(*reach) for reach in self.table.visible_columns().values()]
+
+    def _read(self, inherited, column):
         path = (*self.path, *inherited)
 
         def value(row):
@@ -53,7 +58,7 @@ class Route(NamedTuple):
             return owner.read(column) if owner else None
 
         optional = column.optional or any(link.optional for link in path)
-        return Formula(self.text + name, column.sort, value, optional, column.stage, column.codes)
+        return Formula(self.text + column.name, column.sort, value, optional, column.stage, column.codes)
 
     def exists(self):
         return Formula(f"exists({self.text[:-1]})", FLAG, lambda row: row.follow(self.path) is not None)
@@ -90,6 +95,8 @@ class Writer:
         """A formula that may be missing."""
         if sort is NUMBER and self.rules.chance(0.15):
             return self.formula(WHOLE)._replace(sort=NUMBER)
+        if sort is FLAG and self.rules.timed and self.rules.chance(0.3):
+            return CONSTRUCTS["comparison_with_now"].write(self.but(depth=0), FLAG) or self.literal(FLAG)
         fitting = [each for each in CONSTRUCTS.values() if sort in each.sorts]
         while self.depth > 0 and self.rules.chance(0.85):
             [chosen] = self.rules.random.choices(fitting, [each.weight for each in fitting])
@@ -119,9 +126,7 @@ class Writer:
             return self.pick(proven)
         found = [each for each in self.rules.globals if fits(each) and self.rules.chance(0.3)]
         for _ in range(3 if self.routes else 0):
-            route = self.route()
-            names = map(route.column, route.table.visible_columns())
-            found += [each for each in names if fits(each) and each.stage in self.stages]
+            found += [each for each in self.route().columns() if fits(each) and each.stage in self.stages]
         moving = [each for each in found if each.stage is not Stage.FIXED]
         if moving and self.rules.chance(0.7):
             return self.pick(moving)

@@ -44,6 +44,8 @@ def _latest(evaluation: "Evaluation", link: Link, matching: Matching, only: pl.S
 
 
 def _describe(link: Link, count: str) -> Template:
+    if not link.match:
+        return (f"`{link.step.target}` has {count.lower()}.",)
     parts: list[str | Node] = [f"{count} of `{link.step.target}` {'has' if count == 'No row' else 'have'} "]
     for n, (ours, theirs) in enumerate(link.match):
         parts += [f"{', ' * bool(n)}{theirs.span}=", ours]
@@ -52,5 +54,5 @@ def _describe(link: Link, count: str) -> Template:
 
 def _refuse(evaluation: "Evaluation", link: Link, wrong: pl.Series, code: str, message: Template) -> None:
     if wrong.any():
-        column = getattr(link.match[-1][0], "column", None)
+        column = getattr(link.match[-1][0], "column", None) if link.match else None
         raise refusal(evaluation, link.step.table, wrong.arg_true(), code, message, column)

@@ -7,7 +7,7 @@ import polars as pl
 from congruo.evaluation.columns.columnwise import series
 from congruo.evaluation.queues.state import Live, State
 from congruo.evaluation.rows.rowwise import Function, reason
-from congruo.language.tree import Turn
+from congruo.language.tree import FaultError, Turn
 from congruo.language.values import Value
 from congruo.rulesets.model import Key
 
@@ -62,7 +62,9 @@ def _captures(state: State, key: Key, moment: str) -> list[Capture]:
     captures = []
     for turn, site in state.start.program.turns.items():
         if site.queue == key and turn.moment == moment:
-            values = state.turns[turn] = [None] * state.start.size(site.table)
+            too_early = FaultError(f"it reads `{turn.span}` for an item whose turn has not come")
+            values: list[Value] = [too_early] * state.start.size(site.table)
+            state.turns[turn] = values
             rows = state.reverse(site.table, site.path, len(state.admitted))
             captures.append((values, Live(state, site.table).function(turn.body), rows))
     return captures

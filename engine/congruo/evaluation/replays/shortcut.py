@@ -53,6 +53,8 @@ class ReplayAnalysis:
     def prove(self, shown: list[Node]) -> Proof | None:
         """`shown` are the formulas of the history's columns. None means that each check must be evaluated whole."""
         replay, table = self._replay, self._program.outputs[self._replay.output].table
+        if not replay.apart:
+            return None
         inputs = {name: list(nodes.values()) for name, nodes in replay.inputs.items()}
         partition = Partition(self._program, inputs)
         naming = [Formula(name, node) for name, nodes in inputs.items() for node in nodes]

@@ -48,7 +48,9 @@ class Visit(NamedTuple):
 
 def columns_of(evaluation: Evaluation, table: str, nodes: Mapping[str, Node]) -> pl.DataFrame:
     rows = evaluation.rows(table)
-    return pl.DataFrame({name: rows.evaluate(node) for name, node in nodes.items()}, height=rows.size)
+    if not nodes:
+        return pl.DataFrame(height=rows.size)
+    return pl.DataFrame({name: rows.evaluate(node) for name, node in nodes.items()})
 
 
 def _part_ids(values: pl.DataFrame, parts: pl.DataFrame) -> pl.Series:
@@ -68,6 +70,8 @@ class WholeChecks:
         return Evaluation(self._whole.program, self._whole.inputs, replace(self._whole.options, at=check.at))
 
     def visit(self, check: Check, evaluation: Evaluation) -> Visit:
+        if not self._replay.apart:
+            return Visit(numbers(1), pl.zeros(evaluation.size(self._table), pl.UInt32, eager=True))
         values = columns_of(evaluation, self._table, self._replay.output_apart)
         self._parts = pl.concat([self._parts, values]).unique(maintain_order=True)
         return Visit(check.covers(self._parts).arg_true(), _part_ids(values, self._parts))

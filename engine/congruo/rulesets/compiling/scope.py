@@ -142,7 +142,9 @@ class Scope:
         if shape and self.own and not self.candidate:
             sites = [TurnSite(shape.name, (), (shape.name, name)) for name in _queues(shape)]
             for link, entry in shape.links.items() if not sites else ():
-                if not isinstance(entry, Text) and "one" in entry and "required" in entry:
+                if isinstance(entry, Text) or "one" not in entry:
+                    continue
+                if entry.get("required", "no") not in ("no", "false"):
                     target = compiler.shape(shape.module.table(entry["one"]), link)
                     for name in _queues(target):
                         sites.append(
