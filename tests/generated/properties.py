@@ -88,7 +88,7 @@ def every_value_is_explained(seed, folder):
             for name in (name for name in row if name != "clauses"):
                 trace = result.explain(f"{table.name}.{name}", keys, full=number == 0)
                 assert (trace.value == "missing") == (row[name] is None), f"{table.name}.{name} {keys}: {trace}"
-                assert trace.value in str(trace)
+                assert trace.value in str(trace), f"{table.name}.{name} {keys}: {trace.value} {trace}"
     return "explained"
 
 
