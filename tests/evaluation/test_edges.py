@@ -170,3 +170,23 @@ def test_a_turn_needs_a_link_that_is_required():
     """
     with pytest.raises(RuleError, match="belongs to no single queue"):
         toy.run(rules, bids={"bid": "a"}, lines={"bid": "z"})
+
+
+@pytest.mark.parametrize("apart", ["", "apart: bid"])
+def test_a_replay_needs_no_parts_and_its_checks_need_not_name_any(apart):
+    body = f"""
+        inputs:
+          bids: {{key: bid, columns: {{bid: text, sent_at: time}}}}
+          checks: {{columns: {{at: time}}}}
+        rules: {{bids: {{seen: {{cites: act/1, value: now is known and sent_at <= now}}}}}}
+        warnings: {{early: {{cites: act/1, each: bids, when: not seen, message: "{{bid}} is still to come."}}}}
+        outputs: {{bids: {{columns: [bid, seen]}}}}
+        replay: {{cites: act/1, checks: checks.at, output: bids, columns: seen, {apart}}}
+    """
+    snapshot = {
+        "bids": pl.DataFrame({"bid": ["A"], "sent_at": ["2025-03-12T10:00"]}),
+        "checks": pl.DataFrame({"at": ["2025-03-12T09:00", "2025-03-12T10:00"]}),
+    }
+    tables = congruo.replay("toy", snapshot, rules=toy.library(body)).tables
+    assert [(at.hour, bid, seen) for at, bid, seen in tables["history"].rows()] == [(9, "A", False), (10, "A", True)]
+    assert tables["warnings"]["message"].to_list() == ["A is still to come."]

@@ -164,9 +164,11 @@ def _alerts(case):
         table = rules.random.choice(list(case.shown))
         when, inside = Writer.on(rules, table, depth=1).condition()
         alert = Alert(section, rules.name("a"), table, when, inside.formula(inside.pick([TEXT, WHOLE, DATE, TIME])))
-        entry = CITES | {"each": table.name, "message": f"{alert.code} applies: {{{alert.quoted.text}}}"}
+        message = f"{alert.code} applies: {{{alert.quoted.text}}}"
+        entry = CITES | {"each": table.name, "message": message}
         if section == "findings":
             entry = {"says": "found", "output": table.name, "show": table.key, "explain": table.key[0], "strict": "yes"}
+            entry["because"] = message
         rules.declare(section, alert.code, entry | {"when": alert.when.text})
         case.alerts.append(alert)
 
@@ -179,7 +181,8 @@ def _replay(case):
         kinds.cases(rules, table)
     shared = [name for name in tables.SHARED_COLUMNS if name in table.visible_columns()]
     apart = [name for name in shared if rules.chance(0.95 if rules.daily and name == "day" else 0.15)]
-    apart = apart or [random.choice(list(table.visible_columns()))]
+    if not apart and rules.chance(0.5):
+        apart = [random.choice(list(table.visible_columns()))]
     by_day = "day" in apart and rules.chance(0.3)
     for _ in range(random.choice([0, 3, 4, 5, 6]) if rules.chance(0.2) else 4):
         case.checks.append({"at": value_of(random, TIME)} | ({"day": random.choice(FLOW_DAYS)} if by_day else {}))

@@ -76,7 +76,9 @@ def clamp(writer, sort):
 def rounding(writer, sort):
     """The arguments that follow the number, and the function that rounds so."""
     places = 0 if sort is WHOLE else writer.pick([0, 1, 2, 3])
-    direction = writer.pick(name for name in ROUNDINGS if writer.risky or name != "exact")
+    direction = writer.pick(name for name in ROUNDINGS if name != "exact")
+    if writer.risky and writer.rules.chance(0.3):
+        direction = "exact"
     return f'{places}, "{direction}"', lambda x: Fraction(ROUNDINGS[direction](Fraction(x) * 10**places), 10**places)
 
 

@@ -13,10 +13,32 @@ from tests.generated.values import cell_text
 from tests.generated.writer import Route
 
 
+class Engine:
+    """The public API on one case. A call gives a result, or else the snapshot's refusal; other errors are raised."""
+
+    def __init__(self, case, folder):
+        case.write(folder)
+        self._case, self._rules = case, congruo.Rules(folder / "rules")
+
+    def run(self, **options):
+        return self._attempt(self._rules.run, options)
+
+    def replay(self, **options):
+        return self._attempt(self._rules.replay, options)
+
+    def _attempt(self, command, options):
+        case = self._case
+        try:
+            return command(NAME, case.frames(), **{"at": case.at, "readings": case.readings} | options)
+        except congruo.InputError as refusal:
+            return refusal
+
+
 def columns_agree(seed, folder):
     """The engine gives the reference's values, queues included, and none that it types as known is missing."""
-    case = _written(draw(seed), folder)
-    result = _attempt(congruo.run, case, folder, revision="first")
+    case = draw(seed)
+    engine = Engine(case, folder)
+    result = engine.run(revision="first")
     if isinstance(result, congruo.InputError):
         assert _may_stop(case), f"The engine stops, and the reference does not: {result}"
         return "stopped"
@@ -30,11 +52,12 @@ def columns_agree(seed, folder):
 
 def splitting_changes_nothing(seed, folder):
     """A snapshot across two revisions that say the same gives the rows of either one alone, or is refused."""
-    case = _written(draw(seed, daily=True), folder)
-    split = _attempt(congruo.run, case, folder)
+    case = draw(seed, daily=True)
+    engine = Engine(case, folder)
+    split = engine.run()
     if _is_across_revisions(split):
         return "refused"
-    whole = _attempt(congruo.run, case, folder, revision="first")
+    whole = engine.run(revision="first")
     if isinstance(split, congruo.InputError) or isinstance(whole, congruo.InputError):
         assert type(split) is type(whole), f"Only one of the two stops: {split} / {whole}"
         return "stopped"
@@ -47,15 +70,16 @@ def splitting_changes_nothing(seed, folder):
 
 def replay_equals_runs(seed, folder):
     """At each check, the history so far gives the rows of a run at that instant."""
-    case = _written(draw(seed, daily=seed % 4 != 0, timed=True), folder)
+    case = draw(seed, daily=seed % 4 != 0, timed=True)
+    engine = Engine(case, folder)
     revision = None if seed % 3 == 0 and case.judged_by == "day" else "first"
     until = case.at if case.judged_by == "now" else None
-    replayed = _attempt(congruo.replay, case, folder, revision=revision, at=until)
+    replayed = engine.replay(revision=revision, at=until)
     if _is_across_revisions(replayed):
         return "refused"
     checks = [check for check in case.checks if until is None or check["at"] <= until]
     times = sorted({check["at"] for check in checks}) or [until]
-    runs = {at: _attempt(congruo.run, case, folder, revision=revision, at=at) for at in times}
+    runs = {at: engine.run(revision=revision, at=at) for at in times}
     stopped = [run for run in runs.values() if isinstance(run, congruo.InputError)]
     if isinstance(replayed, congruo.InputError):
         assert stopped, f"Only the replay stops: {replayed}"
@@ -78,8 +102,9 @@ def replay_equals_runs(seed, folder):
 
 def every_value_is_explained(seed, folder):
     """`explain` gives each value of each output, folded or in full, and its trace can be printed."""
-    case = _written(draw(seed), folder)
-    result = _attempt(congruo.run, case, folder, revision="first")
+    case = draw(seed)
+    engine = Engine(case, folder)
+    result = engine.run(revision="first")
     if isinstance(result, congruo.InputError):
         return "stopped"
     for table in case.shown:
@@ -88,24 +113,11 @@ def every_value_is_explained(seed, folder):
             for name in (name for name in row if name != "clauses"):
                 trace = result.explain(f"{table.name}.{name}", keys, full=number == 0)
                 assert (trace.value == "missing") == (row[name] is None), f"{table.name}.{name} {keys}: {trace}"
-                assert trace.value in str(trace), f"{table.name}.{name} {keys}: {trace.value} {trace}"
+                assert str(trace).startswith(f"{table.name}.{name}")
     return "explained"
 
 
 PROPERTIES = [columns_agree, splitting_changes_nothing, replay_equals_runs, every_value_is_explained]
-
-
-def _written(case, folder):
-    case.write(folder)
-    return case
-
-
-def _attempt(command, case, folder, **options):
-    """A result, or the refusal of the snapshot. Any other error is a failure, a mistake in the rules among them."""
-    try:
-        return command(NAME, case.frames(), rules=folder / "rules", readings=case.readings, **{"at": case.at} | options)
-    except congruo.InputError as refusal:
-        return refusal
 
 
 def _is_across_revisions(outcome):

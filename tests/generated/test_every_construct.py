@@ -12,17 +12,12 @@ from tests.generated.cases import draw
 
 ENGINE = Path(congruo.__file__).parent
 NOT_GENERATED = {
-    "prose, and how results are shown": "reading hint column why size charts kind for_each along",
+    "prose, and how results are shown": "reading hint column why size for charts kind for_each along",
     "how a header is spelt": "aliases",
     "where an amendment puts a code": "before",
     "the clause register and the example": "example not_encoded",
 }
 """Keys of rule files that decide no value."""
-
-
-@cache
-def documents():
-    return [document for seed in range(80) for document in draw(seed).documents().values()]
 
 
 def parts(node):
@@ -34,8 +29,22 @@ def parts(node):
             yield from parts(child)
 
 
-def written():
-    return " ".join({part for part in parts(documents()) if isinstance(part, str)})
+@cache
+def drawn(seed):
+    return list(parts(list(draw(seed).documents().values())))
+
+
+def never_drawn(wanted, found_in):
+    """`found_in` gives what a part of a rule set holds. Seeds are drawn only until everything has turned up."""
+    wanted = set(wanted)
+    for seed in range(500):
+        if wanted:
+            wanted -= {found for part in drawn(seed) for found in found_in(part)}
+    return wanted
+
+
+def matching(pattern):
+    return lambda part: re.findall(pattern, part) if isinstance(part, str) else ()
 
 
 def schema():
@@ -44,24 +53,24 @@ def schema():
 
 
 def test_every_function_is_generated():
-    assert set(USAGES) - set(re.findall(r"(\w+)\(", written())) == set()
+    assert not never_drawn(USAGES, matching(r"(\w+)\("))
 
 
 def test_every_direction_of_rounding_is_generated():
-    assert set(DIRECTIONS) - set(re.findall(r'"(\w+)"\)', written())) == set()
+    assert not never_drawn(DIRECTIONS, matching(r'"(\w+)"\)'))
 
 
 def test_every_word_and_symbol_of_the_grammar_is_generated():
     grammar = re.sub(r"//.*|: /.*", "", (ENGINE / "language" / "grammar.lark").read_text(encoding="utf-8"))
-    assert set(re.findall(r'"([^"]+)"', grammar)) - set(re.findall(r"\w+|[<>!]=|\S", written())) == set()
+    assert not never_drawn(re.findall(r'"([^"]+)"', grammar), matching(r"\w+|[<>!]=|\S"))
 
 
 def test_every_type_of_column_is_generated():
-    generated = {part.get("type") for part in parts(documents()) if isinstance(part, dict)}
-    assert set(schema()["$defs"]["type"]["enum"]) - generated == {"removed"}
+    types = set(schema()["$defs"]["type"]["enum"]) - {"removed"}
+    assert not never_drawn(types, lambda part: [part.get("type")] if isinstance(part, dict) else ())
 
 
 def test_every_key_of_a_rule_file_is_generated():
-    declared = {key for part in parts(schema()) if isinstance(part, dict) for key in part.get("properties", ())}
-    generated = {key for part in parts(documents()) if isinstance(part, dict) for key in part}
-    assert declared - generated - {"format", *" ".join(NOT_GENERATED.values()).split()} == set()
+    keys = {key for part in parts(schema()) if isinstance(part, dict) for key in part.get("properties", ())}
+    keys -= {"format", *" ".join(NOT_GENERATED.values()).split()}
+    assert not never_drawn(keys, lambda part: part if isinstance(part, dict) else ())

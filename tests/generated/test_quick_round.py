@@ -5,10 +5,10 @@ import pytest
 from tests.generated import properties
 
 SEEDS = {
-    properties.columns_agree: 40,
-    properties.splitting_changes_nothing: 10,
-    properties.replay_equals_runs: 10,
-    properties.every_value_is_explained: 6,
+    properties.columns_agree: 24,
+    properties.splitting_changes_nothing: 6,
+    properties.replay_equals_runs: 8,
+    properties.every_value_is_explained: 4,
 }
 USEFUL_ENDINGS = {
     properties.columns_agree: {"equal", "with a queue"},

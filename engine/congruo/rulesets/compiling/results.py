@@ -68,7 +68,7 @@ def chart_of(compiler: "Compiler", name: Text, entry: Map) -> Chart:
 
 
 def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
-    require(name, entry, "checks", "output", "columns", "apart")
+    require(name, entry, "checks", "output", "columns")
     output, apart = _output(compiler, entry["output"]), entry.names("apart")
     columns = _among(entry, "columns", output.columns)
     output_apart = _columns(compiler.scope(output.table, name), apart)
