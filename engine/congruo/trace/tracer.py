@@ -146,7 +146,7 @@ class Tracer:
             path = next(p for p in sources(evaluation, table.name) if RowEvaluator(evaluation).members({(): row}, p))
             node = table.origin.members[path[0].target][table.origin.by.index(column.name)]
             return self._read(node, {(): RowEvaluator(evaluation).members({(): row}, path)[0]})[-1]
-        if isinstance(column.body, Ref) and not column.note.cites:  # an input that another rule set feeds
+        if isinstance(column.body, Ref) and "." in table.name and not column.note.cites:  # a used rule set's input
             return self._read(column.body, {(): row})[-1]
         cites = grounds(self.program, column.table, column.name, row if isinstance(column.body, Cells) else value)
         step = self.step("rule", f"{column.table}.{column.name}", column.note, cites)

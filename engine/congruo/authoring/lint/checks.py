@@ -14,6 +14,7 @@ from congruo.rulesets.identity import seals
 from congruo.rulesets.identity.pairings import Checked, checks
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.folders import kind_of
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
 from congruo.rulesets.model import Program
 
@@ -79,7 +80,7 @@ class _Linter:
                 self._stray(path, f"Its folder needs a {name}/ruleset.yaml.")
             elif rest.startswith("revisions/"):
                 with self._collecting():
-                    self.problems += schema.read(self.library.source(path), "revision")[1]
+                    self.problems += schema.read(self.library.source(path), kind_of(path))[1]
             elif rest not in _OWN_FILES:
                 self._stray(path, f"A revision goes in {name}/revisions. The other files are {', '.join(_OWN_FILES)}.")
 
@@ -103,14 +104,14 @@ class _Linter:
 
 def _mistakes(checked: list[Checked]) -> Iterator[Problem]:
     """A mistake in the words of the revision whose file holds it. If that passes, the one that fails is named."""
-    passing = {each.revisions[0].id.source.file for each in checked if each.program}
+    passing = {file for each in checked if each.program for file in each.revisions[0].files}
     found: dict[tuple[str, object], list[Checked]] = {}
     for each in checked:
         for problem in each.problems:
             found.setdefault((problem.code, problem.place), []).append(each)
     for (code, place), failing in found.items():
         file = getattr(place, "file", "")
-        chosen = next((each for each in failing if each.revisions[0].id.source.file == file), failing[0])
+        chosen = next((each for each in failing if file in each.revisions[0].files), failing[0])
         names = " with ".join(f"{revision.ruleset} {revision.id}" for revision in chosen.revisions)
         context = f" It shows in {names}." * (file in passing and code != "gap")
         for problem in chosen.problems:
@@ -129,7 +130,7 @@ def _unused(checked: list[Checked]) -> Iterator[Problem]:
     for place, (name, revisions) in found.items():
         if place not in borrowed:
             hint = "Use it in a rule or an output, or delete it."
-            if not any(revision.id.source.file == place.file for revision in revisions):
+            if not any(place.file in revision.files for revision in revisions):
                 hint = f"Use it, or write `{name}: removed` in the amendment."
             others = [n for r in revisions for n in r.text.section("parameters") if n != name]
             if (meant := suggest(name, others)).startswith("Did you mean"):

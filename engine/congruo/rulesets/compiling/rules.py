@@ -29,7 +29,8 @@ def column_of(scope: Scope, shape: Shape, name: Text) -> Column:
     kind = shaped(name, entry, _KINDS)
     note = Note(name)
     with scope.compiler.graph.collecting():
-        note = shape.module.note(name, entry, cited=True)
+        decides_or_interprets = kind in ("first", "every", "allocate", "admit") or "reading" in entry
+        note = shape.module.note(name, entry, cited=decides_or_interprets)
     column = Column(shape.name, str(name), FLAG, note, Admission())
     match kind:
         case "value":

@@ -1,0 +1,124 @@
+"""With `citations: deciding`, an outcome leads with the figures and written rows that decided it."""
+
+import shutil
+
+import pytest
+
+import congruo
+from congruo.rulesets.loading.library import bundled
+from tests.small_rules import A, B, Project
+
+CLAUSES = "".join(f"  act/{n}: {{place: §{n}, says: A figure.}}\n" for n in (4, 5, 6, 7))
+FIGURES = """\
+  grace: {cites: act/4, value: 2}
+  long: {cites: act/5, value: 9}
+"""
+
+
+@pytest.fixture
+def project(tmp_path, cli, monkeypatch):
+    """A day late costs 2 EUR (tariff/1), up to 20 EUR (act/2)."""
+    project = Project(tmp_path, cli, monkeypatch)
+    project.edit("rules/fines/clauses.yaml", "  act/3:", f"{CLAUSES}  act/3:")
+    project.edit(A, "parameters:\n", f"citations: deciding\nparameters:\n{FIGURES}")
+    project.edit(A, "[day, fine, band]}", "[day, late], clauses: outcome}")
+    return project
+
+
+def clauses(project, rule, *lates):
+    project.edit(A, "    band:\n", f"    outcome: {{cites: act/1, {rule}}}\n    band:\n")
+    project.write("data/loans.csv", "day,late\n" + "".join(f"2022-03-01,{late}\n" for late in lates))
+    return congruo.run("fines", "data").tables["loans"]["clauses"].to_list()
+
+
+def test_only_the_bound_that_binds_is_cited_also_from_another_rule_set(project):
+    assert clauses(project, "value: fine", 3, 30) == ["tariff/1;act/1", "act/2;act/1"]
+
+
+@pytest.mark.parametrize("change", ["citations: named", "citations: removed"])
+def test_an_amendment_may_ask_for_the_named_clauses_alone(project, change):
+    project.edit(B, "parameters:", f"{change}\nparameters:")
+    assert clauses(project, "value: fine", 3, 30) == ["act/1", "act/1"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ("value: late > grace and late < long", ["act/4", "act/4;act/5", "act/5"]),
+        ("value: late <= grace or late >= long", ["act/4", "act/4;act/5", "act/5"]),
+        ("value: if late > 3 then long else grace", ["act/4", "act/5", "act/5"]),
+        ("value: (if late > 3 then late else missing) otherwise grace", ["act/4", "", ""]),
+        ("first: {short: {when: late < grace}, gross: {when: late > long}}", ["act/4", "act/4;act/5", "act/5"]),
+        ("every: {due: {when: late > grace}, gross: {when: late > long}}", ["act/4;act/5", "act/4", "act/4;act/5"]),
+    ],
+)
+def test_only_what_settled_a_formula_is_cited(project, rule, expected):
+    assert clauses(project, rule, 1, 5, 30) == [f"{each};act/1".lstrip(";") for each in expected]
+
+
+def test_a_list_of_codes_that_was_passed_did_not_decide_the_next(project):
+    project.edit(A, "clauses: outcome", "clauses: [earlier, outcome]")
+    project.edit(A, "    fine:\n", "    earlier: {cites: act/1, first: {short: {when: late < grace}}}\n    fine:\n")
+    rule = "first: {gross: {when: late > long}}"
+    assert clauses(project, rule, 1, 5, 30) == ["act/4;act/1", "act/4;act/5;act/1", "act/5;act/1"]
+
+
+def test_a_total_rests_on_what_decided_its_terms(project):
+    project.edit(A, "    links:\n", "    links:\n      same_day: {all: loans, match: day}\n")
+    assert clauses(project, "value: sum(same_day.fine where same_day.late > 5)", 3, 30) == ["act/2;act/1"] * 2
+
+
+def test_a_queue_rests_on_the_figures_of_its_state(project):
+    project.edit(A, "    links:\n", "    links:\n      same_day: {all: loans, match: day}\n")
+    room = "    room: {value: long - sum(same_day.late where same_day.outcome)}\n"
+    project.edit(A, "    fine:\n", f"{room}    fine:\n")
+    rule = "admit: after(room) >= 0, among: late > grace, order: row"
+    assert clauses(project, rule, 1, 5, 30) == ["act/4;act/1", "act/4;act/5;act/1", "act/4;act/5;act/1"]
+
+
+def test_a_written_row_follows_the_figure_in_its_cell(project):
+    table = """\
+  steps:
+    key: late
+    columns: {late: integer, points: integer}
+    rows:
+      1: {points: 1, cites: act/6}
+      5: {points: long, cites: act/7}
+"""
+    project.edit(A, "tables:\n", f"tables:\n{table}")
+    project.edit(A, "    links:\n", "    links:\n      step: steps\n")
+    assert clauses(project, "value: step.points otherwise 0", 1, 5, 30) == ["act/6;act/1", "act/5;act/7;act/1", "act/1"]
+
+
+def test_a_summary_leads_with_the_figure(project, cli):
+    finding = "{says: gross delays, output: loans, when: outcome is known, why: outcome, show: late, explain: outcome}"
+    project.edit(
+        A, "[day, late], clauses: outcome}", f"[late, outcome], clauses: outcome}}\nfindings: {{all: {finding}}}"
+    )
+    clauses(project, "every: {due: {when: late > grace, cites: act/6}, gross: {when: late > long}}", 5, 30)
+    lines = [" ".join(line.split()) for line in cli("run", "fines", "data").out.splitlines()]
+    assert "2 due Act §4; §6 (published)" in lines
+    assert "1 gross Act §5; §1 (published)" in lines
+
+
+def test_the_declaration_is_sealed(project, cli):
+    clauses(project, "value: fine", 3)
+    assert cli("seal", "fines", "b").code == 0
+    project.edit(A, "citations: deciding", "citations: named")
+    assert "b.yaml:2:11 broken-seal" in project.findings()
+
+
+def test_a_nomination_leads_with_the_clause_that_moved_its_gate(tmp_path, note_8):
+    rules = shutil.copytree(bundled("rules"), tmp_path / "rules")
+    register = rules / "dtf03/clauses.yaml"
+    text = register.read_text(encoding="utf-8")
+    register.write_text(f"{text}  dtf03/new: {{place: §9, says: A later gate.}}\n", encoding="utf-8")
+    heading = "format: 1\nrevision: draft\nin_force: on_request\nsourced: proposal\n"
+    lead = "parameters: {nomination_lead: {value: 27 min, cites: dtf03/new}}"
+    (rules / "dtf03/revisions/draft.yaml").write_text(f"{heading}amends: rev12\n{lead}")
+    uses = "uses: {timetable: {revision: draft}}\ncitations: deciding"
+    (rules / "dtf22/revisions/draft.yaml").write_text(f"{heading}amends: '2025'\n{uses}")
+    late = "unit,flow_day,period,quantity,registered_at\nA,2025-03-12,1,100,2025-03-11T23:33\n"
+    (note_8 / "nominations.csv").write_text(late)
+    [row] = congruo.run("dtf22", note_8, rules=rules, revision="draft").tables["registrations"].to_dicts()
+    assert (row["reason"], row["clauses"].split(";")[:2]) == ("gate_closed", ["dtf03/new", "dtf03/4/gate"])
