@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from congruo.cli.console import progress_bar
-from congruo.cli.options import At, DecimalMark, Encoding, Prices, Readings, RevisionId, Rules, assignments
+from congruo.cli.options import At, DecimalMark, Encoding, LayoutFile, Prices, Readings, RevisionId, Rules, assignments
 from congruo.cli.rule_cache import cached_library
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.runs.run import Run
@@ -27,6 +27,7 @@ class Flags:
     prices: Prices = None
     decimal: DecimalMark = None
     encoding: Encoding = None
+    layout: LayoutFile = None
 
     @property
     def keywords(self) -> dict[str, Any]:

@@ -23,6 +23,9 @@ DecimalMark = Annotated[
     str | None, Option(metavar="point|comma", help="The decimal mark, where a file's own numbers cannot tell.")
 ]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The encoding of text files that do not mark theirs.")]
+LayoutFile = Annotated[
+    Path | None, Option("--layout", metavar="FILE", help="How your own files are laid out. Replaces layout.yaml.")
+]
 Prices = Annotated[
     list[Path] | None, Option(metavar="FILE", help="One of GME's price files, for pce-dtf4. Repeatable.")
 ]

@@ -32,6 +32,24 @@ Match = tuple[tuple[Node, Node], ...]
 """Pairs of formulas that must be equal: one on our row, one on theirs."""
 
 
+class LengthColumn(NamedTuple):
+    """A column of minutes: the row's own, or that of the row of the input `table` which shares its `key`."""
+
+    column: str
+    table: str | None = None
+    key: tuple[str, ...] = ()
+
+
+class Periods(NamedTuple):
+    """How a time gives a period. They count from 1 at the midnight of the column `day`, in elapsed time.
+
+    The first of `lengths` that has a value for a row is how many minutes its period lasts.
+    """
+
+    day: str
+    lengths: tuple[int | LengthColumn, ...]
+
+
 @dataclass(frozen=True)
 class Field:
     """A column that a snapshot supplies. `spellings` maps each code's other spellings to it."""
@@ -44,6 +62,7 @@ class Field:
     aliases: tuple[str, ...] = ()
     spellings: tuple[tuple[str, str], ...] = ()
     says: str = ""
+    periods: Periods | None = None
 
 
 @dataclass(frozen=True)

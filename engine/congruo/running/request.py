@@ -12,6 +12,7 @@ from congruo.gme.price_option import with_prices
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location, RulesSource, open_library
 from congruo.snapshots import Conventions, Snapshot, Sources
+from congruo.snapshots.layouts.reading import LayoutSource, layout_for
 
 
 class RunChoices(TypedDict, total=False):
@@ -21,6 +22,7 @@ class RunChoices(TypedDict, total=False):
     revision: str | None
     readings: Mapping[str, str] | None
     prices: Location | Sequence[Location] | None
+    layout: LayoutSource | None
     decimal: str | None
     encoding: str | None
     progress: Progress | None
@@ -43,6 +45,8 @@ def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> t
         raise TypeError(f"`{name}` is not an option. {suggest(name, RunOptions.__optional_keys__)}")
     library = open_library(options.get("rules"))
     at, readings = instant(options.get("at"), library.ruleset(ruleset)), dict(options.get("readings") or {})
-    tables = Snapshot(snapshot, conventions=Conventions(options.get("decimal"), options.get("encoding")))
+    conventions = Conventions(options.get("decimal"), options.get("encoding"))
+    layout = layout_for(library.ruleset(ruleset), snapshot, options.get("layout"))
+    tables = Snapshot(snapshot, conventions=conventions, layout=layout)
     chosen = Options(at, options.get("revision"), readings, progress=options.get("progress"))
     return library, with_prices(library, ruleset, tables, chosen, options.get("prices") or ()), chosen

@@ -1,12 +1,13 @@
 """Finds a table's header, and which of its columns is which."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from congruo.errors import Cell, suggest
-from congruo.rulesets.model import Input
+from congruo.errors import Cell, InputError, suggest
+from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import Faults, quoted, refusal
+from congruo.snapshots.layouts.offers import Offer, OfferingProblem, Samples, columns_offer
 from congruo.snapshots.names import by_spelling, folded, is_close, mentions
 from congruo.snapshots.readers.grid import MAX_COLUMNS, PADDING, Grid
 
@@ -38,7 +39,8 @@ def find_header(rows: Sequence[Sequence[str]], spec: Input, label: str) -> tuple
         raise refusal("missing-column", "There is no header here.", Cell(label), hint)
     if not score and not any(is_close(cell, field) for cell in rows[index][:MAX_COLUMNS] for field in spec.fields):
         message = f"None of the first {HEADER_WITHIN} rows names a column of `{spec.name}`."
-        raise refusal("missing-column", message, Cell(label, index + 1, spec.fields[0].name), hint)
+        place = Cell(label, index + 1, spec.fields[0].name)
+        raise InputError(OfferingProblem("missing-column", message, place, hint, _guess(rows, spec)))
     for number, row in enumerate(rows[:index], 1):
         if sum(map(bool, row)) >= score > 2 and sum(cell[:1].isdigit() for cell in row) > 1:
             message = f"This looks like data, and the header is below it, in row {index + 1}."
@@ -52,33 +54,57 @@ def too_wide(label: str) -> Exception:
     return refusal("limit", f"A table may have {MAX_COLUMNS:,} columns.", Cell(label), "Remove those not needed.")
 
 
-def match_columns(grid: Grid, spec: Input) -> Columns:
-    """Refuses a column that is missing or given twice, and an unknown one that may be a misspelt optional one."""
-    known, found, faults = by_spelling(spec.fields), Columns({}, {}), Faults()
-    unknown = []
+def match_columns(grid: Grid, fields: Sequence[Field], taken: Collection[int]) -> Columns:
+    """Finds these fields among the columns that are not `taken`, and refuses one that is given twice."""
+    known, found, faults = by_spelling(fields), Columns({}, {}), Faults()
     for position, header in enumerate(grid.headers):
         name, unit = _named(header, known)
-        if name is None:
-            unknown.append(header)
-        elif found.positions.setdefault(name, position) != position:
+        if name is None or position in taken:
+            continue
+        if found.positions.setdefault(name, position) != position:
             message = f"This column and {quoted(grid.headers[found.positions[name]])} both stand for `{name}`."
             faults.add("duplicate-column", message, Cell(grid.label, grid.header_row, header), "Keep one.")
         elif unit:
             found.units[name] = unit
+    faults.refuse()
+    return found
+
+
+def refuse_gaps(grid: Grid, spec: Input, given: Collection[str], unknown: Samples) -> None:
+    """Refuses a column that is missing, and an unknown one that may be a misspelt optional one."""
+    faults = Faults()
+    missing = [field for field in spec.fields if field.name not in given and not field.may_be_absent]
+    offer = columns_offer(spec, missing, unknown) if missing else None
     for field in spec.fields:
-        absent = field.name not in found.positions
+        absent = field.name not in given
         if absent and not field.may_be_absent:
             close = [header for header in unknown if is_close(header, field)]
             hint = f"Add it. It may be named {', '.join((field.name, *field.aliases))}."
             hint = f"{suggest(close[0], close)} Rename it `{field.name}`." if close else hint
-            faults.add("missing-column", "This column is missing.", Cell(grid.label, grid.header_row, field.name), hint)
+            place = Cell(grid.label, grid.header_row, field.name)
+            faults.problems.append(OfferingProblem("missing-column", "This column is missing.", place, hint, offer))
         elif absent or (grid.sparse and (field.may_be_absent or field.type.optional)):
             for header in (h for h in unknown if is_close(h, field) or (absent and mentions(h, field))):
                 message = f"This column is unknown, and ignoring it would be wrong if it means `{field.name}`."
                 hint = f"Rename it `{field.name}`, or give it a name that is clearly different."
                 faults.add("near-miss", message, Cell(grid.label, grid.header_row, header), hint)
     faults.refuse()
-    return found
+
+
+def without_unit(header: str) -> tuple[str, str]:
+    """A header's name, and what it has in brackets after that."""
+    parts = _WITH_UNIT.fullmatch(header)
+    return (parts[1].strip(), parts[2].strip()) if parts else (header, "")
+
+
+def _guess(rows: Sequence[Sequence[str]], spec: Input) -> Offer:
+    """With no known name to go by, the header is taken to be the first of the fullest rows."""
+    filled = [sum(map(bool, row)) for row in rows]
+    header, *below = rows[filled.index(max(filled)) :]
+    samples = {
+        name: [row[n] for row in below if n < len(row) and row[n]] for n, name in enumerate(header[:MAX_COLUMNS])
+    }
+    return columns_offer(spec, [field for field in spec.fields if not field.may_be_absent], samples)
 
 
 def _named(header: str, known: dict[str, str]) -> tuple[str | None, str]:

@@ -1,7 +1,9 @@
 """A table whose rows know where they were read."""
 
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
@@ -11,26 +13,72 @@ ROW = "row"
 FILE, PLACE = "_file", "_place"
 """Columns by which a frame says where each of its rows was read: a file's name, and words for the place."""
 
+OWN_ROW, HEADER = "_own_row", "_header"
+"""Where a value stood that was one of many across a row: the file's own row, and the header above it."""
+
+WRITTEN = "_written "
+"""Starts the name of a column that keeps another's cells as they were written."""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """One file or sheet of a table. Its rows are numbered from its own, plus `shift`.
+
+    `headers` holds the user's own name for each column, `across` names those that come from a run of columns, and
+    `fixed` has the place of each that the layout gives. `steps` says in words what was done to a column's cells.
+    """
+
+    file: str
+    headers: Mapping[str, str] = field(default_factory=dict)
+    across: tuple[str, ...] = ()
+    fixed: Mapping[str, Cell] = field(default_factory=dict)
+    steps: Mapping[str, str] = field(default_factory=dict)
+    shift: int = 0
+
 
 @dataclass(frozen=True)
 class Loaded:
     """A table with a `row` column. `given` is False for an optional table that the snapshot lacks.
 
-    `headers` holds the user's own name for each column.
+    `headers` holds the user's own name for each column, and `parts` the files or sheets that it was read from.
     """
 
     file: str
     frame: pl.DataFrame
     given: bool = True
     headers: Mapping[str, str] = field(default_factory=dict)
+    parts: tuple[Provenance, ...] = ()
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """The declared columns that the user's table really has."""
-        return tuple(self.headers)
+        """The declared columns that the user's table really has, or that its layout fixes."""
+        return tuple(dict.fromkeys([*self.headers, *(name for part in self.parts for name in part.fixed)]))
 
     def cell(self, index: int, column: str | None = None) -> Cell:
-        header = column and self.headers.get(column, column)
-        if FILE in self.frame.columns and (file := self.frame[FILE][index]):
-            return Cell(file, self.frame[PLACE][index], header if file == self.file else column)
-        return Cell(self.file, self.frame[ROW][index], header)
+        part = self.part(index)
+        header = column and part.headers.get(column, column)
+        if file := self._at(index, FILE):
+            return Cell(file, self.frame[PLACE][index], header if file == part.file else column)
+        if column in part.fixed:
+            return part.fixed[column]
+        if part.across and column in (None, *part.across):
+            header = self._at(index, HEADER)
+        return Cell(part.file, self._at(index, OWN_ROW) or self.frame[ROW][index] - part.shift, header)
+
+    def treatment(self, index: int, column: str) -> str:
+        """How a value came from what was written. Empty if it was read as it stood."""
+        part = self.part(index)
+        if column in part.fixed:
+            return "fixed by the layout"
+        written = self._at(index, f"{WRITTEN}{column}")
+        return f"written as {written}; {part.steps[column]}" if written else ""
+
+    def part(self, index: int) -> Provenance:
+        """A part's rows start at its `shift` plus 2."""
+        if not self.parts:
+            return Provenance(self.file, self.headers)
+        after = bisect_left(self.parts, self.frame[ROW][index] - 1, key=lambda part: part.shift)
+        return self.parts[max(after - 1, 0)]
+
+    def _at(self, index: int, column: str) -> Any:
+        return self.frame[column][index] if column in self.frame.columns else None

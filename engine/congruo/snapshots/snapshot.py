@@ -1,9 +1,9 @@
 """A snapshot: the user's tables, read once and typed on request."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import nullcontext, suppress
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
@@ -11,13 +11,15 @@ from typing import Any
 
 import polars as pl
 
-from congruo.errors import Cell, InputError, Problem
-from congruo.language.values import plain
+from congruo.errors import Cell, InputError
 from congruo.rulesets.model import Input
 from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.faults import Faults
+from congruo.snapshots.joining import joined, refuse_duplicates, settle_repeats
+from congruo.snapshots.layouts.layout import NO_LAYOUT, Layout
+from congruo.snapshots.layouts.offers import printing_offers
 from congruo.snapshots.ledger import Doubt, Ledger
-from congruo.snapshots.loaded import ROW, Loaded
+from congruo.snapshots.loaded import Loaded
 from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.sources import Source, Sources, digest
 from congruo.snapshots.table import Account, Day, Only, Table, listed
@@ -38,6 +40,7 @@ class Snapshot:
         extra: Mapping[str, pl.DataFrame] | None = None,
         conventions: Conventions | None = None,
         *,
+        layout: Layout = NO_LAYOUT,
         is_scenario: bool = False,
     ) -> None:
         self.source = source if isinstance(source, Mapping) else Path(source)
@@ -46,7 +49,8 @@ class Snapshot:
         self.notes: list[str] = []
         self.accounts: list[Account] = []
         self.ledgers: dict[str, Ledger] = {}
-        self._source = Source(self.source, self.conventions)
+        self.layout = layout
+        self._source = Source(self.source, self.conventions, layout)
         self._is_scenario = is_scenario
         self._noted: list[str] = []
         self._beside: dict[Path, str] = {}
@@ -59,7 +63,7 @@ class Snapshot:
             for name in extra
             if name in self.extra
         }
-        other = Snapshot(self.source, {**self.extra, **extra, **more}, self.conventions)
+        other = Snapshot(self.source, {**self.extra, **extra, **more}, self.conventions, layout=self.layout)
         other._beside = self._beside | {path: digest(path) for path in files}
         return other
 
@@ -84,6 +88,8 @@ class Snapshot:
         for path, value in (dict(sorted(self._source.digests.items())) | self._beside).items():
             seen[path.name] += 1
             found[path.name + f" ({seen[path.name]})" * (seen[path.name] > 1)] = value
+        if self.layout.name:
+            found[self.layout.name] = hashlib.sha256(self.layout.content).hexdigest()
         return found
 
     def days(self, specs: Iterable[Input], column: str, zone: str) -> dict[date, Cell]:
@@ -110,20 +116,33 @@ class Snapshot:
         for spec in specs:
             with faults.gathering():
                 tables = self._tables(spec, specs, zone, only[0] if only else None)
+                self.ledgers[spec.name] = ledger = Ledger()
                 if not tables:
-                    self._source.refuse_absence(spec, specs)
+                    self._source.refuse_absence(spec, specs, ledger)
                 self.accounts += [table.account for table in tables]
-                self.ledgers[spec.name] = Ledger()
-                for table in tables:
-                    self.ledgers[spec.name].include(table.ledger)
                 notes += [note for table in tables for note in table.notes]
-                is_tiny = self._is_scenario and len(tables) == 1 and tables[0].account.rows <= _TINY and not only
-                loaded[spec.name] = _tiny(tables[0], spec, zone) if is_tiny else _joined(tables, spec, zone, only)
-        faults.refuse()
+                loaded[spec.name] = self._typed(spec, specs, zone, only, ledger)
+        with nullcontext() if self._is_scenario else printing_offers(self._source.layout_advice):
+            faults.refuse()
         if others:
             notes.append(f"Ignored {listed([each.title for each in others], self._source.noun)}.")
         self.notes, self._noted = [note for note in self.notes if note not in self._noted] + notes, notes
         return loaded
+
+    def _typed(self, spec: Input, specs: Sequence[Input], zone: str, only: Only, ledger: Ledger) -> Loaded:
+        def lookup(name: str) -> pl.DataFrame:
+            return self._typed(next(each for each in specs if each.name == name), specs, zone, only, Ledger()).frame
+
+        tables = self._tables(spec, specs, zone, only[0] if only else None)
+        is_tiny = self._is_scenario and len(tables) == 1 and tables[0].account.rows <= _TINY and not only
+        if is_tiny and not tables[0].has_starts:
+            whole = _tiny(tables[0], spec, zone)
+        else:
+            whole = settle_repeats(joined(tables, spec, zone, only, lookup), spec, ledger)
+            refuse_duplicates(whole, spec.key, zone)
+        for table in tables:
+            ledger.include(table.ledger)
+        return whole
 
     def _tables(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[Table]:
         """The snapshot's own table and the extra rows, as far as they exist. Revisions that name alike share them."""
@@ -138,14 +157,17 @@ class Snapshot:
         return found
 
     def _open(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[Table]:
-        tables, mark = [], self.conventions.decimal
-        if entry := self._source.find(spec, specs):
+        tables: list[Table] = []
+        mark, layout, rows = self.conventions.decimal, self.layout.of(spec.name), 0
+        for entry in self._source.find(spec, specs):
             frame = self.source.get(entry.name) if self._is_scenario and isinstance(self.source, Mapping) else None
             if isinstance(frame, pl.DataFrame) and len(frame) <= _TINY and set(frame.dtypes) == {pl.String()}:
                 tables.append(_tiny_table(entry.name, tuple(frame.columns), tuple(frame.rows()), spec, zone, by, mark))
             else:
                 with self._source.reading():
-                    tables.append(Table(entry.grid(spec), spec, zone, by, mark))
+                    tables.append(Table(entry.grid(layout.as_written(spec)), spec, zone, by, mark, layout, rows))
+                rows += tables[-1].account.rows
+        self._source.refuse_changes()
         if spec.name in self.extra:
             tables.append(Table(frame_grid(self.extra[spec.name], spec.name), spec, zone, by, None))
         return tables
@@ -163,32 +185,6 @@ def _tiny_table(
 
 @lru_cache(maxsize=2048)
 def _tiny(table: Table, spec: Input, zone: str) -> Loaded:
-    return _joined([table], spec, zone, None)
-
-
-def _joined(tables: list[Table], spec: Input, zone: str, only: Only) -> Loaded:
-    if not tables:
-        schema = {ROW: pl.Int64()} | {field.name: field.type.dtype for field in spec.fields}
-        return Loaded(spec.name, pl.DataFrame(schema=schema), given=False)
-    whole = tables[0].typed(spec, only)
-    for table in tables[1:]:
-        more = table.typed(spec, only).frame.with_columns(pl.col(ROW) + tables[0].last_row - 1)
-        whole = replace(whole, frame=pl.concat([whole.frame, more], how="diagonal", rechunk=True))
+    whole = table.typed(spec, None)
     refuse_duplicates(whole, spec.key, zone)
     return whole
-
-
-def refuse_duplicates(table: Loaded, key: tuple[str, ...], zone: str) -> None:
-    frame, faults = table.frame, Faults()
-    telling = [name for name in key if frame[name].null_count() < len(frame)] or key
-    if not key or len(frame) < 2 or frame[telling].hash_rows().n_unique() == len(frame):
-        return
-    firsts = frame.with_row_index("_n").select(pl.col("_n").first().over(key)).to_series()
-
-    def problem(index: int) -> Problem:
-        values = ", ".join(f"{name}={plain(frame[name][index], zone)}" for name in telling)
-        message = f"The key {values} is also in {table.cell(firsts[index])}."
-        return Problem("duplicate-key", message, table.cell(index, key[0]), "Keep one of the two rows.")
-
-    faults.add_each((firsts != pl.int_range(len(frame), eager=True)).arg_true(), problem)
-    faults.refuse()

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
@@ -9,11 +10,14 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from congruo.errors import Cell, InputError
+from congruo.errors import Cell, InputError, Problem, suggest
 from congruo.rulesets.model import Input
 from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.headers import best_row
+from congruo.snapshots.layouts.layout import FILE_NAME, NO_LAYOUT, Layout, matches
+from congruo.snapshots.layouts.offers import OfferingProblem, table_offer
+from congruo.snapshots.ledger import Ledger
 from congruo.snapshots.names import by_spelling, folded, is_close, mentions
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document, tables_of
@@ -36,6 +40,13 @@ MAX_MIB = {
 _UNREAD = (".xls", ".xlsb", ".ods", ".numbers", ".zip", ".gz", ".xml", ".jsonl", ".dat", ".tab", "")
 """Files that may well hold a table, in a form that is not read."""
 
+MAX_PARTS = 1000
+"""The most files or sheets of one table."""
+
+_MOST_TRIED = 20
+_DAY, _MONTH, _YEAR = "(?:0[1-9]|[12][0-9]|3[01])", "(?:0[1-9]|1[0-2])", "(?:19|20)[0-9]{2}"
+_DATE = rf"(?:{_YEAR}[-_. ]?{_MONTH}[-_. ]?{_DAY}|{_DAY}[-_. ]?{_MONTH}[-_. ]?{_YEAR})"
+
 
 class Entry(NamedTuple):
     """`name` is what is compared with the tables' names, and `title` is how the user knows it."""
@@ -53,7 +64,8 @@ class Entry(NamedTuple):
 class Source:
     """`digests` holds the SHA-256 of each file at the time that it was read."""
 
-    def __init__(self, source: Path | Mapping[str, Any], conventions: Conventions) -> None:
+    def __init__(self, source: Path | Mapping[str, Any], conventions: Conventions, layout: Layout = NO_LAYOUT) -> None:
+        self.layout = layout
         self.source, self.encoding = source, conventions.encoding
         self.digests: dict[Path, str] = {}
         self._stamps: dict[Path, tuple[int, int]] = {}
@@ -74,6 +86,7 @@ class Source:
         with self.reading():
             if self.noun == "file":
                 files = [each for each in sorted(path.iterdir()) if each.name[0] not in ".~" and not each.is_dir()]
+                files = [each for each in files if not self._is_layout(each)]
                 return [
                     Entry(
                         f.name.partition(".")[0] if _is_double(f) else f.stem,
@@ -102,40 +115,90 @@ class Source:
 
     @contextmanager
     def reading(self) -> Iterator[None]:
-        """Turns the system's errors into ours, and refuses a file that changes under us."""
+        """Turns the system's errors into ours."""
         try:
             yield
-            for path, stamp in self._stamps.items():
-                if _stamp(path) != stamp:
-                    raise refusal("unreadable", "This file changed while in use.", Cell(path.name), "Run again.")
         except OSError as cause:
             message = f"This cannot be opened: {reason(cause)}."
             hint = "Check the path, and that no other program has it locked."
             raise refusal("unreadable", message, Cell(str(cause.filename or self.source)), hint) from None
 
-    def find(self, spec: Input, specs: Sequence[Input]) -> Entry | None:
-        known = by_spelling(specs)
-        found = [each for each in self.entries if each.is_readable and known.get(folded(each.name)) == spec.name]
-        if len(found) > 1:
+    def refuse_changes(self) -> None:
+        """Refuses a file that has changed since its digest was taken."""
+        with self.reading():
+            for path, stamp in self._stamps.items():
+                if _stamp(path) != stamp:
+                    raise refusal("unreadable", "This file changed while in use.", Cell(path.name), "Run again.")
+
+    @property
+    def layout_advice(self) -> str:
+        """What to do with the text of an offered layout."""
+        if self.layout.name:
+            return f"add its entries to {self.layout.name}"
+        if self.noun == "file":
+            return f"save it as {FILE_NAME} in the snapshot's folder"
+        if isinstance(self.source, Path):
+            return f"save it as {FILE_NAME} and add --layout {FILE_NAME}"
+        return "save it to a file and pass that as `layout`"
+
+    def find(self, spec: Input, specs: Sequence[Input]) -> list[Entry]:
+        """The table's files or sheets, in order of name. Dated ones count only where there is no plain one."""
+        found = self._candidates(spec, specs)
+        if len(found) > MAX_PARTS:
+            message = f"A table may be read from {MAX_PARTS:,} {self.noun}s, and `{spec.name}` has {len(found):,}."
+            raise refusal("limit", message, self._place(found[MAX_PARTS].title), "Join some, or judge fewer days.")
+        is_plain = bool(found) and folded(found[0].name) in by_spelling([spec])
+        if len(found) > 1 and is_plain and not self.layout.of(spec.name).files:
             message = f"{quoted(found[0].title)} and {quoted(found[1].title)} both hold the table `{spec.name}`."
             raise refusal("duplicate-table", message, self._place(found[1].title), "Remove or rename one.")
-        return found[0] if found else None
+        for entry in (each for each in found if not each.is_readable):
+            message = f"This {self.noun} belongs with `{spec.name}`, and is of a kind that is not read."
+            raise refusal("unreadable", message, self._place(entry.title), "Save it as CSV, or move it.")
+        return found
 
     def others(self, specs: Sequence[Input]) -> list[Entry]:
-        """What may be a table, but is none of these, nor a README, nor a result of ours."""
-        known = by_spelling(specs)
+        """What may be a table, but is none of these, nor a README, nor a result of ours, nor the layout's to ignore."""
+        used = {each.title for spec in specs for each in self._candidates(spec, specs)}
         return [
             each
-            for each in self.entries
-            if not (each.is_readable and folded(each.name) in known)
-            and (each.is_readable or each.suffix in _UNREAD)
+            for each in self._tabular
+            if each.title not in used
             and folded(each.name) not in ("readme", "leggimi")
             and each.name not in self.results
         ]
 
-    def refuse_absence(self, spec: Input, specs: Sequence[Input]) -> None:
+    @cached_property
+    def _tabular(self) -> list[Entry]:
+        """The entries that may hold a table."""
+        entries = [each for each in self.entries if each.is_readable or each.suffix in _UNREAD]
+        return [each for each in entries if not _fits(each, self.layout.ignore)]
+
+    def _candidates(self, spec: Input, specs: Sequence[Input]) -> list[Entry]:
+        if patterns := self.layout.of(spec.name).files:
+            return _in_order([each for each in self._tabular if _fits(each, patterns)])
+        known = by_spelling(specs)
+        claimed = [pattern for table in self.layout.tables.values() for pattern in table.files]
+        free = [each for each in self._tabular if not _fits(each, claimed)]
+        if plain := [each for each in free if each.is_readable and known.get(folded(each.name)) == spec.name]:
+            return plain
+        dated = [each for each in free if known.get(folded(_before_date(each.name))) == spec.name]
+        return _in_order(dated) if any(each.is_readable for each in dated) else []
+
+    def _is_layout(self, path: Path) -> bool:
+        """The folder's own layout is no table, even where another is given in its place."""
+        given = self.layout.path
+        return path.name.lower() == FILE_NAME or bool(given and given.name == path.name and path.samefile(given))
+
+    def refuse_absence(self, spec: Input, specs: Sequence[Input], ledger: Ledger) -> None:
         """For a table that was not found: refuses it if it is needed, or if something else here may be it."""
         others = self.others(specs)
+        if patterns := self.layout.of(spec.name).files:
+            message = f"No {self.noun} fits {quoted(patterns[0])}, where the layout has `{spec.name}`."
+            hint = suggest(patterns[0], [each.title for each in others])
+            if not spec.optional:
+                raise InputError(Problem("missing-table", message, patterns[0].place, hint))
+            ledger.warn("absent_table", f"{message} The table was taken to have no rows. {hint}".strip())
+            return
         near = next((each for each in others if self._resembles(each, spec)), None)
         hint = f"Add a {self.noun} named {spec.name}{'.csv' * (self.noun == 'file')}."
         if near:
@@ -145,7 +208,10 @@ class Source:
             hint += f" If {quoted(books[0])} holds the tables, name that file as the snapshot."
         if not spec.optional:
             place = self._place(spec.name + ".csv" * (self.noun == "file"))
-            raise refusal("missing-table", f"The table `{spec.name}` is missing.", place, hint)
+            offer = table_offer(spec, [each.title for each in others], self._likeliest(spec, others))
+            raise InputError(
+                OfferingProblem("missing-table", f"The table `{spec.name}` is missing.", place, hint, offer)
+            )
         if near:
             message = f"This {self.noun} is not read, and ignoring it would be wrong if it holds `{spec.name}`."
             raise refusal("near-miss", message, self._place(near.title), f"{hint} If not, rename or move it.")
@@ -157,6 +223,17 @@ class Source:
             return close
         if not close and not mentions(entry.name, spec):
             return False
+        return self._has_columns(entry, spec)
+
+    def _likeliest(self, spec: Input, others: Sequence[Entry]) -> str | None:
+        """A pattern for the unused entries that have the table's columns, if it can be told. Dates become a `*`."""
+        readable = [each for each in others if each.is_readable][:_MOST_TRIED]
+        fitting = [each for each in readable if self._has_columns(each, spec)] or readable
+        patterns = {re.sub(_DATE, "*", each.title) for each in fitting}
+        return patterns.pop() if len(patterns) == 1 else None
+
+    def _has_columns(self, entry: Entry, spec: Input) -> bool:
+        """Whether it has most of those that the table needs. A file that is only looked into is not an input."""
         digests, stamps = dict(self.digests), dict(self._stamps)
         try:
             return 2 * best_row([entry.grid(spec).headers], spec)[0] > sum(not f.may_be_absent for f in spec.fields)
@@ -199,6 +276,21 @@ class Source:
 def digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _before_date(name: str) -> str:
+    """`orders_` of `orders_2025-03-13 final`. Empty if the name has no date."""
+    found = re.search(_DATE, name)
+    return name[: found.start()] if found else ""
+
+
+def _fits(entry: Entry, patterns: Sequence[str]) -> bool:
+    return bool(patterns) and (matches(entry.title, patterns) or matches(entry.name, patterns))
+
+
+def _in_order(entries: list[Entry]) -> list[Entry]:
+    """The same on every system, whichever way it lists a folder."""
+    return sorted(entries, key=lambda each: (each.name.casefold(), each.title))
 
 
 def _is_double(path: Path) -> bool:

@@ -14,7 +14,13 @@ from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Field
 
 _TYPES = {"text": TEXT, "yes/no": FLAG, "date": DATE, "time": TIME, "clock": CLOCK}
-_FITS = {"unit": ("number", "integer"), "places": ("number", "fraction"), "codes": ("text",)}
+_FITS = {
+    "unit": ("number", "integer"),
+    "places": ("number", "fraction"),
+    "codes": ("text",),
+    "period_of": ("integer",),
+    "lasts": ("integer",),
+}
 
 
 def field_of(scope: Scope, name: Text, declared: Map | Text) -> Field:

@@ -10,6 +10,7 @@ from congruo.language.source import Span, Text, error
 from congruo.language.tree import Constant, Node
 from congruo.language.types import WHOLE, MismatchError, Type, common
 from congruo.rulesets.compiling.fields import cell, field_of, fitted
+from congruo.rulesets.compiling.periods import with_periods
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.compiling.shapes import Shape, like
 from congruo.rulesets.loading.document import Map
@@ -60,7 +61,7 @@ class TableBuilder:
         return fields
 
     def _input(self) -> Input:
-        fields = self._fields()
+        fields = with_periods(self.constants, self.shape, self._fields())
         for field in fields:
             self._store(field.name, field.type)
         self._store("row", WHOLE)

@@ -1,0 +1,77 @@
+"""A table's files or sheets, and any rows from outside the snapshot, as one table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from congruo.errors import Problem
+from congruo.language.values import plain
+from congruo.rulesets.model import Input
+from congruo.snapshots.faults import Faults
+from congruo.snapshots.ledger import Ledger
+from congruo.snapshots.loaded import ROW, Loaded
+from congruo.snapshots.shaping.periods import Lookup
+from congruo.snapshots.table import Only, Table
+
+
+def joined(tables: Sequence[Table], spec: Input, zone: str, only: Only, lookup: Lookup | None = None) -> Loaded:
+    """`row` runs on from one part to the next."""
+    if not tables:
+        schema = {ROW: pl.Int64()} | {field.name: field.type.dtype for field in spec.fields}
+        return Loaded(spec.name, pl.DataFrame(schema=schema), given=False)
+    if len(tables) == 1:
+        return tables[0].typed(spec, only, lookup)
+    frames, parts, shift, faults = [], [], 0, Faults()
+    for table in tables:
+        if table is tables[0] or not table.lies_outside(only):
+            with faults.gathering():
+                loaded = table.typed(spec, only, lookup)
+                frames.append(loaded.frame.with_columns(pl.col(ROW) + shift))
+                parts += [replace(part, shift=shift) for part in loaded.parts]
+        shift += table.last_row - 1
+    faults.refuse()
+    headers = {name: header for part in reversed(parts) for name, header in part.headers.items()}
+    return Loaded(parts[0].file, pl.concat(frames, how="diagonal", rechunk=True), True, headers, tuple(parts))
+
+
+def settle_repeats(table: Loaded, spec: Input, ledger: Ledger) -> Loaded:
+    """Warns of rows that an earlier file has too, as when two exports overlap.
+
+    Under a key such a row can only be the same fact, and is left out. With no key it may be a second one, and stays.
+    """
+    frame, names = table.frame, [field.name for field in spec.fields]
+    if len(table.parts) < 2 or frame[names].hash_rows().n_unique() == len(frame):
+        return table
+    part = pl.Series([each.shift for each in table.parts]).search_sorted(frame[ROW] - 1)
+    rows = frame[names].with_columns(_part=part).with_row_index("_index")
+    rows = rows.select("_part", first=pl.first("_index").over(names), first_part=pl.first("_part").over(names))
+    is_repeat = rows["_part"] != rows["first_part"]
+    if not (count := int(is_repeat.sum())):
+        return table
+    index = is_repeat.arg_true()[0]
+    message = f"{table.cell(index)} repeats {table.cell(rows['first'][index])}"
+    if count > 1:
+        message += f", and {count:,} rows of `{spec.name}` are such repeats"
+    outcome = "A repeat is counted once" if spec.key else "Repeats are counted as rows of their own"
+    ledger.warn("repeated_rows", f"{message}. {outcome}. If the files overlap, remove the copies.")
+    if not spec.key:
+        return table
+    ledger.leave_out("repeated from another file", count)
+    return replace(table, frame=frame.filter(~is_repeat))
+
+
+def refuse_duplicates(table: Loaded, key: tuple[str, ...], zone: str) -> None:
+    frame, faults = table.frame, Faults()
+    telling = [name for name in key if frame[name].null_count() < len(frame)] or key
+    if not key or len(frame) < 2 or frame[telling].hash_rows().n_unique() == len(frame):
+        return
+    firsts = frame.with_row_index("_n").select(pl.col("_n").first().over(key)).to_series()
+
+    def problem(index: int) -> Problem:
+        values = ", ".join(f"{name}={plain(frame[name][index], zone)}" for name in telling)
+        message = f"The key {values} is also in {table.cell(firsts[index])}."
+        return Problem("duplicate-key", message, table.cell(index, key[0]), "Keep one of the two rows.")
+
+    faults.add_each((firsts != pl.int_range(len(frame), eager=True)).arg_true(), problem)
+    faults.refuse()

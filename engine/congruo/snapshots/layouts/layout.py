@@ -1,0 +1,99 @@
+"""A layout: where each table is in a desk's own files, and how to read it."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import NamedTuple
+from unicodedata import normalize
+
+from congruo.language.source import Text
+from congruo.rulesets.model import Input
+
+FILE_NAME = "layout.yaml"
+BLANK = "FILL IN"
+"""What an offered layout has where only the user knows the answer."""
+
+
+class ColumnSource(NamedTuple):
+    """The header of a column. A time may have its `clock` in a second one, and a quarter-hour its `hour`."""
+
+    header: Text
+    clock: Text | None = None
+    hour: Text | None = None
+
+
+class AcrossNames(NamedTuple):
+    """The declared columns that the remaining headers, and the cells under them, stand for."""
+
+    headers: Text
+    cells: Text
+
+
+class Conversion(NamedTuple):
+    """What is done to a column of numbers, in this order. `rounding` is a direction of the rules' `round`."""
+
+    reverses_sign: bool = False
+    scale: Decimal | None = None
+    rounding: str | None = None
+
+    def __str__(self) -> str:
+        steps = ["reversed its sign"] if self.reverses_sign else []
+        if self.scale:
+            steps.append(f"scaled it by {self.scale:f}")
+        if self.rounding:
+            steps.append(f"rounded it {self.rounding}")
+        return " and ".join(steps)
+
+
+@dataclass(frozen=True)
+class TableLayout:
+    """What a layout says about one table, by the names of its declared columns."""
+
+    files: tuple[Text, ...] = ()
+    sheet: Text | None = None
+    columns: Mapping[str, ColumnSource] = field(default_factory=dict)
+    across: AcrossNames | None = None
+    fixed: Mapping[str, Text] = field(default_factory=dict)
+    month_first: tuple[Text, ...] = ()
+    conversions: Mapping[str, Conversion] = field(default_factory=dict)
+    ignore: tuple[Text, ...] = ()
+
+    def as_written(self, spec: Input) -> Input:
+        """The table under the user's names, by which a reader finds its sheet and its header."""
+        if not self.columns and not self.sheet:
+            return spec
+        headers = {name: (str(source.header),) for name, source in self.columns.items()}
+        fields = tuple(replace(each, aliases=headers.get(each.name, each.aliases)) for each in spec.fields)
+        return replace(spec, fields=fields, aliases=(str(self.sheet),) if self.sheet else spec.aliases)
+
+
+PLAIN_TABLE = TableLayout()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A layout file, with the `content` that was read. `ignore` holds patterns for files and sheets."""
+
+    name: str = ""
+    content: bytes = b""
+    path: Path | None = None
+    tables: Mapping[str, TableLayout] = field(default_factory=dict)
+    ignore: tuple[Text, ...] = ()
+
+    def of(self, table: str) -> TableLayout:
+        return self.tables.get(table, PLAIN_TABLE)
+
+
+NO_LAYOUT = Layout()
+
+
+def matches(name: str, patterns: Iterable[str]) -> bool:
+    """Whether a name fits a pattern, in any case. `*` stands for any run of characters, and `?` for one."""
+    return any(fnmatchcase(_comparable(name), _comparable(pattern).replace("[", "[[]")) for pattern in patterns)
+
+
+def _comparable(name: str) -> str:
+    return re.sub(r"\s+", " ", normalize("NFC", name).strip()).casefold()

@@ -1,0 +1,127 @@
+"""Periods or names across the columns, to one row for each cell that is not empty."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.errors import Cell
+from congruo.rulesets.model import Field, Input
+from congruo.snapshots.faults import quoted, refusal
+from congruo.snapshots.headers import without_unit
+from congruo.snapshots.loaded import HEADER, OWN_ROW, ROW
+from congruo.snapshots.readers.grid import Grid
+from congruo.snapshots.shaping.periods import Start, clock_text, start_of
+from congruo.snapshots.shaping.samples import as_shown, texts
+
+_UNIT = r"(?i)[kMG]?Wh?|(?:k|M)?(?:€|EUR)(?:/\w+)?|%"
+
+
+class Across(NamedTuple):
+    """A run of columns. Its `headers` stand for one declared column, and its `cells` for another.
+
+    By position, `labels` holds the value that each header gives, and `units` the unit that it states.
+    """
+
+    headers: str
+    cells: str
+    labels: dict[int, str]
+    units: dict[int, str]
+
+    @property
+    def columns(self) -> tuple[str, str]:
+        return self.headers, self.cells
+
+
+def periods_across(grid: Grid, spare: Mapping[int, str], spec: Input, given: Collection[str]) -> Across | None:
+    """Found only where the table's period and its one column of values are both missing."""
+    periods = [each for each in spec.fields if each.periods]
+    values = [each for each in spec.fields if each.kind == "number" and not each.may_be_absent]
+    if len(periods) != 1 or len(values) != 1 or {periods[0].name, values[0].name} & set(given):
+        return None
+    numbers = {n: header for n, header in spare.items() if re.fullmatch("[0-9]{1,4}", header)}
+    starts = {n: header for n, header in spare.items() if start_of(header)}
+    if len(numbers) > 1 and not starts and [*map(int, numbers.values())] == [*range(1, len(numbers) + 1)]:
+        return Across(periods[0].name, values[0].name, numbers, {})
+    if len(starts) > 1 and not numbers:
+        return Across(periods[0].name, values[0].name, _time_labels(grid, starts), {})
+    return None
+
+
+def names_across(grid: Grid, spare: Mapping[int, str], headers: Field, cells: Field) -> Across | None:
+    """All the spare columns, as a layout asks."""
+    labels, units = dict(spare), {}
+    for position, header in spare.items():
+        name, unit = without_unit(header)
+        if unit == cells.type.symbol != "" or re.fullmatch(_UNIT, unit):
+            labels[position], units[position] = name, unit
+    if headers.periods and all(map(start_of, labels.values())):
+        labels = _time_labels(grid, labels)
+    elif headers.periods:  # such as `Q1` or `Periodo 1`
+        labels = {n: re.sub(r"^[^\W\d]+[ ._]?(?=[0-9]+$)", "", label) for n, label in labels.items()}
+    counts = Counter(labels.values())
+    for position in (n for n, label in labels.items() if counts[label] > 1):
+        message = f"Two columns stand for {quoted(labels[position])}."
+        raise refusal("duplicate-column", message, Cell(grid.label, grid.header_row, spare[position]), "Keep one.")
+    return Across(headers.name, cells.name, labels, units) if labels else None
+
+
+def _time_labels(grid: Grid, headers: Mapping[int, str]) -> dict[int, str]:
+    """Each header with what its neighbours add: which turn of a repeated hour it is, and when it ends.
+
+    A start that is given with its end is later held to the length of the rules' periods.
+    """
+    starts = {n: start for n, header in headers.items() if (start := start_of(header))}
+    if any(start.date or start.offset or start.turn for start in starts.values()):
+        return {n: as_shown(header) for n, header in headers.items()}
+    turns = _turns(starts)
+    ordered = {n: start.minutes + (60 if _is_after_change(n, turns) else 0) for n, start in starts.items()}
+    for (_, earlier), (position, later) in pairwise(ordered.items()):
+        if later <= earlier or starts[position].minutes >= 24 * 60:
+            place = Cell(grid.label, grid.header_row, as_shown(headers[position]))
+            hint = "Head each column with the start of its period, in order from 00:00, or with its number."
+            raise refusal("unreadable", "This time does not follow the one before it as a period's start.", place, hint)
+    step = min((later - earlier for earlier, later in pairwise(ordered.values())), default=None)
+    labels = {}
+    for position, start in starts.items():
+        labels[position] = clock_text(start.minutes) + turns.get(position, "")
+        if start.end is not None or step:
+            end = start.minutes + (step or 0) if start.end is None else start.end
+            labels[position] += f"-{clock_text(end % (24 * 60))}"
+    return labels
+
+
+def _turns(starts: Mapping[int, Start]) -> dict[int, str]:
+    """A for the first column of a time that heads two, and B for the second."""
+    counts, seen, turns = Counter(start.minutes for start in starts.values()), set(), {}
+    for position, start in starts.items():
+        if counts[start.minutes] > 1:
+            turns[position] = "B" if start.minutes in seen else "A"
+            seen.add(start.minutes)
+    return turns
+
+
+def _is_after_change(position: int, turns: Mapping[int, str]) -> bool:
+    return any(turn == "B" and other <= position for other, turn in turns.items())
+
+
+def lengthened(rows: pl.DataFrame, chunk: pl.DataFrame, across: Across, grid: Grid, first_row: int) -> pl.DataFrame:
+    """`rows` holds the chunk's other columns. The new rows run along each old one, and count from `first_row`."""
+    columns = [chunk[str(position)] for position in across.labels]
+    if len({column.dtype for column in columns}) > 1:
+        columns = [texts(column) for column in columns]
+    cell = pl.int_range(len(chunk) * len(columns), eager=True)
+    values = pl.concat(columns, rechunk=True).gather(cell % len(columns) * len(chunk) + cell // len(columns))
+    filled = values.is_not_null().arg_true()
+    row, column = filled // len(columns), filled % len(columns)
+    grid.ledger.leave_out("with no value", len(chunk) - row.n_unique())
+    return rows[row].with_columns(
+        values.gather(filled).alias(across.cells),
+        pl.Series(across.headers, list(across.labels.values())).gather(column),
+        pl.Series(HEADER, [as_shown(grid.headers[position]) for position in across.labels]).gather(column),
+        pl.col(ROW).alias(OWN_ROW),
+        pl.int_range(first_row, first_row + len(filled), eager=True).alias(ROW),
+    )

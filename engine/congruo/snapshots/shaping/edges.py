@@ -1,0 +1,106 @@
+"""Rows that are not data: units under the header, and totals or notes under the table."""
+
+import re
+from collections.abc import Mapping
+
+import polars as pl
+
+from congruo.rulesets.model import Field
+from congruo.snapshots.ledger import Ledger
+from congruo.snapshots.names import folded, words
+from congruo.snapshots.readers.grid import NATIVE
+
+MOST_FOOTERS = 50
+
+_TOTALS = {"tot", "total", "totals", "totale", "totali", "sum", "somma", "subtotal", "subtotale"}
+_QUALIFIERS = {"grand", "generale", "complessivo", "giorno", "giornaliero", "day", "daily"}
+_NOTE = re.compile(r"(?i)[*#(]|(?:not[ae]s?|n\.? ?b|fonte|source)\b|.*:$|\S+ +\S+ +\S", re.DOTALL)
+_MONTH_FIRST = re.compile(r"(?i)\W*m+\W+[dg]")
+
+RowCells = dict[int, str]
+"""The cells of one row that are not empty, by their positions."""
+
+
+def is_total(text: str) -> bool:
+    """Whether it says no more than `Total`."""
+    return len(rest := [word for word in words(text) if word not in _QUALIFIERS]) == 1 and rest[0] in _TOTALS
+
+
+def is_note(text: str) -> bool:
+    """Whether it reads as a remark rather than as a name."""
+    return bool(_NOTE.match(text)) and not re.match(r"#[A-Z]", text)
+
+
+def units_row(chunk: pl.DataFrame, fields: Mapping[int, Field]) -> dict[int, str]:
+    """The units that a chunk's first row gives, by position. Empty if that row may be data.
+
+    It has no digit, and either one of the rules' own units or nothing where a name would stand.
+    """
+    cells = _row(chunk, 0) if len(chunk) else {}
+    if any(re.search("[0-9]", cell) for cell in cells.values()):
+        return {}
+    ours = {n: cell.strip("[]() ") for n, cell in cells.items() if n in fields and cell.strip("-\u2013[]() ")}
+    units = {n: cell for n, cell in ours.items() if _is_amount(fields[n]) and len(cell) <= 20 and cell[0] != "#"}
+    if any(_MONTH_FIRST.match(cell) for n, cell in ours.items() if fields[n].kind in ("date", "time")):
+        return {}
+    has_name = any(fields[n].kind == "text" for n in ours)
+    is_certain = any(is_same_unit(unit, fields[n]) for n, unit in units.items())
+    return units if is_certain or not has_name else {}
+
+
+def is_same_unit(unit: str, field: Field) -> bool:
+    return folded(unit.replace("€", "EUR")) == folded(field.type.symbol)
+
+
+def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], ledger: Ledger) -> pl.DataFrame:
+    """A table's last chunk without the totals and notes that end it. None of them could have been read as data."""
+    reasons: list[str] = []
+    while len(reasons) < min(len(chunk), MOST_FOOTERS):
+        row = _row(chunk, len(chunk) - len(reasons) - 1)
+        if _is_totals_row(row, fields):
+            reasons.append("totals row")
+        elif _is_note_row(row, fields):
+            reasons.append("note")
+        else:
+            break
+    for reason in reasons:
+        ledger.leave_out(reason)
+    return chunk.head(len(chunk) - len(reasons)) if reasons else chunk
+
+
+def _row(chunk: pl.DataFrame, index: int) -> RowCells:
+    named = chunk.row(index, named=True)
+    return {int(n): str(cell).lstrip(NATIVE) for n, cell in named.items() if n.isdigit() and cell is not None}
+
+
+def _is_amount(field: Field) -> bool:
+    return field.kind in ("number", "fraction") or bool(field.type.symbol)
+
+
+def _is_needed(field: Field) -> bool:
+    return not field.type.optional and field.default is None
+
+
+def _lacking(row: RowCells, fields: Mapping[int, Field]) -> list[Field]:
+    """The columns that a row of data would have to fill. Of a run across the columns, one cell is enough."""
+    filled = {fields[n].name for n in row if n in fields}
+    return [field for field in fields.values() if _is_needed(field) and field.name not in filled]
+
+
+def _is_totals_row(row: RowCells, fields: Mapping[int, Field]) -> bool:
+    """One label, and besides it only amounts. `Total Energy` may be a name, so it counts only with no day or such."""
+    labels = [n for n, cell in row.items() if _TOTALS & set(words(cell)[:2])]
+    if not labels or any(n in fields and not _is_amount(fields[n]) for n in row if n != labels[0]):
+        return False
+    lacking, place = _lacking(row, fields), fields.get(labels[0])
+    if not is_total(row[labels[0]]):
+        return any(field.kind != "text" and not _is_amount(field) for field in lacking)
+    return bool(lacking) or (place is not None and place.kind != "text")
+
+
+def _is_note_row(row: RowCells, fields: Mapping[int, Field]) -> bool:
+    """A remark alone in its row, or a label that ends in a colon and one cell beside it."""
+    cells = list(row.values())
+    if not cells or not is_note(cells[0]) or not _lacking(row, fields):
+        return False
+    return len(cells) == 1 or (len(cells) == 2 and cells[0].endswith(":"))

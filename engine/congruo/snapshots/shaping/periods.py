@@ -1,0 +1,197 @@
+"""Periods that are given by their start, or by an hour and a quarter, to their numbers."""
+
+import re
+from collections.abc import Callable
+from datetime import UTC, date, datetime, time, timedelta
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.language.zones import time_zone
+from congruo.rulesets.model import LengthColumn, Periods
+from congruo.snapshots.cells import moments
+from congruo.snapshots.faults import quoted
+
+Lookup = Callable[[str], pl.DataFrame]
+"""Gives another input of the snapshot, typed, by its name."""
+
+_DAY_MINUTES = 1440
+_CLOCK = r"(?:[01]?[0-9]:|2[0-4]:|[01][0-9]\.|2[0-4]\.)[0-5][0-9]"
+_SECONDS = r"(?:[:.]00(?:\.0+)?)?"
+_WORKBOOK_DAY_ZERO = r"1899-12-3[01] "
+_START = re.compile(
+    rf"(?:{_WORKBOOK_DAY_ZERO}|(?P<date>[-0-9/.]{{8,10}})[T ])?(?P<start>{_CLOCK}){_SECONDS} ?"
+    rf"(?:(?P<offset>Z|(?:\+|(?<=T.{{5}})-|(?<=T.{{8}})-)[01][0-9]:?[0-5][0-9])|(?P<turn>[ABab]))?"
+    rf"(?: ?[-\u2013] ?(?P<end>{_CLOCK}){_SECONDS} ?[ABab]?)?"
+)
+_QUARTER = re.compile(r"hour (.*), quarter (.*)", re.DOTALL)
+_CERTAIN = r":|^hour |^[0-9]{2}\.(?:[1-5][0-9]|0[1-9])|^[0-9]{2}\.00(?:\.00| ?-)"
+"""A cell that cannot be a period's number. `01.00` could."""
+
+
+class Start(NamedTuple):
+    """A time as written, in minutes from midnight on the clock. `turn` is A or B, for an hour that occurs twice."""
+
+    minutes: int
+    end: int | None
+    turn: str
+    date: str | None
+    offset: str | None
+
+
+class Numbering(NamedTuple):
+    """What one cell can mean: a period, or on a night when the clocks go back a `first` and a `second`."""
+
+    first: int | None = None
+    second: int | None = None
+    complaint: str | None = None
+
+
+def gives_times(cells: pl.Series) -> bool:
+    """Whether a column of periods holds more than their numbers."""
+    if cells.dtype != pl.String:
+        return cells.dtype.is_temporal()
+    if cells.cast(pl.Int64, strict=False).null_count() == cells.null_count():
+        return False
+    return bool(cells.str.contains(_CERTAIN).any())
+
+
+def are_whole_hours(cells: pl.Series, lengths: pl.Series) -> bool:
+    """Whether starts step by the hour where the periods are shorter, as in a table that was made for hours."""
+    starts = [start_of(text) for text in cells.filter(lengths < 60).drop_nulls().unique()]
+    hours = {start.minutes for start in starts if start and not start.minutes % 60}
+    is_bare = all(start and start.minutes in hours and start.end is None for start in starts)
+    return is_bare and any({each + 60, each + 120} <= hours for each in hours)
+
+
+def quarter_of_hour(hours: pl.Series, quarters: pl.Series) -> pl.Series:
+    """Two columns as one, in the words that `numbered` reads."""
+    return "hour " + hours.fill_null("none") + ", quarter " + quarters.fill_null("none")
+
+
+def start_of(text: str) -> Start | None:
+    if not (found := _START.fullmatch(text)):
+        return None
+    end = _minutes(found["end"]) if found["end"] else None
+    return Start(_minutes(found["start"]), end, (found["turn"] or "").upper(), found["date"], found["offset"])
+
+
+def clock_text(minutes: int) -> str:
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def _minutes(clock: str) -> int:
+    return int(clock[:-3]) * 60 + int(clock[-2:])
+
+
+def lengths_of(periods: Periods, rows: pl.DataFrame, lookup: Lookup | None) -> pl.Series:
+    """How many minutes each row's period lasts. Null where nothing says."""
+    lengths = pl.repeat(None, len(rows), dtype=pl.Int64, eager=True)
+    for length in periods.lengths:
+        if not isinstance(length, LengthColumn):
+            lengths = lengths.fill_null(length)
+        elif not length.table:
+            lengths = lengths.fill_null(rows[length.column])
+        elif lookup and lengths.has_nulls():
+            theirs = lookup(length.table).select(*length.key, _length=length.column)
+            lengths = lengths.fill_null(rows.join(theirs, length.key, "left", maintain_order="left")["_length"])
+    return lengths
+
+
+def numbered(cells: pl.Series, days: pl.Series, lengths: pl.Series, series: pl.DataFrame, zone: str) -> pl.DataFrame:
+    """Each row's `period`, or else a `complaint`. Rows that agree in `series` follow one thing through a day."""
+    rows = pl.DataFrame({"text": cells, "day": days, "length": lengths})
+    distinct = rows.drop_nulls(["text", "day"]).unique()
+    schema = {"first": pl.Int64, "second": pl.Int64, "complaint": pl.String}
+    meanings = pl.DataFrame([_numbering(*each, zone) for each in distinct.rows()], schema, orient="row")
+    rows = rows.join(distinct.hstack(meanings), rows.columns, "left", nulls_equal=True, maintain_order="left")
+    rows = rows.with_columns(series=series.hash_rows(), period="first")
+    if rows["second"].count():
+        rows = _with_repeated_hour_settled(rows, zone)
+    return _without_ends(rows).select("period", "complaint")
+
+
+def _numbering(text: str, day: date, length: int | None, zone: str) -> Numbering:
+    try:
+        if re.fullmatch(r"[0-9]{1,9}", text):
+            return Numbering(int(text))
+        if not length or length < 0:
+            raise ValueError(f"cannot be placed, since nothing says how long the periods of {day} last")
+        if found := _QUARTER.fullmatch(text):
+            return Numbering(_quarter(found[1], found[2], length))
+        first, *later = _periods_starting(text, day, length, zone)
+        return Numbering(first, later[0] if later else None)
+    except ValueError as cause:
+        return Numbering(complaint=f"{quoted(re.sub(f'^{_WORKBOOK_DAY_ZERO}', '', text))} {cause}.")
+
+
+def _quarter(hour: str, quarter: str, length: int) -> int:
+    if length != 15:
+        raise ValueError(f"names a quarter-hour, and a period here lasts {length} minutes")
+    if not re.fullmatch(r"0?[1-9]|1[0-9]|2[0-5]", hour) or not re.fullmatch("0?[1-4]", quarter):
+        raise ValueError("is not an hour from 1 to 25 with a quarter from 1 to 4")
+    return (int(hour) - 1) * 4 + int(quarter)
+
+
+def _periods_starting(text: str, day: date, length: int, zone: str) -> list[int]:
+    """The one period that starts then, or the two."""
+    if not (start := start_of(text)):
+        raise ValueError("is neither a period's number nor its start")
+    if start.minutes >= _DAY_MINUTES:
+        raise ValueError("is the end of the day, where no period starts")
+    midnight, next_midnight = (_instants(datetime.combine(day + timedelta(n), time()), zone)[0] for n in (0, 1))
+    periods = []
+    for instant in _meant(start, day, zone):
+        if not midnight <= instant < next_midnight:
+            raise ValueError(f"does not fall on {day}")
+        whole, rest = divmod(instant - midnight, timedelta(minutes=length))
+        if rest:
+            raise ValueError(f"is not the start of a period of {length} minutes")
+        on_the_clock = (instant + timedelta(minutes=length)).astimezone(time_zone(zone))
+        ends = ((start.minutes + length) % _DAY_MINUTES, on_the_clock.hour * 60 + on_the_clock.minute)
+        if start.end is None or start.end % _DAY_MINUTES in ends:
+            periods.append(whole + 1)
+    if not periods:
+        raise ValueError(f"is not one period, which here lasts {length} minutes")
+    return periods
+
+
+def _meant(start: Start, day: date, zone: str) -> list[datetime]:
+    """The instants that a written start may be."""
+    wall = datetime.combine(moments.day(start.date, zone) if start.date else day, time(*divmod(start.minutes, 60)))
+    if start.offset:
+        return [datetime.fromisoformat(wall.isoformat() + start.offset).astimezone(UTC)]
+    first, second = _instants(wall, zone)
+    if first > second:
+        raise ValueError(f"does not exist on {wall.date()}, as the clocks go forward")
+    if first == second and start.turn == "B":
+        raise ValueError(f"is the second such time, and {wall.date()} has only one")
+    return {"A": [first], "B": [second]}.get(start.turn, sorted({first, second}))
+
+
+def _instants(wall: datetime, zone: str) -> list[datetime]:
+    return [wall.replace(tzinfo=time_zone(zone), fold=fold).astimezone(UTC) for fold in (0, 1)]
+
+
+def _with_repeated_hour_settled(rows: pl.DataFrame, zone: str) -> pl.DataFrame:
+    """The order of a series settles it if it has the whole hour twice, and then runs forward from start to end.
+
+    Two equal rows with nothing around them do not show which way the series runs.
+    """
+    is_repeated = pl.col("second").is_not_null()
+    in_an_hour = pl.col("second") - pl.col("first")
+    is_second_time = is_repeated.cum_sum().over("series") > in_an_hour
+    rows = rows.with_columns(period=pl.when(is_second_time).then("second").otherwise("first"))
+    is_whole = is_repeated.sum() == 2 * in_an_hour.max()
+    is_settled = (is_whole & (pl.col("period").diff() > 0).all() & (pl.len() > 2)).over("series")
+    why = f"`{{}}` occurs twice on {{}} in {zone}, and the order of the rows does not tell which is meant."
+    unsettled = pl.format(why, pl.col("text").str.replace(_WORKBOOK_DAY_ZERO, ""), "day")
+    return rows.with_columns(complaint=pl.when(is_repeated & ~is_settled).then(unsettled).otherwise("complaint"))
+
+
+def _without_ends(rows: pl.DataFrame) -> pl.DataFrame:
+    """A day that runs from its second start round to midnight gives each period by its end."""
+    period = pl.col("period")
+    wraps = (period.first() == 2) & (period.last() == 1) & (pl.len() > 2) & (period.max() == pl.len())
+    why = pl.lit("Midnight comes last here, so these times seem to be the periods' ends.")
+    return rows.with_columns(complaint=pl.when(wraps.over("series") & (period == 1)).then(why).otherwise("complaint"))
