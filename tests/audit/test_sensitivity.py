@@ -5,7 +5,7 @@ from tests.must_run import must_run
 
 
 def text(result):
-    return "\n".join(line.text for line in sensitivity_lines(sensitivity(result._run)))
+    return "\n".join(line.text for line in sensitivity_lines(result._run, sensitivity(result._run)))
 
 
 def test_each_other_choice_says_which_outcomes_would_differ(tmp_path):

@@ -45,7 +45,7 @@ class Browser:
     def link(self, words, within="body"):
         return self.one(within).find_element(By.PARTIAL_LINK_TEXT, words)
 
-    def rows(self, selector="#explorer tbody tr"):
+    def rows(self, selector="#explorer tbody tr:not(.because)"):
         script = "return [...document.querySelectorAll(arguments[0])].map(r => [...r.cells].map(c => c.textContent))"
         return self.driver.execute_script(script, selector)
 

@@ -32,7 +32,7 @@ _PORTABLE = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
 
 
 def acknowledgement_writers(run: Run) -> dict[str, Writer]:
-    """An XML file for each row of the run's `acknowledgements`, then an index of which file answers which request."""
+    """An XML file for each request that was judged, then an index of which file answers which request."""
     rows = _rows(run)
     reasons = _reasons(run)
     clauses = {id: clause.citation for id, clause in run.library.clauses.items()}
@@ -70,9 +70,12 @@ def _rows(run: Run) -> pl.DataFrame:
         message = f"{run.ruleset.name} has no `{TABLE}` output with a request and an outcome."
         raise UsageError(Problem("usage", message, hint="--acknowledgements goes with pce-dtf4."))
     rows = pl.DataFrame([plain_column(column, run.ruleset.zone) for column in table])
+    rows = rows.filter(rows["outcome"].ne_missing("not_judged"))
     requests, outcomes = rows["request"], rows["outcome"].fill_null("")
     if requests.drop_nulls().n_unique() < len(rows) or not outcomes.is_in(["Accept", "Reject"]).all():
-        raise UsageError(Problem("usage", f"`{TABLE}` must have one row for each request, with Accept or Reject."))
+        raise UsageError(
+            Problem("usage", f"`{TABLE}` must have one row for each request, with Accept, Reject or not_judged.")
+        )
     return rows
 
 

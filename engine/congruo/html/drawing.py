@@ -10,6 +10,7 @@ import polars as pl
 
 from congruo.html.charts import ALONG, Panel
 from congruo.html.sheets import texts
+from congruo.language.money import figure
 from congruo.language.values import plain, time_zone
 from congruo.output.terminal import clipped
 
@@ -78,11 +79,12 @@ def windows(spans: list[tuple[datetime | None, datetime | None]]) -> list[tuple[
 def _plot(kind: str, panel: Panel, unit: str, zone: str) -> Picture:
     points = _with_gaps(panel.points) if kind == "lines" else panel.points
     shown, series = points.head(POINTS[kind]), points.columns[1:]
-    rows = [[clipped(along, TEXT), *figures] for along, *figures in texts(shown, zone)]
+    rows = [[clipped(along, TEXT), *figures] for along, *figures in texts(shown, zone, dict.fromkeys(series, unit))]
     picture = Picture(clipped(panel.title, TEXT), 500, 230, rows, len(points) - len(shown))
     values = [Decimal(value) for name in series for value in shown[name].drop_nulls()] or [Decimal(0)]
     marks = ticks(min(values), max(values))
-    left, right, top, bottom = 12 + LETTER * max(len(plain(mark, zone)) for mark in marks), 492, 10, 206
+    scale = {mark: figure(plain(mark, zone), unit) for mark in marks}
+    left, right, top, bottom = 12 + LETTER * max(map(len, scale.values())), 492, 10, 206
     band = (right - left) / len(shown)
 
     def y(value: Decimal | int) -> float:
@@ -90,13 +92,13 @@ def _plot(kind: str, panel: Panel, unit: str, zone: str) -> Picture:
 
     for mark in marks:
         picture.paths.append(("grid" if mark else "axis", f"M{left:.1f} {y(mark)}H{right}"))
-        picture.labels.append(Label(left - 6, y(mark) + 4, plain(mark, zone), "end"))
-    names = [row[0][:25] for row in picture.rows]
+        picture.labels.append(Label(left - 6, y(mark) + 4, scale[mark], "end"))
+    names = [clipped(row[0], 25) for row in picture.rows]
     every = ceil((LETTER * max(map(len, names)) + 14) / band)
     for n, (along, *figures) in enumerate(picture.rows):
         if n % every == 0 and left + band * (n + 0.5) + LETTER * len(names[n]) / 2 <= picture.width:
             picture.labels.append(Label(left + band * (n + 0.5), bottom + 17, names[n]))
-        lines = (f"{name}: {figure} {unit}".rstrip() for name, figure in zip(series, figures, strict=True) if figure)
+        lines = (f"{name}: {text} {unit}".rstrip() for name, text in zip(series, figures, strict=True) if text)
         picture.bands.append(Band(left + band * n, top, band, bottom - top, "\n".join([along, *lines])))
     for s, name in enumerate(series):
         parts, joined, bar = [], False, min(band * 0.8 / len(series), 40)
@@ -139,7 +141,7 @@ def _timeline(panel: Panel, zone: str) -> Picture:
         picture.labels += [Label(x(time), top - 12, clock), Label(x(time), top - 28, day)]
     for n, (lane, spans) in enumerate(shown.items()):
         y = top + pitch * n
-        picture.labels.append(Label(left - 10, y + 15, lane[:25], "end"))
+        picture.labels.append(Label(left - 10, y + 15, clipped(lane, 25), "end"))
         for start, end in (merged := windows(spans)):
             begin, finish = x(start) if start else left, x(end) if end else right
             bar = f"M{begin:.1f} {y + 5}H{max(finish, begin + 1):.1f}v12H{begin:.1f}z"

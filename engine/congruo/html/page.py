@@ -11,6 +11,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from congruo.language.money import with_money
 from congruo.output.manifest import installed
 from congruo.rulesets.loading.library import Clause, Library
 
@@ -32,6 +33,7 @@ def render(
         "data": lambda value: Markup(as_data(value)),
         "by_document": lambda ids: _by_document(ids, library.clauses if library else {}),
         "by_header": _by_header,
+        "money": with_money,
         "words": lambda name: name.replace("_", " "),
     }
     style, script = _assets(styles), _assets(scripts)

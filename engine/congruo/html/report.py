@@ -19,6 +19,7 @@ from congruo.html.record import RecordSection
 from congruo.html.sheets import Sheet, ranking, sheets
 from congruo.html.traces import Traces, targets
 from congruo.language.tree import Ref
+from congruo.output.findings import caveat, grounds_of
 from congruo.output.manifest import manifest
 from congruo.output.summary import headline, reasons_of
 from congruo.rulesets.model import Cases, Finding
@@ -43,7 +44,8 @@ class Verdict(NamedTuple):
     traced: int
     reasons: list[tuple[str, int, list[str]]]
     rows: list[int]
-    proposed: list[str]
+    caveat: str
+    grounds: list[str]
 
 
 def report(run: Run, command: Command, examples: Sequence[Example], record: RecordSection | None = None) -> str:
@@ -59,9 +61,9 @@ def report(run: Run, command: Command, examples: Sequence[Example], record: Reco
         finding = run.findings[name]
         held = _held(run, name, tables[finding.output])
         counts = len(run.found[name]), len(held), len(traces.rows(finding.output, finding.explain).intersection(held))
-        return Verdict(
-            name, finding, headline(run, name), *counts, reasons_of(run, name), held[:LISTED], _proposed(run, finding)
-        )
+        grounds = [str(clause.id) for clause in grounds_of(run, finding)]
+        codes = reasons_of(run, name)
+        return Verdict(name, finding, headline(run, name), *counts, codes, held[:LISTED], caveat(run, finding), grounds)
 
     used = {revision.ruleset for revision in run.revisions}
     listed = scenarios(example for example in examples if used.intersection(example.rulesets))
@@ -137,15 +139,6 @@ def _meanings(run: Run) -> dict[tuple[str, str], str]:
     return found
 
 
-def _proposed(run: Run, finding: Finding) -> list[str]:
-    """The clauses behind a finding's outcome, if all of them are a proposal's."""
-    ids: list[str] = []
-    for program in (batch.program for batch in run.batches if finding.output in batch.program.outputs):
-        if isinstance(ref := program.outputs[finding.output].columns.get(finding.explain), Ref):
-            ids += program.columns[ref.table, str(ref.column)].note.cites
-    return list(dict.fromkeys(ids)) if all(run.library.clauses[id].sourced == "proposal" for id in ids) else []
-
-
 def _held(run: Run, finding: str, sheet: Sheet) -> list[int]:
     """A finding's rows that are in the page, the largest first."""
     index = run.found[finding][INDEX]
@@ -162,6 +155,7 @@ def _sheet_data(run: Run, sheet: Sheet, decided: dict[str, Counter[str]]) -> dic
         "columns": sheet.columns,
         "lead": sheet.lead,
         "rows": [[number, sheet.keys.get(number), *cells] for number, cells in sheet.rows.items()],
+        "reasons": sheet.reasons,
         "findings": [
             {
                 "name": name,

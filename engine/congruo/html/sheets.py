@@ -1,6 +1,6 @@
 """The rows of each result table that a page holds: every exception first, then the rest, as far as there is room."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, zip_longest
 from typing import Any, TypeVar
@@ -12,9 +12,12 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.outputs import INDEX, SIZE, output_order
 from congruo.evaluation.runs.run import Run
 from congruo.html.page import as_data
+from congruo.language.money import figure, is_money
 from congruo.language.values import plain_column
+from congruo.output.findings import column_units
 from congruo.rulesets.model import Program
 from congruo.system import shell
+from congruo.trace.reasons import Reasons
 
 ROWS, BYTES = 10_000, 3_000_000
 """The most rows of one table, and the most bytes of all tables' cells."""
@@ -26,7 +29,7 @@ T = TypeVar("T")
 class Sheet:
     """The part of one result table that a page holds.
 
-    `rows` and `keys` go by a row's number in the whole table. `keys` are as `explain` takes them.
+    `rows`, `keys` and `reasons` go by a row's number in the whole table. `keys` are as `explain` takes them.
 
     `lead` is the column whose trace best explains a row.
     """
@@ -38,6 +41,7 @@ class Sheet:
     lead: str | None
     rows: dict[int, list[str]]
     keys: dict[int, str] = field(default_factory=dict)
+    reasons: dict[int, str] = field(default_factory=dict)
     passed: int = 0
 
     def place(self, evaluation: Evaluation) -> dict[int, int]:
@@ -55,7 +59,9 @@ class Sheet:
         rows, keys = evaluation.rows(output.table).take(index), evaluation.program.keys[output.table]
         words = [(f"{name}=" + plain_column(rows.evaluate(key), zone).fill_null("")) for name, key in keys.items()]
         self.keys |= {number: shell.join(each) for number, *each in zip(numbers, *words, strict=True)}
-        return dict(zip(numbers, index, strict=True))
+        places, reasons = dict(zip(numbers, index, strict=True)), Reasons(evaluation, output.table)
+        self.reasons |= {number: reason for number, row in places.items() if (reason := reasons.of(row))}
+        return places
 
 
 def ranking(run: Run, finding: str) -> list[int]:
@@ -78,7 +84,7 @@ def sheets(run: Run, rankings: dict[str, list[int]]) -> dict[str, Sheet]:
         wanted = list(dict.fromkeys([*exceptions, *range(min(run.tables.height(name), ROWS))]))[:ROWS]
         table = run.tables.take(name, pl.Series(wanted, dtype=pl.UInt32))
         rows, share = {}, room // (len(run.tables) - left)
-        for number, cells in zip(wanted, texts(table, run.ruleset.zone), strict=True):
+        for number, cells in zip(wanted, texts(table, run.ruleset.zone, column_units(run, name)), strict=True):
             if (size := len(as_data(cells))) > share:
                 break
             rows[number], share, room = cells, share - size, room - size
@@ -115,7 +121,7 @@ def columns(run: Run, output: str, table: pl.DataFrame) -> list[dict[str, Any]]:
     return found
 
 
-def texts(table: pl.DataFrame, zone: str) -> list[list[str]]:
+def texts(table: pl.DataFrame, zone: str, units: Mapping[str, str]) -> list[list[str]]:
     """Exact text. The numbers of a column get as many places as the longest needs, so that they line up."""
     shown = []
     for column in table:
@@ -123,6 +129,8 @@ def texts(table: pl.DataFrame, zone: str) -> list[list[str]]:
         if column.dtype == pl.Decimal:
             places = max((len(each.partition(".")[2]) for each in text.drop_nulls()), default=0)
             text = column.cast(pl.Decimal(38, places)).cast(pl.String)
+        if is_money(unit := units.get(column.name, "")):
+            text = pl.Series([figure(each or "", unit) for each in text], dtype=pl.String)
         shown.append((text.str.replace("T", " ") if column.dtype == pl.Datetime else text).fill_null(""))
     return [list(row) for row in zip(*shown, strict=True)]
 

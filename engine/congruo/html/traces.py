@@ -10,6 +10,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.run import Run
 from congruo.html.page import as_data
 from congruo.html.sheets import Sheet, in_turns
+from congruo.language.money import with_money
 from congruo.trace import Trace, Tracer
 
 TRACES, BYTES = 6_000, 8_000_000
@@ -113,6 +114,7 @@ class Traces:
     def _store(self, trace: Trace, above: dict[str, str], evaluation: Evaluation) -> int:
         own = {
             "key": ", ".join(f"{name} {value}" for name, value in trace.key.items() if above.get(name, "") != value),
+            **{name: with_money(getattr(trace, name)) for name in ("value", "remark", "worked")},
             "clauses": ";".join(clause.id for clause in trace.clauses),
             "source": trace.source,
             "state": "repeated" if trace.repeated else "folded" if trace.folded else "",

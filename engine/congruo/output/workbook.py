@@ -2,7 +2,7 @@
 
 import io
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -19,7 +19,9 @@ from congruo.errors import Cell, Problem, UsageError
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.results import Tables
 from congruo.evaluation.runs.run import Run
+from congruo.language.money import is_money
 from congruo.language.values import Value, plain, plain_column, time_zone
+from congruo.output.findings import column_units, reasons_by_row
 from congruo.output.publishing import Writer
 
 # What Excel holds.
@@ -34,24 +36,33 @@ _KEPT_AS_TEXT = {"num_format": "@", "italic": True, "align": "right"}
 _OTHER_FORMATS = "Write csv or parquet, or run on fewer days."
 
 
+@dataclass
+class Layout:
+    """How a table is shown. Rows are numbered from 0. With `reasons`, the sheet gets a last column for them."""
+
+    shaded: set[int] = field(default_factory=set)
+    units: Mapping[str, str] = field(default_factory=dict)
+    reasons: Mapping[int, str] | None = None
+
+
 def run_workbook_writer(run: Run) -> Writer:
-    marked: dict[str, list[pl.Series]] = {}
+    reasons = reasons_by_row(run)
+    layouts = {name: Layout(set(), column_units(run, name), reasons.get(name)) for name in run.tables}
     facts = [("rule set", run.ruleset.name), ("at", plain(run.options.at, run.ruleset.zone))]
     facts += [("revision", f"{each.ruleset} {each.id} ({each.sourced})") for each in run.revisions]
     facts += [("reading", f"{name} = {choice}") for name, choice in run.readings.items()]
     facts += [("note", note) for note in run.notes]
     for name, finding in run.findings.items():
         if finding.strict and name in run.found:
-            marked.setdefault(finding.output, []).append(run.found[name][INDEX])
+            layouts[finding.output].shaded.update(run.found[name][INDEX])
             facts.append((f"shaded in {finding.output}", f"{finding.note.says}: {len(run.found[name]):,}"))
-    rows = {name: pl.concat(parts) for name, parts in marked.items()}
-    return workbook_writer(run.tables, run.ruleset.zone, rows, [fact for fact in facts if fact[1]])
+    return workbook_writer(run.tables, run.ruleset.zone, layouts, [fact for fact in facts if fact[1]])
 
 
 def workbook_writer(
-    tables: Tables, zone: str, marked: Mapping[str, pl.Series] | None = None, facts: Sequence[tuple[str, str]] = ()
+    tables: Tables, zone: str, layouts: Mapping[str, Layout] | None = None, facts: Sequence[tuple[str, str]] = ()
 ) -> Writer:
-    """`marked` has the numbers, from 0, of each table's rows to shade. `facts` go on a last sheet, `about`."""
+    """A sheet for each table. `facts` go on a last sheet, `about`."""
     for name in tables:
         if (height := tables.height(name)) > MAX_ROWS:
             message = f"The table `{name}` has {height:,} rows, and a sheet holds {MAX_ROWS:,}."
@@ -59,10 +70,10 @@ def workbook_writer(
 
     def fill(book: _Book) -> None:
         for name in tables:
-            book.add(name, tables.parts(name), set((marked or {}).get(name, ())))
+            book.add(name, tables.parts(name), (layouts or {}).get(name, Layout()))
         inexact = [("in italics, as text", f"{column}: Excel would change these values") for column in book.inexact]
         if about := [*facts, *inexact]:
-            book.add("about", [pl.DataFrame(about, schema=["item", "value"], orient="row")], set())
+            book.add("about", [pl.DataFrame(about, schema=["item", "value"], orient="row")], Layout())
 
     def write(path: Path) -> None:
         packed = io.BytesIO()  # on a full disk, a zip left open would print a traceback when it is collected
@@ -89,17 +100,18 @@ class _Book:
     def __post_init__(self) -> None:
         self.style = cache(self._style)
 
-    def add(self, name: str, parts: Iterable[pl.DataFrame], marked: set[int]) -> None:
+    def add(self, name: str, parts: Iterable[pl.DataFrame], layout: Layout) -> None:
         sheet, row = self.workbook.add_worksheet(self._free_name(name)), 0
-        for part in parts:
-            if not row:
-                self._head(sheet, part)
+        for part in parts if layout.reasons is None else _with_reasons(parts, layout.reasons):
             columns = part.columns
+            monies = [is_money(layout.units.get(column, "")) for column in columns]
+            if not row:
+                self._head(sheet, part, monies)
             for values in part.iter_rows():
-                is_marked = row in marked
+                is_marked = row in layout.shaded
                 row += 1
                 for n, value in enumerate(values):
-                    if not self._write(sheet, row, n, value, is_marked):
+                    if not self._write(sheet, row, n, value, is_marked, monies[n]):
                         self.inexact[f"{name}.{columns[n]}"] = None
             sheet.autofilter(0, 0, row, part.width - 1)
             _check_texts(name, part, row - len(part))
@@ -110,16 +122,18 @@ class _Book:
         names = (name[: MAX_NAME - len(suffix)] + suffix for suffix in suffixes)
         return next(each for each in names if each.lower() not in taken)
 
-    def _head(self, sheet: Any, part: pl.DataFrame) -> None:
+    def _head(self, sheet: Any, part: pl.DataFrame, monies: list[bool]) -> None:
         header = self.workbook.add_format(_HEADER)
         for n, column in enumerate(part):
             texts = plain_column(column, self.zone) if column.dtype != pl.Decimal else column.cast(pl.String)
             longest = max(texts.str.len_chars().top_k(1).drop_nulls(), default=0)
+            if monies[n]:
+                longest += 3 + longest // 3  # for the decimals and separators
             sheet.set_column(n, n, min(max(len(column.name) + 4, longest * 1.15 + 3), 100))
             sheet.write_string(0, n, column.name, header)
         sheet.freeze_panes(1, 0)
 
-    def _write(self, sheet: Any, row: int, column: int, value: Value, is_marked: bool) -> bool:
+    def _write(self, sheet: Any, row: int, column: int, value: Value, is_marked: bool, is_amount: bool) -> bool:
         """False where a number, date or time had to be written as text."""
         if value is None:
             if is_marked:
@@ -132,9 +146,7 @@ class _Book:
             )
             sheet.write_datetime(row, column, local, self.style(form, is_marked))
         elif isinstance(value, int | Decimal) and _fits_a_double(text := plain(value, self.zone)):
-            places = len(text.partition(".")[2])
-            form = "General" if len(text) <= 10 and places <= 4 else f"0.{'0' * places}".rstrip(".")
-            sheet.write_number(row, column, Decimal(text), self.style(form, is_marked))
+            sheet.write_number(row, column, Decimal(text), self.style(_number_format(text, is_amount), is_marked))
         else:
             sheet.write_string(row, column, plain(value, self.zone), self.style(None, is_marked))
             return False
@@ -143,6 +155,25 @@ class _Book:
     def _style(self, form: str | None, is_marked: bool) -> Any:
         look = _KEPT_AS_TEXT if form is None else {"num_format": form}
         return self.workbook.add_format({**look, **(_MARKED if is_marked else {})})
+
+
+def _with_reasons(parts: Iterable[pl.DataFrame], reasons: Mapping[int, str]) -> Iterator[pl.DataFrame]:
+    first = 0
+    for part in parts:
+        name = "because"
+        while name in part.columns:
+            name += "_"
+        texts = [reasons.get(row) or None for row in range(first, first + len(part))]
+        yield part.with_columns(pl.Series(name, texts, pl.String))
+        first += len(part)
+
+
+def _number_format(number: str, is_amount: bool) -> str:
+    """A format that shows every digit."""
+    places = len(number.partition(".")[2])
+    if is_amount:
+        return f"#,##0.{'0' * max(places, 2)}"
+    return "General" if len(number) <= 10 and places <= 4 else f"0.{'0' * places}".rstrip(".")
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:

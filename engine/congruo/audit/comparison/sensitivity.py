@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from congruo.audit.comparison.differences import Difference, compare
 from congruo.errors import CongruoError
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs import run as runs
 from congruo.evaluation.runs.run import Run
+from congruo.rulesets.identity.meaning import meaning
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,26 @@ def other_choices(run: Run) -> Iterator[tuple[str, str, str]]:
         for choice, says in reading.choices.items()
     }
     return ((name, choice, says) for (name, choice), says in declared.items() if choice != run.readings[name])
+
+
+class Interpretations(NamedTuple):
+    """What the rules decide with no switch: the texts of their `reading`s, and the ids of their assumptions."""
+
+    readings: set[str]
+    assumptions: set[str]
+
+
+def interpretations(run: Run) -> Interpretations:
+    """Those of the run's revisions, and of the revisions that they use."""
+    found = Interpretations(set(), set())
+    for entry in (entry for revision in run.revisions for entry in meaning(revision).values()):
+        for name, field in entry.fields.items():
+            if field.aspect == "reading" and not name.startswith("choices."):
+                found.readings.add(field.canonical)
+            if field.aspect == "clauses":
+                clauses = (run.library.clauses.get(id) for id in field.canonical.split(", "))
+                found.assumptions.update(clause.id for clause in clauses if clause and clause.is_assumption)
+    return found
 
 
 def choosing(options: Options, reading: str, choice: str) -> Options:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from congruo.audit.comparison.differences import Change, Difference, Movement
-from congruo.audit.comparison.sensitivity import Alternative
+from congruo.audit.comparison.sensitivity import Alternative, interpretations
 from congruo.evaluation.runs.run import Run
+from congruo.language.money import figure
 from congruo.output.terminal import Line, clipped, counted
 
 
@@ -15,19 +16,26 @@ def subject(change: Change) -> str:
 
 
 def amount(value: str | None, unit: str) -> str:
-    return f"{value} {unit}".rstrip() if value else "empty"
+    return f"{figure(value, unit)} {unit}".rstrip() if value else "empty"
+
+
+def bare(value: str | None, unit: str) -> str:
+    """An amount without its unit."""
+    return figure(value, unit) if value else "empty"
 
 
 def signed(value: str, unit: str) -> str:
-    return "+" * (value[0] != "-" and value != "0") + amount(value, unit)
+    is_positive = value[0] != "-" and value != "0"
+    return f"+{amount(value, unit)}" if is_positive else amount(value, unit)
 
 
 def change_text(change: Change) -> str:
     if not change.column:
         values = change.old or change.new
-        return f"{subject(change)}: row {'gained' if change.old is None else 'lost'}" + f" ({values})" * bool(values)
+        text = f"{subject(change)}: row {'gained' if change.old is None else 'lost'}"
+        return f"{text} ({values})" if values else text
     by = f" ({signed(change.by, change.unit)})" if change.by else ""
-    return f"{subject(change)}: {amount(change.old, '')} → {amount(change.new, '')}{by}"
+    return f"{subject(change)}: {bare(change.old, change.unit)} → {bare(change.new, change.unit)}{by}"
 
 
 def table_text(difference: Difference) -> str:
@@ -48,9 +56,23 @@ def indented(depth: int, text: str, width: int = 200) -> Line:
     return Line(clipped("  " * depth + text, width))
 
 
-def sensitivity_lines(alternatives: Sequence[Alternative], shown: int = 3) -> list[Line]:
+def tested(alternatives: Sequence[Alternative]) -> str:
+    """The choices that were tried, as `--reading` takes them."""
+    return ", ".join(f"{each.reading}={each.choice}" for each in alternatives)
+
+
+def untested(run: Run) -> str:
+    """What a test of the switchable readings says nothing about."""
+    readings, assumptions = interpretations(run)
+    fixed = [
+        counted(len(each), noun) for each, noun in ((readings, "fixed reading"), (assumptions, "assumption")) if each
+    ]
+    return f"Not tested, having no switch: {' and '.join(fixed)}." if fixed else ""
+
+
+def sensitivity_lines(run: Run, alternatives: Sequence[Alternative], shown: int = 3) -> list[Line]:
     if not alternatives:
-        return [Line("Sensitivity: these rules have no switchable reading.", "heading")]
+        return [Line(f"Sensitivity: these rules have no switchable reading. {untested(run)}".rstrip(), "heading")]
     lines = []
     for each in alternatives:
         verdict = f"{counted(each.rows, 'row')} would differ" if each.rows else "no outcome would differ"
@@ -62,7 +84,7 @@ def sensitivity_lines(alternatives: Sequence[Alternative], shown: int = 3) -> li
             lines.append(indented(1, table_text(difference)))
             lines += [indented(2, movement_text(movement)) for movement in difference.movements if movement.net]
             lines += [indented(2, change_text(change)) for change in difference.changes(shown)]
-    return lines
+    return [*lines, Line(f"Each choice was tested alone. {untested(run)}".rstrip(), "quiet")]
 
 
 def basis(run: Run) -> str:

@@ -53,7 +53,7 @@ def command(
     else:
         show(summary(run))
         if sensitivity:
-            show(sensitivity_lines(alternatives))
+            show(sensitivity_lines(run, alternatives))
         if written := [str(path) for path in (out, acknowledgements, record) if path]:
             echo(printable(f"Wrote {', '.join(written)}"))
         if digest:

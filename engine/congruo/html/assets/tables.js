@@ -5,7 +5,7 @@ const data = JSON.parse(byId("data").textContent);
 const clauses = new Map(Object.entries(data.clauses));
 const sheets = new Map(data.sheets.map((sheet) => [sheet.name, sheet]));
 for (const sheet of sheets.values()) {
-  sheet.rows = sheet.rows.map(([number, keys, ...cells]) => ({ number, keys, cells }));
+  sheet.rows = sheet.rows.map(([number, keys, ...cells]) => ({ number, keys, cells, because: sheet.reasons[number] }));
   for (const finding of sheet.findings) finding.rows = new Set(finding.rows);
 }
 
@@ -25,7 +25,7 @@ function citations(ids) {
 }
 
 function exact(text) {
-  const [whole, places = ""] = text.split(".");
+  const [whole, places = ""] = text.replaceAll(",", "").split(".");
   return BigInt(whole + places.padEnd(38, "0"));
 }
 
@@ -51,7 +51,8 @@ function matcher(column, typed) {
 
 function searchable(column, cell) {
   const cited = column.kind === "clauses" ? cell.split(";").map((id) => clauses.get(id)?.join(" ")) : [];
-  return [cell, ...cited].join(" ").toLowerCase();
+  const digits = column.kind === "number" ? [cell.replaceAll(",", "")] : [];
+  return [cell, ...digits, ...cited].join(" ").toLowerCase();
 }
 
 // The ways to narrow a table. `total` counts the whole result's rows, of which the page may hold fewer.
@@ -80,7 +81,8 @@ function traceLink(sheet, row, column, text) {
   return make("a", { href: address("trace", path), ...untraced }, text);
 }
 
-function tableRow(sheet, row) {
+// A row, and under it its reason if it has one.
+function tableRows(sheet, row) {
   const findings = sheet.findings.filter((finding) => finding.rows.has(row.number));
   const cells = sheet.columns.map((column, n) => {
     const text = row.cells[n];
@@ -90,7 +92,10 @@ function tableRow(sheet, row) {
   });
   const lead = findings[0]?.explain ?? sheet.lead;
   const why = make("td", { class: "action" }, lead && traceLink(sheet, row, lead, "Why?"));
-  return make("tr", { class: findings.some((finding) => finding.strict) && "exception" }, cells, why);
+  const kind = findings.some((finding) => finding.strict) ? "exception" : "";
+  if (!row.because) return [make("tr", { class: kind }, cells, why)];
+  const because = make("td", { colspan: cells.length + 1 }, make("p", {}, row.because));
+  return [make("tr", { class: `reasoned ${kind}` }, cells, why), make("tr", { class: `because ${kind}` }, because)];
 }
 
 function explorer(sheet, subset = "") {
@@ -129,7 +134,8 @@ function explorer(sheet, subset = "") {
     partial.textContent = `This page holds ${count(rows.length)} of these ${count(choice.total)} rows, taking in the `
       + "largest exceptions. Searching, filtering and sorting see only those.";
     for (const term of search.value.toLowerCase().split(/\s+/).filter(Boolean)) {
-      rows = rows.filter((row) => row.cells.some((cell, n) => searchable(sheet.columns[n], cell).includes(term)));
+      rows = rows.filter((row) => row.because?.toLowerCase().includes(term)
+        || row.cells.some((cell, n) => searchable(sheet.columns[n], cell).includes(term)));
     }
     filters.forEach(({ value }, n) => {
       const matches = matcher(sheet.columns[n], value);
@@ -143,7 +149,7 @@ function explorer(sheet, subset = "") {
     if (from < 0 || (from > 0 && from >= rows.length)) return;
     first = from;
     const shown = rows.slice(first, first + PAGE);
-    body.replaceChildren(...shown.map((row) => tableRow(sheet, row)));
+    body.replaceChildren(...shown.flatMap((row) => tableRows(sheet, row)));
     const range = `Rows ${count(first + 1)} to ${count(first + shown.length)} of ${count(rows.length)}`;
     const asked = [menu.value && choices[menu.selectedIndex].label, search.value && `search: ${search.value}`]
       .concat(filters.map(({ value }, n) => value && `${words(sheet.columns[n].name)}: ${value}`));

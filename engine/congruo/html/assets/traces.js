@@ -76,6 +76,7 @@ views.set("trace", (name, number, column) => {
     {},
     make("p", { class: "eyebrow" }, `Trace · ${name}`),
     make("h2", {}, `Why ${words(column)} is ${(tree ? stepAt(root).value : row.cells[index]) || "missing"}`),
+    row.because && make("p", { class: "lead" }, row.because),
     make("dl", { class: "facts" }, facts),
     proposed && make("p", { class: "proposal-banner" }, "This value rests on a proposal, not on a rule in force."),
     tree

@@ -1,0 +1,67 @@
+"""What the summary, the report and the workbook all say about a run's findings."""
+
+import polars as pl
+
+from congruo.evaluation.runs.outputs import INDEX, output_order
+from congruo.evaluation.runs.run import Run
+from congruo.language.tree import Ref
+from congruo.rulesets.loading.library import Clause
+from congruo.rulesets.model import Finding
+from congruo.trace.reasons import Reasons
+
+
+def column_units(run: Run, output: str) -> dict[str, str]:
+    """The unit of each column of an output, where all the run's revisions give it the same one."""
+    found: dict[str, set[str]] = {}
+    for batch in run.batches:
+        if declared := batch.program.outputs.get(output):
+            for name, node in declared.columns.items():
+                found.setdefault(name, set()).add(node.type.symbol)
+    return {name: symbols.pop() for name, symbols in found.items() if len(symbols) == 1}
+
+
+def grounds_of(run: Run, finding: Finding) -> list[Clause]:
+    """The clauses of the rule that gives a finding's outcome."""
+    ids: list[str] = []
+    for program in (batch.program for batch in run.batches if finding.output in batch.program.outputs):
+        if isinstance(ref := program.outputs[finding.output].columns.get(finding.explain), Ref):
+            ids += program.columns[ref.table, str(ref.column)].note.cites
+    return [run.library.clauses[id] for id in dict.fromkeys(ids)]
+
+
+def caveat(run: Run, finding: Finding) -> str:
+    """What a finding rests on, if that is no text in force and the run's revisions do not already say so."""
+    sourcings = {clause.sourced for clause in grounds_of(run, finding)}
+    if sourcings == {"assumption"}:
+        return "our assumption"
+    if not sourcings or not sourcings <= {"proposal", "assumption"}:
+        return ""
+    return "" if any(revision.sourced == "proposal" for revision in run.revisions) else "a proposal"
+
+
+def assumed(run: Run, ids: list[str]) -> bool:
+    """Whether any of these ids is an assumption's."""
+    return any(run.library.clauses[id].is_assumption for id in ids if id in run.library.clauses)
+
+
+def reasons_by_row(run: Run) -> dict[str, dict[int, str]]:
+    """For each output whose findings have a `because`, the reasons by the rows' numbers in it."""
+    reasons: dict[str, dict[int, str]] = {}
+    passed: dict[str, int] = {}
+    for batch in run.batches if any(finding.because for finding in run.findings.values()) else ():
+        for name, output in batch.program.outputs.items():
+            found = [rows[INDEX] for each, rows in run.found.items() if _tells(run.findings[each], name)]
+            if not found:
+                continue
+            evaluation, first = run.evaluation(batch), passed.get(name, 0)
+            passed[name] = first + evaluation.size(output.table)
+            numbers = pl.concat(found).unique()
+            numbers = numbers.filter(numbers.is_between(first, passed[name], closed="left"))
+            order, told = output_order(evaluation, output), Reasons(evaluation, output.table)
+            rows = numbers - first if order is None else order.gather(numbers - first)
+            reasons.setdefault(name, {}).update(zip(numbers, map(told.of, rows), strict=True))
+    return reasons
+
+
+def _tells(finding: Finding, output: str) -> bool:
+    return finding.output == output and bool(finding.because)
