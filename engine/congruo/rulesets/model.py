@@ -116,7 +116,10 @@ class Table(NamedTuple):
 
 
 class Link(NamedTuple):
-    """A `latest` link's `where` and `order` reach each row on offer through `candidate`."""
+    """A `latest` link's `where` and `order` reach each row on offer through `candidate`.
+
+    An `earliest` link is one of these that `takes_first`.
+    """
 
     step: Step
     note: Note
@@ -126,6 +129,7 @@ class Link(NamedTuple):
     candidate: Step | None = None
     where: Node | None = None
     order: tuple[Ordering, ...] = ()
+    takes_first: bool = False
 
 
 class Cells(NamedTuple):

@@ -105,8 +105,9 @@ class Tracer:
         step.folded = not self.full
         if link.candidate and offered:
             order = ", ".join(str(each.node.span) + " desc" * each.descending for each in link.order)
+            end = "first" if link.takes_first else "last"
             step.remark = f"of {len(offered)} in {link.step.target}, " + (
-                "none qualifies" if target is None else f"the last that qualifies by {order}"
+                "none qualifies" if target is None else f"the {end} that qualifies by {order}"
             )
             if link.where and (self.full or target is None):
                 working = Working(

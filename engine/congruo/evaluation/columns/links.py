@@ -38,8 +38,8 @@ def _latest(evaluation: "Evaluation", link: Link, matching: Matching, only: pl.S
         contested = ((ours == ours.shift(1)) | (ours == ours.shift(-1))).arg_true()
         ours, theirs = ours.gather(contested), theirs.gather(contested)
         order = rows.take(ours, {path: theirs}).order(link.order, within=[ours])
-        last = order.filter(ours.ne_missing(ours.shift(-1)))
-        index.scatter(ours.gather(last), theirs.gather(last))
+        taken = order.filter(ours.ne_missing(ours.shift(1 if link.takes_first else -1)))
+        index.scatter(ours.gather(taken), theirs.gather(taken))
     return index
 
 

@@ -11,14 +11,15 @@ from congruo.rulesets.compiling.shapes import Shape, like
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Link, Template
 
-_KINDS = {"one": "required?", "all": "", "latest": "order where? required?"}
+_KINDS = {"one": "required?", "all": "", "latest": "order where? required?", "earliest": "order where? required?"}
 
 
 def link_of(scope: Scope, shape: Shape, name: Text) -> Link:
     compiler, declared = scope.compiler, shape.links[name]
     entry = declared if isinstance(declared, Map) else Map({like(name, "one"): declared})
-    kind = cast(Literal["one", "all", "latest"], shaped(name, entry, _KINDS, "match?"))
-    target = entry[kind]
+    word = shaped(name, entry, _KINDS, "match?")
+    kind = cast(Literal["one", "all", "latest"], "latest" if word == "earliest" else word)
+    target = entry[word]
     theirs = compiler.scope(shape.module.table(target), target, shape.module)
     assert theirs.shape
     texts = entry.texts("match")
@@ -37,4 +38,5 @@ def link_of(scope: Scope, shape: Shape, name: Text) -> Link:
         return link
     choosing = replace(scope, candidate=step._replace(optional=False))
     where = choosing.condition(entry["where"]) if "where" in entry else None
-    return link._replace(candidate=choosing.candidate, where=where, order=choosing.order(entry.texts("order")))
+    order = choosing.order(entry.texts("order"))
+    return link._replace(candidate=choosing.candidate, where=where, order=order, takes_first=word == "earliest")

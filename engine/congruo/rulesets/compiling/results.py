@@ -12,6 +12,7 @@ from congruo.language.tree import Node
 from congruo.rulesets.compiling.module import require
 from congruo.rulesets.compiling.reasons import sentences_of
 from congruo.rulesets.compiling.scope import Scope
+from congruo.rulesets.compiling.shapes import like
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Alert, Chart, Finding, Moments, Output, Replay
 
@@ -42,10 +43,10 @@ def output_of(compiler: "Compiler", name: Text, entry: Map) -> Output:
 
 
 def finding_of(compiler: "Compiler", name: Text, entry: Map) -> Finding:
-    require(name, entry, "says", "output", "when", "show", "explain")
+    require(name, entry, "says", "output", "show", "explain")
     output = _output(compiler, entry["output"])
     scope = compiler.scope(output.table, name)
-    when = scope.condition(entry["when"])
+    when = scope.condition(entry.get("when") or like(name, "yes"))
     size = _typed(scope.known(entry["size"], proven(when, True)), "number") if "size" in entry else None
     why, show, explain = (_among(entry, key, output.columns) for key in ("why", "show", "explain"))
     note, strict = compiler.root.note(name, entry), entry.says_yes("strict")

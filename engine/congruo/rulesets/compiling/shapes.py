@@ -70,7 +70,11 @@ def _input(shape: Shape) -> None:
 
 def _fed(shape: Shape) -> None:
     assert shape.module.user
-    _parent(shape, shape.module.user, shape.module.feeds[shape.title])
+    table = shape.module.feeds[shape.title]
+    if isinstance(table, Map):
+        require(shape.module.feeds.key(shape.title), table, "from")
+        table = table["from"]
+    _parent(shape, shape.module.user, table)
 
 
 def _from(shape: Shape) -> None:

@@ -72,8 +72,19 @@ class TableBuilder:
         [(step, table)] = self.shape.parents
         self.compiler.table(step.target, table)
         inherited = Scope(self.compiler, self.shape.module, self.shape, own=False)
+        assert self.shape.module.user
+        as_user = Scope(self.compiler, self.shape.module.user, self.shape, own=False)
+        formulas = self.shape.module.feeds.section(self.shape.title).section("columns")
+        for name in formulas:
+            if name not in self.entry["columns"]:
+                message = f"`{self.shape.title}` has no column `{name}`."
+                raise error(name, "unknown-name", message, suggest(name, self.entry["columns"]))
         for field in self._fields():
-            self._store(field.name, field.type, fitted(inherited.formula(like(table, field.name)), field.type))
+            if field.name in formulas:
+                node = as_user.formula(formulas[field.name])
+            else:
+                node = inherited.formula(like(table, field.name))
+            self._store(field.name, field.type, fitted(node, field.type))
         return Filter(step, None)
 
     def _from(self) -> Filter:

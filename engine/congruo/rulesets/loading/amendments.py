@@ -6,7 +6,7 @@ from congruo.rulesets.loading.document import Map
 
 # An entry that changes from one of these kinds to another loses the fields of the old kind.
 _RULE_KINDS = {"value", "first", "every", "bands", "carry", "running_total", "allocate", "pro_rata", "admit"}
-_LINK_KINDS = {"one", "all", "latest"}
+_LINK_KINDS = {"one", "all", "latest", "earliest"}
 _KEPT = ("cites", "says")
 
 
