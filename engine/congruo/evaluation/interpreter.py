@@ -11,9 +11,11 @@ from congruo.errors import InputError, Problem
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.columns import links
 from congruo.evaluation.columns.allocation import allocate
+from congruo.evaluation.columns.carries import Carried, carry
 from congruo.evaluation.columns.columnwise import Rows, series
 from congruo.evaluation.columns.indexes import Index, Matching, finder, pick
 from congruo.evaluation.columns.matching import Matcher, Side
+from congruo.evaluation.columns.pro_rata import pro_rata
 from congruo.evaluation.columns.tables import Made, make
 from congruo.evaluation.proofs.dependencies import Component, link_component, table_component
 from congruo.evaluation.queues.turns import Outcome, run_queue
@@ -22,7 +24,19 @@ from congruo.evaluation.rows.rowwise import RowEvaluator
 from congruo.language.source import Span, Text
 from congruo.language.tree import Global, Path, Step, Turn
 from congruo.language.values import Value, plain
-from congruo.rulesets.model import Admission, Allocation, Cells, Column, Filter, Input, Key, Program, Series
+from congruo.rulesets.model import (
+    Admission,
+    Allocation,
+    Carry,
+    Cells,
+    Column,
+    Filter,
+    Input,
+    Key,
+    Program,
+    ProRata,
+    Series,
+)
 from congruo.snapshots import Loaded
 from congruo.system.stack import with_stack_room
 
@@ -104,6 +118,14 @@ class Evaluation:
     def members(self, step: Step) -> Callable[[int], list[int]]:
         """The target's rows that have an id of the link's matching."""
         return self._once(link_component(step), lambda own: finder(own.matching(step).theirs), "members")
+
+    def carried(self, table: str, name: str) -> Carried:
+        def compute(own: Evaluation) -> Carried:
+            column = own.program.columns[table, name]
+            assert isinstance(column.body, Carry)
+            return carry(own.rows(table), column.body, column.type)
+
+        return self._once(Component("column", table, name), compute, "carried")
 
     def queue(self, key: Key) -> Outcome:
         return self._once(Component("queue", *key), lambda own: run_queue(own, key))
@@ -193,6 +215,10 @@ class Evaluation:
                 return series([RowEvaluator(self).function(node)({}) for node in nodes], column.type)
             case Allocation():
                 return allocate(self.rows(column.table), column.body, column.type)
+            case ProRata():
+                return pro_rata(self.rows(column.table), column.body, column.type)
+            case Carry():
+                return self.carried(column.table, column.name).values
             case Admission():
                 return self.queue((column.table, column.name)).admitted
         return self.rows(column.table).evaluate(column.body).cast(column.type.dtype)

@@ -158,6 +158,54 @@ class Allocation(NamedTuple):
     pool: Path
 
 
+REMAINDERS = ("largest_fractions", "one_each_in_order", "first_in_order")
+
+
+class ProRata(NamedTuple):
+    """An amount shared in proportion to `weight` by the rows whose `pool` leads to one row.
+
+    `remainder` is one of `REMAINDERS`: where the steps go that rounding down leaves over.
+    """
+
+    amount: Ref
+    among: Node | None
+    weight: Node
+    up_to: Node | None
+    order: tuple[Ordering, ...]
+    pool: Path
+    remainder: str
+
+
+class Carry(NamedTuple):
+    """A formula that reads its own result in the row before, among the rows that agree in `within`.
+
+    A running total has a `term`, which its formula adds.
+    """
+
+    formula: Node
+    start: Node
+    within: tuple[Node, ...]
+    order: tuple[Ordering, ...]
+    term: Node | None = None
+
+
+class Band(NamedTuple):
+    """A range of values. `words` give its limits as they are written, and `holds` tests them."""
+
+    note: Note
+    words: str
+    holds: Node
+    value: Node
+
+
+class Bands(NamedTuple):
+    """The table that a column's formula was made from. `chosen` gives the name of the band that holds `subject`."""
+
+    subject: Ref
+    ascending: tuple[Band, ...]
+    chosen: Node
+
+
 class Admission(NamedTuple):
     """Marks a queue's column. The rest is in `Program.queues`, since its formulas read this column."""
 
@@ -169,9 +217,10 @@ class Column(NamedTuple):
     name: str
     type: Type
     note: Note
-    body: Node | Cells | Cases | Allocation | Admission | None
+    body: Node | Cells | Cases | Allocation | ProRata | Carry | Admission | None
     adjusts: Node | None = None
     implies: Facts = frozenset()
+    bands: Bands | None = None
 
 
 class Queue(NamedTuple):

@@ -1,6 +1,7 @@
-"""The steps of a trace that are more than a formula: codes, allocations, queues and aggregates."""
+"""The steps of a trace that are more than a formula: codes, bands, allocations, queues and aggregates."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from congruo.evaluation.rows.origins import key_of
 from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.language.tree import Aggregate, Turn
 from congruo.language.values import Value, written
-from congruo.rulesets.model import Allocation, Cases, Column, Key, TurnSite
+from congruo.rulesets.model import Allocation, Bands, Cases, Column, Key, Ordering, ProRata, TurnSite
 from congruo.trace.tree import Trace
 from congruo.trace.working import Working
 
@@ -41,29 +42,61 @@ def cases(tracer: "Tracer", step: Trace, body: Cases, row: int, value: Value) ->
             break
 
 
+def bands(tracer: "Tracer", step: Trace, body: Bands, row: int) -> None:
+    here: Row = {(): row}
+    subject = Working(tracer.evaluation, body.subject, here)
+    name = Working(tracer.evaluation, body.chosen, here).value
+    band = next((band for band in body.ascending if band.note.name == name), None)
+    if band is None:
+        step.remark, step.children = f"{subject.formula} is in no band", tracer.reads(subject)
+        return
+    value = Working(tracer.evaluation, band.value, here)
+    child = tracer.step("case", str(name), band.note)
+    child.value, child.remark = "yes", f"{subject.formula} is in the band {band.words}"
+    child.children = tracer.reads(Working(tracer.evaluation, band.holds, here))
+    if value.reads:
+        step.formula, step.worked = value.formula, value.worked
+    step.clauses, step.children = child.clauses, [child, *tracer.reads(value)]
+
+
+def takes_nothing(tracer: "Tracer", step: Trace, body: Allocation | ProRata, row: int, opened: bool) -> bool:
+    """Whether a row has no part in sharing an amount. If so, the step says why."""
+    for node, remark in ((body.amount, "nothing to take"), (body.among, "takes no part")):
+        if node and not (working := Working(tracer.evaluation, node, {(): row})).value:
+            step.formula, step.worked, step.remark = working.formula, working.worked, remark
+            step.folded = not (tracer.full or opened)
+            step.children = [] if step.folded else tracer.reads(working)
+            return True
+    return False
+
+
+def fellow_takers(tracer: "Tracer", column: Column, body: Allocation | ProRata, row: int) -> pl.Series:
+    """The rows that share one amount with this row, in order. It is among them."""
+    rows, groups = takers(tracer.evaluation.rows(column.table), body)
+    return rows.filter(groups == groups.filter(rows == row)[0])
+
+
+def order_in_words(order: Sequence[Ordering]) -> str:
+    return ", ".join(f"{each.node.span} desc" if each.descending else str(each.node.span) for each in order)
+
+
 def allocation(tracer: "Tracer", step: Trace, column: Column, body: Allocation, row: int, opened: bool) -> None:
+    if takes_nothing(tracer, step, body, row, opened):
+        return
     here: Row = {(): row}
     amount, shares = Working(tracer.evaluation, body.amount, here), tracer.evaluation.column(column.table, column.name)
     among = Working(tracer.evaluation, body.among, here) if body.among else None
-    if not amount.value or (among and not among.value):
-        working = among if among and amount.value else amount
-        step.remark = "takes no part" if working is among else "nothing to take"
-        step.formula, step.worked, step.folded = working.formula, working.worked, not (tracer.full or opened)
-        step.children = [] if step.folded else tracer.reads(working)
-        return
-    rows, groups = takers(tracer.evaluation.rows(column.table), body)
-    line = rows.filter(groups == groups.filter(rows == row)[0]).to_list()
+    line = fellow_takers(tracer, column, body, row).to_list()
     ahead, limit = line[: line.index(row)], Working(tracer.evaluation, body.up_to, here)
 
     def shown(value: Value) -> str:
         return written(value, column.type, tracer.program.zone)
 
-    order = ", ".join(str(each.node.span) + " desc" * each.descending for each in body.order)
     step.formula = f"min({limit.formula}, {amount.formula} - taken ahead)"
     step.worked = (
         f"min({limit.worked}, {amount.worked} - {shown(shares.gather(pl.Series(ahead, dtype=pl.UInt32)).sum())})"
     )
-    step.remark = f"number {len(ahead) + 1} of {len(line)} by {order}"
+    step.remark = f"number {len(ahead) + 1} of {len(line)} by {order_in_words(body.order)}"
     for other in ahead[: tracer.limit]:
         first = Working(tracer.evaluation, body.order[0].node, {(): other})
         key, remark = key_of(tracer.evaluation, column.table, other), f"ahead in the order: {first.worked}"
@@ -71,7 +104,7 @@ def allocation(tracer: "Tracer", step: Trace, column: Column, body: Allocation, 
             "rule", step.name, shown(shares[other]), key, remark=remark, folded=True, children=tracer.reads(first)
         )
         step.children.append(replace(tracer.column(column, other), remark=remark) if tracer.full else taken)
-    step.children += _more(len(ahead) - tracer.limit, "ahead in the order")
+    step.children += more(len(ahead) - tracer.limit, "ahead in the order")
     place = [
         Working(tracer.evaluation, each.node, here) for each in body.order[: None if tracer.full else bool(line[1:])]
     ]
@@ -111,7 +144,7 @@ def terms(tracer: "Tracer", node: Aggregate, row: Row) -> list[Trace]:
             steps = tracer.reads(Working(tracer.evaluation, part, each))
             found += steps if shown is None else map(_in_one_line, steps)
         tracer.shown = tracer.shown if shown is None else shown
-    return found + _more(len(terms) - limit, f"in {node.path[-1].target}")
+    return found + more(len(terms) - limit, f"in {node.path[-1].target}")
 
 
 def turn(tracer: "Tracer", node: Turn, row: Row) -> Trace:
@@ -169,5 +202,5 @@ def _in_one_line(step: Trace) -> Trace:
     return replace(step, remark=remark, folded=True, children=[])
 
 
-def _more(count: int, where: str) -> list[Trace]:
+def more(count: int, where: str) -> list[Trace]:
     return [Trace("more", f"and {count:,} more {where}", folded=True)] if count > 0 else []

@@ -15,6 +15,8 @@ from congruo.language.tree import Node
 from congruo.rulesets.model import (
     Admission,
     Allocation,
+    Bands,
+    Carry,
     Cases,
     Cells,
     Column,
@@ -25,6 +27,7 @@ from congruo.rulesets.model import (
     Note,
     Pair,
     Program,
+    ProRata,
     Series,
     Table,
     Written,
@@ -147,6 +150,8 @@ def _column(program: Program, column: Column) -> Iterator[Site]:
     at, queue = ("rules", table, name), next((k for k, q in program.queues.items() if (table, name) in q.state), None)
     origin = program.tables[table].origin
     match body := column.body:
+        case Node() if column.bands:
+            yield from _bands(at, column, column.bands, queue)
         case Node():
             yield Site((*at, "value"), note, every, body, YES_NO if body.type.kind == "yes/no" else None, queue)
         case Cells(nodes) if isinstance(origin, Written):
@@ -158,12 +163,10 @@ def _column(program: Program, column: Column) -> Iterator[Site]:
                 earlier = [each.when for each in cases[:n] if mode == "first"]
                 rows = partial(_undecided, table, earlier)
                 yield Site((*at, mode, case.note.name, "when"), case.note, rows, case.when, APPLIES, queue)
-        case Allocation(amount, among, up_to, order):
-            yield Site((*at, "allocate"), note, every, amount)
-            if among:
-                yield Site((*at, "among"), note, partial(_sharing, table, body._replace(among=None)), among, KEEPS)
-            for field, node in [("up_to", up_to), *((f"order {n + 1}", o.node) for n, o in enumerate(order))]:
-                yield Site((*at, field), note, partial(_sharing, table, body), node)
+        case Allocation() | ProRata():
+            yield from _shares(at, column, body)
+        case Carry():
+            yield from _carry(at, column, body)
         case Admission():
             line = program.queues[table, name]
             yield Site((*at, "admit"), note, partial(_kept, table, line.among), line.admit, ("admits", "turns away"))
@@ -171,6 +174,44 @@ def _column(program: Program, column: Column) -> Iterator[Site]:
                 yield Site((*at, "among"), note, every, line.among, KEEPS)
             for n, ordering in enumerate(line.order):
                 yield Site((*at, f"order {n + 1}"), note, every, ordering.node)
+
+
+def _bands(at: Address, column: Column, bands: Bands, queue: Key | None) -> Iterator[Site]:
+    every = _all(column.table)
+    yield Site(at, column.note, every)
+    for band in bands.ascending:
+        place = (*at, "bands", band.note.name)
+        yield Site((*place, "limits"), band.note, every, band.holds, APPLIES, queue)
+        yield Site((*place, "value"), band.note, partial(_kept, column.table, band.holds), band.value, None, queue)
+
+
+def _shares(at: Address, column: Column, body: Allocation | ProRata) -> Iterator[Site]:
+    table, note = column.table, column.note
+    yield Site((*at, "pro_rata" if isinstance(body, ProRata) else "allocate"), note, _all(table), body.amount)
+    if body.among:
+        yield Site((*at, "among"), note, partial(_sharing, table, body._replace(among=None)), body.among, KEEPS)
+    fields = {"in_proportion_to": body.weight} if isinstance(body, ProRata) else {}
+    if body.up_to:
+        fields["up_to"] = body.up_to
+    for n, ordering in enumerate(body.order):
+        fields[f"order {n + 1}"] = ordering.node
+    for field, node in fields.items():
+        yield Site((*at, field), note, partial(_sharing, table, body), node)
+
+
+def _carry(at: Address, column: Column, body: Carry) -> Iterator[Site]:
+    note, every = column.note, _all(column.table)
+    yield Site((*at, "running_total" if body.term else "carry"), note, every, body.term or body.formula)
+    yield Site((*at, "start"), note, partial(_first_rows, column), body.start)
+    for n, node in enumerate(body.within):
+        yield Site((*at, f"within {n + 1}"), note, every, node)
+    for n, ordering in enumerate(body.order):
+        yield Site((*at, f"order {n + 1}"), note, every, ordering.node)
+
+
+def _first_rows(column: Column, evaluation: Evaluation) -> Rows:
+    place = evaluation.carried(column.table, column.name).place
+    return evaluation.rows(column.table).take((place == 0).arg_true())
 
 
 def _once(evaluation: Evaluation) -> Rows:
@@ -193,7 +234,7 @@ def _undecided(table: str, earlier: list[Node], evaluation: Evaluation) -> Rows:
     return rows
 
 
-def _sharing(table: str, allocation: Allocation, evaluation: Evaluation) -> Rows:
+def _sharing(table: str, allocation: Allocation | ProRata, evaluation: Evaluation) -> Rows:
     rows = evaluation.rows(table)
     return rows.take(takers(rows, allocation).rows)
 

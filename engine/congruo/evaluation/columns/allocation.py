@@ -7,8 +7,9 @@ import polars as pl
 from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.columns.indexes import inverse, numbers, pick
 from congruo.language.operators import widened
+from congruo.language.tree import Node
 from congruo.language.types import Type
-from congruo.rulesets.model import Allocation
+from congruo.rulesets.model import Allocation, ProRata
 
 
 class Takers(NamedTuple):
@@ -18,7 +19,7 @@ class Takers(NamedTuple):
     groups: pl.Series
 
 
-def takers(rows: Rows, allocation: Allocation) -> Takers:
+def takers(rows: Rows, allocation: Allocation | ProRata) -> Takers:
     index = (rows.read(allocation.amount) != 0).arg_true()
     index = pick(index, rows.take(index).keep(allocation.among))
     groups = rows.follow(allocation.pool)
@@ -27,14 +28,19 @@ def takers(rows: Rows, allocation: Allocation) -> Takers:
     return Takers(index.gather(order), groups.gather(order))
 
 
+def not_below_zero(rows: Rows, index: pl.Series, node: Node) -> pl.Series:
+    """An amount, a limit or a weight on some rows. One below zero stops the run."""
+    values = rows.take(index).evaluate(node)
+    if (values < 0).any():
+        raise rows.evaluation.fault(node.span, "it is below zero", index[(values < 0).arg_true()[0]])
+    return values
+
+
 def allocate(rows: Rows, allocation: Allocation, type: Type) -> pl.Series:
     index, groups = takers(rows, allocation)
-    taking = rows.take(index)
     frame = pl.DataFrame({"group": groups})
     for name, node in (("amount", allocation.amount), ("limit", allocation.up_to)):
-        values = taking.evaluate(node)
-        if (values < 0).any():
-            raise rows.evaluation.fault(node.span, "it is below zero", index[(values < 0).arg_true()[0]])
+        values = not_below_zero(rows, index, node)
         frame = frame.with_columns(widened(pl.lit(values), type.places).alias(name))
     amount, limit = pl.col("amount"), pl.min_horizontal("limit", "amount")
     ahead = limit.cum_sum() - limit

@@ -9,7 +9,7 @@ import polars as pl
 
 from congruo.evaluation.columns.indexes import Index, Matching, compose, inverse, numbers, pairs, pick, sorting
 from congruo.evaluation.rows.rowwise import Row, RowEvaluator, turn_faults
-from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Path, Ref, Shortcut, Turn
+from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Path, Previous, Ref, Shortcut, Turn
 from congruo.language.types import Type
 from congruo.language.values import Value
 from congruo.rulesets.model import Cases, Ordering
@@ -113,6 +113,9 @@ class _Expression:
                 return pl.lit(int(value) if whole else value, node.type.dtype)
             case Ref():
                 return self._column(self.rows.read(node), node.fact)
+            case Previous():
+                previous = self.rows.evaluation.carried(node.table, node.column).previous
+                return self._column(pick(previous, self.rows.pinned[()])).cast(node.type.dtype)
             case Turn():
                 return self._turn(node, guard)
             case Aggregate():

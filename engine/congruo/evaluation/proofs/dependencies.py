@@ -9,6 +9,7 @@ from congruo.rulesets.model import (
     Admission,
     Alert,
     Allocation,
+    Carry,
     Cases,
     Cells,
     Filter,
@@ -16,6 +17,7 @@ from congruo.rulesets.model import (
     Input,
     Pair,
     Program,
+    ProRata,
     Series,
     Written,
 )
@@ -202,6 +204,10 @@ class Dependencies:
                 return _on(table, *(case.when for case in body.cases))
             case Allocation():
                 return _on(table, body.amount, body.among, body.up_to, *(each.node for each in body.order))
+            case ProRata():
+                return _on(table, body.amount, body.among, body.weight, body.up_to, *(each.node for each in body.order))
+            case Carry():
+                return _on(table, body.formula, body.start, *body.within, *(each.node for each in body.order))
             case Admission():
                 queue = self.program.queues[table, name]
                 return _on(table, queue.admit, queue.among, *(each.node for each in queue.order))

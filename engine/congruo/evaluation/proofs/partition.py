@@ -10,7 +10,19 @@ from dataclasses import dataclass
 
 from congruo.evaluation.proofs.dependencies import Component
 from congruo.language.tree import Node, Ref, Step
-from congruo.rulesets.model import Allocation, Filter, Group, Input, Match, Pair, Program, Series
+from congruo.rulesets.model import (
+    Allocation,
+    Carry,
+    Column,
+    Filter,
+    Group,
+    Input,
+    Match,
+    Pair,
+    Program,
+    ProRata,
+    Series,
+)
 
 
 @dataclass(frozen=True)
@@ -70,12 +82,20 @@ class Partition:
                     return self.is_cut(link.step.target) and not self.is_cut(component.table)
                 return not self._stays_in_part(component.table, link.step.target, link.match)
             case "column":
-                body = self.program.columns[component.table, component.name].body
-                shares = isinstance(body, Allocation) and not self.is_cut(body.amount.table)
-                return shares and self.is_cut(component.table)
+                return self._column_crosses(self.program.columns[component.table, component.name])
             case "calendar":
                 closed = self.program.calendars[component.name].closed
                 return closed is not None and self.is_cut(closed[0])
+        return False
+
+    def _column_crosses(self, column: Column) -> bool:
+        if not self.is_cut(column.table):
+            return False
+        match column.body:
+            case Allocation(amount=amount) | ProRata(amount=amount):
+                return not self.is_cut(amount.table)
+            case Carry(within=within):
+                return not self._stays_in_part(column.table, column.table, tuple((node, node) for node in within))
         return False
 
     def _merged(self, table: str) -> list[str]:

@@ -8,7 +8,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.deciding import deciding_clauses
 from congruo.language.tree import Ref
 from congruo.language.values import Value
-from congruo.rulesets.model import Cases, Cells, Finding, Output, Program, Written
+from congruo.rulesets.model import Cases, Cells, Column, Finding, Output, Program, Written
 
 INDEX, SIZE, UNIT = "_index", "_size", "_unit"
 
@@ -40,28 +40,36 @@ def found(evaluation: Evaluation, finding: Finding, order: Index) -> pl.DataFram
 
 
 def grounds(program: Program, table: str, column: str, variant: Value) -> tuple[str, ...]:
-    """The clauses that a value rests on. `variant` is a list of codes' value, or a written row's number."""
+    """The clauses that a value rests on. `variant` is the codes or band that applied, or a written row's number."""
     rule, origin = program.columns[table, column], program.tables[table].origin
     if isinstance(rule.body, Cases) and variant:
         applied = (case for case in rule.body.cases if case.note.name in variant.split(";"))
         return tuple(dict.fromkeys(clause for case in applied for clause in case.note.cites))
+    for band in rule.bands.ascending if rule.bands else ():
+        if band.note.name == variant:
+            return band.note.cites
     if isinstance(rule.body, Cells) and isinstance(origin, Written):
         return origin.rows[variant].cites
     return rule.note.cites
+
+
+def _codes(evaluation: Evaluation, rule: Column) -> pl.Series:
+    """For each row, the codes or the band that applied."""
+    if rule.bands:
+        return evaluation.rows(rule.table).evaluate(rule.bands.chosen)
+    return evaluation.column(rule.table, rule.name)
 
 
 def _clauses(rows: Rows, refs: tuple[Ref, ...]) -> pl.Series:
     """Worked out once for each distinct mix of variants, of which there are few. A missing link adds nothing."""
     program, variants = rows.evaluation.program, []
     for ref in refs:
-        body, index = program.columns[ref.table, str(ref.column)].body, rows.follow(ref.path)
+        rule, index = program.columns[ref.table, str(ref.column)], rows.follow(ref.path)
         index = numbers(rows.size) if index is None else index
-        if isinstance(body, Cases):
-            variants.append(
-                pick(rows.evaluation.column(ref.table, str(ref.column)).fill_null(""), index).fill_null("-")
-            )
+        if rule.bands or isinstance(rule.body, Cases):
+            variants.append(pick(_codes(rows.evaluation, rule).fill_null(""), index).fill_null("-"))
         else:
-            variants.append((index if isinstance(body, Cells) else index * 0).cast(pl.Int64).fill_null(-1))
+            variants.append((index if isinstance(rule.body, Cells) else index * 0).cast(pl.Int64).fill_null(-1))
     deciding = deciding_clauses(rows, refs) if program.revisions[0].cites_what_decided else {}
     distances = [each.cast(pl.Int64).fill_null(-1) for each in deciding.values()]
     in_register = {str(id): n for n, id in enumerate(program.library.clauses)} if deciding else {}

@@ -11,7 +11,7 @@ from congruo.language.checker import Checker, each
 from congruo.language.facts import NOTHING
 from congruo.language.source import Span, Text, error
 from congruo.language.syntax import Syntax, parse, parse_list
-from congruo.language.tree import Fact, Facts, Global, Node, Path, Ref, Step, Turn
+from congruo.language.tree import Fact, Facts, Global, Node, Path, Previous, Ref, Step, Turn
 from congruo.language.types import FLAG, MismatchError, common
 from congruo.language.units import Units
 from congruo.rulesets.compiling.module import Module
@@ -84,7 +84,12 @@ class Scope:
             done = end + 1
         return (*parts, text[done:])
 
-    def value(self, name: Span, facts: Facts) -> Ref | Global:
+    def declares(self, name: Span) -> bool:
+        """Whether a bare name is a column of this table, or a global."""
+        is_column = self.shape and self._owner(self.shape, str(name), name, "columns", self.own)
+        return bool(is_column or self.module.find(str(name), *GLOBALS))
+
+    def value(self, name: Span, facts: Facts) -> Ref | Global | Previous:
         *links, last = str(name).split(".")
         if found := self.compiler.global_value(self.module, name):
             if self.shape and not links and self._owner(self.shape, last, name, "columns", self.own):
