@@ -2,7 +2,7 @@
 format: 1
 seals:
   "rev06":
-    digest: v1:77df6044055aaa9ac0f252f40b0202c1a9c9f6b4fefc5ae761d6e93ead5aa730
+    digest: v1:22c858f678712ea46368c491d2fcf903f74e480c927dc98243de4cb44ba54d07
     entries: >-
       009c7c 02ac53 03f741 0445d2 057e8a 063f52 07557f 07c815 080491 083051 09a3de 0a0267 0a3d55 0b2db4 0d305d 0e5910
       0ff211 1280b5 14cbef 15ea89 17713c 199b04 1b42e4 1b5325 1bfccc 1c6272 1df60c 20a382 23c24b 26df1d 27754b 288dc6
@@ -13,7 +13,7 @@ seals:
       77bcca 78ab85 798f97 7c213e 7cedc2 7ec717 7f337d 7fc365 816335 81e7cc 82b942 85bf0d 8969e0 8af1af 8e53ad 90761c
       943f3a 95884e 95d410 95f0f3 969730 96f55a 98e46a 9a158a 9a44c5 9a50e2 9c5a85 9c5e61 9e2c00 a015d5 a12086 a207d3
       a27df1 a2a10e a2b08e a3678b a3fb53 a46447 a47996 a5add8 a765c5 a92fd0 a99fe8 a9ecf6 aa1180 ab17e7 ab571b acd2cb
-      addd0f b00863 b1dfe8 b1f0aa b284c5 b2ae93 b319af b35d97 b5f4d8 b6b5be bce440 be56a9 bebf91 c15d24 c2b2e4 c53b2c
-      c54409 c7b3a9 c98aba caa063 cb23d7 ccef42 cd3180 cf877d d006b9 d040c6 d0a828 d0ab0d d136e8 d1540e d1cc7c d3bbdb
-      d3e5ba d3f887 d44b05 d508da d63bca d89a2c d8eedd da8962 db896c dd945c ded2f6 e03e73 e04a84 e086e9 e0bfee e5eb15
-      e69be9 e80516 eaad88 eaed9f ecc7e3 f0f601 f20fdd f2b256 f3f3c5 f65a1e f75ffe f848e4 f86d51 f9ad8e fd7f99
+      addd0f b00863 b1dfe8 b1f0aa b284c5 b2ae93 b319af b35d97 b5f4d8 b6b5be bce440 be56a9 c15d24 c2b2e4 c53b2c c54409
+      c7b3a9 c98aba caa063 cb23d7 ccef42 cd3180 cf877d d006b9 d040c6 d0629d d0a828 d0ab0d d136e8 d1540e d1cc7c d3e5ba
+      d3f887 d44b05 d508da d7850f d89a2c d8eedd da8962 db896c dd945c ded2f6 e03e73 e04a84 e086e9 e0bfee e5eb15 e69be9
+      e80516 eaad88 eaed9f ecc7e3 f0f601 f20fdd f2b256 f3f3c5 f5b6f8 f65a1e f75ffe f848e4 f86d51 f9ad8e fd7f99

@@ -33,7 +33,7 @@ inputs:
       submission: {type: text, aliases: [invio]}
       session: {type: text, aliases: [sessione], says: MI-XBID stands for any of its phases.}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo], says: A longer product is given by its first period.}
+      period: {type: integer, aliases: [periodo], period_of: flow_day, lasts: period_length, says: A longer product is given by its first period.}
       submitted_at: {type: time, aliases: [inviata il, data invio]}
     links:
       name: session_names

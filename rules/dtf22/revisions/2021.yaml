@@ -47,7 +47,7 @@ inputs:
     columns:
       unit: {type: text, aliases: [unità]}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo]}
+      period: {type: integer, aliases: [periodo], period_of: flow_day, lasts: timetable.period_length}
       quantity:
         type: number
         unit: MWh
@@ -74,7 +74,7 @@ inputs:
     columns:
       unit: {type: text, aliases: [unità]}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo]}
+      period: {type: integer, aliases: [periodo], period_of: flow_day, lasts: timetable.period_length}
       step_up: {type: number, unit: MWh, places: 3, aliases: [margine a salire]}
       step_down: {type: number, unit: MWh, places: 3, aliases: [margine a scendere]}
       as_of: {type: time, optional: yes, aliases: [valido dal], says: When it became known. Empty is the earliest.}
@@ -89,7 +89,7 @@ inputs:
     columns:
       portfolio: {type: text, aliases: [portafoglio]}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo]}
+      period: {type: integer, aliases: [periodo], period_of: flow_day, lasts: timetable.period_length}
       position: {type: number, unit: MWh, places: 3, aliases: [posizione, posizione commerciale], says: A sale is negative.}
       as_of: {type: time, optional: yes, aliases: [valido dal], says: When it became known. Empty is the earliest.}
     links:

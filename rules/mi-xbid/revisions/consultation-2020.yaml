@@ -36,7 +36,7 @@ inputs:
     columns:
       unit: {type: text, aliases: [unità]}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo, ora]}
+      period: {type: integer, aliases: [periodo, ora], period_of: flow_day, lasts: timetable.period_length}
       step_up: {type: number, unit: MWh, places: 3, aliases: [margine a salire]}
       step_down: {type: number, unit: MWh, places: 3, aliases: [margine a scendere]}
       scheduled: {type: number, unit: MWh, places: 3, default: 0, aliases: [programma], says: Net sales in the auctions and the MSD.}
@@ -70,7 +70,7 @@ inputs:
       zone: {type: text, aliases: [zona]}
       unit: {type: text, optional: yes, aliases: [unità], says: Empty for the zonal portfolio.}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo, ora]}
+      period: {type: integer, aliases: [periodo, ora], period_of: flow_day, lasts: timetable.period_length}
       side: {type: text, codes: {sell: [vendita], buy: [acquisto]}, aliases: [verso, lato]}
       quantity: {type: number, unit: MWh, places: 3, aliases: [quantità]}
       price: {type: number, unit: EUR/MWh, places: 8, aliases: [prezzo]}
@@ -96,7 +96,7 @@ inputs:
       from_zone: {type: text, aliases: [da zona]}
       to_zone: {type: text, aliases: [a zona]}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo, ora]}
+      period: {type: integer, aliases: [periodo, ora], period_of: flow_day, lasts: timetable.period_length}
       quantity: {type: number, unit: MWh, places: 3, aliases: [quantità]}
     links:
       period: {one: timetable.periods, required: "{flow_day} has no hour {period}."}
@@ -109,7 +109,7 @@ inputs:
       from_zone: {type: text, aliases: [da zona]}
       to_zone: {type: text, aliases: [a zona]}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo, ora]}
+      period: {type: integer, aliases: [periodo, ora], period_of: flow_day, lasts: timetable.period_length}
       quantity: {type: number, unit: MWh, places: 3, aliases: [quantità]}
     links:
       period: {one: timetable.periods, required: "{flow_day} has no hour {period}."}
@@ -123,7 +123,7 @@ inputs:
       participant: {type: text, aliases: [operatore]}
       zone: {type: text, aliases: [zona]}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo, ora]}
+      period: {type: integer, aliases: [periodo, ora], period_of: flow_day, lasts: timetable.period_length}
       imbalance: {type: number, unit: MWh, places: 3, aliases: [sbilanciamento], says: A sale is positive.}
       price: {type: number, unit: EUR/MWh, places: 8, aliases: [prezzo]}
     links:

@@ -113,7 +113,7 @@ inputs:
         codes: {transaction: [transazione], confirmation: [conferma], cet_bid: [offerta cet]}
       account: {type: text, aliases: [conto]}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo]}
+      period: {type: integer, aliases: [periodo], period_of: flow_day, lasts: minutes otherwise day.minutes otherwise 15 min}
       side: {type: text, codes: {sell: [vendita], buy: [acquisto]}, aliases: [verso, lato]}
       quantity: {type: number, unit: MW, places: 3, aliases: [quantità]}
       submitted_at: {type: time, aliases: [inviata il, data invio]}
@@ -137,7 +137,7 @@ inputs:
     columns:
       account: {type: text, aliases: [conto]}
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo]}
+      period: {type: integer, aliases: [periodo], period_of: flow_day, lasts: minutes otherwise day.minutes}
       zone: {type: text, aliases: [zona]}
       side: {type: text, codes: {sell: [vendita], buy: [acquisto]}, aliases: [verso, lato]}
       quantity: {type: number, unit: MW, places: 3, aliases: [quantità]}
@@ -154,7 +154,7 @@ inputs:
     key: [flow_day, period, zone]
     columns:
       flow_day: {type: date, aliases: [giorno di flusso, data di flusso, data flusso, giorno, data]}
-      period: {type: integer, aliases: [periodo]}
+      period: {type: integer, aliases: [periodo], period_of: flow_day, lasts: day.minutes otherwise 15 min}
       zone: {type: text, aliases: [zona], says: PUN is the index.}
       price: {type: number, unit: EUR/MWh, places: 8, aliases: [prezzo]}
     links:

@@ -109,7 +109,7 @@ def _document(file: Layout) -> Map:
         raise InputError(*(replace(each, message=each.message.replace("rule file", "layout")) for each in problems))
     if document.get("format") != FORMAT:
         message = f"This release reads layouts of format {FORMAT}."
-        raise refusal("unreadable", message, Cell(file.name), f"Start the file with the line `format: {FORMAT}`.")
+        raise refusal("layout", message, Cell(file.name), f"Start the file with the line `format: {FORMAT}`.")
     return document
 
 
@@ -194,7 +194,7 @@ def _scale(text: Text) -> Decimal:
 
 
 def mistake(where: Text, message: str, hint: str) -> InputError:
-    return InputError(Problem("unreadable", message, where.place, hint))
+    return InputError(Problem("layout", message, where.place, hint))
 
 
 def _expect_among(name: Text, choices: Collection[str], what: str) -> None:

@@ -126,7 +126,7 @@ def _as_laid_out(grid: Grid, spec: Input, layout: TableLayout) -> Arrangement:
             if source.hour:
                 if not column.periods:
                     message = f"These rules do not say how a time gives `{name}`."
-                    raise InputError(Problem("unreadable", message, source.hour.place, "Give it as one column."))
+                    raise InputError(Problem("layout", message, source.hour.place, "Give it as one column."))
                 found.hours[name] = _position(grid, source.hour)
             unit = without_unit(grid.headers[position])[1]
             if unit and column.type.symbol:
