@@ -30,6 +30,7 @@ from congruo.output.publishing import publish_file
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location
 from congruo.snapshots import Conventions, Snapshot
+from congruo.snapshots.layouts.reading import layout_for
 from congruo.trace import Trace, explain
 
 
@@ -77,6 +78,8 @@ def write_record(run: Run, path: Location) -> str:
     """Keep a run in one zip file, and return the record's digest. No record is written that does not verify."""
     digests = []
     members = _inputs(run) | {f"rules/{name}": data for name, data in run.library.files.items()}
+    if (layout := run.snapshot.layout).name:
+        members[f"layout/{layout.name}"] = layout.content
     members |= {f"results/{name}": data for name, data in record.result_files(run).items()}
     members[record.DESCRIPTION] = (json.dumps(_description(run), indent=2, ensure_ascii=False) + "\n").encode()
     for name in (name for name in members if not is_plain(name)):
@@ -142,7 +145,7 @@ def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Run | 
         try:
             library, ruleset = Library(rules, f"{path.name}/rules"), description["ruleset"]
             prices = [_member(archive, name) for name in description["options"]["prices"]]
-            snapshot = with_prices(library, ruleset, _snapshot(archive, description), options, prices)
+            snapshot = with_prices(library, ruleset, _snapshot(archive, description, library), options, prices)
             result = execute(library, ruleset, snapshot, options)
         except CongruoError as refusal:
             why = str(refusal).replace(f"{folder}/", "").splitlines()[0]
@@ -211,10 +214,12 @@ def _options(archive: Archive, description: dict[str, Any], progress: Progress |
     return Options(at, given["revision"], given["readings"], calendars, progress)
 
 
-def _snapshot(archive: Archive, description: dict[str, Any]) -> Snapshot:
+def _snapshot(archive: Archive, description: dict[str, Any], library: Library) -> Snapshot:
     given, name = description["options"], description["snapshot"]
     source = archive.folder / "inputs" if name is None else _member(archive, f"inputs/{name}")
-    return Snapshot(source, conventions=Conventions(decimal=given["decimal"], encoding=given["encoding"]))
+    kept = next(iter(archive.under("layout").values()), None)
+    layout = layout_for(library.ruleset(description["ruleset"]), source, kept)
+    return Snapshot(source, conventions=Conventions(given["decimal"], given["encoding"]), layout=layout)
 
 
 def _member(archive: Archive, name: str) -> Path:
