@@ -1,6 +1,6 @@
 """The clauses of the figures and written rows that decided a value, row by row and the nearest first."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from operator import or_
@@ -11,7 +11,7 @@ from congruo.evaluation.columns.columnwise import Rows, reads_only_linked_rows
 from congruo.evaluation.columns.indexes import Index, Matching, compose, inverse, numbers, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Ref, Shortcut, Turn
-from congruo.rulesets.model import Admission, Cases, Cells, Column, Key, Program, Written
+from congruo.rulesets.model import Admission, Bands, Cases, Cells, Column, Key, Program, Written
 
 Distances = dict[str, pl.Series]
 """For each clause, how many steps away it is from each row's value: null where it plays no part."""
@@ -134,6 +134,8 @@ class _Finder:
         else:
             finder = self if isinstance(body, Node) else self._wide(self.state)
             found = _nearest(finder.formula(node, rows) for node in _formulas(self.program, column))
+        if column.bands and self.narrow:
+            found = _nearest([found, *_bands(column.bands, rows)])
         return {id: distances + _STEP for id, distances in found.items()}
 
     def _cases(self, column: Column, body: Cases, rows: Rows) -> Distances:
@@ -195,7 +197,7 @@ def _resting_on_figures(program: Program) -> set[Key]:
     """The written columns, those that name a parameter, and all that read these, directly or not."""
     formulas = {key: _formulas(program, column) for key, column in program.columns.items()}
     reads = {key: set[Key]().union(*map(_columns_read, each)) for key, each in formulas.items()}
-    found = {key for key, column in program.columns.items() if isinstance(column.body, Cells)}
+    found = {key for key, column in program.columns.items() if isinstance(column.body, Cells) or column.bands}
     found |= {key for key, each in formulas.items() if any(map(_names_a_figure, each))}
     while more := {key for key in reads.keys() - found if reads[key] & found}:
         found |= more
@@ -220,6 +222,14 @@ def _formulas(program: Program, column: Column) -> list[Node]:
             queue = program.queues[column.table, column.name]
             return [queue.admit, queue.among] if queue.among else [queue.admit]
     return [part for part in body or () if isinstance(part, Node)]
+
+
+def _bands(bands: Bands, rows: Rows) -> Iterator[Distances]:
+    """The band that holds a value counts as a written row."""
+    chosen = rows.evaluate(bands.chosen)
+    for band in bands.ascending:
+        distances = pl.select(pl.when(chosen == str(band.note.name)).then(pl.lit(1, _DISTANCE))).to_series()
+        yield dict.fromkeys(band.note.cites, distances)
 
 
 def _same(distance: int, size: int) -> pl.Series:
