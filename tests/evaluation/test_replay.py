@@ -141,6 +141,10 @@ TIMED = "now is known and sent_at is known and "
         (TIMED + "sent_at <= now - 2 h", {"A": 13, "B": 14}),
         (TIMED + "minutes_between(sent_at, now) > 100 min", {"A": 13, "B": 14}),
         ("now is known and now >= time_on(day, 13:30)", {"A": 14, "B": 14, "C": 14}),
+        (TIMED + "seconds_between(sent_at, now) > 3600 s", {"A": 12, "B": 14}),
+        ("now is known and clock_of(now) > 12:00 and weekday(day) = 3", {"A": 13, "B": 13, "C": 13}),
+        (TIMED + "now >= time_on(add_months(day, 0), clock_of(sent_at))", {"A": 11, "B": 12}),
+        ('(round(average(peers.row where peers.arrived), 1, "up") otherwise 0) = 2.5', {"A": 12, "B": 12, "C": 12}),
         ("count(peers where peers.arrived) = 2", {"A": 12, "B": 12, "C": 12}),
     ],
 )

@@ -44,6 +44,7 @@ def test_an_average_of_no_rows_is_missing():
     assert result.tables["kinds"]["mean"].to_list() == [Decimal("0.67"), None]
     traces = [result.explain("kinds.mean", {"kind": kind}) for kind in "ab"]
     assert [trace.worked for trace in traces] == ['round(2 / 3, 2, "half_up")', 'round(missing, 2, "half_up")']
+    assert [child.value for child in traces[0].children] == ["1", "0", "1"]
 
 
 def test_a_queue_keeps_averages_conversions_and_calendars_up_to_date():

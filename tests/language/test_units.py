@@ -6,6 +6,7 @@ import pytest
 
 from congruo import InputError, RuleError
 from congruo.authoring.lint.checks import lint
+from congruo.authoring.mutation.mutants import mutants
 from tests import toy
 
 RULES = """
@@ -111,6 +112,11 @@ def test_a_trace_tells_of_the_conversion():
 )
 def test_lint_finds_an_output_that_mixes_two_measures_of_one_thing(formula, unit, found):
     assert [problem.code for problem in lint(toy.library(rules(formula, unit)))] == found
+
+
+@pytest.mark.parametrize(("unit", "edits"), [("h", ["removed"]), ("min", [])])
+def test_a_unit_that_converts_has_a_mutant(unit, edits):
+    assert [mutant.edit for mutant in mutants(toy.library(rules("late", unit)), "toy")] == edits
 
 
 def test_names_may_have_accents():

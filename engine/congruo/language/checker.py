@@ -235,7 +235,7 @@ class Checker:
     def _average(self, call: Syntax, how: Sequence[Syntax], span: Span, facts: Facts) -> Node:
         """A sum divided by a count, so that a queue keeps it up to date as cheaply as those."""
         _check_call(call, self._span(call))
-        total = self._aggregate(call, self._span(call), facts, "sum")
+        total = replace(self._aggregate(call, self._span(call), facts, "sum"), is_in_average=True)
         row = Ref(FLAG, total.span, total.path, total.path[-1].target, None)
         form, empty = AGGREGATES["count"](row)
         count = replace(total, type=form.type, name="count", form=form, empty=empty, term=row)

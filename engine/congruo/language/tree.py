@@ -169,6 +169,7 @@ class Aggregate(Node):
     path: Path
     term: Node
     where: Node | None
+    is_in_average: bool = False
 
     @property
     def children(self) -> tuple[Node, ...]:

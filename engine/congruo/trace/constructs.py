@@ -132,7 +132,7 @@ def terms(tracer: "Tracer", node: Aggregate, row: Row) -> list[Trace]:
     """The linked rows that made the result: those that add to a sum, settle an `any`, or are the lowest."""
     evaluator = RowEvaluator(tracer.evaluation)
     terms, result = evaluator.terms(node, row), evaluator.function(node)(row)
-    if node.name == "sum" and not tracer.full:
+    if node.name == "sum" and not (tracer.full or node.is_in_average):  # a zero counts in an average
         terms = sorted((term for term in terms if term[1]), key=lambda term: -abs(term[1]))
     elif node.name in ("any", "all", "lowest", "highest") and not tracer.full:
         terms = [term for term in terms if term[1] == result]

@@ -56,7 +56,7 @@ class Tracer:
             else:
                 children = self._read(node, working.row)
             for child in children:
-                if not any((child.name, child.key, child.value) == (c.name, c.key, c.value) for c in found):
+                if not any(_same_value(child, earlier) for earlier in found):
                     found.append(child)
         return found
 
@@ -188,3 +188,10 @@ class Tracer:
         step.children = self.reads(working)
         if isinstance(body, Turn):
             step.remark, step.children = step.children[0].remark, step.children[0].children
+
+
+def _same_value(one: Trace, other: Trace) -> bool:
+    """Only their cells tell apart the rows of an input that has no key."""
+    if one.kind == other.kind == "input" and one.source != other.source:
+        return False
+    return (one.name, one.key, one.value) == (other.name, other.key, other.value)

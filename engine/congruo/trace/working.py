@@ -30,8 +30,7 @@ class Working:
     @property
     def reads(self) -> list[Node]:
         """The values that the result depended on: not those of a branch that was not taken."""
-        counts = {node.operands[1] for node in self._reached() if _is_average(node)}  # the sum shows the same rows
-        return [node for node in self._reached() if isinstance(node, _READS) and node not in counts]
+        return [node for node in self._reached() if isinstance(node, _READS) and not _counts_for_average(node)]
 
     @property
     def conversion(self) -> str:
@@ -82,6 +81,11 @@ class Working:
 
 def _is_average(node: Node) -> TypeGuard[Quotient]:
     return isinstance(node, Quotient) and node.rounding.is_average
+
+
+def _counts_for_average(node: Node) -> bool:
+    """The sum beside it shows the same rows."""
+    return isinstance(node, Aggregate) and node.is_in_average and node.name == "count"
 
 
 def _applied(factor: Fraction) -> str:

@@ -12,7 +12,7 @@ from congruo.authoring.mutation.edits import Editor, other_code, without_one
 from congruo.errors import Place
 from congruo.language.source import Span, Text
 from congruo.language.syntax import Syntax, parse, parse_list
-from congruo.language.tree import Choice, Node
+from congruo.language.tree import Choice, Node, Quotient
 from congruo.language.types import Type
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
@@ -181,8 +181,16 @@ class _Changes:
                 yield from self._list((*at, key), entry.texts(key))
             elif key in ("first", "every"):
                 yield from self._cases((*at, key), value)
+            elif key == "unit" and at[0] == "rules" and self._converts(*at[1:]):
+                yield from _removed(at, entry, key)
             elif key == "strict":
                 yield _rewritten((*at, key), value, "no" if entry.says_yes(key) else "yes", "code")
+
+    def _converts(self, table: str, rule: str) -> bool:
+        """A `unit` that only confirms the formula's decides no value."""
+        body = self._program.columns[table, rule].body
+        nodes = body.walk() if isinstance(body, Node) else ()
+        return any(isinstance(node, Quotient) and node.rounding.conversion for node in nodes)
 
     def _cases(self, at: Address, cases: Map) -> Iterator[Change]:
         for code, case in cases.items():
