@@ -74,7 +74,7 @@ class Case:
     def documents(self):
         """The rule files by path. The second revision, in force from the second day, changes nothing."""
         manifest = {"title": "Drawn", "time_zone": self.rules.zone, "judged_by": self.judged_by}
-        common = {"sourced": "published", "units": {"EUR": "base"}}
+        common = {"sourced": "published", "units": {"EUR": "base", "cent": "EUR/100"}}
         first = {"revision": "first", "in_force": {"from": "2020-01-01", "to": str(FLOW_DAYS[0])}}
         second = {"revision": "second", "amends": "first", "in_force": {"from": str(FLOW_DAYS[1])}}
         documents = {

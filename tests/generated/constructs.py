@@ -7,7 +7,7 @@ import operator
 from datetime import timedelta
 from fractions import Fraction
 
-from tests.generated.functions import rounded
+from tests.generated.functions import rounded, rounding
 from tests.generated.model import (
     DATE,
     DAYS,
@@ -243,6 +243,17 @@ def count(writer, sort, **over):
     return aggregate(writer, "count_distinct", sort, writer.pick(SORTS), lambda terms: len(set(terms)), **over)
 
 
+@construct(WHOLE, *DECIMALS, weight=1.5)
+def average(writer, sort, **over):
+    arguments, meaning = rounding(writer, sort)
+
+    def mean(terms):
+        return meaning(Fraction(sum(terms), len(terms))) if terms else None
+
+    found = aggregate(writer, "average", sort, sort, mean, optional=True, **over)
+    return found and found._replace(text=f"round({found.text}, {arguments})")
+
+
 @construct(FLAG, weight=3)
 def quantifier(writer, sort, **over):
     name, meaning = writer.pick([("any", any), ("all", all)])
@@ -263,4 +274,4 @@ def listed(writer, sort, **over):
     return aggregate(writer, "listed", sort, sort, meaning, optional=True, **over)
 
 
-AGGREGATES = ("total", "count", "quantifier", "extreme", "listed")
+AGGREGATES = ("total", "count", "quantifier", "extreme", "listed", "average")

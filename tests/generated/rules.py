@@ -3,7 +3,10 @@
 A kind is a function of a rule set and a table, to which it adds a rule.
 """
 
-from tests.generated.model import CITES, NUMBERS, SORTS, TEXT, TIME, Column, Formula
+from fractions import Fraction
+
+from tests.generated.functions import rounding
+from tests.generated.model import CITES, MINUTES, MONEY, NUMBERS, SORTS, TEXT, TIME, WHOLE, Column, Formula
 from tests.generated.reference import StopError, in_order
 from tests.generated.values import CODES
 from tests.generated.writer import Writer, call
@@ -26,8 +29,24 @@ def writer_on(rules, table):
     return Writer.on(rules, table, depth=rules.random.choice([1, 2, 2, 3]), risky=rules.risky and rules.chance(0.3))
 
 
+def in_euros(writer):
+    """A formula in another unit, and its value once a rule's `unit` has turned it into euros."""
+    if writer.rules.chance(0.4):
+        return call("{} * 1 cent", MONEY, lambda cents: Fraction(cents, 100), writer.known(WHOLE))
+    arguments, rounded = rounding(writer, MONEY)
+
+    def meaning(rate, minutes):
+        return rounded(Fraction(rate * minutes, 60))
+
+    return call(f"round({{}} * {{}} / 1 h, {arguments})", MONEY, meaning, writer.known(MONEY), writer.known(MINUTES))
+
+
 def value(rules, table, writer=None, **options):
     writer = writer or writer_on(rules, table)
+    if rules.chance(0.08):
+        column = add_formula(rules, table, in_euros(writer), **options)
+        table.rules[column.name]["unit"] = "EUR"
+        return column
     column = add_formula(rules, table, writer.formula(writer.pick(SORTS)), **options)
     earlier = [each for each in table.columns[:-1] if each.sort is column.sort and each.stage in writer.stages]
     if earlier and not options and rules.chance(0.2):
