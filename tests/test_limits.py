@@ -9,7 +9,7 @@ import pytest
 from congruo import CongruoError
 from congruo.language.source import Source
 from congruo.rulesets.loading import document
-from congruo.snapshots.readers import encodings, workbook
+from congruo.snapshots.readers import encodings, sheets, workbook
 from congruo.snapshots.readers.documents import read_document
 from tests import toy
 from tests.snapshots.tables import load, saved
@@ -136,6 +136,7 @@ def test_the_cells_of_a_sheet(tmp_path, monkeypatch):
         return load(tmp_path / "day.xlsx")
 
     monkeypatch.setattr(workbook, "MAX_CELLS", 2000)
+    monkeypatch.setattr(sheets, "MAX_CELLS", 2000)
     assert len(holds(attempt, 500, "2,000 cells")) == 1
 
 

@@ -13,7 +13,7 @@ from tests.snapshots.tables import CLEAN, ORDERS, REQUESTS, ROWS, ZONE, column, 
 
 
 @pytest.mark.parametrize(
-    "name", ["request.csv", "Reqeusts.xlsx", "requests (1).csv", "request.txt", "requests.xls", "requests.csv.gz"]
+    "name", ["request.csv", "Reqeusts.xlsx", "requests (1).csv", "request.txt", "requests.xlsb", "requests.csv.gz"]
 )
 def test_a_file_that_may_be_an_optional_table_is_not_ignored(tmp_path, name):
     assert refused(saved(saved(tmp_path, CLEAN), CLEAN, name)).startswith(f"{name}: This file is not read")

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from congruo.snapshots.readers import workbook
+from congruo.snapshots.readers import sheets
 from tests.snapshots.tables import ROWS, load, refused, rows, saved
 
 HEADER = ["Unità", "Flow Day", "period", "quantity", "sent_at"]
@@ -108,7 +108,7 @@ def test_a_damaged_workbook_is_refused(tmp_path):
 
 
 def test_a_workbook_that_unpacks_too_large_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED", 1 << 20)
+    monkeypatch.setattr(sheets, "MAX_UNPACKED", 1 << 20)
     with zipfile.ZipFile(path := book(tmp_path, HEADER), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", " " * (1 << 20))
     assert "may unpack to 1 MiB" in refused(path)

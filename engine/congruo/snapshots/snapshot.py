@@ -14,6 +14,9 @@ import polars as pl
 from congruo.errors import Cell, InputError
 from congruo.rulesets.model import Input
 from congruo.snapshots.conventions import Conventions
+from congruo.snapshots.doubts.parts import ledger_of
+from congruo.snapshots.doubts.strays import stray_doubts
+from congruo.snapshots.doubts.surroundings import sampled
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.joining import joined, refuse_duplicates, settle_repeats
 from congruo.snapshots.layouts.layout import NO_LAYOUT, Layout
@@ -31,6 +34,7 @@ class Snapshot:
     """`extra` holds rows, from outside the snapshot, to add to its tables.
 
     Each `load` replaces the last one's `notes` on what was ignored, and its `accounts` of how each table was read.
+    `ledgers` has those of the given tables' files, and `joins` what the last `load` found in putting them together.
     `is_scenario` lets the process keep small tables of text for the next snapshot that has the same.
     """
 
@@ -49,6 +53,7 @@ class Snapshot:
         self.notes: list[str] = []
         self.accounts: list[Account] = []
         self.ledgers: dict[str, Ledger] = {}
+        self.joins: dict[str, Ledger] = {}
         self.layout = layout
         self._source = Source(self.source, self.conventions, layout)
         self._is_scenario = is_scenario
@@ -77,10 +82,10 @@ class Snapshot:
         """Those of `files` that came with `extended`."""
         return list(self._beside)
 
-    @property
-    def doubts(self) -> list[Doubt]:
-        """Those of every table that has been loaded."""
-        return list(dict.fromkeys(doubt for ledger in self.ledgers.values() for doubt in ledger.doubts))
+    def doubts(self, specs: Sequence[Input]) -> list[Doubt]:
+        """Those about the tables that have been loaded, and about the files or sheets that are none of them."""
+        own = [doubt for ledger in self.ledgers.values() for doubt in ledger.doubts]
+        return [*stray_doubts(self._source, specs, self.ledgers, self.beside), *own]
 
     def digests(self) -> dict[str, str]:
         """The SHA-256 of each file that was read, by its name. Files of one name are numbered, as `a.xml (2)`."""
@@ -116,12 +121,14 @@ class Snapshot:
         for spec in specs:
             with faults.gathering():
                 tables = self._tables(spec, specs, zone, only[0] if only else None)
-                self.ledgers[spec.name] = ledger = Ledger()
+                self.joins[spec.name] = ledger = Ledger()
                 if not tables:
                     self._source.refuse_absence(spec, specs, ledger)
                 self.accounts += [table.account for table in tables]
                 notes += [note for table in tables for note in table.notes]
                 loaded[spec.name] = self._typed(spec, specs, zone, only, ledger)
+                if tables and not self._is_scenario:
+                    self.ledgers[spec.name] = ledger_of(tables, spec, self.layout.of(spec.name))
         with nullcontext() if self._is_scenario else printing_offers(self._source.layout_advice):
             faults.refuse()
         if others:
@@ -140,8 +147,6 @@ class Snapshot:
         else:
             whole = settle_repeats(joined(tables, spec, zone, only, lookup), spec, ledger)
             refuse_duplicates(whole, spec.key, zone)
-        for table in tables:
-            ledger.include(table.ledger)
         return whole
 
     def _tables(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[Table]:
@@ -165,7 +170,8 @@ class Snapshot:
                 tables.append(_tiny_table(entry.name, tuple(frame.columns), tuple(frame.rows()), spec, zone, by, mark))
             else:
                 with self._source.reading():
-                    tables.append(Table(entry.grid(layout.as_written(spec)), spec, zone, by, mark, layout, rows))
+                    grid = sampled(entry.grid(layout.as_written(spec)), spec, zone)
+                    tables.append(Table(grid, spec, zone, by, mark, layout, rows))
                 rows += tables[-1].account.rows
         self._source.refuse_changes()
         if spec.name in self.extra:

@@ -26,18 +26,18 @@ from congruo.snapshots.readers.grid import Grid
 from congruo.system.files import reason
 
 if TYPE_CHECKING:
-    from congruo.snapshots.readers.workbook import Workbook
+    from congruo.snapshots.readers.sheets import Book
 
 Sources = str | PathLike[str] | Mapping[str, Any]
 """A path, or Polars or pandas frames by table name."""
 
-TEXTS, WORKBOOKS, DOCUMENTS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm"), (".yaml", ".yml", ".json")
+TEXTS, WORKBOOKS, DOCUMENTS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm", ".xls", ".ods"), (".yaml", ".yml", ".json")
 MAX_MIB = {
     **dict.fromkeys([*TEXTS, ".parquet"], 16384),
     **dict.fromkeys([*WORKBOOKS, ".json"], 128),
     **dict.fromkeys([".yaml", ".yml"], 16),
 }
-_UNREAD = (".xls", ".xlsb", ".ods", ".numbers", ".zip", ".gz", ".xml", ".jsonl", ".dat", ".tab", "")
+_UNREAD = (".xlsb", ".numbers", ".zip", ".gz", ".xml", ".jsonl", ".dat", ".tab", "")
 """Files that may well hold a table, in a form that is not read."""
 
 MAX_PARTS = 1000
@@ -75,7 +75,7 @@ class Source:
                 source.stat()
                 self.noun = "file" if source.is_dir() else "sheet" if source.suffix.lower() in WORKBOOKS else "table"
             if self.noun != "file" and source.suffix.lower() not in (*WORKBOOKS, *DOCUMENTS):
-                message = "A snapshot is a folder of tables, an .xlsx workbook, or a YAML or JSON document."
+                message = "A snapshot is a folder of tables, a workbook, or a YAML or JSON document."
                 hint = "Name the folder that holds this file, or save it as one of those."
                 raise refusal("unreadable", message, Cell(str(source)), hint)
 
@@ -180,9 +180,9 @@ class Source:
         claimed = [pattern for table in self.layout.tables.values() for pattern in table.files]
         free = [each for each in self._tabular if not _fits(each, claimed)]
         if plain := [each for each in free if each.is_readable and known.get(folded(each.name)) == spec.name]:
-            return plain
+            return _without_originals(plain)
         dated = [each for each in free if known.get(folded(_before_date(each.name))) == spec.name]
-        return _in_order(dated) if any(each.is_readable for each in dated) else []
+        return _in_order(_without_originals(dated)) if any(each.is_readable for each in dated) else []
 
     def _is_layout(self, path: Path) -> bool:
         """The folder's own layout is no table, even where another is given in its place."""
@@ -233,12 +233,16 @@ class Source:
         return patterns.pop() if len(patterns) == 1 else None
 
     def _has_columns(self, entry: Entry, spec: Input) -> bool:
-        """Whether it has most of those that the table needs. A file that is only looked into is not an input."""
+        """Whether it has most of those that the table needs."""
+        return 2 * best_row([self.peek(entry, spec)], spec)[0] > sum(not f.may_be_absent for f in spec.fields)
+
+    def peek(self, entry: Entry, spec: Input) -> Sequence[str]:
+        """The headers that it would have as this table, if any. A file that is only looked into is not an input."""
         digests, stamps = dict(self.digests), dict(self._stamps)
         try:
-            return 2 * best_row([entry.grid(spec).headers], spec)[0] > sum(not f.may_be_absent for f in spec.fields)
+            return entry.grid(spec).headers
         except (InputError, OSError):
-            return False
+            return []
         finally:
             self.digests, self._stamps = digests, stamps
 
@@ -293,6 +297,12 @@ def _in_order(entries: list[Entry]) -> list[Entry]:
     return sorted(entries, key=lambda each: (each.name.casefold(), each.title))
 
 
+def _without_originals(entries: list[Entry]) -> list[Entry]:
+    """An .xls or .ods file gives way to another of its name, which was saved from it."""
+    saved = {folded(each.name) for each in entries if each.suffix not in (".xls", ".ods")}
+    return [each for each in entries if each.suffix not in (".xls", ".ods") or folded(each.name) not in saved]
+
+
 def _is_double(path: Path) -> bool:
     """As `orders.csv.txt`, which Windows makes when it hides extensions, or `orders.csv.gz`."""
     return Path(path.stem).suffix.lower() in MAX_MIB and path.name.count(".") == 2
@@ -303,10 +313,10 @@ def _stamp(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
-def _workbook(path: Path) -> "Workbook":
-    from congruo.snapshots.readers.workbook import Workbook
+def _workbook(path: Path) -> "Book":
+    from congruo.snapshots.readers.sheets import open_workbook
 
-    return Workbook(path)
+    return open_workbook(path)
 
 
 def _frame(frame: Any, label: str, spec: Input) -> Grid:

@@ -1,12 +1,13 @@
-"""The run that a user sees: the rules' own results, and a warning for each broken seal."""
+"""The run that a user sees: the rules' own results, the account of the rows, and the engine's own warnings."""
 
 from datetime import datetime
 
 import polars as pl
 
+from congruo.evaluation.accounting.reckoning import Reckoning
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs import alerts
-from congruo.evaluation.runs.run import Run, run
+from congruo.evaluation.runs.run import Run, complete, prepare
 from congruo.language.types import TIME
 from congruo.rulesets.identity.seals import seal_warnings
 from congruo.rulesets.loading.library import Library, RuleSet
@@ -14,8 +15,12 @@ from congruo.snapshots import Snapshot, read_value
 
 
 def execute(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Run:
-    done = run(library, ruleset, snapshot, options)
-    if rows := [("broken_seal", message, None) for message in seal_warnings(library, done.revisions)]:
+    reckoning = Reckoning(snapshot, library.ruleset(ruleset).judged_by)
+    done = complete(prepare(library, ruleset, snapshot, options), reckoning)
+    done.row_counts = reckoning.row_counts
+    rows = [("broken_seal", message, None) for message in seal_warnings(library, done.revisions)]
+    rows += [(doubt.code, doubt.message, None) for doubt in reckoning.doubts]
+    if rows:
         done.tables["warnings"] = pl.concat([pl.DataFrame(rows, alerts.COLUMNS, orient="row"), done.tables["warnings"]])
     return done
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from congruo.errors import Problem, UsageError, suggest
+from congruo.evaluation.accounting.reckoning import Reckoning, RowCount
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.runs import alerts, planning
 from congruo.evaluation.runs.outputs import INDEX, found, output_order, output_table
@@ -34,6 +35,7 @@ class Run:
     notes: list[str] = field(default_factory=list)
     calendars: dict[str, dict[str, str]] = field(default_factory=dict)
     passed: bool = True
+    row_counts: dict[str, RowCount] = field(default_factory=dict)
     _last: tuple[Batch, Evaluation] | None = None
 
     @property
@@ -88,8 +90,8 @@ def run(library: Library, name: str, snapshot: Snapshot, options: Options) -> Ru
     return complete(prepare(library, name, snapshot, options))
 
 
-def complete(result: Run) -> Run:
-    """Evaluate a prepared run."""
+def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
+    """Evaluate a prepared run. A `reckoning` is shown each batch while its columns are at hand."""
     hits: dict[str, list[pl.DataFrame]] = {}
     warnings, notes = [], []
     on_disk = len(result.batches) > 1 and sum(batch.rows for batch in result.batches) > planning.BATCH_ROWS
@@ -97,6 +99,8 @@ def complete(result: Run) -> Run:
         _add_outputs(result, batch, hits, on_disk)
         warnings.append(alerts.raised(result.evaluation(batch), batch.program.warnings))
         notes += alerts.raised(result.evaluation(batch), batch.program.notes)["message"].to_list()
+        if reckoning:
+            reckoning.add(result.evaluation(batch))
         for title, calendar in result.evaluation(batch).calendars.items():
             result.calendars[title] = dict(sorted((result.calendars.get(title, {}) | calendar.used).items()))
     result.tables.add("warnings", pl.concat(warnings).unique(maintain_order=True))

@@ -7,6 +7,7 @@ import polars as pl
 
 from congruo.language.types import TIME
 from congruo.language.zones import instants_of, time_zone
+from congruo.snapshots.cells.wordy_dates import ends_a_day, in_figures
 
 FIRST_YEAR, LAST_YEAR = 1900, 9998
 
@@ -38,13 +39,25 @@ def _form(text: str) -> tuple[str, str] | None:
 
 def day_first_proofs(cells: pl.Series) -> list[bool]:
     """Empty unless the column starts its dates with the day. Then, whether one of them could not be a month."""
-    if cells.dtype != pl.String or not re.match("[0-9]{1,2}[-/.]", str(cells.drop_nulls().first())):
+    if cells.dtype != pl.String or not re.match("[0-9]{1,2}[-/.][0-9]", str(cells.drop_nulls().first())):
         return []
     return [bool(cells.str.contains("^(?:1[3-9]|[23][0-9])[-/.]").any())]
 
 
 def instants(cells: pl.Series, zone: str) -> pl.Series:
-    """Null where a cell cannot be read. A column is nearly always in one form: that of its first cell."""
+    """Null where a cell cannot be read."""
+    values = _numeric_instants(cells, zone)
+    if values.null_count() > cells.null_count():
+        where = (values.is_null() & cells.is_not_null()).arg_true()
+        rest = cells.gather(where)
+        distinct = rest.unique()
+        respelt = rest.replace_strict(distinct, [in_figures(text) for text in distinct])
+        values = values.scatter(where, _numeric_instants(respelt, zone))
+    return values
+
+
+def _numeric_instants(cells: pl.Series, zone: str) -> pl.Series:
+    """A column is nearly always in one form: that of its first cell."""
     values = pl.Series(cells.name, dtype=TIME.dtype).extend_constant(None, len(cells))
     first = cells.drop_nulls().first()
     if form := _form(str(first)):
@@ -91,6 +104,7 @@ def in_utc(values: pl.Series, zone: str) -> pl.Series:
 
 def _written(text: str) -> datetime | None:
     """The text's own date and time, with its offset if it has one."""
+    text = in_figures(text)
     format = next((format for pattern, format in _DATES.items() if re.fullmatch(pattern, text)), None)
     if form := _form(text):
         format = form[1].replace("%#z", "%z").replace("%.f", ".%f")
@@ -108,7 +122,7 @@ def day(text: str, zone: str) -> date:
         raise ValueError("is not a date")
     if moment.time() != time() and moment.tzinfo:
         moment = moment.astimezone(time_zone(zone))
-    if moment.time() != time():
+    if moment.time() != time() or ends_a_day(text):
         raise ValueError("has a time of day, and this column takes a date")
     return moment.date()
 
@@ -118,7 +132,7 @@ def why_not_instant(text: str, zone: str) -> tuple[str, str]:
     hint = "Write it as 2025-03-11T17:00 or 11/03/2025 17:00, with the day before the month."
     if not (moment := _written(text)) or moment.tzinfo:
         return "is not a date and time", hint
-    if not _form(text):
+    if not _form(in_figures(text)):
         return "has no time of day", hint
     first, second = (moment.replace(tzinfo=time_zone(zone), fold=fold) for fold in (0, 1))
     if first.astimezone(UTC) < second.astimezone(UTC):
@@ -129,7 +143,9 @@ def why_not_instant(text: str, zone: str) -> tuple[str, str]:
 
 
 def clock(text: str) -> timedelta:
-    """One cell. A workbook puts a time of day on its day zero."""
+    """One cell. A workbook puts a time of day on its day zero, and so 24:00 on the next."""
+    if re.fullmatch(r"24[:.]00(?:[:.]00)?|1900-01-01 00:00:00", text):
+        return timedelta(hours=24)
     if not (found := re.fullmatch(r"(?:1899-12-3[01] )?([01]?[0-9]|2[0-3])[:.]([0-5][0-9])(?:[:.]00)?", text)):
         raise ValueError("is not a time of day")
     return timedelta(hours=int(found[1]), minutes=int(found[2]))

@@ -22,7 +22,9 @@ _NOISE_BELOW = 10**12
 _FIRST = 1000
 _OTHER = {"point": "comma", "comma": "point"}
 _SPACES = " \u00a0\u2009\u202f'\u2019"
-_BEFORE, _AFTER = r"^[-+\u2212€ \u00a0]*", r"[%€ \u00a0]*$"
+_BEFORE, _AFTER = r"^[-+(\u2212€ \u00a0]*", r"[-)%\u2212€ \u00a0]*$"
+_NEGATIVE = re.compile(r"(€?)\s?(?:\(\s?([^()]+?)\s?\)|([^-]+?)\s?-)\s?(€?)")
+"""As accountants write it: `(20)` or `20-`."""
 
 
 def _digits(name: str) -> str:
@@ -135,6 +137,8 @@ def _kept(cells: pl.Series, mask: pl.Series) -> pl.Series:
 def number(text: str, field: Field, mark: str) -> Decimal | int:
     """One cell. A ValueError says why it is not a number for this column."""
     mark, bare = "point" if text.startswith(NATIVE) else mark, text.lstrip(NATIVE).replace("\u2212", "-")
+    if len(bare) <= 100 and (negative := _NEGATIVE.fullmatch(bare)):
+        bare = "-" + "".join(filter(None, negative.groups()))
     if field.type.symbol.startswith("EUR"):
         bare = re.sub(r"^([-+]?)€\s?|\s?€$", r"\1", bare, count=1)
     if len(bare) > 100 or not (parts := _NUMBER[mark].fullmatch(bare.replace("\u00a0", " "))):

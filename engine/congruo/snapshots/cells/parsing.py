@@ -11,7 +11,7 @@ from congruo.errors import Problem, UsageError
 from congruo.language.types import Type
 from congruo.language.values import Value, plain_column
 from congruo.rulesets.model import Field
-from congruo.snapshots.cells import moments, numbers
+from congruo.snapshots.cells import moments, numbers, singles
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.names import folded
 from congruo.snapshots.readers.grid import NATIVE
@@ -24,7 +24,7 @@ _FLAWS = {
     MERGED: ("This cell is merged with the one above it.", "Unmerge them, and give each row its own value."),
     NESTED: ("This cell holds more than a single value.", "Write one number, date or text."),
 }
-_ERROR = r"^#(?:N/[AD]|[A-Z][A-Z/0]+[!?]|#+)$"
+_ERROR = r"^#(?:N/[AD]|[A-Z][A-Z/0]+[!?]|#+|Float32 .*)$"
 _YES = dict.fromkeys(["yes", "y", "true", "1", "1.0", "sì", "si", "si'", "sí", "s", "vero"], True)
 _FLAGS = _YES | dict.fromkeys(["no", "n", "false", "0", "0.0", "falso"], False)
 
@@ -65,6 +65,10 @@ def complaint(text: str | None, field: Field, zone: str, mark: str) -> tuple[str
         return "This cell is empty.", _expected(field, mark)
     if text in _FLAWS:
         return _FLAWS[text]
+    if singles.is_too_coarse(text, field):
+        message = f"{quoted(text.removeprefix(singles.MARK))} is a Float32, which may have lost some of its digits."
+        return message, "Export the column again as Float64, as a decimal or as text."
+    text = text.replace(singles.MARK, NATIVE)
     why, hint = "cannot be read", _expected(field, mark)
     if re.match(_ERROR, text):
         why, hint = "is a spreadsheet's error, not a value", "Mend the formula behind it."
@@ -92,8 +96,10 @@ def read_value(text: str, type: Type, zone: str, name: str) -> Value:
 
 
 def _value(text: str, field: Field, zone: str, mark: str) -> Value:
+    if singles.is_too_coarse(text, field):
+        raise ValueError("may have lost digits")
     if field.type.kind == "number":
-        return numbers.number(text, field, mark)
+        return numbers.number(text.replace(singles.MARK, NATIVE), field, mark)
     text = text.lstrip(NATIVE)
     match field.type.kind:
         case "date":

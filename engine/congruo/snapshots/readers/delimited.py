@@ -12,6 +12,7 @@ import polars as pl
 
 from congruo.errors import Cell
 from congruo.rulesets.model import Input
+from congruo.snapshots.doubts.surroundings import titles
 from congruo.snapshots.faults import Faults, refusal
 from congruo.snapshots.headers import HEADER_WITHIN, best_row, find_header
 from congruo.snapshots.loaded import ROW
@@ -58,7 +59,9 @@ def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid
     layout = _Layout(path.name, separator, headers, _width(headers, records[index + 1 :], separator))
     chunks = _chunks(chain([first[start:]], blocks), layout, index + 2)
     name, habit = _SEPARATORS[separator]
-    return Grid(path.name, f"{encoding} text with {name}", headers, chunks, habit, index + 1)
+    grid = Grid(path.name, f"{encoding} text with {name}", headers, chunks, habit, index + 1)
+    grid.ledger.statements += titles([record.cells for record in records[:index]], headers, path.name)
+    return grid
 
 
 def _first_records(head: str, separator: str) -> list[_Record]:

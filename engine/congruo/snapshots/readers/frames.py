@@ -9,6 +9,7 @@ import polars as pl
 
 from congruo.errors import Cell, InputError
 from congruo.snapshots.cells.parsing import NESTED
+from congruo.snapshots.cells.singles import single_texts
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import FILE, PLACE, ROW
@@ -70,8 +71,10 @@ def _chunk(columns: list[pl.Series], first_row: int) -> pl.DataFrame:
 
 def _usable(column: pl.Series) -> pl.Series:
     """Numbers, dates and times keep their types. All else becomes text."""
+    if column.dtype == pl.Float32:
+        return single_texts(column.fill_nan(None))
     if column.dtype.is_float():
-        return column.fill_nan(None)
+        return column.cast(pl.Float64).fill_nan(None)
     if column.dtype.is_numeric() or column.dtype.is_temporal() or column.dtype == pl.String:
         return column
     if column.dtype.is_nested() or column.dtype == pl.Binary:
@@ -88,6 +91,8 @@ def _from_pandas(column: Any) -> pl.Series:
             return pl.Series(column.to_numpy())
         if column.dtype.kind in "Mm":
             return pl.Series(column.to_numpy().astype(f"{column.dtype.kind}8[us]"))
+    if str(column.dtype) in ("Float32", "float[pyarrow]"):
+        return pl.Series(column.to_numpy("float32", na_value=float("nan")))
     values = zip(column.tolist(), column.isna().tolist(), strict=True)
     return pl.Series([None if is_missing else _text(value) for value, is_missing in values], dtype=pl.String)
 
@@ -95,5 +100,7 @@ def _from_pandas(column: Any) -> pl.Series:
 def _text(value: Any) -> str:
     if isinstance(value, date | time):
         return value.isoformat()
+    if type(value).__name__ == "float32":
+        return str(single_texts(pl.Series([float(value)], dtype=pl.Float32))[0])
     is_number = hasattr(value, "as_integer_ratio") and not isinstance(value, bool)
     return NATIVE + str(value).removesuffix(".0") if is_number else str(value)

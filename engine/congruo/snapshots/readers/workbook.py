@@ -1,5 +1,6 @@
 """A workbook's sheets. fastexcel reads the cells; the sheet's XML shows what it would pass over as empty."""
 
+import io
 import posixpath
 import re
 import zipfile
@@ -16,12 +17,19 @@ from congruo.errors import Cell
 from congruo.rulesets.model import Input
 from congruo.snapshots.cells.parsing import MERGED, UNCALCULATED
 from congruo.snapshots.faults import refusal
-from congruo.snapshots.headers import HEADER_WITHIN, find_header, too_wide
+from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import ROW
-from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, trimmed
-
-MAX_UNPACKED = 512 << 20
-MAX_CELLS = 20_000_000
+from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid
+from congruo.snapshots.readers.sheets import (
+    DAY_ZERO,
+    MAX_CELLS,
+    Format,
+    check_archive,
+    damaged,
+    format_words,
+    sheet_grid,
+    too_large,
+)
 
 _TAG = r"<(?:\w+:)?"
 _ADDRESS = r"""\sr=["']([A-Za-z]+)([0-9]+)["']"""
@@ -35,14 +43,12 @@ _DAMAGE = (
 
 
 class Workbook:
+    """An .xlsx or .xlsm file."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         with self._archive() as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
-                message = f"A workbook may unpack to {MAX_UNPACKED >> 20} MiB."
-                raise refusal("limit", message, Cell(path.name), "Save its tables as CSV or Parquet files.")
-            if archive.testzip():  # which also shows that the sizes are true
-                raise zipfile.BadZipFile
+            check_archive(archive, path)
             book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
             links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
             parts = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
@@ -53,16 +59,21 @@ class Workbook:
                 if key.endswith("}id")
             }
             self._is_stale = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
+            self._counts_from_1904 = any(
+                each.get("date1904") in ("1", "true") for each in book.iterfind("{*}workbookPr")
+            )
 
     def grid(self, sheet: str, spec: Input) -> Grid:
         label = f"{self.path.name}, sheet {sheet}"
         with self._archive() as archive:
-            flaws = self._survey(archive.read(self.sheets[sheet]).decode(), label)
-            cells = _cells(fastexcel.read_excel(self.path.read_bytes()), sheet, flaws)
-        top = [[(cell or "").lstrip(NATIVE) for cell in row] for row in cells.head(HEADER_WITHIN).rows()]
-        index, headers = find_header(top, spec, label)
-        rows = trimmed(cells).with_columns((pl.int_range(pl.len()) + 1).alias(ROW)).slice(index + 1)
-        return Grid(label, "a workbook's sheet", headers, [rows], "none", index + 1, pads_dates=True)
+            xml = archive.read(self.sheets[sheet]).decode()
+            flaws, formats = self._survey(xml, label), _formats_used(xml, _worded_styles(archive))
+            del xml
+            content = _without_extensions(archive) if self._counts_from_1904 else self.path.read_bytes()
+            cells = _cells(fastexcel.read_excel(content), sheet, flaws)
+        if self._counts_from_1904:
+            cells = cells.select(pl.all().str.replace("^1904-01-01 ", DAY_ZERO).replace("1904-01-02 00:00:00", "24:00"))
+        return sheet_grid(cells, formats, spec, label)
 
     @contextmanager
     def _archive(self) -> Iterator[zipfile.ZipFile]:
@@ -70,8 +81,7 @@ class Workbook:
             with zipfile.ZipFile(self.path) as archive:
                 yield archive
         except (*_DAMAGE, LookupError, ValueError, EOFError, RuntimeError):
-            message = "This is not a workbook that can be read: it is damaged, protected, or of another kind."
-            raise refusal("unreadable", message, Cell(self.path.name), "Save it as .xlsx, with no password.") from None
+            raise damaged(self.path) from None
 
     def _survey(self, xml: str, label: str) -> pl.DataFrame:
         """The cells that hold no usable value. A sheet is held as a rectangle, however empty."""
@@ -102,10 +112,45 @@ class Workbook:
         if width > MAX_COLUMNS:
             raise too_wide(label)
         if max([rows, *found[ROW].cast(pl.Float64).top_k(1)]) * width > MAX_CELLS:
-            message = f"From A1 to its last cell, a sheet may span {MAX_CELLS:,} cells."
-            raise refusal("limit", message, Cell(label), "Delete stray cells far from the table, or save it as CSV.")
+            raise too_large(label)
         flaws = found.drop_nulls("flaw").with_columns(pl.col(ROW).cast(pl.Int64))
         return flaws.with_columns(position=pl.Series([positions[each] for each in flaws["letters"]], dtype=pl.Int64))
+
+
+def _without_extensions(archive: zipfile.ZipFile) -> bytes:
+    """fastexcel takes the date system from the last `workbookPr`, and Excel's extensions add one that has none."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
+        for name in dict.fromkeys(archive.namelist()):
+            content = archive.read(name)
+            if name == "xl/workbook.xml":
+                content = re.sub(rb"(?s)<((?:\w+:)?extLst)\b.*</\1>", b"", content)
+            target.writestr(name, content)
+    return copy.getvalue()
+
+
+def _worded_styles(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The words that each style shows beside a number, if any, by the style's index."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+    words = [format_words(codes.get(style.get("numFmtId"), "")) for style in styles.iterfind("{*}cellXfs/{*}xf")]
+    return {str(index): text for index, text in enumerate(words) if text}
+
+
+def _formats_used(xml: str, styles: dict[str, str]) -> list[Format]:
+    """Each of these styles that a number in a column has, at its last row."""
+    if not styles:
+        return []
+    tags = pl.Series("tag", [xml]).str.extract_all(rf"{_TAG}c\s[^>]*[^/]>").explode().to_frame()
+    tag = pl.col("tag")
+    numbers = tags.filter(~tag.str.contains(r"""\st=["'][^n]""")).select(
+        tag.str.extract_groups(_ADDRESS).struct.rename_fields(["letters", ROW]).struct.unnest(),
+        words=tag.str.extract(r"""\ss=["']([0-9]+)""").replace_strict(styles, default=None),
+    )
+    used = numbers.drop_nulls().unique(["letters", "words"], keep="last", maintain_order=True)
+    return [Format(int(row), _position(letters), words) for letters, row, words in used.rows()]
 
 
 def _unaddressed_extent(xml: str) -> tuple[float, int]:

@@ -1,0 +1,70 @@
+"""Columns that are not read, though their values are like those of an optional column that is absent."""
+
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from congruo.evaluation.accounting.names import InputColumn, Names
+from congruo.rulesets.model import Field, Program
+from congruo.snapshots.cells.parsing import typed
+from congruo.snapshots.conventions import MARKS
+from congruo.snapshots.doubts.remarks import is_remark
+from congruo.snapshots.ledger import Doubt, IgnoredColumn, Ledger
+from congruo.snapshots.names import by_spelling, folded
+from congruo.snapshots.readers.grid import NATIVE
+
+_PLACEHOLDERS = {"", "na", "nd"}
+"""What people write for no value, once folded. A dash folds to nothing."""
+
+
+class Lookalikes:
+    """Compares the ignored columns of a snapshot with the optional ones of a program."""
+
+    def __init__(self, program: Program, names: Names) -> None:
+        self._inputs, self._zone, self._names = program.inputs, program.zone, names
+
+    def doubts(self, ledgers: Mapping[str, Ledger]) -> Iterator[Doubt]:
+        for name, spec in self._inputs.items():
+            for column in ledgers[name].ignored if name in ledgers else ():
+                absent = [field for field in spec.fields if field.name in column.absent and field.may_be_absent]
+                if like := [f"`{field.name}`" for field in absent if self._resembles(name, column, field)]:
+                    message = f"{column.place} is not read, and its values could be those of {' or '.join(like)}."
+                    yield Doubt("ignored_column", f"{message} Rename it if so, or else ignore it in a layout.")
+
+    def _resembles(self, table: str, column: IgnoredColumn, field: Field) -> bool:
+        header = column.place.column or ""
+        values = [value for value in column.values if folded(value) not in _PLACEHOLDERS]
+        if not values or (is_remark(header) and field.type.kind != "text"):
+            return False
+        if field.type.kind == "text" and field.type.codes is None:
+            return self._has_known_names(values, InputColumn(table, field.name))
+        if field.type.kind == "number" and not self._may_measure(header, values, field):
+            return False
+        cells = pl.Series(values, dtype=pl.String)
+        readable = max((typed(cells, field, self._zone, mark).drop_nulls() for mark in MARKS), key=len)
+        if field.kind == "fraction":
+            readable = readable.filter(readable.is_between(0, 1))
+        if field.type.kind in ("number", "yes/no"):
+            return len(readable) == len(values)
+        return 2 * len(readable) >= len(values)
+
+    def _has_known_names(self, values: list[str], column: InputColumn) -> bool:
+        """Whether one is a word that the rules look for there, or half are names that they would match it with."""
+        ours = {value.lstrip(NATIVE).casefold() for value in values}
+        names: set[str] = set()
+        for origin in self._names.counterparts.get(column, ()):
+            if not isinstance(origin, str):
+                names.update(name.casefold() for name in self._names.distinct(origin))
+            elif origin.casefold() in ours:
+                return True
+        return 2 * len(ours & names) >= len(ours)
+
+    def _may_measure(self, header: str, values: list[str], field: Field) -> bool:
+        """Not if it counts the rows, is named after another column of the rules, or states another unit."""
+        name, _, unit = header.replace("[", "(").partition("(")
+        others = by_spelling(each for spec in self._inputs.values() for each in spec.fields)
+        if others.get(folded(name), field.name) != field.name:
+            return False
+        if unit and field.kind != "fraction" and folded(unit.replace("€", "EUR")) != folded(field.type.symbol):
+            return False
+        return len(values) < 5 or [value.lstrip(NATIVE) for value in values] != [str(n + 1) for n in range(len(values))]

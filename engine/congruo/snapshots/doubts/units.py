@@ -1,0 +1,71 @@
+"""Units that a file states elsewhere than in a header: above it, in a title, in a column, or in a cell's format."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+
+from congruo.errors import Cell
+from congruo.rulesets.model import Field, Input
+from congruo.snapshots.faults import Faults, quoted
+from congruo.snapshots.ledger import IgnoredColumn, Statement
+
+_CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "$": "usd", "£": "gbp"}
+_MONEY = re.compile(r"(?:k|m|mln|mld|c)?(?:eur|usd|gbp|chf)")
+_MULTIPLES = {
+    r"(?:migliaia di|thousands? of|thousand|mila|000) ?(?=€|eur)": "k",
+    r"(?:milioni di|millions? of|million|mln(?: di)?) ?(?=€|eur)": "M",
+}
+_MOST_UNITS = 6
+_TOKEN = re.compile(r"(?:[^\W\d_]|[€$£])+(?: ?/ ?(?:[^\W\d_]|[€$£])+)?")
+
+
+def refuse_other_units(
+    spec: Input, headers: Mapping[str, str], statements: list[Statement], scaled: Collection[str]
+) -> None:
+    """`headers` has the user's name for each column that is read. A statement over no quantity speaks for all.
+
+    A column that a layout has `scaled` is in another unit than the rules', so it may not state theirs.
+    """
+    faults, refused = Faults(), set[Cell]()
+    quantities = [field for field in spec.fields if field.type.symbol and field.name in headers]
+    for statement in statements:
+        below = [field for field in quantities if headers[field.name] == statement.header]
+        for field in below or quantities:
+            units = _units_like(statement.text, field)
+            states_own = _parts(field.type.symbol) in map(_parts, units)
+            if not units or states_own != (field.name in scaled) or statement.place in refused:
+                continue
+            refused.add(statement.place)
+            message = f"{statement.source} says {quoted(units[0])}, and the rules take `{field.name}` in"
+            hint = "Convert the values if need be, and correct the unit; or give a `scale` in a layout."
+            if states_own:
+                hint = "The layout scales it all the same. Remove the `scale`, or correct the unit."
+            faults.add("wrong-unit", f"{message} {field.type.symbol}.", statement.place, hint)
+    faults.refuse()
+
+
+def unit_columns(ignored: list[IgnoredColumn]) -> Iterator[Statement]:
+    """The values of each column that holds a few single words."""
+    for column in ignored:
+        if all(_TOKEN.fullmatch(value.strip("()[]")) for value in column.values) and len(column.values) <= _MOST_UNITS:
+            yield from (Statement("This column", value, column.place) for value in column.values)
+
+
+def _units_like(text: str, field: Field) -> list[str]:
+    """The units in the text that are the field's, or could be taken for it."""
+    for words, prefix in _MULTIPLES.items():
+        text = re.sub(words, prefix, text, flags=re.IGNORECASE)
+    text = re.sub(r"(€|eur|euro) ?(?:/|x|\*) ?1?\.?000", r"k\1", text, flags=re.IGNORECASE)
+    own = _parts(field.type.symbol)
+    tokens = [token for token in _TOKEN.findall(text) if len(token) > 1 or token in _CURRENCIES]
+    return [token for token in tokens if _family(_parts(token)) == _family(own)]
+
+
+def _parts(unit: str) -> list[str]:
+    """What stands on each side of the stroke, in one spelling."""
+    spelt = re.sub(r"euros?|[€$£]", lambda found: _CURRENCIES[found[0]], unit.casefold().replace(" ", ""))
+    return spelt.split("/")
+
+
+def _family(parts: list[str]) -> list[str]:
+    """Units are of one family if they differ only by currency, by a multiple such as `k`, or by a last `h`."""
+    return ["money" if _MONEY.fullmatch(part) else re.sub(r"^[kmgt]?(\w+?)h?$", r"\1", part) for part in parts]

@@ -1,0 +1,108 @@
+"""What all kinds of workbook share: their limits, and the way from a sheet's cells to a grid."""
+
+import re
+import zipfile
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+import polars as pl
+
+from congruo.errors import Cell, InputError
+from congruo.rulesets.model import Input
+from congruo.snapshots.doubts.surroundings import titles
+from congruo.snapshots.faults import refusal
+from congruo.snapshots.headers import HEADER_WITHIN, find_header
+from congruo.snapshots.ledger import Statement
+from congruo.snapshots.loaded import ROW
+from congruo.snapshots.readers.grid import NATIVE, Grid, trimmed
+
+MAX_UNPACKED = 512 << 20
+MAX_CELLS = 20_000_000
+DAY_ZERO = "1899-12-31 "
+"""Stands before a time of day that has no date."""
+
+
+class Book(Protocol):
+    """A workbook of any kind."""
+
+    @property
+    def sheets(self) -> Collection[str]: ...
+
+    def grid(self, sheet: str, spec: Input) -> Grid: ...
+
+
+class Format(NamedTuple):
+    """The words that a cell's format shows beside its number. `row` counts from 1, and `position` from 0."""
+
+    row: int
+    position: int
+    words: str
+
+
+def open_workbook(path: Path) -> Book:
+    """Each reader is imported only for its own kind of file."""
+    match path.suffix.lower():
+        case ".xls":
+            from congruo.snapshots.readers.xls import BinaryWorkbook
+
+            return BinaryWorkbook(path)
+        case ".ods":
+            from congruo.snapshots.readers.ods import OpenDocument
+
+            return OpenDocument(path)
+    from congruo.snapshots.readers.workbook import Workbook
+
+    return Workbook(path)
+
+
+def sheet_grid(cells: pl.DataFrame, formats: Iterable[Format], spec: Input, label: str) -> Grid:
+    """`cells` are text, from A1 on, in columns named by position."""
+    top = [[(cell or "").lstrip(NATIVE) for cell in row] for row in cells.head(HEADER_WITHIN).rows()]
+    index, headers = find_header(top, spec, label)
+    rows = trimmed(cells).with_columns((pl.int_range(pl.len()) + 1).alias(ROW)).slice(index + 1)
+    grid = Grid(label, "a workbook's sheet", headers, [rows], "none", index + 1, pads_dates=True)
+    grid.ledger.statements += titles(top[:index], headers, label)
+    for row, position, words in formats:
+        if row > index + 1 and position < len(headers) and (header := headers[position]):
+            grid.ledger.statements.append(Statement("This cell's format", words, Cell(label, row, header), header))
+    return grid
+
+
+def text_frame(rows: list[list[str | None]]) -> pl.DataFrame:
+    """Rows of any length, as `sheet_grid` takes them."""
+    width = max(map(len, rows), default=0)
+    filled = [row + [None] * (width - len(row)) for row in rows]
+    return pl.DataFrame(filled if width else None, {str(n): pl.String for n in range(width)}, orient="row")
+
+
+def native(number: float | str) -> str:
+    return NATIVE + str(number).removesuffix(".0")
+
+
+def format_words(code: str) -> str:
+    """The literal text of a number format. One that shows thousands, by a last comma, says nothing of the value."""
+    section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', code[:255])[0]
+    if re.search(r"[0#],+(?![0#,?])", re.sub(r'"[^"]*"', " ", section)):
+        return ""
+    pieces = re.findall(r'[_*].|"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*\]|\[[^]]*\]|([€$£/ ])', section)
+    words = "".join("".join(piece) for piece in pieces).strip()
+    return words if re.search(r"[^\W\d]|[€$£]", words) else ""
+
+
+def check_archive(archive: zipfile.ZipFile, path: Path) -> None:
+    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
+        message = f"A workbook may unpack to {MAX_UNPACKED >> 20} MiB."
+        raise refusal("limit", message, Cell(path.name), "Save its tables as CSV or Parquet files.")
+    if archive.testzip():  # which also shows that the sizes are true
+        raise zipfile.BadZipFile
+
+
+def damaged(path: Path) -> InputError:
+    message = "This is not a workbook that can be read: it is damaged, protected, or of another kind."
+    return refusal("unreadable", message, Cell(path.name), "Save it as .xlsx, with no password.")
+
+
+def too_large(label: str) -> InputError:
+    message = f"From A1 to its last cell, a sheet may span {MAX_CELLS:,} cells."
+    return refusal("limit", message, Cell(label), "Delete stray cells far from the table, or save it as CSV.")
