@@ -1,5 +1,7 @@
 """Each kind of GME price file, opened: XML, a workbook, JSON, CSV, or a zip of them."""
 
+import base64
+import io
 import re
 import shutil
 import tempfile
@@ -14,6 +16,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import Cell, InputError, Problem
+from congruo.gme.price_export import is_export, with_zone
 from congruo.gme.price_layout import INDEX, KEYS, LAYOUT, OTHER, key_named, long_grid, zone_named
 from congruo.gme.price_xml import xml_grid
 from congruo.snapshots.conventions import Conventions
@@ -23,15 +26,15 @@ from congruo.snapshots.names import folded
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document
 from congruo.snapshots.readers.grid import Grid
-from congruo.snapshots.readers.workbook import Workbook
+from congruo.snapshots.readers.sheets import open_workbook
 from congruo.snapshots.table import Table
 from congruo.system.files import reason
 
 MAX_MIB, MAX_MEMBERS = 128, 2000
 """A file's size, and also all that a zip unpacks to. A year of quarter-hours takes about 30 MiB."""
 
-_TEXTS, _OTHERS = (".csv", ".tsv", ".txt"), (".xml", ".json", ".xlsx")
-_WANTED = "Use the MGP's prices by hour or quarter-hour: the daily XML or its zip, the yearly workbook, or the API's."
+_TEXTS, _OTHERS = (".csv", ".tsv", ".txt"), (".xml", ".json", ".xlsx", ".xls", ".ods")
+_WANTED = "Use the MGP's prices by hour or quarter-hour: the daily XML, a workbook from GME's site, or the API's."
 
 
 class PriceFile(NamedTuple):
@@ -56,51 +59,75 @@ def open_prices(path: Path, reading: Reading) -> list[PriceFile]:
             raise refusal("unreadable", "This is not an XML, zip, xlsx, JSON or CSV file.", Cell(str(path)), _WANTED)
         if size > MAX_MIB << 20:
             raise refusal("limit", f"A price file may hold {MAX_MIB} MiB.", Cell(path.name), "Use one for fewer days.")
-        return _zipped(path, reading) if suffix == ".zip" else [_read(path, reading)]
+        if suffix == ".zip":
+            return _zipped(path, path.name, reading)
+        if suffix == ".json" and (packed := _packed_answer(path, reading.conventions.encoding)):
+            return _zipped(io.BytesIO(packed), path.name, reading)
+        return _read(path, reading)
     except OSError as cause:
         message = f"This cannot be opened: {reason(cause)}."
         raise refusal("unreadable", message, Cell(str(path)), "Check the path.") from None
 
 
-def _zipped(path: Path, reading: Reading) -> list[PriceFile]:
+def _packed_answer(path: Path, encoding: str | None) -> bytes | None:
+    """The zip that the API's answer holds in base64. None if the file is not such an answer."""
+    document = read_document(path, encoding)
+    parts = {folded(str(key)): value for key, value in document.items()} if isinstance(document, dict) else {}
+    if "contentresponse" not in parts:
+        return None
+    if not parts["contentresponse"]:
+        said = f": {quoted(parts['resultrequest'])}" if parts.get("resultrequest") else ""
+        raise refusal(OTHER, f"This answer of the API holds no prices{said}.", Cell(path.name), "Ask for them again.")
+    try:
+        return base64.b64decode("".join(str(parts["contentresponse"]).split()), validate=True)
+    except ValueError:
+        message = "This answer's `ContentResponse` is cut short, or is not base64."
+        raise refusal("unreadable", message, Cell(path.name), "Save the whole answer again.") from None
+
+
+def _zipped(source: Path | io.BytesIO, label: str, reading: Reading) -> list[PriceFile]:
     """Other markets' files may lie beside the prices, as long as there are some."""
     found, others = [], list[Problem]()
-    for member in _members(path):
+    for member in _members(source, label):
         try:
-            found.append(_read(member, reading))
+            found += _read(member, reading)
         except InputError as failure:
             if failure.problems[0].code != OTHER:
                 raise
             others += failure.problems
     if not found:
-        raise InputError(*others) if others else refusal(OTHER, "This zip has no price file.", Cell(path.name), _WANTED)
+        raise InputError(*others) if others else refusal(OTHER, "This zip has no price file.", Cell(label), _WANTED)
     return found
 
 
-def _members(path: Path) -> Iterator[Path]:
+def _members(source: Path | io.BytesIO, label: str) -> Iterator[Path]:
     """Each in turn as a temporary file, under a name of our making that says where it is from."""
     try:
-        with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as folder:
+        with zipfile.ZipFile(source) as archive, tempfile.TemporaryDirectory() as folder:
             entries = archive.infolist()
             if len(entries) > MAX_MEMBERS or sum(entry.file_size for entry in entries) > MAX_MIB << 20:
                 message = f"This zip is too large: it may unpack to {MAX_MIB} MiB in {MAX_MEMBERS:,} files."
-                raise refusal("limit", message, Cell(path.name), "Use one for fewer days.")
+                raise refusal("limit", message, Cell(label), "Use one for fewer days.")
             for entry in entries:
                 name = re.sub(r"[^ -~]|[<>:\"|?*]", "_", re.split(r"[/\\]", entry.filename)[-1])
                 if name.lower().endswith((".csv", *_OTHERS)) and not name.startswith("."):
                     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                         raise NotImplementedError  # the other methods unpack without regard to the stated size
-                    member = Path(folder, f"{path.name[-50:]}, {name[-50:]}")
-                    with archive.open(entry) as source, member.open("wb") as target:
-                        shutil.copyfileobj(source, target)
+                    member = Path(folder, f"{label[-50:]}, {name[-50:]}")
+                    with archive.open(entry) as packed, member.open("wb") as target:
+                        shutil.copyfileobj(packed, target)
                     yield member
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
         message = "This zip is cut short, damaged, protected, or packed in an unusual way."
-        raise refusal("unreadable", message, Cell(path.name), "Download it again, or unpack it.") from None
+        raise refusal("unreadable", message, Cell(label), "Download it again, or unpack it.") from None
 
 
-def _read(path: Path, reading: Reading) -> PriceFile:
-    grid = _grid(path, reading.conventions.encoding)
+def _read(path: Path, reading: Reading) -> list[PriceFile]:
+    grids = _grids(path, reading.conventions.encoding)
+    return [PriceFile(grid.label, _rows(grid, reading), path.suffix.lower() in _TEXTS) for grid in grids]
+
+
+def _rows(grid: Grid, reading: Reading) -> pl.DataFrame:
     names = {key_named(header) for header in grid.headers}
     if grid.form != "XML" and not names & {"hour", "period"}:
         message = "This file has no hour or period: daily or monthly averages will not do."
@@ -117,25 +144,31 @@ def _read(path: Path, reading: Reading) -> PriceFile:
     if PLACE not in rows.columns:
         rows = rows.with_columns(pl.format("row {}", ROW).alias(PLACE))
     zone = pl.col("zone").str.to_uppercase().replace("PUN INDEX GME", INDEX)
-    return PriceFile(grid.label, rows.with_columns(zone, pl.lit(grid.label).alias(FILE)), path.suffix.lower() in _TEXTS)
+    return rows.with_columns(zone, pl.lit(grid.label).alias(FILE))
 
 
-def _grid(path: Path, encoding: str | None) -> Grid:
+def _grids(path: Path, encoding: str | None) -> list[Grid]:
     match path.suffix.lower():
         case ".xml":
-            return xml_grid(path, encoding)
+            return [xml_grid(path, encoding)]
         case ".json":
             document = read_document(path, encoding)
             lists = [each for each in document.values() if isinstance(each, list)] if isinstance(document, dict) else []
-            return document_grid(lists[0] if len(lists) == 1 else document, path.name)
-        case ".xlsx":
-            book = Workbook(path)
-            exact = [sheet for sheet in book.sheets if folded(sheet) == "prezziprices"]
-            sheets = exact or [each for each in book.sheets if re.search("prezzi|prices", folded(each))] or book.sheets
-            if len(sheets) != 1:
-                raise refusal(OTHER, "This workbook has no sheet `Prezzi-Prices`.", Cell(path.name), _WANTED)
-            return book.grid(next(iter(sheets)), LAYOUT)
-    return read_delimited(path, LAYOUT, encoding)
+            return [document_grid(lists[0] if len(lists) == 1 else document, path.name)]
+        case ".xlsx" | ".xls" | ".ods":
+            book = open_workbook(path)
+            return [with_zone(book.grid(sheet, LAYOUT), sheet) for sheet in _price_sheets(list(book.sheets), path)]
+    return [read_delimited(path, LAYOUT, encoding)]
+
+
+def _price_sheets(sheets: list[str], path: Path) -> list[str]:
+    exact = [sheet for sheet in sheets if folded(sheet) == "prezziprices"]
+    if not exact and (exports := list(filter(is_export, sheets))):
+        return exports
+    likely = exact or [sheet for sheet in sheets if re.search("prezzi|prices", folded(sheet))] or sheets
+    if len(likely) != 1:
+        raise refusal(OTHER, "This workbook has no sheet `Prezzi-Prices`.", Cell(path.name), _WANTED)
+    return likely
 
 
 def _unpivoted(grid: Grid) -> Grid:

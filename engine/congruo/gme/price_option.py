@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
+import polars as pl
+
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.planning import plan
@@ -21,6 +23,7 @@ def with_prices(
     several = [files] if isinstance(files, str | PathLike) else files
     if not (paths := list(dict.fromkeys(map(Path, several)))):
         return snapshot
+    from congruo.gme.price_layout import INDEX
     from congruo.gme.prices import read_prices
 
     rules = library.ruleset(ruleset)
@@ -28,8 +31,14 @@ def with_prices(
     for name, columns in _NEEDED.items():
         if name not in inputs or not columns <= {field.name for field in inputs[name].fields}:
             raise UsageError(Problem("usage", f"{ruleset} takes no price files.", hint="--prices goes with pce-dtf4."))
-    days = snapshot.load([inputs["days"]], rules.zone)["days"].frame.select("flow_day", "minutes").drop_nulls()
-    prices = read_prices(paths, dict(days.rows()), rules.zone, snapshot.conventions)
-    extended = snapshot.extended({"prices": prices.rows}, paths)
+    loaded = snapshot.load([inputs[name] for name in _NEEDED], rules.zone)
+    days, own = loaded["days"].frame.select("flow_day", "minutes").drop_nulls(), loaded["prices"].frame
+    indexed = set(own.filter(zone=INDEX)["flow_day"])
+    prices = read_prices(paths, dict(days.rows()), rules.zone, snapshot.conventions, indexed)
+    same = own.select(pl.col(name).cast(prices.rows.schema[name], strict=False) for name in _NEEDED["prices"])
+    added = prices.rows.join(same, same.columns, "anti", maintain_order="left")
+    extended = snapshot.extended({"prices": added}, paths)
+    if agreeing := len(prices.rows) - len(added):
+        extended.notes.append(f"The snapshot already has {agreeing:,} of the prices from --prices, and they agree.")
     extended.notes += [f"{path.name} has no prices for the snapshot's days." for path in prices.unused]
     return extended

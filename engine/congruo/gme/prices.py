@@ -1,7 +1,7 @@
 """GME's price files as the rows of a `prices` table: whole days, in each day's own period length."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -39,8 +39,10 @@ class _Day(NamedTuple):
     rows: pl.DataFrame
 
 
-def read_prices(paths: Iterable[Path], days: Mapping[date, int], zone: str, conventions: Conventions) -> Prices:
-    """`days` has the minutes of each wanted day's periods. There must be a path."""
+def read_prices(
+    paths: Iterable[Path], days: Mapping[date, int], zone: str, conventions: Conventions, indexed: Collection[date] = ()
+) -> Prices:
+    """`days` has the minutes of each wanted day's periods; those `indexed` have their PUN already. Needs a path."""
     faults, frames, unused = Faults(), [], []
     found: dict[date, list[_Day]] = {}
     for path in paths:
@@ -53,7 +55,12 @@ def read_prices(paths: Iterable[Path], days: Mapping[date, int], zone: str, conv
     faults.refuse()
     for day, offered in sorted(found.items()):
         with faults.gathering():
-            frames.append(_chosen(offered, days[day], _minutes_in(day, zone)))
+            rows = _chosen(offered, days[day], _minutes_in(day, zone))
+            if INDEX not in rows["zone"] and day not in indexed:
+                message = f"There is no {INDEX} for {day}, so its exposure could not become actual."
+                hint = f"Add the day's {INDEX} with another --prices, or download the whole day again."
+                raise refusal("missing-price", message, Cell(rows[FILE][0]), hint)
+            frames.append(rows)
     faults.refuse()
     return Prices(pl.concat(frames), unused)
 
@@ -94,9 +101,6 @@ def _chosen(offered: list[_Day], minutes: int, day_minutes: int) -> pl.DataFrame
     rows = pl.concat(each.rows.select(_COLUMNS) for each in fitting).unique(
         [*_KEY, "price"], keep="first", maintain_order=True
     )
-    if INDEX not in rows["zone"]:
-        message = f"There is no {INDEX} for {first.day}, so its exposure could not become actual."
-        raise refusal("missing-price", message, Cell(fitting[0].file.name), _AGAIN)
     for _, twins in rows.filter(rows.select(_KEY).is_duplicated()).group_by(_KEY, maintain_order=True):
         (_, period, zone, one, *_), (_, _, _, other, *_) = twins.head(2).rows()
         message = f"{zone} costs {plain(other, '')} in period {period}, and {plain(one, '')} in {_cell(twins, 0)}."

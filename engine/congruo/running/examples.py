@@ -1,12 +1,23 @@
-"""The example snapshot that each rule set brings."""
+"""The example snapshot that each rule set brings, and the templates that are made from it."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from shutil import copyfile
 
-from congruo.errors import Cell, Problem, UsageError
-from congruo.output.publishing import publish
+import polars as pl
+
+from congruo.errors import Cell, CongruoError, Problem, UsageError
+from congruo.evaluation.interpreter import Options
+from congruo.evaluation.runs.execution import instant
+from congruo.evaluation.runs.planning import plan
+from congruo.language.values import plain_column
+from congruo.output.publishing import Writer, publish, text_writer
+from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.rulesets.loading.locations import Location, RulesSource, open_library, rules_folder
+from congruo.rulesets.model import Field, Input, Program
+from congruo.rulesets.programs import program_for
+from congruo.snapshots import Snapshot
 
 
 def example(ruleset: str, rules: RulesSource = None) -> tuple[Path, str | None]:
@@ -18,9 +29,80 @@ def example(ruleset: str, rules: RulesSource = None) -> tuple[Path, str | None]:
     return folder, at and str(at)
 
 
-def template(ruleset: str, folder: Location, *, rules: RulesSource = None) -> list[Path]:
-    """Copy a rule set's example into a folder, to be filled in. No file is overwritten."""
-    files = sorted(path for path in example(ruleset, rules)[0].iterdir() if path.is_file())
-    copies = [Path(folder, file.name) for file in files]
-    publish(Path(folder), {file.name: partial(copyfile, file) for file in files}, filter(Path.exists, copies))
-    return copies
+def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revision: str | None = None) -> list[Path]:
+    """Write a rule set's example to be filled in: a folder of tables, or a workbook if the path ends in `.xlsx`.
+
+    It has every input of the `revision`, by default the latest. No file is overwritten.
+    """
+    library, target = open_library(rules), Path(folder)
+    declared = library.ruleset(ruleset)
+    program = program_for(library, declared.revision(revision) if revision else declared.latest)
+    source = _Example(library, declared, *example(ruleset, rules))
+    if target.suffix.lower() == ".xlsx":
+        from congruo.output.forms import Form, form_writer
+
+        forms = [Form(spec, program.tables[name].note.says, source.rows(spec)) for name, spec in program.inputs.items()]
+        title = f"{declared.manifest['title']}: {program.revisions[0].label}"
+        target, writers = target.parent, {target.name: form_writer(title, forms, declared.zone)}
+    else:
+        writers = source.writers(program)
+    written = [target / name for name in sorted(writers)]
+    publish(target, writers, filter(Path.exists, written))
+    return written
+
+
+class _Example:
+    """An example's tables, as the revision that judges its days reads them."""
+
+    def __init__(self, library: Library, ruleset: RuleSet, folder: Path, at: str | None) -> None:
+        self._folder, self._zone = folder, ruleset.zone
+        snapshot = Snapshot(folder)
+        try:
+            program = plan(library, ruleset, snapshot, Options(instant(at, ruleset)))[0].program
+        except CongruoError:  # no revision is in force on its days
+            program = program_for(library, ruleset.latest)
+        self._specs = program.inputs
+        self._tables = snapshot.load(map(_lenient, self._specs.values()), ruleset.zone)
+        self._files = {account.table: account.source for account in snapshot.accounts}
+
+    def rows(self, spec: Input) -> pl.DataFrame:
+        """The columns that it has. There are no rows if `spec` takes one of them in another unit or type."""
+        if spec.name not in self._tables:
+            return pl.DataFrame()
+        table, own = self._tables[spec.name], {field.name: field for field in self._specs[spec.name].fields}
+        shared = [field for field in spec.fields if field.name in table.columns]
+        rows = table.frame.select(field.name for field in shared)
+        is_alike = all(_measure(field) == _measure(own[field.name]) for field in shared)
+        return rows if is_alike else rows.clear()
+
+    def writers(self, program: Program) -> dict[str, Writer]:
+        """A file that suits the program is copied. Any other table is written as CSV."""
+        writers: dict[str, Writer] = {f.name: partial(copyfile, f) for f in self._folder.iterdir() if f.is_file()}
+        for name in self._files.keys() - program.inputs.keys():
+            writers.pop(self._files[name], None)
+        for name, spec in program.inputs.items():
+            rows = self.rows(spec)
+            known = {field.name for field in self._specs[name].fields} if name in self._files else set()
+            names = [
+                f.name for f in spec.fields if f.name in rows.columns or f.name not in known or not f.may_be_absent
+            ]
+            table = self._tables.get(name)
+            if not table or set(names) != set(table.columns) or len(rows) != len(table.frame):
+                writers.pop(self._files.get(name, ""), None)
+                writers[f"{name}.csv"] = text_writer(self._as_csv(rows, names))
+        return writers
+
+    def _as_csv(self, rows: pl.DataFrame, names: list[str]) -> str:
+        empty = pl.repeat(None, len(rows), dtype=pl.String, eager=True)
+        columns = {name: plain_column(rows[name], self._zone) if name in rows.columns else empty for name in names}
+        return pl.DataFrame(columns).write_csv()
+
+
+def _lenient(spec: Input) -> Input:
+    """A revision may need a table or a column that the example was written without."""
+    fields = tuple(replace(field, may_be_absent=True) for field in spec.fields)
+    return replace(spec, fields=fields, optional=True, key=())
+
+
+def _measure(field: Field) -> tuple[str, str]:
+    return field.type.kind, field.type.symbol

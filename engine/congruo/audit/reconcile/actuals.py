@@ -10,6 +10,7 @@ from congruo.audit.comparison.differences import COLUMN, NEW, OLD, Difference, c
 from congruo.errors import SHOWN, Cell, InputError, Problem
 from congruo.evaluation.columns.indexes import numbers
 from congruo.evaluation.runs.run import Run
+from congruo.gme import italian
 from congruo.language.tree import Ref
 from congruo.language.types import Type
 from congruo.language.values import plain
@@ -74,11 +75,12 @@ def _spec(run: Run, name: str) -> Input:
             places = max(type.places, PLACES) if type.places else 0
             type = replace(type, places=places, optional=True, codes=None)
         kind = "integer" if type.kind == "number" and not type.places else type.kind
-        field = Field(column, kind, type, True, aliases=like.aliases, spellings=like.spellings if type.codes else ())
+        aliases = (*like.aliases, *italian.COLUMNS.get(column, ()))
+        field = Field(column, kind, type, True, aliases=aliases, spellings=like.spellings if type.codes else ())
         fields.append(replace(field, name=_ROW, aliases=("row", "riga")) if column == "row" else field)
     if "clauses" in run.tables[name].columns:
         fields.append(Field("clauses", "text", Type("text", optional=True), True))
-    return Input(name, tuple(fields), (), optional=True)
+    return Input(name, tuple(fields), (), optional=True, aliases=italian.TABLES.get(name, ()))
 
 
 def _actual(run: Run, name: str, table: Loaded) -> Actual:
@@ -121,12 +123,14 @@ def _unguarded(cells: pl.Series, ours: pl.Series) -> pl.Series:
 
 
 def _respelt(cells: pl.Series, codes: list[str]) -> pl.Series:
-    """Our codes in any case and order become ours. Any other word stays, and so differs."""
+    """Our codes in any case and order, or in Italian, become ours. Any other word stays, and so differs."""
 
     def respelt(text: str) -> str:
         words = {word.strip().casefold().replace(" ", "_") for word in re.split("[;,]", text)} - {""}
         ours = [code for code in codes if code.casefold().replace(" ", "_") in words]
-        return ";".join(ours) if ours and len(ours) == len(words) and text not in codes else text
+        if text in codes:
+            return text
+        return ";".join(ours) if ours and len(ours) == len(words) else italian.code_for(text, codes) or text
 
     return cells.replace({text: respelt(text) for text in cells.drop_nulls().unique()})
 
