@@ -31,6 +31,7 @@ Prices = Annotated[
 ]
 Locale = Annotated[str | None, Option(metavar="it", help="Write CSV that Italian Excel opens correctly.")]
 Strict = Annotated[bool, Option("--strict", help="Exit 1 if anything is corrected, rejected or short.")]
+FailOnWarning = Annotated[bool, Option("--fail-on-warning", help="Exit 1 if there is any warning.")]
 TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="How to print it.")]
 
 

@@ -4,8 +4,9 @@ from typing import Annotated
 from typer import Option
 
 from congruo.cli.console import progress_bar, show
+from congruo.cli.exits import exit_if_found
 from congruo.cli.flags import Flags, with_flags
-from congruo.cli.options import Locale, RuleSetName, SnapshotPath
+from congruo.cli.options import FailOnWarning, Locale, RuleSetName, SnapshotPath
 from congruo.output.files import check_format, write_run
 from congruo.output.summary import summary
 from congruo.running.replaying import replay
@@ -21,6 +22,7 @@ def command(
     ] = None,
     format: Annotated[str, Option(metavar="csv|json|parquet|xlsx", help="Of the tables.")] = "csv",
     locale: Locale = None,
+    fail_on_warning: FailOnWarning = False,
 ) -> None:
     """Give the outcome at every scheduled check, as a history of its changes. With --at, stop there."""
     check_format(format, locale)
@@ -29,3 +31,4 @@ def command(
     if out:
         write_run(run, out, format, locale)
     show(summary(run))
+    exit_if_found(fail_on_warning and run.has_warnings)

@@ -7,7 +7,7 @@ from congruo.cli.console import echo, show, show_json
 from congruo.cli.delivering import deliver
 from congruo.cli.exits import exit_if_found
 from congruo.cli.flags import Flags, with_flags
-from congruo.cli.options import Locale, RuleSetName, SnapshotPath, Strict
+from congruo.cli.options import FailOnWarning, Locale, RuleSetName, SnapshotPath, Strict
 from congruo.errors import Problem, UsageError
 from congruo.output.files import as_json, check_format
 from congruo.output.summary import summary
@@ -25,6 +25,7 @@ def command(
     ] = None,
     locale: Locale = None,
     strict: Strict = False,
+    fail_on_warning: FailOnWarning = False,
     sensitivity: Annotated[bool, Option("--sensitivity", help="Say what each other reading would change.")] = False,
     record: Annotated[
         Path | None, Option(metavar="FILE", help="Keep the run in a zip file that can be verified.")
@@ -61,3 +62,4 @@ def command(
 
             show(digest_lines(digest))
     exit_if_found(strict and not run.passed)
+    exit_if_found(fail_on_warning and run.has_warnings)

@@ -45,6 +45,10 @@ class Run:
         return sorted(every, key=lambda revision: revision.ruleset != self.ruleset.name)
 
     @property
+    def has_warnings(self) -> bool:
+        return self.tables.height("warnings") > 0
+
+    @property
     def readings(self) -> dict[str, str]:
         declared = {name: reading for batch in self.batches for name, reading in batch.program.readings.items()}
         return {name: self.options.readings.get(name, reading.default) for name, reading in declared.items()}
