@@ -8,7 +8,7 @@ from random import Random
 import polars as pl
 import yaml
 
-from tests.generated import links, queues, tables
+from tests.generated import bands, carries, links, pro_rata, queues, tables
 from tests.generated import rules as kinds
 from tests.generated.model import CITES, DATE, SORTS, TEXT, TIME, WHOLE, Formula, RuleSet, Table
 from tests.generated.reference import World
@@ -22,6 +22,10 @@ STEPS = {
     kinds.cases: 2,
     kinds.capped_clock: 0.7,
     kinds.allocation: 3,
+    pro_rata.pro_rata: 3,
+    bands.bands: 1.5,
+    carries.carry: 1.5,
+    carries.running_total: 1,
     links.link: 6,
     tables.filtered: 1.5,
     tables.series: 1,

@@ -4,12 +4,13 @@ A kind is a function of a rule set and a table, to which it adds a rule.
 """
 
 from fractions import Fraction
+from typing import NamedTuple
 
 from tests.generated.functions import rounding
 from tests.generated.model import CITES, MINUTES, MONEY, NUMBERS, SORTS, TEXT, TIME, WHOLE, Column, Formula
 from tests.generated.reference import StopError, in_order
 from tests.generated.values import CODES
-from tests.generated.writer import Writer, call
+from tests.generated.writer import Route, Writer, call
 
 
 def add_rule(rules, table, entry, sort, value, **options):
@@ -81,31 +82,59 @@ def cases(rules, table, writer=None, **options):
     return add_rule(rules, table, entry, TEXT, codes, optional=True, codes=known_codes, **options)
 
 
-def allocation(rules, table):
+class Sharing(NamedTuple):
+    """An amount on the row that `pool` leads to. The rows that meet the `conditions` share it, as `writer` knows."""
+
+    pool: Route
+    amount: Formula
+    conditions: list[Formula]
+    writer: Writer
+
+    @property
+    def among(self):
+        return {"among": " and ".join(each.text for each in self.conditions)} if self.conditions else {}
+
+    def takers(self, row, order):
+        """The rows that share an amount with this one, in order. None do, if it takes no part."""
+        takers = [each for each in row.world.rows(row.table) if all(test.value(each) for test in self.conditions)]
+        if not any(each.number == row.number for each in takers) or not self.amount.value(row):
+            return []
+        return in_order([each for each in takers if each.follow(self.pool.path) == row.follow(self.pool.path)], order)
+
+
+def sharing(rules, table, finish=lambda amount: amount):
+    """Add an amount that a table's rows can share, if it has a link. `finish` may change the amount's formula."""
     writer = Writer.on(rules, table, depth=1)
     pool, sort = writer.route(), writer.pick(NUMBERS)
     owner = pool.table
     while owner.parents and rules.chance(0.6):
         owner = writer.pick(owner.parents).target
     if not pool.text or "." in owner.name:
-        return
-    name = add_formula(rules, owner, call("abs({})", sort, abs, Writer.on(rules, owner, depth=0).known(sort))).name
+        return None
+    written = call("abs({})", sort, abs, Writer.on(rules, owner, depth=0).known(sort))
+    name = add_formula(rules, owner, finish(written)).name
     if name not in pool.table.visible_columns():
-        return
+        return None
     amount, conditions = pool.column(name), [pool.exists()] if pool.column(name).optional else []
     if rules.chance(0.5):
         condition, writer = writer.condition()
         conditions.append(condition)
+    return Sharing(pool, amount, conditions, writer)
+
+
+def allocation(rules, table):
+    if not (shared := sharing(rules, table)):
+        return
+    amount, writer, sort = shared.amount, shared.writer, shared.amount.sort
     limit, (order_text, order) = writer.known(sort), Writer.on(rules, table).order()
     if not (rules.risky and rules.chance(0.2)):
         limit = call("abs({})", sort, abs, limit)
 
     def share(row):
-        takers = [each for each in row.world.rows(table) if all(test.value(each) for test in conditions)]
-        if not any(each.number == row.number for each in takers) or not amount.value(row):
+        if not (takers := shared.takers(row, order)):
             return 0
         left = amount.value(row)
-        for each in in_order([each for each in takers if each.follow(pool.path) == row.follow(pool.path)], order):
+        for each in takers:
             if limit.value(each) < 0:
                 raise StopError("a limit is below zero")
             taken = min(left, limit.value(each))
@@ -115,6 +144,4 @@ def allocation(rules, table):
         raise AssertionError("the row is among the takers")
 
     entry = {"allocate": amount.text, "up_to": limit.text, "order": order_text}
-    if conditions:
-        entry["among"] = " and ".join(each.text for each in conditions)
-    add_rule(rules, table, entry, sort, share)
+    add_rule(rules, table, entry | shared.among, sort, share)

@@ -52,7 +52,7 @@ def bands(tracer: "Tracer", step: Trace, body: Bands, row: int) -> None:
         return
     value = Working(tracer.evaluation, band.value, here)
     child = tracer.step("case", str(name), band.note)
-    child.value, child.remark = "yes", f"{subject.formula} is in the band {band.words}"
+    child.value, child.remark = "yes", f"{subject.formula} is {band.words}"
     child.children = tracer.reads(Working(tracer.evaluation, band.holds, here))
     if value.reads:
         step.formula, step.worked = value.formula, value.worked

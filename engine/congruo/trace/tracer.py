@@ -8,11 +8,11 @@ from congruo.evaluation.rows.origins import cell_of, key_of, sources
 from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.evaluation.runs.outputs import grounds
 from congruo.language.source import Span, Text
-from congruo.language.tree import Aggregate, Global, Node, Path, Ref, Turn
+from congruo.language.tree import Aggregate, Global, Node, Path, Previous, Ref, Turn
 from congruo.language.values import written
-from congruo.rulesets.model import Admission, Allocation, Cases, Cells, Column, Group, Input, Key, Note
+from congruo.rulesets.model import Admission, Allocation, Carry, Cases, Cells, Column, Group, Input, Key, Note, ProRata
 from congruo.system.stack import with_stack_room
-from congruo.trace import constructs
+from congruo.trace import carries, constructs, pro_rata
 from congruo.trace.tree import Kind, Trace
 from congruo.trace.working import Working
 
@@ -48,9 +48,9 @@ class Tracer:
         self.shown.add(identity)
         return new
 
-    def reads(self, working: Working) -> list[Trace]:
+    def reads(self, *workings: Working) -> list[Trace]:
         found: list[Trace] = []
-        for node in working.reads:
+        for working, node in ((working, node) for working in workings for node in working.reads):
             if isinstance(node, Global) and node.kind == "calendar":
                 children = [self._calendar(node, working)]
             else:
@@ -66,6 +66,8 @@ class Tracer:
                 return [self._global(node)]
             case Aggregate():
                 return constructs.terms(self, node, row)
+            case Previous():
+                return []  # its carry adds the step
             case Turn():
                 return [constructs.turn(self, node, row)]
         assert isinstance(node, Ref)
@@ -104,7 +106,7 @@ class Tracer:
         step.remark = f"{'a' if offered else 'no'} row of {link.step.target} has {match}"
         step.folded = not self.full
         if link.candidate and offered:
-            order = ", ".join(str(each.node.span) + " desc" * each.descending for each in link.order)
+            order = constructs.order_in_words(link.order)
             end = "first" if link.takes_first else "last"
             step.remark = f"of {len(offered)} in {link.step.target}, " + (
                 "none qualifies" if target is None else f"the {end} that qualifies by {order}"
@@ -170,6 +172,12 @@ class Tracer:
                 constructs.cases(self, step, column.body, row, value)
             case Allocation():
                 constructs.allocation(self, step, column, column.body, row, opened)
+            case ProRata():
+                pro_rata.pro_rata(self, step, column, column.body, row, opened)
+            case Carry():
+                carries.carry(self, step, column, column.body, row)
+            case Node() if column.bands:
+                constructs.bands(self, step, column.bands, row)
             case Admission():
                 constructs.admission(self, step, (column.table, column.name), row, opened)
             case Node():

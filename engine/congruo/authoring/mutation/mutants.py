@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from congruo.authoring.coverage.sites import Address, sites
+from congruo.authoring.mutation.band_edits import band_edits
 from congruo.authoring.mutation.edits import Editor, other_code, without_one
 from congruo.errors import Place
 from congruo.language.source import Span, Text
@@ -16,10 +17,11 @@ from congruo.language.tree import Choice, Node, Quotient
 from congruo.language.types import Type
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
+from congruo.rulesets.model import REMAINDERS
 from congruo.rulesets.programs import program_for
 
 _CONDITIONS = ("when", "where", "among", "admit")
-_FORMULAS = ("value", "count", "up_to", *_CONDITIONS)
+_FORMULAS = ("value", "count", "up_to", "in_proportion_to", "carry", "running_total", "start", *_CONDITIONS)
 _PROSE = ("cites", "says", "reading")
 
 
@@ -102,7 +104,7 @@ class _Changes:
         self._types: dict[Place, Type] = {}
         for site in sites(self._program).values():
             if site.node:
-                self._note_types(site.node, site.node.type)
+                self._note_types(site.node, self._wanted(site.address) or site.node.type)
 
     def __iter__(self) -> Iterator[Change]:
         text = self._revision.text
@@ -121,6 +123,13 @@ class _Changes:
         for table, rules in text.section("rules").items():
             for name, entry in rules.items():
                 yield from self._entry(("rules", table, name), entry)
+
+    def _wanted(self, address: Address) -> Type | None:
+        """A carry's start and a band's value have their column's type, which gives a bare zero its unit."""
+        match address:
+            case ("rules", table, name, "start") | ("rules", table, name, "bands", _, "value"):
+                return self._program.columns[table, name].type
+        return None
 
     def _note_types(self, node: Node, wanted: Type) -> None:
         """A literal goes with the values beside it, or else with the place of what holds it."""
@@ -179,6 +188,13 @@ class _Changes:
                     yield Change((*at, key), _like(value, edit.result), edit.kind, edit.words, edit.span.place)
             elif key in ("order", "match"):
                 yield from self._list((*at, key), entry.texts(key))
+            elif key == "within":
+                yield from self._list((*at, key), entry.texts(key))
+                yield from _removed(at, entry, key)
+            elif key == "bands":
+                yield from self._bands((*at, key), value)
+            elif key == "pro_rata":
+                yield from _pro_rata(at, entry)
             elif key in ("first", "every"):
                 yield from self._cases((*at, key), value)
             elif key == "unit" and at[0] == "rules" and self._converts(*at[1:]):
@@ -191,6 +207,14 @@ class _Changes:
         body = self._program.columns[table, rule].body
         nodes = body.walk() if isinstance(body, Node) else ()
         return any(isinstance(node, Quotient) and node.rounding.conversion for node in nodes)
+
+    def _bands(self, at: Address, bands: Map) -> Iterator[Change]:
+        compiled = self._program.columns[at[1], at[2]].bands
+        assert compiled
+        for edit in band_edits(bands, [band.note.name for band in compiled.ascending], self._editor):
+            yield Change(at, edit.bands, edit.kind, edit.words, edit.limit.place)
+        for name, band in bands.items():
+            yield from self._entry((*at, name), Map(item for item in band.items() if item[0] == "value"))
 
     def _cases(self, at: Address, cases: Map) -> Iterator[Change]:
         for code, case in cases.items():
@@ -222,6 +246,16 @@ class _Changes:
                 if after:
                     words = f"swapped: {items[n]} and {after[0]}"
                     yield change(n, [*before, after[0], items[n], *after[1:]], "order", words)
+
+
+def _pro_rata(at: Address, entry: Map) -> Iterator[Change]:
+    """Equal shares, no limit, one more decimal place, and each other rule for the remainder."""
+    yield _rewritten((*at, "in_proportion_to"), entry["in_proportion_to"], "1", "term")
+    yield from _removed(at, entry, "up_to")
+    yield _rewritten((*at, "places"), entry["places"], str(int(entry["places"]) + 1), "figure")
+    for remainder in REMAINDERS:
+        if remainder != entry["remainder"]:
+            yield _rewritten((*at, "remainder"), entry["remainder"], remainder, "code")
 
 
 def _parts(item: Syntax) -> tuple[Syntax, ...]:

@@ -1,4 +1,4 @@
-"""A rule to a column: a formula, a list of codes, an allocation or a queue."""
+"""A rule to a column: a formula, a list of codes, bands, a carry, a share or a queue."""
 
 from functools import partial
 from typing import Literal
@@ -7,19 +7,26 @@ from congruo.language.checker import each
 from congruo.language.conversion import in_unit
 from congruo.language.facts import NOTHING, proven
 from congruo.language.source import Text, error
-from congruo.language.tree import Facts, Ref
-from congruo.language.types import FLAG, TEXT, MismatchError, Type, common
+from congruo.language.tree import Facts
+from congruo.language.types import FLAG, TEXT, Type
+from congruo.rulesets.compiling.bands import banded_column
+from congruo.rulesets.compiling.carries import carried_column, running_total_column
 from congruo.rulesets.compiling.module import require, shaped
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.compiling.shapes import Shape
+from congruo.rulesets.compiling.sharing import allocated_column, pro_rata_column
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.model import Admission, Allocation, Case, Cases, Column, Note
+from congruo.rulesets.model import Admission, Case, Cases, Column, Note
 
 _KINDS = {
     "value": "unit? adjusts?",
     "first": "",
     "every": "",
     "allocate": "up_to order among?",
+    "pro_rata": "in_proportion_to places remainder order up_to? among?",
+    "bands": "band_of",
+    "carry": "start order within?",
+    "running_total": "order within? start?",
     "admit": "order among?",
 }
 
@@ -29,7 +36,7 @@ def column_of(scope: Scope, shape: Shape, name: Text) -> Column:
     kind = shaped(name, entry, _KINDS)
     note = Note(name)
     with scope.compiler.graph.collecting():
-        decides_or_interprets = kind in ("first", "every", "allocate", "admit") or "reading" in entry
+        decides_or_interprets = kind not in ("value", "running_total") or "reading" in entry
         note = shape.module.note(name, entry, cited=decides_or_interprets)
     column = Column(shape.name, str(name), FLAG, note, Admission())
     match kind:
@@ -49,7 +56,15 @@ def column_of(scope: Scope, shape: Shape, name: Text) -> Column:
             type = Type("text", codes=codes) if kind == "first" else TEXT
             return column._replace(type=type.maybe(), body=cases, implies=implies)
         case "allocate":
-            return _allocation(scope, entry, column)
+            return allocated_column(scope, entry, column)
+        case "pro_rata":
+            return pro_rata_column(scope, entry, column)
+        case "bands":
+            return banded_column(scope, entry, column)
+        case "carry":
+            return carried_column(scope, entry, column)
+        case "running_total":
+            return running_total_column(scope, entry, column)
     return column
 
 
@@ -66,19 +81,3 @@ def _cases(scope: Scope, mode: Literal["first", "every"], entries: Map, rule: No
         return Case(note._replace(cites=note.cites or rule.cites), when)
 
     return Cases(mode, tuple(each(*(partial(case, code) for code in entries)))), excluded
-
-
-def _allocation(scope: Scope, entry: Map, column: Column) -> Column:
-    among = scope.condition(entry["among"]) if "among" in entry else None
-    facts = proven(among, True) if among else NOTHING
-    amount, up_to = each(*(partial(scope.known, entry[key], facts) for key in ("allocate", "up_to")))
-    if not isinstance(amount, Ref) or not amount.path or amount.type.kind != "number":
-        hint = "Write `link.column`: the rows that link to one row share its amount."
-        raise error(amount.span, "type", "The amount to allocate must be a number on a linked row.", hint)
-    try:
-        type = common(amount.type, up_to.type)
-    except MismatchError as mismatch:
-        raise error(up_to.span, *mismatch.details) from None
-    # The linked row may inherit the amount. Its siblings then inherit the same figure, but each has its own to share.
-    pool = scope.written_links(amount.span) or amount.path
-    return column._replace(type=type, body=Allocation(amount, among, up_to, scope.order(entry.texts("order")), pool))
