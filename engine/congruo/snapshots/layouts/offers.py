@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -95,25 +96,29 @@ def table_offer(spec: Input, sources: Sequence[str], likeliest: str | None) -> O
 def columns_offer(spec: Input, missing: Sequence[Field], samples: Samples) -> Offer:
     """A column is guessed where one header alone resembles its name, or else one alone holds values like its own."""
     looks = {header: _look(cells) for header, cells in samples.items() if header}
-    guesses: dict[str, str] = {}
-    for fits in (_is_named_like, _holds_like):
-        waiting = [each for each in missing if each.name not in guesses]
-        spare = [header for header in looks if header not in guesses.values()]
-        pairs = [(each.name, header) for each in waiting for header in spare if fits(each, header, looks[header])]
-        names, headers = [name for name, _ in pairs], [header for _, header in pairs]
-        guesses |= {name: header for name, header in pairs if names.count(name) == headers.count(header) == 1}
-    left = [each for each in missing if each.name not in guesses]
-    spare_looks = [look for header, look in looks.items() if header not in guesses.values()]
-    across = _across(left, spare_looks)
-    fixed = {}
-    for each in (each for each in left if each.name not in across.values()):
-        if spare_looks and not across:
-            guesses[each.name] = BLANK
-        else:
-            fixed[each.name] = BLANK
-    columns = {each.name: guesses[each.name] for each in missing if each.name in guesses}
-    entry = {key: value for key, value in [("columns", columns), ("across", across), ("fixed", fixed)] if value}
-    return Offer(spec.name, entry, {each.name: each.kind for each in missing}, tuple(looks))
+    spare, guesses = dict(looks), dict[str, str]()
+
+    def left() -> list[Field]:
+        return [each for each in missing if each.name not in guesses]
+
+    def guess(columns: Sequence[Field], fits: Callable[[Field, str, str | None], bool]) -> None:
+        pairs = [(each.name, header) for each in columns for header, look in spare.items() if fits(each, header, look)]
+        names, headers = Counter(name for name, _ in pairs), Counter(header for _, header in pairs)
+        for name, header in pairs:
+            if names[name] == headers[header] == 1:
+                guesses[name] = header
+                del spare[header]
+
+    guess(left(), _is_named_like)
+    guess([each for each in left() if each.type.kind != "number"], _holds_like)
+    if not (across := _across(left(), spare)):
+        guess(left(), _holds_like)
+    unknown = {each.name: BLANK for each in left() if each.name not in across.values()}
+    entry = {"columns": guesses | unknown}
+    if across or not spare:
+        entry = {"columns": guesses, "across": across, "fixed": unknown}
+    filled = {key: value for key, value in entry.items() if value}
+    return Offer(spec.name, filled, {each.name: each.kind for each in missing}, tuple(looks))
 
 
 def _look(cells: Sequence[str]) -> str | None:
@@ -131,11 +136,12 @@ def _is_named_like(column: Field, header: str, look: str | None) -> bool:
     return is_close(header, column) or (mentions(header, column) and look in (None, column.type.kind))
 
 
-def _across(missing: Sequence[Field], looks: Sequence[str | None]) -> dict[str, str]:
+def _across(missing: Sequence[Field], spare: Mapping[str, str | None]) -> dict[str, str]:
     """Names are likely across the columns where a name and a number are missing, and columns of numbers are left."""
-    names = [each.name for each in missing if each.kind == "text" or each.periods]
+    are_numbered = all(re.search("[0-9]", header) for header in spare)
+    names = [each.name for each in missing if each.kind == "text" or (each.periods and are_numbered)]
     numbers = [each.name for each in missing if each.kind == "number"]
-    if names and len(numbers) == 1 and len(looks) > 1 and set(looks) - {None} == {"number"}:
+    if names and len(numbers) == 1 and len(spare) > 1 and set(spare.values()) - {None} == {"number"}:
         return {"headers": names[0], "cells": numbers[0]}
     return {}
 

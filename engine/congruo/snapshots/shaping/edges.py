@@ -6,6 +6,8 @@ from collections.abc import Mapping
 import polars as pl
 
 from congruo.rulesets.model import Field
+from congruo.snapshots.cells.parsing import typed
+from congruo.snapshots.conventions import MARKS
 from congruo.snapshots.ledger import Ledger
 from congruo.snapshots.names import folded, words
 from congruo.snapshots.readers.grid import NATIVE
@@ -56,8 +58,9 @@ def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], ledger: Le
     """A table's last chunk without the totals and notes that end it. None of them could have been read as data."""
     reasons: list[str] = []
     while len(reasons) < min(len(chunk), MOST_FOOTERS):
-        row = _row(chunk, len(chunk) - len(reasons) - 1)
-        if _is_totals_row(row, fields):
+        index = len(chunk) - len(reasons) - 1
+        row = _row(chunk, index)
+        if _is_totals_row(row, fields) or _is_bare_total(row, chunk.head(index + 1), fields):
             reasons.append("totals row")
         elif _is_note_row(row, fields):
             reasons.append("note")
@@ -96,6 +99,18 @@ def _is_totals_row(row: RowCells, fields: Mapping[int, Field]) -> bool:
     if not is_total(row[labels[0]]):
         return any(field.kind != "text" and not _is_amount(field) for field in lacking)
     return bool(lacking) or (place is not None and place.kind != "text")
+
+
+def _is_bare_total(row: RowCells, table: pl.DataFrame, fields: Mapping[int, Field]) -> bool:
+    """A last row of amounts with no label is a total only if each is the sum of those above it."""
+    if len(table) < 3 or not _lacking(row, fields) or any(n in fields and not _is_amount(fields[n]) for n in row):
+        return False
+    amounts = [position for position in row if position in fields]
+    for mark in MARKS:
+        columns = [typed(table[str(position)], fields[position], "UTC", mark) for position in amounts]
+        if columns and all(column[-1] is not None and column.head(-1).sum() == column[-1] for column in columns):
+            return True
+    return False
 
 
 def _is_note_row(row: RowCells, fields: Mapping[int, Field]) -> bool:

@@ -1,0 +1,147 @@
+"""Periods given by their times, down the rows and across the columns."""
+
+from datetime import date, time, timedelta
+
+import polars as pl
+import pytest
+
+from tests.snapshots.desks.books import HEADER, HOURLY, ORDERS, ZONE, load, refused, saved, snapshot, values, workbook
+
+USUAL, SPRING, AUTUMN = "2025-03-12", "2025-03-30", "2025-10-26"
+REPEATED = ["02:00", "02:15", "02:30", "02:45"]
+QUARTERS = [f"{hour:02}:{minute:02}" for hour in range(24) for minute in (0, 15, 30, 45)]
+
+
+def down(folder, day, *starts):
+    return saved(folder, HEADER + "".join(f"A,{day},{start},1\n" for start in starts))
+
+
+def across(folder, day, headers, cells=None):
+    cells = cells or ["1"] * len(headers)
+    return saved(folder, f"unit,flow_day,{','.join(headers)}\nA,{day},{','.join(cells)}\n")
+
+
+@pytest.mark.parametrize(
+    ("day", "start", "period"),
+    [
+        (USUAL, "00:00", 1),
+        (USUAL, "0:15", 2),
+        (USUAL, "00.15", 2),
+        (USUAL, "03:00:00", 13),
+        (USUAL, "00:00-00:15", 1),
+        (USUAL, "23:45 - 24:00", 96),
+        (USUAL, "23:45-00:00", 96),
+        (USUAL, "12/03/2025 12:00", 49),
+        (USUAL, "2025-03-12 00:15-00:30", 2),
+        (USUAL, "2025-03-11T23:15:00Z", 2),
+        (SPRING, "01:45-03:00", 8),
+        (SPRING, "03:00", 9),
+        (SPRING, "23:45", 92),
+        (AUTUMN, "01:45", 8),
+        (AUTUMN, "02:15A", 10),
+        (AUTUMN, "02:15 B", 14),
+        (AUTUMN, "02:15+02:00", 10),
+        (AUTUMN, "2025-10-26T02:15:00+01:00", 14),
+        (AUTUMN, "02:45-02:00", 12),
+        (AUTUMN, "03:00", 17),
+        (AUTUMN, "23:45", 100),
+    ],
+)
+def test_a_start_gives_its_period(tmp_path, day, start, period):
+    assert values(down(tmp_path, day, start), "period") == [period]
+
+
+@pytest.mark.parametrize(
+    ("day", "starts", "words"),
+    [
+        (USUAL, ["00:10"], "row 2, column period: `00:10` is not the start of a period of 15 minutes"),
+        (USUAL, ["00:00-01:00"], "is not one period, which here lasts 15 minutes"),
+        (USUAL, ["23:45", "24:00"], "row 3, column period: `24:00` is the end of the day"),
+        (USUAL, [*QUARTERS[1:], "00:00"], "row 97, column period: Midnight comes last"),
+        (USUAL, ["2025-03-13 00:00"], "does not fall on 2025-03-12"),
+        (USUAL, ["02:15B"], "has only one"),
+        (USUAL, ["00:15", "soon"], "`soon` is neither"),
+        (USUAL, ["00:15", ""], "row 3, column period: This cell is empty"),
+        (SPRING, ["02:15"], "does not exist on 2025-03-30"),
+        (AUTUMN, ["02:15"], "`02:15` occurs twice on 2025-10-26"),
+        (AUTUMN, QUARTERS, "row 10, column period: `02:00` occurs twice"),
+        (AUTUMN, sorted(REPEATED * 2), "occurs twice"),
+        (AUTUMN, ["03:00", *REPEATED, *REPEATED, "01:45"], "occurs twice"),
+    ],
+)
+def test_a_time_that_is_not_one_period_is_refused(tmp_path, day, starts, words):
+    assert words in refused(down(tmp_path, day, *starts))
+
+
+def test_order_settles_the_repeated_hour_for_each_series(tmp_path):
+    starts = ["01:45", *REPEATED, *REPEATED, "03:00"]
+    text = HEADER + "".join(f"{unit},{AUTUMN},{start},{n}\n" for n, start in enumerate(starts) for unit in "AB")
+    assert values(saved(tmp_path, text), "period") == [period for period in range(8, 18) for _ in "AB"]
+
+
+def test_hours_need_a_neighbour_to_show_their_order(tmp_path):
+    assert values(down(tmp_path, AUTUMN, "02:00", "02:00", "03:00"), "period", spec=HOURLY) == [3, 4, 5]
+    assert "occurs twice" in refused(down(tmp_path, AUTUMN, "02:00", "02:00"), spec=HOURLY)
+
+
+def test_hourly_starts_under_quarter_hours_raise_a_warning(tmp_path):
+    for starts, codes in [(["00:00", "01:00", "02:00"], ["hourly_starts"]), (QUARTERS, []), (["00:00", "12:00"], [])]:
+        tables = snapshot(down(tmp_path, USUAL, *starts))
+        tables.load([ORDERS], ZONE)
+        assert [doubt.code for doubt in tables.doubts] == codes
+
+
+def test_times_stored_as_times(tmp_path):
+    day, names = date(2025, 3, 12), HEADER.strip().split(",")
+    rows = [names, ["A", day, time(0), 1], ["A", day, time(13, 15), 1], ["A", day, timedelta(hours=23), 1]]
+    assert values(workbook(tmp_path / "long.xlsx", orders=rows), "period") == [1, 54, 93]
+    rows = [["unit", "flow_day", time(0), time(0, 15), time(0, 30)], ["A", day, 1.5, None, 3]]
+    wide = workbook(tmp_path / "wide.xlsx", orders=rows)
+    assert values(wide, "period", "quantity") == [(1, "1.5"), (3, "3")]
+    assert str(load(wide).cell(1, "quantity")) == "wide.xlsx, sheet orders, row 2, column 00:30"
+    frame = pl.DataFrame([("A", day, time(13, 15), 1)], names, orient="row")
+    assert values({"orders": frame}, "period") == [54]
+
+
+def test_periods_across_give_a_row_for_each_value(tmp_path):
+    text = f"unit;flow_day;1;2;3;Totale\nA;{USUAL};1,5;;0;1,5\nB;{USUAL};;;;\nC;{USUAL};;7;;7\nTotale;;1,5;7;0;8,5\n"
+    folder = saved(tmp_path, text)
+    assert values(folder, "row", "unit", "period", "quantity") == [
+        (2, "A", 1, "1.5"),
+        (3, "A", 3, "0"),
+        (4, "C", 2, "7"),
+    ]
+    assert str(load(folder).cell(2, "quantity")) == "orders.csv, row 4, column 2"
+    assert str(load(folder).cell(2, "unit")) == "orders.csv, row 4, column unit"
+
+
+def test_a_frame_may_have_columns_of_several_types_across():
+    frame = pl.DataFrame({"unit": ["A"], "flow_day": [USUAL], "1": [1], "2": [1.234], "3": [None], "4": ["0.5"]})
+    assert values({"orders": frame}, "period", "quantity") == [(1, "1"), (2, "1.234"), (4, "0.5")]
+
+
+def test_a_fault_across_names_its_own_cell(tmp_path):
+    assert "orders.csv, row 2, column 2: `x` is not a number" in refused(across(tmp_path, USUAL, "123", "1x3"))
+
+
+def test_headers_by_time_on_the_days_that_the_clocks_change(tmp_path):
+    assert values(across(tmp_path, AUTUMN, QUARTERS[:12] + QUARTERS[8:]), "period") == [*range(1, 101)]
+    assert values(across(tmp_path, SPRING, QUARTERS[:8] + QUARTERS[12:]), "period") == [*range(1, 93)]
+    skipping = ["" if start in REPEATED else "1" for start in QUARTERS]
+    assert values(across(tmp_path, SPRING, QUARTERS, skipping), "period") == [*range(1, 93)]
+    assert values(across(tmp_path, AUTUMN, QUARTERS[:12:4] + QUARTERS[8::4]), "period", spec=HOURLY) == [*range(1, 26)]
+    assert "column 02:00: `02:00-02:15` occurs twice" in refused(across(tmp_path, AUTUMN, QUARTERS))
+
+
+@pytest.mark.parametrize(
+    ("headers", "words"),
+    [
+        (QUARTERS[::4], "is not one period"),
+        ([*QUARTERS[1:], "24:00"], "column 24:00: This time does not follow"),
+        ([*QUARTERS[1:], "00:00"], "column 00:00: This time does not follow"),
+        (["0", "1", "2"], "missing-column"),
+        (["2024", "2025"], "missing-column"),
+    ],
+)
+def test_headers_that_may_mean_something_else_are_refused(tmp_path, headers, words):
+    assert words in refused(across(tmp_path, USUAL, headers))
