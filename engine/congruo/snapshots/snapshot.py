@@ -75,7 +75,8 @@ class Snapshot:
     @property
     def files(self) -> list[Path]:
         """The files that were read."""
-        return list(self._source.digests | self._beside)
+        layout = [self.layout.path] if self.layout.path else []
+        return [*(self._source.digests | self._beside), *layout]
 
     @property
     def beside(self) -> list[Path]:

@@ -156,9 +156,9 @@ class Tracer:
         step.value, step.key = written(value, column.type, self.program.zone), key_of(evaluation, column.table, row)
         if isinstance(table.origin, Input) and column.body is None:
             source = str(cell_of(evaluation, table.name, row, column.name))
-            return Trace(
-                "input", step.name, step.value, {n: v for n, v in step.key.items() if n != "row"}, source=source
-            )
+            key = {name: each for name, each in step.key.items() if name != "row"}
+            treatment = evaluation.loaded(table.origin).treatment(row, column.name)
+            return Trace("input", step.name, step.value, key, remark=treatment, source=source)
         if not self.is_new(column.table, column.name, row, value):
             return Trace("rule", step.name, step.value, step.key, folded=True, repeated=True)
         match column.body:

@@ -94,7 +94,7 @@ def test_dated_files_are_one_table_whose_rows_run_on(three_files):
         "orders_2025-03-14 final.csv, row 2, column 1",
         "orders_2025-03-14 final.csv, row 2, column 2",
     ]
-    assert not loaded(three_files).doubts
+    assert not loaded(three_files).doubts([ORDERS])
 
 
 def test_one_day_of_a_long_history_keeps_its_rows_and_places(three_files, monkeypatch):
@@ -133,7 +133,7 @@ def test_faults_are_shown_in_every_file_at_its_own_row(three_files):
 @pytest.mark.parametrize(("spec", "rows"), [(ORDERS, 6), (KEYED, 5)])
 def test_a_row_repeated_across_files_raises_a_warning(three_files, spec, rows):
     saved(three_files, HEADER + "B,12/03/2025,1,7.0\n", "orders_2025-03-15.csv")
-    [doubt] = loaded(three_files, spec).doubts
+    [doubt] = loaded(three_files, spec).joins["orders"].doubts
     assert doubt.message.startswith("orders_2025-03-15.csv, row 2 repeats orders_2025-03-12.csv, row 3.")
     assert len(load(three_files, spec=spec).frame) == rows
 

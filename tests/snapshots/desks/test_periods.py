@@ -88,7 +88,7 @@ def test_hourly_starts_under_quarter_hours_raise_a_warning(tmp_path):
     for starts, codes in [(["00:00", "01:00", "02:00"], ["hourly_starts"]), (QUARTERS, []), (["00:00", "12:00"], [])]:
         tables = snapshot(down(tmp_path, USUAL, *starts))
         tables.load([ORDERS], ZONE)
-        assert [doubt.code for doubt in tables.doubts] == codes
+        assert [doubt.code for doubt in tables.doubts([ORDERS])] == codes
 
 
 def test_times_stored_as_times(tmp_path):

@@ -161,7 +161,8 @@ def _inputs(run: Run) -> dict[str, bytes]:
     if isinstance(run.snapshot.source, Mapping):
         raise _unrecordable("it was made from frames, and a record holds files", "Write the tables to a folder first.")
     prices = _price_files(run)
-    paths = {f"inputs/{path.name}": path for path in run.snapshot.files if path not in prices.values()} | prices
+    kept_apart = [*prices.values(), run.snapshot.layout.path]
+    paths = {f"inputs/{path.name}": path for path in run.snapshot.files if path not in kept_apart} | prices
     try:
         files = {name: path.read_bytes() for name, path in paths.items()}
     except OSError as cause:

@@ -18,6 +18,7 @@ from congruo.snapshots.headers import HEADER_WITHIN, best_row, find_header
 from congruo.snapshots.loaded import ROW
 from congruo.snapshots.readers.encodings import encoding_of, utf8_blocks
 from congruo.snapshots.readers.grid import PADDING, Grid, Habit, trimmed
+from congruo.snapshots.shaping.edges import is_note, is_total
 
 MAX_LINE = 1 << 20
 
@@ -167,6 +168,8 @@ def _irregular(block: bytes, layout: _Layout, row: int, faults: Faults) -> tuple
         for cells in csv.reader(
             io.StringIO(block.decode()), delimiter=layout.separator, skipinitialspace=True, strict=True
         ):
+            if _is_footer(cells):
+                cells += [""] * (layout.width - len(cells))
             if len(cells) == layout.width:
                 rows.append([cell or None for cell in cells])
                 numbers.append(row)
@@ -180,6 +183,11 @@ def _irregular(block: bytes, layout: _Layout, row: int, faults: Faults) -> tuple
         faults.refuse()
     frame = pl.DataFrame(rows, {str(n): pl.String for n in range(layout.width)}, orient="row")
     return frame.with_columns(pl.Series(ROW, numbers, pl.Int64)), row
+
+
+def _is_footer(cells: list[str]) -> bool:
+    """A note or a total that was typed under the table may stop short of its last separators."""
+    return bool(cells) and (is_total(cells[0]) or (len(cells) == 1 and is_note(cells[0])))
 
 
 def _ragged(layout: _Layout, row: int, cells: int, faults: Faults) -> None:
