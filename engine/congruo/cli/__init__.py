@@ -17,7 +17,19 @@ from congruo.cli.startup import prepare_process
 from congruo.cli.wildcards import expand_wildcards
 from congruo.output.manifest import installed
 
-EVERYDAY = ("demo", "template", "check", "run", "explain", "report", "timetable", "replay", "verify", "reconcile")
+EVERYDAY = (
+    "demo",
+    "template",
+    "check",
+    "run",
+    "explain",
+    "seek",
+    "report",
+    "timetable",
+    "replay",
+    "verify",
+    "reconcile",
+)
 """The commands that the help lists first, in this order."""
 
 
