@@ -7,7 +7,7 @@ from congruo.errors import RuleError
 from congruo.html.book import book
 from congruo.language.source import Source
 from congruo.rulesets.loading.library import Library
-from tests import toy
+from tests import shop, toy
 from tests.html.pages import SHOP, words
 
 LATER = """
@@ -58,9 +58,27 @@ def test_gaps_are_shown_and_counted(page):
     assert "It is a preamble." in beside(page, "act/3")
     assert "No rule cites this clause, and no reason is given." in beside(page, "act/4")
     assert "No scenario exercises this clause." in beside(page, "act/2")
-    assert "Toy The Act published 4 2 1 2" in words(page)
+    assert "Toy The Act one published 4 2 1 2 0" in words(page)
 
 
 def test_rules_that_cannot_run_are_not_offered_for_sign_off():
     with pytest.raises(RuleError, match="wieght"):
         book(toy.library(SHOP.replace("min(weight", "min(wieght")), [])
+
+
+def test_a_rule_set_is_as_firm_as_its_latest_revision():
+    first = toy.HEADER.replace("always", "{from: 2020-01-01, to: 2024-12-31}")
+    later = "format: 1\nrevision: two\namends: one\nin_force: {from: 2025-01-01}\nsourced: reconstructed\n"
+    assert "Toy The Act two reconstructed 2" in words(book(toy.library(SHOP, first, two=later), []))
+
+
+def test_assumptions_stand_apart_from_the_texts_clauses():
+    page = book(shop.library(), [])
+    assert "The Act one published 2 2 0 0 2" in words(page)
+    assert "1.3 Our assumption: no orders after March" in beside(page, "act/assumption/late")
+    assert "day > 2025-03-31" in beside(page, "act/assumption/late")
+    assert "day > 2025-03-31" not in beside(page, "act/1")
+
+
+def test_the_index_gives_the_section_of_each_rule_and_code(page):
+    assert "carried 1.1 heavy 1.2 limit 1.2 limit_is 1.2 reason 1.1" in words(page.partition('id="index"')[2])

@@ -5,6 +5,7 @@ import pytest
 import congruo
 from congruo.html import sheets, traces
 from congruo.running.examples import example
+from tests import shop as orders
 from tests import toy
 from tests.gme import made_up
 from tests.html.pages import DAY, SHOP, data, page_of, shop, traced, words
@@ -148,3 +149,23 @@ def test_bad_input_writes_no_page(cli, note_8, tmp_path):
     (note_8 / "margins.csv").unlink()
     assert cli("report", "dtf22", note_8, "--out", tmp_path / "page.html").code == 2
     assert not (tmp_path / "page.html").exists()
+
+
+def test_a_reason_stands_beside_its_row_and_money_has_separators():
+    page = page_of(orders.run())
+    text = words(page)
+    assert "B 26,352.00 too_dear Why? B costs 26,352.00 EUR and Ann has 10,710.50." in text
+    assert "2 of 3 orders refused (27,351.50 EUR in all)" in text
+    assert "Our assumption: no negative prices 26,352.00 EUR is a lot." in text
+    assert data(page)["sheets"][0]["reasons"]["2"] == "C is refused: too late."
+    assert traced(page)["orders", "order=B", "refused"] == '"too_dear"'
+
+
+def test_the_verdict_says_which_choices_were_tested_and_what_was_not():
+    rules = SHOP.replace("carried: {cites: act/1,", "carried: {cites: act/1, reading: Nothing is added.,")
+    text = words(page_of(shop([1], rules)))
+    assert (
+        "no outcome would differ: limit_is=lenient, limit_is=same . Not tested, having no switch: 1 fixed reading."
+        in text
+    )
+    assert "Not tested, having no switch: 2 assumptions." in words(page_of(orders.run()))

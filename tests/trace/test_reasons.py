@@ -1,5 +1,6 @@
 import json
 
+import openpyxl
 import pytest
 
 from congruo.errors import InputError, RuleError
@@ -124,3 +125,20 @@ def test_money_has_separators_and_loses_no_digit(number, unit, shown):
 def test_only_amounts_of_money_change_in_a_text():
     text = 'max(-1000 EUR, 5 EUR/MWh * 2000 MWh) "1000 EUR" T1000 EUR 1,000.50 EUR 1000 EURO'
     assert with_money(text) == text.replace("-1000 EUR, 5 ", "-1,000.00 EUR, 5.00 ")
+
+
+def test_the_workbook_has_each_reason_beside_its_row_and_the_files_stay_plain(tmp_path):
+    result = shop.run()
+    result.write(tmp_path / "book", "xlsx")
+    rows = list(openpyxl.load_workbook(tmp_path / "book/results.xlsx")["orders"].rows)
+    assert [row[-1].value for row in rows] == ["because", None, reason("B"), "C is refused: too late."]
+    assert (rows[2][1].value, rows[2][1].number_format) == (26352, "#,##0.00")
+    result.write(tmp_path / "csv")
+    assert "B,26352,too_dear,act/1\n" in (tmp_path / "csv/orders.csv").read_text()
+
+
+def test_the_summary_shows_money_and_whose_warning_it_is():
+    text = str(shop.run())
+    assert "(27,351.50 EUR in all)" in text
+    assert "B      26,352.00  too_dear" in text
+    assert "WARNING large (our assumption): 26,352.00 EUR is a lot." in text

@@ -1,5 +1,6 @@
 """The rule sets as a document for sign-off."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,18 +16,29 @@ from congruo.rulesets.loading.library import Library, Revision, RuleSet
 
 
 class Chapter(NamedTuple):
-    """`provisions` are those of the rule set's own register, and `borrowed` those that it cites in others."""
+    """A rule set in the book.
+
+    `provisions` and `assumptions` are those of its own register, and `borrowed` those that it cites in others.
+    """
 
     ruleset: RuleSet
     revisions: list[Revision]
     register: Map
     provisions: list[Provision]
+    assumptions: list[Provision]
     borrowed: list[Provision]
     readings: list[Wording]
     definitions: list[Wording]
     digests: dict[str, str]
     amendments: dict[str, list[Change]]
     seals: dict[str, str]
+
+
+class IndexLine(NamedTuple):
+    """A name that the rules use, and the ids of the clauses beside which entries of that name are printed."""
+
+    name: str
+    clauses: list[str]
 
 
 def book(library: Library, examples: Sequence[Example]) -> str:
@@ -39,16 +51,46 @@ def book(library: Library, examples: Sequence[Example]) -> str:
     cited = provisions(library, (each for own in worded.values() for each in own), listed)
     chapters = [_chapter(library, ruleset, own, cited) for ruleset, own in worded.items()]
     styles, scripts = ["page.css", "book.css"], ["dom.js", "panel.js"]
-    return render("book.html", library, styles, scripts, chapters=chapters, scenarios=listed, history=history)
+    numbers = _numbers(chapters)
+    return render(
+        "book.html",
+        library,
+        styles,
+        scripts,
+        chapters=chapters,
+        scenarios=listed,
+        history=history,
+        numbers=numbers,
+        index=_index([each for own in worded.values() for each in own], list(numbers)),
+    )
+
+
+def _numbers(chapters: list[Chapter]) -> dict[str, str]:
+    """The section of each cited clause and assumption, as `2.14`. A browser cannot tell an index the page numbers."""
+    numbers = {}
+    for number, chapter in enumerate(chapters, 1):
+        cited = (each for each in (*chapter.provisions, *chapter.assumptions) if each.wordings)
+        numbers |= {str(each.clause.id): f"{number}.{section}" for section, each in enumerate(cited, 1)}
+    return numbers
+
+
+def _index(worded: list[Wording], order: list[str]) -> list[IndexLine]:
+    """Every entry that cites a clause, by its own name. It is printed beside the first that it cites."""
+    homes: dict[str, set[str]] = {}
+    for entry in (each.entry for each in worded if each.entry.cites and each.entry.kind not in ("row", "band")):
+        homes.setdefault(re.split(r"\.|: ", entry.name)[-1], set()).add(entry.cites[0])
+    return [IndexLine(name, [id for id in order if id in homes[name]]) for name in sorted(homes, key=str.casefold)]
 
 
 def _chapter(library: Library, ruleset: RuleSet, own: list[Wording], cited: dict[str, Provision]) -> Chapter:
     register, ids = library.register(ruleset.name), {id for each in own for id in each.entry.cites}
+    registered = [cited[id] for id in register.section("clauses")]
     return Chapter(
         ruleset=ruleset,
         revisions=_in_order(ruleset),
         register=register,
-        provisions=[cited[id] for id in register.section("clauses")],
+        provisions=[each for each in registered if not each.clause.is_assumption],
+        assumptions=[each for each in registered if each.clause.is_assumption],
         borrowed=[each for id, each in cited.items() if id in ids and id not in register.section("clauses")],
         readings=[each for each in own if each.entry.kind == "reading" or each.entry.reading],
         definitions=[each for each in own if not each.entry.cites],
