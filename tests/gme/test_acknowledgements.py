@@ -14,6 +14,8 @@ import congruo
 from congruo.errors import UsageError
 from congruo.gme.acknowledgements import acknowledgement_writers, file_names
 from congruo.output.publishing import publish
+from congruo.rulesets.loading.library import Library
+from tests import shop, toy
 
 SCHEMA = xmlschema.XMLSchema(files("congruo.gme").joinpath("acknowledgement.xsd").read_text(encoding="utf-8"))
 
@@ -95,3 +97,23 @@ def test_the_schema_refuses_another_outcome(tmp_path):
 def test_a_rule_set_that_answers_no_requests_is_refused(note_8):
     with pytest.raises(UsageError, match="dtf22 has no `acknowledgements`"):
         acknowledgement_writers(congruo.run("dtf22", note_8)._run)
+
+
+ASSUMING = """
+inputs:
+  requests: {columns: {request: text, day: date, outcome: text}}
+rules:
+  requests:
+    reason: {cites: act/1, first: {late: {cites: act/assumption/late, when: 'outcome = "Reject"'}}}
+outputs:
+  acknowledgements: {from: requests, columns: [request, outcome, reason], clauses: reason}
+"""
+
+
+def test_an_assumption_is_named_as_ours_and_a_request_that_is_not_judged_gets_no_answer(tmp_path):
+    rules = toy.library(ASSUMING).files | {"toy/clauses.yaml": (toy.REGISTER + shop.ASSUMPTIONS).encode()}
+    requests = {"request": "AB", "day": ["2025-03-12"] * 2, "outcome": ["not_judged", "Reject"]}
+    publish(tmp_path, acknowledgement_writers(toy.run(Library(rules, "rules"), requests=requests)._run))
+    [answer] = tmp_path.glob("*.xml")
+    assert answer.name == "B.xml"
+    assert ElementTree.parse(answer).findtext("Clause") == "Our assumption: no orders after March"

@@ -75,10 +75,10 @@ def test_a_rule_set_is_as_firm_as_its_latest_revision():
 def test_assumptions_stand_apart_from_the_texts_clauses():
     page = book(shop.library(), [])
     assert "The Act one published 2 2 0 0 2" in words(page)
-    assert "1.3 Our assumption: no orders after March" in beside(page, "act/assumption/late")
+    assert "A3 Our assumption: no orders after March" in beside(page, "act/assumption/late")
     assert "day > 2025-03-31" in beside(page, "act/assumption/late")
     assert "day > 2025-03-31" not in beside(page, "act/1")
 
 
 def test_the_index_gives_the_section_of_each_rule_and_code(page):
-    assert "carried 1.1 heavy 1.2 limit 1.2 limit_is 1.2 reason 1.1" in words(page.partition('id="index"')[2])
+    assert "carried A1 heavy A2 limit A2 limit_is A2 reason A1" in words(page.partition('id="index"')[2])

@@ -1,7 +1,9 @@
 """The rule sets as a document for sign-off."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count, product
+from string import ascii_uppercase
 from typing import NamedTuple
 
 from congruo.authoring.scenarios.features import Example
@@ -21,6 +23,7 @@ class Chapter(NamedTuple):
     `provisions` and `assumptions` are those of its own register, and `borrowed` those that it cites in others.
     """
 
+    letter: str
     ruleset: RuleSet
     revisions: list[Revision]
     register: Map
@@ -49,7 +52,10 @@ def book(library: Library, examples: Sequence[Example]) -> str:
     worded = {ruleset: wordings(_in_order(ruleset)) for ruleset in rulesets}
     listed = scenarios(examples)
     cited = provisions(library, (each for own in worded.values() for each in own), listed)
-    chapters = [_chapter(library, ruleset, own, cited) for ruleset, own in worded.items()]
+    chapters = [
+        _chapter(letter, library, ruleset, worded[ruleset], cited)
+        for letter, ruleset in zip(_letters(), rulesets, strict=False)
+    ]
     styles, scripts = ["page.css", "book.css"], ["dom.js", "panel.js"]
     numbers = _numbers(chapters)
     return render(
@@ -65,12 +71,17 @@ def book(library: Library, examples: Sequence[Example]) -> str:
     )
 
 
+def _letters() -> Iterator[str]:
+    """A, B, ..., AA: chapters have letters, so that a section is never taken for a paragraph of the text."""
+    return ("".join(word) for length in count(1) for word in product(ascii_uppercase, repeat=length))
+
+
 def _numbers(chapters: list[Chapter]) -> dict[str, str]:
-    """The section of each cited clause and assumption, as `2.14`. A browser cannot tell an index the page numbers."""
+    """The section of each cited clause and assumption, as `B14`. A browser cannot tell an index the page numbers."""
     numbers = {}
-    for number, chapter in enumerate(chapters, 1):
+    for chapter in chapters:
         cited = (each for each in (*chapter.provisions, *chapter.assumptions) if each.wordings)
-        numbers |= {str(each.clause.id): f"{number}.{section}" for section, each in enumerate(cited, 1)}
+        numbers |= {str(each.clause.id): f"{chapter.letter}{section}" for section, each in enumerate(cited, 1)}
     return numbers
 
 
@@ -82,10 +93,11 @@ def _index(worded: list[Wording], order: list[str]) -> list[IndexLine]:
     return [IndexLine(name, [id for id in order if id in homes[name]]) for name in sorted(homes, key=str.casefold)]
 
 
-def _chapter(library: Library, ruleset: RuleSet, own: list[Wording], cited: dict[str, Provision]) -> Chapter:
+def _chapter(letter: str, library: Library, ruleset: RuleSet, own: list[Wording], cited: dict[str, Provision]) -> Chapter:
     register, ids = library.register(ruleset.name), {id for each in own for id in each.entry.cites}
     registered = [cited[id] for id in register.section("clauses")]
     return Chapter(
+        letter=letter,
         ruleset=ruleset,
         revisions=_in_order(ruleset),
         register=register,

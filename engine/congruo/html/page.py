@@ -28,10 +28,12 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    clauses = library.clauses if library else {}
     environment.filters |= {
+        "assumptions": lambda ids: [id for id in ids if id in clauses and clauses[id].is_assumption],
         "count": "{:,}".format,
         "data": lambda value: Markup(as_data(value)),
-        "by_document": lambda ids: _by_document(ids, library.clauses if library else {}),
+        "by_document": lambda ids: _by_document(ids, clauses),
         "by_header": _by_header,
         "money": with_money,
         "words": lambda name: name.replace("_", " "),
