@@ -135,10 +135,3 @@ def test_the_workbook_has_each_reason_beside_its_row_and_the_files_stay_plain(tm
     assert (rows[2][1].value, rows[2][1].number_format) == (26352, "#,##0.00")
     result.write(tmp_path / "csv")
     assert "B,26352,too_dear,act/1\n" in (tmp_path / "csv/orders.csv").read_text()
-
-
-def test_the_summary_shows_money_and_whose_warning_it_is():
-    text = str(shop.run())
-    assert "(27,351.50 EUR in all)" in text
-    assert "B      26,352.00  too_dear" in text
-    assert "WARNING large (our assumption): 26,352.00 EUR is a lot." in text

@@ -93,7 +93,9 @@ def _index(worded: list[Wording], order: list[str]) -> list[IndexLine]:
     return [IndexLine(name, [id for id in order if id in homes[name]]) for name in sorted(homes, key=str.casefold)]
 
 
-def _chapter(letter: str, library: Library, ruleset: RuleSet, own: list[Wording], cited: dict[str, Provision]) -> Chapter:
+def _chapter(
+    letter: str, library: Library, ruleset: RuleSet, own: list[Wording], cited: dict[str, Provision]
+) -> Chapter:
     register, ids = library.register(ruleset.name), {id for each in own for id in each.entry.cites}
     registered = [cited[id] for id in register.section("clauses")]
     return Chapter(
