@@ -42,7 +42,7 @@ def execute(cli, words):
     return done.returncode, done.stdout, done.stderr
 
 
-@pytest.mark.parametrize(("page", "last"), [("revising.md", "lint"), ("new-regulation.md", "seal")])
+@pytest.mark.parametrize(("page", "last"), [("revising.md", "upgrade"), ("new-regulation.md", "seal")])
 def test_a_tutorial_works_as_written(page, last, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(DOCS.parent / "engine"))

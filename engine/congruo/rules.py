@@ -92,10 +92,10 @@ def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Re
     return Result(replaying.replay(ruleset, snapshot, **options))
 
 
-def verify(record: Location) -> Assessment:
+def verify(record: Location, *, digest: str | None = None) -> Assessment:
     """Check a record's digests, and compute its results again from the rules and inputs that it holds."""
     from congruo.audit.records import keeping
     from congruo.audit.records.wording import verification_lines
 
-    check = keeping.verify(record)
+    check = keeping.verify(record, digest=digest)
     return Assessment(check.passed, check.to_dict, lambda: verification_lines(check))

@@ -33,7 +33,8 @@ def test_all_the_mistakes_of_a_file_come_at_once_and_none_twice():
 
 def test_revisions_may_not_overlap():
     two = "{format: 1, revision: two, amends: one, in_force: {from: 2026-01-01}, sourced: published}"
-    assert "Revisions `one` and `two` are both in force on 2026-01-01." in message(GOOD, two=two)
+    both = message(GOOD, two=two, three=two.replace("two", "three"))
+    assert "Revisions `three` and `two` are both in force on 2026-01-01." in both
 
 
 def test_a_file_of_a_later_format_is_not_guessed_at():

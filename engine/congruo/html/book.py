@@ -10,9 +10,9 @@ from congruo.authoring.scenarios.features import Example
 from congruo.html.page import render
 from congruo.html.provisions import Entry, Provision, Wording, provisions, scenarios, wordings
 from congruo.rulesets.compiling.compiler import compile_revision
-from congruo.rulesets.identity import seals
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.identity.standing import Standing, standing_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 
@@ -34,7 +34,7 @@ class Chapter(NamedTuple):
     definitions: list[Wording]
     digests: dict[str, str]
     amendments: dict[str, list[Change]]
-    seals: dict[str, str]
+    standings: dict[str, Standing]
 
 
 class IndexLine(NamedTuple):
@@ -110,7 +110,7 @@ def _chapter(
         definitions=[each for each in own if not each.entry.cites],
         digests={path: digest for path, digest in library.digests().items() if path.startswith(f"{ruleset.name}/")},
         amendments={id: _amendments(ruleset, revision) for id, revision in ruleset.revisions.items()},
-        seals={id: seals.state(library, revision) for id, revision in ruleset.revisions.items()},
+        standings={id: standing_of(library, revision) for id, revision in ruleset.revisions.items()},
     )
 
 

@@ -39,7 +39,7 @@ def _write_report(run: Run, path: Location, record: Location | None, check: Veri
     else:
         snapshot = run.snapshot.source if isinstance(run.snapshot.source, Path) else "SNAPSHOT"
         command = Command(shell.join([run.ruleset.name, str(snapshot)]), shell.join(_flags(run, own_rules)))
-    section = RecordSection(check) if check and not check.reproduced else None
+    section = RecordSection(check) if check else None
     page = report(run, command, _examples(run.library, own_rules), section)
     publish_file(Path(path), text_writer(page), [*run.files, *([Path(record)] if record else [])])
 

@@ -1,19 +1,23 @@
-"""What a page shows of a record that another release made, and whose results this one does not give."""
+"""What a page shows of a record: its digest, whose rules it holds, and any results that this release does not give."""
 
 from dataclasses import dataclass
 
 from congruo.audit.records.verification import Verification
-from congruo.audit.records.wording import cause, recomputed, title
+from congruo.audit.records.wording import cause, recomputed, title, whose_rules
 from congruo.html.page import render
 from congruo.html.sheets import ROWS
 
 
 @dataclass(frozen=True)
 class RecordSection:
-    """The part of a page that sets the recorded results beside what this release makes of them."""
+    """The parts of a page that tell of the record which it was made from."""
 
     check: Verification
     limit: int = ROWS
+
+    @property
+    def whose_rules(self) -> str:
+        return whose_rules(self.check.rules)
 
     @property
     def cause(self) -> list[str]:

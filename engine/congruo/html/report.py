@@ -22,6 +22,7 @@ from congruo.language.tree import Ref
 from congruo.output.findings import caveat, grounds_of
 from congruo.output.manifest import manifest
 from congruo.output.summary import headline, reasons_of
+from congruo.rulesets.identity.standing import standing_of, standings_text
 from congruo.rulesets.model import Cases, Finding
 
 LISTED = 100
@@ -77,7 +78,10 @@ def report(run: Run, command: Command, examples: Sequence[Example], record: Reco
         ["page.css", "report.css"],
         ["dom.js", "panel.js", "tables.js", "traces.js"],
         run=run,
-        record=record,
+        recorded=record,
+        record=record if record and not record.check.reproduced else None,
+        standings={revision: standing_of(run.library, revision) for revision in run.revisions},
+        standings_text=standings_text(run.library, run.revisions),
         manifest=manifest(run),
         command=command,
         proposals=[revision for revision in run.revisions if revision.sourced == "proposal"],

@@ -6,6 +6,7 @@ from typing import Any
 
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
+from congruo.rulesets.identity.standing import standing_of
 from congruo.version import VERSION
 
 FORMAT = 1
@@ -25,6 +26,7 @@ def manifest(run: Run) -> dict[str, Any]:
                 "ruleset": revision.ruleset,
                 "revision": str(revision.id),
                 "sourced": revision.sourced,
+                **standing_of(run.library, revision).to_dict(),
                 "days": [str(day) for b in run.batches if revision in b.program.revisions for day in b.days],
             }
             for revision in run.revisions

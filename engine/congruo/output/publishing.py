@@ -38,6 +38,10 @@ class Listing:
         path.write_bytes((json.dumps(self.document, indent=2) + "\n").encode())
 
 
+def remove(path: Path) -> None:
+    """In place of a writer: the file goes when the others arrive, and comes back if they cannot."""
+
+
 def listed(writers: Mapping[str, Writer], name: str, document: Mapping[str, Any]) -> dict[str, Writer]:
     """These writers, and one for a `Listing` of their files."""
     return {**writers, name: Listing({**document, _LISTED: list(writers)})}
@@ -123,6 +127,8 @@ def _check_replaceable(path: Path, protected: set[_Identity]) -> None:
 
 def _make(stage: Stage, writers: Mapping[str, Writer]) -> None:
     for name, write in writers.items():
+        if write is remove:
+            continue
         draft, target = stage.new / name, stage.home / name
         with _writing(target):
             draft.parent.mkdir(parents=True, exist_ok=True)
@@ -138,7 +144,8 @@ def _install(stages: Mapping[Stage, Mapping[str, Writer]], protected: set[_Ident
     try:
         for stage, writers in stages.items():
             with _writing(stage.home):
-                arriving = list(dict.fromkeys(_outermost_new(stage.home, name) for name in writers))
+                made = [name for name, write in writers.items() if write is not remove]
+                arriving = list(dict.fromkeys(_outermost_new(stage.home, name) for name in made))
                 names = dict.fromkeys([*reversed(list(writers)), *_superseded(stage.home, writers, protected)])
                 leaving = [name for name in names if os.path.lexists(stage.home / name)]
                 is_one_move = len(stages) == 1 and len(arriving) == 1 and leaving in ([], arriving)

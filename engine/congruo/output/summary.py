@@ -10,8 +10,9 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain
 from congruo.output.terminal import Line, clipped, origin, table_lines
+from congruo.rulesets.identity.standing import standings_text
 from congruo.rulesets.model import Cases, Finding
-from congruo.trace.tree import cited
+from congruo.trace.tree import cited, printable
 
 HEIGHT, WIDTH = 22, 100
 
@@ -166,6 +167,7 @@ def _basis(run: Run) -> list[Line]:
     notes = run.notes[:2] + [f"{len(run.notes) - 2:,} more notes are in run.json."] * (len(run.notes) > 2)
     readings = "".join(f"; {name}={choice}" for name, choice in run.readings.items())
     rules = f"{origin(run.library)}: {', '.join(revision.label for revision in run.revisions)}{readings}."
+    rules += f" {printable(standings_text(run.library, run.revisions))}"
     return [Line(line) for note in notes for line in _wrapped(f"Note: {note}")] + [
         Line(line, "quiet")
         for line in wrap(rules, WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)

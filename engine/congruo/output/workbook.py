@@ -23,6 +23,7 @@ from congruo.language.money import is_money
 from congruo.language.values import Value, plain, plain_column, time_zone
 from congruo.output.findings import column_units, reasons_by_row
 from congruo.output.publishing import Writer
+from congruo.rulesets.identity.standing import standings_text
 
 # What Excel holds.
 MAX_ROWS = 1_048_575  # under a header
@@ -50,6 +51,7 @@ def run_workbook_writer(run: Run) -> Writer:
     layouts = {name: Layout(set(), column_units(run, name), reasons.get(name)) for name in run.tables}
     facts = [("rule set", run.ruleset.name), ("at", plain(run.options.at, run.ruleset.zone))]
     facts += [("revision", f"{each.ruleset} {each.id} ({each.sourced})") for each in run.revisions]
+    facts.append(("standing", standings_text(run.library, run.revisions)))
     facts += [("reading", f"{name} = {choice}") for name, choice in run.readings.items()]
     facts += [("note", note) for note in run.notes]
     for name, finding in run.findings.items():

@@ -1,9 +1,8 @@
-import codecs
 import json
-from pathlib import Path
 
 import pytest
 
+import congruo
 from tests.small_rules import FILES, A, B, Project
 
 C = "rules/fines/revisions/c.yaml"
@@ -26,35 +25,57 @@ def test_a_new_revision_amends_and_closes_the_one_before_and_changes_nothing_yet
     assert json.loads(cli("diff", "fines", "b", "c", "--format", "json").out)["changes"] == []
 
 
-@pytest.mark.parametrize(
-    ("before", "after"),
-    [
-        ("in_force: { from: '2022-01-01' }  # {x}", "in_force: { from: '2022-01-01', to: 2023-12-31 }  # {x}"),
-        ("in_force:  # {x}\n   from: 2022-01-01  # y", "in_force:  # {x}\n   from: 2022-01-01  # y\n   to: 2023-12-31"),
-        (
-            'in_force:\n  to: "2030-01-01" # z\n  from: 2022-01-01',
-            'in_force:\n  to: "2023-12-31" # z\n  from: 2022-01-01',
-        ),
-    ],
-)
-@pytest.mark.parametrize(
-    ("bom", "codec", "end"),
-    [
-        (b"", "utf-8", "\n"),
-        (codecs.BOM_UTF8, "utf-8", "\r\n"),
-        (codecs.BOM_UTF16_LE, "utf-16-le", "\r\n"),
-        (b"", "cp1252", "\r\n"),
-    ],
-)
-def test_closing_keeps_comments_layout_line_ends_and_encoding(project, cli, before, after, bom, codec, end):
-    def saved(in_force):
-        text = "# Perché §2\u00a0€\n\n" + FILES[B].replace("in_force: {from: 2022-01-01}", in_force)
-        return bom + text.replace("\n", end).encode(codec)
+def fines_on(project, *days):
+    """A book that is 30 days late, at 2 EUR a day, is fined the cap."""
+    project.write("data/loans.csv", "day,late\n" + "".join(f"{day},30\n" for day in days))
+    return [fine for _, fine in sorted(congruo.run("fines", "data").tables["loans"].select("day", "fine").rows())]
 
-    project.write(B, saved(before))
-    assert cli("revise", "fines", "c", "--from", "2024-01-01").code == 0
-    assert (project.folder / B).read_bytes() == saved(after)
-    assert (b"\r\n" in (project.folder / C).read_bytes()) == (end == "\r\n")
+
+def add_cap(project, id, cap):
+    file = project.folder / f"rules/fines/revisions/{id}.yaml"
+    file.write_text(file.read_text() + f"parameters:\n  cap: {{cites: act/2, value: {cap} EUR}}\n")
+
+
+@pytest.mark.parametrize("days", [("--from", "2024-01-01"), ("--from", "2021-07-01", "--to", "2021-07-03")])
+def test_a_revision_is_one_new_file(project, cli, days):
+    before = project.contents()
+    assert cli("revise", "fines", "c", *days).code == 0
+    assert {path for path, data in project.contents().items() if before.get(path) != data} == {project.folder / C}
+
+
+@pytest.mark.parametrize("day", ["2024-02-01", "01/02/2024", "1.2.2024", "20240201"])
+def test_dates_are_read_as_in_a_snapshot(project, cli, day):
+    assert "from 2024-02-01 to 2024-02-01" in cli("revise", "fines", "c", "--from", day, "--to", day).out
+
+
+def test_the_earlier_revision_resumes_after_a_few_days(project, cli):
+    assert "b resumes on 2024-03-04" in cli("revise", "fines", "c", "--from", "2024-03-01", "--to", "2024-03-03").out
+    add_cap(project, "c", 5)
+    assert fines_on(project, "2024-02-29", "2024-03-01", "2024-03-03", "2024-03-04") == [20, 5, 5, 20]
+    assert project.findings() == []
+    assert "except 2024-03-01 to 2024-03-03" in cli("list").out
+    assert "fines b" in cli("show", "fines").out.splitlines()[0]
+
+
+def test_a_lasting_revision_after_a_short_one_amends_the_one_that_resumed(project, cli):
+    cli("revise", "fines", "c", "--from", "2022-01-01", "--to", "2022-01-02")
+    add_cap(project, "c", 5)
+    assert "it amends b" in cli("revise", "fines", "d", "--from", "2024-01-01").out
+    assert fines_on(project, "2021-12-31", "2022-01-01", "2022-01-03", "2024-01-01") == [10, 5, 20, 20]
+    assert project.findings() == []
+
+
+def test_a_rule_set_follows_a_short_revision_of_one_that_it_uses(project, cli):
+    cli("revise", "tariff", "t2", "--from", "2024-03-01", "--to", "2024-03-01")
+    file = project.folder / "rules/tariff/revisions/t2.yaml"
+    file.write_text(file.read_text() + "parameters:\n  rate: {value: 0 EUR}\n")
+    assert fines_on(project, "2024-02-29", "2024-03-01", "2024-03-02") == [20, 0, 20]
+
+
+@pytest.mark.parametrize(("last", "code"), [("2021-06-30", "usage"), ("2022-01-01", "overlap"), ("soon", "usage")])
+def test_a_short_revision_cannot_end_before_its_start_or_reach_into_another(project, cli, last, code):
+    outcome = cli("revise", "fines", "c", "--from", "2021-07-01", "--to", last)
+    assert (outcome.code, f"[{code}]" in outcome.err, (project.folder / C).exists()) == (2, True, False)
 
 
 def test_a_revision_in_the_middle_takes_the_rest_of_the_days_and_says_who_does_not_inherit(project, cli):
@@ -85,7 +106,7 @@ def test_a_revision_that_is_already_closed_is_left_alone(project, cli):
         ("B", "2024-01-01", "duplicate"),
         ("rev 13", "2024-01-01", "usage"),
         ("c/d", "2024-01-01", "usage"),
-        ("c", "01/02/2024", "usage"),
+        ("c", "02/13/2024", "usage"),
         ("c", "2022-01-01", "overlap"),
         ("c", "2020-01-01", "no-revision"),
     ],
@@ -94,19 +115,6 @@ def test_a_bad_request_writes_nothing(project, cli, id, day, code):
     before = project.contents()
     outcome = cli("revise", "fines", id, "--from", day)
     assert (outcome.code, f"[{code}]" in outcome.err, project.contents()) == (2, True, before)
-
-
-def test_if_the_new_file_cannot_be_written_the_old_one_stays_open(project, cli, monkeypatch):
-    before, rename = project.contents(), Path.rename
-
-    def locked(source, target):
-        if Path(target) == project.folder / C:
-            raise PermissionError(13, "Permission denied")
-        return rename(source, target)
-
-    monkeypatch.setattr(Path, "rename", locked)
-    assert cli("revise", "fines", "c", "--from", "2024-01-01").code == 2
-    assert project.contents() == before
 
 
 @pytest.mark.parametrize("words", [("revise", "dtf03", "x", "--from", "2030-01-01"), ("seal", "dtf03", "rev12")])

@@ -105,7 +105,7 @@ def test_sealing_a_changed_revision_needs_a_flag(project, cli):
     assert (refused.code, "--reseal" in refused.err, project.contents()) == (2, True, before)
     assert cli("seal", "fines", "b", "--reseal").code == 0
     assert project.findings() == []
-    assert "not sealed" not in cli("list").out
+    assert "draft" not in cli("list").out
 
 
 def test_sealing_twice_changes_nothing(project, cli):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import shutil
 import weakref
 from collections.abc import Mapping
@@ -15,6 +16,7 @@ import polars as pl
 
 from congruo.audit.records import record
 from congruo.audit.records.archive import Archive, is_plain, malformed, pack, small_file, unpack
+from congruo.audit.records.provenance import claimed_provenance
 from congruo.audit.records.stored import stored_rows
 from congruo.audit.records.verification import Verification
 from congruo.audit.records.wording import cause, faults
@@ -100,9 +102,16 @@ def write_record(run: Run, path: Location) -> str:
     return digests[0]
 
 
-def verify(path: Location, *, progress: Progress | None = None) -> Verification:
-    """Check a record's digests and, whatever they show, compute its results again from its own rules and inputs."""
-    return _opened(Path(path), progress)[0]
+def verify(path: Location, *, digest: str | None = None, progress: Progress | None = None) -> Verification:
+    """Check a record's digests and, whatever they show, compute its results again from its own rules and inputs.
+
+    With `digest`, a record that has another does not pass.
+    """
+    expected = None if digest is None else digest.strip().lower()
+    if expected is not None and not re.fullmatch("[0-9a-f]{64}", expected):
+        hint = "Give all 64 characters, as `run --record` printed them."
+        raise UsageError(Problem("usage", f"`{digest}` is not a SHA-256 digest.", hint=hint))
+    return replace(_opened(Path(path), progress)[0], expected=expected)
 
 
 def read_record(path: Location, *, progress: Progress | None = None) -> OpenedRecord:
@@ -142,14 +151,14 @@ def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Run | 
                 raise
             return Verification.refused(archive, {}, f"{record.DESCRIPTION} cannot be read."), None
         rules = {name: small_file(path, file) for name, file in archive.under("rules").items()}
+        library, ruleset = Library(rules, f"{path.name}/rules"), description["ruleset"]
         try:
-            library, ruleset = Library(rules, f"{path.name}/rules"), description["ruleset"]
             prices = [_member(archive, name) for name in description["options"]["prices"]]
             snapshot = with_prices(library, ruleset, _snapshot(archive, description, library), options, prices)
             result = execute(library, ruleset, snapshot, options)
         except CongruoError as refusal:
             why = str(refusal).replace(f"{folder}/", "").splitlines()[0]
-            return Verification.refused(archive, description, why), None
+            return Verification.refused(archive, description, why, claimed_provenance(library, description)), None
         weakref.finalize(snapshot, shutil.rmtree, folder, ignore_errors=True)
         return Verification.of(archive, description, result), result
     finally:

@@ -9,13 +9,14 @@ import polars as pl
 from congruo.audit.comparison.differences import Difference, engine_warnings
 from congruo.audit.records import record
 from congruo.audit.records.archive import Archive
+from congruo.audit.records.provenance import UNREADABLE, Provenance, provenance
 from congruo.audit.records.stored import stored_tables
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import FaultError
 from congruo.version import VERSION
 
-Verdict = Literal["verified", "altered", "inconsistent", "other_release"]
+Verdict = Literal["verified", "altered", "inconsistent", "other_release", "other_digest"]
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class Verification:
 
     `alterations` are members whose digests fail. `differences` and `faults` come from recomputing, and `refusal` is
     why that gave no result. `damage` is what no release would have written, and is among the `faults` too.
-    `stored` holds the recorded results as text, unless they were reproduced.
+    `stored` holds the recorded results as text, unless they were reproduced. `rules` says whose rules the record holds.
+    `expected` is the digest that the record should have, if one was given.
     """
 
     digest: str
@@ -39,6 +41,8 @@ class Verification:
     damage: list[str] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)
     stored: dict[str, pl.DataFrame] = field(default_factory=dict)
+    rules: Provenance = UNREADABLE
+    expected: str | None = None
 
     @classmethod
     def of(cls, archive: Archive, description: dict[str, Any], run: Run) -> Self:
@@ -60,11 +64,12 @@ class Verification:
             notes=engine_warnings(run) + _calendar_notes(run),
             damage=damage,
             files=archive.actual,
+            rules=provenance(run.library, run.revisions, description["versions"].get("congruo", "")),
         )
         return check if check.reproduced else check._with_stored(archive)
 
     @classmethod
-    def refused(cls, archive: Archive, description: dict[str, Any], why: str) -> Self:
+    def refused(cls, archive: Archive, description: dict[str, Any], why: str, rules: Provenance = UNREADABLE) -> Self:
         damage = record.missing_members(archive, description) if description else []
         check = cls(
             archive.digest,
@@ -75,6 +80,7 @@ class Verification:
             refusal=why,
             damage=damage,
             files=archive.actual,
+            rules=rules,
         )
         return check._with_stored(archive)
 
@@ -98,6 +104,8 @@ class Verification:
         """`other_release` is what a corrected result looks like. A forgery that names another release does too."""
         if self.alterations:
             return "altered"
+        if not self.is_expected:
+            return "other_digest"
         if self.reproduced:
             return "verified"
         if self.damage or self.made_by == VERSION:
@@ -110,7 +118,16 @@ class Verification:
 
     @property
     def passed(self) -> bool:
-        return self.reproduced and not self.alterations
+        return self.verdict == "verified"
+
+    @property
+    def is_expected(self) -> bool:
+        return self.expected in (None, self.digest)
+
+    @property
+    def as_shipped(self) -> bool:
+        """Whether the rules that judged the run are exactly those of a release of ours."""
+        return self.rules.as_shipped
 
     def to_dict(self, shown: int = 20) -> dict[str, Any]:
         return {
@@ -120,6 +137,9 @@ class Verification:
             "made_by": self.made_by,
             "checked_by": VERSION,
             "digest": self.digest,
+            "expected_digest": self.expected,
+            "as_shipped": self.as_shipped,
+            "rules": self.rules.to_dict(),
             "record": {name: value for name, value in self.description.items() if name != "calendars"},
             "digests": {"passed": not self.alterations, "members": self.members, "altered": self.alterations},
             "recomputation": {

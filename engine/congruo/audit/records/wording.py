@@ -6,10 +6,12 @@ import polars as pl
 
 from congruo.audit.comparison.differences import Change
 from congruo.audit.comparison.wording import amount, indented, subject
+from congruo.audit.records.provenance import Provenance
 from congruo.audit.records.record import LIBRARIES
 from congruo.audit.records.verification import Verification
 from congruo.output.manifest import installed
 from congruo.output.terminal import Line, clipped, counted
+from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
 from congruo.version import VERSION
 
 SHOWN = 5
@@ -29,6 +31,11 @@ def verification_lines(check: Verification) -> list[Line]:
         for name, table in check.stored.items():
             lines += _stored_lines(name, table, SHOWN)
     lines += [Line(clipped(sentence, 400)) for sentence in cause(check)]
+    lines += _rules_lines(check.rules)
+    if check.expected and check.is_expected:
+        lines.append(Line("Its digest is the one that you gave.", "heading"))
+    elif check.expected:
+        lines.append(Line(f"Digest: FAILED. You gave {check.expected}, and this record has another.", "warning"))
     return lines + [Line(clipped(f"Note: {note}", 400)) for note in check.notes] + digest_lines(check.digest)
 
 
@@ -38,6 +45,8 @@ def cause(check: Verification) -> list[str]:
         return []
     if check.verdict == "altered":
         return ["The record was altered after it was made."]
+    if check.verdict == "other_digest":
+        return ["This is not the record whose digest you gave. That digest is of SHA256SUMS, not of the zip file."]
     if check.damage:
         return ["No release writes such a record: it was altered, and its digests were renewed."]
     if check.verdict == "inconsistent":
@@ -51,6 +60,30 @@ def cause(check: Verification) -> list[str]:
         "A correction between the two releases would explain this. So would an alteration with renewed digests.",
         f"To rule that out, compare the record's digest with the one you kept, or verify it with {check.made_by}.",
     ]
+
+
+def whose_rules(rules: Provenance) -> str:
+    if rules.as_shipped:
+        return f"The rules that judged this run are exactly those that congruo {rules.release} shipped."
+    if not rules.release:
+        return "The rules cannot be compared with those that congruo ships."
+    return f"These are NOT the rules that congruo shipped. The nearest release is {rules.release}."
+
+
+def _rules_lines(rules: Provenance, shown: int = 20) -> list[Line]:
+    lines = [Line(whose_rules(rules), "heading" if rules.as_shipped else "warning")]
+    lines += [indented(1, text, 400) for text in rules.differences[:shown]]
+    if rules.differences[shown:]:
+        lines.append(indented(1, f"... and {len(rules.differences) - shown:,} more, which --format json lists."))
+    is_signed = any(standing.signers for standing in rules.standings.values())
+    if is_signed or not rules.as_shipped:
+        lines += [Line(clipped(f"{name}: {standing}.", 400)) for name, standing in rules.standings.items()]
+    if is_signed:
+        lines.append(Line(NOT_A_SIGNATURE, "quiet"))
+    if rules.other_files:
+        note = f"Note: some files differ in ways that do not bear on this run: {', '.join(rules.other_files)}."
+        lines.append(Line(clipped(note, 400)))
+    return lines
 
 
 def notice_lines(check: Verification) -> list[Line]:

@@ -3,22 +3,20 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from difflib import get_close_matches
-from itertools import pairwise
 
 from congruo.authoring.lint.slips import slips
 from congruo.errors import Place, Problem, RuleError, suggest
 from congruo.language.source import Text
-from congruo.rulesets.identity import seals
+from congruo.rulesets.identity import seal_files, seals
 from congruo.rulesets.identity.pairings import Checked, checks
 from congruo.rulesets.loading import schema
-from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.folders import kind_of
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
 from congruo.rulesets.model import Program
 
-_OWN_FILES = ("ruleset.yaml", "clauses.yaml", seals.FILE)
+_OWN_FILES = ("ruleset.yaml", "clauses.yaml", seal_files.FILE)
 
 
 def lint(library: Library, tags: Iterable[tuple[str, Place]] = ()) -> list[Problem]:
@@ -53,7 +51,7 @@ class _Linter:
             self.problems += _gaps(ruleset)
             with self._collecting():
                 self.problems += _broken_seals(library, ruleset)
-        cited = [id for revision in revisions for id in _cited(revision.text)]
+        cited = [id for revision in revisions for id in revision.cited]
         if len(rulesets) == len(library.names) and not any(revision.problems for revision in revisions):
             self.problems += _uncited(library.clauses, set(cited))
         return [
@@ -81,8 +79,8 @@ class _Linter:
             elif rest.startswith("revisions/"):
                 with self._collecting():
                     self.problems += schema.read(self.library.source(path), kind_of(path))[1]
-            elif rest not in _OWN_FILES:
-                self._stray(path, f"A revision goes in {name}/revisions. The other files are {', '.join(_OWN_FILES)}.")
+            elif rest not in _OWN_FILES and not rest.startswith(("clauses/", f"{seal_files.FOLDER}/")):
+                self._stray(path, f"A revision goes in {name}/revisions, and your clauses in {name}/clauses.")
 
     def _stray(self, path: str, hint: str) -> None:
         place = Place(f"{self.library.root}/{path}", 1, 1)
@@ -147,21 +145,26 @@ def _borrowed(program: Program) -> Iterator[Place]:
 
 def _gaps(ruleset: RuleSet) -> Iterator[Problem]:
     day = timedelta(days=1)
-    for one, other in pairwise(ruleset.revisions.values()):
-        if one.days and other.days and one.days[1] + day < other.days[0]:
+    dated = [revision for revision in ruleset.revisions.values() if revision.days]
+    for count, other in enumerate(dated[1:], 1):
+        one = max(dated[:count], key=lambda revision: revision.days.last if revision.days else date.min)
+        if one.days and other.days and other.days[0] - one.days[1] > day:
             message = f"No revision of {ruleset.name} is in force from {one.days[1] + day} to {other.days[0] - day}."
             hint = f"End `{one.id}` on {other.days[0] - day}, or start `{other.id}` on {one.days[1] + day}."
             yield Problem("gap", message, other.header["in_force"]["from"].place, hint)
 
 
 def _broken_seals(library: Library, ruleset: RuleSet) -> Iterator[Problem]:
-    for id in seals.recorded(library, ruleset.name):
+    for id in seal_files.recorded(library, ruleset.name):
         if id not in ruleset.revisions:
             hint = "Restore its file, or delete this seal."
             yield Problem("broken-seal", f"Revision `{id}` was sealed, and is gone.", id.place, hint)
     edits: dict[str, dict[Revision, Text]] = {}
     for revision in ruleset.revisions.values():
-        if breach := seals.breach(library, revision):
+        if (breach := seals.breach(library, revision)) and breach.upgrade:
+            hint = f"Look it over, then: `congruo seal {ruleset.name} {revision.id} --by NAME`."
+            yield Problem("broken-seal", breach.message, revision.id.place, hint)
+        elif breach:
             for path, key in (breach.edited or {"": revision.id}).items():
                 edits.setdefault(path, {})[revision] = key
     for path, keys in edits.items():
@@ -170,14 +173,6 @@ def _broken_seals(library: Library, ruleset: RuleSet) -> Iterator[Problem]:
         message = f"{what.get(path, f'`{path}` has changed')} since the sealing of {_listed(keys)}."
         hint = "Undo it, and make the change in a new revision. To sign it off anew: `congruo seal --reseal`."
         yield Problem("broken-seal", message, keys[first].place, hint)
-
-
-def _cited(entry: Map) -> Iterator[Text]:
-    for key, value in entry.items():
-        if isinstance(value, Map):
-            yield from _cited(value)
-        elif key == "cites" and all(isinstance(text, Text) for text in entry.texts(key)):
-            yield from entry.names(key)
 
 
 def _uncited(clauses: Mapping[str, Clause], cited: set[Text]) -> Iterator[Problem]:

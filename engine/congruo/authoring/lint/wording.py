@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from congruo.authoring.places import near
+from congruo.authoring.project.folder import upgrade_notice
 from congruo.errors import Place, Problem
 from congruo.output.terminal import Line, counted, origin
 from congruo.rulesets.loading.folders import revision_paths
@@ -20,7 +21,10 @@ def findings_lines(library: Library, problems: list[Problem]) -> list[Line]:
     revisions = sum(len(revision_paths(library.files, name)) for name in library.names)
     count = counted(len(problems), "finding") if problems else "No findings"
     scope = f"{counted(revisions, 'revision')} of {', '.join(library.names)}"
-    return [*lines, Line(f"{count} in {scope}.", "heading"), Line(f"{origin(library)}.", "quiet")]
+    lines.append(Line(f"{count} in {scope}.", "heading"))
+    if notice := upgrade_notice(library):
+        lines.append(Line(printable(notice)))
+    return [*lines, Line(f"{origin(library)}.", "quiet")]
 
 
 def findings_data(library: Library, problems: list[Problem]) -> dict[str, Any]:
@@ -28,6 +32,7 @@ def findings_data(library: Library, problems: list[Problem]) -> dict[str, Any]:
     return {
         "format": 1,
         "rules_from": library.rules_from,
+        "upgrade": upgrade_notice(library),
         "findings": [
             {
                 **{name: getattr(problem.place, name, None) for name in ("file", "line", "column", "length")},

@@ -1,27 +1,18 @@
-"""The rule sets of a folder, with their revisions' dates, sourcing and seals."""
+"""The rule sets of a folder, with their revisions' dates, sourcing and standing."""
 
 from datetime import date
 from typing import Any
 
-from congruo.errors import RuleError
+from congruo.authoring.project.folder import upgrade_notice
 from congruo.output.terminal import Line, origin
-from congruo.rulesets.identity import seals
+from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, standing_of
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.trace.tree import printable
 
-_SEALS = {"sealed": "sealed", "unsealed": "not sealed", "broken": "SEAL BROKEN", "unreadable": "SEAL UNREADABLE"}
-
-
-def seal_state(library: Library, revision: Revision) -> str:
-    try:
-        return seals.state(library, revision)
-    except RuleError:
-        return "unreadable"
-
 
 def standing(library: Library, revision: Revision) -> str:
-    """A revision on one line: its name, sourcing, dates and seal."""
-    return f"{revision.label}, {revision.in_force}, {_SEALS[seal_state(library, revision)]}"
+    """A revision on one line: its name, sourcing, dates and standing."""
+    return f"{revision.label}, {revision.in_force}, {standing_of(library, revision)}"
 
 
 def revision_data(library: Library, revision: Revision) -> dict[str, Any]:
@@ -32,9 +23,10 @@ def revision_data(library: Library, revision: Revision) -> dict[str, Any]:
         "on_request": not revision.days,
         "from": str(first) if first > date.min else None,
         "to": str(last) if last < date.max else None,
+        "except": [{"from": str(days.first), "to": str(days.last)} for days in revision.breaks],
         "sourced": revision.sourced,
         "says": revision.header.get("says"),
-        "seal": seal_state(library, revision),
+        **standing_of(library, revision).to_dict(),
     }
 
 
@@ -42,6 +34,7 @@ def listing_data(library: Library, rulesets: list[RuleSet]) -> dict[str, Any]:
     return {
         "format": 1,
         "rules_from": library.rules_from,
+        "upgrade": upgrade_notice(library),
         "rulesets": [
             {
                 **{name: ruleset.manifest.get(name) for name in ("ruleset", "title", "says", "time_zone")},
@@ -53,19 +46,26 @@ def listing_data(library: Library, rulesets: list[RuleSet]) -> dict[str, Any]:
 
 
 def listing(library: Library, rulesets: list[RuleSet]) -> list[Line]:
-    rows = {revision: _cells(library, revision) for ruleset in rulesets for revision in ruleset.revisions.values()}
+    rows = {revision: _cells(revision) for ruleset in rulesets for revision in ruleset.revisions.values()}
+    standings = {revision: standing_of(library, revision) for revision in rows}
     widths = [max(map(len, column)) for column in zip(*rows.values(), strict=True)]
     lines = []
     for ruleset in rulesets:
         lines.append(Line(printable(f"{ruleset.name}: {ruleset.manifest['title']}"), "heading"))
         lines += [Line(printable(f"  {says}"), "quiet") for says in ruleset.manifest.texts("says")]
-        for cells in map(rows.__getitem__, ruleset.revisions.values()):
-            text = "    " + "  ".join(map(str.ljust, cells, widths)).rstrip()
-            lines.append(Line(text, "warning" if cells[3].isupper() else "plain"))
+        for revision in ruleset.revisions.values():
+            text = "    " + "  ".join([*map(str.ljust, rows[revision], widths), str(standings[revision])])
+            lines.append(Line(printable(text), "warning" if standings[revision].is_alarming else "plain"))
+            if revision.breaks:
+                lines.append(Line(f"    {'':{widths[0]}}  except {', '.join(map(str, revision.breaks))}", "quiet"))
         lines.append(Line(""))
+    if any(each.signers for each in standings.values()):
+        lines.append(Line(NOT_A_SIGNATURE, "quiet"))
+    if notice := upgrade_notice(library):
+        lines.append(Line(printable(notice)))
     return [*lines, Line(f"{origin(library)}.", "quiet")]
 
 
-def _cells(library: Library, revision: Revision) -> list[str]:
+def _cells(revision: Revision) -> list[str]:
     amends = "".join(f"amends {id}" for id in revision.header.texts("amends"))
-    return [revision.id, revision.in_force, revision.sourced, _SEALS[seal_state(library, revision)], amends]
+    return [revision.id, str(revision.days or revision.in_force), revision.sourced, amends]

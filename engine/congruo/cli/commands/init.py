@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from congruo.authoring.project import EDITOR_SETTINGS, SCHEMA, init
+from congruo.authoring.project.folder import EDITOR_SETTINGS, SCHEMA, init
 from congruo.cli.console import echo
 from congruo.system import shell
 

@@ -6,7 +6,7 @@ from congruo.rulesets.loading.locations import open_library
 
 
 def command(format: TextOrJson = "text", rules: Rules = None) -> None:
-    """List the rule sets and their revisions, with dates, sourcing and seals."""
+    """List the rule sets and their revisions, with dates, sourcing and standing."""
     one_of(format, "text", "json")
     library = open_library(rules)
     readable = []

@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from congruo.audit.records.keeping import verify
 from congruo.audit.records.wording import verification_lines
@@ -12,15 +12,16 @@ from congruo.cli.options import TextOrJson, one_of
 
 def command(
     record: Annotated[Path, Argument(metavar="RECORD", help="A zip file made by `run --record`.", show_default=False)],
+    digest: Annotated[str | None, Option(metavar="SHA", help="The digest that you kept. Exit 1 on another.")] = None,
     format: TextOrJson = "text",
 ) -> None:
-    """Check a record's digests, and compute its results again from its own rules.
+    """Check a record's digests, compute its results again from its own rules, and say whose rules those are.
 
     Exit 0 when both hold, 1 when something was changed or comes out differently, 2 when it is unreadable.
     """
     one_of(format, "text", "json")
     with progress_bar() as progress:
-        check = verify(record, progress=progress)
+        check = verify(record, digest=digest, progress=progress)
     if format == "json":
         show_json(check.to_dict())
     else:

@@ -1,86 +1,73 @@
-"""Digests of signed-off revisions, kept in each rule set's seals.yaml, and what has been edited since."""
+"""Whether a revision is still the text that was sealed, and what has been edited since."""
 
 import hashlib
 import json
-import re
 from collections.abc import Iterable
-from textwrap import fill
 from typing import Literal, NamedTuple
 
-from congruo.errors import Problem, RuleError
-from congruo.language.source import Text, error
+from congruo.errors import RuleError
+from congruo.language.source import Text
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.loading.document import Map, load
+from congruo.rulesets.identity.seal_files import VERSION, Fingerprint, recorded
 from congruo.rulesets.loading.library import Library, Revision
 
-FILE = "seals.yaml"
-VERSION = "v1"
 HEADING = "heading"
 """The path under which a revision's id, start, sourcing and summary are sealed, with its rule set's settings."""
 
 State = Literal["sealed", "broken", "unsealed"]
 
 
-class Seal(NamedTuple):
-    """Only `digest` decides whether it holds. `entries`, a short mark of each, serves to find an edit."""
-
-    digest: str
-    entries: frozenset[str]
-
-
 class Breach(NamedTuple):
-    """The entries that are new or changed since the seal, by path: empty if entries were only removed."""
+    """How a revision differs from its seal.
+
+    `edited` are the entries that are new or changed, by path: none if entries were only removed.
+    `upgrade` names the release whose upgrade changed the revision, if nothing has been edited since.
+    """
 
     revision: Revision
     edited: dict[str, Text]
+    upgrade: str | None = None
 
     @property
     def message(self) -> str:
-        paths = [*list(self.edited)[:3], *[f"{len(self.edited) - 3} more"] * (len(self.edited) > 3)]
-        what = ", ".join(paths) or "an entry was removed"
-        return f"{self.revision.ruleset} {self.revision.id} has changed since it was sealed: {what}."
+        name = f"{self.revision.ruleset} {self.revision.id}"
+        if self.upgrade:
+            return f"{name} needs signing again: the upgrade to {self.upgrade} changed what it takes from our rules."
+        paths = list(self.edited)[:3]
+        if len(self.edited) > 3:
+            paths.append(f"{len(self.edited) - 3} more")
+        return f"{name} has changed since it was sealed: {', '.join(paths) or 'an entry was removed'}."
 
 
-def seal_of(library: Library, revision: Revision) -> Seal:
-    """The seal that a revision would get as it now stands."""
-    sealed = _sealed(library, revision)
-    return Seal(f"{VERSION}:{_sha256(sealed)}", frozenset(map(_mark, sealed.items())))
+def seal_of(library: Library, revision: Revision) -> Fingerprint:
+    """What would be sealed of a revision as it now stands."""
+    return Fingerprint(digest_of(library, revision), frozenset(map(_mark, _sealed(library, revision).items())))
 
 
-def recorded(library: Library, ruleset: str) -> dict[Text, Seal]:
-    if (path := f"{ruleset}/{FILE}") not in library.files:
-        return {}
-    source = library.source(path)
-    document, problems = load(source)
-    if problems:
-        raise RuleError(*problems)
-    hint = "Restore the file, or delete it and seal again."
-    if document.get("format") != "1" or not isinstance(document.get("seals"), Map):
-        raise RuleError(Problem("bad-seal", "This is not a seals file of format 1.", source.place(0, 1), hint))
-    seals = {}
-    for id in document["seals"]:
-        entry = document["seals"].section(id)
-        if not re.fullmatch(f"{VERSION}:[0-9a-f]{{64}}", str(entry.get("digest"))):
-            raise error(id, "bad-seal", f"The seal of `{id}` has no digest that this release knows.", hint)
-        seals[id] = Seal(str(entry["digest"]), frozenset(str(entry.get("entries", "")).split()))
-    return seals
+def digest_of(library: Library, revision: Revision) -> str:
+    return f"{VERSION}:{_sha256(_sealed(library, revision))}"
 
 
-def seals_text(seals: dict[Text, Seal]) -> str:
-    lines = ["# Written by `congruo seal`. Do not edit.", "format: 1", "seals:"]
-    for id, seal in sorted(seals.items()):
-        marks = fill(" ".join(sorted(seal.entries)), 120, initial_indent=" " * 6, subsequent_indent=" " * 6)
-        lines += [f'  "{id}":', f"    digest: {seal.digest}", "    entries: >-", marks]
-    return "\n".join([*lines, ""])
+def until_of(library: Library, revision: Revision) -> str:
+    """The last day of a revision after which another resumes: such a revision's days are much of what it says."""
+    others = library.ruleset(revision.ruleset).revisions.values()
+    return _stated_end(revision) if any(revision.days in other.breaks for other in others) else ""
 
 
 def breach(library: Library, revision: Revision) -> Breach | None:
     seal = recorded(library, revision.ruleset).get(revision.id)
-    if not seal or seal.digest == seal_of(library, revision).digest:
+    if not seal:
         return None
+    digest = digest_of(library, revision)
+    moved = {HEADING: revision.id} if seal.until and seal.until != _stated_end(revision) else {}
+    if seal.text.digest == digest:
+        return Breach(revision, moved) if moved else None
+    if seal.upgraded and seal.upgraded.text.digest == digest:
+        return Breach(revision, moved, None if moved else seal.upgraded.release)
+    unedited = seal.upgraded.text.entries if seal.upgraded else seal.text.entries
     keys = {HEADING: revision.id, **{path: entry.key for path, entry in meaning(revision).items()}}
-    edited = [item[0] for item in _sealed(library, revision).items() if _mark(item) not in seal.entries]
-    return Breach(revision, {path: keys[path] for path in edited})
+    edited = [path for path, fields in _sealed(library, revision).items() if _mark((path, fields)) not in unedited]
+    return Breach(revision, moved | {path: keys[path] for path in edited})
 
 
 def state(library: Library, revision: Revision) -> State:
@@ -100,18 +87,27 @@ def seal_warnings(library: Library, revisions: Iterable[Revision]) -> list[str]:
     return list(dict.fromkeys(messages))
 
 
-def _sealed(library: Library, revision: Revision) -> dict[str, dict[str, str]]:
+def heading_of(library: Library, revision: Revision) -> dict[str, str]:
+    """What is sealed of a revision besides its entries."""
     ruleset = library.ruleset(revision.ruleset)
-    heading = {
+    return {
         "ruleset": ruleset.name,
         "revision": str(revision.id),
-        "from": revision.days[0].isoformat() if revision.days else "on_request",
+        "from": revision.days.first.isoformat() if revision.days else "on_request",
         "sourced": revision.sourced,
         "says": " ".join(revision.header.get("says", "").split()),
         "time_zone": ruleset.zone,
         "judged_by": ruleset.judged_by,
     }
-    return {HEADING: heading, **{path: entry.canonical() for path, entry in meaning(revision).items()}}
+
+
+def _stated_end(revision: Revision) -> str:
+    return str(revision.header.section("in_force").get("to", ""))
+
+
+def _sealed(library: Library, revision: Revision) -> dict[str, dict[str, str]]:
+    entries = {path: entry.canonical() for path, entry in meaning(revision).items()}
+    return {HEADING: heading_of(library, revision), **entries}
 
 
 def _mark(item: tuple[str, dict[str, str]]) -> str:

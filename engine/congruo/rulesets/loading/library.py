@@ -2,11 +2,11 @@
 
 import codecs
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.consolidation import consolidate
 from congruo.rulesets.loading.document import Map, decode
 from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, read_own_text, revision_paths
+from congruo.rulesets.loading.tenures import Days, tenures
 from congruo.system.files import reason
 
 if TYPE_CHECKING:
@@ -29,6 +30,11 @@ def bundled(name: str) -> Path:
     """The shipped `rules` or `features`: inside the package when installed, else beside it in a checkout."""
     package = Path(__file__).parents[2]
     return package / "bundled" / name if (package / "bundled").is_dir() else package.parents[1] / name
+
+
+def is_rule_file(path: str) -> bool:
+    """Whether a file under a folder of rules belongs to its `Library`, as an example's tables do not."""
+    return bool(re.fullmatch(r"[^/]+/(clauses/|seals/|revisions/([^/]+/)?)?[^/]*\.y[^/]*ml", path))
 
 
 @dataclass(frozen=True)
@@ -54,16 +60,19 @@ class Revision:
     """One version of a rule set.
 
     `text` is the consolidated body. `days` is None for one that is used only on request.
-    `files` are those that hold its own text.
+    `breaks` are the stretches of those days in which other revisions interrupt it.
+    `files` are those that hold its `own_text`, in which nothing is inherited.
     """
 
     ruleset: str
     id: Text
-    days: tuple[date, date] | None
+    days: Days | None
     header: Map
     text: Map
     problems: tuple[Problem, ...]
     files: tuple[str, ...] = ()
+    own_text: Map = field(default_factory=Map)
+    breaks: tuple[Days, ...] = ()
 
     @property
     def cites_what_decided(self) -> bool:
@@ -83,10 +92,14 @@ class Revision:
     def in_force(self) -> str:
         if not self.days:
             return "only on request"
-        first, last = self.days
-        if first == date.min:
-            return "any day" if last == date.max else f"until {last}"
-        return f"from {first}" if last == date.max else f"{first} to {last}"
+        if self.breaks:
+            return f"{self.days}, except {', '.join(map(str, self.breaks))}"
+        return str(self.days)
+
+    @property
+    def cited(self) -> list[Text]:
+        """The id of a clause, each time that the text cites one."""
+        return list(_cited(self.text))
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +120,8 @@ class RuleSet:
 
     @property
     def latest(self) -> Revision:
-        return list(self.revisions.values())[-1]
+        """The revision that is in force last. One that only interrupts it may start later."""
+        return max(reversed(self.revisions.values()), key=lambda each: each.days.last if each.days else date.min)
 
     def revision(self, id: str) -> Revision:
         if id not in self.revisions:
@@ -116,7 +130,13 @@ class RuleSet:
         return self.revisions[id]
 
     def on(self, day: date) -> Revision | None:
-        return next((r for r in self.revisions.values() if r.days and r.days[0] <= day <= r.days[1]), None)
+        """Of those whose days hold this one, the last interrupts the others."""
+        return next((each for each in reversed(self.revisions.values()) if each.days and each.days.holds(day)), None)
+
+    def lineage(self, revision: Revision) -> list[Revision]:
+        """The revision, the one that it amends, and so on."""
+        amends = revision.header.get("amends")
+        return [revision, *self.lineage(self.revisions[amends])] if amends else [revision]
 
 
 class Library:
@@ -132,7 +152,7 @@ class Library:
 
     @classmethod
     def open(cls, folder: Path) -> "Library":
-        paths = [*folder.glob("*/*.y*ml"), *folder.glob("*/revisions/*.y*ml")]
+        paths = [path for part in (".", "revisions", "clauses", "seals") for path in folder.glob(f"*/{part}/*.y*ml")]
         paths += [path for head in folder.glob(f"*/revisions/*/{HEAD}") for path in head.parent.glob("*.y*ml")]
         try:
             library = cls({path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}, str(folder))
@@ -154,7 +174,7 @@ class Library:
 
     def digests(self) -> dict[str, str]:
         """The SHA-256 of each file with LF line ends, so that a copy with CRLF has the same."""
-        return {path: hashlib.sha256(_with_lf(data)).hexdigest() for path, data in self.files.items()}
+        return {path: hashlib.sha256(with_lf(data)).hexdigest() for path, data in self.files.items()}
 
     def relative(self, place: object) -> str:
         """A rule file, or a place in one, without the folder that the rules happen to be in."""
@@ -176,16 +196,23 @@ class Library:
             self._rulesets.setdefault(name, RuleSet(name, self._manifest(name), self._revisions(name)))
         return self._rulesets[name]
 
+    def registers(self, folder: str) -> list[Map]:
+        """A rule set's `clauses.yaml`, then the files of its `clauses` folder, where a user adds to ours."""
+        paths = [path for path in self.files if path.startswith(f"{folder}/clauses/")]
+        return [self._faultless(path, "register") for path in (f"{folder}/clauses.yaml", *paths) if path in self.files]
+
     def register(self, folder: str) -> Map:
-        path = f"{folder}/clauses.yaml"
-        return self._faultless(path, "register") if path in self.files else Map()
+        """The heading of a rule set's first register, with the clauses of all."""
+        if not (registers := self.registers(folder)):
+            return Map()
+        clauses = Map(item for register in registers for item in register.section("clauses").items())
+        return Map({**registers[0], registers[0].key("clauses"): clauses})
 
     @cached_property
     def clauses(self) -> dict[str, Clause]:
         """Every register's clauses: a rule set may cite another's document."""
         clauses: dict[str, Clause] = {}
-        for name in self.names:
-            register = self.register(name)
+        for register in (register for name in self.names for register in self.registers(name)):
             for id, entry in register.section("clauses").items():
                 if id in clauses:
                     self._refuse_copied_folder()
@@ -234,13 +261,12 @@ class Library:
         if not files:
             hint = f"Add a file to {name}/revisions."
             raise error(self._manifest(name)["ruleset"], "schema", f"`{name}` has no revision.", hint)
-        revisions = [_consolidate(name, id, files, ()) for id in files]
-        revisions.sort(key=lambda revision: revision.days or (date.min, date.min))
-        for one, other in combinations(revisions, 2):
-            if one.days and other.days and other.days[0] <= one.days[1]:
-                message = f"Revisions `{one.id}` and `{other.id}` are both in force on {other.days[0]}."
-                raise error(other.header.key("in_force"), "overlap", message, f"End `{one.id}` the day before.")
-        return {str(revision.id): revision for revision in revisions}
+        revisions = {str(id): _consolidate(name, id, files, ()) for id in files}
+        dated = tenures({id: revision.header for id, revision in revisions.items()})
+        on_request = {id: revision for id, revision in revisions.items() if id not in dated}
+        return on_request | {
+            id: replace(revisions[id], days=each.days, breaks=each.breaks) for id, each in dated.items()
+        }
 
 
 def _check_assumption(id: Text, start: str) -> None:
@@ -249,7 +275,7 @@ def _check_assumption(id: Text, start: str) -> None:
         raise error(id, "schema", f"`{id}` does not show that it is an assumption.", f"Start it with `{start}`.")
 
 
-def _with_lf(data: bytes) -> bytes:
+def with_lf(data: bytes) -> bytes:
     for mark, encoding in ((codecs.BOM_UTF16_LE, "utf-16-le"), (codecs.BOM_UTF16_BE, "utf-16-be")):
         if data.startswith(mark):
             return data.replace("\r\n".encode(encoding), "\n".encode(encoding))
@@ -286,22 +312,12 @@ def _consolidate(name: str, id: str, files: dict[str, OwnText], chain: tuple[str
     header = Map(item for item in document.items() if item[0] in HEADER)
     text, faults = consolidate(documents)
     problems += [fault for fault in faults if fault not in problems]
-    return Revision(
-        name, document["revision"], _days(header["in_force"]), header, text, tuple(problems), files[id].files
-    )
+    return Revision(name, document["revision"], None, header, text, tuple(problems), files[id].files, document)
 
 
-def _days(in_force: Map | Text) -> tuple[date, date] | None:
-    if not isinstance(in_force, Map):
-        return (date.min, date.max) if in_force == "always" else None
-    first, last = _date(in_force["from"]), _date(in_force["to"]) if "to" in in_force else date.max
-    if last < first:
-        raise error(in_force["to"], "literal", "This revision ends before it starts.", "Correct one of the dates.")
-    return first, last
-
-
-def _date(text: Text) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise error(text, "literal", f"{text} is not a date.", "Write it as 2025-03-12.") from None
+def _cited(entry: Map) -> Iterator[Text]:
+    for key, value in entry.items():
+        if isinstance(value, Map):
+            yield from _cited(value)
+        elif key == "cites" and all(isinstance(text, Text) for text in entry.texts(key)):
+            yield from entry.names(key)

@@ -1,0 +1,135 @@
+"""Whose rules judged a run: exactly those of a release of ours, or else what differs and who signed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from congruo.errors import CongruoError
+from congruo.rulesets import releases
+from congruo.rulesets.identity.changes import changes
+from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.identity.seals import heading_of
+from congruo.rulesets.identity.standing import Standing, standing_of
+from congruo.rulesets.loading.library import Library, Revision
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """The rules behind a run, set against the nearest of our releases.
+
+    `other_files` differ from that release's too, in ways that have no bearing on the run.
+    """
+
+    release: str | None
+    differences: list[str]
+    standings: dict[str, Standing] = field(default_factory=dict)
+    other_files: list[str] = field(default_factory=list)
+
+    @property
+    def as_shipped(self) -> bool:
+        return not self.differences
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "release": self.release,
+            "differences": self.differences,
+            "revisions": [{"revision": name, **standing.to_dict()} for name, standing in self.standings.items()],
+            "other_files": self.other_files,
+        }
+
+
+UNREADABLE = Provenance(None, ["The rules cannot be read."])
+
+
+def provenance(library: Library, revisions: Sequence[Revision], made_by: str) -> Provenance:
+    """Among releases that are equally near, the one that made the record is named."""
+    digests = library.digests()
+    found = {}
+    for release in sorted(releases.known(), key=lambda release: release.version != made_by):
+        is_copy = digests == release.library.digests()
+        found[release] = [] if is_copy else list(_differences(library, revisions, release.library))
+        if not found[release]:
+            break
+    nearest = min(found, key=lambda release: len(found[release]))
+    standings = {f"{each.ruleset} {each.id}": standing_of(library, each) for each in revisions}
+    if found[nearest]:
+        return Provenance(nearest.version, list(dict.fromkeys(found[nearest])), standings)
+    ours = nearest.library.digests()
+    others = sorted(path for path in digests | ours if digests.get(path) != ours.get(path))
+    return Provenance(nearest.version, [], standings, others)
+
+
+def claimed_provenance(library: Library, description: Mapping[str, Any]) -> Provenance:
+    """For a run that is refused, the revisions are those that its record names."""
+    try:
+        names = (label.partition(" (")[0].partition(" ") for label in description["revisions"])
+        revisions = [library.ruleset(ruleset).revision(id) for ruleset, _, id in names]
+        if all(revision.ruleset != description["ruleset"] for revision in revisions):
+            return UNREADABLE
+        return provenance(library, revisions, description["versions"].get("congruo", ""))
+    except CongruoError:
+        return UNREADABLE
+
+
+def _differences(library: Library, revisions: Sequence[Revision], ours: Library) -> Iterator[str]:
+    names = dict.fromkeys(revision.ruleset for revision in revisions)
+    for revision in revisions:
+        if revision.ruleset in ours.names:
+            yield from _in_revision(library, revision, ours)
+    clause_ids: dict[str, None] = {}
+    for name in names:
+        if name not in ours.names:
+            yield f"{name} is not a rule set of ours."
+            continue
+        yield from _in_fields(f"{name} ruleset.yaml", ours.ruleset(name).manifest, library.ruleset(name).manifest)
+        headings = [
+            {key: value for key, value in side.register(name).items() if key != "clauses"} for side in (ours, library)
+        ]
+        yield from _in_fields(f"{name} clauses.yaml", *headings)
+        clause_ids |= dict.fromkeys(ours.register(name).section("clauses"))
+    clause_ids |= {id: None for revision in revisions if revision.ruleset in ours.names for id in revision.cited}
+    for id in clause_ids:
+        if id in ours.clauses and id in library.clauses:
+            yield from _in_fields(f"Clause {id}", vars(ours.clauses[id]), vars(library.clauses[id]))
+        else:
+            yield f"Clause {id} is {'missing' if id in ours.clauses else 'not one of ours'}."
+
+
+def _in_revision(library: Library, revision: Revision, ours: Library) -> Iterator[str]:
+    """A revision that we never shipped is set against the nearest one of ours that it amends."""
+    name, shipped = f"{revision.ruleset} {revision.id}", ours.ruleset(revision.ruleset).revisions
+    if original := shipped.get(revision.id):
+        yield from _in_fields(name, heading_of(ours, original), heading_of(library, revision))
+        if _outlasts(revision, original):
+            yield f"{name} is in force {revision.in_force}, and ours {original.in_force}."
+    else:
+        lineage = library.ruleset(revision.ruleset).lineage(revision)
+        original = next((shipped[each.id] for each in lineage if each.id in shipped), None)
+        yield f"{name} is not a revision of ours" + (f": it amends our {original.id}." if original else ".")
+    for change in changes(meaning(original), meaning(revision)) if original else ():
+        if change.kind != "changed":
+            yield f"{name}: {change.path} is {change.kind}."
+            continue
+        old = {each.name: each.old.written for each in change.fields if each.old}
+        new = {each.name: each.new.written for each in change.fields if each.new}
+        yield from (_difference(f"{name}: {change.path}", key, old.get(key), new.get(key)) for key in old | new)
+
+
+def _outlasts(revision: Revision, original: Revision) -> bool:
+    """Whether it judges days that ours leaves to another revision."""
+    if not (revision.days and original.days):
+        return False
+    within = [each for each in original.breaks if revision.days.holds(each.first)]
+    return revision.days.last > original.days.last or not set(within) <= set(revision.breaks)
+
+
+def _in_fields(subject: str, ours: Mapping[Any, Any], theirs: Mapping[Any, Any]) -> Iterator[str]:
+    for key in {**ours, **theirs}:
+        old, new = (" ".join(str(side.get(key) or "").split()) for side in (ours, theirs))
+        if old != new:
+            yield _difference(subject, key, old, new)
+
+
+def _difference(subject: str, key: str, ours: str | None, theirs: str | None) -> str:
+    old, new = (f"`{text}`" if text else "nothing" for text in (ours, theirs))
+    return f"{subject} has {new} for {key}, where we have {old}."

@@ -1,0 +1,1 @@
+"""A user's own folder of rules: making it, starting a revision in it, and signing that off."""

@@ -1,0 +1,203 @@
+"""Sealing a revision, and signing it in a person's name once lint and its scenarios find nothing."""
+
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from congruo.authoring.lint.linting import lint
+from congruo.authoring.project.folder import own_rules
+from congruo.authoring.scenarios.features import Example
+from congruo.authoring.scenarios.folders import examples
+from congruo.authoring.scenarios.playing import play
+from congruo.authoring.scenarios.scenario import Scenario
+from congruo.errors import CongruoError, InputError, Place, Problem, RuleError, UsageError
+from congruo.evaluation.interpreter import Options, Progress
+from congruo.evaluation.runs.run import Run, prepare
+from congruo.language.zones import time_zone
+from congruo.output.publishing import publish_file, text_writer
+from congruo.rulesets import releases
+from congruo.rulesets.identity import seal_files, seals
+from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.identity.pairings import checks, pairings, used_by
+from congruo.rulesets.identity.seal_files import Seal, SignOff
+from congruo.rulesets.identity.standing import Standing, standing_of
+from congruo.rulesets.loading import schema
+from congruo.rulesets.loading.library import Library, Revision, bundled
+from congruo.rulesets.loading.locations import Location
+from congruo.snapshots import Snapshot
+
+_LONGEST = 500
+
+
+class Sealed(NamedTuple):
+    """What `seal` did.
+
+    `loose` are the revisions that this one uses and that have no sound seal of their own.
+    `scenarios` counts those that ran under the revision, which they do only for a signer.
+    """
+
+    outcome: Literal["sealed", "resealed", "signed", "unchanged"]
+    file: Path
+    digest: str
+    standing: Standing
+    loose: list[Revision]
+    scenarios: int
+
+
+class _Planned(NamedTuple):
+    """The revisions that a scenario runs under. It is partial if a run was refused before its revisions were known."""
+
+    revisions: set[Revision]
+    is_partial: bool
+
+
+def seal(
+    ruleset: str,
+    id: str,
+    *,
+    by: str | None = None,
+    note: str | None = None,
+    reseal: bool = False,
+    rules: Location | None = None,
+    progress: Progress | None = None,
+) -> Sealed:
+    """Record a revision's digest. One that has mistakes cannot be sealed, and an edited one only with `reseal`."""
+    if by is None and note is not None:
+        raise UsageError(Problem("usage", "A note goes with a name.", hint="Add --by NAME."))
+    signer = None if by is None else _one_line(by, "--by")
+    remark = _one_line(note, "--note") if note else ""
+    library, folder = own_rules(rules)
+    revision = library.ruleset(ruleset).revision(id)
+    if problems := {problem for each in checks(library, revision) for problem in each.problems}:
+        raise RuleError(*sorted(problems, key=schema.position))
+    breach = seals.breach(library, revision)
+    if breach and not (reseal or breach.upgrade):
+        hint = "Make the change in a new revision, or add --reseal to sign this one off again."
+        raise UsageError(Problem("broken-seal", breach.message, hint=hint))
+    scenarios = 0
+    if signer:
+        _require_clean_lint(library, revision)
+        scenarios = _require_passing_scenarios(library, revision, progress)
+
+    old, text = seal_files.recorded(library, ruleset).get(revision.id), seals.seal_of(library, revision)
+    sign_offs = old.sign_offs if old else ()
+    until = old.until if old and not breach else seals.until_of(library, revision)
+    if signer:
+        now = datetime.now(time_zone(library.ruleset(ruleset).zone)).isoformat(timespec="seconds")
+        sign_off = SignOff(signer, now, remark, text.digest, until)
+        if breach or all(each._replace(at=now) != sign_off for each in sign_offs):
+            sign_offs = (*sign_offs, sign_off)
+    path = _seal_path(library, folder, revision)
+    outcome: Literal["sealed", "resealed", "signed", "unchanged"]
+    if old and not breach and sign_offs == old.sign_offs:
+        outcome = "unchanged"
+        path = path if path in library.files else f"{ruleset}/{seal_files.FILE}"
+    else:
+        outcome = "resealed" if breach else "signed" if old else "sealed"
+        neighbours = seal_files.read_seals(library.source(path)) if path in library.files else {}
+        written = seal_files.seals_text(neighbours | {revision.id: Seal(text, sign_offs, until)})
+        publish_file(folder / path, text_writer(written))
+        library = Library(library.files | {path: written.encode()}, library.root)
+    loose = [used for used in used_by(library, revision) if seals.state(library, used) != "sealed"]
+    return Sealed(outcome, folder / path, text.digest, standing_of(library, revision), loose, scenarios)
+
+
+def _one_line(text: str, flag: str) -> str:
+    line = " ".join(text.split())
+    if not line or len(line) > _LONGEST or not line.isprintable():
+        raise UsageError(Problem("usage", f"{flag} takes 1 to {_LONGEST} printable characters."))
+    return line
+
+
+def _seal_path(library: Library, folder: Path, revision: Revision) -> str:
+    """In a copy of one of our rule sets, `seals.yaml` is ours, so a user's seal gets a file of its own."""
+    own = seal_files.own_path(revision.ruleset, revision.id)
+    is_ours = any(revision.ruleset in release.library.names for release in releases.known())
+    is_copy = is_ours and folder.resolve() != bundled("rules").resolve()
+    return own if is_copy or own in library.files else f"{revision.ruleset}/{seal_files.FILE}"
+
+
+def _require_clean_lint(library: Library, revision: Revision) -> None:
+    """A finding is on a revision if it lies in a file that the revision, or a clause that it cites, is read from.
+
+    Its own broken seal is what signing mends.
+    """
+    files = _files_of(library, revision)
+    findings = [
+        finding
+        for finding in lint(library)[1]
+        if isinstance(finding.place, Place) and finding.place.file in files and finding.code != "broken-seal"
+    ]
+    if findings:
+        message = f"{revision.ruleset} {revision.id} is not signed, since lint has findings on it."
+        raise UsageError(*findings, Problem("not-signed", message, hint="Mend them, and sign again."))
+
+
+def _files_of(library: Library, revision: Revision) -> set[str]:
+    files = {revision.id.source.file}
+    for entry in meaning(revision).values():
+        files.update(field.key.source.file for field in entry.fields.values())
+    own_registers = f"{revision.ruleset}/clauses"
+    return files | {f"{library.root}/{path}" for path in library.files if path.startswith(own_registers)}
+
+
+def _require_passing_scenarios(library: Library, revision: Revision, progress: Progress | None) -> int:
+    """Returns how many ran under the revision. Those of a rule set that uses it count too."""
+    concerned = _dependants(library, revision)
+    candidates = [example for example in examples(library) if concerned.intersection(example.rulesets)]
+    count, failures = 0, []
+    for done, example in enumerate(candidates, 1):
+        planned = _planned_revisions(library, example)
+        if revision in planned.revisions or planned.is_partial:
+            passed = play(library, example).passed
+            if revision in planned.revisions:
+                count += 1
+            if not passed and (revision in planned.revisions or _may_be_meant(example, revision)):
+                failures.append(_failure(example))
+        if progress:
+            progress("scenarios", done, len(candidates))
+    if failures:
+        message = f"{revision.ruleset} {revision.id} is not signed, since scenarios that run under it fail."
+        raise UsageError(Problem("not-signed", message, hint="`congruo test` says why."), *failures)
+    return count
+
+
+def _dependants(library: Library, revision: Revision) -> set[str]:
+    """The revision's rule set, and those that use it."""
+    names = {revision.ruleset}
+    for name in library.names:
+        try:
+            theirs = library.ruleset(name).revisions.values()
+        except RuleError:
+            continue
+        used = (found for each in theirs for _, found in pairings(library, each) if not isinstance(found, RuleError))
+        if any(each.ruleset == revision.ruleset for revisions in used for each in revisions):
+            names.add(name)
+    return names
+
+
+def _planned_revisions(library: Library, example: Example) -> _Planned:
+    """Each run is refused as soon as it is planned, which is much quicker than playing the scenario."""
+    plans: list[list[Revision]] = []
+
+    def plan_only(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Run:
+        plans.append(prepare(library, ruleset, snapshot, options).revisions)
+        raise InputError
+
+    scenario = Scenario(library, plan_only)
+    for step in example.steps:
+        with suppress(AssertionError, CongruoError):
+            scenario.perform(step.text, step.table)
+    runs = sum(step.text.startswith("the rules run") for step in example.steps)
+    return _Planned({revision for plan in plans for revision in plan}, is_partial=len(plans) < max(runs, 1))
+
+
+def _may_be_meant(example: Example, revision: Revision) -> bool:
+    """For a scenario that fails before its revision is known: it is of the rule set, and names no other revision."""
+    named = [step.text for step in example.steps if step.text.startswith('the revision "')]
+    return revision.ruleset in example.rulesets and (not named or f'the revision "{revision.id}"' in named)
+
+
+def _failure(example: Example) -> Problem:
+    return Problem("not-signed", f"`{example.title}` fails.", Place(example.file, example.line, 1))

@@ -1,0 +1,162 @@
+"""An upgrade: worked out in memory, tried on the user's scenarios, and then written whole or not at all."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+from congruo.authoring.lint import checks
+from congruo.authoring.project.folder import EDITOR_FILES, ORIGINALS, PARTS, SCHEMA, bytes_writer, origin_of, shipped
+from congruo.authoring.scenarios.features import Example, ScenarioResult, parse_feature
+from congruo.authoring.scenarios.playing import play
+from congruo.authoring.upgrade import checking, documents, registers
+from congruo.authoring.upgrade.features import merge_features
+from congruo.authoring.upgrade.files import merge_files
+from congruo.authoring.upgrade.merge import Merge, same
+from congruo.errors import Cell, Problem, RuleError, UsageError
+from congruo.evaluation.interpreter import Progress
+from congruo.output.publishing import Writer, publish, remove
+from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.loading.locations import MARKER, Location, project
+from congruo.rulesets.releases import number
+from congruo.system.files import reason
+
+
+@dataclass(frozen=True)
+class Upgrade:
+    """An upgrade that can be written.
+
+    `to_sign` are the revisions whose seals it outdates. `scenarios` are the user's own, run on the upgraded rules,
+    and `findings` are lint's on those rules.
+    """
+
+    merge: Merge
+    library: Library
+    to_sign: list[Revision]
+    scenarios: list[ScenarioResult]
+    findings: list[Problem]
+
+    @property
+    def passed(self) -> bool:
+        return all(each.failure is None for each in self.scenarios)
+
+
+def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = None) -> Upgrade | None:
+    """None if the folder is at the installed release. Conflicts are raised together."""
+    home = _home(folder)
+    old, new = origin_of(home), shipped()
+    if number(old.version) > number(new.version):
+        message = f"This folder comes from congruo {old.version}, which is later than the installed {new.version}."
+        raise UsageError(Problem("upgrade", message, Cell(str(home / MARKER)), "Install that release."))
+    merge = Merge(home, old, _read(home), new)
+    if old.version == new.version and not any(map(merge.we_changed, {**old.files, **new.files})):
+        return None
+    _join(merge)
+    to_sign = registers.mark_for_signing(merge)
+    library = merge.library()
+    examples, findings = _own_examples(merge)
+    results = []
+    for example in examples:
+        played = play(library, example)
+        results.append(ScenarioResult(example, None if played.passed else str(played.error), played.failed_step))
+        if progress:
+            progress("scenarios", len(results), len(examples))
+    findings += checks.lint(library, [(id, example.tags[id]) for example in examples for id in example.clauses])
+    signing = {f"{each.ruleset} {each.id} needs signing" for each in to_sign}
+    findings = [each for each in findings if not each.message.startswith(tuple(signing))]
+    return Upgrade(merge, library, to_sign, results, findings)
+
+
+def write_upgrade(upgrade: Upgrade) -> Path:
+    """Returns the folder that keeps the earlier files. It can be used, or copied back, as it is."""
+    merge = upgrade.merge
+    if _read(merge.folder) != merge.theirs:
+        raise UsageError(Problem("upgrade", "The folder was edited during the upgrade.", hint="Run it again."))
+    names = (f"before-{merge.new.version}" + (f"-{n}" if n > 1 else "") for n in count(1))
+    backup = next(name for name in names if not (merge.folder / name).exists())
+    files = {**merge.files, ORIGINALS: merge.new.packed()}
+    writers: dict[str, Writer] = {f"{backup}/{path}": bytes_writer(data) for path, data in merge.theirs.items()}
+    removed = [path for path in merge.theirs if path not in files]
+    writers |= dict.fromkeys(removed, remove)
+    for path in sorted(files, key=lambda path: path == MARKER):
+        if files[path] != merge.theirs.get(path):
+            writers[path] = bytes_writer(files[path])
+    publish(merge.folder, writers)
+    for parent in (parent for path in removed for parent in Path(path).parents[:-2]):
+        with suppress(OSError):
+            (merge.folder / parent).rmdir()  # only if it is empty
+    return merge.folder / backup
+
+
+def _join(merge: Merge) -> None:
+    theirs = merge.their_library
+    checking.revisions_of(theirs)  # rules that cannot be read are to be mended first
+    _ = theirs.clauses
+    names = [name for name in merge.old.library.names if name in theirs.names]
+    merge_files(merge)
+    for name in names:
+        documents.merge_manifest(merge, name)
+        documents.merge_revisions(merge, name)
+        registers.move_seals(merge, name)
+    merge_features(merge)
+    try:
+        cited = {str(id) for revision in checking.revisions_of(merge.library()).values() for id in revision.cited}
+        for name in names:
+            registers.merge_register(merge, name, cited)
+        upgraded = merge.library()
+        checking.check_edits(merge, upgraded)
+        checking.check_amendments(merge, upgraded)
+        if not merge.conflicts:
+            _ = upgraded.clauses
+            checking.check_mistakes(merge, upgraded)
+    except RuleError as failure:
+        merge.conflicts += failure.problems
+    if merge.conflicts:
+        message = f"The folder stays at {merge.old.version}, and nothing was written."
+        raise UsageError(Problem("upgrade", message, hint="Settle what follows, and upgrade again."), *merge.conflicts)
+
+
+def _own_examples(merge: Merge) -> tuple[list[Example], list[Problem]]:
+    """The scenarios of the upgraded folder that are not ours, and the mistakes of files that cannot be read."""
+    examples: list[Example] = []
+    problems: list[Problem] = []
+    for path, data in sorted(merge.files.items()):
+        if path.startswith("features/") and path.lower().endswith(".feature"):
+            if same(data, merge.new.files.get(path)):
+                continue
+            ours = parse_feature(merge.source(merge.new.files, path)) if path in merge.new.files else []
+            known = set(map(_content, ours))
+            try:
+                examples += [e for e in parse_feature(merge.source(merge.files, path)) if _content(e) not in known]
+            except RuleError as failure:
+                problems += failure.problems
+    return examples, problems
+
+
+def _content(example: Example) -> tuple[object, ...]:
+    return (example.title, *((step.text, step.table) for step in example.steps))
+
+
+def _home(folder: Location | None) -> Path:
+    home = project() if folder is None else Path(folder).absolute()
+    if home and home.name == "rules" and not (home / MARKER).is_file():
+        home = home.parent
+    if not home or not (home / MARKER).is_file():
+        hint = "Run it inside your own folder, or name that folder."
+        raise UsageError(Problem("usage", "Only a folder that `congruo init` made can be upgraded.", hint=hint))
+    return home
+
+
+def _read(home: Path) -> Mapping[str, bytes]:
+    """All that an upgrade may change, and the user's files among it."""
+    try:
+        return {file.relative_to(home).as_posix(): file.read_bytes() for file in _files(home) if file.is_file()}
+    except OSError as cause:
+        raise UsageError(Problem("unreadable", f"Cannot read {cause.filename}: {reason(cause)}.")) from None
+
+
+def _files(home: Path) -> Iterator[Path]:
+    yield from (home / name for name in (MARKER, SCHEMA, ORIGINALS, *EDITOR_FILES))
+    for part in PARTS:
+        yield from (file for file in sorted((home / part).rglob("*")) if ".git" not in file.relative_to(home).parts)
