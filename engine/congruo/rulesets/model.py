@@ -258,6 +258,21 @@ class Calendar(NamedTuple):
     closed: tuple[str, Node] | None
 
 
+class Throughout(NamedTuple):
+    """Makes an alert one about a pattern: it applies once for each `day` on which it fits most of the rows `among`."""
+
+    among: Node
+    day: Node | None
+
+
+class Omission(NamedTuple):
+    """Rows of an input that play no part in the result. The note's `says`, or else its name, is the reason."""
+
+    note: Note
+    table: str
+    when: Node
+
+
 class Alert(NamedTuple):
     """A refusal, a warning or a note."""
 
@@ -267,6 +282,7 @@ class Alert(NamedTuple):
     message: Template
     column: str | None
     hint: str
+    throughout: Throughout | None = None
 
 
 class Output(NamedTuple):
@@ -366,6 +382,7 @@ class Program:
     refusals: dict[str, Alert] = field(default_factory=dict)
     warnings: dict[str, Alert] = field(default_factory=dict)
     notes: dict[str, Alert] = field(default_factory=dict)
+    left_out: dict[str, Omission] = field(default_factory=dict)
     outputs: dict[str, Output] = field(default_factory=dict)
     findings: dict[str, Finding] = field(default_factory=dict)
     charts: dict[str, Chart] = field(default_factory=dict)

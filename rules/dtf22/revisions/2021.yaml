@@ -439,6 +439,36 @@ warnings:
     when: periods < data.day.period_count
     message: The data for {flow_day} runs from period 1 to {periods}, but that day has {data.day.period_count} periods.
     hint: Check that the periods have the day's length and allow for a clock change.
+  signs_reversed:
+    cites: [dtf22/2/terms, dtf22/2/sign]
+    each: balances
+    throughout: position != 0 and first_total != 0
+    when: sign(position) = sign(first_total)
+    message: On {flow_day}, most positions have the same sign as their nominations, so the signs look reversed.
+    hint: A sale is a negative position, and an injection is a positive quantity.
+  margins_reversed:
+    cites: dtf22/2/margins
+    each: margins
+    throughout: step_down != 0
+    when: step_down < 0
+    message: On {flow_day}, most step-down margins are negative, which obliges their units to run.
+    hint: Check their signs; room to move is positive in both directions.
+  unknown_kind:
+    cites: consultation/4.4/no-consumption-units
+    each: units
+    when: kind is known and kind not in ("UP", "UMPP", "UPV", "UCV", "UC", "uc")
+    message: Unit {unit} is of the kind {kind}, which these rules do not know, so it may be nominated.
+    hint: Write UC for a consumption unit, and UP, UMPP, UPV or UCV for another.
+
+left_out:
+  late_margins:
+    says: later than the check
+    each: margins
+    when: as_of is known and as_of > gate.checked_at
+  late_positions:
+    says: later than the check
+    each: positions
+    when: as_of is known and as_of > gate.checked_at
 
 notes:
   preview:

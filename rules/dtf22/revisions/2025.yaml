@@ -63,5 +63,8 @@ rules:
     status:
       cites: dtf03/7/definitive
 
+warnings:
+  unknown_kind: removed
+
 replay:
   cites: dtf03/8/communication

@@ -583,6 +583,26 @@ warnings:
     when: count_distinct(limits.period) = 24 and day.period_count = 25 and all(limits.period <= 24)
     message: The limits for {flow_day} run from hour 1 to 24, but that day has 25 hours.
     hint: Check that the hours allow for the clock change.
+  booked_later:
+    cites: consultation/5/reserve
+    each: offers
+    when: status != "submitted" and now is known and submitted_at > now
+    message: Offer {offer} is {status}, yet it was submitted at {submitted_at}, after --at, so it does not count.
+    hint: Check --at, and that the day and the month are not swapped.
+  signs_reversed:
+    cites: consultation/4.3/unit-margins
+    each: limits
+    throughout: unit.kind = "UP" and scheduled != 0
+    when: scheduled < 0
+    message: On {flow_day}, most production units are scheduled to buy, so the signs look reversed.
+    hint: In limits, a scheduled sale is positive.
+  margins_reversed:
+    cites: consultation/4.3/unit-margins
+    each: limits
+    throughout: step_down != 0
+    when: step_down < 0
+    message: On {flow_day}, most step-down margins are negative, which obliges their units to run.
+    hint: Check their signs; room to move is positive in both directions.
 
 outputs:
   unit_margins:

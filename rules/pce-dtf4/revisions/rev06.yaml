@@ -777,6 +777,21 @@ warnings:
       and distinct_periods * own_minutes < day.length
     message: The {source} for {flow_day} run from period 1 to {distinct_periods}, and periods of {own_minutes} do not fill that day.
     hint: Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60.
+  registered_later:
+    cites: dtf04/4.2/updates
+    each: requests
+    when: status = "registered" and submitted_at > now
+    message: Request {request} is registered, yet it was submitted at {submitted_at}, after --at, so it does not count.
+    hint: Check --at, and that the day and the month are not swapped.
+
+left_out:
+  cancelled:
+    each: requests
+    when: status = "cancelled"
+  other_days:
+    says: for a day that is not in days
+    each: prices
+    when: not exists(day)
 
 outputs:
   acknowledgements:

@@ -46,6 +46,10 @@ class IdleRows:
         evaluation, at = self._evaluation, self._evaluation.options.at
         if at and (column := self._timing.arrivals.get(self._table)):
             yield LATER, (evaluation.column(self._table, column) > at).arg_true()
+        for name, omission in evaluation.program.left_out.items():
+            if omission.table == self._table:
+                reason = omission.note.says or name.replace("_", " ")
+                yield reason, evaluation.rows(self._table).evaluate(omission.when).arg_true()
         if self._losers is not None:
             yield REPLACED, self._losers.filter("is_replaced")["row"]
             yield NOT_IN_FORCE, self._losers["row"]

@@ -100,7 +100,8 @@ class Dependencies:
     def of_alert(self, alert: Alert) -> list[Component]:
         """What a refusal, a warning or a note reads."""
         quoted = (part for part in alert.message if isinstance(part, Node))
-        return list(self.reads(_on(alert.table, alert.when, *quoted)))
+        among = [alert.throughout.among] if alert.throughout else []
+        return list(self.reads(_on(alert.table, alert.when, *among, *quoted)))
 
     def behind(
         self, roots: Iterable[Component], skipping: Collection[Component] = ()

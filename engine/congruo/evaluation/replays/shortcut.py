@@ -102,5 +102,7 @@ class ReplayAnalysis:
         return component in self._moving or any(partition.is_cut(table) for table in tables if table)
 
     def _moving_alerts(self, alerts: dict[str, Alert]) -> dict[str, Alert]:
+        """One about a pattern is not tried at each check, which may see only some of the rows."""
         reads = self._dependencies.of_alert
-        return {code: alert for code, alert in alerts.items() if not self._moving.isdisjoint(reads(alert))}
+        single = {code: alert for code, alert in alerts.items() if not alert.throughout}
+        return {code: alert for code, alert in single.items() if not self._moving.isdisjoint(reads(alert))}

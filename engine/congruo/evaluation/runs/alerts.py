@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation
 
 COLUMNS = {"code": pl.String, "message": pl.String, "clauses": pl.String}
+_PATTERN_ROWS, _PATTERN_SHARE = 4, 0.8
 
 
 def messages(evaluation: "Evaluation", table: str, index: pl.Series, template: Template) -> pl.Series:
@@ -86,7 +87,15 @@ def _hint(program: Program, refusal: Alert) -> str:
 
 def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:
     """The numbers of the rows that an alert applies to."""
-    return evaluation.rows(alert.table).evaluate(alert.when).arg_true()
+    rows = evaluation.rows(alert.table)
+    applies = rows.evaluate(alert.when)
+    if not alert.throughout or not applies.any():
+        return applies.arg_true()
+    among, day = alert.throughout
+    tested = pl.DataFrame({"applies": applies, "day": rows.evaluate(day) if day else None}).with_row_index()
+    days = tested.filter(rows.evaluate(among)).group_by("day", maintain_order=True)
+    counts = days.agg(pl.col("index").filter("applies").first(), hits=pl.sum("applies"), share=pl.mean("applies"))
+    return counts.filter(pl.col("hits") >= _PATTERN_ROWS, pl.col("share") >= _PATTERN_SHARE)["index"]
 
 
 def worded(evaluation: "Evaluation", code: str, alert: Alert, index: pl.Series) -> pl.DataFrame:

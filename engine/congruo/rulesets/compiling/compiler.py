@@ -31,6 +31,7 @@ _RESULTS: dict[str, Callable[["Compiler", Text, Map], Any]] = {
     "refusals": results.alert_of,
     "warnings": results.alert_of,
     "notes": results.alert_of,
+    "left_out": results.omission_of,
     "outputs": results.output_of,
     "findings": results.finding_of,
     "charts": results.chart_of,

@@ -14,7 +14,7 @@ from congruo.rulesets.compiling.reasons import sentences_of
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.compiling.shapes import like
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.model import Alert, Chart, Finding, Moments, Output, Replay
+from congruo.rulesets.model import Alert, Chart, Finding, Moments, Omission, Output, Replay, Throughout
 
 if TYPE_CHECKING:
     from congruo.rulesets.compiling.compiler import Compiler
@@ -26,7 +26,25 @@ def alert_of(compiler: "Compiler", code: Text, entry: Map) -> Alert:
     when = scope.condition(entry["when"])
     message = scope.template(entry["message"], proven(when, True))
     column = scope.column(entry["column"]).column if "column" in entry else None
-    return Alert(note, str(entry["each"]), when, message, column, str(entry.get("hint", "")))
+    throughout = _throughout(compiler, scope, entry)
+    return Alert(note, str(entry["each"]), when, message, column, str(entry.get("hint", "")), throughout)
+
+
+def _throughout(compiler: "Compiler", scope: Scope, entry: Map) -> Throughout | None:
+    if "throughout" not in entry:
+        return None
+    day = None
+    with suppress(RuleError):
+        day = scope.column(like(entry["throughout"], compiler.ruleset.judged_by))
+    return Throughout(scope.condition(entry["throughout"]), day)
+
+
+def omission_of(compiler: "Compiler", name: Text, entry: Map) -> Omission:
+    require(name, entry, "each", "when")
+    table, inputs = entry["each"], compiler.root.section("inputs")
+    if table not in inputs:
+        raise error(table, "unknown-name", f"There is no input `{table}`.", suggest(table, inputs))
+    return Omission(compiler.root.note(name, entry), str(table), _scope(compiler, table).condition(entry["when"]))
 
 
 def output_of(compiler: "Compiler", name: Text, entry: Map) -> Output:

@@ -17,7 +17,7 @@ Aspect = Literal["logic", "clauses", "reading", "wording"]
 """Only `logic` can change a figure or an outcome."""
 
 _FORMULAS = {"value", "when", "where", "count", "allocate", "up_to", "admit", "among", "size", "along", "order"}
-_FORMULAS |= {"band_of", "carry", "running_total", "start", "within", "pro_rata", "in_proportion_to"}
+_FORMULAS |= {"band_of", "carry", "running_total", "start", "within", "pro_rata", "in_proportion_to", "throughout"}
 _NAME_LISTS = {"key", "group", "by", "columns", "clauses", "show", "for_each", "apart", "changes"}
 _FLAGS = {"optional", "empty", "strict", "required"}
 _NOTES: dict[str, Aspect] = {"cites": "clauses", "reading": "reading", "says": "wording"}
