@@ -50,7 +50,8 @@ class Tracer:
 
     def reads(self, *workings: Working) -> list[Trace]:
         found: list[Trace] = []
-        for working, node in ((working, node) for working in workings for node in working.reads):
+        read = [(each, node) for each in workings for node in each.reads]
+        for working, node in read:
             if isinstance(node, Global) and node.kind == "calendar":
                 children = [self._calendar(node, working)]
             else:
