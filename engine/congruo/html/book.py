@@ -78,7 +78,7 @@ def _letters() -> Iterator[str]:
 
 def _numbers(chapters: list[Chapter]) -> dict[str, str]:
     """The section of each cited clause and assumption, as `B14`. A browser cannot tell an index the page numbers."""
-    numbers = {}
+    numbers: dict[str, str] = {}
     for chapter in chapters:
         cited = (each for each in (*chapter.provisions, *chapter.assumptions) if each.wordings)
         numbers |= {str(each.clause.id): f"{chapter.letter}{section}" for section, each in enumerate(cited, 1)}

@@ -17,7 +17,7 @@ from congruo.language.tree import Constant, Global
 from congruo.language.values import Value
 from congruo.rulesets.model import Cases
 from congruo.snapshots import Loaded
-from congruo.snapshots.snapshot import refuse_duplicates
+from congruo.snapshots.joining import refuse_duplicates
 from congruo.trace.reasons import Reasons
 
 
