@@ -116,7 +116,8 @@ def report(run: Run, command: Command, examples: Sequence[Example], record: Reco
     )
 
 
-_WARNINGS = (pl.len(), pl.col("message").head(3), pl.first("clauses").str.split(";"))
+_SHOWN = pl.when(pl.first("clauses").is_null()).then(20).otherwise(3)  # the engine's own doubts each say something new
+_WARNINGS = (pl.len(), pl.col("message").filter(pl.int_range(pl.len()) < _SHOWN), pl.first("clauses").str.split(";"))
 
 
 def _decided(run: Run) -> dict[str, Counter[str]]:

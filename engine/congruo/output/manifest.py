@@ -35,6 +35,7 @@ def manifest(run: Run) -> dict[str, Any]:
         "conventions": asdict(run.snapshot.conventions),
         "calendars": run.calendars,
         "notes": run.notes,
+        "row_counts": {name: count._asdict() for name, count in run.row_counts.items()},
         "rows": {name: run.tables.height(name) for name in run.tables},
         "units": _units(run),
         "findings": {name: len(rows) for name, rows in run.found.items()},

@@ -9,18 +9,19 @@ from congruo.evaluation.runs.outputs import INDEX, SIZE, UNIT
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain
-from congruo.output.terminal import Line, clipped, origin, table_lines
+from congruo.output.terminal import Line, clipped, counted, origin, table_lines
 from congruo.rulesets.identity.standing import standings_text
 from congruo.rulesets.model import Cases, Finding
 from congruo.trace.tree import cited, printable
 
 HEIGHT, WIDTH = 22, 100
+_MOST_DOUBTS = 20
 
 
 def summary(run: Run) -> list[Line]:
     """Example rows go first when space runs out, then the lines of reasons."""
     findings = [(name, run.findings[name]) for name, rows in run.found.items() if len(rows)]
-    tail = [*_warnings(run), *_basis(run)]
+    tail = [*_warnings(run), *_rows_read(run), *_basis(run)]
     reasons = {name: reasons_of(run, name) for name, _ in findings}
     lines: list[Line] = []
     for first, others, listed in [
@@ -148,19 +149,32 @@ def _all_clear(run: Run) -> list[Line]:
         for name, finding in run.findings.items()
         if name in run.found and finding.strict and not len(run.found[name]) and run.tables.height(finding.output)
     ]
-    sizes = ", ".join(f"{run.tables.height(name):,} {name}" for name in run.tables if run.tables.height(name))
-    return (
-        lines
-        if lines or any(map(len, run.found.values()))
-        else [Line(f"Nothing to report: {sizes or 'no rows'}.", "heading")]
-    )
+    if lines or any(map(len, run.found.values())):
+        return lines
+    heights = {name: run.tables.height(name) for name in run.tables}
+    warned = heights.pop("warnings")
+    sizes = ", ".join(f"{height:,} {name}" for name, height in heights.items() if height)
+    verdict = f"Nothing to report but {counted(warned, 'warning')}" if warned else "Nothing to report"
+    return [Line(f"{verdict}: {sizes or 'no rows'}.", "heading")]
 
 
 def _warnings(run: Run) -> list[Line]:
-    groups = run.tables["warnings"].group_by("code", maintain_order=True).agg(pl.len(), pl.first("message")).rows()
-    texts = [f"WARNING {code}{f' ({count:,} times)' * (count > 1)}: {message}" for code, count, message in groups[:3]]
-    texts += [f"WARNING also: {', '.join(code for code, _, _ in groups[3:])}"] if groups[3:] else []
+    """Each doubt about the snapshot is shown. A warning of the rules, which may fit every row, is shown once."""
+    texts = []
+    for (code,), rows in run.tables["warnings"].group_by("code", maintain_order=True):
+        shown = rows["message"].head(_MOST_DOUBTS if rows["clauses"].has_nulls() else 1)
+        times = f" ({len(rows):,} times)" if len(rows) > len(shown) else ""
+        texts += [f"WARNING {code}{times}: {message}" for message in shown]
     return [Line(line, "warning") for text in texts for line in _wrapped(text)]
+
+
+def _rows_read(run: Run) -> list[Line]:
+    tables = []
+    for name, count in run.row_counts.items():
+        idle = f" (no part: {count.reasons})" if count.left_out else ""
+        tables.append(f"{count.read:,}\N{NO-BREAK SPACE}{name}{idle}")
+    lines = wrap(f"Rows read: {', '.join(tables)}.", WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    return [Line(line.replace("\N{NO-BREAK SPACE}", " "), "quiet") for line in lines] if tables else []
 
 
 def _basis(run: Run) -> list[Line]:
@@ -176,5 +190,5 @@ def _basis(run: Run) -> list[Line]:
 
 def _wrapped(text: str) -> list[str]:
     return wrap(
-        clipped(text, 1000), WIDTH, subsequent_indent="  ", max_lines=3, placeholder=" …", break_on_hyphens=False
+        clipped(text, 1000), WIDTH, subsequent_indent="  ", max_lines=4, placeholder=" …", break_on_hyphens=False
     )
