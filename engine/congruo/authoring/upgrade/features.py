@@ -43,28 +43,30 @@ class Passage(NamedTuple):
 
 def merge_features(merge: Merge) -> None:
     for path in merge.old.files:
-        is_disputed = merge.they_edited(path) and merge.we_changed(path)
-        if path.endswith(".feature") and is_disputed and not same(merge.theirs[path], merge.new.files.get(path)):
+        is_edited = path.endswith(".feature") and merge.they_edited(path)
+        if is_edited and not same(merge.theirs[path], merge.new.files.get(path)):
             _take_apart(merge, path)
 
 
 def _take_apart(merge: Merge, path: str) -> None:
     source = merge.source(merge.theirs, path)
     old, theirs = _passages(merge.source(merge.old.files, path)), _passages(source)
-    merge.take_ours(path)
     kept: dict[int, set[int]] = {}  # the line of each scenario of theirs, and those of its rows that are theirs
     for passage in theirs:
         original = next((each for each in old if passage.includes(each)), None)
         rows = {line for line, row in passage.rows.items() if not original or row not in original.rows.values()}
         if rows or not original:
             kept[line_number(passage.written.node)] = rows
-    for original in old:
-        if not any(passage.includes(original) for passage in theirs):
-            edited = next((each for each in theirs if each.title == original.title), None)
-            if not _withdraw(merge, original, path) and edited:
-                place = place_of_line(source, line_number(edited.written.node))
-                hint = "Give yours another title to keep it beside ours, or undo your edit."
-                merge.conflict(place, "You edited this scenario, and this release changes or removes it.", hint)
+    altered = [original for original in old if not any(passage.includes(original) for passage in theirs)]
+    if not merge.we_changed(path) and (altered or not kept):
+        return
+    merge.take_ours(path)
+    for original in altered:
+        edited = next((each for each in theirs if each.title == original.title), None)
+        if not _withdraw(merge, original, path) and edited:
+            place = place_of_line(source, line_number(edited.written.node))
+            hint = "Give yours another title to keep it beside ours, or undo your edit."
+            merge.conflict(place, "You edited this scenario, and this release changes or removes it.", hint)
     if kept:
         own = merge.add(str(PurePosixPath(path).with_stem(f"{PurePosixPath(path).stem}-own")), _only(source, kept))
         merge.notes.append(f"{own} holds your {counted(len(kept), 'scenario')} from {path}.")
