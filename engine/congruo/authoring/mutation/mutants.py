@@ -149,7 +149,7 @@ class _Changes:
             assert days
             for day in (days[n] + timedelta(by) for by in (1, -1) if date.min < days[n] < date.max):
                 if self._ruleset.on(day) in (None, self._revision):
-                    moved = (days[0], day) if n else (day, days[1])
+                    moved = days._replace(last=day) if n else days._replace(first=day)
                     yield Change(("in_force", key), moved, "figure", f"{written} -> {day}", written.place)
 
     def _table(self, at: Address, entry: Map) -> Iterator[Change]:
