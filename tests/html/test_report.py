@@ -155,6 +155,7 @@ def test_a_reason_stands_beside_its_row_and_money_has_separators():
     page = page_of(orders.run())
     text = words(page)
     assert "B 26,352.00 too_dear Why? B costs 26,352.00 EUR and Ann has 10,710.50." in text
+    assert "2 of 3 orders refused (27,351.50 EUR in all)" in text
     assert "Our assumption: no negative prices 26,352.00 EUR is a lot." in text
     assert data(page)["sheets"][0]["reasons"]["2"] == "C is refused: too late."
     assert traced(page)["orders", "order=B", "refused"] == '"too_dear"'

@@ -7,7 +7,8 @@ from congruo.errors import InputError, RuleError
 from congruo.language.money import figure, with_money
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
-from tests import shop
+from congruo.rulesets.loading.library import Library
+from tests import shop, toy
 
 
 def reason(order, because=shop.BECAUSE, **tables):
@@ -135,3 +136,17 @@ def test_the_workbook_has_each_reason_beside_its_row_and_the_files_stay_plain(tm
     assert (rows[2][1].value, rows[2][1].number_format) == (26352, "#,##0.00")
     result.write(tmp_path / "csv")
     assert "B,26352,too_dear,act/1\n" in (tmp_path / "csv/orders.csv").read_text()
+
+
+def test_the_summary_shows_money_and_whose_warning_it_is():
+    text = str(shop.run())
+    assert "(27,351.50 EUR in all)" in text
+    assert "B      26,352.00  too_dear" in text
+    assert "WARNING large (our assumption): 26,352.00 EUR is a lot." in text
+
+
+def test_the_summary_says_which_finding_rests_on_a_proposal():
+    files = shop.library().files
+    files["toy/clauses.yaml"] = files["toy/clauses.yaml"].replace(b"says: One.", b"says: One., sourced: proposal")
+    assert "EUR in all), resting on a proposal" in str(toy.run(Library(files, "rules"), **shop.TABLES))
+    assert "resting on" not in str(shop.run())

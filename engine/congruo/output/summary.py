@@ -7,8 +7,10 @@ import polars as pl
 from congruo.evaluation.replays.history import CHECK
 from congruo.evaluation.runs.outputs import INDEX, SIZE, UNIT
 from congruo.evaluation.runs.run import Run
+from congruo.language.money import figure, with_money
 from congruo.language.tree import Ref
 from congruo.language.values import plain
+from congruo.output.findings import assumed, caveat, column_units
 from congruo.output.terminal import Line, clipped, counted, origin, table_lines
 from congruo.rulesets.identity.standing import standings_text
 from congruo.rulesets.model import Cases, Finding
@@ -56,7 +58,7 @@ def headline(run: Run, name: str) -> str:
     total = run.tables.height(finding.output)
     text = f"{len(found):,} of {total:,} {finding.note.says}"
     sizes = [
-        f"{plain(part[SIZE].sum(), run.ruleset.zone)} {unit}".rstrip()
+        f"{figure(plain(part[SIZE].sum(), run.ruleset.zone), unit)} {unit}".rstrip()
         for (unit,), part in found.drop_nulls().group_by(UNIT, maintain_order=True)
     ]
     return f"{text} ({' and '.join(sizes)} in all)" if sizes else text
@@ -119,15 +121,24 @@ def _title(run: Run) -> Line:
 def _finding(
     run: Run, name: str, finding: Finding, reasons: list[tuple[str, int, list[str]]], listed: int, rows: int
 ) -> list[Line]:
-    lines = [Line(headline(run, name), "heading")]
+    basis = caveat(run, finding)
+    lines = [Line(f"{headline(run, name)}, resting on {basis}" if basis else headline(run, name), "heading")]
     if len(reasons) <= listed and any(cites for _, _, cites in reasons):
         for code, count, cites in reasons:
             citations = cited([run.library.clauses[id] for id in cites])
             lines.append(Line(clipped(f"  {count:>{len(f'{reasons[0][1]:,}')},} {code:<22} {citations}", WIDTH + 20)))
     elif reasons:
-        counts = ", ".join(f"{count:,} {code}" for code, count, _ in reasons)
+        counts = ", ".join(f"{count:,} {_marked(run, code, cites)}" for code, count, cites in reasons)
         lines = [Line(clipped(f"{lines[0].text}: {counts}", WIDTH + 20), "heading")]
-    return lines + (table_lines(largest(run, name, rows)[list(finding.show)], run.ruleset.zone, "    ") if rows else [])
+    if rows:
+        shown = largest(run, name, rows)[list(finding.show)]
+        lines += table_lines(shown, run.ruleset.zone, "    ", column_units(run, finding.output))
+    return lines
+
+
+def _marked(run: Run, code: str, cites: list[str]) -> str:
+    """A code, where there is no room for its clauses."""
+    return f"{code} (our assumption)" if assumed(run, cites) else code
 
 
 def _history(run: Run) -> list[Line]:
@@ -164,7 +175,8 @@ def _warnings(run: Run) -> list[Line]:
     for (code,), rows in run.tables["warnings"].group_by("code", maintain_order=True):
         shown = rows["message"].head(_MOST_DOUBTS if rows["clauses"].has_nulls() else 1)
         times = f" ({len(rows):,} times)" if len(rows) > len(shown) else ""
-        texts += [f"WARNING {code}{times}: {message}" for message in shown]
+        name = _marked(run, code, (rows["clauses"][0] or "").split(";"))
+        texts += [f"WARNING {name}{times}: {with_money(message)}" for message in shown]
     return [Line(line, "warning") for text in texts for line in _wrapped(text)]
 
 
@@ -182,7 +194,7 @@ def _basis(run: Run) -> list[Line]:
     readings = "".join(f"; {name}={choice}" for name, choice in run.readings.items())
     rules = f"{origin(run.library)}: {', '.join(revision.label for revision in run.revisions)}{readings}."
     rules += f" {printable(standings_text(run.library, run.revisions))}"
-    return [Line(line) for note in notes for line in _wrapped(f"Note: {note}")] + [
+    return [Line(line) for note in notes for line in _wrapped(f"Note: {with_money(note)}")] + [
         Line(line, "quiet")
         for line in wrap(rules, WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
     ]
