@@ -10,10 +10,10 @@ import yaml
 
 from tests.generated import bands, carries, links, pro_rata, queues, tables
 from tests.generated import rules as kinds
-from tests.generated.model import CITES, DATE, SORTS, TEXT, TIME, WHOLE, Formula, RuleSet, Table
+from tests.generated.model import CITES, DATE, FLAG, SORTS, TEXT, TIME, WHOLE, Formula, RuleSet, Table
 from tests.generated.reference import World
 from tests.generated.values import CODES, FLOW_DAYS, cell_text, constant, value_of
-from tests.generated.writer import Route, Writer
+from tests.generated.writer import CONSTRUCTS, Route, Writer
 
 NAME = "drawn"
 ZONES = ["Europe/Rome", "Europe/Rome", "Europe/London", "America/St_Johns", "Asia/Kolkata"]
@@ -28,7 +28,8 @@ STEPS = {
     carries.running_total: 1,
     links.link: 6,
     tables.filtered: 1.5,
-    tables.series: 1,
+    tables.series: 0.5,
+    tables.allocation_in_series: 0.7,
     tables.pair: 1.2,
     tables.group: 1.5,
     tables.used_table: 0.4,
@@ -115,7 +116,8 @@ def draw(seed, *, daily=None, timed=False):
     if rules.chance(0.3):
         tables.written_table(rules)
     _globals(case)
-    for step in random.choices(list(STEPS), list(STEPS.values()), k=random.randint(8, 24)):
+    steps = random.randint(1, 10) if timed else random.randint(8, 24)  # few, so that a replay can skip parts
+    for step in random.choices(list(STEPS), list(STEPS.values()), k=steps):
         table = random.choice(rules.tables)
         if not (step is links.link and table.closed):
             step(rules, table)
@@ -181,14 +183,15 @@ def _replay(case):
     """`apart` and `changes` are drawn with no regard for the rules. A check may cover one day only."""
     rules, random = case.rules, case.rules.random
     table = random.choice([each for each in case.shown for _ in range(1 + len(each.rules) + 3 * len(each.parents))])
-    for _ in range(2 if rules.timed else 0):
-        kinds.cases(rules, table)
+    if rules.timed:
+        now_passes = CONSTRUCTS["comparison_with_now"].write(Writer.on(rules, table, depth=0), FLAG)
+        kinds.add_formula(rules, table, now_passes)
     shared = [name for name in tables.SHARED_COLUMNS if name in table.visible_columns()]
     apart = [name for name in shared if rules.chance(0.95 if rules.daily and name == "day" else 0.15)]
     if not apart and rules.chance(0.5):
         apart = [random.choice(list(table.visible_columns()))]
     by_day = "day" in apart and rules.chance(0.3)
-    for _ in range(random.choice([0, 3, 4, 5, 6]) if rules.chance(0.2) else 4):
+    for _ in range(0 if rules.chance(0.05) else 7):
         case.checks.append({"at": value_of(random, TIME)} | ({"day": random.choice(FLOW_DAYS)} if by_day else {}))
     columns = {"at": "time"} | ({"day": "date"} if by_day else {})
     rules.declare("inputs", "checks", {"columns": columns})

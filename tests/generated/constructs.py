@@ -163,13 +163,13 @@ def choice(writer, sort):
 
 
 @construct(*SORTS)
-def half_proof(writer, sort):
+def half_proof(writer, sort, name=None):
     """A name under a test that may or may not prove it known. If the checker takes it for proven, it must be."""
-    name = writer.name(lambda formula: formula.optional and formula.sort is sort)
+    name = name or writer.name(lambda formula: formula.optional and formula.sort is sort)
     if not name:
         return None
     test = call("({} is known)", FLAG, lambda value: value is not None, name)
-    for _ in range(writer.pick([0, 1, 2])):
+    for _ in range(writer.pick([0, 0, 1, 2])):
         other = writer.but(depth=0).known(FLAG)
         test = writer.pick(
             [
@@ -182,7 +182,8 @@ def half_proof(writer, sort):
     if writer.site and name.stage is not Stage.JUDGED and not writer.in_aggregate:
         name = writer.site.turn(writer.pick(["before", "after"]), name)
     branches = [name, writer.literal(sort)]
-    writer.rules.random.shuffle(branches)
+    if writer.rules.chance(0.3):
+        branches.reverse()
     return chosen(test, *branches)
 
 

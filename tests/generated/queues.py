@@ -110,6 +110,10 @@ def queue(rules, table):
     table.rules[admitted.name] |= {"admit": made.admit.text} | ({"among": among.text} if among else {})
     for owner in [*sites, table]:
         kinds.value(rules, owner, writer_on(owner, frozenset(Stage)), stage=Stage.JUDGED)
+    for name in Route(table).columns():
+        if name.optional and name.stage is Stage.STATE:
+            tested = CONSTRUCTS["half_proof"].write(writer_on(table, frozenset(Stage)), name.sort, name)
+            kinds.add_formula(rules, table, tested, stage=Stage.JUDGED)
     if rules.chance(0.3):
         tables.filtered(rules, table, writer_on(table, frozenset(Stage)).but(risky=False))
     for column in (column for each in rules.tables for column in each.columns):
@@ -141,7 +145,7 @@ def _state(rules, made, admitted, pots, sites):
     options = {"stage": Stage.STATE, "queue": made}
     for pot, link in pots * 2:
         writer, items = kinds.writer_on(rules, pot).but(stages=AT_A_TURN, depth=1), Route(pot).onward(link.name)
-        chosen = CONSTRUCTS[writer.pick([*AGGREGATES, "total", "total"])]
+        chosen = CONSTRUCTS[writer.pick([*AGGREGATES, "total", "total", "extreme"])]
         sort = writer.pick([each for each in (WHOLE, MONEY) if each in chosen.sorts] or chosen.sorts)
         formula = chosen.write(writer, sort, route=items, only=items.column(admitted.name))
         made.state.append((pot, kinds.add_formula(rules, pot, formula, **options)))

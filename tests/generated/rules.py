@@ -102,12 +102,12 @@ class Sharing(NamedTuple):
         return in_order([each for each in takers if each.follow(self.pool.path) == row.follow(self.pool.path)], order)
 
 
-def sharing(rules, table, finish=lambda amount: amount):
+def sharing(rules, table, finish=lambda amount: amount, pool=None):
     """Add an amount that a table's rows can share, if it has a link. `finish` may change the amount's formula."""
     writer = Writer.on(rules, table, depth=1)
-    pool, sort = writer.route(), writer.pick(NUMBERS)
+    pool, sort = pool or writer.route(), writer.pick(NUMBERS)
     owner = pool.table
-    while owner.parents and rules.chance(0.6):
+    while owner.parents and rules.chance(0.7):
         owner = writer.pick(owner.parents).target
     if not pool.text or "." in owner.name:
         return None
@@ -122,8 +122,8 @@ def sharing(rules, table, finish=lambda amount: amount):
     return Sharing(pool, amount, conditions, writer)
 
 
-def allocation(rules, table):
-    if not (shared := sharing(rules, table)):
+def allocation(rules, table, pool=None):
+    if not (shared := sharing(rules, table, pool=pool)):
         return
     amount, writer, sort = shared.amount, shared.writer, shared.amount.sort
     limit, (order_text, order) = writer.known(sort), Writer.on(rules, table).order()

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from tests.generated import rules as kinds
 from tests.generated.constructs import COMPARISONS
-from tests.generated.links import matches, random_match
+from tests.generated.links import add_link, matches, on_names, random_match
 from tests.generated.model import (
     CITES,
     CLOCK,
@@ -136,7 +136,9 @@ def series(rules, parent):
     if parent.large:
         return filtered(rules, parent)
     counter = rules.name("n")
-    count = call("clamp({}, 0, 2)", WHOLE, lambda n: sorted([n, 0, 2])[1], Writer.on(rules, parent).known(WHOLE))
+    count = call(
+        "clamp({} + 1, 0, 2)", WHOLE, lambda n: sorted([n + 1, 0, 2])[1], Writer.on(rules, parent).known(WHOLE)
+    )
     table = _child(rules, parent, {"series": counter, "count": count.text})
     table.key, table.columns, table.large = [*parent.key, counter], [Column(counter, WHOLE)], True
     table.records = lambda world: [
@@ -145,6 +147,13 @@ def series(rules, parent):
         for n in range(int(count.value(row)))
     ]
     return add_table(rules, table)
+
+
+def allocation_in_series(rules, parent):
+    """Each row of a series shares out an amount of its own, though it may inherit the figure."""
+    table = series(rules, parent)
+    link = add_link(rules, table, table, "one", on_names(table, table, table.key))
+    kinds.allocation(rules, table, Route(table).onward(link.name))
 
 
 def pair(rules, first):

@@ -95,7 +95,7 @@ class Writer:
         """A formula that may be missing."""
         if sort is NUMBER and self.rules.chance(0.15):
             return self.formula(WHOLE)._replace(sort=NUMBER)
-        if sort is FLAG and self.rules.timed and self.rules.chance(0.3):
+        if sort is FLAG and self.rules.timed and self.rules.chance(0.15):
             return CONSTRUCTS["comparison_with_now"].write(self.but(depth=0), FLAG) or self.literal(FLAG)
         fitting = [each for each in CONSTRUCTS.values() if sort in each.sorts]
         while self.depth > 0 and self.rules.chance(0.85):
