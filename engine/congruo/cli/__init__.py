@@ -18,6 +18,7 @@ from congruo.cli.wildcards import expand_wildcards
 from congruo.output.manifest import installed
 
 EVERYDAY = (
+    "serve",
     "demo",
     "template",
     "check",

@@ -1,0 +1,1 @@
+"""`congruo serve`: the workbench in a browser, and the API for programs."""

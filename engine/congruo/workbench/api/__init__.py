@@ -1,0 +1,1 @@
+"""`/api/v1`, the routes that programs may rely on."""

@@ -1,0 +1,1 @@
+"""Auditing: opening a record, and reconciling with actual outcomes."""

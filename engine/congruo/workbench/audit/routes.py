@@ -1,0 +1,5 @@
+"""The routes under `/ui/audit`."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

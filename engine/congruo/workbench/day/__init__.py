@@ -1,0 +1,1 @@
+"""Checking a day: reading files, judging them, and trying changes."""

@@ -1,0 +1,5 @@
+"""The routes under `/ui/day`."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

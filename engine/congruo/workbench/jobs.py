@@ -1,0 +1,100 @@
+"""Long work, done on a thread of its own, whose progress the page can follow and which it can cancel."""
+
+import logging
+import secrets
+from collections.abc import Callable
+from threading import Event, Thread
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Request
+
+from congruo.errors import CongruoError, Problem, UsageError
+from congruo.evaluation.interpreter import Progress
+from congruo.workbench.problems import error_data
+
+Work = Callable[[Progress], Any]
+"""Gives data for JSON. It is stopped, once cancelled, when it next reports progress."""
+
+_MOST_JOBS = 64
+_PATIENCE_SECONDS = 0.4
+_FAULT = Problem("internal", "congruo itself failed. The window in which it was started shows where.")
+
+
+class _CancelledError(Exception):
+    pass
+
+
+class Job:
+    def __init__(self, work: Work) -> None:
+        self.id = secrets.token_hex(8)
+        self.finished, self.cancelled = Event(), Event()
+        self._state: dict[str, Any] = {"progress": None}
+        Thread(target=self._run, args=[work], daemon=True).start()
+
+    def status(self) -> dict[str, Any]:
+        """Waits a moment for the end, so that short work is answered in one call."""
+        is_finished = self.finished.wait(_PATIENCE_SECONDS)
+        return {"job": self.id, "finished": is_finished, **self._state}
+
+    def _run(self, work: Work) -> None:
+        try:
+            self._state = {"result": work(self._report)}
+        except _CancelledError:
+            self._state = {}
+        except CongruoError as refusal:
+            self._state = error_data(refusal)
+        except BaseException:  # a panic in Polars is no `Exception`
+            logging.getLogger(__name__).exception("A job failed.")
+            self._state = error_data(CongruoError(_FAULT))
+        self.finished.set()
+
+    def _report(self, what: str, done: int, total: int) -> None:
+        if self.cancelled.is_set():
+            raise _CancelledError
+        self._state = {"progress": {"what": what, "done": done, "total": total}}
+
+
+class Jobs:
+    """The jobs whose end the page has not yet fetched."""
+
+    def __init__(self) -> None:
+        self._jobs: dict[str, Job] = {}
+
+    def start(self, work: Work) -> dict[str, Any]:
+        """A route returns this, and the page's `work()` follows it to its result."""
+        for abandoned in list(self._jobs)[:-_MOST_JOBS]:
+            self.cancel(abandoned)
+        job = Job(work)
+        self._jobs[job.id] = job
+        return self.status(job.id)
+
+    def status(self, id: str) -> dict[str, Any]:
+        if not (job := self._jobs.get(id)):
+            raise UsageError(Problem("usage", "This work was cancelled, or the server was started again."))
+        status = job.status()
+        if status["finished"]:
+            self._jobs.pop(id, None)
+        return status
+
+    def cancel(self, id: str) -> None:
+        if job := self._jobs.pop(id, None):
+            job.cancelled.set()
+
+
+def _jobs(request: Request) -> Jobs:
+    jobs: Jobs = request.app.state.jobs
+    return jobs
+
+
+CurrentJobs = Annotated[Jobs, Depends(_jobs)]
+router = APIRouter()
+
+
+@router.get("/{id}")
+def follow(id: str, jobs: CurrentJobs) -> dict[str, Any]:
+    return jobs.status(id)
+
+
+@router.delete("/{id}")
+def cancel(id: str, jobs: CurrentJobs) -> None:
+    jobs.cancel(id)

@@ -1,0 +1,1 @@
+"""Revising the rules: browsing, editing, trying and signing a revision."""

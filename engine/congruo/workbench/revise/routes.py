@@ -1,0 +1,5 @@
+"""The routes under `/ui/revise`."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

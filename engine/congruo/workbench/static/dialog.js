@@ -1,0 +1,34 @@
+// A short form in a dialog.
+
+import { make } from "./dom.js";
+import { refusalNotice } from "./server.js";
+
+/**
+ * The dialog stays open, with the reason, for as long as `submit` is refused.
+ * @param {string} title
+ * @param {HTMLElement[]} content
+ * @param {string} action the button's words
+ * @param {() => Promise<unknown>} submit
+ */
+export function ask(title, content, action, submit) {
+  const trouble = make("div");
+  const confirm = make("button", { class: "primary" }, action);
+  const cancel = make("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
+  /** @param {Event} event */
+  async function onsubmit(event) {
+    event.preventDefault();
+    confirm.disabled = true;
+    try {
+      await submit();
+      dialog.close();
+    } catch (error) {
+      trouble.replaceChildren(refusalNotice(error));
+    } finally {
+      confirm.disabled = false;
+    }
+  }
+  const form = make("form", { onsubmit }, make("h2", {}, title), content, trouble, make("div", { class: "actions" }, confirm, cancel));
+  const dialog = make("dialog", { class: "form", "aria-label": title, onclose: () => dialog.remove() }, form);
+  document.body.append(dialog);
+  dialog.showModal();
+}

@@ -1,0 +1,84 @@
+// Calls to the server, and how their refusals and their progress are shown.
+
+import { byId, make, prose } from "./dom.js";
+
+/** @typedef {{code: string, message: string, hint: string, where: string, place: Record<string, any> | null}} Problem */
+
+/** What the server answers to bad input. One with no problems means that the user cancelled. */
+export class Refusal extends Error {
+  /** @param {{problems: Problem[], omitted?: number}} answer */
+  constructor(answer) {
+    super(answer.problems[0]?.message ?? "Cancelled.");
+    this.problems = answer.problems;
+    this.omitted = answer.omitted ?? 0;
+  }
+}
+
+/**
+ * A GET, or with a `body` a POST.
+ * @param {string} path
+ * @param {object | FormData} [body]
+ * @param {string} [method]
+ * @returns {Promise<any>}
+ */
+export async function call(path, body, method = body ? "POST" : "GET") {
+  const isJson = body && !(body instanceof FormData);
+  const headers = { "X-Workbench": "1", ...(isJson && { "Content-Type": "application/json" }) };
+  let answer;
+  try {
+    const response = await fetch(path, { method, headers, body: isJson ? JSON.stringify(body) : /** @type {FormData} */ (body) });
+    answer = response.ok ? await response.json() : { refusal: await response.json() };
+  } catch {
+    const hint = "Check that the window in which you started congruo is still open.";
+    answer = { refusal: { problems: [{ code: "", message: "congruo did not answer.", hint, where: "", place: null }] } };
+  }
+  if (answer?.refusal) throw new Refusal(answer.refusal);
+  return answer;
+}
+
+/**
+ * Calls a route that starts a job, and gives its result. If it takes a while, its progress and a Cancel button show.
+ * @param {string} label
+ * @param {string} path
+ * @param {object | FormData} body
+ * @param {AbortSignal} [signal] cancels it too, as when newer input makes it needless
+ * @returns {Promise<any>}
+ */
+export async function work(label, path, body, signal) {
+  let isCancelled = false;
+  const [text, bar] = [make("span", {}, label), make("progress", { "aria-label": label })];
+  const cancel = make("button", { type: "button", onclick: () => (isCancelled = true) }, "Cancel");
+  const notice = make("div", {}, text, bar, cancel);
+  const timer = setTimeout(() => byId("working").append(notice), 300);
+  try {
+    let status = await call(path, body);
+    while (!status.finished && !isCancelled && !signal?.aborted) {
+      if (status.progress) {
+        text.textContent = `${label}: ${status.progress.what}`;
+        Object.assign(bar, { max: status.progress.total, value: status.progress.done });
+      }
+      status = await call(`/ui/jobs/${status.job}`);
+    }
+    if (!status.finished) await call(`/ui/jobs/${status.job}`, undefined, "DELETE");
+    if (isCancelled || signal?.aborted) throw new Refusal({ problems: [] });
+    if (status.problems) throw new Refusal(status);
+    return status.result;
+  } finally {
+    clearTimeout(timer);
+    notice.remove();
+  }
+}
+
+/**
+ * A refusal for the user to read. Any other error is ours, and is thrown again.
+ * @param {unknown} error
+ */
+export function refusalNotice(error) {
+  if (!(error instanceof Refusal)) throw error;
+  if (!error.problems.length) return make("p", { class: "quiet" }, "Cancelled.");
+  const problems = error.problems.map(({ where, message, hint }) =>
+    make("p", {}, where && make("b", {}, `${where}: `), prose(message), hint && make("span", { class: "line quiet" }, prose(hint))),
+  );
+  const more = error.omitted > 0 && make("p", {}, `And ${error.omitted.toLocaleString("en-GB")} more.`);
+  return make("div", { class: "notice problems", role: "alert" }, problems, more);
+}

@@ -1,0 +1,53 @@
+"""A real server on a port of its own, with a client and a browser that hold its token."""
+
+import threading
+from pathlib import Path
+from typing import NamedTuple
+
+import httpx
+import pytest
+
+from congruo.workbench import serving
+from congruo.workbench.app import application
+from congruo.workbench.guards import Access
+from congruo.workbench.workspace import Workspace
+from tests.html.conftest import browser, chromium  # noqa: F401
+
+TOKEN = "a-token-for-tests"
+
+
+class Served(NamedTuple):
+    url: str
+    workspace: Workspace
+    client: httpx.Client
+
+    def open(self, browser, address=""):  # noqa: F811
+        """Sign in, on a laptop's screen, and wait for the first heading."""
+        metrics = {"width": 1366, "height": 768, "deviceScaleFactor": 1, "mobile": False}
+        browser.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        browser.driver.get(f"{self.url}/?token={TOKEN}{address}")
+        browser.until(lambda: browser.all("#screen h1"))
+        return browser
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """Starts a server in `tmp_path`: on a project, or on the bundled rules. Keywords go to `Access`."""
+    running = []
+
+    def start(project: Path | None = None, **access):
+        workspace = Workspace(tmp_path, project)
+        listener = serving.listen("127.0.0.1", 0)
+        server = serving.server(application(workspace, Access(TOKEN, **access)))
+        thread = threading.Thread(target=server.run, args=[[listener]], daemon=True)
+        thread.start()
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        client = httpx.Client(base_url=url, headers={"Authorization": f"Bearer {TOKEN}"}, timeout=300, trust_env=False)
+        running.append((server, thread, client))
+        return Served(url, workspace, client)
+
+    yield start
+    for server, thread, client in running:
+        client.close()
+        server.should_exit = True
+        thread.join()
