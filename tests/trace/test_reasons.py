@@ -5,10 +5,12 @@ import pytest
 
 from congruo.errors import InputError, RuleError
 from congruo.language.money import figure, with_money
+from congruo.output.findings import reasons_by_row
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.loading.library import Library
 from tests import shop, toy
+from tests.html.pages import SHOP
 
 
 def reason(order, because=shop.BECAUSE, **tables):
@@ -150,3 +152,13 @@ def test_the_summary_says_which_finding_rests_on_a_proposal():
     files["toy/clauses.yaml"] = files["toy/clauses.yaml"].replace(b"says: One.", b"says: One., sourced: proposal")
     assert "EUR in all), resting on a proposal" in str(toy.run(Library(files, "rules"), **shop.TABLES))
     assert "resting on" not in str(shop.run())
+
+
+def test_reasons_find_their_rows_in_an_ordered_output_of_two_revisions():
+    first = toy.HEADER.replace("always", "{from: 2025-01-01, to: 2025-03-12}")
+    later = "format: 1\nrevision: two\namends: one\nin_force: {from: 2025-03-13}\nsourced: published\n"
+    rules = SHOP.replace("strict: yes}", "strict: yes, because: '{load} was {weight}.'}")
+    rules = toy.library(rules, first, two=later + "findings: {cut: {because: '{load} is {weight}.'}}")
+    loads = {"day": ["2025-03-13", "2025-03-12"] * 2, "load": "ABCD", "lane": [4, 3, 2, 1], "weight": [11, 12, 1, 2]}
+    # By day and then lane, the rows are D, B, C, A.
+    assert reasons_by_row(toy.run(rules, loads=loads)._run) == {"loads": {1: "B was 12 kg.", 3: "A is 11 kg."}}

@@ -39,9 +39,12 @@ def caveat(run: Run, finding: Finding) -> str:
     return "" if any(revision.sourced == "proposal" for revision in run.revisions) else "a proposal"
 
 
-def assumed(run: Run, ids: list[str]) -> bool:
-    """Whether any of these ids is an assumption's."""
-    return any(run.library.clauses[id].is_assumption for id in ids if id in run.library.clauses)
+def marked(run: Run, code: str, ids: list[str]) -> str:
+    """A code where there is no room for its clauses, with a mark if any of them is an assumption."""
+    assumed = [run.library.clauses[id].is_assumption for id in ids if id in run.library.clauses]
+    if not any(assumed):
+        return code
+    return f"{code} (our assumption)" if all(assumed) else f"{code} (partly our assumption)"
 
 
 def reasons_by_row(run: Run) -> dict[str, dict[int, str]]:

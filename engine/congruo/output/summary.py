@@ -10,7 +10,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.money import figure, with_money
 from congruo.language.tree import Ref
 from congruo.language.values import plain
-from congruo.output.findings import assumed, caveat, column_units
+from congruo.output.findings import caveat, column_units, marked
 from congruo.output.terminal import Line, clipped, counted, origin, table_lines
 from congruo.rulesets.identity.standing import standings_text
 from congruo.rulesets.model import Cases, Finding
@@ -128,17 +128,12 @@ def _finding(
             citations = cited([run.library.clauses[id] for id in cites])
             lines.append(Line(clipped(f"  {count:>{len(f'{reasons[0][1]:,}')},} {code:<22} {citations}", WIDTH + 20)))
     elif reasons:
-        counts = ", ".join(f"{count:,} {_marked(run, code, cites)}" for code, count, cites in reasons)
+        counts = ", ".join(f"{count:,} {marked(run, code, cites)}" for code, count, cites in reasons)
         lines = [Line(clipped(f"{lines[0].text}: {counts}", WIDTH + 20), "heading")]
     if rows:
         shown = largest(run, name, rows)[list(finding.show)]
         lines += table_lines(shown, run.ruleset.zone, "    ", column_units(run, finding.output))
     return lines
-
-
-def _marked(run: Run, code: str, cites: list[str]) -> str:
-    """A code, where there is no room for its clauses."""
-    return f"{code} (our assumption)" if assumed(run, cites) else code
 
 
 def _history(run: Run) -> list[Line]:
@@ -175,7 +170,7 @@ def _warnings(run: Run) -> list[Line]:
     for (code,), rows in run.tables["warnings"].group_by("code", maintain_order=True):
         shown = rows["message"].head(_MOST_DOUBTS if rows["clauses"].has_nulls() else 1)
         times = f" ({len(rows):,} times)" if len(rows) > len(shown) else ""
-        name = _marked(run, code, (rows["clauses"][0] or "").split(";"))
+        name = marked(run, code, (rows["clauses"][0] or "").split(";"))
         texts += [f"WARNING {name}{times}: {with_money(message)}" for message in shown]
     return [Line(line, "warning") for text in texts for line in _wrapped(text)]
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from congruo.audit.comparison.wording import amount, basis, indented, signed, subject
+from congruo.audit.comparison.wording import bare, basis, indented, signed, subject
 from congruo.audit.reconcile.reconciliation import Candidate, Compared, Mismatch, Reconciliation
 from congruo.output.terminal import Line, clipped, counted
 
@@ -34,7 +34,7 @@ def _mismatch(mismatch: Mismatch) -> str:
     change = mismatch.change
     if change.column:
         by = f" ({signed(change.by, change.unit)})" if change.by else ""
-        text = f"actual {amount(change.new, '')}, ours {amount(change.old, '')}{by}"
+        text = f"actual {bare(change.new, change.unit)}, ours {bare(change.old, change.unit)}{by}"
     else:
         text = "we have no such row" if change.old is None else "only we have this row"
     return f"{subject(change)}: {text}" + f"  ·  {mismatch.source}" * bool(mismatch.source)
