@@ -60,6 +60,7 @@ def _flags(run: Run, rules: str | None) -> list[str]:
         *(("--reading", f"{name}={choice}") for name, choice in run.options.readings.items()),
         ("--rules", rules),
         *(("--prices", str(path)) for path in run.snapshot.beside),
+        ("--layout", run.snapshot.layout.path and str(run.snapshot.layout.path)),
         ("--decimal", run.snapshot.conventions.decimal),
         ("--encoding", run.snapshot.conventions.encoding),
     ]

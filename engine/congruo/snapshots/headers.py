@@ -8,7 +8,7 @@ from congruo.errors import Cell, InputError, suggest
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.layouts.offers import Offer, OfferingProblem, Samples, columns_offer
-from congruo.snapshots.names import by_spelling, folded, is_close, mentions
+from congruo.snapshots.names import by_spelling, folded, is_close, is_figure, mentions
 from congruo.snapshots.readers.grid import MAX_COLUMNS, PADDING, Grid
 
 HEADER_WITHIN = 50
@@ -26,7 +26,11 @@ class Columns(NamedTuple):
 def best_row(rows: Sequence[Sequence[str]], spec: Input) -> tuple[int, int]:
     """How many columns the likeliest header names, and its index. With none, the first row that is not blank."""
     known = by_spelling(spec.fields)
-    scores = [(len({_named(cell, known)[0] for cell in row[:MAX_COLUMNS]} - {None}), any(row)) for row in rows]
+
+    def names(row: Sequence[str]) -> int:
+        return len({_named(cell, known)[0] for cell in row[:MAX_COLUMNS] if not is_figure(cell)} - {None})
+
+    scores = [(names(row), any(row)) for row in rows]
     return (max(scores)[0], scores.index(max(scores))) if scores else (0, 0)
 
 

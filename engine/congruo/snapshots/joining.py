@@ -43,7 +43,7 @@ def settle_repeats(table: Loaded, spec: Input, ledger: Ledger) -> Loaded:
     frame, names = table.frame, [field.name for field in spec.fields]
     if len(table.parts) < 2 or frame[names].hash_rows().n_unique() == len(frame):
         return table
-    part = pl.Series([each.shift for each in table.parts]).search_sorted(frame[ROW] - 1)
+    part = pl.Series([each.shift for each in table.parts]).search_sorted(frame[ROW] - 1, side="left")
     rows = frame[names].with_columns(_part=part).with_row_index("_index")
     rows = rows.select("_part", first=pl.first("_index").over(names), first_part=pl.first("_part").over(names))
     is_repeat = rows["_part"] != rows["first_part"]

@@ -59,7 +59,7 @@ class Loaded:
         header = column and part.headers.get(column, column)
         if file := self._at(index, FILE):
             return Cell(file, self.frame[PLACE][index], header if file == part.file else column)
-        if column in part.fixed:
+        if column and column in part.fixed:
             return part.fixed[column]
         if part.across and column in (None, *part.across):
             header = self._at(index, HEADER)

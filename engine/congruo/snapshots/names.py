@@ -8,6 +8,8 @@ from functools import lru_cache
 
 from congruo.rulesets.model import Field, Input
 
+_FIGURE = re.compile(r"[-0-9.,:/ ]+")
+
 
 @lru_cache(maxsize=4096)
 def words(name: str) -> tuple[str, ...]:
@@ -18,6 +20,11 @@ def words(name: str) -> tuple[str, ...]:
 def folded(name: str) -> str:
     """Without case, accents, spaces or punctuation: `Flow Day` is `flow_day`, and `Unita'` is `unità`."""
     return "".join(words(name))
+
+
+def is_figure(text: str) -> bool:
+    """Whether it is a bare number, date or time, as the headers of periods are, and so no column's name."""
+    return bool(_FIGURE.fullmatch(text))
 
 
 def spellings(declared: Field | Input) -> tuple[str, ...]:

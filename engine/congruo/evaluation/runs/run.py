@@ -18,7 +18,7 @@ from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Finding
 from congruo.snapshots import Snapshot
 from congruo.snapshots.faults import Faults
-from congruo.snapshots.snapshot import refuse_duplicates
+from congruo.snapshots.joining import refuse_duplicates
 
 
 @dataclass(eq=False)

@@ -9,7 +9,7 @@ from congruo.errors import Cell
 from congruo.rulesets.model import Input
 from congruo.snapshots.cells.parsing import as_text
 from congruo.snapshots.ledger import Statement
-from congruo.snapshots.names import by_spelling, folded
+from congruo.snapshots.names import by_spelling, folded, is_figure
 from congruo.snapshots.readers.grid import PADDING, Grid
 
 SAMPLE = 100
@@ -30,7 +30,9 @@ def titles(above: Sequence[Sequence[str]], headers: Sequence[str], label: str) -
 def sampled(grid: Grid, spec: Input, zone: str) -> Grid:
     """The same grid. As its rows are read, its ledger gains the first values of each column of an unknown name."""
     known = by_spelling(spec.fields)
-    unknown = {n: header for n, header in enumerate(grid.headers) if folded(header) not in known}
+    unknown = {
+        n: header for n, header in enumerate(grid.headers) if folded(header) not in known and not is_figure(header)
+    }
 
     def chunks() -> Iterator[pl.DataFrame]:
         for chunk in grid.chunks:

@@ -103,7 +103,8 @@ def numbered(cells: pl.Series, days: pl.Series, lengths: pl.Series, series: pl.D
     rows = pl.DataFrame({"text": cells, "day": days, "length": lengths})
     distinct = rows.drop_nulls(["text", "day"]).unique()
     schema = {"first": pl.Int64, "second": pl.Int64, "complaint": pl.String}
-    meanings = pl.DataFrame([_numbering(*each, zone) for each in distinct.rows()], schema, orient="row")
+    numberings = [_numbering(text, day, length, zone) for text, day, length in distinct.rows()]
+    meanings = pl.DataFrame(numberings, schema, orient="row")
     rows = rows.join(distinct.hstack(meanings), rows.columns, "left", nulls_equal=True, maintain_order="left")
     rows = rows.with_columns(series=series.hash_rows(), period="first")
     if rows["second"].count():

@@ -1,7 +1,6 @@
 """The reshaping stage: a grid's chunks to cells under the declared names, one row for each fact."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 import polars as pl
 
@@ -57,17 +56,15 @@ class Reshaping:
         return steps + [f"for {name}, the layout {each}" for name, each in layout.conversions.items()]
 
     def chunks(self) -> Iterator[pl.DataFrame]:
-        """There is at least one."""
+        """There is at least one. Each waits for the next, since only the last may end in totals or notes."""
         fields = self._fields_by_position()
         rest = map(self._without_blanks, self._chunks)
         chunk = self._without_units(self._without_blanks(self._top), fields)
         self._top = self._top.clear()
-        for following in chain(filter(len, rest), [None]):
-            if following is None:
-                yield self._cells(without_footers(chunk, fields, self._grid.ledger))
-            else:
-                yield self._cells(chunk)
-                chunk = following
+        for following in filter(len, rest):
+            yield self._cells(chunk)
+            chunk = following
+        yield self._cells(without_footers(chunk, fields, self._grid.ledger))
 
     def _fields_by_position(self) -> dict[int, Field]:
         found = self.arrangement
