@@ -51,14 +51,14 @@ def random_match(rules, table, target, names=None):
 
 
 def add_link(rules, table, target, kind, match, required=False):
-    """`kind` is `one`, `all` or `latest`."""
+    """`kind` is `one`, `all`, `latest` or `earliest`."""
     link = Link(rules.name("l"), target, many=kind == "all", optional=kind != "all" and not required)
     entry = {kind: target.name, "match": [each.text for each in match]}
     if entry["match"] == (target if kind == "one" else table).key and "row" not in entry["match"]:
         del entry["match"]
     if required or (kind != "all" and rules.chance(0.1)):
         entry["required"] = "yes" if required else "no"
-    choose = _latest(rules, table, link, entry) if kind == "latest" else None
+    choose = _chooser(rules, table, link, entry) if kind in ("latest", "earliest") else None
 
     def find(row):
         found = [theirs for theirs in row.world.rows(target) if matches(match, row, theirs)]
@@ -75,7 +75,7 @@ def add_link(rules, table, target, kind, match, required=False):
     return link
 
 
-def _latest(rules, table, link, entry):
+def _chooser(rules, table, link, entry):
     """Completes the entry, and gives the function that picks from the matching rows."""
     path = (link,)
     candidate = Route(link.target, f"{link.name}.", path)
@@ -88,14 +88,17 @@ def _latest(rules, table, link, entry):
     def choose(row, found):
         offers = [row.pin(path, each) for each in found]
         offers = in_order([each for each in offers if not where or where.value(each)], order)
-        return [each.follow(path) for each in offers[-1:]]
+        return [each.follow(path) for each in (offers[-1:] if "latest" in entry else offers[:1])]
 
     return choose
 
 
 def link(rules, table):
     targets = [each for each in rules.tables if table.is_dated or not (rules.daily and each.is_dated)]
-    target, kind = rules.random.choice(targets), rules.random.choice(["one", "all", "all", "latest"])
+    target, kind = (
+        rules.random.choice(targets),
+        rules.random.choice(["one", "one", "all", "all", "all", "latest", "earliest"]),
+    )
     daring = rules.risky and rules.chance(0.2)
     names = target.key if kind == "one" and not daring else None
     required = daring and kind != "all" and not any(queue.table is target for queue in rules.queues)

@@ -14,6 +14,9 @@ ENGINE = Path(congruo.__file__).parent
 NOT_GENERATED = {
     "prose, and how results are shown": "reading hint column why size for charts kind for_each along",
     "how a header is spelt": "aliases",
+    "a column declared as another is": "like",
+    "which cells are refused or doubted": "limits one_of code period_of lasts",
+    "which clauses, counts and warnings are reported": "citations left_out throughout",
     "where an amendment puts a code": "before",
     "the clause register and the example": "example not_encoded",
 }
