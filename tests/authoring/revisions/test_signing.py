@@ -83,6 +83,12 @@ def test_a_finding_stops_the_signing_of_its_own_revision_only(project, cli):
     assert cli("seal", "fines", "a", "--by", "Compliance desk").code == 0
 
 
+def test_a_finding_that_an_amendment_causes_in_an_inherited_file_is_the_amendments(project, cli):
+    project.edit(B, "parameters:\n  cap: {value: 20 EUR}", "rules: {loans: {fine: {value: late * tariff_day.price}}}")
+    assert "[unused]" in cli("seal", "fines", "b", "--by", "Compliance desk").err
+    assert cli("seal", "fines", "a", "--by", "Compliance desk").code == 0
+
+
 @pytest.mark.parametrize("flags", [("--by", " "), ("--by", "a\x1b[2Jb"), ("--note", "No name")])
 def test_a_name_is_one_printable_line(project, cli, flags):
     assert cli("seal", "fines", "b", *flags).code == 2

@@ -1,5 +1,6 @@
 """Sealing a revision, and signing it in a person's name once lint and its scenarios find nothing."""
 
+import re
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -18,7 +19,6 @@ from congruo.language.zones import time_zone
 from congruo.output.publishing import publish_file, text_writer
 from congruo.rulesets import releases
 from congruo.rulesets.identity import seal_files, seals
-from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.pairings import checks, pairings, used_by
 from congruo.rulesets.identity.seal_files import Seal, SignOff
 from congruo.rulesets.identity.standing import Standing, standing_of
@@ -33,7 +33,7 @@ _LONGEST = 500
 class Sealed(NamedTuple):
     """What `seal` did.
 
-    `loose` are the revisions that this one uses and that have no sound seal of their own.
+    `loose` are the revisions that this one uses with no sound seal of their own, or amends with a broken one.
     `scenarios` counts those that ran under the revision, which they do only for a signer.
     """
 
@@ -100,6 +100,7 @@ def seal(
         publish_file(folder / path, text_writer(written))
         library = Library(library.files | {path: written.encode()}, library.root)
     loose = [used for used in used_by(library, revision) if seals.state(library, used) != "sealed"]
+    loose += [each for each in library.ruleset(ruleset).lineage(revision)[1:] if seals.breach(library, each)]
     return Sealed(outcome, folder / path, text.digest, standing_of(library, revision), loose, scenarios)
 
 
@@ -119,27 +120,26 @@ def _seal_path(library: Library, folder: Path, revision: Revision) -> str:
 
 
 def _require_clean_lint(library: Library, revision: Revision) -> None:
-    """A finding is on a revision if it lies in a file that the revision, or a clause that it cites, is read from.
-
-    Its own broken seal is what signing mends.
-    """
-    files = _files_of(library, revision)
-    findings = [
-        finding
-        for finding in lint(library)[1]
-        if isinstance(finding.place, Place) and finding.place.file in files and finding.code != "broken-seal"
-    ]
+    findings = [finding for finding in lint(library)[1] if _is_on(finding, library, revision)]
     if findings:
         message = f"{revision.ruleset} {revision.id} is not signed, since lint has findings on it."
         raise UsageError(*findings, Problem("not-signed", message, hint="Mend them, and sign again."))
 
 
-def _files_of(library: Library, revision: Revision) -> set[str]:
-    files = {revision.id.source.file}
-    for entry in meaning(revision).values():
-        files.update(field.key.source.file for field in entry.fields.values())
-    own_registers = f"{revision.ruleset}/clauses"
-    return files | {f"{library.root}/{path}" for path in library.files if path.startswith(own_registers)}
+def _is_on(finding: Problem, library: Library, revision: Revision) -> bool:
+    """Whether a finding lies in a file that the revision is read from, and is not said of other revisions alone.
+
+    A broken seal does not count, since that is what signing mends.
+    """
+    ruleset = library.ruleset(revision.ruleset)
+    lineage = ruleset.lineage(revision)
+    files = {file for each in lineage for file in each.files}
+    files |= {library.clauses[id].id.source.file for id in revision.cited if id.source.file in revision.files}
+    if not isinstance(finding.place, Place) or finding.place.file not in files or finding.code == "broken-seal":
+        return False
+    listed = re.findall(rf"{re.escape(ruleset.name)} ((?:[\w.-]+, )*[\w.-]*\w)", f"{finding.message} {finding.hint}")
+    named = {id for ids in listed for id in ids.split(", ") if id in ruleset.revisions}
+    return not named or any(each.id in named for each in lineage)
 
 
 def _require_passing_scenarios(library: Library, revision: Revision, progress: Progress | None) -> int:

@@ -42,4 +42,5 @@ def command(
             echo("Lint has no finding on it. No scenario runs under it, so nothing has tested it.")
         echo(NOT_A_SIGNATURE)
     for used in sealed.loose:
-        echo(f"Note: it uses {used.ruleset} {used.id}, whose own seal is missing or broken.")
+        how = "amends" if used.ruleset == ruleset else "uses"
+        echo(f"Note: it {how} {used.ruleset} {used.id}, whose own seal is missing or broken.")

@@ -8,6 +8,7 @@ from congruo.rulesets import releases
 from congruo.rulesets.identity import seals
 from congruo.rulesets.identity.seal_files import SignOff, recorded
 from congruo.rulesets.loading.library import Library, Revision
+from congruo.version import VERSION
 
 Kind = Literal["shipped", "signed", "sealed", "draft"]
 SealState = Literal["sealed", "broken", "unsealed", "unreadable"]
@@ -64,11 +65,14 @@ class Standing(NamedTuple):
 
 def standing_of(library: Library, revision: Revision) -> Standing:
     digest = seals.digest_of(library, revision)
-    shipped_in = _shipped_in(revision, digest)
     try:
         seal = recorded(library, revision.ruleset).get(revision.id)
     except RuleError:
-        return Standing("unreadable", shipped_in)
+        return Standing("unreadable", None if library.is_bundled else _shipped_in(revision, digest))
+    if library.is_bundled:
+        shipped_in = VERSION if seal and seal.text.digest == digest else None
+    else:
+        shipped_in = _shipped_in(revision, digest)
     if not seal:
         return Standing("unsealed", shipped_in)
     if breach := seals.breach(library, revision):
