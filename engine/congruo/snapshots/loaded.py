@@ -16,6 +16,8 @@ FILE, PLACE = "_file", "_place"
 OWN_ROW, HEADER = "_own_row", "_header"
 """Where a value stood that was one of many across a row: the file's own row, and the header above it."""
 
+PLACES = (ROW, FILE, PLACE, OWN_ROW, HEADER)
+
 WRITTEN = "_written "
 """Starts the name of a column that keeps another's cells as they were written."""
 

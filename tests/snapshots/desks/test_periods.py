@@ -85,10 +85,17 @@ def test_hours_need_a_neighbour_to_show_their_order(tmp_path):
 
 
 def test_hourly_starts_under_quarter_hours_raise_a_warning(tmp_path):
-    for starts, codes in [(["00:00", "01:00", "02:00"], ["hourly_starts"]), (QUARTERS, []), (["00:00", "12:00"], [])]:
+    for starts, codes in [(["00:00", "01:00", "02:00"], ["longer_periods"]), (QUARTERS, []), (["00:00", "12:00"], [])]:
         tables = snapshot(down(tmp_path, USUAL, *starts))
         tables.load([ORDERS], ZONE)
         assert [doubt.code for doubt in tables.doubts([ORDERS])] == codes
+
+
+def test_24_numbered_columns_raise_a_warning_unless_periods_are_hours(tmp_path):
+    for count, spec, codes in [(24, ORDERS, ["longer_periods"]), (24, HOURLY, []), (96, ORDERS, [])]:
+        tables = snapshot(across(tmp_path, USUAL, [str(n + 1) for n in range(count)]))
+        tables.load([spec], ZONE)
+        assert [doubt.code for doubt in tables.doubts([spec])] == codes
 
 
 def test_times_stored_as_times(tmp_path):
