@@ -179,7 +179,7 @@ def _rows_read(run: Run) -> list[Line]:
     tables = []
     for name, count in run.row_counts.items():
         idle = f" (no part: {count.reasons})" if count.left_out else ""
-        tables.append(f"{count.read:,}\N{NO-BREAK SPACE}{name}{idle}")
+        tables.append(f"{name}\N{NO-BREAK SPACE}{count.read:,}{idle}")
     lines = wrap(f"Rows read: {', '.join(tables)}.", WIDTH, subsequent_indent="  ", break_on_hyphens=False)
     return [Line(line.replace("\N{NO-BREAK SPACE}", " "), "quiet") for line in lines] if tables else []
 

@@ -16,7 +16,7 @@ from congruo.output.publishing import Writer, publish, text_writer
 from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.rulesets.loading.locations import Location, RulesSource, open_library, rules_folder
 from congruo.rulesets.model import Field, Input, Program
-from congruo.rulesets.programs import program_for
+from congruo.rulesets.programs import declared_inputs, program_for
 from congruo.snapshots import Snapshot
 
 
@@ -41,7 +41,8 @@ def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revis
     if target.suffix.lower() == ".xlsx":
         from congruo.output.forms import Form, form_writer
 
-        forms = [Form(spec, program.tables[name].note.says, source.rows(spec)) for name, spec in program.inputs.items()]
+        inputs = declared_inputs(program)
+        forms = [Form(spec, program.tables[name].note.says, source.rows(spec)) for name, spec in inputs.items()]
         title = f"{declared.manifest['title']}: {program.revisions[0].label}"
         target, writers = target.parent, {target.name: form_writer(title, forms, declared.zone)}
     else:

@@ -14,6 +14,7 @@ from congruo.evaluation.accounting.timing import Timing
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.values import plain
 from congruo.rulesets.model import Input, Program
+from congruo.rulesets.programs import declared_inputs
 from congruo.snapshots import Loaded, Snapshot
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.ledger import Doubt, IgnoredColumn
@@ -55,7 +56,7 @@ class Reckoning:
     def add_files(self, program: Program, inputs: Mapping[str, Loaded]) -> None:
         """What the tables show by themselves, with no rule evaluated."""
         names = Names(program, inputs)
-        self._specs |= program.inputs
+        self._specs |= declared_inputs(program)
         self._doubts += [doubt for ledger in self._snapshot.joins.values() for doubt in ledger.doubts]
         self._doubts += Lookalikes(program, names).doubts(self._snapshot.ledgers)
         self._doubts += spelling_doubts(program, names)
@@ -64,7 +65,8 @@ class Reckoning:
     def row_counts(self) -> dict[str, RowCount]:
         """Those of each table that the snapshot has."""
         counts = {}
-        for name, ledger in self._snapshot.ledgers.items():
+        for name in (name for name in self._specs if name in self._snapshot.ledgers):
+            ledger = self._snapshot.ledgers[name]
             left_out = ledger.left_out + self._idle.get(name, Counter())
             counts[name] = RowCount(ledger.rows + ledger.left_out.total(), dict(left_out))
         return counts
