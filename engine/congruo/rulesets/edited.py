@@ -55,7 +55,7 @@ def _sharing_revisions(new: RuleSet, old: RuleSet) -> RuleSet:
     revisions = dict(new.revisions)
     for id, ours in new.revisions.items():
         theirs = old.revisions.get(id)
-        is_alike = theirs and (ours.days, ours.problems) == (theirs.days, theirs.problems)
+        is_alike = theirs and (ours.in_force, ours.problems) == (theirs.in_force, theirs.problems)
         if theirs and is_alike and _is_same([ours.header, ours.text], [theirs.header, theirs.text]):
             revisions[id] = theirs
     return replace(new, revisions=revisions)
