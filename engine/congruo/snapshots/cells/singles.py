@@ -17,7 +17,8 @@ def single_texts(column: pl.Series) -> pl.Series:
     """Each number as the shortest text that stands for it."""
     texts = column.cast(pl.String).str.strip_suffix(".0")
     digits = texts.str.replace_all(r"e.*|[-.]", "").str.strip_chars("0").str.len_bytes()
-    is_safe = ((digits <= _SAFE_DIGITS) | (column == column.floor())) & (column.abs() < 2**_BITS)
+    is_exact = texts.cast(pl.Float64) == column.cast(pl.Float64)
+    is_safe = ((digits <= _SAFE_DIGITS) | is_exact) & (column.abs() < 2**_BITS)
     return (NATIVE + texts).zip_with(is_safe.fill_null(True), MARK + texts)
 
 
