@@ -17,6 +17,7 @@ import polars as pl
 
 import congruo
 from congruo import system
+from congruo.rulesets.identity.seals import digest_of
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location, open_library
 
@@ -78,6 +79,8 @@ def _load(entry: Path) -> Library:
 def _store(entry: Path, library: Library) -> None:
     import cloudpickle  # a program holds closures, which `pickle` alone cannot write
 
+    for revision in {revision for revisions in library.programs for revision in revisions}:
+        digest_of(library, revision)  # every summary needs it, and it would parse all the formulas again
     payload = cloudpickle.dumps(library)
     draft = entry.with_suffix(f".{os.getpid()}")
     draft.write_bytes(_checksum(entry, payload) + payload)

@@ -3,13 +3,14 @@
 import re
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import NamedTuple
-
-from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
+from typing import TYPE_CHECKING, NamedTuple
 
 from congruo.errors import RuleError
 from congruo.language.habits import excel_call, refuse_habits
 from congruo.language.source import Span, Text, error
+
+if TYPE_CHECKING:  # a command whose rules are cached parses nothing, and is spared the import
+    from lark import Lark, Token, Tree, UnexpectedInput
 
 MAX_LENGTH = 4000
 MAX_DEPTH = 60
@@ -45,6 +46,8 @@ def parse(formula: Text) -> Syntax:
 
 
 def parse_list(formula: Text) -> tuple[Syntax, ...]:
+    from lark import UnexpectedInput
+
     if len(formula) > MAX_LENGTH:
         raise error(formula, "limit", f"A formula may have {MAX_LENGTH} characters.", "Split it into rules.")
     unquoted = re.sub(r""""[^"]*"|'[^']*'""", lambda text: '"' * len(text[0]), formula)
@@ -59,7 +62,9 @@ def parse_list(formula: Text) -> tuple[Syntax, ...]:
 
 
 @cache
-def _parser() -> Lark:
+def _parser() -> "Lark":
+    from lark import Lark
+
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
     return Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
 
@@ -69,15 +74,17 @@ def _parse(formula: str) -> tuple[Syntax, ...]:
     return _convert(_parser().parse(formula), 0).children
 
 
-def _convert(tree: Tree[Token], depth: int) -> Syntax:
+def _convert(tree: "Tree[Token]", depth: int) -> Syntax:
     if depth > MAX_DEPTH:
         raise RecursionError
-    word = " ".join(child for child in tree.children if isinstance(child, Token))
-    children = tuple(_convert(child, depth + 1) for child in tree.children if isinstance(child, Tree))
+    word = " ".join(child for child in tree.children if isinstance(child, str))
+    children = tuple(_convert(child, depth + 1) for child in tree.children if not isinstance(child, str))
     return Syntax(str(tree.data), word, children, tree.meta.start_pos, tree.meta.end_pos)
 
 
-def _unexpected(formula: Text, unquoted: str, cause: UnexpectedInput) -> RuleError:
+def _unexpected(formula: Text, unquoted: str, cause: "UnexpectedInput") -> RuleError:
+    from lark import UnexpectedToken
+
     start = max(0, cause.pos_in_stream or 0)
     if not isinstance(cause, UnexpectedToken):
         span = Span(formula, start, start + 1)

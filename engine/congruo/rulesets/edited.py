@@ -35,6 +35,8 @@ class EditedLibrary(Library):
             with suppress(RuleError):
                 self._rulesets[name] = _sharing_revisions(self.ruleset(name), saved.ruleset(name))
                 untouched.update(self._rulesets[name].revisions.values())
+        digests = saved.revision_digests.copy()
+        self.revision_digests = {revision: digests[revision] for revision in untouched.intersection(digests)}
         for revisions, program in saved.programs.copy().items():
             if untouched.issuperset(revisions):
                 self.programs[revisions] = replace(program, library=self)

@@ -45,7 +45,9 @@ def seal_of(library: Library, revision: Revision) -> Fingerprint:
 
 
 def digest_of(library: Library, revision: Revision) -> str:
-    return f"{VERSION}:{_sha256(_sealed(library, revision))}"
+    if revision not in library.revision_digests:
+        library.revision_digests[revision] = f"{VERSION}:{_sha256(_sealed(library, revision))}"
+    return library.revision_digests[revision]
 
 
 def until_of(library: Library, revision: Revision) -> str:

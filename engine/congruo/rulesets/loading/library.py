@@ -148,6 +148,7 @@ class Library:
     def __init__(self, files: Mapping[str, bytes], root: str) -> None:
         self.files, self.root = dict(sorted(files.items())), root
         self.programs: dict[tuple[Revision, ...], Program] = {}  # kept by `program_for`
+        self.revision_digests: dict[Revision, str] = {}  # kept by `digest_of`
         self._rulesets: dict[str, RuleSet] = {}
 
     @classmethod

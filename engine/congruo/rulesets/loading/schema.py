@@ -4,13 +4,14 @@ import json
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
-
-from jsonschema import Draft202012Validator, ValidationError
+from typing import TYPE_CHECKING, Any
 
 from congruo.errors import Problem, RuleError, suggest
 from congruo.language.source import Source, Text
 from congruo.rulesets.loading.document import Map, load
+
+if TYPE_CHECKING:  # a command whose rules are cached checks no file, and is spared the import
+    from jsonschema import ValidationError
 
 SCHEMA = Path(__file__).with_name("schema.json")
 
@@ -51,6 +52,8 @@ def position(problem: Problem) -> tuple[Any, ...]:
 @cache
 def _validator(kind: str) -> Any:
     """References are resolved here, once: jsonschema's own look-ups would take most of a small run."""
+    from jsonschema import Draft202012Validator
+
     definitions = json.loads(SCHEMA.read_text(encoding="utf-8"))["$defs"]
 
     def resolve(node: Any) -> Any:
@@ -62,7 +65,7 @@ def _validator(kind: str) -> Any:
     return Draft202012Validator(resolve(definitions[kind]))
 
 
-def _describe(failure: ValidationError, name: Text) -> Iterator[Problem]:
+def _describe(failure: "ValidationError", name: Text) -> Iterator[Problem]:
     found: Any = failure.instance
     schema: Any = failure.schema
     place = (found if isinstance(found, Text) and found else name).place
