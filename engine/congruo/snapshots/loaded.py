@@ -43,6 +43,7 @@ class Loaded:
     """A table with a `row` column. `given` is False for an optional table that the snapshot lacks.
 
     `headers` holds the user's own name for each column, and `parts` the files or sheets that it was read from.
+    `originals` has what was read, by row number and column, where a what-if took its place.
     """
 
     file: str
@@ -50,6 +51,7 @@ class Loaded:
     given: bool = True
     headers: Mapping[str, str] = field(default_factory=dict)
     parts: tuple[Provenance, ...] = ()
+    originals: Mapping[tuple[int, str], str] = field(default_factory=dict)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -69,6 +71,8 @@ class Loaded:
 
     def treatment(self, index: int, column: str) -> str:
         """How a value came from what was written. Empty if it was read as it stood."""
+        if original := self.originals.get((self.frame[ROW][index], column)):
+            return f"a what-if, in place of {original}"
         part = self.part(index)
         if column in part.fixed:
             return "fixed by the layout"

@@ -21,6 +21,7 @@ from congruo.snapshots.faults import Faults
 from congruo.snapshots.joining import joined, refuse_duplicates, settle_repeats
 from congruo.snapshots.layouts.layout import NO_LAYOUT, Layout
 from congruo.snapshots.layouts.offers import printing_offers
+from congruo.snapshots.layouts.what_if import refuse_absent_rows, substituted
 from congruo.snapshots.ledger import Doubt, Ledger
 from congruo.snapshots.loaded import Loaded
 from congruo.snapshots.readers.frames import frame_grid
@@ -88,6 +89,10 @@ class Snapshot:
         own = [doubt for ledger in self.ledgers.values() for doubt in ledger.doubts]
         return [*stray_doubts(self._source, specs, self.ledgers, self.beside), *own]
 
+    def unused(self, specs: Sequence[Input]) -> list[str]:
+        """The files or sheets that may hold a table, and are none of these."""
+        return [each.title for each in self._source.others(specs) if each.is_readable]
+
     def digests(self) -> dict[str, str]:
         """The SHA-256 of each file that was read, by its name. Files of one name are numbered, as `a.xml (2)`."""
         found, seen = {}, Counter[str]()
@@ -147,6 +152,10 @@ class Snapshot:
             whole = _tiny(tables[0], spec, zone)
         else:
             whole = settle_repeats(joined(tables, spec, zone, only, lookup), spec, ledger)
+            if what_if := self.layout.of(spec.name).what_if:
+                if not only:
+                    refuse_absent_rows(what_if, whole)
+                whole = substituted(whole, spec, what_if, zone, ledger)
             refuse_duplicates(whole, spec.key, zone)
         return whole
 

@@ -11,6 +11,8 @@ from congruo.workbench import jobs, pages
 from congruo.workbench.api import routes as api
 from congruo.workbench.audit import routes as audit
 from congruo.workbench.day import routes as day
+from congruo.workbench.day.results import Results
+from congruo.workbench.day.uploads import Uploads
 from congruo.workbench.guards import Access, Guards
 from congruo.workbench.problems import error_data, problem_response
 from congruo.workbench.revise import routes as revise
@@ -29,6 +31,7 @@ def application(workspace: Workspace, access: Access) -> ASGIApp:
     """FastAPI's own documentation pages load from the internet, so there are none."""
     app = FastAPI(title="congruo", version=VERSION, openapi_url="/api/v1/openapi.json", docs_url=None, redoc_url=None)
     app.state.workspace, app.state.jobs = workspace, jobs.Jobs()
+    app.state.uploads, app.state.results = Uploads(), Results()
     app.exception_handler(CongruoError)(_refusal)
     app.exception_handler(RequestValidationError)(_malformed)
     app.include_router(api.router, prefix="/api/v1")

@@ -48,6 +48,14 @@ class Conversion(NamedTuple):
         return " and ".join(steps)
 
 
+class Substitute(NamedTuple):
+    """A value to take in place of one cell's. `row` is the table's own number for the row."""
+
+    row: int
+    column: Text
+    value: Text
+
+
 @dataclass(frozen=True)
 class TableLayout:
     """What a layout says about one table, by the names of its declared columns."""
@@ -60,6 +68,7 @@ class TableLayout:
     month_first: tuple[Text, ...] = ()
     conversions: Mapping[str, Conversion] = field(default_factory=dict)
     ignore: tuple[Text, ...] = ()
+    what_if: tuple[Substitute, ...] = ()
 
     def as_written(self, spec: Input) -> Input:
         """The table under the user's names, by which a reader finds its sheet and its header."""

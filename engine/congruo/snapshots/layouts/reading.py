@@ -1,7 +1,7 @@
 """A layout file to a `Layout`, checked against the tables and columns of a rule set."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from os import PathLike
@@ -24,6 +24,7 @@ from congruo.snapshots.layouts.layout import (
     ColumnSource,
     Conversion,
     Layout,
+    Substitute,
     TableLayout,
 )
 from congruo.system.files import reason
@@ -36,7 +37,19 @@ LayoutSource = str | PathLike[str] | Mapping[str, Any]
 ColumnTypes = Mapping[str, str]
 """A table's declared columns, each with its type as a rule file names it."""
 
-_ENTRIES = ("from", "sheet", "columns", "across", "fixed", "month_first", "reverse_sign", "scale", "round", "ignore")
+_ENTRIES = (
+    "from",
+    "sheet",
+    "columns",
+    "across",
+    "fixed",
+    "month_first",
+    "reverse_sign",
+    "scale",
+    "round",
+    "ignore",
+    "what_if",
+)
 _NUMBERS = ("number", "integer", "fraction")
 _ROUNDINGS = [name for name in DIRECTIONS if name != "exact"]
 
@@ -44,7 +57,11 @@ _ROUNDINGS = [name for name in DIRECTIONS if name != "exact"]
 def layout_for(ruleset: RuleSet, snapshot: object, given: LayoutSource | None) -> Layout:
     """The layout that is given, or else the one in the snapshot's folder, or else none."""
     source = _layout_in(snapshot) if given is None else given
-    return NO_LAYOUT if source is None else read_layout(source, _declared(ruleset))
+    layout = NO_LAYOUT if source is None else read_layout(source, _declared(ruleset))
+    for column in (each.column for table in layout.tables.values() for each in table.what_if):
+        if column == ruleset.judged_by:
+            raise mistake(column, f"`{column}` picks the revision, so it takes no what-if.", "Change it in the file.")
+    return layout
 
 
 def _layout_in(snapshot: object) -> Path | None:
@@ -138,7 +155,17 @@ class _TableReader:
             month_first=tuple(self._column(name, "date", "time") for name in _texts(self.entry, "month_first")),
             conversions=self._conversions(),
             ignore=_texts(self.entry, "ignore"),
+            what_if=tuple(self._substitutes()),
         )
+
+    def _substitutes(self) -> Iterator[Substitute]:
+        for row in (rows := _entries(self.entry, "what_if")):
+            if not re.fullmatch("[1-9][0-9]{0,11}", row):
+                raise mistake(row, f"`{row}` is not the number of a row.", "Write it as `12: {amount: 5}`.")
+            for name, value in _entries(rows, row).items():
+                if not isinstance(value, Text):
+                    raise mistake(name, f"`{name}` takes one value.", 'For an empty cell, write "".')
+                yield Substitute(int(row), self._column(name), value)
 
     def _column(self, name: Text, *types: str) -> Text:
         _expect_among(name, self.types, "a column of this table")

@@ -1,0 +1,115 @@
+"""Copies of the files that the user dropped, in temporary folders. The user's own are never opened."""
+
+import secrets
+import shutil
+import weakref
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import mkdtemp
+from threading import Lock
+from typing import Annotated, BinaryIO, Literal, NamedTuple
+
+from fastapi import Depends, Request
+
+from congruo.audit.records.archive import is_plain
+from congruo.errors import Cell, Problem, UsageError
+from congruo.snapshots.layouts.layout import FILE_NAME
+from congruo.snapshots.sources import DOCUMENTS, WORKBOOKS
+from congruo.system.files import reason
+
+MOST_UPLOADS = 16
+
+Role = Literal["tables", "layout", "prices"]
+ROLES: tuple[Role, ...] = ("tables", "layout", "prices")
+
+
+class Incoming(NamedTuple):
+    role: Role
+    name: str
+    content: BinaryIO
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A set of files that never changes, with a folder for each role."""
+
+    id: str
+    folder: Path
+
+    def files(self, role: Role) -> list[Path]:
+        return sorted((self.folder / role).iterdir())
+
+    @property
+    def layout(self) -> Path | None:
+        return next(iter(self.files("layout")), None)
+
+    @property
+    def snapshot(self) -> Path:
+        """A workbook or a document that came alone, or else the folder of tables."""
+        files = self.files("tables")
+        is_whole = len(files) == 1 and files[0].suffix.lower() in (*WORKBOOKS, *DOCUMENTS)
+        return files[0] if is_whole else self.folder / "tables"
+
+
+class Uploads:
+    """The uploads that were used last. All go when the server stops."""
+
+    def __init__(self) -> None:
+        self._uploads: dict[str, Upload] = {}
+        self._lock = Lock()
+
+    def add(self, files: Iterable[Incoming], kept: Iterable[Path] = ()) -> Upload:
+        """A new upload of `files`, and of those `kept` from an earlier one that they do not replace."""
+        upload = Upload(secrets.token_hex(8), Path(mkdtemp(prefix="congruo-")))
+        weakref.finalize(upload, shutil.rmtree, upload.folder, ignore_errors=True)
+        try:
+            _fill(upload, files, kept)
+        except OSError as cause:
+            message = f"The files cannot be copied to the temporary folder: {reason(cause)}."
+            raise UsageError(Problem("unwritable", message, hint="Check their names, or free some space.")) from None
+        with self._lock:
+            self._uploads[upload.id] = upload
+            for id in list(self._uploads)[:-MOST_UPLOADS]:
+                del self._uploads[id]
+        return upload
+
+    def get(self, id: str) -> Upload:
+        with self._lock:
+            if id not in self._uploads:
+                raise UsageError(Problem("usage", "The files are no longer held.", hint="Drop them in again."))
+            self._uploads[id] = self._uploads.pop(id)
+            return self._uploads[id]
+
+
+def _fill(upload: Upload, files: Iterable[Incoming], kept: Iterable[Path]) -> None:
+    for role in ROLES:
+        (upload.folder / role).mkdir()
+    taken = set[tuple[str, str]]()
+    for role, name, content in files:
+        if "/" in name or not is_plain(name):
+            raise UsageError(Problem("usage", f"{name!r} cannot be the name of a file.", hint="Rename it."))
+        folder = "layout" if name.lower() == FILE_NAME else role
+        if _slot(folder, name) in taken:
+            raise UsageError(
+                Problem("usage", "Two files have this name, or both are layouts.", Cell(name), "Keep one.")
+            )
+        taken.add(_slot(folder, name))
+        with (upload.folder / folder / name).open("xb") as copy:
+            shutil.copyfileobj(content, copy)
+    for path in kept:
+        if _slot(path.parent.name, path.name) not in taken:
+            shutil.copyfile(path, upload.folder / path.parent.name / path.name)
+
+
+def _slot(role: str, name: str) -> tuple[str, str]:
+    """Windows does not tell names apart by case, and there is one layout at most."""
+    return role, "" if role == "layout" else name.casefold()
+
+
+def _uploads(request: Request) -> Uploads:
+    uploads: Uploads = request.app.state.uploads
+    return uploads
+
+
+CurrentUploads = Annotated[Uploads, Depends(_uploads)]
