@@ -126,6 +126,7 @@ def test_work_inside_our_files_moves_out_and_our_correction_arrives(desk, cli):
     assert (outcome.code, "seal fines c" in outcome.out, "1 passed" in outcome.out) == (0, True, True), outcome
     assert {path: desk.read(path) for path in NEW} == NEW
     assert not (desk.folder / A).exists()
+    assert "does not cover" not in outcome.out
     assert desk.read(C) == MY_REVISION
     assert "My cap" in desk.read("features/fines/fines-own.feature")
     assert "New act" in desk.read("rules/fines/clauses/own.yaml")
@@ -158,7 +159,9 @@ def test_a_seal_holds_if_nothing_that_it_inherits_changed(desk, cli):
 def test_an_edit_made_before_the_upgrade_is_not_put_down_to_it(desk, cli):
     desk.revise_inside_our_files()
     desk.edit(C, "7 EUR", "8 EUR")
-    assert cli("upgrade").code == 1  # the user's scenario expects 7
+    outcome = cli("upgrade")
+    assert outcome.code == 1  # the user's scenario expects 7
+    assert "fines c has edits that its seal does not cover" in outcome.out
     assert "`parameters.cap` has changed" in cli("lint").out
 
 

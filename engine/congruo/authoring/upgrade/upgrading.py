@@ -17,6 +17,7 @@ from congruo.authoring.upgrade.merge import Merge, same
 from congruo.errors import Cell, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.output.publishing import Writer, publish, remove
+from congruo.rulesets.identity import seals
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.locations import MARKER, Location, project
 from congruo.rulesets.releases import number
@@ -28,7 +29,7 @@ class Upgrade:
     """An upgrade that can be written.
 
     `to_sign` are the revisions whose seals it outdates. `scenarios` are the user's own, run on the upgraded rules,
-    and `findings` are lint's on those rules.
+    and `findings` are lint's on those rules, but for broken seals.
     """
 
     merge: Merge
@@ -53,8 +54,9 @@ def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = 
     if old.version == new.version and not any(map(merge.we_changed, {**old.files, **new.files})):
         return None
     _join(merge)
-    to_sign = registers.mark_for_signing(merge)
+    marked = registers.mark_for_signing(merge)
     library = merge.library()
+    to_sign = [library.ruleset(each.ruleset).revision(each.id) for each in marked]
     examples, findings = _own_examples(merge)
     results = []
     for example in examples:
@@ -63,8 +65,11 @@ def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = 
         if progress:
             progress("scenarios", len(results), len(examples))
     findings += checks.lint(library, [(id, example.tags[id]) for example in examples for id in example.clauses])
-    signing = {f"{each.ruleset} {each.id} needs signing" for each in to_sign}
-    findings = [each for each in findings if not each.message.startswith(tuple(signing))]
+    findings = [each for each in findings if each.code != "broken-seal"]  # told of revision by revision
+    for revision in checking.revisions_of(library).values():
+        if revision not in to_sign and seals.breach(library, revision):
+            name = f"{revision.ruleset} {revision.id}"
+            merge.notes.append(f"{name} has edits that its seal does not cover. Look it over, and seal it anew.")
     return Upgrade(merge, library, to_sign, results, findings)
 
 
