@@ -15,7 +15,7 @@ clauses:
     says: Explain the names MSD and SIME.
     not_encoded: They set no rule.
   dtf03/1/terms:
-    place: §1, definitions
+    place: §1, last paragraph
     says: D is the day of delivery, earlier days count back from it, and Q is a quarter-hour.
   dtf03/1/sittings:
     place: §1
@@ -100,7 +100,7 @@ clauses:
     place: §7, fourth check
     says: Each time a period's nominations close, that period and all later ones are checked.
   dtf03/7/definitive:
-    place: §7, summary
+    place: §7, paragraph after the list of checks
     says: A period's nominations become definitive at its close, and are provisional until then.
   dtf03/7/implicit:
     place: §7, notes 3 to 6
@@ -112,7 +112,7 @@ clauses:
     place: §8
     says: After every check, GME communicates the provisional and the definitive nominations.
   dtf03/8/basic-schedules:
-    place: §8, summary
+    place: §8, last paragraph
     says: A quarter-hour's basic schedules are communicated once its nominations are definitive.
     not_encoded: No text that we hold says how a basic schedule is worked out.
   dtf03/8/channel:
@@ -132,3 +132,24 @@ clauses:
   dtf03/table/afrr:
     place: timeline table, aFRR
     says: aFRR opens with MB.
+
+  dtf03/assumption/clock-changes:
+    sourced: assumption
+    place: days on which the clocks change
+    says: >-
+      The text speaks only of days of 96 quarter-hours. We count periods and leads in elapsed time, and read set times
+      on the wall clock. DTF 01 rev. 3 MPE, which we do not hold, may settle this.
+  dtf03/assumption/no-such-gate:
+    sourced: assumption
+    place: an unknown session or period is rejected
+    says: The text lists no grounds for rejection. We reject a submission for a session or a period that does not exist.
+  dtf03/assumption/not-judged:
+    sourced: assumption
+    place: no verdict without the session's times
+    says: Where we hold no times for a session on that flow day, a submission is neither accepted nor rejected.
+  dtf03/assumption/still-in-force:
+    sourced: assumption
+    place: our texts still apply from February 2026
+    says: >-
+      GME's notice on the TIDE's consolidation phase changed units and their codes from flow day 2026-02-01.
+      We hold no technical rule of that time, and go on applying the earlier ones.

@@ -3,12 +3,12 @@ revision: rev12
 amends: "2021"
 in_force: {from: 2025-01-01}
 sourced: published
-says: DTF 03 rev. 12 MPE, by the quarter-hour.
+says: DTF 03 rev. 12 MPE, by the quarter-hour. We take it to apply from the day after it was published.
 
 # A figure that several sessions share stands here. All others stand in their session's row.
 parameters:
   period_length: {value: 15 min, cites: dtf03/1/terms}
-  nomination_lead: {cites: dtf03/4/gate, reading: removed}  # Its value is unchanged, so it stands in 2021.yaml.
+  nomination_lead: {cites: dtf03/4/gate, reading: removed}  # Its value is unchanged, so it stands in 2021/2-gates.yaml.
   auctions_open: {value: D-1 12:55, cites: [dtf03/3/mi-a1, dtf03/3/mi-a2, dtf03/3/mi-a3, dtf03/5/msd1]}
   second_half: {value: D 12:00, cites: [dtf03/3/xbid-2, dtf03/3/mi-a3, dtf03/3/xbid-3]}
   xbid_lead:
@@ -27,7 +27,9 @@ tables:
       The text counts quarter-hours as on an ordinary day. When the clocks change, its clock times govern,
       and a session for the whole day has all that day's periods.
     rows:
+      # §2
       MGP:       {opens: D-9 08:00,       closes: D-1 12:00, cites: dtf03/2/gate}
+      # §3
       MI-A1:     {opens: auctions_open,   closes: D-1 15:00, cites: dtf03/3/mi-a1}
       MI-A2:     {opens: auctions_open,   closes: D-1 22:00, cites: dtf03/3/mi-a2}
       MI-A3:     {opens: auctions_open,   closes: D 10:00,   trades_from: second_half, cites: dtf03/3/mi-a3}
@@ -36,6 +38,9 @@ tables:
                   reading: The first twelve hours end at noon on the clock.}
       MI-XBID-3: {opens: D 10:30,         lead: xbid_lead,   trades_from: second_half, phase_of: MI-XBID, cites: dtf03/3/xbid-3,
                   reading: It starts with noon as the text says. The table's hours 12-24 are a misprint for 13-24.}
+      # §4
+      PN:        {opens: D-1 13:00,       lead: nomination_lead, cites: dtf03/4/gate, reading: removed}
+      # §5, and the timeline table
       MSD1:      {opens: auctions_open,   closes: msd_closes, cites: dtf03/5/msd1}
       MSD2:      {opens: auctions_open,   closes: msd_closes, trades_from: D 04:00, takes_bids: no, cites: dtf03/5/msd2,
                   reading: It runs to the end of the day. The ninetieth quarter-hour is a misprint.}
@@ -48,7 +53,6 @@ tables:
                   reading: RR appears only in the table. Its lead counts from the hour that holds the period.}
       aFRR:      {opens: balancing_opens, lead: 25 min, cites: [dtf03/5/afrr, dtf03/table/afrr],
                   reading: This gate is for UAS and UVAN offers only. A submission does not name its unit's kind.}
-      PN:        {opens: D-1 13:00,       cites: dtf03/4/gate, reading: removed}
 
   announcements:
     rows:
@@ -69,6 +73,7 @@ tables:
       MSD5, final:        {bound: by,         time: D 14:00,   cites: dtf03/5/msd5}
       MSD6, final:        {bound: by,         time: D 18:00,   cites: dtf03/5/msd6}
 
+  # §7
   check_times:
     reading: The summary of §7 names only the last of these. Its list governs.
     rows:
@@ -90,3 +95,12 @@ rules:
     reason:
       first:
         no_bidding: {cites: dtf03/5/no-bids}
+
+notes:
+  older_texts:
+    cites: dtf03/assumption/still-in-force
+    each: flow_days
+    when: flow_day >= 2026-02-01
+    message: >-
+      GME changed units and their codes from flow day 2026-02-01. The texts behind the bundled rules are older,
+      so check that they still apply.
