@@ -2,6 +2,7 @@ Feature: A flow day's periods, sessions and checks
 
   Background:
     Given the rule set "dtf03"
+    And the revision "rev12"
 
   @dtf03/1/terms @dtf03/3/mi-a3 @dtf03/3/xbid-3 @dtf03/5/msd2 @dtf03/5/msd3 @dtf03/5/msd4 @dtf03/5/msd5 @dtf03/5/msd6
   Scenario: Which quarter-hours each session trades
@@ -46,13 +47,13 @@ Feature: A flow day's periods, sessions and checks
     When the rules run
     Then "checks" has 99 rows
     And "checks" includes:
-      | at               | closes_period | clauses                |
-      | 2025-03-11 14:20 |               | dtf03/7/fixed-checks   |
-      | 2025-03-11 15:30 |               | dtf03/7/fixed-checks   |
-      | 2025-03-11 17:00 |               | dtf03/7/fixed-checks   |
-      | 2025-03-11 23:03 | 1             | dtf03/7/closing-checks |
-      | 2025-03-11 23:18 | 2             | dtf03/7/closing-checks |
-      | 2025-03-12 22:48 | 96            | dtf03/7/closing-checks |
+      | at               | closes_period | clauses                                           |
+      | 2025-03-11 14:20 |               | dtf03/7/fixed-checks                              |
+      | 2025-03-11 15:30 |               | dtf03/7/fixed-checks                              |
+      | 2025-03-11 17:00 |               | dtf03/7/fixed-checks                              |
+      | 2025-03-11 23:03 | 1             | dtf03/4/gate;dtf03/1/terms;dtf03/7/closing-checks |
+      | 2025-03-11 23:18 | 2             | dtf03/4/gate;dtf03/1/terms;dtf03/7/closing-checks |
+      | 2025-03-12 22:48 | 96            | dtf03/4/gate;dtf03/1/terms;dtf03/7/closing-checks |
 
   @dtf03/1/terms @dtf03/3/xbid-2 @dtf03/4/gate @dtf03/5/msd2 @dtf03/table/rr
   Scenario: When the clocks go forward, noon is period 45 and a lead reaches across the lost hour
@@ -112,7 +113,7 @@ Feature: A flow day's periods, sessions and checks
       | MSD2    | 2025-10-26T02:00+02:00 |
     And "checks" has 103 rows
 
-  @dtf03/2/gate @dtf03/4/gate @dtf03/1/terms
+  @dtf03/2/gate @dtf03/4/gate @dtf03/1/terms @dtf03/assumption/clock-changes
   Scenario: Days count back on the calendar, across a clock change, a year's end and a leap day
     Our arithmetic on GME's times.
 
@@ -134,3 +135,18 @@ Feature: A flow day's periods, sessions and checks
       | 2026-01-01 | MGP     | 1      | 2025-12-23T08:00+01:00 | 2025-12-31T12:00+01:00 |
       | 2028-02-29 | MGP     | 1      | 2028-02-20T08:00+01:00 | 2028-02-28T12:00+01:00 |
       | 2028-03-01 | MGP     | 1      | 2028-02-21T08:00+01:00 | 2028-02-29T12:00+01:00 |
+
+  @dtf03/assumption/still-in-force
+  Scenario: From February 2026 a note says that our texts are older
+    The date is that of GME's notice on the TIDE's consolidation phase.
+
+    Given the table "days":
+      | flow_day   |
+      | 2026-01-31 |
+    When the rules run
+    Then the summary has no notes
+    Given the table "days":
+      | flow_day   |
+      | 2026-02-01 |
+    When the rules run
+    Then the summary says "The texts behind the bundled rules are older"

@@ -2,9 +2,6 @@ format: 1
 
 # Edits that change no result, so that no scenario can notice them.
 mutants:
-  - entry: inputs.submissions.links.window.order
-    edit: 'without: window.closes_at'
-    why: Ties keep the table's order, and the phases of MI-XBID are written in the order in which they close.
   - entry: tables.sessions.columns.trades_from.default
     edit: '00:00 -> D-1 23:59'
     why: No period of a day starts before its midnight.

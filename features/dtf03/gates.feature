@@ -4,6 +4,7 @@ Feature: Every gate of DTF 03 rev. 12, at its edges
 
   Background:
     Given the rule set "dtf03"
+    And the revision "rev12"
     And unless a row says otherwise:
       | flow_day   |
       | 2025-03-12 |

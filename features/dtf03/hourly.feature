@@ -26,7 +26,7 @@ Feature: The hourly timetables
       | 2024-03-12 22:03 | 24            |
     And "events" is empty
 
-  @dtf22/2/times @dtf03/1/sittings
+  @dtf22/2/times @dtf03/1/sittings @dtf03/assumption/not-judged
   Scenario: From 2021, only the close of nominations is judged
     GME's time, our submissions. The opening is unknown, so it is not checked.
 

@@ -6,6 +6,7 @@ Feature: DTF 03 note 8, from 16:30 to 23:03
     GME's figures. The date and the wide margins are ours, as is the time of the first sale.
 
     Given the rule set "dtf22"
+    And the revision "2025"
     And unless a row says otherwise:
       | flow_day   | period | unit | portfolio |
       | 2025-03-12 | 1      | A    | P         |

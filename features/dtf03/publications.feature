@@ -2,6 +2,7 @@ Feature: When information and results are due, and whether they came on time
 
   Background:
     Given the rule set "dtf03"
+    And the revision "rev12"
     And unless a row says otherwise:
       | flow_day   |
       | 2025-03-12 |

@@ -3,12 +3,13 @@ Feature: Why a submission is not accepted
 
   Background:
     Given the rule set "dtf03"
+    And the revision "rev12"
     And unless a row says otherwise:
       | flow_day   |
       | 2025-03-12 |
     And the table "days" is empty
 
-  @dtf03/1/sittings @dtf03/1/terms @dtf03/3/sessions @dtf03/5/no-bids
+  @dtf03/1/sittings @dtf03/1/terms @dtf03/3/sessions @dtf03/5/no-bids @dtf03/assumption/no-such-gate
   Scenario: Each reason in its turn
     Our submissions. All are sent after every gate has closed.
 
@@ -39,6 +40,7 @@ Feature: Why a submission is not accepted
   @dtf03/3/sessions @dtf03/3/xbid-1 @dtf03/3/xbid-2 @dtf03/3/xbid-3
   Scenario: "MI-XBID" stands for any phase, and during a pause the next phase still lies ahead
     GME's times, our submissions. The clauses name the phase that is open, or else the next, or else the last.
+    A close that counts back from the period also rests on the period's length.
 
     Given the table "submissions":
       | submission | session | period | submitted_at     |
@@ -52,15 +54,15 @@ Feature: Why a submission is not accepted
       | 8          | MI-XBID | 40     | 2025-03-12 09:40 |
     When the rules run
     Then "verdicts" is exactly:
-      | submission | reason        | clauses                         |
-      | 1          | gate_not_open | dtf03/3/xbid-1;dtf03/1/sittings |
-      | 2          |               | dtf03/3/xbid-1;dtf03/1/sittings |
-      | 3          | gate_not_open | dtf03/3/xbid-2;dtf03/1/sittings |
-      | 4          |               | dtf03/3/xbid-2;dtf03/1/sittings |
-      | 5          | gate_not_open | dtf03/3/xbid-3;dtf03/1/sittings |
-      | 6          |               | dtf03/3/xbid-3;dtf03/1/sittings |
-      | 7          | gate_closed   | dtf03/3/xbid-3;dtf03/1/sittings |
-      | 8          | gate_closed   | dtf03/3/xbid-2;dtf03/1/sittings |
+      | submission | reason        | clauses                                       |
+      | 1          | gate_not_open | dtf03/3/xbid-1;dtf03/1/sittings               |
+      | 2          |               | dtf03/3/xbid-1;dtf03/1/sittings               |
+      | 3          | gate_not_open | dtf03/3/xbid-2;dtf03/1/sittings               |
+      | 4          |               | dtf03/3/xbid-2;dtf03/1/terms;dtf03/1/sittings |
+      | 5          | gate_not_open | dtf03/3/xbid-3;dtf03/1/sittings               |
+      | 6          |               | dtf03/3/xbid-3;dtf03/1/terms;dtf03/1/sittings |
+      | 7          | gate_closed   | dtf03/3/xbid-3;dtf03/1/terms;dtf03/1/sittings |
+      | 8          | gate_closed   | dtf03/3/xbid-2;dtf03/1/terms;dtf03/1/sittings |
 
   @dtf03/1/sittings @dtf03/3/mi-a1
   Scenario: Each submission is judged by the gate of its own flow day
@@ -80,3 +82,19 @@ Feature: Why a submission is not accepted
       | 1          | gate_closed   |
       | 2          |               |
       | 3          | gate_not_open |
+
+  @dtf03/2/gate @dtf03/4/gate @dtf03/assumption/no-such-gate
+  Scenario: A rejection leads with the gate that decided it, and one that no text states is shown as ours
+    GME's times, our submissions.
+
+    Given the table "submissions":
+      | submission | session | period | submitted_at     |
+      | 1          | MGP     | 1      | 2025-03-11 12:00 |
+      | 2          | PN      | 1      | 2025-03-11 23:03 |
+      | 3          | MI-A4   | 1      | 2025-03-11 12:00 |
+    When the rules run
+    Then "verdicts" is exactly:
+      | submission | reason          | clauses                                     |
+      | 1          | gate_closed     | dtf03/2/gate;dtf03/1/sittings               |
+      | 2          | gate_closed     | dtf03/4/gate;dtf03/1/terms;dtf03/1/sittings |
+      | 3          | unknown_session | dtf03/assumption/no-such-gate               |

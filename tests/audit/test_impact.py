@@ -88,7 +88,7 @@ def test_a_rule_is_tried_with_the_entries_that_only_it_names(causes):
 
 def test_a_change_in_a_used_rule_set_counts_on_the_days_of_every_revision(tmp_path, cli):
     rules = shutil.copytree(bundled("rules"), tmp_path / "rules")
-    timetable = rules / "dtf03/revisions/2021.yaml"
+    timetable = rules / "dtf03/revisions/2021/2-gates.yaml"
     timetable.write_text(timetable.read_text().replace("value: 57 min", "value: 27 min"))
     code, out, _ = cli("impact", "dtf22", must_run(tmp_path / "data", [2024, 2025]), bundled("rules"), rules)
     assert code == 0

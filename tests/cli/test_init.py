@@ -26,7 +26,7 @@ def own(tmp_path, cli):
 
 def replace(folder, old, new):
     """Wherever it stands among a rule set's revisions. Returns the files that held it."""
-    files = [file for file in sorted(folder.glob("revisions/*.yaml")) if old in file.read_text(encoding="utf-8")]
+    files = [file for file in sorted(folder.rglob("*.yaml")) if old in file.read_text(encoding="utf-8")]
     for file in files:
         file.write_text(file.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     return files

@@ -153,7 +153,7 @@ def test_a_revision_can_be_forced(timetable):
 
 
 def test_the_times_come_from_the_rules_given(timetable, edited):
-    text = timetable(DAY, "--session", "PN", "--rules", edited("2021.yaml", "57 min", "27 min"))
+    text = timetable(DAY, "--session", "PN", "--rules", edited("2021/2-gates.yaml", "57 min", "27 min"))
     assert table(text, "Gates")[0][3] == "D-1 23:33, then every 15 min until D 23:18"
 
 
@@ -164,7 +164,7 @@ def test_a_gate_moved_far_ahead_still_fits_the_drawing(timetable, edited):
 
 
 def test_rules_without_a_needed_column_are_refused(cli, edited):
-    code, _, err = cli("timetable", DAY, "--rules", edited("2021.yaml", "closes_at, takes_bids]", "closes_at]"))
+    code, _, err = cli("timetable", DAY, "--rules", edited("2021/2-gates.yaml", "closes_at, takes_bids]", "closes_at]"))
     assert (code, "`gates` of dtf03 to have takes_bids" in err) == (2, True)
 
 
@@ -175,7 +175,7 @@ def test_a_calendar_library_reads_the_day_back(timetable):
     assert times(events["PN open for periods 1-92"]) == ["29 12:00", "29 22:03"]
     assert times(closing := events["PN closing one by one for periods 1-92"]) == ["29 22:03", "30 20:48"]
     assert "Closes at D 01:03 for period 9\n" in closing["description"]
-    assert "DTF 03 rev. 12 MPE §4 (published)" in closing["description"]
+    assert "DTF 03 rev. 12 MPE §4; " in closing["description"]
     assert times(events["MSD2 final results by D 03:00"]) == ["30 01:00"]
     assert not [title for title in events if title.startswith("MSD2 open")]
 
@@ -188,7 +188,10 @@ def test_one_sessions_calendar_has_each_close(timetable, tmp_path):
 
 
 def test_a_moved_gate_keeps_its_calendar_entries_and_warns_of_the_seal(cli, timetable, edited):
-    code, out, err = cli("timetable", DAY, "--format", "ics", "--rules", edited("2021.yaml", "57 min", "27 min"))
+    rules = edited("2021/2-gates.yaml", "57 min", "27 min")
+    code, out, err = cli("timetable", DAY, "--format", "ics", "--rules", rules)
+        "timetable", DAY, "--format", "ics", "--rules", edited("2021/2-gates.yaml", "57 min", "27 min")
+    )
     assert code == 0
     assert "has changed since it was sealed" in err
     before, after = entries(timetable(DAY, "--format", "ics")), entries(out)

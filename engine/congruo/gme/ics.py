@@ -25,7 +25,8 @@ class _Entry(NamedTuple):
 def calendar(timetable: Timetable, *, each_close: bool) -> bytes:
     """All the sessions' closes would be hundreds of entries a day, so without `each_close` a window lists its own."""
     revision, clauses = timetable.run.revisions[0], timetable.run.library.clauses
-    warnings = [f"Warning: {message}" for message in timetable.run.tables["warnings"]["message"]]
+    cautions = [f"Warning: {message}" for message in timetable.run.tables["warnings"]["message"]]
+    cautions += [f"Note: {note}" for note in timetable.run.notes]
     result = icalendar.Calendar()
     result.add("prodid", "-//congruo//timetable format 1//EN")
     result.add("version", "2.0")
@@ -38,9 +39,9 @@ def calendar(timetable: Timetable, *, each_close: bool) -> bytes:
         event.add("dtstart", entry.starts)
         if entry.ends:
             event.add("dtend", entry.ends)
-        proposal = " (proposal)" * (revision.sourced == "proposal")
+        proposal = " (proposal)" if revision.sourced == "proposal" else ""
         event.add("summary", f"{entry.title}, flow day {timetable.day}{proposal}")
-        event.add("description", "\n".join([*warnings, *entry.details, source, f"Rules: {revision.label}"]))
+        event.add("description", "\n".join([*cautions, *entry.details, source, f"Rules: {revision.label}"]))
         event.add("transp", "TRANSPARENT")
         result.add_component(event)
     return bytes(result.to_ical())

@@ -121,9 +121,11 @@ class Timetable:
     def clock(self, moment: datetime) -> str:
         """As DTF 03 writes a time: `D-1 12:55`. One that occurs twice also gets its zone: `D 02:03 CEST`."""
         local = moment.astimezone(self.zone)
-        days, twice = (local.date() - self.day).days, local.replace(fold=1 - local.fold).utcoffset()
+        days = (local.date() - self.day).days
+        day = f"D{days:+}" if days else "D"
         time = f"{local:%H:%M:%S}".removesuffix(":00")
-        return f"D{f'{days:+}' if days else ''} {time}" + f" {local.tzname()}" * (twice != local.utcoffset())
+        occurs_twice = local.replace(fold=1 - local.fold).utcoffset() != local.utcoffset()
+        return f"{day} {time} {local.tzname()}" if occurs_twice else f"{day} {time}"
 
     def _named(self, name: str) -> list[str]:
         exact = [session for session in self.sessions if session.lower() == name.lower()]
@@ -140,7 +142,7 @@ def span(first: int, last: int) -> str:
 
 
 def periods(text: str) -> str:
-    return f"period{'s' * ('-' in text)} {text}"
+    return f"periods {text}" if "-" in text else f"period {text}"
 
 
 def _rows(run: Run, name: str) -> list[tuple[Any, ...]]:
