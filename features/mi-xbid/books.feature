@@ -3,6 +3,7 @@ Feature: Which offers each zone's book shows
 
   Background:
     Given the rule set "mi-xbid"
+    And the revision "consultation-2020"
     And unless a row says otherwise:
       | flow_day   | period | submitted_at     | status  | guarantee | vat |
       | 2025-03-12 | 19     | 2025-03-11 16:00 | resting | 100000    | 22% |
@@ -77,7 +78,7 @@ Feature: Which offers each zone's book shows
       | B         | BUY_B  | 20               |
       | B         | BUY_A  | 80               |
 
-  @consultation/4.1/box-1
+  @consultation/4.1/box-1 @consultation/assumption/no-capacity
   Scenario: With no row there is no capacity, but trades still free the other direction
     Given the table "capacities" is empty
     And the table "flows":

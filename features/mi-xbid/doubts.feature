@@ -3,6 +3,7 @@ Feature: Data that may mean something else
 
   Background:
     Given the rule set "mi-xbid"
+    And the revision "consultation-2020"
     And unless a row says otherwise:
       | participant | zone | unit | flow_day   | period | side | quantity | price | step_up | step_down |
       | ALFA        | NORD | UP1  | 2025-03-12 | 1      | sell | 1        | 50    | 100     | 0         |
@@ -14,7 +15,7 @@ Feature: Data that may mean something else
       | UP1  | UP   | ALFA             |
       | LOAD | UC   | ALFA             |
 
-  @consultation/5/reserve
+  @consultation/assumption/later-offers
   Scenario: An offer on the book that falls after the snapshot's time does not count, and is named
     Given the table "limits":
       | unit |
@@ -32,7 +33,7 @@ Feature: Data that may mean something else
       | code         |
       | booked_later |
 
-  @consultation/4.3/unit-margins
+  @consultation/assumption/unusual-data
   Scenario: Sales written as negative schedules
     Given the table "limits":
       | unit | period | scheduled |
@@ -43,7 +44,7 @@ Feature: Data that may mean something else
       | code           |
       | signs_reversed |
 
-  @consultation/4.3/unit-margins
+  @consultation/assumption/unusual-data
   Scenario: Room to move down written as a negative margin
     Given the table "limits":
       | period | step_down |
@@ -54,7 +55,7 @@ Feature: Data that may mean something else
       | code             |
       | margins_reversed |
 
-  @consultation/4.3/unit-margins
+  @consultation/assumption/unusual-data
   Scenario: A production unit that sells and a consumption unit that buys are as they should be
     Given the table "limits":
       | unit | period | scheduled | step_down |

@@ -3,6 +3,7 @@ Feature: The guarantee that offers use
 
   Background:
     Given the rule set "mi-xbid"
+    And the revision "consultation-2020"
     And unless a row says otherwise:
       | participant | dispatching_user | zone | unit | flow_day   | period | submitted_at     |
       | ALFA        | ALFA             | NORD | PUMP | 2025-03-12 | 1      | 2025-03-11 16:00 |
@@ -50,7 +51,7 @@ Feature: The guarantee that offers use
       | O2    | rejected | margin_exceeded        |
       | O3    | accepted |                        |
 
-  @consultation/5/reserve @consultation/5/purchases @consultation/5/sales
+  @consultation/5/reserve @consultation/5/purchases @consultation/5/sales @consultation/assumption/no-credit
   Scenario: Matched and resting offers have used their part, and nothing earns credit
     The first two have used 700 of the 1,000.
 
@@ -68,7 +69,7 @@ Feature: The guarantee that offers use
       | O1    | guarantee_insufficient |
       | O2    |                        |
 
-  @consultation/5/sales
+  @consultation/5/sales @consultation/assumption/sale-cover @consultation/assumption/no-fee
   Scenario: A sale uses guarantee at a negative price, or on a consumption unit under the fee; the larger where both apply
     The values are 100, 0, 30, 0, 250, 200 and 40, and leave 380. The fee counts only on a consumption unit.
 

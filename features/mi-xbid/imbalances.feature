@@ -3,6 +3,7 @@ Feature: Who an imbalance is attributed to
 
   Background:
     Given the rule set "mi-xbid"
+    And the revision "consultation-2020"
     And unless a row says otherwise:
       | participant | zone | flow_day   | period | submitted_at     |
       | ALFA        | NORD | 2025-03-12 | 1      | 2025-03-11 16:00 |
@@ -19,7 +20,7 @@ Feature: Who an imbalance is attributed to
       | unit | step_up | step_down | scheduled |
       | UP1  | 200     | 0         | 100       |
 
-  @consultation/4.5/side @consultation/4.5/value @consultation/4.5/attribution @consultation/5/imbalances
+  @consultation/4.5/side @consultation/4.5/value @consultation/4.5/attribution @consultation/5/imbalances @consultation/assumption/imbalance-cover
   Scenario: Hour by hour, a purchase that the guarantee no longer covers goes to Terna, and uses none of it
     The offer uses 200. Hour 1 takes 500, hour 3 is too large for the 300 left, and hour 4's upper row takes them.
     The sale in hour 2 earns no credit.

@@ -3,6 +3,7 @@ Feature: The margins of units and portfolios, and the offers that fit in them
 
   Background:
     Given the rule set "mi-xbid"
+    And the revision "consultation-2020"
     And unless a row says otherwise:
       | participant | dispatching_user | zone | flow_day   | period | price | submitted_at     |
       | ALFA        | ALFA             | NORD | 2025-03-12 | 1      | 50    | 2025-03-11 16:00 |
@@ -184,7 +185,7 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | LOWER | rejected |
       | LATE  | rejected |
 
-  @consultation/4.3/unit-margins
+  @consultation/assumption/no-limits
   Scenario: A unit with no limits has no margin, and there is a warning
     Given the table "limits":
       | unit | period | step_up | step_down |
@@ -205,7 +206,7 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | no_limits              | Unit UP2 has no limits for hour 1 of 2025-03-12, so it has no margin.                   |
       | no_limits_in_portfolio | Unit UP2 has no limits for hour 2 of 2025-03-12, so it adds no margin to its portfolio. |
 
-  @consultation/4.3/unit-margins @consultation/4.3/position
+  @consultation/4.3/unit-margins @consultation/4.3/position @consultation/assumption/no-limits
   Scenario: A portfolio's warning names only its own units, and its trades count even in an hour with no limits
     Given the table "units":
       | unit | kind | zone | dispatching_user |
@@ -224,7 +225,7 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | code                   | message                                                                                 |
       | no_limits_in_portfolio | Unit UP1 has no limits for hour 1 of 2025-03-12, so it adds no margin to its portfolio. |
 
-  @consultation/3/hourly
+  @consultation/assumption/unusual-data
   Scenario Outline: Limits for hours 1 to 24 of a day of 25 hours get a warning: <hours> on <day>
     Given the table "limits":
       | unit | flow_day | period  | step_up | step_down |

@@ -3,6 +3,7 @@ Feature: Who may offer, when, and at what price
 
   Background:
     Given the rule set "mi-xbid"
+    And the revision "consultation-2020"
     And unless a row says otherwise:
       | participant | zone | unit | flow_day   | period | side | quantity | price | submitted_at     |
       | ALFA        | NORD | UP1  | 2025-03-12 | 1      | sell | 1        | 50    | 2025-03-11 16:00 |
@@ -75,7 +76,7 @@ Feature: Who may offer, when, and at what price
       | O3    | gate_closed    |
       | O4    | no_such_period |
 
-  @consultation/4.3/sale-check @consultation/4.3/purchase-check
+  @consultation/assumption/positive-quantity
   Scenario: bad_quantity: a quantity is above zero
     Given the table "offers":
       | offer | side | quantity |

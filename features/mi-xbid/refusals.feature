@@ -3,6 +3,7 @@ Feature: Snapshots that are refused
 
   Background:
     Given the rule set "mi-xbid"
+    And the revision "consultation-2020"
     And unless a row says otherwise:
       | participant | zone | unit | flow_day   | period | step_up | step_down | side | quantity | price | submitted_at     |
       | ALFA        | NORD | UP1  | 2025-03-12 | 1      | 100     | 0         | sell | 10       | 50    | 2025-03-11 16:00 |
@@ -36,7 +37,7 @@ Feature: Snapshots that are refused
     And the run is refused with "this snapshot has 2025-03-15 as well"
     And the run is refused with "this snapshot has 2025-03-16 as well"
 
-  @consultation/5/reserve @consultation/5/purchases
+  @consultation/assumption/sound-data
   Scenario: A negative guarantee, or VAT outside 0 to 100%
     Given the table "participants":
       | participant | guarantee | vat  |
@@ -56,7 +57,7 @@ Feature: Snapshots that are refused
     When the rules run
     Then the run is refused with "The feasibility interval starts at 80 MWh, above its end at 70 MWh"
 
-  @consultation/4.3/entitled
+  @consultation/assumption/sound-data
   Scenario: A resting or matched offer that could not have been accepted
     Given the table "offers":
       | offer | unit | quantity | status  |
@@ -66,7 +67,7 @@ Feature: Snapshots that are refused
     Then the run is refused with "Offer O1 is resting, but could not have been accepted: not_entitled"
     And the run is refused with "Offer O2 is matched, but could not have been accepted: bad_quantity"
 
-  @consultation/4.1/books @consultation/4.1/box-1
+  @consultation/assumption/sound-data
   Scenario Outline: A capacity or a flow that <fault>
     Given the table "capacities":
       | from_zone | to_zone | quantity   |

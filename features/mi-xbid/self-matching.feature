@@ -3,6 +3,7 @@ Feature: Which of a participant's own offers may not match
 
   Background:
     Given the rule set "mi-xbid"
+    And the revision "consultation-2020"
     And unless a row says otherwise:
       | participant | zone | flow_day   | period | quantity | fee | submitted_at     |
       | ALFA        | NORD | 2025-03-12 | 1      | 10       | 0   | 2025-03-11 16:00 |

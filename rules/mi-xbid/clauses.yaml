@@ -220,3 +220,53 @@ clauses:
     place: §7
     says: What must happen before the launch.
     not_encoded: It proposes no rule.
+
+  # What the consultation does not state.
+  consultation/assumption/positive-quantity:
+    sourced: assumption
+    place: an offer's quantity is above zero
+    says: The text sets no least quantity. We reject an offer of zero or less, since its side gives the direction.
+  consultation/assumption/no-limits:
+    sourced: assumption
+    place: a unit with no limits has no margin
+    says: Where the snapshot has no limits for a unit and hour, we take both its margins as zero.
+  consultation/assumption/later-offers:
+    sourced: assumption
+    place: an offer made after the snapshot's time does not count
+    says: We leave it out even if the snapshot shows it as resting or matched.
+  consultation/assumption/sale-cover:
+    sourced: assumption
+    place: a sale needs cover for what the seller would pay
+    says: >-
+      §5 says which sales are checked, and not for how much. We take the negative price, or the fee less the price,
+      or the larger where both apply, with VAT.
+  consultation/assumption/no-fee:
+    sourced: assumption
+    place: no fee where none is given
+    says: A sale on a consumption unit that gives no non-arbitrage fee is checked as if there were none.
+  consultation/assumption/no-credit:
+    sourced: assumption
+    place: trades keep their guarantee and earn no credit
+    says: >-
+      The text does not say how the reserved guarantee moves during the day. Matched and resting offers have used
+      their part, whatever their times, and a sale adds nothing to it.
+  consultation/assumption/no-capacity:
+    sourced: assumption
+    place: no capacity where none is given
+    says: Routing through third zones is XBID's, so we take the capacities given to allow for it, and look for no other route.
+  consultation/assumption/imbalance-cover:
+    sourced: assumption
+    place: imbalances are covered hour by hour, with VAT
+    says: >-
+      The text gives imbalances no order and does not mention their VAT. We test them after the offers, by hour and
+      then by row, each whole and with VAT.
+  consultation/assumption/sound-data:
+    sourced: assumption
+    place: impossible data stops the run
+    says: >-
+      We refuse a negative guarantee, capacity or flow, a capacity or flow within one zone, VAT outside 0 to 100%,
+      and a resting or matched offer that could not have been accepted.
+  consultation/assumption/unusual-data:
+    sourced: assumption
+    place: unusual data may be a slip
+    says: We warn where the hours fit another kind of day, or most signs are the unusual ones. No outcome changes.

@@ -1,0 +1,36 @@
+# §4.3: which of one participant's offers may not match each other.
+
+tables:
+  live_offers:
+    says: The offers on the book.
+    from: proper_offers
+    where: is_live
+
+  live_sales: {from: live_offers, where: side = "sell"}
+  live_purchases: {from: live_offers, where: side = "buy"}
+
+  forbidden_matches:
+    cites: [consultation/4.3/self-match, consultation/4.3/allowed-match]
+    says: A participant's sale and purchase in one pool, at prices that cross.
+    reading: Equal prices cross.
+    pair: {sale: live_sales, purchase: live_purchases}
+    match: [participant, zone, pool, flow_day, period]
+    where: purchase.price >= sale.price
+    key: [sell_offer, buy_offer]
+
+rules:
+  live_offers:
+    pool:
+      cites: [consultation/4.3/self-match, consultation/4.3/allowed-match]
+      says: Each consumption unit stands alone. All else in a zone is the portfolio.
+      value: if on_consumption_unit then made_for else ""
+
+  forbidden_matches:
+    sell_offer: {cites: consultation/4.3/self-match, value: sale.offer}
+    buy_offer: {cites: consultation/4.3/self-match, value: purchase.offer}
+
+outputs:
+  forbidden_matches:
+    says: One participant's live offers that cross and may not match.
+    columns: [sell_offer, buy_offer]
+    clauses: sell_offer
