@@ -13,6 +13,7 @@ from congruo import system
 from congruo.cli import commands
 from congruo.cli.console import configure_streams, echo
 from congruo.cli.exits import TRACEBACK_FLAG, TRACEBACK_VARIABLE, exit_codes
+from congruo.cli.plain_values import PlainValuesCommand, PlainValuesGroup
 from congruo.cli.startup import prepare_process
 from congruo.cli.wildcards import expand_wildcards
 from congruo.output.manifest import installed
@@ -51,13 +52,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def application(wanted: str) -> typer.Typer:
     """Only the command that was asked for is imported, since some bring slow libraries."""
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=PlainValuesGroup, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_options)
     available = {module.name for module in pkgutil.iter_modules(commands.__path__)}
     names = [wanted] if wanted in available else [*EVERYDAY, *sorted(available.difference(EVERYDAY))]
     for name in names:
         panel = "Use the rules" if name in EVERYDAY else "Maintain the rules"
-        app.command(name, rich_help_panel=panel)(import_module(f"{commands.__name__}.{name}").command)
+        command = import_module(f"{commands.__name__}.{name}").command
+        app.command(name, cls=PlainValuesCommand, rich_help_panel=panel)(command)
     return app
 
 

@@ -29,7 +29,13 @@ def numbers(count: int) -> pl.Series:
 
 
 def pick(values: pl.Series, index: Index) -> pl.Series:
-    return values if index is None else values.gather(index)
+    """Indexing goes straight to the values, where `gather` first plans a query: most of a small run's cost."""
+    return values if index is None else values[index.cast(pl.UInt32)]
+
+
+def filled(value: object, size: int, dtype: type[pl.DataType]) -> pl.Series:
+    """`pl.repeat`, without its query."""
+    return pl.Series([value], dtype=dtype).new_from_index(0, size)
 
 
 def compose(first: Index, then: Index) -> Index:
@@ -41,7 +47,7 @@ def inverse(ids: pl.Series, size: int, rows: Index = None) -> pl.Series:
     rows = numbers(len(ids)) if rows is None else rows
     if ids.has_nulls():
         ids, rows = ids.drop_nulls(), rows.filter(ids.is_not_null())
-    return pl.repeat(None, size, dtype=pl.UInt32, eager=True).scatter(ids, rows)
+    return filled(None, size, pl.UInt32).scatter(ids, rows)
 
 
 def finder(ids: pl.Series) -> Callable[[int], list[int]]:
@@ -59,7 +65,7 @@ def finder(ids: pl.Series) -> Callable[[int], list[int]]:
 
 def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tuple[list[pl.Series], int]:
     """Ids for the rows of several tables, equal where their columns are, and in the order of those columns."""
-    ids, size, roomy = pl.zeros(sum(heights), pl.Int64, eager=True), 1, 2 * sum(heights) + 1024
+    ids, size, roomy = filled(0, sum(heights), pl.Int64), 1, 2 * sum(heights) + 1024
     for columns in zip(*sides, strict=True):
         codes, count = _codes(pl.concat([column.alias("") for column in columns]), roomy)
         ids, size = codes if size == 1 and not ids.has_nulls() else ids * count + codes, size * count
@@ -109,7 +115,7 @@ def pairs(matching: Matching, band: tuple[pl.Series, str, pl.Series] | None = No
         ranked["id"].search_sorted(ranges["high"], "right"),
     )
     rows, offsets = repeated(ends - starts)
-    return ranges["index"].gather(rows), ranked["index"].gather(starts.gather(rows) + offsets)
+    return ranges["index"][rows], ranked["index"][starts[rows] + offsets]
 
 
 def repeated(counts: pl.Series) -> tuple[pl.Series, pl.Series]:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def resolve(evaluation: "Evaluation", link: Link) -> pl.Series:
     matching = evaluation.matching(link.step)
     by_id = inverse(matching.theirs, matching.size)
-    index, unique = by_id.gather(matching.ours), by_id.count() == matching.theirs.count()
+    index, unique = by_id[matching.ours], by_id.count() == matching.theirs.count()
     if link.kind == "latest":
         index = _latest(evaluation, link, matching, index if unique else None)
     elif not unique:

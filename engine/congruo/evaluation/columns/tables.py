@@ -85,5 +85,5 @@ def _group(evaluation: "Evaluation", name: str, group: Group) -> Made:
     for n, column in enumerate(group.by):
         dtype = evaluation.program.columns[name, column].type.dtype
         parts = [evaluation.rows(side.table).evaluate(side.nodes[n]).cast(dtype).alias(column) for side in sides]
-        stored[column] = pl.concat(parts).gather(examples)
+        stored[column] = pl.concat(parts)[examples]
     return Made(len(present), {}, stored)
