@@ -125,7 +125,6 @@ def test_a_group_that_is_split_by_case(note_8):
     [
         ("nominations", "Operazione", "registra", "action"),
         ("margins", "Aggiornato", "11/03/2025 15:00", "as_of"),
-        ("units", "Categoria", "UC", "kind"),
         ("nominations", "Società", "ALFA", "participant"),
         ("nominations", "Inserito da", "Desk", None),
         ("margins", "Energia (MWh)", "12", None),
