@@ -4,6 +4,7 @@ Feature: Exposure from the actual CCT (equation 6)
 
   Background:
     Given the rule set "pce-dtf4"
+    And the revision "rev06"
     And unless a row says otherwise:
       | participant | account | flow_day   | settlement_date | estimated_cct | period | submitted_at     | status     |
       | ALFA        | INJ     | 2025-03-12 | 2025-03-20      | 5             | 1      | 2025-03-03 09:00 | registered |
@@ -71,7 +72,7 @@ Feature: Exposure from the actual CCT (equation 6)
       | basis  | amount |
       | actual | -330   |
 
-  @dtf04/4.4.2/eq6
+  @dtf04/4.4.2/eq6 @dtf04/assumption/index-known
   Scenario: The actual figure replaces the estimate when the results are due and the PUN is there
     The snapshot has no PUN for 10 or 11 March, and only the 11th has something exposed.
     The price for 13 March is of a day that it does not list.
@@ -108,7 +109,7 @@ Feature: Exposure from the actual CCT (equation 6)
       | code            | message |
       | still_estimated | The MGP's results for 2025-03-11 are due, but the snapshot has no PUN for it, so its exposure is still the estimate. Add the day's prices and schedules. |
 
-  @dtf04/4.4.2/eq6
+  @dtf04/4.4.2/eq6 @dtf04/assumption/periods
   Scenario: A longer schedule on a day of quarter-hours meets each quarter-hour's prices
     Hour 2 is 25 MWh at each of -1, -2, -3 and -8, which with VAT is -427.
     Half-hour 12 is twice 5 MWh at -10, which is -122. Quarter-hour 24 adds 10 MWh at -10, another -122.
@@ -159,7 +160,7 @@ Feature: Exposure from the actual CCT (equation 6)
       | 2025-10-25 | actual | -585.6 |
       | 2025-10-26 | actual | -610   |
 
-  @dtf04/4.4.2/eq6
+  @dtf04/assumption/missing-results
   Scenario: An account with a position and no schedule gets a warning
     STO nets to zero over the day, but not hour by hour. FLAT has undone its sale, and BIDS holds no position.
     STO's schedule is for another day, whose results are not in.
@@ -191,7 +192,7 @@ Feature: Exposure from the actual CCT (equation 6)
       | no_schedule | Account STO has a position on 2025-03-12 and no schedule, so it has no actual exposure. |
       | no_schedule | Account WDR has a position on 2025-03-12 and no schedule, so it has no actual exposure. |
 
-  @dtf04/4.4.2/eq6
+  @dtf04/assumption/missing-results
   Scenario: A day that has become actual needs a table of schedules, even an empty one
     When the rules run at "2025-03-11 13:00"
     Then the run is refused with "The exposure of 2025-03-12 is now actual, and would vanish"

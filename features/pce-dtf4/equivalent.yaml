@@ -9,12 +9,6 @@ mutants:
   - entry: rules.participants.exposure.value
     edit: 'settlements.exposure < 0 -> settlements.exposure <= 0'
     why: A date at zero adds nothing, whether it counts or not.
-  - entry: rules.days.hours.value
-    edit: 'round(minutes / 60 min/h, 2, "exact") -> round(minutes / 60 min/h, 3, "exact")'
-    why: Other lengths than 15, 30 and 60 minutes are refused, so two places hold the hours exactly.
-  - entry: rules.days.hours.value
-    edit: 'round(minutes / 60 min/h, 2, "exact") -> round(minutes / 60 min/h, 2, "up")'
-    why: Other lengths than 15, 30 and 60 minutes are refused, so two places hold the hours exactly.
   - entry: rules.queue.room_before.value
     edit: 'sender.available otherwise 0 -> sender.available otherwise 1'
     why: A request with no sender is rejected as unknown_account, and no output shows its room.

@@ -4,6 +4,7 @@ Feature: Exposure from the estimated CCT (equation 5)
 
   Background:
     Given the rule set "pce-dtf4"
+    And the revision "rev06"
     And unless a row says otherwise:
       | participant | account | flow_day   | settlement_date | estimated_cct | period | submitted_at     |
       | ALFA        | A       | 2025-03-13 | 2025-03-27      | 5             | 1      | 2025-03-11 09:00 |
@@ -25,7 +26,7 @@ Feature: Exposure from the estimated CCT (equation 5)
       | 2025-03-17 | 60      |
       | 2025-03-18 | 60      |
 
-  @dtf04/4/a @dtf04/4.4.1/eq5
+  @dtf04/4/a @dtf04/4.4.1/eq5 @dtf04/assumption/pending
   Scenario: §4 a: an injection account is exposed for its net sales, and only firm purchases offset them
     Given the table "requests":
       | request | flow_day   | kind         | status     | side | quantity | step_down_only |
@@ -105,7 +106,7 @@ Feature: Exposure from the estimated CCT (equation 5)
       | 2025-03-17 | 0      |
       | 2025-03-18 | -550   |
 
-  @dtf04/4.4.1/eq5
+  @dtf04/4.4.1/eq5 @dtf04/assumption/energy
   Scenario: One account does not offset another, and each day has its own estimate and period length
     A period of 30 minutes at 100 MW is 50 MWh.
 
@@ -171,7 +172,7 @@ Feature: Exposure from the estimated CCT (equation 5)
       | day      | -183     | -152.5   |
       | interval | -549     | -457.5   |
 
-  @dtf04/4.4.1/eq5
+  @dtf04/assumption/whole-days
   Scenario: Requests that look like a whole day, and do not fill it, get a warning
     R1 to R6 are suspect. R7 and R8 fill their days, R9 and R10 do not look whole, and R11's day is unknown.
 

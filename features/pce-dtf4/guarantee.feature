@@ -13,7 +13,8 @@ Feature: The guarantee that counts for the PCE (equations 3 and 4)
 
   @dtf04/4.3/eq3 @dtf04/4.3/eq4 @dtf04/4.3/shares
   Scenario: A bank guarantee of 8,000 and a deposit of 2,000, at a share of a half, allocate 4,850
-    Given the table "participants":
+    Given the revision "rev06"
+    And the table "participants":
       | participant | pce_share | other_shares |
       | ALFA        | 0.5       | 50%          |
       | BETA        | 1         |              |
@@ -33,11 +34,12 @@ Feature: The guarantee that counts for the PCE (equations 3 and 4)
       | GAMMA       | 8000      | 0         | 0         | 0      | covered  |
     And "warnings" is empty
 
-  @dtf04/4.3/eq3
+  @dtf04/4.3/eq3 @dtf04/assumption/validity
   Scenario: A bank guarantee counts from the first day of its validity to the last, and a deposit always
     The last row has its dates the wrong way round, so it counts on no day.
 
-    Given the table "participants":
+    Given the revision "rev06"
+    And the table "participants":
       | participant |
       | ALFA        |
     And the table "guarantees":
@@ -61,7 +63,8 @@ Feature: The guarantee that counts for the PCE (equations 3 and 4)
 
   @dtf04/4.3/forms
   Scenario: For a public administration only deposits count, whatever a bank guarantee's dates
-    Given the table "participants":
+    Given the revision "rev06"
+    And the table "participants":
       | public_administration |
       | yes                   |
     And the table "guarantees":

@@ -3,6 +3,7 @@ Feature: Snapshots that are refused or warned of
 
   Background:
     Given the rule set "pce-dtf4"
+    And the revision "rev06"
     And unless a row says otherwise:
       | participant | pce_share | vat_sale | vat_purchase | account | flow_day   | settlement_date | estimated_cct |
       | ALFA        | 1         | 22%      | 22%          | INJ     | 2025-03-13 | 2025-03-20      | 5             |
@@ -36,7 +37,7 @@ Feature: Snapshots that are refused or warned of
     And the run is refused with "The shares of GAMMA add up to 0.9, not to 1"
     And the run is refused with "The shares of DELTA add up to 1.1, not to 1"
 
-  @dtf04/4.4.1/eq5
+  @dtf04/assumption/sound-data
   Scenario: VAT outside 0 to 100%
     Given the table "participants":
       | participant | vat_sale | vat_purchase |
@@ -54,7 +55,7 @@ Feature: Snapshots that are refused or warned of
     When the rules run at "2025-03-11 12:00"
     Then "capacity" has 2 rows
 
-  @dtf04/4.3/eq3 @dtf04/4.2/payments @dtf04/4.4.1/eq5 @dtf04/4.4.2/eq6
+  @dtf04/assumption/sound-data @dtf04/assumption/estimate
   Scenario: A negative guarantee, payment, estimate or schedule
     Given the table "guarantees":
       | kind    | amount |
@@ -74,7 +75,7 @@ Feature: Snapshots that are refused or warned of
     And the run is refused with "A negative estimate would turn exposure into credit"
     And the run is refused with "A scheduled quantity cannot be negative"
 
-  @dtf04/4.4.1/eq5
+  @dtf04/assumption/periods
   Scenario: A day whose periods are not of 15, 30 or 60 minutes
     Given the table "days":
       | minutes |
@@ -82,7 +83,7 @@ Feature: Snapshots that are refused or warned of
     When the rules run at "2025-03-11 12:00"
     Then the run is refused with "A period lasts 15, 30 or 60 minutes, not 20 min"
 
-  @dtf04/4.4.1/eq5 @dtf04/4.4.2/eq6
+  @dtf04/assumption/periods
   Scenario: A request or a schedule whose period is shorter than its day's, or of no known length
     Given the table "requests":
       | request | kind        | minutes |
@@ -106,7 +107,7 @@ Feature: Snapshots that are refused or warned of
     When the rules run at "2025-03-11 12:00"
     Then "acknowledgements" is empty
 
-  @dtf04/4.4.2/eq6
+  @dtf04/assumption/periods
   Scenario: A schedule for a period that its day does not have
     Given the table "schedules":
       | period |
@@ -116,7 +117,7 @@ Feature: Snapshots that are refused or warned of
     Then the run is refused with "2025-03-13 has no period 0 of 60 min"
     And the run is refused with "2025-03-13 has no period 25 of 60 min"
 
-  @dtf04/4.4.2/eq6
+  @dtf04/assumption/whole-days
   Scenario: Prices of another period length than their day's, or not numbered from 1
     Given the table "days":
       | flow_day   | minutes |
@@ -136,7 +137,7 @@ Feature: Snapshots that are refused or warned of
     And the run is refused with "The PUN prices for 2025-03-15 run to period 48"
     And the run is refused with "The PUN prices for 2025-03-16 run to period 23"
 
-  @dtf04/2/validity
+  @dtf04/assumption/whole-requests
   Scenario: A request whose rows differ in kind, participant, status or time
     Given the table "requests":
       | request | kind         | account  | status    | submitted_at     |
@@ -154,7 +155,7 @@ Feature: Snapshots that are refused or warned of
     And the run is refused with "The rows of request R3 differ"
     And the run is refused with "The rows of request R4 differ"
 
-  @dtf04/2/validity
+  @dtf04/assumption/sound-data
   Scenario: A registered request that could not have been registered
     Given the table "requests":
       | request | kind        | status     | account | flow_day   | period | quantity |
@@ -198,7 +199,7 @@ Feature: Snapshots that are refused or warned of
     And the run is refused with "OTHER"
     And the run is refused with "2025-03-14"
 
-  @dtf04/4.4.2/eq6
+  @dtf04/assumption/whole-days
   Scenario: Longer prices are told zone by zone, also on a day when the clocks change
     Given the table "days":
       | flow_day   | minutes |
@@ -219,7 +220,7 @@ Feature: Snapshots that are refused or warned of
     And the run is refused with "The SICI prices for 2025-10-26 run to period 50"
     And the run is refused with "The PUN prices for 2025-10-27 run to period 25"
 
-  @dtf04/4.4.2/eq6
+  @dtf04/assumption/whole-days
   Scenario: Prices that are only incomplete are not taken for longer ones
     Given the table "days":
       | flow_day   | minutes |
@@ -233,7 +234,7 @@ Feature: Snapshots that are refused or warned of
     When the rules run at "2025-03-11 12:00"
     Then "warnings" is empty
 
-  @dtf04/4.4.2/eq6
+  @dtf04/assumption/missing-results @dtf04/assumption/whole-days
   Scenario: Schedules with no prices, or with hourly periods on a day of quarter-hours, are warned of
     A purchase on an injection account bears no CCT, so 10 March needs no prices.
 
@@ -255,7 +256,7 @@ Feature: Snapshots that are refused or warned of
       | message |
       | The schedules for 2025-03-11 run from period 1 to 24, and periods of 15 min do not fill that day. Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60. |
 
-  @dtf04/4.4.2/eq6
+  @dtf04/assumption/missing-results
   Scenario: The smallest position on a day whose results are due, with no prices, is warned of
     Given the table "days":
       | flow_day   | minutes |

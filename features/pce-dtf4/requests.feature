@@ -4,6 +4,7 @@ Feature: Which requests the guarantee covers
 
   Background:
     Given the rule set "pce-dtf4"
+    And the revision "rev06"
     And unless a row says otherwise:
       | participant | account | flow_day   | settlement_date | estimated_cct | period | side | submitted_at     |
       | ALFA        | INJ     | 2025-03-13 | 2025-03-20      | 5             | 1      | sell | 2025-03-11 09:00 |
@@ -38,8 +39,8 @@ Feature: Which requests the guarantee covers
       | R2      | Reject  | guarantee_insufficient | 1800            | 640      |
       | R3      | Accept  |                        | 580             |          |
     And "acknowledgements" includes:
-      | request | clauses       |
-      | R2      | dtf04/4.1/eq2 |
+      | request | clauses                     |
+      | R2      | dtf04/4.3/eq4;dtf04/4.1/eq2 |
     And "capacity" is exactly:
       | guarantee | allocated | exposure | available | top_up | deadline | standing |
       | 10000     | 4850      | -4270    | 580       | 0      |          | covered  |
@@ -88,7 +89,7 @@ Feature: Which requests the guarantee covers
       | exposure | available |
       | 0        | 4850      |
 
-  @dtf04/2/validity @dtf04/4.1/eq2
+  @dtf04/2/validity @dtf04/4.1/eq2 @dtf04/assumption/whole-requests
   Scenario: A request is accepted or rejected whole
     Eight hours of 100 MW need 4,880, and seven need 4,270. Each of R3 to R7 has one good row and one bad.
 
@@ -119,7 +120,7 @@ Feature: Which requests the guarantee covers
       | R6      | Reject  | bad_quantity           | 580             |
       | R7      | Reject  | day_closed             | 580             |
 
-  @dtf04/2/validity @dtf04/3/bids @dtf04/2/acknowledgement
+  @dtf04/2/validity @dtf04/3/bids @dtf04/2/acknowledgement @dtf04/assumption/grounds @dtf04/assumption/day-closed
   Scenario: A rejection gives the first reason that applies
     11 March has begun, and the results for 12 March are in. R1 came a second before its day began.
 
@@ -183,7 +184,7 @@ Feature: Which requests the guarantee covers
       | R5      |                | 3248.75         |
     And "warnings" is empty
 
-  @dtf04/4.4.1/order @dtf04/4.2/updates
+  @dtf04/4.4.1/order @dtf04/4.2/updates @dtf04/assumption/moment
   Scenario: Transactions go by time, then row; registered ones count first; cancelled and later ones not at all
     Given the table "requests":
       | request    | kind        | period | quantity | submitted_at        | status     |
@@ -201,7 +202,7 @@ Feature: Which requests the guarantee covers
       | LOWER   | Reject  | 1800            |
       | NOON    | Accept  | 1739            |
 
-  @dtf04/4.4.1/order @dtf04/3/bids @dtf04/4/c
+  @dtf04/4.4.1/order @dtf04/3/bids @dtf04/4/c @dtf04/assumption/order
   Scenario: CET bids follow the transactions, by day, period, priority, time and row
     Each bid takes 55 EUR, so the room after it shows its turn.
 
@@ -232,7 +233,7 @@ Feature: Which requests the guarantee covers
       | SIXTH   | 3910            |
       | SEVENTH | 3855            |
 
-  @dtf04/4.4.1/order
+  @dtf04/4.4.1/order @dtf04/assumption/order
   Scenario: A bid of many rows takes the place of its earliest
     MANY stands at period 2 of 13 March with priority 3, and UNRANKED at period 1 of the 14th. Each row takes 55 EUR.
 

@@ -3,6 +3,7 @@ Feature: Exposure by settlement date, and in all (equations 7 and 8)
 
   Background:
     Given the rule set "pce-dtf4"
+    And the revision "rev06"
     And unless a row says otherwise:
       | participant | account | minutes | period | side | submitted_at     | status     |
       | ALFA        | INJ     | 60      | 1      | sell | 2025-03-11 09:00 | registered |

@@ -3,6 +3,7 @@ Feature: What to post, and by when (§5)
 
   Background:
     Given the rule set "pce-dtf4"
+    And the revision "rev06"
     And unless a row says otherwise:
       | participant | pce_share | vat_sale | vat_purchase | flow_day   | settlement_date |
       | ALFA        | 0.5       | 22%      | 22%          | 2025-03-25 | 2025-04-03      |
@@ -115,7 +116,7 @@ Feature: What to post, and by when (§5)
       | EASTER      | 2026-04-08 10:30 |
       | OCTOBER     | 2027-10-06 10:30 |
 
-  @dtf04/5/deadline @dtf04/5/suspension
+  @dtf04/5/deadline @dtf04/5/suspension @dtf04/assumption/earliest-notice
   Scenario: The earliest notice still open sets the deadline, and a second past it the participant is suspended
     ALFA's open notices are of 10 and 11 March. BETA's has not come yet. GAMMA is not short, so its notice is idle.
 

@@ -5,6 +5,7 @@ Feature: The events that change the available amount (§4.2)
 
   Background:
     Given the rule set "pce-dtf4"
+    And the revision "rev06"
     And unless a row says otherwise:
       | participant | account | minutes | period | side | submitted_at     |
       | ALFA        | INJ     | 60      | 1      | sell | 2025-03-11 09:00 |

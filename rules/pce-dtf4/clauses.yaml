@@ -67,7 +67,7 @@ clauses:
     place: §4.2, note 1
     says: Only a payment in full frees the guarantee.
   dtf04/4.3/forms:
-    place: §4.3, notes 2 and 5
+    place: §4.3, note 2, and §5, note 5
     says: A public administration may post only cash deposits.
   dtf04/4.3/banks:
     place: §4.3, note 2
@@ -84,7 +84,7 @@ clauses:
     place: §4.3, equation 4
     says: The PCE gets its share of the guarantee, less a maintenance margin for penalties and late interest.
   dtf04/4.3/shares:
-    place: §4.3, note 3
+    place: §4.3, equation 4 and note 3
     says: The PCE's share lies between 0 and 1, and the shares of all markets add up to 1.
   dtf04/4.4.1/eq5:
     place: §4.4.1, equation 5
@@ -122,3 +122,71 @@ clauses:
   dtf04/5/suspension:
     place: §5, last sentence
     says: A participant that has not topped up by the deadline is suspended.
+
+  # What DTF 4 does not state, and we assume.
+  dtf04/assumption/moment:
+    sourced: assumption
+    place: a snapshot is the state at --at
+    says: A request that came after --at plays no part, even if it is marked as registered.
+  dtf04/assumption/grounds:
+    sourced: assumption
+    place: what makes a request invalid
+    says: The text lists no grounds. We take those that a snapshot can show, which are an unknown account, day or period, and a quantity that is not above zero.
+  dtf04/assumption/whole-requests:
+    sourced: assumption
+    place: a request is judged whole
+    says: A request is all the rows with its name. They agree in kind, participant, status and time, and are accepted or rejected together.
+  dtf04/assumption/day-closed:
+    sourced: assumption
+    place: a day closes with the MGP's results
+    says: The text sets no last moment for a request. We take it to be the MGP's final results for its flow day.
+  dtf04/assumption/order:
+    sourced: assumption
+    place: CET bids wait for the transactions
+    says: >-
+      Transactions and confirmations go first, by time and then row. CET bids follow, by day, period, priority (the
+      lowest first, an empty one last), time and row. A bid of many rows takes the place of its earliest.
+  dtf04/assumption/validity:
+    sourced: assumption
+    place: a bank guarantee counts only while valid
+    says: Equation 3 has no dates. We count a bank guarantee from its first day to its last, both included, by the date of --at.
+  dtf04/assumption/energy:
+    sourced: assumption
+    place: MW are multiplied by hours
+    says: Equations 5 and 6 multiply MW by EUR/MWh. We also multiply by the period's length in hours.
+  dtf04/assumption/periods:
+    sourced: assumption
+    place: periods last 15, 30 or 60 minutes
+    says: >-
+      The text leaves periods to DTF 13 PCE, which we do not hold. We count them from midnight. A row with a longer
+      period than its day's stands for each period that it covers, and one with a shorter period is refused.
+  dtf04/assumption/pending:
+    sourced: assumption
+    place: an unconfirmed transaction offsets nothing
+    says: >-
+      Confirmations and registered transactions offset each other. An accepted transaction still awaits its counterparty,
+      so it only adds to its own side. A confirmation is the counterparty's own row, and does not alter the transaction that it answers.
+  dtf04/assumption/estimate:
+    sourced: assumption
+    place: the estimated CCT is not negative
+    says: Under equation 5 a negative estimate would turn exposure into credit, so we refuse it.
+  dtf04/assumption/index-known:
+    sourced: assumption
+    place: the index is known with the MGP's results
+    says: The text gives no time. We take the index as known once the MGP's final results are due and the snapshot holds it.
+  dtf04/assumption/missing-results:
+    sourced: assumption
+    place: missing prices or schedules are pointed out
+    says: A day with no index keeps its estimate, and an account with no schedule has no actual exposure. We warn of both, and refuse an actual day with no table of schedules.
+  dtf04/assumption/earliest-notice:
+    sourced: assumption
+    place: the earliest open notice sets the deadline
+    says: The text speaks of one request to top up. Of several, we take the earliest that has been received and is not yet cured.
+  dtf04/assumption/sound-data:
+    sourced: assumption
+    place: impossible data is refused
+    says: VAT lies between 0 and 1. No guarantee, payment or schedule is negative. A registered request was a valid one.
+  dtf04/assumption/whole-days:
+    sourced: assumption
+    place: periods should fit their day
+    says: Periods that run from 1 to where another kind of day would end were probably numbered for that day. We refuse such prices, zone by zone, and warn of such requests and schedules.

@@ -1,0 +1,169 @@
+# §§2 and 3: which requests are valid, and the answer that each gets.
+
+inputs:
+  requests:
+    says: Requests to judge, and those already registered. A request may have many rows.
+    aliases: [richieste]
+    optional: yes
+    columns:
+      request: {type: text, aliases: [richiesta]}
+      kind:
+        type: text
+        aliases: [tipo]
+        codes: {transaction: [transazione], confirmation: [conferma], cet_bid: [offerta cet]}
+      account: shared
+      flow_day: shared
+      period: {like: period, lasts: minutes otherwise day.minutes otherwise 15 min}
+      side: shared
+      quantity: shared
+      submitted_at: {type: time, aliases: [inviata il, data invio]}
+      status:
+        type: text
+        default: submitted
+        aliases: [stato]
+        codes: {submitted: [inviata], registered: [registrata], cancelled: [annullata]}
+      counterparty: {type: text, optional: yes, aliases: [controparte], says: The other participant.}
+      step_down_only: shared
+      priority: {type: integer, optional: yes, aliases: [priorità], says: Of a CET bid. The lowest goes first and an empty one last.}
+      minutes: shared
+    links:
+      account: accounts
+      day: days
+
+tables:
+  whole_requests:
+    says: All the rows of each request, which must agree.
+    group: requests
+    by: request
+
+  lines:
+    cites: [dtf04/4.2/updates, dtf04/assumption/moment]
+    says: The rows that have been submitted by now and not cancelled.
+    from: requests
+    where: status != "cancelled" and submitted_at <= now
+
+  queue:
+    cites: dtf04/assumption/whole-requests
+    says: One item for each request.
+    group: lines
+    by: [request, kind, status, submitted_at]
+    key: request
+    links:
+      sender: participants
+
+  acknowledgements:
+    says: The requests to judge. Registered ones count without being judged.
+    from: queue
+    where: status = "submitted"
+
+rules:
+  requests:
+    own_minutes:
+      says: The length of the row's period.
+      value: minutes otherwise day.minutes otherwise 60 min
+    starts_after:
+      says: How long after midnight the row's period starts.
+      value: (period - 1) * own_minutes
+    period_exists:
+      says: Its flow day is known, and has that period.
+      value: exists(day) and period >= 1 and starts_after < day.length
+    is_too_late:
+      cites: dtf04/assumption/day-closed
+      says: The day's exposure is already actual, or the day had begun when the request came.
+      value: exists(day) and (day.is_actual or submitted_at >= time_on(flow_day, 00:00))
+
+  queue:
+    participant:
+      says: The sender, who holds the request's accounts.
+      value: listed(lines.account.participant where exists(lines.account))
+    reason:
+      cites: [dtf04/2/validity, dtf04/3/bids, dtf04/4.1/eq2]
+      says: Why a request is not accepted.
+      first:
+        unknown_account:
+          cites: [dtf04/assumption/grounds, dtf04/2/validity, dtf04/3/bids]
+          says: It names an account that is not known.
+          when: any(not exists(lines.account))
+        unknown_day:
+          cites: [dtf04/assumption/grounds, dtf04/2/validity, dtf04/3/bids]
+          says: It names a flow day that is not known.
+          when: any(not exists(lines.day))
+        no_such_period:
+          cites: [dtf04/assumption/grounds, dtf04/2/validity, dtf04/3/bids]
+          says: It names a period that its flow day does not have.
+          when: any(not lines.period_exists)
+        bad_quantity:
+          cites: [dtf04/assumption/grounds, dtf04/2/validity, dtf04/3/bids]
+          says: It has a quantity that is not above zero.
+          when: any(lines.quantity <= 0)
+        day_closed:
+          cites: dtf04/assumption/day-closed
+          says: It is for a flow day that had begun, or whose exposure is already actual.
+          when: any(lines.is_too_late)
+        guarantee_insufficient:
+          cites: dtf04/4.1/eq2
+          says: It raises an exposed quantity, and the room does not cover it.
+          reading: Only the requests of §4 a to c are checked, so any other passes even when the sender is short.
+          when: shortfall > 0 and any(slices.raises_exposure)
+
+  acknowledgements:
+    outcome:
+      cites: dtf04/2/acknowledgement
+      value: if accepted then "Accept" else "Reject"
+    notify:
+      cites: dtf04/2/notify
+      says: The sender, and for an accepted confirmation the other party too.
+      value: >-
+        if accepted and kind = "confirmation"
+        then joined(participant, listed(lines.counterparty
+        where lines.counterparty is known and lines.counterparty != certain(participant)))
+        else participant
+
+refusals:
+  mixed_request:
+    cites: dtf04/assumption/whole-requests
+    each: whole_requests
+    when: >-
+      count_distinct(requests.kind) > 1 or count_distinct(requests.status) > 1
+      or count_distinct(requests.submitted_at) > 1
+      or count_distinct(requests.account.participant where exists(requests.account)) > 1
+    column: request
+    message: The rows of request {request} differ in kind, participant, status or time.
+    hint: Make them agree, or give them different names.
+  impossible_registration:
+    cites: dtf04/assumption/sound-data
+    each: lines
+    when: status = "registered" and not (exists(account) and period_exists and quantity > 0)
+    column: status
+    message: Request {request} is registered, yet its account, day or period does not exist, or its quantity is not above zero.
+    hint: Correct the row, or add the account or day.
+
+warnings:
+  registered_later:
+    cites: dtf04/assumption/moment
+    each: requests
+    when: status = "registered" and submitted_at > now
+    message: Request {request} is registered, yet it was submitted at {submitted_at}, after --at, so it does not count.
+    hint: Check --at, and that the day and the month are not swapped.
+
+left_out:
+  cancelled:
+    each: requests
+    when: status = "cancelled"
+
+outputs:
+  acknowledgements:
+    says: The answer to each submitted request.
+    columns: [request, participant, kind, submitted_at, outcome, reason, notify, available_after, short_by]
+    clauses: reason
+    order: submitted_at
+
+findings:
+  rejected:
+    says: requests rejected
+    output: acknowledgements
+    when: not accepted
+    why: reason
+    show: [request, participant, kind, reason, available_after, short_by]
+    explain: reason
+    strict: yes

@@ -1,0 +1,73 @@
+# §4.4.3: exposure by settlement date, and in all.
+
+inputs:
+  adjustments:
+    says: Corrections to a settlement date. A debit is negative.
+    aliases: [conguagli]
+    optional: yes
+    columns:
+      participant: shared
+      settlement_date: shared
+      amount: shared
+    links:
+      participant: {one: participants, required: yes}
+
+tables:
+  exposures:
+    says: Each participant on each flow day.
+    pair: {participant: participants, day: days}
+    links:
+      positions: {all: positions}
+      deliveries: {all: deliveries}
+
+  settlements:
+    says: Each participant on each settlement date.
+    group: [exposures, adjustments, payments]
+    by: [participant, settlement_date]
+    links:
+      holder: {one: participants, required: yes}
+
+rules:
+  exposures:
+    basis:
+      cites: dtf04/4.4.2/eq6
+      value: if is_actual then "actual" else "estimated"
+    amount:
+      cites: [dtf04/4.4.1/eq5, dtf04/4.4.2/eq6]
+      says: PF for the day. The actual figure replaces the estimate.
+      unit: EUR
+      value: if is_actual then sum(deliveries.amount) else sum(positions.amount)
+
+  settlements:
+    exposure:
+      cites: dtf04/4.4.3/eq7
+      says: E(S), the PF of its flow days plus the adjustments (ACC).
+      unit: EUR
+      value: sum(exposures.amount) + sum(adjustments.amount)
+
+  participants:
+    exposure:
+      cites: dtf04/4.4.3/eq8
+      says: E(PCE). Only unpaid settlement dates in debit count.
+      unit: EUR
+      value: sum(settlements.exposure where settlements.exposure < 0 and not settlements.is_paid)
+
+outputs:
+  exposures:
+    says: Each participant's exposure on each flow day. A debit is negative.
+    columns: [participant, flow_day, basis, amount]
+    order: [participant, flow_day]
+  settlements:
+    says: Each participant's exposure on each settlement date, paid or not.
+    columns: [participant, settlement_date, exposure, is_paid]
+
+charts:
+  cover:
+    says: Guarantee against exposure, by settlement date
+    kind: bars
+    from: settlements
+    for_each: participant
+    along: settlement_date
+    series:
+      unpaid debit: if is_paid then 0 else max(-exposure, 0)
+      allocated guarantee: holder.allocated
