@@ -1,9 +1,10 @@
-@dtf04/4.2/updates
+@dtf04/assumption/moment
 Feature: Data that may mean something else
   All figures are ours.
 
   Scenario: A registered request that falls after the snapshot's time does not count, and is named
     Given the rule set "pce-dtf4"
+    And the revision "rev06"
     And unless a row says otherwise:
       | participant | account | flow_day   | minutes | period | side | quantity |
       | ALFA        | INJ     | 2025-03-25 | 60      | 1      | sell | 1        |

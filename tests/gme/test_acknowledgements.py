@@ -49,7 +49,10 @@ def test_each_request_is_answered_with_its_reason_and_clause(tmp_path):
         ["guarantee_insufficient"],
         [],
     ]
-    assert "DTF 4 rev. 06 PCE §4.1" in answers["T-2"].findtext("Clause")
+    assert [clause.text for clause in answers["T-2"].iter("Clause")] == [
+        "DTF 4 rev. 06 PCE §4.3, equation 4",
+        "DTF 4 rev. 06 PCE §4.1, equation 2",
+    ]
     assert answers["T-2"].findtext("Notify") == "P&Q"
     assert "GME did not issue it" in (tmp_path / "T-2.xml").read_text(encoding="utf-8")
 

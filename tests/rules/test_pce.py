@@ -129,5 +129,5 @@ def test_the_trace_of_a_rejected_request_shows_the_room_before_it_the_need_and_t
     congruo.template("pce-dtf4", tmp_path / "example")
     result = congruo.run("pce-dtf4", tmp_path / "example", at="2025-03-11T12:00")
     trace = str(result.explain("acknowledgements.reason", {"request": "T-105"}))
-    for line in ("room_before = 10710.5 EUR", "needed = 26352 EUR", "shortfall = 15641.5 EUR"):
+    for line in ("room_before = 10,710.50 EUR", "needed = 26,352.00 EUR", "shortfall = 15,641.50 EUR"):
         assert line in trace
