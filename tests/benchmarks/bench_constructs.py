@@ -4,7 +4,7 @@ import csv
 from decimal import Decimal
 from pathlib import Path
 
-from tests.benchmarks.harness import CONGRUO, Figure, best, ratio
+from tests.benchmarks.harness import CONGRUO, Figure, medians, ratio
 
 RULES = Path(__file__).parents[1] / "rules/examples/rules"
 FEW, MANY = 50_000, 500_000
@@ -41,7 +41,7 @@ def measure(folder):
             for table, text in tables(count).items():
                 (data / f"{table}.csv").write_text(text)
             commands.append((*CONGRUO, "run", name, data, "--rules", RULES, "--out", f"{data}-out"))
-        many, few = best(*commands, rounds=2)
+        many, few = medians(*commands, rounds=2)
         yield ratio(f"{what} on {MANY:,} rows / {FEW:,}", many, few, 12)
         yield Figure("the same, peak memory", many.mib / few.mib, 12, f"{many.mib:.0f} MiB / {few.mib:.0f} MiB")
     outputs = [Decimal(10)]

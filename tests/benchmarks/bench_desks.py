@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from tests.benchmarks.harness import CONGRUO, best, ratio
+from tests.benchmarks.harness import CONGRUO, medians, ratio
 from tests.benchmarks.national import national_tables
 
 UNITS = 5000
@@ -30,7 +30,7 @@ def measure(folder):
         snapshot = write_day(folder / f"desks-{name}", *arguments, **options)
         return (*CONGRUO, "run", "dtf22", snapshot, "--out", folder / f"desks-{name}-out")
 
-    clean, wide, tenth, some_files, most_files = best(
+    clean, wide, tenth, some_files, most_files = medians(
         run("clean", wide=False),
         run("wide"),
         run("tenth", UNITS // 10),

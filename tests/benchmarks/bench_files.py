@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from tests.benchmarks.harness import CONGRUO, IMPORT_POLARS, Figure, best, cost, ratio
+from tests.benchmarks.harness import CONGRUO, IMPORT_POLARS, Figure, cost, medians, ratio
 from tests.benchmarks.national import write_national
 
 DAYS = 15
@@ -30,7 +30,7 @@ def measure(folder):
         return (*CONGRUO, "run", "dtf22", snapshot, "--out", folder / f"{snapshot.name}-out")
 
     day = write_national(folder / "files-day")
-    clean, italian = best(run(day), run(write_italian(day, folder / "files-italian")))
+    clean, italian = medians(run(day), run(write_italian(day, folder / "files-italian")))
     for path in (folder / "files-day-out").glob("*.csv"):
         assert path.read_bytes() == (folder / "files-italian-out" / path.name).read_bytes()
     yield ratio("A national day as Italian CSV, against clean CSV", italian, clean, 1.5)
@@ -39,5 +39,5 @@ def measure(folder):
     yield ratio(f"{DAYS} national days, against one", history, clean, 17)
     yield Figure(f"{DAYS} national days, peak MiB", history.mib, 2048)
 
-    smallest, start = best(run(write_national(folder / "files-smallest", units=1)), IMPORT_POLARS, rounds=5)
+    smallest, start = medians(run(write_national(folder / "files-smallest", units=1)), IMPORT_POLARS, rounds=5)
     yield ratio("The smallest run, against importing Polars", smallest, start, 5)

@@ -6,10 +6,13 @@ from pathlib import Path
 import polars as pl
 from polars.testing import assert_frame_equal
 
-from tests.benchmarks.harness import CONGRUO, Figure, best, cost, ratio
+from tests.benchmarks.harness import CONGRUO, Figure, cost, medians, ratio
 from tests.benchmarks.national import write_national
 
 BY_HAND = Path(__file__).with_name("by_hand_nominations.py")
+
+OUTSIDE_SCRIPT = Path(__file__).parents[3] / "shared/by_hand.py"
+"""A second hand-written script, which makes its own day. It is measured where it is present."""
 
 
 def assert_same_tables(ours, theirs):
@@ -22,14 +25,23 @@ def assert_same_tables(ours, theirs):
 
 def measure(folder):
     day = write_national(folder / "day")
-    ours, theirs = best(
+    ours, theirs = medians(
         (*CONGRUO, "run", "dtf22", day, "--out", folder / "ours"),
         (sys.executable, BY_HAND, day, folder / "theirs"),
         rounds=5,
     )
     assert_same_tables(folder / "ours", folder / "theirs")
-    yield ratio("national day / hand-written Polars", ours, theirs, 2)
+    yield ratio("national day / hand-written Polars", ours, theirs, 1.3)
     yield Figure("national day, peak GiB", ours.mib / 1024, 1.5)
+    if OUTSIDE_SCRIPT.is_file():
+        (other := folder / "other").mkdir()
+        cost(sys.executable, OUTSIDE_SCRIPT, "make", other, 5000)
+        costs = medians(
+            (*CONGRUO, "run", "dtf22", other, "--out", folder / "ours"),
+            (sys.executable, OUTSIDE_SCRIPT, "run", other, folder / "theirs"),
+            rounds=5,
+        )
+        yield ratio("another national day / its own hand-written script", *costs, 1.3)
     replay = cost(*CONGRUO, "replay", "dtf22", day, "--out", folder / "history")
     yield ratio("replay of the national day / one run", replay, ours, 15)
     yield Figure("replay of the national day, peak GiB", replay.mib / 1024, 3)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from random import Random
 
-from tests.benchmarks.harness import CONGRUO, best, ratio
+from tests.benchmarks.harness import CONGRUO, medians, ratio
 
 BY_HAND = Path(__file__).with_name("by_hand_guarantee.py")
 OWNERS = [f"OP{n:02}" for n in range(50)]
@@ -80,7 +80,7 @@ def answers(folder):
 
 def measure(folder):
     few, many = (guarantee_snapshot(folder / f"pce{count}", count) for count in (10_000, 100_000))
-    small, large, by_hand = best(
+    small, large, by_hand = medians(
         *(
             (*CONGRUO, "run", "pce-dtf4", each, "--at", "2025-03-10T12:00", "--out", folder / "ours")
             for each in (few, many)
@@ -93,5 +93,5 @@ def measure(folder):
     yield ratio("100,000 requests / 10,000", large, small, 12)
     yield ratio("100,000 requests / hand-written loop", large, by_hand, 10)
     few, many = (offers_snapshot(folder / f"xbid{count}", count) for count in (10_000, 100_000))
-    small, large = best(*((*CONGRUO, "run", "mi-xbid", each, "--out", folder / "offers") for each in (few, many)))
+    small, large = medians(*((*CONGRUO, "run", "mi-xbid", each, "--out", folder / "offers") for each in (few, many)))
     yield ratio("100,000 offers / 10,000", large, small, 12)

@@ -1,12 +1,12 @@
 """The report of a national day: its size, and its cost beside the run's."""
 
-from tests.benchmarks.harness import CONGRUO, Figure, best, ratio
+from tests.benchmarks.harness import CONGRUO, Figure, medians, ratio
 from tests.benchmarks.national import write_national
 
 
 def measure(folder):
     day, page = write_national(folder / "reported"), folder / "report.html"
-    report, run = best(
+    report, run = medians(
         (*CONGRUO, "report", "dtf22", day, "--out", page),
         (*CONGRUO, "run", "dtf22", day, "--out", folder / "results"),
         rounds=1,

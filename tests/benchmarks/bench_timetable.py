@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from tests.benchmarks.harness import CONGRUO, best, ratio
+from tests.benchmarks.harness import CONGRUO, medians, ratio
 
 
 def measure(folder):
@@ -12,6 +12,6 @@ def measure(folder):
         days = (date(2025, 1, 1) + timedelta(n) for n in range(count))
         (folder / name / "days.csv").write_text("flow_day\n" + "".join(f"{day}\n" for day in days))
         commands.append((*CONGRUO, "run", "dtf03", folder / name, "--out", folder / f"{name}-out"))
-    year, day = best(*commands)
+    year, day = medians(*commands)
     assert len((folder / "year-out/periods.csv").read_text().splitlines()) == 1 + 365 * 96
     yield ratio("a year's timetable / one day's", year, day, 5)

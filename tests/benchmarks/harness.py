@@ -38,10 +38,10 @@ def cost(*command, cwd=None):
     return Cost(*map(float, subprocess.run(words, stdout=subprocess.PIPE, check=True, cwd=cwd).stdout.split()))
 
 
-def best(*commands, rounds=3, cwd=None):
-    """The fastest of some rounds for each command. They take turns, so that all meet the same machine."""
+def medians(*commands, rounds=3, cwd=None):
+    """The median of some rounds for each command. They take turns, so that all meet the same machine."""
     costs = [[cost(*command, cwd=cwd) for command in commands] for _ in range(rounds)]
-    return [min(each) for each in zip(*costs, strict=True)]
+    return [sorted(each)[rounds // 2] for each in zip(*costs, strict=True)]
 
 
 def ratio(what, ours, theirs, limit):

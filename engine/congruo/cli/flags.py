@@ -37,7 +37,8 @@ class Flags:
 
     def run(self, ruleset: str, snapshot: Path) -> Run:
         with cached_library(self.rules, ruleset) as library, progress_bar() as progress:
-            return request.run(ruleset, snapshot, progress=progress, **self.keywords | {"rules": library})
+            keywords: dict[str, Any] = self.keywords | {"rules": library}
+            return request.run(ruleset, snapshot, progress=progress, **keywords)
 
     def record(self, first: str) -> "OpenedRecord":
         """The record that stands in place of `RULESET SNAPSHOT`."""

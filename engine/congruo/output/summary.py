@@ -105,7 +105,7 @@ def _deciding(run: Run, name: str, why: str, cites: dict[str, dict[str, None]]) 
     for value, ids in by_value.items():
         codes = value.split(";")
         for code in (code for code in codes if code not in by_value):
-            others = {id for other in codes if other != code for id in by_value.get(other) or cites.get(other, ())}
+            others = {id for other in codes if other != code for id in (cites | by_value).get(other, {})}
             found.setdefault(code, {}).update((id, None) for id in ids if id not in others)
     return found
 
