@@ -1,0 +1,32 @@
+"""What the page has changed and not yet saved, and the rules that it stands for."""
+
+from pydantic import BaseModel
+
+from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.loading.library import Library
+from congruo.workbench.workspace import Workspace
+
+
+class UnsavedFile(BaseModel):
+    """`text` has LF line ends. `base` is the SHA-256 of the file that was edited, or None for a new one."""
+
+    text: str
+    base: str | None = None
+
+
+class Draft(BaseModel):
+    """What `currentDraft()` gives in the page. `files` are by their paths in the project: `rules/…` or `features/…`."""
+
+    ruleset: str
+    revision: str
+    files: dict[str, UnsavedFile] = {}
+
+    def texts(self, folder: str) -> dict[str, str]:
+        """The unsaved texts of `rules` or `features`, by their paths under that folder."""
+        start = f"{folder}/"
+        return {path.removeprefix(start): file.text for path, file in self.files.items() if path.startswith(start)}
+
+    def library(self, workspace: Workspace) -> Library:
+        """The rules as they would be once saved."""
+        saved, texts = workspace.library(), self.texts("rules")
+        return EditedLibrary(saved, texts) if texts else saved
