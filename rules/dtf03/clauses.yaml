@@ -2,6 +2,7 @@ format: 1
 document: dtf03
 name: DTF 03 rev. 12 MPE
 title: Timing of the MGP, MI, MSD and the nomination platform (31 December 2024)
+available_from: GME's site, www.mercatoelettrico.org, among the electricity market's technical rules
 sourced: published
 
 # The times stand in the revisions, so that each is written once. The document has no §6, and prints no text for note 7.

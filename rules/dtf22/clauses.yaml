@@ -2,6 +2,7 @@ format: 1
 document: dtf22
 name: DTF 22 MPE
 title: Validity and adequacy of nominations (21 September 2021)
+available_from: GME's site, www.mercatoelettrico.org, among the electricity market's technical rules
 sourced: published
 
 clauses:

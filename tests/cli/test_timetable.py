@@ -190,8 +190,6 @@ def test_one_sessions_calendar_has_each_close(timetable, tmp_path):
 def test_a_moved_gate_keeps_its_calendar_entries_and_warns_of_the_seal(cli, timetable, edited):
     rules = edited("2021/2-gates.yaml", "57 min", "27 min")
     code, out, err = cli("timetable", DAY, "--format", "ics", "--rules", rules)
-        "timetable", DAY, "--format", "ics", "--rules", edited("2021/2-gates.yaml", "57 min", "27 min")
-    )
     assert code == 0
     assert "has changed since it was sealed" in err
     before, after = entries(timetable(DAY, "--format", "ics")), entries(out)

@@ -81,7 +81,7 @@ def test_a_file_from_a_windows_editor_means_the_same(encoding, line_end):
     assert (trace.value, trace.says) == ("60 min", "Durata, più o meno.")
 
 
-@pytest.mark.parametrize("path", sorted(bundled("rules").glob("*/revisions/*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(bundled("rules").glob("*/revisions/**/*.yaml")), ids=lambda path: path.stem)
 def test_an_editor_finds_no_fault_in_our_rule_files(path):
     """Editors type scalars as YAML 1.2 does, and take the schema as it stands."""
     schema = json.loads(SCHEMA.read_text(encoding="utf-8"))

@@ -98,9 +98,10 @@ def _deciding(run: Run, name: str, why: str, cites: dict[str, dict[str, None]]) 
         return {}
     rows = run.tables.take(output, run.found[name][INDEX], [why, "clauses"]).drop_nulls("clauses")
     counts = rows.group_by(why, "clauses", maintain_order=True).len(" rows")
-    by_value: dict[str, dict[str, None]] = {}
+    lists: dict[str, list[list[str]]] = {}
     for value, clauses, _ in counts.sort(" rows", descending=True, maintain_order=True).rows():
-        by_value.setdefault(plain(value, run.ruleset.zone), {}).update(dict.fromkeys(clauses.split(";")))
+        lists.setdefault(plain(value, run.ruleset.zone), []).append(clauses.split(";"))
+    by_value = {value: _leading_first(each) for value, each in lists.items()}
     found = {value: ids for value, ids in by_value.items() if ";" not in value}
     for value, ids in by_value.items():
         codes = value.split(";")
@@ -108,6 +109,11 @@ def _deciding(run: Run, name: str, why: str, cites: dict[str, dict[str, None]]) 
             others = {id for other in codes if other != code for id in (cites | by_value).get(other, {})}
             found.setdefault(code, {}).update((id, None) for id in ids if id not in others)
     return found
+
+
+def _leading_first(lists: list[list[str]]) -> dict[str, None]:
+    """The clause that leads each list, and then the rest of each."""
+    return dict.fromkeys([*(ids[0] for ids in lists), *(id for ids in lists for id in ids)])
 
 
 def _title(run: Run) -> Line:
