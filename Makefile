@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint browser benchmark
+.PHONY: demo test lint lint-js browser benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/congruo demo
@@ -11,11 +11,15 @@ demo: $(VENV)/.installed
 test: lint browser
 	$(BIN)/pytest -q -n auto
 
-lint: $(VENV)/.installed
+lint: $(VENV)/.installed lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The workbench's JavaScript. Only this check needs Node.
+lint-js: node_modules/.installed
+	npm run --silent lint
 
 # The report tests drive Chromium. Where it is absent and cannot be installed, they are skipped.
 browser:
@@ -28,4 +32,9 @@ benchmark: $(VENV)/.installed
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@
+
+node_modules/.installed: package.json
+	@command -v npm >/dev/null || { echo "Checking the JavaScript needs Node.js and npm. Install them first."; exit 1; }
+	npm install --silent
 	touch $@

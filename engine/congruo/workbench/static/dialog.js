@@ -27,7 +27,15 @@ export function ask(title, content, action, submit) {
       confirm.disabled = false;
     }
   }
-  const form = make("form", { onsubmit }, make("h2", {}, title), content, trouble, make("div", { class: "actions" }, confirm, cancel));
+  const form = make(
+    "form",
+    { onsubmit },
+    make("h2", {}, title),
+    content,
+    trouble,
+    make("div", { class: "actions" }, confirm, cancel),
+  );
+  /** @type {HTMLDialogElement} */
   const dialog = make("dialog", { class: "form", "aria-label": title, onclose: () => dialog.remove() }, form);
   document.body.append(dialog);
   dialog.showModal();

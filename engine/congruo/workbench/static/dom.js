@@ -30,7 +30,13 @@ export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(
  * @param {string} [help]
  */
 export function field(label, control, help) {
-  return make("label", { class: "field" }, make("span", {}, label), control, help && make("small", { class: "quiet" }, help));
+  return make(
+    "label",
+    { class: "field" },
+    make("span", {}, label),
+    control,
+    help && make("small", { class: "quiet" }, help),
+  );
 }
 
 /**

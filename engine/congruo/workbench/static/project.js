@@ -9,7 +9,11 @@ export const workspace = await call("/ui/project");
 
 export function offerProject() {
   const name = make("input", { type: "text", value: "my-rules", required: true });
-  const why = make("p", {}, "A project is a folder with your own copy of the rules. Your revisions and scenarios are saved in it.");
+  const why = make(
+    "p",
+    {},
+    "A project is a folder with your own copy of the rules. Your revisions and scenarios are saved in it.",
+  );
   ask("Make a project", [why, field("Folder", name, `It is made in ${workspace.start}.`)], "Make it", async () => {
     await call("/ui/project", { name: name.value });
     location.reload();
@@ -19,5 +23,7 @@ export function offerProject() {
 export function showProject() {
   const offer = make("button", { type: "button", onclick: offerProject }, "Make a project");
   const name = workspace.project?.split(/[\\/]/).pop();
-  byId("project").replaceChildren(...(name ? [make("span", { title: workspace.project }, `Project: ${name}`)] : ["Bundled rules ", offer]));
+  byId("project").replaceChildren(
+    ...(name ? [make("span", { title: workspace.project }, `Project: ${name}`)] : ["Bundled rules ", offer]),
+  );
 }

@@ -26,11 +26,17 @@ export async function call(path, body, method = body ? "POST" : "GET") {
   const headers = { "X-Workbench": "1", ...(isJson && { "Content-Type": "application/json" }) };
   let answer;
   try {
-    const response = await fetch(path, { method, headers, body: isJson ? JSON.stringify(body) : /** @type {FormData} */ (body) });
+    const response = await fetch(path, {
+      method,
+      headers,
+      body: isJson ? JSON.stringify(body) : /** @type {FormData} */ (body),
+    });
     answer = response.ok ? await response.json() : { refusal: await response.json() };
   } catch {
     const hint = "Check that the window in which you started congruo is still open.";
-    answer = { refusal: { problems: [{ code: "", message: "congruo did not answer.", hint, where: "", place: null }] } };
+    answer = {
+      refusal: { problems: [{ code: "", message: "congruo did not answer.", hint, where: "", place: null }] },
+    };
   }
   if (answer?.refusal) throw new Refusal(answer.refusal);
   return answer;
@@ -77,7 +83,13 @@ export function refusalNotice(error) {
   if (!(error instanceof Refusal)) throw error;
   if (!error.problems.length) return make("p", { class: "quiet" }, "Cancelled.");
   const problems = error.problems.map(({ where, message, hint }) =>
-    make("p", {}, where && make("b", {}, `${where}: `), prose(message), hint && make("span", { class: "line quiet" }, prose(hint))),
+    make(
+      "p",
+      {},
+      where && make("b", {}, `${where}: `),
+      prose(message),
+      hint && make("span", { class: "line quiet" }, prose(hint)),
+    ),
   );
   const more = error.omitted > 0 && make("p", {}, `And ${error.omitted.toLocaleString("en-GB")} more.`);
   return make("div", { class: "notice problems", role: "alert" }, problems, more);
