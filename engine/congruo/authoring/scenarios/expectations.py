@@ -1,5 +1,6 @@
 """Expected rows against a run's table. A failure shows both, and the trace of the first wrong value."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
@@ -11,24 +12,68 @@ from congruo.errors import CongruoError, suggest
 from congruo.evaluation.runs.run import Run
 from congruo.language.types import TIME
 from congruo.language.values import plain, plain_column
+from congruo.output.findings import reasons_by_row
 from congruo.snapshots import read_value
 from congruo.trace import explain
 
 Row = dict[str, str]
+BECAUSE = "because"
 
 
 def compare(run: Run, name: str, expected: list[Row], *, exactly: bool) -> None:
     """Only the listed columns count, and the order of rows does not. An empty cell expects a missing value."""
-    assert name in run.tables, f'There is no output "{name}". {suggest(name, run.tables)}'
-    table, zone = run.tables[name], run.ruleset.zone
-    columns = list(expected[0]) if expected else table.columns
-    for column in columns:
-        assert column in table.columns, f'"{name}" has no column "{column}". {suggest(column, table.columns)}'
+    columns = list(expected[0]) if expected else []
+    table, zone = _output(run, name, columns), run.ruleset.zone
+    columns = columns or table.columns
     wanted = Counter(tuple(_normal(row[c], table[c].dtype, zone) for c in columns) for row in expected)
     actual = Counter(_texts(table[columns], zone).rows())
-    missing, extra = list(wanted - actual), list(actual - wanted) if exactly else []
+    missing = list(wanted - actual)
+    extra = list(actual - wanted) if exactly else []
     if missing or extra:
         raise AssertionError(_Failure(lambda: _describe(run, name, columns, missing, extra)))
+
+
+def compare_reasons(run: Run, name: str, expected: list[Row]) -> None:
+    """The other columns pick rows, and the reason of each must hold the words in `because`. No words, no reason."""
+    assert BECAUSE in expected[0], f'This table needs a column "{BECAUSE}", with words of each reason.'
+    columns = [column for column in expected[0] if column != BECAUSE]
+    table, zone = _output(run, name, columns), run.ruleset.zone
+    rows = _texts(table, zone).to_dicts()
+    reasons = reasons_by_row(run).get(name, {})
+    for wanted in expected:
+        cells = {column: _normal(wanted[column], table[column].dtype, zone) for column in columns}
+        picked = [number for number, row in enumerate(rows) if cells.items() <= row.items()]
+        which = "".join(f" {column}={wanted[column]}" for column in columns)
+        assert picked, f'"{name}" has no row{which}.'
+        words = wanted[BECAUSE]
+        for number in picked:
+            reason = reasons.get(number, "")
+            assert _says(reason, words), (
+                f'The reason of "{name}"{which} is not as expected:\n'
+                f"  expected | {words or '(no reason)'}\n"
+                f"  actual   | {reason or '(no reason)'}"
+            )
+
+
+def _says(reason: str, words: str) -> bool:
+    """Whole words and figures only: `5 MW` is not in `25 MW`, `0.5 MW`, `-5 MW` or `5 MWh`."""
+    if not words:
+        return not reason
+    pattern = re.escape(words)
+    if words[0].isalnum():
+        pattern = rf"(?<![\w-])(?<!\d[.,]){pattern}"
+    if words[-1].isalnum():
+        pattern = rf"{pattern}(?!\w|[.,]\d)"
+    return re.search(pattern, reason) is not None
+
+
+def _output(run: Run, name: str, columns: list[str]) -> pl.DataFrame:
+    """An output of the run, which must have these columns."""
+    assert name in run.tables, f'There is no output "{name}". {suggest(name, run.tables)}'
+    table = run.tables[name]
+    for column in columns:
+        assert column in table.columns, f'"{name}" has no column "{column}". {suggest(column, table.columns)}'
+    return table
 
 
 class _Failure:

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import polars as pl
 
-from congruo.authoring.scenarios.expectations import compare
+from congruo.authoring.scenarios.expectations import compare, compare_reasons
 from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.replays.history import checks_of, history
@@ -185,6 +185,11 @@ class Scenario:
     @step('"<name>" is empty')
     def _exactly(self, name: str, rows: Sequence[dict[str, str]] = ()) -> None:
         compare(self._completed(), name, list(rows), exactly=True)
+
+    @step('"<name>" has the reasons:')
+    def _reasons(self, name: str, rows: list[dict[str, str]]) -> None:
+        assert rows, "This table has no rows, so it checks nothing."
+        compare_reasons(self._completed(), name, rows)
 
     @step('"<name>" has <count> rows')
     def _count(self, name: str, count: str) -> None:
