@@ -3,6 +3,7 @@
 import gc
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 
 import polars as pl
 import pytest
@@ -76,10 +77,43 @@ def test_an_edit_compiles_only_what_it_touches_and_leaves_the_old_rules_alone(fo
     rules = congruo.Rules(folder)
     rules.lint()
     compiled.clear()
-    edited = with_fee(rules, 7)
+    edited = with_fee(rules, "3 + 4")
     assert (edited.lint(), due(edited), due(edited, day="2025-03-12"), due(rules)) == ([], 70, 20, 30)
     assert compiled == ["two"]
     assert "value: 3" in (folder / SECOND).read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected", "is_compiled"),
+    [
+        ("3", "12", "120", False),
+        ("3.5", "0.1", "1", False),
+        ("3%", "25%", "2.5", False),
+        ("3", "2.25", "22.5", True),
+        ("3", "0", "0", True),
+        ("3 * 2", "4 * 2", "80", True),
+    ],
+)
+def test_new_digits_of_a_figure_need_no_compiling(folder, compiled, old, new, expected, is_compiled):
+    rules = with_fee(congruo.Rules(folder), old)
+    rules.lint()
+    compiled.clear()
+    result = with_fee(rules, new).run("toy", items())
+    assert (result.tables["dues"]["due"].item(), bool(compiled)) == (Decimal(expected), is_compiled)
+    (folder / SECOND).write_text(LATER.replace("FEE", new))
+    afresh = congruo.run("toy", items(), rules=folder)
+    assert result.explain("dues.due").to_dict() == afresh.explain("dues.due").to_dict()
+
+
+def test_a_figure_that_limits_a_band_is_checked_again(tmp_path):
+    body = BODY.replace(
+        "{cites: act/2, value: count * fee}",
+        "{cites: act/2, band_of: count, bands: {low: {below: fee, value: 1}, high: {at_least: 2, value: 5}}}",
+    )
+    rules = congruo.Rules(toy.folder(tmp_path, body))
+    assert due(rules) == 5
+    with pytest.raises(congruo.RuleError, match="bands"):
+        due(rules.with_files({"toy/revisions/one.yaml": toy.HEADER + body.replace("value: 2}", "value: 3}")}))
 
 
 def test_an_edit_reaches_the_revisions_that_inherit_it(folder):
@@ -119,7 +153,9 @@ def test_edits_do_not_keep_earlier_rules_alive(folder):
     rules = congruo.Rules(folder)
     rules.lint()
     library = weakref.ref(rules._library)
-    rules = with_fee(rules, 5)
+    for fee in range(40, 4, -1):  # more than the few programs that lint keeps in its caches
+        rules = with_fee(rules, fee)
+        rules.lint()
     gc.collect()
     assert (library(), due(rules)) == (None, 50)
 

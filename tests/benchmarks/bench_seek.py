@@ -8,5 +8,5 @@ def measure(folder):
     snapshot, at = example("pce-dtf4")
     subject = ("pce-dtf4", snapshot, "--at", at)
     question = ("--vary", "requests.quantity", "--until", "acknowledgements.outcome=Accept", "request=T-105")
-    seek, run = medians((*CONGRUO, "seek", *subject, *question), (*CONGRUO, "run", *subject))  # finding none would exit 1
+    seek, run = medians((*CONGRUO, "seek", *subject, *question), (*CONGRUO, "run", *subject))
     yield ratio("seek on the example / its run", seek, run, 6)

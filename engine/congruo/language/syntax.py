@@ -46,6 +46,19 @@ def parse(formula: Text) -> Syntax:
 
 
 def parse_list(formula: Text) -> tuple[Syntax, ...]:
+    try:
+        return _parse(str(formula))
+    except RuleError:
+        pass
+    return _checked(formula)  # fails again, at the formula's own place
+
+
+@lru_cache(maxsize=8192)
+def _parse(formula: str) -> tuple[Syntax, ...]:
+    return _checked(Text.loose(formula))
+
+
+def _checked(formula: Text) -> tuple[Syntax, ...]:
     from lark import UnexpectedInput
 
     if len(formula) > MAX_LENGTH:
@@ -53,7 +66,7 @@ def parse_list(formula: Text) -> tuple[Syntax, ...]:
     unquoted = re.sub(r""""[^"]*"|'[^']*'""", lambda text: '"' * len(text[0]), formula)
     refuse_habits(formula, unquoted)
     try:
-        return _parse(str(formula))
+        return _convert(_parser().parse(str(formula)), 0).children
     except UnexpectedInput as cause:
         raise excel_call(formula, unquoted) or _unexpected(formula, unquoted, cause) from None
     except RecursionError:
@@ -67,11 +80,6 @@ def _parser() -> "Lark":
 
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
     return Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
-
-
-@lru_cache(maxsize=8192)
-def _parse(formula: str) -> tuple[Syntax, ...]:
-    return _convert(_parser().parse(formula), 0).children
 
 
 def _convert(tree: "Tree[Token]", depth: int) -> Syntax:

@@ -6,7 +6,10 @@ from dataclasses import replace
 from pathlib import PurePosixPath, PureWindowsPath
 
 from congruo.errors import Problem, RuleError, UsageError
+from congruo.rulesets.figures import only_digits_differ, with_new_figures
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
+from congruo.rulesets.loading.uses import modules
+from congruo.rulesets.model import Program
 
 
 class EditedLibrary(Library):
@@ -37,9 +40,25 @@ class EditedLibrary(Library):
                 untouched.update(self._rulesets[name].revisions.values())
         digests = saved.revision_digests.copy()
         self.revision_digests = {revision: digests[revision] for revision in untouched.intersection(digests)}
+        changed = [path for path in {*self.files, *saved.files} if self.files.get(path) != saved.files.get(path)]
+        texts = ((saved.files.get(path, b""), self.files.get(path, b"")) for path in changed)
+        only_figures = all(only_digits_differ(old, new) for old, new in texts)
         for revisions, program in saved.programs.copy().items():
             if untouched.issuperset(revisions):
                 self.programs[revisions] = replace(program, library=self)
+            elif only_figures:
+                self._keep_with_new_figures(program)
+
+    def _keep_with_new_figures(self, program: Program) -> None:
+        """The latest first day among a program's revisions picks them all again, unless one of them is pinned."""
+        day = max((each.days[0] for each in program.revisions if each.days), default=None)
+        own = program.revisions[0]
+        everyone = modules(self, self.ruleset(own.ruleset).revisions[own.id], day)
+        names = [(module.revision.ruleset, module.revision.id) for module in everyone]
+        if names != [(each.ruleset, each.id) for each in program.revisions]:
+            return
+        if kept := with_new_figures(program, everyone):
+            self.programs[tuple(kept.revisions)] = kept
 
 
 def _rule_file(name: str) -> str:
@@ -57,10 +76,15 @@ def _sharing_revisions(new: RuleSet, old: RuleSet) -> RuleSet:
     revisions = dict(new.revisions)
     for id, ours in new.revisions.items():
         theirs = old.revisions.get(id)
-        is_alike = theirs and (ours.in_force, ours.problems) == (theirs.in_force, theirs.problems)
-        if theirs and is_alike and _is_same([ours.header, ours.text], [theirs.header, theirs.text]):
+        if theirs and _is_unchanged(ours, theirs):
             revisions[id] = theirs
     return replace(new, revisions=revisions)
+
+
+def _is_unchanged(new: Revision, old: Revision) -> bool:
+    if (new.days, new.breaks, new.files, new.problems) != (old.days, old.breaks, old.files, old.problems):
+        return False
+    return _is_same([new.header, new.text, new.own_text], [old.header, old.text, old.own_text])
 
 
 def _is_same(one: object, other: object) -> bool:

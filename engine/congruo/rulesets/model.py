@@ -364,7 +364,12 @@ class Replay(NamedTuple):
 
 @dataclass(eq=False)
 class Program:
-    """`revisions` starts with the one that was asked for. `unused` are entries that no result depends on."""
+    """A checked revision.
+
+    `revisions` starts with the one that was asked for. `unused` are entries that no result depends on.
+
+    `built_in` names the parameters whose values, and not only their types, the compiler has read.
+    """
 
     library: Library
     zone: str
@@ -388,6 +393,7 @@ class Program:
     charts: dict[str, Chart] = field(default_factory=dict)
     replay: Replay | None = None
     unused: list[Text] = field(default_factory=list)
+    built_in: set[str] = field(default_factory=set)
 
     def visible(self, table: str) -> dict[str, Ref]:
         """A table's columns: its own, then those that it inherits."""

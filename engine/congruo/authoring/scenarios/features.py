@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -109,7 +110,9 @@ def read_features(paths: Iterable[Path]) -> list[Example]:
     return examples
 
 
+@lru_cache(maxsize=256)
 def parse_feature(source: Source) -> list[Example]:
+    """Kept by the file's content, since lint reads every feature after each edit of a rule."""
     feature = parse_document(source)
     if feature is None:
         return []

@@ -123,7 +123,7 @@ def _fixed_value(scope: Scope, node: Node) -> Value:
         case Constant():
             return node.value
         case Global(kind="parameter"):
-            return _fixed_value(scope, scope.compiler.program.parameters[node.name].node)
+            return _fixed_value(scope, scope.compiler.figure(node.name))
         case Call():
             return node.form.row(*(_fixed_value(scope, operand) for operand in node.operands))
     hint = "Write a figure or a parameter. For limits that differ by row, use `first`."

@@ -146,6 +146,11 @@ class Compiler:
         type = self.graph.once((section, full), name, partial(self._global, owner, section, key))
         return Global(type, name, section[:-1], full)  # type: ignore[arg-type]
 
+    def figure(self, parameter: str) -> Node:
+        """A parameter's formula, for a check that needs its value before any run."""
+        self.program.built_in.add(parameter)
+        return self.program.parameters[parameter].node
+
     def _global(self, module: Module, section: str, name: Text) -> Type:
         entry, full = module.section(section)[name], module.prefix + name
         if section == "parameters":

@@ -47,7 +47,7 @@ def _length(scope: Scope, shape: Shape, text: Text) -> int | LengthColumn:
         return _linked(shape, text, link, column)
     node = scope.formula(text)
     while isinstance(node, Global) and node.kind == "parameter":
-        node = scope.compiler.program.parameters[node.name].node
+        node = scope.compiler.figure(node.name)
     if not isinstance(node, Constant) or node.type.symbol != "min" or node.type.places or node.value < 1:
         raise error(text, "type", f"`{text}` is not a plain, whole number of minutes.", _LENGTHS)
     return int(node.value)
