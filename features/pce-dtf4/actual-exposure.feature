@@ -154,7 +154,7 @@ Feature: Exposure from the actual CCT (equation 6)
       | flow_day   | period | zone | side | quantity |
       | 2025-10-25 | 1..48  | SUD  | sell | 10       |
       | 2025-10-26 | 1..25  | SUD  | sell | 10       |
-    When the rules run at "2025-10-25 13:00"
+    When the rules run at "2025-10-27 12:00"
     Then "exposures" is exactly:
       | flow_day   | basis  | amount |
       | 2025-10-25 | actual | -585.6 |
@@ -188,6 +188,11 @@ Feature: Exposure from the actual CCT (equation 6)
       | STO     | 2025-03-13 | 2      | SUD  | sell | 10       |
     When the rules run at "2025-03-11 13:00"
     Then "warnings" is exactly:
+      | code        |
+      | overtaken   |
+      | no_schedule |
+      | no_schedule |
+    And "warnings" includes:
       | code        | message                                                                                 |
       | no_schedule | Account STO has a position on 2025-03-12 and no schedule, so it has no actual exposure. |
       | no_schedule | Account WDR has a position on 2025-03-12 and no schedule, so it has no actual exposure. |

@@ -48,6 +48,112 @@ Feature: Which requests the guarantee covers
     And a strict run would fail
     And "warnings" is empty
 
+  @dtf04/assumption/to-post @dtf04/4.3/eq4
+  Scenario: An hour's sale of 900 MW has 1,319.59 to post; that covers it, and a cent less does not
+    It needs 5,490, which is 640 too much. Of what is posted, 0.5 x 0.97 counts, and 640 / 0.485 is 1,319.5876.
+
+    Given the table "requests":
+      | request | kind        | quantity |
+      | R1      | transaction | 900      |
+    When the rules run at "2025-03-11 12:00"
+    Then "acknowledgements" is exactly:
+      | outcome | short_by | to_post |
+      | Reject  | 640      | 1319.59 |
+    And the summary says "only if the earlier verdicts stand"
+    Given the table "guarantees" also has:
+      | kind    | amount  |
+      | deposit | 1319.58 |
+    When the rules run at "2025-03-11 12:00"
+    Then "acknowledgements" is exactly:
+      | outcome | short_by | to_post |
+      | Reject  | 0.0037   | 0.01    |
+    Given the table "guarantees" also has:
+      | kind    | amount |
+      | deposit | 0.01   |
+    When the rules run at "2025-03-11 12:00"
+    Then "acknowledgements" is exactly:
+      | outcome | short_by | to_post |
+      | Accept  |          |         |
+    And the summary has no notes
+
+  @dtf04/assumption/to-post
+  Scenario: What is posted for one request may admit an earlier one instead
+    R1 needs 5,490 and R2 6,100. R2 lacks 1,250, and 1,250 / 0.485 is 2,577.3196. Posting that allocates 6,100.0002.
+
+    Given the table "requests":
+      | request | kind        | quantity |
+      | R1      | transaction | 900      |
+      | R2      | transaction | 1000     |
+    When the rules run at "2025-03-11 12:00"
+    Then "acknowledgements" includes:
+      | request | to_post |
+      | R2      | 2577.32 |
+    Given the table "guarantees" also has:
+      | kind    | amount  |
+      | deposit | 2577.32 |
+    When the rules run at "2025-03-11 12:00"
+    Then "acknowledgements" is exactly:
+      | request | outcome | available_after |
+      | R1      | Accept  | 610.0002        |
+      | R2      | Reject  | 610.0002        |
+
+  @dtf04/assumption/to-post
+  Scenario: With no share for the PCE, no amount covers a request
+    Given the table "participants":
+      | pce_share | vat_sale | vat_purchase |
+      | 0         | 22%      | 10%          |
+    And the table "requests":
+      | request | kind        | quantity |
+      | R1      | transaction | 100      |
+    When the rules run at "2025-03-11 12:00"
+    Then "acknowledgements" is exactly:
+      | outcome | short_by | to_post |
+      | Reject  | 610      |         |
+
+  @dtf04/assumption/day-closed
+  Scenario: A request's own time says whether it is late, however late the run is
+    The MGP's final results for 13 March are due at 12:58 on the 12th. The snapshot has no prices.
+
+    Given the table "requests":
+      | request | kind        | quantity | submitted_at        |
+      | IN_TIME | transaction | 100      | 2025-03-12 12:57:59 |
+      | LATE    | transaction | 100      | 2025-03-12 12:58    |
+    When the rules run at "2025-03-14 09:00"
+    Then "acknowledgements" is exactly:
+      | request | outcome | reason     |
+      | IN_TIME | Accept  |            |
+      | LATE    | Reject  | day_closed |
+
+  @dtf04/assumption/overtaken
+  Scenario: A request that came in time is not judged once its day's exposure is actual, and uses up nothing
+    Only one of R1's two days has results. R1 takes 1,220 while it can be judged, and R2 takes 610.
+
+    Given the table "prices":
+      | zone | price |
+      | PUN  | 100   |
+    And the table "schedules" is empty
+    And the table "requests":
+      | request | kind        | flow_day   | quantity |
+      | R1      | transaction | 2025-03-13 | 100      |
+      | R1      | transaction | 2025-03-14 | 100      |
+      | R2      | transaction | 2025-03-14 | 100      |
+    When the rules run at "2025-03-12 12:57:59"
+    Then "acknowledgements" is exactly:
+      | request | outcome | available_after |
+      | R1      | Accept  | 3630            |
+      | R2      | Accept  | 3020            |
+    When the rules run at "2025-03-12 12:58"
+    Then "acknowledgements" is exactly:
+      | request | outcome    | reason    | available_after | to_post |
+      | R1      | not_judged | overtaken | 4850            |         |
+      | R2      | Accept     |           | 4240            |         |
+    And "warnings" is exactly:
+      | code      | clauses                    |
+      | overtaken | dtf04/assumption/overtaken |
+    And the run finds 1 "not_judged"
+    And the run finds 0 "rejected"
+    And a strict run would pass
+
   @dtf04/4.1/eq2
   Scenario: A request may take the last cent, and no more
     Without VAT, 970 MWh at 5 EUR take exactly 4,850.
@@ -122,7 +228,7 @@ Feature: Which requests the guarantee covers
 
   @dtf04/2/validity @dtf04/3/bids @dtf04/2/acknowledgement @dtf04/assumption/grounds @dtf04/assumption/day-closed
   Scenario: A rejection gives the first reason that applies
-    11 March has begun, and the results for 12 March are in. R1 came a second before its day began.
+    11 March closed at 12:58 on the 10th, a second after R1 came. The results for 12 March are in.
 
     Given the table "days" also has:
       | flow_day   | minutes |
@@ -134,15 +240,15 @@ Feature: Which requests the guarantee covers
     And the table "schedules" is empty
     And the table "requests":
       | request | kind         | account | flow_day   | period | quantity | submitted_at        |
-      | R1      | transaction  | INJ     | 2025-03-11 | 1      | 100      | 2025-03-10 23:59:59 |
+      | R1      | transaction  | INJ     | 2025-03-11 | 1      | 100      | 2025-03-10 12:57:59 |
       | R2      | transaction  | OTHER   | 2025-03-20 | 25     | 0        | 2025-03-11 09:00    |
       | R3      | transaction  | INJ     | 2025-03-20 | 25     | 0        | 2025-03-11 09:00    |
       | R4      | transaction  | INJ     | 2025-03-11 | 25     | 0        | 2025-03-11 09:00    |
       | R5      | cet_bid      | INJ     | 2025-03-13 | 0      | 1        | 2025-03-11 09:00    |
       | R6      | transaction  | INJ     | 2025-03-11 | 1      | 0        | 2025-03-11 09:00    |
       | R7      | confirmation | INJ     | 2025-03-13 | 1      | -5       | 2025-03-11 09:00    |
-      | R8      | transaction  | INJ     | 2025-03-11 | 1      | 9000     | 2025-03-11 00:00    |
-      | R9      | transaction  | INJ     | 2025-03-12 | 1      | 1        | 2025-03-11 09:00    |
+      | R8      | transaction  | INJ     | 2025-03-11 | 1      | 9000     | 2025-03-10 12:58    |
+      | R9      | transaction  | INJ     | 2025-03-12 | 1      | 1        | 2025-03-11 12:59    |
       | R10     | transaction  | INJ     | 2025-03-13 | 24     | 1000     | 2025-03-11 09:00    |
     When the rules run at "2025-03-11 13:00"
     Then "acknowledgements" is exactly:

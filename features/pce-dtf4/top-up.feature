@@ -146,3 +146,48 @@ Feature: What to post, and by when (§5)
     Then "capacity" includes:
       | participant | deadline         | standing  |
       | ALFA        | 2025-03-13 10:30 | suspended |
+
+  @dtf04/assumption/suspension
+  Scenario: A suspended participant's request is judged as usual, with a warning if it is accepted
+    The notice falls due at 10:30 on 13 March. The purchase raises no exposure, and the sale does.
+
+    Given the table "adjustments":
+      | amount |
+      | -100   |
+    And the table "notices":
+      | received_at      |
+      | 2025-03-10 09:00 |
+    And the table "requests":
+      | request | kind        | account | period | side | quantity | submitted_at     |
+      | BUY     | transaction | INJ     | 1      | buy  | 1        | 2025-03-13 10:00 |
+      | SELL    | transaction | INJ     | 1      | sell | 1        | 2025-03-13 10:00 |
+    When the rules run at "2025-03-13 10:30"
+    Then "warnings" is empty
+    When the rules run at "2025-03-13 10:30:01"
+    Then "acknowledgements" is exactly:
+      | request | outcome |
+      | BUY     | Accept  |
+      | SELL    | Reject  |
+    And "warnings" is exactly:
+      | code             | message                                                               |
+      | suspended_sender | Request BUY is accepted, but ALFA is suspended, so GME may refuse it. |
+
+  @dtf04/assumption/suspension @dtf04/5/deadline
+  Scenario Outline: A covered participant whose notice <case> gets <warnings> warnings
+    The notice falls due at 10:30 on 13 March.
+
+    Given the table "notices":
+      | received_at      | cured_at   |
+      | 2025-03-10 09:00 | <cured_at> |
+    When the rules run at "<at>"
+    Then "capacity" is exactly:
+      | standing |
+      | covered  |
+    And "warnings" has <warnings> rows
+
+    Examples:
+      | case                      | cured_at            | at                  | warnings |
+      | was cured at the deadline | 2025-03-13 10:30    | 2025-03-14 09:00    | 0        |
+      | was cured a second late   | 2025-03-13 10:30:01 | 2025-03-14 09:00    | 1        |
+      | is open at the deadline   |                     | 2025-03-13 10:30    | 0        |
+      | is open a second later    |                     | 2025-03-13 10:30:01 | 1        |

@@ -140,6 +140,14 @@ clauses:
     sourced: assumption
     place: a day closes with the MGP's results
     says: The text sets no last moment for a request. We take it to be the MGP's final results for its flow day.
+  dtf04/assumption/overtaken:
+    sourced: assumption
+    place: a request that the results overtook is not judged
+    says: GME judged it on the estimate. Once its day's exposure is actual, a snapshot cannot tell what the answer was.
+  dtf04/assumption/to-post:
+    sourced: assumption
+    place: the earlier verdicts stand
+    says: The text names an amount to post only for a participant that is short. We work out the same for a rejected request, as if a larger guarantee changed no earlier verdict.
   dtf04/assumption/order:
     sourced: assumption
     place: CET bids wait for the transactions
@@ -182,6 +190,10 @@ clauses:
     sourced: assumption
     place: the earliest open notice sets the deadline
     says: The text speaks of one request to top up. Of several, we take the earliest that has been received and is not yet cured.
+  dtf04/assumption/suspension:
+    sourced: assumption
+    place: a suspension changes no verdict
+    says: The text gives neither the effects nor the end of a suspension. We judge requests as usual, end it once the participant is covered, and warn of both.
   dtf04/assumption/sound-data:
     sourced: assumption
     place: impossible data is refused

@@ -57,6 +57,22 @@ def test_each_request_is_answered_with_its_reason_and_clause(tmp_path):
     assert "GME did not issue it" in (tmp_path / "T-2.xml").read_text(encoding="utf-8")
 
 
+def test_an_overtaken_request_gets_no_file_and_a_late_one_cites_our_assumption(tmp_path):
+    """The example has the prices of 11 March, whose results were due at 12:58 on the 10th."""
+    congruo.template("pce-dtf4", tmp_path / "data")
+    (tmp_path / "data/requests.csv").write_text(
+        "request,kind,account,flow_day,period,side,quantity,submitted_at\n"
+        "EARLY,transaction,ALFA_INJ,2025-03-11,1,sell,1,2025-03-10T12:57\n"
+        "LATE,transaction,ALFA_INJ,2025-03-11,1,sell,1,2025-03-10T12:58\n"
+    )
+    result = congruo.run("pce-dtf4", tmp_path / "data", at="2025-03-11T12:00")
+    publish(tmp_path / "out", acknowledgement_writers(result._run))
+    assert [path.name for path in (tmp_path / "out").glob("*.xml")] == ["LATE.xml"]
+    clauses = [clause.text for clause in ElementTree.parse(tmp_path / "out/LATE.xml").iter("Clause")]
+    assert "Our assumption: a day closes with the MGP's results" in clauses
+    assert not any("DTF 4" in clause for clause in clauses)
+
+
 def test_a_later_run_leaves_no_answer_of_an_earlier_one(tmp_path):
     acknowledge(tmp_path, {"T-1": 1, "T-2": 1})
     assert list(acknowledge(tmp_path, {"T-3": 1})) == ["T-3"]

@@ -11,6 +11,10 @@ HOLIDAYS = {(1, 1), (1, 6), (4, 25), (5, 1), (6, 2), (8, 15), (11, 1), (12, 8), 
 """Enough for the snapshots of these tests, which keep clear of Easter and 4 October."""
 
 
+def final_results(day):
+    return local(day - timedelta(days=1), 12, 58)
+
+
 class Oracle:
     def __init__(self, snapshot, at, netting):
         self.snapshot, self.at, self.netting = snapshot, at, netting
@@ -19,7 +23,7 @@ class Oracle:
         self.days = {d.flow_day: d for d in snapshot.days}
         self.prices = {(p.flow_day, p.period, p.zone): Fraction(p.price) for p in snapshot.prices}
         priced = {day for day, _, zone in self.prices if zone == "PUN"}
-        self.actual = {day for day in priced if at >= local(day - timedelta(days=1), 12, 58)}
+        self.actual = {day for day in priced if at >= final_results(day)}
         rows = [r for r in snapshot.requests if r.submitted_at <= at]
         self.held = [r for r in rows if r.status == "registered"]
         requests = defaultdict(list)
@@ -37,19 +41,29 @@ class Oracle:
 
     def judge(self, rows):
         sender = next((self.accounts[r.account].participant for r in rows if r.account in self.accounts), None)
-        reason, raises = self.invalid(rows), False
+        reason, raises, to_post = self.invalid(rows), False, None
         if not reason:
             before, after = self.exposed(self.held), self.exposed(self.held + rows)
             raises = any(energy > before.get(key, (0,))[0] for key, (energy, _) in after.items())
             if raises and self.available(sender, self.held + rows) < 0:
                 reason = "guarantee_insufficient"
+                to_post = self.least_to_post(sender, self.available(sender, self.held + rows))
         told = [sender]
         if not reason:
             self.held = self.held + rows
             if rows[0].kind == "confirmation":
                 told += sorted({r.counterparty for r in rows} - {None, sender})
         notify, room = sender and ";".join(told), sender and self.available(sender, self.held)
-        return Row(request=rows[0].request, reason=reason, raises=raises, notify=notify, available_after=room)
+        outcome = {None: "Accept", "overtaken": "not_judged"}.get(reason, "Reject")
+        return Row(
+            request=rows[0].request,
+            outcome=outcome,
+            reason=reason,
+            raises=raises,
+            notify=notify,
+            available_after=room,
+            to_post=to_post,
+        )
 
     def invalid(self, rows):
         faults = {
@@ -57,7 +71,8 @@ class Oracle:
             "unknown_day": lambda r: r.flow_day not in self.days,
             "no_such_period": lambda r: not 1 <= r.period <= hours_in(r.flow_day) * 60 // self.minutes(r),
             "bad_quantity": lambda r: r.quantity <= 0,
-            "day_closed": lambda r: r.flow_day in self.actual or r.submitted_at >= local(r.flow_day),
+            "day_closed": lambda r: r.submitted_at >= final_results(r.flow_day),
+            "overtaken": lambda r: r.flow_day in self.actual,
         }
         return next((code for code, applies in faults.items() if any(map(applies, rows))), None)
 
@@ -130,6 +145,9 @@ class Oracle:
     def usable(self, name):
         return Fraction(self.participants[name].pce_share) * Fraction(97, 100)
 
+    def least_to_post(self, name, room):
+        return Fraction(ceil(-room / self.usable(name) * 100), 100) if self.usable(name) else None
+
     def available(self, name, rows):
         room = self.guarantee(name) * self.usable(name)
         for date, total in self.settlements(name, rows).items():
@@ -143,7 +161,7 @@ class Oracle:
         room = self.available(name, self.held)
         if room >= 0:
             return (self.guarantee(name), room, 0, None, "covered")
-        top_up = Fraction(ceil(-room / self.usable(name) * 100), 100) if self.usable(name) else None
+        top_up = self.least_to_post(name, room)
         notices = [
             n.received_at
             for n in self.snapshot.notices

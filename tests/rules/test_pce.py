@@ -28,14 +28,14 @@ def case(seed, netting):
 
 
 def answers(result):
-    return table(result, "acknowledgements", "request", "outcome reason notify available_after")
+    return table(result, "acknowledgements", "request", "outcome reason notify to_post available_after")
 
 
 @every_case
 def test_the_queue_equals_a_naive_recomputation_after_each_request(seed, netting):
     _, result, oracle = case(seed, netting)
     assert answers(result) == {
-        (turn.request,): ("Reject" if turn.reason else "Accept", turn.reason, turn.notify, turn.available_after)
+        (turn.request,): (turn.outcome, turn.reason, turn.notify, turn.to_post, turn.available_after)
         for turn in oracle.turns
     }
 
@@ -60,7 +60,7 @@ def test_the_snapshots_reach_every_reason_and_standing():
     oracles = [case(*each)[2] for each in CASES]
     turns = [turn for oracle in oracles for turn in oracle.turns]
     invalid = {"unknown_account", "unknown_day", "no_such_period", "bad_quantity", "day_closed"}
-    assert {turn.reason for turn in turns} == {None, "guarantee_insufficient", *invalid}
+    assert {turn.reason for turn in turns} == {None, "overtaken", "guarantee_insufficient", *invalid}
     assert any(not turn.reason and turn.available_after < 0 for turn in turns)
     assert {oracle.capacity(name)[-1] for oracle in oracles for name in NAMES} == {"covered", "short", "suspended"}
 
@@ -68,7 +68,7 @@ def test_the_snapshots_reach_every_reason_and_standing():
 @some_cases
 def test_a_rejected_request_changes_nothing(seed, netting):
     given, result, _ = case(seed, netting)
-    rejected = {request for (request,), answer in answers(result).items() if answer[0] == "Reject"}
+    rejected = {request for (request,), answer in answers(result).items() if answer[0] != "Accept"}
     without = run(changed(given, requests=[row for row in given.requests if row.request not in rejected]), netting)
     assert rejected
     assert answers(without) == {key: answer for key, answer in answers(result).items() if answer[0] == "Accept"}
@@ -131,3 +131,25 @@ def test_the_trace_of_a_rejected_request_shows_the_room_before_it_the_need_and_t
     trace = str(result.explain("acknowledgements.reason", {"request": "T-105"}))
     for line in ("room_before = 10,710.50 EUR", "needed = 26,352.00 EUR", "shortfall = 15,641.50 EUR"):
         assert line in trace
+    assert (
+        "T-105 needs 26,352.00 EUR of guarantee and ALFA has 10,710.50 left. "
+        "Posting 32,250.52 would cover it, if the earlier verdicts stand."
+    ) in " ".join(trace.split())
+
+
+def test_the_reason_for_being_short_names_an_expired_guarantee(tmp_path):
+    """GAMMA has 5,000 x 0.8 x 0.97, and has sold 720 MWh at 5.5 with VAT of 22%."""
+    congruo.template("pce-dtf4", tmp_path)
+    result = congruo.run("pce-dtf4", tmp_path, at="2025-03-11T12:00")
+    assert (
+        "GAMMA has 3,880.00 EUR of guarantee against an exposure of 4,831.20, and is 951.20 short. "
+        "It must post 1,225.78 by 2025-03-12 10:30. Its bank guarantee of 20,000.00 EUR does not count (expired)."
+    ) in " ".join(str(result.explain("capacity.top_up", {"participant": "GAMMA"})).split())
+
+
+@pytest.mark.parametrize(("netting", "outcome"), [("day", "Accept"), ("interval", "Reject")])
+def test_an_outcome_of_the_example_depends_on_the_netting(tmp_path, netting, outcome):
+    """DELTA has 4,850. Its purchase takes 3,355, and its sale in another hour as much again unless the two offset."""
+    congruo.template("pce-dtf4", tmp_path)
+    result = congruo.run("pce-dtf4", tmp_path, at="2025-03-11T12:00", readings={"netting": netting})
+    assert answers(result)["T-110",][0] == outcome

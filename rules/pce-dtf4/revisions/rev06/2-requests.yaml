@@ -69,8 +69,8 @@ rules:
       value: exists(day) and period >= 1 and starts_after < day.length
     is_too_late:
       cites: dtf04/assumption/day-closed
-      says: The day's exposure is already actual, or the day had begun when the request came.
-      value: exists(day) and (day.is_actual or submitted_at >= time_on(flow_day, 00:00))
+      says: It came at or after the MGP's final results for its day. Neither --at nor the prices matter.
+      value: exists(day) and submitted_at >= day.final_results.at
 
   queue:
     participant:
@@ -98,8 +98,12 @@ rules:
           when: any(lines.quantity <= 0)
         day_closed:
           cites: dtf04/assumption/day-closed
-          says: It is for a flow day that had begun, or whose exposure is already actual.
+          says: It came at or after the MGP's final results for its flow day.
           when: any(lines.is_too_late)
+        overtaken:
+          cites: dtf04/assumption/overtaken
+          says: It came in time, but its day's exposure has since become actual, so this snapshot cannot judge it.
+          when: any(exists(lines.day) and lines.day.is_actual)
         guarantee_insufficient:
           cites: dtf04/4.1/eq2
           says: It raises an exposed quantity, and the room does not cover it.
@@ -107,9 +111,11 @@ rules:
           when: shortfall > 0 and any(slices.raises_exposure)
 
   acknowledgements:
+    is_overtaken:
+      value: reason is known and reason = "overtaken"
     outcome:
       cites: dtf04/2/acknowledgement
-      value: if accepted then "Accept" else "Reject"
+      value: if accepted then "Accept" else if is_overtaken then "not_judged" else "Reject"
     notify:
       cites: dtf04/2/notify
       says: The sender, and for an accepted confirmation the other party too.
@@ -139,6 +145,12 @@ refusals:
     hint: Correct the row, or add the account or day.
 
 warnings:
+  overtaken:
+    cites: dtf04/assumption/overtaken
+    each: acknowledgements
+    when: is_overtaken
+    message: Request {request} is not judged, since the MGP's results have replaced the estimate that it was checked on.
+    hint: Mark it as registered if GME accepted it, or run with --at at its own time.
   registered_later:
     cites: dtf04/assumption/moment
     each: requests
@@ -153,8 +165,8 @@ left_out:
 
 outputs:
   acknowledgements:
-    says: The answer to each submitted request.
-    columns: [request, participant, kind, submitted_at, outcome, reason, notify, available_after, short_by]
+    says: The answer to each submitted request. Posting to_post covers it only if the earlier verdicts stand.
+    columns: [request, participant, kind, submitted_at, outcome, reason, notify, available_after, short_by, to_post]
     clauses: reason
     order: submitted_at
 
@@ -162,8 +174,55 @@ findings:
   rejected:
     says: requests rejected
     output: acknowledgements
-    when: not accepted
+    when: outcome = "Reject"
     why: reason
-    show: [request, participant, kind, reason, available_after, short_by]
+    show: [request, participant, kind, reason, available_after, short_by, to_post]
     explain: reason
     strict: yes
+    because:
+      unknown_account: "{request} names the account {listed(lines.account where not exists(lines.account))}, which is not among the accounts."
+      unknown_day: "{request} is for {lowest(lines.flow_day where not exists(lines.day))}, which is not among the days."
+      period:
+        for: no_such_period
+        each: lines
+        when: not lines.period_exists
+        says: "{request} names period {lines.period} of {lines.own_minutes}, which {lines.flow_day} does not have."
+      bad_quantity: "{request} has a quantity of {lowest(lines.quantity)}, and each must be above zero."
+      day_closed: >-
+        {request} came at {submitted_at}. We assume that {lowest(lines.flow_day)} closed with the MGP's final results,
+        at {lowest(lines.day.final_results.at where exists(lines.day))}.
+      too_little_room:
+        for: guarantee_insufficient
+        when: room_before >= 0
+        says: "{request} needs {needed} of guarantee and {participant} has {room_before | bare} left."
+      already_short:
+        for: guarantee_insufficient
+        when: room_before < 0
+        says: "{participant} is already {-room_before} short. {request} raises an exposed quantity, and would leave it {shortfall | bare} short."
+      cure:
+        when: to_post is known
+        says: Posting {to_post | bare} would cover it, if the earlier verdicts stand.
+      no_share:
+        for: guarantee_insufficient
+        when: to_post is missing
+        says: No amount would cover it, since its share for the PCE is 0.
+      guarantee_left_out:
+        for: guarantee_insufficient
+        each: sender.guarantees
+        when: guarantees.excluded is known
+        says: Its bank guarantee of {guarantees.amount} does not count ({guarantees.excluded | words}).
+      part_payment:
+        for: guarantee_insufficient
+        each: sender.settlements
+        when: settlements.paid > 0 and not settlements.is_paid
+        says: The {settlements.paid} paid for {settlements.settlement_date} frees nothing, since it is not the whole debit.
+  not_judged:
+    says: requests not judged
+    output: acknowledgements
+    when: outcome = "not_judged"
+    why: reason
+    show: [request, participant, kind, submitted_at, reason]
+    explain: reason
+    because: >-
+      {request} came in time, at {submitted_at}, but the exposure of {lowest(lines.flow_day where exists(lines.day) and lines.day.is_actual)}
+      has since become actual. Mark it as registered if GME accepted it, or run with --at at its own time.

@@ -34,3 +34,18 @@ rules:
       cites: dtf04/4.1/eq2
       says: The room that was lacking, for a request rejected on that ground.
       value: if reason is known and reason = "guarantee_insufficient" then shortfall else missing
+    to_post:
+      cites: [dtf04/assumption/to-post, dtf04/4.3/eq4]
+      says: The least amount to post, in cents, that makes up short_by, if the earlier verdicts stand. With no share, none will do.
+      unit: EUR
+      value: >-
+        if short_by is known and exists(sender) and sender.pce_share != 0
+        then round(short_by / (sender.pce_share * (1 - maintenance_margin)), 2, "up")
+        else missing
+
+notes:
+  to_post:
+    cites: dtf04/assumption/to-post
+    each: acknowledgements
+    when: to_post is known
+    message: Posting to_post covers a request only if the earlier verdicts stand. It may admit an earlier rejected request instead.

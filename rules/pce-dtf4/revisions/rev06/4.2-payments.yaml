@@ -16,8 +16,10 @@ inputs:
 
 rules:
   settlements:
+    paid:
+      value: sum(payments.amount)
     is_paid:
       cites: dtf04/4.2/payments
       says: The date is settled in full. A part payment changes nothing.
       reading: Payments add up, and are compared with the debit rounded half up to the cent.
-      value: count(payments) > 0 and sum(payments.amount) >= round(-exposure, 2, "half_up")
+      value: count(payments) > 0 and paid >= round(-exposure, 2, "half_up")

@@ -62,12 +62,22 @@ outputs:
     columns: [participant, settlement_date, exposure, is_paid]
 
 charts:
+  use:
+    says: Guarantee in use, for all settlement dates together
+    kind: bars
+    from: participants
+    along: participant
+    series:
+      in use: -exposure
+      allocated guarantee: allocated
   cover:
-    says: Guarantee against exposure, by settlement date
+    says: How the unpaid settlement dates add up against the guarantee
     kind: bars
     from: settlements
     for_each: participant
     along: settlement_date
     series:
-      unpaid debit: if is_paid then 0 else max(-exposure, 0)
+      in use for this date and all earlier ones: >-
+        -sum(holder.settlements.exposure where holder.settlements.settlement_date <= settlement_date
+        and holder.settlements.exposure < 0 and not holder.settlements.is_paid)
       allocated guarantee: holder.allocated

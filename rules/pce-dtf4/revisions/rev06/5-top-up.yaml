@@ -62,6 +62,25 @@ rules:
         else if deadline is known and now > deadline then "suspended"
         else "short"
 
+  notices:
+    due_at:
+      cites: dtf04/5/deadline
+      says: The deadline that this notice set, whether or not it is still open.
+      value: time_on(add_working_days(date_of(received_at), days_to_top_up, working_days), top_up_by)
+
+warnings:
+  suspended_sender:
+    cites: dtf04/assumption/suspension
+    each: acknowledgements
+    when: accepted and exists(sender) and sender.standing = "suspended"
+    message: Request {request} is accepted, but {participant} is suspended, so GME may refuse it.
+  deadline_missed:
+    cites: dtf04/assumption/suspension
+    each: notices
+    when: participant.standing = "covered" and now > due_at and (cured_at is missing or cured_at > due_at)
+    message: "{participant} is covered, but a notice that fell due at {due_at} is not marked as cured by then, so it may be suspended."
+    hint: If it topped up in time, give that time as cured_at.
+
 outputs:
   capacity:
     says: Each participant's guarantee, the room left, and what to post by when.
@@ -79,9 +98,36 @@ findings:
     show: [participant, available, top_up, deadline, standing]
     explain: top_up
     strict: yes
+    because:
+      gap:
+        for: [short, suspended]
+        says: "{participant} has {allocated} of guarantee against an exposure of {-exposure | bare}, and is {-available | bare} short."
+      cure:
+        when: top_up is known and deadline is missing
+        says: Posting {top_up | bare} would cover it.
+      cure_in_time:
+        for: short
+        when: top_up is known and deadline is known
+        says: It must post {top_up | bare} by {deadline}.
+      cure_overdue:
+        for: suspended
+        when: top_up is known
+        says: It had to top up by {deadline}, and is suspended. Posting {top_up | bare} would cover it.
+      no_share:
+        when: top_up is missing
+        says: No amount would cover it, since its share for the PCE is 0.
+      guarantee_left_out:
+        each: guarantees
+        when: guarantees.excluded is known
+        says: Its bank guarantee of {guarantees.amount} does not count ({guarantees.excluded | words}).
+      part_payment:
+        each: settlements
+        when: settlements.paid > 0 and not settlements.is_paid
+        says: The {settlements.paid} paid for {settlements.settlement_date} frees nothing, since it is not the whole debit.
   covered:
     says: participants covered
     output: capacity
     when: available >= 0
     show: [participant, allocated, exposure, available]
     explain: available
+    because: "{participant} has {allocated} of guarantee against an exposure of {-exposure | bare}, which leaves {available | bare}."
