@@ -3,6 +3,7 @@ document: dtf04
 name: DTF 4 rev. 06 PCE
 title: Validity, adequacy and the available guarantee on the PCE
 sourced: published
+available_from: GME's site, www.mercatoelettrico.org, among the PCE's technical rules
 
 clauses:
   dtf04/1/basis:
