@@ -60,6 +60,16 @@ def revise(
 ) -> Revised:
     """Start an amendment on the day `first`. After the day `last`, the revision that it amends resumes."""
     library, folder = own_rules(rules)
+    path, text = first_text(library, ruleset, id, first, last, sourced=sourced)
+    after = Library(library.files | {path: text.encode()}, library.root).ruleset(ruleset)  # raises before any write
+    publish_file(folder / path, text_writer(text))
+    return Revised(folder / path, after.revision(id), after)
+
+
+def first_text(
+    library: Library, ruleset: str, id: str, first: str, last: str | None = None, *, sourced: str | None = None
+) -> tuple[str, str]:
+    """The path of a new amendment under the rules folder, and its text, which changes nothing yet."""
     known = library.ruleset(ruleset)
     _check_id(library, known, id)
     days = Days(_day(first, known), _day(last, known) if last else date.max)
@@ -75,14 +85,11 @@ def revise(
         days=f"from: {days.first}" if days.last == date.max else f"from: {days.first}, to: {days.last}",
         sourced=sourced or before.sourced,
     )
-    if (folder.absolute().parent / SCHEMA).is_file():
+    if (Path(library.root).absolute().parent / SCHEMA).is_file():
         text = f"# yaml-language-server: $schema=../../../{SCHEMA}\n{text}"
     if b"\r\n" in library.files[library.relative(before.id.source.file)].replace(b"\0", b""):
         text = text.replace("\n", "\r\n")
-    path = f"{ruleset}/revisions/{id}.yaml"
-    after = Library(library.files | {path: text.encode()}, library.root).ruleset(ruleset)  # raises before any write
-    publish_file(folder / path, text_writer(text))
-    return Revised(folder / path, after.revision(id), after)
+    return f"{ruleset}/revisions/{id}.yaml", text
 
 
 def _check_id(library: Library, ruleset: RuleSet, id: str) -> None:

@@ -63,7 +63,7 @@ def spliced(text: str, edit: Edit) -> str:
     """The text with the edit made. Only the innermost entry that has lines of its own is written anew."""
     node: Any = yaml.compose(text, yaml.BaseLoader)
     if not _is_block(node):
-        return dumped(_with(yaml.load(text, yaml.BaseLoader), edit.address, edit.new))
+        return dumped(with_value(yaml.load(text, yaml.BaseLoader), edit.address, edit.new))
     address = edit.address
     while True:
         name, rest = address[0], address[1:]
@@ -72,24 +72,24 @@ def spliced(text: str, edit: Edit) -> str:
         if not found:
             if edit.new is None:
                 return text
-            end = (text + "\n").index("\n", _end(text, node))
-            return f"{text[:end]}\n{_block(_with({}, address, edit.new), column)}{text[end:]}"
+            end = (text + "\n").index("\n", end_of(text, node))
+            return f"{text[:end]}\n{_block(with_value({}, address, edit.new), column)}{text[end:]}"
         key, child = found
         would_be_emptied = edit.new is None and len(rest) == 1 and len(child.value) == 1
         if not rest or not _is_block(child) or would_be_emptied:
-            entry = _with({name: yaml.load(yaml.serialize(child), yaml.BaseLoader)}, address, edit.new)
+            entry = with_value({name: yaml.load(yaml.serialize(child), yaml.BaseLoader)}, address, edit.new)
             written = _block(entry, column).lstrip() if entry else ""
-            return text[: key.start_mark.index] + written + text[_end(text, child) :]
+            return text[: key.start_mark.index] + written + text[end_of(text, child) :]
         node, address = child, rest
 
 
-def _with(mapping: dict[str, Any], address: Address, value: Any) -> dict[str, Any]:
+def with_value(mapping: dict[str, Any], address: Address, value: Any) -> dict[str, Any]:
     name, rest = address[0], address[1:]
     if not rest:
         changed = {**mapping, name: value}
         return {key: inner for key, inner in changed.items() if inner is not None}
     inner = {"like": name} if mapping.get(name) == "shared" else mapping.get(name)
-    return {**mapping, name: _with(inner if isinstance(inner, dict) else {}, rest, value)}
+    return {**mapping, name: with_value(inner if isinstance(inner, dict) else {}, rest, value)}
 
 
 def _block(entry: dict[str, Any], column: int) -> str:
@@ -100,8 +100,8 @@ def _is_block(node: Any) -> bool:
     return isinstance(node, yaml.MappingNode) and not node.flow_style
 
 
-def _end(text: str, node: Any) -> int:
+def end_of(text: str, node: Any) -> int:
     """Where a node's own text ends. The parser's mark lies beyond the blank lines and comments after a block."""
     if isinstance(node, yaml.CollectionNode) and not node.flow_style:
-        return _end(text, node.value[-1][1] if isinstance(node, yaml.MappingNode) else node.value[-1])
+        return end_of(text, node.value[-1][1] if isinstance(node, yaml.MappingNode) else node.value[-1])
     return len(text[: node.end_mark.index].rstrip())
