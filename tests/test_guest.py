@@ -11,7 +11,7 @@ import pytest
 
 import congruo
 from congruo.snapshots.loaded import Loaded
-from congruo.snapshots.table import Table
+from congruo.snapshots.table import FileTable
 
 SMALL_STACK = """
 import sys, threading
@@ -81,7 +81,7 @@ def test_deep_formulas_and_documents_on_a_small_stack(tmp_path):
 
 def alive():
     gc.collect()
-    return [each for each in gc.get_objects() if type(each) in (Table, Loaded)]
+    return [each for each in gc.get_objects() if type(each) in (FileTable, Loaded)]
 
 
 @pytest.mark.parametrize("as_frames", [False, True])

@@ -44,13 +44,16 @@ class Problem:
     hint: str = ""
 
     def __str__(self) -> str:
-        lines = [f"{self.place}: " * bool(self.place) + f"{self.message} [{self.code}]"]
+        where = f"{self.place}: " if self.place else ""
+        lines = [f"{where}{self.message} [{self.code}]"]
         if isinstance(self.place, Place) and self.place.text:
             start = max(0, self.place.column - 100)
             text = self.place.text[start : start + 160].replace("\t", " ")
             indent = self.place.column - 1 - start
             lines += [text, " " * indent + "^" * max(1, min(self.place.length, len(text) - indent))]
-        return "\n    ".join(lines + [self.hint] * bool(self.hint))
+        if self.hint:
+            lines.append(self.hint)
+        return "\n    ".join(lines)
 
 
 class CongruoError(Exception):
@@ -63,8 +66,10 @@ class CongruoError(Exception):
 
     def __str__(self) -> str:
         shown = self.problems if isinstance(self, RuleError) else self.problems[:SHOWN]
-        rest = len(self.problems) - len(shown) + self.omitted
-        return "\n".join([*map(str, shown), *[f"... and {rest:,} more."] * bool(rest)])
+        lines = [str(problem) for problem in shown]
+        if rest := len(self.problems) - len(shown) + self.omitted:
+            lines.append(f"... and {rest:,} more.")
+        return "\n".join(lines)
 
 
 class RuleError(CongruoError):

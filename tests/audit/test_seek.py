@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from congruo.audit.seek.search import Probe, Search
+from congruo.audit.seek.search import Search, Sounding
 from congruo.audit.seek.seeking import seek, seek_in
 from congruo.audit.seek.wording import answer_lines
 from congruo.errors import UsageError
@@ -152,14 +152,14 @@ def searched(test, start):
 @given(st.integers(-(10**8), 10**8), st.integers(0, 10**6), st.integers(-(10**8), 10**8))
 def test_a_range_between_two_ways_of_failing_is_found_at_its_nearer_end(low, width, start):
     high = low + width
-    search = searched(lambda n: Probe(low <= n <= high, (n < low, n > high)), start)
+    search = searched(lambda n: Sounding(low <= n <= high, (n < low, n > high)), start)
     assert search.best == min(max(start, low), high)
     assert len(search.tried) < 100
 
 
 @given(st.sets(st.integers(-300, 300), max_size=6))
 def test_a_search_is_certain_only_of_the_truly_nearest(passing):
-    search = searched(lambda n: Probe(n in passing, n in passing), 0)
+    search = searched(lambda n: Sounding(n in passing, n in passing), 0)
     assert search.best is None or search.best in passing
     if search.is_exhaustive:
         assert abs(search.best) == min(map(abs, passing))

@@ -11,12 +11,12 @@ from congruo.errors import InputError, Problem
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.columns import links
 from congruo.evaluation.columns.allocation import allocate
-from congruo.evaluation.columns.carries import Carried, carry
+from congruo.evaluation.columns.carries import CarrySteps, carry
 from congruo.evaluation.columns.columnwise import Rows, series
 from congruo.evaluation.columns.indexes import Index, Matching, finder, pick
-from congruo.evaluation.columns.matching import Matcher, Side
+from congruo.evaluation.columns.matching import Matcher, MatchSide
 from congruo.evaluation.columns.pro_rata import pro_rata
-from congruo.evaluation.columns.tables import Made, make
+from congruo.evaluation.columns.tables import TableRows, make
 from congruo.evaluation.proofs.dependencies import Component, link_component, table_component
 from congruo.evaluation.queues.turns import Outcome, run_queue
 from congruo.evaluation.rows.origins import cell_of
@@ -56,7 +56,7 @@ class Options:
     progress: Progress | None = field(default=None, compare=False)
 
 
-class Known(NamedTuple):
+class KnownValues(NamedTuple):
     """Another evaluation, and a test for the components that are the same in it, which need no computing again."""
 
     evaluation: "Evaluation"
@@ -67,7 +67,7 @@ class Evaluation:
     """The values of one program on one set of tables."""
 
     def __init__(
-        self, program: Program, inputs: Mapping[str, Loaded], options: Options, known: Known | None = None
+        self, program: Program, inputs: Mapping[str, Loaded], options: Options, known: KnownValues | None = None
     ) -> None:
         self.program, self.inputs, self.options = program, inputs, options
         self.matcher = Matcher()
@@ -87,7 +87,7 @@ class Evaluation:
     def size(self, table: str) -> int:
         return self.made(table).size
 
-    def made(self, table: str) -> Made:
+    def made(self, table: str) -> TableRows:
         return self._once(table_component(table), lambda own: make(own, own.program.tables[table]))
 
     def rows(self, table: str) -> Rows:
@@ -119,8 +119,8 @@ class Evaluation:
         """The target's rows that have an id of the link's matching."""
         return self._once(link_component(step), lambda own: finder(own.matching(step).theirs), "members")
 
-    def carried(self, table: str, name: str) -> Carried:
-        def compute(own: Evaluation) -> Carried:
+    def carried(self, table: str, name: str) -> CarrySteps:
+        def compute(own: Evaluation) -> CarrySteps:
             column = own.program.columns[table, name]
             assert isinstance(column.body, Carry)
             return carry(own.rows(table), column.body, column.type)
@@ -136,7 +136,7 @@ class Evaluation:
     def assuming(self, queue: Key, admitted: pl.Series) -> "Evaluation":
         """The state in which exactly these items of a queue have been admitted."""
         state = {Component("column", *key) for key in self.program.queues[queue].state}
-        assumed = Evaluation(self.program, self.inputs, self.options, Known(self, lambda each: each not in state))
+        assumed = Evaluation(self.program, self.inputs, self.options, KnownValues(self, lambda each: each not in state))
         assumed._kept[Component("column", *queue), ""] = admitted
         return assumed
 
@@ -203,8 +203,8 @@ class Evaluation:
 
     def _match(self, step: Step) -> Matching:
         pairs = self.program.links[step.table, step.name].match
-        ours = Side(self, step.table, [pair[0] for pair in pairs])
-        theirs = Side(self, step.target, [pair[1] for pair in pairs])
+        ours = MatchSide(self, step.table, [pair[0] for pair in pairs])
+        theirs = MatchSide(self, step.target, [pair[1] for pair in pairs])
         return self.matcher.match(ours, theirs)
 
     def _compute(self, column: Column) -> pl.Series:

@@ -27,7 +27,7 @@ from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document
 from congruo.snapshots.readers.grid import Grid
 from congruo.snapshots.readers.sheets import open_workbook
-from congruo.snapshots.table import Table
+from congruo.snapshots.table import FileTable
 from congruo.system.files import reason
 
 MAX_MIB, MAX_MEMBERS = 128, 2000
@@ -45,13 +45,13 @@ class PriceFile(NamedTuple):
     may_be_cut: bool
 
 
-class Reading(NamedTuple):
+class PriceRequest(NamedTuple):
     days: Collection[date]
     zone: str
     conventions: Conventions
 
 
-def open_prices(path: Path, reading: Reading) -> list[PriceFile]:
+def open_prices(path: Path, reading: PriceRequest) -> list[PriceFile]:
     """The file, or those in it if it is a zip."""
     try:
         size, suffix = path.stat().st_size, path.suffix.lower()
@@ -85,7 +85,7 @@ def _packed_answer(path: Path, encoding: str | None) -> bytes | None:
         raise refusal("unreadable", message, Cell(path.name), "Save the whole answer again.") from None
 
 
-def _zipped(source: Path | io.BytesIO, label: str, reading: Reading) -> list[PriceFile]:
+def _zipped(source: Path | io.BytesIO, label: str, reading: PriceRequest) -> list[PriceFile]:
     """Other markets' files may lie beside the prices, as long as there are some."""
     found, others = [], list[Problem]()
     for member in _members(source, label):
@@ -122,18 +122,20 @@ def _members(source: Path | io.BytesIO, label: str) -> Iterator[Path]:
         raise refusal("unreadable", message, Cell(label), "Download it again, or unpack it.") from None
 
 
-def _read(path: Path, reading: Reading) -> list[PriceFile]:
+def _read(path: Path, reading: PriceRequest) -> list[PriceFile]:
     grids = _grids(path, reading.conventions.encoding)
     return [PriceFile(grid.label, _rows(grid, reading), path.suffix.lower() in _TEXTS) for grid in grids]
 
 
-def _rows(grid: Grid, reading: Reading) -> pl.DataFrame:
+def _rows(grid: Grid, reading: PriceRequest) -> pl.DataFrame:
     names = {key_named(header) for header in grid.headers}
     if grid.form != "XML" and not names & {"hour", "period"}:
         message = "This file has no hour or period: daily or monthly averages will not do."
         raise refusal(OTHER, message if grid.headers else "This file holds no prices.", Cell(grid.label), _WANTED)
     is_wide = not names & {"zone", "price"}
-    table = Table(_unpivoted(grid) if is_wide else grid, LAYOUT, reading.zone, "flow_day", reading.conventions.decimal)
+    table = FileTable(
+        _unpivoted(grid) if is_wide else grid, LAYOUT, reading.zone, "flow_day", reading.conventions.decimal
+    )
     whole = table.typed(replace(LAYOUT, fields=tuple(f for f in LAYOUT.fields if f.name in ("market", "zone"))), None)
     for index in (whole.frame["market"].str.to_uppercase() != "MGP").arg_true().head(1):
         message = f"These are prices of {quoted(whole.frame['market'][index])}, not of the MGP, which gives the PUN."

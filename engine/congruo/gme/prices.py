@@ -9,7 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import Cell
-from congruo.gme.price_files import PriceFile, Reading, open_prices
+from congruo.gme.price_files import PriceFile, PriceRequest, open_prices
 from congruo.gme.price_layout import INDEX
 from congruo.language.values import plain, time_zone
 from congruo.snapshots.conventions import Conventions
@@ -47,9 +47,10 @@ def read_prices(
     found: dict[date, list[_Day]] = {}
     for path in paths:
         with faults.gathering():
-            files = open_prices(path, Reading(days, zone, conventions))
+            files = open_prices(path, PriceRequest(days, zone, conventions))
             frames.append(files[0].rows.select(_COLUMNS).clear())
-            unused += [path] * all(file.rows.is_empty() for file in files)
+            if all(file.rows.is_empty() for file in files):
+                unused.append(path)
             for each in (each for file in files for each in _days(file, zone)):
                 found.setdefault(each.day, []).append(each)
     faults.refuse()
@@ -118,7 +119,7 @@ def _check_whole(prices: _Day, count: int) -> None:
     checked = rows if prices.file.may_be_cut else rows.filter(zone=INDEX)
     for zone, periods in checked.group_by("zone", maintain_order=True).agg("period").rows():
         if missing := sorted(set(range(1, count + 1)) - set(periods)):
-            more = f" and {len(missing) - 1} more" * (len(missing) > 1)
+            more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
             message = f"{span}, and {zone} has no price for period {missing[0]}{more}: the file may be cut short."
             raise refusal("missing-price", message, Cell(prices.file.name), _AGAIN)
 

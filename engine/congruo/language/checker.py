@@ -48,7 +48,7 @@ USAGES = {
 }
 
 
-class Scope(Protocol):
+class Names(Protocol):
     """What names mean where a formula stands."""
 
     units: Units
@@ -76,7 +76,7 @@ def each(*attempts: Callable[[], T]) -> list[T]:
 class Checker:
     """Checks the nodes of one formula."""
 
-    def __init__(self, formula: Text, scope: Scope) -> None:
+    def __init__(self, formula: Text, scope: Names) -> None:
         self._formula, self._scope = formula, scope
         self._over: list[Path] | None = None  # inside an aggregate, the links to many rows seen so far
 

@@ -6,7 +6,7 @@ from math import gcd
 
 from congruo.language.rounding import quotient
 from congruo.language.source import Text, error
-from congruo.language.tree import Choice, Conversion, Node, Quotient, Rounding, Shortcut
+from congruo.language.tree import Choice, Node, Quotient, Rounding, Shortcut, UnitChange
 from congruo.language.types import MAX_PLACES, WHOLE_DIGITS, Type
 from congruo.language.units import DAY, Unit
 
@@ -23,7 +23,7 @@ def in_unit(node: Node, unit: Unit, declared: Text) -> tuple[Node, Type]:
     if max(factor.as_integer_ratio()) >= 10**WHOLE_DIGITS:
         raise error(declared, "limit", f"The factor from {source} to {declared} is too long.", "Convert in two rules.")
     if factor != 1:
-        node = _converted(node, Conversion(source, unit, factor, is_rounded=False))
+        node = _converted(node, UnitChange(source, unit, factor, is_rounded=False))
     return node, replace(node.type, unit=unit)
 
 
@@ -34,7 +34,7 @@ def _what_is_lacking(source: Unit, target: Unit) -> str:
     return f"The formula lacks a factor in {lacking}. If that is fixed, say so under `units`, as in `kW: MW/1000`."
 
 
-def _converted(node: Node, conversion: Conversion) -> Node:
+def _converted(node: Node, conversion: UnitChange) -> Node:
     """The conversion goes inside a `round` that gives the value, so that its places are those of the rule's unit."""
 
     def type_of(*sides: Node) -> Type:
@@ -60,7 +60,7 @@ def _converted(node: Node, conversion: Conversion) -> Node:
     return quotient(node.span, [node], Rounding(places, "exact", conversion=conversion), optional=node.type.optional)
 
 
-def _refuse_early_rounding(node: Node, conversion: Conversion) -> None:
+def _refuse_early_rounding(node: Node, conversion: UnitChange) -> None:
     """In `max(round(x, 2, ...), 0)`, a reader cannot tell which unit has the two places."""
     for inner in node.walk():
         if isinstance(inner, Quotient) and inner.type.unit == conversion.source:

@@ -131,9 +131,10 @@ def _equatable(*nodes: Node) -> Type:
     result = common(*(node.type for node in nodes))
     for subject in nodes:
         codes = subject.type.codes
-        for other in nodes if codes is not None and not isinstance(subject, Constant) else ():
-            if isinstance(other, Constant) and codes is not None and other.value not in codes:
-                message = f'`{subject.span}` is never "{other.value}".'
-                hint = WILDCARD if "*" in str(other.value) else suggest(other.value, codes)
-                raise MismatchError("unknown-code", message, hint)
+        if codes is not None and not isinstance(subject, Constant):
+            for other in nodes:
+                if isinstance(other, Constant) and codes is not None and other.value not in codes:
+                    message = f'`{subject.span}` is never "{other.value}".'
+                    hint = WILDCARD if "*" in str(other.value) else suggest(other.value, codes)
+                    raise MismatchError("unknown-code", message, hint)
     return result

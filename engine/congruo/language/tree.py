@@ -110,7 +110,7 @@ class Call(Node):
         return self.operands
 
 
-class Conversion(NamedTuple):
+class UnitChange(NamedTuple):
     """A change of unit. `is_rounded` is off where the formula has no `round`, so that no digit may be dropped."""
 
     source: Unit
@@ -125,7 +125,7 @@ class Rounding(NamedTuple):
     places: int
     direction: str
     is_average: bool = False
-    conversion: Conversion | None = None
+    conversion: UnitChange | None = None
 
 
 @dataclass(frozen=True, eq=False)

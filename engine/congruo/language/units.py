@@ -73,7 +73,7 @@ class Unit:
         shortest = min(spellings, key=lambda spelling: sum(map(abs, spelling.values())))
         above = "*".join(symbol for symbol, n in shortest.items() for _ in range(n))
         below = "".join(f"/{symbol}" for symbol, n in shortest.items() for _ in range(-n))
-        return (above or "1" * bool(below)) + below
+        return (above or ("1" if below else "")) + below
 
 
 def base(symbol: str) -> Unit:

@@ -91,7 +91,7 @@ def _write_json(parts: Iterable[pl.DataFrame], zone: str, path: Path) -> None:
     with path.open("wb") as file:
         file.write(b"[")
         for n, rows in enumerate(piece for part in parts for piece in part.iter_slices(100_000)):
-            file.write(b"," * bool(n) + as_text(rows, zone).write_json()[1:-1].encode())
+            file.write((b"," if n else b"") + as_text(rows, zone).write_json()[1:-1].encode())
         file.write(b"]")
 
 

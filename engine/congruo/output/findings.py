@@ -51,18 +51,19 @@ def reasons_by_row(run: Run) -> dict[str, dict[int, str]]:
     """For each output whose findings have a `because`, the reasons by the rows' numbers in it."""
     reasons: dict[str, dict[int, str]] = {}
     passed: dict[str, int] = {}
-    for batch in run.batches if any(finding.because for finding in run.findings.values()) else ():
-        for name, output in batch.program.outputs.items():
-            found = [rows[INDEX] for each, rows in run.found.items() if _tells(run.findings[each], name)]
-            if not found:
-                continue
-            evaluation, first = run.evaluation(batch), passed.get(name, 0)
-            passed[name] = first + evaluation.size(output.table)
-            numbers = pl.concat(found).unique()
-            numbers = numbers.filter(numbers.is_between(first, passed[name], closed="left"))
-            order, told = output_order(evaluation, output), Reasons(evaluation, output.table)
-            rows = numbers - first if order is None else order.gather(numbers - first)
-            reasons.setdefault(name, {}).update(zip(numbers, map(told.of, rows), strict=True))
+    if any(finding.because for finding in run.findings.values()):
+        for batch in run.batches:
+            for name, output in batch.program.outputs.items():
+                found = [rows[INDEX] for each, rows in run.found.items() if _tells(run.findings[each], name)]
+                if not found:
+                    continue
+                evaluation, first = run.evaluation(batch), passed.get(name, 0)
+                passed[name] = first + evaluation.size(output.table)
+                numbers = pl.concat(found).unique()
+                numbers = numbers.filter(numbers.is_between(first, passed[name], closed="left"))
+                order, told = output_order(evaluation, output), Reasons(evaluation, output.table)
+                rows = numbers - first if order is None else order.gather(numbers - first)
+                reasons.setdefault(name, {}).update(zip(numbers, map(told.of, rows), strict=True))
     return reasons
 
 

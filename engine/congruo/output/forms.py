@@ -35,7 +35,7 @@ _KINDS = {
 }
 
 
-class Form(NamedTuple):
+class BlankSheet(NamedTuple):
     """One input with its example rows, which may lack some of its columns."""
 
     spec: Input
@@ -43,7 +43,7 @@ class Form(NamedTuple):
     rows: pl.DataFrame
 
 
-def form_writer(title: str, forms: Sequence[Form], zone: str) -> Writer:
+def form_writer(title: str, forms: Sequence[BlankSheet], zone: str) -> Writer:
     for name in (form.spec.name for form in forms if len(form.spec.name) > MAX_NAME):
         message = f"A sheet's name may have {MAX_NAME} characters, and `{name}` has more."
         raise UsageError(Problem("too-large", message, hint="Write the template as a folder."))
@@ -63,7 +63,7 @@ class _FormBook:
         self._workbook, self._zone = workbook, zone
         self._long_lists: list[list[str]] = []
 
-    def fill(self, title: str, forms: Sequence[Form]) -> None:
+    def fill(self, title: str, forms: Sequence[BlankSheet]) -> None:
         for form in forms:
             sheet = self._workbook.add_worksheet(form.spec.name)
             sheet.freeze_panes(1, 0)
@@ -108,7 +108,7 @@ class _FormBook:
         row = len(self._long_lists) - 1
         return f"={_GUIDE}!{xlsxwriter.utility.xl_range_abs(row, 4, row, 3 + len(choices))}"
 
-    def _guide(self, title: str, forms: Sequence[Form]) -> None:
+    def _guide(self, title: str, forms: Sequence[BlankSheet]) -> None:
         sheet = self._workbook.add_worksheet(_GUIDE)
         sheet.set_column(0, 0, 24)
         sheet.set_column(1, 1, 100)

@@ -183,12 +183,13 @@ def _superseded(home: Path, writers: Mapping[str, Writer], protected: set[_Ident
             earlier = json.loads((home / listing).read_bytes())[_LISTED]
         except (FileNotFoundError, ValueError, KeyError, TypeError, RecursionError):
             continue
-        for name in earlier if isinstance(earlier, list) else []:
-            path = listing.parent / str(name)
-            if Path(str(name)).name == name and os.path.isfile(home / path):  # noqa: PTH113 (never raises)
-                if _identity(home / path) in protected:
-                    raise _refusal("overwrite", home / path, "This input is part of the output to be replaced.")
-                yield str(path)
+        if isinstance(earlier, list):
+            for name in earlier:
+                path = listing.parent / str(name)
+                if Path(str(name)).name == name and os.path.isfile(home / path):  # noqa: PTH113 (never raises)
+                    if _identity(home / path) in protected:
+                        raise _refusal("overwrite", home / path, "This input is part of the output to be replaced.")
+                    yield str(path)
 
 
 def _identity(path: Path) -> _Identity:

@@ -151,7 +151,7 @@ def _history(run: Run) -> list[Line]:
         Line(f"{len(history):,} rows of history, from {len(counts):,} checks that changed something", "heading"),
         Line(f"  {clauses}"),
         *table_lines(counts.head(6), run.ruleset.zone, "    "),
-        *[Line(f"    and {len(counts) - 6:,} more")] * (len(counts) > 6),
+        *([Line(f"    and {len(counts) - 6:,} more")] if len(counts) > 6 else []),
     ]
 
 
@@ -191,7 +191,9 @@ def _rows_read(run: Run) -> list[Line]:
 
 
 def _basis(run: Run) -> list[Line]:
-    notes = run.notes[:2] + [f"{len(run.notes) - 2:,} more notes are in run.json."] * (len(run.notes) > 2)
+    notes = run.notes[:2]
+    if len(run.notes) > 2:
+        notes.append(f"{len(run.notes) - 2:,} more notes are in run.json.")
     readings = "".join(f"; {name}={choice}" for name, choice in run.readings.items())
     rules = f"{origin(run.library)}: {', '.join(revision.label for revision in run.revisions)}{readings}."
     rules += f" {printable(standings_text(run.library, run.revisions))}"

@@ -38,7 +38,7 @@ _OTHER_FORMATS = "Write csv or parquet, or run on fewer days."
 
 
 @dataclass
-class Layout:
+class SheetView:
     """How a table is shown. Rows are numbered from 0. With `reasons`, the sheet gets a last column for them."""
 
     shaded: set[int] = field(default_factory=set)
@@ -48,7 +48,7 @@ class Layout:
 
 def run_workbook_writer(run: Run) -> Writer:
     reasons = reasons_by_row(run)
-    layouts = {name: Layout(set(), column_units(run, name), reasons.get(name)) for name in run.tables}
+    layouts = {name: SheetView(set(), column_units(run, name), reasons.get(name)) for name in run.tables}
     facts = [("rule set", run.ruleset.name), ("at", plain(run.options.at, run.ruleset.zone))]
     facts += [("revision", f"{each.ruleset} {each.id} ({each.sourced})") for each in run.revisions]
     facts.append(("standing", standings_text(run.library, run.revisions)))
@@ -62,7 +62,7 @@ def run_workbook_writer(run: Run) -> Writer:
 
 
 def workbook_writer(
-    tables: Tables, zone: str, layouts: Mapping[str, Layout] | None = None, facts: Sequence[tuple[str, str]] = ()
+    tables: Tables, zone: str, layouts: Mapping[str, SheetView] | None = None, facts: Sequence[tuple[str, str]] = ()
 ) -> Writer:
     """A sheet for each table. `facts` go on a last sheet, `about`."""
     for name in tables:
@@ -72,10 +72,10 @@ def workbook_writer(
 
     def fill(book: _Book) -> None:
         for name in tables:
-            book.add(name, tables.parts(name), (layouts or {}).get(name, Layout()))
+            book.add(name, tables.parts(name), (layouts or {}).get(name, SheetView()))
         inexact = [("in italics, as text", f"{column}: Excel would change these values") for column in book.inexact]
         if about := [*facts, *inexact]:
-            book.add("about", [pl.DataFrame(about, schema=["item", "value"], orient="row")], Layout())
+            book.add("about", [pl.DataFrame(about, schema=["item", "value"], orient="row")], SheetView())
 
     def write(path: Path) -> None:
         packed = io.BytesIO()  # on a full disk, a zip left open would print a traceback when it is collected
@@ -102,7 +102,7 @@ class _Book:
     def __post_init__(self) -> None:
         self.style = cache(self._style)
 
-    def add(self, name: str, parts: Iterable[pl.DataFrame], layout: Layout) -> None:
+    def add(self, name: str, parts: Iterable[pl.DataFrame], layout: SheetView) -> None:
         sheet, row = self.workbook.add_worksheet(self._free_name(name)), 0
         for part in parts if layout.reasons is None else _with_reasons(parts, layout.reasons):
             columns = part.columns

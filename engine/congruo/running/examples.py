@@ -39,10 +39,10 @@ def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revis
     program = program_for(library, declared.revision(revision) if revision else declared.latest)
     source = _Example(library, declared, *example(ruleset, rules))
     if target.suffix.lower() == ".xlsx":
-        from congruo.output.forms import Form, form_writer
+        from congruo.output.forms import BlankSheet, form_writer
 
         inputs = declared_inputs(program)
-        forms = [Form(spec, program.tables[name].note.says, source.rows(spec)) for name, spec in inputs.items()]
+        forms = [BlankSheet(spec, program.tables[name].note.says, source.rows(spec)) for name, spec in inputs.items()]
         title = f"{declared.manifest['title']}: {program.revisions[0].label}"
         target, writers = target.parent, {target.name: form_writer(title, forms, declared.zone)}
     else:

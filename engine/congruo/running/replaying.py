@@ -7,7 +7,7 @@ import polars as pl
 
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.replays.history import CHECK, checks_of, history
-from congruo.evaluation.replays.visits import Check
+from congruo.evaluation.replays.visits import ReplayCheck
 from congruo.evaluation.runs.execution import execute
 from congruo.evaluation.runs.planning import Batch, plan
 from congruo.evaluation.runs.results import Tables
@@ -45,7 +45,7 @@ def _declared(run: Run, batch: Batch) -> Replay:
     return batch.program.replay
 
 
-def _checks(run: Run) -> list[list[Check]]:
+def _checks(run: Run) -> list[list[ReplayCheck]]:
     """The checks of each batch."""
     checks = [checks_of(run.evaluation(batch), _declared(run, batch)) for batch in run.batches]
     if run.ruleset.judged_by == "now":

@@ -12,10 +12,10 @@ from congruo.snapshots.faults import Faults
 from congruo.snapshots.ledger import Ledger
 from congruo.snapshots.loaded import ROW, Loaded
 from congruo.snapshots.shaping.periods import Lookup
-from congruo.snapshots.table import Only, Table
+from congruo.snapshots.table import FileTable, Only
 
 
-def joined(tables: Sequence[Table], spec: Input, zone: str, only: Only, lookup: Lookup | None = None) -> Loaded:
+def joined(tables: Sequence[FileTable], spec: Input, zone: str, only: Only, lookup: Lookup | None = None) -> Loaded:
     """`row` runs on from one part to the next."""
     if not tables:
         schema = {ROW: pl.Int64()} | {field.name: field.type.dtype for field in spec.fields}

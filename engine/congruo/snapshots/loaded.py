@@ -23,7 +23,7 @@ WRITTEN = "_written "
 
 
 @dataclass(frozen=True)
-class Provenance:
+class FileOrigin:
     """One file or sheet of a table. Its rows are numbered from its own, plus `shift`.
 
     `headers` holds the user's own name for each column, `across` names those that come from a run of columns, and
@@ -50,7 +50,7 @@ class Loaded:
     frame: pl.DataFrame
     given: bool = True
     headers: Mapping[str, str] = field(default_factory=dict)
-    parts: tuple[Provenance, ...] = ()
+    parts: tuple[FileOrigin, ...] = ()
     originals: Mapping[tuple[int, str], str] = field(default_factory=dict)
 
     @property
@@ -79,10 +79,10 @@ class Loaded:
         written = self._at(index, f"{WRITTEN}{column}")
         return f"written as {written}; {part.steps[column]}" if written else ""
 
-    def part(self, index: int) -> Provenance:
+    def part(self, index: int) -> FileOrigin:
         """A part's rows start at its `shift` plus 2."""
         if not self.parts:
-            return Provenance(self.file, self.headers)
+            return FileOrigin(self.file, self.headers)
         after = bisect_left(self.parts, self.frame[ROW][index] - 1, key=lambda part: part.shift)
         return self.parts[max(after - 1, 0)]
 

@@ -25,8 +25,8 @@ from congruo.snapshots.layouts.what_if import refuse_absent_rows, substituted
 from congruo.snapshots.ledger import Doubt, Ledger
 from congruo.snapshots.loaded import Loaded
 from congruo.snapshots.readers.frames import frame_grid
-from congruo.snapshots.sources import Source, Sources, digest
-from congruo.snapshots.table import Account, Day, Only, Table, listed
+from congruo.snapshots.sources import SnapshotSource, Sources, digest
+from congruo.snapshots.table import Account, DayRows, FileTable, Only, listed
 
 _TINY = 500
 
@@ -56,11 +56,11 @@ class Snapshot:
         self.ledgers: dict[str, Ledger] = {}
         self.joins: dict[str, Ledger] = {}
         self.layout = layout
-        self._source = Source(self.source, self.conventions, layout)
+        self._source = SnapshotSource(self.source, self.conventions, layout)
         self._is_scenario = is_scenario
         self._noted: list[str] = []
         self._beside: dict[Path, str] = {}
-        self._read: dict[Hashable, list[Table] | InputError] = {}
+        self._read: dict[Hashable, list[FileTable] | InputError] = {}
 
     def extended(self, extra: Mapping[str, pl.DataFrame], files: Sequence[Path]) -> "Snapshot":
         """The same source with more rows, which were read from `files`."""
@@ -98,7 +98,7 @@ class Snapshot:
         found, seen = {}, Counter[str]()
         for path, value in (dict(sorted(self._source.digests.items())) | self._beside).items():
             seen[path.name] += 1
-            found[path.name + f" ({seen[path.name]})" * (seen[path.name] > 1)] = value
+            found[path.name + (f" ({seen[path.name]})" if seen[path.name] > 1 else "")] = value
         if self.layout.name:
             found[self.layout.name] = hashlib.sha256(self.layout.content).hexdigest()
         return found
@@ -107,16 +107,16 @@ class Snapshot:
         """Each date in this column of any table, with a place where it occurs."""
         return {day: each.first for day, each in self.census(specs, column, zone).items()}
 
-    def census(self, specs: Iterable[Input], column: str, zone: str) -> dict[date, Day]:
+    def census(self, specs: Iterable[Input], column: str, zone: str) -> dict[date, DayRows]:
         """Like `days`, with the number of rows. A table that cannot be read is left for `load` to refuse."""
-        found: dict[date, Day] = {}
+        found: dict[date, DayRows] = {}
         for spec in (specs := list(specs)):
             if any(field.name == column for field in spec.fields):
                 with suppress(InputError):
                     for table in self._tables(spec, specs, zone, column):
                         for day, each in table.days(spec, column).items():
                             first, rows = found.get(day, (each.first, 0))
-                            found[day] = Day(first, rows + each.rows)
+                            found[day] = DayRows(first, rows + each.rows)
         return found
 
     def load(self, specs: Iterable[Input], zone: str, only: Only = None) -> dict[str, Loaded]:
@@ -159,7 +159,7 @@ class Snapshot:
             refuse_duplicates(whole, spec.key, zone)
         return whole
 
-    def _tables(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[Table]:
+    def _tables(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[FileTable]:
         """The snapshot's own table and the extra rows, as far as they exist. Revisions that name alike share them."""
         key = (spec.name, spec.aliases, zone, *((f.name, f.aliases, f.kind, f.may_be_absent) for f in spec.fields))
         if key not in self._read:
@@ -171,8 +171,8 @@ class Snapshot:
             raise InputError(*found.problems, omitted=found.omitted)
         return found
 
-    def _open(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[Table]:
-        tables: list[Table] = []
+    def _open(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[FileTable]:
+        tables: list[FileTable] = []
         mark, layout, rows = self.conventions.decimal, self.layout.of(spec.name), 0
         for entry in self._source.find(spec, specs):
             frame = self.source.get(entry.name) if self._is_scenario and isinstance(self.source, Mapping) else None
@@ -181,11 +181,11 @@ class Snapshot:
             else:
                 with self._source.reading():
                     grid = sampled(entry.grid(layout.as_written(spec)), spec, zone)
-                    tables.append(Table(grid, spec, zone, by, mark, layout, rows))
+                    tables.append(FileTable(grid, spec, zone, by, mark, layout, rows))
                 rows += tables[-1].account.rows
         self._source.refuse_changes()
         if spec.name in self.extra:
-            tables.append(Table(frame_grid(self.extra[spec.name], spec.name), spec, zone, by, None))
+            tables.append(FileTable(frame_grid(self.extra[spec.name], spec.name), spec, zone, by, None))
         return tables
 
 
@@ -194,13 +194,13 @@ class Snapshot:
 @lru_cache(maxsize=2048)
 def _tiny_table(
     name: str, columns: tuple[str, ...], rows: tuple[Any, ...], spec: Input, zone: str, by: str | None, mark: str | None
-) -> Table:
+) -> FileTable:
     frame = pl.DataFrame(rows, dict.fromkeys(columns, pl.String), orient="row")
-    return Table(frame_grid(frame, name), spec, zone, by, mark)
+    return FileTable(frame_grid(frame, name), spec, zone, by, mark)
 
 
 @lru_cache(maxsize=2048)
-def _tiny(table: Table, spec: Input, zone: str) -> Loaded:
+def _tiny(table: FileTable, spec: Input, zone: str) -> Loaded:
     whole = table.typed(spec, None)
     refuse_duplicates(whole, spec.key, zone)
     return whole

@@ -48,7 +48,7 @@ _DAY, _MONTH, _YEAR = "(?:0[1-9]|[12][0-9]|3[01])", "(?:0[1-9]|1[0-2])", "(?:19|
 _DATE = rf"(?:{_YEAR}[-_. ]?{_MONTH}[-_. ]?{_DAY}|{_DAY}[-_. ]?{_MONTH}[-_. ]?{_YEAR})"
 
 
-class Entry(NamedTuple):
+class TableSource(NamedTuple):
     """`name` is what is compared with the tables' names, and `title` is how the user knows it."""
 
     name: str
@@ -61,7 +61,7 @@ class Entry(NamedTuple):
         return self.suffix is None or self.suffix in MAX_MIB
 
 
-class Source:
+class SnapshotSource:
     """`digests` holds the SHA-256 of each file at the time that it was read."""
 
     def __init__(self, source: Path | Mapping[str, Any], conventions: Conventions, layout: Layout = NO_LAYOUT) -> None:
@@ -80,15 +80,17 @@ class Source:
                 raise refusal("unreadable", message, Cell(str(source)), hint)
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[TableSource]:
         if not isinstance(path := self.source, Path):
-            return [Entry(str(name), str(name), partial(_frame, frame, str(name))) for name, frame in path.items()]
+            return [
+                TableSource(str(name), str(name), partial(_frame, frame, str(name))) for name, frame in path.items()
+            ]
         with self.reading():
             if self.noun == "file":
                 files = [each for each in sorted(path.iterdir()) if each.name[0] not in ".~" and not each.is_dir()]
                 files = [each for each in files if not self._is_layout(each)]
                 return [
-                    Entry(
+                    TableSource(
                         f.name.partition(".")[0] if _is_double(f) else f.stem,
                         f.name,
                         partial(self._file, f),
@@ -99,10 +101,11 @@ class Source:
             self._note(path)
             if self.noun == "sheet":
                 book = _workbook(path)
-                return [Entry(sheet, sheet, partial(book.grid, sheet)) for sheet in book.sheets]
+                return [TableSource(sheet, sheet, partial(book.grid, sheet)) for sheet in book.sheets]
             tables = tables_of(read_document(path, self.encoding), path.name)
             return [
-                Entry(name, name, partial(_list, rows, f"{path.name}, table {name}")) for name, rows in tables.items()
+                TableSource(name, name, partial(_list, rows, f"{path.name}, table {name}"))
+                for name, rows in tables.items()
             ]
 
     @cached_property
@@ -141,7 +144,7 @@ class Source:
             return f"save it as {FILE_NAME} and add --layout {FILE_NAME}"
         return "save it to a file and pass that as `layout`"
 
-    def find(self, spec: Input, specs: Sequence[Input]) -> list[Entry]:
+    def find(self, spec: Input, specs: Sequence[Input]) -> list[TableSource]:
         """The table's files or sheets, in order of name. Dated ones count only where there is no plain one."""
         found = self._candidates(spec, specs)
         if len(found) > MAX_PARTS:
@@ -156,7 +159,7 @@ class Source:
             raise refusal("unreadable", message, self._place(entry.title), "Save it as CSV, or move it.")
         return found
 
-    def others(self, specs: Sequence[Input]) -> list[Entry]:
+    def others(self, specs: Sequence[Input]) -> list[TableSource]:
         """What may be a table, but is none of these, nor a README, nor a result of ours, nor the layout's to ignore."""
         used = {each.title for spec in specs for each in self._candidates(spec, specs)}
         return [
@@ -168,12 +171,12 @@ class Source:
         ]
 
     @cached_property
-    def _tabular(self) -> list[Entry]:
+    def _tabular(self) -> list[TableSource]:
         """The entries that may hold a table."""
         entries = [each for each in self.entries if each.is_readable or each.suffix in _UNREAD]
         return [each for each in entries if not _fits(each, self.layout.ignore)]
 
-    def _candidates(self, spec: Input, specs: Sequence[Input]) -> list[Entry]:
+    def _candidates(self, spec: Input, specs: Sequence[Input]) -> list[TableSource]:
         if patterns := self.layout.of(spec.name).files:
             return _in_order([each for each in self._tabular if _fits(each, patterns)])
         known = by_spelling(specs)
@@ -207,7 +210,7 @@ class Source:
         elif books := [each.title for each in others if each.suffix in (*WORKBOOKS, *DOCUMENTS)]:
             hint += f" If {quoted(books[0])} holds the tables, name that file as the snapshot."
         if not spec.optional:
-            place = self._place(spec.name + ".csv" * (self.noun == "file"))
+            place = self._place(spec.name + (".csv" if self.noun == "file" else ""))
             offer = table_offer(spec, [each.title for each in others], self._likeliest(spec, others))
             raise InputError(
                 OfferingProblem("missing-table", f"The table `{spec.name}` is missing.", place, hint, offer)
@@ -216,7 +219,7 @@ class Source:
             message = f"This {self.noun} is not read, and ignoring it would be wrong if it holds `{spec.name}`."
             raise refusal("near-miss", message, self._place(near.title), f"{hint} If not, rename or move it.")
 
-    def _resembles(self, entry: Entry, spec: Input) -> bool:
+    def _resembles(self, entry: TableSource, spec: Input) -> bool:
         """A table's file needs only a close name. A longer name, or any `.txt`, also needs the table's columns."""
         close = is_close(entry.name, spec)
         if not entry.is_readable or (close and entry.suffix != ".txt"):
@@ -225,18 +228,18 @@ class Source:
             return False
         return self._has_columns(entry, spec)
 
-    def _likeliest(self, spec: Input, others: Sequence[Entry]) -> str | None:
+    def _likeliest(self, spec: Input, others: Sequence[TableSource]) -> str | None:
         """A pattern for the unused entries that have the table's columns, if it can be told. Dates become a `*`."""
         readable = [each for each in others if each.is_readable][:_MOST_TRIED]
         fitting = [each for each in readable if self._has_columns(each, spec)] or readable
         patterns = {re.sub(_DATE, "*", each.title) for each in fitting}
         return patterns.pop() if len(patterns) == 1 else None
 
-    def _has_columns(self, entry: Entry, spec: Input) -> bool:
+    def _has_columns(self, entry: TableSource, spec: Input) -> bool:
         """Whether it has most of those that the table needs."""
         return 2 * best_row([self.peek(entry, spec)], spec)[0] > sum(not f.may_be_absent for f in spec.fields)
 
-    def peek(self, entry: Entry, spec: Input) -> Sequence[str]:
+    def peek(self, entry: TableSource, spec: Input) -> Sequence[str]:
         """The headers that it would have as this table, if any. A file that is only looked into is not an input."""
         digests, stamps = dict(self.digests), dict(self._stamps)
         try:
@@ -288,16 +291,16 @@ def _before_date(name: str) -> str:
     return name[: found.start()] if found else ""
 
 
-def _fits(entry: Entry, patterns: Sequence[str]) -> bool:
+def _fits(entry: TableSource, patterns: Sequence[str]) -> bool:
     return bool(patterns) and (matches(entry.title, patterns) or matches(entry.name, patterns))
 
 
-def _in_order(entries: list[Entry]) -> list[Entry]:
+def _in_order(entries: list[TableSource]) -> list[TableSource]:
     """The same on every system, whichever way it lists a folder."""
     return sorted(entries, key=lambda each: (each.name.casefold(), each.title))
 
 
-def _without_originals(entries: list[Entry]) -> list[Entry]:
+def _without_originals(entries: list[TableSource]) -> list[TableSource]:
     """An .xls or .ods file gives way to another of its name, which was saved from it."""
     saved = {folded(each.name) for each in entries if each.suffix not in (".xls", ".ods")}
     return [each for each in entries if each.suffix not in (".xls", ".ods") or folded(each.name) not in saved]

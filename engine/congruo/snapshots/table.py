@@ -39,7 +39,7 @@ class Account(NamedTuple):
     ignored: tuple[str, ...]
 
 
-class Day(NamedTuple):
+class DayRows(NamedTuple):
     first: Cell
     rows: int
 
@@ -51,7 +51,7 @@ class _Piece(NamedTuple):
     day: date | None = None
 
 
-class Table:
+class FileTable:
     """One file or sheet of a table.
 
     `by` is the column of days, if there is one. A long table is put away by it, counting the `earlier_rows` of the
@@ -76,7 +76,7 @@ class Table:
         self._by = next((field for field in spec.fields if field.name == by and by in self._given), None)
         self._pieces: list[_Piece] = []
         self._spool = Spool()
-        self._days: dict[str, dict[date, Day]] = {}
+        self._days: dict[str, dict[date, DayRows]] = {}
         timed = {f.name for f in spec.fields if f.periods and ":" in layout.fixed.get(f.name, "")}
         self.last_row = 1
         self.ledger = grid.ledger
@@ -121,17 +121,17 @@ class Table:
         """Whether a period is given by its time, so that typing it may read another table."""
         return bool(self._typing.timed)
 
-    def days(self, spec: Input, column: str) -> dict[date, Day]:
+    def days(self, spec: Input, column: str) -> dict[date, DayRows]:
         """Each readable date in a column, with its first cell and its number of rows."""
         if column in self._given and column not in self._days:
-            field, found = next(field for field in spec.fields if field.name == column), dict[date, Day]()
+            field, found = next(field for field in spec.fields if field.name == column), dict[date, DayRows]()
             for piece in self._pieces:
                 cells = piece.cells
                 if isinstance(cells, pl.LazyFrame):
                     cells = cells.select(pl.selectors.by_name(column, *PLACES, require_all=False)).collect()
                 for day, index, rows in _counted(typed(cells[column], field, self._zone)):
                     first, earlier = found.get(day) or (self._located(cells).cell(index, column), 0)
-                    found[day] = Day(first, earlier + rows)
+                    found[day] = DayRows(first, earlier + rows)
             self._days[column] = found
         return self._days.get(column, {})
 
@@ -180,7 +180,9 @@ class Table:
 
 def listed(names: Collection[str], noun: str) -> str:
     shown = ", ".join(map(quoted, list(names)[:8]))
-    return f"the {noun}{'s' * (len(names) > 1)} {shown}" + f" and {len(names) - 8} more" * (len(names) > 8)
+    if len(names) > 8:
+        shown += f" and {len(names) - 8} more"
+    return f"the {noun}s {shown}" if len(names) > 1 else f"the {noun} {shown}"
 
 
 def _counted(days: pl.Series) -> list[tuple[date, int, int]]:

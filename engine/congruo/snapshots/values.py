@@ -67,17 +67,18 @@ class Typing:
     def _check_units(self, spec: Input, raw: Loaded, faults: Faults) -> None:
         """A column that the layout scales is in another unit than the rules', and any other is in theirs."""
         fields = {field.name: field for field in spec.fields}
-        for name, unit, place in self.units if len(raw.frame) else ():
-            symbol = fields[name].type.symbol
-            is_scaled = name in self.conversions and bool(self.conversions[name].scale)
-            if is_same_unit(unit, fields[name]) != is_scaled:
-                continue
-            holds = f"it in {symbol}" if symbol else "no unit here"
-            message = f"This header says {quoted(unit)}, and the rules take {holds}."
-            hint = "Convert the values if need be, and correct the header; or give a `scale` in a layout."
-            if is_scaled:
-                hint = "The layout scales it all the same. Remove the `scale`, or correct the header."
-            faults.add("wrong-unit", message, place, hint)
+        if len(raw.frame):
+            for name, unit, place in self.units:
+                symbol = fields[name].type.symbol
+                is_scaled = name in self.conversions and bool(self.conversions[name].scale)
+                if is_same_unit(unit, fields[name]) != is_scaled:
+                    continue
+                holds = f"it in {symbol}" if symbol else "no unit here"
+                message = f"This header says {quoted(unit)}, and the rules take {holds}."
+                hint = "Convert the values if need be, and correct the header; or give a `scale` in a layout."
+                if is_scaled:
+                    hint = "The layout scales it all the same. Remove the `scale`, or correct the header."
+                faults.add("wrong-unit", message, place, hint)
 
     def _column(self, raw: Loaded, field: Field, faults: Faults) -> pl.Series:
         default = int(field.default) if field.default is not None and field.type.dtype == pl.Int64 else field.default

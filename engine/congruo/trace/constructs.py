@@ -198,7 +198,9 @@ def _in_one_line(step: Trace) -> Trace:
     rows = list(dict.fromkeys(inputs))
     if not step.children:
         return step
-    remark = f"from {'; '.join(rows[:2])}" + f" and {len(rows) - 2:,} more rows" * (len(rows) > 2) if rows else ""
+    remark = f"from {'; '.join(rows[:2])}" if rows else ""
+    if len(rows) > 2:
+        remark += f" and {len(rows) - 2:,} more rows"
     return replace(step, remark=remark, folded=True, children=[])
 
 

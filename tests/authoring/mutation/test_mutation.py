@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from congruo.authoring.mutation.mutants import Mutated, mutants
+from congruo.authoring.mutation.mutants import MutantLibrary, mutants
 from congruo.authoring.mutation.mutating import mutate
 from congruo.authoring.scenarios.folders import examples
 from congruo.authoring.scenarios.playing import play
@@ -28,7 +28,7 @@ def test_the_shortcuts_give_the_verdicts_of_running_every_scenario_in_full(park)
     counted = result.having("noticed") + result.having("survived")
     assert len(counted) > 50
     for mutant in counted:
-        mutated = Mutated(library, "parking", mutant)
+        mutated = MutantLibrary(library, "parking", mutant)
         survives = all(play(mutated, example).passed for example in scenarios)
         assert survives == (result.verdicts[mutant.name].status == "survived"), mutant.name
 

@@ -148,4 +148,4 @@ def test_the_number_of_files_is_limited(tmp_path):
         saved(tmp_path, HEADER, f"orders_2025-03-12 {number:04}.csv")
     assert "may be read from 1,000 files" in refused(tmp_path)
     (tmp_path / "orders_2025-03-12 1000.csv").unlink()
-    assert len(sources.Source(tmp_path, snapshot(tmp_path).conventions).find(ORDERS, [ORDERS])) == 1000
+    assert len(sources.SnapshotSource(tmp_path, snapshot(tmp_path).conventions).find(ORDERS, [ORDERS])) == 1000

@@ -26,7 +26,7 @@ def obstacles(old: Run, new: Run, names: tuple[str, str]) -> list[str]:
                 f"Times are in {one.program.zone} under {names[0]}, and in {other.program.zone} under {names[1]}."
             )
         for (was, now), columns in _retyped(one.program, other.program).items():
-            listed = ", ".join(f"`{column}`" for column in columns[:3]) + " and more" * (len(columns) > 3)
+            listed = ", ".join(f"`{column}`" for column in columns[:3]) + (" and more" if len(columns) > 3 else "")
             found[was + now] = f"{listed}: {was} under {names[0]}, and {now} under {names[1]}."
         with suppress(InputError):  # the run itself will say what is wrong with the data
             for table in _numberings(one.program, other.program):

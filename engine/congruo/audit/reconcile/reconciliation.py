@@ -30,7 +30,7 @@ from congruo.snapshots import Snapshot
 from congruo.trace import Trace, explain
 
 
-class Compared(NamedTuple):
+class TableTally(NamedTuple):
     """`values` counts those that were compared, and `unlisted` our rows that the actual table leaves out."""
 
     actual: Actual
@@ -68,7 +68,7 @@ class Mismatch(NamedTuple):
 @dataclass(frozen=True)
 class Reconciliation:
     run: Run
-    tables: list[Compared]
+    tables: list[TableTally]
     candidates: list[Candidate]
     notes: list[str]
 
@@ -120,7 +120,7 @@ class Reconciliation:
             "notes": self.notes,
         }
 
-    def _mismatch(self, table: Compared, line: int) -> Mismatch:
+    def _mismatch(self, table: TableTally, line: int) -> Mismatch:
         name, (ours, theirs, column) = table.actual.name, table.difference.cells.row(line)
         flags = [each.flag for each in self.candidates if name in each.lines and line in each.lines[name]]
         source = "" if theirs is None else str(table.actual.source.cell(theirs))
@@ -143,7 +143,7 @@ def reconcile(run: Run, source: Snapshot, *, complete: bool = False) -> Reconcil
     for actual in read_actuals(run, source):
         difference = actual.against(run, complete)
         unlisted = len(difference.old) - len(difference.new) + difference.gained
-        tables.append(Compared(actual, difference, actual.stated(difference), unlisted))
+        tables.append(TableTally(actual, difference, actual.stated(difference), unlisted))
     differs = any(len(each.difference.cells) for each in tables)
     if not differs and not any(each.values for each in tables):
         names = ", ".join(name for name in run.tables if name != "warnings")
@@ -152,7 +152,7 @@ def reconcile(run: Run, source: Snapshot, *, complete: bool = False) -> Reconcil
         raise InputError(Problem("nothing-compared", "There is no outcome here to compare.", place, hint))
     candidates = [_candidate(run, flag, options, tables, complete) for flag, options in _others(run) if differs]
     codes = ", ".join(declared_warnings(run, run.tables["warnings"])["code"].unique(maintain_order=True))
-    warnings = [f"Our run warns of {codes}; `congruo run` says more."] * bool(codes)
+    warnings = [f"Our run warns of {codes}; `congruo run` says more."] if codes else []
     return Reconciliation(run, tables, candidates, [*source.notes, *engine_warnings(run), *warnings])
 
 
@@ -164,7 +164,7 @@ def _others(run: Run) -> Iterator[tuple[str, Options]]:
         yield f"--revision {id}", replace(run.options, revision=id, progress=None)
 
 
-def _candidate(run: Run, flag: str, options: Options, tables: list[Compared], complete: bool) -> Candidate:
+def _candidate(run: Run, flag: str, options: Options, tables: list[TableTally], complete: bool) -> Candidate:
     arguments = (run.library, run.ruleset.name, run.snapshot, options)
     try:
         if obstacles(run, runs.prepare(*arguments), ("one", "the other")):

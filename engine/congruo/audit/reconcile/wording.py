@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from congruo.audit.comparison.wording import bare, basis, indented, signed, subject
-from congruo.audit.reconcile.reconciliation import Candidate, Compared, Mismatch, Reconciliation
+from congruo.audit.reconcile.reconciliation import Candidate, Mismatch, Reconciliation, TableTally
 from congruo.output.terminal import Line, clipped, counted
 
 
@@ -18,7 +18,8 @@ def reconciliation_lines(found: Reconciliation, limit: int) -> list[Line]:
     lines.append(Line(f"{verdict} between the actual outcomes and ours, with {values} compared.", "heading"))
     for number, each in enumerate(mismatches, 1):
         lines.append(indented(1, f"{number}. {_mismatch(each)}", 400))
-        lines += [indented(3, f"explained by {' or '.join(each.explained_by)}")] * bool(each.explained_by)
+        if each.explained_by:
+            lines.append(indented(3, f"explained by {' or '.join(each.explained_by)}"))
     if (rest := found.count - len(mismatches)) > 0:
         lines.append(indented(1, f"... and {rest:,} more. --limit shows them."))
     if found.count:
@@ -37,7 +38,7 @@ def _mismatch(mismatch: Mismatch) -> str:
         text = f"actual {bare(change.new, change.unit)}, ours {bare(change.old, change.unit)}{by}"
     else:
         text = "we have no such row" if change.old is None else "only we have this row"
-    return f"{subject(change)}: {text}" + f"  ·  {mismatch.source}" * bool(mismatch.source)
+    return f"{subject(change)}: {text}" + (f"  ·  {mismatch.source}" if mismatch.source else "")
 
 
 def _candidate(candidate: Candidate, count: int) -> str:
@@ -47,11 +48,11 @@ def _candidate(candidate: Candidate, count: int) -> str:
         return f"{candidate.flag} explains every difference."
     brought = candidate.left - (count - candidate.explains)
     explains = f"{candidate.explains:,} of {count:,}" if candidate.explains else "none"
-    return f"{candidate.flag} explains {explains}" + f", and brings {brought:,} more" * (brought > 0) + "."
+    return f"{candidate.flag} explains {explains}" + (f", and brings {brought:,} more" if brought > 0 else "") + "."
 
 
-def _compared(table: Compared) -> str:
+def _compared(table: TableTally) -> str:
     actual = table.actual
     text = f"{actual.source.file}: {', '.join(actual.columns) or 'the keys'} in {counted(len(actual.frame), 'row')}"
     unlisted = table.unlisted - table.difference.lost
-    return text + f"; it leaves out {unlisted:,} of ours, which --complete would count" * bool(unlisted) + "."
+    return text + (f"; it leaves out {unlisted:,} of ours, which --complete would count" if unlisted else "") + "."

@@ -106,13 +106,14 @@ def _in_revision(library: Library, revision: Revision, ours: Library) -> Iterato
         lineage = library.ruleset(revision.ruleset).lineage(revision)
         original = next((shipped[each.id] for each in lineage if each.id in shipped), None)
         yield f"{name} is not a revision of ours" + (f": it amends our {original.id}." if original else ".")
-    for change in changes(meaning(original), meaning(revision)) if original else ():
-        if change.kind != "changed":
-            yield f"{name}: {change.path} is {change.kind}."
-            continue
-        old = {each.name: each.old.written for each in change.fields if each.old}
-        new = {each.name: each.new.written for each in change.fields if each.new}
-        yield from (_difference(f"{name}: {change.path}", key, old.get(key), new.get(key)) for key in old | new)
+    if original:
+        for change in changes(meaning(original), meaning(revision)):
+            if change.kind != "changed":
+                yield f"{name}: {change.path} is {change.kind}."
+                continue
+            old = {each.name: each.old.written for each in change.fields if each.old}
+            new = {each.name: each.new.written for each in change.fields if each.new}
+            yield from (_difference(f"{name}: {change.path}", key, old.get(key), new.get(key)) for key in old | new)
 
 
 def _outlasts(revision: Revision, original: Revision) -> bool:

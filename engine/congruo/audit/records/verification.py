@@ -168,7 +168,7 @@ def _calendar_notes(run: Run) -> list[str]:
         today = WorkingDays(declared[name].country, set(), {})
         odd = [day for day, kind in used.items() if kind != "closed" and _kind_of(day, today) != kind]
         if odd:
-            days = ", ".join(f"{day} ({used[day]})" for day in odd[:10]) + ", ..." * (len(odd) > 10)
+            days = ", ".join(f"{day} ({used[day]})" for day in odd[:10]) + (", ..." if len(odd) > 10 else "")
             notes.append(f"The record's calendar `{name}` was used. Today's list of holidays disagrees on {days}.")
     return notes
 

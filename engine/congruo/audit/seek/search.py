@@ -19,7 +19,7 @@ PARTS = 4
 """Otherwise, no gap is left that is wider than one in this many parts of the way to the best."""
 
 
-class Probe(NamedTuple):
+class Sounding(NamedTuple):
     """What a test showed. Equal `state`s fail, or pass, in the same way."""
 
     holds: bool
@@ -42,12 +42,12 @@ class _Gap(NamedTuple):
 class Search:
     """`landmarks` are numbers at which the state is likely to change. `tried` fills as the search goes on."""
 
-    test: Callable[[int], Probe]
+    test: Callable[[int], Sounding]
     start: int
     bounds: range
     stride: int
     landmarks: Collection[int] = ()
-    tried: dict[int, Probe] = field(default_factory=dict)
+    tried: dict[int, Sounding] = field(default_factory=dict)
 
     def run(self) -> None:
         self.tried[self.start] = self.test(self.start)

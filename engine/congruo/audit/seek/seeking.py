@@ -10,8 +10,8 @@ from congruo.audit.comparison.wording import basis
 from congruo.audit.seek.answer import Answer, Observation
 from congruo.audit.seek.question import Question, no_rows, question_of
 from congruo.audit.seek.scales import scale_of
-from congruo.audit.seek.search import TRIALS, Probe, Search
-from congruo.audit.seek.trials import Bench, Trial
+from congruo.audit.seek.search import TRIALS, Search, Sounding
+from congruo.audit.seek.trials import SeekBench, Trial
 from congruo.errors import InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
@@ -50,12 +50,12 @@ def seek_in(run: Run, vary: str, until: str, keys: Mapping[str, str], progress: 
     return _Seeker(run, _benches(run, vary, until, keys), progress).answer()
 
 
-def _benches(run: Run, vary: str, until: str, keys: Mapping[str, str]) -> list[Bench]:
+def _benches(run: Run, vary: str, until: str, keys: Mapping[str, str]) -> list[SeekBench]:
     """One for each batch of days that has a varied row or a row of the outcome."""
     benches, zone = [], run.ruleset.zone
     for batch in run.batches:
         question = question_of(run, batch.program, vary, until, keys)
-        if (bench := Bench(run, batch, question)).present or bench.outcomes:
+        if (bench := SeekBench(run, batch, question)).present or bench.outcomes:
             benches.append(bench)
     if not any(bench.present for bench in benches):
         raise no_rows(question.varied, zone)
@@ -73,7 +73,7 @@ def _kinds(question: Question) -> tuple[object, ...]:
 
 
 class _Seeker:
-    def __init__(self, run: Run, benches: list[Bench], progress: Progress | None) -> None:
+    def __init__(self, run: Run, benches: list[SeekBench], progress: Progress | None) -> None:
         self.run, self.benches, self.progress = run, benches, progress
         self.question = benches[0].question
         self.present = [value for bench in benches for value in bench.present]
@@ -130,15 +130,15 @@ class _Seeker:
         numbers = {scale.number(value) for value in values if value is not None}
         return sorted(numbers, key=lambda number: (abs(number - scale.start), number))[:LANDMARKS]
 
-    def _probe(self, number: int) -> Probe:
+    def _probe(self, number: int) -> Sounding:
         if self.progress:
             self.progress("values tried", len(self.search.tried), TRIALS)
         trial = _joined([bench.quick(self.scale.value(number)) for bench in self.benches])
         if trial.refusal:
-            return Probe(False, _State(refusal=trial.refusal.problems[0].code))
+            return Sounding(False, _State(refusal=trial.refusal.problems[0].code))
         if self._holds(trial):
-            return Probe(True, _State())
-        return Probe(False, _State(codes=trial.codes, sides=tuple(map(self._side, trial.values))))
+            return Sounding(True, _State())
+        return Sounding(False, _State(codes=trial.codes, sides=tuple(map(self._side, trial.values))))
 
     def _holds(self, trial: Trial) -> bool:
         return bool(trial.values) and all(value == self.question.wanted for value in trial.values)

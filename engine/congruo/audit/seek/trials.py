@@ -8,7 +8,7 @@ import polars as pl
 
 from congruo.audit.seek.question import Question
 from congruo.errors import InputError
-from congruo.evaluation.interpreter import Evaluation, Known
+from congruo.evaluation.interpreter import Evaluation, KnownValues
 from congruo.evaluation.proofs.dependencies import Component, Dependencies, table_component
 from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.planning import Batch
@@ -30,7 +30,7 @@ class Trial(NamedTuple):
     because: str = ""
 
 
-class Bench:
+class SeekBench:
     """One batch of days, on which values are tried. `rows` are the numbers of its varied rows."""
 
     def __init__(self, run: Run, batch: Batch, question: Question) -> None:
@@ -81,9 +81,9 @@ class Bench:
                     elif isinstance(node, Global):
                         yield self._base.global_value(node)
 
-    def _known(self) -> Known:
+    def _known(self) -> KnownValues:
         """A queue's record of its turns is in no graph, so it is always worked out again."""
-        return Known(self._base, lambda component: component.kind != "queue" and component not in self._affected)
+        return KnownValues(self._base, lambda component: component.kind != "queue" and component not in self._affected)
 
     def _inputs(self, value: Value) -> dict[str, Loaded]:
         varied, program = self.question.varied, self._batch.program

@@ -29,9 +29,10 @@ def branches(program: Program) -> Iterator[tuple[Site, Branch]]:
     for site in sites(program).values():
         if site.node and site.sides and not isinstance(site.node, Constant):
             yield from ((site, _branch(site.node.span, side)) for side in site.sides)
-        for node in site.node.walk() if site.node else ():
-            if fork := _fork(node):
-                yield from ((site, _branch(fork[0].span, side)) for side in fork[1])
+        if site.node:
+            for node in site.node.walk():
+                if fork := _fork(node):
+                    yield from ((site, _branch(fork[0].span, side)) for side in fork[1])
         if link := _breakable(program, site):
             yield site, _dangling(link)
 

@@ -78,12 +78,14 @@ def _unreached(library: Library, name: str, folder: str, scenarios: int) -> Cove
         program = program_for(library, revision)
         forks |= {branch: site.entry for site, branch in branches(program) if branch.place.file.startswith(folder)}
         for site in sorted(sites(program).values(), key=lambda site: site.note.name.start):
-            for id in site.note.cites if site.note.name.source.file.startswith(folder) else ():
-                rules.setdefault(id, {})[site.entry] = site.note.name.place
+            if site.note.name.source.file.startswith(folder):
+                for id in site.note.cites:
+                    rules.setdefault(id, {})[site.entry] = site.note.name.place
     uncited = {id for id in library.register(name).section("clauses") if not library.clauses[id].not_encoded}
     for other in library.names:
-        for revision in library.ruleset(other).revisions.values() if uncited - rules.keys() else ():
-            uncited.difference_update(_cited(revision.text))
+        if uncited - rules.keys():
+            for revision in library.ruleset(other).revisions.values():
+                uncited.difference_update(_cited(revision.text))
     own = [id for id in library.clauses if id in rules or id in uncited]
     clauses = {str(id): ClauseCoverage(library.clauses[id], rules.get(id, {})) for id in own}
     return Coverage(name, scenarios, clauses, forks)

@@ -9,7 +9,7 @@ import polars as pl
 from congruo.evaluation.columns.allocation import takers
 from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.columns.indexes import pairs
-from congruo.evaluation.columns.matching import Side
+from congruo.evaluation.columns.matching import MatchSide
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Node
 from congruo.rulesets.model import (
@@ -129,8 +129,9 @@ def _table(program: Program, table: Table) -> Iterator[Site]:
             yield Site((*at, "count"), note, _all(parent.target), repeats)
         case _:
             yield Site(at, note, _all(table.name))
-    for row in origin.rows if isinstance(origin, Written) else ():
-        yield Site((*at, "rows", row.name), row, _once)
+    if isinstance(origin, Written):
+        for row in origin.rows:
+            yield Site((*at, "rows", row.name), row, _once)
 
 
 def _link(program: Program, link: Link) -> Iterator[Site]:
@@ -240,7 +241,7 @@ def _sharing(table: str, allocation: Allocation | ProRata, evaluation: Evaluatio
 
 
 def _paired(pair: Pair, evaluation: Evaluation) -> Rows:
-    sides = (Side(evaluation, step.target, [nodes[n] for nodes in pair.match]) for n, step in enumerate(pair[:2]))
+    sides = (MatchSide(evaluation, step.target, [nodes[n] for nodes in pair.match]) for n, step in enumerate(pair[:2]))
     left, right = pairs(evaluation.matcher.match(*sides))
     return Rows(evaluation, len(left), {(pair.left,): left, (pair.right,): right})
 

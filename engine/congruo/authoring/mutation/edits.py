@@ -37,7 +37,7 @@ _ROUNDING = {
 }
 
 
-class Edit(NamedTuple):
+class FormulaEdit(NamedTuple):
     """`new` goes in place of `span`. `words` say so to a reader, and do not depend on the layout."""
 
     kind: str
@@ -57,7 +57,7 @@ class Editor:
     def __init__(self, formula: Text, context: Context) -> None:
         self._formula, self._context = formula, context
 
-    def edits(self, node: Syntax, parent: Syntax | None = None) -> Iterator[Edit]:
+    def edits(self, node: Syntax, parent: Syntax | None = None) -> Iterator[FormulaEdit]:
         """Those of a node and of all below it."""
         if node.children:
             yield from getattr(self, f"_{node.kind}", lambda node: ())(node)
@@ -66,9 +66,9 @@ class Editor:
         for child in node.children:
             yield from self.edits(child, parent if node.kind == "brackets" else node)
 
-    def forced(self, condition: Syntax) -> Iterator[Edit]:
+    def forced(self, condition: Syntax) -> Iterator[FormulaEdit]:
         for value, words in (("yes", "always"), ("no", "never")):
-            yield Edit("condition", self._span(condition), value, f"{words}: {self._span(condition)}")
+            yield FormulaEdit("condition", self._span(condition), value, f"{words}: {self._span(condition)}")
 
     def _span(self, node: Syntax) -> Span:
         return Span(self._formula, node.start, node.end)
@@ -76,10 +76,10 @@ class Editor:
     def _text(self, node: Syntax) -> str:
         return str(self._span(node))
 
-    def _replaced(self, kind: str, node: Syntax, new: str) -> Edit:
-        return Edit(kind, self._span(node), f"({new})", f"{self._text(node)} -> {new}")
+    def _replaced(self, kind: str, node: Syntax, new: str) -> FormulaEdit:
+        return FormulaEdit(kind, self._span(node), f"({new})", f"{self._text(node)} -> {new}")
 
-    def _binary(self, node: Syntax) -> Iterator[Edit]:
+    def _binary(self, node: Syntax) -> Iterator[FormulaEdit]:
         left, right = map(self._text, node.children)
         kind = "condition" if node.word in ("and", "or") else "sign" if node.word in "+-*/" else "comparison"
         for operator in _OPERATORS.get(node.word, ()):
@@ -88,32 +88,32 @@ class Editor:
             for dropped, kept in zip(node.children, (right, left), strict=True):
                 if (dropped.kind, dropped.word) != (node.kind, node.word):  # a chain loses one link at a time
                     kind = "term" if node.word == "*" else kind
-                    yield Edit(kind, self._span(node), f"({kept})", f"without: {self._text(dropped)}")
+                    yield FormulaEdit(kind, self._span(node), f"({kept})", f"without: {self._text(dropped)}")
 
-    def _unary(self, node: Syntax) -> Iterator[Edit]:
+    def _unary(self, node: Syntax) -> Iterator[FormulaEdit]:
         yield self._replaced("sign" if node.word == "-" else "condition", node, self._text(node.children[0]))
 
-    def _choice(self, node: Syntax) -> Iterator[Edit]:
+    def _choice(self, node: Syntax) -> Iterator[FormulaEdit]:
         condition, then, otherwise = node.children
         for edit, side in zip(self.forced(condition), (then, otherwise), strict=True):
             yield edit._replace(span=self._span(node), new=f"({self._text(side)})")
 
-    def _fallback(self, node: Syntax) -> Iterator[Edit]:
+    def _fallback(self, node: Syntax) -> Iterator[FormulaEdit]:
         yield self._replaced("term", node, self._text(node.children[1]))
 
-    def _where(self, node: Syntax) -> Iterator[Edit]:
+    def _where(self, node: Syntax) -> Iterator[FormulaEdit]:
         return self.forced(node.children[0])
 
-    def _presence(self, node: Syntax) -> Iterator[Edit]:
+    def _presence(self, node: Syntax) -> Iterator[FormulaEdit]:
         yield self._replaced("comparison", node, f"{self._text(node.children[0])} is {_OPPOSITE[node.word]}")
 
-    def _member(self, node: Syntax) -> Iterator[Edit]:
+    def _member(self, node: Syntax) -> Iterator[FormulaEdit]:
         value, *members = map(self._text, node.children)
         yield self._replaced("comparison", node, f"{value} {_OPPOSITE[node.word]} ({', '.join(members)})")
         for rest in without_one(members):
             yield self._replaced("condition", node, f"{value} {node.word} ({', '.join(rest)})")
 
-    def _call(self, node: Syntax) -> Iterator[Edit]:
+    def _call(self, node: Syntax) -> Iterator[FormulaEdit]:
         name, arguments = node.word, list(map(self._text, node.children))
         if name in _OPPOSITE:
             yield self._replaced("function", node, _OPPOSITE[name] + self._text(node).removeprefix(name))
@@ -135,7 +135,7 @@ class Editor:
             for function, limit in zip(("max", "min"), arguments[1:], strict=True):
                 yield self._replaced("term", node, f"{function}({arguments[0]}, {limit})")
 
-    def _literal(self, node: Syntax, parent: Syntax | None) -> Iterator[Edit]:
+    def _literal(self, node: Syntax, parent: Syntax | None) -> Iterator[FormulaEdit]:
         """It is shown inside what holds it, unless that is a whole `if`."""
         span, around = self._span(node), node if parent is None or parent.kind == "choice" else parent
         type, unit = self._context(span), ""
@@ -150,7 +150,7 @@ class Editor:
         for value in values:
             shown = f"{self._formula[around.start : node.start]}{value}{self._formula[node.end : around.end]}"
             words = f"{self._text(around)} -> {' '.join(shown.split())}"
-            yield Edit("code" if node.kind in ("text", "flag") else "figure", span, f"({value}{unit})", words)
+            yield FormulaEdit("code" if node.kind in ("text", "flag") else "figure", span, f"({value}{unit})", words)
 
 
 def without_one(items: list[str]) -> list[list[str]]:

@@ -25,7 +25,7 @@ _FORMULAS = ("value", "count", "up_to", "in_proportion_to", "carry", "running_to
 _PROSE = ("cites", "says", "reading")
 
 
-class Change(NamedTuple):
+class Replacement(NamedTuple):
     """`value` goes at `address` of a revision's text. None removes what is there."""
 
     address: Address
@@ -43,7 +43,7 @@ class Mutant:
     edit: str
     kind: str
     place: Place
-    changes: dict[str, Change] = field(default_factory=dict)
+    changes: dict[str, Replacement] = field(default_factory=dict)
 
     @property
     def entry(self) -> str:
@@ -54,7 +54,7 @@ class Mutant:
         return (self.entry, self.edit)
 
 
-class Mutated(Library):
+class MutantLibrary(Library):
     """The library as if the edit had been made in its file. No file is read or validated again."""
 
     def __init__(self, library: Library, name: str, mutant: Mutant) -> None:
@@ -79,11 +79,12 @@ def mutants(library: Library, name: str) -> list[Mutant]:
     seen: Counter[tuple[str, str]] = Counter()
     for mutant in ordered:
         seen[mutant.name] += 1
-        mutant.edit += f" ({seen[mutant.name]})" * (seen[mutant.name] > 1)
+        if seen[mutant.name] > 1:
+            mutant.edit += f" ({seen[mutant.name]})"
     return ordered
 
 
-def _changed(revision: Revision, change: Change) -> Revision:
+def _changed(revision: Revision, change: Replacement) -> Revision:
     def put(entry: Map, key: str, *rest: str) -> Map:
         value = put(entry[key], *rest) if rest else change.value
         return Map(
@@ -106,7 +107,7 @@ class _Changes:
             if site.node:
                 self._note_types(site.node, self._wanted(site.address) or site.node.type)
 
-    def __iter__(self) -> Iterator[Change]:
+    def __iter__(self) -> Iterator[Replacement]:
         text = self._revision.text
         yield from self._dates()
         for section in ("parameters", "refusals", "warnings", "notes", "findings"):
@@ -143,21 +144,22 @@ class _Changes:
     def _editor(self, formula: Text) -> Editor:
         return Editor(formula, lambda span: self._types.get(span.place))
 
-    def _dates(self) -> Iterator[Change]:
+    def _dates(self) -> Iterator[Replacement]:
         days = self._revision.days
         for n, (key, written) in enumerate(sorted(self._revision.header.section("in_force").items())):
             assert days
             for day in (days[n] + timedelta(by) for by in (1, -1) if date.min < days[n] < date.max):
                 if self._ruleset.on(day) in (None, self._revision):
                     moved = days._replace(last=day) if n else days._replace(first=day)
-                    yield Change(("in_force", key), moved, "figure", f"{written} -> {day}", written.place)
+                    yield Replacement(("in_force", key), moved, "figure", f"{written} -> {day}", written.place)
 
-    def _table(self, at: Address, entry: Map) -> Iterator[Change]:
+    def _table(self, at: Address, entry: Map) -> Iterator[Replacement]:
         yield from self._entry(at, entry)
         members = entry.names("group")
-        for member in members if len(members) > 1 else ():
-            rest = [other for other in members if other is not member]
-            yield Change((*at, "group"), rest, "term", f"without: {member}", member.place)
+        if len(members) > 1:
+            for member in members:
+                rest = [other for other in members if other is not member]
+                yield Replacement((*at, "group"), rest, "term", f"without: {member}", member.place)
         for name, link in entry.section("links").items():
             if isinstance(link, Map):
                 yield from self._entry((*at, "links", name), link)
@@ -172,20 +174,20 @@ class _Changes:
                 yield from self._cell((*at, "rows", name, column), row[column], column)
                 yield from _removed((*at, "rows", name), row, column)
 
-    def _cell(self, at: Address, text: Text, column: str) -> Iterator[Change]:
+    def _cell(self, at: Address, text: Text, column: str) -> Iterator[Replacement]:
         type = self._program.columns[at[1], column].type
         if type.kind == "text":
             yield _rewritten(at, text, other_code(text, type.codes), "code")
         else:
             for edit in Editor(text, lambda span: type).edits(parse(text)):
-                yield Change(at, _like(text, edit.result), edit.kind, edit.words, edit.span.place)
+                yield Replacement(at, _like(text, edit.result), edit.kind, edit.words, edit.span.place)
 
-    def _entry(self, at: Address, entry: Map) -> Iterator[Change]:
+    def _entry(self, at: Address, entry: Map) -> Iterator[Replacement]:
         for key, value in entry.items():
             if key in _FORMULAS:
                 editor, syntax = self._editor(value), parse(value)
                 for edit in [*editor.edits(syntax), *(editor.forced(syntax) if key in _CONDITIONS else ())]:
-                    yield Change((*at, key), _like(value, edit.result), edit.kind, edit.words, edit.span.place)
+                    yield Replacement((*at, key), _like(value, edit.result), edit.kind, edit.words, edit.span.place)
             elif key in ("order", "match"):
                 yield from self._list((*at, key), entry.texts(key))
             elif key == "within":
@@ -208,29 +210,31 @@ class _Changes:
         nodes = body.walk() if isinstance(body, Node) else ()
         return any(isinstance(node, Quotient) and node.rounding.conversion for node in nodes)
 
-    def _bands(self, at: Address, bands: Map) -> Iterator[Change]:
+    def _bands(self, at: Address, bands: Map) -> Iterator[Replacement]:
         compiled = self._program.columns[at[1], at[2]].bands
         assert compiled
         for edit in band_edits(bands, [band.note.name for band in compiled.ascending], self._editor):
-            yield Change(at, edit.bands, edit.kind, edit.words, edit.limit.place)
+            yield Replacement(at, edit.bands, edit.kind, edit.words, edit.limit.place)
         for name, band in bands.items():
             yield from self._entry((*at, name), Map(item for item in band.items() if item[0] == "value"))
 
-    def _cases(self, at: Address, cases: Map) -> Iterator[Change]:
+    def _cases(self, at: Address, cases: Map) -> Iterator[Replacement]:
         for code, case in cases.items():
             yield from self._entry((*at, code), case)
         for one, other in pairwise(cases):
             codes = [{one: other, other: one}.get(code, code) for code in cases]
-            yield Change(at, Map((c, cases[c]) for c in codes), "order", f"swapped: {one} and {other}", other.place)
+            yield Replacement(
+                at, Map((c, cases[c]) for c in codes), "order", f"swapped: {one} and {other}", other.place
+            )
 
-    def _list(self, at: Address, texts: list[Text]) -> Iterator[Change]:
+    def _list(self, at: Address, texts: list[Text]) -> Iterator[Replacement]:
         """Each item of an `order` or a `match` is dropped and edited. Those of an order also turn, and swap."""
         parsed = [(text, item) for text in texts for item in parse_list(text)]
         spans = [Span(text, item.start, item.end) for text, item in parsed]
         items = list(map(str, spans))
 
-        def change(n: int, new: list[str], kind: str, words: str) -> Change:
-            return Change(at, [_like(texts[0], item) for item in new], kind, words, spans[n].place)
+        def change(n: int, new: list[str], kind: str, words: str) -> Replacement:
+            return Replacement(at, [_like(texts[0], item) for item in new], kind, words, spans[n].place)
 
         for n, rest in enumerate(without_one(items)):
             yield change(n, rest, "order" if at[-1] == "order" else "condition", f"without: {items[n]}")
@@ -248,7 +252,7 @@ class _Changes:
                     yield change(n, [*before, after[0], items[n], *after[1:]], "order", words)
 
 
-def _pro_rata(at: Address, entry: Map) -> Iterator[Change]:
+def _pro_rata(at: Address, entry: Map) -> Iterator[Replacement]:
     """Equal shares, no limit, one more decimal place, and each other rule for the remainder."""
     yield _rewritten((*at, "in_proportion_to"), entry["in_proportion_to"], "1", "term")
     yield from _removed(at, entry, "up_to")
@@ -267,10 +271,10 @@ def _like(text: Text, value: str) -> Text:
     return Text.within(value, text.source, text.start, text.end)
 
 
-def _rewritten(at: Address, old: Text, new: str, kind: str) -> Change:
-    return Change(at, _like(old, new), kind, f"{old} -> {new}", old.place)
+def _rewritten(at: Address, old: Text, new: str, kind: str) -> Replacement:
+    return Replacement(at, _like(old, new), kind, f"{old} -> {new}", old.place)
 
 
-def _removed(at: Address, entry: Map, key: str) -> Iterator[Change]:
+def _removed(at: Address, entry: Map, key: str) -> Iterator[Replacement]:
     if key in entry:
-        yield Change((*at, key), None, "term", "removed", entry.key(key).place)
+        yield Replacement((*at, key), None, "term", "removed", entry.key(key).place)

@@ -8,7 +8,7 @@ from congruo.authoring.coverage.measuring import Coverage, measure
 from congruo.authoring.mutation import equivalents
 from congruo.authoring.mutation.mutants import mutants
 from congruo.authoring.mutation.rounds import Mutation, Name, in_parallel, sampled
-from congruo.authoring.mutation.trials import Bench, Verdict
+from congruo.authoring.mutation.trials import MutantBench, MutantVerdict
 from congruo.authoring.mutation.wording import mutation_json
 from congruo.authoring.scenarios.features import read_source
 from congruo.authoring.scenarios.folders import examples, features_folder
@@ -52,7 +52,7 @@ def mutate(
     file = folder / equivalents.FILE
     listed = equivalents.read_equivalents(read_source(file)) if file.exists() else {}
     earlier = _earlier(resume, ruleset) if resume and resume.exists() else {}
-    bench = Bench(library, ruleset, scenarios)
+    bench = MutantBench(library, ruleset, scenarios)
     result = Mutation(ruleset, every, listed, len(scenarios), [])
     report = progress or (lambda what, done, total: None)
     for done, example in enumerate(scenarios, 1):
@@ -62,7 +62,7 @@ def mutate(
     for name, verdict in earlier.items():
         if name in every and (verdict.status != "noticed" or verdict.by in passing):
             result.verdicts[name] = verdict
-    names = [name for name in names if result.verdicts.get(name, Verdict("survived")).status == "survived"]
+    names = [name for name in names if result.verdicts.get(name, MutantVerdict("survived")).status == "survived"]
     result.carried = len(result.verdicts.keys() - set(names))
     verdicts = (bench.verdict(every[name]) for name in names)
     trials = in_parallel(library, ruleset, scenarios, names, jobs) if jobs > 1 else verdicts
@@ -82,11 +82,13 @@ def _picked(names: list[Name], only: Sequence[str]) -> list[Name]:
     return [name for name in names if not only or any(part in name[0] for part in only)]
 
 
-def _earlier(file: Path, ruleset: str) -> dict[Name, Verdict]:
+def _earlier(file: Path, ruleset: str) -> dict[Name, MutantVerdict]:
     try:
         saved = json.loads(file.read_bytes())
         if (saved["format"], saved["ruleset"]) == (1, ruleset):
-            return {(each["entry"], each["edit"]): Verdict(each["status"], each["by"]) for each in saved["mutants"]}
+            return {
+                (each["entry"], each["edit"]): MutantVerdict(each["status"], each["by"]) for each in saved["mutants"]
+            }
     except (OSError, ValueError, LookupError, TypeError):
         pass
     message = f"This file does not hold the mutants of {ruleset}."

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from congruo.authoring.coverage.sites import Address
 from congruo.authoring.scenarios.playing import Playthrough
-from congruo.evaluation.interpreter import Evaluation, Known, Options
+from congruo.evaluation.interpreter import Evaluation, KnownValues, Options
 from congruo.evaluation.proofs.dependencies import Component
 from congruo.evaluation.runs.run import Run, complete, prepare
 from congruo.rulesets.compiling.compiler import Compiler
@@ -34,7 +34,7 @@ class Rerun:
 def reusing(program: Program, true: Evaluation, address: Address) -> Evaluation:
     """An evaluation of `program`, which is that of `true` edited at `address`."""
     affected = _affected(true.program, address)
-    return Evaluation(program, true.inputs, true.options, Known(true, lambda each: _unaffected(each, affected)))
+    return Evaluation(program, true.inputs, true.options, KnownValues(true, lambda each: _unaffected(each, affected)))
 
 
 def _unaffected(component: Component, affected: set[Part]) -> bool:

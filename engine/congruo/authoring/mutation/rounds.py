@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from congruo.authoring.mutation.equivalents import Equivalent
 from congruo.authoring.mutation.mutants import Mutant, mutants
-from congruo.authoring.mutation.trials import Bench, Verdict
+from congruo.authoring.mutation.trials import MutantBench, MutantVerdict
 from congruo.authoring.scenarios.features import Example
 from congruo.rulesets.loading.library import Library
 
@@ -26,7 +26,7 @@ class Mutation:
     equivalents: dict[Name, Equivalent]
     scenarios: int
     failing: list[Example]
-    verdicts: dict[Name, Verdict] = field(default_factory=dict)
+    verdicts: dict[Name, MutantVerdict] = field(default_factory=dict)
     carried: int = 0
 
     def having(self, status: str) -> list[Mutant]:
@@ -63,7 +63,7 @@ def sampled(names: Sequence[Name], size: int, seed: int) -> list[Name]:
 
 def in_parallel(
     library: Library, ruleset: str, examples: Sequence[Example], names: Sequence[Name], jobs: int
-) -> Iterator[Verdict]:
+) -> Iterator[MutantVerdict]:
     context = multiprocessing.get_context("spawn")  # Polars' threads do not survive a fork
     pool = ProcessPoolExecutor(jobs, context, _start, (library.files, library.root, ruleset, examples))
     try:
@@ -72,15 +72,15 @@ def in_parallel(
         pool.shutdown(cancel_futures=True)
 
 
-_worker: tuple[Bench, dict[Name, Mutant]]
+_worker: tuple[MutantBench, dict[Name, Mutant]]
 
 
 def _start(files: dict[str, bytes], root: str, ruleset: str, examples: Sequence[Example]) -> None:
     global _worker
     library = Library(files, root)
-    _worker = Bench(library, ruleset, examples), {mutant.name: mutant for mutant in mutants(library, ruleset)}
+    _worker = MutantBench(library, ruleset, examples), {mutant.name: mutant for mutant in mutants(library, ruleset)}
 
 
-def _verdict(name: Name) -> Verdict:
+def _verdict(name: Name) -> MutantVerdict:
     bench, by_name = _worker
     return bench.verdict(by_name[name])

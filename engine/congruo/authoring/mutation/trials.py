@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from congruo.authoring.coverage.sites import Address, revisions, sites
 from congruo.authoring.mutation.infection import Witness
-from congruo.authoring.mutation.mutants import Mutant, Mutated
+from congruo.authoring.mutation.mutants import Mutant, MutantLibrary
 from congruo.authoring.mutation.reuse import Rerun
 from congruo.authoring.scenarios.features import Example
 from congruo.authoring.scenarios.playing import Playthrough, play
@@ -17,14 +17,14 @@ from congruo.rulesets.model import Program
 from congruo.rulesets.programs import program_for
 
 
-class Verdict(NamedTuple):
+class MutantVerdict(NamedTuple):
     """`by` is the title of the scenario that noticed the mutant, or why it does not compile."""
 
     status: Literal["noticed", "survived", "invalid"]
     by: str = ""
 
 
-class Bench:
+class MutantBench:
     """Holds each scenario as it ran on the true rules. One that fails there proves nothing, and is left out."""
 
     def __init__(self, library: Library, name: str, examples: Sequence[Example]) -> None:
@@ -38,12 +38,12 @@ class Bench:
             self._played[example] = play(self._library, example)
         return self._played[example]
 
-    def verdict(self, mutant: Mutant) -> Verdict:
-        library = Mutated(self._library, self._name, mutant)
+    def verdict(self, mutant: Mutant) -> MutantVerdict:
+        library = MutantLibrary(self._library, self._name, mutant)
         try:
             programs = [program_for(library, library.ruleset(self._name).revisions[id]) for id in mutant.changes]
         except RuleError as failure:
-            return Verdict("invalid", failure.problems[0].message)
+            return MutantVerdict("invalid", failure.problems[0].message)
         near = [mutant.address[:n] for n in range(len(mutant.address), -1, -1)]
         cites = {id for at in near[:3] if (site := sites(programs[-1]).get(at)) for id in site.note.cites}
 
@@ -58,8 +58,8 @@ class Bench:
                 continue
             if not play(library, example, Rerun(played, self._name, mutant.address)).passed:
                 self._noticed.update((at, example) for at in near)
-                return Verdict("noticed", example.title)
-        return Verdict("survived")
+                return MutantVerdict("noticed", example.title)
+        return MutantVerdict("survived")
 
     def _may_notice(self, played: Playthrough, mutant: Mutant, programs: list[Program]) -> bool:
         if played.scenario.replayed or (played.was_refused and not sites(programs[0]).get(mutant.address)):

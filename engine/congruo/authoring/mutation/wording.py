@@ -16,8 +16,9 @@ def mutation_lines(mutation: Mutation, *, full: bool) -> list[Line]:
         else:
             quoted = mutant.edit.replace("'", "''")
             unexplained += [f"# {at(mutant.place)}", f"- entry: {mutant.entry}", f"  edit: '{quoted}'"]
-    for mutant in mutation.having("invalid") if full else ():
-        invalid += [f"{at(mutant.place)}: {mutant.edit}", f"    {mutation.verdicts[mutant.name].by}"]
+    if full:
+        for mutant in mutation.having("invalid"):
+            invalid += [f"{at(mutant.place)}: {mutant.edit}", f"    {mutation.verdicts[mutant.name].by}"]
     stale = [f"{at(listed.place)}: {listed.entry}: {instead}" for listed, instead in mutation.stale]
     return [
         *section("Mutants that do not compile", invalid),

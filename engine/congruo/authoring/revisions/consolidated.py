@@ -53,7 +53,7 @@ class Consolidated:
             if path.startswith("readings."):
                 switchable += _paragraph(f"{entry.key}: {fields.get('says', '')}", "  ")
                 for choice in fields.get("choices", "").split(", "):
-                    default = " (the default)" * (choice == fields.get("default"))
+                    default = " (the default)" if choice == fields.get("default") else ""
                     switchable += _paragraph(f"{choice}{default}: {fields.get(f'choices.{choice}', '')}", "    ")
             for name in (name for name in fields if name.rpartition(".")[2] == "reading"):
                 fixed += _paragraph(f"{path}.{name}".removesuffix(".reading") + f": {fields[name]}", "  ")
@@ -91,7 +91,7 @@ class Consolidated:
     def _yaml(self, key: Text, value: Any, indent: str, above: str) -> Iterator[str]:
         """A field is marked only where it comes from another revision than what is `above` it."""
         touched, is_entry = self._touched(key), id(key) in self._keys
-        mark = f"  # {touched}" * (is_entry or above not in ("", touched))
+        mark = f"  # {touched}" if is_entry or above not in ("", touched) else ""
         start, flow = f"{indent}{_scalar(key)}:", _flow(value) if isinstance(value, Map | list) else _scalar(value)
         fits = len(start) + len(flow) < WIDTH
         if isinstance(value, Map) and value and not (fits and self._is_simple(value, touched)):
@@ -132,7 +132,7 @@ def _flow(value: Any) -> str:
 def _scalar(text: str, in_flow: bool = False) -> str:
     if printable(text) != text:
         return json.dumps(text)
-    plain = re.match(r"-?[\w(§]", text) and not re.search(r":( |$)| #" + r"|[][{},?]" * in_flow, text)
+    plain = re.match(r"-?[\w(§]", text) and not re.search(r":( |$)| #" + (r"|[][{},?]" if in_flow else ""), text)
     return text if plain else "'" + text.replace("'", "''") + "'"
 
 

@@ -25,11 +25,12 @@ class Lookalikes:
 
     def doubts(self, ledgers: Mapping[str, Ledger]) -> Iterator[Doubt]:
         for name, spec in self._inputs.items():
-            for column in ledgers[name].ignored if name in ledgers else ():
-                absent = [field for field in spec.fields if field.name in column.absent and field.may_be_absent]
-                if like := [f"`{field.name}`" for field in absent if self._resembles(name, column, field)]:
-                    message = f"{column.place} is not read, and its values could be those of {' or '.join(like)}."
-                    yield Doubt("ignored_column", f"{message} Rename it if so, or else ignore it in a layout.")
+            if name in ledgers:
+                for column in ledgers[name].ignored:
+                    absent = [field for field in spec.fields if field.name in column.absent and field.may_be_absent]
+                    if like := [f"`{field.name}`" for field in absent if self._resembles(name, column, field)]:
+                        message = f"{column.place} is not read, and its values could be those of {' or '.join(like)}."
+                        yield Doubt("ignored_column", f"{message} Rename it if so, or else ignore it in a layout.")
 
     def _resembles(self, table: str, column: IgnoredColumn, field: Field) -> bool:
         header = column.place.column or ""

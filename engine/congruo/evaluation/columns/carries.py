@@ -14,7 +14,7 @@ from congruo.language.values import Value
 from congruo.rulesets.model import Carry
 
 
-class Carried(NamedTuple):
+class CarrySteps(NamedTuple):
     """What a carry worked out for each row of its table.
 
     `row_before` is null in the first row of a group, and `place` counts a group's rows from 0.
@@ -44,7 +44,7 @@ class _Pass(Functions):
         return lambda row: by_row({(): row})
 
 
-def carry(rows: Rows, body: Carry, type: Type) -> Carried:
+def carry(rows: Rows, body: Carry, type: Type) -> CarrySteps:
     [groups], _ = encode([[rows.evaluate(node) for node in body.within]], [rows.size])
     order = rows.order(body.order, within=[groups])
     groups = groups.gather(order)
@@ -66,4 +66,4 @@ def carry(rows: Rows, body: Carry, type: Type) -> Carried:
     place = turns - turns.set(~is_first, None).forward_fill()
     in_order = (series(values, type), series(previous, type), order.shift().set(is_first, None), place)
     turn_of_row = inverse(order, rows.size)
-    return Carried(*(column.gather(turn_of_row) for column in in_order))
+    return CarrySteps(*(column.gather(turn_of_row) for column in in_order))

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 Signature = tuple[object, ...]
 
 
-class Side:
+class MatchSide:
     """A table's formulas to match on, read from the furthest ancestor that has them all."""
 
     def __init__(self, evaluation: "Evaluation", table: str, nodes: Sequence[Node]) -> None:
@@ -43,7 +43,7 @@ class Matcher:
     def __init__(self) -> None:
         self._known: dict[frozenset[tuple[Signature, Signature]], Matching] = {}
 
-    def match(self, ours: Side, theirs: Side) -> Matching:
+    def match(self, ours: MatchSide, theirs: MatchSide) -> Matching:
         key = frozenset(zip(ours.signatures, theirs.signatures, strict=True))
         if not key or key not in self._known:
             ids, size = encoded([ours, theirs])
@@ -56,7 +56,7 @@ class Matcher:
         self._known[frozenset(zip(ours, theirs, strict=True))] = matching
 
 
-def encoded(sides: Sequence[Side]) -> tuple[list[pl.Series], int]:
+def encoded(sides: Sequence[MatchSide]) -> tuple[list[pl.Series], int]:
     """Ids for the rows of each side's ancestor."""
     dtypes = [common(*(n.type for n in nodes)).dtype for nodes in zip(*(side.nodes for side in sides), strict=True)]
     columns = [[c.cast(dtype) for c, dtype in zip(side.columns(), dtypes, strict=True)] for side in sides]

@@ -7,7 +7,7 @@ import polars as pl
 
 from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.columns.indexes import Index, Matching, inverse, pairs, pick, repeated, sorting
-from congruo.evaluation.columns.matching import Side, encoded
+from congruo.evaluation.columns.matching import MatchSide, encoded
 from congruo.language.tree import Call, Node, Ref, Shortcut, Step
 from congruo.rulesets.model import Filter, Group, Input, Pair, Series, Table
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 MAX_SERIES = 100_000
 
 
-class Made(NamedTuple):
+class TableRows(NamedTuple):
     """A table's size, its rows' parents, and the columns that come with them."""
 
     size: int
@@ -25,37 +25,37 @@ class Made(NamedTuple):
     stored: dict[str, pl.Series]
 
 
-def make(evaluation: "Evaluation", table: Table) -> Made:
+def make(evaluation: "Evaluation", table: Table) -> TableRows:
     match origin := table.origin:
         case Input():
             frame = evaluation.loaded(origin).frame
-            return Made(len(frame), {}, frame.to_dict())
+            return TableRows(len(frame), {}, frame.to_dict())
         case Filter(parent, where):
             rows = evaluation.rows(parent.target)
             kept = rows.keep(where)
-            return Made(rows.size if kept is None else len(kept), {parent: kept}, {})
+            return TableRows(rows.size if kept is None else len(kept), {parent: kept}, {})
         case Series(parent, counter, repeats):
             counts = evaluation.rows(parent.target).evaluate(repeats)
             if (wrong := ~counts.is_between(0, MAX_SERIES)).any():
                 row = (parent.target, wrong.arg_true()[0])
                 raise evaluation.fault(repeats.span, f"a series takes 0 to {MAX_SERIES:,} rows", row)
             parents, offsets = repeated(counts)
-            return Made(len(parents), {parent: parents}, {counter: offsets.cast(pl.Int64) + 1})
+            return TableRows(len(parents), {parent: parents}, {counter: offsets.cast(pl.Int64) + 1})
         case Pair():
             return _pair(evaluation, origin)
         case Group():
             return _group(evaluation, table.name, origin)
-    return Made(len(origin.rows), {}, {})
+    return TableRows(len(origin.rows), {}, {})
 
 
-def _pair(evaluation: "Evaluation", pair: Pair) -> Made:
-    sides = (Side(evaluation, step.target, [nodes[n] for nodes in pair.match]) for n, step in enumerate(pair[:2]))
+def _pair(evaluation: "Evaluation", pair: Pair) -> TableRows:
+    sides = (MatchSide(evaluation, step.target, [nodes[n] for nodes in pair.match]) for n, step in enumerate(pair[:2]))
     band = next(_bands(evaluation, pair, pair.where), None)
     left, right = pairs(evaluation.matcher.match(*sides), band)
     kept = Rows(evaluation, len(left), {(pair.left,): left, (pair.right,): right}).keep(pair.where)
     left, right = pick(left, kept), pick(right, kept)
     order = sorting([left, right], [False, False]) if band else None
-    return Made(len(left), {pair.left: pick(left, order), pair.right: pick(right, order)}, {})
+    return TableRows(len(left), {pair.left: pick(left, order), pair.right: pick(right, order)}, {})
 
 
 def _bands(evaluation: "Evaluation", pair: Pair, where: Node | None) -> Iterator[tuple[pl.Series, str, pl.Series]]:
@@ -72,9 +72,9 @@ def _bands(evaluation: "Evaluation", pair: Pair, where: Node | None) -> Iterator
                 yield left, "<=" if below else ">=", right
 
 
-def _group(evaluation: "Evaluation", name: str, group: Group) -> Made:
+def _group(evaluation: "Evaluation", name: str, group: Group) -> TableRows:
     """Groups come out in the order of their `by` columns, whatever the order of the input."""
-    sides = [Side(evaluation, member, nodes) for member, nodes in group.members.items()]
+    sides = [MatchSide(evaluation, member, nodes) for member, nodes in group.members.items()]
     ids, size = encoded(sides)
     members = inverse(pl.concat([side.own(each) for side, each in zip(sides, ids, strict=True)]), size)
     present, examples = members.is_not_null().arg_true(), members.drop_nulls()
@@ -86,4 +86,4 @@ def _group(evaluation: "Evaluation", name: str, group: Group) -> Made:
         dtype = evaluation.program.columns[name, column].type.dtype
         parts = [evaluation.rows(side.table).evaluate(side.nodes[n]).cast(dtype).alias(column) for side in sides]
         stored[column] = pl.concat(parts)[examples]
-    return Made(len(present), {}, stored)
+    return TableRows(len(present), {}, stored)

@@ -72,7 +72,7 @@ class State:
             stale: set[int] = set()
             body = self.start.program.columns[key].body
             assert isinstance(body, Node | Cases)
-            function = with_stack_room(lambda: Live(self, key[0], stale).body(body))
+            function = with_stack_room(lambda: StateFunctions(self, key[0], stale).body(body))
             values, undo = self.start.column(*key).to_list(), self.undo
             readers: Readers = []
 
@@ -93,7 +93,7 @@ class State:
         """A running sum for each group of a link: of the terms, or for `count` and `any` of 1 for each hit."""
         stale: set[int] = set()
         matching, undo = self.start.matching(node.path[-1]), self.undo
-        live = Live(self, node.path[-1].target, stale, node.path)
+        live = StateFunctions(self, node.path[-1].target, stale, node.path)
         term, where = live.function(node.term), node.where and live.function(node.where)
         groups, context = matching.theirs.fill_null(matching.size).to_list(), arithmetic(node.type.places)
         add, subtract = context.add, context.subtract
@@ -165,14 +165,15 @@ class State:
         return None if index is None else members(index, size)
 
 
-class Live(Functions):
+class StateFunctions(Functions):
     """Functions of a row number of `table`, which `root` leads to. They report what they read to `stale`."""
 
     def __init__(self, state: State, table: str, stale: set[int] | None = None, root: Path = ()) -> None:
         super().__init__(state.start)
         self.state, self.table, self.stale, self.root = state, table, stale, root
         self.rows = Rows(state.start, state.start.size(table), {root: None})
-        self.inner: tuple[Live, list[int]] | None = None  # inside an aggregate: its terms, and the row in hand
+        # Inside an aggregate: its terms' functions, and the row in hand.
+        self.inner: tuple[StateFunctions, list[int]] | None = None
 
     def function(self, node: Node) -> Function:
         if isinstance(node, Global) and self.evaluation.global_value(node) is None:
@@ -203,7 +204,7 @@ class Live(Functions):
             return self._through(node, values.__getitem__)
         if key in queue.judged:
             body: Any = self.evaluation.program.columns[key].body
-            return self._through(node, Live(self.state, node.table).body(body))
+            return self._through(node, StateFunctions(self.state, node.table).body(body))
         return _lookup(self.rows.read(node), node)
 
     def _is_fixed(self, node: Node) -> bool:
@@ -244,7 +245,7 @@ class Live(Functions):
         """Any other aggregate goes over its whole group again."""
         member, changed = [0], set[int]()
         self.inner = (
-            Live(self.state, node.path[-1].target, None if self.stale is None else changed, node.path),
+            StateFunctions(self.state, node.path[-1].target, None if self.stale is None else changed, node.path),
             member,
         )
         term, where = self.function(node.term), node.where and self.function(node.where)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import polars as pl
 
 from congruo.evaluation.columns.columnwise import series
-from congruo.evaluation.queues.state import Live, State
+from congruo.evaluation.queues.state import State, StateFunctions
 from congruo.evaluation.rows.rowwise import Function, reason
 from congruo.language.tree import FaultError, Turn
 from congruo.language.values import Value
@@ -37,7 +37,7 @@ def run_queue(evaluation: "Evaluation", key: Key) -> Outcome:
     eligible, order = rows.evaluate(queue.among) if queue.among else ~nobody, rows.order(queue.order)
     state = State(evaluation.assuming(key, nobody), key)
     before, after = _captures(state, key, "before"), _captures(state, key, "after")
-    passes, taking_part = Live(state, key[0]).function(queue.admit), eligible.to_list()
+    passes, taking_part = StateFunctions(state, key[0]).function(queue.admit), eligible.to_list()
     progress, item = evaluation.options.progress, 0
     try:
         for done, item in enumerate(order.to_list(), 1):
@@ -66,7 +66,7 @@ def _captures(state: State, key: Key, moment: str) -> list[Capture]:
             values: list[Value] = [too_early] * state.start.size(site.table)
             state.turns[turn] = values
             rows = state.reverse(site.table, site.path, len(state.admitted))
-            captures.append((values, Live(state, site.table).function(turn.body), rows))
+            captures.append((values, StateFunctions(state, site.table).function(turn.body), rows))
     return captures
 
 

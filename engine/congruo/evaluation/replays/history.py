@@ -7,7 +7,7 @@ import polars as pl
 
 from congruo.evaluation.interpreter import Evaluation, Progress
 from congruo.evaluation.replays.shortcut import MovingAlerts, ReplayAnalysis
-from congruo.evaluation.replays.visits import PART, Check, DueParts, WholeChecks, columns_of
+from congruo.evaluation.replays.visits import PART, DueParts, ReplayCheck, WholeChecks, columns_of
 from congruo.evaluation.runs import alerts
 from congruo.language.types import TIME
 from congruo.rulesets.model import Replay
@@ -23,19 +23,19 @@ class History(NamedTuple):
     warnings: pl.DataFrame
 
 
-def checks_of(evaluation: Evaluation, replay: Replay) -> list[Check]:
+def checks_of(evaluation: Evaluation, replay: Replay) -> list[ReplayCheck]:
     """The checks up to `--at`, in order."""
     declared, until = replay.checks, evaluation.options.at
     frame = columns_of(evaluation, declared.table, {**declared.apart, CHECK: declared.time})
-    checks: dict[object, Check] = {}
+    checks: dict[object, ReplayCheck] = {}
     for scope in frame.drop_nulls(CHECK).unique().sort(CHECK).to_dicts():
         at = scope.pop(CHECK)
         if until is None or at <= until:
-            checks.setdefault(at, Check(at, [])).scope.append(scope)
+            checks.setdefault(at, ReplayCheck(at, [])).scope.append(scope)
     return list(checks.values())
 
 
-def history(whole: Evaluation, replay: Replay, checks: Sequence[Check], progress: Progress | None) -> History:
+def history(whole: Evaluation, replay: Replay, checks: Sequence[ReplayCheck], progress: Progress | None) -> History:
     """`whole` is an evaluation of the whole snapshot, at any time, that the rules have not refused."""
     program = whole.program
     output = program.outputs[replay.output]
@@ -65,7 +65,7 @@ def history(whole: Evaluation, replay: Replay, checks: Sequence[Check], progress
     return History(changes, pl.concat(warnings))
 
 
-def _warnings(evaluation: Evaluation, moving: MovingAlerts, check: Check) -> list[pl.DataFrame]:
+def _warnings(evaluation: Evaluation, moving: MovingAlerts, check: ReplayCheck) -> list[pl.DataFrame]:
     """A check raises no warning about rows that it does not cover, such as another day's."""
     found = []
     for code, alert in moving.warnings.items():

@@ -33,7 +33,7 @@ class UnprovedError(Exception):
     """The rules do not show when a part can change."""
 
 
-class Site(NamedTuple):
+class Standpoint(NamedTuple):
     """Where a formula is evaluated: on the row that `path` leads to from each row of `table`.
 
     Each of `branches` is a path that stands for many rows there: an aggregate's, a `latest` link's, or a pair's side.
@@ -64,13 +64,13 @@ class ThresholdFinder:
     def __init__(self, dependencies: Dependencies, partition: Partition, moving: Collection[Component]) -> None:
         self._dependencies, self._partition, self._moving = dependencies, partition, moving
         self._program = dependencies.program
-        self._follows: dict[tuple[Component, Site], bool] = {}
+        self._follows: dict[tuple[Component, Standpoint], bool] = {}
         self.found: set[Threshold] = set()
 
     def add_component(self, component: Component) -> None:
         """Add a table, link or column whose rows are cut into parts. Others are met through those that read them."""
         if component.kind == "column":
-            self._column(component, Site(component.table))
+            self._column(component, Standpoint(component.table))
             return
         branches: tuple[Path, ...] = ()
         if component.kind == "link" and (candidate := self._program.links[component.table, component.name].candidate):
@@ -82,17 +82,17 @@ class ThresholdFinder:
 
     def add_formula(self, formula: Formula, branches: tuple[Path, ...] = ()) -> None:
         """Add a formula whose value must stand still between its thresholds."""
-        self._still(formula.node, Site(formula.table, (), branches))
+        self._still(formula.node, Standpoint(formula.table, (), branches))
 
     def follows_clock(self, formula: Formula) -> bool:
         """Add a formula that may follow the clock, and say whether it does."""
-        return self._visit(formula.node, Site(formula.table))
+        return self._visit(formula.node, Standpoint(formula.table))
 
-    def _still(self, node: Node, site: Site) -> None:
+    def _still(self, node: Node, site: Standpoint) -> None:
         if self._visit(node, site):
             raise UnprovedError
 
-    def _visit(self, node: Node, site: Site) -> bool:
+    def _visit(self, node: Node, site: Standpoint) -> bool:
         """Collect the thresholds under a node, and say whether it follows the clock."""
         match node:
             case Global(kind="now"):
@@ -117,11 +117,11 @@ class ThresholdFinder:
             self._still(child, site)
         return False
 
-    def _any_follows(self, node: Node, site: Site) -> bool:
+    def _any_follows(self, node: Node, site: Standpoint) -> bool:
         following = [self._visit(child, site) for child in node.children]
         return any(following)
 
-    def _comparison(self, node: Call, site: Site) -> None:
+    def _comparison(self, node: Call, site: Standpoint) -> None:
         left, right = node.operands
         left_follows, right_follows = self._visit(left, site), self._visit(right, site)
         if left_follows and right_follows:
@@ -131,7 +131,7 @@ class ThresholdFinder:
         if right_follows:
             self._add(left, site, _CHANGES[_MIRRORED.get(node.name, node.name)])
 
-    def _add(self, time: Node, site: Site, delays: tuple[int, ...]) -> None:
+    def _add(self, time: Node, site: Standpoint, delays: tuple[int, ...]) -> None:
         if any(isinstance(each, Previous) for each in time.walk()):
             raise UnprovedError
         roots = {_branch(each.path, site) for each in time.walk() if isinstance(each, Ref)}
@@ -144,7 +144,7 @@ class ThresholdFinder:
             raise UnprovedError
         self.found.add(Threshold(table, path, root, time, delays))
 
-    def _read(self, ref: Ref, site: Site) -> bool:
+    def _read(self, ref: Ref, site: Standpoint) -> bool:
         for step in ref.path:
             if link_component(step) in self._moving and not self._partition.is_cut(step.table):
                 raise UnprovedError
@@ -152,17 +152,17 @@ class ThresholdFinder:
         if column not in self._moving:
             return False
         if self._partition.is_cut(ref.table):
-            return self._column(column, Site(ref.table))
+            return self._column(column, Standpoint(ref.table))
         if root := _branch(ref.path, site):
-            return self._column(column, Site(root[-1].target, ref.path[len(root) :]))
-        return self._column(column, Site(site.table, site.path + ref.path))
+            return self._column(column, Standpoint(root[-1].target, ref.path[len(root) :]))
+        return self._column(column, Standpoint(site.table, site.path + ref.path))
 
-    def _column(self, column: Component, site: Site) -> bool:
+    def _column(self, column: Component, site: Standpoint) -> bool:
         if (column, site) not in self._follows:
             self._follows[column, site] = with_stack_room(lambda: self._body(column, site))
         return self._follows[column, site]
 
-    def _body(self, column: Component, site: Site) -> bool:
+    def _body(self, column: Component, site: Standpoint) -> bool:
         body = self._program.columns[column.table, column.name].body
         if isinstance(body, Node):
             return self._visit(body, site)
@@ -174,5 +174,5 @@ class ThresholdFinder:
         return False
 
 
-def _branch(path: Path, site: Site) -> Path:
+def _branch(path: Path, site: Standpoint) -> Path:
     return next((branch for branch in site.branches if path[: len(branch)] == branch), ())

@@ -9,7 +9,7 @@ import polars as pl
 
 from congruo.evaluation.columns.columnwise import DoubtError, Rows
 from congruo.evaluation.columns.indexes import inverse, numbers, pick
-from congruo.evaluation.interpreter import Evaluation, Known
+from congruo.evaluation.interpreter import Evaluation, KnownValues
 from congruo.evaluation.replays.shortcut import Proof
 from congruo.evaluation.replays.thresholds import Threshold
 from congruo.evaluation.rows.origins import sources
@@ -21,7 +21,7 @@ PART = "_part"
 _NEVER = 2**63 - 1
 
 
-class Check(NamedTuple):
+class ReplayCheck(NamedTuple):
     """An instant, and the values of the `apart` columns that are checked then, in a row for each mix."""
 
     at: datetime
@@ -66,10 +66,10 @@ class WholeChecks:
         self._table = whole.program.outputs[replay.output].table
         self._parts = columns_of(whole, self._table, replay.output_apart).clear()
 
-    def evaluation(self, check: Check) -> Evaluation:
+    def evaluation(self, check: ReplayCheck) -> Evaluation:
         return Evaluation(self._whole.program, self._whole.inputs, replace(self._whole.options, at=check.at))
 
-    def visit(self, check: Check, evaluation: Evaluation) -> Visit:
+    def visit(self, check: ReplayCheck, evaluation: Evaluation) -> Visit:
         if not self._replay.apart:
             return Visit(numbers(1), pl.zeros(evaluation.size(self._table), pl.UInt32, eager=True))
         values = columns_of(evaluation, self._table, self._replay.output_apart)
@@ -90,7 +90,7 @@ class DueParts:
         self._due = numbers(0)
         self._row_parts: dict[str, pl.Series] = {}
 
-    def evaluation(self, check: Check) -> Evaluation:
+    def evaluation(self, check: ReplayCheck) -> Evaluation:
         whole = self._whole
         is_due = (self._due_from <= _microseconds(check.at)) & check.covers(self._parts)
         self._due, self._row_parts = is_due.arg_true(), {}
@@ -99,10 +99,10 @@ class DueParts:
             wanted = is_due.gather(parts).arg_true()
             inputs[table] = replace(inputs[table], frame=inputs[table].frame[wanted])
             self._row_parts[table] = parts.gather(wanted)
-        known = Known(whole, lambda component: component in self._proof.constant)
+        known = KnownValues(whole, lambda component: component in self._proof.constant)
         return Evaluation(whole.program, inputs, replace(whole.options, at=check.at), known)
 
-    def visit(self, check: Check, evaluation: Evaluation) -> Visit:
+    def visit(self, check: ReplayCheck, evaluation: Evaluation) -> Visit:
         """Also works out when each of the evaluated parts is next due."""
         now = _microseconds(check.at)
         self._due_from.scatter(self._due, _NEVER)

@@ -45,9 +45,10 @@ def grounds(program: Program, table: str, column: str, variant: Value) -> tuple[
     if isinstance(rule.body, Cases) and variant:
         applied = (case for case in rule.body.cases if case.note.name in variant.split(";"))
         return tuple(dict.fromkeys(clause for case in applied for clause in case.note.cites))
-    for band in rule.bands.ascending if rule.bands else ():
-        if band.note.name == variant:
-            return band.note.cites
+    if rule.bands:
+        for band in rule.bands.ascending:
+            if band.note.name == variant:
+                return band.note.cites
     if isinstance(rule.body, Cells) and isinstance(origin, Written):
         return origin.rows[variant].cites
     return rule.note.cites

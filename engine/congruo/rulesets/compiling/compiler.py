@@ -213,10 +213,11 @@ class Compiler:
                 if isinstance(column.body, Admission):
                     with self.graph.collecting():
                         program.queues[key] = queue_of(self.scope(column.table, column.note.name), column)
-        for key, queue in program.queues.items() if not self.graph.problems else ():
-            with self.graph.collecting():
-                column = program.columns[key]
-                program.queues[key] = analysed(self.scope(column.table, column.note.name), column, queue)
+        if not self.graph.problems:
+            for key, queue in program.queues.items():
+                with self.graph.collecting():
+                    column = program.columns[key]
+                    program.queues[key] = analysed(self.scope(column.table, column.note.name), column, queue)
         self._find_unused()
 
     def _key(self, table: Table) -> None:

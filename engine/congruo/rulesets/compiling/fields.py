@@ -25,7 +25,7 @@ _FITS = {
 
 def field_of(scope: Scope, name: Text, declared: Map | Text) -> Field:
     entry = declared if isinstance(declared, Map) else Map({like(name, "type"): declared})
-    require(name, entry, "type", *["places"] * (entry.get("type") in _FITS["places"]))
+    require(name, entry, "type", *(["places"] if entry.get("type") in _FITS["places"] else []))
     kind = str(entry["type"])
     for key in entry:
         if kind not in _FITS.get(key, (kind,)):

@@ -146,15 +146,16 @@ class Scope:
         shape, compiler = self.shape, self.compiler
         if shape and self.own and not self.candidate:
             sites = [TurnSite(shape.name, (), (shape.name, name)) for name in _queues(shape)]
-            for link, entry in shape.links.items() if not sites else ():
-                if isinstance(entry, Text) or "one" not in entry:
-                    continue
-                if entry.get("required", "no") not in ("no", "false"):
-                    target = compiler.shape(shape.module.table(entry["one"]), link)
-                    for name in _queues(target):
-                        sites.append(
-                            TurnSite(shape.name, (compiler.link(shape, link, span).step,), (target.name, name))
-                        )
+            if not sites:
+                for link, entry in shape.links.items():
+                    if isinstance(entry, Text) or "one" not in entry:
+                        continue
+                    if entry.get("required", "no") not in ("no", "false"):
+                        target = compiler.shape(shape.module.table(entry["one"]), link)
+                        for name in _queues(target):
+                            sites.append(
+                                TurnSite(shape.name, (compiler.link(shape, link, span).step,), (target.name, name))
+                            )
             if len(sites) == 1:
                 compiler.graph.needs[("state", *sites[0].queue)] |= {("link", *step[:2]) for step in sites[0].path}
                 return sites[0]

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from congruo.rulesets.identity.meaning import Aspect, Entry, Field
+from congruo.rulesets.identity.meaning import Aspect, Entry, EntryField
 
 
 class FieldChange(NamedTuple):
     name: str
-    old: Field | None
-    new: Field | None
+    old: EntryField | None
+    new: EntryField | None
 
     @property
     def aspect(self) -> Aspect:

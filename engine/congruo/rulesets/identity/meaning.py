@@ -25,7 +25,7 @@ _PARTS = {"columns": "type", "links": "one", "rows": ""}
 """The parts of a table that are entries of their own, and the field that a bare value stands for."""
 
 
-class Field(NamedTuple):
+class EntryField(NamedTuple):
     """Equal in meaning where `canonical` is equal. `key` has the place, and so the revision that last touched it."""
 
     aspect: Aspect
@@ -38,7 +38,7 @@ class Entry(NamedTuple):
     """A code of a `first` rule has the fields `first.CODE.when` and so on; `first` is the order of the codes."""
 
     key: Text
-    fields: dict[str, Field]
+    fields: dict[str, EntryField]
 
     def canonical(self, *aspects: Aspect) -> dict[str, str]:
         """The fields of these aspects, or all."""
@@ -58,7 +58,7 @@ def _entries(text: Map) -> Iterator[tuple[str, Entry]]:
             yield "replay", _entry(section, entries)
             continue
         if section == "citations" and text[section] == "deciding":
-            yield "citations", Entry(section, {"citations": Field("clauses", "deciding", "deciding", section)})
+            yield "citations", Entry(section, {"citations": EntryField("clauses", "deciding", "deciding", section)})
         for name, entry in entries.items():
             path = f"{section}.{name}"
             if section == "rules":
@@ -88,55 +88,55 @@ def _entry(name: Text, entry: Any, bare: str = "", cells: dict[Text, bool] | Non
     """`cells` are the fields that hold a column's value, and whether that is plain text and not a formula."""
     if not isinstance(entry, Map):
         entry = Map({Text.within(bare, name.source, name.start, name.end): entry})
-    fields: dict[str, Field] = {}
+    fields: dict[str, EntryField] = {}
     for key, value in entry.items():
         if cells and key in cells and isinstance(value, Text):
-            fields[str(key)] = Field("logic", str(value) if cells[key] else formulas(value)[0], prose(value), key)
+            fields[str(key)] = EntryField("logic", str(value) if cells[key] else formulas(value)[0], prose(value), key)
         else:
             fields.update(_fields(entry, key))
     return Entry(name, fields)
 
 
-def _fields(entry: Map, key: Text) -> Iterator[tuple[str, Field]]:
+def _fields(entry: Map, key: Text) -> Iterator[tuple[str, EntryField]]:
     value, name = entry[key], str(key)
     if name in ("first", "every", "choices") and isinstance(value, Map):
         codes = ", ".join(sorted(value) if name == "choices" else value)
-        yield name, Field("logic", codes, ", ".join(value), key)
+        yield name, EntryField("logic", codes, ", ".join(value), key)
         for code, case in value.items():
             if name == "choices":
-                yield f"{name}.{code}", Field("reading", _written(case), _written(case), code)
+                yield f"{name}.{code}", EntryField("reading", _written(case), _written(case), code)
             else:
                 yield from ((f"{name}.{code}.{part}", field) for part, field in _entry(code, case).fields.items())
     elif name == "because":
         yield from _reason(key, value)
     elif name == "bands" and isinstance(value, Map):
-        yield name, Field("logic", ", ".join(sorted(value)), ", ".join(value), key)
+        yield name, EntryField("logic", ", ".join(sorted(value)), ", ".join(value), key)
         for code, band in value.items():
             cells = {part: False for part in value.section(code) if part not in _NOTES}
             for part, field in _entry(code, band, cells=cells).fields.items():
                 yield f"{name}.{code}.{part}", field
     elif name in _FLAGS and isinstance(value, Text):
         if value not in ("no", "false"):
-            yield name, Field("logic", "yes", "yes", key)
+            yield name, EntryField("logic", "yes", "yes", key)
         if value not in ("no", "false", "yes", "true"):
-            yield "message", Field("wording", template(value), prose(value), key)
+            yield "message", EntryField("wording", template(value), prose(value), key)
     else:
         aspect = "wording" if name in ("message", "hint") else _NOTES.get(name, "logic")
-        yield name, Field(aspect, _canonical(entry, name), _written(value), key)
+        yield name, EntryField(aspect, _canonical(entry, name), _written(value), key)
 
 
-def _reason(key: Text, because: Map | Text) -> Iterator[tuple[str, Field]]:
+def _reason(key: Text, because: Map | Text) -> Iterator[tuple[str, EntryField]]:
     """All of a finding's reason is wording: even its conditions change no figure."""
     if not isinstance(because, Map):
-        yield "because", Field("wording", template(Text.loose(_written(because))), _written(because), key)
+        yield "because", EntryField("wording", template(Text.loose(_written(because))), _written(because), key)
         return
-    yield "because", Field("wording", ", ".join(because), ", ".join(because), key)
+    yield "because", EntryField("wording", ", ".join(because), ", ".join(because), key)
     for name, sentence in because.items():
         entry = sentence if isinstance(sentence, Map) else Map({Text.loose("says"): sentence})
         for part, value in entry.items():
             canonical = template(Text.loose(_written(value))) if part == "says" else _canonical(entry, part)
             place = part if entry is sentence else name
-            yield f"because.{name}.{part}", Field("wording", canonical, _written(value), place)
+            yield f"because.{name}.{part}", EntryField("wording", canonical, _written(value), place)
 
 
 def _canonical(entry: Map, name: str) -> str:

@@ -2,18 +2,16 @@
 
 import codecs
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import yaml
 
 from congruo.errors import Place, Problem, RuleError
 from congruo.language.source import Source, Text
+from congruo.rulesets.loading.walker import MAX_DEPTH, YamlWalker
 
 MAX_BYTES = 1 << 20
-MAX_DEPTH = 20
 
-_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _QUOTE = "Put the whole value in single quotes."
 
 # PyYAML's complaint, and what it means to an author.
@@ -85,48 +83,50 @@ def _legacy(data: bytes, file: str) -> str:
 
 def load(source: Source) -> tuple[Map, list[Problem]]:
     """The document, and the problems that did not stop it being read."""
-    reader = _Reader(source)
+    reader = _RuleFileWalker(source)
     try:
         return reader.document(), reader.problems
     except yaml.YAMLError as cause:
         raise RuleError(*reader.problems, _unreadable(source, cause)) from None
 
 
-class _Reader:
+class _RuleFileWalker(YamlWalker):
     def __init__(self, source: Source) -> None:
+        super().__init__(source.content)
         self.source = source
         self.problems: list[Problem] = []
-        self.events: Iterator[Any] = yaml.parse(source.content, _Loader)
 
     def document(self) -> Map:
-        roots = [self.node(event, 0) for event in self.events if isinstance(event, yaml.NodeEvent)]
+        roots = self.roots()
         if len(roots) != 1 or not isinstance(roots[0], Map):
             message = "This file is not one list of `name: value` entries."
             raise RuleError(Problem("yaml", message, self.source.place(0, 1), "Compare it with a bundled one."))
         return roots[0]
 
     def node(self, event: Any, depth: int) -> Any:
-        start, end = event.start_mark.index, event.end_mark.index
         if event.anchor or getattr(event, "tag", None):
             message = "YAML's `&`, `*` and `!` are not supported in rule files."
-            raise RuleError(Problem("yaml", message, self.source.place(start, end), _QUOTE))
-        if depth > MAX_DEPTH:
-            message = f"Entries may nest {MAX_DEPTH} levels deep."
-            raise RuleError(Problem("limit", message, self.source.place(start, end), "Flatten them."))
-        if isinstance(event, yaml.ScalarEvent):
-            if not event.style and re.match(r" +#\w", self.source.content[end : end + 20]):
-                hint = "Quote the whole value to keep it, or put a space after the `#` of a comment."
-                place = self.source.place(self.source.content.index("#", end), 0)
-                self.problems.append(Problem("yaml", "YAML drops everything from this `#` on.", place, hint))
-            return Text.within(event.value.strip(), self.source, start, end)
-        items = []
-        while not isinstance(inner := next(self.events), yaml.CollectionEndEvent):
-            items.append(self.node(inner, depth + 1))
-        return items if isinstance(event, yaml.SequenceStartEvent) else self.mapping(items, start)
+            raise RuleError(Problem("yaml", message, self._place(event), _QUOTE))
+        return super().node(event, depth)
 
-    def mapping(self, items: list[Any], start: int) -> Map:
-        result = Map()
-        for key, value in zip(items[::2], items[1::2], strict=True):
+    def too_deep(self, event: Any) -> RuleError:
+        message = f"Entries may nest {MAX_DEPTH} levels deep."
+        return RuleError(Problem("limit", message, self._place(event), "Flatten them."))
+
+    def _place(self, event: Any) -> Place:
+        return self.source.place(event.start_mark.index, event.end_mark.index)
+
+    def scalar(self, event: Any) -> Text:
+        start, end = event.start_mark.index, event.end_mark.index
+        if not event.style and re.match(r" +#\w", self.source.content[end : end + 20]):
+            hint = "Quote the whole value to keep it, or put a space after the `#` of a comment."
+            place = self.source.place(self.source.content.index("#", end), 0)
+            self.problems.append(Problem("yaml", "YAML drops everything from this `#` on.", place, hint))
+        return Text.within(event.value.strip(), self.source, start, end)
+
+    def mapping(self, pairs: list[tuple[Any, Any]], event: Any) -> Map:
+        result, start = Map(), event.start_mark.index
+        for key, value in pairs:
             if not isinstance(key, Text):
                 raise RuleError(Problem("yaml", "A name is expected here.", self.source.place(start, 0), _QUOTE))
             if key in result:

@@ -108,7 +108,7 @@ def _written(text: str) -> datetime | None:
     format = next((format for pattern, format in _DATES.items() if re.fullmatch(pattern, text)), None)
     if form := _form(text):
         format = form[1].replace("%#z", "%z").replace("%.f", ".%f")
-        text = re.sub(r"(?<=\.[0-9]{6})0+", "", text) + "00" * bool("%z" in format and text[-3] in "+-")
+        text = re.sub(r"(?<=\.[0-9]{6})0+", "", text) + ("00" if "%z" in format and text[-3] in "+-" else "")
     try:
         moment = datetime.strptime(text, format) if format else None
     except ValueError:

@@ -55,7 +55,7 @@ def typed(cells: pl.Series, field: Field, zone: str, mark: str = "point") -> pl.
 def as_text(cells: pl.Series, zone: str) -> pl.Series:
     if cells.dtype == pl.Datetime or cells.dtype == pl.Time:
         offset = "%:z" if getattr(cells.dtype, "time_zone", None) else ""
-        return cells.dt.to_string("%Y-%m-%dT" * (cells.dtype == pl.Datetime) + f"%H:%M:%S%.f{offset}")
+        return cells.dt.to_string(("%Y-%m-%dT" if cells.dtype == pl.Datetime else "") + f"%H:%M:%S%.f{offset}")
     return cells.cast(pl.String).str.strip_suffix(".0") if cells.dtype.is_float() else plain_column(cells, zone)
 
 

@@ -8,10 +8,10 @@ from congruo.snapshots.doubts.units import refuse_other_units, unit_columns
 from congruo.snapshots.layouts.layout import TableLayout, matches
 from congruo.snapshots.ledger import IgnoredColumn, Ledger
 from congruo.snapshots.shaping.edges import is_total
-from congruo.snapshots.table import Table
+from congruo.snapshots.table import FileTable
 
 
-def ledger_of(tables: Sequence[Table], spec: Input, layout: TableLayout) -> Ledger:
+def ledger_of(tables: Sequence[FileTable], spec: Input, layout: TableLayout) -> Ledger:
     """A part that states another unit than the rules' is refused."""
     whole = Ledger()
     for table in tables:
@@ -24,7 +24,7 @@ def ledger_of(tables: Sequence[Table], spec: Input, layout: TableLayout) -> Ledg
     return whole
 
 
-def _ignored(table: Table, spec: Input, layout: TableLayout) -> list[IgnoredColumn]:
+def _ignored(table: FileTable, spec: Input, layout: TableLayout) -> list[IgnoredColumn]:
     account, samples = table.account, table.ledger.samples
     absent = tuple(field.name for field in spec.fields if field.name not in {*account.headers, *layout.fixed})
     return [
@@ -34,7 +34,7 @@ def _ignored(table: Table, spec: Input, layout: TableLayout) -> list[IgnoredColu
     ]
 
 
-def _check_units(table: Table, spec: Input, layout: TableLayout, ignored: list[IgnoredColumn]) -> None:
+def _check_units(table: FileTable, spec: Input, layout: TableLayout, ignored: list[IgnoredColumn]) -> None:
     """A column of figures that is not read, such as a total, may be in any unit."""
     figures = {column.place.column for column in ignored if any(map(str.isdigit, column.values[0]))}
 

@@ -9,11 +9,11 @@ from congruo.snapshots.doubts.remarks import is_remark
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.ledger import Doubt
 from congruo.snapshots.names import by_spelling, folded
-from congruo.snapshots.sources import Source
+from congruo.snapshots.sources import SnapshotSource
 
 
 def stray_doubts(
-    source: Source, specs: Sequence[Input], given: Collection[str], beside: Collection[Path]
+    source: SnapshotSource, specs: Sequence[Input], given: Collection[str], beside: Collection[Path]
 ) -> Iterator[Doubt]:
     """`given` names the tables that the snapshot has. The files `beside` it are read, in another way."""
     others = source.others(specs)

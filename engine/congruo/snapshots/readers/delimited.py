@@ -131,7 +131,7 @@ def _chunks(blocks: Iterator[bytes], layout: _Layout, row: int) -> Iterator[pl.D
             frame, row = frame.with_columns(pl.int_range(row, row + len(frame)).alias(ROW)), row + len(frame)
         else:
             frame, row = _irregular(block, layout, row, faults)
-        padding = b' "\v\f' + b"\t" * (layout.separator != "\t")
+        padding = b' "\v\f' + (b"\t" if layout.separator != "\t" else b"")
         frame = frame if block.isascii() and not any(byte in block for byte in padding) else trimmed(frame)
         if layout.width > len(layout.headers):
             for number in frame.filter(pl.col(str(layout.width - 1)).is_not_null())[ROW]:

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ import polars as pl
 import yaml
 
 from congruo.errors import Cell, InputError
+from congruo.rulesets.loading.walker import MAX_DEPTH, YamlWalker
 from congruo.snapshots.cells.parsing import NESTED
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.headers import too_wide
@@ -18,11 +18,10 @@ from congruo.snapshots.readers.encodings import encoding_of, utf8_blocks
 from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, trimmed
 
 FORMAT = "1"
-MAX_DEPTH, MAX_JSON_DEPTH = 20, 200
+MAX_JSON_DEPTH = 200
 MAX_VALUES = 20_000_000
 """Counted with each alias written out in full."""
 
-_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _JSON_TEXT = r'"[^"\\]*+(?:\\.?[^"\\]*+)*+"?'
 _SHAPE = "Write each table's name, and under it a list of rows, each of `column: value` entries."
 
@@ -46,7 +45,7 @@ class _Entries(dict[str, Any]):
 
 def read_document(path: Path, stated_encoding: str | None) -> Any:
     text = b"".join(utf8_blocks(path, encoding_of(path, stated_encoding))).decode()
-    return _json(text, path.name) if path.suffix.lower() == ".json" else _Yaml(text, path.name).document()
+    return _json(text, path.name) if path.suffix.lower() == ".json" else _DocumentWalker(text, path.name).document()
 
 
 def tables_of(document: Any, file: str) -> dict[str, Any]:
@@ -124,15 +123,15 @@ def _json(text: str, file: str) -> Any:
         raise refusal("unreadable", f"This is not JSON: {cause.msg.removesuffix(' at')}.", place, hint) from None
 
 
-class _Yaml:
+class _DocumentWalker(YamlWalker):
     def __init__(self, text: str, file: str) -> None:
+        super().__init__(text)
         self.file, self.values = file, 0
-        self.events: Iterator[Any] = yaml.parse(text, _Loader)
         self.anchors: dict[str, tuple[Any, int]] = {}
 
     def document(self) -> Any:
         try:
-            roots = [self.node(event, 0) for event in self.events if isinstance(event, yaml.NodeEvent)]
+            roots = self.roots()
         except yaml.YAMLError as cause:
             mark = getattr(cause, "problem_mark", None)
             place = Cell(self.file, mark and f"line {mark.line + 1}", mark and str(mark.column + 1))
@@ -146,8 +145,6 @@ class _Yaml:
     def node(self, event: Any, depth: int) -> Any:
         before = self.values
         self.values += 1
-        if depth > MAX_DEPTH:
-            raise _too_deep(MAX_DEPTH, self.place(event))
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 message = f"Nothing complete before this is marked `&{event.anchor}`."
@@ -162,19 +159,19 @@ class _Yaml:
             raise refusal(
                 "unreadable", "YAML's tags are not read.", self.place(event), "Quote text that starts with `!`."
             )
-        if isinstance(event, yaml.ScalarEvent):
-            value = None if not event.style and event.value in ("", "~", "null", "Null", "NULL") else event.value
-        else:
-            items = []
-            while not isinstance(inner := next(self.events), yaml.CollectionEndEvent):
-                items.append(self.node(inner, depth + 1))
-            value = items if isinstance(event, yaml.SequenceStartEvent) else self.mapping(items, event)
+        value = super().node(event, depth)
         if event.anchor:
             self.anchors[event.anchor] = (value, self.values - before)
         return value
 
-    def mapping(self, items: list[Any], event: Any) -> _Entries:
-        pairs = list(zip(items[::2], items[1::2], strict=True))
+    def too_deep(self, event: Any) -> InputError:
+        return _too_deep(MAX_DEPTH, self.place(event))
+
+    def scalar(self, event: Any) -> str | None:
+        is_empty = not event.style and event.value in ("", "~", "null", "Null", "NULL")
+        return None if is_empty else str(event.value)
+
+    def mapping(self, pairs: list[tuple[Any, Any]], event: Any) -> _Entries:
         for name, value in pairs:
             if not isinstance(name, str):
                 raise refusal("unreadable", "A name is missing here.", self.place(event), _SHAPE)

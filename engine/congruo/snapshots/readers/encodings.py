@@ -67,7 +67,8 @@ def utf8_blocks(path: Path, encoding: str) -> Iterator[bytes]:
         for raw in _blocks(path):
             block = raw if is_ascii(raw) else b"".join(map(recoded, _slices(raw)))
             block = block.removeprefix(codecs.BOM_UTF8) if first else held + block
-            block, held, first = block.removesuffix(b"\r"), b"\r" * block.endswith(b"\r"), False
+            held = b"\r" if block.endswith(b"\r") else b""
+            block, first = block.removesuffix(held), False
             yield _line_feeds(block)
         decoder.decode(b"", final=True)
     except UnicodeError:

@@ -8,7 +8,7 @@ from congruo.errors import Cell
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.layouts.layout import TableLayout
-from congruo.snapshots.loaded import FILE, PLACE, ROW, WRITTEN, Provenance
+from congruo.snapshots.loaded import FILE, PLACE, ROW, WRITTEN, FileOrigin
 from congruo.snapshots.readers.grid import NATIVE, Grid
 from congruo.snapshots.shaping.across import lengthened
 from congruo.snapshots.shaping.arrangement import StatedUnit, arrange, is_index
@@ -32,7 +32,7 @@ class Reshaping:
         self.units = list(found.units)
         self._filled: set[int] = set()
         self._next_row = 2
-        self.provenance = Provenance(
+        self.provenance = FileOrigin(
             grid.label,
             found.headers(grid),
             found.across.columns if found.across else (),
