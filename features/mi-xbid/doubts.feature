@@ -13,6 +13,7 @@ Feature: Data that may mean something else
     And the table "units":
       | unit | kind | dispatching_user |
       | UP1  | UP   | ALFA             |
+      | PUMP | UMPP | ALFA             |
       | LOAD | UC   | ALFA             |
 
   @consultation/assumption/later-offers
@@ -47,9 +48,9 @@ Feature: Data that may mean something else
   @consultation/assumption/unusual-data
   Scenario: Room to move down written as a negative margin
     Given the table "limits":
-      | period | step_down |
-      | 1..4   | -0.001    |
-      | 5..8   | 0         |
+      | unit | period | step_down |
+      | PUMP | 1..4   | -0.001    |
+      | PUMP | 5..8   | 0         |
     When the rules run
     Then "warnings" is exactly:
       | code             |
@@ -58,8 +59,8 @@ Feature: Data that may mean something else
   @consultation/assumption/unusual-data
   Scenario: A production unit that sells and a consumption unit that buys are as they should be
     Given the table "limits":
-      | unit | period | scheduled | step_down |
-      | UP1  | 1..4   | 0.001     | 0.001     |
-      | LOAD | 1..20  | -50       | 0.001     |
+      | unit | period | scheduled | step_up | step_down |
+      | UP1  | 1..4   | 0.001     | 100     | 0         |
+      | LOAD | 1..20  | -50       | 0       | 0.001     |
     When the rules run
     Then "warnings" is empty

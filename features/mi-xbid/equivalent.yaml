@@ -18,21 +18,27 @@ mutants:
   - entry: rules.proper_offers.accepted.order
     edit: 'without: row'
     why: Ties keep the order of their rows anyway. The rule says so for its reader.
-  - entry: rules.targets.step_up.value
-    edit: '(if is_portfolio then portfolio.step_up else unit.step_up) otherwise 0 -> (if is_portfolio then portfolio.step_up else unit.step_up) otherwise -1'
-    why: Quantities are above zero, so a margin of 0 and one of -1 both admit nothing. No output shows this margin.
-  - entry: rules.targets.step_down.value
-    edit: '(if is_portfolio then portfolio.step_down else unit.step_down) otherwise 0 -> (if is_portfolio then portfolio.step_down else unit.step_down) otherwise -1'
-    why: Quantities are above zero, so a margin of 0 and one of -1 both admit nothing. No output shows this margin.
   - entry: rules.routes.capacity_left.value
     edit: 'sum(capacities.quantity) -> highest(capacities.quantity)'
     why: A route has at most one row of capacity.
   - entry: rules.imbalances.is_covered.order
     edit: 'without: row'
     why: Ties keep the order of their rows anyway. The rule says so for its reader.
-  - entry: findings.forbidden.when
-    edit: 'always: yes'
-    why: The condition is already yes, since every forbidden pair is reported.
   - entry: rules.live_offers.pool.value
     edit: '"" -> "x"'
     why: The text only labels the portfolio. It would differ only for a consumption unit named x, and no unit's name is empty.
+  - entry: parameters.margin_without_limits.value
+    edit: '0 MWh -> -1 MWh'
+    why: Quantities are above zero, so a margin of 0 and one of -1 both admit nothing. No output shows this margin.
+  - entry: tables.other_books.match
+    edit: 'without: flow_day'
+    why: A snapshot of more than one flow day is refused.
+  - entry: tables.routes.links.capacities.match
+    edit: 'without: flow_day'
+    why: A snapshot of more than one flow day is refused.
+  - entry: tables.routes.links.flows.match
+    edit: 'without: flow_day'
+    why: A snapshot of more than one flow day is refused.
+  - entry: tables.routes.links.counterflows.match
+    edit: 'without: flow_day'
+    why: A snapshot of more than one flow day is refused.

@@ -46,9 +46,26 @@ Feature: Who an imbalance is attributed to
     And the run finds 2 "to_terna"
     And a strict run would fail
 
-  @consultation/4.5/side @consultation/5/imbalances
-  Scenario: Only a purchase that costs something can go to Terna, even when the guarantee is overdrawn
-    §4.5 speaks of any debt, which a sale at a negative price would be. §5 tests purchases alone, and governs.
+  @consultation/4.5/attribution @consultation/5/imbalances
+  Scenario: A sale at a negative price is a debt, and uses guarantee as a purchase does
+    Hour 1 takes 600 of the 1,000. Hours 2 and 3 are too large for the rest, and hour 4 takes it.
+
+    Given the table "imbalances":
+      | period | imbalance | price   |
+      | 1      | 6         | -100    |
+      | 2      | -4        | 100.01  |
+      | 3      | 4         | -100.01 |
+      | 4      | 4         | -100    |
+    When the rules run
+    Then "attributions" is exactly:
+      | period | side     | value   | attributed_to | dispatching_users |
+      | 1      | sale     | -600    | participant   |                   |
+      | 2      | purchase | 400.04  | Terna         | ALFA;GAMMA        |
+      | 3      | sale     | -400.04 | Terna         | ALFA;GAMMA        |
+      | 4      | sale     | -400    | participant   |                   |
+
+  @consultation/4.5/side @consultation/4.5/attribution @consultation/5/imbalances
+  Scenario: Only a debt can go to Terna, even when the guarantee is overdrawn
 
     Given the table "offers":
       | offer | unit | side | quantity | price | status  |
@@ -60,12 +77,14 @@ Feature: Who an imbalance is attributed to
       | 3      | -5        | -100  |
       | 4      | -5        | 0     |
       | 5      | -0.5      | 1     |
+      | 6      | 5         | 100   |
     When the rules run
     Then "attributions" is exactly:
       | period | side     | value | attributed_to |
-      | 1      | sale     | -50   | participant   |
+      | 1      | sale     | -50   | Terna         |
       | 2      | none     | 0     | participant   |
       | 3      | purchase | -500  | participant   |
       | 4      | purchase | 0     | participant   |
       | 5      | purchase | 0.5   | Terna         |
-    And the run finds 1 "to_terna"
+      | 6      | sale     | 500   | participant   |
+    And the run finds 2 "to_terna"

@@ -59,7 +59,7 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | SELL_MORE | rejected | margin_exceeded |
       | BUY_BACK  | accepted |                 |
 
-  @consultation/4.3/unit-margins @consultation/4.2/portfolio @consultation/4.2/consumption-units @consultation/4.2/proxy
+  @consultation/4.3/unit-margins @consultation/4.2/portfolio @consultation/4.2/consumption-units @consultation/4.2/proxy @consultation/4.3/consumption-margin
   Scenario: Each kind of unit has Terna's margins, moved by its net sales, and a portfolio adds up those of its zone
     The consumption unit is in no portfolio. UP2 is in its proxy's, and an interval wider than its margins changes nothing.
     FIXED is held to one value.
@@ -87,7 +87,7 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | unit   | step_up | step_down |
       | UP1    | 80      | 120       |
       | PUMP   | 105     | 35        |
-      | LOAD   | 320     | 180       |
+      | LOAD   | 320     | 500       |
       | IMPORT | 70      | 30        |
       | EXPORT | 40      | 50        |
       | UP2    | 40      | 10        |
@@ -98,10 +98,73 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | ALFA        | FRAN | 110     | 80        |
       | BETA        | NORD | 40      | 10        |
       | ALFA        | SUD  | 20      | -20       |
+    And "warnings" is empty
 
-  @consultation/4.3/position @consultation/4.3/unit-margins
+  @consultation/4.3/no-step-up @consultation/4.3/no-step-down
+  Scenario: Notes 28 and 29: a margin that a kind of unit cannot have counts as zero, with a warning
+    So each unit can only undo what it has scheduled. The pumping unit keeps both margins.
+
+    Given the table "units":
+      | unit   | kind |
+      | UP1    | UP   |
+      | IMPORT | UPV  |
+      | LOAD   | UC   |
+      | EXPORT | UCV  |
+      | PUMP   | UMPP |
+    And the table "limits":
+      | unit   | period | step_up | step_down | scheduled |
+      | UP1    | 1      | 100     | 70        | 30        |
+      | UP1    | 2      | 100     | 0         | 30        |
+      | IMPORT | 1      | 100     | -5        | 30        |
+      | LOAD   | 1      | 100     | 70        | -30       |
+      | LOAD   | 2      | 0       | 70        | -30       |
+      | EXPORT | 1      | -5      | 70        | -30       |
+      | PUMP   | 1      | 100     | 70        | 30        |
+    When the rules run
+    Then "unit_margins" is exactly:
+      | unit   | period | step_up | step_down |
+      | UP1    | 1      | 70      | 30        |
+      | UP1    | 2      | 70      | 30        |
+      | IMPORT | 1      | 70      | 30        |
+      | LOAD   | 1      | 30      | 70        |
+      | LOAD   | 2      | 30      | 70        |
+      | EXPORT | 1      | 30      | 40        |
+      | PUMP   | 1      | 70      | 100       |
+    And "warnings" is exactly:
+      | code              | clauses                       |
+      | step_up_ignored   | consultation/4.3/no-step-up   |
+      | step_up_ignored   | consultation/4.3/no-step-up   |
+      | step_down_ignored | consultation/4.3/no-step-down |
+      | step_down_ignored | consultation/4.3/no-step-down |
+
+  @consultation/4.3/consumption-margin @consultation/4.3/purchase-check
+  Scenario: A consumption unit's step-down margin is moved by its continuous trades, and not by its schedule
+    It has bought 320 in the auctions and a net 40 since, so it may buy 500 - 40 more, or sell 360.
+
+    Given the table "units":
+      | unit | kind |
+      | LOAD | UC   |
+    And the table "limits":
+      | unit | step_up | step_down | scheduled |
+      | LOAD | 0       | 500       | -320      |
+    And the table "offers":
+      | offer    | unit | side | quantity | status    |
+      | BOUGHT   | LOAD | buy  | 50       | matched   |
+      | SOLD     | LOAD | sell | 10       | matched   |
+      | TOO_MUCH | LOAD | buy  | 460.001  | submitted |
+      | THE_REST | LOAD | buy  | 460      | submitted |
+    When the rules run
+    Then "unit_margins" is exactly:
+      | step_up | step_down |
+      | 360     | 460       |
+    And "verdicts" is exactly:
+      | offer    | reason          |
+      | TOO_MUCH | margin_exceeded |
+      | THE_REST |                 |
+
+  @consultation/4.3/position @consultation/4.3/unit-margins @consultation/4.3/auction-margins
   Scenario: A trade on a unit moves its margins and its portfolio's; a trade on the portfolio moves only the portfolio's
-    Offers that are not matched move neither.
+    Offers that are not matched move neither. The units' margins are those that they take to MI2 and MI3.
 
     Given the table "limits":
       | unit | step_up | step_down | scheduled |
@@ -222,8 +285,9 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | step_up | step_down |
       | -30     | 30        |
     And "warnings" is exactly:
-      | code                   | message                                                                                 |
-      | no_limits_in_portfolio | Unit UP1 has no limits for hour 1 of 2025-03-12, so it adds no margin to its portfolio. |
+      | code                   | message                                                                                       |
+      | no_limits_in_portfolio | Unit UP1 has no limits for hour 1 of 2025-03-12, so it adds no margin to its portfolio.       |
+      | portfolio_oversold     | In hour 1, ALFA's live and matched sales in NORD exceed its units' step-up margins by 30 MWh. |
 
   @consultation/assumption/unusual-data
   Scenario Outline: Limits for hours 1 to 24 of a day of 25 hours get a warning: <hours> on <day>

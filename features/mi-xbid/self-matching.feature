@@ -29,7 +29,7 @@ Feature: Which of a participant's own offers may not match
       | LOAD2 | 1..4   | 0       | 200       | -100      |
 
   @consultation/4.3/self-match
-  Scenario: Not within one portfolio or one unit; and, as we read it, not between two units of one portfolio
+  Scenario: Not within one portfolio or one unit; and, by default, not between two units of one portfolio
     Given the table "offers":
       | offer | period | unit  | side | price |
       | S1    | 1      |       | sell | 50    |
@@ -51,6 +51,30 @@ Feature: Which of a participant's own offers may not match
       | S4         | B5        |
     And the run finds 5 "forbidden"
     And a strict run would pass
+
+  @consultation/4.3/self-match @consultation/4.3/allowed-match
+  Scenario: With unit_pairs allowed, two units of one portfolio may match, and nothing else changes
+    Given the reading "unit_pairs" is "allowed"
+    And the table "offers":
+      | offer | period | unit  | side | price |
+      | S1    | 1      |       | sell | 50    |
+      | B1    | 1      |       | buy  | 60    |
+      | B2    | 1      | UP1   | buy  | 60    |
+      | S3    | 2      | UP1   | sell | 50    |
+      | B3    | 2      | UP1   | buy  | 60    |
+      | B4    | 2      | UP2   | buy  | 60    |
+      | B5    | 2      |       | buy  | 60    |
+      | S6    | 3      | LOAD1 | sell | 50    |
+      | B6    | 3      | LOAD1 | buy  | 60    |
+      | B7    | 3      |       | buy  | 60    |
+    When the rules run
+    Then "forbidden_matches" is exactly:
+      | sell_offer | buy_offer |
+      | S1         | B1        |
+      | S1         | B2        |
+      | S3         | B3        |
+      | S3         | B5        |
+      | S6         | B6        |
 
   @consultation/4.3/allowed-match
   Scenario: They may match across zones, between consumption units, between one and the portfolio, and with others' offers

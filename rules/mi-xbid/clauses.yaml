@@ -2,6 +2,7 @@ format: 1
 document: consultation
 name: GME consultation 02/2020
 title: Joining the Italian market to the single intraday coupling
+available_from: GME's site, www.mercatoelettrico.org, among its consultations
 sourced: proposal
 
 clauses:
@@ -28,22 +29,22 @@ clauses:
     says: The auctions take offers once the day-ahead results are out.
     not_encoded: No time is given, so their opening is not checked.
   consultation/3/xbid-open:
-    place: §3, opening of MI-XBID
+    place: §3, at 15:30 on D-1
     says: Continuous trading opens for the whole day after the first auction.
   consultation/3/mi2:
     place: §3, MI2
     says: The second auction covers the whole day, with a close and a deadline for results.
   consultation/3/evening-pause:
-    place: §3, note 13
+    place: §3, from 21:45 on D-1, and note 13
     says: Continuous trading pauses from a quarter of an hour before the second auction until its results.
   consultation/3/xbid-close:
-    place: §3, closing of MI-XBID
+    place: §3, from 23:00 on D-1
     says: Each hour trades until an hour before it starts.
   consultation/3/mi3:
     place: §3, MI3
     says: The third auction covers the last twelve hours, with a close and a deadline for results.
   consultation/3/morning-pause:
-    place: §3, note 16
+    place: §3, from 09:45 on D
     says: The last twelve hours pause from a quarter of an hour before the third auction until its results.
   consultation/3/late-results:
     place: §3
@@ -62,7 +63,7 @@ clauses:
     says: XBID matches offers by price and time, along routes that have capacity.
     not_encoded: Matching is XBID's. Matched offers and the flows that they cause are inputs.
   consultation/4.1/zones:
-    place: §4.1, notes 18 and 21
+    place: §4.1, note 18
     says: Continuous trading has the auctions' zones. Virtual foreign units lie in virtual zones, which never split from their neighbours.
     not_encoded: Each unit's zone and the capacities between zones are inputs.
   consultation/4.1/books:
@@ -79,10 +80,10 @@ clauses:
     place: §4.2
     says: Each offer is made either for one unit or for the zonal portfolio.
   consultation/4.2/portfolio:
-    place: §4.2
-    says: A participant has a portfolio in each zone, of its units that are priced by zone.
+    place: §4.2, note 21
+    says: A participant has a portfolio in each zone, of its units that are priced by zone. Foreign units lie in zones of their own.
   consultation/4.2/consumption-units:
-    place: §4.2, note 26
+    place: §4.2, and note 26 in §4.3
     says: Consumption units are in no portfolio, and trade one by one.
   consultation/4.2/proxy:
     place: §4.2
@@ -92,15 +93,20 @@ clauses:
     says: A proxy for the auctions does not serve for continuous trading, nor the reverse.
     not_encoded: The snapshot names only the proxy for continuous trading.
   consultation/4.3/entitled:
-    place: §4.3
+    place: §4.3, first list
     says: A participant offers, zone by zone, for its portfolio or for a unit that it holds there.
   consultation/4.3/unit-margins:
     place: §4.3, notes 27 to 30
     says: A unit's margins are Terna's, moved by what it has already sold or bought.
+  consultation/4.3/no-step-up:
+    place: §4.3, note 28
+    says: Terna gives a UC or a UCV no step-up margin, so it can only sell back what it has bought.
+  consultation/4.3/no-step-down:
+    place: §4.3, note 29
+    says: Terna gives a UP or a UPV no step-down margin, so it can only buy back what it has sold.
   consultation/4.3/consumption-margin:
     place: §4.3, note 31
     says: A consumption unit's step-down margin comes from GME's auction platform, where its holder may change it.
-    not_encoded: It is an input, given like any other unit's.
   consultation/4.3/sale-check:
     place: §4.3, sales
     says: A sale must fit in the step-up margin, after trades and unmatched sales on the same unit or portfolio.
@@ -112,14 +118,15 @@ clauses:
     says: Terna and the later auctions update the margins while trading goes on.
     not_encoded: An update is a new snapshot.
   consultation/4.3/auction-margins:
-    place: §4.3, note 32
-    says: In the second and third auctions, a unit's margins allow for its own continuous trades and not for its portfolio's.
-    not_encoded: Offers to the auctions are not checked here.
+    place: §4.3, on MI2 and MI3
+    says: >-
+      In the second and third auctions, a unit's margins allow for its own continuous trades and not for its portfolio's.
+      Afterwards, the margins allow for what the auction traded.
   consultation/4.3/self-match:
-    place: §4.3, matching
+    place: §4.3, the matches prohibited
     says: One participant's offers may not match within one portfolio or one unit.
   consultation/4.3/allowed-match:
-    place: §4.3, matching
+    place: §4.3, the matches allowed
     says: One participant's offers may match across zones, between two consumption units, or between one and the portfolio.
   consultation/4.3/position:
     place: §4.3, last paragraph
@@ -181,9 +188,12 @@ clauses:
     says: Too little injection or too much withdrawal is a purchase; the reverse is a sale.
   consultation/4.5/attribution:
     place: §4.5
-    says: An imbalance is the participant's, unless its guarantee falls short; then Terna takes it and claims from the dispatching user.
+    says: An imbalance is the participant's, unless it is a debt that its guarantee does not cover; then Terna takes it and claims from the dispatching user.
+  consultation/4.5/sales-cap:
+    place: §4.5, note 52
+    says: The checks on offers keep a participant from selling more than the step-up margins of its portfolio's units together.
   consultation/4.5/value:
-    place: §4.5, note 53
+    place: §4.5, last paragraph, and note 53
     says: An imbalance is valued at the zone's imbalance price, which the regulator is to define.
   consultation/5/netting:
     place: §5
@@ -191,7 +201,9 @@ clauses:
     not_encoded: Settlement is defined in texts that we do not hold.
   consultation/5/purchases:
     place: §5, purchases, note 56
-    says: A purchase offer's whole value, with VAT, must be covered by the guarantee, unless its price is negative.
+    says: >-
+      A purchase offer's whole value, with VAT, must be covered by the guarantee. The section exempts one at a
+      negative price, and its note does not.
   consultation/5/sales:
     place: §5, sales
     says: A sale needs cover only at a negative price, or on a consumption unit at a price under the non-arbitrage fee.

@@ -20,8 +20,8 @@ def gate(offer):
 
 
 class Oracle:
-    def __init__(self, snapshot):
-        self.snapshot = snapshot
+    def __init__(self, snapshot, unit_offers="own_margin", unit_pairs="banned"):
+        self.snapshot, self.unit_offers, self.unit_pairs = snapshot, unit_offers, unit_pairs
         self.units = {u.unit: u for u in snapshot.units}
         self.participants = {p.participant: p for p in snapshot.participants}
         self.limits = {(row.unit, row.period): row for row in snapshot.limits}
@@ -42,8 +42,11 @@ class Oracle:
     def unit_margins(self, unit, period):
         if not (limit := self.limits.get((unit, period))):
             return 0, 0
-        net = limit.scheduled + sum(sold(o) for o in self.matched if (o.unit, o.period) == (unit, period))
-        up, down = limit.step_up - net, limit.step_down + net
+        kind = self.units[unit].kind
+        traded = sum(sold(o) for o in self.matched if (o.unit, o.period) == (unit, period))
+        net = limit.scheduled + traded
+        up = (0 if kind in ("UC", "UCV") else limit.step_up) - net
+        down = (0 if kind in ("UP", "UPV") else limit.step_down) + (traded if kind == "UC" else net)
         if limit.feasible_max is not None:
             up = min(up, limit.feasible_max - net)
         if limit.feasible_min is not None:
@@ -56,6 +59,14 @@ class Oracle:
             sold(o) for o in self.matched if (o.participant, o.zone, o.unit, o.period) == (name, zone, None, period)
         )
         return sum(up for up, _ in margins) - net, sum(down for _, down in margins) + net
+
+    def is_zonal(self, offer):
+        return not offer.unit or self.units[offer.unit].kind != "UC"
+
+    def shared_room(self, name, zone, period, side):
+        up, down = self.portfolio_margins(name, zone, period)
+        same = [o for o in self.live if (o.participant, o.zone, o.period, o.side) == (name, zone, period, side)]
+        return (up if side == "sell" else down) - sum(o.quantity for o in same if self.is_zonal(o))
 
     def cover(self, offer):
         owed = [0, offer.price if offer.side == "buy" else -offer.price]
@@ -89,11 +100,18 @@ class Oracle:
         waiting = sum(other.quantity for other in self.live if all(vars(other)[c] == vars(o)[c] for c in same))
         if o.quantity + waiting > (up if o.side == "sell" else down):
             return "margin_exceeded"
+        shares_margin = self.unit_offers == "also_portfolio" and self.is_zonal(o)
+        if shares_margin and o.quantity > self.shared_room(o.participant, o.zone, o.period, o.side):
+            return "margin_exceeded"
         return "guarantee_insufficient" if self.cover(o) and self.cover(o) > self.left(o.participant) else None
 
     def forbidden_matches(self):
-        def zonal(offer):
-            return not offer.unit or self.units[offer.unit].kind != "UC"
+        def banned(sale, purchase):
+            if sale.unit == purchase.unit:
+                return True
+            if sale.unit and purchase.unit and self.unit_pairs == "allowed":
+                return False
+            return self.is_zonal(sale) and self.is_zonal(purchase)
 
         return {
             (s.offer, b.offer)
@@ -102,7 +120,7 @@ class Oracle:
             if (s.side, b.side) == ("sell", "buy")
             and (s.participant, s.zone, s.period) == (b.participant, b.zone, b.period)
             and b.price >= s.price
-            and (s.unit == b.unit or (zonal(s) and zonal(b)))
+            and banned(s, b)
         }
 
     def capacity_left(self, start, end, period):
@@ -127,8 +145,8 @@ class Oracle:
         for i in sorted(self.snapshot.imbalances, key=lambda i: i.period):
             side = "sale" if i.imbalance > 0 else "purchase" if i.imbalance < 0 else "none"
             value, holder, users = abs(i.imbalance) * i.price, "participant", None
-            if side == "purchase" and value > 0:
-                gross = value * (1 + self.participants[i.participant].vat)
+            if (side == "purchase" and i.price > 0) or (side == "sale" and i.price < 0):
+                gross = abs(value) * (1 + self.participants[i.participant].vat)
                 if gross <= left[i.participant]:
                     left[i.participant] -= gross
                 else:

@@ -80,10 +80,10 @@ def snapshot(seed):
 
     portfolios = sorted({(u.proxy or u.dispatching_user, u.zone) for u in units if u.kind != "UC"})
     imbalances = [
-        Row(participant=name, zone=zone, flow_day=day, period=hour, imbalance=size, price=figure(-20, 150, 2))
+        Row(participant=name, zone=zone, flow_day=day, period=hour, imbalance=size, price=figure(-80, 150, 2))
         for name, zone in portfolios
         for hour in hours
-        for size in [pick([Decimal(0), figure(-3, 1), figure(-60, 20)])]
+        for size in [pick([Decimal(0), figure(-3, 1), figure(-60, 20), figure(20, 200)])]
     ]
     random.shuffle(imbalances)
     return Row(

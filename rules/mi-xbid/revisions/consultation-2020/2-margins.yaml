@@ -10,7 +10,7 @@ inputs:
       flow_day: shared
       period: shared
       step_up: {like: quantity, aliases: [margine a salire]}
-      step_down: {like: quantity, aliases: [margine a scendere]}
+      step_down: {like: quantity, aliases: [margine a scendere], says: "For a UC, the margin that IPEX shows."}
       scheduled: {like: quantity, default: 0, aliases: [programma], says: Net sales in the auctions and the MSD.}
       feasible_min: {like: quantity, optional: yes, aliases: [minimo fattibile]}
       feasible_max: {like: quantity, optional: yes, aliases: [massimo fattibile]}
@@ -18,6 +18,10 @@ inputs:
       its_unit: {one: units, required: yes}
       period: {one: timetable.periods, required: "{flow_day} has no hour {period}."}
       trades: {all: trades}
+
+  units:
+    links:
+      limits: {all: limits}
 
 tables:
   trades:
@@ -48,28 +52,59 @@ rules:
       says: A sale is positive.
       value: if side = "sell" then quantity else -quantity
 
+  units:
+    only_buys:
+      cites: consultation/4.3/no-step-up
+      value: kind in ("UC", "UCV")
+    only_sells:
+      cites: consultation/4.3/no-step-down
+      value: kind in ("UP", "UPV")
+
   limits:
+    own_trades:
+      cites: consultation/4.3/auction-margins
+      says: >-
+        What the unit itself has sold on MI-XBID, less what it has bought. Its portfolio's trades do not count,
+        so its margins are also those that it takes to the second and third auctions.
+      unit: MWh
+      value: sum(trades.sold)
     net_sales:
       cites: [consultation/4.3/unit-margins, consultation/4.3/position]
       says: What the unit has sold so far, less what it has bought.
       reading: Offers matched on the unit count like its sales and purchases in the auctions.
       unit: MWh
-      value: scheduled + sum(trades.sold)
+      value: scheduled + own_trades
+    highest_schedule:
+      cites: [consultation/4.3/unit-margins, consultation/4.3/no-step-up]
+      says: The most that the unit may have sold. It is Terna's step-up margin, which is zero for a UC or a UCV.
+      unit: MWh
+      value: if its_unit.only_buys then 0 else step_up
+    lowest_schedule:
+      cites: [consultation/4.3/unit-margins, consultation/4.3/no-step-down, consultation/4.3/consumption-margin]
+      says: >-
+        The most that the unit may have bought, with a minus sign. It is Terna's step-down margin, which is zero for
+        a UP or a UPV. A UC may buy its margin on top of what it has scheduled.
+      reading: A UC's margin comes from IPEX as it stands, so what it bought in the auctions does not reduce it again.
+      unit: MWh
+      value: >-
+        if its_unit.only_sells then 0
+        else if its_unit.kind = "UC" then scheduled - step_down
+        else -step_down
 
   unit_margins:
     participant: {value: its_unit.participant}
     zone: {value: its_unit.zone}
     step_up:
       cites: [consultation/4.3/unit-margins, consultation/4.4/feasibility]
-      says: Terna's margin, or the top of the feasibility interval if that is lower, less the net sales.
+      says: From the net sales up to the highest schedule, or to the top of the feasibility interval if that is lower.
       unit: MWh
-      value: min(limits.step_up, feasible_max otherwise limits.step_up) - net_sales
+      value: min(highest_schedule, feasible_max otherwise highest_schedule) - net_sales
     step_down:
       cites: [consultation/4.3/unit-margins, consultation/4.4/feasibility]
-      says: Terna's margin, narrowed by the bottom of the feasibility interval, plus the net sales.
+      says: From the net sales down to the lowest schedule, or to the bottom of the feasibility interval if that is higher.
       reading: For a production unit the third bullet of §4.3 says purchases. Note 29 shows that it means sales.
       unit: MWh
-      value: net_sales - max(-limits.step_down, feasible_min otherwise -limits.step_down)
+      value: net_sales - max(lowest_schedule, feasible_min otherwise lowest_schedule)
 
   portfolio_margins:
     step_up:
@@ -92,6 +127,18 @@ refusals:
     message: The feasibility interval starts at {feasible_min}, above its end at {feasible_max}.
 
 warnings:
+  step_up_ignored:
+    cites: consultation/4.3/no-step-up
+    each: units
+    when: only_buys and any(limits.step_up != 0)
+    message: Unit {unit} is a {kind}, for which Terna's step-up margin is zero. The other figure in its limits counts as zero.
+    hint: Give what it has bought as a negative `scheduled`. It may sell that back.
+  step_down_ignored:
+    cites: consultation/4.3/no-step-down
+    each: units
+    when: only_sells and any(limits.step_down != 0)
+    message: Unit {unit} is a {kind}, for which Terna's step-down margin is zero. The other figure in its limits counts as zero.
+    hint: Give what it has sold as `scheduled`. It may buy that back.
   odd_periods:
     cites: consultation/assumption/unusual-data
     each: flow_days
@@ -115,7 +162,7 @@ warnings:
 
 outputs:
   unit_margins:
-    says: Each unit's margins, after its trades.
+    says: Each unit's margins after its own trades, for continuous trading and for the later auctions.
     columns: [unit, flow_day, period, step_up, step_down]
     order: [unit, period]
   portfolio_margins:

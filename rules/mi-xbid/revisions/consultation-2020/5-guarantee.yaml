@@ -38,15 +38,17 @@ tables:
 
 rules:
   proper_offers:
+    seller_pays:
+      cites: [consultation/5/sales, consultation/assumption/sale-cover]
+      says: What a sale might cost for each MWh, at a negative price or on a consumption unit under the fee.
+      unit: EUR/MWh
+      value: if on_consumption_unit and fee is known then max(fee - price, -price, 0) else max(-price, 0)
     cover_per_mwh:
-      cites: [consultation/5/purchases, consultation/5/sales, consultation/assumption/sale-cover]
+      cites: [consultation/5/purchases, consultation/5/sales]
       says: What the participant might have to pay for each MWh.
       reading: Note 56 would check purchases at a negative price, and §5 says that they are not checked; §5 governs.
       unit: EUR/MWh
-      value: >-
-        if side = "buy" then max(price, 0)
-        else if on_consumption_unit and fee is known then max(fee - price, -price, 0)
-        else max(-price, 0)
+      value: if side = "buy" then max(price, 0) else seller_pays
     cover:
       cites: [consultation/5/purchases, consultation/5/sales]
       says: The guarantee that the offer uses, with VAT.

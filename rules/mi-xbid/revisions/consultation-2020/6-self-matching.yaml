@@ -1,5 +1,14 @@
 # §4.3: which of one participant's offers may not match each other.
 
+readings:
+  unit_pairs:
+    cites: [consultation/4.3/self-match, consultation/4.3/allowed-match]
+    says: Whether offers on two different units of one portfolio may match. A unit and its own portfolio never may.
+    default: banned
+    choices:
+      banned: They may not, since a unit counts as its portfolio. §4.3's list of the matches allowed leaves them out.
+      allowed: They may, since §4.3 allows whatever it does not prohibit.
+
 tables:
   live_offers:
     says: The offers on the book.
@@ -15,7 +24,9 @@ tables:
     reading: Equal prices cross.
     pair: {sale: live_sales, purchase: live_purchases}
     match: [participant, zone, pool, flow_day, period]
-    where: purchase.price >= sale.price
+    where: >-
+      purchase.price >= sale.price
+      and (unit_pairs = "banned" or sale.unit is missing or purchase.unit is missing or sale.unit = purchase.unit)
     key: [sell_offer, buy_offer]
 
 rules:

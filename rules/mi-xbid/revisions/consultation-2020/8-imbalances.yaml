@@ -33,12 +33,17 @@ rules:
       says: Its size times the price, without VAT.
       unit: EUR
       value: abs(imbalance) * price
+    debt:
+      cites: [consultation/4.5/attribution, consultation/5/imbalances]
+      says: What the participant would pay, for a purchase at a positive price or a sale at a negative one.
+      reading: §5 mentions only purchases. §4.5 states the rule for any debt, and governs.
+      unit: EUR
+      value: max(-imbalance * price, 0)
     cover:
       cites: [consultation/5/imbalances, consultation/assumption/imbalance-cover]
-      says: The guarantee that the imbalance needs.
-      reading: §4.5 speaks of any debt, and §5 of purchases alone; §5 governs.
+      says: The guarantee that the debt needs.
       unit: EUR
-      value: if side = "purchase" then max(value, 0) * (1 + participant.vat) else 0
+      value: debt * (1 + participant.vat)
     guarantee_before:
       says: The guarantee that the offers and the earlier imbalances left.
       value: before(participant.left_after_imbalances)
@@ -67,4 +72,4 @@ outputs:
     says: Who each imbalance goes to.
     from: imbalances
     columns: [participant, zone, flow_day, period, side, value, attributed_to, dispatching_users]
-    clauses: attributed_to
+    clauses: [attributed_to, is_covered]
