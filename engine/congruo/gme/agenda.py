@@ -1,8 +1,9 @@
 """A day's timetable in words: all its times, or what is open at one instant."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from textwrap import wrap
-from typing import Any
+from typing import Any, NamedTuple
 
 from congruo.gme.timeline import timeline
 from congruo.gme.timetable import Timetable, Window, periods, span
@@ -14,12 +15,28 @@ _MINUTE = timedelta(minutes=1)
 _EVENTS = ("preliminary", "provisional", "final")
 
 
+class Listing(NamedTuple):
+    """A table of times. One with no `rows` is not shown."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+
+
+Part = list[Listing | Line]
+
+
 def agenda(timetable: Timetable, at: datetime | None, width: int) -> list[Line]:
-    parts = [_title(timetable), timeline(timetable, at, width)]
-    parts += _at(timetable, at) if at else [_gates(timetable), _results(timetable), _checks(timetable)]
+    parts: list[Sequence[Listing | Line]] = [title(timetable), timeline(timetable, at, width), *listings(timetable, at)]
     parts.append([*warnings(timetable), Line(basis(timetable), "quiet")])
-    lines = [line for part in parts if part for line in (Line(""), *part)][1:]
+    written = [[line for each in part for line in _as_lines(each)] for part in parts]
+    lines = [line for part in written if part for line in (Line(""), *part)][1:]
     return [piece for line in lines for piece in _folded(line, width)]
+
+
+def listings(timetable: Timetable, at: datetime | None) -> list[Part]:
+    """All the day's times, or with `at` what is open then."""
+    return _at(timetable, at) if at else [[_gates(timetable)], [_results(timetable)], [*_checks(timetable)]]
 
 
 def agenda_json(timetable: Timetable, at: datetime | None) -> dict[str, Any]:
@@ -55,16 +72,16 @@ def basis(timetable: Timetable) -> str:
     return f"{origin(run.library)}: {', '.join(revision.label for revision in run.revisions)}."
 
 
-def _title(timetable: Timetable) -> list[Line]:
+def title(timetable: Timetable) -> list[Line]:
     starts, ends = timetable.periods[0][0], timetable.periods[-1][1]
     length = (timetable.periods[0][1] - starts) // _MINUTE
-    title = f"Flow day {timetable.day} (D): {len(timetable.periods)} periods of {length} min, {timetable.zone} time"
+    heading = f"Flow day {timetable.day} (D): {len(timetable.periods)} periods of {length} min, {timetable.zone} time"
     hours = (ends - starts) / timedelta(hours=1)
     change = f"The clocks go {'forward' if hours < 24 else 'back'}, so the day has {hours:g} hours."
-    return [Line(title, "heading"), *[Line(change, "warning")] * (hours != 24)]
+    return [Line(heading, "heading"), *[Line(change, "warning")] * (hours != 24)]
 
 
-def _gates(timetable: Timetable) -> list[Line]:
+def _gates(timetable: Timetable) -> Listing:
     rows = [("session", "periods", "opens", "closes")]
     for window in timetable.windows:
         opens = timetable.clock(window.opens_at) if window.opens_at else "unknown"
@@ -76,7 +93,7 @@ def _gates(timetable: Timetable) -> list[Line]:
     return _table("Gates", rows)
 
 
-def _results(timetable: Timetable) -> list[Line]:
+def _results(timetable: Timetable) -> Listing:
     due: dict[str, dict[str, str]] = {}
     for event in sorted(timetable.events, key=lambda event: event.at):
         due.setdefault(event.session, {})[event.event] = f"{event.bound.replace('_', ' ')} {timetable.clock(event.at)}"
@@ -92,7 +109,7 @@ def _checks(timetable: Timetable) -> list[Line]:
     return [Line(f"Nominations are checked at {listed}.")] if times else []
 
 
-def _at(timetable: Timetable, at: datetime) -> list[list[Line]]:
+def _at(timetable: Timetable, at: datetime) -> list[Part]:
     clock, open_now = timetable.clock, timetable.open_at(at)
     rows = [("session", "periods", "next close", "in", "of periods", "last close")]
     for window in open_now:
@@ -100,7 +117,8 @@ def _at(timetable: Timetable, at: datetime) -> list[list[Line]]:
         last = clock(window.closes[-1].at) if window.closes[1:] else ""
         rows.append((name, window.periods, clock(close.at), _wait(close.at - at), span(close.first, close.last), last))
     when = f"{plain(at, timetable.run.ruleset.zone)} ({clock(at)})"
-    opened = _table(f"Open at {when}", rows) or [Line(f"Nothing is open for this flow day at {when}.", "heading")]
+    nothing = Line(f"Nothing is open for this flow day at {when}.", "heading")
+    opened: Part = [_table(f"Open at {when}", rows) if open_now else nothing]
     if any(window.opens_at is None for window in open_now):
         opened.append(Line("  * Its opening time is unknown, so it counts as open until it closes.", "quiet"))
     ahead = [
@@ -108,7 +126,7 @@ def _at(timetable: Timetable, at: datetime) -> list[list[Line]]:
         for window in timetable.ahead_of(at)
         if window.opens_at
     ]
-    return [opened, _table("Not yet open", [("session", "periods", "opens", "in"), *ahead]), _next(timetable, at)]
+    return [opened, [_table("Not yet open", [("session", "periods", "opens", "in"), *ahead])], [*_next(timetable, at)]]
 
 
 def _next(timetable: Timetable, at: datetime) -> list[Line]:
@@ -133,11 +151,17 @@ def _wait(time: timedelta) -> str:
     return " ".join(parts) or f"{time.seconds} s"
 
 
-def _table(title: str, rows: list[Any]) -> list[Line]:
-    """Nothing, if there is only the header."""
+def _table(title: str, rows: list[Any]) -> Listing:
+    return Listing(title, rows[0], rows[1:])
+
+
+def _as_lines(part: Listing | Line) -> list[Line]:
+    if isinstance(part, Line):
+        return [part]
+    rows = [part.header, *part.rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     header, *body = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    return [Line(title, "heading"), Line(header, "quiet"), *map(Line, body)] if body else []
+    return [Line(part.title, "heading"), Line(header, "quiet"), *map(Line, body)] if body else []
 
 
 def _folded(line: Line, width: int) -> list[Line]:

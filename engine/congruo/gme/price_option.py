@@ -1,6 +1,6 @@
 """Price files from outside a snapshot, added to its `prices` table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -16,6 +16,11 @@ from congruo.snapshots import Snapshot
 _NEEDED = {"days": {"flow_day", "minutes"}, "prices": {"flow_day", "period", "zone", "price"}}
 
 
+def takes_prices(inputs: Mapping[str, Iterable[str]]) -> bool:
+    """Whether rules with these input tables and columns have a place for GME's prices."""
+    return all(columns <= set(inputs.get(name, ())) for name, columns in _NEEDED.items())
+
+
 def with_prices(
     library: Library, ruleset: str, snapshot: Snapshot, options: Options, files: Location | Iterable[Location]
 ) -> Snapshot:
@@ -28,9 +33,8 @@ def with_prices(
 
     rules = library.ruleset(ruleset)
     inputs = plan(library, rules, snapshot, options)[0].program.inputs
-    for name, columns in _NEEDED.items():
-        if name not in inputs or not columns <= {field.name for field in inputs[name].fields}:
-            raise UsageError(Problem("usage", f"{ruleset} takes no price files.", hint="--prices goes with pce-dtf4."))
+    if not takes_prices({name: [field.name for field in spec.fields] for name, spec in inputs.items()}):
+        raise UsageError(Problem("usage", f"{ruleset} takes no price files.", hint="--prices goes with pce-dtf4."))
     loaded = snapshot.load([inputs[name] for name in _NEEDED], rules.zone)
     days, own = loaded["days"].frame.select("flow_day", "minutes").drop_nulls(), loaded["prices"].frame
     indexed = set(own.filter(zone=INDEX)["flow_day"])

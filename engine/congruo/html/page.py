@@ -3,7 +3,9 @@
 import base64
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from importlib.resources import files
 from itertools import groupby
 from typing import Any
@@ -17,10 +19,28 @@ from congruo.rulesets.loading.library import Clause, Library
 
 FORMAT = 1
 
+_IMPORT = re.compile(r"^import .*\n", re.MULTILINE)
+"""Scripts that are joined into one module have one another's names already."""
+
 
 def render(
     template: str, library: Library | None, styles: Sequence[str], scripts: Sequence[str], **context: Any
 ) -> str:
+    style, script = _assets(styles), _IMPORT.sub("", _assets(scripts))
+    policy = f"default-src 'none'; img-src data:; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
+    return fragment(
+        template, library, style=Markup(style), script=Markup(script), policy=policy, format=FORMAT, **context
+    )
+
+
+def fragment(template: str, library: Library | None, **context: Any) -> str:
+    """A template filled in, with all text escaped. The workbench shows such parts of a report."""
+    return _environment(library).get_template(template).render(version=installed("congruo"), library=library, **context)
+
+
+@lru_cache(maxsize=2)
+def _environment(library: Library | None) -> Environment:
+    clauses = library.clauses if library else {}
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -28,7 +48,6 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    clauses = library.clauses if library else {}
     environment.filters |= {
         "assumptions": lambda ids: [id for id in ids if id in clauses and clauses[id].is_assumption],
         "count": "{:,}".format,
@@ -38,17 +57,7 @@ def render(
         "money": with_money,
         "words": lambda name: name.replace("_", " "),
     }
-    style, script = _assets(styles), _assets(scripts)
-    policy = f"default-src 'none'; img-src data:; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
-    return environment.get_template(template).render(
-        style=Markup(style),
-        script=Markup(script),
-        policy=policy,
-        format=FORMAT,
-        version=installed("congruo"),
-        library=library,
-        **context,
-    )
+    return environment
 
 
 def as_data(value: object) -> str:

@@ -1,5 +1,6 @@
 """The pages for people who use no terminal: the report of a run, and the book of the rule sets."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from congruo.audit.records.keeping import OpenedRecord
@@ -29,6 +30,18 @@ def write_record_report(opened: OpenedRecord, path: Location, record: Location) 
         publish_file(Path(path), text_writer(record_page(opened.check)), [Path(record)])
 
 
+def write_copy_report(run: Run, path: Path) -> None:
+    """The report of a run on temporary copies, whose commands name the files as the user has them."""
+    from congruo.html.report import Command, report
+
+    own_rules = None if run.library.is_bundled else run.library.root
+    source = run.snapshot.source
+    snapshot = source.name if isinstance(source, Path) and source.is_file() else "SNAPSHOT"
+    flags = _flags(run, own_rules, [each.name for each in run.snapshot.beside], run.snapshot.layout.name)
+    command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
+    publish_file(path, text_writer(report(run, command, _examples(run.library, own_rules))), run.files)
+
+
 def _write_report(run: Run, path: Location, record: Location | None, check: Verification | None) -> None:
     from congruo.html.record import RecordSection
     from congruo.html.report import Command, report
@@ -38,7 +51,8 @@ def _write_report(run: Run, path: Location, record: Location | None, check: Veri
         command = Command(shell.quote(str(record)), "")
     else:
         snapshot = run.snapshot.source if isinstance(run.snapshot.source, Path) else "SNAPSHOT"
-        command = Command(shell.join([run.ruleset.name, str(snapshot)]), shell.join(_flags(run, own_rules)))
+        flags = _flags(run, own_rules, run.snapshot.beside, run.snapshot.layout.path)
+        command = Command(shell.join([run.ruleset.name, str(snapshot)]), shell.join(flags))
     section = RecordSection(check) if check else None
     page = report(run, command, _examples(run.library, own_rules), section)
     publish_file(Path(path), text_writer(page), [*run.files, *([Path(record)] if record else [])])
@@ -53,14 +67,14 @@ def write_book(path: Location, *, rules: Location | None = None) -> None:
     publish_file(Path(path), text_writer(page), [Path(library.root, name) for name in library.files])
 
 
-def _flags(run: Run, rules: str | None) -> list[str]:
+def _flags(run: Run, rules: str | None, prices: Sequence[Location], layout: Location | None) -> list[str]:
     given = [
         ("--at", plain(run.options.at, run.ruleset.zone)),
         ("--revision", run.options.revision),
         *(("--reading", f"{name}={choice}") for name, choice in run.options.readings.items()),
         ("--rules", rules),
-        *(("--prices", str(path)) for path in run.snapshot.beside),
-        ("--layout", run.snapshot.layout.path and str(run.snapshot.layout.path)),
+        *(("--prices", str(path)) for path in prices),
+        ("--layout", str(layout or "")),
         ("--decimal", run.snapshot.conventions.decimal),
         ("--encoding", run.snapshot.conventions.encoding),
     ]

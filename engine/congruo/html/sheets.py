@@ -72,16 +72,22 @@ def ranking(run: Run, finding: str) -> list[int]:
     return found[INDEX].head(ROWS).to_list()
 
 
+def rankings(run: Run) -> dict[str, list[int]]:
+    """Those of every finding, the exceptions first."""
+    return {name: ranking(run, name) for name in sorted(run.found, key=lambda name: not run.findings[name].strict)}
+
+
 def in_turns(lists: Iterable[Iterable[T]]) -> Iterator[T]:
     """The first of each, then the second of each, so that a long list does not crowd out a short one."""
     return (item for item in chain.from_iterable(zip_longest(*lists)) if item is not None)
 
 
-def sheets(run: Run, rankings: dict[str, list[int]]) -> dict[str, Sheet]:
+def sheets(run: Run, rankings: dict[str, list[int]], most_rows: int | None = None) -> dict[str, Sheet]:
+    most_rows = most_rows or ROWS
     found, room = {}, BYTES
     for left, name in enumerate(sorted(run.tables, key=run.tables.height)):
         exceptions = in_turns(rows for finding, rows in rankings.items() if run.findings[finding].output == name)
-        wanted = list(dict.fromkeys([*exceptions, *range(min(run.tables.height(name), ROWS))]))[:ROWS]
+        wanted = list(dict.fromkeys([*exceptions, *range(min(run.tables.height(name), most_rows))]))[:most_rows]
         table = run.tables.take(name, pl.Series(wanted, dtype=pl.UInt32))
         rows, share = {}, room // (len(run.tables) - left)
         for number, cells in zip(wanted, texts(table, run.ruleset.zone, column_units(run, name)), strict=True):
@@ -109,16 +115,20 @@ def columns(run: Run, output: str, table: pl.DataFrame) -> list[dict[str, Any]]:
         unit = " or ".join(filter(None, units))
         if len(units) > 1:
             unit += ", by revision"
-        kind = "number" if dtype.is_numeric() else "time" if dtype == pl.Datetime else "text"
         found.append(
             {
                 "name": name,
-                "kind": "clauses" if name == "clauses" else kind,
+                "kind": "clauses" if name == "clauses" else kind_of(dtype),
                 "unit": unit,
                 "derived": any(_is_derived(program, output, name) for program, ref in refs if ref),
             }
         )
     return found
+
+
+def kind_of(dtype: pl.DataType) -> str:
+    """How a page aligns, filters and sorts a column."""
+    return "number" if dtype.is_numeric() else "time" if dtype == pl.Datetime else "text"
 
 
 def texts(table: pl.DataFrame, zone: str, units: Mapping[str, str]) -> list[list[str]]:

@@ -62,6 +62,18 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
     return [target for target in wanted if target.row in sheets[target.output].rows]
 
 
+def step_texts(trace: Trace, above: Mapping[str, str]) -> dict[str, str]:
+    """What a page shows of one step, by FIELDS. Keys that stand `above` it are left out."""
+    own = {
+        "key": ", ".join(f"{name} {value}" for name, value in trace.key.items() if above.get(name, "") != value),
+        **{name: with_money(getattr(trace, name)) for name in ("value", "remark", "worked")},
+        "clauses": ";".join(clause.id for clause in trace.clauses),
+        "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
+        "revisions": "; ".join(trace.revisions),
+    }
+    return {name: own[name] if name in own else getattr(trace, name) for name in FIELDS}
+
+
 def _cost(trace: Trace, rows: int) -> int:
     """A queue's turn goes through much of the input again, and a long sum through the terms that it does not show."""
     steps = list(trace.walk())
@@ -99,7 +111,7 @@ class Traces:
                 break
             if ref := visible[target.output].get(target.column):
                 trace = Tracer(evaluation).trace(ref, places[target.output][target.row])
-                self.roots[target] = self._store(trace, {}, evaluation)
+                self.roots[target] = self._store(trace, {})
                 self._work += _cost(trace, rows)
                 if progress and len(self.roots) % 20 == 0:
                     progress("traces", len(self.roots), len(self._wanted))
@@ -111,17 +123,9 @@ class Traces:
     def data(self) -> dict[str, Any]:
         return {"fields": FIELDS, "texts": list(self._texts), "steps": list(self._steps)}
 
-    def _store(self, trace: Trace, above: dict[str, str], evaluation: Evaluation) -> int:
-        own = {
-            "key": ", ".join(f"{name} {value}" for name, value in trace.key.items() if above.get(name, "") != value),
-            **{name: with_money(getattr(trace, name)) for name in ("value", "remark", "worked")},
-            "clauses": ";".join(clause.id for clause in trace.clauses),
-            "source": trace.source,
-            "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
-            "revisions": "; ".join(trace.revisions),
-        }
-        texts = [own[name] if name in own else getattr(trace, name) for name in FIELDS]
-        children = [self._store(child, above | trace.key, evaluation) for child in trace.children]
+    def _store(self, trace: Trace, above: dict[str, str]) -> int:
+        texts = step_texts(trace, above).values()
+        children = [self._store(child, above | trace.key) for child in trace.children]
         return self._number(self._steps, (*(self._number(self._texts, text) for text in texts), *children))
 
     def _number(self, known: dict[Any, int], item: str | Iterable[int]) -> int:

@@ -1,7 +1,7 @@
 """Builds the tree behind a value from an evaluation's kept columns."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import cell_of, key_of, sources
@@ -20,14 +20,26 @@ MANY, MANY_IN_FULL = 8, 1000
 """How many of many rows are listed."""
 
 
+class InputCell(NamedTuple):
+    """`position` counts the rows of the table from 0."""
+
+    table: str
+    position: int
+    column: str
+
+
 class Tracer:
-    """One tree. With `full`, nothing is folded. `queue` is set while looking at the state of an item's turn."""
+    """One tree. With `full`, nothing is folded. `queue` is set while looking at the state of an item's turn.
+
+    `cells` has the input cells that were met, by the `source` of their steps.
+    """
 
     def __init__(self, evaluation: Evaluation, *, full: bool = False) -> None:
         self.evaluation, self.program, self.full = evaluation, evaluation.program, full
         self.limit = MANY_IN_FULL if full else MANY
         self.shown: set[Any] = set()
         self.queue: Key | None = None
+        self.cells: dict[str, set[InputCell]] = {}
 
     def trace(self, ref: Ref, row: int) -> Trace:
         """The tree behind `ref`, as read from this row of its scope's table."""
@@ -159,6 +171,7 @@ class Tracer:
             source = str(cell_of(evaluation, table.name, row, column.name))
             key = {name: each for name, each in step.key.items() if name != "row"}
             treatment = evaluation.loaded(table.origin).treatment(row, column.name)
+            self.cells.setdefault(source, set()).add(InputCell(table.name, row, column.name))
             return Trace("input", step.name, step.value, key, remark=treatment, source=source)
         if not self.is_new(column.table, column.name, row, value):
             return Trace("rule", step.name, step.value, step.key, folded=True, repeated=True)

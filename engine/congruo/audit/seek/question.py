@@ -61,8 +61,13 @@ def question_of(run: Run, program: Program, vary: str, until: str, keys: Mapping
     tables = {name: name for name in program.tables} | {name: each.table for name, each in program.outputs.items()}
     varied, outcome = _selection(program, vary, inputs, "input"), _selection(program, target, tables, "table")
     _check_varied(run, program, varied)
+    roles = {"vary": varied, "until": outcome}
     for key, value in keys.items():
-        _add_key(program, [varied, outcome], key, value)
+        role, _, column = key.partition(":")
+        if role in roles:
+            _add_key(program, [roles[role]], column, value)
+        else:
+            _add_key(program, [varied, outcome], key, value)
     return Question(varied, outcome, _read(text, outcome.ref, program.zone, "--until"))
 
 

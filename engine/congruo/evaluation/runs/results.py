@@ -46,6 +46,10 @@ class Tables(Mapping[str, pl.DataFrame]):
     def height(self, name: str) -> int:
         return sum(self._heights[name])
 
+    def heights(self, name: str) -> list[int]:
+        """Those of its parts."""
+        return list(self._heights[name])
+
     def parts(self, name: str) -> Iterator[pl.DataFrame]:
         """At least one, and all with the same columns, even where revisions differ."""
         for part in self._parts[name]:

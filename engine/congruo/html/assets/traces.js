@@ -9,44 +9,9 @@ function stepAt(number) {
   return { ...step, children: steps[number].slice(fields.length) };
 }
 
-// A folded step starts closed. Between the outcome and the first step that changed it, it leaves its child in view.
-function drawStep(number, leading) {
+function treeAt(number) {
   const step = stepAt(number);
-  const isData = ["input", "link"].includes(step.kind);
-  const remark = step.remark || (step.state === "repeated" && "see above");
-  const line = [
-    make(step.kind === "more" ? "span" : "code", {}, step.name),
-    step.value && [" = ", make("span", { class: "value" }, step.value)],
-    [step.key, remark].map((text) => text && make("span", { class: "quiet" }, ` · ${text}`)),
-    isData && step.source && [" ", make("span", { class: "source" }, step.source)],
-  ];
-  const worked = ![step.formula, step.value, ""].includes(step.worked) && `\n= ${step.worked}`;
-  const grounds = [step.clauses && citations(step.clauses), !isData && step.source && make("span", { class: "quiet" }, step.source)].filter(Boolean);
-  const leads = leading && step.state === "folded" && step.children.length === 1;
-  const children = step.children.map((child) => drawStep(child, leads));
-  const inside = [
-    (step.says || grounds.length > 0) && make("p", {}, step.says && `${step.says} `, grounds.map((each, n) => [n > 0 && " · ", each])),
-    step.formula && make("pre", { class: "working" }, step.formula, worked),
-    step.reading && make("p", { class: "reading" }, make("b", {}, "Reading. "), step.reading),
-    !leads && children.length > 0 && make("ul", {}, children),
-  ].filter(Boolean);
-  const open = !leads && (leading || !step.state) && "open";
-  const content = inside.length
-    ? make("details", { open }, make("summary", {}, line), make("div", { class: "inside" }, inside))
-    : make("div", { class: "leaf" }, line);
-  return make("li", { class: step.state }, content, leads && make("ul", { class: "inside" }, children));
-}
-
-function inputsOf(root) {
-  const found = new Map();
-  const visit = (step) => {
-    if (step.kind === "input") found.set(step.source, step.value);
-    step.children.map(stepAt).forEach(visit);
-  };
-  visit(stepAt(root));
-  const places = [...found.keys()].sort(collator.compare);
-  const rows = places.map((place) => make("tr", {}, make("td", {}, place), make("td", {}, found.get(place))));
-  return rows.length > 0 && [make("h3", {}, "The input cells in this trace"), make("table", { class: "inputs" }, make("tbody", {}, rows))];
+  return { ...step, children: step.children.map(treeAt) };
 }
 
 function outcome(name, number, columnName) {
@@ -60,33 +25,16 @@ views.set("trace", (name, number, column) => {
   const found = outcome(name, number, column);
   if (!found) return null;
   const { sheet, row, index } = found;
-  const root = data.traces[`${name}/${number}/${column}`];
-  const facts = sheet.columns.map((each, n) => {
-    const text = row.cells[n] && [row.cells[n], each.unit].join(" ").trim();
-    const other = each.derived && n !== index && traceLink(sheet, row, each.name, text || "none");
-    return each.kind !== "clauses" && make("div", {}, make("dt", {}, words(each.name)), make("dd", {}, other || text || "none"));
-  });
-  const tree = root !== undefined && make("ul", { class: "trace" }, drawStep(root, true));
-  const grounds = tree && stepAt(root).clauses;
-  const proposed = grounds && grounds.split(";").every((id) => clauses.get(id)[2] === "proposal") && !panel.querySelector(":scope > .proposal-banner");
-  const openAll = () => tree.querySelectorAll("details").forEach((details) => (details.open = true));
+  const first = data.traces[`${name}/${number}/${column}`];
+  const root = first !== undefined && treeAt(first);
   const command = ["congruo explain", data.command.subject, `${name}.${column}`, row.keys, data.command.flags];
   return make(
     "section",
     {},
-    make("p", { class: "eyebrow" }, `Trace · ${name}`),
-    make("h2", {}, `Why ${words(column)} is ${(tree ? stepAt(root).value : row.cells[index]) || "missing"}`),
-    row.because && make("p", { class: "lead" }, row.because),
-    make("dl", { class: "facts" }, facts),
-    proposed && make("p", { class: "proposal-banner" }, "This value rests on a proposal, not on a rule in force."),
-    tree
-      ? [
-          make("p", {}, make("button", { type: "button", onclick: openAll }, "Open every step")),
-          tree,
-          make("p", { class: "quiet" }, `Rules: ${stepAt(root).revisions}.`),
-          inputsOf(root),
-          make("h3", {}, "To check it yourself"),
-        ]
+    traceHeading(sheet, row, column, root ? root.value : row.cells[index], traceLinker(sheet)),
+    root && !panel.querySelector(":scope > .proposal-banner") && proposalBanner(root),
+    root
+      ? [drawTrace(root), inputCells(root), make("h3", {}, "To check it yourself")]
       : make("p", { class: "notice warning" }, "This trace was left out to keep the page small. This command gives it:"),
     make("pre", { class: "command" }, command.filter(Boolean).join(" ")),
   );

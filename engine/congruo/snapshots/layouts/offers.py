@@ -23,6 +23,7 @@ _LOOKS = {
     "number": r"[-+(€ ]*[0-9][0-9., ]*[-)%€ ]*",
     "text": r".*[^\W\d].*",
 }
+_INVITATION = "A layout can read your files as they are."
 _EXAMPLES = {"date": "2025-03-12", "time": "2025-03-11 16:30"}
 
 
@@ -84,9 +85,14 @@ def printing_offers(where: str) -> Iterator[None]:
             raise
         *others, last = failure.problems[:SHOWN]
         layout = ["format: 1", *(line for offer in offers for line in offer.lines())]
-        invitation = f"A layout can read your files as they are. Check this guess, then {where}:"
+        invitation = f"{_INVITATION} Check this guess, then {where}:"
         hint = "\n    ".join([last.hint, "", invitation, "", *layout])
         raise InputError(*others, replace(last, hint=hint), omitted=failure.omitted) from None
+
+
+def without_offer(hint: str) -> str:
+    """A hint without the layout that `printing_offers` added to it."""
+    return hint.partition(_INVITATION)[0].rstrip()
 
 
 def table_offer(spec: Input, sources: Sequence[str], likeliest: str | None) -> Offer | None:

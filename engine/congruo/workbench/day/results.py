@@ -27,6 +27,7 @@ class HeldRun:
         self._downloads: TemporaryDirectory[str] | None = None
         self._run = make(self._report)
         self._progress = None
+        self.library = self._run.library
         self.rows = sum(count.read for count in self._run.row_counts.values())
 
     @contextmanager

@@ -1,0 +1,194 @@
+// A table to search, filter, sort and page. The report finds the rows in its own data, and the workbench asks its server.
+
+import { address, count, make, words } from "./dom.js";
+
+/**
+ * @typedef {{name: string, kind: string, unit: string, derived: boolean}} Column
+ * @typedef {{name: string, says: string, strict: boolean, explain: string, total: number}} Finding
+ * @typedef {object} Sheet
+ * @property {string} name
+ * @property {string} says
+ * @property {number} total
+ * @property {Column[]} columns
+ * @property {string | null} lead the column whose trace best explains a row
+ * @property {Finding[]} findings
+ * @property {Record<string, number>} clauses how many rows each clause decided
+ * @typedef {{number: number, cells: string[], findings: string[], because?: string}} Row
+ * @typedef {{id: string, label: string, total: number}} Subset
+ * @typedef {{column: number, direction: number}} Sort
+ * @typedef {{subset: string, search: string, filters: string[], sort: Sort | null, first: number, size: number}} Query
+ * @typedef {(row: Row, column: string, text: string) => Node} Linker
+ * @typedef {object} Source
+ * @property {Subset[]} subsets
+ * @property {(query: Query) => Promise<{rows: Row[], total: number, caveat?: string}>} page
+ * @property {(row: Row) => HTMLElement[]} draw
+ */
+
+const PAGE = 20;
+
+/** @type {Map<string, string[]>} each clause's document, its place in that, and how it is sourced */
+export const clauses = new Map();
+
+/** @param {string} ids with `;` between */
+export function citations(ids) {
+  const known = ids.split(";").filter((id) => clauses.has(id));
+  const links = known.map((id, n) => {
+    const [name, place, sourced] = clauses.get(id) ?? [];
+    const sameAs = (/** @type {string} */ other) => clauses.get(other)?.[0] === name;
+    return [
+      n > 0 && "; ",
+      !sameAs(known[n - 1]) && `${name} `,
+      make("a", { href: address("clause", id) }, place),
+      sourced === "proposal" && !sameAs(known[n + 1]) && " (proposal)",
+    ];
+  });
+  return make("span", { class: "cites" }, links);
+}
+
+/**
+ * The ways to narrow a table. Each `total` counts the whole result's rows.
+ * @param {Sheet} sheet
+ * @param {Subset[]} [others]
+ * @returns {Subset[]}
+ */
+export function subsetsOf(sheet, others = []) {
+  return [
+    { id: "", label: "All rows", total: sheet.total },
+    ...sheet.findings.map(({ name, says, total }) => ({ id: `finding/${name}`, label: `Only ${says}`, total })),
+    ...others,
+    ...Object.entries(sheet.clauses).map(([id, total]) => ({ id: `clause/${id}`, label: `Decided by ${clauses.get(id)?.slice(0, 2).join(" ")}`, total })),
+  ];
+}
+
+/**
+ * A row of a result, and under it its reason if it has one.
+ * @param {Sheet} sheet
+ * @param {Row} row
+ * @param {Linker} link leads to a value's trace
+ */
+export function resultRows(sheet, row, link) {
+  const findings = sheet.findings.filter((finding) => row.findings.includes(finding.name));
+  const cells = sheet.columns.map((column, n) => {
+    const text = row.cells[n];
+    const content = column.kind === "clauses" ? citations(text) : column.derived && text ? link(row, column.name, text) : text;
+    return make("td", { class: column.kind + (text.length > 40 ? " long" : "") }, content);
+  });
+  const lead = findings[0]?.explain ?? sheet.lead;
+  const why = make("td", { class: "action" }, lead && link(row, lead, "Why?"));
+  const kind = findings.some((finding) => finding.strict) ? "exception" : "";
+  if (!row.because) return [make("tr", { class: kind }, cells, why)];
+  const because = make("td", { colspan: cells.length + 1 }, make("p", {}, row.because));
+  return [make("tr", { class: `reasoned ${kind}` }, cells, why), make("tr", { class: `because ${kind}` }, because)];
+}
+
+/**
+ * The `query` is kept up to date, so that passing it again opens the table as it was left.
+ * @param {Sheet} sheet
+ * @param {Source} source
+ * @param {Partial<Query>} query
+ */
+export function explorer(sheet, source, query = {}) {
+  let { sort = null, first = 0 } = query;
+  let total = 0;
+  let [isLoading, isStale] = [false, false];
+
+  /** @type {(label: any, onclick: () => void) => HTMLElement} */
+  const button = (label, onclick) => make("button", { type: "button", onclick }, label);
+  /** @type {(label: string, placeholder: string, value?: string) => HTMLInputElement} */
+  const field = (label, placeholder, value) => make("input", { type: "search", size: 1, "aria-label": label, placeholder, value, oninput: () => turnTo(0) });
+  const search = field("Search the table", "Search", query.search);
+  const filters = sheet.columns.map((column, n) => field(`Filter ${words(column.name)}`, column.kind === "number" ? "= < >" : "filter", query.filters?.[n]));
+  const options = source.subsets.map((each) => new Option(`${each.label} (${count(each.total)})`, each.id, false, each.id === query.subset));
+  const menu = make("select", { "aria-label": "Which rows", onchange: () => turnTo(0) }, options);
+  const headers = sheet.columns.map((column, n) => {
+    const label = [words(column.name), column.unit && make("span", { class: "unit" }, ` ${column.unit}`)];
+    return make("th", { scope: "col", class: column.kind }, button(label, () => sortBy(n)));
+  });
+  const body = make("tbody");
+  const status = make("p", { class: "quiet", role: "status" });
+  const notice = make("p", { class: "notice warning", hidden: "hidden" });
+  const previous = button("Previous", () => turnTo(first - PAGE));
+  const next = button("Next", () => turnTo(first + PAGE));
+
+  /** @param {number} column */
+  function sortBy(column) {
+    sort = { column, direction: sort?.column === column ? -sort.direction : 1 };
+    turnTo(0);
+  }
+
+  /**
+   * One page is asked for at a time, and what is typed meanwhile waits for it.
+   * @param {number} row
+   */
+  async function turnTo(row) {
+    if (row < 0 || (row > 0 && row >= total)) return;
+    first = row;
+    isStale = true;
+    if (isLoading) return;
+    isLoading = true;
+    body.ariaBusy = "true";
+    try {
+      while (isStale) {
+        isStale = false;
+        const asked = { subset: menu.value, search: search.value, filters: filters.map(({ value }) => value), sort, first, size: PAGE };
+        const page = await source.page(Object.assign(query, asked));
+        if (!isStale) show(page);
+      }
+    } finally {
+      isLoading = false;
+      body.ariaBusy = null;
+    }
+  }
+
+  /** @param {Awaited<ReturnType<Source["page"]>>} page */
+  function show({ rows, caveat = "", ...page }) {
+    total = page.total;
+    if (first > 0 && !rows.length) return turnTo(0);
+    body.replaceChildren(...rows.flatMap(source.draw));
+    Object.assign(notice, { hidden: !caveat, textContent: caveat });
+    for (const header of headers) header.ariaSort = null;
+    if (sort) headers[sort.column].ariaSort = sort.direction > 0 ? "ascending" : "descending";
+    const range = total ? `Rows ${count(first + 1)} to ${count(first + rows.length)} of ${count(total)}` : "No rows";
+    const asked = [menu.value && source.subsets[menu.selectedIndex].label, search.value && `search: ${search.value}`]
+      .concat(filters.map(({ value }, n) => value && `${words(sheet.columns[n].name)}: ${value}`));
+    status.textContent = [`${range} in ${sheet.name}`, ...asked.filter(Boolean)].join(" · ");
+    previous.ariaDisabled = String(first === 0);
+    next.ariaDisabled = String(first + PAGE >= total);
+  }
+
+  total = first + 1;
+  turnTo(first);
+  const corner = () => make("td", { class: "action" });
+  const head = make("thead", {}, make("tr", {}, headers, corner()), make("tr", {}, filters.map((each) => make("td", {}, each)), corner()));
+  return [
+    make("p", {}, sheet.says),
+    make("div", { class: "controls" }, source.subsets.length > 1 && menu, search),
+    notice,
+    make("div", { class: "scroll" }, make("table", { "aria-label": sheet.name }, head, body)),
+    make("div", { class: "pager" }, status, previous, next),
+  ];
+}
+
+/**
+ * A button for each table, above the one that is open.
+ * @param {Sheet[]} sheets
+ * @param {(sheet: Sheet, subset?: string) => HTMLElement[]} draw
+ */
+export function sheetTabs(sheets, draw) {
+  const current = make("div");
+  const tabs = sheets.map(({ name, total }) => make("button", { type: "button", onclick: () => open(name) }, `${name} `, make("span", {}, count(total))));
+
+  /**
+   * Gives the table's button.
+   * @param {string} name
+   * @param {string} [subset]
+   */
+  function open(name, subset) {
+    const chosen = Math.max(sheets.map((sheet) => sheet.name).indexOf(name), 0);
+    for (const [n, tab] of tabs.entries()) tab.ariaPressed = String(n === chosen);
+    current.replaceChildren(...draw(sheets[chosen], subset));
+    return tabs[chosen];
+  }
+
+  return { elements: [make("div", { class: "tabs", role: "group", "aria-label": "Table" }, tabs), current], open };
+}

@@ -1,0 +1,165 @@
+"""What the report and the workbench both say of a run: its verdict, warnings, charts, rules and clauses."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from congruo.audit.comparison import wording as comparison
+from congruo.audit.comparison.sensitivity import Alternative
+from congruo.authoring.scenarios.features import Example
+from congruo.evaluation.runs.outputs import INDEX
+from congruo.evaluation.runs.run import Run
+from congruo.html.charts import Galleries, Gallery
+from congruo.html.drawing import Picture, draw
+from congruo.html.provisions import provisions, wordings
+from congruo.html.sheets import Sheet, ranking, rankings
+from congruo.language.tree import Ref
+from congruo.output.findings import caveat, grounds_of
+from congruo.output.manifest import manifest
+from congruo.output.summary import headline, reasons_of
+from congruo.rulesets.identity.standing import standing_of, standings_text
+from congruo.rulesets.model import Cases, Finding
+
+LISTED = 100
+"""The most rows of a finding that stand in the verdict. The screen shows the first few, and paper all."""
+
+
+class Verdict(NamedTuple):
+    """One finding as the verdict tells it. `held` counts those of its rows that the page has."""
+
+    name: str
+    finding: Finding
+    headline: str
+    total: int
+    held: int
+    reasons: list[tuple[str, int, list[str]]]
+    rows: list[int]
+    caveat: str
+    grounds: list[str]
+
+
+class Overview:
+    """`sheets` hold the rows that the verdict may show, and `listed` the scenarios to put beside the clauses."""
+
+    def __init__(
+        self, run: Run, sheets: dict[str, Sheet], galleries: Galleries, listed: Sequence[list[Example]] | None = None
+    ) -> None:
+        self._run, self._sheets, self._galleries, self._listed = run, sheets, galleries, listed
+        self._worded, self._decided = wordings(run.revisions), _decided(run)
+        every = provisions(run.library, self._worded, listed or ())
+        self._cited = {id: each for id, each in every.items() if each.wordings or each.scenarios}
+
+    def context(self, alternatives: Sequence[Alternative], most_rows: int = LISTED) -> dict[str, Any]:
+        """The names that the shared templates use."""
+        run = self._run
+        return {
+            "run": run,
+            "standings": {revision: standing_of(run.library, revision) for revision in run.revisions},
+            "standings_text": standings_text(run.library, run.revisions),
+            "manifest": manifest(run),
+            "proposals": [revision for revision in run.revisions if revision.sourced == "proposal"],
+            "days": sorted(day for batch in run.batches for day in batch.days),
+            "verdicts": [self._verdict(name, most_rows) for name in rankings(run)],
+            "warnings": run.tables["warnings"].group_by("code", maintain_order=True).agg(*_WARNINGS).rows(),
+            "readings": {name: reading for batch in run.batches for name, reading in batch.program.readings.items()},
+            "galleries": pictures(run, self._galleries),
+            "sheets": self._sheets,
+            "alternatives": {(each.reading, each.choice): each for each in alternatives},
+            "comparison": comparison,
+            "meanings": _meanings(run),
+            "interpreted": list(
+                {each.entry.reading: each.entry for each in self._worded if each.entry.reading}.values()
+            ),
+            "provisions": self._cited,
+            "decided": self._decided,
+            "scenarios": self._listed,
+        }
+
+    @property
+    def first_sheet(self) -> str:
+        """The table to open with: that of the gravest finding."""
+        found = (self._run.findings[name].output for name, rows in rankings(self._run).items() if rows)
+        return next(found, next(iter(self._sheets)))
+
+    def held_rows(self, finding: str) -> list[int]:
+        """A finding's rows that are in the page, the largest first."""
+        sheet, index = self._sheets[self._run.findings[finding].output], self._run.found[finding][INDEX]
+        largest = (row for row in ranking(self._run, finding) if row in sheet.rows)
+        return list(dict.fromkeys([*largest, *index.filter(index.is_in(list(sheet.rows)))]))
+
+    def clause_data(self) -> dict[str, list[str]]:
+        return {id: [each.clause.document, each.clause.place, each.clause.sourced] for id, each in self._cited.items()}
+
+    def sheet_data(self, sheet: Sheet) -> dict[str, Any]:
+        """A table without its rows: the `Sheet` of explorer.js."""
+        run, decided = self._run, self._decided
+        findings = {name: run.findings[name] for name in run.found if run.findings[name].output == sheet.name}
+        return {
+            "name": sheet.name,
+            "says": sheet.says,
+            "total": sheet.total,
+            "columns": sheet.columns,
+            "lead": sheet.lead,
+            "findings": [
+                {
+                    "name": name,
+                    "says": finding.note.says,
+                    "strict": finding.strict,
+                    "explain": finding.explain,
+                    "total": len(run.found[name]),
+                }
+                for name, finding in findings.items()
+            ],
+            "clauses": {id: decided[id][sheet.name] for id in run.library.clauses if sheet.name in decided.get(id, ())},
+        }
+
+    def _verdict(self, name: str, most_rows: int) -> Verdict:
+        run, finding, held = self._run, self._run.findings[name], self.held_rows(name)
+        return Verdict(
+            name=name,
+            finding=finding,
+            headline=headline(run, name),
+            total=len(run.found[name]),
+            held=len(held),
+            reasons=reasons_of(run, name),
+            rows=held[:most_rows],
+            caveat=caveat(run, finding),
+            grounds=[str(clause.id) for clause in grounds_of(run, finding)],
+        )
+
+
+def pictures(run: Run, galleries: Galleries) -> list[tuple[Gallery, list[Picture]]]:
+    return [
+        (gallery, [draw(gallery.chart.kind, panel, gallery.unit, run.ruleset.zone) for panel in gallery.panels()])
+        for gallery in galleries.values()
+    ]
+
+
+_SHOWN = pl.when(pl.first("clauses").is_null()).then(20).otherwise(3)  # the engine's own doubts each say something new
+_WARNINGS = (pl.len(), pl.col("message").filter(pl.int_range(pl.len()) < _SHOWN), pl.first("clauses").str.split(";"))
+
+
+def _decided(run: Run) -> dict[str, Counter[str]]:
+    """For each clause, how many rows of each table rest on it. Every row counts, in the page or not."""
+    counts: dict[str, Counter[str]] = {}
+    for name in run.tables:
+        for part in (part for part in run.tables.parts(name) if "clauses" in part.columns):
+            for ids, count in part["clauses"].drop_nulls().value_counts().rows():
+                for id in filter(None, ids.split(";")):
+                    counts.setdefault(id, Counter())[name] += count
+    return counts
+
+
+def _meanings(run: Run) -> dict[tuple[str, str], str]:
+    """What each code of an output means: in its own words, or in those of a clause that its rule does not share."""
+    found: dict[tuple[str, str], str] = {}
+    for program in (batch.program for batch in run.batches):
+        for name, output in program.outputs.items():
+            for ref in (ref for ref in (*output.columns.values(), *output.clauses) if isinstance(ref, Ref)):
+                rule = program.columns[ref.table, str(ref.column)]
+                for note, _ in rule.body.cases if isinstance(rule.body, Cases) else ():
+                    own = (run.library.clauses[id].says for id in note.cites if id not in rule.note.cites)
+                    found[name, note.name] = note.says or next(own, "")
+    return found

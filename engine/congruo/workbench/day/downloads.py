@@ -1,0 +1,42 @@
+"""A held run as a workbook, a report or a record, written into its own temporary folder."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from congruo.audit.records.keeping import write_record
+from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.runs.run import Run
+from congruo.html.pages import write_copy_report
+from congruo.output.publishing import publish_file
+from congruo.workbench.day.results import HeldRun
+
+Kind = Literal["workbook", "report", "record", "layout"]
+
+_ENDINGS = {"workbook": ".xlsx", "report": "-report.html", "record": "-record.zip"}
+
+
+def prepare(held: HeldRun, kind: Kind, is_what_if: bool, progress: Progress) -> dict[str, Any]:
+    """The file's `name`, and a record's `digest`."""
+    with held.using(progress) as run:
+        name = "layout.yaml" if kind == "layout" else _stem(run, is_what_if) + _ENDINGS[kind]
+        return {"name": name, "digest": _write(run, kind, held.downloads / name)}
+
+
+def _write(run: Run, kind: Kind, path: Path) -> str | None:
+    if kind == "record":
+        return write_record(run, path)
+    if kind == "report":
+        write_copy_report(run, path)
+    elif kind == "workbook":
+        from congruo.output.workbook import run_workbook_writer
+
+        publish_file(path, run_workbook_writer(run))
+    else:
+        publish_file(path, lambda draft: draft.write_bytes(run.snapshot.layout.content))
+    return None
+
+
+def _stem(run: Run, is_what_if: bool) -> str:
+    days = sorted(day for batch in run.batches for day in batch.days)
+    words = [run.ruleset.name, *dict.fromkeys(map(str, days[:1] + days[-1:]))]
+    return "-".join([*words, "what-if"] if is_what_if else words)

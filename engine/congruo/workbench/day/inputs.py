@@ -1,0 +1,112 @@
+"""A run's input tables as they were read, and the cells in them that can be changed."""
+
+from typing import Any
+
+import polars as pl
+
+from congruo.errors import Problem, UsageError, suggest
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.rows.origins import key_of
+from congruo.evaluation.runs.run import Run
+from congruo.html.sheets import kind_of, texts
+from congruo.language.values import plain_column
+from congruo.rulesets.model import Input
+from congruo.snapshots.loaded import ROW
+from congruo.trace.tracer import InputCell
+from congruo.workbench.day.paging import Query, page_of
+
+
+def input_sheets(run: Run, batch: int) -> dict[str, Any]:
+    """A long history is judged some days at a time, and so are its inputs shown."""
+    evaluation = _evaluation(run, batch)
+    given = [spec for spec in evaluation.program.inputs.values() if evaluation.loaded(spec).given]
+    return {
+        "batches": [" to ".join(dict.fromkeys(map(str, each.days[:1] + each.days[-1:]))) for each in run.batches],
+        "sheets": [_sheet(run, evaluation, spec) for spec in given],
+    }
+
+
+def input_page(run: Run, batch: int, name: str, query: Query) -> dict[str, Any]:
+    evaluation = _evaluation(run, batch)
+    spec = _spec(evaluation, name)
+    table = _shown(evaluation, spec)
+    page, originals = page_of(run, [table], query), evaluation.loaded(spec).originals
+    rows = table[page.numbers]
+    units = {field.name: field.type.symbol for field in spec.fields}
+    return {
+        "total": page.total,
+        "rows": [
+            {
+                "number": position,
+                "cells": cells,
+                "findings": [],
+                "changed": [column for changed_row, column in originals if changed_row == row],
+            }
+            for position, row, cells in zip(page.numbers, rows[ROW], texts(rows, run.ruleset.zone, units), strict=True)
+        ],
+    }
+
+
+def input_cell(run: Run, batch: int, cell: InputCell) -> dict[str, Any]:
+    evaluation = _evaluation(run, batch)
+    is_there = 0 <= cell.position < len(evaluation.loaded(_spec(evaluation, cell.table)).frame)
+    if not (is_there and (data := cell_data(run, evaluation, cell))):
+        raise UsageError(Problem("unknown-row", f"`{cell.table}` has no such cell that can be changed."))
+    return data
+
+
+def cell_data(run: Run, evaluation: Evaluation, cell: InputCell) -> dict[str, Any] | None:
+    """None for a cell that cannot be changed, such as the day that picks the revision."""
+    spec = evaluation.program.inputs.get(cell.table)
+    field = next((each for each in spec.fields if each.name == cell.column), None) if spec else None
+    if not spec or not field or field.name == run.ruleset.judged_by:
+        return None
+    table = evaluation.loaded(spec)
+    row, value = table.frame[ROW][cell.position], table.frame[field.name].slice(cell.position, 1)
+    return {
+        "table": spec.name,
+        "row": row,
+        "column": field.name,
+        "value": plain_column(value, run.ruleset.zone)[0] or "",
+        "place": str(table.cell(cell.position, field.name)),
+        "keys": key_of(evaluation, spec.name, cell.position),
+        "says": field.says,
+        "kind": field.type.kind,
+        "unit": field.type.symbol,
+        "choices": sorted(field.type.codes or ()),
+    }
+
+
+def _sheet(run: Run, evaluation: Evaluation, spec: Input) -> dict[str, Any]:
+    """A column is `derived` here if its cells can be changed."""
+    table, units = _shown(evaluation, spec), {field.name: field.type.symbol for field in spec.fields}
+    fixed = (ROW, run.ruleset.judged_by)
+    return {
+        "name": spec.name,
+        "says": evaluation.program.tables[spec.name].note.says,
+        "total": len(table),
+        "columns": [
+            {"name": name, "kind": kind_of(dtype), "unit": units.get(name, ""), "derived": name not in fixed}
+            for name, dtype in table.schema.items()
+        ],
+        "lead": None,
+        "findings": [],
+        "clauses": {},
+    }
+
+
+def _shown(evaluation: Evaluation, spec: Input) -> pl.DataFrame:
+    return evaluation.loaded(spec).frame.select(ROW, *(field.name for field in spec.fields))
+
+
+def _evaluation(run: Run, batch: int) -> Evaluation:
+    if not 0 <= batch < len(run.batches):
+        raise UsageError(Problem("unknown-row", "This result has no such days."))
+    return run.evaluation(run.batches[batch])
+
+
+def _spec(evaluation: Evaluation, name: str) -> Input:
+    inputs = evaluation.program.inputs
+    if name not in inputs:
+        raise UsageError(Problem("unknown-row", f"There is no input `{name}`.", hint=suggest(name, inputs)))
+    return inputs[name]

@@ -1,0 +1,144 @@
+"""A run's result for the page: its overview, a page of one table, and the trace of one value."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from congruo.audit.comparison.sensitivity import other_choices, sensitivity
+from congruo.errors import Problem, UsageError, suggest
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.rows.origins import key_of
+from congruo.evaluation.runs.outputs import INDEX, SIZE
+from congruo.evaluation.runs.run import Run
+from congruo.html.charts import Galleries
+from congruo.html.overview import Overview
+from congruo.html.page import fragment
+from congruo.html.sheets import Sheet, rankings, sheets, texts
+from congruo.html.traces import step_texts
+from congruo.language.values import plain
+from congruo.output.findings import column_units
+from congruo.trace import Trace, Tracer
+from congruo.workbench.day.inputs import cell_data
+from congruo.workbench.day.paging import Query, page_of
+
+SHOWN = 5
+"""The rows of a finding that stand in the verdict."""
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A row of an output. `position` is that of the row behind it, in `table` of this evaluation."""
+
+    number: int
+    evaluation: Evaluation
+    table: str
+    position: int
+    because: str
+
+
+def overview(run: Run, *, test_readings: bool) -> dict[str, Any]:
+    """`untested` counts the other readings that were not tried, each of which takes a whole run."""
+    tables, galleries = sheets(run, rankings(run), SHOWN * max(len(run.findings), 1)), Galleries()
+    for batch in run.batches:
+        galleries.add(run, run.evaluation(batch))
+        for sheet in tables.values():
+            sheet.place(run.evaluation(batch))
+    view = Overview(run, tables, galleries)
+    context = view.context(sensitivity(run) if test_readings else [], SHOWN)
+    return {
+        "html": fragment("overview.html", run.library, **context),
+        "title": str(run.ruleset.manifest["title"]),
+        "days": [str(day) for day in context["days"]],
+        "at": plain(run.options.at, run.ruleset.zone),
+        "readings": [
+            {"name": name, "says": each.note.says, "choices": dict(each.choices), "used": run.readings[name]}
+            for name, each in context["readings"].items()
+        ],
+        "untested": 0 if test_readings else len(list(other_choices(run))),
+        "first": view.first_sheet,
+        "clauses": view.clause_data(),
+        "sheets": [view.sheet_data(sheet) for sheet in tables.values()],
+    }
+
+
+def result_page(run: Run, name: str, query: Query) -> dict[str, Any]:
+    _expect_table(run, name)
+    kind, _, finding = query.subset.partition("/")
+    is_finding = kind == "finding" and finding in run.found
+    page = page_of(run, run.tables.parts(name), query, _largest_first(run, finding) if is_finding else None)
+    return {"rows": _rows(run, name, page.numbers), "total": page.total}
+
+
+def trace_data(run: Run, name: str, number: int, column: str) -> dict[str, Any]:
+    """`cells` has those input cells of the trace that can be changed, by their places."""
+    placed = place(run, name, number)
+    columns = placed.evaluation.program.visible(placed.table)
+    if column not in columns:
+        message = f"In this row, `{name}` has no column `{column}` that can be traced."
+        raise UsageError(Problem("unknown-row", message, hint=suggest(column, columns)))
+    tracer = Tracer(placed.evaluation)
+    trace = tracer.trace(columns[column], placed.position)
+    cells = {source: cell_data(run, placed.evaluation, *met) for source, met in tracer.cells.items() if len(met) == 1}
+    return {
+        "row": _rows(run, name, pl.Series([number], dtype=pl.UInt32))[0],
+        "keys": key_of(placed.evaluation, placed.table, placed.position),
+        "root": _step(trace, {}),
+        "cells": {source: cell for source, cell in cells.items() if cell},
+        "choices": {each: sorted(ref.type.codes) for each, ref in columns.items() if ref.type.codes},
+    }
+
+
+def place(run: Run, name: str, number: int) -> Placed:
+    _expect_table(run, name)
+    for placed in _placed(run, name, [number]):
+        return placed
+    raise UsageError(Problem("unknown-row", f"`{name}` has no row {number + 1:,} that can be traced."))
+
+
+def _placed(run: Run, name: str, numbers: list[int]) -> Iterator[Placed]:
+    """Only the batches that have one of these rows are evaluated."""
+    batches, passed = (batch for batch in run.batches if name in batch.program.outputs), 0
+    for batch, height in zip(batches, run.tables.heights(name), strict=False):
+        if ours := [number for number in numbers if passed <= number < passed + height]:
+            sheet = Sheet(name, "", height, [], None, {number: [] for number in ours}, passed=passed)
+            evaluation, table = run.evaluation(batch), batch.program.outputs[name].table
+            for number, position in sheet.place(evaluation).items():
+                yield Placed(number, evaluation, table, position, sheet.reasons.get(number, ""))
+        passed += height
+
+
+def _rows(run: Run, name: str, numbers: pl.Series) -> list[dict[str, Any]]:
+    cells = texts(run.tables.take(name, numbers), run.ruleset.zone, column_units(run, name))
+    reasons = {placed.number: placed.because for placed in _placed(run, name, numbers.to_list())}
+    findings = {
+        finding: set(numbers.filter(numbers.is_in(rows[INDEX].implode())))
+        for finding, rows in run.found.items()
+        if run.findings[finding].output == name
+    }
+    return [
+        {
+            "number": number,
+            "cells": row,
+            "because": reasons.get(number, ""),
+            "findings": [finding for finding, rows in findings.items() if number in rows],
+        }
+        for number, row in zip(numbers, cells, strict=True)
+    ]
+
+
+def _largest_first(run: Run, finding: str) -> pl.Series:
+    found = run.found[finding]
+    if found[SIZE].dtype != pl.Null:
+        found = found.sort(SIZE, descending=True, nulls_last=True, maintain_order=True)
+    return found[INDEX]
+
+
+def _step(trace: Trace, above: Mapping[str, str]) -> dict[str, Any]:
+    return step_texts(trace, above) | {"children": [_step(child, {**above, **trace.key}) for child in trace.children]}
+
+
+def _expect_table(run: Run, name: str) -> None:
+    if name not in run.tables:
+        raise UsageError(Problem("unknown-row", f"There is no table `{name}`.", hint=suggest(name, run.tables)))

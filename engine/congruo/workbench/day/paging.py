@@ -1,0 +1,97 @@
+"""Which rows of a table a search, its filters and a sort pick out, as the report's own script does it."""
+
+import operator
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Annotated, NamedTuple
+
+import polars as pl
+from pydantic import BaseModel, Field
+
+from congruo.audit.comparison.differences import alike
+from congruo.evaluation.runs.run import Run
+from congruo.language.values import plain_column
+
+_NUMBER, _ORDER = "number", "order"
+_COMPARISON = re.compile(r"([<>]=?|=)?\s*(-?[0-9]{1,15}(?:\.[0-9]{0,12})?)")
+_OPERATORS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
+
+
+class Sort(BaseModel):
+    column: Annotated[int, Field(ge=0)]
+    direction: int
+
+
+class Query(BaseModel):
+    """The `Query` of explorer.js. `filters` has one text for each column."""
+
+    subset: str = ""
+    search: str = ""
+    filters: list[str] = []
+    sort: Sort | None = None
+    first: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    size: Annotated[int, Field(ge=1, le=200)] = 20
+
+
+class Page(NamedTuple):
+    """The `numbers` of one page's rows, out of the `total` that match."""
+
+    numbers: pl.Series
+    total: int
+
+
+def page_of(run: Run, parts: Iterable[pl.DataFrame], query: Query, among: pl.Series | None = None) -> Page:
+    """`among` are the numbers of the only rows to look at, in the order that they keep unless sorted."""
+    found, passed = [], 0
+    for part in parts:
+        order = part.to_series(query.sort.column) if query.sort and query.sort.column < part.width else None
+        rows = pl.select(pl.int_range(passed, passed + len(part), dtype=pl.UInt32).alias(_NUMBER))
+        found.append(rows.with_columns(pl.lit(order).alias(_ORDER)).filter(_matches(run, part, query)))
+        passed += len(part)
+    rows = pl.concat(found)
+    if among is not None:
+        rows = among.cast(pl.UInt32).to_frame(_NUMBER).join(rows, _NUMBER, maintain_order="left")
+    if query.sort:
+        rows = rows.sort(_ORDER, descending=query.sort.direction < 0, nulls_last=True, maintain_order=True)
+    return Page(rows[_NUMBER].slice(query.first, query.size), len(rows))
+
+
+def _matches(run: Run, table: pl.DataFrame, query: Query) -> pl.Series:
+    mask = pl.repeat(True, len(table), eager=True)
+    kind, _, clause = query.subset.partition("/")
+    if kind == "clause" and "clauses" in table.columns:
+        mask &= table["clauses"].str.split(";").list.contains(clause)
+    for term in query.search.lower().split():
+        mask &= pl.select(pl.any_horizontal(_holding(run, column, term) for column in table)).to_series()
+    for column, typed in zip(table, query.filters, strict=False):
+        if wanted := typed.strip().lower():
+            mask &= _filtered(run, column, wanted)
+    return mask.fill_null(False)
+
+
+def _filtered(run: Run, column: pl.Series, wanted: str) -> pl.Series:
+    """A number column takes `7`, `>7` or `<=-0.5`; any other, text that the cell must hold."""
+    if not (column.dtype.is_numeric() and (parts := _COMPARISON.fullmatch(wanted))):
+        return _holding(run, column, wanted)
+    cells, figure = alike(column, pl.Series([Decimal(parts[2])]), run.ruleset.zone)
+    mask: pl.Series = _OPERATORS[parts[1] or "="](cells, figure)
+    return mask
+
+
+def _holding(run: Run, column: pl.Series, term: str) -> pl.Series:
+    """Each distinct value is put into words once."""
+    values = column.drop_nulls().unique()
+    texts = plain_column(values, run.ruleset.zone)
+    if column.dtype == pl.Datetime:
+        texts = texts.str.replace("T", " ")
+    elif column.dtype.is_numeric():
+        texts = texts + " " + values.cast(pl.String)
+    elif column.name == "clauses":
+        texts = pl.Series([_with_citations(run, ids) for ids in texts], dtype=pl.String)
+    return column.is_in(values.filter(texts.str.to_lowercase().str.contains(term, literal=True)).implode())
+
+
+def _with_citations(run: Run, ids: str) -> str:
+    clauses = run.library.clauses
+    return " ".join([ids, *(clauses[id].citation for id in ids.split(";") if id in clauses)])

@@ -1,0 +1,104 @@
+"""The routes under `/ui/day/results`, which show any held run."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body
+from starlette.responses import FileResponse
+
+from congruo.audit.seek.seeking import seek_in
+from congruo.audit.seek.wording import answer_lines
+from congruo.errors import Problem, UsageError
+from congruo.evaluation.interpreter import Progress
+from congruo.trace.tracer import InputCell
+from congruo.workbench.day import downloads, inputs, outcomes
+from congruo.workbench.day.paging import Query
+from congruo.workbench.day.results import CurrentResults
+from congruo.workbench.jobs import CurrentJobs
+from congruo.workbench.workspace import inside
+
+QUICK_ROWS = 50_000
+"""With more input rows, the other readings are tested only on request."""
+
+router = APIRouter()
+
+
+@router.post("/{id}/overview")
+def overview(
+    id: str, results: CurrentResults, jobs: CurrentJobs, test_readings: Annotated[bool, Body(embed=True)] = False
+) -> dict[str, Any]:
+    held = results.get(id)
+
+    def work(progress: Progress) -> dict[str, Any]:
+        with held.using(progress) as run:
+            return outcomes.overview(run, test_readings=test_readings or held.rows <= QUICK_ROWS)
+
+    return jobs.start(work)
+
+
+@router.post("/{id}/tables/{name}")
+def table(id: str, name: str, query: Query, results: CurrentResults) -> dict[str, Any]:
+    with results.get(id).using() as run:
+        return outcomes.result_page(run, name, query)
+
+
+@router.get("/{id}/tables/{name}/{number}/{column}")
+def trace(id: str, name: str, number: int, column: str, results: CurrentResults) -> dict[str, Any]:
+    with results.get(id).using() as run:
+        return outcomes.trace_data(run, name, number, column)
+
+
+@router.get("/{id}/inputs/{batch}")
+def input_sheets(id: str, batch: int, results: CurrentResults) -> dict[str, Any]:
+    with results.get(id).using() as run:
+        return inputs.input_sheets(run, batch)
+
+
+@router.post("/{id}/inputs/{batch}/{name}")
+def input_table(id: str, batch: int, name: str, query: Query, results: CurrentResults) -> dict[str, Any]:
+    with results.get(id).using() as run:
+        return inputs.input_page(run, batch, name, query)
+
+
+@router.get("/{id}/inputs/{batch}/{name}/{position}/{column}")
+def input_cell(id: str, batch: int, name: str, position: int, column: str, results: CurrentResults) -> dict[str, Any]:
+    with results.get(id).using() as run:
+        return inputs.input_cell(run, batch, InputCell(name, position, column))
+
+
+@router.post("/{id}/seek")
+def seek(
+    id: str,
+    vary: Annotated[str, Body()],
+    until: Annotated[str, Body()],
+    keys: dict[str, str],
+    results: CurrentResults,
+    jobs: CurrentJobs,
+) -> dict[str, Any]:
+    held = results.get(id)
+
+    def work(progress: Progress) -> dict[str, Any]:
+        with held.using() as run:
+            answer = seek_in(run, vary, until, keys, progress)
+        return answer.to_dict() | {"lines": [line._asdict() for line in answer_lines(answer)]}
+
+    return jobs.start(work)
+
+
+@router.post("/{id}/downloads")
+def prepare_download(
+    id: str,
+    kind: Annotated[downloads.Kind, Body()],
+    results: CurrentResults,
+    jobs: CurrentJobs,
+    is_what_if: Annotated[bool, Body()] = False,
+) -> dict[str, Any]:
+    held = results.get(id)
+    return jobs.start(lambda progress: downloads.prepare(held, kind, is_what_if, progress))
+
+
+@router.get("/{id}/downloads/{name}")
+def download(id: str, name: str, results: CurrentResults) -> FileResponse:
+    path = inside(results.get(id).downloads.resolve(), name)
+    if not path.is_file():
+        raise UsageError(Problem("usage", "This file has not been prepared."))
+    return FileResponse(path, media_type="application/octet-stream", filename=path.name)

@@ -1,0 +1,71 @@
+// How each table was read, and the layout that says so.
+
+import { count } from "/files/report/dom.js";
+import { ask } from "../dialog.js";
+import { field, make, prose } from "../dom.js";
+import { workspace } from "../project.js";
+import { call } from "../server.js";
+import { download } from "./downloads.js";
+
+/**
+ * @typedef {{table: string, source: string, rows: number, how: string[], headers: Record<string, string>, ignored: string[]}} Account
+ * @typedef {{table: string, entry: Record<string, any>, missing: Record<string, string>, headers: string[], sources: string[]}} Offer
+ * @typedef {object} Reading
+ * @property {Account[]} tables
+ * @property {string[]} absent the optional tables that were not given
+ * @property {string[]} unused the files or sheets that are no table's
+ * @property {Offer[]} needed
+ * @property {Offer[]} optional
+ * @property {Record<string, Record<string, string>>} says what each column of each table means
+ */
+
+/** @param {Reading} reading */
+export function accounts({ tables, absent, unused }) {
+  const rows = tables.map(({ table, source, rows, how, headers, ignored }) => {
+    const renamed = Object.entries(headers).filter(([name, header]) => name !== header).map(([name, header]) => `“${header}” as ${name}`);
+    const remarks = [how.join("; "), renamed.length > 0 && `Read ${renamed.join(", ")}.`, ignored.length > 0 && `Not read: ${ignored.join(", ")}.`];
+    return make(
+      "tr",
+      {},
+      make("th", { scope: "row" }, table),
+      make("td", {}, source),
+      make("td", { class: "number" }, count(rows)),
+      make("td", {}, remarks.map((text) => text && make("span", { class: "line" }, prose(text)))),
+    );
+  });
+  const headings = ["Table", "From", "Rows", "How it was read"].map((text) => make("th", { scope: "col", class: text === "Rows" && "number" }, text));
+  return make(
+    "div",
+    { class: "accounts" },
+    rows.length > 0 && make("table", {}, make("thead", {}, make("tr", {}, headings)), make("tbody", {}, rows)),
+    unused.length > 0 && make("p", {}, make("b", {}, "Not read: "), `${unused.join(", ")}.`),
+    absent.length > 0 && make("p", { class: "quiet" }, `Optional, and not given: ${absent.join(", ")}.`),
+  );
+}
+
+/**
+ * The offer to keep what was picked, so that next time's files are read the same way.
+ * @param {string} result
+ */
+export function layoutOffer(result) {
+  const outcome = make("div", { role: "status" });
+  function save() {
+    const name = make("input", { type: "text", required: true });
+    ask("Save this layout", [field("Name", name, "It is saved in the project, and offered whenever you load files.")], "Save", async () => {
+      const { file } = await call("/ui/day/layouts", { name: name.value, result });
+      outcome.replaceChildren(make("p", {}, "Saved as ", make("code", {}, file), "."));
+    });
+  }
+  return make(
+    "div",
+    { class: "notice" },
+    make("p", {}, "Your picks make a layout. Keep it, and files like these are read straight away: drop it in with them", workspace.project && ", or choose it from the project", "."),
+    make(
+      "div",
+      { class: "actions" },
+      workspace.project && make("button", { type: "button", onclick: save }, "Save the layout in the project"),
+      make("button", { type: "button", onclick: async () => outcome.replaceChildren(await download(result, "layout")) }, "Download the layout"),
+    ),
+    outcome,
+  );
+}

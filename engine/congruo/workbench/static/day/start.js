@@ -1,0 +1,151 @@
+// Choosing the rules and the files, and mending what cannot be read.
+
+import { field, make } from "../dom.js";
+import { Refusal, call, refusalNotice, work } from "../server.js";
+import { dropZone } from "./files.js";
+import { picksForm } from "./picks.js";
+import { accounts } from "./reading.js";
+
+/** @import { Day } from "./loaded.js" */
+/**
+ * @typedef {{name: string, title: string, says: string, zone: string, needs_at: boolean, revisions: {id: string, label: string}[], tables: string[], takes_prices: boolean}} RuleSet
+ * @typedef {{rulesets: RuleSet[], layouts: string[], has_timetable: boolean}} Choices
+ * @typedef {{result?: string, refused?: {problems: import("../server.js").Problem[]}, reading: import("./reading.js").Reading | null}} Checked
+ */
+
+const USUAL = "dtf22";
+
+/**
+ * @param {Day} day
+ * @returns {Promise<Checked>}
+ */
+export const check = (day) => work("Checking", "/ui/day/check", day);
+
+/** @param {string | null | undefined} id */
+async function stillHeld(id) {
+  try {
+    return id ? await call(`/ui/day/uploads/${id}`) : null;
+  } catch (error) {
+    if (error instanceof Refusal) return null;
+    throw error;
+  }
+}
+
+/**
+ * @param {HTMLElement} screen
+ * @param {Choices} choices
+ * @param {Day | null} earlier fills the form in
+ * @param {(day: Day, checked: Checked) => Promise<void>} onAccepted
+ * @param {Checked} [refused] what became of the earlier day
+ */
+export async function showStart(screen, { rulesets, layouts, has_timetable }, earlier, onAccepted, refused) {
+  /** @type {import("./files.js").Upload | null} */
+  let upload = await stillHeld(earlier?.upload);
+  let picks = (upload && earlier?.picks) || {};
+  let ruleset = rulesets.find(({ name }) => name === (earlier?.ruleset ?? USUAL)) ?? rulesets[0];
+  const trouble = make("div", { class: "trouble", tabindex: -1 });
+  if (!ruleset) return screen.replaceChildren(make("h1", {}, "Check a day"), make("p", {}, "There is no rule set in this folder."));
+
+  const zone = dropZone(upload, layouts, (changed) => {
+    upload = changed;
+    if (!upload) picks = {};
+    submit.disabled = !upload;
+    trouble.replaceChildren();
+  });
+  const at = make("input", { type: "text", name: "at", placeholder: "2025-03-11 17:00", value: upload && earlier?.at });
+  const atHelp = make("small", { class: "quiet" });
+  const revision = make("select");
+  const marks = [["", "As the files show"], ["comma", "Comma: 1.234,5"], ["point", "Point: 1,234.5"]];
+  const decimal = make("select", {}, marks.map(([value, words]) => new Option(words, value, false, value === earlier?.decimal)));
+  const encoding = make("input", { type: "text", placeholder: "As the files show", value: earlier?.encoding });
+  const tables = make("p", { class: "quiet" });
+  const submit = make("button", { class: "primary", disabled: !upload }, "Check these files");
+
+  function showRuleset() {
+    tables.textContent = `Its tables: ${ruleset.tables.join(", ")}.`;
+    at.required = ruleset.needs_at;
+    atHelp.textContent = `${ruleset.zone} time. ${ruleset.needs_at ? "These rules need it." : "It may be left empty."}`;
+    zone.prices.hidden = !ruleset.takes_prices;
+    const chosen = ruleset.name === earlier?.ruleset && earlier.revision;
+    revision.replaceChildren(new Option("The one in force", ""), ...ruleset.revisions.map(({ id, label }) => new Option(label, id, false, id === chosen)));
+  }
+
+  /** @param {RuleSet} each */
+  function card(each) {
+    function onchange() {
+      [ruleset, picks] = [each, {}];
+      trouble.replaceChildren();
+      showRuleset();
+    }
+    const radio = make("input", { type: "radio", name: "ruleset", value: each.name, checked: each === ruleset, onchange });
+    return make("label", {}, radio, make("span", {}, make("b", {}, each.title), " ", make("code", {}, each.name), make("span", { class: "line quiet" }, each.says)));
+  }
+
+  /** @param {Day} day */
+  async function run(day) {
+    form.inert = true;
+    try {
+      const checked = await check(day);
+      if (checked.result) await onAccepted(day, checked);
+      else showRefusal(checked);
+    } catch (error) {
+      trouble.replaceChildren(refusalNotice(error));
+    }
+    form.inert = false;
+    trouble.focus({ preventScroll: true });
+    trouble.scrollIntoView();
+  }
+
+  async function checkFiles(withPicks = picks) {
+    await zone.settled();
+    if (!upload) return;
+    picks = withPicks;
+    const names = upload.files.filter(({ role }) => role === "tables").map(({ name }) => name);
+    const label = names.length === 1 ? names[0] : `${names.length} files`;
+    await run({ ruleset: ruleset.name, upload: upload.id, label, picks, at: at.value, revision: revision.value, decimal: decimal.value, encoding: encoding.value });
+  }
+
+  /** @param {Checked} checked */
+  function showRefusal({ refused, reading }) {
+    const problems = refusalNotice(new Refusal(refused ?? { problems: [] }));
+    const forget = Object.keys(picks).length > 0 && make("p", {}, make("button", { type: "button", onclick: () => checkFiles({}) }, "Forget my picks"));
+    const parts = reading?.needed.length
+      ? [
+          make("h2", {}, "Some tables or columns were not recognised"),
+          make("p", {}, "Pick each from its list. Where one is picked already, that is a guess: check it."),
+          picksForm(reading.needed, reading.says, picks, checkFiles),
+          make("details", {}, make("summary", {}, "What was refused"), problems),
+        ]
+      : [make("h2", {}, "Nothing was judged"), problems, reading?.optional.length ? picksForm(reading.optional, reading.says, picks, checkFiles, "Not given") : null];
+    trouble.replaceChildren(make("div", {}, parts, forget, reading?.tables.length ? [make("h3", {}, "Read so far"), accounts(reading)] : null));
+  }
+
+  /** @param {Event} event */
+  function onsubmit(event) {
+    event.preventDefault();
+    checkFiles();
+  }
+
+  const example = make("button", { type: "button", onclick: () => run({ ruleset: ruleset.name, upload: null, label: "the example" }) }, "Take the example");
+  const rare = [field("Revision (--revision)", revision), field("Decimal mark (--decimal)", decimal), field("Encoding (--encoding)", encoding)];
+  const atField = field("Judged at (--at)", at);
+  atField.append(atHelp);
+  const form = make(
+    "form",
+    { class: "start", onsubmit },
+    make("fieldset", { class: "rulesets" }, make("legend", {}, "Rules"), rulesets.map(card)),
+    make(
+      "div",
+      {},
+      zone.element,
+      tables,
+      atField,
+      make("details", { open: Boolean(earlier?.revision || earlier?.decimal || earlier?.encoding) }, make("summary", {}, "More options"), make("div", { class: "fields" }, rare)),
+      make("div", { class: "actions" }, submit, example),
+    ),
+  );
+  showRuleset();
+  if (refused) showRefusal(refused);
+  const timetable = has_timetable && make("a", { href: "#/day/timetable" }, "A day's timetable");
+  screen.replaceChildren(make("div", { class: "heading" }, make("h1", {}, "Check a day"), timetable), form, trouble);
+}

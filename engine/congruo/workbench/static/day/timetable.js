@@ -1,0 +1,45 @@
+// A flow day's gates and results, and what is open at an instant.
+
+import { field, make } from "../dom.js";
+import { call, refusalNotice } from "../server.js";
+import { parsed } from "./result.js";
+
+function tomorrow() {
+  const day = new Date();
+  return new Date(Date.UTC(day.getFullYear(), day.getMonth(), day.getDate() + 1)).toISOString().slice(0, 10);
+}
+
+/**
+ * @param {HTMLElement} screen
+ * @param {string} [flowDay]
+ */
+export async function showTimetable(screen, flowDay) {
+  const day = make("input", { type: "date", value: flowDay || tomorrow(), required: true });
+  const at = make("input", { type: "text", placeholder: "2025-03-11 17:00, or now" });
+  const content = make("div", { class: "timetable" });
+
+  async function draw() {
+    const chosen = day.value;
+    try {
+      const { html } = await call(`/ui/day/timetable?${new URLSearchParams({ day: chosen, at: at.value.trim() })}`);
+      const calendar = make("a", { href: `/ui/day/timetable.ics?day=${chosen}`, download: true }, "Download the whole day as a calendar");
+      content.replaceChildren(parsed(html), make("p", {}, calendar));
+      if (screen.isConnected) history.replaceState(null, "", `#/day/timetable/${chosen}`);
+    } catch (error) {
+      content.replaceChildren(refusalNotice(error));
+    }
+  }
+
+  /** @param {Event} event */
+  function onsubmit(event) {
+    event.preventDefault();
+    draw();
+  }
+
+  screen.replaceChildren(
+    make("div", { class: "heading" }, make("h1", {}, "Timetable"), make("a", { href: "#/day" }, "Back to the day")),
+    make("form", { class: "actions", onsubmit }, field("Flow day", day), field("What is open at", at), make("button", { class: "primary" }, "Show")),
+    content,
+  );
+  await draw();
+}
