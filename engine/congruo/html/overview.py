@@ -138,7 +138,11 @@ def pictures(run: Run, galleries: Galleries) -> list[tuple[Gallery, list[Picture
 
 
 _SHOWN = pl.when(pl.first("clauses").is_null()).then(20).otherwise(3)  # the engine's own doubts each say something new
-_WARNINGS = (pl.len(), pl.col("message").filter(pl.int_range(pl.len()) < _SHOWN), pl.first("clauses").str.split(";"))
+_WARNINGS = (
+    pl.len(),
+    pl.col("message").filter(pl.int_range(pl.len()) < _SHOWN),
+    pl.first("clauses").fill_null("").str.split(";"),
+)
 
 
 def _decided(run: Run) -> dict[str, Counter[str]]:

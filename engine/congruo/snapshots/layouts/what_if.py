@@ -27,7 +27,7 @@ def substituted(table: Loaded, spec: Input, substitutes: Sequence[Substitute], z
         value, index = _value(text, fields[column], zone), is_row.arg_true()[0]
         was, now = (plain_column(each, zone)[0] or "empty" for each in (frame[column].slice(index, 1), value))
         frame = frame.with_columns(pl.when(is_row).then(pl.lit(value).first()).otherwise(column).alias(column))
-        originals[row, column] = was
+        originals[row, str(column)] = was
         cell = table.cell(index, column)
         ledger.warn("what_if", f"This is a what-if. {cell} was read as {was}, and is taken as {now}.")
     return replace(table, frame=frame, originals=originals)

@@ -31,9 +31,9 @@ Files = Annotated[list[UploadFile], File(default_factory=list)]
 def choices(workspace: CurrentWorkspace) -> dict[str, Any]:
     library = workspace.library()
     return {
-        "rulesets": [_ruleset_data(library, name) for name in library.names()],
+        "rulesets": [_ruleset_data(library, name) for name in library.names],
         "layouts": layouts.saved(workspace),
-        "has_timetable": TIMETABLE_RULES in library.names(),
+        "has_timetable": TIMETABLE_RULES in library.names,
     }
 
 
