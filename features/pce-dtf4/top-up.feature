@@ -191,3 +191,13 @@ Feature: What to post, and by when (§5)
       | was cured a second late   | 2025-03-13 10:30:01 | 2025-03-14 09:00    | 1        |
       | is open at the deadline   |                     | 2025-03-13 10:30    | 0        |
       | is open a second later    |                     | 2025-03-13 10:30:01 | 1        |
+
+  @dtf04/assumption/suspension
+  Scenario: A missed deadline is named, though the participant is covered
+    Given the table "notices":
+      | received_at      |
+      | 2025-03-10 09:00 |
+    When the rules run at "2025-03-14 09:00"
+    Then "warnings" is exactly:
+      | code            | clauses                     |
+      | deadline_missed | dtf04/assumption/suspension |

@@ -112,9 +112,11 @@ rules:
 
   acknowledgements:
     is_overtaken:
+      cites: dtf04/assumption/overtaken
       value: reason is known and reason = "overtaken"
     outcome:
       cites: dtf04/2/acknowledgement
+      reading: GME answers only Accept or Reject. The outcome not_judged is ours.
       value: if accepted then "Accept" else if is_overtaken then "not_judged" else "Reject"
     notify:
       cites: dtf04/2/notify
