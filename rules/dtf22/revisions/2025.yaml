@@ -7,20 +7,25 @@ says: >-
   The checks of 2021, by the quarter-hour and in MW, with DTF 03 rev. 12 §§4 and 7.
   GME has since issued DTF 22 rev. 1, which we do not hold.
 
+columns:
+  amount: {unit: MW}
+
 inputs:
   nominations:
+    cites: [dtf22/2/terms, dtf22/assumption/basis]
     reading: >-
       No text that we hold says what a nomination adds to from 2025.
       The checks need only that nominations, margins and positions share one basis.
     columns:
-      quantity: {unit: MW}
+      quantity: {says: Injection is positive. Empty for a revoke.}
   margins:
-    columns:
-      step_up: {unit: MW}
-      step_down: {unit: MW}
+    says: Each unit's room to move, on the same basis as its nominations.
   positions:
-    columns:
-      position: {unit: MW}
+    cites: [dtf22/2/terms, dtf22/assumption/basis]
+    says: Each portfolio's commercial position, on the same basis as its nominations.
+    reading: >-
+      The first check, at 14:20, comes before MI-XBID opens at 15:30, so the position must hold more than
+      the trades made there. No text that we hold says what.
 
 tables:
   unit_periods:
@@ -44,9 +49,12 @@ tables:
 rules:
   gates:
     checked_at:
-      cites: [dtf22/2/checks, dtf03/7/closing-checks]
+      cites: [dtf22/2/checks, dtf03/7/closing-checks, dtf22/assumption/preview]
     status:
       cites: dtf03/7/definitive
+    duration:
+      unit: h
+      value: timetable.period_length
 
   registrations:
     reason:
@@ -59,12 +67,29 @@ rules:
         gate_closed:
           cites: [dtf03/7/validity, dtf03/4/gate]
 
-  schedules:
-    status:
-      cites: dtf03/7/definitive
+  balances:
+    energy:
+      cites: [consultation/4.5/imbalance, dtf03/1/terms]
+      says: The imbalance over the length of its period, with its sign.
+      value: imbalance * gate.duration
 
 warnings:
   unknown_kind: removed
+
+notes:
+  older_texts:
+    cites: dtf03/assumption/still-in-force
+    each: flow_days
+    when: flow_day >= 2026-02-01
+    message: >-
+      GME changed units and their codes from flow day 2026-02-01. The texts behind the bundled rules are older,
+      so check that they still apply.
+
+findings:
+  corrected:
+    size: abs(quantity - requested) * gate.duration
+  rejected:
+    because: {no_implicit: removed, consumption_unit: removed}
 
 replay:
   cites: dtf03/8/communication

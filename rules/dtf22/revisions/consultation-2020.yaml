@@ -15,7 +15,7 @@ readings:
 
 rules:
   gates:
-    checked_at: {cites: consultation/4.4/deadline}
+    checked_at: {cites: [consultation/4.4/deadline, dtf22/assumption/preview]}
     status: {cites: consultation/4.4/deadline}
 
   registrations:
@@ -75,8 +75,6 @@ rules:
         sign: {cites: [consultation/4.4/position, consultation/4.4/order]}
         size: {cites: [consultation/4.4/position, consultation/4.4/order]}
 
-    status: {cites: consultation/4.4/deadline}
-
   balances:
     first_total:
       cites: consultation/4.4/opposite-signs
@@ -88,6 +86,13 @@ rules:
       cites: consultation/4.4/position
       says: The total after all corrections. The units' limits can leave it beyond the position.
     imbalance: {reading: removed}
+
+findings:
+  corrected:
+    because:
+      stretch: >-
+        Margins of {margin.step_up} up and {margin.step_down} down oblige {unit} to run,
+        so before any cut it was stretched from {within_margins} to {stretched}.
 
 replay:
   cites: consultation/4.4/deadline
