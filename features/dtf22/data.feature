@@ -3,6 +3,7 @@ Feature: Data that is missing or cannot be right
 
   Background:
     Given the rule set "dtf22"
+    And the revision "2025"
     And unless a row says otherwise:
       | flow_day   | period | unit | portfolio | registered_at    | step_up | step_down |
       | 2025-03-12 | 1      | A    | P         | 2025-03-11 16:00 | 200     | 200       |
@@ -16,7 +17,7 @@ Feature: Data that is missing or cannot be right
     And the table "nominations" is empty
     And the table "positions" is empty
 
-  @dtf22/2/terms @dtf22/2/original @dtf22/2/margins
+  @dtf22/2/terms @dtf22/2/original @dtf22/2/margins @dtf22/assumption/unusable-data @dtf22/assumption/unknown-margins
   Scenario Outline: A request is refused where <fault>
     Our figures.
 
@@ -32,7 +33,7 @@ Feature: Data that is missing or cannot be right
       | it revokes and has a quantity  | 1      | revoke   | -5       | yet this one has a quantity of -5 MW                               |
       | its unit has no margins for it | 2      | register | 0        | Unit A is nominated for period 2 of 2025-03-12, and has no margins |
 
-  @dtf22/2/margins @dtf22/2/terms
+  @dtf22/2/margins @dtf22/2/terms @dtf22/assumption/unusable-data
   Scenario Outline: Margins are refused where <fault>
     Our figures.
 
@@ -83,7 +84,7 @@ Feature: Data that is missing or cannot be right
       | 1      | 0        | 50        |
     And "warnings" is empty
 
-  @dtf22/2/sign-none @dtf22/2/zero-total
+  @dtf22/2/sign-none @dtf22/2/zero-total @dtf22/assumption/no-position
   Scenario: No position is a zero position, with a warning where that cuts a nomination
     Our figures. In period 2 the nominations cancel out, so nothing is cut.
     The position of period 3 becomes known only after its check.
@@ -109,7 +110,7 @@ Feature: Data that is missing or cannot be right
       | no_position | Portfolio P has no position for period 1 of 2025-03-12. It was taken as zero, and that cut a nomination. |
       | no_position | Portfolio P has no position for period 3 of 2025-03-12. It was taken as zero, and that cut a nomination. |
 
-  @dtf22/2/margins
+  @dtf22/2/margins @dtf22/assumption/unknown-margins
   Scenario: A portfolio is left out while a nominated unit's margins are not yet known
     Our figures. B's margins come too late for both periods, but B is nominated only in period 1.
 
@@ -135,7 +136,7 @@ Feature: Data that is missing or cannot be right
       | code         | message                                                                                                                                      |
       | late_margins | Portfolio P is left out for period 1 of 2025-03-12: a nominated unit's margins were not yet known at the check of 2025-03-11T23:03:00+01:00. |
 
-  @dtf22/2/terms
+  @dtf22/assumption/odd-periods
   Scenario: Data that stops where another kind of day would end gets a warning
     Our figures. On 12 March the nominations look hourly. On the next three days the margins do, or look made for
     the spring change; 26 October needs 100 quarter-hours. The last three days raise no doubt: two have gaps, one is just short.
@@ -186,3 +187,18 @@ Feature: Data that is missing or cannot be right
     Then "balances" includes:
       | flow_day   | nominated | imbalance | side     |
       | 2025-03-13 | 0         | -10       | purchase |
+
+  @dtf03/assumption/still-in-force
+  Scenario: From February 2026 a note says that our texts are older
+    The date is that of GME's notice on the TIDE's consolidation phase.
+
+    Given the table "margins":
+      | flow_day   |
+      | 2026-01-31 |
+    When the rules run
+    Then the summary has no notes
+    Given the table "margins":
+      | flow_day   |
+      | 2026-02-01 |
+    When the rules run
+    Then the summary says "The texts behind the bundled rules are older"

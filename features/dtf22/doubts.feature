@@ -15,7 +15,7 @@ Feature: Data that may mean something else
     And the table "nominations" is empty
     And the table "positions" is empty
 
-  @dtf22/2/terms @dtf22/2/sign
+  @dtf22/2/terms @dtf22/2/sign @dtf22/assumption/doubtful-data
   Scenario: Sales written as positive positions
     Four of the five periods that have both a position and a nomination have them on one side.
 
@@ -50,7 +50,7 @@ Feature: Data that may mean something else
       | 1..4  | 5..6 | -10    |
       | 1..3  | 4..6 | 0      |
 
-  @dtf22/2/margins
+  @dtf22/2/margins @dtf22/assumption/doubtful-data
   Scenario Outline: Step-down margins of <step_down>
     Given the table "margins":
       | period | step_down   |
@@ -64,7 +64,7 @@ Feature: Data that may mean something else
       | -0.001    | 1    |
       | 0.001     | 0    |
 
-  @consultation/4.4/no-consumption-units
+  @consultation/4.4/no-consumption-units @dtf22/assumption/doubtful-data
   Scenario: A kind that the hourly rules do not know
     Given the table "units":
       | unit | kind    |

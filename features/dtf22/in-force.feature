@@ -3,6 +3,7 @@ Feature: The nomination in force
 
   Background:
     Given the rule set "dtf22"
+    And the revision "2025"
     And unless a row says otherwise:
       | flow_day   | period | unit | portfolio | step_up | step_down | position |
       | 2025-03-12 | 1      | A    | P         | 200     | 200       | -100     |

@@ -9,11 +9,12 @@ Feature: When a period is checked, and by which revision
       | unit |
       | A    |
 
-  @dtf22/2/checks @dtf03/7/definitive @dtf03/7/closing-checks
+  @dtf22/2/checks @dtf03/7/definitive @dtf03/7/closing-checks @dtf22/assumption/last-known
   Scenario: Each period is judged on the margins and position known when its own gate closed
     Our figures. Periods 1 to 4 close at 23:03, 23:18, 23:33 and 23:48. A figure with no time is the earliest.
 
-    Given the table "nominations":
+    Given the revision "2025"
+    And the table "nominations":
       | period | quantity | registered_at    |
       | 1..4   | 100      | 2025-03-11 16:00 |
     And the table "margins":
@@ -42,11 +43,12 @@ Feature: When a period is checked, and by which revision
       | 3..4   | 40       | provisional |
     And the summary has no notes
 
-  @dtf22/2/checks @dtf03/7/fixed-checks
+  @dtf22/2/checks @dtf03/7/fixed-checks @dtf22/assumption/preview
   Scenario: Between checks the outcome is a preview of the next, and later requests do not exist yet
     Our figures.
 
-    Given the table "nominations":
+    Given the revision "2025"
+    And the table "nominations":
       | quantity | registered_at       |
       | 10       | 2025-03-11 16:00:00 |
       | 20       | 2025-03-11 16:00:01 |
@@ -74,7 +76,8 @@ Feature: When a period is checked, and by which revision
   Scenario Outline: When the clocks <change>, the day has <periods> <kind>
     Our figures. Period <period> starts at <start>, and its gate closes 57 elapsed minutes before.
 
-    Given unless a row says otherwise:
+    Given the revision "<revision>"
+    And unless a row says otherwise:
       | flow_day | quantity | position |
       | <day>    | 10       | -10      |
     And the table "margins":
@@ -99,11 +102,11 @@ Feature: When a period is checked, and by which revision
     And "warnings" is empty
 
     Examples:
-      | change     | day        | kind          | periods | beyond | period | start            | in time        | late           |
-      | go forward | 2024-03-31 | hours         | 23      | 24     | 3      | 03:00            | 01:02:59+01:00 | 01:03:00+01:00 |
-      | go back    | 2024-10-27 | hours         | 25      | 26     | 4      | the second 02:00 | 02:02:59+02:00 | 02:03:00+02:00 |
-      | go forward | 2025-03-30 | quarter-hours | 92      | 93     | 9      | 03:00            | 01:02:59+01:00 | 01:03:00+01:00 |
-      | go back    | 2025-10-26 | quarter-hours | 100     | 101    | 13     | the second 02:00 | 02:02:59+02:00 | 02:03:00+02:00 |
+      | change     | day        | kind          | periods | beyond | period | start            | in time        | late           | revision |
+      | go forward | 2024-03-31 | hours         | 23      | 24     | 3      | 03:00            | 01:02:59+01:00 | 01:03:00+01:00 | 2021     |
+      | go back    | 2024-10-27 | hours         | 25      | 26     | 4      | the second 02:00 | 02:02:59+02:00 | 02:03:00+02:00 | 2021     |
+      | go forward | 2025-03-30 | quarter-hours | 92      | 93     | 9      | 03:00            | 01:02:59+01:00 | 01:03:00+01:00 | 2025     |
+      | go back    | 2025-10-26 | quarter-hours | 100     | 101    | 13     | the second 02:00 | 02:02:59+02:00 | 02:03:00+02:00 | 2025     |
 
   @dtf22/2/terms @dtf22/1/validity @dtf03/7/implicit
   Scenario: In one snapshot, 2024 ends by the hour and 2025 begins by the quarter-hour
@@ -156,7 +159,8 @@ Feature: When a period is checked, and by which revision
   Scenario: Replayed check by check, a schedule is withheld until its portfolio's margins are known
     Our figures. B is nominated at 15:00, and its margins come at 16:00.
 
-    Given the table "units" also has:
+    Given the revision "2025"
+    And the table "units" also has:
       | unit |
       | B    |
     And the table "margins":

@@ -11,7 +11,7 @@ Feature: Which requests are valid
       | MILL | P         | uc   |             |
     And the table "positions" is empty
 
-  @dtf22/1/validity @dtf22/2/times @consultation/4.4/entitled @consultation/4.4/no-consumption-units
+  @dtf22/1/validity @dtf22/2/times @consultation/4.4/entitled @consultation/4.4/no-consumption-units @dtf22/assumption/grounds
   Scenario: By the hour, each reason in its turn
     Our figures. Rows 2 to 7 each have one fault fewer than the row above. No opening time is known, so row 9 is valid.
 
@@ -52,7 +52,8 @@ Feature: Which requests are valid
   Scenario: By the quarter-hour the gate has an opening too, and consumption units may be nominated
     GME's times, our requests. The gate of quarter-hour 1 is open from 13:00 and shut from 23:03. A revoke obeys it too.
 
-    Given unless a row says otherwise:
+    Given the revision "2025"
+    And unless a row says otherwise:
       | flow_day   | quantity | step_up | step_down |
       | 2025-03-12 | 0        | 200     | 200       |
     And the table "margins":
@@ -84,7 +85,8 @@ Feature: Which requests are valid
   Scenario: An implicit nomination is GME's own, so it needs only a unit and a period
     Our figures.
 
-    Given unless a row says otherwise:
+    Given the revision "2025"
+    And unless a row says otherwise:
       | flow_day   | quantity | action   | participant |
       | 2025-03-12 | 0        | implicit | GME         |
     And the table "margins":

@@ -11,7 +11,8 @@ Feature: The worked examples in GME's texts
   Scenario: DTF 03 note 8: a nomination that is cut at 17:00 stands in full once the position has grown
     GME's figures.
 
-    Given unless a row says otherwise:
+    Given the revision "2025"
+    And unless a row says otherwise:
       | flow_day   | period | unit | portfolio |
       | 2025-03-12 | 1      | A    | P         |
     And the table "margins":

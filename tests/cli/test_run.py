@@ -17,8 +17,8 @@ AT = ("--at", "2025-03-11T17:00")
 def test_the_summary_leads_with_what_changed_and_why(cli, note_8):
     code, out, _ = cli("run", "dtf22", note_8, *AT)
     assert code == 0
-    assert out.splitlines()[1] == "1 of 1 schedules corrected (80 MW in all)"
-    assert "DTF 22 MPE §2, size" in out.splitlines()[2]
+    assert out.splitlines()[1] == "1 of 1 schedules corrected (20 MWh in all)"  # 80 MW for a quarter-hour
+    assert "DTF 22 MPE §2, third check" in out.splitlines()[2]
     assert "dtf22 2025 (reconstructed)" in out
 
 

@@ -29,20 +29,20 @@ def column(browser, n):
 
 def test_a_reader_filters_opens_a_trace_and_follows_its_clause_to_a_scenario_and_its_outcomes(browser, report):
     browser.open(report)
-    assert "3 of 4 schedules corrected (24.5 MW in all)" in browser.text(".verdict")
+    assert "3 of 4 schedules corrected (6.125 MWh in all)" in browser.text(".verdict")
     browser.one("[aria-label='Filter corrected by']").send_keys("size")
     assert sorted(column(browser, 0)) == [SCRIPT, "A"]
     browser.link("60", "#explorer").click()
     assert browser.text("#panel h2") == "Why quantity is 60 MW"
     assert "nominations.csv, row 2, column quantity 70 MW" in browser.text("#panel .inputs")
     assert "positions.csv, row 2, column position -60 MW" in browser.text("#panel .inputs")
-    browser.link("§2, size", "#panel").click()
-    assert browser.text("#panel h2") == "DTF 22 MPE §2, size"
+    browser.link("§2, third check", "#panel").click()
+    assert browser.text("#panel h2") == "DTF 22 MPE §2, third check"
     assert "schedules.size_cut" in browser.text("#panel")
     browser.one("#panel a[href^='#scenario']").click()
     assert 'Given the rule set "dtf22"' in browser.text("#panel")
     browser.one("#back").click()
-    browser.until(lambda: browser.text("#panel h2") == "DTF 22 MPE §2, size")
+    browser.until(lambda: browser.text("#panel h2") == "DTF 22 MPE §2, third check")
     browser.link("It decided 2 rows of schedules", "#panel").click()
     assert not browser.one("#panel").is_displayed()
     assert column(browser, 6) == ["size", "size"]
@@ -56,9 +56,9 @@ def test_the_keyboard_does_the_same_and_gets_its_place_back(browser, report):
     left = browser.focused
     browser.press(Keys.ENTER)
     assert browser.focused.text == "Why quantity is 60 MW"
-    browser.tab_to("§2, size")
+    browser.tab_to("§2, third check")
     browser.press(Keys.ENTER)
-    assert browser.focused.text == "DTF 22 MPE §2, size"
+    assert browser.focused.text == "DTF 22 MPE §2, third check"
     browser.press(Keys.ESCAPE)
     assert not browser.one("#panel").is_displayed()
     assert browser.focused == left

@@ -94,7 +94,7 @@ def test_a_proposal_is_announced_before_the_verdict():
 def test_a_finding_that_rests_on_a_proposal_says_so_under_rules_in_force(cli, note_8, tmp_path):
     (note_8 / "positions.csv").write_text("portfolio,flow_day,period,position\nP,2025-03-12,1,-130\n")
     cli("report", "dtf22", note_8, "--out", tmp_path / "page.html")
-    assert "imbalance (30 MW in all) rests on a proposal" in words((tmp_path / "page.html").read_text("utf-8"))
+    assert "imbalance (7.5 MWh in all) rests on a proposal" in words((tmp_path / "page.html").read_text("utf-8"))
 
 
 def test_the_same_run_gives_the_same_page():
@@ -134,7 +134,7 @@ def test_a_record_stands_for_the_rule_set_and_snapshot_and_is_never_written_over
     congruo.run("dtf22", note_8, at="2025-03-11T17:00").write_record(record)
     assert cli("report", record, "--out", tmp_path / "page.html").code == 0
     text = words((tmp_path / "page.html").read_text("utf-8"))
-    assert "1 of 1 schedules corrected (80 MW in all)" in text
+    assert "1 of 1 schedules corrected (20 MWh in all)" in text
     assert f"congruo explain {record} TABLE.COLUMN" in text
     assert "[overwrite]" in cli("report", record, "--out", record).err
 

@@ -46,3 +46,15 @@ def test_a_moved_gate_leads_with_the_clause_that_moved_it():
     late = verdict(rules, "PN", "2029-12-31 23:33")
     assert (late["reason"], late["clauses"].split(";")[0]) == ("gate_closed", "notice/1")
     assert "notice/1" not in verdict(rules, "MGP", "2029-12-31 23:33")["clauses"]
+
+
+def test_a_nomination_leads_with_the_clause_that_moved_its_gate():
+    rules = amended("parameters: {nomination_lead: {value: 27 min, cites: notice/1}}")
+    tables = {
+        "units": pl.DataFrame({"unit": ["A"], "portfolio": ["P"]}),
+        "nominations": one_row(unit="A", quantity=10, registered_at="2029-12-31 23:33"),
+        "margins": one_row(unit="A", step_up=10, step_down=10),
+        "positions": one_row(portfolio="P", position=0),
+    }
+    late = rules.run("dtf22", tables).tables["registrations"].row(0, named=True)
+    assert (late["reason"], late["clauses"].split(";")[0]) == ("gate_closed", "notice/1")

@@ -117,7 +117,8 @@ def correct(units, position, revision, floor):
 def oracle(tables, revision, floor, at):
     units = {unit["unit"]: unit for unit in tables["units"]}
     gates = {(day, period): close for day in DAYS[revision] for period, close in closes(day, revision).items()}
-    result = {name: set() for name in ("registrations", "schedules", "balances")} | {"warnings": []}
+    prices = {(row["portfolio"], row["flow_day"], row["period"]): row["price"] for row in tables["imbalance_prices"]}
+    result = {name: set() for name in ("registrations", "schedules", "balances", "values")} | {"warnings": []}
     valid, margins, positions, members = defaultdict(list), defaultdict(list), defaultdict(list), defaultdict(list)
     for number, row in enumerate(tables["nominations"], 2):
         if at is None or row["registered_at"] <= at:
@@ -150,6 +151,9 @@ def oracle(tables, revision, floor, at):
             left = position + (nominated := sum(row["quantity"] for row in rows))
             side = "sale" if left > 0 else "purchase" if left < 0 else "none"
             result["balances"].add((portfolio, *key, position, nominated, left, side))
+            energy = Decimal(left).scaleb(-3) / (4 if revision == "2025" else 1)
+            price = prices.get((portfolio, *key))
+            result["values"].add((portfolio, *key, energy, None if price is None else energy * price))
         if not traded and any("sign" in row["by"] for row in rows):
             result["warnings"].append("no_position")
     return result
@@ -193,6 +197,11 @@ def snapshot(revision, seed):
             for portfolio in sorted({unit["portfolio"] for unit in units}):
                 for as_of in dict.fromkeys(pick([None, None, *times]) for _ in range(pick([0, 1, 2, 3]))):
                     tables["positions"].append(key | {"portfolio": portfolio, "position": amount(), "as_of": as_of})
+    priced = dict.fromkeys((row["portfolio"], row["flow_day"], row["period"]) for row in tables["positions"][::2])
+    tables["imbalance_prices"] = [
+        {"portfolio": portfolio, "flow_day": day, "period": period, "price": Decimal(amount()).scaleb(-2)}
+        for portfolio, day, period in priced
+    ]
     for rows in tables.values():
         Random(seed).shuffle(rows)
     return tables
@@ -232,6 +241,7 @@ def test_the_rules_agree_with_the_oracle(revision, floor, seed):
     assert rows(actual["registrations"], "row", "outcome", "reason") == expected["registrations"]
     assert rows(actual["schedules"], *SCHEDULE) == expected["schedules"]
     assert rows(actual["balances"], *BALANCE) == expected["balances"]
+    assert set(actual["balances"]["portfolio", *KEY, "energy", "value"].rows()) == expected["values"]
     assert sorted(actual["warnings"]["code"]) == sorted(expected["warnings"])
 
 
