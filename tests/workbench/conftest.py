@@ -1,6 +1,7 @@
 """A real server on a port of its own, with a client and a browser that hold its token."""
 
 import threading
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,8 +9,8 @@ import httpx
 import pytest
 
 from congruo.workbench import serving
+from congruo.workbench.access import Access
 from congruo.workbench.app import application
-from congruo.workbench.guards import Access
 from congruo.workbench.workspace import Workspace
 from tests.html.conftest import browser, chromium  # noqa: F401
 
@@ -30,24 +31,35 @@ class Served(NamedTuple):
         return browser
 
 
+@contextmanager
+def served(workspace, access):
+    listener = serving.listen("127.0.0.1", 0)
+    server = serving.server(application(workspace, access))
+    thread = threading.Thread(target=server.run, args=[[listener]], daemon=True)
+    thread.start()
+    url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+    headers = {"Authorization": f"Bearer {TOKEN}"}
+    try:
+        with httpx.Client(base_url=url, headers=headers, timeout=300, trust_env=False) as client:
+            yield Served(url, workspace, client)
+    finally:
+        server.should_exit = True
+        thread.join()
+
+
 @pytest.fixture
 def serve(tmp_path):
     """Starts a server in `tmp_path`: on a project, or on the bundled rules. Keywords go to `Access`."""
-    running = []
+    with ExitStack() as servers:
 
-    def start(project: Path | None = None, **access):
-        workspace = Workspace(tmp_path, project)
-        listener = serving.listen("127.0.0.1", 0)
-        server = serving.server(application(workspace, Access(TOKEN, **access)))
-        thread = threading.Thread(target=server.run, args=[[listener]], daemon=True)
-        thread.start()
-        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-        client = httpx.Client(base_url=url, headers={"Authorization": f"Bearer {TOKEN}"}, timeout=300, trust_env=False)
-        running.append((server, thread, client))
-        return Served(url, workspace, client)
+        def start(project: Path | None = None, **access):
+            return servers.enter_context(served(Workspace(tmp_path, project), Access(TOKEN, **access)))
 
-    yield start
-    for server, thread, client in running:
-        client.close()
-        server.should_exit = True
-        thread.join()
+        yield start
+
+
+@pytest.fixture(scope="module")
+def api(tmp_path_factory):
+    """A client of one server for the whole module, which has only the API and the bundled rules."""
+    with served(Workspace(tmp_path_factory.mktemp("api"), None), Access(TOKEN, api_only=True)) as server:
+        yield server.client

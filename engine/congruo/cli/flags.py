@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from congruo.cli.console import progress_bar
-from congruo.cli.options import At, DecimalMark, Encoding, LayoutFile, Prices, Readings, RevisionId, Rules, assignments
+from congruo.cli.options import At, DecimalMark, Encoding, LayoutFile, Prices, Readings, RevisionId, Rules
 from congruo.cli.rule_cache import cached_library
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.runs.run import Run
 from congruo.running import request
+from congruo.running.assignments import assignments
 
 if TYPE_CHECKING:
     from congruo.audit.records.keeping import OpenedRecord

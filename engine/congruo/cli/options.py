@@ -35,16 +35,6 @@ FailOnWarning = Annotated[bool, Option("--fail-on-warning", help="Exit 1 if ther
 TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="How to print it.")]
 
 
-def assignments(words: list[str] | None) -> dict[str, str]:
-    """`NAME=VALUE` words as a mapping."""
-    found: dict[str, str] = {}
-    for word in words or []:
-        name, sign, value = word.partition("=")
-        if not sign or found.setdefault(name, value) != value:
-            raise UsageError(Problem("usage", f"Cannot use `{word}`.", hint="Write NAME=VALUE, once for each name."))
-    return found
-
-
 def one_of(value: str, *choices: str) -> str:
     if value not in choices:
         raise UsageError(Problem("usage", f"`{value}` is not a choice here.", hint=suggest(value, choices)))

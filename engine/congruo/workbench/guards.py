@@ -1,17 +1,16 @@
-"""Who may call the server: a check of the host, the origin and the token, before any route sees a request."""
+"""The guards: the host, the origin, the token and the size are checked before any route sees a request."""
 
 import secrets
-from dataclasses import dataclass
 
 from starlette.datastructures import MutableHeaders
+from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
 from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from congruo.errors import Problem
+from congruo.workbench.access import Access
 from congruo.workbench.problems import problem_response
-
-LOCAL_HOSTS = ("127.0.0.1", "localhost")
 
 # The editor sets inline styles and starts its workers from blobs. Nothing needs `unsafe-eval` or inline scripts.
 _POLICY = (
@@ -28,13 +27,12 @@ _HEADERS = {
 }
 
 
-@dataclass(frozen=True)
-class Access:
-    """`hosts` are the names that the server answers to. With `api_only` it has no workbench, and takes no cookie."""
+class BodyTooLargeError(HTTPException):
+    """A body has passed the limit. FastAPI would report any other kind of exception as a malformed body."""
 
-    token: str
-    hosts: tuple[str, ...] = LOCAL_HOSTS
-    api_only: bool = False
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(413)
+        self.problem = problem
 
 
 class Guards:
@@ -52,8 +50,32 @@ class Guards:
                     headers.setdefault(name, value)
             await send(message)
 
-        answer = self._answer(HTTPConnection(scope)) if scope["type"] == "http" else None
-        await (answer or self._app)(scope, receive, send_with_headers)
+        if scope["type"] == "lifespan":
+            await self._app(scope, receive, send)
+            return
+        request = HTTPConnection(scope)
+        answer = self._answer(request) or self._refusal_of_size(request)
+        await (answer or self._app)(scope, self._limited(receive), send_with_headers)
+
+    def _refusal_of_size(self, request: HTTPConnection) -> Response | None:
+        """A body that states its length is refused before any of it is read."""
+        if int(request.headers.get("content-length", 0)) > self._access.max_mib << 20:
+            return problem_response(413, _too_large(self._access.max_mib))
+        return None
+
+    def _limited(self, receive: Receive) -> Receive:
+        """A body that comes in chunks is refused as it passes the limit."""
+        size = 0
+
+        async def receive_within_limit() -> Message:
+            nonlocal size
+            message = await receive()
+            size += len(message.get("body", b""))
+            if size > self._access.max_mib << 20:
+                raise BodyTooLargeError(_too_large(self._access.max_mib))
+            return message
+
+        return receive_within_limit
 
     def _answer(self, request: HTTPConnection) -> Response | None:
         """A refusal or a sign-in. None lets the request through."""
@@ -79,6 +101,11 @@ class Guards:
         return refusal
 
 
+def _too_large(max_mib: int) -> Problem:
+    hint = "Send fewer days at a time, or start `congruo serve` with a larger --max-mib."
+    return Problem("limit", f"This server takes at most {max_mib:,} MiB at a time.", hint=hint)
+
+
 def _is_from_our_page(request: HTTPConnection) -> bool:
     """Another site may lead the user to the first page, which does nothing by itself, and to no other."""
     return request.scope["path"] == "/" or request.headers.get("sec-fetch-site", "none") in ("none", "same-origin")
@@ -86,7 +113,7 @@ def _is_from_our_page(request: HTTPConnection) -> bool:
 
 def _name_of(host: str) -> str:
     name, colon, port = host.rpartition(":")
-    return name if colon and port.isdigit() else host
+    return (name if colon and port.isdigit() else host).removeprefix("[").removesuffix("]")
 
 
 def _equal(given: str, secret: str) -> bool:

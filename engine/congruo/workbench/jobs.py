@@ -10,14 +10,13 @@ from fastapi import APIRouter, Depends, Request
 
 from congruo.errors import CongruoError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.workbench.problems import error_data
+from congruo.workbench.problems import FAULT, error_data
 
 Work = Callable[[Progress], Any]
 """Gives data for JSON. It is stopped, once cancelled, when it next reports progress."""
 
 _MOST_JOBS = 64
 _PATIENCE_SECONDS = 0.4
-_FAULT = Problem("internal", "congruo itself failed. The window in which it was started shows where.")
 
 
 class _CancelledError(Exception):
@@ -45,7 +44,7 @@ class Job:
             self._state = error_data(refusal)
         except BaseException:  # a panic in Polars is no `Exception`
             logging.getLogger(__name__).exception("A job failed.")
-            self._state = error_data(CongruoError(_FAULT))
+            self._state = error_data(CongruoError(FAULT))
         self.finished.set()
 
     def _report(self, what: str, done: int, total: int) -> None:

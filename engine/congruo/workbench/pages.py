@@ -40,7 +40,12 @@ def asset(folder: str, name: str) -> Response:
 @router.get("/ui/project")
 def project(workspace: CurrentWorkspace) -> dict[str, Any]:
     """It reads no rules, so that the page opens even when they cannot be read."""
-    return {"version": VERSION, "start": str(workspace.start), "project": workspace.project and str(workspace.project)}
+    return {
+        "version": VERSION,
+        "start": str(workspace.start),
+        "project": workspace.project and str(workspace.project),
+        "otherRules": workspace.other_rules and str(workspace.other_rules),
+    }
 
 
 @router.post("/ui/project")

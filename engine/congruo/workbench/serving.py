@@ -11,16 +11,19 @@ from congruo.system.files import reason
 USUAL_PORT = 8422
 
 
-def listen(address: str, port: int | None) -> socket.socket:
-    """With no `port`, the usual one, or any that is free if that is taken."""
+def listen(address: str, port: int | None, *, or_any: bool = True) -> socket.socket:
+    """With no `port`, the usual one. If that is taken, `or_any` allows any that is free."""
     family = socket.AF_INET6 if ":" in address else socket.AF_INET
+    wanted = USUAL_PORT if port is None else port
     try:
-        return socket.create_server((address, USUAL_PORT if port is None else port), family=family)
+        listener = socket.create_server((address, wanted), family=family)
     except OSError as cause:
-        if port is None:
+        if port is None and or_any:
             return listen(address, 0)
-        message = f"Cannot listen on {address}, port {port}: {reason(cause)}."
+        message = f"Cannot listen on {address}, port {wanted}: {reason(cause)}."
         raise UsageError(Problem("usage", message, hint="Choose another with --port.")) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each short answer waits 40 ms
+    return listener
 
 
 def server(app: ASGIApp) -> uvicorn.Server:

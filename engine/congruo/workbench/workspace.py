@@ -1,15 +1,21 @@
 """The project folder that a server works on. Its files are the only lasting state."""
 
 import os
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from fastapi import Depends, Request
 
-from congruo.authoring.project.folder import init
-from congruo.errors import Problem, UsageError
+from congruo import system
+from congruo.audit.records.archive import is_plain
+from congruo.authoring.project.folder import ORIGINALS, init, shipped
+from congruo.errors import Cell, Problem, UsageError
+from congruo.rulesets.loading import locations
 from congruo.rulesets.loading.library import Library, bundled
 from congruo.rulesets.loading.locations import MARKER
+from congruo.system.files import reason
 
 
 class Workspace:
@@ -18,16 +24,26 @@ class Workspace:
     def __init__(self, start: Path, project: Path | None, rules: Path | None = None) -> None:
         self.start = start.resolve()
         self.project = project.resolve() if project else None
-        self._other_rules = rules
+        self.other_rules = rules.resolve() if rules else None
         self._library: Library | None = None
+
+    @classmethod
+    def on(cls, rules: Path | None) -> "Workspace":
+        """The project that we are in, or that `rules` names. Rules that are in no project cannot be changed."""
+        if rules is None:
+            return cls(Path.cwd(), locations.project())
+        folder = locations.rules_folder(rules).absolute()
+        if folder.name == "rules" and (folder.parent / MARKER).is_file():
+            return cls(Path.cwd(), folder.parent)
+        return cls(Path.cwd(), None, folder)
 
     @property
     def rules_folder(self) -> Path:
-        return self.project / "rules" if self.project else self._other_rules or bundled("rules")
+        return self.project / "rules" if self.project else self.other_rules or bundled("rules")
 
     def library(self) -> Library:
         """The rules as they are on disk now. They are compiled again only after a file has changed."""
-        self._refuse_links_out()
+        self._check_links()
         on_disk, kept = Library.open(self.rules_folder), self._library
         if kept is None or (kept.root, kept.files) != (on_disk.root, on_disk.files):
             kept = self._library = on_disk
@@ -44,33 +60,64 @@ class Workspace:
         """Copy the bundled rules into a folder under `start`, or open the project that is there, and work on that."""
         folder = inside(self.start, name)
         if not (folder / MARKER).is_file():
+            _refuse_links_out(folder, [ORIGINALS, *shipped().files])
             init(folder)
         self.project = folder
 
-    def _refuse_links_out(self) -> None:
-        if not self.project:
-            return
-        waiting, seen = [self.path("rules"), self.path("features")], set[Path]()
-        while waiting:
-            folder = waiting.pop()
-            if folder in seen or not folder.is_dir():
-                continue
-            seen.add(folder)
-            for entry in os.scandir(folder):
-                if entry.is_symlink() or entry.is_dir():  # a junction on Windows counts as a folder
-                    waiting.append(self.path(os.path.relpath(entry.path, self.project)))
+    def _check_links(self) -> None:
+        """The engine opens these files by itself, and would follow any link among them."""
+        if self.project:
+            _refuse_links_out(self.project, ["rules", "features", MARKER, ORIGINALS])
+        elif self.other_rules:
+            _refuse_links_out(self.other_rules, ["."])
+
+
+def _refuse_links_out(root: Path, names: Iterable[str]) -> None:
+    """Refuse a link, at one of these names or anywhere under them, that leads out of `root`."""
+    waiting, seen = [inside(root, name) for name in names], set[Path]()
+    while waiting:
+        folder = waiting.pop()
+        if folder in seen or not folder.is_dir():
+            continue
+        seen.add(folder)
+        for entry in _entries(folder):
+            if entry.is_symlink() or entry.is_dir():  # a junction on Windows counts as a folder
+                waiting.append(inside(root, os.path.relpath(entry.path, root)))
+
+
+def _entries(folder: Path) -> list[os.DirEntry[str]]:
+    try:
+        return list(os.scandir(folder))
+    except FileNotFoundError:  # as the temporary folder of a save that has just ended
+        return []
+    except OSError as cause:
+        raise UsageError(Problem("unreadable", f"This cannot be opened: {reason(cause)}.", Cell(str(folder)))) from None
 
 
 def inside(folder: Path, name: str) -> Path:
     """The path that `name` leads to from `folder`, with links followed. One that leaves the folder is refused."""
+    written = Path(os.path.normpath(folder / name))
+    _refuse_outside(written, folder, name)  # before the disk is asked: to look at `\\server\share` is to call it
     try:
-        path = (folder / name).resolve()
+        path = written.resolve()
+        with suppress(FileNotFoundError, NotADirectoryError):
+            path.stat()  # a name that is too long, or links that go round, would fail in the caller
     except (OSError, ValueError, RuntimeError):
-        raise UsageError(Problem("usage", f"{name!r} cannot be the name of a file.")) from None
-    if not path.is_relative_to(folder):
-        hint = "The workbench follows no name or link that leads out of its folder."
-        raise UsageError(Problem("usage", f"{name!r} is outside {folder.name}.", hint=hint))
+        raise _not_a_name(name) from None
+    _refuse_outside(path, folder, name)
+    if system.is_windows() and path != folder and not is_plain(path.relative_to(folder).as_posix()):
+        raise _not_a_name(name)
     return path
+
+
+def _refuse_outside(path: Path, folder: Path, name: str) -> None:
+    if not path.is_relative_to(folder):
+        hint = "The server follows no name or link that leads out of its folder."
+        raise UsageError(Problem("usage", f"{name!r} is outside {folder.name}.", hint=hint))
+
+
+def _not_a_name(name: str) -> UsageError:
+    return UsageError(Problem("usage", f"{name!r} cannot be the name of a file."))
 
 
 def _workspace(request: Request) -> Workspace:

@@ -7,9 +7,10 @@ from congruo.audit.records.keeping import OpenedRecord
 from congruo.audit.records.wording import notice_lines, recorded_value_lines
 from congruo.cli.console import show, show_json, show_trace
 from congruo.cli.flags import Flags, with_flags
-from congruo.cli.options import RuleSetOrRecord, TextOrJson, assignments, one_of
+from congruo.cli.options import RuleSetOrRecord, TextOrJson, one_of
 from congruo.errors import Problem, UsageError
 from congruo.output.terminal import Line
+from congruo.running.assignments import assignments
 from congruo.trace import Trace, explain
 from congruo.version import VERSION
 

@@ -7,7 +7,8 @@ from congruo.audit.seek.wording import answer_lines
 from congruo.cli.console import progress_bar, show, show_json
 from congruo.cli.exits import exit_if_found
 from congruo.cli.flags import Flags, with_flags
-from congruo.cli.options import RuleSetName, SnapshotPath, TextOrJson, assignments, one_of
+from congruo.cli.options import RuleSetName, SnapshotPath, TextOrJson, one_of
+from congruo.running.assignments import assignments
 
 
 @with_flags

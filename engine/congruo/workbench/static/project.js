@@ -4,7 +4,7 @@ import { ask } from "./dialog.js";
 import { byId, field, make } from "./dom.js";
 import { call } from "./server.js";
 
-/** @type {{version: string, start: string, project: string | null}} */
+/** @type {{version: string, start: string, project: string | null, otherRules: string | null}} */
 export const workspace = await call("/ui/project");
 
 export function offerProject() {
@@ -22,8 +22,9 @@ export function offerProject() {
 
 export function showProject() {
   const offer = make("button", { type: "button", onclick: offerProject }, "Make a project");
+  const rules = workspace.otherRules ? `Rules from ${workspace.otherRules} ` : "Bundled rules ";
   const name = workspace.project?.split(/[\\/]/).pop();
   byId("project").replaceChildren(
-    ...(name ? [make("span", { title: workspace.project }, `Project: ${name}`)] : ["Bundled rules ", offer]),
+    ...(name ? [make("span", { title: workspace.project }, `Project: ${name}`)] : [rules, offer]),
   );
 }

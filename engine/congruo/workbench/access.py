@@ -1,0 +1,67 @@
+"""What a server is told about its callers: their token, the names that they reach it by, and how much they may send."""
+
+import re
+import secrets
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from ipaddress import ip_address
+
+from congruo.errors import Problem, UsageError
+
+LOOPBACK = "127.0.0.1"
+LOCAL_HOSTS = (LOOPBACK, "localhost")
+USUAL_MIB = 128
+
+
+@dataclass(frozen=True)
+class Access:
+    """Who may call a server. With `api_only` it has no workbench, and takes no cookie."""
+
+    token: str
+    hosts: tuple[str, ...] = LOCAL_HOSTS
+    api_only: bool = False
+    max_mib: int = USUAL_MIB
+
+
+def token_from(given: str | None) -> str:
+    if not given:
+        return secrets.token_urlsafe(24)
+    if not re.fullmatch("[!-~]+", given):
+        hint = "Use unaccented letters, digits and signs, with no space or line end."
+        raise UsageError(Problem("usage", "CONGRUO_TOKEN cannot be sent in a header.", hint=hint))
+    return given
+
+
+def host_names(address: str | None, allowed: Sequence[str]) -> tuple[str, ...]:
+    """The names to answer to: those that are `allowed`, and the `address` that is listened on if it is a single one."""
+    names = [_host_name(each) for each in allowed]
+    if address is None:
+        return (*names, *LOCAL_HOSTS)
+    if not _is_every_address(address):
+        return (*names, _host_name(address))
+    if not names:
+        hint = "Add --allow-host NAME for each name or address that its callers use."
+        raise UsageError(Problem("usage", f"A server on {address} has no host name of its own.", hint=hint))
+    return tuple(names)
+
+
+def in_url(name: str) -> str:
+    """An IPv6 address stands between brackets."""
+    return f"[{name}]" if ":" in name else name
+
+
+def _host_name(text: str) -> str:
+    with suppress(ValueError):
+        return str(ip_address(text))
+    if not re.fullmatch(r"[A-Za-z0-9_.-]+", text):
+        hint = "Write one name or address, with no `http://`, port or `*`."
+        raise UsageError(Problem("usage", f"`{text}` is not a host name.", hint=hint))
+    return text.lower()
+
+
+def _is_every_address(address: str) -> bool:
+    try:
+        return ip_address(address).is_unspecified
+    except ValueError:
+        return False
