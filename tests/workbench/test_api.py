@@ -64,12 +64,11 @@ def test_price_files_come_in_their_own_part(api):
     assert problem["place"]["file"] == "gme.xml"
 
 
-def test_a_json_number_is_read_exactly(api):
-    """As a float, this margin would be 100 and so have few enough places."""
-    body = json.dumps(snapshot(margin="NUMBER"))
-    [problem] = problems(api.post(RUN, content=body.replace('"NUMBER"', "100.00000000000000000001")))
-    assert problem["place"]["column"] == "step_up"
-    assert api.post(RUN, content=body.replace('"NUMBER"', "1.001e1")).json()["schedules"][0]["quantity"] == "10.01"
+@pytest.mark.parametrize(("written", "read"), [("900719925474099.301", "900719925474099.301"), ("1.001e1", "10.01")])
+def test_a_json_number_is_read_exactly(api, written, read):
+    """No float holds the first."""
+    body = json.dumps(snapshot(nominated="NUMBER")).replace('"NUMBER"', written)
+    assert api.post(RUN, content=body).json()["schedules"][0]["requested"] == read
 
 
 def test_explain_gets_the_commands_answer(api, cli, note_8):

@@ -2,23 +2,27 @@
 
 import gc
 import shutil
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import AsyncExitStack
 from tempfile import SpooledTemporaryFile
 from typing import Annotated, Any, BinaryIO, cast
 
 from fastapi import Depends, Request
+from python_multipart.multipart import parse_options_header
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartException, MultiPartParser
 
 from congruo.errors import Problem, UsageError
-from congruo.workbench.day.uploads import Incoming, Role, Upload, Uploads
+from congruo.workbench.day.uploads import Incoming, Role, Upload, copied
 
 MOST_FILES = 2000
 
 _JSON_NAME = "snapshot.json"
 _ROLES: dict[str, Role] = {"layout": "layout", "price_files": "prices"}
 _LARGE_BYTES = 1 << 20
+_END_BYTES = 4096
 _HINT = "Send a JSON document of tables, or files as multipart/form-data. Options go in the query."
 
 
@@ -56,7 +60,7 @@ async def _saved(request: Request) -> AsyncIterator[Upload]:
         is_form = request.headers.get("content-type", "").lower().startswith("multipart/form-data")
         files = await (_form_files(request, stack) if is_form else _json_file(request, stack))
         await stack.enter_async_context(request.app.state.turns)
-        upload = await run_in_threadpool(Uploads().add, files)
+        upload = await run_in_threadpool(copied, files)
         stack.push_async_callback(run_in_threadpool, _discard, upload)
         yield upload
 
@@ -72,7 +76,11 @@ async def _json_file(request: Request, stack: AsyncExitStack) -> list[Incoming]:
 
 
 async def _form_files(request: Request, stack: AsyncExitStack) -> list[Incoming]:
-    form = await stack.enter_async_context(request.form(max_files=MOST_FILES))
+    try:
+        form = await MultiPartParser(request.headers, _whole_form(request), max_files=MOST_FILES).parse()
+    except MultiPartException as cause:
+        raise HTTPException(400, cause.message) from None
+    stack.push_async_callback(form.close)
     files = []
     for name, part in form.multi_items():
         if not isinstance(part, UploadFile):
@@ -81,6 +89,17 @@ async def _form_files(request: Request, stack: AsyncExitStack) -> list[Incoming]
     if not files:
         raise UsageError(Problem("usage", "The request holds no files.", hint=_HINT))
     return files
+
+
+async def _whole_form(request: Request) -> AsyncGenerator[bytes, None]:
+    """Starlette's parser drops a last file that is cut short, and says nothing."""
+    _, options = parse_options_header(request.headers["content-type"])
+    end = b""
+    async for chunk in request.stream():
+        end = (end + chunk)[-_END_BYTES:]
+        yield chunk
+    if b"--" + options[b"boundary"] + b"--" not in end:
+        raise MultiPartException("It ends before its closing boundary.")
 
 
 def _discard(upload: Upload) -> None:

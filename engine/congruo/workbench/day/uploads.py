@@ -61,13 +61,7 @@ class Uploads:
 
     def add(self, files: Iterable[Incoming], kept: Iterable[Path] = ()) -> Upload:
         """A new upload of `files`, and of those `kept` from an earlier one that they do not replace."""
-        upload = Upload(secrets.token_hex(8), Path(mkdtemp(prefix="congruo-")))
-        weakref.finalize(upload, shutil.rmtree, upload.folder, ignore_errors=True)
-        try:
-            _fill(upload, files, kept)
-        except OSError as cause:
-            message = f"The files cannot be copied to the temporary folder: {reason(cause)}."
-            raise UsageError(Problem("unwritable", message, hint="Check their names, or free some space.")) from None
+        upload = copied(files, kept)
         with self._lock:
             self._uploads[upload.id] = upload
             for id in list(self._uploads)[:-MOST_UPLOADS]:
@@ -80,6 +74,22 @@ class Uploads:
                 raise UsageError(Problem("usage", "The files are no longer held.", hint="Drop them in again."))
             self._uploads[id] = self._uploads.pop(id)
             return self._uploads[id]
+
+
+def copied(files: Iterable[Incoming], kept: Iterable[Path] = ()) -> Upload:
+    """An upload whose folder lasts for as long as something refers to it."""
+    upload = Upload(secrets.token_hex(8), Path(mkdtemp(prefix="congruo-")))
+    remove = weakref.finalize(upload, shutil.rmtree, upload.folder, ignore_errors=True)
+    try:
+        _fill(upload, files, kept)
+    except OSError as cause:
+        remove()
+        message = f"The files cannot be copied to the temporary folder: {reason(cause)}."
+        raise UsageError(Problem("unwritable", message, hint="Check their names, or free some space.")) from None
+    except UsageError:
+        remove()
+        raise
+    return upload
 
 
 def _fill(upload: Upload, files: Iterable[Incoming], kept: Iterable[Path]) -> None:
