@@ -13,6 +13,7 @@ from congruo.running.examples import example
 from congruo.workbench.api import routes
 from tests.workbench.calls import NOTE_8, RUN, files_of, problems, snapshot
 
+MANUAL = (Path(__file__).parents[2] / "docs/http-api.md").read_text(encoding="utf-8")
 PCE = bundled("rules") / "pce-dtf4/example"
 PCE_AT = "2025-03-11T12:00"
 
@@ -181,9 +182,15 @@ def test_no_call_leaves_a_file_or_names_the_temporary_folder(api, tmp_path, monk
     assert list(temporary.iterdir()) == []
 
 
+def test_the_manuals_snapshot_runs_and_its_refusal_is_real(api):
+    document, refusal = (json.loads(block.partition("```")[0]) for block in MANUAL.split("```json")[1:])
+    assert api.post(RUN, json=document).json()["schedules"][0]["quantity"] == "20"
+    document["nominations"][0]["quantity"] = "ten"
+    assert api.post(RUN, json=document).json() == refusal
+
+
 def test_the_manual_names_every_call_and_parameter(api):
-    manual = (Path(__file__).parents[2] / "docs/http-api.md").read_text(encoding="utf-8")
     for path, calls in api.get("/api/v1/openapi.json").json()["paths"].items():
-        assert path in manual
+        assert path in MANUAL
         names = [each["name"] for call in calls.values() for each in call["parameters"] if each["in"] == "query"]
-        assert [name for name in names if f"`{name}" not in manual] == []
+        assert [name for name in names if f"`{name}" not in MANUAL] == []

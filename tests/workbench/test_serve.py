@@ -65,7 +65,7 @@ def test_it_serves_from_a_wheel_with_no_node_and_no_network(tmp_path):
         named = re.findall(r'(?:src|href)="((?!#|data:)[^"]+)"', page)
         ours = [f"/files/static/{path.relative_to(static).as_posix()}" for path in static.rglob("*.js")]
         assert all(address.startswith("/files/") for address in named)
-        assert {client.get(each).status_code for each in [*named, *ours, "/files/monaco/vs/loader.js"]} == {200}
+        assert {client.get(each).status_code for each in [*named, *ours, "/files/monaco/loader.js"]} == {200}
 
 
 def test_the_api_alone_on_other_rules_under_a_given_name(tmp_path):
