@@ -7,7 +7,16 @@ import { picksForm } from "./picks.js";
 import { accounts, layoutOffer } from "./reading.js";
 import { resultView } from "./result.js";
 import { askToSeek } from "./seek.js";
-import { NOTHING, askForCell, askForOptions, isEmpty, storeWhatIf, storedWhatIf, whatIfBox, withCell } from "./whatif.js";
+import {
+  askForCell,
+  askForOptions,
+  isEmpty,
+  NOTHING,
+  storedWhatIf,
+  storeWhatIf,
+  whatIfBox,
+  withCell,
+} from "./whatif.js";
 
 /** @import { Day } from "./loaded.js" */
 /** @import { InputCell, Outcome } from "./trace.js" */
@@ -35,10 +44,11 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
   function readingTab() {
     if (!reading) return make("div");
     const repick = (/** @type {Day["picks"]} */ picks) => load({ ...day, picks }).catch(tell);
-    const offers = day.upload && reading.optional.length > 0 && [
-      make("h3", {}, "Is something that was not read one of these?"),
-      picksForm(reading.optional, reading.says, day.picks ?? {}, repick, "Not given"),
-    ];
+    const offers = day.upload &&
+      reading.optional.length > 0 && [
+        make("h3", {}, "Is something that was not read one of these?"),
+        picksForm(reading.optional, reading.says, day.picks ?? {}, repick, "Not given"),
+      ];
     return make("div", {}, accounts(reading), offers);
   }
 
@@ -47,15 +57,26 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
     if (isEmpty(whatIf)) {
       await draw(base, NOTHING);
     } else {
-      const tried = { ...day, at: whatIf.at ?? day.at, readings: { ...day.readings, ...whatIf.readings }, changes: whatIf.changes };
+      const tried = {
+        ...day,
+        at: whatIf.at ?? day.at,
+        readings: { ...day.readings, ...whatIf.readings },
+        changes: whatIf.changes,
+      };
       const answer = await work("Trying it", "/ui/day/what-if", { day, tried, base });
       base = answer.base;
-      await draw(answer.result, whatIf, whatIfBox(whatIf, answer.moves, (left) => tryOut(left).catch(tell)));
+      await draw(
+        answer.result,
+        whatIf,
+        whatIfBox(whatIf, answer.moves, (left) => tryOut(left).catch(tell)),
+      );
     }
     storeWhatIf(whatIf);
     scrollTo(0, 0);
     // The dialog that asked for this is still open, and would take the focus back.
-    setTimeout(() => /** @type {HTMLElement} */ (screen.querySelector(".what-if h2") ?? screen.querySelector("h1"))?.focus());
+    setTimeout(() =>
+      /** @type {HTMLElement} */ (screen.querySelector(".what-if h2") ?? screen.querySelector("h1"))?.focus(),
+    );
   }
 
   /**
@@ -67,15 +88,31 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
     /** @type {(cell: InputCell, outcome: Outcome) => Node[]} */
     function forCell(cell, outcome) {
       const seek = () => askToSeek(id, cell, outcome, (value) => tryOut(withCell(whatIf, cell, value)));
-      const buttons = [make("button", { type: "button", "aria-label": `Change ${cell.place}`, onclick: () => askForCell(cell, whatIf, tryOut) }, "Change")];
-      if (SOUGHT.includes(cell.kind)) buttons.push(make("button", { type: "button", "aria-label": `Seek ${cell.place}`, onclick: seek }, "Seek"));
+      const buttons = [
+        make(
+          "button",
+          { type: "button", "aria-label": `Change ${cell.place}`, onclick: () => askForCell(cell, whatIf, tryOut) },
+          "Change",
+        ),
+      ];
+      if (SOUGHT.includes(cell.kind))
+        buttons.push(make("button", { type: "button", "aria-label": `Seek ${cell.place}`, onclick: seek }, "Seek"));
       return buttons;
     }
-    const change = (/** @type {Promise<InputCell>} */ cell) => cell.then((each) => askForCell(each, whatIf, tryOut), tell);
-    const { element, overview } = await resultView(id, { above: box, position, change, actions: { forCell }, tabs: { "How it was read": readingTab() } });
+    const change = (/** @type {Promise<InputCell>} */ cell) =>
+      cell.then((each) => askForCell(each, whatIf, tryOut), tell);
+    const { element, overview } = await resultView(id, {
+      above: box,
+      position,
+      change,
+      actions: { forCell },
+      tabs: { "How it was read": readingTab() },
+    });
     if (!box) loaded = overview;
     notices.replaceChildren();
-    screen.replaceChildren(make("div", {}, heading(id, overview, whatIf), notices, hasPicks && !box && layoutOffer(id), element));
+    screen.replaceChildren(
+      make("div", {}, heading(id, overview, whatIf), notices, hasPicks && !box && layoutOffer(id), element),
+    );
   }
 
   /**
@@ -88,7 +125,11 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
     const kinds = ["workbook", "report", "record", ...(whatIf.changes.length ? ["layout"] : [])];
     const downloads = kinds.map((kind) => {
       const onclick = async () => notices.replaceChildren(await download(id, kind, !isEmpty(whatIf)));
-      return make("button", { type: "button", "aria-label": `Download the ${kind}`, onclick }, kind[0].toUpperCase() + kind.slice(1));
+      return make(
+        "button",
+        { type: "button", "aria-label": `Download the ${kind}`, onclick },
+        kind[0].toUpperCase() + kind.slice(1),
+      );
     });
     return make(
       "div",
@@ -109,7 +150,11 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
       make(
         "div",
         { class: "actions" },
-        make("button", { type: "button", class: "primary", onclick: () => askForOptions(loaded, whatIf, tryOut) }, "What if…"),
+        make(
+          "button",
+          { type: "button", class: "primary", onclick: () => askForOptions(loaded, whatIf, tryOut) },
+          "What if…",
+        ),
         make("span", { class: "quiet" }, "Download"),
         downloads,
       ),

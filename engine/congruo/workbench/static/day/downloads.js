@@ -15,7 +15,15 @@ export async function download(id, kind, isWhatIf = false) {
     const { name, digest } = await work(`Writing the ${kind}`, path, { kind, is_what_if: isWhatIf });
     const link = make("a", { href: `${path}/${encodeURIComponent(name)}`, download: name }, name);
     link.click();
-    const keep = digest && make("p", {}, "Its digest is ", make("code", {}, digest), ". Keep that apart from the record, to show later that it is the same one.");
+    const keep =
+      digest &&
+      make(
+        "p",
+        {},
+        "Its digest is ",
+        make("code", {}, digest),
+        ". Keep that apart from the record, to show later that it is the same one.",
+      );
     return make("div", { class: "notice" }, make("p", {}, "Downloaded ", link, "."), keep);
   } catch (error) {
     return refusalNotice(error);

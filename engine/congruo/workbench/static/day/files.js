@@ -14,7 +14,9 @@ const ROLES = { layout: "layout", prices: "prices" };
  * @returns {Promise<File[]>}
  */
 async function dropped(transfer) {
-  const items = [...transfer.items].filter(({ kind }) => kind === "file").map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
+  const items = [...transfer.items]
+    .filter(({ kind }) => kind === "file")
+    .map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
   const files = [];
   for (const { entry, file } of items) {
     if (entry?.isDirectory) files.push(...(await filesIn(/** @type {FileSystemDirectoryEntry} */ (entry))));
@@ -34,7 +36,11 @@ async function filesIn(folder) {
     if (!some.length) break;
     entries.push(...some);
   }
-  return Promise.all(entries.filter(({ isFile }) => isFile).map((entry) => new Promise((resolve, reject) => entry.file(resolve, reject))));
+  return Promise.all(
+    entries
+      .filter(({ isFile }) => isFile)
+      .map((entry) => new Promise((resolve, reject) => entry.file(resolve, reject))),
+  );
 }
 
 /**
@@ -72,7 +78,11 @@ export function dropZone(upload, layouts, onChange) {
 
   function showFiles() {
     const items = (upload?.files ?? []).map(({ role, name }) => {
-      const remove = make("button", { type: "button", "aria-label": `Remove ${name}`, onclick: () => send([["without", `${role}/${name}`]]) }, "×");
+      const remove = make(
+        "button",
+        { type: "button", "aria-label": `Remove ${name}`, onclick: () => send([["without", `${role}/${name}`]]) },
+        "×",
+      );
       return make("li", {}, name, ROLES[role] && make("span", { class: "tag" }, ROLES[role]), remove);
     });
     list.replaceChildren(...items);
@@ -105,13 +115,29 @@ export function dropZone(upload, layouts, onChange) {
   function addLayout() {
     if (saved.value) send([["layout", saved.value]]);
   }
-  const saved = make("select", { onchange: addLayout }, new Option("Choose…", ""), layouts.map((name) => new Option(name)));
+  const saved = make(
+    "select",
+    { onchange: addLayout },
+    new Option("Choose…", ""),
+    layouts.map((name) => new Option(name)),
+  );
   const prices = chooser("prices", "Add GME's price files");
   const zone = make(
     "div",
     { class: "drop", ondrop, ondragover, ondragleave: () => zone.classList.remove("over") },
-    make("p", {}, make("b", {}, "Drop your files, a folder or a workbook here."), " They stay on this computer, and are never changed."),
-    make("div", { class: "actions" }, chooser("tables", "Choose files"), prices, layouts.length > 0 && field("Saved layout", saved)),
+    make(
+      "p",
+      {},
+      make("b", {}, "Drop your files, a folder or a workbook here."),
+      " They stay on this computer, and are never changed.",
+    ),
+    make(
+      "div",
+      { class: "actions" },
+      chooser("tables", "Choose files"),
+      prices,
+      layouts.length > 0 && field("Saved layout", saved),
+    ),
     list,
     status,
   );

@@ -8,7 +8,12 @@ export function sidePanel() {
   const trail = [];
   const content = make("div", { id: "content" });
   const close = () => element.close();
-  const bar = make("div", { class: "bar" }, make("button", { type: "button", onclick: back }, "Back"), make("button", { type: "button", onclick: close }, "Close"));
+  const bar = make(
+    "div",
+    { class: "bar" },
+    make("button", { type: "button", onclick: back }, "Back"),
+    make("button", { type: "button", onclick: close }, "Close"),
+  );
   const element = make("dialog", { id: "panel", onclick: closeIfOutside }, bar, content);
 
   /** @param {MouseEvent} event */

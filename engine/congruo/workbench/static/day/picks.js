@@ -16,7 +16,12 @@ const EXAMPLES = { date: "2025-03-12", time: "2025-03-11 16:30", number: "1234.5
  * @param {string} guess
  */
 function list(label, choices, guess) {
-  return make("select", {}, new Option(label, ""), choices.map(([value, words]) => new Option(words, value, false, value === guess)));
+  return make(
+    "select",
+    {},
+    new Option(label, ""),
+    choices.map(([value, words]) => new Option(words, value, false, value === guess)),
+  );
 }
 
 /**
@@ -27,7 +32,11 @@ function list(label, choices, guess) {
 function sourcePicker({ entry, sources }, nothing) {
   const guess = entry.from && entry.from !== BLANK ? entry.from : "";
   const names = [...new Set([guess, ...sources].filter(Boolean))];
-  const select = list(nothing, names.map((name) => [name, name]), guess);
+  const select = list(
+    nothing,
+    names.map((name) => [name, name]),
+    guess,
+  );
   function addTo(/** @type {Record<string, any>} */ picked) {
     if (select.value) picked.from = select.value;
   }
@@ -48,10 +57,22 @@ function columnPicker({ entry, missing, headers }, column, says, nothing) {
   const choices = headers.map((header) => [`columns:${header}`, header]);
   if (typeof guessed === "object") choices.push(["parts:", Object.values(guessed).join(" with ")]);
   choices.push(["fixed:", "One value for every row…"]);
-  if (headers.length > 1) choices.push(["across:headers", "The headers of the remaining columns"], ["across:cells", "The cells under those headers"]);
-  const guesses = [role && `across:${role}`, entry.fixed?.[column] && "fixed:", typeof guessed === "object" && "parts:"];
+  if (headers.length > 1)
+    choices.push(
+      ["across:headers", "The headers of the remaining columns"],
+      ["across:cells", "The cells under those headers"],
+    );
+  const guesses = [
+    role && `across:${role}`,
+    entry.fixed?.[column] && "fixed:",
+    typeof guessed === "object" && "parts:",
+  ];
   const select = list(nothing, choices, guesses.find(Boolean) || `columns:${guessed}`);
-  const value = make("input", { type: "text", "aria-label": `The value of ${column}`, placeholder: EXAMPLES[missing[column]] });
+  const value = make("input", {
+    type: "text",
+    "aria-label": `The value of ${column}`,
+    placeholder: EXAMPLES[missing[column]],
+  });
   function showValue() {
     value.hidden = select.value !== "fixed:";
     value.required = !value.hidden;
@@ -83,7 +104,20 @@ export function picksForm(offers, says, earlier, submit, nothing = "Choose…") 
       : [...columns].map((column) => columnPicker(offer, column, says[offer.table]?.[column], nothing));
     const question = offer.sources.length ? "Where is the table" : "Where are these columns of";
     const legend = make("legend", {}, `${question} `, make("b", {}, offer.table), "?");
-    return { table: offer.table, pickers, element: make("fieldset", {}, legend, make("div", { class: "fields" }, pickers.map(({ element }) => element))) };
+    return {
+      table: offer.table,
+      pickers,
+      element: make(
+        "fieldset",
+        {},
+        legend,
+        make(
+          "div",
+          { class: "fields" },
+          pickers.map(({ element }) => element),
+        ),
+      ),
+    };
   });
 
   /** @param {Event} event */
@@ -98,5 +132,10 @@ export function picksForm(offers, says, earlier, submit, nothing = "Choose…") 
     submit(picks);
   }
   const button = make("button", { class: "primary" }, "Read them this way");
-  return make("form", { class: "picks", onsubmit }, groups.map(({ element }) => element), make("div", { class: "actions" }, button));
+  return make(
+    "form",
+    { class: "picks", onsubmit },
+    groups.map(({ element }) => element),
+    make("div", { class: "actions" }, button),
+  );
 }

@@ -22,18 +22,30 @@ import { download } from "./downloads.js";
 /** @param {Reading} reading */
 export function accounts({ tables, absent, unused }) {
   const rows = tables.map(({ table, source, rows, how, headers, ignored }) => {
-    const renamed = Object.entries(headers).filter(([name, header]) => name !== header).map(([name, header]) => `“${header}” as ${name}`);
-    const remarks = [how.join("; "), renamed.length > 0 && `Read ${renamed.join(", ")}.`, ignored.length > 0 && `Not read: ${ignored.join(", ")}.`];
+    const renamed = Object.entries(headers)
+      .filter(([name, header]) => name !== header)
+      .map(([name, header]) => `“${header}” as ${name}`);
+    const remarks = [
+      how.join("; "),
+      renamed.length > 0 && `Read ${renamed.join(", ")}.`,
+      ignored.length > 0 && `Not read: ${ignored.join(", ")}.`,
+    ];
     return make(
       "tr",
       {},
       make("th", { scope: "row" }, table),
       make("td", {}, source),
       make("td", { class: "number" }, count(rows)),
-      make("td", {}, remarks.map((text) => text && make("span", { class: "line" }, prose(text)))),
+      make(
+        "td",
+        {},
+        remarks.map((text) => text && make("span", { class: "line" }, prose(text))),
+      ),
     );
   });
-  const headings = ["Table", "From", "Rows", "How it was read"].map((text) => make("th", { scope: "col", class: text === "Rows" && "number" }, text));
+  const headings = ["Table", "From", "Rows", "How it was read"].map((text) =>
+    make("th", { scope: "col", class: text === "Rows" && "number" }, text),
+  );
   return make(
     "div",
     { class: "accounts" },
@@ -51,20 +63,35 @@ export function layoutOffer(result) {
   const outcome = make("div", { role: "status" });
   function save() {
     const name = make("input", { type: "text", required: true });
-    ask("Save this layout", [field("Name", name, "It is saved in the project, and offered whenever you load files.")], "Save", async () => {
-      const { file } = await call("/ui/day/layouts", { name: name.value, result });
-      outcome.replaceChildren(make("p", {}, "Saved as ", make("code", {}, file), "."));
-    });
+    ask(
+      "Save this layout",
+      [field("Name", name, "It is saved in the project, and offered whenever you load files.")],
+      "Save",
+      async () => {
+        const { file } = await call("/ui/day/layouts", { name: name.value, result });
+        outcome.replaceChildren(make("p", {}, "Saved as ", make("code", {}, file), "."));
+      },
+    );
   }
   return make(
     "div",
     { class: "notice" },
-    make("p", {}, "Your picks make a layout. Keep it, and files like these are read straight away: drop it in with them", workspace.project && ", or choose it from the project", "."),
+    make(
+      "p",
+      {},
+      "Your picks make a layout. Keep it, and files like these are read straight away: drop it in with them",
+      workspace.project && ", or choose it from the project",
+      ".",
+    ),
     make(
       "div",
       { class: "actions" },
       workspace.project && make("button", { type: "button", onclick: save }, "Save the layout in the project"),
-      make("button", { type: "button", onclick: async () => outcome.replaceChildren(await download(result, "layout")) }, "Download the layout"),
+      make(
+        "button",
+        { type: "button", onclick: async () => outcome.replaceChildren(await download(result, "layout")) },
+        "Download the layout",
+      ),
     ),
     outcome,
   );

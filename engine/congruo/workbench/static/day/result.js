@@ -61,7 +61,9 @@ export async function resultView(id, { above, tabs: moreTabs = {}, position = {}
     "Rules and readings": () => parts.basis,
   };
   const current = make("div");
-  const buttons = Object.keys(contents).map((label) => make("button", { type: "button", onclick: () => openTab(label) }, label));
+  const buttons = Object.keys(contents).map((label) =>
+    make("button", { type: "button", onclick: () => openTab(label) }, label),
+  );
 
   /** @param {string} label */
   async function openTab(label, draw = contents[label]) {
@@ -115,7 +117,10 @@ export async function resultView(id, { above, tabs: moreTabs = {}, position = {}
   }
   await openTab(position.tab && position.tab in contents ? position.tab : "Verdict");
   const bar = make("div", { class: "views", role: "group", "aria-label": "What to show" }, buttons);
-  return { element: make("div", { class: "result", onclick }, parts.banner, above, bar, current, panel.element), overview };
+  return {
+    element: make("div", { class: "result", onclick }, parts.banner, above, bar, current, panel.element),
+    overview,
+  };
 }
 
 /** @param {string} html */

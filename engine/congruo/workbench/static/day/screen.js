@@ -1,7 +1,7 @@
 // Check a day: `#/day` is the loaded day, `#/day/load` the form that loads one, and `#/day/timetable/DAY` a timetable.
 
 import { make } from "../dom.js";
-import { Refusal, call } from "../server.js";
+import { call, Refusal } from "../server.js";
 import { showChecked } from "./checked.js";
 import { loadedDay, setLoadedDay } from "./loaded.js";
 import { check, showStart } from "./start.js";

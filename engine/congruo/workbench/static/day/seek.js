@@ -17,7 +17,9 @@ const keysFor = (role, keys) => Object.entries(keys).map(([name, value]) => [`${
  */
 export function askToSeek(result, cell, { sheet, row, column, keys, choices }, tryValue) {
   const outcomes = sheet.columns.filter(({ name, derived }) => derived || name === column);
-  const options = outcomes.map(({ name, unit }) => new Option(unit ? `${words(name)} (${unit})` : words(name), name, false, name === column));
+  const options = outcomes.map(
+    ({ name, unit }) => new Option(unit ? `${words(name)} (${unit})` : words(name), name, false, name === column),
+  );
   const select = make("select", { onchange: showCodes }, options);
   const { input, codes } = valueField("", []);
   const present = make("p", { class: "quiet" });
@@ -42,15 +44,24 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
 
   async function seek() {
     const picked = Object.fromEntries([...keysFor("vary", cell.keys), ...keysFor("until", keys)]);
-    const question = { vary: `${cell.table}.${cell.column}`, until: `${sheet.name}.${select.value}=${input.value.trim()}`, keys: picked };
+    const question = {
+      vary: `${cell.table}.${cell.column}`,
+      until: `${sheet.name}.${select.value}=${input.value.trim()}`,
+      keys: picked,
+    };
     /** @type {{value: string | null, rows: number, lines: {text: string, style: string}[]}} */
     const { value, rows, lines } = await work("Seeking", `/ui/day/results/${result}/seek`, question, stop.signal);
     const take = () => busyWith(() => tryValue(value ?? "").then(() => void dialog.close()));
     return make(
       "div",
       { class: "notice" },
-      lines.map(({ text, style }) => make("p", { class: style === "quiet" && "quiet" }, style === "heading" ? make("b", {}, text) : text)),
-      value !== null && value !== cell.value && rows === 1 && make("p", {}, make("button", { type: "button", onclick: take }, "Try this value")),
+      lines.map(({ text, style }) =>
+        make("p", { class: style === "quiet" && "quiet" }, style === "heading" ? make("b", {}, text) : text),
+      ),
+      value !== null &&
+        value !== cell.value &&
+        rows === 1 &&
+        make("p", {}, make("button", { type: "button", onclick: take }, "Try this value")),
     );
   }
 
@@ -69,11 +80,20 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
     "form",
     { onsubmit },
     make("h2", {}, `Seek a value of ${words(cell.column)}`),
-    make("p", {}, `${cell.place} is ${cell.value ? `${cell.value} ${cell.unit}`.trim() : "empty"}. Find the nearest value at which, in the traced row:`),
+    make(
+      "p",
+      {},
+      `${cell.place} is ${cell.value ? `${cell.value} ${cell.unit}`.trim() : "empty"}. Find the nearest value at which, in the traced row:`,
+    ),
     make("div", { class: "fields" }, field("This outcome", select), field("is", input), codes),
     present,
     answer,
-    make("div", { class: "actions" }, submit, make("button", { type: "button", onclick: () => dialog.close() }, "Cancel")),
+    make(
+      "div",
+      { class: "actions" },
+      submit,
+      make("button", { type: "button", onclick: () => dialog.close() }, "Cancel"),
+    ),
   );
   const dialog = make("dialog", { class: "form wide", "aria-label": "Seek a value", onclose }, form);
   showCodes();

@@ -1,7 +1,7 @@
 // Choosing the rules and the files, and mending what cannot be read.
 
 import { field, make } from "../dom.js";
-import { Refusal, call, refusalNotice, work } from "../server.js";
+import { call, Refusal, refusalNotice, work } from "../server.js";
 import { dropZone } from "./files.js";
 import { picksForm } from "./picks.js";
 import { accounts } from "./reading.js";
@@ -44,7 +44,8 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
   let picks = (upload && earlier?.picks) || {};
   let ruleset = rulesets.find(({ name }) => name === (earlier?.ruleset ?? USUAL)) ?? rulesets[0];
   const trouble = make("div", { class: "trouble", tabindex: -1 });
-  if (!ruleset) return screen.replaceChildren(make("h1", {}, "Check a day"), make("p", {}, "There is no rule set in this folder."));
+  if (!ruleset)
+    return screen.replaceChildren(make("h1", {}, "Check a day"), make("p", {}, "There is no rule set in this folder."));
 
   const zone = dropZone(upload, layouts, (changed) => {
     upload = changed;
@@ -55,8 +56,16 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
   const at = make("input", { type: "text", name: "at", placeholder: "2025-03-11 17:00", value: upload && earlier?.at });
   const atHelp = make("small", { class: "quiet" });
   const revision = make("select");
-  const marks = [["", "As the files show"], ["comma", "Comma: 1.234,5"], ["point", "Point: 1,234.5"]];
-  const decimal = make("select", {}, marks.map(([value, words]) => new Option(words, value, false, value === earlier?.decimal)));
+  const marks = [
+    ["", "As the files show"],
+    ["comma", "Comma: 1.234,5"],
+    ["point", "Point: 1,234.5"],
+  ];
+  const decimal = make(
+    "select",
+    {},
+    marks.map(([value, words]) => new Option(words, value, false, value === earlier?.decimal)),
+  );
   const encoding = make("input", { type: "text", placeholder: "As the files show", value: earlier?.encoding });
   const tables = make("p", { class: "quiet" });
   const submit = make("button", { class: "primary", disabled: !upload }, "Check these files");
@@ -67,7 +76,10 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
     atHelp.textContent = `${ruleset.zone} time. ${ruleset.needs_at ? "These rules need it." : "It may be left empty."}`;
     zone.prices.hidden = !ruleset.takes_prices;
     const chosen = ruleset.name === earlier?.ruleset && earlier.revision;
-    revision.replaceChildren(new Option("The one in force", ""), ...ruleset.revisions.map(({ id, label }) => new Option(label, id, false, id === chosen)));
+    revision.replaceChildren(
+      new Option("The one in force", ""),
+      ...ruleset.revisions.map(({ id, label }) => new Option(label, id, false, id === chosen)),
+    );
   }
 
   /** @param {RuleSet} each */
@@ -77,8 +89,26 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
       trouble.replaceChildren();
       showRuleset();
     }
-    const radio = make("input", { type: "radio", name: "ruleset", value: each.name, checked: each === ruleset, onchange });
-    return make("label", {}, radio, make("span", {}, make("b", {}, each.title), " ", make("code", {}, each.name), make("span", { class: "line quiet" }, each.says)));
+    const radio = make("input", {
+      type: "radio",
+      name: "ruleset",
+      value: each.name,
+      checked: each === ruleset,
+      onchange,
+    });
+    return make(
+      "label",
+      {},
+      radio,
+      make(
+        "span",
+        {},
+        make("b", {}, each.title),
+        " ",
+        make("code", {}, each.name),
+        make("span", { class: "line quiet" }, each.says),
+      ),
+    );
   }
 
   /** @param {Day} day */
@@ -102,13 +132,24 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
     picks = withPicks;
     const names = upload.files.filter(({ role }) => role === "tables").map(({ name }) => name);
     const label = names.length === 1 ? names[0] : `${names.length} files`;
-    await run({ ruleset: ruleset.name, upload: upload.id, label, picks, at: at.value, revision: revision.value, decimal: decimal.value, encoding: encoding.value });
+    await run({
+      ruleset: ruleset.name,
+      upload: upload.id,
+      label,
+      picks,
+      at: at.value,
+      revision: revision.value,
+      decimal: decimal.value,
+      encoding: encoding.value,
+    });
   }
 
   /** @param {Checked} checked */
   function showRefusal({ refused, reading }) {
     const problems = refusalNotice(new Refusal(refused ?? { problems: [] }));
-    const forget = Object.keys(picks).length > 0 && make("p", {}, make("button", { type: "button", onclick: () => checkFiles({}) }, "Forget my picks"));
+    const forget =
+      Object.keys(picks).length > 0 &&
+      make("p", {}, make("button", { type: "button", onclick: () => checkFiles({}) }, "Forget my picks"));
     const parts = reading?.needed.length
       ? [
           make("h2", {}, "Some tables or columns were not recognised"),
@@ -116,8 +157,20 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
           picksForm(reading.needed, reading.says, picks, checkFiles),
           make("details", {}, make("summary", {}, "What was refused"), problems),
         ]
-      : [make("h2", {}, "Nothing was judged"), problems, reading?.optional.length ? picksForm(reading.optional, reading.says, picks, checkFiles, "Not given") : null];
-    trouble.replaceChildren(make("div", {}, parts, forget, reading?.tables.length ? [make("h3", {}, "Read so far"), accounts(reading)] : null));
+      : [
+          make("h2", {}, "Nothing was judged"),
+          problems,
+          reading?.optional.length ? picksForm(reading.optional, reading.says, picks, checkFiles, "Not given") : null,
+        ];
+    trouble.replaceChildren(
+      make(
+        "div",
+        {},
+        parts,
+        forget,
+        reading?.tables.length ? [make("h3", {}, "Read so far"), accounts(reading)] : null,
+      ),
+    );
   }
 
   /** @param {Event} event */
@@ -126,8 +179,16 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
     checkFiles();
   }
 
-  const example = make("button", { type: "button", onclick: () => run({ ruleset: ruleset.name, upload: null, label: "the example" }) }, "Take the example");
-  const rare = [field("Revision (--revision)", revision), field("Decimal mark (--decimal)", decimal), field("Encoding (--encoding)", encoding)];
+  const example = make(
+    "button",
+    { type: "button", onclick: () => run({ ruleset: ruleset.name, upload: null, label: "the example" }) },
+    "Take the example",
+  );
+  const rare = [
+    field("Revision (--revision)", revision),
+    field("Decimal mark (--decimal)", decimal),
+    field("Encoding (--encoding)", encoding),
+  ];
   const atField = field("Judged at (--at)", at);
   atField.append(atHelp);
   const form = make(
@@ -140,7 +201,12 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
       zone.element,
       tables,
       atField,
-      make("details", { open: Boolean(earlier?.revision || earlier?.decimal || earlier?.encoding) }, make("summary", {}, "More options"), make("div", { class: "fields" }, rare)),
+      make(
+        "details",
+        { open: Boolean(earlier?.revision || earlier?.decimal || earlier?.encoding) },
+        make("summary", {}, "More options"),
+        make("div", { class: "fields" }, rare),
+      ),
       make("div", { class: "actions" }, submit, example),
     ),
   );

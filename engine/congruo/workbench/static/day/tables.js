@@ -3,7 +3,7 @@
 import { address } from "/files/report/dom.js";
 import { explorer, resultRows, sheetTabs, subsetsOf } from "/files/report/explorer.js";
 import { field, make } from "../dom.js";
-import { Refusal, call } from "../server.js";
+import { call, Refusal } from "../server.js";
 
 /** @import { Linker, Query, Row, Sheet } from "/files/report/explorer.js" */
 /** @import { InputCell } from "./trace.js" */
@@ -14,7 +14,8 @@ import { Refusal, call } from "../server.js";
  */
 
 /** @type {(sheet: Sheet) => Linker} */
-export const traceLinker = (sheet) => (row, column, text) => make("a", { href: address("trace", sheet.name, row.number, column) }, text);
+export const traceLinker = (sheet) => (row, column, text) =>
+  make("a", { href: address("trace", sheet.name, row.number, column) }, text);
 
 /** @param {string} path */
 function pager(path) {
@@ -50,7 +51,11 @@ export function resultTables(base, sheets, position) {
   const tabs = sheetTabs(sheets, (sheet, subset) => {
     position.table = sheet.name;
     const draw = (/** @type {Row} */ row) => resultRows(sheet, row, traceLinker(sheet));
-    return explorer(sheet, { subsets: subsetsOf(sheet), page: pager(`${base}/tables/${sheet.name}`), draw }, queryOf(position, sheet, subset));
+    return explorer(
+      sheet,
+      { subsets: subsetsOf(sheet), page: pager(`${base}/tables/${sheet.name}`), draw },
+      queryOf(position, sheet, subset),
+    );
   });
   return { element: make("div", { id: "explorer" }, tabs.elements), open: tabs.open };
 }
@@ -71,15 +76,26 @@ export async function inputTables(base, position, change) {
     const cells = sheet.columns.map((column, n) => {
       const pick = () => change?.(call(`${path}/${sheet.name}/${row.number}/${column.name}`));
       const label = `Change ${column.name} in row ${row.cells[0]}, now ${row.cells[n] || "empty"}`;
-      const button = change && column.derived && make("button", { type: "button", class: "cell", "aria-label": label, onclick: pick }, row.cells[n] || "–");
-      return make("td", { class: row.changed?.includes(column.name) ? `${column.kind} changed` : column.kind }, button || row.cells[n]);
+      const button =
+        change &&
+        column.derived &&
+        make("button", { type: "button", class: "cell", "aria-label": label, onclick: pick }, row.cells[n] || "–");
+      return make(
+        "td",
+        { class: row.changed?.includes(column.name) ? `${column.kind} changed` : column.kind },
+        button || row.cells[n],
+      );
     });
     return [make("tr", {}, cells, make("td", { class: "action" }))];
   }
 
   const tabs = sheetTabs(sheets, (sheet) => {
     position.input = sheet.name;
-    return explorer(sheet, { subsets: [], page: pager(`${path}/${sheet.name}`), draw: (row) => inputRow(sheet, row) }, queryOf(position, sheet));
+    return explorer(
+      sheet,
+      { subsets: [], page: pager(`${path}/${sheet.name}`), draw: (row) => inputRow(sheet, row) },
+      queryOf(position, sheet),
+    );
   });
   async function showDays() {
     position.batch = days.selectedIndex;
@@ -87,8 +103,18 @@ export async function inputTables(base, position, change) {
     element.replaceWith(other);
     other.querySelector("select")?.focus();
   }
-  const days = make("select", { onchange: showDays }, batches.map((label, n) => new Option(label, label, false, n === position.batch)));
-  const help = change && make("p", { class: "quiet" }, "These are the values as they were read. Pick one to try another in its place: your files stay as they are.");
+  const days = make(
+    "select",
+    { onchange: showDays },
+    batches.map((label, n) => new Option(label, label, false, n === position.batch)),
+  );
+  const help =
+    change &&
+    make(
+      "p",
+      { class: "quiet" },
+      "These are the values as they were read. Pick one to try another in its place: your files stay as they are.",
+    );
   const element = make("div", { id: "explorer" }, help, batches.length > 1 && field("Days", days), tabs.elements);
   if (sheets.length) tabs.open(position.input ?? "");
   return element;

@@ -22,7 +22,11 @@ export async function showTimetable(screen, flowDay) {
     const chosen = day.value;
     try {
       const { html } = await call(`/ui/day/timetable?${new URLSearchParams({ day: chosen, at: at.value.trim() })}`);
-      const calendar = make("a", { href: `/ui/day/timetable.ics?day=${chosen}`, download: true }, "Download the whole day as a calendar");
+      const calendar = make(
+        "a",
+        { href: `/ui/day/timetable.ics?day=${chosen}`, download: true },
+        "Download the whole day as a calendar",
+      );
       content.replaceChildren(parsed(html), make("p", {}, calendar));
       if (screen.isConnected) history.replaceState(null, "", `#/day/timetable/${chosen}`);
     } catch (error) {
@@ -38,7 +42,13 @@ export async function showTimetable(screen, flowDay) {
 
   screen.replaceChildren(
     make("div", { class: "heading" }, make("h1", {}, "Timetable"), make("a", { href: "#/day" }, "Back to the day")),
-    make("form", { class: "actions", onsubmit }, field("Flow day", day), field("What is open at", at), make("button", { class: "primary" }, "Show")),
+    make(
+      "form",
+      { class: "actions", onsubmit },
+      field("Flow day", day),
+      field("What is open at", at),
+      make("button", { class: "primary" }, "Show"),
+    ),
     content,
   );
   await draw();

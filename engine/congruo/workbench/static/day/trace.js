@@ -50,7 +50,8 @@ export async function traceSection(base, sheet, number, column, { forCell, forOu
     inputs[1].querySelector("button")?.focus({ preventScroll: true });
   }
   const [controls, ...tree] = drawTrace(root);
-  if (forCell && inputs.length) controls.append(" ", make("button", { type: "button", onclick: showInputs }, "Change an input, or seek a value"));
+  if (forCell && inputs.length)
+    controls.append(" ", make("button", { type: "button", onclick: showInputs }, "Change an input, or seek a value"));
   const heading = traceHeading(sheet, row, column, root.value, traceLinker(sheet));
   return make("section", {}, heading, forOutcome?.(outcome), proposalBanner(root), controls, tree, inputs);
 }

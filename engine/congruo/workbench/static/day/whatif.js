@@ -46,7 +46,14 @@ export function withCell(whatIf, { table, row, column, place, unit, value: prese
  */
 export function valueField(value, choices) {
   const input = make("input", { type: "text", value, list: "codes", autocomplete: "off" });
-  return { input, codes: make("datalist", { id: "codes" }, choices.map((code) => new Option(code))) };
+  return {
+    input,
+    codes: make(
+      "datalist",
+      { id: "codes" },
+      choices.map((code) => new Option(code)),
+    ),
+  };
 }
 
 /**
@@ -58,9 +65,13 @@ export function askForCell(cell, whatIf, tryOut) {
   const { input, codes } = valueField(cell.value, cell.choices);
   const keys = Object.entries(cell.keys).map(([name, value]) => `${words(name)} ${value}`);
   const where = make("p", {}, cell.place, make("span", { class: "line quiet" }, keys.join(", ")));
-  const help = [cell.says, cell.kind === "number" && "Write decimals with a point.", "Your file stays as it is."].filter(Boolean).join(" ");
+  const help = [cell.says, cell.kind === "number" && "Write decimals with a point.", "Your file stays as it is."]
+    .filter(Boolean)
+    .join(" ");
   const label = cell.unit ? `New value, in ${cell.unit}` : "New value";
-  ask(`Change ${words(cell.column)}`, [where, field(label, input, help), codes], "Try it", () => tryOut(withCell(whatIf, cell, input.value.trim())));
+  ask(`Change ${words(cell.column)}`, [where, field(label, input, help), codes], "Try it", () =>
+    tryOut(withCell(whatIf, cell, input.value.trim())),
+  );
   input.select();
 }
 
@@ -74,14 +85,22 @@ export function askForOptions(loaded, whatIf, tryOut) {
   const readings = loaded.readings.map(({ name, says, choices, used }) => {
     const meaning = make("small", {});
     const showMeaning = () => (meaning.textContent = choices[select.value]);
-    const options = Object.keys(choices).map((choice) => new Option(choice, choice, false, choice === (whatIf.readings[name] ?? used)));
+    const options = Object.keys(choices).map(
+      (choice) => new Option(choice, choice, false, choice === (whatIf.readings[name] ?? used)),
+    );
     const select = make("select", { name, onchange: showMeaning }, options);
     showMeaning();
     return { name, used, select, element: make("div", {}, field(`Reading: ${words(name)}`, select, says), meaning) };
   });
-  const cells = make("p", { class: "quiet" }, "To change an input cell, pick it under Inputs, or at the foot of a trace.");
+  const cells = make(
+    "p",
+    { class: "quiet" },
+    "To change an input cell, pick it under Inputs, or at the foot of a trace.",
+  );
   ask("What if…", [field("Judged at (--at)", at), ...readings.map(({ element }) => element), cells], "Try it", () => {
-    const switched = readings.filter(({ select, used }) => select.value !== used).map(({ name, select }) => [name, select.value]);
+    const switched = readings
+      .filter(({ select, used }) => select.value !== used)
+      .map(({ name, select }) => [name, select.value]);
     const instant = at.value.trim();
     return tryOut({ ...whatIf, at: instant === loaded.at ? null : instant, readings: Object.fromEntries(switched) });
   });
@@ -94,28 +113,55 @@ export function askForOptions(loaded, whatIf, tryOut) {
  */
 export function whatIfBox(whatIf, moves, undo) {
   /** @type {(text: string, left: Partial<WhatIf>) => HTMLElement} */
-  const item = (text, left) => make("li", {}, text, " ", make("button", { type: "button", "aria-label": `Undo ${text}`, onclick: () => undo({ ...whatIf, ...left }) }, "Undo"));
+  const item = (text, left) =>
+    make(
+      "li",
+      {},
+      text,
+      " ",
+      make(
+        "button",
+        { type: "button", "aria-label": `Undo ${text}`, onclick: () => undo({ ...whatIf, ...left }) },
+        "Undo",
+      ),
+    );
   const readings = Object.entries(whatIf.readings);
   const items = [
     whatIf.at !== null && item(whatIf.at ? `Judged at ${whatIf.at}` : "Judged with no instant", { at: null }),
-    ...readings.map(([name, choice]) => item(`Reading ${name} = ${choice}`, { readings: Object.fromEntries(readings.filter(([other]) => other !== name)) })),
+    ...readings.map(([name, choice]) =>
+      item(`Reading ${name} = ${choice}`, {
+        readings: Object.fromEntries(readings.filter(([other]) => other !== name)),
+      }),
+    ),
     ...whatIf.changes.map((change) => {
       const text = `${change.place}: ${change.was || "empty"} → ${change.value ? `${change.value} ${change.unit}`.trim() : "empty"}`;
       return item(text, { changes: whatIf.changes.filter((other) => other !== change) });
     }),
   ];
-  const findings = moves.findings.map((each) => make("li", {}, each.new || "None", make("span", { class: "line quiet" }, `Before: ${each.old || "none"}`)));
+  const findings = moves.findings.map((each) =>
+    make("li", {}, each.new || "None", make("span", { class: "line quiet" }, `Before: ${each.old || "none"}`)),
+  );
   const isSmall = moves.tables.reduce((sum, { total }) => sum + total, 0) <= 12;
   return make(
     "section",
     { class: "what-if", "aria-label": "What if" },
-    make("div", { class: "heading" }, make("h2", { tabindex: -1 }, "What if"), make("button", { type: "button", onclick: () => undo(NOTHING) }, "Back to the day as loaded")),
-    make("p", { class: "quiet" }, "All that follows, and every download, is of the day with these changes. Your files are untouched."),
+    make(
+      "div",
+      { class: "heading" },
+      make("h2", { tabindex: -1 }, "What if"),
+      make("button", { type: "button", onclick: () => undo(NOTHING) }, "Back to the day as loaded"),
+    ),
+    make(
+      "p",
+      { class: "quiet" },
+      "All that follows, and every download, is of the day with these changes. Your files are untouched.",
+    ),
     make("ul", {}, items),
     make("h3", {}, moves.tables.length || findings.length ? "What moved" : "No outcome moved"),
     make("ul", {}, findings),
     moves.tables.map((table) => movedTable(table, isSmall)),
-    moves.uncompared.length > 0 && make("p", {}, `Not compared, since only one side has them: ${moves.uncompared.join(", ")}.`),
+    moves.uncompared.length > 0 &&
+      make("p", {}, `Not compared, since only one side has them: ${moves.uncompared.join(", ")}.`),
   );
 }
 
@@ -124,18 +170,32 @@ export function whatIfBox(whatIf, moves, undo) {
  * @param {boolean} open
  */
 function movedTable({ name, says, movements, keys, total, changes }, open) {
-  const headings = [...keys, "column", "before", "now", "by", ""].map((text) => make("th", { scope: "col" }, words(text)));
+  const headings = [...keys, "column", "before", "now", "by", ""].map((text) =>
+    make("th", { scope: "col" }, words(text)),
+  );
   const rows = changes.map((change) => {
-    const why = change.column && change.number !== null && make("a", { href: address("trace", name, change.number, change.column) }, "Why?");
+    const why =
+      change.column &&
+      change.number !== null &&
+      make("a", { href: address("trace", name, change.number, change.column) }, "Why?");
     const cells = [...change.key, words(change.column ?? "the whole row"), change.old, change.new, change.by, why];
-    return make("tr", {}, cells.map((cell) => make("td", {}, cell)));
+    return make(
+      "tr",
+      {},
+      cells.map((cell) => make("td", {}, cell)),
+    );
   });
   return make(
     "details",
     { open },
     make("summary", {}, says),
     movements.map((text) => make("p", { class: "quiet" }, text)),
-    make("div", { class: "scroll" }, make("table", { class: "narrow" }, make("thead", {}, make("tr", {}, headings)), make("tbody", {}, rows))),
-    total > changes.length && make("p", { class: "quiet" }, `The largest ${changes.length} of ${count(total)} differences.`),
+    make(
+      "div",
+      { class: "scroll" },
+      make("table", { class: "narrow" }, make("thead", {}, make("tr", {}, headings)), make("tbody", {}, rows)),
+    ),
+    total > changes.length &&
+      make("p", { class: "quiet" }, `The largest ${changes.length} of ${count(total)} differences.`),
   );
 }
