@@ -30,14 +30,14 @@ def write_record_report(opened: OpenedRecord, path: Location, record: Location) 
         publish_file(Path(path), text_writer(record_page(opened.check)), [Path(record)])
 
 
-def write_copy_report(run: Run, path: Path) -> None:
-    """The report of a run on temporary copies, whose commands name the files as the user has them."""
+def write_copy_report(run: Run, path: Path, layout: str) -> None:
+    """The report of a run on temporary copies, whose commands name the files and the `layout` as the user has them."""
     from congruo.html.report import Command, report
 
     own_rules = None if run.library.is_bundled else run.library.root
     source = run.snapshot.source
     snapshot = source.name if isinstance(source, Path) and source.is_file() else "SNAPSHOT"
-    flags = _flags(run, own_rules, [each.name for each in run.snapshot.beside], run.snapshot.layout.name)
+    flags = _flags(run, own_rules, [each.name for each in run.snapshot.beside], layout)
     command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
     publish_file(path, text_writer(report(run, command, _examples(run.library, own_rules))), run.files)
 

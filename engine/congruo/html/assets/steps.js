@@ -58,9 +58,9 @@ export function drawTrace(root) {
 
 /**
  * @param {Step} root
- * @param {(place: string) => Node[]} [actions] what can be done with the cell at a place
+ * @param {(place: string) => Node[]} [beside] gives more cells for the row of a place
  */
-export function inputCells(root, actions) {
+export function inputCells(root, beside) {
   const found = new Map();
   /** @param {Step} step */
   function visit(step) {
@@ -69,7 +69,7 @@ export function inputCells(root, actions) {
   }
   visit(root);
   const rows = [...found.keys()].sort(collator.compare).map((place) =>
-    make("tr", {}, make("td", {}, place), make("td", {}, found.get(place)), actions && make("td", { class: "action" }, actions(place))),
+    make("tr", {}, make("td", {}, place), make("td", {}, found.get(place)), beside?.(place)),
   );
   return rows.length ? [make("h3", {}, "The input cells in this trace"), make("table", { class: "inputs" }, make("tbody", {}, rows))] : [];
 }

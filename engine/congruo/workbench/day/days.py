@@ -57,7 +57,7 @@ class Day(BaseModel):
             snapshot, layout, options["prices"] = upload.snapshot, upload.layout, upload.files("prices")
         else:
             layout, (snapshot, usual_at) = None, example(self.ruleset, library)
-            options["at"] = self.at or usual_at
+            options["at"] = usual_at if self.at is None else options["at"]
         options["layout"] = self._layout(library, snapshot, layout)
         return snapshot, options
 

@@ -70,11 +70,19 @@ def cell_data(run: Run, evaluation: Evaluation, cell: InputCell) -> dict[str, An
         "value": plain_column(value, run.ruleset.zone)[0] or "",
         "place": str(table.cell(cell.position, field.name)),
         "keys": key_of(evaluation, spec.name, cell.position),
+        "about": _about(run, table.frame[cell.position], spec),
         "says": field.says,
         "kind": field.type.kind,
         "unit": field.type.symbol,
         "choices": sorted(field.type.codes or ()),
     }
+
+
+def _about(run: Run, row: pl.DataFrame, spec: Input) -> str:
+    """A row's key, or with none its first names and counts, such as a unit and a period."""
+    labels = [each.name for each in spec.fields if each.kind in ("text", "integer") and not each.may_be_absent]
+    values = {name: plain_column(row[name], run.ruleset.zone)[0] for name in spec.key or labels[:3]}
+    return ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in values.items() if value)
 
 
 def _sheet(run: Run, evaluation: Evaluation, spec: Input) -> dict[str, Any]:

@@ -5,10 +5,17 @@ from pathlib import Path
 
 from congruo.audit.records.archive import is_plain
 from congruo.errors import Problem, UsageError
+from congruo.evaluation.runs.run import Run
 from congruo.output.publishing import publish_file
 from congruo.workbench.workspace import Workspace
 
 FOLDER = "layouts"
+
+
+def layout_content(run: Run) -> bytes:
+    if not run.snapshot.layout.name:
+        raise UsageError(Problem("usage", "These files were read without a layout."))
+    return run.snapshot.layout.content
 
 
 def saved(workspace: Workspace) -> list[str]:

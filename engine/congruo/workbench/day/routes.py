@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, File, Form, UploadFile
 from starlette.responses import Response
 
-from congruo.errors import Problem, UsageError
 from congruo.gme.ics import calendar
 from congruo.gme.price_option import takes_prices
 from congruo.gme.timetable import RULESET as TIMETABLE_RULES
@@ -90,9 +89,7 @@ def save_layout(
     name: Annotated[str, Body()], result: Annotated[str, Body()], workspace: CurrentWorkspace, results: CurrentResults
 ) -> dict[str, Any]:
     with results.get(result).using() as run:
-        if not run.snapshot.layout.name:
-            raise UsageError(Problem("usage", "These files were read without a layout."))
-        return {"file": layouts.save(workspace, name, run.snapshot.layout.content)}
+        return {"file": layouts.save(workspace, name, layouts.layout_content(run))}
 
 
 @router.get("/timetable")

@@ -14,11 +14,14 @@ from fastapi import Depends, Request
 
 from congruo.audit.records.archive import is_plain
 from congruo.errors import Cell, Problem, UsageError
-from congruo.snapshots.layouts.layout import FILE_NAME
+from congruo.snapshots.layouts.layout import matches
 from congruo.snapshots.sources import DOCUMENTS, WORKBOOKS
 from congruo.system.files import reason
 
 MOST_UPLOADS = 16
+
+_LAYOUTS = ("layout*.yaml", "what-if*.yaml")
+"""The names under which layouts are downloaded, to which a browser may have added a number."""
 
 Role = Literal["tables", "layout", "prices"]
 ROLES: tuple[Role, ...] = ("tables", "layout", "prices")
@@ -99,7 +102,7 @@ def _fill(upload: Upload, files: Iterable[Incoming], kept: Iterable[Path]) -> No
     for role, name, content in files:
         if "/" in name or not is_plain(name):
             raise UsageError(Problem("usage", f"{name!r} cannot be the name of a file.", hint="Rename it."))
-        folder = "layout" if name.lower() == FILE_NAME else role
+        folder = "layout" if matches(name, _LAYOUTS) else role
         if _slot(folder, name) in taken:
             raise UsageError(
                 Problem("usage", "Two files have this name, or both are layouts.", Cell(name), "Keep one.")

@@ -8,9 +8,10 @@ import { refusalNotice } from "./server.js";
  * @param {string} title
  * @param {HTMLElement[]} content
  * @param {string} action the button's words
- * @param {() => Promise<unknown>} submit
+ * @param {(signal: AbortSignal) => Promise<unknown>} submit the signal tells it that the dialog was closed
  */
 export function ask(title, content, action, submit) {
+  const closed = new AbortController();
   const trouble = make("div");
   const confirm = make("button", { class: "primary" }, action);
   const cancel = make("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
@@ -19,7 +20,7 @@ export function ask(title, content, action, submit) {
     event.preventDefault();
     confirm.disabled = true;
     try {
-      await submit();
+      await submit(closed.signal);
       dialog.close();
     } catch (error) {
       trouble.replaceChildren(refusalNotice(error));
@@ -37,6 +38,7 @@ export function ask(title, content, action, submit) {
   );
   /** @type {HTMLDialogElement} */
   const dialog = make("dialog", { class: "form", "aria-label": title, onclose: () => dialog.remove() }, form);
+  dialog.addEventListener("close", () => closed.abort());
   document.body.append(dialog);
   dialog.showModal();
 }

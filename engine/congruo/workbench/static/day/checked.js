@@ -2,7 +2,10 @@
 
 import { make } from "../dom.js";
 import { refusalNotice, work } from "../server.js";
+import { button } from "./button.js";
 import { download } from "./downloads.js";
+import { dayHeading } from "./heading.js";
+import { movesView } from "./moves.js";
 import { picksForm } from "./picks.js";
 import { accounts, layoutOffer } from "./reading.js";
 import { resultView } from "./result.js";
@@ -22,6 +25,7 @@ import {
 /** @import { InputCell, Outcome } from "./trace.js" */
 /** @import { WhatIf } from "./whatif.js" */
 
+const MOVED = "What moved";
 const SOUGHT = ["number", "date", "time", "yes/no"];
 
 /**
@@ -52,113 +56,56 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
     return make("div", {}, accounts(reading), offers);
   }
 
-  /** @param {WhatIf} whatIf */
-  async function tryOut(whatIf) {
+  /** @type {import("./whatif.js").Trier} */
+  async function tryOut(whatIf, signal) {
     if (isEmpty(whatIf)) {
-      await draw(base, NOTHING);
+      await draw(base, NOTHING, signal);
     } else {
-      const tried = {
-        ...day,
-        at: whatIf.at ?? day.at,
-        readings: { ...day.readings, ...whatIf.readings },
-        changes: whatIf.changes,
-      };
-      const answer = await work("Trying it", "/ui/day/what-if", { day, tried, base });
+      const readings = { ...day.readings, ...whatIf.readings };
+      const tried = { ...day, at: whatIf.at ?? day.at, readings, changes: whatIf.changes };
+      const answer = await work("Trying it", "/ui/day/what-if", { day, tried, base }, signal);
       base = answer.base;
-      await draw(
-        answer.result,
-        whatIf,
-        whatIfBox(whatIf, answer.moves, (left) => tryOut(left).catch(tell)),
-      );
+      position.tab = MOVED;
+      await draw(answer.result, whatIf, signal, answer.moves);
     }
     storeWhatIf(whatIf);
     scrollTo(0, 0);
-    // The dialog that asked for this is still open, and would take the focus back.
-    setTimeout(() =>
-      /** @type {HTMLElement} */ (screen.querySelector(".what-if h2") ?? screen.querySelector("h1"))?.focus(),
-    );
+    /** @type {HTMLElement | null} */
+    const top = screen.querySelector(".what-if h2") ?? screen.querySelector("h1");
+    setTimeout(() => top?.focus()); // after the dialog that asked for this has closed
   }
 
   /**
    * @param {string} id
    * @param {WhatIf} whatIf
-   * @param {HTMLElement} [box]
+   * @param {AbortSignal} [signal]
+   * @param {import("./moves.js").Moves} [moves]
    */
-  async function draw(id, whatIf, box) {
+  async function draw(id, whatIf, signal, moves) {
     /** @type {(cell: InputCell, outcome: Outcome) => Node[]} */
     function forCell(cell, outcome) {
-      const seek = () => askToSeek(id, cell, outcome, (value) => tryOut(withCell(whatIf, cell, value)));
-      const buttons = [
-        make(
-          "button",
-          { type: "button", "aria-label": `Change ${cell.place}`, onclick: () => askForCell(cell, whatIf, tryOut) },
-          "Change",
-        ),
-      ];
-      if (SOUGHT.includes(cell.kind))
-        buttons.push(make("button", { type: "button", "aria-label": `Seek ${cell.place}`, onclick: seek }, "Seek"));
-      return buttons;
+      const seek = () => askToSeek(id, cell, outcome, (value, stop) => tryOut(withCell(whatIf, cell, value), stop));
+      const change = button("Change", () => askForCell(cell, whatIf, tryOut), `Change ${cell.place}`);
+      return SOUGHT.includes(cell.kind) ? [change, button("Seek", seek, `Seek ${cell.place}`)] : [change];
     }
-    const change = (/** @type {Promise<InputCell>} */ cell) =>
-      cell.then((each) => askForCell(each, whatIf, tryOut), tell);
     const { element, overview } = await resultView(id, {
-      above: box,
-      position,
-      change,
-      actions: { forCell },
+      above: moves && whatIfBox(whatIf, (left) => tryOut(left).catch(tell)),
+      firstTabs: moves && { [MOVED]: movesView(moves) },
       tabs: { "How it was read": readingTab() },
+      change: (cell) => cell.then((each) => askForCell(each, whatIf, tryOut), tell),
+      actions: { forCell },
+      position,
+      signal,
     });
-    if (!box) loaded = overview;
+    if (!moves) loaded = overview;
+    const heading = dayHeading(day, overview, {
+      whatIf: () => askForOptions(loaded, whatIf, tryOut),
+      download: async (kind) => notices.replaceChildren(await download(id, kind, !isEmpty(whatIf))),
+      hasChangedCells: whatIf.changes.length > 0,
+      hasTimetable,
+    });
     notices.replaceChildren();
-    screen.replaceChildren(
-      make("div", {}, heading(id, overview, whatIf), notices, hasPicks && !box && layoutOffer(id), element),
-    );
-  }
-
-  /**
-   * @param {string} id
-   * @param {import("./result.js").Overview} overview
-   * @param {WhatIf} whatIf
-   */
-  function heading(id, { title, days, at }, whatIf) {
-    const span = [...new Set([days[0], days.at(-1)])].join(" to ");
-    const kinds = ["workbook", "report", "record", ...(whatIf.changes.length ? ["layout"] : [])];
-    const downloads = kinds.map((kind) => {
-      const onclick = async () => notices.replaceChildren(await download(id, kind, !isEmpty(whatIf)));
-      return make(
-        "button",
-        { type: "button", "aria-label": `Download the ${kind}`, onclick },
-        kind[0].toUpperCase() + kind.slice(1),
-      );
-    });
-    return make(
-      "div",
-      { class: "heading" },
-      make(
-        "div",
-        {},
-        make("h1", { tabindex: -1 }, `${title} `, make("span", {}, span)),
-        make(
-          "p",
-          { class: "quiet" },
-          make("code", {}, day.ruleset),
-          ` on ${day.label}${at ? `, judged at ${at.replace("T", " ")}` : ""} · `,
-          make("a", { href: "#/day/load" }, "Load other files"),
-          hasTimetable && [" · ", make("a", { href: `#/day/timetable/${days[0] ?? ""}` }, "Timetable")],
-        ),
-      ),
-      make(
-        "div",
-        { class: "actions" },
-        make(
-          "button",
-          { type: "button", class: "primary", onclick: () => askForOptions(loaded, whatIf, tryOut) },
-          "What if…",
-        ),
-        make("span", { class: "quiet" }, "Download"),
-        downloads,
-      ),
-    );
+    screen.replaceChildren(make("div", {}, heading, notices, hasPicks && !moves && layoutOffer(id), element));
   }
 
   await draw(base, NOTHING);

@@ -2,11 +2,14 @@
 
 import { field, make } from "../dom.js";
 import { call, refusalNotice } from "../server.js";
+import { button } from "./button.js";
 
 /** @typedef {{id: string, files: {role: string, name: string}[]}} Upload */
 
-/** @type {Record<string, string>} */
-const ROLES = { layout: "layout", prices: "prices" };
+// A browser would leave the page to show a file that was dropped beside the zone.
+for (const name of /** @type {const} */ (["dragover", "drop"])) {
+  addEventListener(name, (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
+}
 
 /**
  * The files of a drop. A folder gives those that are directly in it.
@@ -78,12 +81,8 @@ export function dropZone(upload, layouts, onChange) {
 
   function showFiles() {
     const items = (upload?.files ?? []).map(({ role, name }) => {
-      const remove = make(
-        "button",
-        { type: "button", "aria-label": `Remove ${name}`, onclick: () => send([["without", `${role}/${name}`]]) },
-        "×",
-      );
-      return make("li", {}, name, ROLES[role] && make("span", { class: "tag" }, ROLES[role]), remove);
+      const remove = button("×", () => send([["without", `${role}/${name}`]]), `Remove ${name}`);
+      return make("li", {}, name, role !== "tables" && make("span", { class: "tag" }, role), remove);
     });
     list.replaceChildren(...items);
   }
@@ -95,7 +94,12 @@ export function dropZone(upload, layouts, onChange) {
       input.value = "";
     }
     const input = make("input", { type: "file", name: role, multiple: true, hidden: true, onchange });
-    return make("span", {}, make("button", { type: "button", onclick: () => input.click() }, label), input);
+    return make(
+      "span",
+      {},
+      button(label, () => input.click()),
+      input,
+    );
   }
 
   /** @param {DragEvent} event */
@@ -122,6 +126,7 @@ export function dropZone(upload, layouts, onChange) {
     layouts.map((name) => new Option(name)),
   );
   const prices = chooser("prices", "Add GME's price files");
+  /** @type {HTMLElement} */
   const zone = make(
     "div",
     { class: "drop", ondrop, ondragover, ondragleave: () => zone.classList.remove("over") },

@@ -2,18 +2,15 @@
 
 import { make } from "../dom.js";
 import { refusalNotice } from "../server.js";
+import { button } from "./button.js";
 
 export function sidePanel() {
   /** @type {HTMLElement[]} */
   const trail = [];
   const content = make("div", { id: "content" });
   const close = () => element.close();
-  const bar = make(
-    "div",
-    { class: "bar" },
-    make("button", { type: "button", onclick: back }, "Back"),
-    make("button", { type: "button", onclick: close }, "Close"),
-  );
+  const bar = make("div", { class: "bar" }, button("Back", back), button("Close", close));
+  /** @type {HTMLDialogElement} */
   const element = make("dialog", { id: "panel", onclick: closeIfOutside }, bar, content);
 
   /** @param {MouseEvent} event */

@@ -5,6 +5,7 @@ import { ask } from "../dialog.js";
 import { field, make, prose } from "../dom.js";
 import { workspace } from "../project.js";
 import { call } from "../server.js";
+import { button } from "./button.js";
 import { download } from "./downloads.js";
 
 /**
@@ -86,12 +87,8 @@ export function layoutOffer(result) {
     make(
       "div",
       { class: "actions" },
-      workspace.project && make("button", { type: "button", onclick: save }, "Save the layout in the project"),
-      make(
-        "button",
-        { type: "button", onclick: async () => outcome.replaceChildren(await download(result, "layout")) },
-        "Download the layout",
-      ),
+      workspace.project && button("Save the layout in the project", save),
+      button("Download the layout", async () => outcome.replaceChildren(await download(result, "layout"))),
     ),
     outcome,
   );

@@ -23,6 +23,8 @@ import { traceSection } from "./trace.js";
 /**
  * @typedef {object} ResultOptions
  * @property {HTMLElement} [above] stands over the tabs, and its links to traces work too
+ * @property {Record<string, HTMLElement>} [firstTabs] stand before the verdict
+ * @property {AbortSignal} [signal] cancels the first drawing
  * @property {Record<string, HTMLElement>} [tabs] more of them, by their labels
  * @property {import("./tables.js").Position} [position]
  * @property {(cell: Promise<import("./trace.js").InputCell>) => void} [change] makes the inputs' cells buttons
@@ -40,10 +42,11 @@ export function parsed(html) {
  * @param {string} id what `Results.hold` (day/results.py) gave the run
  * @param {ResultOptions} [options]
  */
-export async function resultView(id, { above, tabs: moreTabs = {}, position = {}, change, actions = {} } = {}) {
+export async function resultView(id, options = {}) {
+  const { above, firstTabs = {}, tabs: moreTabs = {}, position = {}, change, actions = {}, signal } = options;
   const base = `/ui/day/results/${id}`;
   /** @type {Overview} */
-  const overview = await work("Drawing the verdict", `${base}/overview`, {});
+  const overview = await work("Drawing the verdict", `${base}/overview`, {}, signal);
   for (const [name, clause] of Object.entries(overview.clauses)) clauses.set(name, clause);
   let parts = partsOf(overview.html);
   const panel = sidePanel();
@@ -51,13 +54,14 @@ export async function resultView(id, { above, tabs: moreTabs = {}, position = {}
 
   /** @type {Record<string, () => HTMLElement | Promise<HTMLElement>>} */
   const contents = {
+    ...drawn(firstTabs),
     Verdict: () => parts.verdict,
     Tables() {
       tables.open(position.table ?? overview.first);
       return tables.element;
     },
     Inputs: () => inputTables(base, position, change),
-    ...Object.fromEntries(Object.entries(moreTabs).map(([label, content]) => [label, () => content])),
+    ...drawn(moreTabs),
     "Rules and readings": () => parts.basis,
   };
   const current = make("div");
@@ -122,6 +126,9 @@ export async function resultView(id, { above, tabs: moreTabs = {}, position = {}
     overview,
   };
 }
+
+/** @param {Record<string, HTMLElement>} tabs */
+const drawn = (tabs) => Object.fromEntries(Object.entries(tabs).map(([label, content]) => [label, () => content]));
 
 /** @param {string} html */
 function partsOf(html) {

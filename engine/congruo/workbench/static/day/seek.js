@@ -3,17 +3,18 @@
 import { words } from "/files/report/dom.js";
 import { field, make } from "../dom.js";
 import { refusalNotice, work } from "../server.js";
-import { valueField } from "./whatif.js";
+import { button } from "./button.js";
+import { amount, valueField } from "./whatif.js";
 
 /** @type {(role: string, keys: Record<string, string>) => string[][]} */
 const keysFor = (role, keys) => Object.entries(keys).map(([name, value]) => [`${role}:${name}`, value]);
 
 /**
- * The dialog holds its own Cancel, since the page's is out of reach behind it.
+ * The dialog cancels the search when it is closed.
  * @param {string} result
  * @param {import("./trace.js").InputCell} cell
  * @param {import("./trace.js").Outcome} outcome
- * @param {(value: string) => Promise<void>} tryValue
+ * @param {(value: string, signal: AbortSignal) => Promise<void>} tryValue
  */
 export function askToSeek(result, cell, { sheet, row, column, keys, choices }, tryValue) {
   const outcomes = sheet.columns.filter(({ name, derived }) => derived || name === column);
@@ -51,17 +52,14 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
     };
     /** @type {{value: string | null, rows: number, lines: {text: string, style: string}[]}} */
     const { value, rows, lines } = await work("Seeking", `/ui/day/results/${result}/seek`, question, stop.signal);
-    const take = () => busyWith(() => tryValue(value ?? "").then(() => void dialog.close()));
+    const take = () => busyWith(() => tryValue(value ?? "", stop.signal).then(() => void dialog.close()));
     return make(
       "div",
       { class: "notice" },
       lines.map(({ text, style }) =>
         make("p", { class: style === "quiet" && "quiet" }, style === "heading" ? make("b", {}, text) : text),
       ),
-      value !== null &&
-        value !== cell.value &&
-        rows === 1 &&
-        make("p", {}, make("button", { type: "button", onclick: take }, "Try this value")),
+      value !== null && value !== cell.value && rows === 1 && make("p", {}, button("Try this value", take)),
     );
   }
 
@@ -83,7 +81,7 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
     make(
       "p",
       {},
-      `${cell.place} is ${cell.value ? `${cell.value} ${cell.unit}`.trim() : "empty"}. Find the nearest value at which, in the traced row:`,
+      `${cell.place} is ${amount(cell.value, cell.unit)}. Find the nearest value at which, in the traced row:`,
     ),
     make("div", { class: "fields" }, field("This outcome", select), field("is", input), codes),
     present,
@@ -92,9 +90,10 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
       "div",
       { class: "actions" },
       submit,
-      make("button", { type: "button", onclick: () => dialog.close() }, "Cancel"),
+      button("Close", () => dialog.close()),
     ),
   );
+  /** @type {HTMLDialogElement} */
   const dialog = make("dialog", { class: "form wide", "aria-label": "Seek a value", onclose }, form);
   showCodes();
   document.body.append(dialog);

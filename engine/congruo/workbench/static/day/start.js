@@ -2,6 +2,7 @@
 
 import { field, make } from "../dom.js";
 import { call, Refusal, refusalNotice, work } from "../server.js";
+import { button } from "./button.js";
 import { dropZone } from "./files.js";
 import { picksForm } from "./picks.js";
 import { accounts } from "./reading.js";
@@ -53,7 +54,12 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
     submit.disabled = !upload;
     trouble.replaceChildren();
   });
-  const at = make("input", { type: "text", name: "at", placeholder: "2025-03-11 17:00", value: upload && earlier?.at });
+  const at = make("input", {
+    type: "text",
+    name: "at",
+    placeholder: "such as 2025-03-11 17:00",
+    value: upload && earlier?.at,
+  });
   const atHelp = make("small", { class: "quiet" });
   const revision = make("select");
   const marks = [
@@ -71,7 +77,7 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
   const submit = make("button", { class: "primary", disabled: !upload }, "Check these files");
 
   function showRuleset() {
-    tables.textContent = `Its tables: ${ruleset.tables.join(", ")}.`;
+    tables.textContent = `These rules read the tables ${ruleset.tables.join(", ")}.`;
     at.required = ruleset.needs_at;
     atHelp.textContent = `${ruleset.zone} time. ${ruleset.needs_at ? "These rules need it." : "It may be left empty."}`;
     zone.prices.hidden = !ruleset.takes_prices;
@@ -149,7 +155,11 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
     const problems = refusalNotice(new Refusal(refused ?? { problems: [] }));
     const forget =
       Object.keys(picks).length > 0 &&
-      make("p", {}, make("button", { type: "button", onclick: () => checkFiles({}) }, "Forget my picks"));
+      make(
+        "p",
+        {},
+        button("Forget my picks", () => checkFiles({})),
+      );
     const parts = reading?.needed.length
       ? [
           make("h2", {}, "Some tables or columns were not recognised"),
@@ -179,11 +189,7 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
     checkFiles();
   }
 
-  const example = make(
-    "button",
-    { type: "button", onclick: () => run({ ruleset: ruleset.name, upload: null, label: "the example" }) },
-    "Take the example",
-  );
+  const example = button("Take the example", () => run({ ruleset: ruleset.name, upload: null, label: "the example" }));
   const rare = [
     field("Revision (--revision)", revision),
     field("Decimal mark (--decimal)", decimal),

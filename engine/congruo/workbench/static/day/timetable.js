@@ -15,7 +15,7 @@ function tomorrow() {
  */
 export async function showTimetable(screen, flowDay) {
   const day = make("input", { type: "date", value: flowDay || tomorrow(), required: true });
-  const at = make("input", { type: "text", placeholder: "2025-03-11 17:00, or now" });
+  const at = make("input", { type: "text", size: 28, placeholder: "now, or such as 2025-03-11 17:00" });
   const content = make("div", { class: "timetable" });
 
   async function draw() {

@@ -3,6 +3,7 @@
 import { drawTrace, inputCells, proposalBanner, traceHeading } from "/files/report/steps.js";
 import { make } from "../dom.js";
 import { call } from "../server.js";
+import { button } from "./button.js";
 import { traceLinker } from "./tables.js";
 
 /**
@@ -13,6 +14,7 @@ import { traceLinker } from "./tables.js";
  * @property {string} value
  * @property {string} place its file, row and column, in words
  * @property {Record<string, string>} keys
+ * @property {string} about what its row is of, in words
  * @property {string} says
  * @property {string} kind
  * @property {string} unit
@@ -44,14 +46,19 @@ import { traceLinker } from "./tables.js";
 export async function traceSection(base, sheet, number, column, { forCell, forOutcome }) {
   const { row, keys, root, cells, choices } = await call(`${base}/tables/${sheet.name}/${number}/${column}`);
   const outcome = { sheet, row, column, keys, choices };
-  const inputs = inputCells(root, forCell && ((place) => (cells[place] ? forCell(cells[place], outcome) : [])));
+  /** @param {string} place */
+  function beside(place) {
+    const cell = cells[place];
+    const actions = make("td", { class: "action" }, cell && forCell?.(cell, outcome));
+    return [make("td", { class: "quiet" }, cell?.about), actions];
+  }
+  const inputs = inputCells(root, beside);
   function showInputs() {
     inputs[0].scrollIntoView();
     inputs[1].querySelector("button")?.focus({ preventScroll: true });
   }
   const [controls, ...tree] = drawTrace(root);
-  if (forCell && inputs.length)
-    controls.append(" ", make("button", { type: "button", onclick: showInputs }, "Change an input, or seek a value"));
+  if (forCell && inputs.length) controls.append(" ", button("Change an input, or seek a value", showInputs));
   const heading = traceHeading(sheet, row, column, root.value, traceLinker(sheet));
   return make("section", {}, heading, forOutcome?.(outcome), proposalBanner(root), controls, tree, inputs);
 }

@@ -1,0 +1,172 @@
+import zipfile
+
+import pytest
+
+import congruo
+from congruo.evaluation.runs import planning
+from congruo.workbench.day import results, uploads
+from tests.workbench.days import DESK, PICKS, TABLES, Page, write
+
+CHANGE = {"table": "nominations", "row": 2, "column": "quantity", "value": "25.5"}
+
+
+@pytest.fixture
+def page(serve):
+    return Page(serve().client)
+
+
+def test_tables_are_searched_filtered_sorted_and_paged_on_the_server(page):
+    result = page.result(page.day(TABLES))
+
+    def periods(**query):
+        return [row["period"] for row in page.rows(result, "schedules", **query)]
+
+    assert periods() == ["1", "2"]
+    assert periods(first=1) == periods(size=1, sort={"column": 2, "direction": -1}) == ["2"]
+    assert periods(search="up_a MARGIN corrected") == periods(subset="finding/corrected") == ["1"]
+    assert periods(filters=["", "", "", ">20.0001"]) == periods(filters=["", "", "<=1.5"]) == ["1"]
+    assert periods(filters=["", "", "", "20"]) == ["2"]
+    assert periods(filters=["UP_B"]) == periods(first=2) == []
+
+
+def test_a_history_in_batches_is_paged_traced_and_changed_in_any_of_them(page, monkeypatch):
+    monkeypatch.setattr(planning, "BATCH_ROWS", 5)
+    next_day = {
+        name: text.partition("\n")[2].replace("03-12", "03-13").replace("03-11", "03-12").replace(",50,", ",45,")
+        for name, text in TABLES.items()
+        if name != "units.csv"
+    }
+    day = page.day({name: text + next_day.get(name, "") for name, text in TABLES.items()})
+    result = page.result(day)
+    assert page.get(f"results/{result}/inputs/1")["batches"] == ["2025-03-12", "2025-03-13"]
+    rows = page.rows(result, "schedules", sort={"column": 3, "direction": -1})
+    assert [row["requested"] for row in rows] == ["50", "45", "20", "20"]
+    cell = page.get(f"results/{result}/tables/schedules/2/requested")["cells"][
+        "nominations.csv, row 4, column quantity"
+    ]
+    assert (cell["row"], cell["value"], cell["about"]) == (4, "45", "unit UP_A, period 1")
+    tried = page.post("what-if", day=day, tried=day | {"changes": [CHANGE | {"row": 4, "value": "7"}]}, base=result)
+    assert [row["quantity"] for row in page.rows(tried["result"], "schedules")] == ["30", "20", "7", "20"]
+
+
+def test_what_is_not_recognised_is_offered_and_the_picks_are_saved_as_a_layout(page, tmp_path):
+    day = page.day(DESK)
+    refused = page.post("check", **day)
+    assert [(each["table"], each["sources"]) for each in refused["reading"]["needed"]] == [
+        ("nominations", ["piano.csv"])
+    ]
+    assert "format: 1" not in str(refused["refused"])
+    [offer] = page.post("check", **day, picks={"nominations": {"from": "piano.csv"}})["reading"]["needed"]
+    assert (offer["missing"], offer["headers"]) == ({"quantity": "number"}, ["<b>Valore</b>"])
+    result = page.result(day | {"picks": PICKS})
+
+    page.client.post("/ui/project", json={"name": "desk"})
+    assert page.post("layouts", name="Our desk", result=result) == {"file": "layouts/Our desk.yaml"}
+    assert "already has" in str(page.post("layouts", name="Our desk", result=result))
+    assert "cannot name" in str(page.post("layouts", name="../rules/x", result=result))
+    assert page.get("choices")["layouts"] == ["Our desk"]
+    again = page.result({"ruleset": "dtf22", "upload": page.upload(DESK, layout="Our desk")["id"]})
+    assert [row["quantity"] for row in page.rows(again, "schedules")] == ["30", "20"]
+    outside = congruo.run("dtf22", write(tmp_path / "day", DESK), layout=tmp_path / "desk/layouts/Our desk.yaml")
+    assert outside.tables["schedules"]["quantity"].to_list() == [30, 20]
+
+
+def test_an_optional_column_can_be_picked_from_those_that_were_not_read(page):
+    day = page.day(TABLES | {"units.csv": "unit,portfolio,Cliente\nUP_A,PZ_1,ALFA\n"})
+    [offer] = page.post("check", **day)["reading"]["optional"]
+    assert (offer["table"], offer["headers"]) == ("units", ["Cliente"])
+    assert "participant" in offer["missing"]
+
+
+def test_every_download_of_a_what_if_owns_up_to_it(page, tmp_path):
+    layout = "format: 1\nnominations:\n  from: piano.csv\n  columns: {quantity: <b>Valore</b>}\n"
+    day = page.day(DESK | {"layout (1).yaml": layout})
+    tried = page.post("what-if", day=day, tried=day | {"changes": [CHANGE]})
+    schedules = next(each for each in tried["moves"]["tables"] if each["name"] == "schedules")
+    moved = {each["column"]: (each["old"], each["new"], each["by"]) for each in schedules["changes"]}
+    assert moved["quantity"] == ("30 MW", "25.5 MW", "-4.5 MW")
+
+    files = {
+        kind: page.download(tried["result"], kind, tmp_path) for kind in ("workbook", "report", "record", "layout")
+    }
+    assert all("what-if" in path.name for path in files.values())
+    words = "was read as 50, and is taken as 25.5"
+    with zipfile.ZipFile(files["workbook"]) as book:
+        assert any(words.encode() in book.read(name) for name in book.namelist())
+    report = files["report"].read_text(encoding="utf-8")
+    assert words in report
+    assert "SNAPSHOT TABLE.COLUMN KEY=VALUE... --layout what-if.yaml" in report
+    assert congruo.verify(files["record"]).passed
+    with zipfile.ZipFile(files["record"]) as record:
+        assert record.read("inputs/piano.csv").decode() == DESK["piano.csv"]
+        assert words.encode() in record.read("results/warnings.csv")
+    again = congruo.run("dtf22", write(tmp_path / "day", DESK), layout=files["layout"])
+    assert again.tables["schedules"]["quantity"].to_list() == [25.5, 20]
+
+
+def test_another_instant_moves_what_was_registered_after_it(page):
+    day = page.day(TABLES)
+    tried = page.post("what-if", day=day, tried=day | {"at": "2025-03-11 15:00"})
+    assert [row["period"] for row in page.rows(tried["result"], "registrations")] == ["1"]
+    assert "registrations: of 2 rows, 1 lost" in [each["says"] for each in tried["moves"]["tables"]]
+
+
+def test_a_value_that_cannot_be_tried_is_refused_in_the_users_terms(page):
+    day = page.day(TABLES)
+    [problem] = page.post("what-if", day=day, tried=day | {"changes": [CHANGE | {"value": "1,5"}]})["problems"]
+    assert (problem["where"], problem["hint"]) == ("", "Write it as 1234.5.")
+
+
+def test_a_seek_keeps_the_varied_row_apart_from_the_outcomes(page):
+    result = page.result(page.day(TABLES))
+    keys = {"vary:row": "2", "until:period": "1"}
+    answer = page.post(
+        f"results/{result}/seek", vary="nominations.quantity", until="schedules.corrected_by=", keys=keys
+    )
+    assert (answer["value"], answer["vary_keys"], answer["until_keys"]) == ("30", {"row": "2"}, {"period": "1"})
+
+
+def test_a_workbook_alone_is_the_whole_snapshot(page, tmp_path):
+    congruo.template("dtf22", tmp_path / "day.xlsx")
+    checked = page.post("check", **page.day({"day.xlsx": (tmp_path / "day.xlsx").read_bytes()}))
+    assert {each["table"] for each in checked["reading"]["tables"]} >= {"units", "nominations", "margins", "positions"}
+    assert congruo.verify(page.download(checked["result"], "record", tmp_path)).passed
+
+
+def test_files_are_added_replaced_and_removed(page):
+    first = page.upload({"units.csv": "old", "notes.txt": ""})
+    second = page.upload(TABLES, earlier=first["id"], without="tables/notes.txt")
+    assert [each["name"] for each in second["files"]] == sorted(TABLES)
+    assert page.result({"ruleset": "dtf22", "upload": second["id"]})
+
+
+@pytest.mark.parametrize("names", [["../units.csv"], ["a/units.csv"], ["NUL.csv"], ["units.csv", "UNITS.csv"]])
+def test_a_name_that_is_no_plain_files_is_refused(page, names):
+    assert page.upload(dict.fromkeys(names, "unit\n"))["problems"][0]["code"] == "usage"
+
+
+def test_only_the_last_uploads_and_results_are_held(page, monkeypatch):
+    monkeypatch.setattr(uploads, "MOST_UPLOADS", 1)
+    monkeypatch.setattr(results, "MOST_RESULTS", 2)
+    first, second = page.day(TABLES), page.day(TABLES)
+    assert "no longer held" in str(page.post("check", **first)["refused"])
+    oldest, *others = [page.result(second) for _ in range(3)]
+    assert "no longer held" in str(page.post(f"results/{oldest}/overview"))
+    assert all(page.rows(result, "schedules") for result in others)
+
+
+@pytest.mark.parametrize("ruleset", ["dtf03", "mi-xbid", "pce-dtf4"])
+def test_every_table_of_an_example_can_be_shown_and_traced(page, ruleset):
+    result = page.result({"ruleset": ruleset})
+    for sheet in page.post(f"results/{result}/overview")["sheets"]:
+        assert page.post(f"results/{result}/tables/{sheet['name']}")["total"] == sheet["total"]
+        if sheet["total"] and sheet["lead"]:
+            assert page.get(f"results/{result}/tables/{sheet['name']}/0/{sheet['lead']}")["root"]["name"]
+    for sheet in page.get(f"results/{result}/inputs/0")["sheets"]:
+        assert page.post(f"results/{result}/inputs/0/{sheet['name']}", search="")["total"] == sheet["total"]
+
+
+def test_the_timetable_of_a_long_day(page):
+    assert "the day has 25 hours" in page.get("timetable", day="2025-10-26")["html"]
+    assert "Closes next" in page.get("timetable", day="2025-10-26", at="2025-10-25 11:00")["html"]
+    assert page.client.get("/ui/day/timetable.ics?day=2025-10-26").text.startswith("BEGIN:VCALENDAR")

@@ -1,0 +1,108 @@
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
+
+import congruo
+from tests.workbench.days import DESK, write
+
+DROP = """
+const transfer = new DataTransfer();
+for (const [name, text] of Object.entries(arguments[0])) transfer.items.add(new File([text], name));
+document.querySelector(".drop").dispatchEvent(new DragEvent("drop", { dataTransfer: transfer, bubbles: true }));
+"""
+
+
+def click(browser, words, within="body"):
+    path = f'.//*[self::button or self::a][starts-with(normalize-space(), "{words}") or @aria-label="{words}"]'
+    browser.until(lambda: any(each.find_elements(By.XPATH, path) for each in browser.all(within)))
+    browser.one(within).find_element(By.XPATH, path).click()
+
+
+def shows(browser, selector, words):
+    script = "return [...document.querySelectorAll(arguments[0])].map(each => each.innerText).join()"
+    browser.until(lambda: words in browser.driver.execute_script(script, selector))
+
+
+def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_path):
+    folder = write(tmp_path / "day", DESK)
+    downloads = {"behavior": "allow", "downloadPath": str(tmp_path / "downloads")}
+    browser.driver.execute_cdp_cmd("Browser.setDownloadBehavior", downloads)
+    serve().open(browser)
+    browser.driver.execute_script(DROP, {"units.csv": DESK["units.csv"]})
+    browser.one("input[name=tables]").send_keys("\n".join(str(folder / name) for name in DESK if name != "units.csv"))
+    browser.until(lambda: len(browser.all(".files li")) == 4)
+    click(browser, "Check these files")
+
+    shows(browser, ".picks", "Where is the table nominations?")
+    Select(browser.one(".picks select")).select_by_visible_text("piano.csv")
+    click(browser, "Read them this way")
+    shows(browser, ".picks", "Where are these columns of nominations?")
+    Select(browser.one(".picks select")).select_by_visible_text("<b>Valore</b>")
+    click(browser, "Read them this way")
+    shows(browser, ".verdict", "1 of 2 schedules corrected (20 MW in all)")
+    click(browser, "Download the layout")
+    browser.until((tmp_path / "downloads/layout.yaml").exists)
+    click(browser, "How it was read")
+    shows(browser, ".accounts", "“<b>Valore</b>” as quantity")
+
+    click(browser, "Verdict")
+    click(browser, "Why?")
+    shows(browser, "#panel h2", "Why quantity is 30 MW")
+    click(browser, "Seek piano.csv, row 2, column <b>Valore</b>")
+    browser.press("12.5", Keys.ENTER)
+    shows(browser, "dialog.form", "12.5 MW is the nearest value found")
+    click(browser, "Try this value")
+    shows(browser, ".moves", "0 of 2 schedules corrected")
+    assert ["UP_A", "2025-03-12", "1", "quantity", "30 MW", "12.5 MW", "-17.5 MW", "Why?"] in browser.rows(".moves tr")
+
+    click(browser, "Inputs")
+    click(browser, "margins", ".tabs")
+    click(browser, "Change step_up in row 3, now 30")
+    shows(browser, "dialog.form", "margins.csv, row 3")
+    browser.press("a lot", Keys.ENTER)
+    shows(browser, "dialog.form .problems", "a lot")
+    browser.one("dialog.form input").clear()
+    browser.one("dialog.form input").send_keys("15", Keys.ENTER)
+    shows(browser, ".moves", "1 of 2 schedules corrected (5 MW in all)")
+
+    browser.driver.refresh()
+    shows(browser, ".what-if", "margins.csv, row 3, column step_up: 30 → 15 MW")
+    click(browser, "Download the record")
+    record = tmp_path / "downloads/dtf22-2025-03-12-what-if-record.zip"
+    browser.until(record.exists)
+    assert congruo.open_record(record).tables["schedules"]["quantity"].to_list() == [12.5, 15]
+    click(browser, "Back to the day as loaded")
+    shows(browser, ".verdict", "1 of 2 schedules corrected (20 MW in all)")
+    assert {path.name: path.read_text() for path in folder.iterdir()} == DESK
+
+
+def test_the_example_its_tables_readings_and_timetable_by_keyboard(serve, browser):
+    serve().open(browser)
+    browser.tab_to("Take the example")
+    browser.press(Keys.ENTER)
+    shows(browser, ".verdict", "Exceptions found")
+    assert browser.all("#charts svg")
+    browser.tab_to("Tables")
+    browser.press(Keys.ENTER)
+    shows(browser, ".pager", "Rows 1 to 20 of 480")
+    browser.tab_to("Search the table")
+    browser.press("up_gas_1")
+    shows(browser, ".pager", "Rows 1 to 20 of 96")
+    click(browser, "Next")
+    shows(browser, ".pager", "Rows 21 to 40 of 96")
+    browser.one(".cites a").click()
+    shows(browser, "#panel", "This is a summary")
+    browser.press(Keys.ESCAPE)
+
+    click(browser, "What if…")
+    Select(browser.one("dialog select[name=cut_floor]")).select_by_visible_text("feasibility")
+    click(browser, "Try it")
+    shows(browser, ".what-if", "Reading cut_floor = feasibility")
+    click(browser, "Tables")
+    shows(browser, ".pager", "Rows 21 to 40 of 96")
+
+    click(browser, "Timetable")
+    shows(browser, ".timetable", "Flow day 2025-03-12 (D): 96 periods")
+    browser.tab_to("What is open at")
+    browser.press("2025-03-11 11:00", Keys.ENTER)
+    shows(browser, ".timetable", "Closes next: MGP periods 1-96 at D-1 12:00, in 1 h.")
