@@ -1,6 +1,37 @@
-import { make } from "../dom.js";
+// Audit: `#/audit` opens a record, and `#/audit/reconcile` reconciles the loaded day.
 
-/** @param {HTMLElement} screen */
-export async function show(screen) {
-  screen.append(make("h1", {}, "Audit"));
+import { loadedDay } from "../day/loaded.js";
+import { resultView } from "../day/result.js";
+import { make } from "../dom.js";
+import { Refusal, work } from "../server.js";
+import { reconcileView } from "./reconcile.js";
+import { recordView } from "./record.js";
+
+/**
+ * @param {HTMLElement} screen
+ * @param {string[]} address
+ */
+export async function show(screen, [part]) {
+  const isReconciling = part === "reconcile";
+  const parts = make(
+    "nav",
+    { class: "parts", "aria-label": "Audit" },
+    make("a", { href: "#/audit", "aria-current": !isReconciling && "page" }, "Open a record"),
+    make("a", { href: "#/audit/reconcile", "aria-current": isReconciling && "page" }, "Reconcile the loaded day"),
+  );
+  screen.classList.add("audit");
+  screen.append(make("div", { class: "heading" }, make("h1", {}, "Audit"), parts));
+  screen.append(isReconciling ? await loadedDayView() : recordView());
+}
+
+async function loadedDayView() {
+  const day = loadedDay();
+  if (!day) {
+    const link = make("a", { href: "#/day" }, "Check a day");
+    return make("p", {}, "No day is loaded. ", link, " first, or open a record to reconcile that.");
+  }
+  const { result, refused } = await work("Checking the day", "/ui/day/check", day);
+  if (refused) throw new Refusal(refused);
+  const { element } = await resultView(result, { tabs: { Reconcile: reconcileView(result) }, position: { tab: "Reconcile" } });
+  return make("div", {}, make("p", {}, `Ours are the outcomes of ${day.ruleset} on ${day.label ?? "your files"}.`), element);
 }

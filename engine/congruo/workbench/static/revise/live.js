@@ -1,6 +1,140 @@
-// Beside the rules: what the changes do.
+// Beside the rules: what the changes mean, which outcomes they move, and which scenarios fail.
+
+import { loadedDay } from "../day/loaded.js";
+import { make } from "../dom.js";
+import { call, refusalNotice, work } from "../server.js";
+import { currentDraft, subscribe } from "./draft.js";
+import { changesView } from "./live-changes.js";
+import { impactView } from "./live-impact.js";
+import { scenariosView, unsavedScenarios } from "./live-scenarios.js";
+import { showResult } from "./new-scenario.js";
+
+/** @import { Changes } from "./live-changes.js" */
+/** @import { Impact } from "./live-impact.js" */
+
+const PAUSE_MILLISECONDS = 400;
+
+/**
+ * A part of the panel. What it shows is dimmed from the moment that it may be out of date.
+ * @param {string} id
+ * @param {string} title
+ */
+function part(id, title) {
+  const body = make("div");
+  const element = make("section", { id }, make("h2", {}, title), body);
+  return {
+    element,
+    wait() {
+      element.ariaBusy = "true";
+      if (!body.hasChildNodes()) body.append(quiet("Working it out…"));
+    },
+    /** @param {...Node} content */
+    show(...content) {
+      body.replaceChildren(...content);
+      element.ariaBusy = "false";
+    },
+  };
+}
+
+/** @param {string} text */
+const quiet = (text) => make("p", { class: "quiet" }, text);
 
 /** @param {HTMLElement} element */
 export function showLive(element) {
-  element.replaceChildren();
+  const changes = part("live-changes", "What changed");
+  const outcomes = part("live-outcomes", "Outcomes that move");
+  const scenarios = part("live-scenarios", "Scenarios");
+  const [unsaved, trouble] = [make("div"), make("div")];
+  let latest = new AbortController();
+  let timer = 0;
+  /** @type {string | undefined} the result under the old rules, which the server need not run again */
+  let base;
+
+  /**
+   * @param {AbortSignal} [signal]
+   * @returns {Promise<Impact>}
+   */
+  async function tryOnTheDay(signal) {
+    const body = { draft: currentDraft(), day: loadedDay(), base };
+    const impact = await work("Trying the changes", "/ui/live/impact", body, signal);
+    base = impact.base;
+    return impact;
+  }
+
+  /**
+   * @param {ReturnType<typeof part>} where
+   * @param {() => Promise<Node>} draw
+   * @param {AbortSignal} signal
+   * @returns {Promise<boolean>} whether it was drawn
+   */
+  async function fill(where, draw, signal) {
+    if (signal.aborted) return false;
+    try {
+      const content = await draw();
+      if (!signal.aborted) where.show(content);
+      return !signal.aborted;
+    } catch (error) {
+      const again = make("button", { type: "button", onclick: start }, "Try again");
+      if (!signal.aborted) where.show(refusalNotice(error), again);
+      return false;
+    }
+  }
+
+  /** @param {AbortSignal} signal */
+  async function refresh(signal) {
+    const draft = currentDraft();
+    let isUntouched = false;
+    async function drawChanges() {
+      /** @type {Changes} */
+      const answer = await call("/ui/live/changes", draft);
+      isUntouched = answer.is_untouched;
+      return changesView(answer);
+    }
+    const drawOutcomes = async () =>
+      isUntouched ? quiet("None, since nothing is changed.") : impactView(await tryOnTheDay(signal));
+    const drawScenarios = async () => scenariosView(await work("Scenarios", "/ui/live/scenarios", draft, signal));
+    function playScenarios() {
+      scenarios.wait();
+      return fill(scenarios, drawScenarios, signal);
+    }
+
+    const isSound = await fill(changes, drawChanges, signal);
+    if (signal.aborted) return;
+    if (!isSound) {
+      for (const each of [outcomes, scenarios]) each.show(quiet("This waits until the mistake is mended."));
+      return;
+    }
+    await fill(outcomes, drawOutcomes, signal);
+    if (signal.aborted) return;
+    if (isUntouched && !Object.keys(draft.files).length) {
+      scenarios.show(make("p", {}, make("button", { type: "button", onclick: playScenarios }, "Play this revision's")));
+    } else await playScenarios();
+  }
+
+  function start() {
+    clearTimeout(timer);
+    latest.abort();
+    latest = new AbortController();
+    const { signal } = latest;
+    for (const each of [changes, outcomes, scenarios]) each.wait();
+    unsaved.replaceChildren(...unsavedScenarios());
+    trouble.replaceChildren();
+    timer = setTimeout(() => element.isConnected && refresh(signal), PAUSE_MILLISECONDS);
+  }
+
+  async function pickRow() {
+    try {
+      await showResult((await tryOnTheDay()).result);
+    } catch (error) {
+      trouble.replaceChildren(refusalNotice(error));
+    }
+  }
+
+  const pick = make("button", { type: "button", onclick: pickRow }, "Turn a row into a scenario");
+  scenarios.element.append(unsaved, make("p", {}, pick), trouble);
+  element.classList.add("live");
+  element.replaceChildren(changes.element, outcomes.element, scenarios.element);
+  subscribe(changes.element, start);
+  addEventListener("hashchange", () => setTimeout(() => element.isConnected || latest.abort()), { once: true });
+  start();
 }

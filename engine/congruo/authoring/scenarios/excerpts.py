@@ -1,0 +1,189 @@
+"""The input rows that one outcome needs. A row is left out only once a run without it has given the same outcome."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from congruo.errors import CongruoError, Problem, UsageError
+from congruo.evaluation.interpreter import Evaluation, Options, Progress
+from congruo.evaluation.runs.run import Run, run
+from congruo.language.tree import Ref
+from congruo.language.values import plain, plain_column
+from congruo.rulesets.programs import declared_inputs
+from congruo.snapshots import Snapshot
+from congruo.snapshots.loaded import ROW
+from congruo.trace import Tracer
+
+MOST_TRIALS, MOST_ROWS = 80, 1000
+
+_FIRST_ROW = 2
+"""The number of a scenario's first row, under its header."""
+
+_IS_TRACED = "_is_traced"
+
+Inputs = dict[str, pl.DataFrame]
+"""Typed input tables. Each row keeps its `row` number, and says whether the outcome's traces read it."""
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """The inputs of a scenario about one row of an output, as text.
+
+    `picks` are the cells that find that row. `outcome` has its other values, which are for proofs and not for showing.
+    `read` counts the input rows before any was left out. It `is_least` unless the search for more was cut short.
+    """
+
+    tables: dict[str, pl.DataFrame]
+    output: str
+    picks: dict[str, str]
+    outcome: dict[str, str]
+    read: int
+    is_least: bool
+
+
+def excerpt(
+    whole: Run, evaluation: Evaluation, output: str, position: int, number: int, progress: Progress | None = None
+) -> Excerpt:
+    """`number` is the row's in the run's output, and `position` that of the row behind it in the evaluation.
+
+    The rows that its traces read always stay, so that it is not merely the same by chance.
+    """
+    outcome = _Outcome(whole, evaluation, output, number)
+    search = _Search(outcome, _inputs(evaluation, output, position), progress)
+    read = _size(search.kept)
+    search.narrow()
+    if _size(search.kept) > MOST_ROWS:
+        message = f"This row may need {_size(search.kept):,} input rows, and a scenario is made with {MOST_ROWS:,} at most."
+        raise UsageError(Problem("limit", message, hint="Pick another row, or load fewer."))
+    if _size(search.kept) == read and not outcome.comes_from(search.kept):
+        message = "These inputs give another row once they are written as a scenario."
+        raise UsageError(Problem("usage", message, hint="Pick another row."))
+    cells = outcome.cells(search.kept)
+    picks = {name: cells.pop(name) for name in outcome.picking_columns()}
+    return Excerpt(outcome.as_text(search.kept), output, picks, cells, read, search.trials < MOST_TRIALS)
+
+
+class _Outcome:
+    """One row of a run's output, and whether fewer inputs still give it."""
+
+    def __init__(self, whole: Run, evaluation: Evaluation, output: str, number: int) -> None:
+        self._whole, self._program, self._output = whole, evaluation.program, output
+        self._zone = whole.ruleset.zone
+        columns = self._program.outputs[output].columns
+        self._refs = {name: node for name, node in columns.items() if isinstance(node, Ref)}
+        row = whole.tables.take(output, pl.Series([number], dtype=pl.UInt32)).row(0, named=True)
+        self._values = {name: row[name] for name in columns}
+
+    def picking_columns(self) -> list[str]:
+        """Its keys. A row number tells a reader little, so the columns that repeat an input go with it."""
+        keys = self._values.keys() & self._program.keys[self._program.outputs[self._output].table]
+        if keys and ROW not in keys:
+            return [name for name in self._values if name in keys]
+        inputs = [name for name, ref in self._refs.items() if self._is_input(ref)]
+        return [name for name in self._values if name in keys or name in inputs]
+
+    def cells(self, inputs: Inputs) -> dict[str, str]:
+        """The row as these inputs should give it: leaving rows out renumbers the rest."""
+        values = dict(self._values)
+        for name, ref in self._refs.items():
+            if ref.column == ROW and ref.table in inputs and values[name] is not None:
+                position = inputs[ref.table][ROW].index_of(values[name])
+                values[name] = 0 if position is None else position + _FIRST_ROW
+        return {name: plain(value, self._zone) for name, value in values.items()}
+
+    def as_text(self, inputs: Inputs) -> dict[str, pl.DataFrame]:
+        frames = {name: frame.drop(ROW, _IS_TRACED) for name, frame in inputs.items()}
+        return {name: pl.DataFrame([plain_column(each, self._zone) for each in frames[name]]) for name in frames}
+
+    def comes_from(self, inputs: Inputs) -> bool:
+        given = self._whole.options
+        snapshot = Snapshot(self.as_text(inputs), is_scenario=True)
+        try:
+            trial = run(
+                self._whole.library, self._whole.ruleset.name, snapshot, Options(given.at, given.revision, given.readings)
+            )
+        except CongruoError:
+            return False
+        if [batch.program.revisions for batch in trial.batches] != [self._program.revisions]:
+            return False
+        rows = trial.tables[self._output]
+        for name, cell in self.cells(inputs).items():
+            rows = rows.filter(plain_column(rows[name], self._zone).fill_null("") == cell)
+        return not rows.is_empty()
+
+    def _is_input(self, ref: Ref) -> bool:
+        spec = self._program.inputs.get(ref.table)
+        return spec is not None and any(field.name == ref.column for field in spec.fields)
+
+
+class _Search:
+    """Leaves rows out in large sweeps first, then in ever smaller stretches."""
+
+    def __init__(self, outcome: _Outcome, inputs: Inputs, progress: Progress | None) -> None:
+        self.kept, self.trials = inputs, 0
+        self._outcome, self._progress = outcome, progress
+
+    def narrow(self) -> None:
+        if self._try({name: frame.filter(_IS_TRACED) for name, frame in self.kept.items()}):
+            return
+        for column in _shared_columns(self.kept):
+            self._try(_like_the_traced(self.kept, column))
+        before = None
+        while before != _size(self.kept):  # one row may be needed only by another that has gone since
+            before = _size(self.kept)
+            for table in list(self.kept):
+                self._thin(table)
+
+    def _thin(self, table: str) -> None:
+        waiting = [self.kept[table].filter(~pl.col(_IS_TRACED))[ROW]]
+        while waiting and self.trials < MOST_TRIALS:
+            numbers = waiting.pop(0)
+            rest = self.kept[table].filter(~pl.col(ROW).is_in(numbers.implode()))
+            if not self._try(self.kept | {table: rest}) and len(numbers) > 1:
+                waiting += [numbers[: len(numbers) // 2], numbers[len(numbers) // 2 :]]
+
+    def _try(self, fewer: Inputs) -> bool:
+        if _size(fewer) == _size(self.kept) or self.trials >= MOST_TRIALS:
+            return False
+        if self._progress:
+            self._progress(f"{_size(self.kept):,} rows left", self.trials, MOST_TRIALS)
+        self.trials += 1
+        if is_enough := self._outcome.comes_from(fewer):
+            self.kept = fewer
+        return is_enough
+
+
+def _inputs(evaluation: Evaluation, output: str, position: int) -> Inputs:
+    """The tables that were given, with the columns that were given."""
+    program, tracer = evaluation.program, Tracer(evaluation)
+    for node in program.outputs[output].columns.values():
+        if isinstance(node, Ref):
+            tracer.trace(node, position)
+    traced = [cell for cells in tracer.cells.values() for cell in cells]
+    inputs = {}
+    for name, spec in declared_inputs(program).items():
+        table = evaluation.loaded(spec)
+        if table.given or len(table.frame):
+            columns = [field.name for field in spec.fields if field.name in table.columns or not field.may_be_absent]
+            is_traced = pl.int_range(pl.len()).is_in([cell.position for cell in traced if cell.table == name])
+            inputs[name] = table.frame.select(ROW, *columns, is_traced.alias(_IS_TRACED))
+    return inputs
+
+
+def _shared_columns(inputs: Inputs) -> Iterator[str]:
+    """Those that several tables have, by which rows most likely belong together."""
+    names = [name for frame in inputs.values() for name in frame.columns if name not in (ROW, _IS_TRACED)]
+    return (name for name in dict.fromkeys(names) if names.count(name) > 1)
+
+
+def _like_the_traced(inputs: Inputs, column: str) -> Inputs:
+    """Without the rows whose value in this column no traced row has."""
+    having = {name: frame for name, frame in inputs.items() if column in frame.columns}
+    values = pl.concat(frame.filter(_IS_TRACED)[column].cast(pl.String) for frame in having.values())
+    is_alike = pl.col(column).cast(pl.String).is_in(values.implode()).fill_null(True)
+    return inputs | {name: frame.filter(is_alike) for name, frame in having.items()}
+
+
+def _size(inputs: Mapping[str, pl.DataFrame]) -> int:
+    return sum(map(len, inputs.values()))

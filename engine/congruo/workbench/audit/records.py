@@ -1,0 +1,46 @@
+"""An uploaded record: whether it verifies, whose rules it holds, and its run if that can be shown."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from congruo.audit.comparison.differences import NEW
+from congruo.audit.records.keeping import examine
+from congruo.audit.records.verification import Verification
+from congruo.audit.records.wording import change_text
+from congruo.errors import Cell, InputError
+from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.runs.run import Run
+from congruo.html.record import verification_fragment
+from congruo.workbench.day.results import Results
+
+SHOWN = 200
+"""The most differences of one table that lead to their traces."""
+
+
+def record_data(path: Path, digest: str | None, results: Results, progress: Progress) -> dict[str, Any]:
+    """An altered record has no `result`: tables drawn from it would look like those that were recorded."""
+    progress("computing its results again", 0, 1)
+    try:
+        opened = examine(path, digest=digest, progress=progress)
+    except InputError as refusal:
+        raise InputError(*(replace(each, place=Cell(path.name)) for each in refusal.problems)) from None
+    check, run = opened.check, opened.result
+    answer = {"verdict": check.verdict, "html": verification_fragment(check), "made_by": check.made_by}
+    if not run or check.verdict not in ("verified", "other_release"):
+        return answer
+
+    def reporting(report: Progress) -> Run:
+        run.options = replace(run.options, progress=report)
+        return run
+
+    return answer | {"result": results.hold(reporting).id, "differences": _differences(check)}
+
+
+def _differences(check: Verification) -> list[dict[str, Any]]:
+    """The values that come out otherwise than they were recorded, each with its row's number in our result."""
+    return [
+        {"table": each.name, "number": each.cells[NEW][line], "says": change_text(each.change(line))}
+        for each in check.differences
+        for line in each.foremost(SHOWN)
+    ]

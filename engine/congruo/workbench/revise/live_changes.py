@@ -1,0 +1,61 @@
+"""What a draft is set against, and what it changes in meaning."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from congruo.authoring.revisions.differences import Differences, Side
+from congruo.rulesets.identity.changes import Change
+from congruo.rulesets.identity.standing import standing_of
+from congruo.rulesets.loading.library import Library
+from congruo.workbench.revise.drafts import Draft
+from congruo.workbench.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The user's own amendment is set against the revision that it amends. Any other, against itself as saved."""
+
+    saved: Library
+    old: Side
+    new: Side
+
+    @classmethod
+    def of(cls, draft: Draft, workspace: Workspace) -> "Comparison":
+        saved, library = workspace.library(), draft.library(workspace)
+        revision = library.ruleset(draft.ruleset).revision(draft.revision)
+        on_disk = saved.ruleset(draft.ruleset).revisions if draft.ruleset in saved.names else {}
+        as_saved, amends = on_disk.get(draft.revision), revision.header.get("amends")
+        new = Side(library, revision)
+        if as_saved and (not amends or standing_of(saved, as_saved).shipped_in):
+            return cls(saved, Side(saved, as_saved), new)
+        if amends in on_disk:
+            return cls(saved, Side(saved, on_disk[amends]), new)
+        return cls(saved, Side(library, library.ruleset(draft.ruleset).revision(amends or draft.revision)), new)
+
+    @property
+    def is_amendment(self) -> bool:
+        return self.old.revision.id != self.new.revision.id
+
+    @property
+    def against(self) -> str:
+        return f"revision {self.old.revision.id}" if self.is_amendment else "the saved rules"
+
+
+def changes_data(comparison: Comparison) -> dict[str, Any]:
+    """What can change a result comes first. `is_untouched` says that there is nothing to try."""
+    differences = Differences(comparison.old, comparison.new)
+    changes = sorted(differences.changes, key=lambda change: not change.affects_results)
+    return {
+        "against": comparison.against,
+        "is_untouched": not comparison.is_amendment and comparison.new.library is comparison.saved,
+        "changes": [_change(change) for change in changes],
+        "settings": [{"name": name, "old": old, "new": new} for name, (old, new) in differences.settings.items()],
+    }
+
+
+def _change(change: Change) -> dict[str, Any]:
+    fields = [
+        {"name": each.name, "old": each.old.written if each.old else None, "new": each.new.written if each.new else None}
+        for each in change.fields
+    ]
+    return {"path": change.path, "kind": change.kind, "affects_results": change.affects_results, "fields": fields}

@@ -1,0 +1,85 @@
+"""A row of a held result turned into a scenario. The values that the rules gave it never reach the form."""
+
+import re
+from itertools import count
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from congruo.audit.comparison.differences import types_of
+from congruo.authoring.scenarios.drafting import feature_text, opening_steps
+from congruo.authoring.scenarios.excerpts import excerpt
+from congruo.errors import Problem, UsageError, suggest
+from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.runs.run import Run
+from congruo.language.types import Type
+from congruo.language.values import plain
+from congruo.snapshots import read_value
+from congruo.system.files import is_device_name
+from congruo.workbench.day.outcomes import place
+from congruo.workbench.workspace import Workspace
+
+
+class TypedScenario(BaseModel):
+    """The form as it was filled in. `steps`, `table` and `picks` are those that `form_data` gave.
+
+    In `expected`, None expects a missing value. `unsaved` are the paths of files that are not on disk yet.
+    """
+
+    title: str = Field(max_length=200)
+    steps: str
+    table: str
+    picks: dict[str, str]
+    expected: dict[str, str | None]
+    unsaved: list[str] = []
+
+
+def form_data(run: Run, table: str, number: int, progress: Progress) -> dict[str, Any]:
+    placed = place(run, table, number)
+    part = excerpt(run, placed.evaluation, table, placed.position, number, progress)
+    types = types_of(run, table)
+    return {
+        "steps": opening_steps(run, part),
+        "table": table,
+        "picks": part.picks,
+        "columns": [_column(name, types[name]) for name in part.outcome],
+        "kept": sum(map(len, part.tables.values())),
+        "read": part.read,
+        "is_least": part.is_least,
+    }
+
+
+def new_file(run: Run, typed: TypedScenario, workspace: Workspace) -> dict[str, str]:
+    """The path and text of a file for the draft. Nothing is written."""
+    if not typed.title.strip():
+        raise UsageError(Problem("usage", "The scenario needs a title.", hint="Say what it shows."))
+    types = types_of(run, typed.table)
+    if not typed.expected and (types.keys() - typed.picks.keys() or not types):
+        raise UsageError(Problem("usage", "The scenario would check nothing.", hint="Type at least one value."))
+    expected = {name: _cell(name, text, types, run.ruleset.zone) for name, text in typed.expected.items()}
+    text = feature_text(typed.title, typed.steps, typed.table, typed.picks | expected)
+    return {"path": _free_path(run.ruleset.name, typed, workspace), "text": text}
+
+
+def _column(name: str, type: Type) -> dict[str, Any]:
+    choices = ["yes", "no"] if type.kind == "boolean" else sorted(type.codes or ())
+    return {"name": name, "unit": type.symbol, "choices": choices, "may_be_missing": type.optional}
+
+
+def _cell(name: str, text: str | None, types: dict[str, Type], zone: str) -> str:
+    if name not in types:
+        raise UsageError(Problem("unknown-name", f"There is no column `{name}`.", hint=suggest(name, types)))
+    if text is None:
+        return ""
+    if types[name].kind == "text":
+        return text.strip()
+    return plain(read_value(text.strip(), types[name], zone, name), zone)
+
+
+def _free_path(ruleset: str, typed: TypedScenario, workspace: Workspace) -> str:
+    stem = "-".join(re.findall(r"[a-z0-9]+", typed.title.lower()))[:60].strip("-")
+    if not stem or is_device_name(stem):
+        stem = "scenario"
+    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+    paths = (f"features/{ruleset}/{name}.feature" for name in names)
+    return next(path for path in paths if path not in typed.unsaved and not workspace.path(path).exists())

@@ -1,0 +1,103 @@
+// GME's actual outcomes against a held result. It stands in a result's view, which follows its links to traces.
+
+import { address, count, words } from "/files/report/dom.js";
+import { dropZone } from "../day/files.js";
+import { make } from "../dom.js";
+import { refusalNotice, work } from "../server.js";
+
+/**
+ * @typedef {object} Mismatch
+ * @property {string} table
+ * @property {number | null} number that of our row
+ * @property {Record<string, string>} key
+ * @property {string | null} column
+ * @property {string} ours
+ * @property {string} actual
+ * @property {string} by
+ * @property {string} source
+ * @property {string[]} explained_by
+ */
+
+/**
+ * @typedef {object} Reconciliation
+ * @property {number} count
+ * @property {string} verdict
+ * @property {Mismatch[]} differences
+ * @property {string[]} alternatives
+ * @property {string[]} compared
+ * @property {string[]} notes
+ */
+
+const HEADINGS = ["Row", "Value", "Actual", "Ours", "Actual less ours", "Explained by"];
+
+/** @param {string} result */
+export function reconcileView(result) {
+  /** @type {string | undefined} */
+  let upload;
+  let latest = new AbortController();
+  const answer = make("div", { id: "reconciliation" });
+
+  async function reconcile() {
+    latest.abort();
+    latest = new AbortController();
+    const { signal } = latest;
+    answer.replaceChildren();
+    if (!upload) return;
+    const body = { result, upload, complete: complete.checked };
+    const content = await work("Reconciling", "/ui/audit/reconcile", body, signal).then(reconciliationView, refusalNotice);
+    if (signal.aborted) return;
+    answer.replaceChildren(content);
+    answer.scrollIntoView({ block: "nearest" });
+  }
+
+  const zone = dropZone(null, [], (files) => {
+    upload = files?.id;
+    reconcile();
+  });
+  zone.prices.hidden = true;
+  const complete = make("input", { type: "checkbox", name: "complete", onchange: reconcile });
+  const help =
+    "Give GME's outcomes as tables named like ours under Tables, with the columns that find each row and any that you want compared.";
+  const option = make("label", {}, complete, " They are complete: a row of ours that they leave out is a difference");
+  return make("div", {}, make("p", {}, help), zone.element, make("p", {}, option), answer);
+}
+
+/** @param {Mismatch} mismatch */
+function mismatchView({ table, number, key, column, ours, actual, by, source, explained_by }) {
+  const row = Object.entries(key).map(([name, value]) => `${words(name)} ${value}`);
+  const trace = column && number !== null && make("a", { href: address("trace", table, number, column) }, ours);
+  return make(
+    "tr",
+    {},
+    make("th", { scope: "row" }, row.join(", "), make("span", { class: "line quiet" }, source)),
+    make("td", {}, column ? `${words(table)}: ${words(column)}` : words(table)),
+    make("td", { class: "text" }, actual),
+    make("td", { class: "text" }, trace || ours),
+    make("td", { class: "text" }, by),
+    make("td", {}, explained_by.join(" or ")),
+  );
+}
+
+/** @type {(title: string, texts: string[]) => HTMLElement[]} */
+function listed(title, texts) {
+  const items = texts.map((text) => make("li", {}, text));
+  return items.length ? [make("h3", {}, title), make("ul", {}, items)] : [];
+}
+
+/** @param {Reconciliation} found */
+function reconciliationView(found) {
+  const head = make("tr", {}, HEADINGS.map((text) => make("th", { scope: "col" }, text)));
+  const table = make("table", {}, make("thead", {}, head), make("tbody", {}, found.differences.map(mismatchView)));
+  const rest = found.count - found.differences.length;
+  const heading = make("h2", {}, found.count ? "The outcomes differ" : "The outcomes agree");
+  return make(
+    "div",
+    {},
+    make("div", { class: found.count ? "verdict failed" : "verdict passed", role: "status" }, heading, make("p", {}, found.verdict)),
+    found.count > 0 && make("div", { class: "scroll" }, table),
+    rest > 0 && make("p", {}, `These are the largest of each kind. There are ${count(rest)} more.`),
+    listed("Other readings and revisions", found.alternatives),
+    listed("What was compared", found.compared),
+    listed("Notes", found.notes),
+  );
+}

@@ -1,0 +1,124 @@
+// The result under a draft, and any of its rows turned into a scenario whose expected values the user types.
+
+import { count, words } from "/files/report/dom.js";
+import { resultView } from "../day/result.js";
+import { ask } from "../dialog.js";
+import { field, make } from "../dom.js";
+import { offerProject, workspace } from "../project.js";
+import { call, refusalNotice, work } from "../server.js";
+import { currentDraft, putFile } from "./draft.js";
+
+/** @import { Outcome } from "../day/trace.js" */
+
+/**
+ * @typedef {{name: string, unit: string, choices: string[], may_be_missing: boolean}} Column
+ * @typedef {object} Form
+ * @property {string} steps
+ * @property {string} table
+ * @property {Record<string, string>} picks
+ * @property {Column[]} columns
+ * @property {number} kept
+ * @property {number} read
+ * @property {boolean} is_least
+ */
+
+/**
+ * @param {string} id the result's
+ * @param {string} [route] a trace to open at once
+ */
+export async function showResult(id, route) {
+  /** @param {Outcome} outcome */
+  function forOutcome({ sheet, row }) {
+    const status = make("div", { role: "status" });
+    const stop = new AbortController();
+    async function onclick() {
+      if (!workspace.project) return offerProject();
+      button.disabled = true;
+      button.closest("dialog")?.addEventListener("close", () => stop.abort());
+      status.replaceChildren(make("p", { class: "quiet" }, "Finding the input rows that it needs… Close this to stop."));
+      try {
+        const body = { table: sheet.name, number: row.number };
+        const form = await work("Finding its inputs", `/ui/live/results/${id}/scenario-form`, body, stop.signal);
+        dialog.close();
+        askForValues(id, form);
+      } catch (error) {
+        status.replaceChildren(refusalNotice(error));
+        button.disabled = false;
+      }
+    }
+    const button = make("button", { type: "button", class: "primary", onclick }, "Turn this row into a scenario");
+    return [make("p", {}, button), status];
+  }
+
+  function onclose() {
+    dialog.querySelector("dialog")?.close();
+    dialog.remove();
+  }
+
+  const view = await resultView(id, { position: { tab: "Tables" }, actions: { forOutcome } });
+  const title = "The outcomes under your changes";
+  const close = make("button", { type: "button", onclick: () => dialog.close() }, "Close");
+  const help = make("p", { class: "quiet" }, "Pick a value to see why it is so, and to turn its row into a scenario.");
+  const heading = make("div", { class: "heading" }, make("h2", {}, title), close);
+  /** @type {HTMLDialogElement} */
+  const dialog = make("dialog", { class: "form whole", "aria-label": title, onclose }, heading, help, view.element);
+  document.body.append(dialog);
+  dialog.showModal();
+  if (route) await view.follow(route);
+}
+
+/**
+ * An empty box is not checked. Codes are offered and not enforced, since a value may hold several.
+ * @param {Column} column
+ */
+function expectation({ name, unit, choices, may_be_missing }) {
+  const input = make("input", { type: "text", name, list: `choices-${name}`, autocomplete: "off" });
+  const options = make("datalist", { id: `choices-${name}` }, choices.map((choice) => new Option(choice)));
+  function onchange() {
+    input.disabled = none.checked;
+    input.value = "";
+  }
+  const none = make("input", { type: "checkbox", "aria-label": `${words(name)} must be empty`, onchange });
+  const label = unit ? `${words(name)} (${unit})` : words(name);
+  const empty = may_be_missing && make("label", { class: "quiet" }, none, " must be empty");
+  return {
+    element: make("div", {}, field(label, input), options, empty),
+    /** @returns {[string, string | null][]} */
+    entries() {
+      if (none.checked) return [[name, null]];
+      return input.value.trim() ? [[name, input.value]] : [];
+    },
+  };
+}
+
+/**
+ * @param {string} id
+ * @param {Form} form
+ */
+function askForValues(id, { steps, table, picks, columns, kept, read, is_least }) {
+  const title = make("input", { type: "text", name: "title", required: true, maxlength: 200 });
+  const expectations = columns.map(expectation);
+  const row = Object.entries(picks).map(([name, value]) => `${words(name)} ${value || "empty"}`);
+  const inputs = `Its inputs: ${count(kept)} of the ${count(read)} rows, which give the same outcome`;
+  const content = [
+    field("Title", title, "Say what it shows, as a sentence."),
+    make("h3", {}, `What should ${words(table)} hold?`),
+    make("p", {}, row.length > 0 && `For ${row.join(", ")}.`),
+    make("p", { class: "quiet" }, "Work the values out from the text of the rules: a copied result would test nothing. A box that you leave blank is not checked."),
+    make("div", { class: "fields" }, expectations.map(({ element }) => element)),
+    make(
+      "details",
+      { class: "steps" },
+      make("summary", {}, inputs),
+      !is_least && make("p", { class: "quiet" }, "The search was cut short, so it may not need them all."),
+      make("pre", { tabindex: 0 }, steps),
+    ),
+  ];
+  ask("A new scenario", content, "Add the scenario", async () => {
+    const expected = Object.fromEntries(expectations.flatMap((each) => each.entries()));
+    const typed = { title: title.value, steps, table, picks, expected, unsaved: Object.keys(currentDraft().files) };
+    const { path, text } = await call(`/ui/live/results/${id}/scenario`, typed);
+    putFile(path, text);
+  });
+  title.closest("dialog")?.classList.add("wide");
+}
