@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from congruo.audit.records.verification import Verification
-from congruo.audit.records.wording import cause, recomputed, title, whose_rules
-from congruo.html.page import render
+from congruo.audit.records.wording import cause, faults, recomputed, title, whose_rules
+from congruo.html.page import fragment, render
 from congruo.html.sheets import ROWS
+from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,19 @@ class RecordSection:
     @property
     def differences(self) -> list[str]:
         return recomputed(self.check, shown=1000)
+
+    @property
+    def faults(self) -> list[str]:
+        return faults(self.check)
+
+    @property
+    def signed(self) -> bool:
+        return any(standing.signers for standing in self.check.rules.standings.values())
+
+
+def verification_fragment(check: Verification) -> str:
+    """The verdict on any record, even an altered one."""
+    return fragment("verification.html", None, record=RecordSection(check, limit=200), not_a_signature=NOT_A_SIGNATURE)
 
 
 def record_page(check: Verification) -> str:

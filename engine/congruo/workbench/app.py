@@ -15,6 +15,7 @@ from congruo.workbench.day.results import Results
 from congruo.workbench.day.uploads import Uploads
 from congruo.workbench.guards import Guards
 from congruo.workbench.refusals import add_refusals
+from congruo.workbench.revise import live_routes as live
 from congruo.workbench.revise import routes as revise
 from congruo.workbench.workspace import Workspace
 
@@ -23,6 +24,7 @@ _WORKBENCH = {
     "/ui/jobs": jobs.router,
     "/ui/day": day.router,
     "/ui/revise": revise.router,
+    "/ui/live": live.router,
     "/ui/audit": audit.router,
 }
 _RUNS_AT_ONCE = 8

@@ -57,12 +57,13 @@ class Candidate:
 
 
 class Mismatch(NamedTuple):
-    """In `change`, ours is `old`. `source` is where the actual value stands."""
+    """In `change`, ours is `old`. `source` is where the actual value stands, and `number` is our row's."""
 
     change: Change
     source: str
     explained_by: list[str]
     trace: Trace | None
+    number: int | None
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class Reconciliation:
             "differences": [
                 {"table": c.table, "key": c.key, "column": c.column, "ours": c.old, "actual": c.new, "by": c.by}
                 | {"unit": c.unit, "source": source, "explained_by": flags, "trace": trace and trace.to_dict()}
-                for c, source, flags, trace in self.mismatches(limit)
+                for c, source, flags, trace, _ in self.mismatches(limit)
             ],
             "alternatives": [
                 {"flag": each.flag, "not_tried": each.not_tried}
@@ -125,7 +126,7 @@ class Reconciliation:
         flags = [each.flag for each in self.candidates if name in each.lines and line in each.lines[name]]
         source = "" if theirs is None else str(table.actual.source.cell(theirs))
         trace = None if ours is None else self._trace(name, ours, column)
-        return Mismatch(table.difference.change(line), source, flags, trace)
+        return Mismatch(table.difference.change(line), source, flags, trace, ours)
 
     def _trace(self, name: str, row: int, column: str | None) -> Trace | None:
         """A row that only we have is traced by its first value. None if the output lacks the keys to find it."""

@@ -13,9 +13,7 @@ def reconciliation_lines(found: Reconciliation, limit: int) -> list[Line]:
         if each.trace:
             lines += [Line(clipped(f"{number}. {_mismatch(each)}", 400), "heading")]
             lines += [*(Line(f"   {text}") for text in str(replace(each.trace, revisions=[])).split("\n")), Line("")]
-    values = counted(sum(each.values for each in found.tables), "value")
-    verdict = f"{counted(found.count, 'difference')}" if found.count else "No difference"
-    lines.append(Line(f"{verdict} between the actual outcomes and ours, with {values} compared.", "heading"))
+    lines.append(Line(verdict_text(found), "heading"))
     for number, each in enumerate(mismatches, 1):
         lines.append(indented(1, f"{number}. {_mismatch(each)}", 400))
         if each.explained_by:
@@ -25,10 +23,19 @@ def reconciliation_lines(found: Reconciliation, limit: int) -> list[Line]:
     if found.count:
         helps = any(each.explains for each in found.candidates)
         title = "Other readings and revisions:" if helps else "No other reading or revision explains any of this."
-        lines += [Line(title, "heading"), *(indented(1, _candidate(each, found.count)) for each in found.candidates)]
-    lines += [Line("Compared:", "heading"), *(indented(1, _compared(each), 400) for each in found.tables)]
+        lines += [
+            Line(title, "heading"),
+            *(indented(1, candidate_text(each, found.count)) for each in found.candidates),
+        ]
+    lines += [Line("Compared:", "heading"), *(indented(1, compared_text(each), 400) for each in found.tables)]
     lines += [Line(clipped(f"Note: {note}", 400), "warning") for note in found.notes]
     return [*lines, Line(clipped(f"Ours: {basis(found.run)}", 400), "quiet")]
+
+
+def verdict_text(found: Reconciliation) -> str:
+    values = counted(sum(each.values for each in found.tables), "value")
+    verdict = counted(found.count, "difference") if found.count else "No difference"
+    return f"{verdict} between the actual outcomes and ours, with {values} compared."
 
 
 def _mismatch(mismatch: Mismatch) -> str:
@@ -41,7 +48,7 @@ def _mismatch(mismatch: Mismatch) -> str:
     return f"{subject(change)}: {text}" + (f"  ·  {mismatch.source}" if mismatch.source else "")
 
 
-def _candidate(candidate: Candidate, count: int) -> str:
+def candidate_text(candidate: Candidate, count: int) -> str:
     if candidate.not_tried:
         return f"{candidate.flag} was not tried. {candidate.not_tried}"
     if not candidate.left:
@@ -51,8 +58,9 @@ def _candidate(candidate: Candidate, count: int) -> str:
     return f"{candidate.flag} explains {explains}" + (f", and brings {brought:,} more" if brought > 0 else "") + "."
 
 
-def _compared(table: TableTally) -> str:
+def compared_text(table: TableTally, option: str = "--complete") -> str:
+    """`option` is what the reader would use to count the rows that the actual outcomes leave out."""
     actual = table.actual
     text = f"{actual.source.file}: {', '.join(actual.columns) or 'the keys'} in {counted(len(actual.frame), 'row')}"
     unlisted = table.unlisted - table.difference.lost
-    return text + (f"; it leaves out {unlisted:,} of ours, which --complete would count" if unlisted else "") + "."
+    return text + (f"; it leaves out {unlisted:,} of ours, which {option} would count" if unlisted else "") + "."

@@ -38,7 +38,7 @@ from congruo.trace import Trace, explain
 
 @dataclass(frozen=True)
 class OpenedRecord:
-    """A record that can be shown. `result` is what this release computes from it: None, if it refuses the run."""
+    """A record and its check. `result` is what this release computes from it: None, if it refuses the run."""
 
     check: Verification
     result: Run | None
@@ -107,11 +107,17 @@ def verify(path: Location, *, digest: str | None = None, progress: Progress | No
 
     With `digest`, a record that has another does not pass.
     """
+    return examine(path, digest=digest, progress=progress).check
+
+
+def examine(path: Location, *, digest: str | None = None, progress: Progress | None = None) -> OpenedRecord:
+    """`verify`, with the run that it computed. That is not to be shown as the record's unless the verdict allows."""
     expected = None if digest is None else digest.strip().lower()
     if expected is not None and not re.fullmatch("[0-9a-f]{64}", expected):
         hint = "Give all 64 characters, as `run --record` printed them."
         raise UsageError(Problem("usage", f"`{digest}` is not a SHA-256 digest.", hint=hint))
-    return replace(_opened(Path(path), progress)[0], expected=expected)
+    check, result = _opened(Path(path), progress)
+    return OpenedRecord(replace(check, expected=expected), result)
 
 
 def read_record(path: Location, *, progress: Progress | None = None) -> OpenedRecord:

@@ -163,13 +163,13 @@ def _altered(check: Verification) -> list[str]:
 def recomputed(check: Verification, shown: int = SHOWN) -> list[str]:
     texts: list[str] = []
     for difference in check.differences:
-        texts += map(_change, difference.changes(shown))
+        texts += map(change_text, difference.changes(shown))
         if (rest := len(difference.cells) - shown) > 0:
             texts.append(f"... and {rest:,} more in {difference.name}.")
     return texts + check.faults
 
 
-def _change(change: Change) -> str:
+def change_text(change: Change) -> str:
     if not change.column:
         return f"{subject(change)}: this row is {'not recorded' if change.old is None else 'not recomputed'}."
     return f"{subject(change)}: recorded {amount(change.old, '')}, recomputed {amount(change.new, '')}."

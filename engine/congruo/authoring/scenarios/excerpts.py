@@ -54,7 +54,9 @@ def excerpt(
     read = _size(search.kept)
     search.narrow()
     if _size(search.kept) > MOST_ROWS:
-        message = f"This row may need {_size(search.kept):,} input rows, and a scenario is made with {MOST_ROWS:,} at most."
+        message = (
+            f"This row may need {_size(search.kept):,} input rows, and a scenario is made with {MOST_ROWS:,} at most."
+        )
         raise UsageError(Problem("limit", message, hint="Pick another row, or load fewer."))
     if _size(search.kept) == read and not outcome.comes_from(search.kept):
         message = "These inputs give another row once they are written as a scenario."
@@ -101,7 +103,10 @@ class _Outcome:
         snapshot = Snapshot(self.as_text(inputs), is_scenario=True)
         try:
             trial = run(
-                self._whole.library, self._whole.ruleset.name, snapshot, Options(given.at, given.revision, given.readings)
+                self._whole.library,
+                self._whole.ruleset.name,
+                snapshot,
+                Options(given.at, given.revision, given.readings),
             )
         except CongruoError:
             return False

@@ -10,14 +10,12 @@ SHOWN = 50
 
 
 def reconciliation_data(found: Reconciliation) -> dict[str, Any]:
-    """`unlisted` counts our rows that the actual tables leave out, and that were not taken for differences."""
     return {
         "count": found.count,
         "verdict": wording.verdict_text(found),
         "differences": [_mismatch(each) for each in found.mismatches(SHOWN)],
         "alternatives": [_in_words(wording.candidate_text(each, found.count)) for each in found.candidates],
-        "compared": [wording.compared_text(each) for each in found.tables],
-        "unlisted": sum(each.unlisted - each.difference.lost for each in found.tables),
+        "compared": [wording.compared_text(each, "the box above") for each in found.tables],
         "notes": found.notes,
     }
 

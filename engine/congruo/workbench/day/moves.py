@@ -12,22 +12,26 @@ SHOWN = 12
 
 
 def moves(old: Run, new: Run) -> dict[str, Any]:
-    before, after = _headlines(old), _headlines(new)
     return {
-        "findings": [
-            {"old": before.get(name, ""), "new": after.get(name, "")}
-            for name in before | after
-            if before.get(name) != after.get(name)
-        ],
+        "findings": _differing(_revisions(old), _revisions(new)) + finding_moves(old, new),
         "tables": [_table(each) for each in compare(old, new) if each.rows],
         "uncompared": _uncompared(old, new),
     }
 
 
-def _headlines(run: Run) -> dict[str, str]:
-    """The revisions head them, since another instant may bring other rules."""
-    revisions = ", ".join(revision.label for revision in run.revisions)
-    return {"": f"By {revisions}"} | {name: headline(run, name) for name in run.found}
+def finding_moves(old: Run, new: Run) -> list[dict[str, str]]:
+    before, after = ({name: headline(run, name) for name in run.found} for run in (old, new))
+    return _differing(before, after)
+
+
+def _revisions(run: Run) -> dict[str, str]:
+    """They head the findings, since another instant may bring other rules."""
+    return {"": f"By {', '.join(revision.label for revision in run.revisions)}"}
+
+
+def _differing(before: dict[str, str], after: dict[str, str]) -> list[dict[str, str]]:
+    names = (name for name in before | after if before.get(name) != after.get(name))
+    return [{"old": before.get(name, ""), "new": after.get(name, "")} for name in names]
 
 
 def _uncompared(old: Run, new: Run) -> list[str]:
@@ -46,11 +50,11 @@ def _table(difference: Difference) -> dict[str, Any]:
         "movements": [wording.movement_text(each) for each in difference.movements if each.net],
         "keys": difference.keys,
         "total": len(difference.cells),
-        "changes": [_change(difference, line) for line in difference.foremost(SHOWN)],
+        "changes": [change_data(difference, line) for line in difference.foremost(SHOWN)],
     }
 
 
-def _change(difference: Difference, line: int) -> dict[str, Any]:
+def change_data(difference: Difference, line: int) -> dict[str, Any]:
     """`number` is the row's in the what-if's table, if the value can be traced there."""
     change = difference.change(line)
     old, new = ("no row" if each is None else wording.amount(each, change.unit) for each in (change.old, change.new))

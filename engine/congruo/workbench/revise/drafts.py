@@ -1,5 +1,7 @@
 """What the page has changed and not yet saved, and the rules that it stands for."""
 
+from functools import lru_cache
+
 from pydantic import BaseModel
 
 from congruo.rulesets.edited import EditedLibrary
@@ -29,4 +31,10 @@ class Draft(BaseModel):
     def library(self, workspace: Workspace) -> Library:
         """The rules as they would be once saved."""
         saved, texts = workspace.library(), self.texts("rules")
-        return EditedLibrary(saved, texts) if texts else saved
+        return _edited(saved, frozenset(texts.items())) if texts else saved
+
+
+@lru_cache(maxsize=2)
+def _edited(saved: Library, texts: frozenset[tuple[str, str]]) -> Library:
+    """Several calls follow each keystroke, and they share what is compiled."""
+    return EditedLibrary(saved, dict(texts))

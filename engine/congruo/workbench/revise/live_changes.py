@@ -55,7 +55,11 @@ def changes_data(comparison: Comparison) -> dict[str, Any]:
 
 def _change(change: Change) -> dict[str, Any]:
     fields = [
-        {"name": each.name, "old": each.old.written if each.old else None, "new": each.new.written if each.new else None}
+        {
+            "name": each.name,
+            "old": each.old.written if each.old else None,
+            "new": each.new.written if each.new else None,
+        }
         for each in change.fields
     ]
     return {"path": change.path, "kind": change.kind, "affects_results": change.affects_results, "fields": fields}

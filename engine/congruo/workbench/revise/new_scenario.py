@@ -62,7 +62,7 @@ def new_file(run: Run, typed: TypedScenario, workspace: Workspace) -> dict[str, 
 
 
 def _column(name: str, type: Type) -> dict[str, Any]:
-    choices = ["yes", "no"] if type.kind == "boolean" else sorted(type.codes or ())
+    choices = ["yes", "no"] if type.kind == "yes/no" else sorted(type.codes or ())
     return {"name": name, "unit": type.symbol, "choices": choices, "may_be_missing": type.optional}
 
 

@@ -44,7 +44,10 @@ export function reconcileView(result) {
     answer.replaceChildren();
     if (!upload) return;
     const body = { result, upload, complete: complete.checked };
-    const content = await work("Reconciling", "/ui/audit/reconcile", body, signal).then(reconciliationView, refusalNotice);
+    const content = await work("Reconciling", "/ui/audit/reconcile", body, signal).then(
+      reconciliationView,
+      refusalNotice,
+    );
     if (signal.aborted) return;
     answer.replaceChildren(content);
     answer.scrollIntoView({ block: "nearest" });
@@ -86,14 +89,23 @@ function listed(title, texts) {
 
 /** @param {Reconciliation} found */
 function reconciliationView(found) {
-  const head = make("tr", {}, HEADINGS.map((text) => make("th", { scope: "col" }, text)));
+  const head = make(
+    "tr",
+    {},
+    HEADINGS.map((text) => make("th", { scope: "col" }, text)),
+  );
   const table = make("table", {}, make("thead", {}, head), make("tbody", {}, found.differences.map(mismatchView)));
   const rest = found.count - found.differences.length;
   const heading = make("h2", {}, found.count ? "The outcomes differ" : "The outcomes agree");
   return make(
     "div",
     {},
-    make("div", { class: found.count ? "verdict failed" : "verdict passed", role: "status" }, heading, make("p", {}, found.verdict)),
+    make(
+      "div",
+      { class: found.count ? "verdict failed" : "verdict passed", role: "status" },
+      heading,
+      make("p", {}, found.verdict),
+    ),
     found.count > 0 && make("div", { class: "scroll" }, table),
     rest > 0 && make("p", {}, `These are the largest of each kind. There are ${count(rest)} more.`),
     listed("Other readings and revisions", found.alternatives),

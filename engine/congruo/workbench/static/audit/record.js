@@ -60,11 +60,22 @@ export function recordView() {
   }
 
   const input = make("input", { type: "file", name: "record", accept: ".zip", hidden: true, onchange });
-  const digest = make("input", { type: "text", name: "digest", value: chosen?.digest, spellcheck: "false", onchange: () => chosen && open() });
+  const digest = make("input", {
+    type: "text",
+    name: "digest",
+    value: chosen?.digest,
+    spellcheck: "false",
+    onchange: () => chosen && open(),
+  });
   const zone = make(
     "div",
     { class: "drop record", ondrop, ondragover: (event) => event.preventDefault() },
-    make("p", {}, name, make("span", { class: "line quiet" }, "A record is the zip file that keeps a run with its rules and inputs.")),
+    make(
+      "p",
+      {},
+      name,
+      make("span", { class: "line quiet" }, "A record is the zip file that keeps a run with its rules and inputs."),
+    ),
     make("button", { type: "button", onclick: () => input.click() }, "Choose a record"),
     input,
     field("The digest that you kept, if any", digest),

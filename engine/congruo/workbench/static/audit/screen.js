@@ -32,6 +32,14 @@ async function loadedDayView() {
   }
   const { result, refused } = await work("Checking the day", "/ui/day/check", day);
   if (refused) throw new Refusal(refused);
-  const { element } = await resultView(result, { tabs: { Reconcile: reconcileView(result) }, position: { tab: "Reconcile" } });
-  return make("div", {}, make("p", {}, `Ours are the outcomes of ${day.ruleset} on ${day.label ?? "your files"}.`), element);
+  const { element } = await resultView(result, {
+    tabs: { Reconcile: reconcileView(result) },
+    position: { tab: "Reconcile" },
+  });
+  return make(
+    "div",
+    {},
+    make("p", {}, `Ours are the outcomes of ${day.ruleset} on ${day.label ?? "your files"}.`),
+    element,
+  );
 }

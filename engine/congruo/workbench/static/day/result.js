@@ -124,6 +124,7 @@ export async function resultView(id, options = {}) {
   return {
     element: make("div", { class: "result", onclick }, parts.banner, above, bar, current, panel.element),
     overview,
+    follow,
   };
 }
 

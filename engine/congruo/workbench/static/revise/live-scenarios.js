@@ -58,7 +58,18 @@ export function unsavedScenarios() {
         const { [path]: _, ...others } = currentDraft().files;
         setFiles(others);
       }
-      const button = make("button", { type: "button", class: "link", "aria-label": `Remove ${path}`, onclick: remove }, "Remove");
-      return make("p", { class: "unsaved" }, "New, not saved yet: ", make("code", {}, path.split("/").pop()), " ", button);
+      const button = make(
+        "button",
+        { type: "button", class: "link", "aria-label": `Remove ${path}`, onclick: remove },
+        "Remove",
+      );
+      return make(
+        "p",
+        { class: "unsaved" },
+        "New, not saved yet: ",
+        make("code", {}, path.split("/").pop()),
+        " ",
+        button,
+      );
     });
 }

@@ -35,7 +35,9 @@ export async function showResult(id, route) {
       if (!workspace.project) return offerProject();
       button.disabled = true;
       button.closest("dialog")?.addEventListener("close", () => stop.abort());
-      status.replaceChildren(make("p", { class: "quiet" }, "Finding the input rows that it needs… Close this to stop."));
+      status.replaceChildren(
+        make("p", { class: "quiet" }, "Finding the input rows that it needs… Close this to stop."),
+      );
       try {
         const body = { table: sheet.name, number: row.number };
         const form = await work("Finding its inputs", `/ui/live/results/${id}/scenario-form`, body, stop.signal);
@@ -73,7 +75,11 @@ export async function showResult(id, route) {
  */
 function expectation({ name, unit, choices, may_be_missing }) {
   const input = make("input", { type: "text", name, list: `choices-${name}`, autocomplete: "off" });
-  const options = make("datalist", { id: `choices-${name}` }, choices.map((choice) => new Option(choice)));
+  const options = make(
+    "datalist",
+    { id: `choices-${name}` },
+    choices.map((choice) => new Option(choice)),
+  );
   function onchange() {
     input.disabled = none.checked;
     input.value = "";
@@ -104,8 +110,16 @@ function askForValues(id, { steps, table, picks, columns, kept, read, is_least }
     field("Title", title, "Say what it shows, as a sentence."),
     make("h3", {}, `What should ${words(table)} hold?`),
     make("p", {}, row.length > 0 && `For ${row.join(", ")}.`),
-    make("p", { class: "quiet" }, "Work the values out from the text of the rules: a copied result would test nothing. A box that you leave blank is not checked."),
-    make("div", { class: "fields" }, expectations.map(({ element }) => element)),
+    make(
+      "p",
+      { class: "quiet" },
+      "Work the values out from the text of the rules: a copied result would test nothing. A box that you leave blank is not checked.",
+    ),
+    make(
+      "div",
+      { class: "fields" },
+      expectations.map(({ element }) => element),
+    ),
     make(
       "details",
       { class: "steps" },
