@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 import congruo
-from congruo.snapshots.loaded import Loaded
+from congruo.snapshots.loaded import LoadedTable
 from congruo.snapshots.table import FileTable
 
 SMALL_STACK = """
@@ -81,7 +81,7 @@ def test_deep_formulas_and_documents_on_a_small_stack(tmp_path):
 
 def alive():
     gc.collect()
-    return [each for each in gc.get_objects() if type(each) in (FileTable, Loaded)]
+    return [each for each in gc.get_objects() if type(each) in (FileTable, LoadedTable)]
 
 
 @pytest.mark.parametrize("as_frames", [False, True])

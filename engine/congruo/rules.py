@@ -1,4 +1,4 @@
-"""Loaded rules, and all that a program can ask of them.
+"""LoadedTable rules, and all that a program can ask of them.
 
 What a plain run does not need is imported only when it is asked for, to keep `import congruo` quick.
 """

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import polars as pl
 
-from congruo.audit.comparison.differences import Change, Movement, compare_tables
+from congruo.audit.comparison.differences import Movement, ValueChange, compare_tables
 from congruo.language.types import Type
 
 
@@ -19,22 +19,22 @@ def test_changed_gained_and_lost_rows_are_told_apart():
     assert (found.changed, found.gained, found.lost) == (2, 1, 1)
     assert found.movements == [Movement("n", 2, total="7", net="3", largest="5")]
     assert found.changes(9) == [
-        Change("t", {"id": "b"}, "n", "2", "7", "5"),
-        Change("t", {"id": "a"}, None, "n=1", None),
-        Change("t", {"id": "d"}, None, None, "n=4"),
-        Change("t", {"id": "c"}, "n", "3", "1", "-2"),
+        ValueChange("t", {"id": "b"}, "n", "2", "7", "5"),
+        ValueChange("t", {"id": "a"}, None, "n=1", None),
+        ValueChange("t", {"id": "d"}, None, None, "n=4"),
+        ValueChange("t", {"id": "c"}, "n", "3", "1", "-2"),
     ]
 
 
 def test_numbers_are_compared_by_value_with_nothing_rounded():
     old = {"id": [1, 2], "n": [Decimal("1.50"), Decimal("2.00")]}
     new = {"id": [1, 2], "n": [Decimal("1.5000"), Decimal("2.0001")]}
-    assert compared(old, new).changes(9) == [Change("t", {"id": "2"}, "n", "2", "2.0001", "0.0001")]
+    assert compared(old, new).changes(9) == [ValueChange("t", {"id": "2"}, "n", "2", "2.0001", "0.0001")]
 
 
 def test_a_missing_value_is_not_zero():
     found = compared({"id": [1, 2], "n": [None, None]}, {"id": [1, 2], "n": [0, None]})
-    assert found.changes(9) == [Change("t", {"id": "1"}, "n", "", "0")]
+    assert found.changes(9) == [ValueChange("t", {"id": "1"}, "n", "", "0")]
 
 
 def test_rows_that_share_a_key_are_paired_in_order_and_never_multiplied():

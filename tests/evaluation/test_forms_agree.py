@@ -17,7 +17,7 @@ from congruo.language.functions import FUNCTIONS
 from congruo.language.rounding import DIRECTIONS
 from congruo.language.source import Text
 from congruo.rulesets.compiling.compiler import Compiler
-from congruo.snapshots import Loaded
+from congruo.snapshots import LoadedTable
 from tests import toy
 
 RULES = toy.library("""
@@ -144,7 +144,7 @@ def test_both_forms_agree(compiler, form, data, rows):
     node = compiler.scope("t", formula).formula(formula)
     schema = {field.name: field.type.dtype for field in compiler.program.inputs["t"].fields}
     frame = pl.DataFrame(rows, schema).with_columns(row=pl.int_range(len(rows)) + 2)
-    evaluation = Evaluation(compiler.program, {"t": Loaded("t", frame)}, Options())
+    evaluation = Evaluation(compiler.program, {"t": LoadedTable("t", frame)}, Options())
     try:
         expected = [RowEvaluator(evaluation).function(node)({(): n}) for n in range(len(rows))]
     except InputError:

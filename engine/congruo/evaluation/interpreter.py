@@ -37,7 +37,7 @@ from congruo.rulesets.model import (
     ProRata,
     Series,
 )
-from congruo.snapshots import Loaded
+from congruo.snapshots import LoadedTable
 from congruo.system.stack import with_stack_room
 
 T = TypeVar("T")
@@ -67,7 +67,7 @@ class Evaluation:
     """The values of one program on one set of tables."""
 
     def __init__(
-        self, program: Program, inputs: Mapping[str, Loaded], options: Options, known: KnownValues | None = None
+        self, program: Program, inputs: Mapping[str, LoadedTable], options: Options, known: KnownValues | None = None
     ) -> None:
         self.program, self.inputs, self.options = program, inputs, options
         self.matcher = Matcher()
@@ -77,12 +77,12 @@ class Evaluation:
         self._gathered: dict[tuple[Path, str], pl.Series] = {}
         self._working: list[tuple[str, str]] = []  # the table and name of each part being computed
 
-    def loaded(self, spec: Input) -> Loaded:
+    def loaded(self, spec: Input) -> LoadedTable:
         """A used rule set's optional input that nothing feeds is empty."""
         if spec.name in self.inputs:
             return self.inputs[spec.name]
         schema = {field.name: field.type.dtype for field in spec.fields} | {"row": pl.Int64()}
-        return Loaded(spec.name, pl.DataFrame(schema=schema), given=False)
+        return LoadedTable(spec.name, pl.DataFrame(schema=schema), given=False)
 
     def size(self, table: str) -> int:
         return self.made(table).size

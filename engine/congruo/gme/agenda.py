@@ -15,7 +15,7 @@ _MINUTE = timedelta(minutes=1)
 _EVENTS = ("preliminary", "provisional", "final")
 
 
-class Listing(NamedTuple):
+class TimeList(NamedTuple):
     """A table of times. One with no `rows` is not shown."""
 
     title: str
@@ -23,11 +23,15 @@ class Listing(NamedTuple):
     rows: list[tuple[str, ...]]
 
 
-Part = list[Listing | Line]
+Part = list[TimeList | Line]
 
 
 def agenda(timetable: Timetable, at: datetime | None, width: int) -> list[Line]:
-    parts: list[Sequence[Listing | Line]] = [title(timetable), timeline(timetable, at, width), *listings(timetable, at)]
+    parts: list[Sequence[TimeList | Line]] = [
+        title(timetable),
+        timeline(timetable, at, width),
+        *listings(timetable, at),
+    ]
     parts.append([*warnings(timetable), Line(basis(timetable), "quiet")])
     written = [[line for each in part for line in _as_lines(each)] for part in parts]
     lines = [line for part in written if part for line in (Line(""), *part)][1:]
@@ -78,10 +82,13 @@ def title(timetable: Timetable) -> list[Line]:
     heading = f"Flow day {timetable.day} (D): {len(timetable.periods)} periods of {length} min, {timetable.zone} time"
     hours = (ends - starts) / timedelta(hours=1)
     change = f"The clocks go {'forward' if hours < 24 else 'back'}, so the day has {hours:g} hours."
-    return [Line(heading, "heading"), *[Line(change, "warning")] * (hours != 24)]
+    lines = [Line(heading, "heading")]
+    if hours != 24:
+        lines.append(Line(change, "warning"))
+    return lines
 
 
-def _gates(timetable: Timetable) -> Listing:
+def _gates(timetable: Timetable) -> TimeList:
     rows = [("session", "periods", "opens", "closes")]
     for window in timetable.windows:
         opens = timetable.clock(window.opens_at) if window.opens_at else "unknown"
@@ -89,11 +96,13 @@ def _gates(timetable: Timetable) -> Listing:
         if window.closes[1:]:
             pace = f"every {window.pace // _MINUTE} min" if window.pace else "period by period"
             closes += f", then {pace} until {timetable.clock(window.closes[-1].at)}"
-        rows.append((window.session, window.periods, opens, closes + ", reusing offers" * (not window.takes_bids)))
+        if not window.takes_bids:
+            closes += ", reusing offers"
+        rows.append((window.session, window.periods, opens, closes))
     return _table("Gates", rows)
 
 
-def _results(timetable: Timetable) -> Listing:
+def _results(timetable: Timetable) -> TimeList:
     due: dict[str, dict[str, str]] = {}
     for event in sorted(timetable.events, key=lambda event: event.at):
         due.setdefault(event.session, {})[event.event] = f"{event.bound.replace('_', ' ')} {timetable.clock(event.at)}"
@@ -104,7 +113,8 @@ def _results(timetable: Timetable) -> Listing:
 
 def _checks(timetable: Timetable) -> list[Line]:
     times = [timetable.clock(check.at) for check in timetable.checks if check.closes_period is None]
-    times += ["each close of PN"] * (len(times) < len(timetable.checks))
+    if len(times) < len(timetable.checks):
+        times.append("each close of PN")
     listed = " and ".join(filter(None, [", ".join(times[:-1]), *times[-1:]]))
     return [Line(f"Nominations are checked at {listed}.")] if times else []
 
@@ -113,7 +123,8 @@ def _at(timetable: Timetable, at: datetime) -> list[Part]:
     clock, open_now = timetable.clock, timetable.open_at(at)
     rows = [("session", "periods", "next close", "in", "of periods", "last close")]
     for window in open_now:
-        close, name = window.closes[0], window.session + "*" * (window.opens_at is None)
+        close = window.closes[0]
+        name = window.session if window.opens_at else f"{window.session}*"
         last = clock(window.closes[-1].at) if window.closes[1:] else ""
         rows.append((name, window.periods, clock(close.at), _wait(close.at - at), span(close.first, close.last), last))
     when = f"{plain(at, timetable.run.ruleset.zone)} ({clock(at)})"
@@ -151,11 +162,11 @@ def _wait(time: timedelta) -> str:
     return " ".join(parts) or f"{time.seconds} s"
 
 
-def _table(title: str, rows: list[Any]) -> Listing:
-    return Listing(title, rows[0], rows[1:])
+def _table(title: str, rows: list[Any]) -> TimeList:
+    return TimeList(title, rows[0], rows[1:])
 
 
-def _as_lines(part: Listing | Line) -> list[Line]:
+def _as_lines(part: TimeList | Line) -> list[Line]:
     if isinstance(part, Line):
         return [part]
     rows = [part.header, *part.rows]

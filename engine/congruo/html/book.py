@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from congruo.authoring.scenarios.features import Example
 from congruo.html.page import render
-from congruo.html.provisions import Entry, Provision, Wording, provisions, scenarios, wordings
+from congruo.html.provisions import BookEntry, Provision, Wording, provisions, scenarios, wordings
 from congruo.rulesets.compiling.compiler import compile_revision
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
@@ -129,7 +129,7 @@ def history(library: Library, provision: Provision) -> dict[str, list[tuple[Revi
     return found
 
 
-def _change(cited: dict[str, set[Entry]], id: str, amends: str | None) -> str:
+def _change(cited: dict[str, set[BookEntry]], id: str, amends: str | None) -> str:
     if not cited[id]:
         return "not cited"
     if not amends or not cited[amends]:

@@ -27,7 +27,7 @@ class Label(NamedTuple):
     anchor: str = "middle"
 
 
-class Band(NamedTuple):
+class HoverArea(NamedTuple):
     """An area that shows its figures when pointed at."""
 
     x: float
@@ -48,7 +48,7 @@ class Picture:
     left_out: int
     paths: list[tuple[str, str]] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
-    bands: list[Band] = field(default_factory=list)
+    bands: list[HoverArea] = field(default_factory=list)
 
 
 def draw(kind: str, panel: Panel, unit: str, zone: str) -> Picture:
@@ -99,7 +99,7 @@ def _plot(kind: str, panel: Panel, unit: str, zone: str) -> Picture:
         if n % every == 0 and left + band * (n + 0.5) + LETTER * len(names[n]) / 2 <= picture.width:
             picture.labels.append(Label(left + band * (n + 0.5), bottom + 17, names[n]))
         lines = (f"{name}: {text} {unit}".rstrip() for name, text in zip(series, figures, strict=True) if text)
-        picture.bands.append(Band(left + band * n, top, band, bottom - top, "\n".join([along, *lines])))
+        picture.bands.append(HoverArea(left + band * n, top, band, bottom - top, "\n".join([along, *lines])))
     for s, name in enumerate(series):
         parts, joined, bar = [], False, min(band * 0.8 / len(series), 40)
         for n, value in enumerate(shown[name]):
@@ -157,7 +157,7 @@ def _timeline(panel: Panel, zone: str) -> Picture:
         ]
         picture.rows += rows[: POINTS["timeline"]] or [[lane, "not given", "not given"]]
         text = "\n".join([lane, *(f"{start} to {end}" for _, start, end in rows[:10])])
-        picture.bands.append(Band(0, y, picture.width, pitch, text))
+        picture.bands.append(HoverArea(0, y, picture.width, pitch, text))
     return picture
 
 

@@ -26,7 +26,7 @@ _PARTS = {"links": "link", "rows": "row", "first": "code", "every": "code", "ban
 _PROSE = ("cites", "says", "reading")
 
 
-class Entry(NamedTuple):
+class BookEntry(NamedTuple):
     """One named part of a revision. A code or a written row with no clauses of its own has its owner's."""
 
     kind: str
@@ -40,7 +40,7 @@ class Entry(NamedTuple):
 class Wording(NamedTuple):
     """An entry, and the revisions of one rule set in which it reads so."""
 
-    entry: Entry
+    entry: BookEntry
     revisions: list[Revision]
 
 
@@ -53,7 +53,7 @@ class Provision:
     scenarios: list[int] = field(default_factory=list)
 
 
-def entries(revision: Revision) -> Iterator[Entry]:
+def entries(revision: Revision) -> Iterator[BookEntry]:
     text = revision.text
     for table in text.section("rules"):
         for name in (rules := text.section("rules").section(table)):
@@ -67,7 +67,7 @@ def entries(revision: Revision) -> Iterator[Entry]:
 
 def wordings(revisions: Iterable[Revision]) -> list[Wording]:
     """Each distinct wording once, with those of one entry next to each other."""
-    found: dict[tuple[str, str, str], dict[Entry, list[Revision]]] = {}
+    found: dict[tuple[str, str, str], dict[BookEntry, list[Revision]]] = {}
     for revision in revisions:
         for entry in entries(revision):
             found.setdefault((revision.ruleset, entry.kind, entry.name), {}).setdefault(entry, []).append(revision)
@@ -93,7 +93,7 @@ def provisions(library: Library, worded: Iterable[Wording], listed: Sequence[lis
     return found
 
 
-def _entries(kind: str, name: str, entry: Map, inherited: tuple[str, ...] = ()) -> Iterator[Entry]:
+def _entries(kind: str, name: str, entry: Map, inherited: tuple[str, ...] = ()) -> Iterator[BookEntry]:
     cites = tuple(map(str, entry.names("cites"))) or inherited
     fields: list[tuple[str, str]] = []
     for key, value in entry.items():
@@ -103,7 +103,9 @@ def _entries(kind: str, name: str, entry: Map, inherited: tuple[str, ...] = ()) 
             fields += [(each, _flat(value[each])) for each in value]
         elif key not in (*_PROSE, "aliases"):
             fields.append((key, _flat(value)))
-    yield Entry(kind, str(name), cites, _flat(entry.get("says", "")), _flat(entry.get("reading", "")), tuple(fields))
+    yield BookEntry(
+        kind, str(name), cites, _flat(entry.get("says", "")), _flat(entry.get("reading", "")), tuple(fields)
+    )
     for field_name, part in _PARTS.items():
         for each, value in entry.section(field_name).items():
             if value:

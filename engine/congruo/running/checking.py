@@ -14,7 +14,7 @@ from congruo.snapshots import Account, Sources
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckedSnapshot:
     """A snapshot that a run would accept.
 
     `absent` names the optional tables that it lacks. `warnings` holds each doubt about the snapshot,
@@ -56,7 +56,7 @@ def _how_read(account: Account) -> list[str]:
     return lines
 
 
-def check(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Checked:
+def check(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> CheckedSnapshot:
     """Say how each table is read, or raise InputError with the faults for which a run would be refused."""
     library, tables, chosen = request(ruleset, snapshot, **options)
     rules, notes, accounts = library.ruleset(ruleset), [], dict[tuple[str, str], Account]()
@@ -77,7 +77,7 @@ def check(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Che
             programs.append(batch.program)
             accounts |= {(account.table, account.source): account for account in tables.accounts}
     given = {account.table for account in accounts.values()}
-    return Checked(
+    return CheckedSnapshot(
         ruleset,
         tuple(dict.fromkeys(program.revisions[0].label for program in programs)),
         tuple(accounts.values()),

@@ -10,16 +10,18 @@ from congruo.language.values import plain
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.ledger import Ledger
-from congruo.snapshots.loaded import ROW, Loaded
+from congruo.snapshots.loaded import ROW, LoadedTable
 from congruo.snapshots.shaping.periods import Lookup
 from congruo.snapshots.table import FileTable, Only
 
 
-def joined(tables: Sequence[FileTable], spec: Input, zone: str, only: Only, lookup: Lookup | None = None) -> Loaded:
+def joined(
+    tables: Sequence[FileTable], spec: Input, zone: str, only: Only, lookup: Lookup | None = None
+) -> LoadedTable:
     """`row` runs on from one part to the next."""
     if not tables:
         schema = {ROW: pl.Int64()} | {field.name: field.type.dtype for field in spec.fields}
-        return Loaded(spec.name, pl.DataFrame(schema=schema), given=False)
+        return LoadedTable(spec.name, pl.DataFrame(schema=schema), given=False)
     if len(tables) == 1:
         return tables[0].typed(spec, only, lookup)
     frames, parts, shift, faults = [], [], 0, Faults()
@@ -32,10 +34,10 @@ def joined(tables: Sequence[FileTable], spec: Input, zone: str, only: Only, look
         shift += table.last_row - 1
     faults.refuse()
     headers = {name: header for part in reversed(parts) for name, header in part.headers.items()}
-    return Loaded(parts[0].file, pl.concat(frames, how="diagonal", rechunk=True), True, headers, tuple(parts))
+    return LoadedTable(parts[0].file, pl.concat(frames, how="diagonal", rechunk=True), True, headers, tuple(parts))
 
 
-def settle_repeats(table: Loaded, spec: Input, ledger: Ledger) -> Loaded:
+def settle_repeats(table: LoadedTable, spec: Input, ledger: Ledger) -> LoadedTable:
     """Warns of rows that an earlier file has too, as when two exports overlap.
 
     Under a key such a row can only be the same fact, and is left out. With no key it may be a second one, and stays.
@@ -61,7 +63,7 @@ def settle_repeats(table: Loaded, spec: Input, ledger: Ledger) -> Loaded:
     return replace(table, frame=frame.filter(~is_repeat))
 
 
-def refuse_duplicates(table: Loaded, key: tuple[str, ...], zone: str) -> None:
+def refuse_duplicates(table: LoadedTable, key: tuple[str, ...], zone: str) -> None:
     frame, faults = table.frame, Faults()
     telling = [name for name in key if frame[name].null_count() < len(frame)] or key
     if not key or len(frame) < 2 or frame[telling].hash_rows().n_unique() == len(frame):

@@ -39,7 +39,7 @@ class FileOrigin:
 
 
 @dataclass(frozen=True)
-class Loaded:
+class LoadedTable:
     """A table with a `row` column. `given` is False for an optional table that the snapshot lacks.
 
     `headers` holds the user's own name for each column, and `parts` the files or sheets that it was read from.

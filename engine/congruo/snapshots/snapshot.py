@@ -23,7 +23,7 @@ from congruo.snapshots.layouts.layout import NO_LAYOUT, Layout
 from congruo.snapshots.layouts.offers import printing_offers
 from congruo.snapshots.layouts.what_if import refuse_absent_rows, substituted
 from congruo.snapshots.ledger import Doubt, Ledger
-from congruo.snapshots.loaded import Loaded
+from congruo.snapshots.loaded import LoadedTable
 from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.sources import SnapshotSource, Sources, digest
 from congruo.snapshots.table import Account, DayRows, FileTable, Only, listed
@@ -119,7 +119,7 @@ class Snapshot:
                             found[day] = DayRows(first, rows + each.rows)
         return found
 
-    def load(self, specs: Iterable[Input], zone: str, only: Only = None) -> dict[str, Loaded]:
+    def load(self, specs: Iterable[Input], zone: str, only: Only = None) -> dict[str, LoadedTable]:
         """The typed tables. With `only`, a table that has that column keeps just the rows of those days."""
         specs, loaded, faults = list(specs), {}, Faults()
         others = self._source.others(specs)
@@ -142,7 +142,7 @@ class Snapshot:
         self.notes, self._noted = [note for note in self.notes if note not in self._noted] + notes, notes
         return loaded
 
-    def _typed(self, spec: Input, specs: Sequence[Input], zone: str, only: Only, ledger: Ledger) -> Loaded:
+    def _typed(self, spec: Input, specs: Sequence[Input], zone: str, only: Only, ledger: Ledger) -> LoadedTable:
         def lookup(name: str) -> pl.DataFrame:
             return self._typed(next(each for each in specs if each.name == name), specs, zone, only, Ledger()).frame
 
@@ -200,7 +200,7 @@ def _tiny_table(
 
 
 @lru_cache(maxsize=2048)
-def _tiny(table: FileTable, spec: Input, zone: str) -> Loaded:
+def _tiny(table: FileTable, spec: Input, zone: str) -> LoadedTable:
     whole = table.typed(spec, None)
     refuse_duplicates(whole, spec.key, zone)
     return whole

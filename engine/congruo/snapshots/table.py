@@ -14,7 +14,7 @@ from congruo.snapshots.cells.numbers import Evidence
 from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.layouts.layout import PLAIN_TABLE, TableLayout
-from congruo.snapshots.loaded import PLACES, ROW, Loaded
+from congruo.snapshots.loaded import PLACES, ROW, LoadedTable
 from congruo.snapshots.readers.grid import Grid
 from congruo.snapshots.shaping.periods import Lookup, gives_times
 from congruo.snapshots.shaping.reshaping import Reshaping
@@ -142,11 +142,11 @@ class FileTable:
         days = self._days[only[0]]
         return sum(day.rows for day in days.values()) == self.account.rows and days.keys().isdisjoint(only[1])
 
-    def typed(self, spec: Input, only: Only, lookup: Lookup | None = None) -> Loaded:
+    def typed(self, spec: Input, only: Only, lookup: Lookup | None = None) -> LoadedTable:
         return self._typing.typed(self._located(self._cells(spec, only)), spec, lookup)
 
-    def _located(self, frame: pl.DataFrame) -> Loaded:
-        return Loaded(self._provenance.file, frame, True, self._provenance.headers, (self._provenance,))
+    def _located(self, frame: pl.DataFrame) -> LoadedTable:
+        return LoadedTable(self._provenance.file, frame, True, self._provenance.headers, (self._provenance,))
 
     def _keep(self, cells: pl.DataFrame, is_long: bool) -> None:
         self._pieces.append(_Piece(cells))

@@ -11,7 +11,7 @@ from congruo.snapshots.cells.parsing import as_text, complaint, typed
 from congruo.snapshots.faults import Faults, quoted
 from congruo.snapshots.layouts.layout import Conversion
 from congruo.snapshots.ledger import Ledger
-from congruo.snapshots.loaded import PLACES, WRITTEN, Loaded
+from congruo.snapshots.loaded import PLACES, WRITTEN, LoadedTable
 from congruo.snapshots.readers.grid import NATIVE
 from congruo.snapshots.shaping.arrangement import Arrangement, StatedUnit
 from congruo.snapshots.shaping.conversions import as_written, converted
@@ -43,7 +43,7 @@ class Typing:
     timed: Collection[str]
     ledger: Ledger
 
-    def typed(self, raw: Loaded, spec: Input, lookup: Lookup | None) -> Loaded:
+    def typed(self, raw: LoadedTable, spec: Input, lookup: Lookup | None) -> LoadedTable:
         """Refuses all the cells that cannot be read, at once."""
         faults = Faults()
         self._check_units(spec, raw, faults)
@@ -64,7 +64,7 @@ class Typing:
         provenance = replace(raw.parts[0], steps={**raw.parts[0].steps, **steps})
         return replace(raw, frame=frame, parts=(provenance,))
 
-    def _check_units(self, spec: Input, raw: Loaded, faults: Faults) -> None:
+    def _check_units(self, spec: Input, raw: LoadedTable, faults: Faults) -> None:
         """A column that the layout scales is in another unit than the rules', and any other is in theirs."""
         fields = {field.name: field for field in spec.fields}
         if len(raw.frame):
@@ -80,7 +80,7 @@ class Typing:
                     hint = "The layout scales it all the same. Remove the `scale`, or correct the header."
                 faults.add("wrong-unit", message, place, hint)
 
-    def _column(self, raw: Loaded, field: Field, faults: Faults) -> pl.Series:
+    def _column(self, raw: LoadedTable, field: Field, faults: Faults) -> pl.Series:
         default = int(field.default) if field.default is not None and field.type.dtype == pl.Int64 else field.default
         if field.name not in self.arrangement.given:
             return pl.Series(field.name, [default], field.type.dtype).new_from_index(0, len(raw.frame))
@@ -112,7 +112,7 @@ class Typing:
         return values.alias(field.name)
 
     def _periods(
-        self, raw: Loaded, spec: Input, field: Field, others: pl.DataFrame, lookup: Lookup | None, faults: Faults
+        self, raw: LoadedTable, spec: Input, field: Field, others: pl.DataFrame, lookup: Lookup | None, faults: Faults
     ) -> pl.Series:
         """A column of periods that are given by their times. `others` are the table's other columns, typed."""
         assert field.periods
@@ -139,7 +139,7 @@ class Typing:
         return periods if field.default is None else periods.fill_null(int(field.default))
 
     def _doubt_numbered_run(
-        self, raw: Loaded, spec: Input, columns: Mapping[str, pl.Series], lookup: Lookup | None
+        self, raw: LoadedTable, spec: Input, columns: Mapping[str, pl.Series], lookup: Lookup | None
     ) -> None:
         """Columns numbered 1 to 24 were probably made for hours, and 1 to 48 for half-hours."""
         across = self.arrangement.across

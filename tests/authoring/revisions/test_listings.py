@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from congruo.authoring.revisions.consolidated import Consolidated
+from congruo.authoring.revisions.consolidated import ConsolidatedView
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.loading.library import Library, bundled
@@ -75,7 +75,7 @@ def test_the_consolidated_text_is_itself_a_revision_of_the_same_meaning():
     library = Library.open(bundled("rules"))
     for name in library.names:
         for revision in library.ruleset(name).revisions.values():
-            text = "\n".join(line.text for line in Consolidated(library, revision).lines())
+            text = "\n".join(line.text for line in ConsolidatedView(library, revision).lines())
             files = {f"{name}/ruleset.yaml": library.files[f"{name}/ruleset.yaml"]}
             again = Library(files | {f"{name}/revisions/x.yaml": text.encode()}, "shown").ruleset(name).latest
             assert (again.problems, changes(meaning(revision), meaning(again))) == ((), [])

@@ -17,7 +17,7 @@ OLD, NEW, COLUMN = "old", "new", "column"
 CELLS = {OLD: pl.UInt32, NEW: pl.UInt32, COLUMN: pl.String}
 
 
-class Change(NamedTuple):
+class ValueChange(NamedTuple):
     """One value that differs. With no `column` it is a whole row, and the side that lacks it is None."""
 
     table: str
@@ -97,19 +97,19 @@ class Difference:
             ranked += enumerate(cells["index"].head(count))
         return [line for _, line in sorted(ranked)[:count]]
 
-    def change(self, line: int) -> Change:
+    def change(self, line: int) -> ValueChange:
         old, new, column = self.cells.row(line)
         row = self.old.row(old, named=True) if new is None else self.new.row(new, named=True)
         key = {name: plain(row[name], self.zone) for name in self.keys}
         if column is None:
             values = {name: plain(value, self.zone) for name, value in row.items() if name not in (*key, "clauses")}
             rest = " ".join(f"{name}={value}" for name, value in values.items() if value)
-            return Change(self.name, key, None, None if old is None else rest, None if new is None else rest)
+            return ValueChange(self.name, key, None, None if old is None else rest, None if new is None else rest)
         by = plain(self._by(column, self.cells[line])[0], self.zone) or None
         was, now = plain(self.old[column][old], self.zone), plain(row[column], self.zone)
-        return Change(self.name, key, column, was, now, by, self.unit(column))
+        return ValueChange(self.name, key, column, was, now, by, self.unit(column))
 
-    def changes(self, count: int) -> list[Change]:
+    def changes(self, count: int) -> list[ValueChange]:
         return [self.change(line) for line in self.foremost(count)]
 
     def to_dict(self, shown: int) -> dict[str, Any]:

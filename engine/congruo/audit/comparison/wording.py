@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from congruo.audit.comparison.differences import Change, Difference, Movement
+from congruo.audit.comparison.differences import Difference, Movement, ValueChange
 from congruo.audit.comparison.sensitivity import Alternative, interpretations
 from congruo.evaluation.runs.run import Run
 from congruo.language.money import figure
 from congruo.output.terminal import Line, clipped, counted
 
 
-def subject(change: Change) -> str:
+def subject(change: ValueChange) -> str:
     """As `explain` takes it: `table.column key=value`."""
     name = f"{change.table}.{change.column}" if change.column else change.table
     return " ".join([name, *(f"{key}={value}" for key, value in change.key.items())])
@@ -29,7 +29,7 @@ def signed(value: str, unit: str) -> str:
     return f"+{amount(value, unit)}" if is_positive else amount(value, unit)
 
 
-def change_text(change: Change) -> str:
+def change_text(change: ValueChange) -> str:
     if not change.column:
         values = change.old or change.new
         text = f"{subject(change)}: row {'gained' if change.old is None else 'lost'}"

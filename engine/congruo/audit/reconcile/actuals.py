@@ -15,7 +15,7 @@ from congruo.language.tree import Ref
 from congruo.language.types import Type
 from congruo.language.values import plain
 from congruo.rulesets.model import Cases, Column, Field, Input
-from congruo.snapshots import Loaded, Snapshot
+from congruo.snapshots import LoadedTable, Snapshot
 
 PLACES = 6
 """An actual figure may have more decimal places than ours, and is then a difference."""
@@ -29,7 +29,7 @@ class Actual:
     """`frame` has the columns that were given: `keys` find our row, and the rest are compared."""
 
     name: str
-    source: Loaded
+    source: LoadedTable
     frame: pl.DataFrame
     keys: tuple[str, ...]
     types: dict[str, Type]
@@ -83,7 +83,7 @@ def _spec(run: Run, name: str) -> Input:
     return Input(name, tuple(fields), (), optional=True, aliases=italian.TABLES.get(name, ()))
 
 
-def _actual(run: Run, name: str, table: Loaded) -> Actual:
+def _actual(run: Run, name: str, table: LoadedTable) -> Actual:
     frame = table.frame.select(table.columns).drop("clauses", strict=False).rename({_ROW: "row"}, strict=False)
     types, ours, keys, rules = types_of(run, name), run.tables[name], keys_of(run, name), _rules(run, name)
     frame = frame.select(column for column in ours.columns if column in frame.columns)

@@ -12,8 +12,8 @@ from congruo.audit.comparison.differences import (
     COLUMN,
     NEW,
     OLD,
-    Change,
     Difference,
+    ValueChange,
     declared_warnings,
     engine_warnings,
     keys_of,
@@ -59,7 +59,7 @@ class Candidate:
 class Mismatch(NamedTuple):
     """In `change`, ours is `old`. `source` is where the actual value stands, and `number` is our row's."""
 
-    change: Change
+    change: ValueChange
     source: str
     explained_by: list[str]
     trace: Trace | None

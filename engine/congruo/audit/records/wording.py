@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from congruo.audit.comparison.differences import Change
+from congruo.audit.comparison.differences import ValueChange
 from congruo.audit.comparison.wording import amount, indented, subject
 from congruo.audit.records.provenance import Provenance
 from congruo.audit.records.record import LIBRARIES
@@ -169,7 +169,7 @@ def recomputed(check: Verification, shown: int = SHOWN) -> list[str]:
     return texts + check.faults
 
 
-def change_text(change: Change) -> str:
+def change_text(change: ValueChange) -> str:
     if not change.column:
         return f"{subject(change)}: this row is {'not recorded' if change.old is None else 'not recomputed'}."
     return f"{subject(change)}: recorded {amount(change.old, '')}, recomputed {amount(change.new, '')}."

@@ -16,7 +16,7 @@ from congruo.evaluation.runs.run import Run, complete
 from congruo.language.tree import Constant, Global
 from congruo.language.values import Value
 from congruo.rulesets.model import Cases
-from congruo.snapshots import Loaded
+from congruo.snapshots import LoadedTable
 from congruo.snapshots.joining import refuse_duplicates
 from congruo.trace.reasons import Reasons
 
@@ -85,7 +85,7 @@ class SeekBench:
         """A queue's record of its turns is in no graph, so it is always worked out again."""
         return KnownValues(self._base, lambda component: component.kind != "queue" and component not in self._affected)
 
-    def _inputs(self, value: Value) -> dict[str, Loaded]:
+    def _inputs(self, value: Value) -> dict[str, LoadedTable]:
         varied, program = self.question.varied, self._batch.program
         table = self._base.inputs[varied.table]
         is_varied = pl.int_range(pl.len()).is_in(self.rows.implode())

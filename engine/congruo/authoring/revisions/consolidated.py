@@ -19,7 +19,7 @@ from congruo.trace.tree import printable
 WIDTH = 100
 
 
-class Consolidated:
+class ConsolidatedView:
     """`words` pick the entries that have one of them in their path; with none, all are shown."""
 
     def __init__(self, library: Library, revision: Revision, words: Sequence[str] = ()) -> None:

@@ -24,7 +24,7 @@ _SIGNS = {"added": "+", "removed": "-", "changed": "~"}
 _SETTINGS = ("time_zone", "judged_by")
 
 
-class Side(NamedTuple):
+class ComparedRevision(NamedTuple):
     library: Library
     revision: Revision
 
@@ -37,7 +37,7 @@ class Side(NamedTuple):
 
 
 class Differences:
-    def __init__(self, old: Side, new: Side) -> None:
+    def __init__(self, old: ComparedRevision, new: ComparedRevision) -> None:
         if problems := dict.fromkeys([*old.revision.problems, *new.revision.problems]):
             raise RuleError(*problems)
         self.old, self.new = old, new

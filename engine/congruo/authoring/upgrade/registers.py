@@ -5,7 +5,7 @@ from congruo.authoring.upgrade.edits import dumped, edits, plain
 from congruo.authoring.upgrade.merge import Merge
 from congruo.output.terminal import counted
 from congruo.rulesets.identity import seal_files, seals
-from congruo.rulesets.identity.seal_files import Upgraded, read_seals, recorded, seals_text
+from congruo.rulesets.identity.seal_files import UpgradeNote, read_seals, recorded, seals_text
 from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.library import Revision
 
@@ -60,7 +60,7 @@ def mark_for_signing(merge: Merge) -> list[Revision]:
             revision, was = after.ruleset(name).revisions[id], before.ruleset(name).revisions.get(id)
             earlier = seals.breach(before, was) if was else None
             if was and (not earlier or earlier.upgrade) and seals.breach(after, revision):
-                upgraded = Upgraded(merge.new.version, seals.seal_of(after, revision))
+                upgraded = UpgradeNote(merge.new.version, seals.seal_of(after, revision))
                 neighbours = read_seals(merge.source(merge.files, own))
                 merge.files[own] = seals_text(neighbours | {id: seal._replace(upgraded=upgraded)}).encode()
                 marked.append(revision)

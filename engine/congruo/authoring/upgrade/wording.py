@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from textwrap import wrap
 
 from congruo.authoring.places import near, section
-from congruo.authoring.revisions.differences import Differences, Side
+from congruo.authoring.revisions.differences import ComparedRevision, Differences
 from congruo.authoring.scenarios.wording import outcome_lines
 from congruo.authoring.upgrade.checking import revisions_of
 from congruo.authoring.upgrade.upgrading import Upgrade
@@ -52,7 +52,7 @@ def _meanings(old: Library, new: Library) -> Iterator[str]:
             yield f"{name} is new: {revision.in_force}, {revision.sourced}."
             continue
         found = changes(meaning(before[key]), meaning(revision))
-        details = list(_heading(Side(old, before[key]), Side(new, revision)))
+        details = list(_heading(ComparedRevision(old, before[key]), ComparedRevision(new, revision)))
         logic = [change for change in found if change.affects_results]
         fresh = [change for change in logic if _identity(key[0], change) not in listed]
         listed.update(_identity(key[0], change) for change in logic)
@@ -77,7 +77,7 @@ def _identity(ruleset: str, change: Change) -> tuple[object, ...]:
     return (ruleset, change.path, change.kind, *fields)
 
 
-def _heading(old: Side, new: Side) -> Iterator[str]:
+def _heading(old: ComparedRevision, new: ComparedRevision) -> Iterator[str]:
     before, after = ({**heading_of(*side), "in force": side.revision.in_force} for side in (old, new))
     for name in after:
         if name != "from" and before[name] != after[name]:
@@ -103,7 +103,7 @@ def _in_full(old: Library, new: Library) -> Iterator[Line]:
     before = revisions_of(old)
     for key, revision in revisions_of(new).items():
         if key in before and not (before[key].problems or revision.problems):
-            differences = Differences(Side(old, before[key]), Side(new, revision))
+            differences = Differences(ComparedRevision(old, before[key]), ComparedRevision(new, revision))
             if differences.changes:
                 yield from differences.lines()[:-1]
     for id in {**old.clauses, **new.clauses}:

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.authoring.revisions.differences import Differences, Side
+from congruo.authoring.revisions.differences import ComparedRevision, Differences
 from congruo.cli.console import show, show_json
 from congruo.cli.options import Rules, RuleSetName, TextOrJson, one_of
 from congruo.rulesets.loading.locations import open_library
@@ -22,8 +22,8 @@ def command(
     library = open_library(rules)
     old_library = open_library(old_rules) if old_rules else library
     differences = Differences(
-        Side(old_library, old_library.ruleset(ruleset).revision(old)),
-        Side(library, library.ruleset(ruleset).revision(new)),
+        ComparedRevision(old_library, old_library.ruleset(ruleset).revision(old)),
+        ComparedRevision(library, library.ruleset(ruleset).revision(new)),
     )
     if format == "json":
         show_json(differences.data())

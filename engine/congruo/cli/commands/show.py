@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from congruo.authoring.revisions.consolidated import Consolidated
+from congruo.authoring.revisions.consolidated import ConsolidatedView
 from congruo.authoring.revisions.listing import standing
 from congruo.cli.console import show, show_json
 from congruo.cli.options import Rules, RuleSetName, TextOrJson, one_of
@@ -22,7 +22,7 @@ def command(
     one_of(format, "text", "json")
     library = open_library(rules)
     known = library.ruleset(ruleset)
-    text = Consolidated(library, known.revision(revision) if revision else known.latest, words or ())
+    text = ConsolidatedView(library, known.revision(revision) if revision else known.latest, words or ())
     if format == "json":
         show_json(text.data())
     elif readings:

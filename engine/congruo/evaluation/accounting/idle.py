@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.evaluation.accounting.timing import Replacement, Timing
+from congruo.evaluation.accounting.timing import LatestByTime, Timing
 from congruo.evaluation.columns.indexes import inverse, numbers, pick
 from congruo.evaluation.interpreter import Evaluation
 
@@ -54,7 +54,7 @@ class IdleRows:
             yield REPLACED, self._losers.filter("is_replaced")["row"]
             yield NOT_IN_FORCE, self._losers["row"]
 
-    def _find_losers(self, replacements: list[Replacement]) -> pl.DataFrame | None:
+    def _find_losers(self, replacements: list[LatestByTime]) -> pl.DataFrame | None:
         """The rows that some link had on offer and none chose, each with the row that was chosen in its place."""
         evaluation = self._evaluation
         is_chosen = pl.repeat(False, evaluation.size(self._table), eager=True)

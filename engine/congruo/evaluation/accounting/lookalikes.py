@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from congruo.evaluation.accounting.names import InputColumn, Names
+from congruo.evaluation.accounting.names import InputColumn, NameMatching
 from congruo.rulesets.model import Field, Program
 from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.conventions import MARKS
@@ -20,7 +20,7 @@ _PLACEHOLDERS = {"", "na", "nd"}
 class Lookalikes:
     """Compares the ignored columns of a snapshot with the optional ones of a program."""
 
-    def __init__(self, program: Program, names: Names) -> None:
+    def __init__(self, program: Program, names: NameMatching) -> None:
         self._inputs, self._zone, self._names = program.inputs, program.zone, names
 
     def doubts(self, ledgers: Mapping[str, Ledger]) -> Iterator[Doubt]:

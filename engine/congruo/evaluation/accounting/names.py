@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Node, Ref, Shortcut
 from congruo.rulesets.model import Cases, Cells, Filter, Group, Pair, Program
-from congruo.snapshots import Loaded
+from congruo.snapshots import LoadedTable
 
 
 class InputColumn(NamedTuple):
@@ -18,10 +18,10 @@ Origin = InputColumn | str
 """Where a text comes from: a column of the snapshot, or the rules, which spell it out."""
 
 
-class Names:
+class NameMatching:
     """`counterparts` has what each column of free text is compared with: itself too, if rows are grouped by it."""
 
-    def __init__(self, program: Program, inputs: Mapping[str, Loaded]) -> None:
+    def __init__(self, program: Program, inputs: Mapping[str, LoadedTable]) -> None:
         self.inputs = inputs
         self.counterparts = _counterparts(program)
         self._distinct: dict[InputColumn, list[str]] = {}

@@ -8,14 +8,14 @@ from typing import NamedTuple
 from congruo.errors import InputError
 from congruo.evaluation.accounting.idle import LATER, IdleRows, Tie
 from congruo.evaluation.accounting.lookalikes import Lookalikes
-from congruo.evaluation.accounting.names import Names
+from congruo.evaluation.accounting.names import NameMatching
 from congruo.evaluation.accounting.spelling import spelling_doubts
 from congruo.evaluation.accounting.timing import Timing
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.values import plain
 from congruo.rulesets.model import Input, Program
 from congruo.rulesets.programs import declared_inputs
-from congruo.snapshots import Loaded, Snapshot
+from congruo.snapshots import LoadedTable, Snapshot
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.ledger import Doubt, IgnoredColumn
 
@@ -53,9 +53,9 @@ class Reckoning:
                     self._add_table(evaluation, timing, name)
         self.add_files(program, evaluation.inputs)
 
-    def add_files(self, program: Program, inputs: Mapping[str, Loaded]) -> None:
+    def add_files(self, program: Program, inputs: Mapping[str, LoadedTable]) -> None:
         """What the tables show by themselves, with no rule evaluated."""
-        names = Names(program, inputs)
+        names = NameMatching(program, inputs)
         self._specs |= declared_inputs(program)
         self._doubts += [doubt for ledger in self._snapshot.joins.values() for doubt in ledger.doubts]
         self._doubts += Lookalikes(program, names).doubts(self._snapshot.ledgers)
@@ -94,7 +94,7 @@ class Reckoning:
                 yield Doubt("all_rows_later", f"{message} Check --at, and that the day and the month are not swapped.")
 
 
-def _same_instant(table: Loaded, tie: Tie, ignored: list[IgnoredColumn]) -> Doubt:
+def _same_instant(table: LoadedTable, tie: Tie, ignored: list[IgnoredColumn]) -> Doubt:
     loser, winner = table.cell(tie.loser), table.cell(tie.winner)
     other = f"row {winner.row}" if winner.file == loser.file and isinstance(winner.row, int) else winner
     sentences = [f"{loser} is replaced by {other}, which has the same `{tie.column}`."]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from congruo.evaluation.accounting.names import InputColumn, Names, Origin
+from congruo.evaluation.accounting.names import InputColumn, NameMatching, Origin
 from congruo.rulesets.model import Program
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.ledger import Doubt
@@ -15,7 +15,7 @@ class _Spelling(NamedTuple):
     origin: Origin
 
 
-def spelling_doubts(program: Program, names: Names) -> Iterator[Doubt]:
+def spelling_doubts(program: Program, names: NameMatching) -> Iterator[Doubt]:
     """One for each column that has such names. A name is blamed where it is used, before where it is declared."""
 
     def declares(origin: Origin) -> bool:
@@ -38,7 +38,7 @@ def spelling_doubts(program: Program, names: Names) -> Iterator[Doubt]:
             yield _doubt(names, column, odd, usual[odd[0].casefold()])
 
 
-def _doubt(names: Names, column: InputColumn, odd: list[str], usual: _Spelling) -> Doubt:
+def _doubt(names: NameMatching, column: InputColumn, odd: list[str], usual: _Spelling) -> Doubt:
     table = names.inputs[column.table]
     rows = table.frame[column.name].is_in(odd).arg_true()
     owner = "the rules" if isinstance(usual.origin, str) else f"`{usual.origin.table}`"

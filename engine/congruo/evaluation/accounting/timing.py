@@ -7,7 +7,7 @@ from congruo.language.tree import Aggregate, Call, Global, Node, Path, Ref, Shor
 from congruo.rulesets.model import Filter, Link, Program
 
 
-class Replacement(NamedTuple):
+class LatestByTime(NamedTuple):
     """A `latest` link that goes by a time column of an input. `to_input` leads from the link's target to that input."""
 
     link: Link
@@ -32,7 +32,7 @@ class Timing:
                 if time.table in program.inputs and self._is_always_tested(time.table):
                     self.arrivals[time.table] = str(time.column)
 
-    def _replacements(self) -> Iterator[Replacement]:
+    def _replacements(self) -> Iterator[LatestByTime]:
         """Where rows are also added up, an earlier one still counts."""
         for link in self._program.links.values():
             if link.kind != "latest" or not link.order or link.order[0].descending:
@@ -43,13 +43,13 @@ class Timing:
                 table, to_input = origin.parent.target, (*to_input, origin.parent)
             is_summed = any(self._reaches(each.path[-1].target, table) for each in self._sums)
             if self._is_input_time(time) and isinstance(time, Ref) and time.table == table and not is_summed:
-                yield Replacement(link, to_input, table, str(time.column))
+                yield LatestByTime(link, to_input, table, str(time.column))
 
     def _is_input_time(self, node: Node) -> bool:
         spec = self._program.inputs.get(node.table) if isinstance(node, Ref) else None
         return bool(spec and any(f.name == getattr(node, "column", None) and f.kind == "time" for f in spec.fields))
 
-    def _waits(self, replacement: Replacement) -> bool:
+    def _waits(self, replacement: LatestByTime) -> bool:
         """Whether the link takes only the rows up to a time that follows `now`."""
         return any(
             early.table == replacement.table and early.column == replacement.column and self._follows_now(limit)

@@ -35,7 +35,7 @@ class SignOff(NamedTuple):
     until: str = ""
 
 
-class Upgraded(NamedTuple):
+class UpgradeNote(NamedTuple):
     """What a sealed revision became when an upgrade to `release` changed what it inherits."""
 
     release: str
@@ -51,7 +51,7 @@ class Seal(NamedTuple):
     text: Fingerprint
     sign_offs: tuple[SignOff, ...] = ()
     until: str = ""
-    upgraded: Upgraded | None = None
+    upgraded: UpgradeNote | None = None
 
 
 def own_path(ruleset: str, id: str) -> str:
@@ -87,7 +87,7 @@ def seals_text(seals: Mapping[Text, Seal]) -> str:
 def _seal(id: Text, entry: Map) -> Seal:
     upgraded = None
     if after := entry.section("upgraded"):
-        upgraded = Upgraded(str(after.get("release")), _fingerprint(id, after))
+        upgraded = UpgradeNote(str(after.get("release")), _fingerprint(id, after))
     sign_offs = tuple(_sign_off(id, each) for each in entry.texts("signed"))
     return Seal(_fingerprint(id, entry), sign_offs, str(entry.get("until", "")), upgraded)
 

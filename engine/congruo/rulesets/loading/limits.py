@@ -12,7 +12,7 @@ _BROKEN_BY = {"at_least": "<", "above": "<=", "at_most": ">", "below": ">=", "on
 _PASSED_ON = ("cites", "says", "reading", "message", "hint")
 
 
-class _Piece(NamedTuple):
+class _Fragment(NamedTuple):
     """A part of a formula that is put together here, with the offset in the file of each character."""
 
     text: str
@@ -89,14 +89,14 @@ def _in_words(key: Text, values: list[Text]) -> str:
 
 def _condition(name: Text, limits: Map, bounds: list[Text], may_be_missing: bool) -> Text:
     """When a value is refused. Each comparison is placed at its own limit, so that a mistake is shown there."""
-    source, pieces = bounds[0].source, list[_Piece]()
+    source, pieces = bounds[0].source, list[_Fragment]()
 
     def add(text: str, place: Text, *, written: bool = False) -> None:
         if place.source is not source:  # an amendment changed one limit of several
             place, written = bounds[0], False
         last = max(place.start, place.end - 1)
         offsets = place.offsets[:-1] if written else [min(place.start + n, last) for n in range(len(text))]
-        pieces.append(_Piece(text, offsets))
+        pieces.append(_Fragment(text, offsets))
 
     if may_be_missing:
         add(f"{name} is known and (", bounds[0])
@@ -113,9 +113,9 @@ def _condition(name: Text, limits: Map, bounds: list[Text], may_be_missing: bool
                 add(", ", value)
             add(value, value, written=True)
         if bracketed:
-            pieces.append(_Piece(")", pieces[-1].offsets[-1:]))
+            pieces.append(_Fragment(")", pieces[-1].offsets[-1:]))
     if may_be_missing:
-        pieces.append(_Piece(")", pieces[-1].offsets[-1:]))
+        pieces.append(_Fragment(")", pieces[-1].offsets[-1:]))
     offsets = [offset for piece in pieces for offset in piece.offsets]
     condition = Text.within("".join(piece.text for piece in pieces), source, min(offsets), max(offsets) + 1)
     condition.offsets = [*offsets, offsets[-1] + 1]

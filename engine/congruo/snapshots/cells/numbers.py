@@ -11,7 +11,7 @@ from congruo.language.types import DIGITS, WHOLE_DIGITS
 from congruo.rulesets.model import Field
 from congruo.snapshots.conventions import MARKS
 from congruo.snapshots.faults import quoted, refusal
-from congruo.snapshots.loaded import ROW, Loaded
+from congruo.snapshots.loaded import ROW, LoadedTable
 from congruo.snapshots.readers.grid import NATIVE, Habit
 
 WHOLE = WHOLE_DIGITS - 3
@@ -50,7 +50,7 @@ class Evidence:
         self.doubts: dict[str, Sighting] = {}
         self.is_grouped = False
 
-    def gather(self, table: Loaded, column: str) -> None:
+    def gather(self, table: LoadedTable, column: str) -> None:
         cells = table.frame[column]
         if cells.dtype != pl.String:
             return
@@ -60,7 +60,7 @@ class Evidence:
                 if len(part) and (has_mark := part.str.contains(MARKS[name], literal=True)).any():
                     self._look(table, column, has_mark.arg_true() + start, name)
 
-    def _look(self, table: Loaded, column: str, where: pl.Series, name: str) -> None:
+    def _look(self, table: LoadedTable, column: str, where: pl.Series, name: str) -> None:
         cells = table.frame[column].gather(where)
         fits = {each: cells.str.contains(_BEFORE + _digits(each) + _AFTER) for each in MARKS}
         sightings = [(self.proofs, each, fits[each] & ~fits[_OTHER[each]]) for each in MARKS]

@@ -13,10 +13,12 @@ from congruo.snapshots.cells.parsing import complaint, typed
 from congruo.snapshots.layouts.layout import Substitute
 from congruo.snapshots.layouts.reading import mistake
 from congruo.snapshots.ledger import Ledger
-from congruo.snapshots.loaded import ROW, Loaded
+from congruo.snapshots.loaded import ROW, LoadedTable
 
 
-def substituted(table: Loaded, spec: Input, substitutes: Sequence[Substitute], zone: str, ledger: Ledger) -> Loaded:
+def substituted(
+    table: LoadedTable, spec: Input, substitutes: Sequence[Substitute], zone: str, ledger: Ledger
+) -> LoadedTable:
     """A row or a column that `table` lacks is passed over: it belongs to other days, or to another revision."""
     fields = {field.name: field for field in spec.fields}
     frame, originals = table.frame, {}
@@ -33,7 +35,7 @@ def substituted(table: Loaded, spec: Input, substitutes: Sequence[Substitute], z
     return replace(table, frame=frame, originals=originals)
 
 
-def refuse_absent_rows(substitutes: Sequence[Substitute], table: Loaded) -> None:
+def refuse_absent_rows(substitutes: Sequence[Substitute], table: LoadedTable) -> None:
     for each in substitutes:
         if not (table.frame[ROW] == each.row).any():
             raise mistake(each.column, f"The table has no row {each.row}.", "Give the number of a row in its file.")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from congruo.authoring.revisions.differences import Differences, Side
+from congruo.authoring.revisions.differences import ComparedRevision, Differences
 from congruo.rulesets.identity.changes import Change
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Library
@@ -16,8 +16,8 @@ class Comparison:
     """The user's own amendment is set against the revision that it amends. Any other, against itself as saved."""
 
     saved: Library
-    old: Side
-    new: Side
+    old: ComparedRevision
+    new: ComparedRevision
 
     @classmethod
     def of(cls, draft: Draft, workspace: Workspace) -> "Comparison":
@@ -25,12 +25,14 @@ class Comparison:
         revision = library.ruleset(draft.ruleset).revision(draft.revision)
         on_disk = saved.ruleset(draft.ruleset).revisions if draft.ruleset in saved.names else {}
         as_saved, amends = on_disk.get(draft.revision), revision.header.get("amends")
-        new = Side(library, revision)
+        new = ComparedRevision(library, revision)
         if as_saved and (not amends or standing_of(saved, as_saved).shipped_in):
-            return cls(saved, Side(saved, as_saved), new)
+            return cls(saved, ComparedRevision(saved, as_saved), new)
         if amends in on_disk:
-            return cls(saved, Side(saved, on_disk[amends]), new)
-        return cls(saved, Side(library, library.ruleset(draft.ruleset).revision(amends or draft.revision)), new)
+            return cls(saved, ComparedRevision(saved, on_disk[amends]), new)
+        return cls(
+            saved, ComparedRevision(library, library.ruleset(draft.ruleset).revision(amends or draft.revision)), new
+        )
 
     @property
     def is_amendment(self) -> bool:
