@@ -1,4 +1,4 @@
-"""LoadedTable rules, and all that a program can ask of them.
+"""Loaded rules, and all that a program can ask of them.
 
 What a plain run does not need is imported only when it is asked for, to keep `import congruo` quick.
 """
