@@ -1,7 +1,8 @@
-"""What files cost: Italian CSV against clean, a long history against a day, and the smallest run."""
+"""What files cost: Italian CSV against clean, a long history against a day, and a small run."""
 
 import polars as pl
 
+from congruo.running.examples import example
 from tests.benchmarks.harness import CONGRUO, IMPORT_POLARS, Figure, cost, medians, ratio
 from tests.benchmarks.national import write_national
 
@@ -39,5 +40,7 @@ def measure(folder):
     yield ratio(f"{DAYS} national days, against one", history, clean, 17)
     yield Figure(f"{DAYS} national days, peak MiB", history.mib, 2048)
 
-    smallest, start = medians(run(write_national(folder / "files-smallest", units=1)), IMPORT_POLARS, rounds=5)
-    yield ratio("The smallest run, against importing Polars", smallest, start, 5)
+    small = run(example("dtf22")[0])
+    warm, cold, start = medians(small, ("env", "CONGRUO_NO_CACHE=1", *small), IMPORT_POLARS, rounds=9)
+    yield ratio("The example's run, against importing Polars", warm, start, 2.5)
+    yield ratio("The same with no cache", cold, start, 5)
