@@ -5,7 +5,7 @@ from functools import lru_cache
 from pydantic import BaseModel
 
 from congruo.rulesets.edited import EditedLibrary
-from congruo.rulesets.loading.library import Library
+from congruo.rulesets.loading.library import Library, Revision
 from congruo.workbench.workspace import Workspace
 
 
@@ -32,6 +32,10 @@ class Draft(BaseModel):
         """The rules as they would be once saved."""
         saved, texts = workspace.library(), self.texts("rules")
         return _edited(saved, frozenset(texts.items())) if texts else saved
+
+    def opened(self, workspace: Workspace) -> tuple[Library, Revision]:
+        library = self.library(workspace)
+        return library, library.ruleset(self.ruleset).revision(self.revision)
 
 
 @lru_cache(maxsize=2)

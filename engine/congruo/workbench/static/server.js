@@ -12,6 +12,12 @@ export class Refusal extends Error {
     this.problems = answer.problems;
     this.omitted = answer.omitted ?? 0;
   }
+
+  /**
+   * One that the page makes by itself.
+   * @param {string} message
+   */
+  static of = (message) => new Refusal({ problems: [{ code: "usage", message, hint: "", where: "", place: null }] });
 }
 
 /**

@@ -1,16 +1,209 @@
-// Revise: `#/revise/RULESET/REVISION`.
+// Revise: `#/revise` lists the revisions, and `#/revise/RULESET/REVISION/VIEW/ADDRESS…` shows a part of one.
 
+import { button } from "../day/button.js";
 import { make } from "../dom.js";
-import { choose } from "./draft.js";
+import { workspace } from "../project.js";
+import { call, refusalNotice } from "../server.js";
+import { clausesView } from "./clauses.js";
+import { choose, currentDraft } from "./draft.js";
+import { inTurn } from "./editing.js";
+import { formulasView } from "./formulas.js";
+import { figuresView, tablesView } from "./grid.js";
 import { showLive } from "./live.js";
+import { entryLink, mistakeText, standingTags } from "./parts.js";
+import { entryAt, hashOf, isWithin } from "./revision.js";
+import { saveControls, signOff } from "./saving.js";
+import { projectOffer, rulesetList, startRevision } from "./starting.js";
+
+/** @import { Child } from "../dom.js" */
+/** @import { Address, Desk, Mistake, Revision } from "./revision.js" */
+
+/** @type {Record<string, {title: string, draw: (desk: Desk, address: Address) => Child[]}>} */
+const VIEWS = {
+  clauses: { title: "By clause", draw: clausesView },
+  figures: { title: "Figures", draw: figuresView },
+  tables: { title: "Tables", draw: tablesView },
+  formulas: { title: "Formulas", draw: formulasView },
+};
 
 /**
  * @param {HTMLElement} screen
  * @param {string[]} address
  */
-export async function show(screen, [ruleset = "dtf03", revision = "rev12"]) {
-  const live = make("aside", { id: "live", "aria-label": "What the changes do" });
-  screen.append(make("h1", {}, "Revise"), make("div", { class: "revise" }, make("div"), live));
-  choose(ruleset, revision);
-  showLive(live);
+export async function show(screen, [ruleset, id, ...place]) {
+  choose(ruleset ?? "", id ?? "");
+  await (id ? new RevisionScreen(screen, place).open() : showList(screen));
+}
+
+/** @param {HTMLElement} screen */
+async function showList(screen) {
+  const list = make("div");
+  const again = () => showList(screen);
+  const controls = saveControls(again, again, (error) => list.prepend(refusalNotice(error)));
+  screen.replaceChildren(make("div", { class: "heading" }, make("h1", {}, "Revise"), controls), list);
+  list.append(...(await rulesetList().catch((error) => [refusalNotice(error)])));
+}
+
+/** One revision: its heading, one of its views, and beside them what its changes do. */
+class RevisionScreen {
+  #title = make("div");
+  #actions = make("span");
+  #news = make("div", { class: "news", role: "status" });
+  #mistakes = make("div", { class: "mistakes" });
+  #body = make("div", { id: "rules", tabindex: -1 });
+  #screen;
+  #place;
+
+  /**
+   * @param {HTMLElement} screen
+   * @param {string[]} place a view, and an address in it
+   */
+  constructor(screen, place) {
+    this.#screen = screen;
+    this.#place = place;
+  }
+
+  async open() {
+    const discarded = async () => (await this.#refresh()) || location.assign(hashOf());
+    const controls = saveControls(() => this.#refresh("Saved."), discarded, this.#showRefusal);
+    const live = make("aside", { id: "live", "aria-label": "What the changes do" });
+    const actions = make("div", { class: "actions" }, controls, this.#actions);
+    const top = make(
+      "div",
+      { class: "revise-top" },
+      make("div", { class: "heading" }, this.#title, actions),
+      this.#news,
+    );
+    const main = make("div", {}, top, this.#body);
+    this.#screen.append(make("div", { class: "revise" }, main, live));
+    main.addEventListener("click", (event) => this.#follow(event));
+    if (await this.#refresh()) {
+      showLive(live);
+      this.#reveal();
+    } else {
+      this.#title.append(make("h1", {}, make("a", { href: hashOf() }, "Revise")));
+    }
+  }
+
+  /**
+   * A link within the revision leaves the panel beside it as it is.
+   * @param {MouseEvent} event
+   */
+  async #follow(event) {
+    const link = /** @type {Element} */ (event.target).closest("a");
+    const [, ruleset, id, ...place] = link?.hash.slice(2).split("/").map(decodeURIComponent) ?? [];
+    const draft = currentDraft();
+    if (!link || event.ctrlKey || event.metaKey || ruleset !== draft.ruleset || id !== draft.revision) return;
+    event.preventDefault();
+    history.pushState(null, "", link.hash);
+    this.#place = place;
+    await this.#refresh();
+    this.#reveal();
+  }
+
+  #showRefusal = (/** @type {unknown} */ error) => this.#news.replaceChildren(refusalNotice(error));
+
+  /**
+   * @param {string} [news]
+   * @returns {Promise<boolean>} whether the revision could be read
+   */
+  async #refresh(news) {
+    /** @type {Revision} */
+    let revision;
+    try {
+      revision = await inTurn(() => call("/ui/revise/revision", currentDraft()));
+    } catch (error) {
+      this.#showRefusal(error);
+      return false;
+    }
+    this.#news.replaceChildren(...(news ? [make("p", { class: "notice" }, news)] : []));
+    keepingPlace(this.#screen, () => this.#draw(revision));
+    return true;
+  }
+
+  /** @param {Revision} revision */
+  #draw(revision) {
+    const { ruleset, id, amends } = revision;
+    const [name, ...address] = this.#place;
+    const view = Object.hasOwn(VIEWS, name) ? name : "clauses";
+    /** @type {Desk} */
+    const desk = {
+      revision,
+      isOpen: Boolean(workspace.project) && !revision.closed,
+      refresh: async () => void (await this.#refresh()),
+      showMistakes: (mistakes) => this.#listMistakes(revision, mistakes),
+      showRefusal: this.#showRefusal,
+    };
+    const about = `${revision.title}: ${revision.days}${amends ? `, amends ${amends}` : ""} `;
+    this.#title.replaceChildren(
+      make("h1", {}, make("a", { href: hashOf() }, "Revise"), ` › ${ruleset} ${id}`),
+      make("p", { class: "quiet" }, about, standingTags(revision)),
+    );
+    const sign = button("Sign off", () => signOff(revision, (outcome) => this.#refresh(outcome)));
+    this.#actions.replaceChildren(workspace.project ? sign : "");
+    const tabs = Object.entries(VIEWS).map(([each, { title }]) =>
+      make("a", { href: hashOf(ruleset, id, each), "aria-current": each === view && "page", "data-key": each }, title),
+    );
+    this.#listMistakes(revision, revision.mistakes);
+    this.#body.replaceChildren(
+      desk.isOpen ? "" : this.#whyClosed(revision),
+      make("nav", { class: "parts", "aria-label": "Parts of the revision" }, tabs),
+      make("div", {}, VIEWS[view].draw(desk, address)),
+      this.#mistakes,
+    );
+  }
+
+  /** @param {Revision} revision */
+  #whyClosed({ ruleset, closed }) {
+    if (!workspace.project) return projectOffer();
+    const start = button("Start a revision", () => startRevision(ruleset, this.#place));
+    return make("p", { class: "notice offer" }, `${closed} To change it, start a new revision. `, start);
+  }
+
+  /**
+   * @param {Revision} revision
+   * @param {Mistake[]} mistakes
+   */
+  #listMistakes(revision, mistakes) {
+    const items = mistakes.map((mistake) => {
+      const entry = entryAt(revision, mistake.address);
+      return make("li", {}, entry ? entryLink(revision, entry) : mistake.where, ": ", mistakeText(mistake));
+    });
+    this.#mistakes.hidden = !items.length;
+    this.#mistakes.replaceChildren(make("b", {}, "To mend before signing"), make("ul", {}, items));
+  }
+
+  /** Brings the row that the address names into view. */
+  #reveal() {
+    const rows = [...this.#body.querySelectorAll("tr")].filter((row) => row.dataset.address);
+    const row = rows.find((each) => isWithin(this.#place.slice(1), JSON.parse(each.dataset.address ?? "")));
+    if (!row) scrollTo(0, 0);
+    row?.classList.add("sought");
+    row?.scrollIntoView({ block: "center" });
+    if (row || document.activeElement === document.body) {
+      (row?.querySelector("input") ?? row ?? this.#body).focus({ preventScroll: true });
+    }
+  }
+}
+
+/**
+ * Draws again, and keeps the focus, what is being typed, and how far a grid is scrolled.
+ * @param {HTMLElement} screen
+ * @param {() => void} draw
+ */
+function keepingPlace(screen, draw) {
+  const old = /** @type {HTMLElement} */ (document.activeElement);
+  const scrolled = screen.querySelector("#rules .scroll")?.scrollLeft ?? 0;
+  if (old.dataset.key) old.dataset.isReplaced = "yes";
+  draw();
+  screen.querySelector("#rules .scroll")?.scrollTo(scrolled, 0);
+  const fresh = old.dataset.key && screen.querySelector(`[data-key="${CSS.escape(old.dataset.key)}"]`);
+  if (fresh instanceof HTMLElement) fresh.focus({ preventScroll: true });
+  if (fresh instanceof HTMLInputElement && old instanceof HTMLInputElement) {
+    if (old.dataset.isUnsent) {
+      fresh.value = old.value;
+      fresh.dataset.isUnsent = "yes";
+    }
+    fresh.setSelectionRange(old.selectionStart, old.selectionEnd);
+  }
 }

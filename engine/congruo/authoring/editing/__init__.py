@@ -1,0 +1,1 @@
+"""Changing a revision by its figures, cells and formulas, so that nobody needs to write YAML."""

@@ -1,0 +1,127 @@
+"""Changes to figures and written rows, typed or pasted from a spreadsheet."""
+
+import csv
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from congruo.authoring.editing.amending import Setting
+from congruo.authoring.editing.outline import FIGURES, Grid, OutlineEntry
+from congruo.authoring.editing.typed import Expected, Mark, as_written
+from congruo.authoring.upgrade.edits import Address
+from congruo.errors import Problem, UsageError, suggest
+
+RowState = Literal["new", "restored", "changed"]
+Rows = dict[str, dict[str, str]]
+"""The text of some cells, by the names of their row and column."""
+
+
+@dataclass(frozen=True)
+class Paste:
+    """A spreadsheet's cells, dropped on `column`. `rows` are the one that was in focus, and those shown below it."""
+
+    text: str
+    column: str
+    rows: list[str]
+
+
+@dataclass(frozen=True)
+class CellChange:
+    column: str
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
+class RowChange:
+    address: Address
+    state: RowState
+    cells: list[CellChange]
+
+    def settings(self) -> list[Setting]:
+        start = {"new": [Setting(self.address, {})], "restored": [Setting(self.address, inherit=True)], "changed": []}
+        return [*start[self.state], *(Setting((*self.address, each.column), each.new or None) for each in self.cells)]
+
+
+def pasted_rows(grid: Grid, paste: Paste) -> Rows:
+    """A first line of headings places the columns by name. Lines that hold the key go to the row of that key."""
+    try:
+        lines = [line or [""] for line in csv.reader(io.StringIO(paste.text, newline=""), "excel-tab")]
+    except csv.Error as cause:
+        raise _misfit(f"This cannot be read as cells: {cause}.") from None
+    names = [*grid.key, *(column.name for column in grid.columns)]
+    by_heading = {_heading(name): name for name in names}
+    if not lines or paste.column not in names:
+        raise _misfit("There is nothing to paste here.")
+    if len(lines) > 1 and _heading(lines[0][0]) in by_heading:
+        headings = lines.pop(0)
+        if unknown := [each for each in headings if _heading(each) not in by_heading]:
+            raise _misfit(f"There is no column `{unknown[0]}`.", suggest(unknown[0], names))
+        columns = [by_heading[_heading(each)] for each in headings]
+        if len(set(columns)) < len(columns):
+            raise _misfit("Two pasted columns have one heading.")
+    else:
+        columns = names[names.index(paste.column) :][: len(lines[0])]
+    if any(len(line) != len(columns) for line in lines):
+        raise _misfit(f"Each pasted line must fill the same columns, and there is room for {len(columns)} here.")
+    records = [dict(zip(columns, line, strict=True)) for line in lines]
+    if set(grid.key) & set(columns):
+        return _by_key(grid, [record for record in records if any(map(str.strip, record.values()))])
+    if len(records) > len(paste.rows):
+        hint = f"To add rows, paste their {' and '.join(grid.key)} too."
+        raise _misfit(f"{len(records)} lines were pasted, and there is room for {len(paste.rows)}.", hint)
+    return dict(zip(paste.rows, records, strict=False))
+
+
+def row_changes(grid: Grid, rows: Rows, mark: Mark | None = None) -> list[RowChange]:
+    """Only what differs from the grid. `mark` is the decimal mark, where the user has said which."""
+    known = {row.address[-1]: row for row in grid.rows}
+    changes = []
+    for name, typed in rows.items():
+        row = known.get(name)
+        cells = list(_changed_cells(grid, name, row, typed, mark))
+        state: RowState = "new" if row is None else "restored" if row.state == "removed" else "changed"
+        if cells or state != "changed":
+            changes.append(RowChange((*grid.address, name), state, cells))
+    return changes
+
+
+def _changed_cells(
+    grid: Grid, name: str, row: OutlineEntry | None, cells: dict[str, str], mark: Mark | None
+) -> Iterator[CellChange]:
+    for column in (column for column in grid.columns if column.name in cells):
+        present = row.values[column.name].text if row and column.name in row.values else ""
+        typed = cells[column.name].strip()
+        expected = Expected.like(present) if grid.address == FIGURES else Expected(column.kind, column.unit)
+        if not typed and grid.address == FIGURES:
+            raise _misfit(f"`{name}` needs a value.")
+        text = as_written(typed, expected, mark) if typed else ""
+        if text != present:
+            yield CellChange(column.name, present, text)
+
+
+def _by_key(grid: Grid, records: list[dict[str, str]]) -> Rows:
+    known = {_key_text(row.address[-1]): row.address[-1] for row in grid.rows}
+    rows: Rows = {}
+    for record in records:
+        parts = [record.pop(column, "").strip() for column in grid.key]
+        if not all(parts):
+            raise _misfit(f"Each pasted line needs its {' and '.join(grid.key)}.")
+        name = known.get(_key_text(", ".join(parts)), ", ".join(parts))
+        if name in rows:
+            raise _misfit(f"`{name}` was pasted twice.")
+        rows[name] = record
+    return rows
+
+
+def _key_text(name: str) -> str:
+    return " ".join(name.replace(",", " ").split())
+
+
+def _heading(text: str) -> str:
+    return "_".join(text.lower().split())
+
+
+def _misfit(message: str, hint: str = "Nothing was changed.") -> UsageError:
+    return UsageError(Problem("usage", message, hint=hint))

@@ -1,0 +1,80 @@
+"""A figure as somebody typed or pasted it, such as `1.234,5` or `VERO`, put as a rule file writes it."""
+
+import re
+from contextlib import suppress
+from typing import Literal, NamedTuple
+
+from congruo.errors import CongruoError, Problem, UsageError
+from congruo.language.types import DATE, FLAG, Type
+from congruo.language.values import plain
+from congruo.rulesets.model import Field
+from congruo.snapshots import read_value
+from congruo.snapshots.cells.numbers import number
+
+Mark = Literal["point", "comma"]
+
+_ANY_NUMBER = Field("figure", "number", Type("number", places=12))
+_NUMBER = re.compile(r"(?P<digits>[-+\u2212(]*[0-9.,][0-9.,'\u2019\s]*?[-)]?)\s*(?P<unit>%|[^\W\d][\w/]*)?")
+_CLOCK = re.compile(r"(?P<day>D(?:[-+][0-9]+)? +)?(?P<hours>[0-9]{1,2})[:.](?P<minutes>[0-9]{2})(?:[:.]00)?")
+_DATE = re.compile(r"[0-9]+([-/.])[0-9]+\1[0-9]+")
+_FLAGS = ("yes", "no")
+
+
+class Expected(NamedTuple):
+    """What a cell holds. `kind` is a column's type, and a number that is given bare takes the `unit`."""
+
+    kind: str
+    unit: str = ""
+
+    @classmethod
+    def like(cls, figure: str) -> "Expected":
+        """For a parameter, which declares no type: what its present figure is."""
+        if ":" in figure and _CLOCK.fullmatch(figure):
+            return cls("clock")
+        if _DATE.fullmatch(figure):
+            return cls("date")
+        if figure in _FLAGS:
+            return cls("yes/no")
+        parts = _NUMBER.fullmatch(figure)
+        return cls("number", (parts and parts["unit"]) or "")
+
+
+def as_written(text: str, expected: Expected, mark: Mark | None = None) -> str:
+    """Anything that is not a plain value is left as it is, to be checked as a formula."""
+    text = text.replace("\u00a0", " ").strip()
+    if expected.kind == "clock" and (clock := _CLOCK.fullmatch(text)):
+        return f"{clock['day'] or ''}{clock['hours']:0>2}:{clock['minutes']}"
+    if expected.kind == "yes/no":
+        with suppress(CongruoError):
+            return plain(read_value(text, FLAG, "UTC", "figure"), "UTC")
+    if expected.kind in ("number", "integer", "fraction") and (figure := _number(text, expected.unit, mark)):
+        return figure
+    if expected.kind != "text" and _DATE.fullmatch(text):
+        return plain(read_value(text, DATE, "UTC", "figure"), "UTC")
+    return text
+
+
+def _number(text: str, usual_unit: str, mark: Mark | None) -> str | None:
+    if usual_unit.startswith("EUR"):
+        text = re.sub(r"€\s*", "", text.replace("€/", "EUR/")).strip()
+    if not (parts := _NUMBER.fullmatch(text)):
+        return None
+    is_exponent = re.fullmatch(r"[eE][0-9]+", parts["unit"] or "")
+    digits, unit = (text, None) if is_exponent else (parts["digits"], parts["unit"])
+    values = {}
+    for each in ("point", "comma"):
+        with suppress(ValueError):
+            values[each] = plain(number(digits, _ANY_NUMBER, each), "UTC")
+    if not values:
+        return None
+    if mark and mark not in values:
+        message = f"`{text}` does not have a decimal {mark}, as the other numbers do."
+        raise UsageError(Problem("mixed-decimals", message, hint="Write all the numbers in one way."))
+    if not mark and len(set(values.values())) > 1:
+        message = f"`{text}` is {values['comma']} with a decimal comma, and {values['point']} with a decimal point."
+        raise UsageError(Problem("ambiguous-number", message))
+    value = values[mark] if mark else next(iter(values.values()))
+    if usual_unit == "%" and not unit:
+        raise UsageError(Problem("unit", f"This figure is a percentage, and `{text}` has no `%`.", hint="Add it."))
+    unit = unit or usual_unit
+    return f"{value}%" if unit == "%" else f"{value} {unit}".strip()

@@ -1,0 +1,66 @@
+"""The rule sets, and one revision with its clauses, entries and grids, as the page shows them."""
+
+from typing import Any
+
+from congruo.authoring.editing.amending import inherited_text, why_closed
+from congruo.authoring.editing.clauses import register_path
+from congruo.authoring.editing.mistakes import mistakes
+from congruo.authoring.editing.outline import Outline
+from congruo.errors import RuleError
+from congruo.rulesets.identity.standing import standing_of
+from congruo.rulesets.loading.library import Clause, Library, Revision
+from congruo.workbench.problems import error_data
+from congruo.workbench.revise.drafts import Draft
+from congruo.workbench.revise.edits import saved_revision
+from congruo.workbench.workspace import Workspace
+
+
+def rulesets_data(draft: Draft, workspace: Workspace) -> list[dict[str, Any]]:
+    """A rule set that cannot be read has `refused`, and does not hide the others."""
+    saved, library = workspace.library(), draft.library(workspace)
+    found: list[dict[str, Any]] = []
+    for name in library.names:
+        try:
+            ruleset = library.ruleset(name)
+            revisions = [_heading(saved, revision) for revision in reversed(ruleset.revisions.values())]
+            found.append({"name": name, "title": ruleset.manifest["title"], "revisions": revisions})
+        except RuleError as failure:
+            found.append({"name": name, "title": name, "revisions": [], "refused": error_data(failure)})
+    return found
+
+
+def revision_data(draft: Draft, workspace: Workspace) -> dict[str, Any]:
+    """`closed` says why the revision is not to be edited in place."""
+    saved, (library, revision) = workspace.library(), draft.opened(workspace)
+    as_saved, outline = saved_revision(saved, draft), Outline(revision, inherited_text(library, revision))
+    return _heading(saved, revision) | {
+        "ruleset": revision.ruleset,
+        "title": library.ruleset(revision.ruleset).manifest["title"],
+        "closed": as_saved and why_closed(saved, as_saved),
+        "clauses": [_clause(library, revision, clause) for clause in library.clauses.values()],
+        "entries": list(outline.entries()),
+        "grids": list(outline.grids()),
+        "mistakes": mistakes(library, revision),
+    }
+
+
+def _heading(saved: Library, revision: Revision) -> dict[str, Any]:
+    """Its standing is that of the saved text."""
+    as_saved = saved.ruleset(revision.ruleset).revisions.get(revision.id)
+    standing = as_saved and standing_of(saved, as_saved)
+    return {
+        "id": revision.id,
+        "amends": revision.header.get("amends"),
+        "days": revision.in_force,
+        "sourced": revision.sourced,
+        "says": revision.header.get("says", ""),
+        "standing": str(standing or "draft, not yet saved"),
+        "kind": "draft" if not standing else "broken" if standing.is_alarming else standing.kind,
+    }
+
+
+def _clause(library: Library, revision: Revision, clause: Clause) -> dict[str, Any]:
+    """`is_local` is for a clause of this rule set's registers, and `is_own` for one that the revision brought."""
+    path = library.relative(clause.id.source.file)
+    fields = {name: getattr(clause, name) for name in ("id", "document", "place", "says", "sourced", "not_encoded")}
+    return fields | {"is_local": path.startswith(f"{revision.ruleset}/"), "is_own": path == register_path(revision)}

@@ -1,0 +1,97 @@
+// From typed or pasted cells to a change: how they were read, and which clause is behind them.
+
+import { ask } from "../dialog.js";
+import { field, make, prose } from "../dom.js";
+import { call, Refusal } from "../server.js";
+import { askClause } from "./citing.js";
+import { currentDraft } from "./draft.js";
+import { edit, inTurn } from "./editing.js";
+import { selectOf } from "./parts.js";
+import { nameOf } from "./revision.js";
+
+/** @import { Setting } from "./editing.js" */
+/** @import { Address, Desk, Grid } from "./revision.js" */
+/**
+ * @typedef {{text: string, column: string, rows: string[]}} Paste
+ * @typedef {{rows?: Record<string, Record<string, string>>, paste?: Paste, mark?: string}} Cells
+ * @typedef {{address: Address, state: string, cells: {column: string, old: string, new: string}[]}} RowChange
+ */
+
+/**
+ * A typed cell is taken at once if this revision has already chosen its row's clause. A paste is always shown first.
+ * @param {Desk} desk
+ * @param {Grid} grid
+ * @param {Cells} cells
+ * @param {() => void} putBack makes the cell show what the draft holds
+ */
+export async function changeCells(desk, grid, cells, putBack) {
+  const draft = currentDraft();
+  try {
+    /** @type {{changes: RowChange[], settings: Setting[]}} */
+    const { changes, settings } = await inTurn(() =>
+      call("/ui/revise/cells", { draft: { ...draft, files: currentDraft().files }, address: grid.address, ...cells }),
+    );
+    const row = changes.length === 1 ? grid.rows.find((each) => nameOf(each) === nameOf(changes[0])) : undefined;
+    if (row?.cites_anew && !cells.paste) {
+      await edit("amend", { settings }, draft);
+      return await desk.refresh();
+    }
+    putBack();
+    if (changes.length) {
+      const addresses = changes.map((change) => change.address);
+      askClause(desk, "The change", [changeList(changes)], row?.cites ?? [], async () => ({ settings, addresses }));
+    } else if (cells.paste) {
+      desk.showRefusal(Refusal.of("The pasted cells are the same as those here, so nothing was changed."));
+    }
+  } catch (error) {
+    putBack();
+    if (error instanceof Refusal && error.problems[0]?.code === "ambiguous-number") {
+      askMark(error.message, (mark) => changeCells(desk, grid, { ...cells, mark }, putBack));
+    } else desk.showRefusal(error);
+  }
+}
+
+/**
+ * @param {string} doubt
+ * @param {(mark: string) => unknown} then
+ */
+function askMark(doubt, then) {
+  const mark = selectOf({ "": "Choose…", comma: "A comma, as in 1.234,5", point: "A point, as in 1,234.5" }, "");
+  mark.required = true;
+  const content = [make("p", {}, prose(doubt)), field("What marks your decimals?", mark)];
+  ask("Comma or point?", content, "Go on", async () => setTimeout(() => then(mark.value)));
+}
+
+/** @param {RowChange[]} changes */
+function changeList(changes) {
+  const items = changes.map((change) => {
+    const cells = change.cells.map((cell) =>
+      make("span", { class: "line" }, `${cell.column}: ${cell.old || "empty"} → `, make("b", {}, cell.new || "empty")),
+    );
+    const state = change.state !== "changed" && make("span", { class: "tag edited" }, change.state);
+    return make("tr", {}, make("th", {}, make("code", {}, nameOf(change)), " ", state), make("td", {}, cells));
+  });
+  return make("div", { class: "changed-cells" }, make("table", {}, make("tbody", {}, items)));
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Grid} grid
+ * @param {string} title
+ */
+export function addRow(desk, grid, title) {
+  const isFigure = grid.address[0] === "parameters";
+  const keys = grid.key.map((name) => make("input", { type: "text", name, required: true }));
+  const cells = grid.columns.map(({ name }) => make("input", { type: "text", name, required: isFigure }));
+  const help = isFigure ? ["A name for formulas, such as notice_period.", "With its unit, such as 30 min."] : [];
+  const fields = [
+    ...keys.map((input) => field(input.name, input, help[0])),
+    ...cells.map((input) => field(input.name, input, help[1])),
+  ];
+  ask(title, [make("div", { class: "fields" }, fields)], "Go on", async () => {
+    const name = keys.map((input) => input.value.trim()).join(", ");
+    if (grid.rows.some((row) => nameOf(row) === name)) throw Refusal.of(`\`${name}\` is there already.`);
+    const rows = { [name]: Object.fromEntries(cells.map((input) => [input.name, input.value])) };
+    setTimeout(() => changeCells(desk, grid, { rows }, () => {}));
+  });
+}

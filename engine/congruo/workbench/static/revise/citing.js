@@ -1,0 +1,131 @@
+// The dialogs that ask which clause is behind a change, and for a clause's own words.
+
+import { ask } from "../dialog.js";
+import { field, make } from "../dom.js";
+import { edit } from "./editing.js";
+import { grouped, SOURCES, selectOf } from "./parts.js";
+import { citations, nameOf } from "./revision.js";
+
+/** @import { Setting } from "./editing.js" */
+/** @import { Address, Clause, Desk, Entry, Revision, Wording } from "./revision.js" */
+
+const [KEEP, NEW] = ["keep", "new"];
+
+/** @param {Wording} start */
+function wordingFields(start) {
+  const name = make("input", { type: "text", name: "document", required: true, value: start.document });
+  const place = make("input", { type: "text", name: "place", required: true, value: start.place });
+  const says = make("textarea", { name: "says", required: true, rows: 2 }, start.says);
+  const sourced = selectOf({ ...SOURCES, assumption: "Our assumption: no text says it" }, start.sourced);
+  const element = make(
+    "fieldset",
+    { class: "wording" },
+    field("Document", name, "Its public name and revision."),
+    field("Place", place, "Such as §4, or Article 12."),
+    field("What it says, in your own words", says),
+    field("Source", sourced),
+  );
+  return { element, read: () => ({ name: name.value, place: place.value, says: says.value, sourced: sourced.value }) };
+}
+
+/**
+ * The choice of a known clause or a new one. The revision's own come first.
+ * @param {Revision} revision
+ * @param {string[]} present what is cited now
+ * @param {string} [keep] the words of the choice that changes no citation, if there is one
+ */
+function clauseChoice(revision, present, keep) {
+  const rank = (/** @type {Clause} */ clause) => Number(clause.is_own) + Number(clause.is_local);
+  const clauses = revision.clauses.toSorted((one, other) => rank(other) - rank(one));
+  const groups = grouped(clauses, (clause) => clause.document).map(({ name, items }) => {
+    const options = items.map(({ id, place, says }) => make("option", { value: id }, `${place}: ${says.slice(0, 70)}`));
+    return make("optgroup", { label: name }, options);
+  });
+  const select = make(
+    "select",
+    { name: "clause", required: true, onchange: showChosen },
+    make("option", { value: "" }, "Choose…"),
+    keep && make("option", { value: KEEP }, keep),
+    make("option", { value: NEW }, "A new clause…"),
+    groups,
+  );
+  const document = revision.clauses.findLast((clause) => clause.is_own && clause.sourced !== "assumption")?.document;
+  const wording = wordingFields({ document: document ?? "", place: "", says: "", sourced: revision.sourced });
+  const says = make("p", { class: "quiet" });
+  const also = make("input", { type: "checkbox" });
+  const alsoLabel = make("label", { class: "quiet" }, also, ` Go on citing ${citations(revision, present)} as well`);
+
+  function showChosen() {
+    wording.element.hidden = wording.element.disabled = select.value !== NEW;
+    says.textContent = clauses.find((clause) => clause.id === select.value)?.says ?? "";
+    alsoLabel.hidden = !present.length || ["", KEEP].includes(select.value);
+  }
+
+  /** @param {Address[]} addresses */
+  function read(addresses) {
+    if (select.value === KEEP) return { addresses, cites: present };
+    const kept = also.checked ? present : [];
+    if (select.value === NEW) return { addresses, cites: kept, new: wording.read() };
+    return { addresses, cites: [...new Set([...kept, select.value])] };
+  }
+
+  showChosen();
+  const element = make("div", {}, field("Which clause says so?", select), says, wording.element, alsoLabel);
+  return { element, select, showChosen, read };
+}
+
+/**
+ * Makes a change once the user has named its clause.
+ * @param {Desk} desk
+ * @param {string} title
+ * @param {HTMLElement[]} content
+ * @param {string[]} present what the one entry that changes cites now
+ * @param {() => Promise<{settings: Setting[], addresses: Address[]}>} change `addresses` are to cite the clause
+ * @param {() => unknown} [then]
+ */
+export function askClause(desk, title, content, present, change, then = desk.refresh) {
+  const keep = present.length ? `The same: ${citations(desk.revision, present)}` : undefined;
+  const choice = clauseChoice(desk.revision, present, keep);
+  ask(title, [...content, choice.element], "Make the change", async () => {
+    const { settings, addresses } = await change();
+    await edit("amend", { settings, citation: choice.read(addresses) });
+    setTimeout(then); // once the dialog has given the focus back
+  });
+}
+
+/**
+ * An entry's clause, its description and how the text was read.
+ * @param {Desk} desk
+ * @param {Entry} entry
+ */
+export function describe(desk, entry) {
+  const choice = clauseChoice(desk.revision, entry.cites, citations(desk.revision, entry.cites) || "None");
+  choice.select.value = KEEP;
+  const says = make("textarea", { rows: 2 }, entry.says);
+  const reading = make("textarea", { rows: 3 }, entry.reading);
+  const content = [
+    choice.element,
+    ...(entry.kind === "row" ? [] : [field("Description", says)]),
+    field("Reading", reading, "Where the text leaves doubt, how you read it."),
+  ];
+  ask(`Clause and notes of ${nameOf(entry)}`, content, "Make the change", async () => {
+    const typed = { says: says.value.trim(), reading: reading.value.trim() };
+    const settings = /** @type {const} */ (["says", "reading"])
+      .filter((name) => typed[name] !== entry[name])
+      .map((name) => ({ address: [...entry.address, name], value: typed[name] || null }));
+    await edit("amend", { settings, citation: choice.select.value === KEEP ? null : choice.read([entry.address]) });
+    setTimeout(desk.refresh);
+  });
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Clause} clause
+ */
+export function reword(desk, clause) {
+  const wording = wordingFields(clause);
+  ask("Reword the clause", [wording.element], "Make the change", async () => {
+    await edit("reword", { id: clause.id, clause: wording.read() });
+    setTimeout(desk.refresh);
+  });
+}

@@ -1,0 +1,45 @@
+// The rules by clause: each provision, with the figures, rows and formulas that rest on it.
+
+import { button } from "../day/button.js";
+import { make, prose } from "../dom.js";
+import { reword } from "./citing.js";
+import { entrySummary, grouped, searchBox } from "./parts.js";
+import { allEntries } from "./revision.js";
+
+/** @import { Clause, Desk } from "./revision.js" */
+
+/** @param {Desk} desk */
+export function clausesView(desk) {
+  const { revision } = desk;
+  const entries = allEntries(revision).filter((entry) => entry.state !== "removed");
+  /** @param {Clause} clause */
+  const citing = (clause) => entries.filter((entry) => entry.cites.includes(clause.id));
+
+  /** @param {Clause} clause */
+  function provision(clause) {
+    const source = clause.sourced !== "published" && make("span", { class: `tag ${clause.sourced}` }, clause.sourced);
+    const rules = citing(clause).map((entry) => entrySummary(revision, { ...entry, cites: [] }));
+    const none = clause.not_encoded ? `Not encoded. ${clause.not_encoded}` : "Nothing cites it yet.";
+    return make(
+      "article",
+      { class: "provision" },
+      make(
+        "div",
+        {},
+        make("h3", {}, clause.place, " ", source),
+        make("p", {}, prose(clause.says)),
+        desk.isOpen && clause.is_own && button("Reword", () => reword(desk, clause), `Reword ${clause.place}`),
+      ),
+      make("div", {}, rules.length ? rules : make("p", { class: "quiet" }, prose(none))),
+    );
+  }
+
+  const shown = revision.clauses
+    .filter((clause) => clause.is_own || citing(clause).length || (clause.is_local && clause.not_encoded))
+    .sort((one, other) => Number(other.is_own) - Number(one.is_own) || Number(other.is_local) - Number(one.is_local));
+  const documents = grouped(shown, (clause) => clause.document).map(({ name, items }) =>
+    make("section", {}, make("h2", {}, name.replace(/:$/, "")), items.map(provision)),
+  );
+  const provisions = documents.flatMap((section) => [...section.querySelectorAll("article")]);
+  return [make("p", {}, searchBox("Find a clause or a rule", provisions, documents)), ...documents];
+}

@@ -1,0 +1,127 @@
+// Every formula of a revision, and the page of one entry, on which its formulas are edited.
+
+import { button } from "../day/button.js";
+import { field, make, prose } from "../dom.js";
+import { Refusal } from "../server.js";
+import { entryActions } from "./actions.js";
+import { askClause } from "./citing.js";
+import { formulaField } from "./formula.js";
+import { entrySummary, fieldList, grouped, readingNote, searchBox, selectOf, stateTag } from "./parts.js";
+import { entryAt, hashOf, isWithin, kindOf, nameOf } from "./revision.js";
+import { rowChoice } from "./row-choice.js";
+
+/** @import { Address, Desk, Entry } from "./revision.js" */
+
+const KEYS = "Point at a name for its meaning and value. Ctrl+Space lists the names. F12 goes to a name's definition.";
+
+/**
+ * @param {Desk} desk
+ * @param {Address} address
+ */
+export function formulasView(desk, address) {
+  const entry = entryAt(desk.revision, address);
+  return entry ? entryPage(desk, entry) : formulaList(desk);
+}
+
+/** @param {Desk} desk */
+function formulaList(desk) {
+  const { revision } = desk;
+  const listed = revision.entries.filter((entry) => entry.kind === "rule" || Object.keys(entry.values).length);
+  /** @param {Entry} entry */
+  const heading = ({ address: [section, table] }) =>
+    section === "rules" ? `For each row of ${table}` : section[0].toUpperCase() + section.slice(1).replace("_", " ");
+  const sections = grouped(listed, heading).map(({ name, items }) => {
+    const summaries = items.map((entry) => entrySummary(revision, entry));
+    return make("section", {}, make("h2", {}, name), summaries);
+  });
+  const summaries = sections.flatMap((section) => /** @type {HTMLElement[]} */ ([...section.children].slice(1)));
+  const add = desk.isOpen && button("Add a rule", () => addRule(desk));
+  return [make("div", { class: "actions" }, searchBox("Find a formula", summaries, sections), add), ...sections];
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Entry} entry
+ */
+function entryPage(desk, entry) {
+  const { revision } = desk;
+  const isRemoved = entry.state === "removed";
+  const names = isRemoved ? [] : Object.keys(entry.values);
+  const parts = revision.entries.filter((each) => each !== entry && isWithin(each.address, entry.address));
+  const clauses = revision.clauses.filter((clause) => entry.cites.includes(clause.id));
+  const head = make("div", { class: "heading" });
+
+  /** @param {Entry} shown */
+  function drawHead(shown) {
+    const kind = make("span", { class: "quiet" }, ` ${kindOf(shown)} `);
+    const title = make("h2", {}, make("code", {}, nameOf(shown)), kind, stateTag(shown));
+    head.replaceChildren(title, make("div", { class: "actions" }, entryActions(desk, shown)));
+  }
+
+  drawHead(entry);
+  const onEdit = () => revision.amends && drawHead({ ...entry, state: entry.state || "changed" });
+  const rows = names.length ? rowChoice(entry.address) : null;
+  const code = parts.find((part) => part.kind === "code");
+  return [
+    head,
+    entry.says && make("p", {}, prose(entry.says)),
+    ...(rows ? names.map((name) => formulaField(desk, entry, name, rows.describeValue, onEdit)) : []),
+    rows && make("p", { class: "quiet" }, KEYS),
+    rows?.element,
+    ...clauses.map(({ document, place, says }) =>
+      make("p", { class: "notice" }, make("b", {}, `${document} ${place} `), prose(says)),
+    ),
+    readingNote(entry),
+    !isRemoved && fieldList(Object.entries(entry.details)),
+    ...parts.map((part) => entrySummary(revision, part)),
+    desk.isOpen && code && button("Add a code", () => addCode(desk, code.address.slice(0, -1))),
+  ];
+}
+
+/** @param {Desk} desk */
+function addRule(desk) {
+  const tables = desk.revision.entries.filter(({ kind, state }) => /input|table/.test(kind) && state !== "removed");
+  const table = selectOf(Object.fromEntries(tables.map((each) => [nameOf(each), nameOf(each)])), "");
+  addEntry(desk, "Add a rule", field("For each row of", table), () => ({
+    parent: ["rules", table.value],
+    fields: { value: "" },
+  }));
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Address} parent
+ */
+function addCode(desk, parent) {
+  const codes = desk.revision.entries.filter((each) => isWithin(each.address, parent) && each.state !== "removed");
+  const places = Object.fromEntries(codes.map((each) => [nameOf(each), `Before ${nameOf(each)}`]));
+  const before = selectOf({ "": "After all the others", ...places }, "");
+  addEntry(desk, "Add a code", field("When is it tried?", before), () => ({
+    parent,
+    fields: { when: "", ...(before.value && { before: before.value }) },
+  }));
+}
+
+/**
+ * The new entry's formula is empty, and so a mistake, until it is written on the page that then opens.
+ * @param {Desk} desk
+ * @param {string} title
+ * @param {HTMLElement} question
+ * @param {() => {parent: Address, fields: Record<string, string>}} answer
+ */
+function addEntry(desk, title, question, answer) {
+  const { revision } = desk;
+  const name = make("input", { type: "text", name: "name", required: true, pattern: "[\\p{L}_][\\p{L}0-9_]*" });
+  const says = make("input", { type: "text", name: "description", required: true });
+  const content = [field("Name", name, "Letters, digits and underscores."), field("Description", says), question];
+  const addressOf = () => [...answer().parent, name.value];
+  async function change() {
+    const address = addressOf();
+    if (revision.entries.some((each) => isWithin(each.address, address))) {
+      throw Refusal.of(`\`${name.value}\` is there already.`);
+    }
+    return { settings: [{ address, value: { says: says.value, ...answer().fields } }], addresses: [address] };
+  }
+  const open = () => location.assign(hashOf(revision.ruleset, revision.id, "formulas", ...addressOf()));
+  askClause(desk, title, content, [], change, open);
+}

@@ -1,0 +1,164 @@
+// The figures, and written tables, as grids that take typing and a paste from a spreadsheet.
+
+import { button } from "../day/button.js";
+import { make, prose } from "../dom.js";
+import { entryActions } from "./actions.js";
+import { addRow, changeCells } from "./cells.js";
+import { mistakeText, readingNote, stateTag } from "./parts.js";
+import { citations, entryAt, hashOf, isWithin, nameOf } from "./revision.js";
+
+/** @import { Address, Column, Desk, Entry, Grid } from "./revision.js" */
+
+const HOW = "Type in a cell and press Enter, or paste cells from Excel. You are then asked for the clause.";
+
+/** @param {Desk} desk */
+export function figuresView(desk) {
+  const [grid] = desk.revision.grids;
+  const table = grid.rows.length ? gridTable(desk, grid) : make("p", {}, "This revision has no figures of its own.");
+  return [table, gridFoot(desk, grid, "Add a figure")];
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Address} address
+ */
+export function tablesView(desk, address) {
+  const { revision } = desk;
+  const grids = revision.grids.slice(1);
+  const grid = grids.find((each) => isWithin(address, each.address)) ?? grids[0];
+  if (!grid) return [make("p", {}, "This revision has no written tables.")];
+  const links = grids.map((each) => {
+    const href = hashOf(revision.ruleset, revision.id, "tables", ...each.address);
+    return make("a", { href, "aria-current": each === grid && "true" }, each.address[1]);
+  });
+  const table = entryAt(revision, grid.address);
+  const explained = grid.columns.filter((column) => column.says || column.default);
+  const meanings = explained.map(({ name, says, default: usual }) =>
+    make("li", {}, make("code", {}, name), " ", prose(says), usual && ` If it is empty: ${usual}.`),
+  );
+  return [
+    make("nav", { class: "grids", "aria-label": "Tables" }, links),
+    make("p", {}, prose(table.says)),
+    gridTable(desk, grid),
+    gridFoot(desk, grid, "Add a row"),
+    make("ul", { class: "links" }, meanings),
+    readingNote(table),
+  ];
+}
+
+/** @type {(desk: Desk, grid: Grid, adding: string) => HTMLElement | false} */
+const gridFoot = (desk, grid, adding) =>
+  desk.isOpen &&
+  make(
+    "p",
+    {},
+    button(adding, () => addRow(desk, grid, adding)),
+    make("span", { class: "quiet" }, ` ${HOW}`),
+  );
+
+/**
+ * @param {Desk} desk
+ * @param {Grid} grid
+ */
+function gridTable(desk, grid) {
+  const headings = grid.columns.map(({ name, unit, says }) =>
+    make("th", { scope: "col", title: says }, name, unit && make("span", { class: "unit" }, ` ${unit}`)),
+  );
+  const head = make("tr", {}, make("th", {}, grid.key.join(", ")), headings, make("th", {}, "clause"), make("td"));
+  const rows = grid.rows.flatMap((row) => gridRow(desk, grid, row));
+  const table = make("table", { class: `grid ${grid.address[0]}` }, make("thead", {}, head), make("tbody", {}, rows));
+  return make("div", { class: "scroll" }, table);
+}
+
+/**
+ * A row, and under it any mistakes in it.
+ * @param {Desk} desk
+ * @param {Grid} grid
+ * @param {Entry} row
+ */
+function gridRow(desk, grid, row) {
+  const name = make(
+    "th",
+    { scope: "row" },
+    make("code", {}, nameOf(row)),
+    " ",
+    stateTag(row),
+    row.says && make("span", { class: "line quiet" }, prose(row.says)),
+  );
+  const cited = citations(desk.revision, row.cites);
+  const reading = row.reading && make("details", {}, make("summary", {}, "Reading"), readingNote(row));
+  const line = make(
+    "tr",
+    { class: row.state, "data-address": JSON.stringify(row.address), tabindex: -1 },
+    name,
+    grid.columns.map((column) => gridCell(desk, grid, row, column)),
+    make("td", { class: "cites" }, make("span", { title: cited }, cited), reading),
+    make("td", { class: "doings" }, entryActions(desk, row)),
+  );
+  const mistakes = desk.revision.mistakes.filter((mistake) => isWithin(mistake.address, row.address));
+  const wide = { colspan: grid.columns.length + 3 };
+  return [line, ...mistakes.map((mistake) => make("tr", {}, make("td", wide, mistakeText(mistake))))];
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Grid} grid
+ * @param {Entry} row
+ * @param {Column} column
+ */
+function gridCell(desk, grid, row, column) {
+  const { text, earlier } = row.values[column.name] ?? { text: "", earlier: null };
+  const was = earlier !== null && make("span", { class: "line quiet" }, `was ${earlier || "empty"}`);
+  if (!desk.isOpen || row.state === "removed") return make("td", { class: was && "edited" }, text, was);
+  const address = [...row.address, column.name];
+  const input = make("input", {
+    type: "text",
+    value: text,
+    size: Math.min(Math.max(text.length, 5), 30),
+    spellcheck: "false",
+    "aria-label": `${nameOf(row)}, ${column.name}`,
+    "aria-invalid": desk.revision.mistakes.some((each) => each.stops && isWithin(each.address, address)) && "true",
+    "data-key": address.join("/"),
+    "data-column": column.name,
+  });
+
+  function putBack() {
+    input.value = text;
+    delete input.dataset.isUnsent;
+  }
+
+  function commit() {
+    if (!input.dataset.isUnsent || input.dataset.isReplaced) return;
+    delete input.dataset.isUnsent;
+    changeCells(desk, grid, { rows: { [nameOf(row)]: { [column.name]: input.value } } }, putBack);
+  }
+
+  input.addEventListener("input", () => input.setAttribute("data-is-unsent", "yes"));
+  input.addEventListener("blur", commit);
+  input.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") putBack();
+    else if (event.key === "Enter") commit();
+    else if (event.key === "ArrowDown" || event.key === "ArrowUp") moveFocus(input, event.key === "ArrowUp" ? -1 : 1);
+    else return;
+    event.preventDefault();
+  });
+  input.addEventListener("paste", (event) => {
+    const pasted = event.clipboardData?.getData("text/plain") ?? "";
+    if (!/[\t\n\r]/.test(pasted)) return;
+    event.preventDefault();
+    putBack();
+    const below = grid.rows.slice(grid.rows.indexOf(row)).filter((each) => each.state !== "removed");
+    changeCells(desk, grid, { paste: { text: pasted, column: column.name, rows: below.map(nameOf) } }, putBack);
+  });
+  return make("td", { class: was && "edited" }, input, was);
+}
+
+/**
+ * @param {HTMLInputElement} input
+ * @param {number} step
+ */
+function moveFocus(input, step) {
+  const inputs = [...(input.closest("tbody")?.querySelectorAll("input") ?? [])];
+  const column = inputs.filter((each) => each.dataset.column === input.dataset.column);
+  column[column.indexOf(input) + step]?.select();
+}

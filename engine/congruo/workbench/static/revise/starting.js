@@ -1,0 +1,77 @@
+// The rule sets with their revisions, and the dialog that starts a new one.
+
+import { button } from "../day/button.js";
+import { ask } from "../dialog.js";
+import { field, make, prose } from "../dom.js";
+import { offerProject, workspace } from "../project.js";
+import { call, Refusal, refusalNotice } from "../server.js";
+import { currentDraft } from "./draft.js";
+import { edit } from "./editing.js";
+import { SOURCES, selectOf, standingTags } from "./parts.js";
+import { hashOf } from "./revision.js";
+
+/** @import { Heading } from "./revision.js" */
+/** @typedef {{name: string, title: string, revisions: Heading[], refused?: {problems: any[]}}} RuleSet */
+
+export function projectOffer() {
+  const why = "These rules can be read here. To change them, make a project: a folder with your own copy. ";
+  return make("p", { class: "notice offer" }, why, button("Make a project", offerProject));
+}
+
+export async function rulesetList() {
+  /** @type {RuleSet[]} */
+  const rulesets = await call("/ui/revise/rulesets", currentDraft());
+  return [...(workspace.project ? [] : [projectOffer()]), ...rulesets.map(rulesetSection)];
+}
+
+/** @param {RuleSet} ruleset */
+function rulesetSection({ name, title, revisions, refused }) {
+  const rows = revisions.map((each) =>
+    make(
+      "tr",
+      {},
+      make("th", {}, make("a", { href: hashOf(name, each.id), "aria-label": `${name} ${each.id}` }, each.id)),
+      make("td", {}, each.days),
+      make("td", {}, standingTags(each)),
+      make("td", { class: "quiet" }, prose(each.says)),
+    ),
+  );
+  const start = button("Start a revision", () => startRevision(name, []), `Start a revision of ${name}`);
+  const heading = make("h2", {}, `${title} `, make("span", { class: "quiet" }, name));
+  return make(
+    "section",
+    { class: "revisions" },
+    make("div", { class: "heading" }, heading, workspace.project && !refused && start),
+    refused ? refusalNotice(new Refusal(refused)) : make("table", {}, make("tbody", {}, rows)),
+  );
+}
+
+/**
+ * @param {string} ruleset
+ * @param {string[]} place the view to open it at
+ */
+export function startRevision(ruleset, place) {
+  const id = make("input", { type: "text", name: "id", required: true });
+  const first = make("input", { type: "text", name: "first", required: true });
+  const last = make("input", { type: "text", name: "last" });
+  const says = make("input", { type: "text", name: "says" });
+  const sourced = selectOf(SOURCES, "published");
+  const content = [
+    make("p", {}, "It starts as a copy of the revision in force on its first day, and holds only what you change."),
+    field("Name", id, "Short, with no spaces, such as rev13."),
+    make(
+      "div",
+      { class: "fields" },
+      field("First day", first, "As 31/01/2030 or 2030-01-31."),
+      field("Last day (optional)", last, "The earlier rules then resume."),
+    ),
+    field("Source", sourced),
+    field("Summary (optional)", says, "Which text this is, and what it changes."),
+  ];
+  ask(`Start a revision of ${ruleset}`, content, "Start it", async () => {
+    const revision = id.value.trim();
+    const body = { new: { first: first.value, last: last.value.trim(), sourced: sourced.value, says: says.value } };
+    await edit("start", body, { ruleset, revision });
+    location.assign(hashOf(ruleset, revision, ...place));
+  });
+}

@@ -1,0 +1,187 @@
+import pytest
+import yaml
+from selenium.webdriver.common.action_chains import ActionChains
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
+
+import congruo
+from congruo.authoring.project.folder import init
+from congruo.authoring.project.revising import revise
+from tests.workbench.test_day_in_browser import click, shows
+
+PASTE = """
+const clipboardData = new DataTransfer();
+clipboardData.setData("text/plain", arguments[1]);
+arguments[0].dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+"""
+def shot(b,n):
+    import time; time.sleep(1.5); b.driver.save_screenshot(f"/tmp/wbrevise-shots/{n}.png")
+
+
+@pytest.fixture
+def project(tmp_path):
+    """With an amendment that changes nothing yet."""
+    init(tmp_path / "desk")
+    revise("dtf03", "rev13", "2030-01-01", rules=tmp_path / "desk/rules")
+    return tmp_path / "desk"
+
+
+def written(project, name="revisions/rev13.yaml"):
+    return yaml.load((project / "rules/dtf03" / name).read_bytes(), yaml.BaseLoader)
+
+
+def wait_for(browser, selector):
+    browser.until(lambda: browser.all(selector))
+    return browser.one(selector)
+
+
+def cell(browser, name):
+    return wait_for(browser, f'input[aria-label="{name}"]')
+
+
+def retype(browser, *keys):
+    ActionChains(browser.driver, duration=0).key_down(Keys.CONTROL).send_keys("a").key_up(Keys.CONTROL).perform()
+    browser.press(*keys)
+
+
+def type_in(browser, name, text):
+    cell(browser, name).click()
+    retype(browser, text, Keys.ENTER)
+
+
+def submit(browser, **fields):
+    """Fill in the open dialog, and wait until it has gone."""
+    dialog = wait_for(browser, "dialog[open]")
+    for name, value in fields.items():
+        control = browser.one(f"dialog[open] [name={name}]")
+        if control.tag_name == "select":
+            Select(control).select_by_value(value)
+        else:
+            control.send_keys(value)
+    shot(browser,"dialog-"+"-".join(fields))
+    browser.one("dialog[open] button.primary").click()
+    browser.until(lambda: dialog not in browser.all("dialog"))
+
+
+def save(browser):
+    click(browser, "Save", ".saving")
+    shows(browser, ".news", "Saved.")
+
+
+def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
+    serve().open(browser, "#/revise")
+    shows(browser, ".revisions", "rev12")
+    shot(browser,"1list")
+    click(browser, "dtf03 rev12")
+    shows(browser, ".provision", "nomination_lead")
+    shot(browser,"2clauses")
+    click(browser, "Make a project", ".offer")
+    wait_for(browser, "dialog[open] button.primary").click()
+    shows(browser, ".offer", "rev12 is as shipped.")
+    click(browser, "Figures")
+    shows(browser, ".grid", "57 min")
+    assert not browser.all(".grid input")
+    shot(browser,"3closed")
+
+    click(browser, "Start a revision")
+    submit(browser, id="rev13", first="01/01/2030")
+    type_in(browser, "nomination_lead, value", "27 mins")
+    shows(browser, "dialog", "57 min → 27 mins")
+    says = "Nominations close 27 minutes before each quarter-hour."
+    submit(browser, clause="new", document="DTF 03 rev. 13 MPE", place="§4", says=says)
+    shows(browser, ".grid", "mins is not a unit. Did you mean min?")
+    shot(browser,"4slip")
+    type_in(browser, "nomination_lead, value", "27")
+    browser.until(lambda: not browser.all(".grid .mistake"))
+    project = tmp_path / "my-rules"
+    assert not (project / "rules/dtf03/revisions/rev13.yaml").exists()
+
+    browser.driver.refresh()
+    assert cell(browser, "nomination_lead, value").get_attribute("value") == "27 min"
+    shows(browser, "#live", "27 min")
+    shot(browser,"5figures")
+    save(browser)
+    assert written(project)["in_force"] == {"from": "2030-01-01"}
+    assert written(project)["parameters"] == {"nomination_lead": {"value": "27 min", "cites": "dtf03/rev13/4"}}
+    assert written(project, "clauses/rev13.yaml")["clauses"] == {"dtf03/rev13/4": {"place": "§4", "says": says}}
+
+    click(browser, "Sign off")
+    submit(browser, by="Compliance desk", note="Checked against §4")
+    shows(browser, ".news", "It stands signed by Compliance desk")
+    shows(browser, ".offer", "rev13 is sealed. To change it, start a new revision.")
+    assert not browser.all(".grid input")
+    shot(browser,"6signed")
+    sent = {"session": "PN", "flow_day": "2030-01-01", "period": 1}
+    submissions = [
+        {"submission": "in time", **sent, "submitted_at": "2029-12-31 23:32:59"},
+        {"submission": "too late", **sent, "submitted_at": "2029-12-31 23:33:00"},
+    ]
+    result = congruo.run("dtf03", {"submissions": submissions}, rules=project / "rules")
+    assert result["verdicts"]["outcome"].to_list() == ["accepted", "rejected"]
+
+
+def test_a_table_takes_a_paste_and_a_save_respects_the_disk(serve, browser, project):
+    serve(project).open(browser, "#/revise/dtf03/rev13/tables")
+    browser.driver.execute_script(PASTE, cell(browser, "MI-A1, closes"), "D-1 14.30\r\nD-1 21:30\r\n")
+    shows(browser, "dialog", "D-1 15:00 → D-1 14:30")
+    submit(browser, clause="new", document="<b>Notice</b>", place="§1", says="<img src=x> Both close earlier.")
+    shows(browser, ".grid", "was D-1 22:00")
+    click(browser, "Remove: MSD6")
+    shows(browser, ".grid tr.removed", "MSD6")
+    shot(browser,"7table")
+    click(browser, "Undo: MSD6")
+    browser.until(lambda: not browser.all(".grid tr.removed"))
+
+    type_in(browser, "MGP, closes", "D-1 11:00")
+    click(browser, "Cancel", "dialog")
+    assert cell(browser, "MGP, closes").get_attribute("value") == "D-1 12:00"
+    save(browser)
+    assert written(project)["tables"]["sessions"]["rows"] == {
+        "MI-A1": {"closes": "D-1 14:30", "cites": "dtf03/rev13/1"},
+        "MI-A2": {"closes": "D-1 21:30", "cites": "dtf03/rev13/1"},
+    }
+
+    type_in(browser, "MI-A1, closes", "D-1 14:00")
+    shows(browser, ".saving", "Unsaved changes in 1 file")
+    file = project / "rules/dtf03/revisions/rev13.yaml"
+    file.write_bytes(theirs := file.read_bytes() + b"# A colleague's remark.\n")
+    click(browser, "Save", ".saving")
+    shows(browser, ".news", "changed on disk")
+    shot(browser,"8conflict")
+    assert file.read_bytes() == theirs
+    click(browser, "Discard")
+    submit(browser)
+    click(browser, "By clause")
+    shows(browser, ".provision", "<img src=x> Both close earlier.")
+    shows(browser, ".provision", "D-1 14:30")
+
+
+def test_a_formula_is_checked_completed_explained_and_followed(serve, browser, project):
+    serve(project).open(browser, "#/revise/dtf03/rev13/formulas")
+    shows(browser, "#rules", "opens_at")
+    shot(browser,"9formulas")
+    click(browser, "opens_at", "#rules")
+    wait_for(browser, ".formula .view-line").click()
+    retype(browser, "starts_at - nomination_led ")
+    shows(browser, ".formula-verdict", "Did you mean nomination_lead?")
+    wait_for(browser, ".formula .squiggly-error")
+    shot(browser,"10error")
+
+    browser.press(Keys.BACKSPACE * 4, "l")
+    shows(browser, ".suggest-widget.visible", "nomination_lead")
+    shot(browser,"11suggest")
+    browser.press(Keys.ENTER)
+    browser.until(lambda: not browser.all(".formula .squiggly-error"))
+    save(browser)
+    assert written(project)["rules"] == {"gates": {"opens_at": {"value": "starts_at - nomination_lead"}}}
+
+    wait_for(browser, ".row-choice input").send_keys("PN 96", Keys.ENTER)
+    browser.until(lambda: "PN" in browser.one(".row-choice select").get_attribute("value"))
+    name = wait_for(browser, ".formula .view-line span")
+    ActionChains(browser.driver).move_to_element_with_offset(name, 20 - name.size["width"] // 2, 0).perform()
+    shows(browser, ".monaco-hover", "T23:45:00")  # the day's last quarter-hour
+    shot(browser,"12hover")
+    browser.one(".formula .view-line").click()
+    browser.press(Keys.END, Keys.F12)
+    shows(browser, ".grid tr.sought", "nomination_lead")
+    assert browser.focused.accessible_name == "nomination_lead, value"
