@@ -45,7 +45,7 @@ def retype(browser, *keys):
 
 
 def type_in(browser, name, text):
-    cell(browser, name).click()
+    browser.driver.execute_script("arguments[0].focus()", cell(browser, name))
     retype(browser, text, Keys.ENTER)
 
 
@@ -91,7 +91,7 @@ def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     submit(browser, clause="new", document="DTF 03 rev. 13 MPE", place="§4", says=says)
     shows(browser, ".grid", "mins is not a unit. Did you mean min?")
     shot(browser,"4slip")
-    type_in(browser, "nomination_lead, value", "27")
+    type_in(browser, "nomination_lead, value", "27 min")
     browser.until(lambda: not browser.all(".grid .mistake"))
     project = tmp_path / "my-rules"
     assert not (project / "rules/dtf03/revisions/rev13.yaml").exists()
@@ -161,7 +161,8 @@ def test_a_formula_is_checked_completed_explained_and_followed(serve, browser, p
     shows(browser, "#rules", "opens_at")
     shot(browser,"9formulas")
     click(browser, "opens_at", "#rules")
-    wait_for(browser, ".formula .view-line").click()
+    shows(browser, ".formula", "time_on")
+    browser.one(".formula").click()
     retype(browser, "starts_at - nomination_led ")
     shows(browser, ".formula-verdict", "Did you mean nomination_lead?")
     wait_for(browser, ".formula .squiggly-error")
@@ -181,7 +182,7 @@ def test_a_formula_is_checked_completed_explained_and_followed(serve, browser, p
     ActionChains(browser.driver).move_to_element_with_offset(name, 20 - name.size["width"] // 2, 0).perform()
     shows(browser, ".monaco-hover", "T23:45:00")  # the day's last quarter-hour
     shot(browser,"12hover")
-    browser.one(".formula .view-line").click()
+    browser.one(".formula").click()
     browser.press(Keys.END, Keys.F12)
     shows(browser, ".grid tr.sought", "nomination_lead")
     assert browser.focused.accessible_name == "nomination_lead, value"

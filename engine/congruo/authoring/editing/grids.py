@@ -8,7 +8,7 @@ from typing import Literal
 
 from congruo.authoring.editing.amending import Setting
 from congruo.authoring.editing.outline import FIGURES, Grid, OutlineEntry
-from congruo.authoring.editing.typed import Expected, Mark, as_written
+from congruo.authoring.editing.typed import Expected, Mark, as_written, day_of
 from congruo.authoring.upgrade.edits import Address
 from congruo.errors import Problem, UsageError, suggest
 
@@ -93,7 +93,7 @@ def _changed_cells(
     for column in (column for column in grid.columns if column.name in cells):
         present = row.values[column.name].text if row and column.name in row.values else ""
         typed = cells[column.name].strip()
-        expected = Expected.like(present) if grid.address == FIGURES else Expected(column.kind, column.unit)
+        expected = Expected.like(present) if grid.address == FIGURES else Expected(column.kind, column.unit, day_of(present))
         if not typed and grid.address == FIGURES:
             raise _misfit(f"`{name}` needs a value.")
         text = as_written(typed, expected, mark) if typed else ""

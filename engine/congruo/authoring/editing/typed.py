@@ -21,16 +21,20 @@ _FLAGS = ("yes", "no")
 
 
 class Expected(NamedTuple):
-    """What a cell holds. `kind` is a column's type, and a number that is given bare takes the `unit`."""
+    """What a cell holds. `kind` is a column's type, and a number that is given bare takes the `unit`.
+
+    `day` is that of the time that the cell holds now, such as `D-1`.
+    """
 
     kind: str
     unit: str = ""
+    day: str = ""
 
     @classmethod
     def like(cls, figure: str) -> "Expected":
         """For a parameter, which declares no type: what its present figure is."""
         if ":" in figure and _CLOCK.fullmatch(figure):
-            return cls("clock")
+            return cls("clock", day=day_of(figure))
         if _DATE.fullmatch(figure):
             return cls("date")
         if figure in _FLAGS:
@@ -42,8 +46,8 @@ class Expected(NamedTuple):
 def as_written(text: str, expected: Expected, mark: Mark | None = None) -> str:
     """Anything that is not a plain value is left as it is, to be checked as a formula."""
     text = text.replace("\u00a0", " ").strip()
-    if expected.kind == "clock" and (clock := _CLOCK.fullmatch(text)):
-        return f"{clock['day'] or ''}{clock['hours']:0>2}:{clock['minutes']}"
+    if expected.kind == "clock":
+        return _clock(text, expected.day)
     if expected.kind == "yes/no":
         with suppress(CongruoError):
             return plain(read_value(text, FLAG, "UTC", "figure"), "UTC")
@@ -52,6 +56,22 @@ def as_written(text: str, expected: Expected, mark: Mark | None = None) -> str:
     if expected.kind != "text" and _DATE.fullmatch(text):
         return plain(read_value(text, DATE, "UTC", "figure"), "UTC")
     return text
+
+
+def day_of(text: str) -> str:
+    clock = _CLOCK.fullmatch(text)
+    return (clock["day"] or "").strip() if clock else ""
+
+
+def _clock(text: str, usual_day: str) -> str:
+    """A spreadsheet's time has no day, and would silently move a gate of the day before to the day itself."""
+    if not (clock := _CLOCK.fullmatch(text)):
+        return text
+    time = f"{clock['hours']:0>2}:{clock['minutes']}"
+    if not clock["day"] and usual_day not in ("", "D"):
+        message = f"Which day is `{text}` on? The time that it replaces is on {usual_day}."
+        raise UsageError(Problem("usage", message, hint=f"Write `{usual_day} {time}`, or `D {time}`."))
+    return f"{day_of(text)} {time}".strip()
 
 
 def _number(text: str, usual_unit: str, mark: Mark | None) -> str | None:

@@ -88,5 +88,9 @@ export function kindOf({ address, kind }) {
  */
 export function citations(revision, ids) {
   const clauses = ids.map((id) => revision.clauses.find((clause) => clause.id === id));
-  return clauses.map((clause, n) => (clause ? `${clause.document} ${clause.place}` : ids[n])).join("; ");
+  const texts = clauses.map((clause, n) => {
+    if (!clause) return ids[n];
+    return clause.document === clauses[n - 1]?.document ? clause.place : `${clause.document} ${clause.place}`;
+  });
+  return texts.join("; ");
 }

@@ -144,10 +144,11 @@ class RevisionScreen {
     const tabs = Object.entries(VIEWS).map(([each, { title }]) =>
       make("a", { href: hashOf(ruleset, id, each), "aria-current": each === view && "page", "data-key": each }, title),
     );
+    const legend = amends && make("span", { class: "quiet" }, `What differs from ${amends} is marked.`);
     this.#listMistakes(revision, revision.mistakes);
     this.#body.replaceChildren(
       desk.isOpen ? "" : this.#whyClosed(revision),
-      make("nav", { class: "parts", "aria-label": "Parts of the revision" }, tabs),
+      make("nav", { class: "parts", "aria-label": "Parts of the revision" }, tabs, legend),
       make("div", {}, VIEWS[view].draw(desk, address)),
       this.#mistakes,
     );
