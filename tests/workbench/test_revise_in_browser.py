@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 import yaml
 from selenium.webdriver.common.action_chains import ActionChains
@@ -14,8 +15,6 @@ const clipboardData = new DataTransfer();
 clipboardData.setData("text/plain", arguments[1]);
 arguments[0].dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
 """
-def shot(b,n):
-    import time; time.sleep(1.5); b.driver.save_screenshot(f"/tmp/wbrevise-shots/{n}.png")
 
 
 @pytest.fixture
@@ -58,7 +57,6 @@ def submit(browser, **fields):
             Select(control).select_by_value(value)
         else:
             control.send_keys(value)
-    shot(browser,"dialog-"+"-".join(fields))
     browser.one("dialog[open] button.primary").click()
     browser.until(lambda: dialog not in browser.all("dialog"))
 
@@ -71,17 +69,14 @@ def save(browser):
 def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     serve().open(browser, "#/revise")
     shows(browser, ".revisions", "rev12")
-    shot(browser,"1list")
     click(browser, "dtf03 rev12")
     shows(browser, ".provision", "nomination_lead")
-    shot(browser,"2clauses")
     click(browser, "Make a project", ".offer")
     wait_for(browser, "dialog[open] button.primary").click()
     shows(browser, ".offer", "rev12 is as shipped.")
     click(browser, "Figures")
     shows(browser, ".grid", "57 min")
     assert not browser.all(".grid input")
-    shot(browser,"3closed")
 
     click(browser, "Start a revision")
     submit(browser, id="rev13", first="01/01/2030")
@@ -90,7 +85,6 @@ def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     says = "Nominations close 27 minutes before each quarter-hour."
     submit(browser, clause="new", document="DTF 03 rev. 13 MPE", place="§4", says=says)
     shows(browser, ".grid", "mins is not a unit. Did you mean min?")
-    shot(browser,"4slip")
     type_in(browser, "nomination_lead, value", "27 min")
     browser.until(lambda: not browser.all(".grid .mistake"))
     project = tmp_path / "my-rules"
@@ -99,7 +93,6 @@ def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     browser.driver.refresh()
     assert cell(browser, "nomination_lead, value").get_attribute("value") == "27 min"
     shows(browser, "#live", "27 min")
-    shot(browser,"5figures")
     save(browser)
     assert written(project)["in_force"] == {"from": "2030-01-01"}
     assert written(project)["parameters"] == {"nomination_lead": {"value": "27 min", "cites": "dtf03/rev13/4"}}
@@ -110,13 +103,13 @@ def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     shows(browser, ".news", "It stands signed by Compliance desk")
     shows(browser, ".offer", "rev13 is sealed. To change it, start a new revision.")
     assert not browser.all(".grid input")
-    shot(browser,"6signed")
     sent = {"session": "PN", "flow_day": "2030-01-01", "period": 1}
     submissions = [
         {"submission": "in time", **sent, "submitted_at": "2029-12-31 23:32:59"},
         {"submission": "too late", **sent, "submitted_at": "2029-12-31 23:33:00"},
     ]
-    result = congruo.run("dtf03", {"submissions": submissions}, rules=project / "rules")
+    tables = {"days": pl.DataFrame({"flow_day": ["2030-01-01"]}), "submissions": pl.DataFrame(submissions)}
+    result = congruo.run("dtf03", tables, rules=project / "rules")
     assert result["verdicts"]["outcome"].to_list() == ["accepted", "rejected"]
 
 
@@ -128,7 +121,6 @@ def test_a_table_takes_a_paste_and_a_save_respects_the_disk(serve, browser, proj
     shows(browser, ".grid", "was D-1 22:00")
     click(browser, "Remove: MSD6")
     shows(browser, ".grid tr.removed", "MSD6")
-    shot(browser,"7table")
     click(browser, "Undo: MSD6")
     browser.until(lambda: not browser.all(".grid tr.removed"))
 
@@ -147,7 +139,6 @@ def test_a_table_takes_a_paste_and_a_save_respects_the_disk(serve, browser, proj
     file.write_bytes(theirs := file.read_bytes() + b"# A colleague's remark.\n")
     click(browser, "Save", ".saving")
     shows(browser, ".news", "changed on disk")
-    shot(browser,"8conflict")
     assert file.read_bytes() == theirs
     click(browser, "Discard")
     submit(browser)
@@ -159,18 +150,15 @@ def test_a_table_takes_a_paste_and_a_save_respects_the_disk(serve, browser, proj
 def test_a_formula_is_checked_completed_explained_and_followed(serve, browser, project):
     serve(project).open(browser, "#/revise/dtf03/rev13/formulas")
     shows(browser, "#rules", "opens_at")
-    shot(browser,"9formulas")
     click(browser, "opens_at", "#rules")
     shows(browser, ".formula", "time_on")
     browser.one(".formula").click()
     retype(browser, "starts_at - nomination_led ")
     shows(browser, ".formula-verdict", "Did you mean nomination_lead?")
     wait_for(browser, ".formula .squiggly-error")
-    shot(browser,"10error")
 
     browser.press(Keys.BACKSPACE * 4, "l")
     shows(browser, ".suggest-widget.visible", "nomination_lead")
-    shot(browser,"11suggest")
     browser.press(Keys.ENTER)
     browser.until(lambda: not browser.all(".formula .squiggly-error"))
     save(browser)
@@ -181,7 +169,6 @@ def test_a_formula_is_checked_completed_explained_and_followed(serve, browser, p
     name = wait_for(browser, ".formula .view-line span")
     ActionChains(browser.driver).move_to_element_with_offset(name, 20 - name.size["width"] // 2, 0).perform()
     shows(browser, ".monaco-hover", "T23:45:00")  # the day's last quarter-hour
-    shot(browser,"12hover")
     browser.one(".formula").click()
     browser.press(Keys.END, Keys.F12)
     shows(browser, ".grid tr.sought", "nomination_lead")

@@ -93,7 +93,9 @@ def _changed_cells(
     for column in (column for column in grid.columns if column.name in cells):
         present = row.values[column.name].text if row and column.name in row.values else ""
         typed = cells[column.name].strip()
-        expected = Expected.like(present) if grid.address == FIGURES else Expected(column.kind, column.unit, day_of(present))
+        expected = (
+            Expected.like(present) if grid.address == FIGURES else Expected(column.kind, column.unit, day_of(present))
+        )
         if not typed and grid.address == FIGURES:
             raise _misfit(f"`{name}` needs a value.")
         text = as_written(typed, expected, mark) if typed else ""
