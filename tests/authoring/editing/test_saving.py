@@ -40,6 +40,6 @@ def test_nothing_is_saved_if_one_file_is_not_what_was_edited(tmp_path, meanwhile
     if meanwhile == "deleted":
         last.unlink()
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    with pytest.raises(UsageError, match="z.yaml: This file has changed on disk"):
+    with pytest.raises(UsageError, match=r"z\.yaml: This file has changed on disk"):
         save(tmp_path, files)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
