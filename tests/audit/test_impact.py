@@ -86,13 +86,62 @@ def test_a_rule_is_tried_with_the_entries_that_only_it_names(causes):
     assert causes(*edits, ("value: 3", "value: 2")) == {"week": ["fine"], "month": ["fine"], "short": ["grace"]}
 
 
+FEE = (
+    ("inputs:", "  share: {cites: fines/1, value: 0.5}\ninputs:"),
+    ("outputs:", "    fee: {cites: fines/1, value: fine * share}\noutputs:"),
+    ("[loan, fine]", "[loan, fine, fee]"),
+)
+
+
+@pytest.fixture
+def compared(tmp_path, cli):
+    def call(old, new, *flags):
+        data = write(tmp_path / "data", loans="loan,days\nshort,3\nweek,7\nmonth,30\n")
+        sides = fines(tmp_path / "a", *old), fines(tmp_path / "b", *new)
+        return cli("impact", "fines", data, *sides, "--at", "2025-01-01T00:00", *flags).out
+
+    return call
+
+
+@pytest.mark.parametrize(("old", "new", "word"), [((), FEE, "New"), (FEE, (), "Dropped")])
+def test_a_column_of_one_side_is_totalled_and_credited_to_the_entries_that_make_it(compared, old, new, word):
+    """Half of 14 and of 20."""
+    out = compared(old, new)
+    assert (
+        f"{word} column fines.fee: 2 values, 17 in all\n"
+        "  from fines rules.fines.fee\n  from fines parameters.share\n  from fines outputs.fines\n"
+    ) in out
+    assert "No outcome changes in the columns that both sides give." in out
+    assert "no effect" not in out
+
+
+def test_a_new_column_is_credited_to_a_change_that_moves_it_and_to_no_other(compared):
+    """Half of 14 and of 25. A grace of 4 days spares nobody more."""
+    edits = (*FEE, ("value: 20", "value: 25"), ("value: 3", "value: 4"))
+    [column] = json.loads(compared((), edits, "--format", "json"))["lone_columns"]
+    assert (column["side"], column["column"], column["values"], column["total"]) == ("new", "fee", 2, "19.5")
+    assert [title.split(".")[-1] for title in column["causes"]] == ["fee", "share", "fines", "cap"]
+
+
+def test_a_new_output_is_totalled_but_for_its_key_and_its_texts(compared):
+    edits = [
+        ("rules:", "rules:\n  loans:\n    mark: {cites: fines/1, value: '\"out\"'}"),
+        ("outputs:", "outputs:\n  loans: {columns: [loan, days, mark]}"),
+    ]
+    columns = json.loads(compared((), edits, "--format", "json"))["lone_columns"]
+    assert [(each["column"], each["total"], each["causes"]) for each in columns] == [
+        ("days", "40", ["fines outputs.loans"]),
+        ("mark", None, ["fines rules.loans.mark", "fines outputs.loans"]),
+    ]
+
+
 def test_a_change_in_a_used_rule_set_counts_on_the_days_of_every_revision(tmp_path, cli):
     rules = shutil.copytree(bundled("rules"), tmp_path / "rules")
     timetable = rules / "dtf03/revisions/2021/2-gates.yaml"
     timetable.write_text(timetable.read_text().replace("value: 57 min", "value: 27 min"))
     code, out, _ = cli("impact", "dtf22", must_run(tmp_path / "data", [2024, 2025]), bundled("rules"), rules)
     assert code == 0
-    assert "14 outcomes from dtf03 parameters.nomination_lead" in out  # a year: 2 of C's request, 2 of C, 3 of Q
+    assert "16 outcomes from dtf03 parameters.nomination_lead" in out  # a year: 2 of C's request, 2 of C, 4 of Q
     assert "value: 57 min → 27 min" in out
     assert "registrations.outcome row=7: rejected → accepted" in out
 

@@ -42,12 +42,16 @@ class Cause:
 
     @property
     def title(self) -> str:
-        titles = [f"{ruleset} {path}" if ruleset else f"the reading {path}" for ruleset, path in self.names]
-        return " with ".join(titles) or "changes that cannot be told apart"
+        return " with ".join(map(title_of, self.names)) or "changes that cannot be told apart"
 
     @property
     def count(self) -> int:
         return sum(map(len, self.lines.values()))
+
+
+def title_of(name: Name) -> str:
+    ruleset, path = name
+    return f"the reading {path}" if ruleset == _CHOICE else f"{ruleset} {path}"
 
 
 def causes_of(differences: list[Difference], old: Run, new: Run) -> list[Cause]:
@@ -60,13 +64,16 @@ def causes_of(differences: list[Difference], old: Run, new: Run) -> list[Cause]:
         if (lines := _trial(cause, differences, old, new, NEW)) is None:
             lines = _trial(cause, differences, old, new, OLD)
         cause.lines = lines or {}
-        entangled += [cause] * (lines is None)
+        if lines is None:
+            entangled.append(cause)
         if progress:
             progress("Changes", done, len(causes))
     if entangled:
         joint = Cause([name for cause in entangled for name in cause.names])
         joint.lines = _trial(joint, differences, old, new, NEW) or {}
-        causes = [cause for cause in causes if cause not in entangled] + [joint] * bool(joint.lines)
+        causes = [cause for cause in causes if cause not in entangled]
+        if joint.lines:
+            causes.append(joint)
     if rest := _rest(differences, causes):
         for cause in causes:
             for name, moved in (_trial(cause, differences, old, new, OLD) or {}).items():
@@ -79,7 +86,7 @@ def causes_of(differences: list[Difference], old: Run, new: Run) -> list[Cause]:
 
 def _candidates(old: Run, new: Run) -> list[Cause]:
     found: dict[Name, Cause] = {}
-    for after, before, _ in _portions(new, old):
+    for after, before, _ in portions(new, old):
         for was, now in counterparts(before, after):
             for change in filter(_may_matter, changes(meaning(was), meaning(now))):
                 fields = [each for each in change.fields if each.aspect == "logic" or each.name in ("message", "hint")]
@@ -105,7 +112,7 @@ def _may_matter(change: Change) -> bool:
 def _trial(cause: Cause, differences: list[Difference], old: Run, new: Run, side: str) -> Lines | None:
     """The outcomes that move when one side takes a change from the other. None if the rules then fail."""
     try:
-        tables = _outcomes(new, old, cause.names) if side == NEW else _outcomes(old, new, cause.names)
+        tables = outcomes_with(new, old, cause.names) if side == NEW else outcomes_with(old, new, cause.names)
     except CongruoError:
         return None
     return {each.name: _moved(each, side, tables[each.name]) for each in differences if each.name in tables}
@@ -129,21 +136,23 @@ def _rest(differences: list[Difference], causes: list[Cause]) -> Lines:
     rest = {}
     for each in differences:
         lines = numbers(len(each.cells))
-        for cause in (cause for cause in causes if each.name in cause.lines):
-            lines = lines.filter(~lines.is_in(cause.lines[each.name].implode()))
+        for cause in causes:
+            if each.name in cause.lines:
+                lines = lines.filter(~lines.is_in(cause.lines[each.name].implode()))
         rest[each.name] = lines
     return {name: lines for name, lines in rest.items() if len(lines)}
 
 
-def _outcomes(base: Run, donor: Run, names: list[Name]) -> dict[str, pl.DataFrame]:
+def outcomes_with(base: Run, donor: Run, names: list[Name]) -> dict[str, pl.DataFrame]:
     """The base's results, with the named entries and readings as the donor has them."""
     readings = {**base.options.readings, **{name: donor.readings[name] for kind, name in names if kind == _CHOICE}}
     options, zone = replace(base.options, readings=readings, progress=None), base.ruleset.zone
     today = options.at.astimezone(time_zone(zone)).date() if options.at else None
-    portions, parts = _portions(base, donor), dict[str, list[pl.DataFrame]]()
-    for ours, theirs, days in portions:
+    pieces = portions(base, donor)
+    parts: dict[str, list[pl.DataFrame]] = {}
+    for ours, theirs, days in pieces:
         program = mixed(ours, theirs, names, days[0] if days else today)
-        only = (base.ruleset.judged_by, days) if len(portions) > 1 else None
+        only = (base.ruleset.judged_by, days) if len(pieces) > 1 else None
         evaluation = Evaluation(program, base.snapshot.load(program.inputs.values(), zone, only), options)
         alerts.refuse(evaluation)
         for name, output in program.outputs.items():
@@ -154,7 +163,7 @@ def _outcomes(base: Run, donor: Run, names: list[Name]) -> dict[str, pl.DataFram
     return tables | {"warnings": tables["warnings"].unique(maintain_order=True)}
 
 
-def _portions(base: Run, other: Run) -> list[tuple[Program, Program, list[date]]]:
+def portions(base: Run, other: Run) -> list[tuple[Program, Program, list[date]]]:
     """The base's batches, cut where the other run changes program."""
     found = []
     theirs = {day: batch.program for batch in other.batches for day in batch.days}

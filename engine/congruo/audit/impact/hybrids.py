@@ -27,11 +27,12 @@ def counterparts(one: Program, other: Program) -> Iterator[tuple[Revision, Revis
 
 def mixed(base: Program, donor: Program, names: Collection[Name], day: date | None) -> Program:
     """`base` with these entries as `donor` has them, or lacks them. Raises RuleError if that makes no sense."""
-    taken, texts = {*names, *_needed(base, donor, names)}, {}
+    taken, texts = {*names, *needed(base, donor, names)}, {}
     for ours, theirs in counterparts(base, donor):
         text = _copied(ours.text)
-        for path in (path for path in {**meaning(theirs), **meaning(ours)} if (ours.ruleset, path) in taken):
-            _swap(text, _keys(ours, meaning(ours).get(path)), theirs, _keys(theirs, meaning(theirs).get(path)))
+        for path in meaning(theirs) | meaning(ours):
+            if (ours.ruleset, path) in taken:
+                _swap(text, _keys(ours, path), theirs, _keys(theirs, path))
         texts[ours] = replace(ours, text=text)
     return compile_revision(_Mixed(base.library, donor.library, texts), texts[base.revisions[0]], day)
 
@@ -47,7 +48,7 @@ class _Mixed(Library):
         return replace(ruleset, revisions={id: self._replaced.get(r, r) for id, r in ruleset.revisions.items()})
 
 
-def _needed(base: Program, donor: Program, names: Collection[Name]) -> set[Name]:
+def needed(base: Program, donor: Program, names: Collection[Name]) -> set[Name]:
     """The entries that only the donor has and that those named mention, directly or not. A table comes whole."""
     entries, absent = dict[Name, Entry](), set[Name]()
     for ours, theirs in counterparts(base, donor):
@@ -76,14 +77,18 @@ def stands_alone(path: str) -> bool:
     return parts[0] == "warnings" or (parts[0] == "tables" and parts[2:3] == ["rows"])
 
 
-def _keys(revision: Revision, entry: Entry | None) -> tuple[Text, ...]:
-    """The keys that lead to an entry in the consolidated text."""
-    waiting: list[tuple[tuple[Text, ...], Map]] = [((), revision.text)] if entry else []
+def _keys(revision: Revision, path: str) -> tuple[Text, ...]:
+    """The keys that lead to an entry in the consolidated text, or none if it is not there."""
+    entry = meaning(revision).get(path)
+    if not entry:
+        return ()
+    waiting: list[tuple[tuple[Text, ...], Map]] = [((), revision.text)]
     for keys, inner in waiting:
         for key, value in inner.items():
-            if entry and key is entry.key:
+            if key is entry.key:
                 return (*keys, key)
-            waiting += [((*keys, key), value)] if isinstance(value, Map) else []
+            if isinstance(value, Map):
+                waiting.append(((*keys, key), value))
     return ()
 
 
@@ -97,8 +102,9 @@ def _swap(text: Map, ours: tuple[Text, ...], donor: Revision, theirs: tuple[Text
     for key in theirs:
         value = value[key]
     if len(theirs) == 2 and theirs[0] in _TABLES:  # its parts are entries of their own
-        own = holder.section(theirs[1])
-        value = Map([*(i for i in value.items() if i[0] not in _PARTS), *(i for i in own.items() if i[0] in _PARTS)])
+        fields = [(key, inner) for key, inner in value.items() if key not in _PARTS]
+        parts = [(key, inner) for key, inner in holder.section(theirs[1]).items() if key in _PARTS]
+        value = Map(fields + parts)
     holder[(ours or theirs)[-1]] = value
 
 

@@ -5,17 +5,25 @@ from typing import Any
 
 from congruo.audit.comparison.differences import Difference, compare, engine_warnings
 from congruo.audit.impact.causes import Cause, causes_of
+from congruo.audit.impact.lone_columns import LoneColumn, lone_columns
 from congruo.evaluation.runs.run import Run
 
 
 @dataclass(frozen=True)
 class Impact:
-    """`differences` holds the tables that differ. A cause with a `count` of 0 changes nothing on this snapshot."""
+    """`differences` holds the tables that differ. `lone` are the columns that only one side gives."""
 
     old: Run
     new: Run
     differences: list[Difference]
     causes: list[Cause]
+    lone: list[LoneColumn]
+
+    @property
+    def idle(self) -> list[Cause]:
+        """The changes that do nothing on this snapshot."""
+        makers = {name for column in self.lone for name in column.makers}
+        return [cause for cause in self.causes if not cause.count and makers.isdisjoint(cause.names)]
 
     @property
     def notes(self) -> list[str]:
@@ -23,8 +31,11 @@ class Impact:
         found = []
         for word, one, other in (("old", self.old.tables, self.new.tables), ("new", self.new.tables, self.old.tables)):
             alone = [name for name in one if name not in other]
-            alone += [f"{n}.{c}" for n in one if n in other for c in one[n].columns if c not in other[n].columns]
-            found += [f"Only the {word} rules give {', '.join(alone)}."] if alone else []
+            for name, table in one.items():
+                if name in other:
+                    alone += [f"{name}.{column}" for column in table.columns if column not in other[name].columns]
+            if alone:
+                found.append(f"Only the {word} rules give {', '.join(alone)}.")
         return found
 
     def effects(self, cause: Cause) -> list[Difference]:
@@ -63,10 +74,12 @@ class Impact:
                 }
                 for cause in self.causes
             ],
+            "lone_columns": [column.to_dict() for column in self.lone],
             "notes": self.notes,
         }
 
 
 def impact(old: Run, new: Run) -> Impact:
     differences = [each for each in compare(old, new) if each.rows]
-    return Impact(old, new, differences, causes_of(differences, old, new))
+    causes = causes_of(differences, old, new)
+    return Impact(old, new, differences, causes, lone_columns(old, new, causes))

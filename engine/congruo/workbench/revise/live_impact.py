@@ -6,6 +6,7 @@ from congruo.audit.comparison.comparability import obstacles
 from congruo.audit.comparison.differences import Difference
 from congruo.audit.impact.causes import Cause
 from congruo.audit.impact.impact import Impact, impact
+from congruo.audit.impact.wording import lone_text
 from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run, prepare
@@ -102,8 +103,8 @@ def _impact_data(found: Impact) -> dict[str, Any]:
         "rows": sum(each.rows for each in found.differences),
         "findings": finding_moves(found.old, found.new),
         "causes": [_cause(found, cause) for cause in found.causes if cause.count],
-        "idle": [cause.title for cause in found.causes if not cause.count],
-        "notes": found.notes,
+        "idle": [cause.title for cause in found.idle],
+        "notes": [*found.notes, *(f"{lone_text(column)}." for column in found.lone)],
     }
 
 
