@@ -115,13 +115,7 @@ def _describe(
     for cells in missing[:10]:
         wanted = dict(zip(columns, cells, strict=True))
         lines.append(["expected", *cells])
-        # The row that was meant: the one with its key, or else the one most like it.
-        nearest = max(
-            rows,
-            key=lambda row: [sum(row[c] == wanted[c] for c in cs if c in wanted) for cs in (key, columns)],
-            default=None,
-        )
-        if nearest and all(nearest[c] == wanted[c] for c in key if c in wanted):
+        if nearest := _row_meant(rows, wanted, key):
             shown = tuple(nearest[column] for column in columns)
             lines.append(["actual", *(f"{a} <--" if a != w else a for a, w in zip(shown, cells, strict=True))])
             wrong += [
@@ -129,11 +123,10 @@ def _describe(
             ]
             extra = [each for each in extra if each != shown]
         else:
-            lines.append(["actual", "(no such row)", *[""] * (len(columns) - 1)])
+            blanks = [""] * (len(columns) - 1)
+            lines.append(["actual", "(no such row)", *blanks])
     lines += [["unexpected", *cells] for cells in extra[:10]]
-    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
-    text = "\n".join("  " + " | ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-    text = f'"{name}" is not as expected:\n{text}'
+    text = f'"{name}" is not as expected:\n{_aligned(lines)}'
     if wrong and name in program.outputs:
         column, row = wrong[0]
         try:
@@ -141,3 +134,15 @@ def _describe(
         except CongruoError as failure:
             text += f"\n\nNo trace: {failure}"
     return text
+
+
+def _row_meant(rows: list[Row], wanted: Row, key: list[str]) -> Row | None:
+    """Of the rows that have the wanted key, as far as it is given, the one most like the wanted row."""
+    given = {column: wanted[column] for column in key if column in wanted}
+    candidates = [row for row in rows if given.items() <= row.items()]
+    return max(candidates, key=lambda row: len(row.items() & wanted.items()), default=None)
+
+
+def _aligned(lines: list[list[str]]) -> str:
+    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+    return "\n".join("  " + " | ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
