@@ -66,7 +66,7 @@ amends: a
 in_force: {from: 2022-01-01}
 sourced: published
 parameters:
-  cap: {value: 12 CHF}
+  cap: {cites: bylaw/3, value: 12 CHF}
 inputs:
   lots:
     columns:

@@ -79,7 +79,7 @@ amends: a
 in_force: {from: 2022-01-01}
 sourced: published
 parameters:
-  cap: {value: 20 EUR}
+  cap: {cites: act/2, value: 20 EUR}
 """,
     "data/loans.csv": "day,late\n2022-03-01,30\n",
 }

@@ -26,7 +26,8 @@ RULES = """
 
 
 def problems(formula):
-    return lint(toy.library(RULES.format(formula=formula)))
+    """Most formulas leave the link `kin` unused."""
+    return [each for each in lint(toy.library(RULES.format(formula=formula))) if each.code != "unused"]
 
 
 @pytest.mark.parametrize(

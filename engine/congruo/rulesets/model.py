@@ -366,7 +366,8 @@ class Replay(NamedTuple):
 class Program:
     """A checked revision.
 
-    `revisions` starts with the one that was asked for. `unused` are entries that no result depends on.
+    `revisions` starts with the one that was asked for. `unused` are entries that no result depends on, and
+    `unused_tables` are such tables and links, by the names that lead to them.
 
     `built_in` names the parameters whose values, and not only their types, the compiler has read.
     """
@@ -393,6 +394,7 @@ class Program:
     charts: dict[str, Chart] = field(default_factory=dict)
     replay: Replay | None = None
     unused: list[Text] = field(default_factory=list)
+    unused_tables: dict[tuple[str, ...], Text] = field(default_factory=dict)
     built_in: set[str] = field(default_factory=set)
 
     def visible(self, table: str) -> dict[str, Ref]:

@@ -58,7 +58,7 @@ def test_an_amendment_that_breaks_an_inherited_rule_is_named(project, cli):
 
 def test_a_revision_is_checked_against_each_revision_that_it_uses_during_its_dates(project, cli):
     project.edit(T1, "2020-01-01}", "2020-01-01, to: 2022-12-31}")
-    project.write("rules/tariff/revisions/t2.yaml", T2 + "parameters:\n  rate: {value: 2 min}\n")
+    project.write("rules/tariff/revisions/t2.yaml", T2 + "parameters:\n  rate: {cites: tariff/1, value: 2 min}\n")
     assert project.findings() == ["a.yaml:22:14 unit"]
     assert "It shows in fines b with tariff t2." in cli("lint").out
 
@@ -98,7 +98,8 @@ def test_each_kind_of_finding_is_located(project, path, old, new, finding):
 
 
 def test_what_an_amendment_leaves_unused_can_be_removed_there(project, cli):
-    project.edit(B, "parameters:\n  cap: {value: 20 EUR}", "rules: {loans: {fine: {value: late * tariff_day.price}}}")
+    uncapped = "rules: {loans: {fine: {value: late * tariff_day.price, cites: act/1, says: No cap.}}}"
+    project.edit(B, "parameters:\n  cap: {cites: act/2, value: 20 EUR}", uncapped)
     assert "No result of fines b depends on `cap`." in (out := cli("lint").out)
     assert "`cap: removed`" in out
     project.edit(B, "rules:", "parameters: {cap: removed}\nrules:")

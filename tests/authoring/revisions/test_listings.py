@@ -33,6 +33,7 @@ def test_list_shows_the_readable_rule_sets_beside_the_mistake(project, cli):
 
 
 def test_show_marks_each_entry_with_the_revision_that_last_touched_it(project, cli):
+    project.edit(B, "cites: act/2, ", "")
     assert cli("show", "fines", "cap", "loans.fine").out.splitlines()[2:] == [
         "",
         "parameters:",
@@ -113,7 +114,7 @@ def test_diff_keeps_rules_clauses_readings_and_wording_apart(project, cli):
 
 def test_diff_ignores_a_rule_that_is_restated_in_another_layout(project, cli):
     restated = "rules: {loans: {fine: {value: 'min( (late*tariff_day.price) , cap )'}}}  # the same"
-    project.edit(B, "parameters:\n  cap: {value: 20 EUR}", restated)
+    project.edit(B, "parameters:\n  cap: {cites: act/2, value: 20 EUR}", restated)
     assert "No difference in their own text." in cli("diff", "fines", "a", "b").out
 
 

@@ -84,7 +84,8 @@ def test_a_finding_stops_the_signing_of_its_own_revision_only(project, cli):
 
 
 def test_a_finding_that_an_amendment_causes_in_an_inherited_file_is_the_amendments(project, cli):
-    project.edit(B, "parameters:\n  cap: {value: 20 EUR}", "rules: {loans: {fine: {value: late * tariff_day.price}}}")
+    uncapped = "rules: {loans: {fine: {value: late * tariff_day.price, cites: act/1, says: No cap.}}}"
+    project.edit(B, "parameters:\n  cap: {cites: act/2, value: 20 EUR}", uncapped)
     assert "[unused]" in cli("seal", "fines", "b", "--by", "Compliance desk").err
     assert cli("seal", "fines", "a", "--by", "Compliance desk").code == 0
 

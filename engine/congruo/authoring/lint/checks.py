@@ -1,20 +1,21 @@
 """Every static check, over every revision of every rule set. One mistake is listed once."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from difflib import get_close_matches
 
 from congruo.authoring.lint.slips import slips
+from congruo.authoring.lint.unused import listed, unused
 from congruo.errors import Place, Problem, RuleError, suggest
 from congruo.language.source import Text
 from congruo.rulesets.identity import seal_files, seals
-from congruo.rulesets.identity.pairings import Checked, checks
+from congruo.rulesets.identity.pairings import Checked, checks, used_by
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.folders import kind_of
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
-from congruo.rulesets.model import Program
+from congruo.rulesets.loading.tenures import Days
 
 _OWN_FILES = ("ruleset.yaml", "clauses.yaml", seal_files.FILE)
 
@@ -22,6 +23,35 @@ _OWN_FILES = ("ruleset.yaml", "clauses.yaml", seal_files.FILE)
 def lint(library: Library, tags: Iterable[tuple[str, Place]] = ()) -> list[Problem]:
     """`tags` are the clause ids that scenarios carry. The findings are in order of file and line."""
     return sorted(set(_Linter(library).findings(tags)), key=schema.position)
+
+
+def lint_revision(library: Library, ruleset: str, id: str) -> list[Problem]:
+    """The mistakes, slips and unused entries of one revision, for an editor to show as its user types.
+
+    A file that cannot be read is a finding. Features, seals, gaps between revisions and uncited clauses are left
+    to `lint`. Rule sets that use this one are compiled only if one of its entries seems unused.
+    """
+    try:
+        revision = library.ruleset(ruleset).revision(id)
+        checked = list(checks(library, revision))
+        problems = [
+            *(problem for each in checked for problem in each.problems),
+            *(slip for each in checked if each.program for slip in slips(each.program)),
+            *unused(checked, _users(library, revision)),
+            *_not_encoded(library.clauses, revision.cited),
+        ]
+    except RuleError as failure:
+        problems = list(failure.problems)
+    return sorted(set(problems), key=schema.position)
+
+
+def _users(library: Library, revision: Revision) -> Iterator[Checked]:
+    """The revisions that use this one's rule set."""
+    for name in library.names:
+        with suppress(RuleError):
+            for other in library.ruleset(name).revisions.values():
+                if any(used.ruleset == revision.ruleset for used in used_by(library, other)):
+                    yield from checks(library, other)
 
 
 class _SomeClauses(dict[str, Clause]):
@@ -57,7 +87,7 @@ class _Linter:
         return [
             *self.problems,
             *_mistakes(checked),
-            *_unused(checked),
+            *unused(checked, checked),
             *(slip for each in checked if each.program for slip in slips(each.program)),
             *_not_encoded(library.clauses, cited),
             *_unknown_tags(library.clauses, tags),
@@ -111,36 +141,10 @@ def _mistakes(checked: list[Checked]) -> Iterator[Problem]:
         file = getattr(place, "file", "")
         chosen = next((each for each in failing if file in each.revisions[0].files), failing[0])
         names = " with ".join(f"{revision.ruleset} {revision.id}" for revision in chosen.revisions)
-        context = f" It shows in {names}." * (file in passing and code != "gap")
+        context = f" It shows in {names}." if file in passing and code != "gap" else ""
         for problem in chosen.problems:
             if (problem.code, problem.place) == (code, place):
                 yield replace(problem, hint=(problem.hint + context).strip())
-
-
-def _unused(checked: list[Checked]) -> Iterator[Problem]:
-    programs = [each.program for each in checked if each.program]
-    borrowed = {place for program in programs for place in _borrowed(program)}
-    failed = {used for each in checked if not each.program for used in each.revisions[1:]}
-    found: dict[Place, tuple[Text, dict[Revision, None]]] = {}
-    for program in programs:
-        for name in program.unused if program.revisions[0] not in failed else ():
-            found.setdefault(name.place, (name, {}))[1][program.revisions[0]] = None
-    for place, (name, revisions) in found.items():
-        if place not in borrowed:
-            hint = "Use it in a rule or an output, or delete it."
-            if not any(place.file in revision.files for revision in revisions):
-                hint = f"Use it, or write `{name}: removed` in the amendment."
-            others = [n for r in revisions for n in r.text.section("parameters") if n != name]
-            if (meant := suggest(name, others)).startswith("Did you mean"):
-                hint = f"{meant} {hint}"
-            yield Problem("unused", f"No result of {_listed(revisions)} depends on `{name}`.", place, hint)
-
-
-def _borrowed(program: Program) -> Iterator[Place]:
-    """Where the entries stand that a program needs from the rule sets that it uses."""
-    yield from (column.note.name.place for (table, _), column in program.columns.items() if "." in table)
-    for section in (program.parameters, program.readings, program.calendars):
-        yield from (entry.note.name.place for name, entry in section.items() if "." in name)
 
 
 def _gaps(ruleset: RuleSet) -> Iterator[Problem]:
@@ -148,9 +152,10 @@ def _gaps(ruleset: RuleSet) -> Iterator[Problem]:
     dated = [revision for revision in ruleset.revisions.values() if revision.days]
     for count, other in enumerate(dated[1:], 1):
         one = max(dated[:count], key=lambda revision: revision.days.last if revision.days else date.min)
-        if one.days and other.days and other.days[0] - one.days[1] > day:
-            message = f"No revision of {ruleset.name} is in force from {one.days[1] + day} to {other.days[0] - day}."
-            hint = f"End `{one.id}` on {other.days[0] - day}, or start `{other.id}` on {one.days[1] + day}."
+        if one.days and other.days and other.days.first - one.days.last > day:
+            gap = Days(one.days.last + day, other.days.first - day)
+            message = f"No revision of {ruleset.name} is in force from {gap.first} to {gap.last}."
+            hint = f"End `{one.id}` on {gap.last}, or start `{other.id}` on {gap.first}."
             yield Problem("gap", message, other.header["in_force"]["from"].place, hint)
 
 
@@ -170,7 +175,7 @@ def _broken_seals(library: Library, ruleset: RuleSet) -> Iterator[Problem]:
     for path, keys in edits.items():
         first = next(each for each in keys if each.header.get("amends") not in [other.id for other in keys])
         what = {"": "An entry was removed", seals.HEADING: "The heading or ruleset.yaml has changed"}
-        message = f"{what.get(path, f'`{path}` has changed')} since the sealing of {_listed(keys)}."
+        message = f"{what.get(path, f'`{path}` has changed')} since the sealing of {listed(keys)}."
         hint = "Undo it, and make the change in a new revision. To sign it off anew: `congruo seal --reseal`."
         yield Problem("broken-seal", message, keys[first].place, hint)
 
@@ -195,8 +200,3 @@ def _unknown_tags(clauses: Mapping[str, Clause], tags: Iterable[tuple[str, Place
     for id, place in set(tags):
         if id not in clauses and get_close_matches(id.partition("/")[0].lower(), documents):
             yield Problem("unknown-clause", f"`{id}` is in no clause register.", place, suggest(id, clauses))
-
-
-def _listed(revisions: Iterable[Revision]) -> str:
-    every = list(revisions)
-    return f"{every[0].ruleset} {', '.join(revision.id for revision in every)}"

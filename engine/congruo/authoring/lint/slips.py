@@ -1,43 +1,64 @@
-"""Formulas that are sound, and yet are unlikely to mean what their author thinks."""
+"""Text that is sound, and yet is unlikely to mean what its author thinks. What was sealed is taken as meant."""
 
-from collections.abc import Iterator
+from collections.abc import Collection
 
-from congruo.authoring.coverage.sites import sites
-from congruo.errors import Problem
-from congruo.language.habits import WILDCARD
-from congruo.language.tree import Call, Constant, Node, Ref
+from congruo.authoring.coverage.sites import Address
+from congruo.authoring.lint import clocks, figures, formulas, misspellings, notes, outputs, succession
+from congruo.authoring.lint.draft import Draft
+from congruo.errors import Problem, RuleError
+from congruo.rulesets.identity import seals
+from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.model import Program
 
-_TEXT_TESTS = ("=", "!=", "in", "starts_with", "ends_with", "contains")
+_CHECKS = (
+    clocks.missing_days,
+    clocks.flipped_days,
+    clocks.reversed_times,
+    figures.thousands,
+    figures.leaps,
+    formulas.mixed_units,
+    formulas.wildcards,
+    formulas.same_sides,
+    formulas.unreached_codes,
+    misspellings.misspelt_rows,
+    misspellings.misspelt_codes,
+    notes.stale_notes,
+    outputs.lost_columns,
+    succession.wrong_base,
+)
 
 
-def slips(program: Program) -> Iterator[Problem]:
-    yield from _mixed_units(program)
-    for site in sites(program).values():
-        if site.node:
-            yield from _wildcards(site.node)
+def slips(program: Program) -> list[Problem]:
+    if _is_sealed(program):
+        return []
+    draft = Draft(program)
+    found = [slip for check in _CHECKS for slip in check(draft)]
+    doubted = unsealed(program, [slip.address for slip in found])
+    return [slip.problem for slip in found if slip.address in doubted]
 
 
-def _mixed_units(program: Program) -> Iterator[Problem]:
-    """MW times minutes times EUR/MWh looks like euros, and is 60 times as much."""
-    for output in program.outputs.values():
-        for name, node in output.columns.items():
-            unit = node.type.unit
-            if isinstance(node, Ref) and unit and not unit.is_stated and (mixed := unit.mixed_symbols()):
-                rule = program.columns[node.table, str(node.column)].note.name
-                message = f"The output `{name}` is in {unit}, which mixes `{mixed[0]}` with `{mixed[1]}`."
-                hint = "Give its rule the `unit:` that you mean, and the value is converted."
-                yield Problem("mixed-units", message, rule.place, hint)
+def unsealed(program: Program, addresses: Collection[Address]) -> list[Address]:
+    """All of a draft's addresses, none of a sealed revision's, and under a broken seal those in edited entries."""
+    if not addresses or _is_sealed(program):
+        return []
+    revision = program.revisions[0]
+    breach = seals.breach(program.library, revision)
+    if not breach:
+        return list(addresses)
+    paths = {seals.HEADING, *meaning(revision)}
+    as_sealed = paths.difference(breach.edited)
+    return [address for address in addresses if _entry(address, paths) not in as_sealed]
 
 
-def _wildcards(formula: Node) -> Iterator[Problem]:
-    """Where a column lists its codes, the type checker has the last word. A lone `*` is taken for a mark."""
-    for node in formula.walk():
-        if not (isinstance(node, Call) and node.name in _TEXT_TESTS):
-            continue
-        if any(operand.type.codes and not isinstance(operand, Constant) for operand in node.operands):
-            continue
-        for text in node.operands:
-            if isinstance(text, Constant) and text.type.kind == "text" and "*" in text.value and text.value != "*":
-                hint = f"{WILDCARD} If the text does hold one, list the column's `codes`."
-                yield Problem("wildcard", f"This looks for a real `*` in {text.span}.", text.span.place, hint)
+def _is_sealed(program: Program) -> bool:
+    """Seals that cannot be read are a finding of their own, and are taken to hold."""
+    try:
+        return seals.state(program.library, program.revisions[0]) == "sealed"
+    except RuleError:
+        return True
+
+
+def _entry(address: Address, paths: set[str]) -> str | None:
+    """The path of the innermost entry that holds an address."""
+    holders = (".".join(address[:length]) for length in range(len(address), 0, -1))
+    return next((path for path in holders if path in paths), None)

@@ -13,11 +13,11 @@ from congruo.trace.tree import printable
 
 
 def findings_lines(library: Library, problems: list[Problem]) -> list[Line]:
-    lines = [
-        Line(printable(text), "plain" if n else "warning")
-        for problem in problems
-        for n, text in enumerate(str(_nearby(problem)).split("\n"))
-    ]
+    lines = []
+    for problem in problems:
+        first, *rest = str(_nearby(problem)).split("\n")
+        lines.append(Line(printable(first), "warning"))
+        lines += [Line(printable(text)) for text in rest]
     revisions = sum(len(revision_paths(library.files, name)) for name in library.names)
     count = counted(len(problems), "finding") if problems else "No findings"
     scope = f"{counted(revisions, 'revision')} of {', '.join(library.names)}"

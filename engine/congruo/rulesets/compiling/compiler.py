@@ -11,7 +11,7 @@ from congruo.language.source import Span, Text, error
 from congruo.language.tree import Global, Node
 from congruo.language.types import TIME, Type
 from congruo.rulesets.compiling import results
-from congruo.rulesets.compiling.graph import Graph
+from congruo.rulesets.compiling.graph import Graph, Part
 from congruo.rulesets.compiling.links import link_of
 from congruo.rulesets.compiling.module import Module, require, shaped
 from congruo.rulesets.compiling.queues import analysed, queue_of
@@ -231,10 +231,30 @@ class Compiler:
 
     def _find_unused(self) -> None:
         program = self.program
-        required = [("link", *key) for key, link in program.links.items() if link.required is not None]
+        required: list[Part] = [("link", *key) for key, link in program.links.items() if link.required is not None]
         used = self.graph.behind(*required, *(part for part in list(self.graph.needs) if part[0] == "result"))
         declared: dict[tuple[str, ...], Text] = {
             **{(s, name): name for s in GLOBALS for name in self.root.section(s)},
             **{("column", t, n): n for t, rules in self.root.section("rules").items() for n in rules},
         }
         program.unused = [name for part, name in declared.items() if part not in used]
+        self._find_unused_tables(required, used)
+
+    def _find_unused_tables(self, required: list[Part], used: set[Part]) -> None:
+        """Every table's key is worked out, and a replay looks at every input. Neither makes a table used."""
+        program, replay = self.program, ("result", "replay")
+        passed_over = [replay, *(("result", "key", table) for table in program.tables)]
+        asked = [part for part in self.graph.needs if part[0] == "result" and part not in passed_over]
+        if program.replay:
+            inputs = program.inputs.keys() - {program.replay.checks.table}
+            asked += [part for part in self.graph.needs[replay] if part[1] not in inputs]
+        read = self.graph.behind(*required, *asked).union(asked)
+        for section in ("inputs", "tables"):
+            tables = self.root.section(section)
+            for table in tables:
+                if ("table", table) not in read:
+                    program.unused_tables[section, table] = table
+                    continue
+                for link in tables.section(table).section("links"):
+                    if ("link", table, link) not in used and ("link", table, link) not in required:
+                        program.unused_tables[section, table, "links", link] = link

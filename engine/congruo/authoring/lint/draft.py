@@ -1,0 +1,67 @@
+"""A revision under inspection for slips, beside the one that it amends."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from congruo.authoring.coverage.sites import Address, sites
+from congruo.errors import Problem
+from congruo.language.source import Text
+from congruo.language.tree import Node
+from congruo.rulesets.identity.pairings import checks
+from congruo.rulesets.loading.library import Revision
+from congruo.rulesets.model import Program
+
+BY_A_READING = "If it is meant, say why in a `reading` beside it."
+
+
+class Slip(NamedTuple):
+    """A finding on text that is sound, and yet unlikely to be meant. `address` leads to that text."""
+
+    address: Address
+    problem: Problem
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A revision that compiles, and whose seal is absent or broken."""
+
+    program: Program
+
+    @property
+    def revision(self) -> Revision:
+        return self.program.revisions[0]
+
+    @cached_property
+    def amended(self) -> Revision | None:
+        id = self.revision.header.get("amends")
+        return self.program.library.ruleset(self.revision.ruleset).revision(id) if id else None
+
+    @cached_property
+    def earlier(self) -> Program | None:
+        """The program of the amended revision, if there is one and it compiles."""
+        checked = checks(self.program.library, self.amended) if self.amended else ()
+        return next((each.program for each in checked if each.program), None)
+
+    @cached_property
+    def formulas(self) -> dict[Address, Node]:
+        return _formulas(self.program)
+
+    @cached_property
+    def earlier_formulas(self) -> dict[Address, Node]:
+        return _formulas(self.earlier) if self.earlier else {}
+
+    def wrote(self, text: Text) -> bool:
+        """Whether a text stands in the revision's own files, and so is not inherited."""
+        return text.source.file in self.revision.files
+
+    def explains(self, address: Address) -> bool:
+        """Whether the revision itself gives the entry at this address a `reading`."""
+        entry = self.revision.own_text
+        for name in address:
+            entry = entry.section(name)
+        return bool(entry.get("reading", "removed") != "removed")
+
+
+def _formulas(program: Program) -> dict[Address, Node]:
+    return {address: site.node for address, site in sites(program).items() if site.node}

@@ -1,0 +1,89 @@
+"""Formulas that are sound, and yet are unlikely to mean what their author thinks."""
+
+from collections.abc import Iterator
+
+from congruo.authoring.lint.draft import Draft, Slip
+from congruo.errors import Problem
+from congruo.language.habits import WILDCARD
+from congruo.language.source import Text
+from congruo.language.tree import Call, Constant, Node, Ref
+from congruo.rulesets.identity.canonical import formulas
+from congruo.rulesets.model import Cases, Program
+
+_TEXT_TESTS = ("=", "!=", "in", "starts_with", "ends_with", "contains")
+_CANCELLING = ("=", "!=", "<", "<=", ">", ">=", "-")
+
+
+def mixed_units(draft: Draft) -> Iterator[Slip]:
+    """Those that the amended revision has too are its own."""
+    inherited = {slip.address for slip in _mixed_units(draft.earlier)} if draft.earlier else set()
+    return (slip for slip in _mixed_units(draft.program) if slip.address not in inherited)
+
+
+def wildcards(draft: Draft) -> Iterator[Slip]:
+    for address, formula in draft.formulas.items():
+        if draft.wrote(formula.span.formula):
+            yield from (Slip(address, problem) for problem in _wildcards(formula))
+
+
+def same_sides(draft: Draft) -> Iterator[Slip]:
+    """`opens < opens` and `total - total`, where a name was copied and not changed."""
+    for address, formula in draft.formulas.items():
+        if not draft.wrote(formula.span.formula):
+            continue
+        for node in formula.walk():
+            if isinstance(node, Call) and node.name in _CANCELLING and _has_same_sides(node):
+                message = f"Both sides of this `{node.name}` are `{node.operands[0].span}`, so its result never varies."
+                yield Slip(address, Problem("same-sides", message, node.span.place, "Correct one of them."))
+
+
+def unreached_codes(draft: Draft) -> Iterator[Slip]:
+    """A code of a `first` rule that comes after one with the same condition, or after one that always holds."""
+    for column in draft.program.columns.values():
+        if not isinstance(column.body, Cases) or column.body.mode != "first":
+            continue
+        if not any(draft.wrote(case.note.name) for case in column.body.cases):
+            continue
+        taken: dict[str, Text] = {}
+        for case in column.body.cases:
+            code, condition = case.note.name, formulas(case.when.span.formula)[0]
+            earlier = taken.get(condition) or taken.get("yes")
+            if earlier and (draft.wrote(code) or draft.wrote(earlier)):
+                message = f"`{code}` is never given, since `{earlier}` comes first and holds whenever it does."
+                hint = f"Change a condition, or give `{code}` the line `before: {earlier}`."
+                place = code.place if draft.wrote(code) else earlier.place
+                yield Slip(("rules", column.table, column.name), Problem("never-reached", message, place, hint))
+            taken.setdefault(condition, code)
+
+
+def _has_same_sides(call: Call) -> bool:
+    """Operands that the compiler made share one place, and do not count."""
+    if len(call.operands) != 2 or isinstance(call.operands[0], Constant):
+        return False
+    left, right = (operand.span for operand in call.operands)
+    return str(left).split() == str(right).split() and left.place != right.place
+
+
+def _mixed_units(program: Program) -> Iterator[Slip]:
+    """MW times minutes times EUR/MWh looks like euros, and is 60 times as much."""
+    for output in program.outputs.values():
+        for name, node in output.columns.items():
+            unit = node.type.unit
+            if isinstance(node, Ref) and unit and not unit.is_stated and (mixed := unit.mixed_symbols()):
+                rule = program.columns[node.table, str(node.column)].note.name
+                message = f"The output `{name}` is in {unit}, which mixes `{mixed[0]}` with `{mixed[1]}`."
+                hint = "Give its rule the `unit:` that you mean, and the value is converted."
+                yield Slip(("rules", node.table, str(node.column)), Problem("mixed-units", message, rule.place, hint))
+
+
+def _wildcards(formula: Node) -> Iterator[Problem]:
+    """Where a column lists its codes, the type checker has the last word. A lone `*` is taken for a mark."""
+    for node in formula.walk():
+        if not (isinstance(node, Call) and node.name in _TEXT_TESTS):
+            continue
+        if any(operand.type.codes and not isinstance(operand, Constant) for operand in node.operands):
+            continue
+        for text in node.operands:
+            if isinstance(text, Constant) and text.type.kind == "text" and "*" in text.value and text.value != "*":
+                hint = f"{WILDCARD} If the text does hold one, list the column's `codes`."
+                yield Problem("wildcard", f"This looks for a real `*` in {text.span}.", text.span.place, hint)
