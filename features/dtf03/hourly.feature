@@ -26,9 +26,9 @@ Feature: The hourly timetables
       | 2024-03-12 22:03 | 24            |
     And "events" is empty
 
-  @dtf22/2/times @dtf03/1/sittings @dtf03/assumption/not-judged
+  @dtf22/2/times @dtf03/1/sittings @dtf03/assumption/not-judged @dtf03/assumption/hourly-gate
   Scenario: From 2021, only the close of nominations is judged
-    GME's time, our submissions. The opening is unknown, so it is not checked.
+    GME's time for the last check, which we assume to be the close. The opening is unknown, so it is not checked.
 
     Given the table "submissions":
       | submission | session | period | submitted_at        |
@@ -47,6 +47,9 @@ Feature: The hourly timetables
       | 4          | rejected   | no_such_period  |
       | 5..6       | not_judged | not_encoded     |
       | 7          | rejected   | unknown_session |
+    And "verdicts" includes:
+      | submission | clauses                                                                   |
+      | 3          | dtf03/assumption/hourly-gate;dtf22/2/times;dtf22/2/terms;dtf03/1/sittings |
     And the run finds 3 "rejected"
     And the run finds 2 "not_judged"
 

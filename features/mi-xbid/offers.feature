@@ -55,7 +55,7 @@ Feature: Who may offer, when, and at what price
       | STRANGER        | rejected | not_entitled |
     And "warnings" is empty
 
-  @consultation/3/hourly @consultation/3/xbid-close
+  @consultation/3/hourly @consultation/3/xbid-close @dtf03/assumption/no-such-gate
   Scenario: no_such_period: the last Sunday in October has 25 hours, and no more
     Hour 25 starts at 23:00.
 
@@ -75,6 +75,9 @@ Feature: Who may offer, when, and at what price
       | O2    |                |
       | O3    | gate_closed    |
       | O4    | no_such_period |
+    And "verdicts" includes:
+      | offer | clauses                                             |
+      | O4    | dtf03/assumption/no-such-gate;consultation/3/hourly |
 
   @consultation/assumption/positive-quantity
   Scenario: bad_quantity: a quantity is above zero

@@ -17,7 +17,7 @@ Feature: Snapshots that are refused
       | unit |
       | UP1  |
 
-  @consultation/5/reserve
+  @consultation/5/reserve @consultation/assumption/one-day
   Scenario: More than one flow day, since a guarantee is set aside for one
     Given the table "offers":
       | offer | flow_day   |
@@ -36,6 +36,7 @@ Feature: Snapshots that are refused
     And the run is refused with "this snapshot has 2025-03-14 as well"
     And the run is refused with "this snapshot has 2025-03-15 as well"
     And the run is refused with "this snapshot has 2025-03-16 as well"
+    And the run is refused with "Our assumption: a snapshot holds one flow day"
 
   @consultation/assumption/sound-data
   Scenario: A negative guarantee, or VAT outside 0 to 100%
@@ -49,13 +50,14 @@ Feature: Snapshots that are refused
     And the run is refused with "VAT lies between 0 and 1, and BETA has -0.01"
     And the run is refused with "VAT lies between 0 and 1, and GAMMA has 1.01"
 
-  @consultation/4.4/feasibility
+  @consultation/assumption/sound-data
   Scenario: A feasibility interval that ends before it starts
     Given the table "limits":
       | feasible_min | feasible_max |
       | 80           | 70           |
     When the rules run
     Then the run is refused with "The feasibility interval starts at 80 MWh, above its end at 70 MWh"
+    And the run is refused with "Our assumption: impossible data stops the run"
 
   @consultation/assumption/sound-data
   Scenario: A resting or matched offer that could not have been accepted

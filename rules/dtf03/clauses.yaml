@@ -140,6 +140,12 @@ clauses:
     says: >-
       The text speaks only of days of 96 quarter-hours. We count periods and leads in elapsed time, and read set times
       on the wall clock. DTF 01 rev. 3 MPE, which we do not hold, may settle this.
+  dtf03/assumption/hourly-gate:
+    sourced: assumption
+    place: before 2025 nominations close at their last check
+    says: >-
+      We hold no timetable of 2021 to 2024. DTF 22 note 4 times the last check of hour 1, and no gate. We take that check
+      as the close of nominations, and the same lead for every hour. The consultation had proposed that lead.
   dtf03/assumption/no-such-gate:
     sourced: assumption
     place: an unknown session or period is rejected

@@ -54,7 +54,7 @@ clauses:
     place: §2, third check
     says: The total may not be larger than the position in absolute value; an excess is cut.
   dtf22/2/order:
-    place: §2, paragraph after the third check
+    place: §2, paragraph before the last check
     says: Cuts fall on the newest registration first and work back in time.
   dtf22/2/stretch:
     place: §2, last check, note 3
@@ -74,7 +74,7 @@ clauses:
     place: what makes a request invalid
     says: >-
       The text lists no grounds. We reject a request for a unit or a period that does not exist, and an implicit one in
-      the years whose texts know none.
+      the years whose texts know none. An invalid request leaves the earlier one in force.
   dtf22/assumption/basis:
     sourced: assumption
     place: one basis for all quantities from 2025

@@ -26,7 +26,7 @@ clauses:
     says: The first auction covers the whole day, with a close and a deadline for results.
   consultation/3/auctions-open:
     place: §3, notes 6 and 10
-    says: The auctions take offers once the day-ahead results are out.
+    says: The first two auctions take offers once the day-ahead results are out.
     not_encoded: No time is given, so their opening is not checked.
   consultation/3/xbid-open:
     place: §3, at 15:30 on D-1
@@ -77,7 +77,7 @@ clauses:
     says: A book hides who made an offer and in which zone, except from its owner.
     not_encoded: It concerns GME's screens, and changes no outcome.
   consultation/4.2/choice:
-    place: §4.2
+    place: §4.2, paragraph with note 20
     says: Each offer is made either for one unit or for the zonal portfolio.
   consultation/4.2/portfolio:
     place: §4.2, note 21
@@ -86,7 +86,7 @@ clauses:
     place: §4.2, and note 26 in §4.3
     says: Consumption units are in no portfolio, and trade one by one.
   consultation/4.2/proxy:
-    place: §4.2
+    place: §4.2, last paragraph
     says: A unit is its dispatching user's, unless one proxy has taken it over.
   consultation/4.2/auction-proxies:
     place: §4.2, note 22
@@ -96,7 +96,7 @@ clauses:
     place: §4.3, first list
     says: A participant offers, zone by zone, for its portfolio or for a unit that it holds there.
   consultation/4.3/unit-margins:
-    place: §4.3, notes 27 to 30
+    place: §4.3, second list, notes 27 to 30
     says: A unit's margins are Terna's, moved by what it has already sold or bought.
   consultation/4.3/no-step-up:
     place: §4.3, note 28
@@ -108,10 +108,10 @@ clauses:
     place: §4.3, note 31
     says: A consumption unit's step-down margin comes from GME's auction platform, where its holder may change it.
   consultation/4.3/sale-check:
-    place: §4.3, sales
+    place: §4.3, third list, first item
     says: A sale must fit in the step-up margin, after trades and unmatched sales on the same unit or portfolio.
   consultation/4.3/purchase-check:
-    place: §4.3, purchases
+    place: §4.3, third list, second item
     says: A purchase must fit in the step-down margin, after trades and unmatched purchases on the same unit or portfolio.
   consultation/4.3/updates:
     place: §4.3
@@ -132,20 +132,20 @@ clauses:
     place: §4.3, last paragraph
     says: Trades on a unit change its schedule; trades on a portfolio make the position to be nominated.
   consultation/4.4/platform:
-    place: §4.4, note 33
+    place: §4.4, first paragraph, note 33
     says: GME runs a platform on which a portfolio's position is spread over its units.
     not_encoded: It introduces the platform, whose checks are the clauses that follow.
   consultation/4.4/entitled:
-    place: §4.4
+    place: §4.4, third paragraph
     says: Whoever may offer for a unit may nominate it.
   consultation/4.4/no-consumption-units:
-    place: §4.4, note 34
+    place: §4.4, paragraph after the first list
     says: Consumption units cannot be nominated.
   consultation/4.4/basis:
-    place: §4.4, note 43
+    place: §4.4, paragraph after the first list, and note 43
     says: A nomination adds to the unit's schedule, and its margins are net of that schedule.
   consultation/4.4/deadline:
-    place: §4.4
+    place: §4.4, at notes 36 and 37
     says: Nominations close a set time ahead of each hour, and are then checked. Earlier figures are provisional.
   consultation/4.4/opening:
     place: §4.4, note 36
@@ -163,16 +163,16 @@ clauses:
     says: Before a certain hour only formal checks are made.
     not_encoded: The note does not say on which day, and it does not change the definitive outcome.
   consultation/4.4/margins:
-    place: §4.4, first check
+    place: §4.4, second list, first item
     says: A nomination is moved down or up to suit its margins and feasibility interval.
   consultation/4.4/position:
-    place: §4.4, second check, note 44
+    place: §4.4, second list, second item, note 44
     says: Nominations are cut to the position, but never past a unit's limits, even if the total stays too large.
   consultation/4.4/limits-first:
-    place: §4.4, priority
+    place: §4.4, paragraph with note 45
     says: The units' limits are applied before the position.
   consultation/4.4/order:
-    place: §4.4, priority
+    place: §4.4, sentence with note 45
     says: Cuts could fall on the earlier nominations first.
   consultation/4.4/file-order:
     place: §4.4, note 45
@@ -187,7 +187,7 @@ clauses:
     place: §4.5, notes 47 to 51
     says: Too little injection or too much withdrawal is a purchase; the reverse is a sale.
   consultation/4.5/attribution:
-    place: §4.5
+    place: §4.5, paragraph with note 52
     says: An imbalance is the participant's, unless it is a debt that its guarantee does not cover; then Terna takes it and claims from the dispatching user.
   consultation/4.5/sales-cap:
     place: §4.5, note 52
@@ -200,12 +200,12 @@ clauses:
     says: MI-XBID's debts and credits are netted, invoiced and settled with the other spot markets.
     not_encoded: Settlement is defined in texts that we do not hold.
   consultation/5/purchases:
-    place: §5, purchases, note 56
+    place: §5, third and fifth paragraphs, note 56
     says: >-
       A purchase offer's whole value, with VAT, must be covered by the guarantee. The section exempts one at a
       negative price, and its note does not.
   consultation/5/sales:
-    place: §5, sales
+    place: §5, fourth paragraph
     says: A sale needs cover only at a negative price, or on a consumption unit at a price under the non-arbitrage fee.
   consultation/5/reserve:
     place: §5, note 57
@@ -262,6 +262,10 @@ clauses:
     says: >-
       The text does not say how the reserved guarantee moves during the day. Matched and resting offers have used
       their part, whatever their times, and a sale adds nothing to it.
+  consultation/assumption/one-day:
+    sourced: assumption
+    place: a snapshot holds one flow day
+    says: Note 57 reserves guarantee day by day, and a snapshot gives each participant one amount. We refuse one with several days.
   consultation/assumption/no-capacity:
     sourced: assumption
     place: no capacity where none is given
@@ -277,7 +281,7 @@ clauses:
     place: impossible data stops the run
     says: >-
       We refuse a negative guarantee, capacity or flow, a capacity or flow within one zone, VAT outside 0 to 100%,
-      and a resting or matched offer that could not have been accepted.
+      a feasibility interval that ends before it starts, and a resting or matched offer that could not have been accepted.
   consultation/assumption/unusual-data:
     sourced: assumption
     place: unusual data may be a slip

@@ -38,7 +38,7 @@ clauses:
     says: The estimated CCT applies to what increases a storage account's net position, on either side.
   dtf04/4/c:
     place: §4 c
-    says: The estimated CCT applies to step-down-only CET purchase bids on a withdrawal account.
+    says: The estimated CCT applies to CET purchase bids of a zonal injection portfolio that is tied to a withdrawal account just for its step-down margin.
   dtf04/4/estimate:
     place: §4
     says: The checks use an estimate of the CCT.
@@ -51,7 +51,7 @@ clauses:
     says: The actual CCT applies to CET sales and purchases on a storage account.
   dtf04/4/iii:
     place: §4 iii
-    says: The actual CCT applies to step-down-only CET purchases on a withdrawal account.
+    says: The actual CCT applies to the CET purchases of §4 c.
   dtf04/4.1/eq1:
     place: §4.1, equation 1
     says: The available amount is the allocated guarantee plus the exposure, which is negative.
@@ -99,7 +99,7 @@ clauses:
     says: Transactions are checked as they come; CET bids by period and priority.
   dtf04/4.4.2/eq6:
     place: §4.4.2, equation 6
-    says: Once the PUN Index GME is known, exposure is each accepted quantity times its zone's price less the index, with VAT.
+    says: With the day's PUN Index GME out, exposure becomes each accepted quantity times the gap from the index to its zone's price, with VAT.
   dtf04/4.4.3/eq7:
     place: §4.4.3, equation 7
     says: A settlement date's exposure is that of its flow days, plus adjustments.

@@ -59,6 +59,10 @@ rules:
   registrations:
     reason:
       cites: [dtf22/1/validity, dtf03/7/validity]
+      reading: >-
+        DTF 22 lists no grounds. These follow from the timetable, and entitlement from the consultation. No text that we
+        hold says whether its ban on consumption units still applies, so we let any kind of unit be nominated.
+        An implicit nomination is GME's own, so neither entitlement nor the gate applies to it.
       first:
         no_implicit: removed
         consumption_unit: removed

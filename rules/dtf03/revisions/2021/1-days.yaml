@@ -33,7 +33,7 @@ rules:
 
   periods:
     starts_at:
-      cites: dtf03/1/terms
+      cites: [dtf03/1/terms, dtf03/assumption/clock-changes]
       says: Periods count from local midnight, in elapsed time.
       value: time_on(flow_day, 00:00) + (period - 1) * period_length
     ends_at:

@@ -2,7 +2,7 @@
 
 parameters:
   nomination_lead:
-    cites: dtf22/2/times
+    cites: [dtf03/assumption/hourly-gate, dtf22/2/times]
     says: How long before a period starts its nominations close.
     reading: Note 4 times the last check of hour 1 alone. We take that as the gate's close, and the same lead for every hour.
     value: 57 min

@@ -7,7 +7,7 @@ tables:
     where: now is missing or registered_at <= now
 
   valid:
-    cites: dtf22/1/validity
+    cites: [dtf22/assumption/grounds, dtf22/1/validity]
     says: A rejected request replaces nothing.
     from: registrations
     where: reason is missing

@@ -102,7 +102,9 @@ rules:
     step_down:
       cites: [consultation/4.3/unit-margins, consultation/4.4/feasibility]
       says: From the net sales down to the lowest schedule, or to the bottom of the feasibility interval if that is higher.
-      reading: For a production unit the third bullet of §4.3 says purchases. Note 29 shows that it means sales.
+      reading: >-
+        For a UP or a UPV, §4.3's second list says net purchases, and note 29 shows that it means net sales.
+        Note 30 defines net purchases just as note 27 does net sales. Its second sentence governs, so net sales add to this margin.
       unit: MWh
       value: net_sales - max(lowest_schedule, feasible_min otherwise lowest_schedule)
 
@@ -120,7 +122,7 @@ rules:
 
 refusals:
   crossed_interval:
-    cites: consultation/4.4/feasibility
+    cites: consultation/assumption/sound-data
     each: limits
     when: feasible_min is known and feasible_max is known and feasible_min > feasible_max
     column: feasible_min

@@ -37,6 +37,7 @@ inputs:
 
 tables:
   present_offers:
+    cites: consultation/assumption/later-offers
     says: The offers that have been made by now. Without --at, all of them.
     from: offers
     where: now is missing or submitted_at <= now
@@ -71,7 +72,7 @@ rules:
           reading: An unknown unit, or one in another zone, is not the participant's to offer.
           when: not entitled
         no_such_period:
-          cites: consultation/3/hourly
+          cites: [dtf03/assumption/no-such-gate, consultation/3/hourly]
           says: Its flow day has no such hour.
           when: not exists(period)
         bad_quantity:

@@ -68,7 +68,7 @@ rules:
 
 refusals:
   several_days:
-    cites: consultation/5/reserve
+    cites: [consultation/assumption/one-day, consultation/5/reserve]
     each: flow_days
     when: any(days.flow_day < flow_day)
     column: flow_day

@@ -115,11 +115,11 @@ rules:
       cites: dtf04/assumption/overtaken
       value: reason is known and reason = "overtaken"
     outcome:
-      cites: dtf04/2/acknowledgement
+      cites: [dtf04/2/acknowledgement, dtf04/3/bids]
       reading: GME answers only Accept or Reject. The outcome not_judged is ours.
       value: if accepted then "Accept" else if is_overtaken then "not_judged" else "Reject"
     notify:
-      cites: dtf04/2/notify
+      cites: [dtf04/2/notify, dtf04/3/bids]
       says: The sender, and for an accepted confirmation the other party too.
       value: >-
         if accepted and kind = "confirmation"

@@ -1,4 +1,4 @@
-# §4 i to iii, and §4.4.2: exposure at the actual CCT, once the PUN Index GME is known.
+# §4 i to iii, and §4.4.2: exposure at the actual CCT, which needs the day's PUN Index GME.
 
 inputs:
   schedules:

@@ -35,7 +35,9 @@ rules:
     top_up:
       cites: dtf04/5/top-up
       says: The least amount to post, in cents, that brings the room back to zero.
-      reading: What is posted goes through the share and the maintenance margin. With no share, no amount will do.
+      reading: >-
+        What is posted goes through the share and the maintenance margin. With no share, no amount will do.
+        §1 asks for a positive amount, and equation 2 is content with zero. Equation 2 governs.
       unit: EUR
       value: >-
         if available >= 0 then 0
@@ -55,7 +57,8 @@ rules:
         then time_on(add_working_days(date_of(notified_at), days_to_top_up, working_days), top_up_by)
         else missing
     standing:
-      cites: [dtf04/4.2/covered, dtf04/5/suspension]
+      cites: [dtf04/4.2/covered, dtf04/5/suspension, dtf04/assumption/suspension]
+      says: A participant that is short past its deadline is suspended, until it is covered again.
       reading: At the deadline itself it is still in time.
       value: >-
         if available >= 0 then "covered"

@@ -33,7 +33,11 @@ columns:
   zone: {type: text, aliases: [zona]}
   side: {type: text, codes: {sell: [vendita], buy: [acquisto]}, aliases: [verso, lato]}
   quantity: {type: number, unit: MW, places: 3, aliases: [quantità]}
-  step_down_only: {type: yes/no, default: no, aliases: [solo a scendere]}
+  step_down_only:
+    type: yes/no
+    default: no
+    aliases: [solo a scendere]
+    says: A CET purchase of a zonal injection portfolio that is tied to the withdrawal account just for its step-down margin.
   amount: {type: number, unit: EUR, places: 2, aliases: [importo]}
   vat:
     type: fraction
