@@ -13,7 +13,7 @@ from congruo.snapshots.cells.moments import day_first_proofs
 from congruo.snapshots.cells.numbers import Evidence
 from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.faults import quoted
-from congruo.snapshots.layouts.layout import PLAIN_TABLE, TableLayout
+from congruo.snapshots.layouts.layout import ENDS, PLAIN_TABLE, TableLayout
 from congruo.snapshots.loaded import PLACES, ROW, LoadedTable
 from congruo.snapshots.readers.grid import Grid
 from congruo.snapshots.shaping.periods import Lookup, gives_times
@@ -70,7 +70,7 @@ class FileTable:
     ) -> None:
         if not grid.headers and not grid.header_row:  # an empty list has no columns to lack
             grid, layout = replace(grid, headers=[field.name for field in spec.fields], chunks=[]), PLAIN_TABLE
-        reshaping = Reshaping(grid, spec, layout)
+        reshaping = Reshaping(grid, spec, layout, zone)
         self._zone, self._provenance = zone, reshaping.provenance
         self._given = reshaping.arrangement.given
         self._by = next((field for field in spec.fields if field.name == by and by in self._given), None)
@@ -99,14 +99,15 @@ class FileTable:
             self._keep(cells, earlier_rows + rows > HELD_ROWS)
         ignored = reshaping.ignored
         mark, why = evidence.mark(grid.habit, stated_mark)
-        self._typing = Typing(
-            zone, mark, reshaping.arrangement, reshaping.units, layout.conversions, timed, grid.ledger
-        )
+        self._typing = Typing(zone, mark, reshaping.arrangement, reshaping.units, layout, timed, grid.ledger)
         how = [grid.form]
         if grid.header_row and grid.header_row > 1:
             how.append(f"header in row {grid.header_row}")
         how += [why, "day before month" if day_first else "", *reshaping.how]
-        how += [f"{name} worked out from the time of day" for name in sorted(timed)]
+        how += [
+            f"{name} worked out from the time of day{' at its end' * (layout.period_times == ENDS)}"
+            for name in sorted(timed)
+        ]
         headers = dict(self._provenance.headers)
         self.account = Account(spec.name, grid.label, rows, tuple(filter(None, how)), headers, tuple(ignored))
         self.notes = [f"{grid.label}: ignored {listed(ignored, 'column')}."] if ignored else []

@@ -9,20 +9,22 @@ from congruo.errors import Problem
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells.parsing import as_text, complaint, typed
 from congruo.snapshots.faults import Faults, quoted
-from congruo.snapshots.layouts.layout import Conversion
+from congruo.snapshots.layouts.layout import ENDS, TableLayout
 from congruo.snapshots.ledger import Ledger
 from congruo.snapshots.loaded import PLACES, WRITTEN, LoadedTable
+from congruo.snapshots.names import words
 from congruo.snapshots.readers.grid import NATIVE
 from congruo.snapshots.shaping.arrangement import Arrangement, StatedUnit
 from congruo.snapshots.shaping.conversions import as_written, converted
 from congruo.snapshots.shaping.edges import is_same_unit
-from congruo.snapshots.shaping.periods import Lookup, are_whole_hours, lengths_of, numbered
+from congruo.snapshots.shaping.periods import IF_ENDS, Lookup, are_whole_hours, lengths_of, numbered
 from congruo.snapshots.shaping.samples import shown, texts
 
 _STARTS = (
     "Give the period's number or its start, as 00:15. In an hour that occurs twice,"
     " write 02:15A or 02:15B, or add the offset from UTC."
 )
+_END_WORDS = {"end", "ends", "ending", "to", "until", "fine", "finale", "fino", "alle"}
 _MINUTES_BY_COUNT = {23: 60, 24: 60, 25: 60, 46: 30, 48: 30, 50: 30}
 """How long a period lasts in a day that has so many."""
 
@@ -39,7 +41,7 @@ class Typing:
     mark: str
     arrangement: Arrangement
     units: Sequence[StatedUnit]
-    conversions: Mapping[str, Conversion]
+    layout: TableLayout
     timed: Collection[str]
     ledger: Ledger
 
@@ -55,9 +57,12 @@ class Typing:
         faults.refuse()
         self._doubt_numbered_run(raw, spec, columns, lookup)
         steps = {
-            name: f"the layout {each}" for name, each in self.conversions.items() if name in self.arrangement.given
+            name: f"the layout {each}"
+            for name, each in self.layout.conversions.items()
+            if name in self.arrangement.given
         }
-        steps |= {field.name: "counted from midnight" for field in timed}
+        counted = "taken as its end, by the layout" if self.layout.period_times == ENDS else "counted from midnight"
+        steps |= {field.name: counted for field in timed}
         places = [each for each in raw.frame if each.name in PLACES or each.name.startswith(WRITTEN)]
         places += [shown(raw.frame[name]).alias(WRITTEN + name) for name in steps]
         frame = pl.DataFrame([*places, *(columns[field.name] for field in spec.fields)]).rechunk()
@@ -70,7 +75,7 @@ class Typing:
         if len(raw.frame):
             for name, unit, place in self.units:
                 symbol = fields[name].type.symbol
-                is_scaled = name in self.conversions and bool(self.conversions[name].scale)
+                is_scaled = name in self.layout.conversions and bool(self.layout.conversions[name].scale)
                 if is_same_unit(unit, fields[name]) != is_scaled:
                     continue
                 holds = f"it in {symbol}" if symbol else "no unit here"
@@ -84,7 +89,7 @@ class Typing:
         default = int(field.default) if field.default is not None and field.type.dtype == pl.Int64 else field.default
         if field.name not in self.arrangement.given:
             return pl.Series(field.name, [default], field.type.dtype).new_from_index(0, len(raw.frame))
-        cells, conversion = raw.frame[field.name], self.conversions.get(field.name)
+        cells, conversion = raw.frame[field.name], self.layout.conversions.get(field.name)
         written = as_written(field, conversion) if conversion else field
         values = read = typed(cells, written, self.zone, self.mark)
         if conversion:
@@ -119,7 +124,9 @@ class Typing:
         cells = texts(raw.frame[field.name]).str.strip_prefix(NATIVE)
         series = others.select(each.name for each in spec.fields if each.name in others and not each.type.places)
         lengths = lengths_of(field.periods, others, lookup)
-        found = numbered(cells, others[field.periods.day], lengths, series, self.zone)
+        stated = self.layout.period_times
+        found = numbered(cells, others[field.periods.day], lengths, series, self.zone, stated)
+        hint = _STARTS.replace("its start", f"its {stated[:-1]}") if stated else f"{_STARTS} {IF_ENDS}"
         complaints = found["complaint"]
         if not field.type.optional and field.default is None:
             complaints = pl.select(
@@ -127,8 +134,10 @@ class Typing:
             ).to_series()
         faults.add_each(
             complaints.is_not_null().arg_true(),
-            lambda index: Problem("unreadable", complaints[index], raw.cell(index, field.name), _STARTS),
+            lambda index: Problem("unreadable", complaints[index], raw.cell(index, field.name), hint),
         )
+        if not stated and not (self.arrangement.across and self.arrangement.across.headers == field.name):
+            self._doubt_starts(raw, field, cells, found["like_end"])
         if are_whole_hours(cells, lengths):
             self.ledger.warn(
                 "longer_periods",
@@ -137,6 +146,14 @@ class Typing:
             )
         periods = found["period"].alias(field.name)
         return periods if field.default is None else periods.fill_null(int(field.default))
+
+    def _doubt_starts(self, raw: LoadedTable, field: Field, cells: pl.Series, like_end: pl.Series) -> None:
+        """A column of times may show that they are ends by its values, or by its header."""
+        if _END_WORDS & set(words(raw.headers.get(field.name, ""))):
+            like_end = ~cells.str.contains("^hour |[:.][0-9]{2} ?[-\u2013] ?[0-9]{1,2}[:.]")
+        for index in like_end.arg_true().head(1):
+            message = f"{raw.cell(index, field.name)}: {quoted(shown(cells)[index])} was read as a period's start."
+            self.ledger.warn("period_ends", f"{message} {IF_ENDS} If not, say `starts`.")
 
     def _doubt_numbered_run(
         self, raw: LoadedTable, spec: Input, columns: Mapping[str, pl.Series], lookup: Lookup | None

@@ -53,6 +53,13 @@ def refused(source, layout=None, spec=ORDERS):
     return str(failure.value)
 
 
+def warned(source, layout=None, spec=ORDERS):
+    """The codes of the doubts."""
+    tables = snapshot(source, layout, spec)
+    tables.load([spec], ZONE)
+    return [doubt.code for doubt in tables.doubts([spec])]
+
+
 def saved(folder, text, name="orders.csv"):
     (folder / name).write_text(text, encoding="utf-8")
     return folder

@@ -27,6 +27,33 @@ def test_files_and_columns_under_their_own_names(tmp_path):
     assert str(load(tmp_path, layout).cell(1, "unit")) == "Programmi 13.csv, row 2, column Impianto"
 
 
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("D-1 16:30", [(3, 29, 15, 30), (3, 30, 14, 30)]),
+        ("D 09:00", [(3, 30, 7, 0), (3, 31, 7, 0)]),
+        ("D + 1 24:00", [(3, 31, 22, 0), (4, 1, 22, 0)]),
+    ],
+)
+def test_a_fixed_time_may_count_from_each_rows_day(tmp_path, text, times):
+    folder = saved(tmp_path, "unit,flow_day,1,2\nA,30/03/2025,1,\nA,31 marzo 2025,,1\n")
+    found = values(folder, "sent_at", layout={"orders": {"fixed": {"sent_at": text}}})
+    assert found == [datetime(2025, *each, tzinfo=UTC) for each in times]
+
+
+def test_a_time_from_the_day_needs_a_day_and_must_exist(tmp_path):
+    layout = {"orders": {"fixed": {"sent_at": "D-1 02:30"}}}
+    assert "does not exist" in refused(saved(tmp_path, HEADER + "A,2025-03-31,1,1\n"), layout)
+    assert "layout" not in refused(saved(tmp_path, HEADER + "A,soon,1,1\n"), layout)
+    no_day = saved(tmp_path, "unit,period,quantity\nA,1,1\n")
+    assert "`D` is the row's day" in refused(no_day, {"orders": {"fixed": {"flow_day": "D+1"}}})
+
+
+def test_periods_across_do_not_count_from_zero(tmp_path):
+    layout = {"orders": {"across": {"headers": "period", "cells": "quantity"}}}
+    assert "count from 1" in refused(saved(tmp_path, "unit,flow_day,H0,H1\nA,2025-03-12,,1\n"), layout)
+
+
 def test_a_sheet_of_a_workbook_in_a_folder(tmp_path):
     workbook(tmp_path / "desk.xlsx", Pivot=[["x"]], Dati=[HEADER.strip().split(","), ["A", "2025-03-12", 1, 5]])
     assert values(tmp_path, "quantity", layout={"orders": {"from": "desk.xlsx", "sheet": "Dati"}}) == ["5"]

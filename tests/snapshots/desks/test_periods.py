@@ -1,11 +1,23 @@
 """Periods given by their times, down the rows and across the columns."""
 
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 import polars as pl
 import pytest
 
-from tests.snapshots.desks.books import HEADER, HOURLY, ORDERS, ZONE, load, refused, saved, snapshot, values, workbook
+from tests.snapshots.desks.books import (
+    HEADER,
+    HOURLY,
+    ORDERS,
+    ZONE,
+    load,
+    refused,
+    saved,
+    snapshot,
+    values,
+    warned,
+    workbook,
+)
 
 USUAL, SPRING, AUTUMN = "2025-03-12", "2025-03-30", "2025-10-26"
 REPEATED = ["02:00", "02:15", "02:30", "02:45"]
@@ -152,3 +164,60 @@ def test_headers_by_time_on_the_days_that_the_clocks_change(tmp_path):
 )
 def test_headers_that_may_mean_something_else_are_refused(tmp_path, headers, words):
     assert words in refused(across(tmp_path, USUAL, headers))
+
+
+BY_ENDS = {"orders": {"period_times": "ends"}}
+ENDS = [*QUARTERS[1:], "24:00"]
+
+
+@pytest.mark.parametrize("form", [down, lambda folder, day, *ends: across(folder, day, ends)])
+@pytest.mark.parametrize(
+    ("day", "ends", "periods"),
+    [
+        (USUAL, ENDS, range(1, 97)),
+        (USUAL, ["23:45", "00:00"], [95, 96]),
+        (USUAL, ["08:15", "08:30"], [33, 34]),
+        (USUAL, ["00:00-00:15", "00:15-00:30"], [1, 2]),
+        (USUAL, ["2025-03-12 23:45", "2025-03-13 00:00"], [95, 96]),
+        (SPRING, ENDS[:8] + ENDS[12:], range(1, 93)),
+        (AUTUMN, ENDS[:12] + ENDS[8:], range(1, 101)),
+        (AUTUMN, ["2025-10-26T02:00+02:00", "2025-10-26T02:00+01:00"], [8, 12]),
+    ],
+)
+def test_a_layout_may_say_that_times_are_ends(tmp_path, form, day, ends, periods):
+    assert values(form(tmp_path, day, *ends), "period", layout=BY_ENDS) == list(periods)
+    assert warned(tmp_path, BY_ENDS) == []
+
+
+def test_ends_in_a_workbook(tmp_path):
+    rows = [["unit", "flow_day", time(23, 45), timedelta(hours=24)], ["A", date(2025, 3, 12), 1, 2]]
+    book = workbook(tmp_path / "wide.xlsx", orders=rows)
+    assert "column 24:00" in refused(book)
+    assert "period_times: ends" in refused(book)
+    assert values(book, "period", layout=BY_ENDS) == [95, 96]
+    rows = [["unit", "Fine", "quantity"], ["A", datetime(2025, 3, 13), 1], ["A", datetime(2025, 3, 13, 0, 15), 1]]
+    layout = {"orders": {"period_times": "ends", "columns": {"flow_day": "Fine", "period": "Fine"}}}
+    found = values(workbook(tmp_path / "long.xlsx", orders=rows), "flow_day", "period", layout=layout)
+    assert found == [(date(2025, 3, 12), 96), (date(2025, 3, 13), 1)]
+
+
+@pytest.mark.parametrize(
+    ("times", "codes"),
+    [
+        (QUARTERS[1:], ["period_ends"]),
+        (["23:30", "23:45", "00:00"], ["period_ends"]),
+        (QUARTERS[::-1], []),
+        (QUARTERS[32:80], []),
+        (["00:15-00:30", "00:30-00:45"], []),
+    ],
+)
+def test_starts_that_may_be_ends_raise_a_warning(tmp_path, times, codes):
+    assert warned(down(tmp_path, USUAL, *times)) == codes
+    assert warned(tmp_path, {"orders": {"period_times": "starts"}}) == []
+
+
+def test_headers_that_may_be_ends_raise_a_warning(tmp_path):
+    assert warned(across(tmp_path, USUAL, ["00:15", "00:30", "00:45"], ["", "", "1"])) == ["period_ends"]
+    assert warned(across(tmp_path, USUAL, ["00:00", "00:15", "00:30"], ["", "1", "1"])) == []
+    folder = saved(tmp_path, f"unit,flow_day,Ora fine,quantity\nA,{USUAL},08:15,1\n")
+    assert warned(folder, {"orders": {"columns": {"period": "Ora fine"}}}) == ["period_ends"]

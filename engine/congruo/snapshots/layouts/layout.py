@@ -15,6 +15,10 @@ from congruo.rulesets.model import Input
 FILE_NAME = "layout.yaml"
 BLANK = "FILL IN"
 """What an offered layout has where only the user knows the answer."""
+STARTS, ENDS = "starts", "ends"
+"""What a layout may say that the times of periods are."""
+FROM_DAY = re.compile(r"D(?: ?(?P<days>[-+] ?[0-9]{1,3}))?(?P<clock> [0-9].*)?")
+"""A fixed date or time that counts from its row's day, as `D-1 16:30`."""
 
 
 class ColumnSource(NamedTuple):
@@ -65,6 +69,7 @@ class TableLayout:
     columns: Mapping[str, ColumnSource] = field(default_factory=dict)
     across: AcrossNames | None = None
     fixed: Mapping[str, Text] = field(default_factory=dict)
+    period_times: str | None = None
     month_first: tuple[Text, ...] = ()
     conversions: Mapping[str, Conversion] = field(default_factory=dict)
     ignore: tuple[Text, ...] = ()

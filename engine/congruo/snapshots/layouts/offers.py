@@ -24,7 +24,7 @@ _LOOKS = {
     "text": r".*[^\W\d].*",
 }
 _INVITATION = "A layout can read your files as they are."
-_EXAMPLES = {"date": "2025-03-12", "time": "2025-03-11 16:30"}
+_EXAMPLES = {"date": "2025-03-12", "time": "2025-03-11 16:30, or D-1 16:30 from the row's day"}
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,10 @@ from congruo.rulesets.loading.library import RuleSet
 from congruo.snapshots.faults import Faults, refusal
 from congruo.snapshots.layouts.layout import (
     BLANK,
+    ENDS,
     FILE_NAME,
     NO_LAYOUT,
+    STARTS,
     AcrossNames,
     ColumnSource,
     Conversion,
@@ -43,6 +45,7 @@ _ENTRIES = (
     "columns",
     "across",
     "fixed",
+    "period_times",
     "month_first",
     "reverse_sign",
     "scale",
@@ -152,11 +155,18 @@ class _TableReader:
             columns={str(name): self._source(columns, name) for name in columns},
             across=across,
             fixed={str(name): self._fixed(fixed, name) for name in fixed},
+            period_times=self._period_times(),
             month_first=tuple(self._column(name, "date", "time") for name in _texts(self.entry, "month_first")),
             conversions=self._conversions(),
             ignore=_texts(self.entry, "ignore"),
             what_if=tuple(self._substitutes()),
         )
+
+    def _period_times(self) -> str | None:
+        if "period_times" not in self.entry:
+            return None
+        _expect_among(choice := _text(self.entry, "period_times"), (STARTS, ENDS), "what a period's time can be")
+        return str(choice)
 
     def _substitutes(self) -> Iterator[Substitute]:
         for row in (rows := _entries(self.entry, "what_if")):

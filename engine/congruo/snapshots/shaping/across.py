@@ -12,9 +12,10 @@ from congruo.errors import Cell
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.headers import without_unit
+from congruo.snapshots.layouts.layout import ENDS
 from congruo.snapshots.loaded import HEADER, OWN_ROW, ROW
 from congruo.snapshots.readers.grid import Grid
-from congruo.snapshots.shaping.periods import Start, clock_text, start_of
+from congruo.snapshots.shaping.periods import IF_ENDS, Start, clock_text, start_of
 from congruo.snapshots.shaping.samples import as_shown, texts
 
 _UNIT = r"(?i)[kMG]?Wh?|(?:k|M)?(?:€|EUR)(?:/\w+)?|%"
@@ -36,8 +37,13 @@ class Across(NamedTuple):
         return self.headers, self.cells
 
 
-def periods_across(grid: Grid, spare: Mapping[int, str], spec: Input, given: Collection[str]) -> Across | None:
-    """Found only where the table's period and its one column of values are both missing."""
+def periods_across(
+    grid: Grid, spare: Mapping[int, str], spec: Input, given: Collection[str], stated: str | None
+) -> Across | None:
+    """Found only where the table's period and its one column of values are both missing.
+
+    A layout may have `stated` that times are starts, or ends.
+    """
     periods = [each for each in spec.fields if each.periods]
     values = [each for each in spec.fields if each.kind == "number" and not each.may_be_absent]
     if len(periods) != 1 or len(values) != 1 or {periods[0].name, values[0].name} & set(given):
@@ -47,11 +53,13 @@ def periods_across(grid: Grid, spare: Mapping[int, str], spec: Input, given: Col
     if len(numbers) > 1 and not starts and [*map(int, numbers.values())] == [*range(1, len(numbers) + 1)]:
         return Across(periods[0].name, values[0].name, numbers, {})
     if len(starts) > 1 and not numbers:
-        return Across(periods[0].name, values[0].name, _time_labels(grid, starts), {})
+        return Across(periods[0].name, values[0].name, _time_labels(grid, starts, stated), {})
     return None
 
 
-def names_across(grid: Grid, spare: Mapping[int, str], headers: Field, cells: Field) -> Across | None:
+def names_across(
+    grid: Grid, spare: Mapping[int, str], headers: Field, cells: Field, stated: str | None
+) -> Across | None:
     """All the spare columns, as a layout asks."""
     labels, units = dict(spare), {}
     for position, header in spare.items():
@@ -59,9 +67,12 @@ def names_across(grid: Grid, spare: Mapping[int, str], headers: Field, cells: Fi
         if unit == cells.type.symbol != "" or re.fullmatch(_UNIT, unit):
             labels[position], units[position] = name, unit
     if headers.periods and all(map(start_of, labels.values())):
-        labels = _time_labels(grid, labels)
+        labels = _time_labels(grid, labels, stated)
     elif headers.periods:  # such as `Q1` or `Periodo 1`
         labels = {n: re.sub(r"^[^\W\d]+[ ._]?(?=[0-9]+$)", "", label) for n, label in labels.items()}
+        for position in (n for n, label in labels.items() if re.fullmatch("0+", label)):
+            place = Cell(grid.label, grid.header_row, spare[position])
+            raise refusal("unreadable", "Periods count from 1.", place, "Head the columns from 1, or by their times.")
     counts = Counter(labels.values())
     for position in (n for n, label in labels.items() if counts[label] > 1):
         message = f"Two columns stand for {quoted(labels[position])}."
@@ -69,29 +80,43 @@ def names_across(grid: Grid, spare: Mapping[int, str], headers: Field, cells: Fi
     return Across(headers.name, cells.name, labels, units) if labels else None
 
 
-def _time_labels(grid: Grid, headers: Mapping[int, str]) -> dict[int, str]:
+def _time_labels(grid: Grid, headers: Mapping[int, str], stated: str | None) -> dict[int, str]:
     """Each header with what its neighbours add: which turn of a repeated hour it is, and when it ends.
 
     A start that is given with its end is later held to the length of the rules' periods.
     """
     starts = {n: start for n, header in headers.items() if (start := start_of(header))}
+    if not stated:
+        _doubt_first_time(grid, list(starts.values()))
     if any(start.date or start.offset or start.turn for start in starts.values()):
         return {n: as_shown(header) for n, header in headers.items()}
+    are_ends = stated == ENDS and all(start.end is None for start in starts.values())
+    if are_ends:
+        starts = {n: start._replace(minutes=start.minutes or 24 * 60) for n, start in starts.items()}
     turns = _turns(starts)
     ordered = {n: start.minutes + (60 if _is_after_change(n, turns) else 0) for n, start in starts.items()}
     for (_, earlier), (position, later) in pairwise(ordered.items()):
-        if later <= earlier or starts[position].minutes >= 24 * 60:
+        if later <= earlier or (starts[position].minutes >= 24 * 60 and not are_ends):
             place = Cell(grid.label, grid.header_row, as_shown(headers[position]))
             hint = "Head each column with the start of its period, in order from 00:00, or with its number."
+            hint += "" if stated else f" {IF_ENDS}"
             raise refusal("unreadable", "This time does not follow the one before it as a period's start.", place, hint)
     step = min((later - earlier for earlier, later in pairwise(ordered.values())), default=None)
     labels = {}
     for position, start in starts.items():
-        labels[position] = clock_text(start.minutes) + turns.get(position, "")
+        minutes = start.minutes - (step or 0) if are_ends else start.minutes
+        labels[position] = clock_text(minutes % (24 * 60) if are_ends else minutes) + turns.get(position, "")
         if start.end is not None or step:
-            end = start.minutes + (step or 0) if start.end is None else start.end
+            end = minutes + (step or 0) if start.end is None else start.end
             labels[position] += f"-{clock_text(end % (24 * 60))}"
     return labels
+
+
+def _doubt_first_time(grid: Grid, starts: list[Start]) -> None:
+    """Headers that begin one step after midnight are more likely ends than starts."""
+    if len(starts) > 1 and starts[0].end is None and 0 < 2 * starts[0].minutes == starts[1].minutes:
+        message = f"{grid.label}: the columns begin at {clock_text(starts[0].minutes)}, and were read as starts."
+        grid.ledger.warn("period_ends", f"{message} {IF_ENDS} If not, say `starts`.")
 
 
 def _turns(starts: Mapping[int, Start]) -> dict[int, str]:

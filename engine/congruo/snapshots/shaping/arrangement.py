@@ -89,9 +89,10 @@ def arrange(grid: Grid, top: pl.DataFrame, spec: Input, layout: TableLayout) -> 
             _find_clock(found, column, grid, top, spare())
         headers = {n: header for n, header in spare().items() if header and not is_total(header)}
         if layout.across and set(layout.across) <= set(fields):
-            found.across = names_across(grid, headers, fields[layout.across.headers], fields[layout.across.cells])
+            names, cells = (fields[name] for name in layout.across)
+            found.across = names_across(grid, headers, names, cells, layout.period_times)
         else:
-            found.across = periods_across(grid, headers, spec, found.given)
+            found.across = periods_across(grid, headers, spec, found.given, layout.period_times)
         if found.across:
             found.units += [
                 StatedUnit(found.across.cells, unit, _header_cell(grid, n)) for n, unit in found.across.units.items()

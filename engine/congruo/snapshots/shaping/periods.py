@@ -1,4 +1,4 @@
-"""Periods that are given by their start, or by an hour and a quarter, to their numbers."""
+"""Periods that are given by their start or end, or by an hour and a quarter, to their numbers."""
 
 import re
 from collections.abc import Callable
@@ -11,16 +11,20 @@ from congruo.language.zones import time_zone
 from congruo.rulesets.model import LengthColumn, Periods
 from congruo.snapshots.cells import moments
 from congruo.snapshots.faults import quoted
+from congruo.snapshots.layouts.layout import ENDS
+from congruo.snapshots.shaping.samples import as_shown
 
 Lookup = Callable[[str], pl.DataFrame]
 """Gives another input of the snapshot, typed, by its name."""
+
+IF_ENDS = "If these times are the periods' ends, say `period_times: ends` in a layout."
 
 _DAY_MINUTES = 1440
 _CLOCK = r"(?:[01]?[0-9]:|2[0-4]:|[01][0-9]\.|2[0-4]\.)[0-5][0-9]"
 _SECONDS = r"(?:[:.]00(?:\.0+)?)?"
 _WORKBOOK_DAY_ZERO = r"1899-12-3[01] "
 _START = re.compile(
-    rf"(?:{_WORKBOOK_DAY_ZERO}|(?P<date>[-0-9/.]{{8,10}})[T ])?(?P<start>{_CLOCK}){_SECONDS} ?"
+    rf"(?:(?P<date>[-0-9/.]{{8,10}})[T ])?(?P<start>{_CLOCK}){_SECONDS} ?"
     rf"(?:(?P<offset>Z|(?:\+|(?<=T.{{5}})-|(?<=T.{{8}})-)[01][0-9]:?[0-5][0-9])|(?P<turn>[ABab]))?"
     rf"(?: ?[-\u2013] ?(?P<end>{_CLOCK}){_SECONDS} ?[ABab]?)?"
 )
@@ -70,7 +74,7 @@ def quarter_of_hour(hours: pl.Series, quarters: pl.Series) -> pl.Series:
 
 
 def start_of(text: str) -> Start | None:
-    if not (found := _START.fullmatch(text)):
+    if not (found := _START.fullmatch(as_shown(text))):
         return None
     end = _minutes(found["end"]) if found["end"] else None
     return Start(_minutes(found["start"]), end, (found["turn"] or "").upper(), found["date"], found["offset"])
@@ -98,21 +102,27 @@ def lengths_of(periods: Periods, rows: pl.DataFrame, lookup: Lookup | None) -> p
     return lengths
 
 
-def numbered(cells: pl.Series, days: pl.Series, lengths: pl.Series, series: pl.DataFrame, zone: str) -> pl.DataFrame:
-    """Each row's `period`, or else a `complaint`. Rows that agree in `series` follow one thing through a day."""
+def numbered(
+    cells: pl.Series, days: pl.Series, lengths: pl.Series, series: pl.DataFrame, zone: str, stated: str | None
+) -> pl.DataFrame:
+    """Each row's `period`, or else a `complaint`. Rows that agree in `series` follow one thing through a day.
+
+    A layout may have `stated` that the times are starts, or ends. If not, a row that hints at ends is `like_end`.
+    """
     rows = pl.DataFrame({"text": cells, "day": days, "length": lengths})
     distinct = rows.drop_nulls(["text", "day"]).unique()
     schema = {"first": pl.Int64, "second": pl.Int64, "complaint": pl.String}
-    numberings = [_numbering(text, day, length, zone) for text, day, length in distinct.rows()]
+    numberings = [_numbering(text, day, length, zone, stated == ENDS) for text, day, length in distinct.rows()]
     meanings = pl.DataFrame(numberings, schema, orient="row")
     rows = rows.join(distinct.hstack(meanings), rows.columns, "left", nulls_equal=True, maintain_order="left")
     rows = rows.with_columns(series=series.hash_rows(), period="first")
     if rows["second"].count():
         rows = _with_repeated_hour_settled(rows, zone)
-    return _without_ends(rows).select("period", "complaint")
+    rows = rows.with_columns(like_end=False) if stated else _with_ends_doubted(rows)
+    return rows.select("period", "complaint", "like_end")
 
 
-def _numbering(text: str, day: date, length: int | None, zone: str) -> Numbering:
+def _numbering(text: str, day: date, length: int | None, zone: str, is_end: bool) -> Numbering:
     try:
         if re.fullmatch(r"[0-9]{1,9}", text):
             return Numbering(int(text))
@@ -120,10 +130,10 @@ def _numbering(text: str, day: date, length: int | None, zone: str) -> Numbering
             raise ValueError(f"cannot be placed, since nothing says how long the periods of {day} last")
         if found := _QUARTER.fullmatch(text):
             return Numbering(_quarter(found[1], found[2], length))
-        first, *later = _periods_starting(text, day, length, zone)
+        first, *later = _periods_at(text, day, length, zone, is_end)
         return Numbering(first, later[0] if later else None)
     except ValueError as cause:
-        return Numbering(complaint=f"{quoted(re.sub(f'^{_WORKBOOK_DAY_ZERO}', '', text))} {cause}.")
+        return Numbering(complaint=f"{quoted(as_shown(text))} {cause}.")
 
 
 def _quarter(hour: str, quarter: str, length: int) -> int:
@@ -134,10 +144,12 @@ def _quarter(hour: str, quarter: str, length: int) -> int:
     return (int(hour) - 1) * 4 + int(quarter)
 
 
-def _periods_starting(text: str, day: date, length: int, zone: str) -> list[int]:
-    """The one period that starts then, or the two."""
+def _periods_at(text: str, day: date, length: int, zone: str, is_end: bool) -> list[int]:
+    """The one period that starts or ends then, or the two. A range means the same either way."""
     if not (start := start_of(text)):
         raise ValueError("is neither a period's number nor its start")
+    if is_end and start.end is None:
+        start = _start_before(start, day, length, zone)
     if start.minutes >= _DAY_MINUTES:
         raise ValueError("is the end of the day, where no period starts")
     midnight, next_midnight = (_instants(datetime.combine(day + timedelta(n), time()), zone)[0] for n in (0, 1))
@@ -147,7 +159,7 @@ def _periods_starting(text: str, day: date, length: int, zone: str) -> list[int]
             raise ValueError(f"does not fall on {day}")
         whole, rest = divmod(instant - midnight, timedelta(minutes=length))
         if rest:
-            raise ValueError(f"is not the start of a period of {length} minutes")
+            raise ValueError(f"is not the {'end' if is_end else 'start'} of a period of {length} minutes")
         on_the_clock = (instant + timedelta(minutes=length)).astimezone(time_zone(zone))
         ends = ((start.minutes + length) % _DAY_MINUTES, on_the_clock.hour * 60 + on_the_clock.minute)
         if start.end is None or start.end % _DAY_MINUTES in ends:
@@ -155,6 +167,16 @@ def _periods_starting(text: str, day: date, length: int, zone: str) -> list[int]
     if not periods:
         raise ValueError(f"is not one period, which here lasts {length} minutes")
     return periods
+
+
+def _start_before(end: Start, day: date, length: int, zone: str) -> Start:
+    """One period earlier on the clock. Midnight with no date ends the row's own day."""
+    if end.minutes > _DAY_MINUTES:
+        raise ValueError("is not a time of day")
+    minutes = end.minutes if end.date else end.minutes or _DAY_MINUTES
+    midnight = datetime.combine(moments.day(end.date, zone) if end.date else day, time())
+    wall = midnight + timedelta(minutes=minutes - length)
+    return end._replace(minutes=wall.hour * 60 + wall.minute, date=wall.date().isoformat())
 
 
 def _meant(start: Start, day: date, zone: str) -> list[datetime]:
@@ -190,9 +212,18 @@ def _with_repeated_hour_settled(rows: pl.DataFrame, zone: str) -> pl.DataFrame:
     return rows.with_columns(complaint=pl.when(is_repeated & ~is_settled).then(unsettled).otherwise("complaint"))
 
 
-def _without_ends(rows: pl.DataFrame) -> pl.DataFrame:
-    """A day that runs from its second start round to midnight gives each period by its end."""
+def _with_ends_doubted(rows: pl.DataFrame) -> pl.DataFrame:
+    """A day that runs from its second start round to midnight gives each period by its end.
+
+    So may one that opens with its second start, or in which midnight follows later times.
+    """
     period = pl.col("period")
     wraps = (period.first() == 2) & (period.last() == 1) & (pl.len() > 2) & (period.max() == pl.len())
     why = pl.lit("Midnight comes last here, so these times seem to be the periods' ends.")
-    return rows.with_columns(complaint=pl.when(wraps.over("series") & (period == 1)).then(why).otherwise("complaint"))
+    opens_late = (period == 2) & (period.min().over("day") == 2)
+    closes_at_midnight = (period == 1) & (period.last() == 1) & (period.first() > 1) & (period.diff().max() > 0)
+    is_bare_time = pl.col("text").str.contains(f"^(?:[-0-9/.]{{8,10}}[T ])?{_CLOCK}{_SECONDS}(?:Z|\\+.*)?$")
+    return rows.with_columns(
+        complaint=pl.when(wraps.over("series") & (period == 1)).then(why).otherwise("complaint"),
+        like_end=is_bare_time & (opens_late | closes_at_midnight.over("series")),
+    )

@@ -5,14 +5,17 @@ from collections.abc import Iterator
 import polars as pl
 
 from congruo.errors import Cell
+from congruo.language.types import DATE
 from congruo.rulesets.model import Field, Input
+from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.faults import refusal
-from congruo.snapshots.layouts.layout import TableLayout
+from congruo.snapshots.layouts.layout import ENDS, TableLayout
 from congruo.snapshots.loaded import FILE, PLACE, ROW, WRITTEN, FileOrigin
 from congruo.snapshots.readers.grid import NATIVE, Grid
 from congruo.snapshots.shaping.across import lengthened
 from congruo.snapshots.shaping.arrangement import StatedUnit, arrange, is_index
 from congruo.snapshots.shaping.edges import is_total, units_row, without_footers
+from congruo.snapshots.shaping.fixed import with_fixed
 from congruo.snapshots.shaping.periods import quarter_of_hour
 from congruo.snapshots.shaping.samples import texts
 
@@ -22,8 +25,8 @@ _MONTH_FIRST = r"^([0-9]{1,2})([-/.])([0-9]{1,2})[-/.]([0-9]{4})"
 class Reshaping:
     """One pass over a grid. `units`, `ignored` and `how` are complete once `chunks` has been run through."""
 
-    def __init__(self, grid: Grid, spec: Input, layout: TableLayout) -> None:
-        self._grid, self._layout = grid, layout
+    def __init__(self, grid: Grid, spec: Input, layout: TableLayout, zone: str) -> None:
+        self._grid, self._layout, self._zone = grid, layout, zone
         self._fields = {field.name: field for field in spec.fields}
         self._chunks = iter(grid.chunks)
         empty = pl.DataFrame(schema={str(n): pl.String for n in range(len(grid.headers))} | {ROW: pl.Int64})
@@ -102,10 +105,7 @@ class Reshaping:
         if found.across:
             cells = lengthened(cells, chunk, found.across, self._grid, self._next_row)
             self._next_row += len(cells)
-        for name, text in found.fixed.items():
-            is_number = self._fields[name].type.kind == "number" and ":" not in text
-            cells = cells.with_columns(pl.lit(NATIVE + text if is_number else str(text)).alias(name))
-        return cells
+        return with_fixed(cells, found.fixed, self._fields, self._zone)
 
     def _column(self, chunk: pl.DataFrame, name: str) -> list[pl.Series]:
         """A declared column's cells and, if they had to be rewritten, what was written."""
@@ -122,7 +122,7 @@ class Reshaping:
             hours, quarters = (texts(each).str.strip_prefix(NATIVE) for each in (chunk[str(found.hours[name])], cells))
             cells = quarter_of_hour(hours, quarters)
         elif self._is_day_of_start(name):
-            cells = texts(cells).str.replace("[ T][0-9]{1,2}[:.].*", "")
+            cells = self._day_of_time(texts(cells))
         if name in self._layout.month_first:
             is_rewritten = texts(written).str.contains(_MONTH_FIRST)
             written = pl.select(pl.when(is_rewritten).then(texts(written))).to_series()
@@ -134,6 +134,15 @@ class Reshaping:
         positions = self.arrangement.positions
         periods = [field.name for field in self._fields.values() if field.periods and field.periods.day == name]
         return any(positions.get(period) == positions[name] for period in periods)
+
+    def _day_of_time(self, times: pl.Series) -> pl.Series:
+        """A period that ends at midnight belongs to the day before."""
+        days = times.str.replace("[ T][0-9]{1,2}[:.].*", "")
+        if self._layout.period_times != ENDS:
+            return days
+        before = typed(days, Field("day", "date", DATE), self._zone).dt.offset_by("-1d").cast(pl.String)
+        is_midnight = times.str.contains(r"[ T]0?0[:.]00(?:[:.]00(?:\.0+)?)?(?: ?\+.*)?$") & before.is_not_null()
+        return pl.select(pl.when(is_midnight).then(before).otherwise(days)).to_series()
 
     def _day_first(self, chunk: pl.DataFrame, name: str) -> pl.Series:
         """A spreadsheet that took some of these texts for dates has probably swapped their day and month."""

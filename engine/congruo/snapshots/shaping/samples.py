@@ -9,6 +9,7 @@ from congruo.snapshots.readers.grid import NATIVE
 
 _SAMPLED = 50
 _ON_DAY_ZERO = r"^1899-12-3[01] (..:..)(?::00$)?"
+_END_OF_DAY_ZERO = "^1900-01-01 00:00:00$"
 
 
 def sample(chunk: pl.DataFrame, position: int) -> list[str]:
@@ -27,8 +28,8 @@ def texts(cells: pl.Series) -> pl.Series:
 
 def shown(cells: pl.Series) -> pl.Series:
     """Cells as a spreadsheet shows them: a time of day is without the workbook's day zero."""
-    return texts(cells).str.strip_prefix(NATIVE).str.replace(_ON_DAY_ZERO, "$1")
+    return texts(cells).str.strip_prefix(NATIVE).str.replace(_ON_DAY_ZERO, "$1").str.replace(_END_OF_DAY_ZERO, "24:00")
 
 
 def as_shown(header: str) -> str:
-    return re.sub(_ON_DAY_ZERO, r"\1", header)
+    return re.sub(_END_OF_DAY_ZERO, "24:00", re.sub(_ON_DAY_ZERO, r"\1", header))
