@@ -125,6 +125,7 @@ def test_a_group_that_is_split_by_case(note_8):
     [
         ("nominations", "Operazione", "registra", "action"),
         ("margins", "Aggiornato", "11/03/2025 15:00", "as_of"),
+        ("margins", "Aggiornato", "11/03/25 15:00", "as_of"),
         ("nominations", "Società", "ALFA", "participant"),
         ("nominations", "Inserito da", "Desk", None),
         ("margins", "Energia (MWh)", "12", None),

@@ -70,3 +70,30 @@ def test_money(tmp_path, title):
     else:
         with pytest.raises(InputError, match="wrong-unit"):
             check("pce-dtf4", tmp_path)
+
+
+def test_an_amount_in_a_title_states_no_unit(note_8):
+    assert outcome(note_8, f"Impianto da 500 kW\n{HEADER}\n{ROW}\n") == 100
+
+
+@pytest.mark.parametrize("title", ["Importi in €/mln", "Euro '000", "Valori in migliaia", "in milioni", "EUR x 1000"])
+def test_multiples_of_money_in_words(pce_example, title):
+    titled(pce_example / "guarantees.csv", title)
+    with pytest.raises(InputError, match="wrong-unit"):
+        congruo.run("pce-dtf4", pce_example, at="2025-03-11T12:00")
+
+
+def test_the_word_in_is_no_kind_of_minute(pce_example):
+    plain = congruo.run("pce-dtf4", pce_example, at="2025-03-11T12:00").tables["capacity"]
+    titled(pce_example / "days.csv", "Giorni in calendario")
+    assert congruo.run("pce-dtf4", pce_example, at="2025-03-11T12:00").tables["capacity"].equals(plain)
+
+
+def titled(path, title):
+    path.write_text(f"{title}\n{path.read_text(encoding='utf-8-sig')}", encoding="utf-8")
+
+
+@pytest.fixture
+def pce_example(tmp_path):
+    congruo.template("pce-dtf4", tmp_path / "day")
+    return tmp_path / "day"

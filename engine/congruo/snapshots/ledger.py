@@ -31,6 +31,13 @@ class IgnoredColumn(NamedTuple):
     absent: tuple[str, ...]
 
 
+class Heading(NamedTuple):
+    """The folded headers by which a file was read: those of single `columns`, and those of its `run` across."""
+
+    columns: frozenset[str]
+    run: frozenset[str]
+
+
 @dataclass
 class Ledger:
     """The doubts about one table, and how many of its rows were left out for each reason, beside the `rows` kept.
@@ -44,6 +51,7 @@ class Ledger:
     statements: list[Statement] = field(default_factory=list)
     samples: dict[str, dict[str, None]] = field(default_factory=dict)
     ignored: list[IgnoredColumn] = field(default_factory=list)
+    headings: set[Heading] = field(default_factory=set)
 
     def warn(self, name: str, message: str) -> None:
         """`name` is the warning's code, such as `repeated_rows`. The message names the file and says what to do."""
@@ -59,3 +67,4 @@ class Ledger:
         self.doubts += other.doubts
         self.left_out += other.left_out
         self.statements += other.statements
+        self.headings |= other.headings

@@ -5,13 +5,14 @@ import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from congruo.errors import Cell, InputError, Problem, suggest
 from congruo.rulesets.model import Input
+from congruo.snapshots.cells.wordy_dates import MONTHS
 from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.headers import best_row
@@ -45,7 +46,8 @@ MAX_PARTS = 1000
 
 _MOST_TRIED = 20
 _DAY, _MONTH, _YEAR = "(?:0[1-9]|[12][0-9]|3[01])", "(?:0[1-9]|1[0-2])", "(?:19|20)[0-9]{2}"
-_DATE = rf"(?:{_YEAR}[-_. ]?{_MONTH}[-_. ]?{_DAY}|{_DAY}[-_. ]?{_MONTH}[-_. ]?{_YEAR})"
+_WORDY_DATE = rf"[0-3]?[0-9][-_. ]?(?i:{'|'.join(MONTHS)})[-_. ]?{_YEAR}"
+_DATE = rf"(?:{_YEAR}[-_. ]?{_MONTH}[-_. ]?{_DAY}|{_DAY}[-_. ]?{_MONTH}[-_. ]?{_YEAR}|{_WORDY_DATE})"
 
 
 class TableSource(NamedTuple):
@@ -69,6 +71,7 @@ class SnapshotSource:
         self.source, self.encoding = source, conventions.encoding
         self.digests: dict[Path, str] = {}
         self._stamps: dict[Path, tuple[int, int]] = {}
+        self._unread_sheets: dict[Path, list[str]] = {}
         self.noun = "table"
         if isinstance(source, Path):
             with self.reading():
@@ -170,6 +173,26 @@ class SnapshotSource:
             and each.name not in self.results
         ]
 
+    def strays(self, specs: Sequence[Input]) -> Iterator[tuple[str, TableSource]]:
+        """The `others` that can be looked into, each with words for it. A folder's workbook counts sheet by sheet.
+
+        The workbooks that have been read add their remaining sheets.
+        """
+        books = dict(self._unread_sheets)
+        for entry in (each for each in self.others(specs) if each.is_readable):
+            if entry.suffix in WORKBOOKS and isinstance(self.source, Path):
+                path = self.source / entry.title
+                if len(sheets := self._looking(partial(self._sheets, path))) > 1:
+                    books[path] = list(sheets)
+                    continue
+            yield f"{self.noun} {quoted(entry.title)}", entry
+        for path, sheets in books.items():
+            opened = cache(partial(_workbook, path))
+            for sheet in sheets:
+                if sheet not in self.results and not matches(sheet, self.layout.ignore):
+                    entry = TableSource(sheet, path.name, partial(_sheet, opened, sheet))
+                    yield f"sheet {quoted(sheet)} of {quoted(path.name)}", entry
+
     @cached_property
     def _tabular(self) -> list[TableSource]:
         """The entries that may hold a table."""
@@ -240,14 +263,22 @@ class SnapshotSource:
         return 2 * best_row([self.peek(entry, spec)], spec)[0] > sum(not f.may_be_absent for f in spec.fields)
 
     def peek(self, entry: TableSource, spec: Input) -> Sequence[str]:
-        """The headers that it would have as this table, if any. A file that is only looked into is not an input."""
-        digests, stamps = dict(self.digests), dict(self._stamps)
+        """The headers that it would have as this table, if any."""
+        return self._looking(lambda: entry.grid(spec).headers)
+
+    def _looking(self, look: Callable[[], Sequence[str]]) -> Sequence[str]:
+        """A file that is only looked into is not an input, and is no fault if it cannot be read."""
+        before = dict(self.digests), dict(self._stamps), dict(self._unread_sheets)
         try:
-            return entry.grid(spec).headers
+            return look()
         except (InputError, OSError):
             return []
         finally:
-            self.digests, self._stamps = digests, stamps
+            self.digests, self._stamps, self._unread_sheets = before
+
+    def _sheets(self, path: Path) -> list[str]:
+        self._note(path)
+        return list(_workbook(path).sheets)
 
     def _place(self, title: str) -> Cell:
         if isinstance(self.source, Path) and self.noun != "file":
@@ -277,6 +308,7 @@ class SnapshotSource:
         if len(sheets) != 1:
             message = f"It is not clear which of this workbook's {len(sheets)} sheets holds the table."
             raise refusal("duplicate-table", message, Cell(path.name), f"Name one sheet `{spec.name}`.")
+        self._unread_sheets[path] = [each for each in self._unread_sheets.get(path, book.sheets) if each != sheets[0]]
         return book.grid(sheets[0], spec)
 
 
@@ -320,6 +352,10 @@ def _workbook(path: Path) -> "Book":
     from congruo.snapshots.readers.sheets import open_workbook
 
     return open_workbook(path)
+
+
+def _sheet(opened: Callable[[], "Book"], sheet: str, spec: Input) -> Grid:
+    return opened().grid(sheet, spec)
 
 
 def _frame(frame: Any, label: str, spec: Input) -> Grid:

@@ -1,5 +1,6 @@
 """One of the user's tables: read once, kept as its cells, and typed for the days that are asked for."""
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date
@@ -114,6 +115,11 @@ class FileTable:
         self.notes += [f"{cell}: read as midnight. If it is a date alone, add its time." for cell in midnights]
         if day_first and not any(day_first) and "comma" not in (grid.habit, mark):
             self.notes.append(f"{grid.label}: dates were read with the day first, so 03/12 is 3 December.")
+        self.notes += [
+            f"{self._provenance.fixed[name]}: {quoted(text)} was read with the day first."
+            for name, text in reshaping.arrangement.fixed.items()
+            if re.match("(?:0?[1-9]|1[0-2])[-/.](?:0?[1-9]|1[0-2])[-/.]", text)
+        ]
         if evidence.doubts and stated_mark not in (None, mark):
             self.notes.append(f"{grid.label} was read with a {why}, whatever --decimal says.")
 

@@ -81,6 +81,9 @@ class Typing:
                 holds = f"it in {symbol}" if symbol else "no unit here"
                 message = f"This header says {quoted(unit)}, and the rules take {holds}."
                 hint = "Convert the values if need be, and correct the header; or give a `scale` in a layout."
+                if fields[name].kind == "time" or fields[name].periods:
+                    hint = "Take it out of the header. A time that is not local ends with its offset, such as Z."
+                    hint += f" {IF_ENDS}" if fields[name].periods else ""
                 if is_scaled:
                     hint = "The layout scales it all the same. Remove the `scale`, or correct the header."
                 faults.add("wrong-unit", message, place, hint)

@@ -15,6 +15,8 @@ from congruo.snapshots.readers.grid import NATIVE
 
 _PLACEHOLDERS = {"", "na", "nd"}
 """What people write for no value, once folded. A dash folds to nothing."""
+_SHORT_YEAR = r"^([0-9]{1,2}[-/.](?:[0-9]{1,2}|[A-Za-z]{3})[-/.])([0-9]{2}(?: .*)?)$"
+"""A date that would be refused for its year is a date all the same."""
 
 
 class Lookalikes:
@@ -41,7 +43,7 @@ class Lookalikes:
             return self._has_known_names(values, InputColumn(table, field.name))
         if field.type.kind == "number" and not self._may_measure(header, values, field):
             return False
-        cells = pl.Series(values, dtype=pl.String)
+        cells = pl.Series(values, dtype=pl.String).str.replace(_SHORT_YEAR, "${1}20${2}")
         readable = max((typed(cells, field, self._zone, mark).drop_nulls() for mark in MARKS), key=len)
         if field.kind == "fraction":
             readable = readable.filter(readable.is_between(0, 1))

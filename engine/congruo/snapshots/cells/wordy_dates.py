@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 _ITALIAN = "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre"
 _ENGLISH = "january february march april may june july august september october november december"
-_MONTHS = {"sept": 9, "sett": 9} | {
+MONTHS = {"sept": 9, "sett": 9} | {
     spelling: number
     for language in (_ITALIAN, _ENGLISH)
     for number, name in enumerate(language.split(), 1)
@@ -14,7 +14,7 @@ _MONTHS = {"sept": 9, "sett": 9} | {
 }
 _WEEKDAY = r"(?:(?:lun|mar|mer|gio|ven|sab|dom|mon|tue|wed|thu|fri|sat|sun)[a-zì']*\.?,? )??"
 _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|°|º)?"
-_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})\.?"
+_MONTH = rf"(?P<month>{'|'.join(MONTHS)})\.?"
 _YEAR = r"(?P<year>[0-9]{4})"
 _NAMED = [
     re.compile(rf"{_WEEKDAY}{first}[-/ .]?{second},?[-/ .]?{third}(?P<rest>[ ,T].*)?", re.IGNORECASE)
@@ -31,7 +31,7 @@ def in_figures(text: str) -> str:
     if len(text) > 80:
         return text
     if found := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
-        text = f"{found['year']}-{_MONTHS.get(found['month'].lower())}-{found['day']}{found['rest'] or ''}"
+        text = f"{found['year']}-{MONTHS.get(found['month'].lower())}-{found['day']}{found['rest'] or ''}"
     text = _FRACTION.sub(r"\1:\2:\3.", text)
     if found := _END_OF_DAY.fullmatch(text):
         year, month, day = found.group(1, 2, 3) if len(found[1]) == 4 else found.group(3, 2, 1)

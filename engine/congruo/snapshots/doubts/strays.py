@@ -1,33 +1,40 @@
 """Files and sheets that are not read, though their headers are those of a table."""
 
-from collections.abc import Collection, Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from congruo.rulesets.model import Input
 from congruo.snapshots.doubts.remarks import is_remark
-from congruo.snapshots.faults import quoted
-from congruo.snapshots.ledger import Doubt
+from congruo.snapshots.layouts.layout import FILE_NAME
+from congruo.snapshots.ledger import Doubt, Heading, Ledger
 from congruo.snapshots.names import by_spelling, folded
+from congruo.snapshots.shaping.across import wide_columns
+from congruo.snapshots.shaping.periods import start_of
 from congruo.snapshots.sources import SnapshotSource
+
+_LAYOUT_NAME = re.compile(r"(?i)layout(?:\.ya?ml)?\.(?:ya?ml|txt)")
 
 
 def stray_doubts(
-    source: SnapshotSource, specs: Sequence[Input], given: Collection[str], beside: Collection[Path]
+    source: SnapshotSource, specs: Sequence[Input], given: Mapping[str, Ledger], beside: Collection[Path]
 ) -> Iterator[Doubt]:
-    """`given` names the tables that the snapshot has. The files `beside` it are read, in another way."""
-    others = source.others(specs)
-    specs = [source.layout.of(spec.name).as_written(spec) for spec in specs]
-    fields = tuple(field for spec in specs for field in spec.fields)
-    for entry in others:
-        if not entry.is_readable or any(path.name == entry.title for path in beside):
+    """`given` has the tables of the snapshot. The files `beside` it are read, in another way."""
+    laid_out = [source.layout.of(spec.name).as_written(spec) for spec in specs]
+    fields = tuple(field for spec in (*specs, *laid_out) for field in spec.fields)
+    for title, entry in source.strays(specs):
+        if any(path.name == entry.title for path in beside):
+            continue
+        if not source.layout.name and _LAYOUT_NAME.fullmatch(entry.title):
+            yield Doubt("ignored_layout", f"The {title} is not read. If it is a layout, name it {FILE_NAME}.")
             continue
         headers = [header for header in source.peek(entry, replace(specs[0], fields=fields)) if header]
-        fitting = [spec for spec in specs if _fits(headers, spec, spec.name in given)]
+        fitting = [spec for spec in (*specs, *laid_out) if _fits(headers, spec, given.get(spec.name))]
         if not fitting or (is_remark(entry.name) and len(headers) < 3):
             continue
         best = max(fitting, key=lambda spec: (len(_found(headers, spec)), spec.name not in given))
-        subject = f"The {source.noun} {quoted(entry.title)} is not read, and has headers like those of `{best.name}`"
+        subject = f"The {title} is not read, and has headers like those of `{best.name}`"
         if best.name in given:
             advice = "If its rows count, add them to that table; if not, move it or ignore it in a layout."
             yield Doubt("ignored_table", f"{subject}. {advice}")
@@ -36,18 +43,28 @@ def stray_doubts(
 
 
 def _found(headers: list[str], spec: Input) -> set[str]:
-    """The table's columns that these headers name, with or without a unit in brackets."""
+    """The table's columns that these headers name, with or without a unit in brackets, or give as periods across."""
     known = by_spelling(spec.fields)
     names = (folded(text) for header in headers for text in (header, header.replace("[", "(").partition("(")[0]))
-    return {known[name] for name in names if name in known}
+    across = wide_columns(spec) if {"1", "2"} <= set(headers) or sum(map(bool, map(start_of, headers))) > 1 else None
+    return {known[name] for name in names if name in known} | set(across or ())
 
 
-def _fits(headers: list[str], spec: Input, is_given: bool) -> bool:
+def _fits(headers: list[str], spec: Input, given: Ledger | None) -> bool:
     """A table that is absent may go by other headers too, so two thirds of its needed columns are enough."""
+    if given and any(_is_headed_as(headers, heading) for heading in given.headings):
+        return True
     found = _found(headers, spec)
     needed = {field.name for field in spec.fields if not field.may_be_absent}
     if len(needed) < 3:
         return needed <= found and 2 * len(found) >= len(headers) > 0
-    if is_given:
+    if given:
         return needed <= found
-    return len(found) >= 3 and 3 * len(found & needed) >= 2 * len(needed)
+    return (len(found) >= 3 or len(headers) == len(needed)) and 3 * len(found & needed) >= 2 * len(needed)
+
+
+def _is_headed_as(headers: list[str], heading: Heading) -> bool:
+    """Whether it could be read just as one of the table's files was. Fewer than three headers show nothing."""
+    ours = set(map(folded, headers))
+    in_run = heading.run & ours
+    return heading.columns <= ours and bool(in_run or not heading.run) and len(heading.columns | in_run) >= 3

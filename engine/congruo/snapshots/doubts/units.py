@@ -10,10 +10,20 @@ from congruo.snapshots.ledger import IgnoredColumn, Statement
 
 _CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "$": "usd", "£": "gbp"}
 _MONEY = re.compile(r"(?:k|m|mln|mld|c)?(?:eur|usd|gbp|chf)")
-_MULTIPLES = {
+_SPELLINGS = {
+    r"(?:kilo|chilo)(?=watt)": "k",
+    r"mega(?=watt)": "M",
+    r"giga(?=watt)": "G",
+    r"(?<=[kMG])watts?[- ]?(?:or[ae]|hours?)\b": "Wh",
+    r"(?<=[kMG])watts?\b": "W",
+    r"(€|euro?) ?(?:[/x*] ?(?:1?\.?000|migliaia)|['\u2019]000|\(?000\)|in migliaia)": r"k\1",
+    r"(€|euro?) ?(?:/|in )?(?:mln|milioni|millions?)\b": r"M\1",
     r"(?:migliaia di|thousands? of|thousand|mila|000) ?(?=€|eur)": "k",
     r"(?:milioni di|millions? of|million|mln(?: di)?) ?(?=€|eur)": "M",
 }
+_BARE_MULTIPLE = re.compile(r"(?i)\bin (?:migliaia|milioni|thousands|millions)\b(?! di| of)")
+_AMOUNT = re.compile(r"(?i)\b(?:da|di|of) (?!1\.?000 ?(?:€|eur))[0-9][0-9.,]* ?[^\s0-9]+")
+"""As in `Plant of 500 kW`, which says nothing of the table's unit."""
 _MOST_UNITS = 6
 _TOKEN = re.compile(r"(?:[^\W\d_]|[€$£])+(?: ?/ ?(?:[^\W\d_]|[€$£])+)?")
 
@@ -52,11 +62,13 @@ def unit_columns(ignored: list[IgnoredColumn]) -> Iterator[Statement]:
 
 def _units_like(text: str, field: Field) -> list[str]:
     """The units in the text that are the field's, or could be taken for it."""
-    for words, prefix in _MULTIPLES.items():
-        text = re.sub(words, prefix, text, flags=re.IGNORECASE)
-    text = re.sub(r"(€|eur|euro) ?(?:/|x|\*) ?1?\.?000", r"k\1", text, flags=re.IGNORECASE)
+    for words, spelling in _SPELLINGS.items():
+        text = re.sub(words, spelling, text, flags=re.IGNORECASE)
+    if field.kind == "number" and (bare := _BARE_MULTIPLE.search(text)):
+        return [bare[0]]
     own = _parts(field.type.symbol)
-    tokens = [token for token in _TOKEN.findall(text) if len(token) > 1 or token in _CURRENCIES]
+    tokens = _TOKEN.findall(_AMOUNT.sub(" ", text))
+    tokens = [token for token in tokens if (len(token) > 1 and token.lower() != "in") or token in _CURRENCIES]
     return [token for token in tokens if _family(_parts(token)) == _family(own)]
 
 

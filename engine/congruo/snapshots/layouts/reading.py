@@ -125,7 +125,7 @@ def _document(file: Layout) -> Map:
         document, problems = load(Source(file.name, decode(file.content, file.name)))
     except RuleError as failure:
         document, problems = Map(), list(failure.problems)
-    if problems:
+    if problems and file.content.strip():
         raise InputError(*(replace(each, message=each.message.replace("rule file", "layout")) for each in problems))
     if document.get("format") != FORMAT:
         message = f"This release reads layouts of format {FORMAT}."

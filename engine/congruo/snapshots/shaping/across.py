@@ -37,6 +37,13 @@ class Across(NamedTuple):
         return self.headers, self.cells
 
 
+def wide_columns(spec: Input) -> tuple[str, str] | None:
+    """The table's period and its one column of values, if it has just these."""
+    periods = [each.name for each in spec.fields if each.periods]
+    values = [each.name for each in spec.fields if each.kind == "number" and not each.may_be_absent]
+    return (periods[0], values[0]) if len(periods) == len(values) == 1 else None
+
+
 def periods_across(
     grid: Grid, spare: Mapping[int, str], spec: Input, given: Collection[str], stated: str | None
 ) -> Across | None:
@@ -44,16 +51,14 @@ def periods_across(
 
     A layout may have `stated` that times are starts, or ends.
     """
-    periods = [each for each in spec.fields if each.periods]
-    values = [each for each in spec.fields if each.kind == "number" and not each.may_be_absent]
-    if len(periods) != 1 or len(values) != 1 or {periods[0].name, values[0].name} & set(given):
+    if not (columns := wide_columns(spec)) or set(columns) & set(given):
         return None
     numbers = {n: header for n, header in spare.items() if re.fullmatch("[0-9]{1,4}", header)}
     starts = {n: header for n, header in spare.items() if start_of(header)}
     if len(numbers) > 1 and not starts and [*map(int, numbers.values())] == [*range(1, len(numbers) + 1)]:
-        return Across(periods[0].name, values[0].name, numbers, {})
+        return Across(*columns, numbers, {})
     if len(starts) > 1 and not numbers:
-        return Across(periods[0].name, values[0].name, _time_labels(grid, starts, stated), {})
+        return Across(*columns, _time_labels(grid, starts, stated), {})
     return None
 
 

@@ -5,18 +5,22 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from congruo.errors import Cell
 from congruo.rulesets.model import Field
 from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.conventions import MARKS
-from congruo.snapshots.ledger import Ledger
+from congruo.snapshots.ledger import Statement
+from congruo.snapshots.loaded import ROW
 from congruo.snapshots.names import folded, words
-from congruo.snapshots.readers.grid import NATIVE
+from congruo.snapshots.readers.grid import NATIVE, Grid
 
 MOST_FOOTERS = 50
 
 _TOTALS = {"tot", "total", "totals", "totale", "totali", "sum", "somma", "subtotal", "subtotale"}
 _QUALIFIERS = {"grand", "generale", "complessivo", "giorno", "giornaliero", "day", "daily"}
 _NOTE = re.compile(r"(?i)[*#(]|(?:not[ae]s?|n\.? ?b|fonte|source)\b|.*:$|\S+ +\S+ +\S", re.DOTALL)
+_AMOUNT = re.compile(r"(?<![\w/:])[0-9][0-9.,]* ?[^\s0-9]+|[€$£] ?[0-9]")
+"""A figure in a note, with its own unit, which says nothing of the table's."""
 _MONTH_FIRST = re.compile(r"(?i)\W*m+\W+[dg]")
 
 RowCells = dict[int, str]
@@ -29,8 +33,17 @@ def is_total(text: str) -> bool:
 
 
 def is_note(text: str) -> bool:
-    """Whether it reads as a remark rather than as a name."""
-    return bool(_NOTE.match(text)) and not re.match(r"#[A-Z]", text)
+    """Whether it reads as a remark, rather than as a name or as a row of data that was pasted into one cell."""
+    parts = text.split()
+    figures = sum(bool(re.fullmatch(r"[-+(]?[0-9][-0-9.,:/T)]*", part)) for part in parts)
+    is_pasted = figures >= 3 and 2 * figures > len(parts)
+    return bool(_NOTE.match(text)) and not re.match(r"#[A-Z]", text) and not is_pasted
+
+
+def starts_with_dashes(chunk: pl.DataFrame) -> bool:
+    """Whether its first row has nothing but dashes, for columns that have no unit or as a line under the header."""
+    cells = _row(chunk, 0).values() if len(chunk) else ()
+    return len(cells) > 1 and not any(cell.strip("-\u2013=[]() ") for cell in cells)
 
 
 def units_row(chunk: pl.DataFrame, fields: Mapping[int, Field]) -> dict[int, str]:
@@ -54,7 +67,7 @@ def is_same_unit(unit: str, field: Field) -> bool:
     return folded(unit.replace("€", "EUR")) == folded(field.type.symbol)
 
 
-def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], ledger: Ledger) -> pl.DataFrame:
+def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], grid: Grid) -> pl.DataFrame:
     """A table's last chunk without the totals and notes that end it. None of them could have been read as data."""
     reasons: list[str] = []
     while len(reasons) < min(len(chunk), MOST_FOOTERS):
@@ -64,10 +77,12 @@ def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], ledger: Le
             reasons.append("totals row")
         elif _is_note_row(row, fields):
             reasons.append("note")
+            text = _AMOUNT.sub(" ", " ".join(row.values()))
+            grid.ledger.statements.append(Statement("This note", text, Cell(grid.label, chunk[ROW][index])))
         else:
             break
     for reason in reasons:
-        ledger.leave_out(reason)
+        grid.ledger.leave_out(reason)
     return chunk.head(len(chunk) - len(reasons)) if reasons else chunk
 
 
@@ -93,9 +108,12 @@ def _lacking(row: RowCells, fields: Mapping[int, Field]) -> list[Field]:
 def _is_totals_row(row: RowCells, fields: Mapping[int, Field]) -> bool:
     """One label, and besides it only amounts. `Total Energy` may be a name, so it counts only with no day or such."""
     labels = [n for n, cell in row.items() if _TOTALS & set(words(cell)[:2])]
-    if not labels or any(n in fields and not _is_amount(fields[n]) for n in row if n != labels[0]):
+    if not labels:
         return False
+    others = {fields[n].kind for n in row if n != labels[0] and n in fields and not _is_amount(fields[n])}
     lacking, place = _lacking(row, fields), fields.get(labels[0])
+    if others:  # a sum that was dragged along the row also adds up the periods
+        return others == {"integer"} and is_total(row[labels[0]]) and any(field.kind == "date" for field in lacking)
     if not is_total(row[labels[0]]):
         return any(field.kind != "text" and not _is_amount(field) for field in lacking)
     return bool(lacking) or (place is not None and place.kind != "text")

@@ -8,13 +8,14 @@ from congruo.errors import Cell
 from congruo.language.types import DATE
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells.parsing import typed
+from congruo.snapshots.doubts.columns import note_columns
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.layouts.layout import ENDS, TableLayout
 from congruo.snapshots.loaded import FILE, PLACE, ROW, WRITTEN, FileOrigin
 from congruo.snapshots.readers.grid import NATIVE, Grid
 from congruo.snapshots.shaping.across import lengthened
 from congruo.snapshots.shaping.arrangement import StatedUnit, arrange, is_index
-from congruo.snapshots.shaping.edges import is_total, units_row, without_footers
+from congruo.snapshots.shaping.edges import is_total, starts_with_dashes, units_row, without_footers
 from congruo.snapshots.shaping.fixed import with_fixed
 from congruo.snapshots.shaping.periods import quarter_of_hour
 from congruo.snapshots.shaping.samples import texts
@@ -32,6 +33,7 @@ class Reshaping:
         empty = pl.DataFrame(schema={str(n): pl.String for n in range(len(grid.headers))} | {ROW: pl.Int64})
         self._top = next(self._chunks, empty)
         self.arrangement = found = arrange(grid, self._top, spec, layout)
+        note_columns(grid, self._top, spec, found, zone)
         self.units = list(found.units)
         self._filled: set[int] = set()
         self._next_row = 2
@@ -67,7 +69,18 @@ class Reshaping:
         for following in filter(len, rest):
             yield self._cells(chunk)
             chunk = following
-        yield self._cells(without_footers(chunk, fields, self._grid.ledger))
+        yield self._cells(without_footers(chunk, fields, self._grid))
+        self._doubt_beside_run()
+
+    def _doubt_beside_run(self) -> None:
+        """A filled column next to a run, with no header or one that starts with a digit, may belong to it."""
+        grid, across = self._grid, self.arrangement.across
+        for position in sorted(self._filled):
+            header = grid.headers[position]
+            if across and {position - 1, position + 1} & across.labels.keys() and (not header or header[0].isdigit()):
+                place = Cell(grid.label, None, header or f"unnamed column {position + 1}")
+                message = f"{place} is not read, and stands next to those that give `{across.cells}`."
+                grid.ledger.warn("ignored_column", f"{message} Head it as they are, or else as `Total` or `Note`.")
 
     def _fields_by_position(self) -> dict[int, Field]:
         found = self.arrangement
@@ -89,7 +102,7 @@ class Reshaping:
         return chunk
 
     def _without_units(self, chunk: pl.DataFrame, fields: dict[int, Field]) -> pl.DataFrame:
-        if not (units := units_row(chunk, fields)):
+        if not (units := units_row(chunk, fields)) and not starts_with_dashes(chunk):
             return chunk
         for position, unit in units.items():
             place = Cell(self._grid.label, chunk[ROW][0], self._grid.headers[position])

@@ -8,7 +8,7 @@ import { field, make } from "../dom.js";
 
 const BLANK = "FILL IN";
 /** @type {Record<string, string>} */
-const EXAMPLES = { date: "2025-03-12", time: "2025-03-11 16:30", number: "1234.5" };
+const EXAMPLES = { date: "2025-03-12", time: "D-1 16:30", number: "1234.5" };
 
 /**
  * @param {string} label
