@@ -43,11 +43,16 @@ def stray_doubts(
 
 
 def _found(headers: list[str], spec: Input) -> set[str]:
-    """The table's columns that these headers name, with or without a unit in brackets, or give as periods across."""
+    """The table's columns that these headers name, with or without a unit in brackets."""
     known = by_spelling(spec.fields)
     names = (folded(text) for header in headers for text in (header, header.replace("[", "(").partition("(")[0]))
-    across = wide_columns(spec) if {"1", "2"} <= set(headers) or sum(map(bool, map(start_of, headers))) > 1 else None
-    return {known[name] for name in names if name in known} | set(across or ())
+    return {known[name] for name in names if name in known}
+
+
+def _is_wide(headers: list[str], spec: Input, lacking: set[str]) -> bool:
+    """Whether it has periods across the columns, which give all that it is `lacking`."""
+    has_run = {"1", "2"} <= set(headers) or sum(bool(start_of(header)) for header in headers) > 1
+    return has_run and lacking == set(wide_columns(spec) or ())
 
 
 def _fits(headers: list[str], spec: Input, given: Ledger | None) -> bool:
@@ -58,6 +63,8 @@ def _fits(headers: list[str], spec: Input, given: Ledger | None) -> bool:
     needed = {field.name for field in spec.fields if not field.may_be_absent}
     if len(needed) < 3:
         return needed <= found and 2 * len(found) >= len(headers) > 0
+    if _is_wide(headers, spec, needed - found):
+        return True
     if given:
         return needed <= found
     return (len(found) >= 3 or len(headers) == len(needed)) and 3 * len(found & needed) >= 2 * len(needed)
