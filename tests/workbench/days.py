@@ -1,5 +1,7 @@
 """A small day whose outcomes can be worked out by hand, and the calls that the page makes."""
 
+from urllib.parse import urljoin
+
 # UP_A may sell 30 MW. In period 1 it nominates 50 and is cut to 30; in period 2 its 20 stand.
 TABLES = {
     "units.csv": "unit,portfolio\nUP_A,PZ_1\n",
@@ -27,7 +29,7 @@ def write(folder, tables):
 
 
 class Page:
-    """The page's side of `/ui/day`."""
+    """The page's side of `/ui/day`. A path that starts with a slash may be any other."""
 
     def __init__(self, client):
         self.client = client
@@ -37,7 +39,7 @@ class Page:
 
     def post(self, path, **body):
         """The answer, or that of the job which it starts."""
-        status = self.client.post(f"/ui/day/{path}", json=body).json()
+        status = self.client.post(urljoin("/ui/day/", path), json=body).json()
         while "job" in status and not status["finished"]:
             status = self.client.get(f"/ui/jobs/{status['job']}").json()
         return status.get("result", status) if "job" in status else status

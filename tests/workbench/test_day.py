@@ -23,7 +23,7 @@ def test_tables_are_searched_filtered_sorted_and_paged_on_the_server(page):
 
     assert periods() == ["1", "2"]
     assert periods(first=1) == periods(size=1, sort={"column": 2, "direction": -1}) == ["2"]
-    assert periods(search="up_a MARGIN corrected") == periods(subset="finding/corrected") == ["1"]
+    assert periods(search="up_a MARGIN first") == periods(subset="finding/corrected") == ["1"]
     assert periods(filters=["", "", "", ">20.0001"]) == periods(filters=["", "", "<=1.5"]) == ["1"]
     assert periods(filters=["", "", "", "20"]) == ["2"]
     assert periods(filters=["UP_B"]) == periods(first=2) == []

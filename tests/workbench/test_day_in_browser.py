@@ -1,26 +1,12 @@
-from selenium.webdriver.common.by import By
+from threading import Event
+
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
 import congruo
+from congruo.workbench.day import checking
 from tests.workbench.days import DESK, write
-
-DROP = """
-const transfer = new DataTransfer();
-for (const [name, text] of Object.entries(arguments[0])) transfer.items.add(new File([text], name));
-document.querySelector(".drop").dispatchEvent(new DragEvent("drop", { dataTransfer: transfer, bubbles: true }));
-"""
-
-
-def click(browser, words, within="body"):
-    path = f'.//*[self::button or self::a][starts-with(normalize-space(), "{words}") or @aria-label="{words}"]'
-    browser.until(lambda: any(each.find_elements(By.XPATH, path) for each in browser.all(within)))
-    browser.one(within).find_element(By.XPATH, path).click()
-
-
-def shows(browser, selector, words):
-    script = "return [...document.querySelectorAll(arguments[0])].map(each => each.innerText).join()"
-    browser.until(lambda: words in browser.driver.execute_script(script, selector))
+from tests.workbench.screens import DROP, click, shows
 
 
 def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_path):
@@ -39,7 +25,7 @@ def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_
     shows(browser, ".picks", "Where are these columns of nominations?")
     Select(browser.one(".picks select")).select_by_visible_text("<b>Valore</b>")
     click(browser, "Read them this way")
-    shows(browser, ".verdict", "1 of 2 schedules corrected (20 MW in all)")
+    shows(browser, ".verdict", "1 of 2 schedules corrected (5 MWh in all)")
     click(browser, "Download the layout")
     browser.until((tmp_path / "downloads/layout.yaml").exists)
     click(browser, "How it was read")
@@ -63,7 +49,7 @@ def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_
     shows(browser, "dialog.form .problems", "a lot")
     browser.one("dialog.form input").clear()
     browser.one("dialog.form input").send_keys("15", Keys.ENTER)
-    shows(browser, ".moves", "1 of 2 schedules corrected (5 MW in all)")
+    shows(browser, ".moves", "1 of 2 schedules corrected (1.25 MWh in all)")
 
     browser.driver.refresh()
     shows(browser, ".what-if", "margins.csv, row 3, column step_up: 30 → 15 MW")
@@ -72,7 +58,7 @@ def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_
     browser.until(record.exists)
     assert congruo.open_record(record).tables["schedules"]["quantity"].to_list() == [12.5, 15]
     click(browser, "Back to the day as loaded")
-    shows(browser, ".verdict", "1 of 2 schedules corrected (20 MW in all)")
+    shows(browser, ".verdict", "1 of 2 schedules corrected (5 MWh in all)")
     assert {path.name: path.read_text() for path in folder.iterdir()} == DESK
 
 
@@ -106,3 +92,35 @@ def test_the_example_its_tables_readings_and_timetable_by_keyboard(serve, browse
     browser.tab_to("What is open at")
     browser.press("2025-03-11 11:00", Keys.ENTER)
     shows(browser, ".timetable", "Closes next: MGP periods 1-96 at D-1 12:00, in 1 h.")
+
+
+def test_long_work_shows_its_progress_and_is_cancelled_even_from_a_dialog(serve, browser, monkeypatch):
+    stopped = Event()
+
+    def endless(library, ruleset, snapshot, options):
+        try:
+            while not stopped.wait(0.05):
+                options.progress("checking", 1, 4)
+        finally:
+            stopped.set()
+
+    def cancel(within):
+        shows(browser, f"{within} .working", "checking")
+        assert browser.one(".working progress").get_property("position") == 0.25
+        click(browser, "Cancel", f"{within} .working")
+        shows(browser, "body", "Cancelled.")
+        browser.until(stopped.is_set)
+
+    serve().open(browser)
+    with monkeypatch.context() as patch:
+        patch.setattr(checking, "execute", endless)
+        click(browser, "Take the example")
+        cancel("#working")
+    click(browser, "Take the example")
+    click(browser, "What if…")
+    stopped.clear()
+    monkeypatch.setattr(checking, "execute", endless)
+    Select(browser.one("dialog select[name=cut_floor]")).select_by_visible_text("feasibility")
+    click(browser, "Try it")
+    cancel("dialog")
+    assert not browser.all(".what-if")

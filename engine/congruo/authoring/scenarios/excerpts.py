@@ -50,7 +50,7 @@ def excerpt(
     The rows that its traces read always stay, so that it is not merely the same by chance.
     """
     outcome = _Outcome(whole, evaluation, output, number)
-    search = _Search(outcome, _inputs(evaluation, output, position), progress)
+    search = _Search(outcome, _inputs(evaluation, output, position, whole.ruleset.judged_by), progress)
     read = _size(search.kept)
     search.narrow()
     if _size(search.kept) > MOST_ROWS:
@@ -159,13 +159,16 @@ class _Search:
         return is_enough
 
 
-def _inputs(evaluation: Evaluation, output: str, position: int) -> Inputs:
-    """The tables that were given, with the columns that were given."""
+def _inputs(evaluation: Evaluation, output: str, position: int, day_column: str) -> Inputs:
+    """The tables that were given, with the columns that were given.
+
+    A day is traced to the first row that names it, which may have no other part in the outcome.
+    """
     program, tracer = evaluation.program, Tracer(evaluation)
     for node in program.outputs[output].columns.values():
         if isinstance(node, Ref):
             tracer.trace(node, position)
-    traced = [cell for cells in tracer.cells.values() for cell in cells]
+    traced = [cell for cells in tracer.cells.values() for cell in cells if cell.column != day_column]
     inputs = {}
     for name, spec in declared_inputs(program).items():
         table = evaluation.loaded(spec)

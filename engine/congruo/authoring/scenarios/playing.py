@@ -69,12 +69,12 @@ def play(library: Library, example: Example, runner: Runner = run) -> Playthroug
 
 
 def run_examples(
-    library: Library, examples: Sequence[Example], progress: Progress | None = None
+    library: Library, examples: Sequence[Example], progress: Progress | None = None, runner: Runner = run
 ) -> list[ScenarioResult]:
     """Play each scenario. Broken rules raise their RuleError once, rather than fail every scenario."""
     results = []
     for example in examples:
-        playthrough = play(library, example)
+        playthrough = play(library, example, runner)
         if isinstance(playthrough.error, RuleError):
             raise playthrough.error
         failure = None if playthrough.passed else str(playthrough.error)

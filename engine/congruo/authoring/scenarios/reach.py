@@ -2,18 +2,33 @@
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from enum import IntEnum
 
 from congruo.authoring.scenarios.features import Example
 from congruo.authoring.scenarios.scenario import Scenario
 from congruo.errors import CongruoError
-from congruo.evaluation.runs.run import prepare
+from congruo.evaluation.runs.run import Run, prepare
 from congruo.rulesets.identity.pairings import used_by
 from congruo.rulesets.loading.library import Library
 
 RevisionName = tuple[str, str]
 """A rule set, and the id of one of its revisions."""
 
-_REPLAY = "the checks are replayed"
+
+class Bearing(IntEnum):
+    """Whether the revisions judge a scenario. It is `UNKNOWN` if a run is refused before its revisions are chosen."""
+
+    NONE = 0
+    UNKNOWN = 1
+    JUDGED = 2
+
+
+class _PlannedScenario(Scenario):
+    """A scenario whose runs are only planned, so that no step can look at their results."""
+
+    def _completed(self) -> Run:
+        self._outcome_to_check()
+        raise AssertionError
 
 
 class Reach:
@@ -24,20 +39,20 @@ class Reach:
         self._rulesets = {ruleset for ruleset, _ in names}
         self._drawing_on: dict[str, bool] = {}
 
-    def includes(self, example: Example) -> bool:
-        """A scenario whose runs cannot even be planned is included, since the change may be the reason."""
+    def bearing_on(self, example: Example) -> Bearing:
         if not any(map(self._draws_on_them, example.rulesets)):
-            return False
-        scenario = Scenario(self._library, prepare)
+            return Bearing.NONE
+        scenario = _PlannedScenario(self._library, prepare)
         try:
-            for step in (step for step in example.steps if step.text != _REPLAY):
-                with suppress(AssertionError):  # a run that is only planned meets no expectation
+            for step in example.steps:
+                with suppress(AssertionError):
                     scenario.perform(step.text, step.table)
         except CongruoError:
-            return True
-        if len(scenario.runs) < len(scenario.attempts):
-            return True
-        return any((each.ruleset, each.id) in self._names for run in scenario.runs for each in run.revisions)
+            return Bearing.UNKNOWN
+        if any((each.ruleset, each.id) in self._names for run in scenario.runs for each in run.revisions):
+            return Bearing.JUDGED
+        is_planned = scenario.runs and len(scenario.runs) == len(scenario.attempts)
+        return Bearing.NONE if is_planned else Bearing.UNKNOWN
 
     def _draws_on_them(self, ruleset: str) -> bool:
         if ruleset not in self._drawing_on:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import polars as pl
+
 from congruo.audit.comparison import wording
 from congruo.audit.comparison.differences import NEW, Difference, compare
 from congruo.evaluation.runs.run import Run
@@ -58,6 +60,8 @@ def change_data(difference: Difference, line: int) -> dict[str, Any]:
     """`number` is the row's in the what-if's table, if the value can be traced there."""
     change = difference.change(line)
     old, new = ("no row" if each is None else wording.amount(each, change.unit) for each in (change.old, change.new))
+    if change.column and difference.new.schema[change.column] == pl.Datetime:
+        old, new = old.replace("T", " "), new.replace("T", " ")
     return {
         "key": list(change.key.values()),
         "column": change.column,

@@ -1,4 +1,4 @@
-"""Which rows of a table a search, its filters and a sort pick out, as the report's own script does it."""
+"""Which rows of a table a search, its filters and a sort pick out. Unlike the report's, the search reads no reasons."""
 
 import operator
 import re

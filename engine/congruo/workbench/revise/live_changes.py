@@ -7,6 +7,7 @@ from congruo.authoring.revisions.differences import ComparedRevision, Difference
 from congruo.rulesets.identity.changes import Change
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Library
+from congruo.rulesets.programs import program_for
 from congruo.workbench.revise.drafts import Draft
 from congruo.workbench.workspace import Workspace
 
@@ -44,7 +45,11 @@ class Comparison:
 
 
 def changes_data(comparison: Comparison) -> dict[str, Any]:
-    """What can change a result comes first. `is_untouched` says that there is nothing to try."""
+    """What can change a result comes first. `is_untouched` says that there is nothing to try.
+
+    A draft that does not compile is refused here, once, and the page then tries nothing more.
+    """
+    program_for(comparison.new.library, comparison.new.revision)
     differences = Differences(comparison.old, comparison.new)
     changes = sorted(differences.changes, key=lambda change: not change.affects_results)
     return {

@@ -20,7 +20,7 @@ from congruo.workbench.day.uploads import Uploads
 from congruo.workbench.problems import error_data
 from congruo.workbench.revise.live_changes import Comparison
 
-SHOWN = 4
+SHOWN = 20
 """The most outcomes that are listed for one cause and table."""
 
 
@@ -109,7 +109,10 @@ def _impact_data(found: Impact) -> dict[str, Any]:
 
 
 def _cause(found: Impact, cause: Cause) -> dict[str, Any]:
-    return {"title": cause.title, "count": cause.count, "tables": [_effect(each) for each in found.effects(cause)]}
+    """The tables that the verdict is drawn from come first."""
+    judged = {finding.output for finding in found.new.findings.values() if finding.strict}
+    effects = sorted(found.effects(cause), key=lambda each: each.name not in judged)
+    return {"title": cause.title, "count": cause.count, "tables": [_effect(each) for each in effects]}
 
 
 def _effect(difference: Difference) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from congruo.workbench.jobs import CurrentJobs
 from congruo.workbench.revise.drafts import Draft
 from congruo.workbench.revise.live_changes import Comparison, changes_data
 from congruo.workbench.revise.live_impact import DraftTrial
-from congruo.workbench.revise.live_scenarios import scenarios_data
+from congruo.workbench.revise.live_scenarios import inherited_data, scenarios_data
 from congruo.workbench.revise.new_scenario import TypedScenario, form_data, new_file
 from congruo.workbench.workspace import CurrentWorkspace
 
@@ -43,6 +43,11 @@ def impact(
 @router.post("/scenarios")
 def scenarios(draft: Draft, workspace: CurrentWorkspace, jobs: CurrentJobs) -> dict[str, Any]:
     return jobs.start(lambda progress: scenarios_data(draft, Comparison.of(draft, workspace), progress))
+
+
+@router.post("/inherited")
+def inherited_scenarios(draft: Draft, workspace: CurrentWorkspace, jobs: CurrentJobs) -> dict[str, Any]:
+    return jobs.start(lambda progress: inherited_data(draft, Comparison.of(draft, workspace), progress))
 
 
 @router.post("/results/{id}/scenario-form")

@@ -1,16 +1,20 @@
 """Which scenarios fail under a draft."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from congruo.authoring.scenarios.features import Example, ScenarioResult, feature_files, parse_feature, read_source
 from congruo.authoring.scenarios.folders import features_folder
 from congruo.authoring.scenarios.playing import run_examples
-from congruo.authoring.scenarios.reach import Reach, revisions_from
+from congruo.authoring.scenarios.reach import Bearing, Reach, revisions_from
 from congruo.errors import Problem, RuleError
-from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.interpreter import Options, Progress
+from congruo.evaluation.runs.run import Run, complete, prepare, run
 from congruo.language.source import Source
+from congruo.rulesets.loading.library import Library
+from congruo.snapshots import Snapshot
 from congruo.workbench.problems import problem_data
 from congruo.workbench.revise.drafts import Draft
 from congruo.workbench.revise.live_changes import Comparison
@@ -19,25 +23,63 @@ SHOWN = 30
 
 
 def scenarios_data(draft: Draft, comparison: Comparison, progress: Progress) -> dict[str, Any]:
-    """Those of unsaved files are played, and those that a changed revision judges, or judged as it was saved."""
+    """Those of unsaved files are played, and those that a changed revision judges, or judged as it was saved.
+
+    So are those whose revisions are unknown, since the change may be the reason. They count only if they fail.
+    """
     saved, (library, revision) = comparison.saved, comparison.new
     folder, unsaved = features_folder(saved), draft.texts("features")
     examples, problems = _read(folder, unsaved)
     changed = [*draft.texts("rules"), *map(library.relative, revision.files)]
     reaches = [Reach(each, revisions_from(each, changed)) for each in dict.fromkeys([library, saved])]
-    chosen = []
+    judged, doubtful = list[Example](), list[Example]()
     for done, example in enumerate(examples):
         progress("finding those that it judges", done, len(examples))
-        if _name(example, folder) in unsaved or any(reach.includes(example) for reach in reaches):
-            chosen.append(example)
-    failed = [each for each in run_examples(library, chosen, progress) if each.failure is not None]
-    return {
-        "played": len(chosen),
-        "others": len(examples) - len(chosen),
-        "failed": len(failed),
-        "failures": [_failure(each, folder) for each in failed[:SHOWN]],
+        bearing = Bearing.JUDGED if _name(example, folder) in unsaved else _bearing(reaches, example)
+        if bearing is not Bearing.NONE:
+            (judged if bearing is Bearing.JUDGED else doubtful).append(example)
+    results = run_examples(library, judged + doubtful, progress)
+    failed = [each for each in results if each.failure is not None]
+    played = len(judged) + sum(each.failure is not None for each in results[len(judged) :])
+    return _tally(played, failed, folder) | {
+        "others": len(examples) - played,
         "problems": [problem_data(problem) for problem in problems],
+        "amends": comparison.old.revision.id if comparison.is_amendment else None,
     }
+
+
+def inherited_data(draft: Draft, comparison: Comparison, progress: Progress) -> dict[str, Any]:
+    """The scenarios of the revision that is amended, played as if the amendment judged them."""
+    (library, revision), amended = comparison.new, comparison.old.revision
+    folder, name = features_folder(comparison.saved), (amended.ruleset, str(amended.id))
+    examples = [each for each in _read(folder, draft.texts("features"))[0] if amended.ruleset in each.rulesets]
+    reach, chosen = Reach(library, [name]), []
+    for done, example in enumerate(examples):
+        progress("finding them", done, len(examples))
+        if reach.bearing_on(example) is Bearing.JUDGED:
+            chosen.append(example)
+
+    def under_the_amendment(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Run:
+        planned = prepare(library, ruleset, snapshot, options)
+        judges = [batch.program.revisions[0] for batch in planned.batches]
+        if any((each.ruleset, each.id) != name for each in judges):
+            return complete(planned)
+        return run(library, ruleset, snapshot, replace(options, revision=revision.id))
+
+    results = run_examples(library, chosen, progress, under_the_amendment)
+    return _tally(len(chosen), [each for each in results if each.failure is not None], folder)
+
+
+def _tally(played: int, failed: Sequence[ScenarioResult], folder: Path) -> dict[str, Any]:
+    return {"played": played, "failed": len(failed), "failures": [_failure(each, folder) for each in failed[:SHOWN]]}
+
+
+def _bearing(reaches: Sequence[Reach], example: Example) -> Bearing:
+    strongest = Bearing.NONE
+    for reach in reaches:
+        if strongest is not Bearing.JUDGED:
+            strongest = max(strongest, reach.bearing_on(example))
+    return strongest
 
 
 def _read(folder: Path, unsaved: dict[str, str]) -> tuple[list[Example], Sequence[Problem]]:

@@ -19,6 +19,8 @@ from congruo.system.files import is_device_name
 from congruo.workbench.day.outcomes import place
 from congruo.workbench.workspace import Workspace
 
+_FORMS = {"date": "YYYY-MM-DD", "time": "YYYY-MM-DD hh:mm", "yes/no": "yes or no"}
+
 
 class TypedScenario(BaseModel):
     """The form as it was filled in. `steps`, `table` and `picks` are those that `form_data` gave.
@@ -63,7 +65,8 @@ def new_file(run: Run, typed: TypedScenario, workspace: Workspace) -> dict[str, 
 
 def _column(name: str, type: Type) -> dict[str, Any]:
     choices = ["yes", "no"] if type.kind == "yes/no" else sorted(type.codes or ())
-    return {"name": name, "unit": type.symbol, "choices": choices, "may_be_missing": type.optional}
+    form = _FORMS.get(type.kind, "")
+    return {"name": name, "unit": type.symbol, "form": form, "choices": choices, "may_be_missing": type.optional}
 
 
 def _cell(name: str, text: str | None, types: dict[str, Type], zone: str) -> str:

@@ -60,8 +60,12 @@ export async function work(label, path, body, signal) {
   let isCancelled = false;
   const [text, bar] = [make("span", {}, label), make("progress", { "aria-label": label })];
   const cancel = make("button", { type: "button", onclick: () => (isCancelled = true) }, "Cancel");
-  const notice = make("div", {}, text, bar, cancel);
-  const timer = setTimeout(() => byId("working").append(notice), 300);
+  const notice = make("div", { class: "working" }, text, bar, cancel);
+  // Nothing behind an open dialog can be clicked or tabbed to.
+  const timer = setTimeout(
+    () => ([...document.querySelectorAll(":modal")].at(-1) ?? byId("working")).append(notice),
+    300,
+  );
   try {
     let status = await call(path, body);
     while (!status.finished && !isCancelled && !signal?.aborted) {

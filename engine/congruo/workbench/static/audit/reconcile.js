@@ -60,7 +60,7 @@ export function reconcileView(result) {
   zone.prices.hidden = true;
   const complete = make("input", { type: "checkbox", name: "complete", onchange: reconcile });
   const help =
-    "Give GME's outcomes as tables named like ours under Tables, with the columns that find each row and any that you want compared.";
+    "Name each file or sheet of GME's outcomes after one of ours under Tables. It needs the columns that find a row, and those that you want compared, with our names.";
   const option = make("label", {}, complete, " They are complete: a row of ours that they leave out is a difference");
   return make("div", {}, make("p", {}, help), zone.element, make("p", {}, option), answer);
 }

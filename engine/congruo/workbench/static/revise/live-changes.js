@@ -10,15 +10,39 @@ import { make } from "../dom.js";
 
 const SHOWN = 5;
 
+const SHORT = 24;
+
+/**
+ * The text, with the stretch marked in which its words differ from the other's.
+ * @param {string} text
+ * @param {string} other
+ */
+function marked(text, other) {
+  const [ours, theirs] = [text, other].map((each) => each.split(/(\W)/).filter(Boolean));
+  const most = Math.min(ours.length, theirs.length);
+  let [head, tail] = [0, 0];
+  while (head < most && ours[head] === theirs[head]) head++;
+  while (head + tail < most && ours.at(-1 - tail) === theirs.at(-1 - tail)) tail++;
+  const end = ours.length - tail;
+  return [ours.slice(0, head).join(""), make("mark", {}, ours.slice(head, end).join("")), ours.slice(end).join("")];
+}
+
 /** @param {FieldChange} field */
 function fieldView({ name, old, new: now }) {
+  if (old && now && Math.max(old.length, now.length) > SHORT) {
+    return make(
+      "span",
+      { class: "line" },
+      make("span", { class: "line quiet" }, `${name} was `, marked(old, now)),
+      make("span", { class: "line" }, "and is now ", marked(now, old)),
+    );
+  }
   return make(
     "span",
     { class: "line" },
     make("span", { class: "quiet" }, `${name}: `),
-    old !== null && make("del", {}, old),
-    old !== null && now !== null && " → ",
-    now !== null && make("ins", {}, now),
+    old !== null && [make("del", {}, old), " → "],
+    make("ins", {}, now ?? "removed"),
   );
 }
 

@@ -26,11 +26,13 @@ import { showResult } from "./new-scenario.js";
  * @property {string[]} notes
  */
 
+const AT_FIRST = 3;
+
 /** @param {Impact} impact */
 function dataInWords({ is_loaded, is_forced }) {
   const day = loadedDay();
   const data = is_loaded && day ? `the loaded day of ${day.ruleset} (${day.label ?? "its files"})` : "the example";
-  const dates = is_forced ? ", as if this revision were in force then" : "";
+  const dates = is_forced ? ", whatever the revision's dates" : "";
   const passedOver = day && !is_loaded ? ` The loaded day of ${day.ruleset} does not use this revision.` : "";
   return `On ${data}${dates}.${passedOver}`;
 }
@@ -41,8 +43,8 @@ export function impactView(impact) {
   if (impact.refused) return make("div", {}, data, refusalNotice(new Refusal(impact.refused)));
   const trouble = make("div");
 
-  /** @type {(effect: Effect, move: Move) => HTMLElement} */
-  function moveView(effect, move) {
+  /** @type {(effect: Effect, move: Move, previous?: Move) => HTMLElement} */
+  function moveView(effect, move, previous) {
     const row = effect.keys.map((name, n) => `${words(name)} ${move.key[n]}`).join(", ");
     const explain = () =>
       showResult(impact.result, `trace/${effect.name}/${move.number}/${move.column}`).catch((error) =>
@@ -52,7 +54,7 @@ export function impactView(impact) {
     return make(
       "li",
       {},
-      make("span", { class: "line quiet" }, row),
+      String(move.key) !== String(previous?.key) && make("span", { class: "line quiet" }, row),
       move.column && `${words(move.column)}: `,
       make("del", {}, move.old),
       " → ",
@@ -67,10 +69,17 @@ export function impactView(impact) {
   /** @param {Effect} effect */
   function effectView(effect) {
     const rest = effect.total - effect.changes.length;
-    const moves = effect.changes.map((move) => moveView(effect, move));
-    const summary = make("summary", {}, `${count(effect.total)} in ${words(effect.name)}`);
-    const more = rest > 0 && make("li", { class: "quiet" }, `And ${count(rest)} more.`);
-    return make("details", {}, summary, make("ul", {}, moves, more));
+    const moves = effect.changes.map((move, n) => moveView(effect, move, effect.changes[n - 1]));
+    const what = effect.total === 1 ? "1 change" : `${count(effect.total)} changes`;
+    const unlisted = rest > 0 && make("li", { class: "quiet" }, `And ${count(rest)} more.`);
+    const later = moves.slice(AT_FIRST);
+    return make(
+      "details",
+      {},
+      make("summary", {}, `${what} in ${words(effect.name)}`),
+      make("ul", {}, moves.slice(0, AT_FIRST)),
+      later.length > 0 && make("details", {}, make("summary", {}, "More"), make("ul", {}, later, unlisted)),
+    );
   }
 
   const causes = impact.causes.map(({ title, tables }) =>
@@ -78,7 +87,7 @@ export function impactView(impact) {
   );
   causes[0]?.querySelector("details")?.setAttribute("open", "");
   const findings = impact.findings.map(({ old, new: now }) =>
-    make("li", {}, old && make("del", { class: "line" }, old), now && make("ins", { class: "line" }, now)),
+    make("li", {}, now && make("ins", { class: "line" }, now), old && make("del", { class: "line" }, `Before: ${old}`)),
   );
   const verdict = impact.rows === 1 ? "1 row differs." : `${count(impact.rows)} rows differ.`;
   const idle = impact.idle.length ? [`Changed, with no effect on this data: ${impact.idle.join("; ")}.`] : [];

@@ -2,8 +2,9 @@
 
 import { count } from "/files/report/dom.js";
 import { make } from "../dom.js";
-import { Refusal, refusalNotice } from "../server.js";
+import { Refusal, refusalNotice, work } from "../server.js";
 import { currentDraft, setFiles } from "./draft.js";
+import { showWide } from "./live-dialog.js";
 
 /**
  * @typedef {{title: string, where: string, step: string, failure: string}} Failure
@@ -12,18 +13,18 @@ import { currentDraft, setFiles } from "./draft.js";
  * @property {number} others those that no changed revision judges
  * @property {number} failed
  * @property {Failure[]} failures
+ * @property {string | null} amends
  * @property {import("../server.js").Problem[]} problems of files that cannot be read
  */
 
-/** @param {Failure} failure */
+/**
+ * Its tables and trace are too wide for the panel, so they open in a dialog.
+ * @param {Failure} failure
+ */
 function failureView({ title, where, step, failure }) {
-  return make(
-    "details",
-    {},
-    make("summary", {}, title),
-    make("p", { class: "quiet" }, step ? `${where}: ${step}` : where),
-    make("pre", { tabindex: 0 }, failure),
-  );
+  const place = make("p", { class: "quiet" }, step ? `${where}: ${step}` : where);
+  const onclick = () => showWide(title, place, make("pre", { class: "failure", tabindex: 0 }, failure));
+  return make("p", {}, make("button", { type: "button", class: "link failed", onclick }, title));
 }
 
 /** @param {Scenarios} answer */
@@ -34,17 +35,57 @@ function verdictView({ played, failed }) {
 }
 
 /** @param {Scenarios} answer */
-export function scenariosView(answer) {
-  const unlisted = answer.failed - answer.failures.length;
-  const others = `${count(answer.others)} others are judged by other revisions, and were not played.`;
+function failuresView({ failed, failures }) {
+  const unlisted = failed - failures.length;
+  return [...failures.map(failureView), unlisted > 0 && make("p", {}, `And ${count(unlisted)} more.`)];
+}
+
+/**
+ * The offer to play the amended revision's scenarios, which show what else the changes reach.
+ * @param {string} amends
+ * @param {AbortSignal} signal
+ */
+function inheritedView(amends, signal) {
+  const answer = make("div", { id: "live-inherited", role: "status" });
+
+  /** @param {Scenarios} tally */
+  function tallyView(tally) {
+    if (!tally.played) return make("p", {}, `Revision ${amends} has no scenarios.`);
+    const verdict = `${count(tally.failed)} of ${count(tally.played)} would come out differently.`;
+    const note = tally.failed > 0 && " That is no fault if it is what you meant to change.";
+    return make("div", {}, make("p", {}, make("b", {}, verdict), note), failuresView(tally));
+  }
+
+  async function onclick() {
+    if (answer.ariaBusy === "true") return;
+    answer.ariaBusy = "true";
+    const tried = work(`The scenarios of ${amends}`, "/ui/live/inherited", currentDraft(), signal);
+    answer.replaceChildren(await tried.then(tallyView, refusalNotice));
+    answer.ariaBusy = "false";
+  }
+
+  const offer = make(
+    "button",
+    { type: "button", class: "link", onclick },
+    `Try those of ${amends} under this revision`,
+  );
+  return make("div", {}, make("p", {}, offer), answer);
+}
+
+/**
+ * @param {Scenarios} answer
+ * @param {AbortSignal} signal says that the draft has changed since
+ */
+export function scenariosView(answer, signal) {
+  const others = `The other ${count(answer.others)} are about other rules or other days.`;
   return make(
     "div",
     {},
     make("p", { role: "status" }, verdictView(answer)),
     answer.problems.length > 0 && refusalNotice(new Refusal(answer)),
-    answer.failures.map(failureView),
-    unlisted > 0 && make("p", {}, `And ${count(unlisted)} more.`),
-    answer.others > 1 && make("p", { class: "quiet" }, others),
+    failuresView(answer),
+    answer.played > 0 && answer.others > 1 && make("p", { class: "quiet" }, others),
+    answer.amends && inheritedView(answer.amends, signal),
   );
 }
 

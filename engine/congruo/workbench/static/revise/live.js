@@ -2,7 +2,7 @@
 
 import { loadedDay } from "../day/loaded.js";
 import { make } from "../dom.js";
-import { call, refusalNotice, work } from "../server.js";
+import { call, Refusal, refusalNotice, work } from "../server.js";
 import { currentDraft, subscribe } from "./draft.js";
 import { changesView } from "./live-changes.js";
 import { impactView } from "./live-impact.js";
@@ -39,12 +39,26 @@ function part(id, title) {
 /** @param {string} text */
 const quiet = (text) => make("p", { class: "quiet" }, text);
 
+/**
+ * A mistake in a file is named by its line, and is not worth another try.
+ * @param {unknown} error
+ * @param {() => void} tryAgain
+ */
+function troubleView(error, tryAgain) {
+  const located = error instanceof Refusal ? error.problems.filter(({ place }) => place?.line) : [];
+  for (const each of located) each.where = `${each.place?.file.split(/[\\/]/).pop()}, line ${each.place?.line}`;
+  const again = make("button", { type: "button", onclick: tryAgain }, "Try again");
+  return located.length ? [refusalNotice(error)] : [refusalNotice(error), again];
+}
+
 /** @param {HTMLElement} element */
 export function showLive(element) {
   const changes = part("live-changes", "What changed");
   const outcomes = part("live-outcomes", "Outcomes that move");
   const scenarios = part("live-scenarios", "Scenarios");
   const [unsaved, trouble] = [make("div"), make("div")];
+  const showFailures = () => scenarios.element.querySelector("button")?.focus();
+  const alarm = make("button", { type: "button", class: "link alarm", onclick: showFailures });
   let latest = new AbortController();
   let timer = 0;
   /** @type {string | undefined} the result under the old rules, which the server need not run again */
@@ -74,8 +88,7 @@ export function showLive(element) {
       if (!signal.aborted) where.show(content);
       return !signal.aborted;
     } catch (error) {
-      const again = make("button", { type: "button", onclick: start }, "Try again");
-      if (!signal.aborted) where.show(refusalNotice(error), again);
+      if (!signal.aborted) where.show(...troubleView(error, start));
       return false;
     }
   }
@@ -92,7 +105,12 @@ export function showLive(element) {
     }
     const drawOutcomes = async () =>
       isUntouched ? quiet("None, since nothing is changed.") : impactView(await tryOnTheDay(signal));
-    const drawScenarios = async () => scenariosView(await work("Scenarios", "/ui/live/scenarios", draft, signal));
+    async function drawScenarios() {
+      const answer = await work("Scenarios", "/ui/live/scenarios", draft, signal);
+      alarm.textContent = answer.failed === 1 ? "1 scenario fails" : `${answer.failed} scenarios fail`;
+      alarm.hidden = !answer.failed;
+      return scenariosView(answer, signal);
+    }
     function playScenarios() {
       scenarios.wait();
       return fill(scenarios, drawScenarios, signal);
@@ -107,7 +125,7 @@ export function showLive(element) {
     await fill(outcomes, drawOutcomes, signal);
     if (signal.aborted) return;
     if (isUntouched && !Object.keys(draft.files).length) {
-      scenarios.show(make("p", {}, make("button", { type: "button", onclick: playScenarios }, "Play this revision's")));
+      scenarios.show(make("p", {}, make("button", { type: "button", onclick: playScenarios }, "Run its scenarios")));
     } else await playScenarios();
   }
 
@@ -117,23 +135,29 @@ export function showLive(element) {
     latest = new AbortController();
     const { signal } = latest;
     for (const each of [changes, outcomes, scenarios]) each.wait();
+    alarm.hidden = true;
     unsaved.replaceChildren(...unsavedScenarios());
     trouble.replaceChildren();
     timer = setTimeout(() => element.isConnected && refresh(signal), PAUSE_MILLISECONDS);
   }
 
   async function pickRow() {
+    if (pick.ariaDisabled) return;
+    pick.ariaDisabled = "true";
+    trouble.replaceChildren();
     try {
       await showResult((await tryOnTheDay()).result);
     } catch (error) {
-      trouble.replaceChildren(refusalNotice(error));
+      trouble.replaceChildren(...troubleView(error, pickRow));
+    } finally {
+      pick.ariaDisabled = null;
     }
   }
 
   const pick = make("button", { type: "button", onclick: pickRow }, "Turn a row into a scenario");
   scenarios.element.append(unsaved, make("p", {}, pick), trouble);
   element.classList.add("live");
-  element.replaceChildren(changes.element, outcomes.element, scenarios.element);
+  element.replaceChildren(alarm, changes.element, outcomes.element, scenarios.element);
   subscribe(changes.element, start);
   addEventListener("hashchange", () => setTimeout(() => element.isConnected || latest.abort()), { once: true });
   start();

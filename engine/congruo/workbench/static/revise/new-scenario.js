@@ -7,11 +7,12 @@ import { field, make } from "../dom.js";
 import { offerProject, workspace } from "../project.js";
 import { call, refusalNotice, work } from "../server.js";
 import { currentDraft, putFile } from "./draft.js";
+import { showWide } from "./live-dialog.js";
 
 /** @import { Outcome } from "../day/trace.js" */
 
 /**
- * @typedef {{name: string, unit: string, choices: string[], may_be_missing: boolean}} Column
+ * @typedef {{name: string, unit: string, form: string, choices: string[], may_be_missing: boolean}} Column
  * @typedef {object} Form
  * @property {string} steps
  * @property {string} table
@@ -35,9 +36,7 @@ export async function showResult(id, route) {
       if (!workspace.project) return offerProject();
       button.disabled = true;
       button.closest("dialog")?.addEventListener("close", () => stop.abort());
-      status.replaceChildren(
-        make("p", { class: "quiet" }, "Finding the input rows that it needs… Close this to stop."),
-      );
+      status.replaceChildren(make("p", { class: "quiet" }, "Finding the input rows that it needs…"));
       try {
         const body = { table: sheet.name, number: row.number };
         const form = await work("Finding its inputs", `/ui/live/results/${id}/scenario-form`, body, stop.signal);
@@ -52,20 +51,9 @@ export async function showResult(id, route) {
     return [make("p", {}, button), status];
   }
 
-  function onclose() {
-    dialog.querySelector("dialog")?.close();
-    dialog.remove();
-  }
-
   const view = await resultView(id, { position: { tab: "Tables" }, actions: { forOutcome } });
-  const title = "The outcomes under your changes";
-  const close = make("button", { type: "button", onclick: () => dialog.close() }, "Close");
   const help = make("p", { class: "quiet" }, "Pick a value to see why it is so, and to turn its row into a scenario.");
-  const heading = make("div", { class: "heading" }, make("h2", {}, title), close);
-  /** @type {HTMLDialogElement} */
-  const dialog = make("dialog", { class: "form whole", "aria-label": title, onclose }, heading, help, view.element);
-  document.body.append(dialog);
-  dialog.showModal();
+  const dialog = showWide("The outcomes under your changes", help, view.element);
   if (route) await view.follow(route);
 }
 
@@ -73,8 +61,8 @@ export async function showResult(id, route) {
  * An empty box is not checked. Codes are offered and not enforced, since a value may hold several.
  * @param {Column} column
  */
-function expectation({ name, unit, choices, may_be_missing }) {
-  const input = make("input", { type: "text", name, list: `choices-${name}`, autocomplete: "off" });
+function expectation({ name, unit, form, choices, may_be_missing }) {
+  const input = make("input", { type: "text", name, list: `choices-${name}`, placeholder: form, autocomplete: "off" });
   const options = make(
     "datalist",
     { id: `choices-${name}` },
@@ -105,9 +93,17 @@ function askForValues(id, { steps, table, picks, columns, kept, read, is_least }
   const title = make("input", { type: "text", name: "title", required: true, maxlength: 200 });
   const expectations = columns.map(expectation);
   const row = Object.entries(picks).map(([name, value]) => `${words(name)} ${value || "empty"}`);
-  const inputs = `Its inputs: ${count(kept)} of the ${count(read)} rows, which give the same outcome`;
-  const content = [
-    field("Title", title, "Say what it shows, as a sentence."),
+  const given = make(
+    "div",
+    { class: "steps" },
+    make("h3", {}, "Its inputs"),
+    make("p", { class: "quiet" }, `${count(kept)} of the ${count(read)} input rows are enough for this outcome.`),
+    !is_least && make("p", { class: "quiet" }, "The search was cut short, so it may not need them all."),
+    make("pre", { tabindex: 0 }, steps),
+  );
+  const wanted = make(
+    "div",
+    {},
     make("h3", {}, `What should ${words(table)} hold?`),
     make("p", {}, row.length > 0 && `For ${row.join(", ")}.`),
     make(
@@ -120,13 +116,10 @@ function askForValues(id, { steps, table, picks, columns, kept, read, is_least }
       { class: "fields" },
       expectations.map(({ element }) => element),
     ),
-    make(
-      "details",
-      { class: "steps" },
-      make("summary", {}, inputs),
-      !is_least && make("p", { class: "quiet" }, "The search was cut short, so it may not need them all."),
-      make("pre", { tabindex: 0 }, steps),
-    ),
+  );
+  const content = [
+    field("Title", title, "Say what it shows, as a sentence."),
+    make("div", { class: "sides" }, given, wanted),
   ];
   ask("A new scenario", content, "Add the scenario", async () => {
     const expected = Object.fromEntries(expectations.flatMap((each) => each.entries()));
@@ -134,5 +127,5 @@ function askForValues(id, { steps, table, picks, columns, kept, read, is_least }
     const { path, text } = await call(`/ui/live/results/${id}/scenario`, typed);
     putFile(path, text);
   });
-  title.closest("dialog")?.classList.add("wide");
+  title.closest("dialog")?.classList.add("new-scenario");
 }

@@ -1,0 +1,60 @@
+from selenium.webdriver.common.keys import Keys
+
+from tests.workbench.days import TABLES
+from tests.workbench.records import ACTUAL, RELEASED, altered, record
+from tests.workbench.screens import DROP, click, shows
+
+
+def choose(browser, path):
+    browser.one("input[name=record]").send_keys(str(path))
+
+
+def test_a_record_is_verified_traced_and_reconciled(serve, browser, tmp_path):
+    path, digest = record(tmp_path)
+    serve().open(browser, "#/audit")
+    choose(browser, altered(path))
+    shows(browser, "#opened", "The record was altered after it was made.")
+    assert not browser.all(".views")
+    choose(browser, RELEASED / "record-pooled-0.1.0.zip")
+    shows(browser, "#opened", "These are NOT the rules that congruo shipped.")
+
+    choose(browser, path)
+    shows(browser, "#opened", "This record verifies")
+    shows(browser, "#opened", "match their digests. All 6 rows come out the same")
+    browser.tab_to("The digest that you kept, if any")
+    browser.press("0" * 64, Keys.ENTER)
+    shows(browser, "#opened", "This record does not verify")
+    browser.focused.send_keys(Keys.CONTROL, "a")
+    browser.press(digest, Keys.ENTER)
+    shows(browser, "#opened", "This record verifies")
+    browser.driver.refresh()
+    shows(browser, "#opened", "exactly those that congruo")
+    browser.tab_to("Reconcile")
+    browser.press(Keys.ENTER)
+
+    browser.until(lambda: browser.all(".result .drop"))
+    browser.driver.execute_script(DROP, ACTUAL, ".result .drop")
+    shows(browser, "#reconciliation", "The outcomes differ")
+    assert browser.rows("#reconciliation tbody tr")[0][1:5] == ["schedules: quantity", "25 MW", "30 MW", "-5 MW"]
+    browser.tab_to("30 MW")
+    browser.press(Keys.ENTER)
+    shows(browser, "#panel h2", "Why quantity is 30 MW")
+    shows(browser, "#panel", "margins.csv, row 2, column step_up")
+
+
+def test_the_loaded_day_is_reconciled(serve, browser):
+    serve().open(browser, "#/audit/reconcile")
+    shows(browser, "#screen", "No day is loaded.")
+    click(browser, "Check a day", "#screen")
+    browser.until(lambda: browser.all(".drop"))
+    browser.driver.execute_script(DROP, TABLES)
+    browser.until(lambda: len(browser.all(".files li")) == 4)
+    click(browser, "Check these files")
+    shows(browser, ".verdict", "1 of 2 schedules corrected")
+    click(browser, "Audit")
+    click(browser, "Reconcile the loaded day")
+    browser.until(lambda: browser.all(".result .drop"))
+    browser.driver.execute_script(DROP, {"schedules.csv": "unit,period,quantity\nUP_A,2,20\n"})
+    shows(browser, "#reconciliation", "The outcomes agree")
+    browser.one("input[name=complete]").click()
+    shows(browser, "#reconciliation", "no such row")
