@@ -15,6 +15,7 @@ sourced: published
 parameters:
   nomination_lead:
     value: {lead}
+    cites: dtf03/4/gate
 """
 
 MARGIN = """\

@@ -3,7 +3,7 @@ from threading import Event
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
-import congruo
+from congruo.audit.records.keeping import open_record
 from congruo.workbench.day import checking
 from tests.workbench.days import DESK, write
 from tests.workbench.screens import DROP, click, shows
@@ -56,7 +56,7 @@ def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_
     click(browser, "Download the record")
     record = tmp_path / "downloads/dtf22-2025-03-12-what-if-record.zip"
     browser.until(record.exists)
-    assert congruo.open_record(record).tables["schedules"]["quantity"].to_list() == [12.5, 15]
+    assert open_record(record).tables["schedules"]["quantity"].to_list() == [12.5, 15]
     click(browser, "Back to the day as loaded")
     shows(browser, ".verdict", "1 of 2 schedules corrected (5 MWh in all)")
     assert {path.name: path.read_text() for path in folder.iterdir()} == DESK
@@ -105,9 +105,9 @@ def test_long_work_shows_its_progress_and_is_cancelled_even_from_a_dialog(serve,
             stopped.set()
 
     def cancel(within):
-        shows(browser, f"{within} .working", "checking")
-        assert browser.one(".working progress").get_property("position") == 0.25
-        click(browser, "Cancel", f"{within} .working")
+        shows(browser, f"{within} .job", "checking")
+        assert browser.one(".job progress").get_property("position") == 0.25
+        click(browser, "Cancel", f"{within} .job")
         shows(browser, "body", "Cancelled.")
         browser.until(stopped.is_set)
 

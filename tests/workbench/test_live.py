@@ -1,6 +1,6 @@
 import pytest
 
-from tests.workbench.amendments import GATE_FILE, gate, margin, small_project
+from tests.workbench.amendments import GATE_FILE, MARGIN_FILE, gate, margin, small_project
 from tests.workbench.days import TABLES, Page
 
 
@@ -83,6 +83,15 @@ def test_a_day_of_another_rule_set_moves_if_the_revision_is_in_force_then(page, 
     assert {"old": "1 of 2 registrations rejected", "new": "0 of 2 registrations rejected"} in impact["findings"]
 
 
+def test_a_day_that_the_draft_refuses_is_named_as_the_user_knows_it(page):
+    text = margin()["files"][MARGIN_FILE]["text"] + "inputs:\n  units:\n    columns:\n      zone: {type: text}\n"
+    answer = page.post("/ui/live/impact", draft=with_file(margin(), MARGIN_FILE, text), day=page.day(TABLES))
+    context, problem = answer["problems"]
+    assert "refuse the day's files" in context["message"]
+    assert problem["where"].startswith("units.csv")
+    assert problem["place"]["column"] == "zone"
+
+
 def test_the_scenarios_that_the_revision_judges_are_played(page):
     answer = page.post("/ui/live/scenarios", **gate())
     assert (answer["played"], answer["failed"], answer["others"]) == (2, 1, 2)
@@ -97,8 +106,8 @@ def test_those_of_the_amended_revision_can_be_tried_under_it(page):
 
 def test_a_scenario_whose_run_is_refused_counts_only_if_it_fails(page, project):
     refusal = 'Feature: F\n Scenario: S\n  Given the rule set "dtf03"\n  And the table "days":\n   | flow_day |\n'
-    refusal += '   | never |\n  When the rules run\n  Then the run is refused with "{}"\n'
-    for words, counts in (("never", (2, 1)), ("something else", (3, 2))):
+    refusal += '   | 1999-01-01 |\n  When the rules run\n  Then the run is refused with "{}"\n'
+    for words, counts in (("no-revision", (2, 1)), ("something else", (3, 2))):
         (project / "features/refusal.feature").write_text(refusal.format(words))
         answer = page.post("/ui/live/scenarios", **gate())
         assert (answer["played"], answer["failed"]) == counts
@@ -164,7 +173,8 @@ def test_a_form_that_would_prove_nothing_is_refused(page):
 
 
 @pytest.mark.parametrize(
-    ("ruleset", "revision", "table"), [("mi-xbid", "consultation-2020", "verdicts"), ("pce-dtf4", "rev06", "verdicts")]
+    ("ruleset", "revision", "table"),
+    [("mi-xbid", "consultation-2020", "verdicts"), ("pce-dtf4", "rev06", "acknowledgements")],
 )
 def test_a_row_of_a_queue_becomes_a_scenario_of_fewer_rows(page, ruleset, revision, table):
     impact = page.post("/ui/live/impact", draft={"ruleset": ruleset, "revision": revision})

@@ -2,28 +2,22 @@ from selenium.webdriver.common.keys import Keys
 
 from tests.workbench.amendments import GATE_FILE, gate, small_project
 from tests.workbench.screens import click, shows
+from tests.workbench.test_revise_in_browser import save, type_in
 
-EDIT = """
-const [path, text, done] = arguments;
-import("/files/static/revise/draft.js").then((draft) => done(draft.putFile(path, text)));
-"""
+LEAD = "nomination_lead, value"
 
 
-def edit(browser, lead):
-    browser.driver.execute_async_script(EDIT, GATE_FILE, gate(lead)["files"][GATE_FILE]["text"])
-
-
-def test_an_edit_shows_what_it_moves_and_a_row_becomes_a_scenario(serve, browser, tmp_path):
+def test_an_edit_shows_what_it_moves_and_a_row_becomes_a_scenario(serve, browser, tmp_path, cli, monkeypatch):
     project = small_project(tmp_path / "desk")
     (project / GATE_FILE).write_text(gate("57 min")["files"][GATE_FILE]["text"])
-    serve(project).open(browser, "#/revise/dtf03/rev13")
+    serve(project).open(browser, "#/revise/dtf03/rev13/figures")
     shows(browser, "#live-outcomes", "No outcome moves.")
     shows(browser, "#live-scenarios", "All 2 pass.")
 
-    edit(browser, "27 mins")
+    type_in(browser, LEAD, "27 mins")
     shows(browser, "#live-changes", "rev13.yaml, line 8: mins is not a unit.")
     shows(browser, "#live-outcomes", "This waits until the mistake is mended.")
-    edit(browser, "27 min")
+    type_in(browser, LEAD, "27 min")
     shows(browser, "#live-changes", "57 min → 27 min")
     shows(browser, "#live-outcomes", "Because of dtf03 parameters.nomination_lead")
     shows(browser, "#live-outcomes", "outcome: rejected → accepted")
@@ -35,7 +29,7 @@ def test_an_edit_shows_what_it_moves_and_a_row_becomes_a_scenario(serve, browser
     shows(browser, "#live-inherited", "1 of 2 would come out differently.")
 
     click(browser, "Why outcome is accepted for submission S8")
-    shows(browser, "#panel h2", "Why outcome is accepted")
+    shows(browser, "#panel h2", 'Why outcome is "accepted"')
     browser.tab_to("Turn this row into a scenario")
     browser.press(Keys.ENTER)
     shows(browser, ".new-scenario .steps", "2025-03-11T23:10")
@@ -51,3 +45,17 @@ def test_an_edit_shows_what_it_moves_and_a_row_becomes_a_scenario(serve, browser
     click(browser, "Remove features/dtf03/i-23-10-i-is-in-time.feature")
     shows(browser, "#live-scenarios", "1 of 2 failed.")
     assert "57 min" in (project / GATE_FILE).read_text()
+
+    click(browser, "Turn a row into a scenario")
+    browser.until(lambda: browser.all("dialog.whole #explorer tbody a"))
+    browser.link("accepted", "dialog.whole #explorer tbody").click()
+    click(browser, "Turn this row into a scenario")
+    shows(browser, ".new-scenario", "For submission S1.")
+    browser.press("An early bid")
+    browser.tab_to("reason must be empty")
+    browser.press(Keys.SPACE, Keys.ENTER)
+    shows(browser, "#live-scenarios", "1 of 3 failed.")
+    save(browser)
+    browser.until(lambda: not browser.all("#live .unsaved"))
+    monkeypatch.chdir(project)
+    assert cli("test", "features/dtf03/an-early-bid.feature").code == 0

@@ -5,11 +5,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body
 
 from congruo.audit.reconcile.reconciliation import reconcile
-from congruo.errors import Problem, UsageError
+from congruo.errors import CongruoError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.snapshots import Snapshot
 from congruo.workbench.audit.reconciling import reconciliation_data
 from congruo.workbench.audit.records import record_data
+from congruo.workbench.day.reading import as_the_user_knows
 from congruo.workbench.day.results import CurrentResults
 from congruo.workbench.day.uploads import CurrentUploads
 from congruo.workbench.jobs import CurrentJobs
@@ -45,6 +46,9 @@ def reconcile_outcomes(
     def work(progress: Progress) -> dict[str, Any]:
         with held.using(progress) as run:
             source = Snapshot(actuals.snapshot, conventions=run.snapshot.conventions)
-            return reconciliation_data(reconcile(run, source, complete=complete))
+            try:
+                return reconciliation_data(reconcile(run, source, complete=complete))
+            except CongruoError as failure:
+                raise as_the_user_knows(failure, has_own_layout=True) from None
 
     return jobs.start(work)

@@ -51,7 +51,7 @@ def as_the_user_knows(failure: CongruoError, *, has_own_layout: bool) -> Congruo
     def plain(problem: Problem) -> Problem:
         place = problem.place
         if isinstance(place, Cell) and Path(place.file).is_absolute():
-            place = replace(place, file=Path(place.file).name)
+            place = None if Path(place.file).is_dir() else replace(place, file=Path(place.file).name)
         elif place and place.file == FILE_NAME and not has_own_layout:
             place = None
         return Problem(problem.code, problem.message, place, without_offer(problem.hint))

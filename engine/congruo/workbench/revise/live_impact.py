@@ -15,6 +15,7 @@ from congruo.rulesets.loading.library import Library
 from congruo.running.request import request
 from congruo.workbench.day.days import Day
 from congruo.workbench.day.moves import change_data, finding_moves
+from congruo.workbench.day.reading import as_the_user_knows
 from congruo.workbench.day.results import HeldRun, Results
 from congruo.workbench.day.uploads import Uploads
 from congruo.workbench.problems import error_data
@@ -85,7 +86,12 @@ class DraftTrial:
 
     def _hold(self, library: Library, day: Day) -> HeldRun:
         self._progress("running the rules", 0, 1)
-        return self._results.hold(lambda report: day.run(library, self._uploads, report), self._progress, day)
+        try:
+            return self._results.hold(lambda report: day.run(library, self._uploads, report), self._progress, day)
+        except InputError as failure:
+            context = Problem("incomparable", "These rules refuse the day's files.")
+            plain = as_the_user_knows(failure, has_own_layout=not day.picks)
+            raise InputError(context, *plain.problems, omitted=plain.omitted) from None
 
     def _impact(self, old: Run, new: Run) -> Impact:
         self._progress("comparing", 0, 1)

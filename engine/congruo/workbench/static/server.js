@@ -60,7 +60,7 @@ export async function work(label, path, body, signal) {
   let isCancelled = false;
   const [text, bar] = [make("span", {}, label), make("progress", { "aria-label": label })];
   const cancel = make("button", { type: "button", onclick: () => (isCancelled = true) }, "Cancel");
-  const notice = make("div", { class: "working" }, text, bar, cancel);
+  const notice = make("div", { class: "job" }, text, bar, cancel);
   // Nothing behind an open dialog can be clicked or tabbed to.
   const timer = setTimeout(
     () => ([...document.querySelectorAll(":modal")].at(-1) ?? byId("working")).append(notice),
