@@ -73,6 +73,16 @@ def test_an_amendment_holds_only_what_differs(page):
     assert page.draft["files"] == {}
 
 
+def test_other_days_keep_the_changes_and_amend_what_is_in_force_then(page):
+    page.set(LEAD, "27 min")
+    page.call("restate", new={"first": "01/06/2024", "says": "Earlier: by far."})
+    text = page.own_text()
+    assert (text["amends"], text["in_force"]["from"], text["says"]) == ("2021", "2024-06-01", "Earlier: by far.")
+    assert text["parameters"] == {"nomination_lead": {"value": "27 min"}}
+    assert page.call("revision")["later"] == ["rev12"]
+    assert "already starts" in page.refusal("restate", new={"first": "2025-01-01"})
+
+
 def test_a_pasted_row_is_added_and_an_emptied_cell_removed(page):
     paste = {"text": "session\tlead\tcloses\nMI-XBID-2\t\tD 09:40\nMI-A4\t\tD 14:00\n", "column": "opens", "rows": []}
     settings = page.call("cells", address=["tables", "sessions", "rows"], paste=paste)["settings"]

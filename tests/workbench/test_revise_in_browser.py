@@ -110,7 +110,7 @@ def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     ]
     tables = {"days": pl.DataFrame({"flow_day": ["2030-01-01"]}), "submissions": pl.DataFrame(submissions)}
     result = congruo.run("dtf03", tables, rules=project / "rules")
-    assert result["verdicts"]["outcome"].to_list() == ["accepted", "rejected"]
+    assert result.tables["verdicts"]["outcome"].to_list() == ["accepted", "rejected"]
 
 
 def test_a_table_takes_a_paste_and_a_save_respects_the_disk(serve, browser, project):
@@ -173,3 +173,39 @@ def test_a_formula_is_checked_completed_explained_and_followed(serve, browser, p
     browser.press(Keys.END, Keys.F12)
     shows(browser, ".grid tr.sought", "nomination_lead")
     assert browser.focused.accessible_name == "nomination_lead, value"
+
+
+def test_a_figure_and_a_code_are_added_by_keyboard(serve, browser, project):
+    serve(project).open(browser, "#/revise/dtf03/rev13/figures")
+    browser.tab_to("Add a figure")
+    browser.press(Keys.ENTER, "last_period", Keys.TAB, "1.000", Keys.ENTER)
+    shows(browser, "dialog", "Comma or point?")
+    browser.press("A comma", Keys.TAB, Keys.ENTER)
+    shows(browser, "dialog", "empty → 1000")
+    browser.press("A new", Keys.TAB, "Notice", Keys.TAB, "§2", Keys.TAB, "No late periods.", Keys.TAB * 2, Keys.ENTER)
+    shows(browser, ".mistakes", "No result depends on last_period")
+
+    browser.driver.execute_script("location.hash = '#/revise/dtf03/rev13/formulas/rules/submissions/reason'")
+    shows(browser, "#rules", "gate_closed")
+    browser.tab_to("Add a code")
+    browser.press(Keys.ENTER)
+    submit(browser, name="too_far", description="The period is past the last.", clause="dtf03/rev13/2")
+    wait_for(browser, ".formula .view-line")
+    browser.tab_to("too_far, when")
+    browser.press("period > last_period ")
+    shows(browser, ".formula", "last_period")
+    browser.until(lambda: not browser.one(".mistakes").is_displayed())
+    browser.tab_to("Save")
+    browser.press(Keys.ENTER)
+    shows(browser, ".news", "Saved.")
+    assert written(project)["parameters"] == {"last_period": {"value": "1000", "cites": "dtf03/rev13/2"}}
+    code = written(project)["rules"]["submissions"]["reason"]["first"]["too_far"]
+    assert (code["when"], code["cites"]) == ("period > last_period", "dtf03/rev13/2")
+
+    click(browser, "Change the days and summary")
+    submit(browser, last="31/01/2030")
+    shows(browser, ".revise-top", "2030-01-01 to 2030-01-31")
+    click(browser, "By clause")
+    click(browser, "Reword")
+    submit(browser, says="Truly. ")
+    shows(browser, ".provision", "Truly.")

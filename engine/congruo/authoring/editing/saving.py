@@ -51,7 +51,7 @@ def _unchanged(folder: Path, name: str, base: str | None) -> bytes | None:
         raise UsageError(Problem("unreadable", f"Cannot read this: {reason(cause)}.", Cell(name))) from None
     if base != (None if data is None else fingerprint(data)):
         message = "This file has changed on disk since you began to edit it, so nothing was saved."
-        hint = "Download your version to keep it. Then discard your changes to this file, and make them again."
+        hint = "Discard your changes to this file, and make them again. Discard also lets you download your version."
         raise UsageError(Problem("overwrite", message, Cell(name), hint))
     return data
 

@@ -8,10 +8,10 @@ from congruo.authoring.editing.mistakes import mistakes
 from congruo.authoring.editing.outline import Outline
 from congruo.errors import RuleError
 from congruo.rulesets.identity.standing import standing_of
-from congruo.rulesets.loading.library import Clause, Library, Revision
+from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
 from congruo.workbench.problems import error_data
 from congruo.workbench.revise.drafts import Draft
-from congruo.workbench.revise.edits import saved_revision
+from congruo.workbench.revise.edits import saved_revision, stated_ends
 from congruo.workbench.workspace import Workspace
 
 
@@ -37,6 +37,8 @@ def revision_data(draft: Draft, workspace: Workspace) -> dict[str, Any]:
         "ruleset": revision.ruleset,
         "title": library.ruleset(revision.ruleset).manifest["title"],
         "closed": as_saved and why_closed(saved, as_saved),
+        "ends": stated_ends(revision),
+        "later": _later_apart(library.ruleset(revision.ruleset), revision),
         "clauses": [_clause(library, revision, clause) for clause in library.clauses.values()],
         "entries": list(outline.entries()),
         "grids": list(outline.grids()),
@@ -57,6 +59,15 @@ def _heading(saved: Library, revision: Revision) -> dict[str, Any]:
         "standing": str(standing or "draft, not yet saved"),
         "kind": "draft" if not standing else "broken" if standing.is_alarming else standing.kind,
     }
+
+
+def _later_apart(ruleset: RuleSet, revision: Revision) -> list[str]:
+    """The revisions that start after this one and do not inherit from it. A change for a few days needs no heirs."""
+    days = revision.days
+    if not days or any(days in each.breaks for each in ruleset.revisions.values()):
+        return []
+    later = (each for each in ruleset.revisions.values() if each.days and each.days.first > days.first)
+    return [each.id for each in later if revision not in ruleset.lineage(each)]
 
 
 def _clause(library: Library, revision: Revision, clause: Clause) -> dict[str, Any]:

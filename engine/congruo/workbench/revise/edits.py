@@ -1,15 +1,17 @@
 """Edits to a draft. Each gives the files that it changes, which the page keeps until they are saved."""
 
 from collections.abc import Mapping
+from typing import Any, Literal
 
 from pydantic import BaseModel
 
 from congruo.authoring.editing.amending import Setting, amended_files, refuse_closed
 from congruo.authoring.editing.clauses import ClauseWording, register_path, with_clause
 from congruo.authoring.editing.saving import fingerprint
-from congruo.authoring.editing.splicing import with_entry
+from congruo.authoring.editing.splicing import data_of, with_entry
 from congruo.authoring.project.revising import first_text
-from congruo.authoring.upgrade.edits import Address
+from congruo.authoring.upgrade.edits import Address, value_at
+from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.workbench.revise.drafts import Draft, UnsavedFile
 from congruo.workbench.workspace import Workspace
@@ -29,7 +31,7 @@ class Citation(BaseModel):
 class NewRevision(BaseModel):
     first: str
     last: str = ""
-    sourced: str = ""
+    sourced: Literal["published", "reconstructed", "proposal"] | None = None
     says: str = ""
 
 
@@ -56,6 +58,25 @@ class DraftEditor:
         self._put({path: text})
         self.draft.opened(self._workspace)  # refuses days that clash with another revision's
 
+    def restate(self, new: NewRevision) -> None:
+        """Other days, source or summary. On other days an amendment amends what is in force then."""
+        library, revision = self._open()
+        path = library.relative(revision.id.source.file)
+        fields: dict[str, Any] = {
+            "sourced": new.sourced or revision.sourced,
+            "says": " ".join(new.says.split()) or None,
+        }
+        if (new.first, new.last) != stated_ends(revision):
+            without = EditedLibrary(library, dict.fromkeys(map(library.relative, revision.files)))
+            afresh = data_of(first_text(without, revision.ruleset, revision.id, new.first, new.last)[1])
+            fields |= {name: afresh[name] for name in ("amends", "in_force")}
+        text = library.source(path).content
+        for name, value in fields.items():
+            if value != value_at(revision.header, (name,)):
+                text = with_entry(text, (name,), value)
+        self._put({path: text})
+        self.draft.opened(self._workspace)
+
     def amend(self, settings: list[Setting], citation: Citation | None = None) -> None:
         if citation:
             cites = [*citation.cites, self.word_clause(citation.new)] if citation.new else citation.cites
@@ -68,8 +89,7 @@ class DraftEditor:
         library, revision = self._open()
         id, text = with_clause(library, revision, clause, id)
         self._put({register_path(revision): text})
-        self.draft.library(self._workspace).clauses  # noqa: B018 - refuses a register that no rule could be read with
-        return id
+        return self.draft.library(self._workspace).clauses[id].id  # a register that cannot be read is refused here
 
     def _open(self) -> tuple[Library, Revision]:
         if as_saved := saved_revision(self._saved, self.draft):
@@ -86,6 +106,12 @@ class DraftEditor:
             else:
                 files[path] = UnsavedFile(text=text, base=files[path].base if path in files else base)
         self.draft = self.draft.model_copy(update={"files": files})
+
+
+def stated_ends(revision: Revision) -> tuple[str, str]:
+    """Its first and last days as it writes them. Either may be empty."""
+    days = revision.header.section("in_force")
+    return str(days.get("from", "")), str(days.get("to", ""))
 
 
 def saved_revision(saved: Library, draft: Draft) -> Revision | None:

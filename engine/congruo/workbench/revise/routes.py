@@ -47,6 +47,13 @@ def start(draft: Draft, new: NewRevision, workspace: CurrentWorkspace) -> dict[s
     return {"files": editor.changed_files}
 
 
+@router.post("/restate")
+def restate(draft: Draft, new: NewRevision, workspace: CurrentWorkspace) -> dict[str, Any]:
+    editor = DraftEditor(draft, workspace)
+    editor.restate(new)
+    return {"files": editor.changed_files}
+
+
 @router.post("/amend")
 def amend(
     draft: Draft, settings: list[Setting], workspace: CurrentWorkspace, citation: Citation | None = None

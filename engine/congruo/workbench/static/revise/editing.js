@@ -42,4 +42,6 @@ export async function applyEdit(route, body, { ruleset, revision }) {
  */
 export const edit = (route, body, target = currentDraft()) => inTurn(() => applyEdit(route, body, target));
 
-addEventListener("beforeunload", (event) => waiting && event.preventDefault());
+addEventListener("beforeunload", (event) => {
+  if (waiting || document.querySelector("[data-is-unsent]")) event.preventDefault();
+});

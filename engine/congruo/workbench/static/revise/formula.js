@@ -49,7 +49,11 @@ export function formulaField(desk, entry, field, describeValue, onEdit) {
     const name = await lookUp(dotted);
     if (!name || name.kind === "word") return null;
     const value = name.kind === "function" ? "" : await describeValue(dotted).catch((error) => error.message);
-    const lines = [name.says, `${name.kind}: ${name.holds}`, citations(revision, name.cites)];
+    const lines = [
+      name.says,
+      /function|calendar/.test(name.kind) ? name.holds : `This ${name.kind} is ${name.holds}.`,
+      citations(revision, name.cites),
+    ];
     return { title: `${dotted} ${value}`.trim(), lines: lines.filter(Boolean) };
   }
 

@@ -12,7 +12,8 @@ import { rowChoice } from "./row-choice.js";
 
 /** @import { Address, Desk, Entry } from "./revision.js" */
 
-const KEYS = "Point at a name for its meaning and value. Ctrl+Space lists the names. F12 goes to a name's definition.";
+const KEYS =
+  "Point at a name for its meaning and value. Ctrl+click or F12 goes to its definition. Ctrl+Space lists all.";
 
 /**
  * @param {Desk} desk

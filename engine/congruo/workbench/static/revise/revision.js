@@ -25,6 +25,8 @@
  * @property {string} ruleset
  * @property {string} title
  * @property {string | null} closed why it is not edited in place
+ * @property {[string, string]} ends its first and last days as it states them
+ * @property {string[]} later the revisions that follow it and do not inherit from it
  * @property {Clause[]} clauses
  * @property {Entry[]} entries
  * @property {Grid[]} grids the figures, then each written table

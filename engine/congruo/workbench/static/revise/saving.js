@@ -31,8 +31,7 @@ export function saveControls(onSaved, onDiscarded, showRefusal) {
   function update() {
     const count = Object.keys(currentDraft().files).length;
     saver.hidden = review.hidden = !count;
-    if (count) status.textContent = `Unsaved changes in ${count} ${count > 1 ? "files" : "file"}`;
-    else if (status.textContent) status.textContent = "Nothing is unsaved";
+    status.textContent = count ? `Unsaved changes in ${count} ${count > 1 ? "files" : "file"}` : "";
   }
 
   update();
@@ -58,9 +57,10 @@ function askDiscard(then) {
 
 /**
  * @param {Revision} revision
+ * @param {() => unknown} onSaved
  * @param {(outcome: string) => unknown} then
  */
-export function signOff({ ruleset, id, kind }, then) {
+export function signOff({ ruleset, id, kind }, onSaved, then) {
   const by = make("input", { type: "text", name: "by", required: true, maxlength: 500, pattern: ".*\\S.*" });
   const note = make("input", { type: "text", name: "note", maxlength: 500 });
   const reseal = make("input", { type: "checkbox", required: true });
@@ -76,7 +76,7 @@ export function signOff({ ruleset, id, kind }, then) {
       : []),
   ];
   ask(`Sign off ${ruleset} ${id}`, content, hasUnsaved ? "Save and sign" : "Sign", async (signal) => {
-    if (Object.keys(currentDraft().files).length) await save();
+    if (Object.keys(currentDraft().files).length) await save().then(onSaved);
     const body = { ruleset, revision: id, by: by.value, note: note.value, reseal: reseal.checked };
     /** @type {{standing: string, scenarios: number, loose: string[]}} */
     const { standing, scenarios, loose } = await work("Checking before signing", "/ui/revise/sign", body, signal);

@@ -13,7 +13,7 @@ import { showLive } from "./live.js";
 import { entryLink, mistakeText, standingTags } from "./parts.js";
 import { entryAt, hashOf, isWithin } from "./revision.js";
 import { saveControls, signOff } from "./saving.js";
-import { projectOffer, rulesetList, startRevision } from "./starting.js";
+import { projectOffer, restateRevision, rulesetList, startRevision } from "./starting.js";
 
 /** @import { Child } from "../dom.js" */
 /** @import { Address, Desk, Mistake, Revision } from "./revision.js" */
@@ -65,7 +65,7 @@ class RevisionScreen {
 
   async open() {
     const discarded = async () => (await this.#refresh()) || location.assign(hashOf());
-    const controls = saveControls(() => this.#refresh("Saved."), discarded, this.#showRefusal);
+    const controls = saveControls(this.#saved, discarded, this.#showRefusal);
     const live = make("aside", { id: "live", "aria-label": "What the changes do" });
     const actions = make("div", { class: "actions" }, controls, this.#actions);
     const top = make(
@@ -77,6 +77,7 @@ class RevisionScreen {
     const main = make("div", {}, top, this.#body);
     this.#screen.append(make("div", { class: "revise" }, main, live));
     main.addEventListener("click", (event) => this.#follow(event));
+    addEventListener("storage", () => main.isConnected && this.#refresh()); // another tab has edited the draft
     if (await this.#refresh()) {
       showLive(live);
       this.#reveal();
@@ -103,22 +104,64 @@ class RevisionScreen {
 
   #showRefusal = (/** @type {unknown} */ error) => this.#news.replaceChildren(refusalNotice(error));
 
+  /** The view stays as it is, so that the editor keeps its place and what it can undo. */
+  #saved = async () => {
+    const revision = await this.#fetch();
+    if (!revision) return;
+    const stops = revision.mistakes.some((mistake) => mistake.stops);
+    this.#drawTitle(revision);
+    this.#tell(stops ? "Saved. No day can be judged by this revision until its mistakes are mended." : "Saved.");
+    if (document.activeElement === document.body) this.#body.focus({ preventScroll: true });
+  };
+
+  /** @param {string} [news] */
+  #tell(news) {
+    this.#news.replaceChildren(news ? make("p", { class: "notice" }, news) : "");
+  }
+
+  /** @returns {Promise<Revision | void>} */
+  #fetch = () => inTurn(() => call("/ui/revise/revision", currentDraft())).catch(this.#showRefusal);
+
   /**
    * @param {string} [news]
    * @returns {Promise<boolean>} whether the revision could be read
    */
   async #refresh(news) {
-    /** @type {Revision} */
-    let revision;
-    try {
-      revision = await inTurn(() => call("/ui/revise/revision", currentDraft()));
-    } catch (error) {
-      this.#showRefusal(error);
-      return false;
-    }
-    this.#news.replaceChildren(...(news ? [make("p", { class: "notice" }, news)] : []));
+    const revision = await this.#fetch();
+    if (!revision) return false;
+    this.#tell(news);
     keepingPlace(this.#screen, () => this.#draw(revision));
     return true;
+  }
+
+  /**
+   * @param {Revision} revision
+   * @returns {Desk}
+   */
+  #deskFor(revision) {
+    return {
+      revision,
+      isOpen: Boolean(workspace.project) && !revision.closed,
+      refresh: async () => void (await this.#refresh()),
+      showMistakes: (mistakes) => {
+        this.#tell();
+        this.#listMistakes(revision, mistakes);
+      },
+      showRefusal: this.#showRefusal,
+    };
+  }
+
+  /** @param {Revision} revision */
+  #drawTitle(revision) {
+    const { ruleset, id, amends } = revision;
+    const desk = this.#deskFor(revision);
+    const about = `${revision.title}: ${revision.days}${amends ? `, amends ${amends}` : ""} `;
+    const canRestate = desk.isOpen && amends && revision.ends[0];
+    const restate = canRestate && button("Change…", () => restateRevision(desk), "Change the days and summary");
+    this.#title.replaceChildren(
+      make("h1", {}, make("a", { href: hashOf() }, "Revise"), ` › ${ruleset} ${id}`),
+      make("p", { class: "quiet" }, about, standingTags(revision), " ", restate),
+    );
   }
 
   /** @param {Revision} revision */
@@ -126,20 +169,9 @@ class RevisionScreen {
     const { ruleset, id, amends } = revision;
     const [name, ...address] = this.#place;
     const view = Object.hasOwn(VIEWS, name) ? name : "clauses";
-    /** @type {Desk} */
-    const desk = {
-      revision,
-      isOpen: Boolean(workspace.project) && !revision.closed,
-      refresh: async () => void (await this.#refresh()),
-      showMistakes: (mistakes) => this.#listMistakes(revision, mistakes),
-      showRefusal: this.#showRefusal,
-    };
-    const about = `${revision.title}: ${revision.days}${amends ? `, amends ${amends}` : ""} `;
-    this.#title.replaceChildren(
-      make("h1", {}, make("a", { href: hashOf() }, "Revise"), ` › ${ruleset} ${id}`),
-      make("p", { class: "quiet" }, about, standingTags(revision)),
-    );
-    const sign = button("Sign off", () => signOff(revision, (outcome) => this.#refresh(outcome)));
+    const desk = this.#deskFor(revision);
+    this.#drawTitle(revision);
+    const sign = button("Sign off", () => signOff(revision, this.#saved, (outcome) => this.#refresh(outcome)));
     this.#actions.replaceChildren(workspace.project ? sign : "");
     const tabs = Object.entries(VIEWS).map(([each, { title }]) =>
       make("a", { href: hashOf(ruleset, id, each), "aria-current": each === view && "page", "data-key": each }, title),
@@ -147,7 +179,7 @@ class RevisionScreen {
     const legend = amends && make("span", { class: "quiet" }, `What differs from ${amends} is marked.`);
     this.#listMistakes(revision, revision.mistakes);
     this.#body.replaceChildren(
-      desk.isOpen ? "" : this.#whyClosed(revision),
+      desk.isOpen ? laterNotice(revision) : this.#whyClosed(revision),
       make("nav", { class: "parts", "aria-label": "Parts of the revision" }, tabs, legend),
       make("div", {}, VIEWS[view].draw(desk, address)),
       this.#mistakes,
@@ -185,6 +217,12 @@ class RevisionScreen {
       (row?.querySelector("input") ?? row ?? this.#body).focus({ preventScroll: true });
     }
   }
+}
+
+/** @param {Revision} revision */
+function laterNotice({ later }) {
+  const text = `What you change here does not reach the later ${later.join(" or ")}. Make the change there too.`;
+  return later.length ? make("p", { class: "notice warning" }, text) : "";
 }
 
 /**

@@ -10,7 +10,7 @@ import { edit } from "./editing.js";
 import { SOURCES, selectOf, standingTags } from "./parts.js";
 import { hashOf } from "./revision.js";
 
-/** @import { Heading } from "./revision.js" */
+/** @import { Desk, Heading } from "./revision.js" */
 /** @typedef {{name: string, title: string, revisions: Heading[], refused?: {problems: any[]}}} RuleSet */
 
 export function projectOffer() {
@@ -46,32 +46,49 @@ function rulesetSection({ name, title, revisions, refused }) {
   );
 }
 
+/** @param {{ends: string[], sourced: string, says: string}} start */
+function headingFields(start) {
+  const first = make("input", { type: "text", name: "first", required: true, value: start.ends[0] });
+  const last = make("input", { type: "text", name: "last", value: start.ends[1] });
+  const says = make("input", { type: "text", name: "says", value: start.says });
+  const sourced = selectOf(SOURCES, start.sourced);
+  const days = [
+    field("First day", first, "As 31/01/2030 or 2030-01-31."),
+    field("Last day (optional)", last, "The earlier rules then resume."),
+  ];
+  const elements = [
+    make("div", { class: "fields" }, days),
+    field("Source", sourced),
+    field("Summary (optional)", says, "Which text this is, and what it changes."),
+  ];
+  const read = () => ({ first: first.value.trim(), last: last.value.trim(), sourced: sourced.value, says: says.value });
+  return { elements, read };
+}
+
 /**
  * @param {string} ruleset
  * @param {string[]} place the view to open it at
  */
 export function startRevision(ruleset, place) {
   const id = make("input", { type: "text", name: "id", required: true });
-  const first = make("input", { type: "text", name: "first", required: true });
-  const last = make("input", { type: "text", name: "last" });
-  const says = make("input", { type: "text", name: "says" });
-  const sourced = selectOf(SOURCES, "published");
+  const heading = headingFields({ ends: [], sourced: "published", says: "" });
   const content = [
-    make("p", {}, "It starts as a copy of the revision in force on its first day, and holds only what you change."),
+    make("p", {}, "It takes over all from the revision in force on its first day, but for what you change."),
     field("Name", id, "Short, with no spaces, such as rev13."),
-    make(
-      "div",
-      { class: "fields" },
-      field("First day", first, "As 31/01/2030 or 2030-01-31."),
-      field("Last day (optional)", last, "The earlier rules then resume."),
-    ),
-    field("Source", sourced),
-    field("Summary (optional)", says, "Which text this is, and what it changes."),
+    ...heading.elements,
   ];
   ask(`Start a revision of ${ruleset}`, content, "Start it", async () => {
     const revision = id.value.trim();
-    const body = { new: { first: first.value, last: last.value.trim(), sourced: sourced.value, says: says.value } };
-    await edit("start", body, { ruleset, revision });
+    await edit("start", { new: heading.read() }, { ruleset, revision });
     location.assign(hashOf(ruleset, revision, ...place));
+  });
+}
+
+/** @param {Desk} desk */
+export function restateRevision({ revision, refresh }) {
+  const heading = headingFields(revision);
+  ask(`Days and summary of ${revision.id}`, heading.elements, "Make the change", async () => {
+    await edit("restate", { new: heading.read() });
+    setTimeout(refresh);
   });
 }
