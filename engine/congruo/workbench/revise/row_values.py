@@ -1,5 +1,6 @@
 """The rows of a day for which a formula is worked out, and the value of a name in one of them."""
 
+from itertools import islice
 from typing import Any
 
 import polars as pl
@@ -7,12 +8,13 @@ import polars as pl
 from congruo.authoring.editing.names import column_at
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rows.rowwise import RowEvaluator
+from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.evaluation.runs.run import Run
-from congruo.language.tree import Node, Ref
-from congruo.language.values import plain_column, written
+from congruo.language.tree import Ref
+from congruo.language.values import plain, plain_column, written
+from congruo.output.terminal import counted
 
-LISTED = 100
+LISTED, _FEW = 100, 5
 
 
 def listed_rows(run: Run, table: str | None, search: str) -> dict[str, Any]:
@@ -31,28 +33,46 @@ def listed_rows(run: Run, table: str | None, search: str) -> dict[str, Any]:
 
 
 def value_in_row(run: Run, name: str, table: str | None, batch: int, position: int | None) -> str | None:
-    """None for a name with no one value there, such as a column of many linked rows."""
+    """None for a name with no value there, such as a link."""
     if batch >= len(run.batches):
         raise UsageError(Problem("unknown-row", "The day has no such row."))
     evaluation = run.evaluation(run.batches[batch])
-    program = evaluation.program
-    node: Node | None = None
+    program, evaluator = evaluation.program, RowEvaluator(evaluation)
     if table and table in program.tables and (ref := column_at(program, table, name)):
         is_there = position is not None and position < evaluation.size(table)
-        node = ref if is_there and not any(step.many for step in ref.path) else None
-    elif name in program.parameters:
+        return _column_value(evaluator, ref, {(): position}) if is_there else None
+    if name in program.parameters:
         node = program.parameters[name].node
-    elif name in program.readings:
+        return written(evaluator.function(node)({}), node.type, program.zone)
+    if name in program.readings:
         return f'"{evaluation.reading(name)}"'
-    if node is None:
+    if name == "now":
+        return plain(run.options.at, program.zone) or "missing"
+    return None
+
+
+def _column_value(evaluator: RowEvaluator, ref: Ref, row: Row) -> str | None:
+    """Through a link to many rows, the first few values."""
+    read, zone = evaluator.function(ref), evaluator.evaluation.program.zone
+    to_many = [ref.path[:length] for length, step in enumerate(ref.path, 1) if step.many]
+    if not to_many:
+        return written(read(row), ref.type, zone)
+    if len(to_many) > 1:
         return None
-    return written(RowEvaluator(evaluation).function(node)({(): position or 0}), node.type, program.zone)
+    members = evaluator.members(row, to_many[0])
+    values = [written(read({**row, to_many[0]: member}), ref.type, zone) for member in members[:_FEW]]
+    if len(members) > _FEW:
+        values.append("…")
+    return f"{', '.join(values) or 'nothing'} ({counted(len(members), 'linked row')})"
 
 
 def _labels(evaluation: Evaluation, table: str) -> pl.Series:
-    """A table with no key has its rows numbered."""
-    rows, zone = evaluation.rows(table), evaluation.program.zone
-    keys = {name: node for name, node in evaluation.program.keys[table].items() if isinstance(node, Ref)}
-    parts = [f"{name} " + plain_column(rows.read(ref), zone).fill_null("missing") for name, ref in keys.items()]
-    numbers = "row " + pl.int_range(1, rows.size + 1, eager=True).cast(pl.String)
-    return pl.select(pl.concat_str([pl.lit(part) for part in parts or [numbers]], separator=", ")).to_series()
+    """The key. Where that is only a row's number in its file, the first columns follow."""
+    rows, program = evaluation.rows(table), evaluation.program
+    shown = {name: node for name, node in program.keys[table].items() if isinstance(node, Ref)}
+    if "row" in shown or not shown:
+        shown |= dict(islice(program.visible(table).items(), _FEW))
+    parts = [
+        f"{name} " + plain_column(rows.read(ref), program.zone).fill_null("missing") for name, ref in shown.items()
+    ]
+    return pl.select(pl.concat_str([pl.lit(part) for part in parts], separator=", ")).to_series()
