@@ -4,6 +4,4 @@ from pytest_bdd import scenarios
 
 from congruo.rulesets.loading.library import bundled
 
-pytest_plugins = ["congruo.testing"]
-
 scenarios(str(bundled("features")))

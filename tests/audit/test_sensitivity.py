@@ -33,4 +33,5 @@ def test_rules_with_no_reading_say_so(tmp_path):
 def test_figures_in_different_units_are_not_added_up(tmp_path):
     said = text(congruo.run("dtf22", must_run(tmp_path, [2024, 2025])))
     assert "6 rows would differ" in said
-    assert "in all" not in said
+    assert said.count("in all") == 1
+    assert "energy in 2 rows, by 25 MWh in all" in said  # 20 MWh in an hour, and 20 MW for a quarter of one

@@ -18,7 +18,7 @@ NOT_GENERATED = {
     "which cells are refused or doubted": "limits one_of code period_of lasts",
     "which clauses, counts and warnings are reported": "citations left_out throughout",
     "where an amendment puts a code": "before",
-    "the clause register and the example": "example not_encoded",
+    "the clause register and the example": "example not_encoded available_from",
 }
 """Keys of rule files that decide no value."""
 

@@ -3,6 +3,7 @@
 import json
 from functools import cache
 
+import polars as pl
 import pytest
 
 import congruo
@@ -84,7 +85,8 @@ def test_a_rejected_offer_uses_up_neither_margin_nor_guarantee(seed):
     )
     assert verdicts(without) == {key: verdict for key, verdict in verdicts(result).items() if not verdict[1]}
     for name in ("unit_margins", "portfolio_margins", "forbidden_matches", "books", "attributions"):
-        assert without.tables[name].equals(result.tables[name])
+        values = pl.exclude("clauses")  # a rejected offer's unit can still bring its clause
+        assert without.tables[name].select(values).equals(result.tables[name].select(values))
 
 
 def test_the_summary_and_run_json_say_that_they_rest_on_a_proposal(tmp_path):

@@ -37,7 +37,7 @@ def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revis
     library, target = open_library(rules), Path(folder)
     declared = library.ruleset(ruleset)
     program = program_for(library, declared.revision(revision) if revision else declared.latest)
-    source = _Example(library, declared, *example(ruleset, rules))
+    source = _Example(library, declared, program, *example(ruleset, rules))
     if target.suffix.lower() == ".xlsx":
         from congruo.output.forms import BlankSheet, form_writer
 
@@ -46,17 +46,17 @@ def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revis
         title = f"{declared.manifest['title']}: {program.revisions[0].label}"
         target, writers = target.parent, {target.name: form_writer(title, forms, declared.zone)}
     else:
-        writers = source.writers(program)
+        writers = source.writers()
     written = [target / name for name in sorted(writers)]
     publish(target, writers, filter(Path.exists, written))
     return written
 
 
 class _Example:
-    """An example's tables, as the revision that judges its days reads them."""
+    """An example's tables, as the revision that judges its days reads them, offered for the inputs of `wanted`."""
 
-    def __init__(self, library: Library, ruleset: RuleSet, folder: Path, at: str | None) -> None:
-        self._folder, self._zone = folder, ruleset.zone
+    def __init__(self, library: Library, ruleset: RuleSet, wanted: Program, folder: Path, at: str | None) -> None:
+        self._folder, self._zone, self._wanted = folder, ruleset.zone, wanted.inputs
         snapshot = Snapshot(folder)
         try:
             program = plan(library, ruleset, snapshot, Options(instant(at, ruleset)))[0].program
@@ -65,23 +65,33 @@ class _Example:
         self._specs = program.inputs
         self._tables = snapshot.load(map(_lenient, self._specs.values()), ruleset.zone)
         self._files = {account.table: account.source for account in snapshot.accounts}
+        self._unsuited = {name for name, spec in self._wanted.items() if self._measures_differ(spec)}
+        dated = {name for name, table in self._tables.items() if ruleset.judged_by in table.columns}
+        if self._unsuited & dated:  # the tables of one day only make sense together
+            self._unsuited |= dated
+
+    def _measures_differ(self, spec: Input) -> bool:
+        """Whether `spec` takes one of the example's columns in another unit or type."""
+        if spec.name not in self._tables:
+            return False
+        own = {field.name: field for field in self._specs[spec.name].fields}
+        shared = (field for field in spec.fields if field.name in self._tables[spec.name].columns)
+        return any(_measure(field) != _measure(own[field.name]) for field in shared)
 
     def rows(self, spec: Input) -> pl.DataFrame:
-        """The columns that it has. There are no rows if `spec` takes one of them in another unit or type."""
+        """The columns that it has. There are no rows if they do not suit `spec`."""
         if spec.name not in self._tables:
             return pl.DataFrame()
-        table, own = self._tables[spec.name], {field.name: field for field in self._specs[spec.name].fields}
-        shared = [field for field in spec.fields if field.name in table.columns]
-        rows = table.frame.select(field.name for field in shared)
-        is_alike = all(_measure(field) == _measure(own[field.name]) for field in shared)
-        return rows if is_alike else rows.clear()
+        table = self._tables[spec.name]
+        rows = table.frame.select(field.name for field in spec.fields if field.name in table.columns)
+        return rows.clear() if spec.name in self._unsuited else rows
 
-    def writers(self, program: Program) -> dict[str, Writer]:
+    def writers(self) -> dict[str, Writer]:
         """A file that suits the program is copied. Any other table is written as CSV."""
         writers: dict[str, Writer] = {f.name: partial(copyfile, f) for f in self._folder.iterdir() if f.is_file()}
-        for name in self._files.keys() - program.inputs.keys():
+        for name in self._files.keys() - self._wanted.keys():
             writers.pop(self._files[name], None)
-        for name, spec in program.inputs.items():
+        for name, spec in self._wanted.items():
             rows = self.rows(spec)
             known = {field.name for field in self._specs[name].fields} if name in self._files else set()
             names = [
