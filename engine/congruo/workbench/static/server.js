@@ -71,7 +71,8 @@ export async function work(label, path, body, signal) {
     while (!status.finished && !isCancelled && !signal?.aborted) {
       if (status.progress) {
         text.textContent = `${label}: ${status.progress.what}`;
-        Object.assign(bar, { max: status.progress.total, value: status.progress.done });
+        if (status.progress.done) Object.assign(bar, { max: status.progress.total, value: status.progress.done });
+        else bar.removeAttribute("value"); // it then moves to and fro, where an empty bar would look stuck
       }
       status = await call(`/ui/jobs/${status.job}`);
     }
