@@ -34,7 +34,7 @@ def scenarios_data(draft: Draft, comparison: Comparison, progress: Progress) -> 
     reaches = [Reach(each, revisions_from(each, changed)) for each in dict.fromkeys([library, saved])]
     judged, doubtful = list[Example](), list[Example]()
     for done, example in enumerate(examples):
-        progress("finding those that it judges", done, len(examples))
+        progress("finding the scenarios", done, len(examples))
         bearing = Bearing.JUDGED if _name(example, folder) in unsaved else _bearing(reaches, example)
         if bearing is not Bearing.NONE:
             (judged if bearing is Bearing.JUDGED else doubtful).append(example)
@@ -55,7 +55,7 @@ def inherited_data(draft: Draft, comparison: Comparison, progress: Progress) -> 
     examples = [each for each in _read(folder, draft.texts("features"))[0] if amended.ruleset in each.rulesets]
     reach, chosen = Reach(library, [name]), []
     for done, example in enumerate(examples):
-        progress("finding them", done, len(examples))
+        progress("finding the scenarios", done, len(examples))
         if reach.bearing_on(example) is Bearing.JUDGED:
             chosen.append(example)
 

@@ -8,7 +8,7 @@ import { make } from "../dom.js";
  * @typedef {{against: string, is_untouched: boolean, changes: Change[], settings: FieldChange[]}} Changes
  */
 
-const SHOWN = 5;
+const SHOWN = 3;
 
 const SHORT = 24;
 

@@ -59,7 +59,7 @@ function inheritedView(amends, signal) {
   async function onclick() {
     if (answer.ariaBusy === "true") return;
     answer.ariaBusy = "true";
-    const tried = work(`The scenarios of ${amends}`, "/ui/live/inherited", currentDraft(), signal);
+    const tried = work("Testing", "/ui/live/inherited", currentDraft(), signal);
     answer.replaceChildren(await tried.then(tallyView, refusalNotice));
     answer.ariaBusy = "false";
   }

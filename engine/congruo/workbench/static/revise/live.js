@@ -106,7 +106,7 @@ export function showLive(element) {
     const drawOutcomes = async () =>
       isUntouched ? quiet("None, since nothing is changed.") : impactView(await tryOnTheDay(signal));
     async function drawScenarios() {
-      const answer = await work("Scenarios", "/ui/live/scenarios", draft, signal);
+      const answer = await work("Testing", "/ui/live/scenarios", draft, signal);
       alarm.textContent = answer.failed === 1 ? "1 scenario fails" : `${answer.failed} scenarios fail`;
       alarm.hidden = !answer.failed;
       return scenariosView(answer, signal);
