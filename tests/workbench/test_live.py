@@ -1,5 +1,6 @@
 import pytest
 
+from tests.benchmarks.national import national_tables
 from tests.workbench.amendments import GATE_FILE, MARGIN_FILE, gate, margin, small_project
 from tests.workbench.days import TABLES, Page
 
@@ -156,6 +157,15 @@ def test_the_row_that_first_names_the_day_is_no_input_of_anothers_scenario(page)
     form = scenario_form(page, impact, "schedules", 1)
     assert form["kept"] == 4
     assert "50" not in form["steps"]
+
+
+def test_a_cut_in_a_large_day_needs_only_its_own_portfolio_and_period(page):
+    tables = {f"{name}.csv": table.write_csv() for name, table in national_tables(units=600).items()}
+    impact = page.post("/ui/live/impact", draft=margin(), day=page.day(tables))
+    cuts = page.post(f"results/{impact['result']}/tables/schedules", search="size")
+    form = scenario_form(page, impact, "schedules", cuts["rows"][0]["number"])
+    assert form["kept"] <= 3 * 10 + 1  # ten units, each with a nomination and a margin, and their position
+    assert form["is_least"]
 
 
 def test_a_form_that_would_prove_nothing_is_refused(page):

@@ -133,7 +133,9 @@ class _Search:
         if self._try({name: frame.filter(_IS_TRACED) for name, frame in self.kept.items()}):
             return
         for column in _shared_columns(self.kept):
-            self._try(_like_the_traced(self.kept, column))
+            fewer = _like_the_traced(self.kept, column)
+            if not self._try(_without_orphans(self.kept, fewer)):
+                self._try(fewer)
         before = None
         while before != _size(self.kept):  # one row may be needed only by another that has gone since
             before = _size(self.kept)
@@ -191,6 +193,19 @@ def _like_the_traced(inputs: Inputs, column: str) -> Inputs:
     values = pl.concat(frame.filter(_IS_TRACED)[column].cast(pl.String) for frame in having.values())
     is_alike = pl.col(column).cast(pl.String).is_in(values.implode()).fill_null(True)
     return inputs | {name: frame.filter(is_alike) for name, frame in having.items()}
+
+
+def _without_orphans(before: Inputs, after: Inputs) -> Inputs:
+    """Also without the rows that name something which has gone from another table, such as a member of a lost group."""
+    kept = dict(after)
+    for column in _shared_columns(before):
+        having = [name for name in before if column in before[name].columns]
+        values = pl.col(column).cast(pl.String)
+        had, has = ({name: side[name].select(values.unique())[column] for name in having} for side in (before, after))
+        gone = pl.concat(had[name].filter(~had[name].is_in(has[name].implode())) for name in having)
+        stays = pl.col(_IS_TRACED) | ~values.is_in(gone.implode()).fill_null(False)
+        kept |= {name: kept[name].filter(stays) for name in having}
+    return kept
 
 
 def _size(inputs: Mapping[str, pl.DataFrame]) -> int:
