@@ -60,7 +60,7 @@ def snapshots(draw):
 forms = st.builds(
     Form,
     across=st.sampled_from([None, "period", "unit"]),
-    periods=st.sampled_from(["number", "start", "range", "offset", "quarter"]),
+    periods=st.sampled_from(["number", "start", "end", "range", "offset", "quarter"]),
 )
 
 
@@ -74,6 +74,9 @@ def period_cell(day, period, form):
     match form.periods:
         case "start":
             return begins.time().replace(fold=0) if form.is_workbook else f"{begins:%H:%M}"
+        case "end":
+            on_the_clock = timedelta(hours=begins.hour, minutes=begins.minute + 15)
+            return on_the_clock if form.is_workbook else f"{datetime.min + on_the_clock:%H:%M}"
         case "range":
             return f"{begins:%H:%M}-{ends:%H:%M}"
         case "offset":
@@ -134,6 +137,8 @@ def layout(form):
         entry["columns"] = columns
     if form.across == "unit":
         entry["across"] = {"headers": "unit", "cells": "quantity"}
+    if form.periods == "end":
+        entry["period_times"] = "ends"
     if form.month_first:
         entry["month_first"] = ["flow_day"]
     if form.reversed_kilowatts:

@@ -91,6 +91,12 @@ def test_order_settles_the_repeated_hour_for_each_series(tmp_path):
     assert values(saved(tmp_path, text), "period") == [period for period in range(8, 18) for _ in "AB"]
 
 
+def test_a_range_that_settles_itself_counts_towards_the_repeated_hour(tmp_path):
+    early = ["02:00-02:15", "02:15-02:30", "02:30-02:45"]
+    folder = down(tmp_path, AUTUMN, *early, "02:45-02:00", *early, "02:45-03:00")
+    assert values(folder, "period") == [*range(9, 17)]
+
+
 def test_hours_need_a_neighbour_to_show_their_order(tmp_path):
     assert values(down(tmp_path, AUTUMN, "02:00", "02:00", "03:00"), "period", spec=HOURLY) == [3, 4, 5]
     assert "occurs twice" in refused(down(tmp_path, AUTUMN, "02:00", "02:00"), spec=HOURLY)

@@ -203,9 +203,10 @@ def _with_repeated_hour_settled(rows: pl.DataFrame, zone: str) -> pl.DataFrame:
     """
     is_repeated = pl.col("second").is_not_null()
     in_an_hour = pl.col("second") - pl.col("first")
-    is_second_time = is_repeated.cum_sum().over("series") > in_an_hour
+    rows = rows.with_columns(in_the_hour=is_repeated.any().over("series", "first"))  # so is `02:45-02:00`
+    is_second_time = pl.col("in_the_hour").cum_sum().over("series") > in_an_hour
     rows = rows.with_columns(period=pl.when(is_second_time).then("second").otherwise("first"))
-    is_whole = is_repeated.sum() == 2 * in_an_hour.max()
+    is_whole = pl.col("in_the_hour").sum() == 2 * in_an_hour.max()
     is_settled = (is_whole & (pl.col("period").diff() > 0).all() & (pl.len() > 2)).over("series")
     why = f"`{{}}` occurs twice on {{}} in {zone}, and the order of the rows does not tell which is meant."
     unsettled = pl.format(why, pl.col("text").str.replace(_WORKBOOK_DAY_ZERO, ""), "day")
