@@ -67,12 +67,16 @@ def _column_value(evaluator: RowEvaluator, ref: Ref, row: Row) -> str | None:
 
 
 def _labels(evaluation: Evaluation, table: str) -> pl.Series:
-    """The key. Where that is only a row's number in its file, the first columns follow."""
+    """The key. Where that is only a row's number in its file, the first columns that no rule computes follow."""
     rows, program = evaluation.rows(table), evaluation.program
     shown = {name: node for name, node in program.keys[table].items() if isinstance(node, Ref)}
     if "row" in shown or not shown:
-        shown |= dict(islice(program.visible(table).items(), _FEW))
+        columns = program.visible(table).items()
+        given = ((name, ref) for name, ref in columns if program.columns[ref.table, name].body is None)
+        shown |= dict(islice(given, _FEW))
     parts = [
         f"{name} " + plain_column(rows.read(ref), program.zone).fill_null("missing") for name, ref in shown.items()
     ]
+    if not parts:
+        return pl.int_range(1, rows.size + 1, eager=True).cast(pl.String)
     return pl.select(pl.concat_str([pl.lit(part) for part in parts], separator=", ")).to_series()

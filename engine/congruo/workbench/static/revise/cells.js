@@ -39,7 +39,10 @@ export async function changeCells(desk, grid, cells, putBack) {
     putBack();
     if (changes.length) {
       const addresses = changes.map((change) => change.address);
-      askClause(desk, "The change", [changeList(changes)], row?.cites ?? [], async () => ({ settings, addresses }));
+      const added = changes.find((change) => change.state === "new");
+      const then = () => (added ? desk.reveal(added.address) : desk.refresh());
+      const change = async () => ({ settings, addresses });
+      askClause(desk, "The change", [changeList(changes)], row?.cites ?? [], change, then);
     } else if (cells.paste) {
       desk.showRefusal(Refusal.of("The pasted cells are the same as those here, so nothing was changed."));
     }

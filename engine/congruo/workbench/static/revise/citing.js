@@ -81,9 +81,9 @@ function clauseChoice(revision, present, keep) {
  * @param {HTMLElement[]} content
  * @param {string[]} present what the one entry that changes cites now
  * @param {() => Promise<{settings: Setting[], addresses: Address[]}>} change `addresses` are to cite the clause
- * @param {() => unknown} [then]
+ * @param {() => unknown} then
  */
-export function askClause(desk, title, content, present, change, then = desk.refresh) {
+export function askClause(desk, title, content, present, change, then) {
   const keep = present.length ? `The same: ${citations(desk.revision, present)}` : undefined;
   const choice = clauseChoice(desk.revision, present, keep);
   ask(title, [...content, choice.element], "Make the change", async () => {

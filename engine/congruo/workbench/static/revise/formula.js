@@ -51,7 +51,7 @@ export function formulaField(desk, entry, field, describeValue, onEdit) {
     const value = name.kind === "function" ? "" : await describeValue(dotted).catch((error) => error.message);
     const lines = [
       name.says,
-      /function|calendar/.test(name.kind) ? name.holds : `This ${name.kind} is ${name.holds}.`,
+      /function|calendar/.test(name.kind) ? name.holds : `It gives ${name.holds}.`,
       citations(revision, name.cites),
     ];
     return { title: `${dotted} ${value}`.trim(), lines: lines.filter(Boolean) };

@@ -37,6 +37,7 @@
  * @property {Revision} revision
  * @property {boolean} isOpen whether it can be edited
  * @property {() => Promise<void>} refresh fetches the revision again, and draws it
+ * @property {(address: Address) => Promise<void>} reveal refreshes, and brings a row into view
  * @property {(mistakes: Mistake[]) => void} showMistakes
  * @property {(error: unknown) => void} showRefusal
  */

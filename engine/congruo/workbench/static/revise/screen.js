@@ -11,7 +11,7 @@ import { formulasView } from "./formulas.js";
 import { figuresView, tablesView } from "./grid.js";
 import { showLive } from "./live.js";
 import { entryLink, mistakeText, standingTags } from "./parts.js";
-import { entryAt, hashOf, isWithin } from "./revision.js";
+import { entryAt, hashOf, isWithin, placeOf } from "./revision.js";
 import { saveControls, signOff } from "./saving.js";
 import { projectOffer, restateRevision, rulesetList, startRevision } from "./starting.js";
 
@@ -143,6 +143,10 @@ class RevisionScreen {
       revision,
       isOpen: Boolean(workspace.project) && !revision.closed,
       refresh: async () => void (await this.#refresh()),
+      reveal: async (address) => {
+        this.#place = placeOf(address);
+        if (await this.#refresh()) this.#reveal();
+      },
       showMistakes: (mistakes) => {
         this.#tell();
         this.#listMistakes(revision, mistakes);
@@ -210,7 +214,7 @@ class RevisionScreen {
   #reveal() {
     const rows = [...this.#body.querySelectorAll("tr")].filter((row) => row.dataset.address);
     const row = rows.find((each) => isWithin(this.#place.slice(1), JSON.parse(each.dataset.address ?? "")));
-    if (!row) scrollTo(0, 0);
+    if (!row) for (const each of [window, this.#body.querySelector(".scroll")]) each?.scrollTo(0, 0);
     row?.classList.add("sought");
     row?.scrollIntoView({ block: "center" });
     if (row || document.activeElement === document.body) {
@@ -232,10 +236,11 @@ function laterNotice({ later }) {
  */
 function keepingPlace(screen, draw) {
   const old = /** @type {HTMLElement} */ (document.activeElement);
-  const scrolled = screen.querySelector("#rules .scroll")?.scrollLeft ?? 0;
+  const grid = screen.querySelector("#rules .scroll");
+  const scrolled = { left: grid?.scrollLeft, top: grid?.scrollTop };
   if (old.dataset.key) old.dataset.isReplaced = "yes";
   draw();
-  screen.querySelector("#rules .scroll")?.scrollTo(scrolled, 0);
+  screen.querySelector("#rules .scroll")?.scrollTo(scrolled);
   const fresh = old.dataset.key && screen.querySelector(`[data-key="${CSS.escape(old.dataset.key)}"]`);
   if (fresh instanceof HTMLElement) fresh.focus({ preventScroll: true });
   if (fresh instanceof HTMLInputElement && old instanceof HTMLInputElement) {
