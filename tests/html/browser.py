@@ -64,8 +64,8 @@ class Browser:
                 return
         raise AssertionError(f"Tab never reaches {name}")
 
-    def until(self, condition):
-        WebDriverWait(self.driver, 30, poll_frequency=0.05).until(lambda _: condition())
+    def until(self, condition, seconds=30):
+        WebDriverWait(self.driver, seconds, poll_frequency=0.05).until(lambda _: condition())
 
     def complaints(self):
         """Since last asked: all that was written to the console, and each request for anything but the page."""

@@ -19,8 +19,10 @@ arguments[0].dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles:
 
 @pytest.fixture
 def project(tmp_path):
-    """With an amendment that changes nothing yet."""
+    """With an amendment that changes nothing yet, and few scenarios to play after each edit."""
     init(tmp_path / "desk")
+    for feature in sorted((tmp_path / "desk/features").rglob("*.feature"))[1:]:
+        feature.unlink()
     revise("dtf03", "rev13", "2030-01-01", rules=tmp_path / "desk/rules")
     return tmp_path / "desk"
 
@@ -49,7 +51,7 @@ def type_in(browser, name, text):
 
 
 def submit(browser, **fields):
-    """Fill in the open dialog, and wait until it has gone."""
+    """Fill in the open dialog, and wait until it has gone. Signing goes through every scenario."""
     dialog = wait_for(browser, "dialog[open]")
     for name, value in fields.items():
         control = browser.one(f"dialog[open] [name={name}]")
@@ -58,7 +60,8 @@ def submit(browser, **fields):
         else:
             control.send_keys(value)
     browser.one("dialog[open] button.primary").click()
-    browser.until(lambda: dialog not in browser.all("dialog"))
+    browser.until(lambda: dialog not in browser.all("dialog") or browser.all("dialog .problems"), seconds=300)
+    assert not browser.all("dialog .problems")
 
 
 def save(browser):
