@@ -11,6 +11,7 @@ import pytest
 import xlsxwriter
 import xlwt
 
+from tests.snapshots.desks.books import write_ods_tables
 from tests.snapshots.tables import CLEAN, ROWS, column, load, refused, rows, saved
 
 HEADER = ["unit", "flow_day", "period", "quantity", "sent_at", "opens"]
@@ -116,15 +117,12 @@ def ods(folder, quantity='o:value-type="float" o:value="1234.5"><x:p>1.234,50</x
         't:number-columns-repeated="16000">',
     ]
     row = "".join(f"<t:table-cell {cell}</t:table-cell>" for cell in cells)
-    spaces = {"o": "office", "t": "table", "x": "text"}
-    declared = " ".join(f'xmlns:{k}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for k, name in spaces.items())
-    content = f"""<o:document-content {declared}><t:table t:name="Foglio1">
+    table = f"""<t:table t:name="Foglio1">
         <t:table-row t:number-rows-repeated="2"><t:table-cell/></t:table-row><t:table-row>{texts}</t:table-row>
         <t:table-row t:number-rows-repeated="{repeats}">{row}</t:table-row>
         <t:table-row t:number-rows-repeated="1048000"><t:table-cell t:number-columns-repeated="16384"/></t:table-row>
-        </t:table></o:document-content>"""
-    with zipfile.ZipFile(folder / "orders.ods", "w") as archive:
-        archive.writestr("content.xml", content)
+        </t:table>"""
+    write_ods_tables(folder / "orders.ods", table)
     return folder
 
 

@@ -16,6 +16,7 @@ from tests.snapshots.desks.books import ZONE, load, workbook
 ROME = ZoneInfo(ZONE)
 PERIODS = {date(2025, 3, 12): 96, date(2025, 3, 30): 92, date(2025, 10, 26): 100, date(2025, 12, 3): 96}
 UNITS = ["A", "Forlì 2", "Total Energy"]
+MONTHS = {"Italian": {3: "marzo", 10: "ott", 12: "Dicembre"}, "English": {3: "Mar", 10: "October", 12: "DEC"}}
 OWN_NAMES = {"unit": "Impianto", "flow_day": "Consegna", "period": "Intervallo", "quantity": "Valore"}
 
 
@@ -37,9 +38,14 @@ class Form:
     units_row: bool
     footer: bool
     own_names: bool
-    month_first: bool
+    dates: str
+    negatives: str
     reversed_kilowatts: bool
-    is_workbook: bool
+    suffix: str
+
+    @property
+    def is_workbook(self):
+        return self.suffix != ".csv"
 
 
 @st.composite
@@ -61,6 +67,9 @@ forms = st.builds(
     Form,
     across=st.sampled_from([None, "period", "unit"]),
     periods=st.sampled_from(["number", "start", "end", "range", "offset", "quarter"]),
+    dates=st.sampled_from(["plain", "month first", "Italian", "English"]),
+    negatives=st.sampled_from(["plain", "({})", "{}-"]),
+    suffix=st.sampled_from([".csv", ".xlsx", ".xls", ".ods"]),
 )
 
 
@@ -87,10 +96,15 @@ def period_cell(day, period, form):
 def record(order, form):
     """One order's cells by header."""
     cells = order._asdict()
-    if form.month_first:
-        cells["flow_day"] = f"{order.flow_day:%m/%d/%Y}"
+    day = order.flow_day
+    if form.dates == "month first":
+        cells["flow_day"] = f"{day:%m/%d/%Y}"
+    elif form.dates in MONTHS:
+        cells["flow_day"] = f"{day.day} {MONTHS[form.dates][day.month]} {day.year}"
     if form.reversed_kilowatts:
         cells["quantity"] = -order.quantity.scaleb(3)
+    if form.negatives != "plain" and cells["quantity"] < 0:
+        cells["quantity"] = form.negatives.format(f"{-cells['quantity']:.4f}")  # three places could be thousands
     if form.periods == "quarter" and form.across != "period":
         cells["Ora"], cells["period"] = (order.period + 3) // 4, (order.period - 1) % 4 + 1
     elif form.across != "period":
@@ -139,7 +153,7 @@ def layout(form):
         entry["across"] = {"headers": "unit", "cells": "quantity"}
     if form.periods == "end":
         entry["period_times"] = "ends"
-    if form.month_first:
+    if form.dates == "month first":
         entry["month_first"] = ["flow_day"]
     if form.reversed_kilowatts:
         entry |= {"reverse_sign": ["quantity"], "scale": {"quantity": "0.001"}}
@@ -161,7 +175,7 @@ def test_any_form_gives_the_plain_table(tmp_path_factory, orders, form):
     name = "Programmi" if form.own_names else "orders"
     sheets = {f"{name} {day}": sheet(day, list(own), form) for day, own in groupby(orders, lambda o: o.flow_day)}
     if form.is_workbook:
-        desk = workbook(desk / "desk.xlsx", **sheets)
+        desk = workbook(desk / f"desk{form.suffix}", **sheets)
     else:
         for title, rows in sheets.items():
             write_text(desk / f"{title}.csv", rows)

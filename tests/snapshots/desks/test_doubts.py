@@ -121,3 +121,9 @@ def test_a_fixed_date_that_may_be_american_gets_a_note(tmp_path):
     tables = snapshot(saved(tmp_path, HEADER + ROW), {"orders": {"fixed": {"sent_at": "03/11/2025 16:30"}}})
     tables.load([ORDERS], ZONE)
     assert "`03/11/2025 16:30` was read with the day first" in tables.notes[0]
+
+
+def test_a_layout_beside_a_workbook(tmp_path):
+    book = workbook(saved(tmp_path, "format: 1\n", "layout.yaml") / "day.xlsx", orders=SHEET)
+    assert warned(book) == ["ignored_layout"]
+    assert warned(book, tmp_path / "layout.yaml") == []

@@ -21,6 +21,9 @@ def stray_doubts(
     source: SnapshotSource, specs: Sequence[Input], given: Mapping[str, Ledger], beside: Collection[Path]
 ) -> Iterator[Doubt]:
     """`given` has the tables of the snapshot. The files `beside` it are read, in another way."""
+    if _has_unused_layout_beside(source):
+        message = f"The {FILE_NAME} beside the snapshot is not read. If it is meant for it, add --layout {FILE_NAME}."
+        yield Doubt("ignored_layout", message)
     laid_out = [source.layout.of(spec.name).as_written(spec) for spec in specs]
     fields = tuple(field for spec in (*specs, *laid_out) for field in spec.fields)
     for title, entry in source.strays(specs):
@@ -40,6 +43,14 @@ def stray_doubts(
             yield Doubt("ignored_table", f"{subject}. {advice}")
         else:
             yield Doubt("ignored_table", f"{subject}, which is absent. If it is that table, name it {best.name}.")
+
+
+def _has_unused_layout_beside(source: SnapshotSource) -> bool:
+    """A workbook or a document shares its folder with other things, so a layout there may not be its own."""
+    path = source.source
+    if source.layout.name or source.noun == "file" or not isinstance(path, Path):
+        return False
+    return path.name != FILE_NAME and path.with_name(FILE_NAME).is_file()
 
 
 def _found(headers: list[str], spec: Input) -> set[str]:
