@@ -21,7 +21,7 @@ lint: $(VENV)/.installed lint-js
 lint-js: node_modules/.installed
 	npm run --silent lint
 
-# The report tests drive Chromium. Where it is absent and cannot be installed, they are skipped.
+# The tests of the report and the workbench drive Chromium. Where it is absent and cannot be installed, they are skipped.
 browser:
 	@command -v chromedriver >/dev/null || ! command -v apt-get >/dev/null || [ "$$(id -u)" != 0 ] || \
 		(apt-get update -qq && apt-get install -y -qq chromium chromium-driver)
