@@ -110,7 +110,8 @@ def test_each_keystroke_of_a_formula_gets_an_answer_and_names(page):
         names = {each["name"] for each in page.call("names", address=OPENS[:3], links=[])}
         assert {"starts_at", "nomination_lead", "time_on"} <= names
     assert page.set(OPENS, "")[0]["address"][:3] == OPENS[:3]
-    assert page.set(OPENS, formula) == []
+    assert [each["code"] for each in page.set(OPENS, formula)] == ["stale-note"]
+    assert page.set([*OPENS[:3], "says"], "A session opens for all its periods at once.") == []
 
 
 def test_values_are_those_of_the_draft_in_the_chosen_row(page):

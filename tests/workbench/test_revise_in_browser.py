@@ -164,15 +164,20 @@ def test_a_formula_is_checked_completed_explained_and_followed(serve, browser, p
     shows(browser, ".suggest-widget.visible", "nomination_lead")
     browser.press(Keys.ENTER)
     browser.until(lambda: not browser.all(".formula .squiggly-error"))
+    shows(browser, ".mistakes", "confirm or rewrite its clause and notes")
+    click(browser, "Clause: opens_at")
+    submit(browser)
+    browser.until(lambda: not browser.one(".mistakes").is_displayed())
     save(browser)
-    assert written(project)["rules"] == {"gates": {"opens_at": {"value": "starts_at - nomination_lead"}}}
+    rule = {"value": "starts_at - nomination_lead", "says": "A session opens for all its periods at once."}
+    assert written(project)["rules"] == {"gates": {"opens_at": rule}}
 
     wait_for(browser, ".row-choice input").send_keys("PN 96", Keys.ENTER)
     browser.until(lambda: "PN" in browser.one(".row-choice select").get_attribute("value"))
     name = wait_for(browser, ".formula .view-line span")
     ActionChains(browser.driver).move_to_element_with_offset(name, 20 - name.size["width"] // 2, 0).perform()
     shows(browser, ".monaco-hover", "T23:45:00")  # the day's last quarter-hour
-    browser.one(".formula").click()
+    ActionChains(browser.driver).click().perform()
     browser.press(Keys.END, Keys.F12)
     shows(browser, ".grid tr.sought", "nomination_lead")
     assert browser.focused.accessible_name == "nomination_lead, value"

@@ -12,6 +12,7 @@ from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 
 REMOVED = "removed"
+_NOTES = ("cites", "says", "reading", "message", "hint")
 
 
 @dataclass(frozen=True)
@@ -62,14 +63,14 @@ def refuse_closed(library: Library, revision: Revision) -> None:
 
 
 def _own_value(setting: Setting, inherited: Map) -> Any:
-    """An amendment holds only what differs. A citation is always kept, since it shows that somebody chose it."""
+    """An amendment holds only what differs. A note is always kept, since to write it again confirms it."""
     if setting.inherit:
         return None
     if setting.value == REMOVED:
         raise UsageError(Problem("usage", f"`{REMOVED}` is a word of the rule files.", hint="Use another."))
     if setting.value is None:
         return REMOVED if holds(inherited, setting.address) else None
-    is_same = setting.value == value_at(inherited, setting.address) and setting.address[-1] != "cites"
+    is_same = setting.value == value_at(inherited, setting.address) and setting.address[-1] not in _NOTES
     return None if is_same else setting.value
 
 

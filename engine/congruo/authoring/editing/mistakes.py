@@ -14,6 +14,9 @@ from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import position
 
+_HINTS = {"stale-note": "Choose Clause beside it, and confirm or rewrite its clause and notes."}
+"""In place of those that tell what to type in a file."""
+
 
 @dataclass(frozen=True)
 class Mistake:
@@ -67,7 +70,8 @@ def _texts(entry: Map, parent: Address = ()) -> Iterator[tuple[Address, Text]]:
 
 def _placed(problem: Problem, stops: bool, library: Library, texts: list[tuple[Address, Text]]) -> Mistake:
     place = problem.place
-    about = (problem.code, problem.message, problem.hint, stops, library.relative(place or ""))
+    hint = _HINTS.get(problem.code, problem.hint)
+    about = (problem.code, problem.message, hint, stops, library.relative(place or ""))
     if not isinstance(place, Place):
         return Mistake(*about)
     in_file = [(address, text) for address, text in texts if text.source.file == place.file]

@@ -94,26 +94,29 @@ export function askClause(desk, title, content, present, change, then) {
 }
 
 /**
- * An entry's clause, its description and how the text was read.
+ * An entry's clause, and its notes. Those of a changed entry are all written again, which confirms them to lint.
  * @param {Desk} desk
  * @param {Entry} entry
  */
 export function describe(desk, entry) {
   const choice = clauseChoice(desk.revision, entry.cites, citations(desk.revision, entry.cites) || "None");
   choice.select.value = KEEP;
-  const says = make("textarea", { rows: 2 }, entry.says);
-  const reading = make("textarea", { rows: 3 }, entry.reading);
-  const content = [
-    choice.element,
-    ...(entry.kind === "row" ? [] : [field("Description", says)]),
-    field("Reading", reading, "Where the text leaves doubt, how you read it."),
-  ];
-  ask(`Clause and notes of ${nameOf(entry)}`, content, "Make the change", async () => {
-    const typed = { says: says.value.trim(), reading: reading.value.trim() };
-    const settings = /** @type {const} */ (["says", "reading"])
-      .filter((name) => typed[name] !== entry[name])
-      .map((name) => ({ address: [...entry.address, name], value: typed[name] || null }));
-    await edit("amend", { settings, citation: choice.select.value === KEEP ? null : choice.read([entry.address]) });
+  const notes = [
+    { name: "says", label: "Description", text: entry.kind === "row" ? undefined : entry.says },
+    { name: "reading", label: "Reading", text: entry.reading, help: "Where the text leaves doubt, how you read it." },
+    { name: "message", label: "Message", text: entry.details.message },
+    { name: "hint", label: "Hint", text: entry.details.hint },
+  ]
+    .filter(({ text }) => text !== undefined)
+    .map((note) => ({ ...note, box: make("textarea", { name: note.name, rows: 2 }, note.text) }));
+  const content = [choice.element, ...notes.map(({ label, box, help }) => field(label, box, help))];
+  const confirms = entry.state === "changed";
+  ask(`Clause and notes of ${nameOf(entry)}`, content, confirms ? "These hold now" : "Make the change", async () => {
+    const settings = notes
+      .filter(({ box, text }) => box.value.trim() !== text || (confirms && text))
+      .map(({ name, box }) => ({ address: [...entry.address, name], value: box.value.trim() || null }));
+    const citesAnew = choice.select.value !== KEEP || (confirms && entry.cites.length > 0);
+    await edit("amend", { settings, citation: citesAnew ? choice.read([entry.address]) : null });
     setTimeout(desk.refresh);
   });
 }
