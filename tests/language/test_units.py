@@ -140,3 +140,73 @@ def test_names_may_have_accents():
         attività={"Quantita'": [1, 4]},
     )
     assert result.tables["attività"]["è_oltre"].to_list() == [True, False]
+
+
+def test_a_rounding_in_mixed_units_is_a_mistake_in_a_rule_that_converts():
+    """Six euros for each started hour would be 1.50 for a quarter of one."""
+    for formula in ('round(late / 1 h, 0, "up") * 6 EUR', 'round(round(late / 1 h, 0, "up") * 6 EUR, 2, "up")'):
+        with pytest.raises(RuleError, match="This rounds a number in min/h"):
+            run(formula, "EUR")
+
+
+@pytest.mark.parametrize(("unit", "fee", "found"), [("", Decimal("1.5"), ["mixed-units"]), (", unit: 1", 6, [])])
+def test_lint_finds_a_working_step_that_is_rounded_in_mixed_units(unit, fee, found):
+    step = f"""hours: {{value: 'round(late / 1 h, 0, "up")'{unit}}}\n        y:"""
+    text = rules("hours * 6 EUR", "EUR").replace(" y:", f" {step}")
+    assert [problem.code for problem in lint(toy.library(text))] == found
+    assert toy.run(text, t={"power": ["1"], "late": [15]}).tables["t"]["y"].to_list() == [fee]
+
+
+def of_kind(fields):
+    text = rules("X").replace("value: 'X'", fields)
+    return text.replace(
+        "    rules:", "        links: {first: {earliest: t, match: [], order: row, required: yes}}\n    rules:"
+    )
+
+
+BANDS = "band_of: late, bands: {a: {below: 30 min, value: 500 kW}, b: {at_least: 30 min, value: power}}"
+SHARES = "pro_rata: first.power, in_proportion_to: late, places: 1, remainder: largest_fractions, order: row"
+TWO_ROWS = {"power": ["10.5", "2"], "late": [15, 30]}
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected", "remark"),
+    [
+        ("unit: MWh, running_total: power * late, start: 100 kWh, order: row", ["2.725", "3.725"], "divided by 60"),
+        ("""unit: h, running_total: 'round(late + 5 min, 2, "up")', order: row""", ["0.34", "0.93"], "before rounding"),
+        ("unit: kW, carry: previous * 2, start: power, order: row", ["21000", "42000"], "times 1000"),
+        (
+            """unit: MW, carry: 'round(previous * late / 1 h, 2, "up")', start: power, order: row""",
+            ["2.63", "1.32"],
+            "divided by 60",
+        ),
+        (f"unit: kW, {BANDS}", ["500", "2000"], "times 1000"),
+        (f"unit: MW, {SHARES}", ["3.5", "7"], "pro rata"),
+        ("unit: MW, allocate: first.power, up_to: 6 MW, order: row", ["6", "4.5"], "MW"),
+    ],
+)
+def test_each_kind_of_rule_that_gives_a_number_takes_a_unit(fields, expected, remark):
+    result = toy.run(of_kind(fields), t=TWO_ROWS)
+    assert result.tables["t"]["y"].to_list() == list(map(Decimal, expected))
+    assert remark in str(result.explain("t.y", {"row": 3}))
+    assert "mixed-units" not in [problem.code for problem in lint(toy.library(of_kind(fields)))]
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ("unit: EUR, running_total: power, order: row", "no fixed factor"),
+        ("unit: EUR, carry: previous * 2, start: power, order: row", "no fixed factor"),
+        ("unit: EUR, band_of: late, bands: {a: {below: 30 min}}", "Only a number has a unit"),
+        (f"unit: EUR, {SHARES}", "no fixed factor"),
+        (f"unit: kW, {SHARES}", "Shares have the unit of their amount"),
+    ],
+)
+def test_a_unit_that_does_not_fit_another_kind_of_rule_is_a_mistake(fields, words):
+    with pytest.raises(RuleError, match=words):
+        toy.run(of_kind(fields), t=TWO_ROWS)
+
+
+def test_the_unit_of_a_running_total_has_a_mutant():
+    library = toy.library(of_kind("unit: h, running_total: late, order: row"))
+    assert "rules.t.y.unit" in [mutant.entry for mutant in mutants(library, "toy")]

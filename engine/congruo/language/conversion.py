@@ -1,5 +1,6 @@
 """A formula's value in the unit that its rule declares."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from math import gcd
@@ -9,6 +10,8 @@ from congruo.language.source import Text, error
 from congruo.language.tree import Choice, Node, Quotient, Rounding, Shortcut, UnitChange
 from congruo.language.types import MAX_PLACES, WHOLE_DIGITS, Type
 from congruo.language.units import DAY, Unit
+
+ROUND_APART = "Round it in a rule of its own, with the `unit:` that you mean. For a plain number that is `unit: 1`."
 
 
 def in_unit(node: Node, unit: Unit, declared: Text) -> tuple[Node, Type]:
@@ -24,7 +27,18 @@ def in_unit(node: Node, unit: Unit, declared: Text) -> tuple[Node, Type]:
         raise error(declared, "limit", f"The factor from {source} to {declared} is too long.", "Convert in two rules.")
     if factor != 1:
         node = _converted(node, UnitChange(source, unit, factor, is_rounded=False))
+        for inner in mixed_roundings(node):
+            raise error(inner.span, "unit", f"This rounds {inner.type}, which is not converted first.", ROUND_APART)
     return node, replace(node.type, unit=unit)
+
+
+def mixed_roundings(formula: Node) -> Iterator[Quotient]:
+    """`round(10 min / 1 h, 0, "up")` looks like 1, and is 10 min/h."""
+    for node in formula.walk():
+        if isinstance(node, Quotient) and node.rounding.direction != "exact":
+            unit = node.type.unit
+            if unit and not unit.is_stated and unit.mixed_symbols():
+                yield node
 
 
 def _what_is_lacking(source: Unit, target: Unit) -> str:

@@ -23,6 +23,8 @@ def carry(tracer: "Tracer", step: Trace, column: Column, body: Carry, row: int) 
     if body.within:
         step.remark += f" within {', '.join(str(node.span) for node in body.within)}"
     working = _fill_in(tracer, step, column, body, row)
+    if working.conversion:
+        step.remark += f", {working.conversion}"
     step.children = tracer.reads(working)
     if body.term or any(isinstance(node, Previous) for node in working.reads):
         step.children.append(_previous(tracer, column, body, row))
@@ -87,4 +89,6 @@ def _start(tracer: "Tracer", name: str, column: Column, body: Carry, row: int) -
     working = Working(tracer.evaluation, body.start, {(): row})
     if working.reads:
         step.formula, step.worked, step.children = working.formula, working.worked, tracer.reads(working)
+    if working.conversion:
+        step.remark += f", {working.conversion}"
     return step

@@ -54,8 +54,8 @@ def bands(tracer: "Tracer", step: Trace, body: Bands, row: int) -> None:
     child = tracer.step("case", str(name), band.note)
     child.value, child.remark = "yes", f"{subject.formula} is {band.words}"
     child.children = tracer.reads(Working(tracer.evaluation, band.holds, here))
-    if value.reads:
-        step.formula, step.worked = value.formula, value.worked
+    if value.reads or value.conversion:
+        step.formula, step.worked, step.remark = value.formula, value.worked, value.conversion
     step.clauses, step.children = child.clauses, [child, *tracer.reads(value)]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from congruo.authoring.lint.draft import Draft, Slip
 from congruo.errors import Problem
+from congruo.language.conversion import ROUND_APART, mixed_roundings
 from congruo.language.habits import WILDCARD
 from congruo.language.source import Text
 from congruo.language.tree import Call, Constant, Node, Ref
@@ -17,7 +18,10 @@ _CANCELLING = ("=", "!=", "<", "<=", ">", ">=", "-")
 def mixed_units(draft: Draft) -> Iterator[Slip]:
     """Those that the amended revision has too are its own."""
     inherited = {slip.address for slip in _mixed_units(draft.earlier)} if draft.earlier else set()
-    return (slip for slip in _mixed_units(draft.program) if slip.address not in inherited)
+    outputs = list(_mixed_units(draft.program))
+    yield from (slip for slip in outputs if slip.address not in inherited)
+    told = {slip.address for slip in outputs}
+    yield from (slip for slip in _mixed_roundings(draft) if slip.address[:3] not in told)
 
 
 def wildcards(draft: Draft) -> Iterator[Slip]:
@@ -74,6 +78,19 @@ def _mixed_units(program: Program) -> Iterator[Slip]:
                 message = f"The output `{name}` is in {unit}, which mixes `{mixed[0]}` with `{mixed[1]}`."
                 hint = "Give its rule the `unit:` that you mean, and the value is converted."
                 yield Slip(("rules", node.table, str(node.column)), Problem("mixed-units", message, rule.place, hint))
+
+
+def _mixed_roundings(draft: Draft) -> Iterator[Slip]:
+    """A later conversion gives such a figure the right unit, and cannot undo its rounding."""
+    for address, formula in draft.formulas.items():
+        if not draft.wrote(formula.span.formula):
+            continue
+        rule = draft.program.columns.get((address[1], address[2])) if address[0] == "rules" else None
+        stated = rule.type.unit if rule and rule.type.unit and rule.type.unit.is_stated else None
+        for node in mixed_roundings(formula):
+            if node.type.unit != stated:
+                message = f"This rounds {node.type}, which is not converted first."
+                yield Slip(address, Problem("mixed-units", message, node.span.place, ROUND_APART))
 
 
 def _wildcards(formula: Node) -> Iterator[Problem]:

@@ -17,7 +17,7 @@ from congruo.language.tree import Choice, Node, Quotient
 from congruo.language.types import Type
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
-from congruo.rulesets.model import REMAINDERS
+from congruo.rulesets.model import REMAINDERS, Carry
 from congruo.rulesets.programs import program_for
 
 _CONDITIONS = ("when", "where", "among", "admit")
@@ -207,7 +207,8 @@ class _Changes:
     def _converts(self, table: str, rule: str) -> bool:
         """A `unit` that only confirms the formula's decides no value."""
         body = self._program.columns[table, rule].body
-        nodes = body.walk() if isinstance(body, Node) else ()
+        formulas = (body.formula, body.start) if isinstance(body, Carry) else (body,)
+        nodes = (node for formula in formulas if isinstance(formula, Node) for node in formula.walk())
         return any(isinstance(node, Quotient) and node.rounding.conversion for node in nodes)
 
     def _bands(self, at: Address, bands: Map) -> Iterator[Replacement]:

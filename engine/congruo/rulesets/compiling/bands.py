@@ -15,6 +15,7 @@ from congruo.language.tree import Call, Choice, Constant, Global, Node, Ref, Sho
 from congruo.language.types import FLAG, MismatchError, Type, common
 from congruo.language.values import Value
 from congruo.rulesets.compiling.scope import Scope
+from congruo.rulesets.compiling.stated_units import converted
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Band, Bands, Column, Note
 
@@ -58,6 +59,7 @@ def banded_column(scope: Scope, entry: Map, column: Column) -> Column:
     )
     ranges.sort(key=lambda found: (found.lower is not None, found.lower and found.lower.cut))
     each(*(partial(_check_neighbours, one, following) for one, following in pairwise(ranges)))
+    ranges = [_in_unit(scope, entry, found) for found in ranges]
     _check_types([found.band.value for found in ranges])
     formula = _lookup(ranges, lambda band: band.value)
     if formula.type.kind in ("missing", "calendar"):
@@ -95,6 +97,10 @@ def _range(scope: Scope, subject: Ref, name: Text, entry: Map, rule: Note, gives
     note = scope.module.note(name, entry)
     note = note._replace(cites=note.cites or rule.cites)
     return Range(Band(note, words, replace(holds, span=span), value), lower, upper)
+
+
+def _in_unit(scope: Scope, rule: Map, found: Range) -> Range:
+    return found._replace(band=found.band._replace(value=converted(scope, rule, found.band.value)))
 
 
 def _limit(scope: Scope, subject: Ref, entry: Map, comparisons: dict[str, str]) -> Limit | None:

@@ -5,11 +5,12 @@ from functools import partial
 
 from congruo.language import operators
 from congruo.language.checker import Checker, each
-from congruo.language.source import Span, Text, error
+from congruo.language.source import Span, error
 from congruo.language.syntax import parse, parse_list
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Facts, Global, Node, Previous, Ref, Shortcut, Turn
 from congruo.language.types import MismatchError, Type, common
 from congruo.rulesets.compiling.scope import Scope
+from congruo.rulesets.compiling.stated_units import converted
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Carry, Column
 
@@ -37,12 +38,12 @@ class CarryScope(Scope):
 
 
 def carried_column(scope: Scope, entry: Map, column: Column) -> Column:
-    start, text = scope.formula(entry["start"]), entry["carry"]
+    start, text = converted(scope, entry, scope.formula(entry["start"])), entry["carry"]
     if start.type.kind in ("missing", "calendar"):
         hint = "Give what `previous` is in a group's first row. It may be a column of that row."
         raise error(start.span, "type", f"A carry cannot start from just {start.type}.", hint)
-    column = column._replace(type=_settled_type(scope, column, text, start))
-    formula = _inside(scope, column).formula(text)
+    column = column._replace(type=_settled_type(scope, column, entry, start))
+    formula = converted(scope, entry, _inside(scope, column).formula(text))
     if not _reads_previous(formula):
         hint = "Use `previous` in it, or write `value` in place of `carry`."
         raise error(text, "carry", "This formula never reads the row before.", hint)
@@ -57,6 +58,7 @@ def running_total_column(scope: Scope, entry: Map, column: Column) -> Column:
     """A carry of `previous + term`, which starts from zero unless it says otherwise."""
     term = scope.known(entry["running_total"])
     start = scope.known(entry["start"]) if "start" in entry else Constant(Type("number", None), term.span, 0)
+    term, start = converted(scope, entry, term), converted(scope, entry, start)
     for node in (term, start):
         try:
             type = common(term.type, operators.expect(node, "number"))
@@ -72,11 +74,12 @@ def _inside(scope: Scope, column: Column) -> CarryScope:
     return CarryScope(scope.compiler, scope.module, scope.shape, carried=column)
 
 
-def _settled_type(scope: Scope, column: Column, text: Text, start: Node) -> Type:
+def _settled_type(scope: Scope, column: Column, entry: Map, start: Node) -> Type:
     """The type of `previous` must hold both the start and what the formula makes of a `previous` of that type."""
-    type = replace(start.type, codes=None)
+    type, text = replace(start.type, codes=None), entry["carry"]
     for _ in range(_ROUNDS):
         formula = Checker(text, _inside(scope, column._replace(type=type))).check(parse(text))
+        formula = converted(scope, entry, formula)
         try:
             wider = common(type, formula.type)
         except MismatchError as mismatch:

@@ -22,11 +22,11 @@ _KINDS = {
     "value": "unit? adjusts?",
     "first": "",
     "every": "",
-    "allocate": "up_to order among?",
-    "pro_rata": "in_proportion_to places remainder order up_to? among?",
-    "bands": "band_of",
-    "carry": "start order within?",
-    "running_total": "order within? start?",
+    "allocate": "up_to order among? unit?",
+    "pro_rata": "in_proportion_to places remainder order up_to? among? unit?",
+    "bands": "band_of unit?",
+    "carry": "start order within? unit?",
+    "running_total": "order within? start? unit?",
     "admit": "order among?",
 }
 

@@ -10,6 +10,7 @@ from congruo.language.source import Text, error
 from congruo.language.tree import Facts, Node, Path, Ref
 from congruo.language.types import MismatchError, Type, common
 from congruo.rulesets.compiling.scope import Scope
+from congruo.rulesets.compiling.stated_units import type_of_shares
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Allocation, Column, ProRata
 
@@ -20,7 +21,7 @@ def allocated_column(scope: Scope, entry: Map, column: Column) -> Column:
     amount = _amount(written)
     type = _type_with_limit(amount, up_to)
     body = Allocation(amount, among, up_to, scope.order(entry.texts("order")), _pool(scope, amount))
-    return column._replace(type=type, body=body)
+    return column._replace(type=type_of_shares(scope, entry, amount, type), body=body)
 
 
 def pro_rata_column(scope: Scope, entry: Map, column: Column) -> Column:
@@ -35,7 +36,7 @@ def pro_rata_column(scope: Scope, entry: Map, column: Column) -> Column:
             raise error(node.span, "type", message, "Round it first, or give the shares more `places`.")
     order = scope.order(entry.texts("order"))
     body = ProRata(amount, among, weight, up_to, order, _pool(scope, amount), str(entry["remainder"]))
-    return column._replace(type=replace(type, places=places), body=body)
+    return column._replace(type=type_of_shares(scope, entry, amount, replace(type, places=places)), body=body)
 
 
 def _among(scope: Scope, entry: Map) -> tuple[Node | None, Facts]:
