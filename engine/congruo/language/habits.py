@@ -25,6 +25,7 @@ _HABITS = [
     (r"\^|\*\*", "`{}` is not an operator.", "Write a power as a product: x * x."),
     (r"(?<=\w)\*(?=\s*(?:$|[,)]|(?:and|or|then)\s))", "There is no value after this `*`.", _TIMES_OR_WILDCARD),
     (r"\b\d\d?\.\d\d?\.\d{4}\b", "`{}` is not a date.", _YEAR_FIRST),
+    (r"\b\d{4}-\d\d-\d\d[ T]\d\d?:\d\d", "`{}` is not a value.", "Write a time as time_on(2026-01-14, 08:00)."),
     ("[\u0300-\u036f]", "This accent is stored apart from its letter.", "Retype the letter."),
     ("[\u201c\u201d\u2018\u2019]", "This is a curly quote.", 'Retype it as a straight quote: ".'),
     ("[\u2013\u2014\u2212]", "This is a dash, not a minus sign.", "Retype it as `-`."),

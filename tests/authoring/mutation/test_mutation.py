@@ -77,6 +77,12 @@ def test_an_equivalent_mutant_shows_its_reason_and_still_counts_against(park, cl
     assert "why: No rate is negative." in cli("mutate", "parking", "--only", "fee").out
 
 
+def test_a_list_of_ones_own_is_read_beside_the_first(park, cli):
+    (park.folder / LISTED).write_text("format: 1\nmutants: []\n")
+    (park.folder / LISTED).with_name("equivalent-own.yaml").write_text(NO_FLOOR)
+    assert "why: No rate is negative." in cli("mutate", "parking", "--only", "fee").out
+
+
 @pytest.mark.parametrize(
     ("edit", "because"),
     [

@@ -78,6 +78,11 @@ def test_a_short_revision_cannot_end_before_its_start_or_reach_into_another(proj
     assert (outcome.code, f"[{code}]" in outcome.err, (project.folder / C).exists()) == (2, True, False)
 
 
+def test_later_revisions_are_not_advised_to_inherit_a_change_for_a_few_days(project, cli):
+    outcome = cli("revise", "fines", "c", "--from", "2021-07-01", "--to", "2021-07-02")
+    assert ("a resumes on 2021-07-03" in outcome.out, "inherit" in outcome.out) == (True, False)
+
+
 def test_a_revision_in_the_middle_takes_the_rest_of_the_days_and_says_who_does_not_inherit(project, cli):
     assert "b comes later and does not inherit from c" in cli("revise", "fines", "c", "--from", "2021-07-01").out
     assert dates(cli)[:2] == [("a", None, "2021-01-01", "2021-06-30"), ("c", "a", "2021-07-01", "2021-12-31")]

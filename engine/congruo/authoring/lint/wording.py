@@ -43,6 +43,11 @@ def findings_data(library: Library, problems: list[Problem]) -> dict[str, Any]:
     }
 
 
+def located(problem: Problem) -> str:
+    """A finding in one line: its place, message and code."""
+    return str(_nearby(problem)).partition("\n")[0]
+
+
 def _nearby(problem: Problem) -> Problem:
     place = problem.place
     return replace(problem, place=replace(place, file=near(place.file))) if isinstance(place, Place) else problem

@@ -6,7 +6,8 @@ from congruo.errors import Place, Problem, RuleError
 from congruo.language.source import Source, Text
 from congruo.rulesets.loading.document import Map, load
 
-FILE = "equivalent.yaml"
+FILES = "equivalent*.yaml"
+"""A user's list stands beside ours, so that an upgrade can replace ours."""
 _FIELDS = ("entry", "edit", "why")
 
 

@@ -49,8 +49,8 @@ def mutate(
     if not scenarios:
         hint = "Write a .feature file there: a mutant can only be noticed by a scenario."
         raise UsageError(Problem("no-scenario", f"There is no scenario for {ruleset}.", Cell(str(folder)), hint))
-    file = folder / equivalents.FILE
-    listed = equivalents.read_equivalents(read_source(file)) if file.exists() else {}
+    lists = (equivalents.read_equivalents(read_source(file)) for file in sorted(folder.glob(equivalents.FILES)))
+    listed = {name: equivalent for each in lists for name, equivalent in each.items()}
     earlier = _earlier(resume, ruleset) if resume and resume.exists() else {}
     bench = MutantBench(library, ruleset, scenarios)
     result = Mutation(ruleset, every, listed, len(scenarios), [])

@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from congruo.authoring.lint.checks import lint_revision
 from congruo.authoring.lint.linting import lint
 from congruo.authoring.project.folder import own_rules
 from congruo.authoring.scenarios.features import Example
@@ -35,6 +36,7 @@ class Sealed(NamedTuple):
 
     `loose` are the revisions that this one uses with no sound seal of their own, or amends with a broken one.
     `scenarios` counts those that ran under the revision, which they do only for a signer.
+    `silenced` are the slips that lint would find without the seal.
     """
 
     outcome: Literal["sealed", "resealed", "signed", "unchanged"]
@@ -43,6 +45,7 @@ class Sealed(NamedTuple):
     standing: Standing
     loose: list[Revision]
     scenarios: int
+    silenced: list[Problem]
 
 
 class _Planned(NamedTuple):
@@ -101,7 +104,19 @@ def seal(
         library = Library(library.files | {path: written.encode()}, library.root)
     loose = [used for used in used_by(library, revision) if seals.state(library, used) != "sealed"]
     loose += [each for each in library.ruleset(ruleset).lineage(revision)[1:] if seals.breach(library, each)]
-    return Sealed(outcome, folder / path, text.digest, standing_of(library, revision), loose, scenarios)
+    standing = standing_of(library, revision)
+    silenced = [] if standing.shipped_in else _silenced(library, revision)
+    return Sealed(outcome, folder / path, text.digest, standing, loose, scenarios, silenced)
+
+
+def _silenced(library: Library, revision: Revision) -> list[Problem]:
+    """A seal with no name is made unchecked, and whoever signs it later must still see what it hides."""
+    ruleset = revision.ruleset
+    seal_paths = (f"{ruleset}/{seal_files.FILE}", seal_files.own_path(ruleset, revision.id))
+    unsealed = Library({path: data for path, data in library.files.items() if path not in seal_paths}, library.root)
+    found = lint_revision(unsealed, ruleset, revision.id)
+    still_found = lint_revision(library, ruleset, revision.id) if found else []
+    return [problem for problem in found if problem not in still_found]
 
 
 def _one_line(text: str, flag: str) -> str:

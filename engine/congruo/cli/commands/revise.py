@@ -35,7 +35,7 @@ def command(
         echo(f"{amended.id} resumes on {new.days.last + DAY}.")
     elif amended.days:
         echo(f"{amended.id} now ends on {amended.days.last}.")
-    for revision in revised.later:
+    for revision in [] if last else revised.later:  # a change for a few days is not meant to be inherited
         echo(f"Note: {revision.id} comes later and does not inherit from {id}. For that, change its `amends`.")
     flags = option("--rules", rules)
     echo("\nWrite what changes in the new file, then:")

@@ -2,6 +2,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from congruo.authoring.lint.wording import located
 from congruo.authoring.places import near
 from congruo.authoring.project.sealing import seal
 from congruo.cli.console import echo, progress_bar
@@ -41,6 +42,13 @@ def command(
         else:
             echo("Lint has no finding on it. No scenario runs under it, so nothing has tested it.")
         echo(NOT_A_SIGNATURE)
+    if sealed.silenced:
+        echo(
+            f"Note: lint passes over a sealed text. Without the seal it finds {counted(len(sealed.silenced), 'slip')}:"
+        )
+        for slip in sealed.silenced:
+            echo(printable(f"  {located(slip)}"))
+        echo("If one is not meant, mend it, and seal again with --reseal.")
     for used in sealed.loose:
         how = "amends" if used.ruleset == ruleset else "uses"
         echo(f"Note: it {how} {used.ruleset} {used.id}, whose own seal is missing or broken.")

@@ -60,4 +60,5 @@ def _check_feeds(alias: Text, used: Module) -> None:
     for name in inputs:
         if name not in used.feeds and not inputs.section(name).says_yes("optional"):
             message = f"`{used.revision.ruleset}` needs its input `{name}`."
-            raise error(alias, "schema", message, f"Add `inputs: {{{name}: your_table}}`.")
+            hint = f"Add `inputs: {{{name}: your_table}}`, or give that input `optional: yes`."
+            raise error(alias, "schema", message, hint)

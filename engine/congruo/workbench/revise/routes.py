@@ -153,6 +153,7 @@ def sign(
             ruleset, revision, by=by, note=note.strip() or None, reseal=reseal, rules=rules, progress=progress
         )
         loose = [f"{each.ruleset} {each.id}" for each in sealed.loose]
-        return {"standing": str(sealed.standing), "scenarios": sealed.scenarios, "loose": loose}
+        slips = [slip.message for slip in sealed.silenced]
+        return {"standing": str(sealed.standing), "scenarios": sealed.scenarios, "loose": loose, "slips": slips}
 
     return jobs.start(work)

@@ -78,12 +78,13 @@ export function signOff({ ruleset, id, kind }, onSaved, then) {
   ask(`Sign off ${ruleset} ${id}`, content, hasUnsaved ? "Save and sign" : "Sign", async (signal) => {
     if (Object.keys(currentDraft().files).length) await save().then(onSaved);
     const body = { ruleset, revision: id, by: by.value, note: note.value, reseal: reseal.checked };
-    /** @type {{standing: string, scenarios: number, loose: string[]}} */
-    const { standing, scenarios, loose } = await work("Checking before signing", "/ui/revise/sign", body, signal);
+    /** @type {{standing: string, scenarios: number, loose: string[], slips: string[]}} */
+    const { standing, scenarios, loose, slips } = await work("Checking before signing", "/ui/revise/sign", body, signal);
     const tested = scenarios
       ? `It passes the ${scenarios === 1 ? "one scenario that runs" : `${scenarios} scenarios that run`} under it.`
       : "No scenario runs under it, so nothing has tested it.";
     const doubts = loose.map((each) => `It rests on ${each}, whose own seal is missing or broken.`);
+    doubts.push(...slips.map((each) => `An earlier seal hides this slip from lint: ${each}`));
     setTimeout(() => then([`It stands ${standing}.`, tested, ...doubts].join(" ")));
   });
 }
