@@ -155,7 +155,9 @@ SOUND = {
     "a time on day D as before": session("MI-A3", "closes: 10:15"),
     "a new session": session("MI-A4", "opens: D-1 12:55, closes: D 14:00"),
     "a new session of a like name": session("MSD7", "opens: auctions_open, closes: msd_closes"),
-    "a cancelled session": Amendment("dtf03", "tables: {sessions: {rows: {RR: removed}}}"),
+    "a cancelled session": Amendment(
+        "dtf03", "tables: {sessions: {rows: {RR: removed}}, session_names: {rows: {RR: removed}}}"
+    ),
     "a figure under the same clause, restated": timing("27 min", notes="cites: dtf03/4/gate"),
     "the same figure again": timing("57 min", notes=""),
     "a lead of nothing": timing("0 min"),

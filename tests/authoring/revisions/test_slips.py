@@ -45,6 +45,21 @@ def test_the_whole_lint_says_the_same_once_and_gives_both_spellings(bundled):
     assert found.place.text[found.place.column - 1 :].startswith("12:30")
 
 
+@pytest.mark.parametrize(
+    ("more", "codes"),
+    [
+        ("", ["left-behind"]),
+        ("  session_names: {rows: {RR: removed}}\n", []),
+        ("    reading: It is still held, at times that we do not know.\n", []),
+    ],
+)
+def test_a_row_that_is_removed_from_one_of_two_tables_with_one_key_is_found(bundled, more, codes):
+    text = "format: 1\nrevision: new\namends: rev12\nin_force: {from: 2030-01-01}\nsourced: published\n"
+    text += f"tables:\n  sessions:\n    rows: {{RR: removed}}\n{more}"
+    library = Library(bundled.files | {"dtf03/revisions/new.yaml": text.encode()}, bundled.root)
+    assert [each.code for each in lint_revision(library, "dtf03", "new")] == codes
+
+
 def test_our_tables_and_links_are_used_even_without_their_seals(bundled):
     files = {path: data for path, data in bundled.files.items() if not path.endswith("seals.yaml")}
     assert {each.code for each in lint(Library(files, bundled.root))} <= {"stale-note"}

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from congruo.authoring.coverage.sites import Address
-from congruo.authoring.lint import clocks, figures, formulas, misspellings, notes, outputs, succession
+from congruo.authoring.lint import clocks, figures, formulas, misspellings, notes, outputs, removals, succession
 from congruo.authoring.lint.draft import Draft
 from congruo.errors import Problem, RuleError
 from congruo.rulesets.identity import seals
@@ -24,6 +24,7 @@ _CHECKS = (
     misspellings.misspelt_codes,
     notes.stale_notes,
     outputs.lost_columns,
+    removals.left_behind,
     succession.wrong_base,
 )
 
