@@ -79,7 +79,12 @@ export function signOff({ ruleset, id, kind }, onSaved, then) {
     if (Object.keys(currentDraft().files).length) await save().then(onSaved);
     const body = { ruleset, revision: id, by: by.value, note: note.value, reseal: reseal.checked };
     /** @type {{standing: string, scenarios: number, loose: string[], slips: string[]}} */
-    const { standing, scenarios, loose, slips } = await work("Checking before signing", "/ui/revise/sign", body, signal);
+    const { standing, scenarios, loose, slips } = await work(
+      "Checking before signing",
+      "/ui/revise/sign",
+      body,
+      signal,
+    );
     const tested = scenarios
       ? `It passes the ${scenarios === 1 ? "one scenario that runs" : `${scenarios} scenarios that run`} under it.`
       : "No scenario runs under it, so nothing has tested it.";
