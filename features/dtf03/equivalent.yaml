@@ -5,12 +5,6 @@ mutants:
   - entry: tables.sessions.columns.trades_from.default
     edit: '00:00 -> D-1 23:59'
     why: No period of a day starts before its midnight.
-  - entry: tables.checks.links.closing.match
-    edit: 'without: flow_day'
-    why: With these times, no two flow days have a check at the same instant. With other times they could.
-  - entry: tables.checks.links.fixed.match
-    edit: 'without: flow_day'
-    why: With these times, no two flow days have a check at the same instant. With other times they could.
   - entry: rules.flow_days.period_count.value
     edit: 'round(minutes_between(time_on(flow_day, 00:00), time_on(flow_day, 24:00)) / period_length, 0, "exact") -> round(minutes_between(time_on(flow_day, 00:00), time_on(flow_day, 24:00)) / period_length, 0, "up")'
     why: Every day divides evenly into hours and quarter-hours. `exact` refuses a period length that does not.
@@ -38,3 +32,15 @@ mutants:
   - entry: tables.sessions.rows.MSD6.trades_from
     edit: 'D 20:00 -> D 19:59'
     why: No period starts in the minute before the hour.
+  - entry: tables.session_names.rows.PN
+    edit: 'removed'
+    why: Every revision has times for it.
+  - entry: tables.known_sessions.group
+    edit: 'without: sessions'
+    why: Our own sessions are all in `session_names` too. One that an amendment adds is not.
+  - entry: rules.submissions.reason.first.unknown_session.when
+    edit: 'without: count(phases) = 0'
+    why: MI-XBID, our only session with phases, is in `session_names`. One that an amendment adds is not.
+  - entry: inputs.submissions.links.day.required
+    edit: 'removed'
+    why: Each submission's day is among the flow days, so the link never fails.

@@ -53,6 +53,33 @@ Feature: The hourly timetables
     And the run finds 3 "rejected"
     And the run finds 2 "not_judged"
 
+  @dtf03/1/sittings @dtf03/assumption/not-judged
+  Scenario: A session for which we hold no hourly times is not called unknown
+    Given unless a row says otherwise:
+      | flow_day   | period | submitted_at        |
+      | 2024-03-12 | 1      | 2024-03-11 16:00:00 |
+    And the table "submissions":
+      | submission | session   |
+      | 1          | MI-A1     |
+      | 2          | MI-A2     |
+      | 3          | MI-A3     |
+      | 4          | MI-XBID-1 |
+      | 5          | MI-XBID-2 |
+      | 6          | MI-XBID-3 |
+      | 7          | MSD1      |
+      | 8          | MSD2      |
+      | 9          | MSD3      |
+      | 10         | MSD4      |
+      | 11         | MSD5      |
+      | 12         | MSD6      |
+      | 13         | MB        |
+      | 14         | RR        |
+      | 15         | aFRR      |
+    When the rules run
+    Then "verdicts" is exactly:
+      | submission | reason      |
+      | 1..15      | not_encoded |
+
   @dtf22/2/terms @dtf03/1/terms
   Scenario: Hours run from 21 September 2021 to the end of 2024, and an earlier day is refused
     GME's first date. That rev. 12 applies from the day after it was published is our reading.

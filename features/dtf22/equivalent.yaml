@@ -32,3 +32,9 @@ mutants:
   - entry: rules.schedules.corrected_by.every
     edit: 'swapped: stretch and sign'
     why: The consultation stretches a unit exactly to its limit, and no cut may then take from it.
+  - entry: warnings.margins_reversed.when
+    edit: 'step_down < 0 -> step_down <= 0'
+    why: Margins of zero are not among the rows that it looks at.
+  - entry: rules.gates.duration.unit
+    edit: 'removed'
+    why: The energy is converted to MWh whether the duration is in minutes or in hours.
