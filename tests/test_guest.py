@@ -1,5 +1,6 @@
 """congruo as a guest in another program's process."""
 
+import decimal
 import gc
 import subprocess
 import sys
@@ -98,3 +99,15 @@ def test_no_table_outlives_its_result(tmp_path, as_frames):
     del result, frames
     gc.collect()
     assert [table() for table in tables if table() is not None] == []
+
+
+def test_the_hosts_decimal_context_changes_no_trace_and_no_chart(tmp_path):
+    congruo.template("pce-dtf4", tmp_path / "day")
+
+    def report(name):
+        congruo.run("pce-dtf4", tmp_path / "day", at="2025-03-11T12:00").write_report(tmp_path / name)
+        return (tmp_path / name).read_bytes()
+
+    with decimal.localcontext(prec=2, traps=[decimal.Inexact]):
+        under_the_hosts = report("host.html")
+    assert under_the_hosts == report("plain.html")

@@ -122,3 +122,47 @@ def test_a_nomination_leads_with_the_clause_that_moved_its_gate(tmp_path, note_8
     (note_8 / "nominations.csv").write_text(late)
     [row] = congruo.run("dtf22", note_8, rules=rules, revision="draft").tables["registrations"].to_dicts()
     assert (row["reason"], row["clauses"].split(";")[:2]) == ("gate_closed", ["dtf03/new", "dtf03/4/gate"])
+
+
+WARNING = """\
+warnings:
+  flagged: {cites: [act/4, act/5, act/6], each: loans, when: flag is known or late = 0, message: "%s"}
+"""
+FLAGS = "{low: {cites: act/4, when: late > 1 and late < 5}, high: {cites: act/5, when: late > 3}}"
+
+
+def warned(project, kind, message, *lates):
+    project.edit(A, "outputs:\n", f"{WARNING % message}outputs:\n")
+    project.edit(A, "    band:\n", f"    flag: {{cites: act/1, {kind}: {FLAGS}}}\n    band:\n")
+    clauses(project, "value: fine", *lates)
+    return congruo.run("fines", "data").tables["warnings"].filter(code="flagged")["clauses"].to_list()
+
+
+@pytest.mark.parametrize(("kind", "at_four"), [("first", "act/4;act/6"), ("every", "act/4;act/5;act/6")])
+def test_a_warning_keeps_the_clauses_of_its_rows_code_and_all_where_it_has_none(project, kind, at_four):
+    assert warned(project, kind, "{late}", 2, 4, 9, 0) == ["act/4;act/6", at_four, "act/5;act/6", "act/4;act/5;act/6"]
+
+
+def test_rows_that_share_a_warnings_message_pool_their_clauses(project):
+    assert warned(project, "first", "Flagged.", 2, 9) == ["act/4;act/5;act/6"]
+
+
+def test_a_warning_keeps_all_its_clauses_unless_the_rules_ask_for_what_decided(project):
+    project.edit(A, "citations: deciding", "citations: named")
+    assert warned(project, "first", "{late}", 2) == ["act/4;act/5;act/6"]
+
+
+def test_an_expired_guarantee_is_warned_of_on_our_assumption_alone(tmp_path):
+    congruo.template("pce-dtf4", tmp_path / "day")
+    participants = tmp_path / "day/participants.csv"
+    participants.write_text(participants.read_text().replace("ALFA,0.5,22%,22%,no", "ALFA,0.5,22%,22%,yes"))
+    result = congruo.run("pce-dtf4", tmp_path / "day", at="2025-03-11T12:00")
+    warnings = result.tables["warnings"].filter(code="guarantee_not_counted")
+    assert [(message.split()[-1], ids) for _, message, ids in warnings.rows()] == [
+        ("public_administration.", "dtf04/4.3/forms"),
+        ("expired.", "dtf04/assumption/validity"),
+    ]
+    assert "WARNING guarantee_not_counted: The bank guarantee of 80,000.00" in str(result)
+    assert "WARNING guarantee_not_counted (our assumption): The bank guarantee of 20,000.00" in str(result)
+    result.write_report(tmp_path / "report.html")
+    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<code>guarantee_not_counted</code>") >= 2

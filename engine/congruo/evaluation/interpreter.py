@@ -159,7 +159,7 @@ class Evaluation:
 
     def fault(self, where: Span | Text, why: str, row: int | tuple[str, int] | None) -> InputError:
         """An error that names the rule and the row. A bare row number is one of the table being computed."""
-        table, name = self._working[-1] if self._working else ("", "this formula")
+        table, name = self._working[-1] if self._working else ("", "")
         table, row = row if isinstance(row, tuple) else (table, row)
         subject = ""
         if table and row is not None:
@@ -168,7 +168,8 @@ class Evaluation:
             subject = f" for {table} " + " ".join(f"{n}={v}" for n, v in values.items())
             if cell := cell_of(self, table, row):
                 subject += f" ({cell})"
-        return InputError(Problem("arithmetic", f"`{name}` cannot be worked out{subject}: {why}.", where.place))
+        what = f"`{name}`" if name else "This formula"
+        return InputError(Problem("arithmetic", f"{what} cannot be worked out{subject}: {why}.", where.place))
 
     def _is_stored(self, ref: Any) -> bool:
         """Whether a column can be read with no risk of meeting the fault again."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 from math import ceil, floor
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ POINTS = {"lines": 400, "bars": 60, "timeline": 60}
 TEXT = 150
 LETTER = 6.6
 """About the width of a letter of a label."""
+_COORDINATES = Context(prec=80, rounding=ROUND_HALF_EVEN, traps=[])
+"""Our own arithmetic, since a program that calls us may have set its thread's."""
 
 
 class Label(NamedTuple):
@@ -52,7 +54,8 @@ class Picture:
 
 
 def draw(kind: str, panel: Panel, unit: str, zone: str) -> Picture:
-    return _timeline(panel, zone) if kind == "timeline" else _plot(kind, panel, unit, zone)
+    with localcontext(_COORDINATES):
+        return _timeline(panel, zone) if kind == "timeline" else _plot(kind, panel, unit, zone)
 
 
 def ticks(low: Decimal, high: Decimal) -> list[Decimal]:

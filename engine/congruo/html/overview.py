@@ -62,7 +62,7 @@ class Overview:
             "proposals": [revision for revision in run.revisions if revision.sourced == "proposal"],
             "days": sorted(day for batch in run.batches for day in batch.days),
             "verdicts": [self._verdict(name, most_rows) for name in rankings(run)],
-            "warnings": run.tables["warnings"].group_by("code", maintain_order=True).agg(*_WARNINGS).rows(),
+            "warnings": _warnings(run),
             "readings": {name: reading for batch in run.batches for name, reading in batch.program.readings.items()},
             "galleries": pictures(run, self._galleries),
             "sheets": self._sheets,
@@ -137,12 +137,13 @@ def pictures(run: Run, galleries: Galleries) -> list[tuple[Gallery, list[Picture
     ]
 
 
-_SHOWN = pl.when(pl.first("clauses").is_null()).then(20).otherwise(3)  # the engine's own doubts each say something new
-_WARNINGS = (
-    pl.len(),
-    pl.col("message").filter(pl.int_range(pl.len()) < _SHOWN),
-    pl.first("clauses").fill_null("").str.split(";"),
-)
+def _warnings(run: Run) -> list[tuple[str, int, list[str], list[str]]]:
+    """Each code with a count, its first messages and its clauses. A code stands again where its clauses differ."""
+    found = []
+    for (code, clauses), rows in run.tables["warnings"].group_by("code", "clauses", maintain_order=True):
+        shown = 20 if clauses is None else 3  # the engine's own doubts each say something new
+        found.append((code, len(rows), rows["message"].head(shown).to_list(), (clauses or "").split(";")))
+    return found
 
 
 def _decided(run: Run) -> dict[str, Counter[str]]:

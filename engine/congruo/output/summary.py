@@ -171,12 +171,14 @@ def _all_clear(run: Run) -> list[Line]:
 
 
 def _warnings(run: Run) -> list[Line]:
-    """Each doubt about the snapshot is shown. A warning of the rules, which may fit every row, is shown once."""
+    """Each doubt about the snapshot is shown. A warning of the rules, which may fit every row, is shown once
+    for each set of clauses that it rests on.
+    """
     texts = []
-    for (code,), rows in run.tables["warnings"].group_by("code", maintain_order=True):
-        shown = rows["message"].head(_MOST_DOUBTS if rows["clauses"].has_nulls() else 1)
+    for (code, clauses), rows in run.tables["warnings"].group_by("code", "clauses", maintain_order=True):
+        shown = rows["message"].head(_MOST_DOUBTS if clauses is None else 1)
         times = f" ({len(rows):,} times)" if len(rows) > len(shown) else ""
-        name = marked(run, code, (rows["clauses"][0] or "").split(";"))
+        name = marked(run, code, (clauses or "").split(";"))
         texts += [f"WARNING {name}{times}: {with_money(message)}" for message in shown]
     return [Line(line, "warning") for text in texts for line in _wrapped(text)]
 

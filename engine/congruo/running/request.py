@@ -41,8 +41,7 @@ def run(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Run:
 
 
 def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> tuple[Library, Snapshot, Options]:
-    for name in options.keys() - RunOptions.__optional_keys__:
-        raise TypeError(f"`{name}` is not an option. {suggest(name, RunOptions.__optional_keys__)}")
+    _check(options)
     library = open_library(options.get("rules"))
     at, readings = instant(options.get("at"), library.ruleset(ruleset)), dict(options.get("readings") or {})
     conventions = Conventions(options.get("decimal"), options.get("encoding"))
@@ -50,3 +49,14 @@ def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> t
     tables = Snapshot(snapshot, conventions=conventions, layout=layout)
     chosen = Options(at, options.get("revision"), readings, progress=options.get("progress"))
     return library, with_prices(library, ruleset, tables, chosen, options.get("prices") or ()), chosen
+
+
+def _check(options: Mapping[str, object]) -> None:
+    """A slip in a program's call is named here, and not met deep inside the run."""
+    for name, value in options.items():
+        if name not in RunOptions.__optional_keys__:
+            raise TypeError(f"`{name}` is not an option. {suggest(name, RunOptions.__optional_keys__)}")
+        if name == "revision" and not isinstance(value, str | None):
+            raise TypeError(f'`revision` takes text: write "{value}".')
+        if name == "readings" and value and isinstance(value, str):
+            raise TypeError('`readings` takes a mapping, as in {"NAME": "CHOICE"}.')

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import polars as pl
@@ -133,7 +134,8 @@ def terms(tracer: "Tracer", node: Aggregate, row: Row) -> list[Trace]:
     evaluator = RowEvaluator(tracer.evaluation)
     terms, result = evaluator.terms(node, row), evaluator.function(node)(row)
     if node.name == "sum" and not (tracer.full or node.is_in_average):  # a zero counts in an average
-        terms = sorted((term for term in terms if term[1]), key=lambda term: -abs(term[1]))
+        terms = [term for term in terms if term[1]]
+        terms.sort(key=lambda term: Decimal(term[1]).copy_abs(), reverse=True)
     elif node.name in ("any", "all", "lowest", "highest") and not tracer.full:
         terms = [term for term in terms if term[1] == result]
     limit = tracer.limit if tracer.full or node.name in ("sum", "count", "listed") else 1

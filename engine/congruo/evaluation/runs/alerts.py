@@ -1,15 +1,18 @@
 """Refusals, warnings and notes: the rows that they apply to, and their messages."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from operator import or_
 from typing import TYPE_CHECKING
 
 import polars as pl
 
 from congruo.errors import SHOWN, InputError, Problem
+from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.rows.origins import cell_of
-from congruo.language.tree import Step
+from congruo.language.tree import Aggregate, Node, Ref, Step, Turn
 from congruo.language.values import plain_column
-from congruo.rulesets.model import Alert, Program, Template
+from congruo.rulesets.model import Alert, Cases, Program, Template
 
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation
@@ -101,8 +104,39 @@ def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:
 def worded(evaluation: "Evaluation", code: str, alert: Alert, index: pl.Series) -> pl.DataFrame:
     """A warning or note about some rows, once for each distinct message."""
     texts = messages(evaluation, alert.table, index, alert.message) + f" {alert.hint}".rstrip()
-    frame = pl.DataFrame({"message": texts.unique(maintain_order=True)})
-    return frame.select(pl.lit(code).alias("code"), "message", clauses=pl.lit(";".join(alert.note.cites)))
+    standing = _standing(evaluation.rows(alert.table).take(index), alert)
+    frame = pl.DataFrame({"message": texts, **standing}).group_by("message", maintain_order=True).agg(pl.all().any())
+    cited = [pl.when(id).then(pl.lit(id)) if id in standing else pl.lit(id) for id in alert.note.cites]
+    clauses = pl.concat_str(cited, separator=";", ignore_nulls=True) if cited else pl.lit("")
+    return frame.select(pl.lit(code).alias("code"), "message", clauses=clauses)
+
+
+def _standing(rows: Rows, alert: Alert) -> dict[str, pl.Series]:
+    """For each of an alert's clauses that belongs to a code which its `when` reads, the rows that rest on it.
+
+    Those are the rows that have such a code. A row that has none of these clauses' codes rests on them all.
+    """
+    program = rows.evaluation.program
+    if not program.revisions[0].cites_what_decided:
+        return {}
+    found: dict[str, pl.Series] = {}
+    for ref in _own_values(alert.when):
+        if isinstance(body := program.columns[ref.table, str(ref.column)].body, Cases):
+            codes = rows.evaluate(ref).str.split(";")
+            for case in body.cases:
+                applies = codes.list.contains(str(case.note.name)).fill_null(False)
+                for id in set(case.note.cites).intersection(alert.note.cites):
+                    found[id] = applies | found.get(id, applies)
+    return {id: holds | ~reduce(or_, found.values()) for id, holds in found.items()}
+
+
+def _own_values(node: Node) -> Iterator[Ref]:
+    """The columns that a formula reads one value of for each row."""
+    if isinstance(node, Ref) and node.column:
+        yield node
+    elif not isinstance(node, Aggregate | Turn):
+        for child in node.children:
+            yield from _own_values(child)
 
 
 def raised(evaluation: "Evaluation", alerts: dict[str, Alert]) -> pl.DataFrame:
