@@ -213,3 +213,16 @@ def test_a_record_is_written_and_verified(note_8, tmp_path):
     digest = congruo.Rules().run("dtf22", note_8).write_record(tmp_path / "run.zip")
     check = congruo.verify(tmp_path / "run.zip")
     assert (check.passed, check.to_dict()["digest"]) == (True, digest)
+
+
+@pytest.mark.parametrize(
+    ("options", "told"),
+    [
+        ({"att": "2025-03-11T17:00"}, "Did you mean `at`"),
+        ({"revision": 2025}, 'write "2025"'),
+        ({"readings": "cut_floor=zero"}, "takes a mapping"),
+    ],
+)
+def test_a_slip_in_an_option_is_named(tmp_path, options, told):
+    with pytest.raises(TypeError, match=told):
+        congruo.run("dtf22", tmp_path, **options)

@@ -64,7 +64,7 @@ def test_how_a_value_is_written(formula, written):
 
 def test_a_formula_that_fails_spoils_only_the_reason():
     told = reason("B", """'{round(price / (price - price), 2, "up")}'""")
-    assert told.startswith("The reason is missing")
+    assert told.startswith("The reason is missing: This formula cannot be worked out")
     assert "zero" in told
 
 
