@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import polars as pl
-
 from congruo.audit.comparison import wording as comparison
 from congruo.audit.comparison.sensitivity import Alternative
 from congruo.authoring.scenarios.features import Example
