@@ -12,7 +12,7 @@ from congruo.workbench import serving
 from congruo.workbench.access import Access
 from congruo.workbench.app import application
 from congruo.workbench.workspace import Workspace
-from tests.html.conftest import browser, chromium  # noqa: F401
+from tests.html.conftest import chromium  # noqa: F401
 
 TOKEN = "a-token-for-tests"
 
@@ -22,7 +22,7 @@ class Served(NamedTuple):
     workspace: Workspace
     client: httpx.Client
 
-    def open(self, browser, address=""):  # noqa: F811
+    def open(self, browser, address=""):
         """Sign in, on a laptop's screen, and wait for the first heading."""
         metrics = {"width": 1366, "height": 768, "deviceScaleFactor": 1, "mobile": False}
         browser.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
@@ -56,6 +56,16 @@ def serve(tmp_path):
             return servers.enter_context(served(Workspace(tmp_path, project), Access(TOKEN, **access)))
 
         yield start
+
+
+@pytest.fixture
+def browser(chromium, serve):  # noqa: F811
+    """Every test also shows that the page logs no error. The page is left before its server stops."""
+    chromium.complaints()
+    yield chromium
+    complaints = chromium.complaints()
+    chromium.driver.get("about:blank")
+    assert complaints == []
 
 
 @pytest.fixture(scope="module")

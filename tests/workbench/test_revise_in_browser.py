@@ -155,7 +155,7 @@ def test_a_formula_is_checked_completed_explained_and_followed(serve, browser, p
     shows(browser, "#rules", "opens_at")
     click(browser, "opens_at", "#rules")
     shows(browser, ".formula", "time_on")
-    browser.one(".formula").click()
+    browser.tab_to("opens_at, value")
     retype(browser, "starts_at - nomination_led ")
     shows(browser, ".formula-verdict", "Did you mean nomination_lead?")
     wait_for(browser, ".formula .squiggly-error")
