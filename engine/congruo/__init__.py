@@ -1,10 +1,38 @@
 """Rules as data for the Italian electricity market. These names are the whole public API."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageError
-from congruo.result import Assessment, Result
-from congruo.rules import Rules, replay, run, verify
-from congruo.running.examples import template
-from congruo.trace import Trace
+
+if TYPE_CHECKING:
+    from congruo.result import Assessment, Result
+    from congruo.rules import Rules, replay, run, verify
+    from congruo.running.examples import template
+    from congruo.trace import Trace
+else:
+
+    def __getattr__(name: str) -> object:
+        """The engine is imported at its first use, so that the command line can prepare the process beforehand."""
+        if name not in _MODULES:
+            raise AttributeError(f"module 'congruo' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"congruo.{_MODULES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_MODULES})
+
+
+_MODULES = {
+    "Assessment": "result",
+    "Result": "result",
+    "Rules": "rules",
+    "replay": "rules",
+    "run": "rules",
+    "verify": "rules",
+    "template": "running.examples",
+    "Trace": "trace",
+}
 
 __all__ = [
     "Assessment",

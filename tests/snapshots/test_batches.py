@@ -66,3 +66,26 @@ def test_rules_that_look_across_days_are_never_split(tmp_path, monkeypatch):
     pl.concat([limits, limits.with_columns(flow_day=pl.lit("2025-03-14"))]).write_csv(folder / "limits.csv")
     with pytest.raises(InputError, match="several_days"):
         congruo.run("mi-xbid", folder, at=at, revision="consultation-2020")
+
+
+def test_a_large_folder_is_read_side_by_side_with_the_same_results_and_faults(note_8, monkeypatch):
+    def outcome():
+        try:
+            result = congruo.run("dtf22", note_8)
+        except congruo.InputError as failure:
+            return str(failure)
+        return str(result), result.manifest["inputs"]
+
+    def both_ways():
+        in_turn = outcome()
+        with monkeypatch.context() as patch:
+            patch.setattr("congruo.snapshots.sources._LARGE_BYTES", 0)
+            assert outcome() == in_turn
+        return in_turn
+
+    assert "0 of 1 schedules corrected" in both_ways()[0]
+    for name in ("margins.csv", "positions.csv"):
+        (note_8 / name).write_text((note_8 / name).read_text().replace(",1,", ",one,"))
+    assert both_ways().count("`one` is not a number") == 3
+    (note_8 / "units.csv").unlink()
+    assert "The table `units` is missing" in both_ways()

@@ -1,5 +1,6 @@
 """What a command may do to start sooner, since the process is its own. A program that imports congruo gets none."""
 
+import atexit
 import gc
 import sys
 from decimal import Decimal
@@ -10,6 +11,8 @@ import polars as pl
 def prepare_process() -> None:
     gc.freeze()  # the modules stay to the end, so the collector need not look at them again
     gc.set_threshold(100_000)  # loading rules makes many objects and frees none
+    gc.enable()
+    atexit.register(gc.freeze)  # nor need the last collection take a large result apart
     _spare_polars_numpy()
 
 

@@ -98,7 +98,7 @@ def _write_json(parts: Iterable[pl.DataFrame], zone: str, path: Path) -> None:
 def _write_csv(parts: Iterable[pl.DataFrame], zone: str, locale: str | None, path: Path) -> None:
     with path.open("wb") as file:
         for n, part in enumerate(parts):
-            cells = part.lazy().with_columns(_cells(column, zone, locale) for column in part)
+            cells = _defused(part, locale).with_columns(_cells(column, zone, locale) for column in part)
             cells.sink_csv(file, include_header=not n, include_bom=bool(locale) and not n, **_DIALECTS[locale])
 
 
@@ -110,8 +110,15 @@ def _cells(column: pl.Series, zone: str, locale: str | None) -> pl.Expr | pl.Ser
         return text.str.replace(".", ",", literal=True) if locale else text
     if column.dtype in (pl.Datetime, pl.Boolean, pl.Duration):
         return plain_column(column, zone)
-    formula = _FORMULA.replace("SEPARATOR", "," if locale else ";")
-    if column.dtype == pl.String and column.unique().str.contains(formula).any():
-        defused = cells.str.replace_all(formula, "${2}'${1}${3}")
-        return pl.when(cells.str.contains(_NUMBER)).then(cells).otherwise(defused)
     return cells
+
+
+def _defused(part: pl.DataFrame, locale: str | None) -> pl.LazyFrame:
+    """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
+    formula, table = _FORMULA.replace("SEPARATOR", "," if locale else ";"), part.lazy()
+    for has_formula in part.select(pl.selectors.string().unique().str.contains(formula).any()):
+        if has_formula.item():
+            cells = pl.col(has_formula.name)
+            defused = cells.str.replace_all(formula, "${2}'${1}${3}")
+            table = table.with_columns(pl.when(cells.str.contains(_NUMBER)).then(cells).otherwise(defused))
+    return table

@@ -4,7 +4,6 @@ from textwrap import wrap
 
 import polars as pl
 
-from congruo.evaluation.replays.history import CHECK
 from congruo.evaluation.runs.outputs import INDEX, SIZE, UNIT
 from congruo.evaluation.runs.run import Run
 from congruo.language.money import figure, with_money
@@ -48,9 +47,11 @@ def summary(run: Run) -> list[Line]:
 def largest(run: Run, name: str, count: int) -> pl.DataFrame:
     """A finding's first rows in its output: by size, if it has one."""
     found = run.found[name]
-    ranked = found if found[SIZE].dtype == pl.Null else found.top_k(count, by=[SIZE, INDEX], reverse=[False, True])
-    ranked = ranked if ranked is found else ranked.sort(SIZE, INDEX, descending=[True, False])
-    return run.tables.take(run.findings[name].output, ranked[INDEX].head(count))
+    if found[SIZE].dtype != pl.Null:
+        if found[SIZE].count() > count:  # sorting them all would be slow
+            found = found.filter(pl.col(SIZE) >= pl.col(SIZE).top_k(count).min())
+        found = found.sort(SIZE, INDEX, descending=[True, False], nulls_last=True)
+    return run.tables.take(run.findings[name].output, found[INDEX].head(count))
 
 
 def headline(run: Run, name: str) -> str:
@@ -144,6 +145,8 @@ def _finding(
 
 def _history(run: Run) -> list[Line]:
     """A replay: how much each check changed."""
+    from congruo.evaluation.replays.history import CHECK  # a plain run starts sooner without it
+
     history, plan = run.tables["history"], run.batches[-1].program.replay
     counts = history.group_by(CHECK, maintain_order=True).agg(changes=pl.len())
     clauses = cited([run.library.clauses[id] for id in plan.note.cites]) if plan else ""

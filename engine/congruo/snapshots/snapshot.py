@@ -2,10 +2,10 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,7 @@ from congruo.snapshots.loaded import LoadedTable
 from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.sources import SnapshotSource, Sources, digest
 from congruo.snapshots.table import Account, DayRows, FileTable, Only, listed
+from congruo.system.threads import side_by_side
 
 _TINY = 500
 
@@ -110,7 +111,9 @@ class Snapshot:
     def census(self, specs: Iterable[Input], column: str, zone: str) -> dict[date, DayRows]:
         """Like `days`, with the number of rows. A table that cannot be read is left for `load` to refuse."""
         found: dict[date, DayRows] = {}
-        for spec in (specs := list(specs)):
+        specs = list(specs)
+        self._read_ahead(specs, zone, column)
+        for spec in specs:
             if any(field.name == column for field in spec.fields):
                 with suppress(InputError):
                     for table in self._tables(spec, specs, zone, column):
@@ -124,15 +127,21 @@ class Snapshot:
         specs, loaded, faults = list(specs), {}, Faults()
         others = self._source.others(specs)
         notes, self.accounts = [], []
-        for spec in specs:
+        by = only[0] if only else None
+        self.joins |= {spec.name: Ledger() for spec in specs}
+        typings: list[Callable[[], LoadedTable]]
+        typings = [partial(self._typed, spec, specs, zone, only, self.joins[spec.name]) for spec in specs]
+        self._read_ahead(specs, zone, by)
+        if self._source.is_large_folder and not self._has_starts(specs, zone, by):
+            typings = side_by_side(typings)
+        for spec, typed in zip(specs, typings, strict=True):
             with faults.gathering():
-                tables = self._tables(spec, specs, zone, only[0] if only else None)
-                self.joins[spec.name] = ledger = Ledger()
+                tables = self._tables(spec, specs, zone, by)
                 if not tables:
-                    self._source.refuse_absence(spec, specs, ledger)
+                    self._source.refuse_absence(spec, specs, self.joins[spec.name])
                 self.accounts += [table.account for table in tables]
                 notes += [note for table in tables for note in table.notes]
-                loaded[spec.name] = self._typed(spec, specs, zone, only, ledger)
+                loaded[spec.name] = typed()
                 if tables and not self._is_scenario:
                     self.ledgers[spec.name] = ledger_of(tables, spec, self.layout.of(spec.name))
         with nullcontext() if self._is_scenario else printing_offers(self._source.layout_advice):
@@ -141,6 +150,18 @@ class Snapshot:
             notes.append(f"Ignored {listed([each.title for each in others], self._source.noun)}.")
         self.notes, self._noted = [note for note in self.notes if note not in self._noted] + notes, notes
         return loaded
+
+    def _read_ahead(self, specs: Sequence[Input], zone: str, by: str | None) -> None:
+        """A table's faults are kept for when it is asked for."""
+        if self._source.is_large_folder:
+            side_by_side([partial(self._tables, spec, specs, zone, by) for spec in specs])
+
+    def _has_starts(self, specs: Sequence[Input], zone: str, by: str | None) -> bool:
+        """Whether typing one table may type another, so that they must take turns."""
+        try:
+            return any(table.has_starts for spec in specs for table in self._tables(spec, specs, zone, by))
+        except InputError:
+            return True
 
     def _typed(self, spec: Input, specs: Sequence[Input], zone: str, only: Only, ledger: Ledger) -> LoadedTable:
         def lookup(name: str) -> pl.DataFrame:

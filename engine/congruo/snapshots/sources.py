@@ -45,6 +45,7 @@ MAX_PARTS = 1000
 """The most files or sheets of one table."""
 
 _MOST_TRIED = 20
+_LARGE_BYTES = 4 << 20
 _DAY, _MONTH, _YEAR = "(?:0[1-9]|[12][0-9]|3[01])", "(?:0[1-9]|1[0-2])", "(?:19|20)[0-9]{2}"
 _WORDY_DATE = rf"[0-3]?[0-9][-_. ]?(?i:{'|'.join(MONTHS)})[-_. ]?{_YEAR}"
 _DATE = rf"(?:{_YEAR}[-_. ]?{_MONTH}[-_. ]?{_DAY}|{_DAY}[-_. ]?{_MONTH}[-_. ]?{_YEAR}|{_WORDY_DATE})"
@@ -112,6 +113,14 @@ class SnapshotSource:
             ]
 
     @cached_property
+    def is_large_folder(self) -> bool:
+        """Whether its tables are worth reading side by side. A workbook's sheets cannot be."""
+        if self.noun != "file" or not isinstance(self.source, Path):
+            return False
+        files = (self.source / entry.title for entry in self.entries if entry.is_readable)
+        return sum(path.stat().st_size for path in files if path.is_file()) > _LARGE_BYTES
+
+    @cached_property
     def results(self) -> set[str]:
         """The names of what an earlier run wrote into this folder."""
         if isinstance(self.source, Path) and (path := self.source / "run.json").is_file():
@@ -132,7 +141,7 @@ class SnapshotSource:
     def refuse_changes(self) -> None:
         """Refuses a file that has changed since its digest was taken."""
         with self.reading():
-            for path, stamp in self._stamps.items():
+            for path, stamp in self._stamps.copy().items():  # another table may be adding to them
                 if _stamp(path) != stamp:
                     raise refusal("unreadable", "This file changed while in use.", Cell(path.name), "Run again.")
 
@@ -178,7 +187,7 @@ class SnapshotSource:
 
         The workbooks that have been read add their remaining sheets.
         """
-        books = dict(self._unread_sheets)
+        books = dict(sorted(self._unread_sheets.items()))
         for entry in (each for each in self.others(specs) if each.is_readable):
             if entry.suffix in WORKBOOKS and isinstance(self.source, Path):
                 path = self.source / entry.title

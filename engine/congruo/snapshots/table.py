@@ -84,17 +84,19 @@ class FileTable:
         evidence, rows, day_first = Evidence(), 0, list[bool]()
         midnights: list[Cell] = []
         for cells in reshaping.chunks():
+            numbers = []
             for field in (each for each in spec.fields if each.name in self._provenance.headers):
                 name, kind = field.name, field.type.kind
                 if field.periods and gives_times(cells[name]):
                     timed.add(name)
                 elif kind == "number":
-                    evidence.gather(self._located(cells), name)
+                    numbers.append(name)
                 elif kind in ("date", "time") and name not in layout.month_first:
                     day_first += day_first_proofs(cells[name])
                 if grid.pads_dates and kind == "time" and name not in reshaping.arrangement.clocks:
                     at_midnight = cells[name].str.ends_with(" 00:00:00").arg_true()
                     midnights += [self._located(cells).cell(index, name) for index in at_midnight.head(1)]
+            evidence.gather(self._located(cells), numbers)
             rows += len(cells)
             self.last_row = cells[ROW][-1] if len(cells) else self.last_row
             self._keep(cells, earlier_rows + rows > HELD_ROWS)

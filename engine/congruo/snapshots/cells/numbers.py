@@ -1,7 +1,9 @@
 """Numbers as people write them, and the evidence for a file's decimal mark. Nothing is rounded but float noise."""
 
 import re
+from collections.abc import Sequence
 from decimal import Context, Decimal
+from itertools import product
 from typing import NamedTuple
 
 import polars as pl
@@ -50,11 +52,11 @@ class Evidence:
         self.doubts: dict[str, Sighting] = {}
         self.is_grouped = False
 
-    def gather(self, table: LoadedTable, column: str) -> None:
-        cells = table.frame[column]
-        if cells.dtype != pl.String:
-            return
-        for start, part in [(0, cells.head(_FIRST)), (_FIRST, cells.slice(_FIRST))]:
+    def gather(self, table: LoadedTable, columns: Sequence[str]) -> None:
+        """The first rows of every column come first, since they usually settle it."""
+        texts = [column for column in columns if table.frame[column].dtype == pl.String]
+        for (start, length), column in product([(0, _FIRST), (_FIRST, None)], texts):
+            part = table.frame[column].slice(start, length)
             # Once a mark is proved and doubted, only a cell with the other one can tell more.
             for name in (name for name in MARKS if name not in self.proofs or name not in self.doubts):
                 if len(part) and (has_mark := part.str.contains(MARKS[name], literal=True)).any():
