@@ -90,4 +90,6 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     if close := get_close_matches(name.lower(), by_lower, n=1):
         return f"Did you mean `{by_lower[close[0]]}`?"
     names = list(by_lower.values())
-    return f"Choose from: {', '.join(names[:24])}{', ...' * (len(names) > 24)}." if names else ""
+    if len(names) > 24:
+        names[24:] = ["..."]
+    return f"Choose from: {', '.join(names)}." if names else ""

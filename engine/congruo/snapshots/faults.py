@@ -15,7 +15,7 @@ def refusal(code: str, message: str, place: Cell, hint: str) -> InputError:
 def quoted(text: object) -> str:
     """A user's text, short and on one line."""
     words = " ".join(str(text)[:200].split())
-    return f"`{words[:60]}{'…' * (len(words) > 60)}`"
+    return f"`{words[:60]}…`" if len(words) > 60 else f"`{words}`"
 
 
 class Faults:

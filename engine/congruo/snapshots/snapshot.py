@@ -18,6 +18,7 @@ from congruo.snapshots.doubts.parts import ledger_of
 from congruo.snapshots.doubts.strays import stray_doubts
 from congruo.snapshots.doubts.surroundings import sampled
 from congruo.snapshots.faults import Faults
+from congruo.snapshots.fingerprints import digest
 from congruo.snapshots.joining import joined, refuse_duplicates, settle_repeats
 from congruo.snapshots.layouts.layout import NO_LAYOUT, Layout
 from congruo.snapshots.layouts.offers import printing_offers
@@ -25,7 +26,7 @@ from congruo.snapshots.layouts.what_if import refuse_absent_rows, substituted
 from congruo.snapshots.ledger import Doubt, Ledger
 from congruo.snapshots.loaded import LoadedTable
 from congruo.snapshots.readers.frames import frame_grid
-from congruo.snapshots.sources import SnapshotSource, Sources, digest
+from congruo.snapshots.sources import SnapshotSource, Sources
 from congruo.snapshots.table import Account, DayRows, FileTable, Only, listed
 from congruo.system.threads import side_by_side
 
@@ -78,7 +79,7 @@ class Snapshot:
     def files(self) -> list[Path]:
         """The files that were read."""
         layout = [self.layout.path] if self.layout.path else []
-        return [*(self._source.digests | self._beside), *layout]
+        return [*(self._source.fingerprints | self._beside), *layout]
 
     @property
     def beside(self) -> list[Path]:
@@ -97,7 +98,8 @@ class Snapshot:
     def digests(self) -> dict[str, str]:
         """The SHA-256 of each file that was read, by its name. Files of one name are numbered, as `a.xml (2)`."""
         found, seen = {}, Counter[str]()
-        for path, value in (dict(sorted(self._source.digests.items())) | self._beside).items():
+        read = {path: self._source.fingerprints[path].digest for path in sorted(self._source.fingerprints)}
+        for path, value in (read | self._beside).items():
             seen[path.name] += 1
             found[path.name + (f" ({seen[path.name]})" if seen[path.name] > 1 else "")] = value
         if self.layout.name:

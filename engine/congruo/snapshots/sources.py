@@ -1,8 +1,6 @@
 """What a snapshot holds (files, sheets, lists or frames), and which of them is which table."""
 
-import hashlib
 import json
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache, cached_property, partial
@@ -12,9 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from congruo.errors import Cell, InputError, Problem, suggest
 from congruo.rulesets.model import Input
-from congruo.snapshots.cells.wordy_dates import MONTHS
 from congruo.snapshots.conventions import Conventions
+from congruo.snapshots.dated_names import any_date, before_date
 from congruo.snapshots.faults import quoted, refusal
+from congruo.snapshots.fingerprints import Fingerprint
 from congruo.snapshots.headers import best_row
 from congruo.snapshots.layouts.layout import FILE_NAME, NO_LAYOUT, Layout, matches
 from congruo.snapshots.layouts.offers import OfferingProblem, table_offer
@@ -46,9 +45,6 @@ MAX_PARTS = 1000
 
 _MOST_TRIED = 20
 _LARGE_BYTES = 4 << 20
-_DAY, _MONTH, _YEAR = "(?:0[1-9]|[12][0-9]|3[01])", "(?:0[1-9]|1[0-2])", "(?:19|20)[0-9]{2}"
-_WORDY_DATE = rf"[0-3]?[0-9][-_. ]?(?i:{'|'.join(MONTHS)})[-_. ]?{_YEAR}"
-_DATE = rf"(?:{_YEAR}[-_. ]?{_MONTH}[-_. ]?{_DAY}|{_DAY}[-_. ]?{_MONTH}[-_. ]?{_YEAR}|{_WORDY_DATE})"
 
 
 class TableSource(NamedTuple):
@@ -65,13 +61,12 @@ class TableSource(NamedTuple):
 
 
 class SnapshotSource:
-    """`digests` holds the SHA-256 of each file at the time that it was read."""
+    """A folder, a workbook, a document or a mapping of frames. `fingerprints` has each file that was read."""
 
     def __init__(self, source: Path | Mapping[str, Any], conventions: Conventions, layout: Layout = NO_LAYOUT) -> None:
         self.layout = layout
         self.source, self.encoding = source, conventions.encoding
-        self.digests: dict[Path, str] = {}
-        self._stamps: dict[Path, tuple[int, int]] = {}
+        self.fingerprints: dict[Path, Fingerprint] = {}
         self._unread_sheets: dict[Path, list[str]] = {}
         self.noun = "table"
         if isinstance(source, Path):
@@ -141,9 +136,8 @@ class SnapshotSource:
     def refuse_changes(self) -> None:
         """Refuses a file that has changed since its digest was taken."""
         with self.reading():
-            for path, stamp in self._stamps.copy().items():  # another table may be adding to them
-                if _stamp(path) != stamp:
-                    raise refusal("unreadable", "This file changed while in use.", Cell(path.name), "Run again.")
+            for fingerprint in self.fingerprints.copy().values():  # another table may be adding to them
+                fingerprint.refuse_change()
 
     @property
     def layout_advice(self) -> str:
@@ -216,7 +210,7 @@ class SnapshotSource:
         free = [each for each in self._tabular if not _fits(each, claimed)]
         if plain := [each for each in free if each.is_readable and known.get(folded(each.name)) == spec.name]:
             return _without_originals(plain)
-        dated = [each for each in free if known.get(folded(_before_date(each.name))) == spec.name]
+        dated = [each for each in free if known.get(folded(before_date(each.name))) == spec.name]
         return _in_order(_without_originals(dated)) if any(each.is_readable for each in dated) else []
 
     def _is_layout(self, path: Path) -> bool:
@@ -235,14 +229,15 @@ class SnapshotSource:
             ledger.warn("absent_table", f"{message} The table was taken to have no rows. {hint}".strip())
             return
         near = next((each for each in others if self._resembles(each, spec)), None)
-        hint = f"Add a {self.noun} named {spec.name}{'.csv' * (self.noun == 'file')}."
+        expected = f"{spec.name}.csv" if self.noun == "file" else spec.name
+        hint = f"Add a {self.noun} named {expected}."
         if near:
             hint = f"Rename {quoted(near.title)} to {spec.name}{near.suffix or ''} if it is that table."
             hint = hint if near.is_readable else f"Save {quoted(near.title)} as {spec.name}.csv if it is that table."
         elif books := [each.title for each in others if each.suffix in (*WORKBOOKS, *DOCUMENTS)]:
             hint += f" If {quoted(books[0])} holds the tables, name that file as the snapshot."
         if not spec.optional:
-            place = self._place(spec.name + (".csv" if self.noun == "file" else ""))
+            place = self._place(expected)
             offer = table_offer(spec, [each.title for each in others], self._likeliest(spec, others))
             raise InputError(
                 OfferingProblem("missing-table", f"The table `{spec.name}` is missing.", place, hint, offer)
@@ -264,7 +259,7 @@ class SnapshotSource:
         """A pattern for the unused entries that have the table's columns, if it can be told. Dates become a `*`."""
         readable = [each for each in others if each.is_readable][:_MOST_TRIED]
         fitting = [each for each in readable if self._has_columns(each, spec)] or readable
-        patterns = {re.sub(_DATE, "*", each.title) for each in fitting}
+        patterns = {any_date(each.title) for each in fitting}
         return patterns.pop() if len(patterns) == 1 else None
 
     def _has_columns(self, entry: TableSource, spec: Input) -> bool:
@@ -277,13 +272,13 @@ class SnapshotSource:
 
     def _looking(self, look: Callable[[], Sequence[str]]) -> Sequence[str]:
         """A file that is only looked into is not an input, and is no fault if it cannot be read."""
-        before = dict(self.digests), dict(self._stamps), dict(self._unread_sheets)
+        before = dict(self.fingerprints), dict(self._unread_sheets)
         try:
             return look()
         except (InputError, OSError):
             return []
         finally:
-            self.digests, self._stamps, self._unread_sheets = before
+            self.fingerprints, self._unread_sheets = before
 
     def _sheets(self, path: Path) -> list[str]:
         self._note(path)
@@ -300,9 +295,8 @@ class SnapshotSource:
         if path.stat().st_size > (limit := MAX_MIB[path.suffix.lower()]) << 20:
             message = f"A {path.suffix.lower()} file may hold {limit:,} MiB."
             raise refusal("limit", message, Cell(path.name), "Split it by day; CSV and Parquet files hold the most.")
-        if path not in self.digests:
-            self._stamps[path] = _stamp(path)
-            self.digests[path] = digest(path)
+        if path not in self.fingerprints:
+            self.fingerprints[path] = Fingerprint(path)
 
     def _file(self, path: Path, spec: Input) -> Grid:
         self._note(path)
@@ -319,17 +313,6 @@ class SnapshotSource:
             raise refusal("duplicate-table", message, Cell(path.name), f"Name one sheet `{spec.name}`.")
         self._unread_sheets[path] = [each for each in self._unread_sheets.get(path, book.sheets) if each != sheets[0]]
         return book.grid(sheets[0], spec)
-
-
-def digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _before_date(name: str) -> str:
-    """`orders_` of `orders_2025-03-13 final`. Empty if the name has no date."""
-    found = re.search(_DATE, name)
-    return name[: found.start()] if found else ""
 
 
 def _fits(entry: TableSource, patterns: Sequence[str]) -> bool:
@@ -350,11 +333,6 @@ def _without_originals(entries: list[TableSource]) -> list[TableSource]:
 def _is_double(path: Path) -> bool:
     """As `orders.csv.txt`, which Windows makes when it hides extensions, or `orders.csv.gz`."""
     return Path(path.stem).suffix.lower() in MAX_MIB and path.name.count(".") == 2
-
-
-def _stamp(path: Path) -> tuple[int, int]:
-    status = path.stat()
-    return status.st_size, status.st_mtime_ns
 
 
 def _workbook(path: Path) -> "Book":

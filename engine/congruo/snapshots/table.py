@@ -107,10 +107,8 @@ class FileTable:
         if grid.header_row and grid.header_row > 1:
             how.append(f"header in row {grid.header_row}")
         how += [why, "day before month" if day_first else "", *reshaping.how]
-        how += [
-            f"{name} worked out from the time of day{' at its end' * (layout.period_times == ENDS)}"
-            for name in sorted(timed)
-        ]
+        moment = "the time of day at its end" if layout.period_times == ENDS else "the time of day"
+        how += [f"{name} worked out from {moment}" for name in sorted(timed)]
         headers = dict(self._provenance.headers)
         self.account = Account(spec.name, grid.label, rows, tuple(filter(None, how)), headers, tuple(ignored))
         self.notes = [f"{grid.label}: ignored {listed(ignored, 'column')}."] if ignored else []

@@ -148,7 +148,8 @@ def _ambiguities(actual: Actual, ours: pl.DataFrame, lacking: list[str], zone: s
     for row in (vague if len(vague) else twice).head(SHOWN):
         key = ", ".join(f"{name}={plain(theirs[name][row], zone)}" for name in keys) or "this"
         if len(vague):
-            hint = f"Add the column{'s' * (len(lacking) > 1)} {', '.join(lacking)}."
+            noun = "columns" if len(lacking) > 1 else "column"
+            hint = f"Add the {noun} {', '.join(lacking)}."
             yield Problem("ambiguous-row", f"Several of our rows match {key}.", actual.source.cell(row), hint)
         else:
             yield Problem("duplicate-key", f"An earlier row also has {key}.", actual.source.cell(row), "Keep one.")

@@ -191,7 +191,8 @@ def _is_footer(cells: list[str]) -> bool:
 
 
 def _ragged(layout: _Layout, row: int, cells: int, faults: Faults) -> None:
-    message = f"This row has {cells} cell{'s' * (cells > 1)}, and the table has {layout.width}."
+    noun = "cells" if cells > 1 else "cell"
+    message = f"This row has {cells} {noun}, and the table has {layout.width}."
     if cells < layout.width:
         column = layout.headers[cells] if cells < len(layout.headers) else None
         hint = "Complete or remove it. If the file was cut off, export it again."
