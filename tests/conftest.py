@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from congruo.cli import main
+from tests.toy.project import Project
 
 os.environ["CONGRUO_NO_CACHE"] = "1"  # tests leave the user's cache folder alone
 
@@ -29,6 +30,11 @@ def cli(capsys):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def project(tmp_path, cli, monkeypatch):
+    return Project(tmp_path, cli, monkeypatch)
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import congruo
 from congruo.rulesets import releases
 from congruo.rulesets.releases import Release
 from tests.released import unpack_project
-from tests.small_rules import FILES, T1, A, B, Project
+from tests.toy.project import FILES, T1, A, B, Project
 
 CLAUSES = "rules/fines/clauses.yaml"
 

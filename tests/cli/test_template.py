@@ -6,7 +6,7 @@ from polars.testing import assert_frame_equal
 
 import congruo
 from congruo.running.checking import check
-from tests import small_rules
+from tests.toy.project import B, Project
 
 
 @pytest.mark.parametrize("ruleset", ["dtf22", "dtf03", "mi-xbid", "pce-dtf4"])
@@ -38,12 +38,12 @@ def test_rows_in_another_unit_are_not_offered(cli, tmp_path, name):
 
 @pytest.mark.parametrize("name", ["day", "day.xlsx"])
 def test_what_a_users_revision_adds_is_in_the_template(cli, tmp_path, monkeypatch, name):
-    project = small_rules.Project(tmp_path, cli, monkeypatch)
+    project = Project(tmp_path, cli, monkeypatch)
     project.write("rules/fines/example/loans.csv", "day,late\n2021-03-01,30\n")
     added = (
         "inputs:\n  loans:\n    columns: {desk: {type: text, optional: yes}}\n  waivers:\n    columns: {day: date}\n"
     )
-    project.edit(small_rules.B, "parameters:", f"{added}parameters:")
+    project.edit(B, "parameters:", f"{added}parameters:")
     assert cli("template", "fines", name, "--revision", "b").code == 0
     tables = check("fines", name, revision="b", rules="rules").tables
     assert [(each.table, list(each.headers), each.rows) for each in tables] == [

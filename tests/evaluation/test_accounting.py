@@ -8,7 +8,7 @@ import pytest
 import congruo
 from congruo.evaluation.runs import planning
 from congruo.running.checking import check
-from tests import small_rules
+from tests.toy.project import A, Project
 
 NOMINATION = "A,2025-03-12,1,100,2025-03-11T16:30\n"
 AT = "2025-03-11T12:00"
@@ -169,10 +169,12 @@ def test_fail_on_warning(note_8, cli, command):
 
 @pytest.mark.parametrize(("source", "counted"), [("due", {"later than --at": 1}), ("loans", {})])
 def test_a_later_row_plays_a_part_if_an_output_shows_it(tmp_path, cli, monkeypatch, source, counted):
-    project = small_rules.Project(tmp_path, cli, monkeypatch)
-    project.edit(small_rules.A, "late: integer}", "late: integer, due_at: time}")
-    project.edit(small_rules.A, "tables:\n", "tables:\n  due: {from: loans, where: now is missing or due_at <= now}\n")
-    project.edit(small_rules.A, "loans: {columns", f"loans: {{from: {source}, columns")
+    project = Project(tmp_path, cli, monkeypatch)
+    project.edit(A, "late: integer}", "late: integer, due_at: time}")
+    project.edit(A, "tables:\n", "tables:\n  due: {from: loans, where: now is missing or due_at <= now}\n")
+    project.edit(A, "loans: {columns", f"loans: {{from: {source}, columns")
+    project.edit(A, "pardons: {from: loans", "pardons: {from: due")
+    project.edit(A, "all: loans", "all: due")
     project.write("data/loans.csv", "day,late,due_at\n2022-03-01,30,2022-04-01T12:00\n")
     result = congruo.run("fines", "data", at="2022-03-01T12:00", rules="rules")
     assert left_out(result, "loans") == counted

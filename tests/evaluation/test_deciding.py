@@ -6,7 +6,7 @@ import pytest
 
 import congruo
 from congruo.rulesets.loading.library import bundled
-from tests.small_rules import A, B, Project
+from tests.toy.project import A, B, Project
 
 CLAUSES = "".join(f"  act/{n}: {{place: §{n}, says: A figure.}}\n" for n in (4, 5, 6, 7))
 FIGURES = """\
@@ -64,12 +64,11 @@ def test_a_list_of_codes_that_was_passed_did_not_decide_the_next(project):
 
 
 def test_a_total_rests_on_what_decided_its_terms(project):
-    project.edit(A, "    links:\n", "    links:\n      same_day: {all: loans, match: day}\n")
     assert clauses(project, "value: sum(same_day.fine where same_day.late > 5)", 3, 30) == ["act/2;act/1"] * 2
 
 
 def test_a_queue_rests_on_the_figures_of_its_state(project):
-    project.edit(A, "    links:\n", "    links:\n      same_day: {all: loans, match: day}\n")
+    project.edit(A, "admit: after(allowance) >= 0\n      order: late, row", "value: late = 0")  # one queue to a table
     room = "    room: {value: long - sum(same_day.late where same_day.outcome)}\n"
     project.edit(A, "    fine:\n", f"{room}    fine:\n")
     rule = "admit: after(room) >= 0, among: late > grace, order: row"
@@ -92,9 +91,8 @@ def test_a_written_row_follows_the_figure_in_its_cell(project):
 
 def test_a_summary_leads_with_the_figure(project, cli):
     finding = "{says: gross delays, output: loans, when: outcome is known, why: outcome, show: late, explain: outcome}"
-    project.edit(
-        A, "[day, late], clauses: outcome}", f"[late, outcome], clauses: outcome}}\nfindings: {{all: {finding}}}"
-    )
+    project.edit(A, "[day, late], clauses", "[late, outcome], clauses")
+    project.edit(A, "findings:\n", f"findings:\n  all: {finding}\n")
     clauses(project, "every: {due: {when: late > grace, cites: act/6}, gross: {when: late > long}}", 5, 30)
     lines = [" ".join(line.split()) for line in cli("run", "fines", "data").out.splitlines()]
     assert "2 due Act §4; §6 (published)" in lines

@@ -8,9 +8,10 @@ from yaml import safe_load
 
 import congruo
 from congruo.rulesets.loading.schema import SCHEMA
-from tests.small_rules import A, B, Project
+from tests.toy.project import FILES, A, B, Project
 
 FOLDER = "rules/fines/revisions/a"
+PARDONS = FILES[A][FILES[A].index("    pardoned:") :]
 SUBJECTS = {
     "revision.yaml": """\
 format: 1
@@ -42,6 +43,7 @@ inputs:
   loans:
     links:
       tariff_day: {one: tariff.days, match: day, required: yes}
+      same_day: {all: loans, match: day}
 tables:
   days: {group: loans, by: day}
 rules:
@@ -51,6 +53,7 @@ rules:
       says: Each late day is fined, up to the cap.
       value: min(late * tariff_day.price, cap)
 """,
+    "2.1-pardons.yaml": "rules:\n  loans:\n" + PARDONS.replace("  loans: {columns: [day, fine, band]}\n", ""),
 }
 
 
@@ -79,7 +82,7 @@ def test_show_names_the_revision_of_each_entry(project, cli):
 
 def test_an_edit_is_found_in_its_own_file(project):
     project.edit(f"{FOLDER}/2-fines.yaml", "min(late", "max(late")
-    assert project.findings() == ["2-fines.yaml:13:5 broken-seal"]
+    assert project.findings() == ["2-fines.yaml:14:5 broken-seal"]
 
 
 def test_a_record_holds_the_whole_folder(project, cli):
@@ -104,7 +107,7 @@ def test_an_amendment_may_be_a_folder(project):
 def test_files_are_read_in_the_order_of_their_numbers(project):
     for name in ("10-last", "3-middle", "3.1-next"):
         project.write(f"{FOLDER}/{name}.yaml", f"outputs:\n  {name.partition('-')[2]}: {{from: loans, columns: day}}\n")
-    assert list(congruo.run("fines", "data").tables)[:4] == ["loans", "middle", "next", "last"]
+    assert list(congruo.run("fines", "data").tables)[:5] == ["loans", "pardons", "middle", "next", "last"]
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,11 @@
 import pytest
 
 import congruo
-from tests.small_rules import A, Project
+from tests.toy.project import A
 
 
 @pytest.fixture
-def project(tmp_path, cli, monkeypatch):
-    project = Project(tmp_path, cli, monkeypatch)
+def project(project):
     project.write("data/loans.csv", "day,late\n2022-03-01,7\n2022-03-01,3\n2022-03-01,3\n2022-03-01,0\n")
     return project
 
@@ -43,5 +42,5 @@ def test_a_slip_in_a_feed_is_located(project, feed, finding):
 
 
 def test_a_finding_with_no_condition_has_every_row(project, cli):
-    project.edit(A, "outputs:", "findings:\n  all: {says: loans, output: loans, show: day, explain: fine}\noutputs:")
+    project.edit(A, "findings:\n", "findings:\n  all: {says: loans, output: loans, show: day, explain: fine}\n")
     assert "4 of 4 loans" in cli("run", "fines", "data").out

@@ -6,14 +6,15 @@ import congruo
 from congruo.authoring.mutation.mutants import mutants
 from congruo.errors import InputError
 from congruo.rulesets.loading.library import Library
-from tests.small_rules import A, B, Project
+from tests.toy.project import A, B, Project
 
+EARLY = "refusals:\n  early: {cites: act/1, each: loans, when: late < 0, message: A delay is not negative.}\n"
 LATE = "late: {type: integer, aliases: [ritardo], limits: {at_least: 0, at_most: 365, code: bad_delay, cites: act/1}}"
 
 
 @pytest.fixture
-def project(tmp_path, cli, monkeypatch):
-    project = Project(tmp_path, cli, monkeypatch)
+def project(project):
+    project.edit(A, EARLY, "")
     project.edit(A, "{day: date, late: integer}", "{day: shared, late: shared}")
     project.edit(A, "inputs:\n  loans", f"columns:\n  day: date\n  {LATE}\ninputs:\n  loans")
     return project
@@ -71,7 +72,7 @@ def test_an_empty_cell_breaks_no_limit(project):
 def test_the_short_forms_have_the_seal_of_the_long(tmp_path, cli, monkeypatch):
     project = Project(tmp_path, cli, monkeypatch)
     refusal = "refusals:\n  bad: {cites: act/1, each: loans, when: late < 0 or late > 9, column: late, message: No.}\n"
-    project.edit(A, "outputs:", f"{refusal}outputs:")
+    project.edit(A, EARLY, refusal)
     assert cli("seal", "fines", "b").code == 0
     limits = "{at_least: 0, at_most: 9, code: bad, cites: act/1, message: No.}"
     project.edit(A, refusal, f"columns:\n  delay: {{type: integer, limits: {limits}}}\n")

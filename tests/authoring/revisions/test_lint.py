@@ -2,14 +2,9 @@ import json
 
 import pytest
 
-from tests.small_rules import T1, A, B, Project
+from tests.toy.project import T1, A, B
 
 T2 = "format: 1\nrevision: t2\namends: t1\nin_force: {from: 2023-01-01}\nsourced: published\n"
-
-
-@pytest.fixture
-def project(tmp_path, cli, monkeypatch):
-    return Project(tmp_path, cli, monkeypatch)
 
 
 def test_sound_rules_have_no_findings(project, cli):
@@ -22,7 +17,7 @@ def test_an_inherited_typo_is_listed_once_with_the_name_that_was_meant(project, 
     outcome = cli("lint")
     assert outcome.code == 1
     assert outcome.out.splitlines()[:5] == [
-        f"{A}:22:43: `loans` has no column or parameter `capp`. [unknown-name]",
+        f"{A}:23:43: `loans` has no column or parameter `capp`. [unknown-name]",
         "          value: min(late * tariff_day.price, capp)",
         "                                              ^^^^",
         "    Did you mean `cap`?",
@@ -35,7 +30,7 @@ def test_json_gives_an_editor_the_place_code_and_hint(project, cli):
     assert json.loads(cli("lint", "--format", "json").out)["findings"] == [
         {
             "file": A,
-            "line": 22,
+            "line": 23,
             "column": 43,
             "length": 4,
             "code": "unknown-name",
@@ -52,14 +47,14 @@ def test_a_mistake_in_a_used_rule_set_is_listed_once(project):
 
 def test_an_amendment_that_breaks_an_inherited_rule_is_named(project, cli):
     project.edit(B, "20 EUR", "20 min")
-    assert project.findings() == ["a.yaml:22:14 unit"]
+    assert project.findings() == ["a.yaml:23:14 unit"]
     assert "It shows in fines b with tariff t1." in cli("lint").out
 
 
 def test_a_revision_is_checked_against_each_revision_that_it_uses_during_its_dates(project, cli):
     project.edit(T1, "2020-01-01}", "2020-01-01, to: 2022-12-31}")
     project.write("rules/tariff/revisions/t2.yaml", T2 + "parameters:\n  rate: {cites: tariff/1, value: 2 min}\n")
-    assert project.findings() == ["a.yaml:22:14 unit"]
+    assert project.findings() == ["a.yaml:23:14 unit"]
     assert "It shows in fines b with tariff t2." in cli("lint").out
 
 
@@ -85,10 +80,10 @@ def test_an_unreadable_register_does_not_hide_the_mistakes_of_another_rule_set(p
     ("path", "old", "new", "finding"),
     [
         (A, "parameters:\n", "parameters:\n  spare: {cites: act/1, value: 1}\n", "a.yaml:9:3 unused"),
-        (A, "[day, fine, band]", "[day, fine]", "a.yaml:23:5 unused"),
+        (A, "[day, fine, band]", "[day, fine]", "a.yaml:24:5 unused"),
         (B, "2022-01-01", "2022-01-02", "b.yaml:4:18 gap"),
         (B, "2022-01-01", "2021-12-31", "b.yaml:4:1 overlap"),
-        (A, "[act/1, act/2]", "[act/1, act/3]", "a.yaml:20:22 not-encoded"),
+        (A, "[act/1, act/2]", "[act/1, act/3]", "a.yaml:21:22 not-encoded"),
         ("rules/fines/clauses.yaml", ", not_encoded: They are heard in person.", "", "clauses.yaml:8:3 uncited-clause"),
     ],
 )

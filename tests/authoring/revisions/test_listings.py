@@ -3,18 +3,11 @@
 import json
 import shutil
 
-import pytest
-
 from congruo.authoring.revisions.consolidated import ConsolidatedView
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.loading.library import Library, bundled
-from tests.small_rules import T1, A, B, Project
-
-
-@pytest.fixture
-def project(tmp_path, cli, monkeypatch):
-    return Project(tmp_path, cli, monkeypatch)
+from tests.toy.project import T1, A, B
 
 
 def test_list_gives_dates_sourcing_and_seals(project, cli):

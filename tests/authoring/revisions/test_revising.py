@@ -3,14 +3,9 @@ import json
 import pytest
 
 import congruo
-from tests.small_rules import FILES, A, B, Project
+from tests.toy.project import FILES, A, B
 
 C = "rules/fines/revisions/c.yaml"
-
-
-@pytest.fixture
-def project(tmp_path, cli, monkeypatch):
-    return Project(tmp_path, cli, monkeypatch)
 
 
 def dates(cli):

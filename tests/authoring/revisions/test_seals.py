@@ -6,14 +6,13 @@ import pytest
 import congruo
 from congruo.rulesets.identity.seals import seal_of
 from congruo.rulesets.loading.library import Library
-from tests.small_rules import FILES, T1, A, B, Project
+from tests.toy.project import FILES, T1, A, B
 
 SEALS = "rules/fines/seals.yaml"
 
 
 @pytest.fixture
-def project(tmp_path, cli, monkeypatch):
-    project = Project(tmp_path, cli, monkeypatch)
+def project(project, cli):
     for ruleset, revision in [("tariff", "t1"), ("fines", "a"), ("fines", "b")]:
         assert cli("seal", ruleset, revision).code == 0
     return project
@@ -68,7 +67,7 @@ def test_an_edit_fails_lint_and_warns_but_the_rules_still_run(project, cli):
 
 def test_an_inherited_edit_is_listed_once_with_every_seal_that_it_breaks(project, cli):
     project.edit(A, "min(late", "max(late")
-    assert project.findings() == ["a.yaml:19:5 broken-seal"]
+    assert project.findings() == ["a.yaml:20:5 broken-seal"]
     assert "`rules.loans.fine` has changed since the sealing of fines a, b." in cli("lint").out
 
 
@@ -83,7 +82,7 @@ def test_a_used_rule_set_answers_for_its_own_seal(project):
     [
         (A, "from: 2021-01-01", "from: 2021-01-02", "a.yaml:2:11"),
         (B, "published", "proposal", "b.yaml:2:11"),
-        (A, "Each late day", "Every late day", "a.yaml:19:5"),
+        (A, "Each late day", "Every late day", "a.yaml:20:5"),
         ("rules/tariff/ruleset.yaml", "judged_by: day", "judged_by: now", "t1.yaml:2:11"),
         (T1, "outputs:\n  days: {columns: [day, price]}\n", "", "t1.yaml:2:11"),
     ],

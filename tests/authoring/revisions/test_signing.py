@@ -5,7 +5,7 @@ import json
 import pytest
 
 import congruo
-from tests.small_rules import T1, B, Project
+from tests.toy.project import T1, B
 
 SCENARIO = """\
 Feature: Fines
@@ -22,8 +22,7 @@ Feature: Fines
 
 
 @pytest.fixture
-def project(tmp_path, cli, monkeypatch):
-    project = Project(tmp_path, cli, monkeypatch)
+def project(project):
     project.write("features/fines/b.feature", SCENARIO.format(day="2022-03-01", fine=20))
     return project
 

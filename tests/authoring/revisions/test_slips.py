@@ -5,7 +5,7 @@ from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import open_library
 from tests.authoring.revisions.amendments import BEYOND_LINT, CAUGHT, SOUND, session
-from tests.small_rules import T1, A, B, Project
+from tests.toy.project import T1, A, B
 
 SLIP = ("cites: act/2, value: 20 EUR", "cites: act/2, value: 20.000 EUR")
 
@@ -15,11 +15,6 @@ def bundled():
     library = open_library(None)
     assert lint(library) == []
     return library
-
-
-@pytest.fixture
-def project(tmp_path, cli, monkeypatch):
-    return Project(tmp_path, cli, monkeypatch)
 
 
 def findings(library, amendment):
@@ -99,7 +94,7 @@ def test_whoever_seals_or_signs_is_told_of_the_slips_that_the_seal_hides(project
 
 def test_an_unused_table_is_found_once_and_not_under_a_seal(project, cli):
     project.edit(A, "tables:\n", "tables:\n  long: {from: loans, where: late > 9, cites: act/1}\n")
-    assert project.findings() == ["a.yaml:16:3 unused"]
+    assert project.findings() == ["a.yaml:17:3 unused"]
     cli("seal", "fines", "a")
     assert project.findings() == []
 

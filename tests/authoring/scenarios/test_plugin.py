@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import congruo
-from tests.parking import FEATURE, FILES, CarPark
+from tests.toy.project import FEATURE, FILES
 
 MANUAL = (Path(__file__).parents[3] / "docs/features.md").read_text(encoding="utf-8")
 
@@ -30,20 +30,19 @@ def test_outside_a_project_the_bundled_rules_run_beside_a_step_of_the_team(tmp_p
     assert run_pytest(tmp_path).splitlines()[-1].startswith("1 passed in")
 
 
-def test_the_rules_of_the_project_run_and_nothing_passes_falsely(tmp_path, monkeypatch):
-    park = CarPark(tmp_path, monkeypatch)
-    park.edit(FEATURE, "| 5     | 9   |", "| 5     | 10  |")
+def test_the_rules_of_the_project_run_and_nothing_passes_falsely(project, tmp_path):
+    project.edit(FEATURE, "| 6    | 10   |", "| 6    | 11   |")
     background = FILES[FEATURE].partition("\n\n")[0]
-    scenario = 'Scenario: One\nGiven the table "stays" is empty\nWhen the rules run\n'
-    checked = f'{scenario}Then "stays" is empty\n'
+    scenario = 'Scenario: One\nGiven the table "loans" is empty\nWhen the rules run\n'
+    checked = f'{scenario}Then "loans" is empty\n'
     faulty = {
         "unchecked": scenario,
-        "unclosed": f'{scenario}Then "stays" is exactly:\n| fee | hours\n',
+        "unclosed": f'{scenario}Then "loans" is exactly:\n| fine | late\n',
         "twice": f"Rule: A\n{checked}Rule: B\n{checked}",
     }
     for name, text in faulty.items():
         (tmp_path / f"features/{name}.feature").write_text(f"{background}\n{text}")
     printed = run_pytest(tmp_path)
     assert printed.splitlines()[-1].startswith("4 failed, 4 passed in")
-    for words in ("stays.feature:17:", "9 <--", "checks nothing", "no closing bar", "runs only the last scenario"):
+    for words in ("loans.feature:14:", "10 <--", "checks nothing", "no closing bar", "runs only the last scenario"):
         assert words in printed

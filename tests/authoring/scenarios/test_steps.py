@@ -2,7 +2,7 @@ import pytest
 
 from congruo.authoring.scenarios.scenario import Scenario
 from congruo.rulesets.loading.library import Library, bundled
-from tests.parking import FILES
+from tests.toy.project import FILES
 
 LIBRARY = Library({path.removeprefix("rules/"): text.encode() for path, text in FILES.items()}, "rules")
 
@@ -13,11 +13,10 @@ def table(*lines):
 
 @pytest.fixture
 def scenario():
-    """Stays of 1, 2 and 3 hours, at 2 EUR an hour, with room for two."""
+    """Delays of 2, 3 and 4 days, at 2 EUR a day, with six days to pardon."""
     state = Scenario(LIBRARY)
-    state.perform('the rule set "parking"')
-    state.perform('the table "lots":', table("lot|spaces|rate", "L|2|2"))
-    state.perform('the table "stays":', table("lot|day|hours", "L|2021-06-01|1..3"))
+    state.perform('the rule set "fines"')
+    state.perform('the table "loans":', table("day|late", "2021-06-01|2..4"))
     state.perform("the rules run")
     return state
 
@@ -25,11 +24,11 @@ def scenario():
 @pytest.mark.parametrize(
     ("text", "rows"),
     [
-        ('"stays" is exactly:', table("fee|enters", "6.00|no", "2|yes", "4|TRUE")),
-        ('"stays" includes:', table("hours|fee", "2|4")),
-        ('"stays" has 3 rows', None),
+        ('"pardons" is exactly:', table("fine|pardoned", "8.00|no", "4|yes", "6|TRUE")),
+        ('"pardons" includes:', table("late|fine", "2|4")),
+        ('"loans" has 3 rows', None),
         ('"warnings" is empty', None),
-        ('the run finds 1 "turned_away"', None),
+        ('the run finds 1 "unpardoned"', None),
         ("a strict run would fail", None),
         ("the summary has no notes", None),
     ],
@@ -44,18 +43,18 @@ def test_a_true_expectation_is_met(scenario, text, rows):
 @pytest.mark.parametrize(
     ("text", "rows", "words"),
     [
-        ('"stays" is exactly:', table("fee", "2", "4"), "unexpected | 6"),
-        ('"stays" includes:', table("fee", "2", "2"), "is not as expected"),
-        ('"stays" includes:', table("hours|fee", "2|"), "4 <--"),
-        ('"stays" includes:', table("fees", "2"), "Did you mean `fee`?"),
-        ('"stays" includes:', table("fee"), "checks nothing"),
-        ('"stay" is empty', None, "Did you mean `stays`?"),
-        ('"stays" has 2 rows', None, "has 3 rows, not 2"),
-        ('the run finds 0 "turned_away"', None, "'turned_away': 1"),
-        ('the run is refused with "no_time"', None, "was not refused"),
+        ('"loans" is exactly:', table("fine", "4", "6"), "unexpected | 8"),
+        ('"loans" includes:', table("fine", "4", "4"), "is not as expected"),
+        ('"pardons" includes:', table("late|fine", "2|"), "4 <--"),
+        ('"loans" includes:', table("fines", "4"), "Did you mean `fine`?"),
+        ('"loans" includes:', table("fine"), "checks nothing"),
+        ('"loan" is empty', None, "Did you mean `loans`?"),
+        ('"loans" has 2 rows', None, "has 3 rows, not 2"),
+        ('the run finds 0 "unpardoned"', None, "'unpardoned': 1"),
+        ('the run is refused with "early"', None, "was not refused"),
         ('the summary says "full"', None, "No note says"),
-        ("a strict run would pass", None, "It would fail, on: turned_away."),
-        ("the checks are replayed", None, "parking has no checks to replay."),
+        ("a strict run would pass", None, "It would fail, on: unpardoned."),
+        ("the checks are replayed", None, "fines has no checks to replay."),
     ],
 )
 def test_a_false_expectation_says_what_is_wrong(scenario, text, rows, words):
@@ -65,8 +64,8 @@ def test_a_false_expectation_says_what_is_wrong(scenario, text, rows, words):
 
 
 def test_a_misspelt_input_column_is_not_ignored(scenario):
-    scenario.perform('the table "stays" also has:', table("lot|day|hours|sise", "L|2021-06-01|1|2"))
-    with pytest.raises(AssertionError, match='"stays" has no column sise'):
+    scenario.perform('the table "loans" also has:', table("day|late|ltae", "2021-06-01|1|2"))
+    with pytest.raises(AssertionError, match='"loans" has no column ltae'):
         scenario.perform("the rules run")
 
 

@@ -8,7 +8,7 @@ import pytest
 import congruo
 from congruo.rulesets import releases
 from congruo.rulesets.releases import Release
-from tests.small_rules import FILES, A, B, Project
+from tests.toy.project import FILES, A, B, Project
 
 C, CLAUSES, FEATURE = "rules/fines/revisions/c.yaml", "rules/fines/clauses.yaml", "features/fines/fines.feature"
 HEADING, SUBJECT = "rules/fines/revisions/a/revision.yaml", "rules/fines/revisions/a/fines.yaml"
@@ -74,9 +74,6 @@ class Desk(Project):
     def install(self, version, files):
         release = Release(version, {path: text.encode() for path, text in files.items()})
         self.monkeypatch.setattr(releases, "installed", lambda: release)
-
-    def read(self, path):
-        return (self.folder / path).read_text(encoding="utf-8")
 
     def revise_inside_our_files(self):
         """As the first release had its users do."""

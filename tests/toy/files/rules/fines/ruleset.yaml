@@ -1,0 +1,5 @@
+format: 1
+ruleset: fines
+title: Fines
+time_zone: UTC
+judged_by: day

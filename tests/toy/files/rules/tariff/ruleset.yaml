@@ -1,0 +1,5 @@
+format: 1
+ruleset: tariff
+title: Tariff
+time_zone: UTC
+judged_by: day
