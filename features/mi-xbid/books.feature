@@ -120,3 +120,30 @@ Feature: Which offers each zone's book shows
       | A         | RESTING  | 90               |
       | B         | RESTING  | 90               |
       | B         | LATER    | 90               |
+
+  @consultation/4.1/box-1
+  Scenario: Capacities and trades of another hour, or with a third zone, leave a route as it is
+    Ours. From B to A in hour 19 there is 100, less 40 traded, plus 5 traded the other way: 65 of the 90 on offer.
+
+    Given the table "offers":
+      | offer  | participant | zone | side | quantity | price |
+      | SELL_B | BETA        | B    | sell | 90       | 55    |
+    And the table "capacities" also has:
+      | from_zone | to_zone | period | quantity |
+      | C         | A       | 19     | 11       |
+      | B         | A       | 20     | 12       |
+    And the table "flows":
+      | from_zone | to_zone | period | quantity |
+      | B         | A       | 19     | 40       |
+      | A         | B       | 19     | 5        |
+      | C         | A       | 19     | 1        |
+      | B         | C       | 19     | 6        |
+      | B         | A       | 20     | 3        |
+      | A         | C       | 19     | 4        |
+      | C         | B       | 19     | 2        |
+      | A         | B       | 20     | 7        |
+    When the rules run
+    Then "books" is exactly:
+      | book_zone | offer  | visible_quantity |
+      | B         | SELL_B | 90               |
+      | A         | SELL_B | 65               |

@@ -34,6 +34,18 @@ Feature: Data that may mean something else
       | code         |
       | booked_later |
 
+  @consultation/assumption/later-offers
+  Scenario: An offer that was on the book in time, or is yet to be submitted, raises no doubt
+    Given the table "limits":
+      | unit |
+      | UP1  |
+    And the table "offers":
+      | offer   | status    | submitted_at     |
+      | ON_TIME | resting   | 2025-03-11 16:00 |
+      | UNSENT  | submitted | 2025-03-11 17:00 |
+    When the rules run at "2025-03-11 16:00"
+    Then "warnings" is empty
+
   @consultation/assumption/unusual-data
   Scenario: Sales written as negative schedules
     Given the table "limits":

@@ -30,9 +30,9 @@ mutants:
   - entry: parameters.margin_without_limits.value
     edit: '0 MWh -> -1 MWh'
     why: Quantities are above zero, so a margin of 0 and one of -1 both admit nothing. No output shows this margin.
-  - entry: tables.other_books.match
-    edit: 'without: flow_day'
-    why: A snapshot of more than one flow day is refused.
+  - entry: tables.other_books.where
+    edit: 'always: zone = from_zone or zone = to_zone'
+    why: The added routes join zones with no capacity or flow between them, so nothing is left on them and no book shows more.
   - entry: tables.routes.links.capacities.match
     edit: 'without: flow_day'
     why: A snapshot of more than one flow day is refused.
@@ -42,3 +42,9 @@ mutants:
   - entry: tables.routes.links.counterflows.match
     edit: 'without: flow_day'
     why: A snapshot of more than one flow day is refused.
+  - entry: warnings.signs_reversed.when
+    edit: 'scheduled < 0 -> scheduled <= 0'
+    why: Its `throughout` leaves out the rows with a schedule of zero.
+  - entry: warnings.margins_reversed.when
+    edit: 'step_down < 0 -> step_down <= 0'
+    why: Its `throughout` leaves out the rows with a margin of zero.
