@@ -139,3 +139,28 @@ def test_a_working_step_needs_no_clause_and_adds_none(project, cli):
     project.edit(A, "[day, fine, band]}", "[day, fine, band, copy], clauses: [copy, band]}")
     assert project.findings() == []
     assert congruo.run("fines", "data").tables["loans"]["clauses"].to_list() == ["act/1"]
+
+
+@pytest.mark.parametrize("columns", ["late: shared, extra: {EXTRA}", "extra: {EXTRA}, late: shared"])
+def test_an_alias_stays_with_the_shared_column_beside_one_like_it(project, columns):
+    project.edit(A, "late: shared", columns.replace("EXTRA", "like: late, optional: yes, limits: removed"))
+    assert outcome(project, 3, "ritardo") == 6
+
+
+def test_an_amendment_that_adds_a_like_column_takes_no_header_away(project):
+    amend(project, "inputs: {loans: {columns: {extra: {like: late, optional: yes, limits: removed}}}}")
+    assert outcome(project, 3, "ritardo") == 6
+
+
+@pytest.mark.parametrize(
+    ("beside", "expected"),
+    [
+        ("", 6),
+        (", extra: {like: delay, optional: yes}", ("missing-column", "This column is missing.")),
+        (", extra: {type: integer, optional: yes, aliases: [Ritardo]}", ("missing-column", "This column is missing.")),
+    ],
+)
+def test_an_alias_is_inherited_only_where_no_other_column_has_it(project, beside, expected):
+    project.edit(A, LATE, "delay: {type: integer, aliases: [ritardo, giorni]}")
+    project.edit(A, "late: shared", "late: {like: delay}" + beside)
+    assert outcome(project, 3, "ritardo") == expected

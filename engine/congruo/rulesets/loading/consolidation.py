@@ -1,5 +1,6 @@
 """A revision's text with all that it inherits, and with shared columns and limits written out."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from congruo.errors import Problem, suggest
@@ -31,6 +32,7 @@ def consolidate(documents: Sequence[Map]) -> tuple[Map, list[Problem]]:
     text = _amended(text, own, shared, problems)
     problems += _unknown(text, shared)
     problems += _unused([name for name in new_names if name in shared], own, shared)
+    _drop_contested_aliases(text, shared)
     return without_limits(text), problems
 
 
@@ -73,6 +75,23 @@ def _columns(text: Map) -> Iterator[tuple[Map, Text, Map | Text]]:
     for tables in (text.section("inputs"), text.section("tables")):
         for table in map(tables.section, tables):
             yield from ((table, name, column) for name, column in table.section("columns").items())
+
+
+def _drop_contested_aliases(text: Map, shared: Map) -> None:
+    """A column that is `like` one of another name inherits no alias that a second column of its table has."""
+    claims = Counter(
+        (id(table), alias)
+        for table, name, _ in _columns(text)
+        for alias in {each.casefold() for each in table.section("columns").section(name).texts("aliases")}
+    )
+    for table, name, column in _columns(text):
+        if not isinstance(column, Map) or "aliases" not in column:
+            continue
+        if any(column["aliases"] is shared.section(other).get("aliases") for other in shared if other != name):
+            if kept := [alias for alias in column.texts("aliases") if claims[id(table), alias.casefold()] == 1]:
+                column["aliases"] = kept
+            else:
+                del column["aliases"]
 
 
 def _unknown(text: Map, shared: Map) -> Iterator[Problem]:
