@@ -275,3 +275,22 @@ def test_a_release_that_is_kept_as_documented_serves_a_folder_that_lost_its_copy
     monkeypatch.setattr(releases, "earlier", releases.earlier.__wrapped__)
     assert cli("upgrade").code == 0
     assert desk.fine("2022-03-01", 1) == 3
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_what_the_user_wrote_in_the_marker_stays(desk, cli, encoding, newline):
+    text = "# Unità: Compliance\n" + desk.read("congruo.yaml").replace('"1.0"', '"1.0"  # approved') + "owner: Desk\n"
+    (desk.folder / "congruo.yaml").write_text(text, encoding=encoding, newline=newline)
+    assert cli("upgrade").code == 0
+    assert desk.read("congruo.yaml").replace('"', "") == text.replace('"1.0"', "2.0")
+    assert "is at the installed release" in cli("upgrade").out
+
+
+def test_a_comment_that_cannot_be_carried_is_named_and_kept(desk, cli):
+    for path in (A, B):
+        desk.write(path, "# Asked the legal office.\n" + desk.read(path))
+    printed = " ".join(cli("upgrade").out.split())
+    assert f"Your comments in {A} are not carried" in printed
+    assert f"Your comments in {B}" not in printed
+    assert all("legal office" in desk.read(path) for path in (f"before-2.0/{A}", B))

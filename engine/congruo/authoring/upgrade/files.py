@@ -1,10 +1,16 @@
-"""The first step of an upgrade: whole files, where only one side changed them."""
+"""Whole files in an upgrade: those that only one side changed, and those that lose the user's comments."""
 
+import re
+from collections.abc import Mapping
 from pathlib import PurePosixPath
 
+from congruo.authoring.editing.splicing import with_entry
 from congruo.authoring.project.folder import EDITOR_FILES, PARTS
 from congruo.authoring.upgrade.merge import Merge, same
 from congruo.rulesets.loading.library import is_rule_file
+from congruo.rulesets.loading.locations import MARKER
+
+_COMMENT = re.compile(r"(?:^|\s)(#.*\S)", re.MULTILINE)
 
 
 def merge_files(merge: Merge) -> None:
@@ -14,12 +20,35 @@ def merge_files(merge: Merge) -> None:
     for path in {**merge.old.files, **merge.new.files}:
         part, name, *_ = [*path.split("/"), ""]
         if part not in PARTS:
-            if path not in EDITOR_FILES or same(merge.theirs.get(path), merge.old.files.get(path)):
-                merge.take_ours(path)
+            _merge_setting(merge, path)
         elif name not in dropped and merge.we_changed(path):
             _merge_file(merge, path)
     if dropped:
         merge.notes.append(f"You removed {', '.join(dropped)}, and the upgrade does not bring that back.")
+
+
+def note_comments_left_behind(merge: Merge) -> None:
+    """Names each file of ours in which the user wrote a comment that the upgraded file lacks."""
+    for path in filter(merge.they_edited, merge.theirs):
+        if _is_taken_apart(path):
+            own = _comments(merge, merge.theirs, path) - _comments(merge, merge.old.files, path)
+            if own - _comments(merge, merge.files, path):
+                merge.notes.append(f"Your comments in {path} are not carried. Its earlier copy keeps them.")
+
+
+def _comments(merge: Merge, files: Mapping[str, bytes], path: str) -> set[str]:
+    return set(_COMMENT.findall(merge.source(files, path).content)) if path in files else set()
+
+
+def _merge_setting(merge: Merge, path: str) -> None:
+    """A file beside the rules and features. In an edited marker, only the release changes."""
+    if same(merge.theirs.get(path), merge.old.files.get(path)):
+        merge.take_ours(path)
+    elif path == MARKER:
+        text = merge.source(merge.theirs, path).content
+        merge.files[path] = with_entry(text, ("release",), merge.new.version).encode()
+    elif path not in EDITOR_FILES:
+        merge.take_ours(path)
 
 
 def _merge_file(merge: Merge, path: str) -> None:

@@ -12,7 +12,7 @@ from congruo.authoring.scenarios.features import Example, ScenarioResult, parse_
 from congruo.authoring.scenarios.playing import play
 from congruo.authoring.upgrade import checking, documents, registers
 from congruo.authoring.upgrade.features import merge_features
-from congruo.authoring.upgrade.files import merge_files
+from congruo.authoring.upgrade.files import merge_files, note_comments_left_behind
 from congruo.authoring.upgrade.merge import Merge, same
 from congruo.errors import Cell, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
@@ -54,6 +54,7 @@ def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = 
     if old.version == new.version and not any(map(merge.we_changed, {**old.files, **new.files})):
         return None
     _join(merge)
+    note_comments_left_behind(merge)
     marked = registers.mark_for_signing(merge)
     library = merge.library()
     to_sign = [library.ruleset(each.ruleset).revision(each.id) for each in marked]
