@@ -50,3 +50,17 @@ def test_what_a_users_revision_adds_is_in_the_template(cli, tmp_path, monkeypatc
         ("loans", ["day", "late", "desk"], 1),
         ("waivers", ["day"], 0),
     ]
+
+
+@pytest.mark.parametrize("start", ["2025-03-01", "2030-01-01"])
+@pytest.mark.parametrize("mistake", ["rules: {schedules: {quantity: {value: nothing}}}", "parameters: {x: {valeu: 1}}"])
+def test_a_mistake_in_a_draft_holds_up_only_its_own_template(cli, tmp_path, monkeypatch, start, mistake):
+    assert cli("init", tmp_path).code == 0
+    monkeypatch.chdir(tmp_path)
+    header = f"format: 1\nrevision: draft\namends: 2025\nin_force: {{from: {start}}}\nsourced: published\n"
+    (tmp_path / "rules/dtf22/revisions/draft.yaml").write_text(f"{header}{mistake}\n")
+    for revision in ("2025", "2021"):
+        assert cli("template", "dtf22", revision, "--revision", revision).code == 0
+    assert (tmp_path / "2025/margins.csv").read_bytes() == (tmp_path / "rules/dtf22/example/margins.csv").read_bytes()
+    assert check("dtf22", "2021", revision="2021").row_counts["nominations"].read == 0  # they are in another unit
+    assert "draft.yaml" in cli("template", "dtf22", "draft", "--revision", "draft").err

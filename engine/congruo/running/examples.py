@@ -1,5 +1,6 @@
 """The example snapshot that each rule set brings, and the templates that are made from it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,7 +8,7 @@ from shutil import copyfile
 
 import polars as pl
 
-from congruo.errors import Cell, CongruoError, Problem, UsageError
+from congruo.errors import Cell, CongruoError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.execution import instant
 from congruo.evaluation.runs.planning import plan
@@ -37,7 +38,7 @@ def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revis
     library, target = open_library(rules), Path(folder)
     declared = library.ruleset(ruleset)
     program = program_for(library, declared.revision(revision) if revision else declared.latest)
-    source = _Example(library, declared, program, *example(ruleset, rules))
+    source = _Example(library, _without_mistakes(library, declared), program, *example(ruleset, rules))
     if target.suffix.lower() == ".xlsx":
         from congruo.output.forms import BlankSheet, form_writer
 
@@ -50,6 +51,16 @@ def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revis
     written = [target / name for name in sorted(writers)]
     publish(target, writers, filter(Path.exists, written))
     return written
+
+
+def _without_mistakes(library: Library, ruleset: RuleSet) -> RuleSet:
+    """Only the revisions that compile, so that an unfinished draft holds up no other's template."""
+    sound = {}
+    for id, revision in ruleset.revisions.items():
+        with suppress(RuleError):
+            program_for(library, revision)
+            sound[id] = revision
+    return replace(ruleset, revisions=sound)
 
 
 class _Example:
