@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 import congruo
+from tests import toy
 from tests.benchmarks.national import national_tables
 
 AT = ("--at", "2025-03-11T17:00")
@@ -20,6 +21,22 @@ def test_the_summary_leads_with_what_changed_and_why(cli, note_8):
     assert out.splitlines()[1] == "1 of 1 schedules corrected (20 MWh in all)"  # 80 MW for a quarter-hour
     assert "DTF 22 MPE §2, third check" in out.splitlines()[2]
     assert "dtf22 2025 (reconstructed)" in out
+
+
+@pytest.mark.parametrize(("late", "shown", "last"), [(8, 8, None), (9, 9, None), (10, 8, "    and 2 more")])
+def test_the_summary_counts_the_rows_that_it_leaves_out(late, shown, last):
+    rules = """
+        inputs:
+          loans: {columns: {day: date, book: text}}
+        outputs:
+          loans: {columns: [book]}
+        findings:
+          late: {says: loans late, output: loans, when: book != "", show: [book], explain: book}
+    """
+    loans = {"day": ["2025-03-12"] * late, "book": [f"B{n}" for n in range(late)]}
+    lines = str(toy.run(rules, loans=loans)).splitlines()
+    assert sum(line.startswith("    B") for line in lines) == shown
+    assert next((line for line in lines if line.endswith(" more")), None) == last
 
 
 def test_the_summary_stays_on_one_screen():

@@ -29,6 +29,7 @@ def summary(run: Run) -> list[Line]:
         (8, 4, 6),
         (5, 3, 6),
         (3, 2, 5),
+        (3, 1, 5),
         (5, 0, 5),
         (3, 0, 4),
         (2, 0, 4),
@@ -138,8 +139,17 @@ def _finding(
         counts = ", ".join(f"{count:,} {marked(run, code, cites)}" for code, count, cites in reasons)
         lines = [Line(clipped(f"{lines[0].text}: {counts}", WIDTH + 20), "heading")]
     if rows:
-        shown = largest(run, name, rows)[list(finding.show)]
-        lines += table_lines(shown, run.ruleset.zone, "    ", column_units(run, finding.output))
+        lines += _example_rows(run, name, rows)
+    return lines
+
+
+def _example_rows(run: Run, name: str, count: int) -> list[Line]:
+    """A last line counts the rows that are left out. A single one takes no more room than that line, and is shown."""
+    finding, total = run.findings[name], len(run.found[name])
+    shown = largest(run, name, total if total == count + 1 else count)[list(finding.show)]
+    lines = table_lines(shown, run.ruleset.zone, "    ", column_units(run, finding.output))
+    if total > len(shown):
+        lines.append(Line(f"    and {total - len(shown):,} more"))
     return lines
 
 
