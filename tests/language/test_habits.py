@@ -1,11 +1,12 @@
 """What people bring from Excel is met with the way to write it here."""
 
+import re
 from pathlib import Path
 
 import pytest
 
 from congruo.authoring.lint.checks import lint
-from congruo.language.habits import EXCEL_FUNCTIONS
+from congruo.language.habits import EXCEL_FUNCTIONS, excel_hint
 from tests import toy
 
 RULES = """
@@ -55,6 +56,9 @@ def problems(formula):
         ("SOMMA.PIÙ.SE(x, x)", "SOMMA.PIÙ.SE", "sum(link.x where condition)"),
         ("arrotonda(x, 2)", "arrotonda", '"half_up"'),
         ("ROUNDUP(x, 2)", "ROUNDUP", '"away_from_zero"'),
+        ("NETWORKDAYS(day, day)", "NETWORKDAYS", "is_working_day"),
+        ("GIORNI.LAVORATIVI.TOT(day; day)", "GIORNI.LAVORATIVI.TOT", "is_working_day"),
+        ("giorni.lavorativi.tot(day; day)", "giorni.lavorativi.tot", "is_working_day"),
         ("OGGI()", "OGGI", "date_of(now)"),
         ("month(at)", "month(at)", "date_of(at)"),
         ("average(kin.x)", "average(kin.x)", "round(average(kin.x), 2"),
@@ -70,6 +74,31 @@ def test_a_habit_is_underlined_and_answered(formula, underlined, hint):
 @pytest.mark.parametrize("formula", ["10/2/2000", 'code = "*"', 'side = "a*"', "x*x", 'code = "a^b & c"'])
 def test_a_sound_formula_that_looks_like_a_habit_passes(formula):
     assert problems(formula) == []
+
+
+@pytest.mark.parametrize("function", EXCEL_FUNCTIONS, ids=lambda function: function.names[0])
+def test_each_function_is_answered_in_both_languages(function):
+    for name in function.names:
+        [problem] = problems(f"{name}(x; 2)")
+        assert function.ours in problem.hint
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "expected"),
+    [
+        ("MROUND", [7, 8, 10], [5, 10, 10]),
+        ("CEILING", [6, 10, -6], [10, 10, -5]),
+        ("FLOOR", [9, 10, -6], [5, 10, -10]),
+        ("EVEN", [1, 2, -3], [2, 2, -4]),
+        ("ODD", [0, 2, 3], [1, 3, 3]),
+        ("QUOTIENT", [9, -9], [1, -1]),
+    ],
+)
+def test_a_rounding_hint_gives_what_excel_gives(name, values, expected):
+    formula = re.sub(r"\bn\b", "5", excel_hint(name).split("`")[1])
+    same = {"day": "2026-01-14", "at": "2026-01-14 08:00", "code": "a", "side": "sale"}
+    rows = {"x": values} | {column: [value] * len(values) for column, value in same.items()}
+    assert toy.run(RULES.format(formula=formula), t=rows).tables["t"]["y"].to_list() == expected
 
 
 def test_the_manual_has_each_of_excels_functions():

@@ -37,7 +37,8 @@ _HABITS = [
     (r"\b(IF|THEN|ELSE|AND|OR|NOT)\b", "`{}` is in capitals.", "Write it in small letters."),
 ]
 _HABIT = re.compile("|".join(f"(?P<h{n}>{pattern})" for n, (pattern, _, _) in enumerate(_HABITS)))
-_CALL_IN_CAPITALS = re.compile(r"(?<![\w.])[A-Z][A-ZÙ0-9.]*(?=\()")
+_FOREIGN_CALL = re.compile(r"(?<![\w.])(?:[A-Z][A-ZÙ0-9.]*|\w+(?:\.\w+)+)(?=\()")
+"""A name in capitals, or with dots, as none of our functions has."""
 _DAY_FIRST = re.compile(r"(?<![\w./-])\d\d?([/.-])\d\d?\1(\d{4}|\d\d)(?![\w./-])")
 _FLAGS = {
     "TRUE": "yes",
@@ -91,6 +92,12 @@ EXCEL_FUNCTIONS = [
     ExcelFunction("ROUNDUP", "ARROTONDA.PER.ECC", '`round(x, 2, "away_from_zero")`'),
     ExcelFunction("ROUNDDOWN TRUNC", "ARROTONDA.PER.DIF TRONCA", '`round(x, 2, "toward_zero")`'),
     ExcelFunction("INT", "INT", '`round(x, 0, "down")`'),
+    ExcelFunction("MROUND", "ARROTONDA.MULTIPLO", '`n * round(x / n, 0, "half_up")`'),
+    ExcelFunction("CEILING CEILING.MATH", "ARROTONDA.ECCESSO ARROTONDA.ECCESSO.MAT", '`n * round(x / n, 0, "up")`'),
+    ExcelFunction("FLOOR FLOOR.MATH", "ARROTONDA.DIFETTO ARROTONDA.DIFETTO.MAT", '`n * round(x / n, 0, "down")`'),
+    ExcelFunction("EVEN", "PARI", '`2 * round(x / 2, 0, "away_from_zero")`'),
+    ExcelFunction("ODD", "DISPARI", '`2 * round((x + 1) / 2, 0, "up") - 1`, where x is not negative'),
+    ExcelFunction("QUOTIENT", "QUOZIENTE", '`round(x / n, 0, "toward_zero")`'),
     ExcelFunction("MOD", "RESTO", '`x - n * round(x / n, 0, "down")`'),
     ExcelFunction("POWER", "POTENZA", "`x * x`"),
     ExcelFunction("LEFT RIGHT", "SINISTRA DESTRA", "`starts_with(text, part)`, `ends_with(text, part)`"),
@@ -98,15 +105,48 @@ EXCEL_FUNCTIONS = [
     ExcelFunction(
         "CONCAT CONCATENATE TEXTJOIN", "CONCAT CONCATENA TESTO.UNISCI", "`joined(a, b)`, which puts `;` between"
     ),
+    ExcelFunction("EXACT", "IDENTICO", "`a = b`"),
+    ExcelFunction("UPPER LOWER PROPER", "MAIUSC MINUSC MAIUSC.INIZ", "the other spellings among the column's `codes`"),
+    ExcelFunction(
+        "MID LEN SUBSTITUTE REPLACE",
+        "STRINGA.ESTRAI LUNGHEZZA SOSTITUISCI RIMPIAZZA",
+        "`contains(text, part)`, or give the part a column of its own: no formula cuts a text",
+    ),
+    ExcelFunction("TRIM", "ANNULLA.SPAZI", "the column alone: cells are read without the spaces around them"),
+    ExcelFunction(
+        "VALUE NUMBERVALUE DATEVALUE TIMEVALUE",
+        "VALORE NUMERO.VALORE DATA.VALORE ORARIO.VALORE",
+        "the column alone, and declare its `type`",
+    ),
+    ExcelFunction("TEXT FIXED", "TESTO FISSO", "`{column}` in a message: no formula turns a value into text"),
     ExcelFunction("DATE", "DATA", "`2026-01-14`"),
+    ExcelFunction("TIME", "ORARIO", "`08:00`, or `time_on(date, 08:00)`"),
     ExcelFunction("NOW TODAY", "ADESSO OGGI", "`now`, `date_of(now)`"),
     ExcelFunction("YEAR MONTH DAY", "ANNO MESE GIORNO", "`year(date)`, `month(date)`, `day_of_month(date)`"),
     ExcelFunction("WEEKDAY", "GIORNO.SETTIMANA", "`weekday(date)`, where 1 is Monday"),
-    ExcelFunction("HOUR MINUTE", "ORA MINUTO", "`clock_of(time) >= 08:00`"),
+    ExcelFunction(
+        "WEEKNUM ISOWEEKNUM",
+        "NUM.SETTIMANA NUM.SETTIMANA.ISO",
+        "`link.week`, through a link to a table of days with their weeks",
+    ),
+    ExcelFunction("HOUR MINUTE SECOND", "ORA MINUTO SECONDO", "`clock_of(time) >= 08:00`"),
     ExcelFunction("EDATE", "DATA.MESE", "`add_months(date, 2)`"),
     ExcelFunction("EOMONTH", "FINE.MESE", "`end_of_month(add_months(date, 2))`"),
     ExcelFunction("DAYS", "GIORNI", "`days_between(earlier, later)`, the earlier date first"),
-    ExcelFunction("WORKDAY", "GIORNO.LAVORATIVO", "`add_working_days(date, 3 days, calendar)`"),
+    ExcelFunction("DATEDIF", "DATA.DIFF", "`days_between(earlier, later)`, for days"),
+    ExcelFunction(
+        "YEARFRAC",
+        "FRAZIONE.ANNO",
+        '`round(days_between(earlier, later) / 365 days, 4, "half_up")`, for a year of 365 days',
+    ),
+    ExcelFunction(
+        "WORKDAY WORKDAY.INTL", "GIORNO.LAVORATIVO GIORNO.LAVORATIVO.INTL", "`add_working_days(date, 3 days, calendar)`"
+    ),
+    ExcelFunction(
+        "NETWORKDAYS NETWORKDAYS.INTL",
+        "GIORNI.LAVORATIVI.TOT GIORNI.LAVORATIVI.TOT.INTL",
+        "`count(link where is_working_day(link.day, calendar))` over a table of days, or use `add_working_days`",
+    ),
 ]
 _OURS = {name: function.ours for function in EXCEL_FUNCTIONS for name in function.names}
 
@@ -121,7 +161,7 @@ def refuse_habits(formula: Text, unquoted: str) -> None:
 
 def excel_call(formula: Text, unquoted: str) -> RuleError | None:
     """The first call of one of Excel's functions, in a formula that does not parse."""
-    for call in _CALL_IN_CAPITALS.finditer(unquoted):
+    for call in _FOREIGN_CALL.finditer(unquoted):
         if hint := excel_hint(call[0]):
             return error(Span(formula, *call.span()), "syntax", f"`{call[0]}` is not a function.", hint)
     return None
