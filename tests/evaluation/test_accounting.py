@@ -2,6 +2,7 @@
 
 import json
 
+import openpyxl
 import polars as pl
 import pytest
 
@@ -148,6 +149,29 @@ def test_ignored_numbers_and_dates_and_a_layout_that_silences_them(pce):
     assert doubts(congruo.run("pce-dtf4", pce, at=AT)) == {}
     with_column(pce, "schedules", "Durata", "60")
     assert "`minutes`" in doubts(congruo.run("pce-dtf4", pce, at=AT))["ignored_column"]
+
+
+@pytest.mark.parametrize(
+    ("table", "absent", "header", "number", "warns"),
+    [
+        ("guarantees", "valid_to", "Fine", 42005, True),  # 2015-01-01
+        ("guarantees", "valid_to", "Fine", 53327, True),  # 2045-12-31
+        ("guarantees", "valid_to", "Fine", 42004, False),
+        ("guarantees", "valid_to", "Fine", 53328, False),
+        ("guarantees", "valid_to", "Fine", 45727.5, False),
+        ("guarantees", "valid_to", "Massimale (EUR)", 45000, False),
+        ("notices", "cured_at", "Fine", 45727.5, True),
+    ],
+)
+def test_ignored_serial_numbers_are_taken_for_dates(pce, table, absent, header, number, warns):
+    rows = pl.read_csv(pce / f"{table}.csv", infer_schema=False).drop(absent, strict=False)
+    (pce / f"{table}.csv").unlink()
+    book = openpyxl.Workbook()
+    book.active.append([*rows.columns, header])
+    for row in rows.rows():
+        book.active.append([*row, number])
+    book.save(pce / f"{table}.xlsx")
+    assert (f"`{absent}`" in doubts(congruo.run("pce-dtf4", pce, at=AT)).get("ignored_column", "")) == warns
 
 
 def test_every_ignored_file_that_looks_like_a_table_is_shown(pce, cli):

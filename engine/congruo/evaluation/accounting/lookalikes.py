@@ -1,5 +1,6 @@
 """Columns that are not read, though their values are like those of an optional column that is absent."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 import polars as pl
@@ -17,6 +18,9 @@ _PLACEHOLDERS = {"", "na", "nd"}
 """What people write for no value, once folded. A dash folds to nothing."""
 _SHORT_YEAR = r"^([0-9]{1,2}[-/.](?:[0-9]{1,2}|[A-Za-z]{3})[-/.])([0-9]{2}(?: .*)?)$"
 """A date that would be refused for its year is a date all the same."""
+_SERIAL = re.compile(NATIVE + r"([0-9]{5})(?:\.0*|(\.[0-9]+))?")
+_PLAUSIBLE_SERIALS = range(42005, 53328)
+"""The numbers that Excel stores for the days of 2015 to 2045. They show in a cell that has lost its format."""
 
 
 class Lookalikes:
@@ -43,6 +47,8 @@ class Lookalikes:
             return self._has_known_names(values, InputColumn(table, field.name))
         if field.type.kind == "number" and not self._may_measure(header, values, field):
             return False
+        if field.type.kind in ("date", "time") and all(_is_serial(value, field) for value in values):
+            return self._may_measure(header, values, field)
         cells = pl.Series(values, dtype=pl.String).str.replace(_SHORT_YEAR, "${1}20${2}")
         readable = max((typed(cells, field, self._zone, mark).drop_nulls() for mark in MARKS), key=len)
         if field.kind == "fraction":
@@ -71,3 +77,11 @@ class Lookalikes:
         if unit and field.kind != "fraction" and folded(unit.replace("€", "EUR")) != folded(field.type.symbol):
             return False
         return len(values) < 5 or [value.lstrip(NATIVE) for value in values] != [str(n + 1) for n in range(len(values))]
+
+
+def _is_serial(value: str, field: Field) -> bool:
+    """Whether it is a stored number that Excel could show as a value of the field. Only a time has a fraction."""
+    if not (found := _SERIAL.fullmatch(value)):
+        return False
+    day, fraction = found.groups()
+    return int(day) in _PLAUSIBLE_SERIALS and (not fraction or field.type.kind == "time")
