@@ -32,3 +32,8 @@ Feature: Data that may mean something else
     And "warnings" is exactly:
       | code             |
       | registered_later |
+    Given the table "requests":
+      | request | kind        | status    | submitted_at     |
+      | UNSENT  | transaction | submitted | 2025-03-11 13:00 |
+    When the rules run at "2025-03-11 12:00"
+    Then "warnings" is empty

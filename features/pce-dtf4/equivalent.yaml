@@ -48,3 +48,6 @@ mutants:
   - entry: rules.deliveries.day_period.value
     edit: 'round((period - 1) * own_minutes / day.minutes, 0, "exact") -> round((period - 1) * own_minutes / day.minutes, 0, "up")'
     why: Other lengths than 15, 30 and 60 minutes, and rows shorter than their day's periods, are refused, so this division is exact.
+  - entry: rules.days.hours.unit
+    edit: 'removed'
+    why: Both rules that use it convert their energy to MWh, whether the length is in minutes or in hours.

@@ -98,6 +98,18 @@ Feature: Which requests the guarantee covers
       | R2      | Reject  | 610.0002        |
 
   @dtf04/assumption/to-post
+  Scenario: The amount to post goes up to the next cent, however small the fraction
+    801 MWh take 4,886.10. Each euro posted adds 0.485, so 74.43 adds 36.09855, which is not enough.
+
+    Given the table "requests":
+      | request | kind        | quantity |
+      | R1      | transaction | 801      |
+    When the rules run at "2025-03-11 12:00"
+    Then "acknowledgements" is exactly:
+      | outcome | short_by | to_post |
+      | Reject  | 36.10    | 74.44   |
+
+  @dtf04/assumption/to-post
   Scenario: With no share for the PCE, no amount covers a request
     Given the table "participants":
       | pce_share | vat_sale | vat_purchase |
@@ -153,6 +165,24 @@ Feature: Which requests the guarantee covers
     And the run finds 1 "not_judged"
     And the run finds 0 "rejected"
     And a strict run would pass
+
+  @dtf04/assumption/overtaken
+  Scenario: An overtaken request is not judged, even if its other day alone is beyond the guarantee
+    900 MWh on the 14th would take 5,490.
+
+    Given the table "prices":
+      | zone | price |
+      | PUN  | 100   |
+    And the table "schedules" is empty
+    And the table "requests":
+      | request | kind        | flow_day   | quantity |
+      | R1      | transaction | 2025-03-13 | 100      |
+      | R1      | transaction | 2025-03-14 | 900      |
+    When the rules run at "2025-03-12 12:58"
+    Then "acknowledgements" is exactly:
+      | request | outcome    | reason    | short_by |
+      | R1      | not_judged | overtaken |          |
+    And the run finds 1 "not_judged"
 
   @dtf04/4.1/eq2
   Scenario: A request may take the last cent, and no more
