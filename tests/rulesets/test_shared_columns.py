@@ -164,3 +164,5 @@ def test_an_alias_is_inherited_only_where_no_other_column_has_it(project, beside
     project.edit(A, LATE, "delay: {type: integer, aliases: [ritardo, giorni]}")
     project.edit(A, "late: shared", "late: {like: delay}" + beside)
     assert outcome(project, 3, "ritardo") == expected
+    if "like" not in beside:
+        assert outcome(project, 3, "giorni") == 6

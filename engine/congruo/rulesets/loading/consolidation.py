@@ -89,9 +89,9 @@ def _drop_contested_aliases(text: Map, shared: Map) -> None:
             continue
         if any(column["aliases"] is shared.section(other).get("aliases") for other in shared if other != name):
             if kept := [alias for alias in column.texts("aliases") if claims[id(table), alias.casefold()] == 1]:
-                column["aliases"] = kept
+                column[column.key("aliases")] = kept
             else:
-                del column["aliases"]
+                del column[column.key("aliases")]
 
 
 def _unknown(text: Map, shared: Map) -> Iterator[Problem]:
