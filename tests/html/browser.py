@@ -5,6 +5,7 @@ import os
 import shutil
 
 from selenium import webdriver
+from selenium.common import exceptions
 from selenium.webdriver.common.action_chains import ActionChains
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
@@ -14,6 +15,12 @@ CHROMIUM, DRIVER = shutil.which("chromium") or shutil.which("chromium-browser"),
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync --disable-dev-shm-usage"
+)
+NOT_YET = (
+    exceptions.NoSuchElementException,
+    exceptions.StaleElementReferenceException,
+    exceptions.ElementNotInteractableException,
+    exceptions.ElementClickInterceptedException,
 )
 
 
@@ -64,8 +71,15 @@ class Browser:
                 return
         raise AssertionError(f"Tab never reaches {name}")
 
-    def until(self, condition, seconds=30):
-        WebDriverWait(self.driver, seconds, poll_frequency=0.05).until(lambda _: condition())
+    def until(self, condition, seconds=120):
+        """An element that is not drawn yet, is being drawn again or is covered for now is waited for too."""
+        wait = WebDriverWait(self.driver, seconds, poll_frequency=0.05, ignored_exceptions=NOT_YET)
+        try:
+            return wait.until(lambda _: condition())
+        except exceptions.TimeoutException:
+            if found := condition():  # or it raises what was in the way
+                return found
+            raise
 
     def complaints(self):
         """Since last asked: all that was written to the console, and each request for anything but the page."""

@@ -1,6 +1,8 @@
 """What a user does on the workbench's screens."""
 
+from selenium.common import TimeoutException
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 
 DROP = """
 const transfer = new DataTransfer();
@@ -12,10 +14,25 @@ zone.dispatchEvent(new DragEvent("drop", { dataTransfer: transfer, bubbles: true
 
 def click(browser, words, within="body"):
     path = f'.//*[self::button or self::a][starts-with(normalize-space(), "{words}") or @aria-label="{words}"]'
-    browser.until(lambda: any(each.find_elements(By.XPATH, path) for each in browser.all(within)))
-    browser.one(within).find_element(By.XPATH, path).click()
+
+    def is_clicked():
+        control = browser.one(within).find_element(By.XPATH, path)
+        browser.driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", control)  # clear of the bars
+        control.click()
+        return True
+
+    browser.until(is_clicked)
 
 
 def shows(browser, selector, words):
     script = "return [...document.querySelectorAll(arguments[0])].map(each => each.innerText).join()"
-    browser.until(lambda: words in browser.driver.execute_script(script, selector))
+    try:
+        browser.until(lambda: words in browser.driver.execute_script(script, selector))
+    except TimeoutException:
+        shown = browser.driver.execute_script(script, selector)
+        raise AssertionError(f"{selector} never shows {words!r}, but {shown!r}") from None
+
+
+def choose_mark(browser, mark):
+    shows(browser, "dialog", "Comma or point?")
+    browser.press(f"A {mark}", Keys.TAB, Keys.ENTER)

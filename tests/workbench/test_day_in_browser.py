@@ -6,7 +6,7 @@ from selenium.webdriver.support.select import Select
 from congruo.audit.records.keeping import open_record
 from congruo.workbench.day import checking
 from tests.workbench.days import DESK, write
-from tests.workbench.screens import DROP, click, shows
+from tests.workbench.screens import DROP, choose_mark, click, shows
 
 
 def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_path):
@@ -26,6 +26,7 @@ def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_
     Select(browser.one(".picks select")).select_by_visible_text("<b>Valore</b>")
     click(browser, "Read them this way")
     shows(browser, ".verdict", "1 of 2 schedules corrected (5 MWh in all)")
+    assert browser.driver.execute_script("return scrollY") == 0
     click(browser, "Download the layout")
     browser.until((tmp_path / "downloads/layout.yaml").exists)
     click(browser, "How it was read")
@@ -35,7 +36,7 @@ def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_
     click(browser, "Why?")
     shows(browser, "#panel h2", "Why quantity is 30 MW")
     click(browser, "Seek piano.csv, row 2, column <b>Valore</b>")
-    browser.press("12.5", Keys.ENTER)
+    browser.press("12,5", Keys.ENTER)
     shows(browser, "dialog.form", "12.5 MW is the nearest value found")
     click(browser, "Try this value")
     shows(browser, ".moves", "0 of 2 schedules corrected")
@@ -48,7 +49,13 @@ def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_
     browser.press("a lot", Keys.ENTER)
     shows(browser, "dialog.form .problems", "a lot")
     browser.one("dialog.form input").clear()
-    browser.one("dialog.form input").send_keys("15", Keys.ENTER)
+    browser.one("dialog.form input").send_keys("1.000", Keys.ENTER)
+    choose_mark(browser, "comma")
+    shows(browser, ".what-if", "30 → 1000 MW")
+    click(browser, "Inputs")
+    click(browser, "Change step_up in row 3, now 1000")
+    shows(browser, "dialog.form", "margins.csv, row 3")
+    browser.press("15", Keys.ENTER)
     shows(browser, ".moves", "1 of 2 schedules corrected (1.25 MWh in all)")
 
     browser.driver.refresh()

@@ -191,3 +191,16 @@ def test_a_row_of_a_queue_becomes_a_scenario_of_fewer_rows(page, ruleset, revisi
     form = scenario_form(page, impact, table, 1)
     assert 0 < form["kept"] < form["read"]
     assert "outcome" in [column["name"] for column in form["columns"]]
+
+
+@pytest.mark.parametrize("path", ["../other.feature", "features/../rules/dtf03/ruleset.yaml", "features/none.feature"])
+def test_only_a_file_of_the_projects_scenarios_is_opened(page, project, path):
+    (project.parent / "other.feature").write_text("Feature: Other\n")
+    assert page.post("/ui/live/feature", path=path)["problems"]
+
+
+def test_a_scenario_is_dropped_by_emptying_its_file(page):
+    path = "features/gates.feature"
+    assert page.client.post("/ui/live/feature-check", json={"path": path, "text": ""}).status_code == 200
+    answer = page.post("/ui/live/scenarios", **with_file(gate(), path, ""))
+    assert (answer["played"], answer["problems"]) == (0, [])

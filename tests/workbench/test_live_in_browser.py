@@ -1,8 +1,8 @@
 from selenium.webdriver.common.keys import Keys
 
-from tests.workbench.amendments import GATE_FILE, gate, small_project
+from tests.workbench.amendments import FEATURE, GATE_FILE, gate, small_project
 from tests.workbench.screens import click, shows
-from tests.workbench.test_revise_in_browser import save, type_in
+from tests.workbench.test_revise_in_browser import save, submit, type_in, wait_for
 
 LEAD = "nomination_lead, value"
 
@@ -59,3 +59,33 @@ def test_an_edit_shows_what_it_moves_and_a_row_becomes_a_scenario(serve, browser
     browser.until(lambda: not browser.all("#live .unsaved"))
     monkeypatch.chdir(project)
     assert cli("test", "features/dtf03/an-early-bid.feature").code == 0
+
+
+def test_a_saved_scenario_that_bars_signing_is_mended(serve, browser, tmp_path):
+    project = small_project(tmp_path / "desk")
+    (project / GATE_FILE).write_text(gate()["files"][GATE_FILE]["text"])
+    file = project / "features/gates.feature"
+    file.write_bytes(FEATURE.replace("\n", "\r\n").encode())
+    serve(project).open(browser, "#/revise/dtf03/rev13/figures")
+    click(browser, "Sign off")
+    wait_for(browser, "dialog [name=by]").send_keys("Compliance", Keys.ENTER)
+    shows(browser, "dialog .problems", "Pick each under Scenarios")
+    assert "\ngates.feature, line 27: 23:10 in 2030 fails." in browser.text("dialog .problems")
+    click(browser, "Cancel", "dialog .actions")
+
+    click(browser, "23:10 in 2030")
+    click(browser, "Change the scenario")
+    box = wait_for(browser, ".old-scenario textarea")
+    assert box.get_property("value") == FEATURE
+    browser.driver.execute_script("arguments[0].value += '    Tehn it ends'", box)
+    click(browser, "Make the change")
+    shows(browser, ".old-scenario .problems", "gates.feature, line 50")
+    assert box.get_property("selectionStart") == len(FEATURE)
+    mended = FEATURE.replace("2030-03-11 23:10", "2030-03-11 23:33")
+    browser.driver.execute_script("arguments[0].value = arguments[1]", box, mended)
+    click(browser, "Make the change")
+    shows(browser, "#live-scenarios", "All 4 pass.")
+    click(browser, "Sign off")
+    submit(browser, by="Compliance")
+    shows(browser, ".news", "It stands signed by Compliance")
+    assert file.read_bytes() == mended.replace("\n", "\r\n").encode()

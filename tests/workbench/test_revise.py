@@ -207,3 +207,29 @@ def test_a_revision_with_a_mistake_is_saved_and_not_signed(page):
     answer = page.call("sign", ruleset="dtf03", revision="rev13", by="Compliance")
     assert answer["problems"][0]["code"] == "unknown-unit"
     assert not (page.project / "rules/dtf03/seals").exists()
+
+
+def test_a_refusal_to_sign_speaks_of_the_forms(page):
+    setting = {"address": ["tables", "sessions", "rows", "MI-A1", "closes"], "value": "D-1 10:00"}
+    page.call("amend", settings=[setting])
+    page.call("save")
+    problems = page.call("sign", ruleset="dtf03", revision="rev13", by="Compliance")["problems"]
+    words = " ".join(f"{each['where']} {each['message']} {each['hint']}" for each in problems)
+    assert problems[0]["where"].startswith("rev13.yaml, line ")
+    assert "say why under Reading" in words
+    assert not re.search("lint|`cites`|`reading`|desk", words)
+
+
+def test_a_clause_left_uncited_bars_signing_until_it_is_removed(page):
+    for place in ("§1", "§2"):
+        new = {"name": "Notice", "place": place, "says": "A shorter lead.", "sourced": "published"}
+        citation = {"addresses": [LEAD[:-1]], "new": new}
+        page.call("amend", settings=[{"address": LEAD, "value": "27 min"}], citation=citation)
+    page.call("save")
+    signing = {"ruleset": "dtf03", "revision": "rev13", "by": "Compliance"}
+    assert "remove it under By clause" in page.call("sign", **signing)["problems"][0]["hint"]
+    assert "rev13 cites it" in page.refusal("remove-clause", id="dtf03/rev13/2")
+    assert "not a clause that rev13 brought" in page.refusal("remove-clause", id="dtf03/4/gate")
+    page.call("remove-clause", id="dtf03/rev13/1")
+    page.call("save")
+    assert page.call("sign", **signing)["result"]["standing"].startswith("signed by Compliance")

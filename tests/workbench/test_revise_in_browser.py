@@ -8,7 +8,9 @@ from selenium.webdriver.support.select import Select
 import congruo
 from congruo.authoring.project.folder import init
 from congruo.authoring.project.revising import revise
-from tests.workbench.test_day_in_browser import click, shows
+from congruo.authoring.project.sealing import seal
+from tests.workbench.amendments import GATE_FILE, gate
+from tests.workbench.screens import choose_mark, click, shows
 
 PASTE = """
 const clipboardData = new DataTransfer();
@@ -32,21 +34,25 @@ def written(project, name="revisions/rev13.yaml"):
 
 
 def wait_for(browser, selector):
-    browser.until(lambda: browser.all(selector))
-    return browser.one(selector)
+    return browser.until(lambda: browser.one(selector))
 
 
 def cell(browser, name):
     return wait_for(browser, f'input[aria-label="{name}"]')
 
 
+def with_control(browser, key):
+    ActionChains(browser.driver, duration=0).key_down(Keys.CONTROL).send_keys(key).key_up(Keys.CONTROL).perform()
+
+
 def retype(browser, *keys):
-    ActionChains(browser.driver, duration=0).key_down(Keys.CONTROL).send_keys("a").key_up(Keys.CONTROL).perform()
+    with_control(browser, "a")
     browser.press(*keys)
 
 
 def type_in(browser, name, text):
-    browser.driver.execute_script("arguments[0].focus()", cell(browser, name))
+    focus = "arguments[0].focus(); return document.activeElement === arguments[0]"
+    browser.until(lambda: browser.driver.execute_script(focus, cell(browser, name)))
     retype(browser, text, Keys.ENTER)
 
 
@@ -85,6 +91,8 @@ def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     submit(browser, id="rev13", first="01/01/2030")
     type_in(browser, "nomination_lead, value", "27 mins")
     shows(browser, "dialog", "57 min → 27 mins")
+    assert browser.all('dialog option[value="dtf03/4/gate"]')
+    assert not browser.all('dialog option[value="dtf03/1/names"]')  # it is marked as not encoded
     says = "Nominations close 27 minutes before each quarter-hour."
     submit(browser, clause="new", document="DTF 03 rev. 13 MPE", place="§4", says=says)
     shows(browser, ".grid", "mins is not a unit. Did you mean min?")
@@ -96,6 +104,7 @@ def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     browser.driver.refresh()
     assert cell(browser, "nomination_lead, value").get_attribute("value") == "27 min"
     shows(browser, "#live", "27 min")
+    shows(browser, "#live", "clause: DTF 03 rev. 12 MPE §4 → DTF 03 rev. 13 MPE §4")
     save(browser)
     assert written(project)["in_force"] == {"from": "2030-01-01"}
     assert written(project)["parameters"] == {"nomination_lead": {"value": "27 min", "cites": "dtf03/rev13/4"}}
@@ -160,11 +169,13 @@ def test_a_formula_is_checked_completed_explained_and_followed(serve, browser, p
     shows(browser, ".formula-verdict", "Did you mean nomination_lead?")
     wait_for(browser, ".formula .squiggly-error")
 
-    browser.press(Keys.BACKSPACE * 4, "l")
+    browser.press(Keys.BACKSPACE * 4, "l", Keys.ESCAPE)
+    shows(browser, ".formula-verdict", "nomination_l.")
+    with_control(browser, Keys.SPACE)
     shows(browser, ".suggest-widget.visible", "nomination_lead")
     browser.press(Keys.ENTER)
     browser.until(lambda: not browser.all(".formula .squiggly-error"))
-    shows(browser, ".mistakes", "confirm or rewrite its clause and notes")
+    shows(browser, ".mistakes", "still has the description of an earlier revision. Choose Clause beside it")
     click(browser, "Clause: opens_at")
     submit(browser)
     browser.until(lambda: not browser.one(".mistakes").is_displayed())
@@ -187,8 +198,7 @@ def test_a_figure_and_a_code_are_added_by_keyboard(serve, browser, project):
     serve(project).open(browser, "#/revise/dtf03/rev13/figures")
     browser.tab_to("Add a figure")
     browser.press(Keys.ENTER, "last_period", Keys.TAB, "1.000", Keys.ENTER)
-    shows(browser, "dialog", "Comma or point?")
-    browser.press("A comma", Keys.TAB, Keys.ENTER)
+    choose_mark(browser, "comma")
     shows(browser, "dialog", "empty → 1000")
     browser.press("A new", Keys.TAB, "Notice", Keys.TAB, "§2", Keys.TAB, "No late periods.", Keys.TAB * 2, Keys.ENTER)
     shows(browser, ".mistakes", "No result depends on last_period")
@@ -217,3 +227,28 @@ def test_a_figure_and_a_code_are_added_by_keyboard(serve, browser, project):
     click(browser, "Reword")
     submit(browser, says="Truly. ")
     shows(browser, ".provision", "Truly.")
+
+
+def test_a_clause_that_nothing_cites_any_more_is_removed(serve, browser, project):
+    serve(project).open(browser, "#/revise/dtf03/rev13/figures")
+    type_in(browser, "nomination_lead, value", "27 min")
+    submit(browser, clause="new", document="Notice", place="§9", says="A shorter lead.")
+    click(browser, "Undo: nomination_lead")
+    browser.until(lambda: not browser.all(".grid .edited"))
+    click(browser, "By clause")
+    click(browser, "Remove §9")
+    browser.until(lambda: "A shorter lead." not in browser.text("#rules"))
+    save(browser)
+    assert written(project, "clauses/rev13.yaml")["clauses"] == {}
+
+
+def test_the_signer_is_told_of_a_slip_that_a_seal_hides(serve, browser, project):
+    text = gate("12:30")["files"][GATE_FILE]["text"].replace("nomination_lead", "auctions_open")
+    (project / GATE_FILE).write_text(text.replace("    cites: dtf03/4/gate\n", ""))
+    seal("dtf03", "rev13", rules=project / "rules")
+    serve(project).open(browser, "#/revise/dtf03/rev13/figures")
+    click(browser, "Sign off")
+    submit(browser, by="Compliance")
+    shows(
+        browser, ".news", "It was sealed with this slip in it: This changes auctions_open, which still has the clause"
+    )

@@ -55,6 +55,7 @@ def _environment(library: Library | None) -> Environment:
         "by_document": lambda ids: _by_document(ids, clauses),
         "by_header": _by_header,
         "money": with_money,
+        "prose": _prose,
         "words": lambda name: name.replace("_", " "),
     }
     return environment
@@ -80,3 +81,9 @@ def _assets(names: Sequence[str]) -> str:
 
 def _digest(text: str) -> str:
     return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+
+
+def _prose(text: str) -> Markup:
+    """A message with what stands between backquotes as code."""
+    parts = enumerate(text.split("`"))
+    return Markup().join(Markup("<code>{}</code>").format(part) if n % 2 else part for n, part in parts)

@@ -84,7 +84,7 @@ def small_file(path: Path, member: Path) -> bytes:
 
 
 def malformed(path: Path, why: str) -> InputError:
-    hint = "A record is a zip file made by `congruo run --record`."
+    hint = "A record is a zip file made by `congruo run --record`, or by Record in the workbench."
     return InputError(Problem("bad-record", f"This is not a readable record: {why}.", Cell(str(path)), hint))
 
 

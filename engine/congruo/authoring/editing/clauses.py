@@ -34,13 +34,29 @@ def with_clause(library: Library, revision: Revision, clause: ClauseWording, id:
     text = library.source(path).content if path in library.files else _new_register(library, revision, name)
     register = data_of(text)
     if id and id not in register["clauses"]:
-        raise UsageError(Problem("unknown-clause", f"`{id}` is not a clause that {revision.id} brought."))
+        raise _not_brought(revision, id)
     id = id or _new_id(library, revision, register["document"], clause)
     if not register["clauses"]:
         text = with_entry(text, ("clauses",), {id: {"place": place}})
     for field, value in {"place": place, "says": says, "name": name, "sourced": clause.sourced}.items():
         text = with_entry(text, ("clauses", id, field), None if register.get(field) == value else value)
     return id, text
+
+
+def without_clause(library: Library, revision: Revision, id: str) -> str:
+    """The register's text without a clause that nothing cites."""
+    path = register_path(revision)
+    text = library.source(path).content if path in library.files else ""
+    if not text or id not in (clauses := data_of(text)["clauses"]):
+        raise _not_brought(revision, id)
+    for each in library.ruleset(revision.ruleset).revisions.values():
+        if id in each.cited:
+            raise UsageError(Problem("usage", f"This clause is kept, since {each.id} cites it."))
+    return with_entry(text, ("clauses", id), None) if len(clauses) > 1 else with_entry(text, ("clauses",), {})
+
+
+def _not_brought(revision: Revision, id: str) -> UsageError:
+    return UsageError(Problem("unknown-clause", f"`{id}` is not a clause that {revision.id} brought."))
 
 
 def _new_register(library: Library, revision: Revision, name: str) -> str:

@@ -105,12 +105,14 @@ def _changed_cells(
 
 def _by_key(grid: Grid, records: list[dict[str, str]]) -> Rows:
     known = {_key_text(row.address[-1]): row.address[-1] for row in grid.rows}
+    any_case = {key.casefold(): name for key, name in known.items()}
     rows: Rows = {}
     for record in records:
         parts = [record.pop(column, "").strip() for column in grid.key]
         if not all(parts):
             raise _misfit(f"Each pasted line needs its {' and '.join(grid.key)}.")
-        name = known.get(_key_text(", ".join(parts)), ", ".join(parts))
+        typed = ", ".join(parts)
+        name = known.get(_key_text(typed)) or any_case.get(_key_text(typed).casefold(), typed)
         if name in rows:
             raise _misfit(f"`{name}` was pasted twice.")
         rows[name] = record

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from congruo.authoring.editing.amending import inherited_text
+from congruo.authoring.editing.wording import briefly_placed, for_forms
 from congruo.authoring.lint.slips import slips
 from congruo.authoring.upgrade.edits import Address
 from congruo.errors import Place, Problem
@@ -13,9 +14,6 @@ from congruo.rulesets.identity.pairings import checks
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import position
-
-_HINTS = {"stale-note": "Choose Clause beside it, and confirm or rewrite its clause and notes."}
-"""In place of those that tell what to type in a file."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ def mistakes(library: Library, revision: Revision) -> list[Mistake]:
             unused = _new_and_unused(checked.program.unused, revision, inherited)
             stops |= dict.fromkeys([*slips(checked.program), *unused], False)
     texts = list(_texts(revision.text)) if stops else []
-    return [_placed(problem, stops[problem], library, texts) for problem in sorted(stops, key=position)]
+    return [_placed(for_forms(problem), stops[problem], texts) for problem in sorted(stops, key=position)]
 
 
 def _new_and_unused(unused: list[Text], revision: Revision, inherited: Map) -> Iterator[Problem]:
@@ -68,10 +66,9 @@ def _texts(entry: Map, parent: Address = ()) -> Iterator[tuple[Address, Text]]:
         yield address, name
 
 
-def _placed(problem: Problem, stops: bool, library: Library, texts: list[tuple[Address, Text]]) -> Mistake:
+def _placed(problem: Problem, stops: bool, texts: list[tuple[Address, Text]]) -> Mistake:
     place = problem.place
-    hint = _HINTS.get(problem.code, problem.hint)
-    about = (problem.code, problem.message, hint, stops, library.relative(place or ""))
+    about = (problem.code, problem.message, problem.hint, stops, str(briefly_placed(problem).place or ""))
     if not isinstance(place, Place):
         return Mistake(*about)
     in_file = [(address, text) for address, text in texts if text.source.file == place.file]

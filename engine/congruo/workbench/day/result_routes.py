@@ -1,5 +1,6 @@
 """The routes under `/ui/day/results`, which show any held run."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body
@@ -78,10 +79,17 @@ def seek(
 
     def work(progress: Progress) -> dict[str, Any]:
         with held.using() as run:
-            answer = seek_in(run, vary, until, keys, progress)
+            try:
+                answer = seek_in(run, vary, until, keys, progress)
+            except UsageError as refusal:
+                raise UsageError(*map(_without_flag, refusal.problems)) from None
         return answer.to_dict() | {"lines": [line._asdict() for line in answer_lines(answer)]}
 
     return jobs.start(work)
+
+
+def _without_flag(problem: Problem) -> Problem:
+    return replace(problem, message=problem.message.removeprefix("--until: "))
 
 
 @router.post("/{id}/downloads")

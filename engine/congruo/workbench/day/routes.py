@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, File, Form, UploadFile
 from starlette.responses import Response
 
+from congruo.authoring.editing.typed import Expected, Mark, as_written
 from congruo.gme.ics import calendar
 from congruo.gme.price_option import takes_prices
 from congruo.gme.timetable import RULESET as TIMETABLE_RULES
@@ -90,6 +91,11 @@ def save_layout(
 ) -> dict[str, Any]:
     with results.get(result).using() as run:
         return {"file": layouts.save(workspace, name, layouts.layout_content(run))}
+
+
+@router.post("/numbers")
+def numbers(texts: list[str], mark: Annotated[Mark | None, Body()] = None) -> list[str]:
+    return [as_written(text, Expected("number"), mark) for text in texts]
 
 
 @router.get("/timetable")

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from congruo.authoring.editing.amending import Setting, amended_files, refuse_closed
-from congruo.authoring.editing.clauses import ClauseWording, register_path, with_clause
+from congruo.authoring.editing.clauses import ClauseWording, register_path, with_clause, without_clause
 from congruo.authoring.editing.saving import fingerprint
 from congruo.authoring.editing.splicing import data_of, with_entry
 from congruo.authoring.project.revising import first_text
@@ -90,6 +90,10 @@ class DraftEditor:
         id, text = with_clause(library, revision, clause, id)
         self._put({register_path(revision): text})
         return self.draft.library(self._workspace).clauses[id].id  # a register that cannot be read is refused here
+
+    def remove_clause(self, id: str) -> None:
+        library, revision = self._open()
+        self._put({register_path(revision): without_clause(library, revision, id)})
 
     def _open(self) -> tuple[Library, Revision]:
         if as_saved := saved_revision(self._saved, self.draft):

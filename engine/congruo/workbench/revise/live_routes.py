@@ -9,11 +9,12 @@ from congruo.workbench.day.days import Day
 from congruo.workbench.day.results import CurrentResults
 from congruo.workbench.day.uploads import CurrentUploads
 from congruo.workbench.jobs import CurrentJobs
-from congruo.workbench.revise.drafts import Draft
+from congruo.workbench.revise.drafts import Draft, UnsavedFile
 from congruo.workbench.revise.live_changes import Comparison, changes_data
 from congruo.workbench.revise.live_impact import DraftTrial
 from congruo.workbench.revise.live_scenarios import inherited_data, scenarios_data
 from congruo.workbench.revise.new_scenario import TypedScenario, form_data, new_file
+from congruo.workbench.revise.old_scenario import opened_feature, refuse_faulty_feature
 from congruo.workbench.workspace import CurrentWorkspace
 
 router = APIRouter()
@@ -48,6 +49,16 @@ def scenarios(draft: Draft, workspace: CurrentWorkspace, jobs: CurrentJobs) -> d
 @router.post("/inherited")
 def inherited_scenarios(draft: Draft, workspace: CurrentWorkspace, jobs: CurrentJobs) -> dict[str, Any]:
     return jobs.start(lambda progress: inherited_data(draft, Comparison.of(draft, workspace), progress))
+
+
+@router.post("/feature")
+def feature(path: Annotated[str, Body(embed=True)], workspace: CurrentWorkspace) -> UnsavedFile:
+    return opened_feature(path, workspace)
+
+
+@router.post("/feature-check")
+def check_feature(path: Annotated[str, Body()], text: Annotated[str, Body()]) -> None:
+    refuse_faulty_feature(path, text)
 
 
 @router.post("/results/{id}/scenario-form")

@@ -102,9 +102,12 @@ def _name(example: Example, folder: Path) -> str:
 
 def _failure(result: ScenarioResult, folder: Path) -> dict[str, Any]:
     example, step = result.example, result.step
+    name, line = _name(example, folder), step.line if step else example.line
     return {
         "title": example.title,
-        "where": f"{_name(example, folder)}, line {step.line if step else example.line}",
+        "path": f"features/{name}",
+        "line": line,
+        "where": f"{name}, line {line}",
         "step": f"{step.keyword} {step.text}" if step else "",
         "failure": result.failure,
     }

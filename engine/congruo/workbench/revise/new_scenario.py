@@ -66,7 +66,8 @@ def new_file(run: Run, typed: TypedScenario, workspace: Workspace) -> dict[str, 
 def _column(name: str, type: Type) -> dict[str, Any]:
     choices = ["yes", "no"] if type.kind == "yes/no" else sorted(type.codes or ())
     form = _FORMS.get(type.kind, "")
-    return {"name": name, "unit": type.symbol, "form": form, "choices": choices, "may_be_missing": type.optional}
+    about = {"name": name, "kind": type.kind, "unit": type.symbol}
+    return about | {"form": form, "choices": choices, "may_be_missing": type.optional}
 
 
 def _cell(name: str, text: str | None, types: dict[str, Type], zone: str) -> str:

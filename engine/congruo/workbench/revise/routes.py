@@ -11,7 +11,9 @@ from congruo.authoring.editing.mistakes import mistakes
 from congruo.authoring.editing.names import Name, Names, table_at
 from congruo.authoring.editing.outline import Outline
 from congruo.authoring.editing.typed import Mark
+from congruo.authoring.editing.wording import briefly_placed, for_forms
 from congruo.authoring.project.sealing import seal
+from congruo.errors import CongruoError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.workbench.day.days import Day
 from congruo.workbench.day.results import CurrentResults
@@ -68,6 +70,13 @@ def amend(
 def reword(draft: Draft, id: Text, clause: ClauseWording, workspace: CurrentWorkspace) -> dict[str, Any]:
     editor = DraftEditor(draft, workspace)
     editor.word_clause(clause, id)
+    return {"files": editor.changed_files}
+
+
+@router.post("/remove-clause")
+def remove_clause(draft: Draft, id: Text, workspace: CurrentWorkspace) -> dict[str, Any]:
+    editor = DraftEditor(draft, workspace)
+    editor.remove_clause(id)
     return {"files": editor.changed_files}
 
 
@@ -149,11 +158,14 @@ def sign(
     def work(progress: Progress) -> dict[str, Any]:
         workspace.library()  # refuses links that lead out of the project
         rules = workspace.path("rules")
-        sealed = seal(
-            ruleset, revision, by=by, note=note.strip() or None, reseal=reseal, rules=rules, progress=progress
-        )
+        try:
+            sealed = seal(
+                ruleset, revision, by=by, note=note.strip() or None, reseal=reseal, rules=rules, progress=progress
+            )
+        except CongruoError as refusal:
+            raise UsageError(*(briefly_placed(for_forms(each)) for each in refusal.problems)) from None
         loose = [f"{each.ruleset} {each.id}" for each in sealed.loose]
-        slips = [slip.message for slip in sealed.silenced]
+        slips = [for_forms(slip).message for slip in sealed.silenced]
         return {"standing": str(sealed.standing), "scenarios": sealed.scenarios, "loose": loose, "slips": slips}
 
     return jobs.start(work)

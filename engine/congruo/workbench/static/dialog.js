@@ -41,4 +41,5 @@ export function ask(title, content, action, submit) {
   dialog.addEventListener("close", () => closed.abort());
   document.body.append(dialog);
   dialog.showModal();
+  return dialog;
 }

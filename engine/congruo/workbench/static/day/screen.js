@@ -25,7 +25,9 @@ export async function show(screen, [part, flowDay]) {
     if (JSON.stringify(day) !== JSON.stringify(loadedDay())) storeWhatIf(NOTHING);
     setLoadedDay(day);
     await showChecked(screen, day, checked, choices.has_timetable, load);
-    if (screen.isConnected && location.hash === "#/day/load") history.pushState(null, "", "#/day");
+    if (!screen.isConnected) return;
+    scrollTo(0, 0);
+    if (location.hash === "#/day/load") history.pushState(null, "", "#/day");
   }
 
   /** @param {Day} day */

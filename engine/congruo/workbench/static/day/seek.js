@@ -2,6 +2,7 @@
 
 import { words } from "/files/report/dom.js";
 import { field, make } from "../dom.js";
+import { plainNumbers } from "../numbers.js";
 import { refusalNotice, work } from "../server.js";
 import { button } from "./button.js";
 import { amount, valueField } from "./whatif.js";
@@ -45,9 +46,11 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
 
   async function seek() {
     const picked = Object.fromEntries([...keysFor("vary", cell.keys), ...keysFor("until", keys)]);
+    const isNumber = outcomes[select.selectedIndex].kind === "number";
+    const [wanted] = isNumber ? await plainNumbers(input.value) : [input.value.trim()];
     const question = {
       vary: `${cell.table}.${cell.column}`,
-      until: `${sheet.name}.${select.value}=${input.value.trim()}`,
+      until: `${sheet.name}.${select.value}=${wanted}`,
       keys: picked,
     };
     /** @type {{value: string | null, rows: number, lines: {text: string, style: string}[]}} */

@@ -122,8 +122,8 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
     form.inert = true;
     try {
       const checked = await check(day);
-      if (checked.result) await onAccepted(day, checked);
-      else showRefusal(checked);
+      if (checked.result) return await onAccepted(day, checked);
+      showRefusal(checked);
     } catch (error) {
       trouble.replaceChildren(refusalNotice(error));
     }

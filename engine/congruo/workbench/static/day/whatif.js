@@ -3,6 +3,7 @@
 import { words } from "/files/report/dom.js";
 import { ask } from "../dialog.js";
 import { field, make } from "../dom.js";
+import { plainNumbers } from "../numbers.js";
 import { button } from "./button.js";
 
 /** @import { InputCell } from "./trace.js" */
@@ -65,13 +66,13 @@ export function valueField(value, choices) {
 export function askForCell(cell, whatIf, tryOut) {
   const { input, codes } = valueField(cell.value, cell.choices);
   const where = make("p", {}, cell.place, make("span", { class: "line quiet" }, cell.about));
-  const help = [cell.says, cell.kind === "number" && "Write decimals with a point.", "Your file stays as it is."]
-    .filter(Boolean)
-    .join(" ");
+  const help = `${cell.says} Your file stays as it is.`;
   const label = cell.unit ? `New value, in ${cell.unit}` : "New value";
-  ask(`Change ${words(cell.column)}`, [where, field(label, input, help), codes], "Try it", (signal) =>
-    tryOut(withCell(whatIf, cell, input.value.trim()), signal),
-  );
+  ask(`Change ${words(cell.column)}`, [where, field(label, input, help), codes], "Try it", async (signal) => {
+    const typed = input.value.trim();
+    const [value] = cell.kind === "number" && typed !== cell.value ? await plainNumbers(typed) : [typed];
+    await tryOut(withCell(whatIf, cell, value), signal);
+  });
   input.select();
 }
 

@@ -1,19 +1,19 @@
 // From typed or pasted cells to a change: how they were read, and which clause is behind them.
 
 import { ask } from "../dialog.js";
-import { field, make, prose } from "../dom.js";
+import { field, make } from "../dom.js";
+import { withMark } from "../numbers.js";
 import { call, Refusal } from "../server.js";
 import { askClause } from "./citing.js";
 import { currentDraft } from "./draft.js";
 import { edit, inTurn } from "./editing.js";
-import { selectOf } from "./parts.js";
 import { nameOf } from "./revision.js";
 
 /** @import { Setting } from "./editing.js" */
 /** @import { Address, Desk, Grid } from "./revision.js" */
 /**
  * @typedef {{text: string, column: string, rows: string[]}} Paste
- * @typedef {{rows?: Record<string, Record<string, string>>, paste?: Paste, mark?: string}} Cells
+ * @typedef {{rows?: Record<string, Record<string, string>>, paste?: Paste}} Cells
  * @typedef {{address: Address, state: string, cells: {column: string, old: string, new: string}[]}} RowChange
  */
 
@@ -26,11 +26,14 @@ import { nameOf } from "./revision.js";
  */
 export async function changeCells(desk, grid, cells, putBack) {
   const draft = currentDraft();
+  /** @param {string} [mark] */
+  function read(mark) {
+    const body = { address: grid.address, ...cells, mark };
+    return inTurn(() => call("/ui/revise/cells", { draft: { ...draft, files: currentDraft().files }, ...body }));
+  }
   try {
     /** @type {{changes: RowChange[], settings: Setting[]}} */
-    const { changes, settings } = await inTurn(() =>
-      call("/ui/revise/cells", { draft: { ...draft, files: currentDraft().files }, address: grid.address, ...cells }),
-    );
+    const { changes, settings } = await withMark(read);
     const row = changes.length === 1 ? grid.rows.find((each) => nameOf(each) === nameOf(changes[0])) : undefined;
     if (row?.cites_anew && !cells.paste) {
       await edit("amend", { settings }, draft);
@@ -48,21 +51,8 @@ export async function changeCells(desk, grid, cells, putBack) {
     }
   } catch (error) {
     putBack();
-    if (error instanceof Refusal && error.problems[0]?.code === "ambiguous-number") {
-      askMark(error.message, (mark) => changeCells(desk, grid, { ...cells, mark }, putBack));
-    } else desk.showRefusal(error);
+    desk.showRefusal(error);
   }
-}
-
-/**
- * @param {string} doubt
- * @param {(mark: string) => unknown} then
- */
-function askMark(doubt, then) {
-  const mark = selectOf({ "": "Choose…", comma: "A comma, as in 1.234,5", point: "A point, as in 1,234.5" }, "");
-  mark.required = true;
-  const content = [make("p", {}, prose(doubt)), field("What marks your decimals?", mark)];
-  ask("Comma or point?", content, "Go on", async () => setTimeout(() => then(mark.value)));
 }
 
 /** @param {RowChange[]} changes */

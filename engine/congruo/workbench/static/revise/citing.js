@@ -36,7 +36,9 @@ function wordingFields(start) {
  */
 function clauseChoice(revision, present, keep) {
   const rank = (/** @type {Clause} */ clause) => Number(clause.is_own) + Number(clause.is_local);
-  const clauses = revision.clauses.toSorted((one, other) => rank(other) - rank(one));
+  const clauses = revision.clauses
+    .filter((clause) => !clause.not_encoded)
+    .sort((one, other) => rank(other) - rank(one));
   const groups = grouped(clauses, (clause) => clause.document).map(({ name, items }) => {
     const options = items.map(({ id, place, says }) => make("option", { value: id }, `${place}: ${says.slice(0, 70)}`));
     return make("optgroup", { label: name }, options);

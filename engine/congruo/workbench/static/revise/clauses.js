@@ -3,6 +3,7 @@
 import { button } from "../day/button.js";
 import { make, prose } from "../dom.js";
 import { reword } from "./citing.js";
+import { edit } from "./editing.js";
 import { entrySummary, grouped, searchBox } from "./parts.js";
 import { allEntries } from "./revision.js";
 
@@ -20,6 +21,8 @@ export function clausesView(desk) {
     const source = clause.sourced !== "published" && make("span", { class: `tag ${clause.sourced}` }, clause.sourced);
     const rules = citing(clause).map((entry) => entrySummary(revision, { ...entry, cites: [] }));
     const none = clause.not_encoded ? `Not encoded. ${clause.not_encoded}` : "Nothing cites it yet.";
+    const isOpen = desk.isOpen && clause.is_own;
+    const remove = () => edit("remove-clause", { id: clause.id }).then(desk.refresh, desk.showRefusal);
     return make(
       "article",
       { class: "provision" },
@@ -28,7 +31,8 @@ export function clausesView(desk) {
         {},
         make("h3", {}, clause.place, " ", source),
         make("p", {}, prose(clause.says)),
-        desk.isOpen && clause.is_own && button("Reword", () => reword(desk, clause), `Reword ${clause.place}`),
+        isOpen && button("Reword", () => reword(desk, clause), `Reword ${clause.place}`),
+        isOpen && !rules.length && [" ", button("Remove", remove, `Remove ${clause.place}`)],
       ),
       make("div", {}, rules.length ? rules : make("p", { class: "quiet" }, prose(none))),
     );

@@ -1,13 +1,16 @@
 // The scenarios that fail under a draft, and those that are not saved yet.
 
 import { count } from "/files/report/dom.js";
+import { button } from "../day/button.js";
 import { make } from "../dom.js";
+import { workspace } from "../project.js";
 import { Refusal, refusalNotice, work } from "../server.js";
 import { currentDraft, setFiles } from "./draft.js";
 import { showWide } from "./live-dialog.js";
+import { mendScenario } from "./old-scenario.js";
 
 /**
- * @typedef {{title: string, where: string, step: string, failure: string}} Failure
+ * @typedef {{title: string, path: string, line: number, where: string, step: string, failure: string}} Failure
  * @typedef {object} Scenarios
  * @property {number} played
  * @property {number} others those that no changed revision judges
@@ -20,10 +23,20 @@ import { showWide } from "./live-dialog.js";
 /**
  * Its tables and trace are too wide for the panel, so they open in a dialog.
  * @param {Failure} failure
+ * @param {boolean} isMendable
  */
-function failureView({ title, where, step, failure }) {
-  const place = make("p", { class: "quiet" }, step ? `${where}: ${step}` : where);
-  const onclick = () => showWide(title, place, make("pre", { class: "failure", tabindex: 0 }, failure));
+function failureView({ title, path, line, where, step, failure }, isMendable) {
+  function onclick() {
+    const trouble = make("div");
+    const mend = () =>
+      mendScenario(path, line).then(
+        () => dialog.close(),
+        (error) => trouble.replaceChildren(refusalNotice(error)),
+      );
+    const offer = isMendable && [" ", button("Change the scenario…", mend)];
+    const place = make("p", { class: "quiet" }, step ? `${where}: ${step}` : where, offer);
+    const dialog = showWide(title, place, trouble, make("pre", { class: "failure", tabindex: 0 }, failure));
+  }
   return make("p", {}, make("button", { type: "button", class: "link failed", onclick }, title));
 }
 
@@ -35,9 +48,12 @@ function verdictView({ played, failed }) {
 }
 
 /** @param {Scenarios} answer */
-function failuresView({ failed, failures }) {
+function failuresView({ failed, failures }, isMendable = false) {
   const unlisted = failed - failures.length;
-  return [...failures.map(failureView), unlisted > 0 && make("p", {}, `And ${count(unlisted)} more.`)];
+  return [
+    ...failures.map((each) => failureView(each, isMendable)),
+    unlisted > 0 && make("p", {}, `And ${count(unlisted)} more.`),
+  ];
 }
 
 /**
@@ -83,7 +99,7 @@ export function scenariosView(answer, signal) {
     {},
     make("p", { role: "status" }, verdictView(answer)),
     answer.problems.length > 0 && refusalNotice(new Refusal(answer)),
-    failuresView(answer),
+    failuresView(answer, Boolean(workspace.project)),
     answer.played > 0 && answer.others > 1 && make("p", { class: "quiet" }, others),
     answer.amends && inheritedView(answer.amends, signal),
   );
@@ -99,7 +115,7 @@ export function unsavedScenarios() {
         const { [path]: _, ...others } = currentDraft().files;
         setFiles(others);
       }
-      const button = make(
+      const link = make(
         "button",
         { type: "button", class: "link", "aria-label": `Remove ${path}`, onclick: remove },
         "Remove",
@@ -110,7 +126,7 @@ export function unsavedScenarios() {
         "New, not saved yet: ",
         make("code", {}, path.split("/").pop()),
         " ",
-        button,
+        link,
       );
     });
 }

@@ -116,8 +116,8 @@ async function completions(model, position, icons) {
   const { startColumn, endColumn, word } = model.getWordUntilPosition(position);
   /** @type {string} */
   const before = model.getLineContent(lineNumber).slice(0, startColumn - 1);
-  const isInNumber = /^\d/.test(word) || /\d\.$/.test(before.replace(NAME, "name"));
-  if (isInNumber) return { suggestions: [] };
+  const isInFigure = /^\d/.test(word) || /\d(\.| +)$/.test(before.replace(NAME, "name"));
+  if (isInFigure) return { suggestions: [] };
   const links = (before.match(/(?:[\p{L}_][\p{L}\d_]*\.)+$/u)?.[0] ?? "").split(".").slice(0, -1);
   const names = (await open.get(model)?.namesAfter(links)) ?? [];
   const range = { startLineNumber: lineNumber, endLineNumber: lineNumber, startColumn, endColumn };

@@ -4,6 +4,7 @@ import { count, words } from "/files/report/dom.js";
 import { resultView } from "../day/result.js";
 import { ask } from "../dialog.js";
 import { field, make } from "../dom.js";
+import { plainNumbers } from "../numbers.js";
 import { offerProject, workspace } from "../project.js";
 import { call, refusalNotice, work } from "../server.js";
 import { currentDraft, putFile } from "./draft.js";
@@ -12,7 +13,7 @@ import { showWide } from "./live-dialog.js";
 /** @import { Outcome } from "../day/trace.js" */
 
 /**
- * @typedef {{name: string, unit: string, form: string, choices: string[], may_be_missing: boolean}} Column
+ * @typedef {{name: string, kind: string, unit: string, form: string, choices: string[], may_be_missing: boolean}} Column
  * @typedef {object} Form
  * @property {string} steps
  * @property {string} table
@@ -123,6 +124,9 @@ function askForValues(id, { steps, table, picks, columns, kept, read, is_least }
   ];
   ask("A new scenario", content, "Add the scenario", async () => {
     const expected = Object.fromEntries(expectations.flatMap((each) => each.entries()));
+    const numbers = columns.filter(({ name, kind }) => kind === "number" && expected[name]).map(({ name }) => name);
+    const plain = await plainNumbers(...numbers.map((name) => expected[name] ?? ""));
+    for (const [n, name] of numbers.entries()) expected[name] = plain[n];
     const typed = { title: title.value, steps, table, picks, expected, unsaved: Object.keys(currentDraft().files) };
     const { path, text } = await call(`/ui/live/results/${id}/scenario`, typed);
     putFile(path, text);

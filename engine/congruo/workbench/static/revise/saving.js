@@ -89,7 +89,7 @@ export function signOff({ ruleset, id, kind }, onSaved, then) {
       ? `It passes the ${scenarios === 1 ? "one scenario that runs" : `${scenarios} scenarios that run`} under it.`
       : "No scenario runs under it, so nothing has tested it.";
     const doubts = loose.map((each) => `It rests on ${each}, whose own seal is missing or broken.`);
-    doubts.push(...slips.map((each) => `An earlier seal hides this slip from lint: ${each}`));
+    doubts.push(...slips.map((each) => `It was sealed with this slip in it: ${each}`));
     setTimeout(() => then([`It stands ${standing}.`, tested, ...doubts].join(" ")));
   });
 }

@@ -1,7 +1,7 @@
 // Revise: `#/revise` lists the revisions, and `#/revise/RULESET/REVISION/VIEW/ADDRESS…` shows a part of one.
 
 import { button } from "../day/button.js";
-import { make } from "../dom.js";
+import { make, prose } from "../dom.js";
 import { workspace } from "../project.js";
 import { call, refusalNotice } from "../server.js";
 import { clausesView } from "./clauses.js";
@@ -116,7 +116,7 @@ class RevisionScreen {
 
   /** @param {string} [news] */
   #tell(news) {
-    this.#news.replaceChildren(news ? make("p", { class: "notice" }, news) : "");
+    this.#news.replaceChildren(news ? make("p", { class: "notice" }, prose(news)) : "");
   }
 
   /** @returns {Promise<Revision | void>} */
