@@ -196,7 +196,7 @@ def test_a_row_of_a_queue_becomes_a_scenario_of_fewer_rows(page, ruleset, revisi
 @pytest.mark.parametrize("path", ["../other.feature", "features/../rules/dtf03/ruleset.yaml", "features/none.feature"])
 def test_only_a_file_of_the_projects_scenarios_is_opened(page, project, path):
     (project.parent / "other.feature").write_text("Feature: Other\n")
-    assert page.post("/ui/live/feature", path=path)["problems"]
+    assert page.client.post("/ui/live/feature", json={"path": path}).status_code == 422
 
 
 def test_a_scenario_is_dropped_by_emptying_its_file(page):

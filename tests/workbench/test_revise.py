@@ -87,7 +87,7 @@ def test_other_days_keep_the_changes_and_amend_what_is_in_force_then(page):
 
 
 def test_a_pasted_row_is_added_and_an_emptied_cell_removed(page):
-    paste = {"text": "session\tlead\tcloses\nMI-XBID-2\t\tD 09:40\nMI-A4\t\tD 14:00\n", "column": "opens", "rows": []}
+    paste = {"text": "session\tlead\tcloses\nmi-xbid-2\t\tD 09:40\nMI-A4\t\tD 14:00\n", "column": "opens", "rows": []}
     settings = page.call("cells", address=["tables", "sessions", "rows"], paste=paste)["settings"]
     page.call("amend", settings=settings)
     rows = page.own_text()["tables"]["sessions"]["rows"]

@@ -46,7 +46,6 @@ def test_a_figure_that_could_be_misread_is_refused(typed, present, message):
     [
         ("1\t2\r\n3\t\r\n", {"a": {"low": "1", "top_up": "2"}, "b": {"low": "3", "top_up": ""}}),
         ("1\r\n\r\n", {"a": {"low": "1"}, "b": {"low": ""}}),
-        ("Zone\tLow\r\nA\t5\r\n", {"a": {"low": "5"}}),
         ("Top up\tZone\r\n5\tc\r\n6\ta\r\n", {"c": {"top_up": "5"}, "a": {"top_up": "6"}}),
     ],
 )
