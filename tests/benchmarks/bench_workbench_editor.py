@@ -1,17 +1,12 @@
 """The time from a keystroke in a formula to its errors, in three rule sets."""
 
-import os
-import re
-import subprocess
 import time
 from statistics import median
 
-import httpx
-
 from congruo.authoring.project.folder import init
-from tests.benchmarks.harness import CONGRUO, IMPORT_POLARS, Figure, medians
+from tests.benchmarks.harness import IMPORT_POLARS, Figure, medians
+from tests.benchmarks.server import served
 
-TOKEN = "a-token-for-benchmarks"
 KEYSTROKES = 15
 
 
@@ -35,15 +30,8 @@ def seconds_of_keystroke(client, ruleset):
 
 def measure(folder):
     init(project := folder / "desk")
-    words, env = [*CONGRUO, "serve", "--no-browser", "--port", "0"], os.environ | {"CONGRUO_TOKEN": TOKEN}
-    with subprocess.Popen(words, env=env, cwd=project, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            url = re.search(r"http://[^/]+", server.stdout.readline())[0]
-            headers = {"Authorization": f"Bearer {TOKEN}"}
-            with httpx.Client(base_url=url, headers=headers, timeout=60, trust_env=False) as client:
-                for ruleset in ("dtf03", "dtf22", "pce-dtf4"):
-                    ours, (polars,) = seconds_of_keystroke(client, ruleset), medians(IMPORT_POLARS, rounds=5)
-                    detail = f"{ours:.3f} s / {polars.seconds:.3f} s"
-                    yield Figure(f"a keystroke's errors in {ruleset} / import polars", ours / polars.seconds, 1, detail)
-        finally:
-            server.terminate()
+    with served("--no-browser", project) as (_, client):
+        for ruleset in ("dtf03", "dtf22", "pce-dtf4"):
+            ours, (polars,) = seconds_of_keystroke(client, ruleset), medians(IMPORT_POLARS, rounds=5)
+            detail = f"{ours:.3f} s / {polars.seconds:.3f} s"
+            yield Figure(f"a keystroke's errors in {ruleset} / import polars", ours / polars.seconds, 1, detail)
