@@ -64,8 +64,9 @@ def test_verify_and_the_report_say_what_differs_who_signed_and_the_digest(projec
     assert cli("seal", "fines", "c", "--by", "Compliance desk").code == 0
     digest = verified(cli)[1]["digest"]
     assert cli("report", "run.zip").code == 0
-    for text in (cli("verify", "run.zip").out, (project.folder / "report.html").read_text(encoding="utf-8")):
-        for words in ("NOT the rules", "`7 EUR` for value", "fines c: signed by Compliance desk", digest):
+    page = (project.folder / "report.html").read_text(encoding="utf-8")
+    for text, figure in ((cli("verify", "run.zip").out, "`7 EUR`"), (page, "<code>7 EUR</code>")):
+        for words in ("NOT the rules", f"{figure} for value", "fines c: signed by Compliance desk", digest):
             assert words in text
 
 
