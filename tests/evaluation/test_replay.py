@@ -160,3 +160,27 @@ def test_a_history_follows_the_rules_whatever_apart_and_changes_say(tmp_path, co
 def test_a_rule_set_with_no_checks_says_so(cli):
     code, _, err = cli("replay", "dtf03", bundled("rules") / "dtf03/example")
     assert (code, "has no checks to replay" in err) == (2, True)
+
+
+def test_parts_set_apart_by_their_row_are_each_covered_by_every_check(tmp_path):
+    rules = """
+    inputs:
+      checks: {columns: {at: time}}
+      bids: {columns: {day: date, sent_at: time}}
+    rules:
+      bids:
+        seen: {cites: act/1, value: now is missing or sent_at <= now}
+    outputs:
+      bids: {columns: [row, seen]}
+    replay: {cites: act/1, checks: checks.at, output: bids, columns: seen, apart: row}
+    """
+    tables = {
+        "checks": pl.DataFrame({"at": ["2025-03-11T12:00", "2025-03-11T14:00"]}),
+        "bids": pl.DataFrame({"day": "2025-03-12", "sent_at": ["2025-03-11T13:00", "2025-03-11T11:00"]}),
+    }
+    history = congruo.replay("toy", tables, rules=toy.folder(tmp_path, rules)).tables["history"]
+    assert history.select(pl.col("check_at").dt.hour(), "row", "seen").rows() == [
+        (12, 2, False),
+        (12, 3, True),
+        (14, 2, True),
+    ]

@@ -6,6 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from zoneinfo import ZoneInfo
 
+import polars as pl
+
 import congruo
 from tests.generated.cases import NAME, draw
 from tests.generated.reference import StopError, in_order
@@ -174,7 +176,8 @@ def _messages(case, alert):
 
 
 def _warnings(result):
-    return set(result.tables["warnings"]["message"])
+    """Those of the rules. The engine's own, about ties in the drawn rows, are not part of the reference."""
+    return set(result.tables["warnings"].filter(pl.col("code") != "same_instant")["message"])
 
 
 def _assert_alerts(case, result):

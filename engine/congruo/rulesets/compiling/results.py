@@ -101,7 +101,9 @@ def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
 
     def moments(text: Text) -> Moments:
         table, scope, node = compiler.table_column(compiler.root, text)
-        return Moments(table, _typed(node, "time"), parts(scope))
+        covered = parts(scope)
+        covered.pop("row", None)  # a check's own number says nothing about the rows that it covers
+        return Moments(table, _typed(node, "time"), covered)
 
     inputs = {str(table): parts(_scope(compiler, table)) for table in compiler.root.section("inputs")}
     inputs = {table: nodes for table, nodes in inputs.items() if len(nodes) == len(apart)}
