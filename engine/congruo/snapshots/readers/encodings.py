@@ -8,7 +8,7 @@ from pathlib import Path
 from congruo.errors import Cell, InputError
 from congruo.snapshots.faults import refusal
 
-BLOCK = 32 << 20
+BLOCK = 8 << 20
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
