@@ -24,6 +24,7 @@ def summary(run: Run) -> list[Line]:
     findings = [(name, run.findings[name]) for name, rows in run.found.items() if len(rows)]
     tail = [*_warnings(run), *_rows_read(run), *_basis(run)]
     reasons = {name: reasons_of(run, name) for name, _ in findings}
+    headings = {name: _heading(run, name, finding) for name, finding in findings}
     lines: list[Line] = []
     for first, others, listed in [
         (8, 4, 6),
@@ -37,8 +38,8 @@ def summary(run: Run) -> list[Line]:
         (0, 0, 0),
     ]:
         lines = [_title(run)]
-        for n, (name, finding) in enumerate(findings):
-            lines += _finding(run, name, finding, reasons[name], listed, others if n else first)
+        for n, (name, heading) in enumerate(headings.items()):
+            lines += _finding(run, name, heading, reasons[name], listed, others if n else first)
         lines += (_history(run) if "history" in run.tables and not run.found else _all_clear(run)) + tail
         if len(lines) <= HEIGHT:
             break
@@ -126,18 +127,22 @@ def _title(run: Run) -> Line:
     return Line(", ".join(parts), "quiet")
 
 
-def _finding(
-    run: Run, name: str, finding: Finding, reasons: list[tuple[str, int, list[str]]], listed: int, rows: int
-) -> list[Line]:
+def _heading(run: Run, name: str, finding: Finding) -> str:
     basis = caveat(run, finding)
-    lines = [Line(f"{headline(run, name)}, resting on {basis}" if basis else headline(run, name), "heading")]
+    return f"{headline(run, name)}, resting on {basis}" if basis else headline(run, name)
+
+
+def _finding(
+    run: Run, name: str, heading: str, reasons: list[tuple[str, int, list[str]]], listed: int, rows: int
+) -> list[Line]:
+    lines = [Line(heading, "heading")]
     if len(reasons) <= listed and any(cites for _, _, cites in reasons):
         for code, count, cites in reasons:
             citations = cited([run.library.clauses[id] for id in cites])
             lines.append(Line(clipped(f"  {count:>{len(f'{reasons[0][1]:,}')},} {code:<22} {citations}", WIDTH + 20)))
     elif reasons:
         counts = ", ".join(f"{count:,} {marked(run, code, cites)}" for code, count, cites in reasons)
-        lines = [Line(clipped(f"{lines[0].text}: {counts}", WIDTH + 20), "heading")]
+        lines = [Line(clipped(f"{heading}: {counts}", WIDTH + 20), "heading")]
     if rows:
         lines += _example_rows(run, name, rows)
     return lines

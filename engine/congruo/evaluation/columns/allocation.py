@@ -25,7 +25,7 @@ def takers(rows: Rows, allocation: Allocation | ProRata) -> Takers:
     groups = rows.follow(allocation.pool)
     groups = (numbers(rows.size) if groups is None else groups).gather(index)
     order = rows.take(index).order(allocation.order, within=[groups])
-    return Takers(index.gather(order), groups.gather(order))
+    return Takers(pick(index, order), pick(groups, order))
 
 
 def not_below_zero(rows: Rows, index: pl.Series, node: Node) -> pl.Series:
@@ -49,4 +49,4 @@ def allocate(rows: Rows, allocation: Allocation, type: Type) -> pl.Series:
         shares = frame.select(pl.min_horizontal(limit, amount - ahead).clip(0).cast(type.dtype)).to_series()
     except pl.exceptions.PolarsError:
         raise rows.evaluation.fault(allocation.amount.span, "the result is too large", None) from None
-    return shares.gather(inverse(index, rows.size)).fill_null(0)
+    return pick(shares, inverse(index, rows.size)).fill_null(0)

@@ -78,10 +78,10 @@ def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tupl
 def _codes(values: pl.Series, roomy: int) -> tuple[pl.Series, int]:
     if values.dtype == pl.String:
         if len(values) > _MANY:
-            starts = values.ne_missing(values.shift()).scatter(0, True)
-            if starts.sum() < len(values) // 4:  # each name fills many rows on end, and is looked up once for them
-                codes, count = _codes(values.filter(starts), roomy)
-                return codes.gather(starts.cum_sum() - 1), count
+            run_of_row = values.rle_id()
+            if run_of_row[-1] < len(values) // 4:  # each name fills many rows on end, and is looked up once for them
+                codes, count = _codes(pick(values, inverse(run_of_row, run_of_row[-1] + 1)), roomy)
+                return pick(codes, run_of_row), count
         distinct = values.unique().drop_nulls().sort()
         return values.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64), max(1, len(distinct))
     if values.dtype in (pl.Int64, pl.UInt32, pl.Date, pl.Boolean):

@@ -85,4 +85,4 @@ def _clauses(rows: Rows, refs: tuple[Ref, ...]) -> pl.Series:
         return ";".join(dict.fromkeys([*leading, *cites])) or None
 
     texts = pl.Series([text(row) for row in examples.drop_nulls()], dtype=pl.String)
-    return texts.gather(inverse(examples.is_not_null().arg_true(), size).gather(ids))
+    return pick(pick(texts, inverse(examples.is_not_null().arg_true(), size)), ids)

@@ -144,7 +144,8 @@ def _each_distinct(cells: pl.Series, read: Callable[[Value], Value], field: Fiel
 
 def _texts(cells: pl.Series) -> pl.Series:
     """`="007"` is how a CSV file keeps a spreadsheet from taking text for a number."""
-    if not cells.str.contains(r"^[\x00#=]|[^\x00-\x7f]").any():
+    together = cells.str.join().item()
+    if together.isascii() and not any(mark in together for mark in (NATIVE, "#", "=")):
         return cells
     text = pl.lit(cells).str.strip_prefix(NATIVE).str.replace(r'^="([^"]+)"$', "$1").str.normalize("NFC")
     text = text.str.replace_all("[\u00a0\u202f]", " ")
