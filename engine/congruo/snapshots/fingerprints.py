@@ -7,7 +7,7 @@ from congruo.errors import Cell
 from congruo.snapshots.faults import refusal
 
 
-class Fingerprint:
+class FileFingerprint:
     """Taken just before a file is read, so that a change while it is read is noticed."""
 
     def __init__(self, path: Path) -> None:

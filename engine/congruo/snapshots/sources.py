@@ -13,7 +13,7 @@ from congruo.rulesets.model import Input
 from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.dated_names import any_date, before_date
 from congruo.snapshots.faults import quoted, refusal
-from congruo.snapshots.fingerprints import Fingerprint
+from congruo.snapshots.fingerprints import FileFingerprint
 from congruo.snapshots.headers import best_row
 from congruo.snapshots.layouts.layout import FILE_NAME, NO_LAYOUT, Layout, matches
 from congruo.snapshots.layouts.offers import OfferingProblem, table_offer
@@ -66,7 +66,7 @@ class SnapshotSource:
     def __init__(self, source: Path | Mapping[str, Any], conventions: Conventions, layout: Layout = NO_LAYOUT) -> None:
         self.layout = layout
         self.source, self.encoding = source, conventions.encoding
-        self.fingerprints: dict[Path, Fingerprint] = {}
+        self.fingerprints: dict[Path, FileFingerprint] = {}
         self._unread_sheets: dict[Path, list[str]] = {}
         self.noun = "table"
         if isinstance(source, Path):
@@ -296,7 +296,7 @@ class SnapshotSource:
             message = f"A {path.suffix.lower()} file may hold {limit:,} MiB."
             raise refusal("limit", message, Cell(path.name), "Split it by day; CSV and Parquet files hold the most.")
         if path not in self.fingerprints:
-            self.fingerprints[path] = Fingerprint(path)
+            self.fingerprints[path] = FileFingerprint(path)
 
     def _file(self, path: Path, spec: Input) -> Grid:
         self._note(path)

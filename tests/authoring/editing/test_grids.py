@@ -1,11 +1,13 @@
 import pytest
 
 from congruo.authoring.editing.grids import Paste, pasted_rows
-from congruo.authoring.editing.outline import Grid, GridColumn
+from congruo.authoring.editing.outline import EditableTable, GridColumn
 from congruo.authoring.editing.typed import Expected, as_written
 from congruo.errors import UsageError
 
-GRID = Grid(("tables", "fees", "rows"), ["zone"], [GridColumn("low", "number"), GridColumn("top_up", "number")], [])
+GRID = EditableTable(
+    ("tables", "fees", "rows"), ["zone"], [GridColumn("low", "number"), GridColumn("top_up", "number")], []
+)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from congruo.authoring.editing.amending import Setting
-from congruo.authoring.editing.outline import FIGURES, Grid, OutlineEntry
+from congruo.authoring.editing.outline import FIGURES, EditableTable, OutlineEntry
 from congruo.authoring.editing.typed import Expected, Mark, as_written, day_of
 from congruo.authoring.upgrade.edits import Address
 from congruo.errors import Problem, UsageError, suggest
@@ -44,7 +44,7 @@ class RowChange:
         return [*start[self.state], *(Setting((*self.address, each.column), each.new or None) for each in self.cells)]
 
 
-def pasted_rows(grid: Grid, paste: Paste) -> Rows:
+def pasted_rows(grid: EditableTable, paste: Paste) -> Rows:
     """A first line of headings places the columns by name. Lines that hold the key go to the row of that key."""
     try:
         lines = [line or [""] for line in csv.reader(io.StringIO(paste.text, newline=""), "excel-tab")]
@@ -74,7 +74,7 @@ def pasted_rows(grid: Grid, paste: Paste) -> Rows:
     return dict(zip(paste.rows, records, strict=False))
 
 
-def row_changes(grid: Grid, rows: Rows, mark: Mark | None = None) -> list[RowChange]:
+def row_changes(grid: EditableTable, rows: Rows, mark: Mark | None = None) -> list[RowChange]:
     """Only what differs from the grid. `mark` is the decimal mark, where the user has said which."""
     known = {row.address[-1]: row for row in grid.rows}
     changes = []
@@ -88,7 +88,7 @@ def row_changes(grid: Grid, rows: Rows, mark: Mark | None = None) -> list[RowCha
 
 
 def _changed_cells(
-    grid: Grid, name: str, row: OutlineEntry | None, cells: dict[str, str], mark: Mark | None
+    grid: EditableTable, name: str, row: OutlineEntry | None, cells: dict[str, str], mark: Mark | None
 ) -> Iterator[CellChange]:
     for column in (column for column in grid.columns if column.name in cells):
         present = row.values[column.name].text if row and column.name in row.values else ""
@@ -103,7 +103,7 @@ def _changed_cells(
             yield CellChange(column.name, present, text)
 
 
-def _by_key(grid: Grid, records: list[dict[str, str]]) -> Rows:
+def _by_key(grid: EditableTable, records: list[dict[str, str]]) -> Rows:
     known = {_key_text(row.address[-1]): row.address[-1] for row in grid.rows}
     any_case = {key.casefold(): name for key, name in known.items()}
     rows: Rows = {}

@@ -56,7 +56,7 @@ def column_at(program: Program, table: str, name: str) -> Ref | None:
     return replace(ref, path=(*path, *ref.path))
 
 
-class Names:
+class FormulaNames:
     """A formula is mostly unfinished while it is typed, so these come from as much of the revision as compiles."""
 
     def __init__(self, library: Library, revision: Revision) -> None:

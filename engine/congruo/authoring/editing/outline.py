@@ -70,7 +70,7 @@ class GridColumn:
 
 
 @dataclass(frozen=True)
-class Grid:
+class EditableTable:
     """The figures, or a written table. A row is named by its `key`, and its address is the grid's with that name."""
 
     address: Address
@@ -91,17 +91,17 @@ class Outline:
         for section, kind in _KINDS.items():
             yield from self._with_parts((section,), kind)
 
-    def grids(self) -> Iterator[Grid]:
+    def grids(self) -> Iterator[EditableTable]:
         figures = list(self._named(FIGURES, "figure"))
-        yield Grid(FIGURES, ["figure"], [GridColumn("value", "number")], figures)
+        yield EditableTable(FIGURES, ["figure"], [GridColumn("value", "number")], figures)
         tables = self._revision.text.section("tables")
         for name in tables:
             if "rows" in (table := tables.section(name)):
                 address, key = ("tables", str(name), "rows"), list(map(str, table.names("key")))
                 columns = [_column(*item) for item in table.section("columns").items() if item[0] not in key]
-                yield Grid(address, key, columns, list(self._named(address, "row")))
+                yield EditableTable(address, key, columns, list(self._named(address, "row")))
 
-    def grid(self, address: Address) -> Grid:
+    def grid(self, address: Address) -> EditableTable:
         for grid in self.grids():
             if grid.address == address:
                 return grid

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from congruo.authoring.coverage.sites import Address
-from congruo.authoring.lint.draft import BY_A_READING, Draft, Slip
+from congruo.authoring.lint.draft import BY_A_READING, LintedRevision, Slip
 from congruo.errors import Problem
 from congruo.language.tree import Constant, Global, Node
 from congruo.language.values import plain
@@ -19,7 +19,7 @@ Times = dict[str, Constant]
 """The clock times and dates of a written row, by column."""
 
 
-def missing_days(draft: Draft) -> Iterator[Slip]:
+def missing_days(draft: LintedRevision) -> Iterator[Slip]:
     """`12:30` in place of `D-1 12:00` moves a time by a day, and not by half an hour."""
     reported: set[Constant] = set()
     for address, formula in draft.formulas.items():
@@ -36,7 +36,7 @@ def missing_days(draft: Draft) -> Iterator[Slip]:
                     break
 
 
-def flipped_days(draft: Draft) -> Iterator[Slip]:
+def flipped_days(draft: LintedRevision) -> Iterator[Slip]:
     """`D+1` in place of `D-1`."""
     for address, new in draft.formulas.items():
         old = draft.earlier_formulas.get(address)
@@ -48,7 +48,7 @@ def flipped_days(draft: Draft) -> Iterator[Slip]:
             yield Slip(address, Problem("leap", message, new.span.place, f"Check the sign. {BY_A_READING}"))
 
 
-def reversed_times(draft: Draft) -> Iterator[Slip]:
+def reversed_times(draft: LintedRevision) -> Iterator[Slip]:
     """A row that ends before it starts. Which column comes first is learnt from the inherited rows."""
     for table in draft.revision.text.section("tables"):
         if not draft.earlier or table not in draft.earlier.tables:
@@ -84,7 +84,7 @@ def _resolved(program: Program, node: Node) -> Node:
     return node
 
 
-def _models(draft: Draft, address: Address) -> tuple[str, list[Constant]]:
+def _models(draft: LintedRevision, address: Address) -> tuple[str, list[Constant]]:
     """The times that a formula's own should be like, after words for them."""
     if draft.earlier and address in draft.earlier_formulas:
         before = _clocks(draft.earlier, draft.earlier_formulas[address])
@@ -99,7 +99,7 @@ def _models(draft: Draft, address: Address) -> tuple[str, list[Constant]]:
     return "", []
 
 
-def _entry_of(draft: Draft, time: Constant, user: Address) -> Address:
+def _entry_of(draft: LintedRevision, time: Constant, user: Address) -> Address:
     """Where a time is written: in a parameter, or else in its `user`."""
     names = (name for name, parameter in draft.program.parameters.items() if parameter.node is time)
     return next((("parameters", name) for name in names), user)

@@ -23,7 +23,7 @@ class Slip(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Draft:
+class LintedRevision:
     """A revision that compiles, and whose seal is absent or broken."""
 
     program: Program

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from congruo.authoring.coverage.sites import Address
-from congruo.authoring.lint.draft import BY_A_READING, Draft, Slip
+from congruo.authoring.lint.draft import BY_A_READING, LintedRevision, Slip
 from congruo.errors import Problem
 from congruo.language.money import is_money
 from congruo.language.source import Text
@@ -18,7 +18,7 @@ _LEAP = 50
 """A figure this many times larger or smaller than before has more likely lost a `%` or a point than changed."""
 
 
-def thousands(draft: Draft) -> Iterator[Slip]:
+def thousands(draft: LintedRevision) -> Iterator[Slip]:
     """`10.000` is ten. Three decimals are doubted in money, and elsewhere only if the last is a needless 0."""
     for address, text in _scalars(draft.revision.own_text, ()):
         column = _column_of(draft, address)
@@ -38,7 +38,7 @@ def thousands(draft: Draft) -> Iterator[Slip]:
             yield Slip(address, Problem("thousands", message, text.part(*found.span("digits")).place, hint))
 
 
-def leaps(draft: Draft) -> Iterator[Slip]:
+def leaps(draft: LintedRevision) -> Iterator[Slip]:
     """`3` for `3%`, `0.03%` for `0.03`, and `500` for `-500`."""
     for address, formula in draft.formulas.items():
         earlier = draft.earlier_formulas.get(address)
@@ -66,7 +66,7 @@ def _scalars(value: object, address: Address) -> Iterator[tuple[Address, Text]]:
                 yield from _scalars(inner, (*address, key))
 
 
-def _column_of(draft: Draft, address: Address) -> Map:
+def _column_of(draft: LintedRevision, address: Address) -> Map:
     """The declaration of the column, if the address is that of a cell or a default."""
     match address:
         case (section, table, "rows", _, column) | (section, table, "columns", column, "default"):

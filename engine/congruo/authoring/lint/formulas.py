@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from congruo.authoring.lint.draft import Draft, Slip
+from congruo.authoring.lint.draft import LintedRevision, Slip
 from congruo.errors import Problem
 from congruo.language.conversion import ROUND_APART, mixed_roundings
 from congruo.language.habits import WILDCARD
@@ -15,7 +15,7 @@ _TEXT_TESTS = ("=", "!=", "in", "starts_with", "ends_with", "contains")
 _CANCELLING = ("=", "!=", "<", "<=", ">", ">=", "-")
 
 
-def mixed_units(draft: Draft) -> Iterator[Slip]:
+def mixed_units(draft: LintedRevision) -> Iterator[Slip]:
     """Those that the amended revision has too are its own."""
     inherited = {slip.address for slip in _mixed_units(draft.earlier)} if draft.earlier else set()
     outputs = list(_mixed_units(draft.program))
@@ -24,13 +24,13 @@ def mixed_units(draft: Draft) -> Iterator[Slip]:
     yield from (slip for slip in _mixed_roundings(draft) if slip.address[:3] not in told)
 
 
-def wildcards(draft: Draft) -> Iterator[Slip]:
+def wildcards(draft: LintedRevision) -> Iterator[Slip]:
     for address, formula in draft.formulas.items():
         if draft.wrote(formula.span.formula):
             yield from (Slip(address, problem) for problem in _wildcards(formula))
 
 
-def same_sides(draft: Draft) -> Iterator[Slip]:
+def same_sides(draft: LintedRevision) -> Iterator[Slip]:
     """`opens < opens` and `total - total`, where a name was copied and not changed."""
     for address, formula in draft.formulas.items():
         if not draft.wrote(formula.span.formula):
@@ -41,7 +41,7 @@ def same_sides(draft: Draft) -> Iterator[Slip]:
                 yield Slip(address, Problem("same-sides", message, node.span.place, "Correct one of them."))
 
 
-def unreached_codes(draft: Draft) -> Iterator[Slip]:
+def unreached_codes(draft: LintedRevision) -> Iterator[Slip]:
     """A code of a `first` rule that comes after one with the same condition, or after one that always holds."""
     for column in draft.program.columns.values():
         if not isinstance(column.body, Cases) or column.body.mode != "first":
@@ -80,7 +80,7 @@ def _mixed_units(program: Program) -> Iterator[Slip]:
                 yield Slip(("rules", node.table, str(node.column)), Problem("mixed-units", message, rule.place, hint))
 
 
-def _mixed_roundings(draft: Draft) -> Iterator[Slip]:
+def _mixed_roundings(draft: LintedRevision) -> Iterator[Slip]:
     """A later conversion gives such a figure the right unit, and cannot undo its rounding."""
     for address, formula in draft.formulas.items():
         if not draft.wrote(formula.span.formula):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 
 from congruo.authoring.coverage.sites import Address
-from congruo.authoring.lint.draft import BY_A_READING, Draft, Slip
+from congruo.authoring.lint.draft import BY_A_READING, LintedRevision, Slip
 from congruo.errors import Problem
 from congruo.language.source import Text
 from congruo.rulesets.loading.document import Map
@@ -14,12 +14,12 @@ from congruo.rulesets.loading.library import Revision
 _NOTES = {"cites", "says", "reading"}
 
 
-def misspelt_rows(draft: Draft) -> Iterator[Slip]:
+def misspelt_rows(draft: LintedRevision) -> Iterator[Slip]:
     for table in draft.revision.own_text.section("tables"):
         yield from _misspelt(draft, ("tables", table, "rows"), "row")
 
 
-def misspelt_codes(draft: Draft) -> Iterator[Slip]:
+def misspelt_codes(draft: LintedRevision) -> Iterator[Slip]:
     tables = draft.revision.own_text.section("rules")
     for table in tables:
         for rule in tables.section(table):
@@ -27,7 +27,7 @@ def misspelt_codes(draft: Draft) -> Iterator[Slip]:
                 yield from _misspelt(draft, ("rules", table, rule, kind), "code")
 
 
-def _misspelt(draft: Draft, address: Address, noun: str) -> Iterator[Slip]:
+def _misspelt(draft: LintedRevision, address: Address, noun: str) -> Iterator[Slip]:
     if not draft.amended:
         return
     before, after = _at(draft.amended, address), _at(draft.revision, address)

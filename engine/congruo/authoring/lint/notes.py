@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from congruo.authoring.lint.draft import Draft, Slip
+from congruo.authoring.lint.draft import LintedRevision, Slip
 from congruo.errors import Place, Problem
 from congruo.output.terminal import clipped
 from congruo.rulesets.identity.changes import Change, FieldChange, changes
@@ -20,7 +20,7 @@ _LITERAL = re.compile(r'(\(- )?(\d[\d.-]*( [\w/%]+)?|D[-+]\d+ \d\d:\d\d|"[^"]*"|
 _NUMBER = re.compile(r"(?<![\w§.:/])\d[\d.:]*\d(?![\w/])")
 
 
-def stale_notes(draft: Draft) -> Iterator[Slip]:
+def stale_notes(draft: LintedRevision) -> Iterator[Slip]:
     """Writing a note again confirms it, even in the same words."""
     if not draft.amended:
         return
@@ -69,7 +69,7 @@ def _is_rearranged(codes: FieldChange) -> bool:
     return [code for code in old if code in new] != [code for code in new if code in old]
 
 
-def _notes(draft: Draft, change: Change, part: str, edits: list[FieldChange]) -> dict[str, EntryField]:
+def _notes(draft: LintedRevision, change: Change, part: str, edits: list[FieldChange]) -> dict[str, EntryField]:
     """The notes that these edits put in doubt.
 
     A code, band or row with no clause of its own has its holder's. Other notes count if they describe the formula

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from congruo.authoring.lint.draft import Draft, Slip
+from congruo.authoring.lint.draft import LintedRevision, Slip
 from congruo.errors import Problem
 
 
-def lost_columns(draft: Draft) -> Iterator[Slip]:
+def lost_columns(draft: LintedRevision) -> Iterator[Slip]:
     """A list that has a new column, and lacks most of the inherited ones, was meant to be added to them."""
     if not draft.earlier:
         return

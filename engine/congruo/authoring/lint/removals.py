@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from congruo.authoring.lint.draft import Draft, Slip
+from congruo.authoring.lint.draft import LintedRevision, Slip
 from congruo.errors import Problem
 
 
-def left_behind(draft: Draft) -> Iterator[Slip]:
+def left_behind(draft: LintedRevision) -> Iterator[Slip]:
     """Two written tables with one key describe the same things."""
     own, tables = draft.revision.own_text.section("tables"), draft.revision.text.section("tables")
     for table in own:

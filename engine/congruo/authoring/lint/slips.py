@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from congruo.authoring.coverage.sites import Address
 from congruo.authoring.lint import clocks, figures, formulas, misspellings, notes, outputs, removals, succession
-from congruo.authoring.lint.draft import Draft
+from congruo.authoring.lint.draft import LintedRevision
 from congruo.errors import Problem, RuleError
 from congruo.rulesets.identity import seals
 from congruo.rulesets.identity.meaning import meaning
@@ -32,7 +32,7 @@ _CHECKS = (
 def slips(program: Program) -> list[Problem]:
     if _is_sealed(program):
         return []
-    draft = Draft(program)
+    draft = LintedRevision(program)
     found = [slip for check in _CHECKS for slip in check(draft)]
     doubted = unsealed(program, [slip.address for slip in found])
     return [slip.problem for slip in found if slip.address in doubted]

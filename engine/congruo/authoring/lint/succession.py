@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from congruo.authoring.lint.draft import Draft, Slip
+from congruo.authoring.lint.draft import LintedRevision, Slip
 from congruo.errors import Problem
 from congruo.rulesets.identity.seals import HEADING
 from congruo.rulesets.loading.library import Revision, RuleSet
 from congruo.rulesets.loading.tenures import Days, stated_days
 
 
-def wrong_base(draft: Draft) -> Iterator[Slip]:
+def wrong_base(draft: LintedRevision) -> Iterator[Slip]:
     """A revision that is used only on request is looked through, to the dated one that it amends."""
     revision = draft.revision
     ruleset = draft.program.library.ruleset(revision.ruleset)

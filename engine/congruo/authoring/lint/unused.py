@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from congruo.authoring.lint.draft import Draft
+from congruo.authoring.lint.draft import LintedRevision
 from congruo.authoring.lint.slips import unsealed
 from congruo.errors import Place, Problem, suggest
 from congruo.language.source import Text
@@ -44,7 +44,7 @@ def _unused_tables(program: Program) -> list[Text]:
     addresses = unsealed(program, program.unused_tables)
     if not addresses:
         return []
-    earlier = Draft(program).earlier
+    earlier = LintedRevision(program).earlier
     inherited = {name.place for name in earlier.unused_tables.values()} if earlier else set()
     names = (program.unused_tables[address] for address in addresses)
     return [name for name in names if name.place not in inherited]

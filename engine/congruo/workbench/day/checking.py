@@ -19,7 +19,7 @@ from congruo.workbench.day.uploads import Uploads
 from congruo.workbench.problems import error_data
 
 
-class Checker:
+class DayChecker:
     """One call's work on a `Day`, by the rules as they are on disk."""
 
     def __init__(self, library: Library, uploads: Uploads, results: Results) -> None:

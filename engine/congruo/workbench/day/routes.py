@@ -14,7 +14,7 @@ from congruo.gme.timetables import moment, timetable
 from congruo.html.timetable import timetable_fragment
 from congruo.rulesets.loading.library import Library
 from congruo.workbench.day import layouts, result_routes
-from congruo.workbench.day.checking import Checker
+from congruo.workbench.day.checking import DayChecker
 from congruo.workbench.day.days import Day
 from congruo.workbench.day.results import CurrentResults
 from congruo.workbench.day.uploads import ROLES, CurrentUploads, Incoming, Upload
@@ -68,7 +68,7 @@ def uploaded(id: str, uploads: CurrentUploads) -> dict[str, Any]:
 def check(
     day: Day, workspace: CurrentWorkspace, uploads: CurrentUploads, results: CurrentResults, jobs: CurrentJobs
 ) -> dict[str, Any]:
-    return jobs.start(lambda progress: Checker(workspace.library(), uploads, results).check(day, progress))
+    return jobs.start(lambda progress: DayChecker(workspace.library(), uploads, results).check(day, progress))
 
 
 @router.post("/what-if")
@@ -81,7 +81,7 @@ def what_if(
     jobs: CurrentJobs,
     base: Annotated[str | None, Body()] = None,
 ) -> dict[str, Any]:
-    checker = Checker(workspace.library(), uploads, results)
+    checker = DayChecker(workspace.library(), uploads, results)
     return jobs.start(lambda progress: checker.try_out(day, tried, base, progress))
 
 

@@ -20,7 +20,7 @@ ChangedFiles = dict[str, UnsavedFile | None]
 """By their paths in the project. None is for a file that is now as it was saved."""
 
 
-class Citation(BaseModel):
+class ChosenClause(BaseModel):
     """The clauses that some entries are to cite: known ones, and perhaps one that is new."""
 
     addresses: list[Address]
@@ -77,7 +77,7 @@ class DraftEditor:
         self._put({path: text})
         self.draft.opened(self._workspace)
 
-    def amend(self, settings: list[Setting], citation: Citation | None = None) -> None:
+    def amend(self, settings: list[Setting], citation: ChosenClause | None = None) -> None:
         if citation:
             cites = [*citation.cites, self.word_clause(citation.new)] if citation.new else citation.cites
             written = cites[0] if len(cites) == 1 else cites or None

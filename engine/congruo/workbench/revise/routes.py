@@ -8,7 +8,7 @@ from congruo.authoring.editing.amending import Setting, inherited_text
 from congruo.authoring.editing.clauses import ClauseWording
 from congruo.authoring.editing.grids import Paste, Rows, pasted_rows, row_changes
 from congruo.authoring.editing.mistakes import mistakes
-from congruo.authoring.editing.names import Name, Names, table_at
+from congruo.authoring.editing.names import FormulaNames, Name, table_at
 from congruo.authoring.editing.outline import Outline
 from congruo.authoring.editing.typed import Mark
 from congruo.authoring.editing.wording import briefly_placed, for_forms
@@ -21,7 +21,7 @@ from congruo.workbench.day.uploads import CurrentUploads
 from congruo.workbench.jobs import CurrentJobs
 from congruo.workbench.revise.browsing import revision_data, rulesets_data
 from congruo.workbench.revise.drafts import Draft
-from congruo.workbench.revise.edits import Citation, DraftEditor, NewRevision
+from congruo.workbench.revise.edits import ChosenClause, DraftEditor, NewRevision
 from congruo.workbench.revise.row_values import listed_rows, value_in_row
 from congruo.workbench.revise.saving import save_draft
 from congruo.workbench.workspace import CurrentWorkspace
@@ -58,7 +58,7 @@ def restate(draft: Draft, new: NewRevision, workspace: CurrentWorkspace) -> dict
 
 @router.post("/amend")
 def amend(
-    draft: Draft, settings: list[Setting], workspace: CurrentWorkspace, citation: Citation | None = None
+    draft: Draft, settings: list[Setting], workspace: CurrentWorkspace, citation: ChosenClause | None = None
 ) -> dict[str, Any]:
     """This follows every keystroke in a formula."""
     editor = DraftEditor(draft, workspace)
@@ -99,7 +99,7 @@ def cells(
 @router.post("/names")
 def names(draft: Draft, address: Words, links: Words, workspace: CurrentWorkspace) -> list[Name]:
     library, revision = draft.opened(workspace)
-    return list(Names(library, revision).after(table_at(revision, tuple(address)), links))
+    return list(FormulaNames(library, revision).after(table_at(revision, tuple(address)), links))
 
 
 @router.post("/rows")
