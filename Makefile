@@ -1,15 +1,26 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+NPM := PATH="$(abspath $(BIN)):$$PATH" npm --prefix tests/javascript --silent
 
-.PHONY: demo test lint lint-js browser benchmark
+.PHONY: demo test quick lint lint-js format programs benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/congruo demo
 	@echo "To have congruo on your path, first run: . $(BIN)/activate"
 
-test: lint browser
+test: lint programs
 	$(BIN)/pytest -q -n auto
+
+# About a minute, for use while editing: the checks of the Python source, the scenarios, and the tests of the core.
+quick: $(VENV)/.installed
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n auto tests/language tests/test_features.py tests/test_docs.py tests/test_fronts.py
+
+format: tests/javascript/node_modules/.installed
+	$(BIN)/ruff format .
+	$(NPM) run fix
 
 lint: $(VENV)/.installed lint-js
 	$(BIN)/ruff check .
@@ -17,14 +28,14 @@ lint: $(VENV)/.installed lint-js
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The workbench's JavaScript. Only this check needs Node.
-lint-js: node_modules/.installed
-	npm run --silent lint
+# The workbench's JavaScript. Node comes with the development packages.
+lint-js: tests/javascript/node_modules/.installed
+	$(NPM) run lint
 
-# The tests of the report and the workbench drive Chromium. Where it is absent and cannot be installed, they are skipped.
-browser:
-	@command -v chromedriver >/dev/null || ! command -v apt-get >/dev/null || [ "$$(id -u)" != 0 ] || \
-		(apt-get update -qq && apt-get install -y -qq chromium chromium-driver)
+# Some tests drive Chromium or LibreOffice. Where those are absent and cannot be installed, the tests are skipped.
+programs:
+	@(command -v chromedriver && command -v soffice) >/dev/null || ! command -v apt-get >/dev/null || [ "$$(id -u)" != 0 ] || \
+		(apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium chromium-driver libreoffice-calc)
 
 benchmark: $(VENV)/.installed
 	$(BIN)/python -m tests.benchmarks $(ONLY)
@@ -34,7 +45,6 @@ $(VENV)/.installed: pyproject.toml
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@
 
-node_modules/.installed: package.json
-	@command -v npm >/dev/null || { echo "Checking the JavaScript needs Node.js and npm. Install them first."; exit 1; }
-	npm install --silent
+tests/javascript/node_modules/.installed: tests/javascript/package.json $(VENV)/.installed
+	$(NPM) install
 	touch $@

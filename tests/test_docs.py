@@ -1,19 +1,18 @@
 """The manual names all that exists, and its links lead somewhere."""
 
-import pkgutil
 import re
 from pathlib import Path
 
 import pytest
 
 import congruo
-from congruo.cli import commands
+from congruo.cli import COMMANDS
 from congruo.language.checker import USAGES
 from congruo.rulesets.compiling.compiler import compile_revision
 from congruo.rulesets.loading.library import Library, bundled
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LIBRARY = Library.open(bundled("rules"))
 
 
@@ -23,21 +22,26 @@ def absent(page, words):
 
 
 def test_every_function_is_taught():
-    assert absent("docs/language.md", (f"`{name}(" for name in USAGES)) == []
+    assert absent("docs/reference/language.md", (f"`{name}(" for name in USAGES)) == []
 
 
 def test_every_command_and_public_name_is_listed():
-    assert absent("docs/commands.md", (f"`{module.name}" for module in pkgutil.iter_modules(commands.__path__))) == []
-    assert absent("docs/api.md", (f"`{name}" for name in congruo.__all__)) == []
+    assert absent("docs/reference/commands.md", (f"`{name}" for name in COMMANDS)) == []
+    assert absent("docs/reference/api.md", (f"`{name}" for name in congruo.__all__)) == []
 
 
 def test_the_readme_leads_to_every_page():
-    assert absent("README.md", (f"docs/{page.name}" for page in PAGES[1:])) == []
+    assert absent("README.md", (page.relative_to(ROOT).as_posix() for page in PAGES[1:])) == []
 
 
 @pytest.mark.parametrize("name", LIBRARY.names)
 def test_every_table_is_listed_with_its_columns(name):
-    section = (ROOT / "docs/tables.md").read_text(encoding="utf-8").partition(f"## `{name}`")[2].partition("\n## ")[0]
+    section = (
+        (ROOT / "docs/reference/tables.md")
+        .read_text(encoding="utf-8")
+        .partition(f"## `{name}`")[2]
+        .partition("\n## ")[0]
+    )
     program = compile_revision(LIBRARY, LIBRARY.ruleset(name).latest)
     tables = [(table, [field.name for field in spec.fields]) for table, spec in program.inputs.items()]
     for table, columns in [*tables, *((table, output.columns) for table, output in program.outputs.items())]:
@@ -54,7 +58,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_api_example_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    blocks = (ROOT / "docs/api.md").read_text(encoding="utf-8").split("```")[1::2]
+    blocks = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8").split("```")[1::2]
     exec("".join(block.removeprefix("python") for block in blocks), {})
     assert "DTF 22" in capsys.readouterr().out
     assert (tmp_path / "out/schedules.csv").exists()

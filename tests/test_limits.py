@@ -9,7 +9,7 @@ import pytest
 from congruo import CongruoError
 from congruo.language.source import Source
 from congruo.rulesets.loading import document
-from congruo.snapshots.readers import encodings, sheets, workbook
+from congruo.snapshots.readers import delimited, sheets, workbook
 from congruo.snapshots.readers.documents import read_document
 from tests import toy
 from tests.snapshots.tables import load, saved
@@ -24,14 +24,14 @@ def holds(attempt, limit, words):
     return attempt(limit)
 
 
-@pytest.mark.parametrize("block", [encodings.BLOCK, 300_000])
+@pytest.mark.parametrize("block", [delimited.BLOCK, 300_000])
 @pytest.mark.parametrize("end", ["", "\r\n"])
 def test_a_line(tmp_path, monkeypatch, block, end):
     def attempt(length):
         long = ("B,2025-03-12,1,1" + ("," + "x" * 100_000) * 10 + ",").ljust(length, "x")
         return load(saved(tmp_path, f"{HEADER}{''.join(f',n{n}' for n in range(11))}\n{ROW}{',' * 11}\n{long}{end}"))
 
-    monkeypatch.setattr(encodings, "BLOCK", block)
+    monkeypatch.setattr(delimited, "BLOCK", block)
     assert len(holds(attempt, 2**20, r"(?s)line 3.*1 MiB")) == 2
 
 
@@ -55,7 +55,7 @@ def test_the_year(tmp_path):
     def attempt(year):
         return load(saved(tmp_path, f"{HEADER}\nA,{year}-12-31,1,1\n"))["flow_day"][0]
 
-    assert holds(attempt, 9998, "not a date") == date(9998, 12, 31)
+    assert holds(attempt, 9999, "not a date") == date(9999, 12, 31)
     assert holds(lambda minus: attempt(-minus), -1900, "not a date") == date(1900, 12, 31)
 
 

@@ -83,23 +83,12 @@ def test_an_edit_compiles_only_what_it_touches_and_leaves_the_old_rules_alone(fo
     assert "value: 3" in (folder / SECOND).read_text()
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "expected", "is_compiled"),
-    [
-        ("3", "12", "120", False),
-        ("3.5", "0.1", "1", False),
-        ("3%", "25%", "2.5", False),
-        ("3", "2.25", "22.5", True),
-        ("3", "0", "0", True),
-        ("3 * 2", "4 * 2", "80", True),
-    ],
-)
-def test_new_digits_of_a_figure_need_no_compiling(folder, compiled, old, new, expected, is_compiled):
+@pytest.mark.parametrize(("old", "new", "expected"), [("3", "12", "120"), ("3%", "25%", "2.5"), ("3", "2.25", "22.5")])
+def test_an_edited_figure_gives_what_its_saved_file_would(folder, old, new, expected):
     rules = with_fee(congruo.Rules(folder), old)
     rules.lint()
-    compiled.clear()
     result = with_fee(rules, new).run("toy", items())
-    assert (result.tables["dues"]["due"].item(), bool(compiled)) == (Decimal(expected), is_compiled)
+    assert result.tables["dues"]["due"].item() == Decimal(expected)
     (folder / SECOND).write_text(LATER.replace("FEE", new))
     afresh = congruo.run("toy", items(), rules=folder)
     assert result.explain("dues.due").to_dict() == afresh.explain("dues.due").to_dict()

@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pytest
 
-DOCS = Path(__file__).parents[1] / "docs"
+ROOT = Path(__file__).parents[1]
+DOCS = ROOT / "docs/guide"
 
 
 def printed(shown):
@@ -42,10 +43,19 @@ def execute(cli, words):
     return done.returncode, done.stdout, done.stderr
 
 
-@pytest.mark.parametrize(("page", "last"), [("revising.md", "upgrade"), ("new-regulation.md", "seal")])
+@pytest.mark.parametrize(
+    ("page", "last"),
+    [
+        ("checking-a-day.md", "seek"),
+        ("acceptance.md", "test"),
+        ("auditing.md", "reconcile"),
+        ("revising.md", "upgrade"),
+        ("new-regulation.md", "seal"),
+    ],
+)
 def test_a_tutorial_works_as_written(page, last, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(DOCS.parent / "engine"))
+    monkeypatch.setenv("PYTHONPATH", str(ROOT / "engine"))
     words = []
     for heading, text in re.findall(
         r"^```(.+)\n((?s:.*?))^```", (DOCS / page).read_text(encoding="utf-8"), re.MULTILINE
@@ -61,5 +71,5 @@ def test_a_tutorial_works_as_written(page, last, cli, tmp_path, monkeypatch):
                 continue
             code, out, err = execute(cli, words)
             assert code == int(line.partition("# exit ")[2] or 0), f"{line}\n{out}{err}"
-            assert printed(shown).search(out), f"{line}\n{out}"
+            assert printed(shown).search(out + err), f"{line}\n{out}{err}"
     assert words[0] == last

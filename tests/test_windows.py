@@ -172,7 +172,7 @@ def test_a_drive_without_file_numbers_protects_inputs_and_nothing_else(tmp_path,
     source.write_text("input")
     result.write_text("old")
     monkeypatch.setattr(Path, "stat", unnumbered)
-    publish_file(result, text_writer("new"), [source])
+    publish_file(result, text_writer("new"), [source], overwrite=True)
     with pytest.raises(UsageError, match="overwrite an input"):
         publish_file(tmp_path / ".." / tmp_path.name / "input.csv", text_writer("new"), [source])
     assert (source.read_text(), result.read_text()) == ("input", "new")
@@ -245,7 +245,7 @@ def test_an_output_that_is_open_in_excel_is_named(windows, tmp_path, monkeypatch
     monkeypatch.setattr(Path, "rename", move)
     monkeypatch.setattr(Path, "replace", move)
     with pytest.raises(UsageError, match=r"results\.xlsx: Cannot write here: .*open in .*Excel"):
-        publish(tmp_path, dict.fromkeys(names, text_writer("new")))
+        publish(tmp_path, dict.fromkeys(names, text_writer("new")), overwrite=True)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 

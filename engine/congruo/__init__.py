@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING
 from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageError
 
 if TYPE_CHECKING:
-    from congruo.result import Assessment, Result
+    from congruo.operations import Assessment
+    from congruo.result import Result
     from congruo.rules import Rules, replay, run, verify
     from congruo.running.examples import template
     from congruo.trace import Trace
 else:
 
     def __getattr__(name: str) -> object:
-        """The engine is imported at its first use, so that the command line can prepare the process beforehand."""
+        """The engine is imported at its first use, so that `import congruo` and the command's help are quick."""
         if name not in _MODULES:
             raise AttributeError(f"module 'congruo' has no attribute {name!r}")
         globals()[name] = getattr(import_module(f"congruo.{_MODULES[name]}"), name)
@@ -24,7 +25,7 @@ else:
 
 
 _MODULES = {
-    "Assessment": "result",
+    "Assessment": "operations",
     "Result": "result",
     "Rules": "rules",
     "replay": "rules",

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from congruo.codes import Code
+
 SHOWN = 20
 
 
@@ -38,7 +40,7 @@ class Cell:
 class Problem:
     """One thing that is wrong, where it is, and what to do about it."""
 
-    code: str
+    code: Code
     message: str
     place: Place | Cell | None = None
     hint: str = ""

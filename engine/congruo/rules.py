@@ -5,10 +5,11 @@ What a plain run does not need is imported only when it is asked for, to keep `i
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from typing import Unpack
+from typing import Literal, Unpack
 
 from congruo.errors import Problem
-from congruo.result import Assessment, Result
+from congruo.operations import Assessment
+from congruo.result import Result
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.locations import Location, open_library
 from congruo.running import request
@@ -36,6 +37,22 @@ class Rules:
         """Give the outcome at every check up to `at`. The result's tables are `history` and `warnings`."""
         return replay(ruleset, snapshot, rules=self._library, **options)
 
+    def seek(
+        self,
+        ruleset: str,
+        snapshot: Sources,
+        vary: str,
+        until: str,
+        keys: Mapping[str, object] | None = None,
+        toward: Literal["up", "down"] | None = None,
+        **options: Unpack[RunChoices],
+    ) -> Assessment:
+        """Find the value of the input `vary`, nearest to its present one, at which the outcome `until` holds."""
+        from congruo.operations.seek import seek
+
+        done = request.run(ruleset, snapshot, rules=self._library, **options)
+        return seek(done, vary=vary, until=until, keys=keys, toward=toward)
+
     def lint(self) -> list[Problem]:
         """The mistakes in the rule files and in the features beside them, in order of file and line."""
         from congruo.authoring.lint.linting import lint
@@ -54,27 +71,27 @@ class Rules:
         from congruo.authoring.scenarios.wording import outcome_data, outcome_lines
 
         tested = run_features(paths, rules=self._library, tags=[tags] if isinstance(tags, str) else tags)
-        return Assessment(tested.passed, lambda: outcome_data(tested.outcomes), lambda: outcome_lines(tested.outcomes))
+        outcomes = tested.outcomes
+        return Assessment(
+            tested.passed, lambda: outcome_data(outcomes), lambda: outcome_lines(outcomes, tested.omission)
+        )
 
     def impact(self, new: "Rules", ruleset: str, snapshot: Sources, **options: Unpack[RunChoices]) -> Assessment:
         """Which outcomes `new` changes from these rules, and why. It has `passed` if none does."""
-        from congruo.audit.impact.sides import Side, impact_between
-        from congruo.audit.impact.wording import impact_lines
+        from congruo.audit.impact.sides import Side
+        from congruo.operations.compare import impact
 
         before = Side("the old rules", {**options, "rules": self._library})
         after = Side("the new rules", {**options, "rules": new._library})
-        found = impact_between(ruleset, snapshot, before, after)
-        return Assessment(not found.differences, found.to_dict, lambda: impact_lines(found, 3))
+        return impact(ruleset, snapshot, before, after)
 
     def reconcile(
         self, ruleset: str, snapshot: Sources, against: Sources, complete: bool = False, **options: Unpack[RunChoices]
     ) -> Assessment:
         """Compare actual outcomes with ours. Rows that they leave out are differences only if they are `complete`."""
-        from congruo.audit.reconcile.reconciling import reconcile
-        from congruo.audit.reconcile.wording import reconciliation_lines
+        from congruo.operations.compare import reconcile
 
-        found = reconcile(ruleset, snapshot, against, complete=complete, rules=self._library, **options)
-        return Assessment(found.passed, lambda: found.to_dict(100), lambda: reconciliation_lines(found, 10))
+        return reconcile(ruleset, snapshot, against, complete, rules=self._library, **options)
 
     def __repr__(self) -> str:
         return f"<Rules in {self._library.root}: {', '.join(self._library.names)}>"
@@ -87,15 +104,13 @@ def run(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Resul
 
 def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Result:
     """A shortcut for `Rules(rules).replay(...)`."""
-    from congruo.running import replaying
+    from congruo.operations import replay as replaying
 
     return Result(replaying.replay(ruleset, snapshot, **options))
 
 
 def verify(record: Location, *, digest: str | None = None) -> Assessment:
     """Check a record's digests, and compute its results again from the rules and inputs that it holds."""
-    from congruo.audit.records import keeping
-    from congruo.audit.records.wording import verification_lines
+    from congruo.operations import compare
 
-    check = keeping.verify(record, digest=digest)
-    return Assessment(check.passed, check.to_dict, lambda: verification_lines(check))
+    return compare.verify(record, digest)

@@ -1,21 +1,24 @@
 """A pytest plugin, `pytest -p congruo.testing`, that gives pytest-bdd the steps of `congruo test`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 from pytest_bdd import parser, parsers, step
+from pytest_bdd.feature import get_feature
 
 from congruo.authoring.scenarios.documents import place_of_line
-from congruo.authoring.scenarios.features import parse_feature, read_source
+from congruo.authoring.scenarios.features import feature_files, parse_feature, read_source
 from congruo.authoring.scenarios.mistakes import holds_step
 from congruo.authoring.scenarios.scenario import DataTable, Scenario, is_step
 from congruo.authoring.scenarios.suite import project_of
 from congruo.errors import CongruoError, Problem, RuleError
 from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import Location, rules_folder
+from congruo.rulesets.loading.locations import Location, open_library, rules_folder
+from congruo.system.text import decoded
 
 __all__ = ["Scenario", "congruo_rules", "congruo_scenario"]
 
@@ -49,7 +52,7 @@ def congruo_scenario(
 @pytest.fixture(scope="session")
 def _congruo_open() -> Callable[[Path], Library]:
     """Opens each folder of rules once."""
-    return cache(Library.open)
+    return cache(open_library)
 
 
 class _OurSteps(parsers.StepParser):
@@ -72,8 +75,32 @@ def _perform(
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    """pytest-bdd turns the tags of `Examples` into marks without asking `pytest_bdd_apply_tag`."""
+    """pytest-bdd has no hook for finding and decoding feature files, so its two functions for that are replaced."""
+    patches, binding = pytest.MonkeyPatch(), import_module("pytest_bdd.scenario")
+    patches.setattr(binding, "get_features", _features_at)
+    patches.setattr(binding, "get_feature", _feature_at)
+    config.add_cleanup(patches.undo)
+    # pytest-bdd turns the tags of `Examples` into marks without asking `pytest_bdd_apply_tag`.
     config.addinivalue_line("filterwarnings", r"ignore:Unknown pytest\.mark\.\S*/:pytest.PytestUnknownMarkWarning")
+
+
+def _features_at(paths: Iterable[str], encoding: str = "utf-8") -> list[parser.Feature]:
+    """The files that `congruo test` would find. One that has steps and gives no scenario fails the collection."""
+    with _reported():
+        features = [_feature_at(str(file.parent), file.name, encoding) for file in feature_files(map(Path, paths))]
+        for feature in features:
+            if not feature.scenarios:
+                _check_file(Path(feature.filename))
+    return sorted(features, key=lambda feature: feature.name or feature.filename)
+
+
+def _feature_at(base_path: str, filename: str, encoding: str = "utf-8") -> parser.Feature:
+    read = decoded(Path(base_path, filename).read_bytes(), None if encoding == "utf-8" else encoding)
+    if read and read.mark:
+        encoding = "utf-8-sig" if read.encoding == "utf-8" else read.encoding.removesuffix("-le").removesuffix("-be")
+    elif read:
+        encoding = read.encoding
+    return get_feature(base_path, filename, encoding)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,4 +1,4 @@
-Feature: When information and results are due, and whether they came on time
+Feature: The times of information and results, and whether they came on time
 
   Background:
     Given the rule set "dtf03"

@@ -98,3 +98,20 @@ Feature: Why a submission is not accepted
       | 1          | gate_closed     | dtf03/2/gate;dtf03/1/sittings               |
       | 2          | gate_closed     | dtf03/4/gate;dtf03/1/terms;dtf03/1/sittings |
       | 3          | unknown_session | dtf03/assumption/no-such-gate               |
+
+  @dtf03/table/rr @dtf03/assumption/rr-withdrawn
+  Scenario: From 2026 an RR submission keeps its verdict, and gets a warning
+    Our submissions. Each is sent when its gate opens.
+
+    Given the table "submissions":
+      | submission | session | flow_day   | period | submitted_at     |
+      | last       | RR      | 2025-12-31 | 40     | 2025-12-30 22:30 |
+      | after      | RR      | 2026-01-01 | 40     | 2025-12-31 22:30 |
+      | later      | RR      | 2026-01-02 | 40     | 2026-01-01 22:30 |
+      | other      | MB      | 2026-01-01 | 40     | 2025-12-31 22:30 |
+    When the rules run
+    Then the run finds 0 "rejected"
+    And "warnings" is exactly:
+      | code              | message                                                                                                                                                                          |
+      | session_withdrawn | Submission after is for RR on 2026-01-01, and the European RR platform closed at the end of 2025. Its verdict follows the timetable, but GME may no longer hold that session. |
+      | session_withdrawn | Submission later is for RR on 2026-01-02, and the European RR platform closed at the end of 2025. Its verdict follows the timetable, but GME may no longer hold that session. |

@@ -430,3 +430,30 @@ Feature: The four corrections of DTF 22 §2
       | P         | 50        | -40       | purchase |
       | Q         | 10        | 0         | none     |
       | R         | 0         | -5        | purchase |
+
+  @dtf22/2/margins
+  Scenario Outline: The summary adds up corrections and imbalances as energy, whatever their signs
+    Each nomination is brought back by 20. That leaves imbalances of -10 and 5, for an hour or for a quarter of one.
+
+    Given unless a row says otherwise:
+      | flow_day | registered_at |
+      | <day>    | <sent>        |
+    And the table "margins":
+      | period | step_up | step_down |
+      | 1..2   | 80      | 30        |
+    And the table "positions":
+      | period | position |
+      | 1      | -90      |
+      | 2      | 35       |
+    And the table "nominations":
+      | period | quantity |
+      | 1      | 100      |
+      | 2      | -50      |
+    When the rules run
+    Then the sizes of "corrected" add up to <corrected>
+    And the sizes of "imbalanced" add up to <imbalanced>
+
+    Examples:
+      | day        | sent             | corrected | imbalanced |
+      | 2024-03-12 | 2024-03-11 16:00 | 40        | 15         |
+      | 2025-03-12 | 2025-03-11 16:00 | 10        | 3.75       |

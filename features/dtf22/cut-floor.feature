@@ -1,4 +1,4 @@
-Feature: How far a cut may go on a unit that must run
+Feature: How far a cut may go on a unit with a negative margin
   DTF 22 can be read two ways, and the reading "cut_floor" chooses. The consultation proposed a third.
   In every scenario A nominates first, and B must inject at least 60 in hours 1, 3 and 4, and withdraw at least 60 in hour 2.
 

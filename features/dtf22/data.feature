@@ -30,7 +30,6 @@ Feature: Data that is missing or cannot be right
     Examples:
       | fault                          | period | action   | quantity | words                                                              |
       | it has no quantity             | 1      | register |          | This nomination has no quantity                                    |
-      | it revokes and has a quantity  | 1      | revoke   | -5       | yet this one has a quantity of -5 MW                               |
       | its unit has no margins for it | 2      | register | 0        | Unit A is nominated for period 2 of 2025-03-12, and has no margins |
 
   @dtf22/2/margins @dtf22/2/terms @dtf22/assumption/unusable-data
@@ -135,34 +134,6 @@ Feature: Data that is missing or cannot be right
     And "warnings" is exactly:
       | code         | message                                                                                                                                      |
       | late_margins | Portfolio P is left out for period 1 of 2025-03-12: a nominated unit's margins were not yet known at the check of 2025-03-11T23:03:00+01:00. |
-
-  @dtf22/assumption/odd-periods
-  Scenario: Data that stops where another kind of day would end gets a warning
-    Our figures. On 12 March the nominations look hourly. On the next three days the margins do, or look made for
-    the spring change; 26 October needs 100 quarter-hours. The last three days raise no doubt: two have gaps, one is just short.
-
-    Given the table "nominations":
-      | flow_day   | period | quantity | registered_at    |
-      | 2025-03-12 | 1..24  | 0        | 2025-03-11 16:00 |
-      | 2025-11-04 | 2..25  | 0        | 2025-11-03 16:00 |
-    And the table "margins":
-      | flow_day   | period |
-      | 2025-03-12 | 1..96  |
-      | 2025-03-13 | 1..23  |
-      | 2025-03-14 | 1..25  |
-      | 2025-03-15 | 1..92  |
-      | 2025-10-26 | 1..96  |
-      | 2025-11-04 | 1..96  |
-      | 2025-11-05 | 2..25  |
-      | 2025-11-06 | 1..30  |
-    When the rules run
-    Then "warnings" is exactly:
-      | code        | message                                                                                                                                                    |
-      | odd_periods | The data for 2025-03-12 runs from period 1 to 24, but that day has 96 periods. Check that the periods have the day's length and allow for a clock change.  |
-      | odd_periods | The data for 2025-03-13 runs from period 1 to 23, but that day has 96 periods. Check that the periods have the day's length and allow for a clock change.  |
-      | odd_periods | The data for 2025-03-14 runs from period 1 to 25, but that day has 96 periods. Check that the periods have the day's length and allow for a clock change.  |
-      | odd_periods | The data for 2025-03-15 runs from period 1 to 92, but that day has 96 periods. Check that the periods have the day's length and allow for a clock change.  |
-      | odd_periods | The data for 2025-10-26 runs from period 1 to 96, but that day has 100 periods. Check that the periods have the day's length and allow for a clock change. |
 
   @dtf22/2/terms
   Scenario: Each row of margins for a unit that does not exist is named

@@ -1,5 +1,5 @@
 Feature: Data that may mean something else
-  All figures are ours. These warnings change no result.
+  All figures are ours. No warning here changes a result.
 
   Background:
     Given the rule set "dtf22"
@@ -64,19 +64,25 @@ Feature: Data that may mean something else
       | -0.001    | 1    |
       | 0.001     | 0    |
 
-  @consultation/4.4/no-consumption-units @dtf22/assumption/doubtful-data
-  Scenario: A kind that the hourly rules do not know
+  @consultation/4.4/no-consumption-units
+  Scenario Outline: A unit of the kind <kind> is <outcome>
     Given the table "units":
-      | unit | kind    |
-      | A    | Consumo |
-      | B    | UP      |
-      | C    | UMPP    |
-      | D    | UPV     |
-      | E    | UCV     |
-      | F    | UC      |
-      | G    | uc      |
-      | H    |         |
+      | unit | kind   |
+      | A    | <kind> |
+    And the table "nominations":
+      | quantity |
+      | 0        |
     When the rules run
-    Then "warnings" is exactly:
-      | code         |
-      | unknown_kind |
+    Then "registrations" is exactly:
+      | outcome   |
+      | <outcome> |
+
+    Examples:
+      | kind             | outcome  |
+      | Consumo          | rejected |
+      | unità di consumo | rejected |
+      | uc               | rejected |
+      | Produzione       | accepted |
+      | UMPP             | accepted |
+      | UPV              | accepted |
+      | UCV              | accepted |

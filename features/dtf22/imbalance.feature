@@ -88,20 +88,3 @@ Feature: An imbalance as energy and as money
       | fault                        | portfolio | period | words                         |
       | its portfolio does not exist | R         | 1      | No unit is in the portfolio R |
       | its period does not exist    | P         | 97     | 2025-03-12 has no period 97   |
-
-  @dtf22/assumption/odd-periods
-  Scenario: Hourly prices on a day of quarter-hours get a warning, and 24 from period 2 on do not
-    Our figures.
-
-    Given the table "imbalance_prices":
-      | period | price |
-      | 1..24  | 100   |
-    When the rules run
-    Then "warnings" is exactly:
-      | code        | clauses                      |
-      | odd_periods | dtf22/assumption/odd-periods |
-    Given the table "imbalance_prices":
-      | period | price |
-      | 2..25  | 100   |
-    When the rules run
-    Then "warnings" is empty

@@ -128,3 +128,38 @@ Feature: The nomination in force
       | 1      | 0         |
       | 2      | 22        |
       | 3      | 33        |
+
+  @dtf22/2/original @dtf22/2/zero
+  Scenario: A revoke's quantity is ignored
+    Our figures. GME's own message carries a quantity even when it revokes.
+
+    Given the table "margins":
+      | period |
+      | 1      |
+    And the table "positions":
+      | period |
+      | 1      |
+    And the table "nominations":
+      | action   | quantity | registered_at    |
+      | register | 80       | 2025-03-11 16:00 |
+      | revoke   | 80       | 2025-03-11 16:05 |
+    When the rules run
+    Then "schedules" is exactly:
+      | requested | quantity | corrected_by |
+      | 0         | 0        |              |
+
+  @dtf22/2/stretch
+  Scenario: A negative step-down margin obliges a unit to inject, and a negative step-up margin to withdraw
+    Our figures.
+
+    Given the table "margins":
+      | unit | step_up | step_down |
+      | A    | 200     | -60       |
+      | B    | -40     | 200       |
+    And the table "positions" is empty
+    And the table "nominations" is empty
+    When the rules run
+    Then "schedules" has the reasons:
+      | unit | because                                                                                   |
+      | A    | A step-down margin of -60 MW obliges A to inject, so it was stretched from 0 MW to 60 MW  |
+      | B    | A step-up margin of -40 MW obliges B to withdraw, so it was stretched from 0 MW to -40 MW |

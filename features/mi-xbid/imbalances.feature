@@ -88,3 +88,4 @@ Feature: Who an imbalance is attributed to
       | 5      | purchase | 0.5   | Terna         |
       | 6      | sale     | 500   | participant   |
     And the run finds 2 "to_terna"
+    And the sizes of "to_terna" add up to 50.5

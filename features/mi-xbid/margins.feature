@@ -288,18 +288,3 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | code                   | message                                                                                       |
       | no_limits_in_portfolio | Unit UP1 has no limits for hour 1 of 2025-03-12, so it adds no margin to its portfolio.       |
       | portfolio_oversold     | In hour 1, ALFA's live and matched sales in NORD exceed its units' step-up margins by 30 MWh. |
-
-  @consultation/assumption/unusual-data
-  Scenario Outline: Limits for hours 1 to 24 of a day of 25 hours get a warning: <hours> on <day>
-    Given the table "limits":
-      | unit | flow_day | period  | step_up | step_down |
-      | UP1  | <day>    | <hours> | 100     | 0         |
-    When the rules run
-    Then "warnings" has <warnings> rows
-
-    Examples:
-      | day        | hours | warnings |
-      | 2025-10-26 | 1..24 | 1        |
-      | 2025-10-26 | 2..25 | 0        |
-      | 2025-10-26 | 1..23 | 0        |
-      | 2025-10-25 | 1..24 | 0        |

@@ -92,6 +92,7 @@ Feature: Who may offer, when, and at what price
       | O1    |              |
       | O2    | bad_quantity |
       | O3    | bad_quantity |
+    And the sizes of "rejected" add up to 1
 
   @consultation/3/xbid-open @consultation/3/evening-pause @consultation/3/morning-pause
   Scenario: gate_not_open: trading opens at 15:30, and pauses around the second and third auctions

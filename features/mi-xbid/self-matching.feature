@@ -105,3 +105,21 @@ Feature: Which of a participant's own offers may not match
     Then "forbidden_matches" is exactly:
       | sell_offer | buy_offer |
       | SALE       | EQUAL     |
+
+  @consultation/4.3/self-match @consultation/assumption/own-portfolio
+  Scenario: The ban on a unit and its own portfolio is our assumption
+    Given the table "offers":
+      | offer | period | unit | side | price |
+      | S1    | 1      |      | sell | 50    |
+      | B1    | 1      |      | buy  | 60    |
+      | B2    | 1      | UP1  | buy  | 60    |
+      | S3    | 2      | UP1  | sell | 50    |
+      | B3    | 2      | UP1  | buy  | 60    |
+      | B4    | 2      |      | buy  | 60    |
+    When the rules run
+    Then "forbidden_matches" is exactly:
+      | sell_offer | buy_offer | clauses                               |
+      | S1         | B1        | consultation/4.3/self-match           |
+      | S1         | B2        | consultation/assumption/own-portfolio |
+      | S3         | B3        | consultation/4.3/self-match           |
+      | S3         | B4        | consultation/assumption/own-portfolio |

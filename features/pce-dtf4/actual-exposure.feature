@@ -1,6 +1,6 @@
 Feature: Exposure from the actual CCT (equation 6)
   All figures are ours, prices included. In hour 1 the CCT is -4 in SUD and +3 in NORD; in hour 2 it is -10 in SUD.
-  VAT is 22% on sales and 10% on purchases. The MGP's final results for 12 March are due at 12:58 on the 11th.
+  VAT is 22% on sales and 10% on purchases. The MGP's final results for 12 March come no earlier than 12:58 on the 11th.
 
   Background:
     Given the rule set "pce-dtf4"
@@ -73,7 +73,7 @@ Feature: Exposure from the actual CCT (equation 6)
       | actual | -330   |
 
   @dtf04/4.4.2/eq6 @dtf04/assumption/index-known
-  Scenario: The actual figure replaces the estimate when the results are due and the PUN is there
+  Scenario: The actual figure replaces the estimate once the results' time has come and the PUN is there
     The snapshot has no PUN for 10 or 11 March, and only the 11th has something exposed.
     The price for 13 March is of a day that it does not list.
 
@@ -107,7 +107,7 @@ Feature: Exposure from the actual CCT (equation 6)
       | 2025-03-12 | actual    | -488   |
     And "warnings" is exactly:
       | code            | message |
-      | still_estimated | The MGP's results for 2025-03-11 are due, but the snapshot has no PUN for it, so its exposure is still the estimate. Add the day's prices and schedules. |
+      | still_estimated | The MGP's results for 2025-03-11 may be out by now, but the snapshot has no PUN for it, so its exposure is still the estimate. Add the day's prices and schedules. |
 
   @dtf04/4.4.2/eq6 @dtf04/assumption/periods
   Scenario: A longer schedule on a day of quarter-hours meets each quarter-hour's prices

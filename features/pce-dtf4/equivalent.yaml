@@ -51,3 +51,6 @@ mutants:
   - entry: rules.days.hours.unit
     edit: 'removed'
     why: Both rules that use it convert their energy to MWh, whether the length is in minutes or in hours.
+  - entry: rules.participants.deadline.value
+    edit: 'lowest(notices.due_at where notices.received_at = notified_at) -> highest(notices.due_at where notices.received_at = notified_at)'
+    why: Notices that were received at one instant have one deadline.

@@ -35,7 +35,7 @@ Feature: The guarantee that counts for the PCE (equations 3 and 4)
     And "warnings" is empty
 
   @dtf04/4.3/eq3 @dtf04/assumption/validity
-  Scenario: A bank guarantee counts from the first day of its validity to the last, and a deposit always
+  Scenario: A bank guarantee or a deposit counts from the first day of its validity to the last
     The last row has its dates the wrong way round, so it counts on no day.
 
     Given the revision "rev06"
@@ -54,11 +54,13 @@ Feature: The guarantee that counts for the PCE (equations 3 and 4)
     When the rules run at "2025-03-11 00:30"
     Then "capacity" is exactly:
       | guarantee |
-      | 654001    |
+      | 600001    |
     And "warnings" is exactly:
       | code                  | message                                                                            |
       | guarantee_not_counted | The bank guarantee of 20 EUR that ALFA has in row 3 does not count: not_yet_valid. |
       | guarantee_not_counted | The bank guarantee of 300 EUR that ALFA has in row 4 does not count: expired.      |
+      | guarantee_not_counted | The deposit of 4000 EUR that ALFA has in row 5 does not count: not_yet_valid.      |
+      | guarantee_not_counted | The deposit of 50000 EUR that ALFA has in row 6 does not count: expired.           |
       | guarantee_not_counted | The bank guarantee of 7 EUR that ALFA has in row 8 does not count: not_yet_valid.  |
 
   @dtf04/4.3/forms

@@ -234,8 +234,8 @@ Feature: Snapshots that are refused or warned of
     When the rules run at "2025-03-11 12:00"
     Then "warnings" is empty
 
-  @dtf04/assumption/missing-results @dtf04/assumption/whole-days
-  Scenario: Schedules with no prices, or with hourly periods on a day of quarter-hours, are warned of
+  @dtf04/assumption/missing-results
+  Scenario: Schedules with no prices are warned of
     A purchase on an injection account bears no CCT, so 10 March needs no prices.
 
     Given the table "days":
@@ -251,13 +251,9 @@ Feature: Snapshots that are refused or warned of
     Then "warnings" is exactly:
       | code            |
       | still_estimated |
-      | odd_periods     |
-    And "warnings" includes:
-      | message |
-      | The schedules for 2025-03-11 run from period 1 to 24, and periods of 15 min do not fill that day. Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60. |
 
   @dtf04/assumption/missing-results
-  Scenario: The smallest position on a day whose results are due, with no prices, is warned of
+  Scenario: The smallest position on a day whose results may be out, with no prices, is warned of
     Given the table "days":
       | flow_day   | minutes |
       | 2025-03-11 | 60      |

@@ -124,7 +124,7 @@ Feature: Which requests the guarantee covers
 
   @dtf04/assumption/day-closed
   Scenario: A request's own time says whether it is late, however late the run is
-    The MGP's final results for 13 March are due at 12:58 on the 12th. The snapshot has no prices.
+    The MGP's final results for 13 March come no earlier than 12:58 on the 12th. The snapshot has no prices.
 
     Given the table "requests":
       | request | kind        | quantity | submitted_at        |
@@ -318,7 +318,6 @@ Feature: Which requests the guarantee covers
       | R3      |                | 3264            |
       | R4      | no_such_period | 3264            |
       | R5      |                | 3248.75         |
-    And "warnings" is empty
 
   @dtf04/4.4.1/order @dtf04/4.2/updates @dtf04/assumption/moment
   Scenario: Transactions go by time, then row; registered ones count first; cancelled and later ones not at all

@@ -69,7 +69,7 @@ Feature: Exposure by settlement date, and in all (equations 7 and 8)
       | 2025-04-03      | 60     |
       | 2025-04-03      | 40.01  |
       | 2025-04-17      | 5      |
-    When the rules run at "2025-03-11 12:00"
+    When the rules run at "2025-04-01 12:00"
     Then "settlements" is exactly:
       | settlement_date | exposure | is_paid |
       | 2025-03-20      | -100.004 | yes     |
@@ -80,3 +80,66 @@ Feature: Exposure by settlement date, and in all (equations 7 and 8)
     And "capacity" is exactly:
       | exposure |
       | -100.009 |
+
+  @dtf04/4.2/payments @dtf04/assumption/payment-ahead @dtf04/4.4.1/eq5 @dtf04/assumption/one-estimate
+  Scenario: A payment counts only once the MGP's results have come for every day of its date
+    The debit is 500 for 13 March and 250 for 14 March, whose results come no earlier than 12:58 on the 13th.
+    The next date's day, and its lack of a payment, play no part.
+
+    Given the table "days":
+      | flow_day   | settlement_date | estimated_cct |
+      | 2025-03-13 | 2025-03-20      | 5             |
+      | 2025-03-14 | 2025-03-20      | 5             |
+      | 2025-03-18 | 2025-03-27      | 5             |
+    And the table "requests":
+      | request | kind        | flow_day   | quantity |
+      | R1      | transaction | 2025-03-13 | 100      |
+      | R2      | transaction | 2025-03-14 | 50       |
+    And the table "payments":
+      | settlement_date | amount |
+      | 2025-03-20      | 750    |
+    When the rules run at "2025-03-13 12:57:59"
+    Then "capacity" is exactly:
+      | exposure |
+      | -750     |
+    And "warnings" is exactly:
+      | code            |
+      | payment_ahead   |
+      | still_estimated |
+    When the rules run at "2025-03-13 12:58"
+    Then "capacity" is exactly:
+      | exposure |
+      | 0        |
+    And "warnings" is exactly:
+      | code            |
+      | still_estimated |
+      | still_estimated |
+
+  @dtf04/assumption/booked
+  Scenario: A payment or an adjustment exists from the day that it is booked
+    Given the table "days" is empty
+    And the table "adjustments":
+      | settlement_date | amount | booked_on  |
+      | 2025-03-20      | -100   |            |
+      | 2025-03-20      | -20    | 2025-03-18 |
+      | 2025-03-27      | -3     | 2025-03-21 |
+    And the table "payments":
+      | settlement_date | amount | booked_on  |
+      | 2025-03-20      | 120    | 2025-03-20 |
+    When the rules run at "2025-03-17 23:59"
+    Then "settlements" is exactly:
+      | settlement_date | exposure | is_paid |
+      | 2025-03-20      | -100     | no      |
+    When the rules run at "2025-03-18 00:00"
+    Then "settlements" is exactly:
+      | settlement_date | exposure | is_paid |
+      | 2025-03-20      | -120     | no      |
+    When the rules run at "2025-03-20 00:00"
+    Then "settlements" is exactly:
+      | settlement_date | exposure | is_paid |
+      | 2025-03-20      | -120     | yes     |
+    When the rules run at "2025-03-22 00:00"
+    Then "settlements" is exactly:
+      | settlement_date | exposure | is_paid |
+      | 2025-03-20      | -120     | yes     |
+      | 2025-03-27      | -3       | no      |

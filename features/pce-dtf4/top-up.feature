@@ -41,6 +41,7 @@ Feature: What to post, and by when (§5)
       | available | top_up | standing |
       | -0.0037   | 0.01   | short    |
     And the run finds 1 "short"
+    And the sizes of "short" add up to 0.0037
     And the run finds 0 "covered"
     And a strict run would fail
     Given the table "guarantees" also has:

@@ -154,6 +154,12 @@ clauses:
     sourced: assumption
     place: no verdict without the session's times
     says: Where we hold no times for a session on that flow day, a submission is neither accepted nor rejected.
+  dtf03/assumption/rr-withdrawn:
+    sourced: assumption
+    place: RR ended with 2025
+    says: >-
+      The European platform for replacement reserve closed at the end of 2025. No text of GME's that we hold says so,
+      so a later submission keeps its verdict, and gets a warning.
   dtf03/assumption/still-in-force:
     sourced: assumption
     place: our texts still apply from February 2026

@@ -102,14 +102,15 @@ clauses:
   dtf22/assumption/unusable-data:
     sourced: assumption
     place: contradictory data is refused
-    says: We refuse a nomination with no quantity, a revoke with one, and margins that no quantity fits between.
+    says: We refuse a nomination with no quantity, and margins that no quantity fits between.
   dtf22/assumption/odd-periods:
     sourced: assumption
     place: data for another kind of day is suspect
     says: >-
-      We warn where the periods stop just where a shorter kind of day would end, as hours do on a day of quarter-hours.
+      Periods that stop just where a shorter kind of day would end, as hours do on a day of quarter-hours, can be read in two ways.
+    not_encoded: It needs no rule, since congruo asks about such periods when it reads the files.
   dtf22/assumption/doubtful-data:
     sourced: assumption
-    place: unlikely signs and kinds are suspect
+    place: unlikely signs are suspect
     says: >-
-      We warn where most positions or margins seem to have the wrong sign, and of a unit's kind that we do not know.
+      We warn where most positions or margins seem to have the wrong sign.

@@ -238,6 +238,10 @@ clauses:
     sourced: assumption
     place: an offer's quantity is above zero
     says: The text sets no least quantity. We reject an offer of zero or less, since its side gives the direction.
+  consultation/assumption/own-portfolio:
+    sourced: assumption
+    place: a unit may not match its own portfolio
+    says: §4.3 bans matches within one portfolio and within one unit. We also ban one between a unit and the portfolio that holds it.
   consultation/assumption/no-limits:
     sourced: assumption
     place: a unit with no limits has no margin
@@ -285,4 +289,4 @@ clauses:
   consultation/assumption/unusual-data:
     sourced: assumption
     place: unusual data may be a slip
-    says: We warn where the hours fit another kind of day, or most signs are the unusual ones. No outcome changes.
+    says: We warn where most signs are the unusual ones. No outcome changes.

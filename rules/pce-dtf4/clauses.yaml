@@ -139,8 +139,37 @@ clauses:
     says: A request is all the rows with its name. They agree in kind, participant, status and time, and are accepted or rejected together.
   dtf04/assumption/day-closed:
     sourced: assumption
-    place: a day closes with the MGP's results
-    says: The text sets no last moment for a request. We take it to be the MGP's final results for its flow day.
+    place: a day closes with the MGP's results, or for a bid with its gate
+    says: >-
+      The text sets no last moment for a request. We take it to be the MGP's final results for its flow day.
+      For a CET bid we take the MGP's close, after which the bid can no longer enter the auction.
+  dtf04/assumption/windows:
+    sourced: assumption
+    place: requests have windows
+    says: >-
+      GME's site used to give the times at which transactions and CET bids are taken. We hold no current text,
+      so a request outside those times is judged as usual, with a warning.
+  dtf04/assumption/no-reaching-back:
+    sourced: assumption
+    place: a revision does not reach back
+    says: >-
+      A notice keeps the deadline that the revision in force gave when it was received. A request that was sent under
+      an earlier revision is not judged by a later one. Our copy of rev. 06 is undated, so it also stands for the days
+      before the one from which we assume it.
+  dtf04/assumption/booked:
+    sourced: assumption
+    place: money counts from the day that it is booked
+    says: A payment or an adjustment that is booked after the date of --at does not exist yet.
+  dtf04/assumption/payment-ahead:
+    sourced: assumption
+    place: a payment in advance frees nothing
+    says: >-
+      The payments of note 1 settle a CCT that has been valued. We count them only once the timetable has reached
+      the MGP's final results for every listed day of their settlement date.
+  dtf04/assumption/one-estimate:
+    sourced: assumption
+    place: one estimated CCT serves a whole day
+    says: Equation 5 indexes the estimate by day and by proposal, though its legend names only the day. We take one figure for each flow day.
   dtf04/assumption/overtaken:
     sourced: assumption
     place: a request that the results overtook is not judged
@@ -157,8 +186,8 @@ clauses:
       lowest first, an empty one last), time and row. A bid of many rows takes the place of its earliest.
   dtf04/assumption/validity:
     sourced: assumption
-    place: a bank guarantee counts only while valid
-    says: Equation 3 has no dates. We count a bank guarantee from its first day to its last, both included, by the date of --at.
+    place: a guarantee counts only while valid
+    says: Equation 3 has no dates. We count a bank guarantee or a deposit from its first day to its last, both included, by the date of --at.
   dtf04/assumption/energy:
     sourced: assumption
     place: MW are multiplied by hours
@@ -182,7 +211,7 @@ clauses:
   dtf04/assumption/index-known:
     sourced: assumption
     place: the index is known with the MGP's results
-    says: The text gives no time. We take the index as known once the MGP's final results are due and the snapshot holds it.
+    says: The text gives no time. We take the index as known once the snapshot holds it, and not before the earliest time of the MGP's final results.
   dtf04/assumption/missing-results:
     sourced: assumption
     place: missing prices or schedules are pointed out
@@ -202,4 +231,4 @@ clauses:
   dtf04/assumption/whole-days:
     sourced: assumption
     place: periods should fit their day
-    says: Periods that run from 1 to where another kind of day would end were probably numbered for that day. We refuse such prices, zone by zone, and warn of such requests and schedules.
+    says: Periods that run from 1 to where another kind of day would end were probably numbered for that day. We refuse such prices, zone by zone.

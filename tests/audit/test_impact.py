@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from congruo.audit.impact.sides import impact
+from congruo.audit.impact.sides import Side, impact_between
 from congruo.rulesets.loading.library import bundled
 from tests.must_run import must_run, write
 
@@ -54,7 +54,9 @@ def causes(tmp_path):
 
     def call(*edits):
         data = write(tmp_path / "data", loans="loan,days\nshort,3\nweek,7\nmonth,30\n")
-        found = impact("fines", data, fines(tmp_path / "a"), fines(tmp_path / "b", *edits), at="2025-01-01T00:00")
+        old = Side("old", {"rules": fines(tmp_path / "a"), "at": "2025-01-01T00:00"})
+        new = Side("new", {"rules": fines(tmp_path / "b", *edits), "at": "2025-01-01T00:00"})
+        found = impact_between("fines", data, old, new)
         changes = found.to_dict()["tables"]["fines"]["changes"]
         return {each["key"]["loan"]: sorted(title.split(".")[-1] for title in each["causes"]) for each in changes}
 

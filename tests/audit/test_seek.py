@@ -1,12 +1,14 @@
 import json
+from itertools import count
 
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import congruo
 from congruo.audit.seek.search import Search, Sounding
-from congruo.audit.seek.seeking import seek, seek_in
+from congruo.audit.seek.seeking import seek_in
 from congruo.audit.seek.wording import answer_lines
 from congruo.errors import UsageError
 from tests import shop, toy
@@ -30,10 +32,10 @@ outputs:
 """
 
 
-def sought(vary, until, **changes):
+def sought(vary, until, toward=None, **changes):
     row = {"day": "2025-03-12", "load": "L", "weight": 500, "at": "2025-03-12T15:00", "boxes": 7, "wet": "no"}
     run = toy.run(LOADS, loads={name: [value] for name, value in (row | changes).items()})._run
-    return seek_in(run, f"loads.{vary}", f"loads.{until}", {})
+    return seek_in(run, f"loads.{vary}", f"loads.{until}", {}, toward=toward)
 
 
 def text(answer):
@@ -52,13 +54,14 @@ def test_how_much_can_still_be_sold():
     }
     frames = {name: pl.DataFrame(columns) for name, columns in tables.items()}
     until, keys = "acknowledgements.outcome=Accept", {"request": "T"}
-    answer = seek("pce-dtf4", frames, "requests.quantity", until, keys, at="2025-03-11T12:00")
+    run = congruo.run("pce-dtf4", frames, at="2025-03-11T12:00")._run
+    answer = seek_in(run, "requests.quantity", until, keys)
     assert [(each.value, each.outcomes) for each in answer.confirmed] == [
         ("795.081", ["Accept"]),
         ("795.082", ["Reject"]),
     ]
     # 900 x 6.10 = 5,490 is 0.485 of 11,319.587...
-    assert seek("pce-dtf4", frames, "guarantees.amount", until, keys, at="2025-03-11T12:00").value == "11319.59"
+    assert seek_in(run, "guarantees.amount", until, keys).value == "11319.59"
 
 
 def test_the_command_confirms_the_value_and_the_next_step(cli, tmp_path):
@@ -163,3 +166,48 @@ def test_a_search_is_certain_only_of_the_truly_nearest(passing):
     assert search.best is None or search.best in passing
     if search.is_exhaustive:
         assert abs(search.best) == min(map(abs, passing))
+
+
+def test_a_row_that_was_replaced_is_not_where_the_search_starts(note_8):
+    """The position is -10, so nothing up to 10 MW is cut. 25 MW is in force, and replaced 5."""
+    rows = ["A,2025-03-12,1,5,2025-03-11T16:00", "A,2025-03-12,1,25,2025-03-11T17:00"]
+    (note_8 / "nominations.csv").write_text("\n".join(["unit,flow_day,period,quantity,registered_at", *rows]))
+    (note_8 / "positions.csv").write_text("portfolio,flow_day,period,position\nP,2025-03-12,1,-10\n")
+    answer = seek_in(
+        congruo.run("dtf22", note_8)._run, "nominations.quantity", "schedules.corrected_by=", {"unit": "A"}
+    )
+    assert (answer.present, answer.value, answer.is_certain) == (["25"], "10", False)
+
+
+@pytest.mark.parametrize(
+    ("vary", "until", "toward", "value"),
+    [
+        ("weight", "is_exact=no", "down", "123.5"),
+        ("weight", "is_exact=no", "up", "1000"),
+        ("weight", "is_exact=yes", "up", None),
+        ("at", "is_late=yes", "down", "2025-03-12T12:58:00+01:00"),
+        ("at", "is_late=yes", "up", None),
+    ],
+)
+def test_with_a_direction_an_outcome_that_holds_gives_the_furthest_value(vary, until, toward, value):
+    assert sought(vary, until, toward).value == value
+
+
+@settings(max_examples=25, deadline=None)
+@given(st.sets(st.integers(0, 30), min_size=1), st.integers(0, 30), st.sampled_from([None, "up", "down"]))
+def test_the_answer_is_that_of_brute_force(allowed, boxes, toward):
+    rules = LOADS.replace(
+        "    tripled:", f"    fits: {{cites: act/1, value: 'boxes in ({str(sorted(allowed))[1:-1]})'}}\n    tripled:"
+    )
+    row = {"day": "2025-03-12", "load": "L", "weight": 5, "at": "2025-03-12T15:00", "boxes": boxes, "wet": "no"}
+    run = toy.run(rules, loads={name: [value] for name, value in row.items()})._run
+    answer = seek_in(run, "loads.boxes", "loads.fits=yes", {}, toward=toward)
+    step = {"up": 1, "down": -1, None: 0}[toward]
+    if step and boxes in allowed:
+        expected = next(number for number in count(boxes, step) if number + step not in allowed)
+    else:
+        ahead = (number for number in allowed if (number - boxes) * step >= 0)
+        expected = min(ahead, key=lambda number: abs(number - boxes), default=None)
+    distances = [None if number is None else abs(int(number) - boxes) for number in (answer.value, expected)]
+    assert distances[0] == distances[1]
+    assert answer.is_certain == (expected is not None)

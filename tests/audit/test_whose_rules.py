@@ -21,7 +21,7 @@ def project(tmp_path, cli, monkeypatch):
 
 
 def verified(cli, *flags):
-    assert cli("run", "fines", "data", "--record", "run.zip").code == 0
+    assert cli("run", "fines", "data", "--record", "run.zip", "--overwrite", "--drafts").code == 0
     outcome = cli("verify", "run.zip", "--format", "json", *flags)
     return outcome.code, json.loads(outcome.out)
 
@@ -31,7 +31,7 @@ def test_layout_and_a_revision_that_judged_nothing_leave_the_rules_as_shipped(pr
     cli("revise", "fines", "c", "--from", "2030-01-01")
     code, found = verified(cli)
     assert (code, found["as_shipped"], found["rules"]["release"]) == (0, True, "1.0")
-    assert found["rules"]["other_files"] == ["fines/revisions/a.yaml", "fines/revisions/c.yaml"]
+    assert found["rules"]["other_files"] == ["fines/revisions/a.yaml"]
 
 
 @pytest.mark.parametrize(

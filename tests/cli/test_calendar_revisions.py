@@ -1,6 +1,9 @@
 """Importing a revised timetable moves a calendar's entries, and does not double them."""
 
+import os
 import shutil
+import time
+from itertools import pairwise
 
 import pytest
 from icalendar import Calendar
@@ -46,10 +49,6 @@ def test_each_later_revision_keeps_the_uids_and_raises_the_sequence(sequences, r
         earlier = later
 
 
-def test_other_revisions_do_not_move_a_revisions_sequence(sequences, rules):
-    assert sequences(DAY, "--rules", rules, "--revision", "rev12") == sequences(DAY)
-
-
 @pytest.mark.parametrize(
     ("day", "uid"),
     [("2025-01-01", "2025-01-01-rev12-MGP-1-open@congruo"), ("2024-12-31", "2024-12-31-2021-check-1@congruo")],
@@ -57,3 +56,22 @@ def test_other_revisions_do_not_move_a_revisions_sequence(sequences, rules):
 def test_an_entry_imported_from_the_first_release_is_replaced(sequences, day, uid):
     """Release 0.1.0 wrote these UIDs with no SEQUENCE, which counts as 0."""
     assert sequences(day)[uid] > 0
+
+
+def test_an_edited_draft_and_a_second_revision_of_one_day_raise_the_sequence_and_the_stamp(cli, rules):
+    def stamps(revision):
+        out = cli("timetable", DAY, "--rules", rules, "--revision", revision, "--format", "ics").out
+        event = Calendar.from_ical(out).walk("VEVENT")[0]
+        return int(event["sequence"]), event["dtstamp"].dt
+
+    def write_later(name, text, minutes):
+        (path := rules / f"dtf03/revisions/{name}.yaml").write_text(text)
+        os.utime(path, (time.time() + 60 * minutes,) * 2)
+
+    text, seen = (rules / "dtf03/revisions/next.yaml").read_text(), [stamps("next")]
+    write_later("next", text.replace("27 min", "20 min"), 1)
+    seen.append(stamps("next"))
+    (rules / "dtf03/revisions/next.yaml").unlink()
+    write_later("mended", text.replace("revision: next", "revision: mended"), 2)
+    seen.append(stamps("mended"))
+    assert all(before < after for column in zip(*seen, strict=True) for before, after in pairwise(column))

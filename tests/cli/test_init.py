@@ -45,7 +45,7 @@ def test_a_shorter_lead_in_the_timetable_lets_a_late_nomination_in_and_fails_the
         (snapshot / f"{name}.csv").write_text(text)
 
     def outcome():
-        result = json.loads(cli("run", "dtf22", snapshot, "--rules", own / "rules", "--format", "json").out)
+        result = json.loads(cli("run", "dtf22", snapshot, "--rules", own / "rules", "--drafts", "--format", "json").out)
         [row] = result.get("tables", result)["registrations"]
         return row["outcome"], row["reason"]
 

@@ -4,7 +4,6 @@ import shlex
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
-import openpyxl
 import polars as pl
 import pytest
 
@@ -148,9 +147,9 @@ def test_report_takes_strict(cli, note_8, tmp_path):
 
 
 def test_check_gives_the_rules_warnings(cli, note_8):
-    rows = "".join(f"A,2025-03-12,{period},200,200\n" for period in range(1, 25))
+    rows = "".join(f"A,2025-03-12,{period},200,-1\n" for period in range(1, 9))
     (note_8 / "margins.csv").write_text("unit,flow_day,period,step_up,step_down\n" + rows)
-    assert "WARNING odd_periods" in cli("check", "dtf22", note_8).out
+    assert "WARNING margins_reversed" in cli("check", "dtf22", note_8).out
 
 
 @pytest.mark.parametrize("header", ["unit_kind", "Kind of unit", "tipo impianto"])
@@ -158,12 +157,3 @@ def test_a_header_that_holds_an_absent_column_s_name_is_not_ignored(cli, note_8,
     (note_8 / "units.csv").write_text(f"unit,portfolio,{header}\nA,P,UC\n")
     code, _, err = cli("run", "dtf22", note_8)
     assert (code, "near-miss" in err) == (2, True)
-
-
-def test_a_workbook_s_date_in_a_time_column_gets_a_note(cli, note_8):
-    (note_8 / "nominations.csv").unlink()
-    book = openpyxl.Workbook()
-    book.active.append(["unit", "flow_day", "period", "quantity", "registered_at"])
-    book.active.append(["A", date(2025, 3, 12), 1, 100, date(2025, 3, 11)])
-    book.save(note_8 / "nominations.xlsx")
-    assert "row 2, column registered_at: read as midnight" in " ".join(cli("run", "dtf22", note_8).out.split())

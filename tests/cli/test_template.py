@@ -5,7 +5,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import congruo
-from congruo.running.checking import check
+from congruo.operations.check import check
 from tests.toy.project import B, Project
 
 

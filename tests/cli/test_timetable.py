@@ -153,18 +153,20 @@ def test_a_revision_can_be_forced(timetable):
 
 
 def test_the_times_come_from_the_rules_given(timetable, edited):
-    text = timetable(DAY, "--session", "PN", "--rules", edited("2021/2-gates.yaml", "57 min", "27 min"))
+    text = timetable(DAY, "--session", "PN", "--drafts", "--rules", edited("2021/2-gates.yaml", "57 min", "27 min"))
     assert table(text, "Gates")[0][3] == "D-1 23:33, then every 15 min until D 23:18"
 
 
 def test_a_gate_moved_far_ahead_still_fits_the_drawing(timetable, edited):
-    text = timetable(DAY, "--rules", edited("rev12.yaml", "closes: D-1 12:00", "closes: D-8 12:00"))
+    text = timetable(DAY, "--drafts", "--rules", edited("rev12.yaml", "closes: D-1 12:00", "closes: D-8 12:00"))
     assert max(map(len, text.splitlines())) <= 80
     assert ["MGP", "1-96", "D-9 08:00", "D-8 12:00"] in table(text, "Gates")
 
 
 def test_rules_without_a_needed_column_are_refused(cli, edited):
-    code, _, err = cli("timetable", DAY, "--rules", edited("2021/2-gates.yaml", "closes_at, takes_bids]", "closes_at]"))
+    code, _, err = cli(
+        "timetable", DAY, "--drafts", "--rules", edited("2021/2-gates.yaml", "closes_at, takes_bids]", "closes_at]")
+    )
     assert (code, "`gates` of dtf03 to have takes_bids" in err) == (2, True)
 
 
@@ -189,7 +191,7 @@ def test_one_sessions_calendar_has_each_close(timetable, tmp_path):
 
 def test_a_moved_gate_keeps_its_calendar_entries_and_warns_of_the_seal(cli, timetable, edited):
     rules = edited("2021/2-gates.yaml", "57 min", "27 min")
-    code, out, err = cli("timetable", DAY, "--format", "ics", "--rules", rules)
+    code, out, err = cli("timetable", DAY, "--format", "ics", "--drafts", "--rules", rules)
     assert code == 0
     assert "has changed since it was sealed" in err
     before, after = entries(timetable(DAY, "--format", "ics")), entries(out)

@@ -8,7 +8,7 @@ import pytest
 
 import congruo
 from congruo.evaluation.runs import planning
-from congruo.running.checking import check
+from congruo.operations.check import check
 from tests.toy.project import A, Project
 
 NOMINATION = "A,2025-03-12,1,100,2025-03-11T16:30\n"
@@ -29,6 +29,15 @@ def with_column(folder, name, header, *values):
 def doubts(result):
     """The engine's own warnings, which cite no clause."""
     return dict(result.tables["warnings"].filter(pl.col("clauses").is_null()).select("code", "message").rows())
+
+
+def asked(ruleset, folder, **options):
+    """The messages of the questions, by their codes."""
+    try:
+        congruo.run(ruleset, folder, **options)
+    except congruo.InputError as refusal:
+        return {each.code: str(each) for each in refusal.problems}
+    return {}
 
 
 def left_out(result, table):
@@ -101,26 +110,6 @@ def test_rows_that_replace_one_another_at_one_instant(note_8):
     assert doubts(congruo.run("dtf22", note_8)) == {}
 
 
-def test_a_name_that_differs_only_in_case(note_8):
-    add(note_8, "nominations", NOMINATION.replace("A", "a"))
-    assert (
-        "row 3, column unit: `a` differs only in case from `A`" in doubts(congruo.run("dtf22", note_8))["case_mismatch"]
-    )
-    add(note_8, "units", "a,P\n")
-    add(note_8, "margins", "a,2025-03-12,1,200,200\n")
-    assert doubts(congruo.run("dtf22", note_8)) == {}
-
-
-def test_a_name_that_the_rules_spell_in_another_case(pce):
-    (pce / "prices.csv").write_text((pce / "prices.csv").read_text().replace("PUN", "Pun"))
-    assert "from `PUN` in the rules" in doubts(congruo.run("pce-dtf4", pce, at=AT))["case_mismatch"]
-
-
-def test_a_group_that_is_split_by_case(note_8):
-    add(note_8, "units", "B,p\n")
-    assert "column portfolio" in doubts(congruo.run("dtf22", note_8))["case_mismatch"]
-
-
 @pytest.mark.parametrize(
     ("table", "header", "value", "meant"),
     [
@@ -135,7 +124,7 @@ def test_a_group_that_is_split_by_case(note_8):
 def test_an_ignored_column_that_looks_like_an_absent_one(note_8, table, header, value, meant):
     with_column(note_8, "units", "participant", "ALFA")
     with_column(note_8, table, header, value)
-    found = doubts(congruo.run("dtf22", note_8))
+    found = asked("dtf22", note_8)
     assert f"those of `{meant}`" in found["ignored_column"] if meant else found == {}
 
 
@@ -143,12 +132,13 @@ def test_ignored_numbers_and_dates_and_a_layout_that_silences_them(pce):
     pl.read_csv(pce / "guarantees.csv", infer_schema=False).rename({"valid_to": "Fine"}).write_csv(
         pce / "guarantees.csv"
     )
-    assert "`valid_to`" in doubts(congruo.run("pce-dtf4", pce, at=AT))["ignored_column"]
-    assert "`valid_to`" in check("pce-dtf4", pce).warnings[0]
+    assert "`valid_to`" in asked("pce-dtf4", pce, at=AT)["ignored_column"]
+    with pytest.raises(congruo.InputError, match="`valid_to`"):
+        check("pce-dtf4", pce)
     (pce / "layout.yaml").write_text("format: 1\nguarantees:\n  ignore: [Fine]\n")
     assert doubts(congruo.run("pce-dtf4", pce, at=AT)) == {}
     with_column(pce, "schedules", "Durata", "60")
-    assert "`minutes`" in doubts(congruo.run("pce-dtf4", pce, at=AT))["ignored_column"]
+    assert "`minutes`" in asked("pce-dtf4", pce, at=AT)["ignored_column"]
 
 
 @pytest.mark.parametrize(
@@ -171,16 +161,7 @@ def test_ignored_serial_numbers_are_taken_for_dates(pce, table, absent, header, 
     for row in rows.rows():
         book.active.append([*row, number])
     book.save(pce / f"{table}.xlsx")
-    assert (f"`{absent}`" in doubts(congruo.run("pce-dtf4", pce, at=AT)).get("ignored_column", "")) == warns
-
-
-def test_every_ignored_file_that_looks_like_a_table_is_shown(pce, cli):
-    (pce / "requests.csv").rename(pce / "transazioni.csv")
-    (pce / "vecchie.csv").write_bytes((pce / "guarantees.csv").read_bytes())
-    printed = " ".join(cli("run", "pce-dtf4", pce, "--at", AT).out.split())
-    assert "`transazioni.csv` is not read, and has headers like those of `requests`, which is absent" in printed
-    assert "`vecchie.csv` is not read, and has headers like those of `guarantees`." in printed
-    assert "transazioni.csv" not in congruo.run("pce-dtf4", pce, at=AT).manifest["inputs"]
+    assert (f"`{absent}`" in asked("pce-dtf4", pce, at=AT).get("ignored_column", "")) == warns
 
 
 @pytest.mark.parametrize("command", ["run", "check", "replay"])
@@ -203,3 +184,41 @@ def test_a_later_row_plays_a_part_if_an_output_shows_it(tmp_path, cli, monkeypat
     result = congruo.run("fines", "data", at="2022-03-01T12:00", rules="rules")
     assert left_out(result, "loans") == counted
     assert ("all_rows_later" in doubts(result)) == bool(counted)
+
+
+def test_a_name_that_differs_only_in_case_from_one_known_name_is_that_name(note_8):
+    add(note_8, "nominations", "a,2025-03-12,1,7,2025-03-11T16:40\n")
+    result = congruo.run("dtf22", note_8)
+    assert result.tables["schedules"].select("unit", "requested").rows() == [("A", 7)]
+    assert "written as a; taken for the name" in str(result.explain("registrations.unit", {"row": 3}))
+    add(note_8, "units", "a,P\n")
+    add(note_8, "margins", "a,2025-03-12,1,200,200\n")
+    assert congruo.run("dtf22", note_8).tables["schedules"].select("unit", "requested").rows() == [("A", 100), ("a", 7)]
+
+
+def test_two_spellings_of_one_name_cannot_hide_a_repeated_key(note_8):
+    add(note_8, "margins", "a,2025-03-12,1,5,5\n")
+    assert "duplicate-key" in asked("dtf22", note_8)
+
+
+def test_a_name_that_the_rules_spell_in_another_case(pce):
+    before = congruo.run("pce-dtf4", pce, at=AT).tables["exposures"]
+    (pce / "prices.csv").write_text((pce / "prices.csv").read_text().replace("PUN", "Pun"))
+    assert congruo.run("pce-dtf4", pce, at=AT).tables["exposures"].equals(before)
+
+
+def test_a_group_that_is_split_by_case_is_asked_about(note_8):
+    add(note_8, "units", "B,p\n")
+    assert "units: {letter_case: ignored}" in asked("dtf22", note_8)["case_mismatch"]
+    assert asked("dtf22", note_8, layout={"units": {"letter_case": "ignored"}}) == {}
+
+
+def test_every_unread_file_that_looks_like_a_table_is_asked_about(pce, cli):
+    (pce / "requests.csv").rename(pce / "transazioni.csv")
+    (pce / "vecchie.csv").write_bytes((pce / "guarantees.csv").read_bytes())
+    code, _, printed = cli("run", "pce-dtf4", pce, "--at", AT)
+    assert (code, "requests: {from: [transazioni.csv]}" in printed, "ignore: [vecchie.csv]" in printed) == (
+        2,
+        True,
+        True,
+    )

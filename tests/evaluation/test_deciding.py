@@ -118,7 +118,7 @@ def test_a_nomination_leads_with_the_clause_that_moved_its_gate(tmp_path, note_8
     (rules / "dtf22/revisions/draft.yaml").write_text(f"{heading}amends: '2025'\n{uses}")
     late = "unit,flow_day,period,quantity,registered_at\nA,2025-03-12,1,100,2025-03-11T23:33\n"
     (note_8 / "nominations.csv").write_text(late)
-    [row] = congruo.run("dtf22", note_8, rules=rules, revision="draft").tables["registrations"].to_dicts()
+    [row] = congruo.run("dtf22", note_8, rules=rules, revision="draft", drafts=True).tables["registrations"].to_dicts()
     assert (row["reason"], row["clauses"].split(";")[:2]) == ("gate_closed", ["dtf03/new", "dtf03/4/gate"])
 
 

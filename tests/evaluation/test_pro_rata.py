@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from congruo import InputError
+from congruo.constructs.pro_rata import REMAINDERS
 from congruo.evaluation.proofs.independence import obstacle_to_cutting
-from congruo.rulesets.model import REMAINDERS
 from tests.evaluation.constructs import mistake, program, results, run
 
 
@@ -32,7 +32,7 @@ def exact_shares(amount, weights, limits):
 @given(
     st.integers(0, 40),
     st.lists(st.tuples(st.sampled_from("ab"), st.integers(1, 9), st.integers(0, 12)), min_size=1, max_size=9),
-    st.sampled_from(REMAINDERS),
+    st.sampled_from(list(REMAINDERS)),
 )
 def test_shares_add_up_and_keep_to_their_limits(amount, rows, remainder):
     who, sizes, caps = zip(*rows, strict=True)

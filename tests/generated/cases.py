@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import product
 from random import Random
 
 import polars as pl
@@ -10,9 +11,10 @@ import yaml
 
 from tests.generated import bands, carries, links, pro_rata, queues, tables
 from tests.generated import rules as kinds
+from tests.generated.constructs import COMPARISONS
 from tests.generated.model import CITES, DATE, FLAG, SORTS, TEXT, TIME, WHOLE, Formula, RuleSet, Table
 from tests.generated.reference import World
-from tests.generated.values import CODES, FLOW_DAYS, cell_text, constant, value_of
+from tests.generated.values import CODES, FLOW_DAYS, INSTANTS, cell_text, constant, value_of
 from tests.generated.writer import CONSTRUCTS, Route, Writer
 
 NAME = "drawn"
@@ -105,7 +107,8 @@ class Case:
             frame.write_csv(folder / "data" / f"{name}.csv")
 
 
-def draw(seed, *, daily=None, timed=False):
+def draw(seed, *, daily=None, timed=False, only=None):
+    """With `only`, those steps on the first table are all that is built, so that no other can hide what they do."""
     random = Random(seed)
     daily = random.random() < 0.3 if daily is None else daily
     rules = RuleSet(random, random.choice(ZONES), daily, risky=random.random() < 0.3, timed=timed)
@@ -117,13 +120,32 @@ def draw(seed, *, daily=None, timed=False):
         tables.written_table(rules)
     _globals(case)
     steps = random.randint(1, 10) if timed else random.randint(8, 24)  # few, so that a replay can skip parts
-    for step in random.choices(list(STEPS), list(STEPS.values()), k=steps):
-        table = random.choice(rules.tables)
+    for step in random.choices(list(STEPS), list(STEPS.values()), k=steps) if only is None else only:
+        table = random.choice(rules.tables) if only is None else rules.tables[0]
         if not (step is links.link and table.closed):
             step(rules, table)
     _outputs(case)
     _alerts(case)
     _replay(case)
+    return case
+
+
+def draw_thresholds(seed):
+    """A replay of one comparison with `now`, checked at every instant that a cell can hold.
+
+    Among random rules, one threshold that is a microsecond out is hidden by the others. Seeds take each comparison
+    in turn, from either side.
+    """
+    rules = RuleSet(Random(seed), ZONES[0], daily=True, risky=False, timed=False)
+    case, table = Case(rules, "day", None), tables.input_table(rules, dated=True)
+    symbol, is_mirrored = list(product(COMPARISONS, [False, True]))[seed % (2 * len(COMPARISONS))]
+    time = Route(table).column(next(each.name for each in table.columns if each.sort is TIME))
+    operands = [time.text, "now"] if is_mirrored else ["now", time.text]
+    known = f"now is known and {time.text} is known" if time.optional else "now is known"
+    kinds.add_formula(rules, table, Formula(f"{known} and {f' {symbol} '.join(operands)}", FLAG, None))
+    _outputs(case)
+    case.checks = [{"at": instant} for instant in INSTANTS]
+    _declare_replay(case, table, apart=["day", "who", "slot"], follows=1)
     return case
 
 
@@ -146,6 +168,12 @@ def _globals(case):
         name, formula = rules.name("g"), Writer(rules, (), depth=1).formula(sort)
         rules.declare("parameters", name, CITES | {"value": formula.text})
         rules.globals.append(formula._replace(text=name, codes=()))
+    if rules.chance(0.3):  # the second revision changes nothing, so a figure is the same on every day
+        name, figure = rules.name("g"), constant(value_of(rules.random, WHOLE), WHOLE)
+        rules.declare("parameters", name, CITES | {"value": figure.text})
+        day = rules.random.choice(FLOW_DAYS)
+        rules.globals.append(figure._replace(text=f"value_on({name}, {day})"))
+        rules.globals.append(constant("first", TEXT)._replace(text=f"revision_on({FLOW_DAYS[0]})"))
 
 
 def _outputs(case):
@@ -193,14 +221,20 @@ def _replay(case):
     by_day = "day" in apart and rules.chance(0.3)
     for _ in range(0 if rules.chance(0.05) else 7):
         case.checks.append({"at": value_of(random, TIME)} | ({"day": random.choice(FLOW_DAYS)} if by_day else {}))
-    columns = {"at": "time"} | ({"day": "date"} if by_day else {})
+    _declare_replay(case, table, apart, follows=0.7)
+
+
+def _declare_replay(case, table, apart, follows):
+    """`follows` is the chance that a column is in the history."""
+    rules = case.rules
+    columns = {"at": "time"} | ({"day": "date"} if any("day" in check for check in case.checks) else {})
     rules.declare("inputs", "checks", {"columns": columns})
     rules.snapshot["checks"] = {name: [cell_text(check[name]) for check in case.checks] for name in columns}
 
     presence = kinds.add_formula(rules, table, constant("here", TEXT)).name
     output = rules.sections["outputs"][table.name]
     output["columns"] = list(dict.fromkeys([*output["columns"], *apart, *table.rules]))
-    followed = [name for name in output["columns"] if name in (presence, "day") or rules.chance(0.7)]
+    followed = [name for name in output["columns"] if name in (presence, "day") or rules.chance(follows)]
     entry = {"checks": "checks.at", "output": table.name, "columns": followed, "gone": {presence: "gone"}}
     if apart:
         entry["apart"] = apart

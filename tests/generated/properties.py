@@ -1,6 +1,5 @@
 """What must hold of every rule set. Each property draws a case from a seed, checks it, and says how it ended."""
 
-from collections import Counter
 from datetime import UTC, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -9,7 +8,8 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 import congruo
-from tests.generated.cases import NAME, draw
+from tests.generated import queues
+from tests.generated.cases import NAME, draw, draw_thresholds
 from tests.generated.reference import StopError, in_order
 from tests.generated.values import cell_text
 from tests.generated.writer import Route
@@ -38,7 +38,15 @@ class Engine:
 
 def columns_agree(seed, folder):
     """The engine gives the reference's values, queues included, and none that it types as known is missing."""
-    case = draw(seed)
+    return _agrees(draw(seed), folder)
+
+
+def queues_agree(seed, folder):
+    """The same of a queue alone, which has many admissions to take back."""
+    return _agrees(draw(seed, only=[queues.tight_queue]), folder)
+
+
+def _agrees(case, folder):
     engine = Engine(case, folder)
     result = engine.run(revision="first")
     if isinstance(result, congruo.InputError):
@@ -53,7 +61,7 @@ def columns_agree(seed, folder):
 
 
 def splitting_changes_nothing(seed, folder):
-    """A snapshot across two revisions that say the same gives the rows of either one alone, or is refused."""
+    """A snapshot across two revisions that say the same gives the rows of either one alone, in order, or is refused."""
     case = draw(seed, daily=True)
     engine = Engine(case, folder)
     split = engine.run()
@@ -64,8 +72,10 @@ def splitting_changes_nothing(seed, folder):
         assert type(split) is type(whole), f"Only one of the two stops: {split} / {whole}"
         return "stopped"
     for name in whole.tables:
-        ours, theirs = (Counter(tuple(row.items()) for row in _rows(each.tables[name])) for each in (split, whole))
-        assert ours == theirs, f"{name}: only split {list(ours - theirs)}, only whole {list(theirs - ours)}"
+        ours, theirs = (_rows(each.tables[name]) for each in (split, whole))
+        if name == "warnings":  # these follow the batches
+            ours, theirs = sorted(ours, key=str), sorted(theirs, key=str)
+        _assert_equal(name, ours, theirs)
     assert split.passed == whole.passed
     return "split" if len({each["revision"] for each in split.manifest["revisions"]} - {"only"}) > 1 else "one revision"
 
@@ -73,8 +83,16 @@ def splitting_changes_nothing(seed, folder):
 def replay_equals_runs(seed, folder):
     """At each check, the history so far gives the rows of a run at that instant."""
     case = draw(seed, daily=seed % 4 != 0, timed=True)
+    return _replays(case, folder, None if seed % 3 == 0 and case.judged_by == "day" else "first")
+
+
+def thresholds_are_exact(seed, folder):
+    """The same of one comparison with `now` alone, at the very instants at which it changes."""
+    return _replays(draw_thresholds(seed), folder, "first")
+
+
+def _replays(case, folder, revision):
     engine = Engine(case, folder)
-    revision = None if seed % 3 == 0 and case.judged_by == "day" else "first"
     until = case.at if case.judged_by == "now" else None
     replayed = engine.replay(revision=revision, at=until)
     if _is_across_revisions(replayed):
@@ -119,7 +137,14 @@ def every_value_is_explained(seed, folder):
     return "explained"
 
 
-PROPERTIES = [columns_agree, splitting_changes_nothing, replay_equals_runs, every_value_is_explained]
+PROPERTIES = [
+    columns_agree,
+    queues_agree,
+    splitting_changes_nothing,
+    replay_equals_runs,
+    thresholds_are_exact,
+    every_value_is_explained,
+]
 
 
 def _is_across_revisions(outcome):

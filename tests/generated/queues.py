@@ -121,6 +121,36 @@ def queue(rules, table):
     rules.queues.append(made)
 
 
+def tight_queue(rules, table):
+    """A queue that turns many items away, where one admission moves several terms of a sum that others read later."""
+    fixed = Writer.on(rules, table, depth=0)
+    order_text, order = fixed.order()
+    made, size = Queue(table, order, None), Route(table).column("slot")
+    link = add_link(rules, table, table, "all", on_names(table, table, [rules.random.choice(["day", "who"])]))
+    table.closed, options = True, {"stage": Stage.STATE, "queue": made}
+    admitted = kinds.add_rule(rules, table, {"order": order_text}, FLAG, made.is_admitted, **options)
+
+    def total(term, only_admitted):
+        def value(row):
+            return sum(term.value(each) for each in row.linked(link) if not only_admitted or each.read(admitted))
+
+        where = f" where {link.name}.{admitted.name}" if only_admitted else ""
+        formula = Formula(f"sum({link.name}.{term.text}{where})", WHOLE, value)
+        made.state.append((table, column := kinds.add_formula(rules, table, formula, **options)))
+        return Route(table).column(column.name)
+
+    taken = total(size, only_admitted=True)
+    site, seen = Site(made), total(taken, only_admitted=rules.chance(0.5))
+    limit = rules.random.choice([1, 2, 3])
+    made.admit = call(f"{{}} <= {limit}", FLAG, lambda held: held <= limit, site.turn("after", taken))
+    table.rules[admitted.name]["admit"] = made.admit.text
+    for moment in ("before", "after"):
+        kinds.add_formula(rules, table, site.turn(moment, seen), stage=Stage.JUDGED)
+    for column in table.columns:
+        column.stage = Stage.FIXED
+    rules.queues.append(made)
+
+
 def _lines(rules, made):
     table = made.table
     lines = tables.series(rules, table)

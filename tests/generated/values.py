@@ -9,7 +9,7 @@ from tests.generated.model import CLOCK, DATE, DAYS, FLAG, MINUTES, MONEY, NUMBE
 CODES = ("a", "b", "c")
 FLOW_DAYS = [date(2025, 3, 29), date(2025, 3, 30), date(2025, 3, 31)]  # Europe's clocks go forward on the second
 OTHER_DAYS = [date(2025, 4, 18), date(2025, 10, 26)]  # before Easter, and when the clocks go back
-FIRST_INSTANT = datetime(2025, 3, 29, 22, tzinfo=UTC)
+INSTANTS = [datetime(2025, 3, 29, 22, tzinfo=UTC) + timedelta(minutes=30 * n) for n in range(9)]
 UNITS = {MONEY: "EUR", MINUTES: "min", DAYS: "days"}
 PLACES = {NUMBER: 3, MONEY: 2}
 TYPES = {TEXT: "text", FLAG: "yes/no", DATE: "date", TIME: "time", CLOCK: "clock", NUMBER: "number", MONEY: "number"}
@@ -25,7 +25,7 @@ def value_of(random, sort):
         TEXT: CODES,
         FLAG: [True, False],
         DATE: FLOW_DAYS * 2 + OTHER_DAYS,
-        TIME: [FIRST_INSTANT + timedelta(minutes=30 * n) for n in range(9)],
+        TIME: INSTANTS,
         CLOCK: [timedelta(hours=hours) for hours in (-11, 0, 0.5, 1, 2, 2.5, 3, 24, 26.5)],
     }
     return random.choice(choices[sort])

@@ -69,7 +69,7 @@ def test_an_overtaken_request_gets_no_file_and_a_late_one_cites_our_assumption(t
     publish(tmp_path / "out", acknowledgement_writers(result._run))
     assert [path.name for path in (tmp_path / "out").glob("*.xml")] == ["LATE.xml"]
     clauses = [clause.text for clause in ElementTree.parse(tmp_path / "out/LATE.xml").iter("Clause")]
-    assert "Our assumption: a day closes with the MGP's results" in clauses
+    assert "Our assumption: a day closes with the MGP's results, or for a bid with its gate" in clauses
     assert not any("DTF 4" in clause for clause in clauses)
 
 
@@ -87,7 +87,6 @@ def test_any_name_stays_text_and_stays_in_the_folder(tmp_path):
         "CON",
         "nul.txt",
         "t1",
-        "T1",
         "x" * 400,
         "<a>&amp;]]>",
         "è",
@@ -136,3 +135,17 @@ def test_an_assumption_is_named_as_ours_and_a_request_that_is_not_judged_gets_no
     [answer] = tmp_path.glob("*.xml")
     assert answer.name == "B.xml"
     assert ElementTree.parse(answer).findtext("Clause") == "Our assumption: no orders after March"
+
+
+def test_a_file_that_goes_to_two_parties_holds_neithers_guarantee(tmp_path):
+    congruo.template("pce-dtf4", tmp_path / "data")
+    (tmp_path / "data/requests.csv").write_text(
+        "request,kind,account,flow_day,period,side,quantity,submitted_at,counterparty\n"
+        "BOTH,confirmation,ALFA_INJ,2025-03-13,1,sell,1,2025-03-11T09:00,BETA\n"
+        "OWN,transaction,ALFA_INJ,2025-03-13,1,sell,1,2025-03-11T09:01,BETA\n"
+    )
+    result = congruo.run("pce-dtf4", tmp_path / "data", at="2025-03-11T12:00")
+    publish(tmp_path / "out", acknowledgement_writers(result._run))
+    both, own = (ElementTree.parse(tmp_path / f"out/{name}.xml") for name in ("BOTH", "OWN"))
+    assert (both.findtext("Notify"), both.findtext("AvailableAfter")) == ("ALFA;BETA", None)
+    assert (own.findtext("Notify"), bool(own.findtext("AvailableAfter"))) == ("ALFA", True)

@@ -129,7 +129,7 @@ ENTITIES = '<!DOCTYPE NewDataSet [<!ENTITY market "MGP">]><NewDataSet>'
         ("p.json", made_up.api_json()[:900], r"p\.json.*JSON"),
         ("p.json", "[]", "holds no prices"),
         ("p.zip", "PK", "zip is cut short"),
-        ("p.xlsx", "PK", "not a workbook"),
+        ("p.xlsx", "PK\3\4", "not a workbook"),
         ("p.pdf", "", "not an XML, zip, xlsx, JSON or CSV file"),
     ],
     ids=lambda value: value[:30],

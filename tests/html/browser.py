@@ -82,10 +82,11 @@ class Browser:
             raise
 
     def complaints(self):
-        """Since last asked: all that was written to the console, and each request for anything but the page."""
+        """Since last asked: all in the console but our refusals, and each request for anything but the page."""
         events = (json.loads(entry["message"])["message"] for entry in self.driver.get_log("performance"))
         requests = [event["params"] for event in events if event["method"] == "Network.requestWillBeSent"]
         urls = [each["request"]["url"] for each in requests if each["documentURL"].startswith("file:")]
         extra = [url for url in urls if not url.startswith("data:") and not url.partition("#")[0].endswith(".html")]
         remote = [url for url in urls if not url.startswith(("file:", "data:"))]
-        return [entry["message"] for entry in self.driver.get_log("browser")] + extra + remote
+        logged = (entry["message"] for entry in self.driver.get_log("browser"))
+        return [each for each in logged if "a status of 422" not in each] + extra + remote

@@ -58,7 +58,7 @@ def test_gaps_are_shown_and_counted(page):
     assert "It is a preamble." in beside(page, "act/3")
     assert "No rule cites this clause, and no reason is given." in beside(page, "act/4")
     assert "No scenario exercises this clause." in beside(page, "act/2")
-    assert "Toy The Act one published 4 2 1 2 0" in words(page)
+    assert "Toy The Act one draft, to be marked published 4 2 1 2 0" in words(page)
 
 
 def test_rules_that_cannot_run_are_not_offered_for_sign_off():
@@ -69,12 +69,12 @@ def test_rules_that_cannot_run_are_not_offered_for_sign_off():
 def test_a_rule_set_is_as_firm_as_its_latest_revision():
     first = toy.HEADER.replace("always", "{from: 2020-01-01, to: 2024-12-31}")
     later = "format: 1\nrevision: two\namends: one\nin_force: {from: 2025-01-01}\nsourced: reconstructed\n"
-    assert "Toy The Act two reconstructed 2" in words(book(toy.library(SHOP, first, two=later), []))
+    assert "Toy The Act two draft, to be marked reconstructed 2" in words(book(toy.library(SHOP, first, two=later), []))
 
 
 def test_assumptions_stand_apart_from_the_texts_clauses():
     page = book(shop.library(), [])
-    assert "The Act one published 2 2 0 0 2" in words(page)
+    assert "The Act one draft, to be marked published 2 2 0 0 2" in words(page)
     assert "A3 Our assumption: no orders after March" in beside(page, "act/assumption/late")
     assert "day > 2025-03-31" in beside(page, "act/assumption/late")
     assert "day > 2025-03-31" not in beside(page, "act/1")

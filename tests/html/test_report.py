@@ -75,7 +75,7 @@ def test_days_of_two_revisions_keep_their_own_rows_traces_and_units():
     page = page_of(shop([12, 5, 2], toy.library(SHOP, first, two=later), day=["2025-03-11", DAY, DAY]))
     carried = {keys[-2:]: value for (_, keys, column), value in traced(page).items() if column == "carried"}
     assert carried == {"L0": "10 kg", "L1": "3 t", "L2": "2 t"}
-    for expected in ["(2 kg and 2 t in all)", "weight kg or t, by revision", "kg, by lane", "t, by lane"]:
+    for expected in ["(2 t and 2 kg in all)", "weight kg or t, by revision", "kg, by lane", "t, by lane"]:
         assert expected in words(page)
 
 
@@ -101,7 +101,8 @@ def test_the_same_run_gives_the_same_page():
     assert page_of(shop([4, 12.5, 30] * 4)) == page_of(shop([4, 12.5, 30] * 4))
 
 
-def test_the_pages_explain_command_gives_the_same_value(cli, note_8, tmp_path):
+def test_the_pages_explain_command_gives_the_same_value(cli, note_8, tmp_path, monkeypatch):
+    monkeypatch.chdir(note_8.parent)
     flags = ["--at", "2025-03-11T17:00", "--reading", "cut_floor=feasibility"]
     assert cli("report", "dtf22", note_8, *flags, "--out", tmp_path / "page.html").code == 0
     page = (tmp_path / "page.html").read_text("utf-8")
@@ -126,7 +127,7 @@ def test_the_pages_commands_name_the_price_files_too(cli, tmp_path, monkeypatch)
     prices.write_text(made_up.xml())
     assert cli("report", "pce-dtf4", folder, "--at", at, "--prices", prices, "--out", tmp_path / "page.html").code == 0
     flags = data((tmp_path / "page.html").read_text("utf-8"))["command"]["flags"]
-    assert shlex.split(flags)[-2:] == ["--prices", str(prices)]
+    assert shlex.split(flags)[-2:] == ["--prices", "my prices.xml"]
 
 
 def test_a_record_stands_for_the_rule_set_and_snapshot_and_is_never_written_over(cli, note_8, tmp_path):
@@ -135,7 +136,7 @@ def test_a_record_stands_for_the_rule_set_and_snapshot_and_is_never_written_over
     assert cli("report", record, "--out", tmp_path / "page.html").code == 0
     text = words((tmp_path / "page.html").read_text("utf-8"))
     assert "1 of 1 schedules corrected (20 MWh in all)" in text
-    assert f"congruo explain {record} TABLE.COLUMN" in text
+    assert "congruo explain run.zip TABLE.COLUMN" in text
     assert "[overwrite]" in cli("report", record, "--out", record).err
 
 

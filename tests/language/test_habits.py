@@ -102,6 +102,6 @@ def test_a_rounding_hint_gives_what_excel_gives(name, values, expected):
 
 
 def test_the_manual_has_each_of_excels_functions():
-    manual = (Path(__file__).parents[2] / "docs/excel-formulas.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/guide/excel-formulas.md").read_text(encoding="utf-8")
     rows = [f"| {', '.join(f.english.split())} | {', '.join(f.italian.split())} | {f.ours} |" for f in EXCEL_FUNCTIONS]
     assert [row for row in rows if row not in manual] == []

@@ -84,7 +84,7 @@ def test_only_text_that_could_be_a_formula_gains_an_apostrophe(tmp_path, locale)
 @given(st.lists(st.text("=+-@'\",;\t\r\n A", min_size=1, max_size=6), min_size=1, max_size=20), st.booleans())
 def test_no_cell_starts_a_formula_whichever_separator_a_spreadsheet_splits_at(tmp_path_factory, names, is_italian):
     table = pl.DataFrame({"id": "x", "name": names})
-    path = written(tmp_path_factory.getbasetemp() / "formulas", table, locale="it" if is_italian else None)
+    path = written(tmp_path_factory.mktemp("formulas"), table, locale="it" if is_italian else None)
     assert [cell for each in ",;" for cell in cells(path, each) if re.match("[-=+@]", cell)] == []
     kept = cells(path, ";" if is_italian else ",")[1::2]
     assert [cell.replace("'", "") for cell in kept] == [name.replace("'", "") for name in names]

@@ -41,7 +41,24 @@ def earlier(tmp_path):
 def test_earlier_output_goes_whatever_its_format_and_other_files_stay(earlier):
     publish(earlier, output("new", "a.parquet"))
     assert sorted(contents(earlier)) == ["a.json", "a.parquet", "run.json"]
-    assert json.loads((earlier / "run.json").read_text()) == {"text": "new", "congruo_files": ["a.parquet"]}
+    assert json.loads((earlier / "run.json").read_text())["congruo_files"] == ["a.parquet"]
+
+
+@pytest.mark.parametrize("name", ["a.csv", "b.csv", "run.json"])
+def test_a_file_of_ours_that_was_changed_since_is_neither_replaced_nor_removed(earlier, name):
+    (earlier / name).write_text((earlier / name).read_text() + " ")
+    before = contents(earlier)
+    with pytest.raises(UsageError, match=f"{name}: This file would be lost"):
+        publish(earlier, output("new", "a.csv"))
+    assert contents(earlier) == before
+    publish(earlier, output("new", "a.csv"), overwrite=True)
+    assert (earlier / "a.csv").read_text() == "new"
+
+
+def test_a_file_that_we_never_wrote_is_not_replaced(earlier):
+    with pytest.raises(UsageError, match=r"a\.json: This file would be lost"):
+        publish(earlier, output("new", "a.json"))
+    assert (earlier / "a.json").read_text() == "mine"
 
 
 @pytest.mark.parametrize(
@@ -58,7 +75,7 @@ def test_a_damaged_or_foreign_listing_removes_nothing(earlier, listing):
     (earlier.parent / "kept").write_text("mine")
     (earlier / "sub").mkdir()
     (earlier / "run.json").write_text(listing)
-    publish(earlier, output("new", "a.csv"))
+    publish(earlier, output("new", "a.csv"), overwrite=True)
     assert sorted(contents(earlier)) == ["a.csv", "a.json", "b.csv", "run.json", "sub"]
     assert (earlier.parent / "kept").exists()
 
@@ -76,28 +93,28 @@ def test_a_failure_at_the_last_destination_changes_none(earlier, tmp_path, error
 @pytest.mark.parametrize("error", [PermissionError(errno.EACCES, "Open in Excel"), KeyboardInterrupt()])
 @pytest.mark.parametrize("step", range(7))
 def test_a_failure_at_any_move_puts_everything_back(earlier, tmp_path, monkeypatch, step, error):
-    before, rename, moves = contents(tmp_path), Path.rename, iter(range(99))
+    before, rename, moves = contents(tmp_path), Path.replace, iter(range(99))
 
     def unreliable(source, target):
         if next(moves) == step:
             raise error
         return rename(source, target)
 
-    monkeypatch.setattr(Path, "rename", unreliable)
+    monkeypatch.setattr(Path, "replace", unreliable)
     with pytest.raises((UsageError, KeyboardInterrupt)):
         publish_all([(earlier, output("new", "a.csv", "c.csv")), (tmp_path / "x" / "y", output("new", "d.xml"))])
     assert contents(tmp_path) == before
 
 
 def test_old_and_new_are_never_side_by_side_and_a_listing_means_complete(earlier, monkeypatch):
-    rename, seen = Path.rename, []
+    rename, seen = Path.replace, []
 
     def watched(source, target):
         rename(source, target)
         seen.append({path.name: path.read_text() for path in earlier.glob("*.csv")})
         assert not (earlier / "run.json").exists() or seen[-1] == {"a.csv": "new", "c.csv": "new"}
 
-    monkeypatch.setattr(Path, "rename", watched)
+    monkeypatch.setattr(Path, "replace", watched)
     publish(earlier, output("new", "a.csv", "c.csv"))
     assert len(seen) == 6
     assert all(len(set(state.values())) <= 1 for state in seen)
@@ -109,13 +126,13 @@ from pathlib import Path
 from congruo.output.publishing import listed, publish, text_writer
 
 folder, number, step = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
-steps, rename = iter(range(99)), Path.rename
+steps, rename = iter(range(99)), Path.replace
 
 def tick():
     if next(steps) == step:
         os.kill(os.getpid(), number)
 
-Path.rename = lambda source, target: tick() or rename(source, target)
+Path.replace = lambda source, target: tick() or rename(source, target)
 publish(folder, listed({"a.csv": text_writer("new"), "c.csv": lambda path: tick() or path.touch()}, "run.json", {}))
 """
 
@@ -135,36 +152,25 @@ def test_a_signal_that_can_be_caught_leaves_no_trace(earlier, name, step):
 
 
 @posix
-def test_a_hard_kill_while_files_are_made_leaves_earlier_output_and_the_next_write_tidies(earlier):
+def test_a_hard_kill_while_files_are_made_leaves_earlier_output(earlier):
     before = contents(earlier)
     kill(earlier, "SIGKILL", 0)
     assert contents(earlier).items() > before.items()
-    publish_file(earlier / "a.json", text_writer("mine"))
-    assert contents(earlier) == before
 
 
 @posix
-def test_a_hard_kill_between_moves_leaves_no_listing_and_the_next_write_restores(earlier):
-    before = contents(earlier)
+def test_a_hard_kill_between_moves_leaves_no_listing_and_loses_no_file(earlier):
     kill(earlier, "SIGKILL", 5)
     assert not (earlier / "run.json").exists()
-    publish_file(earlier / "a.json", text_writer("mine"))
-    assert contents(earlier) == before
-
-
-def test_a_write_in_progress_is_not_mistaken_for_an_abandoned_one(earlier):
-    def write(path):
-        path.write_text("first")
-        publish_file(earlier / "second", text_writer("second"))
-
-    publish_file(earlier / "first", write)
-    assert [(earlier / name).read_text() for name in ("first", "second")] == ["first", "second"]
+    assert [path.read_text() for path in earlier.glob(".congruo-unfinished-*/old/*.csv")] == ["old", "old"]
+    publish(earlier, output("new", "a.csv"))
+    assert (earlier / "run.json").exists()
 
 
 def test_destinations_may_lie_inside_one_another(tmp_path):
     out = tmp_path / "new" / "out"
     for text in ("one", "two"):
-        record = single(out / "record.zip", text_writer(text))
+        record = single(out / "record.zip", text_writer("the same"))
         publish_all([(out, output(text, "a.csv")), (out / "acks", output(text, f"{text}.xml")), record])
     assert sorted(contents(out)) == ["a.csv", "acks", "acks/run.json", "acks/two.xml", "record.zip", "run.json"]
 

@@ -31,15 +31,6 @@ def test_cells_are_typed_under_a_frozen_header_with_filters(book):
     assert "+01:00" in sheet["E2"].number_format
 
 
-def test_a_number_that_excel_would_change_is_text_and_the_workbook_says_so(book):
-    exact, inexact = ["123456789.012345", "0.000000000001", "1000000000000000000"], ["123456789.0123456"]
-    sheets = book(t={"amount": [Decimal(text) for text in exact + inexact]})
-    assert [cell.value for cell in sheets["t"]["A"][1:]] == [*map(float, exact), *inexact]
-    assert sheets["t"]["A2"].number_format == "0.000000"
-    assert sheets["t"]["A5"].font.italic
-    assert sheets["about"]["B2"].value.startswith("t.amount")
-
-
 def test_the_hour_that_occurs_twice_keeps_its_offset(book):
     sheet = book(t={"at": [datetime(2025, 10, 26, hour, 30, tzinfo=UTC) for hour in (0, 1, 2)]})["t"]
     assert [cell.value for cell in sheet["A"][1:]] == [
@@ -90,3 +81,14 @@ def test_the_rows_of_strict_findings_are_shaded(tmp_path, note_8):
 def test_a_replay_is_a_workbook_too(cli, tmp_path, note_8):
     assert cli("replay", "dtf22", note_8, "--out", tmp_path / "out", "--format", "xlsx").code == 0
     assert openpyxl.load_workbook(tmp_path / "out" / "results.xlsx").sheetnames == ["history_", "warnings", "about"]
+
+
+def test_a_figure_is_always_a_number_and_the_workbook_says_where_excel_holds_fewer_digits(book):
+    figures = ["123456789.012345", "0.000000000001", "1000000000000000000", "123456789.0123456"]
+    sheets = book(t={"amount": [Decimal(text) for text in figures]})
+    assert [cell.value for cell in sheets["t"]["A"][1:]] == list(map(float, figures))
+    assert sheets["t"]["A2"].number_format == "0.000000"
+    assert [cell.value for cell in sheets["about"][2]] == [
+        "held to Excel's 15 digits, where CSV has them all",
+        "t.amount",
+    ]

@@ -15,6 +15,10 @@ def final_results(day):
     return local(day - timedelta(days=1), 12, 58)
 
 
+def auction_close(day):
+    return local(day - timedelta(days=1), 12)
+
+
 class Oracle:
     def __init__(self, snapshot, at, netting):
         self.snapshot, self.at, self.netting = snapshot, at, netting
@@ -71,7 +75,9 @@ class Oracle:
             "unknown_day": lambda r: r.flow_day not in self.days,
             "no_such_period": lambda r: not 1 <= r.period <= hours_in(r.flow_day) * 60 // self.minutes(r),
             "bad_quantity": lambda r: r.quantity <= 0,
-            "day_closed": lambda r: r.submitted_at >= final_results(r.flow_day),
+            "day_closed": lambda r: (
+                r.submitted_at >= (auction_close if r.kind == "cet_bid" else final_results)(r.flow_day)
+            ),
             "overtaken": lambda r: r.flow_day in self.actual,
         }
         return next((code for code, applies in faults.items() if any(map(applies, rows))), None)
@@ -139,7 +145,8 @@ class Oracle:
             Fraction(g.amount)
             for g in self.snapshot.guarantees
             if g.participant == name
-            and (g.kind == "deposit" or (not public and (g.valid_from or today) <= today <= (g.valid_to or today)))
+            and (g.kind == "deposit" or not public)
+            and (g.valid_from or today) <= today <= (g.valid_to or today)
         )
 
     def usable(self, name):
@@ -152,6 +159,8 @@ class Oracle:
         room = self.guarantee(name) * self.usable(name)
         for date, total in self.settlements(name, rows).items():
             paid = [p.amount for p in self.snapshot.payments if (p.participant, p.settlement_date) == (name, date)]
+            if any(self.at < final_results(day) for day, each in self.days.items() if each.settlement_date == date):
+                paid = []
             if total < 0 and not (paid and sum(paid) * 100 >= floor(-total * 100 + Fraction(1, 2))):
                 room += total
         return room

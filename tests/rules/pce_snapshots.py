@@ -61,7 +61,7 @@ def snapshot(seed):
             requests.append(Row(**whole, **row))
     random.shuffle(requests)
 
-    ends = [None, None, BEGUN - timedelta(days=1), BEGUN, ACTUAL]
+    ends = [None, None, None, None, BEGUN - timedelta(days=1), BEGUN, ACTUAL]
     adjustments = [Row(participant=name, settlement_date=pick(dates), amount=figure(-900, 400)) for name in NAMES]
     return Row(
         participants=[

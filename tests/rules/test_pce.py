@@ -93,7 +93,8 @@ def test_posting_the_top_up_covers_and_a_cent_less_does_not(seed, netting, less)
     given = changed(given, requests=[changed(r, status="registered") for r in given.requests if r.request in valid])
     top_ups = table(run(given, netting), "capacity", "participant", "top_up")
     due = {name: amount for (name,), (amount,) in top_ups.items() if amount}
-    posted = [changed(given.guarantees[0], participant=name, kind="deposit", amount=due[name] - less) for name in due]
+    deposit = changed(given.guarantees[0], kind="deposit", valid_from=None, valid_to=None)
+    posted = [changed(deposit, participant=name, amount=due[name] - less) for name in due]
     after = run(changed(given, guarantees=given.guarantees + posted), netting)
     standings = table(after, "capacity", "participant", "standing")
     assert due

@@ -107,7 +107,7 @@ def test_an_amendment_may_be_a_folder(project):
 def test_files_are_read_in_the_order_of_their_numbers(project):
     for name in ("10-last", "3-middle", "3.1-next"):
         project.write(f"{FOLDER}/{name}.yaml", f"outputs:\n  {name.partition('-')[2]}: {{from: loans, columns: day}}\n")
-    assert list(congruo.run("fines", "data").tables)[:5] == ["loans", "pardons", "middle", "next", "last"]
+    assert list(congruo.run("fines", "data", drafts=True).tables)[:5] == ["loans", "pardons", "middle", "next", "last"]
 
 
 @pytest.mark.parametrize(

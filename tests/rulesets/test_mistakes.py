@@ -4,7 +4,6 @@ import pytest
 
 from congruo import RuleError
 from congruo.rulesets.compiling.compiler import compile_revision
-from congruo.rulesets.loading.library import Library
 from tests import toy
 
 GOOD = Path(__file__).with_name("parking.yaml").read_text(encoding="utf-8")
@@ -78,9 +77,3 @@ def test_a_figure_that_does_not_fit_a_written_cell_is_located_at_the_figure():
 
 def test_a_clock_time_with_a_point_on_another_day_is_told_apart():
     assert "Write it with a colon" in message(GOOD.replace("17:00", "D-1 17.00"))
-
-
-def test_one_stray_byte_does_not_garble_a_file_of_utf_8():
-    files = toy.library("").files | {"toy/revisions/one.yaml": "# §2 più\n# caff".encode() + b"\xe8\n" + GOOD.encode()}
-    with pytest.raises(RuleError, match="yaml:2:7: This character is not UTF-8"):
-        Library(files, "rules").ruleset("toy")

@@ -10,7 +10,7 @@ from congruo.errors import InputError
 from congruo.evaluation.runs import planning
 from congruo.running.examples import example
 from congruo.snapshots import table
-from congruo.snapshots.readers import encodings
+from congruo.snapshots.readers import delimited
 from tests.benchmarks.national import write_national
 
 
@@ -26,7 +26,7 @@ def history(tmp_path):
 def shrink(monkeypatch, rows):
     monkeypatch.setattr(planning, "BATCH_ROWS", rows)
     monkeypatch.setattr(table, "HELD_ROWS", 500)
-    monkeypatch.setattr(encodings, "BLOCK", 20_000)
+    monkeypatch.setattr(delimited, "BLOCK", 20_000)
 
 
 def test_a_history_in_batches_gives_what_it_gives_whole(history, tmp_path, monkeypatch):

@@ -100,7 +100,7 @@ def test_each_spelling_gives_the_same_value(tmp_path, name, value, cells):
         ("quantity", "", "This cell is empty"),
         ("period", "1.5", "not whole"),
         ("vat", "0,125%", "more than 4 decimal places"),
-        ("action", "sale", "Write one of: buy, sell"),
+        ("action", "sale", "orders: {values: {action: {sale: sell}}}"),
         ("action", "-buy", "not one of the codes"),
         ("firm", "maybe", "neither yes nor no"),
         ("flow_day", "03/13/2025", "day before the month"),

@@ -1,6 +1,6 @@
 import pytest
 
-from congruo.snapshots.readers import encodings
+from congruo.snapshots.readers import delimited
 from tests.snapshots.tables import CLEAN, ROWS, load, refused, rows, saved
 
 ITALIAN = (
@@ -12,7 +12,7 @@ HEADER, FIRST, SECOND = CLEAN.splitlines()
 FORMS = {
     "clean": CLEAN,
     "italian": ITALIAN.encode("cp1252"),
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "cp1252")},
     "tabs": CLEAN.replace(",", "\t"),
     "bars": CLEAN.replace(",", "|"),
     "sep line": "sep=;\r\n" + ITALIAN,
@@ -36,7 +36,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("block", [1 << 20, 100])
 def test_each_way_of_saving_gives_the_same_rows_and_numbers(tmp_path, monkeypatch, form, block):
-    monkeypatch.setattr(encodings, "BLOCK", block)
+    monkeypatch.setattr(delimited, "BLOCK", block)
     saved(tmp_path, FORMS[form])
     assert rows(tmp_path) == ROWS
     assert load(tmp_path)["row"].to_list() == [2, 3]
@@ -71,12 +71,10 @@ def test_a_header_alone_is_a_table_with_no_rows(tmp_path):
         (f"{FIRST}\n{SECOND}\n", "row 1, column unit: None of the first 50 rows names a column"),
         ("", "There is no header"),
         (b"PK\x03\x04...", "does not hold text"),
-        (CLEAN.encode("cp850"), "row 2: This file is not all UTF-8"),
-        (CLEAN.encode() + "Cantù,2025-03-12,3,7,\n".encode("cp1252"), "row 2: This file is not all UTF-8"),
-        (CLEAN.replace("Forlì", "Пиме").encode("cp1251"), "not all UTF-8"),
-        (CLEAN.encode("gbk"), "not all UTF-8"),
-        (CLEAN.replace("Forlì", "シケ").encode("cp932"), "not all UTF-8"),
-        (CLEAN.encode("utf-16")[:-1], "cannot be read as utf-16"),
+        (CLEAN.encode("cp850"), "name its encoding"),
+        (CLEAN.encode("utf-16")[:-1], "cannot be read as UTF-8, as UTF-16"),
+        (CLEAN.encode("utf-16-le"), "UTF-16 with no byte order mark"),
+        (CLEAN.replace("B,", '"1"2"3",'), "row 3: A quote in this row is not closed"),
         (CLEAN.replace("quantity", "quantiy"), "row 1, column quantity: This column is missing"),
         (CLEAN.replace("sent_at", "acton"), "row 1, column acton: This column is unknown"),
         (CLEAN.replace("sent_at", "Quantità"), "both stand for `quantity`"),

@@ -133,7 +133,7 @@ def test_ods(tmp_path):
     assert "[limit]" in refused(ods(tmp_path, repeats=10**9))
 
 
-@pytest.mark.parametrize("name", ["orders.xls", "orders.ods"])
-def test_a_damaged_one_is_refused_unless_it_was_saved_as_csv(tmp_path, name):
-    assert "is not a workbook that can be read" in refused(saved(tmp_path, "<html>", name))
-    assert rows(saved(tmp_path, CLEAN)) == ROWS
+@pytest.mark.parametrize("name", ["orders.xls", "orders.ods", "orders.xlsx"])
+@pytest.mark.parametrize(("text", "cause"), [("<html>", "a web page"), (CLEAN, "plain text"), ("\1\2", "damaged")])
+def test_what_only_has_a_workbooks_name_is_called_what_it_is(tmp_path, name, text, cause):
+    assert cause in refused(saved(tmp_path, text, name))

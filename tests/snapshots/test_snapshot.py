@@ -78,16 +78,6 @@ def test_a_path_that_is_no_snapshot_is_refused(tmp_path):
         Snapshot(tmp_path / "nowhere")
 
 
-@pytest.mark.parametrize(
-    ("separator", "days", "is_noted"),
-    [(",", ["03/12/2025"], True), (",", ["03/12/2025", "13/12/2025"], False), (";", ["03/12/2025"], False)],
-)
-def test_dates_that_may_be_american_are_noted(tmp_path, separator, days, is_noted):
-    snapshot = Snapshot(column(tmp_path, "flow_day", *days, separator=separator))
-    assert snapshot.load([ORDERS], ZONE)["orders"].frame["flow_day"][0] == date(2025, 12, 3)
-    assert any("day first" in note for note in snapshot.notes) == is_noted
-
-
 @pytest.mark.parametrize("places", [0, 3])
 @pytest.mark.parametrize("cells", [{}, {"size": [None]}])
 def test_a_default_takes_the_type_of_its_column(places, cells):

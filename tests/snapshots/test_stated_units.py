@@ -5,7 +5,7 @@ import pytest
 
 import congruo
 from congruo.errors import InputError
-from congruo.running.checking import check
+from congruo.operations.check import check
 
 HEADER = "unit,flow_day,period,quantity,registered_at"
 ROW = "A,2025-03-12,1,100,2025-03-11T16:30"

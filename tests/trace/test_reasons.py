@@ -49,7 +49,7 @@ def test_many_linked_rows_are_counted():
 @pytest.mark.parametrize(
     ("formula", "written"),
     [
-        ("price * 0.000001", "0.026352 EUR"),
+        ("price * 0.000001", "≈0.03 EUR"),
         ("-price | bare", "-26,352.00"),
         ("22.5% | percent", "22.5%"),
         ("1 | percent", "100%"),
@@ -115,13 +115,17 @@ def test_an_assumed_refusal_says_so():
         ("-1234567.5", "EUR", "-1,234,567.50"),
         ("-640", "USD", "-640.00"),
         ("0.00000001", "EUR/MWh", "0.00000001"),
-        ("123456789012345678901234567890.12345678", "EUR", "123,456,789,012,345,678,901,234,567,890.12345678"),
+        ("123456789012345678901234567890.12345678", "EUR", "≈123,456,789,012,345,678,901,234,567,890.12"),
+        ("-7.625", "EUR", "≈-7.63"),
+        ("7.620", "EUR", "7.62"),
+        ("0.004", "EUR", "0.004"),
+        ("7.625", "EUR/MWh", "7.625"),
         ("1234.5", "MWh", "1234.5"),
         ("1234.5", "MW/EUR", "1234.5"),
         ("", "EUR", ""),
     ],
 )
-def test_money_has_separators_and_loses_no_digit(number, unit, shown):
+def test_money_has_separators_and_a_sign_where_it_is_rounded(number, unit, shown):
     assert figure(number, unit) == shown
 
 
@@ -160,5 +164,5 @@ def test_reasons_find_their_rows_in_an_ordered_output_of_two_revisions():
     rules = SHOP.replace("strict: yes}", "strict: yes, because: '{load} was {weight}.'}")
     rules = toy.library(rules, first, two=later + "findings: {cut: {because: '{load} is {weight}.'}}")
     loads = {"day": ["2025-03-13", "2025-03-12"] * 2, "load": "ABCD", "lane": [4, 3, 2, 1], "weight": [11, 12, 1, 2]}
-    # By day and then lane, the rows are D, B, C, A.
-    assert reasons_by_row(toy.run(rules, loads=loads)._run) == {"loads": {1: "B was 12 kg.", 3: "A is 11 kg."}}
+    # By lane, whichever revision judged them, the rows are D, C, B, A.
+    assert reasons_by_row(toy.run(rules, loads=loads)._run) == {"loads": {2: "B was 12 kg.", 3: "A is 11 kg."}}

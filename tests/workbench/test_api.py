@@ -10,10 +10,9 @@ import pytest
 
 from congruo.rulesets.loading.library import bundled
 from congruo.running.examples import example
-from congruo.workbench.api import routes
 from tests.workbench.calls import NOTE_8, RUN, files_of, problems, snapshot
 
-MANUAL = (Path(__file__).parents[2] / "docs/http-api.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs/reference/http-api.md").read_text(encoding="utf-8")
 PCE = bundled("rules") / "pce-dtf4/example"
 PCE_AT = "2025-03-11T12:00"
 
@@ -151,7 +150,7 @@ def test_half_a_character_in_a_tables_name_is_quoted_back(api):
 
 def test_every_failure_has_the_same_form(serve, monkeypatch):
     client = serve().client
-    monkeypatch.setattr(routes, "as_json", lambda run: 1 / 0)
+    monkeypatch.setattr("congruo.operations.run.as_json", lambda run: 1 / 0)
     assert problems(client.post("/api/v1/rulesets/dtf99/run", json=NOTE_8))[0]["code"] == "unknown-ruleset"
     assert problems(client.get("/api/v1/nothing"), 404)
     assert problems(client.get(RUN), 405)

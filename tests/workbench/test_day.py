@@ -62,9 +62,10 @@ def test_what_is_not_recognised_is_offered_and_the_picks_are_saved_as_a_layout(p
 
     page.client.post("/ui/project", json={"name": "desk"})
     assert page.post("layouts", name="Our desk", result=result) == {"file": "layouts/Our desk.yaml"}
-    assert "already has" in str(page.post("layouts", name="Our desk", result=result))
+    (tmp_path / "desk/layouts/Other.yaml").write_text("format: 1\n")
+    assert "already has" in str(page.post("layouts", name="Other", result=result))
     assert "cannot name" in str(page.post("layouts", name="../rules/x", result=result))
-    assert page.get("choices")["layouts"] == ["Our desk"]
+    assert page.get("choices")["layouts"] == ["Other", "Our desk"]
     again = page.result({"ruleset": "dtf22", "upload": page.upload(DESK, layout="Our desk")["id"]})
     assert [row["quantity"] for row in page.rows(again, "schedules")] == ["30", "20"]
     outside = congruo.run("dtf22", write(tmp_path / "day", DESK), layout=tmp_path / "desk/layouts/Our desk.yaml")
@@ -145,9 +146,10 @@ def test_a_name_that_is_no_plain_files_is_refused(page, names):
     assert page.upload(dict.fromkeys(names, "unit\n"))["problems"][0]["code"] == "usage"
 
 
-def test_only_the_last_uploads_and_results_are_held(page, monkeypatch):
+def test_only_the_last_uploads_and_results_are_held(serve, monkeypatch):
     monkeypatch.setattr(uploads, "MOST_UPLOADS", 1)
     monkeypatch.setattr(results, "MOST_RESULTS", 2)
+    page = Page(serve().client)
     first, second = page.day(TABLES), page.day(TABLES)
     assert "no longer held" in str(page.post("check", **first)["refused"])
     oldest, *others = [page.result(second) for _ in range(3)]

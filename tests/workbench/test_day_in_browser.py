@@ -4,8 +4,9 @@ from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
 from congruo.audit.records.keeping import open_record
+from congruo.authoring.project.folder import init
 from congruo.workbench.day import checking
-from tests.workbench.days import DESK, write
+from tests.workbench.days import DESK, TABLES, write
 from tests.workbench.screens import DROP, choose_mark, click, shows
 
 
@@ -131,3 +132,36 @@ def test_long_work_shows_its_progress_and_is_cancelled_even_from_a_dialog(serve,
     click(browser, "Try it")
     cancel("dialog")
     assert not browser.all(".what-if")
+
+
+def test_a_question_is_answered_once(serve, browser, tmp_path):
+    init(tmp_path / "desk")
+    files = {**TABLES, "margins.csv": TABLES["margins.csv"].replace("2025-03-12", "03/12/2025")}
+    server = serve(tmp_path / "desk")
+    for is_first_time in (True, False):
+        server.open(browser, "#/day/load")
+        browser.driver.execute_script(DROP, files)
+        browser.until(lambda: browser.all(".files li"))
+        click(browser, "Check these files")
+        if is_first_time:
+            shows(browser, ".questions", "could be 3 December 2025 or 12 March 2025")
+            browser.all(".questions [type=radio]")[1].click()
+            click(browser, "Read them this way")
+            shows(browser, ".notice", "Saved as layouts/dtf22.yaml")
+        shows(browser, ".verdict", "1 of 2 schedules corrected")
+        browser.driver.execute_script("sessionStorage.clear()")
+        browser.driver.get("about:blank")
+
+
+def test_a_whole_request_is_varied_as_in_the_command(serve, browser):
+    """ALFA has 10,710.50 left, and each MW of T-105 takes 12 h x 6 x 1.22 = 87.84 of it: 121.932 MW, less a hair."""
+    serve().open(browser)
+    browser.one("input[value=pce-dtf4]").click()
+    click(browser, "Take the example")
+    click(browser, "Why?")
+    click(browser, "Seek requests.csv, row 50, column quantity")
+    Select(browser.one("dialog.form select")).select_by_value("outcome")
+    browser.one("dialog.form input").send_keys("Accept", Keys.ENTER)
+    shows(browser, "dialog.form", "121.931 MW is the nearest value found")
+    click(browser, "Try this value")
+    shows(browser, ".moves", "T-105\toutcome\tReject\tAccept")

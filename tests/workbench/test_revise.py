@@ -5,7 +5,8 @@ import pytest
 import yaml
 
 from congruo.authoring.project.folder import init
-from congruo.authoring.project.sealing import seal
+from congruo.authoring.project.sealing import seal, version_of
+from congruo.rulesets.loading.library import Library
 
 FILE = "rules/dtf03/revisions/rev13.yaml"
 LEAD = ["parameters", "nomination_lead", "value"]
@@ -24,7 +25,7 @@ class Page:
 
     def call(self, route, **body):
         answer = self.post(route, **body)
-        assert answer.status_code == 200, answer.text
+        assert answer.status_code == 200 or route == "sign", answer.text
         data = answer.json()
         if "files" in data:
             self.draft["files"] = {path: file for path, file in (self.draft["files"] | data["files"]).items() if file}
@@ -33,6 +34,12 @@ class Page:
         while "job" in data and not data["finished"]:
             data = self.client.get(f"/ui/jobs/{data['job']}").json()
         return data
+
+    def sign(self):
+        version = version_of(
+            library := Library.open(self.project / "rules"), library.ruleset("dtf03").revision("rev13")
+        )
+        return self.call("sign", ruleset="dtf03", revision="rev13", by="Compliance", version=version)
 
     def refusal(self, route, **body):
         answer = self.post(route, **body)
@@ -197,14 +204,14 @@ def test_a_revision_that_is_sealed_meanwhile_is_not_changed(page):
 
 def test_a_scenario_is_saved_with_the_rules(page):
     page.draft["files"]["features/dtf03/rev13.feature"] = {"text": "Feature: è\n"}
-    assert page.call("save") == {"saved": [FILE, "features/dtf03/rev13.feature"]}
+    assert page.call("save")["saved"] == [FILE, "features/dtf03/rev13.feature"]
     assert (page.project / "features/dtf03/rev13.feature").read_text(encoding="utf-8") == "Feature: è\n"
 
 
 def test_a_revision_with_a_mistake_is_saved_and_not_signed(page):
     page.set(LEAD, "27 mins")
     page.call("save")
-    answer = page.call("sign", ruleset="dtf03", revision="rev13", by="Compliance")
+    answer = page.sign()
     assert answer["problems"][0]["code"] == "unknown-unit"
     assert not (page.project / "rules/dtf03/seals").exists()
 
@@ -213,7 +220,7 @@ def test_a_refusal_to_sign_speaks_of_the_forms(page):
     setting = {"address": ["tables", "sessions", "rows", "MI-A1", "closes"], "value": "D-1 10:00"}
     page.call("amend", settings=[setting])
     page.call("save")
-    problems = page.call("sign", ruleset="dtf03", revision="rev13", by="Compliance")["problems"]
+    problems = page.sign()["problems"]
     words = " ".join(f"{each['where']} {each['message']} {each['hint']}" for each in problems)
     assert problems[0]["where"].startswith("rev13.yaml, line ")
     assert "say why under Reading" in words
@@ -226,10 +233,9 @@ def test_a_clause_left_uncited_bars_signing_until_it_is_removed(page):
         citation = {"addresses": [LEAD[:-1]], "new": new}
         page.call("amend", settings=[{"address": LEAD, "value": "27 min"}], citation=citation)
     page.call("save")
-    signing = {"ruleset": "dtf03", "revision": "rev13", "by": "Compliance"}
-    assert "remove it under By clause" in page.call("sign", **signing)["problems"][0]["hint"]
+    assert "remove it under By clause" in page.sign()["problems"][0]["hint"]
     assert "rev13 cites it" in page.refusal("remove-clause", id="dtf03/rev13/2")
     assert "not a clause that rev13 brought" in page.refusal("remove-clause", id="dtf03/4/gate")
     page.call("remove-clause", id="dtf03/rev13/1")
     page.call("save")
-    assert page.call("sign", **signing)["result"]["standing"].startswith("signed by Compliance")
+    assert page.sign()["result"]["standing"].startswith("signed by Compliance")

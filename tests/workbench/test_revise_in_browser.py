@@ -248,7 +248,5 @@ def test_the_signer_is_told_of_a_slip_that_a_seal_hides(serve, browser, project)
     seal("dtf03", "rev13", rules=project / "rules")
     serve(project).open(browser, "#/revise/dtf03/rev13/figures")
     click(browser, "Sign off")
-    submit(browser, by="Compliance")
-    shows(
-        browser, ".news", "It was sealed with this slip in it: This changes auctions_open, which still has the clause"
-    )
+    wait_for(browser, "dialog[open] [name=by]").send_keys("Compliance", Keys.ENTER)
+    shows(browser, "dialog .problems", "This changes auctions_open, which still has the clause")

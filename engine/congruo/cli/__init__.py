@@ -1,88 +1,81 @@
-"""The command line. Each module of `commands` holds one, as its function `command`."""
+"""The command line. Its commands translate flags for an operation, and print the answer."""
 
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
 
-import typer
+import click
 
 from congruo import system
-from congruo.cli import commands
 from congruo.cli.console import configure_streams, echo
 from congruo.cli.exits import TRACEBACK_FLAG, TRACEBACK_VARIABLE, exit_codes
-from congruo.cli.plain_values import PlainValuesCommand, PlainValuesGroup
-from congruo.cli.startup import prepare_process
 from congruo.cli.wildcards import expand_wildcards
-from congruo.output.manifest import installed
+from congruo.version import VERSION
 
-EVERYDAY = (
-    "serve",
-    "demo",
-    "template",
-    "check",
-    "run",
-    "explain",
-    "seek",
-    "report",
-    "timetable",
-    "replay",
-    "verify",
-    "reconcile",
-)
-"""The commands that the help lists first, in this order."""
+_MODULES = {
+    "Use the rules": {
+        "serving": ["serve"],
+        "running": ["demo", "template", "check", "run", "replay"],
+        "auditing": ["explain", "seek", "report", "verify", "reconcile", "impact"],
+        "timetables": ["timetable"],
+    },
+    "Maintain the rules": {
+        "projects": ["init", "revise", "seal", "upgrade"],
+        "revisions": ["list", "show", "diff", "book"],
+        "proving": ["lint", "test", "coverage", "mutate"],
+    },
+}
+"""Under each heading of the help, the modules of `commands`, each with the commands that it holds."""
+
+COMMANDS = {name: module for modules in _MODULES.values() for module, names in modules.items() for name in names}
+
+
+class _Commands(click.Group):
+    """Imports only the command that is asked for, since some bring slow libraries."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            raise click.exceptions.NoSuchCommand(cmd_name, possibilities=list(COMMANDS), ctx=ctx)
+        return _command(cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, modules in _MODULES.items():
+            with formatter.section(heading):
+                names = (name for names in modules.values() for name in names)
+                formatter.write_dl([(name, _command(name).get_short_help_str(limit=200)) for name in names])
+
+
+def _command(name: str) -> click.Command:
+    command: click.Command = getattr(import_module(f"congruo.cli.commands.{COMMANDS[name]}"), f"{name}_command")
+    return command
+
+
+def _print_version(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if is_asked:
+        echo(f"congruo {VERSION}")
+        context.exit()
+
+
+@click.group(cls=_Commands, context_settings={"max_content_width": 120})
+@click.option("--version", is_flag=True, callback=_print_version, is_eager=True, help="Print the version.")
+@click.option(TRACEBACK_FLAG, is_flag=True, help="If congruo itself fails, show where.")
+def _congruo(version: bool, traceback: bool) -> None:
+    """Know beforehand what GME will do, and show afterwards why. Start with `congruo demo`."""
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run one command, and exit with one of the codes in `exits`."""
-    if arguments is None:
-        prepare_process()
-        arguments = sys.argv[1:]
+    """Run one command, and exit with one of the codes in `exits`. The traceback's flag may stand anywhere."""
+    arguments = sys.argv[1:] if arguments is None else arguments
     with_traceback = TRACEBACK_FLAG in arguments or os.environ.get(TRACEBACK_VARIABLE, "") not in ("", "0")
     words = [word for word in arguments if word != TRACEBACK_FLAG]
     with exit_codes(with_traceback):
         configure_streams()
-        app = application(words[0] if words else "")
-        if system.is_windows():
-            words = expand_wildcards(words, _options_with_values(app))
-        app(words, prog_name="congruo")
-
-
-def application(wanted: str) -> typer.Typer:
-    """Only the command that was asked for is imported, since some bring slow libraries."""
-    app = typer.Typer(cls=PlainValuesGroup, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    app.callback()(_options)
-    available = {module.name for module in pkgutil.iter_modules(commands.__path__)}
-    names = [wanted] if wanted in available else [*EVERYDAY, *sorted(available.difference(EVERYDAY))]
-    for name in names:
-        panel = "Use the rules" if name in EVERYDAY else "Maintain the rules"
-        command = import_module(f"{commands.__name__}.{name}").command
-        app.command(name, cls=PlainValuesCommand, rich_help_panel=panel)(command)
-    return app
-
-
-def _options_with_values(app: typer.Typer) -> set[str]:
-    names: set[str] = set()
-    for command in typer.main.get_group(app).commands.values():
-        for parameter in command.params:
-            if isinstance(parameter, typer.core.TyperOption) and not parameter.is_flag:
-                names.update(parameter.opts)
-    return names
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        echo(f"congruo {installed('congruo')}")
-        raise typer.Exit
-
-
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-    # Declared for the help only: `main` takes this flag from anywhere on the line.
-    traceback: Annotated[bool, typer.Option(TRACEBACK_FLAG, help="If congruo itself fails, show where.")] = False,
-) -> None:
-    """Know beforehand what GME will do, and show afterwards why. Start with `congruo demo`."""
+        if system.is_windows() and words and words[0] in COMMANDS:
+            options = (each for each in _command(words[0]).params if isinstance(each, click.Option))
+            words = expand_wildcards(words, {name for each in options if not each.is_flag for name in each.opts})
+        with _congruo.make_context("congruo", words) as context:
+            _congruo.invoke(context)

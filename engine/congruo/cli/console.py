@@ -11,11 +11,12 @@ from contextlib import contextmanager
 from textwrap import wrap
 from typing import Any
 
-import typer
+import click
 
 from congruo import system
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
+from congruo.operations import Assessment
 from congruo.output.terminal import Line
 from congruo.system import shell
 from congruo.system.files import reason
@@ -40,18 +41,18 @@ def configure_streams() -> None:
 
 def echo(text: str) -> None:
     with _printing():
-        typer.echo(text, file=sys.stdout)  # left to find the stream itself, Typer would swap ASCII for UTF-8
+        click.echo(text, file=sys.stdout)  # left to find the stream itself, Click would swap ASCII for UTF-8
 
 
 def echo_bytes(data: bytes) -> None:
     """Print a file's exact bytes, whatever the encoding and the line ends of the stream."""
     with _printing():
-        typer.echo(data, nl=False)
+        click.echo(data, nl=False)
 
 
 def warn(text: str) -> None:
     with _printing():
-        typer.echo(text, file=sys.stderr)
+        click.echo(text, file=sys.stderr)
 
 
 @contextmanager
@@ -68,7 +69,7 @@ def _printing() -> Iterator[None]:
 
 def show(lines: Iterable[Line]) -> None:
     for line in lines:
-        echo(typer.style(line.text, **_STYLES[line.style]))
+        echo(click.style(line.text, **_STYLES[line.style]))
 
 
 def show_trace(trace: Trace) -> None:
@@ -80,15 +81,22 @@ def show_trace(trace: Trace) -> None:
     for branch, indent, text, is_step in printed_lines(trace):
         first, *rest = wrap(text, max(40, width - len(indent)), break_on_hyphens=False) or [""]
         bold_length = len(text.partition("  ·  ")[0]) if is_step else 0
-        echo(typer.style(branch, dim=True) + typer.style(first[:bold_length], bold=True) + first[bold_length:])
+        echo(click.style(branch, dim=True) + click.style(first[:bold_length], bold=True) + first[bold_length:])
         for line in rest:
-            echo(typer.style(indent, dim=True) + line)
+            echo(click.style(indent, dim=True) + line)
 
 
 def show_json(data: object) -> None:
     """In an encoding other than UTF-8, JSON's own escapes keep every character."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     echo(json.dumps(data, indent=2, ensure_ascii=codecs.lookup(encoding).name != "utf-8"))
+
+
+def present(answer: Assessment, format: str) -> None:
+    if format == "json":
+        show_json(answer.to_dict())
+    else:
+        show(answer.lines())
 
 
 def command_line(*words: object) -> str:

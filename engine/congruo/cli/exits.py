@@ -9,12 +9,12 @@ from enum import IntEnum
 from textwrap import shorten
 from typing import TextIO
 
-import typer
+import click
 
 from congruo.errors import Cell, CongruoError, Problem
-from congruo.output.manifest import installed
 from congruo.system.files import reason
 from congruo.trace.tree import printable
+from congruo.version import VERSION
 
 TRACEBACK_FLAG = "--traceback"
 TRACEBACK_VARIABLE = "CONGRUO_TRACEBACK"
@@ -33,7 +33,7 @@ class ExitCode(IntEnum):
 
 def exit_if_found(found: bool) -> None:
     if found:
-        raise typer.Exit(ExitCode.FOUND.value)
+        sys.exit(ExitCode.FOUND.value)
 
 
 @contextmanager
@@ -41,16 +41,16 @@ def exit_codes(with_traceback: bool) -> Iterator[None]:
     """Turn whatever a command raises into a message and an exit code."""
     try:
         yield
-    except SystemExit as stop:
-        # Typer and Rich catch a broken pipe and an EOFError themselves, and exit 1.
-        caught = stop.__context__
-        if isinstance(caught, BrokenPipeError):
-            sys.exit(_report(caught, with_traceback).value)
-        if isinstance(caught, typer.Abort):
-            sys.exit(_report(caught.__cause__ or caught, with_traceback).value)
+    except SystemExit:
         raise
+    except click.exceptions.Exit as stop:
+        sys.exit(stop.exit_code)
+    except click.ClickException as misuse:
+        misuse.show()
+        sys.exit(ExitCode.REFUSED.value)
     except BaseException as error:  # a panic in Polars is not an Exception
         sys.exit(_report(error, with_traceback).value)
+    sys.exit(ExitCode.DONE.value)
 
 
 def _report(error: BaseException, with_traceback: bool) -> ExitCode:
@@ -81,7 +81,7 @@ def _fault_message(error: BaseException, with_traceback: bool) -> str:
     else:
         advice = f"Please report it, with what the same command prints when you add {TRACEBACK_FLAG}."
     return (
-        f"congruo {installed('congruo')} failed through a fault of its own. This is no finding about your data.\n"
+        f"congruo {VERSION} failed through a fault of its own. This is no finding about your data.\n"
         f"    {shorten(summary, 200, placeholder=' ...')}\n"
         f"    {advice}"
     )

@@ -14,9 +14,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
+from platformdirs import user_cache_path
 
 import congruo
-from congruo import system
 from congruo.rulesets.identity.seals import digest_of
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location, open_library
@@ -58,8 +58,7 @@ def _package_files() -> Iterator[Path]:
 
 
 def _folder() -> Path | None:
-    named = os.environ.get("LOCALAPPDATA" if system.is_windows() else "XDG_CACHE_HOME", "")
-    folder = (Path(named) if Path(named).is_absolute() else Path.home() / ".cache") / "congruo"
+    folder = user_cache_path("congruo", appauthor=False, opinion=False)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     status = folder.stat()
     if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):

@@ -10,31 +10,26 @@ import polars as pl
 from congruo.errors import InputError, Problem
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.columns import links
-from congruo.evaluation.columns.allocation import allocate
-from congruo.evaluation.columns.carries import CarrySteps, carry
 from congruo.evaluation.columns.columnwise import Rows, series
 from congruo.evaluation.columns.indexes import Index, Matching, finder, pick
 from congruo.evaluation.columns.matching import Matcher, MatchSide
-from congruo.evaluation.columns.pro_rata import pro_rata
 from congruo.evaluation.columns.tables import TableRows, make
 from congruo.evaluation.proofs.dependencies import Component, link_component, table_component
 from congruo.evaluation.queues.turns import Outcome, run_queue
 from congruo.evaluation.rows.origins import cell_of
 from congruo.evaluation.rows.rowwise import RowEvaluator
 from congruo.language.source import Span, Text
-from congruo.language.tree import Global, Path, Step, Turn
+from congruo.language.tree import Global, Path, Previous, Step, Turn
 from congruo.language.values import Value, plain
+from congruo.rulesets.constructs import Construct
 from congruo.rulesets.model import (
     Admission,
-    Allocation,
-    Carry,
     Cells,
     Column,
     Filter,
     Input,
     Key,
     Program,
-    ProRata,
     Series,
 )
 from congruo.snapshots import LoadedTable
@@ -54,6 +49,7 @@ class Options:
     readings: Mapping[str, str] = field(default_factory=dict)
     calendars: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     progress: Progress | None = field(default=None, compare=False)
+    drafts: bool = False
 
 
 class KnownValues(NamedTuple):
@@ -119,13 +115,15 @@ class Evaluation:
         """The target's rows that have an id of the link's matching."""
         return self._once(link_component(step), lambda own: finder(own.matching(step).theirs), "members")
 
-    def carried(self, table: str, name: str) -> CarrySteps:
-        def compute(own: Evaluation) -> CarrySteps:
-            column = own.program.columns[table, name]
-            assert isinstance(column.body, Carry)
-            return carry(own.rows(table), column.body, column.type)
+    def previous(self, node: Previous) -> pl.Series:
+        """What `previous` is in each row of the rule that it stands in."""
+        column = self.program.columns[node.table, node.column]
+        assert column.construct
+        return column.construct.previous(self, column)
 
-        return self._once(Component("column", table, name), compute, "carried")
+    def kept_with(self, column: Column, aspect: str, compute: Callable[["Evaluation"], T]) -> T:
+        """Something else that is worked out once for a column, and is good for as long as the column is."""
+        return self._once(Component("column", column.table, column.name), compute, aspect)
 
     def queue(self, key: Key) -> Outcome:
         return self._once(Component("queue", *key), lambda own: run_queue(own, key))
@@ -144,6 +142,8 @@ class Evaluation:
         match node.kind:
             case "now":
                 return self.options.at
+            case "forced":
+                return self.options.revision is not None
             case "reading":
                 return self.reading(node.name)
             case "given":
@@ -214,12 +214,8 @@ class Evaluation:
                 return self.made(column.table).stored[column.name]
             case Cells(nodes):
                 return series([RowEvaluator(self).function(node)({}) for node in nodes], column.type)
-            case Allocation():
-                return allocate(self.rows(column.table), column.body, column.type)
-            case ProRata():
-                return pro_rata(self.rows(column.table), column.body, column.type)
-            case Carry():
-                return self.carried(column.table, column.name).values
+            case Construct():
+                return column.body.compute(self, column)
             case Admission():
                 return self.queue((column.table, column.name)).admitted
         return self.rows(column.table).evaluate(column.body).cast(column.type.dtype)

@@ -17,6 +17,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column
 from congruo.output.publishing import Writer, listed
+from congruo.rulesets.identity.standing import sourcing_code
 from congruo.rulesets.model import Cases
 from congruo.system.files import is_device_name
 
@@ -38,7 +39,8 @@ def acknowledgement_writers(run: Run) -> dict[str, Writer]:
     clauses = {id: clause.citation for id, clause in run.library.clauses.items()}
     basis = [_element("JudgedAt", plain(run.options.at, run.ruleset.zone))]
     for each in run.revisions:
-        basis.append(_element("Rules", ruleset=each.ruleset, revision=str(each.id), sourced=each.sourced))
+        sourced = sourcing_code(run.library, each)
+        basis.append(_element("Rules", ruleset=each.ruleset, revision=str(each.id), sourced=sourced))
 
     def write(index: int, path: Path) -> None:
         elements = [*_answer(rows.row(index, named=True), reasons, clauses), *basis]
@@ -98,7 +100,8 @@ def _answer(row: Mapping[str, str | None], reasons: Mapping[str, str], clauses: 
     for id in filter(None, (row.get("clauses") or "").split(";")):
         yield _element("Clause", clauses.get(id), id=id)
     yield _name("Notify", row.get("notify"))
-    yield _element("AvailableAfter", row.get("available_after"))
+    if row.get("notify") in (None, row.get("participant")):  # the sender's guarantee is no business of another party
+        yield _element("AvailableAfter", row.get("available_after"))
 
 
 def _name(tag: str, text: str | None) -> str:

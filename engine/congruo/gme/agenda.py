@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from textwrap import wrap
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, NotRequired
+
+from typing_extensions import TypedDict
 
 from congruo.gme.timeline import timeline
 from congruo.gme.timetable import Timetable, Window, periods, span
 from congruo.language.values import plain
 from congruo.output.terminal import Line, origin
+from congruo.rulesets.identity.standing import sourcing_code
 from congruo.trace.tree import printable
 
 _MINUTE = timedelta(minutes=1)
@@ -43,27 +46,68 @@ def listings(timetable: Timetable, at: datetime | None) -> list[Part]:
     return _at(timetable, at) if at else [[_gates(timetable)], [_results(timetable)], [*_checks(timetable)]]
 
 
-def agenda_json(timetable: Timetable, at: datetime | None) -> dict[str, Any]:
-    def time(moment: datetime | None) -> str | None:
-        return plain(moment, timetable.run.ruleset.zone) or None
+class Closing(TypedDict):
+    """Consecutive periods whose gates close together."""
 
-    def window(each: Window) -> dict[str, Any]:
-        closes = [{"at": time(c.at), "first_period": c.first, "last_period": c.last} for c in each.closes]
-        return each._asdict() | {"opens_at": time(each.opens_at), "closes": closes}
+    at: str
+    first_period: int
+    last_period: int
+
+
+class Opening(TypedDict):
+    """Consecutive periods of a session that open together."""
+
+    session: str
+    opens_at: str | None
+    closes: list[Closing]
+    takes_bids: bool
+    clauses: str
+
+
+class TimetableAnswer(TypedDict):
+    """A flow day's gates. `at` and `open` are there if an instant was asked about."""
+
+    format: Literal[1]
+    flow_day: str
+    revision: str
+    sourced: str
+    periods: int
+    windows: list[Opening]
+    events: list[dict[str, str | int | None]]
+    checks: list[dict[str, str | int | None]]
+    at: NotRequired[str]
+    open: NotRequired[list[Opening]]
+    warnings: list[dict[str, str | None]]
+
+
+def agenda_json(timetable: Timetable, at: datetime | None) -> TimetableAnswer:
+    def time(moment: datetime | None) -> str:
+        return plain(moment, timetable.run.ruleset.zone)
+
+    def opening(window: Window) -> Opening:
+        return {
+            "session": window.session,
+            "opens_at": time(window.opens_at) or None,
+            "closes": [{"at": time(c.at), "first_period": c.first, "last_period": c.last} for c in window.closes],
+            "takes_bids": window.takes_bids,
+            "clauses": window.clauses,
+        }
 
     revision = timetable.run.revisions[0]
-    return {
+    answer: TimetableAnswer = {
         "format": 1,
         "flow_day": str(timetable.day),
         "revision": str(revision.id),
-        "sourced": revision.sourced,
+        "sourced": sourcing_code(timetable.run.library, revision),
         "periods": len(timetable.periods),
-        "windows": list(map(window, timetable.windows)),
+        "windows": list(map(opening, timetable.windows)),
         "events": [event._asdict() | {"at": time(event.at)} for event in timetable.events],
         "checks": [check._asdict() | {"at": time(check.at)} for check in timetable.checks],
-        **({"at": time(at), "open": list(map(window, timetable.open_at(at)))} if at else {}),
         "warnings": timetable.run.tables["warnings"].to_dicts(),
     }
+    if at:
+        answer["at"], answer["open"] = time(at), list(map(opening, timetable.open_at(at)))
+    return answer
 
 
 def warnings(timetable: Timetable) -> list[Line]:
@@ -73,7 +117,7 @@ def warnings(timetable: Timetable) -> list[Line]:
 
 def basis(timetable: Timetable) -> str:
     run = timetable.run
-    return f"{origin(run.library)}: {', '.join(revision.label for revision in run.revisions)}."
+    return f"{origin(run.library)}: {', '.join(run.labels)}."
 
 
 def title(timetable: Timetable) -> list[Line]:

@@ -1,18 +1,29 @@
 """A day's timetable as an iCalendar file (RFC 5545)."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import UTC, date, datetime, timedelta
+from math import ceil
+from pathlib import Path
 from typing import NamedTuple
 
 import icalendar
 
+from congruo.evaluation.runs.run import Run
 from congruo.gme.timetable import Timetable, Window, periods, span
+from congruo.output.ownership import MARK, stamped
+from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Revision, RuleSet
 from congruo.trace.tree import cited
 
+_EPOCH, _EARLIEST_EDIT = datetime(2020, 1, 1, tzinfo=UTC), datetime(2024, 1, 1, tzinfo=UTC)
+"""A sequence counts seconds from the epoch. From the earliest edit on, it is above any that release 0.2.0 wrote."""
+
 
 class _Entry(NamedTuple):
-    """`key` holds no time, so that importing a corrected timetable moves an entry and does not double it."""
+    """One event of a calendar.
+
+    `key` holds no time, so that importing a corrected timetable moves an entry and does not double it.
+    """
 
     key: str
     title: str
@@ -30,21 +41,27 @@ def calendar(timetable: Timetable, *, each_close: bool) -> bytes:
     result = icalendar.Calendar()
     result.add("prodid", "-//congruo//timetable format 1//EN")
     result.add("version", "2.0")
+    result.add("x-congruo", MARK)
+    edited = _last_edit(timetable.run)
+    sequence = _sequence(timetable.run, edited)
     for entry in sorted(_entries(timetable, each_close), key=lambda entry: (entry.starts, entry.key)):
         source = cited([clauses[id] for id in entry.clauses.split(";") if id])
         event = icalendar.Event()
         event.add("uid", _uid(timetable.day, entry.key))
-        event.add("sequence", _sequence(revision, timetable.run.ruleset))
-        event.add("dtstamp", timetable.periods[0][0])  # required, and must not come from the machine's clock
+        event.add("sequence", sequence)
+        event.add("dtstamp", edited)
         event.add("dtstart", entry.starts)
         if entry.ends:
             event.add("dtend", entry.ends)
         proposal = " (proposal)" if revision.sourced == "proposal" else ""
         event.add("summary", f"{entry.title}, flow day {timetable.day}{proposal}")
-        event.add("description", "\n".join([*cautions, *entry.details, source, f"Rules: {revision.label}"]))
+        event.add(
+            "description",
+            "\n".join([*cautions, *entry.details, source, f"Rules: {label_of(timetable.run.library, revision)}"]),
+        )
         event.add("transp", "TRANSPARENT")
         result.add_component(event)
-    return bytes(result.to_ical())
+    return stamped(result.to_ical())
 
 
 def _uid(day: date, key: str) -> str:
@@ -57,18 +74,23 @@ def _uid(day: date, key: str) -> str:
     return f"{day}-{era}-{key}@congruo".replace(" ", "-")
 
 
-def _sequence(revision: Revision, ruleset: RuleSet) -> int:
-    """Higher for a revision that comes into force later, and for an undated one than for the one it amends.
+def _last_edit(run: Run) -> datetime:
+    """When the revisions of the timetable last changed on disk, as by an edit or by a draft that was deleted."""
+    folder = Path(run.library.root, run.ruleset.name, "revisions")
+    seconds = max(path.stat().st_mtime for path in (folder, *folder.rglob("*")))
+    return max(datetime.fromtimestamp(ceil(seconds), UTC), _EARLIEST_EDIT)
 
-    It comes from the date, so that adding or removing other revisions never lowers it. Each date leaves room for a
-    chain of 99 undated amendments.
-    """
-    if revision.days:
-        first_day, _ = revision.days
-        return first_day.toordinal() * 100
-    if amended := revision.header.get("amends"):
-        return _sequence(ruleset.revision(amended), ruleset) + 1
-    return 1
+
+def _sequence(run: Run, edited: datetime) -> int:
+    """A number that rises with every edit of the rules, and among the revisions of one folder, with their dates."""
+    ranked = sorted(run.ruleset.revisions.values(), key=lambda revision: _rank(revision, run.ruleset))
+    return (edited - _EPOCH) // timedelta(seconds=1) + ranked.index(run.revisions[0])
+
+
+def _rank(revision: Revision, ruleset: RuleSet) -> tuple[date, int]:
+    """A revision with no dates comes after the dated one that it builds on."""
+    lineage = ruleset.lineage(revision)
+    return next((each.days.first for each in lineage if each.days), date.min), len(lineage)
 
 
 def _entries(timetable: Timetable, each_close: bool) -> Iterator[_Entry]:

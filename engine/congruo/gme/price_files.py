@@ -11,24 +11,53 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, NamedTuple
+from xml.sax import ContentHandler, SAXParseException
 
 import polars as pl
+from defusedxml import DefusedXmlException
+from defusedxml.expatreader import DefusedExpatParser
 
 from congruo.errors import Cell, InputError, Problem
-from congruo.gme.price_export import is_export, with_zone
-from congruo.gme.price_layout import INDEX, KEYS, LAYOUT, OTHER, key_named, long_grid, zone_named
-from congruo.gme.price_xml import xml_grid
+from congruo.language.types import Type
+from congruo.rulesets.model import Field, Input
 from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.loaded import FILE, PLACE, ROW
-from congruo.snapshots.names import folded
+from congruo.snapshots.names import by_spelling, folded
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document
-from congruo.snapshots.readers.grid import Grid
+from congruo.snapshots.readers.encodings import read_text
+from congruo.snapshots.readers.grid import Grid, Habit, trimmed
 from congruo.snapshots.readers.sheets import open_workbook
 from congruo.snapshots.table import FileTable
 from congruo.system.files import reason
+
+INDEX = "PUN"
+OTHER: Final = "other-prices"
+"""The code for a sound file that holds something other than the day-ahead market's prices by period."""
+
+_ORDINAL, _TEXT = Type("number", optional=True), Type("text", optional=True)
+_DAY = ("data", "date", "flow date", "data/date", "data/date (yyyymmdd)")
+
+LAYOUT = Input(
+    "prices",
+    (
+        Field("flow_day", "date", Type("date"), aliases=_DAY),
+        Field("market", "text", _TEXT, may_be_absent=True, aliases=("mercato",)),
+        Field("hour", "integer", _ORDINAL, may_be_absent=True, aliases=("ora", "ora/hour")),
+        Field("period", "integer", _ORDINAL, may_be_absent=True, aliases=("periodo", "periodo/period")),
+        Field("granularity", "text", _TEXT, may_be_absent=True, aliases=("granularità",)),
+        Field("zone", "text", Type("text"), aliases=("zona",)),
+        Field("price", "number", Type("number", places=8), aliases=("prezzo",)),
+    ),
+    key=(),
+    optional=False,
+)
+KEYS = ("flow_day", "market", "hour", "period", "granularity")
+
+_SPELLINGS = by_spelling(LAYOUT.fields)
+
 
 MAX_MIB, MAX_MEMBERS = 128, 2000
 """A file's size, and also all that a zip unpacks to. A year of quarter-hours takes about 30 MiB."""
@@ -37,8 +66,39 @@ _TEXTS, _OTHERS = (".csv", ".tsv", ".txt"), (".xml", ".json", ".xlsx", ".xls", "
 _WANTED = "Use the MGP's prices by hour or quarter-hour: the daily XML, a workbook from GME's site, or the API's."
 
 
+_SHEET = re.compile(r"(?P<market>.+?)[-_ ]+(?:PUN.*|(?:Prezzi ?Zonali|Zonal ?Prices)[-_ ]+(?P<zone>.+))", re.IGNORECASE)
+_ZONES = {"centronord": "CNOR", "centrosud": "CSUD", "calabria": "CALA", "sicilia": "SICI", "sardegna": "SARD"}
+_PRICE_HEADERS = ("€/mwh", "eur/mwh")
+
+
+_PERIOD = re.compile(r"prezzi(15|30|60)?", re.IGNORECASE)
+_AGAIN = "Download it again."
+
+
+def key_named(header: str) -> str | None:
+    return _SPELLINGS.get(folded(header))
+
+
+def zone_named(header: str) -> str | None:
+    """Zones come and go, so any short code is one."""
+    if folded(header) in ("pun", "punindexgme"):
+        return INDEX
+    return header.upper() if re.fullmatch("[A-Za-z][A-Za-z0-9]{1,5}", header) and not key_named(header) else None
+
+
+def long_grid(label: str, form: str, rows: pl.DataFrame, habit: Habit) -> Grid:
+    """From a frame whose columns have the layout's names, with `row` and a place for each price."""
+    headers = [field.name for field in LAYOUT.fields if field.name in rows.columns]
+    cells = [pl.col(name).alias(str(n)) for n, name in enumerate(headers)]
+    chunk = rows.select(*cells, pl.col(ROW).cast(pl.Int64), PLACE, pl.lit(label).alias(FILE))
+    return Grid(label, form, headers, [chunk], habit)
+
+
 class PriceFile(NamedTuple):
-    """`rows` are those of the wanted days, in the one layout. A file that `may_be_cut` has no end mark of its own."""
+    """The prices that were read from one of GME's files.
+
+    `rows` are those of the wanted days, in the one layout. A file that `may_be_cut` has no end mark of its own.
+    """
 
     name: str
     rows: pl.DataFrame
@@ -190,3 +250,91 @@ def _unpivoted(grid: Grid) -> Grid:
         .with_columns(pl.format("row {} ({})", ROW, "zone").alias(PLACE))
     )
     return long_grid(grid.label, grid.form, rows.sort(ROW, maintain_order=True), grid.habit)
+
+
+def is_export(sheet: str) -> bool:
+    """As `MGP-PUNPUN` or `MGP-PrezziZonali-NORD`."""
+    return bool(_SHEET.fullmatch(sheet))
+
+
+def with_zone(grid: Grid, sheet: str) -> Grid:
+    """With columns for the market and the zone that the sheet's name gives, if it has a lone column of prices."""
+    headers = ["price" if header.replace(" ", "").lower() in _PRICE_HEADERS else header for header in grid.headers]
+    if headers == list(grid.headers):
+        return grid
+    if not (name := _SHEET.fullmatch(sheet)):
+        message = f"The sheet's name, {quoted(sheet)}, does not say which market and zone these prices are of."
+        raise refusal(OTHER, message, Cell(grid.label), "Keep GME's name, such as MGP-PrezziZonali-NORD or MGP-PUNPUN.")
+    zone = _ZONES.get(folded(name["zone"]), name["zone"]) if name["zone"] else INDEX
+    added = {str(len(headers)): pl.lit(name["market"]), str(len(headers) + 1): pl.lit(zone)}
+    chunks = [chunk.with_columns(**added) for chunk in grid.chunks]
+    return replace(grid, headers=[*headers, "market", "zone"], chunks=chunks, habit="comma")
+
+
+def xml_grid(path: Path, encoding: str | None) -> Grid:
+    text = read_text(path, encoding).text
+    parser = DefusedExpatParser(forbid_dtd=True)
+    reader = _Reader(path.name, parser, text[: len(text) - len(text.lstrip())].count("\n"))
+    parser.setContentHandler(reader)
+    try:
+        parser.feed(text.lstrip())
+        parser.close()
+    except DefusedXmlException:
+        message = "This XML declares a document type or entities, which GME's files do not. None was expanded."
+        raise refusal("unreadable", message, Cell(path.name), _AGAIN) from None
+    except SAXParseException as cause:
+        place = Cell(path.name, f"line {(cause.getLineNumber() or 1) + reader.lines_before}")
+        message = f"This XML is cut short or damaged: {cause.getMessage()}."
+        raise refusal("unreadable", message, place, _AGAIN) from None
+    if not reader.rows:
+        holds = f"{quoted(reader.other)} elements, not the MGP's `Prezzi` with the PUN" if reader.other else "no prices"
+        raise refusal(OTHER, f"This file holds {holds}.", Cell(path.name), "Use the file named YYYYMMDDMGPPrezzi.xml.")
+    schema = dict.fromkeys([*KEYS, "zone", "price", PLACE], pl.String)
+    rows = trimmed(pl.DataFrame(reader.rows, schema, orient="row")).drop_nulls("price")
+    return long_grid(path.name, "XML", rows.with_row_index(ROW, 2), "comma")
+
+
+class _Reader(ContentHandler):
+    """Collects the prices of an XML file as it is parsed.
+
+    `rows` gains one for each price. `other` names an element that stands where a period's should.
+    """
+
+    def __init__(self, file: str, parser: DefusedExpatParser, lines_before: int) -> None:
+        super().__init__()
+        self.file, self.parser, self.lines_before = file, parser, lines_before
+        self.rows: list[tuple[str | None, ...]] = []
+        self.other = ""
+        self._depth = 0
+        self._period: re.Match[str] | None = None
+        self._fields: dict[str, tuple[int, list[str]]] = {}
+        self._text: list[str] = []
+
+    def startElement(self, name: str, attrs: object) -> None:
+        self._depth += 1
+        name, line = name.rpartition(":")[2], (self.parser.getLineNumber() or 1) + self.lines_before
+        if self._depth == 2:
+            self._period, self._fields = _PERIOD.fullmatch(name), {}
+            self.other = self.other if self._period or name == "schema" else name
+        elif self._depth > 2 and self._period:
+            field = key_named(name) or name
+            if self._depth > 3 or field in self._fields:
+                message = f"{quoted(name)} is out of place, or given twice for one period."
+                raise refusal("unreadable", message, Cell(self.file, f"line {line}"), _AGAIN)
+            self._text = []
+            self._fields[field] = (line, self._text)
+
+    def characters(self, content: str) -> None:
+        if self._depth == 3 and self._period:
+            self._text.append(content)
+
+    def endElement(self, name: str) -> None:
+        if self._depth == 2 and self._period:
+            keys = {key: "".join(self._fields.pop(key)[1]).strip() for key in KEYS if key in self._fields}
+            if self._period[1]:
+                keys.setdefault("granularity", f"PT{self._period[1]}")
+            when = f"period {keys['period']}" if "period" in keys else f"hour {keys.get('hour')}"
+            for field, (line, text) in self._fields.items():
+                if zone := zone_named(field):
+                    self.rows.append((*map(keys.get, KEYS), zone, "".join(text), f"line {line} ({zone}, {when})"))
+        self._depth -= 1

@@ -28,7 +28,7 @@ def with_prices(
     several = [files] if isinstance(files, str | PathLike) else files
     if not (paths := list(dict.fromkeys(map(Path, several)))):
         return snapshot
-    from congruo.gme.price_layout import INDEX
+    from congruo.gme.price_files import INDEX
     from congruo.gme.prices import read_prices
 
     rules = library.ruleset(ruleset)

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import Cell
-from congruo.gme.price_files import PriceFile, PriceRequest, open_prices
-from congruo.gme.price_layout import INDEX
+from congruo.gme.price_files import INDEX, PriceFile, PriceRequest, open_prices
 from congruo.language.values import plain, time_zone
 from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.faults import Faults, quoted, refusal
@@ -24,7 +23,10 @@ _AGAIN = "Download the whole day again."
 
 
 class Prices(NamedTuple):
-    """`unused` are the files that hold none of the days."""
+    """The prices of a snapshot's days, joined from all the files that were given.
+
+    `unused` are the files that hold none of the days.
+    """
 
     rows: pl.DataFrame
     unused: list[Path]

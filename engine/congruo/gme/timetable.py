@@ -133,7 +133,7 @@ class Timetable:
             session for session in self.sessions if name and session.lower().startswith(name.lower())
         ]:
             return found
-        message = f"{self.run.revisions[0].label} has no times for a session `{name}`."
+        message = f"{self.run.labels[0]} has no times for a session `{name}`."
         raise UsageError(Problem("unknown-session", message, hint=suggest(name, self.sessions)))
 
 

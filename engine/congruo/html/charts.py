@@ -9,7 +9,7 @@ import polars as pl
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
-from congruo.language.values import plain_column
+from congruo.language.values import naturally_sorted, plain_column
 from congruo.rulesets.model import Chart
 
 PANELS, TOTALS = 6, 2
@@ -17,7 +17,10 @@ PANEL, ALONG = "_panel", "_along"
 
 
 class Panel(NamedTuple):
-    """`points` has the column ALONG, then one for each series."""
+    """One of a chart's small pictures, as data.
+
+    `points` has the column ALONG, then one for each series.
+    """
 
     title: str
     points: pl.DataFrame
@@ -64,7 +67,7 @@ class Gallery:
 
     def _chosen(self, frames: list[pl.DataFrame], count: int, keys: list[str] | None = None) -> Iterator[Panel]:
         frame = self._summed(pl.concat(frames, how="vertical_relaxed"))
-        for title in sorted(self._ranked(frame, count, keys)):
+        for title in naturally_sorted(self._ranked(frame, count, keys)):
             yield Panel(title, frame.filter(pl.col(PANEL) == title).drop(PANEL))
 
     def _title(self, table: pl.DataFrame, keys: Sequence[str], size: int) -> pl.Series:

@@ -10,7 +10,7 @@ import polars as pl
 
 from congruo.html.charts import ALONG, Panel
 from congruo.html.sheets import texts
-from congruo.language.money import figure
+from congruo.language.money import exact_figure
 from congruo.language.values import plain, time_zone
 from congruo.output.terminal import clipped
 
@@ -41,7 +41,10 @@ class HoverArea(NamedTuple):
 
 @dataclass
 class Picture:
-    """`paths` pairs a CSS class with SVG path data. `rows` are the figures as a table."""
+    """A panel that has been laid out for drawing.
+
+    `paths` pairs a CSS class with SVG path data. `rows` are the figures as a table.
+    """
 
     title: str
     width: int
@@ -86,7 +89,7 @@ def _plot(kind: str, panel: Panel, unit: str, zone: str) -> Picture:
     picture = Picture(clipped(panel.title, TEXT), 500, 230, rows, len(points) - len(shown))
     values = [Decimal(value) for name in series for value in shown[name].drop_nulls()] or [Decimal(0)]
     marks = ticks(min(values), max(values))
-    scale = {mark: figure(plain(mark, zone), unit) for mark in marks}
+    scale = {mark: exact_figure(plain(mark, zone), unit) for mark in marks}
     left, right, top, bottom = 12 + LETTER * max(map(len, scale.values())), 492, 10, 206
     band = (right - left) / len(shown)
 

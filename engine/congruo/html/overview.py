@@ -39,7 +39,10 @@ class Verdict(NamedTuple):
 
 
 class Overview:
-    """`sheets` hold the rows that the verdict may show, and `listed` the scenarios to put beside the clauses."""
+    """The parts of a page that sum up a run: its verdict, rules, readings and clauses.
+
+    `sheets` hold the rows that the verdict may show, and `listed` the scenarios to put beside the clauses.
+    """
 
     def __init__(
         self, run: Run, sheets: dict[str, Sheet], galleries: Galleries, listed: Sequence[list[Example]] | None = None

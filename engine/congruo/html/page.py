@@ -15,6 +15,7 @@ from markupsafe import Markup
 
 from congruo.language.money import with_money
 from congruo.output.manifest import installed
+from congruo.rulesets.identity.standing import is_draft
 from congruo.rulesets.loading.library import Clause, Library
 
 FORMAT = 1
@@ -54,6 +55,7 @@ def _environment(library: Library | None) -> Environment:
         "data": lambda value: Markup(as_data(value)),
         "by_document": lambda ids: _by_document(ids, clauses),
         "by_header": _by_header,
+        "is_draft": lambda revision: library and is_draft(library, revision),
         "money": with_money,
         "prose": _prose,
         "words": lambda name: name.replace("_", " "),

@@ -46,7 +46,10 @@ class Wording(NamedTuple):
 
 @dataclass
 class Provision:
-    """`scenarios` are positions in the page's list of them."""
+    """A clause as a page shows it, with the rules that rest on it and its scenarios.
+
+    `scenarios` are positions in the page's list of them.
+    """
 
     clause: Clause
     wordings: list[Wording] = field(default_factory=list)

@@ -28,7 +28,7 @@ def report(run: Run, command: Command, examples: Sequence[Example], record: Reco
     traces, galleries = Traces(targets(run, tables, ranked)), Galleries()
     for batch in run.batches:
         evaluation = run.evaluation(batch)
-        traces.add(evaluation, {name: sheet.place(evaluation) for name, sheet in tables.items()})
+        traces.add(evaluation, {name: sheet.place(run, batch) for name, sheet in tables.items()})
         galleries.add(run, evaluation)
     used = {revision.ruleset for revision in run.revisions}
     listed = scenarios(example for example in examples if used.intersection(example.rulesets))

@@ -7,12 +7,11 @@ from typing import Any, TypeVar
 
 import polars as pl
 
-from congruo.evaluation.columns.indexes import pick
-from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.runs.outputs import INDEX, SIZE, output_order
+from congruo.evaluation.runs.outputs import INDEX, SIZE
+from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
 from congruo.html.page import as_data
-from congruo.language.money import figure, is_money
+from congruo.language.money import exact_figure, is_amount, is_money
 from congruo.language.values import plain_column
 from congruo.output.findings import column_units
 from congruo.rulesets.model import Program
@@ -42,24 +41,17 @@ class Sheet:
     rows: dict[int, list[str]]
     keys: dict[int, str] = field(default_factory=dict)
     reasons: dict[int, str] = field(default_factory=dict)
-    passed: int = 0
 
-    def place(self, evaluation: Evaluation) -> dict[int, int]:
-        """Take in the next batch. Gives, for each row that is kept from it, the row of the table behind the output."""
-        if not (output := evaluation.program.outputs.get(self.name)):
+    def place(self, run: Run, batch: Batch) -> dict[int, int]:
+        """Take in a batch. Gives, for each row that is kept from it, the row of the table behind the output."""
+        if not (places := run.rows_behind(batch, self.name, self.rows)):
             return {}
-        first, size, zone = self.passed, evaluation.size(output.table), evaluation.program.zone
-        self.passed += size
-        numbers = [number for number in self.rows if first <= number < self.passed]
-        if not numbers:
-            return {}
-        index = pl.Series([number - first for number in numbers], dtype=pl.UInt32)
-        order = output_order(evaluation, output)
-        index = index if order is None else pick(order, index)
+        evaluation, output, zone = run.evaluation(batch), batch.program.outputs[self.name], run.ruleset.zone
+        index = pl.Series(places.values(), dtype=pl.UInt32)
         rows, keys = evaluation.rows(output.table).take(index), evaluation.program.keys[output.table]
         words = [(f"{name}=" + plain_column(rows.evaluate(key), zone).fill_null("")) for name, key in keys.items()]
-        self.keys |= {number: shell.join(each) for number, *each in zip(numbers, *words, strict=True)}
-        places, reasons = dict(zip(numbers, index, strict=True)), Reasons(evaluation, output.table)
+        self.keys |= {number: shell.join(each) for number, *each in zip(places, *words, strict=True)}
+        reasons = Reasons(evaluation, output.table)
         self.reasons |= {number: reason for number, row in places.items() if (reason := reasons.of(row))}
         return places
 
@@ -120,6 +112,7 @@ def columns(run: Run, output: str, table: pl.DataFrame) -> list[dict[str, Any]]:
                 "name": name,
                 "kind": "clauses" if name == "clauses" else kind_of(dtype),
                 "unit": unit,
+                "is_amount": is_amount(unit),
                 "derived": any(_is_derived(program, output, name) for program, ref in refs if ref),
             }
         )
@@ -140,7 +133,7 @@ def texts(table: pl.DataFrame, zone: str, units: Mapping[str, str]) -> list[list
             places = max((len(each.partition(".")[2]) for each in text.drop_nulls()), default=0)
             text = column.cast(pl.Decimal(38, places)).cast(pl.String)
         if is_money(unit := units.get(column.name, "")):
-            text = pl.Series([figure(each or "", unit) for each in text], dtype=pl.String)
+            text = pl.Series([exact_figure(each or "", unit) for each in text], dtype=pl.String)
         shown.append((text.str.replace("T", " ") if column.dtype == pl.Datetime else text).fill_null(""))
     return [list(row) for row in zip(*shown, strict=True)]
 

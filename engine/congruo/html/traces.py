@@ -10,7 +10,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.run import Run
 from congruo.html.page import as_data
 from congruo.html.sheets import Sheet, in_turns
-from congruo.language.money import with_money
+from congruo.language.money import rounded_and_exact, with_exact_money
 from congruo.trace import Trace, Tracer
 
 TRACES, BYTES = 6_000, 8_000_000
@@ -66,7 +66,9 @@ def step_texts(trace: Trace, above: Mapping[str, str]) -> dict[str, str]:
     """What a page shows of one step, by FIELDS. Keys that stand `above` it are left out."""
     own = {
         "key": ", ".join(f"{name} {value}" for name, value in trace.key.items() if above.get(name, "") != value),
-        **{name: with_money(getattr(trace, name)) for name in ("value", "remark", "worked")},
+        "value": rounded_and_exact(trace.value),
+        "remark": with_exact_money(trace.remark),
+        "worked": with_exact_money(trace.worked),
         "clauses": ";".join(clause.id for clause in trace.clauses),
         "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
         "revisions": "; ".join(trace.revisions),

@@ -14,6 +14,7 @@ from congruo.language import habits, literals, operators
 from congruo.language.aggregates import AGGREGATES
 from congruo.language.facts import NOTHING, proven
 from congruo.language.functions import FUNCTIONS
+from congruo.language.functions.dates import expect_date
 from congruo.language.rounding import quotient, rounding_of
 from congruo.language.source import Span, Text, error
 from congruo.language.syntax import Syntax
@@ -43,6 +44,8 @@ USAGES = {
     "round": 'round(x, places, "direction")',
     "exists": "exists(link)",
     "given": "given(table)",
+    "revision_on": "revision_on(date)",
+    "value_on": "value_on(parameter, date)",
     "before": "before(x)",
     "after": "after(x)",
 }
@@ -57,6 +60,8 @@ class Names(Protocol):
     def value(self, name: Span, facts: Facts) -> Node: ...
     def link(self, name: Span) -> Ref: ...
     def given(self, name: Span) -> Global: ...
+    def revision_on(self, span: Span, day: Node) -> Node: ...
+    def value_on(self, span: Span, name: Span, day: Node) -> Node: ...
     def turn(self, span: Span, facts: Facts) -> AbstractContextManager[Facts]: ...
 
 
@@ -213,6 +218,10 @@ class Checker:
                 return replace(self._linked(self._scope.link(self._span(arguments[0]))), span=span)
             case "given":
                 return replace(self._scope.given(self._span(arguments[0])), span=span)
+            case "revision_on":
+                return self._scope.revision_on(span, self._date(arguments[0], facts))
+            case "value_on":
+                return self._scope.value_on(span, self._span(arguments[0]), self._date(arguments[1], facts))
             case "before" | "after":
                 if self._over is not None:
                     hint = "Make it a rule of the linked table, and aggregate that rule."
@@ -223,6 +232,11 @@ class Checker:
         check = self.check if FUNCTIONS[name].takes_missing else self.known
         operands = each(*(partial(check, argument, facts) for argument in arguments))
         return _call(name, span, FUNCTIONS[name].bind(self._scope.zone, *operands), *operands)
+
+    def _date(self, syntax: Syntax, facts: Facts) -> Node:
+        day = self.known(syntax, facts)
+        expect_date(day)
+        return day
 
     def _round(self, arguments: Sequence[Syntax], span: Span, facts: Facts) -> Node:
         x = self._bare(arguments[0])
@@ -274,7 +288,7 @@ def _check_call(call: Syntax, span: Span) -> None:
         raise error(where, "unknown-name", f"`{name}` is not a function.", hint)
     filtered = call.children[-1].kind == "where"
     count = len(call.children) - filtered
-    fits = FUNCTIONS[name].accepts(count) if name in FUNCTIONS else count == (3 if name == "round" else 1)
+    fits = FUNCTIONS[name].accepts(count) if name in FUNCTIONS else count == {"round": 3, "value_on": 2}.get(name, 1)
     if not fits or (filtered and name not in (*AGGREGATES, "average")):
         raise error(span, "arguments", f"`{name}` is given the wrong arguments.", f"Write {USAGES[name]}.")
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
 
+from congruo.codes import Code
 from congruo.errors import Place, Problem, RuleError
 
 
@@ -80,5 +81,5 @@ class Span(NamedTuple):
         return " ".join(self.formula[self.start : self.end].split())
 
 
-def error(where: Text | Span, code: str, message: str, hint: str = "") -> RuleError:
+def error(where: Text | Span, code: Code, message: str, hint: str = "") -> RuleError:
     return RuleError(Problem(code, message, where.place, hint))

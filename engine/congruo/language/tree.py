@@ -74,9 +74,9 @@ class Constant(Node):
 
 @dataclass(frozen=True, eq=False)
 class Global(Node):
-    """A value that is the same for every row."""
+    """A value that is the same for every row. `forced` is whether the run names the revision to use."""
 
-    kind: Literal["parameter", "reading", "calendar", "now", "given"]
+    kind: Literal["parameter", "reading", "calendar", "now", "given", "forced"]
     name: str
 
 
@@ -147,6 +147,11 @@ class Choice(Node):
 
 
 @dataclass(frozen=True, eq=False)
+class Dated(Choice):
+    """A choice that `value_on` makes between a parameter's earlier value and a later one. No author wrote its sides."""
+
+
+@dataclass(frozen=True, eq=False)
 class Shortcut(Node):
     """An operator whose right side is evaluated only where the left side does not settle it."""
 
@@ -161,7 +166,10 @@ class Shortcut(Node):
 
 @dataclass(frozen=True, eq=False)
 class Aggregate(Node):
-    """`term` over the rows that `path` links to, where `where` holds. `empty` is the value of no rows."""
+    """A sum, a count or the like over the rows of a link.
+
+    `term` over the rows that `path` links to, where `where` holds. `empty` is the value of no rows.
+    """
 
     name: str
     form: Form

@@ -7,6 +7,7 @@ from typing import Literal
 
 import polars as pl
 
+from congruo.codes import Code
 from congruo.language.units import PLAIN, Unit
 
 Kind = Literal["number", "text", "yes/no", "date", "time", "clock", "calendar", "missing"]
@@ -28,13 +29,16 @@ _WORDS = {"text": "text", "yes/no": "yes or no", "clock": "a clock time", "missi
 class MismatchError(Exception):
     """Operands that do not fit. The checker adds the place."""
 
-    def __init__(self, code: str, message: str, hint: str) -> None:
+    def __init__(self, code: Code, message: str, hint: str) -> None:
         self.details = (code, message, hint)
 
 
 @dataclass(frozen=True)
 class Type:
-    """`unit` is None for a bare `0`, which fits any unit. `codes` lists all that a text can be, if known."""
+    """What a formula gives: its kind, its unit and decimal places, and whether it may be missing.
+
+    `unit` is None for a bare `0`, which fits any unit. `codes` lists all that a text can be, if known.
+    """
 
     kind: Kind
     unit: Unit | None = PLAIN

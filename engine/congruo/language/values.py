@@ -1,5 +1,6 @@
 """Single values and whole columns as the text that people read, and time zones."""
 
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import cache
@@ -62,3 +63,18 @@ def plain_column(column: pl.Series, zone: str) -> pl.Series:
     text = column.cast(pl.String)
     has_places = isinstance(column.dtype, pl.Decimal) and column.dtype.scale
     return text.str.strip_chars_end("0").str.strip_chars_end(".") if has_places else text
+
+
+def naturally_ranked(column: pl.Series) -> pl.Series:
+    """A column that sorts as people expect this one to: digits within a text count as a number."""
+    if column.dtype != pl.String:
+        return column
+    texts = column.unique().drop_nulls().sort()
+    padded = texts.str.replace_all("[0-9]+", "0" * 20 + "${0}").str.replace_all("0*([0-9]{20})", "${1}")
+    ranked = texts.to_frame().sort(padded, maintain_order=True).to_series()
+    return column.cast(pl.Enum(ranked)).to_physical()
+
+
+def naturally_sorted(texts: Iterable[str]) -> list[str]:
+    column = pl.Series(list(texts), dtype=pl.String)
+    return column[naturally_ranked(column).arg_sort()].to_list()

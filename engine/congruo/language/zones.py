@@ -1,5 +1,6 @@
 """Whole columns between UTC and local time. Polars has an older zone database of its own, which is never asked."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
@@ -98,3 +99,11 @@ def _changes(days: Iterable[int], zone: str) -> dict[int, int]:
         if (current := offset(seconds[-1])) != opening:
             changes[seconds[bisect_left(seconds, True, key=lambda second: offset(second) != opening)]] = current
     return changes
+
+
+def zone_named(name: str) -> str | None:
+    """The database's name for a zone as people write it: `Europe/Paris`, `UTC`, or `UTC+1` for whole hours."""
+    if offset := re.fullmatch(r"(?:UTC|GMT)([-+])([01]?[0-9])(?:[:.]?00)?", name):
+        name = f"Etc/GMT{'-' if offset[1] == '+' else '+'}{int(offset[2])}"  # the database reverses the sign
+    is_name = re.fullmatch(r"[A-Za-z_]+(?:/[\w+-]+){0,2}", name)
+    return name if is_name and files("tzdata.zoneinfo").joinpath(name).is_file() else None

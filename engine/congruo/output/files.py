@@ -72,9 +72,9 @@ def table_writers(
     return {f"{name}.{format}": partial(write, name) for name in source}
 
 
-def write_run(run: Run, folder: Path, format: str, locale: str | None) -> None:
+def write_run(run: Run, folder: Path, format: str, locale: str | None, overwrite: bool = False) -> None:
     """Write each table and `run.json`: all of them or none."""
-    publish(folder, run_writers(run, format, locale), run.files)
+    publish(folder, run_writers(run, format, locale), run.files, overwrite)
 
 
 def run_writers(run: Run, format: str, locale: str | None = None) -> dict[str, Writer]:

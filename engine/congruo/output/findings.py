@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from congruo.evaluation.runs.outputs import INDEX, output_order
+from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.rulesets.loading.library import Clause
@@ -50,20 +50,12 @@ def marked(run: Run, code: str, ids: list[str]) -> str:
 def reasons_by_row(run: Run) -> dict[str, dict[int, str]]:
     """For each output whose findings have a `because`, the reasons by the rows' numbers in it."""
     reasons: dict[str, dict[int, str]] = {}
-    passed: dict[str, int] = {}
-    if any(finding.because for finding in run.findings.values()):
-        for batch in run.batches:
-            for name, output in batch.program.outputs.items():
-                found = [rows[INDEX] for each, rows in run.found.items() if _tells(run.findings[each], name)]
-                if not found:
-                    continue
-                evaluation, first = run.evaluation(batch), passed.get(name, 0)
-                passed[name] = first + evaluation.size(output.table)
-                numbers = pl.concat(found).unique()
-                numbers = numbers.filter(numbers.is_between(first, passed[name], closed="left"))
-                order, told = output_order(evaluation, output), Reasons(evaluation, output.table)
-                rows = numbers - first if order is None else order.gather(numbers - first)
-                reasons.setdefault(name, {}).update(zip(numbers, map(told.of, rows), strict=True))
+    for batch in run.batches:
+        for name, output in batch.program.outputs.items():
+            if found := [rows[INDEX] for each, rows in run.found.items() if _tells(run.findings[each], name)]:
+                rows = run.rows_behind(batch, name, pl.concat(found).unique())
+                told = Reasons(run.evaluation(batch), output.table)
+                reasons.setdefault(name, {}).update({number: told.of(row) for number, row in rows.items()})
     return reasons
 
 

@@ -2,22 +2,60 @@
 
 from dataclasses import asdict
 from importlib.metadata import PackageNotFoundError, version
-from typing import Any
+from typing import Literal
+
+from typing_extensions import TypedDict
 
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
-from congruo.rulesets.identity.standing import standing_of
+from congruo.rulesets.identity.standing import StandingData, standing_of
 from congruo.version import VERSION
 
-FORMAT = 1
+
+class UsedRevision(StandingData):
+    """A revision that a run used, with the days that it judged."""
+
+    ruleset: str
+    revision: str
+    sourced: str
+    days: list[str]
 
 
-def manifest(run: Run) -> dict[str, Any]:
+class ReadRows(TypedDict):
+    """How many rows of a table were read, and how many played no part, by reason."""
+
+    read: int
+    left_out: dict[str, int]
+
+
+class Manifest(TypedDict):
+    """What a run rests on, as in `run.json`. `rules` and `inputs` hold the SHA-256 of each file."""
+
+    format: Literal[1]
+    ruleset: str
+    at: str | None
+    forced_revision: str | None
+    revisions: list[UsedRevision]
+    readings: dict[str, str]
+    conventions: dict[str, str | None]
+    calendars: dict[str, dict[str, str]]
+    notes: list[str]
+    row_counts: dict[str, ReadRows]
+    rows: dict[str, int]
+    units: dict[str, dict[str, str]]
+    findings: dict[str, int]
+    versions: dict[str, str]
+    rules_from: str
+    rules: dict[str, str]
+    inputs: dict[str, str]
+
+
+def manifest(run: Run) -> Manifest:
     libraries = ["congruo", "polars", "tzdata"]
     if run.calendars:
         libraries.append("holidays")
     return {
-        "format": FORMAT,
+        "format": 1,
         "ruleset": run.ruleset.name,
         "at": plain(run.options.at, run.ruleset.zone) or None,
         "forced_revision": run.options.revision,
@@ -35,7 +73,9 @@ def manifest(run: Run) -> dict[str, Any]:
         "conventions": asdict(run.snapshot.conventions),
         "calendars": run.calendars,
         "notes": run.notes,
-        "row_counts": {name: count._asdict() for name, count in run.row_counts.items()},
+        "row_counts": {
+            name: {"read": count.read, "left_out": count.left_out} for name, count in run.row_counts.items()
+        },
         "rows": {name: run.tables.height(name) for name in run.tables},
         "units": _units(run),
         "findings": {name: len(rows) for name, rows in run.found.items()},

@@ -1,63 +1,70 @@
-"""Files that appear whole or not at all, and never in place of an input."""
+"""Files that appear all together or not at all, and never in place of an input or of someone else's work."""
 
+import filecmp
 import json
 import os
+import secrets
 import shutil
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from congruo import system
+from congruo.codes import Code
 from congruo.errors import Cell, Problem, UsageError
-from congruo.output.staging import Move, Stage, is_inside, locked, recover, stage_in
+from congruo.output import ownership
 from congruo.system.files import is_device_name, reason
 
 Writer = Callable[[Path], object]
 Destination = tuple[Path, Mapping[str, Writer]]
 """A folder, and the writer of each file by its path inside it."""
 
+STAGE = ".congruo-unfinished-"
+"""How the name starts of the hidden folder in which files are made. It has `new` ones, and `old` ones that make way."""
+
 _Identity = tuple[int, int] | str
-_LISTED = "congruo_files"
 
 
 @dataclass(frozen=True)
 class Listing:
-    """Writes a JSON document that lists the files beside it.
+    """Writes a JSON document that lists the files beside it, with their checksums.
 
-    It is the first of an output's files to go and the last to arrive, so a folder that has it is complete.
+    The listing is the first of an output's files to go and the last to arrive, so a folder that has it is complete.
     The files that an earlier listing names go with it.
     """
 
     document: Mapping[str, Any]
+    names: tuple[str, ...]
 
     def __call__(self, path: Path) -> None:
-        path.write_bytes((json.dumps(self.document, indent=2) + "\n").encode())
+        checksums = {name: ownership.checksum(path.with_name(name)) for name in self.names}
+        files = {ownership.FILES: self.names, ownership.CHECKSUMS: {**checksums, path.name: ownership.MARK}}
+        path.write_bytes(ownership.stamped((json.dumps({**self.document, **files}, indent=2) + "\n").encode()))
 
 
-def remove(path: Path) -> None:
-    """In place of a writer: the file goes when the others arrive, and comes back if they cannot."""
+class _Move(NamedTuple):
+    """A file or folder on its way. `earlier` is a copy of the file that it replaces."""
+
+    source: Path
+    target: Path
+    earlier: Path | None = None
 
 
 def listed(writers: Mapping[str, Writer], name: str, document: Mapping[str, Any]) -> dict[str, Writer]:
     """These writers, and one for a `Listing` of their files."""
-    return {**writers, name: Listing({**document, _LISTED: list(writers)})}
+    return {**writers, name: Listing(document, tuple(writers))}
+
+
+def bytes_writer(data: bytes) -> Writer:
+    return lambda path: path.write_bytes(data)
 
 
 def text_writer(text: str) -> Writer:
-    return lambda path: path.write_bytes(text.encode())
-
-
-def publish(folder: Path, writers: Mapping[str, Writer], inputs: Iterable[Path] = ()) -> None:
-    """Write files into a folder, by their paths inside it. The last one marks the output as complete."""
-    publish_all([(folder, writers)], inputs)
-
-
-def publish_file(path: Path, write: Writer, inputs: Iterable[Path] = ()) -> None:
-    publish_all([single(path, write)], inputs)
+    return bytes_writer(text.encode())
 
 
 def single(path: Path, write: Writer) -> Destination:
@@ -65,20 +72,40 @@ def single(path: Path, write: Writer) -> Destination:
     return path.parent, {path.name: write}
 
 
-def publish_all(destinations: Iterable[Destination], inputs: Iterable[Path] = ()) -> None:
-    """Write to several places: every file is made before any is moved, and a failure changes none of them."""
+def publish(folder: Path, writers: Mapping[str, Writer], inputs: Iterable[Path] = (), overwrite: bool = False) -> None:
+    """Write files into a folder, by their paths inside it. They arrive in the order given."""
+    publish_all([(folder, writers)], inputs, overwrite)
+
+
+def publish_file(path: Path, write: Writer, inputs: Iterable[Path] = (), overwrite: bool = False) -> None:
+    publish_all([single(path, write)], inputs, overwrite)
+
+
+def publish_all(destinations: Iterable[Destination], inputs: Iterable[Path] = (), overwrite: bool = False) -> None:
+    """Write to several places. Every file is made before any is moved, and a failure changes none of them.
+
+    With `overwrite`, a file is replaced even if it is not ours. An input never is.
+    """
     protected = {_identity(path) for path in inputs if path.exists()}
     with _tidy_on_termination(), ExitStack() as stack:
         homes = _by_home(destinations, protected)
-        stages: dict[Stage, dict[str, Writer]] = {}
+        stages = {home: stack.enter_context(_stage_in(home)) for home in homes}
+        for home, writers in homes.items():
+            _make(stages[home], writers)
+        for home in sorted(home for home, writers in homes.items() if _listings(home, writers)):
+            from congruo.system.locks import locked
+
+            stack.enter_context(locked(home / ".congruo-writing"))
+        aside: list[_Move] = []
+        into_place: list[_Move] = []
         for home, writers in homes.items():
             with _writing(home):
-                stages[stack.enter_context(stage_in(home))] = writers
-        for stage, writers in stages.items():
-            _make(stage, writers)
-        for home in sorted(homes):
-            stack.enter_context(locked(home))
-        _install(stages, protected)
+                earlier_output = _earlier_output(home, writers, protected)
+                if not overwrite:
+                    _refuse_what_is_not_ours(stages[home], writers, earlier_output)
+                aside += [_Move(home / name, stages[home] / "old" / name) for name in earlier_output]
+                into_place += _arrivals(stages[home], writers, earlier_output)
+        _move_all([*aside, *into_place], stages.values())
 
 
 def _by_home(destinations: Iterable[Destination], protected: set[_Identity]) -> dict[Path, dict[str, Writer]]:
@@ -93,7 +120,6 @@ def _by_home(destinations: Iterable[Destination], protected: set[_Identity]) -> 
             home = next(path for path in (folder, *folder.parents) if path.exists())
             if not home.is_dir():
                 raise _refusal("unwritable", home, "This is a file, and a folder is needed.")
-            recover(home)
             inner = folder.relative_to(home)
             for name, write in writers.items():
                 if not is_inside(name):
@@ -108,6 +134,11 @@ def _by_home(destinations: Iterable[Destination], protected: set[_Identity]) -> 
         home: dict(sorted(writers.items(), key=lambda item: isinstance(item[1], Listing)))
         for home, writers in homes.items()
     }
+
+
+def is_inside(name: str) -> bool:
+    path = Path(name)
+    return bool(path.parts) and not path.anchor and ".." not in path.parts and "\0" not in name
 
 
 def _check_not_reserved(path: Path) -> None:
@@ -125,11 +156,25 @@ def _check_replaceable(path: Path, protected: set[_Identity]) -> None:
             raise _refusal("unwritable", path, "A file would replace this, which is not an ordinary file.")
 
 
-def _make(stage: Stage, writers: Mapping[str, Writer]) -> None:
+@contextmanager
+def _stage_in(home: Path) -> Iterator[Path]:
+    """A stage that is removed afterwards, unless it holds earlier files that could not be moved back.
+
+    `tempfile` is not used, because on Windows a file keeps its folder's owner-only access list when it is moved out.
+    """
+    stage = home / f"{STAGE}{secrets.token_hex(6)}"
+    with _writing(home):
+        stage.mkdir(mode=0o777 if system.is_windows() else 0o700)
+    try:
+        yield stage
+    finally:
+        if not (stage / "keep").exists():
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+def _make(stage: Path, writers: Mapping[str, Writer]) -> None:
     for name, write in writers.items():
-        if write is remove:
-            continue
-        draft, target = stage.new / name, stage.home / name
+        draft, target = stage / "new" / name, stage.parent / name
         with _writing(target):
             draft.parent.mkdir(parents=True, exist_ok=True)
             write(draft)
@@ -137,59 +182,83 @@ def _make(stage: Stage, writers: Mapping[str, Writer]) -> None:
                 shutil.copymode(target, draft)
 
 
-def _install(stages: Mapping[Stage, Mapping[str, Writer]], protected: set[_Identity]) -> None:
-    """All that is old goes before anything new arrives, so the two are never side by side."""
-    aside: list[Move] = []
-    into_place: list[Move] = []
-    try:
-        for stage, writers in stages.items():
-            with _writing(stage.home):
-                made = [name for name, write in writers.items() if write is not remove]
-                arriving = list(dict.fromkeys(_outermost_new(stage.home, name) for name in made))
-                names = dict.fromkeys([*reversed(list(writers)), *_superseded(stage.home, writers, protected)])
-                leaving = [name for name in names if os.path.lexists(stage.home / name)]
-                is_one_move = len(stages) == 1 and len(arriving) == 1 and leaving in ([], arriving)
-                if is_one_move:
-                    with _writing(stage.home / arriving[0]):
-                        (stage.new / arriving[0]).replace(stage.home / arriving[0])
-                    return
-                plan = stage.plan(leaving, arriving)
-            aside += plan.aside
-            into_place += plan.into_place
-        for move in aside:
-            with _writing(move.source):
-                move.source.rename(move.target)
-        for move in into_place:
-            with _writing(move.target):
-                move.source.rename(move.target)
-    except BaseException:
-        for stage in reversed(list(stages)):
-            with _writing(stage.home, f"Your earlier files are kept in {stage.folder}."):
-                stage.undo()
-        raise
-    for stage in stages:
-        stage.journal.unlink()
+def _listings(home: Path, writers: Mapping[str, Writer]) -> list[str]:
+    """The listings that go straight into a folder which exists."""
+    return [name for name, write in writers.items() if isinstance(write, Listing) and (home / name).parent == home]
+
+
+def _earlier_output(home: Path, writers: Mapping[str, Writer], protected: set[_Identity]) -> dict[str, str | None]:
+    """The files that go before a listed output arrives, with the checksums that their own listing gives them."""
+    found: dict[str, str | None] = {}
+    for listing in _listings(home, writers):
+        found |= {listing: None} | dict.fromkeys(writers) | ownership.listed_checksums(home / listing)
+    found = {name: checksum for name, checksum in found.items() if os.path.isfile(home / name)}  # noqa: PTH113
+    for name in found:
+        if _identity(home / name) in protected:
+            raise _refusal("overwrite", home / name, "This input is part of the output to be replaced.")
+    return found
+
+
+def _refuse_what_is_not_ours(stage: Path, writers: Mapping[str, Writer], checksums: Mapping[str, str | None]) -> None:
+    def is_ours(name: str) -> bool:
+        old, new = stage.parent / name, stage / "new" / name
+        if checksums.get(name) and checksums[name] == ownership.checksum(old):
+            return True
+        return (new.is_file() and filecmp.cmp(old, new, shallow=False)) or ownership.is_stamped(old)
+
+    existing = (name for name in {**checksums, **writers} if (stage.parent / name).is_file())
+    message = "This file would be lost. congruo did not write it, or it has been changed since, or it is a record."
+    hint = "Write elsewhere, or move it away. To replace it all the same, add --overwrite."
+    foreign = [stage.parent / name for name in existing if not is_ours(name)]
+    if foreign:
+        raise UsageError(*(Problem("overwrite", message, Cell(str(path)), hint) for path in foreign))
+
+
+def _arrivals(stage: Path, writers: Mapping[str, Writer], gone: Iterable[str]) -> Iterator[_Move]:
+    """A new folder arrives in one move with all its files. A file that is in no listing is replaced in one move."""
+    home, gone = stage.parent, set(gone)
+    for name in dict.fromkeys(_outermost_new(home, name) for name in writers):
+        earlier = None
+        if name not in gone and (home / name).exists():
+            earlier = stage / "old" / name
+            earlier.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(home / name, earlier)
+        yield _Move(stage / "new" / name, home / name, earlier)
 
 
 def _outermost_new(home: Path, name: str) -> str:
-    """A folder that does not exist yet arrives in one move, with all its files."""
     folders = reversed(Path(name).parents[:-1])
     return next((str(folder) for folder in folders if not (home / folder).exists()), name)
 
 
-def _superseded(home: Path, writers: Mapping[str, Writer], protected: set[_Identity]) -> Iterator[str]:
-    for listing in (Path(name) for name, write in writers.items() if isinstance(write, Listing)):
-        try:
-            earlier = json.loads((home / listing).read_bytes())[_LISTED]
-        except (FileNotFoundError, ValueError, KeyError, TypeError, RecursionError):
-            continue
-        if isinstance(earlier, list):
-            for name in earlier:
-                path = listing.parent / str(name)
-                if Path(str(name)).name == name and os.path.isfile(home / path):  # noqa: PTH113 (never raises)
-                    if _identity(home / path) in protected:
-                        raise _refusal("overwrite", home / path, "This input is part of the output to be replaced.")
-                    yield str(path)
+def _move_all(moves: list[_Move], stages: Iterable[Path]) -> None:
+    begun: list[_Move] = []
+    try:
+        for move in moves:
+            begun.append(move)
+            with _writing(min(move.source, move.target, key=lambda path: len(path.parts))):  # the one outside the stage
+                move.target.parent.mkdir(parents=True, exist_ok=True)
+                move.source.replace(move.target)
+    except BaseException:
+        _move_back(begun, stages)
+        raise
+
+
+def _move_back(moves: list[_Move], stages: Iterable[Path]) -> None:
+    try:
+        for source, target, earlier in reversed(moves):
+            if not os.path.lexists(source):
+                if earlier:
+                    earlier.replace(target)
+                else:
+                    target.replace(source)
+    except OSError as cause:
+        kept = [stage / "old" for stage in stages]
+        for folder in kept:
+            with suppress(OSError):
+                folder.with_name("keep").touch()
+        message = f"The earlier files cannot be put back: {reason(cause)}."
+        raise UsageError(Problem("unwritable", message, hint=f"They are in {', '.join(map(str, kept))}.")) from None
 
 
 def _identity(path: Path) -> _Identity:
@@ -203,17 +272,17 @@ def _identity(path: Path) -> _Identity:
     return status.st_dev, status.st_ino
 
 
-def _refusal(code: str, path: Path, message: str) -> UsageError:
+def _refusal(code: Code, path: Path, message: str) -> UsageError:
     return UsageError(Problem(code, message, Cell(str(path)), "Write elsewhere."))
 
 
 @contextmanager
-def _writing(path: Path, hint: str = "Nothing was written or replaced.") -> Iterator[None]:
+def _writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as cause:
         message = f"Cannot write here: {reason(cause)}."
-        raise UsageError(Problem("unwritable", message, Cell(str(path)), hint)) from None
+        raise UsageError(Problem("unwritable", message, Cell(str(path)), "Nothing was written or replaced.")) from None
 
 
 @contextmanager

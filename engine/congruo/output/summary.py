@@ -6,7 +6,7 @@ import polars as pl
 
 from congruo.evaluation.runs.outputs import INDEX, SIZE, UNIT
 from congruo.evaluation.runs.run import Run
-from congruo.language.money import figure, with_money
+from congruo.language.money import ROUNDED, figure, with_money
 from congruo.language.tree import Ref
 from congruo.language.values import plain
 from congruo.output.findings import caveat, column_units, marked
@@ -40,9 +40,13 @@ def summary(run: Run) -> list[Line]:
         lines = [_title(run)]
         for n, (name, heading) in enumerate(headings.items()):
             lines += _finding(run, name, heading, reasons[name], listed, others if n else first)
-        lines += (_history(run) if "history" in run.tables and not run.found else _all_clear(run)) + tail
+        lines += (_history(run) if run.is_replay else _all_clear(run)) + tail
         if len(lines) <= HEIGHT:
             break
+    if any(ROUNDED in line.text for line in lines):
+        lines.append(
+            Line(f"{ROUNDED} marks an amount that is rounded to the cent. The files have every digit.", "quiet")
+        )
     return lines
 
 
@@ -215,7 +219,7 @@ def _basis(run: Run) -> list[Line]:
     if len(run.notes) > 2:
         notes.append(f"{len(run.notes) - 2:,} more notes are in run.json.")
     readings = "".join(f"; {name}={choice}" for name, choice in run.readings.items())
-    rules = f"{origin(run.library)}: {', '.join(revision.label for revision in run.revisions)}{readings}."
+    rules = f"{origin(run.library)}: {', '.join(run.labels)}{readings}."
     rules += f" {printable(standings_text(run.library, run.revisions))}"
     return [Line(line) for note in notes for line in _wrapped(f"Note: {with_money(note)}")] + [
         Line(line, "quiet")

@@ -19,11 +19,11 @@ from congruo.errors import Cell, Problem, UsageError
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.results import Tables
 from congruo.evaluation.runs.run import Run
-from congruo.language.money import is_money
+from congruo.language.money import ROUNDED, figure, is_money
 from congruo.language.values import Value, plain, plain_column, time_zone
 from congruo.output.findings import column_units, reasons_by_row
 from congruo.output.publishing import Writer
-from congruo.rulesets.identity.standing import standings_text
+from congruo.rulesets.identity.standing import sourcing_of, standings_text
 
 # What Excel holds.
 MAX_ROWS = 1_048_575  # under a header
@@ -50,7 +50,7 @@ def run_workbook_writer(run: Run) -> Writer:
     reasons = reasons_by_row(run)
     layouts = {name: SheetView(set(), column_units(run, name), reasons.get(name)) for name in run.tables}
     facts = [("rule set", run.ruleset.name), ("at", plain(run.options.at, run.ruleset.zone))]
-    facts += [("revision", f"{each.ruleset} {each.id} ({each.sourced})") for each in run.revisions]
+    facts += [("revision", f"{each.ruleset} {each.id} ({sourcing_of(run.library, each)})") for each in run.revisions]
     facts.append(("standing", standings_text(run.library, run.revisions)))
     facts += [("reading", f"{name} = {choice}") for name, choice in run.readings.items()]
     facts += [("note", note) for note in run.notes]
@@ -73,8 +73,7 @@ def workbook_writer(
     def fill(book: _Book) -> None:
         for name in tables:
             book.add(name, tables.parts(name), (layouts or {}).get(name, SheetView()))
-        inexact = [("in italics, as text", f"{column}: Excel would change these values") for column in book.inexact]
-        if about := [*facts, *inexact]:
+        if about := [*facts, *book.inexact]:
             book.add("about", [pl.DataFrame(about, schema=["item", "value"], orient="row")], SheetView())
 
     def write(path: Path) -> None:
@@ -97,7 +96,7 @@ def workbook_writer(
 class _Book:
     workbook: Any
     zone: str
-    inexact: dict[str, None] = field(default_factory=dict)
+    inexact: dict[tuple[str, str], None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.style = cache(self._style)
@@ -106,15 +105,15 @@ class _Book:
         sheet, row = self.workbook.add_worksheet(self._free_name(name)), 0
         for part in parts if layout.reasons is None else _with_reasons(parts, layout.reasons):
             columns = part.columns
-            monies = [is_money(layout.units.get(column, "")) for column in columns]
+            units = [layout.units.get(column, "") for column in columns]
             if not row:
-                self._head(sheet, part, monies)
+                self._head(sheet, part, units)
             for values in part.iter_rows():
                 is_marked = row in layout.shaded
                 row += 1
                 for n, value in enumerate(values):
-                    if not self._write(sheet, row, n, value, is_marked, monies[n]):
-                        self.inexact[f"{name}.{columns[n]}"] = None
+                    if remark := self._write(sheet, row, n, value, is_marked, units[n]):
+                        self.inexact[remark, f"{name}.{columns[n]}"] = None
             sheet.autofilter(0, 0, row, part.width - 1)
             _check_texts(name, part, row - len(part))
 
@@ -124,19 +123,19 @@ class _Book:
         names = (name[: MAX_NAME - len(suffix)] + suffix for suffix in suffixes)
         return next(each for each in names if each.lower() not in taken)
 
-    def _head(self, sheet: Any, part: pl.DataFrame, monies: list[bool]) -> None:
+    def _head(self, sheet: Any, part: pl.DataFrame, units: list[str]) -> None:
         header = self.workbook.add_format(_HEADER)
         for n, column in enumerate(part):
             texts = plain_column(column, self.zone) if column.dtype != pl.Decimal else column.cast(pl.String)
             longest = max(texts.str.len_chars().top_k(1).drop_nulls(), default=0)
-            if monies[n]:
+            if is_money(units[n]):
                 longest += 3 + longest // 3  # for the decimals and separators
             sheet.set_column(n, n, min(max(len(column.name) + 4, longest * 1.15 + 3), 100))
             sheet.write_string(0, n, column.name, header)
         sheet.freeze_panes(1, 0)
 
-    def _write(self, sheet: Any, row: int, column: int, value: Value, is_marked: bool, is_amount: bool) -> bool:
-        """False where a number, date or time had to be written as text."""
+    def _write(self, sheet: Any, row: int, column: int, value: Value, is_marked: bool, unit: str) -> str:
+        """Gives what the `about` sheet must say, if a cell cannot hold the value as it is."""
         if value is None:
             if is_marked:
                 sheet.write_blank(row, column, None, self.style("General", True))
@@ -147,12 +146,14 @@ class _Book:
                 value.astimezone(time_zone(self.zone)).replace(tzinfo=None) if isinstance(value, datetime) else value
             )
             sheet.write_datetime(row, column, local, self.style(form, is_marked))
-        elif isinstance(value, int | Decimal) and _fits_a_double(text := plain(value, self.zone)):
-            sheet.write_number(row, column, Decimal(text), self.style(_number_format(text, is_amount), is_marked))
+        elif isinstance(value, int | Decimal):
+            text = plain(value, self.zone)
+            sheet.write_number(row, column, Decimal(text), self.style(_number_format(text, unit), is_marked))
+            return "" if _fits_a_double(text) else f"held to Excel's {DIGITS} digits, where CSV has them all"
         else:
             sheet.write_string(row, column, plain(value, self.zone), self.style(None, is_marked))
-            return False
-        return True
+            return "in italics, as text, since Excel would change some values"
+        return ""
 
     def _style(self, form: str | None, is_marked: bool) -> Any:
         look = _KEPT_AS_TEXT if form is None else {"num_format": form}
@@ -170,10 +171,12 @@ def _with_reasons(parts: Iterable[pl.DataFrame], reasons: Mapping[int, str]) -> 
         first += len(part)
 
 
-def _number_format(number: str, is_amount: bool) -> str:
-    """A format that shows every digit."""
+def _number_format(number: str, unit: str) -> str:
+    """A format that shows an amount of money to the cent, and every digit of any other number."""
     places = len(number.partition(".")[2])
-    if is_amount:
+    if places > 2 and figure(number, unit).startswith(ROUNDED):
+        return f'"{ROUNDED}"#,##0.00;"{ROUNDED}"-#,##0.00'
+    if is_money(unit):
         return f"#,##0.{'0' * max(places, 2)}"
     return "General" if len(number) <= 10 and places <= 4 else f"0.{'0' * places}".rstrip(".")
 

@@ -1,19 +1,20 @@
 """Rules with unsaved text, which keep the compiled programs that the edit does not touch."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath, PureWindowsPath
 
 from congruo.errors import Problem, RuleError, UsageError
-from congruo.rulesets.figures import only_digits_differ, with_new_figures
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
-from congruo.rulesets.loading.uses import modules
 from congruo.rulesets.model import Program
 
 
 class EditedLibrary(Library):
-    """`texts` gives files by their paths under the rules folder. A text of None leaves its file out."""
+    """A library in which some files have unsaved texts.
+
+    `texts` gives files by their paths under the rules folder. A text of None leaves its file out.
+    """
 
     def __init__(self, saved: Library, texts: Mapping[str, str | None]) -> None:
         files = dict(saved.files)
@@ -40,25 +41,26 @@ class EditedLibrary(Library):
                 untouched.update(self._rulesets[name].revisions.values())
         digests = saved.revision_digests.copy()
         self.revision_digests = {revision: digests[revision] for revision in untouched.intersection(digests)}
-        changed = [path for path in {*self.files, *saved.files} if self.files.get(path) != saved.files.get(path)]
-        texts = ((saved.files.get(path, b""), self.files.get(path, b"")) for path in changed)
-        only_figures = all(only_digits_differ(old, new) for old, new in texts)
         for revisions, program in saved.programs.copy().items():
-            if untouched.issuperset(revisions):
+            if untouched.issuperset(revisions) and self._has_same_past(program):
                 self.programs[revisions] = replace(program, library=self)
-            elif only_figures:
-                self._keep_with_new_figures(program)
 
-    def _keep_with_new_figures(self, program: Program) -> None:
-        """The latest first day among a program's revisions picks them all again, unless one of them is pinned."""
-        day = max((each.days[0] for each in program.revisions if each.days), default=None)
-        own = program.revisions[0]
-        everyone = modules(self, self.ruleset(own.ruleset).revisions[own.id], day)
-        names = [(module.revision.ruleset, module.revision.id) for module in everyone]
-        if names != [(each.ruleset, each.id) for each in program.revisions]:
-            return
-        if kept := with_new_figures(program, everyone):
-            self.programs[tuple(kept.revisions)] = kept
+    def _has_same_past(self, program: Program) -> bool:
+        return all(tuple(self.ruleset(name).revisions.values()) == past for name, past in program.histories.items())
+
+
+class RevisedLibrary(Library):
+    """A library in which some revisions are replaced or added in memory. No file is read or validated again."""
+
+    def __init__(self, saved: Library, revisions: Iterable[Revision]) -> None:
+        super().__init__(saved.files, saved.root)
+        self.clauses, self._saved = saved.clauses, saved
+        for revision in revisions:
+            ruleset = self.ruleset(revision.ruleset)
+            self._rulesets[ruleset.name] = replace(ruleset, revisions=ruleset.revisions | {str(revision.id): revision})
+
+    def ruleset(self, name: str) -> RuleSet:
+        return self._rulesets.get(name) or self._saved.ruleset(name)
 
 
 def _rule_file(name: str) -> str:

@@ -7,6 +7,7 @@ from congruo.language.source import Span, Text
 from congruo.language.tree import Facts, Node, Path, Ref, Step, Turn
 from congruo.language.types import Type
 from congruo.language.values import Value
+from congruo.rulesets.constructs import Construct, Ordering
 from congruo.rulesets.loading.library import Library, Revision
 
 Key = tuple[str, str]
@@ -20,11 +21,6 @@ class Note(NamedTuple):
     cites: tuple[str, ...] = ()
     says: str = ""
     reading: str = ""
-
-
-class Ordering(NamedTuple):
-    node: Node
-    descending: bool
 
 
 Template = tuple[str | Node, ...]
@@ -148,47 +144,6 @@ class Cases(NamedTuple):
     cases: tuple[Case, ...]
 
 
-class Allocation(NamedTuple):
-    """An amount to share out. The rows whose `pool` leads to one row share that row's amount."""
-
-    amount: Ref
-    among: Node | None
-    up_to: Node
-    order: tuple[Ordering, ...]
-    pool: Path
-
-
-REMAINDERS = ("largest_fractions", "one_each_in_order", "first_in_order")
-
-
-class ProRata(NamedTuple):
-    """An amount shared in proportion to `weight` by the rows whose `pool` leads to one row.
-
-    `remainder` is one of `REMAINDERS`: where the steps go that rounding down leaves over.
-    """
-
-    amount: Ref
-    among: Node | None
-    weight: Node
-    up_to: Node | None
-    order: tuple[Ordering, ...]
-    pool: Path
-    remainder: str
-
-
-class Carry(NamedTuple):
-    """A formula that reads its own result in the row before, among the rows that agree in `within`.
-
-    A running total has a `term`, which its formula adds.
-    """
-
-    formula: Node
-    start: Node
-    within: tuple[Node, ...]
-    order: tuple[Ordering, ...]
-    term: Node | None = None
-
-
 class Band(NamedTuple):
     """A range of values. `words` give its limits as they are written, and `holds` tests them."""
 
@@ -198,7 +153,8 @@ class Band(NamedTuple):
     value: Node
 
 
-class Bands(NamedTuple):
+@dataclass(frozen=True)
+class Bands(Construct):
     """The table that a column's formula was made from. `chosen` gives the name of the band that holds `subject`."""
 
     subject: Ref
@@ -211,20 +167,31 @@ class Admission(NamedTuple):
 
 
 class Column(NamedTuple):
-    """`body` is None for a column that comes with its table's rows."""
+    """A column of a table, with the rule that gives its values.
+
+    `body` is None for a column that comes with its table's rows.
+    """
 
     table: str
     name: str
     type: Type
     note: Note
-    body: Node | Cells | Cases | Allocation | ProRata | Carry | Admission | None
+    body: Node | Cells | Cases | Construct | Admission | None
     adjusts: Node | None = None
     implies: Facts = frozenset()
     bands: Bands | None = None
 
+    @property
+    def construct(self) -> Construct | None:
+        """The kind of rule that made it, if that has a module of its own."""
+        return self.body if isinstance(self.body, Construct) else self.bands
+
 
 class Queue(NamedTuple):
-    """`state` are the columns that change as items are admitted; `judged`, those that `admit` reads per turn."""
+    """The formulas by which a table's rows are admitted one after another.
+
+    `state` are the columns that change as items are admitted; `judged`, those that `admit` reads per turn.
+    """
 
     admit: Node
     among: Node | None
@@ -350,7 +317,10 @@ class Moments(NamedTuple):
 
 
 class Replay(NamedTuple):
-    """`inputs` holds, for each input that can be split, its formulas for the `apart` columns."""
+    """What a revision declares about replaying its checks.
+
+    `inputs` holds, for each input that can be split, its formulas for the `apart` columns.
+    """
 
     note: Note
     checks: Moments
@@ -369,7 +339,8 @@ class Program:
     `revisions` starts with the one that was asked for. `unused` are entries that no result depends on, and
     `unused_tables` are such tables and links, by the names that lead to them.
 
-    `built_in` names the parameters whose values, and not only their types, the compiler has read.
+    `histories` holds all the revisions of each rule set whose past a formula looks at.
+    `fed` are the inputs of used rule sets that this program fills from its own tables.
     """
 
     library: Library
@@ -395,7 +366,8 @@ class Program:
     replay: Replay | None = None
     unused: list[Text] = field(default_factory=list)
     unused_tables: dict[tuple[str, ...], Text] = field(default_factory=dict)
-    built_in: set[str] = field(default_factory=set)
+    histories: dict[str, tuple[Revision, ...]] = field(default_factory=dict)
+    fed: dict[str, Input] = field(default_factory=dict)
 
     def visible(self, table: str) -> dict[str, Ref]:
         """A table's columns: its own, then those that it inherits."""

@@ -1,1 +1,1 @@
-"""A user's paths and options to a run, a replay or a check."""
+"""A user's paths and options to a run, and the examples that the rule sets bring."""

@@ -14,6 +14,8 @@ from congruo.evaluation.runs.execution import instant
 from congruo.evaluation.runs.planning import plan
 from congruo.language.values import plain_column
 from congruo.output.publishing import Writer, publish, text_writer
+from congruo.rulesets.identity.standing import label_of
+from congruo.rulesets.loading.folders import revision_paths
 from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.rulesets.loading.locations import Location, RulesSource, open_library, rules_folder
 from congruo.rulesets.model import Field, Input, Program
@@ -35,22 +37,38 @@ def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revis
 
     It has every input of the `revision`, by default the latest. No file is overwritten.
     """
-    library, target = open_library(rules), Path(folder)
+    library, target = _without_unreadable(open_library(rules), ruleset, revision), Path(folder)
     declared = library.ruleset(ruleset)
     program = program_for(library, declared.revision(revision) if revision else declared.latest)
-    source = _Example(library, _without_mistakes(library, declared), program, *example(ruleset, rules))
+    source = _Example(library, _without_mistakes(library, declared), program, *example(ruleset, library))
     if target.suffix.lower() == ".xlsx":
         from congruo.output.forms import BlankSheet, form_writer
 
         inputs = declared_inputs(program)
         forms = [BlankSheet(spec, program.tables[name].note.says, source.rows(spec)) for name, spec in inputs.items()]
-        title = f"{declared.manifest['title']}: {program.revisions[0].label}"
+        title = f"{declared.manifest['title']}: {label_of(library, program.revisions[0])}"
         target, writers = target.parent, {target.name: form_writer(title, forms, declared.zone)}
     else:
         writers = source.writers()
     written = [target / name for name in sorted(writers)]
     publish(target, writers, filter(Path.exists, written))
     return written
+
+
+def _without_unreadable(library: Library, ruleset: str, wanted: str | None) -> Library:
+    """Leaves out each revision that does not parse, unless it is the only one or the one that is `wanted`."""
+    try:
+        library.ruleset(ruleset)
+    except RuleError as mistake:
+        entries, file = revision_paths(library.files, ruleset), library.relative(mistake.problems[0].place)
+        unreadable = [paths for paths in entries.values() if any(file.startswith(path) for path in paths)]
+        if not unreadable or len(entries) == 1:
+            raise
+        others = {path: data for path, data in library.files.items() if path not in unreadable[0]}
+        library = _without_unreadable(Library(others, library.root), ruleset, None)
+        if wanted and wanted not in library.ruleset(ruleset).revisions:
+            raise
+    return library
 
 
 def _without_mistakes(library: Library, ruleset: RuleSet) -> RuleSet:

@@ -2,36 +2,54 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import TypedDict, Unpack
+from typing import Annotated, TypedDict, Unpack
 
 from congruo.errors import suggest
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.execution import execute, instant
 from congruo.evaluation.runs.run import Run
 from congruo.gme.price_option import with_prices
+from congruo.parameters import Parameter
+from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location, RulesSource, open_library
 from congruo.snapshots import Conventions, Snapshot, Sources
 from congruo.snapshots.layouts.reading import LayoutSource, layout_for
 
 
-class RunChoices(TypedDict, total=False):
-    """The command line's flags. A time with no offset is the rule set's local time."""
+class RevisionChoices(TypedDict, total=False):
+    """Which revisions may judge."""
 
-    at: str | datetime | None
-    revision: str | None
-    readings: Mapping[str, str] | None
-    prices: Location | Sequence[Location] | None
-    layout: LayoutSource | None
-    decimal: str | None
-    encoding: str | None
+    revision: Annotated[str | None, Parameter("Use this revision for every day.", "ID")]
+    drafts: Annotated[bool, Parameter("Let a revision judge though it is not sealed as it stands.", form="switch")]
+
+
+class RunChoices(RevisionChoices, total=False):
+    """How a snapshot is to be read and judged. A time with no offset is the rule set's local time."""
+
+    at: Annotated[str | datetime | None, Parameter("The instant to judge at, as 2025-03-11T17:00.", "TIME")]
+    readings: Annotated[Mapping[str, str] | None, Parameter("Switch a reading.", "NAME=CHOICE", "pairs", "reading")]
+    prices: Annotated[
+        Location | Sequence[Location] | None, Parameter("One of GME's price files, for pce-dtf4.", "FILE", "paths")
+    ]
+    layout: Annotated[
+        LayoutSource | None, Parameter("How your own files are laid out. Replaces layout.yaml.", "FILE", "path")
+    ]
+    decimal: Annotated[
+        str | None, Parameter("The decimal mark, where a file's own numbers cannot tell.", choices=("point", "comma"))
+    ]
+    encoding: Annotated[str | None, Parameter("The encoding of text files that do not mark theirs.", "NAME")]
     progress: Progress | None
 
 
-class RunOptions(RunChoices, total=False):
-    """Those flags, and `--rules`."""
+class WhichRules(TypedDict, total=False):
+    """Where the rule sets come from."""
 
-    rules: RulesSource
+    rules: Annotated[RulesSource, Parameter("Use the rule sets in this folder.", "DIR", "path")]
+
+
+class RunOptions(RunChoices, WhichRules, total=False):
+    """All that a run takes besides its rule set and its snapshot."""
 
 
 def run(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Run:
@@ -47,7 +65,8 @@ def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> t
     conventions = Conventions(options.get("decimal"), options.get("encoding"))
     layout = layout_for(library.ruleset(ruleset), snapshot, options.get("layout"))
     tables = Snapshot(snapshot, conventions=conventions, layout=layout)
-    chosen = Options(at, options.get("revision"), readings, progress=options.get("progress"))
+    drafts = options.get("drafts", False) or isinstance(library, EditedLibrary)
+    chosen = Options(at, options.get("revision"), readings, progress=options.get("progress"), drafts=drafts)
     return library, with_prices(library, ruleset, tables, chosen, options.get("prices") or ()), chosen
 
 

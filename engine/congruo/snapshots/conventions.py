@@ -10,7 +10,10 @@ MARKS = {"point": ".", "comma": ","}
 
 @dataclass(frozen=True)
 class Conventions:
-    """`decimal` is `point` or `comma`; `encoding` is a name such as `cp850`. None leaves it to each file's evidence."""
+    """What the user says about how all of a snapshot's files are written.
+
+    `decimal` is `point` or `comma`; `encoding` is a name such as `cp850`. None leaves it to each file's evidence.
+    """
 
     decimal: str | None = None
     encoding: str | None = None

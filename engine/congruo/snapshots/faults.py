@@ -5,10 +5,11 @@ from contextlib import contextmanager
 
 import polars as pl
 
+from congruo.codes import Code
 from congruo.errors import SHOWN, Cell, InputError, Problem
 
 
-def refusal(code: str, message: str, place: Cell, hint: str) -> InputError:
+def refusal(code: Code, message: str, place: Cell, hint: str) -> InputError:
     return InputError(Problem(code, message, place, hint))
 
 
@@ -23,7 +24,7 @@ class Faults:
         self.problems: list[Problem] = []
         self.omitted = 0
 
-    def add(self, code: str, message: str, place: Cell, hint: str) -> None:
+    def add(self, code: Code, message: str, place: Cell, hint: str) -> None:
         if len(self.problems) < SHOWN:
             self.problems.append(Problem(code, message, place, hint))
         else:

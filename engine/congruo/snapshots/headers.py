@@ -8,12 +8,14 @@ from congruo.errors import Cell, InputError, suggest
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.layouts.offers import Offer, OfferingProblem, Samples, columns_offer
-from congruo.snapshots.names import by_spelling, folded, is_close, is_figure, mentions
+from congruo.snapshots.names import by_spelling, folded, is_close, is_figure, mentions, rivals
+from congruo.snapshots.questions import Meaning, question
 from congruo.snapshots.readers.grid import MAX_COLUMNS, PADDING, Grid
 
 HEADER_WITHIN = 50
 
 _WITH_UNIT = re.compile(r"([^(\[]{1,100})[(\[]([^)\]]{1,20})[)\]]")
+_WITH_ZONE = re.compile(r"(?i)(.{1,100})[ _](UTC|GMT)")
 
 
 class Columns(NamedTuple):
@@ -58,14 +60,20 @@ def too_wide(label: str) -> Exception:
     return refusal("limit", f"A table may have {MAX_COLUMNS:,} columns.", Cell(label), "Remove those not needed.")
 
 
-def match_columns(grid: Grid, fields: Sequence[Field], taken: Collection[int]) -> Columns:
+def match_columns(grid: Grid, table: str, fields: Sequence[Field], taken: Collection[int]) -> Columns:
     """Finds these fields among the columns that are not `taken`, and refuses one that is given twice."""
     known, found, faults = by_spelling(fields), Columns({}, {}), Faults()
     for position, header in enumerate(grid.headers):
         name, unit = _named(header, known)
         if name is None or position in taken:
             continue
-        if found.positions.setdefault(name, position) != position:
+        if len(names := rivals(without_unit(header)[0] if unit else header, fields)) > 1:
+            meanings = (Meaning(f"If it is `{each}`", {table: {"columns": {each: header}}}) for each in names)
+            message = f"This column could stand for {' or '.join(f'`{each}`' for each in names)}."
+            faults.problems.append(
+                question("ambiguous_column", message, Cell(grid.label, grid.header_row, header), *meanings)
+            )
+        elif found.positions.setdefault(name := next(iter(names), name), position) != position:
             message = f"This column and {quoted(grid.headers[found.positions[name]])} both stand for `{name}`."
             faults.add("duplicate-column", message, Cell(grid.label, grid.header_row, header), "Keep one.")
         elif unit:
@@ -90,8 +98,15 @@ def refuse_gaps(grid: Grid, spec: Input, given: Collection[str], unknown: Sample
         elif absent or (grid.sparse and (field.may_be_absent or field.type.optional)):
             for header in (h for h in unknown if is_close(h, field) or (absent and mentions(h, field))):
                 message = f"This column is unknown, and ignoring it would be wrong if it means `{field.name}`."
-                hint = f"Rename it `{field.name}`, or give it a name that is clearly different."
-                faults.add("near-miss", message, Cell(grid.label, grid.header_row, header), hint)
+                meanings = [Meaning("If it plays no part", {spec.name: {"ignore": [header]}})]
+                if absent:
+                    meanings.insert(
+                        0, Meaning(f"If it is `{field.name}`", {spec.name: {"columns": {field.name: header}}})
+                    )
+                else:
+                    meanings.insert(0, Meaning(f"If it is `{field.name}`, rename it"))
+                place = Cell(grid.label, grid.header_row, header)
+                faults.problems.append(question("near-miss", message, place, *meanings))
     faults.refuse()
 
 
@@ -113,6 +128,6 @@ def _guess(rows: Sequence[Sequence[str]], spec: Input) -> Offer:
 
 def _named(header: str, known: dict[str, str]) -> tuple[str | None, str]:
     """The column that a header stands for, and the unit in its brackets."""
-    if folded(header) not in known and (parts := _WITH_UNIT.fullmatch(header)):
+    if folded(header) not in known and (parts := _WITH_UNIT.fullmatch(header) or _WITH_ZONE.fullmatch(header)):
         return known.get(folded(parts[1])), parts[2].strip()
     return known.get(folded(header)), ""

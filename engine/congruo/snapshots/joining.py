@@ -11,6 +11,7 @@ from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.ledger import Ledger
 from congruo.snapshots.loaded import ROW, LoadedTable
+from congruo.snapshots.questions import Meaning, question
 from congruo.snapshots.shaping.periods import Lookup
 from congruo.snapshots.table import FileTable, Only
 
@@ -37,27 +38,32 @@ def joined(
     return LoadedTable(parts[0].file, pl.concat(frames, how="diagonal", rechunk=True), True, headers, tuple(parts))
 
 
-def settle_repeats(table: LoadedTable, spec: Input, ledger: Ledger) -> LoadedTable:
-    """Warns of rows that an earlier file has too, as when two exports overlap.
+def settle_repeats(table: LoadedTable, spec: Input, stated: str | None, ledger: Ledger) -> LoadedTable:
+    """Deals with rows that an earlier file has too, as when two exports overlap.
 
-    Under a key such a row can only be the same fact, and is left out. With no key it may be a second one, and stays.
+    Under a key such a row can only be the same fact, and is left out. With no key it may be a second one, so a layout
+    must have `stated` whether it counts.
     """
     frame, names = table.frame, [field.name for field in spec.fields]
-    if len(table.parts) < 2 or frame[names].hash_rows().n_unique() == len(frame):
+    if len(table.parts) < 2 or stated == "each" or frame[names].hash_rows().n_unique() == len(frame):
         return table
     part = pl.Series([each.shift for each in table.parts]).search_sorted(frame[ROW] - 1, side="left")
     rows = frame[names].with_columns(_part=part).with_row_index("_index")
-    rows = rows.select("_part", first=pl.first("_index").over(names), first_part=pl.first("_part").over(names))
-    is_repeat = rows["_part"] != rows["first_part"]
+    rows = rows.with_columns(_nth=pl.int_range(pl.len()).over([*names, "_part"]))
+    firsts = rows.select(pl.first("_index").over([*names, "_nth"])).to_series()
+    is_repeat = firsts != rows["_index"]
     if not (count := int(is_repeat.sum())):
         return table
     index = is_repeat.arg_true()[0]
-    message = f"{table.cell(index)} repeats {table.cell(rows['first'][index])}"
+    message = f"repeats {table.cell(firsts[index])}"
     if count > 1:
         message += f", and {count:,} rows of `{spec.name}` are such repeats"
-    outcome = "A repeat is counted once" if spec.key else "Repeats are counted as rows of their own"
-    ledger.warn("repeated_rows", f"{message}. {outcome}. If the files overlap, remove the copies.")
-    if not spec.key:
+    if spec.key:
+        ledger.warn("repeated_rows", f"{table.cell(index)} {message}. A repeat is counted once.")
+    elif not stated:
+        once = Meaning("If the files overlap, so that a repeat counts once", {spec.name: {"repeats": "once"}})
+        each = Meaning("If each is a fact of its own, and counts", {spec.name: {"repeats": "each"}})
+        ledger.ask(question("repeated_rows", f"This row {message}.", table.cell(index), once, each))
         return table
     ledger.leave_out("repeated from another file", count)
     return replace(table, frame=frame.filter(~is_repeat))

@@ -1,21 +1,26 @@
-"""What reading a table has to own up to: rows that it left out, and doubts about what it read."""
+"""What reading a table has to own up to: the rows that it left out, its warnings and its questions."""
 
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from congruo.errors import Cell
+from congruo.rulesets.model import Field
+from congruo.snapshots.questions import Question
 
 
 class Doubt(NamedTuple):
-    """Something in a snapshot that may have changed the verdict. It becomes a row of the `warnings` table."""
+    """Something worth knowing about a snapshot. It becomes a row of the `warnings` table."""
 
     code: str
     message: str
 
 
 class Statement(NamedTuple):
-    """Text that may state a unit. `source` says what kind of place has it, and `header` which column it is about."""
+    """Text that may state a unit or a zone.
+
+    `source` says what kind of place has it, and `header` which column it is about.
+    """
 
     source: str
     text: str
@@ -31,6 +36,15 @@ class IgnoredColumn(NamedTuple):
     absent: tuple[str, ...]
 
 
+class LabelledTotal(NamedTuple):
+    """A total under a column of a `field`, which may be one column of a run across."""
+
+    place: Cell
+    text: str
+    field: Field
+    is_across: bool
+
+
 class Heading(NamedTuple):
     """The folded headers by which a file was read: those of single `columns`, and those of its `run` across."""
 
@@ -43,9 +57,13 @@ class Ledger:
     """The doubts about one table, and how many of its rows were left out for each reason, beside the `rows` kept.
 
     `samples` has the first distinct values under each unknown header, of which those that stay unread are `ignored`.
+    `unread_rows` are the numbers of the rows of totals and notes, and of those that a layout skips.
     """
 
     doubts: list[Doubt] = field(default_factory=list)
+    questions: dict[Question, None] = field(default_factory=dict)
+    totals: list[LabelledTotal] = field(default_factory=list)
+    unread_rows: list[int] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
     rows: int = 0
     statements: list[Statement] = field(default_factory=list)
@@ -57,6 +75,9 @@ class Ledger:
         """`name` is the warning's code, such as `repeated_rows`. The message names the file and says what to do."""
         self.doubts.append(Doubt(name, message))
 
+    def ask(self, question: Question) -> None:
+        self.questions[question] = None
+
     def leave_out(self, reason: str, rows: int = 1) -> None:
         """Count rows that were read and are not passed on. The reason follows the count, as in "1 totals row"."""
         if rows:
@@ -64,7 +85,6 @@ class Ledger:
 
     def include(self, other: "Ledger") -> None:
         """Take over another's entries, as when several files make one table."""
-        self.doubts += other.doubts
         self.left_out += other.left_out
         self.statements += other.statements
         self.headings |= other.headings

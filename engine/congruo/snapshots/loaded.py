@@ -16,6 +16,9 @@ FILE, PLACE = "_file", "_place"
 OWN_ROW, HEADER = "_own_row", "_header"
 """Where a value stood that was one of many across a row: the file's own row, and the header above it."""
 
+ROW_TOTAL = "_row_total"
+"""The total that the file gives for the row across which a value stood."""
+
 PLACES = (ROW, FILE, PLACE, OWN_ROW, HEADER)
 
 WRITTEN = "_written "

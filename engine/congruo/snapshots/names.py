@@ -1,4 +1,4 @@
-"""Names as people type them."""
+"""Names as people type them, and the dates in the names of files."""
 
 import re
 import unicodedata
@@ -7,8 +7,25 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 
 from congruo.rulesets.model import Field, Input
+from congruo.snapshots.cells.moments import MONTHS
 
+STARTING = frozenset(["start", "starts", "starting", "from", "inizio", "iniziale", "dalle"])
+ENDING = frozenset(["end", "ends", "ending", "to", "until", "fine", "finale", "fino", "alle"])
+
+_NOTES = "note notes nota comment comments commento commenti remarks osservazioni descrizione description"
+_COUNTERS = "id n nr num no riga row progressivo"
+_REMARKS = frozenset(f"{_NOTES} {_COUNTERS}".split())
+_ITALIAN = re.compile(
+    r"giorn[oi]|or[ae]|orario|periodo|quantita|unita|importo|prezzo|operatore|tipo|stato|conto|zona|valid[oa]|validita"
+    r"|scadenza|consegna|inizio|flusso|registrata|inviata|invio|richiesta|offerta|sessione|portafoglio|impianto|valore"
+    r"|margine|minuti|\w+zion[ei]|\w+mento"
+)
 _FIGURE = re.compile(r"[-0-9.,:/ ]+")
+
+
+_DAY, _MONTH, _YEAR = "(?:0[1-9]|[12][0-9]|3[01])", "(?:0[1-9]|1[0-2])", "(?:19|20)[0-9]{2}"
+_WORDY_DATE = rf"[0-3]?[0-9][-_. ]?(?i:{'|'.join(MONTHS)})[-_. ]?{_YEAR}"
+_DATE = rf"(?:{_YEAR}[-_. ]?{_MONTH}[-_. ]?{_DAY}|{_DAY}[-_. ]?{_MONTH}[-_. ]?{_YEAR}|{_WORDY_DATE})"
 
 
 @lru_cache(maxsize=4096)
@@ -27,6 +44,15 @@ def is_figure(text: str) -> bool:
     return bool(_FIGURE.fullmatch(text))
 
 
+def is_remark(name: str) -> bool:
+    """Whether a column or sheet of this name holds notes, or numbers the rows."""
+    return any(word in _REMARKS for word in words(name)[:1])
+
+
+def is_italian(header: str) -> bool:
+    return any(map(_ITALIAN.fullmatch, words(header)))
+
+
 def spellings(declared: Field | Input) -> tuple[str, ...]:
     return (declared.name, *declared.aliases)
 
@@ -36,6 +62,14 @@ def by_spelling(declared: Iterable[Field | Input]) -> dict[str, str]:
     every = list(declared)
     aliases = {folded(alias): each.name for each in every for alias in each.aliases}
     return aliases | {folded(each.name): each.name for each in every}
+
+
+def rivals(name: str, declared: Iterable[Field | Input]) -> list[str]:
+    """All that a written name could stand for: the one that it spells exactly, or else by names before aliases."""
+    every = list(declared)
+    found = [each.name for each in every if each.name == name]
+    found = found or [each.name for each in every if folded(each.name) == folded(name)]
+    return found or [each.name for each in every if folded(name) in map(folded, each.aliases)]
 
 
 def is_close(name: str, declared: Field | Input) -> bool:
@@ -53,3 +87,14 @@ def mentions(name: str, declared: Field | Input) -> bool:
     parts = words(name)
     runs = {"".join(parts[start : start + size]) for start in range(len(parts)) for size in (1, 2, 3)}
     return any(folded(spelling) in runs for spelling in spellings(declared))
+
+
+def before_date(name: str) -> str:
+    """`orders_` of `orders_2025-03-13 final`. Empty if the name has no date."""
+    found = re.search(_DATE, name)
+    return name[: found.start()] if found else ""
+
+
+def any_date(name: str) -> str:
+    """A pattern for this name on any day: its dates become a `*`."""
+    return re.sub(_DATE, "*", name)

@@ -3,29 +3,34 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache, partial
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from congruo.errors import Cell, InputError
 from congruo.rulesets.model import Input
 from congruo.snapshots.conventions import Conventions
-from congruo.snapshots.doubts.parts import ledger_of
-from congruo.snapshots.doubts.strays import stray_doubts
+from congruo.snapshots.doubts.strays import stray_questions
 from congruo.snapshots.doubts.surroundings import sampled
+from congruo.snapshots.doubts.units import ledger_of
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.fingerprints import digest
 from congruo.snapshots.joining import joined, refuse_duplicates, settle_repeats
 from congruo.snapshots.layouts.layout import NO_LAYOUT, Layout
 from congruo.snapshots.layouts.offers import printing_offers
 from congruo.snapshots.layouts.what_if import refuse_absent_rows, substituted
-from congruo.snapshots.ledger import Doubt, Ledger
+from congruo.snapshots.ledger import Ledger
 from congruo.snapshots.loaded import LoadedTable
+from congruo.snapshots.questions import Question, has_lines, saying_where
+from congruo.snapshots.readers.extracts import extract_bytes, grid_data, is_extract
 from congruo.snapshots.readers.frames import frame_grid
+from congruo.snapshots.readers.grid import Grid
+from congruo.snapshots.shaping.lengths import filled, odd_periods
 from congruo.snapshots.sources import SnapshotSource, Sources
 from congruo.snapshots.table import Account, DayRows, FileTable, Only, listed
 from congruo.system.threads import side_by_side
@@ -33,12 +38,26 @@ from congruo.system.threads import side_by_side
 _TINY = 500
 
 
+_UNREAD_ROWS = {"note", "skipped by the layout"}
+"""Why a row may be left out that holds something of its own. A total holds nothing that its rows do not."""
+
+
+class _Reading(NamedTuple):
+    """One reading of a file or sheet, and how to open it again."""
+
+    sheet: str
+    table: FileTable
+    grid: Callable[[], Grid]
+
+
 class Snapshot:
-    """`extra` holds rows, from outside the snapshot, to add to its tables.
+    """A user's input tables, which are found, read and typed when the rules ask for them.
+
+    `extra` holds rows, from outside the snapshot, to add to its tables.
 
     Each `load` replaces the last one's `notes` on what was ignored, and its `accounts` of how each table was read.
     `ledgers` has those of the given tables' files, and `joins` what the last `load` found in putting them together.
-    `is_scenario` lets the process keep small tables of text for the next snapshot that has the same.
+    A snapshot that `is_scenario` raises no question, and its small tables are kept for the next that has the same.
     """
 
     def __init__(
@@ -59,9 +78,10 @@ class Snapshot:
         self.joins: dict[str, Ledger] = {}
         self.layout = layout
         self._source = SnapshotSource(self.source, self.conventions, layout)
-        self._is_scenario = is_scenario
+        self.is_scenario = is_scenario
         self._noted: list[str] = []
         self._beside: dict[Path, str] = {}
+        self._readings: dict[Path | None, list[_Reading]] = {}
         self._read: dict[Hashable, list[FileTable] | InputError] = {}
 
     def extended(self, extra: Mapping[str, pl.DataFrame], files: Sequence[Path]) -> "Snapshot":
@@ -86,10 +106,15 @@ class Snapshot:
         """Those of `files` that came with `extended`."""
         return list(self._beside)
 
-    def doubts(self, specs: Sequence[Input]) -> list[Doubt]:
-        """Those about the tables that have been loaded, and about the files or sheets that are none of them."""
-        own = [doubt for ledger in self.ledgers.values() for doubt in ledger.doubts]
-        return [*stray_doubts(self._source, specs, self.ledgers, self.beside), *own]
+    def strays(self, specs: Sequence[Input]) -> list[Question]:
+        """The questions about the files or sheets that are none of these tables, once the tables have been loaded."""
+        return [] if self.is_scenario else list(stray_questions(self._source, specs, self.ledgers, self.beside))
+
+    def ask(self, questions: Sequence[Question]) -> None:
+        """Refuse the snapshot if there are any. A scenario means just what it says, and is never asked."""
+        if questions and not self.is_scenario:
+            with saying_where(self._source.layout_advice):
+                raise InputError(*questions)
 
     def unused(self, specs: Sequence[Input]) -> list[str]:
         """The files or sheets that may hold a table, and are none of these."""
@@ -105,6 +130,23 @@ class Snapshot:
         if self.layout.name:
             found[self.layout.name] = hashlib.sha256(self.layout.content).hexdigest()
         return found
+
+    def extract(self, path: Path) -> bytes | None:
+        """The cells that were read of a file, if it holds other sheets, columns, rows or comments too."""
+        sheets: dict[str, list[_Reading]] = {}
+        for reading in self._readings.get(path, ()):
+            sheets.setdefault(reading.sheet, []).append(reading)
+        has_unread = any(set.intersection(*(each.table.unread for each in same)) for same in sheets.values())
+        has_unread |= any(same[0].table.ledger.left_out.keys() & _UNREAD_ROWS for same in sheets.values())
+        if not sheets or is_extract(path) or not (has_unread or self._source.holds_more(path, sheets)):
+            return None
+        with self._source.reading():
+            grids = {
+                sheet: grid_data(same[0].grid(), set().union(*(each.table.used for each in same)), same[0].table.ledger)
+                for sheet, same in sheets.items()
+            }
+        self._source.refuse_changes()
+        return extract_bytes(path.name, self._source.fingerprints[path].digest, grids)
 
     def days(self, specs: Iterable[Input], column: str, zone: str) -> dict[date, Cell]:
         """Each date in this column of any table, with a place where it occurs."""
@@ -137,21 +179,36 @@ class Snapshot:
         if self._source.is_large_folder and not self._has_starts(specs, zone, by):
             typings = side_by_side(typings)
         for spec, typed in zip(specs, typings, strict=True):
-            with faults.gathering():
+            tables, own = [], Faults()
+            with own.gathering():
                 tables = self._tables(spec, specs, zone, by)
                 if not tables:
                     self._source.refuse_absence(spec, specs, self.joins[spec.name])
                 self.accounts += [table.account for table in tables]
                 notes += [note for table in tables for note in table.notes]
                 loaded[spec.name] = typed()
-                if tables and not self._is_scenario:
+                if tables and not self.is_scenario:
                     self.ledgers[spec.name] = ledger_of(tables, spec, self.layout.of(spec.name))
-        with nullcontext() if self._is_scenario else printing_offers(self._source.layout_advice):
+            questions = self._questions([*(table.ledger for table in tables), self.joins[spec.name]])
+            with faults.gathering():
+                if questions:  # an answer may well remove the table's other faults
+                    raise InputError(*questions, *filter(has_lines, own.problems))
+                own.refuse()
+        if self.is_scenario:
+            faults.refuse()
+        with printing_offers(self._source.layout_advice), saying_where(self._source.layout_advice):
             faults.refuse()
         if others:
             notes.append(f"Ignored {listed([each.title for each in others], self._source.noun)}.")
         self.notes, self._noted = [note for note in self.notes if note not in self._noted] + notes, notes
         return loaded
+
+    def _questions(self, ledgers: Sequence[Ledger]) -> list[Question]:
+        """Those about one table. Of several that have the same answers, the first is enough."""
+        asked: dict[str, Question] = {}
+        for question in (question for ledger in ledgers for question in ledger.questions):
+            asked.setdefault(str([each.entries for each in question.meanings]), question)
+        return [] if self.is_scenario else list(asked.values())
 
     def _read_ahead(self, specs: Sequence[Input], zone: str, by: str | None) -> None:
         """A table's faults are kept for when it is asked for."""
@@ -170,12 +227,18 @@ class Snapshot:
             return self._typed(next(each for each in specs if each.name == name), specs, zone, only, Ledger()).frame
 
         tables = self._tables(spec, specs, zone, only[0] if only else None)
-        is_tiny = self._is_scenario and len(tables) == 1 and tables[0].account.rows <= _TINY and not only
+        is_tiny = self.is_scenario and len(tables) == 1 and tables[0].account.rows <= _TINY and not only
         if is_tiny and not tables[0].has_starts:
             whole = _tiny(tables[0], spec, zone)
         else:
-            whole = settle_repeats(joined(tables, spec, zone, only, lookup), spec, ledger)
-            if what_if := self.layout.of(spec.name).what_if:
+            layout = self.layout.of(spec.name)
+            whole = settle_repeats(joined(tables, spec, zone, only, lookup), spec, layout.repeats, ledger)
+            for field in (each for each in spec.fields if each.periods and each.name in whole.columns):
+                for question in islice(odd_periods(whole, spec, field, layout, lookup, zone), 1):
+                    ledger.ask(question)
+                if layout.period_minutes:
+                    whole = filled(whole, spec, field, layout.period_minutes, lookup)
+            if what_if := layout.what_if:
                 if not only:
                     refuse_absent_rows(what_if, whole)
                 whole = substituted(whole, spec, what_if, zone, ledger)
@@ -198,7 +261,7 @@ class Snapshot:
         tables: list[FileTable] = []
         mark, layout, rows = self.conventions.decimal, self.layout.of(spec.name), 0
         for entry in self._source.find(spec, specs):
-            frame = self.source.get(entry.name) if self._is_scenario and isinstance(self.source, Mapping) else None
+            frame = self.source.get(entry.name) if self.is_scenario and isinstance(self.source, Mapping) else None
             if isinstance(frame, pl.DataFrame) and len(frame) <= _TINY and set(frame.dtypes) == {pl.String()}:
                 tables.append(_tiny_table(entry.name, tuple(frame.columns), tuple(frame.rows()), spec, zone, by, mark))
             else:
@@ -206,6 +269,9 @@ class Snapshot:
                     grid = sampled(entry.grid(layout.as_written(spec)), spec, zone)
                     tables.append(FileTable(grid, spec, zone, by, mark, layout, rows))
                 rows += tables[-1].account.rows
+                sheet = entry.name if self._source.noun != "file" else grid.label.rpartition(", sheet ")[2]
+                reading = _Reading(sheet, tables[-1], partial(entry.grid, layout.as_written(spec)))
+                self._readings.setdefault(self._source.path_of(entry), []).append(reading)
         self._source.refuse_changes()
         if spec.name in self.extra:
             tables.append(FileTable(frame_grid(self.extra[spec.name], spec.name), spec, zone, by, None))

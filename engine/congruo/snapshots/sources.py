@@ -1,9 +1,10 @@
 """What a snapshot holds (files, sheets, lists or frames), and which of them is which table."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache, cached_property, partial
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,16 +12,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from congruo.errors import Cell, InputError, Problem, suggest
 from congruo.rulesets.model import Input
 from congruo.snapshots.conventions import Conventions
-from congruo.snapshots.dated_names import any_date, before_date
 from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.fingerprints import FileFingerprint
 from congruo.snapshots.headers import best_row
-from congruo.snapshots.layouts.layout import FILE_NAME, NO_LAYOUT, Layout, matches
+from congruo.snapshots.layouts.layout import FILE_NAME, FILE_NAMES, NO_LAYOUT, Layout, matches
 from congruo.snapshots.layouts.offers import OfferingProblem, table_offer
 from congruo.snapshots.ledger import Ledger
-from congruo.snapshots.names import by_spelling, folded, is_close, mentions
+from congruo.snapshots.names import any_date, before_date, by_spelling, folded, is_close, mentions, rivals
+from congruo.snapshots.questions import Meaning, Question, question
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document, tables_of
+from congruo.snapshots.readers.extracts import Extract, is_extract, original
 from congruo.snapshots.readers.frames import frame_grid, read_parquet
 from congruo.snapshots.readers.grid import Grid
 from congruo.system.files import reason
@@ -33,7 +35,8 @@ Sources = str | PathLike[str] | Mapping[str, Any]
 
 TEXTS, WORKBOOKS, DOCUMENTS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm", ".xls", ".ods"), (".yaml", ".yml", ".json")
 MAX_MIB = {
-    **dict.fromkeys([*TEXTS, ".parquet"], 16384),
+    ".parquet": 16384,
+    **dict.fromkeys(TEXTS, 512),
     **dict.fromkeys([*WORKBOOKS, ".json"], 128),
     **dict.fromkeys([".yaml", ".yml"], 16),
 }
@@ -48,12 +51,16 @@ _LARGE_BYTES = 4 << 20
 
 
 class TableSource(NamedTuple):
-    """`name` is what is compared with the tables' names, and `title` is how the user knows it."""
+    """A file, a sheet or a frame that may hold a table.
+
+    `name` is what is compared with the tables' names, and `title` is how the user knows it.
+    """
 
     name: str
     title: str
     grid: Callable[[Input], Grid]
     suffix: str | None = None
+    is_inner_sheet: bool = False
 
     @property
     def is_readable(self) -> bool:
@@ -72,8 +79,9 @@ class SnapshotSource:
         if isinstance(source, Path):
             with self.reading():
                 source.stat()
-                self.noun = "file" if source.is_dir() else "sheet" if source.suffix.lower() in WORKBOOKS else "table"
-            if self.noun != "file" and source.suffix.lower() not in (*WORKBOOKS, *DOCUMENTS):
+                suffix = original(source).suffix.lower()
+                self.noun = "file" if source.is_dir() else "sheet" if suffix in WORKBOOKS else "table"
+            if self.noun != "file" and suffix not in (*WORKBOOKS, *DOCUMENTS):
                 message = "A snapshot is a folder of tables, a workbook, or a YAML or JSON document."
                 hint = "Name the folder that holds this file, or save it as one of those."
                 raise refusal("unreadable", message, Cell(str(source)), hint)
@@ -87,18 +95,9 @@ class SnapshotSource:
         with self.reading():
             if self.noun == "file":
                 files = [each for each in sorted(path.iterdir()) if each.name[0] not in ".~" and not each.is_dir()]
-                files = [each for each in files if not self._is_layout(each)]
-                return [
-                    TableSource(
-                        f.name.partition(".")[0] if _is_double(f) else f.stem,
-                        f.name,
-                        partial(self._file, f),
-                        f.suffix.lower(),
-                    )
-                    for f in files
-                ]
+                return [self._entry(each) for each in files if not self._is_layout(each)]
             self._note(path)
-            if self.noun == "sheet":
+            if self.noun == "sheet" or is_extract(path):
                 book = _workbook(path)
                 return [TableSource(sheet, sheet, partial(book.grid, sheet)) for sheet in book.sheets]
             tables = tables_of(read_document(path, self.encoding), path.name)
@@ -106,6 +105,25 @@ class SnapshotSource:
                 TableSource(name, name, partial(_list, rows, f"{path.name}, table {name}"))
                 for name, rows in tables.items()
             ]
+
+    def _entry(self, path: Path) -> TableSource:
+        named = original(path)
+        name = named.name.partition(".")[0] if _is_double(named) else named.stem
+        return TableSource(name, named.name, partial(self._file, path), named.suffix.lower())
+
+    def path_of(self, entry: TableSource) -> Path | None:
+        """The file that holds an entry."""
+        if not isinstance(self.source, Path):
+            return None
+        return self.source / entry.title if self.noun == "file" else self.source
+
+    def holds_more(self, path: Path, read: Collection[str]) -> bool:
+        """Whether a file has comments on its cells, or sheets or tables besides those whose names were `read`."""
+        if path.suffix.lower() in WORKBOOKS and _workbook(path).has_comments:
+            return True
+        if self.noun == "file":
+            return bool(self._unread_sheets.get(path))
+        return any(entry.name not in read for entry in self.entries)
 
     @cached_property
     def is_large_folder(self) -> bool:
@@ -141,9 +159,9 @@ class SnapshotSource:
 
     @property
     def layout_advice(self) -> str:
-        """What to do with the text of an offered layout."""
+        """What to do with the text of an offered layout, or with a line that answers a question."""
         if self.layout.name:
-            return f"add its entries to {self.layout.name}"
+            return f"add it to {self.layout.name}"
         if self.noun == "file":
             return f"save it as {FILE_NAME} in the snapshot's folder"
         if isinstance(self.source, Path):
@@ -157,13 +175,22 @@ class SnapshotSource:
             message = f"A table may be read from {MAX_PARTS:,} {self.noun}s, and `{spec.name}` has {len(found):,}."
             raise refusal("limit", message, self._place(found[MAX_PARTS].title), "Join some, or judge fewer days.")
         is_plain = bool(found) and folded(found[0].name) in by_spelling([spec])
-        if len(found) > 1 and is_plain and not self.layout.of(spec.name).files:
-            message = f"{quoted(found[0].title)} and {quoted(found[1].title)} both hold the table `{spec.name}`."
-            raise refusal("duplicate-table", message, self._place(found[1].title), "Remove or rename one.")
+        for one, other in pairwise(each for each in found if each.is_readable):
+            if (is_plain or one.name == other.name) and not self.layout.of(spec.name).files:
+                raise InputError(self._which_of(one, other, spec))
         for entry in (each for each in found if not each.is_readable):
             message = f"This {self.noun} belongs with `{spec.name}`, and is of a kind that is not read."
             raise refusal("unreadable", message, self._place(entry.title), "Save it as CSV, or move it.")
         return found
+
+    def _which_of(self, one: TableSource, other: TableSource, spec: Input) -> Question:
+        return question(
+            "duplicate-table",
+            f"{quoted(one.title)} and {quoted(other.title)} both hold the table `{spec.name}`.",
+            self._place(other.title),
+            Meaning(f"If only {quoted(one.title)} counts", {"ignore": [other.title]}),
+            Meaning(f"If only {quoted(other.title)} counts", {"ignore": [one.title]}),
+        )
 
     def others(self, specs: Sequence[Input]) -> list[TableSource]:
         """What may be a table, but is none of these, nor a README, nor a result of ours, nor the layout's to ignore."""
@@ -176,8 +203,8 @@ class SnapshotSource:
             and each.name not in self.results
         ]
 
-    def strays(self, specs: Sequence[Input]) -> Iterator[tuple[str, TableSource]]:
-        """The `others` that can be looked into, each with words for it. A folder's workbook counts sheet by sheet.
+    def strays(self, specs: Sequence[Input]) -> Iterator[tuple[Cell, TableSource]]:
+        """The `others` that can be looked into, each with its place. A folder's workbook counts sheet by sheet.
 
         The workbooks that have been read add their remaining sheets.
         """
@@ -188,13 +215,13 @@ class SnapshotSource:
                 if len(sheets := self._looking(partial(self._sheets, path))) > 1:
                     books[path] = list(sheets)
                     continue
-            yield f"{self.noun} {quoted(entry.title)}", entry
+            yield self._place(entry.title), entry
         for path, sheets in books.items():
             opened = cache(partial(_workbook, path))
             for sheet in sheets:
                 if sheet not in self.results and not matches(sheet, self.layout.ignore):
-                    entry = TableSource(sheet, path.name, partial(_sheet, opened, sheet))
-                    yield f"sheet {quoted(sheet)} of {quoted(path.name)}", entry
+                    entry = TableSource(sheet, path.name, partial(_sheet, opened, sheet), is_inner_sheet=True)
+                    yield Cell(f"{path.name}, sheet {sheet}"), entry
 
     @cached_property
     def _tabular(self) -> list[TableSource]:
@@ -208,15 +235,19 @@ class SnapshotSource:
         known = by_spelling(specs)
         claimed = [pattern for table in self.layout.tables.values() for pattern in table.files]
         free = [each for each in self._tabular if not _fits(each, claimed)]
-        if plain := [each for each in free if each.is_readable and known.get(folded(each.name)) == spec.name]:
-            return _without_originals(plain)
+        if plain := [each for each in free if each.is_readable and spec.name in rivals(each.name, specs)]:
+            if len(names := rivals(plain[0].name, specs)) > 1:
+                meanings = (Meaning(f"If it is `{name}`", {name: {"from": [plain[0].title]}}) for name in names)
+                message = f"This could hold {' or '.join(f'`{name}`' for name in names)}."
+                raise InputError(question("ambiguous_table", message, self._place(plain[0].title), *meanings))
+            return plain
         dated = [each for each in free if known.get(folded(before_date(each.name))) == spec.name]
-        return _in_order(_without_originals(dated)) if any(each.is_readable for each in dated) else []
+        return _in_order(dated) if any(each.is_readable for each in dated) else []
 
     def _is_layout(self, path: Path) -> bool:
         """The folder's own layout is no table, even where another is given in its place."""
         given = self.layout.path
-        return path.name.lower() == FILE_NAME or bool(given and given.name == path.name and path.samefile(given))
+        return bool(FILE_NAMES.fullmatch(path.name)) or bool(given and given.name == path.name and path.samefile(given))
 
     def refuse_absence(self, spec: Input, specs: Sequence[Input], ledger: Ledger) -> None:
         """For a table that was not found: refuses it if it is needed, or if something else here may be it."""
@@ -226,7 +257,16 @@ class SnapshotSource:
             hint = suggest(patterns[0], [each.title for each in others])
             if not spec.optional:
                 raise InputError(Problem("missing-table", message, patterns[0].place, hint))
-            ledger.warn("absent_table", f"{message} The table was taken to have no rows. {hint}".strip())
+            if not self.layout.of(spec.name).may_be_absent:
+                fitting = [each for each in others[:_MOST_TRIED] if each.is_readable and self._has_columns(each, spec)]
+                meanings = [
+                    Meaning(f"If {quoted(each.title)} is that table", {spec.name: {"from": [any_date(each.title)]}})
+                    for each in fitting
+                ]
+                meanings.append(
+                    Meaning("If there are simply no such rows on some days", {spec.name: {"may_be_absent": "yes"}})
+                )
+                ledger.ask(question("absent_table", message, patterns[0].place, *meanings))
             return
         near = next((each for each in others if self._resembles(each, spec)), None)
         expected = f"{spec.name}.csv" if self.noun == "file" else spec.name
@@ -292,15 +332,15 @@ class SnapshotSource:
     def _note(self, path: Path) -> None:
         if not path.is_file():
             raise refusal("unreadable", "This is not an ordinary file.", Cell(path.name), "Put the table here.")
-        if path.stat().st_size > (limit := MAX_MIB[path.suffix.lower()]) << 20:
+        if path.stat().st_size > (limit := MAX_MIB[".parquet" if is_extract(path) else path.suffix.lower()]) << 20:
             message = f"A {path.suffix.lower()} file may hold {limit:,} MiB."
-            raise refusal("limit", message, Cell(path.name), "Split it by day; CSV and Parquet files hold the most.")
+            raise refusal("limit", message, Cell(path.name), "Split it by day; a Parquet file holds the most.")
         if path not in self.fingerprints:
             self.fingerprints[path] = FileFingerprint(path)
 
     def _file(self, path: Path, spec: Input) -> Grid:
         self._note(path)
-        if (suffix := path.suffix.lower()) in TEXTS:
+        if (suffix := WORKBOOKS[0] if is_extract(path) else path.suffix.lower()) in TEXTS:
             return read_delimited(path, spec, self.encoding)
         if suffix in DOCUMENTS:
             return document_grid(read_document(path, self.encoding), path.name)
@@ -324,12 +364,6 @@ def _in_order(entries: list[TableSource]) -> list[TableSource]:
     return sorted(entries, key=lambda each: (each.name.casefold(), each.title))
 
 
-def _without_originals(entries: list[TableSource]) -> list[TableSource]:
-    """An .xls or .ods file gives way to another of its name, which was saved from it."""
-    saved = {folded(each.name) for each in entries if each.suffix not in (".xls", ".ods")}
-    return [each for each in entries if each.suffix not in (".xls", ".ods") or folded(each.name) not in saved]
-
-
 def _is_double(path: Path) -> bool:
     """As `orders.csv.txt`, which Windows makes when it hides extensions, or `orders.csv.gz`."""
     return Path(path.stem).suffix.lower() in MAX_MIB and path.name.count(".") == 2
@@ -338,7 +372,7 @@ def _is_double(path: Path) -> bool:
 def _workbook(path: Path) -> "Book":
     from congruo.snapshots.readers.sheets import open_workbook
 
-    return open_workbook(path)
+    return Extract(path) if is_extract(path) else open_workbook(path)
 
 
 def _sheet(opened: Callable[[], "Book"], sheet: str, spec: Input) -> Grid:

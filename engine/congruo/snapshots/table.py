@@ -1,24 +1,28 @@
 """One of the user's tables: read once, kept as its cells, and typed for the days that are asked for."""
 
-import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date
+from itertools import chain, islice
 from typing import NamedTuple
 
 import polars as pl
 
 from congruo.errors import Cell
+from congruo.language.money import is_amount
 from congruo.rulesets.model import Input
-from congruo.snapshots.cells.moments import day_first_proofs
+from congruo.snapshots.cells.date_order import DateOrder
 from congruo.snapshots.cells.numbers import Evidence
 from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.layouts.layout import ENDS, PLAIN_TABLE, TableLayout
 from congruo.snapshots.loaded import PLACES, ROW, LoadedTable
+from congruo.snapshots.names import is_italian
 from congruo.snapshots.readers.grid import Grid
+from congruo.snapshots.shaping.arrangement import Arrangement, is_index
 from congruo.snapshots.shaping.periods import Lookup, gives_times
 from congruo.snapshots.shaping.reshaping import Reshaping
+from congruo.snapshots.shaping.totals import TotalsCheck
 from congruo.snapshots.spool import Spool
 from congruo.snapshots.values import Typing
 
@@ -46,7 +50,10 @@ class DayRows(NamedTuple):
 
 
 class _Piece(NamedTuple):
-    """`day` is set if all its rows have that one."""
+    """A part of a file's rows, as they were written.
+
+    `day` is set if all its rows have that one.
+    """
 
     cells: pl.DataFrame | pl.LazyFrame
     day: date | None = None
@@ -56,7 +63,7 @@ class FileTable:
     """One file or sheet of a table.
 
     `by` is the column of days, if there is one. A long table is put away by it, counting the `earlier_rows` of the
-    table's other files.
+    table's other files. `used` are the positions of the columns that are read, and `unread` those of the others.
     """
 
     def __init__(
@@ -81,47 +88,61 @@ class FileTable:
         timed = {f.name for f in spec.fields if f.periods and ":" in layout.fixed.get(f.name, "")}
         self.last_row = 1
         self.ledger = grid.ledger
-        evidence, rows, day_first = Evidence(), 0, list[bool]()
-        midnights: list[Cell] = []
+        found = reshaping.arrangement
+        self.used = found.used | ({found.total} if found.total is not None else set())
+        self.unread = {n for n in range(len(grid.headers)) if n not in self.used and not is_index(grid, n)}
+        evidence = Evidence(spec.name, [field.name for field in spec.fields if is_amount(field.type.symbol)])
+        order, rows = DateOrder(), 0
         for cells in reshaping.chunks():
-            numbers = []
-            for field in (each for each in spec.fields if each.name in self._provenance.headers):
+            layout, numbers = reshaping.layout, []
+            for field in (each for each in spec.fields if each.name in self._given):
                 name, kind = field.name, field.type.kind
-                if field.periods and gives_times(cells[name]):
+                if field.periods and gives_times(cells[name], layout.period_times):
                     timed.add(name)
-                elif kind == "number":
+                elif kind == "number" and name in self._provenance.headers:
                     numbers.append(name)
-                elif kind in ("date", "time") and name not in layout.month_first:
-                    day_first += day_first_proofs(cells[name])
-                if grid.pads_dates and kind == "time" and name not in reshaping.arrangement.clocks:
-                    at_midnight = cells[name].str.ends_with(" 00:00:00").arg_true()
-                    midnights += [self._located(cells).cell(index, name) for index in at_midnight.head(1)]
+                if (kind in ("date", "time") or name in timed) and name not in layout.month_first:
+                    order.gather(self._located(cells), name)
             evidence.gather(self._located(cells), numbers)
             rows += len(cells)
             self.last_row = cells[ROW][-1] if len(cells) else self.last_row
             self._keep(cells, earlier_rows + rows > HELD_ROWS)
-        ignored = reshaping.ignored
-        mark, why = evidence.mark(grid.habit, stated_mark)
-        self._typing = Typing(zone, mark, reshaping.arrangement, reshaping.units, layout, timed, grid.ledger)
+        self._provenance, ignored = reshaping.provenance, reshaping.ignored
+        mark, why = evidence.mark(grid.habit, stated_mark, layout.decimal, grid.ledger)
+        is_italian_file = "comma" in (grid.habit, mark) or any(map(is_italian, grid.headers))
+        if not (is_italian_file or layout.day_first) and (asked := order.question(spec.name)):
+            grid.ledger.ask(asked)
+        if layout.checks_totals:
+            self._check_totals(spec, reshaping.arrangement, grid, mark)
+        self._typing = Typing(
+            zone, mark, reshaping.arrangement, reshaping.units, layout, timed, reshaping.loose_clocks, grid.ledger
+        )
         how = [grid.form]
         if grid.header_row and grid.header_row > 1:
             how.append(f"header in row {grid.header_row}")
-        how += [why, "day before month" if day_first else "", *reshaping.how]
+        is_in_doubt = any(each.code == "day_or_month" for each in grid.ledger.questions)
+        how += [why, "day before month" if order.columns and not is_in_doubt else "", *reshaping.how]
         moment = "the time of day at its end" if layout.period_times == ENDS else "the time of day"
         how += [f"{name} worked out from {moment}" for name in sorted(timed)]
         headers = dict(self._provenance.headers)
         self.account = Account(spec.name, grid.label, rows, tuple(filter(None, how)), headers, tuple(ignored))
         self.notes = [f"{grid.label}: ignored {listed(ignored, 'column')}."] if ignored else []
-        self.notes += [f"{cell}: read as midnight. If it is a date alone, add its time." for cell in midnights]
-        if day_first and not any(day_first) and "comma" not in (grid.habit, mark):
-            self.notes.append(f"{grid.label}: dates were read with the day first, so 03/12 is 3 December.")
-        self.notes += [
-            f"{self._provenance.fixed[name]}: {quoted(text)} was read with the day first."
-            for name, text in reshaping.arrangement.fixed.items()
-            if re.match("(?:0?[1-9]|1[0-2])[-/.](?:0?[1-9]|1[0-2])[-/.]", text)
-        ]
         if evidence.doubts and stated_mark not in (None, mark):
             self.notes.append(f"{grid.label} was read with a {why}, whatever --decimal says.")
+
+    def _check_totals(self, spec: Input, found: Arrangement, grid: Grid, mark: str) -> None:
+        if not grid.ledger.totals and found.total is None:
+            return
+        check = TotalsCheck(spec.name, self._cells(spec, None), mark)
+        questions = check.of_columns(grid.ledger.totals)
+        if found.across and found.total is not None:
+            field, header = (
+                next(each for each in spec.fields if each.name == found.across.cells),
+                grid.name(found.total),
+            )
+            questions = chain(questions, check.of_rows(field, lambda row: Cell(grid.label, row, header)))
+        for question in islice(questions, 1):
+            grid.ledger.ask(question)
 
     @property
     def has_starts(self) -> bool:

@@ -1,13 +1,19 @@
-"""File names that Windows reserves, and the system's refusals in a user's words."""
+"""Temporary folders, file names that Windows reserves, and the system's refusals in a user's words."""
 
 import os
 import re
+from tempfile import TemporaryDirectory
 
 from congruo import system
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _ERROR_SHARING_VIOLATION = 32
 _ERROR_LOCK_VIOLATION = 33
+
+
+def temporary_folder() -> TemporaryDirectory[str]:
+    """A private folder that is removed when nothing refers to it any more, or when the process ends."""
+    return TemporaryDirectory(prefix="congruo-", ignore_cleanup_errors=True)
 
 
 def is_device_name(name: str) -> bool:

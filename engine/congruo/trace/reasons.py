@@ -76,7 +76,7 @@ class Reasons:
 
 
 def _spoken(value: Value, part: Figure, zone: str) -> str:
-    """A value as it stands in a sentence. No digit is dropped."""
+    """A value as it stands in a sentence."""
     if value is None:
         return "(empty)"
     if isinstance(value, datetime):

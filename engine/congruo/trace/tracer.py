@@ -10,9 +10,10 @@ from congruo.evaluation.runs.outputs import grounds
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Global, Node, Path, Previous, Ref, Turn
 from congruo.language.values import written
-from congruo.rulesets.model import Admission, Allocation, Carry, Cases, Cells, Column, Group, Input, Key, Note, ProRata
+from congruo.rulesets.identity.standing import label_of
+from congruo.rulesets.model import Admission, Cases, Cells, Column, Group, Input, Key, Note
 from congruo.system.stack import with_stack_room
-from congruo.trace import carries, constructs, pro_rata
+from congruo.trace import steps
 from congruo.trace.tree import Kind, Trace
 from congruo.trace.working import Working
 
@@ -21,7 +22,10 @@ MANY, MANY_IN_FULL = 8, 1000
 
 
 class InputCell(NamedTuple):
-    """`position` counts the rows of the table from 0."""
+    """One cell of an input table.
+
+    `position` counts the rows of the table from 0.
+    """
 
     table: str
     position: int
@@ -45,7 +49,7 @@ class Tracer:
         """The tree behind `ref`, as read from this row of its scope's table."""
         *links, root = self._read(ref, {(): row}, opened=True)
         root.children += links
-        root.revisions = [revision.label for revision in self.program.revisions]
+        root.revisions = [label_of(self.program.library, revision) for revision in self.program.revisions]
         return root
 
     def step(self, kind: Kind, name: str, note: Note, cites: tuple[str, ...] | None = None) -> Trace:
@@ -78,11 +82,11 @@ class Tracer:
             case Global():
                 return [self._global(node)]
             case Aggregate():
-                return constructs.terms(self, node, row)
+                return steps.terms(self, node, row)
             case Previous():
                 return []  # its carry adds the step
             case Turn():
-                return [constructs.turn(self, node, row)]
+                return [steps.turn(self, node, row)]
         assert isinstance(node, Ref)
         evaluator, found = RowEvaluator(self.evaluation), []
         for n, step in enumerate(node.path):
@@ -119,7 +123,7 @@ class Tracer:
         step.remark = f"{'a' if offered else 'no'} row of {link.step.target} has {match}"
         step.folded = not self.full
         if link.candidate and offered:
-            order = constructs.order_in_words(link.order)
+            order = steps.order_in_words(link.order)
             end = "first" if link.takes_first else "last"
             step.remark = f"of {len(offered)} in {link.step.target}, " + (
                 "none qualifies" if target is None else f"the {end} that qualifies by {order}"
@@ -183,17 +187,11 @@ class Tracer:
                 step.kind, step.source, step.reading = "written", self._place(nodes[row].span), note.reading
                 step.children = self.reads(Working(evaluation, nodes[row], {}))
             case Cases():
-                constructs.cases(self, step, column.body, row, value)
-            case Allocation():
-                constructs.allocation(self, step, column, column.body, row, opened)
-            case ProRata():
-                pro_rata.pro_rata(self, step, column, column.body, row, opened)
-            case Carry():
-                carries.carry(self, step, column, column.body, row)
-            case Node() if column.bands:
-                constructs.bands(self, step, column.bands, row)
+                steps.cases(self, step, column.body, row, value)
+            case _ if column.construct:
+                column.construct.trace(self, step, column, row, opened)
             case Admission():
-                constructs.admission(self, step, (column.table, column.name), row, opened)
+                steps.admission(self, step, (column.table, column.name), row, opened)
             case Node():
                 self._formula(step, column, column.body, row)
         return step

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
-from congruo.language.money import with_money
+from congruo.language.money import rounded_and_exact, with_exact_money
 from congruo.rulesets.loading.library import Clause
 from congruo.system.stack import with_stack_room
 
@@ -18,7 +18,10 @@ def printable(text: str) -> str:
 
 
 class TraceLine(NamedTuple):
-    """`indent` stands in place of `branch` where a narrow terminal wraps the text."""
+    """One printed line of a trace.
+
+    `indent` stands in place of `branch` where a narrow terminal wraps the text.
+    """
 
     branch: str
     indent: str
@@ -103,7 +106,7 @@ class _Placed(NamedTuple):
             return
         says, reading = ("" if text in told else text for text in (step.says, step.reading))
         told |= {says, reading}
-        worked = with_money(step.worked) if step.worked not in (step.formula, step.value) else ""
+        worked = with_exact_money(step.worked) if step.worked not in (step.formula, step.value) else ""
         for text in filter(None, [says, step.formula, worked and f"= {worked}", reading and f"Reading: {reading}"]):
             yield TraceLine(inside, inside + "  ", printable(text), False)
 
@@ -119,8 +122,8 @@ class _Placed(NamedTuple):
         if keys := [f"{name}={value}" for name, value in step.key.items() if value and self.above.get(name) != value]:
             title += f" [{' '.join(keys)}]"
         if step.value:
-            title += f" = {with_money(step.value)}"
-        remark = with_money(step.remark) or ("see above" if step.repeated else "")
+            title += f" = {rounded_and_exact(step.value)}"
+        remark = with_exact_money(step.remark) or ("see above" if step.repeated else "")
         source = step.source if step.kind in ("input", "written", "link") else ""
         return "  ·  ".join(filter(None, [title, remark, source, cited(step.clauses)]))
 

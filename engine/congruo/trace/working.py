@@ -8,7 +8,7 @@ from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.language.source import Span
-from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Previous, Quotient, Ref, Turn
+from congruo.language.tree import Aggregate, Call, Choice, Dated, Global, Node, Previous, Quotient, Ref, Turn
 from congruo.language.values import Value, written
 
 _READS = (Ref, Global, Aggregate, Previous, Turn)
@@ -30,7 +30,7 @@ class Working:
     @property
     def reads(self) -> list[Node]:
         """The values that the result depended on: not those of a branch that was not taken."""
-        return [node for node in self._reached() if isinstance(node, _READS) and not _counts_for_average(node)]
+        return [node for node in self._reached() if isinstance(node, _READS) and not _is_unwritten(node)]
 
     @property
     def conversion(self) -> str:
@@ -66,8 +66,8 @@ class Working:
             total, count = (written(self._seen[each], each.type, self.zone) for each in node.operands)
             yield node.operands[0].span, f"{total} / {count}" if count != "0" else "missing"
             return
-        if isinstance(node, _READS):
-            if node.type.kind != "calendar":
+        if isinstance(node, (*_READS, Dated)):
+            if node.type.kind != "calendar" and not _is_unwritten(node):
                 text = written(self._seen[node], node.type, self.zone)
                 signed = text.startswith("-") and node.span.formula[: node.span.start].rstrip()[-1:] in tuple("+-*/")
                 yield node.span, f"({text})" if signed else text
@@ -83,8 +83,10 @@ def _is_average(node: Node) -> TypeGuard[Quotient]:
     return isinstance(node, Quotient) and node.rounding.is_average
 
 
-def _counts_for_average(node: Node) -> bool:
-    """The sum beside it shows the same rows."""
+def _is_unwritten(node: Node) -> bool:
+    """Whether the compiler added this value. An average's count is one: the sum beside it shows the same rows."""
+    if isinstance(node, Global):
+        return node.kind == "forced"
     return isinstance(node, Aggregate) and node.is_in_average and node.name == "count"
 
 

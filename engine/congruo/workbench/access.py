@@ -4,7 +4,8 @@ import re
 import secrets
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from ipaddress import ip_address
 
 from congruo.errors import Problem, UsageError
@@ -16,12 +17,16 @@ USUAL_MIB = 128
 
 @dataclass(frozen=True)
 class Access:
-    """Who may call a server. With `api_only` it has no workbench, and takes no cookie."""
+    """Who may call a server. With `api_only` it has no workbench, and takes no cookie.
+
+    `code` lets one browser in, once. Other users of a machine can read the address that a browser is started with.
+    """
 
     token: str
     hosts: tuple[str, ...] = LOCAL_HOSTS
     api_only: bool = False
     max_mib: int = USUAL_MIB
+    code: str = field(default_factory=partial(secrets.token_urlsafe, 24))
 
 
 def token_from(given: str | None) -> str:

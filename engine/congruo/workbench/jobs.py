@@ -10,7 +10,7 @@ from fastapi import APIRouter, Depends, Request
 
 from congruo.errors import CongruoError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.workbench.problems import FAULT, error_data
+from congruo.workbench.problems import FAULT
 
 Work = Callable[[Progress], Any]
 """Gives data for JSON. It is stopped, once cancelled, when it next reports progress."""
@@ -28,6 +28,7 @@ class Job:
         self.id = secrets.token_hex(8)
         self.finished, self.cancelled = Event(), Event()
         self._state: dict[str, Any] = {"progress": None}
+        self.failure: CongruoError | None = None
         Thread(target=self._run, args=[work], daemon=True).start()
 
     def status(self) -> dict[str, Any]:
@@ -41,10 +42,10 @@ class Job:
         except _CancelledError:
             self._state = {}
         except CongruoError as refusal:
-            self._state = error_data(refusal)
+            self.failure = refusal
         except BaseException:  # a panic in Polars is no `Exception`
             logging.getLogger(__name__).exception("A job failed.")
-            self._state = error_data(CongruoError(FAULT))
+            self.failure = CongruoError(FAULT)
         self.finished.set()
 
     def _report(self, what: str, done: int, total: int) -> None:
@@ -73,6 +74,8 @@ class Jobs:
         status = job.status()
         if status["finished"]:
             self._jobs.pop(id, None)
+            if job.failure:
+                raise job.failure
         return status
 
     def cancel(self, id: str) -> None:

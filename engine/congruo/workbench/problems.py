@@ -20,7 +20,14 @@ class JsonAnswer(JSONResponse):
 
 def problem_data(problem: Problem) -> dict[str, Any]:
     """`place` holds a file with a line and column, or a file with a row and column. `where` is that in words."""
-    return asdict(problem) | {"where": str(problem.place or "")}
+    place = problem.place and asdict(problem.place)
+    return {
+        "code": problem.code,
+        "message": problem.message,
+        "place": place,
+        "hint": problem.hint,
+        "where": str(problem.place or ""),
+    }
 
 
 def error_data(error: CongruoError) -> dict[str, Any]:

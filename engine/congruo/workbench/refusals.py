@@ -1,5 +1,9 @@
 """Whatever a route raises is answered with a list of problems."""
 
+import re
+from dataclasses import replace
+from tempfile import gettempdir
+
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
@@ -7,8 +11,10 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 
 from congruo.errors import CongruoError, Problem
+from congruo.workbench.day.uploads import ROLES
 from congruo.workbench.guards import BodyTooLargeError
 from congruo.workbench.problems import FAULT, JsonAnswer, error_data, problem_response
+from congruo.workbench.workspace import Workspace
 
 
 def add_refusals(app: FastAPI) -> None:
@@ -21,10 +27,24 @@ def add_refusals(app: FastAPI) -> None:
 
 
 def _bad_input(request: Request, error: CongruoError) -> Response:
-    """A browser logs every status of 400 or more as an error, so our own page gets a refusal as an ordinary answer."""
-    if "x-workbench" in request.headers:
-        return JsonAnswer({"refusal": error_data(error)})
-    return JsonAnswer(error_data(error), 422)
+    if request.url.path.startswith("/api/"):
+        error = _without_paths(error, request.app.state.workspace)
+    return JsonAnswer(error_data(error), 500 if FAULT in error.problems else 422)
+
+
+def _without_paths(error: CongruoError, workspace: Workspace) -> CongruoError:
+    """A program is told a file's name within the rules or the snapshot, and nothing of the server's folders."""
+    folders = [
+        f"{re.escape(gettempdir())}[\\\\/]congruo-\\w+(?:[\\\\/](?:{'|'.join(ROLES)}))?",
+        re.escape(str(workspace.rules_folder)),
+    ]
+    pattern = re.compile(f"(?:{'|'.join(folders)})[\\\\/]?")
+
+    def plain(problem: Problem) -> Problem:
+        place = problem.place and replace(problem.place, file=pattern.sub("", problem.place.file))
+        return Problem(problem.code, pattern.sub("", problem.message), place, pattern.sub("", problem.hint))
+
+    return CongruoError(*map(plain, error.problems), omitted=error.omitted)
 
 
 def _bad_parameters(request: Request, error: RequestValidationError) -> Response:

@@ -1,6 +1,8 @@
 """Listening on a port."""
 
+import signal
 import socket
+from types import FrameType
 
 import uvicorn
 from starlette.types import ASGIApp
@@ -26,6 +28,22 @@ def listen(address: str, port: int | None, *, or_any: bool = True) -> socket.soc
     return listener
 
 
+def serve(app: ASGIApp, listener: socket.socket) -> None:
+    """Serve until told to stop. Python then exits in its usual way, which removes the uploads."""
+    running = server(app)
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        running.should_exit = True
+
+    for name in (each for each in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, each)):
+        signal.signal(getattr(signal, name), stop)
+    running.run([listener])
+
+
 def server(app: ASGIApp) -> uvicorn.Server:
     """It keeps no log of calls, since the first one holds the token."""
-    return uvicorn.Server(uvicorn.Config(app, log_level="warning", access_log=False, ws="none", proxy_headers=False))
+    return uvicorn.Server(
+        uvicorn.Config(
+            app, log_level="warning", access_log=False, ws="none", proxy_headers=False, timeout_graceful_shutdown=2
+        )
+    )

@@ -19,7 +19,10 @@ from congruo.system.files import reason
 
 
 class Workspace:
-    """`start` is where the server was started. Without a `project` or other `rules`, the bundled rules are used."""
+    """The rules that a server works on, and the project in which it may write.
+
+    `start` is where the server was started. Without a `project` or other `rules`, the bundled rules are used.
+    """
 
     def __init__(self, start: Path, project: Path | None, rules: Path | None = None) -> None:
         self.start = start.resolve()
@@ -44,7 +47,7 @@ class Workspace:
     def library(self) -> Library:
         """The rules as they are on disk now. They are compiled again only after a file has changed."""
         self._check_links()
-        on_disk, kept = Library.open(self.rules_folder), self._library
+        on_disk, kept = locations.open_library(self.rules_folder), self._library
         if kept is None or (kept.root, kept.files) != (on_disk.root, on_disk.files):
             kept = self._library = on_disk
         return kept

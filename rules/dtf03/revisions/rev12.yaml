@@ -18,7 +18,9 @@ parameters:
   msd_closes:
     value: D-1 17:00
     cites: [dtf03/5/msd1, dtf03/table/msd]
-    reading: MSD2 to MSD6 have MSD1's gate. The table's D-9 mark on them is a misprint.
+    reading: >-
+      MSD2 to MSD6 have MSD1's gate. Our copy of the table shows D-9 on them. That is probably our copy's misreading
+      of the mark which says that MSD1's offers are used.
   balancing_opens: {value: D-1 22:30, cites: [dtf03/5/mb, dtf03/table/rr, dtf03/table/afrr]}
 
 tables:
@@ -95,6 +97,14 @@ rules:
     reason:
       first:
         no_bidding: {cites: dtf03/5/no-bids}
+
+warnings:
+  session_withdrawn:
+    cites: dtf03/assumption/rr-withdrawn
+    each: submissions
+    when: session = "RR" and flow_day >= 2026-01-01
+    message: Submission {submission} is for RR on {flow_day}, and the European RR platform closed at the end of 2025.
+    hint: Its verdict follows the timetable, but GME may no longer hold that session.
 
 notes:
   older_texts:

@@ -11,13 +11,16 @@ columns:
   amount: {unit: MW}
 
 inputs:
+  units:
+    columns:
+      kind: {codes: removed, says: "Any word, since the kind decides nothing."}
   nominations:
     cites: [dtf22/2/terms, dtf22/assumption/basis]
     reading: >-
       No text that we hold says what a nomination adds to from 2025.
       The checks need only that nominations, margins and positions share one basis.
     columns:
-      quantity: {says: Injection is positive. Empty for a revoke.}
+      quantity: {says: "Injection is positive. A revoke needs none, and ignores any."}
   margins:
     says: Each unit's room to move, on the same basis as its nominations.
   positions:
@@ -76,9 +79,6 @@ rules:
       cites: [consultation/4.5/imbalance, dtf03/1/terms]
       says: The imbalance over the length of its period, with its sign.
       value: imbalance * gate.duration
-
-warnings:
-  unknown_kind: removed
 
 notes:
   older_texts:

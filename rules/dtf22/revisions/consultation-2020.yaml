@@ -90,9 +90,14 @@ rules:
 findings:
   corrected:
     because:
-      stretch: >-
-        Margins of {margin.step_up} up and {margin.step_down} down oblige {unit} to run,
-        so before any cut it was stretched from {within_margins} to {stretched}.
+      stretch:
+        says: >-
+          A step-down margin of {margin.step_down} obliges {unit} to inject,
+          so before any cut it was stretched from {within_margins} to {stretched}.
+      stretch_to_withdraw:
+        says: >-
+          A step-up margin of {margin.step_up} obliges {unit} to withdraw,
+          so before any cut it was stretched from {within_margins} to {stretched}.
 
 replay:
   cites: consultation/4.4/deadline

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from congruo.authoring.mutation.mutants import MutantLibrary, mutants
+from congruo.authoring.mutation.mutants import mutants, mutated
 from congruo.authoring.mutation.mutating import mutate
-from congruo.authoring.scenarios.folders import examples
+from congruo.authoring.scenarios.features import examples
 from congruo.authoring.scenarios.playing import play
 from congruo.rulesets.loading.locations import open_library
 from tests.toy.project import FEATURE, A, B
@@ -32,8 +32,8 @@ def test_the_shortcuts_give_the_verdicts_of_running_every_scenario_in_full(proje
     counted = result.having("noticed") + result.having("survived")
     assert len(counted) > 50
     for mutant in counted:
-        mutated = MutantLibrary(library, "fines", mutant)
-        survives = all(play(mutated, example).passed for example in scenarios)
+        edited = mutated(library, "fines", mutant)
+        survives = all(play(edited, example).passed for example in scenarios)
         assert survives == (result.verdicts[mutant.name].status == "survived"), mutant.name
 
 

@@ -14,8 +14,8 @@ def test_list_gives_dates_sourcing_and_seals(project, cli):
     cli("seal", "fines", "a")
     assert cli("list").out.splitlines()[:3] == [
         "fines: Fines",
-        "    a   2021-01-01 to 2021-12-31  published            sealed with no name",
-        "    b   from 2022-01-01           published  amends a  draft",
+        "    a   2021-01-01 to 2021-12-31  published                                sealed with no name",
+        "    b   from 2022-01-01           draft, to be marked published  amends a  draft",
     ]
 
 

@@ -19,7 +19,8 @@ def project(project, cli):
 
 
 def warnings():
-    return congruo.run("fines", "data").tables["warnings"].select("code", "message").rows()
+    warned = congruo.run("fines", "data", drafts=True).tables["warnings"]
+    return [row for row in warned.select("code", "message").rows() if row[0] != "draft"]
 
 
 def test_version_1_of_the_digest_is_the_hash_of_this_text_for_ever():
@@ -56,12 +57,13 @@ def test_layout_comments_and_the_closing_date_are_outside_a_seal(project, cli):
     assert (project.findings(), warnings()) == ([], [])
 
 
-def test_an_edit_fails_lint_and_warns_but_the_rules_still_run(project, cli):
+def test_an_edit_fails_lint_and_judges_only_on_request(project, cli):
     project.edit(B, "20 EUR", "25 EUR")
     assert project.findings() == ["b.yaml:7:3 broken-seal"]
     assert warnings() == [("broken_seal", "fines b has changed since it was sealed: parameters.cap.")]
-    assert congruo.run("fines", "data").tables["loans"]["fine"].to_list() == [25]
-    assert "WARNING broken_seal" in cli("run", "fines", "data").out
+    assert congruo.run("fines", "data", revision="b").tables["loans"]["fine"].to_list() == [25]
+    assert "seal fines b --reseal" in cli("run", "fines", "data").err
+    assert "WARNING broken_seal" in cli("run", "fines", "data", "--drafts").out
     assert "SEAL BROKEN" in cli("list").out
 
 
@@ -129,3 +131,21 @@ def test_unreadable_seals_fail_lint_and_warn(project, text):
     project.write(SEALS, text)
     assert [finding.split()[1] for finding in project.findings()] == ["bad-seal"]
     assert warnings() == [("broken_seal", "The seals of fines cannot be read, so they were not checked.")]
+
+
+def test_a_draft_judges_only_on_request_and_every_output_says_so(project, cli, tmp_path):
+    cli("revise", "fines", "c", "--from", "2022-02-01")
+    for command in ("run", "check"):
+        code, _, err = cli(command, "fines", "data")
+        assert (code, "seal fines c" in err, "--drafts or --revision c" in err) == (2, True, True)
+    for flags in (["--drafts"], ["--revision", "c"]):
+        printed = " ".join(cli("run", "fines", "data", *flags, "--out", "out").out.split())
+        assert "fines c (draft, to be marked published)" in printed
+        assert "fines c is a draft" in (tmp_path / "out/warnings.csv").read_text()
+    assert cli("impact", "fines", "data", "b", "c").code == 0
+    assert congruo.Rules().with_files({}).run("fines", "data").tables["loans"].height == 1
+
+
+def test_asking_for_one_revision_does_not_ask_for_a_draft_of_another_rule_set(project, cli):
+    project.edit(T1, "2 EUR", "3 EUR")
+    assert "tariff t1 has changed" in cli("run", "fines", "data", "--revision", "b").err

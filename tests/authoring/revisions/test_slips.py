@@ -84,12 +84,12 @@ def test_a_seal_that_holds_silences_a_slip_and_a_broken_one_shows_only_the_edite
     assert "[stale-note]" in cli("seal", "fines", "b", "--by", "Compliance", "--reseal").err
 
 
-def test_whoever_seals_or_signs_is_told_of_the_slips_that_the_seal_hides(project, cli):
+def test_no_seal_hides_a_slip_from_a_later_signer(project, cli):
     assert "slip" not in cli("seal", "fines", "b").out
     project.edit(B, *SLIP)
-    for flags in (["--reseal"], ["--by", "Compliance"]):
-        outcome = cli("seal", "fines", "b", *flags)
-        assert (outcome.code, "b.yaml:7:30" in outcome.out, "[thousands]" in outcome.out) == (0, True, True)
+    assert "[thousands]" in cli("seal", "fines", "b", "--reseal").out
+    outcome = cli("seal", "fines", "b", "--by", "Compliance")
+    assert (outcome.code, "b.yaml:7:30" in outcome.err, "[thousands]" in outcome.err) == (2, True, True)
 
 
 def test_an_unused_table_is_found_once_and_not_under_a_seal(project, cli):

@@ -39,7 +39,7 @@ def test_a_failure_shows_its_step_both_values_and_the_trace(project, cli):
         (["--name", "of 6 DAYS"], 1),
         (["--tag", "@act/annex"], 1),
         (["--tag", "act"], 3),
-        (["--tag", "act", "--name", "4 days", "--name", "early"], 1),
+        (["--tag", "act", "--name", "4 days", "--name", "of 4"], 1),
     ],
 )
 def test_scenarios_are_picked_by_path_title_and_tag(project, cli, arguments, count):
@@ -47,7 +47,11 @@ def test_scenarios_are_picked_by_path_title_and_tag(project, cli, arguments, cou
 
 
 def test_no_scenario_is_a_failure(project, cli):
-    assert last_line(cli("test", "--tag", "ac")) == (1, "0 passed, 0 failed")
+    assert last_line(cli("test", "--tag", "ac")) == (
+        1,
+        "No scenario with that title or tag was found in features: `ac`.",
+    )
+    assert cli("test", "--name", "4 days", "--name", "mistyped").code == 1
     (project.folder / FEATURE).write_text("")
     outcome = cli("test")
     assert (outcome.code, "No scenario was found in features." in outcome.out) == (1, True)
@@ -108,7 +112,7 @@ def test_pytest_settings_around_it_change_nothing_and_it_leaves_nothing(project)
 
 
 def test_the_manual_lists_every_step_and_its_example_passes(cli, tmp_path):
-    manual = (Path(__file__).parents[3] / "docs/features.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/reference/features.md").read_text(encoding="utf-8")
     for wording, *_ in STEPS:
         assert re.search(f"`{re.sub('<[a-z]+>', '[A-Z]+', wording)}`", manual), wording
     (tmp_path / "a.feature").write_text(manual.partition("```gherkin\n")[2].partition("```")[0])
@@ -211,3 +215,29 @@ def test_features_run_from_two_threads_and_leave_the_environment_alone(project, 
         runs = [pool.submit(run_features, progress=after_each_scenario) for _ in range(2)]
     for run in runs:
         assert [outcome.failure for outcome in run.result().outcomes] == [None] * 5
+
+
+def test_junit_cases_have_distinct_names_and_an_error_replaces_a_green_file(project, cli):
+    project.write(FEATURE, re.sub("Scenario: (.*)", r"Rule: \1\nScenario: Same", project.read(FEATURE)))
+    assert cli("test", FEATURE, "--junit", "j.xml").code == 0
+    names = [case.get("name") for case in ElementTree.parse("j.xml").iter("testcase")]
+    assert len(set(names)) == len(names) == 5
+    assert cli("test", "nowhere", "--junit", "j.xml").code == 2
+    assert list(ElementTree.parse("j.xml").iter("error"))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "code"),
+    [
+        ("other.feature", "Feature: F\n  Scenaro: S\n    When the rules run\n", 1),
+        ("OTHER.FEATURE", "Feature: F\n  Scenario: S\n    Given x\n", 1),
+        ("bom.feature", "\ufeff{own}", 0),
+    ],
+)
+def test_pytest_drops_no_feature_file(project, name, text, code):
+    project.write(f"features/fines/{name}", text.format(own=project.read(FEATURE)))
+    project.write("test_rules.py", 'from pytest_bdd import scenarios\n\nscenarios("features")\n')
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-p", "congruo.testing", "test_rules.py"], capture_output=True
+    )
+    assert bool(done.returncode) == bool(code), done.stdout

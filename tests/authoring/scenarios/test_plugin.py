@@ -8,7 +8,7 @@ from pathlib import Path
 import congruo
 from tests.toy.project import FEATURE, FILES
 
-MANUAL = (Path(__file__).parents[3] / "docs/features.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[3] / "docs/reference/features.md").read_text(encoding="utf-8")
 
 
 def manual_example(language):

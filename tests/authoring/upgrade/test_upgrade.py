@@ -1,11 +1,16 @@
 """Upgrades between two made-up releases. The second splits `fines a` into a folder, and corrects the fine."""
 
 import json
+import shutil
+import sys
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 import pytest
 
 import congruo
+from congruo.authoring.upgrade.upgrading import plan_upgrade, write_upgrade
 from congruo.rulesets import releases
 from congruo.rulesets.releases import Release
 from tests.toy.project import FILES, A, B, Project
@@ -61,6 +66,11 @@ NEW = {path: text for path, text in OLD.items() if path != A} | {
 }
 
 
+LATER_CLAUSE = (
+    "format: 1\ndocument: memo\nname: Memo\nsourced: published\nclauses:\n  memo/1: {place: §1, says: Later.}\n"
+)
+
+
 class Desk(Project):
     """A folder that release 1.0 made, with 2.0 installed."""
 
@@ -86,7 +96,7 @@ class Desk(Project):
 
     def fine(self, day, late):
         self.write("data/loans.csv", f"day,late\n{day},{late}\n")
-        return congruo.run("fines", "data").tables["loans"]["fine"].item()
+        return congruo.run("fines", "data", drafts=True).tables["loans"]["fine"].item()
 
     def refusal(self):
         before = self.contents()
@@ -113,7 +123,7 @@ def test_a_folder_that_is_behind_is_mentioned_and_check_only_shows(desk, cli):
     assert "+ 1 EUR" in shown.out
     assert cli("upgrade").code == 0
     assert "upgrade" not in cli("list").out.replace(str(desk.folder), "")
-    assert "is at the installed release" in cli("upgrade").out
+    assert "needs no upgrade" in cli("upgrade").out
 
 
 def test_work_inside_our_files_moves_out_and_our_correction_arrives(desk, cli):
@@ -224,7 +234,11 @@ def test_a_later_revision_of_ours_that_ends_the_users_is_pointed_out(desk, cli):
     desk.revise_inside_our_files()
     ours = MY_REVISION.replace("act/9", "act/2").replace("revision: c", "revision: d").replace("2030", "2031")
     desk.install("2.0", NEW | {"rules/fines/revisions/d.yaml": ours})
-    assert "was in force from 2030-01-01; it is 2030-01-01 to 2030-12-31" in cli("upgrade").out
+    printed = " ".join(cli("upgrade").out.split())
+    assert "was in force from 2030-01-01; it is 2030-01-01 to 2030-12-31" in printed
+    assert "so it would undo `c`. Runs are refused until you settle that." in printed
+    desk.edit("rules/fines/revisions/d.yaml", "amends: b", "amends: c")
+    assert desk.fine("2030-01-01", 30) == 7
 
 
 def test_a_withdrawn_clause_stays_with_the_user_who_cites_it(desk, cli):
@@ -250,18 +264,6 @@ def test_other_line_ends_are_no_edit(desk, cli):
     assert "Your work" not in cli("upgrade").out
 
 
-def test_a_failure_midway_leaves_the_folder_as_it_was(desk, monkeypatch):
-    rename = Path.rename
-
-    def locked(source, target):
-        if Path(target) == desk.folder / CLAUSES and "new" in Path(source).parts:
-            raise PermissionError(13, "Permission denied")
-        return rename(source, target)
-
-    monkeypatch.setattr(Path, "rename", locked)
-    assert "[unwritable]" in desk.refusal()
-
-
 def test_a_folder_is_never_taken_back_to_an_earlier_release(desk):
     desk.install("0.9", NEW)
     assert "later than the installed" in desk.refusal()
@@ -284,7 +286,7 @@ def test_what_the_user_wrote_in_the_marker_stays(desk, cli, encoding, newline):
     (desk.folder / "congruo.yaml").write_text(text, encoding=encoding, newline=newline)
     assert cli("upgrade").code == 0
     assert desk.read("congruo.yaml").replace('"', "") == text.replace('"1.0"', "2.0")
-    assert "is at the installed release" in cli("upgrade").out
+    assert "needs no upgrade" in cli("upgrade").out
 
 
 def test_a_comment_that_cannot_be_carried_is_named_and_kept(desk, cli):
@@ -294,3 +296,53 @@ def test_a_comment_that_cannot_be_carried_is_named_and_kept(desk, cli):
     assert f"Your comments in {A} are not carried" in printed
     assert f"Your comments in {B}" not in printed
     assert all("legal office" in desk.read(path) for path in (f"before-2.0/{A}", B))
+
+
+class Killed(BaseException):
+    """Stands for the end of the process, after which no file moves any more."""
+
+
+def stopped_upgrade(desk, step):
+    """Whether the upgrade had that many steps, and so was stopped."""
+    steps = count()
+
+    def stoppable(operation):
+        def call(*arguments, **options):
+            if next(steps) >= step:
+                raise Killed
+            return operation(*arguments, **options)
+
+        return call
+
+    with pytest.MonkeyPatch.context() as patch, suppress(Killed):
+        for name in ("replace", "unlink"):
+            patch.setattr(Path, name, stoppable(getattr(Path, name)))
+        write_upgrade(plan_upgrade())
+    return next(steps) > step
+
+
+def test_an_upgrade_that_is_stopped_after_any_step_is_refused_until_it_is_finished(desk, cli, tmp_path_factory):
+    desk.revise_inside_our_files()
+    desk.write("data/loans.csv", "day,late\n2030-01-01,1\n")
+    original, outcomes = desk.folder, set()
+    for step in count():
+        desk.folder = shutil.copytree(original, tmp_path_factory.mktemp("stopped") / "desk")
+        desk.monkeypatch.chdir(desk.folder)
+        if not stopped_upgrade(desk, step):
+            break
+        for lock in desk.folder.rglob(".congruo-lock"):
+            lock.unlink()  # its owner, this process, would be gone
+        code, _, err = cli("run", "fines", "data", "--drafts")
+        outcomes.add(code)
+        assert ("congruo upgrade" in err) if code else desk.fine("2030-01-01", 1) == 2 or desk.read(HEADING)
+        desk.write("rules/fines/clauses/later.yaml", LATER_CLAUSE)
+        assert cli("upgrade").code in (0, 1)
+        assert (desk.fine("2030-01-01", 1), desk.read("rules/fines/clauses/later.yaml")) == (3, LATER_CLAUSE)
+    assert outcomes == {0, 2}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions")
+def test_the_earlier_files_keep_their_permissions(desk, cli):
+    (desk.folder / B).chmod(0o600)
+    cli("upgrade")
+    assert (desk.folder / "before-2.0" / B).stat().st_mode & 0o777 == 0o600

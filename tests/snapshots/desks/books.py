@@ -17,6 +17,7 @@ from congruo.rulesets.model import Field, Input, Periods
 from congruo.snapshots import Snapshot
 from congruo.snapshots.layouts.layout import NO_LAYOUT
 from congruo.snapshots.layouts.reading import read_layout
+from congruo.snapshots.questions import Question
 
 ZONE = "Europe/Rome"
 _UNITS = Units()
@@ -57,11 +58,17 @@ def refused(source, layout=None, spec=ORDERS):
     return str(failure.value)
 
 
-def warned(source, layout=None, spec=ORDERS):
-    """The codes of the doubts."""
+def asked(source, layout=None, spec=ORDERS):
+    """The codes of the questions."""
     tables = snapshot(source, layout, spec)
-    tables.load([spec], ZONE)
-    return [doubt.code for doubt in tables.doubts([spec])]
+    try:
+        tables.load([spec], ZONE)
+        tables.ask(tables.strays([spec]))
+    except InputError as refusal:
+        if not all(isinstance(each, Question) for each in refusal.problems):
+            raise
+        return [each.code for each in refusal.problems]
+    return []
 
 
 def saved(folder, text, name="orders.csv"):

@@ -133,13 +133,19 @@ def sheet(day, orders, form):
     if form.units_row:
         body.insert(0, [("kW" if form.reversed_kilowatts else "MW") if is_amount else None for is_amount in amounts])
     if form.footer:
-        body.append(["Totale", *(123 if is_amount else None for is_amount in amounts[1:])])
+        sums = (total(row[n] for row in rows.values()) if is_amount else None for n, is_amount in enumerate(amounts))
+        body.append(["Totale", *list(sums)[1:]])
         body.append(["Fonte: sala controllo", *[None] * (len(header) - 1)])
     return [header, *body]
 
 
+def total(cells):
+    """A negative figure may be text, as accountants write it."""
+    return sum(-Decimal(cell.strip("()-")) if isinstance(cell, str) else cell or 0 for cell in cells)
+
+
 def layout(form):
-    entry, columns = {}, {}
+    entry, columns = {"stops_early": "yes", "period_minutes": 15, "time_of_day": {"sent_at": "00:00"}}, {}
     if form.own_names:
         entry["from"] = "Programmi *"
         columns = {
@@ -151,13 +157,12 @@ def layout(form):
         entry["columns"] = columns
     if form.across == "unit":
         entry["across"] = {"headers": "unit", "cells": "quantity"}
-    if form.periods == "end":
-        entry["period_times"] = "ends"
+    entry["period_times"] = "ends" if form.periods == "end" else "starts"
     if form.dates == "month first":
         entry["month_first"] = ["flow_day"]
     if form.reversed_kilowatts:
         entry |= {"reverse_sign": ["quantity"], "scale": {"quantity": "0.001"}}
-    return {"orders": entry} if entry else None
+    return {"orders": entry}
 
 
 def write_text(path, rows):

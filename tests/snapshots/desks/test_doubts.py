@@ -1,11 +1,11 @@
-"""What may have been dropped or misread is a warning or a refusal, and what is harmless is neither."""
+"""What may have been dropped or misread is a question or a refusal, and what is harmless is neither."""
 
 from dataclasses import replace
 from datetime import date, datetime, time
 
 import pytest
 
-from tests.snapshots.desks.books import HEADER, ORDERS, ZONE, refused, saved, snapshot, values, warned, workbook
+from tests.snapshots.desks.books import HEADER, ORDERS, ZONE, asked, refused, saved, snapshot, values, workbook
 
 ROW = "A,2025-03-12,1,5\n"
 NAMES = HEADER.strip().split(",")
@@ -29,7 +29,7 @@ BY_UNIT = {"from": "P *", "across": {"headers": "unit", "cells": "quantity"}}
     ],
 )
 def test_a_file_that_the_pattern_misses(tmp_path, entry, read, stray, codes):
-    assert warned(saved(saved(tmp_path, read, "P 12.csv"), stray, "P_13.csv"), {"orders": entry}) == codes
+    assert asked(saved(saved(tmp_path, read, "P 12.csv"), stray, "P_13.csv"), {"orders": entry}) == codes
 
 
 @pytest.mark.parametrize("name", ["orders.xlsx", "desk.xlsx"])
@@ -38,22 +38,17 @@ def test_each_sheet_of_a_folders_workbook_is_looked_into(tmp_path, name):
     workbook(tmp_path / name, Pivot=[["x", "y"]], Sera=SHEET, **({"orders": SHEET} if name == "orders.xlsx" else {}))
     tables = snapshot(tmp_path)
     tables.load([ORDERS], ZONE)
-    (doubt,) = tables.doubts([ORDERS])
-    assert f"The sheet `Sera` of `{name}` is not read" in doubt.message
+    (question,) = tables.strays([ORDERS])
+    assert str(question).startswith(f"{name}, sheet Sera: This is not read")
     assert list(tables.digests()) == ["orders.xlsx"]
-    assert warned(tmp_path, {"ignore": ["Sera"]}) == []
+    assert asked(tmp_path, {"ignore": ["Sera"]}) == []
 
 
 def test_two_of_an_absent_tables_three_columns(tmp_path):
     fees = replace(ORDERS, name="fees", aliases=(), optional=True, fields=(*ORDERS.fields[:2], ORDERS.fields[3]))
     tables = snapshot(saved(tmp_path, "unit,Valuta,quantity\nA,2025-03-12,5\n", "Bonifici.csv"))
     tables.load([fees], ZONE)
-    assert [doubt.code for doubt in tables.doubts([fees])] == ["ignored_table"]
-
-
-@pytest.mark.parametrize("name", ["layout.yml", "Layout.yaml.txt"])
-def test_a_layout_under_another_name(tmp_path, name):
-    assert warned(saved(saved(tmp_path, HEADER + ROW), "format: 1\n", name)) == ["ignored_layout"]
+    assert [question.code for question in tables.strays([fees])] == ["ignored_table"]
 
 
 def test_a_file_dated_in_words_is_read(tmp_path):
@@ -62,7 +57,7 @@ def test_a_file_dated_in_words_is_read(tmp_path):
 
 @pytest.mark.parametrize(("header", "codes"), [("", ["ignored_column"]), ("3*", ["ignored_column"]), ("Note", [])])
 def test_a_column_next_to_a_run(tmp_path, header, codes):
-    assert warned(saved(tmp_path, f"unit,flow_day,1,2,{header}\nA,2025-03-12,5,6,7\n")) == codes
+    assert asked(saved(tmp_path, f"unit,flow_day,1,2,{header}\nA,2025-03-12,5,6,7\n")) == codes
 
 
 @pytest.mark.parametrize("header", ["Valore MWh", "kW", "Energia in megawattora"])
@@ -94,36 +89,40 @@ def test_dashes_under_the_header_and_a_total_of_the_periods(tmp_path):
 def test_dates_alone_in_a_time_column(tmp_path):
     def codes(*ends):
         rows = [[*NAMES, "sent_at", "Chi", "Orario"], *([*SHEET[1], *end] for end in ends)]
-        return warned(workbook(tmp_path / "day.xlsx", orders=rows))
+        return asked(workbook(tmp_path / "day.xlsx", orders=rows))
 
     day = date(2025, 3, 11)
     assert codes([day, "x", time(23, 50)]) == codes([day], [day]) == ["dates_alone"]
-    assert codes([day]) == codes([day], [datetime(2025, 3, 11, 9)]) == []
+    assert codes([day]) == codes([day], [datetime(2025, 3, 11, 9)]) == ["dates_alone"]
+    assert codes([datetime(2025, 3, 11)], [datetime(2025, 3, 11, 9)]) == []
 
 
 @pytest.mark.parametrize(
     ("title", "period", "codes"),
     [
-        ("Orari in UTC", "08:00", ["other_zone"]),
+        ("Orari in UTC", "08:00", []),
+        ("Estratto alle 10:00 UTC", "08:00", ["other_zone"]),
         ("Orari in UTC", "08:00Z", []),
         ("Orari in UTC", "8", []),
         ("Orari UTC+1", "08:00", []),
         ("", "08.00", ["dotted_hours"]),
+        ("", "10.00", ["dotted_hours"]),
         ("", "08.15", []),
         ("", "8.00", []),
     ],
 )
 def test_times_that_may_mean_something_else(tmp_path, title, period, codes):
-    assert warned(saved(tmp_path, f"{title}\n{HEADER}A,2025-03-12,{period},5\n")) == codes
-
-
-def test_a_fixed_date_that_may_be_american_gets_a_note(tmp_path):
-    tables = snapshot(saved(tmp_path, HEADER + ROW), {"orders": {"fixed": {"sent_at": "03/11/2025 16:30"}}})
-    tables.load([ORDERS], ZONE)
-    assert "`03/11/2025 16:30` was read with the day first" in tables.notes[0]
+    assert asked(saved(tmp_path, f"{title}\n{HEADER}A,2025-03-12,{period},5\n")) == codes
 
 
 def test_a_layout_beside_a_workbook(tmp_path):
     book = workbook(saved(tmp_path, "format: 1\n", "layout.yaml") / "day.xlsx", orders=SHEET)
-    assert warned(book) == ["ignored_layout"]
-    assert warned(book, tmp_path / "layout.yaml") == []
+    assert asked(book) == ["ignored_layout"]
+    assert asked(book, tmp_path / "layout.yaml") == []
+
+
+def test_a_fixed_date_that_may_be_american_is_asked_about(tmp_path):
+    entry = {"fixed": {"sent_at": "03/11/2025 16:30"}}
+    assert asked(saved(tmp_path, HEADER + ROW), {"orders": entry}) == ["day_or_month"]
+    [sent_at] = values(tmp_path, "sent_at", layout={"orders": entry | {"month_first": ["sent_at"]}})
+    assert sent_at.date() == date(2025, 3, 11)

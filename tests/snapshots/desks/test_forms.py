@@ -5,7 +5,19 @@ from datetime import UTC, date, datetime, time
 import pytest
 
 from congruo.snapshots import sources, table
-from tests.snapshots.desks.books import HEADER, KEYED, ORDERS, ZONE, load, refused, saved, snapshot, values, workbook
+from tests.snapshots.desks.books import (
+    HEADER,
+    KEYED,
+    ORDERS,
+    ZONE,
+    asked,
+    load,
+    refused,
+    saved,
+    snapshot,
+    values,
+    workbook,
+)
 
 ROWS = "A,2025-03-12,1,5\nB,2025-03-12,1,7\n"
 
@@ -54,14 +66,15 @@ def test_a_row_of_units_is_passed_over(tmp_path, units):
 
 def test_a_row_of_units_is_held_to_the_rules(tmp_path):
     assert "row 2, column quantity: This header says `MWh`" in refused(saved(tmp_path, f"{HEADER},,,MWh\n{ROWS}"))
-    assert "row 2" in refused(saved(tmp_path, f"{HEADER},mm/dd/yyyy,,MW\n{ROWS}"))
+    american = saved(tmp_path, f"{HEADER},mm/dd/yyyy,,MW\nA,03/12/2025,1,5\n")
+    assert values(american, "flow_day") == [date(2025, 3, 12)]
 
 
 @pytest.mark.parametrize("headers", ["Data invio,Ora invio", "sent_at,Ora", "sent date,sent time"])
 def test_a_date_and_a_time_in_two_columns(tmp_path, headers):
-    text = f"{HEADER.strip()},{headers}\nA,2025-03-12,1,5,11/03/2025,16:30\nB,2025-03-12,1,5,,\n"
+    text = f"{HEADER.strip()},{headers}\nA,2025-03-12,1,5,11.03.2025,16:30\nB,2025-03-12,1,5,,\n"
     assert values(saved(tmp_path, text), "sent_at") == [datetime(2025, 3, 11, 15, 30, tzinfo=UTC), None]
-    assert "has no time of day" in refused(saved(tmp_path, text + "C,2025-03-12,1,5,11/03/2025,\n"))
+    assert "has no time of day" in refused(saved(tmp_path, text + "C,2025-03-12,1,5,11.03.2025,\n"))
 
 
 def test_a_workbook_stores_the_two_as_a_date_and_a_time(tmp_path):
@@ -94,7 +107,7 @@ def test_dated_files_are_one_table_whose_rows_run_on(three_files):
         "orders_2025-03-14 final.csv, row 2, column 1",
         "orders_2025-03-14 final.csv, row 2, column 2",
     ]
-    assert not loaded(three_files).doubts([ORDERS])
+    assert not asked(three_files)
 
 
 def test_one_day_of_a_long_history_keeps_its_rows_and_places(three_files, monkeypatch):
@@ -130,14 +143,6 @@ def test_faults_are_shown_in_every_file_at_its_own_row(three_files):
     assert "orders_20250315.csv, row 2, column period" in text
 
 
-@pytest.mark.parametrize(("spec", "rows"), [(ORDERS, 6), (KEYED, 5)])
-def test_a_row_repeated_across_files_raises_a_warning(three_files, spec, rows):
-    saved(three_files, HEADER + "B,12/03/2025,1,7.0\n", "orders_2025-03-15.csv")
-    [doubt] = loaded(three_files, spec).joins["orders"].doubts
-    assert doubt.message.startswith("orders_2025-03-15.csv, row 2 repeats orders_2025-03-12.csv, row 3.")
-    assert len(load(three_files, spec=spec).frame) == rows
-
-
 def test_files_that_disagree_under_one_key_are_refused(three_files):
     saved(three_files, HEADER + "B,2025-03-12,1,8\n", "orders_2025-03-15.csv")
     assert "is also in orders_2025-03-12.csv, row 3" in refused(three_files, spec=KEYED)
@@ -149,3 +154,12 @@ def test_the_number_of_files_is_limited(tmp_path):
     assert "may be read from 1,000 files" in refused(tmp_path)
     (tmp_path / "orders_2025-03-12 1000.csv").unlink()
     assert len(sources.SnapshotSource(tmp_path, snapshot(tmp_path).conventions).find(ORDERS, [ORDERS])) == 1000
+
+
+def test_a_row_repeated_across_files_counts_once_under_a_key_and_is_otherwise_asked_about(three_files):
+    saved(three_files, HEADER + "B,12.03.2025,1,7.0\n" * 2, "orders_2025-03-15.csv")
+    assert "orders_2025-03-15.csv, row 2: This row repeats orders_2025-03-12.csv, row 3." in refused(three_files)
+    assert len(load(three_files, {"orders": {"repeats": "once"}}).frame) == 6
+    assert len(load(three_files, {"orders": {"repeats": "each"}}).frame) == 7
+    saved(three_files, HEADER + "B,12.03.2025,1,7.0\n", "orders_2025-03-15.csv")
+    assert len(load(three_files, spec=KEYED).frame) == 5

@@ -132,7 +132,7 @@ def test_what_is_ignored_gets_no_note_or_warning(tmp_path):
     saved(tmp_path, HEADER + "B,2025-03-12,1,1\n", "orders old.csv")
     tables = snapshot(tmp_path, {"ignore": "* old.csv", "orders": {"ignore": ["sent_a", "Extra ?"]}})
     assert tables.load([ORDERS], ZONE)["orders"].frame["sent_at"].to_list() == [None]
-    assert (tables.notes, tables.doubts([ORDERS])) == ([], [])
+    assert (tables.notes, tables.strays([ORDERS])) == ([], [])
 
 
 @pytest.mark.parametrize(

@@ -9,13 +9,11 @@ from tests.snapshots.desks.books import (
     HEADER,
     HOURLY,
     ORDERS,
-    ZONE,
+    asked,
     load,
     refused,
     saved,
-    snapshot,
     values,
-    warned,
     workbook,
 )
 
@@ -60,20 +58,21 @@ def across(folder, day, headers, cells=None):
     ],
 )
 def test_a_start_gives_its_period(tmp_path, day, start, period):
-    assert values(down(tmp_path, day, start), "period") == [period]
+    layout = {"orders": {"period_times": "starts", "day_first": ["period"]}}
+    assert values(down(tmp_path, day, start), "period", layout=layout) == [period]
 
 
 @pytest.mark.parametrize(
     ("day", "starts", "words"),
     [
         (USUAL, ["00:10"], "row 2, column period: `00:10` is not the start of a period of 15 minutes"),
-        (USUAL, ["00:00-01:00"], "is not one period, which here lasts 15 minutes"),
-        (USUAL, ["23:45", "24:00"], "row 3, column period: `24:00` is the end of the day"),
-        (USUAL, [*QUARTERS[1:], "00:00"], "row 97, column period: Midnight comes last"),
+        (USUAL, ["00:00-00:30"], "is not one period, which here lasts 15 minutes"),
+        (USUAL, ["00:00", "24:00"], "row 3, column period: `24:00` is the end of the day"),
+        (USUAL, [*QUARTERS[1:], "00:00"], "row 97, column period: `00:00` could be the start of a period or its end"),
         (USUAL, ["2025-03-13 00:00"], "does not fall on 2025-03-12"),
         (USUAL, ["02:15B"], "has only one"),
-        (USUAL, ["00:15", "soon"], "`soon` is neither"),
-        (USUAL, ["00:15", ""], "row 3, column period: This cell is empty"),
+        (USUAL, ["00:30", "soon"], "`soon` is neither"),
+        (USUAL, ["00:30", ""], "row 3, column period: This cell is empty"),
         (SPRING, ["02:15"], "does not exist on 2025-03-30"),
         (AUTUMN, ["02:15"], "`02:15` occurs twice on 2025-10-26"),
         (AUTUMN, QUARTERS, "row 10, column period: `02:00` occurs twice"),
@@ -102,18 +101,14 @@ def test_hours_need_a_neighbour_to_show_their_order(tmp_path):
     assert "occurs twice" in refused(down(tmp_path, AUTUMN, "02:00", "02:00"), spec=HOURLY)
 
 
-def test_hourly_starts_under_quarter_hours_raise_a_warning(tmp_path):
+def test_hourly_starts_under_quarter_hours_are_asked_about(tmp_path):
     for starts, codes in [(["00:00", "01:00", "02:00"], ["longer_periods"]), (QUARTERS, []), (["00:00", "12:00"], [])]:
-        tables = snapshot(down(tmp_path, USUAL, *starts))
-        tables.load([ORDERS], ZONE)
-        assert [doubt.code for doubt in tables.doubts([ORDERS])] == codes
+        assert asked(down(tmp_path, USUAL, *starts)) == codes
 
 
-def test_24_numbered_columns_raise_a_warning_unless_periods_are_hours(tmp_path):
+def test_24_numbered_columns_are_asked_about_unless_periods_are_hours(tmp_path):
     for count, spec, codes in [(24, ORDERS, ["longer_periods"]), (24, HOURLY, []), (96, ORDERS, [])]:
-        tables = snapshot(across(tmp_path, USUAL, [str(n + 1) for n in range(count)]))
-        tables.load([spec], ZONE)
-        assert [doubt.code for doubt in tables.doubts([spec])] == codes
+        assert asked(across(tmp_path, USUAL, [str(n + 1) for n in range(count)]), spec=spec) == codes
 
 
 def test_times_stored_as_times(tmp_path):
@@ -161,9 +156,9 @@ def test_headers_by_time_on_the_days_that_the_clocks_change(tmp_path):
 @pytest.mark.parametrize(
     ("headers", "words"),
     [
-        (QUARTERS[::4], "is not one period"),
-        ([*QUARTERS[1:], "24:00"], "column 24:00: This time does not follow"),
-        ([*QUARTERS[1:], "00:00"], "column 00:00: This time does not follow"),
+        (QUARTERS[::4], "step by the hour"),
+        ([*QUARTERS, "24:00"], "column 24:00: This time does not follow"),
+        ([*QUARTERS[1:], "00:00"], "column 00:15: `00:15` could be the start of a period or its end"),
         (["0", "1", "2"], "missing-column"),
         (["2024", "2025"], "missing-column"),
     ],
@@ -192,15 +187,13 @@ ENDS = [*QUARTERS[1:], "24:00"]
 )
 def test_a_layout_may_say_that_times_are_ends(tmp_path, form, day, ends, periods):
     assert values(form(tmp_path, day, *ends), "period", layout=BY_ENDS) == list(periods)
-    assert warned(tmp_path, BY_ENDS) == []
+    assert asked(tmp_path, BY_ENDS) == []
 
 
 def test_ends_in_a_workbook(tmp_path):
     rows = [["unit", "flow_day", time(23, 45), timedelta(hours=24)], ["A", date(2025, 3, 12), 1, 2]]
     book = workbook(tmp_path / "wide.xlsx", orders=rows)
-    assert "column 24:00" in refused(book)
-    assert "period_times: ends" in refused(book)
-    assert values(book, "period", layout=BY_ENDS) == [95, 96]
+    assert values(book, "period") == values(book, "period", layout=BY_ENDS) == [95, 96]
     rows = [["unit", "Fine", "quantity"], ["A", datetime(2025, 3, 13), 1], ["A", datetime(2025, 3, 13, 0, 15), 1]]
     layout = {"orders": {"period_times": "ends", "columns": {"flow_day": "Fine", "period": "Fine"}}}
     found = values(workbook(tmp_path / "long.xlsx", orders=rows), "flow_day", "period", layout=layout)
@@ -217,13 +210,11 @@ def test_ends_in_a_workbook(tmp_path):
         (["00:15-00:30", "00:30-00:45"], []),
     ],
 )
-def test_starts_that_may_be_ends_raise_a_warning(tmp_path, times, codes):
-    assert warned(down(tmp_path, USUAL, *times)) == codes
-    assert warned(tmp_path, {"orders": {"period_times": "starts"}}) == []
+def test_starts_that_may_be_ends_are_asked_about(tmp_path, times, codes):
+    assert asked(down(tmp_path, USUAL, *times)) == codes
+    assert asked(tmp_path, {"orders": {"period_times": "starts"}}) == []
 
 
-def test_headers_that_may_be_ends_raise_a_warning(tmp_path):
-    assert warned(across(tmp_path, USUAL, ["00:15", "00:30", "00:45"], ["", "", "1"])) == ["period_ends"]
-    assert warned(across(tmp_path, USUAL, ["00:00", "00:15", "00:30"], ["", "1", "1"])) == []
-    folder = saved(tmp_path, f"unit,flow_day,Ora fine,quantity\nA,{USUAL},08:15,1\n")
-    assert warned(folder, {"orders": {"columns": {"period": "Ora fine"}}}) == ["period_ends"]
+def test_headers_that_may_be_ends_are_asked_about(tmp_path):
+    assert asked(across(tmp_path, USUAL, ["00:15", "00:30", "00:45"], ["", "", "1"])) == ["period_ends"]
+    assert asked(across(tmp_path, USUAL, ["00:00", "00:15", "00:30"], ["", "1", "1"])) == []

@@ -30,7 +30,10 @@ class ValueChange(NamedTuple):
 
 
 class Movement(NamedTuple):
-    """How many values of a column differ. For numbers: by how much in all, on balance, and at most."""
+    """How many values of a column differ. For numbers: by how much in all, on balance, and at most.
+
+    In those sums an empty value counts as zero, and `empty` says in how many of the rows one side is empty.
+    """
 
     column: str
     values: int
@@ -38,11 +41,14 @@ class Movement(NamedTuple):
     net: str | None = None
     largest: str | None = None
     unit: str = ""
+    empty: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Difference:
-    """`cells` has a line for each value that differs, with its row's number on each side and its column.
+    """How one table differs between two runs.
+
+    `cells` has a line for each value that differs, with its row's number on each side and its column.
 
     A row that only one side has takes one line, in which the other side and the column are null.
     """
@@ -76,11 +82,13 @@ class Difference:
         found = []
         for (column,), cells in self.cells.drop_nulls().group_by(COLUMN, maintain_order=True):
             is_mixed = column in self.types and self.types[column].unit is None
-            by = self._by(column, cells.clear() if is_mixed else cells).drop_nulls()
+            added = cells.clear() if is_mixed else cells
+            by = self._by(column, added, if_empty=0).drop_nulls()
+            empty = self._by(column, added).null_count() if len(by) else 0
             total, net, most = (
                 plain(n, self.zone) if len(by) else None for n in (by.abs().sum(), by.sum(), by.abs().max())
             )
-            found.append(Movement(column, len(cells), total, net, most, self.unit(column)))
+            found.append(Movement(column, len(cells), total, net, most, self.unit(column), empty))
         return found
 
     def unit(self, column: str) -> str:
@@ -93,7 +101,7 @@ class Difference:
             COLUMN, pl.col(OLD).is_null().alias("gained"), maintain_order=True
         ):
             if column:
-                cells = cells.sort(self._by(column, cells).abs(), descending=True, maintain_order=True)
+                cells = cells.sort(self._by(column, cells, if_empty=0).abs(), descending=True, maintain_order=True)
             ranked += enumerate(cells["index"].head(count))
         return [line for _, line in sorted(ranked)[:count]]
 
@@ -122,9 +130,11 @@ class Difference:
             "changes": [change._asdict() for change in self.changes(shown)],
         }
 
-    def _by(self, column: str, cells: pl.DataFrame) -> pl.Series:
+    def _by(self, column: str, cells: pl.DataFrame, if_empty: int | None = None) -> pl.Series:
         old, new = alike(self.old[column].gather(cells[OLD]), self.new[column].gather(cells[NEW]), self.zone)
-        return new - old if new.dtype.is_numeric() else pl.repeat(None, len(cells), dtype=pl.Int64, eager=True)
+        if not new.dtype.is_numeric():
+            return pl.repeat(None, len(cells), dtype=pl.Int64, eager=True)
+        return new - old if if_empty is None else new.fill_null(if_empty) - old.fill_null(if_empty)
 
 
 def alike(old: pl.Series, new: pl.Series, zone: str) -> tuple[pl.Series, pl.Series]:
@@ -191,7 +201,8 @@ def outcomes(run: Run) -> dict[str, pl.DataFrame]:
 
 def declared_warnings(run: Run, warnings: pl.DataFrame) -> pl.DataFrame:
     """Those that the rules raise about the data, and not those that the engine adds about the rules."""
-    return warnings.filter(pl.col("code").is_in([code for batch in run.batches for code in batch.program.warnings]))
+    codes = [str(alert.note.name) for batch in run.batches for alert in batch.program.warnings.values()]
+    return warnings.filter(pl.col("code").is_in(codes))
 
 
 def engine_warnings(run: Run) -> list[str]:

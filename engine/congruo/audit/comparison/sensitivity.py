@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from typing_extensions import TypedDict
+
 from congruo.audit.comparison.differences import Difference, compare
 from congruo.errors import CongruoError
 from congruo.evaluation.interpreter import Options
@@ -12,9 +14,24 @@ from congruo.evaluation.runs.run import Run
 from congruo.rulesets.identity.meaning import meaning
 
 
+class OtherReading(TypedDict):
+    """What would change if one reading had another choice."""
+
+    reading: str
+    used: str
+    choice: str
+    says: str
+    refusal: str | None
+    rows: int
+    tables: dict[str, dict[str, Any]]
+
+
 @dataclass(frozen=True)
 class Alternative:
-    """`differences` holds the tables that differ, with the run as `old`. `refusal` is why there was no result."""
+    """What a run would give if one reading had another choice.
+
+    `differences` holds the tables that differ, with the run as `old`. `refusal` is why there was no result.
+    """
 
     reading: str
     used: str
@@ -27,7 +44,7 @@ class Alternative:
     def rows(self) -> int:
         return sum(difference.rows for difference in self.differences)
 
-    def to_dict(self, shown: int = 20) -> dict[str, Any]:
+    def to_dict(self, shown: int = 20) -> OtherReading:
         return {
             "reading": self.reading,
             "used": self.used,

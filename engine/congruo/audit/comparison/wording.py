@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from congruo.audit.comparison.differences import Difference, Movement, ValueChange
 from congruo.audit.comparison.sensitivity import Alternative, interpretations
 from congruo.evaluation.runs.run import Run
-from congruo.language.money import figure
+from congruo.language.money import ROUNDED, figure
 from congruo.output.terminal import Line, clipped, counted
 
 
@@ -26,7 +26,7 @@ def bare(value: str | None, unit: str) -> str:
 
 def signed(value: str, unit: str) -> str:
     is_positive = value[0] != "-" and value != "0"
-    return f"+{amount(value, unit)}" if is_positive else amount(value, unit)
+    return f"+{amount(value, unit)}".replace(f"+{ROUNDED}", f"{ROUNDED}+") if is_positive else amount(value, unit)
 
 
 def change_text(change: ValueChange) -> str:
@@ -49,7 +49,8 @@ def movement_text(movement: Movement) -> str:
     if not movement.net:
         return text
     total, largest = (amount(size, movement.unit) for size in (movement.total, movement.largest))
-    return f"{text}, by {total} in all (net {signed(movement.net, movement.unit)}, at most {largest})"
+    text = f"{text}, by {total} in all (net {signed(movement.net, movement.unit)}, at most {largest})"
+    return f"{text}, counting {counted(movement.empty, 'empty value')} as zero" if movement.empty else text
 
 
 def indented(depth: int, text: str, width: int = 200) -> Line:
@@ -89,6 +90,6 @@ def sensitivity_lines(run: Run, alternatives: Sequence[Alternative], shown: int 
 
 def basis(run: Run) -> str:
     """The rules that a run used, in a sentence."""
-    origin = "bundled rules" if run.library.is_bundled else f"rules of {run.library.root}"
+    origin = "bundled rules" if run.library.is_bundled else f"rules of the folder {run.library.rules_from}"
     readings = "".join(f"; {name}={choice}" for name, choice in run.readings.items())
-    return f"{', '.join(revision.label for revision in run.revisions)}{readings}; {origin}."
+    return f"{', '.join(run.labels)}{readings}; {origin}."

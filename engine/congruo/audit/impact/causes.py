@@ -12,10 +12,12 @@ import polars as pl
 from congruo.audit.comparison.differences import COLUMN, NEW, OLD, Difference, compare_tables, pair_rows
 from congruo.audit.impact.hybrids import Name, counterparts, mixed, stands_alone
 from congruo.errors import CongruoError
+from congruo.evaluation.accounting.reading import inputs_of
 from congruo.evaluation.columns.indexes import numbers
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs import alerts
-from congruo.evaluation.runs.outputs import output_order, output_table
+from congruo.evaluation.runs.ordering import output_order
+from congruo.evaluation.runs.outputs import output_table
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import time_zone
 from congruo.rulesets.identity.changes import Change, changes
@@ -153,7 +155,7 @@ def outcomes_with(base: Run, donor: Run, names: list[Name]) -> dict[str, pl.Data
     for ours, theirs, days in pieces:
         program = mixed(ours, theirs, names, days[0] if days else today)
         only = (base.ruleset.judged_by, days) if len(pieces) > 1 else None
-        evaluation = Evaluation(program, base.snapshot.load(program.inputs.values(), zone, only), options)
+        evaluation = Evaluation(program, inputs_of(program, base.snapshot, only), options)
         alerts.refuse(evaluation)
         for name, output in program.outputs.items():
             output = output._replace(clauses=())

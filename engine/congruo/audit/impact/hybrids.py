@@ -8,9 +8,10 @@ from typing import Any
 
 from congruo.language.source import Text
 from congruo.rulesets.compiling.compiler import compile_revision
+from congruo.rulesets.edited import RevisedLibrary
 from congruo.rulesets.identity.meaning import Entry, meaning
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.library import Library, Revision, RuleSet
+from congruo.rulesets.loading.library import Revision
 from congruo.rulesets.model import Program
 
 Name = tuple[str, str]
@@ -34,18 +35,9 @@ def mixed(base: Program, donor: Program, names: Collection[Name], day: date | No
             if (ours.ruleset, path) in taken:
                 _swap(text, _keys(ours, path), theirs, _keys(theirs, path))
         texts[ours] = replace(ours, text=text)
-    return compile_revision(_Mixed(base.library, donor.library, texts), texts[base.revisions[0]], day)
-
-
-class _Mixed(Library):
-    def __init__(self, base: Library, donor: Library, revisions: dict[Revision, Revision]) -> None:
-        super().__init__(base.files, base.root)
-        self.clauses = donor.clauses | base.clauses
-        self._base, self._replaced = base, revisions
-
-    def ruleset(self, name: str) -> RuleSet:
-        ruleset = self._base.ruleset(name)
-        return replace(ruleset, revisions={id: self._replaced.get(r, r) for id, r in ruleset.revisions.items()})
+    library = RevisedLibrary(base.library, texts.values())
+    library.clauses = donor.library.clauses | base.library.clauses
+    return compile_revision(library, texts[base.revisions[0]], day)
 
 
 def needed(base: Program, donor: Program, names: Collection[Name]) -> set[Name]:

@@ -11,7 +11,10 @@ from congruo.evaluation.runs.run import Run
 
 @dataclass(frozen=True)
 class Impact:
-    """`differences` holds the tables that differ. `lone` are the columns that only one side gives."""
+    """How a change of rules alters the outcomes on one snapshot, and which changes cause that.
+
+    `differences` holds the tables that differ. `lone` are the columns that only one side gives.
+    """
 
     old: Run
     new: Run
@@ -57,7 +60,7 @@ class Impact:
             **{
                 name: {
                     "rules_from": run.library.rules_from,
-                    "revisions": [revision.label for revision in run.revisions],
+                    "revisions": run.labels,
                     "readings": run.readings,
                     "warnings": engine_warnings(run),
                 }

@@ -19,7 +19,10 @@ from congruo.rulesets.model import Program
 
 
 class LoneColumn(NamedTuple):
-    """`values` counts the cells that are not empty. Only numbers in one unit have a `total`."""
+    """An output column that only the old rules or only the new ones give.
+
+    `values` counts the cells that are not empty. Only numbers in one unit have a `total`.
+    """
 
     side: str
     table: str

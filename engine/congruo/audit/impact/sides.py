@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple, Unpack
+from typing import NamedTuple
 
 from congruo.audit.comparison.comparability import obstacles
 from congruo.audit.impact import impact as impacts
@@ -21,14 +21,13 @@ class Side(NamedTuple):
     options: RunOptions
 
 
-def impact(ruleset: str, snapshot: Sources, old: str, new: str, **options: Unpack[RunOptions]) -> impacts.Impact:
-    """`old` and `new` are each a revision's id, `NAME=CHOICE` or a folder. `options` hold for both."""
-    before, after = (Side(f"`{word}`", _side(ruleset, word, options)) for word in (old, new))
-    return impact_between(ruleset, snapshot, before, after)
+def side_named(ruleset: str, word: str, options: RunOptions) -> Side:
+    """`word` is a revision's id, `NAME=CHOICE` or a folder. The `options` hold for both sides."""
+    return Side(f"`{word}`", _side(ruleset, word, options))
 
 
 def impact_between(ruleset: str, snapshot: Sources, old: Side, new: Side) -> impacts.Impact:
-    requests = [request(ruleset, snapshot, **side.options) for side in (old, new)]
+    requests = [request(ruleset, snapshot, **(side.options | RunOptions(drafts=True))) for side in (old, new)]
     _, tables, _ = requests[0]
     before, after = (prepare(library, ruleset, tables, chosen) for library, _, chosen in requests)
     if reasons := obstacles(before, after, (old.name, new.name)):

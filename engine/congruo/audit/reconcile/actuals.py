@@ -15,7 +15,9 @@ from congruo.language.tree import Ref
 from congruo.language.types import Type
 from congruo.language.values import plain
 from congruo.rulesets.model import Cases, Column, Field, Input
-from congruo.snapshots import LoadedTable, Snapshot
+from congruo.snapshots import LoadedTable, Snapshot, Sources
+from congruo.snapshots.layouts.layout import NO_LAYOUT
+from congruo.snapshots.layouts.reading import LayoutSource, layout_in, read_layout
 
 PLACES = 6
 """An actual figure may have more decimal places than ours, and is then a difference."""
@@ -26,7 +28,10 @@ _ROW = "input row"
 
 @dataclass(frozen=True)
 class Actual:
-    """`frame` has the columns that were given: `keys` find our row, and the rest are compared."""
+    """One table of actual outcomes, as it was read.
+
+    `frame` has the columns that were given: `keys` find our row, and the rest are compared.
+    """
 
     name: str
     source: LoadedTable
@@ -59,9 +64,21 @@ class Actual:
         )
 
 
+def actual_snapshot(run: Run, source: Sources, layout: LayoutSource | None = None) -> Snapshot:
+    """Actual outcomes may have a layout of their own, which speaks of the run's output tables."""
+    columns = {spec.name: {field.name: field.kind for field in spec.fields} for spec in _specs(run)}
+    given = layout or layout_in(source)
+    return Snapshot(
+        source, conventions=run.snapshot.conventions, layout=read_layout(given, columns) if given else NO_LAYOUT
+    )
+
+
+def _specs(run: Run) -> list[Input]:
+    return [_spec(run, name) for name in run.tables if name != "warnings"]
+
+
 def read_actuals(run: Run, source: Snapshot) -> list[Actual]:
-    specs = [_spec(run, name) for name in run.tables if name != "warnings"]
-    loaded = source.load(specs, run.ruleset.zone)
+    loaded = source.load(_specs(run), run.ruleset.zone)
     return [_actual(run, name, table) for name, table in loaded.items() if table.given]
 
 

@@ -31,7 +31,10 @@ from congruo.trace import Trace, explain
 
 
 class TableTally(NamedTuple):
-    """`values` counts those that were compared, and `unlisted` our rows that the actual table leaves out."""
+    """The comparison of one table of actual outcomes with ours.
+
+    `values` counts those that were compared, and `unlisted` our rows that the actual table leaves out.
+    """
 
     actual: Actual
     difference: Difference
@@ -91,7 +94,7 @@ class Reconciliation:
         return {
             "format": 1,
             "ruleset": self.run.ruleset.name,
-            "revisions": [revision.label for revision in self.run.revisions],
+            "revisions": self.run.labels,
             "readings": self.run.readings,
             "passed": self.passed,
             "count": self.count,

@@ -3,8 +3,9 @@
 from typing import Unpack
 
 from congruo.audit.reconcile import reconciliation
+from congruo.audit.reconcile.actuals import actual_snapshot
 from congruo.running.request import RunOptions, run
-from congruo.snapshots import Snapshot, Sources
+from congruo.snapshots import Sources
 
 
 def reconcile(
@@ -15,4 +16,4 @@ def reconcile(
     Our rows that it leaves out are differences only if it is `complete`.
     """
     ours = run(ruleset, snapshot, **options)
-    return reconciliation.reconcile(ours, Snapshot(against, conventions=ours.snapshot.conventions), complete=complete)
+    return reconciliation.reconcile(ours, actual_snapshot(ours, against), complete=complete)

@@ -3,13 +3,11 @@
 import hashlib
 import json
 import re
-import shutil
 import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from tempfile import mkdtemp
 from typing import Any
 
 import polars as pl
@@ -17,7 +15,8 @@ import polars as pl
 from congruo.audit.records import record
 from congruo.audit.records.archive import Archive, is_plain, malformed, pack, small_file, unpack
 from congruo.audit.records.provenance import claimed_provenance
-from congruo.audit.records.stored import stored_rows
+from congruo.audit.records.record import stored_rows
+from congruo.audit.records.rule_files import rule_files
 from congruo.audit.records.verification import Verification
 from congruo.audit.records.wording import cause, faults
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
@@ -33,6 +32,9 @@ from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location
 from congruo.snapshots import Conventions, Snapshot
 from congruo.snapshots.layouts.reading import layout_for
+from congruo.snapshots.questions import Question
+from congruo.snapshots.readers.extracts import SUFFIX
+from congruo.system.files import temporary_folder
 from congruo.trace import Trace, explain
 
 
@@ -76,14 +78,15 @@ class OpenedRecord:
         return True
 
 
-def write_record(run: Run, path: Location) -> str:
+def write_record(run: Run, path: Location, overwrite: bool = False) -> str:
     """Keep a run in one zip file, and return the record's digest. No record is written that does not verify."""
     digests = []
-    members = _inputs(run) | {f"rules/{name}": data for name, data in run.library.files.items()}
+    inputs = _inputs(run)
+    members = inputs | {f"rules/{name}": data for name, data in rule_files(run).items()}
     if (layout := run.snapshot.layout).name:
         members[f"layout/{layout.name}"] = layout.content
     members |= {f"results/{name}": data for name, data in record.result_files(run).items()}
-    members[record.DESCRIPTION] = (json.dumps(_description(run), indent=2, ensure_ascii=False) + "\n").encode()
+    members[record.DESCRIPTION] = (json.dumps(_description(run, inputs), indent=2, ensure_ascii=False) + "\n").encode()
     for name in (name for name in members if not is_plain(name)):
         raise _unrecordable(f"the name `{name}` would not unpack on every system", "Rename that file.")
 
@@ -98,7 +101,7 @@ def write_record(run: Run, path: Location) -> str:
             raise _unrecordable(f"its files do not give its results again. {faults(check)[0]}", "Run it again.")
         digests.append(check.digest)
 
-    publish_file(Path(path), write, run.snapshot.files)
+    publish_file(Path(path), write, run.snapshot.files, overwrite)
     return digests[0]
 
 
@@ -146,7 +149,8 @@ def open_record(path: Location, *, progress: Progress | None = None) -> Run:
 
 def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Run | None]:
     """A snapshot may read its files again at any time, so the temporary folder goes when the snapshot does."""
-    folder, result = Path(mkdtemp(prefix="congruo-")), None
+    temporary, result = temporary_folder(), None
+    folder = Path(temporary.name)
     try:
         archive = unpack(path, folder)
         try:
@@ -164,15 +168,18 @@ def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Run | 
             result = execute(library, ruleset, snapshot, options)
         except CongruoError as refusal:
             why = str(refusal).replace(f"{folder}/", "").splitlines()[0]
+            if isinstance(refusal.problems[0], Question):
+                why = f"This release would now ask: {why}"
             return Verification.refused(archive, description, why, claimed_provenance(library, description)), None
-        weakref.finalize(snapshot, shutil.rmtree, folder, ignore_errors=True)
+        weakref.finalize(snapshot, temporary.cleanup)
         return Verification.of(archive, description, result), result
     finally:
         if not result:
-            shutil.rmtree(folder, ignore_errors=True)
+            temporary.cleanup()
 
 
 def _inputs(run: Run) -> dict[str, bytes]:
+    """A file that was read whole is kept as it is, and any other as an extract."""
     if isinstance(run.snapshot.source, Mapping):
         raise _unrecordable("it was made from frames, and a record holds files", "Write the tables to a folder first.")
     prices = _price_files(run)
@@ -185,6 +192,10 @@ def _inputs(run: Run) -> dict[str, bytes]:
     read = run.snapshot.digests().values()
     for name in (name for name, data in files.items() if hashlib.sha256(data).hexdigest() not in read):
         raise _unrecordable(f"{paths[name].name} has changed since it was read", "Run it again.")
+    for name, path in paths.items():
+        if extract := run.snapshot.extract(path):
+            del files[name]
+            files[name + SUFFIX] = extract
     return files
 
 
@@ -193,12 +204,13 @@ def _price_files(run: Run) -> dict[str, Path]:
     return {f"prices/{number}/{path.name}": path for number, path in enumerate(run.snapshot.beside, 1)}
 
 
-def _description(run: Run) -> dict[str, Any]:
+def _description(run: Run, inputs: Mapping[str, bytes]) -> dict[str, Any]:
     source, conventions = run.snapshot.source, run.snapshot.conventions
+    name = source.name if isinstance(source, Path) and source.is_file() else None
     return {
         "format": record.FORMAT,
         "ruleset": run.ruleset.name,
-        "snapshot": source.name if isinstance(source, Path) and source.is_file() else None,
+        "snapshot": f"{name}{SUFFIX}" if f"inputs/{name}{SUFFIX}" in inputs else name,
         "options": {
             "at": plain(run.options.at, run.ruleset.zone) or None,
             "revision": run.options.revision,
@@ -214,7 +226,10 @@ def _description(run: Run) -> dict[str, Any]:
 
 
 def _options(archive: Archive, description: dict[str, Any], progress: Progress | None) -> Options:
-    """Recorded days stand in for the holidays library only. Closing days are an input, and are read again."""
+    """Recorded days stand in for the holidays library only. Closing days are an input, and are read again.
+
+    Whoever recorded a run by a draft asked for it, and the record's standings say so.
+    """
     given = description["options"]
     try:
         at = datetime.fromisoformat(given["at"]) if given["at"] else None
@@ -227,7 +242,7 @@ def _options(archive: Archive, description: dict[str, Any], progress: Progress |
         name: {day: kind for day, kind in days.items() if kind != "closed"}
         for name, days in description["calendars"].items()
     }
-    return Options(at, given["revision"], given["readings"], calendars, progress)
+    return Options(at, given["revision"], given["readings"], calendars, progress, drafts=True)
 
 
 def _snapshot(archive: Archive, description: dict[str, Any], library: Library) -> Snapshot:

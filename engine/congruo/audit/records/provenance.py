@@ -46,7 +46,10 @@ def provenance(library: Library, revisions: Sequence[Revision], made_by: str) ->
     digests = library.digests()
     found = {}
     for release in sorted(releases.known(), key=lambda release: release.version != made_by):
-        is_copy = digests == release.library.digests()
+        is_copy = (
+            _of(digests, revisions) == _of(release.library.digests(), revisions)
+            and digests.items() <= release.library.digests().items()
+        )
         found[release] = [] if is_copy else list(_differences(library, revisions, release.library))
         if not found[release]:
             break
@@ -55,8 +58,14 @@ def provenance(library: Library, revisions: Sequence[Revision], made_by: str) ->
     if found[nearest]:
         return Provenance(nearest.version, list(dict.fromkeys(found[nearest])), standings)
     ours = nearest.library.digests()
-    others = sorted(path for path in digests | ours if digests.get(path) != ours.get(path))
+    others = sorted(path for path in digests if digests.get(path) != ours.get(path))
     return Provenance(nearest.version, [], standings, others)
+
+
+def _of(digests: Mapping[str, str], revisions: Sequence[Revision]) -> dict[str, str]:
+    """The files of the rule sets that judged."""
+    names = {revision.ruleset for revision in revisions}
+    return {path: digest for path, digest in digests.items() if path.partition("/")[0] in names}
 
 
 def claimed_provenance(library: Library, description: Mapping[str, Any]) -> Provenance:

@@ -10,7 +10,7 @@ from congruo.audit.comparison.differences import Difference, engine_warnings
 from congruo.audit.records import record
 from congruo.audit.records.archive import Archive
 from congruo.audit.records.provenance import UNREADABLE, Provenance, provenance
-from congruo.audit.records.stored import stored_tables
+from congruo.audit.records.record import stored_tables
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import FaultError

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.audit.seek.scales import KINDS
+from congruo.audit.seek.search import KINDS
 from congruo.errors import Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.run import Run

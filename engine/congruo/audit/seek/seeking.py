@@ -4,24 +4,22 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from itertools import pairwise
 from statistics import median_low
-from typing import NamedTuple, Unpack
+from typing import Literal, NamedTuple
 
 from congruo.audit.comparison.wording import basis
 from congruo.audit.seek.answer import Answer, Observation
 from congruo.audit.seek.question import Question, no_rows, question_of
-from congruo.audit.seek.scales import scale_of
-from congruo.audit.seek.search import TRIALS, Search, Sounding
+from congruo.audit.seek.search import TRIALS, Search, Sounding, scale_of
 from congruo.audit.seek.trials import SeekBench, Trial
 from congruo.errors import InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import Value, plain
-from congruo.running import request
-from congruo.running.request import RunOptions
-from congruo.snapshots import Sources
 
 LANDMARKS = 12
 """How many of the figures that the rules name are tried, the nearest first."""
+
+Toward = Literal["up", "down"] | None
 
 
 class _State(NamedTuple):
@@ -32,22 +30,11 @@ class _State(NamedTuple):
     sides: tuple[object, ...] = ()
 
 
-def seek(
-    ruleset: str,
-    snapshot: Sources,
-    vary: str,
-    until: str,
-    keys: Mapping[str, str] | None = None,
-    **options: Unpack[RunOptions],
+def seek_in(
+    run: Run, vary: str, until: str, keys: Mapping[str, str], progress: Progress | None = None, toward: Toward = None
 ) -> Answer:
-    """`vary` is an input's `TABLE.COLUMN`, and `until` is `TABLE.COLUMN=VALUE`. No file is changed."""
-    run = request.run(ruleset, snapshot, **options)
-    return seek_in(run, vary, until, keys or {}, options.get("progress"))
-
-
-def seek_in(run: Run, vary: str, until: str, keys: Mapping[str, str], progress: Progress | None = None) -> Answer:
-    """The same, from a run that is already complete. The total that `progress` is told is the most that are tried."""
-    return _Seeker(run, _benches(run, vary, until, keys), progress).answer()
+    """Seek in a run that is complete. The total that `progress` is told is the most that are tried."""
+    return _Seeker(run, _benches(run, vary, until, keys), progress, toward).answer()
 
 
 def _benches(run: Run, vary: str, until: str, keys: Mapping[str, str]) -> list[SeekBench]:
@@ -73,16 +60,24 @@ def _kinds(question: Question) -> tuple[object, ...]:
 
 
 class _Seeker:
-    def __init__(self, run: Run, benches: list[SeekBench], progress: Progress | None) -> None:
-        self.run, self.benches, self.progress = run, benches, progress
+    """Searches for a value with quick trials, and confirms it with whole runs.
+
+    With `is_furthest`, the search is for the nearest value that fails, and the answer is the step before it.
+    """
+
+    def __init__(self, run: Run, benches: list[SeekBench], progress: Progress | None, toward: Toward) -> None:
+        self.run, self.benches, self.progress, self.toward = run, benches, progress, toward
         self.question = benches[0].question
         self.present = [value for bench in benches for value in bench.present]
         self.scale = scale_of(self.question.varied.ref.type, self._start())
-        self.search = Search(self._probe, self.scale.start, self.scale.bounds, self.scale.stride, self._landmarks())
+        start, bounds = self.scale.start, self.scale.bounds
+        sides = {"up": range(start, bounds.stop), "down": range(bounds.start, start + 1), None: bounds}
+        self.is_furthest = bool(toward) and self._holds(self._quick(start))
+        self.search = Search(self._probe, start, sides[toward], self.scale.stride, self._landmarks())
 
     def answer(self) -> Answer:
         self.search.run()
-        best, varied, outcome = self.search.best, self.question.varied, self.question.outcome
+        best, varied, outcome = self._found(), self.question.varied, self.question.outcome
         confirmed = [self._observation(number) for number in self._to_confirm()]
         if best is not None and [each.holds for each in confirmed] not in ([True], [True, False]):
             message = f"The search found {confirmed[0].value}, and a whole run does not confirm it."
@@ -91,9 +86,12 @@ class _Seeker:
         return Answer(
             vary=str(varied),
             vary_keys={key: self._text(value) for key, value in varied.keys.items()},
-            rows=len(self.present),
+            rows=sum(len(bench.rows) for bench in self.benches),
             unit=varied.ref.type.symbol,
             present=list(dict.fromkeys(map(self._text, known[:1] + known[-1:]))),
+            start=self._text(self.scale.value(self.scale.start)),
+            toward=self.toward,
+            is_furthest=self.is_furthest,
             until=str(outcome),
             until_keys={key: self._text(value) for key, value in outcome.keys.items()},
             outcome_rows=sum(len(bench.outcomes) for bench in self.benches),
@@ -109,7 +107,7 @@ class _Seeker:
         )
 
     def _start(self) -> Value:
-        """The middle one of the present values."""
+        """The middle one of the values in force."""
         varied = self.question.varied
         if known := [value for value in self.present if value is not None]:
             middle = median_low(known)
@@ -133,12 +131,24 @@ class _Seeker:
     def _probe(self, number: int) -> Sounding:
         if self.progress:
             self.progress("values tried", len(self.search.tried), TRIALS)
-        trial = _joined([bench.quick(self.scale.value(number)) for bench in self.benches])
+        trial = self._quick(number)
+        if self._holds(trial) != self.is_furthest:
+            return Sounding(True, _State())
         if trial.refusal:
             return Sounding(False, _State(refusal=trial.refusal.problems[0].code))
-        if self._holds(trial):
-            return Sounding(True, _State())
         return Sounding(False, _State(codes=trial.codes, sides=tuple(map(self._side, trial.values))))
+
+    def _quick(self, number: int) -> Trial:
+        return _joined([bench.quick(self.scale.value(number)) for bench in self.benches])
+
+    def _found(self) -> int | None:
+        best, bounds = self.search.best, self.search.bounds
+        if not self.is_furthest:
+            return best
+        if best is not None:
+            return best - 1 if self.toward == "up" else best + 1
+        furthest = bounds[-1] if self.toward == "up" else bounds[0]
+        return furthest if self.search.is_exhaustive else None
 
     def _holds(self, trial: Trial) -> bool:
         return bool(trial.values) and all(value == self.question.wanted for value in trial.values)
@@ -155,6 +165,8 @@ class _Seeker:
 
     def _to_confirm(self) -> list[int]:
         best, start = self.search.best, self.scale.start
+        if self.is_furthest:
+            return [number for number in (self._found(), best) if number is not None]
         if best is None:
             return list(min(self._jumps(), key=lambda pair: abs(pair[0] - start), default=()))
         if best == start:

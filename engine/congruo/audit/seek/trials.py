@@ -13,7 +13,7 @@ from congruo.evaluation.proofs.dependencies import Component, Dependencies, tabl
 from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run, complete
-from congruo.language.tree import Constant, Global
+from congruo.language.tree import Constant, Global, Path, Ref
 from congruo.language.values import Value
 from congruo.rulesets.model import Cases
 from congruo.snapshots import LoadedTable
@@ -31,19 +31,22 @@ class Trial(NamedTuple):
 
 
 class SeekBench:
-    """One batch of days, on which values are tried. `rows` are the numbers of its varied rows."""
+    """One batch of days, on which values are tried.
+
+    `rows` are the numbers of its varied rows, and `present` the values of those among them that are in force.
+    """
 
     def __init__(self, run: Run, batch: Batch, question: Question) -> None:
         self._run, self._batch, self._base = run, batch, run.evaluation(batch)
         self._options = replace(run.options, progress=None)
         self.question = question
         self.rows = question.varied.rows(self._base)
-        self.present = question.varied.values(self._base, self.rows)
         self.outcomes = question.outcome.values(self._base, question.outcome.rows(self._base))
         self._dependencies = Dependencies(batch.program)
         varied = question.varied
         self._affected = self._dependencies.built_on([Component("column", varied.table, varied.column)])
         self._affected.add(table_component(varied.table))
+        self.present = varied.values(self._base, self._in_force())
 
     def quick(self, value: Value) -> Trial:
         """Works out only what the outcome needs and the varied column affects. Refusals count only if it holds."""
@@ -80,6 +83,26 @@ class SeekBench:
                         yield node.value
                     elif isinstance(node, Global):
                         yield self._base.global_value(node)
+
+    def _in_force(self) -> pl.Series:
+        """The varied rows that the outcome reads: not one that a later row replaced, or that a filter left out."""
+        links, routes = self._batch.program.links, set(self._routes_to_varied())
+        choosing = {path for path in routes if any(links[step.table, step.name].kind == "latest" for step in path)}
+        reached = [self._base.rows(path[0].table).follow(path) if path else None for path in choosing or routes]
+        if not reached or any(index is None for index in reached):
+            return self.rows
+        read = self.rows.filter(self.rows.is_in(pl.concat(i for i in reached if i is not None).implode()))
+        return read if len(read) else self.rows
+
+    def _routes_to_varied(self) -> Iterator[Path]:
+        """The links by which each formula behind the outcome comes to the varied column, from a single row."""
+        varied, outcome, links = self.question.varied.ref, self.question.outcome.ref, self._batch.program.links
+        for component in self._dependencies.behind([Component("column", outcome.table, str(outcome.column))]):
+            for node in (node for formula in self._dependencies.formulas(component) for node in formula.node.walk()):
+                if isinstance(node, Ref) and (node.table, node.column) == (varied.table, varied.column):
+                    path = node.path[max((n + 1 for n, step in enumerate(node.path) if step.many), default=0) :]
+                    if all((step.table, step.name) in links for step in path):
+                        yield tuple(links[step.table, step.name].step for step in path)
 
     def _known(self) -> KnownValues:
         """A queue's record of its turns is in no graph, so it is always worked out again."""

@@ -5,13 +5,14 @@ from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
-from congruo.authoring.coverage.sites import KEEPS, Address, Site, sites, states, turns
+from congruo.authoring.coverage.sites import KEEPS, Site, sites, states, turns
 from congruo.errors import InputError, Place
 from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.columns.indexes import Matching, numbers, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.source import Span, Text
-from congruo.language.tree import Aggregate, Choice, Constant, Global, Node, Shortcut, Turn
+from congruo.language.tree import Aggregate, Choice, Constant, Dated, Global, Node, Shortcut, Turn
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.model import Link, Program
 
 _ON_REQUEST = ("parameters", "readings", "calendars", "replay")
@@ -120,7 +121,7 @@ class Probe:
 def _fork(node: Node) -> tuple[Node, tuple[str, str]] | None:
     """What decides between a node's two ways, and words for them."""
     match node:
-        case Choice():
+        case Choice() if not isinstance(node, Dated):
             return node.condition, ("leads to `then`", "leads to `else`")
         case Shortcut(operator="otherwise"):
             return node.left, ("is known", "leads to `otherwise`")

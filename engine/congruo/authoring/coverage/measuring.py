@@ -16,7 +16,10 @@ from congruo.rulesets.programs import program_for
 
 @dataclass
 class ClauseCoverage:
-    """`scenarios` carry the clause's tag and evaluate one of its `rules`. `idle` ones carry just the tag."""
+    """The rules that cite one clause, and the scenarios that exemplify it.
+
+    `scenarios` carry the clause's tag and evaluate one of its `rules`. `idle` ones carry just the tag.
+    """
 
     clause: Clause
     rules: dict[str, Place] = field(default_factory=dict)
@@ -26,7 +29,10 @@ class ClauseCoverage:
 
 @dataclass
 class Coverage:
-    """`branches` gives the entry that each stands in. A `failing` scenario reaches nothing."""
+    """The clauses and branches of one rule set that its scenarios reach.
+
+    `branches` gives the entry that each stands in. A `failing` scenario reaches nothing.
+    """
 
     ruleset: str
     scenarios: int

@@ -6,17 +6,14 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.evaluation.columns.allocation import takers
 from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.columns.indexes import pairs
 from congruo.evaluation.columns.matching import MatchSide
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Node
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.model import (
     Admission,
-    Allocation,
-    Bands,
-    Carry,
     Cases,
     Cells,
     Column,
@@ -27,14 +24,10 @@ from congruo.rulesets.model import (
     Note,
     Pair,
     Program,
-    ProRata,
     Series,
     Table,
     Written,
 )
-
-Address = tuple[str, ...]
-"""The names that lead to a field of a revision, as `("rules", table, rule, "value")`."""
 
 KEEPS = ("keeps a row", "leaves out a row")
 APPLIES = ("applies", "does not apply")
@@ -104,14 +97,19 @@ def _sites(program: Program) -> Iterator[Site]:
         yield from _column(program, column)
     for section in ("refusals", "warnings", "notes"):
         for name, alert in getattr(program, section).items():
-            yield Site((section, name, "when"), alert.note, _all(alert.table), alert.when, APPLIES)
+            yield Site((section, name, "when"), alert.note, all_rows(alert.table), alert.when, APPLIES)
+            if alert.throughout:
+                yield Site((section, name, "throughout"), alert.note, all_rows(alert.table), alert.throughout.among)
     for name, output in program.outputs.items():
-        yield Site(("outputs", name), output.note, _all(output.table))
+        yield Site(("outputs", name), output.note, all_rows(output.table))
     for name, finding in program.findings.items():
-        rows = _all(program.outputs[finding.output].table)
+        rows = all_rows(program.outputs[finding.output].table)
         yield Site(("findings", name, "when"), finding.note, rows, finding.when, APPLIES)
+        if finding.size:
+            found = partial(kept_rows, program.outputs[finding.output].table, finding.when)
+            yield Site(("findings", name, "size"), finding.note, found, finding.size)
     if program.replay:
-        yield Site(("replay",), program.replay.note, _all(program.replay.checks.table))
+        yield Site(("replay",), program.replay.note, all_rows(program.replay.checks.table))
 
 
 def _address(program: Program, table: str) -> Address:
@@ -122,13 +120,13 @@ def _table(program: Program, table: Table) -> Iterator[Site]:
     at, note = _address(program, table.name), table.note
     match origin := table.origin:
         case Filter(parent, Node() as where):
-            yield Site((*at, "where"), note, _all(parent.target), where, KEEPS)
+            yield Site((*at, "where"), note, all_rows(parent.target), where, KEEPS)
         case Pair(where=Node() as where):
             yield Site((*at, "where"), note, partial(_paired, origin), where, KEEPS)
         case Series(parent, _, repeats):
-            yield Site((*at, "count"), note, _all(parent.target), repeats)
+            yield Site((*at, "count"), note, all_rows(parent.target), repeats)
         case _:
-            yield Site(at, note, _all(table.name))
+            yield Site(at, note, all_rows(table.name))
     if isinstance(origin, Written):
         for row in origin.rows:
             yield Site((*at, "rows", row.name), row, _once)
@@ -136,23 +134,23 @@ def _table(program: Program, table: Table) -> Iterator[Site]:
 
 def _link(program: Program, link: Link) -> Iterator[Site]:
     at = (*_address(program, link.step.table), "links", link.step.name)
-    yield Site(at, link.note, _all(link.step.table))
+    yield Site(at, link.note, all_rows(link.step.table))
     if link.where:
         yield Site((*at, "where"), link.note, partial(_on_offer, link), link.where, KEEPS)
     for n, ordering in enumerate(link.order):
         yield Site((*at, f"order {n + 1}"), link.note, partial(_on_offer, link, chosen=True), ordering.node)
     for n, (ours, theirs) in enumerate(link.match):
-        yield Site((*at, f"our match {n + 1}"), link.note, _all(link.step.table), ours)
-        yield Site((*at, f"their match {n + 1}"), link.note, _all(link.step.target), theirs)
+        yield Site((*at, f"our match {n + 1}"), link.note, all_rows(link.step.table), ours)
+        yield Site((*at, f"their match {n + 1}"), link.note, all_rows(link.step.target), theirs)
 
 
 def _column(program: Program, column: Column) -> Iterator[Site]:
-    table, name, note, every = column.table, column.name, column.note, _all(column.table)
+    table, name, note, every = column.table, column.name, column.note, all_rows(column.table)
     at, queue = ("rules", table, name), next((k for k, q in program.queues.items() if (table, name) in q.state), None)
     origin = program.tables[table].origin
     match body := column.body:
-        case Node() if column.bands:
-            yield from _bands(at, column, column.bands, queue)
+        case _ if column.construct:
+            yield from column.construct.sites(at, column, queue)
         case Node():
             yield Site((*at, "value"), note, every, body, YES_NO if body.type.kind == "yes/no" else None, queue)
         case Cells(nodes) if isinstance(origin, Written):
@@ -164,66 +162,26 @@ def _column(program: Program, column: Column) -> Iterator[Site]:
                 earlier = [each.when for each in cases[:n] if mode == "first"]
                 rows = partial(_undecided, table, earlier)
                 yield Site((*at, mode, case.note.name, "when"), case.note, rows, case.when, APPLIES, queue)
-        case Allocation() | ProRata():
-            yield from _shares(at, column, body)
-        case Carry():
-            yield from _carry(at, column, body)
         case Admission():
             line = program.queues[table, name]
-            yield Site((*at, "admit"), note, partial(_kept, table, line.among), line.admit, ("admits", "turns away"))
+            yield Site(
+                (*at, "admit"), note, partial(kept_rows, table, line.among), line.admit, ("admits", "turns away")
+            )
             if line.among:
                 yield Site((*at, "among"), note, every, line.among, KEEPS)
             for n, ordering in enumerate(line.order):
                 yield Site((*at, f"order {n + 1}"), note, every, ordering.node)
 
 
-def _bands(at: Address, column: Column, bands: Bands, queue: Key | None) -> Iterator[Site]:
-    every = _all(column.table)
-    yield Site(at, column.note, every)
-    for band in bands.ascending:
-        place = (*at, "bands", band.note.name)
-        yield Site((*place, "limits"), band.note, every, band.holds, APPLIES, queue)
-        yield Site((*place, "value"), band.note, partial(_kept, column.table, band.holds), band.value, None, queue)
-
-
-def _shares(at: Address, column: Column, body: Allocation | ProRata) -> Iterator[Site]:
-    table, note = column.table, column.note
-    yield Site((*at, "pro_rata" if isinstance(body, ProRata) else "allocate"), note, _all(table), body.amount)
-    if body.among:
-        yield Site((*at, "among"), note, partial(_sharing, table, body._replace(among=None)), body.among, KEEPS)
-    fields = {"in_proportion_to": body.weight} if isinstance(body, ProRata) else {}
-    if body.up_to:
-        fields["up_to"] = body.up_to
-    for n, ordering in enumerate(body.order):
-        fields[f"order {n + 1}"] = ordering.node
-    for field, node in fields.items():
-        yield Site((*at, field), note, partial(_sharing, table, body), node)
-
-
-def _carry(at: Address, column: Column, body: Carry) -> Iterator[Site]:
-    note, every = column.note, _all(column.table)
-    yield Site((*at, "running_total" if body.term else "carry"), note, every, body.term or body.formula)
-    yield Site((*at, "start"), note, partial(_first_rows, column), body.start)
-    for n, node in enumerate(body.within):
-        yield Site((*at, f"within {n + 1}"), note, every, node)
-    for n, ordering in enumerate(body.order):
-        yield Site((*at, f"order {n + 1}"), note, every, ordering.node)
-
-
-def _first_rows(column: Column, evaluation: Evaluation) -> Rows:
-    place = evaluation.carried(column.table, column.name).place
-    return evaluation.rows(column.table).take((place == 0).arg_true())
-
-
 def _once(evaluation: Evaluation) -> Rows:
     return Rows(evaluation, 1, {})
 
 
-def _all(table: str) -> Callable[[Evaluation], Rows]:
+def all_rows(table: str) -> Callable[[Evaluation], Rows]:
     return lambda evaluation: evaluation.rows(table)
 
 
-def _kept(table: str, condition: Node | None, evaluation: Evaluation) -> Rows:
+def kept_rows(table: str, condition: Node | None, evaluation: Evaluation) -> Rows:
     rows = evaluation.rows(table)
     return rows.take(rows.keep(condition))
 
@@ -233,11 +191,6 @@ def _undecided(table: str, earlier: list[Node], evaluation: Evaluation) -> Rows:
     for condition in earlier:
         rows = rows.take((~rows.evaluate(condition)).arg_true())
     return rows
-
-
-def _sharing(table: str, allocation: Allocation | ProRata, evaluation: Evaluation) -> Rows:
-    rows = evaluation.rows(table)
-    return rows.take(takers(rows, allocation).rows)
 
 
 def _paired(pair: Pair, evaluation: Evaluation) -> Rows:

@@ -18,7 +18,9 @@ from congruo.rulesets.loading.schema import position
 
 @dataclass(frozen=True)
 class Mistake:
-    """`start` and `end` count characters of the text at `address`, which is empty if the place is in no entry.
+    """A problem in a rule file, placed so that the editor can underline it.
+
+    `start` and `end` count characters of the text at `address`, which is empty if the place is in no entry.
 
     One that does not `stop` the rules is a doubt of lint's.
     """

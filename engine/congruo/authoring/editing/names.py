@@ -23,7 +23,10 @@ class Definition:
 
 @dataclass(frozen=True)
 class Name:
-    """`holds` is the type in words, or how a function is called."""
+    """Something that a formula may name, as the editor offers it.
+
+    `holds` is the type in words, or how a function is called.
+    """
 
     name: str
     kind: str

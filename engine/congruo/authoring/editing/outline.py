@@ -7,6 +7,7 @@ from typing import Any, Literal
 from congruo.authoring.editing.splicing import holds
 from congruo.authoring.upgrade.edits import Address, value_at
 from congruo.errors import Problem, UsageError
+from congruo.rulesets.constructs import formula_fields
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Revision
 
@@ -27,10 +28,6 @@ _KINDS = {
     "findings": "finding",
 }
 _PARTS = {"first": "code", "every": "code", "bands": "band", "links": "link"}
-_FORMULAS = frozenset(
-    {"value", "when", "where", "count", "carry", "running_total", "start", "admit", "among", "throughout", "size"}
-    | {"up_to", "allocate", "pro_rata", "in_proportion_to", "at_least", "above", "at_most", "below"}
-)
 _SHOWN_APART = ("cites", "says", "reading", "rows", "because", "aliases", *_PARTS)
 
 
@@ -123,7 +120,7 @@ class Outline:
         earlier = _map_at(self._inherited, address)
         entry = earlier if state == "removed" else _map_at(self._revision.text, address)
         shown = [str(name) for name in {**entry, **earlier} if name not in _SHOWN_APART]
-        editable = [name for name in shown if kind == "row" or (name in _FORMULAS and name in entry)]
+        editable = [name for name in shown if kind == "row" or (name in formula_fields() and name in entry)]
         return OutlineEntry(
             address,
             kind,

@@ -1,6 +1,5 @@
 """Edited texts written over their files: all or none, in each file's own encoding and line ends."""
 
-import codecs
 import hashlib
 import re
 from collections.abc import Mapping
@@ -8,19 +7,20 @@ from contextlib import suppress
 from difflib import SequenceMatcher
 from functools import partial
 from pathlib import Path
-from threading import Lock
 from typing import NamedTuple
 
 from congruo.errors import Cell, Problem, UsageError
 from congruo.output.publishing import publish
+from congruo.rulesets.loading.document import evened
 from congruo.system.files import reason
-
-_BYTE_ORDERS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
-_saving = Lock()
+from congruo.system.text import decoded
 
 
 class EditedFile(NamedTuple):
-    """`text` has LF line ends. `base` is the `fingerprint` of the file that was edited, or None for a new one."""
+    """A file's new text, waiting to be saved.
+
+    `text` has LF line ends. `base` is the `fingerprint` of the file that was edited, or None for a new one.
+    """
 
     text: str
     base: str | None
@@ -31,14 +31,13 @@ def fingerprint(data: bytes) -> str:
 
 
 def save(folder: Path, files: Mapping[str, EditedFile], line_end: str = "\n") -> None:
-    """`files` are by their paths in the folder. A new one takes `line_end`."""
+    """`files` are by their paths in the folder. A new one takes `line_end`. The caller holds the project's lock."""
 
     def write(name: str, staged: Path) -> None:
         old, text = _unchanged(folder, name, files[name].base), files[name].text
         staged.write_bytes(_in_place_of(old, text) if old else text.replace("\n", line_end).encode())
 
-    with _saving:
-        publish(folder, {name: partial(write, name) for name in files})
+    publish(folder, {name: partial(write, name) for name in files}, overwrite=True)
 
 
 def _unchanged(folder: Path, name: str, base: str | None) -> bytes | None:
@@ -58,28 +57,16 @@ def _unchanged(folder: Path, name: str, base: str | None) -> bytes | None:
 
 def _in_place_of(old: bytes, text: str) -> bytes:
     """Lines that were not edited keep their very bytes, whatever reading them had evened out."""
-    encoding = _encoding(old)
-    content = old.decode(encoding, errors="replace")
-    mark = "\ufeff" if content.startswith("\ufeff") else ""
-    before, after = _lines(content.removeprefix(mark)), _lines(text)
-    usual_end = re.search(r"\r\n?|\n|\Z", content)
+    read = decoded(old)
+    assert read, "the file was decoded when it was opened"
+    before, after = _lines(read.text), _lines(text)
+    usual_end = re.search(r"\r\n?|\n|\Z", read.text)
     lines = [line.replace("\n", (usual_end and usual_end[0]) or "\n") for line in after]
-    as_read = [re.sub(r"\r\n?", "\n", line).replace("\u00a0", " ") for line in before]
-    for kept in SequenceMatcher(None, as_read, after, autojunk=False).get_matching_blocks():
+    for kept in SequenceMatcher(None, list(map(evened, before)), after, autojunk=False).get_matching_blocks():
         lines[kept.b : kept.b + kept.size] = before[kept.a : kept.a + kept.size]
     with suppress(UnicodeEncodeError):
-        return (mark + "".join(lines)).encode(encoding)
+        return read.encode("".join(lines))
     return "".join(lines).encode()
-
-
-def _encoding(data: bytes) -> str:
-    if data[:2] in _BYTE_ORDERS:
-        return _BYTE_ORDERS[data[:2]]
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
 
 
 def _lines(text: str) -> list[str]:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import permutations
 
-from congruo.authoring.coverage.sites import Address
 from congruo.authoring.lint.draft import BY_A_READING, LintedRevision, Slip
 from congruo.errors import Problem
 from congruo.language.tree import Constant, Global, Node
 from congruo.language.values import plain
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.model import Cells, Program, Written
 
 _OTHER_DAY = re.compile(r"D\s*(?P<sign>[-+])\s*0*[1-9]\d*")

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from congruo.authoring.coverage.sites import Address, sites
+from congruo.authoring.coverage.sites import sites
 from congruo.errors import Problem
 from congruo.language.source import Text
 from congruo.language.tree import Node
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity.pairings import checks
 from congruo.rulesets.loading.library import Revision
 from congruo.rulesets.model import Program

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from congruo.authoring.coverage.sites import Address
 from congruo.authoring.lint.draft import BY_A_READING, LintedRevision, Slip
 from congruo.errors import Problem
 from congruo.language.money import is_money
 from congruo.language.source import Text
 from congruo.language.tree import Call, Constant, Node
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.document import Map
 
 _QUOTED_OR_GROUPED = re.compile(r'"[^"]*"|(?<![\w.])(?P<digits>[1-9]\d{0,2}\.\d{3})(?![\d.%]) *(?P<unit>[\w/]*)')

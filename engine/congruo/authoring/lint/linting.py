@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from congruo.authoring.lint import checks
-from congruo.authoring.scenarios.features import feature_files, read_features
-from congruo.authoring.scenarios.folders import features_folder
+from congruo.authoring.scenarios.features import feature_files, features_folder, read_features
 from congruo.errors import Place, Problem, RuleError
 from congruo.rulesets.loading.folders import HEAD
 from congruo.rulesets.loading.library import Library

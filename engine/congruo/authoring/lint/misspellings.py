@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 
-from congruo.authoring.coverage.sites import Address
 from congruo.authoring.lint.draft import BY_A_READING, LintedRevision, Slip
 from congruo.errors import Problem
 from congruo.language.source import Text
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Revision
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from congruo.authoring.coverage.sites import Address
 from congruo.authoring.lint import clocks, figures, formulas, misspellings, notes, outputs, removals, succession
 from congruo.authoring.lint.draft import LintedRevision
 from congruo.errors import Problem, RuleError
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity import seals
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.model import Program
@@ -25,7 +25,7 @@ _CHECKS = (
     notes.stale_notes,
     outputs.lost_columns,
     removals.left_behind,
-    succession.wrong_base,
+    succession.early_start,
 )
 
 

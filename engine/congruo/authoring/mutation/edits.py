@@ -4,11 +4,15 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from congruo.errors import Place
 from congruo.language.source import Span, Text
-from congruo.language.syntax import Syntax
+from congruo.language.syntax import Syntax, parse
 from congruo.language.types import Type
+from congruo.rulesets.compiling.shapes import like
+from congruo.rulesets.constructs import Address
+from congruo.rulesets.loading.document import Map
 
 Context = Callable[[Span], Type | None]
 """The type that a literal's place calls for: its unit for a bare zero, and its codes for a text."""
@@ -37,8 +41,21 @@ _ROUNDING = {
 }
 
 
+class Replacement(NamedTuple):
+    """One edit of a revision's text: `value` goes at `address`, or with None, what is there is removed."""
+
+    address: Address
+    value: Any
+    kind: str
+    words: str
+    place: Place
+
+
 class FormulaEdit(NamedTuple):
-    """`new` goes in place of `span`. `words` say so to a reader, and do not depend on the layout."""
+    """One small wrong edit of a formula.
+
+    `new` goes in place of `span`. `words` say so to a reader, and do not depend on the layout.
+    """
 
     kind: str
     span: Span
@@ -56,6 +73,12 @@ class Editor:
 
     def __init__(self, formula: Text, context: Context) -> None:
         self._formula, self._context = formula, context
+
+    def replacements(self, at: Address, *, is_condition: bool = False) -> Iterator[Replacement]:
+        """Every edit of the whole formula, which stands `at` this address."""
+        syntax = parse(self._formula)
+        for edit in [*self.edits(syntax), *(self.forced(syntax) if is_condition else ())]:
+            yield Replacement(at, like(self._formula, edit.result), edit.kind, edit.words, edit.span.place)
 
     def edits(self, node: Syntax, parent: Syntax | None = None) -> Iterator[FormulaEdit]:
         """Those of a node and of all below it."""
@@ -178,3 +201,12 @@ def _neighbours(kind: str, word: str) -> list[str]:
         moved = (divmod(sum(days) * 1440 + hours * 60 + minutes + by, 1440) for by in (1, -1, 1440))
         return [f"D{f'{day:+}' if day else ''} {rest // 60:02}:{rest % 60:02}" for day, rest in moved]
     return [_OPPOSITE[word]] if kind == "flag" else []
+
+
+def rewritten(at: Address, old: Text, new: str, kind: str) -> Replacement:
+    return Replacement(at, like(old, new), kind, f"{old} -> {new}", old.place)
+
+
+def removed(at: Address, entry: Map, key: str) -> Iterator[Replacement]:
+    if key in entry:
+        yield Replacement((*at, key), None, "term", "removed", entry.key(key).place)

@@ -5,39 +5,30 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import pairwise
-from typing import Any, NamedTuple
 
-from congruo.authoring.coverage.sites import Address, sites
-from congruo.authoring.mutation.band_edits import band_edits
-from congruo.authoring.mutation.edits import Editor, other_code, without_one
+from congruo.authoring.coverage.sites import sites
+from congruo.authoring.mutation.edits import Editor, Replacement, other_code, removed, rewritten, without_one
 from congruo.errors import Place
 from congruo.language.source import Span, Text
 from congruo.language.syntax import Syntax, parse, parse_list
 from congruo.language.tree import Choice, Node, Quotient
 from congruo.language.types import Type
+from congruo.rulesets.compiling.shapes import like
+from congruo.rulesets.constructs import CONDITION_FIELDS, Address, Construct, formula_fields
+from congruo.rulesets.edited import RevisedLibrary
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.library import Library, Revision, RuleSet
-from congruo.rulesets.model import REMAINDERS, Carry
+from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.programs import program_for
 
-_CONDITIONS = ("when", "where", "among", "admit")
-_FORMULAS = ("value", "count", "up_to", "in_proportion_to", "carry", "running_total", "start", *_CONDITIONS)
 _PROSE = ("cites", "says", "reading")
-
-
-class Replacement(NamedTuple):
-    """`value` goes at `address` of a revision's text. None removes what is there."""
-
-    address: Address
-    value: Any
-    kind: str
-    words: str
-    place: Place
 
 
 @dataclass(eq=False)
 class Mutant:
-    """`entry` and `edit` name it, however the file is laid out. `changes` are by revision."""
+    """One wrong edit of a rule set, made in every revision that has the edited text.
+
+    `entry` and `edit` name it, however the file is laid out. `changes` are by revision.
+    """
 
     address: Address
     edit: str
@@ -54,18 +45,10 @@ class Mutant:
         return (self.entry, self.edit)
 
 
-class MutantLibrary(Library):
-    """The library as if the edit had been made in its file. No file is read or validated again."""
-
-    def __init__(self, library: Library, name: str, mutant: Mutant) -> None:
-        super().__init__(library.files, library.root)
-        ruleset = library.ruleset(name)
-        changed = {id: _changed(ruleset.revisions[id], change) for id, change in mutant.changes.items()}
-        self._library, self._mutated = library, replace(ruleset, revisions=ruleset.revisions | changed)
-        self.clauses = library.clauses
-
-    def ruleset(self, name: str) -> RuleSet:
-        return self._mutated if name == self._mutated.name else self._library.ruleset(name)
+def mutated(library: Library, name: str, mutant: Mutant) -> Library:
+    """The library as if the edit had been made in its file."""
+    revisions = library.ruleset(name).revisions
+    return RevisedLibrary(library, (_changed(revisions[id], change) for id, change in mutant.changes.items()))
 
 
 def mutants(library: Library, name: str) -> list[Mutant]:
@@ -115,15 +98,17 @@ class _Changes:
                 yield from self._entry((section, name), entry)
         for name, entry in text.section("readings").items():
             for choice in (choice for choice in entry["choices"] if choice != entry["default"]):
-                yield _rewritten(("readings", name, "default"), entry["default"], choice, "code")
+                yield rewritten(("readings", name, "default"), entry["default"], choice, "code")
         for name, entry in text.section("calendars").items():
-            yield from _removed(("calendars", name), entry, "closed")
+            yield from removed(("calendars", name), entry, "closed")
         for section in ("inputs", "tables"):
             for name, entry in text.section(section).items():
                 yield from self._table((section, name), entry)
         for table, rules in text.section("rules").items():
             for name, entry in rules.items():
                 yield from self._entry(("rules", table, name), entry)
+                if construct := self._program.columns[table, name].construct:
+                    yield from construct.replacements(("rules", table, name), entry, self._editor)
 
     def _wanted(self, address: Address) -> Type | None:
         """A carry's start and a band's value have their column's type, which gives a bare zero its unit."""
@@ -164,60 +149,46 @@ class _Changes:
             if isinstance(link, Map):
                 yield from self._entry((*at, "links", name), link)
                 if at[0] == "inputs" or not link.says_yes("required"):  # elsewhere it only tells the type checker
-                    yield from _removed((*at, "links", name), link, "required")
+                    yield from removed((*at, "links", name), link, "required")
         for name, column in entry.section("columns").items():
             if isinstance(column, Map) and "default" in column:
                 yield from self._cell((*at, "columns", name, "default"), column["default"], name)
         for name, row in entry.section("rows").items():
-            yield from _removed((*at, "rows"), entry["rows"], name)
+            yield from removed((*at, "rows"), entry["rows"], name)
             for column in (column for column in row if column not in _PROSE):
                 yield from self._cell((*at, "rows", name, column), row[column], column)
-                yield from _removed((*at, "rows", name), row, column)
+                yield from removed((*at, "rows", name), row, column)
 
     def _cell(self, at: Address, text: Text, column: str) -> Iterator[Replacement]:
         type = self._program.columns[at[1], column].type
         if type.kind == "text":
-            yield _rewritten(at, text, other_code(text, type.codes), "code")
+            yield rewritten(at, text, other_code(text, type.codes), "code")
         else:
             for edit in Editor(text, lambda span: type).edits(parse(text)):
-                yield Replacement(at, _like(text, edit.result), edit.kind, edit.words, edit.span.place)
+                yield Replacement(at, like(text, edit.result), edit.kind, edit.words, edit.span.place)
 
     def _entry(self, at: Address, entry: Map) -> Iterator[Replacement]:
         for key, value in entry.items():
-            if key in _FORMULAS:
-                editor, syntax = self._editor(value), parse(value)
-                for edit in [*editor.edits(syntax), *(editor.forced(syntax) if key in _CONDITIONS else ())]:
-                    yield Replacement((*at, key), _like(value, edit.result), edit.kind, edit.words, edit.span.place)
+            if key in formula_fields():
+                yield from self._editor(value).replacements((*at, key), is_condition=key in CONDITION_FIELDS)
             elif key in ("order", "match"):
                 yield from self._list((*at, key), entry.texts(key))
             elif key == "within":
                 yield from self._list((*at, key), entry.texts(key))
-                yield from _removed(at, entry, key)
-            elif key == "bands":
-                yield from self._bands((*at, key), value)
-            elif key == "pro_rata":
-                yield from _pro_rata(at, entry)
+                yield from removed(at, entry, key)
             elif key in ("first", "every"):
                 yield from self._cases((*at, key), value)
             elif key == "unit" and at[0] == "rules" and self._converts(*at[1:]):
-                yield from _removed(at, entry, key)
+                yield from removed(at, entry, key)
             elif key == "strict":
-                yield _rewritten((*at, key), value, "no" if entry.says_yes(key) else "yes", "code")
+                yield rewritten((*at, key), value, "no" if entry.says_yes(key) else "yes", "code")
 
     def _converts(self, table: str, rule: str) -> bool:
         """A `unit` that only confirms the formula's decides no value."""
         body = self._program.columns[table, rule].body
-        formulas = (body.formula, body.start) if isinstance(body, Carry) else (body,)
+        formulas = body.deciding if isinstance(body, Construct) else (body,)
         nodes = (node for formula in formulas if isinstance(formula, Node) for node in formula.walk())
         return any(isinstance(node, Quotient) and node.rounding.conversion for node in nodes)
-
-    def _bands(self, at: Address, bands: Map) -> Iterator[Replacement]:
-        compiled = self._program.columns[at[1], at[2]].bands
-        assert compiled
-        for edit in band_edits(bands, [band.note.name for band in compiled.ascending], self._editor):
-            yield Replacement(at, edit.bands, edit.kind, edit.words, edit.limit.place)
-        for name, band in bands.items():
-            yield from self._entry((*at, name), Map(item for item in band.items() if item[0] == "value"))
 
     def _cases(self, at: Address, cases: Map) -> Iterator[Replacement]:
         for code, case in cases.items():
@@ -235,7 +206,7 @@ class _Changes:
         items = list(map(str, spans))
 
         def change(n: int, new: list[str], kind: str, words: str) -> Replacement:
-            return Replacement(at, [_like(texts[0], item) for item in new], kind, words, spans[n].place)
+            return Replacement(at, [like(texts[0], item) for item in new], kind, words, spans[n].place)
 
         for n, rest in enumerate(without_one(items)):
             yield change(n, rest, "order" if at[-1] == "order" else "condition", f"without: {items[n]}")
@@ -253,29 +224,6 @@ class _Changes:
                     yield change(n, [*before, after[0], items[n], *after[1:]], "order", words)
 
 
-def _pro_rata(at: Address, entry: Map) -> Iterator[Replacement]:
-    """Equal shares, no limit, one more decimal place, and each other rule for the remainder."""
-    yield _rewritten((*at, "in_proportion_to"), entry["in_proportion_to"], "1", "term")
-    yield from _removed(at, entry, "up_to")
-    yield _rewritten((*at, "places"), entry["places"], str(int(entry["places"]) + 1), "figure")
-    for remainder in REMAINDERS:
-        if remainder != entry["remainder"]:
-            yield _rewritten((*at, "remainder"), entry["remainder"], remainder, "code")
-
-
 def _parts(item: Syntax) -> tuple[Syntax, ...]:
     """The `=` of a match pairs two formulas, and compares nothing."""
     return item.children if (item.kind, item.word) == ("binary", "=") else (item,)
-
-
-def _like(text: Text, value: str) -> Text:
-    return Text.within(value, text.source, text.start, text.end)
-
-
-def _rewritten(at: Address, old: Text, new: str, kind: str) -> Replacement:
-    return Replacement(at, _like(old, new), kind, f"{old} -> {new}", old.place)
-
-
-def _removed(at: Address, entry: Map, key: str) -> Iterator[Replacement]:
-    if key in entry:
-        yield Replacement((*at, key), None, "term", "removed", entry.key(key).place)

@@ -10,8 +10,7 @@ from congruo.authoring.mutation.mutants import mutants
 from congruo.authoring.mutation.rounds import Mutation, Name, in_parallel, sampled
 from congruo.authoring.mutation.trials import MutantBench, MutantVerdict
 from congruo.authoring.mutation.wording import mutation_json
-from congruo.authoring.scenarios.features import read_source
-from congruo.authoring.scenarios.folders import examples, features_folder
+from congruo.authoring.scenarios.features import examples, features_folder, read_source
 from congruo.errors import Cell, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.output.publishing import publish_file, text_writer
@@ -70,7 +69,7 @@ def mutate(
         result.verdicts[name] = verdict
         report("mutants", done, len(names))
         if resume and (done % _SAVED_EVERY == 1 or done == len(names)):
-            publish_file(resume, text_writer(json.dumps(mutation_json(result), indent=2) + "\n"))
+            publish_file(resume, text_writer(json.dumps(mutation_json(result), indent=2) + "\n"), overwrite=True)
     return result
 
 

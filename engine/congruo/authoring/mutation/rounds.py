@@ -19,7 +19,10 @@ _NEIGHBOURS = 12  # mutants that go to a process together, since one scenario te
 
 @dataclass
 class Mutation:
-    """`verdicts` holds those of `mutants` that were tried. `carried` of them come from an earlier round."""
+    """The outcome of trying a rule set's mutants on its scenarios.
+
+    `verdicts` holds those of `mutants` that were tried. `carried` of them come from an earlier round.
+    """
 
     ruleset: str
     mutants: dict[Name, Mutant]

@@ -4,21 +4,24 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from congruo.authoring.coverage.sites import Address, revisions, sites
-from congruo.authoring.mutation.infection import Witness
-from congruo.authoring.mutation.mutants import Mutant, MutantLibrary
-from congruo.authoring.mutation.reuse import Rerun
+from congruo.authoring.coverage.sites import revisions, sites
+from congruo.authoring.mutation.mutants import Mutant, mutated
+from congruo.authoring.mutation.reuse import Rerun, Witness
 from congruo.authoring.scenarios.features import Example
 from congruo.authoring.scenarios.playing import Playthrough, play
 from congruo.errors import RuleError
 from congruo.evaluation.interpreter import Evaluation
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import program_for
 
 
 class MutantVerdict(NamedTuple):
-    """`by` is the title of the scenario that noticed the mutant, or why it does not compile."""
+    """Whether the scenarios noticed one mutant.
+
+    `by` is the title of the scenario that noticed the mutant, or why it does not compile.
+    """
 
     status: Literal["noticed", "survived", "invalid"]
     by: str = ""
@@ -39,7 +42,7 @@ class MutantBench:
         return self._played[example]
 
     def verdict(self, mutant: Mutant) -> MutantVerdict:
-        library = MutantLibrary(self._library, self._name, mutant)
+        library = mutated(self._library, self._name, mutant)
         try:
             programs = [program_for(library, library.ruleset(self._name).revisions[id]) for id in mutant.changes]
         except RuleError as failure:

@@ -1,25 +1,28 @@
 """What we put in a user's folder, and which release it came from."""
 
 import json
+from contextlib import AbstractContextManager
 from pathlib import Path
 from zipfile import BadZipFile
 
 from congruo.errors import Cell, CongruoError, Problem, UsageError
 from congruo.language.source import Source
-from congruo.output.publishing import Writer, publish
+from congruo.output.publishing import bytes_writer, publish
 from congruo.rulesets import releases
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import decode, load
 from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import MARKER, Location, open_library, project, rules_folder
+from congruo.rulesets.loading.locations import MARKER, OWN_FOLDER, Location, open_library, project, rules_folder
 from congruo.rulesets.releases import Release
 from congruo.system.files import reason
+from congruo.system.locks import locked
 from congruo.version import VERSION
 
 PARTS = ("rules", "features")
 SCHEMA = "rules.schema.json"
 EDITOR_SETTINGS = ".vscode/settings.json"
-ORIGINALS = ".congruo/release.zip"
+LOCK = ".congruo-lock"
+ORIGINALS = f"{OWN_FOLDER}/release.zip"
 """Our files as the folder received them, by which an upgrade tells the user's changes from ours."""
 
 _FIRST_RELEASE = "0.1.0"
@@ -47,21 +50,28 @@ def shipped() -> Release:
 
 
 def init(folder: Location) -> list[str]:
-    """Copy the bundled rules and features into a folder. Returns the editor files that were there and were kept."""
+    """Copy the bundled rules and features into a folder. Returns the editor files that were there and were kept.
+
+    The marker arrives last, and files that are already ours are no obstacle, so a stopped `init` can be repeated.
+    """
     folder, release = Path(folder), shipped()
-    for name in (MARKER, *PARTS, SCHEMA):
-        if (folder / name).exists():
-            raise UsageError(
-                Problem("overwrite", "This already exists.", Cell(str(folder / name)), "Use a new folder.")
-            )
-    kept = [name for name in EDITOR_FILES if (folder / name).exists()]
+    kept = [name for name in EDITOR_FILES if _differs(folder / name, release.files[name])]
     files = {ORIGINALS: release.packed(), **release.files}
-    publish(folder, {name: bytes_writer(data) for name, data in files.items() if name not in kept})
+    present = [folder / SCHEMA, *(path for part in PARTS for path in (folder / part).rglob("*") if path.is_file())]
+    foreign = [path for path in present if _differs(path, files.get(path.relative_to(folder).as_posix()))]
+    for path in filter(Path.exists, [folder / MARKER, *foreign]):
+        raise UsageError(Problem("overwrite", "This already exists.", Cell(str(path)), "Use a new folder."))
+    publish(folder, {name: bytes_writer(data) for name, data in files.items() if name not in kept}, overwrite=True)
     return kept
 
 
-def bytes_writer(data: bytes) -> Writer:
-    return lambda path: path.write_bytes(data)
+def _differs(path: Path, data: bytes | None) -> bool:
+    return path.is_file() and path.read_bytes() != data
+
+
+def changing(rules: Path) -> AbstractContextManager[None]:
+    """The lock that is held by whatever changes a folder of rules, or its project."""
+    return locked(rules / LOCK)
 
 
 def own_rules(rules: Location | None) -> tuple[Library, Path]:

@@ -5,11 +5,11 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from congruo.authoring.project.folder import SCHEMA, own_rules
+from congruo.authoring.project.folder import SCHEMA, changing, own_rules
 from congruo.errors import Problem, UsageError
 from congruo.output.publishing import publish_file, text_writer
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
-from congruo.rulesets.loading.locations import Location
+from congruo.rulesets.loading.locations import Location, open_library
 from congruo.rulesets.loading.tenures import DAY, Days, stated_days
 from congruo.snapshots.cells import moments
 from congruo.system.files import is_device_name
@@ -59,10 +59,12 @@ def revise(
     rules: Location | None = None,
 ) -> Revised:
     """Start an amendment on the day `first`. After the day `last`, the revision that it amends resumes."""
-    library, folder = own_rules(rules)
-    path, text = first_text(library, ruleset, id, first, last, sourced=sourced)
-    after = Library(library.files | {path: text.encode()}, library.root).ruleset(ruleset)  # raises before any write
-    publish_file(folder / path, text_writer(text))
+    _, folder = own_rules(rules)
+    with changing(folder):
+        library = open_library(folder)
+        path, text = first_text(library, ruleset, id, first, last, sourced=sourced)
+        after = Library(library.files | {path: text.encode()}, library.root).ruleset(ruleset)  # raises before any write
+        publish_file(folder / path, text_writer(text))
     return Revised(folder / path, after.revision(id), after)
 
 

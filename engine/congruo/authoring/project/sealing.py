@@ -1,5 +1,6 @@
 """Sealing a revision, and signing it in a person's name once lint and its scenarios find nothing."""
 
+import hashlib
 import re
 from contextlib import suppress
 from datetime import datetime
@@ -8,9 +9,8 @@ from typing import Literal, NamedTuple
 
 from congruo.authoring.lint.checks import lint_revision
 from congruo.authoring.lint.linting import lint
-from congruo.authoring.project.folder import own_rules
-from congruo.authoring.scenarios.features import Example
-from congruo.authoring.scenarios.folders import examples
+from congruo.authoring.project.folder import changing, own_rules
+from congruo.authoring.scenarios.features import Example, examples
 from congruo.authoring.scenarios.playing import play
 from congruo.authoring.scenarios.scenario import Scenario
 from congruo.errors import CongruoError, InputError, Place, Problem, RuleError, UsageError
@@ -19,14 +19,17 @@ from congruo.evaluation.runs.run import Run, prepare
 from congruo.language.zones import time_zone
 from congruo.output.publishing import publish_file, text_writer
 from congruo.rulesets import releases
+from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files, seals
 from congruo.rulesets.identity.pairings import checks, pairings, used_by
 from congruo.rulesets.identity.seal_files import Seal, SignOff
 from congruo.rulesets.identity.standing import Standing, standing_of
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.library import Library, Revision, bundled
-from congruo.rulesets.loading.locations import Location
+from congruo.rulesets.loading.locations import Location, open_library
 from congruo.snapshots import Snapshot
+
+Outcome = Literal["sealed", "resealed", "signed", "unchanged"]
 
 _LONGEST = 500
 
@@ -36,10 +39,10 @@ class Sealed(NamedTuple):
 
     `loose` are the revisions that this one uses with no sound seal of their own, or amends with a broken one.
     `scenarios` counts those that ran under the revision, which they do only for a signer.
-    `silenced` are the slips that lint would find without the seal.
+    `silenced` are the slips that lint would find without a seal that has no name.
     """
 
-    outcome: Literal["sealed", "resealed", "signed", "unchanged"]
+    outcome: Outcome
     file: Path
     digest: str
     standing: Standing
@@ -62,16 +65,22 @@ def seal(
     by: str | None = None,
     note: str | None = None,
     reseal: bool = False,
+    version: str | None = None,
     rules: Location | None = None,
     progress: Progress | None = None,
 ) -> Sealed:
-    """Record a revision's digest. One that has mistakes cannot be sealed, and an edited one only with `reseal`."""
+    """Record a revision's digest. One that has mistakes cannot be sealed, and an edited one only with `reseal`.
+
+    `version` is the `version_of` the text that the signer saw. By default that is the text on disk when this begins.
+    """
     if by is None and note is not None:
         raise UsageError(Problem("usage", "A note goes with a name.", hint="Add --by NAME."))
     signer = None if by is None else _one_line(by, "--by")
     remark = _one_line(note, "--note") if note else ""
     library, folder = own_rules(rules)
     revision = library.ruleset(ruleset).revision(id)
+    version = version or version_of(library, revision)
+    _require_unchanged(library, revision, version)
     if problems := {problem for each in checks(library, revision) for problem in each.problems}:
         raise RuleError(*sorted(problems, key=schema.position))
     breach = seals.breach(library, revision)
@@ -80,9 +89,40 @@ def seal(
         raise UsageError(Problem("broken-seal", breach.message, hint=hint))
     scenarios = 0
     if signer:
-        _require_clean_lint(library, revision)
+        _require_clean_lint(_without_own_seals(library, revision), revision)
         scenarios = _require_passing_scenarios(library, revision, progress)
+    with changing(folder):
+        library = open_library(folder)
+        _require_unchanged(library, revision, version)
+        revision = library.ruleset(ruleset).revision(id)
+        outcome, path, library = _write_seal(library, folder, revision, signer, remark)
+    revision = library.ruleset(ruleset).revision(id)
+    loose = [used for used in used_by(library, revision) if seals.state(library, used) != "sealed"]
+    loose += [each for each in library.ruleset(ruleset).lineage(revision)[1:] if seals.breach(library, each)]
+    digest, standing = seals.digest_of(library, revision), standing_of(library, revision)
+    silenced = [] if signer or standing.shipped_in else _silenced(library, revision)
+    return Sealed(outcome, folder / path, digest, standing, loose, scenarios, silenced)
 
+
+def version_of(library: Library, revision: Revision) -> str:
+    """Names all that a signer sees of a revision: its text, its days, and the wording of the clauses that it cites."""
+    clauses = [library.clauses.get(id) for id in sorted(set(revision.cited))]
+    seen = [seals.digest_of(library, revision), seals.until_of(library, revision), clauses]
+    return hashlib.sha256(repr(seen).encode()).hexdigest()
+
+
+def _require_unchanged(library: Library, seen: Revision, version: str) -> None:
+    revision = library.ruleset(seen.ruleset).revisions.get(seen.id)
+    if not revision or version_of(library, revision) != version:
+        message = f"{seen.ruleset} {seen.id} has changed on disk since you saw it, so nothing was sealed or signed."
+        raise UsageError(Problem("not-signed", message, hint="Look at its new text, and then sign again."))
+
+
+def _write_seal(
+    library: Library, folder: Path, revision: Revision, signer: str | None, remark: str
+) -> tuple[Outcome, str, Library]:
+    """Returns what was done, the file that holds the seal, and the rules as they then are."""
+    ruleset, breach = revision.ruleset, seals.breach(library, revision)
     old, text = seal_files.recorded(library, ruleset).get(revision.id), seals.seal_of(library, revision)
     sign_offs = old.sign_offs if old else ()
     until = old.until if old and not breach else seals.until_of(library, revision)
@@ -92,30 +132,30 @@ def seal(
         if breach or all(each._replace(at=now) != sign_off for each in sign_offs):
             sign_offs = (*sign_offs, sign_off)
     path = _seal_path(library, folder, revision)
-    outcome: Literal["sealed", "resealed", "signed", "unchanged"]
     if old and not breach and sign_offs == old.sign_offs:
-        outcome = "unchanged"
-        path = path if path in library.files else f"{ruleset}/{seal_files.FILE}"
-    else:
-        outcome = "resealed" if breach else "signed" if old else "sealed"
-        neighbours = seal_files.read_seals(library.source(path)) if path in library.files else {}
-        written = seal_files.seals_text(neighbours | {revision.id: Seal(text, sign_offs, until)})
-        publish_file(folder / path, text_writer(written))
-        library = Library(library.files | {path: written.encode()}, library.root)
-    loose = [used for used in used_by(library, revision) if seals.state(library, used) != "sealed"]
-    loose += [each for each in library.ruleset(ruleset).lineage(revision)[1:] if seals.breach(library, each)]
-    standing = standing_of(library, revision)
-    silenced = [] if standing.shipped_in else _silenced(library, revision)
-    return Sealed(outcome, folder / path, text.digest, standing, loose, scenarios, silenced)
+        return "unchanged", path if path in library.files else f"{ruleset}/{seal_files.FILE}", library
+    neighbours = seal_files.read_seals(library.source(path)) if path in library.files else {}
+    written = seal_files.seals_text(neighbours | {revision.id: Seal(text, sign_offs, until)})
+    publish_file(folder / path, text_writer(written), overwrite=True)
+    outcome: Outcome = "resealed" if breach else "signed" if old else "sealed"
+    return outcome, path, EditedLibrary(library, {path: written})
+
+
+def _without_own_seals(library: Library, revision: Revision) -> Library:
+    """The rules as if the user had sealed neither this revision nor those that it builds on. Lint then doubts them."""
+    lineage = library.ruleset(revision.ruleset).lineage(revision)
+    own = {each.id for each in lineage if not standing_of(library, each).shipped_in}
+    texts = {}
+    for path in seal_files.paths(library, revision.ruleset):
+        others = {id: seal for id, seal in seal_files.read_seals(library.source(path)).items() if id not in own}
+        texts[path] = seal_files.seals_text(others) if others else None
+    return EditedLibrary(library, texts)
 
 
 def _silenced(library: Library, revision: Revision) -> list[Problem]:
-    """A seal with no name is made unchecked, and whoever signs it later must still see what it hides."""
-    ruleset = revision.ruleset
-    seal_paths = (f"{ruleset}/{seal_files.FILE}", seal_files.own_path(ruleset, revision.id))
-    unsealed = Library({path: data for path, data in library.files.items() if path not in seal_paths}, library.root)
-    found = lint_revision(unsealed, ruleset, revision.id)
-    still_found = lint_revision(library, ruleset, revision.id) if found else []
+    """A seal with no name is made unchecked, so its maker is told what lint no longer shows."""
+    found = lint_revision(_without_own_seals(library, revision), revision.ruleset, revision.id)
+    still_found = lint_revision(library, revision.ruleset, revision.id) if found else []
     return [problem for problem in found if problem not in still_found]
 
 
@@ -135,6 +175,7 @@ def _seal_path(library: Library, folder: Path, revision: Revision) -> str:
 
 
 def _require_clean_lint(library: Library, revision: Revision) -> None:
+    revision = library.ruleset(revision.ruleset).revision(revision.id)
     findings = [finding for finding in lint(library)[1] if _is_on(finding, library, revision)]
     if findings:
         message = f"{revision.ruleset} {revision.id} is not signed, since lint has findings on it."

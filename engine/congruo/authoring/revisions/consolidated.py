@@ -20,7 +20,10 @@ WIDTH = 100
 
 
 class ConsolidatedView:
-    """`words` pick the entries that have one of them in their path; with none, all are shown."""
+    """A revision with all that it inherits, ready to be shown.
+
+    `words` pick the entries that have one of them in their path; with none, all are shown.
+    """
 
     def __init__(self, library: Library, revision: Revision, words: Sequence[str] = ()) -> None:
         if revision.problems:

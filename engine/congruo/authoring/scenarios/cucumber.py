@@ -8,12 +8,25 @@ from typing import Any
 
 from congruo.authoring.places import near
 from congruo.authoring.scenarios.features import FeatureStep, ScenarioResult
+from congruo.authoring.scenarios.wording import NOT_RUN
+from congruo.output.ownership import MARK
 
 
-def cucumber_json(results: Sequence[ScenarioResult]) -> str:
+def cucumber_json(results: Sequence[ScenarioResult], error: str | None = None) -> str:
     """Each row of an outline is a scenario, and each scenario starts with the steps of its background."""
     features = [_feature(list(own)) for _, own in groupby(results, lambda result: result.example.file)]
+    if error:
+        features.append(_not_run(error))
+    features[-1]["congruo"] = MARK
     return json.dumps(features, indent=2) + "\n"
+
+
+def _not_run(error: str) -> dict[str, Any]:
+    """A feature with one failed step, which says why the run gave no verdict."""
+    heading = {"id": _slug(NOT_RUN), "name": NOT_RUN, "description": "", "line": 1, "tags": []}
+    step = {"keyword": "Given ", "name": NOT_RUN, "line": 1, "result": {"status": "failed", "error_message": error}}
+    scenario = {**heading, "type": "scenario", "keyword": "Scenario", "steps": [step]}
+    return {**heading, "uri": "congruo", "keyword": "Feature", "elements": [scenario]}
 
 
 def _feature(results: list[ScenarioResult]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Feature files to plain data, with backgrounds and outlines expanded."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -22,6 +23,7 @@ from congruo.authoring.scenarios.mistakes import find_mistakes
 from congruo.errors import Cell, Place, Problem, RuleError, UsageError
 from congruo.language.source import Source
 from congruo.rulesets.loading.document import decode
+from congruo.rulesets.loading.locations import RulesSource, rules_folder
 from congruo.system.files import reason
 
 
@@ -181,3 +183,14 @@ def _step(node: GherkinNode, values: dict[str, str]) -> FeatureStep:
 def _fill(text: str, values: dict[str, str]) -> str:
     """In one pass, so that a value which looks like a `<name>` stays as it is."""
     return PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), text)
+
+
+def features_folder(rules: RulesSource = None) -> Path:
+    """It may not exist. The bundled features go only with the bundled rules."""
+    return Path(os.path.normpath(rules_folder(rules) / os.pardir / "features"))
+
+
+def examples(rules: RulesSource = None, ruleset: str | None = None) -> list[Example]:
+    """The scenarios of one rule set's folder of features, or of all. None if there is no such folder."""
+    folder = features_folder(rules) / (ruleset or "")
+    return read_features([folder]) if folder.is_dir() else []

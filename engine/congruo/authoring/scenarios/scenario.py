@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
 import polars as pl
@@ -11,9 +12,15 @@ from congruo.authoring.scenarios.expectations import compare, compare_reasons
 from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.replays.history import checks_of, history
+from congruo.evaluation.runs.outputs import SIZE
 from congruo.evaluation.runs.run import Run, run
-from congruo.language.types import TIME
+from congruo.language.source import Text
+from congruo.language.types import DATE, TIME
+from congruo.language.values import plain
+from congruo.rulesets.edited import RevisedLibrary
+from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library
+from congruo.rulesets.loading.tenures import Days
 from congruo.snapshots import Snapshot, read_value
 
 DataTable = Sequence[Sequence[str]]
@@ -120,6 +127,24 @@ class Scenario:
         self.revision = id
         self._changed_since_run = True
 
+    @step('another revision was in force on "<day>"')
+    @step('another revision was in force on "<day>", with:')
+    def _another_revision(self, day: str, rows: Sequence[dict[str, str]] = ()) -> None:
+        """For that day alone, a made-up revision takes over. Its table gives the parameters that it changes."""
+        assert self.ruleset, 'Start with: Given the rule set "...".'
+        assert len(rows) <= 1, "This step takes a header of parameters and one row."
+        ruleset = self.library.ruleset(self.ruleset)
+        on = read_value(day, DATE, ruleset.zone, "day")
+        base = ruleset.on(on) or ruleset.latest
+        parameters = Map(base.text.section("parameters"))
+        for name, value in (rows[0] if rows else {}).items():
+            assert name in parameters, f'There is no parameter "{name}". {suggest(name, parameters)}'
+            parameters[parameters.key(name)] = Map({**parameters[name], "value": Text.loose(value, name)})
+        text = Map({**base.text, Text.loose("parameters"): parameters})
+        made_up = replace(base, id=Text.loose(f"of {on}"), days=Days(on, on), breaks=(), text=text)
+        self.library = RevisedLibrary(self.library, [made_up])
+        self._changed_since_run = True
+
     @step('the reading "<name>" is "<choice>"')
     def _reading(self, name: str, choice: str) -> None:
         self.readings[name] = choice
@@ -218,6 +243,17 @@ class Scenario:
         counts = {name: len(rows) for name, rows in self._completed().found.items()}
         assert finding in counts, f'There is no finding "{finding}". {suggest(finding, counts)}'
         assert str(counts[finding]) == count, f'Expected {count} "{finding}". The findings: {counts}'
+
+    @step('the sizes of "<finding>" add up to <total>')
+    def _sizes(self, finding: str, total: str) -> None:
+        """The total is a bare number, in the unit of the finding's `size`."""
+        found = self._completed().found
+        assert finding in found, f'There is no finding "{finding}". {suggest(finding, found)}'
+        actual = plain(sum(found[finding][SIZE].drop_nulls()), "UTC")
+        assert re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", total), "Write the total as a number, with no unit."
+        assert Decimal(actual) == Decimal(total), (
+            f'Expected the sizes of "{finding}" to add up to {total}, not {actual}.'
+        )
 
     @step("a strict run would pass")
     def _passes(self) -> None:

@@ -46,6 +46,16 @@ def at_paths(examples: Sequence[Example], paths: Sequence[FeaturePath]) -> list[
     return [example for example in examples if example in picked]
 
 
+def filtered(
+    examples: Sequence[Example], titles: Sequence[str], tags: Sequence[str]
+) -> tuple[list[Example], list[str]]:
+    """Those that have one of the titles and one of the tags, and the titles and tags that pick none of them."""
+    picked = with_title(examples, titles) if titles else list(examples)
+    picked = with_tags(picked, tags) if tags else picked
+    idle_titles = [part for part in titles if not with_title(picked, [part])]
+    return picked, [*idle_titles, *(tag for tag in tags if not with_tags(picked, [tag]))]
+
+
 def with_title(examples: Sequence[Example], parts: Sequence[str]) -> list[Example]:
     """Those with any of these in their title, in any case."""
     return [example for example in examples if any(part.casefold() in example.title.casefold() for part in parts)]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from congruo.authoring.scenarios.features import ScenarioResult, feature_files, read_features
-from congruo.authoring.scenarios.folders import features_folder
+from congruo.authoring.places import near
+from congruo.authoring.scenarios.features import ScenarioResult, feature_files, features_folder, read_features
 from congruo.authoring.scenarios.playing import run_examples
-from congruo.authoring.scenarios.selection import FeaturePath, at_paths, with_tags, with_title
+from congruo.authoring.scenarios.selection import FeaturePath, at_paths, filtered
 from congruo.evaluation.interpreter import Progress
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import MARKER, Location, RulesSource, open_library
@@ -20,10 +20,20 @@ class FeatureResults(NamedTuple):
     paths: list[Path]
     files: list[Path]
     outcomes: list[ScenarioResult]
+    idle_filters: list[str]
+
+    @property
+    def omission(self) -> str | None:
+        """Why the run cannot pass whatever its scenarios give: a filter picked nothing, or there are none."""
+        places = ", ".join(near(str(path)) for path in self.paths)
+        if self.idle_filters:
+            filters = ", ".join(f"`{each}`" for each in self.idle_filters)
+            return f"No scenario with that title or tag was found in {places}: {filters}."
+        return None if self.outcomes else f"No scenario was found in {places}."
 
     @property
     def passed(self) -> bool:
-        return bool(self.outcomes) and all(outcome.failure is None for outcome in self.outcomes)
+        return not self.omission and all(outcome.failure is None for outcome in self.outcomes)
 
 
 def run_features(
@@ -49,11 +59,8 @@ def run_features(
     searched = [each.path for each in wanted]
     files = feature_files(searched)
     examples = at_paths(read_features(files), wanted)
-    if names:
-        examples = with_title(examples, names)
-    if tags:
-        examples = with_tags(examples, tags)
-    return FeatureResults(library, searched or [folder], files, run_examples(library, examples, progress))
+    examples, idle = filtered(examples, names, tags)
+    return FeatureResults(library, searched or [folder], files, run_examples(library, examples, progress), idle)
 
 
 def project_of(paths: Sequence[Path]) -> Path | None:

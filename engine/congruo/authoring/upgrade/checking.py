@@ -46,7 +46,7 @@ def check_amendments(merge: Merge, upgraded: Library) -> None:
             merge.notes.append(f"Your {name} {id} was in force {revision.in_force}; it is {after[name, id].in_force}.")
         if amends := revision.header.get("amends"):
             old, new = before[name, amends], after[name, amends]
-            for key, address, is_gone in _strays(revision.own_text, old.text, new.text):
+            for key, address, is_gone in _strays(after[name, id].own_text, old.text, new.text):
                 if is_gone:
                     message = f"{name} {id} amends `{address}`, which this release no longer has."
                     hint = "Take it out of your revision, upgrade, and then write it anew against today's rules."
@@ -64,6 +64,9 @@ def check_mistakes(merge: Merge, upgraded: Library) -> None:
         problems = [problem for each in checks(upgraded, revision) for problem in each.problems]
         if problems and (key not in before or all(each.program for each in checks(merge.their_library, before[key]))):
             for problem in problems:
+                if problem.code == "wrong-base" and key not in before:  # our new file is not there to be mended yet
+                    merge.notes.append(f"{problem.message} Runs are refused until you settle that. {problem.hint}")
+                    continue
                 conflict = replace(problem, message=f"After the upgrade: {problem.message}")
                 if conflict not in merge.conflicts:
                     merge.conflicts.append(conflict)

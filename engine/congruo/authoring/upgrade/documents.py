@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from congruo.authoring.editing.splicing import with_entry
+from congruo.authoring.lint.succession import says_the_name
 from congruo.authoring.upgrade.edits import Edit, edits, spliced, value_at
 from congruo.authoring.upgrade.merge import Merge
 from congruo.errors import RuleError
@@ -10,7 +12,8 @@ from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.folders import HEADER
 from congruo.rulesets.loading.library import Library, Revision
-from congruo.rulesets.loading.tenures import tenures
+from congruo.rulesets.loading.tenures import passed_over, tenures
+from congruo.rulesets.releases import number
 
 UNDO = "Undo your edit, and upgrade. If you still want it, make it in a revision of your own."
 
@@ -50,6 +53,33 @@ def merge_revisions(merge: Merge, name: str) -> None:
             carry(merge, [*heading, *(edit for edit in found if edit.address[0] not in HEADER)], *new_paths)
         elif found:
             merge.conflict(found[0].key.place, f"You edited {name} {id}, which this release withdraws.", UNDO)
+
+
+def state_repeals(merge: Merge, name: str) -> None:
+    """Up to release 0.2.0, a revision undid the one before it by naming that one in its `says`."""
+    if number(merge.old.version) > number("0.2.0"):
+        return
+    revisions = merge.their_library.ruleset(name).revisions
+    for id, revision in revisions.items():
+        undone = passed_over(id, {other: each.header for other, each in revisions.items()})
+        path = own_paths(merge.their_library, revision)[0]
+        if undone and path not in merge.old.files and says_the_name(revision, undone):
+            merge.files[path] = with_entry(merge.source(merge.files, path).content, ("repeals",), undone).encode()
+            merge.notes.append(f"Your {name} {id} names {undone} in its `says`, and now has `repeals: {undone}`.")
+
+
+def drop_idle_removals(merge: Merge, name: str) -> None:
+    """A user's revision may remove a warning of ours that this release has turned into a question."""
+    if number(merge.old.version) > number("0.2.0") or name not in merge.old.library.names:
+        return
+    for id, revision in merge.their_library.ruleset(name).revisions.items():
+        for path in (each for each in own_paths(merge.their_library, revision) if each not in merge.old.files):
+            warnings = load(merge.source(merge.files, path))[0].section("warnings")
+            for code in (each for each in ("odd_periods", "unknown_kind") if warnings.get(each) == "removed"):
+                del warnings[warnings.key(code)]
+                address = ("warnings", code) if warnings else ("warnings",)
+                merge.files[path] = with_entry(merge.source(merge.files, path).content, address, None).encode()
+                merge.notes.append(f"Your {name} {id} removed the warning {code}, which is no longer in our rules.")
 
 
 def own_paths(library: Library, revision: Revision) -> list[str]:

@@ -14,7 +14,9 @@ from congruo.rulesets.releases import Release, library_of
 
 @dataclass
 class Merge:
-    """`old` is what the user was given, `theirs` what they made of it, and `new` what we ship today.
+    """The three-way merge by which an upgrade keeps a user's work.
+
+    `old` is what the user was given, `theirs` what they made of it, and `new` what we ship today.
 
     `files` is the upgraded folder so far. Paths are from the folder, as `rules/NAME/clauses.yaml`.
     """

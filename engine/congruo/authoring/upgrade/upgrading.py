@@ -1,25 +1,26 @@
 """An upgrade: worked out in memory, tried on the user's scenarios, and then written whole or not at all."""
 
+import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from congruo.authoring.lint import checks
-from congruo.authoring.project.folder import EDITOR_FILES, ORIGINALS, PARTS, SCHEMA, bytes_writer, origin_of, shipped
+from congruo.authoring.project.folder import EDITOR_FILES, ORIGINALS, PARTS, SCHEMA, changing, origin_of, shipped
 from congruo.authoring.scenarios.features import Example, ScenarioResult, parse_feature
 from congruo.authoring.scenarios.playing import play
-from congruo.authoring.upgrade import checking, documents, registers
+from congruo.authoring.upgrade import checking, documents, pending, registers
 from congruo.authoring.upgrade.features import merge_features
 from congruo.authoring.upgrade.files import merge_files, note_comments_left_behind
 from congruo.authoring.upgrade.merge import Merge, same
 from congruo.errors import Cell, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.output.publishing import Writer, publish, remove
+from congruo.output.publishing import publish
 from congruo.rulesets.identity import seals
 from congruo.rulesets.loading.library import Library, Revision
-from congruo.rulesets.loading.locations import MARKER, Location, project
+from congruo.rulesets.loading.locations import MARKER, PENDING_UPGRADE, Location, project, refuse_half_upgraded
 from congruo.rulesets.releases import number
 from congruo.system.files import reason
 
@@ -46,6 +47,7 @@ class Upgrade:
 def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = None) -> Upgrade | None:
     """None if the folder is at the installed release. Conflicts are raised together."""
     home = _home(folder)
+    refuse_half_upgraded(home / "rules")
     old, new = origin_of(home), shipped()
     if number(old.version) > number(new.version):
         message = f"This folder comes from congruo {old.version}, which is later than the installed {new.version}."
@@ -77,22 +79,25 @@ def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = 
 def write_upgrade(upgrade: Upgrade) -> Path:
     """Returns the folder that keeps the earlier files. It can be used, or copied back, as it is."""
     merge = upgrade.merge
-    if _read(merge.folder) != merge.theirs:
-        raise UsageError(Problem("upgrade", "The folder was edited during the upgrade.", hint="Run it again."))
-    names = (f"before-{merge.new.version}" + (f"-{n}" if n > 1 else "") for n in count(1))
-    backup = next(name for name in names if not (merge.folder / name).exists())
-    files = {**merge.files, ORIGINALS: merge.new.packed()}
-    writers: dict[str, Writer] = {f"{backup}/{path}": bytes_writer(data) for path, data in merge.theirs.items()}
-    removed = [path for path in merge.theirs if path not in files]
-    writers |= dict.fromkeys(removed, remove)
-    for path in sorted(files, key=lambda path: path == MARKER):
-        if files[path] != merge.theirs.get(path):
-            writers[path] = bytes_writer(files[path])
-    publish(merge.folder, writers)
-    for parent in (parent for path in removed for parent in Path(path).parents[:-2]):
-        with suppress(OSError):
-            (merge.folder / parent).rmdir()  # only if it is empty
+    with changing(merge.folder / "rules"):
+        if _read(merge.folder) != merge.theirs:
+            raise UsageError(Problem("upgrade", "The folder was edited during the upgrade.", hint="Run it again."))
+        names = (f"before-{merge.new.version}" + (f"-{n}" if n > 1 else "") for n in count(1))
+        backup = next(name for name in names if not (merge.folder / name).exists())
+        publish(merge.folder / backup, {path: partial(shutil.copy2, merge.folder / path) for path in merge.theirs})
+        pending.begin(merge.folder, merge.theirs, {**merge.files, ORIGINALS: merge.new.packed()})
+        pending.finish(merge.folder)
     return merge.folder / backup
+
+
+def finish_upgrade(folder: Location | None = None) -> bool:
+    """Complete an upgrade that was stopped while it wrote. Returns whether there was one."""
+    home = _home(folder)
+    if not (home / PENDING_UPGRADE).exists():
+        return False
+    with changing(home / "rules"):
+        pending.finish(home)
+    return True
 
 
 def _join(merge: Merge) -> None:
@@ -105,6 +110,9 @@ def _join(merge: Merge) -> None:
         documents.merge_manifest(merge, name)
         documents.merge_revisions(merge, name)
         registers.move_seals(merge, name)
+    for name in theirs.names:
+        documents.state_repeals(merge, name)
+        documents.drop_idle_removals(merge, name)
     merge_features(merge)
     try:
         cited = {str(id) for revision in checking.revisions_of(merge.library()).values() for id in revision.cited}
@@ -165,4 +173,6 @@ def _read(home: Path) -> Mapping[str, bytes]:
 def _files(home: Path) -> Iterator[Path]:
     yield from (home / name for name in (MARKER, SCHEMA, ORIGINALS, *EDITOR_FILES))
     for part in PARTS:
-        yield from (file for file in sorted((home / part).rglob("*")) if ".git" not in file.relative_to(home).parts)
+        for file in sorted((home / part).rglob("*")):
+            if not any(name == ".git" or name.startswith(".congruo-") for name in file.relative_to(home).parts):
+                yield file

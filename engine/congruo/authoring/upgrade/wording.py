@@ -80,8 +80,8 @@ def _identity(ruleset: str, change: Change) -> tuple[object, ...]:
 def _heading(old: ComparedRevision, new: ComparedRevision) -> Iterator[str]:
     before, after = ({**heading_of(*side), "in force": side.revision.in_force} for side in (old, new))
     for name in after:
-        if name != "from" and before[name] != after[name]:
-            yield "Its summary is reworded." if name == "says" else f"{name}: {before[name]} -> {after[name]}"
+        if name != "from" and before.get(name) != after[name]:
+            yield "Its summary is reworded." if name == "says" else f"{name}: {before.get(name)} -> {after[name]}"
 
 
 def _entries(found: list[Change]) -> Iterator[str]:

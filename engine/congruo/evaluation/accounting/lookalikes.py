@@ -9,9 +9,9 @@ from congruo.evaluation.accounting.names import InputColumn, NameMatching
 from congruo.rulesets.model import Field, Program
 from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.conventions import MARKS
-from congruo.snapshots.doubts.remarks import is_remark
-from congruo.snapshots.ledger import Doubt, IgnoredColumn, Ledger
-from congruo.snapshots.names import by_spelling, folded
+from congruo.snapshots.ledger import IgnoredColumn, Ledger
+from congruo.snapshots.names import by_spelling, folded, is_remark
+from congruo.snapshots.questions import Meaning, Question, question
 from congruo.snapshots.readers.grid import NATIVE
 
 _PLACEHOLDERS = {"", "na", "nd"}
@@ -29,14 +29,16 @@ class Lookalikes:
     def __init__(self, program: Program, names: NameMatching) -> None:
         self._inputs, self._zone, self._names = program.inputs, program.zone, names
 
-    def doubts(self, ledgers: Mapping[str, Ledger]) -> Iterator[Doubt]:
+    def questions(self, ledgers: Mapping[str, Ledger]) -> Iterator[Question]:
         for name, spec in self._inputs.items():
-            if name in ledgers:
-                for column in ledgers[name].ignored:
-                    absent = [field for field in spec.fields if field.name in column.absent and field.may_be_absent]
-                    if like := [f"`{field.name}`" for field in absent if self._resembles(name, column, field)]:
-                        message = f"{column.place} is not read, and its values could be those of {' or '.join(like)}."
-                        yield Doubt("ignored_column", f"{message} Rename it if so, or else ignore it in a layout.")
+            for column in ledgers[name].ignored if name in ledgers else ():
+                absent = [field for field in spec.fields if field.name in column.absent and field.may_be_absent]
+                if like := [field.name for field in absent if self._resembles(name, column, field)]:
+                    header, names = column.place.column, " or ".join(f"`{each}`" for each in like)
+                    meanings = [Meaning(f"If it is `{each}`", {name: {"columns": {each: header}}}) for each in like]
+                    meanings.append(Meaning("If it plays no part", {name: {"ignore": [header]}}))
+                    message = f"This column is not read, and its values could be those of {names}."
+                    yield question("ignored_column", message, column.place, *meanings)
 
     def _resembles(self, table: str, column: IgnoredColumn, field: Field) -> bool:
         header = column.place.column or ""
@@ -55,18 +57,13 @@ class Lookalikes:
             readable = readable.filter(readable.is_between(0, 1))
         if field.type.kind in ("number", "yes/no"):
             return len(readable) == len(values)
-        return 2 * len(readable) >= len(values)
+        return len(readable) > 0
 
     def _has_known_names(self, values: list[str], column: InputColumn) -> bool:
-        """Whether one is a word that the rules look for there, or half are names that they would match it with."""
+        """Whether one is a word that the rules look for there, or a name that they would match it with."""
         ours = {value.lstrip(NATIVE).casefold() for value in values}
-        names: set[str] = set()
-        for origin in self._names.counterparts.get(column, ()):
-            if not isinstance(origin, str):
-                names.update(name.casefold() for name in self._names.distinct(origin))
-            elif origin.casefold() in ours:
-                return True
-        return 2 * len(ours & names) >= len(ours)
+        origins = self._names.counterparts.get(column, ())
+        return any(name.casefold() in ours for origin in origins for name in self._names.distinct(origin))
 
     def _may_measure(self, header: str, values: list[str], field: Field) -> bool:
         """Not if it counts the rows, is named after another column of the rules, or states another unit."""

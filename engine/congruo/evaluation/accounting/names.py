@@ -1,12 +1,16 @@
 """Which text columns of the inputs a program compares, with one another and with its own words."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
+from dataclasses import replace
+from functools import cache, lru_cache
 from typing import NamedTuple
+
+import polars as pl
 
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Node, Ref, Shortcut
 from congruo.rulesets.model import Cases, Cells, Filter, Group, Pair, Program
 from congruo.snapshots import LoadedTable
+from congruo.snapshots.loaded import WRITTEN
 
 
 class InputColumn(NamedTuple):
@@ -19,10 +23,13 @@ Origin = InputColumn | str
 
 
 class NameMatching:
-    """`counterparts` has what each column of free text is compared with: itself too, if rows are grouped by it."""
+    """Which of a program's columns of text are matched with one another, and the names that they hold.
+
+    `counterparts` has what each column of free text is compared with: itself too, if rows are grouped by it.
+    """
 
     def __init__(self, program: Program, inputs: Mapping[str, LoadedTable]) -> None:
-        self.inputs = inputs
+        self.inputs = dict(inputs)
         self.counterparts = _counterparts(program)
         self._distinct: dict[InputColumn, list[str]] = {}
 
@@ -35,7 +42,19 @@ class NameMatching:
             self._distinct[origin] = starts_of_runs.drop_nulls().unique(maintain_order=True).to_list()
         return self._distinct[origin]
 
+    def respell(self, column: InputColumn, spellings: Mapping[str, str]) -> None:
+        """Replace some names in a column. Its trace says what was written."""
+        table = self.inputs[column.table]
+        written = table.frame[column.name]
+        meant = written.replace(spellings)
+        changed = pl.when(meant != written).then(written).alias(WRITTEN + column.name)
+        step = {column.name: "taken for the name that differs only in case"}
+        parts = tuple(replace(part, steps={**part.steps, **step}) for part in table.parts)
+        self.inputs[column.table] = replace(table, frame=table.frame.with_columns(meant, changed), parts=parts)
+        self._distinct.pop(column, None)
 
+
+@lru_cache(maxsize=16)
 def _counterparts(program: Program) -> dict[InputColumn, list[Origin]]:
     @cache
     def origins(node: Node) -> tuple[Origin, ...]:

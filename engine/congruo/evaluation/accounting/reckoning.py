@@ -1,15 +1,12 @@
 """The account of a run's input rows and the doubts about them, gathered batch by batch."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
 from congruo.errors import InputError
 from congruo.evaluation.accounting.idle import LATER, IdleRows, Tie
-from congruo.evaluation.accounting.lookalikes import Lookalikes
-from congruo.evaluation.accounting.names import NameMatching
-from congruo.evaluation.accounting.spelling import spelling_doubts
 from congruo.evaluation.accounting.timing import Timing
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.values import plain
@@ -32,7 +29,10 @@ class RowCount(NamedTuple):
 
 
 class Reckoning:
-    """`day` names the column by which the snapshot is cut into batches. A table without it comes whole with each."""
+    """The account of a snapshot's rows, and the doubts about them, gathered batch by batch.
+
+    `day` names the column by which the snapshot is cut into batches. A table without it comes whole with each.
+    """
 
     def __init__(self, snapshot: Snapshot, day: str) -> None:
         self._snapshot, self._day = snapshot, day
@@ -51,15 +51,12 @@ class Reckoning:
                 self._idle.setdefault(name, Counter()).update(self._snapshot.joins[name].left_out)
                 with suppress(InputError):  # a formula that no result needs must not stop the run
                     self._add_table(evaluation, timing, name)
-        self.add_files(program, evaluation.inputs)
+        self.add_files(program)
 
-    def add_files(self, program: Program, inputs: Mapping[str, LoadedTable]) -> None:
+    def add_files(self, program: Program) -> None:
         """What the tables show by themselves, with no rule evaluated."""
-        names = NameMatching(program, inputs)
         self._specs |= declared_inputs(program)
         self._doubts += [doubt for ledger in self._snapshot.joins.values() for doubt in ledger.doubts]
-        self._doubts += Lookalikes(program, names).doubts(self._snapshot.ledgers)
-        self._doubts += spelling_doubts(program, names)
 
     @property
     def row_counts(self) -> dict[str, RowCount]:
@@ -73,8 +70,7 @@ class Reckoning:
 
     @property
     def doubts(self) -> list[Doubt]:
-        about_files = self._snapshot.doubts(list(self._specs.values()))
-        return list(dict.fromkeys([*about_files, *self._all_later(), *self._doubts]))
+        return list(dict.fromkeys([*self._all_later(), *self._doubts]))
 
     def _add_table(self, evaluation: Evaluation, timing: Timing, name: str) -> None:
         idle, table = IdleRows(evaluation, timing, name), evaluation.inputs[name]
@@ -89,7 +85,7 @@ class Reckoning:
 
     def _all_later(self) -> Iterator[Doubt]:
         for name, example in self._first_later.items():
-            if self._idle[name][LATER] == self._snapshot.ledgers[name].rows:
+            if self._idle[name][LATER] >= self._snapshot.ledgers[name].rows:
                 message = f"Every row of `{name}` is later than --at, so none plays a part: {example}."
                 yield Doubt("all_rows_later", f"{message} Check --at, and that the day and the month are not swapped.")
 

@@ -17,7 +17,10 @@ class LatestByTime(NamedTuple):
 
 
 class Timing:
-    """`arrivals` holds, for each input whose rows count only from some time on, the column of that time."""
+    """Works out from the formulas which input rows exist only from some instant on.
+
+    `arrivals` holds, for each input whose rows count only from some time on, the column of that time.
+    """
 
     def __init__(self, program: Program) -> None:
         self._program = program

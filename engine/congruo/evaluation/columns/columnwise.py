@@ -12,7 +12,8 @@ from congruo.evaluation.rows.rowwise import Row, RowEvaluator, turn_faults
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Path, Previous, Ref, Shortcut, Turn
 from congruo.language.types import Type
 from congruo.language.values import Value
-from congruo.rulesets.model import Cases, Ordering
+from congruo.rulesets.constructs import Ordering
+from congruo.rulesets.model import Cases
 
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation
@@ -114,7 +115,7 @@ class _Expression:
             case Ref():
                 return self._column(self.rows.read(node), node.fact)
             case Previous():
-                previous = self.rows.evaluation.carried(node.table, node.column).previous
+                previous = self.rows.evaluation.previous(node)
                 return self._column(pick(previous, self.rows.pinned[()])).cast(node.type.dtype)
             case Turn():
                 return self._turn(node, guard)

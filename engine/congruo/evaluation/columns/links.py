@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from congruo.codes import Code
 from congruo.evaluation.columns.indexes import Matching, inverse, pairs, pick
 from congruo.evaluation.runs.alerts import refusal
 from congruo.language.tree import Node
@@ -52,7 +53,7 @@ def _describe(link: Link, count: str) -> Template:
     return (*parts, ".")
 
 
-def _refuse(evaluation: "Evaluation", link: Link, wrong: pl.Series, code: str, message: Template) -> None:
+def _refuse(evaluation: "Evaluation", link: Link, wrong: pl.Series, code: Code, message: Template) -> None:
     if wrong.any():
         column = getattr(link.match[-1][0], "column", None) if link.match else None
         raise refusal(evaluation, link.step.table, wrong.arg_true(), code, message, column)

@@ -5,11 +5,10 @@ from typing import Literal, NamedTuple, assert_never
 
 from congruo.language.source import Text
 from congruo.language.tree import Global, Node, Ref, Step, Turn
+from congruo.rulesets.constructs import Construct
 from congruo.rulesets.model import (
     Admission,
     Alert,
-    Allocation,
-    Carry,
     Cases,
     Cells,
     Filter,
@@ -17,7 +16,6 @@ from congruo.rulesets.model import (
     Input,
     Pair,
     Program,
-    ProRata,
     Series,
     Written,
 )
@@ -203,12 +201,8 @@ class Dependencies:
                 return _on("", *body.nodes)
             case Cases():
                 return _on(table, *(case.when for case in body.cases))
-            case Allocation():
-                return _on(table, body.amount, body.among, body.up_to, *(each.node for each in body.order))
-            case ProRata():
-                return _on(table, body.amount, body.among, body.weight, body.up_to, *(each.node for each in body.order))
-            case Carry():
-                return _on(table, body.formula, body.start, *body.within, *(each.node for each in body.order))
+            case Construct():
+                return _on(table, *body.formulas)
             case Admission():
                 queue = self.program.queues[table, name]
                 return _on(table, queue.admit, queue.among, *(each.node for each in queue.order))

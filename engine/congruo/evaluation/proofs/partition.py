@@ -10,9 +10,8 @@ from dataclasses import dataclass
 
 from congruo.evaluation.proofs.dependencies import Component
 from congruo.language.tree import Node, Ref, Step
+from congruo.rulesets.constructs import Construct
 from congruo.rulesets.model import (
-    Allocation,
-    Carry,
     Column,
     Filter,
     Group,
@@ -20,7 +19,6 @@ from congruo.rulesets.model import (
     Match,
     Pair,
     Program,
-    ProRata,
     Series,
 )
 
@@ -56,7 +54,10 @@ _OURS, _THEIRS, _MEMBER, _SOUGHT = map(AnyRow, ("ours", "theirs", "member", "sou
 
 
 class Partition:
-    """`inputs` gives, for each input table that is cut into parts, the formulas that say which part a row is in."""
+    """A way to cut a program's tables into parts, with the tests of whether a rule keeps to one part.
+
+    `inputs` gives, for each input table that is cut into parts, the formulas that say which part a row is in.
+    """
 
     def __init__(self, program: Program, inputs: Mapping[str, Sequence[Node]]) -> None:
         self.program, self._inputs = program, inputs
@@ -80,7 +81,7 @@ class Partition:
                 link = self.program.links[component.table, component.name]
                 if link.kind == "parent" or not self.is_cut(link.step.target):
                     return self.is_cut(link.step.target) and not self.is_cut(component.table)
-                return not self._stays_in_part(component.table, link.step.target, link.match)
+                return not self.stays_in_part(component.table, link.step.target, link.match)
             case "column":
                 return self._column_crosses(self.program.columns[component.table, component.name])
             case "calendar":
@@ -89,14 +90,7 @@ class Partition:
         return False
 
     def _column_crosses(self, column: Column) -> bool:
-        if not self.is_cut(column.table):
-            return False
-        match column.body:
-            case Allocation(amount=amount) | ProRata(amount=amount):
-                return not self.is_cut(amount.table)
-            case Carry(within=within):
-                return not self._stays_in_part(column.table, column.table, tuple((node, node) for node in within))
-        return False
+        return self.is_cut(column.table) and isinstance(column.body, Construct) and column.body.crosses(self, column)
 
     def _merged(self, table: str) -> list[str]:
         origin = self.program.tables[table].origin
@@ -117,7 +111,7 @@ class Partition:
                 return self._part(origin.parent.target, self._follow(row, origin.parent))
             case Pair():
                 left, right = (self._part(step.target, self._follow(row, step)) for step in (origin.left, origin.right))
-                if left and right and not self._stays_in_part(origin.left.target, origin.right.target, origin.match):
+                if left and right and not self.stays_in_part(origin.left.target, origin.right.target, origin.match):
                     return None
                 return left or right
             case Group():
@@ -135,7 +129,7 @@ class Partition:
         is_settled = part == _replaced(part, {member_row: _MEMBER})
         return part if is_settled else None
 
-    def _stays_in_part(self, ours: str, theirs: str, match: Match) -> bool:
+    def stays_in_part(self, ours: str, theirs: str, match: Match) -> bool:
         our_part, their_part = self._part(ours, _OURS), self._part(theirs, _THEIRS)
         equal = {self._value(their, _THEIRS): self._value(our, _OURS) for our, their in match}
         return their_part is not None and our_part == _replaced(their_part, equal | self._same_rows(equal))

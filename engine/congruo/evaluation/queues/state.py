@@ -40,7 +40,10 @@ def members(ids: pl.Series, size: int) -> list[list[int]]:
 
 
 class State:
-    """`start` is the evaluation in which nothing is admitted yet."""
+    """The columns that change as a queue admits items, kept up to date turn by turn.
+
+    `start` is the evaluation in which nothing is admitted yet.
+    """
 
     def __init__(self, start: "Evaluation", key: Key) -> None:
         self.start, self.queue = start, start.program.queues[key]

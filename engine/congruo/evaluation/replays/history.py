@@ -17,7 +17,10 @@ _NEXT_VISIT, _TWIN = "_next_visit", "_twin"
 
 
 class History(NamedTuple):
-    """`warnings` are those that depend on the time, from all the checks."""
+    """The changes of a replay's outcomes from one check to the next.
+
+    `warnings` are those that depend on the time, from all the checks.
+    """
 
     changes: pl.DataFrame
     warnings: pl.DataFrame
@@ -68,12 +71,12 @@ def history(whole: Evaluation, replay: Replay, checks: Sequence[ReplayCheck], pr
 def _warnings(evaluation: Evaluation, moving: MovingAlerts, check: ReplayCheck) -> list[pl.DataFrame]:
     """A check raises no warning about rows that it does not cover, such as another day's."""
     found = []
-    for code, alert in moving.warnings.items():
+    for alert in moving.warnings.values():
         if len(index := alerts.rows_of(evaluation, alert)):
             visible = evaluation.program.visible(alert.table)
             scope = columns_of(evaluation, alert.table, {n: visible[n] for n in check.scope[0] if n in visible})
             covered = check.covers(scope).gather(index)
-            found.append(alerts.worded(evaluation, code, alert, index.filter(covered)))
+            found.append(alerts.worded(evaluation, alert, index.filter(covered)))
     return found
 
 

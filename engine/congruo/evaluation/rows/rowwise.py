@@ -117,7 +117,7 @@ class RowEvaluator(Functions):
                     None if (n := self.follow(row, node.path)) is None else self.evaluation.column(node.table, name)[n]
                 )
             case Previous():
-                return lambda row: self.evaluation.carried(node.table, node.column).previous[row[()]]
+                return lambda row: self.evaluation.previous(node)[row[()]]
             case Turn():
                 return lambda row: self._turn(node, row[()])
         assert isinstance(node, Aggregate)

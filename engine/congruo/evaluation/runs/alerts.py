@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from congruo.codes import Code, DeclaredCode
 from congruo.errors import SHOWN, InputError, Problem
 from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.rows.origins import cell_of
 from congruo.language.tree import Aggregate, Node, Ref, Step, Turn
 from congruo.language.values import plain_column
-from congruo.rulesets.model import Alert, Cases, Program, Template
+from congruo.rulesets.model import Alert, Cases, Input, Program, Template
 
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation
@@ -36,7 +37,7 @@ def refusal(
     evaluation: "Evaluation",
     table: str,
     index: pl.Series,
-    code: str,
+    code: Code,
     message: Template,
     column: str | None,
     hint: str = "",
@@ -58,16 +59,18 @@ def refuse(
     program = evaluation.program
     if links is None:
         links = [link.step for link in program.links.values() if link.required is not None]
+        for spec in program.fed.values():
+            _refuse_misfits(evaluation, spec)
     if refusals is None:
         refusals = program.refusals
-    on_inputs = [step for step in links if step.table in program.inputs]
+    on_inputs = [step for step in links if step.table in program.inputs or step.table in program.fed]
     checks: list[Step | Alert] = [*on_inputs, *refusals.values()]
     for check in checks:
         try:
             if not isinstance(check, Alert):
                 evaluation.index(check)
             elif len(index := rows_of(evaluation, check)):
-                code = str(check.note.name)
+                code = DeclaredCode(str(check.note.name))
                 hint = _hint(evaluation.program, check)
                 raise refusal(evaluation, check.table, index, code, check.message, check.column, hint)
         except InputError as failure:
@@ -79,6 +82,25 @@ def refuse(
         raise InputError(*problems, omitted=sum(failure.omitted for failure in failures.values()))
     for step in links:
         evaluation.index(step)
+
+
+def _refuse_misfits(evaluation: "Evaluation", spec: Input) -> None:
+    """A used rule set's input takes only the codes, and the distinct keys, that it would take from a file."""
+
+    def refuse_rows(is_faulty: pl.Series, code: Code, column: str, message: str) -> None:
+        if is_faulty.any():
+            template = (message, evaluation.program.visible(spec.name)[column], ".")
+            raise refusal(evaluation, spec.name, is_faulty.arg_true(), code, template, column)
+
+    for field in spec.fields:
+        if field.type.codes:
+            is_unknown = ~evaluation.column(spec.name, field.name).is_in(sorted(field.type.codes))
+            refuse_rows(is_unknown, "unknown-code", field.name, f"`{spec.name}.{field.name}` has no code ")
+    if spec.key:
+        keys = pl.DataFrame({name: evaluation.column(spec.name, name) for name in spec.key})
+        is_repeat = ~keys.to_struct().is_first_distinct()
+        message = f"An earlier row of `{spec.name}` has the same key, in which {spec.key[0]} is "
+        refuse_rows(is_repeat, "duplicate-key", spec.key[0], message)
 
 
 def _hint(program: Program, refusal: Alert) -> str:
@@ -101,14 +123,14 @@ def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:
     return counts.filter(pl.col("hits") >= _PATTERN_ROWS, pl.col("share") >= _PATTERN_SHARE)["index"]
 
 
-def worded(evaluation: "Evaluation", code: str, alert: Alert, index: pl.Series) -> pl.DataFrame:
+def worded(evaluation: "Evaluation", alert: Alert, index: pl.Series) -> pl.DataFrame:
     """A warning or note about some rows, once for each distinct message."""
     texts = messages(evaluation, alert.table, index, alert.message) + f" {alert.hint}".rstrip()
     standing = _standing(evaluation.rows(alert.table).take(index), alert)
     frame = pl.DataFrame({"message": texts, **standing}).group_by("message", maintain_order=True).agg(pl.all().any())
     cited = [pl.when(id).then(pl.lit(id)) if id in standing else pl.lit(id) for id in alert.note.cites]
     clauses = pl.concat_str(cited, separator=";", ignore_nulls=True) if cited else pl.lit("")
-    return frame.select(pl.lit(code).alias("code"), "message", clauses=clauses)
+    return frame.select(pl.lit(str(alert.note.name)).alias("code"), "message", clauses=clauses)
 
 
 def _standing(rows: Rows, alert: Alert) -> dict[str, pl.Series]:
@@ -141,7 +163,7 @@ def _own_values(node: Node) -> Iterator[Ref]:
 
 def raised(evaluation: "Evaluation", alerts: dict[str, Alert]) -> pl.DataFrame:
     frames = [pl.DataFrame(schema=COLUMNS)]
-    for code, alert in alerts.items():
+    for alert in alerts.values():
         if len(index := rows_of(evaluation, alert)):
-            frames.append(worded(evaluation, code, alert, index))
+            frames.append(worded(evaluation, alert, index))
     return pl.concat(frames)

@@ -11,6 +11,7 @@ from congruo.evaluation.columns.columnwise import Rows, reads_only_linked_rows
 from congruo.evaluation.columns.indexes import Index, Matching, compose, inverse, numbers, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Ref, Shortcut, Turn
+from congruo.rulesets.constructs import Construct
 from congruo.rulesets.model import Admission, Bands, Cases, Cells, Column, Key, Program, Written
 
 Distances = dict[str, pl.Series]
@@ -221,7 +222,9 @@ def _formulas(program: Program, column: Column) -> list[Node]:
         case Admission():
             queue = program.queues[column.table, column.name]
             return [queue.admit, queue.among] if queue.among else [queue.admit]
-    return [part for part in body or () if isinstance(part, Node)]
+        case Construct():
+            return body.deciding
+    return []
 
 
 def _bands(bands: Bands, rows: Rows) -> Iterator[Distances]:

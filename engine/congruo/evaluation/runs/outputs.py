@@ -3,7 +3,7 @@
 import polars as pl
 
 from congruo.evaluation.columns.columnwise import Rows
-from congruo.evaluation.columns.indexes import Index, encode, inverse, numbers, pick, sorting
+from congruo.evaluation.columns.indexes import Index, encode, inverse, numbers, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.deciding import deciding_clauses
 from congruo.language.tree import Ref
@@ -11,14 +11,6 @@ from congruo.language.values import Value
 from congruo.rulesets.model import Cases, Cells, Column, Finding, Output, Program, Written
 
 INDEX, SIZE, UNIT = "_index", "_size", "_unit"
-
-
-def output_order(evaluation: Evaluation, output: Output) -> Index:
-    rows = evaluation.rows(output.table)
-    columns = [rows.evaluate(output.columns[name]) for name in output.order]
-    if not columns or (len(columns) == 1 and columns[0].is_sorted()):
-        return None
-    return sorting(columns, [False] * len(columns))
 
 
 def output_table(evaluation: Evaluation, output: Output, order: Index) -> pl.DataFrame:

@@ -1,7 +1,7 @@
 """A run's output tables, each in the parts that its batches gave."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import polars as pl
 
@@ -43,12 +43,14 @@ class Tables(Mapping[str, pl.DataFrame]):
     def __or__(self, other: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
         return {**self, **other}
 
+    def reorder(self, name: str, index: pl.Series, on_disk: bool) -> None:
+        """Put the rows with these numbers in this order, one part at a time."""
+        starts = [0, *accumulate(self._heights[name])]
+        frames = (self.take(name, index[start:end]) for start, end in pairwise(starts))
+        self._parts[name] = [self._spool.put(frame) if on_disk else frame for frame in frames]
+
     def height(self, name: str) -> int:
         return sum(self._heights[name])
-
-    def heights(self, name: str) -> list[int]:
-        """Those of its parts."""
-        return list(self._heights[name])
 
     def parts(self, name: str) -> Iterator[pl.DataFrame]:
         """At least one, and all with the same columns, even where revisions differ."""

@@ -1,29 +1,43 @@
 """A whole run: each batch of days evaluated, and the results put together."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 
 import polars as pl
 
 from congruo.errors import Problem, UsageError, suggest
+from congruo.evaluation.accounting.reading import inputs_of
 from congruo.evaluation.accounting.reckoning import Reckoning, RowCount
+from congruo.evaluation.columns.indexes import pick
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.runs import alerts, planning
-from congruo.evaluation.runs.outputs import INDEX, found, output_order, output_table
+from congruo.evaluation.runs.ordering import in_order, output_order, sort_keys
+from congruo.evaluation.runs.outputs import INDEX, found, output_table
 from congruo.evaluation.runs.planning import Batch, plan
 from congruo.evaluation.runs.results import Tables
+from congruo.language.zones import time_zone
+from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Finding
 from congruo.snapshots import Snapshot
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.joining import refuse_duplicates
 
+_Parts = dict[str, list[pl.DataFrame]]
+
 
 @dataclass(eq=False)
 class Run:
-    """`tables` ends with `warnings`. `found` holds each finding's rows, as `outputs.found` gives them."""
+    """A rule set's run on one snapshot: its plan, and once it is complete, its results.
+
+    `tables` ends with `warnings`. `found` holds each finding's rows, as `outputs.found` gives them.
+
+    `_spans` has the numbers that each batch's rows took when they were added to an output. If the output was sorted
+    again afterwards, `_moved` has that earlier number for each of its rows.
+    """
 
     library: Library
     ruleset: RuleSet
@@ -35,7 +49,10 @@ class Run:
     notes: list[str] = field(default_factory=list)
     calendars: dict[str, dict[str, str]] = field(default_factory=dict)
     passed: bool = True
+    is_replay: bool = False
     row_counts: dict[str, RowCount] = field(default_factory=dict)
+    _spans: dict[tuple[str, Batch], range] = field(default_factory=dict)
+    _moved: dict[str, pl.Series] = field(default_factory=dict)
     _last: tuple[Batch, Evaluation] | None = None
 
     @property
@@ -43,6 +60,23 @@ class Run:
         """The rule set's own, then those that they use."""
         every = dict.fromkeys(revision for batch in self.batches for revision in batch.program.revisions)
         return sorted(every, key=lambda revision: revision.ruleset != self.ruleset.name)
+
+    @property
+    def past_revisions(self) -> list[Revision]:
+        """The earlier revisions whose figures a formula may read with `value_on`, though they judge no day here."""
+        last_day = max((day for batch in self.batches for day in batch.days), default=date.min)
+        if self.options.at:
+            last_day = max(last_day, self.options.at.astimezone(time_zone(self.ruleset.zone)).date())
+        histories = {name: past for batch in self.batches for name, past in batch.program.histories.items()}
+        if self.options.revision:
+            histories.pop(self.ruleset.name, None)
+        earlier = (each for past in histories.values() for each in past if each.days and each.days.first <= last_day)
+        return [each for each in earlier if each not in self.revisions]
+
+    @property
+    def labels(self) -> list[str]:
+        """Each revision with its sourcing, as people are shown it."""
+        return [label_of(self.library, revision) for revision in self.revisions]
 
     @property
     def has_warnings(self) -> bool:
@@ -65,13 +99,29 @@ class Run:
     def evaluation(self, batch: Batch) -> Evaluation:
         """Only one batch's columns are kept at a time; another's are computed again when asked for."""
         if not self._last or self._last[0] is not batch:
-            was_large, self._last = self._last and self._last[0].rows > 100_000, None
-            if was_large:
-                gc.collect()  # an evaluation's parts refer to one another
+            self.forget_evaluation()
             only = (self.ruleset.judged_by, list(batch.days)) if len(self.batches) > 1 else None
-            inputs = self.snapshot.load(batch.program.inputs.values(), self.ruleset.zone, only)
+            programs = [each.program for each in self.batches] if batch is self.batches[0] else []
+            inputs = inputs_of(batch.program, self.snapshot, only, list(dict.fromkeys(programs)))
             self._last = (batch, Evaluation(batch.program, inputs, self.options))
         return self._last[1]
+
+    def forget_evaluation(self) -> None:
+        was_large, self._last = self._last and self._last[0].rows > 100_000, None
+        if was_large:
+            gc.collect()  # an evaluation's parts refer to one another
+
+    def rows_behind(self, batch: Batch, name: str, numbers: Iterable[int]) -> dict[int, int]:
+        """For those of an output's rows that this batch gave, the rows of the table behind the output."""
+        span, moved = self._spans.get((name, batch), range(0)), self._moved.get(name)
+        shown = pl.Series(list(numbers), dtype=pl.UInt32)
+        added = pick(moved, shown) if moved is not None else shown
+        is_ours = added.is_between(span.start, span.stop, closed="left")
+        if not is_ours.any():
+            return {}
+        order = output_order(self.evaluation(batch), batch.program.outputs[name])
+        rows = added.filter(is_ours) - span.start
+        return dict(zip(shown.filter(is_ours), rows if order is None else pick(order, rows), strict=True))
 
     def start_from(self, batch: Batch, evaluation: Evaluation) -> None:
         """Judge a batch with this evaluation, which may know some of its columns already."""
@@ -96,11 +146,12 @@ def run(library: Library, name: str, snapshot: Snapshot, options: Options) -> Ru
 
 def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
     """Evaluate a prepared run. A `reckoning` is shown each batch while its columns are at hand."""
-    hits: dict[str, list[pl.DataFrame]] = {}
+    hits: _Parts = {}
+    keys, interleaved = Tables(), _interleaved_outputs(result)
     warnings, notes = [], []
     on_disk = len(result.batches) > 1 and sum(batch.rows for batch in result.batches) > planning.BATCH_ROWS
     for batch in accepted(result):
-        _add_outputs(result, batch, hits, on_disk)
+        _add_outputs(result, batch, hits, keys, interleaved, on_disk)
         warnings.append(alerts.raised(result.evaluation(batch), batch.program.warnings))
         notes += alerts.raised(result.evaluation(batch), batch.program.notes)["message"].to_list()
         if reckoning:
@@ -109,6 +160,10 @@ def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
             result.calendars[title] = dict(sorted((result.calendars.get(title, {}) | calendar.used).items()))
     result.tables.add("warnings", pl.concat(warnings).unique(maintain_order=True))
     result.found = {name: pl.concat(parts, how="vertical_relaxed") for name, parts in hits.items()}
+    if on_disk and keys:
+        result.forget_evaluation()
+    for name in keys:
+        _sort_across_batches(result, name, keys.scan(name), on_disk)
     result.passed = not any(result.findings[name].strict and len(rows) for name, rows in result.found.items())
     unused = [
         f"The reading `{name}` plays no part in the revisions used."
@@ -149,12 +204,44 @@ def _refuse_keys_of_earlier_days(run: Run, batch: Batch, earlier: dict[str, pl.D
             refuse_duplicates(replace(table, frame=earlier[name]), spec.key, run.ruleset.zone)
 
 
-def _add_outputs(run: Run, batch: Batch, hits: dict[str, list[pl.DataFrame]], on_disk: bool) -> None:
+def _add_outputs(run: Run, batch: Batch, hits: _Parts, keys: Tables, interleaved: set[str], on_disk: bool) -> None:
+    """`hits` gathers each finding's rows, and `keys` the sort keys of the `interleaved` outputs."""
     evaluation, program = run.evaluation(batch), batch.program
     orders = {name: output_order(evaluation, output) for name, output in program.outputs.items()}
-    for name, finding in program.findings.items():
-        earlier = run.tables.height(finding.output) if finding.output in run.tables else 0
-        rows = found(evaluation, finding, orders[finding.output])
-        hits.setdefault(name, []).append(rows.with_columns(pl.col(INDEX) + earlier))
     for name, output in program.outputs.items():
+        earlier = run.tables.height(name) if name in run.tables else 0
         run.tables.add(name, output_table(evaluation, output, orders[name]), on_disk)
+        run._spans[name, batch] = range(earlier, run.tables.height(name))
+        if name in interleaved:
+            unsorted = sort_keys(evaluation, output)
+            keys.add(name, unsorted if (order := orders[name]) is None else unsorted[order], on_disk)
+    for name, finding in program.findings.items():
+        rows = found(evaluation, finding, orders[finding.output])
+        hits.setdefault(name, []).append(rows.with_columns(pl.col(INDEX) + run._spans[finding.output, batch].start))
+
+
+def _interleaved_outputs(run: Run) -> set[str]:
+    """The outputs in which a later batch's rows may belong before an earlier one's."""
+    if len(run.batches) < 2:
+        return set()
+    days = [day for batch in run.batches for day in batch.days]
+    follow_the_calendar = days == sorted(days)
+    return {
+        name
+        for batch in run.batches
+        for name, output in batch.program.outputs.items()
+        if not (follow_the_calendar and output.order[:1] == (run.ruleset.judged_by,))
+    }
+
+
+def _sort_across_batches(run: Run, name: str, keys: pl.LazyFrame, on_disk: bool) -> None:
+    if not run.tables.height(name):
+        return
+    order = in_order(keys.select(pl.nth(n)).collect().to_series() for n in range(len(keys.collect_schema())))
+    if order.is_sorted():
+        return
+    run.tables.reorder(name, order, on_disk)
+    run._moved[name], new_numbers = order, order.arg_sort()
+    for finding, rows in run.found.items():
+        if run.findings[finding].output == name:
+            run.found[finding] = rows.with_columns(pick(new_numbers, rows[INDEX]).alias(INDEX)).sort(INDEX)

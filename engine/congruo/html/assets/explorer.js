@@ -3,7 +3,7 @@
 import { address, count, make, words } from "./dom.js";
 
 /**
- * @typedef {{name: string, kind: string, unit: string, derived: boolean}} Column
+ * @typedef {{name: string, kind: string, unit: string, derived: boolean, is_amount?: boolean}} Column
  * @typedef {{name: string, says: string, strict: boolean, explain: string, total: number}} Finding
  * @typedef {object} Sheet
  * @property {string} name
@@ -60,6 +60,21 @@ export function subsetsOf(sheet, others = []) {
   ];
 }
 
+const CENTS = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+
+/**
+ * An amount of money is shown to the cent, with a sign if that is rounded, unless nothing would be left of it.
+ * @param {Column} column
+ * @param {string} exact
+ */
+export function shownCell(column, exact) {
+  if (!column.is_amount || !exact) return exact;
+  const cents = CENTS.format(/** @type {any} */ (exact.replaceAll(",", ""))); // as text, so that it is no float
+  const isWhole = /\.\d\d0*$/.test(exact);
+  if (isWhole) return cents;
+  return /[1-9]/.test(cents) ? `≈${cents}` : exact;
+}
+
 /**
  * A row of a result, and under it its reason if it has one.
  * @param {Sheet} sheet
@@ -69,9 +84,10 @@ export function subsetsOf(sheet, others = []) {
 export function resultRows(sheet, row, link) {
   const findings = sheet.findings.filter((finding) => row.findings.includes(finding.name));
   const cells = sheet.columns.map((column, n) => {
-    const text = row.cells[n];
+    const text = shownCell(column, row.cells[n]);
+    const title = text.startsWith("≈") && `Exactly ${row.cells[n]}`;
     const content = column.kind === "clauses" ? citations(text) : column.derived && text ? link(row, column.name, text) : text;
-    return make("td", { class: column.kind + (text.length > 40 ? " long" : "") }, content);
+    return make("td", { class: column.kind + (text.length > 40 ? " long" : ""), title }, content);
   });
   const lead = findings[0]?.explain ?? sheet.lead;
   const why = make("td", { class: "action" }, lead && link(row, lead, "Why?"));

@@ -27,16 +27,25 @@ function sorted(rows, column, index, direction) {
 // A number column takes `7`, `>7` or `<=-0.5`; any other, text that the cell must hold.
 function matcher(column, typed) {
   const wanted = typed.trim().toLowerCase();
-  const parts = column.kind === "number" && wanted.match(/^([<>]=?|=)?\s*(-?\d{1,38}(?:\.\d{0,38})?)$/);
+  const parts = column.kind === "number" && wanted.match(/^([<>]=?|=)?\s*(-?\d{1,38}(?:[.,]\d{0,38})?)$/);
   if (!parts) return (cell) => searchable(column, cell).includes(wanted);
-  const [, operator = "=", figure] = parts;
-  return (cell) => cell !== "" && operator.includes("<=>"[signOf(exact(cell), exact(figure)) + 1]);
+  const [, operator, digits] = parts;
+  const figure = exact(digits.replace(",", "."));
+  if (operator) return (cell) => cell !== "" && operator.includes("<=>"[signOf(exact(cell), figure) + 1]);
+  const isSpelt = (shown) => exact(shown) === figure || shown.replace(/\.0*$/, "") === wanted;
+  return (cell) => cell !== "" && [cell, shownCell(column, cell).replace("≈", "")].some(isSpelt);
 }
 
 function searchable(column, cell) {
   const cited = column.kind === "clauses" ? cell.split(";").map((id) => clauses.get(id)?.join(" ")) : [];
-  const digits = column.kind === "number" ? [cell.replaceAll(",", "")] : [];
-  return [cell, ...digits, ...cited].join(" ").toLowerCase();
+  const figures = column.kind === "number" ? [cell, shownCell(column, cell)].flatMap(spellings) : [cell];
+  return [...figures, ...cited].join(" ").toLowerCase();
+}
+
+// A figure with and without its thousands, as English and Italian write it.
+function spellings(figure) {
+  const english = [figure, figure.replaceAll(",", "")];
+  return [...english, ...english.map((each) => each.replace(/[.,]/g, (mark) => (mark === "." ? "," : ".")))];
 }
 
 function tracedRows(sheet) {

@@ -12,18 +12,29 @@ from congruo.language.tree import Global, Node
 from congruo.language.types import TIME, Type
 from congruo.rulesets.compiling import results
 from congruo.rulesets.compiling.graph import Graph, Part
-from congruo.rulesets.compiling.links import link_of
 from congruo.rulesets.compiling.module import Module, require, shaped
 from congruo.rulesets.compiling.queues import analysed, queue_of
 from congruo.rulesets.compiling.rules import column_of
 from congruo.rulesets.compiling.scope import GLOBALS, Scope
 from congruo.rulesets.compiling.shapes import Shape, like, shape_of
-from congruo.rulesets.compiling.tables import TableBuilder
+from congruo.rulesets.compiling.tables import TableBuilder, link_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import position
 from congruo.rulesets.loading.uses import modules
-from congruo.rulesets.model import Admission, Calendar, Column, Input, Key, Link, Parameter, Program, Reading, Table
+from congruo.rulesets.model import (
+    Admission,
+    Alert,
+    Calendar,
+    Column,
+    Input,
+    Key,
+    Link,
+    Parameter,
+    Program,
+    Reading,
+    Table,
+)
 
 Where = Text | Span
 
@@ -49,11 +60,10 @@ class Compiler:
         everyone = modules(library, revision, day)
         self.root = everyone[0]
         self.program = Program(library, self.ruleset.zone, [module.revision for module in everyone])
+        self._used = everyone[1:]
         for module in everyone:
             self.graph.problems += module.revision.problems
-            for name, definition in module.section("units").items():
-                with self.graph.collecting():
-                    module.units.declare(name, definition)
+            self._declare_units(module)
 
     def compile(self) -> Program:
         self._declarations()
@@ -62,6 +72,8 @@ class Compiler:
                 built = self.graph.attempt(("result", section, name), name, partial(build, self, name, entry))
                 if built:
                     getattr(self.program, section)[str(name)] = built
+        for module in self._used:
+            self._checks_of(module)
         if entry := self.root.section("replay"):
             name = self.root.revision.text.key("replay")
             self.program.replay = self.graph.attempt(
@@ -141,14 +153,30 @@ class Compiler:
             return Global(TIME.maybe(self.ruleset.judged_by != "now"), name, "now", "now")
         if not (found := module.find(str(name), *GLOBALS)):
             return None
-        owner, section, key = found
-        full = owner.prefix + key
-        type = self.graph.once((section, full), name, partial(self._global, owner, section, key))
-        return Global(type, name, section[:-1], full)  # type: ignore[arg-type]
+        return self._named_global(*found, name)
+
+    def parameter(self, module: Module, name: str, where: Span) -> Global:
+        return self._named_global(module, "parameters", module.section("parameters").key(name), where)
+
+    def earlier_module(self, module: Module, revision: Revision) -> Module:
+        """Another revision of a module's rule set, of which only parameters are read."""
+        everyone = modules(module.library, revision, None, f"{module.prefix}revision {revision.id}.")
+        for each in everyone:
+            self._declare_units(each)
+        return everyone[0]
+
+    def _declare_units(self, module: Module) -> None:
+        for name, definition in module.section("units").items():
+            with self.graph.collecting():
+                module.units.declare(name, definition)
+
+    def _named_global(self, module: Module, section: str, key: Text, where: Span) -> Global:
+        full = module.prefix + key
+        type = self.graph.once((section, full), where, partial(self._global, module, section, key))
+        return Global(type, where, section[:-1], full)  # type: ignore[arg-type]
 
     def figure(self, parameter: str) -> Node:
         """A parameter's formula, for a check that needs its value before any run."""
-        self.program.built_in.add(parameter)
         return self.program.parameters[parameter].node
 
     def _global(self, module: Module, section: str, name: Text) -> Type:
@@ -190,6 +218,39 @@ class Compiler:
             with self.graph.collecting():
                 if self.root.table(name) not in seen:
                     raise error(name, "unknown-name", "This table is another rule set's.", "Make one `from` it.")
+
+    def _checks_of(self, module: Module) -> None:
+        """A used rule set's refusals, warnings and required links apply to the tables that it is given."""
+        for section in ("refusals", "warnings"):
+            for code, entry in module.section(section).items():
+                full = module.prefix + code
+                build = partial(self._used_alert, module, code, entry)
+                if alert := self.graph.attempt(("result", section, full), code, build):
+                    getattr(self.program, section)[full] = alert
+        for table in module.feeds:
+            self.graph.attempt(("result", "fed", module.prefix + table), table, partial(self._fed, module, table))
+
+    def _used_alert(self, module: Module, code: Text, entry: Map) -> Alert | None:
+        require(code, entry, "each")
+        if not self._may_have_rows(self.shape(module.table(entry["each"]), code)):
+            return None
+        return results.alert_of(self, code, entry, module)
+
+    def _may_have_rows(self, shape: Shape) -> bool:
+        """An input of a used rule set that nothing feeds is empty, and so is what is made of it alone."""
+        if shape.kind == "group":
+            members = (self.shape(shape.module.table(name), name) for name in shape.entry.names("group"))
+            return any(map(self._may_have_rows, members))
+        if shape.kind == "input":
+            return shape.module is self.root
+        return all(self._may_have_rows(self.shape(step.target, text)) for step, text in shape.parents)
+
+    def _fed(self, module: Module, table: Text) -> None:
+        shape = self.shape(module.table(table), table)
+        self.table(shape.name, table)
+        for name in shape.links:
+            if shape.links.section(name).get("required", "no") not in ("no", "false"):
+                self.link(shape, name, name)
 
     def _contents(self, table: Text) -> None:
         shape = self.shape(str(table), table)

@@ -25,6 +25,14 @@ class Module:
     used: dict[str, "Module"] = field(default_factory=dict)
     units: Units = field(default_factory=Units)
 
+    @property
+    def is_pinned(self) -> bool:
+        """Whether its user names this revision, which then counts as always in force."""
+        if not self.user:
+            return False
+        alias = self.prefix.removeprefix(self.user.prefix).removesuffix(".")
+        return "revision" in self.user.section("uses").section(alias)
+
     def section(self, name: str) -> Map:
         return self.revision.text.section(name)
 

@@ -9,7 +9,7 @@ from congruo.language.checker import each
 from congruo.language.facts import proven
 from congruo.language.source import Text, error
 from congruo.language.tree import Node
-from congruo.rulesets.compiling.module import require
+from congruo.rulesets.compiling.module import Module, require
 from congruo.rulesets.compiling.reasons import sentences_of
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.compiling.shapes import like
@@ -20,14 +20,17 @@ if TYPE_CHECKING:
     from congruo.rulesets.compiling.compiler import Compiler
 
 
-def alert_of(compiler: "Compiler", code: Text, entry: Map) -> Alert:
+def alert_of(compiler: "Compiler", code: Text, entry: Map, used: Module | None = None) -> Alert:
+    """A refusal, a warning or a note of the program's own revision, or of one that it has `used`."""
     require(code, entry, "each", "when", "message")
-    note, scope = compiler.root.note(code, entry, cited=True), _scope(compiler, entry["each"])
+    module = used or compiler.root
+    table = module.table(entry["each"])
+    note, scope = module.note(code, entry, cited=True), compiler.scope(table, entry["each"])
     when = scope.condition(entry["when"])
     message = scope.template(entry["message"], proven(when, True))
     column = scope.column(entry["column"]).column if "column" in entry else None
     throughout = _throughout(compiler, scope, entry)
-    return Alert(note, str(entry["each"]), when, message, column, str(entry.get("hint", "")), throughout)
+    return Alert(note, str(table), when, message, column, str(entry.get("hint", "")), throughout)
 
 
 def _throughout(compiler: "Compiler", scope: Scope, entry: Map) -> Throughout | None:

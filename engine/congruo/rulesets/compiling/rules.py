@@ -1,4 +1,4 @@
-"""A rule to a column: a formula, a list of codes, bands, a carry, a share or a queue."""
+"""A rule to a column: a formula, a list of codes, a queue, or one of the constructs."""
 
 from functools import partial
 from typing import Literal
@@ -9,34 +9,20 @@ from congruo.language.facts import NOTHING, proven
 from congruo.language.source import Text, error
 from congruo.language.tree import Facts
 from congruo.language.types import FLAG, TEXT, Type
-from congruo.rulesets.compiling.bands import banded_column
-from congruo.rulesets.compiling.carries import carried_column, running_total_column
 from congruo.rulesets.compiling.module import require, shaped
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.compiling.shapes import Shape
-from congruo.rulesets.compiling.sharing import allocated_column, pro_rata_column
+from congruo.rulesets.constructs import kinds, rule_fields
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Admission, Case, Cases, Column, Note
-
-_KINDS = {
-    "value": "unit? adjusts?",
-    "first": "",
-    "every": "",
-    "allocate": "up_to order among? unit?",
-    "pro_rata": "in_proportion_to places remainder order up_to? among? unit?",
-    "bands": "band_of unit?",
-    "carry": "start order within? unit?",
-    "running_total": "order within? start? unit?",
-    "admit": "order among?",
-}
 
 
 def column_of(scope: Scope, shape: Shape, name: Text) -> Column:
     entry = shape.rules[name]
-    kind = shaped(name, entry, _KINDS)
-    note = Note(name)
+    kind = shaped(name, entry, rule_fields())
+    note, construct = Note(name), kinds().get(kind)
     with scope.compiler.graph.collecting():
-        decides_or_interprets = kind not in ("value", "running_total") or "reading" in entry
+        decides_or_interprets = "reading" in entry or (construct.needs_clause if construct else kind != "value")
         note = shape.module.note(name, entry, cited=decides_or_interprets)
     column = Column(shape.name, str(name), FLAG, note, Admission())
     match kind:
@@ -55,17 +41,7 @@ def column_of(scope: Scope, shape: Shape, name: Text) -> Column:
             codes = frozenset(map(str, entry[kind]))
             type = Type("text", codes=codes) if kind == "first" else TEXT
             return column._replace(type=type.maybe(), body=cases, implies=implies)
-        case "allocate":
-            return allocated_column(scope, entry, column)
-        case "pro_rata":
-            return pro_rata_column(scope, entry, column)
-        case "bands":
-            return banded_column(scope, entry, column)
-        case "carry":
-            return carried_column(scope, entry, column)
-        case "running_total":
-            return running_total_column(scope, entry, column)
-    return column
+    return construct.check(scope, entry, column) if construct else column
 
 
 def _cases(scope: Scope, mode: Literal["first", "every"], entries: Map, rule: Note) -> tuple[Cases, Facts]:

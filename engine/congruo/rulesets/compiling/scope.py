@@ -14,9 +14,11 @@ from congruo.language.syntax import Syntax, parse, parse_list
 from congruo.language.tree import Fact, Facts, Global, Node, Path, Previous, Ref, Step, Turn
 from congruo.language.types import FLAG, MismatchError, common
 from congruo.language.units import Units
+from congruo.rulesets.compiling import history
 from congruo.rulesets.compiling.module import Module
 from congruo.rulesets.compiling.shapes import Shape
-from congruo.rulesets.model import Match, Ordering, Template, TurnSite
+from congruo.rulesets.constructs import Ordering
+from congruo.rulesets.model import Match, Template, TurnSite
 
 if TYPE_CHECKING:
     from congruo.rulesets.compiling.compiler import Compiler
@@ -84,10 +86,12 @@ class Scope:
             done = end + 1
         return (*parts, text[done:])
 
+    def has_column(self, name: Span) -> bool:
+        return bool(self.shape and self._owner(self.shape, str(name), name, "columns", self.own))
+
     def declares(self, name: Span) -> bool:
         """Whether a bare name is a column of this table, or a global."""
-        is_column = self.shape and self._owner(self.shape, str(name), name, "columns", self.own)
-        return bool(is_column or self.module.find(str(name), *GLOBALS))
+        return self.has_column(name) or bool(self.module.find(str(name), *GLOBALS))
 
     def value(self, name: Span, facts: Facts) -> Ref | Global | Previous:
         *links, last = str(name).split(".")
@@ -118,6 +122,12 @@ class Scope:
             hint = suggest(str(name), self.module.section("inputs"))
             raise error(name, "unknown-name", f"There is no input `{name}`.", hint)
         return Global(FLAG, name, "given", self.module.prefix + str(name))
+
+    def revision_on(self, span: Span, day: Node) -> Node:
+        return history.revision_on(self.compiler, self.module, span, day)
+
+    def value_on(self, span: Span, name: Span, day: Node) -> Node:
+        return history.value_on(self.compiler, self.module, span, name, day)
 
     @contextmanager
     def turn(self, span: Span, facts: Facts) -> Iterator[Facts]:

@@ -17,7 +17,10 @@ _KINDS = {
 
 @dataclass(eq=False)
 class Shape:
-    """`stored` columns come with the rows. A table also has every column and link of its `parents`."""
+    """What a table declares, before any of its formulas is checked.
+
+    `stored` columns come with the rows. A table also has every column and link of its `parents`.
+    """
 
     name: str
     module: Module

@@ -1,15 +1,17 @@
-"""Where a table's rows come from, and the columns that come with them."""
+"""A table's declaration to its rows and its links."""
 
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, cast
 
 from congruo.errors import suggest
 from congruo.language.checker import each
 from congruo.language.facts import NOTHING, proven
 from congruo.language.source import Span, Text, error
-from congruo.language.tree import Constant, Node
+from congruo.language.tree import Constant, Node, Step
 from congruo.language.types import WHOLE, MismatchError, Type, common
 from congruo.rulesets.compiling.fields import cell, field_of, fitted
+from congruo.rulesets.compiling.module import shaped
 from congruo.rulesets.compiling.periods import with_periods
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.compiling.shapes import Shape, like
@@ -21,16 +23,21 @@ from congruo.rulesets.model import (
     Filter,
     Group,
     Input,
+    Link,
     Note,
     Origin,
     Pair,
     Series,
     Table,
+    Template,
     Written,
 )
 
 if TYPE_CHECKING:
     from congruo.rulesets.compiling.compiler import Compiler
+
+
+_KINDS = {"one": "required?", "all": "", "latest": "order where? required?", "earliest": "order where? required?"}
 
 
 class TableBuilder:
@@ -79,12 +86,18 @@ class TableBuilder:
             if name not in self.entry["columns"]:
                 message = f"`{self.shape.title}` has no column `{name}`."
                 raise error(name, "unknown-name", message, suggest(name, self.entry["columns"]))
-        for field in self._fields():
+        fields = self._fields()
+        for field in fields:
+            name = like(table, field.name)
             if field.name in formulas:
                 node = as_user.formula(formulas[field.name])
+            elif field.may_be_absent and not inherited.has_column(Span(name, 0, len(name))):
+                node = Constant(field.type, Span(name, 0, 0), field.default)
             else:
-                node = inherited.formula(like(table, field.name))
+                node = inherited.formula(name)
             self._store(field.name, field.type, fitted(node, field.type))
+        key = tuple(map(str, self.entry.names("key")))
+        self.compiler.program.fed[self.shape.name] = Input(self.shape.name, tuple(fields), key, optional=False)
         return Filter(step, None)
 
     def _from(self) -> Filter:
@@ -148,3 +161,31 @@ class TableBuilder:
 
         note = self.shape.module.note(name, row, cited=not self.note.cites)
         return note._replace(cites=note.cites or self.note.cites), each(*(partial(value, f) for f in fields))
+
+
+def link_of(scope: Scope, shape: Shape, name: Text) -> Link:
+    compiler, declared = scope.compiler, shape.links[name]
+    entry = declared if isinstance(declared, Map) else Map({like(name, "one"): declared})
+    word = shaped(name, entry, _KINDS, "match?")
+    kind = cast(Literal["one", "all", "latest"], "latest" if word == "earliest" else word)
+    target = entry[word]
+    theirs = compiler.scope(shape.module.table(target), target, shape.module)
+    assert theirs.shape
+    texts = entry.texts("match")
+    if "match" not in entry:
+        texts = [like(target, key) for key in compiler.key(theirs.shape if kind == "one" else shape)]
+        if "row" in texts:
+            raise error(name, "schema", f"`{name}` has no key to match on.", "Add `match:` with the columns.")
+    required: Template | None = None
+    if entry.get("required", "no") not in ("no", "false"):
+        required = () if entry.says_yes("required") else scope.template(entry["required"])
+    step = Step(shape.name, str(name), theirs.shape.name, kind == "all", kind != "all" and required is None)
+    if name not in shape.entry.section("links"):  # it comes with a group, and leads to the members
+        step = step._replace(never_empty=len(shape.entry.names("group")) == 1)
+    link = Link(step, shape.module.note(name, entry), kind, scope.match(texts, theirs), required)
+    if kind != "latest":
+        return link
+    choosing = replace(scope, candidate=step._replace(optional=False))
+    where = choosing.condition(entry["where"]) if "where" in entry else None
+    order = choosing.order(entry.texts("order"))
+    return link._replace(candidate=choosing.candidate, where=where, order=order, takes_first=word == "earliest")

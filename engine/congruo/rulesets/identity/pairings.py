@@ -12,7 +12,10 @@ from congruo.rulesets.programs import program_for
 
 
 class Checked(NamedTuple):
-    """`revisions` are the one that was checked, then those that it uses. There is a program or there are problems."""
+    """The outcome of compiling a revision with one mix of the revisions that it uses.
+
+    `revisions` are the one that was checked, then those that it uses. There is a program or there are problems.
+    """
 
     revisions: tuple[Revision, ...]
     program: Program | None

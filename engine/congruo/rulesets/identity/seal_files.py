@@ -58,13 +58,17 @@ def own_path(ruleset: str, id: str) -> str:
     return f"{ruleset}/{FOLDER}/{id}.yaml"
 
 
+def paths(library: Library, ruleset: str) -> list[str]:
+    """The files that hold a rule set's seals. A later one prevails."""
+    own = [path for path in library.files if path.startswith(f"{ruleset}/{FOLDER}/")]
+    return [path for path in (f"{ruleset}/{FILE}", *own) if path in library.files]
+
+
 def recorded(library: Library, ruleset: str) -> dict[Text, Seal]:
     """A rule set's seals, by revision. Those in its folder of seals prevail."""
-    paths = [f"{ruleset}/{FILE}", *(path for path in library.files if path.startswith(f"{ruleset}/{FOLDER}/"))]
     seals: dict[Text, Seal] = {}
-    for path in paths:
-        if path in library.files:
-            seals |= read_seals(library.source(path))
+    for path in paths(library, ruleset):
+        seals |= read_seals(library.source(path))
     return seals
 
 

@@ -92,7 +92,9 @@ def seal_warnings(library: Library, revisions: Iterable[Revision]) -> list[str]:
 def heading_of(library: Library, revision: Revision) -> dict[str, str]:
     """What is sealed of a revision besides its entries."""
     ruleset = library.ruleset(revision.ruleset)
+    repeals = {"repeals": str(revision.header["repeals"])} if "repeals" in revision.header else {}
     return {
+        **repeals,
         "ruleset": ruleset.name,
         "revision": str(revision.id),
         "from": revision.days.first.isoformat() if revision.days else "on_request",

@@ -1,7 +1,9 @@
 """Who answers for a revision as it stands: we, the people who signed it, or nobody."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
+
+from typing_extensions import TypedDict
 
 from congruo.errors import RuleError
 from congruo.rulesets import releases
@@ -14,6 +16,16 @@ Kind = Literal["shipped", "signed", "sealed", "draft"]
 SealState = Literal["sealed", "broken", "unsealed", "unreadable"]
 
 NOT_A_SIGNATURE = "A name is not a cryptographic signature: whoever can edit the rules can write any name."
+
+
+class StandingData(TypedDict):
+    """Whether a revision is still as it was shipped or signed off."""
+
+    seal: SealState
+    standing: Kind
+    shipped_in: str | None
+    signed: list[dict[str, str | None]]
+    signed_earlier: list[dict[str, str | None]]
 
 
 class Standing(NamedTuple):
@@ -53,7 +65,7 @@ class Standing(NamedTuple):
             parts.append(f"SEAL {self.seal.upper()}")
         return ", ".join(parts)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> StandingData:
         return {
             "seal": self.seal,
             "standing": self.kind,
@@ -79,6 +91,27 @@ def standing_of(library: Library, revision: Revision) -> Standing:
         return Standing("broken", shipped_in, earlier=seal.sign_offs, upgrade=breach.upgrade)
     signers = tuple(each for each in seal.sign_offs if (each.digest, each.until) == (digest, seal.until))
     return Standing("sealed", shipped_in, signers, tuple(each for each in seal.sign_offs if each not in signers))
+
+
+def is_draft(library: Library, revision: Revision) -> bool:
+    """Whether it has not been sealed as it now stands."""
+    standing = standing_of(library, revision)
+    return standing.kind == "draft" or standing.is_alarming
+
+
+def sourcing_code(library: Library, revision: Revision) -> str:
+    """The one word that a program is given, where nothing beside it says that a revision is a draft."""
+    return "draft" if is_draft(library, revision) else revision.sourced
+
+
+def sourcing_of(library: Library, revision: Revision) -> str:
+    """How a revision is sourced, in words that never let a draft pass for a published text."""
+    return f"draft, to be marked {revision.sourced}" if is_draft(library, revision) else revision.sourced
+
+
+def label_of(library: Library, revision: Revision) -> str:
+    sourcing = sourcing_of(library, revision).replace("proposal", "a proposal, not a rule in force")
+    return f"{revision.ruleset} {revision.id} ({sourcing})"
 
 
 def signature(sign_off: SignOff) -> str:

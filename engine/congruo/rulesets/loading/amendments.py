@@ -2,12 +2,12 @@
 
 from congruo.errors import Problem, suggest
 from congruo.language.source import Text
+from congruo.rulesets.constructs import rule_fields
 from congruo.rulesets.loading.document import Map
 
-# An entry that changes from one of these kinds to another loses the fields of the old kind.
-_RULE_KINDS = {"value", "first", "every", "bands", "carry", "running_total", "allocate", "pro_rata", "admit"}
 _LINK_KINDS = {"one", "all", "latest", "earliest"}
 _KEPT = ("cites", "says")
+"""All that a rule or a link keeps when an amendment makes it one of another kind."""
 
 
 def amend(
@@ -52,7 +52,7 @@ def shared_name(name: Text, column: object) -> Text | None:
 def _kinds_at(path: tuple[str, ...]) -> set[str]:
     match path:
         case ("rules", _, _):
-            return _RULE_KINDS
+            return set(rule_fields())
         case ("inputs" | "tables", _, "links", _):
             return _LINK_KINDS
     return set()

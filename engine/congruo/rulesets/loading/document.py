@@ -1,6 +1,5 @@
 """YAML to dicts, lists and `Text`. Scalars stay text, so `17:00`, `4.10` and `NO` mean what they say."""
 
-import codecs
 import re
 from typing import Any
 
@@ -9,10 +8,16 @@ import yaml
 from congruo.errors import Place, Problem, RuleError
 from congruo.language.source import Source, Text
 from congruo.rulesets.loading.walker import MAX_DEPTH, YamlWalker
+from congruo.system.text import decoded
 
 MAX_BYTES = 1 << 20
 
 _QUOTE = "Put the whole value in single quotes."
+
+_PROSE = ("says", "reading", "message", "hint", "because", "required", "place", "title", "not_encoded")
+_LOST_TEXT = re.compile(r" +#[^\s#]| # [^\n]*\{\w")
+"""What follows a value and is no comment: a `#` with no space after it, or a lone one before a formula in braces."""
+_ENDS_IN_WHOLE_NUMBER = re.compile(r"(?<![\w:./])(?<![0-9]-)[0-9]+\Z")
 
 # PyYAML's complaint, and what it means to an author.
 _COMPLAINTS = [
@@ -62,35 +67,27 @@ def decode(data: bytes, file: str) -> str:
     """The text of a file as any editor saves it: UTF-8, UTF-16 or cp1252, with any line ends."""
     if len(data) > MAX_BYTES:
         raise RuleError(Problem("limit", "This file is larger than 1 MiB.", Place(file, 1, 1), "Split it."))
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = _legacy(data, file)
+    if not (read := decoded(data)):
+        message = "This file is not UTF-8, UTF-16 or cp1252 text."
+        raise RuleError(Problem("encoding", message, Place(file, 1, 1), "Save it as UTF-8."))
+    return evened(read.text)
+
+
+def evened(text: str) -> str:
+    """A text with line feeds for its line ends, and with ordinary spaces for those that do not break."""
     return re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")
 
 
-def _legacy(data: bytes, file: str) -> str:
-    """Read as cp1252, a damaged UTF-8 file would have all its other accents garbled."""
-    text = data.decode("utf-8-sig", errors="replace")
-    if re.search("[^\x00-\x7f\ufffd]", text):
-        place = Source(file, text).place(text.index("\ufffd"), 0)
-        raise RuleError(Problem("encoding", "This character is not UTF-8, as the rest is.", place, "Type it again."))
-    return data.decode("cp1252", errors="replace")
-
-
-def load(source: Source) -> tuple[Map, list[Problem]]:
+def load(source: Source, walker: "type[RuleFileWalker] | None" = None) -> tuple[Map, list[Problem]]:
     """The document, and the problems that did not stop it being read."""
-    reader = _RuleFileWalker(source)
+    reader = (walker or RuleFileWalker)(source)
     try:
         return reader.document(), reader.problems
     except yaml.YAMLError as cause:
         raise RuleError(*reader.problems, _unreadable(source, cause)) from None
 
 
-class _RuleFileWalker(YamlWalker):
+class RuleFileWalker(YamlWalker):
     def __init__(self, source: Source) -> None:
         super().__init__(source.content)
         self.source = source
@@ -118,11 +115,27 @@ class _RuleFileWalker(YamlWalker):
 
     def scalar(self, event: Any) -> Text:
         start, end = event.start_mark.index, event.end_mark.index
-        if not event.style and re.match(r" +#\w", self.source.content[end : end + 20]):
-            hint = "Quote the whole value to keep it, or put a space after the `#` of a comment."
-            place = self.source.place(self.source.content.index("#", end), 0)
-            self.problems.append(Problem("yaml", "YAML drops everything from this `#` on.", place, hint))
-        return Text.within(event.value.strip(), self.source, start, end)
+        text, following = (
+            Text.within(event.value.strip(), self.source, start, end),
+            self.source.content[end : end + 200],
+        )
+        if not event.style and _LOST_TEXT.match(following):
+            self._refuse_comment(text)
+        if not event.style and _ENDS_IN_WHOLE_NUMBER.search(text) and re.match(",[0-9]", following):
+            hint = "Use a decimal point, or a space after the comma."
+            place = self.source.place(end, 0)
+            self.problems.append(Problem("syntax", "This comma stands between digits.", place, hint))
+        return text
+
+    def _refuse_comment(self, text: Text) -> None:
+        hint = "Quote the whole value to keep it. For a comment, write two spaces, `#` and a space."
+        place = self.source.place(self.source.content.index("#", text.end), 0)
+        self.problems.append(Problem("yaml", "YAML drops everything from this `#` on.", place, hint))
+
+    def _stops_at_a_hash(self, text: Text) -> bool:
+        """Whether a sentence with no quotes and no end runs straight on into a `#`."""
+        content = self.source.content
+        return content.startswith(" #", text.end) and content[text.end - 1] not in ".!?\"'"
 
     def mapping(self, pairs: list[tuple[Any, Any]], event: Any) -> Map:
         result, start = Map(), event.start_mark.index
@@ -132,6 +145,8 @@ class _RuleFileWalker(YamlWalker):
             if key in result:
                 hint = f"The first is on line {result.key(key).place.line}; keep one."
                 self.problems.append(Problem("duplicate", f"`{key}` is given twice.", key.place, hint))
+            if key in _PROSE and isinstance(value, Text) and self._stops_at_a_hash(value):
+                self._refuse_comment(value)
             result.setdefault(key, value)
         return result
 

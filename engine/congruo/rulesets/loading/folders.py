@@ -10,7 +10,7 @@ from congruo.language.source import Source, Text
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import Map
 
-HEADER = ("format", "revision", "amends", "in_force", "sourced", "says")
+HEADER = ("format", "revision", "amends", "repeals", "in_force", "sourced", "says")
 HEAD = "revision.yaml"
 """The file that makes a folder a revision, and holds its heading."""
 

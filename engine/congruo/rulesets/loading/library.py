@@ -1,6 +1,5 @@
 """A folder of rule sets: their revisions, the days each is in force, and the clause registers."""
 
-import codecs
 import hashlib
 import re
 from collections.abc import Iterator, Mapping
@@ -17,8 +16,9 @@ from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.consolidation import consolidate
 from congruo.rulesets.loading.document import Map, decode
 from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, read_own_text, revision_paths
-from congruo.rulesets.loading.tenures import Days, tenures
+from congruo.rulesets.loading.tenures import Days, tenures, wrong_bases
 from congruo.system.files import reason
+from congruo.system.text import decoded
 
 if TYPE_CHECKING:
     from congruo.rulesets.model import Program
@@ -82,11 +82,6 @@ class Revision:
     @property
     def sourced(self) -> str:
         return str(self.header["sourced"])
-
-    @property
-    def label(self) -> str:
-        sourced = "a proposal, not a rule in force" if self.sourced == "proposal" else self.sourced
-        return f"{self.ruleset} {self.id} ({sourced})"
 
     @property
     def in_force(self) -> str:
@@ -170,8 +165,8 @@ class Library:
 
     @property
     def rules_from(self) -> str:
-        """Where the rules are, as JSON output says it."""
-        return "bundled" if self.is_bundled else self.root
+        """The name of the rules' folder, as results give it. Results travel, so they hold no path."""
+        return "bundled" if self.is_bundled else Path(self.root).absolute().name
 
     def digests(self) -> dict[str, str]:
         """The SHA-256 of each file with LF line ends, so that a copy with CRLF has the same."""
@@ -265,9 +260,21 @@ class Library:
         revisions = {str(id): _consolidate(name, id, files, ()) for id in files}
         dated = tenures({id: revision.header for id, revision in revisions.items()})
         on_request = {id: revision for id, revision in revisions.items() if id not in dated}
-        return on_request | {
+        in_order = on_request | {
             id: replace(revisions[id], days=each.days, breaks=each.breaks) for id, each in dated.items()
         }
+        return _with_wrong_bases(in_order)
+
+
+def _with_wrong_bases(revisions: dict[str, Revision]) -> dict[str, Revision]:
+    """A wrong base is a mistake of its revision, and of all that build on that one."""
+    headers = {id: revision.header for id, revision in revisions.items()}
+    faults = {id: tuple(wrong_bases(id, headers)) for id in revisions}
+
+    def inherited(id: str | None) -> tuple[Problem, ...]:
+        return (*faults[id], *inherited(headers[id].get("amends"))) if id else ()
+
+    return {id: replace(each, problems=(*each.problems, *inherited(id))) for id, each in revisions.items()}
 
 
 def _check_assumption(id: Text, start: str) -> None:
@@ -277,10 +284,8 @@ def _check_assumption(id: Text, start: str) -> None:
 
 
 def with_lf(data: bytes) -> bytes:
-    for mark, encoding in ((codecs.BOM_UTF16_LE, "utf-16-le"), (codecs.BOM_UTF16_BE, "utf-16-be")):
-        if data.startswith(mark):
-            return data.replace("\r\n".encode(encoding), "\n".encode(encoding))
-    return data.replace(b"\r\n", b"\n")
+    read = decoded(data)
+    return read.encode(read.text.replace("\r\n", "\n")) if read else data
 
 
 def _copied_folder(folder: str, declared: Text) -> RuleError:

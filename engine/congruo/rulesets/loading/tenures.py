@@ -1,14 +1,11 @@
-"""The days on which each revision of a rule set is in force, worked out from the dates that they state.
+"""When each revision is in force, and whether it builds on the one that it follows."""
 
-A revision with no last day runs until the next such revision starts. One whose days lie within another's interrupts
-that one, which then resumes. So a new revision needs no edit to an earlier one.
-"""
-
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from itertools import combinations
 from typing import NamedTuple
 
+from congruo.errors import Problem, suggest
 from congruo.language.source import Text, error
 from congruo.rulesets.loading.document import Map
 
@@ -86,3 +83,51 @@ def _date(text: Text) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise error(text, "literal", f"{text} is not a date.", "Write it as 2025-03-12.") from None
+
+
+def wrong_bases(id: str, headers: Mapping[str, Map]) -> Iterator[Problem]:
+    """The faults in what one revision amends and repeals. `headers` has every revision's, in order of dates."""
+    header = headers[id]
+    repealed = header.get("repeals")
+    if repealed and repealed not in headers:
+        yield Problem("unknown-name", f"There is no revision `{repealed}`.", repealed.place, suggest(repealed, headers))
+    if (followed := passed_over(id, headers)) and followed != repealed:
+        base = dated_base(id, headers)
+        message = f"`{id}` follows `{followed}` and builds on `{base}`, so it would undo `{followed}`."
+        hint = f"Write `amends: {followed}`, or check the dates. If it is meant, add the line `repeals: {followed}`."
+        yield Problem("wrong-base", message, header["amends"].place, hint)
+
+
+def passed_over(id: str, headers: Mapping[str, Map]) -> str | None:
+    """The revision that an amendment follows in time, if that is not the one that it builds on."""
+    days, base = stated_days(headers[id]["in_force"]), dated_base(id, headers)
+    if not days or not base:
+        return None
+    predecessors = _predecessors(id, days, headers)
+    return predecessors[0] if predecessors and base not in predecessors else None
+
+
+def dated_base(id: str, headers: Mapping[str, Map]) -> str | None:
+    """What a revision amends. One that is used only on request is looked through, to the dated one behind it."""
+    base = headers[id].get("amends")
+    while base and not stated_days(headers[base]["in_force"]):
+        base = headers[base].get("amends")
+    return str(base) if base else None
+
+
+def _predecessors(id: str, days: Days, headers: Mapping[str, Map]) -> list[str]:
+    """The revision that would be in force on the first of these days but for this one, then the last to have ended."""
+    running: list[str] = []
+    ended: dict[str, Days] = {}
+    for other, header in headers.items():
+        stated = stated_days(header["in_force"])
+        if other == id or not stated or stated.first > days.first or days.surrounds(stated):
+            continue
+        if stated.holds(days.first):
+            running.append(other)
+        else:
+            ended[other] = stated
+    if running:
+        return [running[-1], *(other for other, stated in ended.items() if (days.first - stated.last).days == 1)]
+    last_day = max((stated.last for stated in ended.values()), default=None)
+    return [other for other, stated in ended.items() if stated.last == last_day]

@@ -9,14 +9,14 @@ from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 
 
-def modules(library: Library, revision: Revision, day: date | None) -> list[Module]:
+def modules(library: Library, revision: Revision, day: date | None, prefix: str = "") -> list[Module]:
     """The revision's own module, then those that it uses, directly or not.
 
     A revision that is forced on a day outside its dates uses what was in force on the nearest day inside them.
     """
     if revision.days and revision.days[0] > date.min:
         day = min(max(day or date.min, revision.days[0]), revision.days[1])
-    everyone = [Module(library, revision)]
+    everyone = [Module(library, revision, prefix)]
     for module in everyone:
         for alias, entry in module.section("uses").items():
             require(alias, entry, "ruleset")

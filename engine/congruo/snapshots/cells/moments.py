@@ -1,15 +1,18 @@
 """Dates, instants and clock times. The day comes before the month, and a year has four digits."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 
 import polars as pl
 
 from congruo.language.types import TIME
 from congruo.language.zones import instants_of, time_zone
-from congruo.snapshots.cells.wordy_dates import ends_a_day, in_figures
 
 FIRST_YEAR, LAST_YEAR = 1900, 9998
+"""The years of a time. A date may be in 9999 too, which business systems write for no end."""
+
+DATE_ALONE = r"[-0-9/.]{8,10}|[0-9]{1,2}[-/ ][^\W\d]{3,9}\.?[-/ ][0-9]{4}"
 
 _DATES = {
     **{rf"[0-9]{{4}}{re.escape(s)}[0-9]{{1,2}}{re.escape(s)}[0-9]{{1,2}}": f"%Y{s}%m{s}%d" for s in "-/."},
@@ -28,6 +31,28 @@ _PARTS = (_DATES, _GAPS, _CLOCKS, _OFFSETS)
 _ANY = "".join(f"({'|'.join(part)})" for part in _PARTS)
 
 
+_ITALIAN_MONTHS = "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre"
+ENGLISH_MONTHS = "january february march april may june july august september october november december"
+MONTHS = {"sept": 9, "sett": 9} | {
+    spelling: number
+    for language in (_ITALIAN_MONTHS, ENGLISH_MONTHS)
+    for number, name in enumerate(language.split(), 1)
+    for spelling in (name, name[:3])
+}
+_WEEKDAY = r"(?:(?:lun|mar|mer|gio|ven|sab|dom|mon|tue|wed|thu|fri|sat|sun)[a-zì']*\.?,? )??"
+_DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|°|º)?"
+_MONTH = rf"(?P<month>{'|'.join(MONTHS)})\.?"
+_YEAR = r"(?P<year>[0-9]{4})"
+_NAMED = [
+    re.compile(rf"{_WEEKDAY}{first}[-/ .]?{second},?[-/ .]?{third}(?P<rest>[ ,T].*)?", re.IGNORECASE)
+    for first, second, third in [(_DAY, _MONTH, _YEAR), (_MONTH, f"{_DAY}(?![0-9])", _YEAR), (_YEAR, _MONTH, _DAY)]
+]
+_FRACTION = re.compile(r"([ T][0-9]{1,2})[:.]([0-9]{2})[:.]([0-9]{2}),(?=[0-9])")
+_END_OF_DAY = re.compile(
+    r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})(?:T|,? +)24[:.]00(?:[:.]00(?:\.0+)?)?(Z| ?[-+][0-9:]+)?"
+)
+
+
 def _form(text: str) -> tuple[str, str] | None:
     """The pattern that this text fits, and its format. Polars alone would take `25-3-1` for the year 25."""
     if not (found := re.fullmatch(_ANY, text)):
@@ -35,13 +60,6 @@ def _form(text: str) -> tuple[str, str] | None:
     pieces = zip(_PARTS, found.groups(), strict=True)
     chosen = [next(pair for pair in part.items() if re.fullmatch(pair[0], piece)) for part, piece in pieces]
     return f"^{''.join(pattern for pattern, _ in chosen)}$", "".join(format for _, format in chosen)
-
-
-def day_first_proofs(cells: pl.Series) -> list[bool]:
-    """Empty unless the column starts its dates with the day. Then, whether one of them could not be a month."""
-    if cells.dtype != pl.String or not re.match("[0-9]{1,2}[-/.][0-9]", str(cells.drop_nulls().first())):
-        return []
-    return [bool(cells.str.contains("^(?:1[3-9]|[23][0-9])[-/.]").any())]
 
 
 def instants(cells: pl.Series, zone: str) -> pl.Series:
@@ -113,7 +131,7 @@ def _written(text: str) -> datetime | None:
         moment = datetime.strptime(text, format) if format else None
     except ValueError:
         return None
-    return moment if moment and FIRST_YEAR <= moment.year <= LAST_YEAR else None
+    return moment if moment and FIRST_YEAR <= moment.year <= LAST_YEAR + (not moment.tzinfo) else None
 
 
 def day(text: str, zone: str) -> date:
@@ -130,7 +148,7 @@ def day(text: str, zone: str) -> date:
 def why_not_instant(text: str, zone: str) -> tuple[str, str]:
     """What is wrong with a time that could not be read, and what to do."""
     hint = "Write it as 2025-03-11T17:00 or 11/03/2025 17:00, with the day before the month."
-    if not (moment := _written(text)) or moment.tzinfo:
+    if not (moment := _written(text)) or moment.tzinfo or moment.year > LAST_YEAR:
         return "is not a date and time", hint
     if not _form(in_figures(text)):
         return "has no time of day", hint
@@ -149,3 +167,22 @@ def clock(text: str) -> timedelta:
     if not (found := re.fullmatch(r"(?:1899-12-3[01] )?([01]?[0-9]|2[0-3])[:.]([0-5][0-9])(?:[:.]00)?", text)):
         raise ValueError("is not a time of day")
     return timedelta(hours=int(found[1]), minutes=int(found[2]))
+
+
+def in_figures(text: str) -> str:
+    """Text in none of these forms stays as it is."""
+    if len(text) > 80:
+        return text
+    if found := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
+        text = f"{found['year']}-{MONTHS.get(found['month'].lower())}-{found['day']}{found['rest'] or ''}"
+    text = _FRACTION.sub(r"\1:\2:\3.", text)
+    if found := _END_OF_DAY.fullmatch(text):
+        year, month, day = found.group(1, 2, 3) if len(found[1]) == 4 else found.group(3, 2, 1)
+        with suppress(ValueError, OverflowError):
+            return f"{date(int(year), int(month), int(day)) + timedelta(1)}T00:00{found[4] or ''}"
+    return text
+
+
+def ends_a_day(text: str) -> bool:
+    """Whether it has the time 24:00, so that its date could be meant as that day or the next."""
+    return bool(re.search(r"[ T]24[:.]00", text))

@@ -1,19 +1,22 @@
 """Numbers as people write them, and the evidence for a file's decimal mark. Nothing is rounded but float noise."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from decimal import Context, Decimal
 from itertools import product
 from typing import NamedTuple
 
 import polars as pl
 
-from congruo.errors import Cell
+from congruo.errors import Cell, InputError
 from congruo.language.types import DIGITS, WHOLE_DIGITS
 from congruo.rulesets.model import Field
 from congruo.snapshots.conventions import MARKS
 from congruo.snapshots.faults import quoted, refusal
+from congruo.snapshots.ledger import Ledger
 from congruo.snapshots.loaded import ROW, LoadedTable
+from congruo.snapshots.questions import Meaning, Question, question
 from congruo.snapshots.readers.grid import NATIVE, Habit
 
 WHOLE = WHOLE_DIGITS - 3
@@ -45,9 +48,14 @@ class Sighting(NamedTuple):
 
 
 class Evidence:
-    """For each mark, the first cell that is a number only with that mark, and the first like `1.234` that has it."""
+    """For each mark, the first cell that is a number only with that mark, and the first like `1.234` that has it.
 
-    def __init__(self) -> None:
+    `amount` is the first such cell in the columns of `amounts` of money, where three decimals are not usual.
+    """
+
+    def __init__(self, table: str, amounts: Collection[str] = ()) -> None:
+        self._table, self._amounts = table, amounts
+        self.amount: Sighting | None = None
         self.proofs: dict[str, Sighting] = {}
         self.doubts: dict[str, Sighting] = {}
         self.is_grouped = False
@@ -71,10 +79,19 @@ class Evidence:
             if key not in found and mask.any():
                 index = where[mask.arg_true()[0]]
                 found[key] = Sighting(table.frame[ROW][index], table.frame[column][index], table.cell(index, column))
+        if column in self._amounts and not self.amount:
+            for index in where.filter(fits["point"] & fits["comma"]).head(1):
+                self.amount = Sighting(table.frame[ROW][index], table.frame[column][index], table.cell(index, column))
         self.is_grouped |= bool((fits[_OTHER[name]] & ~fits[name]).any())
 
-    def mark(self, habit: Habit, stated: str | None) -> tuple[str, str]:
-        """The file's decimal mark, and why in words. The words are empty if no number depends on it."""
+    def mark(self, habit: Habit, stated: str | None, laid_out: str | None, ledger: Ledger) -> tuple[str, str]:
+        """The file's decimal mark, and why in words. The words are empty if no number depends on it.
+
+        A mark may be `stated` for all files that cannot tell, or `laid_out` for this table, whatever its habit.
+        """
+        if laid_out:
+            habit, stated = "none", laid_out
+        authority = "the layout" if laid_out else "--decimal"
         if len(self.proofs) == 2:
             first, second = sorted(self.proofs.items(), key=lambda item: item[1].row)
             message = f"{quoted(second[1].text)} has a decimal {second[0]}, but {_seen(first[1])} has a {first[0]}."
@@ -87,20 +104,31 @@ class Evidence:
                 hint = f"Write all of a file's numbers in one way, or confirm the {name} with --decimal {name}."
                 raise refusal("mixed-decimals", message, doubt.cell, hint)
             if self.doubts and stated == _OTHER[name] and not habit == name == "point":
-                message = f"{quoted(proof.text)} has a decimal {name}, and --decimal says {stated}."
+                message = f"{quoted(proof.text)} has a decimal {name}, and {authority} says {stated}."
                 raise refusal("mixed-decimals", message, proof.cell, "Correct the one that is wrong.")
             return name, f"decimal {name}, as in {_seen(proof)}"
         if not self.doubts:
             return "point", ""
         is_usual = list(self.doubts) == [habit]
-        if stated and not (is_usual and habit == "point"):
-            return stated, f"decimal {stated}, by --decimal"
+        if stated and (self.amount or not (is_usual and habit == "point")):
+            return stated, f"decimal {stated}, by {authority}"
         if is_usual:
+            if self.amount:
+                ledger.ask(self._question(self.amount))
             return habit, f"decimal {habit}, as is usual in such a file"
-        _, text, cell = next(doubt for name, doubt in self.doubts.items() if name != habit)
-        message = f"{quoted(text)} may have decimals or thousands, and nothing else in the file tells which."
-        hint = "Add --decimal point if the file writes 1,234.5, or --decimal comma if it writes 1.234,5."
-        raise refusal("ambiguous-number", message, cell, hint)
+        raise InputError(self._question(next(doubt for name, doubt in self.doubts.items() if name != habit)))
+
+    def _question(self, doubt: Sighting) -> Question:
+        def meaning(name: str) -> Meaning:
+            digits = doubt.text.replace(MARKS[_OTHER[name]], "")
+            words = f"has a decimal {name}" if digits == doubt.text else f"is {digits}"
+            return Meaning(f"If it {words}", {self._table: {"decimal": name}})
+
+        message = f"{quoted(doubt.text)} may have decimals or thousands, and nothing else in the file tells which."
+        asked = question("ambiguous-number", message, doubt.cell, *map(meaning, MARKS))
+        return replace(
+            asked, hint=f"{asked.hint}\n    --decimal point or --decimal comma says it for all files at once."
+        )
 
 
 def _seen(sighting: Sighting) -> str:

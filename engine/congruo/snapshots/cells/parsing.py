@@ -16,11 +16,20 @@ from congruo.snapshots.faults import quoted
 from congruo.snapshots.names import folded
 from congruo.snapshots.readers.grid import NATIVE
 
-UNCALCULATED, MERGED, NESTED = "#UNCALCULATED!", "#MERGED!", "#NESTED!"
+UNCALCULATED, TEXT_LOST = "#UNCALCULATED!", "#TEXTLOST!"
+MERGED, MERGED_ACROSS, NESTED = "#MERGED!", "#MERGEDACROSS!", "#NESTED!"
 """What a reader puts in place of a cell that has no value to give."""
 
 _FLAWS = {
-    UNCALCULATED: ("This cell's formula was never calculated.", "Open the workbook in a spreadsheet and save it."),
+    UNCALCULATED: (
+        "This cell's formula was never calculated.",
+        "Open the workbook, recalculate all of it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and save it.",
+    ),
+    TEXT_LOST: (
+        "This formula can give a text, for which LibreOffice stores 0 in an .xls file, so its 0 cannot be trusted.",
+        "Recalculate the workbook, and save it as .xlsx or .ods.",
+    ),
+    MERGED_ACROSS: ("This cell is merged with the one to its left.", "Unmerge them, and give each its own value."),
     MERGED: ("This cell is merged with the one above it.", "Unmerge them, and give each row its own value."),
     NESTED: ("This cell holds more than a single value.", "Write one number, date or text."),
 }

@@ -1,41 +1,29 @@
-"""What a file's headers and first rows show, once its columns are arranged, that may have been misread."""
+"""What a file's headers and first rows show, once its columns are arranged, that could be read in two ways."""
 
 import re
+from collections.abc import Sequence
 
 import polars as pl
 
 from congruo.errors import Cell
-from congruo.rulesets.model import Field, Input
+from congruo.rulesets.model import Input
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.headers import without_unit
+from congruo.snapshots.layouts.layout import ENDS, NUMBERS, STARTS, TableLayout
 from congruo.snapshots.ledger import Heading, Statement
 from congruo.snapshots.names import by_spelling, folded
+from congruo.snapshots.questions import Meaning, Question, question
 from congruo.snapshots.readers.grid import Grid
-from congruo.snapshots.shaping.arrangement import Arrangement
-from congruo.snapshots.shaping.periods import gives_times, start_of
-from congruo.snapshots.shaping.samples import as_shown, sample
-
-_UTC = re.compile(r"(?<![A-Za-z])(?:UTC|GMT)(?![A-Za-z]| ?[-+] ?0?[1-9])")
-_OFFSET = re.compile(r"[:.][0-9]+ ?(?:Z|\+[0-9:]+)$|T.*-[0-9:]+$")
+from congruo.snapshots.shaping.arrangement import Arrangement, loose_clocks
+from congruo.snapshots.shaping.periods import DOTTED_HOUR, gives_times
+from congruo.snapshots.shaping.samples import sample
 
 
-def note_columns(grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangement, zone: str) -> None:
-    """Writes to the grid's ledger. `top` is its first chunk."""
+def note_names(grid: Grid, spec: Input, found: Arrangement) -> None:
+    """A unit may stand in the name of the sheet or file, or without brackets in a header that a layout picks."""
     run = set(found.across.labels if found.across else ())
     single, across = (frozenset(folded(grid.headers[n]) for n in each) for each in (found.used - run, run))
     grid.ledger.headings.add(Heading(single, across))
-    _note_names(grid, spec, found)
-    for field in (each for each in spec.fields if each.name in found.positions):
-        if field.kind == "time" and field.name not in found.clocks and grid.pads_dates:
-            _doubt_midnights(grid, top, found, field)
-        if field.periods:
-            _doubt_dotted_hours(grid, top, found.positions[field.name])
-    if zone not in ("UTC", "Etc/UTC"):
-        _doubt_zone(grid, top, spec, found, zone)
-
-
-def _note_names(grid: Grid, spec: Input, found: Arrangement) -> None:
-    """A unit may stand in the name of the sheet or file, or without brackets in a header that a layout picks."""
     _, is_sheet, sheet = grid.label.rpartition(", sheet ")
     name = sheet if is_sheet else grid.label.rpartition(".")[0]
     if folded(name) not in by_spelling([spec]) and ", table " not in grid.label:
@@ -47,44 +35,45 @@ def _note_names(grid: Grid, spec: Input, found: Arrangement) -> None:
             grid.ledger.statements.append(Statement("This header", text, place, header))
 
 
-def _doubt_midnights(grid: Grid, top: pl.DataFrame, found: Arrangement, field: Field) -> None:
-    """A workbook stores a date alone as its midnight. One such row may be meant, unless its time stands elsewhere."""
-    cells = sample(top, position := found.positions[field.name])
-    if not cells or not all(cell.endswith(" 00:00:00") for cell in cells):
-        return
-    clocks = [n for n in found.spare if any(map(_is_clock, sample(top, n)))]
-    if clocks or len(cells) > 1:
-        place = Cell(grid.label, None, grid.headers[position])
-        advice = "Add the times, or write 00:00 as text if that is meant."
-        if clocks:
-            advice = f"If {quoted(grid.headers[clocks[0]])} has their times, join the two in a layout."
-        grid.ledger.warn("dates_alone", f"{place} has dates with no time, which were read as midnight. {advice}")
-
-
-def _is_clock(cell: str) -> bool:
-    return bool(re.fullmatch("[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?", as_shown(cell)))
-
-
-def _doubt_dotted_hours(grid: Grid, top: pl.DataFrame, position: int) -> None:
-    """`08.00` is the number 8, unless another cell shows that the column has times."""
-    hour = next((cell for cell in sample(top, position) if re.fullmatch(r"0[0-9]\.00", cell)), None)
-    if hour and not gives_times(top[str(position)]):
-        message = (
-            f"{Cell(grid.label, None, grid.headers[position])}: {quoted(hour)} was read as number {int(hour[:2])}."
-        )
-        grid.ledger.warn("dotted_hours", f"{message} If it is a time, write {hour[:2]}:00; if not, {int(hour[:2])}.")
-
-
-def _doubt_zone(grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangement, zone: str) -> None:
-    """A title or a header says UTC, and yet times have no offset."""
-    texts = [*(each.text for each in grid.ledger.statements), *(grid.headers[n] for n in found.used)]
-    if not (said := next(filter(None, map(_UTC.search, texts)), None)):
-        return
-    cells = [grid.headers[n] for n in (found.across.labels if found.across else ()) if start_of(grid.headers[n])]
+def ask_about_times(grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangement, layout: TableLayout) -> None:
+    """`top` is the grid's first chunk."""
     for field in (each for each in spec.fields if each.name in found.positions):
-        position = found.clocks.get(field.name, found.positions[field.name])
-        if field.kind == "time" or (field.periods and gives_times(top[str(position)])):
-            cells += sample(top, position)
-    if not all(map(_OFFSET.search, cells)):
-        message = f"{grid.label} says {said[0]}, and its times with no offset were read as those of {zone}."
-        grid.ledger.warn("other_zone", f"{message} If they are in {said[0]}, end each with Z.")
+        position = found.positions[field.name]
+        cells, place = sample(top, position), Cell(grid.label, grid.header_row, grid.name(position))
+        if field.kind == "time" and field.name not in {*found.clocks, *layout.times_of_day}:
+            clocks = loose_clocks(grid, top, found)
+            is_padded = bool(clocks) or (grid.pads_dates and len(cells) > 1)
+            if cells and is_padded and all(re.search("[ T]00:00:00$", cell) for cell in cells):
+                message = "Every time in this column is midnight, as a date with no time would be."
+                grid.ledger.ask(dates_alone(message, place, spec.name, field.name, clocks))
+        if field.periods and not layout.period_times and not gives_times(top[str(position)]):
+            _ask_about_dotted_hours(grid, cells, place, spec.name)
+
+
+def dates_alone(message: str, place: Cell, table: str, column: str, clocks: Sequence[str]) -> Question:
+    """`clocks` are the headers of the unread columns that could hold the times."""
+    meanings = [
+        Meaning(
+            f"If {quoted(clock)} has its time", {table: {"columns": {column: {"date": place.column, "time": clock}}}}
+        )
+        for clock in clocks
+    ]
+    meanings += [
+        Meaning("If a date alone means the start of its day", {table: {"time_of_day": {column: "00:00"}}}),
+        Meaning("If it means the end of its day", {table: {"time_of_day": {column: "23:59:59"}}}),
+        Meaning("If it was at another time, write that time in the cell, or in such a line"),
+    ]
+    return question("dates_alone", message, place, *meanings)
+
+
+def _ask_about_dotted_hours(grid: Grid, cells: list[str], place: Cell, table: str) -> None:
+    """`08.00` may be a time, or the number 8. Beside `8.00` or `96.00` it is a number."""
+    dotted = [cell for cell in cells if re.fullmatch(DOTTED_HOUR, cell)]
+    if dotted and (len(dotted) == len(cells) or min(dotted) < "1"):
+        hour = int(dotted[0][:2])
+        meanings = [
+            Meaning(f"If it is the period that starts at {hour:02}:00", {table: {"period_times": STARTS}}),
+            Meaning(f"If it is the period that ends at {hour:02}:00", {table: {"period_times": ENDS}}),
+            Meaning(f"If it is period number {hour}", {table: {"period_times": NUMBERS}}),
+        ]
+        grid.ledger.ask(question("dotted_hours", f"{quoted(dotted[0])} could be a time or a number.", place, *meanings))

@@ -1,56 +1,72 @@
 """Files and sheets that are not read, though their headers are those of a table."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from congruo.errors import Cell
 from congruo.rulesets.model import Input
-from congruo.snapshots.doubts.remarks import is_remark
-from congruo.snapshots.layouts.layout import FILE_NAME
-from congruo.snapshots.ledger import Doubt, Heading, Ledger
-from congruo.snapshots.names import by_spelling, folded
+from congruo.snapshots.faults import quoted
+from congruo.snapshots.layouts.reading import layout_in
+from congruo.snapshots.ledger import Heading, Ledger
+from congruo.snapshots.names import any_date, by_spelling, folded, is_remark
+from congruo.snapshots.questions import Meaning, Question, question
 from congruo.snapshots.shaping.across import wide_columns
 from congruo.snapshots.shaping.periods import start_of
-from congruo.snapshots.sources import SnapshotSource
-
-_LAYOUT_NAME = re.compile(r"(?i)layout(?:\.ya?ml)?\.(?:ya?ml|txt)")
+from congruo.snapshots.sources import SnapshotSource, TableSource
 
 
-def stray_doubts(
+def stray_questions(
     source: SnapshotSource, specs: Sequence[Input], given: Mapping[str, Ledger], beside: Collection[Path]
-) -> Iterator[Doubt]:
+) -> Iterator[Question]:
     """`given` has the tables of the snapshot. The files `beside` it are read, in another way."""
-    if _has_unused_layout_beside(source):
-        message = f"The {FILE_NAME} beside the snapshot is not read. If it is meant for it, add --layout {FILE_NAME}."
-        yield Doubt("ignored_layout", message)
+    if layout := _unused_layout_beside(source):
+        yield question(
+            "ignored_layout",
+            "This layout stands beside the snapshot, and could be meant for it or for another file.",
+            Cell(layout.name),
+            Meaning(f"If it is meant for it, add --layout {layout.name}"),
+            Meaning("If not, move it away, or name another layout with --layout"),
+        )
     laid_out = [source.layout.of(spec.name).as_written(spec) for spec in specs]
     fields = tuple(field for spec in (*specs, *laid_out) for field in spec.fields)
-    for title, entry in source.strays(specs):
+    for place, entry in source.strays(specs):
         if any(path.name == entry.title for path in beside):
-            continue
-        if not source.layout.name and _LAYOUT_NAME.fullmatch(entry.title):
-            yield Doubt("ignored_layout", f"The {title} is not read. If it is a layout, name it {FILE_NAME}.")
             continue
         headers = [header for header in source.peek(entry, replace(specs[0], fields=fields)) if header]
         fitting = [spec for spec in (*specs, *laid_out) if _fits(headers, spec, given.get(spec.name))]
-        if not fitting or (is_remark(entry.name) and len(headers) < 3):
-            continue
-        best = max(fitting, key=lambda spec: (len(_found(headers, spec)), spec.name not in given))
-        subject = f"The {title} is not read, and has headers like those of `{best.name}`"
-        if best.name in given:
-            advice = "If its rows count, add them to that table; if not, move it or ignore it in a layout."
-            yield Doubt("ignored_table", f"{subject}. {advice}")
-        else:
-            yield Doubt("ignored_table", f"{subject}, which is absent. If it is that table, name it {best.name}.")
+        if fitting and not (is_remark(entry.name) and len(headers) < 3):
+            most = max(len(_found(headers, spec)) for spec in fitting)
+            best = {spec.name: spec for spec in fitting if len(_found(headers, spec)) == most}
+            meanings = [
+                each for spec in best.values() for each in _meanings(entry, spec.name, source.find(spec, specs))
+            ]
+            name = any_date(entry.name if entry.is_inner_sheet else entry.title)
+            meanings.append(Meaning("If it plays no part", {"ignore": [name]}))
+            message = f"This is not read, and has headers like those of {' and '.join(map(quoted, best))}."
+            yield question("ignored_table", message, place, *meanings)
 
 
-def _has_unused_layout_beside(source: SnapshotSource) -> bool:
+def _meanings(stray: TableSource, table: str, own: list[TableSource]) -> Iterator[Meaning]:
+    """`own` are the files or sheets that the table is read from. A date in a name becomes a `*`, to serve every day."""
+    name, others = any_date(stray.title), list(dict.fromkeys(any_date(each.title) for each in own))
+    if stray.is_inner_sheet and own:
+        yield Meaning(f"If its rows count, move them into `{table}`")
+    elif stray.is_inner_sheet:
+        yield Meaning(f"If it is `{table}`", {table: {"from": [name], "sheet": stray.name}})
+    elif own:
+        yield Meaning(f"If it replaces {quoted(own[0].title)}", {table: {"from": [name]}, "ignore": others})
+        yield Meaning(f"If its rows count in `{table}` as well", {table: {"from": [*others, name]}})
+    else:
+        yield Meaning(f"If it is `{table}`", {table: {"from": [name]}})
+
+
+def _unused_layout_beside(source: SnapshotSource) -> Path | None:
     """A workbook or a document shares its folder with other things, so a layout there may not be its own."""
     path = source.source
     if source.layout.name or source.noun == "file" or not isinstance(path, Path):
-        return False
-    return path.name != FILE_NAME and path.with_name(FILE_NAME).is_file()
+        return None
+    return found if (found := layout_in(path.parent)) != path else None
 
 
 def _found(headers: list[str], spec: Input) -> set[str]:
@@ -67,7 +83,7 @@ def _is_wide(headers: list[str], spec: Input, lacking: set[str]) -> bool:
 
 
 def _fits(headers: list[str], spec: Input, given: Ledger | None) -> bool:
-    """A table that is absent may go by other headers too, so two thirds of its needed columns are enough."""
+    """A table that is absent may go by other headers too, so one of its needed columns may be missing."""
     if given and any(_is_headed_as(headers, heading) for heading in given.headings):
         return True
     found = _found(headers, spec)
@@ -78,7 +94,7 @@ def _fits(headers: list[str], spec: Input, given: Ledger | None) -> bool:
         return True
     if given:
         return needed <= found
-    return (len(found) >= 3 or len(headers) == len(needed)) and 3 * len(found & needed) >= 2 * len(needed)
+    return len(needed - found) <= 1 and len(headers) >= len(needed)
 
 
 def _is_headed_as(headers: list[str], heading: Heading) -> bool:

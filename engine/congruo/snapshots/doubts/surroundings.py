@@ -37,7 +37,7 @@ def sampled(grid: Grid, spec: Input, zone: str) -> Grid:
     def chunks() -> Iterator[pl.DataFrame]:
         for chunk in grid.chunks:
             for n, header in unknown.items():
-                values = grid.ledger.samples.setdefault(header or f"unnamed column {n + 1}", {})
+                values = grid.ledger.samples.setdefault(grid.name(n), {})
                 if len(values) < SAMPLE:
                     distinct = chunk[str(n)].drop_nulls().unique(maintain_order=True).head(SAMPLE)
                     values.update(dict.fromkeys(text for text in as_text(distinct, zone) if text != header))

@@ -1,12 +1,15 @@
-"""Units that a file states elsewhere than in a header: above it, in a title, in a column, or in a cell's format."""
+"""One ledger for all the parts of a table, and the check of the units that each part states outside its header."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from congruo.errors import Cell
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import Faults, quoted
-from congruo.snapshots.ledger import IgnoredColumn, Statement
+from congruo.snapshots.layouts.layout import TableLayout, matches
+from congruo.snapshots.ledger import IgnoredColumn, Ledger, Statement
+from congruo.snapshots.shaping.edges import is_total
+from congruo.snapshots.table import FileTable
 
 _CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "$": "usd", "£": "gbp"}
 _MONEY = re.compile(r"(?:k|m|mln|mld|c)?(?:eur|usd|gbp|chf)")
@@ -81,3 +84,38 @@ def _parts(unit: str) -> list[str]:
 def _family(parts: list[str]) -> list[str]:
     """Units are of one family if they differ only by currency, by a multiple such as `k`, or by a last `h`."""
     return ["money" if _MONEY.fullmatch(part) else re.sub(r"^[kmgt]?(\w+?)h?$", r"\1", part) for part in parts]
+
+
+def ledger_of(tables: Sequence[FileTable], spec: Input, layout: TableLayout) -> Ledger:
+    """A part that states another unit than the rules' is refused."""
+    whole = Ledger()
+    for table in tables:
+        ignored = _ignored(table, spec, layout)
+        if table.account.rows:
+            _check_units(table, spec, layout, ignored)
+        whole.include(table.ledger)
+        whole.rows += table.account.rows
+        whole.ignored += ignored
+    return whole
+
+
+def _ignored(table: FileTable, spec: Input, layout: TableLayout) -> list[IgnoredColumn]:
+    account, samples = table.account, table.ledger.samples
+    absent = tuple(field.name for field in spec.fields if field.name not in {*account.headers, *layout.fixed})
+    return [
+        IgnoredColumn(Cell(account.source, None, header), list(samples[header]), absent)
+        for header in account.ignored
+        if samples.get(header)
+    ]
+
+
+def _check_units(table: FileTable, spec: Input, layout: TableLayout, ignored: list[IgnoredColumn]) -> None:
+    """A column of figures that is not read, such as a total, may be in any unit."""
+    figures = {column.place.column for column in ignored if any(map(str.isdigit, column.values[0]))}
+
+    def is_unread(header: str | None) -> bool:
+        return header is not None and (header in figures or is_total(header) or matches(header, layout.ignore))
+
+    statements = [each for each in table.ledger.statements if not is_unread(each.header)]
+    scaled = [name for name, conversion in layout.conversions.items() if conversion.scale]
+    refuse_other_units(spec, table.account.headers, [*statements, *unit_columns(ignored)], scaled)

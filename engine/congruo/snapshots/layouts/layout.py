@@ -6,17 +6,24 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 from congruo.language.source import Text
 from congruo.rulesets.model import Input
 
 FILE_NAME = "layout.yaml"
+FILE_NAMES = re.compile(r"(?i)layout(?:\.ya?ml){1,2}(?:\.txt)?|layout\.txt")
+"""The names under which a layout gets saved, where Windows hides the extension."""
 BLANK = "FILL IN"
 """What an offered layout has where only the user knows the answer."""
-STARTS, ENDS = "starts", "ends"
+STARTS, ENDS, NUMBERS = "starts", "ends", "numbers"
 """What a layout may say that the times of periods are."""
+KEEP, SKIP, REVERSE = "keep", "skip", "reverse"
+"""What a layout may say of the rows that have some mark."""
+EVERY_COLUMN = "*"
+LISTS = ("from", "ignore", "month_first", "day_first", "reverse_sign")
+"""The entries that take several values. Where one is given twice, all its values count."""
 FROM_DAY = re.compile(r"D(?: ?(?P<days>[-+] ?[0-9]{1,3}))?(?P<clock> [0-9].*)?")
 """A fixed date or time that counts from its row's day, as `D-1 16:30`."""
 
@@ -70,10 +77,26 @@ class TableLayout:
     across: AcrossNames | None = None
     fixed: Mapping[str, Text] = field(default_factory=dict)
     period_times: str | None = None
-    month_first: tuple[Text, ...] = ()
+    period_minutes: int | None = None
+    stops_early: bool = False
+    month_first: tuple[str, ...] = ()
+    day_first: tuple[str, ...] = ()
+    zones: Mapping[str, str] = field(default_factory=dict)
+    times_of_day: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    rows: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    repeats: str | None = None
+    letter_case: str | None = None
+    checks_totals: bool = True
+    may_be_absent: bool = False
     conversions: Mapping[str, Conversion] = field(default_factory=dict)
     ignore: tuple[Text, ...] = ()
     what_if: tuple[Substitute, ...] = ()
+
+    def zone_of(self, column: str) -> str | None:
+        """The zone of a column's times, if it is stated."""
+        return self.zones.get(EVERY_COLUMN) or self.zones.get(column)
 
     def as_written(self, spec: Input) -> Input:
         """The table under the user's names, by which a reader finds its sheet and its header."""
@@ -89,11 +112,12 @@ PLAIN_TABLE = TableLayout()
 
 @dataclass(frozen=True)
 class Layout:
-    """A layout file, with the `content` that was read. `ignore` holds patterns for files and sheets."""
+    """A layout file, with the `content` that was read and its `entries`. `ignore` names files and sheets."""
 
     name: str = ""
     content: bytes = b""
     path: Path | None = None
+    entries: Mapping[Text, Any] = field(default_factory=dict)
     tables: Mapping[str, TableLayout] = field(default_factory=dict)
     ignore: tuple[Text, ...] = ()
 

@@ -1,6 +1,5 @@
 """The layout to start from that comes with a refusal for a missing table or column."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -12,6 +11,7 @@ from congruo.errors import SHOWN, CongruoError, InputError, Problem
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.layouts.layout import BLANK
 from congruo.snapshots.names import is_close, mentions
+from congruo.snapshots.questions import as_yaml
 
 Samples = Mapping[str, Sequence[str]]
 """Some cells of each column that was not recognised, by its header."""
@@ -50,16 +50,14 @@ class Offer:
             if isinstance(value, Mapping):
                 lines += [f"  {key}:", *(f"    {self._line(key, name, each)}" for name, each in value.items())]
             else:
-                lines.append(f"  {key}: {_scalar(value)}")
+                lines.append(f"  {key}: {as_yaml(value)}")
         return lines
 
     def _line(self, key: str, name: str, value: str | Mapping[str, str]) -> str:
-        if isinstance(value, Mapping):
-            return f"{name}: {{{', '.join(f'{part}: {_scalar(each)}' for part, each in value.items())}}}"
         if key == "fixed":
             example = f", such as {_EXAMPLES[self.missing[name]]}" if self.missing[name] in _EXAMPLES else ""
             return f"{name}: {value}  # one value for every row{example}"
-        return f"{name}: {_scalar(value)}"
+        return f"{name}: {as_yaml(value)}"
 
 
 @dataclass(frozen=True)
@@ -152,12 +150,6 @@ def _across(missing: Sequence[Field], spare: Mapping[str, str | None]) -> dict[s
     return {}
 
 
-def _scalar(text: str) -> str:
-    """A user's text as YAML, on one line."""
-    is_plain = re.fullmatch(r"\w[\w .()/'*-]*", text) and not text.endswith(" ")
-    return text if is_plain else json.dumps(text, ensure_ascii=not text.isprintable())
-
-
 def _shortlist(names: Iterable[str]) -> str:
-    shown = [_scalar(name[:60]) for name in names]
+    shown = [as_yaml(name[:60]) for name in names]
     return ", ".join(shown if len(shown) <= 12 else [*shown[:12], "..."])

@@ -13,14 +13,23 @@ import yaml
 from congruo.errors import Cell, InputError, Problem, RuleError, suggest
 from congruo.language.rounding import DIRECTIONS
 from congruo.language.source import Source, Text
-from congruo.rulesets.loading.document import MAX_BYTES, Map, decode, load
+from congruo.language.zones import zone_named
+from congruo.rulesets.loading.document import MAX_BYTES, Map, RuleFileWalker, decode, load
 from congruo.rulesets.loading.library import RuleSet
+from congruo.snapshots.conventions import MARKS
 from congruo.snapshots.faults import Faults, refusal
 from congruo.snapshots.layouts.layout import (
     BLANK,
     ENDS,
+    EVERY_COLUMN,
     FILE_NAME,
+    FILE_NAMES,
+    KEEP,
+    LISTS,
     NO_LAYOUT,
+    NUMBERS,
+    REVERSE,
+    SKIP,
     STARTS,
     AcrossNames,
     ColumnSource,
@@ -46,7 +55,19 @@ _ENTRIES = (
     "across",
     "fixed",
     "period_times",
+    "period_minutes",
+    "stops_early",
     "month_first",
+    "day_first",
+    "time_zone",
+    "time_of_day",
+    "decimal",
+    "values",
+    "rows",
+    "repeats",
+    "letter_case",
+    "totals",
+    "may_be_absent",
     "reverse_sign",
     "scale",
     "round",
@@ -59,7 +80,7 @@ _ROUNDINGS = [name for name in DIRECTIONS if name != "exact"]
 
 def layout_for(ruleset: RuleSet, snapshot: object, given: LayoutSource | None) -> Layout:
     """The layout that is given, or else the one in the snapshot's folder, or else none."""
-    source = _layout_in(snapshot) if given is None else given
+    source = layout_in(snapshot) if given is None else given
     layout = NO_LAYOUT if source is None else read_layout(source, _declared(ruleset))
     for column in (each.column for table in layout.tables.values() for each in table.what_if):
         if column == ruleset.judged_by:
@@ -67,13 +88,17 @@ def layout_for(ruleset: RuleSet, snapshot: object, given: LayoutSource | None) -
     return layout
 
 
-def _layout_in(snapshot: object) -> Path | None:
+def layout_in(snapshot: object) -> Path | None:
     if not isinstance(snapshot, str | PathLike):
         return None
     try:
-        return next((path for path in Path(snapshot).iterdir() if path.name.lower() == FILE_NAME), None)
+        found = sorted(path for path in Path(snapshot).iterdir() if FILE_NAMES.fullmatch(path.name))
     except OSError:
         return None  # it is no folder, or reading the snapshot says what is wrong with it
+    if len(found) > 1:
+        message = f"This and `{found[0].name}` could each be the layout."
+        raise refusal("layout", message, Cell(found[1].name), "Keep one, or name one with --layout.")
+    return next(iter(found), None)
 
 
 def _declared(ruleset: RuleSet) -> dict[str, dict[str, str]]:
@@ -102,7 +127,7 @@ def read_layout(source: LayoutSource, tables: Mapping[str, ColumnTypes]) -> Layo
                 _expect_among(name, tables, "a table of these rules")
                 found[str(name)] = _TableReader(_entries(document, name), tables[name]).table()
     faults.refuse()
-    return replace(file, tables=found, ignore=_texts(document, "ignore"))
+    return replace(file, entries=document, tables=found, ignore=_texts(document, "ignore"))
 
 
 def _as_text(value: Any) -> Any:
@@ -122,15 +147,32 @@ def _content(path: Path) -> bytes:
 
 def _document(file: Layout) -> Map:
     try:
-        document, problems = load(Source(file.name, decode(file.content, file.name)))
+        document, problems = load(Source(file.name, decode(file.content, file.name)), _LayoutWalker)
     except RuleError as failure:
         document, problems = Map(), list(failure.problems)
     if problems and file.content.strip():
         raise InputError(*(replace(each, message=each.message.replace("rule file", "layout")) for each in problems))
-    if document.get("format") != FORMAT:
+    if document.get("format", FORMAT) != FORMAT:
         message = f"This release reads layouts of format {FORMAT}."
         raise refusal("layout", message, Cell(file.name), f"Start the file with the line `format: {FORMAT}`.")
     return document
+
+
+class _LayoutWalker(RuleFileWalker):
+    """A name may be given twice where the two agree, so that each answer to a question can be a line of its own."""
+
+    def mapping(self, pairs: list[tuple[Any, Any]], event: Any) -> Map:
+        joined, clashing = Map(), []
+        for key, value in pairs:
+            if not isinstance(key, Text):
+                clashing.append((key, value))
+            elif isinstance(earlier := joined.get(key), Map) and isinstance(value, Map):
+                joined[key] = self.mapping([*earlier.items(), *value.items()], event)
+            elif key in joined and key in LISTS:
+                joined[key] = [*joined.texts(key), *(value if isinstance(value, list) else [value])]
+            elif joined.setdefault(key, value) != value:
+                clashing.append((key, value))
+        return super().mapping([*joined.items(), *clashing], event)
 
 
 class _TableReader:
@@ -155,18 +197,65 @@ class _TableReader:
             columns={str(name): self._source(columns, name) for name in columns},
             across=across,
             fixed={str(name): self._fixed(fixed, name) for name in fixed},
-            period_times=self._period_times(),
-            month_first=tuple(self._column(name, "date", "time") for name in _texts(self.entry, "month_first")),
+            period_times=_choice(self.entry, "period_times", STARTS, ENDS, NUMBERS),
+            period_minutes=self._period_minutes(),
+            stops_early=_choice(self.entry, "stops_early", "yes", "no") == "yes",
+            month_first=self._dated("month_first"),
+            day_first=self._dated("day_first"),
+            zones=self._zones(),
+            times_of_day=self._times_of_day(),
+            decimal=_choice(self.entry, "decimal", *MARKS),
+            values=self._values(),
+            rows=self._rows(),
+            repeats=_choice(self.entry, "repeats", "once", "each"),
+            letter_case=_choice(self.entry, "letter_case", "ignored", "matters"),
+            checks_totals=_choice(self.entry, "totals", "checked", "unchecked") != "unchecked",
+            may_be_absent=_choice(self.entry, "may_be_absent", "yes", "no") == "yes",
             conversions=self._conversions(),
             ignore=_texts(self.entry, "ignore"),
             what_if=tuple(self._substitutes()),
         )
 
-    def _period_times(self) -> str | None:
-        if "period_times" not in self.entry:
+    def _period_minutes(self) -> int | None:
+        if "period_minutes" not in self.entry:
             return None
-        _expect_among(choice := _text(self.entry, "period_times"), (STARTS, ENDS), "what a period's time can be")
-        return str(choice)
+        if not re.fullmatch("[1-9][0-9]{0,2}", text := _text(self.entry, "period_minutes")):
+            raise mistake(text, f"`{text}` is not a number of minutes.", "For hourly rows, write 60.")
+        return int(text)
+
+    def _dated(self, key: str) -> tuple[Text, ...]:
+        """A column of periods may give them by a date and a time."""
+        names = tuple(self._column(name, "date", "time", "integer") for name in _texts(self.entry, key))
+        for name in (each for each in names if key == "day_first" and each in self.entry.texts("month_first")):
+            raise mistake(name, f"`{name}` is under `month_first` too.", "Keep one.")
+        return names
+
+    def _zones(self) -> dict[str, str]:
+        if "time_zone" not in self.entry:
+            return {}
+        if not (zone := zone_named(text := _text(self.entry, "time_zone"))):
+            raise mistake(text, f"`{text}` is not a time zone.", "Write UTC, UTC+1 or a name such as Europe/London.")
+        return {EVERY_COLUMN: zone}
+
+    def _times_of_day(self) -> dict[str, str]:
+        times = _entries(self.entry, "time_of_day")
+        for text in (_text(times, self._column(name, "time")) for name in times):
+            if not re.fullmatch("(?:[01]?[0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9])?", text):
+                raise mistake(text, f"`{text}` is not a time of day.", "Write it as 16:30.")
+        return {str(name): str(text) for name, text in times.items()}
+
+    def _values(self) -> dict[str, dict[str, str]]:
+        columns = _entries(self.entry, "values")
+        words = {str(self._column(name, "text")): _entries(columns, name) for name in columns}
+        return {name: {str(word): str(_text(each, word)) for word in each} for name, each in words.items()}
+
+    def _rows(self) -> dict[str, dict[str, str]]:
+        headers = _entries(self.entry, "rows")
+        marks = {str(header): _entries(headers, header) for header in headers}
+        return {
+            header: {str(mark): str(_choice(each, mark, KEEP, SKIP, REVERSE)) for mark in each}
+            for header, each in marks.items()
+        }
 
     def _substitutes(self) -> Iterator[Substitute]:
         for row in (rows := _entries(self.entry, "what_if")):
@@ -220,6 +309,13 @@ class _TableReader:
             )
             for name in (*reversed_signs, *scales, *roundings)
         }
+
+
+def _choice(parent: Map, key: str, *choices: str) -> str | None:
+    if key not in parent:
+        return None
+    _expect_among(choice := _text(parent, key), choices, f"a choice for `{key}`")
+    return str(choice)
 
 
 def _scale(text: Text) -> Decimal:

@@ -16,11 +16,13 @@ from congruo.snapshots.doubts.surroundings import titles
 from congruo.snapshots.faults import Faults, refusal
 from congruo.snapshots.headers import HEADER_WITHIN, best_row, find_header
 from congruo.snapshots.loaded import ROW
-from congruo.snapshots.readers.encodings import encoding_of, utf8_blocks
+from congruo.snapshots.readers.encodings import read_text
 from congruo.snapshots.readers.grid import PADDING, Grid, Habit, trimmed
 from congruo.snapshots.shaping.edges import is_note, is_total
 
 MAX_LINE = 1 << 20
+BLOCK = 8 << 20
+"""How many characters Polars is given at a time."""
 
 _SEPARATORS: dict[str, tuple[str, Habit]] = {
     ",": ("commas", "point"),
@@ -44,8 +46,9 @@ class _Record(NamedTuple):
 
 
 def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid:
-    encoding = encoding_of(path, stated_encoding)
-    blocks = _whole_lines(_short_lines(path, encoding))
+    text, encoding, _ = read_text(path, stated_encoding)
+    _refuse_long_lines(text, path.name)
+    blocks = _whole_lines(text[start : start + BLOCK].encode() for start in range(0, len(text), BLOCK))
     first = next(blocks, b"")
     # A spreadsheet does not show this line, so it is not counted as a row.
     stated = _SEP_LINE.match(first)
@@ -88,19 +91,14 @@ def _width(headers: list[str], records: list[_Record], separator: str) -> int:
     return len(cells)
 
 
-def _short_lines(path: Path, encoding: str) -> Iterator[bytes]:
-    """The file's blocks, refusing a line that is too long. Lines are counted only then, on a second reading."""
-    start = 0  # of the current line, which may lie in an earlier block
-    for number, block in enumerate(utf8_blocks(path, encoding)):
-        while (end := block.rfind(b"\n", max(start, 0), start + MAX_LINE + 1)) >= 0:
-            start = end + 1
-        if len(block) - start > MAX_LINE:
-            earlier = sum(each.count(b"\n") for each in islice(utf8_blocks(path, encoding), number))
-            line = earlier + block.count(b"\n", 0, max(start, 0)) + 1
-            place = Cell(path.name, f"line {line}")
-            raise refusal("limit", "A line may be 1 MiB long.", place, "Check that this file is a table.")
-        start -= len(block)
-        yield block
+def _refuse_long_lines(text: str, label: str) -> None:
+    start = 0
+    while (end := text.rfind("\n", start, start + MAX_LINE + 1)) >= 0:
+        start = end + 1
+    if len(text) - start > MAX_LINE:
+        line = text.count("\n", 0, start) + 1
+        place = Cell(label, f"line {line}")
+        raise refusal("limit", "A line may be 1 MiB long.", place, "Check that this file is a table.")
 
 
 def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
@@ -126,7 +124,8 @@ def _chunks(blocks: Iterator[bytes], layout: _Layout, row: int) -> Iterator[pl.D
     for block in filter(None, blocks):
         if b"\0" in block:
             place = Cell(layout.label, row + block.count(b"\n", 0, block.index(0)))
-            raise refusal("unreadable", "The file is damaged here: it holds zero bytes.", place, "Export it again.")
+            message = "The file is damaged here, or is UTF-16 with no byte order mark: it holds zero bytes."
+            raise refusal("unreadable", message, place, "Save it again as UTF-8.")
         if (frame := _regular(block, layout)) is not None:
             frame, row = frame.with_columns(pl.int_range(row, row + len(frame)).alias(ROW)), row + len(frame)
         else:
@@ -152,6 +151,9 @@ def _regular(block: bytes, layout: _Layout) -> pl.DataFrame | None:
     if len(frame) != lines or frame.width != layout.width:
         return None
     has_quotes, inside = b'"' in block, 0
+    edge = re.escape(layout.separator.encode()) + rb"\n"
+    if has_quotes and re.search(rb'"(?<=[^%s]")[^%s]' % (edge, edge), block):  # Polars would drop such a quote
+        return None
     if has_quotes and any(column.str.contains('"', literal=True).any() for column in frame):
         return None
     if not frame[:, -1].has_nulls():

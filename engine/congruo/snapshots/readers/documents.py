@@ -14,7 +14,7 @@ from congruo.snapshots.cells.parsing import NESTED
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import FILE, PLACE, ROW
-from congruo.snapshots.readers.encodings import encoding_of, utf8_blocks
+from congruo.snapshots.readers.encodings import read_text
 from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, trimmed
 
 FORMAT = "1"
@@ -44,7 +44,7 @@ class _Entries(dict[str, Any]):
 
 
 def read_document(path: Path, stated_encoding: str | None) -> Any:
-    text = b"".join(utf8_blocks(path, encoding_of(path, stated_encoding))).decode()
+    text = read_text(path, stated_encoding).text
     return _json(text, path.name) if path.suffix.lower() == ".json" else _DocumentWalker(text, path.name).document()
 
 

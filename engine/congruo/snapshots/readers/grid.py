@@ -23,7 +23,8 @@ class Grid:
     """Each of `chunks` has a column for each header, named by its position, and `row`.
 
     `form` says in words what kind of file it is. In a `sparse` grid, each row names its own columns.
-    One that `pads_dates` gives a date alone as its midnight. `ledger` may be written to until the last chunk is read.
+    One that `pads_dates` may give a date alone as its midnight.
+    `ledger` may be written to until the last chunk is read.
     """
 
     label: str
@@ -35,6 +36,10 @@ class Grid:
     sparse: bool = False
     pads_dates: bool = False
     ledger: Ledger = field(default_factory=Ledger)
+
+    def name(self, position: int) -> str:
+        """What messages and layouts call a column."""
+        return self.headers[position] or f"unnamed column {position + 1}"
 
 
 def trimmed(frame: pl.DataFrame) -> pl.DataFrame:

@@ -3,19 +3,21 @@
 import re
 import zipfile
 import zlib
+from datetime import datetime, time, timedelta
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from defusedxml import ElementTree
 
 from congruo.rulesets.model import Input
-from congruo.snapshots.cells.parsing import MERGED, UNCALCULATED
+from congruo.snapshots.cells.parsing import UNCALCULATED
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.readers.grid import MAX_COLUMNS, Grid
 from congruo.snapshots.readers.sheets import (
     DAY_ZERO,
     MAX_CELLS,
     Format,
+    Merge,
     check_archive,
     damaged,
     native,
@@ -29,6 +31,7 @@ _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _EXTENDED_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _NUMBERS = ("float", "currency", "percentage")
+_DAY_ZERO = datetime(1899, 12, 30)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, LookupError, ValueError, EOFError, RuntimeError)
 
 
@@ -42,6 +45,7 @@ class OpenDocument:
                 check_archive(archive, path)
                 content = ElementTree.fromstring(archive.read("content.xml"))
             self.sheets = {table.attrib[f"{_TABLE}name"]: table for table in content.iter(f"{_TABLE}table")}
+            self.has_comments = content.find(".//{*}annotation") is not None
         except _DAMAGE:
             raise damaged(path) from None
 
@@ -52,7 +56,7 @@ class OpenDocument:
                 reader.add(row)
         except _DAMAGE:
             raise damaged(self.path) from None
-        return sheet_grid(text_frame(reader.rows), reader.formats.values(), spec, reader.label)
+        return sheet_grid(text_frame(reader.rows), reader.formats.values(), reader.merges, spec, reader.label)
 
 
 class _SheetReader:
@@ -63,7 +67,7 @@ class _SheetReader:
         self.rows: list[list[str | None]] = []
         self.formats: dict[tuple[int, str], Format] = {}
         self._height = self._width = 0
-        self._merged_from_above: set[int] = set()
+        self.merges: list[Merge] = []
 
     def add(self, row: Element) -> None:
         cells, repeats = self._cells(row), _count(row, "number-rows-repeated")
@@ -76,12 +80,16 @@ class _SheetReader:
 
     def _cells(self, row: Element) -> list[str | None]:
         cells: list[str | None] = []
-        position, merged, self._merged_from_above = 0, self._merged_from_above, set()
+        position = 0
         for cell in row:
             repeats = _count(cell, "number-columns-repeated")
-            text = MERGED if position in merged else _value(cell)
-            if _count(cell, "number-rows-spanned") > 1:
-                self._merged_from_above.add(position)
+            text, down, across = (
+                _value(cell),
+                _count(cell, "number-rows-spanned"),
+                _count(cell, "number-columns-spanned"),
+            )
+            if down > 1 or across > 1:
+                self.merges.append(Merge(self._height, position, self._height + down - 1, position + across - 1))
             if text:
                 if position + repeats > MAX_COLUMNS:
                     raise too_wide(self.label)
@@ -110,8 +118,10 @@ def _value(cell: Element) -> str | None:
     if kind in _NUMBERS:
         return native(cell.attrib[f"{_OFFICE}value"])
     if kind == "date":
-        moment = cell.attrib[f"{_OFFICE}date-value"]
-        return moment.replace("T", " ") if "T" in moment else f"{moment} 00:00:00"
+        return _moment(
+            cell.attrib[f"{_OFFICE}date-value"],
+            shows_time=bool(re.search(r"[0-9]:[0-9]| [0-9]+\.[0-9]{2}$", _shown(cell))),
+        )
     if kind == "time":
         return _clock(cell.attrib[f"{_OFFICE}time-value"])
     if kind == "boolean":
@@ -121,11 +131,27 @@ def _value(cell: Element) -> str | None:
     return cell.get(f"{_OFFICE}string-value") or _shown(cell)
 
 
+def _moment(value: str, *, shows_time: bool) -> str:
+    try:
+        moment = _without_noise(datetime.fromisoformat(value))
+    except (ValueError, OverflowError):
+        return value
+    return str(moment if shows_time or moment.time() != time() else moment.date())
+
+
 def _clock(duration: str) -> str:
-    if not (found := re.fullmatch(r"PT([0-9]{1,2})H([0-9]{1,2})M([0-9]{1,2})(?:\.0+)?S", duration)):
+    """A cell that shows only a time is stored as the hours since day zero, even if it holds a date too."""
+    if not (found := re.fullmatch(r"PT([0-9]{1,7})H([0-9]{1,2})M([0-9]{1,2}(?:\.[0-9]+)?)S", duration)):
         return duration
-    clock = ":".join(part.zfill(2) for part in found.groups())
-    return clock if clock >= "24" else DAY_ZERO + clock
+    moment = _without_noise(_DAY_ZERO + timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=float(found[3])))
+    if moment == _DAY_ZERO + timedelta(days=1):
+        return "24:00"
+    return f"{DAY_ZERO}{moment.time()}" if moment.date() == _DAY_ZERO.date() else str(moment)
+
+
+def _without_noise(moment: datetime) -> datetime:
+    """LibreOffice cuts seconds off at the hundredth, so a sum that falls a hair short of 12:00 is 11:59:59.99."""
+    return moment.replace(microsecond=0) + timedelta(seconds=1) if moment.microsecond >= 990_000 else moment
 
 
 def _shown(cell: Element) -> str:

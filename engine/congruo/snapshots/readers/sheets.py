@@ -10,21 +10,28 @@ import polars as pl
 
 from congruo.errors import Cell, InputError
 from congruo.rulesets.model import Input
+from congruo.snapshots.cells.parsing import MERGED, MERGED_ACROSS
 from congruo.snapshots.doubts.surroundings import titles
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.headers import HEADER_WITHIN, find_header
 from congruo.snapshots.ledger import Statement
 from congruo.snapshots.loaded import ROW
 from congruo.snapshots.readers.grid import NATIVE, Grid, trimmed
+from congruo.snapshots.shaping.edges import is_label
+from congruo.system.text import decoded
 
 MAX_UNPACKED = 512 << 20
 MAX_CELLS = 20_000_000
 DAY_ZERO = "1899-12-31 "
 """Stands before a time of day that has no date."""
 
+_OPENINGS = {b"PK\x03\x04": (".xlsx", ".xlsm", ".ods"), b"\xd0\xcf\x11\xe0": (".xls",)}
+
 
 class Book(Protocol):
     """A workbook of any kind."""
+
+    has_comments: bool
 
     @property
     def sheets(self) -> Collection[str]: ...
@@ -38,6 +45,15 @@ class Format(NamedTuple):
     row: int
     position: int
     words: str
+
+
+class Merge(NamedTuple):
+    """The first and last rows and columns of merged cells, which count from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 def open_workbook(path: Path) -> Book:
@@ -56,17 +72,45 @@ def open_workbook(path: Path) -> Book:
     return Workbook(path)
 
 
-def sheet_grid(cells: pl.DataFrame, formats: Iterable[Format], spec: Input, label: str) -> Grid:
+def sheet_grid(
+    cells: pl.DataFrame, formats: Iterable[Format], merges: Iterable[Merge], spec: Input, label: str
+) -> Grid:
     """`cells` are text, from A1 on, in columns named by position."""
     top = [[(cell or "").lstrip(NATIVE) for cell in row] for row in cells.head(HEADER_WITHIN).rows()]
     index, headers = find_header(top, spec, label)
-    rows = trimmed(cells).with_columns((pl.int_range(pl.len()) + 1).alias(ROW)).slice(index + 1)
+    rows = (
+        trimmed(_with_merges_marked(cells, merges, index))
+        .with_columns((pl.int_range(pl.len()) + 1).alias(ROW))
+        .slice(index + 1)
+    )
     grid = Grid(label, "a workbook's sheet", headers, [rows], "none", index + 1, pads_dates=True)
     grid.ledger.statements += titles(top[:index], headers, label)
     for row, position, words in formats:
         if row > index + 1 and position < len(headers) and (header := headers[position]):
             grid.ledger.statements.append(Statement("This cell's format", words, Cell(label, row, header), header))
     return grid
+
+
+def _with_merges_marked(cells: pl.DataFrame, merges: Iterable[Merge], header: int) -> pl.DataFrame:
+    """A merged value is stored once, and may be meant for each of its cells. A total's label or a note is not."""
+    marks: dict[tuple[int, str], list[int]] = {}
+    for top, left, bottom, right in merges:
+        if not (header <= top < len(cells) and left < cells.width and (value := cells[top, left])):
+            continue
+        if bottom > top and top + 1 < len(cells):
+            marks.setdefault((left, MERGED), []).append(top + 1)
+        if top > header and not is_label(value):
+            for position in range(left + 1, min(right + 1, cells.width)):
+                marks.setdefault((position, MERGED_ACROSS), []).append(top)
+    for (position, mark), rows in marks.items():
+        cells = cells.with_columns(cells[:, position].clone().scatter(rows, mark))
+    return cells
+
+
+def shows_date_alone(code: str) -> bool:
+    """Whether a number format shows a date with no time of day."""
+    letters = re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", code[:255]).lower()
+    return bool(re.search("[dy]", letters)) and not re.search("[hs]", letters)
 
 
 def text_frame(rows: list[list[str | None]]) -> pl.DataFrame:
@@ -99,6 +143,27 @@ def check_archive(archive: zipfile.ZipFile, path: Path) -> None:
 
 
 def damaged(path: Path) -> InputError:
+    with path.open("rb") as file:
+        start = file.read(512)
+    for opening, suffix in _OPENINGS.items():
+        if start.startswith(opening) and path.suffix.lower() not in suffix:
+            message = (
+                f"This is not an {path.suffix.lower()} file, or it has a password. It starts as {suffix[0]} files do."
+            )
+            return refusal(
+                "unreadable", message, Cell(path.name), f"Rename it to {suffix[0]}, or take the password off."
+            )
+    if (
+        not start.startswith(tuple(_OPENINGS))
+        and (read := decoded(start))
+        and "".join(read.text.split()).isprintable()
+        and start
+    ):
+        if read.text.lstrip().startswith("<"):
+            message, hint = "This is a web page or XML under a workbook's name.", "Open it, and save it as .xlsx."
+        else:
+            message, hint = "This is plain text under a workbook's name.", f"Rename it to {path.stem}.csv."
+        return refusal("unreadable", message, Cell(path.name), hint)
     message = "This is not a workbook that can be read: it is damaged, protected, or of another kind."
     return refusal("unreadable", message, Cell(path.name), "Save it as .xlsx, with no password.")
 

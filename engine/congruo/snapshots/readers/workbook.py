@@ -15,7 +15,7 @@ from defusedxml import ElementTree
 
 from congruo.errors import Cell
 from congruo.rulesets.model import Input
-from congruo.snapshots.cells.parsing import MERGED, UNCALCULATED
+from congruo.snapshots.cells.parsing import UNCALCULATED
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import ROW
@@ -24,15 +24,20 @@ from congruo.snapshots.readers.sheets import (
     DAY_ZERO,
     MAX_CELLS,
     Format,
+    Merge,
     check_archive,
     damaged,
     format_words,
     sheet_grid,
+    shows_date_alone,
     too_large,
 )
 
 _TAG = r"<(?:\w+:)?"
 _ADDRESS = r"""\sr=["']([A-Za-z]+)([0-9]+)["']"""
+_MERGE = re.compile(r"""mergeCell\s+ref=["']([A-Z]+)([0-9]{1,7}):([A-Z]+)([0-9]{1,7})""")
+_BUILT_IN_DATES = ("14", "15", "16", "17")
+_BEYOND_DATES = 10**7
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -58,6 +63,7 @@ class Workbook:
                 for key, value in sheet.items()
                 if key.endswith("}id")
             }
+            self.has_comments = any("comment" in name.lower() for name in archive.namelist())
             self._is_stale = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
             self._counts_from_1904 = any(
                 each.get("date1904") in ("1", "true") for each in book.iterfind("{*}workbookPr")
@@ -67,13 +73,22 @@ class Workbook:
         label = f"{self.path.name}, sheet {sheet}"
         with self._archive() as archive:
             xml = archive.read(self.sheets[sheet]).decode()
-            flaws, formats = self._survey(xml, label), _formats_used(xml, _worded_styles(archive))
+            codes = _format_codes(archive)
+            flaws = self._survey(xml, label, [style for style, code in codes.items() if shows_date_alone(code)])
+            formats = _formats_used(
+                xml, {style: words for style, code in codes.items() if (words := format_words(code))}
+            )
+            merges = [
+                Merge(int(top) - 1, _position(left), int(bottom) - 1, _position(right))
+                for left, top, right, bottom in _MERGE.findall(xml)
+            ]
+            needs_mending = self._counts_from_1904 or flaws["is_error"].any()
             del xml
-            content = _without_extensions(archive) if self._counts_from_1904 else self.path.read_bytes()
+            content = _mended(archive) if needs_mending else self.path.read_bytes()
             cells = _cells(fastexcel.read_excel(content), sheet, flaws)
         if self._counts_from_1904:
             cells = cells.select(pl.all().str.replace("^1904-01-01 ", DAY_ZERO).replace("1904-01-02 00:00:00", "24:00"))
-        return sheet_grid(cells, formats, spec, label)
+        return sheet_grid(cells, formats, merges, spec, label)
 
     @contextmanager
     def _archive(self) -> Iterator[zipfile.ZipFile]:
@@ -83,28 +98,38 @@ class Workbook:
         except (*_DAMAGE, LookupError, ValueError, EOFError, RuntimeError):
             raise damaged(self.path) from None
 
-    def _survey(self, xml: str, label: str) -> pl.DataFrame:
-        """The cells that hold no usable value. A sheet is held as a rectangle, however empty."""
+    def _survey(self, xml: str, label: str, date_styles: list[str]) -> pl.DataFrame:
+        """The cells that fastexcel would misread: each has a `flaw` to stand in its place, or `is_date` with no time.
+
+        It would pass over an error or a formula with no result, and cannot tell a long number from a text of digits.
+        A sheet is held as a rectangle, however empty.
+        """
         pieces = pl.Series("xml", [xml]).str.extract_all(rf"(?s){_TAG}c(?:\s[^>]*/>|(?:\s[^>]*)?>.*?</(?:\w+:)?c>)")
         cells = pieces.explode().drop_nulls().to_frame().filter(~pl.col("xml").str.ends_with("/>"))
         cell = pl.col("xml")
         value = cell.str.extract(rf"{_TAG}v>([^<]*)<").fill_null("")
-        is_text = cell.str.contains(r"""^[^>]*\st=["'](str|inlineStr)["']""")
-        uncalculated = cell.str.contains(rf"{_TAG}f[\s>/]") & ~is_text & value.is_in(["", "0"][: 1 + self._is_stale])
+        kind = cell.str.extract(r"""^[^>]*\st=["'](\w+)""").fill_null("n")
+        has_text = (kind == "inlineStr") | (
+            (kind == "str") & cell.str.contains(rf"{_TAG}v[\s>/]") & ((value != "") | (not self._is_stale))
+        )
+        uncalculated = cell.str.contains(rf"{_TAG}f[\s>/]") & ~has_text & value.is_in(["", "0"][: 1 + self._is_stale])
+        number = value.cast(pl.Float64, strict=False)
         address = cell.str.extract_groups(rf"^[^>]*{_ADDRESS}").struct.rename_fields(["letters", ROW])
         found = cells.select(
             address.struct.unnest(),
-            flaw=pl.when(cell.str.contains(r"""^[^>]*\st=["']e["']"""))
+            is_error=kind == "e",
+            is_date=cell.str.extract(r"""^[^>]*\ss=["']([0-9]+)""").is_in(date_styles) & (kind == "n"),
+            long=pl.when(kind == "n", number.abs() >= _BEYOND_DATES).then(
+                NATIVE + number.cast(pl.String).str.strip_suffix(".0")
+            ),
+            flaw=pl.when(kind == "e")
             .then(pl.when(value.str.contains(r"^#[A-Z/0]+!$|^#NAME\?$")).then(value).otherwise(pl.lit("#N/A")))
             .when(uncalculated)
             .then(pl.lit(UNCALCULATED)),
         )
-        merges = re.findall(r"""mergeCell\s+ref=["']([A-Z]+)([0-9]{1,7}):[A-Z]+([0-9]{1,7})""", xml)
-        below = [(letters, str(int(top) + 1), MERGED) for letters, top, bottom in merges if top != bottom]
-        found = pl.concat([found, pl.DataFrame(below, found.schema, orient="row")])
         if found.filter(pl.col(ROW).is_null())["flaw"].count():
             message = "This sheet has a cell with an error, or with a formula that was never calculated."
-            raise refusal("unreadable", message, Cell(label), "Open it in a spreadsheet, mend it and save it.")
+            raise refusal("unreadable", message, Cell(label), "Open it, mend it, recalculate it and save it.")
         rows, width = _unaddressed_extent(xml) if found[ROW].has_nulls() else (0, 0)
         found = found.drop_nulls(ROW)
         positions = {letters: _position(letters) for letters in found["letters"].unique()}
@@ -113,30 +138,37 @@ class Workbook:
             raise too_wide(label)
         if max([rows, *found[ROW].cast(pl.Float64).top_k(1)]) * width > MAX_CELLS:
             raise too_large(label)
-        flaws = found.drop_nulls("flaw").with_columns(pl.col(ROW).cast(pl.Int64))
-        return flaws.with_columns(position=pl.Series([positions[each] for each in flaws["letters"]], dtype=pl.Int64))
+        flaws = found.with_columns(pl.col(ROW).cast(pl.Int64), flaw=pl.coalesce("flaw", "long"))
+        flaws = flaws.filter(pl.col("flaw").is_not_null() | pl.col("is_date"))
+        return flaws.with_columns(position=pl.col("letters").replace_strict(positions, return_dtype=pl.Int64))
 
 
-def _without_extensions(archive: zipfile.ZipFile) -> bytes:
-    """fastexcel takes the date system from the last `workbookPr`, and Excel's extensions add one that has none."""
+def _mended(archive: zipfile.ZipFile) -> bytes:
+    """A copy without two things that fastexcel trips over.
+
+    It takes the date system from the last `workbookPr`, and Excel's extensions add one that has none. And it takes
+    an error that it does not know, such as `#SPILL!`, for damage.
+    """
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
         for name in dict.fromkeys(archive.namelist()):
             content = archive.read(name)
             if name == "xl/workbook.xml":
                 content = re.sub(rb"(?s)<((?:\w+:)?extLst)\b.*</\1>", b"", content)
+            elif name.startswith("xl/worksheets/"):
+                content = re.sub(rb"""(<(?:\w+:)?c\b[^>]*\st=["'])e(["'])""", rb"\1str\2", content)
             target.writestr(name, content)
     return copy.getvalue()
 
 
-def _worded_styles(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The words that each style shows beside a number, if any, by the style's index."""
+def _format_codes(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The number format of each style, by the style's index. Of those that Excel has built in, only dates matter."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
-    words = [format_words(codes.get(style.get("numFmtId"), "")) for style in styles.iterfind("{*}cellXfs/{*}xf")]
-    return {str(index): text for index, text in enumerate(words) if text}
+    codes: dict[str | None, str] = dict.fromkeys(_BUILT_IN_DATES, "d")
+    codes |= {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+    return {str(n): codes.get(each.get("numFmtId"), "") for n, each in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))}
 
 
 def _formats_used(xml: str, styles: dict[str, str]) -> list[Format]:
@@ -175,12 +207,13 @@ def _cells(reader: fastexcel.ExcelReader, name: str, flaws: pl.DataFrame) -> pl.
         del sheet
     columns = [pl.Series(dtype=pl.String)] * left
     for text, number, moment in zip(*frames, strict=True):
-        is_native = text.str.contains(r"^-?[0-9.]+$") & (moment.is_not_null() | (number.abs() >= 10**7))
+        is_native = text.str.contains(r"^-?[0-9.]+$") & moment.is_not_null()
         digits = NATIVE + number.cast(pl.String).str.strip_suffix(".0")
         columns.append(digits.zip_with((is_native & number.is_not_null()).fill_null(False), text))
     height = max([len(frames[0]), *flaws[ROW].top_k(1)])
     columns = [column.extend_constant(None, height - len(column)) for column in columns]
     for (position,), each in flaws.filter(pl.col(ROW) > 0).group_by("position"):
         if position < len(columns):
-            columns[position] = columns[position].scatter(each[ROW] - 1, each["flaw"])
+            dates = columns[position].gather(each[ROW] - 1).str.strip_suffix(" 00:00:00")
+            columns[position] = columns[position].scatter(each[ROW] - 1, each["flaw"].fill_null(dates))
     return pl.DataFrame([column.alias(str(n)) for n, column in enumerate(columns)])

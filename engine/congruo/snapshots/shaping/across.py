@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.errors import Cell
+from congruo.errors import Cell, InputError
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.headers import without_unit
 from congruo.snapshots.layouts.layout import ENDS
 from congruo.snapshots.loaded import HEADER, OWN_ROW, ROW
 from congruo.snapshots.readers.grid import Grid
-from congruo.snapshots.shaping.periods import IF_ENDS, Start, clock_text, start_of
+from congruo.snapshots.shaping.periods import IF_ENDS, Start, clock_text, opens_like_ends, start_of
 from congruo.snapshots.shaping.samples import as_shown, texts
 
 _UNIT = r"(?i)[kMG]?Wh?|(?:k|M)?(?:€|EUR)(?:/\w+)?|%"
@@ -58,12 +58,12 @@ def periods_across(
     if len(numbers) > 1 and not starts and [*map(int, numbers.values())] == [*range(1, len(numbers) + 1)]:
         return Across(*columns, numbers, {})
     if len(starts) > 1 and not numbers:
-        return Across(*columns, _time_labels(grid, starts, stated), {})
+        return Across(*columns, _time_labels(grid, starts, spec.name, stated), {})
     return None
 
 
 def names_across(
-    grid: Grid, spare: Mapping[int, str], headers: Field, cells: Field, stated: str | None
+    grid: Grid, spare: Mapping[int, str], headers: Field, cells: Field, table: str, stated: str | None
 ) -> Across | None:
     """All the spare columns, as a layout asks."""
     labels, units = dict(spare), {}
@@ -72,7 +72,7 @@ def names_across(
         if unit == cells.type.symbol != "" or re.fullmatch(_UNIT, unit):
             labels[position], units[position] = name, unit
     if headers.periods and all(map(start_of, labels.values())):
-        labels = _time_labels(grid, labels, stated)
+        labels = _time_labels(grid, labels, table, stated)
     elif headers.periods:  # such as `Q1` or `Periodo 1`
         labels = {n: re.sub(r"^[^\W\d]+[ ._]?(?=[0-9]+$)", "", label) for n, label in labels.items()}
         for position in (n for n, label in labels.items() if re.fullmatch("0+", label)):
@@ -85,14 +85,19 @@ def names_across(
     return Across(headers.name, cells.name, labels, units) if labels else None
 
 
-def _time_labels(grid: Grid, headers: Mapping[int, str], stated: str | None) -> dict[int, str]:
+def _time_labels(grid: Grid, headers: Mapping[int, str], table: str, stated: str | None) -> dict[int, str]:
     """Each header with what its neighbours add: which turn of a repeated hour it is, and when it ends.
 
     A start that is given with its end is later held to the length of the rules' periods.
     """
-    starts = {n: start for n, header in headers.items() if (start := start_of(header))}
-    if not stated:
-        _doubt_first_time(grid, list(starts.values()))
+    if not (starts := {n: start for n, header in headers.items() if (start := start_of(header))}):
+        return {}
+    first, *later = starts.values()
+    if not stated and later and first.end is None and first.minutes and later[-1].minutes == 24 * 60:
+        stated = ENDS
+    if not stated and later and first.end is None and 0 < 2 * first.minutes == later[0].minutes:
+        header = as_shown(headers[min(starts)])
+        raise InputError(opens_like_ends(header, Cell(grid.label, grid.header_row, header), table))
     if any(start.date or start.offset or start.turn for start in starts.values()):
         return {n: as_shown(header) for n, header in headers.items()}
     are_ends = stated == ENDS and all(start.end is None for start in starts.values())
@@ -100,8 +105,8 @@ def _time_labels(grid: Grid, headers: Mapping[int, str], stated: str | None) -> 
         starts = {n: start._replace(minutes=start.minutes or 24 * 60) for n, start in starts.items()}
     turns = _turns(starts)
     ordered = {n: start.minutes + (60 if _is_after_change(n, turns) else 0) for n, start in starts.items()}
-    for (_, earlier), (position, later) in pairwise(ordered.items()):
-        if later <= earlier or (starts[position].minutes >= 24 * 60 and not are_ends):
+    for (_, earlier), (position, following) in pairwise(ordered.items()):
+        if following <= earlier or (starts[position].minutes >= 24 * 60 and not are_ends):
             place = Cell(grid.label, grid.header_row, as_shown(headers[position]))
             hint = "Head each column with the start of its period, in order from 00:00, or with its number."
             hint += "" if stated else f" {IF_ENDS}"
@@ -115,13 +120,6 @@ def _time_labels(grid: Grid, headers: Mapping[int, str], stated: str | None) -> 
             end = minutes + (step or 0) if start.end is None else start.end
             labels[position] += f"-{clock_text(end % (24 * 60))}"
     return labels
-
-
-def _doubt_first_time(grid: Grid, starts: list[Start]) -> None:
-    """Headers that begin one step after midnight are more likely ends than starts."""
-    if len(starts) > 1 and starts[0].end is None and 0 < 2 * starts[0].minutes == starts[1].minutes:
-        message = f"{grid.label}: the columns begin at {clock_text(starts[0].minutes)}, and were read as starts."
-        grid.ledger.warn("period_ends", f"{message} {IF_ENDS} If not, say `starts`.")
 
 
 def _turns(starts: Mapping[int, Start]) -> dict[int, str]:

@@ -9,11 +9,12 @@ import polars as pl
 from congruo.errors import Cell, InputError, Problem, suggest
 from congruo.language.source import Text
 from congruo.rulesets.model import Field, Input
+from congruo.snapshots.cells.moments import DATE_ALONE
 from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.headers import match_columns, refuse_gaps, without_unit
 from congruo.snapshots.layouts.layout import TableLayout, matches
 from congruo.snapshots.layouts.offers import Offer, OfferingProblem
-from congruo.snapshots.names import folded, spellings, words
+from congruo.snapshots.names import ENDING, STARTING, folded, spellings, words
 from congruo.snapshots.readers.grid import NATIVE, Grid
 from congruo.snapshots.shaping.across import Across, names_across, periods_across
 from congruo.snapshots.shaping.edges import is_total
@@ -23,7 +24,7 @@ _DATE_WORDS = {"date", "day", "data", "giorno"}
 _TIME_WORDS = {"time", "hour", "ora", "ore", "orario"}
 _SMALL_WORDS = {"at", "of", "on", "il", "di", "dal", "al", "alle", "della"}
 _CLOCK = r"(?:1899-12-3[01] )?[0-9]{1,2}[:.][0-9]{2}(?:[:.][0-9]{2}(?:[.,][0-9]+)?)?"
-_DATE_ALONE = r"[-0-9/.]{8,10}(?:[ T]00:00:00)?|[0-9]{1,2}[-/ ][^\W\d]{3,9}\.?[-/ ][0-9]{4}"
+_DATE_ALONE = rf"(?:{DATE_ALONE})(?:[ T]00:00:00)?"
 
 
 class StatedUnit(NamedTuple):
@@ -37,7 +38,9 @@ class Arrangement:
     """Positions in a grid, by the names of declared columns.
 
     `clocks` holds the time of day for a column whose position has the date alone, and `hours` the hour for one
-    whose position has the quarter. `units` are those that the headers state. `spare` positions play no part.
+    whose position has the quarter. `units` are those that the headers state. `marks` are the columns
+    whose values a layout says what to do about, and `total` is that of the totals of a run.
+    `spare` positions play no part.
     """
 
     positions: dict[str, int] = field(default_factory=dict)
@@ -46,6 +49,8 @@ class Arrangement:
     across: Across | None = None
     fixed: dict[str, Text] = field(default_factory=dict)
     units: list[StatedUnit] = field(default_factory=list)
+    marks: list[int] = field(default_factory=list)
+    total: int | None = None
     spare: list[int] = field(default_factory=list)
 
     @property
@@ -56,7 +61,7 @@ class Arrangement:
     @property
     def used(self) -> set[int]:
         runs = self.across.labels if self.across else ()
-        return {*self.positions.values(), *self.clocks.values(), *self.hours.values(), *runs}
+        return {*self.positions.values(), *self.clocks.values(), *self.hours.values(), *runs, *self.marks}
 
     def headers(self, grid: Grid) -> dict[str, str]:
         """The user's own name for each declared column that the grid has."""
@@ -72,8 +77,15 @@ class Arrangement:
 def arrange(grid: Grid, top: pl.DataFrame, spec: Input, layout: TableLayout) -> Arrangement:
     """`top` is the grid's first chunk. Refuses a table that lacks a column."""
     found, fields = _as_laid_out(grid, spec, layout), {each.name: each for each in spec.fields}
-    ignored = {n for n, header in enumerate(grid.headers) if layout.ignore and matches(header, layout.ignore)}
-    named = match_columns(grid, [f for f in spec.fields if f.name not in found.positions], found.used | ignored)
+    ignored = {n for n in range(len(grid.headers)) if layout.ignore and matches(grid.name(n), layout.ignore)}
+    found.marks = [
+        n
+        for n in range(len(grid.headers))
+        if layout.rows and n not in ignored | found.used and matches(grid.name(n), layout.rows)
+    ]
+    named = match_columns(
+        grid, spec.name, [f for f in spec.fields if f.name not in found.positions], found.used | ignored
+    )
     found.positions |= named.positions
     found.units += [
         StatedUnit(name, unit, _header_cell(grid, named.positions[name])) for name, unit in named.units.items()
@@ -87,13 +99,15 @@ def arrange(grid: Grid, top: pl.DataFrame, spec: Input, layout: TableLayout) -> 
     if spare():
         for column in (each for each in spec.fields if each.kind == "time"):
             _find_clock(found, column, grid, top, spare())
+        _find_period(found, spec, top, spare())
         headers = {n: header for n, header in spare().items() if header and not is_total(header)}
         if layout.across and set(layout.across) <= set(fields):
             names, cells = (fields[name] for name in layout.across)
-            found.across = names_across(grid, headers, names, cells, layout.period_times)
+            found.across = names_across(grid, headers, names, cells, spec.name, layout.period_times)
         else:
             found.across = periods_across(grid, headers, spec, found.given, layout.period_times)
         if found.across:
+            found.total = next((n for n, header in spare().items() if is_total(header)), None)
             found.units += [
                 StatedUnit(found.across.cells, unit, _header_cell(grid, n)) for n, unit in found.across.units.items()
             ]
@@ -139,7 +153,7 @@ def _position(grid: Grid, wanted: Text) -> int:
     """The header as it is written, or else but for case and spacing, or else but for its unit too."""
     for spelling in (str, folded, lambda header: folded(without_unit(header)[0])):
         ours = wanted if spelling is str else folded(wanted)
-        positions = [n for n, header in enumerate(grid.headers) if ours and spelling(header) == ours]
+        positions = [n for n in range(len(grid.headers)) if ours and spelling(grid.name(n)) == ours]
         if len(positions) > 1:
             message = f"Two columns are headed {quoted(wanted)}."
             raise refusal("duplicate-column", message, _header_cell(grid, positions[1]), "Rename or remove one.")
@@ -172,6 +186,21 @@ def _find_clock(found: Arrangement, column: Field, grid: Grid, top: pl.DataFrame
     chosen = named or [n for n in clocks if n == dates[0] + 1 and not _subject(spare[n])]
     if len(chosen) == 1:
         found.positions[column.name], found.clocks[column.name] = dates[0], chosen[0]
+
+
+def _find_period(found: Arrangement, spec: Input, top: pl.DataFrame, spare: dict[int, str]) -> None:
+    """A missing period is given by the column of times that is headed as its start or its end, such as `Ora fine`."""
+    for column in (each for each in spec.fields if each.periods and each.name not in found.given):
+        plain = _TIME_WORDS | _SMALL_WORDS - ENDING | {word for each in spellings(column) for word in words(each)}
+        rests = {n: set(words(header)) - plain for n, header in spare.items() if _holds(top, n, _CLOCK)}
+        starts, ends = ([n for n, rest in rests.items() if rest and rest <= edge] for edge in (STARTING, ENDING))
+        if len(starts or ends) == 1 and not column.may_be_absent:
+            found.positions[column.name] = (starts or ends)[0]
+
+
+def loose_clocks(grid: Grid, top: pl.DataFrame, found: Arrangement) -> list[str]:
+    """The headers of the unread columns that hold times of day."""
+    return [grid.name(n) for n in found.spare if _holds(top, n, _CLOCK) and any(":" in each for each in sample(top, n))]
 
 
 def _subject(header: str) -> tuple[str, ...]:

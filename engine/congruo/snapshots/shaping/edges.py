@@ -1,6 +1,7 @@
 """Rows that are not data: units under the header, and totals or notes under the table."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 
 import polars as pl
@@ -9,19 +10,19 @@ from congruo.errors import Cell
 from congruo.rulesets.model import Field
 from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.conventions import MARKS
-from congruo.snapshots.ledger import Statement
+from congruo.snapshots.ledger import LabelledTotal, Statement
 from congruo.snapshots.loaded import ROW
 from congruo.snapshots.names import folded, words
 from congruo.snapshots.readers.grid import NATIVE, Grid
+from congruo.snapshots.shaping.samples import as_shown, texts
 
 MOST_FOOTERS = 50
 
 _TOTALS = {"tot", "total", "totals", "totale", "totali", "sum", "somma", "subtotal", "subtotale"}
 _QUALIFIERS = {"grand", "generale", "complessivo", "giorno", "giornaliero", "day", "daily"}
 _NOTE = re.compile(r"(?i)[*#(]|(?:not[ae]s?|n\.? ?b|fonte|source)\b|.*:$|\S+ +\S+ +\S", re.DOTALL)
-_AMOUNT = re.compile(r"(?<![\w/:])[0-9][0-9.,]* ?[^\s0-9]+|[€$£] ?[0-9]")
+_AMOUNT = re.compile(r"(?<![\w/:+-])[0-9][0-9.,]* ?[^\s0-9:]+|[€$£] ?[0-9]")
 """A figure in a note, with its own unit, which says nothing of the table's."""
-_MONTH_FIRST = re.compile(r"(?i)\W*m+\W+[dg]")
 
 RowCells = dict[int, str]
 """The cells of one row that are not empty, by their positions."""
@@ -30,6 +31,11 @@ RowCells = dict[int, str]
 def is_total(text: str) -> bool:
     """Whether it says no more than `Total`."""
     return len(rest := [word for word in words(text) if word not in _QUALIFIERS]) == 1 and rest[0] in _TOTALS
+
+
+def is_label(text: str) -> bool:
+    """Whether it may head a row of totals, or be a note."""
+    return bool(_TOTALS & set(words(text)[:2])) or is_note(text)
 
 
 def is_note(text: str) -> bool:
@@ -52,14 +58,13 @@ def units_row(chunk: pl.DataFrame, fields: Mapping[int, Field]) -> dict[int, str
     It has no digit, and either one of the rules' own units or nothing where a name would stand.
     """
     cells = _row(chunk, 0) if len(chunk) else {}
-    if any(re.search("[0-9]", cell) for cell in cells.values()):
+    if any(re.search("(?<!UTC[-+])(?<!GMT[-+])[0-9]", cell) for cell in cells.values()):
         return {}
     ours = {n: cell.strip("[]() ") for n, cell in cells.items() if n in fields and cell.strip("-\u2013[]() ")}
     units = {n: cell for n, cell in ours.items() if _is_amount(fields[n]) and len(cell) <= 20 and cell[0] != "#"}
-    if any(_MONTH_FIRST.match(cell) for n, cell in ours.items() if fields[n].kind in ("date", "time")):
-        return {}
     has_name = any(fields[n].kind == "text" for n in ours)
-    is_certain = any(is_same_unit(unit, fields[n]) for n, unit in units.items())
+    units |= {n: cell for n, cell in ours.items() if fields[n].kind in ("date", "time") and units}
+    is_certain = any(is_same_unit(unit, fields[n]) for n, unit in units.items() if _is_amount(fields[n]))
     return units if is_certain or not has_name else {}
 
 
@@ -75,15 +80,31 @@ def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], grid: Grid
         row = _row(chunk, index)
         if _is_totals_row(row, fields) or _is_bare_total(row, chunk.head(index + 1), fields):
             reasons.append("totals row")
+            if any(map(is_total, row.values())):
+                grid.ledger.totals += _totals(chunk, index, fields, grid)
         elif _is_note_row(row, fields):
             reasons.append("note")
             text = _AMOUNT.sub(" ", " ".join(row.values()))
             grid.ledger.statements.append(Statement("This note", text, Cell(grid.label, chunk[ROW][index])))
         else:
             break
+    grid.ledger.unread_rows += chunk[ROW].tail(len(reasons)).to_list()
     for reason in reasons:
         grid.ledger.leave_out(reason)
     return chunk.head(len(chunk) - len(reasons)) if reasons else chunk
+
+
+def _totals(chunk: pl.DataFrame, index: int, fields: Mapping[int, Field], grid: Grid) -> list[LabelledTotal]:
+    """The amounts of a totals row. A field that has several columns is one of a run across."""
+    columns = Counter(fields.values())
+    cells = {n: texts(chunk[str(n)].slice(index, 1))[0] for n, field in fields.items() if field.kind == "number"}
+    return [
+        LabelledTotal(
+            Cell(grid.label, chunk[ROW][index], as_shown(grid.headers[n])), text, fields[n], columns[fields[n]] > 1
+        )
+        for n, text in cells.items()
+        if text
+    ]
 
 
 def _row(chunk: pl.DataFrame, index: int) -> RowCells:

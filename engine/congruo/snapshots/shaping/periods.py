@@ -7,17 +7,20 @@ from typing import NamedTuple
 
 import polars as pl
 
+from congruo.errors import Cell
 from congruo.language.zones import time_zone
-from congruo.rulesets.model import LengthColumn, Periods
 from congruo.snapshots.cells import moments
 from congruo.snapshots.faults import quoted
-from congruo.snapshots.layouts.layout import ENDS
+from congruo.snapshots.layouts.layout import ENDS, STARTS
+from congruo.snapshots.questions import Meaning, Question, question
 from congruo.snapshots.shaping.samples import as_shown
 
 Lookup = Callable[[str], pl.DataFrame]
 """Gives another input of the snapshot, typed, by its name."""
 
 IF_ENDS = "If these times are the periods' ends, say `period_times: ends` in a layout."
+
+DOTTED_HOUR = r"[0-2][0-9]\.00"
 
 _DAY_MINUTES = 1440
 _CLOCK = r"(?:[01]?[0-9]:|2[0-4]:|[01][0-9]\.|2[0-4]\.)[0-5][0-9]"
@@ -51,21 +54,24 @@ class Numbering(NamedTuple):
     complaint: str | None = None
 
 
-def gives_times(cells: pl.Series) -> bool:
-    """Whether a column of periods holds more than their numbers."""
+def gives_times(cells: pl.Series, stated: str | None = None) -> bool:
+    """Whether a column of periods holds more than their numbers. A layout may have `stated` that `08.00` does."""
     if cells.dtype != pl.String:
         return cells.dtype.is_temporal()
     if cells.cast(pl.Int64, strict=False).null_count() == cells.null_count():
         return False
-    return bool(cells.str.contains(_CERTAIN).any())
+    return bool(cells.str.contains(f"{_CERTAIN}|^{DOTTED_HOUR}$" if stated in (STARTS, ENDS) else _CERTAIN).any())
 
 
-def are_whole_hours(cells: pl.Series, lengths: pl.Series) -> bool:
-    """Whether starts step by the hour where the periods are shorter, as in a table that was made for hours."""
-    starts = [start_of(text) for text in cells.filter(lengths < 60).drop_nulls().unique()]
+def are_whole_hours(cells: pl.Series) -> bool:
+    """Whether times are all on the hour and step by it, as in a table that was made for hours."""
+    starts = [start_of(text) for text in cells.drop_nulls().unique()]
     hours = {start.minutes for start in starts if start and not start.minutes % 60}
-    is_bare = all(start and start.minutes in hours and start.end is None for start in starts)
-    return is_bare and any({each + 60, each + 120} <= hours for each in hours)
+    spans = {
+        start and start.minutes in hours and (start.end is None or (start.end - start.minutes) % _DAY_MINUTES)
+        for start in starts
+    }
+    return spans == {60} or (spans == {True} and any(each + 60 in hours for each in hours))
 
 
 def quarter_of_hour(hours: pl.Series, quarters: pl.Series) -> pl.Series:
@@ -88,22 +94,30 @@ def _minutes(clock: str) -> int:
     return int(clock[:-3]) * 60 + int(clock[-2:])
 
 
-def lengths_of(periods: Periods, rows: pl.DataFrame, lookup: Lookup | None) -> pl.Series:
-    """How many minutes each row's period lasts. Null where nothing says."""
-    lengths = pl.repeat(None, len(rows), dtype=pl.Int64, eager=True)
-    for length in periods.lengths:
-        if not isinstance(length, LengthColumn):
-            lengths = lengths.fill_null(length)
-        elif not length.table:
-            lengths = lengths.fill_null(rows[length.column])
-        elif lookup and lengths.has_nulls():
-            theirs = lookup(length.table).select(*length.key, _length=length.column)
-            lengths = lengths.fill_null(rows.join(theirs, length.key, "left", maintain_order="left")["_length"])
-    return lengths
+def opens_like_ends(text: str, place: Cell, table: str) -> Question:
+    message = f"{quoted(text)} could be the start of a period or its end, and a day of starts would open at 00:00."
+    return starts_or_ends(message, place, table)
+
+
+def starts_or_ends(message: str, place: Cell, table: str) -> Question:
+    return question(
+        "period_ends",
+        message,
+        place,
+        Meaning("If these times are the periods' ends", {table: {"period_times": ENDS}}),
+        Meaning("If they are their starts", {table: {"period_times": STARTS}}),
+    )
+
+
+class Clocks(NamedTuple):
+    """A day's periods count in the rules' `zone`, and a file may have its times `written_in` another."""
+
+    zone: str
+    written_in: str
 
 
 def numbered(
-    cells: pl.Series, days: pl.Series, lengths: pl.Series, series: pl.DataFrame, zone: str, stated: str | None
+    cells: pl.Series, days: pl.Series, lengths: pl.Series, series: pl.DataFrame, clocks: Clocks, stated: str | None
 ) -> pl.DataFrame:
     """Each row's `period`, or else a `complaint`. Rows that agree in `series` follow one thing through a day.
 
@@ -112,17 +126,17 @@ def numbered(
     rows = pl.DataFrame({"text": cells, "day": days, "length": lengths})
     distinct = rows.drop_nulls(["text", "day"]).unique()
     schema = {"first": pl.Int64, "second": pl.Int64, "complaint": pl.String}
-    numberings = [_numbering(text, day, length, zone, stated == ENDS) for text, day, length in distinct.rows()]
+    numberings = [_numbering(text, day, length, clocks, stated == ENDS) for text, day, length in distinct.rows()]
     meanings = pl.DataFrame(numberings, schema, orient="row")
     rows = rows.join(distinct.hstack(meanings), rows.columns, "left", nulls_equal=True, maintain_order="left")
     rows = rows.with_columns(series=series.hash_rows(), period="first")
     if rows["second"].count():
-        rows = _with_repeated_hour_settled(rows, zone)
-    rows = rows.with_columns(like_end=False) if stated else _with_ends_doubted(rows)
+        rows = _with_repeated_hour_settled(rows, clocks.written_in)
+    rows = rows.with_columns(like_end=False) if stated in (STARTS, ENDS) else _with_ends_doubted(rows)
     return rows.select("period", "complaint", "like_end")
 
 
-def _numbering(text: str, day: date, length: int | None, zone: str, is_end: bool) -> Numbering:
+def _numbering(text: str, day: date, length: int | None, clocks: Clocks, is_end: bool) -> Numbering:
     try:
         if re.fullmatch(r"[0-9]{1,9}", text):
             return Numbering(int(text))
@@ -130,7 +144,7 @@ def _numbering(text: str, day: date, length: int | None, zone: str, is_end: bool
             raise ValueError(f"cannot be placed, since nothing says how long the periods of {day} last")
         if found := _QUARTER.fullmatch(text):
             return Numbering(_quarter(found[1], found[2], length))
-        first, *later = _periods_at(text, day, length, zone, is_end)
+        first, *later = _periods_at(text, day, length, clocks, is_end)
         return Numbering(first, later[0] if later else None)
     except ValueError as cause:
         return Numbering(complaint=f"{quoted(as_shown(text))} {cause}.")
@@ -144,8 +158,9 @@ def _quarter(hour: str, quarter: str, length: int) -> int:
     return (int(hour) - 1) * 4 + int(quarter)
 
 
-def _periods_at(text: str, day: date, length: int, zone: str, is_end: bool) -> list[int]:
+def _periods_at(text: str, day: date, length: int, clocks: Clocks, is_end: bool) -> list[int]:
     """The one period that starts or ends then, or the two. A range means the same either way."""
+    zone, written_in = clocks
     if not (start := start_of(text)):
         raise ValueError("is neither a period's number nor its start")
     if is_end and start.end is None:
@@ -154,13 +169,13 @@ def _periods_at(text: str, day: date, length: int, zone: str, is_end: bool) -> l
         raise ValueError("is the end of the day, where no period starts")
     midnight, next_midnight = (_instants(datetime.combine(day + timedelta(n), time()), zone)[0] for n in (0, 1))
     periods = []
-    for instant in _meant(start, day, zone):
+    for instant in _meant(start, day, written_in):
         if not midnight <= instant < next_midnight:
             raise ValueError(f"does not fall on {day}")
         whole, rest = divmod(instant - midnight, timedelta(minutes=length))
         if rest:
             raise ValueError(f"is not the {'end' if is_end else 'start'} of a period of {length} minutes")
-        on_the_clock = (instant + timedelta(minutes=length)).astimezone(time_zone(zone))
+        on_the_clock = (instant + timedelta(minutes=length)).astimezone(time_zone(written_in))
         ends = ((start.minutes + length) % _DAY_MINUTES, on_the_clock.hour * 60 + on_the_clock.minute)
         if start.end is None or start.end % _DAY_MINUTES in ends:
             periods.append(whole + 1)
@@ -214,17 +229,9 @@ def _with_repeated_hour_settled(rows: pl.DataFrame, zone: str) -> pl.DataFrame:
 
 
 def _with_ends_doubted(rows: pl.DataFrame) -> pl.DataFrame:
-    """A day that runs from its second start round to midnight gives each period by its end.
-
-    So may one that opens with its second start, or in which midnight follows later times.
-    """
+    """Times may be ends where a day opens with its second start, or where midnight follows later times."""
     period = pl.col("period")
-    wraps = (period.first() == 2) & (period.last() == 1) & (pl.len() > 2) & (period.max() == pl.len())
-    why = pl.lit("Midnight comes last here, so these times seem to be the periods' ends.")
     opens_late = (period == 2) & (period.min().over("day") == 2)
     closes_at_midnight = (period == 1) & (period.last() == 1) & (period.first() > 1) & (period.diff().max() > 0)
     is_bare_time = pl.col("text").str.contains(f"^(?:[-0-9/.]{{8,10}}[T ])?{_CLOCK}{_SECONDS}(?:Z|\\+.*)?$")
-    return rows.with_columns(
-        complaint=pl.when(wraps.over("series") & (period == 1)).then(why).otherwise("complaint"),
-        like_end=is_bare_time & (opens_late | closes_at_midnight.over("series")),
-    )
+    return rows.with_columns(like_end=is_bare_time & (opens_late | closes_at_midnight.over("series")))

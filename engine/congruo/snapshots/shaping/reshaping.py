@@ -6,58 +6,80 @@ import polars as pl
 
 from congruo.errors import Cell
 from congruo.language.types import DATE
+from congruo.language.zones import iso_times
 from congruo.rulesets.model import Field, Input
+from congruo.snapshots.cells.moments import DATE_ALONE, instants
 from congruo.snapshots.cells.parsing import typed
-from congruo.snapshots.doubts.columns import note_columns
+from congruo.snapshots.doubts.columns import ask_about_times, note_names
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.layouts.layout import ENDS, TableLayout
-from congruo.snapshots.loaded import FILE, PLACE, ROW, WRITTEN, FileOrigin
+from congruo.snapshots.ledger import Statement
+from congruo.snapshots.loaded import FILE, PLACE, ROW, ROW_TOTAL, WRITTEN, FileOrigin
+from congruo.snapshots.questions import Meaning, question
 from congruo.snapshots.readers.grid import NATIVE, Grid
 from congruo.snapshots.shaping.across import lengthened
-from congruo.snapshots.shaping.arrangement import StatedUnit, arrange, is_index
+from congruo.snapshots.shaping.arrangement import StatedUnit, arrange, is_index, loose_clocks
 from congruo.snapshots.shaping.edges import is_total, starts_with_dashes, units_row, without_footers
 from congruo.snapshots.shaping.fixed import with_fixed
+from congruo.snapshots.shaping.marks import REVERSED, Marks
 from congruo.snapshots.shaping.periods import quarter_of_hour
-from congruo.snapshots.shaping.samples import texts
+from congruo.snapshots.shaping.samples import shown, texts
+from congruo.snapshots.shaping.stated import StatedHabits, with_stated_ends
 
 _MONTH_FIRST = r"^([0-9]{1,2})([-/.])([0-9]{1,2})[-/.]([0-9]{4})"
+_DAY_FIRST = "${3}${2}${1}${2}${4}"
 
 
 class Reshaping:
-    """One pass over a grid. `units`, `ignored` and `how` are complete once `chunks` has been run through."""
+    """One pass over a grid. `units`, `ignored` and `how` are complete once `chunks` has been run through.
+
+    `layout` is the user's, with what the file states about itself added.
+    """
 
     def __init__(self, grid: Grid, spec: Input, layout: TableLayout, zone: str) -> None:
-        self._grid, self._layout, self._zone = grid, layout, zone
+        layout = with_stated_ends(grid, layout)
+        self._grid, self._given_layout, self._zone = grid, layout, zone
         self._fields = {field.name: field for field in spec.fields}
         self._chunks = iter(grid.chunks)
         empty = pl.DataFrame(schema={str(n): pl.String for n in range(len(grid.headers))} | {ROW: pl.Int64})
         self._top = next(self._chunks, empty)
         self.arrangement = found = arrange(grid, self._top, spec, layout)
-        note_columns(grid, self._top, spec, found, zone)
+        self.loose_clocks = loose_clocks(grid, self._top, found)
+        self._table, self._marks = spec.name, Marks(grid, spec, found, layout)
+        note_names(grid, spec, found)
+        self._habits = StatedHabits(grid, self._top, spec, found, zone)
+        self.layout = self._habits.added_to(layout)
+        ask_about_times(grid, self._top, spec, found, self.layout)
         self.units = list(found.units)
         self._filled: set[int] = set()
         self._next_row = 2
-        self.provenance = FileOrigin(
+
+    @property
+    def provenance(self) -> FileOrigin:
+        grid, found = self._grid, self.arrangement
+        return FileOrigin(
             grid.label,
             found.headers(grid),
             found.across.columns if found.across else (),
             {name: Cell(text.place.file, f"line {text.place.line}") for name, text in found.fixed.items()},
-            {name: "the layout read the month first" for name in layout.month_first if name in found.positions},
+            {name: self._rewriting(name) for name in found.positions if self._rewriting(name)},
         )
 
     @property
     def ignored(self) -> list[str]:
         """The headers of the spare columns that hold something, but for the totals of a run."""
-        headers = [self._grid.headers[n] or f"unnamed column {n + 1}" for n in sorted(self._filled)]
+        headers = [self._grid.name(n) for n in sorted(self._filled)]
         return [header for header in headers if not (self.arrangement.across and is_total(header))]
 
     @property
     def how(self) -> list[str]:
         """What was done, in a few words for each step."""
-        found, layout = self.arrangement, self._layout
+        found, layout = self.arrangement, self.layout
         steps = [f"{found.across.headers} across the columns"] if found.across else []
         steps += [f"{name} fixed at {text}" for name, text in found.fixed.items()]
         steps += [f"{name} with the month first" for name in layout.month_first if name in found.positions]
+        steps += [f"times in {_spoken(zone)}" for zone in dict.fromkeys(layout.zones.values())]
+        steps += [f"each row lasts {layout.period_minutes} minutes"] if layout.period_minutes else []
         return steps + [f"for {name}, the layout {each}" for name, each in layout.conversions.items()]
 
     def chunks(self) -> Iterator[pl.DataFrame]:
@@ -66,21 +88,44 @@ class Reshaping:
         rest = map(self._without_blanks, self._chunks)
         chunk = self._without_units(self._without_blanks(self._top), fields)
         self._top = self._top.clear()
+        self.layout, is_only_chunk = self._habits.added_to(self._given_layout), True
         for following in filter(len, rest):
             yield self._cells(chunk)
-            chunk = following
-        yield self._cells(without_footers(chunk, fields, self._grid))
-        self._doubt_beside_run()
+            chunk, is_only_chunk = following, False
+        chunk, before = without_footers(chunk, fields, self._grid), self.layout
+        self.layout = self._habits.added_to(self._given_layout)
+        if self.layout != before and not is_only_chunk:
+            message = "A note under this long table says how to read its dates or times, which comes too late."
+            raise refusal("misplaced-header", message, Cell(self._grid.label), "Move it up, or say so in a layout.")
+        yield self._cells(chunk)
+        self._ask_beside_run()
 
-    def _doubt_beside_run(self) -> None:
+    def _rewriting(self, name: str) -> str:
+        """What is done to a column that is not written in the usual way."""
+        layout, steps = self.layout, []
+        if name in layout.month_first:
+            steps.append("read with the month first")
+        if name in layout.values:
+            steps.append("the layout says what this means")
+        if name in layout.times_of_day:
+            steps.append(f"the layout puts a date alone at {layout.times_of_day[name]}")
+        if self._fields[name].kind == "time" and (zone := layout.zone_of(name)):
+            steps.append(f"read in {_spoken(zone)}")
+        return ", and ".join(steps)
+
+    def _ask_beside_run(self) -> None:
         """A filled column next to a run, with no header or one that starts with a digit, may belong to it."""
         grid, across = self._grid, self.arrangement.across
         for position in sorted(self._filled):
             header = grid.headers[position]
             if across and {position - 1, position + 1} & across.labels.keys() and (not header or header[0].isdigit()):
-                place = Cell(grid.label, None, header or f"unnamed column {position + 1}")
-                message = f"{place} is not read, and stands next to those that give `{across.cells}`."
-                grid.ledger.warn("ignored_column", f"{message} Head it as they are, or else as `Total` or `Note`.")
+                message = f"This column is not read, and stands next to those that give `{across.cells}`."
+                meanings = [
+                    Meaning("If it is one of them, head it as they are"),
+                    Meaning("If it is something else", {self._table: {"ignore": [grid.name(position)]}}),
+                ]
+                place = Cell(grid.label, grid.header_row, grid.name(position))
+                grid.ledger.ask(question("ignored_column", message, place, *meanings))
 
     def _fields_by_position(self) -> dict[int, Field]:
         found = self.arrangement
@@ -106,25 +151,32 @@ class Reshaping:
             return chunk
         for position, unit in units.items():
             place = Cell(self._grid.label, chunk[ROW][0], self._grid.headers[position])
-            self.units.append(StatedUnit(fields[position].name, unit, place))
+            if fields[position].kind in ("date", "time"):
+                self._grid.ledger.statements.append(Statement("This cell", unit, place, place.column))
+            else:
+                self.units.append(StatedUnit(fields[position].name, unit, place))
         self._grid.ledger.leave_out("row of units")
         return chunk.slice(1)
 
     def _cells(self, chunk: pl.DataFrame) -> pl.DataFrame:
-        found = self.arrangement
+        found, chunk = self.arrangement, self._marks.applied(chunk)
         self._filled.update(n for n in found.spare if chunk[str(n)].count())
         columns = [column for name in found.positions for column in self._column(chunk, name)]
-        cells = pl.DataFrame(columns + [chunk[name] for name in (ROW, FILE, PLACE) if name in chunk.columns])
+        cells = pl.DataFrame(columns + [chunk[name] for name in (ROW, FILE, PLACE, REVERSED) if name in chunk.columns])
+        if found.total is not None:
+            cells = cells.with_columns(texts(chunk[str(found.total)]).alias(ROW_TOTAL))
         if found.across:
             cells = lengthened(cells, chunk, found.across, self._grid, self._next_row)
             self._next_row += len(cells)
-        return with_fixed(cells, found.fixed, self._fields, self._zone)
+        cells = with_fixed(cells, found.fixed, self._fields, self._zone)
+        swapped = [name for name in found.fixed if name in self.layout.month_first]
+        return cells.with_columns(pl.col(swapped).str.replace(_MONTH_FIRST, _DAY_FIRST)) if swapped else cells
 
     def _column(self, chunk: pl.DataFrame, name: str) -> list[pl.Series]:
         """A declared column's cells and, if they had to be rewritten, what was written."""
         found = self.arrangement
         cells = written = chunk[str(found.positions[name])]
-        if name in self._layout.month_first:
+        if name in self.layout.month_first:
             cells = self._day_first(chunk, name)
         if name in found.clocks:
             dates = texts(cells).str.replace("[ T]00:00:00$", "")
@@ -134,24 +186,33 @@ class Reshaping:
         elif name in found.hours:
             hours, quarters = (texts(each).str.strip_prefix(NATIVE) for each in (chunk[str(found.hours[name])], cells))
             cells = quarter_of_hour(hours, quarters)
-        elif self._is_day_of_start(name):
-            cells = self._day_of_time(texts(cells))
-        if name in self._layout.month_first:
-            is_rewritten = texts(written).str.contains(_MONTH_FIRST)
+        elif period := self._period_sharing(name):
+            cells = self._day_of_time(texts(cells), self.layout.zone_of(period))
+        if clock := self.layout.times_of_day.get(name):
+            midnight = "(?: 00:00:00)?" if self._grid.pads_dates else ""
+            cells = texts(cells).str.replace(f"^({DATE_ALONE}){midnight}$", f"${{1}} {clock}")
+        if words := self.layout.values.get(name):
+            cells = shown(cells).replace(words)
+        if self._rewriting(name):
+            is_rewritten = (texts(written) != texts(cells)) | (
+                self._fields[name].kind == "time" and bool(self.layout.zone_of(name))
+            )
             written = pl.select(pl.when(is_rewritten).then(texts(written))).to_series()
             return [cells.alias(name), written.alias(WRITTEN + name)]
         return [cells.alias(name)]
 
-    def _is_day_of_start(self, name: str) -> bool:
-        """Whether a layout takes both this day and its period from one column of starts."""
+    def _period_sharing(self, name: str) -> str | None:
+        """The period that a layout takes, together with this day, from one column of starts."""
         positions = self.arrangement.positions
         periods = [field.name for field in self._fields.values() if field.periods and field.periods.day == name]
-        return any(positions.get(period) == positions[name] for period in periods)
+        return next((period for period in periods if positions.get(period) == positions[name]), None)
 
-    def _day_of_time(self, times: pl.Series) -> pl.Series:
+    def _day_of_time(self, times: pl.Series, written_in: str | None) -> pl.Series:
         """A period that ends at midnight belongs to the day before."""
+        if written_in:
+            times = iso_times(instants(times, written_in), self._zone).fill_null(times)
         days = times.str.replace("[ T][0-9]{1,2}[:.].*", "")
-        if self._layout.period_times != ENDS:
+        if self.layout.period_times != ENDS:
             return days
         before = typed(days, Field("day", "date", DATE), self._zone).dt.offset_by("-1d").cast(pl.String)
         is_midnight = times.str.contains(r"[ T]0?0[:.]00(?:[:.]00(?:\.0+)?)?(?: ?\+.*)?$") & before.is_not_null()
@@ -166,4 +227,9 @@ class Reshaping:
             place = Cell(self._grid.label, chunk[ROW][(~is_text).arg_true()[0]], self._grid.headers[position])
             message = "Among dates typed with the month first, this one is not text: it may have been read day first."
             raise refusal("unreadable", message, place, "Import the column again, all as text or all as dates.")
-        return cells.str.replace(_MONTH_FIRST, "${3}${2}${1}${2}${4}")
+        return cells.str.replace(_MONTH_FIRST, _DAY_FIRST)
+
+
+def _spoken(zone: str) -> str:
+    """The database's `Etc/GMT-1` is what people call UTC+1."""
+    return zone.replace("Etc/GMT-", "UTC+").replace("Etc/GMT+", "UTC-")

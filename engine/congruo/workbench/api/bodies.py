@@ -1,7 +1,6 @@
 """The snapshot in a request's body. It is saved for the length of the call, and read as any other file is."""
 
 import gc
-import shutil
 from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import AsyncExitStack
 from tempfile import SpooledTemporaryFile
@@ -105,7 +104,7 @@ async def _whole_form(request: Request) -> AsyncGenerator[bytes, None]:
 def _discard(upload: Upload) -> None:
     """A run's parts refer to one another, and the collector cannot see how large their columns are."""
     size = sum(path.stat().st_size for path in upload.files("tables"))
-    shutil.rmtree(upload.folder, ignore_errors=True)
+    upload.temporary.cleanup()
     if size > _LARGE_BYTES:
         gc.collect()
 

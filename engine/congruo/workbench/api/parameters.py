@@ -1,70 +1,45 @@
-"""The query parameters of each call. They are the flags of the command of the same name."""
+"""A call's query parameters, made from the requests that it takes."""
 
 from collections import Counter
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from fastapi import Request
-from pydantic import BaseModel, ConfigDict, Field
+from fastapi import Depends, Query, Request
+from pydantic import ConfigDict, Field, create_model
 
 from congruo.errors import Problem, UsageError
-from congruo.running.assignments import assignments
-from congruo.running.request import RunChoices
-
-_REPEATABLE = ("reading", "key", "session")
-_TIME = "With no offset it is the rule set's local time. Write a `+` as `%2B`."
+from congruo.parameters import Parameter, assignments, parameters_of
 
 
-class Parameters(BaseModel):
-    """One that is not known is refused: were it ignored, a misspelt option would give a wrong answer."""
+def query_of(*requests: type) -> Any:
+    """A dependency that gives a mapping for each of the requests. Files come in the body, so they have no parameter.
 
-    model_config = ConfigDict(extra="forbid")
+    A parameter that is not known is refused: were it ignored, a misspelt option would give a wrong answer.
+    """
+    offered = [{key: each for key, each in parameters_of(kind) if "path" not in each.form} for kind in requests]
+    by_name = {each.spelt: each for parameters in offered for each in parameters.values()}
+    fields: dict[str, Any] = {name: _field(each) for name, each in by_name.items()}
+    fields["format"] = (Literal["json"], Field("json", description="Every answer is JSON."))
+    model: Any = create_model("Parameters", __config__=ConfigDict(extra="forbid"), **fields)
 
-    format: Literal["json"] = Field("json", description="Every answer is JSON.")
+    async def read(call: Request, query: Annotated[model, Query()]) -> list[dict[str, Any]]:
+        for name, count in Counter(name for name, _ in call.query_params.multi_items()).items():
+            if count > 1 and not (name in by_name and by_name[name].is_repeatable):  # FastAPI would take the last
+                raise UsageError(Problem("usage", f"The parameter `{name}` is given twice.", hint="Keep one."))
+        return [{key: _value(query, each) for key, each in parameters.items()} for parameters in offered]
 
-
-class RevisionParameters(Parameters):
-    revision: str | None = Field(None, description="Use this revision for every day.")
-
-
-class SnapshotParameters(RevisionParameters):
-    at: str | None = Field(None, description=f"The instant to judge at, as 2025-03-11T17:00. {_TIME}")
-    reading: list[str] = Field([], description="Switch a reading, as NAME=CHOICE.")
-    decimal: Literal["point", "comma"] | None = Field(None, description="The mark, where a file's numbers cannot tell.")
-    encoding: str | None = Field(None, description="The encoding of text files that do not mark theirs.")
-
-    def choices(self) -> RunChoices:
-        return RunChoices(
-            at=self.at,
-            revision=self.revision,
-            readings=assignments(self.reading),
-            decimal=self.decimal,
-            encoding=self.encoding,
-        )
+    return Depends(read)
 
 
-class RunParameters(SnapshotParameters):
-    sensitivity: bool = Field(False, description="Say what each other reading would change.")
+def _field(parameter: Parameter) -> tuple[Any, Any]:
+    says = f"{parameter.says} Write it as {parameter.looks_like}." if parameter.looks_like else parameter.says
+    if parameter.is_repeatable:
+        return list[str], Field([], description=says)
+    if parameter.form == "switch":
+        return bool, Field(False, description=says)
+    kind: Any = Literal[parameter.choices] if parameter.choices else str
+    return (kind, Field(description=says)) if parameter.is_required else (kind | None, Field(None, description=says))
 
 
-class ExplainParameters(SnapshotParameters):
-    target: str = Field(description="The value to explain, as TABLE.COLUMN.")
-    key: list[str] = Field([], description="Picks its row, as COLUMN=VALUE.")
-    full: bool = Field(False, description="Open the steps that changed nothing.")
-
-
-class SeekParameters(SnapshotParameters):
-    vary: str = Field(description="The input to vary, as TABLE.COLUMN.")
-    until: str = Field(description="The outcome wanted, as TABLE.COLUMN=VALUE.")
-    key: list[str] = Field([], description="Picks the rows of either table, as COLUMN=VALUE.")
-
-
-class TimetableParameters(RevisionParameters):
-    at: str | None = Field(None, description=f"Also list what is open at this instant, or `now`. {_TIME}")
-    session: list[str] = Field([], description="Only this session, or all that start so.")
-
-
-async def refuse_repeats(request: Request) -> None:
-    """Of two values for one option, FastAPI would take the last without a word."""
-    for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
-        if count > 1 and name not in _REPEATABLE:
-            raise UsageError(Problem("usage", f"The parameter `{name}` is given twice.", hint="Keep one."))
+def _value(query: object, parameter: Parameter) -> Any:
+    value = getattr(query, parameter.spelt)
+    return assignments(value) if parameter.form == "pairs" else value

@@ -2,21 +2,18 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Path, Query
+from fastapi import APIRouter, Depends, Path
 from fastapi.security import HTTPBearer
 
-from congruo import trace
-from congruo.audit.comparison.sensitivity import sensitivity
-from congruo.audit.seek.seeking import seek_in
-from congruo.authoring.revisions.listing import listing_data
+from congruo.authoring.revisions.listing import RuleSetList, listing_data
 from congruo.evaluation.runs.run import Run
-from congruo.gme import timetables
-from congruo.gme.agenda import agenda_json
-from congruo.output.files import as_json
+from congruo.gme.agenda import TimetableAnswer, agenda_json
+from congruo.operations import explain, run, seek, timetable
 from congruo.running import request
-from congruo.running.assignments import assignments
-from congruo.workbench.api import answers, parameters
+from congruo.running.request import RunChoices
+from congruo.workbench.api import answers
 from congruo.workbench.api.bodies import SNAPSHOT_BODY, SentSnapshot
+from congruo.workbench.api.parameters import query_of
 from congruo.workbench.day.uploads import Upload
 from congruo.workbench.problems import JsonAnswer
 from congruo.workbench.workspace import CurrentWorkspace, Workspace
@@ -42,14 +39,14 @@ FlowDay = Annotated[str, Path(description="The flow day.", examples=["2025-03-12
 
 # The guards check the token. `HTTPBearer` only puts it in the OpenAPI document.
 router = APIRouter(
-    dependencies=[Depends(HTTPBearer(auto_error=False)), Depends(parameters.refuse_repeats)],
+    dependencies=[Depends(HTTPBearer(auto_error=False))],
     responses={status: {"model": answers.Refusal, "description": text} for status, text in _REFUSALS.items()},
     generate_unique_id_function=lambda route: route.name,
 )
 
 
-@router.get("/rulesets", response_model=answers.RuleSetList)
-def list_rulesets(query: Annotated[parameters.Parameters, Query()], workspace: CurrentWorkspace) -> JsonAnswer:
+@router.get("/rulesets", response_model=RuleSetList, dependencies=[query_of()])
+def list_rulesets(workspace: CurrentWorkspace) -> JsonAnswer:
     """List the rule sets and their revisions, with dates, sourcing and standing."""
     library = workspace.library()
     return JsonAnswer(listing_data(library, [library.ruleset(name) for name in library.names]))
@@ -57,62 +54,58 @@ def list_rulesets(query: Annotated[parameters.Parameters, Query()], workspace: C
 
 @router.post(
     "/rulesets/{ruleset}/run",
+    name="run",
     response_model=answers.RunAnswer,
     responses={200: {"headers": _RUN_HEADERS}},
     openapi_extra=SNAPSHOT_BODY,
 )
-def run(
+def run_call(
     ruleset: RuleSetName,
-    query: Annotated[parameters.RunParameters, Query()],
+    query: Annotated[Any, query_of(RunChoices, run.RunRequest)],
     sent: SentSnapshot,
     workspace: CurrentWorkspace,
 ) -> JsonAnswer:
     """Run a rule set on a snapshot."""
-    result = _run(ruleset, sent, query, workspace)
-    alternatives = sensitivity(result) if query.sensitivity else None
-    document = as_json(result)
-    if alternatives is not None:
-        document["sensitivity"] = [each.to_dict() for each in alternatives]
-    return JsonAnswer(document, headers={_PASSED: "true" if result.passed else "false"})
+    choices, asked = query
+    answer = run.assess(_run(ruleset, sent, choices, workspace), **asked)
+    return JsonAnswer(answer.to_dict(), headers={_PASSED: "true" if answer.passed else "false"})
 
 
-@router.post("/rulesets/{ruleset}/explain", response_model=answers.TraceStep, openapi_extra=SNAPSHOT_BODY)
-def explain(
+@router.post(
+    "/rulesets/{ruleset}/explain", name="explain", response_model=answers.TraceStep, openapi_extra=SNAPSHOT_BODY
+)
+def explain_call(
     ruleset: RuleSetName,
-    query: Annotated[parameters.ExplainParameters, Query()],
+    query: Annotated[Any, query_of(RunChoices, explain.ExplainRequest)],
     sent: SentSnapshot,
     workspace: CurrentWorkspace,
 ) -> JsonAnswer:
     """Give the rules, clauses and input rows behind one value."""
-    keys = assignments(query.key)
-    result = _run(ruleset, sent, query, workspace)
-    return JsonAnswer(trace.explain(result, query.target, keys, full=query.full).to_dict())
+    choices, asked = query
+    return JsonAnswer(explain.explain(_run(ruleset, sent, choices, workspace), **asked).to_dict())
 
 
-@router.post("/rulesets/{ruleset}/seek", response_model=answers.SeekAnswer, openapi_extra=SNAPSHOT_BODY)
-def seek(
+@router.post("/rulesets/{ruleset}/seek", name="seek", response_model=answers.SeekAnswer, openapi_extra=SNAPSHOT_BODY)
+def seek_call(
     ruleset: RuleSetName,
-    query: Annotated[parameters.SeekParameters, Query()],
+    query: Annotated[Any, query_of(RunChoices, seek.SeekRequest)],
     sent: SentSnapshot,
     workspace: CurrentWorkspace,
 ) -> JsonAnswer:
     """Find the value of an input, nearest to its present one, at which an outcome holds."""
-    keys = assignments(query.key)
-    result = _run(ruleset, sent, query, workspace)
-    return JsonAnswer(seek_in(result, query.vary, query.until, keys, None).to_dict())
+    choices, asked = query
+    return JsonAnswer(seek.seek(_run(ruleset, sent, choices, workspace), **asked).to_dict())
 
 
-@router.get("/timetable/{day}", response_model=answers.TimetableAnswer)
-def timetable(
-    day: FlowDay, query: Annotated[parameters.TimetableParameters, Query()], workspace: CurrentWorkspace
+@router.get("/timetable/{day}", name="timetable", response_model=TimetableAnswer)
+def timetable_call(
+    day: FlowDay, query: Annotated[Any, query_of(timetable.TimetableRequest)], workspace: CurrentWorkspace
 ) -> JsonAnswer:
     """Give a flow day's gates, and what is open at an instant."""
-    times = timetables.timetable(day, revision=query.revision, rules=workspace.library())
-    instant = timetables.moment(query.at, times)
-    return JsonAnswer(agenda_json(times.only(query.session) if query.session else times, instant))
+    [asked] = query
+    return JsonAnswer(agenda_json(*timetable.timetable(day, rules=workspace.library(), **asked)))
 
 
-def _run(ruleset: str, sent: Upload, query: parameters.SnapshotParameters, workspace: Workspace) -> Run:
-    choices = query.choices()
+def _run(ruleset: str, sent: Upload, choices: RunChoices, workspace: Workspace) -> Run:
     choices["layout"], choices["prices"] = sent.layout, sent.files("prices")
     return request.run(ruleset, sent.snapshot, rules=workspace.library(), **choices)

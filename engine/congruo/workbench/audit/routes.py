@@ -4,10 +4,10 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body
 
+from congruo.audit.reconcile.actuals import actual_snapshot
 from congruo.audit.reconcile.reconciliation import reconcile
 from congruo.errors import CongruoError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.snapshots import Snapshot
 from congruo.workbench.audit.reconciling import reconciliation_data
 from congruo.workbench.audit.records import record_data
 from congruo.workbench.day.reading import as_the_user_knows
@@ -45,7 +45,7 @@ def reconcile_outcomes(
 
     def work(progress: Progress) -> dict[str, Any]:
         with held.using(progress) as run:
-            source = Snapshot(actuals.snapshot, conventions=run.snapshot.conventions)
+            source = actual_snapshot(run, actuals.snapshot, actuals.layout)
             try:
                 return reconciliation_data(reconcile(run, source, complete=complete))
             except CongruoError as failure:

@@ -4,12 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import BaseModel
 
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
-from congruo.rulesets.loading.document import decode
 from congruo.rulesets.loading.library import Library
 from congruo.running import request
 from congruo.running.examples import example
@@ -37,10 +35,11 @@ class Day(BaseModel):
     upload: str | None = None
     at: str | None = None
     revision: str | None = None
+    drafts: bool = False
     readings: dict[str, str] = {}
     decimal: str | None = None
     encoding: str | None = None
-    picks: dict[str, dict[str, Any]] = {}
+    picks: dict[str, dict[str, Any] | list[str]] = {}
     changes: list[ChangedCell] = []
 
     def run(self, library: Library, uploads: Uploads, progress: Progress | None = None) -> Run:
@@ -48,10 +47,14 @@ class Day(BaseModel):
         options["progress"] = progress
         return request.run(self.ruleset, snapshot, **options)
 
+    def with_drafts(self) -> "Day":
+        return self.model_copy(update={"drafts": True})
+
     def arguments(self, library: Library, uploads: Uploads) -> tuple[Path, RunOptions]:
         """The snapshot, and the keywords that `run`, `impact` and the like take."""
         options = RunOptions(rules=library, at=self.at or None, revision=self.revision or None, readings=self.readings)
         options["decimal"], options["encoding"] = self.decimal or None, self.encoding or None
+        options["drafts"] = self.drafts
         if self.upload:
             upload = uploads.get(self.upload)
             snapshot, layout, options["prices"] = upload.snapshot, upload.layout, upload.files("prices")
@@ -66,8 +69,7 @@ class Day(BaseModel):
         if not self.picks and not self.changes:
             return given
         own = layout_for(library.ruleset(self.ruleset), snapshot, given)
-        entries = yaml.load(decode(own.content, own.name), yaml.BaseLoader) if own.name else {}
-        return _merged(_merged(entries, self.picks), _what_if(self.changes))
+        return _merged(_merged(own.entries, self.picks), _what_if(self.changes))
 
 
 def _what_if(changes: Sequence[ChangedCell]) -> dict[str, Any]:
@@ -77,9 +79,13 @@ def _what_if(changes: Sequence[ChangedCell]) -> dict[str, Any]:
     return entries
 
 
-def _merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+def _merged(under: Mapping[Any, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(under)
     for key, value in over.items():
-        are_nested = isinstance(value, Mapping) and isinstance(under.get(key), Mapping)
-        merged[key] = _merged(under[key], value) if are_nested else value
+        earlier = under.get(key)
+        if isinstance(value, Mapping) and isinstance(earlier, Mapping):
+            value = _merged(earlier, value)
+        elif isinstance(value, list) and earlier:
+            value = list(dict.fromkeys([*(earlier if isinstance(earlier, list) else [earlier]), *value]))
+        merged[key] = value
     return merged

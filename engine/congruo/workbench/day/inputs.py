@@ -1,15 +1,17 @@
 """A run's input tables as they were read, and the cells in them that can be changed."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
 
+from congruo.audit.seek.question import question_of
 from congruo.errors import Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import key_of
 from congruo.evaluation.runs.run import Run
 from congruo.html.sheets import kind_of, texts
-from congruo.language.values import plain_column
+from congruo.language.values import plain, plain_column
 from congruo.rulesets.model import Input
 from congruo.snapshots.loaded import ROW
 from congruo.trace.tracer import InputCell
@@ -30,9 +32,9 @@ def input_page(run: Run, batch: int, name: str, query: Query) -> dict[str, Any]:
     evaluation = _evaluation(run, batch)
     spec = _spec(evaluation, name)
     table = _shown(evaluation, spec)
-    page, originals = page_of(run, [table], query), evaluation.loaded(spec).originals
-    rows = table[page.numbers]
     units = {field.name: field.type.symbol for field in spec.fields}
+    page, originals = page_of(run, [table], units, query), evaluation.loaded(spec).originals
+    rows = table[page.numbers]
     return {
         "total": page.total,
         "rows": [
@@ -55,6 +57,17 @@ def input_cell(run: Run, batch: int, cell: InputCell) -> dict[str, Any]:
     return data
 
 
+def varied_cells(run: Run, vary: str, until: str, keys: Mapping[str, str]) -> list[dict[str, Any] | None]:
+    """The cells that a goal seek with these words varies."""
+    cells = []
+    for batch in run.batches:
+        varied, evaluation = question_of(run, batch.program, vary, until, keys).varied, run.evaluation(batch)
+        cells += [
+            cell_data(run, evaluation, InputCell(varied.table, n, varied.column)) for n in varied.rows(evaluation)
+        ]
+    return cells
+
+
 def cell_data(run: Run, evaluation: Evaluation, cell: InputCell) -> dict[str, Any] | None:
     """None for a cell that cannot be changed, such as the day that picks the revision."""
     spec = evaluation.program.inputs.get(cell.table)
@@ -70,6 +83,7 @@ def cell_data(run: Run, evaluation: Evaluation, cell: InputCell) -> dict[str, An
         "value": plain_column(value, run.ruleset.zone)[0] or "",
         "place": str(table.cell(cell.position, field.name)),
         "keys": key_of(evaluation, spec.name, cell.position),
+        "values": {each.name: plain(table.frame[each.name][cell.position], run.ruleset.zone) for each in spec.fields},
         "about": _about(run, table.frame[cell.position], spec),
         "says": field.says,
         "kind": field.type.kind,

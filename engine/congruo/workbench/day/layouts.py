@@ -6,7 +6,7 @@ from pathlib import Path
 from congruo.audit.records.archive import is_plain
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.runs.run import Run
-from congruo.output.publishing import publish_file
+from congruo.output.publishing import bytes_writer, publish_file
 from congruo.workbench.workspace import Workspace
 
 FOLDER = "layouts"
@@ -28,11 +28,12 @@ def existing(workspace: Workspace, name: str) -> Path:
     return path
 
 
-def save(workspace: Workspace, name: str, content: bytes) -> str:
-    """Gives the file's name in the project. No layout is overwritten."""
-    if (path := _path(workspace, name)).exists():
+def save(workspace: Workspace, name: str, content: bytes, built_on: Path | None) -> str:
+    """Gives the file's name in the project. It replaces a layout only if it was `built_on` a copy of that very text."""
+    path = _path(workspace, name)
+    if path.exists() and path.read_bytes() not in (content, built_on and built_on.read_bytes()):
         raise UsageError(Problem("usage", f"The project already has a layout `{name}`.", hint="Give it another name."))
-    publish_file(path, lambda draft: draft.write_bytes(content))
+    publish_file(path, bytes_writer(content), overwrite=True)
     return f"{FOLDER}/{path.name}"
 
 

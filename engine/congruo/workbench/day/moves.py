@@ -28,7 +28,7 @@ def finding_moves(old: Run, new: Run) -> list[dict[str, str]]:
 
 def _revisions(run: Run) -> dict[str, str]:
     """They head the findings, since another instant may bring other rules."""
-    return {"": f"By {', '.join(revision.label for revision in run.revisions)}"}
+    return {"": f"By {', '.join(run.labels)}"}
 
 
 def _differing(before: dict[str, str], after: dict[str, str]) -> list[dict[str, str]]:

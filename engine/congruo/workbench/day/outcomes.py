@@ -15,11 +15,12 @@ from congruo.evaluation.runs.run import Run
 from congruo.html.charts import Galleries
 from congruo.html.overview import Overview
 from congruo.html.page import fragment
-from congruo.html.sheets import Sheet, rankings, sheets, texts
+from congruo.html.sheets import rankings, sheets, texts
 from congruo.html.traces import step_texts
 from congruo.language.values import plain
 from congruo.output.findings import column_units
 from congruo.trace import Trace, Tracer
+from congruo.trace.reasons import Reasons
 from congruo.workbench.day.inputs import cell_data
 from congruo.workbench.day.paging import Query, page_of
 
@@ -44,7 +45,7 @@ def overview(run: Run, *, test_readings: bool) -> dict[str, Any]:
     for batch in run.batches:
         galleries.add(run, run.evaluation(batch))
         for sheet in tables.values():
-            sheet.place(run.evaluation(batch))
+            sheet.place(run, batch)
     view = Overview(run, tables, galleries)
     context = view.context(sensitivity(run) if test_readings else [], SHOWN)
     return {
@@ -67,7 +68,8 @@ def result_page(run: Run, name: str, query: Query) -> dict[str, Any]:
     _expect_table(run, name)
     kind, _, finding = query.subset.partition("/")
     is_finding = kind == "finding" and finding in run.found
-    page = page_of(run, run.tables.parts(name), query, _largest_first(run, finding) if is_finding else None)
+    among = _largest_first(run, finding) if is_finding else None
+    page = page_of(run, run.tables.parts(name), column_units(run, name), query, among)
     return {"rows": _rows(run, name, page.numbers), "total": page.total}
 
 
@@ -99,14 +101,11 @@ def place(run: Run, name: str, number: int) -> Placed:
 
 def _placed(run: Run, name: str, numbers: list[int]) -> Iterator[Placed]:
     """Only the batches that have one of these rows are evaluated."""
-    batches, passed = (batch for batch in run.batches if name in batch.program.outputs), 0
-    for batch, height in zip(batches, run.tables.heights(name), strict=False):
-        if ours := [number for number in numbers if passed <= number < passed + height]:
-            sheet = Sheet(name, "", height, [], None, {number: [] for number in ours}, passed=passed)
+    for batch in run.batches:
+        if rows := run.rows_behind(batch, name, numbers):
             evaluation, table = run.evaluation(batch), batch.program.outputs[name].table
-            for number, position in sheet.place(evaluation).items():
-                yield Placed(number, evaluation, table, position, sheet.reasons.get(number, ""))
-        passed += height
+            reasons = Reasons(evaluation, table)
+            yield from (Placed(number, evaluation, table, row, reasons.of(row)) for number, row in rows.items())
 
 
 def _rows(run: Run, name: str, numbers: pl.Series) -> list[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
@@ -11,10 +11,11 @@ from pydantic import BaseModel, Field
 
 from congruo.audit.comparison.differences import alike
 from congruo.evaluation.runs.run import Run
-from congruo.language.values import plain_column
+from congruo.language.money import ROUNDED, exact_figure, figure, is_money
+from congruo.language.values import naturally_ranked, plain_column
 
 _NUMBER, _ORDER = "number", "order"
-_COMPARISON = re.compile(r"([<>]=?|=)?\s*(-?[0-9]{1,15}(?:\.[0-9]{0,12})?)")
+_COMPARISON = re.compile(r"([<>]=?|=)?\s*(-?[0-9]{1,15}(?:[.,][0-9]{0,12})?)")
 _OPERATORS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 
 
@@ -24,7 +25,10 @@ class Sort(BaseModel):
 
 
 class Query(BaseModel):
-    """The `Query` of explorer.js. `filters` has one text for each column."""
+    """The rows of a table that a page asks for, and their order.
+
+    The `Query` of explorer.js. `filters` has one text for each column.
+    """
 
     subset: str = ""
     search: str = ""
@@ -35,61 +39,82 @@ class Query(BaseModel):
 
 
 class Page(NamedTuple):
-    """The `numbers` of one page's rows, out of the `total` that match."""
+    """One page of a table's rows.
+
+    The `numbers` of one page's rows, out of the `total` that match.
+    """
 
     numbers: pl.Series
     total: int
 
 
-def page_of(run: Run, parts: Iterable[pl.DataFrame], query: Query, among: pl.Series | None = None) -> Page:
+def page_of(
+    run: Run, parts: Iterable[pl.DataFrame], units: Mapping[str, str], query: Query, among: pl.Series | None = None
+) -> Page:
     """`among` are the numbers of the only rows to look at, in the order that they keep unless sorted."""
     found, passed = [], 0
     for part in parts:
         order = part.to_series(query.sort.column) if query.sort and query.sort.column < part.width else None
         rows = pl.select(pl.int_range(passed, passed + len(part), dtype=pl.UInt32).alias(_NUMBER))
-        found.append(rows.with_columns(pl.lit(order).alias(_ORDER)).filter(_matches(run, part, query)))
+        found.append(rows.with_columns(pl.lit(order).alias(_ORDER)).filter(_matches(run, part, units, query)))
         passed += len(part)
     rows = pl.concat(found)
     if among is not None:
         rows = among.cast(pl.UInt32).to_frame(_NUMBER).join(rows, _NUMBER, maintain_order="left")
     if query.sort:
-        rows = rows.sort(_ORDER, descending=query.sort.direction < 0, nulls_last=True, maintain_order=True)
+        rows = rows.sort(
+            naturally_ranked(rows[_ORDER]), descending=query.sort.direction < 0, nulls_last=True, maintain_order=True
+        )
     return Page(rows[_NUMBER].slice(query.first, query.size), len(rows))
 
 
-def _matches(run: Run, table: pl.DataFrame, query: Query) -> pl.Series:
+def _matches(run: Run, table: pl.DataFrame, units: Mapping[str, str], query: Query) -> pl.Series:
     mask = pl.repeat(True, len(table), eager=True)
     kind, _, clause = query.subset.partition("/")
     if kind == "clause" and "clauses" in table.columns:
         mask &= table["clauses"].str.split(";").list.contains(clause)
     for term in query.search.lower().split():
-        mask &= pl.select(pl.any_horizontal(_holding(run, column, term) for column in table)).to_series()
+        holding = (_holding(run, column, units.get(column.name, ""), term) for column in table)
+        mask &= pl.select(pl.any_horizontal(holding)).to_series()
     for column, typed in zip(table, query.filters, strict=False):
         if wanted := typed.strip().lower():
-            mask &= _filtered(run, column, wanted)
+            mask &= _filtered(run, column, units.get(column.name, ""), wanted)
     return mask.fill_null(False)
 
 
-def _filtered(run: Run, column: pl.Series, wanted: str) -> pl.Series:
+def _filtered(run: Run, column: pl.Series, unit: str, wanted: str) -> pl.Series:
     """A number column takes `7`, `>7` or `<=-0.5`; any other, text that the cell must hold."""
     if not (column.dtype.is_numeric() and (parts := _COMPARISON.fullmatch(wanted))):
-        return _holding(run, column, wanted)
-    cells, figure = alike(column, pl.Series([Decimal(parts[2])]), run.ruleset.zone)
-    mask: pl.Series = _OPERATORS[parts[1] or "="](cells, figure)
+        return _holding(run, column, unit, wanted)
+    cells, typed = alike(column, pl.Series([Decimal(parts[2].replace(",", "."))]), run.ruleset.zone)
+    mask: pl.Series = _OPERATORS[parts[1] or "="](cells, typed)
+    if not parts[1]:
+        mask |= _holding(run, column, unit, f" {wanted} ")
     return mask
 
 
-def _holding(run: Run, column: pl.Series, term: str) -> pl.Series:
+def _holding(run: Run, column: pl.Series, unit: str, term: str) -> pl.Series:
     """Each distinct value is put into words once."""
     values = column.drop_nulls().unique()
     texts = plain_column(values, run.ruleset.zone)
     if column.dtype == pl.Datetime:
         texts = texts.str.replace("T", " ")
     elif column.dtype.is_numeric():
-        texts = texts + " " + values.cast(pl.String)
+        texts = _spellings(texts, values.cast(pl.String), unit)
     elif column.name == "clauses":
         texts = pl.Series([_with_citations(run, ids) for ids in texts], dtype=pl.String)
     return column.is_in(values.filter(texts.str.to_lowercase().str.contains(term, literal=True)).implode())
+
+
+def _spellings(shortest: pl.Series, padded: pl.Series, unit: str) -> pl.Series:
+    """Each figure in full and as it is shown, with and without its thousands, as English and Italian write it."""
+    english = shortest + " " + padded
+    if is_money(unit):
+        shown = [f"{exact_figure(each, unit)} {figure(each, unit)}" for each in shortest]
+        separated = pl.Series(shown, dtype=pl.String)
+        separated += " " + separated.str.replace_all(ROUNDED, "")
+        english += " " + separated + " " + separated.str.replace_all(",", "")
+    return " " + english + " " + english.str.replace_many([".", ","], [",", "."]) + " "
 
 
 def _with_citations(run: Run, ids: str) -> str:

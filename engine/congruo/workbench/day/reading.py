@@ -11,6 +11,7 @@ from congruo.rulesets.model import Input
 from congruo.snapshots import Snapshot
 from congruo.snapshots.layouts.layout import FILE_NAME
 from congruo.snapshots.layouts.offers import Offer, offers_of, without_offer
+from congruo.snapshots.questions import Question, has_lines
 
 
 def reading_data(snapshot: Snapshot, specs: Sequence[Input], failure: CongruoError | None = None) -> dict[str, Any]:
@@ -27,10 +28,21 @@ def reading_data(snapshot: Snapshot, specs: Sequence[Input], failure: CongruoErr
         "tables": [account._asdict() for account in snapshot.accounts],
         "absent": [spec.name for spec in specs if spec.optional and spec.name not in read],
         "unused": unused,
+        "questions": [
+            _question_data(each)
+            for each in (failure.problems[:SHOWN] if failure else ())
+            if isinstance(each, Question) and has_lines(each)
+        ],
         "needed": [asdict(each) for each in needed],
         "optional": [asdict(each) for each in optional],
         "says": {spec.name: {field.name: field.says for field in spec.fields} for spec in specs},
     }
+
+
+def _question_data(question: Question) -> dict[str, Any]:
+    """A meaning with no `entries` can only be said by mending the file."""
+    meanings = [each._asdict() for each in question.meanings]
+    return {"message": question.message, "where": str(question.place), "meanings": meanings}
 
 
 def _optional_offers(snapshot: Snapshot, specs: Sequence[Input], unused: list[str]) -> Iterator[Offer]:
@@ -46,7 +58,7 @@ def _optional_offers(snapshot: Snapshot, specs: Sequence[Input], unused: list[st
 
 
 def as_the_user_knows(failure: CongruoError, *, has_own_layout: bool) -> CongruoError:
-    """A refusal without the temporary folder, the text of an offered layout, or places in a layout of our making."""
+    """A refusal without the temporary folder, any text for a layout, or places in a layout of our making."""
 
     def plain(problem: Problem) -> Problem:
         place = problem.place
@@ -54,7 +66,7 @@ def as_the_user_knows(failure: CongruoError, *, has_own_layout: bool) -> Congruo
             place = None if Path(place.file).is_dir() else replace(place, file=Path(place.file).name)
         elif place and place.file == FILE_NAME and not has_own_layout:
             place = None
-        return Problem(problem.code, problem.message, place, without_offer(problem.hint))
+        return Problem(problem.code, problem.message, place, "" if has_lines(problem) else without_offer(problem.hint))
 
     shown = failure.problems[:SHOWN]
     return type(failure)(*map(plain, shown), omitted=failure.omitted + len(failure.problems) - len(shown))

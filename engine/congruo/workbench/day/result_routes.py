@@ -6,10 +6,10 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body
 from starlette.responses import FileResponse
 
-from congruo.audit.seek.seeking import seek_in
-from congruo.audit.seek.wording import answer_lines
+from congruo.audit.seek.seeking import Toward
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
+from congruo.operations import seek as seeking
 from congruo.trace.tracer import InputCell
 from congruo.workbench.day import downloads, inputs, outcomes
 from congruo.workbench.day.paging import Query
@@ -19,6 +19,8 @@ from congruo.workbench.workspace import inside
 
 QUICK_ROWS = 50_000
 """With more input rows, the other readings are tested only on request."""
+TRIED_CELLS = 200
+"""The most cells in which a value that was sought can be tried as a what-if."""
 
 router = APIRouter()
 
@@ -74,16 +76,20 @@ def seek(
     keys: dict[str, str],
     results: CurrentResults,
     jobs: CurrentJobs,
+    toward: Annotated[Toward, Body()] = None,
 ) -> dict[str, Any]:
+    """The answer comes with the `cells` that were varied, so that a what-if can try the value in them."""
     held = results.get(id)
 
     def work(progress: Progress) -> dict[str, Any]:
-        with held.using() as run:
+        with held.using(progress) as run:
             try:
-                answer = seek_in(run, vary, until, keys, progress)
+                answer = seeking.seek(run, vary=vary, until=until, keys=keys, toward=toward)
             except UsageError as refusal:
                 raise UsageError(*map(_without_flag, refusal.problems)) from None
-        return answer.to_dict() | {"lines": [line._asdict() for line in answer_lines(answer)]}
+            data = answer.to_dict()
+            cells = inputs.varied_cells(run, vary, until, keys) if data["rows"] <= TRIED_CELLS else []
+        return data | {"lines": [line._asdict() for line in answer.lines()], "cells": cells}
 
     return jobs.start(work)
 

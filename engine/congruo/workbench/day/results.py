@@ -13,6 +13,7 @@ from fastapi import Depends, Request
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
+from congruo.system.files import temporary_folder
 
 MOST_RESULTS, MOST_ROWS = 12, 2_500_000
 """Past either the longest unused go, but never the last two: a day, and a what-if on it."""
@@ -43,7 +44,7 @@ class HeldRun:
     @property
     def downloads(self) -> Path:
         """A folder that goes when the run does."""
-        self._downloads = self._downloads or TemporaryDirectory(prefix="congruo-", ignore_cleanup_errors=True)
+        self._downloads = self._downloads or temporary_folder()
         return Path(self._downloads.name)
 
     def _report(self, what: str, done: int, total: int) -> None:

@@ -10,8 +10,9 @@ from congruo.authoring.editing.typed import Expected, Mark, as_written
 from congruo.gme.ics import calendar
 from congruo.gme.price_option import takes_prices
 from congruo.gme.timetable import RULESET as TIMETABLE_RULES
-from congruo.gme.timetables import moment, timetable
 from congruo.html.timetable import timetable_fragment
+from congruo.operations.timetable import timetable
+from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Library
 from congruo.workbench.day import layouts, result_routes
 from congruo.workbench.day.checking import DayChecker
@@ -87,10 +88,16 @@ def what_if(
 
 @router.post("/layouts")
 def save_layout(
-    name: Annotated[str, Body()], result: Annotated[str, Body()], workspace: CurrentWorkspace, results: CurrentResults
+    name: Annotated[str, Body()],
+    result: Annotated[str, Body()],
+    workspace: CurrentWorkspace,
+    results: CurrentResults,
+    uploads: CurrentUploads,
 ) -> dict[str, Any]:
-    with results.get(result).using() as run:
-        return {"file": layouts.save(workspace, name, layouts.layout_content(run))}
+    held = results.get(result)
+    built_on = uploads.get(held.origin.upload).layout if isinstance(held.origin, Day) and held.origin.upload else None
+    with held.using() as run:
+        return {"file": layouts.save(workspace, name, layouts.layout_content(run), built_on)}
 
 
 @router.post("/numbers")
@@ -100,13 +107,12 @@ def numbers(texts: list[str], mark: Annotated[Mark | None, Body()] = None) -> li
 
 @router.get("/timetable")
 def day_timetable(day: str, workspace: CurrentWorkspace, at: str = "") -> dict[str, Any]:
-    times = timetable(day, rules=workspace.library())
-    return {"html": timetable_fragment(times, moment(at or None, times))}
+    return {"html": timetable_fragment(*timetable(day, rules=workspace.library(), at=at or None))}
 
 
 @router.get("/timetable.ics")
 def day_calendar(day: str, workspace: CurrentWorkspace) -> Response:
-    times = timetable(day, rules=workspace.library())
+    times, _ = timetable(day, rules=workspace.library())
     headers = {"Content-Disposition": f'attachment; filename="timetable-{times.day}.ics"'}
     return Response(calendar(times, each_close=False), media_type="text/calendar", headers=headers)
 
@@ -121,7 +127,7 @@ def _ruleset_data(library: Library, name: str) -> dict[str, Any]:
         "says": str(ruleset.manifest.get("says", "")),
         "zone": ruleset.zone,
         "needs_at": ruleset.judged_by == "now",
-        "revisions": [{"id": str(each.id), "label": each.label} for each in ruleset.revisions.values()],
+        "revisions": [{"id": str(each.id), "label": label_of(library, each)} for each in ruleset.revisions.values()],
         "tables": [str(table) for table in inputs],
         "takes_prices": takes_prices({table: inputs.section(table).section("columns") for table in inputs}),
     }

@@ -2,25 +2,25 @@
 
 import secrets
 import shutil
-import weakref
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import mkdtemp
+from tempfile import TemporaryDirectory
 from threading import Lock
 from typing import Annotated, BinaryIO, Literal, NamedTuple
 
+from cachetools import LRUCache
 from fastapi import Depends, Request
 
 from congruo.audit.records.archive import is_plain
 from congruo.errors import Cell, Problem, UsageError
 from congruo.snapshots.layouts.layout import matches
 from congruo.snapshots.sources import DOCUMENTS, WORKBOOKS
-from congruo.system.files import reason
+from congruo.system.files import reason, temporary_folder
 
 MOST_UPLOADS = 16
 
-_LAYOUTS = ("layout*.yaml", "what-if*.yaml")
+_LAYOUTS = ("layout*.yaml", "layout*.yml", "layout*.yaml.txt", "what-if*.yaml")
 """The names under which layouts are downloaded, to which a browser may have added a number."""
 
 Role = Literal["tables", "layout", "prices"]
@@ -38,7 +38,11 @@ class Upload:
     """A set of files that never changes, with a folder for each role."""
 
     id: str
-    folder: Path
+    temporary: TemporaryDirectory[str]
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.temporary.name)
 
     def files(self, role: Role) -> list[Path]:
         return sorted((self.folder / role).iterdir())
@@ -59,7 +63,7 @@ class Uploads:
     """The uploads that were used last. All go when the server stops."""
 
     def __init__(self) -> None:
-        self._uploads: dict[str, Upload] = {}
+        self._uploads = LRUCache[str, Upload](MOST_UPLOADS)
         self._lock = Lock()
 
     def add(self, files: Iterable[Incoming], kept: Iterable[Path] = ()) -> Upload:
@@ -67,30 +71,26 @@ class Uploads:
         upload = copied(files, kept)
         with self._lock:
             self._uploads[upload.id] = upload
-            for id in list(self._uploads)[:-MOST_UPLOADS]:
-                del self._uploads[id]
         return upload
 
     def get(self, id: str) -> Upload:
         with self._lock:
             if id not in self._uploads:
                 raise UsageError(Problem("usage", "The files are no longer held.", hint="Drop them in again."))
-            self._uploads[id] = self._uploads.pop(id)
             return self._uploads[id]
 
 
 def copied(files: Iterable[Incoming], kept: Iterable[Path] = ()) -> Upload:
     """An upload whose folder lasts for as long as something refers to it."""
-    upload = Upload(secrets.token_hex(8), Path(mkdtemp(prefix="congruo-")))
-    remove = weakref.finalize(upload, shutil.rmtree, upload.folder, ignore_errors=True)
+    upload = Upload(secrets.token_hex(8), temporary_folder())
     try:
         _fill(upload, files, kept)
     except OSError as cause:
-        remove()
+        upload.temporary.cleanup()
         message = f"The files cannot be copied to the temporary folder: {reason(cause)}."
         raise UsageError(Problem("unwritable", message, hint="Check their names, or free some space.")) from None
     except UsageError:
-        remove()
+        upload.temporary.cleanup()
         raise
     return upload
 

@@ -6,11 +6,12 @@ from congruo.authoring.editing.amending import inherited_text, why_closed
 from congruo.authoring.editing.clauses import register_path
 from congruo.authoring.editing.mistakes import mistakes
 from congruo.authoring.editing.outline import Outline
+from congruo.authoring.project.sealing import version_of
 from congruo.errors import RuleError
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
 from congruo.workbench.problems import error_data
-from congruo.workbench.revise.drafts import Draft
+from congruo.workbench.revise.drafts import Draft, paths_behind
 from congruo.workbench.revise.edits import saved_revision, stated_ends
 from congruo.workbench.workspace import Workspace
 
@@ -22,7 +23,7 @@ def rulesets_data(draft: Draft, workspace: Workspace) -> list[dict[str, Any]]:
     for name in library.names:
         try:
             ruleset = library.ruleset(name)
-            revisions = [_heading(saved, revision) for revision in reversed(ruleset.revisions.values())]
+            revisions = [_heading(saved, library, revision) for revision in reversed(ruleset.revisions.values())]
             found.append({"name": name, "title": ruleset.manifest["title"], "revisions": revisions})
         except RuleError as failure:
             found.append({"name": name, "title": name, "revisions": [], "refused": error_data(failure)})
@@ -31,9 +32,14 @@ def rulesets_data(draft: Draft, workspace: Workspace) -> list[dict[str, Any]]:
 
 def revision_data(draft: Draft, workspace: Workspace) -> dict[str, Any]:
     """`closed` says why the revision is not to be edited in place."""
-    saved, (library, revision) = workspace.library(), draft.opened(workspace)
+    saved = workspace.library()
+    library = draft.over(saved)
+    revision = library.ruleset(draft.ruleset).revision(draft.revision)
     as_saved, outline = saved_revision(saved, draft), Outline(revision, inherited_text(library, revision))
-    return _heading(saved, revision) | {
+    return _heading(saved, library, revision) | {
+        "seen": draft.on_disk(saved),
+        "version": version_of(library, revision),
+        "paths": [f"rules/{path}" for path in paths_behind(library, revision)],
         "ruleset": revision.ruleset,
         "title": library.ruleset(revision.ruleset).manifest["title"],
         "closed": as_saved and why_closed(saved, as_saved),
@@ -46,10 +52,11 @@ def revision_data(draft: Draft, workspace: Workspace) -> dict[str, Any]:
     }
 
 
-def _heading(saved: Library, revision: Revision) -> dict[str, Any]:
-    """Its standing is that of the saved text."""
+def _heading(saved: Library, library: Library, revision: Revision) -> dict[str, Any]:
+    """Only the saved text has a standing. No unsaved change is shown under anyone's signature."""
     as_saved = saved.ruleset(revision.ruleset).revisions.get(revision.id)
-    standing = as_saved and standing_of(saved, as_saved)
+    is_as_saved = as_saved and (library is saved or version_of(saved, as_saved) == version_of(library, revision))
+    standing = standing_of(saved, as_saved) if as_saved and is_as_saved else None
     return {
         "id": revision.id,
         "amends": revision.header.get("amends"),

@@ -4,24 +4,34 @@ from functools import lru_cache
 
 from pydantic import BaseModel
 
+from congruo.authoring.editing.clauses import register_path
+from congruo.authoring.editing.saving import fingerprint
+from congruo.errors import Problem, UsageError
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.workbench.workspace import Workspace
 
 
 class UnsavedFile(BaseModel):
-    """`text` has LF line ends. `base` is the SHA-256 of the file that was edited, or None for a new one."""
+    """A file that has been edited in the browser, and not yet saved.
+
+    `text` has LF line ends. `base` is the SHA-256 of the file that was edited, or None for a new one.
+    """
 
     text: str
     base: str | None = None
 
 
 class Draft(BaseModel):
-    """What `currentDraft()` gives in the page. `files` are by their paths in the project: `rules/…` or `features/…`."""
+    """What `currentDraft()` gives in the page. `files` are by their paths in the project: `rules/…` or `features/…`.
+
+    `seen` is what `on_disk` gave when the page drew the revision. It is None where no revision is on the screen.
+    """
 
     ruleset: str
     revision: str
     files: dict[str, UnsavedFile] = {}
+    seen: str | None = None
 
     def texts(self, folder: str) -> dict[str, str]:
         """The unsaved texts of `rules` or `features`, by their paths under that folder."""
@@ -30,12 +40,34 @@ class Draft(BaseModel):
 
     def library(self, workspace: Workspace) -> Library:
         """The rules as they would be once saved."""
-        saved, texts = workspace.library(), self.texts("rules")
-        return _edited(saved, frozenset(texts.items())) if texts else saved
+        return self.over(workspace.library())
 
     def opened(self, workspace: Workspace) -> tuple[Library, Revision]:
         library = self.library(workspace)
         return library, library.ruleset(self.ruleset).revision(self.revision)
+
+    def on_disk(self, saved: Library) -> str:
+        """A digest of the saved files behind the revision on the screen, and of the registers of clauses."""
+        library = self.over(saved)
+        behind = paths_behind(library, library.ruleset(self.ruleset).revision(self.revision))
+        shown = [(path, data) for path, data in saved.files.items() if path in behind or "/clauses" in path]
+        return fingerprint(repr(shown).encode())
+
+    def refuse_if_outdated(self, saved: Library) -> None:
+        if self.seen and self.seen != self.on_disk(saved):
+            message = f"{self.ruleset} {self.revision} has changed on disk since this page showed it."
+            hint = "Nothing was changed. Reload the page to see the new text. Your unsaved changes are kept."
+            raise UsageError(Problem("overwrite", message, hint=hint))
+
+    def over(self, saved: Library) -> Library:
+        texts = self.texts("rules")
+        return _edited(saved, frozenset(texts.items())) if texts else saved
+
+
+def paths_behind(library: Library, revision: Revision) -> list[str]:
+    """The files that hold a revision, all that it inherits, and the clauses that these revisions bring."""
+    lineage = library.ruleset(revision.ruleset).lineage(revision)
+    return [*(library.relative(file) for each in lineage for file in each.files), *map(register_path, lineage)]
 
 
 @lru_cache(maxsize=2)

@@ -10,6 +10,7 @@ from congruo.authoring.editing.clauses import ClauseWording, register_path, with
 from congruo.authoring.editing.saving import fingerprint
 from congruo.authoring.editing.splicing import data_of, with_entry
 from congruo.authoring.project.revising import first_text
+from congruo.authoring.project.sealing import version_of
 from congruo.authoring.upgrade.edits import Address, value_at
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library, Revision
@@ -43,10 +44,11 @@ class DraftEditor:
         self._workspace, self._saved = workspace, workspace.library()
         self.draft, self._original = draft, draft
 
-    @property
-    def changed_files(self) -> ChangedFiles:
+    def answer(self) -> dict[str, Any]:
+        """The files that the edit changed, and the version of the revision that the page now shows."""
         old, new = self._original.files, self.draft.files
-        return {path: new.get(path) for path in {*old, *new} if old.get(path) != new.get(path)}
+        files: ChangedFiles = {path: new.get(path) for path in {*old, *new} if old.get(path) != new.get(path)}
+        return {"files": files, "version": version_of(*self.draft.opened(self._workspace))}
 
     def start(self, new: NewRevision) -> None:
         """The draft names the revision that is to be."""
@@ -96,6 +98,7 @@ class DraftEditor:
         self._put({register_path(revision): without_clause(library, revision, id)})
 
     def _open(self) -> tuple[Library, Revision]:
+        self.draft.refuse_if_outdated(self._saved)
         if as_saved := saved_revision(self._saved, self.draft):
             refuse_closed(self._saved, as_saved)
         return self.draft.opened(self._workspace)

@@ -87,7 +87,9 @@ class DraftTrial:
     def _hold(self, library: Library, day: Day) -> HeldRun:
         self._progress("running the rules", 0, 1)
         try:
-            return self._results.hold(lambda report: day.run(library, self._uploads, report), self._progress, day)
+            return self._results.hold(
+                lambda report: day.with_drafts().run(library, self._uploads, report), self._progress, day
+            )
         except InputError as failure:
             context = Problem("incomparable", "These rules refuse the day's files.")
             plain = as_the_user_knows(failure, has_own_layout=not day.picks)

@@ -13,8 +13,13 @@ from congruo.workbench.revise.drafts import Draft, UnsavedFile
 from congruo.workbench.revise.live_changes import Comparison, changes_data
 from congruo.workbench.revise.live_impact import DraftTrial
 from congruo.workbench.revise.live_scenarios import inherited_data, scenarios_data
-from congruo.workbench.revise.new_scenario import TypedScenario, form_data, new_file
-from congruo.workbench.revise.old_scenario import opened_feature, refuse_faulty_feature
+from congruo.workbench.revise.new_scenario import (
+    TypedScenario,
+    form_data,
+    new_file,
+    opened_feature,
+    refuse_faulty_feature,
+)
 from congruo.workbench.workspace import CurrentWorkspace
 
 router = APIRouter()

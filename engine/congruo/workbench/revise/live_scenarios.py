@@ -5,8 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from congruo.authoring.scenarios.features import Example, ScenarioResult, feature_files, parse_feature, read_source
-from congruo.authoring.scenarios.folders import features_folder
+from congruo.authoring.scenarios.features import (
+    Example,
+    ScenarioResult,
+    feature_files,
+    features_folder,
+    parse_feature,
+    read_source,
+)
 from congruo.authoring.scenarios.playing import run_examples
 from congruo.authoring.scenarios.reach import Bearing, Reach, revisions_from
 from congruo.errors import Problem, RuleError

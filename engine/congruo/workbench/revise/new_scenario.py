@@ -1,4 +1,4 @@
-"""A row of a held result turned into a scenario. The values that the rules gave it never reach the form."""
+"""A scenario that is made from a row of a result, or changed afterwards."""
 
 import re
 from itertools import count
@@ -7,16 +7,22 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from congruo.audit.comparison.differences import types_of
+from congruo.authoring.editing.saving import fingerprint
+from congruo.authoring.editing.wording import briefly_placed
 from congruo.authoring.scenarios.drafting import feature_text, opening_steps
 from congruo.authoring.scenarios.excerpts import excerpt
-from congruo.errors import Problem, UsageError, suggest
+from congruo.authoring.scenarios.features import parse_feature
+from congruo.errors import Cell, Problem, RuleError, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
+from congruo.language.source import Source
 from congruo.language.types import Type
 from congruo.language.values import plain
+from congruo.rulesets.loading.document import decode
 from congruo.snapshots import read_value
-from congruo.system.files import is_device_name
+from congruo.system.files import is_device_name, reason
 from congruo.workbench.day.outcomes import place
+from congruo.workbench.revise.drafts import UnsavedFile
 from congruo.workbench.workspace import Workspace
 
 _FORMS = {"date": "YYYY-MM-DD", "time": "YYYY-MM-DD hh:mm", "yes/no": "yes or no"}
@@ -87,3 +93,22 @@ def _free_path(ruleset: str, typed: TypedScenario, workspace: Workspace) -> str:
     names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     paths = (f"features/{ruleset}/{name}.feature" for name in names)
     return next(path for path in paths if path not in typed.unsaved and not workspace.path(path).exists())
+
+
+def opened_feature(path: str, workspace: Workspace) -> UnsavedFile:
+    file = workspace.path(path)
+    if not re.fullmatch(r"features/.+\.feature", file.relative_to(workspace.path(".")).as_posix()):
+        raise UsageError(Problem("usage", f"{path!r} is not a file of scenarios."))
+    try:
+        data = file.read_bytes()
+    except OSError as cause:
+        raise UsageError(Problem("unreadable", f"Cannot read this: {reason(cause)}.", Cell(path))) from None
+    return UnsavedFile(text=decode(data, path), base=fingerprint(data))
+
+
+def refuse_faulty_feature(path: str, text: str) -> None:
+    """A file that cannot be read lists no scenario, by which it could be opened again."""
+    try:
+        parse_feature(Source(path, text))
+    except RuleError as failure:
+        raise RuleError(*map(briefly_placed, failure.problems)) from None

@@ -46,14 +46,14 @@ def revision(draft: Draft, workspace: CurrentWorkspace) -> dict[str, Any]:
 def start(draft: Draft, new: NewRevision, workspace: CurrentWorkspace) -> dict[str, Any]:
     editor = DraftEditor(draft, workspace)
     editor.start(new)
-    return {"files": editor.changed_files}
+    return editor.answer()
 
 
 @router.post("/restate")
 def restate(draft: Draft, new: NewRevision, workspace: CurrentWorkspace) -> dict[str, Any]:
     editor = DraftEditor(draft, workspace)
     editor.restate(new)
-    return {"files": editor.changed_files}
+    return editor.answer()
 
 
 @router.post("/amend")
@@ -63,21 +63,21 @@ def amend(
     """This follows every keystroke in a formula."""
     editor = DraftEditor(draft, workspace)
     editor.amend(settings, citation)
-    return {"files": editor.changed_files, "mistakes": mistakes(*editor.draft.opened(workspace))}
+    return editor.answer() | {"mistakes": mistakes(*editor.draft.opened(workspace))}
 
 
 @router.post("/reword")
 def reword(draft: Draft, id: Text, clause: ClauseWording, workspace: CurrentWorkspace) -> dict[str, Any]:
     editor = DraftEditor(draft, workspace)
     editor.word_clause(clause, id)
-    return {"files": editor.changed_files}
+    return editor.answer()
 
 
 @router.post("/remove-clause")
 def remove_clause(draft: Draft, id: Text, workspace: CurrentWorkspace) -> dict[str, Any]:
     editor = DraftEditor(draft, workspace)
     editor.remove_clause(id)
-    return {"files": editor.changed_files}
+    return editor.answer()
 
 
 @router.post("/cells")
@@ -119,7 +119,9 @@ def rows(
     def work(progress: Progress) -> dict[str, Any]:
         library, revision = draft.opened(workspace)
         table, judged = table_at(revision, tuple(address)), day.model_copy(update={"revision": draft.revision})
-        held = results.find(earlier) or results.hold(lambda report: judged.run(library, uploads, report), progress)
+        held = results.find(earlier) or results.hold(
+            lambda report: judged.with_drafts().run(library, uploads, report), progress
+        )
         with held.using(progress) as run:
             return {"result": held.id, "table": table} | listed_rows(run, table, search)
 
@@ -140,15 +142,15 @@ def value(
 
 
 @router.post("/save")
-def save(draft: Draft, workspace: CurrentWorkspace) -> dict[str, list[str]]:
-    save_draft(draft, workspace)
-    return {"saved": list(draft.files)}
+def save(draft: Draft, workspace: CurrentWorkspace) -> dict[str, Any]:
+    return {"seen": save_draft(draft, workspace), "saved": list(draft.files)}
 
 
 @router.post("/sign")
 def sign(
     ruleset: Text,
     revision: Text,
+    version: Annotated[str, Body(min_length=1)],
     by: Text,
     workspace: CurrentWorkspace,
     jobs: CurrentJobs,
@@ -160,12 +162,18 @@ def sign(
         rules = workspace.path("rules")
         try:
             sealed = seal(
-                ruleset, revision, by=by, note=note.strip() or None, reseal=reseal, rules=rules, progress=progress
+                ruleset,
+                revision,
+                by=by,
+                note=note.strip() or None,
+                reseal=reseal,
+                version=version,
+                rules=rules,
+                progress=progress,
             )
         except CongruoError as refusal:
             raise UsageError(*(briefly_placed(for_forms(each)) for each in refusal.problems)) from None
         loose = [f"{each.ruleset} {each.id}" for each in sealed.loose]
-        slips = [for_forms(slip).message for slip in sealed.silenced]
-        return {"standing": str(sealed.standing), "scenarios": sealed.scenarios, "loose": loose, "slips": slips}
+        return {"standing": str(sealed.standing), "scenarios": sealed.scenarios, "loose": loose}
 
     return jobs.start(work)

@@ -4,6 +4,7 @@ import re
 
 from congruo.authoring.editing.amending import refuse_closed
 from congruo.authoring.editing.saving import EditedFile, save
+from congruo.authoring.project.folder import changing
 from congruo.errors import Problem, UsageError
 from congruo.rulesets.loading.library import Library
 from congruo.workbench.revise.drafts import Draft
@@ -12,9 +13,17 @@ from congruo.workbench.workspace import Workspace
 _SAVABLE = re.compile(r"rules/[^/]+/(clauses|revisions(/[^/]+)?)/[^/]+\.ya?ml|features/.+\.feature")
 
 
-def save_draft(draft: Draft, workspace: Workspace) -> None:
+def save_draft(draft: Draft, workspace: Workspace) -> str | None:
+    """Returns what the page has now seen of the disk."""
+    with changing(workspace.path("rules")):
+        _write(draft, workspace)
+        return draft.seen and draft.on_disk(workspace.library())
+
+
+def _write(draft: Draft, workspace: Workspace) -> None:
     """A new file takes the line ends of the rule sets' own."""
     project, saved = workspace.path("."), workspace.library()
+    draft.refuse_if_outdated(saved)
     files = {}
     for name, file in draft.files.items():
         path = workspace.path(name).relative_to(project).as_posix()

@@ -29,22 +29,20 @@ export class Refusal extends Error {
  */
 export async function call(path, body, method = body ? "POST" : "GET") {
   const isJson = body && !(body instanceof FormData);
-  const headers = { "X-Workbench": "1", ...(isJson && { "Content-Type": "application/json" }) };
-  let answer;
+  const headers = isJson ? { "Content-Type": "application/json" } : undefined;
+  let response, answer;
   try {
-    const response = await fetch(path, {
+    response = await fetch(path, {
       method,
       headers,
       body: isJson ? JSON.stringify(body) : /** @type {FormData} */ (body),
     });
-    answer = response.ok ? await response.json() : { refusal: await response.json() };
+    answer = await response.json();
   } catch {
     const hint = "Check that the window in which you started congruo is still open.";
-    answer = {
-      refusal: { problems: [{ code: "", message: "congruo did not answer.", hint, where: "", place: null }] },
-    };
+    throw new Refusal({ problems: [{ code: "", message: "congruo did not answer.", hint, where: "", place: null }] });
   }
-  if (answer?.refusal) throw new Refusal(answer.refusal);
+  if (!response.ok) throw new Refusal(answer);
   return answer;
 }
 
@@ -78,7 +76,6 @@ export async function work(label, path, body, signal) {
     }
     if (!status.finished) await call(`/ui/jobs/${status.job}`, undefined, "DELETE");
     if (isCancelled || signal?.aborted) throw new Refusal({ problems: [] });
-    if (status.problems) throw new Refusal(status);
     return status.result;
   } finally {
     clearTimeout(timer);

@@ -1,8 +1,8 @@
-# When information and results are due: DTF 03 rev. 12 MPE §§2, 3 and 5.
+# The times of information and results: DTF 03 rev. 12 MPE §§2, 3 and 5.
 
 tables:
   announcements:
-    says: When each session's information and results are due.
+    says: The latest, the earliest or the exact time of each session's information and results.
     key: [session, event]
     columns:
       session: text
@@ -22,11 +22,11 @@ tables:
 rules:
   events:
     at:
-      says: An announcement is due at its own time, or else at its session's close.
+      says: An announcement has its own time, or else that of its session's close.
       value: time_on(flow_day, time otherwise certain(session.closes))
 
 outputs:
   events:
-    says: When information and results are due.
+    says: The latest, the earliest or the exact time of information and results.
     columns: [flow_day, session, event, bound, at]
     clauses: [event, at]

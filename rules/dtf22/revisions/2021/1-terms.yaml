@@ -8,7 +8,17 @@ inputs:
     columns:
       unit: shared
       portfolio: shared
-      kind: {type: text, optional: yes, aliases: [tipo], says: UC marks a consumption unit.}
+      kind:
+        type: text
+        optional: yes
+        aliases: [tipo]
+        says: UC marks a consumption unit.
+        codes:
+          UP: [produzione, unità di produzione, production]
+          UMPP: [pompaggio, unità mista di produzione e pompaggio, pumping]
+          UPV: [importazione, unità di produzione virtuale, import]
+          UCV: [esportazione, unità di consumo virtuale, export]
+          UC: [consumo, unità di consumo, consumption]
       participant:
         type: text
         optional: yes
@@ -30,7 +40,7 @@ inputs:
         like: amount
         empty: yes
         aliases: [quantità]
-        says: What it adds to the unit's schedule. Injection is positive. Empty for a revoke.
+        says: What it adds to the unit's schedule. Injection is positive. A revoke needs none, and ignores any.
       registered_at: {type: time, aliases: [registrata il, data registrazione]}
       action:
         type: text
@@ -93,13 +103,6 @@ refusals:
     column: quantity
     message: This nomination has no quantity.
     hint: Give one, or set its action to revoke.
-  revoke_with_quantity:
-    cites: dtf22/assumption/unusable-data
-    each: nominations
-    when: action = "revoke" and (quantity otherwise 0) != 0
-    column: quantity
-    message: A revoke cancels the whole nomination, yet this one has a quantity of {quantity}.
-    hint: Leave the quantity empty, or register the new one.
   crossed_margins:
     cites: dtf22/assumption/unusable-data
     each: margins

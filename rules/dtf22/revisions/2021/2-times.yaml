@@ -2,7 +2,7 @@
 
 tables:
   flow_days:
-    group: [nominations, margins, positions, imbalance_prices]
+    group: [nominations, margins, positions]
     by: flow_day
     links:
       day: {one: timetable.flow_days, required: yes}

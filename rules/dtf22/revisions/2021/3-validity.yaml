@@ -42,7 +42,7 @@ rules:
         consumption_unit:
           says: A consumption unit cannot be nominated.
           cites: [dtf22/1/validity, consultation/4.4/no-consumption-units]
-          when: listed_unit.kind is known and listed_unit.kind in ("UC", "uc")
+          when: listed_unit.kind is known and listed_unit.kind = "UC"
         gate_not_open:
           says: The request came before nominations opened.
           when: action != "implicit" and gate.opens_at is known and registered_at < gate.opens_at

@@ -56,7 +56,8 @@ rules:
     requested:
       cites: [dtf22/2/original, dtf22/2/zero]
       says: The nomination in force, or zero if there is none.
-      value: nomination.quantity otherwise 0
+      reading: Any quantity on a revoke is ignored, since GME's own message for a revoke always carries one.
+      value: if is_nominated then certain(nomination.quantity) else 0
 
   portfolio_periods:
     withheld:

@@ -3,7 +3,7 @@
 readings:
   cut_floor:
     cites: [dtf22/1/position, dtf22/2/insufficient, dtf22/2/stretch]
-    says: How far a cut may go on a unit that a negative margin obliges to run.
+    says: How far a cut may go on a unit that a negative margin obliges to inject or to withdraw.
     default: zero
     choices:
       zero: Down to zero, after which the stretch restores it. This is the order of the steps in §2.

@@ -37,9 +37,18 @@ findings:
       size: >-
         Portfolio {portfolio} nominated {balance.second_total} in all, {balance.excess} beyond its position of
         {balance.position}. {unit}, registered at {nomination.registered_at}, was cut by {size_cut} to {after_size_cut}.
-      stretch: >-
-        Margins of {margin.step_up} up and {margin.step_down} down oblige {unit} to run,
-        so it was stretched from {after_size_cut} to {quantity}.
+      stretch:
+        for: stretch
+        when: margin.step_down < 0
+        says: >-
+          A step-down margin of {margin.step_down} obliges {unit} to inject,
+          so it was stretched from {after_size_cut} to {quantity}.
+      stretch_to_withdraw:
+        for: stretch
+        when: margin.step_up < 0
+        says: >-
+          A step-up margin of {margin.step_up} obliges {unit} to withdraw,
+          so it was stretched from {after_size_cut} to {quantity}.
 
   rejected:
     says: registrations rejected

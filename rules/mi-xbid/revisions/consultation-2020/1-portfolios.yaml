@@ -7,7 +7,15 @@ inputs:
     key: unit
     columns:
       unit: shared
-      kind: {type: text, codes: [UP, UMPP, UPV, UCV, UC], aliases: [tipo]}
+      kind:
+        type: text
+        aliases: [tipo]
+        codes:
+          UP: [produzione, unità di produzione, production]
+          UMPP: [pompaggio, unità mista di produzione e pompaggio, pumping]
+          UPV: [importazione, unità di produzione virtuale, import]
+          UCV: [esportazione, unità di consumo virtuale, export]
+          UC: [consumo, unità di consumo, consumption]
       zone: shared
       dispatching_user: {type: text, aliases: [utente del dispacciamento]}
       proxy: {type: text, optional: yes, aliases: [delegato]}

@@ -141,12 +141,6 @@ warnings:
     when: only_sells and any(limits.step_down != 0)
     message: Unit {unit} is a {kind}, for which Terna's step-down margin is zero. The other figure in its limits counts as zero.
     hint: Give what it has sold as `scheduled`. It may buy that back.
-  odd_periods:
-    cites: consultation/assumption/unusual-data
-    each: flow_days
-    when: count_distinct(limits.period) = 24 and day.period_count = 25 and all(limits.period <= 24)
-    message: The limits for {flow_day} run from hour 1 to 24, but that day has 25 hours.
-    hint: Check that the hours allow for the clock change.
   signs_reversed:
     cites: consultation/assumption/unusual-data
     each: limits

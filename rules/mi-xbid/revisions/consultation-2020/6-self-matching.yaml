@@ -3,7 +3,7 @@
 readings:
   unit_pairs:
     cites: [consultation/4.3/self-match, consultation/4.3/allowed-match]
-    says: Whether offers on two different units of one portfolio may match. A unit and its own portfolio never may.
+    says: Whether offers on two different units of one portfolio may match.
     default: banned
     choices:
       banned: They may not, since a unit counts as its portfolio. §4.3's list of the matches allowed leaves them out.
@@ -39,9 +39,17 @@ rules:
   forbidden_matches:
     sell_offer: {cites: consultation/4.3/self-match, value: sale.offer}
     buy_offer: {cites: consultation/4.3/self-match, value: purchase.offer}
+    assumed_ban:
+      cites: consultation/4.3/self-match
+      says: Whether this pair is of a unit and its own portfolio, which we ban by an assumption.
+      first:
+        unit_and_portfolio:
+          cites: consultation/assumption/own-portfolio
+          says: One offer is on a unit, and the other on that unit's portfolio.
+          when: (sale.unit is missing) != (purchase.unit is missing)
 
 outputs:
   forbidden_matches:
     says: One participant's live offers that cross and may not match.
     columns: [sell_offer, buy_offer]
-    clauses: sell_offer
+    clauses: assumed_ban

@@ -94,3 +94,16 @@ rules:
       says: The length of one period, which turns MW into MWh.
       unit: h
       value: minutes
+    mgp_closes_at:
+      cites: dtf04/assumption/day-closed
+      says: When the day-ahead market stops taking bids for the day.
+      value: time_on(flow_day, certain(final_results.session.closes))
+
+notes:
+  older_texts:
+    cites: dtf03/assumption/still-in-force
+    each: days
+    when: flow_day >= 2026-02-01
+    message: >-
+      GME changed units and their codes from flow day 2026-02-01. The texts behind the bundled rules are older,
+      so check that they still apply.

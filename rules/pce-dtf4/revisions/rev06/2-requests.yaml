@@ -1,5 +1,10 @@
 # §§2 and 3: which requests are valid, and the answer that each gets.
 
+parameters:
+  transactions_open: {cites: dtf04/assumption/windows, value: 60 days, says: How long before the flow day GME used to start taking transactions.}
+  transactions_close: {cites: dtf04/assumption/windows, value: D-1 10:00}
+  bids_close: {cites: dtf04/assumption/windows, value: D-1 11:30}
+
 inputs:
   requests:
     says: Requests to judge, and those already registered. A request may have many rows.
@@ -69,8 +74,16 @@ rules:
       value: exists(day) and period >= 1 and starts_after < day.length
     is_too_late:
       cites: dtf04/assumption/day-closed
-      says: It came at or after the MGP's final results for its day. Neither --at nor the prices matter.
-      value: exists(day) and submitted_at >= day.final_results.at
+      says: >-
+        It came at or after the MGP's final results for its day, or for a CET bid, the MGP's close.
+        Neither --at nor the prices matter.
+      value: exists(day) and submitted_at >= (if kind = "cet_bid" then day.mgp_closes_at else day.final_results.at)
+    is_outside_window:
+      cites: dtf04/assumption/windows
+      says: It came outside the times that GME's site used to give for its kind of request.
+      value: >-
+        if kind = "cet_bid" then submitted_at >= time_on(flow_day, bids_close)
+        else submitted_at >= time_on(flow_day, transactions_close) or date_of(submitted_at) < flow_day - transactions_open
 
   queue:
     participant:
@@ -80,6 +93,10 @@ rules:
       cites: [dtf04/2/validity, dtf04/3/bids, dtf04/4.1/eq2]
       says: Why a request is not accepted.
       first:
+        earlier_revision:
+          cites: dtf04/assumption/no-reaching-back
+          says: It was sent while another revision was in force, so this one does not judge it.
+          when: revision_on(date_of(submitted_at)) != revision_on(date_of(now))
         unknown_account:
           cites: [dtf04/assumption/grounds, dtf04/2/validity, dtf04/3/bids]
           says: It names an account that is not known.
@@ -98,7 +115,7 @@ rules:
           when: any(lines.quantity <= 0)
         day_closed:
           cites: dtf04/assumption/day-closed
-          says: It came at or after the MGP's final results for its flow day.
+          says: It came at or after the MGP's final results for its flow day, or for a CET bid, the MGP's close.
           when: any(lines.is_too_late)
         overtaken:
           cites: dtf04/assumption/overtaken
@@ -114,10 +131,13 @@ rules:
     is_overtaken:
       cites: dtf04/assumption/overtaken
       value: reason is known and reason = "overtaken"
+    is_from_earlier_revision:
+      cites: dtf04/assumption/no-reaching-back
+      value: reason is known and reason = "earlier_revision"
     outcome:
       cites: [dtf04/2/acknowledgement, dtf04/3/bids]
       reading: GME answers only Accept or Reject. The outcome not_judged is ours.
-      value: if accepted then "Accept" else if is_overtaken then "not_judged" else "Reject"
+      value: if accepted then "Accept" else if is_overtaken or is_from_earlier_revision then "not_judged" else "Reject"
     notify:
       cites: [dtf04/2/notify, dtf04/3/bids]
       says: The sender, and for an accepted confirmation the other party too.
@@ -153,6 +173,18 @@ warnings:
     when: is_overtaken
     message: Request {request} is not judged, since the MGP's results have replaced the estimate that it was checked on.
     hint: Mark it as registered if GME accepted it, or run with --at at its own time.
+  earlier_revision:
+    cites: dtf04/assumption/no-reaching-back
+    each: acknowledgements
+    when: is_from_earlier_revision
+    message: Request {request} is not judged, since it was sent under revision {revision_on(date_of(submitted_at))}.
+    hint: Mark it as registered if GME accepted it, or run with --at at its own time.
+  outside_window:
+    cites: dtf04/assumption/windows
+    each: acknowledgements
+    when: any(lines.is_outside_window) and not any(lines.is_too_late) and not is_from_earlier_revision
+    message: Request {request} was sent at {submitted_at}, outside the times at which GME used to take such requests.
+    hint: That changes no outcome here, but GME may refuse it.
   registered_later:
     cites: dtf04/assumption/moment
     each: requests
@@ -190,9 +222,18 @@ findings:
         when: not lines.period_exists
         says: "{request} names period {lines.period} of {lines.own_minutes}, which {lines.flow_day} does not have."
       bad_quantity: "{request} has a quantity of {lowest(lines.quantity)}, and each must be above zero."
-      day_closed: >-
-        {request} came at {submitted_at}. We assume that {lowest(lines.flow_day)} closed with the MGP's final results,
-        at {lowest(lines.day.final_results.at where exists(lines.day))}.
+      day_closed:
+        for: day_closed
+        when: kind != "cet_bid"
+        says: >-
+          {request} came at {submitted_at}. We assume that {lowest(lines.flow_day)} closed with the MGP's final results,
+          at {lowest(lines.day.final_results.at where exists(lines.day))}.
+      auction_closed:
+        for: day_closed
+        when: kind = "cet_bid"
+        says: >-
+          {request} came at {submitted_at}. The MGP closed for {lowest(lines.flow_day)}
+          at {lowest(lines.day.mgp_closes_at where exists(lines.day))}, so we assume that it can no longer enter the auction.
       too_little_room:
         for: guarantee_insufficient
         when: room_before >= 0
@@ -212,12 +253,17 @@ findings:
         for: guarantee_insufficient
         each: sender.guarantees
         when: guarantees.excluded is known
-        says: Its bank guarantee of {guarantees.amount} does not count ({guarantees.excluded | words}).
+        says: Its {guarantees.form} of {guarantees.amount} does not count ({guarantees.excluded | words}).
       part_payment:
         for: guarantee_insufficient
         each: sender.settlements
-        when: settlements.paid > 0 and not settlements.is_paid
+        when: settlements.payments_count and settlements.paid > 0 and not settlements.is_paid
         says: The {settlements.paid} paid for {settlements.settlement_date} frees nothing, since it is not the whole debit.
+      payment_ahead:
+        for: guarantee_insufficient
+        each: sender.settlements
+        when: settlements.is_paid_ahead
+        says: What it paid for {settlements.settlement_date} frees nothing until the MGP's results have come.
   not_judged:
     says: requests not judged
     output: acknowledgements
@@ -225,6 +271,10 @@ findings:
     why: reason
     show: [request, participant, kind, submitted_at, reason]
     explain: reason
-    because: >-
-      {request} came in time, at {submitted_at}, but the exposure of {lowest(lines.flow_day where exists(lines.day) and lines.day.is_actual)}
-      has since become actual. Mark it as registered if GME accepted it, or run with --at at its own time.
+    because:
+      overtaken: >-
+        {request} came in time, at {submitted_at}, but the exposure of {lowest(lines.flow_day where exists(lines.day) and lines.day.is_actual)}
+        has since become actual. Mark it as registered if GME accepted it, or run with --at at its own time.
+      earlier_revision: >-
+        {request} came at {submitted_at}, while revision {revision_on(date_of(submitted_at))} was in force.
+        Mark it as registered if GME accepted it, or run with --at at its own time.

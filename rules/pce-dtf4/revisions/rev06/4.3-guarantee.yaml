@@ -20,19 +20,21 @@ inputs:
 
 rules:
   guarantees:
+    form:
+      value: if kind = "bank" then "bank guarantee" else "deposit"
     excluded:
       cites: [dtf04/4.3/forms, dtf04/assumption/validity]
-      says: Why a bank guarantee does not count.
+      says: Why a guarantee does not count.
       first:
         public_administration:
           cites: dtf04/4.3/forms
           when: kind = "bank" and participant.public_administration
         not_yet_valid:
           cites: dtf04/assumption/validity
-          when: kind = "bank" and valid_from is known and date_of(now) < valid_from
+          when: valid_from is known and date_of(now) < valid_from
         expired:
           cites: dtf04/assumption/validity
-          when: kind = "bank" and valid_to is known and date_of(now) > valid_to
+          when: valid_to is known and date_of(now) > valid_to
 
   participants:
     guarantee:
@@ -59,4 +61,4 @@ warnings:
     cites: [dtf04/assumption/validity, dtf04/4.3/forms]
     each: guarantees
     when: excluded is known
-    message: "The bank guarantee of {amount} that {participant} has in row {row} does not count: {excluded}."
+    message: "The {form} of {amount} that {participant} has in row {row} does not count: {excluded}."

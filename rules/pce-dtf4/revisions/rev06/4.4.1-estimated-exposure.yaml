@@ -103,7 +103,7 @@ rules:
         if account.kind = "injection" or (account.kind = "storage" and sale_side >= purchase_side)
         then account.participant.vat_sale else account.participant.vat_purchase
     amount:
-      cites: dtf04/4.4.1/eq5
+      cites: [dtf04/4.4.1/eq5, dtf04/assumption/one-estimate]
       says: PF, from the estimate.
       unit: EUR
       value: -(exposed * day.estimated_cct * (1 + vat))

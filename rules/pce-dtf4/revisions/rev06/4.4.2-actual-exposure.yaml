@@ -76,7 +76,7 @@ rules:
   days:
     results_due:
       cites: dtf04/assumption/index-known
-      says: The timetable has reached the MGP's final results for the day.
+      says: The timetable has reached the earliest time of the MGP's final results for the day.
       value: now >= final_results.at
     is_actual:
       cites: [dtf04/4.4.2/eq6, dtf04/assumption/index-known]
@@ -138,7 +138,7 @@ warnings:
     cites: dtf04/assumption/missing-results
     each: days
     when: results_due and not is_actual and (any(positions.exposed > 0) or any(schedules.bears_cct))
-    message: The MGP's results for {flow_day} are due, but the snapshot has no PUN for it, so its exposure is still the estimate.
+    message: The MGP's results for {flow_day} may be out by now, but the snapshot has no PUN for it, so its exposure is still the estimate.
     hint: Add the day's prices and schedules.
 
 left_out:

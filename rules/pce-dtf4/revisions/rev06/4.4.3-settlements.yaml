@@ -9,10 +9,17 @@ inputs:
       participant: shared
       settlement_date: shared
       amount: shared
+      booked_on: shared
     links:
       participant: {one: participants, required: yes}
 
 tables:
+  booked_adjustments:
+    cites: dtf04/assumption/booked
+    says: The adjustments that have been booked by now.
+    from: adjustments
+    where: booked_on is missing or booked_on <= date_of(now)
+
   exposures:
     says: Each participant on each flow day.
     pair: {participant: participants, day: days}
@@ -22,10 +29,11 @@ tables:
 
   settlements:
     says: Each participant on each settlement date.
-    group: [exposures, adjustments, payments]
+    group: [exposures, booked_adjustments, booked_payments]
     by: [participant, settlement_date]
     links:
       holder: {one: participants, required: yes}
+      adjustments: {all: booked_adjustments}
 
 rules:
   exposures:
@@ -51,6 +59,12 @@ rules:
       says: E(PCE). Only unpaid settlement dates in debit count.
       unit: EUR
       value: sum(settlements.exposure where settlements.exposure < 0 and not settlements.is_paid)
+
+left_out:
+  later_adjustments:
+    says: booked after the snapshot's day
+    each: adjustments
+    when: booked_on is known and booked_on > date_of(now)
 
 outputs:
   exposures:

@@ -54,7 +54,7 @@ rules:
       says: By when a participant that is short, and has had notice, must top up.
       value: >-
         if available < 0 and notified_at is known
-        then time_on(add_working_days(date_of(notified_at), days_to_top_up, working_days), top_up_by)
+        then lowest(notices.due_at where notices.received_at = notified_at)
         else missing
     standing:
       cites: [dtf04/4.2/covered, dtf04/5/suspension, dtf04/assumption/suspension]
@@ -66,10 +66,14 @@ rules:
         else "short"
 
   notices:
+    received_on: {value: date_of(received_at)}
     due_at:
-      cites: dtf04/5/deadline
-      says: The deadline that this notice set, whether or not it is still open.
-      value: time_on(add_working_days(date_of(received_at), days_to_top_up, working_days), top_up_by)
+      cites: [dtf04/5/deadline, dtf04/assumption/no-reaching-back]
+      says: The deadline that this notice set, by the figures in force when it was received.
+      value: >-
+        time_on(
+        add_working_days(received_on, value_on(days_to_top_up, received_on), working_days),
+        value_on(top_up_by, received_on))
 
 warnings:
   suspended_sender:
@@ -122,11 +126,15 @@ findings:
       guarantee_left_out:
         each: guarantees
         when: guarantees.excluded is known
-        says: Its bank guarantee of {guarantees.amount} does not count ({guarantees.excluded | words}).
+        says: Its {guarantees.form} of {guarantees.amount} does not count ({guarantees.excluded | words}).
       part_payment:
         each: settlements
-        when: settlements.paid > 0 and not settlements.is_paid
+        when: settlements.payments_count and settlements.paid > 0 and not settlements.is_paid
         says: The {settlements.paid} paid for {settlements.settlement_date} frees nothing, since it is not the whole debit.
+      payment_ahead:
+        each: settlements
+        when: settlements.is_paid_ahead
+        says: What it paid for {settlements.settlement_date} frees nothing until the MGP's results have come.
   covered:
     says: participants covered
     output: capacity

@@ -8,22 +8,7 @@ tables:
     links:
       day: days
 
-  period_runs:
-    says: The periods that the requests, or the schedules, have on a day.
-    group: [lines, schedules]
-    by: [source, flow_day, own_minutes]
-    links:
-      day: days
-
 rules:
-  lines:
-    source: {value: '"requests"'}
-  schedules:
-    source: {value: '"schedules"'}
-  period_runs:
-    distinct_periods:
-      says: A run has rows of one source, so one of these counts is zero.
-      value: count_distinct(lines.period) + count_distinct(schedules.period)
   price_runs:
     last_period: {value: certain(highest(prices.period))}
 
@@ -57,14 +42,3 @@ refusals:
     column: zone
     message: The {zone} prices for {flow_day} run to period {last_period}, which does not fit a day of {day.minutes} periods.
     hint: Use prices of the day's period length, numbered from 1.
-
-warnings:
-  odd_periods:
-    cites: dtf04/assumption/whole-days
-    each: period_runs
-    when: >-
-      exists(day) and distinct_periods in (23, 24, 25, 92, 96)
-      and all(lines.period <= distinct_periods) and all(schedules.period <= distinct_periods)
-      and distinct_periods * own_minutes < day.length
-    message: The {source} for {flow_day} run from period 1 to {distinct_periods}, and periods of {own_minutes} do not fill that day.
-    hint: Check the periods' length, and that they allow for a clock change. An hourly row needs minutes of 60.

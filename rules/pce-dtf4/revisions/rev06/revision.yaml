@@ -39,6 +39,7 @@ columns:
     aliases: [solo a scendere]
     says: A CET purchase of a zonal injection portfolio that is tied to the withdrawal account just for its step-down margin.
   amount: {type: number, unit: EUR, places: 2, aliases: [importo]}
+  booked_on: {type: date, optional: yes, aliases: [data contabile, registrato il], says: It does not exist before this day.}
   vat:
     type: fraction
     places: 4

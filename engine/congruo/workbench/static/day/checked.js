@@ -45,6 +45,8 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
   const tell = (/** @type {unknown} */ error) => notices.replaceChildren(refusalNotice(error));
   const hasPicks = Object.keys(day.picks ?? {}).length > 0;
 
+  const offer = hasPicks && layoutOffer(result, day);
+
   function readingTab() {
     if (!reading) return make("div");
     const repick = (/** @type {Day["picks"]} */ picks) => load({ ...day, picks }).catch(tell);
@@ -84,7 +86,13 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
   async function draw(id, whatIf, signal, moves) {
     /** @type {(cell: InputCell, outcome: Outcome) => Node[]} */
     function forCell(cell, outcome) {
-      const seek = () => askToSeek(id, cell, outcome, (value, stop) => tryOut(withCell(whatIf, cell, value), stop));
+      /** @type {(cells: InputCell[], value: string, stop: AbortSignal) => Promise<void>} */
+      const tryValue = (cells, value, stop) =>
+        tryOut(
+          cells.reduce((tried, each) => withCell(tried, each, value), whatIf),
+          stop,
+        );
+      const seek = () => askToSeek(id, cell, outcome, tryValue);
       const change = button("Change", () => askForCell(cell, whatIf, tryOut), `Change ${cell.place}`);
       return SOUGHT.includes(cell.kind) ? [change, button("Seek", seek, `Seek ${cell.place}`)] : [change];
     }
@@ -105,7 +113,7 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
       hasTimetable,
     });
     notices.replaceChildren();
-    screen.replaceChildren(make("div", {}, heading, notices, hasPicks && !moves && layoutOffer(id), element));
+    screen.replaceChildren(make("div", {}, heading, notices, !moves && offer, element));
   }
 
   await draw(base, NOTHING);

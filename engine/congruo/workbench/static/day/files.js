@@ -50,8 +50,9 @@ async function filesIn(folder) {
  * @param {Upload | null} upload the files that are there already
  * @param {string[]} layouts those that the project has saved
  * @param {(upload: Upload | null) => void} onChange
+ * @param {() => string} [usualLayout] the saved layout that goes with the first files, and can be taken off again
  */
-export function dropZone(upload, layouts, onChange) {
+export function dropZone(upload, layouts, onChange, usualLayout = () => "") {
   const list = make("ul", { class: "files", "aria-label": "Files" });
   const status = make("div", { role: "status" });
   let waiting = Promise.resolve();
@@ -65,6 +66,10 @@ export function dropZone(upload, layouts, onChange) {
       const form = new FormData();
       for (const [name, value] of entries) form.append(name, value);
       if (upload) form.append("earlier", upload.id);
+      const hasLayout = entries.some(
+        ([role, each]) => role === "layout" || (each instanceof File && /^(layout|what-if)/i.test(each.name)),
+      );
+      if (!upload && !hasLayout && layouts.includes(usualLayout())) form.append("layout", usualLayout());
       status.replaceChildren(make("p", { class: "quiet" }, "Copying the files…"));
       try {
         /** @type {Upload} */

@@ -11,7 +11,9 @@
  * @property {Record<string, string>} [readings]
  * @property {string | null} [decimal]
  * @property {string | null} [encoding]
+ * @property {boolean} [drafts]
  * @property {Record<string, Record<string, any>>} [picks]
+ * @property {string} [saveAs] the name under which its picks are to be saved as a layout
  */
 
 const KEY = "congruo-day";

@@ -4,7 +4,7 @@ import { count } from "/files/report/dom.js";
 import { ask } from "../dialog.js";
 import { field, make, prose } from "../dom.js";
 import { workspace } from "../project.js";
-import { call } from "../server.js";
+import { call, refusalNotice } from "../server.js";
 import { button } from "./button.js";
 import { download } from "./downloads.js";
 
@@ -15,6 +15,7 @@ import { download } from "./downloads.js";
  * @property {Account[]} tables
  * @property {string[]} absent the optional tables that were not given
  * @property {string[]} unused the files or sheets that are no table's
+ * @property {import("./questions.js").Question[]} questions
  * @property {Offer[]} needed
  * @property {Offer[]} optional
  * @property {Record<string, Record<string, string>>} says what each column of each table means
@@ -56,22 +57,37 @@ export function accounts({ tables, absent, unused }) {
   );
 }
 
+const usualLayoutKey = (/** @type {string} */ ruleset) => `congruo-layout ${workspace.project} ${ruleset}`;
+
 /**
- * The offer to keep what was picked, so that next time's files are read the same way.
- * @param {string} result
+ * The layout that was last saved for these rules.
+ * @param {string} ruleset
  */
-export function layoutOffer(result) {
+export const usualLayout = (ruleset) => localStorage.getItem(usualLayoutKey(ruleset)) ?? "";
+
+/**
+ * Keeps what was picked or answered, so that next time's files are read the same way.
+ * @param {string} result
+ * @param {import("./loaded.js").Day} day
+ */
+export function layoutOffer(result, day) {
   const outcome = make("div", { role: "status" });
+
+  /** @param {string} name */
+  async function saveAs(name) {
+    const { file } = await call("/ui/day/layouts", { name, result });
+    localStorage.setItem(usualLayoutKey(day.ruleset), name);
+    outcome.replaceChildren(make("p", {}, "Saved as ", make("code", {}, file), "."));
+  }
+
+  if (day.saveAs) saveAs(day.saveAs).catch((error) => outcome.replaceChildren(refusalNotice(error)));
   function save() {
     const name = make("input", { type: "text", required: true });
     ask(
       "Save this layout",
       [field("Name", name, "It is saved in the project, and offered whenever you load files.")],
       "Save",
-      async () => {
-        const { file } = await call("/ui/day/layouts", { name: name.value, result });
-        outcome.replaceChildren(make("p", {}, "Saved as ", make("code", {}, file), "."));
-      },
+      () => saveAs(name.value),
     );
   }
   return make(

@@ -1,4 +1,4 @@
-// Seeking the value of one input cell at which a traced row has the outcome that is wanted.
+// Seeking the value of an input cell, or of all those of one subject, at which a traced row has the outcome that is wanted.
 
 import { words } from "/files/report/dom.js";
 import { field, make } from "../dom.js";
@@ -7,15 +7,31 @@ import { refusalNotice, work } from "../server.js";
 import { button } from "./button.js";
 import { amount, valueField } from "./whatif.js";
 
+/** @import { InputCell } from "./trace.js" */
+
 /** @type {(role: string, keys: Record<string, string>) => string[][]} */
 const keysFor = (role, keys) => Object.entries(keys).map(([name, value]) => [`${role}:${name}`, value]);
 
 /**
+ * The rows that can be varied together with a cell: those that share with it the columns that name the traced row,
+ * such as all the rows of one request. They come first, unless the cell's own key is among those columns.
+ * @param {InputCell} cell
+ * @param {Record<string, string>} traced the keys of the traced row
+ */
+function scopesOf(cell, traced) {
+  const alone = { label: "This cell only", keys: cell.keys };
+  const shared = Object.keys(traced).filter((name) => cell.values[name] && name !== cell.column);
+  if (!shared.length || Object.keys(cell.keys).every((name) => shared.includes(name))) return [alone];
+  const label = `Every row with ${shared.map((name) => `${words(name)} ${cell.values[name]}`).join(", ")}`;
+  return [{ label, keys: Object.fromEntries(shared.map((name) => [name, cell.values[name]])) }, alone];
+}
+
+/**
  * The dialog cancels the search when it is closed.
  * @param {string} result
- * @param {import("./trace.js").InputCell} cell
+ * @param {InputCell} cell
  * @param {import("./trace.js").Outcome} outcome
- * @param {(value: string, signal: AbortSignal) => Promise<void>} tryValue
+ * @param {(cells: InputCell[], value: string, signal: AbortSignal) => Promise<void>} tryValue
  */
 export function askToSeek(result, cell, { sheet, row, column, keys, choices }, tryValue) {
   const outcomes = sheet.columns.filter(({ name, derived }) => derived || name === column);
@@ -23,6 +39,19 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
     ({ name, unit }) => new Option(unit ? `${words(name)} (${unit})` : words(name), name, false, name === column),
   );
   const select = make("select", { onchange: showCodes }, options);
+  const scopes = scopesOf(cell, keys);
+  const scope = make(
+    "select",
+    {},
+    scopes.map(({ label }) => new Option(label)),
+  );
+  const toward = make(
+    "select",
+    {},
+    new Option("Either way", ""),
+    new Option("Upwards", "up"),
+    new Option("Downwards", "down"),
+  );
   const { input, codes } = valueField("", []);
   const present = make("p", { class: "quiet" });
   const answer = make("div", { role: "status" });
@@ -45,24 +74,28 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
   }
 
   async function seek() {
-    const picked = Object.fromEntries([...keysFor("vary", cell.keys), ...keysFor("until", keys)]);
+    const picked = Object.fromEntries([
+      ...keysFor("vary", scopes[scope.selectedIndex].keys),
+      ...keysFor("until", keys),
+    ]);
     const isNumber = outcomes[select.selectedIndex].kind === "number";
     const [wanted] = isNumber ? await plainNumbers(input.value) : [input.value.trim()];
     const question = {
       vary: `${cell.table}.${cell.column}`,
       until: `${sheet.name}.${select.value}=${wanted}`,
       keys: picked,
+      toward: toward.value || null,
     };
-    /** @type {{value: string | null, rows: number, lines: {text: string, style: string}[]}} */
-    const { value, rows, lines } = await work("Seeking", `/ui/day/results/${result}/seek`, question, stop.signal);
-    const take = () => busyWith(() => tryValue(value ?? "", stop.signal).then(() => void dialog.close()));
+    /** @type {{value: string | null, cells: InputCell[], lines: {text: string, style: string}[]}} */
+    const { value, cells, lines } = await work("Seeking", `/ui/day/results/${result}/seek`, question, stop.signal);
+    const take = () => busyWith(() => tryValue(cells, value ?? "", stop.signal).then(() => void dialog.close()));
     return make(
       "div",
       { class: "notice" },
       lines.map(({ text, style }) =>
         make("p", { class: style === "quiet" && "quiet" }, style === "heading" ? make("b", {}, text) : text),
       ),
-      value !== null && value !== cell.value && rows === 1 && make("p", {}, button("Try this value", take)),
+      value !== null && cells.some((each) => each.value !== value) && make("p", {}, button("Try this value", take)),
     );
   }
 
@@ -88,6 +121,16 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
     ),
     make("div", { class: "fields" }, field("This outcome", select), field("is", input), codes),
     present,
+    make(
+      "div",
+      { class: "fields" },
+      field("Vary", scope),
+      field(
+        "Direction",
+        toward,
+        "If the outcome holds already, a direction finds the furthest value at which it still does.",
+      ),
+    ),
     answer,
     make(
       "div",

@@ -5,7 +5,8 @@ import { call, Refusal, refusalNotice, work } from "../server.js";
 import { button } from "./button.js";
 import { dropZone } from "./files.js";
 import { picksForm } from "./picks.js";
-import { accounts } from "./reading.js";
+import { questionsForm } from "./questions.js";
+import { accounts, usualLayout } from "./reading.js";
 
 /** @import { Day } from "./loaded.js" */
 /**
@@ -43,17 +44,23 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
   /** @type {import("./files.js").Upload | null} */
   let upload = await stillHeld(earlier?.upload);
   let picks = (upload && earlier?.picks) || {};
+  let saveAs = "";
   let ruleset = rulesets.find(({ name }) => name === (earlier?.ruleset ?? USUAL)) ?? rulesets[0];
   const trouble = make("div", { class: "trouble", tabindex: -1 });
   if (!ruleset)
     return screen.replaceChildren(make("h1", {}, "Check a day"), make("p", {}, "There is no rule set in this folder."));
 
-  const zone = dropZone(upload, layouts, (changed) => {
-    upload = changed;
-    if (!upload) picks = {};
-    submit.disabled = !upload;
-    trouble.replaceChildren();
-  });
+  const zone = dropZone(
+    upload,
+    layouts,
+    (changed) => {
+      upload = changed;
+      if (!upload) picks = {};
+      submit.disabled = !upload;
+      trouble.replaceChildren();
+    },
+    () => usualLayout(ruleset.name),
+  );
   const at = make("input", {
     type: "text",
     name: "at",
@@ -73,6 +80,7 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
     marks.map(([value, words]) => new Option(words, value, false, value === earlier?.decimal)),
   );
   const encoding = make("input", { type: "text", placeholder: "As the files show", value: earlier?.encoding });
+  const drafts = make("input", { type: "checkbox", checked: earlier?.drafts });
   const tables = make("p", { class: "quiet" });
   const submit = make("button", { class: "primary", disabled: !upload }, "Check these files");
 
@@ -143,11 +151,47 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
       upload: upload.id,
       label,
       picks,
+      saveAs,
+      drafts: drafts.checked,
       at: at.value,
       revision: revision.value,
       decimal: decimal.value,
       encoding: encoding.value,
     });
+  }
+
+  /** @type {(answers: typeof picks, name: string) => Promise<void>} */
+  function answer(answers, name) {
+    saveAs = name;
+    return checkFiles(answers);
+  }
+
+  /**
+   * @param {Checked["reading"]} reading
+   * @param {Node} problems
+   */
+  function remedies(reading, problems) {
+    const details = () => make("details", {}, make("summary", {}, "What was refused"), problems);
+    if (reading?.needed.length) {
+      return [
+        make("h2", {}, "Some tables or columns were not recognised"),
+        make("p", {}, "Pick each from its list. Where one is picked already, that is a guess: check it."),
+        picksForm(reading.needed, reading.says, picks, checkFiles),
+        details(),
+      ];
+    }
+    if (reading?.questions.length) {
+      const inUse = upload?.files.find(({ role }) => role === "layout")?.name.replace(/\.yaml$/, "");
+      const name = saveAs || (inUse && layouts.includes(inUse) ? inUse : ruleset.name);
+      return [
+        make("h2", {}, "These files could be read in more than one way"),
+        questionsForm(reading.questions, picks, name, answer),
+        details(),
+      ];
+    }
+    const offers =
+      reading?.optional.length && picksForm(reading.optional, reading.says, picks, checkFiles, "Not given");
+    return [make("h2", {}, "Nothing was judged"), problems, offers || null];
   }
 
   /** @param {Checked} checked */
@@ -160,18 +204,8 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
         {},
         button("Forget my picks", () => checkFiles({})),
       );
-    const parts = reading?.needed.length
-      ? [
-          make("h2", {}, "Some tables or columns were not recognised"),
-          make("p", {}, "Pick each from its list. Where one is picked already, that is a guess: check it."),
-          picksForm(reading.needed, reading.says, picks, checkFiles),
-          make("details", {}, make("summary", {}, "What was refused"), problems),
-        ]
-      : [
-          make("h2", {}, "Nothing was judged"),
-          problems,
-          reading?.optional.length ? picksForm(reading.optional, reading.says, picks, checkFiles, "Not given") : null,
-        ];
+    if (refused?.problems.some(({ code }) => code === "draft")) more.open = true;
+    const parts = remedies(reading, problems);
     trouble.replaceChildren(
       make(
         "div",
@@ -189,32 +223,28 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
     checkFiles();
   }
 
-  const example = button("Take the example", () => run({ ruleset: ruleset.name, upload: null, label: "the example" }));
+  const example = button("Take the example", () =>
+    run({ ruleset: ruleset.name, upload: null, label: "the example", drafts: drafts.checked }),
+  );
   const rare = [
     field("Revision (--revision)", revision),
+    field("Let drafts judge (--drafts)", drafts),
     field("Decimal mark (--decimal)", decimal),
     field("Encoding (--encoding)", encoding),
   ];
+  const more = make(
+    "details",
+    { open: Boolean(earlier?.revision || earlier?.drafts || earlier?.decimal || earlier?.encoding) },
+    make("summary", {}, "More options"),
+    make("div", { class: "fields" }, rare),
+  );
   const atField = field("Judged at (--at)", at);
   atField.append(atHelp);
   const form = make(
     "form",
     { class: "start", onsubmit },
     make("fieldset", { class: "rulesets" }, make("legend", {}, "Rules"), rulesets.map(card)),
-    make(
-      "div",
-      {},
-      zone.element,
-      tables,
-      atField,
-      make(
-        "details",
-        { open: Boolean(earlier?.revision || earlier?.decimal || earlier?.encoding) },
-        make("summary", {}, "More options"),
-        make("div", { class: "fields" }, rare),
-      ),
-      make("div", { class: "actions" }, submit, example),
-    ),
+    make("div", {}, zone.element, tables, atField, more, make("div", { class: "actions" }, submit, example)),
   );
   showRuleset();
   if (refused) showRefusal(refused);

@@ -14,6 +14,7 @@ import { traceLinker } from "./tables.js";
  * @property {string} value
  * @property {string} place its file, row and column, in words
  * @property {Record<string, string>} keys
+ * @property {Record<string, string>} values all those of its row
  * @property {string} about what its row is of, in words
  * @property {string} says
  * @property {string} kind

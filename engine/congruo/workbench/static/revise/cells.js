@@ -23,6 +23,7 @@ import { nameOf } from "./revision.js";
  * @param {Grid} grid
  * @param {Cells} cells
  * @param {() => void} putBack makes the cell show what the draft holds
+ * @returns {Promise<boolean>} whether the draft now holds all that was typed
  */
 export async function changeCells(desk, grid, cells, putBack) {
   const draft = currentDraft();
@@ -37,7 +38,8 @@ export async function changeCells(desk, grid, cells, putBack) {
     const row = changes.length === 1 ? grid.rows.find((each) => nameOf(each) === nameOf(changes[0])) : undefined;
     if (row?.cites_anew && !cells.paste) {
       await edit("amend", { settings }, draft);
-      return await desk.refresh();
+      await desk.refresh();
+      return true;
     }
     putBack();
     if (changes.length) {
@@ -49,9 +51,11 @@ export async function changeCells(desk, grid, cells, putBack) {
     } else if (cells.paste) {
       desk.showRefusal(Refusal.of("The pasted cells are the same as those here, so nothing was changed."));
     }
+    return !changes.length;
   } catch (error) {
     putBack();
     desk.showRefusal(error);
+    return false;
   }
 }
 

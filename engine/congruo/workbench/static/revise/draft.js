@@ -6,18 +6,29 @@ import { workspace } from "../project.js";
  * `text` has LF line ends. `base` is the SHA-256 of the file that was edited, or null for a new one.
  * @typedef {{text: string, base: string | null}} UnsavedFile
  * @typedef {Record<string, UnsavedFile>} Files by their paths in the project: `rules/…` or `features/…`
- * @typedef {{ruleset: string, revision: string, files: Files}} Draft the server's `Draft` (revise/drafts.py)
+ * @typedef {{ruleset: string, revision: string, files: Files, seen: string | null}} Draft the server's `Draft` (revise/drafts.py)
  */
 
 const KEY = `congruo-draft ${workspace.project}`;
 
 let chosen = { ruleset: "", revision: "" };
 
+/**
+ * What the screen shows. `seen` names the saved files behind it, and `version` its text with the unsaved changes.
+ * Every edit, save and signature sends one of them, and is refused if the disk has moved on.
+ * @type {{seen: string | null, version: string}}
+ */
+export const shown = { seen: null, version: "" };
+
 /** @type {Map<Element, (draft: Draft) => unknown>} */
 const listeners = new Map();
 
 /** @returns {Draft} */
-export const currentDraft = () => ({ ...chosen, files: JSON.parse(localStorage.getItem(KEY) ?? "{}") });
+export const currentDraft = () => ({
+  ...chosen,
+  seen: shown.seen,
+  files: JSON.parse(localStorage.getItem(KEY) ?? "{}"),
+});
 
 /**
  * Calls `listener` after each change, which may be one keystroke, for as long as `owner` is on the page.
@@ -32,6 +43,7 @@ export const subscribe = (owner, listener) => void listeners.set(owner, listener
  */
 export function choose(ruleset, revision) {
   chosen = { ruleset, revision };
+  Object.assign(shown, { seen: null, version: "" });
   announce();
 }
 

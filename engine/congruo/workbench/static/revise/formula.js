@@ -2,7 +2,7 @@
 
 import { make } from "../dom.js";
 import { call, Refusal, refusalNotice } from "../server.js";
-import { currentDraft } from "./draft.js";
+import { currentDraft, shown } from "./draft.js";
 import { applyEdit, inTurn } from "./editing.js";
 import { openEditor } from "./monaco.js";
 import { mistakeText } from "./parts.js";
@@ -23,7 +23,7 @@ import { citations, hashOf, isWithin, nameOf, placeOf } from "./revision.js";
  */
 export function formulaField(desk, entry, field, describeValue, onEdit) {
   const { revision } = desk;
-  const target = { ruleset: revision.ruleset, revision: revision.id };
+  const target = { ruleset: revision.ruleset, revision: revision.id, seen: revision.seen };
   const address = [...entry.address, field];
   const { text, earlier } = entry.values[field];
   const box = make("div", { class: "formula" });
@@ -87,6 +87,7 @@ export function formulaField(desk, entry, field, describeValue, onEdit) {
   function onChange(newText) {
     typed = newText;
     inTurn(send).catch((error) => {
+      shown.version = "unkept"; // the screen now shows a text that cannot be signed
       const unkept = refusalNotice(Refusal.of("What is in the editor is not kept, so Save would not write it."));
       verdict.replaceChildren(refusalNotice(error), unkept);
     });

@@ -4,6 +4,7 @@ import { button } from "../day/button.js";
 import { make, prose } from "../dom.js";
 import { entryActions } from "./actions.js";
 import { addRow, changeCells } from "./cells.js";
+import { followCell } from "./editing.js";
 import { mistakeText, readingNote, stateTag } from "./parts.js";
 import { citations, entryAt, hashOf, isWithin, nameOf } from "./revision.js";
 
@@ -130,7 +131,7 @@ function gridCell(desk, grid, row, column) {
   function commit() {
     if (!input.dataset.isUnsent || input.dataset.isReplaced) return;
     delete input.dataset.isUnsent;
-    changeCells(desk, grid, { rows: { [nameOf(row)]: { [column.name]: input.value } } }, putBack);
+    followCell(changeCells(desk, grid, { rows: { [nameOf(row)]: { [column.name]: input.value } } }, putBack));
   }
 
   input.addEventListener("input", () => input.setAttribute("data-is-unsent", "yes"));

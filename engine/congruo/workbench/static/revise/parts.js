@@ -7,7 +7,7 @@ import { citations, hashOf, kindOf, nameOf, placeOf } from "./revision.js";
 
 /** @param {Heading} heading */
 export const standingTags = ({ sourced, kind, standing }) => [
-  make("span", { class: `tag ${sourced}` }, sourced),
+  make("span", { class: `tag ${sourced}` }, kind === "draft" ? `to be marked ${sourced}` : sourced),
   " ",
   make("span", { class: `tag ${kind}` }, standing),
 ];

@@ -24,6 +24,9 @@
  * @typedef {object} Contents
  * @property {string} ruleset
  * @property {string} title
+ * @property {string} seen names the saved files behind it
+ * @property {string} version names its text, with the unsaved changes
+ * @property {string[]} paths the files that hold it, what it inherits, and their clauses
  * @property {string | null} closed why it is not edited in place
  * @property {[string, string]} ends its first and last days as it states them
  * @property {string[]} later the revisions that follow it and do not inherit from it

@@ -4,8 +4,8 @@ import { button } from "../day/button.js";
 import { ask } from "../dialog.js";
 import { field, make } from "../dom.js";
 import { call, work } from "../server.js";
-import { currentDraft, setFiles, subscribe } from "./draft.js";
-import { inTurn } from "./editing.js";
+import { currentDraft, setFiles, shown, subscribe } from "./draft.js";
+import { inTurn, settle } from "./editing.js";
 
 /** @import { Revision } from "./revision.js" */
 
@@ -14,18 +14,41 @@ function forget(paths) {
   setFiles(Object.fromEntries(Object.entries(currentDraft().files).filter(([path]) => !paths.includes(path))));
 }
 
-const save = () => inTurn(async () => forget((await call("/ui/revise/save", currentDraft())).saved));
+/**
+ * @param {(path: string) => boolean} isWanted
+ * @returns {Promise<string[]>} the files that were written
+ */
+const save = (isWanted) =>
+  inTurn(async () => {
+    const draft = currentDraft();
+    const files = Object.fromEntries(Object.entries(draft.files).filter(([path]) => isWanted(path)));
+    const { saved, seen } = await call("/ui/revise/save", { ...draft, files });
+    if (shown.seen === draft.seen) shown.seen = seen;
+    forget(saved);
+    return saved;
+  });
 
 /**
- * @param {() => unknown} onSaved
+ * A button that first confirms the cell which has the cursor, and does nothing while that cell needs the user.
+ * @param {string} words
+ * @param {() => unknown} action
+ * @param {string} [kind]
+ */
+export function settlingButton(words, action, kind) {
+  const onmousedown = (/** @type {Event} */ event) => event.preventDefault();
+  const onclick = async () => (await settle()) && action();
+  return make("button", { type: "button", class: kind, onmousedown, onclick }, words);
+}
+
+/**
+ * @param {(paths: string[]) => unknown} onSaved
  * @param {() => unknown} onDiscarded
  * @param {(error: unknown) => void} showRefusal
  */
 export function saveControls(onSaved, onDiscarded, showRefusal) {
   const status = make("span", { class: "quiet", role: "status" });
   const review = button("Discard…", () => askDiscard(onDiscarded));
-  const onclick = () => save().then(onSaved, showRefusal);
-  const saver = make("button", { type: "button", class: "primary", onclick }, "Save");
+  const saver = settlingButton("Save", () => save(() => true).then(onSaved, showRefusal), "primary");
   const element = make("span", { class: "saving" }, status, saver, review);
 
   function update() {
@@ -57,39 +80,49 @@ function askDiscard(then) {
 
 /**
  * @param {Revision} revision
- * @param {() => unknown} onSaved
+ * @param {(paths: string[]) => unknown} onSaved
  * @param {(outcome: string) => unknown} then
  */
-export function signOff({ ruleset, id, kind }, onSaved, then) {
+export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
   const by = make("input", { type: "text", name: "by", required: true, maxlength: 500, pattern: ".*\\S.*" });
   const note = make("input", { type: "text", name: "note", maxlength: 500 });
   const reseal = make("input", { type: "checkbox", required: true });
-  const hasUnsaved = Object.keys(currentDraft().files).length > 0;
+  const { version } = shown;
+  const unsaved = Object.entries(currentDraft().files);
+  const own = unsaved
+    .filter(([path, { text }]) => paths.includes(path) || text.includes(`the rule set "${ruleset}"`))
+    .map(([path]) => path);
+  const others = unsaved.map(([path]) => path).filter((path) => !own.includes(path));
   const what =
     "It is signed only if it has no mistakes and its scenarios pass. After that, a change takes a new revision.";
   const content = [
     make("p", {}, what),
+    ...fileList("These files are saved first:", own),
+    ...fileList("Your changes to these files stay unsaved:", others),
     field("Signed by", by, "A name is not a cryptographic signature: whoever can edit the rules can write any name."),
     field("Note (optional)", note),
     ...(kind === "broken"
       ? [make("label", {}, reseal, " It has changed since it was sealed. I sign the new text.")]
       : []),
   ];
-  ask(`Sign off ${ruleset} ${id}`, content, hasUnsaved ? "Save and sign" : "Sign", async (signal) => {
-    if (Object.keys(currentDraft().files).length) await save().then(onSaved);
-    const body = { ruleset, revision: id, by: by.value, note: note.value, reseal: reseal.checked };
-    /** @type {{standing: string, scenarios: number, loose: string[], slips: string[]}} */
-    const { standing, scenarios, loose, slips } = await work(
-      "Checking before signing",
-      "/ui/revise/sign",
-      body,
-      signal,
-    );
+  ask(`Sign off ${ruleset} ${id}`, content, own.length ? "Save and sign" : "Sign", async (signal) => {
+    if (own.some((path) => currentDraft().files[path])) await save((path) => own.includes(path)).then(onSaved);
+    const body = { ruleset, revision: id, version, by: by.value, note: note.value, reseal: reseal.checked };
+    /** @type {{standing: string, scenarios: number, loose: string[]}} */
+    const { standing, scenarios, loose } = await work("Checking before signing", "/ui/revise/sign", body, signal);
     const tested = scenarios
       ? `It passes the ${scenarios === 1 ? "one scenario that runs" : `${scenarios} scenarios that run`} under it.`
       : "No scenario runs under it, so nothing has tested it.";
     const doubts = loose.map((each) => `It rests on ${each}, whose own seal is missing or broken.`);
-    doubts.push(...slips.map((each) => `It was sealed with this slip in it: ${each}`));
     setTimeout(() => then([`It stands ${standing}.`, tested, ...doubts].join(" ")));
   });
+}
+
+/**
+ * @param {string} heading
+ * @param {string[]} paths
+ */
+function fileList(heading, paths) {
+  const items = paths.map((path) => make("li", {}, make("code", {}, path)));
+  return paths.length ? [make("p", {}, heading), make("ul", {}, items)] : [];
 }

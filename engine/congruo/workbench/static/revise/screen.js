@@ -5,14 +5,14 @@ import { make, prose } from "../dom.js";
 import { workspace } from "../project.js";
 import { call, refusalNotice } from "../server.js";
 import { clausesView } from "./clauses.js";
-import { choose, currentDraft } from "./draft.js";
+import { choose, currentDraft, shown } from "./draft.js";
 import { inTurn } from "./editing.js";
 import { formulasView } from "./formulas.js";
 import { figuresView, tablesView } from "./grid.js";
 import { showLive } from "./live.js";
 import { entryLink, mistakeText, standingTags } from "./parts.js";
 import { entryAt, hashOf, isWithin, placeOf } from "./revision.js";
-import { saveControls, signOff } from "./saving.js";
+import { saveControls, settlingButton, signOff } from "./saving.js";
 import { projectOffer, restateRevision, rulesetList, startRevision } from "./starting.js";
 
 /** @import { Child } from "../dom.js" */
@@ -104,13 +104,15 @@ class RevisionScreen {
 
   #showRefusal = (/** @type {unknown} */ error) => this.#news.replaceChildren(refusalNotice(error));
 
-  /** The view stays as it is, so that the editor keeps its place and what it can undo. */
-  #saved = async () => {
+  /** The view stays as it is, so that the editor keeps its place and what it can undo, unless it is out of date. */
+  #saved = async (/** @type {string[]} */ paths) => {
     const revision = await this.#fetch();
     if (!revision) return;
     const stops = revision.mistakes.some((mistake) => mistake.stops);
-    this.#drawTitle(revision);
-    this.#tell(stops ? "Saved. No day can be judged by this revision until its mistakes are mended." : "Saved.");
+    if (revision.version === shown.version) this.#drawTitle(revision);
+    else this.#draw(revision);
+    const written = `Saved. It wrote ${paths.map((path) => `\`${path}\``).join(", ")}.`;
+    this.#tell(stops ? `${written} No day can be judged by this revision until its mistakes are mended.` : written);
     if (document.activeElement === document.body) this.#body.focus({ preventScroll: true });
   };
 
@@ -171,11 +173,12 @@ class RevisionScreen {
   /** @param {Revision} revision */
   #draw(revision) {
     const { ruleset, id, amends } = revision;
+    Object.assign(shown, { seen: revision.seen, version: revision.version });
     const [name, ...address] = this.#place;
     const view = Object.hasOwn(VIEWS, name) ? name : "clauses";
     const desk = this.#deskFor(revision);
     this.#drawTitle(revision);
-    const sign = button("Sign off", () => signOff(revision, this.#saved, (outcome) => this.#refresh(outcome)));
+    const sign = settlingButton("Sign off", () => signOff(revision, this.#saved, (outcome) => this.#refresh(outcome)));
     this.#actions.replaceChildren(workspace.project ? sign : "");
     const tabs = Object.entries(VIEWS).map(([each, { title }]) =>
       make("a", { href: hashOf(ruleset, id, each), "aria-current": each === view && "page", "data-key": each }, title),

@@ -1,0 +1,197 @@
+"""The commands that look into a run, or set it against other outcomes."""
+
+from pathlib import Path
+from typing import Any, cast
+
+import click
+
+from congruo.audit.impact.sides import side_named
+from congruo.audit.records.keeping import OpenedRecord, read_record
+from congruo.audit.records.wording import notice_lines, recorded_value_lines
+from congruo.cli.console import echo, present, progress_bar, show, show_json, show_trace
+from congruo.cli.exits import exit_if_found
+from congruo.cli.options import (
+    PATH,
+    format_option,
+    options_of,
+    overwrite_option,
+    part,
+    ruleset_argument,
+    run_options,
+    running,
+    snapshot_argument,
+    strict_option,
+    switch,
+    warning_option,
+)
+from congruo.errors import Problem, UsageError
+from congruo.operations.compare import impact, reconcile, verify
+from congruo.operations.explain import ExplainRequest, explain
+from congruo.operations.seek import SeekRequest, seek
+from congruo.output.terminal import Line
+from congruo.parameters import assignments, parameters_of
+from congruo.running.request import RunOptions
+from congruo.trace import Trace
+from congruo.trace.tree import printable
+from congruo.version import VERSION
+
+_SIDE = "A revision's id, a reading as NAME=CHOICE, or a folder of rules."
+_ruleset_or_record = click.argument("ruleset", help="The rule set, or a record in place of it and SNAPSHOT.")
+
+
+@click.command()
+@_ruleset_or_record
+@click.argument("words", nargs=-1, required=True, metavar="SNAPSHOT TABLE.COLUMN KEY=VALUE...")
+@format_option
+@options_of(ExplainRequest, "full")
+@run_options
+def explain_command(ruleset: str, words: tuple[str, ...], format: str, full: bool, **flags: Any) -> None:
+    """Show the rules, clauses and input rows behind one value. A record can stand for RULESET SNAPSHOT."""
+    is_record = Path(ruleset).is_file() or ruleset.lower().endswith(".zip")
+    if not (asked := words if is_record else words[1:]):
+        raise UsageError(Problem("usage", "Nothing is named to explain.", hint="Add TABLE.COLUMN and the row's keys."))
+    target, keys = asked[0], assignments(asked[1:])
+    if not is_record:
+        with running(ruleset, Path(words[0]), flags) as run:
+            trace = explain(run, target=target, keys=keys, full=full)
+        _show(trace, format)
+    elif (opened := _record(ruleset, flags)).result and opened.check.reproduced:
+        _show(explain(opened.result, target=target, keys=keys, full=full), format)
+    else:
+        _show_beside_record(opened, target, keys, full=full, format=format)
+
+
+def _show(trace: Trace, format: str) -> None:
+    if format == "json":
+        show_json(trace.to_dict())
+    else:
+        show_trace(trace)
+
+
+def _show_beside_record(opened: OpenedRecord, target: str, keys: dict[str, str], *, full: bool, format: str) -> None:
+    check = opened.check
+    rows, trace = opened.explain(target, keys, full=full)
+    if format == "json":
+        recorded = [] if rows is None else rows.to_dicts()
+        computed = trace.to_dict() if trace else {"format": 1}
+        show_json(computed | {"recorded": recorded, "verification": check.to_dict()})
+        return
+    show([*notice_lines(check), Line(""), *recorded_value_lines(check, target, rows), Line("")])
+    if trace:
+        show([Line(f"Computed by congruo {VERSION}:", "heading")])
+        show_trace(trace)
+    else:
+        show([Line(f"There is no trace: congruo {VERSION} does not compute this value.")])
+
+
+def _record(first: str, flags: dict[str, Any]) -> OpenedRecord:
+    """The record that stands in place of `RULESET SNAPSHOT`."""
+    if not Path(first).is_file():
+        hint = "Give RULESET and SNAPSHOT, or the path of a record."
+        raise UsageError(Problem("usage", f"`{first}` is not a record, and no snapshot follows it.", hint=hint))
+    for name in (parameter.spelt for key, parameter in parameters_of(RunOptions) if flags[key]):
+        raise UsageError(Problem("usage", f"A record has its own --{name}.", hint="Leave the flag out."))
+    with progress_bar() as progress:
+        return read_record(first, progress=progress)
+
+
+@click.command()
+@ruleset_argument
+@snapshot_argument
+@click.argument("keys", nargs=-1, metavar="[KEY=VALUE]...", help="Pick the rows of either table.")
+@options_of(SeekRequest, without=["keys"])
+@format_option
+@run_options
+def seek_command(ruleset: str, snapshot: Path, keys: tuple[str, ...], format: str, **flags: Any) -> None:
+    """Find the value of an input, nearest to its present one, at which an outcome holds."""
+    picked = assignments(keys)
+    with running(ruleset, snapshot, flags) as run:
+        answer = seek(run, keys=picked, **part(SeekRequest, flags))
+    present(answer, format)
+    exit_if_found(not answer.passed)
+
+
+@click.command()
+@_ruleset_or_record
+@click.argument("snapshot", type=PATH, required=False, help="The tables to judge. Left out with a record.")
+@click.option("--out", type=PATH, default="report.html", metavar="FILE", help="The page to write.")
+@overwrite_option
+@strict_option
+@warning_option
+@run_options
+def report_command(
+    ruleset: str, snapshot: Path | None, out: Path, overwrite: bool, strict: bool, fail_on_warning: bool, **flags: Any
+) -> None:
+    """Write a run as one page, in which any outcome leads to its rules, clauses and input rows."""
+    from congruo.html.pages import write_record_report, write_report
+
+    if snapshot:
+        with running(ruleset, snapshot, flags) as run:
+            write_report(run, out, overwrite=overwrite)
+        passed, warned = run.passed, run.has_warnings
+    else:
+        opened = _record(ruleset, flags)
+        write_record_report(opened, out, ruleset, overwrite)
+        if not opened.check.reproduced:
+            show(notice_lines(opened.check))
+        passed = opened.check.reproduced and opened.result is not None and opened.result.passed
+        warned = opened.result is None or opened.result.has_warnings
+    echo(printable(f"Wrote {out}. Open it in a browser; it needs no other file and no network."))
+    exit_if_found(strict and not passed)
+    exit_if_found(fail_on_warning and warned)
+
+
+@click.command()
+@click.argument("record", type=PATH, help="A zip file made by `run --record`.")
+@click.option("--digest", metavar="SHA", help="The digest that you kept. Exit 1 on another.")
+@format_option
+def verify_command(record: Path, digest: str | None, format: str) -> None:
+    """Check a record's digests, compute its results again from its own rules, and say whose rules those are.
+
+    Exit 0 when both hold, 1 when something was changed or comes out differently, 2 when it is unreadable.
+    """
+    with progress_bar() as progress:
+        answer = verify(record, digest, progress)
+    present(answer, format)
+    exit_if_found(not answer.passed)
+
+
+@click.command()
+@ruleset_argument
+@snapshot_argument
+@click.option("--against", type=PATH, required=True, metavar="DIR", help="The actual outcomes, in any of our tables.")
+@switch("--complete", "A row of ours that they leave out is a difference.")
+@format_option
+@click.option(
+    "--limit", type=click.IntRange(0), metavar="N", help="Differences to list and trace: 10 in text, 100 in JSON."
+)
+@run_options
+def reconcile_command(ruleset: str, snapshot: Path, format: str, **flags: Any) -> None:
+    """Compare GME's actual outcomes with ours, and say if another reading or revision explains a difference.
+
+    Exit 1 on a difference.
+    """
+    with progress_bar() as progress:
+        answer = reconcile(ruleset, snapshot, progress=progress, **flags)
+    present(answer, format)
+    exit_if_found(not answer.passed)
+
+
+@click.command()
+@ruleset_argument
+@snapshot_argument
+@click.argument("old", help=_SIDE)
+@click.argument("new", help=_SIDE)
+@format_option
+@click.option(
+    "--limit", type=click.IntRange(0), metavar="N", help="Outcomes to list for each table: 3 in text, 1000 in JSON."
+)
+@run_options
+def impact_command(
+    ruleset: str, snapshot: Path, old: str, new: str, format: str, limit: int | None, **flags: Any
+) -> None:
+    """Show which outcomes a change of rules alters on your data, by how much, and which change causes each."""
+    with progress_bar() as progress:
+        shared = cast(RunOptions, flags | {"progress": progress})
+        answer = impact(ruleset, snapshot, side_named(ruleset, old, shared), side_named(ruleset, new, shared), limit)
+    present(answer, format)

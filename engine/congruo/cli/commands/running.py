@@ -1,0 +1,151 @@
+"""The commands that judge a snapshot, and that give an example to start from."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from congruo.cli.console import command_line, echo, option, progress_bar, show, show_json
+from congruo.cli.exits import exit_if_found
+from congruo.cli.options import (
+    PATH,
+    format_option,
+    options_of,
+    part,
+    rules_option,
+    ruleset_argument,
+    run_options,
+    running,
+    snapshot_argument,
+    strict_option,
+    warning_option,
+)
+from congruo.errors import Problem, UsageError
+from congruo.evaluation.runs.run import Run
+from congruo.language.values import plain
+from congruo.operations.check import check
+from congruo.operations.replay import replay
+from congruo.operations.run import Delivery, RunRequest, assess, deliver
+from congruo.output.files import check_format
+from congruo.output.summary import largest, summary
+from congruo.running import request
+from congruo.running.examples import example, template
+from congruo.running.request import RunOptions
+from congruo.trace.tree import printable
+
+
+@click.command()
+@click.argument("ruleset", default="dtf22", help="The rule set. By default, dtf22.")
+@rules_option
+def demo_command(ruleset: str, rules: Path | None) -> None:
+    """Run a rule set on its bundled, made-up example, and suggest what to try next."""
+    folder, at = example(ruleset, rules)
+    run = request.run(ruleset, folder, at=at, rules=rules, drafts=True)
+    show(summary(run))
+    copy = f"my-{ruleset}"
+    flags = [*option("--at", at), *option("--rules", rules)]
+    suggestions = [
+        command_line("template", ruleset, copy, *option("--rules", rules)),
+        command_line("run", ruleset, copy, *flags, "--out", "out"),
+    ]
+    if target := _value_to_explain(run):
+        suggestions.append(command_line("explain", ruleset, copy, *target, *flags))
+    suggestions.append(command_line("report", ruleset, copy, *flags, "--out", "report.html"))
+    echo("\nTry next:")
+    for suggestion in suggestions:
+        echo(f"  {suggestion}")
+
+
+def _value_to_explain(run: Run) -> list[str]:
+    """`TABLE.COLUMN` and the keys of the first finding's largest row. Empty if nothing was found."""
+    program = run.batches[0].program
+    for name, finding in run.findings.items():
+        if len(run.found[name]):
+            row = largest(run, name, 1).row(0, named=True)
+            keys = program.keys[program.outputs[finding.output].table]
+            picked = [f"{key}={plain(row[key], run.ruleset.zone)}" for key in keys if key in row]
+            return [f"{finding.output}.{finding.explain}", *picked]
+    return []
+
+
+@click.command()
+@ruleset_argument
+@click.argument("target", type=PATH, metavar="DIR|FILE.xlsx", help="A folder of tables, or one workbook.")
+@rules_option
+@click.option("--revision", metavar="ID", help="Have this revision's tables, not the latest's.")
+def template_command(ruleset: str, target: Path, rules: Path | None, revision: str | None) -> None:
+    """Write a rule set's example snapshot, to fill in with your own data."""
+    files = template(ruleset, target, rules=rules, revision=revision)
+    _, at = example(ruleset, rules)
+    written = str(target) if files == [target] else f"{', '.join(file.name for file in files)} to {target}"
+    flags = [*option("--at", at), *option("--revision", revision), *option("--rules", rules)]
+    echo(f"Wrote {written}. The data is made up: replace its rows, then")
+    echo("  " + command_line("run", ruleset, target, *flags))
+
+
+@click.command()
+@ruleset_argument
+@snapshot_argument
+@format_option
+@warning_option
+@run_options
+def check_command(ruleset: str, snapshot: Path, format: str, fail_on_warning: bool, **flags: Any) -> None:
+    """Check a snapshot without running it, and say how each file was read."""
+    with progress_bar() as progress:
+        checked = check(ruleset, snapshot, progress=progress, **flags)
+    if format == "json":
+        show_json(checked.as_json())
+    else:
+        echo("\n".join(map(printable, str(checked).split("\n"))))
+    exit_if_found(fail_on_warning and bool(checked.warnings))
+
+
+@click.command()
+@ruleset_argument
+@snapshot_argument
+@options_of(Delivery)
+@options_of(RunRequest)
+@strict_option
+@warning_option
+@run_options
+def run_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: bool, **flags: Any) -> None:
+    """Run a rule set on a snapshot, and say what changed and why.
+
+    Without --out, --format json prints the tables.
+    """
+    out, format, locale = flags["out"], flags["format"], flags["locale"]
+    check_format(format or "csv", locale)
+    if not out and (locale or format not in (None, "json")):
+        flag = f"--locale {locale}" if locale else f"--format {format}"
+        raise UsageError(Problem("usage", f"{flag} is for files.", hint="Add --out DIR."))
+    with running(ruleset, snapshot, flags) as run:
+        answer = assess(run, **part(RunRequest, flags))
+        digest = deliver(run, **part(Delivery, flags))
+    if format and not out:
+        show_json(answer.to_dict() | ({"record_digest": digest} if digest else {}))
+    else:
+        show(answer.lines())
+        if written := [str(flags[key]) for key in ("out", "acknowledgements", "record") if flags[key]]:
+            echo(printable(f"Wrote {', '.join(written)}"))
+        if digest:
+            from congruo.audit.records.wording import digest_lines
+
+            show(digest_lines(digest))
+    exit_if_found(strict and not answer.passed)
+    exit_if_found(fail_on_warning and run.has_warnings)
+
+
+@click.command()
+@ruleset_argument
+@snapshot_argument
+@options_of(Delivery, "out", "format", "locale", "overwrite")
+@warning_option
+@run_options
+def replay_command(ruleset: str, snapshot: Path, fail_on_warning: bool, **flags: Any) -> None:
+    """Give the outcome at every scheduled check, as a history of its changes. With --at, stop there."""
+    check_format(flags["format"] or "csv", flags["locale"])
+    with progress_bar() as progress:
+        run = replay(ruleset, snapshot, progress=progress, **part(RunOptions, flags))
+    deliver(run, **part(Delivery, flags))
+    show(summary(run))
+    exit_if_found(fail_on_warning and run.has_warnings)

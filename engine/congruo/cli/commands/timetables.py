@@ -1,0 +1,51 @@
+"""The command that draws a flow day's gates."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import click
+
+from congruo.cli.console import echo_bytes, show, show_json, warn
+from congruo.cli.options import (
+    PATH,
+    choice,
+    options_of,
+    overwrite_option,
+)
+from congruo.errors import Problem, UsageError
+from congruo.gme.agenda import agenda, agenda_json, basis, warnings
+from congruo.operations.timetable import TimetableRequest, timetable
+from congruo.output.publishing import bytes_writer, publish_file
+from congruo.output.terminal import Line
+
+
+@click.command()
+@click.argument("day", help="The flow day, as 2025-03-12.")
+@choice("format", "ics is a calendar to import. With --session, it has each close.", "text", "json", "ics")
+@click.option("--out", type=PATH, metavar="FILE", help="Write the calendar here.")
+@overwrite_option
+@options_of(TimetableRequest)
+def timetable_command(day: str, format: str | None, out: Path | None, overwrite: bool, **flags: Any) -> None:
+    """Draw a flow day's gates, and say what is open and what closes next."""
+    format = format or ("ics" if out else "text")
+    if out and format != "ics":
+        raise UsageError(Problem("usage", "--out writes a calendar.", hint="Use --format ics, or leave out --out."))
+    if flags["at"] and format == "ics":
+        raise UsageError(Problem("usage", "A calendar holds the whole day.", hint="Leave out --at."))
+    times, instant = timetable(day, **flags)
+    if format == "text":
+        show(agenda(times, instant, max(shutil.get_terminal_size().columns, 60)))
+    elif format == "json":
+        show_json(agenda_json(times, instant))
+    else:
+        from congruo.gme.ics import calendar
+
+        data = calendar(times, each_close=bool(flags["sessions"]))
+        if out:
+            publish_file(out, bytes_writer(data), overwrite=overwrite)
+            show([Line(f"Wrote {out}."), *warnings(times), Line(basis(times), "quiet")])
+        else:
+            echo_bytes(data)
+            for line in warnings(times):
+                warn(line.text)

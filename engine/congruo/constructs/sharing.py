@@ -1,0 +1,118 @@
+"""What the rules that share out an amount have in common: who takes part, and in what order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.authoring.coverage.sites import KEEPS, Site, all_rows
+from congruo.evaluation.columns.columnwise import Rows
+from congruo.evaluation.columns.indexes import numbers, pick
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.proofs.partition import Partition
+from congruo.language.facts import NOTHING, proven
+from congruo.language.source import error
+from congruo.language.tree import Facts, Node, Path, Ref
+from congruo.language.types import MismatchError, Type, common
+from congruo.rulesets.compiling.scope import Scope
+from congruo.rulesets.constructs import Address, Construct, Ordering
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.model import Column
+from congruo.trace.tracer import Tracer
+from congruo.trace.tree import Trace
+from congruo.trace.working import Working
+
+
+class Takers(NamedTuple):
+    """The rows that take part, in order, and the linked row whose amount each shares."""
+
+    rows: pl.Series
+    groups: pl.Series
+
+
+@dataclass(frozen=True)
+class Sharing(Construct):
+    """An amount to share out. The rows whose `pool` leads to one row share that row's amount."""
+
+    amount: Ref
+    among: Node | None
+    order: tuple[Ordering, ...]
+    pool: Path
+
+    def takers(self, rows: Rows) -> Takers:
+        index = (rows.read(self.amount) != 0).arg_true()
+        index = pick(index, rows.take(index).keep(self.among))
+        groups = rows.follow(self.pool)
+        groups = (numbers(rows.size) if groups is None else groups).gather(index)
+        order = rows.take(index).order(self.order, within=[groups])
+        return Takers(pick(index, order), pick(groups, order))
+
+    def crosses(self, partition: Partition, column: Column) -> bool:
+        return not partition.is_cut(self.amount.table)
+
+    def sites_of(self, at: Address, column: Column, kind: str, fields: dict[str, Node | None]) -> Iterator[Site]:
+        """The sites of the amount under the key `kind`, and of these `fields` on the rows that take part."""
+        table, note = column.table, column.note
+        yield Site((*at, kind), note, all_rows(table), self.amount)
+        if self.among:
+            yield Site((*at, "among"), note, partial(replace(self, among=None)._taking, table), self.among, KEEPS)
+        orders = {f"order {n + 1}": ordering.node for n, ordering in enumerate(self.order)}
+        for field, node in {**fields, **orders}.items():
+            if node:
+                yield Site((*at, field), note, partial(self._taking, table), node)
+
+    def _taking(self, table: str, evaluation: Evaluation) -> Rows:
+        rows = evaluation.rows(table)
+        return rows.take(self.takers(rows).rows)
+
+    def takes_nothing(self, tracer: Tracer, step: Trace, row: int, opened: bool) -> bool:
+        """Whether a row has no part in sharing an amount. If so, the step says why."""
+        for node, remark in ((self.amount, "nothing to take"), (self.among, "takes no part")):
+            if node and not (working := Working(tracer.evaluation, node, {(): row})).value:
+                step.formula, step.worked, step.remark = working.formula, working.worked, remark
+                step.folded = not (tracer.full or opened)
+                step.children = [] if step.folded else tracer.reads(working)
+                return True
+        return False
+
+    def fellow_takers(self, tracer: Tracer, column: Column, row: int) -> pl.Series:
+        """The rows that share one amount with this row, in order. It is among them."""
+        rows, groups = self.takers(tracer.evaluation.rows(column.table))
+        return rows.filter(groups == groups.filter(rows == row)[0])
+
+
+def not_below_zero(rows: Rows, index: pl.Series, node: Node) -> pl.Series:
+    """An amount, a limit or a weight on some rows. One below zero stops the run."""
+    values = rows.take(index).evaluate(node)
+    if (values < 0).any():
+        raise rows.evaluation.fault(node.span, "it is below zero", index[(values < 0).arg_true()[0]])
+    return values
+
+
+def taking_part(scope: Scope, entry: Map) -> tuple[Node | None, Facts]:
+    """The condition for taking part, and what it proves about the rows that do."""
+    if "among" not in entry:
+        return None, NOTHING
+    among = scope.condition(entry["among"])
+    return among, proven(among, True)
+
+
+def linked_amount(node: Node) -> Ref:
+    if not isinstance(node, Ref) or not node.path or node.type.kind != "number":
+        hint = "Write `link.column`: the rows that link to one row share its amount."
+        raise error(node.span, "type", "The amount to allocate must be a number on a linked row.", hint)
+    return node
+
+
+def type_with_limit(amount: Ref, up_to: Node) -> Type:
+    try:
+        return common(amount.type, up_to.type)
+    except MismatchError as mismatch:
+        raise error(up_to.span, *mismatch.details) from None
+
+
+def pool_of(scope: Scope, amount: Ref) -> Path:
+    """The linked row may inherit the amount. Its siblings inherit the same figure, but each has its own to share."""
+    return scope.written_links(amount.span) or amount.path

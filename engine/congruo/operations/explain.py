@@ -1,0 +1,26 @@
+"""The tree of rules, clauses and input rows behind one value of a run."""
+
+from collections.abc import Mapping
+from typing import Annotated, Required, TypedDict, Unpack
+
+from congruo import trace
+from congruo.evaluation.runs.run import Run
+from congruo.language.values import plain
+from congruo.parameters import Parameter
+
+
+class ExplainRequest(TypedDict, total=False):
+    """Which value to explain, and in how much detail."""
+
+    target: Required[Annotated[str, Parameter("The value to explain.", "TABLE.COLUMN", is_required=True)]]
+    keys: Annotated[Mapping[str, object] | None, Parameter("Picks its row.", "KEY=VALUE", "pairs", "key")]
+    full: Annotated[bool, Parameter("Open the steps that changed nothing.", form="switch")]
+
+
+def explain(run: Run, **request: Unpack[ExplainRequest]) -> trace.Trace:
+    return trace.explain(run, request["target"], as_texts(request.get("keys"), run), full=request.get("full", False))
+
+
+def as_texts(keys: Mapping[str, object] | None, run: Run) -> dict[str, str]:
+    """A program may pick a row by a number or a date, where a person types its text."""
+    return {name: plain(value, run.ruleset.zone) for name, value in (keys or {}).items()}

@@ -1,0 +1,63 @@
+"""A finished run as an answer, and as the files that it is delivered in."""
+
+from pathlib import Path
+from typing import Annotated, Any, TypedDict, Unpack
+
+from congruo.evaluation.runs.run import Run
+from congruo.operations import Assessment
+from congruo.output.files import as_json, run_writers
+from congruo.output.publishing import Destination, publish_all, single
+from congruo.output.summary import summary
+from congruo.parameters import Parameter
+
+
+class RunRequest(TypedDict, total=False):
+    """What to work out besides the run's own tables."""
+
+    sensitivity: Annotated[bool, Parameter("Say what each other reading would change.", form="switch")]
+
+
+class Delivery(TypedDict, total=False):
+    """Where a run is to be written, and in what form."""
+
+    out: Annotated[Path | None, Parameter("Write the tables and run.json here.", "DIR", "path")]
+    format: Annotated[str | None, Parameter("The format of the tables.", "csv|json|parquet|xlsx")]
+    locale: Annotated[str | None, Parameter("Write CSV that Italian Excel opens correctly.", "it")]
+    record: Annotated[Path | None, Parameter("Keep the run in a zip file that can be verified.", "FILE", "path")]
+    acknowledgements: Annotated[Path | None, Parameter("Write an XML file for each request.", "DIR", "path")]
+    overwrite: Annotated[
+        bool, Parameter("Replace files that congruo did not write, or that have changed.", form="switch")
+    ]
+
+
+def assess(run: Run, **request: Unpack[RunRequest]) -> Assessment:
+    """The run's summary and tables. It has `passed` if nothing was corrected, rejected or short."""
+    if not request.get("sensitivity"):
+        return Assessment(run.passed, lambda: as_json(run), lambda: summary(run))
+    from congruo.audit.comparison.sensitivity import sensitivity
+    from congruo.audit.comparison.wording import sensitivity_lines
+
+    alternatives = sensitivity(run)
+
+    def data() -> dict[str, Any]:
+        return as_json(run) | {"sensitivity": [each.to_dict() for each in alternatives]}
+
+    return Assessment(run.passed, data, lambda: [*summary(run), *sensitivity_lines(run, alternatives)])
+
+
+def deliver(run: Run, **where: Unpack[Delivery]) -> str | None:
+    """Write everything or nothing, and return the record's digest if a record was asked for."""
+    digests = []
+    destinations: list[Destination] = []
+    if record := where.get("record"):
+        from congruo.audit.records.keeping import write_record
+
+        destinations.append(single(record, lambda draft: digests.append(write_record(run, draft))))
+    if acknowledgements := where.get("acknowledgements"):
+        from congruo.gme.acknowledgements import acknowledgement_writers
+
+        destinations.append((acknowledgements, acknowledgement_writers(run)))
+    if out := where.get("out"):
+        destinations.append((out, run_writers(run, where.get("format") or "csv", where.get("locale"))))
+    publish_all(destinations, run.files, where.get("overwrite", False))
+    return digests[0] if digests else None

@@ -1,0 +1,53 @@
+"""How a request declares its parameters, once for the command line, the HTTP API and Python.
+
+A request is a `TypedDict`. Each of its keys that a person can give is annotated with a `Parameter`.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple, get_args, get_type_hints
+
+from congruo.errors import Problem, UsageError
+
+Form = Literal["text", "switch", "texts", "pairs", "path", "paths"]
+
+
+class Parameter(NamedTuple):
+    """One option of an operation, as a front offers it.
+
+    `looks_like` stands for the value in help. `spelt` is its name on a command line or in a query, where that is not
+    its key: each `--reading` gives one of the `readings`.
+    """
+
+    says: str
+    looks_like: str = ""
+    form: Form = "text"
+    spelt: str = ""
+    choices: tuple[str, ...] = ()
+    is_required: bool = False
+
+    @property
+    def is_repeatable(self) -> bool:
+        return self.form in ("texts", "pairs", "paths")
+
+
+def parameters_of(request: type) -> Iterator[tuple[str, Parameter]]:
+    """Each key of a request that has a parameter, with that parameter."""
+    for key, hint in get_type_hints(request, include_extras=True).items():
+        if parameter := _parameter_in(hint):
+            yield key, parameter._replace(spelt=parameter.spelt or key)
+
+
+def _parameter_in(hint: object) -> Parameter | None:
+    if isinstance(hint, Parameter):
+        return hint
+    return next(filter(None, map(_parameter_in, get_args(hint))), None)
+
+
+def assignments(words: Iterable[str]) -> dict[str, str]:
+    """`NAME=VALUE` words as a mapping."""
+    found: dict[str, str] = {}
+    for word in words:
+        name, sign, value = word.partition("=")
+        if not sign or found.setdefault(name, value) != value:
+            raise UsageError(Problem("usage", f"Cannot use `{word}`.", hint="Write NAME=VALUE, once for each name."))
+    return found

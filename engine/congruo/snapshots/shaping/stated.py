@@ -1,0 +1,192 @@
+"""What a file says about its own dates and times: their zone, the order of day and month, and that they are ends."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+
+import polars as pl
+
+from congruo.errors import Cell
+from congruo.language.zones import time_zone, zone_named
+from congruo.rulesets.model import Field, Input
+from congruo.snapshots.cells.parsing import typed
+from congruo.snapshots.faults import quoted
+from congruo.snapshots.layouts.layout import ENDS, EVERY_COLUMN, TableLayout
+from congruo.snapshots.ledger import Statement
+from congruo.snapshots.names import ENDING, STARTING, words
+from congruo.snapshots.questions import Meaning, question
+from congruo.snapshots.readers.grid import Grid
+from congruo.snapshots.shaping.arrangement import Arrangement
+from congruo.snapshots.shaping.periods import gives_times, start_of, starts_or_ends
+from congruo.snapshots.shaping.samples import sample, shown
+
+MONTH_FIRST = re.compile(r"(?i)(?<![a-z])(?:m{1,2}|month|mese)[-/.](?:[dg]{1,2}|day|giorno)[-/.][ya]|month.first")
+DAY_FIRST = re.compile(r"(?i)(?<![a-z])(?:[dg]{1,2}|day|giorno)[-/.](?:m{1,2}|month|mese)[-/.][ya]|day.first")
+ZONE = re.compile(
+    r"(?<![A-Za-z])(?:(?i:UTC|GMT)(?: ?[-+\u2212] ?[0-9]{1,2}(?:[:.]?[0-9]{2})?)?"
+    r"|[CE]ES?T|BST|[A-Z][a-z]+/[A-Z][A-Za-z_]+"
+    r"|(?i:ora solare|ora legale|ora di greenwich|greenwich mean time|ora di londra|london time|uk time)"
+    r"|(?i:local time|ora locale|ora italiana|orari locali|rome|roma))(?![A-Za-z])"
+)
+_ENDS = re.compile(
+    r"(?i)(?:period|hour|interval)s?'?[- ]end(?:s|ing)?|ends? of (?:the |each )?(?:period|interval|quarter.hour|hour)s?"
+    r"|fine (?:del |dei |dell['\u2019]|di ogni |di ciascun )?(?:period[oi]|intervallo|quarto d['\u2019]ora|ora\b)"
+)
+_ZONES = {
+    "UTC": ("ora di greenwich", "greenwich mean time"),
+    "UTC+1": ("cet", "bst", "ora solare"),
+    "UTC+2": ("cest", "eet", "ora legale"),
+    "UTC+3": ("eest",),
+    "Europe/London": ("ora di londra", "london time", "uk time"),
+}
+_OFFSETS = {word: zone for zone, spellings in _ZONES.items() for word in spellings}
+_LEADS_TO_A_STATEMENT = re.compile(
+    r"(?:^|\b(?:times?|timestamps?|hours|zone|timezone|orari|orario|or[ae]|fuso))"
+    r"(?: (?:all|are|is|in|given|shown|the|a|as|sono|tutti|espress[ei]|indicat[ei]|indicano|riferiti|di|la|alla))*$"
+)
+_OF_A_PLACE = ("rome", "roma")
+"""A city only qualifies a zone beside it, as in Windows' `(UTC+01:00) Amsterdam, Rome`."""
+
+
+def with_stated_ends(grid: Grid, layout: TableLayout) -> TableLayout:
+    """A title may say that times are the periods' ends. That bears on the headers, so it is looked for first."""
+    is_stated = not layout.period_times and any(map(_states_ends, grid.ledger.statements))
+    return replace(layout, period_times=ENDS) if is_stated else layout
+
+
+def _states_ends(statement: Statement) -> bool:
+    return any(map(_is_stated, _ENDS.finditer(statement.text)))
+
+
+def _is_stated(found: re.Match[str]) -> bool:
+    """Whether these words are said of the file's times, as in `Times are in UTC`, and not in passing.
+
+    They must end their clause, and either start it or follow a word for times.
+    """
+    before = re.split(r"[:;,(\[|=\u2013]|\. | - ", found.string[: found.start()])[-1]
+    is_last = re.match(r"(?i)\s*(?:times?\s*)?(?:$|[:;,.()\]|\u2013]|- )", found.string[found.end() :])
+    return bool(is_last and _LEADS_TO_A_STATEMENT.search(" ".join(words(before))))
+
+
+def is_about_time(text: str) -> bool:
+    """Whether what stands in a header's brackets says how to read a date or a time, and so is no unit."""
+    return any(each.search(text) for each in (ZONE, MONTH_FIRST, DAY_FIRST, _ENDS)) or bool(
+        set(words(text)) & (ENDING | STARTING)
+    )
+
+
+class StatedHabits:
+    """Reads a grid's titles, notes and headers. What a layout says comes before them. `top` is the first chunk."""
+
+    def __init__(self, grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangement, zone: str) -> None:
+        self._grid, self._top, self._spec, self._found, self._zone = grid, top, spec, found, zone
+        self._timed = {each.name for each in spec.fields if each.name in found.given and self._has_times(each)}
+        for position in found.spare:
+            for text in dict.fromkeys(sample(top, position)):
+                if ZONE.fullmatch(text) and text.lower() not in _OF_A_PLACE:
+                    grid.ledger.statements.append(
+                        Statement("This column", text, Cell(grid.label, None, grid.name(position)))
+                    )
+
+    def added_to(self, layout: TableLayout) -> TableLayout:
+        month_first, day_first, zones = list(layout.month_first), list(layout.day_first), dict(layout.zones)
+        for field in (each for each in self._spec.fields if each.name in self._found.given):
+            if field.kind not in ("date", "time") and not field.periods:
+                continue
+            statements = list(self._about(field))
+            says_month, says_day = (
+                any(order.search(each.text) for each in statements) for order in (MONTH_FIRST, DAY_FIRST)
+            )
+            if says_month != says_day and field.name not in (*month_first, *day_first):
+                (month_first if says_month else day_first).append(field.name)
+            if EVERY_COLUMN not in zones and field.name in self._timed and (zone := self._zone_of(field, statements)):
+                zones[field.name] = zone
+            if field.periods and not layout.period_times and self._shows_ends(field):
+                layout = replace(layout, period_times=ENDS)
+            if field.periods and not layout.period_times and field.name in self._timed:
+                self._ask_about_ends()
+        return replace(layout, month_first=tuple(month_first), day_first=tuple(day_first), zones=zones)
+
+    def _about(self, field: Field) -> Iterator[Statement]:
+        """A column's own headers, and whatever stands over no other column of dates or times."""
+        grid, found = self._grid, self._found
+        own = [grid.headers[each[field.name]] for each in (found.positions, found.clocks) if field.name in each]
+        dated = (each.name for each in self._spec.fields if each.kind in ("date", "time") or each.periods)
+        others = {grid.headers[found.positions[name]] for name in dated if name in found.positions} - set(own)
+        yield from (Statement("This header", each, Cell(grid.label, grid.header_row, each)) for each in own)
+        yield from (each for each in grid.ledger.statements if each.header not in others)
+
+    def _has_times(self, field: Field) -> bool:
+        found = self._found
+        if field.name in found.positions:
+            return field.kind == "time" or bool(
+                field.periods and gives_times(self._top[str(found.positions[field.name])])
+            )
+        return bool(
+            found.across and found.across.headers == field.name and any(map(start_of, found.across.labels.values()))
+        )
+
+    def _zone_of(self, field: Field, statements: list[Statement]) -> str | None:
+        """Asks where the file's words allow two zones, and these differ at the column's times."""
+        said = [(each, found) for each in statements for found in ZONE.finditer(each.text)]
+        if all(found[0].lower() in _OF_A_PLACE for _, found in said):
+            return None
+        own = [pair for pair in said if pair[0].source == "This header"]
+        zones = {name: each for each, found in own or said for name in self._candidates(found, in_header=bool(own))}
+        if len(zones) < 2 or self._agree(field, list(zones)):
+            return next(filter(None, map(zone_named, zones)), None)
+        statement = next(iter(zones.values()))
+        meanings = [Meaning(f"If they are in {name}", {self._spec.name: {"time_zone": name}}) for name in zones]
+        if statement.source == "This column":
+            meanings.append(Meaning("If the zone differs from row to row, end each time with its offset, as +01:00"))
+        message = f"{statement.source} says {quoted(statement.text)}, so the times could be in {' or '.join(zones)}."
+        self._grid.ledger.ask(question("other_zone", message, statement.place, *meanings))
+        return None
+
+    def _candidates(self, found: re.Match[str], in_header: bool) -> list[str]:
+        """A zone that is named in passing leaves the local one open. So does `CET`, which is said in summer too."""
+        word = found[0].lower()
+        also_local = [] if in_header or _is_stated(found) else [self._zone]
+        if "/" in word:
+            return [found[0], *also_local] if zone_named(found[0]) else []
+        if word[:3] not in ("utc", "gmt") and word not in _OFFSETS:
+            return [self._zone]
+        name = _OFFSETS.get(word) or "UTC" + word[3:].replace(" ", "").replace("\u2212", "-")
+        follows_a_time = re.search(r"[0-9][:.][0-9]{2}\W{0,2}$", found.string[: found.start()])
+        is_open = word.startswith("ce") or follows_a_time or not zone_named(name)
+        return [name, self._zone] if is_open else [name, *also_local]
+
+    def _agree(self, field: Field, names: list[str]) -> bool:
+        """Whether these zones show the same time throughout the days of the column."""
+        zones, position = [zone_named(name) for name in names], self._found.positions.get(field.name)
+        if position is None or field.kind != "time" or not all(zones):
+            return False
+        walls: list[datetime] = (
+            typed(self._top[str(position)], field, "UTC").drop_nulls().dt.truncate("1h").unique().to_list()
+        )
+        return all(
+            len({time_zone(str(zone)).utcoffset(wall.replace(tzinfo=None)) for zone in zones}) == 1 for wall in walls
+        )
+
+    def _shows_ends(self, field: Field) -> bool:
+        """The header says so, as `Ora fine` does, or a note does, or the column has 24:00, when no period starts."""
+        if (position := self._found.positions.get(field.name)) is None or field.name not in self._timed:
+            return False
+        header = set(words(self._grid.headers[position]))
+        if header & (ENDING | STARTING):
+            return not header & STARTING
+        if any(map(_states_ends, self._grid.ledger.statements)):
+            return True
+        times = shown(self._top[str(position)])
+        return (
+            times.str.contains("^24[:.]00(?:[:.]00)?$").any() and not times.str.contains("^0?0[:.]00(?:[:.]00)?$").any()
+        )
+
+    def _ask_about_ends(self) -> None:
+        """Asks about a title or a note that speaks of periods' ends, and does not plainly say that these times are."""
+        for each in (each for each in self._grid.ledger.statements if _ENDS.search(each.text)):
+            message = (
+                f"{each.source} says {quoted(each.text)}, so the times could be the periods' starts or their ends."
+            )
+            self._grid.ledger.ask(starts_or_ends(message, each.place, self._spec.name))
