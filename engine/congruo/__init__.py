@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from congruo.result import Result
     from congruo.rules import Rules, replay, run, verify
     from congruo.running.examples import template
-    from congruo.trace import Trace
+    from congruo.trace.tree import Trace
 else:
 
     def __getattr__(name: str) -> object:

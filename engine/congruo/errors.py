@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from congruo.codes import Code
+from congruo.messages import FOR_PROGRAMS, Phrasing, listed, say
 
 SHOWN = 20
 
@@ -46,15 +47,18 @@ class Problem:
     hint: str = ""
 
     def __str__(self) -> str:
+        return self.worded(FOR_PROGRAMS)
+
+    def worded(self, phrasing: Phrasing) -> str:
         where = f"{self.place}: " if self.place else ""
-        lines = [f"{where}{self.message} [{self.code}]"]
+        lines = [f"{where}{phrasing.text(self.message)} [{self.code}]"]
         if isinstance(self.place, Place) and self.place.text:
             start = max(0, self.place.column - 100)
             text = self.place.text[start : start + 160].replace("\t", " ")
             indent = self.place.column - 1 - start
             lines += [text, " " * indent + "^" * max(1, min(self.place.length, len(text) - indent))]
         if self.hint:
-            lines.append(self.hint)
+            lines.append(phrasing.text(self.hint))
         return "\n    ".join(lines)
 
 
@@ -67,10 +71,13 @@ class CongruoError(Exception):
         self.omitted = omitted
 
     def __str__(self) -> str:
+        return self.worded(FOR_PROGRAMS)
+
+    def worded(self, phrasing: Phrasing) -> str:
         shown = self.problems if isinstance(self, RuleError) else self.problems[:SHOWN]
-        lines = [str(problem) for problem in shown]
+        lines = [problem.worded(phrasing) for problem in shown]
         if rest := len(self.problems) - len(shown) + self.omitted:
-            lines.append(f"... and {rest:,} more.")
+            lines.append(phrasing.text(say("... and {count:,} more.", count=rest)))
         return "\n".join(lines)
 
 
@@ -86,12 +93,17 @@ class UsageError(CongruoError):
     """An argument or option is wrong."""
 
 
-def suggest(name: str, choices: Iterable[str]) -> str:
-    """A hint that names the choice that was probably meant, or else lists the choices."""
+def closest(name: str, choices: Iterable[str]) -> str | None:
+    """Return the choice that was probably meant, if any is near enough."""
     by_lower = {choice.lower(): choice for choice in sorted(choices)}
-    if close := get_close_matches(name.lower(), by_lower, n=1):
-        return f"Did you mean `{by_lower[close[0]]}`?"
-    names = list(by_lower.values())
+    return next((by_lower[close] for close in get_close_matches(name.lower(), by_lower, n=1)), None)
+
+
+def suggest(name: str, choices: Iterable[str]) -> str:
+    """Return a hint that names the choice that was probably meant, or else lists the choices."""
+    names = list({choice.lower(): choice for choice in sorted(choices)}.values())
+    if meant := closest(name, names):
+        return say("Did you mean `{name}`?", name=meant)
     if len(names) > 24:
         names[24:] = ["..."]
-    return f"Choose from: {', '.join(names)}." if names else ""
+    return say("Choose from: {names}.", names=listed(names)) if names else ""

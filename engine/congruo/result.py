@@ -12,6 +12,7 @@ from congruo.operations.explain import explain
 from congruo.output.files import write_run
 from congruo.output.manifest import manifest
 from congruo.output.summary import summary
+from congruo.output.terminal import as_plain_text
 from congruo.rulesets.loading.locations import Location
 
 
@@ -59,4 +60,4 @@ class Result:
         return write_record(self._run, path, overwrite)
 
     def __str__(self) -> str:
-        return "\n".join(line.text for line in summary(self._run))
+        return as_plain_text(summary(self._run))

@@ -14,7 +14,7 @@ from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.locations import Location, open_library
 from congruo.running import request
 from congruo.running.request import RunChoices, RunOptions
-from congruo.snapshots import Sources
+from congruo.snapshots.sources import Sources
 
 
 class Rules:

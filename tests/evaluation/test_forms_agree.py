@@ -13,11 +13,11 @@ from congruo.evaluation.columns.columnwise import DoubtError
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.rows.rowwise import RowEvaluator
 from congruo.language.aggregates import AGGREGATES
-from congruo.language.functions import FUNCTIONS
+from congruo.language.functions.table import FUNCTIONS
 from congruo.language.rounding import DIRECTIONS
 from congruo.language.source import Text
 from congruo.rulesets.compiling.compiler import Compiler
-from congruo.snapshots import LoadedTable
+from congruo.snapshots.loaded import LoadedTable
 from tests import toy
 
 RULES = toy.library("""

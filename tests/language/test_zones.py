@@ -10,7 +10,7 @@ from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.execution import execute
 from congruo.language.zones import instants_of, iso_times, time_zone, wall_times
 from congruo.rulesets.loading.library import Library
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 from tests import toy
 
 SPANS = [

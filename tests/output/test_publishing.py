@@ -9,13 +9,13 @@ from pathlib import Path
 import pytest
 
 from congruo.errors import UsageError
-from congruo.output.publishing import listed, publish, publish_all, publish_file, single, text_writer
+from congruo.output.publishing import publish, publish_all, publish_file, single, text_writer, with_listing
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals, links and locks")
 
 
 def output(text, *names):
-    return listed({name: text_writer(text) for name in names}, "run.json", {"text": text})
+    return with_listing({name: text_writer(text) for name in names}, "run.json", {"text": text})
 
 
 def contents(folder):
@@ -123,7 +123,7 @@ def test_old_and_new_are_never_side_by_side_and_a_listing_means_complete(earlier
 KILLED = """
 import os, sys
 from pathlib import Path
-from congruo.output.publishing import listed, publish, text_writer
+from congruo.output.publishing import with_listing, publish, text_writer
 
 folder, number, step = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
 steps, rename = iter(range(99)), Path.replace
@@ -133,7 +133,8 @@ def tick():
         os.kill(os.getpid(), number)
 
 Path.replace = lambda source, target: tick() or rename(source, target)
-publish(folder, listed({"a.csv": text_writer("new"), "c.csv": lambda path: tick() or path.touch()}, "run.json", {}))
+writers = {"a.csv": text_writer("new"), "c.csv": lambda path: tick() or path.touch()}
+publish(folder, with_listing(writers, "run.json", {}))
 """
 
 

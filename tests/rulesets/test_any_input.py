@@ -14,7 +14,7 @@ from congruo.evaluation.runs.execution import execute, instant
 from congruo.language.checker import USAGES
 from congruo.language.syntax import KEYWORDS
 from congruo.rulesets.loading.library import Library, bundled
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 from tests import toy
 
 GOOD = Path(__file__).with_name("parking.yaml").read_text(encoding="utf-8")

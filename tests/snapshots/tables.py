@@ -8,7 +8,8 @@ import pytest
 from congruo.errors import InputError
 from congruo.language.types import CLOCK, DATE, FLAG, TEXT, TIME, WHOLE, Type
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots import Conventions, Snapshot
+from congruo.snapshots.conventions import Conventions
+from congruo.snapshots.snapshot import Snapshot
 
 ZONE = "Europe/Rome"
 SIDES = Type("text", codes=frozenset({"sell", "buy"}))

@@ -8,7 +8,9 @@ from congruo.errors import UsageError
 from congruo.language.types import TIME, Type
 from congruo.rulesets.loading.locations import open_library
 from congruo.rulesets.programs import program_for
-from congruo.snapshots import Conventions, Snapshot, read_value
+from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.conventions import Conventions
+from congruo.snapshots.snapshot import Snapshot
 from tests.snapshots.tables import ZONE, column, load, refused
 
 

@@ -8,7 +8,7 @@ import pytest
 from congruo.errors import Cell, InputError
 from congruo.language.types import Type
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 from tests.snapshots.tables import CLEAN, ORDERS, REQUESTS, ROWS, ZONE, column, refused, rows, saved
 
 

@@ -8,7 +8,7 @@ from congruo import Result
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.execution import execute, instant
 from congruo.rulesets.loading.library import Library
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 
 MANIFEST = "format: 1\nruleset: toy\ntitle: Toy\ntime_zone: Europe/Rome\njudged_by: day\n"
 REGISTER = """\

@@ -5,8 +5,8 @@ from typing import Any
 
 from congruo.authoring.scenarios.features import Example
 from congruo.errors import Place
+from congruo.messages import printable
 from congruo.output.terminal import Line
-from congruo.trace.tree import printable
 
 
 def near(file: str | Path) -> str:

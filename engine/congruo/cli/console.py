@@ -16,12 +16,12 @@ import click
 from congruo import system
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
+from congruo.messages import Option, Phrasing
 from congruo.operations import Assessment
 from congruo.output.terminal import Line
 from congruo.system import shell
 from congruo.system.files import reason
-from congruo.trace import Trace
-from congruo.trace.tree import printed_lines
+from congruo.trace.tree import Trace, printed_lines
 
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -29,6 +29,16 @@ _STYLES: dict[str, dict[str, Any]] = {
     "warning": {"fg": "yellow", "bold": True},
     "quiet": {"dim": True},
 }
+
+
+class _FlagPhrasing(Phrasing):
+    """The command line calls an option by its flag."""
+
+    def option(self, option: Option) -> str:
+        return f"--{option.name} {option.value}".rstrip()
+
+
+WITH_FLAGS = _FlagPhrasing()
 
 
 def configure_streams() -> None:
@@ -69,7 +79,8 @@ def _printing() -> Iterator[None]:
 
 def show(lines: Iterable[Line]) -> None:
     for line in lines:
-        echo(click.style(line.text, **_STYLES[line.style]))
+        for text in line.printed(WITH_FLAGS):
+            echo(click.style(text, **_STYLES[line.style]))
 
 
 def show_trace(trace: Trace) -> None:

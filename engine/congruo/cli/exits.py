@@ -11,9 +11,10 @@ from typing import TextIO
 
 import click
 
+from congruo.cli.console import WITH_FLAGS
 from congruo.errors import Cell, CongruoError, Problem
+from congruo.messages import printable
 from congruo.system.files import reason
-from congruo.trace.tree import printable
 from congruo.version import VERSION
 
 TRACEBACK_FLAG = "--traceback"
@@ -60,7 +61,7 @@ def _report(error: BaseException, with_traceback: bool) -> ExitCode:
     if isinstance(error, BrokenPipeError):
         return ExitCode.OUTPUT_CLOSED
     if isinstance(error, CongruoError):
-        _print_error(str(error))
+        _print_error(error.worded(WITH_FLAGS))
         return ExitCode.REFUSED
     if isinstance(error, PermissionError) and error.filename:
         problem = Problem("unreadable", f"This cannot be opened: {reason(error)}.", Cell(str(error.filename)))

@@ -32,7 +32,7 @@ from congruo.rulesets.model import (
     Program,
     Series,
 )
-from congruo.snapshots import LoadedTable
+from congruo.snapshots.loaded import LoadedTable
 from congruo.system.stack import with_stack_room
 
 T = TypeVar("T")

@@ -16,7 +16,7 @@ from congruo.errors import Problem, UsageError
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column
-from congruo.output.publishing import Writer, listed
+from congruo.output.publishing import Writer, with_listing
 from congruo.rulesets.identity.standing import sourcing_code
 from congruo.rulesets.model import Cases
 from congruo.system.files import is_device_name
@@ -49,7 +49,7 @@ def acknowledgement_writers(run: Run) -> dict[str, Writer]:
     requests = rows["request"].to_list()
     names = file_names(requests)
     writers = {name: partial(write, index) for index, name in enumerate(names)}
-    return listed(writers, INDEX, {"format": FORMAT, "requests": dict(zip(requests, names, strict=True))})
+    return with_listing(writers, INDEX, {"format": FORMAT, "requests": dict(zip(requests, names, strict=True))})
 
 
 def file_names(requests: Sequence[str]) -> list[str]:

@@ -10,9 +10,9 @@ from typing_extensions import TypedDict
 from congruo.gme.timeline import timeline
 from congruo.gme.timetable import Timetable, Window, periods, span
 from congruo.language.values import plain
+from congruo.messages import printable
 from congruo.output.terminal import Line, origin
 from congruo.rulesets.identity.standing import sourcing_code
-from congruo.trace.tree import printable
 
 _MINUTE = timedelta(minutes=1)
 _EVENTS = ("preliminary", "provisional", "final")

@@ -11,7 +11,7 @@ from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.planning import plan
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 
 _NEEDED = {"days": {"flow_day", "minutes"}, "prices": {"flow_day", "period", "zone", "price"}}
 

@@ -10,7 +10,8 @@ import polars as pl
 
 from congruo.errors import Cell
 from congruo.gme.price_files import INDEX, PriceFile, PriceRequest, open_prices
-from congruo.language.values import plain, time_zone
+from congruo.language.values import plain
+from congruo.language.zones import time_zone
 from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.loaded import FILE, PLACE

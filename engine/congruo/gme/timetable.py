@@ -12,7 +12,7 @@ import polars as pl
 
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.evaluation.runs.run import Run
-from congruo.language.values import time_zone
+from congruo.language.zones import time_zone
 
 RULESET = "dtf03"
 NOMINATIONS = "PN"

@@ -11,7 +11,8 @@ import polars as pl
 from congruo.html.charts import ALONG, Panel
 from congruo.html.sheets import texts
 from congruo.language.money import exact_figure
-from congruo.language.values import plain, time_zone
+from congruo.language.values import plain
+from congruo.language.zones import time_zone
 from congruo.output.terminal import clipped
 
 POINTS = {"lines": 400, "bars": 60, "timeline": 60}

@@ -11,7 +11,8 @@ from congruo.evaluation.runs.run import Run
 from congruo.html.page import as_data
 from congruo.html.sheets import Sheet, in_turns
 from congruo.language.money import rounded_and_exact, with_exact_money
-from congruo.trace import Trace, Tracer
+from congruo.trace.tracer import Tracer
+from congruo.trace.tree import Trace
 
 TRACES, BYTES = 6_000, 8_000_000
 

@@ -13,8 +13,8 @@ from congruo.errors import RuleError, suggest
 from congruo.language import habits, literals, operators
 from congruo.language.aggregates import AGGREGATES
 from congruo.language.facts import NOTHING, proven
-from congruo.language.functions import FUNCTIONS
 from congruo.language.functions.dates import expect_date
+from congruo.language.functions.table import FUNCTIONS
 from congruo.language.rounding import quotient, rounding_of
 from congruo.language.source import Span, Text, error
 from congruo.language.syntax import Syntax

@@ -7,7 +7,7 @@ into a run, as `explain` and `seek` do, takes the run itself, since the workbenc
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from congruo.output.terminal import Line
+from congruo.output.terminal import Line, as_plain_text
 
 
 class Assessment:
@@ -27,4 +27,4 @@ class Assessment:
         return list(self._lines())
 
     def __str__(self) -> str:
-        return "\n".join(line.text for line in self.lines())
+        return as_plain_text(self.lines())

@@ -9,11 +9,12 @@ from congruo.evaluation.accounting.reckoning import Reckoning, RowCount
 from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.execution import drafts_asked_for
 from congruo.evaluation.runs.run import accepted, prepare
-from congruo.output.terminal import counted
+from congruo.messages import counted
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.programs import program_for
 from congruo.running.request import RunOptions, request
-from congruo.snapshots import Account, Sources
+from congruo.snapshots.sources import Sources
+from congruo.snapshots.table import Account
 
 
 @dataclass(frozen=True)

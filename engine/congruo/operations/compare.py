@@ -12,7 +12,7 @@ from congruo.evaluation.interpreter import Progress
 from congruo.operations import Assessment
 from congruo.rulesets.loading.locations import Location
 from congruo.running.request import RunOptions
-from congruo.snapshots import Sources
+from congruo.snapshots.sources import Sources
 
 
 def impact(ruleset: str, snapshot: Sources, old: Side, new: Side, limit: int | None = None) -> Assessment:

@@ -14,7 +14,7 @@ from congruo.evaluation.runs.results import Tables
 from congruo.evaluation.runs.run import Run, prepare
 from congruo.rulesets.model import Replay
 from congruo.running.request import RunOptions, request
-from congruo.snapshots import Sources
+from congruo.snapshots.sources import Sources
 
 
 def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Run:

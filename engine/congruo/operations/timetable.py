@@ -15,7 +15,8 @@ from congruo.language.types import DATE
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.locations import open_library
 from congruo.running.request import RevisionChoices, WhichRules
-from congruo.snapshots import Snapshot, read_value
+from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.snapshot import Snapshot
 
 
 class TimetableRequest(RevisionChoices, WhichRules, total=False):

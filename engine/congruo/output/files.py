@@ -12,7 +12,7 @@ from congruo.evaluation.runs.results import Tables
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain_column
 from congruo.output.manifest import manifest
-from congruo.output.publishing import Writer, listed, publish
+from congruo.output.publishing import Writer, publish, with_listing
 
 FORMATS = ("csv", "json", "parquet", "xlsx")
 WORKBOOK = "results.xlsx"
@@ -83,8 +83,8 @@ def run_writers(run: Run, format: str, locale: str | None = None) -> dict[str, W
     if format == "xlsx":
         from congruo.output.workbook import run_workbook_writer
 
-        return listed({WORKBOOK: run_workbook_writer(run)}, "run.json", manifest(run))
-    return listed(table_writers(run.tables, run.ruleset.zone, format, locale), "run.json", manifest(run))
+        return with_listing({WORKBOOK: run_workbook_writer(run)}, "run.json", manifest(run))
+    return with_listing(table_writers(run.tables, run.ruleset.zone, format, locale), "run.json", manifest(run))
 
 
 def _write_json(parts: Iterable[pl.DataFrame], zone: str, path: Path) -> None:

@@ -11,7 +11,8 @@ import polars as pl
 import xlsxwriter
 
 from congruo.errors import Problem, UsageError
-from congruo.language.values import Value, plain, time_zone
+from congruo.language.values import Value, plain
+from congruo.language.zones import time_zone
 from congruo.output.publishing import Writer
 from congruo.output.workbook import DIGITS, MAX_NAME, MAX_ROWS
 from congruo.rulesets.model import Field, Input

@@ -54,7 +54,7 @@ class _Move(NamedTuple):
     earlier: Path | None = None
 
 
-def listed(writers: Mapping[str, Writer], name: str, document: Mapping[str, Any]) -> dict[str, Writer]:
+def with_listing(writers: Mapping[str, Writer], name: str, document: Mapping[str, Any]) -> dict[str, Writer]:
     """These writers, and one for a `Listing` of their files."""
     return {**writers, name: Listing(document, tuple(writers))}
 

@@ -9,11 +9,12 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.money import ROUNDED, figure, with_money
 from congruo.language.tree import Ref
 from congruo.language.values import plain
+from congruo.messages import counted, printable
 from congruo.output.findings import caveat, column_units, marked
-from congruo.output.terminal import Line, clipped, counted, origin, table_lines
+from congruo.output.terminal import Line, clipped, origin, table_lines
 from congruo.rulesets.identity.standing import standings_text
 from congruo.rulesets.model import Cases, Finding
-from congruo.trace.tree import cited, printable
+from congruo.trace.tree import cited
 
 HEIGHT, WIDTH = 22, 100
 _MOST_DOUBTS = 20

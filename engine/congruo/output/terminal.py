@@ -1,30 +1,54 @@
 """Lines and tables for a terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from textwrap import wrap
 from typing import Literal, NamedTuple
 
 import polars as pl
 
 from congruo.language.money import figure
 from congruo.language.values import plain_column
+from congruo.messages import FOR_PROGRAMS, Phrasing, printable
 from congruo.rulesets.loading.library import Library
-from congruo.trace.tree import printable
 
-CELL = 28
+CELL, WIDTH = 28, 100
+_LONGEST = 1000
 
 
 class Line(NamedTuple):
+    """A line of an answer, which is worded, indented and fitted only when a front prints it.
+
+    A long text is clipped unless its `fit` says to wrap it or to keep it whole.
+    """
+
     text: str
     style: Literal["plain", "heading", "warning", "quiet"] = "plain"
+    depth: int = 0
+    fit: Literal["clip", "wrap", "whole"] = "clip"
+
+    def printed(self, phrasing: Phrasing = FOR_PROGRAMS) -> list[str]:
+        text, indent = phrasing.text(self.text), "  " * self.depth
+        if self.fit == "whole":
+            return [indent + printable(text)]
+        if self.fit == "clip":
+            return [indent + clipped(text, _LONGEST)]
+        return wrap(
+            clipped(text, 4 * _LONGEST),
+            WIDTH,
+            initial_indent=indent,
+            subsequent_indent=f"{indent}  ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+
+
+def as_plain_text(lines: Iterable[Line], phrasing: Phrasing = FOR_PROGRAMS) -> str:
+    return "\n".join(text for line in lines for text in line.printed(phrasing))
 
 
 def clipped(text: str, width: int) -> str:
     text = printable(text)
     return text if len(text) <= width else text[: width - 1] + "…"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def origin(library: Library) -> str:

@@ -20,7 +20,8 @@ from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.results import Tables
 from congruo.evaluation.runs.run import Run
 from congruo.language.money import ROUNDED, figure, is_money
-from congruo.language.values import Value, plain, plain_column, time_zone
+from congruo.language.values import Value, plain, plain_column
+from congruo.language.zones import time_zone
 from congruo.output.findings import column_units, reasons_by_row
 from congruo.output.publishing import Writer
 from congruo.rulesets.identity.standing import sourcing_of, standings_text

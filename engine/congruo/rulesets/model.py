@@ -241,7 +241,7 @@ class Omission(NamedTuple):
 
 
 class Alert(NamedTuple):
-    """A refusal, a warning or a note."""
+    """A refusal, a warning or a note. A warning that `is_gap` makes the answer incomplete."""
 
     note: Note
     table: str
@@ -250,6 +250,7 @@ class Alert(NamedTuple):
     column: str | None
     hint: str
     throughout: Throughout | None = None
+    is_gap: bool = False
 
 
 class Output(NamedTuple):

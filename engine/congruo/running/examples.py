@@ -20,7 +20,7 @@ from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.rulesets.loading.locations import Location, RulesSource, open_library, rules_folder
 from congruo.rulesets.model import Field, Input, Program
 from congruo.rulesets.programs import declared_inputs, program_for
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 
 
 def example(ruleset: str, rules: RulesSource = None) -> tuple[Path, str | None]:

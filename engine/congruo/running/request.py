@@ -13,8 +13,10 @@ from congruo.parameters import Parameter
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location, RulesSource, open_library
-from congruo.snapshots import Conventions, Snapshot, Sources
+from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.layouts.reading import LayoutSource, layout_for
+from congruo.snapshots.snapshot import Snapshot
+from congruo.snapshots.sources import Sources
 
 
 class RevisionChoices(TypedDict, total=False):

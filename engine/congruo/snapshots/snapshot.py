@@ -32,7 +32,7 @@ from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.readers.grid import Grid
 from congruo.snapshots.shaping.lengths import filled, odd_periods
 from congruo.snapshots.sources import SnapshotSource, Sources
-from congruo.snapshots.table import Account, DayRows, FileTable, Only, listed
+from congruo.snapshots.table import Account, DayRows, FileTable, Only, some_named
 from congruo.system.threads import side_by_side
 
 _TINY = 500
@@ -199,7 +199,7 @@ class Snapshot:
         with printing_offers(self._source.layout_advice), saying_where(self._source.layout_advice):
             faults.refuse()
         if others:
-            notes.append(f"Ignored {listed([each.title for each in others], self._source.noun)}.")
+            notes.append(f"Ignored {some_named([each.title for each in others], self._source.noun)}.")
         self.notes, self._noted = [note for note in self.notes if note not in self._noted] + notes, notes
         return loaded
 

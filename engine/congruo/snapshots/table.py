@@ -126,7 +126,7 @@ class FileTable:
         how += [f"{name} worked out from {moment}" for name in sorted(timed)]
         headers = dict(self._provenance.headers)
         self.account = Account(spec.name, grid.label, rows, tuple(filter(None, how)), headers, tuple(ignored))
-        self.notes = [f"{grid.label}: ignored {listed(ignored, 'column')}."] if ignored else []
+        self.notes = [f"{grid.label}: ignored {some_named(ignored, 'column')}."] if ignored else []
         if evidence.doubts and stated_mark not in (None, mark):
             self.notes.append(f"{grid.label} was read with a {why}, whatever --decimal says.")
 
@@ -206,7 +206,7 @@ class FileTable:
         return whole if whole[ROW].is_sorted() else whole.sort(ROW)
 
 
-def listed(names: Collection[str], noun: str) -> str:
+def some_named(names: Collection[str], noun: str) -> str:
     shown = ", ".join(map(quoted, list(names)[:8]))
     if len(names) > 8:
         shown += f" and {len(names) - 8} more"

@@ -11,7 +11,7 @@ from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.rulesets.model import Program
-from congruo.snapshots import read_value
+from congruo.snapshots.cells.parsing import read_value
 from congruo.trace.reasons import Reasons
 from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace

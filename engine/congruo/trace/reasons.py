@@ -9,7 +9,8 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.rowwise import Function, Row, RowEvaluator
 from congruo.language.money import figure
 from congruo.language.tree import Node
-from congruo.language.values import Value, plain, time_zone
+from congruo.language.values import Value, plain
+from congruo.language.zones import time_zone
 from congruo.rulesets.model import Figure, Finding, Sentence
 
 MEMBERS = 3

@@ -1,20 +1,15 @@
 """The tree behind one value, as data, as JSON and as text."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
 from congruo.language.money import rounded_and_exact, with_exact_money
+from congruo.messages import printable
 from congruo.rulesets.loading.library import Clause
 from congruo.system.stack import with_stack_room
 
 Kind = Literal["rule", "case", "input", "link", "parameter", "reading", "written", "option", "turn", "more"]
-
-
-def printable(text: str) -> str:
-    """Users' text with no characters that would steer a terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", lambda odd: ascii(odd[0])[1:-1], text)
 
 
 class TraceLine(NamedTuple):

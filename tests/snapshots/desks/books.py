@@ -14,10 +14,10 @@ from congruo.language.source import Text
 from congruo.language.types import DATE, TEXT, TIME, WHOLE, Type
 from congruo.language.units import Units
 from congruo.rulesets.model import Field, Input, Periods
-from congruo.snapshots import Snapshot
 from congruo.snapshots.layouts.layout import NO_LAYOUT
 from congruo.snapshots.layouts.reading import read_layout
 from congruo.snapshots.questions import Question
+from congruo.snapshots.snapshot import Snapshot
 
 ZONE = "Europe/Rome"
 _UNITS = Units()

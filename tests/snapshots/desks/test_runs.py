@@ -9,9 +9,9 @@ import pytest
 
 import congruo
 from congruo.errors import InputError, RuleError
-from congruo.evaluation.runs.planning import program_for
 from congruo.rulesets.loading.locations import open_library
-from congruo.snapshots import Snapshot
+from congruo.rulesets.programs import program_for
+from congruo.snapshots.snapshot import Snapshot
 from tests.snapshots.desks.books import saved
 
 RULES = Path(__file__).parents[3] / "rules"

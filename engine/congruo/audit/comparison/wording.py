@@ -6,7 +6,8 @@ from congruo.audit.comparison.differences import Difference, Movement, ValueChan
 from congruo.audit.comparison.sensitivity import Alternative, interpretations
 from congruo.evaluation.runs.run import Run
 from congruo.language.money import ROUNDED, figure
-from congruo.output.terminal import Line, clipped, counted
+from congruo.messages import counted
+from congruo.output.terminal import Line, clipped
 
 
 def subject(change: ValueChange) -> str:

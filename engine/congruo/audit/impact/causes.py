@@ -19,7 +19,7 @@ from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.ordering import output_order
 from congruo.evaluation.runs.outputs import output_table
 from congruo.evaluation.runs.run import Run
-from congruo.language.values import time_zone
+from congruo.language.zones import time_zone
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.model import Program

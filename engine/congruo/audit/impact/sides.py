@@ -11,7 +11,7 @@ from congruo.evaluation.runs.execution import execute
 from congruo.evaluation.runs.run import prepare
 from congruo.rulesets.loading.locations import open_library
 from congruo.running.request import RunOptions, request
-from congruo.snapshots import Sources
+from congruo.snapshots.sources import Sources
 
 
 class Side(NamedTuple):

@@ -7,7 +7,8 @@ from congruo.audit.comparison.wording import amount, basis, change_text, indente
 from congruo.audit.impact.causes import Cause, title_of
 from congruo.audit.impact.impact import Impact
 from congruo.audit.impact.lone_columns import LoneColumn
-from congruo.output.terminal import Line, clipped, counted
+from congruo.messages import counted
+from congruo.output.terminal import Line, clipped
 
 EDITS = 4
 

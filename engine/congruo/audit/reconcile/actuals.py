@@ -15,9 +15,11 @@ from congruo.language.tree import Ref
 from congruo.language.types import Type
 from congruo.language.values import plain
 from congruo.rulesets.model import Cases, Column, Field, Input
-from congruo.snapshots import LoadedTable, Snapshot, Sources
 from congruo.snapshots.layouts.layout import NO_LAYOUT
 from congruo.snapshots.layouts.reading import LayoutSource, layout_in, read_layout
+from congruo.snapshots.loaded import LoadedTable
+from congruo.snapshots.snapshot import Snapshot
+from congruo.snapshots.sources import Sources
 
 PLACES = 6
 """An actual figure may have more decimal places than ours, and is then a difference."""

@@ -26,8 +26,9 @@ from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs import run as runs
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
-from congruo.snapshots import Snapshot
-from congruo.trace import Trace, explain
+from congruo.snapshots.snapshot import Snapshot
+from congruo.trace import explain
+from congruo.trace.tree import Trace
 
 
 class TableTally(NamedTuple):

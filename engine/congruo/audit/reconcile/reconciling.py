@@ -5,7 +5,7 @@ from typing import Unpack
 from congruo.audit.reconcile import reconciliation
 from congruo.audit.reconcile.actuals import actual_snapshot
 from congruo.running.request import RunOptions, run
-from congruo.snapshots import Sources
+from congruo.snapshots.sources import Sources
 
 
 def reconcile(

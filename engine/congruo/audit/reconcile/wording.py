@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from congruo.audit.comparison.wording import bare, basis, indented, signed, subject
 from congruo.audit.reconcile.reconciliation import Candidate, Mismatch, Reconciliation, TableTally
-from congruo.output.terminal import Line, clipped, counted
+from congruo.messages import counted
+from congruo.output.terminal import Line, clipped
 
 
 def reconciliation_lines(found: Reconciliation, limit: int) -> list[Line]:

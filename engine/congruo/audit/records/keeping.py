@@ -30,12 +30,14 @@ from congruo.output.manifest import installed
 from congruo.output.publishing import publish_file
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location
-from congruo.snapshots import Conventions, Snapshot
+from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.layouts.reading import layout_for
 from congruo.snapshots.questions import Question
 from congruo.snapshots.readers.extracts import SUFFIX
+from congruo.snapshots.snapshot import Snapshot
 from congruo.system.files import temporary_folder
-from congruo.trace import Trace, explain
+from congruo.trace import explain
+from congruo.trace.tree import Trace
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ from congruo.audit.comparison.wording import amount, indented, subject
 from congruo.audit.records.provenance import Provenance
 from congruo.audit.records.record import LIBRARIES
 from congruo.audit.records.verification import Verification
+from congruo.messages import counted
 from congruo.output.manifest import installed
-from congruo.output.terminal import Line, clipped, counted
+from congruo.output.terminal import Line, clipped
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
 from congruo.version import VERSION
 

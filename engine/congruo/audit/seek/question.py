@@ -13,7 +13,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import Value, plain
 from congruo.rulesets.model import Program
-from congruo.snapshots import read_value
+from congruo.snapshots.cells.parsing import read_value
 
 
 class Selection(NamedTuple):

@@ -16,8 +16,8 @@ from congruo.evaluation.runs.run import Run, complete
 from congruo.language.tree import Constant, Global, Path, Ref
 from congruo.language.values import Value
 from congruo.rulesets.model import Cases
-from congruo.snapshots import LoadedTable
 from congruo.snapshots.joining import refuse_duplicates
+from congruo.snapshots.loaded import LoadedTable
 from congruo.trace.reasons import Reasons
 
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from congruo.audit.seek.answer import Answer, Observation
 from congruo.language.money import exact_figure
-from congruo.output.terminal import Line, clipped, counted
+from congruo.messages import counted
+from congruo.output.terminal import Line, clipped
 
 SHOWN = 4
 """How many of an outcome's distinct values are named."""

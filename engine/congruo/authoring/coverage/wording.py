@@ -4,7 +4,8 @@ from typing import Any
 
 from congruo.authoring.coverage.measuring import ClauseCoverage, Coverage
 from congruo.authoring.places import at, failing_section, place_json, section
-from congruo.output.terminal import Line, clipped, counted
+from congruo.messages import counted
+from congruo.output.terminal import Line, clipped
 
 
 def coverage_lines(coverage: Coverage, *, full: bool) -> list[Line]:

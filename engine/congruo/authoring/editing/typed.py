@@ -8,8 +8,8 @@ from congruo.errors import CongruoError, Problem, UsageError
 from congruo.language.types import DATE, FLAG, Type
 from congruo.language.values import plain
 from congruo.rulesets.model import Field
-from congruo.snapshots import read_value
 from congruo.snapshots.cells.numbers import number
+from congruo.snapshots.cells.parsing import read_value
 
 Mark = Literal["point", "comma"]
 

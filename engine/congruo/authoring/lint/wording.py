@@ -6,10 +6,10 @@ from typing import Any
 from congruo.authoring.places import near
 from congruo.authoring.project.folder import upgrade_notice
 from congruo.errors import Place, Problem
-from congruo.output.terminal import Line, counted, origin
+from congruo.messages import counted, printable
+from congruo.output.terminal import Line, origin
 from congruo.rulesets.loading.folders import revision_paths
 from congruo.rulesets.loading.library import Library
-from congruo.trace.tree import printable
 
 
 def findings_lines(library: Library, problems: list[Problem]) -> list[Line]:

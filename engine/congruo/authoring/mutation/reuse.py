@@ -17,7 +17,7 @@ from congruo.rulesets.compiling.graph import Graph, Part
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Program
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 
 
 class Rerun:

@@ -4,7 +4,8 @@ from typing import Any
 
 from congruo.authoring.mutation.rounds import Mutation
 from congruo.authoring.places import at, failing_section, place_json, section
-from congruo.output.terminal import Line, counted
+from congruo.messages import counted
+from congruo.output.terminal import Line
 
 
 def mutation_lines(mutation: Mutation, *, full: bool) -> list[Line]:

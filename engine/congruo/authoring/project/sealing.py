@@ -27,7 +27,7 @@ from congruo.rulesets.identity.standing import Standing, standing_of
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.library import Library, Revision, bundled
 from congruo.rulesets.loading.locations import Location, open_library
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 
 Outcome = Literal["sealed", "resealed", "signed", "unchanged"]
 

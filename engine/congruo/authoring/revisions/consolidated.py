@@ -9,12 +9,12 @@ from typing import Any
 from congruo.authoring.revisions.listing import revision_data, standing
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.language.source import Text
+from congruo.messages import printable
 from congruo.output.terminal import Line, origin
 from congruo.rulesets.identity.meaning import Entry, meaning
 from congruo.rulesets.identity.pairings import used_by
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
-from congruo.trace.tree import printable
 
 WIDTH = 100
 

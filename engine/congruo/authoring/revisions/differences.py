@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from congruo.authoring.revisions.listing import revision_data, standing
 from congruo.errors import RuleError
+from congruo.messages import printable
 from congruo.output.terminal import Line, origin
 from congruo.rulesets.identity.changes import Change, FieldChange, changes
 from congruo.rulesets.identity.meaning import Aspect, meaning
 from congruo.rulesets.identity.pairings import used_by
 from congruo.rulesets.loading.library import Library, Revision
-from congruo.trace.tree import printable
 
 WIDTH = 100
 _TITLES: dict[Aspect, str] = {

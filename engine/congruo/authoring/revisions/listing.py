@@ -6,10 +6,10 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from congruo.authoring.project.folder import upgrade_notice
+from congruo.messages import printable
 from congruo.output.terminal import Line, origin
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, StandingData, label_of, sourcing_of, standing_of
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
-from congruo.trace.tree import printable
 
 _Days = TypedDict("_Days", {"from": str | None, "to": str | None})
 _Tenure = TypedDict("_Tenure", {"from": str | None, "to": str | None, "except": list[_Days]})

@@ -11,9 +11,9 @@ from congruo.evaluation.runs.run import Run, run
 from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column
 from congruo.rulesets.programs import declared_inputs
-from congruo.snapshots import Snapshot
 from congruo.snapshots.loaded import ROW
-from congruo.trace import Tracer
+from congruo.snapshots.snapshot import Snapshot
+from congruo.trace.tracer import Tracer
 
 MOST_TRIALS, MOST_ROWS = 80, 1000
 

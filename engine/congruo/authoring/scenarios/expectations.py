@@ -13,7 +13,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.types import TIME
 from congruo.language.values import plain, plain_column
 from congruo.output.findings import reasons_by_row
-from congruo.snapshots import read_value
+from congruo.snapshots.cells.parsing import read_value
 from congruo.trace import explain
 
 Row = dict[str, str]

@@ -21,7 +21,8 @@ from congruo.rulesets.edited import RevisedLibrary
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.tenures import Days
-from congruo.snapshots import Snapshot, read_value
+from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.snapshot import Snapshot
 
 DataTable = Sequence[Sequence[str]]
 Runner = Callable[[Library, str, Snapshot, Options], Run]

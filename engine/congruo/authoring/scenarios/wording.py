@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from congruo.authoring.places import at, near
 from congruo.authoring.scenarios.features import Example, ScenarioResult
+from congruo.messages import printable
 from congruo.output.ownership import MARK
 from congruo.output.terminal import Line
-from congruo.trace.tree import printable
 
 NOT_RUN = "Scenarios were not run"
 

@@ -17,7 +17,7 @@ from congruo.authoring.scenarios.documents import (
 )
 from congruo.authoring.upgrade.merge import Merge, same
 from congruo.language.source import Source
-from congruo.output.terminal import counted
+from congruo.messages import counted
 
 _Row = tuple[tuple[str, ...], tuple[str, ...]]
 

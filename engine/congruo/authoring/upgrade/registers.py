@@ -3,7 +3,7 @@
 from congruo.authoring.upgrade.documents import carry, undisputed
 from congruo.authoring.upgrade.edits import dumped, edits, plain
 from congruo.authoring.upgrade.merge import Merge
-from congruo.output.terminal import counted
+from congruo.messages import counted
 from congruo.rulesets.identity import seal_files, seals
 from congruo.rulesets.identity.seal_files import UpgradeNote, read_seals, recorded, seals_text
 from congruo.rulesets.loading.document import Map, load

@@ -9,7 +9,8 @@ from congruo.authoring.scenarios.wording import outcome_lines
 from congruo.authoring.upgrade.checking import revisions_of
 from congruo.authoring.upgrade.upgrading import Upgrade
 from congruo.errors import Place
-from congruo.output.terminal import Line, clipped, counted
+from congruo.messages import counted
+from congruo.output.terminal import Line, clipped
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.seals import heading_of

@@ -25,14 +25,14 @@ from congruo.cli.options import (
     warning_option,
 )
 from congruo.errors import Problem, UsageError
+from congruo.messages import printable
 from congruo.operations.compare import impact, reconcile, verify
 from congruo.operations.explain import ExplainRequest, explain
 from congruo.operations.seek import SeekRequest, seek
 from congruo.output.terminal import Line
 from congruo.parameters import assignments, parameters_of
 from congruo.running.request import RunOptions
-from congruo.trace import Trace
-from congruo.trace.tree import printable
+from congruo.trace.tree import Trace
 from congruo.version import VERSION
 
 _SIDE = "A revision's id, a reading as NAME=CHOICE, or a folder of rules."

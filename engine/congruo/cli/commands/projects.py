@@ -15,11 +15,10 @@ from congruo.authoring.upgrade.wording import upgrade_lines
 from congruo.cli.console import command_line, echo, option, progress_bar, show
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import PATH, choice, rules_option, ruleset_argument, switch
-from congruo.output.terminal import counted
+from congruo.messages import counted, printable
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
 from congruo.rulesets.loading.tenures import DAY
 from congruo.system import shell
-from congruo.trace.tree import printable
 
 _OUTCOMES = {
     "sealed": "is sealed",

@@ -17,9 +17,9 @@ from congruo.cli.options import (
     switch,
 )
 from congruo.errors import Problem, RuleError
+from congruo.messages import printable
 from congruo.output.terminal import Line, origin
 from congruo.rulesets.loading.locations import open_library
-from congruo.trace.tree import printable
 
 
 @click.command()

@@ -23,6 +23,7 @@ from congruo.cli.options import (
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
+from congruo.messages import printable
 from congruo.operations.check import check
 from congruo.operations.replay import replay
 from congruo.operations.run import Delivery, RunRequest, assess, deliver
@@ -31,7 +32,6 @@ from congruo.output.summary import largest, summary
 from congruo.running import request
 from congruo.running.examples import example, template
 from congruo.running.request import RunOptions
-from congruo.trace.tree import printable
 
 
 @click.command()

@@ -9,8 +9,7 @@ import polars as pl
 
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Node, Ref, Shortcut
 from congruo.rulesets.model import Cases, Cells, Filter, Group, Pair, Program
-from congruo.snapshots import LoadedTable
-from congruo.snapshots.loaded import WRITTEN
+from congruo.snapshots.loaded import WRITTEN, LoadedTable
 
 
 class InputColumn(NamedTuple):

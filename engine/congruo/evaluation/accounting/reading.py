@@ -6,11 +6,12 @@ from congruo.evaluation.accounting.lookalikes import Lookalikes
 from congruo.evaluation.accounting.names import InputColumn, NameMatching, Origin
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import declared_inputs
-from congruo.snapshots import LoadedTable, Snapshot
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.joining import refuse_duplicates
 from congruo.snapshots.layouts.layout import Layout
+from congruo.snapshots.loaded import LoadedTable
 from congruo.snapshots.questions import Meaning, Question, question
+from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.table import Only
 
 

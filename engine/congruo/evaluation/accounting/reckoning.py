@@ -12,9 +12,10 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.language.values import plain
 from congruo.rulesets.model import Input, Program
 from congruo.rulesets.programs import declared_inputs
-from congruo.snapshots import LoadedTable, Snapshot
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.ledger import Doubt, IgnoredColumn
+from congruo.snapshots.loaded import LoadedTable
+from congruo.snapshots.snapshot import Snapshot
 
 
 class RowCount(NamedTuple):

@@ -14,7 +14,8 @@ from congruo.rulesets.identity.seal_files import recorded
 from congruo.rulesets.identity.seals import seal_warnings
 from congruo.rulesets.identity.standing import is_draft, standing_of
 from congruo.rulesets.loading.library import Library, RuleSet
-from congruo.snapshots import Snapshot, read_value
+from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.snapshot import Snapshot
 
 
 def execute(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Run:

@@ -7,12 +7,12 @@ from datetime import date
 from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.proofs.independence import obstacle_to_cutting
-from congruo.language.values import time_zone
+from congruo.language.zones import time_zone
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.loading.uses import modules
 from congruo.rulesets.model import Input, Program
 from congruo.rulesets.programs import program_for
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 
 BATCH_ROWS = 1_200_000
 """The most input rows that are judged at once, unless one day has more."""

@@ -22,9 +22,9 @@ from congruo.language.zones import time_zone
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Finding
-from congruo.snapshots import Snapshot
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.joining import refuse_duplicates
+from congruo.snapshots.snapshot import Snapshot
 
 _Parts = dict[str, list[pl.DataFrame]]
 

@@ -30,7 +30,9 @@ def alert_of(compiler: "Compiler", code: Text, entry: Map, used: Module | None =
     message = scope.template(entry["message"], proven(when, True))
     column = scope.column(entry["column"]).column if "column" in entry else None
     throughout = _throughout(compiler, scope, entry)
-    return Alert(note, str(table), when, message, column, str(entry.get("hint", "")), throughout)
+    if "gap" in entry and module.section("warnings").get(code) is not entry:
+        raise error(entry.key("gap"), "schema", "Only a warning can be a gap.", "Move this entry under `warnings`.")
+    return Alert(note, str(table), when, message, column, str(entry.get("hint", "")), throughout, entry.says_yes("gap"))
 
 
 def _throughout(compiler: "Compiler", scope: Scope, entry: Map) -> Throughout | None:

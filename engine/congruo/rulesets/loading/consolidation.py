@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from congruo.errors import Problem, suggest
+from congruo.errors import Problem, closest, suggest
 from congruo.language.source import Text
 from congruo.rulesets.loading.amendments import amend, shared_name
 from congruo.rulesets.loading.document import Map
@@ -116,7 +116,7 @@ def _unused(new_names: list[Text], document: Map, shared: Map) -> Iterator[Probl
     used = {shared_name(name, column) for _, name, column in _columns(document)}
     for name in new_names:
         if name not in used:
-            hint = suggest(name, [other for other in shared if other not in new_names])
-            if not hint.startswith("Did you mean"):
-                hint = f"Write `{name}: shared` among a table's columns, or delete it."
+            hint = f"Write `{name}: shared` among a table's columns, or delete it."
+            if meant := closest(name, [other for other in shared if other not in new_names]):
+                hint = suggest(name, [meant])
             yield Problem("unused", f"No table has the shared column `{name}`.", name.place, hint)

@@ -10,7 +10,7 @@ from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Input
 from congruo.rulesets.programs import program_for
 from congruo.running.request import request
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 from congruo.workbench.day.days import Day
 from congruo.workbench.day.moves import moves
 from congruo.workbench.day.reading import as_the_user_knows, reading_data

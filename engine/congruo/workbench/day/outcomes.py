@@ -19,8 +19,9 @@ from congruo.html.sheets import rankings, sheets, texts
 from congruo.html.traces import step_texts
 from congruo.language.values import plain
 from congruo.output.findings import column_units
-from congruo.trace import Trace, Tracer
 from congruo.trace.reasons import Reasons
+from congruo.trace.tracer import Tracer
+from congruo.trace.tree import Trace
 from congruo.workbench.day.inputs import cell_data
 from congruo.workbench.day.paging import Query, page_of
 

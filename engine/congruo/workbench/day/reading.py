@@ -8,10 +8,10 @@ from typing import Any
 
 from congruo.errors import SHOWN, Cell, CongruoError, Problem
 from congruo.rulesets.model import Input
-from congruo.snapshots import Snapshot
 from congruo.snapshots.layouts.layout import FILE_NAME
 from congruo.snapshots.layouts.offers import Offer, offers_of, without_offer
 from congruo.snapshots.questions import Question, has_lines
+from congruo.snapshots.snapshot import Snapshot
 
 
 def reading_data(snapshot: Snapshot, specs: Sequence[Input], failure: CongruoError | None = None) -> dict[str, Any]:

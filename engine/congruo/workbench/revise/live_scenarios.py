@@ -20,7 +20,7 @@ from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.run import Run, complete, prepare, run
 from congruo.language.source import Source
 from congruo.rulesets.loading.library import Library
-from congruo.snapshots import Snapshot
+from congruo.snapshots.snapshot import Snapshot
 from congruo.workbench.problems import problem_data
 from congruo.workbench.revise.drafts import Draft
 from congruo.workbench.revise.live_changes import Comparison

@@ -12,7 +12,7 @@ from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column, written
-from congruo.output.terminal import counted
+from congruo.messages import counted
 
 LISTED, _FEW = 100, 5
 
