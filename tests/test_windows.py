@@ -22,7 +22,7 @@ from congruo.cli.wildcards import expand_wildcards
 from congruo.errors import UsageError
 from congruo.output.publishing import publish, publish_file, text_writer
 from congruo.rulesets.loading.library import Library, bundled
-from congruo.snapshots.spool import Spool
+from congruo.snapshots.table import Spool
 from congruo.system import shell
 
 

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import congruo
 from congruo.errors import InputError, UsageError
 from congruo.gme.prices import read_prices
-from congruo.snapshots.conventions import Conventions
+from congruo.snapshots.layouts.layout import Conventions
 from tests.gme import made_up
 
 DAY = date(2025, 11, 12)

@@ -61,7 +61,7 @@ rules: {{t: {{total: {{cites: act/1, value: sum(kin.x where kin.ok)}}, {rules}}}
         (GOOD.replace("17:00", "1 + " * 2000 + "1"), "A formula may have 4000 characters"),
         (GOOD.replace("17:00", "(" * 500 + "1" + ")" * 500), "A formula may nest 60 levels deep"),
         (GOOD + "notes: " + "[" * 500 + "]" * 500, "Entries may nest 20 levels deep"),
-        (GOOD + "notes: &a [*a, *a]", "are not supported in rule files"),
+        (GOOD + "notes: &a [*a, *a]", "are not supported here"),
         (GOOD + "#" * 2**20, "larger than 1 MiB"),
     ],
     ids=["length", "depth", "nesting", "aliases", "size"],

@@ -9,7 +9,7 @@ from congruo.language.types import TIME, Type
 from congruo.rulesets.loading.locations import open_library
 from congruo.rulesets.programs import program_for
 from congruo.snapshots.cells.parsing import read_value
-from congruo.snapshots.conventions import Conventions
+from congruo.snapshots.layouts.layout import Conventions
 from congruo.snapshots.snapshot import Snapshot
 from tests.snapshots.tables import ZONE, column, load, refused
 
@@ -44,14 +44,14 @@ def test_a_files_numbers_are_read_by_one_convention(tmp_path, separator, cells, 
     ("separator", "cells", "flag", "words"),
     [
         (";", ["7", "1.234"], None, "row 3, column quantity: `1.234` may have decimals or thousands"),
-        (";", ["1,234", "1.234"], None, "--decimal comma"),
+        (";", ["1,234", "1.234"], None, "`decimal=point` or `decimal=comma` says it"),
         ("\t", ["1,234"], None, "may have decimals or thousands"),
         (",", ['"1,234"'], None, "may have decimals or thousands"),
         (";", ["1,5", "2.5"], None, "row 3, column quantity: `2.5` has a decimal point, but `1,5` in row 2"),
         (";", ["1,5", "2.5"], "comma", "mixed-decimals"),
         (";", ["1,234", "2.5"], None, "`1,234` seems to have a decimal comma"),
         (",", ["1.234", '"2,5"'], None, "`1.234` seems to have a decimal point"),
-        (";", ["1.234", "2.5"], "comma", "--decimal says comma"),
+        (";", ["1.234", "2.5"], "comma", "`decimal` says comma"),
         (";", ["1.234", "2.5", "1.234.567"], None, "mixed-decimals"),
     ],
 )

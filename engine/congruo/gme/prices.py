@@ -12,8 +12,8 @@ from congruo.errors import Cell
 from congruo.gme.price_files import INDEX, PriceFile, PriceRequest, open_prices
 from congruo.language.values import plain
 from congruo.language.zones import time_zone
-from congruo.snapshots.conventions import Conventions
 from congruo.snapshots.faults import Faults, quoted, refusal
+from congruo.snapshots.layouts.layout import Conventions
 from congruo.snapshots.loaded import FILE, PLACE
 
 LENGTHS = (60, 30, 15)

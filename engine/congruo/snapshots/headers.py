@@ -1,14 +1,16 @@
 """Finds a table's header, and which of its columns is which."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from congruo.errors import Cell, InputError, suggest
+from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.layouts.offers import Offer, OfferingProblem, Samples, columns_offer
-from congruo.snapshots.names import by_spelling, folded, is_close, is_figure, mentions, rivals
+from congruo.snapshots.ledger import Spot, Statement
+from congruo.snapshots.names import by_spelling, folded, is_close, is_figure, mentions, rivals, spellings
 from congruo.snapshots.questions import Meaning, question
 from congruo.snapshots.readers.grid import MAX_COLUMNS, PADDING, Grid
 
@@ -19,14 +21,17 @@ _WITH_ZONE = re.compile(r"(?i)(.{1,100})[ _](UTC|GMT)")
 
 
 class Columns(NamedTuple):
-    """By each declared column's name: its position, and the unit that its header states."""
+    """The declared columns that a header row has, each with its position and any unit that its header states."""
 
     positions: dict[str, int]
     units: dict[str, str]
 
 
 def best_row(rows: Sequence[Sequence[str]], spec: Input) -> tuple[int, int]:
-    """How many columns the likeliest header names, and its index. With none, the first row that is not blank."""
+    """Return how many columns the likeliest header row names, and its index.
+
+    If no row names a column, the first row that is not blank is taken.
+    """
     known = by_spelling(spec.fields)
 
     def names(row: Sequence[str]) -> int:
@@ -37,19 +42,23 @@ def best_row(rows: Sequence[Sequence[str]], spec: Input) -> tuple[int, int]:
 
 
 def find_header(rows: Sequence[Sequence[str]], spec: Input, label: str) -> tuple[int, list[str]]:
-    """The index and the cells of the header among a file's first rows."""
+    """Find the header among a file's first rows, and return its index and its cells."""
     rows = [[cell.strip(PADDING) for cell in row] for row in rows]
     score, index = best_row(rows, spec)
-    hint = f"Start with a header that names the columns: {', '.join(field.name for field in spec.fields)}."
+    hint = say(
+        "Start with a header that names the columns: {names}.", names=listed(field.name for field in spec.fields)
+    )
     if not any(map(any, rows)):
         raise refusal("missing-column", "There is no header here.", Cell(label), hint)
     if not score and not any(is_close(cell, field) for cell in rows[index][:MAX_COLUMNS] for field in spec.fields):
-        message = f"None of the first {HEADER_WITHIN} rows names a column of `{spec.name}`."
+        message = say(
+            "None of the first {limit} rows names a column of `{table}`.", limit=HEADER_WITHIN, table=spec.name
+        )
         place = Cell(label, index + 1, spec.fields[0].name)
         raise InputError(OfferingProblem("missing-column", message, place, hint, _guess(rows, spec)))
     for number, row in enumerate(rows[:index], 1):
         if sum(map(bool, row)) >= score > 2 and sum(cell[:1].isdigit() for cell in row) > 1:
-            message = f"This looks like data, and the header is below it, in row {index + 1}."
+            message = say("This looks like data, and the header is below it, in row {row}.", row=index + 1)
             raise refusal("misplaced-header", message, Cell(label, number), "Move the header up, or remove this row.")
     if len(rows[index]) > MAX_COLUMNS:
         raise too_wide(label)
@@ -57,25 +66,31 @@ def find_header(rows: Sequence[Sequence[str]], spec: Input, label: str) -> tuple
 
 
 def too_wide(label: str) -> Exception:
-    return refusal("limit", f"A table may have {MAX_COLUMNS:,} columns.", Cell(label), "Remove those not needed.")
+    return refusal(
+        "limit", say("A table may have {limit:,} columns.", limit=MAX_COLUMNS), Cell(label), "Remove those not needed."
+    )
 
 
 def match_columns(grid: Grid, table: str, fields: Sequence[Field], taken: Collection[int]) -> Columns:
-    """Finds these fields among the columns that are not `taken`, and refuses one that is given twice."""
+    """Find these fields among the columns that are not `taken`, and refuse a field that is given twice."""
     known, found, faults = by_spelling(fields), Columns({}, {}), Faults()
     for position, header in enumerate(grid.headers):
         name, unit = _named(header, known)
         if name is None or position in taken:
             continue
         if len(names := rivals(without_unit(header)[0] if unit else header, fields)) > 1:
-            meanings = (Meaning(f"If it is `{each}`", {table: {"columns": {each: header}}}) for each in names)
-            message = f"This column could stand for {' or '.join(f'`{each}`' for each in names)}."
-            faults.problems.append(
-                question("ambiguous_column", message, Cell(grid.label, grid.header_row, header), *meanings)
+            meanings = (
+                Meaning(say("If it is `{name}`", name=each), {table: {"columns": {each: header}}}) for each in names
             )
+            message = say("This column could stand for {names}.", names=listed(map(quoted, names), " or "))
+            faults.problems.append(question("ambiguous_column", message, grid.header_cell(header), *meanings))
         elif found.positions.setdefault(name := next(iter(names), name), position) != position:
-            message = f"This column and {quoted(grid.headers[found.positions[name]])} both stand for `{name}`."
-            faults.add("duplicate-column", message, Cell(grid.label, grid.header_row, header), "Keep one.")
+            message = say(
+                "This column and {other} both stand for `{column}`.",
+                other=quoted(grid.headers[found.positions[name]]),
+                column=name,
+            )
+            faults.add("duplicate-column", message, grid.header_cell(header), "Keep one.")
         elif unit:
             found.units[name] = unit
     faults.refuse()
@@ -83,7 +98,7 @@ def match_columns(grid: Grid, table: str, fields: Sequence[Field], taken: Collec
 
 
 def refuse_gaps(grid: Grid, spec: Input, given: Collection[str], unknown: Samples) -> None:
-    """Refuses a column that is missing, and an unknown one that may be a misspelt optional one."""
+    """Refuse a column that is missing, and ask about an unknown column that may be a misspelt optional one."""
     faults = Faults()
     missing = [field for field in spec.fields if field.name not in given and not field.may_be_absent]
     offer = columns_offer(spec, missing, unknown) if missing else None
@@ -91,33 +106,34 @@ def refuse_gaps(grid: Grid, spec: Input, given: Collection[str], unknown: Sample
         absent = field.name not in given
         if absent and not field.may_be_absent:
             close = [header for header in unknown if is_close(header, field)]
-            hint = f"Add it. It may be named {', '.join((field.name, *field.aliases))}."
-            hint = f"{suggest(close[0], close)} Rename it `{field.name}`." if close else hint
-            place = Cell(grid.label, grid.header_row, field.name)
+            hint = say("Add it. It may be named {names}.", names=listed(spellings(field)))
+            if close:
+                hint = listed([suggest(close[0], close), say("Rename it `{column}`.", column=field.name)], " ")
+            place = grid.header_cell(field.name)
             faults.problems.append(OfferingProblem("missing-column", "This column is missing.", place, hint, offer))
         elif absent or (grid.sparse and (field.may_be_absent or field.type.optional)):
             for header in (h for h in unknown if is_close(h, field) or (absent and mentions(h, field))):
-                message = f"This column is unknown, and ignoring it would be wrong if it means `{field.name}`."
-                meanings = [Meaning("If it plays no part", {spec.name: {"ignore": [header]}})]
+                message = say(
+                    "This column is unknown, and ignoring it would be wrong if it means `{column}`.", column=field.name
+                )
+                meant = Meaning(say("If it is `{name}`, rename it.", name=field.name))
                 if absent:
-                    meanings.insert(
-                        0, Meaning(f"If it is `{field.name}`", {spec.name: {"columns": {field.name: header}}})
+                    meant = Meaning(
+                        say("If it is `{name}`", name=field.name), {spec.name: {"columns": {field.name: header}}}
                     )
-                else:
-                    meanings.insert(0, Meaning(f"If it is `{field.name}`, rename it"))
-                place = Cell(grid.label, grid.header_row, header)
-                faults.problems.append(question("near-miss", message, place, *meanings))
+                idle = Meaning("If it plays no part", {spec.name: {"ignore": [header]}})
+                faults.problems.append(question("near-miss", message, grid.header_cell(header), meant, idle))
     faults.refuse()
 
 
 def without_unit(header: str) -> tuple[str, str]:
-    """A header's name, and what it has in brackets after that."""
+    """Split a header into its name and the text in the brackets that follow."""
     parts = _WITH_UNIT.fullmatch(header)
     return (parts[1].strip(), parts[2].strip()) if parts else (header, "")
 
 
 def _guess(rows: Sequence[Sequence[str]], spec: Input) -> Offer:
-    """With no known name to go by, the header is taken to be the first of the fullest rows."""
+    """Offer a layout for a file with no known column. Its header is taken to be the first of the fullest rows."""
     filled = [sum(map(bool, row)) for row in rows]
     header, *below = rows[filled.index(max(filled)) :]
     samples = {
@@ -127,7 +143,21 @@ def _guess(rows: Sequence[Sequence[str]], spec: Input) -> Offer:
 
 
 def _named(header: str, known: dict[str, str]) -> tuple[str | None, str]:
-    """The column that a header stands for, and the unit in its brackets."""
+    """Return the column that a header stands for, and the unit in its brackets."""
     if folded(header) not in known and (parts := _WITH_UNIT.fullmatch(header) or _WITH_ZONE.fullmatch(header)):
         return known.get(folded(parts[1])), parts[2].strip()
     return known.get(folded(header)), ""
+
+
+def titles(above: Sequence[Sequence[str]], headers: Sequence[str], label: str) -> Iterator[Statement]:
+    """Yield the cells above a header.
+
+    Each cell is about the column under it, unless it stands first in its row or follows a label.
+    """
+    for number, row in enumerate(above, 1):
+        cells = [cell.strip(PADDING) for cell in row]
+        for position, text in enumerate(cells):
+            is_over_one = 0 < position < len(headers) and not cells[position - 1].endswith(":")
+            if text:
+                header = headers[position] if is_over_one else None
+                yield Statement(Spot.TITLE, text, Cell(label, number, header), header)

@@ -1,4 +1,4 @@
-"""A table's files or sheets, and any rows from outside the snapshot, as one table."""
+"""Joins a table's files or sheets, and any rows from outside the snapshot, into one table."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,6 +7,7 @@ import polars as pl
 
 from congruo.errors import Problem
 from congruo.language.values import plain
+from congruo.messages import listed, plural, say
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.ledger import Ledger
@@ -16,10 +17,8 @@ from congruo.snapshots.shaping.periods import Lookup
 from congruo.snapshots.table import FileTable, Only
 
 
-def joined(
-    tables: Sequence[FileTable], spec: Input, zone: str, only: Only, lookup: Lookup | None = None
-) -> LoadedTable:
-    """`row` runs on from one part to the next."""
+def joined(tables: Sequence[FileTable], spec: Input, only: Only, lookup: Lookup | None = None) -> LoadedTable:
+    """Type each part of a table and join them. The row numbers run on from one part to the next."""
     if not tables:
         schema = {ROW: pl.Int64()} | {field.name: field.type.dtype for field in spec.fields}
         return LoadedTable(spec.name, pl.DataFrame(schema=schema), given=False)
@@ -39,9 +38,9 @@ def joined(
 
 
 def settle_repeats(table: LoadedTable, spec: Input, stated: str | None, ledger: Ledger) -> LoadedTable:
-    """Deals with rows that an earlier file has too, as when two exports overlap.
+    """Deal with rows that an earlier file has too, as when two exports overlap.
 
-    Under a key such a row can only be the same fact, and is left out. With no key it may be a second one, so a layout
+    Under a key such a row can only be the same fact, and is left out. With no key it may be a second fact, so a layout
     must have `stated` whether it counts.
     """
     frame, names = table.frame, [field.name for field in spec.fields]
@@ -55,15 +54,28 @@ def settle_repeats(table: LoadedTable, spec: Input, stated: str | None, ledger: 
     if not (count := int(is_repeat.sum())):
         return table
     index = is_repeat.arg_true()[0]
-    message = f"repeats {table.cell(firsts[index])}"
-    if count > 1:
-        message += f", and {count:,} rows of `{spec.name}` are such repeats"
+    place, earlier = table.cell(index), table.cell(firsts[index])
     if spec.key:
-        ledger.warn("repeated_rows", f"{table.cell(index)} {message}. A repeat is counted once.")
+        message = plural(
+            count,
+            "{place} repeats {earlier}.",
+            "{place} repeats {earlier}, and {count:,} rows of `{table}` are such repeats.",
+            place=place,
+            earlier=earlier,
+            table=spec.name,
+        )
+        ledger.warn("repeated_rows", listed([message, say("A repeat is counted once.")], " "))
     elif not stated:
         once = Meaning("If the files overlap, so that a repeat counts once", {spec.name: {"repeats": "once"}})
         each = Meaning("If each is a fact of its own, and counts", {spec.name: {"repeats": "each"}})
-        ledger.ask(question("repeated_rows", f"This row {message}.", table.cell(index), once, each))
+        message = plural(
+            count,
+            "This row repeats {earlier}.",
+            "This row repeats {earlier}, and {count:,} rows of `{table}` are such repeats.",
+            earlier=earlier,
+            table=spec.name,
+        )
+        ledger.ask(question("repeated_rows", message, place, once, each))
         return table
     ledger.leave_out("repeated from another file", count)
     return replace(table, frame=frame.filter(~is_repeat))
@@ -78,7 +90,7 @@ def refuse_duplicates(table: LoadedTable, key: tuple[str, ...], zone: str) -> No
 
     def problem(index: int) -> Problem:
         values = ", ".join(f"{name}={plain(frame[name][index], zone)}" for name in telling)
-        message = f"The key {values} is also in {table.cell(firsts[index])}."
+        message = say("The key {key} is also in {place}.", key=values, place=table.cell(firsts[index]))
         return Problem("duplicate-key", message, table.cell(index, key[0]), "Keep one of the two rows.")
 
     faults.add_each((firsts != pl.int_range(len(frame), eager=True)).arg_true(), problem)

@@ -1,11 +1,14 @@
-"""What reading a table has to own up to: the rows that it left out, its warnings and its questions."""
+"""Records what happened as a table was read: the rows that were left out, the warnings and the questions."""
 
 from collections import Counter
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import NamedTuple
 
 from congruo.errors import Cell
+from congruo.messages import say
 from congruo.rulesets.model import Field
+from congruo.snapshots.faults import quoted
 from congruo.snapshots.questions import Question
 
 
@@ -16,20 +19,45 @@ class Doubt(NamedTuple):
     message: str
 
 
+class Spot(StrEnum):
+    """The kind of place in which a file states something. Extracts store these values, so they never change."""
+
+    NAME = "This name"
+    TITLE = "This cell above the header"
+    HEADER = "This header"
+    COLUMN = "This column"
+    CELL = "This cell"
+    FORMAT = "This cell's format"
+    NOTE = "This note"
+
+    def says(self, words: str) -> str:
+        """Return a sentence that quotes the words that stand in such a place."""
+        text = quoted(words)
+        return {
+            Spot.NAME: say("This name says {text}.", text=text),
+            Spot.TITLE: say("This cell above the header says {text}.", text=text),
+            Spot.HEADER: say("This header says {text}.", text=text),
+            Spot.COLUMN: say("This column says {text}.", text=text),
+            Spot.CELL: say("This cell says {text}.", text=text),
+            Spot.FORMAT: say("This cell's format says {text}.", text=text),
+            Spot.NOTE: say("This note says {text}.", text=text),
+        }[self]
+
+
 class Statement(NamedTuple):
-    """Text that may state a unit or a zone.
+    """A text in a file that may state a unit or a time zone. `header` names the column that it is about, if any."""
 
-    `source` says what kind of place has it, and `header` which column it is about.
-    """
-
-    source: str
+    source: Spot
     text: str
     place: Cell
     header: str | None = None
 
 
 class IgnoredColumn(NamedTuple):
-    """A column that is not read, with its first distinct values. `absent` are the optional ones that its file lacks."""
+    """A column that is not read, with its first distinct values.
+
+    `absent` names the optional columns that its file lacks.
+    """
 
     place: Cell
     values: list[str]
@@ -54,10 +82,11 @@ class Heading(NamedTuple):
 
 @dataclass
 class Ledger:
-    """The doubts about one table, and how many of its rows were left out for each reason, beside the `rows` kept.
+    """The record of how one table was read.
 
-    `samples` has the first distinct values under each unknown header, of which those that stay unread are `ignored`.
-    `unread_rows` are the numbers of the rows of totals and notes, and of those that a layout skips.
+    `rows` counts the rows that were kept, and `left_out` counts the others by reason. `samples` has the first distinct
+    values under each unknown header, and `ignored` has the columns among those that stay unread. `unread_rows` are the
+    numbers of the rows of totals and notes, and of the rows that a layout skips.
     """
 
     doubts: list[Doubt] = field(default_factory=list)
@@ -72,7 +101,7 @@ class Ledger:
     headings: set[Heading] = field(default_factory=set)
 
     def warn(self, name: str, message: str) -> None:
-        """`name` is the warning's code, such as `repeated_rows`. The message names the file and says what to do."""
+        """Add a warning with a code such as `repeated_rows`. The message names the file and says what to do."""
         self.doubts.append(Doubt(name, message))
 
     def ask(self, question: Question) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from congruo.errors import Cell
+from congruo.messages import say
 
 ROW = "row"
 FILE, PLACE = "_file", "_place"
@@ -24,13 +25,16 @@ PLACES = (ROW, FILE, PLACE, OWN_ROW, HEADER)
 WRITTEN = "_written "
 """Starts the name of a column that keeps another's cells as they were written."""
 
+HOUR_AND_QUARTER = "\x1f"
+"""Stands between an hour and its quarter, where two of a file's columns give one period."""
+
 
 @dataclass(frozen=True)
 class FileOrigin:
-    """One file or sheet of a table. Its rows are numbered from its own, plus `shift`.
+    """One file or sheet of a table. The table's number for a row is the file's own number plus `shift`.
 
-    `headers` holds the user's own name for each column, `across` names those that come from a run of columns, and
-    `fixed` has the place of each that the layout gives. `steps` says in words what was done to a column's cells.
+    `headers` holds the user's own name for each column. `across` names the columns that come from a run of columns, and
+    `fixed` has the place of each column that the layout gives. `steps` says what was done to a column's cells.
     """
 
     file: str
@@ -43,10 +47,10 @@ class FileOrigin:
 
 @dataclass(frozen=True)
 class LoadedTable:
-    """A table with a `row` column. `given` is False for an optional table that the snapshot lacks.
+    """A typed table with a `row` column. `given` is False for an optional table that the snapshot lacks.
 
-    `headers` holds the user's own name for each column, and `parts` the files or sheets that it was read from.
-    `originals` has what was read, by row number and column, where a what-if took its place.
+    `headers` holds the user's own name for each column, and `parts` holds the files or sheets that were read. Where a
+    what-if replaced a value, `originals` has the value that was read, by row number and column.
     """
 
     file: str
@@ -73,17 +77,22 @@ class LoadedTable:
         return Cell(part.file, self._at(index, OWN_ROW) or self.frame[ROW][index] - part.shift, header)
 
     def treatment(self, index: int, column: str) -> str:
-        """How a value came from what was written. Empty if it was read as it stood."""
+        """Say how a value came from what was written. The text is empty if the value was read as it stood."""
         if original := self.originals.get((self.frame[ROW][index], column)):
-            return f"a what-if, in place of {original}"
+            return say("a what-if, in place of {original}", original=original)
         part = self.part(index)
         if column in part.fixed:
             return "fixed by the layout"
-        written = self._at(index, f"{WRITTEN}{column}")
-        return f"written as {written}; {part.steps[column]}" if written else ""
+        written = self.written(index, column)
+        return say("written as {text}; {steps}", text=written, steps=part.steps[column]) if written else ""
+
+    def written(self, index: int, column: str) -> str:
+        """Return a cell as it was written if it had to be rewritten, and otherwise an empty text."""
+        text, is_pair, quarter = str(self._at(index, WRITTEN + column) or "").partition(HOUR_AND_QUARTER)
+        return say("hour {hour}, quarter {quarter}", hour=text, quarter=quarter) if is_pair else text
 
     def part(self, index: int) -> FileOrigin:
-        """A part's rows start at its `shift` plus 2."""
+        """Return the file or sheet that a row came from. A part's rows start at its `shift` plus 2."""
         if not self.parts:
             return FileOrigin(self.file, self.headers)
         after = bisect_left(self.parts, self.frame[ROW][index] - 1, key=lambda part: part.shift)

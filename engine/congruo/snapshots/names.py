@@ -1,4 +1,4 @@
-"""Names as people type them, and the dates in the names of files."""
+"""Compares names as people type them, and finds the dates in the names of files."""
 
 import re
 import unicodedata
@@ -35,12 +35,12 @@ def words(name: str) -> tuple[str, ...]:
 
 
 def folded(name: str) -> str:
-    """Without case, accents, spaces or punctuation: `Flow Day` is `flow_day`, and `Unita'` is `unità`."""
+    """Drop a name's case, accents, spaces and punctuation, so that `Flow Day` is `flow_day` and `Unita'` is `unità`."""
     return "".join(words(name))
 
 
 def is_figure(text: str) -> bool:
-    """Whether it is a bare number, date or time, as the headers of periods are, and so no column's name."""
+    """Whether a text is a bare number, date or time. Such a header stands for a period, and names no column."""
     return bool(_FIGURE.fullmatch(text))
 
 
@@ -58,14 +58,17 @@ def spellings(declared: Field | Input) -> tuple[str, ...]:
 
 
 def by_spelling(declared: Iterable[Field | Input]) -> dict[str, str]:
-    """Each folded spelling, and the name that it stands for. A name beats another's alias."""
+    """Map each folded spelling to the name that it stands for. A name beats another's alias."""
     every = list(declared)
     aliases = {folded(alias): each.name for each in every for alias in each.aliases}
     return aliases | {folded(each.name): each.name for each in every}
 
 
 def rivals(name: str, declared: Iterable[Field | Input]) -> list[str]:
-    """All that a written name could stand for: the one that it spells exactly, or else by names before aliases."""
+    """Return the declared names that a written name could stand for.
+
+    An exact spelling is preferred to a folded name, and a folded name to an alias.
+    """
     every = list(declared)
     found = [each.name for each in every if each.name == name]
     found = found or [each.name for each in every if folded(each.name) == folded(name)]
@@ -73,7 +76,7 @@ def rivals(name: str, declared: Iterable[Field | Input]) -> list[str]:
 
 
 def is_close(name: str, declared: Field | Input) -> bool:
-    """Whether it could be a slip of the keyboard: a letter or two added, lost, changed or swapped."""
+    """Whether a name could be a slip for the declared one, with a letter or two added, lost, changed or swapped."""
     ours = folded(name)
     return any(
         sorted(ours) == sorted(theirs)
@@ -83,18 +86,18 @@ def is_close(name: str, declared: Field | Input) -> bool:
 
 
 def mentions(name: str, declared: Field | Input) -> bool:
-    """Whether it holds the declared name among other words, as `Copy of orders (2)` does."""
+    """Whether a name holds the declared one among other words, as `Copy of orders (2)` does."""
     parts = words(name)
     runs = {"".join(parts[start : start + size]) for start in range(len(parts)) for size in (1, 2, 3)}
     return any(folded(spelling) in runs for spelling in spellings(declared))
 
 
 def before_date(name: str) -> str:
-    """`orders_` of `orders_2025-03-13 final`. Empty if the name has no date."""
+    """Return the text before a name's date, such as `orders_` for `orders_2025-03-13 final`, or else nothing."""
     found = re.search(_DATE, name)
     return name[: found.start()] if found else ""
 
 
 def any_date(name: str) -> str:
-    """A pattern for this name on any day: its dates become a `*`."""
+    """Return a pattern that fits this name on any day, with a `*` for each date."""
     return re.sub(_DATE, "*", name)

@@ -1,4 +1,4 @@
-"""What could be read in two ways is a question: a refusal that names each meaning, and the layout line for it."""
+"""Asks about whatever could be read in two ways. A question is a refusal that gives a layout line for each meaning."""
 
 import json
 import re
@@ -9,10 +9,18 @@ from typing import Any, NamedTuple
 
 from congruo.codes import Code
 from congruo.errors import SHOWN, Cell, InputError, Place, Problem
+from congruo.messages import listed, say
+
+NEXT_LINE = "\n    "
+"""Stands between the lines of a hint."""
 
 
 class Meaning(NamedTuple):
-    """One way to read something. `entries` say so in a layout. With none, only mending the file can."""
+    """One way to read something.
+
+    A meaning with layout `entries` has a label in `says`, which heads their lines. A meaning that no layout can state
+    has a whole sentence there, which tells how to mend the file.
+    """
 
     says: str
     entries: Mapping[str, Any] | None = None
@@ -30,15 +38,16 @@ class Question(Problem):
 
 
 def question(code: Code, message: str, place: Cell | Place, *meanings: Meaning) -> Question:
-    lines = []
+    lines: list[str] = []
     for each in meanings:
-        lines += [f"{each.says}:" if each.entries else f"{each.says}.", *(f"  {line}" for line in each.lines)]
-    return Question(code, message, place, "\n    ".join(lines), meanings)
+        lines.append(say("{meaning}:", meaning=each.says) if each.entries else each.says)
+        lines += [f"  {line}" for line in each.lines]
+    return Question(code, message, place, listed(lines, NEXT_LINE), meanings)
 
 
 @contextmanager
 def saying_where(advice: str) -> Iterator[None]:
-    """Ends a refusal's last question with what to do with a layout line. `advice` names the layout."""
+    """End a refusal's last question with `advice`, a sentence that says where to put a layout line."""
     try:
         yield
     except InputError as failure:
@@ -46,8 +55,8 @@ def saying_where(advice: str) -> Iterator[None]:
         asked = [n for n, each in enumerate(problems[:SHOWN]) if has_lines(each)]
         if not asked:
             raise
-        hint = f"{problems[asked[-1]].hint}\n    Copy each line that is true, and {advice}."
-        problems[asked[-1]] = replace(problems[asked[-1]], hint=hint)
+        last, closing = problems[asked[-1]], listed([say("Copy each line that is true."), advice], " ")
+        problems[asked[-1]] = replace(last, hint=listed([last.hint, closing], NEXT_LINE))
         raise InputError(*problems, omitted=failure.omitted) from None
 
 
@@ -56,7 +65,7 @@ def has_lines(problem: Problem) -> bool:
 
 
 def as_yaml(value: Any) -> str:
-    """A user's text, or a list or mapping of such, on one line."""
+    """Write a user's text, or a list or mapping of texts, as YAML on one line."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{as_yaml(key)}: {as_yaml(each)}" for key, each in value.items()) + "}"
     if isinstance(value, list):

@@ -1,4 +1,4 @@
-"""A snapshot: the user's tables, read once and typed on request."""
+"""Holds a user's tables, which are read once and typed on request."""
 
 import hashlib
 from collections import Counter
@@ -14,36 +14,34 @@ import polars as pl
 
 from congruo.errors import Cell, InputError
 from congruo.rulesets.model import Input
-from congruo.snapshots.conventions import Conventions
-from congruo.snapshots.doubts.strays import stray_questions
-from congruo.snapshots.doubts.surroundings import sampled
-from congruo.snapshots.doubts.units import ledger_of
 from congruo.snapshots.faults import Faults
-from congruo.snapshots.fingerprints import digest
 from congruo.snapshots.joining import joined, refuse_duplicates, settle_repeats
-from congruo.snapshots.layouts.layout import NO_LAYOUT, Layout
+from congruo.snapshots.layouts.changes import refuse_absent_rows, substituted
+from congruo.snapshots.layouts.layout import NO_LAYOUT, Conventions, Layout
 from congruo.snapshots.layouts.offers import printing_offers
-from congruo.snapshots.layouts.what_if import refuse_absent_rows, substituted
 from congruo.snapshots.ledger import Ledger
 from congruo.snapshots.loaded import LoadedTable
 from congruo.snapshots.questions import Question, has_lines, saying_where
 from congruo.snapshots.readers.extracts import extract_bytes, grid_data, is_extract
+from congruo.snapshots.readers.files import digest
 from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.readers.grid import Grid
 from congruo.snapshots.shaping.lengths import filled, odd_periods
-from congruo.snapshots.sources import SnapshotSource, Sources
-from congruo.snapshots.table import Account, DayRows, FileTable, Only, some_named
+from congruo.snapshots.sources import WORKBOOKS, SnapshotSource, Sources
+from congruo.snapshots.strays import stray_questions
+from congruo.snapshots.table import Account, DayRows, FileTable, Only
+from congruo.snapshots.units import ledger_of, sampled
 from congruo.system.threads import side_by_side
 
 _TINY = 500
-
+"""A scenario's table is kept for the next scenario if it has no more rows than this."""
 
 _UNREAD_ROWS = {"note", "skipped by the layout"}
 """Why a row may be left out that holds something of its own. A total holds nothing that its rows do not."""
 
 
 class _Reading(NamedTuple):
-    """One reading of a file or sheet, and how to open it again."""
+    """One reading of a file or sheet, with a function that opens it again."""
 
     sheet: str
     table: FileTable
@@ -53,11 +51,11 @@ class _Reading(NamedTuple):
 class Snapshot:
     """A user's input tables, which are found, read and typed when the rules ask for them.
 
-    `extra` holds rows, from outside the snapshot, to add to its tables.
+    `extra` holds rows from outside the snapshot, which are added to its tables.
 
-    Each `load` replaces the last one's `notes` on what was ignored, and its `accounts` of how each table was read.
-    `ledgers` has those of the given tables' files, and `joins` what the last `load` found in putting them together.
-    A snapshot that `is_scenario` raises no question, and its small tables are kept for the next that has the same.
+    Each `load` replaces the `notes` on what was ignored, and the `accounts` of how each table was read. For each table,
+    `ledgers` records the reading of its files, and `joins` records what the last `load` found in joining them. A
+    snapshot that `is_scenario` raises no question, and its small tables are kept for later scenarios.
     """
 
     def __init__(
@@ -85,7 +83,7 @@ class Snapshot:
         self._read: dict[Hashable, list[FileTable] | InputError] = {}
 
     def extended(self, extra: Mapping[str, pl.DataFrame], files: Sequence[Path]) -> "Snapshot":
-        """The same source with more rows, which were read from `files`."""
+        """Return a snapshot of the same source with more rows, which were read from `files`."""
         more = {
             name: pl.concat([self.extra[name], extra[name]], how="diagonal_relaxed")
             for name in extra
@@ -103,25 +101,25 @@ class Snapshot:
 
     @property
     def beside(self) -> list[Path]:
-        """Those of `files` that came with `extended`."""
+        """The files that came with `extended`, and are not part of the source."""
         return list(self._beside)
 
     def strays(self, specs: Sequence[Input]) -> list[Question]:
-        """The questions about the files or sheets that are none of these tables, once the tables have been loaded."""
+        """Return the questions about the files or sheets that are none of these tables. Call `load` first."""
         return [] if self.is_scenario else list(stray_questions(self._source, specs, self.ledgers, self.beside))
 
     def ask(self, questions: Sequence[Question]) -> None:
-        """Refuse the snapshot if there are any. A scenario means just what it says, and is never asked."""
+        """Refuse the snapshot if there are questions. A scenario means just what it says, and is never asked."""
         if questions and not self.is_scenario:
             with saying_where(self._source.layout_advice):
                 raise InputError(*questions)
 
     def unused(self, specs: Sequence[Input]) -> list[str]:
-        """The files or sheets that may hold a table, and are none of these."""
+        """Name the files or sheets that may hold a table, and are none of these tables."""
         return [each.title for each in self._source.others(specs) if each.is_readable]
 
     def digests(self) -> dict[str, str]:
-        """The SHA-256 of each file that was read, by its name. Files of one name are numbered, as `a.xml (2)`."""
+        """Return the SHA-256 of each file that was read. Files of one name are numbered, as in `a.xml (2)`."""
         found, seen = {}, Counter[str]()
         read = {path: self._source.fingerprints[path].digest for path in sorted(self._source.fingerprints)}
         for path, value in (read | self._beside).items():
@@ -132,7 +130,7 @@ class Snapshot:
         return found
 
     def extract(self, path: Path) -> bytes | None:
-        """The cells that were read of a file, if it holds other sheets, columns, rows or comments too."""
+        """Return an extract of the cells that were read from a file, or None if the file holds nothing else."""
         sheets: dict[str, list[_Reading]] = {}
         for reading in self._readings.get(path, ()):
             sheets.setdefault(reading.sheet, []).append(reading)
@@ -149,11 +147,11 @@ class Snapshot:
         return extract_bytes(path.name, self._source.fingerprints[path].digest, grids)
 
     def days(self, specs: Iterable[Input], column: str, zone: str) -> dict[date, Cell]:
-        """Each date in this column of any table, with a place where it occurs."""
+        """Return each date in this column of any table, with a place where it occurs."""
         return {day: each.first for day, each in self.census(specs, column, zone).items()}
 
     def census(self, specs: Iterable[Input], column: str, zone: str) -> dict[date, DayRows]:
-        """Like `days`, with the number of rows. A table that cannot be read is left for `load` to refuse."""
+        """Count the rows of each date in this column. A table that cannot be read is left for `load` to refuse."""
         found: dict[date, DayRows] = {}
         specs = list(specs)
         self._read_ahead(specs, zone, column)
@@ -167,7 +165,7 @@ class Snapshot:
         return found
 
     def load(self, specs: Iterable[Input], zone: str, only: Only = None) -> dict[str, LoadedTable]:
-        """The typed tables. With `only`, a table that has that column keeps just the rows of those days."""
+        """Return the typed tables. With `only`, a table that has that column keeps just the rows of those days."""
         specs, loaded, faults = list(specs), {}, Faults()
         others = self._source.others(specs)
         notes, self.accounts = [], []
@@ -199,19 +197,19 @@ class Snapshot:
         with printing_offers(self._source.layout_advice), saying_where(self._source.layout_advice):
             faults.refuse()
         if others:
-            notes.append(f"Ignored {some_named([each.title for each in others], self._source.noun)}.")
+            notes.append(self._source.note_ignored(others))
         self.notes, self._noted = [note for note in self.notes if note not in self._noted] + notes, notes
         return loaded
 
     def _questions(self, ledgers: Sequence[Ledger]) -> list[Question]:
-        """Those about one table. Of several that have the same answers, the first is enough."""
+        """Return the questions about one table. Of several that have the same answers, the first is enough."""
         asked: dict[str, Question] = {}
         for question in (question for ledger in ledgers for question in ledger.questions):
             asked.setdefault(str([each.entries for each in question.meanings]), question)
         return [] if self.is_scenario else list(asked.values())
 
     def _read_ahead(self, specs: Sequence[Input], zone: str, by: str | None) -> None:
-        """A table's faults are kept for when it is asked for."""
+        """Read a large folder's tables side by side. A table's faults are kept until it is asked for."""
         if self._source.is_large_folder:
             side_by_side([partial(self._tables, spec, specs, zone, by) for spec in specs])
 
@@ -232,7 +230,7 @@ class Snapshot:
             whole = _tiny(tables[0], spec, zone)
         else:
             layout = self.layout.of(spec.name)
-            whole = settle_repeats(joined(tables, spec, zone, only, lookup), spec, layout.repeats, ledger)
+            whole = settle_repeats(joined(tables, spec, only, lookup), spec, layout.repeats, ledger)
             for field in (each for each in spec.fields if each.periods and each.name in whole.columns):
                 for question in islice(odd_periods(whole, spec, field, layout, lookup, zone), 1):
                     ledger.ask(question)
@@ -246,7 +244,7 @@ class Snapshot:
         return whole
 
     def _tables(self, spec: Input, specs: Sequence[Input], zone: str, by: str | None) -> list[FileTable]:
-        """The snapshot's own table and the extra rows, as far as they exist. Revisions that name alike share them."""
+        """Return the parts of a table, with any extra rows. Revisions that declare it alike share one reading."""
         key = (spec.name, spec.aliases, zone, *((f.name, f.aliases, f.kind, f.may_be_absent) for f in spec.fields))
         if key not in self._read:
             try:
@@ -269,7 +267,9 @@ class Snapshot:
                     grid = sampled(entry.grid(layout.as_written(spec)), spec, zone)
                     tables.append(FileTable(grid, spec, zone, by, mark, layout, rows))
                 rows += tables[-1].account.rows
-                sheet = entry.name if self._source.noun != "file" else grid.label.rpartition(", sheet ")[2]
+                sheet = entry.name
+                if self._source.is_folder:
+                    sheet = grid.title if entry.suffix in WORKBOOKS else grid.label
                 reading = _Reading(sheet, tables[-1], partial(entry.grid, layout.as_written(spec)))
                 self._readings.setdefault(self._source.path_of(entry), []).append(reading)
         self._source.refuse_changes()

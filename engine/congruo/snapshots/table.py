@@ -1,30 +1,32 @@
-"""One of the user's tables: read once, kept as its cells, and typed for the days that are asked for."""
+"""Keeps the cells of one file or sheet, in memory or on disk, and types them for the days that are asked for."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date
-from itertools import chain, islice
+from itertools import chain, count, islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import polars as pl
 
-from congruo.errors import Cell
+from congruo.errors import Cell, Problem, UsageError
 from congruo.language.money import is_amount
+from congruo.messages import Option, plural, say
 from congruo.rulesets.model import Input
-from congruo.snapshots.cells.date_order import DateOrder
-from congruo.snapshots.cells.numbers import Evidence
+from congruo.snapshots.cells.evidence import DateEvidence, DecimalEvidence
 from congruo.snapshots.cells.parsing import typed
-from congruo.snapshots.faults import quoted
+from congruo.snapshots.faults import some_named
 from congruo.snapshots.layouts.layout import ENDS, PLAIN_TABLE, TableLayout
 from congruo.snapshots.loaded import PLACES, ROW, LoadedTable
 from congruo.snapshots.names import is_italian
 from congruo.snapshots.readers.grid import Grid
 from congruo.snapshots.shaping.arrangement import Arrangement, is_index
+from congruo.snapshots.shaping.edges import TotalsCheck
 from congruo.snapshots.shaping.periods import Lookup, gives_times
 from congruo.snapshots.shaping.reshaping import Reshaping
-from congruo.snapshots.shaping.totals import TotalsCheck
-from congruo.snapshots.spool import Spool
 from congruo.snapshots.values import Typing
+from congruo.system.files import temporary_folder
 
 HELD_ROWS = 1_000_000
 """A longer table waits on disk."""
@@ -34,7 +36,10 @@ Only = tuple[str, Collection[date]] | None
 
 
 class Account(NamedTuple):
-    """How a table was read. `headers` holds the user's name for each column, and `ignored` their other columns."""
+    """An account of how a table was read.
+
+    `headers` holds the user's name for each column, and `ignored` names their other columns.
+    """
 
     table: str
     source: str
@@ -50,10 +55,7 @@ class DayRows(NamedTuple):
 
 
 class _Piece(NamedTuple):
-    """A part of a file's rows, as they were written.
-
-    `day` is set if all its rows have that one.
-    """
+    """Some of a file's rows, as they were written. `day` is set if they all have the same day."""
 
     cells: pl.DataFrame | pl.LazyFrame
     day: date | None = None
@@ -62,8 +64,9 @@ class _Piece(NamedTuple):
 class FileTable:
     """One file or sheet of a table.
 
-    `by` is the column of days, if there is one. A long table is put away by it, counting the `earlier_rows` of the
-    table's other files. `used` are the positions of the columns that are read, and `unread` those of the others.
+    `by` names the column of days, if there is one. A long table waits on disk, cut by that column, and the
+    `earlier_rows` of the table's other files count towards its length. `used` holds the positions of the columns that
+    are read, and `unread` holds those of the others.
     """
 
     def __init__(
@@ -91,8 +94,8 @@ class FileTable:
         found = reshaping.arrangement
         self.used = found.used | ({found.total} if found.total is not None else set())
         self.unread = {n for n in range(len(grid.headers)) if n not in self.used and not is_index(grid, n)}
-        evidence = Evidence(spec.name, [field.name for field in spec.fields if is_amount(field.type.symbol)])
-        order, rows = DateOrder(), 0
+        evidence = DecimalEvidence(spec.name, [field.name for field in spec.fields if is_amount(field.type.symbol)])
+        order, rows = DateEvidence(), 0
         for cells in reshaping.chunks():
             layout, numbers = reshaping.layout, []
             for field in (each for each in spec.fields if each.name in self._given):
@@ -113,22 +116,38 @@ class FileTable:
         if not (is_italian_file or layout.day_first) and (asked := order.question(spec.name)):
             grid.ledger.ask(asked)
         if layout.checks_totals:
-            self._check_totals(spec, reshaping.arrangement, grid, mark)
-        self._typing = Typing(
-            zone, mark, reshaping.arrangement, reshaping.units, layout, timed, reshaping.loose_clocks, grid.ledger
-        )
+            self._check_totals(spec, found, grid, mark)
+        self._typing = Typing(zone, mark, found, reshaping.units, layout, timed, reshaping.loose_clocks, grid.ledger)
         how = [grid.form]
         if grid.header_row and grid.header_row > 1:
-            how.append(f"header in row {grid.header_row}")
+            how.append(say("header in row {row}", row=grid.header_row))
         is_in_doubt = any(each.code == "day_or_month" for each in grid.ledger.questions)
         how += [why, "day before month" if order.columns and not is_in_doubt else "", *reshaping.how]
-        moment = "the time of day at its end" if layout.period_times == ENDS else "the time of day"
-        how += [f"{name} worked out from {moment}" for name in sorted(timed)]
+        if layout.period_times == ENDS:
+            how += [say("{column} worked out from the time of day at its end", column=name) for name in sorted(timed)]
+        else:
+            how += [say("{column} worked out from the time of day", column=name) for name in sorted(timed)]
         headers = dict(self._provenance.headers)
         self.account = Account(spec.name, grid.label, rows, tuple(filter(None, how)), headers, tuple(ignored))
-        self.notes = [f"{grid.label}: ignored {some_named(ignored, 'column')}."] if ignored else []
+        self.notes: list[str] = []
+        if ignored:
+            self.notes.append(
+                plural(
+                    len(ignored),
+                    "{file}: ignored the column {names}.",
+                    "{file}: ignored the columns {names}.",
+                    file=grid.label,
+                    names=some_named(ignored),
+                )
+            )
         if evidence.doubts and stated_mark not in (None, mark):
-            self.notes.append(f"{grid.label} was read with a {why}, whatever --decimal says.")
+            note = say(
+                "Whatever {option} says, {file} was read in this way: {how}.",
+                option=Option("decimal"),
+                file=grid.label,
+                how=why,
+            )
+            self.notes.append(note)
 
     def _check_totals(self, spec: Input, found: Arrangement, grid: Grid, mark: str) -> None:
         if not grid.ledger.totals and found.total is None:
@@ -136,21 +155,19 @@ class FileTable:
         check = TotalsCheck(spec.name, self._cells(spec, None), mark)
         questions = check.of_columns(grid.ledger.totals)
         if found.across and found.total is not None:
-            field, header = (
-                next(each for each in spec.fields if each.name == found.across.cells),
-                grid.name(found.total),
-            )
+            field = next(each for each in spec.fields if each.name == found.across.cells)
+            header = grid.name(found.total)
             questions = chain(questions, check.of_rows(field, lambda row: Cell(grid.label, row, header)))
         for question in islice(questions, 1):
             grid.ledger.ask(question)
 
     @property
     def has_starts(self) -> bool:
-        """Whether a period is given by its time, so that typing it may read another table."""
+        """Whether a period is given by its time, so that typing this table may read another."""
         return bool(self._typing.timed)
 
     def days(self, spec: Input, column: str) -> dict[date, DayRows]:
-        """Each readable date in a column, with its first cell and its number of rows."""
+        """Return each readable date in a column, with its first cell and its number of rows."""
         if column in self._given and column not in self._days:
             field, found = next(field for field in spec.fields if field.name == column), dict[date, DayRows]()
             for piece in self._pieces:
@@ -164,7 +181,7 @@ class FileTable:
         return self._days.get(column, {})
 
     def lies_outside(self, only: Only) -> bool:
-        """Whether all its rows are known to be of other days."""
+        """Whether all the rows are known to be of other days than those asked for."""
         if not only or only[0] not in self._days:
             return False
         days = self._days[only[0]]
@@ -189,7 +206,7 @@ class FileTable:
         return [_Piece(self._spool.put(cells))]
 
     def _cells(self, spec: Input, only: Only) -> pl.DataFrame:
-        """A row with no readable day is kept in every case, to be refused or used."""
+        """Return the cells of the days asked for. A row with no readable day is always kept, to be refused or used."""
         field = next((f for f in spec.fields if only and f.name == only[0] and f.name in self._given), None)
         frames = []
         for cells, day in self._pieces:
@@ -206,16 +223,35 @@ class FileTable:
         return whole if whole[ROW].is_sorted() else whole.sort(ROW)
 
 
-def some_named(names: Collection[str], noun: str) -> str:
-    shown = ", ".join(map(quoted, list(names)[:8]))
-    if len(names) > 8:
-        shown += f" and {len(names) - 8} more"
-    return f"the {noun}s {shown}" if len(names) > 1 else f"the {noun} {shown}"
-
-
 def _counted(days: pl.Series) -> list[tuple[date, int, int]]:
-    """Each day, the index of its first row, and how many it has."""
+    """Return each day with the index of its first row and its number of rows."""
     if len(days) and not days.has_nulls() and days.min() == days.max():
         return [(days[0], 0, len(days))]
     frame = days.alias("day").to_frame().with_row_index().drop_nulls()
     return frame.group_by("day", maintain_order=True).agg(pl.first("index"), pl.len()).rows()
+
+
+class Spool:
+    """Keeps frames on disk, so that a long history is never held whole.
+
+    Its private temporary folder is made at first need, and removed when nothing refers to the spool any more.
+    """
+
+    def __init__(self) -> None:
+        self._folder: TemporaryDirectory[str] | None = None
+        self._numbers = count()
+
+    def put(self, frame: pl.DataFrame) -> pl.LazyFrame:
+        """Write a frame to disk, and return a lazy one that can be read for as long as this spool is kept."""
+        try:
+            self._folder = self._folder or temporary_folder()
+            path = Path(self._folder.name, f"{next(self._numbers)}.arrow")
+            frame.write_ipc(path, compression="lz4")
+        except (OSError, pl.exceptions.PolarsError) as cause:
+            message = say(
+                "A snapshot this large needs temporary files, and they cannot be written: {reason}.", reason=str(cause)
+            )
+            raise UsageError(
+                Problem("unwritable", message, hint="Free some space, or point TMPDIR elsewhere.")
+            ) from None
+        return pl.scan_ipc(path, glob=False)

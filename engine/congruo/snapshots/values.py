@@ -1,4 +1,4 @@
-"""One file's cells, once they stand under the declared names, to the values of their columns."""
+"""Turns one file's cells, once they stand under the declared names, into the values of their columns."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -7,31 +7,33 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from congruo.errors import SHOWN, Cell, Problem
-from congruo.language.types import DATE
+from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells.moments import DATE_ALONE
-from congruo.snapshots.cells.parsing import as_text, complaint, typed
-from congruo.snapshots.doubts.columns import dates_alone
+from congruo.snapshots.cells.parsing import A_DAY, complaint, is_needed, typed
 from congruo.snapshots.faults import Faults, quoted, refusal
-from congruo.snapshots.layouts.layout import ENDS, STARTS, TableLayout
+from congruo.snapshots.layouts.changes import as_written, converted, misfit
+from congruo.snapshots.layouts.layout import ENDS, TableLayout
 from congruo.snapshots.ledger import Ledger
 from congruo.snapshots.loaded import PLACES, WRITTEN, LoadedTable
 from congruo.snapshots.names import words
 from congruo.snapshots.questions import Meaning, question
-from congruo.snapshots.readers.grid import NATIVE
+from congruo.snapshots.readers.grid import NATIVE, as_text, shown, texts
+from congruo.snapshots.shaping.across import only_figure
 from congruo.snapshots.shaping.arrangement import Arrangement, StatedUnit
-from congruo.snapshots.shaping.conversions import as_written, converted
 from congruo.snapshots.shaping.edges import is_same_unit
 from congruo.snapshots.shaping.lengths import HOURS_IN_A_DAY, lengths_of, longer_periods, own_lengths
-from congruo.snapshots.shaping.marks import REVERSED, signed_field
-from congruo.snapshots.shaping.periods import IF_ENDS, Clocks, Lookup, are_whole_hours, numbered, opens_like_ends
-from congruo.snapshots.shaping.samples import shown, texts
-from congruo.snapshots.shaping.stated import is_about_time
-
-_STARTS = (
-    "Give the period's number or its start, as 00:15. In an hour that occurs twice,"
-    " write 02:15A or 02:15B, or add the offset from UTC."
+from congruo.snapshots.shaping.marks import REVERSED
+from congruo.snapshots.shaping.periods import (
+    Clocks,
+    Lookup,
+    are_whole_hours,
+    how_to_give_periods,
+    numbered,
+    opens_like_ends,
 )
+from congruo.snapshots.shaping.stated import dates_alone, is_about_time
+
 _HOURLY = re.compile(r"(?i)\b(?:hourly|(?:valori|dati|programm[ai]|profil[oi]|prezzi|base) orari[oa]?)\b")
 _HOUR_WORDS = {"ora", "ore", "hour", "hours"}
 _MOST_CODES = 8
@@ -42,10 +44,10 @@ _MINUTES_BY_COUNT = {23: 60, 24: 60, 25: 60, 46: 30, 48: 30, 50: 30}
 
 @dataclass(frozen=True)
 class Typing:
-    """What reading a file found out that bears on its values: its decimal `mark`, and the `units` that it states.
+    """Types one file's cells, by what reading it found out, such as its decimal `mark` and the `units` that it states.
 
-    `timed` names the columns of periods that it gives by their times. Typing comes after reading, since a period's
-    length and a column's unit depend on the revision in force.
+    `timed` names the columns of periods that the file gives by their times. Typing comes after reading, since a
+    period's length and a column's unit depend on the revision in force.
     """
 
     zone: str
@@ -58,7 +60,7 @@ class Typing:
     ledger: Ledger
 
     def typed(self, raw: LoadedTable, spec: Input, lookup: Lookup | None) -> LoadedTable:
-        """Refuses all the cells that cannot be read, at once."""
+        """Return the table with its values, or refuse all the cells that cannot be read at once."""
         faults = Faults()
         self._check_units(spec, raw, faults)
         timed = [field for field in spec.fields if field.name in self.timed and field.periods]
@@ -70,19 +72,17 @@ class Typing:
         for field in (each for each in spec.fields if each.periods and each not in timed):
             self._ask_about_numbers(raw, spec, field, pl.DataFrame(columns), lookup)
         steps = {
-            name: f"the layout {each}"
-            for name, each in self.layout.conversions.items()
-            if name in self.arrangement.given
+            name: each.described for name, each in self.layout.conversions.items() if name in self.arrangement.given
         }
-        if REVERSED in raw.frame.columns and (figure := signed_field(spec)) and figure.name in raw.frame.columns:
+        if REVERSED in raw.frame.columns and (figure := only_figure(spec)) and figure.name in raw.frame.columns:
             values = columns[figure.name]
             columns[figure.name] = (-values).zip_with(raw.frame[REVERSED], values)
-            by_mark = "the layout reverses its sign in rows with some marks"
-            steps[figure.name] = ", and ".join(filter(None, [steps.get(figure.name), by_mark]))
+            by_mark = say("the layout reverses its sign in rows with some marks")
+            steps[figure.name] = listed([steps.get(figure.name, ""), by_mark], ", and ")
         elif REVERSED in raw.frame.columns and raw.frame[REVERSED].any():
             raise refusal("layout", "This table has no single figure to reverse.", Cell(raw.file), "Remove `reverse`.")
-        counted = "taken as its end" if self.layout.period_times == ENDS else "counted from midnight"
-        steps |= {field.name: counted for field in timed}
+        counting = say("taken as its end") if self.layout.period_times == ENDS else say("counted from midnight")
+        steps |= {field.name: counting for field in timed}
         places = [
             each
             for each in raw.frame
@@ -96,21 +96,25 @@ class Typing:
     def _check_units(self, spec: Input, raw: LoadedTable, faults: Faults) -> None:
         """A column that the layout scales is in another unit than the rules', and any other is in theirs."""
         fields = {field.name: field for field in spec.fields}
-        if len(raw.frame):
-            for name, unit, place in self.units:
-                symbol = fields[name].type.symbol
-                is_scaled = name in self.layout.conversions and bool(self.layout.conversions[name].scale)
-                is_dated = fields[name].kind in ("date", "time") or fields[name].periods
-                if is_same_unit(unit, fields[name]) != is_scaled or (is_dated and is_about_time(unit)):
-                    continue
-                holds = f"it in {symbol}" if symbol else "no unit here"
-                message = f"This header says {quoted(unit)}, and the rules take {holds}."
+        for name, unit, place in self.units if len(raw.frame) else ():
+            field, conversion = fields[name], self.layout.conversions.get(name)
+            is_scaled = bool(conversion and conversion.scale)
+            is_dated = field.kind in ("date", "time") or field.periods
+            if is_same_unit(unit, field) != is_scaled or (is_dated and is_about_time(unit)):
+                continue
+            if symbol := field.type.symbol:
+                message = say(
+                    "This header says {text}, and the rules take it in {unit}.", text=quoted(unit), unit=symbol
+                )
+            else:
+                message = say("This header says {text}, and the rules take no unit here.", text=quoted(unit))
+            if is_scaled:
+                hint = "The layout scales it all the same. Remove the `scale`, or correct the header."
+            elif field.kind == "time" or field.periods:
+                hint = "Take it out of the header. If it is a time zone, name that under `time_zone` in a layout."
+            else:
                 hint = "Convert the values if need be, and correct the header; or give a `scale` in a layout."
-                if fields[name].kind == "time" or fields[name].periods:
-                    hint = "Take it out of the header. If it is a time zone, name that under `time_zone` in a layout."
-                if is_scaled:
-                    hint = "The layout scales it all the same. Remove the `scale`, or correct the header."
-                faults.add("wrong-unit", message, place, hint)
+            faults.add("wrong-unit", message, place, hint)
 
     def _column(self, raw: LoadedTable, spec: Input, field: Field, faults: Faults) -> pl.Series:
         default = int(field.default) if field.default is not None and field.type.dtype == pl.Int64 else field.default
@@ -121,20 +125,17 @@ class Typing:
         values = read = typed(cells, written, self._zone_of(field), self.mark)
         if conversion:
             values = converted(read, field, conversion)
-        needed = not field.type.optional and field.default is None
+        needed = is_needed(field)
         if values.null_count() > (0 if needed else cells.null_count()):
 
             def problem(index: int) -> Problem:
                 text = as_text(cells.slice(index, 1), self.zone)[0]
-                if read[index] is None:
-                    message, hint = complaint(
-                        text, written, self._zone_of(field), self.mark if cells.dtype == pl.String else "point"
-                    )
-                    if treatment := raw.treatment(index, field.name):
-                        message += f" It was {treatment}."
+                if conversion and read[index] is not None:
+                    message, hint = misfit(text.lstrip(NATIVE), field, conversion)
                 else:
-                    message = f"{quoted(text.lstrip(NATIVE))} does not fit its column once the layout has {conversion}."
-                    hint = f"It has {field.type.places} decimal places. To round to them, add `round` to the layout."
+                    mark = self.mark if cells.dtype == pl.String else "point"
+                    message, hint = complaint(text, written, self._zone_of(field), mark)
+                    message = listed([message, _provenance(raw, index, field.name)], " ")
                 return Problem("unreadable", message, raw.cell(index, field.name), hint)
 
             wrong = (values.is_null() & (cells.is_not_null() | needed)).arg_true()
@@ -146,87 +147,98 @@ class Typing:
         return values.alias(field.name)
 
     def _zone_of(self, field: Field) -> str:
-        """The zone in which a column's times are written."""
+        """Return the zone in which a column's times are written."""
         return self.zone if field.kind == "date" else self.layout.zone_of(field.name) or self.zone
 
     def _without_questions(
         self, raw: LoadedTable, spec: Input, field: Field, wrong: pl.Series, faults: Faults
     ) -> pl.Series:
-        """Asks about dates with no time, and about words that are no code. Gives the rest of the `wrong` rows."""
-        cells = shown(raw.frame[field.name].gather(wrong))
+        """Ask about dates with no time, and about words that are no code. Return the rest of the `wrong` rows."""
         if field.name not in self.arrangement.positions:
             return wrong
+        cells = shown(raw.frame[field.name].gather(wrong))
         if field.kind == "time":
-            is_asked = typed(cells, Field("day", "date", DATE), self.zone).is_not_null() & cells.str.contains(
-                f"^(?:{DATE_ALONE})$"
-            )
+            is_asked = typed(cells, A_DAY, self.zone).is_not_null() & cells.str.contains(f"^(?:{DATE_ALONE})$")
             for n in is_asked.arg_true().head(1):
-                message, place = f"{quoted(cells[n])} has no time of day.", raw.cell(wrong[n], field.name)
+                message = say("{text} has no time of day.", text=quoted(cells[n]))
+                place = raw.cell(wrong[n], field.name)
                 faults.problems.append(dates_alone(message, place, spec.name, field.name, self.loose_clocks))
-            return wrong.filter(~is_asked.fill_null(False))
-        is_asked = cells.str.contains("^[^#]") & (len(codes := sorted(field.type.codes or ())) <= _MOST_CODES)
-        for n in cells.filter(is_asked).arg_unique().head(SHOWN):
-            word, place = cells.filter(is_asked)[n], raw.cell(wrong.filter(is_asked)[n], field.name)
-            meanings = (
-                Meaning(f"If it means {code}", {spec.name: {"values": {field.name: {word: code}}}}) for code in codes
-            )
-            faults.problems.append(question("unreadable", f"{quoted(word)} is not one of the codes.", place, *meanings))
+        else:
+            is_asked = cells.str.contains("^[^#]") & (len(codes := sorted(field.type.codes or ())) <= _MOST_CODES)
+            for n in cells.filter(is_asked).arg_unique().head(SHOWN):
+                word, place = cells.filter(is_asked)[n], raw.cell(wrong.filter(is_asked)[n], field.name)
+                meanings = (
+                    Meaning(say("If it means {code}", code=code), {spec.name: {"values": {field.name: {word: code}}}})
+                    for code in codes
+                )
+                message = say("{text} is not one of the codes.", text=quoted(word))
+                faults.problems.append(question("unreadable", message, place, *meanings))
         return wrong.filter(~is_asked.fill_null(False))
 
     def _periods(
         self, raw: LoadedTable, spec: Input, field: Field, others: pl.DataFrame, lookup: Lookup | None, faults: Faults
     ) -> pl.Series:
-        """A column of periods that are given by their times. `others` are the table's other columns, typed."""
+        """Number the periods of a column that gives them by their times. `others` holds the other columns, typed."""
         assert field.periods
         cells = texts(raw.frame[field.name]).str.strip_prefix(NATIVE)
         series = others.select(each.name for each in spec.fields if each.name in others and not each.type.places)
         lengths = lengths_of(field.periods, others, lookup, self.layout.period_minutes)
-        stated = self.layout.period_times
-        found = numbered(
-            cells, others[field.periods.day], lengths, series, Clocks(self.zone, self._zone_of(field)), stated
-        )
-        hint = (
-            _STARTS.replace("its start", f"its {stated[:-1]}") if stated in (STARTS, ENDS) else f"{_STARTS} {IF_ENDS}"
-        )
-        complaints = found["complaint"]
-        if not field.type.optional and field.default is None:
-            complaints = pl.select(
-                pl.when(cells.is_null()).then(pl.lit("This cell is empty.")).otherwise(complaints)
-            ).to_series()
-        faults.add_each(
-            complaints.is_not_null().arg_true(),
-            lambda index: Problem("unreadable", complaints[index], raw.cell(index, field.name), hint),
-        )
-        is_unstated = own_lengths(field.periods, others).is_null() & (lengths < 60) & (not self.layout.period_minutes)
-        if is_unstated.any() and are_whole_hours(cells.filter(is_unstated)):
-            index = is_unstated.arg_true()[0]
-            sign, place = "These times step by the hour", raw.cell(index, field.name)
-            self.ledger.ask(longer_periods("longer_periods", sign, place, spec.name, 60, lengths[index]))
+        stated, clocks = self.layout.period_times, Clocks(self.zone, self._zone_of(field))
+        found = numbered(cells, others[field.periods.day], lengths, series, clocks, stated)
+
+        def problem(index: int) -> Problem:
+            message = "This cell is empty." if cells[index] is None else found.complaint(index)
+            return Problem("unreadable", message, raw.cell(index, field.name), how_to_give_periods(stated))
+
+        faults.add_each((found.is_wrong | (cells.is_null() & is_needed(field))).arg_true(), problem)
+        is_in_doubt = self._may_last(60, field, others, lengths)
+        if is_in_doubt.any() and are_whole_hours(cells.filter(is_in_doubt)):
+            index = is_in_doubt.arg_true()[0]
+            sign = say("These times step by the hour.")
+            self.ledger.ask(
+                longer_periods("longer_periods", sign, raw.cell(index, field.name), spec.name, 60, lengths[index])
+            )
         if not (self.arrangement.across and self.arrangement.across.headers == field.name):
-            for index in found["like_end"].arg_true().head(1):
+            for index in found.is_like_end.arg_true().head(1):
                 self.ledger.ask(opens_like_ends(shown(cells)[index], raw.cell(index, field.name), spec.name))
-        periods = found["period"].alias(field.name)
+        periods = found.periods.alias(field.name)
         return periods if field.default is None else periods.fill_null(int(field.default))
 
-    def _says_hourly(self) -> bool:
-        return any(_HOURLY.search(each.text) for each in self.ledger.statements)
+    def _may_last(self, minutes: int, field: Field, rows: pl.DataFrame, lengths: pl.Series) -> pl.Series:
+        """Mark the rows whose periods are shorter than `minutes`, unless the row or the layout says so."""
+        assert field.periods
+        return own_lengths(field.periods, rows).is_null() & (lengths < minutes) & (not self.layout.period_minutes)
 
     def _ask_about_numbers(
         self, raw: LoadedTable, spec: Input, field: Field, rows: pl.DataFrame, lookup: Lookup | None
     ) -> None:
-        """Periods under a header such as `Ora`, or in columns numbered 1 to 24, may be hours; 1 to 48, half-hours."""
+        """Ask whether numbered periods are longer than the rules'.
+
+        They may be hours under a header such as `Ora`, or in columns numbered 1 to 24. In 48 columns they may be
+        half-hours.
+        """
         assert field.periods
         across, header = self.arrangement.across, raw.headers.get(field.name, "")
-        if across and across.headers == field.name and len(across.labels) in _MINUTES_BY_COUNT:
-            sign, minutes = f"There are {len(across.labels)} columns of periods", _MINUTES_BY_COUNT[len(across.labels)]
-        elif _HOUR_WORDS & set(words(header)) and not (rows[field.name] > HOURS_IN_A_DAY[-1]).any():
-            sign, minutes = "This header speaks of hours", 60
-        elif self._says_hourly() and not (rows[field.name] > HOURS_IN_A_DAY[-1]).any():
-            sign, minutes = "A title or a note speaks of hourly values", 60
+        if across and across.headers == field.name and (count := len(across.labels)) in _MINUTES_BY_COUNT:
+            sign, minutes = say("There are {count} columns of periods.", count=count), _MINUTES_BY_COUNT[count]
+        elif (rows[field.name] > HOURS_IN_A_DAY[-1]).any():
+            return
+        elif _HOUR_WORDS & set(words(header)):
+            sign, minutes = say("This header speaks of hours."), 60
+        elif any(_HOURLY.search(each.text) for each in self.ledger.statements):
+            sign, minutes = say("A title or a note speaks of hourly values."), 60
         else:
             return
         lengths = lengths_of(field.periods, rows, lookup)
-        is_unstated = own_lengths(field.periods, rows).is_null() & (not self.layout.period_minutes)
-        for index in (is_unstated & (lengths < minutes) & (lengths > 0)).arg_true().head(1):
+        for index in (self._may_last(minutes, field, rows, lengths) & (lengths > 0)).arg_true().head(1):
             place = raw.cell(index, field.name)
             self.ledger.ask(longer_periods("longer_periods", sign, place, spec.name, minutes, lengths[index]))
+
+
+def _provenance(raw: LoadedTable, index: int, column: str) -> str:
+    """Say where a cell's text came from. The sentence is empty if the file has that very text."""
+    part = raw.part(index)
+    if column in part.fixed:
+        return say("It was fixed by the layout.")
+    written = raw.written(index, column)
+    return say("It was written as {text}; {steps}.", text=written, steps=part.steps[column]) if written else ""

@@ -30,7 +30,7 @@ from congruo.output.manifest import installed
 from congruo.output.publishing import publish_file
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location
-from congruo.snapshots.conventions import Conventions
+from congruo.snapshots.layouts.layout import Conventions
 from congruo.snapshots.layouts.reading import layout_for
 from congruo.snapshots.questions import Question
 from congruo.snapshots.readers.extracts import SUFFIX

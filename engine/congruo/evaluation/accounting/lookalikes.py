@@ -8,7 +8,7 @@ import polars as pl
 from congruo.evaluation.accounting.names import InputColumn, NameMatching
 from congruo.rulesets.model import Field, Program
 from congruo.snapshots.cells.parsing import typed
-from congruo.snapshots.conventions import MARKS
+from congruo.snapshots.layouts.layout import MARKS
 from congruo.snapshots.ledger import IgnoredColumn, Ledger
 from congruo.snapshots.names import by_spelling, folded, is_remark
 from congruo.snapshots.questions import Meaning, Question, question

@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 import polars as pl
 
-from congruo.snapshots.spool import Spool
+from congruo.snapshots.table import Spool
 
 
 class Tables(Mapping[str, pl.DataFrame]):

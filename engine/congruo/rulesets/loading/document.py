@@ -102,7 +102,7 @@ class RuleFileWalker(YamlWalker):
 
     def node(self, event: Any, depth: int) -> Any:
         if event.anchor or getattr(event, "tag", None):
-            message = "YAML's `&`, `*` and `!` are not supported in rule files."
+            message = "YAML's `&`, `*` and `!` are not supported here."
             raise RuleError(Problem("yaml", message, self._place(event), _QUOTE))
         return super().node(event, depth)
 
@@ -157,7 +157,7 @@ def _unreadable(source: Source, cause: yaml.YAMLError) -> Problem:
     if not isinstance(cause, yaml.MarkedYAMLError) or not cause.problem_mark:
         odd = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", source.content)
         place = source.place(odd.start() if odd else 0, 0)
-        return Problem("yaml", "This character cannot stand in a rule file.", place, "Save the file as UTF-8.")
+        return Problem("yaml", "This character cannot stand in a YAML file.", place, "Save the file as UTF-8.")
     complaint = f"{cause.context} {cause.problem}"
     message, hint = next(
         (words[1:] for words in _COMPLAINTS if words[0] in complaint), ("YAML cannot read this.", _QUOTE)

@@ -1,1 +1,1 @@
-"""Cells, as people write them, to typed values."""
+"""Reads cells, as people write them, as typed values."""

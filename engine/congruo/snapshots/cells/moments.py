@@ -1,4 +1,4 @@
-"""Dates, instants and clock times. The day comes before the month, and a year has four digits."""
+"""Reads dates, instants and clock times. The day comes before the month, and a year has four digits."""
 
 import re
 from contextlib import suppress
@@ -8,6 +8,9 @@ import polars as pl
 
 from congruo.language.types import TIME
 from congruo.language.zones import instants_of, time_zone
+from congruo.messages import say
+from congruo.snapshots.faults import CellError, quoted
+from congruo.snapshots.readers.grid import only_where
 
 FIRST_YEAR, LAST_YEAR = 1900, 9998
 """The years of a time. A date may be in 9999 too, which business systems write for no end."""
@@ -54,7 +57,7 @@ _END_OF_DAY = re.compile(
 
 
 def _form(text: str) -> tuple[str, str] | None:
-    """The pattern that this text fits, and its format. Polars alone would take `25-3-1` for the year 25."""
+    """Return the pattern that a text fits, and its format. Polars alone would take `25-3-1` for the year 25."""
     if not (found := re.fullmatch(_ANY, text)):
         return None
     pieces = zip(_PARTS, found.groups(), strict=True)
@@ -63,7 +66,7 @@ def _form(text: str) -> tuple[str, str] | None:
 
 
 def instants(cells: pl.Series, zone: str) -> pl.Series:
-    """Null where a cell cannot be read."""
+    """Read a column of times as instants. A cell that cannot be read becomes null."""
     values = _numeric_instants(cells, zone)
     if values.null_count() > cells.null_count():
         where = (values.is_null() & cells.is_not_null()).arg_true()
@@ -75,7 +78,7 @@ def instants(cells: pl.Series, zone: str) -> pl.Series:
 
 
 def _numeric_instants(cells: pl.Series, zone: str) -> pl.Series:
-    """A column is nearly always in one form: that of its first cell."""
+    """Read times that are written in figures. The first cell's form is tried first, since most columns have one."""
     values = pl.Series(cells.name, dtype=TIME.dtype).extend_constant(None, len(cells))
     first = cells.drop_nulls().first()
     if form := _form(str(first)):
@@ -91,9 +94,7 @@ def _numeric_instants(cells: pl.Series, zone: str) -> pl.Series:
 
 
 def _in_form(cells: pl.Series, pattern: str, format: str, zone: str) -> pl.Series:
-    fits = cells.str.contains(pattern)
-    cells = cells if fits.all() else pl.select(pl.when(fits).then(cells)).to_series()
-    return in_utc(_parsed(cells, format), zone)
+    return in_utc(_parsed(only_where(cells, cells.str.contains(pattern)), format), zone)
 
 
 def _parsed(cells: pl.Series, format: str) -> pl.Series:
@@ -107,21 +108,23 @@ def _parsed(cells: pl.Series, format: str) -> pl.Series:
 
 
 def in_utc(values: pl.Series, zone: str) -> pl.Series:
-    """Times with no zone are local. Null for one that occurs twice or never, or in no plausible year."""
+    """Convert times to UTC, taking those with no zone as local.
+
+    A time that occurs twice or never, or in no plausible year, becomes null.
+    """
     micros = values.dt.cast_time_unit("us").to_physical()
     bounds = [
         (datetime(year, 1, 1) - datetime(1970, 1, 1)) // timedelta(microseconds=1)
         for year in (FIRST_YEAR, LAST_YEAR + 1)
     ]
-    if not (plausible := micros.is_between(bounds[0], bounds[1])).all():
-        micros = pl.select(pl.when(plausible).then(micros)).to_series()
+    micros = only_where(micros, micros.is_between(bounds[0], bounds[1]))
     if getattr(values.dtype, "time_zone", None) or micros.null_count() == len(micros):
         return micros.cast(TIME.dtype)
     return instants_of(micros.cast(pl.Datetime("us")), zone)
 
 
 def _written(text: str) -> datetime | None:
-    """The text's own date and time, with its offset if it has one."""
+    """Return a text's own date and time, with its offset if it has one."""
     text = in_figures(text)
     format = next((format for pattern, format in _DATES.items() if re.fullmatch(pattern, text)), None)
     if form := _form(text):
@@ -135,42 +138,44 @@ def _written(text: str) -> datetime | None:
 
 
 def day(text: str, zone: str) -> date:
-    """One cell. A time may follow the date if it is midnight, as written or in the zone."""
+    """Read one cell as a date. A time may follow the date if it is midnight, as written or in the zone."""
     if not (moment := _written(text)):
-        raise ValueError("is not a date")
+        raise CellError(say("{text} is not a date.", text=quoted(text)))
     if moment.time() != time() and moment.tzinfo:
         moment = moment.astimezone(time_zone(zone))
     if moment.time() != time() or ends_a_day(text):
-        raise ValueError("has a time of day, and this column takes a date")
+        raise CellError(say("{text} has a time of day, and this column takes a date.", text=quoted(text)))
     return moment.date()
 
 
 def why_not_instant(text: str, zone: str) -> tuple[str, str]:
-    """What is wrong with a time that could not be read, and what to do."""
+    """Say what is wrong with a time that could not be read, and what to do about it."""
     hint = "Write it as 2025-03-11T17:00 or 11/03/2025 17:00, with the day before the month."
-    if not (moment := _written(text)) or moment.tzinfo or moment.year > LAST_YEAR:
-        return "is not a date and time", hint
-    if not _form(in_figures(text)):
-        return "has no time of day", hint
-    first, second = (moment.replace(tzinfo=time_zone(zone), fold=fold) for fold in (0, 1))
-    if first.astimezone(UTC) < second.astimezone(UTC):
-        return f"occurs twice in {zone}, as the clocks go back", f"Write {first.isoformat()} or {second.isoformat()}."
-    if first.astimezone(UTC) > second.astimezone(UTC):
-        return f"does not exist in {zone}, as the clocks go forward", "Correct it, or add its offset from UTC."
-    return "is not a date and time", hint
+    cell = quoted(text)
+    if (moment := _written(text)) and not moment.tzinfo and moment.year <= LAST_YEAR:
+        if not _form(in_figures(text)):
+            return say("{text} has no time of day.", text=cell), hint
+        first, second = (moment.replace(tzinfo=time_zone(zone), fold=fold) for fold in (0, 1))
+        if first.astimezone(UTC) < second.astimezone(UTC):
+            message = say("{text} occurs twice in {zone}, as the clocks go back.", text=cell, zone=zone)
+            return message, say("Write {first} or {second}.", first=first.isoformat(), second=second.isoformat())
+        if first.astimezone(UTC) > second.astimezone(UTC):
+            message = say("{text} does not exist in {zone}, as the clocks go forward.", text=cell, zone=zone)
+            return message, "Correct it, or add its offset from UTC."
+    return say("{text} is not a date and time.", text=cell), hint
 
 
 def clock(text: str) -> timedelta:
-    """One cell. A workbook puts a time of day on its day zero, and so 24:00 on the next."""
+    """Read one cell as a time of day. A workbook puts such a time on its day zero, and so 24:00 on the next day."""
     if re.fullmatch(r"24[:.]00(?:[:.]00)?|1900-01-01 00:00:00", text):
         return timedelta(hours=24)
     if not (found := re.fullmatch(r"(?:1899-12-3[01] )?([01]?[0-9]|2[0-3])[:.]([0-5][0-9])(?:[:.]00)?", text)):
-        raise ValueError("is not a time of day")
+        raise CellError(say("{text} is not a time of day.", text=quoted(text)))
     return timedelta(hours=int(found[1]), minutes=int(found[2]))
 
 
 def in_figures(text: str) -> str:
-    """Text in none of these forms stays as it is."""
+    """Rewrite a month's name, a decimal comma in the seconds, or 24:00 in the usual figures. Other text is kept."""
     if len(text) > 80:
         return text
     if found := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
@@ -184,5 +189,5 @@ def in_figures(text: str) -> str:
 
 
 def ends_a_day(text: str) -> bool:
-    """Whether it has the time 24:00, so that its date could be meant as that day or the next."""
+    """Whether a text has the time 24:00, so that its date could be meant as that day or the next."""
     return bool(re.search(r"[ T]24[:.]00", text))

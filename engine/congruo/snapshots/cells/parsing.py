@@ -1,24 +1,29 @@
-"""Cells to typed values. A cell that cannot be read becomes null, and `complaint` says why."""
+"""Reads a cell of any type. A cell that cannot be read becomes null, and `complaint` says why."""
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC
 from functools import lru_cache
 
 import polars as pl
 
 from congruo.errors import Problem, UsageError
-from congruo.language.types import Type
-from congruo.language.values import Value, plain_column
+from congruo.language.types import DATE, Type
+from congruo.language.values import Value
+from congruo.messages import listed, say
 from congruo.rulesets.model import Field
-from congruo.snapshots.cells import moments, numbers, singles
-from congruo.snapshots.faults import quoted
+from congruo.snapshots.cells import moments, numbers
+from congruo.snapshots.faults import CellError, quoted
 from congruo.snapshots.names import folded
-from congruo.snapshots.readers.grid import NATIVE
+from congruo.snapshots.readers.grid import NATIVE, as_text, only_where
 
 UNCALCULATED, TEXT_LOST = "#UNCALCULATED!", "#TEXTLOST!"
 MERGED, MERGED_ACROSS, NESTED = "#MERGED!", "#MERGEDACROSS!", "#NESTED!"
 """What a reader puts in place of a cell that has no value to give."""
+
+A_DAY = Field("day", "date", DATE)
+"""A column by which to read any cell as a date."""
 
 _FLAWS = {
     UNCALCULATED: (
@@ -38,7 +43,13 @@ _YES = dict.fromkeys(["yes", "y", "true", "1", "1.0", "sì", "si", "si'", "sí",
 _FLAGS = _YES | dict.fromkeys(["no", "n", "false", "0", "0.0", "falso"], False)
 
 
+def is_needed(field: Field) -> bool:
+    """Whether every row must fill this column."""
+    return not field.type.optional and field.default is None
+
+
 def typed(cells: pl.Series, field: Field, zone: str, mark: str = "point") -> pl.Series:
+    """Read a column of cells as the field's values. A cell that cannot be read becomes null."""
     kind = field.type.kind
     if cells.dtype != pl.String:
         if kind == "time" and cells.dtype == pl.Datetime:
@@ -52,7 +63,7 @@ def typed(cells: pl.Series, field: Field, zone: str, mark: str = "point") -> pl.
         values = numbers.plain_numbers(cells, field, mark)
         if values.null_count() == cells.null_count():
             return values
-        rest = pl.select(pl.when(values.is_null()).then(cells)).to_series()
+        rest = only_where(cells, values.is_null())
         return values.fill_null(_each_distinct(rest, lambda text: _value(text, field, zone, mark), field))
     if kind == "time":
         return moments.instants(cells, zone)
@@ -61,54 +72,47 @@ def typed(cells: pl.Series, field: Field, zone: str, mark: str = "point") -> pl.
     return _each_distinct(cells, lambda text: _value(text, field, zone, mark), field)
 
 
-def as_text(cells: pl.Series, zone: str) -> pl.Series:
-    if cells.dtype == pl.Datetime or cells.dtype == pl.Time:
-        offset = "%:z" if getattr(cells.dtype, "time_zone", None) else ""
-        return cells.dt.to_string(("%Y-%m-%dT" if cells.dtype == pl.Datetime else "") + f"%H:%M:%S%.f{offset}")
-    return cells.cast(pl.String).str.strip_suffix(".0") if cells.dtype.is_float() else plain_column(cells, zone)
-
-
 def complaint(text: str | None, field: Field, zone: str, mark: str) -> tuple[str, str]:
-    """What is wrong with a cell that `typed` could not read, and what to do about it."""
+    """Say what is wrong with a cell that `typed` could not read, and what to do about it."""
     if text is None:
         return "This cell is empty.", _expected(field, mark)
     if text in _FLAWS:
         return _FLAWS[text]
-    if singles.is_too_coarse(text, field):
-        message = f"{quoted(text.removeprefix(singles.MARK))} is a Float32, which may have lost some of its digits."
+    if numbers.is_too_coarse(text, field):
+        cell = quoted(text.removeprefix(numbers.FLOAT32))
+        message = say("{text} is a Float32, which may have lost some of its digits.", text=cell)
         return message, "Export the column again as Float64, as a decimal or as text."
-    text = text.replace(singles.MARK, NATIVE)
-    why, hint = "cannot be read", _expected(field, mark)
+    text = text.replace(numbers.FLOAT32, NATIVE)
     if re.match(_ERROR, text):
-        why, hint = "is a spreadsheet's error, not a value", "Mend the formula behind it."
-    elif field.type.kind == "time":
-        why, hint = moments.why_not_instant(text.lstrip(NATIVE), zone)
-    else:
+        return say("{text} is a spreadsheet's error, not a value.", text=quoted(text)), "Mend the formula behind it."
+    if field.type.kind == "time":
+        return moments.why_not_instant(text.lstrip(NATIVE), zone)
+    with suppress(ValueError):
         try:
             _value(text, field, zone, mark)
-        except ValueError as cause:
-            why = str(cause)
-    return f"{quoted(text.lstrip(NATIVE))} {why}.", hint
+        except CellError as cause:
+            return cause.message, _expected(field, mark)
+    return say("{text} cannot be read.", text=quoted(text.lstrip(NATIVE))), _expected(field, mark)
 
 
 @lru_cache(maxsize=1024)
 def read_value(text: str, type: Type, zone: str, name: str) -> Value:
-    """One value that a user typed as an argument."""
+    """Read one value that a user typed as an argument."""
     field = Field(name, "fraction" if type.places > 1 else type.kind, type)
     text = text.strip().encode(errors="replace").decode()
     is_doubtful = type.kind == "number" and re.fullmatch("[^.]*,[^.]*", text)
     value = None if is_doubtful else typed(pl.Series([text]), field, zone)[0]
     if value is None:
         message, hint = complaint(text, field, zone, "point")
-        raise UsageError(Problem("unreadable", f"{name}: {message}", hint=hint))
+        raise UsageError(Problem("unreadable", say("{name}: {problem}", name=name, problem=message), hint=hint))
     return value.astimezone(UTC) if type.kind == "time" else value
 
 
 def _value(text: str, field: Field, zone: str, mark: str) -> Value:
-    if singles.is_too_coarse(text, field):
-        raise ValueError("may have lost digits")
+    if numbers.is_too_coarse(text, field):
+        raise ValueError  # `complaint` looks for this first, and has the words
     if field.type.kind == "number":
-        return numbers.number(text.replace(singles.MARK, NATIVE), field, mark)
+        return numbers.number(text.replace(numbers.FLOAT32, NATIVE), field, mark)
     text = text.lstrip(NATIVE)
     match field.type.kind:
         case "date":
@@ -117,12 +121,12 @@ def _value(text: str, field: Field, zone: str, mark: str) -> Value:
             return moments.clock(text)
         case "yes/no":
             if text.lower() not in _FLAGS:
-                raise ValueError("is neither yes nor no")
+                raise CellError(say("{text} is neither yes nor no.", text=quoted(text)))
             return _FLAGS[text.lower()]
     spellings = dict(field.spellings) | {code: code for code in field.type.codes or ()}
     alike = {code for spelling, code in spellings.items() if _loosely(spelling) == _loosely(text)}
     if text not in spellings and len(alike) != 1:
-        raise ValueError("is not one of the codes")
+        raise CellError(say("{text} is not one of the codes.", text=quoted(text)))
     return spellings.get(text) or alike.pop()
 
 
@@ -152,7 +156,7 @@ def _each_distinct(cells: pl.Series, read: Callable[[Value], Value], field: Fiel
 
 
 def _texts(cells: pl.Series) -> pl.Series:
-    """`="007"` is how a CSV file keeps a spreadsheet from taking text for a number."""
+    """Clean a column of text. A CSV file writes `="007"` to keep a spreadsheet from taking the text for a number."""
     together = cells.str.join().item()
     if together.isascii() and not any(mark in together for mark in (NATIVE, "#", "=")):
         return cells
@@ -163,10 +167,14 @@ def _texts(cells: pl.Series) -> pl.Series:
 
 def _expected(field: Field, mark: str) -> str:
     if field.type.codes:
-        return f"Write one of: {', '.join(sorted(field.type.codes))}."
+        return say("Write one of: {codes}.", codes=listed(sorted(field.type.codes)))
     if field.type.kind == "number" and field.type.places:
         example = "1234,5" if mark == "comma" else "1234.5"
-        return f"Write a number such as {example}, with at most {field.type.places} decimal places: none is rounded."
+        return say(
+            "Write a number such as {example}, with at most {places} decimal places: none is rounded.",
+            example=example,
+            places=field.type.places,
+        )
     return {
         "number": "Write a whole number.",
         "date": "Write it as 2025-03-12 or 12/03/2025, with the day before the month.",

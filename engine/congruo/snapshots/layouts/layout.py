@@ -1,5 +1,6 @@
-"""A layout: where each table is in a desk's own files, and how to read it."""
+"""Holds what a user says about their files: a layout for each table, and conventions for all of them."""
 
+import codecs
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,7 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
+from congruo.errors import Problem, UsageError
 from congruo.language.source import Text
+from congruo.messages import say
 from congruo.rulesets.model import Input
 
 FILE_NAME = "layout.yaml"
@@ -26,6 +29,8 @@ LISTS = ("from", "ignore", "month_first", "day_first", "reverse_sign")
 """The entries that take several values. Where one is given twice, all its values count."""
 FROM_DAY = re.compile(r"D(?: ?(?P<days>[-+] ?[0-9]{1,3}))?(?P<clock> [0-9].*)?")
 """A fixed date or time that counts from its row's day, as `D-1 16:30`."""
+
+MARKS = {"point": ".", "comma": ","}
 
 
 class ColumnSource(NamedTuple):
@@ -44,19 +49,33 @@ class AcrossNames(NamedTuple):
 
 
 class Conversion(NamedTuple):
-    """What is done to a column of numbers, in this order. `rounding` is a direction of the rules' `round`."""
+    """The steps that a layout takes with a column of numbers, in this order.
+
+    `rounding` is a direction of the rules' `round`.
+    """
 
     reverses_sign: bool = False
     scale: Decimal | None = None
     rounding: str | None = None
 
-    def __str__(self) -> str:
-        steps = ["reversed its sign"] if self.reverses_sign else []
-        if self.scale:
-            steps.append(f"scaled it by {self.scale:f}")
-        if self.rounding:
-            steps.append(f"rounded it {self.rounding}")
-        return " and ".join(steps)
+    @property
+    def described(self) -> str:
+        """What the layout did to a value, in words."""
+        values = {"scale": format(self.scale or 1, "f"), "direction": self.rounding}
+        match self.reverses_sign, bool(self.scale), bool(self.rounding):
+            case True, True, True:
+                return say("the layout reversed its sign and scaled it by {scale} and rounded it {direction}", **values)
+            case True, True, False:
+                return say("the layout reversed its sign and scaled it by {scale}", **values)
+            case True, False, True:
+                return say("the layout reversed its sign and rounded it {direction}", **values)
+            case False, True, True:
+                return say("the layout scaled it by {scale} and rounded it {direction}", **values)
+            case False, True, False:
+                return say("the layout scaled it by {scale}", **values)
+            case False, False, True:
+                return say("the layout rounded it {direction}", **values)
+        return say("the layout reversed its sign")
 
 
 class Substitute(NamedTuple):
@@ -69,7 +88,7 @@ class Substitute(NamedTuple):
 
 @dataclass(frozen=True)
 class TableLayout:
-    """What a layout says about one table, by the names of its declared columns."""
+    """The part of a layout that is about one table. It goes by the names of the declared columns."""
 
     files: tuple[Text, ...] = ()
     sheet: Text | None = None
@@ -95,11 +114,11 @@ class TableLayout:
     what_if: tuple[Substitute, ...] = ()
 
     def zone_of(self, column: str) -> str | None:
-        """The zone of a column's times, if it is stated."""
+        """Return the zone of a column's times, if it is stated."""
         return self.zones.get(EVERY_COLUMN) or self.zones.get(column)
 
     def as_written(self, spec: Input) -> Input:
-        """The table under the user's names, by which a reader finds its sheet and its header."""
+        """Return the table under the user's names, by which a reader finds its sheet and its header."""
         if not self.columns and not self.sheet:
             return spec
         headers = {name: (str(source.header),) for name, source in self.columns.items()}
@@ -135,3 +154,28 @@ def matches(name: str, patterns: Iterable[str]) -> bool:
 
 def _comparable(name: str) -> str:
     return re.sub(r"\s+", " ", normalize("NFC", name).strip()).casefold()
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """The user's word on how all of a snapshot's files are written.
+
+    `decimal` is `point` or `comma`, and `encoding` is a name such as `cp850`. None leaves it to each file's evidence.
+    """
+
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, *MARKS):
+            hint = "Write `point` for 1,234.5 or `comma` for 1.234,5."
+            raise UsageError(
+                Problem("usage", say("`{decimal}` is not a decimal mark.", decimal=self.decimal), hint=hint)
+            )
+        try:
+            "".encode(codecs.lookup("utf-8" if self.encoding is None else self.encoding).name)
+        except (LookupError, ValueError):
+            hint = "Name one such as utf-8, utf-16, cp1252, cp850 or mac-roman."
+            raise UsageError(
+                Problem("usage", say("`{encoding}` is not an encoding.", encoding=self.encoding), hint=hint)
+            ) from None

@@ -1,17 +1,18 @@
-"""The layout to start from that comes with a refusal for a missing table or column."""
+"""Guesses a layout to start from, which comes with the refusal of a missing table or column."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 from congruo.errors import SHOWN, CongruoError, InputError, Problem
+from congruo.messages import Message, listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.layouts.layout import BLANK
 from congruo.snapshots.names import is_close, mentions
-from congruo.snapshots.questions import as_yaml
+from congruo.snapshots.questions import NEXT_LINE, as_yaml
 
 Samples = Mapping[str, Sequence[str]]
 """Some cells of each column that was not recognised, by its header."""
@@ -23,16 +24,14 @@ _LOOKS = {
     "number": r"[-+(€ ]*[0-9][0-9., ]*[-)%€ ]*",
     "text": r".*[^\W\d].*",
 }
-_INVITATION = "A layout can read your files as they are."
-_EXAMPLES = {"date": "2025-03-12", "time": "2025-03-11 16:30, or D-1 16:30 from the row's day"}
 
 
 @dataclass(frozen=True)
 class Offer:
-    """What one table lacks, what the snapshot has to spare, and a guess at the layout that would join the two.
+    """A guess at the layout that would join what one table lacks to what the snapshot has to spare.
 
-    `missing` gives the type of each column that was not found, and `headers` are the unrecognised ones. `sources`
-    are the files or sheets that no table uses. `entry` is the guess, as it would stand under the table's name.
+    `entry` is the guess, as it would stand under the table's name. `missing` gives the type of each column that was not
+    found, and `headers` are the unrecognised headers. `sources` are the files or sheets that no table uses.
     """
 
     table: str
@@ -42,22 +41,26 @@ class Offer:
     sources: tuple[str, ...] = ()
 
     def lines(self) -> list[str]:
-        """The entry as YAML, with the choices in comments."""
+        """Write the entry as YAML, with the choices in comments."""
         lines = [f"{self.table}:"]
         if self.sources or self.headers:
-            lines.append(f"  # Not in use: {_shortlist(self.sources or self.headers)}")
+            lines.append(say("  # Not in use: {names}", names=_shortlist(self.sources or self.headers)))
         for key, value in self.entry.items():
             if isinstance(value, Mapping):
-                lines += [f"  {key}:", *(f"    {self._line(key, name, each)}" for name, each in value.items())]
+                lines += [f"  {key}:", *(self._line(key, name, each) for name, each in value.items())]
             else:
                 lines.append(f"  {key}: {as_yaml(value)}")
         return lines
 
     def _line(self, key: str, name: str, value: str | Mapping[str, str]) -> str:
-        if key == "fixed":
-            example = f", such as {_EXAMPLES[self.missing[name]]}" if self.missing[name] in _EXAMPLES else ""
-            return f"{name}: {value}  # one value for every row{example}"
-        return f"{name}: {as_yaml(value)}"
+        line = f"    {name}: {as_yaml(value)}"
+        if key != "fixed":
+            return line
+        comments = {
+            "date": say("one value for every row, such as 2025-03-12"),
+            "time": say("one value for every row, such as 2025-03-11 16:30, or D-1 16:30 from the row's day"),
+        }
+        return listed([line, comments.get(self.missing[name], say("one value for every row"))], "  # ")
 
 
 @dataclass(frozen=True)
@@ -67,15 +70,19 @@ class OfferingProblem(Problem):
     offer: Offer | None = field(default=None, compare=False)
 
 
+class _HintWithOffer(Message):
+    """A problem's `own` hint, followed by the text of an offered layout."""
+
+
 def offers_of(failure: CongruoError) -> list[Offer]:
-    """The offers that a refusal carries, one for each table."""
+    """Return the offers that a refusal carries, one for each table."""
     offers = (each.offer for each in failure.problems if isinstance(each, OfferingProblem))
     return list({offer.table: offer for offer in offers if offer}.values())
 
 
 @contextmanager
-def printing_offers(where: str) -> Iterator[None]:
-    """Ends a refusal with one layout made of all its offers. `where` says what to do with that text."""
+def printing_offers(advice: str) -> Iterator[None]:
+    """End a refusal with one layout made of all its offers. `advice` is a sentence that says where to put it."""
     try:
         yield
     except InputError as failure:
@@ -83,14 +90,15 @@ def printing_offers(where: str) -> Iterator[None]:
             raise
         *others, last = failure.problems[:SHOWN]
         layout = ["format: 1", *(line for offer in offers for line in offer.lines())]
-        invitation = f"{_INVITATION} Check this guess, then {where}:"
-        hint = "\n    ".join([last.hint, "", invitation, "", *layout])
+        invitation = listed([say("A layout can read your files as they are. Check the guess below."), advice], " ")
+        parts = {"own": last.hint, "invitation": invitation, "layout": listed(layout, NEXT_LINE)}
+        hint = _HintWithOffer((2 * NEXT_LINE).join(["{own}", "{invitation}", "{layout}"]), parts)
         raise InputError(*others, replace(last, hint=hint), omitted=failure.omitted) from None
 
 
-def without_offer(hint: str) -> str:
-    """A hint without the layout that `printing_offers` added to it."""
-    return hint.partition(_INVITATION)[0].rstrip()
+def own_hint(problem: Problem) -> str:
+    """Return a problem's hint without any layout that `printing_offers` set after it."""
+    return cast(str, problem.hint.values["own"]) if isinstance(problem.hint, _HintWithOffer) else problem.hint
 
 
 def table_offer(spec: Input, sources: Sequence[str], likeliest: str | None) -> Offer | None:
@@ -98,7 +106,10 @@ def table_offer(spec: Input, sources: Sequence[str], likeliest: str | None) -> O
 
 
 def columns_offer(spec: Input, missing: Sequence[Field], samples: Samples) -> Offer:
-    """A column is guessed where one header alone resembles its name, or else one alone holds values like its own."""
+    """Guess the header of each missing column.
+
+    A header is chosen if it alone resembles the column's name, or else if it alone holds values of the column's kind.
+    """
     looks = {header: _look(cells) for header, cells in samples.items() if header}
     spare, guesses = dict(looks), dict[str, str]()
 
@@ -126,7 +137,7 @@ def columns_offer(spec: Input, missing: Sequence[Field], samples: Samples) -> Of
 
 
 def _look(cells: Sequence[str]) -> str | None:
-    """The kind of value that a column seems to hold. None if it is empty."""
+    """Return the kind of value that a column seems to hold, or None if it is empty."""
     if not cells:
         return None
     return next((kind for kind, form in _LOOKS.items() if all(re.fullmatch(form, c[:100]) for c in cells)), "mixed")

@@ -1,4 +1,4 @@
-"""A layout file to a `Layout`, checked against the tables and columns of a rule set."""
+"""Reads a layout file into a `Layout`, and checks it against the tables and columns of a rule set."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -14,9 +14,9 @@ from congruo.errors import Cell, InputError, Problem, RuleError, suggest
 from congruo.language.rounding import DIRECTIONS
 from congruo.language.source import Source, Text
 from congruo.language.zones import zone_named
+from congruo.messages import Option, listed, say
 from congruo.rulesets.loading.document import MAX_BYTES, Map, RuleFileWalker, decode, load
 from congruo.rulesets.loading.library import RuleSet
-from congruo.snapshots.conventions import MARKS
 from congruo.snapshots.faults import Faults, refusal
 from congruo.snapshots.layouts.layout import (
     BLANK,
@@ -26,6 +26,7 @@ from congruo.snapshots.layouts.layout import (
     FILE_NAMES,
     KEEP,
     LISTS,
+    MARKS,
     NO_LAYOUT,
     NUMBERS,
     REVERSE,
@@ -79,12 +80,16 @@ _ROUNDINGS = [name for name in DIRECTIONS if name != "exact"]
 
 
 def layout_for(ruleset: RuleSet, snapshot: object, given: LayoutSource | None) -> Layout:
-    """The layout that is given, or else the one in the snapshot's folder, or else none."""
+    """Return the layout that is given, or else the one in the snapshot's folder, or else an empty one."""
     source = layout_in(snapshot) if given is None else given
     layout = NO_LAYOUT if source is None else read_layout(source, _declared(ruleset))
     for column in (each.column for table in layout.tables.values() for each in table.what_if):
         if column == ruleset.judged_by:
-            raise mistake(column, f"`{column}` picks the revision, so it takes no what-if.", "Change it in the file.")
+            raise mistake(
+                column,
+                say("`{column}` picks the revision, so it takes no what-if.", column=column),
+                "Change it in the file.",
+            )
     return layout
 
 
@@ -96,13 +101,15 @@ def layout_in(snapshot: object) -> Path | None:
     except OSError:
         return None  # it is no folder, or reading the snapshot says what is wrong with it
     if len(found) > 1:
-        message = f"This and `{found[0].name}` could each be the layout."
-        raise refusal("layout", message, Cell(found[1].name), "Keep one, or name one with --layout.")
+        message = say("This and `{file}` could each be the layout.", file=found[0].name)
+        raise refusal(
+            "layout", message, Cell(found[1].name), say("Keep one, or name one with {option}.", option=Option("layout"))
+        )
     return next(iter(found), None)
 
 
 def _declared(ruleset: RuleSet) -> dict[str, dict[str, str]]:
-    """The inputs of all the revisions, since one layout serves whichever is in force."""
+    """Return the inputs of all the revisions, since one layout serves whichever is in force."""
     tables: dict[str, dict[str, str]] = {}
     for revision in ruleset.revisions.values():
         inputs = revision.text.section("inputs")
@@ -114,7 +121,7 @@ def _declared(ruleset: RuleSet) -> dict[str, dict[str, str]]:
 
 
 def read_layout(source: LayoutSource, tables: Mapping[str, ColumnTypes]) -> Layout:
-    """`tables` are the inputs that the layout may speak of."""
+    """Read a layout that may speak of these input `tables`."""
     if isinstance(source, Mapping):
         text = yaml.safe_dump(_as_text({"format": FORMAT, **source}), allow_unicode=True, sort_keys=False)
         file = Layout(FILE_NAME, text.encode())
@@ -124,7 +131,7 @@ def read_layout(source: LayoutSource, tables: Mapping[str, ColumnTypes]) -> Layo
     for name in document:
         with faults.gathering():
             if name not in ("format", "ignore"):
-                _expect_among(name, tables, "a table of these rules")
+                _expect_among(name, tables, say("`{name}` is not a table of these rules.", name=name))
                 found[str(name)] = _TableReader(_entries(document, name), tables[name]).table()
     faults.refuse()
     return replace(file, entries=document, tables=found, ignore=_texts(document, "ignore"))
@@ -141,7 +148,7 @@ def _content(path: Path) -> bytes:
         with path.open("rb") as file:
             return file.read(MAX_BYTES + 1)
     except OSError as cause:
-        message = f"This layout cannot be opened: {reason(cause)}."
+        message = say("This layout cannot be opened: {reason}.", reason=reason(cause))
         raise refusal("unreadable", message, Cell(str(path)), "Check the path.") from None
 
 
@@ -151,10 +158,12 @@ def _document(file: Layout) -> Map:
     except RuleError as failure:
         document, problems = Map(), list(failure.problems)
     if problems and file.content.strip():
-        raise InputError(*(replace(each, message=each.message.replace("rule file", "layout")) for each in problems))
+        raise InputError(*problems)
     if document.get("format", FORMAT) != FORMAT:
-        message = f"This release reads layouts of format {FORMAT}."
-        raise refusal("layout", message, Cell(file.name), f"Start the file with the line `format: {FORMAT}`.")
+        message = say("This release reads layouts of format {format}.", format=FORMAT)
+        raise refusal(
+            "layout", message, Cell(file.name), say("Start the file with the line `format: {format}`.", format=FORMAT)
+        )
     return document
 
 
@@ -183,14 +192,14 @@ class _TableReader:
 
     def table(self) -> TableLayout:
         for key in self.entry:
-            _expect_among(key, _ENTRIES, "an entry of a layout")
+            _expect_among(key, _ENTRIES, say("`{name}` is not an entry of a layout.", name=key))
         columns, fixed = _entries(self.entry, "columns"), _entries(self.entry, "fixed")
         across = self._across() if "across" in self.entry else None
         given = [*columns, *fixed, *(across or ())]
         for number, name in enumerate(given):
             self._column(name)
             if name in given[:number]:
-                raise mistake(name, f"The layout gives `{name}` twice.", "Keep one.")
+                raise mistake(name, say("The layout gives `{name}` twice.", name=name), "Keep one.")
         return TableLayout(
             files=_texts(self.entry, "from"),
             sheet=_text(self.entry, "sheet") if "sheet" in self.entry else None,
@@ -220,28 +229,32 @@ class _TableReader:
         if "period_minutes" not in self.entry:
             return None
         if not re.fullmatch("[1-9][0-9]{0,2}", text := _text(self.entry, "period_minutes")):
-            raise mistake(text, f"`{text}` is not a number of minutes.", "For hourly rows, write 60.")
+            raise mistake(text, say("`{text}` is not a number of minutes.", text=text), "For hourly rows, write 60.")
         return int(text)
 
     def _dated(self, key: str) -> tuple[Text, ...]:
-        """A column of periods may give them by a date and a time."""
+        """Read a list of columns of dates. Columns of periods count, since a date and a time may give a period."""
         names = tuple(self._column(name, "date", "time", "integer") for name in _texts(self.entry, key))
         for name in (each for each in names if key == "day_first" and each in self.entry.texts("month_first")):
-            raise mistake(name, f"`{name}` is under `month_first` too.", "Keep one.")
+            raise mistake(name, say("`{name}` is under `month_first` too.", name=name), "Keep one.")
         return names
 
     def _zones(self) -> dict[str, str]:
         if "time_zone" not in self.entry:
             return {}
         if not (zone := zone_named(text := _text(self.entry, "time_zone"))):
-            raise mistake(text, f"`{text}` is not a time zone.", "Write UTC, UTC+1 or a name such as Europe/London.")
+            raise mistake(
+                text,
+                say("`{text}` is not a time zone.", text=text),
+                "Write UTC, UTC+1 or a name such as Europe/London.",
+            )
         return {EVERY_COLUMN: zone}
 
     def _times_of_day(self) -> dict[str, str]:
         times = _entries(self.entry, "time_of_day")
         for text in (_text(times, self._column(name, "time")) for name in times):
             if not re.fullmatch("(?:[01]?[0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9])?", text):
-                raise mistake(text, f"`{text}` is not a time of day.", "Write it as 16:30.")
+                raise mistake(text, say("`{text}` is not a time of day.", text=text), "Write it as 16:30.")
         return {str(name): str(text) for name, text in times.items()}
 
     def _values(self) -> dict[str, dict[str, str]]:
@@ -260,18 +273,22 @@ class _TableReader:
     def _substitutes(self) -> Iterator[Substitute]:
         for row in (rows := _entries(self.entry, "what_if")):
             if not re.fullmatch("[1-9][0-9]{0,11}", row):
-                raise mistake(row, f"`{row}` is not the number of a row.", "Write it as `12: {amount: 5}`.")
+                raise mistake(
+                    row, say("`{row}` is not the number of a row.", row=row), "Write it as `12: {amount: 5}`."
+                )
             for name, value in _entries(rows, row).items():
                 if not isinstance(value, Text):
-                    raise mistake(name, f"`{name}` takes one value.", 'For an empty cell, write "".')
+                    raise mistake(name, say("`{name}` takes one value.", name=name), 'For an empty cell, write "".')
                 yield Substitute(int(row), self._column(name), value)
 
     def _column(self, name: Text, *types: str) -> Text:
-        _expect_among(name, self.types, "a column of this table")
+        _expect_among(name, self.types, say("`{name}` is not a column of this table.", name=name))
         if types and self.types[name] not in types:
             fitting = [each for each, type in self.types.items() if type in types]
-            hint = f"It suits: {', '.join(fitting)}." if fitting else "Remove it."
-            raise mistake(name, f"This does not suit `{name}`, whose type is {self.types[name]}.", hint)
+            hint = say("It suits: {columns}.", columns=listed(fitting)) if fitting else "Remove it."
+            raise mistake(
+                name, say("This does not suit `{name}`, whose type is {type}.", name=name, type=self.types[name]), hint
+            )
         return name
 
     def _source(self, columns: Map, name: Text) -> ColumnSource:
@@ -283,7 +300,7 @@ class _TableReader:
         if set(parts) == {"hour", "quarter"} and self.types[name] == "integer":
             return ColumnSource(_text(parts, "quarter"), hour=_text(parts, "hour"))
         hint = "Write one header; for a time, {date: A, time: B}; or for a period, {hour: A, quarter: B}."
-        raise mistake(name, f"`{name}` cannot be put together from these.", hint)
+        raise mistake(name, say("`{name}` cannot be put together from these.", name=name), hint)
 
     def _across(self) -> AcrossNames:
         across = _entries(self.entry, "across")
@@ -301,8 +318,8 @@ class _TableReader:
     def _conversions(self) -> dict[str, Conversion]:
         reversed_signs = _texts(self.entry, "reverse_sign")
         scales, roundings = _entries(self.entry, "scale"), _entries(self.entry, "round")
-        for name in roundings:
-            _expect_among(_text(roundings, name), _ROUNDINGS, "a direction of rounding")
+        for text in (_text(roundings, name) for name in roundings):
+            _expect_among(text, _ROUNDINGS, say("`{text}` is not a direction of rounding.", text=text))
         return {
             str(self._column(name, *_NUMBERS)): Conversion(
                 name in reversed_signs, _scale(_text(scales, name)) if name in scales else None, roundings.get(name)
@@ -314,7 +331,8 @@ class _TableReader:
 def _choice(parent: Map, key: str, *choices: str) -> str | None:
     if key not in parent:
         return None
-    _expect_among(choice := _text(parent, key), choices, f"a choice for `{key}`")
+    choice = _text(parent, key)
+    _expect_among(choice, choices, say("`{choice}` is not a choice for `{key}`.", choice=choice, key=key))
     return str(choice)
 
 
@@ -322,7 +340,7 @@ def _scale(text: Text) -> Decimal:
     """A scale of 1 is refused since it is most likely a thousand, written as `1.000`."""
     if not re.fullmatch(r"[0-9]{1,10}(\.[0-9]{1,12})?", text) or Decimal(text) in (0, 1):
         hint = "Write the number to multiply by, with no separator of thousands: 1000, or 0.001."
-        raise mistake(text, f"`{text}` is not a scale.", hint)
+        raise mistake(text, say("`{text}` is not a scale.", text=text), hint)
     return Decimal(text)
 
 
@@ -330,30 +348,34 @@ def mistake(where: Text, message: str, hint: str) -> InputError:
     return InputError(Problem("layout", message, where.place, hint))
 
 
-def _expect_among(name: Text, choices: Collection[str], what: str) -> None:
+def _expect_among(name: Text, choices: Collection[str], message: str) -> None:
     if name not in choices:
-        raise mistake(name, f"`{name}` is not {what}.", suggest(name, choices))
+        raise mistake(name, message, suggest(name, choices))
 
 
 def _entries(parent: Map, key: str) -> Map:
     if key in parent and not isinstance(parent[key], Map):
         hint = "Put them on indented lines below it, each as `name: value`."
-        raise mistake(parent.key(key), f"`{key}` needs named entries.", hint)
+        raise mistake(parent.key(key), say("`{key}` needs named entries.", key=key), hint)
     return parent.section(key)
 
 
 def _texts(parent: Map, key: str) -> tuple[Text, ...]:
-    """One value, or a list of them."""
+    """Read an entry that has one value or a list of them."""
     for value in parent.texts(key):
         if not isinstance(value, Text) or not value:
             hint = "Write one after the colon, in quotes if it starts with `[` or `{`."
-            raise mistake(parent.key(key), f"`{key}` needs a plain value.", hint)
+            raise mistake(parent.key(key), say("`{key}` needs a plain value.", key=key), hint)
         if value == BLANK:
-            raise mistake(value, f"`{key}` is still to be filled in.", "Replace these words, or remove the line.")
+            raise mistake(
+                value, say("`{key}` is still to be filled in.", key=key), "Replace these words, or remove the line."
+            )
     return tuple(parent.texts(key))
 
 
 def _text(parent: Map, key: str) -> Text:
     if len(values := _texts(parent, key)) != 1:
-        raise mistake(parent.key(key), f"`{key}` takes one value.", "Put it in quotes if it starts with `[`.")
+        raise mistake(
+            parent.key(key), say("`{key}` takes one value.", key=key), "Put it in quotes if it starts with `[`."
+        )
     return values[0]

@@ -1,1 +1,1 @@
-"""Each kind of file to a grid of cells that are not yet typed."""
+"""Reads each kind of file into a grid of cells that are not yet typed."""

@@ -1,4 +1,4 @@
-"""CSV and its kin. Polars reads whatever is regular; the csv module reads the rest, and says what is wrong."""
+"""Reads CSV and its kin. Polars reads whatever is regular; the csv module reads the rest, and says what is wrong."""
 
 import csv
 import io
@@ -11,12 +11,12 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import Cell
+from congruo.messages import plural, say
 from congruo.rulesets.model import Input
-from congruo.snapshots.doubts.surroundings import titles
 from congruo.snapshots.faults import Faults, refusal
-from congruo.snapshots.headers import HEADER_WITHIN, best_row, find_header
+from congruo.snapshots.headers import HEADER_WITHIN, best_row, find_header, titles
 from congruo.snapshots.loaded import ROW
-from congruo.snapshots.readers.encodings import read_text
+from congruo.snapshots.readers.files import read_text
 from congruo.snapshots.readers.grid import PADDING, Grid, Habit, trimmed
 from congruo.snapshots.shaping.edges import is_note, is_total
 
@@ -24,12 +24,8 @@ MAX_LINE = 1 << 20
 BLOCK = 8 << 20
 """How many characters Polars is given at a time."""
 
-_SEPARATORS: dict[str, tuple[str, Habit]] = {
-    ",": ("commas", "point"),
-    ";": ("semicolons", "comma"),
-    "\t": ("tabs", "none"),
-    "|": ("bars", "none"),
-}
+_SEPARATORS: dict[str, Habit] = {",": "point", ";": "comma", "\t": "none", "|": "none"}
+"""The separators of cells, each with the decimal mark that is usual beside it."""
 _SEP_LINE = re.compile(rb'"?sep=([,;\t|])"?[,;\t ]*\n', re.IGNORECASE)
 
 
@@ -62,8 +58,13 @@ def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid
         start = first.index(b"\n", start) + 1
     layout = _Layout(path.name, separator, headers, _width(headers, records[index + 1 :], separator))
     chunks = _chunks(chain([first[start:]], blocks), layout, index + 2)
-    name, habit = _SEPARATORS[separator]
-    grid = Grid(path.name, f"{encoding} text with {name}", headers, chunks, habit, index + 1)
+    form = {
+        ",": say("{encoding} text with commas", encoding=encoding),
+        ";": say("{encoding} text with semicolons", encoding=encoding),
+        "\t": say("{encoding} text with tabs", encoding=encoding),
+        "|": say("{encoding} text with bars", encoding=encoding),
+    }[separator]
+    grid = Grid(path.name, form, headers, chunks, _SEPARATORS[separator], index + 1, title=path.stem)
     grid.ledger.statements += titles([record.cells for record in records[:index]], headers, path.name)
     return grid
 
@@ -84,7 +85,11 @@ def _likelihood(rows: list[list[str]], spec: Input) -> tuple[int, int]:
 
 
 def _width(headers: list[str], records: list[_Record], separator: str) -> int:
-    """Some systems end each row, or only the header, with a separator. After a comma, it may be a split number."""
+    """Return how many cells a row must have.
+
+    Some systems end each row, or only the header, with a separator. An extra cell after a comma may be part of a split
+    number, so it is not allowed for.
+    """
     cells = next((record.cells for record in records if any(record.cells)), headers)
     if any(headers[len(cells) :]) or any(cells[len(headers) :]) or len(cells) > len(headers) + (separator != ","):
         return len(headers)
@@ -102,7 +107,7 @@ def _refuse_long_lines(text: str, label: str) -> None:
 
 
 def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """Blocks that end where a row does, as far as their quotes tell."""
+    """Cut the blocks again so that each ends where a row does, as far as their quotes tell."""
     block = next(blocks, b"")
     for following in blocks:
         end = cut = block.rfind(b"\n") + 1
@@ -140,7 +145,10 @@ def _chunks(blocks: Iterator[bytes], layout: _Layout, row: int) -> Iterator[pl.D
 
 
 def _regular(block: bytes, layout: _Layout) -> pl.DataFrame | None:
-    """None unless each line is certainly one whole row. Polars refuses a long row, but fills a short one."""
+    """Read a block with Polars, or return None unless each line is certainly one whole row.
+
+    Polars refuses a long row, but fills a short one in silence.
+    """
     lines, schema = block.count(b"\n"), {str(n): pl.String for n in range(layout.width)}
     if lines * layout.width > len(block) or block.startswith(b"\n"):
         return None
@@ -164,7 +172,7 @@ def _regular(block: bytes, layout: _Layout) -> pl.DataFrame | None:
 
 
 def _irregular(block: bytes, layout: _Layout, row: int, faults: Faults) -> tuple[pl.DataFrame, int]:
-    """The rows, and the number of the next."""
+    """Read a block with the csv module, and return its rows and the number of the next row."""
     rows, numbers = [], []
     try:
         for cells in csv.reader(
@@ -193,11 +201,21 @@ def _is_footer(cells: list[str]) -> bool:
 
 
 def _ragged(layout: _Layout, row: int, cells: int, faults: Faults) -> None:
-    noun = "cells" if cells > 1 else "cell"
-    message = f"This row has {cells} {noun}, and the table has {layout.width}."
+    message = plural(
+        cells,
+        "This row has {count} cell, and the table has {width}.",
+        "This row has {count} cells, and the table has {width}.",
+        width=layout.width,
+    )
     if cells < layout.width:
         column = layout.headers[cells] if cells < len(layout.headers) else None
         hint = "Complete or remove it. If the file was cut off, export it again."
     else:
-        column, hint = None, f"Remove the extra ones, or put quotes round a value that holds {layout.separator!r}."
+        column, hint = (
+            None,
+            say(
+                "Remove the extra ones, or put quotes round a value that holds {separator!r}.",
+                separator=layout.separator,
+            ),
+        )
     faults.add("ragged-row", message, Cell(layout.label, row, column or None), hint)

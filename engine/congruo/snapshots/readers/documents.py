@@ -1,4 +1,4 @@
-"""YAML and JSON documents. Scalars stay text, so `4.10`, `17:00` and `NO` mean what they say."""
+"""Reads YAML and JSON documents. Scalars stay text, so `4.10`, `17:00` and `NO` mean what they say."""
 
 import json
 import re
@@ -9,12 +9,13 @@ import polars as pl
 import yaml
 
 from congruo.errors import Cell, InputError
+from congruo.messages import say
 from congruo.rulesets.loading.walker import MAX_DEPTH, YamlWalker
 from congruo.snapshots.cells.parsing import NESTED
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import FILE, PLACE, ROW
-from congruo.snapshots.readers.encodings import read_text
+from congruo.snapshots.readers.files import read_text
 from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, trimmed
 
 FORMAT = "1"
@@ -52,15 +53,19 @@ def tables_of(document: Any, file: str) -> dict[str, Any]:
     if not isinstance(document, _Entries):
         raise refusal("unreadable", "This document does not name its tables.", Cell(file), _SHAPE)
     if document.twice is not None:
-        raise refusal("duplicate-table", f"{quoted(document.twice)} is given twice.", Cell(file), "Keep one.")
+        raise refusal(
+            "duplicate-table", say("{name} is given twice.", name=quoted(document.twice)), Cell(file), "Keep one."
+        )
     if (format := str(document.get("format", FORMAT)).lstrip(NATIVE)) != FORMAT:
-        message = f"This document has format {quoted(format)}, and only format {FORMAT} is known."
+        message = say(
+            "This document has format {format}, and only format {known} is known.", format=quoted(format), known=FORMAT
+        )
         raise refusal("unreadable", message, Cell(file), "Use a later congruo, or correct it.")
     return {name: rows for name, rows in document.items() if name != "format"}
 
 
 def document_grid(rows: Any, label: str) -> Grid:
-    """Rows are numbered as they would be under a header: the first is 2."""
+    """Make a grid of a list of rows. They are numbered as they would be under a header, so the first is 2."""
     if not isinstance(rows := [] if rows is None else rows, list):
         raise refusal("unreadable", "This is not a list of rows.", Cell(label), _SHAPE)
     faults, places = Faults(), []
@@ -93,7 +98,7 @@ def _cell(value: Any) -> str | None:
 
 
 def _too_deep(levels: int, place: Cell) -> InputError:
-    return refusal("limit", f"This document may nest {levels} levels deep.", place, _SHAPE)
+    return refusal("limit", say("This document may nest {levels} levels deep.", levels=levels), place, _SHAPE)
 
 
 def _refuse_deep_json(text: str, file: str) -> None:
@@ -120,7 +125,9 @@ def _json(text: str, file: str) -> Any:
     except json.JSONDecodeError as cause:
         place = Cell(file, f"line {cause.lineno}", str(cause.colno))
         hint = "Look for a missing or extra comma, quote or bracket. JSON has no comments."
-        raise refusal("unreadable", f"This is not JSON: {cause.msg.removesuffix(' at')}.", place, hint) from None
+        raise refusal(
+            "unreadable", say("This is not JSON: {reason}.", reason=cause.msg.removesuffix(" at")), place, hint
+        ) from None
 
 
 class _DocumentWalker(YamlWalker):
@@ -135,7 +142,9 @@ class _DocumentWalker(YamlWalker):
         except yaml.YAMLError as cause:
             mark = getattr(cause, "problem_mark", None)
             place = Cell(self.file, mark and f"line {mark.line + 1}", mark and str(mark.column + 1))
-            message = f"This is not YAML: {getattr(cause, 'problem', None) or 'it holds a control character'}."
+            message = "This is not YAML: it holds a control character."
+            if problem := getattr(cause, "problem", None):
+                message = say("This is not YAML: {reason}.", reason=problem)
             hint = "Indent with spaces, line up the entries of one level, and quote text that holds `: `."
             raise refusal("unreadable", message, place, hint) from None
         if len(roots := [root for root in roots if root is not None]) > 1:
@@ -147,12 +156,12 @@ class _DocumentWalker(YamlWalker):
         self.values += 1
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                message = f"Nothing complete before this is marked `&{event.anchor}`."
+                message = say("Nothing complete before this is marked `&{anchor}`.", anchor=event.anchor)
                 raise refusal("unreadable", message, self.place(event), "Quote text that starts with `*`.")
             value, size = self.anchors[event.anchor or ""]
             self.values += size
             if self.values > MAX_VALUES:
-                message = f"With its aliases written out, a document may hold {MAX_VALUES:,} values."
+                message = say("With its aliases written out, a document may hold {limit:,} values.", limit=MAX_VALUES)
                 raise refusal("limit", message, self.place(event), "Use fewer aliases, or CSV files.")
             return value
         if event.tag and not event.tag.startswith("tag:yaml.org,2002:"):
@@ -176,7 +185,9 @@ class _DocumentWalker(YamlWalker):
             if not isinstance(name, str):
                 raise refusal("unreadable", "A name is missing here.", self.place(event), _SHAPE)
             if event.flow_style and value is None and name[:1].isdigit():
-                message = f"Between braces a comma ends a value, so {quoted(name)} was cut off from its number."
+                message = say(
+                    "Between braces a comma ends a value, so {name} was cut off from its number.", name=quoted(name)
+                )
                 raise refusal("unreadable", message, self.place(event), "Quote the number, or write it with a point.")
         entries = _Entries.of(pairs)
         entries.line = event.start_mark.line + 1

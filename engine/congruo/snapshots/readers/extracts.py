@@ -1,4 +1,4 @@
-"""An extract: the cells that were read of a file that also holds others, with their places and the file's digest."""
+"""Writes and reads extracts. An extract keeps only the cells that were read from a file, and the file's digest."""
 
 import json
 from collections.abc import Collection, Mapping
@@ -11,10 +11,9 @@ import polars as pl
 from congruo.errors import Cell
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import refusal
-from congruo.snapshots.ledger import Ledger, Statement
+from congruo.snapshots.ledger import Ledger, Spot, Statement
 from congruo.snapshots.loaded import FILE, PLACE, ROW
-from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid
-from congruo.snapshots.shaping.samples import texts
+from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, texts
 from congruo.snapshots.shaping.stated import is_about_time
 
 SUFFIX = ".cells.json"
@@ -28,12 +27,15 @@ def is_extract(path: Path) -> bool:
 
 
 def original(path: Path) -> Path:
-    """The path that a file had, if this is an extract of it."""
+    """Return the path of the file that an extract stands for. Any other path is returned as it is."""
     return path.with_name(path.name.removesuffix(SUFFIX)) if is_extract(path) else path
 
 
 def grid_data(grid: Grid, used: Collection[int], read: Ledger) -> dict[str, Any]:
-    """The `used` columns of a grid. Of the titles and notes that were `read`, only those on times bear on results."""
+    """Return the `used` columns of a grid as JSON data.
+
+    Of the titles and notes that were `read`, only those about times are kept, since no others bear on results.
+    """
     rows = []
     for chunk in grid.chunks:
         data = chunk.filter(~pl.col(ROW).is_in(read.unread_rows))
@@ -83,5 +85,8 @@ def _grid_of(data: dict[str, Any]) -> tuple[Grid, list[Statement]]:
     frame = frame.with_columns(pl.lit(data["label"]).alias(FILE)) if data["sparse"] else frame.drop(PLACE)
     headers = [kept.get(position, "") for position in range(max(kept, default=-1) + 1)]
     frame = frame.with_columns(pl.lit(None, pl.String).alias(str(n)) for n in range(len(headers)) if n not in kept)
-    statements = [Statement(**each | {"place": Cell(**each["place"])}) for each in data["statements"]]
+    statements = [
+        Statement(Spot(each["source"]), each["text"], Cell(**each["place"]), each["header"])
+        for each in data["statements"]
+    ]
     return Grid(headers=headers, chunks=[frame], **{name: data[name] for name in _TRAITS}), statements

@@ -1,4 +1,4 @@
-"""Tables that already have columns: Polars and pandas frames, and Parquet files."""
+"""Reads tables that already have columns: Polars and pandas frames, and Parquet files."""
 
 from collections.abc import Iterator
 from datetime import date, time
@@ -8,8 +8,9 @@ from typing import Any
 import polars as pl
 
 from congruo.errors import Cell, InputError
+from congruo.messages import say
+from congruo.snapshots.cells.numbers import single_texts
 from congruo.snapshots.cells.parsing import NESTED
-from congruo.snapshots.cells.singles import single_texts
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import FILE, PLACE, ROW
@@ -28,9 +29,10 @@ def frame_grid(frame: Any, label: str) -> Grid:
         frame = frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame
         columns = [_from_pandas(column).alias(str(name)) for name, column in frame.items()]
     else:
-        message = f"This is a {type(frame).__name__}, not a table."
+        message = say("This is a {type}, not a table.", type=type(frame).__name__)
         raise refusal("unreadable", message, Cell(label), "Pass a Polars or pandas DataFrame.")
-    return Grid(label, "a frame", _headers([column.name for column in columns]), [_chunk(columns, 2)])
+    title = label.rpartition(".")[0]  # a frame may be named after the file that it came from
+    return Grid(label, "a frame", _headers([column.name for column in columns]), [_chunk(columns, 2)], title=title)
 
 
 def read_parquet(path: Path) -> Grid:
@@ -50,8 +52,13 @@ def read_parquet(path: Path) -> Grid:
     if len(names) > MAX_COLUMNS:
         raise too_wide(path.name)
     if height * len(names) > MAX_PARQUET_CELLS:
-        raise refusal("limit", f"A Parquet file may hold {MAX_PARQUET_CELLS:,} cells.", Cell(path.name), "Split it.")
-    return Grid(path.name, "Parquet", _headers(names), chunks())
+        raise refusal(
+            "limit",
+            say("A Parquet file may hold {limit:,} cells.", limit=MAX_PARQUET_CELLS),
+            Cell(path.name),
+            "Split it.",
+        )
+    return Grid(path.name, "Parquet", _headers(names), chunks(), title=path.stem)
 
 
 def _damaged(path: Path) -> InputError:
@@ -85,7 +92,7 @@ def _usable(column: pl.Series) -> pl.Series:
 
 
 def _from_pandas(column: Any) -> pl.Series:
-    """Polars' own conversion needs pyarrow."""
+    """Convert a pandas column without pyarrow, which Polars' own conversion needs."""
     if getattr(column.dtype, "tz", None) is None and type(column.dtype).__module__.startswith("numpy"):
         if column.dtype.kind in "iufb":
             return pl.Series(column.to_numpy())

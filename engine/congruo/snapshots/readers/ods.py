@@ -1,4 +1,4 @@
-"""The sheets of an .ods file, LibreOffice's workbook."""
+"""Reads the sheets of an .ods file, LibreOffice's workbook."""
 
 import re
 import zipfile
@@ -12,7 +12,7 @@ from defusedxml import ElementTree
 from congruo.rulesets.model import Input
 from congruo.snapshots.cells.parsing import UNCALCULATED
 from congruo.snapshots.headers import too_wide
-from congruo.snapshots.readers.grid import MAX_COLUMNS, Grid
+from congruo.snapshots.readers.grid import MAX_COLUMNS, Grid, sheet_label
 from congruo.snapshots.readers.sheets import (
     DAY_ZERO,
     MAX_CELLS,
@@ -50,17 +50,21 @@ class OpenDocument:
             raise damaged(path) from None
 
     def grid(self, sheet: str, spec: Input) -> Grid:
-        reader = _SheetReader(f"{self.path.name}, sheet {sheet}")
+        reader = _SheetReader(sheet_label(self.path, sheet))
         try:
             for row in self.sheets[sheet].iter(f"{_TABLE}table-row"):
                 reader.add(row)
         except _DAMAGE:
             raise damaged(self.path) from None
-        return sheet_grid(text_frame(reader.rows), reader.formats.values(), reader.merges, spec, reader.label)
+        return sheet_grid(text_frame(reader.rows), reader.formats.values(), reader.merges, spec, reader.label, sheet)
 
 
 class _SheetReader:
-    """Equal rows and cells are stored once, with a count. Empty ones run to the sheet's edge, so they are put off."""
+    """Collects the rows of one sheet.
+
+    The file stores equal rows and cells once, with a count. Empty ones run to the sheet's edge, so they are added only
+    when something follows them.
+    """
 
     def __init__(self, label: str) -> None:
         self.label = label
@@ -99,7 +103,7 @@ class _SheetReader:
         return cells
 
     def _note_format(self, cell: Element, positions: range) -> None:
-        """A number's cell also holds the text that it shows. If that is in thousands, it says nothing of the value."""
+        """Note the words that a number's cell shows. A cell that shows thousands says nothing of its value's unit."""
         if cell.get(f"{_OFFICE}value-type") in _NUMBERS:
             shown, whole = _shown(cell), cell.attrib[f"{_OFFICE}value"].lstrip("-").partition(".")[0]
             is_scaled = len(re.sub(r"[.,][0-9]{1,2}\b|\D", "", shown)) < len(whole)
@@ -155,7 +159,7 @@ def _without_noise(moment: datetime) -> datetime:
 
 
 def _shown(cell: Element) -> str:
-    """Its own paragraphs, and not those of a comment on it."""
+    """Return the text of a cell's own paragraphs, without those of a comment on it."""
     return "\n".join(map(_spaced, cell.iterfind(f"{_TEXT}p")))
 
 

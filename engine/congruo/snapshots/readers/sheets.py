@@ -1,4 +1,4 @@
-"""What all kinds of workbook share: their limits, and the way from a sheet's cells to a grid."""
+"""Holds what all kinds of workbook share: their limits, and the way from a sheet's cells to a grid."""
 
 import re
 import zipfile
@@ -9,12 +9,12 @@ from typing import NamedTuple, Protocol
 import polars as pl
 
 from congruo.errors import Cell, InputError
+from congruo.messages import say
 from congruo.rulesets.model import Input
 from congruo.snapshots.cells.parsing import MERGED, MERGED_ACROSS
-from congruo.snapshots.doubts.surroundings import titles
 from congruo.snapshots.faults import refusal
-from congruo.snapshots.headers import HEADER_WITHIN, find_header
-from congruo.snapshots.ledger import Statement
+from congruo.snapshots.headers import HEADER_WITHIN, find_header, titles
+from congruo.snapshots.ledger import Spot, Statement
 from congruo.snapshots.loaded import ROW
 from congruo.snapshots.readers.grid import NATIVE, Grid, trimmed
 from congruo.snapshots.shaping.edges import is_label
@@ -57,7 +57,7 @@ class Merge(NamedTuple):
 
 
 def open_workbook(path: Path) -> Book:
-    """Each reader is imported only for its own kind of file."""
+    """Open a workbook of any kind. Each reader is imported only for its own kind of file."""
     match path.suffix.lower():
         case ".xls":
             from congruo.snapshots.readers.xls import BinaryWorkbook
@@ -73,9 +73,9 @@ def open_workbook(path: Path) -> Book:
 
 
 def sheet_grid(
-    cells: pl.DataFrame, formats: Iterable[Format], merges: Iterable[Merge], spec: Input, label: str
+    cells: pl.DataFrame, formats: Iterable[Format], merges: Iterable[Merge], spec: Input, label: str, sheet: str
 ) -> Grid:
-    """`cells` are text, from A1 on, in columns named by position."""
+    """Make a grid of a sheet's `cells`, which are text from A1 on, in columns that are named by position."""
     top = [[(cell or "").lstrip(NATIVE) for cell in row] for row in cells.head(HEADER_WITHIN).rows()]
     index, headers = find_header(top, spec, label)
     rows = (
@@ -83,16 +83,19 @@ def sheet_grid(
         .with_columns((pl.int_range(pl.len()) + 1).alias(ROW))
         .slice(index + 1)
     )
-    grid = Grid(label, "a workbook's sheet", headers, [rows], "none", index + 1, pads_dates=True)
+    grid = Grid(label, "a workbook's sheet", headers, [rows], "none", index + 1, pads_dates=True, title=sheet)
     grid.ledger.statements += titles(top[:index], headers, label)
     for row, position, words in formats:
         if row > index + 1 and position < len(headers) and (header := headers[position]):
-            grid.ledger.statements.append(Statement("This cell's format", words, Cell(label, row, header), header))
+            grid.ledger.statements.append(Statement(Spot.FORMAT, words, Cell(label, row, header), header))
     return grid
 
 
 def _with_merges_marked(cells: pl.DataFrame, merges: Iterable[Merge], header: int) -> pl.DataFrame:
-    """A merged value is stored once, and may be meant for each of its cells. A total's label or a note is not."""
+    """Mark the cells that a merged value covers, so that they are refused.
+
+    The value is stored once, and may be meant for each of its cells. A total's label or a note is not meant so.
+    """
     marks: dict[tuple[int, str], list[int]] = {}
     for top, left, bottom, right in merges:
         if not (header <= top < len(cells) and left < cells.width and (value := cells[top, left])):
@@ -114,7 +117,7 @@ def shows_date_alone(code: str) -> bool:
 
 
 def text_frame(rows: list[list[str | None]]) -> pl.DataFrame:
-    """Rows of any length, as `sheet_grid` takes them."""
+    """Make the frame that `sheet_grid` takes from rows of any length."""
     width = max(map(len, rows), default=0)
     filled = [row + [None] * (width - len(row)) for row in rows]
     return pl.DataFrame(filled if width else None, {str(n): pl.String for n in range(width)}, orient="row")
@@ -125,7 +128,7 @@ def native(number: float | str) -> str:
 
 
 def format_words(code: str) -> str:
-    """The literal text of a number format. One that shows thousands, by a last comma, says nothing of the value."""
+    """Return the literal text of a number format. A format that shows thousands, by a last comma, gives none."""
     section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', code[:255])[0]
     if re.search(r"[0#],+(?![0#,?])", re.sub(r'"[^"]*"', " ", section)):
         return ""
@@ -136,38 +139,41 @@ def format_words(code: str) -> str:
 
 def check_archive(archive: zipfile.ZipFile, path: Path) -> None:
     if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
-        message = f"A workbook may unpack to {MAX_UNPACKED >> 20} MiB."
+        message = say("A workbook may unpack to {limit} MiB.", limit=MAX_UNPACKED >> 20)
         raise refusal("limit", message, Cell(path.name), "Save its tables as CSV or Parquet files.")
     if archive.testzip():  # which also shows that the sizes are true
         raise zipfile.BadZipFile
 
 
 def damaged(path: Path) -> InputError:
+    """Refuse a workbook that cannot be read, and say what its first bytes suggest that it is."""
+    message: str
+    hint: str
     with path.open("rb") as file:
         start = file.read(512)
-    for opening, suffix in _OPENINGS.items():
-        if start.startswith(opening) and path.suffix.lower() not in suffix:
-            message = (
-                f"This is not an {path.suffix.lower()} file, or it has a password. It starts as {suffix[0]} files do."
+    for opening, suffixes in _OPENINGS.items():
+        if start.startswith(opening) and path.suffix.lower() not in suffixes:
+            message = say(
+                "This is not an {suffix} file, or it has a password. It starts as {likely} files do.",
+                suffix=path.suffix.lower(),
+                likely=suffixes[0],
             )
-            return refusal(
-                "unreadable", message, Cell(path.name), f"Rename it to {suffix[0]}, or take the password off."
-            )
-    if (
-        not start.startswith(tuple(_OPENINGS))
-        and (read := decoded(start))
-        and "".join(read.text.split()).isprintable()
-        and start
-    ):
+            hint = say("Rename it to {suffix}, or take the password off.", suffix=suffixes[0])
+            return refusal("unreadable", message, Cell(path.name), hint)
+    read = decoded(start) if start and not start.startswith(tuple(_OPENINGS)) else None
+    if read and "".join(read.text.split()).isprintable():
         if read.text.lstrip().startswith("<"):
             message, hint = "This is a web page or XML under a workbook's name.", "Open it, and save it as .xlsx."
         else:
-            message, hint = "This is plain text under a workbook's name.", f"Rename it to {path.stem}.csv."
+            message, hint = (
+                "This is plain text under a workbook's name.",
+                say("Rename it to {stem}.csv.", stem=path.stem),
+            )
         return refusal("unreadable", message, Cell(path.name), hint)
     message = "This is not a workbook that can be read: it is damaged, protected, or of another kind."
     return refusal("unreadable", message, Cell(path.name), "Save it as .xlsx, with no password.")
 
 
 def too_large(label: str) -> InputError:
-    message = f"From A1 to its last cell, a sheet may span {MAX_CELLS:,} cells."
+    message = say("From A1 to its last cell, a sheet may span {limit:,} cells.", limit=MAX_CELLS)
     return refusal("limit", message, Cell(label), "Delete stray cells far from the table, or save it as CSV.")

@@ -1,4 +1,4 @@
-"""A workbook's sheets. fastexcel reads the cells; the sheet's XML shows what it would pass over as empty."""
+"""Reads an .xlsx file. fastexcel reads the cells, and the sheet's XML shows which it would pass over as empty."""
 
 import io
 import posixpath
@@ -19,7 +19,7 @@ from congruo.snapshots.cells.parsing import UNCALCULATED
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import ROW
-from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid
+from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, sheet_label
 from congruo.snapshots.readers.sheets import (
     DAY_ZERO,
     MAX_CELLS,
@@ -70,7 +70,7 @@ class Workbook:
             )
 
     def grid(self, sheet: str, spec: Input) -> Grid:
-        label = f"{self.path.name}, sheet {sheet}"
+        label = sheet_label(self.path, sheet)
         with self._archive() as archive:
             xml = archive.read(self.sheets[sheet]).decode()
             codes = _format_codes(archive)
@@ -88,7 +88,7 @@ class Workbook:
             cells = _cells(fastexcel.read_excel(content), sheet, flaws)
         if self._counts_from_1904:
             cells = cells.select(pl.all().str.replace("^1904-01-01 ", DAY_ZERO).replace("1904-01-02 00:00:00", "24:00"))
-        return sheet_grid(cells, formats, merges, spec, label)
+        return sheet_grid(cells, formats, merges, spec, label, sheet)
 
     @contextmanager
     def _archive(self) -> Iterator[zipfile.ZipFile]:
@@ -99,10 +99,10 @@ class Workbook:
             raise damaged(self.path) from None
 
     def _survey(self, xml: str, label: str, date_styles: list[str]) -> pl.DataFrame:
-        """The cells that fastexcel would misread: each has a `flaw` to stand in its place, or `is_date` with no time.
+        """Find the cells that fastexcel would misread. Each has a `flaw` to put in its place, or `is_date` alone.
 
-        It would pass over an error or a formula with no result, and cannot tell a long number from a text of digits.
-        A sheet is held as a rectangle, however empty.
+        fastexcel passes over an error or a formula with no result, and cannot tell a long number from a text of digits.
+        It holds a sheet as a rectangle, however empty, so a sheet that spans too many cells is refused here.
         """
         pieces = pl.Series("xml", [xml]).str.extract_all(rf"(?s){_TAG}c(?:\s[^>]*/>|(?:\s[^>]*)?>.*?</(?:\w+:)?c>)")
         cells = pieces.explode().drop_nulls().to_frame().filter(~pl.col("xml").str.ends_with("/>"))
@@ -144,10 +144,10 @@ class Workbook:
 
 
 def _mended(archive: zipfile.ZipFile) -> bytes:
-    """A copy without two things that fastexcel trips over.
+    """Copy a workbook without two things that fastexcel trips over.
 
-    It takes the date system from the last `workbookPr`, and Excel's extensions add one that has none. And it takes
-    an error that it does not know, such as `#SPILL!`, for damage.
+    It takes the date system from the last `workbookPr`, and Excel's extensions add one that has none. And it takes an
+    error that it does not know, such as `#SPILL!`, for damage.
     """
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
@@ -162,7 +162,7 @@ def _mended(archive: zipfile.ZipFile) -> bytes:
 
 
 def _format_codes(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The number format of each style, by the style's index. Of those that Excel has built in, only dates matter."""
+    """Return the number format of each style, by its index. Of Excel's built-in formats, only dates matter."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
@@ -172,7 +172,7 @@ def _format_codes(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def _formats_used(xml: str, styles: dict[str, str]) -> list[Format]:
-    """Each of these styles that a number in a column has, at its last row."""
+    """Return each of these styles that a number in a column has, with the last row that has it."""
     if not styles:
         return []
     tags = pl.Series("tag", [xml]).str.extract_all(rf"{_TAG}c\s[^>]*[^/]>").explode().to_frame()
@@ -186,7 +186,7 @@ def _formats_used(xml: str, styles: dict[str, str]) -> list[Format]:
 
 
 def _unaddressed_extent(xml: str) -> tuple[float, int]:
-    """The most rows and columns that cells with no address can reach, each following the one before."""
+    """Return the most rows and columns that cells with no address can reach, each following the one before."""
     rows = re.split(rf"{_TAG}row\b", xml)
     last = max(map(float, re.findall(rf"""{_TAG}row\s[^<>]*?\br=["']([0-9]+)""", xml)), default=0)
     return last + len(rows), max(pl.Series(rows).str.count_matches(rf"{_TAG}c[\s>/]"))
@@ -197,7 +197,10 @@ def _position(letters: str) -> int:
 
 
 def _cells(reader: fastexcel.ExcelReader, name: str, flaws: pl.DataFrame) -> pl.DataFrame:
-    """From A1 on. fastexcel rounds a number's text, so numbers are read apart; only a true one reads as a date too."""
+    """Read a sheet as text, from A1 on.
+
+    fastexcel rounds a number's text, so numbers are read apart. Only a true number can be read as a date too.
+    """
     kinds: list[fastexcel.DType] = ["string", "float", "datetime"]
     frames, left = [], 0
     for kind in kinds:

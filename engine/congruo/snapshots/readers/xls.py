@@ -1,4 +1,4 @@
-"""The sheets of an .xls file, the binary workbook of Excel 97 to 2003."""
+"""Reads the sheets of an .xls file, the binary workbook of Excel 97 to 2003."""
 
 import io
 import struct
@@ -12,7 +12,7 @@ from xlrd.formula import szdict
 
 from congruo.rulesets.model import Input
 from congruo.snapshots.cells.parsing import TEXT_LOST, UNCALCULATED
-from congruo.snapshots.readers.grid import Grid
+from congruo.snapshots.readers.grid import Grid, sheet_label
 from congruo.snapshots.readers.sheets import (
     DAY_ZERO,
     Format,
@@ -41,7 +41,7 @@ class _Formula(NamedTuple):
 
     @property
     def has_text(self) -> bool:
-        """Whether it spells a text out or joins two, as far as its tokens can be followed."""
+        """Whether the formula spells a text out or joins two, as far as its tokens can be followed."""
         at = 0
         while at < len(self.tokens) and (token := self.tokens[at]) not in (_JOINS_TEXTS, _TEXT):
             size = 4 if token == _ATTRIBUTE else szdict[80][token if token < 0x20 else token & 0x1F | 0x20]
@@ -79,7 +79,8 @@ class BinaryWorkbook:
         for formula, flaw in self._untrusted(list(self._formulas(sheet))):
             rows[formula.row][formula.column] = flaw
         merges = [Merge(top, left, below - 1, beyond - 1) for top, below, left, beyond in source.merged_cells]
-        return sheet_grid(text_frame(rows), formats.values(), merges, spec, f"{self.path.name}, sheet {sheet}")
+        label = sheet_label(self.path, sheet)
+        return sheet_grid(text_frame(rows), formats.values(), merges, spec, label, sheet)
 
     def _untrusted(self, formulas: list[_Formula]) -> list[tuple[_Formula, str]]:
         """A program that calculates nothing stores an empty result for every formula, and LibreOffice a 0 for text."""

@@ -1,1 +1,1 @@
-"""A table as a desk keeps it, to one row for each fact under the names of the rules."""
+"""Reshapes a table as a desk keeps it into one row for each fact, under the names of the rules."""

@@ -1,4 +1,4 @@
-"""Periods or names across the columns, to one row for each cell that is not empty."""
+"""Turns periods or names across the columns into one row for each cell that is not empty."""
 
 import re
 from collections import Counter
@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.errors import Cell, InputError
+from congruo.errors import InputError
+from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.headers import without_unit
 from congruo.snapshots.layouts.layout import ENDS
 from congruo.snapshots.loaded import HEADER, OWN_ROW, ROW
-from congruo.snapshots.readers.grid import Grid
+from congruo.snapshots.readers.grid import Grid, as_shown, texts
 from congruo.snapshots.shaping.periods import IF_ENDS, Start, clock_text, opens_like_ends, start_of
-from congruo.snapshots.shaping.samples import as_shown, texts
 
 _UNIT = r"(?i)[kMG]?Wh?|(?:k|M)?(?:€|EUR)(?:/\w+)?|%"
 
@@ -37,17 +37,23 @@ class Across(NamedTuple):
         return self.headers, self.cells
 
 
+def only_figure(spec: Input) -> Field | None:
+    """Return the table's column of numbers that every file must have, if there is just one."""
+    figures = [each for each in spec.fields if each.kind == "number" and not each.may_be_absent]
+    return figures[0] if len(figures) == 1 else None
+
+
 def wide_columns(spec: Input) -> tuple[str, str] | None:
-    """The table's period and its one column of values, if it has just these."""
+    """Return the table's column of periods and its column of values, if it has just one of each."""
     periods = [each.name for each in spec.fields if each.periods]
-    values = [each.name for each in spec.fields if each.kind == "number" and not each.may_be_absent]
-    return (periods[0], values[0]) if len(periods) == len(values) == 1 else None
+    figure = only_figure(spec)
+    return (periods[0], figure.name) if figure and len(periods) == 1 else None
 
 
 def periods_across(
     grid: Grid, spare: Mapping[int, str], spec: Input, given: Collection[str], stated: str | None
 ) -> Across | None:
-    """Found only where the table's period and its one column of values are both missing.
+    """Find a run of periods across the columns, if the table's period and its one figure are both missing.
 
     A layout may have `stated` that times are starts, or ends.
     """
@@ -65,7 +71,7 @@ def periods_across(
 def names_across(
     grid: Grid, spare: Mapping[int, str], headers: Field, cells: Field, table: str, stated: str | None
 ) -> Across | None:
-    """All the spare columns, as a layout asks."""
+    """Take all the spare columns as a run, as a layout asks."""
     labels, units = dict(spare), {}
     for position, header in spare.items():
         name, unit = without_unit(header)
@@ -76,17 +82,17 @@ def names_across(
     elif headers.periods:  # such as `Q1` or `Periodo 1`
         labels = {n: re.sub(r"^[^\W\d]+[ ._]?(?=[0-9]+$)", "", label) for n, label in labels.items()}
         for position in (n for n, label in labels.items() if re.fullmatch("0+", label)):
-            place = Cell(grid.label, grid.header_row, spare[position])
+            place = grid.header_cell(spare[position])
             raise refusal("unreadable", "Periods count from 1.", place, "Head the columns from 1, or by their times.")
     counts = Counter(labels.values())
     for position in (n for n, label in labels.items() if counts[label] > 1):
-        message = f"Two columns stand for {quoted(labels[position])}."
-        raise refusal("duplicate-column", message, Cell(grid.label, grid.header_row, spare[position]), "Keep one.")
+        message = say("Two columns stand for {name}.", name=quoted(labels[position]))
+        raise refusal("duplicate-column", message, grid.header_cell(spare[position]), "Keep one.")
     return Across(headers.name, cells.name, labels, units) if labels else None
 
 
 def _time_labels(grid: Grid, headers: Mapping[int, str], table: str, stated: str | None) -> dict[int, str]:
-    """Each header with what its neighbours add: which turn of a repeated hour it is, and when it ends.
+    """Add to each header what its neighbours show: which turn of a repeated hour it is, and when it ends.
 
     A start that is given with its end is later held to the length of the rules' periods.
     """
@@ -97,7 +103,7 @@ def _time_labels(grid: Grid, headers: Mapping[int, str], table: str, stated: str
         stated = ENDS
     if not stated and later and first.end is None and 0 < 2 * first.minutes == later[0].minutes:
         header = as_shown(headers[min(starts)])
-        raise InputError(opens_like_ends(header, Cell(grid.label, grid.header_row, header), table))
+        raise InputError(opens_like_ends(header, grid.header_cell(header), table))
     if any(start.date or start.offset or start.turn for start in starts.values()):
         return {n: as_shown(header) for n, header in headers.items()}
     are_ends = stated == ENDS and all(start.end is None for start in starts.values())
@@ -107,9 +113,9 @@ def _time_labels(grid: Grid, headers: Mapping[int, str], table: str, stated: str
     ordered = {n: start.minutes + (60 if _is_after_change(n, turns) else 0) for n, start in starts.items()}
     for (_, earlier), (position, following) in pairwise(ordered.items()):
         if following <= earlier or (starts[position].minutes >= 24 * 60 and not are_ends):
-            place = Cell(grid.label, grid.header_row, as_shown(headers[position]))
-            hint = "Head each column with the start of its period, in order from 00:00, or with its number."
-            hint += "" if stated else f" {IF_ENDS}"
+            place = grid.header_cell(as_shown(headers[position]))
+            hint = say("Head each column with the start of its period, in order from 00:00, or with its number.")
+            hint = listed([hint, "" if stated else IF_ENDS], " ")
             raise refusal("unreadable", "This time does not follow the one before it as a period's start.", place, hint)
     step = min((later - earlier for earlier, later in pairwise(ordered.values())), default=None)
     labels = {}
@@ -123,7 +129,7 @@ def _time_labels(grid: Grid, headers: Mapping[int, str], table: str, stated: str
 
 
 def _turns(starts: Mapping[int, Start]) -> dict[int, str]:
-    """A for the first column of a time that heads two, and B for the second."""
+    """Mark with A the first column of a time that heads two, and the second with B."""
     counts, seen, turns = Counter(start.minutes for start in starts.values()), set(), {}
     for position, start in starts.items():
         if counts[start.minutes] > 1:
@@ -137,7 +143,10 @@ def _is_after_change(position: int, turns: Mapping[int, str]) -> bool:
 
 
 def lengthened(rows: pl.DataFrame, chunk: pl.DataFrame, across: Across, grid: Grid, first_row: int) -> pl.DataFrame:
-    """`rows` holds the chunk's other columns. The new rows run along each old one, and count from `first_row`."""
+    """Make a row of each filled cell in a run. `rows` holds the chunk's other columns.
+
+    The new rows run along each old one, and count from `first_row`.
+    """
     columns = [chunk[str(position)] for position in across.labels]
     if len({column.dtype for column in columns}) > 1:
         columns = [texts(column) for column in columns]

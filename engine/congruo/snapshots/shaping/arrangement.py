@@ -1,4 +1,4 @@
-"""Where each declared column stands in a grid: as a layout says, or as is plain from the grid itself."""
+"""Finds where each declared column stands in a grid: as a layout says, or as is plain from the grid itself."""
 
 import re
 from dataclasses import dataclass, field
@@ -8,6 +8,7 @@ import polars as pl
 
 from congruo.errors import Cell, InputError, Problem, suggest
 from congruo.language.source import Text
+from congruo.messages import say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells.moments import DATE_ALONE
 from congruo.snapshots.faults import quoted, refusal
@@ -15,10 +16,9 @@ from congruo.snapshots.headers import match_columns, refuse_gaps, without_unit
 from congruo.snapshots.layouts.layout import TableLayout, matches
 from congruo.snapshots.layouts.offers import Offer, OfferingProblem
 from congruo.snapshots.names import ENDING, STARTING, folded, spellings, words
-from congruo.snapshots.readers.grid import NATIVE, Grid
+from congruo.snapshots.readers.grid import NATIVE, Grid, as_shown, sample
 from congruo.snapshots.shaping.across import Across, names_across, periods_across
 from congruo.snapshots.shaping.edges import is_total
-from congruo.snapshots.shaping.samples import as_shown, sample
 
 _DATE_WORDS = {"date", "day", "data", "giorno"}
 _TIME_WORDS = {"time", "hour", "ora", "ore", "orario"}
@@ -35,12 +35,11 @@ class StatedUnit(NamedTuple):
 
 @dataclass
 class Arrangement:
-    """Positions in a grid, by the names of declared columns.
+    """The position of each declared column in a grid.
 
-    `clocks` holds the time of day for a column whose position has the date alone, and `hours` the hour for one
-    whose position has the quarter. `units` are those that the headers state. `marks` are the columns
-    whose values a layout says what to do about, and `total` is that of the totals of a run.
-    `spare` positions play no part.
+    `clocks` holds the position of the time of day for a column whose own position has the date alone. `hours` does the
+    same for the hour of a quarter. `units` are the units that the headers state. `marks` are the columns whose values a
+    layout says what to do about, and `total` is the column of a run's totals. The `spare` positions play no part.
     """
 
     positions: dict[str, int] = field(default_factory=dict)
@@ -64,18 +63,22 @@ class Arrangement:
         return {*self.positions.values(), *self.clocks.values(), *self.hours.values(), *runs, *self.marks}
 
     def headers(self, grid: Grid) -> dict[str, str]:
-        """The user's own name for each declared column that the grid has."""
+        """Return the user's own name for each declared column that the grid has."""
         found = {name: grid.headers[position] for name, position in self.positions.items()}
-        found |= {name: f"{found[name]} and {grid.headers[position]}" for name, position in self.clocks.items()}
-        found |= {name: f"{grid.headers[position]} and {found[name]}" for name, position in self.hours.items()}
+        found |= {name: _both(found[name], grid.headers[position]) for name, position in self.clocks.items()}
+        found |= {name: _both(grid.headers[position], found[name]) for name, position in self.hours.items()}
         if self.across:
             first, last = (as_shown(grid.headers[end(self.across.labels)]) for end in (min, max))
-            found |= dict.fromkeys(self.across.columns, f"{first} to {last}")
+            found |= dict.fromkeys(self.across.columns, say("{first} to {last}", first=first, last=last))
         return found
 
 
+def _both(first: str, second: str) -> str:
+    return say("{first} and {second}", first=first, second=second)
+
+
 def arrange(grid: Grid, top: pl.DataFrame, spec: Input, layout: TableLayout) -> Arrangement:
-    """`top` is the grid's first chunk. Refuses a table that lacks a column."""
+    """Find the declared columns in a grid whose first chunk is `top`, and refuse a table that lacks one."""
     found, fields = _as_laid_out(grid, spec, layout), {each.name: each for each in spec.fields}
     ignored = {n for n in range(len(grid.headers)) if layout.ignore and matches(grid.name(n), layout.ignore)}
     found.marks = [
@@ -88,7 +91,8 @@ def arrange(grid: Grid, top: pl.DataFrame, spec: Input, layout: TableLayout) -> 
     )
     found.positions |= named.positions
     found.units += [
-        StatedUnit(name, unit, _header_cell(grid, named.positions[name])) for name, unit in named.units.items()
+        StatedUnit(name, unit, grid.header_cell(grid.headers[named.positions[name]]))
+        for name, unit in named.units.items()
     ]
     _refuse_twice_given(grid, named.positions, layout)
 
@@ -109,7 +113,8 @@ def arrange(grid: Grid, top: pl.DataFrame, spec: Input, layout: TableLayout) -> 
         if found.across:
             found.total = next((n for n, header in spare().items() if is_total(header)), None)
             found.units += [
-                StatedUnit(found.across.cells, unit, _header_cell(grid, n)) for n, unit in found.across.units.items()
+                StatedUnit(found.across.cells, unit, grid.header_cell(grid.headers[n]))
+                for n, unit in found.across.units.items()
             ]
     found.spare = list(spare())
     refuse_gaps(grid, spec, found.given, {header: sample(top, n) for n, header in spare().items()})
@@ -118,17 +123,13 @@ def arrange(grid: Grid, top: pl.DataFrame, spec: Input, layout: TableLayout) -> 
 
 
 def is_index(grid: Grid, position: int) -> bool:
-    """The column of row numbers that pandas writes."""
+    """Whether a column is the one of row numbers that pandas writes."""
     header = grid.headers[position]
     return header == "__index_level_0__" or (position == 0 and header in ("", "Unnamed: 0"))
 
 
-def _header_cell(grid: Grid, position: int) -> Cell:
-    return Cell(grid.label, grid.header_row, grid.headers[position])
-
-
 def _as_laid_out(grid: Grid, spec: Input, layout: TableLayout) -> Arrangement:
-    """A layout serves every revision, so it may speak of columns that this one lacks."""
+    """Place the columns that a layout names. It serves every revision, so it may name some that this one lacks."""
     found = Arrangement()
     for column in spec.fields:
         name = column.name
@@ -140,35 +141,37 @@ def _as_laid_out(grid: Grid, spec: Input, layout: TableLayout) -> Arrangement:
                 found.clocks[name] = _position(grid, source.clock)
             if source.hour:
                 if not column.periods:
-                    message = f"These rules do not say how a time gives `{name}`."
+                    message = say("These rules do not say how a time gives `{name}`.", name=name)
                     raise InputError(Problem("layout", message, source.hour.place, "Give it as one column."))
                 found.hours[name] = _position(grid, source.hour)
             unit = without_unit(grid.headers[position])[1]
             if unit and column.type.symbol:
-                found.units.append(StatedUnit(name, unit, _header_cell(grid, position)))
+                found.units.append(StatedUnit(name, unit, grid.header_cell(grid.headers[position])))
     return found
 
 
 def _position(grid: Grid, wanted: Text) -> int:
-    """The header as it is written, or else but for case and spacing, or else but for its unit too."""
+    """Find a header as it is written, or else regardless of case and spacing, or else regardless of its unit too."""
     for spelling in (str, folded, lambda header: folded(without_unit(header)[0])):
         ours = wanted if spelling is str else folded(wanted)
         positions = [n for n in range(len(grid.headers)) if ours and spelling(grid.name(n)) == ours]
         if len(positions) > 1:
-            message = f"Two columns are headed {quoted(wanted)}."
-            raise refusal("duplicate-column", message, _header_cell(grid, positions[1]), "Rename or remove one.")
+            message = say("Two columns are headed {header}.", header=quoted(wanted))
+            raise refusal(
+                "duplicate-column", message, grid.header_cell(grid.headers[positions[1]]), "Rename or remove one."
+            )
         if positions:
             return positions[0]
-    message = f"{grid.label} has no column {quoted(wanted)}."
+    message = say("{file} has no column {header}.", file=grid.label, header=quoted(wanted))
     raise InputError(Problem("missing-column", message, wanted.place, suggest(wanted, filter(None, grid.headers))))
 
 
 def _refuse_twice_given(grid: Grid, positions: dict[str, int], layout: TableLayout) -> None:
     for name in (*layout.fixed, *(layout.across or ())):
         if name in positions:
-            message = f"The layout gives `{name}`, and so does this column."
+            message = say("The layout gives `{name}`, and so does this column.", name=name)
             hint = "Take it out of the layout, or list this column under `ignore`."
-            raise refusal("duplicate-column", message, _header_cell(grid, positions[name]), hint)
+            raise refusal("duplicate-column", message, grid.header_cell(grid.headers[positions[name]]), hint)
 
 
 def _find_clock(found: Arrangement, column: Field, grid: Grid, top: pl.DataFrame, spare: dict[int, str]) -> None:
@@ -199,12 +202,12 @@ def _find_period(found: Arrangement, spec: Input, top: pl.DataFrame, spare: dict
 
 
 def loose_clocks(grid: Grid, top: pl.DataFrame, found: Arrangement) -> list[str]:
-    """The headers of the unread columns that hold times of day."""
+    """Return the headers of the unread columns that hold times of day."""
     return [grid.name(n) for n in found.spare if _holds(top, n, _CLOCK) and any(":" in each for each in sample(top, n))]
 
 
 def _subject(header: str) -> tuple[str, ...]:
-    """What a header gives the date or time of: `Ora di invio` and `Data invio` have the same."""
+    """Return the words for what a header dates. `Ora di invio` and `Data invio` have the same subject."""
     return tuple(word for word in words(header) if word not in _DATE_WORDS | _TIME_WORDS | _SMALL_WORDS)
 
 
@@ -228,9 +231,13 @@ def _refuse_quarters_without_hours(found: Arrangement, spec: Input, grid: Grid, 
     fits = pairs["hour"].is_between(0, 25).all() and pairs["quarter"].is_between(1, 4).all()
     if fits and pairs["quarter"].is_duplicated().any():
         headers = {"hour": grid.headers[hour], "quarter": grid.headers[quarter]}
-        message = f"This column stops at 4, so it seems to count the quarters of each {quoted(headers['hour'])}."
-        hint = (
-            f"`{name}` counts through the whole day. If it does so here, list {quoted(headers['hour'])} under `ignore`."
+        message = say(
+            "This column stops at 4, so it seems to count the quarters of each {hour}.", hour=quoted(headers["hour"])
+        )
+        hint = say(
+            "`{name}` counts through the whole day. If it does so here, list {hour} under `ignore`.",
+            name=name,
+            hour=quoted(headers["hour"]),
         )
         offer = Offer(spec.name, {"columns": {name: headers}})
-        raise InputError(OfferingProblem("near-miss", message, _header_cell(grid, quarter), hint, offer))
+        raise InputError(OfferingProblem("near-miss", message, grid.header_cell(grid.headers[quarter]), hint, offer))

@@ -1,20 +1,24 @@
-"""Rows that are not data: units under the header, and totals or notes under the table."""
+"""Finds the rows that are not data, such as units, totals and notes, and checks each total against its rows."""
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from decimal import ROUND_HALF_UP, Decimal
 
 import polars as pl
 
 from congruo.errors import Cell
+from congruo.language.values import plain
+from congruo.messages import say
 from congruo.rulesets.model import Field
-from congruo.snapshots.cells.parsing import typed
-from congruo.snapshots.conventions import MARKS
-from congruo.snapshots.ledger import LabelledTotal, Statement
-from congruo.snapshots.loaded import ROW
+from congruo.snapshots.cells.parsing import is_needed, typed
+from congruo.snapshots.layouts.layout import MARKS
+from congruo.snapshots.ledger import LabelledTotal, Spot, Statement
+from congruo.snapshots.loaded import HEADER, OWN_ROW, ROW, ROW_TOTAL
 from congruo.snapshots.names import folded, words
-from congruo.snapshots.readers.grid import NATIVE, Grid
-from congruo.snapshots.shaping.samples import as_shown, texts
+from congruo.snapshots.questions import Meaning, Question, question
+from congruo.snapshots.readers.grid import NATIVE, Grid, as_shown, texts
 
 MOST_FOOTERS = 50
 
@@ -27,19 +31,21 @@ _AMOUNT = re.compile(r"(?<![\w/:+-])[0-9][0-9.,]* ?[^\s0-9:]+|[€$£] ?[0-9]")
 RowCells = dict[int, str]
 """The cells of one row that are not empty, by their positions."""
 
+_PLACES = 12
+
 
 def is_total(text: str) -> bool:
-    """Whether it says no more than `Total`."""
+    """Whether a text says no more than `Total`."""
     return len(rest := [word for word in words(text) if word not in _QUALIFIERS]) == 1 and rest[0] in _TOTALS
 
 
 def is_label(text: str) -> bool:
-    """Whether it may head a row of totals, or be a note."""
+    """Whether a text may head a row of totals, or be a note."""
     return bool(_TOTALS & set(words(text)[:2])) or is_note(text)
 
 
 def is_note(text: str) -> bool:
-    """Whether it reads as a remark, rather than as a name or as a row of data that was pasted into one cell."""
+    """Whether a text reads as a remark, rather than as a name or as a row of data that was pasted into one cell."""
     parts = text.split()
     figures = sum(bool(re.fullmatch(r"[-+(]?[0-9][-0-9.,:/T)]*", part)) for part in parts)
     is_pasted = figures >= 3 and 2 * figures > len(parts)
@@ -47,15 +53,15 @@ def is_note(text: str) -> bool:
 
 
 def starts_with_dashes(chunk: pl.DataFrame) -> bool:
-    """Whether its first row has nothing but dashes, for columns that have no unit or as a line under the header."""
+    """Whether the first row has only dashes, which stand for no units or draw a line under the header."""
     cells = _row(chunk, 0).values() if len(chunk) else ()
     return len(cells) > 1 and not any(cell.strip("-\u2013=[]() ") for cell in cells)
 
 
 def units_row(chunk: pl.DataFrame, fields: Mapping[int, Field]) -> dict[int, str]:
-    """The units that a chunk's first row gives, by position. Empty if that row may be data.
+    """Return the units that a chunk's first row gives, by position, or nothing if that row may be data.
 
-    It has no digit, and either one of the rules' own units or nothing where a name would stand.
+    A row of units has no digit. It has either one of the rules' own units, or nothing where a name would stand.
     """
     cells = _row(chunk, 0) if len(chunk) else {}
     if any(re.search("(?<!UTC[-+])(?<!GMT[-+])[0-9]", cell) for cell in cells.values()):
@@ -73,7 +79,7 @@ def is_same_unit(unit: str, field: Field) -> bool:
 
 
 def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], grid: Grid) -> pl.DataFrame:
-    """A table's last chunk without the totals and notes that end it. None of them could have been read as data."""
+    """Remove the totals and notes that end a table's last chunk. None of them could have been read as data."""
     reasons: list[str] = []
     while len(reasons) < min(len(chunk), MOST_FOOTERS):
         index = len(chunk) - len(reasons) - 1
@@ -85,7 +91,7 @@ def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], grid: Grid
         elif _is_note_row(row, fields):
             reasons.append("note")
             text = _AMOUNT.sub(" ", " ".join(row.values()))
-            grid.ledger.statements.append(Statement("This note", text, Cell(grid.label, chunk[ROW][index])))
+            grid.ledger.statements.append(Statement(Spot.NOTE, text, Cell(grid.label, chunk[ROW][index])))
         else:
             break
     grid.ledger.unread_rows += chunk[ROW].tail(len(reasons)).to_list()
@@ -95,7 +101,7 @@ def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], grid: Grid
 
 
 def _totals(chunk: pl.DataFrame, index: int, fields: Mapping[int, Field], grid: Grid) -> list[LabelledTotal]:
-    """The amounts of a totals row. A field that has several columns is one of a run across."""
+    """Return the amounts of a totals row. A field that has several columns belongs to a run across."""
     columns = Counter(fields.values())
     cells = {n: texts(chunk[str(n)].slice(index, 1))[0] for n, field in fields.items() if field.kind == "number"}
     return [
@@ -116,18 +122,17 @@ def _is_amount(field: Field) -> bool:
     return field.kind in ("number", "fraction") or bool(field.type.symbol)
 
 
-def _is_needed(field: Field) -> bool:
-    return not field.type.optional and field.default is None
-
-
 def _lacking(row: RowCells, fields: Mapping[int, Field]) -> list[Field]:
-    """The columns that a row of data would have to fill. Of a run across the columns, one cell is enough."""
+    """Return the columns that a row would still have to fill to be data. In a run across, one cell is enough."""
     filled = {fields[n].name for n in row if n in fields}
-    return [field for field in fields.values() if _is_needed(field) and field.name not in filled]
+    return [field for field in fields.values() if is_needed(field) and field.name not in filled]
 
 
 def _is_totals_row(row: RowCells, fields: Mapping[int, Field]) -> bool:
-    """One label, and besides it only amounts. `Total Energy` may be a name, so it counts only with no day or such."""
+    """Whether a row has a total's label, and besides it only amounts.
+
+    `Total Energy` may be a name, so such a label counts only if the row also lacks something such as its day.
+    """
     labels = [n for n, cell in row.items() if _TOTALS & set(words(cell)[:2])]
     if not labels:
         return False
@@ -153,8 +158,64 @@ def _is_bare_total(row: RowCells, table: pl.DataFrame, fields: Mapping[int, Fiel
 
 
 def _is_note_row(row: RowCells, fields: Mapping[int, Field]) -> bool:
-    """A remark alone in its row, or a label that ends in a colon and one cell beside it."""
+    """Whether a row has a remark alone, or a label that ends in a colon and one cell beside it."""
     cells = list(row.values())
     if not cells or not is_note(cells[0]) or not _lacking(row, fields):
         return False
     return len(cells) == 1 or (len(cells) == 2 and cells[0].endswith(":"))
+
+
+class TotalsCheck:
+    """Compares the totals that one file states with the sums of its rows.
+
+    `cells` are all the rows of one file of a `table`, as they were written, with this decimal `mark`.
+    """
+
+    def __init__(self, table: str, cells: pl.DataFrame, mark: str) -> None:
+        self._table, self._cells, self._mark = table, cells, mark
+
+    def of_columns(self, totals: list[LabelledTotal]) -> Iterator[Question]:
+        for total in totals:
+            cells = self._cells
+            if total.is_across:
+                cells = cells.filter(pl.col(HEADER) == total.place.column)
+            stated = self._numbers(pl.Series([total.text]), total.field)[0]
+            figures = self._numbers(cells[total.field.name], total.field)
+            if stated is not None and figures.null_count() == cells[total.field.name].null_count():
+                yield from self._compared(stated, Decimal(figures.sum()), total.place)
+
+    def of_rows(self, field: Field, place_of: Callable[[int], Cell]) -> Iterator[Question]:
+        """Check the total at the end of each row of a run across the columns."""
+        cells = self._cells
+        figures = {"stated": self._numbers(cells[ROW_TOTAL], field), "sum": self._numbers(cells[field.name], field)}
+        rows = pl.DataFrame({OWN_ROW: cells[OWN_ROW], **figures}).group_by(OWN_ROW, maintain_order=True)
+        sums = rows.agg(pl.first("stated"), pl.sum("sum"), is_read=pl.col("sum").null_count() == 0)
+        for row, stated, total, _ in sums.filter("is_read", pl.col("stated") != pl.col("sum")).iter_rows():
+            yield from self._compared(stated, total, place_of(row))
+
+    def _numbers(self, cells: pl.Series, field: Field) -> pl.Series:
+        """Read figures with more places than the rules take, since a layout may round them later."""
+        finest = replace(field, type=replace(field.type, places=_PLACES))
+        return typed(cells, finest, "UTC", self._mark)
+
+    def _compared(self, stated: Decimal, total: Decimal, place: Cell) -> Iterator[Question]:
+        """Ask about a total that is not its sum.
+
+        A total may be rounded to the places that it shows, if it shows any.
+        """
+        places = len(plain(stated, "UTC").partition(".")[2])
+        if stated == total or (places and stated == total.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)):
+            return
+        yield question(
+            "total_differs",
+            say(
+                "This total is {total}, and its figures add up to {sum}.",
+                total=plain(stated, "UTC"),
+                sum=plain(total, "UTC"),
+            ),
+            place,
+            Meaning("If a row was lost or changed, export the file again."),
+            Meaning(
+                "If the rows are whole, and the total is not their plain sum", {self._table: {"totals": "unchecked"}}
+            ),
+        )

@@ -1,4 +1,4 @@
-"""Rows that may last longer than the rules' periods: the questions about them, and how each fills its time."""
+"""Asks about rows that may last longer than the rules' periods, and spreads such a row over its periods."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,6 +9,7 @@ import polars as pl
 from congruo.codes import Code
 from congruo.errors import Cell
 from congruo.language.zones import time_zone
+from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input, LengthColumn, Periods
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.layouts.layout import TableLayout
@@ -22,13 +23,13 @@ _USUAL_MINUTES = 15
 
 
 def own_lengths(periods: Periods, rows: pl.DataFrame) -> pl.Series:
-    """How many minutes each row says that it lasts."""
+    """Return how many minutes each row says that it lasts."""
     own = [each for each in periods.lengths if isinstance(each, LengthColumn) and not each.table]
     return _first_known(own, rows, None)
 
 
 def lengths_of(periods: Periods, rows: pl.DataFrame, lookup: Lookup | None, stated: int | None = None) -> pl.Series:
-    """How many minutes each row lasts: as it says itself, as a layout has `stated`, or as the rules have it."""
+    """Return how many minutes each row lasts: as it says itself, as a layout has `stated`, or as the rules have it."""
     return own_lengths(periods, rows).fill_null(stated) if stated else _first_known(list(periods.lengths), rows, lookup)
 
 
@@ -48,23 +49,23 @@ def _first_known(
 
 
 def longer_periods(code: Code, sign: str, place: Cell, table: str, longer: int, length: int) -> Question:
-    """`sign` says what suggests that rows last `longer` minutes, where the rules' periods have this `length`."""
-    return question(
-        code,
-        f"{sign}, and the rules' periods last {length} minutes.",
-        place,
-        Meaning(
-            f"If each row lasts {longer} minutes, and so fills {longer // length} periods",
-            {table: {"period_minutes": str(longer)}},
-        ),
-        Meaning(f"If each row is one period of {length} minutes", {table: {"period_minutes": str(length)}}),
+    """Ask whether rows last `longer` minutes or the rules' `length`. `sign` is a sentence that says why they may."""
+    message = listed([sign, say("The rules' periods last {length} minutes.", length=length)], " ")
+    fills = say(
+        "If each row lasts {minutes} minutes, and so fills {count} periods", minutes=longer, count=longer // length
     )
+    is_one = say("If each row is one period of {minutes} minutes", minutes=length)
+    meanings = (
+        Meaning(says, {table: {"period_minutes": str(minutes)}})
+        for says, minutes in ((fills, longer), (is_one, length))
+    )
+    return question(code, message, place, *meanings)
 
 
 def odd_periods(
     table: LoadedTable, spec: Input, field: Field, layout: TableLayout, lookup: Lookup, zone: str
 ) -> Iterator[Question]:
-    """Asks about a day whose periods run from 1, with no gap, to just where another kind of day would end."""
+    """Ask about a day whose periods run from 1, with no gap, to just where another kind of day would end."""
     assert field.periods
     frame, day = table.frame, field.periods.day
     rows = pl.DataFrame({"day": frame[day], "own": own_lengths(field.periods, frame), "period": frame[field.name]})
@@ -78,19 +79,24 @@ def odd_periods(
         same = rows.filter(pl.col("day") == when, pl.col("own").eq_missing(own))
         if same["period"].n_unique() != count:
             continue
-        place, sign = (
-            table.cell(same.filter(period=count)["index"][0], field.name),
-            f"The periods of {when} run from 1 to {count}",
-        )
+        place = table.cell(same.filter(period=count)["index"][0], field.name)
         if count in HOURS_IN_A_DAY and length < 60 and not (own or layout.period_minutes):
-            yield longer_periods("odd_periods", f"{sign}, as hours would", place, spec.name, 60, length)
+            sign = say("The periods of {day} run from 1 to {count}, as hours would.", day=when, count=count)
+            yield longer_periods("odd_periods", sign, place, spec.name, 60, length)
         elif count * length / 60 in HOURS_IN_A_DAY and not layout.stops_early:
             yield question(
                 "odd_periods",
-                f"{sign}, as on a day of {count * length // 60} hours, and this day has {minutes // 60}.",
+                say(
+                    "The periods of {day} run from 1 to {count}, as on a day of {hours} hours,"
+                    " and this day has {actual}.",
+                    day=when,
+                    count=count,
+                    hours=count * length // 60,
+                    actual=minutes // 60,
+                ),
                 place,
                 Meaning("If the day's last periods simply have no rows", {spec.name: {"stops_early": "yes"}}),
-                Meaning("If the rows were numbered for another day, number them by the time elapsed since midnight"),
+                Meaning("If the rows were numbered for another day, number them by the time elapsed since midnight."),
             )
 
 
@@ -104,7 +110,11 @@ def filled(table: LoadedTable, spec: Input, field: Field, minutes: int, lookup: 
     lengths = lengths_of(field.periods, frame, lookup)
     lasting = lengths_of(field.periods, frame, lookup, minutes)
     for index in ((lengths <= 0) | (lasting % lengths != 0)).arg_true().head(1):
-        message = f"The layout says that a row lasts {minutes} minutes, and a period here lasts {lengths[index]}."
+        message = say(
+            "The layout says that a row lasts {minutes} minutes, and a period here lasts {length}.",
+            minutes=minutes,
+            length=lengths[index],
+        )
         raise refusal("layout", message, table.cell(index, field.name), "Correct `period_minutes`.")
     counts = (lasting // lengths).fill_null(1)
     if (counts == 1).all():
@@ -113,7 +123,7 @@ def filled(table: LoadedTable, spec: Input, field: Field, minutes: int, lookup: 
     frame = frame.with_columns(
         ((frame[field.name] - 1) * counts + 1).alias(field.name), written.alias(WRITTEN + field.name)
     )
-    step = f"the layout says that it lasts {minutes} minutes"
+    step = say("the layout says that it lasts {minutes} minutes", minutes=minutes)
     parts = [replace(part, steps={**part.steps, field.name: step}) for part in table.parts]
     if spec.key and field.name not in spec.key:
         return replace(table, frame=frame, parts=tuple(parts))

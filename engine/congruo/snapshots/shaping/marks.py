@@ -1,20 +1,21 @@
-"""Columns that the rules do not read, and that could cancel a row or reverse its sign, such as `Stato` or `Segno`."""
+"""Deals with columns that the rules do not read and that could cancel a row or reverse its sign, such as `Segno`."""
 
 import re
 
 import polars as pl
 
 from congruo.errors import Cell
-from congruo.rulesets.model import Field, Input
+from congruo.messages import say
+from congruo.rulesets.model import Input
 from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.layouts.layout import KEEP, REVERSE, SKIP, TableLayout, matches
 from congruo.snapshots.loaded import ROW
 from congruo.snapshots.names import is_remark, words
 from congruo.snapshots.questions import Meaning, question
-from congruo.snapshots.readers.grid import Grid
+from congruo.snapshots.readers.grid import Grid, shown
+from congruo.snapshots.shaping.across import only_figure
 from congruo.snapshots.shaping.arrangement import Arrangement
-from congruo.snapshots.shaping.samples import shown
 
 REVERSED = "_reversed"
 """A column that is true in the rows whose figure takes the other sign."""
@@ -27,12 +28,6 @@ _STANDING = r"(?:attiv|valid|confermat|accettat|positiv|abilitat)[oae]|active|va
 _TELLING = r"(?i)^(?:stato|status|state|esito|segno|sign|verso|direzione|direction|side|lato|dare|avere)$"
 _YES, _NO = "s[iì]|yes|vero|true|1", "no|falso|false|0"
 _MOST_ASKED = 5
-
-
-def signed_field(spec: Input) -> Field | None:
-    """The table's one figure that every row needs, which is the one that a mark can reverse."""
-    figures = [each for each in spec.fields if each.kind == "number" and not each.may_be_absent]
-    return figures[0] if len(figures) == 1 else None
 
 
 class Marks:
@@ -71,7 +66,11 @@ class Marks:
 
     @staticmethod
     def _doubtful(marks: pl.Series, header: str) -> pl.Series:
-        """Under a header that speaks of a status or a sign, all but the plainly harmless; elsewhere, what cancels."""
+        """Find the marks to ask about.
+
+        Under a header that speaks of a status or a sign, they are all but the plainly harmless ones. Under any other
+        header, they are the words that cancel.
+        """
         header_words = () if is_remark(header) else words(header)
         if any(re.match(_CANCELLING, word) for word in header_words):
             return ~marks.str.contains(f"(?i)^(?:{_NO})$")
@@ -86,19 +85,20 @@ class Marks:
         marks = shown(chunk[str(position)].gather(where))
         for first in marks.arg_unique().head(_MOST_ASKED):
             mark = marks[first]
-            effects = {KEEP: "counts as it stands", SKIP: "does not count"}
-            if figure := signed_field(self._spec):
-                effects[REVERSE] = f"has the other sign of {figure.name} than is written"
+            effects = {KEEP: "If such a row counts as it stands", SKIP: "If such a row does not count"}
+            if figure := only_figure(self._spec):
+                effects[REVERSE] = say(
+                    "If such a row has the other sign of {column} than is written", column=figure.name
+                )
             meanings = [
-                Meaning(f"If this column is the rules' `{name}`", {table: {"columns": {name: header}}})
+                Meaning(say("If this column is the rules' `{name}`", name=name), {table: {"columns": {name: header}}})
                 for name in self._absent_columns_with(mark)
             ]
-            meanings += [
-                Meaning(f"If such a row {effect}", {table: {"rows": {header: {mark: what}}}})
-                for what, effect in effects.items()
-            ]
+            meanings += [Meaning(effect, {table: {"rows": {header: {mark: what}}}}) for what, effect in effects.items()]
             meanings.append(Meaning("If this column never matters", {table: {"ignore": [header]}}))
-            message = f"The rules do not read this column, and {quoted(mark)} could cancel or reverse its row."
+            message = say(
+                "The rules do not read this column, and {mark} could cancel or reverse its row.", mark=quoted(mark)
+            )
             place = Cell(self._grid.label, chunk[ROW][where[first]], header)
             self._grid.ledger.ask(question("marked_rows", message, place, *meanings))
 

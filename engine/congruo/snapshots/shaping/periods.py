@@ -1,4 +1,4 @@
-"""Periods that are given by their start or end, or by an hour and a quarter, to their numbers."""
+"""Numbers the periods that are given by their start or end, or by an hour and a quarter."""
 
 import re
 from collections.abc import Callable
@@ -9,30 +9,30 @@ import polars as pl
 
 from congruo.errors import Cell
 from congruo.language.zones import time_zone
+from congruo.messages import listed, say
 from congruo.snapshots.cells import moments
-from congruo.snapshots.faults import quoted
+from congruo.snapshots.faults import CellError, quoted
 from congruo.snapshots.layouts.layout import ENDS, STARTS
+from congruo.snapshots.loaded import HOUR_AND_QUARTER
 from congruo.snapshots.questions import Meaning, Question, question
-from congruo.snapshots.shaping.samples import as_shown
+from congruo.snapshots.readers.grid import as_shown
 
 Lookup = Callable[[str], pl.DataFrame]
 """Gives another input of the snapshot, typed, by its name."""
 
-IF_ENDS = "If these times are the periods' ends, say `period_times: ends` in a layout."
+IF_ENDS = say("If these times are the periods' ends, say `period_times: ends` in a layout.")
 
 DOTTED_HOUR = r"[0-2][0-9]\.00"
 
 _DAY_MINUTES = 1440
 _CLOCK = r"(?:[01]?[0-9]:|2[0-4]:|[01][0-9]\.|2[0-4]\.)[0-5][0-9]"
 _SECONDS = r"(?:[:.]00(?:\.0+)?)?"
-_WORKBOOK_DAY_ZERO = r"1899-12-3[01] "
 _START = re.compile(
     rf"(?:(?P<date>[-0-9/.]{{8,10}})[T ])?(?P<start>{_CLOCK}){_SECONDS} ?"
     rf"(?:(?P<offset>Z|(?:\+|(?<=T.{{5}})-|(?<=T.{{8}})-)[01][0-9]:?[0-5][0-9])|(?P<turn>[ABab]))?"
     rf"(?: ?[-\u2013] ?(?P<end>{_CLOCK}){_SECONDS} ?[ABab]?)?"
 )
-_QUARTER = re.compile(r"hour (.*), quarter (.*)", re.DOTALL)
-_CERTAIN = r":|^hour |^[0-9]{2}\.(?:[1-5][0-9]|0[1-9])|^[0-9]{2}\.00(?:\.00| ?-)"
+_CERTAIN = HOUR_AND_QUARTER + r"|:|^[0-9]{2}\.(?:[1-5][0-9]|0[1-9])|^[0-9]{2}\.00(?:\.00| ?-)"
 """A cell that cannot be a period's number. `01.00` could."""
 
 
@@ -47,7 +47,7 @@ class Start(NamedTuple):
 
 
 class Numbering(NamedTuple):
-    """What one cell can mean: a period, or on a night when the clocks go back a `first` and a `second`."""
+    """The period that one cell means, or a `complaint`. When the clocks go back, it may mean a `second` one too."""
 
     first: int | None = None
     second: int | None = None
@@ -64,7 +64,7 @@ def gives_times(cells: pl.Series, stated: str | None = None) -> bool:
 
 
 def are_whole_hours(cells: pl.Series) -> bool:
-    """Whether times are all on the hour and step by it, as in a table that was made for hours."""
+    """Whether times are all on the hour and step by the hour, as in a table that was made for hours."""
     starts = [start_of(text) for text in cells.drop_nulls().unique()]
     hours = {start.minutes for start in starts if start and not start.minutes % 60}
     spans = {
@@ -75,8 +75,8 @@ def are_whole_hours(cells: pl.Series) -> bool:
 
 
 def quarter_of_hour(hours: pl.Series, quarters: pl.Series) -> pl.Series:
-    """Two columns as one, in the words that `numbered` reads."""
-    return "hour " + hours.fill_null("none") + ", quarter " + quarters.fill_null("none")
+    """Join a column of hours and a column of quarters into one that `numbered` reads."""
+    return hours.fill_null("") + HOUR_AND_QUARTER + quarters.fill_null("")
 
 
 def start_of(text: str) -> Start | None:
@@ -95,7 +95,9 @@ def _minutes(clock: str) -> int:
 
 
 def opens_like_ends(text: str, place: Cell, table: str) -> Question:
-    message = f"{quoted(text)} could be the start of a period or its end, and a day of starts would open at 00:00."
+    message = say(
+        "{text} could be the start of a period or its end, and a day of starts would open at 00:00.", text=quoted(text)
+    )
     return starts_or_ends(message, place, table)
 
 
@@ -110,100 +112,151 @@ def starts_or_ends(message: str, place: Cell, table: str) -> Question:
 
 
 class Clocks(NamedTuple):
-    """A day's periods count in the rules' `zone`, and a file may have its times `written_in` another."""
+    """The `zone` in which a day's periods count, and the zone that a file's times are `written_in`."""
 
     zone: str
     written_in: str
 
 
+class NumberedPeriods(NamedTuple):
+    """The period of each row, with masks of the rows that are wrong and of those whose time may be a period's end.
+
+    `complaint` takes the index of a wrong row, and says what is wrong with it.
+    """
+
+    periods: pl.Series
+    is_wrong: pl.Series
+    is_like_end: pl.Series
+    complaint: Callable[[int], str]
+
+
+def how_to_give_periods(stated: str | None) -> str:
+    """Return the hint for a period that cannot be read. A layout may have `stated` that times are starts, or ends."""
+    if stated == ENDS:
+        form = say("Give the period's number or its end, as 00:15.")
+    else:
+        form = say("Give the period's number or its start, as 00:15.")
+    twice = say("In an hour that occurs twice, write 02:15A or 02:15B, or add the offset from UTC.")
+    return listed([form, twice, "" if stated in (STARTS, ENDS) else IF_ENDS], " ")
+
+
 def numbered(
     cells: pl.Series, days: pl.Series, lengths: pl.Series, series: pl.DataFrame, clocks: Clocks, stated: str | None
-) -> pl.DataFrame:
-    """Each row's `period`, or else a `complaint`. Rows that agree in `series` follow one thing through a day.
+) -> NumberedPeriods:
+    """Work out each row's period. Rows that agree in `series` follow one thing through a day.
 
-    A layout may have `stated` that the times are starts, or ends. If not, a row that hints at ends is `like_end`.
+    A layout may have `stated` that the times are starts, or ends. If it has not, rows that hint at ends are marked.
     """
     rows = pl.DataFrame({"text": cells, "day": days, "length": lengths})
     distinct = rows.drop_nulls(["text", "day"]).unique()
-    schema = {"first": pl.Int64, "second": pl.Int64, "complaint": pl.String}
+    schema = {"first": pl.Int64, "second": pl.Int64, "is_wrong": pl.Boolean}
     numberings = [_numbering(text, day, length, clocks, stated == ENDS) for text, day, length in distinct.rows()]
-    meanings = pl.DataFrame(numberings, schema, orient="row")
+    meanings = pl.DataFrame([(first, second, bool(why)) for first, second, why in numberings], schema, orient="row")
     rows = rows.join(distinct.hstack(meanings), rows.columns, "left", nulls_equal=True, maintain_order="left")
     rows = rows.with_columns(series=series.hash_rows(), period="first")
     if rows["second"].count():
-        rows = _with_repeated_hour_settled(rows, clocks.written_in)
+        rows = _with_repeated_hour_settled(rows)
     rows = rows.with_columns(like_end=False) if stated in (STARTS, ENDS) else _with_ends_doubted(rows)
-    return rows.select("period", "complaint", "like_end")
+
+    def complaint(index: int) -> str:
+        text, day = cells[index], days[index]
+        return _numbering(text, day, lengths[index], clocks, stated == ENDS).complaint or say(
+            "{text} occurs twice on {day} in {zone}, and the order of the rows does not tell which is meant.",
+            text=quoted(as_shown(text)),
+            day=day,
+            zone=clocks.written_in,
+        )
+
+    return NumberedPeriods(rows["period"], rows["is_wrong"].fill_null(False), rows["like_end"], complaint)
 
 
 def _numbering(text: str, day: date, length: int | None, clocks: Clocks, is_end: bool) -> Numbering:
+    if re.fullmatch(r"[0-9]{1,9}", text):
+        return Numbering(int(text))
     try:
-        if re.fullmatch(r"[0-9]{1,9}", text):
-            return Numbering(int(text))
         if not length or length < 0:
-            raise ValueError(f"cannot be placed, since nothing says how long the periods of {day} last")
-        if found := _QUARTER.fullmatch(text):
-            return Numbering(_quarter(found[1], found[2], length))
+            raise CellError(
+                say(
+                    "{text} cannot be placed, since nothing says how long the periods of {day} last.",
+                    text=quoted(as_shown(text)),
+                    day=day,
+                )
+            )
+        if HOUR_AND_QUARTER in text:
+            return Numbering(_quarter(text, length))
         first, *later = _periods_at(text, day, length, clocks, is_end)
-        return Numbering(first, later[0] if later else None)
-    except ValueError as cause:
-        return Numbering(complaint=f"{quoted(as_shown(text))} {cause}.")
+    except CellError as cause:
+        return Numbering(complaint=cause.message)
+    except ValueError:
+        return Numbering(complaint=say("{text} cannot be read.", text=quoted(as_shown(text))))
+    return Numbering(first, later[0] if later else None)
 
 
-def _quarter(hour: str, quarter: str, length: int) -> int:
+def _quarter(text: str, length: int) -> int:
+    hour, _, quarter = text.partition(HOUR_AND_QUARTER)
     if length != 15:
-        raise ValueError(f"names a quarter-hour, and a period here lasts {length} minutes")
+        raise CellError(say("This row names a quarter-hour, and a period here lasts {length} minutes.", length=length))
+    if not hour or not quarter:
+        raise CellError("This row needs both an hour and a quarter.")
     if not re.fullmatch(r"0?[1-9]|1[0-9]|2[0-5]", hour) or not re.fullmatch("0?[1-4]", quarter):
-        raise ValueError("is not an hour from 1 to 25 with a quarter from 1 to 4")
+        raise CellError(
+            say(
+                "{hour} with {quarter} is not an hour from 1 to 25 with a quarter from 1 to 4.",
+                hour=quoted(hour),
+                quarter=quoted(quarter),
+            )
+        )
     return (int(hour) - 1) * 4 + int(quarter)
 
 
 def _periods_at(text: str, day: date, length: int, clocks: Clocks, is_end: bool) -> list[int]:
-    """The one period that starts or ends then, or the two. A range means the same either way."""
-    zone, written_in = clocks
+    """Return the period that starts or ends at a time, or both if the time occurs twice. A range gives its start."""
+    (zone, written_in), cell = clocks, quoted(as_shown(text))
     if not (start := start_of(text)):
-        raise ValueError("is neither a period's number nor its start")
+        raise CellError(say("{text} is neither a period's number nor its start.", text=cell))
     if is_end and start.end is None:
+        if start.minutes > _DAY_MINUTES:
+            raise CellError(say("{text} is not a time of day.", text=cell))
         start = _start_before(start, day, length, zone)
     if start.minutes >= _DAY_MINUTES:
-        raise ValueError("is the end of the day, where no period starts")
+        raise CellError(say("{text} is the end of the day, where no period starts.", text=cell))
     midnight, next_midnight = (_instants(datetime.combine(day + timedelta(n), time()), zone)[0] for n in (0, 1))
-    periods = []
-    for instant in _meant(start, day, written_in):
+    periods, values = [], {"text": cell, "length": length}
+    for instant in _meant(start, day, written_in, cell):
         if not midnight <= instant < next_midnight:
-            raise ValueError(f"does not fall on {day}")
+            raise CellError(say("{text} does not fall on {day}.", text=cell, day=day))
         whole, rest = divmod(instant - midnight, timedelta(minutes=length))
+        if rest and is_end:
+            raise CellError(say("{text} is not the end of a period of {length} minutes.", **values))
         if rest:
-            raise ValueError(f"is not the {'end' if is_end else 'start'} of a period of {length} minutes")
+            raise CellError(say("{text} is not the start of a period of {length} minutes.", **values))
         on_the_clock = (instant + timedelta(minutes=length)).astimezone(time_zone(written_in))
         ends = ((start.minutes + length) % _DAY_MINUTES, on_the_clock.hour * 60 + on_the_clock.minute)
         if start.end is None or start.end % _DAY_MINUTES in ends:
             periods.append(whole + 1)
     if not periods:
-        raise ValueError(f"is not one period, which here lasts {length} minutes")
+        raise CellError(say("{text} is not one period, which here lasts {length} minutes.", **values))
     return periods
 
 
 def _start_before(end: Start, day: date, length: int, zone: str) -> Start:
-    """One period earlier on the clock. Midnight with no date ends the row's own day."""
-    if end.minutes > _DAY_MINUTES:
-        raise ValueError("is not a time of day")
+    """Go back one period on the clock. Midnight with no date ends the row's own day."""
     minutes = end.minutes if end.date else end.minutes or _DAY_MINUTES
     midnight = datetime.combine(moments.day(end.date, zone) if end.date else day, time())
     wall = midnight + timedelta(minutes=minutes - length)
     return end._replace(minutes=wall.hour * 60 + wall.minute, date=wall.date().isoformat())
 
 
-def _meant(start: Start, day: date, zone: str) -> list[datetime]:
-    """The instants that a written start may be."""
+def _meant(start: Start, day: date, zone: str, cell: str) -> list[datetime]:
+    """Return the instants that a written start may be. A complaint quotes it as `cell`."""
     wall = datetime.combine(moments.day(start.date, zone) if start.date else day, time(*divmod(start.minutes, 60)))
     if start.offset:
         return [datetime.fromisoformat(wall.isoformat() + start.offset).astimezone(UTC)]
     first, second = _instants(wall, zone)
     if first > second:
-        raise ValueError(f"does not exist on {wall.date()}, as the clocks go forward")
+        raise CellError(say("{text} does not exist on {day}, as the clocks go forward.", text=cell, day=wall.date()))
     if first == second and start.turn == "B":
-        raise ValueError(f"is the second such time, and {wall.date()} has only one")
+        raise CellError(say("{text} is the second such time, and {day} has only one.", text=cell, day=wall.date()))
     return {"A": [first], "B": [second]}.get(start.turn, sorted({first, second}))
 
 
@@ -211,10 +264,11 @@ def _instants(wall: datetime, zone: str) -> list[datetime]:
     return [wall.replace(tzinfo=time_zone(zone), fold=fold).astimezone(UTC) for fold in (0, 1)]
 
 
-def _with_repeated_hour_settled(rows: pl.DataFrame, zone: str) -> pl.DataFrame:
-    """The order of a series settles it if it has the whole hour twice, and then runs forward from start to end.
+def _with_repeated_hour_settled(rows: pl.DataFrame) -> pl.DataFrame:
+    """Settle the hour that occurs twice by the order of the rows, and mark the rows that stay in doubt as wrong.
 
-    Two equal rows with nothing around them do not show which way the series runs.
+    A series settles it if it has the whole hour twice, and runs forward from start to end. Two equal rows with nothing
+    around them do not show which way the series runs.
     """
     is_repeated = pl.col("second").is_not_null()
     in_an_hour = pl.col("second") - pl.col("first")
@@ -223,9 +277,7 @@ def _with_repeated_hour_settled(rows: pl.DataFrame, zone: str) -> pl.DataFrame:
     rows = rows.with_columns(period=pl.when(is_second_time).then("second").otherwise("first"))
     is_whole = pl.col("in_the_hour").sum() == 2 * in_an_hour.max()
     is_settled = (is_whole & (pl.col("period").diff() > 0).all() & (pl.len() > 2)).over("series")
-    why = f"`{{}}` occurs twice on {{}} in {zone}, and the order of the rows does not tell which is meant."
-    unsettled = pl.format(why, pl.col("text").str.replace(_WORKBOOK_DAY_ZERO, ""), "day")
-    return rows.with_columns(complaint=pl.when(is_repeated & ~is_settled).then(unsettled).otherwise("complaint"))
+    return rows.with_columns(is_wrong=pl.col("is_wrong") | (is_repeated & ~is_settled))
 
 
 def _with_ends_doubted(rows: pl.DataFrame) -> pl.DataFrame:

@@ -1,30 +1,30 @@
-"""The reshaping stage: a grid's chunks to cells under the declared names, one row for each fact."""
+"""Turns a grid's chunks into cells under the declared names, with one row for each fact."""
 
 from collections.abc import Iterator
 
 import polars as pl
 
 from congruo.errors import Cell
-from congruo.language.types import DATE
 from congruo.language.zones import iso_times
+from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells.moments import DATE_ALONE, instants
-from congruo.snapshots.cells.parsing import typed
-from congruo.snapshots.doubts.columns import ask_about_times, note_names
+from congruo.snapshots.cells.parsing import A_DAY, typed
 from congruo.snapshots.faults import refusal
+from congruo.snapshots.headers import without_unit
+from congruo.snapshots.layouts.changes import with_fixed
 from congruo.snapshots.layouts.layout import ENDS, TableLayout
-from congruo.snapshots.ledger import Statement
+from congruo.snapshots.ledger import Heading, Spot, Statement
 from congruo.snapshots.loaded import FILE, PLACE, ROW, ROW_TOTAL, WRITTEN, FileOrigin
+from congruo.snapshots.names import by_spelling, folded
 from congruo.snapshots.questions import Meaning, question
-from congruo.snapshots.readers.grid import NATIVE, Grid
+from congruo.snapshots.readers.grid import NATIVE, Grid, shown, texts
 from congruo.snapshots.shaping.across import lengthened
-from congruo.snapshots.shaping.arrangement import StatedUnit, arrange, is_index, loose_clocks
+from congruo.snapshots.shaping.arrangement import Arrangement, StatedUnit, arrange, is_index, loose_clocks
 from congruo.snapshots.shaping.edges import is_total, starts_with_dashes, units_row, without_footers
-from congruo.snapshots.shaping.fixed import with_fixed
 from congruo.snapshots.shaping.marks import REVERSED, Marks
 from congruo.snapshots.shaping.periods import quarter_of_hour
-from congruo.snapshots.shaping.samples import shown, texts
-from congruo.snapshots.shaping.stated import StatedHabits, with_stated_ends
+from congruo.snapshots.shaping.stated import StatedHabits, ask_about_times, with_stated_ends
 
 _MONTH_FIRST = r"^([0-9]{1,2})([-/.])([0-9]{1,2})[-/.]([0-9]{4})"
 _DAY_FIRST = "${3}${2}${1}${2}${4}"
@@ -46,7 +46,7 @@ class Reshaping:
         self.arrangement = found = arrange(grid, self._top, spec, layout)
         self.loose_clocks = loose_clocks(grid, self._top, found)
         self._table, self._marks = spec.name, Marks(grid, spec, found, layout)
-        note_names(grid, spec, found)
+        _note_names(grid, spec, found)
         self._habits = StatedHabits(grid, self._top, spec, found, zone)
         self.layout = self._habits.added_to(layout)
         ask_about_times(grid, self._top, spec, found, self.layout)
@@ -73,17 +73,24 @@ class Reshaping:
 
     @property
     def how(self) -> list[str]:
-        """What was done, in a few words for each step."""
+        """A few words for each thing that was done to the table."""
         found, layout = self.arrangement, self.layout
-        steps = [f"{found.across.headers} across the columns"] if found.across else []
-        steps += [f"{name} fixed at {text}" for name, text in found.fixed.items()]
-        steps += [f"{name} with the month first" for name in layout.month_first if name in found.positions]
-        steps += [f"times in {_spoken(zone)}" for zone in dict.fromkeys(layout.zones.values())]
-        steps += [f"each row lasts {layout.period_minutes} minutes"] if layout.period_minutes else []
-        return steps + [f"for {name}, the layout {each}" for name, each in layout.conversions.items()]
+        steps: list[str] = [say("{column} across the columns", column=found.across.headers)] if found.across else []
+        steps += [say("{column} fixed at {value}", column=name, value=text) for name, text in found.fixed.items()]
+        steps += [
+            say("{column} with the month first", column=name) for name in layout.month_first if name in found.positions
+        ]
+        steps += [say("times in {zone}", zone=_spoken(zone)) for zone in dict.fromkeys(layout.zones.values())]
+        steps += (
+            [say("each row lasts {minutes} minutes", minutes=layout.period_minutes)] if layout.period_minutes else []
+        )
+        steps += [
+            say("for {column}, {steps}", column=name, steps=each.described) for name, each in layout.conversions.items()
+        ]
+        return steps
 
     def chunks(self) -> Iterator[pl.DataFrame]:
-        """There is at least one. Each waits for the next, since only the last may end in totals or notes."""
+        """Yield at least one chunk. Each waits for the next, since only the last may end in totals or notes."""
         fields = self._fields_by_position()
         rest = map(self._without_blanks, self._chunks)
         chunk = self._without_units(self._without_blanks(self._top), fields)
@@ -101,17 +108,17 @@ class Reshaping:
         self._ask_beside_run()
 
     def _rewriting(self, name: str) -> str:
-        """What is done to a column that is not written in the usual way."""
+        """Say what is done to a column that is not written in the usual way."""
         layout, steps = self.layout, []
         if name in layout.month_first:
-            steps.append("read with the month first")
+            steps.append(say("read with the month first"))
         if name in layout.values:
-            steps.append("the layout says what this means")
+            steps.append(say("the layout says what this means"))
         if name in layout.times_of_day:
-            steps.append(f"the layout puts a date alone at {layout.times_of_day[name]}")
+            steps.append(say("the layout puts a date alone at {time}", time=layout.times_of_day[name]))
         if self._fields[name].kind == "time" and (zone := layout.zone_of(name)):
-            steps.append(f"read in {_spoken(zone)}")
-        return ", and ".join(steps)
+            steps.append(say("read in {zone}", zone=_spoken(zone)))
+        return listed(steps, ", and ")
 
     def _ask_beside_run(self) -> None:
         """A filled column next to a run, with no header or one that starts with a digit, may belong to it."""
@@ -119,12 +126,14 @@ class Reshaping:
         for position in sorted(self._filled):
             header = grid.headers[position]
             if across and {position - 1, position + 1} & across.labels.keys() and (not header or header[0].isdigit()):
-                message = f"This column is not read, and stands next to those that give `{across.cells}`."
+                message = say(
+                    "This column is not read, and stands next to those that give `{column}`.", column=across.cells
+                )
                 meanings = [
-                    Meaning("If it is one of them, head it as they are"),
+                    Meaning("If it is one of them, head it as they are."),
                     Meaning("If it is something else", {self._table: {"ignore": [grid.name(position)]}}),
                 ]
-                place = Cell(grid.label, grid.header_row, grid.name(position))
+                place = grid.header_cell(grid.name(position))
                 grid.ledger.ask(question("ignored_column", message, place, *meanings))
 
     def _fields_by_position(self) -> dict[int, Field]:
@@ -135,7 +144,7 @@ class Reshaping:
         return {position: self._fields[name] for position, name in names.items()}
 
     def _without_blanks(self, chunk: pl.DataFrame) -> pl.DataFrame:
-        """Without blank rows or a repeated header."""
+        """Remove blank rows, and rows that repeat the header."""
         grid = self._grid
         cells = [chunk[str(n)] for n in range(len(grid.headers)) if not is_index(grid, n)]
         if cells and all(column.has_nulls() for column in cells):
@@ -152,7 +161,7 @@ class Reshaping:
         for position, unit in units.items():
             place = Cell(self._grid.label, chunk[ROW][0], self._grid.headers[position])
             if fields[position].kind in ("date", "time"):
-                self._grid.ledger.statements.append(Statement("This cell", unit, place, place.column))
+                self._grid.ledger.statements.append(Statement(Spot.CELL, unit, place, place.column))
             else:
                 self.units.append(StatedUnit(fields[position].name, unit, place))
         self._grid.ledger.leave_out("row of units")
@@ -173,7 +182,7 @@ class Reshaping:
         return cells.with_columns(pl.col(swapped).str.replace(_MONTH_FIRST, _DAY_FIRST)) if swapped else cells
 
     def _column(self, chunk: pl.DataFrame, name: str) -> list[pl.Series]:
-        """A declared column's cells and, if they had to be rewritten, what was written."""
+        """Return a declared column's cells and, if they had to be rewritten, the cells as they were written."""
         found = self.arrangement
         cells = written = chunk[str(found.positions[name])]
         if name in self.layout.month_first:
@@ -202,24 +211,28 @@ class Reshaping:
         return [cells.alias(name)]
 
     def _period_sharing(self, name: str) -> str | None:
-        """The period that a layout takes, together with this day, from one column of starts."""
+        """Return the column of periods that a layout takes, together with this day, from one column of starts."""
         positions = self.arrangement.positions
         periods = [field.name for field in self._fields.values() if field.periods and field.periods.day == name]
         return next((period for period in periods if positions.get(period) == positions[name]), None)
 
     def _day_of_time(self, times: pl.Series, written_in: str | None) -> pl.Series:
-        """A period that ends at midnight belongs to the day before."""
+        """Return the day of each period's time. A period that ends at midnight belongs to the day before."""
         if written_in:
             times = iso_times(instants(times, written_in), self._zone).fill_null(times)
         days = times.str.replace("[ T][0-9]{1,2}[:.].*", "")
         if self.layout.period_times != ENDS:
             return days
-        before = typed(days, Field("day", "date", DATE), self._zone).dt.offset_by("-1d").cast(pl.String)
+        before = typed(days, A_DAY, self._zone).dt.offset_by("-1d").cast(pl.String)
         is_midnight = times.str.contains(r"[ T]0?0[:.]00(?:[:.]00(?:\.0+)?)?(?: ?\+.*)?$") & before.is_not_null()
         return pl.select(pl.when(is_midnight).then(before).otherwise(days)).to_series()
 
     def _day_first(self, chunk: pl.DataFrame, name: str) -> pl.Series:
-        """A spreadsheet that took some of these texts for dates has probably swapped their day and month."""
+        """Put the day before the month.
+
+        A spreadsheet that took some of these texts for dates has probably swapped their day and month, so a mix is
+        refused.
+        """
         position = self.arrangement.positions[name]
         cells = texts(chunk[str(position)])
         is_text = cells.str.contains(_MONTH_FIRST)
@@ -233,3 +246,20 @@ class Reshaping:
 def _spoken(zone: str) -> str:
     """The database's `Etc/GMT-1` is what people call UTC+1."""
     return zone.replace("Etc/GMT-", "UTC+").replace("Etc/GMT+", "UTC-")
+
+
+def _note_names(grid: Grid, spec: Input, found: Arrangement) -> None:
+    """Note the headers that are read, and the names that may state a unit.
+
+    A unit may stand in the name of the sheet or file, or without brackets in a header that a layout picks.
+    """
+    run = set(found.across.labels if found.across else ())
+    single, across = (frozenset(folded(grid.headers[n]) for n in each) for each in (found.used - run, run))
+    grid.ledger.headings.add(Heading(single, across))
+    if grid.title and folded(grid.title) not in by_spelling([spec]):
+        grid.ledger.statements.append(Statement(Spot.NAME, grid.title, Cell(grid.label)))
+    for field in (each for each in spec.fields if each.type.symbol and each.name in found.positions):
+        header = grid.headers[found.positions[field.name]]
+        if folded(text := without_unit(header)[0]) not in by_spelling([field]):
+            place = grid.header_cell(header)
+            grid.ledger.statements.append(Statement(Spot.HEADER, text, place, header))

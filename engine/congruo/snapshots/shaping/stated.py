@@ -1,7 +1,7 @@
-"""What a file says about its own dates and times: their zone, the order of day and month, and that they are ends."""
+"""Reads what a file says about its own dates and times, and asks about times that could be read in two ways."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -9,17 +9,17 @@ import polars as pl
 
 from congruo.errors import Cell
 from congruo.language.zones import time_zone, zone_named
+from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.faults import quoted
-from congruo.snapshots.layouts.layout import ENDS, EVERY_COLUMN, TableLayout
-from congruo.snapshots.ledger import Statement
+from congruo.snapshots.layouts.layout import ENDS, EVERY_COLUMN, NUMBERS, STARTS, TableLayout
+from congruo.snapshots.ledger import Spot, Statement
 from congruo.snapshots.names import ENDING, STARTING, words
-from congruo.snapshots.questions import Meaning, question
-from congruo.snapshots.readers.grid import Grid
-from congruo.snapshots.shaping.arrangement import Arrangement
-from congruo.snapshots.shaping.periods import gives_times, start_of, starts_or_ends
-from congruo.snapshots.shaping.samples import sample, shown
+from congruo.snapshots.questions import Meaning, Question, question
+from congruo.snapshots.readers.grid import Grid, sample, shown
+from congruo.snapshots.shaping.arrangement import Arrangement, loose_clocks
+from congruo.snapshots.shaping.periods import DOTTED_HOUR, gives_times, start_of, starts_or_ends
 
 MONTH_FIRST = re.compile(r"(?i)(?<![a-z])(?:m{1,2}|month|mese)[-/.](?:[dg]{1,2}|day|giorno)[-/.][ya]|month.first")
 DAY_FIRST = re.compile(r"(?i)(?<![a-z])(?:[dg]{1,2}|day|giorno)[-/.](?:m{1,2}|month|mese)[-/.][ya]|day.first")
@@ -70,14 +70,17 @@ def _is_stated(found: re.Match[str]) -> bool:
 
 
 def is_about_time(text: str) -> bool:
-    """Whether what stands in a header's brackets says how to read a date or a time, and so is no unit."""
+    """Whether a text says how to read a date or a time. In a header's brackets, such a text is no unit."""
     return any(each.search(text) for each in (ZONE, MONTH_FIRST, DAY_FIRST, _ENDS)) or bool(
         set(words(text)) & (ENDING | STARTING)
     )
 
 
 class StatedHabits:
-    """Reads a grid's titles, notes and headers. What a layout says comes before them. `top` is the first chunk."""
+    """Reads the zones, the order of day and month, and the periods' ends that a grid's own words state.
+
+    A layout's word comes before the grid's titles, notes and headers. `top` is the grid's first chunk.
+    """
 
     def __init__(self, grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangement, zone: str) -> None:
         self._grid, self._top, self._spec, self._found, self._zone = grid, top, spec, found, zone
@@ -86,7 +89,7 @@ class StatedHabits:
             for text in dict.fromkeys(sample(top, position)):
                 if ZONE.fullmatch(text) and text.lower() not in _OF_A_PLACE:
                     grid.ledger.statements.append(
-                        Statement("This column", text, Cell(grid.label, None, grid.name(position)))
+                        Statement(Spot.COLUMN, text, Cell(grid.label, None, grid.name(position)))
                     )
 
     def added_to(self, layout: TableLayout) -> TableLayout:
@@ -109,12 +112,12 @@ class StatedHabits:
         return replace(layout, month_first=tuple(month_first), day_first=tuple(day_first), zones=zones)
 
     def _about(self, field: Field) -> Iterator[Statement]:
-        """A column's own headers, and whatever stands over no other column of dates or times."""
+        """Yield a column's own headers, and the statements that stand over no other column of dates or times."""
         grid, found = self._grid, self._found
         own = [grid.headers[each[field.name]] for each in (found.positions, found.clocks) if field.name in each]
         dated = (each.name for each in self._spec.fields if each.kind in ("date", "time") or each.periods)
         others = {grid.headers[found.positions[name]] for name in dated if name in found.positions} - set(own)
-        yield from (Statement("This header", each, Cell(grid.label, grid.header_row, each)) for each in own)
+        yield from (Statement(Spot.HEADER, each, grid.header_cell(each)) for each in own)
         yield from (each for each in grid.ledger.statements if each.header not in others)
 
     def _has_times(self, field: Field) -> bool:
@@ -128,24 +131,30 @@ class StatedHabits:
         )
 
     def _zone_of(self, field: Field, statements: list[Statement]) -> str | None:
-        """Asks where the file's words allow two zones, and these differ at the column's times."""
+        """Return the zone that the file states. Ask if its words allow two zones that differ at the column's times."""
         said = [(each, found) for each in statements for found in ZONE.finditer(each.text)]
         if all(found[0].lower() in _OF_A_PLACE for _, found in said):
             return None
-        own = [pair for pair in said if pair[0].source == "This header"]
+        own = [pair for pair in said if pair[0].source == Spot.HEADER]
         zones = {name: each for each, found in own or said for name in self._candidates(found, in_header=bool(own))}
         if len(zones) < 2 or self._agree(field, list(zones)):
             return next(filter(None, map(zone_named, zones)), None)
         statement = next(iter(zones.values()))
-        meanings = [Meaning(f"If they are in {name}", {self._spec.name: {"time_zone": name}}) for name in zones]
-        if statement.source == "This column":
-            meanings.append(Meaning("If the zone differs from row to row, end each time with its offset, as +01:00"))
-        message = f"{statement.source} says {quoted(statement.text)}, so the times could be in {' or '.join(zones)}."
+        meanings = [
+            Meaning(say("If they are in {zone}", zone=name), {self._spec.name: {"time_zone": name}}) for name in zones
+        ]
+        if statement.source == Spot.COLUMN:
+            meanings.append(Meaning("If the zone differs from row to row, end each time with its offset, as +01:00."))
+        doubt = say("The times could be in {zones}.", zones=listed(zones, " or "))
+        message = listed([statement.source.says(statement.text), doubt], " ")
         self._grid.ledger.ask(question("other_zone", message, statement.place, *meanings))
         return None
 
     def _candidates(self, found: re.Match[str], in_header: bool) -> list[str]:
-        """A zone that is named in passing leaves the local one open. So does `CET`, which is said in summer too."""
+        """Return the zones that some words may mean.
+
+        A zone that is named in passing leaves the local one open. So does `CET`, which people say in summer too.
+        """
         word = found[0].lower()
         also_local = [] if in_header or _is_stated(found) else [self._zone]
         if "/" in word:
@@ -170,7 +179,7 @@ class StatedHabits:
         )
 
     def _shows_ends(self, field: Field) -> bool:
-        """The header says so, as `Ora fine` does, or a note does, or the column has 24:00, when no period starts."""
+        """Whether the times are ends: a header such as `Ora fine` or a note says so, or the column has 24:00."""
         if (position := self._found.positions.get(field.name)) is None or field.name not in self._timed:
             return False
         header = set(words(self._grid.headers[position]))
@@ -184,9 +193,59 @@ class StatedHabits:
         )
 
     def _ask_about_ends(self) -> None:
-        """Asks about a title or a note that speaks of periods' ends, and does not plainly say that these times are."""
+        """Ask about a title or a note that speaks of periods' ends without plainly saying that these times are ends."""
         for each in (each for each in self._grid.ledger.statements if _ENDS.search(each.text)):
-            message = (
-                f"{each.source} says {quoted(each.text)}, so the times could be the periods' starts or their ends."
-            )
+            doubt = say("The times could be the periods' starts or their ends.")
+            message = listed([each.source.says(each.text), doubt], " ")
             self._grid.ledger.ask(starts_or_ends(message, each.place, self._spec.name))
+
+
+def ask_about_times(grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangement, layout: TableLayout) -> None:
+    """Ask about times that may be dates alone, and periods that may be times. `top` is the grid's first chunk."""
+    for field in (each for each in spec.fields if each.name in found.positions):
+        position = found.positions[field.name]
+        cells, place = sample(top, position), grid.header_cell(grid.name(position))
+        if field.kind == "time" and field.name not in {*found.clocks, *layout.times_of_day}:
+            clocks = loose_clocks(grid, top, found)
+            is_padded = bool(clocks) or (grid.pads_dates and len(cells) > 1)
+            if cells and is_padded and all(re.search("[ T]00:00:00$", cell) for cell in cells):
+                message = "Every time in this column is midnight, as a date with no time would be."
+                grid.ledger.ask(dates_alone(message, place, spec.name, field.name, clocks))
+        if field.periods and not layout.period_times and not gives_times(top[str(position)]):
+            _ask_about_dotted_hours(grid, cells, place, spec.name)
+
+
+def dates_alone(message: str, place: Cell, table: str, column: str, clocks: Sequence[str]) -> Question:
+    """Ask what time a date alone stands for. `clocks` are the headers of the unread columns that could hold it."""
+    meanings = [
+        Meaning(
+            say("If {clock} has its time", clock=quoted(clock)),
+            {table: {"columns": {column: {"date": place.column, "time": clock}}}},
+        )
+        for clock in clocks
+    ]
+    meanings += [
+        Meaning("If a date alone means the start of its day", {table: {"time_of_day": {column: "00:00"}}}),
+        Meaning("If it means the end of its day", {table: {"time_of_day": {column: "23:59:59"}}}),
+        Meaning("If it was at another time, write that time in the cell, or in such a line."),
+    ]
+    return question("dates_alone", message, place, *meanings)
+
+
+def _ask_about_dotted_hours(grid: Grid, cells: list[str], place: Cell, table: str) -> None:
+    """`08.00` may be a time, or the number 8. Beside `8.00` or `96.00` it is a number."""
+    dotted = [cell for cell in cells if re.fullmatch(DOTTED_HOUR, cell)]
+    if dotted and (len(dotted) == len(cells) or min(dotted) < "1"):
+        hour = int(dotted[0][:2])
+        meanings = [
+            Meaning(
+                say("If it is the period that starts at {hour:02}:00", hour=hour), {table: {"period_times": STARTS}}
+            ),
+            Meaning(say("If it is the period that ends at {hour:02}:00", hour=hour), {table: {"period_times": ENDS}}),
+            Meaning(say("If it is period number {hour}", hour=hour), {table: {"period_times": NUMBERS}}),
+        ]
+        grid.ledger.ask(
+            question(
+                "dotted_hours", say("{text} could be a time or a number.", text=quoted(dotted[0])), place, *meanings
+            )
+        )

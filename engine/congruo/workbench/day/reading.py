@@ -9,7 +9,7 @@ from typing import Any
 from congruo.errors import SHOWN, Cell, CongruoError, Problem
 from congruo.rulesets.model import Input
 from congruo.snapshots.layouts.layout import FILE_NAME
-from congruo.snapshots.layouts.offers import Offer, offers_of, without_offer
+from congruo.snapshots.layouts.offers import Offer, offers_of, own_hint
 from congruo.snapshots.questions import Question, has_lines
 from congruo.snapshots.snapshot import Snapshot
 
@@ -66,7 +66,7 @@ def as_the_user_knows(failure: CongruoError, *, has_own_layout: bool) -> Congruo
             place = None if Path(place.file).is_dir() else replace(place, file=Path(place.file).name)
         elif place and place.file == FILE_NAME and not has_own_layout:
             place = None
-        return Problem(problem.code, problem.message, place, "" if has_lines(problem) else without_offer(problem.hint))
+        return Problem(problem.code, problem.message, place, "" if has_lines(problem) else own_hint(problem))
 
     shown = failure.problems[:SHOWN]
     return type(failure)(*map(plain, shown), omitted=failure.omitted + len(failure.problems) - len(shown))

@@ -23,7 +23,7 @@ function joined(under, over) {
  */
 function questionFields({ message, where, meanings }, number) {
   const choices = meanings.map(({ says, entries }, value) => {
-    if (!entries) return make("p", { class: "quiet" }, prose(`${says}.`));
+    if (!entries) return make("p", { class: "quiet" }, prose(says));
     const radio = make("input", { type: "radio", name: `question-${number}`, value, required: true });
     return make("label", {}, radio, " ", prose(says));
   });

@@ -1,13 +1,19 @@
-"""One ledger for all the parts of a table, and the check of the units that each part states outside its header."""
+"""Samples the columns that are not read, and checks the units that a file states there or around its table."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import polars as pl
 
 from congruo.errors import Cell
+from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.faults import Faults, quoted
+from congruo.snapshots.faults import Faults
 from congruo.snapshots.layouts.layout import TableLayout, matches
-from congruo.snapshots.ledger import IgnoredColumn, Ledger, Statement
+from congruo.snapshots.ledger import IgnoredColumn, Ledger, Spot, Statement
+from congruo.snapshots.names import by_spelling, folded, is_figure
+from congruo.snapshots.readers.grid import Grid, as_text
 from congruo.snapshots.shaping.edges import is_total
 from congruo.snapshots.table import FileTable
 
@@ -30,13 +36,17 @@ _AMOUNT = re.compile(r"(?i)\b(?:da|di|of) (?!1\.?000 ?(?:€|eur))[0-9][0-9.,]* 
 _MOST_UNITS = 6
 _TOKEN = re.compile(r"(?:[^\W\d_]|[€$£])+(?: ?/ ?(?:[^\W\d_]|[€$£])+)?")
 
+SAMPLE = 100
+"""How many distinct values of a column are kept."""
+
 
 def refuse_other_units(
     spec: Input, headers: Mapping[str, str], statements: list[Statement], scaled: Collection[str]
 ) -> None:
-    """`headers` has the user's name for each column that is read. A statement over no quantity speaks for all.
+    """Refuse a statement of another unit than the rules'. A statement that is over no quantity speaks for them all.
 
-    A column that a layout has `scaled` is in another unit than the rules', so it may not state theirs.
+    `headers` has the user's name for each column that is read. A column that a layout has `scaled` is in another unit
+    than the rules', so it may not state theirs.
     """
     faults, refused = Faults(), set[Cell]()
     quantities = [field for field in spec.fields if field.type.symbol and field.name in headers]
@@ -48,23 +58,23 @@ def refuse_other_units(
             if not units or states_own != (field.name in scaled) or statement.place in refused:
                 continue
             refused.add(statement.place)
-            message = f"{statement.source} says {quoted(units[0])}, and the rules take `{field.name}` in"
+            taken = say("The rules take `{column}` in {unit}.", column=field.name, unit=field.type.symbol)
             hint = "Convert the values if need be, and correct the unit; or give a `scale` in a layout."
             if states_own:
                 hint = "The layout scales it all the same. Remove the `scale`, or correct the unit."
-            faults.add("wrong-unit", f"{message} {field.type.symbol}.", statement.place, hint)
+            faults.add("wrong-unit", listed([statement.source.says(units[0]), taken], " "), statement.place, hint)
     faults.refuse()
 
 
 def unit_columns(ignored: list[IgnoredColumn]) -> Iterator[Statement]:
-    """The values of each column that holds a few single words."""
+    """Yield the values of each unread column that holds only a few single words, since they may be units."""
     for column in ignored:
         if all(_TOKEN.fullmatch(value.strip("()[]")) for value in column.values) and len(column.values) <= _MOST_UNITS:
-            yield from (Statement("This column", value, column.place) for value in column.values)
+            yield from (Statement(Spot.COLUMN, value, column.place) for value in column.values)
 
 
 def _units_like(text: str, field: Field) -> list[str]:
-    """The units in the text that are the field's, or could be taken for it."""
+    """Return the units in a text that are the field's, or could be taken for it."""
     for words, spelling in _SPELLINGS.items():
         text = re.sub(words, spelling, text, flags=re.IGNORECASE)
     if field.kind == "number" and (bare := _BARE_MULTIPLE.search(text)):
@@ -76,7 +86,7 @@ def _units_like(text: str, field: Field) -> list[str]:
 
 
 def _parts(unit: str) -> list[str]:
-    """What stands on each side of the stroke, in one spelling."""
+    """Split a unit at its stroke, and spell each side in one way."""
     spelt = re.sub(r"euros?|[€$£]", lambda found: _CURRENCIES[found[0]], unit.casefold().replace(" ", ""))
     return spelt.split("/")
 
@@ -87,7 +97,7 @@ def _family(parts: list[str]) -> list[str]:
 
 
 def ledger_of(tables: Sequence[FileTable], spec: Input, layout: TableLayout) -> Ledger:
-    """A part that states another unit than the rules' is refused."""
+    """Join the ledgers of a table's parts, and refuse a part that states another unit than the rules'."""
     whole = Ledger()
     for table in tables:
         ignored = _ignored(table, spec, layout)
@@ -110,7 +120,7 @@ def _ignored(table: FileTable, spec: Input, layout: TableLayout) -> list[Ignored
 
 
 def _check_units(table: FileTable, spec: Input, layout: TableLayout, ignored: list[IgnoredColumn]) -> None:
-    """A column of figures that is not read, such as a total, may be in any unit."""
+    """Check one part's units. A column of figures that is not read, such as a total, may be in any unit."""
     figures = {column.place.column for column in ignored if any(map(str.isdigit, column.values[0]))}
 
     def is_unread(header: str | None) -> bool:
@@ -119,3 +129,22 @@ def _check_units(table: FileTable, spec: Input, layout: TableLayout, ignored: li
     statements = [each for each in table.ledger.statements if not is_unread(each.header)]
     scaled = [name for name, conversion in layout.conversions.items() if conversion.scale]
     refuse_other_units(spec, table.account.headers, [*statements, *unit_columns(ignored)], scaled)
+
+
+def sampled(grid: Grid, spec: Input, zone: str) -> Grid:
+    """Return a grid that, as its rows are read, notes in its ledger the first values of each unknown column."""
+    known = by_spelling(spec.fields)
+    unknown = {
+        n: header for n, header in enumerate(grid.headers) if folded(header) not in known and not is_figure(header)
+    }
+
+    def chunks() -> Iterator[pl.DataFrame]:
+        for chunk in grid.chunks:
+            for n, header in unknown.items():
+                values = grid.ledger.samples.setdefault(grid.name(n), {})
+                if len(values) < SAMPLE:
+                    distinct = chunk[str(n)].drop_nulls().unique(maintain_order=True).head(SAMPLE)
+                    values.update(dict.fromkeys(text for text in as_text(distinct, zone) if text != header))
+            yield chunk
+
+    return replace(grid, chunks=chunks()) if unknown else grid
