@@ -23,6 +23,15 @@ class Place:
     def __str__(self) -> str:
         return f"{self.file}:{self.line}:{self.column}"
 
+    def excerpt(self) -> list[str]:
+        """Return the line's text, if it is known, with marks under the stretch."""
+        if not self.text:
+            return []
+        start = max(0, self.column - 100)
+        text = self.text[start : start + 160].replace("\t", " ")
+        indent = self.column - 1 - start
+        return [text, " " * indent + "^" * max(1, min(self.length, len(text) - indent))]
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -52,11 +61,8 @@ class Problem:
     def worded(self, phrasing: Phrasing) -> str:
         where = f"{self.place}: " if self.place else ""
         lines = [f"{where}{phrasing.text(self.message)} [{self.code}]"]
-        if isinstance(self.place, Place) and self.place.text:
-            start = max(0, self.place.column - 100)
-            text = self.place.text[start : start + 160].replace("\t", " ")
-            indent = self.place.column - 1 - start
-            lines += [text, " " * indent + "^" * max(1, min(self.place.length, len(text) - indent))]
+        if isinstance(self.place, Place):
+            lines += self.place.excerpt()
         if self.hint:
             lines.append(phrasing.text(self.hint))
         return "\n    ".join(lines)

@@ -8,14 +8,14 @@ from typing import Literal, NamedTuple, get_args, get_type_hints
 
 from congruo.errors import Problem, UsageError
 
-Form = Literal["text", "switch", "texts", "pairs", "path", "paths"]
+Form = Literal["text", "switch", "texts", "pairs", "path", "paths", "number"]
 
 
 class Parameter(NamedTuple):
     """One option of an operation, as a front offers it.
 
     `looks_like` stands for the value in help. `spelt` is its name on a command line or in a query, where that is not
-    its key: each `--reading` gives one of the `readings`.
+    its key: each `--reading` gives one of the `readings`. `least` and `most` bound a whole number.
     """
 
     says: str
@@ -24,6 +24,8 @@ class Parameter(NamedTuple):
     spelt: str = ""
     choices: tuple[str, ...] = ()
     is_required: bool = False
+    least: int | None = None
+    most: int | None = None
 
     @property
     def is_repeatable(self) -> bool:

@@ -54,10 +54,10 @@ class Rules:
         return seek(done, vary=vary, until=until, keys=keys, toward=toward)
 
     def lint(self) -> list[Problem]:
-        """The mistakes in the rule files and in the features beside them, in order of file and line."""
-        from congruo.authoring.lint.linting import lint
+        """Return the mistakes in the rule files and in the features beside them, in order of file and line."""
+        from congruo.operations.proving import lint
 
-        return lint(self._library)[1]
+        return lint(rules=self._library).problems
 
     def with_files(self, texts: Mapping[str, str | None]) -> "Rules":
         """New rules in which these files have these texts, or with None are left out. Nothing is written."""
@@ -67,14 +67,10 @@ class Rules:
 
     def test(self, *paths: Location, tags: Sequence[str] = ()) -> Assessment:
         """Run the scenarios at these paths, or else all that stand beside the rules. `tags` are tag expressions."""
-        from congruo.authoring.scenarios.suite import run_features
-        from congruo.authoring.scenarios.wording import outcome_data, outcome_lines
+        from congruo.operations.proving import run_features
 
         tested = run_features(paths, rules=self._library, tags=[tags] if isinstance(tags, str) else tags)
-        outcomes = tested.outcomes
-        return Assessment(
-            tested.passed, lambda: outcome_data(outcomes), lambda: outcome_lines(outcomes, tested.omission)
-        )
+        return Assessment(tested.passed, tested.to_dict, tested.lines)
 
     def impact(self, new: "Rules", ruleset: str, snapshot: Sources, **options: Unpack[RunChoices]) -> Assessment:
         """Which outcomes `new` changes from these rules, and why. It has `passed` if none does."""

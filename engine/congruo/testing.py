@@ -10,12 +10,12 @@ import pytest
 from pytest_bdd import parser, parsers, step
 from pytest_bdd.feature import get_feature
 
-from congruo.authoring.scenarios.documents import place_of_line
+from congruo.authoring.scenarios.documents import holds_step, place_of_line
 from congruo.authoring.scenarios.features import feature_files, parse_feature, read_source
-from congruo.authoring.scenarios.mistakes import holds_step
 from congruo.authoring.scenarios.scenario import DataTable, Scenario, is_step
-from congruo.authoring.scenarios.suite import project_of
+from congruo.authoring.scenarios.selection import project_of
 from congruo.errors import CongruoError, Problem, RuleError
+from congruo.messages import say
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location, open_library, rules_folder
 from congruo.system.text import decoded
@@ -141,7 +141,9 @@ def _check_file(file: Path) -> None:
         if first != example.heading_line:
             message = "pytest-bdd runs only the last scenario with this title, even under another Rule."
             place = place_of_line(source, example.heading_line)
-            raise RuleError(Problem("feature", message, place, f"Retitle this one, or the one on line {first}."))
+            raise RuleError(
+                Problem("feature", message, place, say("Retitle this one, or the one on line {first}.", first=first))
+            )
 
 
 @contextmanager

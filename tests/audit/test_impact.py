@@ -144,7 +144,7 @@ def test_a_change_in_a_used_rule_set_counts_on_the_days_of_every_revision(tmp_pa
     code, out, _ = cli("impact", "dtf22", must_run(tmp_path / "data", [2024, 2025]), bundled("rules"), rules)
     assert code == 0
     assert "16 outcomes from dtf03 parameters.nomination_lead" in out  # a year: 2 of C's request, 2 of C, 4 of Q
-    assert "value: 57 min → 27 min" in out
+    assert "value: 57 min -> 27 min" in out
     assert "registrations.outcome row=7: rejected → accepted" in out
 
 

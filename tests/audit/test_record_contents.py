@@ -9,8 +9,7 @@ import pytest
 
 import congruo
 from congruo.audit.records.keeping import open_record
-from congruo.authoring.project.folder import init
-from congruo.authoring.project.revising import revise
+from congruo.operations.projects import init, revise
 from congruo.trace import explain
 
 
@@ -72,7 +71,7 @@ def test_a_workbook_with_a_comment_is_kept_as_an_extract(note_8, tmp_path):
 
 def test_no_other_rule_set_no_draft_and_no_path_leaves_the_desk(note_8, tmp_path):
     init(tmp_path / "desk")
-    revise("dtf22", "plans", "2030-01-01", rules=tmp_path / "desk/rules")
+    revise("dtf22", "plans", first="2030-01-01", rules=tmp_path / "desk/rules")
     result = congruo.run("dtf22", note_8, rules=tmp_path / "desk/rules")
     result.write_record(tmp_path / "run.zip")
     result.write_report(tmp_path / "page.html")

@@ -1,6 +1,7 @@
 """Whether a record's rules are those of a release, here a made-up one; and `verify --digest`."""
 
 import json
+from html import unescape
 
 import pytest
 
@@ -37,10 +38,10 @@ def test_layout_and_a_revision_that_judged_nothing_leave_the_rules_as_shipped(pr
 @pytest.mark.parametrize(
     ("path", "old", "new", "difference"),
     [
-        (B, "20 EUR", "0 EUR", "fines b: parameters.cap has `0 EUR` for value, where we have `20 EUR`."),
-        (T1, "2 EUR", "3 EUR", "tariff t1: parameters.rate has `3 EUR` for value, where we have `2 EUR`."),
-        (B, "published", "proposal", "fines b has `proposal` for sourced, where we have `published`."),
-        (CLAUSES, "Appeals.", "Pleas.", "Clause act/3 has `Pleas.` for says, where we have `Appeals.`."),
+        (B, "20 EUR", "0 EUR", "fines b: parameters.cap is changed from ours (value: 20 EUR -> 0 EUR)."),
+        (T1, "2 EUR", "3 EUR", "tariff t1: parameters.rate is changed from ours (value: 2 EUR -> 3 EUR)."),
+        (B, "published", "proposal", "fines b is changed from ours (sourced: published -> proposal)."),
+        (CLAUSES, "Appeals.", "Pleas.", "Clause act/3 is changed from ours (says: Appeals. -> Pleas.)."),
     ],
 )
 def test_an_edit_is_named_though_it_is_sealed_and_the_record_verifies(project, cli, path, old, new, difference):
@@ -65,8 +66,8 @@ def test_verify_and_the_report_say_what_differs_who_signed_and_the_digest(projec
     digest = verified(cli)[1]["digest"]
     assert cli("report", "run.zip").code == 0
     page = (project.folder / "report.html").read_text(encoding="utf-8")
-    for text, figure in ((cli("verify", "run.zip").out, "`7 EUR`"), (page, "<code>7 EUR</code>")):
-        for words in ("NOT the rules", f"{figure} for value", "fines c: signed by Compliance desk", digest):
+    for text in (cli("verify", "run.zip").out, unescape(page)):
+        for words in ("NOT the rules", "value: 20 EUR -> 7 EUR", "fines c: signed by Compliance desk", digest):
             assert words in text
 
 

@@ -3,7 +3,7 @@
 import time
 from statistics import median
 
-from congruo.authoring.project.folder import init
+from congruo.operations.projects import init
 from tests.benchmarks.harness import CONGRUO, IMPORT_POLARS, Figure, cost
 from tests.benchmarks.national import write_national
 from tests.benchmarks.server import memory_mib, served

@@ -3,7 +3,7 @@
 import time
 from statistics import median
 
-from congruo.authoring.project.folder import init
+from congruo.operations.projects import init
 from tests.benchmarks.harness import IMPORT_POLARS, Figure, medians
 from tests.benchmarks.server import served
 

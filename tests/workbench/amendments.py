@@ -2,7 +2,7 @@
 
 import shutil
 
-from congruo.authoring.project.folder import init
+from congruo.operations.projects import init
 
 GATE_FILE, MARGIN_FILE = "rules/dtf03/revisions/rev13.yaml", "rules/dtf22/revisions/2030.yaml"
 

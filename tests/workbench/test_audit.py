@@ -1,6 +1,6 @@
 import pytest
 
-from congruo.authoring.project.folder import init
+from congruo.operations.projects import init
 from tests.workbench.days import TABLES, Page
 from tests.workbench.records import ACTUAL, RELEASED, altered, record
 

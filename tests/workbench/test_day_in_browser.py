@@ -4,7 +4,7 @@ from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
 from congruo.audit.records.keeping import open_record
-from congruo.authoring.project.folder import init
+from congruo.operations.projects import init
 from congruo.workbench.day import checking
 from tests.workbench.days import DESK, TABLES, write
 from tests.workbench.screens import DROP, choose_mark, click, shows

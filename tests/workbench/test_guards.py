@@ -8,8 +8,8 @@ import pytest
 from fastapi.routing import APIRoute
 
 from congruo import system
-from congruo.authoring.project.folder import init
 from congruo.errors import UsageError
+from congruo.operations.projects import init
 from congruo.workbench import app
 from congruo.workbench.workspace import inside
 from tests.workbench.calls import NOTE_8, RUN, files_of, problems

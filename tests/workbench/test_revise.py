@@ -4,8 +4,9 @@ from decimal import Decimal
 import pytest
 import yaml
 
-from congruo.authoring.project.folder import init
-from congruo.authoring.project.sealing import seal, version_of
+from congruo.operations.projects import init
+from congruo.operations.sealing import seal
+from congruo.rulesets.identity.seals import version_of
 from congruo.rulesets.loading.library import Library
 
 FILE = "rules/dtf03/revisions/rev13.yaml"

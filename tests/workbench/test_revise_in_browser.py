@@ -6,9 +6,8 @@ from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
 import congruo
-from congruo.authoring.project.folder import init
-from congruo.authoring.project.revising import revise
-from congruo.authoring.project.sealing import seal
+from congruo.operations.projects import init, revise
+from congruo.operations.sealing import seal
 from tests.workbench.amendments import GATE_FILE, gate
 from tests.workbench.screens import choose_mark, click, shows
 
@@ -25,7 +24,7 @@ def project(tmp_path):
     init(tmp_path / "desk")
     for feature in sorted((tmp_path / "desk/features").rglob("*.feature"))[1:]:
         feature.unlink()
-    revise("dtf03", "rev13", "2030-01-01", rules=tmp_path / "desk/rules")
+    revise("dtf03", "rev13", first="2030-01-01", rules=tmp_path / "desk/rules")
     return tmp_path / "desk"
 
 

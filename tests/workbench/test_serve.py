@@ -11,7 +11,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from congruo.authoring.project.folder import init
+from congruo.operations.projects import init
 from congruo.workbench import serving
 from congruo.workbench.access import host_names
 from congruo.workbench.workspace import Workspace

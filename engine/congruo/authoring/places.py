@@ -1,16 +1,17 @@
-"""Places in rule and feature files, as a terminal can link to them."""
+"""Places and findings in rule and feature files, written so that a terminal can link to them."""
 
 from pathlib import Path
 from typing import Any
 
 from congruo.authoring.scenarios.features import Example
-from congruo.errors import Place
-from congruo.messages import printable
-from congruo.output.terminal import Line
+from congruo.errors import Place, Problem
+from congruo.messages import listed, say
+from congruo.output.terminal import Line, origin
+from congruo.rulesets.loading.library import Library
 
 
 def near(file: str | Path) -> str:
-    """From the current folder, if the file is inside it."""
+    """Give a file's path from the current folder, if the file is inside that folder."""
     path = Path(file)
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
@@ -25,12 +26,28 @@ def place_json(where: Place | Example) -> dict[str, Any]:
     return {"file": near(where.file), "line": where.line} | rest
 
 
+def located(problem: Problem) -> str:
+    """Put a finding's place, message and code on one line."""
+    where = at(problem.place) if isinstance(problem.place, Place) else problem.place
+    return listed([where or "", say("{message} [{code}]", message=problem.message, code=problem.code)], ": ")
+
+
+def finding_lines(problem: Problem) -> list[Line]:
+    excerpt = problem.place.excerpt() if isinstance(problem.place, Place) else []
+    details = [Line(text, depth=2, fit="lines") for text in [*excerpt, problem.hint] if text]
+    return [Line(located(problem), "warning", fit="lines"), *details]
+
+
 def section(heading: str, texts: list[str]) -> list[Line]:
-    """Nothing, if there is nothing to list."""
-    lines = [Line(f"  {printable(text)}") for text in texts]
+    """List some texts under a heading. With no texts, the heading is left out too."""
+    lines = [Line(text, depth=1, fit="whole") for text in texts]
     return [Line(heading, "heading"), *lines, Line("")] if lines else []
 
 
 def failing_section(examples: list[Example]) -> list[Line]:
     heading = "Scenarios that fail, and so count for nothing (`congruo test` says why)"
     return section(heading, [f"{at(example)}: {example.title}" for example in examples])
+
+
+def origin_line(library: Library) -> Line:
+    return Line(say("{origin}.", origin=origin(library)), "quiet")

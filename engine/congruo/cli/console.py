@@ -6,10 +6,10 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from textwrap import wrap
-from typing import Any
+from typing import Any, Protocol
 
 import click
 
@@ -17,7 +17,6 @@ from congruo import system
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import Option, Phrasing
-from congruo.operations import Assessment
 from congruo.output.terminal import Line
 from congruo.system import shell
 from congruo.system.files import reason
@@ -103,7 +102,15 @@ def show_json(data: object) -> None:
     echo(json.dumps(data, indent=2, ensure_ascii=codecs.lookup(encoding).name != "utf-8"))
 
 
-def present(answer: Assessment, format: str) -> None:
+class Answer(Protocol):
+    """Whatever an operation gives that can be printed as data or in words."""
+
+    def to_dict(self) -> Mapping[str, object]: ...
+
+    def lines(self) -> list[Line]: ...
+
+
+def present(answer: Answer, format: str | None) -> None:
     if format == "json":
         show_json(answer.to_dict())
     else:

@@ -30,10 +30,13 @@ def declared_option(key: str, parameter: Parameter) -> Decorator:
             raise UsageError(Problem("usage", f"`{value}` is not a choice here.", hint=hint))
         return assignments(value) if parameter.form == "pairs" else value
 
+    is_bounded = parameter.least is not None or parameter.most is not None
+    number = click.IntRange(parameter.least, parameter.most) if is_bounded else click.INT
+    types = {"path": PATH, "paths": PATH, "number": number}
     return click.option(
         f"--{parameter.spelt or key}",
         key,
-        type=PATH if parameter.form in ("path", "paths") else None,
+        type=types.get(parameter.form),
         is_flag=parameter.form == "switch" or None,
         multiple=parameter.is_repeatable,
         required=parameter.is_required,

@@ -16,6 +16,7 @@ from congruo.errors import Problem, UsageError
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column
+from congruo.messages import Option, say
 from congruo.output.publishing import Writer, with_listing
 from congruo.rulesets.identity.standing import sourcing_code
 from congruo.rulesets.model import Cases
@@ -53,7 +54,7 @@ def acknowledgement_writers(run: Run) -> dict[str, Writer]:
 
 
 def file_names(requests: Sequence[str]) -> list[str]:
-    """Distinct on every file system. A name that is not safe everywhere is simplified, and told apart by a digest."""
+    """Name a file for each request. A name that is not safe on every system is simplified, and gains a digest."""
     spellings = Counter(request.lower() for request in requests)
 
     def stem(request: str) -> str:
@@ -69,20 +70,26 @@ def file_names(requests: Sequence[str]) -> list[str]:
 def _rows(run: Run) -> pl.DataFrame:
     table = run.tables.get(TABLE)
     if table is None or not {"request", "outcome"} <= set(table.columns):
-        message = f"{run.ruleset.name} has no `{TABLE}` output with a request and an outcome."
-        raise UsageError(Problem("usage", message, hint="--acknowledgements goes with pce-dtf4."))
+        message = say(
+            "{ruleset} has no `{table}` output with a request and an outcome.", ruleset=run.ruleset.name, table=TABLE
+        )
+        hint = say("{option} goes with pce-dtf4.", option=Option("acknowledgements"))
+        raise UsageError(Problem("usage", message, hint=hint))
     rows = pl.DataFrame([plain_column(column, run.ruleset.zone) for column in table])
     rows = rows.filter(rows["outcome"].ne_missing("not_judged"))
     requests, outcomes = rows["request"], rows["outcome"].fill_null("")
     if requests.drop_nulls().n_unique() < len(rows) or not outcomes.is_in(["Accept", "Reject"]).all():
         raise UsageError(
-            Problem("usage", f"`{TABLE}` must have one row for each request, with Accept, Reject or not_judged.")
+            Problem(
+                "usage",
+                say("`{table}` must have one row for each request, with Accept, Reject or not_judged.", table=TABLE),
+            )
         )
     return rows
 
 
 def _reasons(run: Run) -> dict[str, str]:
-    """What the rules say of each reason."""
+    """Return what the rules say of each reason."""
     program = run.batches[0].program
     ref = program.outputs[TABLE].columns.get("reason")
     body = program.columns[ref.table, str(ref.column)].body if isinstance(ref, Ref) else None
@@ -109,7 +116,7 @@ def _name(tag: str, text: str | None) -> str:
 
 
 def _element(tag: str, text: str | None = None, **attributes: str) -> str:
-    """A line of the document, or nothing if there is nothing to say."""
+    """Write a line of the document, or nothing if there is nothing to say."""
     opening = tag + "".join(f" {name}={quoteattr(value)}" for name, value in attributes.items())
     if text:
         return _NOT_XML.sub("\ufffd", f"  <{opening}>{escape(text, {chr(13): '&#13;'})}</{tag}>\n")

@@ -8,9 +8,9 @@ from typing import Any, Literal, NamedTuple, NotRequired
 from typing_extensions import TypedDict
 
 from congruo.gme.timeline import timeline
-from congruo.gme.timetable import Timetable, Window, periods, span
+from congruo.gme.timetable import Timetable, Window, period_label, span
 from congruo.language.values import plain
-from congruo.messages import printable
+from congruo.messages import listed, printable, say
 from congruo.output.terminal import Line, origin
 from congruo.rulesets.identity.standing import sourcing_code
 
@@ -42,7 +42,7 @@ def agenda(timetable: Timetable, at: datetime | None, width: int) -> list[Line]:
 
 
 def listings(timetable: Timetable, at: datetime | None) -> list[Part]:
-    """All the day's times, or with `at` what is open then."""
+    """List all the day's times, or with `at` what is open then."""
     return _at(timetable, at) if at else [[_gates(timetable)], [_results(timetable)], [*_checks(timetable)]]
 
 
@@ -112,23 +112,30 @@ def agenda_json(timetable: Timetable, at: datetime | None) -> TimetableAnswer:
 
 def warnings(timetable: Timetable) -> list[Line]:
     rows = timetable.run.tables["warnings"].select("code", "message").rows()
-    return [Line(f"WARNING {code}: {message}", "warning") for code, message in rows]
+    return [Line(say("WARNING {code}: {message}", code=code, message=message), "warning") for code, message in rows]
 
 
 def basis(timetable: Timetable) -> str:
     run = timetable.run
-    return f"{origin(run.library)}: {', '.join(run.labels)}."
+    return say("{origin}: {revisions}.", origin=origin(run.library), revisions=listed(run.labels))
 
 
 def title(timetable: Timetable) -> list[Line]:
     starts, ends = timetable.periods[0][0], timetable.periods[-1][1]
     length = (timetable.periods[0][1] - starts) // _MINUTE
-    heading = f"Flow day {timetable.day} (D): {len(timetable.periods)} periods of {length} min, {timetable.zone} time"
+    heading = say(
+        "Flow day {day} (D): {count} periods of {length} min, {zone} time",
+        day=timetable.day,
+        count=len(timetable.periods),
+        length=length,
+        zone=timetable.zone,
+    )
     hours = (ends - starts) / timedelta(hours=1)
-    change = f"The clocks go {'forward' if hours < 24 else 'back'}, so the day has {hours:g} hours."
     lines = [Line(heading, "heading")]
-    if hours != 24:
-        lines.append(Line(change, "warning"))
+    if hours < 24:
+        lines.append(Line(say("The clocks go forward, so the day has {hours:g} hours.", hours=hours), "warning"))
+    elif hours > 24:
+        lines.append(Line(say("The clocks go back, so the day has {hours:g} hours.", hours=hours), "warning"))
     return lines
 
 
@@ -136,13 +143,15 @@ def _gates(timetable: Timetable) -> TimeList:
     rows = [("session", "periods", "opens", "closes")]
     for window in timetable.windows:
         opens = timetable.clock(window.opens_at) if window.opens_at else "unknown"
-        closes = timetable.clock(window.closes[0].at)
-        if window.closes[1:]:
-            pace = f"every {window.pace // _MINUTE} min" if window.pace else "period by period"
-            closes += f", then {pace} until {timetable.clock(window.closes[-1].at)}"
+        first, last = (timetable.clock(window.closes[end].at) for end in (0, -1))
+        closes = [first]
+        if window.pace:
+            closes.append(say("then every {minutes} min until {last}", minutes=window.pace // _MINUTE, last=last))
+        elif window.closes[1:]:
+            closes.append(say("then period by period until {last}", last=last))
         if not window.takes_bids:
-            closes += ", reusing offers"
-        rows.append((window.session, window.periods, opens, closes))
+            closes.append("reusing offers")
+        rows.append((window.session, window.periods, opens, listed(closes)))
     return _table("Gates", rows)
 
 
@@ -159,8 +168,9 @@ def _checks(timetable: Timetable) -> list[Line]:
     times = [timetable.clock(check.at) for check in timetable.checks if check.closes_period is None]
     if len(times) < len(timetable.checks):
         times.append("each close of PN")
-    listed = " and ".join(filter(None, [", ".join(times[:-1]), *times[-1:]]))
-    return [Line(f"Nominations are checked at {listed}.")] if times else []
+    if not times:
+        return []
+    return [Line(say("Nominations are checked at {times}.", times=listed([listed(times[:-1]), times[-1]], " and ")))]
 
 
 def _at(timetable: Timetable, at: datetime) -> list[Part]:
@@ -172,8 +182,8 @@ def _at(timetable: Timetable, at: datetime) -> list[Part]:
         last = clock(window.closes[-1].at) if window.closes[1:] else ""
         rows.append((name, window.periods, clock(close.at), _wait(close.at - at), span(close.first, close.last), last))
     when = f"{plain(at, timetable.run.ruleset.zone)} ({clock(at)})"
-    nothing = Line(f"Nothing is open for this flow day at {when}.", "heading")
-    opened: Part = [_table(f"Open at {when}", rows) if open_now else nothing]
+    nothing = Line(say("Nothing is open for this flow day at {time}.", time=when), "heading")
+    opened: Part = [_table(say("Open at {time}", time=when), rows) if open_now else nothing]
     if any(window.opens_at is None for window in open_now):
         opened.append(Line("  * Its opening time is unknown, so it counts as open until it closes.", "quiet"))
     ahead = [
@@ -186,21 +196,22 @@ def _at(timetable: Timetable, at: datetime) -> list[Part]:
 
 def _next(timetable: Timetable, at: datetime) -> list[Line]:
     def due(moment: datetime) -> str:
-        return f"{timetable.clock(moment)}, {f'in {_wait(moment - at)}' if moment > at else 'this instant'}"
+        template = "{time}, in {wait}" if moment > at else "{time}, this instant"
+        return say(template, time=timetable.clock(moment), wait=_wait(moment - at))
 
     lines = []
     if windows := timetable.open_at(at):
         first = windows[0].closes[0].at
         closing = [(window.session, window.closes[0]) for window in windows if window.closes[0].at == first]
-        names = ", ".join(f"{session} {periods(span(close.first, close.last))}" for session, close in closing)
-        lines.append(Line(f"Closes next: {names} at {due(first)}.", "heading"))
+        names = listed(listed([session, period_label(close.first, close.last)], " ") for session, close in closing)
+        lines.append(Line(say("Closes next: {gates} at {time}.", gates=names, time=due(first)), "heading"))
     if check := next((check for check in timetable.checks if check.at >= at), None):
-        lines.append(Line(f"Next check of nominations: {due(check.at)}."))
+        lines.append(Line(say("Next check of nominations: {time}.", time=due(check.at))))
     return lines
 
 
 def _wait(time: timedelta) -> str:
-    """Rounded down, so that nobody is promised time that they do not have."""
+    """Write a length of time, rounded down so that nobody is promised time that they do not have."""
     hours, minutes = divmod(time.seconds // 60, 60)
     parts = [f"{count} {unit}" for count, unit in ((time.days, "d"), (hours, "h"), (minutes, "min")) if count]
     return " ".join(parts) or f"{time.seconds} s"
@@ -220,7 +231,7 @@ def _as_lines(part: TimeList | Line) -> list[Line]:
 
 
 def _folded(line: Line, width: int) -> list[Line]:
-    """Sentences wrap. A table's rows, which are indented, stay whole."""
+    """Wrap a sentence. A table's rows, which are indented, stay whole."""
     text = printable(line.text)
     if len(text) <= width or text.startswith(" "):
         return [Line(text, line.style)]

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import icalendar
 
 from congruo.evaluation.runs.run import Run
-from congruo.gme.timetable import Timetable, Window, periods, span
+from congruo.gme.timetable import Timetable, Window, period_label
+from congruo.messages import say
 from congruo.output.ownership import MARK, stamped
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Revision, RuleSet
@@ -34,10 +35,12 @@ class _Entry(NamedTuple):
 
 
 def calendar(timetable: Timetable, *, each_close: bool) -> bytes:
-    """All the sessions' closes would be hundreds of entries a day, so without `each_close` a window lists its own."""
+    """Write the calendar. Without `each_close`, a window lists its closes, which would be hundreds of entries a day."""
     revision, clauses = timetable.run.revisions[0], timetable.run.library.clauses
-    cautions = [f"Warning: {message}" for message in timetable.run.tables["warnings"]["message"]]
-    cautions += [f"Note: {note}" for note in timetable.run.notes]
+    cautions = [say("Warning: {message}", message=message) for message in timetable.run.tables["warnings"]["message"]]
+    cautions += [say("Note: {note}", note=note) for note in timetable.run.notes]
+    summary = "{title}, flow day {day} (proposal)" if revision.sourced == "proposal" else "{title}, flow day {day}"
+    rules = say("Rules: {label}", label=label_of(timetable.run.library, revision))
     result = icalendar.Calendar()
     result.add("prodid", "-//congruo//timetable format 1//EN")
     result.add("version", "2.0")
@@ -53,12 +56,8 @@ def calendar(timetable: Timetable, *, each_close: bool) -> bytes:
         event.add("dtstart", entry.starts)
         if entry.ends:
             event.add("dtend", entry.ends)
-        proposal = " (proposal)" if revision.sourced == "proposal" else ""
-        event.add("summary", f"{entry.title}, flow day {timetable.day}{proposal}")
-        event.add(
-            "description",
-            "\n".join([*cautions, *entry.details, source, f"Rules: {label_of(timetable.run.library, revision)}"]),
-        )
+        event.add("summary", say(summary, title=entry.title, day=timetable.day))
+        event.add("description", "\n".join([*cautions, *entry.details, source, rules]))
         event.add("transp", "TRANSPARENT")
         result.add_component(event)
     return stamped(result.to_ical())
@@ -75,14 +74,14 @@ def _uid(day: date, key: str) -> str:
 
 
 def _last_edit(run: Run) -> datetime:
-    """When the revisions of the timetable last changed on disk, as by an edit or by a draft that was deleted."""
+    """Return when the revisions of the timetable last changed on disk, by an edit or by a deleted draft."""
     folder = Path(run.library.root, run.ruleset.name, "revisions")
     seconds = max(path.stat().st_mtime for path in (folder, *folder.rglob("*")))
     return max(datetime.fromtimestamp(ceil(seconds), UTC), _EARLIEST_EDIT)
 
 
 def _sequence(run: Run, edited: datetime) -> int:
-    """A number that rises with every edit of the rules, and among the revisions of one folder, with their dates."""
+    """Return a number that rises with every edit of the rules, and within one folder with the dates of revisions."""
     ranked = sorted(run.ruleset.revisions.values(), key=lambda revision: _rank(revision, run.ruleset))
     return (edited - _EPOCH) // timedelta(seconds=1) + ranked.index(run.revisions[0])
 
@@ -98,24 +97,30 @@ def _entries(timetable: Timetable, each_close: bool) -> Iterator[_Entry]:
         if window.takes_bids:
             yield from _window(timetable, window, each_close)
     for event in timetable.events:
-        title = f"{event.session} {event.what} {event.bound.replace('_', ' ')} {timetable.clock(event.at)}"
+        bound, time = event.bound.replace("_", " "), timetable.clock(event.at)
+        title = say("{session} {event} {bound} {time}", session=event.session, event=event.what, bound=bound, time=time)
         yield _Entry(f"{event.session}-{event.event}", title, event.at, None, event.clauses)
     for number, check in enumerate((check for check in timetable.checks if check.closes_period is None), 1):
         yield _Entry(f"check-{number}", "Nominations checked", check.at, None, check.clauses)
 
 
 def _window(timetable: Timetable, window: Window, each_close: bool) -> Iterator[_Entry]:
-    """As in the timeline: open for all its periods up to the first close, and then closing until the last."""
+    """Yield the entries of a window: it is open up to its first close, and then closing until its last."""
     name, first, last = window.session, window.closes[0], window.closes[-1]
     key, rolling = f"{name}-{first.first}", first != last
-    closes = {periods(span(close.first, close.last)): close for close in window.closes}
-    details = tuple(f"Closes at {timetable.clock(close.at)} for {which}" for which, close in closes.items())
+    closes = {period_label(close.first, close.last): close for close in window.closes}
+    periods = period_label(first.first, last.last)
+    details = tuple(
+        say("Closes at {time} for {periods}", time=timetable.clock(close.at), periods=which)
+        for which, close in closes.items()
+    )
     if window.opens_at and window.opens_at < first.at:
-        title = f"{name} open for {periods(window.periods)}"
+        title = say("{session} open for {periods}", session=name, periods=periods)
         yield _Entry(f"{key}-open", title, window.opens_at, first.at, window.clauses, details)
     if rolling and not each_close:
-        title = f"{name} closing one by one for {periods(window.periods)}"
+        title = say("{session} closing one by one for {periods}", session=name, periods=periods)
         yield _Entry(f"{key}-closing", title, first.at, last.at, window.clauses, details)
     elif rolling or not window.opens_at:
         for which, close in closes.items():
-            yield _Entry(f"{name}-{close.first}-close", f"{name} closes for {which}", close.at, None, window.clauses)
+            title = say("{session} closes for {periods}", session=name, periods=which)
+            yield _Entry(f"{name}-{close.first}-close", title, close.at, None, window.clauses)

@@ -20,6 +20,7 @@ from defusedxml.expatreader import DefusedExpatParser
 
 from congruo.errors import Cell, InputError, Problem
 from congruo.language.types import Type
+from congruo.messages import say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.layouts.layout import Conventions
@@ -80,14 +81,14 @@ def key_named(header: str) -> str | None:
 
 
 def zone_named(header: str) -> str | None:
-    """Zones come and go, so any short code is one."""
+    """Return the zone that a header names. Zones come and go, so any short code is taken for one."""
     if folded(header) in ("pun", "punindexgme"):
         return INDEX
     return header.upper() if re.fullmatch("[A-Za-z][A-Za-z0-9]{1,5}", header) and not key_named(header) else None
 
 
 def long_grid(label: str, form: str, rows: pl.DataFrame, habit: Habit) -> Grid:
-    """From a frame whose columns have the layout's names, with `row` and a place for each price."""
+    """Make a grid from a frame whose columns have the layout's names, with `row` and a place for each price."""
     headers = [field.name for field in LAYOUT.fields if field.name in rows.columns]
     cells = [pl.col(name).alias(str(n)) for n, name in enumerate(headers)]
     chunk = rows.select(*cells, pl.col(ROW).cast(pl.Int64), PLACE, pl.lit(label).alias(FILE))
@@ -106,38 +107,47 @@ class PriceFile(NamedTuple):
 
 
 class PriceRequest(NamedTuple):
+    """The days whose prices are wanted, and how the files are to be read."""
+
     days: Collection[date]
     zone: str
     conventions: Conventions
 
 
 def open_prices(path: Path, reading: PriceRequest) -> list[PriceFile]:
-    """The file, or those in it if it is a zip."""
+    """Read a price file, or each price file in a zip."""
     try:
         size, suffix = path.stat().st_size, path.suffix.lower()
         if not path.is_file() or suffix not in (*_TEXTS, *_OTHERS, ".zip"):
             raise refusal("unreadable", "This is not an XML, zip, xlsx, JSON or CSV file.", Cell(str(path)), _WANTED)
         if size > MAX_MIB << 20:
-            raise refusal("limit", f"A price file may hold {MAX_MIB} MiB.", Cell(path.name), "Use one for fewer days.")
+            raise refusal(
+                "limit",
+                say("A price file may hold {max_mib} MiB.", max_mib=MAX_MIB),
+                Cell(path.name),
+                "Use one for fewer days.",
+            )
         if suffix == ".zip":
             return _zipped(path, path.name, reading)
         if suffix == ".json" and (packed := _packed_answer(path, reading.conventions.encoding)):
             return _zipped(io.BytesIO(packed), path.name, reading)
         return _read(path, reading)
     except OSError as cause:
-        message = f"This cannot be opened: {reason(cause)}."
+        message = say("This cannot be opened: {reason}.", reason=reason(cause))
         raise refusal("unreadable", message, Cell(str(path)), "Check the path.") from None
 
 
 def _packed_answer(path: Path, encoding: str | None) -> bytes | None:
-    """The zip that the API's answer holds in base64. None if the file is not such an answer."""
+    """Return the zip that the API's answer holds in base64, or None if the file is not such an answer."""
     document = read_document(path, encoding)
     parts = {folded(str(key)): value for key, value in document.items()} if isinstance(document, dict) else {}
     if "contentresponse" not in parts:
         return None
     if not parts["contentresponse"]:
-        said = f": {quoted(parts['resultrequest'])}" if parts.get("resultrequest") else ""
-        raise refusal(OTHER, f"This answer of the API holds no prices{said}.", Cell(path.name), "Ask for them again.")
+        message: str = "This answer of the API holds no prices."
+        if parts.get("resultrequest"):
+            message = say("This answer of the API holds no prices: {reason}.", reason=quoted(parts["resultrequest"]))
+        raise refusal(OTHER, message, Cell(path.name), "Ask for them again.")
     try:
         return base64.b64decode("".join(str(parts["contentresponse"]).split()), validate=True)
     except ValueError:
@@ -146,7 +156,7 @@ def _packed_answer(path: Path, encoding: str | None) -> bytes | None:
 
 
 def _zipped(source: Path | io.BytesIO, label: str, reading: PriceRequest) -> list[PriceFile]:
-    """Other markets' files may lie beside the prices, as long as there are some."""
+    """Read the price files in a zip. Other markets' files may lie beside them."""
     found, others = [], list[Problem]()
     for member in _members(source, label):
         try:
@@ -161,12 +171,16 @@ def _zipped(source: Path | io.BytesIO, label: str, reading: PriceRequest) -> lis
 
 
 def _members(source: Path | io.BytesIO, label: str) -> Iterator[Path]:
-    """Each in turn as a temporary file, under a name of our making that says where it is from."""
+    """Unpack each member in turn to a temporary file, under a name of our making that says where it is from."""
     try:
         with zipfile.ZipFile(source) as archive, tempfile.TemporaryDirectory() as folder:
             entries = archive.infolist()
             if len(entries) > MAX_MEMBERS or sum(entry.file_size for entry in entries) > MAX_MIB << 20:
-                message = f"This zip is too large: it may unpack to {MAX_MIB} MiB in {MAX_MEMBERS:,} files."
+                message = say(
+                    "This zip is too large: it may unpack to {max_mib} MiB in {max_members:,} files.",
+                    max_mib=MAX_MIB,
+                    max_members=MAX_MEMBERS,
+                )
                 raise refusal("limit", message, Cell(label), "Use one for fewer days.")
             for entry in entries:
                 name = re.sub(r"[^ -~]|[<>:\"|?*]", "_", re.split(r"[/\\]", entry.filename)[-1])
@@ -178,8 +192,8 @@ def _members(source: Path | io.BytesIO, label: str) -> Iterator[Path]:
                         shutil.copyfileobj(packed, target)
                     yield member
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
-        message = "This zip is cut short, damaged, protected, or packed in an unusual way."
-        raise refusal("unreadable", message, Cell(label), "Download it again, or unpack it.") from None
+        damage = "This zip is cut short, damaged, protected, or packed in an unusual way."
+        raise refusal("unreadable", damage, Cell(label), "Download it again, or unpack it.") from None
 
 
 def _read(path: Path, reading: PriceRequest) -> list[PriceFile]:
@@ -198,10 +212,13 @@ def _rows(grid: Grid, reading: PriceRequest) -> pl.DataFrame:
     )
     whole = table.typed(replace(LAYOUT, fields=tuple(f for f in LAYOUT.fields if f.name in ("market", "zone"))), None)
     for index in (whole.frame["market"].str.to_uppercase() != "MGP").arg_true().head(1):
-        message = f"These are prices of {quoted(whole.frame['market'][index])}, not of the MGP, which gives the PUN."
+        message = say(
+            "These are prices of {market}, not of the MGP, which gives the PUN.",
+            market=quoted(whole.frame["market"][index]),
+        )
         raise refusal(OTHER, message, whole.cell(index), _WANTED)
     if whole.frame.is_empty() or ((is_wide or grid.form == "XML") and INDEX not in whole.frame["zone"]):
-        raise refusal(OTHER, f"This file has no {INDEX}.", Cell(grid.label), _WANTED)
+        raise refusal(OTHER, say("This file has no {index}.", index=INDEX), Cell(grid.label), _WANTED)
     rows = table.typed(LAYOUT, ("flow_day", reading.days)).frame
     if PLACE not in rows.columns:
         rows = rows.with_columns(pl.format("row {}", ROW).alias(PLACE))
@@ -241,7 +258,7 @@ def _unpivoted(grid: Grid) -> Grid:
         name = key_named(header) or zone_named(header)
         if name and str(n) in cells.columns and columns.setdefault(name, str(n)) != str(n):
             place = Cell(grid.label, grid.header_row, header)
-            raise refusal("duplicate-column", f"Two columns stand for `{name}`.", place, "Keep one.")
+            raise refusal("duplicate-column", say("Two columns stand for `{name}`.", name=name), place, "Keep one.")
     keys = [name for name in columns if name in KEYS]
     rows = (
         cells.select(ROW, **{name: pl.col(position) for name, position in columns.items()})
@@ -253,17 +270,19 @@ def _unpivoted(grid: Grid) -> Grid:
 
 
 def is_export(sheet: str) -> bool:
-    """As `MGP-PUNPUN` or `MGP-PrezziZonali-NORD`."""
+    """Whether a sheet is named as GME's site names an export, such as `MGP-PUNPUN` or `MGP-PrezziZonali-NORD`."""
     return bool(_SHEET.fullmatch(sheet))
 
 
 def with_zone(grid: Grid, sheet: str) -> Grid:
-    """With columns for the market and the zone that the sheet's name gives, if it has a lone column of prices."""
+    """Add the market and the zone that the sheet's name gives, if the sheet has a lone column of prices."""
     headers = ["price" if header.replace(" ", "").lower() in _PRICE_HEADERS else header for header in grid.headers]
     if headers == list(grid.headers):
         return grid
     if not (name := _SHEET.fullmatch(sheet)):
-        message = f"The sheet's name, {quoted(sheet)}, does not say which market and zone these prices are of."
+        message = say(
+            "The sheet's name, {sheet}, does not say which market and zone these prices are of.", sheet=quoted(sheet)
+        )
         raise refusal(OTHER, message, Cell(grid.label), "Keep GME's name, such as MGP-PrezziZonali-NORD or MGP-PUNPUN.")
     zone = _ZONES.get(folded(name["zone"]), name["zone"]) if name["zone"] else INDEX
     added = {str(len(headers)): pl.lit(name["market"]), str(len(headers) + 1): pl.lit(zone)}
@@ -283,12 +302,13 @@ def xml_grid(path: Path, encoding: str | None) -> Grid:
         message = "This XML declares a document type or entities, which GME's files do not. None was expanded."
         raise refusal("unreadable", message, Cell(path.name), _AGAIN) from None
     except SAXParseException as cause:
-        place = Cell(path.name, f"line {(cause.getLineNumber() or 1) + reader.lines_before}")
-        message = f"This XML is cut short or damaged: {cause.getMessage()}."
+        place = Cell(path.name, say("line {line}", line=(cause.getLineNumber() or 1) + reader.lines_before))
+        message = say("This XML is cut short or damaged: {reason}.", reason=cause.getMessage())
         raise refusal("unreadable", message, place, _AGAIN) from None
     if not reader.rows:
-        holds = f"{quoted(reader.other)} elements, not the MGP's `Prezzi` with the PUN" if reader.other else "no prices"
-        raise refusal(OTHER, f"This file holds {holds}.", Cell(path.name), "Use the file named YYYYMMDDMGPPrezzi.xml.")
+        other = say("This file holds {name} elements, not the MGP's `Prezzi` with the PUN.", name=quoted(reader.other))
+        hint = "Use the file named YYYYMMDDMGPPrezzi.xml."
+        raise refusal(OTHER, other if reader.other else "This file holds no prices.", Cell(path.name), hint)
     schema = dict.fromkeys([*KEYS, "zone", "price", PLACE], pl.String)
     rows = trimmed(pl.DataFrame(reader.rows, schema, orient="row")).drop_nulls("price")
     return long_grid(path.name, "XML", rows.with_row_index(ROW, 2), "comma")
@@ -319,8 +339,8 @@ class _Reader(ContentHandler):
         elif self._depth > 2 and self._period:
             field = key_named(name) or name
             if self._depth > 3 or field in self._fields:
-                message = f"{quoted(name)} is out of place, or given twice for one period."
-                raise refusal("unreadable", message, Cell(self.file, f"line {line}"), _AGAIN)
+                message = say("{name} is out of place, or given twice for one period.", name=quoted(name))
+                raise refusal("unreadable", message, Cell(self.file, say("line {line}", line=line)), _AGAIN)
             self._text = []
             self._fields[field] = (line, self._text)
 

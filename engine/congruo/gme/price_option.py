@@ -9,6 +9,7 @@ import polars as pl
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.planning import plan
+from congruo.messages import Option, say
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location
 from congruo.snapshots.snapshot import Snapshot
@@ -34,7 +35,13 @@ def with_prices(
     rules = library.ruleset(ruleset)
     inputs = plan(library, rules, snapshot, options)[0].program.inputs
     if not takes_prices({name: [field.name for field in spec.fields] for name, spec in inputs.items()}):
-        raise UsageError(Problem("usage", f"{ruleset} takes no price files.", hint="--prices goes with pce-dtf4."))
+        raise UsageError(
+            Problem(
+                "usage",
+                say("{ruleset} takes no price files.", ruleset=ruleset),
+                hint=say("{prices} goes with pce-dtf4.", prices=Option("prices")),
+            )
+        )
     loaded = snapshot.load([inputs[name] for name in _NEEDED], rules.zone)
     days, own = loaded["days"].frame.select("flow_day", "minutes").drop_nulls(), loaded["prices"].frame
     indexed = set(own.filter(zone=INDEX)["flow_day"])
@@ -43,6 +50,12 @@ def with_prices(
     added = prices.rows.join(same, same.columns, "anti", maintain_order="left")
     extended = snapshot.extended({"prices": added}, paths)
     if agreeing := len(prices.rows) - len(added):
-        extended.notes.append(f"The snapshot already has {agreeing:,} of the prices from --prices, and they agree.")
-    extended.notes += [f"{path.name} has no prices for the snapshot's days." for path in prices.unused]
+        extended.notes.append(
+            say(
+                "The snapshot already has {count:,} of the prices from {prices}, and they agree.",
+                count=agreeing,
+                prices=Option("prices"),
+            )
+        )
+    extended.notes += [say("{path} has no prices for the snapshot's days.", path=path.name) for path in prices.unused]
     return extended

@@ -12,6 +12,7 @@ from congruo.errors import Cell
 from congruo.gme.price_files import INDEX, PriceFile, PriceRequest, open_prices
 from congruo.language.values import plain
 from congruo.language.zones import time_zone
+from congruo.messages import Option, plural, say
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.layouts.layout import Conventions
 from congruo.snapshots.loaded import FILE, PLACE
@@ -45,7 +46,10 @@ class _Day(NamedTuple):
 def read_prices(
     paths: Iterable[Path], days: Mapping[date, int], zone: str, conventions: Conventions, indexed: Collection[date] = ()
 ) -> Prices:
-    """`days` has the minutes of each wanted day's periods; those `indexed` have their PUN already. Needs a path."""
+    """Read the prices of some days from at least one file.
+
+    `days` gives the length of each day's periods in minutes. The days that are `indexed` have their PUN already.
+    """
     faults, frames, unused = Faults(), [], []
     found: dict[date, list[_Day]] = {}
     for path in paths:
@@ -61,8 +65,14 @@ def read_prices(
         with faults.gathering():
             rows = _chosen(offered, days[day], _minutes_in(day, zone))
             if INDEX not in rows["zone"] and day not in indexed:
-                message = f"There is no {INDEX} for {day}, so its exposure could not become actual."
-                hint = f"Add the day's {INDEX} with another --prices, or download the whole day again."
+                message = say(
+                    "There is no {index} for {day}, so its exposure could not become actual.", index=INDEX, day=day
+                )
+                hint = say(
+                    "Add a file with the day's {index} to {prices}, or download the whole day again.",
+                    index=INDEX,
+                    prices=Option("prices"),
+                )
                 raise refusal("missing-price", message, Cell(rows[FILE][0]), hint)
             frames.append(rows)
     faults.refuse()
@@ -80,16 +90,20 @@ def _days(file: PriceFile, zone: str) -> Iterator[_Day]:
 
 
 def _length(rows: pl.DataFrame, stated: str | None, day_minutes: int) -> int:
-    """What the file states, or what the hours beside the periods show, or else the longest that fits the day."""
+    """Return the periods' length: what the file states, or what its hours show, or else the longest that fits."""
     named = [each for each in LENGTHS if not stated or re.fullmatch(f"PT{each}M?", stated.upper())]
     if not named:
-        message = f"{quoted(stated)} is not a period length."
+        message = say("{stated} is not a period length.", stated=quoted(stated))
         raise refusal("unreadable", message, _cell(rows, 0), "GME writes PT15, PT30 or PT60.")
     misfits = {each: (((rows["period"] - 1) * each // 60 + 1) != rows["hour"]).arg_true() for each in named}
     fitting = [each for each in named if misfits[each].is_empty()]
     if not fitting:
         index = min(misfits.values(), key=len)[0]
-        message = f"Period {rows['period'][index]} is not in hour {rows['hour'][index]}: the file is cut or damaged."
+        message = say(
+            "Period {period} is not in hour {hour}: the file is cut or damaged.",
+            period=rows["period"][index],
+            hour=rows["hour"][index],
+        )
         raise refusal("unreadable", message, _cell(rows, index), _AGAIN)
     return next((each for each in fitting if max(rows["period"]) * each <= day_minutes), fitting[-1])
 
@@ -97,7 +111,12 @@ def _length(rows: pl.DataFrame, stated: str | None, day_minutes: int) -> int:
 def _chosen(offered: list[_Day], minutes: int, day_minutes: int) -> pl.DataFrame:
     first, fitting = offered[0], [each for each in offered if each.minutes == minutes]
     if not fitting:
-        message = f"The prices for {first.day} have periods of {first.minutes} minutes, and `days` says {minutes}."
+        message = say(
+            "The prices for {day} have periods of {minutes} minutes, and `days` says {wanted}.",
+            day=first.day,
+            minutes=first.minutes,
+            wanted=minutes,
+        )
         hint = "Use GME's file for the day's period length, or correct its minutes."
         raise refusal("price-periods", message, Cell(first.file.name), hint)
     for each in fitting:
@@ -107,23 +126,38 @@ def _chosen(offered: list[_Day], minutes: int, day_minutes: int) -> pl.DataFrame
     )
     for _, twins in rows.filter(rows.select(_KEY).is_duplicated()).group_by(_KEY, maintain_order=True):
         (_, period, zone, one, *_), (_, _, _, other, *_) = twins.head(2).rows()
-        message = f"{zone} costs {plain(other, '')} in period {period}, and {plain(one, '')} in {_cell(twins, 0)}."
+        message = say(
+            "{zone} costs {other} in period {period}, and {one} in {cell}.",
+            zone=zone,
+            other=plain(other, ""),
+            period=period,
+            one=plain(one, ""),
+            cell=_cell(twins, 0),
+        )
         raise refusal("duplicate-key", message, _cell(twins, 1), "Give only the file that is right.")
     return rows
 
 
 def _check_whole(prices: _Day, count: int) -> None:
     """A gap in another zone than the index is for the rules to refuse, if they need that price."""
-    rows, span = prices.rows, f"{prices.day} has {count} periods of {prices.minutes} minutes"
+    rows, day = prices.rows, {"day": prices.day, "periods": count, "minutes": prices.minutes}
     for index in (~rows["period"].is_between(1, count)).arg_true().head(1):
-        raise refusal(
-            "price-periods", f"{span}, and this is period {rows['period'][index]}.", _cell(rows, index), _AGAIN
-        )
+        template = "{day} has {periods} periods of {minutes} minutes, and this is period {period}."
+        raise refusal("price-periods", say(template, **day, period=rows["period"][index]), _cell(rows, index), _AGAIN)
     checked = rows if prices.file.may_be_cut else rows.filter(zone=INDEX)
     for zone, periods in checked.group_by("zone", maintain_order=True).agg("period").rows():
         if missing := sorted(set(range(1, count + 1)) - set(periods)):
-            more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-            message = f"{span}, and {zone} has no price for period {missing[0]}{more}: the file may be cut short."
+            message = plural(
+                len(missing),
+                "{day} has {periods} periods of {minutes} minutes, and {zone} has no price for period {first}: "
+                "the file may be cut short.",
+                "{day} has {periods} periods of {minutes} minutes, and {zone} has no price for period {first} "
+                "and {more} more: the file may be cut short.",
+                **day,
+                zone=zone,
+                first=missing[0],
+                more=len(missing) - 1,
+            )
             raise refusal("missing-price", message, Cell(prices.file.name), _AGAIN)
 
 

@@ -24,7 +24,7 @@ _CELLS = (15, 20, 30, 40, 60)
 
 @dataclass(frozen=True)
 class _Axis:
-    """Cells are equal in elapsed time, so a day with a clock change is drawn shorter or longer."""
+    """The time axis. Its cells are equal in elapsed time, so a day with a clock change is shorter or longer."""
 
     start: datetime
     cell: timedelta
@@ -59,7 +59,7 @@ def timeline(timetable: Timetable, at: datetime | None, width: int) -> list[Line
 
 
 def _axis(timetable: Timetable, room: int) -> _Axis:
-    """It takes in every close, and the openings of the day before. An earlier opening would squash the rest."""
+    """Choose an axis that takes in every close, and the openings of the day before. Earlier ones would squash it."""
     midnight = timetable.periods[0][0]
     moments = [midnight, timetable.periods[-1][1] - _HOUR / 4, *(check.at for check in timetable.checks)]
     moments += [event.at for event in timetable.events]
@@ -95,7 +95,7 @@ def _state(windows: list[Window], moment: datetime) -> str:
 
 
 def _scales(timetable: Timetable, axis: _Axis) -> list[str]:
-    """The days, and under them the hours on the wall clock."""
+    """Draw the days, and under them the hours on the wall clock."""
     days, hours, every = "", "", 2 if axis.cell <= _HOUR / 2 else 4
     for hour in range(ceil(axis.cell * axis.size / _HOUR)):
         moment = axis.start + hour * _HOUR

@@ -13,6 +13,7 @@ import polars as pl
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.evaluation.runs.run import Run
 from congruo.language.zones import time_zone
+from congruo.messages import Message, listed, say
 
 RULESET = "dtf03"
 NOMINATIONS = "PN"
@@ -55,6 +56,8 @@ class Window(NamedTuple):
 
 
 class Event(NamedTuple):
+    """A time at which a session gives information or results."""
+
     session: str
     event: str
     bound: str
@@ -63,10 +66,12 @@ class Event(NamedTuple):
 
     @property
     def what(self) -> str:
-        return f"{self.event} {'information' if self.event == 'preliminary' else 'results'}"
+        return "preliminary information" if self.event == "preliminary" else say("{kind} results", kind=self.event)
 
 
 class Check(NamedTuple):
+    """A time at which nominations are checked."""
+
     at: datetime
     closes_period: int | None
     clauses: str
@@ -74,7 +79,7 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True)
 class Timetable:
-    """Times are in UTC, so that they compare rightly in the hour that the clocks repeat."""
+    """One flow day's gates, events and checks. Times are in UTC, so that they compare rightly in a repeated hour."""
 
     run: Run
     day: date
@@ -98,7 +103,7 @@ class Timetable:
         return list(dict.fromkeys(window.session for window in self.windows))
 
     def only(self, names: Sequence[str]) -> "Timetable":
-        """A name that is no session's stands for all that start with it, as MI-XBID for its phases."""
+        """Keep some sessions. A name that is no session's stands for all that start with it, as MI-XBID does."""
         wanted = {session for name in names for session in self._named(name)}
         return replace(
             self,
@@ -108,18 +113,18 @@ class Timetable:
         )
 
     def open_at(self, moment: datetime) -> list[Window]:
-        """What is left of each window that takes offers then, the next to close first."""
+        """Return what is left of each window that takes offers at this moment, the next to close first."""
         begun = (w for w in self.windows if w.takes_bids and (w.opens_at is None or w.opens_at <= moment))
         left = (w._replace(closes=tuple(close for close in w.closes if close.at > moment)) for w in begun)
         return sorted((window for window in left if window.closes), key=lambda window: window.closes[0].at)
 
     def ahead_of(self, moment: datetime) -> list[Window]:
-        """The windows that have yet to open, the next first."""
+        """Return the windows that have yet to open, the next first."""
         ahead = (w for w in self.windows if w.takes_bids and w.opens_at and w.opens_at > moment)
         return sorted(ahead, key=lambda window: window.opens_at or moment)
 
     def clock(self, moment: datetime) -> str:
-        """As DTF 03 writes a time: `D-1 12:55`. One that occurs twice also gets its zone: `D 02:03 CEST`."""
+        """Write a time as DTF 03 does: `D-1 12:55`. One that occurs twice also gets its zone: `D 02:03 CEST`."""
         local = moment.astimezone(self.zone)
         days = (local.date() - self.day).days
         day = f"D{days:+}" if days else "D"
@@ -133,7 +138,7 @@ class Timetable:
             session for session in self.sessions if name and session.lower().startswith(name.lower())
         ]:
             return found
-        message = f"{self.run.labels[0]} has no times for a session `{name}`."
+        message = say("{label} has no times for a session `{name}`.", label=self.run.labels[0], name=name)
         raise UsageError(Problem("unknown-session", message, hint=suggest(name, self.sessions)))
 
 
@@ -141,14 +146,19 @@ def span(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}-{last}"
 
 
-def periods(text: str) -> str:
-    return f"periods {text}" if "-" in text else f"period {text}"
+def period_label(first: int, last: int) -> Message:
+    return say("period {first}" if first == last else "periods {first}-{last}", first=first, last=last)
 
 
 def _rows(run: Run, name: str) -> list[tuple[Any, ...]]:
     table = run.tables.get(name, pl.DataFrame())
     if absent := [column for column in _COLUMNS[name] if column not in table.columns]:
-        message = f"The timetable needs the output `{name}` of {RULESET} to have {', '.join(absent)}."
+        message = say(
+            "The timetable needs the output `{name}` of {ruleset} to have {absent}.",
+            name=name,
+            ruleset=RULESET,
+            absent=listed(absent),
+        )
         raise RuleError(Problem("unknown-name", message, hint="Restore that under `outputs`."))
     # Polars would hand over local times, and Python holds an hour's two passes equal.
     naive = table[list(_COLUMNS[name])].with_columns(

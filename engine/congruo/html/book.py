@@ -9,6 +9,7 @@ from typing import NamedTuple
 from congruo.authoring.scenarios.features import Example
 from congruo.html.page import render
 from congruo.html.provisions import BookEntry, Provision, Wording, provisions, scenarios, wordings
+from congruo.messages import say
 from congruo.rulesets.compiling.compiler import compile_revision
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
@@ -72,12 +73,12 @@ def book(library: Library, examples: Sequence[Example]) -> str:
 
 
 def _letters() -> Iterator[str]:
-    """A, B, ..., AA: chapters have letters, so that a section is never taken for a paragraph of the text."""
+    """Yield A, B, ..., AA. Chapters have letters, so that a section is never taken for a paragraph of the text."""
     return ("".join(word) for length in count(1) for word in product(ascii_uppercase, repeat=length))
 
 
 def _numbers(chapters: list[Chapter]) -> dict[str, str]:
-    """The section of each cited clause and assumption, as `B14`. A browser cannot tell an index the page numbers."""
+    """Number the section of each cited clause, as `B14`, since a browser cannot give an index the page numbers."""
     numbers: dict[str, str] = {}
     for chapter in chapters:
         cited = (each for each in (*chapter.provisions, *chapter.assumptions) if each.wordings)
@@ -86,7 +87,7 @@ def _numbers(chapters: list[Chapter]) -> dict[str, str]:
 
 
 def _index(worded: list[Wording], order: list[str]) -> list[IndexLine]:
-    """Every entry that cites a clause, by its own name. It is printed beside the first that it cites."""
+    """List every entry that cites a clause under its own name. It is printed beside the first clause that it cites."""
     homes: dict[str, set[str]] = {}
     for entry in (each.entry for each in worded if each.entry.cites and each.entry.kind not in ("row", "band")):
         homes.setdefault(re.split(r"\.|: ", entry.name)[-1], set()).add(entry.cites[0])
@@ -115,12 +116,12 @@ def _chapter(
 
 
 def _in_order(ruleset: RuleSet) -> list[Revision]:
-    """By their dates, and then those that are used only on request."""
+    """Order the revisions by their dates, with those that are used only on request last."""
     return sorted(ruleset.revisions.values(), key=lambda revision: not revision.days)
 
 
 def history(library: Library, provision: Provision) -> dict[str, list[tuple[Revision, str]]]:
-    """For each rule set that cites a clause, what each of its revisions did to the entries that do."""
+    """Tell, for each rule set that cites a clause, what each of its revisions did to the entries that cite it."""
     found = {}
     for name in dict.fromkeys(each.revisions[0].ruleset for each in provision.wordings):
         revisions = {str(each.id): each for each in _in_order(library.ruleset(name))}
@@ -134,7 +135,9 @@ def _change(cited: dict[str, set[BookEntry]], id: str, amends: str | None) -> st
         return "not cited"
     if not amends or not cited[amends]:
         return "encoded"
-    return f"as {amends}" if cited[id] == cited[amends] else f"differs from {amends}"
+    return (
+        say("as {amends}", amends=amends) if cited[id] == cited[amends] else say("differs from {amends}", amends=amends)
+    )
 
 
 def _amendments(ruleset: RuleSet, revision: Revision) -> list[Change]:

@@ -18,18 +18,20 @@ _LONGEST = 1000
 class Line(NamedTuple):
     """A line of an answer, which is worded, indented and fitted only when a front prints it.
 
-    A long text is clipped unless its `fit` says to wrap it or to keep it whole.
+    A long text is clipped unless its `fit` says to wrap it, to keep it whole, or to keep its own lines.
     """
 
     text: str
     style: Literal["plain", "heading", "warning", "quiet"] = "plain"
     depth: int = 0
-    fit: Literal["clip", "wrap", "whole"] = "clip"
+    fit: Literal["clip", "wrap", "whole", "lines"] = "clip"
 
     def printed(self, phrasing: Phrasing = FOR_PROGRAMS) -> list[str]:
         text, indent = phrasing.text(self.text), "  " * self.depth
         if self.fit == "whole":
             return [indent + printable(text)]
+        if self.fit == "lines":
+            return list(map(printable, (indent + text).split("\n")))
         if self.fit == "clip":
             return [indent + clipped(text, _LONGEST)]
         return wrap(

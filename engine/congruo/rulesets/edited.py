@@ -1,78 +1,90 @@
-"""Rules with unsaved text, which keep the compiled programs that the edit does not touch."""
+"""Rules with unsaved changes, which keep the compiled programs that the changes do not touch."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath, PureWindowsPath
 
-from congruo.errors import Problem, RuleError, UsageError
+from congruo.errors import CongruoError, Problem, RuleError, UsageError
+from congruo.messages import say
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Program
 
 
 class EditedLibrary(Library):
-    """A library in which some files have unsaved texts.
+    """A library with changes that exist only in memory. It shares with the `saved` one all that they do not touch.
 
-    `texts` gives files by their paths under the rules folder. A text of None leaves its file out.
+    `texts` gives files by their paths under the rules folder, and a text of None leaves its file out.
+    `revisions` replace those of the same ids, or are added. They are taken as they are, with no file behind them.
     """
 
-    def __init__(self, saved: Library, texts: Mapping[str, str | None]) -> None:
-        files = dict(saved.files)
-        for name, text in texts.items():
-            path = _rule_file(name)
-            if text is not None:
-                files[path] = text.encode(errors="surrogatepass")
-            elif files.pop(path, None) is None:
-                raise UsageError(Problem("usage", f"There is no rule file `{name}` to leave out."))
-        super().__init__(files, saved.root)
+    def __init__(
+        self, saved: Library, texts: Mapping[str, str | None] | None = None, revisions: Iterable[Revision] = ()
+    ) -> None:
+        super().__init__(_edited_files(saved, texts or {}), saved.root)
+        self._saved = saved
+        self._edited = {_rule_file(name).partition("/")[0] for name in texts or {}}
+        for revision in revisions:
+            ruleset = self.ruleset(revision.ruleset)
+            self._rulesets[ruleset.name] = replace(ruleset, revisions=ruleset.revisions | {str(revision.id): revision})
         with suppress(RuleError):  # the mistake is raised again by whatever needs the faulty file
+            if not texts:
+                self.clauses = saved.clauses
             if self.clauses == saved.clauses:
-                self._keep_programs(saved)
+                self._keep_programs()
 
     @property
     def is_bundled(self) -> bool:
         return False
 
-    def _keep_programs(self, saved: Library) -> None:
-        untouched: set[Revision] = set()
-        for name in set(self.names).intersection(saved.names):
-            with suppress(RuleError):
-                self._rulesets[name] = _sharing_revisions(self.ruleset(name), saved.ruleset(name))
-                untouched.update(self._rulesets[name].revisions.values())
-        digests = saved.revision_digests.copy()
-        self.revision_digests = {revision: digests[revision] for revision in untouched.intersection(digests)}
-        for revisions, program in saved.programs.copy().items():
-            if untouched.issuperset(revisions) and self._has_same_past(program):
+    def ruleset(self, name: str) -> RuleSet:
+        if name in self._rulesets or name not in self.names or name not in self._saved.names:
+            return super().ruleset(name)
+        if name not in self._edited:
+            return self._saved.ruleset(name)
+        edited = RuleSet(name, self._manifest(name), self._revisions(name))
+        with suppress(RuleError):
+            edited = _sharing_revisions(edited, self._saved.ruleset(name))
+        return self._rulesets.setdefault(name, edited)
+
+    def _keep_programs(self) -> None:
+        digests = self._saved.revision_digests.copy()
+        self.revision_digests = {revision: digests[revision] for revision in digests if self._has(revision)}
+        for revisions, program in self._saved.programs.copy().items():
+            if all(map(self._has, revisions)) and self._has_same_past(program):
                 self.programs[revisions] = replace(program, library=self)
+
+    def _has(self, revision: Revision) -> bool:
+        try:
+            return self.ruleset(revision.ruleset).revisions.get(revision.id) is revision
+        except CongruoError:
+            return False
 
     def _has_same_past(self, program: Program) -> bool:
         return all(tuple(self.ruleset(name).revisions.values()) == past for name, past in program.histories.items())
 
 
-class RevisedLibrary(Library):
-    """A library in which some revisions are replaced or added in memory. No file is read or validated again."""
-
-    def __init__(self, saved: Library, revisions: Iterable[Revision]) -> None:
-        super().__init__(saved.files, saved.root)
-        self.clauses, self._saved = saved.clauses, saved
-        for revision in revisions:
-            ruleset = self.ruleset(revision.ruleset)
-            self._rulesets[ruleset.name] = replace(ruleset, revisions=ruleset.revisions | {str(revision.id): revision})
-
-    def ruleset(self, name: str) -> RuleSet:
-        return self._rulesets.get(name) or self._saved.ruleset(name)
+def _edited_files(saved: Library, texts: Mapping[str, str | None]) -> dict[str, bytes]:
+    files = dict(saved.files)
+    for name, text in texts.items():
+        path = _rule_file(name)
+        if text is not None:
+            files[path] = text.encode(errors="surrogatepass")
+        elif files.pop(path, None) is None:
+            raise UsageError(Problem("usage", say("There is no rule file `{name}` to leave out.", name=name)))
+    return files
 
 
 def _rule_file(name: str) -> str:
     path = PureWindowsPath(name)  # takes both kinds of slash
     if path.anchor or ".." in path.parts or len(path.parts) < 2 or path.suffix not in (".yaml", ".yml"):
         hint = "Give its path under the rules folder, as NAME/revisions/ID.yaml."
-        raise UsageError(Problem("usage", f"`{name}` is not the path of a rule file.", hint=hint))
+        raise UsageError(Problem("usage", say("`{name}` is not the path of a rule file.", name=name), hint=hint))
     return str(PurePosixPath(*path.parts))
 
 
 def _sharing_revisions(new: RuleSet, old: RuleSet) -> RuleSet:
-    """`new`, with each revision that is unchanged replaced by `old`'s own, which its programs know."""
+    """Return `new` with each unchanged revision replaced by `old`'s own object, which the compiled programs know."""
     if not _is_same(new.manifest, old.manifest):
         return new
     revisions = dict(new.revisions)

@@ -5,6 +5,7 @@ import re
 from tempfile import TemporaryDirectory
 
 from congruo import system
+from congruo.messages import say
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _ERROR_SHARING_VIOLATION = 32
@@ -17,7 +18,7 @@ def temporary_folder() -> TemporaryDirectory[str]:
 
 
 def is_device_name(name: str) -> bool:
-    """Whether Windows takes this file name for a device, as it does `con` and `AUX.csv`."""
+    """Whether Windows takes this file name for a device, as `con` and `AUX.csv`. `pathvalidate` misses `CONOUT$`."""
     return bool(_DEVICE.fullmatch(name))
 
 
@@ -31,7 +32,7 @@ def reason(error: OSError) -> str:
     text = (error.strerror or str(error)).rstrip(".")
     text = text[:1].lower() + text[1:]
     if system.is_windows() and isinstance(error, PermissionError) and _concerns_a_file(error):
-        return f"{text}. If it is open in Excel or another program, close it and try again"
+        return say("{text}. If it is open in Excel or another program, close it and try again", text=text)
     return text
 
 

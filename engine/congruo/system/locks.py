@@ -7,6 +7,7 @@ from pathlib import Path
 from filelock import SoftFileLock, Timeout
 
 from congruo.errors import Cell, Problem, UsageError
+from congruo.messages import say
 from congruo.system.files import reason
 
 PATIENCE_SECONDS = 120
@@ -22,6 +23,6 @@ def locked(path: Path) -> Iterator[None]:
             hint = "Try again when it has finished. If nobody is writing there, delete this file."
             raise UsageError(Problem("busy", "Another congruo is writing here.", Cell(str(path)), hint)) from None
         except OSError as cause:
-            message = f"Cannot write here: {reason(cause)}."
+            message = say("Cannot write here: {reason}.", reason=reason(cause))
             raise UsageError(Problem("unwritable", message, Cell(str(path.parent)))) from None
         yield

@@ -1,4 +1,8 @@
-"""Commands that we suggest, quoted so that they can be pasted into a shell."""
+"""Commands that we suggest, quoted so that they can be pasted into a shell.
+
+`mslex` quotes only for cmd: PowerShell misreads its `R^&D`, and its bare `$x` and `a,b`. `shlex` alone writes single
+quotes, which cmd does not read.
+"""
 
 import re
 import shlex

@@ -10,8 +10,9 @@ from fastapi import Depends, Request
 
 from congruo import system
 from congruo.audit.records.archive import is_plain
-from congruo.authoring.project.folder import ORIGINALS, init, shipped
+from congruo.authoring.project.folder import ORIGINALS, shipped
 from congruo.errors import Cell, Problem, UsageError
+from congruo.operations.projects import init
 from congruo.rulesets.loading import locations
 from congruo.rulesets.loading.library import Library, bundled
 from congruo.rulesets.loading.locations import MARKER

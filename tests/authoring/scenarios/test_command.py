@@ -14,7 +14,7 @@ from defusedxml import ElementTree
 
 import congruo
 from congruo.authoring.scenarios.scenario import STEPS
-from congruo.authoring.scenarios.suite import run_features
+from congruo.operations.proving import run_features
 from tests.toy.project import FEATURE, FILES, A
 
 

@@ -20,7 +20,7 @@ from congruo.evaluation.runs.ordering import output_order
 from congruo.evaluation.runs.outputs import output_table
 from congruo.evaluation.runs.run import Run
 from congruo.language.zones import time_zone
-from congruo.rulesets.identity.changes import Change, changes
+from congruo.rulesets.identity.changes import Change, ChangedValue, changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.model import Program
 
@@ -37,7 +37,7 @@ class Cause:
     """One change, or several that make sense only together. `edits` are its fields, as old and new text."""
 
     names: list[Name]
-    edits: list[tuple[str, str | None, str | None]] = field(default_factory=list)
+    edits: list[ChangedValue] = field(default_factory=list)
     place: str = ""
     kind: str = "changed"
     lines: Lines = field(default_factory=dict)
@@ -92,13 +92,13 @@ def _candidates(old: Run, new: Run) -> list[Cause]:
         for was, now in counterparts(before, after):
             for change in filter(_may_matter, changes(meaning(was), meaning(now))):
                 fields = [each for each in change.fields if each.aspect == "logic" or each.name in ("message", "hint")]
-                edits = [(f.name, f.old.written if f.old else None, f.new.written if f.new else None) for f in fields]
+                edits = [each.shown for each in fields]
                 place = next((each.new.key for each in fields if each.new), change.entry.key).place
                 name = (now.ruleset, change.path)
                 found.setdefault(name, Cause([name], edits, f"{place.file}:{place.line}", change.kind))
     for reading in sorted({*old.options.readings, *new.options.readings} & old.readings.keys() & new.readings.keys()):
         if old.readings[reading] != new.readings[reading]:
-            edit = ("choice", old.readings[reading], new.readings[reading])
+            edit = ChangedValue("choice", old.readings[reading], new.readings[reading])
             found[_CHOICE, reading] = Cause([(_CHOICE, reading)], [edit])
     return list(found.values())
 

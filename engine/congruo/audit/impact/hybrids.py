@@ -8,7 +8,7 @@ from typing import Any
 
 from congruo.language.source import Text
 from congruo.rulesets.compiling.compiler import compile_revision
-from congruo.rulesets.edited import RevisedLibrary
+from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity.meaning import Entry, meaning
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Revision
@@ -35,7 +35,7 @@ def mixed(base: Program, donor: Program, names: Collection[Name], day: date | No
             if (ours.ruleset, path) in taken:
                 _swap(text, _keys(ours, path), theirs, _keys(theirs, path))
         texts[ours] = replace(ours, text=text)
-    library = RevisedLibrary(base.library, texts.values())
+    library = EditedLibrary(base.library, revisions=texts.values())
     library.clauses = donor.library.clauses | base.library.clauses
     return compile_revision(library, texts[base.revisions[0]], day)
 

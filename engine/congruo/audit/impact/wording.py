@@ -7,7 +7,7 @@ from congruo.audit.comparison.wording import amount, basis, change_text, indente
 from congruo.audit.impact.causes import Cause, title_of
 from congruo.audit.impact.impact import Impact
 from congruo.audit.impact.lone_columns import LoneColumn
-from congruo.messages import counted
+from congruo.messages import counted, say
 from congruo.output.terminal import Line, clipped
 
 EDITS = 4
@@ -61,12 +61,10 @@ def _cause_lines(impact: Impact, cause: Cause, shown: int) -> list[Line]:
 
 
 def _edits(cause: Cause) -> list[Line]:
-    if cause.kind == "changed":
-        texts = [f"{name}: {old or '(none)'} → {new or '(none)'}" for name, old, new in cause.edits[:EDITS]]
-        if len(cause.edits) > EDITS:
-            texts.append(f"... and {counted(len(cause.edits) - EDITS, 'more field')}")
-    else:
-        texts = [f"{cause.kind}: " + ", ".join(f"{name} {old or new}" for name, old, new in cause.edits)]
+    texts: list[str] = {"added": ["It is new."], "removed": ["It is removed."]}.get(cause.kind, [])
+    texts += [edit.text for edit in cause.edits[:EDITS]]
+    if len(cause.edits) > EDITS:
+        texts.append(say("... and {fields}", fields=counted(len(cause.edits) - EDITS, "more field")))
     return [Line(indented(1, text, 300).text, "quiet") for text in [cause.place, *texts] if text]
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from congruo.errors import CongruoError
+from congruo.messages import say
 from congruo.rulesets import releases
-from congruo.rulesets.identity.changes import changes
+from congruo.rulesets.identity.changes import ChangedValue, changed_values, changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.seals import heading_of
 from congruo.rulesets.identity.standing import Standing, standing_of
@@ -120,9 +121,7 @@ def _in_revision(library: Library, revision: Revision, ours: Library) -> Iterato
             if change.kind != "changed":
                 yield f"{name}: {change.path} is {change.kind}."
                 continue
-            old = {each.name: each.old.written for each in change.fields if each.old}
-            new = {each.name: each.new.written for each in change.fields if each.new}
-            yield from (_difference(f"{name}: {change.path}", key, old.get(key), new.get(key)) for key in old | new)
+            yield from (_difference(f"{name}: {change.path}", each.shown) for each in change.fields)
 
 
 def _outlasts(revision: Revision, original: Revision) -> bool:
@@ -134,12 +133,8 @@ def _outlasts(revision: Revision, original: Revision) -> bool:
 
 
 def _in_fields(subject: str, ours: Mapping[Any, Any], theirs: Mapping[Any, Any]) -> Iterator[str]:
-    for key in {**ours, **theirs}:
-        old, new = (" ".join(str(side.get(key) or "").split()) for side in (ours, theirs))
-        if old != new:
-            yield _difference(subject, key, old, new)
+    return (_difference(subject, value) for value in changed_values(ours, theirs))
 
 
-def _difference(subject: str, key: str, ours: str | None, theirs: str | None) -> str:
-    old, new = (f"`{text}`" if text else "nothing" for text in (ours, theirs))
-    return f"{subject} has {new} for {key}, where we have {old}."
+def _difference(subject: str, value: ChangedValue) -> str:
+    return say("{subject} is changed from ours ({change}).", subject=subject, change=value.text)

@@ -1,12 +1,16 @@
-"""Changes to what a revision says in all, made in the files that hold its own text."""
+"""Changes to a revision and to the clauses that it brings, made in the files that hold its own text."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from itertools import count
+from typing import Any, Literal
 
-from congruo.authoring.editing.splicing import data_of, holds, with_entry
-from congruo.authoring.upgrade.edits import Address, value_at
+from congruo.authoring.editing.splicing import data_of, holds, value_at, with_entry
 from congruo.errors import Problem, UsageError
+from congruo.messages import say
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
@@ -17,7 +21,10 @@ _NOTES = ("cites", "says", "reading", "message", "hint")
 
 @dataclass(frozen=True)
 class Setting:
-    """What a revision is to say at an address: nothing if `value` is None. With `inherit`, what it said before."""
+    """One change to a revision: the `value` that it is to have at an address, or None to have nothing there.
+
+    With `inherit`, the revision goes back to what the amended revision has there.
+    """
 
     address: Address
     value: str | list[str] | dict[str, str] | None = None
@@ -30,7 +37,7 @@ def inherited_text(library: Library, revision: Revision) -> Map:
 
 
 def amended_files(library: Library, revision: Revision, settings: Iterable[Setting]) -> dict[str, str]:
-    """The texts of the revision's own files, by their paths under the rules folder."""
+    """Return the new texts of the revision's own files, by their paths under the rules folder."""
     inherited = inherited_text(library, revision)
     texts = {path: library.source(path).content for path in map(library.relative, revision.files)}
     for setting in settings:
@@ -45,29 +52,39 @@ def amended_files(library: Library, revision: Revision, settings: Iterable[Setti
 
 
 def why_closed(library: Library, revision: Revision) -> str | None:
-    """Why a revision is not to be edited in place, if that is so."""
+    """Say why a revision must not be edited in place, or return None if it may be."""
     ruleset = library.ruleset(revision.ruleset)
     heirs = [each for each in ruleset.revisions.values() if revision in ruleset.lineage(each)[1:]]
     for each in (revision, *heirs):
         standing = standing_of(library, each)
         if standing.kind != "draft" or standing.seal != "unsealed":
-            state = "as shipped" if standing.shipped_in else "sealed"
-            return f"{each.id} is {state}." if each is revision else f"{each.id} is {state}, and inherits from it."
+            if each is revision:
+                return say("{id} is as shipped." if standing.shipped_in else "{id} is sealed.", id=each.id)
+            if standing.shipped_in:
+                return say("{id} is as shipped, and inherits from it.", id=each.id)
+            return say("{id} is sealed, and inherits from it.", id=each.id)
     return None
 
 
 def refuse_closed(library: Library, revision: Revision) -> None:
     if reason := why_closed(library, revision):
-        message = f"{revision.ruleset} {revision.id} is not edited in place: {reason}"
+        message = say(
+            "{ruleset} {revision} is not edited in place: {reason}",
+            ruleset=revision.ruleset,
+            revision=revision.id,
+            reason=reason,
+        )
         raise UsageError(Problem("broken-seal", message, hint="Start a new revision, and make the change there."))
 
 
 def _own_value(setting: Setting, inherited: Map) -> Any:
-    """An amendment holds only what differs. A note is always kept, since to write it again confirms it."""
+    """Return what the amendment must itself write: only what differs, but always a note, since that confirms it."""
     if setting.inherit:
         return None
     if setting.value == REMOVED:
-        raise UsageError(Problem("usage", f"`{REMOVED}` is a word of the rule files.", hint="Use another."))
+        raise UsageError(
+            Problem("usage", say("`{removed}` is a word of the rule files.", removed=REMOVED), hint="Use another.")
+        )
     if setting.value is None:
         return REMOVED if holds(inherited, setting.address) else None
     is_same = setting.value == value_at(inherited, setting.address) and setting.address[-1] not in _NOTES
@@ -75,7 +92,7 @@ def _own_value(setting: Setting, inherited: Map) -> Any:
 
 
 def _homes(texts: dict[str, str], address: Address, is_added: bool) -> list[str]:
-    """The file of a revision's folder that holds most of the address. What is deleted goes from all."""
+    """Return the file that holds most of the address, or for a deletion all the files of the revision."""
     if len(texts) == 1 or not is_added:
         return list(texts)
 
@@ -87,10 +104,74 @@ def _homes(texts: dict[str, str], address: Address, is_added: bool) -> list[str]
 
 
 def _without_empty_parents(text: str, address: Address, inherited: Map) -> str:
-    """A new row stays even with no cells: it is only the way to something inherited that can go."""
+    """Delete the mappings that a deletion left empty. A new row stays even with no cells."""
     while address := address[:-1]:
         is_needless = holds(inherited, address) or len(address) == 1 or address[:-1] == ("rules",)
         if not is_needless or value_at(data_of(text), address) != {}:
             break
         text = with_entry(text, address, None)
     return text
+
+
+@dataclass(frozen=True)
+class ClauseWording:
+    """A clause in its reader's words. `name` is the document's."""
+
+    name: str
+    place: str
+    says: str
+    sourced: Literal["published", "reconstructed", "proposal", "assumption"]
+
+
+def register_path(revision: Revision) -> str:
+    return f"{revision.ruleset}/clauses/{revision.id}.yaml"
+
+
+def with_clause(library: Library, revision: Revision, clause: ClauseWording, id: str | None = None) -> tuple[str, str]:
+    """Add a clause, or reword the one with this `id`. Return its id and the register's new text."""
+    name, place, says = (" ".join(text.split()) for text in (clause.name, clause.place, clause.says))
+    if not (name and place and says):
+        raise UsageError(Problem("usage", "A clause needs its document, its place, and what it says."))
+    path = register_path(revision)
+    text = library.source(path).content if path in library.files else _new_register(library, revision, name)
+    register = data_of(text)
+    if id and id not in register["clauses"]:
+        raise _not_brought(revision, id)
+    id = id or _new_id(library, revision, register["document"], clause)
+    if not register["clauses"]:
+        text = with_entry(text, ("clauses",), {id: {"place": place}})
+    for field, value in {"place": place, "says": says, "name": name, "sourced": clause.sourced}.items():
+        text = with_entry(text, ("clauses", id, field), None if register.get(field) == value else value)
+    return id, text
+
+
+def without_clause(library: Library, revision: Revision, id: str) -> str:
+    """Return the register's text without a clause. A clause that is still cited is refused."""
+    path = register_path(revision)
+    text = library.source(path).content if path in library.files else ""
+    if not text or id not in (clauses := data_of(text)["clauses"]):
+        raise _not_brought(revision, id)
+    for each in library.ruleset(revision.ruleset).revisions.values():
+        if id in each.cited:
+            raise UsageError(Problem("usage", say("This clause is kept, since {id} cites it.", id=each.id)))
+    return with_entry(text, ("clauses", id), None) if len(clauses) > 1 else with_entry(text, ("clauses",), {})
+
+
+def _not_brought(revision: Revision, id: str) -> UsageError:
+    return UsageError(
+        Problem("unknown-clause", say("`{id}` is not a clause that {revision} brought.", id=id, revision=revision.id))
+    )
+
+
+def _new_register(library: Library, revision: Revision, name: str) -> str:
+    document = library.register(revision.ruleset).get("document", revision.ruleset)
+    text = f"format: 1\ndocument: {document}\nname: ''\nsourced: {revision.sourced}\nclauses: {{}}\n"
+    return with_entry(text, ("name",), name)
+
+
+def _new_id(library: Library, revision: Revision, document: str, clause: ClauseWording) -> str:
+    letters = unicodedata.normalize("NFKD", clause.place).encode("ascii", "ignore").decode()
+    label = "-".join(re.findall(r"[a-z0-9]+(?:\.[0-9]+)*", letters.lower())) or "clause"
+    first = f"{document}/{'assumption' if clause.sourced == 'assumption' else revision.id}/{label}"
+    numbered = (f"{first}-{number}" for number in count(2))
+    return first if first not in library.clauses else next(id for id in numbered if id not in library.clauses)

@@ -9,8 +9,9 @@ from typing import Literal
 from congruo.authoring.editing.amending import Setting
 from congruo.authoring.editing.outline import FIGURES, EditableTable, OutlineEntry
 from congruo.authoring.editing.typed import Expected, Mark, as_written, day_of
-from congruo.authoring.upgrade.edits import Address
 from congruo.errors import Problem, UsageError, suggest
+from congruo.messages import listed, say
+from congruo.rulesets.constructs import Address
 
 RowState = Literal["new", "restored", "changed"]
 Rows = dict[str, dict[str, str]]
@@ -19,7 +20,7 @@ Rows = dict[str, dict[str, str]]
 
 @dataclass(frozen=True)
 class Paste:
-    """A spreadsheet's cells, dropped on `column`. `rows` are the one that was in focus, and those shown below it."""
+    """Cells that were pasted from a spreadsheet into `column`. `rows` are the row in focus and those below it."""
 
     text: str
     column: str
@@ -28,6 +29,8 @@ class Paste:
 
 @dataclass(frozen=True)
 class CellChange:
+    """One cell's old and new text."""
+
     column: str
     old: str
     new: str
@@ -35,6 +38,8 @@ class CellChange:
 
 @dataclass(frozen=True)
 class RowChange:
+    """What typing or pasting does to one row of a grid."""
+
     address: Address
     state: RowState
     cells: list[CellChange]
@@ -45,11 +50,11 @@ class RowChange:
 
 
 def pasted_rows(grid: EditableTable, paste: Paste) -> Rows:
-    """A first line of headings places the columns by name. Lines that hold the key go to the row of that key."""
+    """Place pasted cells in the grid: by their headings if the first line has any, and by their keys if given."""
     try:
         lines = [line or [""] for line in csv.reader(io.StringIO(paste.text, newline=""), "excel-tab")]
     except csv.Error as cause:
-        raise _misfit(f"This cannot be read as cells: {cause}.") from None
+        raise _misfit(say("This cannot be read as cells: {cause}.", cause=cause)) from None
     names = [*grid.key, *(column.name for column in grid.columns)]
     by_heading = {_heading(name): name for name in names}
     if not lines or paste.column not in names:
@@ -57,25 +62,30 @@ def pasted_rows(grid: EditableTable, paste: Paste) -> Rows:
     if len(lines) > 1 and _heading(lines[0][0]) in by_heading:
         headings = lines.pop(0)
         if unknown := [each for each in headings if _heading(each) not in by_heading]:
-            raise _misfit(f"There is no column `{unknown[0]}`.", suggest(unknown[0], names))
+            raise _misfit(say("There is no column `{name}`.", name=unknown[0]), suggest(unknown[0], names))
         columns = [by_heading[_heading(each)] for each in headings]
         if len(set(columns)) < len(columns):
             raise _misfit("Two pasted columns have one heading.")
     else:
         columns = names[names.index(paste.column) :][: len(lines[0])]
     if any(len(line) != len(columns) for line in lines):
-        raise _misfit(f"Each pasted line must fill the same columns, and there is room for {len(columns)} here.")
+        raise _misfit(
+            say("Each pasted line must fill the same columns, and there is room for {count} here.", count=len(columns))
+        )
     records = [dict(zip(columns, line, strict=True)) for line in lines]
     if set(grid.key) & set(columns):
         return _by_key(grid, [record for record in records if any(map(str.strip, record.values()))])
     if len(records) > len(paste.rows):
-        hint = f"To add rows, paste their {' and '.join(grid.key)} too."
-        raise _misfit(f"{len(records)} lines were pasted, and there is room for {len(paste.rows)}.", hint)
+        hint = say("To add rows, paste their {key} too.", key=listed(grid.key, " and "))
+        raise _misfit(
+            say("{count} lines were pasted, and there is room for {room}.", count=len(records), room=len(paste.rows)),
+            hint,
+        )
     return dict(zip(paste.rows, records, strict=False))
 
 
 def row_changes(grid: EditableTable, rows: Rows, mark: Mark | None = None) -> list[RowChange]:
-    """Only what differs from the grid. `mark` is the decimal mark, where the user has said which."""
+    """Return the cells that differ from the grid. `mark` is the decimal mark, where the user has said which."""
     known = {row.address[-1]: row for row in grid.rows}
     changes = []
     for name, typed in rows.items():
@@ -97,7 +107,7 @@ def _changed_cells(
             Expected.like(present) if grid.address == FIGURES else Expected(column.kind, column.unit, day_of(present))
         )
         if not typed and grid.address == FIGURES:
-            raise _misfit(f"`{name}` needs a value.")
+            raise _misfit(say("`{name}` needs a value.", name=name))
         text = as_written(typed, expected, mark) if typed else ""
         if text != present:
             yield CellChange(column.name, present, text)
@@ -110,11 +120,11 @@ def _by_key(grid: EditableTable, records: list[dict[str, str]]) -> Rows:
     for record in records:
         parts = [record.pop(column, "").strip() for column in grid.key]
         if not all(parts):
-            raise _misfit(f"Each pasted line needs its {' and '.join(grid.key)}.")
+            raise _misfit(say("Each pasted line needs its {key}.", key=listed(grid.key, " and ")))
         typed = ", ".join(parts)
         name = known.get(_key_text(typed)) or any_case.get(_key_text(typed).casefold(), typed)
         if name in rows:
-            raise _misfit(f"`{name}` was pasted twice.")
+            raise _misfit(say("`{name}` was pasted twice.", name=name))
         rows[name] = record
     return rows
 

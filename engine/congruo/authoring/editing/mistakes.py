@@ -2,18 +2,39 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 from congruo.authoring.editing.amending import inherited_text
-from congruo.authoring.editing.wording import briefly_placed, for_forms
-from congruo.authoring.lint.slips import slips
-from congruo.authoring.upgrade.edits import Address
-from congruo.errors import Place, Problem
+from congruo.authoring.lint.amendments import NAME_THE_BASE, NOTE_LABELS
+from congruo.authoring.lint.checks import slips
+from congruo.authoring.lint.draft import BY_A_READING
+from congruo.authoring.project.signing import SEE_WHY_THEY_FAIL
+from congruo.errors import Cell, Place, Problem
 from congruo.language.source import Text
+from congruo.messages import Message, say
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity.pairings import checks
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import position
+
+_FORM_HINTS = {
+    "stale-note": "Choose Clause beside it, and confirm or rewrite its clause and notes.",
+    "not-encoded": "Choose Clause beside it, and cite another.",
+    "left-behind": "Remove it there too. If it is meant, the table needs a reading, written in a text editor.",
+    "uncited-clause": "Cite it from what it changes, or remove it under By clause.",
+}
+_FORM_TEMPLATES = {
+    BY_A_READING: "If it is meant, choose Clause beside it, and say why under Reading.",
+    NAME_THE_BASE: "Check the dates. If it is meant, name `{base}` in this revision's summary, under Change…",
+    SEE_WHY_THEY_FAIL: "Pick each under Scenarios, beside the rules, to see why.",
+    NOTE_LABELS["cites"]: "clause",
+    NOTE_LABELS["says"]: "description",
+    NOTE_LABELS["reading"]: "reading",
+    NOTE_LABELS["message"]: "message",
+    NOTE_LABELS["hint"]: "hint",
+}
 
 
 @dataclass(frozen=True)
@@ -36,7 +57,7 @@ class Mistake:
 
 
 def mistakes(library: Library, revision: Revision) -> list[Mistake]:
-    """No other revision is compiled, so this is quick enough for every keystroke."""
+    """Check one revision. No other is compiled, so this is quick enough for every keystroke."""
     stops: dict[Problem, bool] = {}
     inherited = inherited_text(library, revision)
     for checked in checks(library, revision):
@@ -49,16 +70,21 @@ def mistakes(library: Library, revision: Revision) -> list[Mistake]:
 
 
 def _new_and_unused(unused: list[Text], revision: Revision, inherited: Map) -> Iterator[Problem]:
-    """Whether another rule set needs an older entry only a whole lint can tell."""
+    """Report only new entries as unused, since another rule set may need an older one."""
     own = [name for name in unused if inherited and name.source.file in revision.files]
     older = {str(name) for _, name in _texts(inherited)} if own else set()
     for name in own:
         if name not in older:
-            yield Problem("unused", f"No result depends on `{name}`.", name.place, "Use it in a formula, or remove it.")
+            yield Problem(
+                "unused",
+                say("No result depends on `{name}`.", name=name),
+                name.place,
+                "Use it in a formula, or remove it.",
+            )
 
 
 def _texts(entry: Map, parent: Address = ()) -> Iterator[tuple[Address, Text]]:
-    """Each value, and then its name."""
+    """Yield each value of a mapping with its address, and then its name."""
     for name, value in entry.items():
         address = (*parent, str(name))
         if isinstance(value, Map):
@@ -83,3 +109,24 @@ def _placed(problem: Problem, stops: bool, texts: list[tuple[Address, Text]]) ->
             start, end = (bisect_left(text.offsets, at, hi=len(text)) for at in (offset, offset + place.length))
             return Mistake(*about, address, start, end)
     return Mistake(*about)
+
+
+def for_forms(problem: Problem) -> Problem:
+    """Reword a problem for somebody who works in forms, and sees neither the fields of a file nor a command."""
+    hint = _FORM_HINTS.get(problem.code) or _in_forms(problem.hint)
+    return replace(problem, message=_in_forms(problem.message), hint=hint)
+
+
+def _in_forms(text: str) -> str:
+    """Look each whole sentence or label up, as a translation does."""
+    if not isinstance(text, Message):
+        return _FORM_TEMPLATES.get(text, text)
+    values = {name: _in_forms(value) if isinstance(value, str) else value for name, value in text.values.items()}
+    return Message(_FORM_TEMPLATES.get(text.template, text.template), values)
+
+
+def briefly_placed(problem: Problem) -> Problem:
+    """Place a problem by its file's name and its line, with no folders."""
+    if not isinstance(problem.place, Place):
+        return problem
+    return replace(problem, place=Cell(PurePath(problem.place.file).name, say("line {line}", line=problem.place.line)))

@@ -4,18 +4,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from congruo.authoring.upgrade.edits import Address, value_at
+from congruo.authoring.editing.splicing import value_at
 from congruo.errors import RuleError
 from congruo.language.checker import USAGES
 from congruo.language.syntax import KEYWORDS
 from congruo.language.tree import Path, Ref
+from congruo.messages import say
 from congruo.rulesets.compiling.compiler import Compiler
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Cells, Note, Program
 
 
 @dataclass(frozen=True)
 class Definition:
+    """The place in a revision where a name is defined."""
+
     ruleset: str
     revision: str
     address: Address
@@ -38,7 +42,7 @@ class Name:
 
 
 def table_at(revision: Revision, address: Address) -> str | None:
-    """The table for whose rows the formulas of an entry are worked out."""
+    """Return the table for whose rows an entry's formulas are worked out."""
     entry = value_at(revision.text, address[:2]) or {}
     match address:
         case ("rules", table, *_) | ("inputs" | "tables", table, "links", _):
@@ -51,7 +55,7 @@ def table_at(revision: Revision, address: Address) -> str | None:
 
 
 def column_at(program: Program, table: str, name: str) -> Ref | None:
-    """What `column` or `link.column` reads in a table."""
+    """Return the column that `column` or `link.column` reads from a table."""
     *links, last = name.split(".")
     path = _follow(program, table, links)
     if path is None or not (ref := program.visible(path[-1].target if path else table).get(last)):
@@ -60,7 +64,7 @@ def column_at(program: Program, table: str, name: str) -> Ref | None:
 
 
 class FormulaNames:
-    """A formula is mostly unfinished while it is typed, so these come from as much of the revision as compiles."""
+    """The names to offer while a formula is typed. They come from as much of the revision as compiles."""
 
     def __init__(self, library: Library, revision: Revision) -> None:
         self._compiler = Compiler(library, revision, None)
@@ -69,7 +73,7 @@ class FormulaNames:
             self._compiler.compile()
 
     def after(self, table: str | None, links: Sequence[str]) -> Iterator[Name]:
-        """Those that may follow `links` and a dot. With no links, all that stand alone."""
+        """Yield the names that may follow `links` and a dot, or with no links, the names that stand alone."""
         if table and (path := _follow(self._program, table, links)) is not None:
             yield from self._of_table(path[-1].target if path else table)
         prefix = "".join(f"{link}." for link in links)
@@ -84,7 +88,7 @@ class FormulaNames:
     def _of_table(self, table: str) -> Iterator[Name]:
         for name, ref in self._program.visible(table).items():
             column = self._program.columns[ref.table, name]
-            holds = f"{column.type}, or missing" if column.type.optional else str(column.type)
+            holds = say("{type}, or missing", type=column.type) if column.type.optional else str(column.type)
             if rule := self._described(name, "rule", holds, column.note, ref.table, "rules", (name,)):
                 yield rule
                 continue
@@ -98,7 +102,7 @@ class FormulaNames:
                 )
         for name, path in _links(self._program, table).items():
             step = path[-1]
-            holds = f"{'rows' if step.many else 'a row'} of {step.target}"
+            holds = say("rows of {table}" if step.many else "a row of {table}", table=step.target)
             section = "inputs" if self._compiler.root.find(step.target, "inputs") else "tables"
             note = self._program.links[step.table, step.name].note
             if link := self._described(name, "link", holds, note, step.target, section, ()):
@@ -123,7 +127,7 @@ class FormulaNames:
     def _described(
         self, name: str, kind: str, holds: str, note: Note, owner: str, section: str, inside: Address
     ) -> Name | None:
-        """None unless `owner`, which may be another rule set's, has such an entry in that section."""
+        """Describe an entry, or return None if `owner`, which may be another rule set's, has no such entry."""
         if not (found := self._compiler.root.find(owner, section)):
             return None
         module, _, key = found
@@ -137,7 +141,7 @@ class FormulaNames:
 
 
 def _links(program: Program, table: str) -> dict[str, Path]:
-    """A table's links: its own, then those that it inherits."""
+    """Return a table's own links, and then the links that it inherits."""
     own = [link for (owner, _), link in program.links.items() if owner == table]
     found: dict[str, Path] = {link.step.name: (link.step,) for link in own}
     for link in own:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from congruo.authoring.editing.splicing import holds
-from congruo.authoring.upgrade.edits import Address, value_at
+from congruo.authoring.editing.splicing import holds, value_at
 from congruo.errors import Problem, UsageError
-from congruo.rulesets.constructs import formula_fields
+from congruo.messages import listed, say
+from congruo.rulesets.constructs import Address, formula_fields
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Revision
 
@@ -59,6 +59,8 @@ class OutlineEntry:
 
 @dataclass(frozen=True)
 class GridColumn:
+    """A column of a grid, with what its cells may hold."""
+
     name: str
     kind: str
     unit: str = ""
@@ -77,11 +79,13 @@ class EditableTable:
 
 
 class Outline:
+    """A revision laid out for the editor, with each entry set against the text that it inherits."""
+
     def __init__(self, revision: Revision, inherited: Map) -> None:
         self._revision, self._inherited = revision, inherited
 
     def entries(self) -> Iterator[OutlineEntry]:
-        """All but the figures and written rows."""
+        """Yield every entry except the figures and written rows, which `grids` gives."""
         text = self._revision.text
         for table in text.section("rules"):
             yield from self._with_parts(("rules", str(table)), "rule")
@@ -102,7 +106,9 @@ class Outline:
         for grid in self.grids():
             if grid.address == address:
                 return grid
-        raise UsageError(Problem("unknown-name", f"There are no written rows at `{'.'.join(address)}`."))
+        raise UsageError(
+            Problem("unknown-name", say("There are no written rows at `{address}`.", address=listed(address, ".")))
+        )
 
     def _with_parts(self, parent: Address, kind: str) -> Iterator[OutlineEntry]:
         for entry in self._named(parent, kind):
@@ -159,7 +165,7 @@ def _map_at(text: Map, address: Address) -> Map:
 
 
 def _flat(value: Any) -> str:
-    """A mapping whose values are mappings, such as a table's columns, gives only its names."""
+    """Put a value on one line. A mapping of mappings, such as a table's columns, gives only its names."""
     if isinstance(value, Map) and all(isinstance(inner, str) for inner in value.values()):
         return "; ".join(f"{name}: {_flat(inner)}" for name, inner in value.items())
     return " ".join(value.split()) if isinstance(value, str) else ", ".join(map(_flat, value))

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from congruo.errors import Cell, Problem, UsageError
+from congruo.messages import say
 from congruo.output.publishing import publish
 from congruo.rulesets.loading.document import evened
 from congruo.system.files import reason
@@ -31,7 +32,7 @@ def fingerprint(data: bytes) -> str:
 
 
 def save(folder: Path, files: Mapping[str, EditedFile], line_end: str = "\n") -> None:
-    """`files` are by their paths in the folder. A new one takes `line_end`. The caller holds the project's lock."""
+    """Write files by their paths in the folder. A new file takes `line_end`. The caller holds the project's lock."""
 
     def write(name: str, staged: Path) -> None:
         old, text = _unchanged(folder, name, files[name].base), files[name].text
@@ -41,13 +42,15 @@ def save(folder: Path, files: Mapping[str, EditedFile], line_end: str = "\n") ->
 
 
 def _unchanged(folder: Path, name: str, base: str | None) -> bytes | None:
-    """What is on disk, which must be what was edited."""
+    """Return the bytes on disk, or refuse if they are no longer the ones that were edited."""
     try:
         data = (folder / name).read_bytes()
     except FileNotFoundError:
         data = None
     except OSError as cause:
-        raise UsageError(Problem("unreadable", f"Cannot read this: {reason(cause)}.", Cell(name))) from None
+        raise UsageError(
+            Problem("unreadable", say("Cannot read this: {reason}.", reason=reason(cause)), Cell(name))
+        ) from None
     if base != (None if data is None else fingerprint(data)):
         message = "This file has changed on disk since you began to edit it, so nothing was saved."
         hint = "Discard your changes to this file, and make them again. Discard also lets you download your version."
@@ -56,7 +59,7 @@ def _unchanged(folder: Path, name: str, base: str | None) -> bytes | None:
 
 
 def _in_place_of(old: bytes, text: str) -> bytes:
-    """Lines that were not edited keep their very bytes, whatever reading them had evened out."""
+    """Encode a text as the old file was. Lines that were not edited keep their very bytes."""
     read = decoded(old)
     assert read, "the file was decoded when it was opened"
     before, after = _lines(read.text), _lines(text)

@@ -9,8 +9,9 @@ from typing import Any
 
 import yaml
 
-from congruo.authoring.upgrade.edits import Address, end_of, with_value
 from congruo.errors import Problem, UsageError
+from congruo.messages import listed, say
+from congruo.rulesets.constructs import Address
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -19,17 +20,24 @@ def data_of(text: str) -> Any:
     return yaml.load(text, _Loader)
 
 
+def text_of(data: dict[str, Any]) -> str:
+    """Write a new file, in the style in which `with_entry` writes a new entry."""
+    return "".join(f"{_block(name, value)}\n" for name, value in data.items())
+
+
 def with_entry(text: str, address: Address, value: Any) -> str:
-    """`value` is text, a list of texts, a mapping, or None to delete. The result is read back before it is given."""
+    """Set a text, list or mapping at an address, or with None delete it. The result is checked by reading it back."""
     data = data_of(text)
     if value is None and not holds(data, address):
         return text
-    wanted = with_value(data, address, value)
-    for candidate in _candidates(text, address, value):
+    wanted = _with_value(data, address, value)
+    for candidate in _candidates(text, address, wanted):
         with suppress(yaml.YAMLError):
             if data_of(candidate) == wanted:
                 return candidate
-    message = f"`{'.'.join(address)}` cannot be changed without disturbing the rest of its file."
+    message = say(
+        "`{address}` cannot be changed without disturbing the rest of its file.", address=listed(address, ".")
+    )
     raise UsageError(Problem("yaml", message, hint="Change it in a text editor."))
 
 
@@ -41,43 +49,65 @@ def holds(data: Any, address: Address) -> bool:
     return True
 
 
-def _candidates(text: str, address: Address, value: Any) -> Iterator[str]:
+def value_at(document: Any, address: Address) -> Any:
+    for name in address:
+        document = document.get(name) if isinstance(document, dict) else None
+    return plain_data(document)
+
+
+def plain_data(value: Any) -> Any:
+    """Return a value as ordinary dicts, lists and text, without the line breaks of its layout."""
+    if isinstance(value, dict):
+        return {str(key): plain_data(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [plain_data(inner) for inner in value]
+    return None if value is None else str(value).replace("\n", " ")
+
+
+def _with_value(mapping: dict[str, Any], address: Address, value: Any) -> dict[str, Any]:
+    name, rest = address[0], address[1:]
+    if not rest:
+        changed = {**mapping, name: value}
+        return {key: inner for key, inner in changed.items() if inner is not None}
+    inner = {"like": name} if mapping.get(name) == "shared" else mapping.get(name)
+    return {**mapping, name: _with_value(inner if isinstance(inner, dict) else {}, rest, value)}
+
+
+def _candidates(text: str, address: Address, wanted: Any) -> Iterator[str]:
+    """Yield the ways to make a text hold, at this address, what the `wanted` document holds there."""
     root: Any = yaml.compose(text, _Loader)
     owner, mapping = None, root
-    for depth, name in enumerate(address):
+    for depth, name in enumerate(address, 1):
+        wanted = wanted.get(name)
         pair = next(((key, child) for key, child in mapping.value if key.value == name), None)
         if not pair:
-            yield _added(text, mapping, name, _nested(address[depth + 1 :], value), at_end=mapping is root)
+            yield _added(text, mapping, name, wanted, at_end=mapping is root)
             return
         key, child = pair
-        if depth == len(address) - 1 and value is None:
+        if wanted is None:
             yield _deleted(text, mapping, key, child, owner)
             return
-        if depth == len(address) - 1 or not isinstance(child, yaml.MappingNode):
-            yield from _replaced(text, mapping, key, child, _nested(address[depth + 1 :], value))
+        if depth == len(address) or not isinstance(child, yaml.MappingNode):
+            yield from _replaced(text, mapping, key, child, wanted)
             return
         owner, mapping = key, child
 
 
-def _nested(address: Address, value: Any) -> Any:
-    return with_value({}, address, value) if address else value
-
-
 def _added(text: str, mapping: Any, name: str, value: Any, at_end: bool) -> str:
     if mapping.flow_style:
-        at = end_of(text, mapping.value[-1][1]) if mapping.value else mapping.start_mark.index + 1
+        at = _end_of(text, mapping.value[-1][1]) if mapping.value else mapping.start_mark.index + 1
         comma = ", " if mapping.value else ""
         return f"{text[:at]}{comma}{_inline(name, True)}: {_inline(value, True)}{text[at:]}"
     lines = indent(_block(name, value), " " * mapping.value[0][0].start_mark.column)
     if at_end:
         return f"{text.rstrip()}\n\n{lines}\n"
-    at = _line_end(text, end_of(text, mapping))
+    at = _line_end(text, _end_of(text, mapping))
     return f"{text[:at]}\n{lines}{text[at:]}"
 
 
 def _replaced(text: str, mapping: Any, key: Any, old: Any, value: Any) -> Iterator[str]:
-    """In the old value's own place if it fits there, and else after the colon."""
-    colon, end = text.index(":", key.end_mark.index) + 1, end_of(text, old)
+    """Yield the text with the new value in the old one's own place, and then with it after the colon."""
+    colon, end = text.index(":", key.end_mark.index) + 1, _end_of(text, old)
     start, margin = old.start_mark.index, " " * key.start_mark.column
     comments = _comments(text, old, margin)
     line_start = text.rfind("\n", 0, key.start_mark.index) + 1
@@ -95,7 +125,7 @@ def _replaced(text: str, mapping: Any, key: Any, old: Any, value: Any) -> Iterat
 
 
 def _deleted(text: str, mapping: Any, key: Any, old: Any, owner: Any) -> str:
-    start, end = key.start_mark.index, end_of(text, old)
+    start, end = key.start_mark.index, _end_of(text, old)
     margin = " " * key.start_mark.column
     comments = _comments(text, old, margin)
     if mapping.flow_style:
@@ -117,14 +147,14 @@ def _deleted(text: str, mapping: Any, key: Any, old: Any, owner: Any) -> str:
 
 
 def _comments(text: str, node: Any, margin: str) -> str:
-    """Those inside a value that is about to go, each on a line of its own."""
+    """Return the comments inside a value that is about to go, each on a line of its own."""
     outside, at = [], node.start_mark.index
     for scalar in _scalars(node):
         outside.append(text[at : scalar.start_mark.index])
         if scalar.style in ("|", ">"):
             outside.append(text[scalar.start_mark.index :].partition("\n")[0])
         at = scalar.end_mark.index
-    outside.append(text[at : end_of(text, node)])
+    outside.append(text[at : _end_of(text, node)])
     return "".join(f"{margin}{remark}\n" for remark in re.findall(r"#.*", "\n".join(outside)))
 
 
@@ -139,6 +169,13 @@ def _scalars(node: Any) -> Iterator[Any]:
 
 def _line_end(text: str, at: int) -> int:
     return (text + "\n").index("\n", at)
+
+
+def _end_of(text: str, node: Any) -> int:
+    """Return where a node's own text ends. The parser's mark lies beyond the blank lines and comments after a block."""
+    if isinstance(node, yaml.CollectionNode) and not node.flow_style:
+        return _end_of(text, node.value[-1][1] if isinstance(node, yaml.MappingNode) else node.value[-1])
+    return len(text[: node.end_mark.index].rstrip())
 
 
 def _takes_lines(value: Any) -> bool:
@@ -160,7 +197,7 @@ def _after_colon(value: Any) -> str:
 
 
 def _inline(value: Any, in_brackets: bool) -> str:
-    """On one line, with quotes only where YAML would otherwise read something else."""
+    """Write a value on one line, with quotes only where YAML would otherwise read something else."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{_inline(name, True)}: {_inline(inner, True)}" for name, inner in value.items()) + "}"
     if isinstance(value, list):

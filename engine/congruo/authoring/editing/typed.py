@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from congruo.errors import CongruoError, Problem, UsageError
 from congruo.language.types import DATE, FLAG, Type
 from congruo.language.values import plain
+from congruo.messages import say
 from congruo.rulesets.model import Field
 from congruo.snapshots.cells.numbers import number
 from congruo.snapshots.cells.parsing import read_value
@@ -18,6 +19,10 @@ _NUMBER = re.compile(r"(?P<digits>[-+\u2212(]*[0-9.,][0-9.,'\u2019\s]*?[-)]?)\s*
 _CLOCK = re.compile(r"(?P<day>D(?:[-+][0-9]+)? +)?(?P<hours>[0-9]{1,2})[:.](?P<minutes>[0-9]{2})(?:[:.]00)?")
 _DATE = re.compile(r"[0-9]+([-/.])[0-9]+\1[0-9]+")
 _FLAGS = ("yes", "no")
+_NOT_THE_MARK = {
+    "point": "`{text}` does not have a decimal point, as the other numbers do.",
+    "comma": "`{text}` does not have a decimal comma, as the other numbers do.",
+}
 
 
 class Expected(NamedTuple):
@@ -32,7 +37,7 @@ class Expected(NamedTuple):
 
     @classmethod
     def like(cls, figure: str) -> "Expected":
-        """For a parameter, which declares no type: what its present figure is."""
+        """Tell what a parameter holds from its present figure, since it declares no type."""
         if ":" in figure and _CLOCK.fullmatch(figure):
             return cls("clock", day=day_of(figure))
         if _DATE.fullmatch(figure):
@@ -44,7 +49,7 @@ class Expected(NamedTuple):
 
 
 def as_written(text: str, expected: Expected, mark: Mark | None = None) -> str:
-    """Anything that is not a plain value is left as it is, to be checked as a formula."""
+    """Put a typed value as a rule file writes it. Any other text is left to be checked as a formula."""
     text = text.replace("\u00a0", " ").strip()
     if expected.kind == "clock":
         return _clock(text, expected.day)
@@ -64,13 +69,19 @@ def day_of(text: str) -> str:
 
 
 def _clock(text: str, usual_day: str) -> str:
-    """A spreadsheet's time has no day, and would silently move a gate of the day before to the day itself."""
+    """Write a clock time. A spreadsheet's time has no day, so it is refused where it would move a gate to day D."""
     if not (clock := _CLOCK.fullmatch(text)):
         return text
     time = f"{clock['hours']:0>2}:{clock['minutes']}"
     if not clock["day"] and usual_day not in ("", "D"):
-        message = f"Which day is `{text}` on? The time that it replaces is on {usual_day}."
-        raise UsageError(Problem("usage", message, hint=f"Write `{usual_day} {time}`, or `D {time}`."))
+        message = say(
+            "Which day is `{text}` on? The time that it replaces is on {usual_day}.", text=text, usual_day=usual_day
+        )
+        raise UsageError(
+            Problem(
+                "usage", message, hint=say("Write `{usual_day} {time}`, or `D {time}`.", usual_day=usual_day, time=time)
+            )
+        )
     return f"{day_of(text)} {time}".strip()
 
 
@@ -88,13 +99,20 @@ def _number(text: str, usual_unit: str, mark: Mark | None) -> str | None:
     if not values:
         return None
     if mark and mark not in values:
-        message = f"`{text}` does not have a decimal {mark}, as the other numbers do."
+        message = say(_NOT_THE_MARK[mark], text=text)
         raise UsageError(Problem("mixed-decimals", message, hint="Write all the numbers in one way."))
     if not mark and len(set(values.values())) > 1:
-        message = f"`{text}` is {values['comma']} with a decimal comma, and {values['point']} with a decimal point."
+        message = say(
+            "`{text}` is {comma} with a decimal comma, and {point} with a decimal point.",
+            text=text,
+            comma=values["comma"],
+            point=values["point"],
+        )
         raise UsageError(Problem("ambiguous-number", message))
     value = values[mark] if mark else next(iter(values.values()))
     if usual_unit == "%" and not unit:
-        raise UsageError(Problem("unit", f"This figure is a percentage, and `{text}` has no `%`.", hint="Add it."))
+        raise UsageError(
+            Problem("unit", say("This figure is a percentage, and `{text}` has no `%`.", text=text), hint="Add it.")
+        )
     unit = unit or usual_unit
     return f"{value}%" if unit == "%" else f"{value} {unit}".strip()

@@ -8,6 +8,7 @@ from congruo.authoring.coverage.sites import sites
 from congruo.errors import Problem
 from congruo.language.source import Text
 from congruo.language.tree import Node
+from congruo.messages import Message, listed
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity.pairings import checks
 from congruo.rulesets.loading.library import Revision
@@ -21,6 +22,20 @@ class Slip(NamedTuple):
 
     address: Address
     problem: Problem
+
+
+class RevisionNames(NamedTuple):
+    """Revisions of one rule set, as a value in a finding's message."""
+
+    ruleset: str
+    ids: tuple[str, ...]
+
+    @classmethod
+    def of(cls, *revisions: Revision) -> "RevisionNames":
+        return cls(revisions[0].ruleset, tuple(str(each.id) for each in revisions))
+
+    def __str__(self) -> str:
+        return f"{self.ruleset} {', '.join(self.ids)}"
 
 
 @dataclass(frozen=True)
@@ -66,3 +81,8 @@ class LintedRevision:
 
 def _formulas(program: Program) -> dict[Address, Node]:
     return {address: site.node for address, site in sites(program).items() if site.node}
+
+
+def unless_meant(advice: str) -> Message:
+    """Make a hint that gives some advice, and then the way to keep the text as it is."""
+    return listed([advice, BY_A_READING], " ")

@@ -8,6 +8,7 @@ from congruo.language.conversion import ROUND_APART, mixed_roundings
 from congruo.language.habits import WILDCARD
 from congruo.language.source import Text
 from congruo.language.tree import Call, Constant, Node, Ref
+from congruo.messages import listed, say
 from congruo.rulesets.identity.canonical import formulas
 from congruo.rulesets.model import Cases, Program
 
@@ -16,7 +17,7 @@ _CANCELLING = ("=", "!=", "<", "<=", ">", ">=", "-")
 
 
 def mixed_units(draft: LintedRevision) -> Iterator[Slip]:
-    """Those that the amended revision has too are its own."""
+    """Find outputs and roundings in mixed units, except those that the amended revision has too."""
     inherited = {slip.address for slip in _mixed_units(draft.earlier)} if draft.earlier else set()
     outputs = list(_mixed_units(draft.program))
     yield from (slip for slip in outputs if slip.address not in inherited)
@@ -31,18 +32,22 @@ def wildcards(draft: LintedRevision) -> Iterator[Slip]:
 
 
 def same_sides(draft: LintedRevision) -> Iterator[Slip]:
-    """`opens < opens` and `total - total`, where a name was copied and not changed."""
+    """Find `opens < opens` and `total - total`, where a name was copied and not changed."""
     for address, formula in draft.formulas.items():
         if not draft.wrote(formula.span.formula):
             continue
         for node in formula.walk():
             if isinstance(node, Call) and node.name in _CANCELLING and _has_same_sides(node):
-                message = f"Both sides of this `{node.name}` are `{node.operands[0].span}`, so its result never varies."
+                message = say(
+                    "Both sides of this `{operator}` are `{operand}`, so its result never varies.",
+                    operator=node.name,
+                    operand=node.operands[0].span,
+                )
                 yield Slip(address, Problem("same-sides", message, node.span.place, "Correct one of them."))
 
 
 def unreached_codes(draft: LintedRevision) -> Iterator[Slip]:
-    """A code of a `first` rule that comes after one with the same condition, or after one that always holds."""
+    """Find a code of a `first` rule that follows one with the same condition, or one that always holds."""
     for column in draft.program.columns.values():
         if not isinstance(column.body, Cases) or column.body.mode != "first":
             continue
@@ -53,8 +58,14 @@ def unreached_codes(draft: LintedRevision) -> Iterator[Slip]:
             code, condition = case.note.name, formulas(case.when.span.formula)[0]
             earlier = taken.get(condition) or taken.get("yes")
             if earlier and (draft.wrote(code) or draft.wrote(earlier)):
-                message = f"`{code}` is never given, since `{earlier}` comes first and holds whenever it does."
-                hint = f"Change a condition, or give `{code}` the line `before: {earlier}`."
+                message = say(
+                    "`{code}` is never given, since `{earlier}` comes first and holds whenever it does.",
+                    code=code,
+                    earlier=earlier,
+                )
+                hint = say(
+                    "Change a condition, or give `{code}` the line `before: {earlier}`.", code=code, earlier=earlier
+                )
                 place = code.place if draft.wrote(code) else earlier.place
                 yield Slip(("rules", column.table, column.name), Problem("never-reached", message, place, hint))
             taken.setdefault(condition, code)
@@ -75,7 +86,13 @@ def _mixed_units(program: Program) -> Iterator[Slip]:
             unit = node.type.unit
             if isinstance(node, Ref) and unit and not unit.is_stated and (mixed := unit.mixed_symbols()):
                 rule = program.columns[node.table, str(node.column)].note.name
-                message = f"The output `{name}` is in {unit}, which mixes `{mixed[0]}` with `{mixed[1]}`."
+                message = say(
+                    "The output `{name}` is in {unit}, which mixes `{one}` with `{other}`.",
+                    name=name,
+                    unit=unit,
+                    one=mixed[0],
+                    other=mixed[1],
+                )
                 hint = "Give its rule the `unit:` that you mean, and the value is converted."
                 yield Slip(("rules", node.table, str(node.column)), Problem("mixed-units", message, rule.place, hint))
 
@@ -89,7 +106,7 @@ def _mixed_roundings(draft: LintedRevision) -> Iterator[Slip]:
         stated = rule.type.unit if rule and rule.type.unit and rule.type.unit.is_stated else None
         for node in mixed_roundings(formula):
             if node.type.unit != stated:
-                message = f"This rounds {node.type}, which is not converted first."
+                message = say("This rounds {type}, which is not converted first.", type=node.type)
                 yield Slip(address, Problem("mixed-units", message, node.span.place, ROUND_APART))
 
 
@@ -102,5 +119,7 @@ def _wildcards(formula: Node) -> Iterator[Problem]:
             continue
         for text in node.operands:
             if isinstance(text, Constant) and text.type.kind == "text" and "*" in text.value and text.value != "*":
-                hint = f"{WILDCARD} If the text does hold one, list the column's `codes`."
-                yield Problem("wildcard", f"This looks for a real `*` in {text.span}.", text.span.place, hint)
+                hint = listed([WILDCARD, "If the text does hold one, list the column's `codes`."], " ")
+                yield Problem(
+                    "wildcard", say("This looks for a real `*` in {text}.", text=text.span), text.span.place, hint
+                )

@@ -15,7 +15,7 @@ from congruo.language.tree import Choice, Node, Quotient
 from congruo.language.types import Type
 from congruo.rulesets.compiling.shapes import like
 from congruo.rulesets.constructs import CONDITION_FIELDS, Address, Construct, formula_fields
-from congruo.rulesets.edited import RevisedLibrary
+from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.programs import program_for
@@ -48,7 +48,7 @@ class Mutant:
 def mutated(library: Library, name: str, mutant: Mutant) -> Library:
     """The library as if the edit had been made in its file."""
     revisions = library.ruleset(name).revisions
-    return RevisedLibrary(library, (_changed(revisions[id], change) for id, change in mutant.changes.items()))
+    return EditedLibrary(library, revisions=(_changed(revisions[id], change) for id, change in mutant.changes.items()))
 
 
 def mutants(library: Library, name: str) -> list[Mutant]:

@@ -7,12 +7,19 @@ from zipfile import BadZipFile
 
 from congruo.errors import Cell, CongruoError, Problem, UsageError
 from congruo.language.source import Source
-from congruo.output.publishing import bytes_writer, publish
+from congruo.messages import Option, say
 from congruo.rulesets import releases
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import decode, load
 from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import MARKER, OWN_FOLDER, Location, open_library, project, rules_folder
+from congruo.rulesets.loading.locations import (
+    MARKER,
+    OWN_FOLDER,
+    RulesSource,
+    open_library,
+    project,
+    rules_folder,
+)
 from congruo.rulesets.releases import Release
 from congruo.system.files import reason
 from congruo.system.locks import locked
@@ -42,65 +49,59 @@ release: "{version}"
 
 
 def shipped() -> Release:
-    """All that the installed release gives to a folder."""
+    """Return all that the installed release gives to a folder."""
     installed = releases.installed()
     files = {**installed.files, SCHEMA: schema.SCHEMA.read_bytes()}
     files |= {name: (json.dumps(content, indent=2) + "\n").encode() for name, content in _EDITOR.items()}
     return Release(installed.version, {**files, MARKER: _MARKER_TEXT.format(version=installed.version).encode()})
 
 
-def init(folder: Location) -> list[str]:
-    """Copy the bundled rules and features into a folder. Returns the editor files that were there and were kept.
-
-    The marker arrives last, and files that are already ours are no obstacle, so a stopped `init` can be repeated.
-    """
-    folder, release = Path(folder), shipped()
-    kept = [name for name in EDITOR_FILES if _differs(folder / name, release.files[name])]
-    files = {ORIGINALS: release.packed(), **release.files}
-    present = [folder / SCHEMA, *(path for part in PARTS for path in (folder / part).rglob("*") if path.is_file())]
-    foreign = [path for path in present if _differs(path, files.get(path.relative_to(folder).as_posix()))]
-    for path in filter(Path.exists, [folder / MARKER, *foreign]):
-        raise UsageError(Problem("overwrite", "This already exists.", Cell(str(path)), "Use a new folder."))
-    publish(folder, {name: bytes_writer(data) for name, data in files.items() if name not in kept}, overwrite=True)
-    return kept
-
-
-def _differs(path: Path, data: bytes | None) -> bool:
-    return path.is_file() and path.read_bytes() != data
-
-
 def changing(rules: Path) -> AbstractContextManager[None]:
-    """The lock that is held by whatever changes a folder of rules, or its project."""
+    """Take the lock that whatever changes a folder of rules, or its project, must hold."""
     return locked(rules / LOCK)
 
 
-def own_rules(rules: Location | None) -> tuple[Library, Path]:
-    """The rules that a command may write to, and their folder."""
+def own_rules(rules: RulesSource) -> tuple[Library, Path]:
+    """Open the rules that a command may write to, and return them with their folder."""
     if rules is None and not project():
-        hint = "Make your own copy with `congruo init DIR` and work inside it, or give --rules."
+        hint = say(
+            "Make your own copy with `congruo init DIR` and work inside it, or name your rules with {rules}.",
+            rules=Option("rules"),
+        )
         raise UsageError(Problem("usage", "These are the bundled rules, which are not yours to change.", hint=hint))
     return open_library(rules), rules_folder(rules)
 
 
 def origin_of(folder: Path) -> Release:
-    """The release that a folder was made at, or last upgraded to."""
+    """Return the release at which a folder was made, or to which it was last upgraded."""
     marker, originals = folder / MARKER, folder / ORIGINALS
     try:
         document, _ = load(Source(str(marker), decode(marker.read_bytes(), str(marker))))
     except OSError as cause:
-        raise UsageError(Problem("unreadable", f"Cannot read this: {reason(cause)}.", Cell(str(marker)))) from None
+        raise UsageError(
+            Problem("unreadable", say("Cannot read this: {reason}.", reason=reason(cause)), Cell(str(marker)))
+        ) from None
     version = str(document.get("release", _FIRST_RELEASE))
     if "release" in document and (kept := _originals(version, originals)):
         return kept
     for release in (shipped(), *releases.earlier()):
         if release.version == version:
             return release
-    message = f"This folder comes from congruo {version}, which {VERSION} does not know."
-    raise UsageError(Problem("upgrade", message, Cell(str(marker)), f"Install that release, or restore {ORIGINALS}."))
+    message = say(
+        "This folder comes from congruo {version}, which {installed} does not know.", version=version, installed=VERSION
+    )
+    raise UsageError(
+        Problem(
+            "upgrade",
+            message,
+            Cell(str(marker)),
+            say("Install that release, or restore {originals}.", originals=ORIGINALS),
+        )
+    )
 
 
 def is_behind(origin: Release) -> bool:
-    """Installs from a repository can differ under one number, so the files are compared too."""
+    """Whether the installed release is newer. Installs from a repository can differ under one number."""
     installed = releases.installed()
     if origin.version != installed.version:
         return releases.number(origin.version) < releases.number(installed.version)
@@ -108,7 +109,7 @@ def is_behind(origin: Release) -> bool:
 
 
 def upgrade_notice(library: Library) -> str | None:
-    """What to tell of rules whose folder is behind the installed release."""
+    """Say that the rules' folder is behind the installed release, or return None if it is not."""
     folder = Path(library.root).absolute().parent
     if Path(library.root).absolute().name != "rules" or not (folder / MARKER).is_file():
         return None
@@ -118,14 +119,17 @@ def upgrade_notice(library: Library) -> str | None:
         return None
     if not is_behind(origin) or not set(library.names) & set(origin.library.names):
         return None
-    return (
-        f"This folder's rules come from congruo {origin.version}, and are behind those of the installed "
-        f"{releases.installed().version}. `congruo upgrade --check` shows what would change."
+    return say(
+        "This folder's rules come from congruo {version}, and are behind those of the installed "
+        "{installed}. `congruo upgrade` with {check} shows what would change.",
+        check=Option("check"),
+        version=origin.version,
+        installed=releases.installed().version,
     )
 
 
 def _originals(version: str, archive: Path) -> Release | None:
-    """The folder's copy of our files, unless it is lost or damaged."""
+    """Return the folder's copy of our files, or None if it is lost or damaged."""
     try:
         return Release.unpacked(version, archive)
     except (OSError, BadZipFile):

@@ -1,15 +1,13 @@
-"""Starting an amendment. It is one new file: the revision before it ends, or pauses, with no edit."""
+"""The first text of an amendment: its id, its days, and the revision that it builds on."""
 
 import re
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
-from congruo.authoring.project.folder import SCHEMA, changing, own_rules
+from congruo.authoring.project.folder import SCHEMA
 from congruo.errors import Problem, UsageError
-from congruo.output.publishing import publish_file, text_writer
+from congruo.messages import say
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
-from congruo.rulesets.loading.locations import Location, open_library
 from congruo.rulesets.loading.tenures import DAY, Days, stated_days
 from congruo.snapshots.cells import moments
 from congruo.system.files import is_device_name
@@ -30,53 +28,17 @@ sourced: {sourced}  # published, reconstructed or proposal
 """
 
 
-class Revised(NamedTuple):
-    """The file that `revise` wrote, its revision, and the rule set that holds it."""
-
-    file: Path
-    revision: Revision
-    ruleset: RuleSet
-
-    @property
-    def amended(self) -> Revision:
-        return self.ruleset.revision(self.revision.header["amends"])
-
-    @property
-    def later(self) -> list[Revision]:
-        """The dated revisions that start after the new one, and do not inherit from it."""
-        assert self.revision.days
-        start = self.revision.days.first
-        return [each for each in self.ruleset.revisions.values() if each.days and each.days.first > start]
-
-
-def revise(
-    ruleset: str,
-    id: str,
-    first: str,
-    last: str | None = None,
-    *,
-    sourced: str | None = None,
-    rules: Location | None = None,
-) -> Revised:
-    """Start an amendment on the day `first`. After the day `last`, the revision that it amends resumes."""
-    _, folder = own_rules(rules)
-    with changing(folder):
-        library = open_library(folder)
-        path, text = first_text(library, ruleset, id, first, last, sourced=sourced)
-        after = Library(library.files | {path: text.encode()}, library.root).ruleset(ruleset)  # raises before any write
-        publish_file(folder / path, text_writer(text))
-    return Revised(folder / path, after.revision(id), after)
-
-
 def first_text(
     library: Library, ruleset: str, id: str, first: str, last: str | None = None, *, sourced: str | None = None
 ) -> tuple[str, str]:
-    """The path of a new amendment under the rules folder, and its text, which changes nothing yet."""
+    """Return the path of a new amendment under the rules folder, and its text, which changes nothing yet."""
     known = library.ruleset(ruleset)
     _check_id(library, known, id)
     days = Days(_day(first, known), _day(last, known) if last else date.max)
     if days.last < days.first:
-        raise UsageError(Problem("usage", f"It would end on {days.last}, before it starts.", hint="Correct a date."))
+        raise UsageError(
+            Problem("usage", say("It would end on {last}, before it starts.", last=days.last), hint="Correct a date.")
+        )
     before = _to_amend(known, days)
     if days.last == date.max:
         days = Days(days.first, _last_day(known, before, days.first))
@@ -97,13 +59,13 @@ def first_text(
 def _check_id(library: Library, ruleset: RuleSet, id: str) -> None:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", id):
         hint = "Use up to 64 letters, digits, dots, hyphens and underscores, as in rev13."
-        raise UsageError(Problem("usage", f"`{id}` cannot be the id of a revision.", hint=hint))
+        raise UsageError(Problem("usage", say("`{id}` cannot be the id of a revision.", id=id), hint=hint))
     if is_device_name(id):
-        message = f"`{id}` cannot be the id of a revision: Windows reserves that file name for a device."
+        message = say("`{id}` cannot be the id of a revision: Windows reserves that file name for a device.", id=id)
         raise UsageError(Problem("usage", message, hint="Choose another id."))
     path = f"{ruleset.name}/revisions/{id}.yaml"
     if id.lower() in map(str.lower, ruleset.revisions) or path.lower() in map(str.lower, library.files):
-        message = f"{ruleset.name} already has a revision or a file named `{id}`."
+        message = say("{ruleset} already has a revision or a file named `{id}`.", ruleset=ruleset.name, id=id)
         raise UsageError(Problem("duplicate", message, hint="Choose another id."))
 
 
@@ -112,26 +74,34 @@ def _day(text: str, ruleset: RuleSet) -> date:
         return moments.day(text.strip(), ruleset.zone)
     except ValueError:
         hint = "Write it as 2025-03-12 or 12/03/2025, with the day before the month."
-        raise UsageError(Problem("usage", f"`{text}` is not a date.", hint=hint)) from None
+        raise UsageError(Problem("usage", say("`{text}` is not a date.", text=text), hint=hint)) from None
 
 
 def _to_amend(ruleset: RuleSet, days: Days) -> Revision:
-    """The revision that is in force on the first of these days, or else the one that ends the day before."""
+    """Return the revision that is in force on the first of these days, or else the one that ends the day before."""
     dated = {revision: revision.days for revision in ruleset.revisions.values() if revision.days}
     if not dated:
         return ruleset.latest
     for revision, theirs in dated.items():
         if theirs.first == days.first and (days.last == date.max or days == theirs):
             hint = "Choose a later day, or edit that revision."
-            raise UsageError(Problem("overlap", f"Revision `{revision.id}` already starts on {days.first}.", hint=hint))
+            raise UsageError(
+                Problem(
+                    "overlap",
+                    say("Revision `{revision}` already starts on {first}.", revision=revision.id, first=days.first),
+                    hint=hint,
+                )
+            )
         if days.last < date.max and days.first < theirs.first <= days.last:
-            message = f"Revision `{revision.id}` starts on {theirs.first}, within these days."
-            hint = f"End this one on {theirs.first - DAY}, and make another for the rest."
+            message = say(
+                "Revision `{revision}` starts on {first}, within these days.", revision=revision.id, first=theirs.first
+            )
+            hint = say("End this one on {day}, and make another for the rest.", day=theirs.first - DAY)
             raise UsageError(Problem("overlap", message, hint=hint))
     if before := ruleset.on(days.first):
         ends = dated[before].last
         if ends < days.last < date.max:
-            message = f"Revision `{before.id}` ends on {ends}, within these days."
+            message = say("Revision `{before}` ends on {ends}, within these days.", before=before.id, ends=ends)
             raise UsageError(Problem("overlap", message, hint="End this one then, and make another for the rest."))
         return before
     if before := ruleset.on(days.first - DAY):
@@ -139,15 +109,36 @@ def _to_amend(ruleset: RuleSet, days: Days) -> Revision:
     if ended := [revision for revision, theirs in dated.items() if theirs.last < days.first]:
         before = max(ended, key=lambda revision: dated[revision].last)
         ends = dated[before].last
-        message = f"Revision `{before.id}` ends on {ends}, so the days before {days.first} would have no revision."
-        raise UsageError(Problem("gap", message, hint=f"Start on {ends + DAY}, or extend `{before.id}` first."))
+        message = say(
+            "Revision `{before}` ends on {ends}, so the days before {first} would have no revision.",
+            before=before.id,
+            ends=ends,
+            first=days.first,
+        )
+        raise UsageError(
+            Problem(
+                "gap",
+                message,
+                hint=say("Start on {day}, or extend `{before}` first.", day=ends + DAY, before=before.id),
+            )
+        )
     earliest = next(iter(dated))
-    hint = f"An amendment follows what it amends, and `{earliest.id}` starts on {dated[earliest].first}."
-    raise UsageError(Problem("no-revision", f"{ruleset.name} has no revision before {days.first}.", hint=hint))
+    hint = say(
+        "An amendment follows what it amends, and `{earliest}` starts on {first}.",
+        earliest=earliest.id,
+        first=dated[earliest].first,
+    )
+    raise UsageError(
+        Problem(
+            "no-revision",
+            say("{ruleset} has no revision before {first}.", ruleset=ruleset.name, first=days.first),
+            hint=hint,
+        )
+    )
 
 
 def _last_day(ruleset: RuleSet, before: Revision, first: date) -> date:
-    """The last day that the new revision must state, where the start of the next would not end it in time."""
+    """Return the last day that the new revision must state, where the start of the next would not end it in time."""
     stated = stated_days(before.header["in_force"])
     if stated and before.days and stated.last >= first:
         return date.max if stated.last == date.max else before.days.last

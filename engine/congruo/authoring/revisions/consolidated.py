@@ -1,22 +1,83 @@
-"""A revision with all that it inherits, as YAML, and beside each entry the revision that last touched it."""
+"""One revision as its reader is shown it: its dates and standing, and its text with all that it inherits."""
 
 import json
 import re
 from collections.abc import Iterator, Sequence
+from datetime import date
 from textwrap import wrap
-from typing import Any
+from typing import Any, Literal
 
-from congruo.authoring.revisions.listing import revision_data, standing
+from typing_extensions import TypedDict
+
+from congruo.authoring.places import origin_line
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.language.source import Text
-from congruo.messages import printable
+from congruo.messages import Option, listed, printable, say
 from congruo.output.terminal import Line, origin
 from congruo.rulesets.identity.meaning import Entry, meaning
 from congruo.rulesets.identity.pairings import used_by
+from congruo.rulesets.identity.standing import StandingData, label_of, standing_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 
+_Days = TypedDict("_Days", {"from": str | None, "to": str | None})
+_Tenure = TypedDict("_Tenure", {"from": str | None, "to": str | None, "except": list[_Days]})
 WIDTH = 100
+
+
+class ListedRevision(_Tenure, StandingData):
+    """A revision, with the days on which it is in force."""
+
+    revision: str
+    amends: str | None
+    on_request: bool
+    sourced: str
+    says: str | None
+
+
+def revision_line(library: Library, revision: Revision) -> str:
+    """Put a revision's name, sourcing, dates and standing on one line."""
+    return listed([label_of(library, revision), revision.in_force, standing_of(library, revision).text])
+
+
+def revision_data(library: Library, revision: Revision) -> ListedRevision:
+    first, last = revision.days or (date.min, date.max)
+    return {
+        "revision": revision.id,
+        "amends": revision.header.get("amends"),
+        "on_request": not revision.days,
+        "from": str(first) if first > date.min else None,
+        "to": str(last) if last < date.max else None,
+        "except": [{"from": str(days.first), "to": str(days.last)} for days in revision.breaks],
+        "sourced": revision.sourced,
+        "says": revision.header.get("says"),
+        **standing_of(library, revision).to_dict(),
+    }
+
+
+class UsedRevision(TypedDict):
+    """A revision of another rule set that the shown one uses on some day."""
+
+    ruleset: str
+    revision: str
+
+
+class ShownEntry(TypedDict):
+    """An entry's fields as they are written, with the revision that last touched the entry."""
+
+    revision: str
+    place: str
+    fields: dict[str, str]
+
+
+class ShownRevision(ListedRevision):
+    """A revision with all that it inherits. `entries` are by their paths."""
+
+    format: Literal[1]
+    rules_from: str
+    ruleset: str
+    uses: list[UsedRevision]
+    entries: dict[str, ShownEntry]
 
 
 class ConsolidatedView:
@@ -25,45 +86,56 @@ class ConsolidatedView:
     `words` pick the entries that have one of them in their path; with none, all are shown.
     """
 
-    def __init__(self, library: Library, revision: Revision, words: Sequence[str] = ()) -> None:
+    def __init__(
+        self, library: Library, revision: Revision, words: Sequence[str] = (), only_readings: bool = False
+    ) -> None:
         if revision.problems:
             raise RuleError(*revision.problems)
         self.library, self.revision, self.whole = library, revision, not words
+        self.only_readings = only_readings
         self.entries = _picked(revision, words)
         self._keys = {id(entry.key) for entry in self.entries.values()}
         revisions = library.ruleset(revision.ruleset).revisions.values()
         self._by_file = {file: each.id for each in revisions for file in each.files}
 
     def lines(self) -> list[Line]:
-        revision = self.revision
-        lines = [
-            Line(f"# {standing(self.library, revision)}", "heading"),
-            Line(f"# {origin(self.library)}. Beside each entry: the revision that last touched it.", "quiet"),
-        ]
+        revision, heading = self.revision, revision_line(self.library, self.revision)
+        if self.only_readings:
+            return [
+                Line(heading, "heading"),
+                origin_line(self.library),
+                *(self._readings("") or [Line("No readings.")]),
+            ]
+        legend = say("{origin}. Beside each entry: the revision that last touched it.", origin=origin(self.library))
+        lines = [Line(listed(["#", heading], " "), "heading"), Line(listed(["#", legend], " "), "quiet")]
         header = Map(item for item in revision.header.items() if item[0] != "amends" and self.whole)
-        lines += [Line(text) for key in header for text in self._yaml(key, header[key], "", "")]
+        lines += [Line(text, fit="whole") for key in header for text in self._yaml(key, header[key], "", "")]
         for section, entries in revision.text.items():
             if texts := list(self._section(section, entries, "")):
-                lines += [Line(""), Line(texts[0], "heading"), *map(Line, texts[1:])]
-        readings = self.readings()
-        return lines + [Line(f"# {line.text}".rstrip() if n else "", line.style) for n, line in enumerate(readings)]
+                lines += [Line(""), Line(texts[0], "heading"), *(Line(text, fit="whole") for text in texts[1:])]
+        return lines + self._readings("#")
 
-    def readings(self) -> list[Line]:
-        """Each list of readings, after an empty line. Those of used rule sets are their own to show."""
+    def _readings(self, margin: str) -> list[Line]:
+        """List this rule set's own readings. A `margin` of `#` makes each line a comment of the YAML above."""
         switchable, fixed = [], []
         for path, entry in self.entries.items():
             fields = {name: field.written for name, field in entry.fields.items()}
             if path.startswith("readings."):
                 switchable += _paragraph(f"{entry.key}: {fields.get('says', '')}", "  ")
                 for choice in fields.get("choices", "").split(", "):
-                    default = " (the default)" if choice == fields.get("default") else ""
-                    switchable += _paragraph(f"{choice}{default}: {fields.get(f'choices.{choice}', '')}", "    ")
+                    label = say("{choice} (the default)", choice=choice) if choice == fields.get("default") else choice
+                    switchable += _paragraph(f"{label}: {fields.get(f'choices.{choice}', '')}", "    ")
             for name in (name for name in fields if name.rpartition(".")[2] == "reading"):
                 fixed += _paragraph(f"{path}.{name}".removesuffix(".reading") + f": {fields[name]}", "  ")
-        lists = {"Readings that --reading NAME=CHOICE switches": switchable, "Readings built into the rules": fixed}
-        return [line for title, each in lists.items() if each for line in (Line(""), Line(title, "heading"), *each)]
+        switches = say("Readings that {option} switches", option=Option("reading", "NAME=CHOICE"))
+        lines: list[Line] = []
+        for title, texts in ((switches, switchable), ("Readings built into the rules", fixed)):
+            if texts:
+                lines += [Line(margin if lines else ""), Line(listed([margin, title], " "), "heading")]
+                lines += [Line(listed([margin, text], " ")) for text in texts]
+        return lines
 
-    def data(self) -> dict[str, Any]:
+    def to_dict(self) -> ShownRevision:
         return {
             "format": 1,
             "rules_from": self.library.rules_from,
@@ -84,7 +156,7 @@ class ConsolidatedView:
         return self._by_file[key.source.file]
 
     def _section(self, key: Text, value: Any, indent: str) -> Iterator[str]:
-        """The entries that were picked, under the names that lead to them."""
+        """Yield the entries that were picked, under the names that lead to them."""
         if id(key) in self._keys:
             yield from self._yaml(key, value, indent, "")
         elif isinstance(value, Map):
@@ -92,7 +164,7 @@ class ConsolidatedView:
             yield from [f"{indent}{_scalar(key)}:", *inner] if inner else ()
 
     def _yaml(self, key: Text, value: Any, indent: str, above: str) -> Iterator[str]:
-        """A field is marked only where it comes from another revision than what is `above` it."""
+        """Write one value. A field is marked with its revision only where that is not the one `above` it."""
         touched, is_entry = self._touched(key), id(key) in self._keys
         mark = f"  # {touched}" if is_entry or above not in ("", touched) else ""
         start, flow = f"{indent}{_scalar(key)}:", _flow(value) if isinstance(value, Map | list) else _scalar(value)
@@ -121,7 +193,12 @@ def _picked(revision: Revision, words: Sequence[str]) -> dict[str, Entry]:
     entries = meaning(revision)
     for word in words:
         if not any(word.lower() in path.lower() for path in entries):
-            message = f"{revision.ruleset} {revision.id} has no entry named like `{word}`."
+            message = say(
+                "{ruleset} {revision} has no entry named like `{word}`.",
+                ruleset=revision.ruleset,
+                revision=revision.id,
+                word=word,
+            )
             raise UsageError(Problem("unknown-name", message, hint=suggest(word, [e.key for e in entries.values()])))
     return {path: e for path, e in entries.items() if not words or any(w.lower() in path.lower() for w in words)}
 
@@ -139,8 +216,8 @@ def _scalar(text: str, in_flow: bool = False) -> str:
     return text if plain else "'" + text.replace("'", "''") + "'"
 
 
-def _paragraph(text: str, indent: str) -> list[Line]:
-    return [Line(line) for line in _wrapped(printable(text), indent, indent + "    ")]
+def _paragraph(text: str, indent: str) -> list[str]:
+    return _wrapped(printable(text), indent, indent + "    ")
 
 
 def _wrapped(text: str, first: str, rest: str) -> list[str]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from textwrap import wrap
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple, TypedDict
 
-from congruo.authoring.revisions.listing import revision_data, standing
+from congruo.authoring.revisions.consolidated import ListedRevision, revision_data, revision_line
 from congruo.errors import RuleError
-from congruo.messages import printable
+from congruo.messages import listed, printable, say
 from congruo.output.terminal import Line, origin
-from congruo.rulesets.identity.changes import Change, FieldChange, changes
+from congruo.rulesets.identity.changes import Change, changed_values, changes
 from congruo.rulesets.identity.meaning import Aspect, meaning
 from congruo.rulesets.identity.pairings import used_by
 from congruo.rulesets.loading.library import Library, Revision
@@ -25,6 +25,8 @@ _SETTINGS = ("time_zone", "judged_by")
 
 
 class ComparedRevision(NamedTuple):
+    """One side of a comparison: a revision, with the library that it comes from."""
+
     library: Library
     revision: Revision
 
@@ -36,83 +38,120 @@ class ComparedRevision(NamedTuple):
         return {**{name: str(manifest[name]) for name in _SETTINGS}, "uses": uses or "nothing"}
 
 
+class ComparedSide(ListedRevision):
+    """One of two compared revisions, with the folder that it comes from."""
+
+    rules_from: str
+
+
+class OldAndNew(TypedDict):
+    """A changed value. A side that lacks the value has None."""
+
+    old: str | None
+    new: str | None
+
+
+class ChangedFieldData(OldAndNew):
+    """A changed field of an entry."""
+
+    field: str
+    aspect: Aspect
+
+
+class ChangeData(TypedDict):
+    """An entry that was added, removed or changed."""
+
+    path: str
+    change: str
+    place: str
+    fields: list[ChangedFieldData]
+
+
+class DifferencesData(TypedDict):
+    """All that differs between two revisions."""
+
+    format: Literal[1]
+    ruleset: str
+    old: ComparedSide
+    new: ComparedSide
+    settings: dict[str, OldAndNew]
+    used_and_changed: list[str]
+    changes: list[ChangeData]
+
+
 class Differences:
+    """What differs in meaning between two revisions, which may come from two folders."""
+
     def __init__(self, old: ComparedRevision, new: ComparedRevision) -> None:
         if problems := dict.fromkeys([*old.revision.problems, *new.revision.problems]):
             raise RuleError(*problems)
         self.old, self.new = old, new
         self.changes = changes(meaning(old.revision), meaning(new.revision))
-        before, after = old.setting, new.setting
-        self.settings = {name: (before[name], after[name]) for name in before if before[name] != after[name]}
+        self.settings = changed_values(old.setting, new.setting)
         self.edited = self._edited() if old.library.root != new.library.root else []
 
     def lines(self) -> list[Line]:
-        lines = [Line(f"{word} {standing(*side)}", "quiet") for word, side in (("Old:", self.old), ("New:", self.new))]
+        lines = [
+            Line(say("Old: {revision}", revision=revision_line(*self.old)), "quiet"),
+            Line(say("New: {revision}", revision=revision_line(*self.new)), "quiet"),
+        ]
         for aspect, title in _TITLES.items():
-            if texts := [text for change in self.changes for text in _described(change, aspect)]:
-                lines += [Line(""), Line(title, "heading"), *map(Line, texts)]
+            if described := [line for change in self.changes for line in _described(change, aspect)]:
+                lines += [Line(""), Line(title, "heading"), *described]
         if not self.changes:
             lines += [Line(""), Line("No difference in their own text.", "heading")]
-        if self.settings or self.edited:
+        outside = [each.text for each in self.settings]
+        outside += [say("{name}, which both use, differs between the folders", name=name) for name in self.edited]
+        if outside:
             lines += [Line(""), Line("Outside their own text", "heading")]
-            lines += [Line(f"  ~ {name}: {old} -> {new}") for name, (old, new) in self.settings.items()]
-            lines += [Line(f"  ~ {name}, which both use, differs between the folders") for name in self.edited]
-        origins = " -> ".join(dict.fromkeys(origin(side.library) for side in (self.old, self.new)))
-        return [*lines, Line(""), Line(f"{origins}.", "quiet")]
+            lines += [Line(listed(["~", text], " "), depth=1) for text in outside]
+        origins = listed(dict.fromkeys(origin(side.library) for side in (self.old, self.new)), " -> ")
+        return [*lines, Line(""), Line(say("{origin}.", origin=origins), "quiet")]
 
-    def data(self) -> dict[str, Any]:
+    def to_dict(self) -> DifferencesData:
         return {
             "format": 1,
             "ruleset": self.new.revision.ruleset,
-            **{
-                name: {"rules_from": side.library.rules_from} | revision_data(*side)
-                for name, side in (("old", self.old), ("new", self.new))
-            },
-            "settings": {name: {"old": old, "new": new} for name, (old, new) in self.settings.items()},
+            "old": {"rules_from": self.old.library.rules_from, **revision_data(*self.old)},
+            "new": {"rules_from": self.new.library.rules_from, **revision_data(*self.new)},
+            "settings": {name: {"old": old, "new": new} for name, old, new in self.settings},
             "used_and_changed": self.edited,
-            "changes": [
-                {
-                    "path": change.path,
-                    "change": change.kind,
-                    "place": str(change.entry.key.place),
-                    "fields": [
-                        {"field": f.name, "aspect": f.aspect, "old": _sides(f)[0], "new": _sides(f)[1]}
-                        for f in change.fields
-                    ],
-                }
-                for change in self.changes
-            ],
+            "changes": list(map(_change_data, self.changes)),
         }
 
     def _edited(self) -> list[str]:
-        """The used revisions that have one name in both folders, and not one meaning."""
+        """Return the used revisions that have the same name in both folders and differ in meaning."""
         old, new = ({f"{u.ruleset} {u.id}": meaning(u) for u in used_by(*side)} for side in (self.old, self.new))
         return [name for name in new if name in old and changes(old[name], new[name])]
 
 
-def _sides(field: FieldChange) -> tuple[str | None, str | None]:
-    return field.old.written if field.old else None, field.new.written if field.new else None
+def _change_data(change: Change) -> ChangeData:
+    fields: list[ChangedFieldData] = [
+        {"field": each.name, "aspect": each.aspect, "old": each.shown.old, "new": each.shown.new}
+        for each in change.fields
+    ]
+    return {"path": change.path, "change": change.kind, "place": str(change.entry.key.place), "fields": fields}
 
 
-def _described(change: Change, aspect: Aspect) -> Iterator[str]:
-    """An entry or a code that comes or goes is shown once, whole, among the rules."""
+def _described(change: Change, aspect: Aspect) -> Iterator[Line]:
+    """Show the fields of one aspect. An entry or a code that comes or goes is shown whole, among the rules."""
     whole = change.kind != "changed"
     codes = tuple(f.name.removesuffix("when") for f in change.fields if f.name.endswith(".when") and None in f)
     fields = [f for f in change.fields if aspect == ("logic" if whole or f.name.startswith(codes) else f.aspect)]
     if fields or (whole and aspect == "logic"):
-        yield printable(f"  {_SIGNS[change.kind]} {change.path}")
-    for field in fields:
-        old, new = _sides(field)
+        yield Line(f"{_SIGNS[change.kind]} {change.path}", depth=1)
+    for value in (field.shown for field in fields):
         if whole:
-            yield from _wrapped(f"{field.name}: {new or old}", 6)
-        elif old is None or new is None:
-            yield from _wrapped(f"{'+' if old is None else '-'} {field.name}: {new or old}", 6)
-        elif len(text := f"{field.name}: {old} -> {new}") < WIDTH - 6:
-            yield from _wrapped(text, 6)
+            yield from _wrapped(value.unsigned_text, 3)
+        elif value.old is None or value.new is None or len(value.text) < WIDTH - 6:
+            yield from _wrapped(value.text, 3)
         else:
-            yield from [f"      {field.name}:", *_wrapped(f"- {old}", 8), *_wrapped(f"+ {new}", 8)]
+            yield Line(f"{value.name}:", depth=3)
+            yield from [*_wrapped(f"- {value.old}", 4), *_wrapped(f"+ {value.new}", 4)]
 
 
-def _wrapped(text: str, indent: int) -> list[str]:
-    first, rest = " " * indent, " " * (indent + 2)
-    return wrap(printable(text), WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
+def _wrapped(text: str, depth: int) -> list[Line]:
+    """Wrap the text here, since a `Line` would clip a very long formula and so hide a difference."""
+    first = "  " * depth
+    texts = wrap(printable(text), WIDTH, initial_indent=first, subsequent_indent=f"{first}  ", break_on_hyphens=False)
+    return list(map(Line, texts))

@@ -1,15 +1,23 @@
-"""The input rows that one outcome needs. A row is left out only once a run without it has given the same outcome."""
+"""A new scenario made from one outcome of a run, with only the input rows that the outcome needs.
 
-from collections.abc import Iterator, Mapping
+A row is left out only once a run without it has given the same outcome.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from textwrap import indent
 
 import polars as pl
 
+from congruo.authoring.scenarios.features import parse_feature
+from congruo.authoring.scenarios.playing import play
 from congruo.errors import CongruoError, Problem, UsageError
 from congruo.evaluation.interpreter import Evaluation, Options, Progress
 from congruo.evaluation.runs.run import Run, run
+from congruo.language.source import Source
 from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column
+from congruo.messages import say
 from congruo.rulesets.programs import declared_inputs
 from congruo.snapshots.loaded import ROW
 from congruo.snapshots.snapshot import Snapshot
@@ -24,6 +32,7 @@ _IS_TRACED = "_is_traced"
 
 Inputs = dict[str, pl.DataFrame]
 """Typed input tables. Each row keeps its `row` number, and says whether the outcome's traces read it."""
+_ESCAPES = str.maketrans({"\\": "\\\\", "|": "\\|", "\n": "\\n"})
 
 
 @dataclass(frozen=True)
@@ -45,22 +54,25 @@ class Excerpt:
 def excerpt(
     whole: Run, evaluation: Evaluation, output: str, position: int, number: int, progress: Progress | None = None
 ) -> Excerpt:
-    """`number` is the row's in the run's output, and `position` that of the row behind it in the evaluation.
+    """Cut a run's inputs down to those that one row of an output needs.
 
-    The rows that its traces read always stay, so that it is not merely the same by chance.
+    `number` is the row's in the output, and `position` that of the row behind it in the evaluation. The rows that its
+    traces read always stay, so that the outcome is not merely the same by chance.
     """
     outcome = _Outcome(whole, evaluation, output, number)
     search = _Search(outcome, _inputs(evaluation, output, position, whole.ruleset.judged_by), progress)
     read = _size(search.kept)
     search.narrow()
     if _size(search.kept) > MOST_ROWS:
-        message = (
-            f"This row may need {_size(search.kept):,} input rows, and a scenario is made with {MOST_ROWS:,} at most."
+        message = say(
+            "This row may need {count:,} input rows, and a scenario is made with {most:,} at most.",
+            count=_size(search.kept),
+            most=MOST_ROWS,
         )
         raise UsageError(Problem("limit", message, hint="Pick another row, or load fewer."))
     if _size(search.kept) == read and not outcome.comes_from(search.kept):
-        message = "These inputs give another row once they are written as a scenario."
-        raise UsageError(Problem("usage", message, hint="Pick another row."))
+        changed = "These inputs give another row once they are written as a scenario."
+        raise UsageError(Problem("usage", changed, hint="Pick another row."))
     cells = outcome.cells(search.kept)
     picks = {name: cells.pop(name) for name in outcome.picking_columns()}
     return Excerpt(outcome.as_text(search.kept), output, picks, cells, read, search.trials < MOST_TRIALS)
@@ -78,7 +90,7 @@ class _Outcome:
         self._values = {name: row[name] for name in columns}
 
     def picking_columns(self) -> list[str]:
-        """Its keys. A row number tells a reader little, so the columns that repeat an input go with it."""
+        """Return the columns that find the row. A row number tells a reader little, so its inputs go with it."""
         keys = self._values.keys() & self._program.keys[self._program.outputs[self._output].table]
         if keys and ROW not in keys:
             return [name for name in self._values if name in keys]
@@ -86,7 +98,7 @@ class _Outcome:
         return [name for name in self._values if name in keys or name in inputs]
 
     def cells(self, inputs: Inputs) -> dict[str, str]:
-        """The row as these inputs should give it: leaving rows out renumbers the rest."""
+        """Return the row as these inputs should give it, since leaving rows out renumbers the rest."""
         values = dict(self._values)
         for name, ref in self._refs.items():
             if ref.column == ROW and ref.table in inputs and values[name] is not None:
@@ -123,7 +135,7 @@ class _Outcome:
 
 
 class _Search:
-    """Leaves rows out in large sweeps first, then in ever smaller stretches."""
+    """A search for the fewest inputs, which leaves rows out in large sweeps and then in ever smaller stretches."""
 
     def __init__(self, outcome: _Outcome, inputs: Inputs, progress: Progress | None) -> None:
         self.kept, self.trials = inputs, 0
@@ -154,7 +166,7 @@ class _Search:
         if _size(fewer) == _size(self.kept) or self.trials >= MOST_TRIALS:
             return False
         if self._progress:
-            self._progress(f"{_size(self.kept):,} rows left", self.trials, MOST_TRIALS)
+            self._progress(say("{count:,} rows left", count=_size(self.kept)), self.trials, MOST_TRIALS)
         self.trials += 1
         if is_enough := self._outcome.comes_from(fewer):
             self.kept = fewer
@@ -182,13 +194,13 @@ def _inputs(evaluation: Evaluation, output: str, position: int, day_column: str)
 
 
 def _shared_columns(inputs: Inputs) -> Iterator[str]:
-    """Those that several tables have, by which rows most likely belong together."""
+    """Yield the columns that several tables have, by which rows most likely belong together."""
     names = [name for frame in inputs.values() for name in frame.columns if name not in (ROW, _IS_TRACED)]
     return (name for name in dict.fromkeys(names) if names.count(name) > 1)
 
 
 def _like_the_traced(inputs: Inputs, column: str) -> Inputs:
-    """Without the rows whose value in this column no traced row has."""
+    """Leave out the rows whose value in this column no traced row has."""
     having = {name: frame for name, frame in inputs.items() if column in frame.columns}
     values = pl.concat(frame.filter(_IS_TRACED)[column].cast(pl.String) for frame in having.values())
     is_alike = pl.col(column).cast(pl.String).is_in(values.implode()).fill_null(True)
@@ -196,7 +208,7 @@ def _like_the_traced(inputs: Inputs, column: str) -> Inputs:
 
 
 def _without_orphans(before: Inputs, after: Inputs) -> Inputs:
-    """Also without the rows that name something which has gone from another table, such as a member of a lost group."""
+    """Also leave out the rows that name something which has gone from another table."""
     kept = dict(after)
     for column in _shared_columns(before):
         having = [name for name in before if column in before[name].columns]
@@ -210,3 +222,38 @@ def _without_orphans(before: Inputs, after: Inputs) -> Inputs:
 
 def _size(inputs: Mapping[str, pl.DataFrame]) -> int:
     return sum(map(len, inputs.values()))
+
+
+def opening_steps(run: Run, part: Excerpt) -> str:
+    """Write the Given and When steps, and play them to prove that no cell changed its meaning in a table."""
+    lines = [f'Given the rule set "{run.ruleset.name}"']
+    if run.options.revision:
+        lines.append(f'And the revision "{run.options.revision}"')
+    lines += [f'And the reading "{name}" is "{choice}"' for name, choice in run.options.readings.items()]
+    for name, frame in part.tables.items():
+        if frame.is_empty():
+            lines.append(f'And the table "{name}" is empty')
+        else:
+            lines += [f'And the table "{name}":', *_table([frame.columns, *frame.fill_null("").rows()])]
+    at = plain(run.options.at, run.ruleset.zone)
+    lines.append(f'When the rules run at "{at}"' if at else "When the rules run")
+    steps = "\n".join(lines)
+    [proof] = parse_feature(Source("", feature_text("A proof", steps, part.output, part.picks | part.outcome)))
+    if not play(run.library, proof).passed:
+        hint = "A scenario takes a cell such as `1..3` for a run of numbers. Pick another row."
+        raise UsageError(Problem("usage", "These inputs change their meaning in a scenario's table.", hint=hint))
+    return steps
+
+
+def feature_text(title: str, steps: str, output: str, expected: Mapping[str, str]) -> str:
+    """Write a whole file with one scenario. In `expected`, an empty text expects a missing value."""
+    title = " ".join(title.split())
+    then = [f'Then "{output}" includes:', *_table([list(expected), list(expected.values())])]
+    body = indent("\n".join([steps, *then]), "    ")
+    return f"Feature: {title}\n\n  Scenario: {title}\n{body}\n"
+
+
+def _table(rows: Sequence[Sequence[str]]) -> list[str]:
+    escaped = [[cell.translate(_ESCAPES) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*escaped, strict=True)]
+    return [f"  | {' | '.join(map(str.ljust, row, widths))} |" for row in escaped]

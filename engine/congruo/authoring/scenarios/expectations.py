@@ -12,6 +12,7 @@ from congruo.errors import CongruoError, suggest
 from congruo.evaluation.runs.run import Run
 from congruo.language.types import TIME
 from congruo.language.values import plain, plain_column
+from congruo.messages import listed, say
 from congruo.output.findings import reasons_by_row
 from congruo.snapshots.cells.parsing import read_value
 from congruo.trace import explain
@@ -21,7 +22,7 @@ BECAUSE = "because"
 
 
 def compare(run: Run, name: str, expected: list[Row], *, exactly: bool) -> None:
-    """Only the listed columns count, and the order of rows does not. An empty cell expects a missing value."""
+    """Check the listed columns of an output, in any order of rows. An empty cell expects a missing value."""
     columns = list(expected[0]) if expected else []
     table, zone = _output(run, name, columns), run.ruleset.zone
     columns = columns or table.columns
@@ -34,8 +35,10 @@ def compare(run: Run, name: str, expected: list[Row], *, exactly: bool) -> None:
 
 
 def compare_reasons(run: Run, name: str, expected: list[Row]) -> None:
-    """The other columns pick rows, and the reason of each must hold the words in `because`. No words, no reason."""
-    assert BECAUSE in expected[0], f'This table needs a column "{BECAUSE}", with words of each reason.'
+    """Check that each picked row's reason holds the words in `because`. An empty cell expects no reason."""
+    assert BECAUSE in expected[0], say(
+        'This table needs a column "{because}", with words of each reason.', because=BECAUSE
+    )
     columns = [column for column in expected[0] if column != BECAUSE]
     table, zone = _output(run, name, columns), run.ruleset.zone
     rows = _texts(table, zone).to_dicts()
@@ -43,20 +46,21 @@ def compare_reasons(run: Run, name: str, expected: list[Row]) -> None:
     for wanted in expected:
         cells = {column: _normal(wanted[column], table[column].dtype, zone) for column in columns}
         picked = [number for number, row in enumerate(rows) if cells.items() <= row.items()]
-        which = "".join(f" {column}={wanted[column]}" for column in columns)
-        assert picked, f'"{name}" has no row{which}.'
+        keys = [f"{column}={wanted[column]}" for column in columns]
+        assert picked, say('"{name}" has no row {keys}.', name=name, keys=listed(keys, " "))
         words = wanted[BECAUSE]
         for number in picked:
             reason = reasons.get(number, "")
-            assert _says(reason, words), (
-                f'The reason of "{name}"{which} is not as expected:\n'
-                f"  expected | {words or '(no reason)'}\n"
-                f"  actual   | {reason or '(no reason)'}"
+            assert _says(reason, words), say(
+                "The reason of {row} is not as expected:\n  expected | {expected}\n  actual   | {actual}",
+                row=listed([f'"{name}"', *keys], " "),
+                expected=words or "(no reason)",
+                actual=reason or "(no reason)",
             )
 
 
 def _says(reason: str, words: str) -> bool:
-    """Whole words and figures only: `5 MW` is not in `25 MW`, `0.5 MW`, `-5 MW` or `5 MWh`."""
+    """Whether a reason holds these whole words: `5 MW` is not in `25 MW`, `0.5 MW`, `-5 MW` or `5 MWh`."""
     if not words:
         return not reason
     pattern = re.escape(words)
@@ -68,11 +72,18 @@ def _says(reason: str, words: str) -> bool:
 
 
 def _output(run: Run, name: str, columns: list[str]) -> pl.DataFrame:
-    """An output of the run, which must have these columns."""
-    assert name in run.tables, f'There is no output "{name}". {suggest(name, run.tables)}'
+    """Return an output of the run, which must have these columns."""
+    assert name in run.tables, say(
+        'There is no output "{name}". {suggestion}', name=name, suggestion=suggest(name, run.tables)
+    )
     table = run.tables[name]
     for column in columns:
-        assert column in table.columns, f'"{name}" has no column "{column}". {suggest(column, table.columns)}'
+        assert column in table.columns, say(
+            '"{name}" has no column "{column}". {suggestion}',
+            name=name,
+            column=column,
+            suggestion=suggest(column, table.columns),
+        )
     return table
 
 
@@ -126,18 +137,18 @@ def _describe(
             blanks = [""] * (len(columns) - 1)
             lines.append(["actual", "(no such row)", *blanks])
     lines += [["unexpected", *cells] for cells in extra[:10]]
-    text = f'"{name}" is not as expected:\n{_aligned(lines)}'
+    paragraphs: list[str] = [say('"{name}" is not as expected:\n{rows}', name=name, rows=_aligned(lines))]
     if wrong and name in program.outputs:
         column, row = wrong[0]
         try:
-            text += f"\n\n{explain(run, f'{name}.{column}', {k: row[k] for k in key if k in row})}"
+            paragraphs.append(str(explain(run, f"{name}.{column}", {k: row[k] for k in key if k in row})))
         except CongruoError as failure:
-            text += f"\n\nNo trace: {failure}"
-    return text
+            paragraphs.append(say("No trace: {reason}", reason=str(failure)))
+    return listed(paragraphs, "\n\n")
 
 
 def _row_meant(rows: list[Row], wanted: Row, key: list[str]) -> Row | None:
-    """Of the rows that have the wanted key, as far as it is given, the one most like the wanted row."""
+    """Return the row that is most like the wanted one, among those that have its key."""
     given = {column: wanted[column] for column in key if column in wanted}
     candidates = [row for row in rows if given.items() <= row.items()]
     return max(candidates, key=lambda row: len(row.items() & wanted.items()), default=None)

@@ -13,15 +13,16 @@ from congruo.authoring.scenarios.documents import (
     GherkinNode,
     WrittenScenario,
     cells,
+    find_mistakes,
     line_number,
     parse_document,
     place_of_line,
     table_rows,
     written_scenarios,
 )
-from congruo.authoring.scenarios.mistakes import find_mistakes
 from congruo.errors import Cell, Place, Problem, RuleError, UsageError
 from congruo.language.source import Source
+from congruo.messages import say
 from congruo.rulesets.loading.document import decode
 from congruo.rulesets.loading.locations import RulesSource, rules_folder
 from congruo.system.files import reason
@@ -81,7 +82,7 @@ class ScenarioResult(NamedTuple):
 
 
 def feature_files(paths: Iterable[Path]) -> list[Path]:
-    """The files that are named, and the `.feature` files in and below the folders that are, each once."""
+    """Return the named files, and the `.feature` files in and below the named folders, each once."""
     files: dict[Path, Path] = {}
     for path in paths:
         if not path.exists():
@@ -95,11 +96,13 @@ def read_source(file: Path) -> Source:
     try:
         return Source(str(file), decode(file.read_bytes(), str(file)))
     except OSError as cause:
-        raise UsageError(Problem("unreadable", f"Cannot read this: {reason(cause)}.", Cell(str(file)))) from None
+        raise UsageError(
+            Problem("unreadable", say("Cannot read this: {reason}.", reason=reason(cause)), Cell(str(file)))
+        ) from None
 
 
 def read_features(paths: Iterable[Path]) -> list[Example]:
-    """Every scenario of these files and folders. The mistakes of all files are raised together."""
+    """Return every scenario of these files and folders. The mistakes of all files are raised together."""
     examples: list[Example] = []
     problems: list[Problem] = []
     for file in feature_files(paths):
@@ -114,7 +117,7 @@ def read_features(paths: Iterable[Path]) -> list[Example]:
 
 @lru_cache(maxsize=256)
 def parse_feature(source: Source) -> list[Example]:
-    """Kept by the file's content, since lint reads every feature after each edit of a rule."""
+    """Return a file's scenarios. They are cached, since lint reads every feature after each edit of a rule."""
     feature = parse_document(source)
     if feature is None:
         return []
@@ -124,7 +127,7 @@ def parse_feature(source: Source) -> list[Example]:
 
 
 def _expand(source: Source, scenario: WrittenScenario) -> Iterator[Example]:
-    """The scenario itself, or one for each row of its examples."""
+    """Yield the scenario itself, or one scenario for each row of its examples."""
     plain = _plain_example(source, scenario)
     if not scenario.node["examples"]:
         yield plain
@@ -144,7 +147,7 @@ def _expand(source: Source, scenario: WrittenScenario) -> Iterator[Example]:
 
 
 def _plain_example(source: Source, scenario: WrittenScenario) -> Example:
-    """The scenario as it is written, with no `<name>` filled in."""
+    """Return the scenario as it is written, with no `<name>` filled in."""
     node, feature = scenario.node, scenario.parents[0]
     last_step = node["steps"][-1]
     first_line = line_number([*node["tags"], node][0])
@@ -181,16 +184,16 @@ def _step(node: GherkinNode, values: dict[str, str]) -> FeatureStep:
 
 
 def _fill(text: str, values: dict[str, str]) -> str:
-    """In one pass, so that a value which looks like a `<name>` stays as it is."""
+    """Fill in each `<name>` in one pass, so that a value which looks like one stays as it is."""
     return PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), text)
 
 
 def features_folder(rules: RulesSource = None) -> Path:
-    """It may not exist. The bundled features go only with the bundled rules."""
+    """Return the folder of features beside the rules, which may not exist."""
     return Path(os.path.normpath(rules_folder(rules) / os.pardir / "features"))
 
 
 def examples(rules: RulesSource = None, ruleset: str | None = None) -> list[Example]:
-    """The scenarios of one rule set's folder of features, or of all. None if there is no such folder."""
+    """Return the scenarios in one rule set's folder of features, or in all. A missing folder has none."""
     folder = features_folder(rules) / (ruleset or "")
     return read_features([folder]) if folder.is_dir() else []

@@ -1,8 +1,9 @@
-"""Playing a scenario's steps on a library of rules."""
+"""Playing scenarios on a library of rules, and finding out beforehand which revisions judge each."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,8 +11,12 @@ from congruo.authoring.scenarios.features import Example, FeatureStep, ScenarioR
 from congruo.authoring.scenarios.scenario import Runner, Scenario
 from congruo.errors import CongruoError, InputError, RuleError
 from congruo.evaluation.interpreter import Evaluation, Progress
-from congruo.evaluation.runs.run import prepare, run
+from congruo.evaluation.runs.run import Run, prepare, run
+from congruo.rulesets.identity.pairings import used_by
 from congruo.rulesets.loading.library import Library
+
+RevisionName = tuple[str, str]
+"""A rule set, and the id of one of its revisions."""
 
 
 class BatchEvaluation(NamedTuple):
@@ -36,6 +41,10 @@ class Playthrough:
     @property
     def passed(self) -> bool:
         return self.error is None
+
+    @property
+    def result(self) -> ScenarioResult:
+        return ScenarioResult(self.example, None if self.passed else str(self.error), self.failed_step)
 
     @cached_property
     def batches(self) -> list[BatchEvaluation]:
@@ -77,8 +86,75 @@ def run_examples(
         playthrough = play(library, example, runner)
         if isinstance(playthrough.error, RuleError):
             raise playthrough.error
-        failure = None if playthrough.passed else str(playthrough.error)
-        results.append(ScenarioResult(example, failure, playthrough.failed_step))
+        results.append(playthrough.result)
         if progress:
             progress("scenarios", len(results), len(examples))
     return results
+
+
+class Bearing(IntEnum):
+    """Whether the revisions judge a scenario. It is `UNKNOWN` if a run is refused before its revisions are chosen."""
+
+    NONE = 0
+    UNKNOWN = 1
+    JUDGED = 2
+
+
+class _PlannedScenario(Scenario):
+    """A scenario whose runs are only planned, so that no step can look at their results."""
+
+    def _completed(self) -> Run:
+        self._outcome_to_check()
+        raise AssertionError
+
+
+class Reach:
+    """The scenarios that some revisions judge, on their own or through a rule set that uses them."""
+
+    def __init__(self, library: Library, names: Collection[RevisionName]) -> None:
+        self._library, self._names = library, set(names)
+        self._rulesets = {ruleset for ruleset, _ in names}
+        self._drawing_on: dict[str, bool] = {}
+
+    def bearing_on(self, example: Example) -> Bearing:
+        if not any(map(self._draws_on_them, example.rulesets)):
+            return Bearing.NONE
+        scenario, is_sound = _PlannedScenario(self._library, prepare), True
+        for step in example.steps:
+            try:
+                with suppress(AssertionError):
+                    scenario.perform(step.text, step.table)
+            except CongruoError:
+                is_sound = False
+        if any((each.ruleset, each.id) in self._names for run in scenario.runs for each in run.revisions):
+            return Bearing.JUDGED
+        is_planned = is_sound and scenario.runs and len(scenario.runs) == len(scenario.attempts)
+        return Bearing.NONE if is_planned else Bearing.UNKNOWN
+
+    def _draws_on_them(self, ruleset: str) -> bool:
+        if ruleset not in self._drawing_on:
+            self._drawing_on[ruleset] = ruleset in self._rulesets or bool(self._rulesets & self._used_by(ruleset))
+        return self._drawing_on[ruleset]
+
+    def _used_by(self, ruleset: str) -> set[str]:
+        """Return the rule sets that this one uses. One that is unknown or cannot be read uses none."""
+        try:
+            revisions = self._library.ruleset(ruleset).revisions.values()
+        except CongruoError:
+            return set()
+        return {used.ruleset for revision in revisions for used in used_by(self._library, revision)}
+
+
+def revisions_from(library: Library, paths: Iterable[str]) -> set[RevisionName]:
+    """Return the revisions that take anything from these files, which are paths under the rules folder."""
+    names = set[RevisionName]()
+    for path in paths:
+        folder, _, file = path.partition("/")
+        if folder not in library.names:
+            continue
+        ruleset = library.ruleset(folder)
+        for revision in ruleset.revisions.values():
+            files = [library.relative(name) for each in ruleset.lineage(revision) for name in each.files]
+            if file == "ruleset.yaml" or path in files:
+                names.add((folder, str(revision.id)))
+    return names

@@ -17,7 +17,8 @@ from congruo.evaluation.runs.run import Run, run
 from congruo.language.source import Text
 from congruo.language.types import DATE, TIME
 from congruo.language.values import plain
-from congruo.rulesets.edited import RevisedLibrary
+from congruo.messages import listed, say
+from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.tenures import Days
@@ -103,14 +104,16 @@ class Scenario:
                     arguments["rows"] = _rows(table)
                 definition.action(self, **arguments)
                 return
-        hint = "The steps are (a table goes under those that end in a colon):"
-        hint += "".join(f"\n      {each.wording}" for each in STEPS)
-        raise UsageError(Problem("unknown-step", f"`{text}` is not a step.", hint=hint))
+        heading = "The steps are (a table goes under those that end in a colon):"
+        hint = listed([heading, *(each.wording for each in STEPS)], "\n      ")
+        raise UsageError(Problem("unknown-step", say("`{text}` is not a step.", text=text), hint=hint))
 
     def output(self, name: str) -> pl.DataFrame:
         """An output table of the last run. Asking for it counts as checking that run."""
         tables = self._completed().tables
-        assert name in tables, f'There is no output "{name}". {suggest(name, tables)}'
+        assert name in tables, say(
+            'There is no output "{name}". {suggestion}', name=name, suggestion=suggest(name, tables)
+        )
         return tables[name]
 
     def finish(self) -> None:
@@ -139,11 +142,13 @@ class Scenario:
         base = ruleset.on(on) or ruleset.latest
         parameters = Map(base.text.section("parameters"))
         for name, value in (rows[0] if rows else {}).items():
-            assert name in parameters, f'There is no parameter "{name}". {suggest(name, parameters)}'
+            assert name in parameters, say(
+                'There is no parameter "{name}". {suggestion}', name=name, suggestion=suggest(name, parameters)
+            )
             parameters[parameters.key(name)] = Map({**parameters[name], "value": Text.loose(value, name)})
         text = Map({**base.text, Text.loose("parameters"): parameters})
         made_up = replace(base, id=Text.loose(f"of {on}"), days=Days(on, on), breaks=(), text=text)
-        self.library = RevisedLibrary(self.library, [made_up])
+        self.library = EditedLibrary(self.library, revisions=[made_up])
         self._changed_since_run = True
 
     @step('the reading "<name>" is "<choice>"')
@@ -176,7 +181,9 @@ class Scenario:
     @step('the rules run at "<at>"')
     def _run(self, at: str = "") -> None:
         assert self.ruleset, 'Start with: Given the rule set "...".'
-        assert self._checked or not isinstance(self._outcome, InputError), f"The run was refused:\n{self._outcome}"
+        assert self._checked or not isinstance(self._outcome, InputError), say(
+            "The run was refused:\n{outcome}", outcome=self._outcome
+        )
         ruleset = self.library.ruleset(self.ruleset)
         moment = read_value(at, TIME, ruleset.zone, "at") if at else None
         options = Options(moment, self.revision, dict(self.readings))
@@ -193,7 +200,7 @@ class Scenario:
     def _replay(self) -> None:
         done = self._completed()
         plans = [(batch, plan) for batch in done.batches if (plan := batch.program.replay)]
-        assert len(plans) == len(done.batches), f"{self.ruleset} has no checks to replay."
+        assert len(plans) == len(done.batches), say("{ruleset} has no checks to replay.", ruleset=self.ruleset)
         histories = []
         for batch, plan in plans:
             evaluation = done.evaluation(batch)
@@ -220,45 +227,60 @@ class Scenario:
     @step('"<name>" has <count> rows')
     def _count(self, name: str, count: str) -> None:
         actual = len(self.output(name))
-        assert str(actual) == count, f'"{name}" has {actual} rows, not {count}.'
+        assert str(actual) == count, say(
+            '"{name}" has {actual} rows, not {count}.', name=name, actual=actual, count=count
+        )
 
     @step('the run is refused with "<words>"')
     def _refused(self, words: str) -> None:
         assert words.strip(), "Any refusal would do for this step: give its code, or some of its words."
         outcome = self._outcome_to_check()
         assert isinstance(outcome, InputError), "The run was not refused."
-        assert words in str(outcome), f'The refusal does not say "{words}":\n{outcome}'
+        assert words in str(outcome), say(
+            'The refusal does not say "{words}":\n{outcome}', words=words, outcome=outcome
+        )
 
     @step('the summary says "<words>"')
     def _noted(self, words: str) -> None:
         assert words.strip(), "Any note would do for this step: give some of its words."
         notes = self._completed().notes
-        assert any(words in note for note in notes), f'No note says "{words}". The notes: {notes}'
+        assert any(words in note for note in notes), say(
+            'No note says "{words}". The notes: {notes}', words=words, notes=notes
+        )
 
     @step("the summary has no notes")
     def _no_notes(self) -> None:
-        assert not self._completed().notes, f"The notes: {self._completed().notes}"
+        assert not self._completed().notes, say("The notes: {notes}", notes=self._completed().notes)
 
     @step('the run finds <count> "<finding>"')
     def _finds(self, count: str, finding: str) -> None:
         counts = {name: len(rows) for name, rows in self._completed().found.items()}
-        assert finding in counts, f'There is no finding "{finding}". {suggest(finding, counts)}'
-        assert str(counts[finding]) == count, f'Expected {count} "{finding}". The findings: {counts}'
+        assert finding in counts, say(
+            'There is no finding "{finding}". {suggestion}', finding=finding, suggestion=suggest(finding, counts)
+        )
+        assert str(counts[finding]) == count, say(
+            'Expected {count} "{finding}". The findings: {counts}', count=count, finding=finding, counts=counts
+        )
 
     @step('the sizes of "<finding>" add up to <total>')
     def _sizes(self, finding: str, total: str) -> None:
         """The total is a bare number, in the unit of the finding's `size`."""
         found = self._completed().found
-        assert finding in found, f'There is no finding "{finding}". {suggest(finding, found)}'
+        assert finding in found, say(
+            'There is no finding "{finding}". {suggestion}', finding=finding, suggestion=suggest(finding, found)
+        )
         actual = plain(sum(found[finding][SIZE].drop_nulls()), "UTC")
         assert re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", total), "Write the total as a number, with no unit."
-        assert Decimal(actual) == Decimal(total), (
-            f'Expected the sizes of "{finding}" to add up to {total}, not {actual}.'
+        assert Decimal(actual) == Decimal(total), say(
+            'Expected the sizes of "{finding}" to add up to {total}, not {actual}.',
+            finding=finding,
+            total=total,
+            actual=actual,
         )
 
     @step("a strict run would pass")
     def _passes(self) -> None:
-        assert not self._objections(), f"It would fail, on: {', '.join(self._objections())}."
+        assert not self._objections(), say("It would fail, on: {names}.", names=listed(self._objections()))
 
     @step("a strict run would fail")
     def _fails(self) -> None:
@@ -270,7 +292,7 @@ class Scenario:
 
     def _completed(self) -> Run:
         outcome = self._outcome_to_check()
-        assert isinstance(outcome, Run), f"The run was refused:\n{outcome}"
+        assert isinstance(outcome, Run), say("The run was refused:\n{outcome}", outcome=outcome)
         return outcome
 
     def _outcome_to_check(self) -> Run | InputError:
@@ -286,14 +308,16 @@ class Scenario:
             for title, entry in revision.text.section("inputs").items():
                 declared.setdefault(str(title), {}).update(dict.fromkeys(map(str, entry.section("columns"))))
         strays = set(self.usual).difference(*declared.values()) | (self.tables.keys() - declared.keys())
-        assert not strays, f"{self.ruleset} has no input named {', '.join(sorted(strays))}."
+        assert not strays, say(
+            "{ruleset} has no input named {names}.", ruleset=self.ruleset, names=listed(sorted(strays))
+        )
         frames = {}
         for name, rows in self.tables.items():
             usual = {column: value for column, value in self.usual.items() if column in declared[name]}
             given = [*usual, *(column for row in rows for column in row)]
             columns = list(dict.fromkeys(given) if rows else declared[name])
             strays = set(columns) - declared[name].keys()
-            assert not strays, f'"{name}" has no column {", ".join(sorted(strays))}.'
+            assert not strays, say('"{name}" has no column {names}.', name=name, names=listed(sorted(strays)))
             cells = {column: [(usual | row).get(column) or None for row in rows] for column in columns}
             frames[name] = pl.DataFrame(cells, dict.fromkeys(columns, pl.String))
         return frames

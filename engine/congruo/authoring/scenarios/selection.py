@@ -10,6 +10,8 @@ from cucumber_tag_expressions.model import Expression, Literal
 
 from congruo.authoring.scenarios.features import Example, feature_files
 from congruo.errors import Cell, Problem, UsageError
+from congruo.messages import say
+from congruo.rulesets.loading.locations import MARKER
 
 _LINES = re.compile(r"(?P<file>.+?)(?P<lines>(:[0-9]{1,9})+)")
 _EXPRESSION = re.compile(r"\S\s+\S|^\s*(not)?\(")
@@ -31,7 +33,7 @@ class FeaturePath(NamedTuple):
 
 
 def at_paths(examples: Sequence[Example], paths: Sequence[FeaturePath]) -> list[Example]:
-    """Those that the paths stand for. A line that picks nothing is an error, even if the other lines pick some."""
+    """Pick the scenarios at these paths. A line that picks nothing is an error, even if other lines pick some."""
     files = {file: Path(file).resolve() for file in {example.file for example in examples}}
     whole = {file.resolve() for file in feature_files(each.path for each in paths if not each.lines)}
     picked = {example for example in examples if files[example.file] in whole}
@@ -41,7 +43,9 @@ def at_paths(examples: Sequence[Example], paths: Sequence[FeaturePath]) -> list[
             found = [example for example in examples if files[example.file] == file and line in example.own_lines]
             if not found:
                 hint = "Name a file, and a line of a scenario or a row of its examples."
-                raise UsageError(Problem("no-scenario", f"Line {line} is in no scenario.", Cell(str(path)), hint))
+                raise UsageError(
+                    Problem("no-scenario", say("Line {line} is in no scenario.", line=line), Cell(str(path)), hint)
+                )
             picked.update(found)
     return [example for example in examples if example in picked]
 
@@ -49,7 +53,7 @@ def at_paths(examples: Sequence[Example], paths: Sequence[FeaturePath]) -> list[
 def filtered(
     examples: Sequence[Example], titles: Sequence[str], tags: Sequence[str]
 ) -> tuple[list[Example], list[str]]:
-    """Those that have one of the titles and one of the tags, and the titles and tags that pick none of them."""
+    """Return the scenarios that have one of the titles and one of the tags, and the filters that pick none."""
     picked = with_title(examples, titles) if titles else list(examples)
     picked = with_tags(picked, tags) if tags else picked
     idle_titles = [part for part in titles if not with_title(picked, [part])]
@@ -57,12 +61,12 @@ def filtered(
 
 
 def with_title(examples: Sequence[Example], parts: Sequence[str]) -> list[Example]:
-    """Those with any of these in their title, in any case."""
+    """Pick the scenarios that have any of these parts in their title, in any case."""
     return [example for example in examples if any(part.casefold() in example.title.casefold() for part in parts)]
 
 
 def with_tags(examples: Sequence[Example], expressions: Sequence[str]) -> list[Example]:
-    """Those that meet any of these tag expressions. A tag also picks those below it: `law/2` picks `law/2/limit`."""
+    """Pick the scenarios that meet any of these tag expressions. The tag `law/2` also picks `law/2/limit`."""
     conditions = [_parse_tags(expression) for expression in expressions]
     return [example for example in examples if any(meets(_tags_and_parents(example)) for meets in conditions)]
 
@@ -82,7 +86,7 @@ def _parse_tags(text: str) -> Expression:
         return _TagParser.parse(" ".join(text.split()))
     except TagExpressionError:
         hint = 'Join tags with `and`, `or`, `not` and brackets, as in "@law/2 and not @slow".'
-        raise UsageError(Problem("usage", f"`{text}` is not a tag expression.", hint=hint)) from None
+        raise UsageError(Problem("usage", say("`{text}` is not a tag expression.", text=text), hint=hint)) from None
 
 
 def _tags_and_parents(example: Example) -> set[str]:
@@ -91,3 +95,13 @@ def _tags_and_parents(example: Example) -> set[str]:
         parts = tag.split("/")
         names.update("/".join(parts[:length]) for length in range(1, len(parts) + 1))
     return names
+
+
+def project_of(paths: Sequence[Path]) -> Path | None:
+    """Return the folder made by `congruo init` that holds all these paths, if there is one."""
+    projects = {_nearest_project(path.resolve()) for path in paths}
+    return projects.pop() if len(projects) == 1 else None
+
+
+def _nearest_project(path: Path) -> Path | None:
+    return next((folder for folder in (path, *path.parents) if (folder / MARKER).is_file()), None)

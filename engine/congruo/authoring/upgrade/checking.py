@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from congruo.authoring.lint.draft import RevisionNames
 from congruo.authoring.upgrade.documents import UNDO
 from congruo.authoring.upgrade.merge import Merge
 from congruo.language.source import Text
+from congruo.messages import Message, listed, say
+from congruo.output.terminal import clipped
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import Entry, meaning
 from congruo.rulesets.identity.pairings import checks
@@ -16,7 +19,7 @@ _Fields = dict[str, str] | None
 
 
 def revisions_of(library: Library) -> dict[tuple[str, str], Revision]:
-    """Every revision, by its rule set and id."""
+    """Return every revision, by its rule set and id."""
     return {(name, id): each for name in library.names for id, each in library.ruleset(name).revisions.items()}
 
 
@@ -32,7 +35,7 @@ def check_edits(merge: Merge, upgraded: Library) -> None:
                 continue
             reported.add((key[0], path))
             where = theirs[path].key if path in theirs else sides[1][key].id
-            message = f"You edited `{path}` in {' '.join(key)}, and this release {_what_we_did(path, old, new)}."
+            message = _clash(path, RevisionNames.of(sides[1][key]), old, new)
             merge.conflict(where.place, message, UNDO)
 
 
@@ -43,15 +46,33 @@ def check_amendments(merge: Merge, upgraded: Library) -> None:
         if (name, id) in ours or (name, id) not in after:
             continue
         if after[name, id].in_force != revision.in_force:
-            merge.notes.append(f"Your {name} {id} was in force {revision.in_force}; it is {after[name, id].in_force}.")
+            merge.notes.append(
+                say(
+                    "Your {name} {id} was in force {before}; it is {now}.",
+                    name=name,
+                    id=id,
+                    before=revision.in_force,
+                    now=after[name, id].in_force,
+                )
+            )
         if amends := revision.header.get("amends"):
             old, new = before[name, amends], after[name, amends]
             for key, address, is_gone in _strays(after[name, id].own_text, old.text, new.text):
                 if is_gone:
-                    message = f"{name} {id} amends `{address}`, which this release no longer has."
+                    message = say(
+                        "{name} {id} amends `{address}`, which this release no longer has.",
+                        name=name,
+                        id=id,
+                        address=address,
+                    )
                     hint = "Take it out of your revision, upgrade, and then write it anew against today's rules."
                 else:
-                    message = f"{name} {id} adds `{address}`, and this release adds an entry of the same name."
+                    message = say(
+                        "{name} {id} adds `{address}`, and this release adds an entry of the same name.",
+                        name=name,
+                        id=id,
+                        address=address,
+                    )
                     hint = "Give yours another name, or take it out."
                 merge.conflict(key.place, message, hint)
             merge.notes += _overridden(revision, old, new)
@@ -65,9 +86,15 @@ def check_mistakes(merge: Merge, upgraded: Library) -> None:
         if problems and (key not in before or all(each.program for each in checks(merge.their_library, before[key]))):
             for problem in problems:
                 if problem.code == "wrong-base" and key not in before:  # our new file is not there to be mended yet
-                    merge.notes.append(f"{problem.message} Runs are refused until you settle that. {problem.hint}")
+                    merge.notes.append(
+                        say(
+                            "{message} Runs are refused until you settle that. {hint}",
+                            message=problem.message,
+                            hint=problem.hint,
+                        )
+                    )
                     continue
-                conflict = replace(problem, message=f"After the upgrade: {problem.message}")
+                conflict = replace(problem, message=say("After the upgrade: {message}", message=problem.message))
                 if conflict not in merge.conflicts:
                     merge.conflicts.append(conflict)
 
@@ -94,20 +121,25 @@ def _fields(entry: Entry | None) -> _Fields:
     return entry.canonical() if entry else None
 
 
-def _what_we_did(path: str, old: dict[str, Entry], new: dict[str, Entry]) -> str:
-    if path not in new:
-        return "removes it" if path in old else "has no place for it"
-    if path not in old:
-        return "adds an entry of that name"
-    found = changes({path: old[path]}, {path: new[path]})
-    if not found:
-        return "writes it in another way"
-    fields = (f"{each.name}: {each.new.written if each.new else 'removed'}" for each in found[0].fields)
-    return f"changes it too ({'; '.join(fields)[:300]})"
+def _clash(path: str, name: RevisionNames, old: dict[str, Entry], new: dict[str, Entry]) -> Message:
+    """Say what this release does to an entry that the user edited."""
+    found = changes({path: old[path]}, {path: new[path]}) if path in old and path in new else []
+    if found:
+        template = "You edited `{path}` in {name}, and this release changes it too ({ours})."
+    elif path in old and path in new:
+        template = "You edited `{path}` in {name}, and this release writes it in another way."
+    elif path in old:
+        template = "You edited `{path}` in {name}, and this release removes it."
+    elif path in new:
+        template = "You edited `{path}` in {name}, and this release adds an entry of that name."
+    else:
+        template = "You edited `{path}` in {name}, and this release has no place for it."
+    ours = listed((field.shown.text for change in found for field in change.fields), "; ")
+    return say(template, path=path, name=name, ours=clipped(ours, 400))
 
 
 def _strays(own: Map, old: Map, new: Map, address: str = "") -> Iterator[tuple[Text, str, bool]]:
-    """The entries of an amendment that only one of the two bases has, and whether that is the old one."""
+    """Yield the entries of an amendment that only one of the two bases has, and whether that is the old base."""
     for key, value in own.items():
         was, now, inner = old.get(key), new.get(key), f"{address}{key}"
         is_section = not address or address == "rules." or (key in ("links", "rows", "columns") and was is None)
@@ -120,11 +152,16 @@ def _strays(own: Map, old: Map, new: Map, address: str = "") -> Iterator[tuple[T
 
 
 def _overridden(revision: Revision, old: Revision, new: Revision) -> Iterator[str]:
-    """Our changes to figures and formulas that do not reach a revision, since it has its own."""
+    """Tell of each change of ours that does not reach a revision, since the revision has its own value there."""
     entries = meaning(revision)
     for change in changes(meaning(old), meaning(new)):
         fields = entries[change.path].fields if change.path in entries else {}
         for each in change.fields:
             if each.aspect == "logic" and each.name in fields and fields[each.name].key.source.file in revision.files:
                 name = f"{revision.ruleset} {revision.id}"
-                yield f"Your {name} has its own {change.path}.{each.name}, so our change to that does not reach it."
+                yield say(
+                    "Your {name} has its own {path}.{field}, so our change to that does not reach it.",
+                    name=name,
+                    path=change.path,
+                    field=each.name,
+                )

@@ -1,21 +1,53 @@
-"""The user's edits inside our revisions and `ruleset.yaml`, made again in the files that we ship today."""
+"""The user's edits, clauses and seals inside our rule files, carried over to the files that we ship today."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
-from congruo.authoring.editing.splicing import with_entry
-from congruo.authoring.lint.succession import says_the_name
-from congruo.authoring.upgrade.edits import Edit, edits, spliced, value_at
+from congruo.authoring.editing.splicing import plain_data, text_of, value_at
+from congruo.authoring.lint.amendments import says_the_name
 from congruo.authoring.upgrade.merge import Merge
-from congruo.errors import RuleError
+from congruo.errors import RuleError, UsageError
+from congruo.language.source import Text
+from congruo.messages import counted, listed, say
+from congruo.rulesets.constructs import Address
+from congruo.rulesets.identity import seal_files, seals
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.identity.seal_files import UpgradeNote, read_seals, recorded, seals_text
 from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.folders import HEADER
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.tenures import passed_over, tenures
 from congruo.rulesets.releases import number
 
+_ORDERED = ("first", "every")
 UNDO = "Undo your edit, and upgrade. If you still want it, make it in a revision of your own."
+
+
+class Edit(NamedTuple):
+    """A value that was set at an address, or deleted if `new` is None. `key` is the nearest name that is there."""
+
+    address: Address
+    old: Any
+    new: Any
+    key: Text
+
+    @property
+    def name(self) -> str:
+        return ".".join(self.address)
+
+
+def edits(old: Map, new: Map, parent: Text, address: Address = ()) -> Iterator[Edit]:
+    """Yield the smallest values that differ. A list of codes whose order has changed is one value."""
+    for name in {**old, **new}:
+        before, after = old.get(name), new.get(name)
+        key = new.key(name) if name in new else parent
+        are_maps = isinstance(before, Map) and isinstance(after, Map)
+        is_reordered = are_maps and name in _ORDERED and list(before) != list(after)
+        if are_maps and not is_reordered:
+            yield from edits(before, after, key, (*address, str(name)))
+        elif is_reordered or plain_data(before) != plain_data(after):
+            yield Edit((*address, str(name)), plain_data(before), plain_data(after), key)
 
 
 def merge_manifest(merge: Merge, name: str) -> None:
@@ -26,7 +58,7 @@ def merge_manifest(merge: Merge, name: str) -> None:
 
 
 def merge_revisions(merge: Merge, name: str) -> None:
-    """Whether an edit to an entry clashes with ours is a matter of meaning, which `checking` looks at afterwards."""
+    """Carry the user's edits into our new revisions. `checking` looks afterwards at whether they clash with ours."""
     ours, theirs = merge.old.library.ruleset(name), merge.their_library.ruleset(name)
     needless_ends = _needless_ends(ours.revisions, theirs.revisions)
     for id, old in ours.revisions.items():
@@ -39,7 +71,13 @@ def merge_revisions(merge: Merge, name: str) -> None:
         found = list(edits(old.own_text, theirs.revisions[id].own_text, theirs.revisions[id].id))
         if id in needless_ends:
             found = [edit for edit in found if edit.address[0] != "in_force"]
-            merge.notes.append(f"{name} {id} still ends where your next revision starts, with no date in our file.")
+            merge.notes.append(
+                say(
+                    "{name} {id} still ends where your next revision starts, with no date in our file.",
+                    name=name,
+                    id=id,
+                )
+            )
         if not changes(meaning(old), meaning(theirs.revisions[id])):
             found = [edit for edit in found if edit.address[0] in HEADER]
         new = merge.new.library.ruleset(name).revisions.get(id) if name in merge.new.library.names else None
@@ -52,7 +90,9 @@ def merge_revisions(merge: Merge, name: str) -> None:
             heading = undisputed(merge, (edit for edit in found if edit.address[0] in HEADER), new_paths[0])
             carry(merge, [*heading, *(edit for edit in found if edit.address[0] not in HEADER)], *new_paths)
         elif found:
-            merge.conflict(found[0].key.place, f"You edited {name} {id}, which this release withdraws.", UNDO)
+            merge.conflict(
+                found[0].key.place, say("You edited {name} {id}, which this release withdraws.", name=name, id=id), UNDO
+            )
 
 
 def state_repeals(merge: Merge, name: str) -> None:
@@ -64,8 +104,15 @@ def state_repeals(merge: Merge, name: str) -> None:
         undone = passed_over(id, {other: each.header for other, each in revisions.items()})
         path = own_paths(merge.their_library, revision)[0]
         if undone and path not in merge.old.files and says_the_name(revision, undone):
-            merge.files[path] = with_entry(merge.source(merge.files, path).content, ("repeals",), undone).encode()
-            merge.notes.append(f"Your {name} {id} names {undone} in its `says`, and now has `repeals: {undone}`.")
+            merge.set_entry(path, ("repeals",), undone)
+            merge.notes.append(
+                say(
+                    "Your {name} {id} names {undone} in its `says`, and now has `repeals: {undone}`.",
+                    name=name,
+                    id=id,
+                    undone=undone,
+                )
+            )
 
 
 def drop_idle_removals(merge: Merge, name: str) -> None:
@@ -78,17 +125,24 @@ def drop_idle_removals(merge: Merge, name: str) -> None:
             for code in (each for each in ("odd_periods", "unknown_kind") if warnings.get(each) == "removed"):
                 del warnings[warnings.key(code)]
                 address = ("warnings", code) if warnings else ("warnings",)
-                merge.files[path] = with_entry(merge.source(merge.files, path).content, address, None).encode()
-                merge.notes.append(f"Your {name} {id} removed the warning {code}, which is no longer in our rules.")
+                merge.set_entry(path, address, None)
+                merge.notes.append(
+                    say(
+                        "Your {name} {id} removed the warning {code}, which is no longer in our rules.",
+                        name=name,
+                        id=id,
+                        code=code,
+                    )
+                )
 
 
 def own_paths(library: Library, revision: Revision) -> list[str]:
-    """The files of a revision itself, the one with its heading first."""
+    """Return the files of a revision itself, the one with its heading first."""
     return [f"rules/{library.relative(file)}" for file in revision.files]
 
 
 def undisputed(merge: Merge, found: Iterable[Edit], path: str) -> list[Edit]:
-    """The edits to values that our new file leaves as they were. The others are conflicts."""
+    """Return the edits to values that our new file leaves as they were, and note the others as conflicts."""
     document = load(merge.source(merge.new.files, path))[0] if path in merge.new.files else Map()
     kept = []
     for edit in found:
@@ -98,8 +152,12 @@ def undisputed(merge: Merge, found: Iterable[Edit], path: str) -> list[Edit]:
         if ours == edit.old and value_at(document, edit.address[:-1]) is not None:
             kept.append(edit)
         else:
-            what = "removes it" if ours is None else f"changes it too, to `{ours}`"
-            merge.conflict(edit.key.place, f"You edited `{edit.name}`, and this release {what}.", UNDO)
+            if ours is None:
+                message = say("You edited `{entry}`, and this release removes it.", entry=edit.name)
+            else:
+                template = "You edited `{entry}`, and this release changes it too, to `{ours}`."
+                message = say(template, entry=edit.name, ours=ours)
+            merge.conflict(edit.key.place, message, UNDO)
     return kept
 
 
@@ -109,8 +167,11 @@ def carry(merge: Merge, found: Sequence[Edit], *paths: str) -> None:
         merge.take_ours(path)
     for edit in found:
         path = max(paths, key=lambda path: _depth(load(merge.source(merge.files, path))[0], edit))
-        merge.files[path] = spliced(merge.source(merge.files, path).content, edit).encode()
-        merge.notes.append(f"Your edit of {edit.name} is in {path}.")
+        try:
+            merge.set_entry(path, edit.address, edit.new)
+            merge.notes.append(say("Your edit of {entry} is in {path}.", entry=edit.name, path=path))
+        except UsageError as refusal:
+            merge.conflict(edit.key.place, refusal.problems[0].message, UNDO)
 
 
 def _depth(document: Map, edit: Edit) -> int:
@@ -118,7 +179,7 @@ def _depth(document: Map, edit: Edit) -> int:
 
 
 def _needless_ends(ours: dict[str, Revision], theirs: dict[str, Revision]) -> set[str]:
-    """Our revisions that the user ended on a day which follows anyway from the start of their own."""
+    """Return our revisions that the user ended on a day which follows anyway from the start of their own."""
     headers = {id: revision.header for id, revision in theirs.items()}
     wanted, needless = tenures(headers), set()
     for id in sorted(ours.keys() & theirs.keys()):
@@ -132,3 +193,65 @@ def _needless_ends(ours: dict[str, Revision], theirs: dict[str, Revision]) -> se
         except RuleError:
             continue
     return needless
+
+
+def merge_register(merge: Merge, name: str, cited: set[str]) -> None:
+    """Move the user's clauses to a file of their own. A clause that we withdraw goes too, if it is still `cited`."""
+    path = f"rules/{name}/clauses.yaml"
+    if path not in merge.old.files or path not in merge.theirs:
+        return
+    old, theirs = (load(merge.source(files, path))[0] for files in (merge.old.files, merge.theirs))
+    shipped = merge.new.library.clauses
+    moving = Map()
+    for id, entry in theirs.section("clauses").items():
+        if id not in shipped:
+            if id not in old.section("clauses") or id in cited:
+                moving[id] = entry
+        elif id not in old.section("clauses") and shipped[id] != merge.their_library.clauses[id]:
+            hint = "Give yours another id, here and where it is cited."
+            merge.conflict(id.place, say("This release has a clause `{id}` of its own.", id=id), hint)
+    if not moving and not merge.we_changed(path):
+        return
+    added = {*moving, *(id for id in theirs.section("clauses") if id not in old.section("clauses"))}
+    found = [edit for edit in edits(old, theirs, theirs.key("document")) if not added.intersection(edit.address[1:2])]
+    carry(merge, undisputed(merge, found, path), path)
+    if moving:
+        own = merge.add(f"rules/{name}/clauses/own.yaml", text_of(plain_data({**theirs, "clauses": moving})))
+        merge.notes.append(
+            say(
+                "{own} holds {clauses} that only you have: {ids}.",
+                own=own,
+                clauses=counted(len(moving), "clause"),
+                ids=listed(moving),
+            )
+        )
+
+
+def move_seals(merge: Merge, name: str) -> None:
+    path = f"rules/{name}/{seal_files.FILE}"
+    if path not in merge.old.files and path not in merge.new.files:
+        return
+    ours = recorded(merge.old.library, name)
+    theirs = read_seals(merge.source(merge.theirs, path)) if path in merge.theirs else {}
+    merge.take_ours(path)
+    for id, seal in theirs.items():
+        own = f"rules/{seal_files.own_path(name, id)}"
+        if seal != ours.get(id) and own not in merge.files:
+            merge.files[own] = seals_text({id: seal}).encode()
+            merge.notes.append(say("{own} holds your seal of {name} {id}.", own=own, name=name, id=id))
+
+
+def mark_outdated_seals(merge: Merge) -> None:
+    """Note in each of the user's sound seals that the upgrade changes its revision, so a later edit still shows."""
+    before, after = merge.their_library, merge.library()
+    for name in after.names:
+        for id, seal in recorded(after, name).items():
+            own = f"rules/{seal_files.own_path(name, id)}"
+            if own not in merge.files or id not in after.ruleset(name).revisions:
+                continue
+            revision, was = after.ruleset(name).revisions[id], before.ruleset(name).revisions.get(id)
+            earlier = seals.breach(before, was) if was else None
+            if was and (not earlier or earlier.upgrade) and seals.breach(after, revision):
+                upgraded = UpgradeNote(merge.new.version, seals.seal_of(after, revision))
+                neighbours = read_seals(merge.source(merge.files, own))
+                merge.files[own] = seals_text(neighbours | {id: seal._replace(upgraded=upgraded)}).encode()

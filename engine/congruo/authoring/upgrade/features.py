@@ -17,7 +17,7 @@ from congruo.authoring.scenarios.documents import (
 )
 from congruo.authoring.upgrade.merge import Merge, same
 from congruo.language.source import Source
-from congruo.messages import counted
+from congruo.messages import counted, say
 
 _Row = tuple[tuple[str, ...], tuple[str, ...]]
 
@@ -69,7 +69,14 @@ def _take_apart(merge: Merge, path: str) -> None:
             merge.conflict(place, "You edited this scenario, and this release changes or removes it.", hint)
     if kept:
         own = merge.add(str(PurePosixPath(path).with_stem(f"{PurePosixPath(path).stem}-own")), _only(source, kept))
-        merge.notes.append(f"{own} holds your {counted(len(kept), 'scenario')} from {path}.")
+        merge.notes.append(
+            say(
+                "{own} holds your {scenarios} from {path}.",
+                own=own,
+                scenarios=counted(len(kept), "scenario"),
+                path=path,
+            )
+        )
     elif any(each.includes(other) and each.background != other.background for each in theirs for other in old):
         hint = "Give your copy another name, or undo your edit."
         merge.conflict(path, "You edited this file's Background, and this release changes the file too.", hint)
@@ -111,7 +118,7 @@ def _passage(scenario: WrittenScenario) -> Passage:
 
 
 def _only(source: Source, kept: Mapping[int, set[int]]) -> str:
-    """The file with only these scenarios and rows. Its heading and backgrounds stay."""
+    """Return the file with only these scenarios and rows. Its heading and backgrounds stay."""
     feature, lines = parse_document(source), source.content.split("\n")
     assert feature
     dropped: set[int] = set()
@@ -129,7 +136,7 @@ def _only(source: Source, kept: Mapping[int, set[int]]) -> str:
 
 
 def _span(node: GherkinNode, lines: list[str]) -> range:
-    """The lines of a part of a feature, with the comments and blank lines above it."""
+    """Return the lines of a part of a feature, with the comments and blank lines above it."""
     numbers = list(_line_numbers(node))
     first = min(numbers)
     while first > 1 and lines[first - 2].lstrip()[:1] in ("", "#"):

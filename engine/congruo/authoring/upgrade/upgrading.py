@@ -1,83 +1,101 @@
-"""An upgrade: worked out in memory, tried on the user's scenarios, and then written whole or not at all."""
+"""An upgrade, which is worked out in memory and tried on the user's scenarios before anything is written.
 
+All that it is going to write is first kept in one archive. Each file is then replaced in one step, and the archive is
+deleted last. While the archive exists, every other command refuses the folder. So an upgrade can be stopped at any
+point and finished later, and nothing is ever rolled back.
+"""
+
+import json
 import shutil
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
 from pathlib import Path
+from zipfile import BadZipFile
 
+from congruo.authoring.editing.saving import fingerprint
 from congruo.authoring.lint import checks
+from congruo.authoring.lint.draft import RevisionNames
 from congruo.authoring.project.folder import EDITOR_FILES, ORIGINALS, PARTS, SCHEMA, changing, origin_of, shipped
 from congruo.authoring.scenarios.features import Example, ScenarioResult, parse_feature
 from congruo.authoring.scenarios.playing import play
-from congruo.authoring.upgrade import checking, documents, pending, registers
+from congruo.authoring.upgrade import checking, documents
 from congruo.authoring.upgrade.features import merge_features
-from congruo.authoring.upgrade.files import merge_files, note_comments_left_behind
-from congruo.authoring.upgrade.merge import Merge, same
+from congruo.authoring.upgrade.merge import Merge, merge_files, note_comments_left_behind, same
 from congruo.errors import Cell, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.output.publishing import publish
+from congruo.messages import say
+from congruo.output.publishing import bytes_writer, is_inside, publish, publish_file
 from congruo.rulesets.identity import seals
-from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.identity.seals import Breach
+from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import MARKER, PENDING_UPGRADE, Location, project, refuse_half_upgraded
-from congruo.rulesets.releases import number
+from congruo.rulesets.releases import Release, number
 from congruo.system.files import reason
+
+_AS_READ = "as-read.json"
+"""The member that gives each file to be changed its digest before the upgrade, or null if it is new."""
 
 
 @dataclass(frozen=True)
 class Upgrade:
     """An upgrade that can be written.
 
-    `to_sign` are the revisions whose seals it outdates. `scenarios` are the user's own, run on the upgraded rules,
+    `outdated` are the seals that no longer hold after it. `scenarios` are the user's own, run on the upgraded rules,
     and `findings` are lint's on those rules, but for broken seals.
     """
 
     merge: Merge
     library: Library
-    to_sign: list[Revision]
+    outdated: list[Breach]
     scenarios: list[ScenarioResult]
     findings: list[Problem]
 
-    @property
-    def passed(self) -> bool:
-        return all(each.failure is None for each in self.scenarios)
-
 
 def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = None) -> Upgrade | None:
-    """None if the folder is at the installed release. Conflicts are raised together."""
+    """Work an upgrade out, or return None if the folder needs none. Conflicts are raised together."""
     home = _home(folder)
     refuse_half_upgraded(home / "rules")
     old, new = origin_of(home), shipped()
     if number(old.version) > number(new.version):
-        message = f"This folder comes from congruo {old.version}, which is later than the installed {new.version}."
+        message = say(
+            "This folder comes from congruo {version}, which is later than the installed {installed}.",
+            version=old.version,
+            installed=new.version,
+        )
         raise UsageError(Problem("upgrade", message, Cell(str(home / MARKER)), "Install that release."))
     merge = Merge(home, old, _read(home), new)
     if old.version == new.version and not any(map(merge.we_changed, {**old.files, **new.files})):
         return None
     _join(merge)
     note_comments_left_behind(merge)
-    marked = registers.mark_for_signing(merge)
+    documents.mark_outdated_seals(merge)
     library = merge.library()
-    to_sign = [library.ruleset(each.ruleset).revision(each.id) for each in marked]
     examples, findings = _own_examples(merge)
     results = []
     for example in examples:
-        played = play(library, example)
-        results.append(ScenarioResult(example, None if played.passed else str(played.error), played.failed_step))
+        results.append(play(library, example).result)
         if progress:
             progress("scenarios", len(results), len(examples))
     findings += checks.lint(library, [(id, example.tags[id]) for example in examples for id in example.clauses])
     findings = [each for each in findings if each.code != "broken-seal"]  # told of revision by revision
-    for revision in checking.revisions_of(library).values():
-        if revision not in to_sign and seals.breach(library, revision):
-            name = f"{revision.ruleset} {revision.id}"
-            merge.notes.append(f"{name} has edits that its seal does not cover. Look it over, and seal it anew.")
-    return Upgrade(merge, library, to_sign, results, findings)
+    breaches = filter(None, (seals.breach(library, each) for each in checking.revisions_of(library).values()))
+    outdated = []
+    for breach in breaches:
+        if breach.upgrade:
+            outdated.append(breach)
+        else:
+            name = RevisionNames.of(breach.revision)
+            merge.notes.append(
+                say("{name} has edits that its seal does not cover. Look it over, and seal it anew.", name=name)
+            )
+    return Upgrade(merge, library, outdated, results, findings)
 
 
 def write_upgrade(upgrade: Upgrade) -> Path:
-    """Returns the folder that keeps the earlier files. It can be used, or copied back, as it is."""
+    """Write an upgrade, and return the folder that keeps the earlier files, which can be used as it is."""
     merge = upgrade.merge
     with changing(merge.folder / "rules"):
         if _read(merge.folder) != merge.theirs:
@@ -85,8 +103,8 @@ def write_upgrade(upgrade: Upgrade) -> Path:
         names = (f"before-{merge.new.version}" + (f"-{n}" if n > 1 else "") for n in count(1))
         backup = next(name for name in names if not (merge.folder / name).exists())
         publish(merge.folder / backup, {path: partial(shutil.copy2, merge.folder / path) for path in merge.theirs})
-        pending.begin(merge.folder, merge.theirs, {**merge.files, ORIGINALS: merge.new.packed()})
-        pending.finish(merge.folder)
+        _begin(merge.folder, merge.theirs, {**merge.files, ORIGINALS: merge.new.packed()})
+        _finish(merge.folder)
     return merge.folder / backup
 
 
@@ -96,7 +114,7 @@ def finish_upgrade(folder: Location | None = None) -> bool:
     if not (home / PENDING_UPGRADE).exists():
         return False
     with changing(home / "rules"):
-        pending.finish(home)
+        _finish(home)
     return True
 
 
@@ -109,7 +127,7 @@ def _join(merge: Merge) -> None:
     for name in names:
         documents.merge_manifest(merge, name)
         documents.merge_revisions(merge, name)
-        registers.move_seals(merge, name)
+        documents.move_seals(merge, name)
     for name in theirs.names:
         documents.state_repeals(merge, name)
         documents.drop_idle_removals(merge, name)
@@ -117,7 +135,7 @@ def _join(merge: Merge) -> None:
     try:
         cited = {str(id) for revision in checking.revisions_of(merge.library()).values() for id in revision.cited}
         for name in names:
-            registers.merge_register(merge, name, cited)
+            documents.merge_register(merge, name, cited)
         upgraded = merge.library()
         checking.check_edits(merge, upgraded)
         checking.check_amendments(merge, upgraded)
@@ -127,12 +145,12 @@ def _join(merge: Merge) -> None:
     except RuleError as failure:
         merge.conflicts += failure.problems
     if merge.conflicts:
-        message = f"The folder stays at {merge.old.version}, and nothing was written."
+        message = say("The folder stays at {version}, and nothing was written.", version=merge.old.version)
         raise UsageError(Problem("upgrade", message, hint="Settle what follows, and upgrade again."), *merge.conflicts)
 
 
 def _own_examples(merge: Merge) -> tuple[list[Example], list[Problem]]:
-    """The scenarios of the upgraded folder that are not ours, and the mistakes of files that cannot be read."""
+    """Return the user's own scenarios in the upgraded folder, and the mistakes of files that cannot be read."""
     examples: list[Example] = []
     problems: list[Problem] = []
     for path, data in sorted(merge.files.items()):
@@ -163,11 +181,15 @@ def _home(folder: Location | None) -> Path:
 
 
 def _read(home: Path) -> Mapping[str, bytes]:
-    """All that an upgrade may change, and the user's files among it."""
+    """Read all that an upgrade may change, with the user's files among it."""
     try:
         return {file.relative_to(home).as_posix(): file.read_bytes() for file in _files(home) if file.is_file()}
     except OSError as cause:
-        raise UsageError(Problem("unreadable", f"Cannot read {cause.filename}: {reason(cause)}.")) from None
+        raise UsageError(
+            Problem(
+                "unreadable", say("Cannot read {filename}: {reason}.", filename=cause.filename, reason=reason(cause))
+            )
+        ) from None
 
 
 def _files(home: Path) -> Iterator[Path]:
@@ -176,3 +198,55 @@ def _files(home: Path) -> Iterator[Path]:
         for file in sorted((home / part).rglob("*")):
             if not any(name == ".git" or name.startswith(".congruo-") for name in file.relative_to(home).parts):
                 yield file
+
+
+def _begin(home: Path, before: Mapping[str, bytes], after: Mapping[str, bytes]) -> None:
+    changed = [path for path in {**after, **before} if before.get(path) != after.get(path)]
+    as_read = {path: fingerprint(before[path]) if path in before else None for path in changed}
+    members = {path: after[path] for path in changed if path in after} | {_AS_READ: json.dumps(as_read).encode()}
+    publish_file(home / PENDING_UPGRADE, bytes_writer(Release("", members).packed()))
+
+
+def _finish(home: Path) -> None:
+    """Write whatever is not yet written. A file that someone has changed since the upgrade began is never touched."""
+    archive = home / PENDING_UPGRADE
+    if not archive.exists():
+        return  # another process finished it while this one waited for the lock
+    files, as_read = _read_archive(archive)
+    try:
+        waiting = {path: data for path in as_read if (data := _bytes_at(home / path)) != files.get(path)}
+        edited = [path for path, data in waiting.items() if data is not None and fingerprint(data) != as_read[path]]
+        if edited:
+            message = "This file has been changed since the upgrade began, and the upgrade would replace it."
+            hint = "Move it out of the folder and upgrade again. Then make your change anew."
+            raise UsageError(*(Problem("upgrade", message, Cell(str(home / path)), hint) for path in edited))
+        for path in waiting:
+            if path in files:
+                publish(home, {path: bytes_writer(files[path])}, overwrite=True)
+            else:
+                _remove(home, path)
+        archive.unlink()
+    except OSError as cause:
+        message = say("The upgrade cannot go on: {reason}.", reason=reason(cause))
+        raise UsageError(Problem("unwritable", message, Cell(str(cause.filename)), "Then upgrade again.")) from None
+
+
+def _read_archive(archive: Path) -> tuple[Mapping[str, bytes], dict[str, str | None]]:
+    with suppress(OSError, BadZipFile, KeyError, ValueError):
+        files = Release.unpacked("", archive).files
+        as_read = dict(json.loads(files[_AS_READ]))
+        if all(map(is_inside, as_read)):
+            return files, as_read
+    hint = "Copy the files of the newest `before-` folder back, delete this file, and upgrade again."
+    raise UsageError(Problem("upgrade", "This record of an unfinished upgrade is damaged.", Cell(str(archive)), hint))
+
+
+def _bytes_at(path: Path) -> bytes | None:
+    return path.read_bytes() if path.is_file() else None
+
+
+def _remove(home: Path, path: str) -> None:
+    (home / path).unlink()
+    for parent in Path(path).parents[:-2]:
+        with suppress(OSError):
+            (home / parent).rmdir()  # only if it is empty

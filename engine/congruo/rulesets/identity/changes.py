@@ -1,12 +1,39 @@
-"""What differs in meaning between two revisions."""
+"""What differs in meaning between two revisions, and how a changed value is shown to a reader."""
 
+import re
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from congruo.messages import Message, say
+from congruo.rulesets.identity.canonical import prose
 from congruo.rulesets.identity.meaning import Aspect, Entry, EntryField
+from congruo.rulesets.loading.library import Library
+
+
+class ChangedValue(NamedTuple):
+    """A field's old and new text, as every command and page shows them. A side that lacks the field has None."""
+
+    name: str
+    old: str | None
+    new: str | None
+
+    @property
+    def text(self) -> Message:
+        if self.old is None:
+            return say("+ {name}: {new}", name=self.name, new=self.new)
+        if self.new is None:
+            return say("- {name}: {old}", name=self.name, old=self.old)
+        return say("{name}: {old} -> {new}", name=self.name, old=self.old, new=self.new)
+
+    @property
+    def unsigned_text(self) -> Message:
+        """The field of an entry that is added or removed whole, where the entry itself carries the sign."""
+        return say("{name}: {value}", name=self.name, value=self.new or self.old or "")
 
 
 class FieldChange(NamedTuple):
+    """One field of an entry that differs between two revisions."""
+
     name: str
     old: EntryField | None
     new: EntryField | None
@@ -16,6 +43,17 @@ class FieldChange(NamedTuple):
         field = self.new or self.old
         assert field
         return field.aspect
+
+    @property
+    def shown(self) -> ChangedValue:
+        return ChangedValue(self.name, self.old.written if self.old else None, self.new.written if self.new else None)
+
+    def with_citations(self, old: Library, new: Library) -> ChangedValue:
+        """Show clauses by their documents and places, for a reader who never sees their ids."""
+        holder, dot, field = self.name.rpartition(".")
+        if field != "cites":
+            return self.shown
+        return ChangedValue(f"{holder}{dot}clause", _citations(self.old, old), _citations(self.new, new))
 
 
 class Change(NamedTuple):
@@ -46,3 +84,16 @@ def changes(old: Mapping[str, Entry], new: Mapping[str, Entry]) -> list[Change]:
         elif fields:
             found.append(Change(path, "changed", entry, fields))
     return found
+
+
+def changed_values(old: Mapping[Any, Any], new: Mapping[Any, Any]) -> list[ChangedValue]:
+    """Compare the fields of something that is no entry, such as a heading or a clause. Spacing does not count."""
+    sides = {name: [prose(str(side.get(name) or "")) or None for side in (old, new)] for name in {**old, **new}}
+    return [ChangedValue(str(name), before, after) for name, (before, after) in sides.items() if before != after]
+
+
+def _citations(cites: EntryField | None, library: Library) -> str | None:
+    if not cites:
+        return None
+    ids = re.findall(r"[^\s,\[\]]+", cites.written)
+    return "; ".join(library.clauses[id].citation if id in library.clauses else id for id in ids)

@@ -23,7 +23,7 @@ class Checked(NamedTuple):
 
 
 def pairings(library: Library, revision: Revision) -> Iterator[tuple[date | None, tuple[Revision, ...] | RuleError]]:
-    """Each day on which what the revision uses changes, with the revisions from then on or the reason for none."""
+    """Yield each day on which what the revision uses changes, with the revisions from then on or why there are none."""
     first, last = revision.days or (date.min, date.max)
     waiting: list[date | None] = [first if first > date.min else None]
     days, seen = set(waiting), set()
@@ -45,7 +45,7 @@ def pairings(library: Library, revision: Revision) -> Iterator[tuple[date | None
 
 
 def checks(library: Library, revision: Revision) -> Iterator[Checked]:
-    """The revision compiled with each of its pairings."""
+    """Compile the revision with each of its pairings."""
     for day, revisions in pairings(library, revision):
         if isinstance(revisions, RuleError):
             yield Checked((revision,), None, (*revision.problems, *revisions.problems))
@@ -57,7 +57,7 @@ def checks(library: Library, revision: Revision) -> Iterator[Checked]:
 
 
 def used_by(library: Library, revision: Revision) -> list[Revision]:
-    """Every revision of another rule set that this one uses on some day."""
+    """Return every revision of another rule set that this one uses on some day."""
     found = (each for _, each in pairings(library, revision) if not isinstance(each, RuleError))
     return list(dict.fromkeys(used for revisions in found for used in revisions[1:]))
 

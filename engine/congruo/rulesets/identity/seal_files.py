@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from congruo.errors import Problem, RuleError
 from congruo.language.source import Source, Text, error
+from congruo.messages import say
 from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.library import Library
 
@@ -59,13 +60,13 @@ def own_path(ruleset: str, id: str) -> str:
 
 
 def paths(library: Library, ruleset: str) -> list[str]:
-    """The files that hold a rule set's seals. A later one prevails."""
+    """Return the files that hold a rule set's seals. A later file prevails."""
     own = [path for path in library.files if path.startswith(f"{ruleset}/{FOLDER}/")]
     return [path for path in (f"{ruleset}/{FILE}", *own) if path in library.files]
 
 
 def recorded(library: Library, ruleset: str) -> dict[Text, Seal]:
-    """A rule set's seals, by revision. Those in its folder of seals prevail."""
+    """Return a rule set's seals, by revision. Those in its folder of seals prevail."""
     seals: dict[Text, Seal] = {}
     for path in paths(library, ruleset):
         seals |= read_seals(library.source(path))
@@ -98,13 +99,13 @@ def _seal(id: Text, entry: Map) -> Seal:
 
 def _fingerprint(id: Text, entry: Map) -> Fingerprint:
     if not re.fullmatch(f"{VERSION}:[0-9a-f]{{64}}", str(entry.get("digest"))):
-        raise error(id, "bad-seal", f"The seal of `{id}` has no digest that this release knows.", _HINT)
+        raise error(id, "bad-seal", say("The seal of `{id}` has no digest that this release knows.", id=id), _HINT)
     return Fingerprint(str(entry["digest"]), frozenset(str(entry.get("entries", "")).split()))
 
 
 def _sign_off(id: Text, entry: object) -> SignOff:
     if not isinstance(entry, Map) or not all(entry.get(name) for name in ("by", "at", "digest")):
-        raise error(id, "bad-seal", f"A sign-off of `{id}` lacks its name, time or digest.", _HINT)
+        raise error(id, "bad-seal", say("A sign-off of `{id}` lacks its name, time or digest.", id=id), _HINT)
     return SignOff(*(str(entry.get(name, "")) for name in SignOff._fields))
 
 

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from congruo.errors import RuleError
 from congruo.language.source import Text
+from congruo.messages import listed, say
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.seal_files import VERSION, Fingerprint, recorded
 from congruo.rulesets.loading.library import Library, Revision
@@ -27,20 +28,25 @@ class Breach(NamedTuple):
     revision: Revision
     edited: dict[str, Text]
     upgrade: str | None = None
+    was_signed: bool = False
 
     @property
     def message(self) -> str:
         name = f"{self.revision.ruleset} {self.revision.id}"
         if self.upgrade:
-            return f"{name} needs signing again: the upgrade to {self.upgrade} changed what it takes from our rules."
+            signing = "{name} needs signing again: the upgrade to {release} changed what it takes from our rules."
+            sealing = "{name} needs sealing again: the upgrade to {release} changed what it takes from our rules."
+            return say(signing if self.was_signed else sealing, name=name, release=self.upgrade)
         paths = list(self.edited)[:3]
+        if not paths:
+            return say("{name} has changed since it was sealed: an entry was removed.", name=name)
         if len(self.edited) > 3:
-            paths.append(f"{len(self.edited) - 3} more")
-        return f"{name} has changed since it was sealed: {', '.join(paths) or 'an entry was removed'}."
+            paths.append(say("{count} more", count=len(self.edited) - 3))
+        return say("{name} has changed since it was sealed: {entries}.", name=name, entries=listed(paths))
 
 
 def seal_of(library: Library, revision: Revision) -> Fingerprint:
-    """What would be sealed of a revision as it now stands."""
+    """Return the fingerprint that a seal would record of a revision as it now stands."""
     return Fingerprint(digest_of(library, revision), frozenset(map(_mark, _sealed(library, revision).items())))
 
 
@@ -51,9 +57,16 @@ def digest_of(library: Library, revision: Revision) -> str:
 
 
 def until_of(library: Library, revision: Revision) -> str:
-    """The last day of a revision after which another resumes: such a revision's days are much of what it says."""
+    """Return the last day of a revision that only interrupts another, and an empty text for any other revision."""
     others = library.ruleset(revision.ruleset).revisions.values()
     return _stated_end(revision) if any(revision.days in other.breaks for other in others) else ""
+
+
+def version_of(library: Library, revision: Revision) -> str:
+    """Name all that a signer sees of a revision: its text, its days, and the wording of the clauses that it cites."""
+    clauses = [library.clauses.get(id) for id in sorted(set(revision.cited))]
+    seen = [digest_of(library, revision), until_of(library, revision), clauses]
+    return hashlib.sha256(repr(seen).encode()).hexdigest()
 
 
 def breach(library: Library, revision: Revision) -> Breach | None:
@@ -65,7 +78,7 @@ def breach(library: Library, revision: Revision) -> Breach | None:
     if seal.text.digest == digest:
         return Breach(revision, moved) if moved else None
     if seal.upgraded and seal.upgraded.text.digest == digest:
-        return Breach(revision, moved, None if moved else seal.upgraded.release)
+        return Breach(revision, moved, None if moved else seal.upgraded.release, bool(seal.sign_offs))
     unedited = seal.upgraded.text.entries if seal.upgraded else seal.text.entries
     keys = {HEADING: revision.id, **{path: entry.key for path, entry in meaning(revision).items()}}
     edited = [path for path, fields in _sealed(library, revision).items() if _mark((path, fields)) not in unedited]
@@ -79,18 +92,20 @@ def state(library: Library, revision: Revision) -> State:
 
 
 def seal_warnings(library: Library, revisions: Iterable[Revision]) -> list[str]:
-    """A message for each revision whose seal does not hold."""
+    """Return a message for each revision whose seal does not hold."""
     messages = []
     for revision in revisions:
         try:
             messages += [broken.message] if (broken := breach(library, revision)) else []
         except RuleError:
-            messages.append(f"The seals of {revision.ruleset} cannot be read, so they were not checked.")
+            messages.append(
+                say("The seals of {ruleset} cannot be read, so they were not checked.", ruleset=revision.ruleset)
+            )
     return list(dict.fromkeys(messages))
 
 
 def heading_of(library: Library, revision: Revision) -> dict[str, str]:
-    """What is sealed of a revision besides its entries."""
+    """Return what a seal covers of a revision besides its entries."""
     ruleset = library.ruleset(revision.ruleset)
     repeals = {"repeals": str(revision.header["repeals"])} if "repeals" in revision.header else {}
     return {

@@ -1,11 +1,12 @@
 """Who answers for a revision as it stands: we, the people who signed it, or nobody."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
 from congruo.errors import RuleError
+from congruo.messages import Message, listed, say
 from congruo.rulesets import releases
 from congruo.rulesets.identity import seals
 from congruo.rulesets.identity.seal_files import SignOff, recorded
@@ -53,17 +54,23 @@ class Standing(NamedTuple):
     def is_alarming(self) -> bool:
         return self.seal in ("broken", "unreadable")
 
-    def __str__(self) -> str:
-        parts = [f"as shipped in {self.shipped_in}"] if self.shipped_in else []
+    @property
+    def text(self) -> Message:
+        parts: list[str] = [say("as shipped in {release}", release=self.shipped_in)] if self.shipped_in else []
         if self.signers:
-            parts.append("signed by " + " and ".join(dict.fromkeys(map(signature, self.signers))))
+            parts.append(say("signed by {signers}", signers=_signatures(self.signers)))
         if not parts:
             parts.append("sealed with no name" if self.seal == "sealed" else "draft")
-        if self.upgrade:
-            parts.append(f"to be signed again since the upgrade to {self.upgrade}")
+        if self.upgrade and self.earlier:
+            parts.append(say("to be signed again since the upgrade to {release}", release=self.upgrade))
+        elif self.upgrade:
+            parts.append(say("to be sealed again since the upgrade to {release}", release=self.upgrade))
         elif self.is_alarming:
-            parts.append(f"SEAL {self.seal.upper()}")
-        return ", ".join(parts)
+            parts.append("SEAL BROKEN" if self.seal == "broken" else "SEAL UNREADABLE")
+        return listed(parts)
+
+    def __str__(self) -> str:
+        return str(self.text)
 
     def to_dict(self) -> StandingData:
         return {
@@ -94,42 +101,49 @@ def standing_of(library: Library, revision: Revision) -> Standing:
 
 
 def is_draft(library: Library, revision: Revision) -> bool:
-    """Whether it has not been sealed as it now stands."""
+    """Whether a revision has not been sealed as it now stands."""
     standing = standing_of(library, revision)
     return standing.kind == "draft" or standing.is_alarming
 
 
 def sourcing_code(library: Library, revision: Revision) -> str:
-    """The one word that a program is given, where nothing beside it says that a revision is a draft."""
+    """Give a program the sourcing in one word, which is `draft` for a revision that is not sealed."""
     return "draft" if is_draft(library, revision) else revision.sourced
 
 
-def sourcing_of(library: Library, revision: Revision) -> str:
-    """How a revision is sourced, in words that never let a draft pass for a published text."""
-    return f"draft, to be marked {revision.sourced}" if is_draft(library, revision) else revision.sourced
+def sourcing_of(library: Library, revision: Revision, sourced: str = "") -> str:
+    """Say how a revision is sourced, in words that never let a draft pass for a published text."""
+    sourced = sourced or revision.sourced
+    return say("draft, to be marked {sourced}", sourced=sourced) if is_draft(library, revision) else sourced
 
 
 def label_of(library: Library, revision: Revision) -> str:
-    sourcing = sourcing_of(library, revision).replace("proposal", "a proposal, not a rule in force")
-    return f"{revision.ruleset} {revision.id} ({sourcing})"
-
-
-def signature(sign_off: SignOff) -> str:
-    return f"{sign_off.by} on {sign_off.at.partition('T')[0]}"
+    """Name a revision with its sourcing. Here a proposal is spelt out, since a label often stands alone."""
+    sourced = "a proposal, not a rule in force" if revision.sourced == "proposal" else revision.sourced
+    sourcing = sourcing_of(library, revision, sourced)
+    return say(
+        "{ruleset} {revision} ({sourcing})", ruleset=revision.ruleset, revision=str(revision.id), sourcing=sourcing
+    )
 
 
 def standings_text(library: Library, revisions: Sequence[Revision]) -> str:
-    """The standing of the revisions behind a result, in a sentence for each standing."""
+    """Give the standing of the revisions behind a result, in a sentence for each standing."""
     names: dict[str, list[str]] = {}
     for revision in revisions:
-        names.setdefault(str(standing_of(library, revision)), []).append(f"{revision.ruleset} {revision.id}")
+        names.setdefault(standing_of(library, revision).text, []).append(f"{revision.ruleset} {revision.id}")
     if len(names) == 1:
-        return f"Standing: {next(iter(names))}."
-    return " ".join(f"{', '.join(each)}: {standing}." for standing, each in names.items())
+        return say("Standing: {standing}.", standing=next(iter(names)))
+    sentences = (say("{names}: {standing}.", names=listed(each), standing=text) for text, each in names.items())
+    return listed(sentences, " ")
+
+
+def _signatures(sign_offs: Iterable[SignOff]) -> Message:
+    signatures = (say("{name} on {day}", name=each.by, day=each.at.partition("T")[0]) for each in sign_offs)
+    return listed(dict.fromkeys(signatures), " and ")
 
 
 def _shipped_in(revision: Revision, digest: str) -> str | None:
-    """The seals that count are those inside the package: a folder's own can be made again by anyone."""
+    """Return the newest release that has this text. A folder's own seals do not count, since anyone can make them."""
     for release in releases.known():
         seal = recorded(release.library, revision.ruleset).get(revision.id)
         if seal and seal.text.digest == digest:

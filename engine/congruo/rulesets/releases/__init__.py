@@ -40,14 +40,14 @@ class Release:
 
 
 def library_of(files: Mapping[str, bytes], root: str) -> Library:
-    """The rules among the files of a user's folder."""
+    """Return the rules among the files of a user's folder."""
     rules = {path.removeprefix("rules/"): data for path, data in files.items() if path.startswith("rules/")}
     return Library({path: data for path, data in rules.items() if is_rule_file(path)}, root)
 
 
 @cache
 def installed() -> Release:
-    """The bundled rules and features."""
+    """Return the bundled rules and features."""
     files = {}
     for part in ("rules", "features"):
         for file in sorted(filter(Path.is_file, bundled(part).rglob("*"))):
@@ -57,16 +57,16 @@ def installed() -> Release:
 
 @cache
 def earlier() -> list[Release]:
-    """The releases before the installed one, newest first."""
+    """Return the releases before the installed one, newest first."""
     archives = sorted(FOLDER.glob("*.zip"), key=lambda archive: number(archive.stem), reverse=True)
     return [Release.unpacked(archive.stem, archive) for archive in archives]
 
 
 def known() -> list[Release]:
-    """Every release, newest first."""
+    """Return every release, newest first."""
     return [installed(), *earlier()]
 
 
 def number(version: str) -> tuple[int, ...]:
-    """What versions are ordered by."""
+    """Return the numbers by which versions are ordered."""
     return tuple(map(int, re.findall("[0-9]+", version)))

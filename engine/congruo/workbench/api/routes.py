@@ -5,10 +5,10 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Path
 from fastapi.security import HTTPBearer
 
-from congruo.authoring.revisions.listing import RuleSetList, listing_data
 from congruo.evaluation.runs.run import Run
 from congruo.gme.agenda import TimetableAnswer, agenda_json
-from congruo.operations import explain, run, seek, timetable
+from congruo.operations import explain, revisions, run, seek, timetable
+from congruo.operations.revisions import RuleSetList
 from congruo.running import request
 from congruo.running.request import RunChoices
 from congruo.workbench.api import answers
@@ -49,7 +49,9 @@ router = APIRouter(
 def list_rulesets(workspace: CurrentWorkspace) -> JsonAnswer:
     """List the rule sets and their revisions, with dates, sourcing and standing."""
     library = workspace.library()
-    return JsonAnswer(listing_data(library, [library.ruleset(name) for name in library.names]))
+    listing = revisions.list_rulesets(rules=library)
+    listing.raise_problems()
+    return JsonAnswer(listing.to_dict())
 
 
 @router.post(

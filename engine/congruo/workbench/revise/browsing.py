@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from congruo.authoring.editing.amending import inherited_text, why_closed
-from congruo.authoring.editing.clauses import register_path
+from congruo.authoring.editing.amending import inherited_text, register_path, why_closed
 from congruo.authoring.editing.mistakes import mistakes
 from congruo.authoring.editing.outline import Outline
-from congruo.authoring.project.sealing import version_of
 from congruo.errors import RuleError
+from congruo.rulesets.identity.seals import version_of
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
 from congruo.workbench.problems import error_data

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from pydantic import BaseModel
 
-from congruo.authoring.editing.clauses import register_path
+from congruo.authoring.editing.amending import register_path
 from congruo.authoring.editing.saving import fingerprint
 from congruo.errors import Problem, UsageError
 from congruo.rulesets.edited import EditedLibrary

@@ -5,14 +5,21 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from congruo.authoring.editing.amending import Setting, amended_files, refuse_closed
-from congruo.authoring.editing.clauses import ClauseWording, register_path, with_clause, without_clause
+from congruo.authoring.editing.amending import (
+    ClauseWording,
+    Setting,
+    amended_files,
+    refuse_closed,
+    register_path,
+    with_clause,
+    without_clause,
+)
 from congruo.authoring.editing.saving import fingerprint
-from congruo.authoring.editing.splicing import data_of, with_entry
+from congruo.authoring.editing.splicing import data_of, value_at, with_entry
 from congruo.authoring.project.revising import first_text
-from congruo.authoring.project.sealing import version_of
-from congruo.authoring.upgrade.edits import Address, value_at
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.identity.seals import version_of
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.workbench.revise.drafts import Draft, UnsavedFile
 from congruo.workbench.workspace import Workspace

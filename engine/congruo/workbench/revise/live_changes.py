@@ -1,12 +1,10 @@
 """What a draft is set against, and what it changes in meaning."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
 from congruo.authoring.revisions.differences import ComparedRevision, Differences
 from congruo.rulesets.identity.changes import Change
-from congruo.rulesets.identity.meaning import EntryField
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.programs import program_for
@@ -58,25 +56,10 @@ def changes_data(comparison: Comparison) -> dict[str, Any]:
         "against": comparison.against,
         "is_untouched": not comparison.is_amendment and comparison.new.library is comparison.saved,
         "changes": [_change(change, comparison) for change in changes],
-        "settings": [{"name": name, "old": old, "new": new} for name, (old, new) in differences.settings.items()],
+        "settings": [each._asdict() for each in differences.settings],
     }
 
 
 def _change(change: Change, comparison: Comparison) -> dict[str, Any]:
-    fields = [
-        {
-            "name": re.sub(r"\bcites$", "clause", each.name),
-            "old": _shown(each.name, each.old, comparison.old.library),
-            "new": _shown(each.name, each.new, comparison.new.library),
-        }
-        for each in change.fields
-    ]
+    fields = [each.with_citations(comparison.old.library, comparison.new.library)._asdict() for each in change.fields]
     return {"path": change.path, "kind": change.kind, "affects_results": change.affects_results, "fields": fields}
-
-
-def _shown(name: str, field: EntryField | None, library: Library) -> str | None:
-    """A clause goes by its document and place, since the page shows its id nowhere else."""
-    if not field or name.rpartition(".")[2] != "cites":
-        return field.written if field else None
-    ids = re.findall(r"[^\s,\[\]]+", field.written)
-    return "; ".join(library.clauses[id].citation if id in library.clauses else id for id in ids)

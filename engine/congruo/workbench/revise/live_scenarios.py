@@ -13,8 +13,7 @@ from congruo.authoring.scenarios.features import (
     parse_feature,
     read_source,
 )
-from congruo.authoring.scenarios.playing import run_examples
-from congruo.authoring.scenarios.reach import Bearing, Reach, revisions_from
+from congruo.authoring.scenarios.playing import Bearing, Reach, revisions_from, run_examples
 from congruo.errors import Problem, RuleError
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.run import Run, complete, prepare, run

@@ -7,10 +7,9 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from congruo.audit.comparison.differences import types_of
+from congruo.authoring.editing.mistakes import briefly_placed
 from congruo.authoring.editing.saving import fingerprint
-from congruo.authoring.editing.wording import briefly_placed
-from congruo.authoring.scenarios.drafting import feature_text, opening_steps
-from congruo.authoring.scenarios.excerpts import excerpt
+from congruo.authoring.scenarios.excerpts import excerpt, feature_text, opening_steps
 from congruo.authoring.scenarios.features import parse_feature
 from congruo.errors import Cell, Problem, RuleError, UsageError, suggest
 from congruo.evaluation.interpreter import Progress

@@ -4,17 +4,15 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body
 
-from congruo.authoring.editing.amending import Setting, inherited_text
-from congruo.authoring.editing.clauses import ClauseWording
+from congruo.authoring.editing.amending import ClauseWording, Setting, inherited_text
 from congruo.authoring.editing.grids import Paste, Rows, pasted_rows, row_changes
-from congruo.authoring.editing.mistakes import mistakes
+from congruo.authoring.editing.mistakes import briefly_placed, for_forms, mistakes
 from congruo.authoring.editing.names import FormulaNames, Name, table_at
 from congruo.authoring.editing.outline import Outline
 from congruo.authoring.editing.typed import Mark
-from congruo.authoring.editing.wording import briefly_placed, for_forms
-from congruo.authoring.project.sealing import seal
 from congruo.errors import CongruoError, UsageError
 from congruo.evaluation.interpreter import Progress
+from congruo.operations.sealing import seal
 from congruo.workbench.day.days import Day
 from congruo.workbench.day.results import CurrentResults
 from congruo.workbench.day.uploads import CurrentUploads

@@ -1,0 +1,94 @@
+"""What must hold of a revision before a person signs it."""
+
+from collections.abc import Iterator
+
+from congruo.authoring.lint.checks import lint_folder, lint_revision
+from congruo.authoring.lint.draft import RevisionNames
+from congruo.authoring.scenarios.features import Example, examples
+from congruo.authoring.scenarios.playing import Bearing, Reach, play
+from congruo.errors import Place, Problem, UsageError
+from congruo.evaluation.interpreter import Progress
+from congruo.messages import Message, say
+from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.identity import seal_files
+from congruo.rulesets.identity.standing import standing_of
+from congruo.rulesets.loading.library import Library, Revision
+
+SEE_WHY_THEY_FAIL = "`congruo test` says why."
+
+
+def require_clean_lint(library: Library, revision: Revision) -> None:
+    """Refuse if lint has a finding on the revision, also one that an earlier seal of the user's would hide."""
+    library = _without_own_seals(library, revision)
+    revision = library.ruleset(revision.ruleset).revision(revision.id)
+    if findings := [finding for finding in lint_folder(library) if _is_on(finding, library, revision)]:
+        message = say(
+            "{name} is not signed, since it has the mistakes or slips above.", name=RevisionNames.of(revision)
+        )
+        raise UsageError(*findings, Problem("not-signed", message, hint="Mend them, and sign again."))
+
+
+def silenced_slips(library: Library, revision: Revision) -> list[Problem]:
+    """Return the slips that lint no longer shows, now that the revision is sealed."""
+    found = lint_revision(_without_own_seals(library, revision), revision.ruleset, revision.id)
+    still_found = lint_revision(library, revision.ruleset, revision.id) if found else []
+    return [problem for problem in found if problem not in still_found]
+
+
+def _without_own_seals(library: Library, revision: Revision) -> Library:
+    """Return the rules as if the user had sealed neither this revision nor those that it builds on."""
+    lineage = library.ruleset(revision.ruleset).lineage(revision)
+    own = {each.id for each in lineage if not standing_of(library, each).shipped_in}
+    texts = {}
+    for path in seal_files.paths(library, revision.ruleset):
+        others = {id: seal for id, seal in seal_files.read_seals(library.source(path)).items() if id not in own}
+        texts[path] = seal_files.seals_text(others) if others else None
+    return EditedLibrary(library, texts)
+
+
+def _is_on(finding: Problem, library: Library, revision: Revision) -> bool:
+    """Whether a finding lies in a file that the revision is read from, and is not said of other revisions alone.
+
+    A broken seal does not count, since signing makes a new one.
+    """
+    lineage = library.ruleset(revision.ruleset).lineage(revision)
+    files = {file for each in lineage for file in each.files}
+    files |= {library.clauses[id].id.source.file for id in revision.cited if id.source.file in revision.files}
+    if not isinstance(finding.place, Place) or finding.place.file not in files or finding.code == "broken-seal":
+        return False
+    named = {id for text in (finding.message, finding.hint) for id in _revisions_named(text, revision.ruleset)}
+    return not named or any(each.id in named for each in lineage)
+
+
+def _revisions_named(value: object, ruleset: str) -> Iterator[str]:
+    if isinstance(value, RevisionNames) and value.ruleset == ruleset:
+        yield from value.ids
+    elif isinstance(value, Message):
+        for inner in value.values.values():
+            yield from _revisions_named(inner, ruleset)
+
+
+def passing_scenarios(library: Library, revision: Revision, progress: Progress | None) -> list[Example]:
+    """Return the scenarios that run under the revision, or refuse if one fails. Those of other rule sets count too."""
+    reach, every = Reach(library, [(revision.ruleset, str(revision.id))]), examples(library)
+    judged, failures = [], []
+    for done, example in enumerate(every, 1):
+        bearing = reach.bearing_on(example)
+        if bearing is Bearing.JUDGED:
+            judged.append(example)
+        is_concerned = bearing is Bearing.JUDGED or (bearing is Bearing.UNKNOWN and _may_be_meant(example, revision))
+        if is_concerned and not play(library, example).passed:
+            message = say("`{title}` fails.", title=example.title)
+            failures.append(Problem("not-signed", message, Place(example.file, example.line, 1)))
+        if progress:
+            progress("scenarios", done, len(every))
+    if failures:
+        message = say("{name} is not signed, since scenarios that run under it fail.", name=RevisionNames.of(revision))
+        raise UsageError(Problem("not-signed", message, hint=SEE_WHY_THEY_FAIL), *failures)
+    return judged
+
+
+def _may_be_meant(example: Example, revision: Revision) -> bool:
+    """Whether a scenario whose revisions are unknown is of this rule set, and names no other revision."""
+    named = [step.text for step in example.steps if step.text.startswith('the revision "')]
+    return revision.ruleset in example.rulesets and (not named or f'the revision "{revision.id}"' in named)

@@ -1,0 +1,193 @@
+"""Sealing a revision, which fixes its text by a digest, and signing it, by which a named person approves that text."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal, Unpack
+
+from congruo.authoring.lint.draft import RevisionNames
+from congruo.authoring.places import located, near
+from congruo.authoring.project import signing
+from congruo.authoring.project.folder import changing, own_rules
+from congruo.errors import Problem, RuleError, UsageError
+from congruo.evaluation.interpreter import Progress
+from congruo.language.zones import time_zone
+from congruo.messages import Option, counted, say
+from congruo.output.publishing import publish_file, text_writer
+from congruo.output.terminal import Line
+from congruo.parameters import Parameter
+from congruo.rulesets import releases
+from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.identity import seal_files, seals
+from congruo.rulesets.identity.pairings import checks, used_by
+from congruo.rulesets.identity.seal_files import Seal, SignOff
+from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, Standing, standing_of
+from congruo.rulesets.loading import schema
+from congruo.rulesets.loading.library import Library, Revision, bundled
+from congruo.rulesets.loading.locations import open_library
+from congruo.running.request import WhichRules
+
+Outcome = Literal["sealed", "resealed", "signed", "unchanged"]
+
+_OUTCOMES: dict[Outcome, str] = {
+    "sealed": "{name} is sealed, in {file}:",
+    "resealed": "{name} is sealed anew, in {file}:",
+    "signed": "{name} is signed, in {file}:",
+    "unchanged": "{name} is already sealed, and unchanged, in {file}:",
+}
+_LONGEST = 500
+
+
+class SealRequest(WhichRules, total=False):
+    """Who signs, if anybody does.
+
+    `version` is the `version_of` the text that the signer saw. By default that is the text on disk when `seal` begins.
+    """
+
+    by: Annotated[str | None, Parameter("Who signs. Lint and the revision's scenarios must pass.", "NAME")]
+    note: Annotated[str | None, Parameter("A remark to keep with the name.", "TEXT")]
+    reseal: Annotated[bool, Parameter("Replace the seal of a revision that has changed.", form="switch")]
+    version: str | None
+    progress: Progress | None
+
+
+@dataclass(frozen=True)
+class Sealed:
+    """What `seal` did, and how the revision now stands.
+
+    `loose` are the revisions that this one uses with no sound seal of their own, or amends with a broken one.
+    `scenarios` counts those that passed under the revision. It is None if nobody signed, since none were run then.
+    `silenced` are the slips that lint would find without a seal that has no name.
+    """
+
+    revision: Revision
+    outcome: Outcome
+    file: Path
+    digest: str
+    standing: Standing
+    loose: list[Revision]
+    scenarios: int | None
+    silenced: list[Problem]
+
+    def lines(self) -> list[Line]:
+        lines = [
+            Line(say(_OUTCOMES[self.outcome], name=RevisionNames.of(self.revision), file=near(self.file))),
+            Line(self.digest, depth=1),
+            Line(say("It stands {standing}.", standing=self.standing.text)),
+            *map(Line, self._checks()),
+            *self._silenced_lines(),
+        ]
+        for other in self.loose:
+            name = RevisionNames.of(other)
+            if other.ruleset == self.revision.ruleset:
+                lines.append(Line(say("Note: it amends {name}, whose own seal is missing or broken.", name=name)))
+            else:
+                lines.append(Line(say("Note: it uses {name}, whose own seal is missing or broken.", name=name)))
+        return lines
+
+    def _checks(self) -> list[str]:
+        if self.scenarios is None:
+            by = Option("by", "NAME")
+            return [
+                say("Lint and the scenarios were not checked, and no name was recorded. {by} does all three.", by=by)
+            ]
+        if not self.scenarios:
+            return ["Lint has no finding on it. No scenario runs under it, so nothing has tested it.", NOT_A_SIGNATURE]
+        scenarios = counted(self.scenarios, "scenario")
+        passed = say("Lint has no finding on it, and it passes the {scenarios} under it.", scenarios=scenarios)
+        return [passed, NOT_A_SIGNATURE]
+
+    def _silenced_lines(self) -> list[Line]:
+        if not self.silenced:
+            return []
+        slips = counted(len(self.silenced), "slip")
+        return [
+            Line(say("Note: lint passes over a sealed text. Without the seal it finds {slips}:", slips=slips)),
+            *(Line(located(slip), depth=1) for slip in self.silenced),
+            Line(say("If one is not meant, mend it, and seal again with {reseal}.", reseal=Option("reseal"))),
+        ]
+
+
+def seal(ruleset: str, id: str, **request: Unpack[SealRequest]) -> Sealed:
+    """Record a revision's digest. One that has mistakes cannot be sealed, and an edited one only with `reseal`."""
+    by, note = request.get("by"), request.get("note")
+    if by is None and note is not None:
+        raise UsageError(Problem("usage", "A note goes with a name.", hint=say("Add {by}.", by=Option("by", "NAME"))))
+    signer = None if by is None else _one_line(by, "by")
+    remark = _one_line(note, "note") if note else ""
+    library, folder = own_rules(request.get("rules"))
+    revision = library.ruleset(ruleset).revision(id)
+    version = request.get("version") or seals.version_of(library, revision)
+    _require_unchanged(library, revision, version)
+    _require_sealable(library, revision, request.get("reseal", False))
+    scenarios = None
+    if signer:
+        signing.require_clean_lint(library, revision)
+        scenarios = len(signing.passing_scenarios(library, revision, request.get("progress")))
+    with changing(folder):
+        library = open_library(folder)
+        _require_unchanged(library, revision, version)
+        revision = library.ruleset(ruleset).revision(id)
+        outcome, path, library = _write_seal(library, folder, revision, signer, remark)
+    revision = library.ruleset(ruleset).revision(id)
+    loose = [used for used in used_by(library, revision) if seals.state(library, used) != "sealed"]
+    loose += [each for each in library.ruleset(ruleset).lineage(revision)[1:] if seals.breach(library, each)]
+    digest, standing = seals.digest_of(library, revision), standing_of(library, revision)
+    silenced = [] if signer or standing.shipped_in else signing.silenced_slips(library, revision)
+    return Sealed(revision, outcome, folder / path, digest, standing, loose, scenarios, silenced)
+
+
+def _one_line(text: str, option: str) -> str:
+    line = " ".join(text.split())
+    if not line or len(line) > _LONGEST or not line.isprintable():
+        message = say("{option} takes 1 to {most} printable characters.", option=Option(option), most=_LONGEST)
+        raise UsageError(Problem("usage", message))
+    return line
+
+
+def _require_unchanged(library: Library, seen: Revision, version: str) -> None:
+    revision = library.ruleset(seen.ruleset).revisions.get(seen.id)
+    if not revision or seals.version_of(library, revision) != version:
+        name = RevisionNames.of(seen)
+        message = say("{name} has changed on disk since you saw it, so nothing was sealed or signed.", name=name)
+        raise UsageError(Problem("not-signed", message, hint="Look at its new text, and then sign again."))
+
+
+def _require_sealable(library: Library, revision: Revision, reseal: bool) -> None:
+    if problems := {problem for each in checks(library, revision) for problem in each.problems}:
+        raise RuleError(*sorted(problems, key=schema.position))
+    breach = seals.breach(library, revision)
+    if breach and not (reseal or breach.upgrade):
+        hint = say("Make the change in a new revision, or add {reseal} to seal the new text.", reseal=Option("reseal"))
+        raise UsageError(Problem("broken-seal", breach.message, hint=hint))
+
+
+def _write_seal(
+    library: Library, folder: Path, revision: Revision, signer: str | None, remark: str
+) -> tuple[Outcome, str, Library]:
+    """Return what was done, the file that holds the seal, and the rules as they then are."""
+    ruleset, breach = revision.ruleset, seals.breach(library, revision)
+    old, text = seal_files.recorded(library, ruleset).get(revision.id), seals.seal_of(library, revision)
+    sign_offs = old.sign_offs if old else ()
+    until = old.until if old and not breach else seals.until_of(library, revision)
+    if signer:
+        now = datetime.now(time_zone(library.ruleset(ruleset).zone)).isoformat(timespec="seconds")
+        sign_off = SignOff(signer, now, remark, text.digest, until)
+        if breach or all(each._replace(at=now) != sign_off for each in sign_offs):
+            sign_offs = (*sign_offs, sign_off)
+    path = _seal_path(library, folder, revision)
+    if old and not breach and sign_offs == old.sign_offs:
+        return "unchanged", path if path in library.files else f"{ruleset}/{seal_files.FILE}", library
+    neighbours = seal_files.read_seals(library.source(path)) if path in library.files else {}
+    written = seal_files.seals_text(neighbours | {revision.id: Seal(text, sign_offs, until)})
+    publish_file(folder / path, text_writer(written), overwrite=True)
+    outcome: Outcome = "resealed" if breach else "signed" if old else "sealed"
+    return outcome, path, EditedLibrary(library, {path: written})
+
+
+def _seal_path(library: Library, folder: Path, revision: Revision) -> str:
+    """In a copy of one of our rule sets, `seals.yaml` is ours, so a user's seal gets a file of its own."""
+    own = seal_files.own_path(revision.ruleset, revision.id)
+    is_ours = any(revision.ruleset in release.library.names for release in releases.known())
+    is_copy = is_ours and folder.resolve() != bundled("rules").resolve()
+    return own if is_copy or own in library.files else f"{revision.ruleset}/{seal_files.FILE}"
