@@ -35,6 +35,14 @@ Feature: When a period is checked, and by which revision
       | 3      | 40       | definitive | size         |
       | 4      | 30       | definitive | size         |
     And the summary has no notes
+    And the rows left out of "margins" are:
+      | reason               | rows |
+      | later than the check | 1    |
+      | replaced             | 3    |
+    And the rows left out of "positions" are:
+      | reason               | rows |
+      | later than the check | 1    |
+      | replaced             | 3    |
     When the rules run at "2025-03-11 23:18"
     Then "schedules" is exactly:
       | period | quantity | status      |

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from congruo.rulesets.loading.schema import SCHEMA
+from congruo.rulesets.loading.schema import schema_file
 
 NOMINATION = {
     "units": "unit,portfolio\nA,P\n",
@@ -69,7 +69,7 @@ def test_a_typo_in_a_formula_is_located_with_the_name_that_was_meant(own, cli):
 
 def test_the_editor_is_given_the_schema_for_every_rule_file(own):
     [(schema, patterns)] = json.loads((own / ".vscode/settings.json").read_text())["yaml.schemas"].items()
-    assert (own / schema).read_bytes() == SCHEMA.read_bytes()
+    assert (own / schema).read_bytes() == schema_file()
     rule_files = {
         file for file in own.glob("rules/**/*.yaml") if not re.search("seals|example", str(file.relative_to(own)))
     }

@@ -12,8 +12,7 @@ from congruo.errors import InputError
 from congruo.evaluation.columns.columnwise import DoubtError
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.rows.rowwise import RowEvaluator
-from congruo.language.aggregates import AGGREGATES
-from congruo.language.functions.table import FUNCTIONS
+from congruo.language.functions import AGGREGATES, FUNCTIONS
 from congruo.language.rounding import DIRECTIONS
 from congruo.language.source import Text
 from congruo.rulesets.compiling.compiler import Compiler

@@ -1,6 +1,5 @@
 """Whatever is added to the language must join the generator. docs/contributing.md says where."""
 
-import json
 import re
 from functools import cache
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import congruo
 from congruo.language.checker import USAGES
 from congruo.language.rounding import DIRECTIONS
+from congruo.rulesets.loading.schema import whole_schema
 from tests.generated.cases import draw
 
 ENGINE = Path(congruo.__file__).parent
@@ -50,11 +50,6 @@ def matching(pattern):
     return lambda part: re.findall(pattern, part) if isinstance(part, str) else ()
 
 
-def schema():
-    [path] = ENGINE.rglob("schema.json")
-    return json.loads(path.read_text(encoding="utf-8"))
-
-
 def test_every_function_is_generated():
     assert not never_drawn(USAGES, matching(r"(\w+)\("))
 
@@ -69,11 +64,11 @@ def test_every_word_and_symbol_of_the_grammar_is_generated():
 
 
 def test_every_type_of_column_is_generated():
-    types = set(schema()["$defs"]["type"]["enum"]) - {"removed"}
+    types = set(whole_schema()["$defs"]["type"]["enum"]) - {"removed"}
     assert not never_drawn(types, lambda part: [part.get("type")] if isinstance(part, dict) else ())
 
 
 def test_every_key_of_a_rule_file_is_generated():
-    keys = {key for part in parts(schema()) if isinstance(part, dict) for key in part.get("properties", ())}
+    keys = {key for part in parts(whole_schema()) if isinstance(part, dict) for key in part.get("properties", ())}
     keys -= {"format", *" ".join(NOT_GENERATED.values()).split()}
     assert not never_drawn(keys, lambda part: part if isinstance(part, dict) else ())

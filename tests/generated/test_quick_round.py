@@ -2,7 +2,7 @@
 
 import pytest
 
-from congruo.evaluation.queues.state import State
+from congruo.constructs.queues.state import State
 from congruo.evaluation.replays import thresholds
 from tests.generated import properties
 

@@ -116,7 +116,16 @@ def test_lint_finds_an_output_that_mixes_two_measures_of_one_thing(formula, unit
 
 @pytest.mark.parametrize(("unit", "edits"), [("h", ["removed"]), ("min", [])])
 def test_a_unit_that_converts_has_a_mutant(unit, edits):
-    assert [mutant.edit for mutant in mutants(toy.library(rules("late", unit)), "toy")] == edits
+    found = mutants(toy.library(rules("late", unit)), "toy")
+    assert [mutant.edit for mutant in found if mutant.address[0] == "rules"] == edits
+
+
+def test_the_factor_of_a_unit_has_mutants():
+    found = mutants(toy.library(rules("late", "h")), "toy")
+    assert [mutant.edit for mutant in found if mutant.entry == "units.kW"] == [
+        "MW/1000 -> MW/1001",
+        "MW/1000 -> MW/999",
+    ]
 
 
 def test_names_may_have_accents():

@@ -7,7 +7,7 @@ from jsonschema import Draft202012Validator
 from yaml import safe_load
 
 import congruo
-from congruo.rulesets.loading.schema import SCHEMA
+from congruo.rulesets.loading.schema import schema_file
 from tests.toy.project import FILES, A, B, Project
 
 FOLDER = "rules/fines/revisions/a"
@@ -135,6 +135,6 @@ def test_a_folder_with_no_heading_is_not_read(project):
 
 
 def test_an_editor_accepts_a_file_with_no_heading():
-    validator = Draft202012Validator(json.loads(SCHEMA.read_text(encoding="utf-8")))
+    validator = Draft202012Validator(json.loads(schema_file()))
     assert validator.is_valid(safe_load(SUBJECTS["2-fines.yaml"]))
     assert not validator.is_valid({"revision": "a"})

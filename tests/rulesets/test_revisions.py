@@ -8,7 +8,7 @@ from jsonschema import Draft202012Validator
 import congruo
 from congruo import InputError
 from congruo.rulesets.loading.library import Library, bundled
-from congruo.rulesets.loading.schema import SCHEMA
+from congruo.rulesets.loading.schema import schema_file
 from tests import toy
 from tests.toy.project import A, B
 
@@ -72,7 +72,7 @@ def test_a_file_from_a_windows_editor_means_the_same(project, encoding, line_end
 @pytest.mark.parametrize("path", sorted(bundled("rules").glob("*/revisions/**/*.yaml")), ids=lambda path: path.stem)
 def test_an_editor_finds_no_fault_in_our_rule_files(path):
     """Editors type scalars as YAML 1.2 does, and take the schema as it stands."""
-    schema = json.loads(SCHEMA.read_text(encoding="utf-8"))
+    schema = json.loads(schema_file())
     Draft202012Validator.check_schema(schema)
     document = json.loads(json.dumps(yaml.safe_load(path.read_text(encoding="utf-8")), default=str))
     assert [error.message for error in Draft202012Validator(schema).iter_errors(document)] == []

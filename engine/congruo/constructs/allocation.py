@@ -8,28 +8,35 @@ import polars as pl
 
 from congruo.authoring.coverage.sites import Site
 from congruo.authoring.mutation.edits import Editor, Replacement, rewritten
-from congruo.constructs.sharing import Sharing, linked_amount, not_below_zero, pool_of, taking_part, type_with_limit
+from congruo.constructs.sharing import (
+    UP_TO,
+    Sharing,
+    linked_amount,
+    not_below_zero,
+    pool_of,
+    taking_part,
+    type_of_shares,
+    type_with_limit,
+)
 from congruo.evaluation.columns.indexes import inverse, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import key_of
-from congruo.evaluation.rows.rowwise import Row
 from congruo.language.checker import each
 from congruo.language.operators import widened
 from congruo.language.source import Text
 from congruo.language.tree import Node
 from congruo.language.values import Value, written
+from congruo.messages import say
 from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.compiling.stated_units import type_of_shares
-from congruo.rulesets.constructs import Address, Kind
+from congruo.rulesets.constructs import AMONG, ORDER, UNIT, Address, Kind, Queue, holding
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.model import Column, Key
-from congruo.trace.steps import more, order_in_words
-from congruo.trace.tracer import Tracer
+from congruo.rulesets.model import Column
+from congruo.trace.tracer import Tracer, more, order_in_words
 from congruo.trace.tree import Trace
 from congruo.trace.working import Working
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Allocation(Sharing):
     """A share that each row takes in its turn, until the amount runs out."""
 
@@ -54,43 +61,34 @@ class Allocation(Sharing):
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int, opened: bool) -> None:
         if self.takes_nothing(tracer, step, row, opened):
             return
-        here: Row = {(): row}
-        amount, shares = (
-            Working(tracer.evaluation, self.amount, here),
-            tracer.evaluation.column(column.table, column.name),
-        )
-        among = Working(tracer.evaluation, self.among, here) if self.among else None
-        line = self.fellow_takers(tracer, column, row).to_list()
-        ahead, limit = line[: line.index(row)], Working(tracer.evaluation, self.up_to, here)
+        evaluation, line = tracer.evaluation, self.fellow_takers(tracer, column, row).to_list()
+        amount, limit = (Working(evaluation, node, {(): row}) for node in (self.amount, self.up_to))
+        shares, ahead = evaluation.column(column.table, column.name), line[: line.index(row)]
 
         def shown(value: Value) -> str:
             return written(value, column.type, tracer.program.zone)
 
-        step.formula = f"min({limit.formula}, {amount.formula} - taken ahead)"
-        step.worked = (
-            f"min({limit.worked}, {amount.worked} - {shown(shares.gather(pl.Series(ahead, dtype=pl.UInt32)).sum())})"
-        )
-        step.remark = f"number {len(ahead) + 1} of {len(line)} by {order_in_words(self.order)}"
+        taken = shares.gather(pl.Series(ahead, dtype=pl.UInt32)).sum()
+        step.formula = say("min({limit}, {amount} - taken ahead)", limit=limit.formula, amount=amount.formula)
+        step.worked = f"min({limit.worked}, {amount.worked} - {shown(taken)})"
+        order = order_in_words(self.order)
+        step.remark = say("number {number} of {count} by {order}", number=len(ahead) + 1, count=len(line), order=order)
         for other in ahead[: tracer.limit]:
-            first = Working(tracer.evaluation, self.order[0].node, {(): other})
-            key, remark = key_of(tracer.evaluation, column.table, other), f"ahead in the order: {first.worked}"
-            taken = Trace(
-                "rule", step.name, shown(shares[other]), key, remark=remark, folded=True, children=tracer.reads(first)
-            )
-            step.children.append(replace(tracer.column(column, other), remark=remark) if tracer.full else taken)
-        step.children += more(len(ahead) - tracer.limit, "ahead in the order")
-        place = [
-            Working(tracer.evaluation, each.node, here)
-            for each in self.order[: None if tracer.full else bool(line[1:])]
-        ]
-        for working in [amount, limit, *([among] if among and tracer.full else []), *place]:
-            step.children += tracer.reads(working)
+            first = Working(evaluation, self.order[0].node, {(): other})
+            child = Trace("rule", step.name, shown(shares[other]), key_of(evaluation, column.table, other), folded=True)
+            child.children = tracer.reads(first)
+            child = tracer.column(column, other) if tracer.full else child
+            step.children.append(replace(child, remark=say("ahead in the order: {place}", place=first.worked)))
+        step.children += more(len(ahead) - tracer.limit, "and {count:,} more ahead in the order")
+        ordering = [each.node for each in self.order[: None if tracer.full else bool(line[1:])]]
+        for node in filter(None, [self.amount, self.up_to, self.among if tracer.full else None, *ordering]):
+            step.children += tracer.reads(Working(evaluation, node, {(): row}))
 
-    def sites(self, at: Address, column: Column, queue: Key | None) -> Iterator[Site]:
+    def sites(self, at: Address, column: Column, queue: Queue | None) -> Iterator[Site]:
         return self.sites_of(at, column, "allocate", {"up_to": self.up_to})
 
     def replacements(self, at: Address, entry: Map, editor: Callable[[Text], Editor]) -> Iterator[Replacement]:
-        """No limit. The amount is a bare name, which the edits of a formula leave as it is."""
+        """Lift the limit, by making it the whole amount."""
         yield rewritten((*at, "up_to"), entry["up_to"], entry["allocate"], "term")
 
 
@@ -103,4 +101,11 @@ def _column(scope: Scope, entry: Map, column: Column) -> Column:
     return column._replace(type=type_of_shares(scope, entry, amount, type), body=body)
 
 
-KINDS = {"allocate": Kind("up_to order among? unit?", ("allocate", "up_to", "among"), _column)}
+_FIELDS = {
+    "allocate": holding("formula", "The amount to share out, as `link.column`."),
+    "up_to": UP_TO,
+    "order": ORDER,
+    "among?": AMONG,
+    "unit?": UNIT,
+}
+KINDS = [Kind("rule", _FIELDS, _column)]

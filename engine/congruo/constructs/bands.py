@@ -13,23 +13,29 @@ from congruo.authoring.mutation.edits import Editor, Replacement
 from congruo.evaluation.rows.rowwise import Row
 from congruo.language import operators
 from congruo.language.checker import each
-from congruo.language.source import Span, Text, error
+from congruo.language.source import Span, Text, error, like
 from congruo.language.syntax import parse
 from congruo.language.tree import Call, Choice, Constant, Global, Node, Ref, Shortcut
-from congruo.language.types import FLAG, MismatchError, Type, common
+from congruo.language.types import FLAG, MismatchError, Type, common, mismatch_at
 from congruo.language.values import Value
+from congruo.messages import say
+from congruo.rulesets.compiling.rules import converted
 from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.compiling.shapes import like
-from congruo.rulesets.compiling.stated_units import converted
-from congruo.rulesets.constructs import Address, Kind
+from congruo.rulesets.constructs import UNIT, Address, Kind, Queue, by_name, holding
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.model import Band, Bands, Column, Key, Note
+from congruo.rulesets.model import Band, Bands, Column, Note
 from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
 from congruo.trace.working import Working
 
 LOWER_LIMITS = {"at_least": ">=", "above": ">"}
 UPPER_LIMITS = {"at_most": "<=", "below": "<"}
+_IN_WORDS = {
+    "at_least": "at least {limit}",
+    "above": "above {limit}",
+    "at_most": "at most {limit}",
+    "below": "below {limit}",
+}
 _MISSING = Type("missing", optional=True)
 _OTHER_SIDE = {"at_most": "below", "below": "at_most", "at_least": "above", "above": "at_least"}
 _FOLLOWED_BY = {"at_most": "above", "below": "at_least"}
@@ -44,17 +50,17 @@ class BandTable(Bands):
         name = Working(tracer.evaluation, self.chosen, here).value
         band = next((band for band in self.ascending if band.note.name == name), None)
         if band is None:
-            step.remark, step.children = f"{subject.formula} is in no band", tracer.reads(subject)
+            step.remark, step.children = say("{subject} is in no band", subject=subject.formula), tracer.reads(subject)
             return
         value = Working(tracer.evaluation, band.value, here)
         child = tracer.step("case", str(name), band.note)
-        child.value, child.remark = "yes", f"{subject.formula} is {band.words}"
+        child.value, child.remark = "yes", say("{subject} is {limits}", subject=subject.formula, limits=band.words)
         child.children = tracer.reads(Working(tracer.evaluation, band.holds, here))
         if value.reads or value.conversion:
             step.formula, step.worked, step.remark = value.formula, value.worked, value.conversion
         step.clauses, step.children = child.clauses, [child, *tracer.reads(value)]
 
-    def sites(self, at: Address, column: Column, queue: Key | None) -> Iterator[Site]:
+    def sites(self, at: Address, column: Column, queue: Queue | None) -> Iterator[Site]:
         every = all_rows(column.table)
         yield Site(at, column.note, every)
         for band in self.ascending:
@@ -127,7 +133,7 @@ def _column(scope: Scope, entry: Map, column: Column) -> Column:
     _check_types([found.band.value for found in ranges])
     formula = _lookup(ranges, lambda band: band.value)
     if formula.type.kind in ("missing", "calendar"):
-        raise error(formula.span, "type", f"A rule cannot be just {formula.type}.", "Give it a value.")
+        raise error(formula.span, "type", say("A rule cannot be just {type}.", type=formula.type), "Give it a value.")
     bands = BandTable(
         subject, tuple(found.band for found in ranges), _lookup(ranges, lambda band: _name(band.note.name))
     )
@@ -138,11 +144,9 @@ def _subject(scope: Scope, text: Text) -> Ref:
     subject = scope.column(text)
     if subject.type.optional:
         hint = "Make a rule that says what happens then, with `otherwise`, and give its name here."
-        raise error(text, "missing-value", f"`{text}` may be missing.", hint)
-    try:
+        raise error(text, "missing-value", say("`{text}` may be missing.", text=text), hint)
+    with mismatch_at(text):
         operators.ordered(subject)
-    except MismatchError as mismatch:
-        raise error(text, *mismatch.details) from None
     return subject
 
 
@@ -151,12 +155,12 @@ def _range(scope: Scope, subject: Ref, name: Text, entry: Map, rule: Note, gives
     limits = [limit for limit in (lower, upper) if limit]
     if not limits:
         hint = "Add `at_least` or `above`, `at_most` or `below`, or one of each pair."
-        raise error(name, "schema", f"`{name}` has no limits.", hint)
-    words = " and ".join(limit.words for limit in limits)
+        raise error(name, "schema", say("`{name}` has no limits.", name=name), hint)
+    words = say("{lower} and {upper}", lower=lower.words, upper=upper.words) if lower and upper else limits[0].words
     if lower and upper and lower.cut >= upper.cut:
-        raise error(upper.text, "bands", f"No value is {words}.", "Correct one of the limits.")
+        raise error(upper.text, "bands", say("No value is {limits}.", limits=words), "Correct one of the limits.")
     if gives_values and "value" not in entry:
-        raise error(name, "schema", f"`{name}` has no `value`.", "Give every band a value, or none.")
+        raise error(name, "schema", say("`{name}` has no `value`.", name=name), "Give every band a value, or none.")
     span = Span(name, 0, len(name))
     holds = Shortcut(FLAG, span, "and", lower.keeps, upper.keeps) if lower and upper else limits[0].keeps
     value = scope.formula(entry["value"]) if gives_values else _name(name)
@@ -174,7 +178,12 @@ def _limit(scope: Scope, subject: Ref, entry: Map, comparisons: dict[str, str]) 
     if not given:
         return None
     if len(given) > 1:
-        raise error(given[1], "schema", f"`{given[1]}` does not go with `{given[0]}`.", "Remove one of them.")
+        raise error(
+            given[1],
+            "schema",
+            say("`{field}` does not go with `{other}`.", field=given[1], other=given[0]),
+            "Remove one of them.",
+        )
     [word] = given
     node, symbol = scope.known(entry[word]), comparisons[word]
     try:
@@ -183,10 +192,12 @@ def _limit(scope: Scope, subject: Ref, entry: Map, comparisons: dict[str, str]) 
     except MismatchError as mismatch:
         raise error(node.span, *mismatch.details) from None
     except ArithmeticError:
-        raise error(node.span, "bands", f"`{node.span}` cannot be worked out.", "Write the figure out.") from None
+        raise error(
+            node.span, "bands", say("`{formula}` cannot be worked out.", formula=node.span), "Write the figure out."
+        ) from None
     cut = _cut(value, word in ("above", "at_most"), subject.type)
     keeps = Call(FLAG, node.span, symbol, form, (subject, node))
-    return Limit(entry[word], f"{word.replace('_', ' ')} {node.span}", cut, keeps)
+    return Limit(entry[word], say(_IN_WORDS[word], limit=node.span), cut, keeps)
 
 
 def _fixed_value(scope: Scope, node: Node) -> Value:
@@ -199,7 +210,7 @@ def _fixed_value(scope: Scope, node: Node) -> Value:
         case Call():
             return node.form.row(*(_fixed_value(scope, operand) for operand in node.operands))
     hint = "Write a figure or a parameter. For limits that differ by row, use `first`."
-    raise MismatchError("bands", f"A band's limit must be fixed, and `{node.span}` is not.", hint)
+    raise MismatchError("bands", say("A band's limit must be fixed, and `{formula}` is not.", formula=node.span), hint)
 
 
 def _cut(value: Value, is_after: bool, subject: Type) -> Cut:
@@ -216,21 +227,21 @@ def _cut(value: Value, is_after: bool, subject: Type) -> Cut:
 def _check_neighbours(one: Range, following: Range) -> None:
     first, second = one.band, following.band
     where = following.lower.text if following.lower else second.note.name
-    both = f"`{first.note.name}` ({first.words}) and `{second.note.name}` ({second.words})"
+    one_band, other = (say("`{band}` ({limits})", band=band.note.name, limits=band.words) for band in (first, second))
     hint = "After `at_most: x` the next band has `above: x`, and after `below: x` it has `at_least: x`."
     if not one.upper or not following.lower or one.upper.cut > following.lower.cut:
-        raise error(where, "bands", f"The bands {both} overlap.", hint)
+        raise error(where, "bands", say("The bands {one} and {other} overlap.", one=one_band, other=other), hint)
     if one.upper.cut < following.lower.cut:
-        raise error(where, "bands", f"There is a gap between the bands {both}.", hint)
+        raise error(
+            where, "bands", say("There is a gap between the bands {one} and {other}.", one=one_band, other=other), hint
+        )
 
 
 def _check_types(values: Sequence[Node]) -> None:
     so_far = values[0].type
     for value in values[1:]:
-        try:
+        with mismatch_at(value.span):
             so_far = common(so_far, value.type)
-        except MismatchError as mismatch:
-            raise error(value.span, *mismatch.details) from None
 
 
 def _name(name: Text) -> Node:
@@ -238,7 +249,7 @@ def _name(name: Text) -> Node:
 
 
 def _lookup(ranges: Sequence[Range], result: Callable[[Band], Node]) -> Node:
-    """The result of the band that holds the subject. It is missing beyond the lowest and the highest."""
+    """Return the formula for the result of the band that holds the subject, which is missing outside them all."""
     formula = _halving(ranges, result)
     for limit in filter(None, (ranges[0].lower, ranges[-1].upper)):
         formula = _choice(limit.keeps, formula, Constant(_MISSING, limit.keeps.span, None))
@@ -273,4 +284,22 @@ def _with_limit(band: Map, word: str, limit: Text) -> Map:
     return changed
 
 
-KINDS = {"bands": Kind("band_of unit?", (*LOWER_LIMITS, *UPPER_LIMITS), _column)}
+_BAND = {
+    "type": ["object", "string"],
+    "pattern": "^removed$",
+    "properties": {
+        **{note: {"$ref": f"#/$defs/{note}"} for note in ("cites", "says", "reading")},
+        "at_least": holding("formula", "The lower limit, which is in the band."),
+        "above": holding("formula", "The lower limit, which is not in the band."),
+        "at_most": holding("formula", "The upper limit, which is in the band."),
+        "below": holding("formula", "The upper limit, which is not in the band."),
+        "value": holding("formula", "The formula for the rows in this band."),
+    },
+    "additionalProperties": False,
+}
+_FIELDS = {
+    "bands": by_name("Ranges of `band_of`, with no gap or overlap. Gives the band's `value`, or else its name.", _BAND),
+    "band_of": holding("scalar", "The column that is looked up in `bands`."),
+    "unit?": UNIT,
+}
+KINDS = [Kind("rule", _FIELDS, _column)]

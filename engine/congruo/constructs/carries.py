@@ -4,7 +4,7 @@ They are worked out in one pass over the rows. In a trace, earlier rows stand si
 deep tree.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.authoring.coverage.sites import Site, all_rows
+from congruo.authoring.coverage.sites import Site, all_rows, order_sites
+from congruo.authoring.mutation.edits import Editor, Replacement, removed
 from congruo.evaluation.columns.columnwise import DoubtError, Rows, series
 from congruo.evaluation.columns.indexes import encode, inverse, numbers
 from congruo.evaluation.interpreter import Evaluation
@@ -21,7 +22,7 @@ from congruo.evaluation.rows.origins import key_of
 from congruo.evaluation.rows.rowwise import Function, Functions, RowEvaluator, reason
 from congruo.language import operators
 from congruo.language.checker import Checker, each
-from congruo.language.source import Span, error
+from congruo.language.source import Span, Text, error
 from congruo.language.syntax import parse, parse_list
 from congruo.language.tree import (
     Aggregate,
@@ -36,15 +37,15 @@ from congruo.language.tree import (
     Shortcut,
     Turn,
 )
-from congruo.language.types import MismatchError, Type, common
+from congruo.language.types import Type, common, mismatch_at
 from congruo.language.values import Value, written
+from congruo.messages import listed, say
+from congruo.rulesets.compiling.rules import converted
 from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.compiling.stated_units import converted
-from congruo.rulesets.constructs import Address, Construct, Kind, Ordering
+from congruo.rulesets.constructs import ORDER, UNIT, Address, Kind, Ordering, Queue, Rule, holding
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.model import Column, Key
-from congruo.trace.steps import more, order_in_words
-from congruo.trace.tracer import Tracer
+from congruo.rulesets.model import Column
+from congruo.trace.tracer import Tracer, more, order_in_words
 from congruo.trace.tree import Trace
 from congruo.trace.working import Working
 
@@ -55,8 +56,8 @@ EARLIER = 3
 """How many earlier rows get a line each, unless the trace is in full."""
 
 
-@dataclass(frozen=True)
-class Carry(Construct):
+@dataclass(frozen=True, eq=False)
+class Carry(Rule):
     """A formula that reads its own result in the row before, among the rows that agree in `within`.
 
     A running total has a `term`, which its formula adds.
@@ -79,24 +80,28 @@ class Carry(Construct):
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int, opened: bool) -> None:
         place = _steps(tracer.evaluation, column).place[row]
-        step.remark = f"number {place + 1:,} by {order_in_words(self.order)}"
-        if self.within:
-            step.remark += f" within {', '.join(str(node.span) for node in self.within)}"
+        order, within = order_in_words(self.order), listed(node.span for node in self.within)
+        if within:
+            position = say("number {number:,} by {order} within {group}", number=place + 1, order=order, group=within)
+        else:
+            position = say("number {number:,} by {order}", number=place + 1, order=order)
         working = _fill_in(tracer, step, column, self, row)
-        if working.conversion:
-            step.remark += f", {working.conversion}"
+        step.remark = listed([position, working.conversion])
         step.children = tracer.reads(working)
         if self.term or any(isinstance(node, Previous) for node in working.reads):
             step.children.append(_previous(tracer, column, self, row))
 
-    def sites(self, at: Address, column: Column, queue: Key | None) -> Iterator[Site]:
+    def sites(self, at: Address, column: Column, queue: Queue | None) -> Iterator[Site]:
         note, every = column.note, all_rows(column.table)
         yield Site((*at, "running_total" if self.term else "carry"), note, every, self.term or self.formula)
         yield Site((*at, "start"), note, partial(_first_rows, column), self.start)
         for n, node in enumerate(self.within):
             yield Site((*at, f"within {n + 1}"), note, every, node)
-        for n, ordering in enumerate(self.order):
-            yield Site((*at, f"order {n + 1}"), note, every, ordering.node)
+        yield from order_sites(at, note, every, self.order)
+
+    def replacements(self, at: Address, entry: Map, editor: Callable[[Text], Editor]) -> Iterator[Replacement]:
+        """Make one group of all the rows."""
+        return removed(at, entry, "within")
 
 
 @dataclass(kw_only=True)
@@ -108,7 +113,7 @@ class CarryScope(Scope):
     def value(self, name: Span, facts: Facts) -> Ref | Global | Previous:
         if str(name) == self.carried.name:
             hint = "Write `previous` for its value in the row before."
-            raise error(name, "cycle", f"`{name}` depends on itself.", hint)
+            raise error(name, "cycle", say("`{name}` depends on itself.", name=name), hint)
         if str(name) != "previous":
             return super().value(name, facts)
         if self.declares(name):
@@ -122,7 +127,7 @@ def _carry_column(scope: Scope, entry: Map, column: Column) -> Column:
     start, text = converted(scope, entry, scope.formula(entry["start"])), entry["carry"]
     if start.type.kind in ("missing", "calendar"):
         hint = "Give what `previous` is in a group's first row. It may be a column of that row."
-        raise error(start.span, "type", f"A carry cannot start from just {start.type}.", hint)
+        raise error(start.span, "type", say("A carry cannot start from just {type}.", type=start.type), hint)
     column = column._replace(type=_settled_type(scope, column, entry, start))
     formula = converted(scope, entry, _inside(scope, column).formula(text))
     if not _reads_previous(formula):
@@ -136,15 +141,13 @@ def _carry_column(scope: Scope, entry: Map, column: Column) -> Column:
 
 
 def _total_column(scope: Scope, entry: Map, column: Column) -> Column:
-    """A carry of `previous + term`, which starts from zero unless it says otherwise."""
+    """Check a running total as a carry of `previous + term`, which starts from zero unless it says otherwise."""
     term = scope.known(entry["running_total"])
     start = scope.known(entry["start"]) if "start" in entry else Constant(Type("number", None), term.span, 0)
     term, start = converted(scope, entry, term), converted(scope, entry, start)
     for node in (term, start):
-        try:
+        with mismatch_at(node.span):
             type = common(term.type, operators.expect(node, "number"))
-        except MismatchError as mismatch:
-            raise error(node.span, *mismatch.details) from None
     previous = Previous(type, term.span, column.table, column.name)
     formula = Call(type, term.span, "+", operators.add(previous, term, 1), (previous, term))
     body = Carry(formula, start, _within(scope, entry), scope.order(entry.texts("order")), term)
@@ -161,10 +164,8 @@ def _settled_type(scope: Scope, column: Column, entry: Map, start: Node) -> Type
     for _ in range(_ROUNDS):
         formula = Checker(text, _inside(scope, column._replace(type=type))).check(parse(text))
         formula = converted(scope, entry, formula)
-        try:
+        with mismatch_at(start.span):
             wider = common(type, formula.type)
-        except MismatchError as mismatch:
-            raise error(start.span, *mismatch.details) from None
         if wider == type:
             return replace(type, codes=common(start.type, *_fresh_types(formula)).codes)
         type = wider
@@ -173,7 +174,7 @@ def _settled_type(scope: Scope, column: Column, entry: Map, start: Node) -> Type
 
 
 def _fresh_types(formula: Node) -> list[Type]:
-    """The types of the results that a formula can give, other than `previous` itself."""
+    """Return the types of the results that a formula can give, other than `previous` itself."""
     match formula:
         case Previous():
             return []
@@ -229,7 +230,7 @@ def _steps(evaluation: Evaluation, column: Column) -> CarrySteps:
         assert isinstance(compiled.body, Carry)
         return _carried(own.rows(column.table), compiled.body, compiled.type)
 
-    return evaluation.kept_with(column, "steps", compute)
+    return evaluation.once(column.component, compute, "steps")
 
 
 def _carried(rows: Rows, body: Carry, type: Type) -> CarrySteps:
@@ -283,7 +284,7 @@ def _previous_value(tracer: Tracer, column: Column, row: int) -> str:
 
 
 def _previous(tracer: Tracer, column: Column, body: Carry, row: int) -> Trace:
-    """The rows before this one, nearest first, and the start if they reach back to it."""
+    """Return the step that lists the rows before this one, nearest first, and the start if they reach back to it."""
     carried = _steps(tracer.evaluation, column)
     if not carried.place[row]:
         return _start(tracer, "previous", column, body, row)
@@ -294,7 +295,7 @@ def _previous(tracer: Tracer, column: Column, body: Carry, row: int) -> Trace:
         if step.children[-1].repeated:
             return step
     if carried.place[row]:
-        step.children += more(carried.place[row], "before these")
+        step.children += more(carried.place[row], "and {count:,} more before these")
     else:
         step.children.append(_start(tracer, "start", column, body, row))
     return step
@@ -320,12 +321,16 @@ def _start(tracer: Tracer, name: str, column: Column, body: Carry, row: int) -> 
     working = Working(tracer.evaluation, body.start, {(): row})
     if working.reads:
         step.formula, step.worked, step.children = working.formula, working.worked, tracer.reads(working)
-    if working.conversion:
-        step.remark += f", {working.conversion}"
+    step.remark = listed([step.remark, working.conversion])
     return step
 
 
-KINDS = {
-    "carry": Kind("start order within? unit?", ("carry", "start"), _carry_column),
-    "running_total": Kind("order within? start? unit?", ("running_total", "start"), _total_column, needs_clause=False),
-}
+_CARRY = holding("formula", "A formula in which `previous` is its own result in the row before.")
+_TOTAL = holding("formula", "What each row adds to the total of the rows before it.")
+_START = holding("formula", "The value that is carried into a group's first row.")
+_WITHIN = holding("formulas", "The columns that make a group for a carry or a running total.")
+_COMMON = {"order": ORDER, "within?": _WITHIN, "unit?": UNIT}
+KINDS = [
+    Kind("rule", {"carry": _CARRY, "start": _START, **_COMMON}, _carry_column),
+    Kind("rule", {"running_total": _TOTAL, "start?": _START, **_COMMON}, _total_column, needs_clause=False),
+]

@@ -12,31 +12,40 @@ import polars as pl
 
 from congruo.authoring.coverage.sites import Site
 from congruo.authoring.mutation.edits import Editor, Replacement, removed, rewritten
-from congruo.constructs.sharing import Sharing, linked_amount, not_below_zero, pool_of, taking_part, type_with_limit
+from congruo.constructs.sharing import (
+    UP_TO,
+    Sharing,
+    linked_amount,
+    not_below_zero,
+    pool_of,
+    taking_part,
+    type_of_shares,
+    type_with_limit,
+)
 from congruo.evaluation.columns.columnwise import Rows, series
 from congruo.evaluation.columns.indexes import inverse
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import key_of
+from congruo.evaluation.rows.rowwise import reason
 from congruo.language.checker import each
 from congruo.language.operators import expect
 from congruo.language.source import Text, error
 from congruo.language.tree import Facts, FaultError, Node
-from congruo.language.types import MismatchError, Type, arithmetic
+from congruo.language.types import Type, arithmetic, mismatch_at
 from congruo.language.values import Value, written
+from congruo.messages import say
 from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.compiling.stated_units import type_of_shares
-from congruo.rulesets.constructs import Address, Kind
+from congruo.rulesets.constructs import AMONG, ORDER, UNIT, Address, Kind, Queue, holding
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.model import Column, Key
-from congruo.trace.steps import more, order_in_words
-from congruo.trace.tracer import Tracer
+from congruo.rulesets.model import Column
+from congruo.trace.tracer import Tracer, more, order_in_words
 from congruo.trace.tree import Trace
 from congruo.trace.working import Working
 
 REMAINDERS = {
-    "largest_fractions": "to the largest fractions, then by {}",
-    "one_each_in_order": "to one row after another by {}",
-    "first_in_order": "to the first row by {}",
+    "largest_fractions": "pro rata, with the remainder to the largest fractions, then by {order}",
+    "one_each_in_order": "pro rata, with the remainder to one row after another by {order}",
+    "first_in_order": "pro rata, with the remainder to the first row by {order}",
 }
 """Where the steps can go that rounding down leaves over, each with its words for a trace."""
 
@@ -58,7 +67,7 @@ class Division(NamedTuple):
     weight: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ProRata(Sharing):
     """A share in proportion to `weight`. `remainder` is one of `REMAINDERS`."""
 
@@ -76,7 +85,7 @@ class ProRata(Sharing):
             try:
                 shares += divide(Claims(amounts[start], weights[start:end], limits[start:end]), self.remainder).shares
             except FaultError as fault:
-                raise rows.evaluation.fault(self.weight.span, str(fault), index[start]) from None
+                raise rows.evaluation.fault(self.weight.span, reason(fault), index[start]) from None
         try:
             values = series([from_steps(share, type) for share in shares], type)
         except ArithmeticError:
@@ -103,9 +112,11 @@ class ProRata(Sharing):
         step.children = tracer.reads(*(Working(tracer.evaluation, node, {(): row}) for node in nodes if node))
         others = [n for n in range(len(line)) if n != own]
         for n in others[: tracer.limit]:
-            remark = f"shares it with a weight of {_shown(tracer, claims.weights[n], self.weight.type)}"
+            weight = _shown(tracer, claims.weights[n], self.weight.type)
             if n in division.held:
-                remark += ", held at its limit"
+                remark = say("shares it with a weight of {weight}, held at its limit", weight=weight)
+            else:
+                remark = say("shares it with a weight of {weight}", weight=weight)
             share, key = (
                 _shown(tracer, division.shares[n], column.type),
                 key_of(tracer.evaluation, column.table, line[n]),
@@ -115,13 +126,13 @@ class ProRata(Sharing):
                 claim = (Working(tracer.evaluation, node, {(): line[n]}) for node in (self.weight, self.up_to) if node)
                 other.children = tracer.reads(*claim)
             step.children.append(other)
-        step.children += more(len(others) - tracer.limit, "that share it")
+        step.children += more(len(others) - tracer.limit, "and {count:,} more that share it")
 
-    def sites(self, at: Address, column: Column, queue: Key | None) -> Iterator[Site]:
+    def sites(self, at: Address, column: Column, queue: Queue | None) -> Iterator[Site]:
         return self.sites_of(at, column, "pro_rata", {"in_proportion_to": self.weight, "up_to": self.up_to})
 
     def replacements(self, at: Address, entry: Map, editor: Callable[[Text], Editor]) -> Iterator[Replacement]:
-        """Equal shares, no limit, one more decimal place, and each other rule for the remainder."""
+        """Try equal shares, no limit, one more decimal place, and each other rule for the remainder."""
         yield rewritten((*at, "in_proportion_to"), entry["in_proportion_to"], "1", "term")
         yield from removed(at, entry, "up_to")
         yield rewritten((*at, "places"), entry["places"], str(int(entry["places"]) + 1), "figure")
@@ -138,7 +149,12 @@ def _column(scope: Scope, entry: Map, column: Column) -> Column:
     type = type_with_limit(amount, up_to) if up_to else amount.type
     for node in (amount, up_to):
         if node and node.type.places > places:
-            message = f"`{node.span}` has {node.type.places} decimal places, so shares with {places} may not add up."
+            message = say(
+                "`{formula}` has {places} decimal places, so shares with {fewer} may not add up.",
+                formula=node.span,
+                places=node.type.places,
+                fewer=places,
+            )
             raise error(node.span, "type", message, "Round it first, or give the shares more `places`.")
     order = scope.order(entry.texts("order"))
     body = ProRata(amount, among, order, pool_of(scope, amount), weight, up_to, str(entry["remainder"]))
@@ -147,15 +163,13 @@ def _column(scope: Scope, entry: Map, column: Column) -> Column:
 
 def _number(scope: Scope, text: Text, facts: Facts) -> Node:
     node = scope.known(text, facts)
-    try:
+    with mismatch_at(node.span):
         expect(node, "number")
-    except MismatchError as mismatch:
-        raise error(node.span, *mismatch.details) from None
     return node
 
 
 def claims_of(rows: Rows, index: pl.Series, body: ProRata, type: Type) -> Claims:
-    """The claims of the rows in `index`, which share one amount."""
+    """Return the claims of the rows in `index`, which share one amount."""
     amounts, weights, limits = _columns(rows, index, body, type)
     return Claims(amounts[0], weights, limits)
 
@@ -190,7 +204,7 @@ def divide(claims: Claims, remainder: str) -> Division:
 
 
 def _held_at_limits(claims: Claims) -> tuple[set[int], int, int]:
-    """The rows whose proportion would pass their limits, and the amount and the weight that they leave to the others.
+    """Return the rows whose proportion would pass their limits, and the amount and weight that they leave over.
 
     Holding one row raises the others' proportions, so the rows are tried from the least limit for its weight up.
     """
@@ -206,7 +220,7 @@ def _held_at_limits(claims: Claims) -> tuple[set[int], int, int]:
 
 
 def _columns(rows: Rows, index: pl.Series, body: ProRata, type: Type) -> tuple[list[int], list[int], list[int]]:
-    """The amount, the weight and the limit of each of these rows. With no limit, a row may take the whole amount."""
+    """Return the amount, weight and limit of each of these rows. With no limit, a row may take the whole amount."""
 
     def steps(node: Node, places: int) -> list[int]:
         values = not_below_zero(rows, index, node).cast(node.type.dtype)
@@ -222,29 +236,41 @@ def _proportion(
     tracer: Tracer, step: Trace, column: Column, body: ProRata, claims: Claims, division: Division, own: int
 ) -> None:
     """Write out the share of a row that is not held at its limit."""
-    amount, weight = str(body.amount.span), str(body.weight.span)
-    figure, everyone = _shown(tracer, claims.amount, column.type), "all rows"
-    if body.weight.children:
-        weight = f"({weight})"
+    weight = f"({body.weight.span})" if body.weight.children else body.weight.span
+    figure, rounding = _shown(tracer, claims.amount, column.type), f'{column.type.places}, "down"'
+    formula = "round({amount} * {weight} / weight of all rows, {rounding}) + part of the remainder"
     if division.held:
-        taken = _shown(tracer, claims.amount - division.rest, column.type)
-        amount, figure, everyone = f"({amount} - taken at limits)", f"({figure} - {taken})", "the other rows"
+        figure = f"({figure} - {_shown(tracer, claims.amount - division.rest, column.type)})"
+        formula = (
+            "round(({amount} - taken at limits) * {weight} / weight of the other rows, {rounding})"
+            " + part of the remainder"
+        )
+    step.formula = say(formula, amount=body.amount.span, weight=weight, rounding=rounding)
     own_weight, total = (_shown(tracer, steps, body.weight.type) for steps in (claims.weights[own], division.weight))
-    rounding = f'{column.type.places}, "down"'
-    step.formula = f"round({amount} * {weight} / weight of {everyone}, {rounding}) + part of the remainder"
     extra = division.shares[own] - division.rest * claims.weights[own] // division.weight
     step.worked = f"round({figure} * {own_weight} / {total}, {rounding}) + {_shown(tracer, extra, column.type)}"
-    step.remark = "pro rata, with the remainder " + REMAINDERS[body.remainder].format(order_in_words(body.order))
+    step.remark = say(REMAINDERS[body.remainder], order=order_in_words(body.order))
 
 
 def _shown(tracer: Tracer, steps: int, type: Type) -> str:
     return written(from_steps(steps, type), type, tracer.program.zone)
 
 
-KINDS = {
-    "pro_rata": Kind(
-        "in_proportion_to places remainder order up_to? among? unit?",
-        ("pro_rata", "in_proportion_to", "up_to", "among"),
-        _column,
-    )
+_FIELDS = {
+    "pro_rata": holding("formula", "The amount to share in proportion, as `link.column`."),
+    "in_proportion_to": holding("formula", "Each row's weight in `pro_rata`."),
+    "places": {
+        "description": "The decimal places of a `pro_rata` share: a whole number from 0 to 24.",
+        "type": ["string", "integer"],
+        "pattern": "^(1?[0-9]|2[0-4]|removed)$",
+    },
+    "remainder": {
+        "description": "Who gets what is left when each `pro_rata` share is rounded down.",
+        "enum": [*REMAINDERS, "removed"],
+    },
+    "order": ORDER,
+    "up_to?": UP_TO,
+    "among?": AMONG,
+    "unit?": UNIT,
 }
+KINDS = [Kind("rule", _FIELDS, _column)]

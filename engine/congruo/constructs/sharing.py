@@ -12,17 +12,20 @@ from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.columns.indexes import numbers, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.proofs.partition import Partition
-from congruo.language.facts import NOTHING, proven
+from congruo.language.conversion import in_unit
 from congruo.language.source import error
-from congruo.language.tree import Facts, Node, Path, Ref
-from congruo.language.types import MismatchError, Type, common
+from congruo.language.tree import NOTHING, Facts, Node, Path, Ref, proven
+from congruo.language.types import Type, common, mismatch_at
+from congruo.messages import say
 from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.constructs import Address, Construct, Ordering
+from congruo.rulesets.constructs import Address, Ordering, Rule, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column
 from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
 from congruo.trace.working import Working
+
+UP_TO = holding("formula", "The most that one row takes.")
 
 
 class Takers(NamedTuple):
@@ -32,8 +35,8 @@ class Takers(NamedTuple):
     groups: pl.Series
 
 
-@dataclass(frozen=True)
-class Sharing(Construct):
+@dataclass(frozen=True, eq=False)
+class Sharing(Rule):
     """An amount to share out. The rows whose `pool` leads to one row share that row's amount."""
 
     amount: Ref
@@ -53,7 +56,7 @@ class Sharing(Construct):
         return not partition.is_cut(self.amount.table)
 
     def sites_of(self, at: Address, column: Column, kind: str, fields: dict[str, Node | None]) -> Iterator[Site]:
-        """The sites of the amount under the key `kind`, and of these `fields` on the rows that take part."""
+        """Yield the sites of the amount under the key `kind`, and of these `fields` on the rows that take part."""
         table, note = column.table, column.note
         yield Site((*at, kind), note, all_rows(table), self.amount)
         if self.among:
@@ -68,7 +71,7 @@ class Sharing(Construct):
         return rows.take(self.takers(rows).rows)
 
     def takes_nothing(self, tracer: Tracer, step: Trace, row: int, opened: bool) -> bool:
-        """Whether a row has no part in sharing an amount. If so, the step says why."""
+        """Say whether a row has no part in sharing an amount. If so, the step says why."""
         for node, remark in ((self.amount, "nothing to take"), (self.among, "takes no part")):
             if node and not (working := Working(tracer.evaluation, node, {(): row})).value:
                 step.formula, step.worked, step.remark = working.formula, working.worked, remark
@@ -78,13 +81,13 @@ class Sharing(Construct):
         return False
 
     def fellow_takers(self, tracer: Tracer, column: Column, row: int) -> pl.Series:
-        """The rows that share one amount with this row, in order. It is among them."""
+        """Return the rows that share one amount with this row, in order, with the row itself."""
         rows, groups = self.takers(tracer.evaluation.rows(column.table))
         return rows.filter(groups == groups.filter(rows == row)[0])
 
 
 def not_below_zero(rows: Rows, index: pl.Series, node: Node) -> pl.Series:
-    """An amount, a limit or a weight on some rows. One below zero stops the run."""
+    """Return an amount, a limit or a weight on some rows. A value below zero stops the run."""
     values = rows.take(index).evaluate(node)
     if (values < 0).any():
         raise rows.evaluation.fault(node.span, "it is below zero", index[(values < 0).arg_true()[0]])
@@ -92,7 +95,7 @@ def not_below_zero(rows: Rows, index: pl.Series, node: Node) -> pl.Series:
 
 
 def taking_part(scope: Scope, entry: Map) -> tuple[Node | None, Facts]:
-    """The condition for taking part, and what it proves about the rows that do."""
+    """Return the condition for taking part, and what it proves about the rows that do."""
     if "among" not in entry:
         return None, NOTHING
     among = scope.condition(entry["among"])
@@ -107,12 +110,23 @@ def linked_amount(node: Node) -> Ref:
 
 
 def type_with_limit(amount: Ref, up_to: Node) -> Type:
-    try:
+    with mismatch_at(up_to.span):
         return common(amount.type, up_to.type)
-    except MismatchError as mismatch:
-        raise error(up_to.span, *mismatch.details) from None
 
 
 def pool_of(scope: Scope, amount: Ref) -> Path:
     """The linked row may inherit the amount. Its siblings inherit the same figure, but each has its own to share."""
     return scope.written_links(amount.span) or amount.path
+
+
+def type_of_shares(scope: Scope, entry: Map, amount: Node, type: Type) -> Type:
+    """Shares add up to their amount, so they keep its unit, and a `unit` can only confirm that."""
+    if "unit" not in entry:
+        return type
+    node, stated = in_unit(amount, scope.units.parse(entry["unit"]), entry["unit"])
+    if node is not amount:
+        message = say(
+            "Shares have the unit of their amount, and `{amount}` is {type}.", amount=amount.span, type=amount.type
+        )
+        raise error(entry["unit"], "unit", message, "Give this `unit` to a rule that holds the amount.")
+    return replace(type, unit=stated.unit)

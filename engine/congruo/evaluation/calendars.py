@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from congruo.language.source import Text, error
 from congruo.language.tree import FaultError
+from congruo.messages import say
 
 MAX_DAYS = 3660
 
@@ -24,13 +25,15 @@ class WorkingDays:
             self._holidays = holidays.country_holidays(str(country), language="en_US")
         except (NotImplementedError, TypeError):
             hint = "Write its two-letter ISO code."
-            raise error(country, "unknown-name", f"No holidays are known for `{country}`.", hint) from None
+            raise error(
+                country, "unknown-name", say("No holidays are known for `{country}`.", country=country), hint
+            ) from None
         self._closed, self._recorded = closed, recorded
         self.used: dict[str, str] = {}
 
     def add(self, day: date, count: int) -> date:
         if abs(count) > MAX_DAYS:
-            raise FaultError(f"it counts more than {MAX_DAYS} working days")
+            raise FaultError(say("it counts more than {most} working days", most=MAX_DAYS))
         step, left = timedelta(days=1 if count > 0 else -1), abs(count)
         while left:
             day += step
@@ -43,7 +46,7 @@ class WorkingDays:
         return self.used.setdefault(day.isoformat(), kind) == "working"
 
     def is_holiday(self, day: date) -> bool:
-        """Whether it is one of the country's holidays, on whatever day of the week. Closing a day makes it none."""
+        """Say whether it is one of the country's holidays, on any day of the week. A closing day is not one."""
         kind = self.country_kind(day)
         self.used[day.isoformat()] = "closed" if day in self._closed and kind != "holiday" else kind
         return kind == "holiday"
@@ -54,9 +57,9 @@ class WorkingDays:
         return fresh
 
     def country_kind(self, day: date) -> str:
-        """Working, weekend or holiday, whatever the user's closing days."""
+        """Return `working`, `weekend` or `holiday`, whatever the user's closing days."""
         if day.isoformat() in self._recorded:
             return self._recorded[day.isoformat()]
         if not self._holidays.start_year <= day.year <= self._holidays.end_year:
-            raise FaultError(f"the holidays of {day.year} are not known")
+            raise FaultError(say("the holidays of {year} are not known", year=day.year))
         return "working" if self._holidays.is_working_day(day) else "holiday" if day in self._holidays else "weekend"

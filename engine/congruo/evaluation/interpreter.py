@@ -9,29 +9,18 @@ import polars as pl
 
 from congruo.errors import InputError, Problem
 from congruo.evaluation.calendars import WorkingDays
-from congruo.evaluation.columns import links
 from congruo.evaluation.columns.columnwise import Rows, series
 from congruo.evaluation.columns.indexes import Index, Matching, finder, pick
 from congruo.evaluation.columns.matching import Matcher, MatchSide
-from congruo.evaluation.columns.tables import TableRows, make
-from congruo.evaluation.proofs.dependencies import Component, link_component, table_component
-from congruo.evaluation.queues.turns import Outcome, run_queue
 from congruo.evaluation.rows.origins import cell_of
 from congruo.evaluation.rows.rowwise import RowEvaluator
 from congruo.language.source import Span, Text
 from congruo.language.tree import Global, Path, Previous, Step, Turn
 from congruo.language.values import Value, plain
-from congruo.rulesets.constructs import Construct
-from congruo.rulesets.model import (
-    Admission,
-    Cells,
-    Column,
-    Filter,
-    Input,
-    Key,
-    Program,
-    Series,
-)
+from congruo.messages import listed, say
+from congruo.rulesets.constructs import Queue, Rule, TableRows, TurnValues
+from congruo.rulesets.dependencies import Component, link_component, table_component
+from congruo.rulesets.model import Cells, Column, Input, Program
 from congruo.snapshots.loaded import LoadedTable
 from congruo.system.stack import with_stack_room
 
@@ -84,16 +73,16 @@ class Evaluation:
         return self.made(table).size
 
     def made(self, table: str) -> TableRows:
-        return self._once(table_component(table), lambda own: make(own, own.program.tables[table]))
+        return self.once(table_component(table), lambda own: own.program.tables[table].origin.make(own, table))
 
     def rows(self, table: str) -> Rows:
         return Rows(self, self.size(table), {(): None})
 
     def column(self, table: str, name: str) -> pl.Series:
-        return self._once(Component("column", table, name), lambda own: own._compute(own.program.columns[table, name]))
+        return self.once(Component("column", table, name), lambda own: own._compute(own.program.columns[table, name]))
 
     def gathered(self, path: Path, table: str, name: str) -> pl.Series:
-        """A column of `table`, as the rows at the start of `path` see it."""
+        """Return a column of `table`, as the rows at the start of `path` see it."""
         while path and self.index(path[0]) is None:
             path = path[1:]
         if not path:
@@ -103,39 +92,29 @@ class Evaluation:
         return self._gathered[path, name]
 
     def index(self, step: Step) -> Index:
-        link = self.program.links[step.table, step.name]
-        if link.kind == "parent":
-            return self.made(step.table).parents[step]
-        return self._once(link_component(step), lambda own: links.resolve(own, own.program.links[step[:2]]))
+        return self.program.links[step.table, step.name].index(self)
 
     def matching(self, step: Step) -> Matching:
-        return self._once(link_component(step), lambda own: own._match(step), "matching")
+        return self.once(link_component(step), lambda own: own._match(step), "matching")
 
     def members(self, step: Step) -> Callable[[int], list[int]]:
-        """The target's rows that have an id of the link's matching."""
-        return self._once(link_component(step), lambda own: finder(own.matching(step).theirs), "members")
+        """Return a function that finds the target's rows that have an id of the link's matching."""
+        return self.once(link_component(step), lambda own: finder(own.matching(step).theirs), "members")
 
     def previous(self, node: Previous) -> pl.Series:
-        """What `previous` is in each row of the rule that it stands in."""
+        """Return what `previous` is in each row of the rule that it stands in."""
         column = self.program.columns[node.table, node.column]
         assert column.construct
         return column.construct.previous(self, column)
 
-    def kept_with(self, column: Column, aspect: str, compute: Callable[["Evaluation"], T]) -> T:
-        """Something else that is worked out once for a column, and is good for as long as the column is."""
-        return self._once(Component("column", column.table, column.name), compute, aspect)
+    def turn(self, node: Turn) -> TurnValues:
+        return self.program.queue_of(node).turn(self, node)
 
-    def queue(self, key: Key) -> Outcome:
-        return self._once(Component("queue", *key), lambda own: run_queue(own, key))
-
-    def turn(self, node: Turn) -> pl.Series:
-        return self.queue(self.program.turns[node].queue).turns[node]
-
-    def assuming(self, queue: Key, admitted: pl.Series) -> "Evaluation":
-        """The state in which exactly these items of a queue have been admitted."""
-        state = {Component("column", *key) for key in self.program.queues[queue].state}
+    def assuming(self, queue: Queue, admitted: pl.Series) -> "Evaluation":
+        """Return the state in which exactly these items of a queue have been admitted."""
+        state = {Component("column", *key) for key in queue.state}
         assumed = Evaluation(self.program, self.inputs, self.options, KnownValues(self, lambda each: each not in state))
-        assumed._kept[Component("column", *queue), ""] = admitted
+        assumed._kept[Component("column", *queue.key), ""] = admitted
         return assumed
 
     def global_value(self, node: Global) -> Value:
@@ -148,41 +127,47 @@ class Evaluation:
                 return self.reading(node.name)
             case "given":
                 origin = getattr(self.program.tables.get(node.name), "origin", None)
-                return self.loaded(origin).given if isinstance(origin, Input) else isinstance(origin, Filter)
+                return self.loaded(origin).given if isinstance(origin, Input) else origin is not None
             case "calendar":
-                return self._once(Component("calendar", "", node.name), lambda own: own._calendar(node.name))
+                return self.once(Component("calendar", "", node.name), lambda own: own._calendar(node.name))
         formula = self.program.parameters[node.name].node
-        return self._once(Component("parameter", "", node.name), lambda own: RowEvaluator(own).function(formula)({}))
+        return self.once(Component("parameter", "", node.name), lambda own: RowEvaluator(own).function(formula)({}))
 
     def reading(self, name: str) -> str:
         return self.options.readings.get(name, self.program.readings[name].default)
 
     def fault(self, where: Span | Text, why: str, row: int | tuple[str, int] | None) -> InputError:
-        """An error that names the rule and the row. A bare row number is one of the table being computed."""
+        """Return an error that names the rule and the row. A bare row number is one of the table being computed."""
         table, name = self._working[-1] if self._working else ("", "")
         table, row = row if isinstance(row, tuple) else (table, row)
-        subject = ""
         if table and row is not None:
-            keys = {n: k for n, k in self.program.keys[table].items() if self._is_stored(k)}
-            values = {n: plain(RowEvaluator(self).function(k)({(): row}), self.program.zone) for n, k in keys.items()}
-            subject = f" for {table} " + " ".join(f"{n}={v}" for n, v in values.items())
-            if cell := cell_of(self, table, row):
-                subject += f" ({cell})"
-        what = f"`{name}`" if name else "This formula"
-        return InputError(Problem("arithmetic", f"{what} cannot be worked out{subject}: {why}.", where.place))
+            subject = self._row_in_words(table, row)
+            message = say("`{name}` cannot be worked out for {row}: {why}.", name=name, row=subject, why=why)
+        elif name:
+            message = say("`{name}` cannot be worked out: {why}.", name=name, why=why)
+        else:
+            message = say("This formula cannot be worked out: {why}.", why=why)
+        return InputError(Problem("arithmetic", message, where.place))
+
+    def _row_in_words(self, table: str, row: int) -> str:
+        evaluator, zone = RowEvaluator(self), self.program.zone
+        keys = {name: node for name, node in self.program.keys[table].items() if self._is_stored(node)}
+        values = [f"{name}={plain(evaluator.function(node)({(): row}), zone)}" for name, node in keys.items()]
+        named, cell = listed([table, *values], " "), cell_of(self, table, row)
+        return say("{row} ({cell})", row=named, cell=cell) if cell else named
 
     def _is_stored(self, ref: Any) -> bool:
-        """Whether a column can be read with no risk of meeting the fault again."""
+        """Say whether a column can be read with no risk of meeting the fault again."""
         body, column = self.program.columns[ref.table, ref.column].body, Component("column", ref.table, ref.column)
-        return body is None or (not isinstance(body, Admission) and (column, "") in self._owner(column)._kept)
+        return body is None or (not isinstance(body, Queue) and (column, "") in self._owner(column)._kept)
 
     def _owner(self, component: Component) -> "Evaluation":
         if self._known and self._known.holds(component):
             return self._known.evaluation._owner(component)
         return self
 
-    def _once(self, component: Component, compute: Callable[["Evaluation"], T], aspect: str = "") -> T:
-        """`aspect` tells apart several things that are kept for one component."""
+    def once(self, component: Component, compute: Callable[["Evaluation"], T], aspect: str = "") -> T:
+        """Work a component out, or take it from an evaluation that knows it. `aspect` names a by-product of it."""
         key = component, aspect
         if key not in self._kept:
             owner = self._owner(component)
@@ -196,11 +181,11 @@ class Evaluation:
         return cast(T, self._kept[key])
 
     def _table_at_work(self, component: Component) -> str:
-        """The table on whose rows a component's formulas are evaluated."""
+        """Return the table on whose rows a component's formulas are evaluated."""
         if component.kind != "table":
             return component.table
-        origin = self.program.tables[component.name].origin
-        return origin.parent.target if isinstance(origin, Filter | Series) else ""
+        parents = self.program.tables[component.name].origin.parents
+        return parents[0].target if len(parents) == 1 else ""
 
     def _match(self, step: Step) -> Matching:
         pairs = self.program.links[step.table, step.name].match
@@ -214,10 +199,8 @@ class Evaluation:
                 return self.made(column.table).stored[column.name]
             case Cells(nodes):
                 return series([RowEvaluator(self).function(node)({}) for node in nodes], column.type)
-            case Construct():
+            case Rule():
                 return column.body.compute(self, column)
-            case Admission():
-                return self.queue((column.table, column.name)).admitted
         return self.rows(column.table).evaluate(column.body).cast(column.type.dtype)
 
     def _calendar(self, name: str) -> WorkingDays:

@@ -1,6 +1,5 @@
 """The traces that a page holds. Each text and each subtree is stored once, and a budget decides when to stop."""
 
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -80,7 +79,7 @@ def step_texts(trace: Trace, above: Mapping[str, str]) -> dict[str, str]:
 def _cost(trace: Trace, rows: int) -> int:
     """A queue's turn goes through much of the input again, and a long sum through the terms that it does not show."""
     steps = list(trace.walk())
-    unshown = sum(int(re.sub(r"\D", "", step.name.partition("more")[0]) or 0) for step in steps if step.kind == "more")
+    unshown = sum(step.unlisted for step in steps)
     has_turn = any(step.kind == "turn" for step in steps)
     return len(steps) + rows // (TURN_ROWS if has_turn else COLUMN_ROWS) + unshown // TERMS
 

@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 from typing import Literal, Protocol, TypeVar, cast
@@ -11,14 +10,12 @@ import polars as pl
 
 from congruo.errors import RuleError, suggest
 from congruo.language import habits, literals, operators
-from congruo.language.aggregates import AGGREGATES
-from congruo.language.facts import NOTHING, proven
-from congruo.language.functions.dates import expect_date
-from congruo.language.functions.table import FUNCTIONS
+from congruo.language.functions import AGGREGATES, FUNCTIONS, expect_date
 from congruo.language.rounding import quotient, rounding_of
 from congruo.language.source import Span, Text, error
 from congruo.language.syntax import Syntax
 from congruo.language.tree import (
+    NOTHING,
     Aggregate,
     Call,
     Choice,
@@ -30,9 +27,11 @@ from congruo.language.tree import (
     Ref,
     Shortcut,
     Turn,
+    proven,
 )
 from congruo.language.types import FLAG, MismatchError, common
 from congruo.language.units import Units
+from congruo.messages import say
 
 T = TypeVar("T")
 
@@ -62,7 +61,7 @@ class Names(Protocol):
     def given(self, name: Span) -> Global: ...
     def revision_on(self, span: Span, day: Node) -> Node: ...
     def value_on(self, span: Span, name: Span, day: Node) -> Node: ...
-    def turn(self, span: Span, facts: Facts) -> AbstractContextManager[Facts]: ...
+    def turn(self, span: Span, facts: Facts) -> Facts: ...
 
 
 def each(*attempts: Callable[[], T]) -> list[T]:
@@ -98,18 +97,17 @@ class Checker:
     def known(self, syntax: Syntax, facts: Facts = NOTHING) -> Node:
         node = self.check(syntax, facts)
         if node.type.optional:
-            hint = f"Say what happens then: `({node.span} otherwise ...)`"
+            hint = "Say what happens then: `({formula} otherwise ...)`, or make it a rule and test that it `is known`."
             if isinstance(node, Ref | Global):
-                hint += f", or test `{node.span} is known` first."
-            else:
-                hint += ", or make it a rule and test that it `is known`."
-            raise error(node.span, "missing-value", f"`{node.span}` may be missing.", hint)
+                hint = "Say what happens then: `({formula} otherwise ...)`, or test `{formula} is known` first."
+            hint = say(hint, formula=node.span)
+            raise error(node.span, "missing-value", say("`{formula}` may be missing.", formula=node.span), hint)
         return node
 
     def condition(self, syntax: Syntax, facts: Facts = NOTHING) -> Node:
         node = self.known(syntax, facts)
         if node.type.kind != "yes/no":
-            message = f"`{node.span}` is {node.type}, not a condition."
+            message = say("`{formula}` is {type}, not a condition.", formula=node.span, type=node.type)
             raise error(node.span, "type", message, "Compare it with something.")
         return node
 
@@ -134,7 +132,7 @@ class Checker:
         return True
 
     def _bare(self, syntax: Syntax) -> Syntax:
-        """What stands inside any brackets."""
+        """Return what stands inside any brackets."""
         syntax = self._with_whole_units(syntax)
         return self._bare(syntax.children[0]) if syntax.kind == "brackets" else syntax
 
@@ -146,15 +144,17 @@ class Checker:
 
     def _name(self, syntax: Syntax, span: Span, facts: Facts) -> Node:
         if (hint := habits.flag_hint(syntax.word)) and not self._names_a_value(syntax):
-            raise error(span, "unknown-name", f"There is no column or parameter `{span}`.", hint)
+            raise error(span, "unknown-name", say("There is no column or parameter `{name}`.", name=span), hint)
         node = self._scope.value(span, facts)
         return self._linked(node) if isinstance(node, Ref) else node
 
     def _linked(self, ref: Ref) -> Ref:
         for n, step in enumerate(ref.path):
             if step.many and self._over is None:
-                hint = f"Say how to combine them, as in sum({ref.span}) or count({step.name})."
-                raise error(ref.span, "aggregate", f"`{step.name}` links to many rows.", hint)
+                hint = say(
+                    "Say how to combine them, as in sum({column}) or count({link}).", column=ref.span, link=step.name
+                )
+                raise error(ref.span, "aggregate", say("`{link}` links to many rows.", link=step.name), hint)
             if step.many and self._over is not None:
                 self._over.append(ref.path[: n + 1])
         return ref
@@ -212,7 +212,7 @@ class Checker:
             case "round":
                 return self._round(arguments, span, facts)
             case "average":
-                hint = f'Put it directly inside a rounding: round({span}, 2, "half_up").'
+                hint = say('Put it directly inside a rounding: round({formula}, 2, "half_up").', formula=span)
                 raise error(span, "division", "An average may not come out exactly.", hint)
             case "exists":
                 return replace(self._linked(self._scope.link(self._span(arguments[0]))), span=span)
@@ -224,10 +224,9 @@ class Checker:
                 return self._scope.value_on(span, self._span(arguments[0]), self._date(arguments[1], facts))
             case "before" | "after":
                 if self._over is not None:
-                    hint = "Make it a rule of the linked table, and aggregate that rule."
-                    raise error(span, "queue", f"`{name}` cannot stand inside an aggregate.", hint)
-                with self._scope.turn(span, facts) as lasting:
-                    body = self.check(arguments[0], lasting)
+                    message = say("`{name}` cannot stand inside an aggregate.", name=name)
+                    raise error(span, "queue", message, "Make it a rule of the linked table, and aggregate that rule.")
+                body = self.check(arguments[0], self._scope.turn(span, facts))
                 return Turn(body.type, span, name, body)
         check = self.check if FUNCTIONS[name].takes_missing else self.known
         operands = each(*(partial(check, argument, facts) for argument in arguments))
@@ -247,7 +246,7 @@ class Checker:
         return quotient(span, operands, rounding_of(places, direction))
 
     def _average(self, call: Syntax, how: Sequence[Syntax], span: Span, facts: Facts) -> Node:
-        """A sum divided by a count, so that a queue keeps it up to date as cheaply as those."""
+        """Check an average as a sum divided by a count, so that a queue keeps it up to date as cheaply as those."""
         _check_call(call, self._span(call))
         total = replace(self._aggregate(call, self._span(call), facts, "sum"), is_in_average=True)
         row = Ref(FLAG, total.span, total.path, total.path[-1].target, None)
@@ -273,24 +272,29 @@ class Checker:
         finally:
             self._over = None
         if len(set(over)) != 1:
-            message = f"`{syntax.word}` needs exactly one link to many rows."
+            message = say("`{function}` needs exactly one link to many rows.", function=syntax.word)
             raise error(span, "aggregate", message, "Declare one with `all:` under the table's `links`.")
         form, empty = AGGREGATES[name](term)
         return Aggregate(form.type, span, name, form, empty, over[0], term, where)
 
 
 def _check_call(call: Syntax, span: Span) -> None:
-    """The function exists, and has as many arguments as it takes."""
+    """Refuse a function that does not exist, or that has the wrong number of arguments."""
     name = call.word
     if name not in USAGES:
         where = Span(span.formula, span.start, span.start + len(name))
         hint = habits.excel_hint(name) or suggest(name, USAGES)
-        raise error(where, "unknown-name", f"`{name}` is not a function.", hint)
+        raise error(where, "unknown-name", say("`{name}` is not a function.", name=name), hint)
     filtered = call.children[-1].kind == "where"
     count = len(call.children) - filtered
     fits = FUNCTIONS[name].accepts(count) if name in FUNCTIONS else count == {"round": 3, "value_on": 2}.get(name, 1)
     if not fits or (filtered and name not in (*AGGREGATES, "average")):
-        raise error(span, "arguments", f"`{name}` is given the wrong arguments.", f"Write {USAGES[name]}.")
+        raise error(
+            span,
+            "arguments",
+            say("`{name}` is given the wrong arguments.", name=name),
+            say("Write {usage}.", usage=USAGES[name]),
+        )
 
 
 def _call(name: str, span: Span, form: Form, *operands: Node) -> Call:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from congruo.errors import RuleError
 from congruo.language.source import Span, Text, error
+from congruo.messages import say
 
 WILDCARD = "A `*` is no wildcard here: use `starts_with`, `ends_with` or `contains`."
 _TIMES_OR_WILDCARD = 'Add one. For a wildcard, write starts_with(code, "UP_"), or use `ends_with` or `contains`.'
@@ -17,24 +18,24 @@ _YEAR_FIRST = "Write it with the year first and no quotes, as 2026-01-14."
 _HABITS = [
     (r"^\s*=", "A formula does not start with `=`.", "Remove it."),
     (r"==", "`==` is not an operator.", "Write `=` to compare."),
-    (r"<>|≠|=!", "`{}` is not an operator.", "Write `!=` for 'differs from'."),
-    (r"=<|≤", "`{}` is not an operator.", "Write `<=`."),
-    (r"=>|≥", "`{}` is not an operator.", "Write `>=`."),
-    (r"&&|\|\|?", "`{}` is not an operator.", "Write `and` or `or`."),
+    (r"<>|≠|=!", "`{found}` is not an operator.", "Write `!=` for 'differs from'."),
+    (r"=<|≤", "`{found}` is not an operator.", "Write `<=`."),
+    (r"=>|≥", "`{found}` is not an operator.", "Write `>=`."),
+    (r"&&|\|\|?", "`{found}` is not an operator.", "Write `and` or `or`."),
     ("&", "`&` is not an operator.", "Write `and` between conditions. `joined(a, b)` joins texts, with a `;`."),
-    (r"\^|\*\*", "`{}` is not an operator.", "Write a power as a product: x * x."),
+    (r"\^|\*\*", "`{found}` is not an operator.", "Write a power as a product: x * x."),
     (r"(?<=\w)\*(?=\s*(?:$|[,)]|(?:and|or|then)\s))", "There is no value after this `*`.", _TIMES_OR_WILDCARD),
-    (r"\b\d\d?\.\d\d?\.\d{4}\b", "`{}` is not a date.", _YEAR_FIRST),
-    (r"\b\d{4}-\d\d-\d\d[ T]\d\d?:\d\d", "`{}` is not a value.", "Write a time as time_on(2026-01-14, 08:00)."),
+    (r"\b\d\d?\.\d\d?\.\d{4}\b", "`{found}` is not a date.", _YEAR_FIRST),
+    (r"\b\d{4}-\d\d-\d\d[ T]\d\d?:\d\d", "`{found}` is not a value.", "Write a time as time_on(2026-01-14, 08:00)."),
     ("[\u0300-\u036f]", "This accent is stored apart from its letter.", "Retype the letter."),
     ("[\u201c\u201d\u2018\u2019]", "This is a curly quote.", 'Retype it as a straight quote: ".'),
     ("[\u2013\u2014\u2212]", "This is a dash, not a minus sign.", "Retype it as `-`."),
-    ("\u00d7", "`{}` is not an operator.", "Write `*` to multiply."),
+    ("\u00d7", "`{found}` is not an operator.", "Write `*` to multiply."),
     (";", "`;` does not separate values.", "Write a comma."),
-    (r"\b\d+,\d+", "`{}` has a comma between digits.", "Use a decimal point, or a space after the comma."),
-    (r"\bD(?:[-+]\d+)? +\d+\.\d\d", "`{}` is not a clock time.", "Write it with a colon, as D-1 12:55."),
-    ("[€$£]", "`{}` is not a unit.", "Write the name of one that `units` declares."),
-    (r"\b(IF|THEN|ELSE|AND|OR|NOT)\b", "`{}` is in capitals.", "Write it in small letters."),
+    (r"\b\d+,\d+", "`{found}` has a comma between digits.", "Use a decimal point, or a space after the comma."),
+    (r"\bD(?:[-+]\d+)? +\d+\.\d\d", "`{found}` is not a clock time.", "Write it with a colon, as D-1 12:55."),
+    ("[€$£]", "`{found}` is not a unit.", "Write the name of one that `units` declares."),
+    (r"\b(IF|THEN|ELSE|AND|OR|NOT)\b", "`{found}` is in capitals.", "Write it in small letters."),
 ]
 _HABIT = re.compile("|".join(f"(?P<h{n}>{pattern})" for n, (pattern, _, _) in enumerate(_HABITS)))
 _FOREIGN_CALL = re.compile(r"(?<![\w.])(?:[A-Z][A-ZÙ0-9.]*|\w+(?:\.\w+)+)(?=\()")
@@ -156,30 +157,36 @@ def refuse_habits(formula: Text, unquoted: str) -> None:
     if habit := _HABIT.search(unquoted):
         _, message, hint = _HABITS[int(str(habit.lastgroup)[1:])]
         earlier = excel_call(formula, unquoted[: habit.end() + 1])
-        raise earlier or error(Span(formula, *habit.span()), "syntax", message.format(habit[0]), hint)
+        raise earlier or error(Span(formula, *habit.span()), "syntax", say(message, found=habit[0]), hint)
 
 
 def excel_call(formula: Text, unquoted: str) -> RuleError | None:
-    """The first call of one of Excel's functions, in a formula that does not parse."""
+    """Return an error for the first call of one of Excel's functions, in a formula that does not parse."""
     for call in _FOREIGN_CALL.finditer(unquoted):
         if hint := excel_hint(call[0]):
-            return error(Span(formula, *call.span()), "syntax", f"`{call[0]}` is not a function.", hint)
+            return error(Span(formula, *call.span()), "syntax", say("`{call}` is not a function.", call=call[0]), hint)
     return None
 
 
 def excel_hint(name: str) -> str:
-    """What to write for a function of Excel. Empty for any other name."""
-    return f"For Excel's {name.upper()}, write {_OURS[name.upper()]}." if name.upper() in _OURS else ""
+    """Return what to write for a function of Excel, or nothing for any other name."""
+    return (
+        say("For Excel's {function}, write {ours}.", function=name.upper(), ours=_OURS[name.upper()])
+        if name.upper() in _OURS
+        else ""
+    )
 
 
 def flag_hint(name: str) -> str:
-    """What to write for another language's yes or no. Empty for any other name."""
-    return f"For {name}, write `{_FLAGS[name.upper()]}`." if name.upper() in _FLAGS else ""
+    """Return what to write for another language's yes or no, or nothing for any other name."""
+    return say("For {name}, write `{flag}`.", name=name, flag=_FLAGS[name.upper()]) if name.upper() in _FLAGS else ""
 
 
 def day_first_date(span: Span) -> RuleError | None:
-    """A date such as 14/01/2026, which the grammar takes for arithmetic, in a stretch whose types do not fit."""
+    """Return an error if a stretch holds a date such as 14/01/2026, which the grammar takes for arithmetic."""
     found = _DAY_FIRST.search(span.formula, span.start)
     if not found or found.start() >= span.end:
         return None
-    return error(Span(span.formula, *found.span()), "literal", f"`{found[0]}` is not a date.", _YEAR_FIRST)
+    return error(
+        Span(span.formula, *found.span()), "literal", say("`{found}` is not a date.", found=found[0]), _YEAR_FIRST
+    )

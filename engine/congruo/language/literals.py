@@ -9,6 +9,7 @@ from congruo.language.syntax import Syntax
 from congruo.language.tree import Constant
 from congruo.language.types import CLOCK, DATE, FLAG, MAX_PLACES, WHOLE_DIGITS, Type, arithmetic
 from congruo.language.units import PLAIN, Unit, Units
+from congruo.messages import say
 
 KINDS = frozenset({"number", "date", "clock", "text", "flag", "missing"})
 
@@ -27,12 +28,14 @@ def literal(kind: str, word: str, span: Span, units: Units) -> Constant:
             try:
                 return Constant(DATE, span, date.fromisoformat(word))
             except ValueError:
-                raise error(span, "literal", f"{word} is not a date.", "Write it as 2025-03-12.") from None
+                raise error(
+                    span, "literal", say("{word} is not a date.", word=word), "Write it as 2025-03-12."
+                ) from None
     return Constant(Type("missing", optional=True), span, None)
 
 
 def with_denominator(syntax: Syntax, unit: Syntax) -> Syntax | None:
-    """What stands before the `/` of `x * 5 EUR/Sm3`, with the unit joined to its last number, if it ends in one."""
+    """Join a unit to the number that ends a formula, as `Sm3` to `x * 5 EUR`. Return None if no number ends it."""
     if syntax.kind == "number":
         has_one_unit = syntax.word.lstrip("0123456789.") != "" and not {"/", "%"} & set(syntax.word)
         return syntax._replace(word=f"{syntax.word}/{unit.word}", end=unit.end) if has_one_unit else None
@@ -61,5 +64,5 @@ def _number(word: str, span: Span, units: Units) -> Constant:
 def _clock(word: str, span: Span) -> Constant:
     *day, hours, minutes = map(int, re.findall(r"[-+]?\d+", word))
     if minutes > 59 or (hours, minutes) > (24, 0):
-        raise error(span, "literal", f"{word} is not a clock time.", "Write one from 00:00 to 24:00.")
+        raise error(span, "literal", say("{word} is not a clock time.", word=word), "Write one from 00:00 to 24:00.")
     return Constant(CLOCK, span, timedelta(days=sum(day), hours=hours, minutes=minutes))

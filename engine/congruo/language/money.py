@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from decimal import ROUND_HALF_UP, Context, Decimal
 
+from congruo.messages import say
+
 CURRENCIES = frozenset(
     """
     AED AFN ALL AMD ANG AOA ARS AUD AWG AZN BAM BBD BDT BGN BHD BIF BMD BND BOB BRL BSD BTN BWP BYN BZD CAD CDF CHF CLP
@@ -72,4 +74,4 @@ def with_exact_money(text: str) -> str:
 def rounded_and_exact(value: str) -> str:
     """A value with its unit, as a trace shows it: `≈-7.63 EUR (exactly -7.625 EUR)`."""
     rounded, exact = with_money(value), with_exact_money(value)
-    return exact if rounded == exact else f"{rounded} (exactly {exact})"
+    return exact if rounded == exact else say("{rounded} (exactly {exact})", rounded=rounded, exact=exact)

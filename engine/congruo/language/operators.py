@@ -11,8 +11,19 @@ import polars as pl
 from congruo.errors import suggest
 from congruo.language.habits import WILDCARD
 from congruo.language.tree import Constant, Form, Node
-from congruo.language.types import DIGITS, FLAG, MAX_PLACES, WHOLE_DIGITS, MismatchError, Type, arithmetic, common
+from congruo.language.types import (
+    DIGITS,
+    FLAG,
+    KINDS_IN_WORDS,
+    MAX_PLACES,
+    WHOLE_DIGITS,
+    MismatchError,
+    Type,
+    arithmetic,
+    common,
+)
 from congruo.language.units import DAY, PLAIN, SECONDS
+from congruo.messages import listed, say
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "=": operator.eq,
@@ -26,8 +37,12 @@ COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
 
 def expect(node: Node, *kinds: str) -> Type:
     if node.type.kind not in kinds:
-        wanted = " or ".join(str(Type(kind)).removesuffix(" with no unit") for kind in kinds)  # type: ignore[arg-type]
-        raise MismatchError("type", f"`{node.span}` is {node.type}.", f"This place needs {wanted}.")
+        wanted = listed((KINDS_IN_WORDS[kind] for kind in kinds), " or ")
+        raise MismatchError(
+            "type",
+            say("`{formula}` is {type}.", formula=node.span, type=node.type),
+            say("This place needs {wanted}.", wanted=wanted),
+        )
     return node.type
 
 
@@ -71,7 +86,8 @@ def _shift(moment: Node, amount: Node, sign: int) -> Form:
     seconds = {DAY: 86_400} if is_date else SECONDS
     if by.kind != "number" or by.unit not in (None, *seconds) or by.places > (0 if is_date else 6):
         hint = "A date moves by whole days (`1 day`), a time by s, min or h; see also `minutes_between`."
-        raise MismatchError("unit", f"{str(moment.type).capitalize()} cannot be moved by {by}.", hint)
+        message = "A date cannot be moved by {amount}." if is_date else "A time cannot be moved by {amount}."
+        raise MismatchError("unit", say(message, amount=by), hint)
     microseconds = sign * 1_000_000 * (seconds[by.unit] if by.unit else 0)
 
     def column(start: pl.Expr, n: pl.Expr) -> pl.Expr:
@@ -89,7 +105,9 @@ def multiply(left: Node, right: Node) -> Form:
     a, b = expect(left, "number"), expect(right, "number")
     result = Type("number", a.unit and b.unit and a.unit.times(b.unit), a.places + b.places)
     if result.places > MAX_PLACES:
-        message = f"This product has {result.places} decimal places, and {MAX_PLACES} is the most."
+        message = say(
+            "This product has {places} decimal places, and {most} is the most.", places=result.places, most=MAX_PLACES
+        )
         raise MismatchError("limit", message, "Round an earlier step.")
     return Form(
         result,
@@ -99,7 +117,7 @@ def multiply(left: Node, right: Node) -> Form:
 
 
 def reciprocal(divisor: Node) -> Constant:
-    """One over a literal divisor, where that ends. Any other division must be rounded."""
+    """Return one over a literal divisor, if its digits end. Any other division must be rounded."""
     if isinstance(divisor, Constant) and divisor.type.kind == "number":
         try:
             value: Decimal = arithmetic(1).divide(1, divisor.value).normalize(arithmetic(1))
@@ -127,14 +145,14 @@ def member(x: Node, *choices: Node) -> Form:
 
 
 def _equatable(*nodes: Node) -> Type:
-    """Also catches a misspelt code, which would otherwise just never be equal."""
+    """Return the common type, and refuse a misspelt code, which would otherwise just never be equal."""
     result = common(*(node.type for node in nodes))
     for subject in nodes:
         codes = subject.type.codes
         if codes is not None and not isinstance(subject, Constant):
             for other in nodes:
                 if isinstance(other, Constant) and codes is not None and other.value not in codes:
-                    message = f'`{subject.span}` is never "{other.value}".'
+                    message = say('`{subject}` is never "{value}".', subject=subject.span, value=other.value)
                     hint = WILDCARD if "*" in str(other.value) else suggest(other.value, codes)
                     raise MismatchError("unknown-code", message, hint)
     return result

@@ -14,6 +14,7 @@ from congruo.language.tree import Call, Constant, FaultError, Form, Node, Quotie
 from congruo.language.types import MAX_PLACES, WHOLE, MismatchError, Type, arithmetic
 from congruo.language.units import PLAIN
 from congruo.language.values import Value
+from congruo.messages import say
 
 MIN_PLACES = -12
 
@@ -31,23 +32,25 @@ DIRECTIONS: dict[str, Any] = {
 
 
 def rounding_of(places: Node, direction: Node) -> Rounding:
-    """The last two arguments of `round`. -1 places are tens, and -3 thousands."""
+    """Check the last two arguments of `round`. -1 places are tens, and -3 thousands."""
     digits, sign = places, ""
     if isinstance(places, Call) and places.name == "-" and len(places.operands) == 1:
         digits, sign = places.operands[0], "-"
     written = f"{sign}{digits.span}"
     if not (isinstance(digits, Constant) and written in map(str, range(MIN_PLACES, MAX_PLACES + 1))):
-        message = f"The places must be a whole number from {MIN_PLACES} to {MAX_PLACES}, written out."
+        message = say(
+            "The places must be a whole number from {least} to {most}, written out.", least=MIN_PLACES, most=MAX_PLACES
+        )
         raise MismatchError("type", message, 'For example: round(x, 2, "half_up").')
     way = direction.value if isinstance(direction, Constant) else str(direction.span)
     if not isinstance(direction, Constant) or way not in DIRECTIONS:
-        message = "The direction of rounding must be one of the known ones, in quotes."
-        raise MismatchError("unknown-code", message, suggest(str(way), DIRECTIONS))
+        hint = suggest(str(way), DIRECTIONS)
+        raise MismatchError("unknown-code", "The direction of rounding must be one of the known ones, in quotes.", hint)
     return Rounding(int(written), way)
 
 
 def quotient(span: Span, operands: Sequence[Node], rounding: Rounding, *, optional: bool = False) -> Quotient:
-    """`round(dividend / divisor, ...)`, with no rounding on the way. With one operand, the divisor is 1."""
+    """Return `round(dividend / divisor, ...)`, with no rounding on the way. With one operand, the divisor is 1."""
     dividend, divisor = operands if len(operands) == 2 else (*operands, Constant(WHOLE, span, Decimal(1)))
     top, bottom = expect(dividend, "number"), expect(divisor, "number")
     unit = top.unit and top.unit.times(bottom.unit or PLAIN, -1)
@@ -78,7 +81,7 @@ def _form(top: Type, bottom: Type, result: Type, rounding: Rounding) -> Form:
         return arithmetic(result.places).multiply(floor + steps_up(floor, rest, by), step)
 
     def divide(a: pl.Expr, b: pl.Expr) -> tuple[pl.Expr, pl.Expr, pl.Expr]:
-        """The floor, the remainder and the divisor. The first two are null where the divisor is zero."""
+        """Return the floor, the remainder and the divisor. The first two are null where the divisor is zero."""
         whole, by = _scaled(a, scale + places, factor.numerator), _scaled(b, scale, factor.denominator)
         whole, by = whole * by.sign(), by.abs()
         return whole // by, whole % by, by
@@ -99,7 +102,7 @@ def _form(top: Type, bottom: Type, result: Type, rounding: Rounding) -> Form:
 
 
 def _scaled(column: pl.Expr, places: int, times: int) -> pl.Expr:
-    """The digits as an integer. The product is taken on decimals, which cannot wrap around."""
+    """Return the digits as an integer. The product is taken on decimals, which cannot wrap around."""
     wide = widened(column, places)
     return (wide if times == 1 else wide * pl.lit(Decimal(times))).to_physical()
 
@@ -107,7 +110,9 @@ def _scaled(column: pl.Expr, places: int, times: int) -> pl.Expr:
 def _inexact(rounding: Rounding) -> str:
     if rounding.conversion and not rounding.conversion.is_rounded:
         unit = str(rounding.conversion.target) or "a plain number"
-        return f"its digits never end when it is converted to {unit}, so the formula needs a `round` around it"
+        return say(
+            "its digits never end when it is converted to {unit}, so the formula needs a `round` around it", unit=unit
+        )
     if rounding.places < 0:
-        return f"it is not a multiple of {10**-rounding.places}"
-    return f"it has more than {rounding.places} decimal places"
+        return say("it is not a multiple of {step}", step=10**-rounding.places)
+    return say("it has more than {places} decimal places", places=rounding.places)

@@ -83,3 +83,8 @@ class Span(NamedTuple):
 
 def error(where: Text | Span, code: Code, message: str, hint: str = "") -> RuleError:
     return RuleError(Problem(code, message, where.place, hint))
+
+
+def like(text: Text, value: str) -> Text:
+    """Return a text that the author did not write, placed at something that they did."""
+    return Text.within(value, text.source, text.start, text.end)

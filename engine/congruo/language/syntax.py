@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from congruo.errors import RuleError
 from congruo.language.habits import excel_call, refuse_habits
 from congruo.language.source import Span, Text, error
+from congruo.messages import say
 
 if TYPE_CHECKING:  # a command whose rules are cached parses nothing, and is spared the import
     from lark import Lark, Token, Tree, UnexpectedInput
@@ -62,7 +63,9 @@ def _checked(formula: Text) -> tuple[Syntax, ...]:
     from lark import UnexpectedInput
 
     if len(formula) > MAX_LENGTH:
-        raise error(formula, "limit", f"A formula may have {MAX_LENGTH} characters.", "Split it into rules.")
+        raise error(
+            formula, "limit", say("A formula may have {most} characters.", most=MAX_LENGTH), "Split it into rules."
+        )
     unquoted = re.sub(r""""[^"]*"|'[^']*'""", lambda text: '"' * len(text[0]), formula)
     refuse_habits(formula, unquoted)
     try:
@@ -70,7 +73,7 @@ def _checked(formula: Text) -> tuple[Syntax, ...]:
     except UnexpectedInput as cause:
         raise excel_call(formula, unquoted) or _unexpected(formula, unquoted, cause) from None
     except RecursionError:
-        message = f"A formula may nest {MAX_DEPTH} levels deep."
+        message = say("A formula may nest {most} levels deep.", most=MAX_DEPTH)
         raise error(formula, "limit", message, "Split it into rules.") from None
 
 
@@ -98,11 +101,15 @@ def _unexpected(formula: Text, unquoted: str, cause: "UnexpectedInput") -> RuleE
         span = Span(formula, start, start + 1)
         if formula[start] in "\"'":
             return error(span, "syntax", "This quote is never closed.", "Close it where the text ends.")
-        return error(span, "syntax", f"`{formula[start]}` has no meaning in a formula.", "Remove it.")
+        return error(
+            span, "syntax", say("`{character}` has no meaning in a formula.", character=formula[start]), "Remove it."
+        )
     token, accepts = cause.token, cause.accepts or cause.expected
     hint = next((hint for name, hint in _EXPECTED.items() if name in accepts), "")
     if unquoted.count("(") != unquoted.count(")"):
-        hint = f"It opens {unquoted.count('(')} brackets and closes {unquoted.count(')')}."
+        hint = say(
+            "It opens {opened} brackets and closes {closed}.", opened=unquoted.count("("), closed=unquoted.count(")")
+        )
     elif token.type == "COMPARE" and "NAME" not in accepts:
         hint = "Join two comparisons with `and`."
     elif token.type in ("NAME", "NUMBER", "TEXT") and "KNOWN" not in accepts:
@@ -118,4 +125,4 @@ def _unexpected(formula: Text, unquoted: str, cause: "UnexpectedInput") -> RuleE
     if token.type == "$END":
         span = Span(formula, start, len(formula.rstrip()))
         return error(span, "syntax", "The formula ends too early.", hint)
-    return error(span, "syntax", f"`{token}` is not expected here.", hint)
+    return error(span, "syntax", say("`{token}` is not expected here.", token=str(token)), hint)

@@ -1,5 +1,7 @@
 """The types of values, and how each is held in a column."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from decimal import Context, Inexact, InvalidOperation, Overflow
 from functools import cache, cached_property
@@ -8,7 +10,9 @@ from typing import Literal
 import polars as pl
 
 from congruo.codes import Code
+from congruo.language.source import Span, Text, error
 from congruo.language.units import PLAIN, Unit
+from congruo.messages import say
 
 Kind = Literal["number", "text", "yes/no", "date", "time", "clock", "calendar", "missing"]
 
@@ -23,7 +27,16 @@ _DTYPES: dict[str, pl.DataType] = {
     "time": pl.Datetime("us", "UTC"),
     "clock": pl.Duration("us"),
 }
-_WORDS = {"text": "text", "yes/no": "yes or no", "clock": "a clock time", "missing": "`missing`"}
+KINDS_IN_WORDS = {
+    "number": "a number",
+    "text": "text",
+    "yes/no": "yes or no",
+    "date": "a date",
+    "time": "a time",
+    "clock": "a clock time",
+    "calendar": "a calendar",
+    "missing": "`missing`",
+}
 
 
 class MismatchError(Exception):
@@ -31,6 +44,15 @@ class MismatchError(Exception):
 
     def __init__(self, code: Code, message: str, hint: str) -> None:
         self.details = (code, message, hint)
+
+
+@contextmanager
+def mismatch_at(where: Text | Span) -> Iterator[None]:
+    """Report operands that do not fit as a mistake at this place."""
+    try:
+        yield
+    except MismatchError as mismatch:
+        raise error(where, *mismatch.details) from None
 
 
 @dataclass(frozen=True)
@@ -59,8 +81,8 @@ class Type:
 
     def __str__(self) -> str:
         if self.kind == "number":
-            return f"a number in {self.symbol}" if self.symbol else "a number with no unit"
-        return _WORDS.get(self.kind, f"a {self.kind}")
+            return say("a number in {unit}", unit=self.symbol) if self.symbol else "a number with no unit"
+        return KINDS_IN_WORDS[self.kind]
 
 
 WHOLE, TEXT, FLAG = Type("number"), Type("text"), Type("yes/no")
@@ -75,17 +97,19 @@ def arithmetic(places: int) -> Context:
 
 
 def common(*types: Type) -> Type:
-    """The one type that holds values of all these types."""
+    """Return the one type that holds values of all these types."""
     present = [each for each in types if each.kind != "missing"] or [types[0]]
     first = next((each for each in present if each.unit is not None), present[0])
     for other in present:
         if other.kind != first.kind:
-            raise MismatchError("type", f"This mixes {first} with {other}.", "Use values of one type.")
+            raise MismatchError(
+                "type", say("This mixes {first} with {other}.", first=first, other=other), "Use values of one type."
+            )
         if other.unit not in (None, first.unit):
             hint = "Give both the same unit; only a bare 0 fits any."
             if first.symbol and other.unit and first.unit and other.unit.factor_to(first.unit):
                 hint = "Convert one of them in a rule of its own, which declares the other's `unit`."
-            raise MismatchError("unit", f"This mixes {first} with {other}.", hint)
+            raise MismatchError("unit", say("This mixes {first} with {other}.", first=first, other=other), hint)
     codes = [each.codes for each in present if each.codes is not None]
     return Type(
         first.kind,

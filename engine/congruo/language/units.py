@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from congruo.errors import suggest
 from congruo.language.source import Span, Text, error
+from congruo.messages import say
 
 Powers = tuple[tuple[str, int], ...]
 
@@ -106,7 +107,9 @@ class Units:
             if factor == 1:
                 self._names[name] = unit.powers
             elif name in _BUILT_IN:
-                raise error(definition, "duplicate", f"`{name}` is a built-in unit.", "Choose another name.")
+                raise error(
+                    definition, "duplicate", say("`{name}` is a built-in unit.", name=name), "Choose another name."
+                )
             else:
                 self._sizes[name] = Size(factor * unit.size.factor, unit.size.powers)
         self._known[name] = Unit(self._names.get(name, base(name).powers), self._names, self._sizes)
@@ -116,7 +119,7 @@ class Units:
         factor, unit = self._product(text, written)
         if factor != 1:
             hint = "A unit with a factor needs a name under `units`, as in `kW: MW/1000`."
-            raise error(text, "unknown-unit", f"`{written}` is not a unit.", hint)
+            raise error(text, "unknown-unit", say("`{written}` is not a unit.", written=written), hint)
         return replace(unit, is_stated=True)
 
     def _product(self, where: Text | Span, written: str) -> tuple[Fraction, Unit]:
@@ -133,5 +136,5 @@ class Units:
                 hint = suggest(symbol, self._known)
                 if symbol[:1].isdigit():
                     hint = "A factor is above zero, and is joined by `*` or `/`, as in MW/1000 or 1000*MW."
-                raise error(where, "unknown-unit", f"`{symbol}` is not a unit.", hint)
+                raise error(where, "unknown-unit", say("`{symbol}` is not a unit.", symbol=symbol), hint)
         return factor, unit

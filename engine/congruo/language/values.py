@@ -1,4 +1,4 @@
-"""Single values and whole columns as the text that people read, and time zones."""
+"""Single values and whole columns as the text that people read."""
 
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
@@ -24,7 +24,7 @@ def zone_names() -> frozenset[str]:
 
 
 def plain(value: Value, zone: str) -> str:
-    """A value with no unit or quotes. Missing is empty."""
+    """Write a value with no unit or quotes. Missing is empty."""
     match value:
         case None:
             return ""
@@ -47,14 +47,14 @@ def plain(value: Value, zone: str) -> str:
 
 
 def written(value: Value, type: Type, zone: str) -> str:
-    """A value as a formula would write it."""
+    """Write a value as a formula would write it."""
     if value is None:
         return "missing"
     return f'"{value}"' if type.kind == "text" else f"{plain(value, zone)} {type.symbol}".rstrip()
 
 
 def plain_column(column: pl.Series, zone: str) -> pl.Series:
-    """`plain` for a whole column. Missing stays null."""
+    """Do what `plain` does for a whole column. Missing stays null."""
     if column.dtype == pl.Datetime:
         return iso_times(column, zone)
     if column.dtype in (pl.Boolean, pl.Duration):
@@ -66,7 +66,7 @@ def plain_column(column: pl.Series, zone: str) -> pl.Series:
 
 
 def naturally_ranked(column: pl.Series) -> pl.Series:
-    """A column that sorts as people expect this one to: digits within a text count as a number."""
+    """Return a column that sorts as people expect this one to: digits within a text count as a number."""
     if column.dtype != pl.String:
         return column
     texts = column.unique().drop_nulls().sort()

@@ -1,14 +1,19 @@
 """A checked revision, together with the parts of other rule sets that it uses: what the interpreter runs."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from congruo.language.source import Span, Text
 from congruo.language.tree import Facts, Node, Path, Ref, Step, Turn
 from congruo.language.types import Type
 from congruo.language.values import Value
-from congruo.rulesets.constructs import Construct, Ordering
+from congruo.rulesets.constructs import Link, Origin, Queue, Rule, TableRows
+from congruo.rulesets.dependencies import Component, Dependencies, Formula, on_rows
 from congruo.rulesets.loading.library import Library, Revision
+
+if TYPE_CHECKING:
+    from congruo.evaluation.interpreter import Evaluation
 
 Key = tuple[str, str]
 """A table's name, and the name of one of its columns or links. A used table is `alias.table`."""
@@ -24,12 +29,14 @@ class Note(NamedTuple):
 
 
 Template = tuple[str | Node, ...]
-Match = tuple[tuple[Node, Node], ...]
-"""Pairs of formulas that must be equal: one on our row, one on theirs."""
+"""A message: plain text, and the formulas whose values stand in it."""
 
 
 class LengthColumn(NamedTuple):
-    """A column of minutes: the row's own, or that of the row of the input `table` which shares its `key`."""
+    """The column that holds the length of a period. It is the row's own, unless an input `table` is named.
+
+    The row of that table which shares our row's `key` then has it.
+    """
 
     column: str
     table: str | None = None
@@ -62,70 +69,41 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Input:
+class Input(Origin):
+    """A table that a snapshot supplies. `figures` are the formulas that give the lengths of its periods."""
+
     name: str
     fields: tuple[Field, ...]
     key: tuple[str, ...]
     optional: bool
     aliases: tuple[str, ...] = ()
+    figures: tuple[Node, ...] = field(default=(), compare=False, repr=False)
+
+    def formulas(self, table: str) -> list[Formula]:
+        return on_rows("", *self.figures)
+
+    def make(self, evaluation: "Evaluation", table: str) -> TableRows:
+        frame = evaluation.loaded(self).frame
+        return TableRows(len(frame), {}, frame.to_dict())
 
 
-class Written(NamedTuple):
-    """Rows that stand in the rule file."""
+@dataclass(frozen=True)
+class Written(Origin):
+    """A table whose rows stand in the rule file."""
 
     rows: tuple[Note, ...]
 
-
-class Filter(NamedTuple):
-    parent: Step
-    where: Node | None
-
-
-class Series(NamedTuple):
-    parent: Step
-    counter: str
-    repeats: Node
-
-
-class Pair(NamedTuple):
-    left: Step
-    right: Step
-    match: Match
-    where: Node | None
-
-
-class Group(NamedTuple):
-    """For each member table, the formulas of the `by` columns."""
-
-    by: tuple[str, ...]
-    members: dict[str, tuple[Node, ...]]
-
-
-Origin = Input | Written | Filter | Series | Pair | Group
+    def make(self, evaluation: "Evaluation", table: str) -> TableRows:
+        return TableRows(len(self.rows), {}, {})
 
 
 class Table(NamedTuple):
+    """A table of the program. `facts` are what its `where` proves about every row."""
+
     name: str
     note: Note
     origin: Origin
     facts: Facts = frozenset()
-
-
-class Link(NamedTuple):
-    """A `latest` link's `where` and `order` reach each row on offer through `candidate`.
-
-    An `earliest` link is one of these that `takes_first`.
-    """
-
-    step: Step
-    note: Note
-    kind: Literal["parent", "one", "all", "latest"]
-    match: Match = ()
-    required: Template | None = None
-    candidate: Step | None = None
-    where: Node | None = None
-    order: tuple[Ordering, ...] = ()
-    takes_first: bool = False
 
 
 class Cells(NamedTuple):
@@ -153,17 +131,13 @@ class Band(NamedTuple):
     value: Node
 
 
-@dataclass(frozen=True)
-class Bands(Construct):
+@dataclass(frozen=True, eq=False)
+class Bands(Rule):
     """The table that a column's formula was made from. `chosen` gives the name of the band that holds `subject`."""
 
     subject: Ref
     ascending: tuple[Band, ...]
     chosen: Node
-
-
-class Admission(NamedTuple):
-    """Marks a queue's column. The rest is in `Program.queues`, since its formulas read this column."""
 
 
 class Column(NamedTuple):
@@ -176,28 +150,44 @@ class Column(NamedTuple):
     name: str
     type: Type
     note: Note
-    body: Node | Cells | Cases | Construct | Admission | None
+    body: Node | Cells | Cases | Rule | None
     adjusts: Node | None = None
     implies: Facts = frozenset()
     bands: Bands | None = None
 
     @property
-    def construct(self) -> Construct | None:
+    def construct(self) -> Rule | None:
         """The kind of rule that made it, if that has a module of its own."""
-        return self.body if isinstance(self.body, Construct) else self.bands
+        return self.body if isinstance(self.body, Rule) else self.bands
 
+    @property
+    def component(self) -> Component:
+        return Component("column", self.table, self.name)
 
-class Queue(NamedTuple):
-    """The formulas by which a table's rows are admitted one after another.
+    @property
+    def is_written(self) -> bool:
+        return isinstance(self.body, Cells)
 
-    `state` are the columns that change as items are admitted; `judged`, those that `admit` reads per turn.
-    """
+    @property
+    def deciding(self) -> list[Node]:
+        """The formulas that give its value."""
+        match self.body:
+            case None:
+                return []
+            case Cells():
+                return list(self.body.nodes)
+            case Cases():
+                return [case.when for case in self.body.cases]
+            case Rule():
+                return self.body.deciding
+        return [self.body]
 
-    admit: Node
-    among: Node | None
-    order: tuple[Ordering, ...]
-    state: frozenset[Key] = frozenset()
-    judged: frozenset[Key] = frozenset()
+    @property
+    def formulas(self) -> list[Formula]:
+        """All its formulas, with those that only group or order the rows, or that only a trace reads."""
+        nodes = self.body.formulas if isinstance(self.body, Rule) else self.deciding
+        limits = [band.holds for band in self.bands.ascending] if self.bands else []
+        return on_rows("" if self.is_written else self.table, *nodes, *limits, self.adjusts)
 
 
 class TurnSite(NamedTuple):
@@ -226,7 +216,7 @@ class Calendar(NamedTuple):
 
 
 class Throughout(NamedTuple):
-    """Makes an alert one about a pattern: it applies once for each `day` on which it fits most of the rows `among`."""
+    """The pattern that an alert is about: it applies once for each `day` on which it fits most rows `among`."""
 
     among: Node
     day: Node | None
@@ -321,6 +311,7 @@ class Replay(NamedTuple):
     """What a revision declares about replaying its checks.
 
     `inputs` holds, for each input that can be split, its formulas for the `apart` columns.
+    `changes` are checked, and otherwise ignored: a replay works out for itself when a part can change.
     """
 
     note: Note
@@ -331,15 +322,14 @@ class Replay(NamedTuple):
     output_apart: dict[str, Node]
     inputs: dict[str, dict[str, Node]]
     gone: dict[str, str]
+    changes: tuple[Moments, ...]
 
 
 @dataclass(eq=False)
 class Program:
     """A checked revision.
 
-    `revisions` starts with the one that was asked for. `unused` are entries that no result depends on, and
-    `unused_tables` are such tables and links, by the names that lead to them.
-
+    `revisions` starts with the one that was asked for.
     `histories` holds all the revisions of each rule set whose past a formula looks at.
     `fed` are the inputs of used rule sets that this program fills from its own tables.
     """
@@ -352,7 +342,6 @@ class Program:
     keys: dict[str, dict[str, Node]] = field(default_factory=dict)
     links: dict[Key, Link] = field(default_factory=dict)
     columns: dict[Key, Column] = field(default_factory=dict)
-    queues: dict[Key, Queue] = field(default_factory=dict)
     turns: dict[Turn, TurnSite] = field(default_factory=dict)
     parameters: dict[str, Parameter] = field(default_factory=dict)
     readings: dict[str, Reading] = field(default_factory=dict)
@@ -365,13 +354,28 @@ class Program:
     findings: dict[str, Finding] = field(default_factory=dict)
     charts: dict[str, Chart] = field(default_factory=dict)
     replay: Replay | None = None
-    unused: list[Text] = field(default_factory=list)
-    unused_tables: dict[tuple[str, ...], Text] = field(default_factory=dict)
     histories: dict[str, tuple[Revision, ...]] = field(default_factory=dict)
     fed: dict[str, Input] = field(default_factory=dict)
 
+    @cached_property
+    def dependencies(self) -> Dependencies:
+        return Dependencies(self)
+
+    @property
+    def unused(self) -> list[Text]:
+        return self.dependencies.unused()
+
+    @property
+    def unused_tables(self) -> dict[tuple[str, ...], Text]:
+        return self.dependencies.unused_tables()
+
+    def queue_of(self, turn: Turn) -> Queue:
+        queue = self.columns[self.turns[turn].queue].body
+        assert isinstance(queue, Queue)
+        return queue
+
     def visible(self, table: str) -> dict[str, Ref]:
-        """A table's columns: its own, then those that it inherits."""
+        """Return a table's columns: its own, then those that it inherits."""
         found = {
             name: Ref(column.type, Span(column.note.name, 0, len(name)), (), table, name)
             for (owner, name), column in self.columns.items()

@@ -10,6 +10,7 @@ from congruo.evaluation.rows.origins import key_of
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
+from congruo.messages import Option, listed, say
 from congruo.rulesets.model import Program
 from congruo.snapshots.cells.parsing import read_value
 from congruo.trace.reasons import Reasons
@@ -33,7 +34,7 @@ def explain(run: Run, target: str, keys: Mapping[str, str], *, full: bool = Fals
 
 
 def locate(run: Run, target: str, keys: Mapping[str, str]) -> Location:
-    """`target` names an output or any other table. Any of its columns may serve as a key."""
+    """Find the one value. `target` names an output or any other table, any of whose columns may serve as a key."""
     name, _, column = target.rpartition(".")
     found: list[Location] = []
     count = 0
@@ -41,7 +42,10 @@ def locate(run: Run, target: str, keys: Mapping[str, str]) -> Location:
         table, columns = _columns(batch.program, name or target)
         for each in [column, *keys]:
             if each not in columns:
-                raise _usage(f"`{name}` has no column `{each}` that can be traced.", suggest(each, columns))
+                raise _usage(
+                    say("`{name}` has no column `{column}` that can be traced.", name=name, column=each),
+                    suggest(each, columns),
+                )
         values = {k: read_value(v, columns[k].type, run.ruleset.zone, k) if v else None for k, v in keys.items()}
         if batch.days and values.get(run.ruleset.judged_by, batch.days[0]) not in batch.days:
             continue
@@ -53,20 +57,24 @@ def locate(run: Run, target: str, keys: Mapping[str, str]) -> Location:
         found += [Location(batch, table, columns[column], row) for row in mask.arg_true().head(2)]
     if count == 1:
         return found[0]
-    asked = " ".join(f"{key}={value}" for key, value in keys.items())
+    asked = _pairs(keys)
     if not found:
-        raise _usage(
-            f"No row of `{name}` has {asked}." if keys else f"`{name}` has no rows.", "Check the keys and --at."
-        )
+        message = "No row of `{table}` has {keys}." if keys else "`{table}` has no rows."
+        raise _usage(say(message, table=name, keys=asked), say("Check the keys and {at}.", at=Option("at")))
     example = key_of(run.evaluation(found[0].batch), found[0].table, found[0].row)
-    hint = f"Give more keys, as in: {' '.join(f'{key}={value}' for key, value in example.items())}"
-    raise _usage(f"{count:,} rows of `{name}` {f'have {asked}' if keys else 'exist'}.", hint)
+    message = "{count:,} rows of `{table}` have {keys}." if keys else "{count:,} rows of `{table}` exist."
+    hint = say("Give more keys, as in: {keys}", keys=_pairs(example))
+    raise _usage(say(message, count=count, table=name, keys=asked), hint)
+
+
+def _pairs(keys: Mapping[str, str]) -> str:
+    return " ".join(f"{key}={value}" for key, value in keys.items())
 
 
 def _columns(program: Program, name: str) -> tuple[str, dict[str, Ref]]:
     if name not in program.outputs and name not in program.tables:
-        hint = "Write TABLE.COLUMN. " + suggest(name, program.outputs)
-        raise _usage(f"There is no table `{name}`.", hint)
+        hint = listed(["Write TABLE.COLUMN.", suggest(name, program.outputs)], " ")
+        raise _usage(say("There is no table `{name}`.", name=name), hint)
     table = program.outputs[name].table if name in program.outputs else name
     return table, program.visible(table)
 

@@ -11,6 +11,7 @@ from congruo.language.money import figure
 from congruo.language.tree import Node
 from congruo.language.values import Value, plain
 from congruo.language.zones import time_zone
+from congruo.messages import listed, say
 from congruo.rulesets.model import Figure, Finding, Sentence
 
 MEMBERS = 3
@@ -38,12 +39,12 @@ class Reasons:
         ]
 
     def of(self, row: int) -> str:
-        """The sentences of every finding that has this row. A formula that fails is told in their place."""
+        """Return the sentences of every finding that has this row. A formula that fails is told in their place."""
         try:
             told = [sentence for worded in self._worded for sentence in self._sentences(worded, {(): row})]
         except InputError as fault:
-            return f"The reason is missing: {fault.problems[0].message}"
-        return " ".join(dict.fromkeys(told))
+            return say("The reason is missing: {problem}", problem=fault.problems[0].message)
+        return listed(dict.fromkeys(told), " ")
 
     def _sentences(self, worded: _Worded, row: Row) -> list[str]:
         if not self._value(worded.finding.when, row):
@@ -60,7 +61,10 @@ class Reasons:
         rows = [each for each in rows if not sentence.when or self._value(sentence.when, each)]
         texts = list(dict.fromkeys(self._filled(sentence, each) for each in rows))
         if len(texts) > MEMBERS:
-            return [*texts[: MEMBERS - 1], f"{texts[MEMBERS - 1]} (And {len(texts) - MEMBERS:,} more like that.)"]
+            return [
+                *texts[: MEMBERS - 1],
+                say("{text} (And {count:,} more like that.)", text=texts[MEMBERS - 1], count=len(texts) - MEMBERS),
+            ]
         return texts
 
     def _filled(self, sentence: Sentence, row: Row) -> str:
@@ -77,7 +81,7 @@ class Reasons:
 
 
 def _spoken(value: Value, part: Figure, zone: str) -> str:
-    """A value as it stands in a sentence."""
+    """Write a value as it stands in a sentence."""
     if value is None:
         return "(empty)"
     if isinstance(value, datetime):
@@ -94,7 +98,7 @@ def _spoken(value: Value, part: Figure, zone: str) -> str:
 
 
 def _moment(value: datetime, zone: str) -> str:
-    """Local time, with its seconds if it has any, and its offset in an hour that occurs twice."""
+    """Write local time, with its seconds if it has any, and its offset in an hour that occurs twice."""
     local = value.astimezone(time_zone(zone))
     precision = "auto" if local.second or local.microsecond else "minutes"
     if local.replace(fold=0).utcoffset() == local.replace(fold=1).utcoffset():

@@ -1,24 +1,30 @@
 """Builds the tree behind a value from an evaluation's kept columns."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rows.origins import cell_of, key_of, sources
+from congruo.evaluation.rows.origins import cell_of, key_of
 from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.evaluation.runs.outputs import grounds
 from congruo.language.source import Span, Text
-from congruo.language.tree import Aggregate, Global, Node, Path, Previous, Ref, Turn
-from congruo.language.values import written
+from congruo.language.tree import Aggregate, Global, Node, Previous, Ref, Turn
+from congruo.language.values import Value, written
+from congruo.messages import listed, say
+from congruo.rulesets.constructs import Ordering, Queue
 from congruo.rulesets.identity.standing import label_of
-from congruo.rulesets.model import Admission, Cases, Cells, Column, Group, Input, Key, Note
+from congruo.rulesets.model import Cases, Cells, Column, Input, Note, Written
 from congruo.system.stack import with_stack_room
-from congruo.trace import steps
 from congruo.trace.tree import Kind, Trace
 from congruo.trace.working import Working
 
 MANY, MANY_IN_FULL = 8, 1000
 """How many of many rows are listed."""
+
+_NOT_WORKED = {"weekend": "{day} (weekend)", "holiday": "{day} (holiday)", "closed": "{day} (closed)"}
 
 
 class InputCell(NamedTuple):
@@ -33,8 +39,9 @@ class InputCell(NamedTuple):
 
 
 class Tracer:
-    """One tree. With `full`, nothing is folded. `queue` is set while looking at the state of an item's turn.
+    """Builds one tree.
 
+    With `full`, nothing is folded. `queue` is set while the tracer looks at the state of an item's turn.
     `cells` has the input cells that were met, by the `source` of their steps.
     """
 
@@ -42,12 +49,12 @@ class Tracer:
         self.evaluation, self.program, self.full = evaluation, evaluation.program, full
         self.limit = MANY_IN_FULL if full else MANY
         self.shown: set[Any] = set()
-        self.queue: Key | None = None
+        self.queue: Queue | None = None
         self.cells: dict[str, set[InputCell]] = {}
 
     def trace(self, ref: Ref, row: int) -> Trace:
-        """The tree behind `ref`, as read from this row of its scope's table."""
-        *links, root = self._read(ref, {(): row}, opened=True)
+        """Return the tree behind `ref`, as read from this row of its scope's table."""
+        *links, root = self.read(ref, {(): row}, opened=True)
         root.children += links
         root.revisions = [label_of(self.program.library, revision) for revision in self.program.revisions]
         return root
@@ -71,22 +78,22 @@ class Tracer:
             if isinstance(node, Global) and node.kind == "calendar":
                 children = [self._calendar(node, working)]
             else:
-                children = self._read(node, working.row)
+                children = self.read(node, working.row)
             for child in children:
                 if not any(_same_value(child, earlier) for earlier in found):
                     found.append(child)
         return found
 
-    def _read(self, node: Node, row: Row, *, opened: bool = False) -> list[Trace]:
+    def read(self, node: Node, row: Row, *, opened: bool = False) -> list[Trace]:
         match node:
             case Global():
                 return [self._global(node)]
             case Aggregate():
-                return steps.terms(self, node, row)
+                return _terms(self, node, row)
             case Previous():
                 return []  # its carry adds the step
             case Turn():
-                return [steps.turn(self, node, row)]
+                return [self.program.queue_of(node).trace_turn(self, node, row)]
         assert isinstance(node, Ref)
         evaluator, found = RowEvaluator(self.evaluation), []
         for n, step in enumerate(node.path):
@@ -95,7 +102,7 @@ class Tracer:
                 continue
             missing = evaluator.follow(row, path) is None
             asked = missing or (node.column is None and path == node.path)
-            if (asked or self.program.links[step[:2]].kind == "latest") and (link := self._link(path, row, asked)):
+            if link := self.program.links[step[:2]].trace(self, path, row, asked):
                 found.append(link)
             if missing:
                 return found
@@ -109,37 +116,13 @@ class Tracer:
         source = str(cell_of(self.evaluation, table, row) or "")
         return Trace("link", table, key=key_of(self.evaluation, table, row), source=source)
 
-    def _link(self, path: Path, row: Row, asked: bool) -> Trace | None:
-        """Which row a link found. A `latest` with one row on offer is worth a step only when it took none."""
-        link, evaluator = self.program.links[path[-1][:2]], RowEvaluator(self.evaluation)
-        own, target = evaluator.follow(row, path[:-1]), evaluator.follow(row, path)
-        offered = evaluator.members(row, path) if link.kind != "parent" else []
-        if not (asked or self.full or len(offered) > 1) or (not self.is_new(path[-1], own) and not asked):
-            return None
-        step = self.step("link", link.step.name, link.note)
-        on = {str(theirs.span): Working(self.evaluation, ours, {(): own}) for ours, theirs in link.match}
-        match = ", ".join(f"{n}={written(w.value, w.node.type, self.program.zone)}" for n, w in on.items())
-        step.source = "" if target is None else str(cell_of(self.evaluation, link.step.target, target) or "")
-        step.remark = f"{'a' if offered else 'no'} row of {link.step.target} has {match}"
-        step.folded = not self.full
-        if link.candidate and offered:
-            order = steps.order_in_words(link.order)
-            end = "first" if link.takes_first else "last"
-            step.remark = f"of {len(offered)} in {link.step.target}, " + (
-                "none qualifies" if target is None else f"the {end} that qualifies by {order}"
-            )
-            if link.where and (self.full or target is None):
-                working = Working(
-                    self.evaluation, link.where, {(): own, (link.candidate,): offered[-1] if target is None else target}
-                )
-                step.formula, step.worked, step.folded = working.formula, working.worked, False
-                step.children = self.reads(working)
-        return step
-
     def _calendar(self, node: Global, working: Working) -> Trace:
         step = self.step("parameter", node.name, self.program.calendars[node.name].note)
-        skipped = [f"{day} ({kind})" for day, kind in working.days_looked_at(node).items() if kind != "working"]
-        return replace(step, remark=f"days not worked: {', '.join(skipped[: self.limit]) or 'none met'}")
+        days = working.days_looked_at(node).items()
+        skipped = [say(_NOT_WORKED[kind], day=day) for day, kind in days if kind != "working"]
+        if not skipped:
+            return replace(step, remark="days not worked: none met")
+        return replace(step, remark=say("days not worked: {days}", days=listed(skipped[: self.limit])))
 
     def _global(self, node: Global) -> Trace:
         value = self.evaluation.global_value(node)
@@ -151,7 +134,9 @@ class Tracer:
                 step, value=shown, remark="a switchable reading", reading=reading.choices[value], folded=not self.full
             )
         if node.kind != "parameter":
-            return Trace("option", str(node.span), shown, remark="--at" if node.kind == "now" else "the snapshot")
+            return Trace(
+                "option", str(node.span), shown, remark="the time of the run" if node.kind == "now" else "the snapshot"
+            )
         note, formula = self.program.parameters[node.name]
         step = replace(self.step("parameter", node.name, note), value=shown, folded=not self.full)
         return replace(step, children=self.reads(Working(self.evaluation, formula, {})))
@@ -162,39 +147,40 @@ class Tracer:
     def _column(self, column: Column, row: int, opened: bool) -> Trace:
         evaluation, table = self.evaluation, self.program.tables[column.table]
         value = evaluation.column(column.table, column.name)[row]
-        if column.body is None and isinstance(table.origin, Group):
-            path = next(p for p in sources(evaluation, table.name) if RowEvaluator(evaluation).members({(): row}, p))
-            node = table.origin.members[path[0].target][table.origin.by.index(column.name)]
-            return self._read(node, {(): RowEvaluator(evaluation).members({(): row}, path)[0]})[-1]
         if isinstance(column.body, Ref) and "." in table.name and not column.note.cites:  # a used rule set's input
-            return self._read(column.body, {(): row})[-1]
+            return self.read(column.body, {(): row})[-1]
         cites = grounds(self.program, column.table, column.name, row if isinstance(column.body, Cells) else value)
         step = self.step("rule", f"{column.table}.{column.name}", column.note, cites)
         step.value, step.key = written(value, column.type, self.program.zone), key_of(evaluation, column.table, row)
         if isinstance(table.origin, Input) and column.body is None:
-            source = str(cell_of(evaluation, table.name, row, column.name))
+            cell = cell_of(evaluation, table.name, row, column.name)
             key = {name: each for name, each in step.key.items() if name != "row"}
             treatment = evaluation.loaded(table.origin).treatment(row, column.name)
-            self.cells.setdefault(source, set()).add(InputCell(table.name, row, column.name))
-            return Trace("input", step.name, step.value, key, remark=treatment, source=source)
-        if not self.is_new(column.table, column.name, row, value):
-            return Trace("rule", step.name, step.value, step.key, folded=True, repeated=True)
+            self.cells.setdefault(str(cell), set()).add(InputCell(table.name, row, column.name))
+            return Trace("input", step.name, step.value, key, remark=treatment, source=str(cell), cell=cell)
+        if column.body is None:
+            return table.origin.trace(self, step, column, row)
+        if repetition := self.repetition(step, column, row):
+            return repetition
         match column.body:
-            case None:
-                step.remark = "counted from 1"
             case Cells(nodes):
-                note = table.origin.rows[row]  # type: ignore[union-attr]
+                assert isinstance(table.origin, Written)
+                note = table.origin.rows[row]
                 step.kind, step.source, step.reading = "written", self._place(nodes[row].span), note.reading
                 step.children = self.reads(Working(evaluation, nodes[row], {}))
             case Cases():
-                steps.cases(self, step, column.body, row, value)
+                _cases(self, step, column.body, row, value)
             case _ if column.construct:
                 column.construct.trace(self, step, column, row, opened)
-            case Admission():
-                steps.admission(self, step, (column.table, column.name), row, opened)
             case Node():
                 self._formula(step, column, column.body, row)
         return step
+
+    def repetition(self, step: Trace, column: Column, row: int) -> Trace | None:
+        """Return a short step in place of one that stands earlier in the tree. The first time, return None."""
+        if self.is_new(column.table, column.name, row, self.evaluation.column(column.table, column.name)[row]):
+            return None
+        return Trace("rule", step.name, step.value, step.key, folded=True, repeated=True)
 
     def _formula(self, step: Trace, column: Column, body: Node, row: int) -> None:
         working = Working(self.evaluation, body, {(): row})
@@ -202,7 +188,7 @@ class Tracer:
         if column.adjusts and not self.full:
             earlier = Working(self.evaluation, column.adjusts, {(): row})
             if earlier.value == working.value:
-                step.remark, step.folded = f"leaves {earlier.formula} as it is", True
+                step.remark, step.folded = say("leaves {formula} as it is", formula=earlier.formula), True
                 step.children = self.reads(earlier)
                 return
         step.children = self.reads(working)
@@ -215,3 +201,63 @@ def _same_value(one: Trace, other: Trace) -> bool:
     if one.kind == other.kind == "input" and one.source != other.source:
         return False
     return (one.name, one.key, one.value) == (other.name, other.key, other.value)
+
+
+OPEN = 2
+"""How many terms of an aggregate are opened. The rest get a line each."""
+
+
+def _cases(tracer: Tracer, step: Trace, body: Cases, row: int, value: Value) -> None:
+    applied = value.split(";") if value else []
+    for case in body.cases:
+        working = Working(tracer.evaluation, case.when, {(): row})
+        child = tracer.step("case", str(case.note.name), case.note)
+        child.value, child.formula, child.worked = "yes" if working.value else "no", working.formula, working.worked
+        if working.value or tracer.full or (not applied and case is body.cases[-1]):
+            child.children = tracer.reads(working)
+        else:
+            child.folded = True
+            child.remark = working.worked if re.search(r"\d", working.worked) else working.formula
+        step.children.append(child)
+        if working.value and body.mode == "first":
+            break
+
+
+def order_in_words(order: Sequence[Ordering]) -> str:
+    return ", ".join(f"{each.node.span} desc" if each.descending else str(each.node.span) for each in order)
+
+
+def _terms(tracer: Tracer, node: Aggregate, row: Row) -> list[Trace]:
+    """Trace the linked rows that made the result: those that add to a sum, settle an `any`, or are the lowest."""
+    evaluator = RowEvaluator(tracer.evaluation)
+    terms, result = evaluator.terms(node, row), evaluator.function(node)(row)
+    if node.name == "sum" and not (tracer.full or node.is_in_average):  # a zero counts in an average
+        terms = [term for term in terms if term[1]]
+        terms.sort(key=lambda term: Decimal(term[1]).copy_abs(), reverse=True)
+    elif node.name in ("any", "all", "lowest", "highest") and not tracer.full:
+        terms = [term for term in terms if term[1] == result]
+    limit = tracer.limit if tracer.full or node.name in ("sum", "count", "listed") else 1
+    found: list[Trace] = []
+    for n, (each, _) in enumerate(terms[:limit]):
+        shown = None if tracer.full or n < OPEN else set(tracer.shown)
+        for part in (node.term, *([node.where] if node.where and tracer.full else [])):
+            steps = tracer.reads(Working(tracer.evaluation, part, each))
+            found += steps if shown is None else map(in_one_line, steps)
+        tracer.shown = tracer.shown if shown is None else shown
+    return found + more(len(terms) - limit, "and {count:,} more in {table}", table=node.path[-1].target)
+
+
+def in_one_line(step: Trace) -> Trace:
+    """Return a step that names the input rows behind it, in place of its own steps."""
+    if not step.children:
+        return step
+    rows = list(dict.fromkeys(replace(each.cell, column=None) for each in step.walk() if each.cell))
+    remark = say("from {rows}", rows=listed(rows, "; ")) if rows else ""
+    if len(rows) > 2:
+        remark = say("from {rows} and {count:,} more rows", rows=listed(rows[:2], "; "), count=len(rows) - 2)
+    return replace(step, remark=remark, folded=True, children=[])
+
+
+def more(count: int, words: str, **values: object) -> list[Trace]:
+    """Return the step that stands for the rows that are not listed, if there are any. `words` name their `{count}`."""
+    return [Trace("more", say(words, count=count, **values), folded=True, unlisted=count)] if count > 0 else []

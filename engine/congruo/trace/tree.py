@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
+from congruo.errors import Cell
 from congruo.language.money import rounded_and_exact, with_exact_money
-from congruo.messages import printable
+from congruo.messages import FOR_PROGRAMS, Phrasing, listed, printable, say
 from congruo.rulesets.loading.library import Clause
 from congruo.system.stack import with_stack_room
 
@@ -26,10 +27,12 @@ class TraceLine(NamedTuple):
 
 @dataclass
 class Trace:
-    """One step. `worked` is its formula with the actual values; `source` is where an input or a rule stands.
+    """One step of a trace. `worked` is its formula with the actual values; `source` is where an input or a rule stands.
 
     A `folded` step changed nothing, or is one of many, and is shown in short. A `repeated` one is in full
     earlier in the tree. `revisions` is set on the root, and so is `because`, the reason of a finding's row.
+
+    An input's `cell`, and the number of rows that a `more` step leaves `unlisted`, are not in the JSON.
     """
 
     kind: Kind
@@ -48,9 +51,11 @@ class Trace:
     revisions: list[str] = field(default_factory=list)
     children: list["Trace"] = field(default_factory=list)
     because: str = ""
+    cell: Cell | None = field(default=None, repr=False)
+    unlisted: int = field(default=0, repr=False)
 
     def walk(self) -> Iterator["Trace"]:
-        """This step and all those under it, in the order in which they are printed."""
+        """Yield this step and all those under it, in the order in which they are printed."""
         waiting = [self]
         while waiting:
             step = waiting.pop()
@@ -58,9 +63,9 @@ class Trace:
             waiting += reversed(step.children)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data for JSON, the reason first, without the fields that are empty."""
+        """Return plain data for JSON, the reason first, without the fields that are empty."""
         data: dict[str, Any] = {"because": self.because}
-        data |= {each.name: getattr(self, each.name) for each in fields(self)}
+        data |= {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
         data["clauses"] = [{"id": str(c.id), "citation": c.citation, "sourced": c.sourced} for c in self.clauses]
         data["children"] = [with_stack_room(child.to_dict) for child in self.children]
         return {name: value for name, value in data.items() if value}
@@ -69,16 +74,17 @@ class Trace:
         return "\n".join(line.branch + line.text for line in printed_lines(self))
 
 
-def printed_lines(trace: Trace) -> Iterator[TraceLine]:
+def printed_lines(trace: Trace, phrasing: Phrasing = FOR_PROGRAMS) -> Iterator[TraceLine]:
     told: set[str] = set()
     waiting = [_Placed(trace, "", "", {})]
     while waiting:
         placed = waiting.pop()
-        yield from placed.lines(told)
+        yield from placed.lines(told, phrasing)
         waiting += reversed(placed.children())
     if trace.revisions:
+        rules = say("Rules: {revisions}.", revisions=listed(trace.revisions, "; "))
         yield TraceLine("", "", "", False)
-        yield TraceLine("", "  ", printable(f"Rules: {'; '.join(trace.revisions)}."), False)
+        yield TraceLine("", "  ", printable(phrasing.text(rules)), False)
 
 
 class _Placed(NamedTuple):
@@ -89,21 +95,23 @@ class _Placed(NamedTuple):
     indent: str
     above: dict[str, str]
 
-    def lines(self, told: set[str]) -> Iterator[TraceLine]:
-        """`told` gathers the rules' prose, which is printed once."""
+    def lines(self, told: set[str], phrasing: Phrasing) -> Iterator[TraceLine]:
+        """Yield the step's own lines. `told` gathers the rules' prose, which is printed once."""
         step = self.step
         inside = self.indent + ("│ " if step.children else "  ")
-        yield TraceLine(self.branch, inside, printable(self._heading()), True)
+        yield TraceLine(self.branch, inside, printable(self._heading(phrasing)), True)
         if step.because:
-            yield TraceLine(inside, inside, printable(step.because), True)
+            yield TraceLine(inside, inside, printable(phrasing.text(step.because)), True)
             yield TraceLine(inside.rstrip(), inside, "", False)
         if step.folded:
             return
         says, reading = ("" if text in told else text for text in (step.says, step.reading))
         told |= {says, reading}
         worked = with_exact_money(step.worked) if step.worked not in (step.formula, step.value) else ""
-        for text in filter(None, [says, step.formula, worked and f"= {worked}", reading and f"Reading: {reading}"]):
-            yield TraceLine(inside, inside + "  ", printable(text), False)
+        for text in filter(
+            None, [says, step.formula, worked and f"= {worked}", reading and say("Reading: {reading}", reading=reading)]
+        ):
+            yield TraceLine(inside, inside + "  ", printable(phrasing.text(text)), False)
 
     def children(self) -> list["_Placed"]:
         placed = []
@@ -112,13 +120,13 @@ class _Placed(NamedTuple):
             placed.append(_Placed(child, self.indent + twig, self.indent + stem, self.above | self.step.key))
         return placed
 
-    def _heading(self) -> str:
-        step, title = self.step, self.step.name
+    def _heading(self, phrasing: Phrasing) -> str:
+        step, title = self.step, phrasing.text(self.step.name)
         if keys := [f"{name}={value}" for name, value in step.key.items() if value and self.above.get(name) != value]:
             title += f" [{' '.join(keys)}]"
         if step.value:
-            title += f" = {rounded_and_exact(step.value)}"
-        remark = with_exact_money(step.remark) or ("see above" if step.repeated else "")
+            title += f" = {phrasing.text(rounded_and_exact(step.value))}"
+        remark = with_exact_money(phrasing.text(step.remark or ("see above" if step.repeated else "")))
         source = step.source if step.kind in ("input", "written", "link") else ""
         return "  ·  ".join(filter(None, [title, remark, source, cited(step.clauses)]))
 

@@ -10,6 +10,7 @@ from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.language.source import Span
 from congruo.language.tree import Aggregate, Call, Choice, Dated, Global, Node, Previous, Quotient, Ref, Turn
 from congruo.language.values import Value, written
+from congruo.messages import listed, say
 
 _READS = (Ref, Global, Aggregate, Previous, Turn)
 
@@ -37,12 +38,14 @@ class Working:
         """How the value was brought to its rule's unit, if it was."""
         for node in self._reached():
             if isinstance(node, Quotient) and (conversion := node.rounding.conversion):
-                words = f"converted from {str(conversion.source) or 'no unit'}: {_applied(conversion.factor)}"
-                return f"{words}, before rounding" if conversion.is_rounded else words
+                source, factor = str(conversion.source) or "no unit", _applied(conversion.factor)
+                if conversion.is_rounded:
+                    return say("converted from {unit}: {factor}, before rounding", unit=source, factor=factor)
+                return say("converted from {unit}: {factor}", unit=source, factor=factor)
         return ""
 
     def days_looked_at(self, calendar: Global) -> dict[str, str]:
-        """The days that this row asked a calendar about, each with its kind."""
+        """Return the days that this row asked a calendar about, each with its kind."""
         asked: WorkingDays = self.evaluator.evaluation.global_value(calendar).unused_copy()
         for node in self._reached():
             if isinstance(node, Call) and isinstance(last := node.operands[-1], Global) and last.name == calendar.name:
@@ -91,12 +94,12 @@ def _is_unwritten(node: Node) -> bool:
 
 
 def _applied(factor: Fraction) -> str:
-    steps = {"times": factor.numerator, "divided by": factor.denominator}
-    return ", ".join(f"{words} {number}" for words, number in steps.items() if number != 1)
+    steps = {"times {number}": factor.numerator, "divided by {number}": factor.denominator}
+    return listed(say(words, number=number) for words, number in steps.items() if number != 1)
 
 
 def _extent(node: Node) -> Span:
-    """The whole formula that a node is the root of; a term of an aggregate is only its own part."""
+    """Return the whole formula that a node is the root of. A term of an aggregate gives only its own part."""
     formula, start, end = node.span
     outside = formula[:start] + formula[end:]
     return node.span if outside.strip("() \n") else Span(formula, 0, len(formula))

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -6,7 +7,9 @@ from congruo.authoring.mutation.mutants import mutants, mutated
 from congruo.authoring.mutation.mutating import mutate
 from congruo.authoring.scenarios.features import examples
 from congruo.authoring.scenarios.playing import play
+from congruo.rulesets.loading.library import bundled
 from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.schema import fields_holding, formula_fields
 from tests.toy.project import FEATURE, A, B
 
 LISTED = "features/fines/equivalent.yaml"
@@ -146,3 +149,20 @@ def test_an_unknown_entry_and_a_rule_set_with_no_scenario_are_refused(project, c
     assert "Did you mean `pardoned`?" in cli("mutate", "fines", "--only", "pardonde").err
     (project.folder / FEATURE).unlink()
     assert "There is no scenario for fines." in cli("mutate", "fines").err
+
+
+def test_every_formula_of_the_bundled_rules_has_mutants_unless_it_only_names_a_value():
+    """The schema says which fields hold formulas. Only a finding's sentences, which decide nothing, are passed over."""
+
+    def formulas(entry, at):
+        for key, value in entry.items():
+            if isinstance(value, dict) and key != "because":
+                yield from formulas(value, (*at, key))
+            elif key in fields_holding("condition") or (key in formula_fields() and re.search(r"[<>=+]| - ", value)):
+                yield (*at, key)
+
+    library = open_library(bundled("rules"))
+    for name in library.names:
+        written = {at for each in library.ruleset(name).revisions.values() for at in formulas(each.text, ())}
+        assert written
+        assert written - {mutant.address for mutant in mutants(library, name)} == set()

@@ -31,6 +31,7 @@ def scenario():
         ('the run finds 1 "unpardoned"', None),
         ("a strict run would fail", None),
         ("the summary has no notes", None),
+        ('the rows left out of "loans" are:', table("reason|rows")),
     ],
 )
 def test_a_true_expectation_is_met(scenario, text, rows):
@@ -52,6 +53,9 @@ def test_a_true_expectation_is_met(scenario, text, rows):
         ('"loans" has 2 rows', None, "has 3 rows, not 2"),
         ('the run finds 0 "unpardoned"', None, "'unpardoned': 1"),
         ('the run is refused with "early"', None, "was not refused"),
+        ('the rows left out of "loans" are:', table("reason|rows", "replaced|1"), '"loans" are: none.'),
+        ('the rows left out of "loans" are:', table("why|rows", "replaced|1"), "takes the columns reason and rows"),
+        ('the rows left out of "loan" are:', table("reason|rows"), "Did you mean `loans`?"),
         ('the summary says "full"', None, "No note says"),
         ("a strict run would pass", None, "It would fail, on: unpardoned."),
         ("the checks are replayed", None, "fines has no checks to replay."),

@@ -7,12 +7,13 @@ from itertools import product
 import polars as pl
 
 from congruo.audit.comparison.differences import compare_tables
+from congruo.constructs.filters import Series
 from congruo.errors import InputError
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import key_of
 from congruo.evaluation.runs.run import Run
 from congruo.language.types import Type
-from congruo.rulesets.model import Program, Series
+from congruo.rulesets.model import Program
 
 
 def obstacles(old: Run, new: Run, names: tuple[str, str]) -> list[str]:

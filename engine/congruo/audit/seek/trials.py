@@ -9,12 +9,12 @@ import polars as pl
 from congruo.audit.seek.question import Question
 from congruo.errors import InputError
 from congruo.evaluation.interpreter import Evaluation, KnownValues
-from congruo.evaluation.proofs.dependencies import Component, Dependencies, table_component
 from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run, complete
 from congruo.language.tree import Constant, Global, Path, Ref
 from congruo.language.values import Value
+from congruo.rulesets.dependencies import Component, table_component
 from congruo.rulesets.model import Cases
 from congruo.snapshots.joining import refuse_duplicates
 from congruo.snapshots.loaded import LoadedTable
@@ -42,7 +42,7 @@ class SeekBench:
         self.question = question
         self.rows = question.varied.rows(self._base)
         self.outcomes = question.outcome.values(self._base, question.outcome.rows(self._base))
-        self._dependencies = Dependencies(batch.program)
+        self._dependencies = batch.program.dependencies
         varied = question.varied
         self._affected = self._dependencies.built_on([Component("column", varied.table, varied.column)])
         self._affected.add(table_component(varied.table))

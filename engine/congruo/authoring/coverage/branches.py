@@ -2,20 +2,30 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
-from congruo.authoring.coverage.sites import KEEPS, Site, sites, states, turns
+from congruo.authoring.coverage.sites import KEEPS, Sides, Site, Turnout, sites, states
 from congruo.errors import InputError, Place
 from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.columns.indexes import Matching, numbers, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Choice, Constant, Dated, Global, Node, Shortcut, Turn
-from congruo.rulesets.constructs import Address
-from congruo.rulesets.model import Link, Program
+from congruo.rulesets.constructs import Address, Link
+from congruo.rulesets.model import Program
 
 _ON_REQUEST = ("parameters", "readings", "calendars", "replay")
+
+_THEN_OR_ELSE = (
+    Turnout("leads to `then`", "no scenario where `{formula}` leads to `then`"),
+    Turnout("leads to `else`", "no scenario where `{formula}` leads to `else`"),
+)
+_KNOWN_OR_NOT = (
+    Turnout("is known", "no scenario where `{formula}` is known"),
+    Turnout("leads to `otherwise`", "no scenario where `{formula}` leads to `otherwise`"),
+)
+_REFUSES = Turnout("finds no row and refuses the run", "no scenario where `{formula}` finds no row and refuses the run")
 
 
 class Branch(NamedTuple):
@@ -23,7 +33,7 @@ class Branch(NamedTuple):
 
     place: Place
     text: str
-    outcome: str
+    side: Turnout
 
 
 def branches(program: Program) -> Iterator[tuple[Site, Branch]]:
@@ -49,10 +59,10 @@ class Probe:
         self.evaluated: dict[Address, Site] = {}
         self._evaluation, self._program = evaluation, evaluation.program
         self._states = cache(lambda queue: states(evaluation, queue))
-        self._turns = cache(lambda queue: list(turns(evaluation, queue)))
+        self._turns = cache(lambda queue: list(queue.moments(evaluation)))
         if replayed and not refused and self._program.replay:
             self._site(sites(self._program)["replay",])
-        unused = {name.place for name in self._program.unused}
+        unused = _unused(self._program)
         for site in sites(self._program).values():
             if site.note.name.source.file.startswith(folder) and not (unused and site.note.name.place in unused):
                 with suppress(InputError):
@@ -76,8 +86,8 @@ class Probe:
                 elif site.node:
                     self._visit(site.node, rows)
 
-    def _split(self, node: Node, rows: Rows, sides: tuple[str, str] | None, *, known: bool = False) -> list[Rows]:
-        """The rows where a condition holds (or a value is `known`), and the rest."""
+    def _split(self, node: Node, rows: Rows, sides: Sides | None, *, known: bool = False) -> list[Rows]:
+        """Return the rows where a condition holds (or a value is `known`), and the rest."""
         self._visit(node, rows)
         values = rows.evaluate(node)
         holds = values.is_not_null() if known else values
@@ -110,7 +120,7 @@ class Probe:
                 site = self._program.turns[node]
                 items = rows.follow(site.path)
                 items = numbers(rows.size) if items is None else items
-                for item, moments in self._turns(site.queue):
+                for item, moments in self._turns(self._program.queue_of(node)):
                     own = rows.take((items == item).arg_true())
                     self._visit(node.body, Rows(moments[node.moment], own.size, own.pinned))
             case _:
@@ -118,20 +128,25 @@ class Probe:
                     self._visit(child, rows)
 
 
-def _fork(node: Node) -> tuple[Node, tuple[str, str]] | None:
-    """What decides between a node's two ways, and words for them."""
+@lru_cache(maxsize=16)
+def _unused(program: Program) -> set[Place]:
+    return {name.place for name in program.unused}
+
+
+def _fork(node: Node) -> tuple[Node, Sides] | None:
+    """Return what decides between a node's two ways, and words for them."""
     match node:
         case Choice() if not isinstance(node, Dated):
-            return node.condition, ("leads to `then`", "leads to `else`")
+            return node.condition, _THEN_OR_ELSE
         case Shortcut(operator="otherwise"):
-            return node.left, ("is known", "leads to `otherwise`")
+            return node.left, _KNOWN_OR_NOT
         case Aggregate(where=Node() as where):
             return where, KEEPS
     return None
 
 
 def _breakable(program: Program, site: Site) -> Link | None:
-    """A required link that a snapshot can break: between two inputs, or with a message of its own."""
+    """Return the site's link if a snapshot can break it: it is required, and joins two inputs or has a message."""
     if site.address[2:-1] != ("links",):
         return None
     link = program.links[site.address[1], site.address[3]]
@@ -140,8 +155,8 @@ def _breakable(program: Program, site: Site) -> Link | None:
 
 
 def _dangling(link: Link) -> Branch:
-    return _branch(link.note.name, "finds no row and refuses the run")
+    return _branch(link.note.name, _REFUSES)
 
 
-def _branch(where: Span | Text, outcome: str) -> Branch:
-    return Branch(where.place, str(where), outcome)
+def _branch(where: Span | Text, side: Turnout) -> Branch:
+    return Branch(where.place, str(where), side)

@@ -1,6 +1,6 @@
 """What a rule set's scenarios reach: clause to rules to scenarios, and the branches of its formulas."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from congruo.authoring.coverage.branches import Branch, Probe, branches
@@ -9,7 +9,6 @@ from congruo.authoring.scenarios.features import Example
 from congruo.authoring.scenarios.playing import play
 from congruo.errors import Place
 from congruo.evaluation.interpreter import Progress
-from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Clause, Library
 from congruo.rulesets.programs import program_for
 
@@ -31,7 +30,7 @@ class ClauseCoverage:
 class Coverage:
     """The clauses and branches of one rule set that its scenarios reach.
 
-    `branches` gives the entry that each stands in. A `failing` scenario reaches nothing.
+    `branches` gives the entry that each branch stands in. A `failing` scenario reaches nothing.
     """
 
     ruleset: str
@@ -91,15 +90,7 @@ def _unreached(library: Library, name: str, folder: str, scenarios: int) -> Cove
     for other in library.names:
         if uncited - rules.keys():
             for revision in library.ruleset(other).revisions.values():
-                uncited.difference_update(_cited(revision.text))
+                uncited.difference_update(revision.cited)
     own = [id for id in library.clauses if id in rules or id in uncited]
     clauses = {str(id): ClauseCoverage(library.clauses[id], rules.get(id, {})) for id in own}
     return Coverage(name, scenarios, clauses, forks)
-
-
-def _cited(entry: Map) -> Iterator[str]:
-    for key, value in entry.items():
-        if isinstance(value, Map):
-            yield from _cited(value)
-        elif key == "cites":
-            yield from entry.names(key)

@@ -2,49 +2,63 @@
 
 from typing import Any
 
+from congruo.authoring.coverage.branches import Branch
 from congruo.authoring.coverage.measuring import ClauseCoverage, Coverage
 from congruo.authoring.places import at, failing_section, place_json, section
-from congruo.messages import counted
+from congruo.messages import counted, listed, say
 from congruo.output.terminal import Line, clipped
 
 
 def coverage_lines(coverage: Coverage, *, full: bool) -> list[Line]:
     """With `full`, each clause's rules and scenarios are named, and not just counted."""
-    clauses, branches, name = coverage.missed_clauses, coverage.missed_branches, coverage.ruleset
-    width, table = max(map(len, coverage.clauses), default=0), []
+    clauses, branches = coverage.missed_clauses, coverage.missed_branches
+    width, table = max(map(len, coverage.clauses), default=0), list[str]()
     for id, each in coverage.clauses.items():
         if full:
-            table += [f"{id} ({each.clause.citation})"]
-            table += [f"  rule      {at(place)}: {entry}" for entry, place in each.rules.items()]
-            table += [f"  scenario  {at(example)}: {example.title}" for example in each.scenarios]
+            table.append(f"{id} ({each.clause.citation})")
+            for entry, place in each.rules.items():
+                table.append(say("  rule      {place}: {entry}", place=at(place), entry=entry))
+            for example in each.scenarios:
+                table.append(say("  scenario  {place}: {title}", place=at(example), title=example.title))
         else:
             rules, scenarios = counted(len(each.rules), "rule"), counted(len(each.scenarios), "scenario")
-            table += [f"{id:{width}}  {rules:9} {scenarios}"]
-    gaps = [
-        f"{at(branch.place)}: {coverage.branches[branch]}: "
-        f"no scenario where `{clipped(branch.text, 80)}` {branch.outcome}"
-        for branch in branches
-    ]
-    total = (
-        f"{name}: {len(coverage.clauses) - len(clauses)} of {len(coverage.clauses)} clauses and "
-        f"{len(coverage.branches) - len(branches)} of {len(coverage.branches)} branches reached by "
-        + counted(coverage.scenarios - len(coverage.failing), "scenario")
+            table.append(
+                say("{clause} {rules:9} {scenarios}", clause=f"{id:{width}} ", rules=rules, scenarios=scenarios)
+            )
+    gaps = [listed([at(branch.place), coverage.branches[branch], _unreached(branch)], ": ") for branch in branches]
+    total = say(
+        "{ruleset}: {clauses} of {all_clauses} clauses and {branches} of {all_branches} branches "
+        "reached by {scenarios}",
+        ruleset=coverage.ruleset,
+        clauses=len(coverage.clauses) - len(clauses),
+        all_clauses=len(coverage.clauses),
+        branches=len(coverage.branches) - len(branches),
+        all_branches=len(coverage.branches),
+        scenarios=counted(coverage.scenarios - len(coverage.failing), "scenario"),
     )
     return [
-        *section(f"Clauses of {name}", table),
-        *section("Clauses not reached", [f"{each.clause.id}: {_why_not(each)}" for each in clauses]),
-        *section("Branches not reached", gaps),
+        *section(say("Clauses of {ruleset}", ruleset=coverage.ruleset), table),
+        *section("Clauses not reached", [listed([each.clause.id, _why_not(each)], ": ") for each in clauses]),
+        *section("Branches not reached", list[str](gaps)),
         *failing_section(coverage.failing),
         Line(total, "heading" if coverage.complete else "warning"),
     ]
+
+
+def _unreached(branch: Branch) -> str:
+    return say(branch.side.unreached, formula=clipped(branch.text, 80))
 
 
 def _why_not(each: ClauseCoverage) -> str:
     if not each.rules:
         return "no rule cites it, and the register does not say why"
     if each.idle:
-        return f"{at(each.idle[0])} has its tag, but evaluates nothing that cites it, such as {next(iter(each.rules))}"
-    return f"no passing scenario is tagged @{each.clause.id}"
+        return say(
+            "{scenario} has its tag, but evaluates nothing that cites it, such as {entry}",
+            scenario=at(each.idle[0]),
+            entry=next(iter(each.rules)),
+        )
+    return say("no passing scenario is tagged @{clause}", clause=each.clause.id)
 
 
 def coverage_json(coverage: Coverage) -> dict[str, Any]:
@@ -65,7 +79,7 @@ def coverage_json(coverage: Coverage) -> dict[str, Any]:
             for id, each in coverage.clauses.items()
         ],
         "branches": [
-            {"entry": entry, "formula": branch.text, "outcome": branch.outcome, "reached": branch in coverage.taken}
+            {"entry": entry, "formula": branch.text, "outcome": branch.side.name, "reached": branch in coverage.taken}
             | place_json(branch.place)
             for branch, entry in coverage.branches.items()
         ],

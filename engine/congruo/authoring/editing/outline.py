@@ -7,9 +7,10 @@ from typing import Any, Literal
 from congruo.authoring.editing.splicing import holds, value_at
 from congruo.errors import Problem, UsageError
 from congruo.messages import listed, say
-from congruo.rulesets.constructs import Address, formula_fields
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Revision
+from congruo.rulesets.loading.schema import formula_fields
 
 EntryState = Literal["", "changed", "new", "removed"]
 FIGURES = ("parameters",)

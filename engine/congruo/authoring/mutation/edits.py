@@ -7,10 +7,9 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from congruo.errors import Place
-from congruo.language.source import Span, Text
+from congruo.language.source import Span, Text, like
 from congruo.language.syntax import Syntax, parse
 from congruo.language.types import Type
-from congruo.rulesets.compiling.shapes import like
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.document import Map
 
@@ -75,13 +74,13 @@ class Editor:
         self._formula, self._context = formula, context
 
     def replacements(self, at: Address, *, is_condition: bool = False) -> Iterator[Replacement]:
-        """Every edit of the whole formula, which stands `at` this address."""
+        """Yield every edit of the whole formula, which stands `at` this address."""
         syntax = parse(self._formula)
         for edit in [*self.edits(syntax), *(self.forced(syntax) if is_condition else ())]:
             yield Replacement(at, like(self._formula, edit.result), edit.kind, edit.words, edit.span.place)
 
     def edits(self, node: Syntax, parent: Syntax | None = None) -> Iterator[FormulaEdit]:
-        """Those of a node and of all below it."""
+        """Yield the edits of a node and of all below it."""
         if node.children:
             yield from getattr(self, f"_{node.kind}", lambda node: ())(node)
         else:
@@ -159,7 +158,7 @@ class Editor:
                 yield self._replaced("term", node, f"{function}({arguments[0]}, {limit})")
 
     def _literal(self, node: Syntax, parent: Syntax | None) -> Iterator[FormulaEdit]:
-        """It is shown inside what holds it, unless that is a whole `if`."""
+        """Yield the edits of a literal. Each is shown inside what holds the literal, unless that is a whole `if`."""
         span, around = self._span(node), node if parent is None or parent.kind == "choice" else parent
         type, unit = self._context(span), ""
         if node.kind == "text" and parent and parent.word == "round":
@@ -181,7 +180,7 @@ def without_one(items: list[str]) -> list[list[str]]:
 
 
 def other_code(code: str, codes: frozenset[str] | None) -> str:
-    """The next of the codes in the alphabet, or if there is none, a slip of the pen."""
+    """Return the next of the codes in the alphabet, or if there is none, a slip of the pen."""
     others = sorted((codes or frozenset()) - {code})
     return next((other for other in others if other > code), others[0] if others else f"{code}x")
 
@@ -205,6 +204,13 @@ def _neighbours(kind: str, word: str) -> list[str]:
 
 def rewritten(at: Address, old: Text, new: str, kind: str) -> Replacement:
     return Replacement(at, like(old, new), kind, f"{old} -> {new}", old.place)
+
+
+def moved_figures(at: Address, text: Text) -> Iterator[Replacement]:
+    """Move each figure of a text that takes no brackets, such as a unit's factor or the length of a period."""
+    for figure in re.finditer(r"(?<![\w.])[0-9]+(\.[0-9]+)?", text):
+        for value in _neighbours("number", figure[0]):
+            yield rewritten(at, text, text[: figure.start()] + value + text[figure.end() :], "figure")
 
 
 def removed(at: Address, entry: Map, key: str) -> Iterator[Replacement]:

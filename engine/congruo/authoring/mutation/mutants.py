@@ -7,17 +7,26 @@ from datetime import date, timedelta
 from itertools import pairwise
 
 from congruo.authoring.coverage.sites import sites
-from congruo.authoring.mutation.edits import Editor, Replacement, other_code, removed, rewritten, without_one
+from congruo.authoring.mutation.edits import (
+    Editor,
+    Replacement,
+    moved_figures,
+    other_code,
+    removed,
+    rewritten,
+    without_one,
+)
 from congruo.errors import Place
-from congruo.language.source import Span, Text
+from congruo.language.source import Span, Text, like
 from congruo.language.syntax import Syntax, parse, parse_list
 from congruo.language.tree import Choice, Node, Quotient
 from congruo.language.types import Type
-from congruo.rulesets.compiling.shapes import like
-from congruo.rulesets.constructs import CONDITION_FIELDS, Address, Construct, formula_fields
+from congruo.rulesets.compiling.fields import alternatives
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.loading.schema import fields_holding, formula_fields
 from congruo.rulesets.programs import program_for
 
 _PROSE = ("cites", "says", "reading")
@@ -46,13 +55,13 @@ class Mutant:
 
 
 def mutated(library: Library, name: str, mutant: Mutant) -> Library:
-    """The library as if the edit had been made in its file."""
+    """Return the library as if the edit had been made in its file."""
     revisions = library.ruleset(name).revisions
     return EditedLibrary(library, revisions=(_changed(revisions[id], change) for id, change in mutant.changes.items()))
 
 
 def mutants(library: Library, name: str) -> list[Mutant]:
-    """In the order of their files. Where one entry has the same edit again, the later ones are numbered."""
+    """Return the mutants in the order of their files. An edit that an entry has again gets a number."""
     found: dict[tuple[Place, Address, str], Mutant] = {}
     for id, revision in library.ruleset(name).revisions.items():
         for change in _Changes(library, revision):
@@ -80,7 +89,7 @@ def _changed(revision: Revision, change: Replacement) -> Revision:
 
 
 class _Changes:
-    """Those of one revision, in all that decides a value, a refusal, a warning, a note or a finding."""
+    """The edits of one revision, in all that decides a value, an alert, a finding or the account of the rows."""
 
     def __init__(self, library: Library, revision: Revision) -> None:
         self._ruleset, self._revision = library.ruleset(revision.ruleset), revision
@@ -93,7 +102,7 @@ class _Changes:
     def __iter__(self) -> Iterator[Replacement]:
         text = self._revision.text
         yield from self._dates()
-        for section in ("parameters", "refusals", "warnings", "notes", "findings"):
+        for section in ("parameters", "refusals", "warnings", "notes", "left_out", "findings"):
             for name, entry in text.section(section).items():
                 yield from self._entry((section, name), entry)
         for name, entry in text.section("readings").items():
@@ -101,6 +110,10 @@ class _Changes:
                 yield rewritten(("readings", name, "default"), entry["default"], choice, "code")
         for name, entry in text.section("calendars").items():
             yield from removed(("calendars", name), entry, "closed")
+        for name, definition in text.section("units").items():
+            yield from moved_figures(("units", name), definition)
+        for alias, entry in text.section("uses").items():
+            yield from self._feeds(("uses", alias, "inputs"), entry.section("inputs"))
         for section in ("inputs", "tables"):
             for name, entry in text.section(section).items():
                 yield from self._table((section, name), entry)
@@ -140,24 +153,31 @@ class _Changes:
 
     def _table(self, at: Address, entry: Map) -> Iterator[Replacement]:
         yield from self._entry(at, entry)
-        members = entry.names("group")
-        if len(members) > 1:
-            for member in members:
-                rest = [other for other in members if other is not member]
-                yield Replacement((*at, "group"), rest, "term", f"without: {member}", member.place)
+        yield from self._program.tables[at[1]].origin.replacements(at, entry)
         for name, link in entry.section("links").items():
             if isinstance(link, Map):
                 yield from self._entry((*at, "links", name), link)
-                if at[0] == "inputs" or not link.says_yes("required"):  # elsewhere it only tells the type checker
-                    yield from removed((*at, "links", name), link, "required")
+                yield from self._program.links[at[1], name].replacements((*at, "links", name), link)
         for name, column in entry.section("columns").items():
             if isinstance(column, Map) and "default" in column:
                 yield from self._cell((*at, "columns", name, "default"), column["default"], name)
+            if isinstance(column, Map) and "lasts" in column:
+                yield from self._lengths((*at, "columns", name, "lasts"), column["lasts"])
         for name, row in entry.section("rows").items():
             yield from removed((*at, "rows"), entry["rows"], name)
             for column in (column for column in row if column not in _PROSE):
                 yield from self._cell((*at, "rows", name, column), row[column], column)
                 yield from removed((*at, "rows", name), row, column)
+
+    def _feeds(self, at: Address, feeds: Map) -> Iterator[Replacement]:
+        for table in feeds:
+            for column, formula in feeds.section(table).section("columns").items():
+                yield from self._editor(formula).replacements((*at, table, "columns", column))
+
+    def _lengths(self, at: Address, lasts: Text) -> Iterator[Replacement]:
+        yield from moved_figures(at, lasts)
+        for rest in without_one([*alternatives(lasts)]):
+            yield rewritten(at, lasts, " otherwise ".join(rest), "term")
 
     def _cell(self, at: Address, text: Text, column: str) -> Iterator[Replacement]:
         type = self._program.columns[at[1], column].type
@@ -170,12 +190,9 @@ class _Changes:
     def _entry(self, at: Address, entry: Map) -> Iterator[Replacement]:
         for key, value in entry.items():
             if key in formula_fields():
-                yield from self._editor(value).replacements((*at, key), is_condition=key in CONDITION_FIELDS)
-            elif key in ("order", "match"):
+                yield from self._editor(value).replacements((*at, key), is_condition=key in fields_holding("condition"))
+            elif key in fields_holding("formulas"):
                 yield from self._list((*at, key), entry.texts(key))
-            elif key == "within":
-                yield from self._list((*at, key), entry.texts(key))
-                yield from removed(at, entry, key)
             elif key in ("first", "every"):
                 yield from self._cases((*at, key), value)
             elif key == "unit" and at[0] == "rules" and self._converts(*at[1:]):
@@ -185,9 +202,7 @@ class _Changes:
 
     def _converts(self, table: str, rule: str) -> bool:
         """A `unit` that only confirms the formula's decides no value."""
-        body = self._program.columns[table, rule].body
-        formulas = body.deciding if isinstance(body, Construct) else (body,)
-        nodes = (node for formula in formulas if isinstance(formula, Node) for node in formula.walk())
+        nodes = (node for formula in self._program.columns[table, rule].deciding for node in formula.walk())
         return any(isinstance(node, Quotient) and node.rounding.conversion for node in nodes)
 
     def _cases(self, at: Address, cases: Map) -> Iterator[Replacement]:

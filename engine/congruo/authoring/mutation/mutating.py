@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from congruo.authoring.coverage.measuring import Coverage, measure
-from congruo.authoring.mutation import equivalents
 from congruo.authoring.mutation.mutants import mutants
-from congruo.authoring.mutation.rounds import Mutation, Name, in_parallel, sampled
+from congruo.authoring.mutation.rounds import EQUIVALENT_FILES, Mutation, Name, in_parallel, read_equivalents, sampled
 from congruo.authoring.mutation.trials import MutantBench, MutantVerdict
 from congruo.authoring.mutation.wording import mutation_json
 from congruo.authoring.scenarios.features import examples, features_folder, read_source
 from congruo.errors import Cell, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
+from congruo.messages import Option, say
 from congruo.output.publishing import publish_file, text_writer
 from congruo.rulesets.loading.locations import RulesSource, open_library
 
@@ -22,7 +22,7 @@ _SAVED_EVERY = 50
 def coverage(
     ruleset: str | None = None, *, rules: RulesSource = None, progress: Progress | None = None
 ) -> list[Coverage]:
-    """Of one rule set or of each, by the scenarios in its own folder of features."""
+    """Measure the coverage of one rule set or of each, by the scenarios in its own folder of features."""
     library = open_library(rules)
     names = [library.ruleset(ruleset).name] if ruleset else library.names
     return [measure(library, name, examples(rules, name), progress) for name in names]
@@ -39,7 +39,10 @@ def mutate(
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Mutation:
-    """`only` picks entries by part of their name. `resume` keeps the verdicts, and spares all but the survivors."""
+    """Try a rule set's mutants on its scenarios.
+
+    `only` picks entries by part of their name. `resume` keeps the verdicts, and spares all but the survivors.
+    """
     library = open_library(rules)
     every = {mutant.name: mutant for mutant in mutants(library, ruleset)}
     names = _picked(list(every), only)
@@ -47,8 +50,10 @@ def mutate(
     folder, scenarios = features_folder(rules) / ruleset, examples(rules, ruleset)
     if not scenarios:
         hint = "Write a .feature file there: a mutant can only be noticed by a scenario."
-        raise UsageError(Problem("no-scenario", f"There is no scenario for {ruleset}.", Cell(str(folder)), hint))
-    lists = (equivalents.read_equivalents(read_source(file)) for file in sorted(folder.glob(equivalents.FILES)))
+        raise UsageError(
+            Problem("no-scenario", say("There is no scenario for {ruleset}.", ruleset=ruleset), Cell(str(folder)), hint)
+        )
+    lists = (read_equivalents(read_source(file)) for file in sorted(folder.glob(EQUIVALENT_FILES)))
     listed = {name: equivalent for each in lists for name, equivalent in each.items()}
     earlier = _earlier(resume, ruleset) if resume and resume.exists() else {}
     bench = MutantBench(library, ruleset, scenarios)
@@ -77,7 +82,9 @@ def _picked(names: list[Name], only: Sequence[str]) -> list[Name]:
     for part in only:
         if not any(part in entry for entry, _ in names):
             hint = suggest(part, {word for entry, _ in names for word in entry.split(".")})
-            raise UsageError(Problem("unknown-name", f"No entry with a mutant has `{part}` in its name.", hint=hint))
+            raise UsageError(
+                Problem("unknown-name", say("No entry with a mutant has `{part}` in its name.", part=part), hint=hint)
+            )
     return [name for name in names if not only or any(part in name[0] for part in only)]
 
 
@@ -90,5 +97,6 @@ def _earlier(file: Path, ruleset: str) -> dict[Name, MutantVerdict]:
             }
     except (OSError, ValueError, LookupError, TypeError):
         pass
-    message = f"This file does not hold the mutants of {ruleset}."
-    raise UsageError(Problem("unreadable", message, Cell(str(file)), "Name a new file, or one that --resume wrote."))
+    message = say("This file does not hold the mutants of {ruleset}.", ruleset=ruleset)
+    hint = say("Name a new file, or one that {resume} wrote.", resume=Option("resume"))
+    raise UsageError(Problem("unreadable", message, Cell(str(file)), hint))

@@ -1,20 +1,33 @@
-"""A round of mutation: which mutants are tried, by how many processes, and what came of it."""
+"""A round of mutation: which mutants are tried, by how many processes, and which survivors are excused."""
 
 import hashlib
 import multiprocessing
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from congruo.authoring.mutation.equivalents import Equivalent
 from congruo.authoring.mutation.mutants import Mutant, mutants
 from congruo.authoring.mutation.trials import MutantBench, MutantVerdict
 from congruo.authoring.scenarios.features import Example
+from congruo.errors import Place, Problem, RuleError
+from congruo.language.source import Source, Text
+from congruo.messages import say
+from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.library import Library
 
 Name = tuple[str, str]
 
 _NEIGHBOURS = 12  # mutants that go to a process together, since one scenario tends to notice them all
+
+
+class Equivalent(NamedTuple):
+    """A mutant that a list says no scenario can notice, with the reason."""
+
+    entry: str
+    edit: str
+    why: str
+    place: Place
 
 
 @dataclass
@@ -42,7 +55,10 @@ class Mutation:
     @property
     def stale(self) -> list[tuple[Equivalent, str]]:
         """Listed mutants that are not survivors, each with what it is instead."""
-        wrong = {m.name: f"a scenario notices it: {self.verdicts[m.name].by}" for m in self.having("noticed")}
+        wrong: dict[Name, str] = {
+            m.name: say("a scenario notices it: {title}", title=self.verdicts[m.name].by)
+            for m in self.having("noticed")
+        }
         wrong |= {m.name: "it does not compile" for m in self.having("invalid")}
         wrong |= {name: "the rules have no such mutant" for name in self.equivalents if name not in self.mutants}
         return [(listed, wrong[name]) for name, listed in self.equivalents.items() if name in wrong]
@@ -59,7 +75,7 @@ class Mutation:
 
 
 def sampled(names: Sequence[Name], size: int, seed: int) -> list[Name]:
-    """Drawn by a hash of each name, so that an edit to one rule leaves the rest of the sample as it was."""
+    """Draw a sample by a hash of each name, so that an edit to one rule leaves the rest of the sample as it was."""
     drawn = set(sorted(names, key=lambda name: hashlib.sha256(repr((seed, *name)).encode()).digest())[:size])
     return [name for name in names if name in drawn]
 
@@ -87,3 +103,36 @@ def _start(files: dict[str, bytes], root: str, ruleset: str, examples: Sequence[
 def _verdict(name: Name) -> MutantVerdict:
     bench, by_name = _worker
     return bench.verdict(by_name[name])
+
+
+EQUIVALENT_FILES = "equivalent*.yaml"
+"""A user's list stands beside ours, so that an upgrade can replace ours."""
+_FIELDS = ("entry", "edit", "why")
+
+
+def read_equivalents(source: Source) -> dict[tuple[str, str], Equivalent]:
+    document, problems = load(source)
+    items = document.get("mutants") or []
+    if document.get("format") != "1" or set(document) - {"format", "mutants"} or not isinstance(items, list):
+        message, hint = "This is not a list of equivalent mutants.", "Write `format: 1`, then the list `mutants:`."
+        raise RuleError(Problem("schema", message, source.place(0, 1), hint))
+    found: dict[tuple[str, str], Equivalent] = {}
+    for item in items:
+        first = next(iter(item), None) if isinstance(item, Map) else item
+        place = (first if isinstance(first, Text) else document.key("mutants")).place
+        if not isinstance(item, Map) or set(item) != set(_FIELDS) or not all(map(_is_said, item.values())):
+            hint = "`congruo mutate` prints the first two for each survivor."
+            problems.append(Problem("schema", "A mutant takes an `entry`, an `edit` and a `why`.", place, hint))
+            continue
+        entry, edit, why = (" ".join(item[name].split()) for name in _FIELDS)
+        if (entry, edit) in found:
+            hint = say("The first is on line {line}; keep one.", line=found[entry, edit].place.line)
+            problems.append(Problem("duplicate", "This mutant is listed twice.", place, hint))
+        found[entry, edit] = Equivalent(entry, edit, why, place)
+    if problems:
+        raise RuleError(*problems)
+    return found
+
+
+def _is_said(value: object) -> bool:
+    return isinstance(value, Text) and bool(value)

@@ -1,20 +1,31 @@
-"""Trying mutants against scenarios, at the least cost."""
+"""Tries mutants against scenarios, at the least cost.
+
+A mutant reuses the columns of the true run that its edit cannot affect. A scenario is not run again at all if the
+edited formula gives the same values in it.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from congruo.authoring.coverage.sites import revisions, sites
+from congruo.authoring.coverage.sites import revisions, sites, states
 from congruo.authoring.mutation.mutants import Mutant, mutated
-from congruo.authoring.mutation.reuse import Rerun, Witness
 from congruo.authoring.scenarios.features import Example
 from congruo.authoring.scenarios.playing import Playthrough, play
-from congruo.errors import RuleError
-from congruo.evaluation.interpreter import Evaluation
-from congruo.rulesets.constructs import Address
+from congruo.errors import InputError, RuleError
+from congruo.evaluation.columns.columnwise import Rows
+from congruo.evaluation.columns.indexes import pairs
+from congruo.evaluation.interpreter import Evaluation, KnownValues, Options
+from congruo.evaluation.runs.run import Run, complete, prepare
+from congruo.language.tree import Node, Turn
+from congruo.language.values import Value
+from congruo.rulesets.constructs import Address, Queue
+from congruo.rulesets.dependencies import Component, table_component
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import program_for
+from congruo.snapshots.snapshot import Snapshot
 
 
 class MutantVerdict(NamedTuple):
@@ -51,7 +62,7 @@ class MutantBench:
         cites = {id for at in near[:3] if (site := sites(programs[-1]).get(at)) for id in site.note.cites}
 
         def promise(example: Example) -> list[int]:
-            """First those that noticed a neighbour, or carry the tag of a clause that the entry cites."""
+            """Rank first the scenarios that noticed a neighbour, or have the tag of a clause that the entry cites."""
             record = [self._noticed[at, example] for at in near]
             return [*record[:2], not cites.isdisjoint(example.tags), *record[2:], -len(example.steps)]
 
@@ -74,3 +85,101 @@ class MutantBench:
                 if not program or witness.is_changed(program, mutant.address):
                     return True
         return False
+
+
+class Rerun:
+    """Does the runs of one scenario again, in turn, with the rules of `ruleset` edited at `address`."""
+
+    def __init__(self, played: Playthrough, ruleset: str, address: Address) -> None:
+        self._attempts, self._ruleset, self._address = iter(played.scenario.attempts), ruleset, address
+
+    def __call__(self, library: Library, name: str, snapshot: Snapshot, options: Options) -> Run:
+        true = next(self._attempts).run
+        if not true or name != self._ruleset or _changes_the_reading(self._address):
+            return complete(prepare(library, name, snapshot, options))
+        run = prepare(library, name, true.snapshot, options)
+        if len(run.batches) == 1:
+            [batch], earlier = run.batches, true.evaluation(true.batches[0])
+            run.start_from(batch, reusing(batch.program, earlier, self._address))
+        return complete(run)
+
+
+def reusing(program: Program, true: Evaluation, address: Address) -> Evaluation:
+    """Return an evaluation of `program`, which is that of `true` edited at `address`."""
+    affected = _affected(true.program, address)
+
+    def holds(component: Component) -> bool:
+        return component.kind not in ("queue", "calendar") and component not in affected
+
+    return Evaluation(program, true.inputs, true.options, KnownValues(true, holds))
+
+
+def _changes_the_reading(address: Address) -> bool:
+    """Say whether an edit may change how a run is planned, or how its tables are read and fed."""
+    return address[0] in ("in_force", "units", "uses") or (address[0] != "rules" and address[2:3] == ("columns",))
+
+
+@lru_cache(maxsize=16)
+def _affected(program: Program, address: Address) -> set[Component]:
+    """Return the component that holds the edit, and all that need it. Nothing needs an alert or a finding."""
+    match address:
+        case ("rules", table, name, *_):
+            edited = Component("column", table, name)
+        case ("inputs" | "tables", table, "links", name, *_):
+            edited = Component("link", table, name)
+        case ("inputs" | "tables", table, *_):
+            edited = table_component(table)
+        case ("parameters", name, *_):
+            edited = Component("parameter", "", name)
+        case ("readings", name, *_):
+            edited = Component("reading", "", name)
+        case ("calendars", name, *_):
+            edited = Component("calendar", "", name)
+        case _:
+            return set()
+    return program.dependencies.built_on([edited])
+
+
+class Witness:
+    """One true evaluation, and what its formulas gave. In doubt, it says that an edit changes something."""
+
+    def __init__(self, true: Evaluation, *, refused: bool) -> None:
+        self._true, self._refused = true, refused
+        self._values: dict[Address, list[tuple[Rows, list[Value]]]] = {}
+
+    def is_changed(self, mutated: Program, address: Address) -> bool:
+        site = sites(mutated).get(address)
+        try:
+            if site and site.node:
+                return self._formula_differs(address, site.node)
+            if self._refused or _changes_the_reading(address):
+                return True
+            true, edited = (_part(each, address) for each in (self._true, reusing(mutated, self._true, address)))
+        except InputError:
+            return True
+        return true is None or true != edited
+
+    def _formula_differs(self, address: Address, edited: Node) -> bool:
+        site = sites(self._true.program)[address]
+        assert site.node
+        if address not in self._values:
+            every = (site.rows(state) for state in states(self._true, site.queue))
+            self._values[address] = [(rows, rows.evaluate(site.node).to_list()) for rows in every if rows.size]
+        needs_queue = any(isinstance(node, Turn) for node in edited.walk())
+        return any(needs_queue or rows.evaluate(edited).to_list() != values for rows, values in self._values[address])
+
+
+def _part(evaluation: Evaluation, address: Address) -> object:
+    """Return all that a run can see of an edited order, match or list of codes, or None if there is no telling."""
+    program = evaluation.program
+    queues = {key: column.body for key, column in program.columns.items() if isinstance(column.body, Queue)}
+    match address:
+        case ("rules", table, name, "order") if (table, name) in queues:
+            return evaluation.rows(table).order(queues[table, name].order).to_list()
+        case ("rules", table, name, _) if not any((table, name) in queue.state for queue in queues.values()):
+            return evaluation.column(table, name).to_list()
+        case (_, table, "links", name, _):
+            step = program.links[table, name].step
+            found = pairs(evaluation.matching(step)) if step.many else [evaluation.index(step)]
+            return [index if index is None else index.to_list() for index in found]
+    return None

@@ -4,23 +4,27 @@ from typing import Any
 
 from congruo.authoring.mutation.rounds import Mutation
 from congruo.authoring.places import at, failing_section, place_json, section
-from congruo.messages import counted
+from congruo.messages import counted, listed, say
 from congruo.output.terminal import Line
 
 
 def mutation_lines(mutation: Mutation, *, full: bool) -> list[Line]:
-    """A survivor is laid out as equivalent.yaml takes it. With `full`, those that do not compile are listed too."""
+    """A survivor is laid out as equivalent.yaml takes it. With `full`, invalid mutants are listed too."""
     explained, unexplained, invalid = [], [], []
     for mutant in mutation.having("survived"):
-        if listed := mutation.equivalents.get(mutant.name):
-            explained += [f"{at(mutant.place)}: {mutant.entry}", f"    {mutant.edit}", f"    why: {listed.why}"]
+        if excuse := mutation.equivalents.get(mutant.name):
+            explained += [
+                f"{at(mutant.place)}: {mutant.entry}",
+                f"    {mutant.edit}",
+                say("    why: {why}", why=excuse.why),
+            ]
         else:
             quoted = mutant.edit.replace("'", "''")
             unexplained += [f"# {at(mutant.place)}", f"- entry: {mutant.entry}", f"  edit: '{quoted}'"]
     if full:
         for mutant in mutation.having("invalid"):
             invalid += [f"{at(mutant.place)}: {mutant.edit}", f"    {mutation.verdicts[mutant.name].by}"]
-    stale = [f"{at(listed.place)}: {listed.entry}: {instead}" for listed, instead in mutation.stale]
+    stale = list[str](listed([at(each.place), each.entry, instead], ": ") for each, instead in mutation.stale)
     return [
         *section("Mutants that do not compile", invalid),
         *section("Survivors that are known to be equivalent", explained),
@@ -37,16 +41,23 @@ def _totals(mutation: Mutation) -> list[Line]:
     (noticed, counting), unexplained = mutation.score, len(mutation.unexplained)
     tenths = 1000 * noticed // max(counting, 1)  # rounded down, so that 94.96% does not pass for 95%
     scenarios = counted(mutation.scenarios - len(mutation.failing), "scenario")
-    total = (
-        f"{mutation.ruleset}: {noticed} of {counted(counting, 'mutant')} ({tenths / 10}%) noticed by {scenarios}; "
-        f"{counting - noticed - unexplained} equivalent, {unexplained} unexplained"
+    total = say(
+        "{ruleset}: {noticed} of {mutants} ({percent}%) noticed by {scenarios}; {equivalent} equivalent, "
+        "{unexplained} unexplained",
+        ruleset=mutation.ruleset,
+        noticed=noticed,
+        mutants=counted(counting, "mutant"),
+        percent=tenths / 10,
+        scenarios=scenarios,
+        equivalent=counting - noticed - unexplained,
+        unexplained=unexplained,
     )
     apart = {
-        "not counted, as they do not compile": len(mutation.having("invalid")),
-        "not tried": len(mutation.mutants) - len(mutation.verdicts),
-        "carried over from an earlier round": mutation.carried,
+        "{mutants} not counted, as they do not compile": len(mutation.having("invalid")),
+        "{mutants} not tried": len(mutation.mutants) - len(mutation.verdicts),
+        "{mutants} carried over from an earlier round": mutation.carried,
     }
-    notes = [Line(f"{counted(count, 'mutant')} {words}", "quiet") for words, count in apart.items() if count]
+    notes = [Line(say(words, mutants=counted(count, "mutant")), "quiet") for words, count in apart.items() if count]
     return [*notes, Line(total, "heading" if mutation.clean else "warning")]
 
 
@@ -63,8 +74,8 @@ def mutation_json(mutation: Mutation) -> dict[str, Any]:
         "carried_over": mutation.carried,
         "failing": list(map(place_json, mutation.failing)),
         "stale": [
-            {"entry": listed.entry, "edit": listed.edit, "because": instead} | place_json(listed.place)
-            for listed, instead in mutation.stale
+            {"entry": each.entry, "edit": each.edit, "because": instead} | place_json(each.place)
+            for each, instead in mutation.stale
         ],
         "mutants": [
             {"entry": mutant.entry, "edit": mutant.edit, "kind": mutant.kind}

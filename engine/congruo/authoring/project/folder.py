@@ -51,7 +51,7 @@ release: "{version}"
 def shipped() -> Release:
     """Return all that the installed release gives to a folder."""
     installed = releases.installed()
-    files = {**installed.files, SCHEMA: schema.SCHEMA.read_bytes()}
+    files = {**installed.files, SCHEMA: schema.schema_file()}
     files |= {name: (json.dumps(content, indent=2) + "\n").encode() for name, content in _EDITOR.items()}
     return Release(installed.version, {**files, MARKER: _MARKER_TEXT.format(version=installed.version).encode()})
 

@@ -1,6 +1,7 @@
 """What a Gherkin step means. The same few steps serve every rule set."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -10,6 +11,8 @@ import polars as pl
 
 from congruo.authoring.scenarios.expectations import compare, compare_reasons
 from congruo.errors import InputError, Problem, UsageError, suggest
+from congruo.evaluation.accounting.idle import IdleRows
+from congruo.evaluation.accounting.timing import Timing
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.replays.history import checks_of, history
 from congruo.evaluation.runs.outputs import SIZE
@@ -277,6 +280,22 @@ class Scenario:
             total=total,
             actual=actual,
         )
+
+    @step('the rows left out of "<name>" are:')
+    def _left_out(self, name: str, rows: list[dict[str, str]]) -> None:
+        """The table has every `reason` for which input rows played no part, with the number of its `rows`."""
+        assert all(row.keys() == {"reason", "rows"} for row in rows), "This step takes the columns reason and rows."
+        done, counts = self._completed(), Counter[str]()
+        inputs = done.batches[0].program.inputs
+        assert name in inputs, listed([say('There is no input "{name}".', name=name), suggest(name, inputs)], " ")
+        is_dated = any(column.name == done.ruleset.judged_by for column in inputs[name].fields)
+        for batch in done.batches if is_dated else done.batches[:1]:  # an undated table comes whole with each batch
+            if name in batch.program.inputs:
+                counts.update(IdleRows(done.evaluation(batch), Timing(batch.program), name).counts())
+        actual = sorted((str(reason), str(count)) for reason, count in counts.items())
+        found = listed(f"{count} {reason}" for reason, count in actual) or "none"
+        expected = sorted((row["reason"], row["rows"]) for row in rows)
+        assert actual == expected, say('The rows left out of "{name}" are: {rows}.', name=name, rows=found)
 
     @step("a strict run would pass")
     def _passes(self) -> None:

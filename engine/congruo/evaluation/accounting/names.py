@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Node, Ref, Shortcut
-from congruo.rulesets.model import Cases, Cells, Filter, Group, Pair, Program
+from congruo.rulesets.model import Cases, Cells, Program
 from congruo.snapshots.loaded import WRITTEN, LoadedTable
 
 
@@ -93,8 +93,7 @@ def _sources(program: Program, node: Node) -> tuple[Node, ...]:
                 return (body,)
             if isinstance(body, Cells):
                 return body.nodes
-            if isinstance(origin, Group) and node.column in origin.by:
-                return tuple(nodes[origin.by.index(node.column)] for nodes in origin.members.values())
+            return tuple(origin.copied_from(str(node.column)))
     return ()
 
 
@@ -105,10 +104,8 @@ def _compared(program: Program) -> Iterator[tuple[Node, Node]]:
         yield from link.match
         formulas.append(link.where)
     for table in program.tables.values():
-        if isinstance(table.origin, Pair):
-            yield from table.origin.match
-        if isinstance(table.origin, Filter | Pair):
-            formulas.append(table.origin.where)
+        yield from table.origin.match
+        formulas.append(table.origin.where)
     for column in program.columns.values():
         if isinstance(column.body, Cases):
             formulas += [case.when for case in column.body.cases]

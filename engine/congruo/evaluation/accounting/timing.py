@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from congruo.language.tree import Aggregate, Call, Global, Node, Path, Ref, Shortcut
-from congruo.rulesets.model import Filter, Link, Program
+from congruo.rulesets.constructs import Link
+from congruo.rulesets.model import Program
 
 
 class LatestByTime(NamedTuple):
@@ -29,7 +30,7 @@ class Timing:
         self._sums = [each for each in self._aggregates if each.name == "sum"]
         self.replacements = list(self._replacements())
         self.arrivals = {each.table: each.column for each in self.replacements if self._waits(each)}
-        conditions = [table.origin.where for table in program.tables.values() if isinstance(table.origin, Filter)]
+        conditions = [table.origin.where for table in program.tables.values() if table.origin.filtered]
         for condition in [*conditions, *(each.where for each in self._aggregates)]:
             for time in _times_up_to_now(condition):
                 if time.table in program.inputs and self._is_always_tested(time.table):
@@ -42,8 +43,8 @@ class Timing:
                 continue
             time, table = link.order[0].node, link.step.target
             to_input: Path = ()
-            while isinstance(origin := self._program.tables[table].origin, Filter):
-                table, to_input = origin.parent.target, (*to_input, origin.parent)
+            while parent := self._program.tables[table].origin.filtered:
+                table, to_input = parent.target, (*to_input, parent)
             is_summed = any(self._reaches(each.path[-1].target, table) for each in self._sums)
             if self._is_input_time(time) and isinstance(time, Ref) and time.table == table and not is_summed:
                 yield LatestByTime(link, to_input, table, str(time.column))
@@ -75,7 +76,7 @@ class Timing:
     def _reaches(self, start: str, table: str, *, untested: bool = False) -> bool:
         """Whether the rows of `start` are made from those of `table`, and if asked, with no test of their time."""
         origin = self._program.tables[start].origin
-        if untested and isinstance(origin, Filter) and _tests(origin.where, table):
+        if untested and origin.filtered and _tests(origin.where, table):
             return False
         links = (link for link in self._program.links.values() if link.kind == "parent" and link.step.table == start)
         return start == table or any(self._reaches(link.step.target, table, untested=untested) for link in links)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from congruo.evaluation.columns.indexes import Index, Matching, compose, inverse, numbers, pairs, pick, sorting
-from congruo.evaluation.rows.rowwise import Row, RowEvaluator, turn_faults
+from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Path, Previous, Ref, Shortcut, Turn
 from congruo.language.types import Type
 from congruo.language.values import Value
@@ -92,7 +92,10 @@ class Rows:
 
 
 class _Expression:
-    """Both sides of a choice are computed for all rows, so a fault counts only where its `guard` holds."""
+    """Builds one formula's Polars expression.
+
+    Both sides of a choice are computed for all rows, so a fault counts only where its `guard` holds.
+    """
 
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
@@ -137,14 +140,14 @@ class _Expression:
         return left | self.of(node.right, _and(guard, ~left))
 
     def _turn(self, node: Turn, guard: pl.Expr | None) -> pl.Expr:
-        values, index = self.rows.evaluation.turn(node), self.rows.pinned[()]
-        if faults := turn_faults(self.rows.evaluation, node):
+        (values, faults), index = self.rows.evaluation.turn(node), self.rows.pinned[()]
+        if faults:
             faulty = pick(numbers(len(values)), index).is_in(list(faults))
             self.faults.append(_and(guard, self._column(faulty)))
         return self._column(pick(values, index))
 
     def _aggregate(self, node: Aggregate, guard: pl.Expr | None) -> pl.Series:
-        """First for all rows at once. A fault may then lie in a term that no row under the guard asks for."""
+        """Try all rows at once. After a fault, try only those under the guard, which may not ask for that term."""
         with suppress(DoubtError):
             return _aggregate(self.rows, node, every_group=True)
         asking = self._select([_and(guard, pl.lit(True))]).to_series().arg_true()
@@ -165,7 +168,7 @@ class _Expression:
         return node.form.column(*operands).cast(node.type.dtype)
 
     def _by_distinct_operands(self, node: Call, guard: pl.Expr | None) -> pl.Expr:
-        """Only for rows under the guard, so that a calendar records no day that the run did not use."""
+        """Apply the row form, only under the guard, so that a calendar records no day that the run did not use."""
         varying = [operand for operand in node.operands if operand.type.kind != "calendar"]
         fixed = [RowEvaluator(self.rows.evaluation).function(o)({}) for o in node.operands if o not in varying]
         frame = self._select([pl.when(_and(guard, pl.lit(True))).then(self.of(o, guard)) for o in varying])
@@ -200,7 +203,7 @@ class _Expression:
 
 
 def _repeats(node: Node) -> bool:
-    """Its column form names an operand several times, so one inside another would multiply the expression."""
+    """Say whether its column form names an operand several times, so that nesting would multiply the expression."""
     return isinstance(node, Call) and node.name in ("round", "start_of_hour", "joined", "in")
 
 
@@ -209,7 +212,7 @@ def _and(guard: pl.Expr | None, condition: pl.Expr) -> pl.Expr:
 
 
 def reads_only_linked_rows(node: Aggregate) -> bool:
-    """Then each linked row has one term, whichever row asks, and the terms can be summed by group."""
+    """Say whether each linked row has one term, whichever row asks, so that the terms can be summed by group."""
     return all(each.path[: len(node.path)] == node.path for each in node.walk() if isinstance(each, Ref))
 
 
@@ -238,7 +241,7 @@ def _aggregate(rows: Rows, node: Aggregate, *, every_group: bool) -> pl.Series:
 
 
 def _reduced(terms: pl.DataFrame, node: Aggregate, size: int) -> tuple[pl.Series, pl.Series]:
-    """The groups' values, and for each id below `size` the position of its group's value."""
+    """Return the groups' values, and for each id below `size` the position of its group's value."""
     if node.name in _ITS_ONLY_TERM and len(terms) <= size:
         positions = inverse(terms["group"], size)
         if positions.count() == terms["group"].count():

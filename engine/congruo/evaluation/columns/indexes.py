@@ -8,6 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import InputError, Problem
+from congruo.messages import say
 
 Index = pl.Series | None
 """For each row, the number of a row in another table, or null. None stands for 0, 1, 2, ..."""
@@ -34,7 +35,7 @@ def pick(values: pl.Series, index: Index) -> pl.Series:
 
 
 def filled(value: object, size: int, dtype: type[pl.DataType]) -> pl.Series:
-    """`pl.repeat`, without its query."""
+    """Do what `pl.repeat` does, without planning a query."""
     return pl.Series([value], dtype=dtype).new_from_index(0, size)
 
 
@@ -43,7 +44,7 @@ def compose(first: Index, then: Index) -> Index:
 
 
 def inverse(ids: pl.Series, size: int, rows: Index = None) -> pl.Series:
-    """For each id below `size`, a row that has it."""
+    """Return, for each id below `size`, a row that has it."""
     rows = numbers(len(ids)) if rows is None else rows
     if ids.has_nulls():
         ids, rows = ids.drop_nulls(), rows.filter(ids.is_not_null())
@@ -64,7 +65,7 @@ def finder(ids: pl.Series) -> Callable[[int], list[int]]:
 
 
 def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tuple[list[pl.Series], int]:
-    """Ids for the rows of several tables, equal where their columns are, and in the order of those columns."""
+    """Return ids for the rows of several tables, equal where their columns are, and in the order of those columns."""
     ids, size, roomy = filled(0, sum(heights), pl.Int64), 1, 2 * sum(heights) + 1024
     for columns in zip(*sides, strict=True):
         codes, count = _codes(pl.concat([column.alias("") for column in columns]), roomy)
@@ -98,7 +99,7 @@ def _ranks(values: pl.Series) -> tuple[pl.Series, int]:
 
 
 def pairs(matching: Matching, band: tuple[pl.Series, str, pl.Series] | None = None) -> tuple[pl.Series, pl.Series]:
-    """Each of our rows with each of theirs that it matches, in the order of ours.
+    """Pair each of our rows with each of theirs that it matches, in the order of ours.
 
     With a `band` (our values, `<=` or `>=`, theirs) only pairs that compare so are ever made.
     """
@@ -119,9 +120,9 @@ def pairs(matching: Matching, band: tuple[pl.Series, str, pl.Series] | None = No
 
 
 def repeated(counts: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """Each row's number as many times as its count, and beside it 0, 1, 2, ..."""
+    """Repeat each row's number as many times as its count, and number the repeats from 0."""
     if counts.cast(pl.Int128).sum() > MAX_ROWS:
-        message = f"The rules would make a table of more than {MAX_ROWS:,} rows."
+        message = say("The rules would make a table of more than {most:,} rows.", most=MAX_ROWS)
         raise InputError(Problem("limit", message, hint="Split the snapshot, or narrow the `match` or `count`."))
     frame = pl.DataFrame({"count": counts}).with_row_index().filter(pl.col("count") > 0)
     frame = frame.select("index", offset=pl.int_ranges("count", dtype=pl.UInt32)).explode("offset")
@@ -129,7 +130,7 @@ def repeated(counts: pl.Series) -> tuple[pl.Series, pl.Series]:
 
 
 def sorting(columns: Sequence[pl.Series], descending: Sequence[bool]) -> pl.Series:
-    """Row numbers in this order. A missing value is the lowest, and ties keep their places."""
+    """Return the row numbers in this order. A missing value is the lowest, and ties keep their places."""
     frame = pl.DataFrame({str(n): column for n, column in enumerate(columns)})
     order = pl.arg_sort_by(frame.columns, descending=descending, nulls_last=descending, maintain_order=True)
     return frame.select(order).to_series()

@@ -8,19 +8,10 @@ only rows whose terms are equal. What it cannot prove counts as crossing from on
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from congruo.evaluation.proofs.dependencies import Component
 from congruo.language.tree import Node, Ref, Step
-from congruo.rulesets.constructs import Construct
-from congruo.rulesets.model import (
-    Column,
-    Filter,
-    Group,
-    Input,
-    Match,
-    Pair,
-    Program,
-    Series,
-)
+from congruo.rulesets.constructs import Match, Rule
+from congruo.rulesets.dependencies import Component
+from congruo.rulesets.model import Input, Program
 
 
 @dataclass(frozen=True)
@@ -50,7 +41,7 @@ class RowWith:
 Term = AnyRow | ValueOf | RowWith
 PartTerms = tuple[Term, ...]
 
-_OURS, _THEIRS, _MEMBER, _SOUGHT = map(AnyRow, ("ours", "theirs", "member", "sought"))
+_OURS, _THEIRS, _SOUGHT = map(AnyRow, ("ours", "theirs", "sought"))
 
 
 class Partition:
@@ -65,74 +56,46 @@ class Partition:
 
     def is_cut(self, table: str) -> bool:
         """Whether each of the table's rows belongs to one part."""
-        return self._part(table, _OURS) is not None
+        return self.part(table, _OURS) is not None
 
     def names_the_part(self, table: str, position: int, node: Node) -> bool:
         """Whether a formula on a table always gives one of the values that make its row's part."""
-        part = self._part(table, _OURS)
-        return part is not None and part[position] == self._value(node, _OURS)
+        part = self.part(table, _OURS)
+        return part is not None and part[position] == self.value(node, _OURS)
 
     def crosses(self, component: Component) -> bool:
         """Whether a component itself brings rows of different parts together."""
         match component.kind:
             case "table":
-                return not self.is_cut(component.name) and any(map(self.is_cut, self._merged(component.name)))
+                sources = self.program.tables[component.name].origin.sources
+                return not self.is_cut(component.name) and any(map(self.is_cut, sources))
             case "link":
-                link = self.program.links[component.table, component.name]
-                if link.kind == "parent" or not self.is_cut(link.step.target):
-                    return self.is_cut(link.step.target) and not self.is_cut(component.table)
-                return not self.stays_in_part(component.table, link.step.target, link.match)
-            case "column":
-                return self._column_crosses(self.program.columns[component.table, component.name])
+                return self.program.links[component.table, component.name].crosses(self)
+            case "column" if self.is_cut(component.table):
+                column = self.program.columns[component.table, component.name]
+                return isinstance(column.body, Rule) and column.body.crosses(self, column)
             case "calendar":
                 closed = self.program.calendars[component.name].closed
                 return closed is not None and self.is_cut(closed[0])
         return False
 
-    def _column_crosses(self, column: Column) -> bool:
-        return self.is_cut(column.table) and isinstance(column.body, Construct) and column.body.crosses(self, column)
-
-    def _merged(self, table: str) -> list[str]:
-        origin = self.program.tables[table].origin
-        if isinstance(origin, Pair):
-            return [origin.left.target, origin.right.target]
-        return list(origin.members) if isinstance(origin, Group) else []
-
-    def _part(self, table: str, row: Term) -> PartTerms | None:
+    def part(self, table: str, row: Term) -> PartTerms | None:
+        """Return the terms that say which part a row of a table is in. None means that no single part is."""
         if (table, row) not in self._parts:
-            self._parts[table, row] = self._derive_part(table, row)
+            if table in self._inputs:
+                self._parts[table, row] = tuple(self.value(node, row) for node in self._inputs[table])
+            else:
+                self._parts[table, row] = self.program.tables[table].origin.part(self, table, row)
         return self._parts[table, row]
 
-    def _derive_part(self, table: str, row: Term) -> PartTerms | None:
-        match origin := self.program.tables[table].origin:
-            case Input() if table in self._inputs:
-                return tuple(self._value(node, row) for node in self._inputs[table])
-            case Filter() | Series():
-                return self._part(origin.parent.target, self._follow(row, origin.parent))
-            case Pair():
-                left, right = (self._part(step.target, self._follow(row, step)) for step in (origin.left, origin.right))
-                if left and right and not self.stays_in_part(origin.left.target, origin.right.target, origin.match):
-                    return None
-                return left or right
-            case Group():
-                parts = {self._part_of_group(table, origin, member, row) for member in origin.members}
-                return parts.pop() if len(parts) == 1 else None
-        return None
-
-    def _part_of_group(self, table: str, group: Group, member: str, row: Term) -> PartTerms | None:
-        """A member's part, if the columns that it is grouped by settle it."""
-        member_row = AnyRow(f"member of {table}")
-        if (part := self._part(member, member_row)) is None:
-            return None
-        grouped_by = zip(group.members[member], group.by, strict=True)
-        part = _replaced(part, {self._value(node, member_row): ValueOf(row, table, name) for node, name in grouped_by})
-        is_settled = part == _replaced(part, {member_row: _MEMBER})
-        return part if is_settled else None
+    def part_through(self, row: Term, step: Step) -> PartTerms | None:
+        """Return the part of the row that a link leads to."""
+        return self.part(step.target, self._follow(row, step))
 
     def stays_in_part(self, ours: str, theirs: str, match: Match) -> bool:
-        our_part, their_part = self._part(ours, _OURS), self._part(theirs, _THEIRS)
-        equal = {self._value(their, _THEIRS): self._value(our, _OURS) for our, their in match}
-        return their_part is not None and our_part == _replaced(their_part, equal | self._same_rows(equal))
+        our_part, their_part = self.part(ours, _OURS), self.part(theirs, _THEIRS)
+        equal = {self.value(their, _THEIRS): self.value(our, _OURS) for our, their in match}
+        return their_part is not None and our_part == replaced(their_part, equal | self._same_rows(equal))
 
     def _same_rows(self, equal: Mapping[Term, Term]) -> dict[Term, Term]:
         """Two rows of one input that agree in its whole key are the same row."""
@@ -149,7 +112,7 @@ class Partition:
                 same[their] = our
         return same
 
-    def _value(self, node: Node, row: Term) -> Term:
+    def value(self, node: Node, row: Term) -> Term:
         """A rule that only names another column has that column's term."""
         while isinstance(node, Ref) and node.column:
             for step in node.path:
@@ -164,11 +127,11 @@ class Partition:
         link = self.program.links[step.table, step.name]
         if link.kind != "one":
             return ValueOf(row, step.table, step)
-        values = ((self._value(theirs, _SOUGHT), self._value(ours, row)) for ours, theirs in link.match)
+        values = ((self.value(theirs, _SOUGHT), self.value(ours, row)) for ours, theirs in link.match)
         return RowWith(step.target, frozenset(values))
 
 
-def _replaced(terms: Iterable[Term], equal: Mapping[Term, Term]) -> PartTerms:
+def replaced(terms: Iterable[Term], equal: Mapping[Term, Term]) -> PartTerms:
     def replace(term: Term) -> Term:
         if term in equal:
             return equal[term]

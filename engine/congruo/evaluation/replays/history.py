@@ -27,7 +27,7 @@ class History(NamedTuple):
 
 
 def checks_of(evaluation: Evaluation, replay: Replay) -> list[ReplayCheck]:
-    """The checks up to `--at`, in order."""
+    """Return the checks up to the time of the run, in order."""
     declared, until = replay.checks, evaluation.options.at
     frame = columns_of(evaluation, declared.table, {**declared.apart, CHECK: declared.time})
     checks: dict[object, ReplayCheck] = {}
@@ -39,7 +39,7 @@ def checks_of(evaluation: Evaluation, replay: Replay) -> list[ReplayCheck]:
 
 
 def history(whole: Evaluation, replay: Replay, checks: Sequence[ReplayCheck], progress: Progress | None) -> History:
-    """`whole` is an evaluation of the whole snapshot, at any time, that the rules have not refused."""
+    """Replay the checks. `whole` is an evaluation of the whole snapshot, at any time, that was not refused."""
     program = whole.program
     output = program.outputs[replay.output]
     key = {f"_key_{name}": node for name, node in program.keys[output.table].items()}
@@ -81,7 +81,7 @@ def _warnings(evaluation: Evaluation, moving: MovingAlerts, check: ReplayCheck) 
 
 
 def _with_next_visit(rows: pl.DataFrame, visits: pl.DataFrame) -> pl.DataFrame:
-    """The rows of the parts that each check visited, with the check at which that part was visited next."""
+    """Give each row of a visited part the check at which that part was visited next."""
     same_part = pl.col(PART) == pl.col(PART).shift(-1)
     following = pl.when(same_part).then(pl.col(CHECK).shift(-1)).alias(_NEXT_VISIT)
     return rows.join(visits.sort(PART, CHECK).with_columns(following), [PART, CHECK], maintain_order="left")

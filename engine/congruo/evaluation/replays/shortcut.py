@@ -2,17 +2,10 @@
 
 from typing import NamedTuple
 
-from congruo.evaluation.proofs.dependencies import (
-    NOW,
-    Component,
-    Dependencies,
-    Formula,
-    link_component,
-    table_component,
-)
 from congruo.evaluation.proofs.partition import Partition
 from congruo.evaluation.replays.thresholds import Threshold, ThresholdFinder, UnprovedError
 from congruo.language.tree import Node, Step
+from congruo.rulesets.dependencies import NOW, Component, Formula, link_component, on_rows, table_component
 from congruo.rulesets.model import Alert, Program, Replay
 
 
@@ -25,8 +18,9 @@ class MovingAlerts(NamedTuple):
 
 
 class Proof(NamedTuple):
-    """A part changes only at its `thresholds`, or while one of the `ticking` warnings, which quote the clock, stands.
+    """The proof of when a part can change.
 
+    A part changes only at its `thresholds`, or while one of the `ticking` warnings, which quote the clock, stands.
     `constant` holds the components that are the same at every check, whichever parts are left out.
     """
 
@@ -41,7 +35,7 @@ class ReplayAnalysis:
 
     def __init__(self, program: Program, replay: Replay) -> None:
         self._program, self._replay = program, replay
-        self._dependencies = Dependencies(program)
+        self._dependencies = program.dependencies
         self._moving = self._dependencies.built_on([NOW])
         required = (link.step for link in program.links.values() if link.required is not None)
         self.alerts = MovingAlerts(
@@ -51,7 +45,7 @@ class ReplayAnalysis:
         )
 
     def prove(self, shown: list[Node]) -> Proof | None:
-        """`shown` are the formulas of the history's columns. None means that each check must be evaluated whole."""
+        """Prove when the formulas `shown` can change. None means that each check must be evaluated whole."""
         replay, table = self._replay, self._program.outputs[self._replay.output].table
         if not replay.apart:
             return None
@@ -73,7 +67,7 @@ class ReplayAnalysis:
         alerts = [*self.alerts.refusals.values(), *self.alerts.warnings.values()]
         constant = {each for each in dependencies.everything() if not self._varies(each, partition)}
         roots = [*dependencies.reads(formulas), *map(link_component, self.alerts.links)]
-        roots += [component for alert in alerts for component in dependencies.of_alert(alert)]
+        roots += [component for alert in alerts for component in dependencies.read_by_alert(alert)]
         finder = ThresholdFinder(dependencies, partition, self._moving)
         for component in dependencies.behind(roots, constant):
             if partition.crosses(component):
@@ -89,7 +83,7 @@ class ReplayAnalysis:
         ticking = []
         for alert in (alert for alert in alerts if partition.is_cut(alert.table)):
             finder.add_formula(Formula(alert.table, alert.when))
-            quoted = (Formula(alert.table, part) for part in alert.message if isinstance(part, Node))
+            quoted = on_rows(alert.table, *alert.message)
             if list(filter(finder.follows_clock, quoted)):
                 ticking.append(alert)
         return Proof(partition, constant, finder.found, ticking)
@@ -102,7 +96,7 @@ class ReplayAnalysis:
         return component in self._moving or any(partition.is_cut(table) for table in tables if table)
 
     def _moving_alerts(self, alerts: dict[str, Alert]) -> dict[str, Alert]:
-        """One about a pattern is not tried at each check, which may see only some of the rows."""
-        reads = self._dependencies.of_alert
+        """An alert about a pattern is not tried at each check, which may see only some of the rows."""
+        reads = self._dependencies.read_by_alert
         single = {code: alert for code, alert in alerts.items() if not alert.throughout}
         return {code: alert for code, alert in single.items() if not self._moving.isdisjoint(reads(alert))}

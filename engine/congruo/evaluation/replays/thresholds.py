@@ -8,10 +8,11 @@ A value *follows the clock* if at each instant it is either `now` or a time that
 from collections.abc import Collection
 from typing import NamedTuple
 
-from congruo.evaluation.proofs.dependencies import Component, Dependencies, Formula, link_component
 from congruo.evaluation.proofs.partition import Partition
 from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Path, Previous, Ref, Shortcut
-from congruo.rulesets.model import Admission, Cases, Pair
+from congruo.rulesets.constructs import Queue
+from congruo.rulesets.dependencies import Component, Dependencies, Formula, link_component
+from congruo.rulesets.model import Cases
 from congruo.system.stack import with_stack_room
 
 _AT, _JUST_AFTER = 0, 1
@@ -68,15 +69,15 @@ class ThresholdFinder:
         self.found: set[Threshold] = set()
 
     def add_component(self, component: Component) -> None:
-        """Add a table, link or column whose rows are cut into parts. Others are met through those that read them."""
+        """Add a table, link or column whose rows are cut into parts. The rest are met through their readers."""
         if component.kind == "column":
             self._column(component, Standpoint(component.table))
             return
         branches: tuple[Path, ...] = ()
         if component.kind == "link" and (candidate := self._program.links[component.table, component.name].candidate):
             branches = ((candidate,),)
-        if component.kind == "table" and isinstance(pair := self._program.tables[component.name].origin, Pair):
-            branches = ((pair.left,), (pair.right,))
+        if component.kind == "table" and len(parents := self._program.tables[component.name].origin.parents) > 1:
+            branches = tuple((parent,) for parent in parents)
         for formula in self._dependencies.formulas(component):
             self.add_formula(formula, branches)
 
@@ -167,7 +168,7 @@ class ThresholdFinder:
         if isinstance(body, Node):
             return self._visit(body, site)
         reads_other_rows = not isinstance(body, Cases | None)
-        if isinstance(body, Admission) or (reads_other_rows and not self._partition.is_cut(column.table)):
+        if isinstance(body, Queue) or (reads_other_rows and not self._partition.is_cut(column.table)):
             raise UnprovedError
         for formula in self._dependencies.formulas(column):
             self._still(formula.node, site)

@@ -12,7 +12,6 @@ from congruo.evaluation.columns.indexes import inverse, numbers, pick
 from congruo.evaluation.interpreter import Evaluation, KnownValues
 from congruo.evaluation.replays.shortcut import Proof
 from congruo.evaluation.replays.thresholds import Threshold
-from congruo.evaluation.rows.origins import sources
 from congruo.language.tree import Node
 from congruo.language.types import TIME
 from congruo.rulesets.model import Replay
@@ -28,7 +27,7 @@ class ReplayCheck(NamedTuple):
     scope: list[dict[str, object]]
 
     def covers(self, rows: pl.DataFrame) -> pl.Series:
-        """Which rows agree with the scope. An empty cell, on either side, agrees with anything."""
+        """Return which rows agree with the scope. An empty cell, on either side, agrees with anything."""
         covered = pl.repeat(False, len(rows), eager=True)
         for values in self.scope:
             agrees = pl.repeat(True, len(rows), eager=True)
@@ -103,7 +102,7 @@ class DueParts:
         return Evaluation(whole.program, inputs, replace(whole.options, at=check.at), known)
 
     def visit(self, check: ReplayCheck, evaluation: Evaluation) -> Visit:
-        """Also works out when each of the evaluated parts is next due."""
+        """Return the parts that were evaluated, and work out when each is next due."""
         now = _microseconds(check.at)
         self._due_from.scatter(self._due, _NEVER)
         if times := list(self._changes(evaluation, now)):
@@ -112,7 +111,7 @@ class DueParts:
         return Visit(self._due, self._parts_of(evaluation, self._table))
 
     def _changes(self, evaluation: Evaluation, now: int) -> Iterator[pl.DataFrame]:
-        """Parts, each with a time at which it may change."""
+        """Yield parts, each with a time at which it may change."""
 
         def at_the_next_check(parts: pl.Series) -> pl.DataFrame:
             return pl.DataFrame({PART: parts}).with_columns(time=pl.lit(now + 1, pl.Int64))
@@ -131,10 +130,10 @@ class DueParts:
             yield at_the_next_check(self._parts_of(evaluation, alert.table).filter(raised))
 
     def _parts_of(self, evaluation: Evaluation, table: str) -> pl.Series:
-        """Each row's part, which is that of a row that it is made from."""
+        """Return each row's part, which is that of a row that it is made from."""
         if table not in self._row_parts:
             parts = pl.repeat(None, evaluation.size(table), dtype=pl.UInt32, eager=True)
-            for (step,) in sources(evaluation, table):
+            for step in evaluation.program.tables[table].origin.to_sources(evaluation.program, table):
                 if not self._proof.partition.is_cut(step.target):
                     continue
                 theirs = self._parts_of(evaluation, step.target)

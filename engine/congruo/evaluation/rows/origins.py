@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from congruo.errors import Cell
 from congruo.evaluation.rows.rowwise import RowEvaluator
-from congruo.language.tree import Path
 from congruo.language.values import plain
 from congruo.rulesets.model import Input
 
@@ -18,22 +17,13 @@ def key_of(evaluation: "Evaluation", table: str, row: int) -> dict[str, str]:
 
 
 def cell_of(evaluation: "Evaluation", table: str, row: int, column: str | None = None) -> Cell | None:
-    """The first input row behind a row: its parent's, or for a group its first member's."""
+    """Return the first input row behind a row: its parent's, or for a group its first member's."""
     origin, evaluator = evaluation.program.tables[table].origin, RowEvaluator(evaluation)
     if isinstance(origin, Input):
         known = any(field.name == column for field in origin.fields)
         return evaluation.loaded(origin).cell(row, column if known else None)
-    for path in sources(evaluation, table):
-        rows = evaluator.members({(): row}, path) if path[0].many else [evaluator.follow({(): row}, path)]
-        if rows and rows[0] is not None and (cell := cell_of(evaluation, path[0].target, rows[0], column)):
+    for step in origin.to_sources(evaluation.program, table):
+        rows = evaluator.members({(): row}, (step,)) if step.many else [evaluator.follow({(): row}, (step,))]
+        if rows and rows[0] is not None and (cell := cell_of(evaluation, step.target, rows[0], column)):
             return cell
     return None
-
-
-def sources(evaluation: "Evaluation", table: str) -> list[Path]:
-    """The links from a derived table to the tables that it is made from."""
-    members = list(getattr(evaluation.program.tables[table].origin, "members", ()))
-    links = [link for (owner, _), link in evaluation.program.links.items() if owner == table]
-    parents = [link.step for link in links if link.kind == "parent"]
-    grouped = [link.step for m in members for link in links if link.step.name == m.rpartition(".")[2]]
-    return [(step,) for step in parents + grouped]

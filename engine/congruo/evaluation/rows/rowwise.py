@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from decimal import DecimalException
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from congruo.language.tree import (
     Aggregate,
@@ -30,7 +30,7 @@ Row = dict[Path, int | None]
 
 
 class Functions:
-    """The operators. A subclass says what a row is, and how to read other rows from it."""
+    """Turns formulas into functions of a row. A subclass says what a row is, and how to read other rows from it."""
 
     def __init__(self, evaluation: "Evaluation") -> None:
         self.evaluation = evaluation
@@ -50,7 +50,7 @@ class Functions:
         return self.reader(node)
 
     def reader(self, node: Node) -> Function:
-        """The function of a `Ref`, an `Aggregate`, a `Previous` or a `Turn`."""
+        """Return the function of a `Ref`, an `Aggregate`, a `Previous` or a `Turn`."""
         raise NotImplementedError
 
     def body(self, body: Node | Cases) -> Function:
@@ -80,13 +80,10 @@ def _shortcut(operator: str, left: Function, right: Function) -> Function:
 
 
 def reason(fault: ArithmeticError) -> str:
+    """Return the clause that says why a formula has no value."""
     if isinstance(fault, FaultError):
-        return str(fault)
+        return cast(str, fault.args[0])
     return "the result is too large" if isinstance(fault, DecimalException) else "the date is out of range"
-
-
-def turn_faults(evaluation: "Evaluation", node: Turn) -> dict[int, str]:
-    return evaluation.queue(evaluation.program.turns[node].queue).faults[node]
 
 
 class RowEvaluator(Functions):
@@ -124,9 +121,10 @@ class RowEvaluator(Functions):
         return lambda row: node.form.row(terms) if (terms := [v for _, v in self.terms(node, row)]) else node.empty
 
     def _turn(self, node: Turn, row: int) -> Value:
-        if why := turn_faults(self.evaluation, node).get(row):
-            raise FaultError(why)
-        return self.evaluation.turn(node)[row]
+        values, faults = self.evaluation.turn(node)
+        if row in faults:
+            raise FaultError(faults[row])
+        return values[row]
 
     def terms(self, node: Aggregate, row: Row) -> list[tuple[Row, Value]]:
         term, where = self.function(node.term), node.where and self.function(node.where)
@@ -134,7 +132,7 @@ class RowEvaluator(Functions):
         return [(each, term(each)) for each in rows if not where or where(each)]
 
     def members(self, row: Row, path: Path) -> list[int]:
-        """The rows that the last link of `path` matches."""
+        """Return the rows that the last link of `path` matches."""
         matching, own = self.evaluation.matching(path[-1]), self.follow(row, path[:-1])
         id = None if own is None else matching.ours[own]
         return [] if id is None else self.evaluation.members(path[-1])(id)

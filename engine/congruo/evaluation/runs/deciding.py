@@ -11,8 +11,9 @@ from congruo.evaluation.columns.columnwise import Rows, reads_only_linked_rows
 from congruo.evaluation.columns.indexes import Index, Matching, compose, inverse, numbers, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Ref, Shortcut, Turn
-from congruo.rulesets.constructs import Construct
-from congruo.rulesets.model import Admission, Bands, Cases, Cells, Column, Key, Program, Written
+from congruo.rulesets.constructs import Queue
+from congruo.rulesets.dependencies import Component, on_rows
+from congruo.rulesets.model import Bands, Cases, Cells, Column, Key, Program, Written
 
 Distances = dict[str, pl.Series]
 """For each clause, how many steps away it is from each row's value: null where it plays no part."""
@@ -24,7 +25,7 @@ _SELECTING = ("min", "max", "clamp")
 
 
 def deciding_clauses(rows: Rows, refs: Sequence[Ref]) -> Distances:
-    """What decided these columns. One that is itself a written cell gives only the figures in that cell.
+    """Return the clauses that decided these columns. A written cell gives only the figures in it.
 
     Where one list of codes gives a code, the lists that give none decided nothing.
     """
@@ -44,8 +45,9 @@ def deciding_clauses(rows: Rows, refs: Sequence[Ref]) -> Distances:
 
 @dataclass
 class _Finder:
-    """It follows only what a row's value rests on: the branch taken, the side that settled an `and`, the lesser of two.
+    """Finds the clauses behind a formula, row by row.
 
+    It follows only what a row's value rests on: the branch taken, the side that settled an `and`, the lesser of two.
     Without `narrow` it follows every branch, and works nothing out. That is for formulas whose values at the time
     are not kept: those of an allocation, and the columns of `state`, which change during a queue.
     """
@@ -70,8 +72,7 @@ class _Finder:
             case Aggregate():
                 return self._aggregate(node, rows)
             case Turn():
-                queue = self.program.turns[node].queue
-                return self._wide(self.program.queues[queue].state | {queue}).formula(node.body, rows)
+                return self._wide(self.program.queue_of(node).state).formula(node.body, rows)
             case Choice() if self.narrow:
                 holds = rows.evaluate(node.condition)
                 sides = [self.where(holds, node.then, rows), self.where(~holds, node.otherwise, rows)]
@@ -123,24 +124,23 @@ class _Finder:
         body, rows = column.body, self.evaluation.rows(column.table)
         if isinstance(body, Cells):
             return self.cells(column, body)
-        if isinstance(body, Admission) and self.state:
+        if isinstance(body, Queue) and self.state:
             return {}  # the earlier items were decided at their own turns
-        if isinstance(body, Admission):
-            queue = self.program.queues[column.table, column.name]
-            found = self.formula(queue.among, rows) if queue.among else {}
-            takes_part = rows.evaluate(queue.among) if queue.among else pl.repeat(True, rows.size, eager=True)
-            found = _nearest([found, self.where(takes_part, queue.admit, rows)])
+        if isinstance(body, Queue):
+            found = self.formula(body.among, rows) if body.among else {}
+            takes_part = rows.evaluate(body.among) if body.among else pl.repeat(True, rows.size, eager=True)
+            found = _nearest([found, self.where(takes_part, body.admit, rows)])
         elif isinstance(body, Cases) and self.narrow:
             found = self._cases(column, body, rows)
         else:
             finder = self if isinstance(body, Node) else self._wide(self.state)
-            found = _nearest(finder.formula(node, rows) for node in _formulas(self.program, column))
+            found = _nearest(finder.formula(node, rows) for node in column.deciding)
         if column.bands and self.narrow:
             found = _nearest([found, *_bands(column.bands, rows)])
         return {id: distances + _STEP for id, distances in found.items()}
 
     def _cases(self, column: Column, body: Cases, rows: Rows) -> Distances:
-        """The conditions of the codes that apply, or if none does, all of them."""
+        """Follow the conditions of the codes that apply, or all the conditions if none does."""
         codes = self.evaluation.column(column.table, column.name)
         found = []
         for case in body.cases:
@@ -159,7 +159,7 @@ class _Finder:
         return _nearest([self.where(counts, node.left, rows), self.where(goes_on, node.right, rows)])
 
     def _aggregate(self, node: Aggregate, rows: Rows) -> Distances:
-        """What decided the terms, and which rows count."""
+        """Find what decided the terms, and what decided which rows count."""
         matching = self.evaluation.matching(node.path[-1])
         ours = pick(matching.ours, rows.follow(node.path[:-1]))
         wanted: Index = None
@@ -181,7 +181,7 @@ class _Finder:
         return _picked({id: least[id] for id in found}, compose(wanted, inverse(least[" group"], size)))
 
     def where(self, holds: pl.Series, node: Node, rows: Rows) -> Distances:
-        """What decided a formula, on the rows where something holds."""
+        """Find what decided a formula, on the rows where something holds."""
         index = holds.arg_true()
         if len(index) == rows.size:
             return self.formula(node, rows)
@@ -190,41 +190,15 @@ class _Finder:
 
     def _reaches(self, node: Node) -> bool:
         """Whether any figure or written cell lies behind a formula. Most have none, and then cost nothing."""
-        return _names_a_figure(node) or not _columns_read(node).isdisjoint(_resting_on_figures(self.program))
+        return not _resting_on_figures(self.program).isdisjoint(self.program.dependencies.reads(on_rows("", node)))
 
 
 @lru_cache(maxsize=16)
-def _resting_on_figures(program: Program) -> set[Key]:
-    """The written columns, those that name a parameter, and all that read these, directly or not."""
-    formulas = {key: _formulas(program, column) for key, column in program.columns.items()}
-    reads = {key: set[Key]().union(*map(_columns_read, each)) for key, each in formulas.items()}
-    found = {key for key, column in program.columns.items() if isinstance(column.body, Cells) or column.bands}
-    found |= {key for key, each in formulas.items() if any(map(_names_a_figure, each))}
-    while more := {key for key in reads.keys() - found if reads[key] & found}:
-        found |= more
-    return found
-
-
-def _names_a_figure(node: Node) -> bool:
-    return any(isinstance(each, Global) and each.kind == "parameter" for each in node.walk())
-
-
-def _columns_read(node: Node) -> set[Key]:
-    return {(each.table, each.column) for each in node.walk() if isinstance(each, Ref) and each.column}
-
-
-def _formulas(program: Program, column: Column) -> list[Node]:
-    match body := column.body:
-        case Node():
-            return [body]
-        case Cases():
-            return [case.when for case in body.cases]
-        case Admission():
-            queue = program.queues[column.table, column.name]
-            return [queue.admit, queue.among] if queue.among else [queue.admit]
-        case Construct():
-            return body.deciding
-    return []
+def _resting_on_figures(program: Program) -> set[Component]:
+    """Return the parameters, the written columns and the bands, and all columns that read these, directly or not."""
+    figures = [Component("parameter", "", name) for name in program.parameters]
+    figures += [column.component for column in program.columns.values() if column.is_written or column.bands]
+    return program.dependencies.built_on(figures, among=[column.component for column in program.columns.values()])
 
 
 def _bands(bands: Bands, rows: Rows) -> Iterator[Distances]:

@@ -8,7 +8,7 @@ from congruo.evaluation.columns.indexes import Index, numbers, pick, sorting
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Step
 from congruo.language.values import naturally_ranked
-from congruo.rulesets.model import Filter, Group, Input, Output, Pair, Series
+from congruo.rulesets.model import Input, Output
 from congruo.snapshots.loaded import ROW
 
 
@@ -42,18 +42,16 @@ def in_order(keys: Iterable[pl.Series]) -> pl.Series:
 
 def _places(evaluation: Evaluation, table: str) -> Iterator[tuple[str, pl.Series]]:
     """Named columns that sort a table's rows in the same way, whichever days are judged with them."""
-    match origin := evaluation.program.tables[table].origin:
-        case Input():
-            yield ROW, evaluation.loaded(origin).frame[ROW]
-        case Group():
-            yield from ((name, evaluation.column(table, name)) for name in origin.by)
-        case Filter() | Series():
-            yield from _places_through(evaluation, origin.parent)
-        case Pair():
-            yield from _places_through(evaluation, origin.left)
-            yield from _places_through(evaluation, origin.right)
-        case _:
-            yield ROW, numbers(evaluation.size(table))
+    origin = evaluation.program.tables[table].origin
+    if isinstance(origin, Input):
+        yield ROW, evaluation.loaded(origin).frame[ROW]
+    elif origin.parents:
+        for parent in origin.parents:
+            yield from _places_through(evaluation, parent)
+    elif origin.by:
+        yield from ((name, evaluation.column(table, name)) for name in origin.by)
+    else:
+        yield ROW, numbers(evaluation.size(table))
 
 
 def _places_through(evaluation: Evaluation, parent: Step) -> Iterator[tuple[str, pl.Series]]:

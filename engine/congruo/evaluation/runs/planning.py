@@ -8,8 +8,8 @@ from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.proofs.independence import obstacle_to_cutting
 from congruo.language.zones import time_zone
+from congruo.rulesets.compiling.module import modules
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
-from congruo.rulesets.loading.uses import modules
 from congruo.rulesets.model import Input, Program
 from congruo.rulesets.programs import program_for
 from congruo.snapshots.snapshot import Snapshot

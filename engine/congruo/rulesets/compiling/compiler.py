@@ -1,42 +1,35 @@
 """A consolidated revision to a checked program. Every mistake is reported, each once."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar, cast
 
-from congruo.errors import RuleError, suggest
-from congruo.language.source import Span, Text, error
+from congruo.errors import Problem, RuleError, suggest
+from congruo.language.source import Span, Text, error, like
 from congruo.language.tree import Global, Node
 from congruo.language.types import TIME, Type
+from congruo.messages import listed, say
 from congruo.rulesets.compiling import results
-from congruo.rulesets.compiling.graph import Graph, Part
-from congruo.rulesets.compiling.module import Module, require, shaped
-from congruo.rulesets.compiling.queues import analysed, queue_of
+from congruo.rulesets.compiling.module import Module, modules, require, shaped
 from congruo.rulesets.compiling.rules import column_of
 from congruo.rulesets.compiling.scope import GLOBALS, Scope
-from congruo.rulesets.compiling.shapes import Shape, like, shape_of
-from congruo.rulesets.compiling.tables import TableBuilder, link_of
+from congruo.rulesets.compiling.shapes import Shape, is_required, shape_of
+from congruo.rulesets.compiling.tables import link_of, table_of
+from congruo.rulesets.constructs import Link, Rule
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import position
-from congruo.rulesets.loading.uses import modules
-from congruo.rulesets.model import (
-    Admission,
-    Alert,
-    Calendar,
-    Column,
-    Input,
-    Key,
-    Link,
-    Parameter,
-    Program,
-    Reading,
-    Table,
-)
+from congruo.rulesets.model import Calendar, Column, Input, Key, Parameter, Program, Reading, Table
+from congruo.system.stack import with_stack_room
 
+T = TypeVar("T")
 Where = Text | Span
+_Part = tuple[str, ...]
+"""What kind of part it is, then its names, as in `("column", table, name)`."""
+
+MAX_CHAIN = 150
 
 _RESULTS: dict[str, Callable[["Compiler", Text, Map], Any]] = {
     "refusals": results.alert_of,
@@ -50,39 +43,75 @@ _RESULTS: dict[str, Callable[["Compiler", Text, Map], Any]] = {
 
 
 def compile_revision(library: Library, revision: Revision, day: date | None = None) -> Program:
-    """`day` picks the revisions of the rule sets that this one uses. It defaults to its own first day."""
+    """Check a revision. `day`, by default its first, picks the revisions of the rule sets that it uses."""
     return Compiler(library, revision, day).compile()
 
 
 class Compiler:
+    """Checks each table, link, column and figure once, when it is first needed, and so finds the cycles."""
+
     def __init__(self, library: Library, revision: Revision, day: date | None) -> None:
-        self.graph, self.ruleset = Graph(), library.ruleset(revision.ruleset)
+        self.ruleset = library.ruleset(revision.ruleset)
+        self._problems: list[Problem] = []
+        self._stack: list[_Part] = []
+        self._circular: set[_Part] = set()
+        self._built: dict[_Part, Any] = {}
         everyone = modules(library, revision, day)
         self.root = everyone[0]
         self.program = Program(library, self.ruleset.zone, [module.revision for module in everyone])
         self._used = everyone[1:]
         for module in everyone:
-            self.graph.problems += module.revision.problems
+            self._problems += module.revision.problems
             self._declare_units(module)
 
     def compile(self) -> Program:
         self._declarations()
         for section, build in _RESULTS.items():
             for name, entry in self.root.section(section).items():
-                built = self.graph.attempt(("result", section, name), name, partial(build, self, name, entry))
-                if built:
-                    getattr(self.program, section)[str(name)] = built
+                with self.collecting():
+                    getattr(self.program, section)[str(name)] = build(self, name, entry)
         for module in self._used:
             self._checks_of(module)
         if entry := self.root.section("replay"):
-            name = self.root.revision.text.key("replay")
-            self.program.replay = self.graph.attempt(
-                ("result", name), name, partial(results.replay_of, self, name, entry)
-            )
+            with self.collecting():
+                self.program.replay = results.replay_of(self, self.root.revision.text.key("replay"), entry)
         self._finish()
-        if self.graph.problems:
-            raise RuleError(*sorted(set(self.graph.problems), key=position))
+        if self._problems:
+            raise RuleError(*sorted(set(self._problems), key=position))
         return self.program
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep the mistakes that a block raises, and go on after it."""
+        try:
+            yield
+        except RuleError as failure:
+            self._problems += failure.problems
+
+    def _once(self, part: _Part, where: Where, build: Callable[[], T]) -> T:
+        """A part that failed raises an error with no problems, so each mistake is reported only once."""
+        if part in self._stack:
+            raise self._cycle(part, where)
+        if len(self._stack) > MAX_CHAIN:
+            message = say("More than {most} rules build on one another here.", most=MAX_CHAIN)
+            raise error(where, "limit", message, "Merge some.")
+        if part not in self._built:
+            self._built[part] = None
+            self._stack.append(part)
+            with self.collecting():
+                self._built[part] = with_stack_room(build)
+            self._stack.pop()
+        if self._built[part] is None:
+            raise RuleError
+        return cast(T, self._built[part])
+
+    def _cycle(self, part: _Part, where: Where) -> RuleError:
+        if part in self._circular:
+            return RuleError()
+        self._circular.add(part)
+        circle = [".".join(each[1:]) for each in [*self._stack[self._stack.index(part) :], part]]
+        hint = say("Break the circle: {circle}.", circle=listed(circle, " -> "))
+        return error(where, "cycle", say("`{name}` depends on itself.", name=circle[0]), hint)
 
     def shape(self, table: str, where: Where) -> Shape:
         def build() -> Shape:
@@ -93,20 +122,20 @@ class Compiler:
                 self.shape(step.target, name)
             return shape
 
-        return self.graph.once(("shape", table), where, build)
+        return self._once(("shape", table), where, build)
 
     def table(self, name: str, where: Where) -> Table:
         shape = self.shape(name, where)
 
         def build() -> Table:
-            table = self.program.tables[name] = TableBuilder(self, shape).build()
+            table = self.program.tables[name] = table_of(Scope(self, shape.module, shape, own=False))
             for step, text in shape.parents:
-                self.program.links[step[:2]] = Link(step, table.note._replace(name=text), "parent")
+                self.program.links[step[:2]] = Link(step, table.note._replace(name=text))
             if isinstance(table.origin, Input) and shape.module is self.root:
                 self.program.inputs[name] = table.origin
             return table
 
-        return self.graph.once(("table", name), where, build)
+        return self._once(("table", name), where, build)
 
     def scope(self, table: str, where: Where, module: Module | None = None) -> Scope:
         self.table(table, where)
@@ -115,10 +144,10 @@ class Compiler:
 
     def link(self, shape: Shape, name: str, where: Where) -> Link:
         def build() -> Link:
-            link = link_of(self.scope(shape.name, where), shape, shape.links.key(name))
+            link = link_of(self.scope(shape.name, where), shape.links.key(name))
             return self.program.links.setdefault((shape.name, str(name)), link)
 
-        return self.graph.once(("link", shape.name, name), where, build)
+        return self._once(("link", shape.name, name), where, build)
 
     def column(self, shape: Shape, name: str, where: Where) -> Column:
         scope = self.scope(shape.name, where)
@@ -126,24 +155,22 @@ class Compiler:
             return self.program.columns[shape.name, name]
 
         def build() -> Column:
-            column = column_of(self.scope(shape.name, where, scope.module), shape, shape.rules.key(name))
+            column = column_of(scope, shape.rules.key(name))
             return self.program.columns.setdefault((shape.name, str(name)), column)
 
-        return self.graph.once(("column", shape.name, name), where, build)
+        return self._once(("column", shape.name, name), where, build)
 
     def key(self, shape: Shape) -> list[str]:
-        """The columns that tell a table's rows apart: as declared, or as follows from how it is made."""
+        """Return the columns that tell a table's rows apart: as declared, or as follows from how it is made."""
         if "key" in shape.entry:
             return list(shape.entry.names("key"))
-        if shape.kind in ("input", "group"):
-            return ["row"] if shape.kind == "input" else list(shape.stored)
         inherited = [name for step, text in shape.parents for name in self.key(self.shape(step.target, text))]
-        return list(dict.fromkeys([*inherited, *(shape.stored if shape.kind == "series" else ())]))
+        return list(dict.fromkeys([*inherited, *shape.own_key]))
 
     def table_column(self, module: Module, text: Text) -> tuple[str, Scope, Node]:
         dot = text.rfind(".")
         if dot < 0:
-            raise error(text, "unknown-name", f"`{text}` names no table.", "Write `table.column`.")
+            raise error(text, "unknown-name", say("`{text}` names no table.", text=text), "Write `table.column`.")
         table = module.table(text.part(0, dot))
         scope = self.scope(table, text)
         return table, scope, scope.column(text.part(dot + 1, len(text)))
@@ -159,7 +186,7 @@ class Compiler:
         return self._named_global(module, "parameters", module.section("parameters").key(name), where)
 
     def earlier_module(self, module: Module, revision: Revision) -> Module:
-        """Another revision of a module's rule set, of which only parameters are read."""
+        """Return another revision of a module's rule set, of which only parameters are read."""
         everyone = modules(module.library, revision, None, f"{module.prefix}revision {revision.id}.")
         for each in everyone:
             self._declare_units(each)
@@ -167,22 +194,22 @@ class Compiler:
 
     def _declare_units(self, module: Module) -> None:
         for name, definition in module.section("units").items():
-            with self.graph.collecting():
+            with self.collecting():
                 module.units.declare(name, definition)
 
     def _named_global(self, module: Module, section: str, key: Text, where: Span) -> Global:
         full = module.prefix + key
-        type = self.graph.once((section, full), where, partial(self._global, module, section, key))
+        type = self._once((section, full), where, partial(self._global, module, section, key))
         return Global(type, where, section[:-1], full)  # type: ignore[arg-type]
 
     def figure(self, parameter: str) -> Node:
-        """A parameter's formula, for a check that needs its value before any run."""
+        """Return a parameter's formula, for a check that needs its value before any run."""
         return self.program.parameters[parameter].node
 
     def _global(self, module: Module, section: str, name: Text) -> Type:
         entry, full = module.section(section)[name], module.prefix + name
         if section == "parameters":
-            shaped(name, entry, {"value": ""})
+            shaped(name, entry, {"value": []})
             node = Scope(self, module).formula(entry["value"])
             self.program.parameters[full] = Parameter(module.note(name, entry, cited=True), node)
             return node.type
@@ -190,7 +217,12 @@ class Compiler:
             require(name, entry, "says", "choices", "default")
             choices, default = {str(key): str(says) for key, says in entry["choices"].items()}, entry["default"]
             if default not in choices:
-                raise error(default, "unknown-code", f"`{default}` is not a choice.", suggest(default, choices))
+                raise error(
+                    default,
+                    "unknown-code",
+                    say("`{default}` is not a choice.", default=default),
+                    suggest(default, choices),
+                )
             self.program.readings[full] = Reading(module.note(name, entry, cited=True), choices, str(default))
             return Type("text", codes=frozenset(choices))
         require(name, entry, "country")
@@ -206,16 +238,18 @@ class Compiler:
         for sections in (GLOBALS, ("inputs", "tables")):
             seen.clear()
             for name in (name for section in sections for name in self.root.section(section)):
-                with self.graph.collecting():
+                with self.collecting():
                     if name in seen:
-                        raise error(name, "duplicate", f"`{name}` is declared twice.", "Rename one of them.")
+                        raise error(
+                            name, "duplicate", say("`{name}` is declared twice.", name=name), "Rename one of them."
+                        )
                     seen.add(name)
                     if sections == GLOBALS:
                         self.global_value(self.root, Span(name, 0, len(name)))
                     else:
                         self._contents(name)
         for name in self.root.section("rules"):
-            with self.graph.collecting():
+            with self.collecting():
                 if self.root.table(name) not in seen:
                     raise error(name, "unknown-name", "This table is another rule set's.", "Make one `from` it.")
 
@@ -223,24 +257,20 @@ class Compiler:
         """A used rule set's refusals, warnings and required links apply to the tables that it is given."""
         for section in ("refusals", "warnings"):
             for code, entry in module.section(section).items():
-                full = module.prefix + code
-                build = partial(self._used_alert, module, code, entry)
-                if alert := self.graph.attempt(("result", section, full), code, build):
-                    getattr(self.program, section)[full] = alert
+                with self.collecting():
+                    require(code, entry, "each")
+                    if self._may_have_rows(self.shape(module.table(entry["each"]), code)):
+                        getattr(self.program, section)[module.prefix + code] = results.alert_of(
+                            self, code, entry, module
+                        )
         for table in module.feeds:
-            self.graph.attempt(("result", "fed", module.prefix + table), table, partial(self._fed, module, table))
-
-    def _used_alert(self, module: Module, code: Text, entry: Map) -> Alert | None:
-        require(code, entry, "each")
-        if not self._may_have_rows(self.shape(module.table(entry["each"]), code)):
-            return None
-        return results.alert_of(self, code, entry, module)
+            with self.collecting():
+                self._fed(module, table)
 
     def _may_have_rows(self, shape: Shape) -> bool:
         """An input of a used rule set that nothing feeds is empty, and so is what is made of it alone."""
-        if shape.kind == "group":
-            members = (self.shape(shape.module.table(name), name) for name in shape.entry.names("group"))
-            return any(map(self._may_have_rows, members))
+        if shape.members:
+            return any(self._may_have_rows(self.shape(shape.module.table(name), name)) for name in shape.members)
         if shape.kind == "input":
             return shape.module is self.root
         return all(self._may_have_rows(self.shape(step.target, text)) for step, text in shape.parents)
@@ -249,7 +279,7 @@ class Compiler:
         shape = self.shape(module.table(table), table)
         self.table(shape.name, table)
         for name in shape.links:
-            if shape.links.section(name).get("required", "no") not in ("no", "false"):
+            if is_required(shape.links.section(name)):
                 self.link(shape, name, name)
 
     def _contents(self, table: Text) -> None:
@@ -267,55 +297,24 @@ class Compiler:
         while not done.issuperset([*program.tables, *program.columns]):
             for table in [table for name, table in program.tables.items() if name not in done]:
                 done.add(table.name)
-                with self.graph.collecting():
+                with self.collecting():
                     self._key(table)
             for key, column in [item for item in program.columns.items() if item[0] not in done]:
                 done.add(key)
-                if isinstance(column.body, Admission):
-                    with self.graph.collecting():
-                        program.queues[key] = queue_of(self.scope(column.table, column.note.name), column)
-        if not self.graph.problems:
-            for key, queue in program.queues.items():
-                with self.graph.collecting():
-                    column = program.columns[key]
-                    program.queues[key] = analysed(self.scope(column.table, column.note.name), column, queue)
-        self._find_unused()
+                if isinstance(column.body, Rule):
+                    with self.collecting():
+                        scope = self.scope(column.table, column.note.name)
+                        program.columns[key] = column._replace(body=column.body.completed(scope, column))
+        if self._problems:
+            return
+        for key, column in program.columns.items():
+            if isinstance(column.body, Rule):
+                with self.collecting():
+                    program.columns[key] = column._replace(body=column.body.analysed(program, column))
 
     def _key(self, table: Table) -> None:
         scope = self.scope(table.name, table.note.name)
-        assert scope.shape
-        with self.graph.inside(("result", "key", table.name)):
-            for member in scope.shape.entry.names("group"):  # a trace follows these, if no formula does
-                self.link(scope.shape, member.rpartition(".")[2], member)
-            names = [n if "key" in scope.shape.entry else like(table.note.name, n) for n in self.key(scope.shape)]
-            self.program.keys[table.name] = {str(name): scope.column(name) for name in names}  # type: ignore[arg-type]
-
-    def _find_unused(self) -> None:
-        program = self.program
-        required: list[Part] = [("link", *key) for key, link in program.links.items() if link.required is not None]
-        used = self.graph.behind(*required, *(part for part in list(self.graph.needs) if part[0] == "result"))
-        declared: dict[tuple[str, ...], Text] = {
-            **{(s, name): name for s in GLOBALS for name in self.root.section(s)},
-            **{("column", t, n): n for t, rules in self.root.section("rules").items() for n in rules},
-        }
-        program.unused = [name for part, name in declared.items() if part not in used]
-        self._find_unused_tables(required, used)
-
-    def _find_unused_tables(self, required: list[Part], used: set[Part]) -> None:
-        """Every table's key is worked out, and a replay looks at every input. Neither makes a table used."""
-        program, replay = self.program, ("result", "replay")
-        passed_over = [replay, *(("result", "key", table) for table in program.tables)]
-        asked = [part for part in self.graph.needs if part[0] == "result" and part not in passed_over]
-        if program.replay:
-            inputs = program.inputs.keys() - {program.replay.checks.table}
-            asked += [part for part in self.graph.needs[replay] if part[1] not in inputs]
-        read = self.graph.behind(*required, *asked).union(asked)
-        for section in ("inputs", "tables"):
-            tables = self.root.section(section)
-            for table in tables:
-                if ("table", table) not in read:
-                    program.unused_tables[section, table] = table
-                    continue
-                for link in tables.section(table).section("links"):
-                    if ("link", table, link) not in used and ("link", table, link) not in required:
-                        program.unused_tables[section, table, "links", link] = link
+        for link in scope.table.implied_links:  # a trace follows these, if no formula does
+            self.link(scope.table, link, link)
+        names = scope.table.entry.names("key") or [like(table.note.name, name) for name in self.key(scope.table)]
+        self.program.keys[table.name] = {str(name): scope.column(name) for name in names}

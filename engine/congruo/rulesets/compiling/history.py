@@ -9,6 +9,7 @@ from congruo.language.operators import member
 from congruo.language.source import Span, error
 from congruo.language.tree import Call, Constant, Dated, Form, Global, Node
 from congruo.language.types import FLAG, TEXT, Type, common
+from congruo.messages import say
 from congruo.rulesets.compiling.module import Module
 from congruo.rulesets.loading.library import Revision
 
@@ -33,7 +34,7 @@ class History:
 
 
 def revision_on(compiler: "Compiler", module: Module, span: Span, day: Node) -> Node:
-    """The id of the revision of the module's rule set that was in force on a day."""
+    """Return the id of the revision of the module's rule set that was in force on a day."""
     is_forced: Node = Constant(FLAG, span, module.is_pinned)
     if module is compiler.root:
         is_forced = Global(FLAG, span, "forced", "forced")
@@ -42,11 +43,11 @@ def revision_on(compiler: "Compiler", module: Module, span: Span, day: Node) -> 
 
 
 def value_on(compiler: "Compiler", module: Module, span: Span, name: Span, day: Node) -> Node:
-    """A choice among the values that a parameter has had. It is missing under a revision that lacks the parameter."""
+    """Return a choice among the values that a parameter has had. It is missing under a revision that lacks it."""
     found = module.find(str(name), "parameters")
     if not found:
         hint = suggest(str(name), module.declared("parameters"))
-        raise error(name, "unknown-name", f"There is no parameter `{name}`.", hint)
+        raise error(name, "unknown-name", say("There is no parameter `{name}`.", name=name), hint)
     owner, _, key = found
     result: Node = replace(compiler.parameter(owner, key, name), span=span)
     in_force = revision_on(compiler, owner, span, day)
@@ -70,7 +71,7 @@ def _history(compiler: "Compiler", module: Module) -> History:
 
 
 def _with_other_values(history: History, name: str) -> list[list[Revision]]:
-    """The revisions in which a parameter may differ from the history's own, grouped where it is surely the same."""
+    """Return the revisions in which a parameter may differ from ours, grouped where it is surely the same."""
 
     def identity(revision: Revision) -> str:
         entry = revision.text.section("parameters").section(name)

@@ -1,6 +1,7 @@
-"""One revision inside a program: its units, its globals, and the names of its tables."""
+"""One revision inside a program: its units, globals and tables, and the revisions of others that it uses."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 
 from congruo.errors import RuleError, suggest
@@ -8,6 +9,7 @@ from congruo.language.checker import each
 from congruo.language.source import Text, error
 from congruo.language.syntax import KEYWORDS
 from congruo.language.units import Units
+from congruo.messages import listed, say
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Note
@@ -15,7 +17,10 @@ from congruo.rulesets.model import Note
 
 @dataclass(eq=False)
 class Module:
-    """A used rule set's names carry its `prefix`. Its user feeds its inputs with the tables in `feeds`."""
+    """One revision within a program.
+
+    A used rule set's names carry its `prefix`. Its user feeds its inputs with the tables in `feeds`.
+    """
 
     library: Library
     revision: Revision
@@ -37,7 +42,7 @@ class Module:
         return self.revision.text.section(name)
 
     def find(self, name: str, *sections: str) -> "tuple[Module, str, Text] | None":
-        """The module, section and key under which `name` or `alias.name` is declared."""
+        """Return the module, section and key under which `name` or `alias.name` is declared."""
         alias, _, rest = name.partition(".")
         if alias in self.used and rest:
             return self.used[alias].find(rest, *sections)
@@ -48,41 +53,49 @@ class Module:
         return own + [f"{alias}.{n}" for alias, used in self.used.items() for n in used.declared(*sections)]
 
     def table(self, name: Text) -> str:
-        """A table's name in the program."""
+        """Return a table's name in the program."""
         if not self.find(name, "inputs", "tables"):
             hint = suggest(name, self.declared("inputs", "tables"))
-            raise error(name, "unknown-name", f"There is no table `{name}`.", hint)
+            raise error(name, "unknown-name", say("There is no table `{name}`.", name=name), hint)
         return self.prefix + name
 
     def note(self, name: Text, entry: Map, *, cited: bool = False) -> Note:
         if cited and not entry.names("cites"):
             hint = "Add `cites:` with an id from the clause register."
-            raise error(name, "no-clause", f"`{name}` cites no clause.", hint)
+            raise error(name, "no-clause", say("`{name}` cites no clause.", name=name), hint)
         cites = each(*(partial(self._clause, id) for id in entry.names("cites")))
         return Note(name, tuple(cites), *(" ".join(entry.get(key, "").split()) for key in ("says", "reading")))
 
     def _clause(self, id: Text) -> str:
         if id not in self.library.clauses:
-            raise error(id, "unknown-clause", f"`{id}` is in no clause register.", suggest(id, self.library.clauses))
+            raise error(
+                id, "unknown-clause", say("`{id}` is in no clause register.", id=id), suggest(id, self.library.clauses)
+            )
         return str(id)
 
 
-def shaped(name: Text, entry: Map, kinds: dict[str, str], common: str = "") -> str:
-    """Which one of `kinds` an entry is. Each lists its other fields, the optional ones with a `?`."""
+def shaped(name: Text, entry: Map, kinds: dict[str, list[str]], *common: str) -> str:
+    """Return which one of `kinds` an entry is. Each lists its other fields, the optional ones with a `?`."""
     if entry.broken:
         raise RuleError
     if name in KEYWORDS:
-        raise error(name, "duplicate", f"`{name}` is a word of the language.", "Choose another name.")
+        raise error(name, "duplicate", say("`{name}` is a word of the language.", name=name), "Choose another name.")
     found = [kind for kind in kinds if kind in entry]
     if len(found) != 1:
-        words = ", ".join(f"`{kind}`" for kind in found or kinds)
-        message = f"`{name}` has more than one of {words}." if found else f"`{name}` has none of {words}."
+        words = listed(f"`{kind}`" for kind in found or kinds)
+        message = (
+            say("`{name}` has more than one of {words}.", name=name, words=words)
+            if found
+            else say("`{name}` has none of {words}.", name=name, words=words)
+        )
         raise error(name, "schema", message, "Give it exactly one.")
-    fields = f"{found[0]} {kinds[found[0]]} {common} cites? says? reading?".split()
+    fields = [found[0], *kinds[found[0]], *common, "cites?", "says?", "reading?"]
     require(name, entry, *(key for key in fields if not key.endswith("?")))
     for key in entry:
         if key not in fields and f"{key}?" not in fields:
-            raise error(key, "schema", f"`{key}` does not go with `{found[0]}`.", "Remove it.")
+            raise error(
+                key, "schema", say("`{key}` does not go with `{found}`.", key=key, found=found[0]), "Remove it."
+            )
     return found[0]
 
 
@@ -91,4 +104,81 @@ def require(name: Text, entry: Map, *fields: str) -> None:
         raise RuleError
     for key in fields:
         if not entry.get(key) and entry.get(key) != Map():
-            raise error(name, "schema", f"`{name}` has no `{key}`.", f"Add a line `{key}: ...`.")
+            raise error(
+                name,
+                "schema",
+                say("`{name}` has no `{key}`.", name=name, key=key),
+                say("Add a line `{key}: ...`.", key=key),
+            )
+
+
+def modules(library: Library, revision: Revision, day: date | None, prefix: str = "") -> list[Module]:
+    """Return the revision's own module, then those that it uses, directly or not.
+
+    A revision that is forced on a day outside its dates uses what was in force on the nearest day inside them.
+    """
+    if revision.days and revision.days[0] > date.min:
+        day = min(max(day or date.min, revision.days[0]), revision.days[1])
+    everyone = [Module(library, revision, prefix)]
+    for module in everyone:
+        for alias, entry in module.section("uses").items():
+            require(alias, entry, "ruleset")
+            used = Module(
+                library, _chosen(module, entry, day), f"{module.prefix}{alias}.", module, entry.section("inputs")
+            )
+            _check_feeds(alias, used)
+            module.used[alias] = used
+            everyone.append(used)
+    return everyone
+
+
+def _chosen(user: Module, entry: Map, day: date | None) -> Revision:
+    name, library = entry["ruleset"], user.library
+    if name not in library.names:
+        raise error(
+            name, "unknown-name", say("There is no rule set `{name}`.", name=name), suggest(name, library.names)
+        )
+    ruleset = library.ruleset(name)
+    if ruleset.zone != library.ruleset(user.revision.ruleset).zone:
+        raise error(
+            name, "type", say("`{name}` keeps another time zone.", name=name), "Give both the same `time_zone`."
+        )
+    above: Module | None = user
+    while above:
+        if above.revision.ruleset == name:
+            raise error(name, "cycle", "These rule sets use each other in a circle.", "Remove one `uses`.")
+        above = above.user
+    if id := entry.get("revision"):
+        if id not in ruleset.revisions:
+            raise error(
+                id,
+                "unknown-name",
+                say("`{name}` has no revision `{id}`.", name=name, id=id),
+                suggest(id, ruleset.revisions),
+            )
+        return ruleset.revisions[id]
+    if revision := ruleset.on(day) if day else ruleset.latest:
+        return revision
+    raise error(
+        name,
+        "gap",
+        say("No revision of `{name}` is in force on {day}.", name=name, day=day),
+        "Extend one, or name a `revision`.",
+    )
+
+
+def _check_feeds(alias: Text, used: Module) -> None:
+    inputs = used.section("inputs")
+    for name in used.feeds:
+        if name not in inputs:
+            raise error(
+                name,
+                "unknown-name",
+                say("`{ruleset}` has no input `{name}`.", ruleset=used.revision.ruleset, name=name),
+                suggest(name, inputs),
+            )
+    for name in inputs:
+        if name not in used.feeds and not inputs.section(name).says_yes("optional"):
+            message = say("`{ruleset}` needs its input `{name}`.", ruleset=used.revision.ruleset, name=name)
+            hint = say("Add `inputs: {{{name}: your_table}}`, or give that input `optional: yes`.", name=name)
+            raise error(alias, "schema", message, hint)

@@ -1,27 +1,40 @@
-"""What a run reports: refusals, warnings, outputs, findings, charts and the plan of a replay."""
+"""What a run reports: refusals, warnings, outputs, findings with their reasons, charts and the plan of a replay."""
 
+import re
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from congruo.errors import RuleError, suggest
 from congruo.language.checker import each
-from congruo.language.facts import proven
-from congruo.language.source import Text, error
-from congruo.language.tree import Node
+from congruo.language.source import Span, Text, error, like
+from congruo.language.tree import Facts, Node, Path, Ref, Step, proven
+from congruo.language.types import KINDS_IN_WORDS
+from congruo.messages import say
 from congruo.rulesets.compiling.module import Module, require
-from congruo.rulesets.compiling.reasons import sentences_of
 from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.compiling.shapes import like
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.model import Alert, Chart, Finding, Moments, Omission, Output, Replay, Throughout
+from congruo.rulesets.model import (
+    Alert,
+    Cases,
+    Chart,
+    Figure,
+    Finding,
+    Moments,
+    Omission,
+    Output,
+    Replay,
+    Sentence,
+    Throughout,
+)
 
 if TYPE_CHECKING:
     from congruo.rulesets.compiling.compiler import Compiler
 
 
 def alert_of(compiler: "Compiler", code: Text, entry: Map, used: Module | None = None) -> Alert:
-    """A refusal, a warning or a note of the program's own revision, or of one that it has `used`."""
+    """Check a refusal, a warning or a note of the program's own revision, or of one that it has `used`."""
     require(code, entry, "each", "when", "message")
     module = used or compiler.root
     table = module.table(entry["each"])
@@ -48,14 +61,14 @@ def omission_of(compiler: "Compiler", name: Text, entry: Map) -> Omission:
     require(name, entry, "each", "when")
     table, inputs = entry["each"], compiler.root.section("inputs")
     if table not in inputs:
-        raise error(table, "unknown-name", f"There is no input `{table}`.", suggest(table, inputs))
+        raise error(table, "unknown-name", say("There is no input `{table}`.", table=table), suggest(table, inputs))
     return Omission(compiler.root.note(name, entry), str(table), _scope(compiler, table).condition(entry["when"]))
 
 
 def output_of(compiler: "Compiler", name: Text, entry: Map) -> Output:
     require(name, entry, "columns")
     if name in ("warnings", "run"):
-        raise error(name, "duplicate", f"Every run already writes `{name}`.", "Choose another name.")
+        raise error(name, "duplicate", say("Every run already writes `{name}`.", name=name), "Choose another name.")
     table = entry.get("from", name)
     scope = _scope(compiler, table)
     columns = _columns(scope, entry.names("columns"))
@@ -112,8 +125,7 @@ def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
 
     inputs = {str(table): parts(_scope(compiler, table)) for table in compiler.root.section("inputs")}
     inputs = {table: nodes for table, nodes in inputs.items() if len(nodes) == len(apart)}
-    for text in entry.names("changes"):  # checked, though a replay works out for itself when a part can change
-        moments(text)
+    changes = tuple(map(moments, entry.names("changes")))
     for column in entry.section("gone"):
         _typed(output.columns[_among(Map({column: column}), column, dict.fromkeys(columns))[0]], "text")
     return Replay(
@@ -125,6 +137,7 @@ def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:
         output_apart,
         inputs,
         {str(column): str(text) for column, text in entry.section("gone").items()},
+        changes,
     )
 
 
@@ -135,7 +148,7 @@ def _scope(compiler: "Compiler", table: Text) -> Scope:
 def _output(compiler: "Compiler", name: Text) -> Output:
     outputs = compiler.root.section("outputs")
     if name not in outputs:
-        raise error(name, "unknown-name", f"There is no output `{name}`.", suggest(name, outputs))
+        raise error(name, "unknown-name", say("There is no output `{name}`.", name=name), suggest(name, outputs))
     if name not in compiler.program.outputs:
         raise RuleError
     return compiler.program.outputs[name]
@@ -148,11 +161,101 @@ def _columns(scope: Scope, names: list[Text]) -> dict[str, Node]:
 def _among(entry: Map, key: str, columns: dict[str, Node] | dict[str, None]) -> tuple[str, ...]:
     for name in entry.names(key):
         if name not in columns:
-            raise error(name, "unknown-name", f"`{name}` is not a column of the output.", suggest(name, columns))
+            raise error(
+                name, "unknown-name", say("`{name}` is not a column of the output.", name=name), suggest(name, columns)
+            )
     return tuple(dict.fromkeys(map(str, entry.names(key))))
 
 
 def _typed(node: Node, kind: str) -> Node:
     if node.type.kind != kind:
-        raise error(node.span, "type", f"`{node.span}` is {node.type}.", f"This place needs a {kind}.")
+        raise error(
+            node.span,
+            "type",
+            say("`{formula}` is {type}.", formula=node.span, type=node.type),
+            say("This place needs {wanted}.", wanted=KINDS_IN_WORDS[kind]),
+        )
     return node
+
+
+OTHERWISE = "otherwise"
+_STYLES = {"bare": "number", "percent": "number", "words": "text"}
+"""What may follow a `|` in braces, and the kind of value that it suits."""
+_BRACES = re.compile(r"\{\s*(?P<formula>[^}]*?)\s*(?:\|\s*(?P<style>\w+)\s*)?\}")
+
+
+def sentences_of(scope: Scope, finding: Map, why: Node | None, facts: Facts) -> tuple[Sentence, ...]:
+    """`why` is the column that holds the rows' codes, and `facts` are what the finding's `when` proves."""
+    declared = finding.get("because", Map())
+    if not isinstance(declared, Map):
+        return (Sentence(finding.key("because"), _parts(scope, declared, facts)),)
+    return tuple(each(*(partial(_sentence, scope, name, entry, why, facts) for name, entry in declared.items())))
+
+
+def _sentence(scope: Scope, name: Text, declared: Map | Text, why: Node | None, facts: Facts) -> Sentence:
+    entry = declared if isinstance(declared, Map) else Map({like(name, "says"): declared})
+    require(name, entry, "says")
+    codes = entry.names("for")
+    if list(entry) == ["says"] and name != OTHERWISE:
+        codes = [name]
+    for code in codes:
+        _check_code(scope, code, why)
+    members: Path = ()
+    if "each" in entry:
+        members = _members(scope, entry["each"])
+        scope = replace(scope, candidate=Step(scope.table.name, members[-1].name, members[-1].target))
+    when = scope.condition(entry["when"], facts) if "when" in entry else None
+    if when:
+        facts |= proven(when, True)
+    parts = _parts(scope, entry["says"], facts)
+    return Sentence(name, parts, frozenset(map(str, codes)), when, members, scope.candidate, name == OTHERWISE)
+
+
+def _check_code(scope: Scope, code: Text, why: Node | None) -> None:
+    if why is None:
+        hint = "Give the finding a `why`, or this sentence a `when`."
+        raise error(code, "schema", say("`{code}` stands for a code, and this finding has no `why`.", code=code), hint)
+    known = why.type.codes
+    body = scope.compiler.program.columns[why.table, str(why.column)].body if isinstance(why, Ref) else None
+    if isinstance(body, Cases):
+        known = frozenset(case.note.name for case in body.cases)
+    if known is not None and code not in known:
+        raise error(
+            code,
+            "unknown-code",
+            say("`{code}` is not a code of `{why}`.", code=code, why=why.span),
+            suggest(code, known),
+        )
+
+
+def _members(scope: Scope, link: Text) -> Path:
+    path = scope.link(Span(link, 0, len(link))).path
+    if not path[-1].many or any(step.many for step in path[:-1]):
+        hint = "Name an `all` link, as `lines` or `customer.orders`."
+        raise error(link, "aggregate", "`each` needs exactly one link to many rows, at its end.", hint)
+    return path
+
+
+def _parts(scope: Scope, text: Text, facts: Facts) -> tuple[str | Figure, ...]:
+    parts: list[str | Figure] = []
+    done = 0
+    for found in _BRACES.finditer(text):
+        parts += [re.sub(r"\s+", " ", text[done : found.start()]), _figure(scope, text, found, facts)]
+        done = found.end()
+    return (*parts, re.sub(r"\s+", " ", text[done:]))
+
+
+def _figure(scope: Scope, text: Text, found: re.Match[str], facts: Facts) -> Figure:
+    node = scope.formula(text.part(*found.span("formula")), facts)
+    if node.type.kind == "calendar":
+        raise error(node.span, "type", "A calendar cannot be put in a sentence.", "Name a value.")
+    if not found["style"]:
+        return Figure(node, "")
+    style = text.part(*found.span("style"))
+    if style not in _STYLES:
+        raise error(
+            style, "unknown-name", say("`{style}` is not a way to write a value.", style=style), suggest(style, _STYLES)
+        )
+    if node.type.kind != _STYLES[style] or (style == "percent" and node.type.symbol):
+        raise error(style, "type", say("`{style}` does not suit {type}.", style=style, type=node.type), "Remove it.")
+    return Figure(node, str(style))

@@ -1,35 +1,35 @@
-"""A rule to a column: a formula, a list of codes, a queue, or one of the constructs."""
+"""Checks a rule and gives its column: a formula, a list of codes, or one of the constructs."""
 
+from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import Literal, cast
 
 from congruo.language.checker import each
 from congruo.language.conversion import in_unit
-from congruo.language.facts import NOTHING, proven
 from congruo.language.source import Text, error
-from congruo.language.tree import Facts
+from congruo.language.tree import NOTHING, Facts, Node, proven
 from congruo.language.types import FLAG, TEXT, Type
+from congruo.messages import say
 from congruo.rulesets.compiling.module import require, shaped
 from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.compiling.shapes import Shape
-from congruo.rulesets.constructs import kinds, rule_fields
+from congruo.rulesets.constructs import fields_of, kinds
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.model import Admission, Case, Cases, Column, Note
+from congruo.rulesets.model import Case, Cases, Column, Note
 
 
-def column_of(scope: Scope, shape: Shape, name: Text) -> Column:
-    entry = shape.rules[name]
-    kind = shaped(name, entry, rule_fields())
-    note, construct = Note(name), kinds().get(kind)
-    with scope.compiler.graph.collecting():
+def column_of(scope: Scope, name: Text) -> Column:
+    entry = scope.table.rules[name]
+    kind = shaped(name, entry, fields_of("rule"))
+    note, construct = Note(name), kinds("rule").get(kind)
+    with scope.compiler.collecting():
         decides_or_interprets = "reading" in entry or (construct.needs_clause if construct else kind != "value")
-        note = shape.module.note(name, entry, cited=decides_or_interprets)
-    column = Column(shape.name, str(name), FLAG, note, Admission())
+        note = scope.module.note(name, entry, cited=decides_or_interprets)
+    column = Column(scope.table.name, str(name), FLAG, note, None)
     match kind:
         case "value":
             node = scope.formula(entry["value"])
             if node.type.kind in ("missing", "calendar"):
-                raise error(node.span, "type", f"A rule cannot be just {node.type}.", "Give it a value.")
+                raise error(node.span, "type", say("A rule cannot be just {type}.", type=node.type), "Give it a value.")
             type = node.type
             if "unit" in entry:
                 node, type = in_unit(node, scope.units.parse(entry["unit"]), entry["unit"])
@@ -41,7 +41,7 @@ def column_of(scope: Scope, shape: Shape, name: Text) -> Column:
             codes = frozenset(map(str, entry[kind]))
             type = Type("text", codes=codes) if kind == "first" else TEXT
             return column._replace(type=type.maybe(), body=cases, implies=implies)
-    return construct.check(scope, entry, column) if construct else column
+    return cast(Column, kinds("rule")[kind].check(scope, entry, column))
 
 
 def _cases(scope: Scope, mode: Literal["first", "every"], entries: Map, rule: Note) -> tuple[Cases, Facts]:
@@ -57,3 +57,11 @@ def _cases(scope: Scope, mode: Literal["first", "every"], entries: Map, rule: No
         return Case(note._replace(cites=note.cites or rule.cites), when)
 
     return Cases(mode, tuple(each(*(partial(case, code) for code in entries)))), excluded
+
+
+def converted(scope: Scope, entry: Map, node: Node) -> Node:
+    """Return one of a rule's formulas, in the rule's unit if it has one."""
+    if "unit" not in entry or node.type.kind == "missing":
+        return node
+    node, type = in_unit(node, scope.units.parse(entry["unit"]), entry["unit"])
+    return scope.placed(replace(node, type=type))

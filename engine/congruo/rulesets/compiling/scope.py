@@ -1,35 +1,42 @@
 """What names mean in a formula that stands in a table."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
-from congruo.errors import suggest
+from congruo.errors import closest, suggest
 from congruo.language.checker import Checker, each
-from congruo.language.facts import NOTHING
-from congruo.language.source import Span, Text, error
+from congruo.language.source import Span, Text, error, like
 from congruo.language.syntax import Syntax, parse, parse_list
-from congruo.language.tree import Fact, Facts, Global, Node, Path, Previous, Ref, Step, Turn
-from congruo.language.types import FLAG, MismatchError, common
+from congruo.language.tree import NOTHING, Fact, Facts, Global, Node, Path, Previous, Ref, Step, Turn
+from congruo.language.types import FLAG, Type, common, mismatch_at
 from congruo.language.units import Units
+from congruo.messages import say
 from congruo.rulesets.compiling import history
 from congruo.rulesets.compiling.module import Module
-from congruo.rulesets.compiling.shapes import Shape
-from congruo.rulesets.constructs import Ordering
-from congruo.rulesets.model import Match, Template, TurnSite
+from congruo.rulesets.compiling.shapes import Shape, is_required
+from congruo.rulesets.constructs import Match, Ordering
+from congruo.rulesets.dependencies import Component, Dependencies
+from congruo.rulesets.model import Cells, Column, Key, Table, Template, TurnSite
 
 if TYPE_CHECKING:
     from congruo.rulesets.compiling.compiler import Compiler
 
 GLOBALS = ("parameters", "readings", "calendars")
+_ALSO_A_COLUMN = {
+    "parameter": "`{name}` is both a column and a parameter.",
+    "reading": "`{name}` is both a column and a reading.",
+    "calendar": "`{name}` is both a column and a calendar.",
+    "now": "`{name}` is both a column and the time of the run.",
+}
 
 
 @dataclass
 class Scope:
-    """With no `shape`, only globals are in sight. With `own` off, only what the table's parents have.
+    """The names that a formula may use.
 
+    With no `shape`, only globals are in sight. With `own` off, only what the table's parents have.
     `candidate` is a `latest` link that is still being chosen.
     """
 
@@ -43,19 +50,40 @@ class Scope:
         self.units: Units = self.module.units
         self.zone: str = self.compiler.program.zone
 
+    @property
+    def table(self) -> Shape:
+        assert self.shape
+        return self.shape
+
+    @property
+    def constants(self) -> "Scope":
+        """The scope in which only globals are in sight."""
+        return Scope(self.compiler, self.module)
+
+    def within(self, table: str, where: Text) -> "Scope":
+        """Return the scope of another table's rows, in which this module's parameters are still in sight."""
+        return self.compiler.scope(table, where, self.module)
+
+    def store(self, table: Table, name: str, type: Type, body: Node | Cells | None = None) -> None:
+        """Add a column that comes with a table's rows."""
+        note = table.note._replace(name=like(table.note.name, name), says="", reading="")
+        self.compiler.program.columns[table.name, str(name)] = Column(table.name, str(name), type, note, body)
+
     def formula(self, text: Text, facts: Facts = NOTHING) -> Node:
-        return self._placed(Checker(text, self).check(parse(text), facts))
+        return self.placed(Checker(text, self).check(parse(text), facts))
 
     def known(self, text: Text, facts: Facts = NOTHING) -> Node:
-        return self._placed(Checker(text, self).known(parse(text), facts))
+        return self.placed(Checker(text, self).known(parse(text), facts))
 
     def condition(self, text: Text, facts: Facts = NOTHING) -> Node:
-        return self._placed(Checker(text, self).condition(parse(text), facts))
+        return self.placed(Checker(text, self).condition(parse(text), facts))
 
     def column(self, name: Text) -> Ref:
         node = self.formula(name)
         if not isinstance(node, Ref) or node.column is None:
-            raise error(name, "type", f"`{name}` is not a column.", "Make it a rule, and give its name here.")
+            raise error(
+                name, "type", say("`{name}` is not a column.", name=name), "Make it a rule, and give its name here."
+            )
         return node
 
     def order(self, texts: list[Text]) -> tuple[Ordering, ...]:
@@ -70,10 +98,8 @@ class Scope:
             sides = item.children if (item.kind, item.word) == ("binary", "=") else (item, item)
             their, our = (text.part(side.start, side.end) for side in sides)
             nodes = self.formula(our), theirs.formula(their)
-            try:
+            with mismatch_at(our):
                 common(*(node.type for node in nodes))
-            except MismatchError as mismatch:
-                raise error(our, *mismatch.details) from None
             return nodes
 
         return tuple(each(*(partial(pair, text, item) for text in texts for item in parse_list(text))))
@@ -97,8 +123,7 @@ class Scope:
         *links, last = str(name).split(".")
         if found := self.compiler.global_value(self.module, name):
             if self.shape and not links and self._owner(self.shape, last, name, "columns", self.own):
-                message = f"`{name}` is both a column and a {found.kind}."
-                raise error(name, "duplicate", message, "Rename one of them.")
+                raise error(name, "duplicate", say(_ALSO_A_COLUMN[found.kind], name=name), "Rename one of them.")
             return replace(found, type=found.type.maybe(False)) if (found.kind, found.name) in facts else found
         path = self._follow(name, links)
         inherited, shape = self._locate(name, path, last, "columns")
@@ -114,13 +139,13 @@ class Scope:
         return Ref(FLAG, name, path, path[-1].target, None)
 
     def written_links(self, name: Span) -> Path:
-        """The path to the row that `link.column` names, without the ancestors that it inherits the column from."""
+        """Return the path to the row that `link.column` names, short of the ancestor that declares the column."""
         return self._follow(name, str(name).split(".")[:-1])
 
     def given(self, name: Span) -> Global:
         if str(name) not in self.module.section("inputs"):
             hint = suggest(str(name), self.module.section("inputs"))
-            raise error(name, "unknown-name", f"There is no input `{name}`.", hint)
+            raise error(name, "unknown-name", say("There is no input `{name}`.", name=name), hint)
         return Global(FLAG, name, "given", self.module.prefix + str(name))
 
     def revision_on(self, span: Span, day: Node) -> Node:
@@ -129,48 +154,46 @@ class Scope:
     def value_on(self, span: Span, name: Span, day: Node) -> Node:
         return history.value_on(self.compiler, self.module, span, name, day)
 
-    @contextmanager
-    def turn(self, span: Span, facts: Facts) -> Iterator[Facts]:
-        """Yields the facts that still hold at an item's turn: those about values that the queue never changes."""
+    def turn(self, span: Span, facts: Facts) -> Facts:
+        """Return the facts that still hold at an item's turn: those about values that the queue never changes."""
         site = self._site(span)
-        self.compiler.graph.need(("turn", *site.queue))
-        # The body is read during the queue, not after it: what it needs is the queue's need, not this rule's.
-        with self.compiler.graph.inside(("state", *site.queue)):
-            yield frozenset(fact for fact in facts if not self._changes(fact, site))
+        graph = Dependencies(self.compiler.program, during=site.queue)
 
-    def _changes(self, fact: Fact, site: TurnSite) -> bool:
-        *path, column = fact
-        if isinstance(column, Step) or not all(isinstance(step, Step) for step in path):
-            return False  # a link or a global
-        table = cast(Step, path[-1]).target if path else site.table
-        return ("column", *site.queue) in self.compiler.graph.behind(("column", table, column))
+        def changes(fact: Fact) -> bool:
+            *path, column = fact
+            if isinstance(column, Step) or not all(isinstance(step, Step) for step in path):
+                return False  # a link or a global
+            table = cast(Step, path[-1]).target if path else site.table
+            return Component("column", *site.queue) in graph.behind([Component("column", table, column)])
 
-    def _placed(self, node: Node) -> Node:
+        return frozenset(fact for fact in facts if not changes(fact))
+
+    def placed(self, node: Node) -> Node:
+        """Note the queue of each `before` and `after` in a formula, which thereby joins the program."""
         for turn in node.walk():
             if isinstance(turn, Turn):
-                self.compiler.program.turns[turn] = self._site(turn.span)
+                site = self._site(turn.span)
+                table, queue = site.queue
+                self.compiler.column(self.compiler.shape(table, turn.span), queue, turn.span)
+                self.compiler.program.turns[turn] = site
         return node
 
     def _site(self, span: Span) -> TurnSite:
         """`before` and `after` belong to the queue of this table, or of the one queue that it links to."""
-        shape, compiler = self.shape, self.compiler
-        if shape and self.own and not self.candidate:
-            sites = [TurnSite(shape.name, (), (shape.name, name)) for name in _queues(shape)]
-            if not sites:
-                for link, entry in shape.links.items():
-                    if isinstance(entry, Text) or "one" not in entry:
-                        continue
-                    if entry.get("required", "no") not in ("no", "false"):
-                        target = compiler.shape(shape.module.table(entry["one"]), link)
-                        for name in _queues(target):
-                            sites.append(
-                                TurnSite(shape.name, (compiler.link(shape, link, span).step,), (target.name, name))
-                            )
+        if self.shape and self.own and not self.candidate:
+            own = [TurnSite(self.shape.name, (), queue) for queue in _queues(self.shape)]
+            sites = own or list(self._linked_queues(span))
             if len(sites) == 1:
-                compiler.graph.needs[("state", *sites[0].queue)] |= {("link", *step[:2]) for step in sites[0].path}
                 return sites[0]
         hint = "Use it in a table with an `admit` rule, or in one with a required link to such a table."
         raise error(span, "queue", "This formula belongs to no single queue.", hint)
+
+    def _linked_queues(self, span: Span) -> Iterator[TurnSite]:
+        shape, compiler = self.table, self.compiler
+        for link in shape.links:
+            if "one" in (entry := shape.links.section(link)) and is_required(entry):
+                for queue in _queues(compiler.shape(shape.module.table(entry["one"]), link)):
+                    yield TurnSite(shape.name, (compiler.link(shape, link, span).step,), queue)
 
     def _follow(self, name: Span, links: list[str]) -> Path:
         path: Path = ()
@@ -193,17 +216,21 @@ class Scope:
         choices += [] if path or kind == "links" else self.module.declared(*GLOBALS)
         hint = suggest(word, choices)
         if shape and kind == "columns" and word in self._names(shape, "links", name):
-            hint = f"It is a link: write `{word}.column`, or `exists({word})`."
+            hint = say("It is a link: write `{word}.column`, or `exists({word})`.", word=word)
         elif name.formula.source.content[name.formula.start :].startswith((f'"{word}"', f"'{word}'")):
-            hint = f"YAML took these quotes as its own: for text, write '\"{word}\"'."
-        elif not path and hint.startswith("Choose") and name.formula[: name.start].rstrip().endswith("="):
-            hint = f'If it is text, put it in quotes: "{word}".'
-        owner = f"`{shape.title}` has" if shape else "There is"
-        noun = "link" if kind == "links" else "column" if path else "column or parameter"
-        raise error(where, "unknown-name", f"{owner} no {noun} `{word}`.", hint)
+            hint = say("YAML took these quotes as its own: for text, write '\"{word}\"'.", word=word)
+        elif not path and not closest(word, choices) and name.formula[: name.start].rstrip().endswith("="):
+            hint = say('If it is text, put it in quotes: "{word}".', word=word)
+        if not shape:
+            message = "There is no link `{name}`." if kind == "links" else "There is no column or parameter `{name}`."
+        elif kind == "links":
+            message = "`{table}` has no link `{name}`."
+        else:
+            message = "`{table}` has no column `{name}`." if path else "`{table}` has no column or parameter `{name}`."
+        raise error(where, "unknown-name", say(message, table=shape and shape.title, name=word), hint)
 
     def _owner(self, shape: Shape, word: str, name: Span, kind: str, own: bool) -> tuple[Path, Shape] | None:
-        """The table that declares a name: this one, or the ancestor that it inherits the name from."""
+        """Return the table that declares a name: this one, or the ancestor that it inherits the name from."""
         if word in _own_names(shape, kind, own):
             return (), shape
         found = [
@@ -213,8 +240,9 @@ class Scope:
         ]
         matched = [str(text)[i.start : i.end] for text in shape.entry.texts("match") for i in parse_list(text)]
         if len(found) > 1 and word not in matched:
-            hint = "Write " + " or ".join(f"`{path[0].name}.{word}`" for path, _ in found) + "."
-            raise error(name, "duplicate", f"Both tables of this pair have `{word}`.", hint)
+            first, second = (f"{path[0].name}.{word}" for path, _ in found)
+            hint = say("Write `{first}` or `{second}`.", first=first, second=second)
+            raise error(name, "duplicate", say("Both tables of this pair have `{word}`.", word=word), hint)
         return found[0] if found else None
 
     def _names(self, shape: Shape, kind: str, name: Span) -> list[str]:
@@ -234,5 +262,5 @@ def _own_names(shape: Shape, kind: str, own: bool) -> list[str]:
     return [*shape.stored, *shape.rules] if own else []
 
 
-def _queues(shape: Shape) -> list[str]:
-    return [str(name) for name, rule in shape.rules.items() if "admit" in rule]
+def _queues(shape: Shape) -> list[Key]:
+    return [(shape.name, str(name)) for name, rule in shape.rules.items() if "admit" in rule]

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from congruo.errors import Problem, RuleError
+from congruo.rulesets.compiling.module import modules
 from congruo.rulesets.loading.library import Library, Revision
-from congruo.rulesets.loading.uses import modules
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import program_for
 

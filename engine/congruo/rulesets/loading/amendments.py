@@ -2,10 +2,10 @@
 
 from congruo.errors import Problem, suggest
 from congruo.language.source import Text
-from congruo.rulesets.constructs import rule_fields
+from congruo.messages import say
+from congruo.rulesets.constructs import fields_of
 from congruo.rulesets.loading.document import Map
 
-_LINK_KINDS = {"one", "all", "latest", "earliest"}
 _KEPT = ("cites", "says")
 """All that a rule or a link keeps when an amendment makes it one of another kind."""
 
@@ -26,7 +26,9 @@ def amend(
         if value == "removed":
             if old is None:
                 problems.append(
-                    Problem("unknown-name", f"There is no `{key}` to remove.", key.place, suggest(key, base))
+                    Problem(
+                        "unknown-name", say("There is no `{key}` to remove.", key=key), key.place, suggest(key, base)
+                    )
                 )
             entries.pop(key, None)
             continue
@@ -42,7 +44,7 @@ def amend(
 
 
 def shared_name(name: Text, column: object) -> Text | None:
-    """The shared column that a table's column takes after, if any."""
+    """Return the shared column that a table's column takes after, if any."""
     if column == "shared":
         return name
     like = column.get("like") if isinstance(column, Map) else None
@@ -52,9 +54,9 @@ def shared_name(name: Text, column: object) -> Text | None:
 def _kinds_at(path: tuple[str, ...]) -> set[str]:
     match path:
         case ("rules", _, _):
-            return set(rule_fields())
+            return set(fields_of("rule"))
         case ("inputs" | "tables", _, "links", _):
-            return _LINK_KINDS
+            return set(fields_of("link"))
     return set()
 
 
@@ -64,7 +66,12 @@ def _reordered(cases: Map, problems: list[Problem]) -> Map:
         if before := cases.section(code).pop("before", None):  # type: ignore[call-overload]
             if before == code or before not in codes:
                 problems.append(
-                    Problem("unknown-name", f"`{before}` is not a code here.", before.place, suggest(before, codes))
+                    Problem(
+                        "unknown-name",
+                        say("`{before}` is not a code here.", before=before),
+                        before.place,
+                        suggest(before, codes),
+                    )
                 )
             else:
                 codes.remove(code)

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from congruo.errors import Problem, closest, suggest
-from congruo.language.source import Text
+from congruo.language.source import Text, like
+from congruo.messages import say
 from congruo.rulesets.loading.amendments import amend, shared_name
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.folders import HEADER
@@ -12,7 +13,7 @@ from congruo.rulesets.loading.limits import limit_refusals, without_limits
 
 
 def consolidate(documents: Sequence[Map]) -> tuple[Map, list[Problem]]:
-    """The text of the last document, each being an amendment of the one before, and the last one's problems.
+    """Return the whole text of the last document, and its problems. Each document amends the one before it.
 
     The shared columns are settled first, so that a change to one reaches the tables that are inherited.
     """
@@ -42,7 +43,7 @@ def _shared_columns(inherited: Map, document: Map, problems: list[Problem]) -> M
     shared = amend(inherited, document.section("columns"), problems)
     for name, column in shared.items():
         if isinstance(column, Text):
-            shared[name] = Map({Text.within("type", column.source, column.start, column.end): column})
+            shared[name] = Map({like(column, "type"): column})
     return shared
 
 
@@ -59,12 +60,14 @@ def _amended(base: Map, document: Map, shared: Map, problems: list[Problem]) -> 
     for code, refusal in after.items():
         if code not in before and code in document.section("refusals"):
             hint = "Keep one, or give the limits another `code`."
-            problems.append(Problem("duplicate", f"`{code}` is also among the `refusals`.", code.place, hint))
+            problems.append(
+                Problem("duplicate", say("`{code}` is also among the `refusals`.", code=code), code.place, hint)
+            )
         if refusal != before.get(code):
             refusals.pop(code, None)
             refusals[code] = refusal
     place = next(iter(after or before))
-    with_limits = Map({**base, Text.within("refusals", place.source, place.start, place.end): refusals})
+    with_limits = Map({**base, like(place, "refusals"): refusals})
     text = amend(with_limits, body, problems, shared=shared)
     order = dict.fromkeys([*base, *body, *text])
     return Map((text.key(section), text[section]) for section in order if section in text)
@@ -100,23 +103,25 @@ def _unknown(text: Map, shared: Map) -> Iterator[Problem]:
         if (wanted := shared_name(name, column)) and not table.section("columns").section(name).broken:
             table.broken = True
             hint = suggest(wanted, shared) if shared else "Declare it in the revision's own `columns`."
-            yield Problem("unknown-name", f"There is no shared column `{wanted}`.", wanted.place, hint)
+            yield Problem(
+                "unknown-name", say("There is no shared column `{wanted}`.", wanted=wanted), wanted.place, hint
+            )
 
 
 def _second_hand(shared: Map) -> Iterator[Problem]:
     for name in shared:
         if "like" in shared[name] or shared[name].get("type") == "shared":
-            message = f"The shared column `{name}` cannot take after another."
+            message = say("The shared column `{name}` cannot take after another.", name=name)
             yield Problem("schema", message, name.place, "Give it a `type` of its own.")
             shared[name].broken = True
 
 
 def _unused(new_names: list[Text], document: Map, shared: Map) -> Iterator[Problem]:
-    """In an amendment, such a column is most likely a misspelt change to an inherited one."""
+    """Report new shared columns that no table has. In an amendment, one is most likely a misspelt inherited one."""
     used = {shared_name(name, column) for _, name, column in _columns(document)}
     for name in new_names:
         if name not in used:
-            hint = f"Write `{name}: shared` among a table's columns, or delete it."
+            hint: str = say("Write `{name}: shared` among a table's columns, or delete it.", name=name)
             if meant := closest(name, [other for other in shared if other not in new_names]):
                 hint = suggest(name, [meant])
-            yield Problem("unused", f"No table has the shared column `{name}`.", name.place, hint)
+            yield Problem("unused", say("No table has the shared column `{name}`.", name=name), name.place, hint)

@@ -7,6 +7,7 @@ import yaml
 
 from congruo.errors import Place, Problem, RuleError
 from congruo.language.source import Source, Text
+from congruo.messages import say
 from congruo.rulesets.loading.walker import MAX_DEPTH, YamlWalker
 from congruo.system.text import decoded
 
@@ -107,7 +108,7 @@ class RuleFileWalker(YamlWalker):
         return super().node(event, depth)
 
     def too_deep(self, event: Any) -> RuleError:
-        message = f"Entries may nest {MAX_DEPTH} levels deep."
+        message = say("Entries may nest {most} levels deep.", most=MAX_DEPTH)
         return RuleError(Problem("limit", message, self._place(event), "Flatten them."))
 
     def _place(self, event: Any) -> Place:
@@ -143,8 +144,8 @@ class RuleFileWalker(YamlWalker):
             if not isinstance(key, Text):
                 raise RuleError(Problem("yaml", "A name is expected here.", self.source.place(start, 0), _QUOTE))
             if key in result:
-                hint = f"The first is on line {result.key(key).place.line}; keep one."
-                self.problems.append(Problem("duplicate", f"`{key}` is given twice.", key.place, hint))
+                hint = say("The first is on line {line}; keep one.", line=result.key(key).place.line)
+                self.problems.append(Problem("duplicate", say("`{key}` is given twice.", key=key), key.place, hint))
             if key in _PROSE and isinstance(value, Text) and self._stops_at_a_hash(value):
                 self._refuse_comment(value)
             result.setdefault(key, value)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from congruo.errors import Problem, RuleError
 from congruo.language.source import Source, Text
+from congruo.messages import listed, say
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import Map
 
@@ -29,7 +30,7 @@ class OwnText(NamedTuple):
 
 
 def revision_paths(paths: Iterable[str], ruleset: str) -> dict[str, list[str]]:
-    """The files of each revision, under the name of its file or folder, in the order in which they are read."""
+    """Return the files of each revision, under the name of its file or folder, in the order in which they are read."""
     found: dict[str, list[str]] = {}
     for path in paths:
         if path.startswith(f"{ruleset}/revisions/"):
@@ -45,7 +46,7 @@ def kind_of(path: str) -> str:
 
 
 def read_own_text(name: str, sources: Sequence[Source]) -> OwnText:
-    """The first source has the heading."""
+    """Join the files of one revision. The first source has the heading."""
     head, *subjects = sources
     document, faults = schema.read(head, "revision")
     problems = list(faults)
@@ -66,14 +67,14 @@ def read_own_text(name: str, sources: Sequence[Source]) -> OwnText:
 
 
 def _reading_order(path: str) -> tuple[bool, str, str]:
-    """The heading, then by name whatever its case, with `2-x` before `10-x`, and `4-x` before `4.1-x`."""
+    """Put the heading first, then go by name whatever its case, with `2-x` before `10-x`, and `4-x` before `4.1-x`."""
     stem = PurePosixPath(path).stem.lower()
     words = re.sub(r"[0-9]+", lambda number: number[0].zfill(20), stem)
     return kind_of(path) != "revision", words, path
 
 
 def _joined(earlier: Map, later: Map, path: tuple[str, ...], twice: list[tuple[Text, Text]]) -> Map:
-    """The entries of both. The names that both give, and may not, are added to `twice`."""
+    """Return the entries of both files. A name that only one of them may give is added to `twice`."""
     entries = {key: (key, value) for key, value in earlier.items()}
     for key, value in later.items():
         if key not in entries:
@@ -107,17 +108,27 @@ def _file_name(text: Text) -> str:
 
 
 def _misplaced(key: Text) -> Problem:
-    hint = f"If `{_file_name(key)}` is a stray copy, move it out of this folder. If not, delete this line."
+    hint: str = say(
+        "If `{file_name}` is a stray copy, move it out of this folder. If not, delete this line.",
+        file_name=_file_name(key),
+    )
     if key == "says":
         hint = "Describe this file in a comment that starts with `#`."
-    return Problem("schema", f"`{key}` belongs to the revision's heading, in {HEAD}.", key.place, hint)
+    return Problem(
+        "schema", say("`{key}` belongs to the revision's heading, in {head}.", key=key, head=HEAD), key.place, hint
+    )
 
 
 def _given_twice(one: Text, other: Text, others: int) -> Problem:
-    """One problem for a whole file, since a copy repeats every entry. It points at the longer name: the likely copy."""
+    """Make one problem for a whole file, since a copy repeats every entry. The longer name is the likely copy."""
     original, copy = sorted((one, other), key=lambda key: len(_file_name(key)))
-    message = f"`{copy}` is also given in `{_file_name(original)}`, on line {original.place.line}."
+    message = say(
+        "`{copy}` is also given in `{file_name}`, on line {line}.",
+        copy=copy,
+        file_name=_file_name(original),
+        line=original.place.line,
+    )
     if others:
-        message += f" Entries given twice besides this one: {others}."
-    hint = f"Keep one. If `{_file_name(copy)}` is a stray copy, move it out of this folder."
+        message = listed([message, say("Entries given twice besides this one: {count}.", count=others)], " ")
+    hint = say("Keep one. If `{file_name}` is a stray copy, move it out of this folder.", file_name=_file_name(copy))
     return Problem("duplicate", message, copy.place, hint)

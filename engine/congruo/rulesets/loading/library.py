@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.language.source import Source, Text, error
 from congruo.language.values import zone_names
+from congruo.messages import listed, say
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.consolidation import consolidate
 from congruo.rulesets.loading.document import Map, decode
@@ -88,7 +89,7 @@ class Revision:
         if not self.days:
             return "only on request"
         if self.breaks:
-            return f"{self.days}, except {', '.join(map(str, self.breaks))}"
+            return say("{days}, except {breaks}", days=self.days, breaks=listed(self.breaks))
         return str(self.days)
 
     @property
@@ -99,7 +100,7 @@ class Revision:
 
 @dataclass(frozen=True, eq=False)
 class RuleSet:
-    """A regulation with all its revisions. These are in order of dates, after those that are used only on request."""
+    """A regulation with all its revisions. Those that are used only on request come first, then the dated ones."""
 
     name: str
     manifest: Map
@@ -120,16 +121,16 @@ class RuleSet:
 
     def revision(self, id: str) -> Revision:
         if id not in self.revisions:
-            message = f"{self.name} has no revision `{id}`."
+            message = say("{name} has no revision `{id}`.", name=self.name, id=id)
             raise UsageError(Problem("unknown-revision", message, hint=suggest(id, self.revisions)))
         return self.revisions[id]
 
     def on(self, day: date) -> Revision | None:
-        """Of those whose days hold this one, the last interrupts the others."""
+        """Return the revision in force on a day. Where several hold the day, the last interrupts the others."""
         return next((each for each in reversed(self.revisions.values()) if each.days and each.days.holds(day)), None)
 
     def lineage(self, revision: Revision) -> list[Revision]:
-        """The revision, the one that it amends, and so on."""
+        """Return the revision, the one that it amends, and so on."""
         amends = revision.header.get("amends")
         return [revision, *self.lineage(self.revisions[amends])] if amends else [revision]
 
@@ -153,10 +154,17 @@ class Library:
         try:
             library = cls({path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}, str(folder))
         except OSError as cause:
-            raise UsageError(Problem("unreadable", f"Cannot read {cause.filename}: {reason(cause)}.")) from None
+            raise UsageError(
+                Problem(
+                    "unreadable",
+                    say("Cannot read {filename}: {reason}.", filename=cause.filename, reason=reason(cause)),
+                )
+            ) from None
         if not library.names:
             hint = "It should hold a folder for each rule set, with a ruleset.yaml in it."
-            raise UsageError(Problem("unknown-ruleset", f"There are no rule sets in {folder}.", hint=hint))
+            raise UsageError(
+                Problem("unknown-ruleset", say("There are no rule sets in {folder}.", folder=folder), hint=hint)
+            )
         return library
 
     @property
@@ -186,7 +194,7 @@ class Library:
 
     def ruleset(self, name: str) -> RuleSet:
         if name not in self.names:
-            message = f"There is no rule set `{name}`."
+            message = say("There is no rule set `{name}`.", name=name)
             raise UsageError(Problem("unknown-ruleset", message, hint=suggest(name, self.names)))
         if name not in self._rulesets:
             self._rulesets.setdefault(name, RuleSet(name, self._manifest(name), self._revisions(name)))
@@ -213,8 +221,8 @@ class Library:
                 if id in clauses:
                     self._refuse_copied_folder()
                 if id in clauses or not id.startswith(f"{register['document']}/"):
-                    hint = f"Give it a new id that starts with `{register['document']}/`."
-                    raise error(id, "schema", f"`{id}` cannot be a clause of this register.", hint)
+                    hint = say("Give it a new id that starts with `{document}/`.", document=register["document"])
+                    raise error(id, "schema", say("`{id}` cannot be a clause of this register.", id=id), hint)
                 fields = {"not_encoded": "", **register, **entry}
                 if fields["sourced"] == "assumption":
                     _check_assumption(id, f"{register['document']}/assumption/")
@@ -240,11 +248,15 @@ class Library:
         manifest = self._faultless(f"{name}/ruleset.yaml", "ruleset")
         zone = manifest["time_zone"]
         if zone not in zone_names():
-            raise error(zone, "unknown-name", f"`{zone}` is not a time zone.", suggest(zone, zone_names()))
+            raise error(
+                zone, "unknown-name", say("`{zone}` is not a time zone.", zone=zone), suggest(zone, zone_names())
+            )
         if manifest["ruleset"] != name:
             if manifest["ruleset"] in self.names:
                 raise _copied_folder(name, manifest["ruleset"])
-            raise error(manifest["ruleset"], "schema", "This is not the folder's name.", f"Write `{name}`.")
+            raise error(
+                manifest["ruleset"], "schema", "This is not the folder's name.", say("Write `{name}`.", name=name)
+            )
         return manifest
 
     def _revisions(self, name: str) -> dict[str, Revision]:
@@ -255,8 +267,8 @@ class Library:
                 raise _copied_revision(files[id], own)
             files[id] = own
         if not files:
-            hint = f"Add a file to {name}/revisions."
-            raise error(self._manifest(name)["ruleset"], "schema", f"`{name}` has no revision.", hint)
+            hint = say("Add a file to {name}/revisions.", name=name)
+            raise error(self._manifest(name)["ruleset"], "schema", say("`{name}` has no revision.", name=name), hint)
         revisions = {str(id): _consolidate(name, id, files, ()) for id in files}
         dated = tenures({id: revision.header for id, revision in revisions.items()})
         on_request = {id: revision for id, revision in revisions.items() if id not in dated}
@@ -280,7 +292,12 @@ def _with_wrong_bases(revisions: dict[str, Revision]) -> dict[str, Revision]:
 def _check_assumption(id: Text, start: str) -> None:
     """A `clauses` column holds only ids, so an assumption's id must say what it is."""
     if not id.startswith(start):
-        raise error(id, "schema", f"`{id}` does not show that it is an assumption.", f"Start it with `{start}`.")
+        raise error(
+            id,
+            "schema",
+            say("`{id}` does not show that it is an assumption.", id=id),
+            say("Start it with `{start}`.", start=start),
+        )
 
 
 def with_lf(data: bytes) -> bytes:
@@ -289,8 +306,12 @@ def with_lf(data: bytes) -> bytes:
 
 
 def _copied_folder(folder: str, declared: Text) -> RuleError:
-    message = f"Two folders hold rule set `{declared}`: `{declared}` and `{folder}`."
-    hint = f"If `{folder}` is a stray copy, move it out of the rules. If not, write its own name here."
+    message = say(
+        "Two folders hold rule set `{declared}`: `{declared}` and `{folder}`.", declared=declared, folder=folder
+    )
+    hint = say(
+        "If `{folder}` is a stray copy, move it out of the rules. If not, write its own name here.", folder=folder
+    )
     return error(declared, "schema", message, hint)
 
 
@@ -298,8 +319,13 @@ def _copied_revision(one: OwnText, other: OwnText) -> RuleError:
     """The error points at the likely copy: the file that is not named after the revision, or else the longer name."""
     id = one.document["revision"]
     original, copy = sorted((one, other), key=lambda own: (id not in (own.name, Path(own.name).stem), len(own.name)))
-    message = f"Two files hold revision `{id}`: `{original.name}` and `{copy.name}`."
-    hint = f"If `{copy.name}` is a stray copy, delete it or move it out of this folder. If not, give it its own id."
+    message = say(
+        "Two files hold revision `{id}`: `{original}` and `{copy}`.", id=id, original=original.name, copy=copy.name
+    )
+    hint = say(
+        "If `{copy}` is a stray copy, delete it or move it out of this folder. If not, give it its own id.",
+        copy=copy.name,
+    )
     return error(copy.document["revision"], "duplicate", message, hint)
 
 
@@ -309,7 +335,9 @@ def _consolidate(name: str, id: str, files: dict[str, OwnText], chain: tuple[str
     documents = [document]
     if amends := document.get("amends"):
         if amends not in files:
-            raise error(amends, "unknown-name", f"There is no revision `{amends}`.", suggest(amends, files))
+            raise error(
+                amends, "unknown-name", say("There is no revision `{amends}`.", amends=amends), suggest(amends, files)
+            )
         if amends in (*chain, id):
             raise error(amends, "cycle", "These revisions amend each other in a circle.", "One must stand alone.")
         problems += _consolidate(name, amends, files, (*chain, id)).problems

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from congruo.errors import Problem
-from congruo.language.source import Text
+from congruo.language.source import Text, like
+from congruo.messages import listed, say
 from congruo.rulesets.loading.document import Map
 
 _BROKEN_BY = {"at_least": "<", "above": "<=", "at_most": ">", "below": ">=", "one_of": "not in"}
@@ -20,17 +21,26 @@ class _Fragment(NamedTuple):
 
 
 def limit_refusals(text: Map, problems: list[Problem]) -> Map:
-    """The refusals of all columns that have limits, by code."""
+    """Return the refusals of all columns that have limits, by code."""
     refusals = Map()
     for table, name, column in _limited_columns(text):
         limits, place = column["limits"], column.key("limits")
-        code = limits.get("code") or _at(place, f"bad_{table}_{name}")
+        code = limits.get("code") or like(place, f"bad_{table}_{name}")
         if not limits.keys() & _BROKEN_BY.keys():
-            hint = f"Give it one of {', '.join(_BROKEN_BY)}, or write `limits: removed`."
-            problems.append(Problem("schema", f"`{name}` has `limits` with no limit.", place.place, hint))
+            hint = say("Give it one of {limits}, or write `limits: removed`.", limits=listed(_BROKEN_BY))
+            problems.append(
+                Problem("schema", say("`{name}` has `limits` with no limit.", name=name), place.place, hint)
+            )
         elif code in refusals:
-            message = f"`{code}` is the code of the limits of two columns."
-            problems.append(Problem("duplicate", message, name.place, f"Give `{table}.{name}` a `code` of its own."))
+            message = say("`{code}` is the code of the limits of two columns.", code=code)
+            problems.append(
+                Problem(
+                    "duplicate",
+                    message,
+                    name.place,
+                    say("Give `{table}.{name}` a `code` of its own.", table=table, name=name),
+                )
+            )
         else:
             refusals[code] = _refusal(table, name, column)
     return refusals
@@ -55,7 +65,7 @@ def _without(entry: Map, key: str, *rest: str) -> Map:
 
 
 def _limited_columns(text: Map, *, sound: bool = True) -> Iterator[tuple[Text, Text, Map]]:
-    """With `sound`, those that failed the schema are left out: their faults are already reported."""
+    """Yield the columns that have limits. With `sound`, pass over any whose faults are already reported."""
     for tables in (text.section("inputs"), text.section("tables")):
         for table in tables:
             columns = tables.section(table).section("columns")
@@ -72,13 +82,13 @@ def _refusal(table: Text, name: Text, column: Map) -> Map:
     wanted = " and ".join(_in_words(key, limits.texts(key)) for key in bounds)
     refusal = Map(
         {
-            _at(place, "each"): table,
-            _at(bounds[-1], "when"): _condition(name, limits, bounds, may_be_missing),
-            _at(place, "column"): name,
+            like(place, "each"): table,
+            like(bounds[-1], "when"): _condition(name, limits, bounds, may_be_missing),
+            like(place, "column"): name,
         }
     )
     if "message" not in limits:
-        refusal[_at(place, "message")] = _at(place, f"`{name}` is {{{name}}}, and must be {wanted}.")
+        refusal[like(place, "message")] = like(place, f"`{name}` is {{{name}}}, and must be {wanted}.")
     refusal.update(item for item in limits.items() if item[0] in _PASSED_ON)
     return refusal
 
@@ -88,7 +98,7 @@ def _in_words(key: Text, values: list[Text]) -> str:
 
 
 def _condition(name: Text, limits: Map, bounds: list[Text], may_be_missing: bool) -> Text:
-    """When a value is refused. Each comparison is placed at its own limit, so that a mistake is shown there."""
+    """Write the condition that refuses a value. Each comparison is placed at its limit, to show mistakes there."""
     source, pieces = bounds[0].source, list[_Fragment]()
 
     def add(text: str, place: Text, *, written: bool = False) -> None:
@@ -120,7 +130,3 @@ def _condition(name: Text, limits: Map, bounds: list[Text], may_be_missing: bool
     condition = Text.within("".join(piece.text for piece in pieces), source, min(offsets), max(offsets) + 1)
     condition.offsets = [*offsets, offsets[-1] + 1]
     return condition
-
-
-def _at(place: Text, value: str) -> Text:
-    return Text.within(value, place.source, place.start, place.end)

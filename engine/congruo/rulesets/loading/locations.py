@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from congruo.errors import Cell, Problem, UsageError
+from congruo.messages import say
 from congruo.rulesets.loading.library import Library, bundled
 
 Location = str | PathLike[str]
@@ -22,7 +23,10 @@ def project() -> Path | None:
         if (folder / MARKER).is_file():
             return folder
         if (folder / OWN_FOLDER).is_dir() and (folder / "rules").is_dir():
-            message = f"This folder was made by `congruo init`, and has no {MARKER}, so its rules may not be whole."
+            message = say(
+                "This folder was made by `congruo init`, and has no {marker}, so its rules may not be whole.",
+                marker=MARKER,
+            )
             hint = "Restore the file. If `congruo init` was stopped, run it again."
             raise UsageError(Problem("upgrade", message, Cell(str(folder)), hint))
     return None

@@ -4,21 +4,55 @@ import json
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from congruo.errors import Problem, RuleError, suggest
 from congruo.language.source import Source, Text
+from congruo.messages import say
+from congruo.rulesets.constructs import Family, Schema, kinds
 from congruo.rulesets.loading.document import Map, load
 
 if TYPE_CHECKING:  # a command whose rules are cached checks no file, and is spared the import
     from jsonschema import ValidationError
 
-SCHEMA = Path(__file__).with_name("schema.json")
+
+@cache
+def whole_schema() -> Schema:
+    """Return the schema of rule files: schema.json, with the fields that each construct brings."""
+    schema: Schema = json.loads(Path(__file__).with_name("schema.json").read_text(encoding="utf-8"))
+    for family in get_args(Family):
+        for kind in kinds(family).values():
+            for name, field in kind.fields.items():
+                schema["$defs"][family]["properties"].setdefault(name.removesuffix("?"), field)
+    return schema
+
+
+def schema_file() -> bytes:
+    """Return the whole schema as the one file that editors read."""
+    return (json.dumps(whole_schema(), indent=2, ensure_ascii=False) + "\n").encode()
+
+
+@cache
+def fields_holding(*definitions: str) -> frozenset[str]:
+    """Return the fields that the schema says hold a `formula`, a `condition`, or a list of `formulas`."""
+    wanted = [f"#/$defs/{definition}" for definition in definitions]
+
+    def within(schema: Schema) -> Iterator[str]:
+        for name, inner in schema.items():
+            if isinstance(inner, dict):
+                yield from [name] if inner.get("$ref") in wanted else within(inner)
+
+    return frozenset(within(whole_schema()))
+
+
+def formula_fields() -> frozenset[str]:
+    """Return every field that holds one formula. Seals have a list of their own, which must never change."""
+    return fields_holding("formula", "condition")
 
 
 @lru_cache(maxsize=256)
 def read(source: Source, kind: str) -> tuple[Map, tuple[Problem, ...]]:
-    """A `ruleset`, `register`, `revision` or `sections` file, and its problems.
+    """Read a `ruleset`, `register`, `revision` or `sections` file, and return it with its problems.
 
     A fault inside one entry of a revision only marks that entry as broken, so that the others are still checked.
     """
@@ -54,7 +88,7 @@ def _validator(kind: str) -> Any:
     """References are resolved here, once: jsonschema's own look-ups would take most of a small run."""
     from jsonschema import Draft202012Validator
 
-    definitions = json.loads(SCHEMA.read_text(encoding="utf-8"))["$defs"]
+    definitions = whole_schema()["$defs"]
 
     def resolve(node: Any) -> Any:
         if not isinstance(node, dict):
@@ -77,26 +111,36 @@ def _describe(failure: "ValidationError", name: Text) -> Iterator[Problem]:
                     hint = suggest(key, schema["properties"])
                     if found[key] == "":
                         hint = "Inside { }, a comma ends a value: put a value that holds one in quotes."
-                    yield Problem("schema", f"`{key}` is not a field here.", key.place, hint)
+                    yield Problem("schema", say("`{key}` is not a field here.", key=key), key.place, hint)
         case "required":
             for key in schema["required"]:
                 if key not in found:
-                    yield Problem("schema", f"`{key}` is missing here.", place, f"Add a line `{key}: ...`.")
+                    yield Problem(
+                        "schema",
+                        say("`{key}` is missing here.", key=key),
+                        place,
+                        say("Add a line `{key}: ...`.", key=key),
+                    )
         case _ if found == "":
-            yield Problem("schema", f"`{name}` has no value.", place, "Give it one, or indent what belongs to it.")
+            yield Problem(
+                "schema", say("`{name}` has no value.", name=name), place, "Give it one, or indent what belongs to it."
+            )
         case "enum":
             choices = [choice for choice in schema["enum"] if isinstance(choice, str) and choice != "removed"]
             written = found if isinstance(found, str) else ""
             yield Problem(
-                "schema", f"`{written or '...'}` is not a choice for `{name}`.", place, suggest(written, choices)
+                "schema",
+                say("`{written}` is not a choice for `{name}`.", written=written or "...", name=name),
+                place,
+                suggest(written, choices),
             )
         case "pattern" if not fields:
-            yield Problem("schema", f"`{found}` is not allowed here.", place, schema["description"])
+            yield Problem("schema", say("`{found}` is not allowed here.", found=found), place, schema["description"])
         case _ if fields:
             hint = "Put them on indented lines below it, each as `name: value`."
             if isinstance(found, str) and "value" in schema.get("properties", {}):
                 hint = "Put `cites: ...` and `value: ...` on indented lines below it."
-            yield Problem("schema", f"`{name}` needs named entries.", place, hint)
+            yield Problem("schema", say("`{name}` needs named entries.", name=name), place, hint)
         case _:
             hint = "Put it in quotes if it starts with `[` or `{`, or holds `: `."
-            yield Problem("schema", f"`{name}` needs a plain value.", place, hint)
+            yield Problem("schema", say("`{name}` needs a plain value.", name=name), place, hint)

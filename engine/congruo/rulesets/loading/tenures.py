@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from congruo.errors import Problem, suggest
 from congruo.language.source import Text, error
+from congruo.messages import say
 from congruo.rulesets.loading.document import Map
 
 DAY = timedelta(days=1)
@@ -20,10 +21,14 @@ class Days(NamedTuple):
 
     def __str__(self) -> str:
         if self.first == date.min:
-            return "any day" if self.last == date.max else f"until {self.last}"
+            return "any day" if self.last == date.max else say("until {last}", last=self.last)
         if self.first == self.last:
             return str(self.first)
-        return f"from {self.first}" if self.last == date.max else f"{self.first} to {self.last}"
+        return (
+            say("from {first}", first=self.first)
+            if self.last == date.max
+            else say("{first} to {last}", first=self.first, last=self.last)
+        )
 
     def holds(self, day: date) -> bool:
         return self.first <= day <= self.last
@@ -40,21 +45,26 @@ class Tenure(NamedTuple):
 
 
 def tenures(headers: Mapping[str, Map]) -> dict[str, Tenure]:
-    """Those of the dated revisions, by id and in order of their first days."""
+    """Return the tenures of the dated revisions, by id and in order of their first days."""
     stated = {id: days for id, header in headers.items() if (days := stated_days(header["in_force"]))}
     starts = [days.first for days in stated.values() if days.last == date.max]
     ended = {id: _until_next(days, starts) for id, days in stated.items()}
     in_order = sorted(ended, key=lambda id: (ended[id].first, date.max - ended[id].last))
     for one, other in combinations(in_order, 2):
         if ended[one].holds(ended[other].first) and not ended[one].surrounds(ended[other]):
-            message = f"Revisions `{one}` and `{other}` are both in force on {ended[other].first}."
+            message = say(
+                "Revisions `{one}` and `{other}` are both in force on {day}.",
+                one=one,
+                other=other,
+                day=ended[other].first,
+            )
             hint = "One must end before the other starts, or lie wholly within it."
             raise error(headers[other].key("in_force"), "overlap", message, hint)
     return {id: _tenure(ended[id], [ended[other] for other in in_order]) for id in in_order}
 
 
 def stated_days(in_force: Map | Text) -> Days | None:
-    """None for a revision that is used only on request."""
+    """Return the days that a revision states, or None if it is used only on request."""
     if not isinstance(in_force, Map):
         return Days(date.min, date.max) if in_force == "always" else None
     first, last = _date(in_force["from"]), _date(in_force["to"]) if "to" in in_force else date.max
@@ -82,24 +92,37 @@ def _date(text: Text) -> date:
     try:
         return date.fromisoformat(text)
     except ValueError:
-        raise error(text, "literal", f"{text} is not a date.", "Write it as 2025-03-12.") from None
+        raise error(text, "literal", say("{text} is not a date.", text=text), "Write it as 2025-03-12.") from None
 
 
 def wrong_bases(id: str, headers: Mapping[str, Map]) -> Iterator[Problem]:
-    """The faults in what one revision amends and repeals. `headers` has every revision's, in order of dates."""
+    """Yield the faults in what one revision amends and repeals. `headers` has every revision's, in order of dates."""
     header = headers[id]
     repealed = header.get("repeals")
     if repealed and repealed not in headers:
-        yield Problem("unknown-name", f"There is no revision `{repealed}`.", repealed.place, suggest(repealed, headers))
+        yield Problem(
+            "unknown-name",
+            say("There is no revision `{repealed}`.", repealed=repealed),
+            repealed.place,
+            suggest(repealed, headers),
+        )
     if (followed := passed_over(id, headers)) and followed != repealed:
         base = dated_base(id, headers)
-        message = f"`{id}` follows `{followed}` and builds on `{base}`, so it would undo `{followed}`."
-        hint = f"Write `amends: {followed}`, or check the dates. If it is meant, add the line `repeals: {followed}`."
+        message = say(
+            "`{id}` follows `{followed}` and builds on `{base}`, so it would undo `{followed}`.",
+            id=id,
+            followed=followed,
+            base=base,
+        )
+        hint = say(
+            "Write `amends: {followed}`, or check the dates. If it is meant, add the line `repeals: {followed}`.",
+            followed=followed,
+        )
         yield Problem("wrong-base", message, header["amends"].place, hint)
 
 
 def passed_over(id: str, headers: Mapping[str, Map]) -> str | None:
-    """The revision that an amendment follows in time, if that is not the one that it builds on."""
+    """Return the revision that an amendment follows in time, if that is not the one that it builds on."""
     days, base = stated_days(headers[id]["in_force"]), dated_base(id, headers)
     if not days or not base:
         return None
@@ -108,7 +131,7 @@ def passed_over(id: str, headers: Mapping[str, Map]) -> str | None:
 
 
 def dated_base(id: str, headers: Mapping[str, Map]) -> str | None:
-    """What a revision amends. One that is used only on request is looked through, to the dated one behind it."""
+    """Return the dated revision that a revision amends, looking through any that are used only on request."""
     base = headers[id].get("amends")
     while base and not stated_days(headers[base]["in_force"]):
         base = headers[base].get("amends")
@@ -116,7 +139,7 @@ def dated_base(id: str, headers: Mapping[str, Map]) -> str | None:
 
 
 def _predecessors(id: str, days: Days, headers: Mapping[str, Map]) -> list[str]:
-    """The revision that would be in force on the first of these days but for this one, then the last to have ended."""
+    """Return the revision that would otherwise be in force on the first of these days, then the last to end."""
     running: list[str] = []
     ended: dict[str, Days] = {}
     for other, header in headers.items():

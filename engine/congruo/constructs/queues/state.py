@@ -10,28 +10,28 @@ So a fault in one is kept in its place, and raised only when something reads it.
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
 from congruo.evaluation.columns.columnwise import DoubtError, Rows, reads_only_linked_rows
 from congruo.evaluation.columns.indexes import numbers, pick
+from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.rowwise import Function, Functions
 from congruo.language.tree import Aggregate, Choice, Constant, FaultError, Global, Node, Path, Ref, Step, Turn
 from congruo.language.types import arithmetic
 from congruo.language.values import Value
+from congruo.messages import say
+from congruo.rulesets.constructs import Queue
 from congruo.rulesets.model import Cases, Key
 from congruo.system.stack import with_stack_room
-
-if TYPE_CHECKING:
-    from congruo.evaluation.interpreter import Evaluation
 
 Readers = list[tuple[set[int], list[list[int]] | None]]
 """Who reads a list: their stale rows, and which of their rows read each of its rows (None: the same row)."""
 
 
 def members(ids: pl.Series, size: int) -> list[list[int]]:
-    """For each id, the rows that have it."""
+    """Return, for each id, the rows that have it."""
     found: list[list[int]] = [[] for _ in range(size)]
     for row, id in enumerate(ids.to_list()):
         if id is not None:
@@ -45,13 +45,13 @@ class State:
     `start` is the evaluation in which nothing is admitted yet.
     """
 
-    def __init__(self, start: "Evaluation", key: Key) -> None:
-        self.start, self.queue = start, start.program.queues[key]
-        self.admitted = [False] * start.size(key[0])
+    def __init__(self, start: Evaluation, queue: Queue) -> None:
+        self.start, self.queue = start, queue
+        self.admitted = [False] * start.size(queue.key[0])
         self.turns: dict[Turn, list[Value]] = {}
         self.undo: list[tuple[list[Value], int, Value]] = []
         self._readers: Readers = []
-        self._columns: dict[Key, tuple[list[Value], Readers]] = {key: (self.admitted, self._readers)}
+        self._columns: dict[Key, tuple[list[Value], Readers]] = {queue.key: (self.admitted, self._readers)}
         self._updates: list[tuple[set[int], Callable[[], None]]] = []  # in the order of their dependencies
         self.reverse = cache(self._reverse)
 
@@ -93,7 +93,7 @@ class State:
         return self._columns[key]
 
     def total(self, node: Aggregate, readers: Readers) -> Function:
-        """A running sum for each group of a link: of the terms, or for `count` and `any` of 1 for each hit."""
+        """Keep a running sum for each group of a link: of the terms, or for `count` and `any` of 1 for each hit."""
         stale: set[int] = set()
         matching, undo = self.start.matching(node.path[-1]), self.undo
         live = StateFunctions(self, node.path[-1].target, stale, node.path)
@@ -143,7 +143,7 @@ class State:
         return read
 
     def _first_terms(self, node: Aggregate) -> Iterator[tuple[int, Value]]:
-        """The rows whose term is not zero before anything is admitted, each with its term."""
+        """Yield the rows whose term is not zero before anything is admitted, each with its term."""
         rows = Rows(self.start, self.start.size(node.path[-1].target), {node.path: None})
         index = rows.columnwise(node.where).arg_true() if node.where else numbers(rows.size)
         terms = rows.take(index).columnwise(node.term).cast(node.type.dtype if node.name == "sum" else pl.Int64)
@@ -160,7 +160,7 @@ class State:
         self._updates.append((changed, update))
 
     def _reverse(self, table: str, path: Path, size: int) -> list[list[int]] | None:
-        """For each row (or for a link to many, each group) at the end of `path`, the rows that lead to it."""
+        """Return the rows that lead to each row at the end of `path`, or for a link to many to each group."""
         rows = self.start.rows(table)
         if path and path[-1].many:
             return members(pick(self.start.matching(path[-1]).ours, rows.follow(path[:-1])), size)
@@ -283,7 +283,7 @@ def _as_typed(read: Function, node: Node) -> Function:
 
     def known(row: int) -> Value:
         if (value := read(row)) is None:
-            raise FaultError(f"`{node.span}` is missing")
+            raise FaultError(say("`{formula}` is missing", formula=node.span))
         return value
 
     return known

@@ -1,0 +1,1 @@
+"""Queues: `rule.py` has the construct, and `state.py` the columns that change from turn to turn."""

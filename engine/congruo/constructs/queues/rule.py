@@ -1,0 +1,244 @@
+"""`admit`: a queue, whose items are admitted in turn, each judged on the state that the earlier admitted ones left."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.authoring.coverage.sites import KEEPS, Site, Turnout, all_rows, kept_rows, order_sites
+from congruo.constructs.queues.state import State, StateFunctions
+from congruo.evaluation.columns.columnwise import series
+from congruo.evaluation.columns.indexes import inverse
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.proofs.partition import Partition
+from congruo.evaluation.rows.rowwise import Function, Row, RowEvaluator, reason
+from congruo.language.source import error
+from congruo.language.tree import NOTHING, FaultError, Node, Turn, proven
+from congruo.language.values import Value, written
+from congruo.messages import listed, say
+from congruo.rulesets.compiling.scope import Scope
+from congruo.rulesets.constructs import AMONG, ORDER, Address, Kind, Queue, Rule, TurnValues, holding
+from congruo.rulesets.dependencies import Component, Dependencies, on_rows
+from congruo.rulesets.model import Cases, Column, Key, Program
+from congruo.trace.tracer import Tracer, in_one_line
+from congruo.trace.tree import Trace
+from congruo.trace.working import Working
+
+Capture = tuple[list[Value], Function, list[list[int]] | None]
+"""Where a `before` or `after` keeps its values, its function, and its rows for each item."""
+
+
+class Admissions(NamedTuple):
+    """What a queue decided. `order` lists the items by turn, and those that are not `eligible` change nothing."""
+
+    admitted: pl.Series
+    eligible: pl.Series
+    order: pl.Series
+    turns: dict[Turn, TurnValues]
+
+
+class _Announced(Rule):
+    """A queue whose formulas are not checked yet. They read its column, so that must exist first."""
+
+    def completed(self, scope: Scope, column: Column) -> Rule:
+        entry = scope.table.rules[column.name]
+        among = scope.condition(entry["among"]) if "among" in entry else None
+        order = scope.order(entry.texts("order"))
+        admit = scope.condition(entry["admit"], proven(among, True) if among else NOTHING)
+        return Admission((column.table, column.name), admit, among, order)
+
+
+class Admission(Queue):
+    """A checked queue. Its column says whether each item was admitted."""
+
+    def analysed(self, program: Program, column: Column) -> Rule:
+        """Find the columns that change as items are admitted, and refuse a queue that depends on its own outcome."""
+        graph, admitted, turns = Dependencies(program, self.key), column.component, Component("queue", *self.key)
+        changing, at_turns = graph.built_on([admitted]), graph.built_on([turns])
+        line = graph.behind(graph.reads(on_rows(column.table, self.among, *(each.node for each in self.order))))
+        condition = graph.behind(graph.reads(on_rows(column.table, self.admit)))
+        state = graph.behind(graph.read_at_turns(self.key))
+        for behind, forbidden, hint in [
+            (line, admitted, "Its `order` and `among` cannot depend on what it admits."),
+            (line, turns, "Its `order` and `among` cannot use `before` or `after`."),
+            (
+                condition,
+                admitted,
+                "Its condition reads a value that the queue changes; put that in before() or after().",
+            ),
+            (state, turns, "A `before` or `after` cannot be built on another."),
+        ]:
+            if forbidden in behind:
+                message = say("The queue `{queue}` depends on itself.", queue=column.name)
+                raise error(column.note.name, "cycle", message, hint)
+        return replace(
+            self,
+            state=_formula_columns(program, column, changing.intersection(state) - {admitted}) | {self.key},
+            judged=_formula_columns(program, column, at_turns.intersection(condition) - {turns}),
+        )
+
+    def compute(self, evaluation: Evaluation, column: Column) -> pl.Series:
+        return self._outcome(evaluation).admitted
+
+    def turn(self, evaluation: Evaluation, node: Turn) -> TurnValues:
+        return self._outcome(evaluation).turns[node]
+
+    def _outcome(self, evaluation: Evaluation) -> Admissions:
+        return evaluation.once(Component("queue", *self.key), self._run)
+
+    def _run(self, evaluation: Evaluation) -> Admissions:
+        table, _ = self.key
+        rows = evaluation.rows(table)
+        nobody = pl.repeat(False, rows.size, eager=True)
+        eligible, order = rows.evaluate(self.among) if self.among else ~nobody, rows.order(self.order)
+        state = State(evaluation.assuming(self, nobody), self)
+        before, after = _captures(state, "before"), _captures(state, "after")
+        passes, taking_part = StateFunctions(state, table).function(self.admit), eligible.to_list()
+        progress, item = evaluation.options.progress, 0
+        try:
+            for done, item in enumerate(order.to_list(), 1):
+                _capture(before, item)
+                if taking_part[item]:
+                    state.admit(item)
+                _capture(after, item)
+                if taking_part[item] and not passes(item):
+                    state.take_back()
+                if progress and (not done % 2000 or done == rows.size):
+                    progress(table, done, rows.size)
+        except ArithmeticError as fault:
+            raise evaluation.fault(self.admit.span, reason(fault), item) from None
+        turns = {turn: _turn_values(turn, values) for turn, values in state.turns.items()}
+        return Admissions(pl.Series(state.admitted, dtype=pl.Boolean), eligible, order, turns)
+
+    def crosses(self, partition: Partition, column: Column) -> bool:
+        """Items bear on one another only through links, and those are tested by themselves."""
+        return False
+
+    def moments(self, evaluation: Evaluation) -> Iterator[tuple[int, dict[str, Evaluation]]]:
+        outcome = self._outcome(evaluation)
+        admitted = [False] * len(outcome.order)
+        state = evaluation.assuming(self, pl.Series(admitted, dtype=pl.Boolean))
+        for item in outcome.order:
+            admitted[item] = outcome.eligible[item]
+            after = evaluation.assuming(self, pl.Series(admitted)) if admitted[item] else state
+            yield item, {"before": state, "after": after}
+            admitted[item] = outcome.admitted[item]
+            state = after if admitted[item] else state
+
+    def trace(self, tracer: Tracer, step: Trace, column: Column, row: int, opened: bool) -> None:
+        if tracer.queue is self:
+            step.remark, step.folded = "at this turn", True
+            return
+        outcome = self._outcome(tracer.evaluation)
+        turn = (outcome.order == row).arg_true()[0]
+        step.remark = say("turn {number} of {count}", number=turn + 1, count=len(outcome.order))
+        condition = self.admit if outcome.eligible[row] or not self.among else self.among
+        working = Working(tracer.evaluation, condition, {(): row})
+        step.formula, step.worked = working.formula, working.worked
+        # Another item's own turn is a story of its own, and would bring in all the turns before it.
+        step.folded = not (tracer.is_new(self) or opened)
+        step.children = [] if step.folded else tracer.reads(working)
+
+    def trace_turn(self, tracer: Tracer, node: Turn, row: Row) -> Trace:
+        """Unless in full, the state before an item is outlined, and the state after it opens only where it differs."""
+        if tracer.full:
+            return self._at_turn(tracer, node, node.moment, row)
+        shown, tracer.shown = tracer.shown, set(tracer.shown)
+        before = self._at_turn(tracer, node, "before", row)
+        step = _outlined(before, 3) if node.moment == "before" else self._at_turn(tracer, node, "after", row)
+        tracer.shown = shown
+        if node.moment == "after":
+            _mark_unchanged(step, before)
+        return step
+
+    def _at_turn(self, tracer: Tracer, node: Turn, moment: str, row: Row) -> Trace:
+        real, outer = tracer.evaluation, tracer.queue
+        outcome, item = self._outcome(real), RowEvaluator(real).follow(row, tracer.program.turns[node].path)
+        assert item is not None
+        turns = inverse(outcome.order, len(outcome.order))
+        admitted = outcome.admitted & (turns < turns[item])
+        if moment == "after" and outcome.eligible[item]:
+            admitted = admitted.scatter(item, True)
+        tracer.queue, tracer.evaluation = self, real.assuming(self, admitted)
+        try:
+            working = Working(tracer.evaluation, node.body, row)
+            remark = "before this item" if moment == "before" else "if this item is admitted"
+            value = written(working.value, node.type, tracer.program.zone)
+            return Trace("turn", str(node.span), value, remark=remark, children=tracer.reads(working))
+        finally:
+            tracer.queue, tracer.evaluation = outer, real
+
+    def sites(self, at: Address, column: Column, queue: Queue | None) -> Iterator[Site]:
+        note, every = column.note, all_rows(column.table)
+        yield Site((*at, "admit"), note, partial(kept_rows, column.table, self.among), self.admit, _ADMITS)
+        if self.among:
+            yield Site((*at, "among"), note, every, self.among, KEEPS)
+        yield from order_sites(at, note, every, self.order)
+
+
+def _formula_columns(program: Program, queue: Column, changing: set[Component]) -> frozenset[Key]:
+    """Refuse all but plain formulas and codes. What comes with a table's rows changes only if the table does."""
+    for component in sorted(changing):
+        key = component.table, component.name
+        if component.kind == "column" and isinstance(program.columns[key].body, Node | Cases | None):
+            continue
+        if component.kind != "link" or program.links[key].kind != "parent":
+            message = say(
+                "`{name}` changes as `{queue}` admits items, and only formulas may.", name=component, queue=queue.name
+            )
+            raise error(queue.note.name, "queue", message, "Move the condition into a sum's `where`.")
+    return frozenset((component.table, component.name) for component in changing)
+
+
+def _captures(state: State, moment: str) -> list[Capture]:
+    captures = []
+    for turn, site in state.start.program.turns.items():
+        if site.queue == state.queue.key and turn.moment == moment:
+            too_early = FaultError(say("it reads `{formula}` for an item whose turn has not come", formula=turn.span))
+            values: list[Value] = [too_early] * state.start.size(site.table)
+            state.turns[turn] = values
+            rows = state.reverse(site.table, site.path, len(state.admitted))
+            captures.append((values, StateFunctions(state, site.table).function(turn.body), rows))
+    return captures
+
+
+def _capture(captures: list[Capture], item: int) -> None:
+    for values, function, rows in captures:
+        for row in (item,) if rows is None else rows[item]:
+            try:
+                values[row] = function(row)
+            except ArithmeticError as fault:
+                values[row] = fault
+
+
+def _turn_values(turn: Turn, values: list[Value]) -> TurnValues:
+    faults = {row: reason(value) for row, value in enumerate(values) if isinstance(value, ArithmeticError)}
+    return TurnValues(series([None if row in faults else value for row, value in enumerate(values)], turn.type), faults)
+
+
+def _outlined(step: Trace, depth: int) -> Trace:
+    if not depth:
+        return in_one_line(step)
+    return replace(step, children=[_outlined(child, depth - 1) for child in step.children])
+
+
+def _mark_unchanged(after: Trace, before: Trace) -> None:
+    unchanged = {(each.name, *each.key.values(), each.value): each for each in before.walk() if not each.repeated}
+    for each in after.walk():
+        if each.repeated and (same := unchanged.get((each.name, *each.key.values(), each.value))):
+            each.remark = listed(["unchanged", in_one_line(same).remark])
+            each.repeated, each.clauses = False, same.clauses
+
+
+_ADMITS = (
+    Turnout("admits", "no scenario where `{formula}` admits"),
+    Turnout("turns away", "no scenario where `{formula}` turns away"),
+)
+_FIELDS = {
+    "admit": holding("condition", "Makes a queue: the condition on which an item is admitted at its turn."),
+    "order": ORDER,
+    "among?": AMONG,
+}
+KINDS = [Kind("rule", _FIELDS, lambda scope, entry, column: column._replace(body=_Announced()))]

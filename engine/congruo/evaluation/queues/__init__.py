@@ -1,1 +1,0 @@
-"""Items admitted in turn, each on the state that the earlier ones left."""
