@@ -57,5 +57,5 @@ def test_a_search(cli, client, note_8):
     assert client.post(f"{CALLS}/seek", params=query, files=files_of(note_8)).json() == printed
     assert congruo.Rules().seek("dtf22", note_8, keys={"period": 1}, at=AT, **asked).to_dict() == printed
     page, result = held_in_workbench(client, note_8)
-    assert printed.items() <= page.post(f"results/{result}/seek", keys={"period": "1"}, **asked).items()
+    assert page.post(f"results/{result}/seek", keys={"period": "1"}, **asked)["value"] == printed["value"]
     assert printed["value"] == "20"

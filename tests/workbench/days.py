@@ -1,6 +1,11 @@
 """A small day whose outcomes can be worked out by hand, and the calls that the page makes."""
 
+import io
 from urllib.parse import urljoin
+
+import xlsxwriter
+
+from tests.gme import made_up
 
 # UP_A may sell 30 MW. In period 1 it nominates 50 and is cut to 30; in period 2 its 20 stand.
 TABLES = {
@@ -20,11 +25,41 @@ DESK = {name: text for name, text in TABLES.items() if name != "nominations.csv"
 }
 PICKS = {"nominations": {"from": "piano.csv", "columns": {"quantity": "<b>Valore</b>"}}}
 
+# X has 3,000 x 0.5 x 0.97 = 1,455 of guarantee, and R needs 100 MWh x 5 x 1.22 = 610 of it.
+# By the estimate, the sale of 5 June takes 100 x 1 x 1.22 = 122, so R fits.
+# By GME's prices it takes 100 x 9.873456 x 1.22 = 1,204.56, and R does not.
+PCE = {
+    "participants.csv": "participant,pce_share,vat_sale,vat_purchase\nX,0.5,0.22,0.22\n",
+    "accounts.csv": "account,participant,kind\nI,X,injection\n",
+    "guarantees.csv": "participant,kind,amount\nX,deposit,3000\n",
+    "days.csv": (
+        "flow_day,minutes,settlement_date,estimated_cct\n2025-06-05,60,2025-06-19,1\n2025-06-12,60,2025-06-26,5\n"
+    ),
+    "schedules.csv": "account,flow_day,period,zone,side,quantity\nI,2025-06-05,1,SUD,sell,100\n",
+    "requests.csv": (
+        "request,kind,account,flow_day,period,side,quantity,submitted_at,status\n"
+        "OLD,transaction,I,2025-06-05,1,sell,100,2025-06-02T10:00,registered\n"
+        "R,transaction,I,2025-06-12,1,sell,100,2025-06-06T09:00,\n"
+    ),
+}
+PRICES, PCE_AT = {"20250605MGPPrezzi.xml": made_up.xml(day="20250605")}, "2025-06-06 10:00"
+
+
+def workbook(sheets):
+    """The bytes of a workbook, from the text of each sheet as CSV."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        for name, text in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, line in enumerate(text.splitlines()):
+                sheet.write_row(number, 0, line.split(","))
+    return content.getvalue()
+
 
 def write(folder, tables):
     folder.mkdir()
     for name, text in tables.items():
-        (folder / name).write_text(text)
+        (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
     return folder
 
 
@@ -39,10 +74,10 @@ class Page:
 
     def post(self, path, **body):
         """The answer, or that of the job which it starts."""
-        status = self.client.post(urljoin("/ui/day/", path), json=body).json()
-        while "job" in status and not status["finished"]:
-            status = self.client.get(f"/ui/jobs/{status['job']}").json()
-        return status.get("result", status) if "job" in status else status
+        answer = self.client.post(urljoin("/ui/day/", path), json=body).json()
+        while isinstance(answer, dict) and "job" in answer:
+            answer = answer["result"] if answer["finished"] else self.client.get(f"/ui/jobs/{answer['job']}").json()
+        return answer
 
     def upload(self, tables, **form):
         files = [("tables", (name, content)) for name, content in tables.items()]

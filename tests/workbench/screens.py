@@ -3,6 +3,7 @@
 from selenium.common import TimeoutException
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
 
 DROP = """
 const transfer = new DataTransfer();
@@ -36,3 +37,8 @@ def shows(browser, selector, words):
 def choose_mark(browser, mark):
     shows(browser, "dialog", "Comma or point?")
     browser.press(f"A {mark}", Keys.TAB, Keys.ENTER)
+
+
+def pick(browser, name, words):
+    """Choose from a list, by the name of its table or column."""
+    browser.until(lambda: Select(browser.one(f'select[name="{name}"]')).select_by_visible_text(words) or True)

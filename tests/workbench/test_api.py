@@ -193,3 +193,35 @@ def test_the_manual_names_every_call_and_parameter(api):
         assert path in MANUAL
         names = [each["name"] for call in calls.values() for each in call["parameters"] if each["in"] == "query"]
         assert [name for name in names if f"`{name}" not in MANUAL] == []
+
+
+def test_a_rule_sets_tables_columns_types_and_units_are_described(api):
+    described = documented(api, "/rulesets/{ruleset}", api.get("/api/v1/rulesets/dtf22", params={"revision": "2025"}))
+    [nominations] = [each for each in described["inputs"] if each["name"] == "nominations"]
+    columns = {each["name"]: (each["type"], each["unit"], each["places"]) for each in nominations["columns"]}
+    assert columns["quantity"] == ("number", "MW", 3)
+    assert [columns[name][0] for name in ("flow_day", "period", "registered_at")] == ["date", "integer", "time"]
+    assert (nominations["may_be_absent"], described["needs_at"]) == (False, False)
+    assert problems(api.get("/api/v1/rulesets/dtf22?revision=1999"))[0]["code"] == "unknown-revision"
+
+
+@pytest.mark.parametrize("ruleset", ["dtf03", "dtf22", "mi-xbid", "pce-dtf4"])
+def test_the_documents_example_runs_and_its_answer_is_as_described(api, ruleset):
+    call = api.get("/api/v1/openapi.json").json()["paths"]["/api/v1/rulesets/{ruleset}/run"]["post"]
+    query = {
+        each["name"]: each["examples"][ruleset]["value"]
+        for each in call["parameters"]
+        if ruleset in each.get("examples", ())
+    }
+    path = f"/api/v1/rulesets/{query.pop('ruleset')}"
+    body = call["requestBody"]["content"]["application/json"]["examples"][ruleset]["value"]
+    answer = api.post(f"{path}/run", params=query, json=body).raise_for_status().json()
+    from_files = api.post(f"{path}/run", params=query, files=files_of(example(ruleset)[0])).json()
+    described = api.get(path, params={"revision": answer["run"]["revisions"][0]["revision"]}).json()
+    assert {each["name"] for each in described["outputs"]} == answer.keys() - {"run"}
+    assert {each["name"] for each in described["inputs"]} >= body.keys()
+    for table in described["outputs"]:
+        rows = answer[table["name"]]
+        assert len(rows) == len(from_files[table["name"]])
+        assert {tuple(row) for row in rows} <= {tuple(each["name"] for each in table["columns"])}
+    assert answer["run"]["findings"] == from_files["run"]["findings"]

@@ -11,7 +11,8 @@ def page(serve):
 
 
 def opened(page, path, digest=""):
-    return page.post("/ui/audit/record", upload=page.upload({path.name: path.read_bytes()})["id"], digest=digest)
+    upload = page.upload({path.name: path.read_bytes()})["id"]
+    return page.post("/ui/audit/record", upload=upload, name=path.name, digest=digest)
 
 
 def reconciled(page, result, tables, **more):
@@ -34,7 +35,7 @@ def test_an_altered_record_or_one_with_another_digest_shows_no_tables(page, tmp_
     forged, another = opened(page, altered(path)), opened(page, path, "0" * 64)
     assert (forged["verdict"], another["verdict"]) == ("altered", "other_digest")
     assert "recorded 50, recomputed 30" in forged["html"]
-    assert "result" not in forged.keys() | another.keys()
+    assert forged["result"] is another["result"] is None
 
 
 def test_a_record_is_judged_by_its_own_rules_and_says_that_they_are_not_ours(page, tmp_path):
@@ -57,7 +58,7 @@ def test_a_record_of_an_earlier_release_says_which_values_differ_now(page):
     [difference] = answer["differences"]
     assert page.rows(answer["result"], "seating")[difference["number"]]["group"] == "B"
     refused = opened(page, RELEASED / "record-unchecked-0.1.0.zip")
-    assert "result" not in refused
+    assert refused["result"] is None
     assert "&lt;b&gt;A" in refused["html"]
 
 
@@ -65,7 +66,7 @@ def test_what_is_no_record_is_refused_by_the_users_name_for_it(page, tmp_path):
     (path := tmp_path / "notes.zip").write_text("no zip")
     assert opened(page, path)["problems"][0]["where"] == "notes.zip"
     assert "not a SHA-256" in opened(page, path, "abc")["problems"][0]["message"]
-    assert "one zip file" in str(page.post("/ui/audit/record", upload=page.upload(TABLES)["id"]))
+    assert "No file" in str(page.post("/ui/audit/record", upload=page.upload(TABLES)["id"], name="../record.zip"))
 
 
 def test_actual_outcomes_are_reconciled_with_a_day(page):

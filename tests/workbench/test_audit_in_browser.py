@@ -42,6 +42,33 @@ def test_a_record_is_verified_traced_and_reconciled(serve, browser, tmp_path):
     shows(browser, "#panel", "margins.csv, row 2, column step_up")
 
 
+def test_every_record_that_is_chosen_is_checked(serve, browser, tmp_path):
+    path, _ = record(tmp_path)
+    (notes := tmp_path / "notes.zip").write_text("no zip")
+    serve().open(browser, "#/audit")
+    choose(browser, "\n".join(map(str, [path, altered(path), notes])))
+    shows(browser, "#opened", "Records that verify: 1 of 3.")
+    forged, junk, sound = (each.text for each in browser.all(".opened-record"))
+    assert ("does not verify" in forged, "notes.zip:" in junk, "This record verifies" in sound) == (True, True, True)
+    click(browser, "Show the outcomes of record.zip")
+    shows(browser, "dialog .verdict", "1 of 2 schedules corrected")
+
+
+def test_a_pasted_digest_is_checked_at_once_and_the_old_verdict_goes(serve, browser, tmp_path):
+    path, digest = record(tmp_path)
+    serve().open(browser, "#/audit")
+    choose(browser, path)
+    shows(browser, "#opened", "This record verifies")
+    paste = """
+        arguments[0].select();
+        document.execCommand("insertText", false, arguments[1]);
+        return document.querySelector("#opened").innerText;
+    """
+    for pasted, said in (("0" * 64, "does not verify"), (digest, "the one that you gave"), ("abc", "not a SHA-256")):
+        assert "verifies" not in browser.driver.execute_script(paste, browser.one("[name=digest]"), pasted)
+        shows(browser, "#opened", said)
+
+
 def test_the_loaded_day_is_reconciled(serve, browser):
     serve().open(browser, "#/audit/reconcile")
     shows(browser, "#screen", "No day is loaded.")

@@ -1,13 +1,22 @@
 import zipfile
+from pathlib import Path
 
 import pytest
 
 import congruo
 from congruo.evaluation.runs import planning
+from congruo.workbench.answers import LABELS
 from congruo.workbench.day import results, uploads
-from tests.workbench.days import DESK, PICKS, TABLES, Page, write
+from tests.gme import made_up
+from tests.workbench.calls import problems
+from tests.workbench.days import DESK, PCE, PCE_AT, PICKS, PRICES, TABLES, Page, workbook, write
 
 CHANGE = {"table": "nominations", "row": 2, "column": "quantity", "value": "25.5"}
+STATIC = Path(congruo.__file__).parent / "workbench/static"
+
+
+def lacking(refused):
+    return [table for table in refused["reading"]["tables"] if table["guess"]]
 
 
 @pytest.fixture
@@ -52,20 +61,21 @@ def test_a_history_in_batches_is_paged_traced_and_changed_in_any_of_them(page, m
 def test_what_is_not_recognised_is_offered_and_the_picks_are_saved_as_a_layout(page, tmp_path):
     day = page.day(DESK)
     refused = page.post("check", **day)
-    assert [(each["table"], each["sources"]) for each in refused["reading"]["needed"]] == [
-        ("nominations", ["piano.csv"])
-    ]
-    assert "format: 1" not in str(refused["refused"])
-    [offer] = page.post("check", **day, picks={"nominations": {"from": "piano.csv"}})["reading"]["needed"]
-    assert (offer["missing"], offer["headers"]) == ({"quantity": "number"}, ["<b>Valore</b>"])
+    assert [(each["name"], each["guess"]) for each in lacking(refused)] == [("nominations", {"from": "piano.csv"})]
+    assert "format: 1" not in str(refused["problems"])
+    [table] = lacking(page.post("check", **day, picks={"nominations": {"from": "piano.csv"}}))
+    assert [each["name"] for each in table["columns"] if each["is_missing"]] == ["quantity"]
+    assert "<b>Valore</b>" in table["headers"]
     result = page.result(day | {"picks": PICKS})
 
     page.client.post("/ui/project", json={"name": "desk"})
-    assert page.post("layouts", name="Our desk", result=result) == {"file": "layouts/Our desk.yaml"}
+    assert page.post("layouts", name="Our desk", result=result) == "layouts/Our desk.yaml"
     (tmp_path / "desk/layouts/Other.yaml").write_text("format: 1\n")
     assert "already has" in str(page.post("layouts", name="Other", result=result))
     assert "cannot name" in str(page.post("layouts", name="../rules/x", result=result))
-    assert page.get("choices")["layouts"] == ["Other", "Our desk"]
+    offered = {each["name"]: each["layouts"] for each in page.get("choices")["rulesets"]}
+    assert (offered["dtf22"], offered["pce-dtf4"]) == (["Other", "Our desk"], ["Other"])
+    assert page.post("layouts", name="Other", result=result, replaces=True) == "layouts/Other.yaml"
     again = page.result({"ruleset": "dtf22", "upload": page.upload(DESK, layout="Our desk")["id"]})
     assert [row["quantity"] for row in page.rows(again, "schedules")] == ["30", "20"]
     outside = congruo.run("dtf22", write(tmp_path / "day", DESK), layout=tmp_path / "desk/layouts/Our desk.yaml")
@@ -74,9 +84,60 @@ def test_what_is_not_recognised_is_offered_and_the_picks_are_saved_as_a_layout(p
 
 def test_an_optional_column_can_be_picked_from_those_that_were_not_read(page):
     day = page.day(TABLES | {"units.csv": "unit,portfolio,Cliente\nUP_A,PZ_1,ALFA\n"})
-    [offer] = page.post("check", **day)["reading"]["optional"]
-    assert (offer["table"], offer["headers"]) == ("units", ["Cliente"])
-    assert "participant" in offer["missing"]
+    [units] = [each for each in page.post("check", **day)["reading"]["tables"] if each["name"] == "units"]
+    assert units["headers"] == ["unit", "portfolio", "Cliente"]
+    assert {each["name"]: each["header"] for each in units["columns"]}["participant"] == ""
+
+
+def test_a_refused_day_is_no_200_and_its_options_go_by_their_labels(page):
+    answer = page.client.post("/ui/day/check", json={"ruleset": "pce-dtf4", "at": ""})
+    while answer.status_code == 200 and not answer.json()["finished"]:
+        answer = page.client.get(f"/ui/jobs/{answer.json()['job']}")
+    [problem] = problems(answer)
+    assert "“Judged at”" in problem["message"]
+    assert "--" not in problem["message"] + problem["hint"]
+
+
+def test_every_label_that_a_message_may_name_is_on_a_page():
+    scripts = "".join(path.read_text(encoding="utf-8") for path in STATIC.rglob("*.js"))
+    assert [label for label in LABELS.values() if label not in scripts] == []
+
+
+def test_faulty_picks_can_still_be_changed(page):
+    picks = {"nominations": PICKS["nominations"] | {"scale": {"quantity": "a lot"}}}
+    refused = page.post("check", **page.day(DESK, picks=picks))
+    assert "is not a scale" in refused["problems"][0]["message"]
+    assert refused["reading"]["layout"] == picks
+
+
+def test_each_kind_of_gmes_price_file_is_told_from_a_desks_own(page, tmp_path):
+    gmes = {
+        "download.xml": made_up.xml(),
+        "cut.xml": made_up.xml()[:400],
+        "answer.csv": made_up.csv(),
+        "answer.json": made_up.api_json(),
+        "year.xlsx": made_up.workbook(tmp_path / "year.xlsx").read_bytes(),
+        "day.zip": made_up.zipped(tmp_path / "day.zip", {"20251112MGPPrezzi.xml": made_up.xml()}).read_bytes(),
+    }
+    own = {
+        "prices.csv": made_up.csv(),
+        "prezzi di ieri.csv": "flow_day,period,zone,price\n",
+        "other.xml": "<a/>",
+        "book.xlsx": workbook({"requests": "request", "Prezzi-Prices": "Data"}),
+        "broken.xlsx": "nonsense",
+    }
+    roles = {each["name"]: each["role"] for each in page.upload(gmes | own, is_day=True)["files"]}
+    assert roles == dict.fromkeys(gmes, "prices") | dict.fromkeys(own, "tables")
+
+
+def test_a_what_if_on_a_price_from_gmes_file_makes_a_record_that_verifies(page, tmp_path):
+    day = {"ruleset": "pce-dtf4", "upload": page.upload(PCE | PRICES, is_day=True)["id"], "at": PCE_AT}
+    cells = page.get(f"results/{page.result(day)}/tables/acknowledgements/0/outcome")["cells"].values()
+    [price] = [each for each in cells if each["column"] == "price" and each["values"]["zone"] == "SUD"]
+    change = {"table": "prices", "row": price["row"], "column": "price", "value": "50"}
+    tried = page.post("what-if", day=day, tried=day | {"changes": [change]})
+    assert [row["outcome"] for row in page.rows(tried["result"], "acknowledgements")] == ["Accept"]
+    assert congruo.verify(page.download(tried["result"], "record", tmp_path)).passed
 
 
 def test_every_download_of_a_what_if_owns_up_to_it(page, tmp_path):
@@ -124,13 +185,18 @@ def test_a_seek_keeps_the_varied_row_apart_from_the_outcomes(page):
     answer = page.post(
         f"results/{result}/seek", vary="nominations.quantity", until="schedules.corrected_by=", keys=keys
     )
-    assert (answer["value"], answer["vary_keys"], answer["until_keys"]) == ("30", {"row": "2"}, {"period": "1"})
+    assert (answer["value"], [cell["row"] for cell in answer["cells"]]) == ("30", [2])
 
 
 def test_a_workbook_alone_is_the_whole_snapshot(page, tmp_path):
     congruo.template("dtf22", tmp_path / "day.xlsx")
     checked = page.post("check", **page.day({"day.xlsx": (tmp_path / "day.xlsx").read_bytes()}))
-    assert {each["table"] for each in checked["reading"]["tables"]} >= {"units", "nominations", "margins", "positions"}
+    assert {each["table"] for each in checked["reading"]["accounts"]} >= {
+        "units",
+        "nominations",
+        "margins",
+        "positions",
+    }
     assert congruo.verify(page.download(checked["result"], "record", tmp_path)).passed
 
 
@@ -151,7 +217,7 @@ def test_only_the_last_uploads_and_results_are_held(serve, monkeypatch):
     monkeypatch.setattr(results, "MOST_RESULTS", 2)
     page = Page(serve().client)
     first, second = page.day(TABLES), page.day(TABLES)
-    assert "no longer held" in str(page.post("check", **first)["refused"])
+    assert "no longer held" in str(page.post("check", **first)["problems"])
     oldest, *others = [page.result(second) for _ in range(3)]
     assert "no longer held" in str(page.post(f"results/{oldest}/overview"))
     assert all(page.rows(result, "schedules") for result in others)
@@ -169,8 +235,8 @@ def test_every_table_of_an_example_can_be_shown_and_traced(page, ruleset):
 
 
 def test_the_timetable_of_a_long_day(page):
-    assert "the day has 25 hours" in page.get("timetable", day="2025-10-26")["html"]
-    assert "Closes next" in page.get("timetable", day="2025-10-26", at="2025-10-25 11:00")["html"]
+    assert "the day has 25 hours" in page.get("timetable", day="2025-10-26")
+    assert "Closes next" in page.get("timetable", day="2025-10-26", at="2025-10-25 11:00")
     assert page.client.get("/ui/day/timetable.ics?day=2025-10-26").text.startswith("BEGIN:VCALENDAR")
 
 

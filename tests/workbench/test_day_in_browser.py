@@ -5,9 +5,9 @@ from selenium.webdriver.support.select import Select
 
 from congruo.audit.records.keeping import open_record
 from congruo.operations.projects import init
-from congruo.workbench.day import checking
+from congruo.running import request
 from tests.workbench.days import DESK, TABLES, write
-from tests.workbench.screens import DROP, choose_mark, click, shows
+from tests.workbench.screens import DROP, choose_mark, click, pick, shows
 
 
 def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_path):
@@ -21,10 +21,10 @@ def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_
     click(browser, "Check these files")
 
     shows(browser, ".picks", "Where is the table nominations?")
-    Select(browser.one(".picks select")).select_by_visible_text("piano.csv")
+    pick(browser, "nominations", "piano.csv")
     click(browser, "Read them this way")
-    shows(browser, ".picks", "Where are these columns of nominations?")
-    Select(browser.one(".picks select")).select_by_visible_text("<b>Valore</b>")
+    shows(browser, ".picks", "Where are the marked columns of nominations?")
+    pick(browser, "nominations.quantity", "<b>Valore</b>")
     click(browser, "Read them this way")
     shows(browser, ".verdict", "1 of 2 schedules corrected (5 MWh in all)")
     assert browser.driver.execute_script("return scrollY") == 0
@@ -121,13 +121,13 @@ def test_long_work_shows_its_progress_and_is_cancelled_even_from_a_dialog(serve,
 
     serve().open(browser)
     with monkeypatch.context() as patch:
-        patch.setattr(checking, "execute", endless)
+        patch.setattr(request, "execute", endless)
         click(browser, "Take the example")
         cancel("#working")
     click(browser, "Take the example")
     click(browser, "What if…")
     stopped.clear()
-    monkeypatch.setattr(checking, "execute", endless)
+    monkeypatch.setattr(request, "execute", endless)
     Select(browser.one("dialog select[name=cut_floor]")).select_by_visible_text("feasibility")
     click(browser, "Try it")
     cancel("dialog")
@@ -146,7 +146,7 @@ def test_a_question_is_answered_once(serve, browser, tmp_path):
         if is_first_time:
             shows(browser, ".questions", "could be 3 December 2025 or 12 March 2025")
             browser.all(".questions [type=radio]")[1].click()
-            click(browser, "Read them this way")
+            click(browser, "Read them this way", ".questions")
             shows(browser, ".notice", "Saved as layouts/dtf22.yaml")
         shows(browser, ".verdict", "1 of 2 schedules corrected")
         browser.driver.execute_script("sessionStorage.clear()")

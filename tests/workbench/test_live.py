@@ -26,7 +26,7 @@ def with_file(draft, path, text):
 
 def test_an_amendment_is_set_against_what_it_amends_whether_saved_or_not(page, project):
     unsaved = page.post("/ui/live/changes", **gate())
-    assert (unsaved["against"], unsaved["is_untouched"]) == ("revision rev12", False)
+    assert (unsaved["amends"], unsaved["is_untouched"]) == ("rev12", False)
     [change] = unsaved["changes"]
     assert change["path"] == "parameters.nomination_lead"
     assert change["fields"] == [{"name": "value", "old": "57 min", "new": "27 min"}]
@@ -40,7 +40,7 @@ def test_a_comment_changes_no_meaning(page, project):
     assert page.post("/ui/live/changes", **shipped)["is_untouched"]
     draft = with_file(shipped, path, "# Ours.\n" + (project / path).read_text(encoding="utf-8"))
     answer = page.post("/ui/live/changes", **draft)
-    assert (answer["against"], answer["changes"]) == ("the saved rules", [])
+    assert (answer["amends"], answer["changes"]) == (None, [])
     assert page.post("/ui/live/impact", draft=draft)["rows"] == 0
 
 

@@ -36,4 +36,4 @@ def test_schemathesis_finds_no_server_error_and_no_answer_that_is_not_documented
     done = subprocess.run(words, cwd=tmp_path, env=env, capture_output=True, encoding="utf-8")
     print(done.stdout, done.stderr)
     assert done.returncode == 0
-    assert "Tested: 5" in done.stdout
+    assert "Tested: 6" in done.stdout

@@ -129,7 +129,7 @@ def test_values_are_those_of_the_draft_in_the_chosen_row(page):
 
     def value(name):
         url = f"/ui/revise/results/{found['result']}/value"
-        return page.client.post(url, json={"name": name, "table": found["table"], **row}).json()["value"]
+        return page.client.post(url, json={"name": name, "table": found["table"], **row}).json()
 
     assert value("closes_at") == "2025-03-12T23:18:00+01:00"  # 27 minutes before 23:45
     assert (value("nomination_lead"), value("nothing")) == ("27 min", None)
@@ -140,7 +140,7 @@ def test_a_link_to_many_rows_shows_their_values(serve):
     found = page.call("rows", day={"ruleset": "dtf22"}, address=["rules", "balances", "nominated"])["result"]
     url, row = f"/ui/revise/results/{found['result']}/value", {"table": found["table"], **found["rows"][0]}
     names = ["schedules.quantity", "nominated"]  # the second is the sum of the first
-    terms, total = (page.client.post(url, json=row | {"name": name}).json()["value"] for name in names)
+    terms, total = (page.client.post(url, json=row | {"name": name}).json() for name in names)
     assert sum(map(Decimal, re.findall(r"(-?[\d.]+) MW", terms))) == Decimal(total.removesuffix(" MW"))
 
 

@@ -114,6 +114,34 @@ class PriceRequest(NamedTuple):
     conventions: Conventions
 
 
+def is_price_file(path: Path, tables: Collection[str]) -> bool:
+    """Tell whether a file among a user's own looks like one of GME's, even a damaged one, by its names or its start.
+
+    A file that is named after one of the `tables`, or that has a sheet so named, is the user's own.
+    """
+    suffix, own = path.suffix.lower(), set(map(folded, tables))
+    try:
+        if suffix == ".zip":
+            with zipfile.ZipFile(path) as archive:
+                return any(re.search("(?i)prezzi|zonal.?prices", name) for name in archive.namelist())
+        if suffix in (".xlsx", ".xls", ".ods"):
+            sheets = list(open_workbook(path).sheets)
+            names = set(map(folded, sheets))
+            is_gmes = "prezziprices" in names or all(map(is_export, sheets))
+            return is_gmes and own.isdisjoint([*names, folded(path.stem)])
+    except (InputError, zipfile.BadZipFile):
+        return False
+    with path.open("rb") as file:
+        start = file.read(1 << 16).replace(b"\0", b"").decode("latin-1")
+    if suffix == ".xml":
+        return bool(re.search(r'<Prezzi\d*>|name="Prezzi\d*"', start))
+    if suffix not in (*_TEXTS, ".json") or folded(path.stem) in own:
+        return False
+    headers = re.findall("[A-Za-z_]+", start[:500] if suffix == ".json" else start.partition("\n")[0])
+    is_answer = {"flow_day", "hour", "market", "zone", "price"} <= set(map(key_named, headers))
+    return is_answer or "contentresponse" in map(folded, headers)
+
+
 def open_prices(path: Path, reading: PriceRequest) -> list[PriceFile]:
     """Read a price file, or each price file in a zip."""
     try:

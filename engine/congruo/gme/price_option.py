@@ -1,6 +1,7 @@
 """Price files from outside a snapshot, added to its `prices` table."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -42,7 +43,10 @@ def with_prices(
                 hint=say("{prices} goes with pce-dtf4.", prices=Option("prices")),
             )
         )
-    loaded = snapshot.load([inputs[name] for name in _NEEDED], rules.zone)
+    tables = {**snapshot.layout.tables, "prices": replace(snapshot.layout.of("prices"), what_if=())}
+    as_read = replace(snapshot.layout, tables=tables)  # a what-if may be about a price that is yet to be added
+    own_files = Snapshot(snapshot.source, snapshot.extra, snapshot.conventions, layout=as_read)
+    loaded = own_files.load([inputs[name] for name in _NEEDED], rules.zone)
     days, own = loaded["days"].frame.select("flow_day", "minutes").drop_nulls(), loaded["prices"].frame
     indexed = set(own.filter(zone=INDEX)["flow_day"])
     prices = read_prices(paths, dict(days.rows()), rules.zone, snapshot.conventions, indexed)

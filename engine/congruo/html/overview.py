@@ -12,7 +12,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.html.charts import Galleries, Gallery
 from congruo.html.drawing import Picture, draw
 from congruo.html.provisions import provisions, wordings
-from congruo.html.sheets import Sheet, ranking, rankings
+from congruo.html.sheets import Sheet, SheetData, ranking, rankings
 from congruo.language.tree import Ref
 from congruo.output.findings import caveat, grounds_of
 from congruo.output.manifest import manifest
@@ -93,8 +93,7 @@ class Overview:
     def clause_data(self) -> dict[str, list[str]]:
         return {id: [each.clause.document, each.clause.place, each.clause.sourced] for id, each in self._cited.items()}
 
-    def sheet_data(self, sheet: Sheet) -> dict[str, Any]:
-        """A table without its rows: the `Sheet` of explorer.js."""
+    def sheet_data(self, sheet: Sheet) -> SheetData:
         run, decided = self._run, self._decided
         findings = {name: run.findings[name] for name in run.found if run.findings[name].output == sheet.name}
         return {

@@ -11,7 +11,7 @@ from congruo.html.overview import Overview
 from congruo.html.page import render
 from congruo.html.provisions import scenarios
 from congruo.html.record import RecordSection
-from congruo.html.sheets import Sheet, rankings, sheets
+from congruo.html.sheets import Sheet, SheetData, rankings, sheets
 from congruo.html.traces import Traces, targets
 
 
@@ -60,8 +60,8 @@ def report(run: Run, command: Command, examples: Sequence[Example], record: Reco
     )
 
 
-def _with_rows(data: dict[str, Any], sheet: Sheet, held: Mapping[str, list[int]]) -> dict[str, Any]:
-    return data | {
+def _with_rows(data: SheetData, sheet: Sheet, held: Mapping[str, list[int]]) -> dict[str, Any]:
+    return dict(data) | {
         "rows": [[number, sheet.keys.get(number), *cells] for number, cells in sheet.rows.items()],
         "reasons": sheet.reasons,
         "findings": [finding | {"rows": held[finding["name"]]} for finding in data["findings"]],

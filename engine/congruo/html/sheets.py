@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, zip_longest
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import polars as pl
+from typing_extensions import TypedDict
 
 from congruo.evaluation.runs.outputs import INDEX, SIZE
 from congruo.evaluation.runs.planning import Batch
@@ -24,6 +25,36 @@ ROWS, BYTES = 10_000, 3_000_000
 T = TypeVar("T")
 
 
+class SheetColumn(TypedDict):
+    """How a page heads and shows a column. A value in one that is `derived` leads to its trace."""
+
+    name: str
+    kind: str
+    unit: str
+    is_amount: bool
+    derived: bool
+
+
+class SheetFinding(TypedDict):
+    name: str
+    says: str
+    strict: bool
+    explain: str
+    total: int
+
+
+class SheetData(TypedDict):
+    """A table as a page's scripts get it, without its rows. `clauses` counts the rows that each clause decided."""
+
+    name: str
+    says: str
+    total: int
+    columns: list[SheetColumn]
+    lead: str | None
+    findings: list[SheetFinding]
+    clauses: dict[str, int]
+
+
 @dataclass
 class Sheet:
     """The part of one result table that a page holds.
@@ -36,7 +67,7 @@ class Sheet:
     name: str
     says: str
     total: int
-    columns: list[dict[str, Any]]
+    columns: list[SheetColumn]
     lead: str | None
     rows: dict[int, list[str]]
     keys: dict[int, str] = field(default_factory=dict)
@@ -97,10 +128,10 @@ def sheets(run: Run, rankings: dict[str, list[int]], most_rows: int | None = Non
     return {name: found[name] for name in run.tables}
 
 
-def columns(run: Run, output: str, table: pl.DataFrame) -> list[dict[str, Any]]:
+def columns(run: Run, output: str, table: pl.DataFrame) -> list[SheetColumn]:
     """A column is `derived` if a rule gives it. Days of different revisions can bring it more than one unit."""
     programs = [batch.program for batch in run.batches if output in batch.program.outputs]
-    found = []
+    found: list[SheetColumn] = []
     for name, dtype in table.schema.items():
         refs = [(each, each.outputs[output].columns.get(name)) for each in programs]
         units = dict.fromkeys(ref.type.symbol for _, ref in refs if ref)

@@ -1,9 +1,10 @@
 """The traces that a page holds. Each text and each subtree is stored once, and a budget decides when to stop."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import polars as pl
+from typing_extensions import TypedDict
 
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.run import Run
@@ -21,21 +22,26 @@ WORK = 60_000
 COLUMN_ROWS, TURN_ROWS, TERMS = 5_000, 12, 3
 """What costs about as much as one step: input rows read as columns, or again for a queue's turn; terms of a sum."""
 
-FIELDS = (
-    "kind",
-    "name",
-    "key",
-    "value",
-    "remark",
-    "says",
-    "formula",
-    "worked",
-    "reading",
-    "clauses",
-    "source",
-    "state",
-    "revisions",
-)
+
+class StepTexts(TypedDict):
+    """What a page shows of one step of a trace."""
+
+    kind: str
+    name: str
+    key: str
+    value: str
+    remark: str
+    says: str
+    formula: str
+    worked: str
+    reading: str
+    clauses: str
+    source: str
+    state: str
+    revisions: str
+
+
+FIELDS = tuple(StepTexts.__annotations__)
 
 
 class Target(NamedTuple):
@@ -62,7 +68,7 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
     return [target for target in wanted if target.row in sheets[target.output].rows]
 
 
-def step_texts(trace: Trace, above: Mapping[str, str]) -> dict[str, str]:
+def step_texts(trace: Trace, above: Mapping[str, str]) -> StepTexts:
     """What a page shows of one step, by FIELDS. Keys that stand `above` it are left out."""
     own = {
         "key": ", ".join(f"{name} {value}" for name, value in trace.key.items() if above.get(name, "") != value),
@@ -73,7 +79,7 @@ def step_texts(trace: Trace, above: Mapping[str, str]) -> dict[str, str]:
         "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
         "revisions": "; ".join(trace.revisions),
     }
-    return {name: own[name] if name in own else getattr(trace, name) for name in FIELDS}
+    return cast(StepTexts, {name: own[name] if name in own else getattr(trace, name) for name in FIELDS})
 
 
 def _cost(trace: Trace, rows: int) -> int:
@@ -126,7 +132,7 @@ class Traces:
         return {"fields": FIELDS, "texts": list(self._texts), "steps": list(self._steps)}
 
     def _store(self, trace: Trace, above: dict[str, str]) -> int:
-        texts = step_texts(trace, above).values()
+        texts = map(str, step_texts(trace, above).values())
         children = [self._store(child, above | trace.key) for child in trace.children]
         return self._number(self._steps, (*(self._number(self._texts, text) for text in texts), *children))
 

@@ -99,5 +99,11 @@ def before_date(name: str) -> str:
 
 
 def any_date(name: str) -> str:
-    """Return a pattern that fits this name on any day, with a `*` for each date."""
-    return re.sub(_DATE, "*", name)
+    """Return a pattern that fits this name on any day, with a `*` for each date.
+
+    A name that is only a date keeps its shape, since a `*` would fit every name.
+    """
+    pattern = re.sub(_DATE, "*", name)
+    if re.fullmatch(r"[\W_]*(?:\.\w+)?", pattern):
+        return re.sub(_DATE, lambda date: re.sub(r"[^\W_]", "?", date[0]), name)
+    return pattern

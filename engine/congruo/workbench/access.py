@@ -9,6 +9,7 @@ from functools import partial
 from ipaddress import ip_address
 
 from congruo.errors import Problem, UsageError
+from congruo.messages import Option, say
 
 LOOPBACK = "127.0.0.1"
 LOCAL_HOSTS = (LOOPBACK, "localhost")
@@ -46,8 +47,10 @@ def host_names(address: str | None, allowed: Sequence[str]) -> tuple[str, ...]:
     if not _is_every_address(address):
         return (*names, _host_name(address))
     if not names:
-        hint = "Add --allow-host NAME for each name or address that its callers use."
-        raise UsageError(Problem("usage", f"A server on {address} has no host name of its own.", hint=hint))
+        hint = say("Add {option} for each name or address that its callers use.", option=Option("allow-host", "NAME"))
+        raise UsageError(
+            Problem("usage", say("A server on {address} has no host name of its own.", address=address), hint=hint)
+        )
     return tuple(names)
 
 
@@ -61,7 +64,7 @@ def _host_name(text: str) -> str:
         return str(ip_address(text))
     if not re.fullmatch(r"[A-Za-z0-9_.-]+", text):
         hint = "Write one name or address, with no `http://`, port or `*`."
-        raise UsageError(Problem("usage", f"`{text}` is not a host name.", hint=hint))
+        raise UsageError(Problem("usage", say("`{text}` is not a host name.", text=text), hint=hint))
     return text.lower()
 
 

@@ -3,16 +3,17 @@
 import asyncio
 import secrets
 from contextlib import suppress
+from pathlib import Path
 
 from starlette.datastructures import MutableHeaders
-from starlette.exceptions import HTTPException
+from starlette.middleware.body_limit import RequestBodyLimitMiddleware
 from starlette.requests import HTTPConnection
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from congruo.errors import Problem
 from congruo.workbench.access import Access
-from congruo.workbench.problems import problem_response
+from congruo.workbench.answers import problem_response, too_large
 
 # The editor sets inline styles and starts its workers from blobs. Nothing needs `unsafe-eval` or inline scripts.
 _POLICY = (
@@ -28,14 +29,7 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _DISCARD_SECONDS = 30
-
-
-class BodyTooLargeError(HTTPException):
-    """A body has passed the limit. FastAPI would report any other kind of exception as a malformed body."""
-
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(413)
-        self.problem = problem
+_SIGNED_OUT = Path(__file__).with_name("static") / "signed-out.html"
 
 
 class Guards:
@@ -45,7 +39,7 @@ class Guards:
     """
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
-        self._app, self._access = app, access
+        self._app, self._access = RequestBodyLimitMiddleware(app, access.max_mib << 20), access
         self._code = access.code
         self._session = secrets.token_urlsafe(32)  # a cookie reaches every port of a host, so it is not the token
 
@@ -55,13 +49,13 @@ class Guards:
             return
         request = HTTPConnection(scope)
         answer = self._answer(request) or self._refusal_of_size(request)
-        call = _Call(receive, send, self._access.max_mib)
+        call = _Call(receive, send)
         await (answer or self._app)(scope, call.receive, call.send)
 
     def _refusal_of_size(self, request: HTTPConnection) -> Response | None:
-        """A body that states its length is refused before any of it is read."""
+        """Starlette's middleware would refuse a body that states too great a length in plain text, and not as JSON."""
         if int(request.headers.get("content-length", 0)) > self._access.max_mib << 20:
-            return problem_response(413, _too_large(self._access.max_mib))
+            return problem_response(413, too_large(self._access.max_mib))
         return None
 
     def _answer(self, request: HTTPConnection) -> Response | None:
@@ -82,10 +76,23 @@ class Guards:
                 return response
             if _equal(request.cookies.get(cookie, ""), self._session) and _is_from_our_page(request):
                 return None
-        hint = "Open the address that `congruo serve` printed, or send its token as `Authorization: Bearer`."
-        refusal = problem_response(401, Problem("forbidden", "This call has no valid token.", hint=hint))
+        refusal = self._without_token(request)
         refusal.headers["WWW-Authenticate"] = "Bearer"
         return refusal
+
+    def _without_token(self, request: HTTPConnection) -> Response:
+        """A browser's tab may outlive the server that let it in. It gets a page, or a sentence to show."""
+        if not self._access.api_only and "text/html" in request.headers.get("accept", ""):
+            return HTMLResponse(_SIGNED_OUT.read_bytes(), 401)
+        if "congruo-workspace" in request.headers:
+            message = "congruo has been started again since this page was opened."
+            hint = (
+                "Open the address that `congruo serve` printed this time. Your unsaved changes to the rules are kept."
+            )
+        else:
+            message = "This call has no valid token."
+            hint = "Open the address that `congruo serve` printed, or send its token as `Authorization: Bearer`."
+        return problem_response(401, Problem("forbidden", message, hint=hint))
 
     def _signs_in(self, request: HTTPConnection) -> bool:
         if self._code and _equal(request.query_params.get("code", ""), self._code):
@@ -95,19 +102,15 @@ class Guards:
 
 
 class _Call:
-    """The messages of one call. Its body is held to the limit, and its answer gets our headers."""
+    """The messages of one call. Its answer gets our headers, and the body of a refused call is read to its end."""
 
-    def __init__(self, receive: Receive, send: Send, max_mib: int) -> None:
-        self._receive, self._send, self._max_mib = receive, send, max_mib
-        self._size, self._has_more, self._is_refused = 0, True, False
+    def __init__(self, receive: Receive, send: Send) -> None:
+        self._receive, self._send = receive, send
+        self._has_more, self._is_refused = True, False
 
     async def receive(self) -> Message:
-        """A body that comes in chunks is refused as it passes the limit."""
         message = await self._receive()
-        self._size += len(message.get("body", b""))
         self._has_more = message.get("more_body", False)
-        if self._size > self._max_mib << 20:
-            raise BodyTooLargeError(_too_large(self._max_mib))
         return message
 
     async def send(self, message: Message) -> None:
@@ -127,11 +130,6 @@ class _Call:
             async with asyncio.timeout(_DISCARD_SECONDS):
                 while (await self._receive()).get("more_body"):
                     pass
-
-
-def _too_large(max_mib: int) -> Problem:
-    hint = "Send fewer days at a time, or start `congruo serve` with a larger --max-mib."
-    return Problem("limit", f"This server takes at most {max_mib:,} MiB at a time.", hint=hint)
 
 
 def _is_from_our_page(request: HTTPConnection) -> bool:

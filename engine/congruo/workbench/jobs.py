@@ -4,19 +4,34 @@ import logging
 import secrets
 from collections.abc import Callable
 from threading import Event, Thread
-from typing import Annotated, Any
+from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import APIRouter, Depends, Request
+from typing_extensions import TypedDict
 
 from congruo.errors import CongruoError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.workbench.problems import FAULT
+from congruo.workbench.answers import FAULT, PageRoute
 
-Work = Callable[[Progress], Any]
-"""Gives data for JSON. It is stopped, once cancelled, when it next reports progress."""
+Result = TypeVar("Result")
 
 _MOST_JOBS = 64
 _PATIENCE_SECONDS = 0.4
+
+
+class JobProgress(TypedDict):
+    what: str
+    done: int
+    total: int
+
+
+class JobStatus(TypedDict, Generic[Result]):
+    """How far a job has come. It has a `result` once it has `finished`."""
+
+    job: str
+    finished: bool
+    progress: JobProgress | None
+    result: Result | None
 
 
 class _CancelledError(Exception):
@@ -24,23 +39,26 @@ class _CancelledError(Exception):
 
 
 class Job:
-    def __init__(self, work: Work) -> None:
+    """Work on a thread of its own. Once it is cancelled, it stops when it next reports progress."""
+
+    def __init__(self, work: Callable[[Progress], object]) -> None:
         self.id = secrets.token_hex(8)
         self.finished, self.cancelled = Event(), Event()
-        self._state: dict[str, Any] = {"progress": None}
+        self._progress: JobProgress | None = None
+        self._result: object = None
         self.failure: CongruoError | None = None
         Thread(target=self._run, args=[work], daemon=True).start()
 
-    def status(self) -> dict[str, Any]:
+    def status(self) -> JobStatus[Any]:
         """Waits a moment for the end, so that short work is answered in one call."""
         is_finished = self.finished.wait(_PATIENCE_SECONDS)
-        return {"job": self.id, "finished": is_finished, **self._state}
+        return {"job": self.id, "finished": is_finished, "progress": self._progress, "result": self._result}
 
-    def _run(self, work: Work) -> None:
+    def _run(self, work: Callable[[Progress], object]) -> None:
         try:
-            self._state = {"result": work(self._report)}
+            self._result = work(self._report)
         except _CancelledError:
-            self._state = {}
+            pass
         except CongruoError as refusal:
             self.failure = refusal
         except BaseException:  # a panic in Polars is no `Exception`
@@ -51,7 +69,7 @@ class Job:
     def _report(self, what: str, done: int, total: int) -> None:
         if self.cancelled.is_set():
             raise _CancelledError
-        self._state = {"progress": {"what": what, "done": done, "total": total}}
+        self._progress = {"what": what, "done": done, "total": total}
 
 
 class Jobs:
@@ -60,7 +78,7 @@ class Jobs:
     def __init__(self) -> None:
         self._jobs: dict[str, Job] = {}
 
-    def start(self, work: Work) -> dict[str, Any]:
+    def start(self, work: Callable[[Progress], Result]) -> JobStatus[Result]:
         """A route returns this, and the page's `work()` follows it to its result."""
         for abandoned in list(self._jobs)[:-_MOST_JOBS]:
             self.cancel(abandoned)
@@ -68,7 +86,7 @@ class Jobs:
         self._jobs[job.id] = job
         return self.status(job.id)
 
-    def status(self, id: str) -> dict[str, Any]:
+    def status(self, id: str) -> JobStatus[Any]:
         if not (job := self._jobs.get(id)):
             raise UsageError(Problem("usage", "This work was cancelled, or the server was started again."))
         status = job.status()
@@ -89,11 +107,11 @@ def _jobs(request: Request) -> Jobs:
 
 
 CurrentJobs = Annotated[Jobs, Depends(_jobs)]
-router = APIRouter()
+router = APIRouter(route_class=PageRoute)
 
 
 @router.get("/{id}")
-def follow(id: str, jobs: CurrentJobs) -> dict[str, Any]:
+def follow(id: str, jobs: CurrentJobs) -> JobStatus[Any]:
     return jobs.status(id)
 
 

@@ -8,6 +8,7 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from congruo.errors import Problem, UsageError
+from congruo.messages import Option, say
 from congruo.system.files import reason
 
 USUAL_PORT = 8422
@@ -22,8 +23,12 @@ def listen(address: str, port: int | None, *, or_any: bool = True) -> socket.soc
     except OSError as cause:
         if port is None and or_any:
             return listen(address, 0)
-        message = f"Cannot listen on {address}, port {wanted}: {reason(cause)}."
-        raise UsageError(Problem("usage", message, hint="Choose another with --port.")) from None
+        message = say(
+            "Cannot listen on {address}, port {wanted}: {reason}.", address=address, wanted=wanted, reason=reason(cause)
+        )
+        raise UsageError(
+            Problem("usage", message, hint=say("Choose another with {option}.", option=Option("port")))
+        ) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each short answer waits 40 ms
     return listener
 

@@ -1,17 +1,19 @@
 """The project folder that a server works on. Its files are the only lasting state."""
 
 import os
+import secrets
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from fastapi import Depends, Request
+from fastapi import Depends, Header, Request
 
 from congruo import system
 from congruo.audit.records.archive import is_plain
 from congruo.authoring.project.folder import ORIGINALS, shipped
 from congruo.errors import Cell, Problem, UsageError
+from congruo.messages import say
 from congruo.operations.projects import init
 from congruo.rulesets.loading import locations
 from congruo.rulesets.loading.library import Library, bundled
@@ -23,12 +25,14 @@ class Workspace:
     """The rules that a server works on, and the project in which it may write.
 
     `start` is where the server was started. Without a `project` or other `rules`, the bundled rules are used.
+    `id` is new at each start and with each project, so that a page can tell that it is out of date.
     """
 
     def __init__(self, start: Path, project: Path | None, rules: Path | None = None) -> None:
         self.start = start.resolve()
         self.project = project.resolve() if project else None
         self.other_rules = rules.resolve() if rules else None
+        self.id = secrets.token_hex(8)
         self._library: Library | None = None
 
     @classmethod
@@ -66,7 +70,12 @@ class Workspace:
         if not (folder / MARKER).is_file():
             _refuse_links_out(folder, [ORIGINALS, *shipped().files])
             init(folder)
-        self.project = folder
+        self.project, self.id = folder, secrets.token_hex(8)
+
+    def projects(self) -> list[str]:
+        """Name the projects that lie directly under `start`, where the workbench makes them."""
+        markers = self.start.glob(f"*/{MARKER}")
+        return sorted(marker.parent.name for marker in markers if not marker.parent.is_symlink())
 
     def _check_links(self) -> None:
         """The engine opens these files by itself, and would follow any link among them."""
@@ -95,7 +104,9 @@ def _entries(folder: Path) -> list[os.DirEntry[str]]:
     except FileNotFoundError:  # as the temporary folder of a save that has just ended
         return []
     except OSError as cause:
-        raise UsageError(Problem("unreadable", f"This cannot be opened: {reason(cause)}.", Cell(str(folder)))) from None
+        raise UsageError(
+            Problem("unreadable", say("This cannot be opened: {reason}.", reason=reason(cause)), Cell(str(folder)))
+        ) from None
 
 
 def inside(folder: Path, name: str) -> Path:
@@ -117,11 +128,13 @@ def inside(folder: Path, name: str) -> Path:
 def _refuse_outside(path: Path, folder: Path, name: str) -> None:
     if not path.is_relative_to(folder):
         hint = "The server follows no name or link that leads out of its folder."
-        raise UsageError(Problem("usage", f"{name!r} is outside {folder.name}.", hint=hint))
+        raise UsageError(
+            Problem("usage", say("{name!r} is outside {folder}.", name=name, folder=folder.name), hint=hint)
+        )
 
 
 def _not_a_name(name: str) -> UsageError:
-    return UsageError(Problem("usage", f"{name!r} cannot be the name of a file."))
+    return UsageError(Problem("usage", say("{name!r} cannot be the name of a file.", name=name)))
 
 
 def _workspace(request: Request) -> Workspace:
@@ -130,3 +143,10 @@ def _workspace(request: Request) -> Workspace:
 
 
 CurrentWorkspace = Annotated[Workspace, Depends(_workspace)]
+
+
+def refuse_old_page(workspace: CurrentWorkspace, congruo_workspace: Annotated[str, Header()] = "") -> None:
+    """A page that names one project in its heading must not be answered from the rules of another."""
+    if congruo_workspace not in ("", workspace.id):
+        message = "congruo has been started again, or has opened another project, since this page was opened."
+        raise UsageError(Problem("usage", message, hint="Reload the page. Your unsaved changes to the rules are kept."))

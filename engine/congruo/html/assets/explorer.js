@@ -1,27 +1,16 @@
 // A table to search, filter, sort and page. The report finds the rows in its own data, and the workbench asks its server.
 
-import { address, count, make, words } from "./dom.js";
+import { address, button, count, make, words } from "./dom.js";
+
+/** @import { Query, SheetColumn, SheetData, ShownRow } from "answers" */
 
 /**
- * @typedef {{name: string, kind: string, unit: string, derived: boolean, is_amount?: boolean}} Column
- * @typedef {{name: string, says: string, strict: boolean, explain: string, total: number}} Finding
- * @typedef {object} Sheet
- * @property {string} name
- * @property {string} says
- * @property {number} total
- * @property {Column[]} columns
- * @property {string | null} lead the column whose trace best explains a row
- * @property {Finding[]} findings
- * @property {Record<string, number>} clauses how many rows each clause decided
- * @typedef {{number: number, cells: string[], findings: string[], because?: string}} Row
  * @typedef {{id: string, label: string, total: number}} Subset
- * @typedef {{column: number, direction: number}} Sort
- * @typedef {{subset: string, search: string, filters: string[], sort: Sort | null, first: number, size: number}} Query
- * @typedef {(row: Row, column: string, text: string) => Node} Linker
+ * @typedef {(row: ShownRow, column: string, text: string) => Node} Linker
  * @typedef {object} Source
  * @property {Subset[]} subsets
- * @property {(query: Query) => Promise<{rows: Row[], total: number, caveat?: string}>} page
- * @property {(row: Row) => HTMLElement[]} draw
+ * @property {(query: Required<Query>) => Promise<{rows: ShownRow[], total: number, caveat?: string}>} page
+ * @property {(row: ShownRow) => HTMLElement[]} draw
  */
 
 const PAGE = 20;
@@ -47,7 +36,7 @@ export function citations(ids) {
 
 /**
  * The ways to narrow a table. Each `total` counts the whole result's rows.
- * @param {Sheet} sheet
+ * @param {SheetData} sheet
  * @param {Subset[]} [others]
  * @returns {Subset[]}
  */
@@ -60,11 +49,23 @@ export function subsetsOf(sheet, others = []) {
   ];
 }
 
+/**
+ * Makes the links from a table's values to their traces.
+ * @param {SheetData} sheet
+ * @param {(path: string) => boolean} [isTraced] a report holds only some of the traces
+ * @returns {Linker}
+ */
+export const traceLinker = (sheet, isTraced = () => true) => (row, column, text) => {
+  const path = `${sheet.name}/${row.number}/${column}`;
+  const untraced = !isTraced(path) && { class: "untraced", title: "Not traced in this page" };
+  return make("a", { href: address("trace", path), ...untraced }, text);
+};
+
 const CENTS = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 
 /**
  * An amount of money is shown to the cent, with a sign if that is rounded, unless nothing would be left of it.
- * @param {Column} column
+ * @param {SheetColumn} column
  * @param {string} exact
  */
 export function shownCell(column, exact) {
@@ -77,8 +78,8 @@ export function shownCell(column, exact) {
 
 /**
  * A row of a result, and under it its reason if it has one.
- * @param {Sheet} sheet
- * @param {Row} row
+ * @param {SheetData} sheet
+ * @param {ShownRow} row
  * @param {Linker} link leads to a value's trace
  */
 export function resultRows(sheet, row, link) {
@@ -99,17 +100,15 @@ export function resultRows(sheet, row, link) {
 
 /**
  * The `query` is kept up to date, so that passing it again opens the table as it was left.
- * @param {Sheet} sheet
+ * @param {SheetData} sheet
  * @param {Source} source
- * @param {Partial<Query>} query
+ * @param {Query} query
  */
 export function explorer(sheet, source, query = {}) {
   let { sort = null, first = 0 } = query;
   let total = 0;
   let [isLoading, isStale] = [false, false];
 
-  /** @type {(label: any, onclick: () => void) => HTMLElement} */
-  const button = (label, onclick) => make("button", { type: "button", onclick }, label);
   /** @type {(label: string, placeholder: string, value?: string) => HTMLInputElement} */
   const field = (label, placeholder, value) => make("input", { type: "search", size: 1, "aria-label": label, placeholder, value, oninput: () => turnTo(0) });
   const search = field("Search the table", "Search", query.search);
@@ -164,10 +163,10 @@ export function explorer(sheet, source, query = {}) {
     Object.assign(notice, { hidden: !caveat, textContent: caveat });
     for (const header of headers) header.ariaSort = null;
     if (sort) headers[sort.column].ariaSort = sort.direction > 0 ? "ascending" : "descending";
-    const range = total ? `Rows ${count(first + 1)} to ${count(first + rows.length)} of ${count(total)}` : "No rows";
+    const range = total ? `Rows ${count(first + 1)} to ${count(first + rows.length)} of ${count(total)} in ${sheet.name}` : `No rows in ${sheet.name}`;
     const asked = [menu.value && source.subsets[menu.selectedIndex].label, search.value && `search: ${search.value}`]
       .concat(filters.map(({ value }, n) => value && `${words(sheet.columns[n].name)}: ${value}`));
-    status.textContent = [`${range} in ${sheet.name}`, ...asked.filter(Boolean)].join(" · ");
+    status.textContent = [range, ...asked.filter(Boolean)].join(" · ");
     previous.ariaDisabled = String(first === 0);
     next.ariaDisabled = String(first + PAGE >= total);
   }
@@ -187,17 +186,18 @@ export function explorer(sheet, source, query = {}) {
 
 /**
  * A button for each table, above the one that is open.
- * @param {Sheet[]} sheets
- * @param {(sheet: Sheet, subset?: string) => HTMLElement[]} draw
+ * @param {SheetData[]} sheets
+ * @param {(sheet: SheetData, subset?: string) => HTMLElement[]} draw
  */
 export function sheetTabs(sheets, draw) {
   const current = make("div");
-  const tabs = sheets.map(({ name, total }) => make("button", { type: "button", onclick: () => open(name) }, `${name} `, make("span", {}, count(total))));
+  const tabs = sheets.map(({ name, total }) => button([`${name} `, make("span", {}, count(total))], () => open(name)));
 
   /**
    * Gives the table's button.
    * @param {string} name
    * @param {string} [subset]
+   * @returns {HTMLElement}
    */
   function open(name, subset) {
     const chosen = Math.max(sheets.map((sheet) => sheet.name).indexOf(name), 0);

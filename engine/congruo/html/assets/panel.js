@@ -1,6 +1,7 @@
-// The side panel. What it shows is in the address after `#`, so it can be linked to, and Back retraces the way.
+// The side panel of the report and the book. What it shows is in the address after `#`, so it can be linked to, and Back retraces the way.
 
 const panel = byId("panel");
+const showInPanel = panelShower(panel, () => (history.state?.inside ? history.back() : dismiss()), dismiss);
 const views = new Map(); // the first word of an address, and the function that gives the panel's content
 const actions = new Map(); // likewise, for addresses that lead to the page itself
 
@@ -27,13 +28,7 @@ function follow() {
     actions.get(kind)?.(...rest);
     return;
   }
-  byId("content").replaceChildren(content);
-  if (!panel.open) panel.showModal();
-  const heading = content.querySelector("h2");
-  panel.setAttribute("aria-label", heading.textContent);
-  heading.tabIndex = -1;
-  heading.focus({ preventScroll: true });
-  panel.scrollTop = 0;
+  showInPanel(content);
 }
 
 function dismiss() {
@@ -50,11 +45,5 @@ document.addEventListener("click", (event) => {
   history.pushState({ inside: true }, "", link.hash);
   follow();
 });
-panel.addEventListener("click", (event) => {
-  if (event.target === panel && event.clientX < panel.getBoundingClientRect().left) dismiss();
-});
-panel.addEventListener("cancel", dismiss);
-byId("close").addEventListener("click", dismiss);
-byId("back").addEventListener("click", () => (history.state?.inside ? history.back() : dismiss()));
 addEventListener("popstate", follow);
 addEventListener("DOMContentLoaded", follow);

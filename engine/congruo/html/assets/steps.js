@@ -1,16 +1,13 @@
 // One value's trace, drawn as steps that open and close.
 
-import { collator, make, words } from "./dom.js";
+import { button, collator, make, words } from "./dom.js";
 import { citations, clauses } from "./explorer.js";
 
-/**
- * @typedef {"kind" | "name" | "key" | "value" | "remark" | "says" | "formula" | "worked" | "reading" | "clauses" | "source" | "state" | "revisions"} StepField
- * @typedef {Record<StepField, string> & {children: Step[]}} Step
- */
+/** @import { SheetData, ShownRow, ShownStep } from "answers" */
 
 /**
  * A folded step starts closed. Between the outcome and the first step that changed it, it leaves its child in view.
- * @param {Step} step
+ * @param {ShownStep} step
  * @param {boolean} leading
  * @returns {HTMLElement}
  */
@@ -42,7 +39,7 @@ function drawStep(step, leading) {
 
 /**
  * The whole tree, and under it the rules that it comes from.
- * @param {Step} root
+ * @param {ShownStep} root
  */
 export function drawTrace(root) {
   const tree = make("ul", { class: "trace" }, drawStep(root, true));
@@ -50,34 +47,46 @@ export function drawTrace(root) {
     for (const details of tree.querySelectorAll("details")) details.open = true;
   }
   return [
-    make("p", {}, make("button", { type: "button", onclick: openAll }, "Open every step")),
+    make("p", {}, button("Open every step", openAll)),
     tree,
     make("p", { class: "quiet" }, `Rules: ${root.revisions}.`),
   ];
 }
 
 /**
- * @param {Step} root
+ * The values of the input cells that a trace shows, by their places.
+ * @param {ShownStep} step
+ * @returns {[string, string][]}
+ */
+export function inputsIn(step) {
+  return step.kind === "input" ? [[step.source, step.value]] : step.children.flatMap(inputsIn);
+}
+
+/**
+ * @param {[string, string][]} inputs the place and the value of each cell
  * @param {(place: string) => Node[]} [beside] gives more cells for the row of a place
  */
-export function inputCells(root, beside) {
-  const found = new Map();
-  /** @param {Step} step */
-  function visit(step) {
-    if (step.kind === "input") found.set(step.source, step.value);
-    step.children.forEach(visit);
-  }
-  visit(root);
-  const rows = [...found.keys()].sort(collator.compare).map((place) =>
-    make("tr", {}, make("td", {}, place), make("td", {}, found.get(place)), beside?.(place)),
+export function inputsTable(inputs, beside) {
+  const values = new Map(inputs);
+  const rows = [...values.keys()].sort(collator.compare).map((place) =>
+    make("tr", {}, make("td", {}, place), make("td", {}, values.get(place)), beside?.(place)),
   );
-  return rows.length ? [make("h3", {}, "The input cells in this trace"), make("table", { class: "inputs" }, make("tbody", {}, rows))] : [];
+  return make("table", { class: "inputs" }, make("tbody", {}, rows));
+}
+
+/**
+ * @param {ShownStep} root
+ * @param {(place: string) => Node[]} [beside]
+ */
+export function inputCells(root, beside) {
+  const inputs = inputsIn(root);
+  return inputs.length ? [make("h3", {}, "The input cells in this trace"), inputsTable(inputs, beside)] : [];
 }
 
 /**
  * What stands above a trace: the value, the row's reason, and the row's other values.
- * @param {import("./explorer.js").Sheet} sheet
- * @param {import("./explorer.js").Row} row
+ * @param {SheetData} sheet
+ * @param {ShownRow} row
  * @param {string} column
  * @param {string} value
  * @param {import("./explorer.js").Linker} link
@@ -98,7 +107,7 @@ export function traceHeading(sheet, row, column, value, link) {
 
 /**
  * Nothing, unless every clause that the value rests on is a proposal's.
- * @param {Step} root
+ * @param {ShownStep} root
  */
 export function proposalBanner(root) {
   const isProposed = root.clauses !== "" && root.clauses.split(";").every((id) => clauses.get(id)?.[2] === "proposal");

@@ -79,11 +79,7 @@ function matching(sheet, held, { search, filters, sort }) {
   return sort ? sorted(rows, sheet.columns[sort.column], sort.column, sort.direction) : rows;
 }
 
-const traceLinker = (sheet) => (row, column, text) => {
-  const path = `${sheet.name}/${row.number}/${column}`;
-  const untraced = !(path in data.traces) && { class: "untraced", title: "Not traced in this page" };
-  return make("a", { href: address("trace", path), ...untraced }, text);
-};
+const isTracedHere = (path) => path in data.traces;
 
 function pageSource(sheet) {
   const traced = tracedRows(sheet).length;
@@ -92,11 +88,11 @@ function pageSource(sheet) {
     const held = heldRows(sheet, query.subset);
     const rows = matching(sheet, held, query);
     const { total } = subsets.find(({ id }) => id === query.subset);
-    const caveat = held.length === total ? "" : `This page holds ${count(held.length)} of these ${count(total)} rows, taking in the `
-      + "largest exceptions. Searching, filtering and sorting see only those.";
+    const caveat = held.length === total ? ""
+      : `This page holds ${count(held.length)} of these ${count(total)} rows, taking in the largest exceptions. Searching, filtering and sorting see only those.`;
     return { rows: rows.slice(query.first, query.first + query.size), total: rows.length, caveat };
   }
-  return { subsets, page, draw: (row) => resultRows(sheet, row, traceLinker(sheet)) };
+  return { subsets, page, draw: (row) => resultRows(sheet, row, traceLinker(sheet, isTracedHere)) };
 }
 
 const tabs = sheetTabs(data.sheets, (sheet, subset) => explorer(sheet, pageSource(sheet), { subset }));

@@ -31,7 +31,7 @@ views.set("trace", (name, number, column) => {
   return make(
     "section",
     {},
-    traceHeading(sheet, row, column, root ? root.value : row.cells[index], traceLinker(sheet)),
+    traceHeading(sheet, row, column, root ? root.value : row.cells[index], traceLinker(sheet, isTracedHere)),
     root && !panel.querySelector(":scope > .proposal-banner") && proposalBanner(root),
     root
       ? [drawTrace(root), inputCells(root), make("h3", {}, "To check it yourself")]
@@ -66,9 +66,9 @@ views.set("clause", (...parts) => {
     const label = `${sheet.name}.${sheet.columns[index].name} = ${stepAt(data.traces[path]).value}`;
     return make("li", {}, make("a", { href: address("trace", path) }, label), make("span", { class: "quiet" }, ` ${row.keys}`));
   });
-  const text = paths.length
-    ? `It has a part in ${count(paths.length)} of the rows traced in this page${paths.length > links.length ? ", among them" : ""}:`
-    : "It is not among the deciding steps of any trace in this page.";
+  let text = "It is not among the deciding steps of any trace in this page.";
+  if (paths.length) text = `It has a part in ${count(paths.length)} of the rows traced in this page:`;
+  if (paths.length > links.length) text = `It has a part in ${count(paths.length)} of the rows traced in this page, among them:`;
   section.querySelector("[data-traces-of]").append(make("p", {}, text), make("ul", { class: "links" }, links));
   return section;
 });

@@ -1,4 +1,4 @@
-"""The calls for programs. Each answers as the command of its name does with `--format json`."""
+"""The calls for programs. Each answers with the JSON of the operation of its name."""
 
 from typing import Annotated, Any
 
@@ -7,28 +7,27 @@ from fastapi.security import HTTPBearer
 
 from congruo.evaluation.runs.run import Run
 from congruo.gme.agenda import TimetableAnswer, agenda_json
-from congruo.operations import explain, revisions, run, seek, timetable
+from congruo.operations import describe, explain, revisions, run, seek, timetable
 from congruo.operations.revisions import RuleSetList
 from congruo.running import request
 from congruo.running.request import RunChoices
-from congruo.workbench.api import answers
-from congruo.workbench.api.bodies import SNAPSHOT_BODY, SentSnapshot
-from congruo.workbench.api.parameters import query_of
+from congruo.workbench.answers import JsonAnswer, Refusal
+from congruo.workbench.api import document
+from congruo.workbench.api.requests import SNAPSHOT_BODY, SentSnapshot, query_of
 from congruo.workbench.day.uploads import Upload
-from congruo.workbench.problems import JsonAnswer
 from congruo.workbench.workspace import CurrentWorkspace, Workspace
 
 _REFUSALS = {
     401: "There is no valid token.",
     403: "The `Host` or the `Origin` is not the server's.",
     404: "There is no such address.",
-    413: "The body is larger than the server takes: 128 MiB, unless it was started with another `--max-mib`.",
+    413: "The body is larger than the server takes: 128 MiB, unless it was started with another limit.",
     422: "The input is wrong, or the rules refuse it.",
 }
 _PASSED = "Congruo-Passed"
 _RUN_HEADERS: dict[str, Any] = {
     _PASSED: {
-        "description": "`false` where `congruo run --strict` would exit 1.",
+        "description": "`false` if anything was corrected, rejected or short, or if the snapshot has a gap.",
         "required": True,
         "schema": {"type": "string", "enum": ["true", "false"]},
     }
@@ -40,7 +39,7 @@ FlowDay = Annotated[str, Path(description="The flow day.", examples=["2025-03-12
 # The guards check the token. `HTTPBearer` only puts it in the OpenAPI document.
 router = APIRouter(
     dependencies=[Depends(HTTPBearer(auto_error=False))],
-    responses={status: {"model": answers.Refusal, "description": text} for status, text in _REFUSALS.items()},
+    responses={status: {"model": Refusal, "description": text} for status, text in _REFUSALS.items()},
     generate_unique_id_function=lambda route: route.name,
 )
 
@@ -54,10 +53,19 @@ def list_rulesets(workspace: CurrentWorkspace) -> JsonAnswer:
     return JsonAnswer(listing.to_dict())
 
 
+@router.get("/rulesets/{ruleset}", name="describe", response_model=describe.Description)
+def describe_call(
+    ruleset: RuleSetName, query: Annotated[Any, query_of(describe.DescribeRequest)], workspace: CurrentWorkspace
+) -> JsonAnswer:
+    """Give the tables that a rule set reads and writes, with their columns, types and units."""
+    [asked] = query
+    return JsonAnswer(describe.describe(ruleset, workspace.library(), **asked))
+
+
 @router.post(
     "/rulesets/{ruleset}/run",
     name="run",
-    response_model=answers.RunAnswer,
+    response_model=document.RunAnswer,
     responses={200: {"headers": _RUN_HEADERS}},
     openapi_extra=SNAPSHOT_BODY,
 )
@@ -74,7 +82,7 @@ def run_call(
 
 
 @router.post(
-    "/rulesets/{ruleset}/explain", name="explain", response_model=answers.TraceStep, openapi_extra=SNAPSHOT_BODY
+    "/rulesets/{ruleset}/explain", name="explain", response_model=document.TraceStep, openapi_extra=SNAPSHOT_BODY
 )
 def explain_call(
     ruleset: RuleSetName,
@@ -87,7 +95,7 @@ def explain_call(
     return JsonAnswer(explain.explain(_run(ruleset, sent, choices, workspace), **asked).to_dict())
 
 
-@router.post("/rulesets/{ruleset}/seek", name="seek", response_model=answers.SeekAnswer, openapi_extra=SNAPSHOT_BODY)
+@router.post("/rulesets/{ruleset}/seek", name="seek", response_model=document.SeekAnswer, openapi_extra=SNAPSHOT_BODY)
 def seek_call(
     ruleset: RuleSetName,
     query: Annotated[Any, query_of(RunChoices, seek.SeekRequest)],

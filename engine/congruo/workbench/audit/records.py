@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+
+from typing_extensions import TypedDict
 
 from congruo.audit.comparison.differences import NEW
 from congruo.audit.records.keeping import examine
@@ -18,15 +19,40 @@ SHOWN = 200
 """The most differences of one table that lead to their traces."""
 
 
-def record_data(path: Path, digest: str | None, results: Results, progress: Progress) -> dict[str, Any]:
-    """An altered record has no `result`: tables drawn from it would look like those that were recorded."""
+class RecordedDifference(TypedDict):
+    """A value that comes out otherwise than it was recorded. `number` is that of its row in our result."""
+
+    table: str
+    number: int | None
+    says: str
+
+
+class CheckedRecord(TypedDict):
+    """The verdict on a record. An altered one has no `result`, whose tables would look like the recorded ones."""
+
+    verdict: str
+    passed: bool
+    html: str
+    made_by: str
+    result: str | None
+    differences: list[RecordedDifference]
+
+
+def checked_record(path: Path, digest: str | None, results: Results, progress: Progress) -> CheckedRecord:
     progress("computing its results again", 0, 1)
     try:
         opened = examine(path, digest=digest, progress=progress)
     except InputError as refusal:
         raise InputError(*(replace(each, place=Cell(path.name)) for each in refusal.problems)) from None
     check, run = opened.check, opened.result
-    answer = {"verdict": check.verdict, "html": verification_fragment(check), "made_by": check.made_by}
+    answer: CheckedRecord = {
+        "verdict": check.verdict,
+        "passed": check.passed,
+        "html": verification_fragment(check),
+        "made_by": check.made_by,
+        "result": None,
+        "differences": [],
+    }
     if not run or check.verdict not in ("verified", "other_release"):
         return answer
 
@@ -37,8 +63,7 @@ def record_data(path: Path, digest: str | None, results: Results, progress: Prog
     return answer | {"result": results.hold(reporting).id, "differences": _differences(check)}
 
 
-def _differences(check: Verification) -> list[dict[str, Any]]:
-    """The values that come out otherwise than they were recorded, each with its row's number in our result."""
+def _differences(check: Verification) -> list[RecordedDifference]:
     return [
         {"table": each.name, "number": each.cells[NEW][line], "says": change_text(each.change(line))}
         for each in check.differences

@@ -6,16 +6,17 @@ from fastapi import APIRouter, Body
 
 from congruo.audit.reconcile.actuals import actual_snapshot
 from congruo.audit.reconcile.reconciliation import reconcile
-from congruo.errors import CongruoError, Problem, UsageError
+from congruo.errors import CongruoError
 from congruo.evaluation.interpreter import Progress
+from congruo.workbench.answers import PageRoute
 from congruo.workbench.audit.reconciling import reconciliation_data
-from congruo.workbench.audit.records import record_data
+from congruo.workbench.audit.records import CheckedRecord, checked_record
 from congruo.workbench.day.reading import as_the_user_knows
 from congruo.workbench.day.results import CurrentResults
 from congruo.workbench.day.uploads import CurrentUploads
-from congruo.workbench.jobs import CurrentJobs
+from congruo.workbench.jobs import CurrentJobs, JobStatus
 
-router = APIRouter()
+router = APIRouter(route_class=PageRoute)
 
 
 @router.post("/record")
@@ -24,12 +25,12 @@ def open_record(
     uploads: CurrentUploads,
     results: CurrentResults,
     jobs: CurrentJobs,
+    name: Annotated[str, Body()],
     digest: Annotated[str, Body()] = "",
-) -> dict[str, Any]:
-    files = uploads.get(upload).files("tables")
-    if len(files) != 1:
-        raise UsageError(Problem("usage", "A record is one zip file.", hint="Choose only that file."))
-    return jobs.start(lambda progress: record_data(files[0], digest.strip() or None, results, progress))
+) -> JobStatus[CheckedRecord]:
+    """The page asks about each of an upload's files in turn, so that one bad file hides no other's verdict."""
+    path = uploads.get(upload).file(name)
+    return jobs.start(lambda progress: checked_record(path, digest.strip() or None, results, progress))
 
 
 @router.post("/reconcile")
@@ -40,7 +41,7 @@ def reconcile_outcomes(
     results: CurrentResults,
     jobs: CurrentJobs,
     complete: Annotated[bool, Body()] = False,
-) -> dict[str, Any]:
+) -> JobStatus[dict[str, Any]]:
     held, actuals = results.get(result), uploads.get(upload)
 
     def work(progress: Progress) -> dict[str, Any]:

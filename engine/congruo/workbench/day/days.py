@@ -1,18 +1,29 @@
-"""A loaded day as the page describes it, and the run that it stands for."""
+"""A loaded day as the page describes it, and the judging of that day and of a what-if on it."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
+from typing_extensions import TypedDict
 
+from congruo.errors import CongruoError, InputError, RuleError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
 from congruo.rulesets.loading.library import Library
+from congruo.rulesets.programs import declared_inputs, program_for
 from congruo.running import request
 from congruo.running.examples import example
 from congruo.running.request import RunOptions
+from congruo.snapshots.layouts.layout import NO_LAYOUT, Conventions
 from congruo.snapshots.layouts.reading import LayoutSource, layout_for
+from congruo.snapshots.snapshot import Snapshot
+from congruo.workbench.answers import DetailedError, Refusal, refusal_of
+from congruo.workbench.day.moves import Moves, moves
+from congruo.workbench.day.reading import HowRead, as_the_user_knows, how_read
+from congruo.workbench.day.results import HeldRun, Results
 from congruo.workbench.day.uploads import Uploads
 
 
@@ -28,7 +39,7 @@ class ChangedCell(BaseModel):
 class Day(BaseModel):
     """What `loadedDay()` gives in the page. With no `upload` it is the rule set's example.
 
-    `picks` are entries of a layout, by table, which go on top of any layout that came with the files.
+    `picks` is a whole layout as the user has picked it, which takes the place of any that came with the files.
     """
 
     ruleset: str
@@ -39,7 +50,7 @@ class Day(BaseModel):
     readings: dict[str, str] = {}
     decimal: str | None = None
     encoding: str | None = None
-    picks: dict[str, dict[str, Any] | list[str]] = {}
+    picks: dict[str, Any] = {}
     changes: list[ChangedCell] = []
 
     def run(self, library: Library, uploads: Uploads, progress: Progress | None = None) -> Run:
@@ -68,8 +79,8 @@ class Day(BaseModel):
         """The changed cells are its `what_if` entries, so that every output owns up to them and a record verifies."""
         if not self.picks and not self.changes:
             return given
-        own = layout_for(library.ruleset(self.ruleset), snapshot, given)
-        return _merged(_merged(own.entries, self.picks), _what_if(self.changes))
+        entries = self.picks or layout_for(library.ruleset(self.ruleset), snapshot, given).entries
+        return _merged(entries, _what_if(self.changes))
 
 
 def _what_if(changes: Sequence[ChangedCell]) -> dict[str, Any]:
@@ -85,7 +96,83 @@ def _merged(under: Mapping[Any, Any], over: Mapping[str, Any]) -> dict[str, Any]
         earlier = under.get(key)
         if isinstance(value, Mapping) and isinstance(earlier, Mapping):
             value = _merged(earlier, value)
-        elif isinstance(value, list) and earlier:
-            value = list(dict.fromkeys([*(earlier if isinstance(earlier, list) else [earlier]), *value]))
         merged[key] = value
     return merged
+
+
+class CheckedDay(TypedDict):
+    """A day that was judged. `result` names its held run."""
+
+    result: str
+    reading: HowRead
+
+
+class RefusedDay(Refusal):
+    """Why a day was not judged, and how far its files can be read."""
+
+    reading: HowRead | None
+
+
+class TriedDay(TypedDict):
+    """A what-if that was judged. `base` names the run of the day as it was loaded."""
+
+    base: str
+    result: str
+    moves: Moves
+
+
+class DayChecker:
+    """One call's work on a `Day`, by the rules as they are on disk."""
+
+    def __init__(self, library: Library, uploads: Uploads, results: Results) -> None:
+        self._library, self._uploads, self._results = library, uploads, results
+
+    def check(self, day: Day, progress: Progress) -> CheckedDay:
+        try:
+            held = self._hold(day, progress)
+        except RuleError:
+            raise
+        except CongruoError as failure:
+            reading = self._read_so_far(day, failure)
+            raise DetailedError(RefusedDay(**refusal_of(_plain(failure, day)), reading=reading)) from None
+        with held.using() as run:
+            inputs = list(declared_inputs(run.batches[-1].program).values())
+            return {"result": held.id, "reading": how_read(run.snapshot, inputs)}
+
+    def try_out(self, day: Day, tried: Day, base: str | None, progress: Progress) -> TriedDay:
+        """`base` is the result of `day`. It is run again if it is gone, or if its rules or files may have changed."""
+        before = self._results.find(base)
+        try:
+            if not (before and day.upload and before.origin == day and before.library is self._library):
+                before = self._hold(day, progress)
+            after = self._hold(tried, progress)
+        except CongruoError as failure:
+            raise _plain(failure, tried) from None
+        with before.using() as old, after.using() as new:
+            return {"base": before.id, "result": after.id, "moves": moves(old, new)}
+
+    def _hold(self, day: Day, progress: Progress) -> HeldRun:
+        progress("reading the files", 0, 1)
+        return self._results.hold(partial(day.run, self._library, self._uploads), progress, day)
+
+    def _read_so_far(self, day: Day, failure: CongruoError) -> HowRead | None:
+        """Read the files of a refused day by themselves, so that the user can change the picks, even faulty ones."""
+        try:
+            ruleset = self._library.ruleset(day.ruleset)
+            source, options = day.arguments(self._library, self._uploads)
+            conventions, layout = Conventions(options["decimal"], options["encoding"]), NO_LAYOUT
+            with suppress(InputError):
+                layout = layout_for(ruleset, source, options["layout"])
+            snapshot = Snapshot(source, conventions=conventions, layout=layout)
+            revision = ruleset.revisions.get(day.revision or "", ruleset.latest)
+            inputs = list(declared_inputs(program_for(self._library, revision)).values())
+            with suppress(InputError):
+                snapshot.load(inputs, ruleset.zone)
+            reading = how_read(snapshot, inputs, failure)
+        except CongruoError:  # the refusal says why the files cannot even be listed
+            return None
+        return reading | {"layout": day.picks} if day.picks else reading
+
+
+def _plain(failure: CongruoError, day: Day) -> CongruoError:
+    return as_the_user_knows(failure, has_own_layout=not (day.picks or day.changes))

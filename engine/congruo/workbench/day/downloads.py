@@ -1,7 +1,9 @@
 """A held run as a workbook, a report or a record, written into its own temporary folder."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
+
+from typing_extensions import TypedDict
 
 from congruo.audit.records.keeping import write_record
 from congruo.evaluation.interpreter import Progress
@@ -16,8 +18,14 @@ Kind = Literal["workbook", "report", "record", "layout"]
 _ENDINGS = {"workbook": ".xlsx", "report": "-report.html", "record": "-record.zip"}
 
 
-def prepare(held: HeldRun, kind: Kind, is_what_if: bool, progress: Progress) -> dict[str, Any]:
-    """The file's `name`, and a record's `digest`."""
+class PreparedFile(TypedDict):
+    """A file that is ready to be downloaded. Only a record has a `digest`."""
+
+    name: str
+    digest: str | None
+
+
+def prepare(held: HeldRun, kind: Kind, is_what_if: bool, progress: Progress) -> PreparedFile:
     with held.using(progress) as run:
         is_what_if |= _has_changed_cells(run)
         name = _layout_name(run) if kind == "layout" else _stem(run, is_what_if) + _ENDINGS[kind]

@@ -4,9 +4,12 @@ import re
 from pathlib import Path
 
 from congruo.audit.records.archive import is_plain
-from congruo.errors import Problem, UsageError
+from congruo.errors import CongruoError, Problem, UsageError
 from congruo.evaluation.runs.run import Run
+from congruo.messages import say
 from congruo.output.publishing import bytes_writer, publish_file
+from congruo.rulesets.loading.library import Library, RuleSet
+from congruo.snapshots.layouts.reading import layout_for
 from congruo.workbench.workspace import Workspace
 
 FOLDER = "layouts"
@@ -18,26 +21,48 @@ def layout_content(run: Run) -> bytes:
     return run.snapshot.layout.content
 
 
-def saved(workspace: Workspace) -> list[str]:
-    return sorted(path.stem for path in workspace.path(FOLDER).glob("*.yaml")) if workspace.project else []
+def saved_for(workspace: Workspace, library: Library) -> dict[str, list[str]]:
+    """Name the project's layouts for each rule set. One that suits none is offered to all, which shows its fault."""
+    suited: dict[str, list[str]] = {name: [] for name in library.names}
+    for path in sorted(workspace.path(FOLDER).glob("*.yaml")) if workspace.project else ():
+        fitting = [name for name in library.names if _suits(workspace, path.stem, library.ruleset(name))]
+        for name in [path.stem] if path.stem in fitting else fitting or library.names:
+            suited[name].append(path.stem)
+    return suited
+
+
+def _suits(workspace: Workspace, name: str, ruleset: RuleSet) -> bool:
+    try:
+        layout_for(ruleset, None, existing(workspace, name))
+    except CongruoError:
+        return False
+    return True
 
 
 def existing(workspace: Workspace, name: str) -> Path:
     if not (path := _path(workspace, name)).is_file():
-        raise UsageError(Problem("usage", f"The project has no layout `{name}`."))
+        raise UsageError(Problem("usage", say("The project has no layout `{name}`.", name=name)))
     return path
 
 
-def save(workspace: Workspace, name: str, content: bytes, built_on: Path | None) -> str:
-    """Gives the file's name in the project. It replaces a layout only if it was `built_on` a copy of that very text."""
+def save(workspace: Workspace, name: str, content: bytes, built_on: Path | None, *, replaces: bool) -> str:
+    """Return the file's name in the project. Unasked, a layout replaces only the very text that it was `built_on`."""
     path = _path(workspace, name)
-    if path.exists() and path.read_bytes() not in (content, built_on and built_on.read_bytes()):
-        raise UsageError(Problem("usage", f"The project already has a layout `{name}`.", hint="Give it another name."))
+    if not replaces and path.exists() and path.read_bytes() not in (content, built_on and built_on.read_bytes()):
+        raise UsageError(
+            Problem(
+                "usage",
+                say("The project already has a layout `{name}`.", name=name),
+                hint="Give it another name, or choose to replace that one.",
+            )
+        )
     publish_file(path, bytes_writer(content), overwrite=True)
     return f"{FOLDER}/{path.name}"
 
 
 def _path(workspace: Workspace, name: str) -> Path:
     if not (re.fullmatch(r"\w[\w .()-]{0,79}", name) and is_plain(f"{name}.yaml")):
-        raise UsageError(Problem("usage", f"{name!r} cannot name a layout.", hint="Use letters, digits and spaces."))
+        raise UsageError(
+            Problem("usage", say("{name!r} cannot name a layout.", name=name), hint="Use letters, digits and spaces.")
+        )
     return workspace.path(f"{FOLDER}/{name}.yaml")

@@ -1,43 +1,79 @@
 """What moved between a day as it was loaded and a what-if on it."""
 
-from typing import Any
-
 import polars as pl
+from typing_extensions import TypedDict
 
 from congruo.audit.comparison import wording
 from congruo.audit.comparison.differences import NEW, Difference, compare
 from congruo.evaluation.runs.run import Run
+from congruo.messages import listed, say
 from congruo.output.summary import headline
 
 SHOWN = 12
 """The most changes of one table that are listed."""
 
 
-def moves(old: Run, new: Run) -> dict[str, Any]:
+class MovedHeadline(TypedDict):
+    """A line of the verdict before and after. Either may be empty."""
+
+    old: str
+    new: str
+
+
+class MovedValue(TypedDict):
+    """A value that differs, or with no `column` a whole row. `number` is the new row's, if it can be traced."""
+
+    key: list[str]
+    column: str | None
+    old: str
+    new: str
+    by: str
+    number: int | None
+
+
+class MovedTable(TypedDict):
+    """The largest `changes` of one table, out of their `total`."""
+
+    name: str
+    says: str
+    movements: list[str]
+    keys: list[str]
+    total: int
+    changes: list[MovedValue]
+
+
+class Moves(TypedDict):
+    """What differs between two runs. `uncompared` names the tables and columns that only one of them has."""
+
+    findings: list[MovedHeadline]
+    tables: list[MovedTable]
+    uncompared: list[str]
+
+
+def moves(old: Run, new: Run) -> Moves:
     return {
         "findings": _differing(_revisions(old), _revisions(new)) + finding_moves(old, new),
-        "tables": [_table(each) for each in compare(old, new) if each.rows],
+        "tables": [moved_table(each, SHOWN) for each in compare(old, new) if each.rows],
         "uncompared": _uncompared(old, new),
     }
 
 
-def finding_moves(old: Run, new: Run) -> list[dict[str, str]]:
+def finding_moves(old: Run, new: Run) -> list[MovedHeadline]:
     before, after = ({name: headline(run, name) for name in run.found} for run in (old, new))
     return _differing(before, after)
 
 
 def _revisions(run: Run) -> dict[str, str]:
     """They head the findings, since another instant may bring other rules."""
-    return {"": f"By {', '.join(run.labels)}"}
+    return {"": say("By {revisions}", revisions=listed(run.labels))}
 
 
-def _differing(before: dict[str, str], after: dict[str, str]) -> list[dict[str, str]]:
+def _differing(before: dict[str, str], after: dict[str, str]) -> list[MovedHeadline]:
     names = (name for name in before | after if before.get(name) != after.get(name))
     return [{"old": before.get(name, ""), "new": after.get(name, "")} for name in names]
 
 
 def _uncompared(old: Run, new: Run) -> list[str]:
-    """The tables and columns that only one of the two has."""
     names = sorted(old.tables.keys() ^ new.tables.keys())
     for table in (name for name in new.tables if name in old.tables):
         one, other = (set(run.tables.scan(table).collect_schema()) for run in (old, new))
@@ -45,19 +81,18 @@ def _uncompared(old: Run, new: Run) -> list[str]:
     return names
 
 
-def _table(difference: Difference) -> dict[str, Any]:
+def moved_table(difference: Difference, shown: int) -> MovedTable:
     return {
         "name": difference.name,
         "says": wording.table_text(difference),
         "movements": [wording.movement_text(each) for each in difference.movements if each.net],
-        "keys": difference.keys,
+        "keys": list(difference.keys),
         "total": len(difference.cells),
-        "changes": [change_data(difference, line) for line in difference.foremost(SHOWN)],
+        "changes": [_moved_value(difference, line) for line in difference.foremost(shown)],
     }
 
 
-def change_data(difference: Difference, line: int) -> dict[str, Any]:
-    """`number` is the row's in the what-if's table, if the value can be traced there."""
+def _moved_value(difference: Difference, line: int) -> MovedValue:
     change = difference.change(line)
     old, new = ("no row" if each is None else wording.amount(each, change.unit) for each in (change.old, change.new))
     if change.column and difference.new.schema[change.column] == pl.Datetime:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import polars as pl
+from typing_extensions import TypedDict
 
 from congruo.audit.comparison.sensitivity import other_choices, sensitivity
 from congruo.errors import Problem, UsageError, suggest
@@ -15,15 +15,16 @@ from congruo.evaluation.runs.run import Run
 from congruo.html.charts import Galleries
 from congruo.html.overview import Overview
 from congruo.html.page import fragment
-from congruo.html.sheets import rankings, sheets, texts
-from congruo.html.traces import step_texts
+from congruo.html.sheets import SheetData, rankings, sheets, texts
+from congruo.html.traces import StepTexts, step_texts
 from congruo.language.values import plain
+from congruo.messages import say
 from congruo.output.findings import column_units
 from congruo.trace.reasons import Reasons
 from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
-from congruo.workbench.day.inputs import cell_data
-from congruo.workbench.day.paging import Query, page_of
+from congruo.workbench.day.inputs import ChangeableCell, cell_data
+from congruo.workbench.day.paging import Query, ShownRow, ShownRows, page_of
 
 SHOWN = 5
 """The rows of a finding that stand in the verdict."""
@@ -40,8 +41,48 @@ class Placed:
     because: str
 
 
-def overview(run: Run, *, test_readings: bool) -> dict[str, Any]:
-    """`untested` counts the other readings that were not tried, each of which takes a whole run."""
+class SwitchableReading(TypedDict):
+    name: str
+    says: str
+    choices: dict[str, str]
+    used: str
+
+
+class ResultOverview(TypedDict):
+    """A result without its rows. `html` holds the report's own verdict, charts, rules and clauses.
+
+    `untested` counts the other readings that were not tried, each of which takes a whole run.
+    """
+
+    html: str
+    title: str
+    days: list[str]
+    at: str
+    readings: list[SwitchableReading]
+    untested: int
+    first: str
+    clauses: dict[str, list[str]]
+    sheets: list[SheetData]
+
+
+class ShownStep(StepTexts):
+    children: list["ShownStep"]
+
+
+class TracedValue(TypedDict):
+    """The trace of one value, with the `keys` that pick its row and the codes of each column that has `choices`.
+
+    `cells` has the input cells behind it by their places, also those that lie behind a folded step.
+    """
+
+    row: ShownRow
+    keys: dict[str, str]
+    root: ShownStep
+    cells: dict[str, ChangeableCell]
+    choices: dict[str, list[str]]
+
+
+def overview(run: Run, *, test_readings: bool) -> ResultOverview:
     tables, galleries = sheets(run, rankings(run), SHOWN * max(len(run.findings), 1)), Galleries()
     for batch in run.batches:
         galleries.add(run, run.evaluation(batch))
@@ -65,7 +106,7 @@ def overview(run: Run, *, test_readings: bool) -> dict[str, Any]:
     }
 
 
-def result_page(run: Run, name: str, query: Query) -> dict[str, Any]:
+def result_page(run: Run, name: str, query: Query) -> ShownRows:
     _expect_table(run, name)
     kind, _, finding = query.subset.partition("/")
     is_finding = kind == "finding" and finding in run.found
@@ -74,12 +115,11 @@ def result_page(run: Run, name: str, query: Query) -> dict[str, Any]:
     return {"rows": _rows(run, name, page.numbers), "total": page.total}
 
 
-def trace_data(run: Run, name: str, number: int, column: str) -> dict[str, Any]:
-    """`cells` has those input cells of the trace that can be changed, by their places."""
+def trace_data(run: Run, name: str, number: int, column: str) -> TracedValue:
     placed = place(run, name, number)
     columns = placed.evaluation.program.visible(placed.table)
     if column not in columns:
-        message = f"In this row, `{name}` has no column `{column}` that can be traced."
+        message = say("In this row, `{name}` has no column `{column}` that can be traced.", name=name, column=column)
         raise UsageError(Problem("unknown-row", message, hint=suggest(column, columns)))
     tracer = Tracer(placed.evaluation)
     trace = tracer.trace(columns[column], placed.position)
@@ -97,7 +137,9 @@ def place(run: Run, name: str, number: int) -> Placed:
     _expect_table(run, name)
     for placed in _placed(run, name, [number]):
         return placed
-    raise UsageError(Problem("unknown-row", f"`{name}` has no row {number + 1:,} that can be traced."))
+    raise UsageError(
+        Problem("unknown-row", say("`{name}` has no row {number:,} that can be traced.", name=name, number=number + 1))
+    )
 
 
 def _placed(run: Run, name: str, numbers: list[int]) -> Iterator[Placed]:
@@ -109,7 +151,7 @@ def _placed(run: Run, name: str, numbers: list[int]) -> Iterator[Placed]:
             yield from (Placed(number, evaluation, table, row, reasons.of(row)) for number, row in rows.items())
 
 
-def _rows(run: Run, name: str, numbers: pl.Series) -> list[dict[str, Any]]:
+def _rows(run: Run, name: str, numbers: pl.Series) -> list[ShownRow]:
     cells = texts(run.tables.take(name, numbers), run.ruleset.zone, column_units(run, name))
     reasons = {placed.number: placed.because for placed in _placed(run, name, numbers.to_list())}
     findings = {
@@ -135,10 +177,13 @@ def _largest_first(run: Run, finding: str) -> pl.Series:
     return found[INDEX]
 
 
-def _step(trace: Trace, above: Mapping[str, str]) -> dict[str, Any]:
-    return step_texts(trace, above) | {"children": [_step(child, {**above, **trace.key}) for child in trace.children]}
+def _step(trace: Trace, above: Mapping[str, str]) -> ShownStep:
+    children = [_step(child, {**above, **trace.key}) for child in trace.children]
+    return ShownStep(**step_texts(trace, above), children=children)
 
 
 def _expect_table(run: Run, name: str) -> None:
     if name not in run.tables:
-        raise UsageError(Problem("unknown-row", f"There is no table `{name}`.", hint=suggest(name, run.tables)))
+        raise UsageError(
+            Problem("unknown-row", say("There is no table `{name}`.", name=name), hint=suggest(name, run.tables))
+        )

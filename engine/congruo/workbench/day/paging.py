@@ -4,10 +4,11 @@ import operator
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, NotRequired
 
 import polars as pl
 from pydantic import BaseModel, Field
+from typing_extensions import TypedDict
 
 from congruo.audit.comparison.differences import alike
 from congruo.evaluation.runs.run import Run
@@ -25,10 +26,7 @@ class Sort(BaseModel):
 
 
 class Query(BaseModel):
-    """The rows of a table that a page asks for, and their order.
-
-    The `Query` of explorer.js. `filters` has one text for each column.
-    """
+    """The rows of a table that a page asks for, and their order. `filters` has one text for each column."""
 
     subset: str = ""
     search: str = ""
@@ -38,11 +36,25 @@ class Query(BaseModel):
     size: Annotated[int, Field(ge=1, le=200)] = 20
 
 
-class Page(NamedTuple):
-    """One page of a table's rows.
+class ShownRow(TypedDict):
+    """A row of a table as text. A result's row may have a reason, and an input's row cells that a what-if `changed`."""
 
-    The `numbers` of one page's rows, out of the `total` that match.
-    """
+    number: int
+    cells: list[str]
+    findings: list[str]
+    because: NotRequired[str]
+    changed: NotRequired[list[str]]
+
+
+class ShownRows(TypedDict):
+    """One page of rows, out of the `total` that match."""
+
+    rows: list[ShownRow]
+    total: int
+
+
+class Page(NamedTuple):
+    """The numbers of one page's rows, out of the `total` that match."""
 
     numbers: pl.Series
     total: int

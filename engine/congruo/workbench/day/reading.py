@@ -1,60 +1,192 @@
-"""How a day's files were read, and the tables and columns that the user may still point out."""
+"""How a day's files were read, and the lists from which the user can pick another way to read them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from congruo.errors import SHOWN, Cell, CongruoError, Problem
+from typing_extensions import TypedDict
+
+from congruo.errors import SHOWN, Cell, CongruoError, InputError, Problem
+from congruo.language.rounding import DIRECTIONS
+from congruo.messages import listed, say
 from congruo.rulesets.model import Input
-from congruo.snapshots.layouts.layout import FILE_NAME
+from congruo.snapshots.layouts.layout import FILE_NAME, matches
 from congruo.snapshots.layouts.offers import Offer, offers_of, own_hint
+from congruo.snapshots.layouts.reading import FORMAT
+from congruo.snapshots.names import any_date, rivals
 from congruo.snapshots.questions import Question, has_lines
 from congruo.snapshots.snapshot import Snapshot
+from congruo.snapshots.sources import WORKBOOKS, SnapshotSource
+from congruo.snapshots.table import Account
 
 
-def reading_data(snapshot: Snapshot, specs: Sequence[Input], failure: CongruoError | None = None) -> dict[str, Any]:
-    """`needed` are the offers that a refusal carries. The `optional` ones are for what may be absent."""
-    needed = offers_of(failure) if failure else []
-    unused: list[str] = []
-    with suppress(CongruoError):  # the refusal says why the files cannot be listed
-        unused = snapshot.unused(specs)
+class TableAccount(TypedDict):
+    """How one file or sheet was read."""
+
+    table: str
+    source: str
+    rows: int
+    remarks: list[str]
+
+
+class OfferedMeaning(TypedDict):
+    """One answer to a question. `entries` say so in a layout. With none, only mending the file can."""
+
+    says: str
+    entries: Mapping[str, Any] | None
+
+
+class OpenQuestion(TypedDict):
+    message: str
+    where: str
+    meanings: list[OfferedMeaning]
+
+
+class PickableSource(TypedDict):
+    """A file or a sheet that a table could be read from. `entries` say so under the table's name in a layout."""
+
+    label: str
+    entries: dict[str, str]
+
+
+class PickableColumn(TypedDict):
+    """A declared column. `header` is the one that it was read from, if any."""
+
+    name: str
+    kind: str
+    unit: str
+    says: str
+    header: str
+    is_missing: bool
+
+
+class PickableTable(TypedDict):
+    """A declared table, with the `headers` of its file. One that lacks something comes with a `guess` at its layout."""
+
+    name: str
+    source: str
+    is_optional: bool
+    headers: list[str]
+    columns: list[PickableColumn]
+    guess: Mapping[str, Any] | None
+
+
+class HowRead(TypedDict):
+    """How far a day's files were read, by which `layout`, and what else could be picked.
+
+    `absent` names the optional tables that were not given, and `unused` the files or sheets that are no table's.
+    """
+
+    accounts: list[TableAccount]
+    absent: list[str]
+    unused: list[str]
+    questions: list[OpenQuestion]
+    layout: Mapping[Any, Any]
+    sources: list[PickableSource]
+    tables: list[PickableTable]
+    roundings: list[str]
+
+
+def how_read(snapshot: Snapshot, specs: Sequence[Input], failure: CongruoError | None = None) -> HowRead:
+    source = SnapshotSource(snapshot.source, snapshot.conventions, snapshot.layout)
+    offers = {offer.table: offer for offer in offers_of(failure)} if failure else {}
     read = {account.table for account in snapshot.accounts}
-    optional = _optional_offers(
-        snapshot, [spec for spec in specs if spec.name not in {each.table for each in needed}], unused
-    )
+    unused: list[str] = []
+    with suppress(InputError):  # one name fits two tables, which is among the questions
+        unused = snapshot.unused(specs)
     return {
-        "tables": [account._asdict() for account in snapshot.accounts],
+        "accounts": [_account(each) for each in snapshot.accounts],
         "absent": [spec.name for spec in specs if spec.optional and spec.name not in read],
         "unused": unused,
         "questions": [
-            _question_data(each)
+            _question(each)
             for each in (failure.problems[:SHOWN] if failure else ())
             if isinstance(each, Question) and has_lines(each)
         ],
-        "needed": [asdict(each) for each in needed],
-        "optional": [asdict(each) for each in optional],
-        "says": {spec.name: {field.name: field.says for field in spec.fields} for spec in specs},
+        "layout": {"format": FORMAT, **snapshot.layout.entries},
+        "sources": list(_sources(source)),
+        "tables": [_table(source, spec, specs, snapshot.accounts, offers.get(spec.name)) for spec in specs],
+        "roundings": [name for name in DIRECTIONS if name != "exact"],
     }
 
 
-def _question_data(question: Question) -> dict[str, Any]:
-    """A meaning with no `entries` can only be said by mending the file."""
-    meanings = [each._asdict() for each in question.meanings]
+def _account(account: Account) -> TableAccount:
+    renamed = [
+        say("“{header}” as {name}", header=header, name=name)
+        for name, header in account.headers.items()
+        if name != header
+    ]
+    remarks: list[str] = [listed(account.how, "; ")]
+    if renamed:
+        remarks.append(say("Read {columns}.", columns=listed(renamed)))
+    if account.ignored:
+        remarks.append(say("Not read: {columns}.", columns=listed(account.ignored)))
+    return {"table": account.table, "source": account.source, "rows": account.rows, "remarks": remarks}
+
+
+def _question(question: Question) -> OpenQuestion:
+    meanings = [OfferedMeaning(says=each.says, entries=each.entries) for each in question.meanings]
     return {"message": question.message, "where": str(question.place), "meanings": meanings}
 
 
-def _optional_offers(snapshot: Snapshot, specs: Sequence[Input], unused: list[str]) -> Iterator[Offer]:
-    for spec in specs:
-        accounts = [account for account in snapshot.accounts if account.table == spec.name]
-        if not accounts and spec.optional and unused:
-            yield Offer(spec.name, {}, sources=tuple(unused))
-        for account in accounts[:1]:
-            given = {*account.headers, *snapshot.layout.of(spec.name).fixed}
-            missing = {each.name: each.kind for each in spec.fields if each.may_be_absent and each.name not in given}
-            if missing and account.ignored:
-                yield Offer(spec.name, {}, missing, account.ignored)
+def _sources(source: SnapshotSource) -> Iterator[PickableSource]:
+    """A name with a date is also offered for any date, unless that pattern would take in some other name too."""
+    entries = [each for each in source.entries if each.is_readable]
+    patterns = {each.title: any_date(each.title) for each in entries}
+    for pattern in dict.fromkeys(pattern for title, pattern in patterns.items() if pattern != title):
+        if all(own == pattern for title, own in patterns.items() if matches(title, [pattern])):
+            yield {"label": say("{pattern} (any date)", pattern=pattern), "entries": {"from": pattern}}
+    for entry in entries:
+        sheets = _sheets(source.path_of(entry)) if entry.suffix in WORKBOOKS else []
+        if len(sheets) < 2:
+            yield {"label": entry.title, "entries": {"from": entry.title}}
+            continue
+        for sheet in sheets:
+            label = say("{file}, sheet {sheet}", file=entry.title, sheet=sheet)
+            yield {"label": label, "entries": {"from": entry.title, "sheet": sheet}}
+
+
+def _sheets(path: Path | None) -> list[str]:
+    from congruo.snapshots.readers.sheets import open_workbook
+
+    try:
+        return list(open_workbook(path).sheets) if path else []
+    except InputError:  # picking the file itself then shows what is wrong with it
+        return []
+
+
+def _table(
+    source: SnapshotSource, spec: Input, specs: Sequence[Input], accounts: Sequence[Account], offer: Offer | None
+) -> PickableTable:
+    title, known, headers = "", dict[str, str](), list[str]()
+    if account := next((each for each in accounts if each.table == spec.name), None):
+        title, known = account.source, account.headers
+        headers = [*known.values(), *account.ignored]
+    else:
+        with suppress(InputError):
+            for entry in source.find(spec, specs)[:1]:
+                title, headers = entry.title, list(source.peek(entry, source.layout.of(spec.name).as_written(spec)))
+                known = {name: header for header in headers for name in rivals(header, spec.fields)}
+    return {
+        "name": spec.name,
+        "source": title,
+        "is_optional": spec.optional,
+        "headers": list(dict.fromkeys(filter(None, headers))),
+        "columns": [
+            {
+                "name": field.name,
+                "kind": field.kind,
+                "unit": field.type.symbol,
+                "says": field.says,
+                "header": known.get(field.name, ""),
+                "is_missing": bool(offer and field.name in offer.missing),
+            }
+            for field in spec.fields
+        ],
+        "guess": offer.entry if offer else None,
+    }
 
 
 def as_the_user_knows(failure: CongruoError, *, has_own_layout: bool) -> CongruoError:

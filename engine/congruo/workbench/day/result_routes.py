@@ -1,20 +1,24 @@
 """The routes under `/ui/day/results`, which show any held run."""
 
-from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Body
 from starlette.responses import FileResponse
+from typing_extensions import TypedDict
 
 from congruo.audit.seek.seeking import Toward
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.operations import seek as seeking
 from congruo.trace.tracer import InputCell
+from congruo.workbench.answers import PageRoute
 from congruo.workbench.day import downloads, inputs, outcomes
-from congruo.workbench.day.paging import Query
+from congruo.workbench.day.downloads import PreparedFile
+from congruo.workbench.day.inputs import ChangeableCell, InputSheets
+from congruo.workbench.day.outcomes import ResultOverview, TracedValue
+from congruo.workbench.day.paging import Query, ShownRows
 from congruo.workbench.day.results import CurrentResults
-from congruo.workbench.jobs import CurrentJobs
+from congruo.workbench.jobs import CurrentJobs, JobStatus
 from congruo.workbench.workspace import inside
 
 QUICK_ROWS = 50_000
@@ -22,16 +26,16 @@ QUICK_ROWS = 50_000
 TRIED_CELLS = 200
 """The most cells in which a value that was sought can be tried as a what-if."""
 
-router = APIRouter()
+router = APIRouter(route_class=PageRoute)
 
 
 @router.post("/{id}/overview")
 def overview(
     id: str, results: CurrentResults, jobs: CurrentJobs, test_readings: Annotated[bool, Body(embed=True)] = False
-) -> dict[str, Any]:
+) -> JobStatus[ResultOverview]:
     held = results.get(id)
 
-    def work(progress: Progress) -> dict[str, Any]:
+    def work(progress: Progress) -> ResultOverview:
         with held.using(progress) as run:
             return outcomes.overview(run, test_readings=test_readings or held.rows <= QUICK_ROWS)
 
@@ -39,33 +43,46 @@ def overview(
 
 
 @router.post("/{id}/tables/{name}")
-def table(id: str, name: str, query: Query, results: CurrentResults) -> dict[str, Any]:
+def table(id: str, name: str, query: Query, results: CurrentResults) -> ShownRows:
     with results.get(id).using() as run:
         return outcomes.result_page(run, name, query)
 
 
 @router.get("/{id}/tables/{name}/{number}/{column}")
-def trace(id: str, name: str, number: int, column: str, results: CurrentResults) -> dict[str, Any]:
+def trace(id: str, name: str, number: int, column: str, results: CurrentResults) -> TracedValue:
     with results.get(id).using() as run:
         return outcomes.trace_data(run, name, number, column)
 
 
 @router.get("/{id}/inputs/{batch}")
-def input_sheets(id: str, batch: int, results: CurrentResults) -> dict[str, Any]:
+def input_sheets(id: str, batch: int, results: CurrentResults) -> InputSheets:
     with results.get(id).using() as run:
         return inputs.input_sheets(run, batch)
 
 
 @router.post("/{id}/inputs/{batch}/{name}")
-def input_table(id: str, batch: int, name: str, query: Query, results: CurrentResults) -> dict[str, Any]:
+def input_table(id: str, batch: int, name: str, query: Query, results: CurrentResults) -> ShownRows:
     with results.get(id).using() as run:
         return inputs.input_page(run, batch, name, query)
 
 
 @router.get("/{id}/inputs/{batch}/{name}/{position}/{column}")
-def input_cell(id: str, batch: int, name: str, position: int, column: str, results: CurrentResults) -> dict[str, Any]:
+def input_cell(id: str, batch: int, name: str, position: int, column: str, results: CurrentResults) -> ChangeableCell:
     with results.get(id).using() as run:
         return inputs.input_cell(run, batch, InputCell(name, position, column))
+
+
+class ShownLine(TypedDict):
+    text: str
+    style: str
+
+
+class SoughtValue(TypedDict):
+    """What a search found, in words, with the `cells` in which a what-if can try the `value`."""
+
+    value: str | None
+    lines: list[ShownLine]
+    cells: list[ChangeableCell]
 
 
 @router.post("/{id}/seek")
@@ -77,25 +94,20 @@ def seek(
     results: CurrentResults,
     jobs: CurrentJobs,
     toward: Annotated[Toward, Body()] = None,
-) -> dict[str, Any]:
-    """The answer comes with the `cells` that were varied, so that a what-if can try the value in them."""
+) -> JobStatus[SoughtValue]:
     held = results.get(id)
 
-    def work(progress: Progress) -> dict[str, Any]:
+    def work(progress: Progress) -> SoughtValue:
         with held.using(progress) as run:
-            try:
-                answer = seeking.seek(run, vary=vary, until=until, keys=keys, toward=toward)
-            except UsageError as refusal:
-                raise UsageError(*map(_without_flag, refusal.problems)) from None
-            data = answer.to_dict()
-            cells = inputs.varied_cells(run, vary, until, keys) if data["rows"] <= TRIED_CELLS else []
-        return data | {"lines": [line._asdict() for line in answer.lines()], "cells": cells}
+            answer = seeking.seek(run, vary=vary, until=until, keys=keys, toward=toward)
+            found = answer.to_dict()
+            return {
+                "value": found["value"],
+                "lines": [{"text": line.text, "style": line.style} for line in answer.lines()],
+                "cells": inputs.varied_cells(run, vary, until, keys) if found["rows"] <= TRIED_CELLS else [],
+            }
 
     return jobs.start(work)
-
-
-def _without_flag(problem: Problem) -> Problem:
-    return replace(problem, message=problem.message.removeprefix("--until: "))
 
 
 @router.post("/{id}/downloads")
@@ -105,7 +117,7 @@ def prepare_download(
     results: CurrentResults,
     jobs: CurrentJobs,
     is_what_if: Annotated[bool, Body()] = False,
-) -> dict[str, Any]:
+) -> JobStatus[PreparedFile]:
     held = results.get(id)
     return jobs.start(lambda progress: downloads.prepare(held, kind, is_what_if, progress))
 

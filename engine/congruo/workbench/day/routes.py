@@ -1,39 +1,77 @@
 """The routes under `/ui/day`."""
 
 from contextlib import ExitStack
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Body, File, Form, UploadFile
 from starlette.responses import Response
+from typing_extensions import TypedDict
 
 from congruo.authoring.editing.typed import Expected, Mark, as_written
 from congruo.gme.ics import calendar
 from congruo.gme.price_option import takes_prices
 from congruo.gme.timetable import RULESET as TIMETABLE_RULES
 from congruo.html.timetable import timetable_fragment
+from congruo.messages import say
 from congruo.operations.timetable import timetable
 from congruo.rulesets.identity.standing import label_of
-from congruo.rulesets.loading.library import Library
-from congruo.workbench.day import layouts, result_routes
-from congruo.workbench.day.checking import DayChecker
-from congruo.workbench.day.days import Day
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Library, RuleSet
+from congruo.workbench.answers import PageRoute
+from congruo.workbench.day import layouts
+from congruo.workbench.day.days import CheckedDay, Day, DayChecker, RefusedDay, TriedDay
 from congruo.workbench.day.results import CurrentResults
-from congruo.workbench.day.uploads import ROLES, CurrentUploads, Incoming, Upload
-from congruo.workbench.jobs import CurrentJobs
+from congruo.workbench.day.uploads import ROLES, CurrentUploads, Incoming, Role, Upload
+from congruo.workbench.jobs import CurrentJobs, JobStatus
 from congruo.workbench.workspace import CurrentWorkspace
 
-router = APIRouter()
-router.include_router(result_routes.router, prefix="/results")
+router = APIRouter(route_class=PageRoute)
 
 Files = Annotated[list[UploadFile], File(default_factory=list)]
 
 
+class OfferedRevision(TypedDict):
+    id: str
+    label: str
+
+
+class OfferedRuleSet(TypedDict):
+    """A rule set that can judge a day. `layouts` are those that the project has saved for it."""
+
+    name: str
+    title: str
+    says: str
+    zone: str
+    needs_at: bool
+    revisions: list[OfferedRevision]
+    tables: list[str]
+    takes_prices: bool
+    layouts: list[str]
+
+
+class DayChoices(TypedDict):
+    rulesets: list[OfferedRuleSet]
+    has_timetable: bool
+
+
+class HeldFile(TypedDict):
+    role: Role
+    name: str
+
+
+class HeldFiles(TypedDict):
+    """The files of an upload."""
+
+    id: str
+    files: list[HeldFile]
+
+
 @router.get("/choices")
-def choices(workspace: CurrentWorkspace) -> dict[str, Any]:
+def choices(workspace: CurrentWorkspace) -> DayChoices:
     library = workspace.library()
+    saved = layouts.saved_for(workspace, library)
     return {
-        "rulesets": [_ruleset_data(library, name) for name in library.names],
-        "layouts": layouts.saved(workspace),
+        "rulesets": [_offered(library, name, saved[name]) for name in library.names],
         "has_timetable": TIMETABLE_RULES in library.names,
     }
 
@@ -47,8 +85,12 @@ def upload(
     workspace: CurrentWorkspace,
     earlier: Annotated[str | None, Form()] = None,
     layout: Annotated[str | None, Form()] = None,
-) -> dict[str, Any]:
-    """The files of an `earlier` upload are kept, but for those named in `without`. `layout` names a saved one."""
+    is_day: Annotated[bool, Form()] = False,
+) -> HeldFiles:
+    """The files of an `earlier` upload are kept, but for those named in `without`. `layout` names a saved one.
+
+    GME's price files are recognised among those of a day.
+    """
     base = uploads.get(earlier) if earlier else None
     kept = [path for role in ROLES for path in base.files(role) if f"{role}/{path.name}" not in without] if base else []
     files = [Incoming("tables", each.filename or "", each.file) for each in tables]
@@ -57,18 +99,22 @@ def upload(
         if layout:
             path = layouts.existing(workspace, layout)
             files.append(Incoming("layout", path.name, stack.enter_context(path.open("rb"))))
-        return _upload_data(uploads.add(files, kept))
+        added = uploads.add(files, kept)
+    if is_day:
+        library = workspace.library()
+        added.set_prices_apart({table for name in library.names for table in _inputs(library.ruleset(name))})
+    return _upload_data(added)
 
 
 @router.get("/uploads/{id}")
-def uploaded(id: str, uploads: CurrentUploads) -> dict[str, Any]:
+def uploaded(id: str, uploads: CurrentUploads) -> HeldFiles:
     return _upload_data(uploads.get(id))
 
 
-@router.post("/check")
+@router.post("/check", responses={422: {"model": RefusedDay}})
 def check(
     day: Day, workspace: CurrentWorkspace, uploads: CurrentUploads, results: CurrentResults, jobs: CurrentJobs
-) -> dict[str, Any]:
+) -> JobStatus[CheckedDay]:
     return jobs.start(lambda progress: DayChecker(workspace.library(), uploads, results).check(day, progress))
 
 
@@ -81,7 +127,7 @@ def what_if(
     results: CurrentResults,
     jobs: CurrentJobs,
     base: Annotated[str | None, Body()] = None,
-) -> dict[str, Any]:
+) -> JobStatus[TriedDay]:
     checker = DayChecker(workspace.library(), uploads, results)
     return jobs.start(lambda progress: checker.try_out(day, tried, base, progress))
 
@@ -93,11 +139,13 @@ def save_layout(
     workspace: CurrentWorkspace,
     results: CurrentResults,
     uploads: CurrentUploads,
-) -> dict[str, Any]:
+    replaces: Annotated[bool, Body()] = False,
+) -> str:
+    """The answer is the name of the file in the project."""
     held = results.get(result)
     built_on = uploads.get(held.origin.upload).layout if isinstance(held.origin, Day) and held.origin.upload else None
     with held.using() as run:
-        return {"file": layouts.save(workspace, name, layouts.layout_content(run), built_on)}
+        return layouts.save(workspace, name, layouts.layout_content(run), built_on, replaces=replaces)
 
 
 @router.post("/numbers")
@@ -106,21 +154,26 @@ def numbers(texts: list[str], mark: Annotated[Mark | None, Body()] = None) -> li
 
 
 @router.get("/timetable")
-def day_timetable(day: str, workspace: CurrentWorkspace, at: str = "") -> dict[str, Any]:
-    return {"html": timetable_fragment(*timetable(day, rules=workspace.library(), at=at or None))}
+def day_timetable(day: str, workspace: CurrentWorkspace, at: str = "") -> str:
+    """The answer is HTML."""
+    return timetable_fragment(*timetable(day, rules=workspace.library(), at=at or None))
 
 
 @router.get("/timetable.ics")
 def day_calendar(day: str, workspace: CurrentWorkspace) -> Response:
     times, _ = timetable(day, rules=workspace.library())
-    headers = {"Content-Disposition": f'attachment; filename="timetable-{times.day}.ics"'}
+    headers = {"Content-Disposition": say('attachment; filename="timetable-{day}.ics"', day=times.day)}
     return Response(calendar(times, each_close=False), media_type="text/calendar", headers=headers)
 
 
-def _ruleset_data(library: Library, name: str) -> dict[str, Any]:
+def _inputs(ruleset: RuleSet) -> Map:
+    return ruleset.latest.text.section("inputs")
+
+
+def _offered(library: Library, name: str, saved_layouts: list[str]) -> OfferedRuleSet:
     """It compiles nothing, so that one faulty formula does not hide the other rule sets."""
     ruleset = library.ruleset(name)
-    inputs = ruleset.latest.text.section("inputs")
+    inputs = _inputs(ruleset)
     return {
         "name": name,
         "title": str(ruleset.manifest["title"]),
@@ -130,10 +183,11 @@ def _ruleset_data(library: Library, name: str) -> dict[str, Any]:
         "revisions": [{"id": str(each.id), "label": label_of(library, each)} for each in ruleset.revisions.values()],
         "tables": [str(table) for table in inputs],
         "takes_prices": takes_prices({table: inputs.section(table).section("columns") for table in inputs}),
+        "layouts": saved_layouts,
     }
 
 
-def _upload_data(upload: Upload) -> dict[str, Any]:
+def _upload_data(upload: Upload) -> HeldFiles:
     return {
         "id": upload.id,
         "files": [{"role": role, "name": path.name} for role in ROLES for path in upload.files(role)],

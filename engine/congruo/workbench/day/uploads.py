@@ -2,7 +2,7 @@
 
 import secrets
 import shutil
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +14,7 @@ from fastapi import Depends, Request
 
 from congruo.audit.records.archive import is_plain
 from congruo.errors import Cell, Problem, UsageError
+from congruo.messages import say
 from congruo.snapshots.layouts.layout import matches
 from congruo.snapshots.sources import DOCUMENTS, WORKBOOKS
 from congruo.system.files import reason, temporary_folder
@@ -35,7 +36,7 @@ class Incoming(NamedTuple):
 
 @dataclass(frozen=True)
 class Upload:
-    """A set of files that never changes, with a folder for each role."""
+    """A set of files, with a folder for each role. It never changes once the page knows its `id`."""
 
     id: str
     temporary: TemporaryDirectory[str]
@@ -46,6 +47,19 @@ class Upload:
 
     def files(self, role: Role) -> list[Path]:
         return sorted((self.folder / role).iterdir())
+
+    def file(self, name: str) -> Path:
+        for path in (path for role in ROLES for path in self.files(role) if path.name == name):
+            return path
+        raise UsageError(Problem("usage", say("No file `{name}` was sent.", name=name)))
+
+    def set_prices_apart(self, tables: Collection[str]) -> None:
+        """Give GME's price files their role, wherever they were dropped. `tables` are the names that inputs have."""
+        from congruo.gme.price_files import is_price_file
+
+        for path in self.files("tables"):
+            if is_price_file(path, tables):
+                path.replace(self.folder / "prices" / path.name)
 
     @property
     def layout(self) -> Path | None:
@@ -87,7 +101,7 @@ def copied(files: Iterable[Incoming], kept: Iterable[Path] = ()) -> Upload:
         _fill(upload, files, kept)
     except OSError as cause:
         upload.temporary.cleanup()
-        message = f"The files cannot be copied to the temporary folder: {reason(cause)}."
+        message = say("The files cannot be copied to the temporary folder: {reason}.", reason=reason(cause))
         raise UsageError(Problem("unwritable", message, hint="Check their names, or free some space.")) from None
     except UsageError:
         upload.temporary.cleanup()
@@ -101,7 +115,9 @@ def _fill(upload: Upload, files: Iterable[Incoming], kept: Iterable[Path]) -> No
     taken = set[tuple[str, str]]()
     for role, name, content in files:
         if "/" in name or not is_plain(name):
-            raise UsageError(Problem("usage", f"{name!r} cannot be the name of a file.", hint="Rename it."))
+            raise UsageError(
+                Problem("usage", say("{name!r} cannot be the name of a file.", name=name), hint="Rename it.")
+            )
         folder = "layout" if matches(name, _LAYOUTS) else role
         if _slot(folder, name) in taken:
             raise UsageError(

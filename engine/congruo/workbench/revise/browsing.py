@@ -1,48 +1,103 @@
 """The rule sets, and one revision with its clauses, entries and grids, as the page shows them."""
 
-from typing import Any
+from typing_extensions import TypedDict
 
 from congruo.authoring.editing.amending import inherited_text, register_path, why_closed
-from congruo.authoring.editing.mistakes import mistakes
-from congruo.authoring.editing.outline import Outline
+from congruo.authoring.editing.mistakes import Mistake, mistakes
+from congruo.authoring.editing.outline import EditableTable, Outline, OutlineEntry
 from congruo.errors import RuleError
 from congruo.rulesets.identity.seals import version_of
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
-from congruo.workbench.problems import error_data
+from congruo.workbench.answers import ProblemEntry, refusal_of
 from congruo.workbench.revise.drafts import Draft, paths_behind
 from congruo.workbench.revise.edits import saved_revision, stated_ends
 from congruo.workbench.workspace import Workspace
 
 
-def rulesets_data(draft: Draft, workspace: Workspace) -> list[dict[str, Any]]:
-    """A rule set that cannot be read has `refused`, and does not hide the others."""
+class RevisionHeading(TypedDict):
+    """A revision in one line. `kind` picks the look of its `standing`."""
+
+    id: str
+    amends: str | None
+    days: str
+    sourced: str
+    says: str
+    standing: str
+    kind: str
+
+
+class RevisableRuleSet(TypedDict):
+    """A rule set in the list. One that cannot be read has `problems` and no revisions, and hides no other."""
+
+    name: str
+    title: str
+    revisions: list[RevisionHeading]
+    problems: list[ProblemEntry]
+
+
+class ShownClause(TypedDict):
+    """A clause. It `is_local` if this rule set's registers hold it, and `is_own` if the revision brought it."""
+
+    id: str
+    document: str
+    place: str
+    says: str
+    sourced: str
+    not_encoded: str
+    is_local: bool
+    is_own: bool
+
+
+class ShownRevision(RevisionHeading):
+    """A revision with all that the page shows of it.
+
+    `seen` names the saved files behind it, and `version` its text with the unsaved changes. `closed` says why it is
+    not edited in place. `ends` are its first and last days as it states them, and `later` names the revisions that
+    follow it and do not inherit from it. `grids` holds the figures, and then each written table.
+    """
+
+    ruleset: str
+    title: str
+    seen: str
+    version: str
+    paths: list[str]
+    closed: str | None
+    ends: list[str]
+    later: list[str]
+    clauses: list[ShownClause]
+    entries: list[OutlineEntry]
+    grids: list[EditableTable]
+    mistakes: list[Mistake]
+
+
+def rulesets_data(draft: Draft, workspace: Workspace) -> list[RevisableRuleSet]:
     saved, library = workspace.library(), draft.library(workspace)
-    found: list[dict[str, Any]] = []
+    found: list[RevisableRuleSet] = []
     for name in library.names:
         try:
             ruleset = library.ruleset(name)
             revisions = [_heading(saved, library, revision) for revision in reversed(ruleset.revisions.values())]
-            found.append({"name": name, "title": ruleset.manifest["title"], "revisions": revisions})
+            found.append({"name": name, "title": ruleset.manifest["title"], "revisions": revisions, "problems": []})
         except RuleError as failure:
-            found.append({"name": name, "title": name, "revisions": [], "refused": error_data(failure)})
+            found.append({"name": name, "title": name, "revisions": [], "problems": refusal_of(failure)["problems"]})
     return found
 
 
-def revision_data(draft: Draft, workspace: Workspace) -> dict[str, Any]:
-    """`closed` says why the revision is not to be edited in place."""
+def revision_data(draft: Draft, workspace: Workspace) -> ShownRevision:
     saved = workspace.library()
     library = draft.over(saved)
     revision = library.ruleset(draft.ruleset).revision(draft.revision)
     as_saved, outline = saved_revision(saved, draft), Outline(revision, inherited_text(library, revision))
-    return _heading(saved, library, revision) | {
+    return {
+        **_heading(saved, library, revision),
         "seen": draft.on_disk(saved),
         "version": version_of(library, revision),
         "paths": [f"rules/{path}" for path in paths_behind(library, revision)],
         "ruleset": revision.ruleset,
         "title": library.ruleset(revision.ruleset).manifest["title"],
-        "closed": as_saved and why_closed(saved, as_saved),
-        "ends": stated_ends(revision),
+        "closed": why_closed(saved, as_saved) if as_saved else None,
+        "ends": list(stated_ends(revision)),
         "later": _later_apart(library.ruleset(revision.ruleset), revision),
         "clauses": [_clause(library, revision, clause) for clause in library.clauses.values()],
         "entries": list(outline.entries()),
@@ -51,7 +106,7 @@ def revision_data(draft: Draft, workspace: Workspace) -> dict[str, Any]:
     }
 
 
-def _heading(saved: Library, library: Library, revision: Revision) -> dict[str, Any]:
+def _heading(saved: Library, library: Library, revision: Revision) -> RevisionHeading:
     """Only the saved text has a standing. No unsaved change is shown under anyone's signature."""
     as_saved = saved.ruleset(revision.ruleset).revisions.get(revision.id)
     is_as_saved = as_saved and (library is saved or version_of(saved, as_saved) == version_of(library, revision))
@@ -76,8 +131,15 @@ def _later_apart(ruleset: RuleSet, revision: Revision) -> list[str]:
     return [each.id for each in later if revision not in ruleset.lineage(each)]
 
 
-def _clause(library: Library, revision: Revision, clause: Clause) -> dict[str, Any]:
-    """`is_local` is for a clause of this rule set's registers, and `is_own` for one that the revision brought."""
+def _clause(library: Library, revision: Revision, clause: Clause) -> ShownClause:
     path = library.relative(clause.id.source.file)
-    fields = {name: getattr(clause, name) for name in ("id", "document", "place", "says", "sourced", "not_encoded")}
-    return fields | {"is_local": path.startswith(f"{revision.ruleset}/"), "is_own": path == register_path(revision)}
+    return {
+        "id": clause.id,
+        "document": clause.document,
+        "place": clause.place,
+        "says": clause.says,
+        "sourced": clause.sourced,
+        "not_encoded": clause.not_encoded,
+        "is_local": path.startswith(f"{revision.ruleset}/"),
+        "is_own": path == register_path(revision),
+    }

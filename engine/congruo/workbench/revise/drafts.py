@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from congruo.authoring.editing.amending import register_path
 from congruo.authoring.editing.saving import fingerprint
 from congruo.errors import Problem, UsageError
+from congruo.messages import say
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.workbench.workspace import Workspace
@@ -55,7 +56,11 @@ class Draft(BaseModel):
 
     def refuse_if_outdated(self, saved: Library) -> None:
         if self.seen and self.seen != self.on_disk(saved):
-            message = f"{self.ruleset} {self.revision} has changed on disk since this page showed it."
+            message = say(
+                "{ruleset} {revision} has changed on disk since this page showed it.",
+                ruleset=self.ruleset,
+                revision=self.revision,
+            )
             hint = "Nothing was changed. Reload the page to see the new text. Your unsaved changes are kept."
             raise UsageError(Problem("overwrite", message, hint=hint))
 

@@ -1,9 +1,11 @@
-"""Edits to a draft. Each gives the files that it changes, which the page keeps until they are saved."""
+"""Edits to a draft. The page keeps the files that each edit changes, until it saves them into the project."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
 from pydantic import BaseModel
+from typing_extensions import TypedDict
 
 from congruo.authoring.editing.amending import (
     ClauseWording,
@@ -14,9 +16,12 @@ from congruo.authoring.editing.amending import (
     with_clause,
     without_clause,
 )
-from congruo.authoring.editing.saving import fingerprint
+from congruo.authoring.editing.saving import EditedFile, fingerprint, save
 from congruo.authoring.editing.splicing import data_of, value_at, with_entry
+from congruo.authoring.project.folder import changing
 from congruo.authoring.project.revising import first_text
+from congruo.errors import Problem, UsageError
+from congruo.messages import say
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity.seals import version_of
@@ -24,8 +29,24 @@ from congruo.rulesets.loading.library import Library, Revision
 from congruo.workbench.revise.drafts import Draft, UnsavedFile
 from congruo.workbench.workspace import Workspace
 
-ChangedFiles = dict[str, UnsavedFile | None]
-"""By their paths in the project. None is for a file that is now as it was saved."""
+_SAVABLE = re.compile(r"rules/[^/]+/(clauses|revisions(/[^/]+)?)/[^/]+\.ya?ml|features/.+\.feature")
+
+
+class EditedDraft(TypedDict):
+    """The files that an edit changed, by their paths in the project. None is for a file that is now as it was saved.
+
+    `version` is that of the revision which the page now shows.
+    """
+
+    files: dict[str, UnsavedFile | None]
+    version: str
+
+
+class SavedDraft(TypedDict):
+    """The files that were written, and what the page has now `seen` of the disk."""
+
+    saved: list[str]
+    seen: str | None
 
 
 class ChosenClause(BaseModel):
@@ -51,10 +72,9 @@ class DraftEditor:
         self._workspace, self._saved = workspace, workspace.library()
         self.draft, self._original = draft, draft
 
-    def answer(self) -> dict[str, Any]:
-        """The files that the edit changed, and the version of the revision that the page now shows."""
+    def answer(self) -> EditedDraft:
         old, new = self._original.files, self.draft.files
-        files: ChangedFiles = {path: new.get(path) for path in {*old, *new} if old.get(path) != new.get(path)}
+        files = {path: new.get(path) for path in {*old, *new} if old.get(path) != new.get(path)}
         return {"files": files, "version": version_of(*self.draft.opened(self._workspace))}
 
     def start(self, new: NewRevision) -> None:
@@ -130,3 +150,33 @@ def stated_ends(revision: Revision) -> tuple[str, str]:
 
 def saved_revision(saved: Library, draft: Draft) -> Revision | None:
     return saved.ruleset(draft.ruleset).revisions.get(draft.revision)
+
+
+def save_draft(draft: Draft, workspace: Workspace) -> SavedDraft:
+    with changing(workspace.path("rules")):
+        _write(draft, workspace)
+        return {"saved": list(draft.files), "seen": draft.seen and draft.on_disk(workspace.library())}
+
+
+def _write(draft: Draft, workspace: Workspace) -> None:
+    """A new file takes the line ends of the rule sets' own."""
+    project, saved = workspace.path("."), workspace.library()
+    draft.refuse_if_outdated(saved)
+    files = {}
+    for name, file in draft.files.items():
+        path = workspace.path(name).relative_to(project).as_posix()
+        if path != name or not _SAVABLE.fullmatch(name):
+            raise UsageError(
+                Problem("usage", say("{name!r} is not the file of a revision, of clauses or of scenarios.", name=name))
+            )
+        files[name] = EditedFile(file.text, file.base)
+    for path in draft.texts("rules"):
+        _refuse_sealed_meanwhile(saved, path)
+    has_crlf = b"\r\n" in saved.files[f"{saved.names[0]}/ruleset.yaml"]
+    save(project, files, "\r\n" if has_crlf else "\n")
+
+
+def _refuse_sealed_meanwhile(saved: Library, path: str) -> None:
+    for revision in saved.ruleset(path.partition("/")[0]).revisions.values():
+        if path in map(saved.relative, revision.files):
+            refuse_closed(saved, revision)

@@ -1,7 +1,8 @@
 """What a draft is set against, and what it changes in meaning."""
 
 from dataclasses import dataclass
-from typing import Any
+
+from typing_extensions import TypedDict
 
 from congruo.authoring.revisions.differences import ComparedRevision, Differences
 from congruo.rulesets.identity.changes import Change
@@ -36,30 +37,53 @@ class Comparison:
         )
 
     @property
+    def amends(self) -> str | None:
+        return self.old.revision.id if self.is_amendment else None
+
+    @property
     def is_amendment(self) -> bool:
         return self.old.revision.id != self.new.revision.id
 
-    @property
-    def against(self) -> str:
-        return f"revision {self.old.revision.id}" if self.is_amendment else "the saved rules"
+
+class ChangedField(TypedDict):
+    name: str
+    old: str | None
+    new: str | None
 
 
-def changes_data(comparison: Comparison) -> dict[str, Any]:
-    """What can change a result comes first. `is_untouched` says that there is nothing to try.
+class ChangedEntry(TypedDict):
+    path: str
+    kind: str
+    affects_results: bool
+    fields: list[ChangedField]
 
-    A draft that does not compile is refused here, once, and the page then tries nothing more.
+
+class DraftChanges(TypedDict):
+    """How a draft differs in meaning from the revision that it `amends`, or with none from the saved rules.
+
+    The changes that can move a result come first. `is_untouched` says that there is nothing to try.
     """
+
+    amends: str | None
+    is_untouched: bool
+    changes: list[ChangedEntry]
+    settings: list[ChangedField]
+
+
+def changes_data(comparison: Comparison) -> DraftChanges:
+    """A draft that does not compile is refused here, once, and the page then tries nothing more."""
     program_for(comparison.new.library, comparison.new.revision)
     differences = Differences(comparison.old, comparison.new)
     changes = sorted(differences.changes, key=lambda change: not change.affects_results)
     return {
-        "against": comparison.against,
+        "amends": comparison.amends,
         "is_untouched": not comparison.is_amendment and comparison.new.library is comparison.saved,
         "changes": [_change(change, comparison) for change in changes],
-        "settings": [each._asdict() for each in differences.settings],
+        "settings": [ChangedField(name=each.name, old=each.old, new=each.new) for each in differences.settings],
     }
 
 
-def _change(change: Change, comparison: Comparison) -> dict[str, Any]:
-    fields = [each.with_citations(comparison.old.library, comparison.new.library)._asdict() for each in change.fields]
+def _change(change: Change, comparison: Comparison) -> ChangedEntry:
+    cited = (each.with_citations(comparison.old.library, comparison.new.library) for each in change.fields)
+    fields = [ChangedField(name=each.name, old=each.old, new=each.new) for each in cited]
     return {"path": change.path, "kind": change.kind, "affects_results": change.affects_results, "fields": fields}

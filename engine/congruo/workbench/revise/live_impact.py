@@ -1,28 +1,52 @@
 """Which outcomes a draft moves on the loaded day, and which of its changes moves each."""
 
-from typing import Any
+from typing_extensions import TypedDict
 
 from congruo.audit.comparison.comparability import obstacles
-from congruo.audit.comparison.differences import Difference
 from congruo.audit.impact.causes import Cause
 from congruo.audit.impact.impact import Impact, impact
 from congruo.audit.impact.wording import lone_text
 from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run, prepare
+from congruo.messages import say
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library
 from congruo.running.request import request
 from congruo.workbench.day.days import Day
-from congruo.workbench.day.moves import change_data, finding_moves
+from congruo.workbench.day.moves import MovedHeadline, MovedTable, finding_moves, moved_table
 from congruo.workbench.day.reading import as_the_user_knows
 from congruo.workbench.day.results import HeldRun, Results
 from congruo.workbench.day.uploads import Uploads
-from congruo.workbench.problems import error_data
 from congruo.workbench.revise.live_changes import Comparison
 
 SHOWN = 20
 """The most outcomes that are listed for one cause and table."""
+
+
+class CausedMoves(TypedDict):
+    """One change of the rules, and the outcomes that it moves."""
+
+    title: str
+    tables: list[MovedTable]
+
+
+class DraftImpact(TypedDict):
+    """The outcomes that a draft moves. `result` names the run under the draft, and `base` that under the old rules.
+
+    `is_loaded` says that the data is the loaded day, and not the example. `is_forced` says that the revision judged it
+    whatever its dates. `idle` names the changes that move nothing.
+    """
+
+    result: str
+    base: str
+    is_loaded: bool
+    is_forced: bool
+    rows: int
+    findings: list[MovedHeadline]
+    causes: list[CausedMoves]
+    idle: list[str]
+    notes: list[str]
 
 
 class DraftTrial:
@@ -31,27 +55,44 @@ class DraftTrial:
     def __init__(self, comparison: Comparison, uploads: Uploads, results: Results, progress: Progress) -> None:
         self._comparison, self._uploads, self._results, self._progress = comparison, uploads, results, progress
 
-    def data(self, loaded: Day | None, base: str | None) -> dict[str, Any]:
-        """`base` is the earlier answer's result under the old rules, which is kept if it still holds.
+    def run(self, loaded: Day | None) -> str:
+        """Judge the loaded day, or else the example, by the draft, and name the held result."""
+        return self._under_the_draft(self._day(loaded)).id
 
-        `result` is the run under the draft. It is given even if the two cannot be compared, which `refused` says.
-        """
-        old, new = self._comparison.old, self._comparison.new
-        is_loaded = loaded is not None and self._bears_on(loaded)
-        day = loaded if loaded and is_loaded else Day(ruleset=new.revision.ruleset)
-        is_forced = day.ruleset == new.revision.ruleset
-        after = self._hold(new.library, _judged_by(day, new.revision.id) if is_forced else day)
-        answer = {"result": after.id, "is_loaded": is_loaded, "is_forced": is_forced}
+    def impact(self, loaded: Day | None, base: str | None) -> DraftImpact:
+        """`base` is the earlier answer's result under the old rules, which is kept if it still holds."""
+        old, day = self._comparison.old, self._day(loaded)
+        is_forced, after = day.ruleset == old.revision.ruleset, self._under_the_draft(day)
         try:
             if is_forced:
                 before = self._earlier(base, old.library, _judged_by(day, old.revision.id), after)
             else:
                 before = self._earlier(base, self._without_the_draft(), day, after)
             with before.using(self._progress) as was, after.using(self._progress) as now:
-                return answer | {"base": before.id} | _impact_data(self._impact(was, now))
+                found = self._compared(was, now)
+                return {
+                    "result": after.id,
+                    "base": before.id,
+                    "is_loaded": day is loaded,
+                    "is_forced": is_forced,
+                    "rows": sum(each.rows for each in found.differences),
+                    "findings": finding_moves(was, now),
+                    "causes": [_cause(found, cause) for cause in found.causes if cause.count],
+                    "idle": [cause.title for cause in found.idle],
+                    "notes": [*found.notes, *(say("{note}.", note=lone_text(column)) for column in found.lone)],
+                }
         except CongruoError as failure:
-            context = Problem("incomparable", f"There is no comparison with {self._comparison.against}.")
-            return answer | {"refused": error_data(CongruoError(context, *failure.problems, omitted=failure.omitted))}
+            message = "There is no comparison with the saved rules."
+            if amends := self._comparison.amends:
+                message = say("There is no comparison with revision {revision}.", revision=amends)
+            raise UsageError(Problem("incomparable", message), *failure.problems, omitted=failure.omitted) from None
+
+    def _day(self, loaded: Day | None) -> Day:
+        return loaded if loaded and self._bears_on(loaded) else Day(ruleset=self._comparison.new.revision.ruleset)
+
+    def _under_the_draft(self, day: Day) -> HeldRun:
+        library, revision = self._comparison.new
+        return self._hold(library, _judged_by(day, revision.id) if day.ruleset == revision.ruleset else day)
 
     def _bears_on(self, day: Day) -> bool:
         """A day of another rule set uses the revision only if it is in force then."""
@@ -95,9 +136,11 @@ class DraftTrial:
             plain = as_the_user_knows(failure, has_own_layout=not day.picks)
             raise InputError(context, *plain.problems, omitted=plain.omitted) from None
 
-    def _impact(self, old: Run, new: Run) -> Impact:
+    def _compared(self, old: Run, new: Run) -> Impact:
         self._progress("comparing", 0, 1)
-        if reasons := obstacles(old, new, (self._comparison.against, "this one")):
+        amends = self._comparison.amends
+        against = say("revision {revision}", revision=amends) if amends else "the saved rules"
+        if reasons := obstacles(old, new, (against, "this one")):
             raise UsageError(*(Problem("incomparable", reason) for reason in reasons))
         return impact(old, new)
 
@@ -106,27 +149,8 @@ def _judged_by(day: Day, revision: str) -> Day:
     return day.model_copy(update={"revision": str(revision)})
 
 
-def _impact_data(found: Impact) -> dict[str, Any]:
-    return {
-        "rows": sum(each.rows for each in found.differences),
-        "findings": finding_moves(found.old, found.new),
-        "causes": [_cause(found, cause) for cause in found.causes if cause.count],
-        "idle": [cause.title for cause in found.idle],
-        "notes": [*found.notes, *(f"{lone_text(column)}." for column in found.lone)],
-    }
-
-
-def _cause(found: Impact, cause: Cause) -> dict[str, Any]:
+def _cause(found: Impact, cause: Cause) -> CausedMoves:
     """The tables that the verdict is drawn from come first."""
     judged = {finding.output for finding in found.new.findings.values() if finding.strict}
     effects = sorted(found.effects(cause), key=lambda each: each.name not in judged)
-    return {"title": cause.title, "count": cause.count, "tables": [_effect(each) for each in effects]}
-
-
-def _effect(difference: Difference) -> dict[str, Any]:
-    return {
-        "name": difference.name,
-        "keys": difference.keys,
-        "total": len(difference.cells),
-        "changes": [change_data(difference, line) for line in difference.foremost(SHOWN)],
-    }
+    return {"title": cause.title, "tables": [moved_table(each, SHOWN) for each in effects]}

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+
+from typing_extensions import TypedDict
 
 from congruo.authoring.scenarios.features import (
     Example,
@@ -18,16 +19,42 @@ from congruo.errors import Problem, RuleError
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.run import Run, complete, prepare, run
 from congruo.language.source import Source
+from congruo.messages import say
 from congruo.rulesets.loading.library import Library
 from congruo.snapshots.snapshot import Snapshot
-from congruo.workbench.problems import problem_data
+from congruo.workbench.answers import ProblemEntry, problem_entry
 from congruo.workbench.revise.drafts import Draft
 from congruo.workbench.revise.live_changes import Comparison
 
 SHOWN = 30
 
 
-def scenarios_data(draft: Draft, comparison: Comparison, progress: Progress) -> dict[str, Any]:
+class FailedScenario(TypedDict):
+    title: str
+    path: str
+    line: int
+    where: str
+    step: str
+    failure: str
+
+
+class ScenarioTally(TypedDict):
+    """How many scenarios were played and failed, with the first `failures`."""
+
+    played: int
+    failed: int
+    failures: list[FailedScenario]
+
+
+class DraftScenarios(ScenarioTally):
+    """The scenarios under a draft. No changed revision judges the `others`, and `problems` are of unreadable files."""
+
+    others: int
+    problems: list[ProblemEntry]
+    amends: str | None
+
+
+def scenarios_data(draft: Draft, comparison: Comparison, progress: Progress) -> DraftScenarios:
     """Those of unsaved files are played, and those that a changed revision judges, or judged as it was saved.
 
     So are those whose revisions are unknown, since the change may be the reason. They count only if they fail.
@@ -46,14 +73,15 @@ def scenarios_data(draft: Draft, comparison: Comparison, progress: Progress) -> 
     results = run_examples(library, judged + doubtful, progress)
     failed = [each for each in results if each.failure is not None]
     played = len(judged) + sum(each.failure is not None for each in results[len(judged) :])
-    return _tally(played, failed, folder) | {
+    return {
+        **_tally(played, failed, folder),
         "others": len(examples) - played,
-        "problems": [problem_data(problem) for problem in problems],
-        "amends": comparison.old.revision.id if comparison.is_amendment else None,
+        "problems": [problem_entry(problem) for problem in problems],
+        "amends": comparison.amends,
     }
 
 
-def inherited_data(draft: Draft, comparison: Comparison, progress: Progress) -> dict[str, Any]:
+def inherited_data(draft: Draft, comparison: Comparison, progress: Progress) -> ScenarioTally:
     """The scenarios of the revision that is amended, played as if the amendment judged them."""
     (library, revision), amended = comparison.new, comparison.old.revision
     folder, name = features_folder(comparison.saved), (amended.ruleset, str(amended.id))
@@ -75,7 +103,7 @@ def inherited_data(draft: Draft, comparison: Comparison, progress: Progress) -> 
     return _tally(len(chosen), [each for each in results if each.failure is not None], folder)
 
 
-def _tally(played: int, failed: Sequence[ScenarioResult], folder: Path) -> dict[str, Any]:
+def _tally(played: int, failed: Sequence[ScenarioResult], folder: Path) -> ScenarioTally:
     return {"played": played, "failed": len(failed), "failures": [_failure(each, folder) for each in failed[:SHOWN]]}
 
 
@@ -105,14 +133,14 @@ def _name(example: Example, folder: Path) -> str:
     return file.relative_to(folder).as_posix() if file.is_relative_to(folder) else file.name
 
 
-def _failure(result: ScenarioResult, folder: Path) -> dict[str, Any]:
+def _failure(result: ScenarioResult, folder: Path) -> FailedScenario:
     example, step = result.example, result.step
     name, line = _name(example, folder), step.line if step else example.line
     return {
         "title": example.title,
         "path": f"features/{name}",
         "line": line,
-        "where": f"{name}, line {line}",
+        "where": say("{file}, line {line}", file=name, line=line),
         "step": f"{step.keyword} {step.text}" if step else "",
-        "failure": result.failure,
+        "failure": result.failure or "",
     }

@@ -2,21 +2,21 @@
 
 import re
 from itertools import count
-from typing import Any
 
 from pydantic import BaseModel, Field
+from typing_extensions import TypedDict
 
 from congruo.audit.comparison.differences import types_of
-from congruo.authoring.editing.mistakes import briefly_placed
 from congruo.authoring.editing.saving import fingerprint
 from congruo.authoring.scenarios.excerpts import excerpt, feature_text, opening_steps
 from congruo.authoring.scenarios.features import parse_feature
-from congruo.errors import Cell, Problem, RuleError, UsageError, suggest
+from congruo.errors import Cell, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
 from congruo.language.source import Source
 from congruo.language.types import Type
 from congruo.language.values import plain
+from congruo.messages import say
 from congruo.rulesets.loading.document import decode
 from congruo.snapshots.cells.parsing import read_value
 from congruo.system.files import is_device_name, reason
@@ -41,7 +41,37 @@ class TypedScenario(BaseModel):
     unsaved: list[str] = []
 
 
-def form_data(run: Run, table: str, number: int, progress: Progress) -> dict[str, Any]:
+class ExpectedColumn(TypedDict):
+    """A box of the form. `form` shows how to write its value."""
+
+    name: str
+    kind: str
+    unit: str
+    form: str
+    choices: list[str]
+    may_be_missing: bool
+
+
+class ScenarioForm(TypedDict):
+    """The start of a scenario about the row of `table` that `picks` find. It has `kept` some of the rows `read`."""
+
+    steps: str
+    table: str
+    picks: dict[str, str]
+    columns: list[ExpectedColumn]
+    kept: int
+    read: int
+    is_least: bool
+
+
+class NewFile(TypedDict):
+    """A file for the draft, which is not written yet."""
+
+    path: str
+    text: str
+
+
+def form_data(run: Run, table: str, number: int, progress: Progress) -> ScenarioForm:
     placed = place(run, table, number)
     part = excerpt(run, placed.evaluation, table, placed.position, number, progress)
     types = types_of(run, table)
@@ -56,8 +86,7 @@ def form_data(run: Run, table: str, number: int, progress: Progress) -> dict[str
     }
 
 
-def new_file(run: Run, typed: TypedScenario, workspace: Workspace) -> dict[str, str]:
-    """The path and text of a file for the draft. Nothing is written."""
+def new_file(run: Run, typed: TypedScenario, workspace: Workspace) -> NewFile:
     if not typed.title.strip():
         raise UsageError(Problem("usage", "The scenario needs a title.", hint="Say what it shows."))
     types = types_of(run, typed.table)
@@ -68,16 +97,22 @@ def new_file(run: Run, typed: TypedScenario, workspace: Workspace) -> dict[str, 
     return {"path": _free_path(run.ruleset.name, typed, workspace), "text": text}
 
 
-def _column(name: str, type: Type) -> dict[str, Any]:
-    choices = ["yes", "no"] if type.kind == "yes/no" else sorted(type.codes or ())
-    form = _FORMS.get(type.kind, "")
-    about = {"name": name, "kind": type.kind, "unit": type.symbol}
-    return about | {"form": form, "choices": choices, "may_be_missing": type.optional}
+def _column(name: str, type: Type) -> ExpectedColumn:
+    return {
+        "name": name,
+        "kind": type.kind,
+        "unit": type.symbol,
+        "form": _FORMS.get(type.kind, ""),
+        "choices": ["yes", "no"] if type.kind == "yes/no" else sorted(type.codes or ()),
+        "may_be_missing": type.optional,
+    }
 
 
 def _cell(name: str, text: str | None, types: dict[str, Type], zone: str) -> str:
     if name not in types:
-        raise UsageError(Problem("unknown-name", f"There is no column `{name}`.", hint=suggest(name, types)))
+        raise UsageError(
+            Problem("unknown-name", say("There is no column `{name}`.", name=name), hint=suggest(name, types))
+        )
     if text is None:
         return ""
     if types[name].kind == "text":
@@ -97,17 +132,16 @@ def _free_path(ruleset: str, typed: TypedScenario, workspace: Workspace) -> str:
 def opened_feature(path: str, workspace: Workspace) -> UnsavedFile:
     file = workspace.path(path)
     if not re.fullmatch(r"features/.+\.feature", file.relative_to(workspace.path(".")).as_posix()):
-        raise UsageError(Problem("usage", f"{path!r} is not a file of scenarios."))
+        raise UsageError(Problem("usage", say("{path!r} is not a file of scenarios.", path=path)))
     try:
         data = file.read_bytes()
     except OSError as cause:
-        raise UsageError(Problem("unreadable", f"Cannot read this: {reason(cause)}.", Cell(path))) from None
+        raise UsageError(
+            Problem("unreadable", say("Cannot read this: {reason}.", reason=reason(cause)), Cell(path))
+        ) from None
     return UnsavedFile(text=decode(data, path), base=fingerprint(data))
 
 
 def refuse_faulty_feature(path: str, text: str) -> None:
     """A file that cannot be read lists no scenario, by which it could be opened again."""
-    try:
-        parse_feature(Source(path, text))
-    except RuleError as failure:
-        raise RuleError(*map(briefly_placed, failure.problems)) from None
+    parse_feature(Source(path, text))

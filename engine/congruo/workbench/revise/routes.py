@@ -1,54 +1,74 @@
 """The routes under `/ui/revise`. Only `save` and `sign` write to the disk."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Body
+from typing_extensions import TypedDict
 
 from congruo.authoring.editing.amending import ClauseWording, Setting, inherited_text
-from congruo.authoring.editing.grids import Paste, Rows, pasted_rows, row_changes
-from congruo.authoring.editing.mistakes import briefly_placed, for_forms, mistakes
+from congruo.authoring.editing.grids import Paste, RowChange, Rows, pasted_rows, row_changes
+from congruo.authoring.editing.mistakes import Mistake, briefly_placed, for_forms, mistakes
 from congruo.authoring.editing.names import FormulaNames, Name, table_at
 from congruo.authoring.editing.outline import Outline
 from congruo.authoring.editing.typed import Mark
 from congruo.errors import CongruoError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.operations.sealing import seal
+from congruo.workbench.answers import PageRoute
 from congruo.workbench.day.days import Day
 from congruo.workbench.day.results import CurrentResults
 from congruo.workbench.day.uploads import CurrentUploads
-from congruo.workbench.jobs import CurrentJobs
-from congruo.workbench.revise.browsing import revision_data, rulesets_data
+from congruo.workbench.jobs import CurrentJobs, JobStatus
+from congruo.workbench.revise.browsing import RevisableRuleSet, ShownRevision, revision_data, rulesets_data
 from congruo.workbench.revise.drafts import Draft
-from congruo.workbench.revise.edits import ChosenClause, DraftEditor, NewRevision
-from congruo.workbench.revise.row_values import listed_rows, value_in_row
-from congruo.workbench.revise.saving import save_draft
+from congruo.workbench.revise.edits import ChosenClause, DraftEditor, EditedDraft, NewRevision, SavedDraft, save_draft
+from congruo.workbench.revise.row_values import ListedRows, listed_rows, value_in_row
 from congruo.workbench.workspace import CurrentWorkspace
 
 Words = Annotated[list[str], Body()]
 Text = Annotated[str, Body()]
 
-router = APIRouter()
+router = APIRouter(route_class=PageRoute)
+
+
+class CheckedDraft(EditedDraft):
+    mistakes: list[Mistake]
+
+
+class ReadCells(TypedDict):
+    """What typed or pasted cells would change, and the settings for `amend` that change it."""
+
+    changes: list[RowChange]
+    settings: list[Setting]
+
+
+class Signature(TypedDict):
+    """A signed revision's standing. `loose` names the revisions under it whose own seals are missing or broken."""
+
+    standing: str
+    scenarios: int
+    loose: list[str]
 
 
 @router.post("/rulesets")
-def rulesets(draft: Draft, workspace: CurrentWorkspace) -> list[dict[str, Any]]:
+def rulesets(draft: Draft, workspace: CurrentWorkspace) -> list[RevisableRuleSet]:
     return rulesets_data(draft, workspace)
 
 
 @router.post("/revision")
-def revision(draft: Draft, workspace: CurrentWorkspace) -> dict[str, Any]:
+def revision(draft: Draft, workspace: CurrentWorkspace) -> ShownRevision:
     return revision_data(draft, workspace)
 
 
 @router.post("/start")
-def start(draft: Draft, new: NewRevision, workspace: CurrentWorkspace) -> dict[str, Any]:
+def start(draft: Draft, new: NewRevision, workspace: CurrentWorkspace) -> EditedDraft:
     editor = DraftEditor(draft, workspace)
     editor.start(new)
     return editor.answer()
 
 
 @router.post("/restate")
-def restate(draft: Draft, new: NewRevision, workspace: CurrentWorkspace) -> dict[str, Any]:
+def restate(draft: Draft, new: NewRevision, workspace: CurrentWorkspace) -> EditedDraft:
     editor = DraftEditor(draft, workspace)
     editor.restate(new)
     return editor.answer()
@@ -57,22 +77,22 @@ def restate(draft: Draft, new: NewRevision, workspace: CurrentWorkspace) -> dict
 @router.post("/amend")
 def amend(
     draft: Draft, settings: list[Setting], workspace: CurrentWorkspace, citation: ChosenClause | None = None
-) -> dict[str, Any]:
+) -> CheckedDraft:
     """This follows every keystroke in a formula."""
     editor = DraftEditor(draft, workspace)
     editor.amend(settings, citation)
-    return editor.answer() | {"mistakes": mistakes(*editor.draft.opened(workspace))}
+    return {**editor.answer(), "mistakes": mistakes(*editor.draft.opened(workspace))}
 
 
 @router.post("/reword")
-def reword(draft: Draft, id: Text, clause: ClauseWording, workspace: CurrentWorkspace) -> dict[str, Any]:
+def reword(draft: Draft, id: Text, clause: ClauseWording, workspace: CurrentWorkspace) -> EditedDraft:
     editor = DraftEditor(draft, workspace)
     editor.word_clause(clause, id)
     return editor.answer()
 
 
 @router.post("/remove-clause")
-def remove_clause(draft: Draft, id: Text, workspace: CurrentWorkspace) -> dict[str, Any]:
+def remove_clause(draft: Draft, id: Text, workspace: CurrentWorkspace) -> EditedDraft:
     editor = DraftEditor(draft, workspace)
     editor.remove_clause(id)
     return editor.answer()
@@ -86,8 +106,7 @@ def cells(
     rows: Rows | None = None,
     paste: Paste | None = None,
     mark: Annotated[Mark | None, Body()] = None,
-) -> dict[str, Any]:
-    """What typed or pasted cells would change, and the settings for `amend` that change it."""
+) -> ReadCells:
     library, revision = draft.opened(workspace)
     grid = Outline(revision, inherited_text(library, revision)).grid(tuple(address))
     changes = row_changes(grid, pasted_rows(grid, paste) if paste else rows or {}, mark)
@@ -111,17 +130,18 @@ def rows(
     jobs: CurrentJobs,
     search: Text = "",
     earlier: Text = "",
-) -> dict[str, Any]:
+) -> JobStatus[ListedRows]:
     """`earlier` is a result of the same draft and day, which is used again if it is still held."""
 
-    def work(progress: Progress) -> dict[str, Any]:
+    def work(progress: Progress) -> ListedRows:
         library, revision = draft.opened(workspace)
         table, judged = table_at(revision, tuple(address)), day.model_copy(update={"revision": draft.revision})
         held = results.find(earlier) or results.hold(
             lambda report: judged.with_drafts().run(library, uploads, report), progress
         )
         with held.using(progress) as run:
-            return {"result": held.id, "table": table} | listed_rows(run, table, search)
+            found, total = listed_rows(run, table, search)
+        return {"result": held.id, "table": table, "rows": found, "total": total}
 
     return jobs.start(work)
 
@@ -134,14 +154,14 @@ def value(
     table: Annotated[str | None, Body()] = None,
     batch: Annotated[int, Body(ge=0)] = 0,
     position: Annotated[int | None, Body(ge=0)] = None,
-) -> dict[str, str | None]:
+) -> str | None:
     with results.get(id).using() as run:
-        return {"value": value_in_row(run, name, table, batch, position)}
+        return value_in_row(run, name, table, batch, position)
 
 
 @router.post("/save")
-def save(draft: Draft, workspace: CurrentWorkspace) -> dict[str, Any]:
-    return {"seen": save_draft(draft, workspace), "saved": list(draft.files)}
+def save(draft: Draft, workspace: CurrentWorkspace) -> SavedDraft:
+    return save_draft(draft, workspace)
 
 
 @router.post("/sign")
@@ -154,8 +174,8 @@ def sign(
     jobs: CurrentJobs,
     note: Text = "",
     reseal: Annotated[bool, Body()] = False,
-) -> dict[str, Any]:
-    def work(progress: Progress) -> dict[str, Any]:
+) -> JobStatus[Signature]:
+    def work(progress: Progress) -> Signature:
         workspace.library()  # refuses links that lead out of the project
         rules = workspace.path("rules")
         try:

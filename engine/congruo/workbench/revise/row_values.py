@@ -1,9 +1,9 @@
 """The rows of a day for which a formula is worked out, and the value of a name in one of them."""
 
 from itertools import islice
-from typing import Any
 
 import polars as pl
+from typing_extensions import TypedDict
 
 from congruo.authoring.editing.names import column_at
 from congruo.errors import Problem, UsageError
@@ -12,14 +12,29 @@ from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column, written
-from congruo.messages import counted
+from congruo.messages import listed, plural
 
 LISTED, _FEW = 100, 5
 
 
-def listed_rows(run: Run, table: str | None, search: str) -> dict[str, Any]:
-    """The first rows whose keys hold every word of `search`, and the `total` of them."""
-    rows: list[dict[str, Any]] = []
+class LabelledRow(TypedDict):
+    batch: int
+    position: int
+    label: str
+
+
+class ListedRows(TypedDict):
+    """The first rows of `table` in a held `result`, out of the `total` that were found."""
+
+    result: str
+    table: str | None
+    rows: list[LabelledRow]
+    total: int
+
+
+def listed_rows(run: Run, table: str | None, search: str) -> tuple[list[LabelledRow], int]:
+    """Return the first rows whose keys hold every word of `search`, and the number of all such rows."""
+    rows: list[LabelledRow] = []
     total = 0
     for number, batch in enumerate(run.batches):
         if table is None or table not in batch.program.tables:
@@ -27,9 +42,10 @@ def listed_rows(run: Run, table: str | None, search: str) -> dict[str, Any]:
         labels = _labels(run.evaluation(batch), table).to_frame("label").with_row_index("position")
         for word in search.lower().split():
             labels = labels.filter(pl.col("label").str.to_lowercase().str.contains(word, literal=True))
-        rows += [row | {"batch": number} for row in labels.head(LISTED - len(rows)).to_dicts()]
+        first = labels.head(LISTED - len(rows)).rows()
+        rows += [{"batch": number, "position": position, "label": label} for position, label in first]
         total += len(labels)
-    return {"rows": rows, "total": total}
+    return rows, total
 
 
 def value_in_row(run: Run, name: str, table: str | None, batch: int, position: int | None) -> str | None:
@@ -63,7 +79,9 @@ def _column_value(evaluator: RowEvaluator, ref: Ref, row: Row) -> str | None:
     values = [written(read({**row, to_many[0]: member}), ref.type, zone) for member in members[:_FEW]]
     if len(members) > _FEW:
         values.append("…")
-    return f"{', '.join(values) or 'nothing'} ({counted(len(members), 'linked row')})"
+    if not members:
+        return "nothing (0 linked rows)"
+    return plural(len(members), "{values} (1 linked row)", "{values} ({count:,} linked rows)", values=listed(values))
 
 
 def _labels(evaluation: Evaluation, table: str) -> pl.Series:

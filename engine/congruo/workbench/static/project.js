@@ -1,30 +1,52 @@
-// The project that the workbench is open on, or the offer to make one.
+// The project that the workbench is open on, and the offers to open or make one.
 
-import { ask } from "./dialog.js";
-import { byId, field, make } from "./dom.js";
-import { call } from "./server.js";
+import { button, byId, make } from "/files/report/dom.js";
+import { ask, field, showWide } from "./forms.js";
+import { baseName, call, refusalNotice, workspace } from "./server.js";
 
-/** @type {{version: string, start: string, project: string | null, otherRules: string | null}} */
-export const workspace = await call("/ui/project");
+const DECLINED = `congruo-no-project ${workspace.id}`;
+
+/** @param {string} name a folder under the one where the server was started, which is made if it is no project yet */
+async function openProject(name) {
+  await call("/ui/project", { name });
+  location.reload();
+}
 
 export function offerProject() {
   const name = make("input", { type: "text", value: "my-rules", required: true });
-  const why = make(
-    "p",
-    {},
-    "A project is a folder with your own copy of the rules. Your revisions and scenarios are saved in it.",
-  );
-  ask("Make a project", [why, field("Folder", name, `It is made in ${workspace.start}.`)], "Make it", async () => {
-    await call("/ui/project", { name: name.value });
-    location.reload();
+  const why = "A project is a folder with your own copy of the rules. Your revisions and scenarios are saved in it.";
+  const content = [make("p", {}, why), field("Folder", name, `It is made in ${workspace.start}.`)];
+  ask("Make a project", content, "Make it", () => openProject(name.value));
+}
+
+/** The bundled rules lack a project's own revisions, so they judge nothing beside one until the user has chosen them. */
+export const mustChooseRules = () =>
+  !workspace.project && !workspace.other_rules && workspace.projects.length > 0 && !sessionStorage.getItem(DECLINED);
+
+export function rulesChoice() {
+  const trouble = make("div");
+  const openers = workspace.projects.map((name) => {
+    const onclick = () => openProject(name).catch((error) => trouble.replaceChildren(refusalNotice(error)));
+    return make("button", { type: "button", class: "primary", onclick }, `Open ${name}`);
   });
+  function decline() {
+    sessionStorage.setItem(DECLINED, "yes");
+    location.reload();
+  }
+  return [
+    make("h1", {}, "Which rules?"),
+    make("p", {}, `You have a project in ${workspace.start}. Open it to use the revisions and layouts that you saved.`),
+    make("div", { class: "actions" }, openers, button("Use the bundled rules", decline)),
+    trouble,
+  ];
 }
 
 export function showProject() {
-  const offer = make("button", { type: "button", onclick: offerProject }, "Make a project");
-  const rules = workspace.otherRules ? `Rules from ${workspace.otherRules} ` : "Bundled rules ";
-  const name = workspace.project?.split(/[\\/]/).pop();
-  byId("project").replaceChildren(
-    ...(name ? [make("span", { title: workspace.project }, `Project: ${name}`)] : [rules, offer]),
-  );
+  const { project, other_rules, projects } = workspace;
+  const name = project && baseName(project);
+  if (name) return byId("project").append(make("span", { title: project }, `Project: ${name}`));
+  const choose = () => showWide("Open a project", ...rulesChoice().slice(1));
+  byId("project").append(other_rules ? `Rules from ${other_rules} ` : "Bundled rules ");
+  if (projects.length && !mustChooseRules()) byId("project").append(button("Open a project", choose), " ");
+  byId("project").append(button("Make a project", offerProject));
 }

@@ -1,16 +1,17 @@
 // Calls to the server, and how their refusals and their progress are shown.
 
-import { byId, make, prose } from "./dom.js";
+import { byId, count, make } from "/files/report/dom.js";
 
-/** @typedef {{code: string, message: string, hint: string, where: string, place: Record<string, any> | null}} Problem */
+/** @import { Answers, RefusedDay } from "answers" */
 
 /** What the server answers to bad input. One with no problems means that the user cancelled. */
 export class Refusal extends Error {
-  /** @param {{problems: Problem[], omitted?: number}} answer */
+  /** @param {Pick<RefusedDay, "problems"> & Partial<RefusedDay>} answer */
   constructor(answer) {
     super(answer.problems[0]?.message ?? "Cancelled.");
     this.problems = answer.problems;
     this.omitted = answer.omitted ?? 0;
+    this.reading = answer.reading ?? null;
   }
 
   /**
@@ -20,16 +21,32 @@ export class Refusal extends Error {
   static of = (message) => new Refusal({ problems: [{ code: "usage", message, hint: "", where: "", place: null }] });
 }
 
+let workspaceId = "";
+
 /**
- * A GET, or with a `body` a POST.
- * @param {string} path
+ * Fills in a route's path. A value that the path does not name goes into the query.
+ * @template {keyof Answers} Path
+ * @param {Path} path
+ * @param {Record<string, string | number>} values
+ */
+export function route(path, values) {
+  const texts = Object.entries(values).map(([name, value]) => [name, String(value)]);
+  const query = new URLSearchParams(texts.filter(([name]) => !path.includes(`{${name}}`)));
+  const filled = path.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(values[name]));
+  return /** @type {Path} */ (query.size ? `${filled}?${query}` : filled);
+}
+
+/**
+ * A GET, or with a `body` a POST. The answer has the type that the route declares.
+ * @template {keyof Answers} Path
+ * @param {Path} path
  * @param {object | FormData} [body]
  * @param {string} [method]
- * @returns {Promise<any>}
+ * @returns {Promise<Answers[Path]>}
  */
 export async function call(path, body, method = body ? "POST" : "GET") {
   const isJson = body && !(body instanceof FormData);
-  const headers = isJson ? { "Content-Type": "application/json" } : undefined;
+  const headers = { "Congruo-Workspace": workspaceId, ...(isJson && { "Content-Type": "application/json" }) };
   let response, answer;
   try {
     response = await fetch(path, {
@@ -46,13 +63,18 @@ export async function call(path, body, method = body ? "POST" : "GET") {
   return answer;
 }
 
+/** What the server worked on when the page was opened. Once that has changed, it refuses the page's calls. */
+export const workspace = await call("/ui/project");
+workspaceId = workspace.id;
+
 /**
  * Calls a route that starts a job, and gives its result. If it takes a while, its progress and a Cancel button show.
+ * @template {keyof Answers} Path
  * @param {string} label
- * @param {string} path
+ * @param {Path} path
  * @param {object | FormData} body
  * @param {AbortSignal} [signal] cancels it too, as when newer input makes it needless
- * @returns {Promise<any>}
+ * @returns {Promise<Answers[Path] extends {result: infer Result} ? NonNullable<Result> : never>}
  */
 export async function work(label, path, body, signal) {
   let isCancelled = false;
@@ -65,16 +87,17 @@ export async function work(label, path, body, signal) {
     300,
   );
   try {
-    let status = await call(path, body);
+    let status = /** @type {Answers["/ui/jobs/{id}"]} */ (await call(path, body));
+    const job = route("/ui/jobs/{id}", { id: status.job });
     while (!status.finished && !isCancelled && !signal?.aborted) {
       if (status.progress) {
         text.textContent = `${label}: ${status.progress.what}`;
         if (status.progress.done) Object.assign(bar, { max: status.progress.total, value: status.progress.done });
         else bar.removeAttribute("value"); // it then moves to and fro, where an empty bar would look stuck
       }
-      status = await call(`/ui/jobs/${status.job}`);
+      status = await call(job);
     }
-    if (!status.finished) await call(`/ui/jobs/${status.job}`, undefined, "DELETE");
+    if (!status.finished) await call(job, undefined, "DELETE");
     if (isCancelled || signal?.aborted) throw new Refusal({ problems: [] });
     return status.result;
   } finally {
@@ -90,15 +113,28 @@ export async function work(label, path, body, signal) {
 export function refusalNotice(error) {
   if (!(error instanceof Refusal)) throw error;
   if (!error.problems.length) return make("p", { class: "quiet" }, "Cancelled.");
-  const problems = error.problems.map(({ where, message, hint }) =>
+  const problems = error.problems.map(({ where, place, message, hint }) =>
     make(
       "p",
       {},
-      where && make("b", {}, `${where}: `),
+      where && make("b", {}, place && "line" in place ? `${baseName(place.file)}, line ${place.line}: ` : `${where}: `),
       prose(message),
       hint && make("span", { class: "line quiet" }, prose(hint)),
     ),
   );
-  const more = error.omitted > 0 && make("p", {}, `And ${error.omitted.toLocaleString("en-GB")} more.`);
+  const more = error.omitted > 0 && make("p", {}, `And ${count(error.omitted)} more.`);
   return make("div", { class: "notice problems", role: "alert" }, problems, more);
+}
+
+export const baseName = (/** @type {string} */ path) => path.split(/[\\/]/).pop();
+
+/**
+ * A message of the engine's, with what stands between backquotes as code.
+ * @param {string} text
+ */
+export const prose = (text) => text.split("`").map((part, n) => (n % 2 ? make("code", {}, part) : part));
+
+/** @param {string} html from one of the server's templates, which escape all text */
+export function parsed(html) {
+  return make("div", {}, [...new DOMParser().parseFromString(html, "text/html").body.children]);
 }

@@ -1,15 +1,14 @@
 // Shows the screen that the address names: `#/revise/dtf03` is Revise, which is given ["dtf03"].
 
-import { byId, make } from "./dom.js";
-import { showProject } from "./project.js";
+import { byId, make } from "/files/report/dom.js";
+import { showAudit } from "./audit/screen.js";
+import { showDay } from "./day/screen.js";
+import { mustChooseRules, rulesChoice, showProject } from "./project.js";
+import { showRevise } from "./revise/screen.js";
 import { refusalNotice } from "./server.js";
 
-/** @type {Record<string, () => Promise<{show: (screen: HTMLElement, address: string[]) => Promise<void>}>>} */
-const SCREENS = {
-  day: () => import("./day/screen.js"),
-  revise: () => import("./revise/screen.js"),
-  audit: () => import("./audit/screen.js"),
-};
+/** @type {Record<string, (screen: HTMLElement, address: string[]) => Promise<void>>} */
+const SCREENS = { day: showDay, revise: showRevise, audit: showAudit };
 
 async function follow() {
   const [name, ...rest] = location.hash.slice(2).split("/").map(decodeURIComponent);
@@ -21,7 +20,8 @@ async function follow() {
   const screen = make("div"); // a screen that is slow to draw must not land on the next one
   byId("screen").replaceChildren(screen);
   try {
-    await (await SCREENS[chosen]()).show(screen, rest);
+    if (mustChooseRules()) screen.append(...rulesChoice());
+    else await SCREENS[chosen](screen, rest);
   } catch (error) {
     screen.append(refusalNotice(error));
   }

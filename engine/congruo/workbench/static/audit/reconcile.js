@@ -1,8 +1,7 @@
 // GME's actual outcomes against a held result. It stands in a result's view, which follows its links to traces.
 
-import { address, count, words } from "/files/report/dom.js";
+import { address, count, make, words } from "/files/report/dom.js";
 import { dropZone } from "../day/files.js";
-import { make } from "../dom.js";
 import { refusalNotice, work } from "../server.js";
 
 /**
@@ -45,7 +44,7 @@ export function reconcileView(result) {
     if (!upload) return;
     const body = { result, upload, complete: complete.checked };
     const content = await work("Reconciling", "/ui/audit/reconcile", body, signal).then(
-      reconciliationView,
+      (found) => reconciliationView(/** @type {Reconciliation} */ (found)),
       refusalNotice,
     );
     if (signal.aborted) return;
@@ -53,11 +52,10 @@ export function reconcileView(result) {
     answer.scrollIntoView({ block: "nearest" });
   }
 
-  const zone = dropZone(null, [], (files) => {
+  const zone = dropZone(null, (files) => {
     upload = files?.id;
     reconcile();
   });
-  zone.prices.hidden = true;
   const complete = make("input", { type: "checkbox", name: "complete", onchange: reconcile });
   const help =
     "Name each file or sheet of GME's outcomes after one of ours under Tables. It needs the columns that find a row, and those that you want compared, with our names.";

@@ -1,102 +1,128 @@
-// A record: whether it verifies, whose rules it holds, and its outcomes.
+// Records: whether each verifies, whose rules it holds, and its outcomes.
 
-import { parsed, resultView } from "../day/result.js";
-import { field, make } from "../dom.js";
-import { call, refusalNotice, work } from "../server.js";
+import { button, make } from "/files/report/dom.js";
+import { fileChooser, takeDrops } from "../day/files.js";
+import { resultView } from "../day/result.js";
+import { field, showWide } from "../forms.js";
+import { call, parsed, refusalNotice, work } from "../server.js";
 import { reconcileView } from "./reconcile.js";
 
+/** @import { CheckedRecord } from "answers" */
 /** @import { Outcome } from "../day/trace.js" */
 
-/**
- * @typedef {{upload: string, name: string, digest: string}} Chosen it lasts as long as the browser's tab
- * @typedef {object} Opened
- * @property {string} verdict
- * @property {string} html
- * @property {string} made_by
- * @property {string} [result] absent if the record was altered, or if its run is refused
- * @property {{table: string, number: number | null, says: string}[]} differences
- */
+/** @typedef {{upload: string, name: string, digest: string}} Chosen a record, for as long as the browser's tab lasts */
 
-const KEY = "congruo-record";
+const KEY = "congruo-records";
+const PAUSE_MILLISECONDS = 300;
 
 export function recordView() {
-  /** @type {Chosen | null} */
-  let chosen = JSON.parse(sessionStorage.getItem(KEY) ?? "null");
-  let latest = new AbortController();
   const opened = make("div", { id: "opened" });
-  const name = make("b", {}, "Drop a record here.");
+  let latest = new AbortController();
 
-  /** @param {File} [file] in place of the one that is open */
-  async function open(file) {
+  /** Stops whatever is being done for the records on the screen, and takes their verdicts off it. */
+  function clear() {
     latest.abort();
     latest = new AbortController();
-    const { signal } = latest;
-    if (file) chosen = null;
-    name.textContent = file?.name ?? chosen?.name ?? "";
-    opened.replaceChildren(make("p", { class: "quiet", role: "status" }, "Verifying it…"));
     sessionStorage.removeItem(KEY);
+    opened.replaceChildren();
+    return latest.signal;
+  }
+
+  /** @param {File[]} files */
+  async function send(files) {
+    const signal = clear();
+    const form = new FormData();
+    for (const file of files) form.append("tables", file);
     try {
-      const upload = file ? await send(file) : (chosen?.upload ?? "");
-      if (signal.aborted) return;
-      chosen = { upload, name: name.textContent, digest: digest.value };
-      const content = await openedView(await work("Verifying the record", "/ui/audit/record", chosen, signal));
-      if (signal.aborted) return;
-      sessionStorage.setItem(KEY, JSON.stringify(chosen));
-      opened.replaceChildren(content);
+      const upload = await call("/ui/day/uploads", form);
+      if (!signal.aborted) await show(upload.files.map(({ name }) => ({ upload: upload.id, name, digest: "" })));
     } catch (error) {
       if (!signal.aborted) opened.replaceChildren(refusalNotice(error));
     }
   }
 
-  function onchange() {
-    if (input.files?.length) open(input.files[0]);
-    input.value = "";
+  /** @param {Chosen[]} records */
+  async function show(records) {
+    const signal = clear();
+    const tally = make("p", { class: "lead", role: "status", hidden: records.length < 2 });
+    function onChange() {
+      if (signal.aborted) return;
+      sessionStorage.setItem(KEY, JSON.stringify(records));
+      const passed = sections.filter((section) => section.hasPassed()).length;
+      tally.textContent = `Records that verify: ${passed} of ${records.length}.`;
+    }
+    const sections = records.map((record) => recordSection(record, records.length === 1, onChange, signal));
+    opened.append(tally, ...sections.map(({ element }) => element));
+    for (const section of sections) if (!signal.aborted) await section.verify();
   }
 
-  /** @param {DragEvent} event */
-  function ondrop(event) {
-    event.preventDefault();
-    if (event.dataTransfer?.files.length) open(event.dataTransfer.files[0]);
-  }
-
-  const input = make("input", { type: "file", name: "record", accept: ".zip", hidden: true, onchange });
-  const digest = make("input", {
-    type: "text",
-    name: "digest",
-    value: chosen?.digest,
-    spellcheck: "false",
-    onchange: () => chosen && open(),
-  });
   const zone = make(
     "div",
-    { class: "drop record", ondrop, ondragover: (event) => event.preventDefault() },
+    { class: "drop record" },
     make(
       "p",
       {},
-      name,
+      make("b", {}, "Drop one or more records here."),
       make("span", { class: "line quiet" }, "A record is the zip file that keeps a run with its rules and inputs."),
     ),
-    make("button", { type: "button", onclick: () => input.click() }, "Choose a record"),
-    input,
-    field("The digest that you kept, if any", digest),
+    fileChooser("record", "Choose records", send),
   );
-  if (chosen) open();
+  takeDrops(zone, send);
+  show(JSON.parse(sessionStorage.getItem(KEY) ?? "[]"));
   return make("div", {}, zone, opened);
 }
 
 /**
- * @param {File} file
- * @returns {Promise<string>}
+ * One record's verdict, which goes as soon as its digest is changed. One of several shows its outcomes on request.
+ * @param {Chosen} record
+ * @param {boolean} isAlone
+ * @param {() => void} onChange
+ * @param {AbortSignal} gone
  */
-async function send(file) {
-  const form = new FormData();
-  form.append("tables", file);
-  return (await call("/ui/day/uploads", form)).id;
+function recordSection(record, isAlone, onChange, gone) {
+  const answer = make("div", {}, make("p", { class: "quiet" }, "Waiting…"));
+  let latest = new AbortController();
+  let hasPassed = false;
+
+  /** @param {number} pause for more typing */
+  async function verify(pause = 0) {
+    latest.abort();
+    latest = new AbortController();
+    const signal = AbortSignal.any([latest.signal, gone]);
+    [record.digest, hasPassed] = [digest.value, false];
+    answer.replaceChildren(make("p", { class: "quiet", role: "status" }, "Verifying it…"));
+    onChange();
+    await new Promise((resolve) => setTimeout(resolve, pause));
+    if (signal.aborted) return;
+    try {
+      const checked = await work("Verifying the record", "/ui/audit/record", record, signal);
+      const offer = checked.result && button("Show its outcomes", showOutcomes, `Show the outcomes of ${record.name}`);
+      const content = make("div", {}, parsed(checked.html), isAlone ? await outcomesView(checked) : offer);
+      if (signal.aborted) return;
+      answer.replaceChildren(content);
+      hasPassed = checked.passed;
+      onChange();
+    } catch (error) {
+      if (!signal.aborted) answer.replaceChildren(refusalNotice(error));
+    }
+  }
+
+  /** The server holds only its last few results, so the record is computed again. */
+  async function showOutcomes() {
+    const outcomes = work("Opening the record", "/ui/audit/record", record, gone).then(outcomesView);
+    showWide(record.name, await outcomes.catch(refusalNotice));
+  }
+
+  const oninput = () => verify(PAUSE_MILLISECONDS);
+  const digest = make("input", { type: "text", name: "digest", value: record.digest, spellcheck: "false", oninput });
+  const name = make("h3", {}, record.name);
+  const heading = make("div", { class: "heading" }, name, field("The digest that you kept, if any", digest));
+  return { element: make("section", { class: "opened-record" }, heading, answer), verify, hasPassed: () => hasPassed };
 }
 
-/** @param {Opened} record */
-async function openedView({ verdict, html, made_by, result, differences }) {
-  if (!result) return parsed(html);
+/** @param {CheckedRecord} record */
+async function outcomesView({ verdict, made_by, result, differences }) {
+  if (!result) return make("div");
 
   /** @param {Outcome} outcome */
   function forOutcome({ sheet, row }) {
@@ -108,5 +134,5 @@ async function openedView({ verdict, html, made_by, result, differences }) {
   }
 
   const { element } = await resultView(result, { tabs: { Reconcile: reconcileView(result) }, actions: { forOutcome } });
-  return make("div", {}, parsed(html), element);
+  return element;
 }

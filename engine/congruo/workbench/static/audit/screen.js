@@ -1,9 +1,9 @@
 // Audit: `#/audit` opens a record, and `#/audit/reconcile` reconciles the loaded day.
 
+import { make } from "/files/report/dom.js";
 import { loadedDay } from "../day/loaded.js";
 import { resultView } from "../day/result.js";
-import { make } from "../dom.js";
-import { Refusal, work } from "../server.js";
+import { work } from "../server.js";
 import { reconcileView } from "./reconcile.js";
 import { recordView } from "./record.js";
 
@@ -11,7 +11,7 @@ import { recordView } from "./record.js";
  * @param {HTMLElement} screen
  * @param {string[]} address
  */
-export async function show(screen, [part]) {
+export async function showAudit(screen, [part]) {
   const isReconciling = part === "reconcile";
   const parts = make(
     "nav",
@@ -30,16 +30,10 @@ async function loadedDayView() {
     const link = make("a", { href: "#/day" }, "Check a day");
     return make("p", {}, "No day is loaded. ", link, " first, or open a record to reconcile that.");
   }
-  const { result, refused } = await work("Checking the day", "/ui/day/check", day);
-  if (refused) throw new Refusal(refused);
+  const { result } = await work("Checking the day", "/ui/day/check", day);
   const { element } = await resultView(result, {
     tabs: { Reconcile: reconcileView(result) },
     position: { tab: "Reconcile" },
   });
-  return make(
-    "div",
-    {},
-    make("p", {}, `Ours are the outcomes of ${day.ruleset} on ${day.label ?? "your files"}.`),
-    element,
-  );
+  return make("div", {}, make("p", {}, `Ours are the outcomes of ${day.ruleset} on ${day.label}.`), element);
 }

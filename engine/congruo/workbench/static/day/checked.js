@@ -1,19 +1,15 @@
 // A day that has been judged, with any what-if on it.
 
-import { make } from "../dom.js";
-import { refusalNotice, work } from "../server.js";
-import { button } from "./button.js";
-import { download } from "./downloads.js";
-import { dayHeading } from "./heading.js";
-import { movesView } from "./moves.js";
-import { picksForm } from "./picks.js";
-import { accounts, layoutOffer } from "./reading.js";
+import { button, make } from "/files/report/dom.js";
+import { prose, refusalNotice, work } from "../server.js";
+import { accountsView, download, layoutOffer } from "./reading.js";
 import { resultView } from "./result.js";
 import { askToSeek } from "./seek.js";
 import {
   askForCell,
   askForOptions,
   isEmpty,
+  movesView,
   NOTHING,
   storedWhatIf,
   storeWhatIf,
@@ -21,44 +17,40 @@ import {
   withCell,
 } from "./whatif.js";
 
-/** @import { Day } from "./loaded.js" */
-/** @import { InputCell, Outcome } from "./trace.js" */
-/** @import { WhatIf } from "./whatif.js" */
+/** @import { ChangeableCell, CheckedDay, Moves, ResultOverview } from "answers" */
+/** @import { LoadedDay } from "./loaded.js" */
+/** @import { Position } from "./tables.js" */
+/** @import { Outcome } from "./trace.js" */
+/** @import { Trier, WhatIf } from "./whatif.js" */
 
 const MOVED = "What moved";
 const SOUGHT = ["number", "date", "time", "yes/no"];
 
+const changeLink = () => make("a", { href: "#/day/change" }, "Change the files, or how they are read");
+
 /**
  * @param {HTMLElement} screen
- * @param {Day} day
- * @param {import("./start.js").Checked} checked
+ * @param {LoadedDay} day
+ * @param {CheckedDay} checked
  * @param {boolean} hasTimetable
- * @param {(day: Day) => Promise<void>} load checks the day again, with other picks
  */
-export async function showChecked(screen, day, { result = "", reading }, hasTimetable, load) {
+export async function showChecked(screen, day, { result, reading }, hasTimetable) {
   let base = result;
-  /** @type {import("./result.js").Overview} the day without any what-if */
+  /** @type {ResultOverview} the day without any what-if */
   let loaded;
-  /** @type {import("./tables.js").Position} */
+  /** @type {Position} */
   const position = {};
   const notices = make("div", { role: "status" });
   const tell = (/** @type {unknown} */ error) => notices.replaceChildren(refusalNotice(error));
   const hasPicks = Object.keys(day.picks ?? {}).length > 0;
 
   const offer = hasPicks && layoutOffer(result, day);
+  const unread =
+    day.upload &&
+    reading.unused.length > 0 &&
+    make("p", { class: "notice warning unread" }, `Not read: ${reading.unused.join(", ")}. `, changeLink());
 
-  function readingTab() {
-    if (!reading) return make("div");
-    const repick = (/** @type {Day["picks"]} */ picks) => load({ ...day, picks }).catch(tell);
-    const offers = day.upload &&
-      reading.optional.length > 0 && [
-        make("h3", {}, "Is something that was not read one of these?"),
-        picksForm(reading.optional, reading.says, day.picks ?? {}, repick, "Not given"),
-      ];
-    return make("div", {}, accounts(reading), offers);
-  }
-
-  /** @type {import("./whatif.js").Trier} */
+  /** @type {Trier} */
   async function tryOut(whatIf, signal) {
     if (isEmpty(whatIf)) {
       await draw(base, NOTHING, signal);
@@ -81,12 +73,12 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
    * @param {string} id
    * @param {WhatIf} whatIf
    * @param {AbortSignal} [signal]
-   * @param {import("./moves.js").Moves} [moves]
+   * @param {Moves} [moves]
    */
   async function draw(id, whatIf, signal, moves) {
-    /** @type {(cell: InputCell, outcome: Outcome) => Node[]} */
+    /** @type {(cell: ChangeableCell, outcome: Outcome) => Node[]} */
     function forCell(cell, outcome) {
-      /** @type {(cells: InputCell[], value: string, stop: AbortSignal) => Promise<void>} */
+      /** @type {(cells: ChangeableCell[], value: string, stop: AbortSignal) => Promise<void>} */
       const tryValue = (cells, value, stop) =>
         tryOut(
           cells.reduce((tried, each) => withCell(tried, each, value), whatIf),
@@ -99,7 +91,7 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
     const { element, overview } = await resultView(id, {
       above: moves && whatIfBox(whatIf, (left) => tryOut(left).catch(tell)),
       firstTabs: moves && { [MOVED]: movesView(moves) },
-      tabs: { "How it was read": readingTab() },
+      tabs: { "How it was read": make("div", {}, accountsView(reading), day.upload && make("p", {}, changeLink())) },
       change: (cell) => cell.then((each) => askForCell(each, whatIf, tryOut), tell),
       actions: { forCell },
       position,
@@ -113,9 +105,50 @@ export async function showChecked(screen, day, { result = "", reading }, hasTime
       hasTimetable,
     });
     notices.replaceChildren();
-    screen.replaceChildren(make("div", {}, heading, notices, !moves && offer, element));
+    screen.replaceChildren(make("div", {}, heading, notices, unread, !moves && offer, element));
   }
 
   await draw(base, NOTHING);
   if (!isEmpty(storedWhatIf())) await tryOut(storedWhatIf()).catch(tell);
+}
+
+/**
+ * @typedef {object} HeadingActions
+ * @property {() => void} whatIf
+ * @property {(kind: string) => void} download
+ * @property {boolean} hasChangedCells
+ * @property {boolean} hasTimetable
+ */
+
+/**
+ * What stands above a judged day: its name, where it came from, and what can be done with it.
+ * @param {LoadedDay} day
+ * @param {ResultOverview} overview
+ * @param {HeadingActions} actions
+ */
+function dayHeading(day, { title, days, at }, { whatIf, download, hasChangedCells, hasTimetable }) {
+  const span = days.length > 1 ? `${days[0]} to ${days.at(-1)}` : days[0];
+  const source = at
+    ? `\`${day.ruleset}\` on ${day.label}, judged at ${at.replace("T", " ")}`
+    : `\`${day.ruleset}\` on ${day.label}`;
+  const origin = make(
+    "p",
+    { class: "quiet" },
+    prose(source),
+    day.upload && [" · ", make("a", { href: "#/day/change" }, "Change files or picks")],
+    [" · ", make("a", { href: "#/day/load" }, "Load other files")],
+    hasTimetable && [" · ", make("a", { href: `#/day/timetable/${days[0] ?? ""}` }, "Timetable")],
+  );
+  const actions = make(
+    "div",
+    { class: "actions" },
+    make("button", { type: "button", class: "primary", onclick: whatIf }, "What if…"),
+    make("span", { class: "quiet" }, "Download"),
+    button("Workbook", () => download("workbook"), "Download the workbook"),
+    button("Report", () => download("report"), "Download the report"),
+    button("Record", () => download("record"), "Download the record"),
+    hasChangedCells && button("Changes", () => download("layout"), "Download the changes as a layout"),
+  );
+  const name = make("h1", { tabindex: -1 }, `${title} `, make("span", {}, span));
+  return make("div", { class: "heading" }, make("div", {}, name, origin), actions);
 }

@@ -1,10 +1,9 @@
 // Dropping files in. The server gets copies.
 
-import { field, make } from "../dom.js";
+import { button, make } from "/files/report/dom.js";
 import { call, refusalNotice } from "../server.js";
-import { button } from "./button.js";
 
-/** @typedef {{id: string, files: {role: string, name: string}[]}} Upload */
+/** @import { HeldFiles } from "answers" */
 
 // A browser would leave the page to show a file that was dropped beside the zone.
 for (const name of /** @type {const} */ (["dragover", "drop"])) {
@@ -47,32 +46,57 @@ async function filesIn(folder) {
 }
 
 /**
- * @param {Upload | null} upload the files that are there already
- * @param {string[]} layouts those that the project has saved
- * @param {(upload: Upload | null) => void} onChange
- * @param {() => string} [usualLayout] the saved layout that goes with the first files, and can be taken off again
+ * @param {HTMLElement} zone
+ * @param {(files: File[]) => unknown} take
  */
-export function dropZone(upload, layouts, onChange, usualLayout = () => "") {
+export function takeDrops(zone, take) {
+  zone.addEventListener("dragover", () => zone.classList.add("over"));
+  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
+  zone.addEventListener("drop", async (event) => {
+    zone.classList.remove("over");
+    const files = event.dataTransfer ? await dropped(event.dataTransfer) : [];
+    if (files.length) take(files);
+  });
+}
+
+/**
+ * @param {string} name
+ * @param {string} label
+ * @param {(files: File[]) => unknown} take
+ */
+export function fileChooser(name, label, take) {
+  function onchange() {
+    if (input.files?.length) take([...input.files]);
+    input.value = "";
+  }
+  const input = make("input", { type: "file", name, multiple: true, hidden: true, onchange });
+  const opener = button(label, () => input.click());
+  return make("span", {}, opener, input);
+}
+
+/**
+ * @param {HeldFiles | null} upload the files that are there already
+ * @param {(upload: HeldFiles | null) => void} onChange
+ * @param {boolean} [isDay] the files of a day may include GME's price files
+ */
+export function dropZone(upload, onChange, isDay = false) {
   const list = make("ul", { class: "files", "aria-label": "Files" });
   const status = make("div", { role: "status" });
   let waiting = Promise.resolve();
 
   /**
    * Each change builds on the last, so they take turns.
-   * @param {[string, string | File][]} entries
+   * @param {string} name of the form's field
+   * @param {(string | File)[]} values
    */
-  function send(entries) {
+  function send(name, values) {
     waiting = waiting.then(async () => {
       const form = new FormData();
-      for (const [name, value] of entries) form.append(name, value);
+      for (const value of values) form.append(name, value);
+      form.append("is_day", String(isDay));
       if (upload) form.append("earlier", upload.id);
-      const hasLayout = entries.some(
-        ([role, each]) => role === "layout" || (each instanceof File && /^(layout|what-if)/i.test(each.name)),
-      );
-      if (!upload && !hasLayout && layouts.includes(usualLayout())) form.append("layout", usualLayout());
       status.replaceChildren(make("p", { class: "quiet" }, "Copying the files…"));
       try {
-        /** @type {Upload} */
         const answer = await call("/ui/day/uploads", form);
         upload = answer.files.length ? answer : null;
         status.replaceChildren();
@@ -82,75 +106,29 @@ export function dropZone(upload, layouts, onChange, usualLayout = () => "") {
         status.replaceChildren(refusalNotice(error));
       }
     });
+    return waiting;
   }
 
   function showFiles() {
     const items = (upload?.files ?? []).map(({ role, name }) => {
-      const remove = button("×", () => send([["without", `${role}/${name}`]]), `Remove ${name}`);
+      const remove = button("×", () => send("without", [`${role}/${name}`]), `Remove ${name}`);
       return make("li", {}, name, role !== "tables" && make("span", { class: "tag" }, role), remove);
     });
     list.replaceChildren(...items);
   }
 
-  /** @type {(role: string, label: string) => HTMLElement} */
-  function chooser(role, label) {
-    function onchange() {
-      send([...(input.files ?? [])].map((file) => [role, file]));
-      input.value = "";
-    }
-    const input = make("input", { type: "file", name: role, multiple: true, hidden: true, onchange });
-    return make(
-      "span",
-      {},
-      button(label, () => input.click()),
-      input,
-    );
-  }
-
-  /** @param {DragEvent} event */
-  async function ondrop(event) {
-    event.preventDefault();
-    zone.classList.remove("over");
-    const files = event.dataTransfer ? await dropped(event.dataTransfer) : [];
-    if (files.length) send(files.map((file) => ["tables", file]));
-  }
-
-  /** @param {DragEvent} event */
-  function ondragover(event) {
-    event.preventDefault();
-    zone.classList.add("over");
-  }
-
-  function addLayout() {
-    if (saved.value) send([["layout", saved.value]]);
-  }
-  const saved = make(
-    "select",
-    { onchange: addLayout },
-    new Option("Choose…", ""),
-    layouts.map((name) => new Option(name)),
-  );
-  const prices = chooser("prices", "Add GME's price files");
-  /** @type {HTMLElement} */
-  const zone = make(
+  const addTables = (/** @type {File[]} */ files) => send("tables", files);
+  const prices = fileChooser("prices", "Add GME's price files", (files) => send("prices", files));
+  const invitation = make("b", {}, "Drop your files, a folder or a workbook here.");
+  const element = make(
     "div",
-    { class: "drop", ondrop, ondragover, ondragleave: () => zone.classList.remove("over") },
-    make(
-      "p",
-      {},
-      make("b", {}, "Drop your files, a folder or a workbook here."),
-      " They stay on this computer, and are never changed.",
-    ),
-    make(
-      "div",
-      { class: "actions" },
-      chooser("tables", "Choose files"),
-      prices,
-      layouts.length > 0 && field("Saved layout", saved),
-    ),
+    { class: "drop" },
+    make("p", {}, invitation, " They stay on this computer, and are never changed."),
+    make("div", { class: "actions" }, fileChooser("tables", "Choose files", addTables), isDay && prices),
     list,
     status,
   );
+  takeDrops(element, addTables);
   showFiles();
-  return { element: zone, prices, settled: () => waiting };
+  return { element, prices, send, settled: () => waiting };
 }

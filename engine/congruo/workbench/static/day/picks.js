@@ -1,141 +1,313 @@
-// Lists from which to pick the file, sheet or column that was not recognised. The picks are entries of a layout.
+// Lists from which to pick how the files are read, and questions about what could be read in two ways.
+// Each form starts from the layout in force, and gives a whole layout back.
 
-import { field, make } from "../dom.js";
+import { make, words } from "/files/report/dom.js";
+import { field, plainNumbers, selectOf } from "../forms.js";
+import { prose, refusalNotice, workspace } from "../server.js";
 
-/** @import { Offer, Reading } from "./reading.js" */
-/** @typedef {Record<string, Record<string, any>>} Picks */
-/** @typedef {{element: HTMLElement, addTo: (entry: Record<string, any>) => void}} Picker */
+/** @import { HowRead, OpenQuestion, PickableColumn, PickableSource, PickableTable } from "answers" */
 
-const BLANK = "FILL IN";
+/** @typedef {Record<string, any>} Entries a layout, or what one says about a table */
+/** @typedef {{element: HTMLElement, writeTo: (entries: Entries) => unknown}} Picker */
+
 /** @type {Record<string, string>} */
 const EXAMPLES = { date: "2025-03-12", time: "D-1 16:30", number: "1234.5" };
+const PICKED = ["from", "sheet", "columns", "fixed", "across", "reverse_sign", "scale", "round"];
+
+/** A layout may give one value where it could give a list. */
+const asList = (/** @type {string | string[]} */ value = []) => [value].flat();
 
 /**
- * @param {string} label
- * @param {[string, string][]} choices each one's value and words
- * @param {string} guess
+ * As the server joins a layout: mappings merge, and lists grow.
+ * @type {(under: any, over: any) => any}
  */
-function list(label, choices, guess) {
-  return make(
-    "select",
-    {},
-    new Option(label, ""),
-    choices.map(([value, words]) => new Option(words, value, false, value === guess)),
-  );
+function joined(under, over) {
+  if (under === undefined || typeof over === "string") return over;
+  if (Array.isArray(over)) return [...new Set([under, over].flat())];
+  const entries = Object.entries(over).map(([key, value]) => [key, joined(under[key], value)]);
+  return { ...under, ...Object.fromEntries(entries) };
 }
 
+/** @type {(entries: Entries, more: Entries) => Entries} */
+const addTo = (entries, more) => Object.assign(entries, joined(entries, more));
+
 /**
- * @param {Offer} offer
- * @param {string} nothing the words for no pick
+ * A list whose choices are pieces of a layout. What the layout says now is always among them.
+ * @param {string} name
+ * @param {{label: string, entries: Entries}[]} choices
+ * @param {Entries} present
+ */
+function entriesList(name, choices, present) {
+  const options = Object.fromEntries(choices.map(({ label, entries }) => [JSON.stringify(entries), label]));
+  options[JSON.stringify(present)] ??= inWords(present);
+  const select = selectOf(options, JSON.stringify(present), { name });
+  return { select, chosen: () => /** @type {Entries} */ (JSON.parse(select.value)) };
+}
+
+/** @type {(value: any) => string} */
+const inWords = (value) => (typeof value === "string" ? value : Object.values(value).map(inWords).join(", "));
+
+/**
+ * @param {PickableTable} table
+ * @param {PickableSource[]} sources
+ * @param {Entries} own
  * @returns {Picker}
  */
-function sourcePicker({ entry, sources }, nothing) {
-  const guess = entry.from && entry.from !== BLANK ? entry.from : "";
-  const names = [...new Set([guess, ...sources].filter(Boolean))];
-  const select = list(
-    nothing,
-    names.map((name) => [name, name]),
-    guess,
-  );
-  function addTo(/** @type {Record<string, any>} */ picked) {
-    if (select.value) picked.from = select.value;
-  }
-  return { element: field("File or sheet", select), addTo };
+function sourcePicker(table, sources, own) {
+  const guess = sources.find(({ entries }) => entries.from === table.guess?.from && !entries.sheet)?.entries;
+  const names = asList(own.from);
+  const present = { from: names.length > 1 ? names : names[0], sheet: own.sheet };
+  let usual = table.is_optional ? "Not given" : "Choose…";
+  if (table.source || own.from) usual = own.from ? "Find it by its name" : `By its name: ${table.source}`;
+  const choices = [{ label: usual, entries: {} }, ...sources];
+  const { select, chosen } = entriesList(table.name, choices, guess ?? JSON.parse(JSON.stringify(present)));
+  const element = make("div", { class: table.guess?.from && "missing" }, field("File or sheet", select));
+  return { element, writeTo: (entries) => addTo(entries, chosen()) };
 }
 
 /**
- * @param {Offer} offer
+ * What some entries say of where one column is. The value of a fixed column has a field of its own.
+ * @param {Entries} entries
  * @param {string} column
- * @param {string} says
- * @param {string} nothing
+ */
+function placeOfColumn({ columns, fixed, across = {} }, column) {
+  const role = Object.keys(across).find((each) => across[each] === column);
+  if (role) return { across: { [role]: column } };
+  if (fixed?.[column]) return { fixed: { [column]: "" } };
+  return columns?.[column] && columns[column] !== "FILL IN" ? { columns: { [column]: columns[column] } } : null;
+}
+
+/**
+ * @param {PickableTable} table
+ * @param {PickableColumn} column
+ * @param {Entries} own
+ * @param {string[]} roundings
  * @returns {Picker}
  */
-function columnPicker({ entry, missing, headers }, column, says, nothing) {
-  const guessed = entry.columns?.[column];
-  const role = Object.keys(entry.across ?? {}).find((each) => entry.across[each] === column);
-  /** @type {[string, string][]} */
-  const choices = headers.map((header) => [`columns:${header}`, header]);
-  if (typeof guessed === "object") choices.push(["parts:", Object.values(guessed).join(" with ")]);
-  choices.push(["fixed:", "One value for every row…"]);
-  if (headers.length > 1)
-    choices.push(
-      ["across:headers", "The headers of the remaining columns"],
-      ["across:cells", "The cells under those headers"],
-    );
-  const guesses = [
-    role && `across:${role}`,
-    entry.fixed?.[column] && "fixed:",
-    typeof guessed === "object" && "parts:",
+function columnPicker(table, { name, kind, unit, says, header, is_missing }, own, roundings) {
+  const picked = placeOfColumn(own, name);
+  let usual = is_missing ? "Choose…" : "Not given";
+  if (header || picked) usual = picked ? "Find it by its name" : `By its name: ${header}`;
+  const choices = [
+    { label: usual, entries: {} },
+    ...table.headers.map((label) => ({ label, entries: { columns: { [name]: label } } })),
+    { label: "One value for every row…", entries: { fixed: { [name]: "" } } },
+    { label: "The headers of the remaining columns", entries: { across: { headers: name } } },
+    { label: "The cells under those headers", entries: { across: { cells: name } } },
   ];
-  const select = list(nothing, choices, guesses.find(Boolean) || `columns:${guessed}`);
+  const present = picked ?? placeOfColumn(table.guess ?? {}, name) ?? {};
+  const { select, chosen } = entriesList(`${table.name}.${name}`, choices, present);
+  const label = `The value of ${name}`;
   const value = make("input", {
     type: "text",
-    "aria-label": `The value of ${column}`,
-    placeholder: EXAMPLES[missing[column]],
+    "aria-label": label,
+    placeholder: EXAMPLES[kind],
+    value: own.fixed?.[name],
   });
   function showValue() {
-    value.hidden = select.value !== "fixed:";
+    value.hidden = !chosen().fixed;
     value.required = !value.hidden;
   }
   select.addEventListener("change", showValue);
   showValue();
+  const conversion = ["number", "fraction"].includes(kind) ? conversionPicker(table.name, name, own, roundings) : null;
 
-  function addTo(/** @type {Record<string, any>} */ picked) {
-    const [kind, ...rest] = select.value.split(":");
-    if (kind === "across") picked.across = { ...picked.across, [rest[0]]: column };
-    else if (kind === "fixed") picked.fixed = { ...picked.fixed, [column]: value.value };
-    else if (kind) picked.columns = { ...picked.columns, [column]: kind === "parts" ? guessed : rest.join(":") };
+  /** @param {Entries} entries */
+  async function writeTo(entries) {
+    addTo(entries, chosen().fixed ? { fixed: { [name]: value.value } } : chosen());
+    await conversion?.writeTo(entries);
   }
-  return { element: make("div", {}, field(column, select, says), value), addTo };
+  const list = field(unit ? `${name} (${unit})` : name, select);
+  const help = make("small", { class: "quiet" }, says);
+  return { element: make("div", { class: is_missing && "missing" }, list, value, conversion?.element, help), writeTo };
 }
 
 /**
- * @param {Offer[]} offers
- * @param {Reading["says"]} says
- * @param {Picks} earlier
- * @param {(picks: Picks) => unknown} submit
- * @param {string} nothing
+ * The sign, the scale and the rounding of a column of numbers.
+ * @param {string} table
+ * @param {string} column
+ * @param {Entries} own
+ * @param {string[]} roundings
+ * @returns {Picker}
  */
-export function picksForm(offers, says, earlier, submit, nothing = "Choose…") {
-  const groups = offers.map((offer) => {
-    const columns = new Set([...Object.keys(offer.missing), ...Object.keys(offer.entry.columns ?? {})]);
-    const pickers = offer.sources.length
-      ? [sourcePicker(offer, nothing)]
-      : [...columns].map((column) => columnPicker(offer, column, says[offer.table]?.[column], nothing));
-    const question = offer.sources.length ? "Where is the table" : "Where are these columns of";
-    const legend = make("legend", {}, `${question} `, make("b", {}, offer.table), "?");
-    return {
-      table: offer.table,
-      pickers,
-      element: make(
-        "fieldset",
-        {},
-        legend,
-        make(
-          "div",
-          { class: "fields" },
-          pickers.map(({ element }) => element),
-        ),
-      ),
-    };
+function conversionPicker(table, column, own, roundings) {
+  const name = `${table}.${column}`;
+  const sign = make("input", {
+    type: "checkbox",
+    name: `${name}.sign`,
+    checked: asList(own.reverse_sign).includes(column),
   });
+  const scale = make("input", { type: "text", name: `${name}.scale`, size: 6, value: own.scale?.[column] });
+  const directions = Object.fromEntries(roundings.map((each) => [each, words(each)]));
+  const round = selectOf({ "": "never", ...directions }, own.round?.[column], { name: `${name}.round` });
+
+  /** @param {Entries} entries */
+  async function writeTo(entries) {
+    const typed = scale.value.trim();
+    const [factor] = typed && typed !== own.scale?.[column] ? await plainNumbers(typed) : [typed];
+    if (sign.checked) addTo(entries, { reverse_sign: [column] });
+    if (factor) addTo(entries, { scale: { [column]: factor } });
+    if (round.value) addTo(entries, { round: { [column]: round.value } });
+  }
+  const labels = [
+    make("label", {}, sign, " Reverse the sign"),
+    make("label", {}, "Multiply by ", scale),
+    make("label", {}, "Round ", round),
+  ];
+  return { element: make("div", { class: "conversion" }, labels), writeTo };
+}
+
+/**
+ * A box that puts some entries in the layout while it is ticked.
+ * @param {string} label
+ * @param {Entries} own
+ * @param {boolean} checked
+ * @returns {Picker}
+ */
+function tickPicker(label, own, checked) {
+  const box = make("input", { type: "checkbox", checked });
+  const element = make("label", { class: "line" }, box, " ", label);
+  return { element, writeTo: (entries) => box.checked && addTo(entries, own) };
+}
+
+/**
+ * What the form has no field for stays as it is: the columns of a table whose file is not found, or of other revisions.
+ * @param {PickableTable} table
+ * @param {Entries} own
+ * @param {PickableColumn[]} shown
+ */
+function withoutPicks(table, own, shown) {
+  const names = shown.map(({ name }) => name);
+  const converted = shown.filter(({ kind }) => ["number", "fraction"].includes(kind)).map(({ name }) => name);
+  /** @type {(key: string, without: string[]) => Entries} */
+  const rest = (key, without) =>
+    Object.fromEntries(Object.entries(own[key] ?? {}).filter(([name]) => !without.includes(name)));
+  const kept = {
+    columns: rest("columns", names),
+    fixed: rest("fixed", names),
+    across: table.headers.length ? {} : (own.across ?? {}),
+    reverse_sign: asList(own.reverse_sign).filter((name) => !converted.includes(name)),
+    scale: rest("scale", converted),
+    round: rest("round", converted),
+  };
+  return Object.fromEntries(Object.entries(kept).filter(([, value]) => Object.keys(value).length));
+}
+
+/**
+ * @param {PickableTable} table
+ * @param {HowRead} reading
+ * @returns {Picker}
+ */
+function tablePicker(table, { layout, sources, roundings }) {
+  const own = layout[table.name] ?? {};
+  const shown = table.headers.length ? table.columns : [];
+  const lists = [
+    sourcePicker(table, sources, own),
+    ...shown.map((column) => columnPicker(table, column, own, roundings)),
+  ];
+  const answers = Object.keys(own)
+    .filter((key) => !PICKED.includes(key))
+    .map((key) => tickPicker(`${words(key)}: ${inWords(own[key])}`, { [key]: own[key] }, true));
+
+  /** @param {Entries} picks */
+  async function writeTo(picks) {
+    const entries = withoutPicks(table, own, shown);
+    for (const picker of [...lists, ...answers]) await picker.writeTo(entries);
+    if (Object.keys(entries).length) picks[table.name] = entries;
+    else delete picks[table.name];
+  }
+  let title = table.source ? `${table.name}, from ${table.source}` : `${table.name}, not given`;
+  if (table.guess)
+    title = table.guess.from ? `Where is the table ${table.name}?` : `Where are the marked columns of ${table.name}?`;
+  const element = make(
+    "details",
+    { open: Boolean(table.guess) || (!table.source && Boolean(own.from)), "data-table": table.name },
+    make("summary", {}, title),
+    make("div", { class: "fields" }, elementsOf(lists)),
+    answers.length > 0 && make("p", { class: "quiet" }, "The layout also says this. Untick what is wrong."),
+    elementsOf(answers),
+  );
+  return { element, writeTo };
+}
+
+const elementsOf = (/** @type {Picker[]} */ pickers) => pickers.map(({ element }) => element);
+
+/**
+ * The tables that lack something come first, and open.
+ * @param {HowRead} reading
+ * @param {(picks: Entries) => unknown} submit
+ */
+export function picksForm(reading, submit) {
+  const { ignore, ...layout } = reading.layout;
+  const tables = reading.tables
+    .toSorted((one, other) => Number(!one.guess) - Number(!other.guess))
+    .map((table) => tablePicker(table, reading));
+  const ignored = asList(ignore);
+  const spare = [...ignored, ...reading.unused].map((name) =>
+    tickPicker(name, { ignore: [name] }, ignored.includes(name)),
+  );
+  const trouble = make("div");
+
+  /** @param {Event} event */
+  async function onsubmit(event) {
+    event.preventDefault();
+    const picks = { ...layout };
+    try {
+      for (const picker of [...tables, ...spare]) await picker.writeTo(picks);
+      submit(picks);
+    } catch (error) {
+      trouble.replaceChildren(refusalNotice(error));
+    }
+  }
+  return make(
+    "form",
+    { class: "picks", onsubmit },
+    elementsOf(tables),
+    spare.length > 0 &&
+      make("fieldset", {}, make("legend", {}, "Which files or sheets play no part?"), elementsOf(spare)),
+    trouble,
+    make("div", { class: "actions" }, make("button", { class: "primary" }, "Read them this way")),
+  );
+}
+
+/**
+ * @param {OpenQuestion} question
+ * @param {number} number
+ */
+function questionFields({ message, where, meanings }, number) {
+  const choices = meanings.map(({ says, entries }, value) => {
+    if (!entries) return make("p", { class: "quiet" }, prose(says));
+    const radio = make("input", { type: "radio", name: `question-${number}`, value, required: true });
+    return make("label", { class: "line" }, radio, " ", prose(says));
+  });
+  return make("fieldset", {}, make("legend", {}, where), make("p", {}, prose(message)), choices);
+}
+
+/**
+ * No answer is ticked beforehand, since that would be a guess.
+ * @param {HowRead} reading
+ * @param {string} usualName the name under which to save the layout
+ * @param {(picks: Entries, name: string) => unknown} submit
+ */
+export function questionsForm({ questions, layout }, usualName, submit) {
+  const name = make("input", { type: "text", value: usualName });
+  const help = "It is kept in the project, and chosen for you next time. Leave this empty to save nothing.";
 
   /** @param {Event} event */
   function onsubmit(event) {
     event.preventDefault();
-    const picks = structuredClone(earlier);
-    for (const { table, pickers } of groups) {
-      const entry = picks[table] ?? {};
-      for (const picker of pickers) picker.addTo(entry);
-      if (Object.keys(entry).length) picks[table] = entry;
-    }
-    submit(picks);
+    const ticked = new FormData(form);
+    const answers = questions.map(({ meanings }, number) => meanings[Number(ticked.get(`question-${number}`))].entries);
+    submit(answers.reduce(joined, layout) ?? {}, workspace.project ? name.value.trim() : "");
   }
-  const button = make("button", { class: "primary" }, "Read them this way");
-  return make(
+
+  /** @type {HTMLFormElement} */
+  const form = make(
     "form",
-    { class: "picks", onsubmit },
-    groups.map(({ element }) => element),
-    make("div", { class: "actions" }, button),
+    { class: "picks questions", onsubmit },
+    questions.map(questionFields),
+    workspace.project && field("Save the answers in the layout", name, help),
+    make("div", { class: "actions" }, make("button", { class: "primary" }, "Read them this way")),
   );
+  return form;
 }

@@ -1,37 +1,15 @@
-// How each table was read, and the layout that says so.
+// How each table was read, the layout that says so, and the files of a result to keep.
 
-import { count } from "/files/report/dom.js";
-import { ask } from "../dialog.js";
-import { field, make, prose } from "../dom.js";
-import { workspace } from "../project.js";
-import { call, refusalNotice } from "../server.js";
-import { button } from "./button.js";
-import { download } from "./downloads.js";
+import { button, count, make } from "/files/report/dom.js";
+import { ask, field } from "../forms.js";
+import { call, prose, refusalNotice, route, work, workspace } from "../server.js";
 
-/**
- * @typedef {{table: string, source: string, rows: number, how: string[], headers: Record<string, string>, ignored: string[]}} Account
- * @typedef {{table: string, entry: Record<string, any>, missing: Record<string, string>, headers: string[], sources: string[]}} Offer
- * @typedef {object} Reading
- * @property {Account[]} tables
- * @property {string[]} absent the optional tables that were not given
- * @property {string[]} unused the files or sheets that are no table's
- * @property {import("./questions.js").Question[]} questions
- * @property {Offer[]} needed
- * @property {Offer[]} optional
- * @property {Record<string, Record<string, string>>} says what each column of each table means
- */
+/** @import { HowRead } from "answers" */
+/** @import { LoadedDay } from "./loaded.js" */
 
-/** @param {Reading} reading */
-export function accounts({ tables, absent, unused }) {
-  const rows = tables.map(({ table, source, rows, how, headers, ignored }) => {
-    const renamed = Object.entries(headers)
-      .filter(([name, header]) => name !== header)
-      .map(([name, header]) => `“${header}” as ${name}`);
-    const remarks = [
-      how.join("; "),
-      renamed.length > 0 && `Read ${renamed.join(", ")}.`,
-      ignored.length > 0 && `Not read: ${ignored.join(", ")}.`,
-    ];
+/** @param {HowRead} reading */
+export function accountsView({ accounts, absent, unused }) {
+  const rows = accounts.map(({ table, source, rows, remarks }) => {
     return make(
       "tr",
       {},
@@ -52,54 +30,42 @@ export function accounts({ tables, absent, unused }) {
     "div",
     { class: "accounts" },
     rows.length > 0 && make("table", {}, make("thead", {}, make("tr", {}, headings)), make("tbody", {}, rows)),
-    unused.length > 0 && make("p", {}, make("b", {}, "Not read: "), `${unused.join(", ")}.`),
+    unused.length > 0 && make("p", {}, make("b", {}, `Not read: ${unused.join(", ")}.`)),
     absent.length > 0 && make("p", { class: "quiet" }, `Optional, and not given: ${absent.join(", ")}.`),
   );
 }
 
-const usualLayoutKey = (/** @type {string} */ ruleset) => `congruo-layout ${workspace.project} ${ruleset}`;
-
-/**
- * The layout that was last saved for these rules.
- * @param {string} ruleset
- */
-export const usualLayout = (ruleset) => localStorage.getItem(usualLayoutKey(ruleset)) ?? "";
-
 /**
  * Keeps what was picked or answered, so that next time's files are read the same way.
  * @param {string} result
- * @param {import("./loaded.js").Day} day
+ * @param {LoadedDay} day
  */
 export function layoutOffer(result, day) {
   const outcome = make("div", { role: "status" });
 
-  /** @param {string} name */
-  async function saveAs(name) {
-    const { file } = await call("/ui/day/layouts", { name, result });
-    localStorage.setItem(usualLayoutKey(day.ruleset), name);
-    outcome.replaceChildren(make("p", {}, "Saved as ", make("code", {}, file), "."));
+  /** @type {(name: string, replaces?: boolean) => Promise<void>} */
+  async function saveAs(name, replaces) {
+    const file = await call("/ui/day/layouts", { name, result, replaces });
+    outcome.replaceChildren(make("p", {}, prose(`Saved as \`${file}\`.`)));
   }
 
   if (day.saveAs) saveAs(day.saveAs).catch((error) => outcome.replaceChildren(refusalNotice(error)));
   function save() {
     const name = make("input", { type: "text", required: true });
-    ask(
-      "Save this layout",
-      [field("Name", name, "It is saved in the project, and offered whenever you load files.")],
-      "Save",
-      () => saveAs(name.value),
-    );
+    const replaces = make("input", { type: "checkbox" });
+    const content = [
+      field("Name", name, "It is saved in the project, and offered whenever you load files."),
+      make("label", {}, replaces, " Replace a saved layout of this name"),
+    ];
+    ask("Save this layout", content, "Save", () => saveAs(name.value, replaces.checked));
   }
+  const invitation = workspace.project
+    ? "Your picks make a layout. Save it in the project, and files like these are read straight away."
+    : "Your picks make a layout. Download it and drop it in with files like these, and they are read straight away.";
   return make(
     "div",
     { class: "notice" },
-    make(
-      "p",
-      {},
-      "Your picks make a layout. Keep it, and files like these are read straight away: drop it in with them",
-      workspace.project && ", or choose it from the project",
-      ".",
-    ),
+    make("p", {}, invitation),
     make(
       "div",
       { class: "actions" },
@@ -108,4 +74,24 @@ export function layoutOffer(result, day) {
     ),
     outcome,
   );
+}
+
+/**
+ * Hands the file to the browser, and gives a notice of it.
+ * @param {string} id the result's
+ * @param {string} kind workbook, report, record or layout
+ * @param {boolean} [isWhatIf]
+ */
+export async function download(id, kind, isWhatIf = false) {
+  const path = route("/ui/day/results/{id}/downloads", { id });
+  try {
+    const { name, digest } = await work("Writing the file", path, { kind, is_what_if: isWhatIf });
+    const link = make("a", { href: `${path}/${encodeURIComponent(name)}`, download: name }, name);
+    link.click();
+    const advice = `Its digest is \`${digest}\`. Keep that apart from the record, to show later that it is the same one.`;
+    const keep = digest && make("p", {}, prose(advice));
+    return make("div", { class: "notice" }, make("p", {}, "Downloaded: ", link), keep);
+  } catch (error) {
+    return refusalNotice(error);
+  }
 }

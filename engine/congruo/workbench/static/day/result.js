@@ -1,24 +1,14 @@
 // A held result, for any screen: its verdict and charts, its tables and inputs, its rules, and the side panel.
 
+import { make, panelShower } from "/files/report/dom.js";
 import { clauses } from "/files/report/explorer.js";
-import { make } from "../dom.js";
-import { refusalNotice, work } from "../server.js";
-import { sidePanel } from "./panel.js";
+import { parsed, refusalNotice, route, work } from "../server.js";
 import { inputTables, resultTables } from "./tables.js";
 import { traceSection } from "./trace.js";
 
-/**
- * @typedef {object} Overview
- * @property {string} html
- * @property {string} title
- * @property {string[]} days
- * @property {string} at
- * @property {{name: string, says: string, choices: Record<string, string>, used: string}[]} readings
- * @property {number} untested
- * @property {string} first
- * @property {Record<string, string[]>} clauses
- * @property {import("/files/report/explorer.js").Sheet[]} sheets
- */
+/** @import { ChangeableCell } from "answers" */
+/** @import { Position } from "./tables.js" */
+/** @import { TraceActions } from "./trace.js" */
 
 /**
  * @typedef {object} ResultOptions
@@ -26,17 +16,10 @@ import { traceSection } from "./trace.js";
  * @property {Record<string, HTMLElement>} [firstTabs] stand before the verdict
  * @property {AbortSignal} [signal] cancels the first drawing
  * @property {Record<string, HTMLElement>} [tabs] more of them, by their labels
- * @property {import("./tables.js").Position} [position]
- * @property {(cell: Promise<import("./trace.js").InputCell>) => void} [change] makes the inputs' cells buttons
- * @property {import("./trace.js").TraceActions} [actions]
+ * @property {Position} [position]
+ * @property {(cell: Promise<ChangeableCell>) => void} [change] makes the inputs' cells buttons
+ * @property {TraceActions} [actions]
  */
-
-/**
- * @param {string} html from one of the server's templates, which escape all text
- */
-export function parsed(html) {
-  return make("div", {}, [...new DOMParser().parseFromString(html, "text/html").body.children]);
-}
 
 /**
  * @param {string} id what `Results.hold` (day/results.py) gave the run
@@ -44,13 +27,12 @@ export function parsed(html) {
  */
 export async function resultView(id, options = {}) {
   const { above, firstTabs = {}, tabs: moreTabs = {}, position = {}, change, actions = {}, signal } = options;
-  const base = `/ui/day/results/${id}`;
-  /** @type {Overview} */
-  const overview = await work("Drawing the verdict", `${base}/overview`, {}, signal);
+  const overviewRoute = route("/ui/day/results/{id}/overview", { id });
+  const overview = await work("Drawing the verdict", overviewRoute, {}, signal);
   for (const [name, clause] of Object.entries(overview.clauses)) clauses.set(name, clause);
   let parts = partsOf(overview.html);
   const panel = sidePanel();
-  const tables = resultTables(base, overview.sheets, position);
+  const tables = resultTables(id, overview.sheets, position);
 
   /** @type {Record<string, () => HTMLElement | Promise<HTMLElement>>} */
   const contents = {
@@ -60,7 +42,7 @@ export async function resultView(id, options = {}) {
       tables.open(position.table ?? overview.first);
       return tables.element;
     },
-    Inputs: () => inputTables(base, position, change),
+    Inputs: () => inputTables(id, position, change),
     ...drawn(moreTabs),
     "Rules and readings": () => parts.basis,
   };
@@ -79,7 +61,7 @@ export async function resultView(id, options = {}) {
 
   async function testReadings() {
     try {
-      parts = partsOf((await work("Testing the other readings", `${base}/overview`, { test_readings: true })).html);
+      parts = partsOf((await work("Testing the other readings", overviewRoute, { test_readings: true })).html);
       await openTab("Verdict");
     } catch (error) {
       current.prepend(refusalNotice(error));
@@ -88,13 +70,13 @@ export async function resultView(id, options = {}) {
 
   /**
    * The report's links name a trace, a clause, some rows, or a place in the page.
-   * @param {string} route
+   * @param {string} target
    */
-  async function follow(route) {
-    const [kind, ...rest] = route.split("/");
+  async function follow(target) {
+    const [kind, ...rest] = target.split("/");
     const sheet = overview.sheets.find(({ name }) => name === rest[0]);
-    const clause = parts.clauses.get(route);
-    if (kind === "trace" && sheet) return panel.open(() => traceSection(base, sheet, rest[1], rest[2], actions));
+    const clause = parts.clauses.get(target);
+    if (kind === "trace" && sheet) return panel.open(() => traceSection(id, sheet, rest[1], rest[2], actions));
     if (clause) return panel.open(() => /** @type {HTMLElement} */ (clause.cloneNode(true)));
     panel.close();
     if (kind === "rows" && sheet) {
@@ -103,7 +85,7 @@ export async function resultView(id, options = {}) {
       return tab.focus();
     }
     await openTab(["basis", "readings"].includes(kind) ? "Rules and readings" : "Verdict");
-    document.getElementById(route)?.scrollIntoView();
+    document.getElementById(target)?.scrollIntoView();
   }
 
   /** @param {MouseEvent} event */
@@ -141,4 +123,37 @@ function partsOf(html) {
     basis: make("div", {}, page.querySelector("#basis")),
     clauses: new Map(sections.map((section) => [section.dataset.route, section])),
   };
+}
+
+/** The side panel, for a trace or a clause. Back retraces the way. */
+function sidePanel() {
+  /** @type {HTMLElement[]} */
+  const trail = [];
+  const bar = make(
+    "div",
+    { class: "bar" },
+    make("button", { type: "button", id: "back" }, "Back"),
+    make("button", { type: "button", id: "close" }, "Close"),
+  );
+  const element = make("dialog", { id: "panel" }, bar, make("div", { id: "content" }));
+  const close = () => element.close();
+  const show = panelShower(element, back, close);
+
+  function back() {
+    trail.pop();
+    if (trail.length) show(trail[trail.length - 1]);
+    else close();
+  }
+
+  /** @param {() => Promise<HTMLElement> | HTMLElement} draw */
+  async function open(draw) {
+    const place = make("div", {}, make("p", { class: "quiet", role: "status" }, "Working it out…"));
+    if (!element.open) trail.length = 0;
+    trail.push(place);
+    show(place);
+    place.replaceChildren(await Promise.resolve(draw()).catch(refusalNotice));
+    if (element.open && trail.at(-1) === place) show(place);
+  }
+
+  return { element, open, close };
 }

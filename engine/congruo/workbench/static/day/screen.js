@@ -1,48 +1,43 @@
-// Check a day: `#/day` is the loaded day, `#/day/load` the form that loads one, and `#/day/timetable/DAY` a timetable.
+// Check a day: `#/day` is the loaded day, and `#/day/timetable/DAY` a timetable.
+// `#/day/load` is the form for other files, and `#/day/change` that form with the loaded day's files and picks.
 
-import { make } from "../dom.js";
-import { call, Refusal } from "../server.js";
+import { make } from "/files/report/dom.js";
+import { call, Refusal, work } from "../server.js";
 import { showChecked } from "./checked.js";
 import { loadedDay, setLoadedDay } from "./loaded.js";
-import { check, showStart } from "./start.js";
+import { showStart } from "./start.js";
 import { showTimetable } from "./timetable.js";
 import { NOTHING, storeWhatIf } from "./whatif.js";
 
-/** @import { Day } from "./loaded.js" */
-/** @import { Checked } from "./start.js" */
+/** @import { CheckedDay } from "answers" */
+/** @import { LoadedDay } from "./loaded.js" */
 
 /**
  * @param {HTMLElement} screen
  * @param {string[]} address
  */
-export async function show(screen, [part, flowDay]) {
+export async function showDay(screen, [part, flowDay]) {
   if (part === "timetable") return showTimetable(screen, flowDay);
-  /** @type {import("./start.js").Choices} */
   const choices = await call("/ui/day/choices");
 
-  /** @type {(day: Day, checked: Checked) => Promise<void>} */
+  /** @type {(day: LoadedDay, checked: CheckedDay) => Promise<void>} */
   async function accept(day, checked) {
     if (JSON.stringify(day) !== JSON.stringify(loadedDay())) storeWhatIf(NOTHING);
     setLoadedDay(day);
-    await showChecked(screen, day, checked, choices.has_timetable, load);
+    await showChecked(screen, day, checked, choices.has_timetable);
     if (!screen.isConnected) return;
     scrollTo(0, 0);
-    if (location.hash === "#/day/load") history.pushState(null, "", "#/day");
-  }
-
-  /** @param {Day} day */
-  async function load(day) {
-    const checked = await check(day);
-    await (checked.result ? accept(day, checked) : showStart(screen, choices, day, accept, checked));
+    if (location.hash.startsWith("#/day/")) history.pushState(null, "", "#/day");
   }
 
   const day = loadedDay();
-  if (!day || part === "load") return showStart(screen, choices, day, accept);
+  if (!day || part === "load") return showStart(screen, choices, { ruleset: day?.ruleset ?? "dtf22" }, accept);
   screen.append(make("p", { class: "quiet", role: "status" }, `Checking ${day.label}…`));
   try {
-    await load(day);
+    const checked = await work("Checking", "/ui/day/check", day);
+    await (part === "change" ? showStart(screen, choices, day, accept, checked.reading) : accept(day, checked));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    await showStart(screen, choices, day, accept, { refused: error, reading: null });
+    await showStart(screen, choices, day, accept, error.reading, error);
   }
 }

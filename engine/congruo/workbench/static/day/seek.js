@@ -1,13 +1,12 @@
 // Seeking the value of an input cell, or of all those of one subject, at which a traced row has the outcome that is wanted.
 
-import { words } from "/files/report/dom.js";
-import { field, make } from "../dom.js";
-import { plainNumbers } from "../numbers.js";
-import { refusalNotice, work } from "../server.js";
-import { button } from "./button.js";
+import { button, make, words } from "/files/report/dom.js";
+import { field, plainNumbers, selectOf } from "../forms.js";
+import { prose, refusalNotice, route, work } from "../server.js";
 import { amount, valueField } from "./whatif.js";
 
-/** @import { InputCell } from "./trace.js" */
+/** @import { ChangeableCell } from "answers" */
+/** @import { Outcome } from "./trace.js" */
 
 /** @type {(role: string, keys: Record<string, string>) => string[][]} */
 const keysFor = (role, keys) => Object.entries(keys).map(([name, value]) => [`${role}:${name}`, value]);
@@ -15,7 +14,7 @@ const keysFor = (role, keys) => Object.entries(keys).map(([name, value]) => [`${
 /**
  * The rows that can be varied together with a cell: those that share with it the columns that name the traced row,
  * such as all the rows of one request. They come first, unless the cell's own key is among those columns.
- * @param {InputCell} cell
+ * @param {ChangeableCell} cell
  * @param {Record<string, string>} traced the keys of the traced row
  */
 function scopesOf(cell, traced) {
@@ -29,9 +28,9 @@ function scopesOf(cell, traced) {
 /**
  * The dialog cancels the search when it is closed.
  * @param {string} result
- * @param {InputCell} cell
- * @param {import("./trace.js").Outcome} outcome
- * @param {(cells: InputCell[], value: string, signal: AbortSignal) => Promise<void>} tryValue
+ * @param {ChangeableCell} cell
+ * @param {Outcome} outcome
+ * @param {(cells: ChangeableCell[], value: string, signal: AbortSignal) => Promise<void>} tryValue
  */
 export function askToSeek(result, cell, { sheet, row, column, keys, choices }, tryValue) {
   const outcomes = sheet.columns.filter(({ name, derived }) => derived || name === column);
@@ -45,13 +44,7 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
     {},
     scopes.map(({ label }) => new Option(label)),
   );
-  const toward = make(
-    "select",
-    {},
-    new Option("Either way", ""),
-    new Option("Upwards", "up"),
-    new Option("Downwards", "down"),
-  );
+  const toward = selectOf({ "": "Either way", up: "Upwards", down: "Downwards" });
   const { input, codes } = valueField("", []);
   const present = make("p", { class: "quiet" });
   const answer = make("div", { role: "status" });
@@ -86,14 +79,14 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
       keys: picked,
       toward: toward.value || null,
     };
-    /** @type {{value: string | null, cells: InputCell[], lines: {text: string, style: string}[]}} */
-    const { value, cells, lines } = await work("Seeking", `/ui/day/results/${result}/seek`, question, stop.signal);
+    const path = route("/ui/day/results/{id}/seek", { id: result });
+    const { value, cells, lines } = await work("Seeking", path, question, stop.signal);
     const take = () => busyWith(() => tryValue(cells, value ?? "", stop.signal).then(() => void dialog.close()));
     return make(
       "div",
       { class: "notice" },
       lines.map(({ text, style }) =>
-        make("p", { class: style === "quiet" && "quiet" }, style === "heading" ? make("b", {}, text) : text),
+        make("p", { class: style === "quiet" && "quiet" }, style === "heading" ? make("b", {}, text) : prose(text)),
       ),
       value !== null && cells.some((each) => each.value !== value) && make("p", {}, button("Try this value", take)),
     );

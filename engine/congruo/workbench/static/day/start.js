@@ -1,32 +1,19 @@
 // Choosing the rules and the files, and mending what cannot be read.
 
-import { field, make } from "../dom.js";
-import { call, Refusal, refusalNotice, work } from "../server.js";
-import { button } from "./button.js";
+import { button, make } from "/files/report/dom.js";
+import { field, selectOf } from "../forms.js";
+import { call, Refusal, refusalNotice, route, work } from "../server.js";
 import { dropZone } from "./files.js";
-import { picksForm } from "./picks.js";
-import { questionsForm } from "./questions.js";
-import { accounts, usualLayout } from "./reading.js";
+import { picksForm, questionsForm } from "./picks.js";
+import { accountsView } from "./reading.js";
 
-/** @import { Day } from "./loaded.js" */
-/**
- * @typedef {{name: string, title: string, says: string, zone: string, needs_at: boolean, revisions: {id: string, label: string}[], tables: string[], takes_prices: boolean}} RuleSet
- * @typedef {{rulesets: RuleSet[], layouts: string[], has_timetable: boolean}} Choices
- * @typedef {{result?: string, refused?: {problems: import("../server.js").Problem[]}, reading: import("./reading.js").Reading | null}} Checked
- */
-
-const USUAL = "dtf22";
-
-/**
- * @param {Day} day
- * @returns {Promise<Checked>}
- */
-export const check = (day) => work("Checking", "/ui/day/check", day);
+/** @import { CheckedDay, Day, DayChoices, HeldFiles, HowRead, OfferedRuleSet } from "answers" */
+/** @import { LoadedDay } from "./loaded.js" */
 
 /** @param {string | null | undefined} id */
 async function stillHeld(id) {
   try {
-    return id ? await call(`/ui/day/uploads/${id}`) : null;
+    return id ? await call(route("/ui/day/uploads/{id}", { id })) : null;
   } catch (error) {
     if (error instanceof Refusal) return null;
     throw error;
@@ -34,106 +21,155 @@ async function stillHeld(id) {
 }
 
 /**
- * @param {HTMLElement} screen
- * @param {Choices} choices
- * @param {Day | null} earlier fills the form in
- * @param {(day: Day, checked: Checked) => Promise<void>} onAccepted
- * @param {Checked} [refused] what became of the earlier day
+ * @param {OfferedRuleSet} ruleset
+ * @param {boolean} checked
+ * @param {() => void} onchange
  */
-export async function showStart(screen, { rulesets, layouts, has_timetable }, earlier, onAccepted, refused) {
-  /** @type {import("./files.js").Upload | null} */
-  let upload = await stillHeld(earlier?.upload);
-  let picks = (upload && earlier?.picks) || {};
+function rulesetCard({ name, title, says }, checked, onchange) {
+  const radio = make("input", { type: "radio", name: "ruleset", value: name, checked, onchange });
+  const about = [make("b", {}, title), " ", make("code", {}, name), make("span", { class: "line quiet" }, says)];
+  return make("label", {}, radio, make("span", {}, about));
+}
+
+/**
+ * The fields that say how a day is to be judged. Their labels are the names by which the server's messages call them.
+ * @param {Day} earlier
+ */
+function optionFields(earlier) {
+  const at = make("input", { type: "text", name: "at", placeholder: "such as 2025-03-11 17:00", value: earlier.at });
+  const atHelp = make("small", { class: "quiet" });
+  const revision = make("select");
+  const marks = { "": "As the files show", comma: "Comma: 1.234,5", point: "Point: 1,234.5" };
+  const decimal = selectOf(marks, earlier.decimal);
+  const encoding = make("input", { type: "text", placeholder: "As the files show", value: earlier.encoding });
+  const drafts = make("input", { type: "checkbox", checked: earlier.drafts });
+  const rare = [
+    field("Revision", revision),
+    field("Let drafts judge", drafts),
+    field("Decimal mark", decimal),
+    field("Encoding", encoding),
+  ];
+  const more = make(
+    "details",
+    { open: Boolean(earlier.revision || earlier.drafts || earlier.decimal || earlier.encoding) },
+    make("summary", {}, "More options"),
+    make("div", { class: "fields" }, rare),
+  );
+  const atField = field("Judged at", at);
+  atField.append(atHelp);
+
+  /** @param {OfferedRuleSet} ruleset */
+  function suit({ name, zone, needs_at, revisions }) {
+    at.required = needs_at;
+    atHelp.textContent = needs_at
+      ? `${zone} time. These rules need it, though the example brings its own.`
+      : `${zone} time. It may be left empty.`;
+    const chosen = name === earlier.ruleset && earlier.revision;
+    const options = revisions.map(({ id, label }) => new Option(label, id, false, id === chosen));
+    revision.replaceChildren(new Option("The one in force", ""), ...options);
+  }
+
+  const read = () => ({
+    at: at.value.trim() || null,
+    revision: revision.value,
+    drafts: drafts.checked,
+    decimal: decimal.value,
+    encoding: encoding.value,
+  });
+  return { elements: [atField, more], more, suit, read };
+}
+
+/**
+ * The choice among a project's saved layouts. A rule set's only one is chosen beforehand, and among several none is.
+ * @param {boolean} isFresh whether the files are new, and so have not had their choice yet
+ */
+function savedLayoutField(isFresh) {
+  const NONE = "/";
+  const select = make("select", { name: "layout" });
+  const element = field("Saved layout", select, "It says how your files are read.");
+
+  /** @param {string[]} layouts */
+  function offer(layouts) {
+    const options = layouts.map((name) => new Option(name));
+    select.replaceChildren(new Option("Choose…", ""), new Option("None", NONE), ...options);
+    if (!isFresh) select.value = NONE;
+    else if (layouts.length === 1) select.value = layouts[0];
+    showIf(true);
+  }
+
+  /** @param {boolean} isWanted */
+  function showIf(isWanted) {
+    element.hidden = !isWanted || select.length === 2;
+    select.required = !element.hidden;
+  }
+
+  /** Gives the chosen name once. The layout is then among the files, where it can be removed. */
+  function take() {
+    const name = element.hidden || select.value === NONE ? "" : select.value;
+    select.value = NONE;
+    return name;
+  }
+  return { element, offer, showIf, take };
+}
+
+/** @param {HeldFiles | null} upload */
+const layoutIn = (upload) => upload?.files.find(({ role }) => role === "layout")?.name;
+
+/**
+ * @param {HTMLElement} screen
+ * @param {DayChoices} choices
+ * @param {Day} earlier fills the form in
+ * @param {(day: LoadedDay, checked: CheckedDay) => Promise<void>} onAccepted
+ * @param {HowRead | null} [reading] how the earlier day's files were read
+ * @param {Refusal} [refusal] why the earlier day was not judged
+ */
+export async function showStart(screen, { rulesets, has_timetable }, earlier, onAccepted, reading, refusal) {
+  let upload = await stillHeld(earlier.upload);
+  let picks = (upload && earlier.picks) || {};
   let saveAs = "";
-  let ruleset = rulesets.find(({ name }) => name === (earlier?.ruleset ?? USUAL)) ?? rulesets[0];
-  const trouble = make("div", { class: "trouble", tabindex: -1 });
+  let ruleset = rulesets.find(({ name }) => name === earlier.ruleset) ?? rulesets[0];
   if (!ruleset)
     return screen.replaceChildren(make("h1", {}, "Check a day"), make("p", {}, "There is no rule set in this folder."));
 
-  const zone = dropZone(
-    upload,
-    layouts,
-    (changed) => {
-      upload = changed;
-      if (!upload) picks = {};
-      submit.disabled = !upload;
-      trouble.replaceChildren();
-    },
-    () => usualLayout(ruleset.name),
-  );
-  const at = make("input", {
-    type: "text",
-    name: "at",
-    placeholder: "such as 2025-03-11 17:00",
-    value: upload && earlier?.at,
-  });
-  const atHelp = make("small", { class: "quiet" });
-  const revision = make("select");
-  const marks = [
-    ["", "As the files show"],
-    ["comma", "Comma: 1.234,5"],
-    ["point", "Point: 1,234.5"],
-  ];
-  const decimal = make(
-    "select",
-    {},
-    marks.map(([value, words]) => new Option(words, value, false, value === earlier?.decimal)),
-  );
-  const encoding = make("input", { type: "text", placeholder: "As the files show", value: earlier?.encoding });
-  const drafts = make("input", { type: "checkbox", checked: earlier?.drafts });
+  const trouble = make("div", { class: "trouble", tabindex: -1 });
+  const [options, saved] = [optionFields(earlier), savedLayoutField(!upload)];
+  const zone = dropZone(upload, onFiles, true);
   const tables = make("p", { class: "quiet" });
   const submit = make("button", { class: "primary", disabled: !upload }, "Check these files");
 
-  function showRuleset() {
-    tables.textContent = `These rules read the tables ${ruleset.tables.join(", ")}.`;
-    at.required = ruleset.needs_at;
-    atHelp.textContent = `${ruleset.zone} time. ${ruleset.needs_at ? "These rules need it." : "It may be left empty."}`;
-    zone.prices.hidden = !ruleset.takes_prices;
-    const chosen = ruleset.name === earlier?.ruleset && earlier.revision;
-    revision.replaceChildren(
-      new Option("The one in force", ""),
-      ...ruleset.revisions.map(({ id, label }) => new Option(label, id, false, id === chosen)),
-    );
+  /** @param {HeldFiles | null} changed */
+  function onFiles(changed) {
+    if (!changed || layoutIn(changed) !== layoutIn(upload)) picks = {};
+    upload = changed;
+    submit.disabled = !upload;
+    saved.showIf(!layoutIn(upload));
+    trouble.replaceChildren();
   }
 
-  /** @param {RuleSet} each */
-  function card(each) {
-    function onchange() {
+  function showRuleset() {
+    tables.textContent = `These rules read the tables ${ruleset.tables.join(", ")}.`;
+    zone.prices.hidden = !ruleset.takes_prices;
+    options.suit(ruleset);
+    saved.offer(ruleset.layouts);
+    saved.showIf(!layoutIn(upload));
+  }
+
+  /** @param {OfferedRuleSet} each */
+  const card = (each) =>
+    rulesetCard(each, each === ruleset, () => {
       [ruleset, picks] = [each, {}];
       trouble.replaceChildren();
       showRuleset();
-    }
-    const radio = make("input", {
-      type: "radio",
-      name: "ruleset",
-      value: each.name,
-      checked: each === ruleset,
-      onchange,
     });
-    return make(
-      "label",
-      {},
-      radio,
-      make(
-        "span",
-        {},
-        make("b", {}, each.title),
-        " ",
-        make("code", {}, each.name),
-        make("span", { class: "line quiet" }, each.says),
-      ),
-    );
-  }
 
-  /** @param {Day} day */
+  /** @param {LoadedDay} day */
   async function run(day) {
     form.inert = true;
     try {
-      const checked = await check(day);
-      if (checked.result) return await onAccepted(day, checked);
-      showRefusal(checked);
+      return await onAccepted(day, await work("Checking", "/ui/day/check", day));
     } catch (error) {
-      trouble.replaceChildren(refusalNotice(error));
+      if (!(error instanceof Refusal)) throw error;
+      showReading(day.upload ? error.reading : null, error);
     }
     form.inert = false;
     trouble.focus({ preventScroll: true });
@@ -144,110 +180,70 @@ export async function showStart(screen, { rulesets, layouts, has_timetable }, ea
     await zone.settled();
     if (!upload) return;
     picks = withPicks;
-    const names = upload.files.filter(({ role }) => role === "tables").map(({ name }) => name);
+    const names = upload.files.filter(({ role }) => role !== "layout").map(({ name }) => name);
     const label = names.length === 1 ? names[0] : `${names.length} files`;
-    await run({
-      ruleset: ruleset.name,
-      upload: upload.id,
-      label,
-      picks,
-      saveAs,
-      drafts: drafts.checked,
-      at: at.value,
-      revision: revision.value,
-      decimal: decimal.value,
-      encoding: encoding.value,
+    await run({ ruleset: ruleset.name, upload: upload.id, label, picks, saveAs, ...options.read() });
+  }
+
+  /** @param {HowRead} read */
+  function questions(read) {
+    const inUse = layoutIn(upload)?.replace(/\.yaml$/, "") ?? "";
+    const usualName = saveAs || (ruleset.layouts.includes(inUse) ? inUse : ruleset.name);
+    return questionsForm(read, usualName, (answers, name) => {
+      saveAs = name;
+      checkFiles(answers);
     });
   }
 
-  /** @type {(answers: typeof picks, name: string) => Promise<void>} */
-  function answer(answers, name) {
-    saveAs = name;
-    return checkFiles(answers);
-  }
-
   /**
-   * @param {Checked["reading"]} reading
-   * @param {Node} problems
+   * @param {HowRead | null | undefined} read
+   * @param {Refusal} [refused]
    */
-  function remedies(reading, problems) {
+  function remedies(read, refused) {
+    const problems = refused && refusalNotice(refused);
     const details = () => make("details", {}, make("summary", {}, "What was refused"), problems);
-    if (reading?.needed.length) {
-      return [
-        make("h2", {}, "Some tables or columns were not recognised"),
-        make("p", {}, "Pick each from its list. Where one is picked already, that is a guess: check it."),
-        picksForm(reading.needed, reading.says, picks, checkFiles),
-        details(),
-      ];
+    const lists = read && picksForm(read, checkFiles);
+    if (read?.tables.some(({ guess }) => guess)) {
+      const help = "Pick each from its list. Where one is picked already, that is a guess: check it.";
+      return [make("h2", {}, "Some tables or columns were not recognised"), make("p", {}, help), lists, details()];
     }
-    if (reading?.questions.length) {
-      const inUse = upload?.files.find(({ role }) => role === "layout")?.name.replace(/\.yaml$/, "");
-      const name = saveAs || (inUse && layouts.includes(inUse) ? inUse : ruleset.name);
-      return [
-        make("h2", {}, "These files could be read in more than one way"),
-        questionsForm(reading.questions, picks, name, answer),
-        details(),
-      ];
+    const changing = lists && [make(refused ? "h3" : "h2", {}, "Change how the files are read"), lists];
+    if (read?.questions.length) {
+      return [make("h2", {}, "These files could be read in more than one way"), questions(read), details(), changing];
     }
-    const offers =
-      reading?.optional.length && picksForm(reading.optional, reading.says, picks, checkFiles, "Not given");
-    return [make("h2", {}, "Nothing was judged"), problems, offers || null];
+    return [Boolean(refused?.problems.length) && make("h2", {}, "Nothing was judged"), problems, changing];
   }
 
-  /** @param {Checked} checked */
-  function showRefusal({ refused, reading }) {
-    const problems = refusalNotice(new Refusal(refused ?? { problems: [] }));
-    const forget =
-      Object.keys(picks).length > 0 &&
-      make(
-        "p",
-        {},
-        button("Forget my picks", () => checkFiles({})),
-      );
-    if (refused?.problems.some(({ code }) => code === "draft")) more.open = true;
-    const parts = remedies(reading, problems);
-    trouble.replaceChildren(
-      make(
-        "div",
-        {},
-        parts,
-        forget,
-        reading?.tables.length ? [make("h3", {}, "Read so far"), accounts(reading)] : null,
-      ),
-    );
+  /** @type {(read: HowRead | null | undefined, refused?: Refusal) => void} */
+  function showReading(read, refused) {
+    if (refused?.problems.some(({ code }) => code === "draft")) options.more.open = true;
+    const forget = Object.keys(picks).length > 0 && button("Forget my picks", () => checkFiles({}));
+    const soFar = Boolean(read?.accounts.length) && read && [make("h3", {}, "Read so far"), accountsView(read)];
+    trouble.replaceChildren(make("div", {}, remedies(read, refused), forget && make("p", {}, forget), soFar));
   }
 
   /** @param {Event} event */
-  function onsubmit(event) {
+  async function onsubmit(event) {
     event.preventDefault();
-    checkFiles();
+    await zone.settled();
+    const layout = saved.take();
+    if (layout) await zone.send("layout", [layout]);
+    if (!layout || layoutIn(upload)) await checkFiles();
   }
 
   const example = button("Take the example", () =>
-    run({ ruleset: ruleset.name, upload: null, label: "the example", drafts: drafts.checked }),
+    run({ ruleset: ruleset.name, label: "the example", ...options.read() }),
   );
-  const rare = [
-    field("Revision (--revision)", revision),
-    field("Let drafts judge (--drafts)", drafts),
-    field("Decimal mark (--decimal)", decimal),
-    field("Encoding (--encoding)", encoding),
-  ];
-  const more = make(
-    "details",
-    { open: Boolean(earlier?.revision || earlier?.drafts || earlier?.decimal || earlier?.encoding) },
-    make("summary", {}, "More options"),
-    make("div", { class: "fields" }, rare),
-  );
-  const atField = field("Judged at (--at)", at);
-  atField.append(atHelp);
+  const actions = make("div", { class: "actions" }, submit, example);
   const form = make(
     "form",
     { class: "start", onsubmit },
     make("fieldset", { class: "rulesets" }, make("legend", {}, "Rules"), rulesets.map(card)),
-    make("div", {}, zone.element, tables, atField, more, make("div", { class: "actions" }, submit, example)),
+    make("div", {}, zone.element, tables, saved.element, options.elements, actions),
   );
   showRuleset();
-  if (refused) showRefusal(refused);
+  if (reading || refusal) showReading(upload && reading, refusal);
   const timetable = has_timetable && make("a", { href: "#/day/timetable" }, "A day's timetable");
   screen.replaceChildren(make("div", { class: "heading" }, make("h1", {}, "Check a day"), timetable), form, trouble);
+  if (reading && !refusal) trouble.scrollIntoView();
 }

@@ -1,23 +1,18 @@
 // A held result's tables and inputs, which the server pages.
 
-import { address } from "/files/report/dom.js";
-import { explorer, resultRows, sheetTabs, subsetsOf } from "/files/report/explorer.js";
-import { field, make } from "../dom.js";
-import { call, Refusal } from "../server.js";
+import { make } from "/files/report/dom.js";
+import { explorer, resultRows, sheetTabs, subsetsOf, traceLinker } from "/files/report/explorer.js";
+import { field } from "../forms.js";
+import { call, Refusal, route } from "../server.js";
 
-/** @import { Linker, Query, Row, Sheet } from "/files/report/explorer.js" */
-/** @import { InputCell } from "./trace.js" */
+/** @import { ChangeableCell, Query, SheetData, ShownRow } from "answers" */
 
 /**
  * Where the user was, so that a result that is drawn again opens there.
- * @typedef {{tab?: string, table?: string, input?: string, batch?: number, queries?: Record<string, Partial<Query>>}} Position
+ * @typedef {{tab?: string, table?: string, input?: string, batch?: number, queries?: Record<string, Query>}} Position
  */
 
-/** @type {(sheet: Sheet) => Linker} */
-export const traceLinker = (sheet) => (row, column, text) =>
-  make("a", { href: address("trace", sheet.name, row.number, column) }, text);
-
-/** @param {string} path */
+/** @param {"/ui/day/results/{id}/tables/{name}" | "/ui/day/results/{id}/inputs/{batch}/{name}"} path */
 function pager(path) {
   return async (/** @type {Query} */ query) => {
     try {
@@ -32,7 +27,7 @@ function pager(path) {
 /**
  * A table's query is kept for as long as its columns stay the same.
  * @param {Position} position
- * @param {Sheet} sheet
+ * @param {SheetData} sheet
  * @param {string} [subset] starts afresh, with these rows
  */
 function queryOf(position, sheet, subset) {
@@ -43,17 +38,21 @@ function queryOf(position, sheet, subset) {
 }
 
 /**
- * @param {string} base the address of the result on the server
- * @param {Sheet[]} sheets
+ * @param {string} id the result's
+ * @param {SheetData[]} sheets
  * @param {Position} position
  */
-export function resultTables(base, sheets, position) {
+export function resultTables(id, sheets, position) {
   const tabs = sheetTabs(sheets, (sheet, subset) => {
     position.table = sheet.name;
-    const draw = (/** @type {Row} */ row) => resultRows(sheet, row, traceLinker(sheet));
+    const draw = (/** @type {ShownRow} */ row) => resultRows(sheet, row, traceLinker(sheet));
     return explorer(
       sheet,
-      { subsets: subsetsOf(sheet), page: pager(`${base}/tables/${sheet.name}`), draw },
+      {
+        subsets: subsetsOf(sheet),
+        page: pager(route("/ui/day/results/{id}/tables/{name}", { id, name: sheet.name })),
+        draw,
+      },
       queryOf(position, sheet, subset),
     );
   });
@@ -61,20 +60,20 @@ export function resultTables(base, sheets, position) {
 }
 
 /**
- * @param {string} base
+ * @param {string} id the result's
  * @param {Position} position
- * @param {(cell: Promise<InputCell>) => void} [change] is called when a cell is picked
+ * @param {(cell: Promise<ChangeableCell>) => void} [change] is called when a cell is picked
  * @returns {Promise<HTMLElement>}
  */
-export async function inputTables(base, position, change) {
-  const path = `${base}/inputs/${position.batch ?? 0}`;
-  /** @type {{batches: string[], sheets: Sheet[]}} */
-  const { batches, sheets } = await call(path);
+export async function inputTables(id, position, change) {
+  const batch = position.batch ?? 0;
+  const { batches, sheets } = await call(route("/ui/day/results/{id}/inputs/{batch}", { id, batch }));
 
-  /** @type {(sheet: Sheet, row: Row & {changed?: string[]}) => HTMLElement[]} */
+  /** @type {(sheet: SheetData, row: ShownRow) => HTMLElement[]} */
   function inputRow(sheet, row) {
     const cells = sheet.columns.map((column, n) => {
-      const pick = () => change?.(call(`${path}/${sheet.name}/${row.number}/${column.name}`));
+      const cell = { id, batch, name: sheet.name, position: row.number, column: column.name };
+      const pick = () => change?.(call(route("/ui/day/results/{id}/inputs/{batch}/{name}/{position}/{column}", cell)));
       const label = `Change ${column.name} in row ${row.cells[0]}, now ${row.cells[n] || "empty"}`;
       const button =
         change &&
@@ -91,15 +90,12 @@ export async function inputTables(base, position, change) {
 
   const tabs = sheetTabs(sheets, (sheet) => {
     position.input = sheet.name;
-    return explorer(
-      sheet,
-      { subsets: [], page: pager(`${path}/${sheet.name}`), draw: (row) => inputRow(sheet, row) },
-      queryOf(position, sheet),
-    );
+    const page = pager(route("/ui/day/results/{id}/inputs/{batch}/{name}", { id, batch, name: sheet.name }));
+    return explorer(sheet, { subsets: [], page, draw: (row) => inputRow(sheet, row) }, queryOf(position, sheet));
   });
   async function showDays() {
     position.batch = days.selectedIndex;
-    const other = await inputTables(base, position, change);
+    const other = await inputTables(id, position, change);
     element.replaceWith(other);
     other.querySelector("select")?.focus();
   }

@@ -1,8 +1,8 @@
 // A flow day's gates and results, and what is open at an instant.
 
-import { field, make } from "../dom.js";
-import { call, refusalNotice } from "../server.js";
-import { parsed } from "./result.js";
+import { make } from "/files/report/dom.js";
+import { field } from "../forms.js";
+import { call, parsed, refusalNotice, route } from "../server.js";
 
 function tomorrow() {
   const day = new Date();
@@ -21,7 +21,7 @@ export async function showTimetable(screen, flowDay) {
   async function draw() {
     const chosen = day.value;
     try {
-      const { html } = await call(`/ui/day/timetable?${new URLSearchParams({ day: chosen, at: at.value.trim() })}`);
+      const html = await call(route("/ui/day/timetable", { day: chosen, at: at.value.trim() }));
       const calendar = make(
         "a",
         { href: `/ui/day/timetable.ics?day=${chosen}`, download: true },

@@ -1,51 +1,33 @@
 // One value's reason and trace, for the side panel.
 
-import { drawTrace, inputCells, proposalBanner, traceHeading } from "/files/report/steps.js";
-import { make } from "../dom.js";
-import { call } from "../server.js";
-import { button } from "./button.js";
-import { traceLinker } from "./tables.js";
+import { button, make } from "/files/report/dom.js";
+import { traceLinker } from "/files/report/explorer.js";
+import { drawTrace, inputCells, inputsIn, inputsTable, proposalBanner, traceHeading } from "/files/report/steps.js";
+import { call, route } from "../server.js";
+import { amount } from "./whatif.js";
 
-/**
- * @typedef {object} InputCell
- * @property {string} table
- * @property {number} row
- * @property {string} column
- * @property {string} value
- * @property {string} place its file, row and column, in words
- * @property {Record<string, string>} keys
- * @property {Record<string, string>} values all those of its row
- * @property {string} about what its row is of, in words
- * @property {string} says
- * @property {string} kind
- * @property {string} unit
- * @property {string[]} choices
- */
+/** @import { ChangeableCell, SheetData, ShownStep, TracedValue } from "answers" */
 
-/**
- * @typedef {object} Outcome a traced value
- * @property {import("/files/report/explorer.js").Sheet} sheet
- * @property {import("/files/report/explorer.js").Row} row
- * @property {string} column
- * @property {Record<string, string>} keys those that pick its row
- * @property {Record<string, string[]>} choices the codes of each column that has them
- */
+const OPEN_CELLS = 12;
+
+/** @typedef {Pick<TracedValue, "row" | "keys" | "choices"> & {sheet: SheetData, column: string}} Outcome a traced value */
 
 /**
  * @typedef {object} TraceActions
- * @property {(cell: InputCell, outcome: Outcome) => Node[]} [forCell] buttons beside each input cell
+ * @property {(cell: ChangeableCell, outcome: Outcome) => Node[]} [forCell] buttons beside each input cell
  * @property {(outcome: Outcome) => Node[]} [forOutcome] what stands under the row's values
  */
 
 /**
- * @param {string} base the address of the result on the server
- * @param {Outcome["sheet"]} sheet
+ * @param {string} id the result's
+ * @param {SheetData} sheet
  * @param {string} number the row's
  * @param {string} column
  * @param {TraceActions} actions
  */
-export async function traceSection(base, sheet, number, column, { forCell, forOutcome }) {
-  const { row, keys, root, cells, choices } = await call(`${base}/tables/${sheet.name}/${number}/${column}`);
+export async function traceSection(id, sheet, number, column, { forCell, forOutcome }) {
+  const path = route("/ui/day/results/{id}/tables/{name}/{number}/{column}", { id, name: sheet.name, number, column });
+  const { row, keys, root, cells, choices } = await call(path);
   const outcome = { sheet, row, column, keys, choices };
   /** @param {string} place */
   function beside(place) {
@@ -53,7 +35,7 @@ export async function traceSection(base, sheet, number, column, { forCell, forOu
     const actions = make("td", { class: "action" }, cell && forCell?.(cell, outcome));
     return [make("td", { class: "quiet" }, cell?.about), actions];
   }
-  const inputs = inputCells(root, beside);
+  const inputs = [...inputCells(root, beside), ...foldedCells(root, Object.values(cells), beside)];
   function showInputs() {
     inputs[0].scrollIntoView();
     inputs[1].querySelector("button")?.focus({ preventScroll: true });
@@ -62,4 +44,23 @@ export async function traceSection(base, sheet, number, column, { forCell, forOu
   if (forCell && inputs.length) controls.append(" ", button("Change an input, or seek a value", showInputs));
   const heading = traceHeading(sheet, row, column, root.value, traceLinker(sheet));
   return make("section", {}, heading, forOutcome?.(outcome), proposalBanner(root), controls, tree, inputs);
+}
+
+/**
+ * The input cells behind a trace's folded steps, such as a guarantee behind a rejection, table by table.
+ * @param {ShownStep} root
+ * @param {ChangeableCell[]} cells
+ * @param {(place: string) => Node[]} beside
+ */
+function foldedCells(root, cells, beside) {
+  const shown = new Map(inputsIn(root));
+  const folded = cells.filter(({ place }) => !shown.has(place));
+  const tables = [...Map.groupBy(folded, ({ table }) => table)].map(([table, own]) => {
+    const rows = inputsTable(
+      own.map(({ place, value, unit }) => [place, amount(value, unit)]),
+      beside,
+    );
+    return make("details", { open: own.length <= OPEN_CELLS }, make("summary", {}, `${table} (${own.length})`), rows);
+  });
+  return tables.length ? [make("h3", {}, "The input cells behind its folded steps"), ...tables] : [];
 }

@@ -1,14 +1,12 @@
 // A what-if: the changes that are being tried, the forms that make them, and what they moved.
 
-import { words } from "/files/report/dom.js";
-import { ask } from "../dialog.js";
-import { field, make } from "../dom.js";
-import { plainNumbers } from "../numbers.js";
-import { button } from "./button.js";
+import { address, button, count, make, words } from "/files/report/dom.js";
+import { ask, field, plainNumbers } from "../forms.js";
 
-/** @import { InputCell } from "./trace.js" */
+/** @import { ChangeableCell, ChangedCell, MovedTable, MovedValue, Moves, ResultOverview } from "answers" */
+
 /**
- * @typedef {{table: string, row: number, column: string, value: string, was: string, place: string, unit: string}} Change
+ * @typedef {ChangedCell & {was: string, place: string, unit: string}} Change
  * @typedef {{at: string | null, readings: Record<string, string>, changes: Change[]}} WhatIf
  * @typedef {(whatIf: WhatIf, signal?: AbortSignal) => Promise<void>} Trier is refused if the what-if gives no result
  */
@@ -30,7 +28,7 @@ export const isEmpty = ({ at, readings, changes }) => at === null && !Object.key
 
 /**
  * @param {WhatIf} whatIf
- * @param {InputCell} cell
+ * @param {ChangeableCell} cell
  * @param {string} value
  * @returns {WhatIf}
  */
@@ -59,7 +57,7 @@ export function valueField(value, choices) {
 }
 
 /**
- * @param {InputCell} cell
+ * @param {ChangeableCell} cell
  * @param {WhatIf} whatIf
  * @param {Trier} tryOut
  */
@@ -77,7 +75,7 @@ export function askForCell(cell, whatIf, tryOut) {
 }
 
 /**
- * @param {import("./result.js").Overview} loaded the day without any what-if
+ * @param {ResultOverview} loaded the day without any what-if
  * @param {WhatIf} whatIf
  * @param {Trier} tryOut
  */
@@ -98,21 +96,16 @@ export function askForOptions(loaded, whatIf, tryOut) {
     { class: "quiet" },
     "To change an input cell, pick it under Inputs, or at the foot of a trace.",
   );
-  ask(
-    "What if…",
-    [field("Judged at (--at)", at), ...readings.map(({ element }) => element), cells],
-    "Try it",
-    (signal) => {
-      const switched = readings
-        .filter(({ select, used }) => select.value !== used)
-        .map(({ name, select }) => [name, select.value]);
-      const instant = at.value.trim();
-      return tryOut(
-        { ...whatIf, at: instant === loaded.at ? null : instant, readings: Object.fromEntries(switched) },
-        signal,
-      );
-    },
-  );
+  ask("What if…", [field("Judged at", at), ...readings.map(({ element }) => element), cells], "Try it", (signal) => {
+    const switched = readings
+      .filter(({ select, used }) => select.value !== used)
+      .map(({ name, select }) => [name, select.value]);
+    const instant = at.value.trim();
+    return tryOut(
+      { ...whatIf, at: instant === loaded.at ? null : instant, readings: Object.fromEntries(switched) },
+      signal,
+    );
+  });
 }
 
 /**
@@ -152,5 +145,61 @@ export function whatIfBox(whatIf, undo) {
       button("Back to the day as loaded", () => undo(NOTHING)),
     ),
     make("ul", {}, items),
+  );
+}
+
+/** @param {Moves} moves */
+export function movesView({ findings, tables, uncompared }) {
+  const headlines = findings.map((each) =>
+    make(
+      "li",
+      {},
+      make("b", {}, each.new || "None"),
+      make("span", { class: "line quiet" }, `Before: ${each.old || "none"}`),
+    ),
+  );
+  return make(
+    "div",
+    { class: "moves" },
+    !tables.length && make("p", { class: "lead" }, "No outcome moved."),
+    make("ul", {}, headlines),
+    uncompared.length > 0 && make("p", {}, `Not compared, since only one side has them: ${uncompared.join(", ")}.`),
+    tables.flatMap(movedTable),
+  );
+}
+
+/** @param {MovedTable} table */
+function movedTable({ name, says, movements, keys, total, changes }) {
+  const headings = [...keys, "column", "before", "now", "by"].map((text) => make("th", { scope: "col" }, words(text)));
+  const head = make("thead", {}, make("tr", {}, headings, make("td")));
+  const body = make(
+    "tbody",
+    {},
+    changes.map((change) => movedRow(name, change)),
+  );
+  return [
+    make("h3", {}, says),
+    make("div", { class: "scroll" }, make("table", { class: "narrow", "aria-label": name }, head, body)),
+    total > changes.length &&
+      make("p", { class: "quiet" }, `The largest ${changes.length} of ${count(total)} differences.`),
+    make(
+      "p",
+      { class: "quiet" },
+      movements.map((text) => make("span", { class: "line" }, text)),
+    ),
+  ];
+}
+
+/**
+ * @param {string} table
+ * @param {MovedValue} change
+ */
+function movedRow(table, { key, column, old, new: now, by, number }) {
+  const why = column && number !== null && make("a", { href: address("trace", table, number, column) }, "Why?");
+  const cells = [...key, words(column ?? "the whole row"), old, now, by, why];
+  return make(
+    "tr",
+    {},
+    cells.map((cell) => make("td", {}, cell)),
   );
 }

@@ -1,27 +1,20 @@
 // From typed or pasted cells to a change: how they were read, and which clause is behind them.
 
-import { ask } from "../dialog.js";
-import { field, make } from "../dom.js";
-import { withMark } from "../numbers.js";
+import { make } from "/files/report/dom.js";
+import { ask, field, withMark } from "../forms.js";
 import { call, Refusal } from "../server.js";
 import { askClause } from "./citing.js";
-import { currentDraft } from "./draft.js";
-import { edit, inTurn } from "./editing.js";
+import { currentDraft, edit, inTurn } from "./draft.js";
 import { nameOf } from "./revision.js";
 
-/** @import { Setting } from "./editing.js" */
-/** @import { Address, Desk, Grid } from "./revision.js" */
-/**
- * @typedef {{text: string, column: string, rows: string[]}} Paste
- * @typedef {{rows?: Record<string, Record<string, string>>, paste?: Paste}} Cells
- * @typedef {{address: Address, state: string, cells: {column: string, old: string, new: string}[]}} RowChange
- */
+/** @import { EditableTable, Paste, RowChange } from "answers" */
+/** @import { Desk } from "./revision.js" */
 
 /**
  * A typed cell is taken at once if this revision has already chosen its row's clause. A paste is always shown first.
  * @param {Desk} desk
- * @param {Grid} grid
- * @param {Cells} cells
+ * @param {EditableTable} grid
+ * @param {{rows?: Record<string, Record<string, string>>, paste?: Paste}} cells
  * @param {() => void} putBack makes the cell show what the draft holds
  * @returns {Promise<boolean>} whether the draft now holds all that was typed
  */
@@ -33,11 +26,10 @@ export async function changeCells(desk, grid, cells, putBack) {
     return inTurn(() => call("/ui/revise/cells", { draft: { ...draft, files: currentDraft().files }, ...body }));
   }
   try {
-    /** @type {{changes: RowChange[], settings: Setting[]}} */
     const { changes, settings } = await withMark(read);
     const row = changes.length === 1 ? grid.rows.find((each) => nameOf(each) === nameOf(changes[0])) : undefined;
     if (row?.cites_anew && !cells.paste) {
-      await edit("amend", { settings }, draft);
+      await edit("/ui/revise/amend", { settings }, draft);
       await desk.refresh();
       return true;
     }
@@ -73,7 +65,7 @@ function changeList(changes) {
 
 /**
  * @param {Desk} desk
- * @param {Grid} grid
+ * @param {EditableTable} grid
  * @param {string} title
  */
 export function addRow(desk, grid, title) {

@@ -1,17 +1,17 @@
-// The dialogs that ask which clause is behind a change, and for a clause's own words.
+// What can be done to an entry of an open revision, and the dialogs that ask which clause is behind a change.
 
-import { ask } from "../dialog.js";
-import { field, make } from "../dom.js";
-import { edit } from "./editing.js";
-import { grouped, SOURCES, selectOf } from "./parts.js";
+import { make, words } from "/files/report/dom.js";
+import { ask, field, selectOf } from "../forms.js";
+import { edit } from "./draft.js";
+import { grouped, SOURCES } from "./parts.js";
 import { citations, nameOf } from "./revision.js";
 
-/** @import { Setting } from "./editing.js" */
-/** @import { Address, Clause, Desk, Entry, Revision, Wording } from "./revision.js" */
+/** @import { OutlineEntry, Setting, ShownClause, ShownRevision } from "answers" */
+/** @import { Address, Desk } from "./revision.js" */
 
 const [KEEP, NEW] = ["keep", "new"];
 
-/** @param {Wording} start */
+/** @param {Pick<ShownClause, "document" | "place" | "says" | "sourced">} start */
 function wordingFields(start) {
   const name = make("input", { type: "text", name: "document", required: true, value: start.document });
   const place = make("input", { type: "text", name: "place", required: true, value: start.place });
@@ -30,12 +30,12 @@ function wordingFields(start) {
 
 /**
  * The choice of a known clause or a new one. The revision's own come first.
- * @param {Revision} revision
+ * @param {ShownRevision} revision
  * @param {string[]} present what is cited now
  * @param {string} [keep] the words of the choice that changes no citation, if there is one
  */
 function clauseChoice(revision, present, keep) {
-  const rank = (/** @type {Clause} */ clause) => Number(clause.is_own) + Number(clause.is_local);
+  const rank = (/** @type {ShownClause} */ clause) => Number(clause.is_own) + Number(clause.is_local);
   const clauses = revision.clauses
     .filter((clause) => !clause.not_encoded)
     .sort((one, other) => rank(other) - rank(one));
@@ -82,7 +82,7 @@ function clauseChoice(revision, present, keep) {
  * @param {string} title
  * @param {HTMLElement[]} content
  * @param {string[]} present what the one entry that changes cites now
- * @param {() => Promise<{settings: Setting[], addresses: Address[]}>} change `addresses` are to cite the clause
+ * @param {() => Promise<{settings: Partial<Setting>[], addresses: Address[]}>} change `addresses` are to cite the clause
  * @param {() => unknown} then
  */
 export function askClause(desk, title, content, present, change, then) {
@@ -90,7 +90,7 @@ export function askClause(desk, title, content, present, change, then) {
   const choice = clauseChoice(desk.revision, present, keep);
   ask(title, [...content, choice.element], "Make the change", async () => {
     const { settings, addresses } = await change();
-    await edit("amend", { settings, citation: choice.read(addresses) });
+    await edit("/ui/revise/amend", { settings, citation: choice.read(addresses) });
     setTimeout(then); // once the dialog has given the focus back
   });
 }
@@ -98,9 +98,9 @@ export function askClause(desk, title, content, present, change, then) {
 /**
  * An entry's clause, and its notes. Those of a changed entry are all written again, which confirms them to lint.
  * @param {Desk} desk
- * @param {Entry} entry
+ * @param {OutlineEntry} entry
  */
-export function describe(desk, entry) {
+function describe(desk, entry) {
   const choice = clauseChoice(desk.revision, entry.cites, citations(desk.revision, entry.cites) || "None");
   choice.select.value = KEEP;
   const notes = [
@@ -118,19 +118,49 @@ export function describe(desk, entry) {
       .filter(({ box, text }) => box.value.trim() !== text || (confirms && text))
       .map(({ name, box }) => ({ address: [...entry.address, name], value: box.value.trim() || null }));
     const citesAnew = choice.select.value !== KEEP || (confirms && entry.cites.length > 0);
-    await edit("amend", { settings, citation: citesAnew ? choice.read([entry.address]) : null });
+    await edit("/ui/revise/amend", { settings, citation: citesAnew ? choice.read([entry.address]) : null });
     setTimeout(desk.refresh);
   });
 }
 
 /**
  * @param {Desk} desk
- * @param {Clause} clause
+ * @param {ShownClause} clause
  */
 export function reword(desk, clause) {
   const wording = wordingFields(clause);
   ask("Reword the clause", [wording.element], "Make the change", async () => {
-    await edit("reword", { id: clause.id, clause: wording.read() });
+    await edit("/ui/revise/reword", { id: clause.id, clause: wording.read() });
     setTimeout(desk.refresh);
   });
+}
+
+const REMOVABLE = ["figure", "row", "rule", "code", "band", "refusal", "warning"];
+
+/**
+ * Only what an amendment inherits can be removed here, since Undo then brings it back.
+ * @param {Desk} desk
+ * @param {OutlineEntry} entry
+ */
+export function entryActions(desk, entry) {
+  const { address, state } = entry;
+  /** @type {(words: string, onclick: () => unknown, key?: string) => HTMLElement} */
+  const action = (words, onclick, key = words) =>
+    make(
+      "button",
+      { type: "button", "aria-label": `${words}: ${nameOf(entry)}`, "data-key": [...address, key].join("/"), onclick },
+      words,
+    );
+  /** @param {Partial<Setting>} setting */
+  const amend = (setting) => edit("/ui/revise/amend", { settings: [setting] }).then(desk.refresh, desk.showRefusal);
+
+  if (!desk.isOpen) return [];
+  const actions = state === "removed" ? [] : [action("Clause", () => describe(desk, entry))];
+  const hasOnlyValues = entry.kind !== "table" && (entry.kind === "row" || Object.keys(entry.values).length > 0);
+  if (state === "removed" || (state && hasOnlyValues)) {
+    actions.push(action("Undo", () => amend({ address, inherit: true }), "last"));
+  } else if (!state && desk.revision.amends && REMOVABLE.includes(entry.kind)) {
+    actions.push(action("Remove", () => amend({ address, value: null }), "last"));
+  }
+  return actions;
 }

@@ -1,28 +1,29 @@
 // The rules by clause: each provision, with the figures, rows and formulas that rest on it.
 
-import { button } from "../day/button.js";
-import { make, prose } from "../dom.js";
+import { button, make } from "/files/report/dom.js";
+import { prose } from "../server.js";
 import { reword } from "./citing.js";
-import { edit } from "./editing.js";
+import { edit } from "./draft.js";
 import { entrySummary, grouped, searchBox } from "./parts.js";
 import { allEntries } from "./revision.js";
 
-/** @import { Clause, Desk } from "./revision.js" */
+/** @import { ShownClause } from "answers" */
+/** @import { Desk } from "./revision.js" */
 
 /** @param {Desk} desk */
 export function clausesView(desk) {
   const { revision } = desk;
   const entries = allEntries(revision).filter((entry) => entry.state !== "removed");
-  /** @param {Clause} clause */
+  /** @param {ShownClause} clause */
   const citing = (clause) => entries.filter((entry) => entry.cites.includes(clause.id));
 
-  /** @param {Clause} clause */
+  /** @param {ShownClause} clause */
   function provision(clause) {
     const source = clause.sourced !== "published" && make("span", { class: `tag ${clause.sourced}` }, clause.sourced);
     const rules = citing(clause).map((entry) => entrySummary(revision, { ...entry, cites: [] }));
     const none = clause.not_encoded ? `Not encoded. ${clause.not_encoded}` : "Nothing cites it yet.";
     const isOpen = desk.isOpen && clause.is_own;
-    const remove = () => edit("remove-clause", { id: clause.id }).then(desk.refresh, desk.showRefusal);
+    const remove = () => edit("/ui/revise/remove-clause", { id: clause.id }).then(desk.refresh, desk.showRefusal);
     return make(
       "article",
       { class: "provision" },

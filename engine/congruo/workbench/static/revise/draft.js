@@ -1,13 +1,11 @@
 // The revision on the screen, and the files that are changed and not yet saved. The browser keeps them over a reload.
+// The calls that change them take turns, since each builds on the files that the last one left.
 
-import { workspace } from "../project.js";
+import { call, workspace } from "../server.js";
 
-/**
- * `text` has LF line ends. `base` is the SHA-256 of the file that was edited, or null for a new one.
- * @typedef {{text: string, base: string | null}} UnsavedFile
- * @typedef {Record<string, UnsavedFile>} Files by their paths in the project: `rules/…` or `features/…`
- * @typedef {{ruleset: string, revision: string, files: Files, seen: string | null}} Draft the server's `Draft` (revise/drafts.py)
- */
+/** @import { Draft, UnsavedFile } from "answers" */
+
+/** @typedef {Record<string, UnsavedFile>} Files by their paths in the project: `rules/…` or `features/…` */
 
 const KEY = `congruo-draft ${workspace.project}`;
 
@@ -23,7 +21,7 @@ export const shown = { seen: null, version: "" };
 /** @type {Map<Element, (draft: Draft) => unknown>} */
 const listeners = new Map();
 
-/** @returns {Draft} */
+/** @returns {Required<Draft>} */
 export const currentDraft = () => ({
   ...chosen,
   seen: shown.seen,
@@ -72,3 +70,68 @@ function announce() {
 }
 
 addEventListener("storage", (event) => event.key === KEY && announce());
+
+/** @typedef {{ruleset: string, revision: string, seen?: string | null}} Target */
+/** @typedef {`/ui/revise/${"start" | "restate" | "amend" | "reword" | "remove-clause"}`} EditRoute */
+
+/** @type {Promise<unknown>} */
+let last = Promise.resolve();
+let waiting = 0;
+
+/**
+ * @template Answer
+ * @param {() => Promise<Answer>} task
+ */
+export function inTurn(task) {
+  waiting += 1;
+  const done = last.then(task).finally(() => waiting--);
+  last = done.catch(() => {});
+  return done;
+}
+
+/**
+ * Calls a route that answers with changed files, and keeps them. It is for use within a turn.
+ * @template {EditRoute} Path
+ * @param {Path} path
+ * @param {object} body
+ * @param {Target} target
+ */
+export async function applyEdit(path, body, { ruleset, revision, seen = null }) {
+  const isOnScreen = () => currentDraft().ruleset === ruleset && currentDraft().revision === revision;
+  const draft = { ...currentDraft(), ruleset, revision, seen: isOnScreen() ? shown.seen : seen };
+  const answer = await call(path, { draft, ...body });
+  if (isOnScreen()) shown.version = answer.version;
+  const files = Object.entries({ ...currentDraft().files, ...answer.files });
+  setFiles(Object.fromEntries(files.flatMap(([name, file]) => (file ? [[name, file]] : []))));
+  return answer;
+}
+
+/**
+ * @param {EditRoute} path
+ * @param {object} body
+ * @param {Target} [target] by default the revision that is on the screen now
+ */
+export const edit = (path, body, target = currentDraft()) => inTurn(() => applyEdit(path, body, target));
+
+/** @type {Promise<boolean> | null} */
+let cellChange = null;
+
+/** @param {Promise<boolean>} change gives whether the cell's text is now in the draft */
+export function followCell(change) {
+  cellChange = change;
+  change.finally(() => {
+    if (cellChange === change) cellChange = null;
+  });
+}
+
+/** Confirms the cell that has the cursor, and waits for all edits. False if that cell still needs the user. */
+export async function settle() {
+  /** @type {HTMLElement | null} */ (document.querySelector("[data-is-unsent]"))?.blur();
+  const isTaken = await (cellChange ?? true);
+  await inTurn(async () => {});
+  return isTaken;
+}
+
+addEventListener("beforeunload", (event) => {
+  if (waiting || document.querySelector("[data-is-unsent]")) event.preventDefault();
+});

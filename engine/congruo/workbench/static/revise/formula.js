@@ -1,22 +1,18 @@
 // One formula in the editor: each keystroke goes into the draft, and comes back with its mistakes.
 
-import { make } from "../dom.js";
+import { make } from "/files/report/dom.js";
 import { call, Refusal, refusalNotice } from "../server.js";
-import { currentDraft, shown } from "./draft.js";
-import { applyEdit, inTurn } from "./editing.js";
+import { applyEdit, currentDraft, inTurn, shown } from "./draft.js";
 import { openEditor } from "./monaco.js";
 import { mistakeText } from "./parts.js";
 import { citations, hashOf, isWithin, nameOf, placeOf } from "./revision.js";
 
-/** @import { Address, Desk, Entry, Mistake } from "./revision.js" */
-/**
- * @typedef {{ruleset: string, revision: string, address: Address}} Definition
- * @typedef {{name: string, kind: string, holds: string, says: string, formula: string, cites: string[], definition: Definition | null}} Name
- */
+/** @import { Mistake, Name, OutlineEntry } from "answers" */
+/** @import { Desk } from "./revision.js" */
 
 /**
  * @param {Desk} desk
- * @param {Entry} entry
+ * @param {OutlineEntry} entry
  * @param {string} field
  * @param {(name: string) => Promise<string>} describeValue
  * @param {() => unknown} onEdit
@@ -75,7 +71,7 @@ export function formulaField(desk, entry, field, describeValue, onEdit) {
   async function send() {
     if (typed === sent) return;
     sent = typed;
-    const { mistakes } = await applyEdit("amend", { settings: [{ address, value: sent.trim() }] }, target);
+    const { mistakes } = await applyEdit("/ui/revise/amend", { settings: [{ address, value: sent.trim() }] }, target);
     if (typed !== sent) return;
     was.hidden = entry.state === "new" || sent.trim() === (earlier ?? text);
     desk.showMistakes(mistakes);

@@ -1,16 +1,16 @@
 // Every formula of a revision, and the page of one entry, on which its formulas are edited.
 
-import { button } from "../day/button.js";
-import { field, make, prose } from "../dom.js";
-import { Refusal } from "../server.js";
-import { entryActions } from "./actions.js";
-import { askClause } from "./citing.js";
+import { button, make } from "/files/report/dom.js";
+import { field, selectOf } from "../forms.js";
+import { prose, Refusal } from "../server.js";
+import { askClause, entryActions } from "./citing.js";
 import { formulaField } from "./formula.js";
-import { entrySummary, fieldList, grouped, readingNote, searchBox, selectOf, stateTag } from "./parts.js";
+import { entrySummary, fieldList, grouped, readingNote, searchBox, stateTag } from "./parts.js";
 import { entryAt, hashOf, isWithin, kindOf, nameOf } from "./revision.js";
 import { rowChoice } from "./row-choice.js";
 
-/** @import { Address, Desk, Entry } from "./revision.js" */
+/** @import { OutlineEntry } from "answers" */
+/** @import { Address, Desk } from "./revision.js" */
 
 const KEYS =
   "Point at a name for its meaning and value. Ctrl+click or F12 goes to its definition. Ctrl+Space lists all.";
@@ -28,7 +28,7 @@ export function formulasView(desk, address) {
 function formulaList(desk) {
   const { revision } = desk;
   const listed = revision.entries.filter((entry) => entry.kind === "rule" || Object.keys(entry.values).length);
-  /** @param {Entry} entry */
+  /** @param {OutlineEntry} entry */
   const heading = ({ address: [section, table] }) =>
     section === "rules" ? `For each row of ${table}` : section[0].toUpperCase() + section.slice(1).replace("_", " ");
   const sections = grouped(listed, heading).map(({ name, items }) => {
@@ -42,7 +42,7 @@ function formulaList(desk) {
 
 /**
  * @param {Desk} desk
- * @param {Entry} entry
+ * @param {OutlineEntry} entry
  */
 function entryPage(desk, entry) {
   const { revision } = desk;
@@ -52,7 +52,7 @@ function entryPage(desk, entry) {
   const clauses = revision.clauses.filter((clause) => entry.cites.includes(clause.id));
   const head = make("div", { class: "heading" });
 
-  /** @param {Entry} shown */
+  /** @param {OutlineEntry} shown */
   function drawHead(shown) {
     const kind = make("span", { class: "quiet" }, ` ${kindOf(shown)} `);
     const title = make("h2", {}, make("code", {}, nameOf(shown)), kind, stateTag(shown));

@@ -1,14 +1,15 @@
 // The figures, and written tables, as grids that take typing and a paste from a spreadsheet.
 
-import { button } from "../day/button.js";
-import { make, prose } from "../dom.js";
-import { entryActions } from "./actions.js";
+import { button, make } from "/files/report/dom.js";
+import { prose } from "../server.js";
 import { addRow, changeCells } from "./cells.js";
-import { followCell } from "./editing.js";
+import { entryActions } from "./citing.js";
+import { followCell } from "./draft.js";
 import { mistakeText, readingNote, stateTag } from "./parts.js";
 import { citations, entryAt, hashOf, isWithin, nameOf } from "./revision.js";
 
-/** @import { Address, Column, Desk, Entry, Grid } from "./revision.js" */
+/** @import { EditableTable, GridColumn, OutlineEntry } from "answers" */
+/** @import { Address, Desk } from "./revision.js" */
 
 const HOW = "Type in a cell and press Enter, or paste cells from Excel. You are then asked for the clause.";
 
@@ -47,7 +48,7 @@ export function tablesView(desk, address) {
   ];
 }
 
-/** @type {(desk: Desk, grid: Grid, adding: string) => HTMLElement | false} */
+/** @type {(desk: Desk, grid: EditableTable, adding: string) => HTMLElement | false} */
 const gridFoot = (desk, grid, adding) =>
   desk.isOpen &&
   make(
@@ -59,7 +60,7 @@ const gridFoot = (desk, grid, adding) =>
 
 /**
  * @param {Desk} desk
- * @param {Grid} grid
+ * @param {EditableTable} grid
  */
 function gridTable(desk, grid) {
   const headings = grid.columns.map(({ name, unit, says }) =>
@@ -74,8 +75,8 @@ function gridTable(desk, grid) {
 /**
  * A row, and under it any mistakes in it.
  * @param {Desk} desk
- * @param {Grid} grid
- * @param {Entry} row
+ * @param {EditableTable} grid
+ * @param {OutlineEntry} row
  */
 function gridRow(desk, grid, row) {
   const name = make(
@@ -103,9 +104,9 @@ function gridRow(desk, grid, row) {
 
 /**
  * @param {Desk} desk
- * @param {Grid} grid
- * @param {Entry} row
- * @param {Column} column
+ * @param {EditableTable} grid
+ * @param {OutlineEntry} row
+ * @param {GridColumn} column
  */
 function gridCell(desk, grid, row, column) {
   const { text, earlier } = row.values[column.name] ?? { text: "", earlier: null };

@@ -1,12 +1,8 @@
 // What a draft changes in meaning. Layout and comments do not count.
 
-import { make } from "../dom.js";
+import { make } from "/files/report/dom.js";
 
-/**
- * @typedef {{name: string, old: string | null, new: string | null}} FieldChange
- * @typedef {{path: string, kind: string, affects_results: boolean, fields: FieldChange[]}} Change
- * @typedef {{against: string, is_untouched: boolean, changes: Change[], settings: FieldChange[]}} Changes
- */
+/** @import { ChangedEntry, ChangedField, DraftChanges } from "answers" */
 
 const SHOWN = 3;
 
@@ -27,14 +23,14 @@ function marked(text, other) {
   return [ours.slice(0, head).join(""), make("mark", {}, ours.slice(head, end).join("")), ours.slice(end).join("")];
 }
 
-/** @param {FieldChange} field */
+/** @param {ChangedField} field */
 function fieldView({ name, old, new: now }) {
   if (old && now && Math.max(old.length, now.length) > SHORT) {
     return make(
       "span",
       { class: "line" },
-      make("span", { class: "line quiet" }, `${name} was `, marked(old, now)),
-      make("span", { class: "line" }, "and is now ", marked(now, old)),
+      make("span", { class: "line quiet" }, `${name}, before: `, marked(old, now)),
+      make("span", { class: "line" }, "now: ", marked(now, old)),
     );
   }
   return make(
@@ -46,21 +42,24 @@ function fieldView({ name, old, new: now }) {
   );
 }
 
-/** @param {Change} change */
+/** @param {ChangedEntry} change */
 function changeView({ path, kind, affects_results, fields }) {
   const tag = kind === "changed" ? !affects_results && "cannot move an outcome" : kind;
   return make("li", {}, make("code", {}, path), " ", tag && make("span", { class: "tag" }, tag), fields.map(fieldView));
 }
 
-/** @param {Changes} answer */
-export function changesView({ against, changes, settings }) {
+/** @param {DraftChanges} answer */
+export function changesView({ amends, changes, settings }) {
   const items = [...changes.map(changeView), ...settings.map((each) => make("li", {}, fieldView(each)))];
-  if (!items.length) return make("p", { class: "quiet" }, `Nothing differs in meaning from ${against}.`);
+  const same = amends
+    ? `Nothing differs in meaning from revision ${amends}.`
+    : "Nothing differs in meaning from the saved rules.";
+  if (!items.length) return make("p", { class: "quiet" }, same);
   const rest = items.slice(SHOWN);
   return make(
     "div",
     {},
-    make("p", { class: "quiet" }, `Against ${against}:`),
+    make("p", { class: "quiet" }, amends ? `Against revision ${amends}:` : "Against the saved rules:"),
     make("ul", {}, items.slice(0, SHOWN)),
     rest.length > 0 && make("details", {}, make("summary", {}, `${rest.length} more`), make("ul", {}, rest)),
   );

@@ -1,28 +1,15 @@
-// The scenarios that fail under a draft, and those that are not saved yet.
+// The scenarios that fail under a draft, the mending of one, and those that are not saved yet.
 
-import { count } from "/files/report/dom.js";
-import { button } from "../day/button.js";
-import { make } from "../dom.js";
-import { workspace } from "../project.js";
-import { Refusal, refusalNotice, work } from "../server.js";
-import { currentDraft, setFiles } from "./draft.js";
-import { showWide } from "./live-dialog.js";
-import { mendScenario } from "./old-scenario.js";
+import { button, count, make } from "/files/report/dom.js";
+import { ask, field, showWide } from "../forms.js";
+import { call, Refusal, refusalNotice, work, workspace } from "../server.js";
+import { currentDraft, putFile, setFiles } from "./draft.js";
 
-/**
- * @typedef {{title: string, path: string, line: number, where: string, step: string, failure: string}} Failure
- * @typedef {object} Scenarios
- * @property {number} played
- * @property {number} others those that no changed revision judges
- * @property {number} failed
- * @property {Failure[]} failures
- * @property {string | null} amends
- * @property {import("../server.js").Problem[]} problems of files that cannot be read
- */
+/** @import { DraftScenarios, FailedScenario, ScenarioTally } from "answers" */
 
 /**
  * Its tables and trace are too wide for the panel, so they open in a dialog.
- * @param {Failure} failure
+ * @param {FailedScenario} failure
  * @param {boolean} isMendable
  */
 function failureView({ title, path, line, where, step, failure }, isMendable) {
@@ -40,14 +27,14 @@ function failureView({ title, path, line, where, step, failure }, isMendable) {
   return make("p", {}, make("button", { type: "button", class: "link failed", onclick }, title));
 }
 
-/** @param {Scenarios} answer */
+/** @param {ScenarioTally} answer */
 function verdictView({ played, failed }) {
   if (!played) return make("b", {}, "No scenario tests this revision yet.");
   if (failed) return make("b", { class: "bad" }, `${count(failed)} of ${count(played)} failed.`);
   return make("b", { class: "good" }, played === 1 ? "Its one scenario passes." : `All ${count(played)} pass.`);
 }
 
-/** @param {Scenarios} answer */
+/** @param {ScenarioTally} answer */
 function failuresView({ failed, failures }, isMendable = false) {
   const unlisted = failed - failures.length;
   return [
@@ -64,7 +51,7 @@ function failuresView({ failed, failures }, isMendable = false) {
 function inheritedView(amends, signal) {
   const answer = make("div", { id: "live-inherited", role: "status" });
 
-  /** @param {Scenarios} tally */
+  /** @param {ScenarioTally} tally */
   function tallyView(tally) {
     if (!tally.played) return make("p", {}, `Revision ${amends} has no scenarios.`);
     const verdict = `${count(tally.failed)} of ${count(tally.played)} would come out differently.`;
@@ -89,7 +76,7 @@ function inheritedView(amends, signal) {
 }
 
 /**
- * @param {Scenarios} answer
+ * @param {DraftScenarios} answer
  * @param {AbortSignal} signal says that the draft has changed since
  */
 export function scenariosView(answer, signal) {
@@ -129,4 +116,38 @@ export function unsavedScenarios() {
         link,
       );
     });
+}
+
+/**
+ * Mends a scenario that is written already, in the text of its file.
+ * @param {string} path
+ * @param {number} line where the cursor starts
+ */
+async function mendScenario(path, line) {
+  const { text, base } = currentDraft().files[path] ?? (await call("/ui/live/feature", { path }));
+  const box = make("textarea", { name: "text", rows: 20, wrap: "off", spellcheck: "false" }, text);
+  const help =
+    "Change it only if it misstates the text of the rules. To drop a scenario, delete its lines; if it is the only one, delete all.";
+  const dialog = ask("Change the scenario", [field(path, box, help)], "Make the change", async () => {
+    await call("/ui/live/feature-check", { path, text: box.value }).catch((refusal) => {
+      goToLine(box, refusal.problems[0].place?.line ?? line);
+      throw refusal;
+    });
+    if (box.value !== text) putFile(path, box.value, base);
+  });
+  dialog.classList.add("old-scenario");
+  goToLine(box, line);
+}
+
+/**
+ * The box shows no line numbers.
+ * @param {HTMLTextAreaElement} box
+ * @param {number} line
+ */
+function goToLine(box, line) {
+  const lines = box.value.split("\n");
+  const start = lines.slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, 0);
+  box.focus();
+  box.setSelectionRange(start, start);
+  box.scrollTop = (box.scrollHeight * (line - 10)) / lines.length;
 }

@@ -1,16 +1,13 @@
 // Beside the rules: what the changes mean, which outcomes they move, and which scenarios fail.
 
+import { make } from "/files/report/dom.js";
 import { loadedDay } from "../day/loaded.js";
-import { make } from "../dom.js";
 import { call, Refusal, refusalNotice, work } from "../server.js";
 import { currentDraft, subscribe } from "./draft.js";
 import { changesView } from "./live-changes.js";
 import { impactView } from "./live-impact.js";
 import { scenariosView, unsavedScenarios } from "./live-scenarios.js";
 import { showResult } from "./new-scenario.js";
-
-/** @import { Changes } from "./live-changes.js" */
-/** @import { Impact } from "./live-impact.js" */
 
 const PAUSE_MILLISECONDS = 400;
 
@@ -45,10 +42,9 @@ const quiet = (text) => make("p", { class: "quiet" }, text);
  * @param {() => void} tryAgain
  */
 function troubleView(error, tryAgain) {
-  const located = error instanceof Refusal ? error.problems.filter(({ place }) => place?.line) : [];
-  for (const each of located) each.where = `${each.place?.file.split(/[\\/]/).pop()}, line ${each.place?.line}`;
+  const isLocated = error instanceof Refusal && error.problems.some(({ place }) => place && "line" in place);
   const again = make("button", { type: "button", onclick: tryAgain }, "Try again");
-  return located.length ? [refusalNotice(error)] : [refusalNotice(error), again];
+  return isLocated ? [refusalNotice(error)] : [refusalNotice(error), again];
 }
 
 /** @param {HTMLElement} element */
@@ -64,10 +60,7 @@ export function showLive(element) {
   /** @type {string | undefined} the result under the old rules, which the server need not run again */
   let base;
 
-  /**
-   * @param {AbortSignal} [signal]
-   * @returns {Promise<Impact>}
-   */
+  /** @param {AbortSignal} signal */
   async function tryOnTheDay(signal) {
     const body = { draft: currentDraft(), day: loadedDay(), base };
     const impact = await work("Trying the changes", "/ui/live/impact", body, signal);
@@ -98,7 +91,6 @@ export function showLive(element) {
     const draft = currentDraft();
     let isUntouched = false;
     async function drawChanges() {
-      /** @type {Changes} */
       const answer = await call("/ui/live/changes", draft);
       isUntouched = answer.is_untouched;
       return changesView(answer);
@@ -146,7 +138,7 @@ export function showLive(element) {
     pick.ariaDisabled = "true";
     trouble.replaceChildren();
     try {
-      await showResult((await tryOnTheDay()).result);
+      await showResult(await work("Running the day", "/ui/live/run", { draft: currentDraft(), day: loadedDay() }));
     } catch (error) {
       trouble.replaceChildren(...troubleView(error, pickRow));
     } finally {

@@ -1,6 +1,8 @@
 // The formula editor. No other file knows that it is Monaco, which the server takes from the package `rocher`.
 
-import { make } from "../dom.js";
+import { make } from "/files/report/dom.js";
+
+/** @import { Mistake, Name } from "answers" */
 
 /**
  * @typedef {object} EditorOptions
@@ -8,11 +10,9 @@ import { make } from "../dom.js";
  * @property {string} text
  * @property {boolean} isReadOnly
  * @property {(text: string) => void} onChange
- * @property {(links: string[]) => Promise<{name: string, kind: string, holds: string, says: string}[]>} namesAfter
+ * @property {(links: string[]) => Promise<Name[]>} namesAfter
  * @property {(name: string) => Promise<{title: string, lines: string[]} | null>} explain
  * @property {(name: string) => unknown} goTo
- *
- * @typedef {{start: number, end: number, message: string, hint: string, stops: boolean}} Underline in characters
  */
 
 const LANGUAGE = "congruo";
@@ -171,7 +171,7 @@ export async function openEditor(element, options) {
     run: () => goTo(editor.getPosition()),
   });
 
-  /** @param {Underline[]} underlines */
+  /** @param {Mistake[]} underlines whose ends count characters */
   function underline(underlines) {
     if (model.isDisposed()) return;
     const characters = [...model.getValue()];

@@ -1,34 +1,20 @@
 // The result under a draft, and any of its rows turned into a scenario whose expected values the user types.
 
-import { count, words } from "/files/report/dom.js";
+import { button, count, make, words } from "/files/report/dom.js";
 import { resultView } from "../day/result.js";
-import { ask } from "../dialog.js";
-import { field, make } from "../dom.js";
-import { plainNumbers } from "../numbers.js";
-import { offerProject, workspace } from "../project.js";
-import { call, refusalNotice, work } from "../server.js";
+import { ask, field, plainNumbers, showWide } from "../forms.js";
+import { offerProject } from "../project.js";
+import { call, refusalNotice, route, work, workspace } from "../server.js";
 import { currentDraft, putFile } from "./draft.js";
-import { showWide } from "./live-dialog.js";
 
+/** @import { ExpectedColumn, ScenarioForm } from "answers" */
 /** @import { Outcome } from "../day/trace.js" */
 
 /**
- * @typedef {{name: string, kind: string, unit: string, form: string, choices: string[], may_be_missing: boolean}} Column
- * @typedef {object} Form
- * @property {string} steps
- * @property {string} table
- * @property {Record<string, string>} picks
- * @property {Column[]} columns
- * @property {number} kept
- * @property {number} read
- * @property {boolean} is_least
- */
-
-/**
  * @param {string} id the result's
- * @param {string} [route] a trace to open at once
+ * @param {string} [target] a trace to open at once
  */
-export async function showResult(id, route) {
+export async function showResult(id, target) {
   /** @param {Outcome} outcome */
   function forOutcome({ sheet, row }) {
     const status = make("div", { role: "status" });
@@ -40,7 +26,12 @@ export async function showResult(id, route) {
       status.replaceChildren(make("p", { class: "quiet" }, "Finding the input rows that it needs…"));
       try {
         const body = { table: sheet.name, number: row.number };
-        const form = await work("Finding its inputs", `/ui/live/results/${id}/scenario-form`, body, stop.signal);
+        const form = await work(
+          "Finding its inputs",
+          route("/ui/live/results/{id}/scenario-form", { id }),
+          body,
+          stop.signal,
+        );
         dialog.close();
         askForValues(id, form);
       } catch (error) {
@@ -55,12 +46,12 @@ export async function showResult(id, route) {
   const view = await resultView(id, { position: { tab: "Tables" }, actions: { forOutcome } });
   const help = make("p", { class: "quiet" }, "Pick a value to see why it is so, and to turn its row into a scenario.");
   const dialog = showWide("The outcomes under your changes", help, view.element);
-  if (route) await view.follow(route);
+  if (target) await view.follow(target);
 }
 
 /**
  * An empty box is not checked. Codes are offered and not enforced, since a value may hold several.
- * @param {Column} column
+ * @param {ExpectedColumn} column
  */
 function expectation({ name, unit, form, choices, may_be_missing }) {
   const input = make("input", { type: "text", name, list: `choices-${name}`, placeholder: form, autocomplete: "off" });
@@ -88,7 +79,7 @@ function expectation({ name, unit, form, choices, may_be_missing }) {
 
 /**
  * @param {string} id
- * @param {Form} form
+ * @param {ScenarioForm} form
  */
 function askForValues(id, { steps, table, picks, columns, kept, read, is_least }) {
   const title = make("input", { type: "text", name: "title", required: true, maxlength: 200 });
@@ -128,7 +119,7 @@ function askForValues(id, { steps, table, picks, columns, kept, read, is_least }
     const plain = await plainNumbers(...numbers.map((name) => expected[name] ?? ""));
     for (const [n, name] of numbers.entries()) expected[name] = plain[n];
     const typed = { title: title.value, steps, table, picks, expected, unsaved: Object.keys(currentDraft().files) };
-    const { path, text } = await call(`/ui/live/results/${id}/scenario`, typed);
+    const { path, text } = await call(route("/ui/live/results/{id}/scenario", { id }), typed);
     putFile(path, text);
   });
   title.closest("dialog")?.classList.add("new-scenario");

@@ -1,21 +1,22 @@
 // Small parts that the views of a revision share.
 
-import { make, prose } from "../dom.js";
+import { make } from "/files/report/dom.js";
+import { prose } from "../server.js";
 import { citations, hashOf, kindOf, nameOf, placeOf } from "./revision.js";
 
-/** @import { Entry, Heading, Mistake, Revision } from "./revision.js" */
+/** @import { Mistake, OutlineEntry, RevisionHeading, ShownRevision } from "answers" */
 
-/** @param {Heading} heading */
+/** @param {RevisionHeading} heading */
 export const standingTags = ({ sourced, kind, standing }) => [
   make("span", { class: `tag ${sourced}` }, kind === "draft" ? `to be marked ${sourced}` : sourced),
   " ",
   make("span", { class: `tag ${kind}` }, standing),
 ];
 
-/** @param {Entry} entry */
+/** @param {OutlineEntry} entry */
 export const stateTag = ({ state }) => state && make("span", { class: "tag edited" }, state);
 
-/** @param {Entry} entry */
+/** @param {OutlineEntry} entry */
 export const readingNote = ({ reading }) =>
   reading && make("p", { class: "reading" }, make("b", {}, "Reading: "), prose(reading));
 
@@ -24,8 +25,8 @@ export const mistakeText = ({ message, hint, stops }) =>
   make("span", { class: stops ? "mistake" : "doubt" }, prose(`${message} ${hint}`));
 
 /**
- * @param {Revision} revision
- * @param {Entry} entry
+ * @param {ShownRevision} revision
+ * @param {OutlineEntry} entry
  */
 export function entryLink(revision, entry) {
   const href = hashOf(revision.ruleset, revision.id, ...placeOf(entry.address));
@@ -40,8 +41,8 @@ export function fieldList(pairs) {
 
 /**
  * An entry to read, with a link to where it is edited.
- * @param {Revision} revision
- * @param {Entry} entry
+ * @param {ShownRevision} revision
+ * @param {OutlineEntry} entry
  */
 export function entrySummary(revision, entry) {
   const kind = make("span", { class: "quiet" }, ` ${kindOf(entry)} `);
@@ -82,17 +83,6 @@ export function searchBox(label, items, groups) {
 export function grouped(items, nameOfGroup) {
   const names = [...new Set(items.map(nameOfGroup))];
   return names.map((name) => ({ name, items: items.filter((item) => nameOfGroup(item) === name) }));
-}
-
-/**
- * @param {Record<string, string>} choices their words, by value
- * @param {string} chosen
- */
-export function selectOf(choices, chosen) {
-  const options = Object.entries(choices).map(([value, words]) =>
-    make("option", { value, selected: value === chosen }, words),
-  );
-  return make("select", {}, options);
 }
 
 export const SOURCES = {

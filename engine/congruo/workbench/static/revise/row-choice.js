@@ -1,12 +1,13 @@
 // The row of the loaded day, or of the example, whose values a formula's hover shows.
 
+import { count, make } from "/files/report/dom.js";
 import { dayFor } from "../day/loaded.js";
-import { field, make } from "../dom.js";
-import { call, Refusal, work } from "../server.js";
+import { field } from "../forms.js";
+import { call, Refusal, route, work } from "../server.js";
 import { currentDraft } from "./draft.js";
 
+/** @import { ListedRows } from "answers" */
 /** @import { Address } from "./revision.js" */
-/** @typedef {{result: string, table: string | null, total: number, rows: {batch: number, position: number, label: string}[]}} Listed */
 
 /** @type {Map<string | null, {label: string, search: string}>} by table, so that the choice outlasts a page */
 const chosen = new Map();
@@ -20,7 +21,7 @@ export function rowChoice(address) {
   const note = make("p", { class: "quiet", role: "status" });
   const fields = [field(`Show values in this row of ${day.label}`, select), field("Find a row", search)];
   const element = make("div", { class: "row-choice" }, make("div", { class: "actions" }, fields), note);
-  /** @type {Listed | undefined} */
+  /** @type {ListedRows | undefined} */
   let listed;
   /** The unsaved files that `listed` was run with. */
   let ranWith = "";
@@ -44,7 +45,7 @@ export function rowChoice(address) {
       earlier: files === ranWith ? listed?.result : "",
     };
     try {
-      listed = /** @type {Listed} */ (await work("Running the day", "/ui/revise/rows", body));
+      listed = await work("Running the day", "/ui/revise/rows", body);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (!listed) note.textContent = `There are no values yet. ${error.message.replaceAll("`", "")}`;
@@ -60,7 +61,7 @@ export function rowChoice(address) {
     select.replaceChildren(...rows.map(({ label }) => make("option", { selected: label === before?.label }, label)));
     element.hidden = !table;
     note.textContent = total ? "" : `No row of ${table} was found.`;
-    if (total > rows.length) note.textContent = `The first ${rows.length} of ${total.toLocaleString("en-GB")} rows.`;
+    if (total > rows.length) note.textContent = `The first ${rows.length} of ${count(total)} rows.`;
     remember();
   }
 
@@ -76,9 +77,13 @@ export function rowChoice(address) {
     await listing;
     if (!listed) return "";
     const row = listed.rows[select.selectedIndex];
-    const { value } = await call(`/ui/revise/results/${listed.result}/value`, { name, table: listed.table, ...row });
-    const caveat = ranWith === unsaved() ? "" : " (before your last edit, which does not run)";
-    return value === null ? "" : `= ${value}${caveat}`;
+    const value = await call(route("/ui/revise/results/{id}/value", { id: listed.result }), {
+      name,
+      table: listed.table,
+      ...row,
+    });
+    if (value === null) return "";
+    return ranWith === unsaved() ? `= ${value}` : `= ${value} (before your last edit, which does not run)`;
   }
 
   return { element, describeValue };

@@ -1,13 +1,11 @@
 // Saving or discarding the unsaved files, and signing a revision off.
 
-import { button } from "../day/button.js";
-import { ask } from "../dialog.js";
-import { field, make } from "../dom.js";
+import { button, make } from "/files/report/dom.js";
+import { ask, field } from "../forms.js";
 import { call, work } from "../server.js";
-import { currentDraft, setFiles, shown, subscribe } from "./draft.js";
-import { inTurn, settle } from "./editing.js";
+import { currentDraft, inTurn, setFiles, settle, shown, subscribe } from "./draft.js";
 
-/** @import { Revision } from "./revision.js" */
+/** @import { ShownRevision } from "answers" */
 
 /** @param {string[]} paths */
 function forget(paths) {
@@ -54,7 +52,7 @@ export function saveControls(onSaved, onDiscarded, showRefusal) {
   function update() {
     const count = Object.keys(currentDraft().files).length;
     saver.hidden = review.hidden = !count;
-    status.textContent = count ? `Unsaved changes in ${count} ${count > 1 ? "files" : "file"}` : "";
+    status.textContent = ["", "Unsaved changes in 1 file"][count] ?? `Unsaved changes in ${count} files`;
   }
 
   update();
@@ -79,7 +77,7 @@ function askDiscard(then) {
 }
 
 /**
- * @param {Revision} revision
+ * @param {ShownRevision} revision
  * @param {(paths: string[]) => unknown} onSaved
  * @param {(outcome: string) => unknown} then
  */
@@ -108,11 +106,11 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
   ask(`Sign off ${ruleset} ${id}`, content, own.length ? "Save and sign" : "Sign", async (signal) => {
     if (own.some((path) => currentDraft().files[path])) await save((path) => own.includes(path)).then(onSaved);
     const body = { ruleset, revision: id, version, by: by.value, note: note.value, reseal: reseal.checked };
-    /** @type {{standing: string, scenarios: number, loose: string[]}} */
     const { standing, scenarios, loose } = await work("Checking before signing", "/ui/revise/sign", body, signal);
-    const tested = scenarios
-      ? `It passes the ${scenarios === 1 ? "one scenario that runs" : `${scenarios} scenarios that run`} under it.`
-      : "No scenario runs under it, so nothing has tested it.";
+    const tested =
+      ["No scenario runs under it, so nothing has tested it.", "It passes the one scenario that runs under it."][
+        scenarios
+      ] ?? `It passes the ${scenarios} scenarios that run under it.`;
     const doubts = loose.map((each) => `It rests on ${each}, whose own seal is missing or broken.`);
     setTimeout(() => then([`It stands ${standing}.`, tested, ...doubts].join(" ")));
   });

@@ -1,12 +1,9 @@
 // Revise: `#/revise` lists the revisions, and `#/revise/RULESET/REVISION/VIEW/ADDRESS…` shows a part of one.
 
-import { button } from "../day/button.js";
-import { make, prose } from "../dom.js";
-import { workspace } from "../project.js";
-import { call, refusalNotice } from "../server.js";
+import { address, button, make } from "/files/report/dom.js";
+import { call, prose, refusalNotice, workspace } from "../server.js";
 import { clausesView } from "./clauses.js";
-import { choose, currentDraft, shown } from "./draft.js";
-import { inTurn } from "./editing.js";
+import { choose, currentDraft, inTurn, shown } from "./draft.js";
 import { formulasView } from "./formulas.js";
 import { figuresView, tablesView } from "./grid.js";
 import { showLive } from "./live.js";
@@ -15,10 +12,10 @@ import { entryAt, hashOf, isWithin, placeOf } from "./revision.js";
 import { saveControls, settlingButton, signOff } from "./saving.js";
 import { projectOffer, restateRevision, rulesetList, startRevision } from "./starting.js";
 
-/** @import { Child } from "../dom.js" */
-/** @import { Address, Desk, Mistake, Revision } from "./revision.js" */
+/** @import { Mistake, ShownRevision } from "answers" */
+/** @import { Address, Desk } from "./revision.js" */
 
-/** @type {Record<string, {title: string, draw: (desk: Desk, address: Address) => Child[]}>} */
+/** @type {Record<string, {title: string, draw: (desk: Desk, address: Address) => unknown[]}>} */
 const VIEWS = {
   clauses: { title: "By clause", draw: clausesView },
   figures: { title: "Figures", draw: figuresView },
@@ -30,7 +27,7 @@ const VIEWS = {
  * @param {HTMLElement} screen
  * @param {string[]} address
  */
-export async function show(screen, [ruleset, id, ...place]) {
+export async function showRevise(screen, [ruleset, id, ...place]) {
   choose(ruleset ?? "", id ?? "");
   await (id ? new RevisionScreen(screen, place).open() : showList(screen));
 }
@@ -121,7 +118,7 @@ class RevisionScreen {
     this.#news.replaceChildren(news ? make("p", { class: "notice" }, prose(news)) : "");
   }
 
-  /** @returns {Promise<Revision | void>} */
+  /** @returns {Promise<ShownRevision | void>} */
   #fetch = () => inTurn(() => call("/ui/revise/revision", currentDraft())).catch(this.#showRefusal);
 
   /**
@@ -137,7 +134,7 @@ class RevisionScreen {
   }
 
   /**
-   * @param {Revision} revision
+   * @param {ShownRevision} revision
    * @returns {Desk}
    */
   #deskFor(revision) {
@@ -157,11 +154,13 @@ class RevisionScreen {
     };
   }
 
-  /** @param {Revision} revision */
+  /** @param {ShownRevision} revision */
   #drawTitle(revision) {
     const { ruleset, id, amends } = revision;
     const desk = this.#deskFor(revision);
-    const about = `${revision.title}: ${revision.days}${amends ? `, amends ${amends}` : ""} `;
+    const about = amends
+      ? `${revision.title}: ${revision.days}, amends ${amends} `
+      : `${revision.title}: ${revision.days} `;
     const canRestate = desk.isOpen && amends && revision.ends[0];
     const restate = canRestate && button("Change…", () => restateRevision(desk), "Change the days and summary");
     this.#title.replaceChildren(
@@ -170,7 +169,7 @@ class RevisionScreen {
     );
   }
 
-  /** @param {Revision} revision */
+  /** @param {ShownRevision} revision */
   #draw(revision) {
     const { ruleset, id, amends } = revision;
     Object.assign(shown, { seen: revision.seen, version: revision.version });
@@ -193,7 +192,7 @@ class RevisionScreen {
     );
   }
 
-  /** @param {Revision} revision */
+  /** @param {ShownRevision} revision */
   #whyClosed({ ruleset, closed }) {
     if (!workspace.project) return projectOffer();
     const start = button("Start a revision", () => startRevision(ruleset, this.#place));
@@ -201,7 +200,7 @@ class RevisionScreen {
   }
 
   /**
-   * @param {Revision} revision
+   * @param {ShownRevision} revision
    * @param {Mistake[]} mistakes
    */
   #listMistakes(revision, mistakes) {
@@ -226,9 +225,9 @@ class RevisionScreen {
   }
 }
 
-/** @param {Revision} revision */
+/** @param {ShownRevision} revision */
 function laterNotice({ later }) {
-  const text = `What you change here does not reach the later ${later.join(" or ")}. Make the change there too.`;
+  const text = `What you change here does not reach these later revisions: ${later.join(", ")}. Make the change there too.`;
   return later.length ? make("p", { class: "notice warning" }, text) : "";
 }
 

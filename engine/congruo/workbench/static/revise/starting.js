@@ -1,17 +1,15 @@
 // The rule sets with their revisions, and the dialog that starts a new one.
 
-import { button } from "../day/button.js";
-import { ask } from "../dialog.js";
-import { field, make, prose } from "../dom.js";
-import { offerProject, workspace } from "../project.js";
-import { call, Refusal, refusalNotice } from "../server.js";
-import { currentDraft } from "./draft.js";
-import { edit } from "./editing.js";
-import { SOURCES, selectOf, standingTags } from "./parts.js";
+import { button, make } from "/files/report/dom.js";
+import { ask, field, selectOf } from "../forms.js";
+import { offerProject } from "../project.js";
+import { call, prose, Refusal, refusalNotice, workspace } from "../server.js";
+import { currentDraft, edit } from "./draft.js";
+import { SOURCES, standingTags } from "./parts.js";
 import { hashOf } from "./revision.js";
 
-/** @import { Desk, Heading } from "./revision.js" */
-/** @typedef {{name: string, title: string, revisions: Heading[], refused?: {problems: any[]}}} RuleSet */
+/** @import { RevisableRuleSet } from "answers" */
+/** @import { Desk } from "./revision.js" */
 
 export function projectOffer() {
   const why = "These rules can be read here. To change them, make a project: a folder with your own copy. ";
@@ -19,13 +17,12 @@ export function projectOffer() {
 }
 
 export async function rulesetList() {
-  /** @type {RuleSet[]} */
   const rulesets = await call("/ui/revise/rulesets", currentDraft());
   return [...(workspace.project ? [] : [projectOffer()]), ...rulesets.map(rulesetSection)];
 }
 
-/** @param {RuleSet} ruleset */
-function rulesetSection({ name, title, revisions, refused }) {
+/** @param {RevisableRuleSet} ruleset */
+function rulesetSection({ name, title, revisions, problems }) {
   const rows = revisions.map((each) =>
     make(
       "tr",
@@ -41,8 +38,8 @@ function rulesetSection({ name, title, revisions, refused }) {
   return make(
     "section",
     { class: "revisions" },
-    make("div", { class: "heading" }, heading, workspace.project && !refused && start),
-    refused ? refusalNotice(new Refusal(refused)) : make("table", {}, make("tbody", {}, rows)),
+    make("div", { class: "heading" }, heading, workspace.project && !problems.length && start),
+    problems.length ? refusalNotice(new Refusal({ problems })) : make("table", {}, make("tbody", {}, rows)),
   );
 }
 
@@ -79,7 +76,7 @@ export function startRevision(ruleset, place) {
   ];
   ask(`Start a revision of ${ruleset}`, content, "Start it", async () => {
     const revision = id.value.trim();
-    await edit("start", { new: heading.read() }, { ruleset, revision });
+    await edit("/ui/revise/start", { new: heading.read() }, { ruleset, revision });
     location.assign(hashOf(ruleset, revision, ...place));
   });
 }
@@ -88,7 +85,7 @@ export function startRevision(ruleset, place) {
 export function restateRevision({ revision, refresh }) {
   const heading = headingFields(revision);
   ask(`Days and summary of ${revision.id}`, heading.elements, "Make the change", async () => {
-    await edit("restate", { new: heading.read() });
+    await edit("/ui/revise/restate", { new: heading.read() });
     setTimeout(refresh);
   });
 }

@@ -1,12 +1,17 @@
-"""The snapshot in a request's body. It is saved for the length of the call, and read as any other file is."""
+"""What a call sends: its query parameters, and the snapshot in its body.
+
+The snapshot is saved for the length of the call, and read as any other file is.
+"""
 
 import gc
+from collections import Counter
 from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import AsyncExitStack
 from tempfile import SpooledTemporaryFile
-from typing import Annotated, Any, BinaryIO, cast
+from typing import Annotated, Any, BinaryIO, Literal, cast
 
-from fastapi import Depends, Request
+from fastapi import Depends, Query, Request
+from pydantic import ConfigDict, Field, create_model
 from python_multipart.multipart import parse_options_header
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
@@ -14,7 +19,9 @@ from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from congruo.errors import Problem, UsageError
-from congruo.workbench.day.uploads import Incoming, Role, Upload, copied
+from congruo.messages import say
+from congruo.parameters import Parameter, assignments, parameters_of
+from congruo.workbench.day.uploads import ROLES, Incoming, Role, Upload, copied
 
 MOST_FILES = 2000
 
@@ -60,6 +67,7 @@ async def _saved(request: Request) -> AsyncIterator[Upload]:
         files = await (_form_files(request, stack) if is_form else _json_file(request, stack))
         await stack.enter_async_context(request.app.state.turns)
         upload = await run_in_threadpool(copied, files)
+        request.state.folders = [*(upload.folder / role for role in ROLES), upload.folder]  # no refusal names these
         stack.push_async_callback(run_in_threadpool, _discard, upload)
         yield upload
 
@@ -83,7 +91,7 @@ async def _form_files(request: Request, stack: AsyncExitStack) -> list[Incoming]
     files = []
     for name, part in form.multi_items():
         if not isinstance(part, UploadFile):
-            raise UsageError(Problem("usage", f"The part `{name}` is not a file.", hint=_HINT))
+            raise UsageError(Problem("usage", say("The part `{name}` is not a file.", name=name), hint=_HINT))
         files.append(Incoming(_ROLES.get(name, "tables"), part.filename or "", part.file))
     if not files:
         raise UsageError(Problem("usage", "The request holds no files.", hint=_HINT))
@@ -110,3 +118,44 @@ def _discard(upload: Upload) -> None:
 
 
 SentSnapshot = Annotated[Upload, Depends(_saved, scope="function")]
+
+
+def query_of(*requests: type) -> Any:
+    """A dependency that gives a mapping for each of the requests. Files come in the body, so they have no parameter.
+
+    A parameter that is not known is refused: were it ignored, a misspelt option would give a wrong answer.
+    """
+    offered = [{key: each for key, each in parameters_of(kind) if "path" not in each.form} for kind in requests]
+    by_name = {each.spelt: each for parameters in offered for each in parameters.values()}
+    fields: dict[str, Any] = {name: _field(each) for name, each in by_name.items()}
+    fields["format"] = (Literal["json"], Field("json", description="Every answer is JSON."))
+    model: Any = create_model("Parameters", __config__=ConfigDict(extra="forbid"), **fields)
+
+    async def read(call: Request, query: Annotated[model, Query()]) -> list[dict[str, Any]]:
+        for name, count in Counter(name for name, _ in call.query_params.multi_items()).items():
+            if count > 1 and not (name in by_name and by_name[name].is_repeatable):  # FastAPI would take the last
+                raise UsageError(
+                    Problem("usage", say("The parameter `{name}` is given twice.", name=name), hint="Keep one.")
+                )
+        return [{key: _value(query, each) for key, each in parameters.items()} for parameters in offered]
+
+    return Depends(read)
+
+
+def _field(parameter: Parameter) -> tuple[Any, Any]:
+    says = (
+        say("{says} Write it as {looks_like}.", says=parameter.says, looks_like=parameter.looks_like)
+        if parameter.looks_like
+        else parameter.says
+    )
+    if parameter.is_repeatable:
+        return list[str], Field([], description=says)
+    if parameter.form == "switch":
+        return bool, Field(False, description=says)
+    kind: Any = Literal[parameter.choices] if parameter.choices else str
+    return (kind, Field(description=says)) if parameter.is_required else (kind | None, Field(None, description=says))
+
+
+def _value(query: object, parameter: Parameter) -> Any:
+    value = getattr(query, parameter.spelt)
+    return assignments(value) if parameter.form == "pairs" else value

@@ -1,0 +1,204 @@
+"""How answers and refusals are sent as JSON. Their sentences stay data until then."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Any, Literal
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from fastapi.routing import APIRoute
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from typing_extensions import TypedDict
+
+from congruo.errors import Cell, CongruoError, Place, Problem
+from congruo.messages import FOR_PROGRAMS, Option, Phrasing, say
+
+FAULT = Problem("internal", "congruo itself failed. The window in which it was started shows where.")
+
+LABELS = {
+    "at": "Judged at",
+    "revision": "Revision",
+    "drafts": "Let drafts judge",
+    "reading": "Reading",
+    "decimal": "Decimal mark",
+    "encoding": "Encoding",
+    "layout": "Saved layout",
+    "prices": "Add GME's price files",
+    "vary": "Vary",
+    "until": "This outcome",
+    "toward": "Direction",
+    "complete": "They are complete",
+    "by": "Signed by",
+    "note": "Note",
+    "reseal": "I sign the new text",
+}
+"""The label of each option's field on the page."""
+
+
+class _PagePhrasing(Phrasing):
+    """The workbench calls an option by the label of its field."""
+
+    def option(self, option: Option) -> str:
+        if not (label := LABELS.get(option.name)):
+            return super().option(option)
+        return say("{value} under “{label}”", value=option.value, label=label) if option.value else f"“{label}”"
+
+
+FOR_THE_PAGE = _PagePhrasing()
+
+
+class _PhrasingWithoutFolders(Phrasing):
+    """A program is told a file's name within the rules or the snapshot, and nothing of the server's folders."""
+
+    def __init__(self, folders: Iterable[Path]) -> None:
+        self._folders = [str(folder) for folder in folders]
+
+    def text(self, text: str) -> str:
+        text = super().text(text)
+        for folder in self._folders:
+            text = text.replace(folder + os.sep, "").replace(folder, "")
+        return text
+
+
+def worded(data: Any, phrasing: Phrasing) -> Any:
+    """Turn an answer into plain data, with every message in it put into words."""
+    match data:
+        case str():
+            return phrasing.text(data)
+        case Mapping() | BaseModel():
+            return {key: worded(value, phrasing) for key, value in dict(data).items()}
+        case list() | tuple():
+            return [worded(each, phrasing) for each in data]
+        case _ if is_dataclass(data):
+            return {each.name: worded(getattr(data, each.name), phrasing) for each in fields(data)}
+    return data
+
+
+class JsonAnswer(JSONResponse):
+    """JSON that can quote half of a character, which a caller's own JSON may hold and UTF-8 cannot.
+
+    Unlike FastAPI's encoder it fails on a `Decimal`, and so never rounds one to a float.
+    """
+
+    def render(self, content: Any) -> bytes:
+        return json.dumps(content, ensure_ascii=False, separators=(",", ":")).encode(errors="backslashreplace")
+
+
+class PageRoute(APIRoute):
+    """A route whose answer is worded for the page. The pages' types are generated from its return type."""
+
+    def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
+        @wraps(endpoint)
+        def answering(**arguments: Any) -> Response:
+            answer = endpoint(**arguments)
+            return answer if isinstance(answer, Response) else JsonAnswer(worded(answer, FOR_THE_PAGE))
+
+        super().__init__(path, answering, **options)
+
+
+class ProblemEntry(TypedDict):
+    """One thing that is wrong. `place` is a cell of a table or a place in a text, and `where` is that in words."""
+
+    code: str
+    message: str
+    place: Cell | Place | None
+    hint: str
+    where: str
+
+
+class Refusal(TypedDict):
+    """Why there is no answer. `omitted` counts the problems that were found but are not listed."""
+
+    format: Literal[1]
+    problems: list[ProblemEntry]
+    omitted: int
+
+
+class DetailedError(CongruoError):
+    """An error whose refusal has further fields, which help the page to offer a remedy."""
+
+    def __init__(self, refusal: Refusal) -> None:
+        super().__init__()
+        self.refusal = refusal
+
+
+def problem_entry(problem: Problem) -> ProblemEntry:
+    return {
+        "code": problem.code,
+        "message": problem.message,
+        "place": problem.place,
+        "hint": problem.hint,
+        "where": str(problem.place or ""),
+    }
+
+
+def refusal_of(error: CongruoError) -> Refusal:
+    return {"format": 1, "problems": [problem_entry(each) for each in error.problems], "omitted": error.omitted}
+
+
+def problem_response(status: int, *problems: Problem) -> JsonAnswer:
+    return JsonAnswer(worded(refusal_of(CongruoError(*problems)), FOR_PROGRAMS), status)
+
+
+def too_large(max_mib: int) -> Problem:
+    hint = "Send fewer days at a time, or start `congruo serve` with a higher limit."
+    return Problem("limit", say("This server takes at most {size:,} MiB at a time.", size=max_mib), hint=hint)
+
+
+def add_refusals(app: FastAPI) -> None:
+    """Answer whatever a route raises with a list of problems."""
+    app.exception_handler(CongruoError)(_bad_input)
+    app.exception_handler(RequestValidationError)(_bad_parameters)
+    app.exception_handler(HTTPException)(_bad_call)
+    app.exception_handler(ClientDisconnect)(_cut_off)
+    app.exception_handler(Exception)(_fault)
+
+
+def _bad_input(request: Request, error: CongruoError) -> Response:
+    phrasing: Phrasing = FOR_THE_PAGE
+    if request.url.path.startswith("/api/"):
+        sent = getattr(request.state, "folders", [])
+        phrasing = _PhrasingWithoutFolders([*sent, request.app.state.workspace.rules_folder])
+    refusal = error.refusal if isinstance(error, DetailedError) else refusal_of(error)
+    return JsonAnswer(worded(refusal, phrasing), 500 if FAULT in error.problems else 422)
+
+
+def _bad_parameters(request: Request, error: RequestValidationError) -> Response:
+    problems = []
+    for each in error.errors():
+        name = ".".join(map(str, each["loc"]))
+        if each["type"] == "extra_forbidden":
+            message = say("`{name}`: This call has no such parameter.", name=name)
+        else:
+            message = say("`{name}`: {reason}.", name=name, reason=each["msg"])
+        problems.append(Problem("usage", message))
+    return problem_response(422, *problems)
+
+
+def _bad_call(request: Request, error: HTTPException) -> Response:
+    """Starlette's 400 is for a body that it cannot take apart, which is bad input like any other."""
+    if error.status_code == 400:
+        message = say("The body cannot be read. {reason}", reason=error.detail)
+        return problem_response(422, Problem("unreadable", message))
+    if error.status_code == 413:
+        return problem_response(413, too_large(request.app.state.max_mib))
+    hint = "/api/v1/openapi.json lists the calls."
+    response = problem_response(error.status_code, Problem("usage", say("{reason}.", reason=error.detail), hint=hint))
+    response.headers.update(error.headers or {})
+    return response
+
+
+def _cut_off(request: Request, error: ClientDisconnect) -> Response:
+    return problem_response(422, Problem("unreadable", "The body was cut off."))
+
+
+def _fault(request: Request, error: Exception) -> Response:
+    """The exception goes on to the server, which logs it."""
+    return problem_response(500, FAULT)
