@@ -90,12 +90,12 @@ def test_an_optional_column_can_be_picked_from_those_that_were_not_read(page):
 
 
 def test_a_refused_day_is_no_200_and_its_options_go_by_their_labels(page):
-    answer = page.client.post("/ui/day/check", json={"ruleset": "pce-dtf4", "at": ""})
+    upload = page.upload(TABLES | PRICES, is_day=True)
+    answer = page.client.post("/ui/day/check", json={"ruleset": "dtf22", "upload": upload["id"]})
     while answer.status_code == 200 and not answer.json()["finished"]:
         answer = page.client.get(f"/ui/jobs/{answer.json()['job']}")
     [problem] = problems(answer)
-    assert "“Judged at”" in problem["message"]
-    assert "--" not in problem["message"] + problem["hint"]
+    assert problem["hint"] == "“Add GME's price files” goes with pce-dtf4."
 
 
 def test_every_label_that_a_message_may_name_is_on_a_page():
