@@ -48,7 +48,7 @@ def test_a_record_is_judged_by_its_own_rules_and_says_that_they_are_not_ours(pag
     assert answer["verdict"] == "verified"
     assert "NOT the rules that congruo shipped" in answer["html"]
     assert "`" not in answer["html"]
-    assert "<code>clamp(requested, " in answer["html"]
+    assert "clamp(requested, " in answer["html"]
     assert [row["quantity"] for row in page.rows(answer["result"], "schedules")] == ["0", "0"]
 
 

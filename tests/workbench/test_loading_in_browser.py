@@ -44,7 +44,7 @@ def rejected(serve, browser):
 def test_a_dropped_price_file_is_used_and_its_prices_can_be_changed(rejected):
     click(rejected, "Inputs")
     click(rejected, "prices", ".tabs")
-    click(rejected, "Change price in row 5, now 41.25")
+    click(rejected, "Change price in row 5, now 41.250000")
     shows(rejected, "dialog.form", "20250605MGPPrezzi.xml")
     rejected.press("50", Keys.ENTER)
     shows(rejected, ".moves", "R\toutcome\tReject\tAccept")
@@ -59,7 +59,7 @@ def test_a_rejections_trace_offers_the_guarantee(rejected):
 
 
 def test_other_files_replace_the_loaded_ones(serve, browser):
-    drop(serve().open(browser), TABLES | {"imbalance_prices.csv": "flow_day,period,price\n"})
+    drop(serve().open(browser), TABLES | {"imbalance_prices.csv": "portfolio,flow_day,period,price\n"})
     click(browser, "Check these files")
     click(browser, "Load other files")
     shows(browser, "h1", "Check a day")

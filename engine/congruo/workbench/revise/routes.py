@@ -192,6 +192,6 @@ def sign(
         except CongruoError as refusal:
             raise UsageError(*(briefly_placed(for_forms(each)) for each in refusal.problems)) from None
         loose = [f"{each.ruleset} {each.id}" for each in sealed.loose]
-        return {"standing": str(sealed.standing), "scenarios": sealed.scenarios, "loose": loose}
+        return {"standing": str(sealed.standing), "scenarios": sealed.scenarios or 0, "loose": loose}
 
     return jobs.start(work)

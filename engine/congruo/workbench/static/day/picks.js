@@ -58,7 +58,7 @@ function sourcePicker(table, sources, own) {
   const names = asList(own.from);
   const present = { from: names.length > 1 ? names : names[0], sheet: own.sheet };
   let usual = table.is_optional ? "Not given" : "Choose…";
-  if (table.source || own.from) usual = own.from ? "Find it by its name" : `By its name: ${table.source}`;
+  if (table.source || own.from) usual = own.from ? "Find it by its name" : `${table.source} (recognised)`;
   const choices = [{ label: usual, entries: {} }, ...sources];
   const { select, chosen } = entriesList(table.name, choices, guess ?? JSON.parse(JSON.stringify(present)));
   const element = make("div", { class: table.guess?.from && "missing" }, field("File or sheet", select));
@@ -87,7 +87,7 @@ function placeOfColumn({ columns, fixed, across = {} }, column) {
 function columnPicker(table, { name, kind, unit, says, header, is_missing }, own, roundings) {
   const picked = placeOfColumn(own, name);
   let usual = is_missing ? "Choose…" : "Not given";
-  if (header || picked) usual = picked ? "Find it by its name" : `By its name: ${header}`;
+  if (header || picked) usual = picked ? "Find it by its name" : `${header} (recognised)`;
   const choices = [
     { label: usual, entries: {} },
     ...table.headers.map((label) => ({ label, entries: { columns: { [name]: label } } })),
