@@ -51,6 +51,7 @@ SlipCode = Literal[
     "mixed-units",
     "wildcard",
 ]
+ReservationCode = Literal["reservations", "no-change", "untested", "not-as-cited", "old-figure", "no-sentence"]
 ScenarioCode = Literal["feature", "unknown-step", "no-scenario"]
 DataCode = Literal[
     "unreadable",
@@ -120,5 +121,15 @@ CommandCode = Literal[
 DeclaredCode = NewType("DeclaredCode", str)
 """The code of a refusal that a rule set declares."""
 
-OwnCode = RuleFileCode | FormulaCode | LintCode | SlipCode | ScenarioCode | DataCode | QuestionCode | CommandCode
+OwnCode = (
+    RuleFileCode
+    | FormulaCode
+    | LintCode
+    | SlipCode
+    | ReservationCode
+    | ScenarioCode
+    | DataCode
+    | QuestionCode
+    | CommandCode
+)
 Code = OwnCode | DeclaredCode

@@ -8,6 +8,7 @@ import pytest
 import congruo
 from congruo.rulesets import releases
 from congruo.rulesets.releases import Release
+from tests.authoring.revisions.test_signing import SCENARIO
 from tests.released import unpack_project
 from tests.toy.project import FILES, T1, A, B, Project
 
@@ -62,6 +63,7 @@ def test_a_revision_that_is_stretched_over_anothers_days_is_not_as_shipped(proje
 def test_verify_and_the_report_say_what_differs_who_signed_and_the_digest(project, cli):
     cli("revise", "fines", "c", "--from", "2022-02-01")
     project.edit("rules/fines/revisions/c.yaml", "# parameters:", "parameters: {cap: {cites: act/2, value: 7 EUR}}")
+    project.write("features/c.feature", SCENARIO.format(day="2022-03-01", fine=7))
     assert cli("seal", "fines", "c", "--by", "Compliance desk").code == 0
     digest = verified(cli)[1]["digest"]
     assert cli("report", "run.zip").code == 0

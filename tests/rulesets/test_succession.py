@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import congruo
-from congruo.authoring.project import folder
+from congruo.operations.projects import init
 from tests.toy.project import T1, B, Project
 
 HEADING = "format: 1\nrevision: {}\namends: b\nin_force: {{from: {}}}\nsourced: published\n"
@@ -56,7 +56,7 @@ def test_a_used_rule_sets_refusals_apply_to_the_tables_that_it_is_given(project)
 
 
 def test_two_signers_at_once_both_stay(project):
-    command = [sys.executable, "-m", "congruo", "seal", "fines", "b", "--by"]
+    command = [sys.executable, "-m", "congruo", "seal", "fines", "a", "--by"]
     signers = [subprocess.Popen([*command, name]) for name in ("Compliance", "Risk", "Audit")]
     assert [each.wait() for each in signers] == [0, 0, 0]
     sealed = "".join(path.read_text() for path in (project.folder / "rules/fines").rglob("*.yaml"))
@@ -64,16 +64,16 @@ def test_two_signers_at_once_both_stay(project):
 
 
 def test_an_init_that_was_stopped_can_be_run_again(tmp_path):
-    folder.init(tmp_path)
+    init(tmp_path)
     whole = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
     for path in [tmp_path / "congruo.yaml", *(tmp_path / "rules/dtf22").glob("*.yaml")]:
         path.unlink()
-    folder.init(tmp_path)
+    init(tmp_path)
     assert {path: path.read_bytes() for path in whole} == whole
 
 
 def test_a_draft_that_does_not_parse_does_not_stop_a_template(tmp_path):
-    folder.init(tmp_path)
+    init(tmp_path)
     (tmp_path / "rules/dtf22/revisions/draft.yaml").write_text("format: 1\nrevision: [")
     assert congruo.template("dtf22", tmp_path / "day", rules=tmp_path / "rules")
     with pytest.raises(congruo.RuleError):

@@ -14,7 +14,7 @@ from congruo.errors import Problem, RuleError
 from congruo.messages import listed, say
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
-from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, sourcing_of, standing_of
+from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, reservations_text, sourcing_of, standing_of
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.loading.locations import RulesSource, open_library
 from congruo.running.request import WhichRules
@@ -75,8 +75,9 @@ class Listing:
             for revision in ruleset.revisions.values():
                 standing = standings[revision]
                 text = listed([*map(str.ljust, rows[revision], widths), standing.text], "  ")
-                lines.append(Line(text, "warning" if standing.is_alarming else "plain", 2))
+                lines.append(Line(text, "warning" if standing.is_alarming or standing.reserved else "plain", 2))
                 notes = [say("except {days}", days=listed(revision.breaks))] if revision.breaks else []
+                notes += map(reservations_text, standing.reserved)
                 lines += [Line(listed([" " * widths[0], note], "  "), "quiet", 2) for note in notes]
             lines.append(Line(""))
         if any(each.signers for each in standings.values()):

@@ -12,7 +12,7 @@ from congruo.authoring.project.folder import changing, own_rules
 from congruo.errors import Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.language.zones import time_zone
-from congruo.messages import Option, counted, say
+from congruo.messages import Option, counted, plural, printable, say
 from congruo.output.publishing import publish_file, text_writer
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
@@ -20,7 +20,7 @@ from congruo.rulesets import releases
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files, seals
 from congruo.rulesets.identity.pairings import checks, used_by
-from congruo.rulesets.identity.seal_files import Seal, SignOff
+from congruo.rulesets.identity.seal_files import Reservation, Seal, SignOff
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, Standing, standing_of
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.library import Library, Revision, bundled
@@ -46,6 +46,7 @@ class SealRequest(WhichRules, total=False):
 
     by: Annotated[str | None, Parameter("Who signs. Lint and the revision's scenarios must pass.", "NAME")]
     note: Annotated[str | None, Parameter("A remark to keep with the name.", "TEXT")]
+    despite: Annotated[str | None, Parameter("Sign with reservations, and keep this reason in the seal.", "REASON")]
     reseal: Annotated[bool, Parameter("Replace the seal of a revision that has changed.", form="switch")]
     version: str | None
     progress: Progress | None
@@ -58,6 +59,7 @@ class Sealed:
     `loose` are the revisions that this one uses with no sound seal of their own, or amends with a broken one.
     `scenarios` counts those that passed under the revision. It is None if nobody signed, since none were run then.
     `silenced` are the slips that lint would find without a seal that has no name.
+    `reservations` are those that the signer went on despite.
     """
 
     revision: Revision
@@ -68,6 +70,7 @@ class Sealed:
     loose: list[Revision]
     scenarios: int | None
     silenced: list[Problem]
+    reservations: list[Problem]
 
     def lines(self) -> list[Line]:
         lines = [
@@ -76,6 +79,7 @@ class Sealed:
             Line(say("It stands {standing}.", standing=self.standing.text)),
             *map(Line, self._checks()),
             *self._silenced_lines(),
+            *self._reservation_lines(),
         ]
         for other in self.loose:
             name = RevisionNames.of(other)
@@ -107,34 +111,47 @@ class Sealed:
             Line(say("If one is not meant, mend it, and seal again with {reseal}.", reseal=Option("reseal"))),
         ]
 
+    def _reservation_lines(self) -> list[Line]:
+        if not self.reservations:
+            return []
+        heading = plural(
+            len(self.reservations),
+            "The seal keeps your reason, with this reservation:",
+            "The seal keeps your reason, with these {count} reservations:",
+        )
+        return [Line(heading, "warning"), *(Line(located(each), depth=1) for each in self.reservations)]
+
 
 def seal(ruleset: str, id: str, **request: Unpack[SealRequest]) -> Sealed:
     """Record a revision's digest. One that has mistakes cannot be sealed, and an edited one only with `reseal`."""
-    by, note = request.get("by"), request.get("note")
-    if by is None and note is not None:
-        raise UsageError(Problem("usage", "A note goes with a name.", hint=say("Add {by}.", by=Option("by", "NAME"))))
+    by, note, despite = request.get("by"), request.get("note"), request.get("despite")
+    if by is None and (note is not None or despite is not None):
+        message = "A note goes with a name." if note is not None else "A reason for signing goes with a name."
+        raise UsageError(Problem("usage", message, hint=say("Add {by}.", by=Option("by", "NAME"))))
     signer = None if by is None else _one_line(by, "by")
     remark = _one_line(note, "note") if note else ""
+    reason = "" if despite is None else _one_line(despite, "despite")
     library, folder = own_rules(request.get("rules"))
     revision = library.ruleset(ruleset).revision(id)
     version = request.get("version") or seals.version_of(library, revision)
     _require_unchanged(library, revision, version)
     _require_sealable(library, revision, request.get("reseal", False))
-    scenarios = None
+    scenarios, doubts, sign_off = None, list[Problem](), None
     if signer:
-        signing.require_clean_lint(library, revision)
-        scenarios = len(signing.passing_scenarios(library, revision, request.get("progress")))
+        scenarios, doubts = signing.examine(library, revision, bool(reason), request.get("progress"))
+        kept = tuple(Reservation(each.code, printable(each.message)) for each in doubts)
+        sign_off = SignOff(signer, at="", note=remark, digest="", despite=reason if kept else "", reservations=kept)
     with changing(folder):
         library = open_library(folder)
         _require_unchanged(library, revision, version)
         revision = library.ruleset(ruleset).revision(id)
-        outcome, path, library = _write_seal(library, folder, revision, signer, remark)
+        outcome, path, library = _write_seal(library, folder, revision, sign_off)
     revision = library.ruleset(ruleset).revision(id)
     loose = [used for used in used_by(library, revision) if seals.state(library, used) != "sealed"]
     loose += [each for each in library.ruleset(ruleset).lineage(revision)[1:] if seals.breach(library, each)]
     digest, standing = seals.digest_of(library, revision), standing_of(library, revision)
     silenced = [] if signer or standing.shipped_in else signing.silenced_slips(library, revision)
-    return Sealed(revision, outcome, folder / path, digest, standing, loose, scenarios, silenced)
+    return Sealed(revision, outcome, folder / path, digest, standing, loose, scenarios, silenced, doubts)
 
 
 def _one_line(text: str, option: str) -> str:
@@ -163,17 +180,21 @@ def _require_sealable(library: Library, revision: Revision, reseal: bool) -> Non
 
 
 def _write_seal(
-    library: Library, folder: Path, revision: Revision, signer: str | None, remark: str
+    library: Library, folder: Path, revision: Revision, sign_off: SignOff | None
 ) -> tuple[Outcome, str, Library]:
-    """Return what was done, the file that holds the seal, and the rules as they then are."""
+    """Return what was done, the file that holds the seal, and the rules as they then are.
+
+    The sign-off is given its time and digest here. It is not kept again if it repeats its signer's last one.
+    """
     ruleset, breach = revision.ruleset, seals.breach(library, revision)
     old, text = seal_files.recorded(library, ruleset).get(revision.id), seals.seal_of(library, revision)
     sign_offs = old.sign_offs if old else ()
     until = old.until if old and not breach else seals.until_of(library, revision)
-    if signer:
+    if sign_off:
         now = datetime.now(time_zone(library.ruleset(ruleset).zone)).isoformat(timespec="seconds")
-        sign_off = SignOff(signer, now, remark, text.digest, until)
-        if breach or all(each._replace(at=now) != sign_off for each in sign_offs):
+        sign_off = sign_off._replace(at=now, digest=text.digest, until=until)
+        last = {each.by: each._replace(at=now) for each in sign_offs}.get(sign_off.by)
+        if breach or sign_off != last:
             sign_offs = (*sign_offs, sign_off)
     path = _seal_path(library, folder, revision)
     if old and not breach and sign_offs == old.sign_offs:

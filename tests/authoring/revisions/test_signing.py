@@ -96,7 +96,7 @@ def test_a_name_is_one_printable_line(project, cli, flags):
 
 def test_the_last_day_of_a_short_revision_is_signed_too(project, cli):
     cli("revise", "fines", "c", "--from", "2024-03-01", "--to", "2024-03-03")
-    assert cli("seal", "fines", "c", "--by", "Compliance desk").code == 0
+    assert cli("seal", "fines", "c", "--by", "Compliance desk", "--despite", "It only holds the days.").code == 0
     assert cli("revise", "fines", "d", "--from", "2024-03-04").code == 0
     assert project.findings() == []
     (project.folder / "rules/fines/revisions/d.yaml").unlink()

@@ -5,6 +5,7 @@ from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import open_library
 from tests.authoring.revisions.amendments import BEYOND_LINT, CAUGHT, SOUND, session
+from tests.authoring.revisions.test_signing import SCENARIO
 from tests.toy.project import T1, A, B
 
 SLIP = ("cites: act/2, value: 20 EUR", "cites: act/2, value: 20.000 EUR")
@@ -72,6 +73,7 @@ def test_a_slip_stops_a_signature_and_no_run(project, cli):
     refused = cli("seal", "fines", "b", "--by", "Compliance")
     assert (refused.code, "[thousands]" in refused.err, project.contents()) == (2, True, before)
     project.edit(B, *reversed(SLIP))
+    project.write("features/b.feature", SCENARIO.format(day="2022-03-01", fine=20))
     assert cli("seal", "fines", "b", "--by", "Compliance").code == 0
 
 

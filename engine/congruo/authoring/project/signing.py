@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from congruo.authoring.lint.checks import lint_folder, lint_revision
 from congruo.authoring.lint.draft import RevisionNames
+from congruo.authoring.project.reservations import Review, reservations
 from congruo.authoring.scenarios.features import Example, examples
 from congruo.authoring.scenarios.playing import Bearing, Reach, play
 from congruo.errors import Place, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.messages import Message, say
+from congruo.messages import Message, Option, plural, say
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files
 from congruo.rulesets.identity.standing import standing_of
@@ -17,7 +18,27 @@ from congruo.rulesets.loading.library import Library, Revision
 SEE_WHY_THEY_FAIL = "`congruo test` says why."
 
 
-def require_clean_lint(library: Library, revision: Revision) -> None:
+def examine(
+    library: Library, revision: Revision, accepts_reservations: bool, progress: Progress | None
+) -> tuple[int, list[Problem]]:
+    """Refuse a revision that may not be signed. Return how many scenarios pass under it, and the reservations."""
+    _require_clean_lint(library, revision)
+    scenarios = _passing_scenarios(library, revision, progress)
+    doubts = reservations(Review(library, revision, scenarios, progress))
+    if doubts and not accepts_reservations:
+        message = plural(
+            len(doubts),
+            "{name} is not signed, since there is a reservation about it.",
+            "{name} is not signed, since there are {count} reservations about it.",
+            name=RevisionNames.of(revision),
+        )
+        despite = Option("despite", "REASON")
+        hint = say("Mend what follows, and sign again. To sign with reservations, add {despite}.", despite=despite)
+        raise UsageError(Problem("reservations", message, hint=hint), *doubts)
+    return len(scenarios), doubts
+
+
+def _require_clean_lint(library: Library, revision: Revision) -> None:
     """Refuse if lint has a finding on the revision, also one that an earlier seal of the user's would hide."""
     library = _without_own_seals(library, revision)
     revision = library.ruleset(revision.ruleset).revision(revision.id)
@@ -68,7 +89,7 @@ def _revisions_named(value: object, ruleset: str) -> Iterator[str]:
             yield from _revisions_named(inner, ruleset)
 
 
-def passing_scenarios(library: Library, revision: Revision, progress: Progress | None) -> list[Example]:
+def _passing_scenarios(library: Library, revision: Revision, progress: Progress | None) -> list[Example]:
     """Return the scenarios that run under the revision, or refuse if one fails. Those of other rule sets count too."""
     reach, every = Reach(library, [(revision.ruleset, str(revision.id))]), examples(library)
     judged, failures = [], []

@@ -26,14 +26,26 @@ class Fingerprint(NamedTuple):
     entries: frozenset[str]
 
 
+class Reservation(NamedTuple):
+    """A doubt about a revision, as its signer was told it."""
+
+    code: str
+    message: str
+
+
 class SignOff(NamedTuple):
-    """A person's word that the text with this digest is right. `at` is an ISO 8601 time; `until` is the seal's."""
+    """A named person's approval of the text with this digest. `at` is an ISO 8601 time, and `until` is the seal's.
+
+    `despite` is the signer's reason for going on in spite of the `reservations`.
+    """
 
     by: str
     at: str
     note: str
     digest: str
     until: str = ""
+    despite: str = ""
+    reservations: tuple[Reservation, ...] = ()
 
 
 class UpgradeNote(NamedTuple):
@@ -106,7 +118,17 @@ def _fingerprint(id: Text, entry: Map) -> Fingerprint:
 def _sign_off(id: Text, entry: object) -> SignOff:
     if not isinstance(entry, Map) or not all(entry.get(name) for name in ("by", "at", "digest")):
         raise error(id, "bad-seal", say("A sign-off of `{id}` lacks its name, time or digest.", id=id), _HINT)
-    return SignOff(*(str(entry.get(name, "")) for name in SignOff._fields))
+    by, at, note, digest, until, despite = (str(entry.get(name, "")) for name in SignOff._fields[:-1])
+    reservations = tuple(_reservation(id, each) for each in entry.texts("reservations"))
+    if bool(despite) != bool(reservations):
+        raise error(id, "bad-seal", say("A sign-off of `{id}` lacks its reservations or their reason.", id=id), _HINT)
+    return SignOff(by, at, note, digest, until, despite, reservations)
+
+
+def _reservation(id: Text, entry: object) -> Reservation:
+    if not isinstance(entry, Map) or not all(entry.get(name) for name in Reservation._fields):
+        raise error(id, "bad-seal", say("A reservation about `{id}` lacks its code or message.", id=id), _HINT)
+    return Reservation(str(entry["code"]), str(entry["message"]))
 
 
 def _seal_lines(seal: Seal) -> Iterator[str]:
@@ -116,12 +138,20 @@ def _seal_lines(seal: Seal) -> Iterator[str]:
     if seal.sign_offs:
         yield "    signed:"
     for sign_off in seal.sign_offs:
-        for name, value in sign_off._asdict().items():
-            if value:
-                yield f"      {'-' if name == 'by' else ' '} {name}: {json.dumps(value, ensure_ascii=False)}"
+        yield from _item_lines(sign_off._replace(reservations=())._asdict(), "      ")
+        if sign_off.reservations:
+            yield "        reservations:"
+        for reservation in sign_off.reservations:
+            yield from _item_lines(reservation._asdict(), "          ")
     if seal.upgraded:
         yield from ["    upgraded:", f'      release: "{seal.upgraded.release}"']
         yield from _fingerprint_lines(seal.upgraded.text, "      ")
+
+
+def _item_lines(fields: Mapping[str, object], indent: str) -> list[str]:
+    """Write one item of a list, without its empty fields."""
+    first, *rest = (f"{name}: {json.dumps(value, ensure_ascii=False)}" for name, value in fields.items() if value)
+    return [f"{indent}- {first}", *(f"{indent}  {line}" for line in rest)]
 
 
 def _fingerprint_lines(text: Fingerprint, indent: str) -> list[str]:

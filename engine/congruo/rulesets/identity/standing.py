@@ -6,34 +6,53 @@ from typing import Literal, NamedTuple
 from typing_extensions import TypedDict
 
 from congruo.errors import RuleError
-from congruo.messages import Message, listed, say
+from congruo.messages import Message, listed, plural, say
 from congruo.rulesets import releases
 from congruo.rulesets.identity import seals
 from congruo.rulesets.identity.seal_files import SignOff, recorded
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.version import VERSION
 
-Kind = Literal["shipped", "signed", "sealed", "draft"]
+Kind = Literal["shipped", "signed", "signed_with_reservations", "sealed", "draft"]
 SealState = Literal["sealed", "broken", "unsealed", "unreadable"]
 
 NOT_A_SIGNATURE = "A name is not a cryptographic signature: whoever can edit the rules can write any name."
 
 
+class ReservationData(TypedDict):
+    """A doubt about a revision, as its signer was told it."""
+
+    code: str
+    message: str
+
+
+class SignOffData(TypedDict):
+    """A named person's approval of a text. `despite` is the reason for which it was given with `reservations`."""
+
+    by: str
+    at: str
+    note: str
+    digest: str
+    until: str
+    despite: str
+    reservations: list[ReservationData]
+
+
 class StandingData(TypedDict):
-    """Whether a revision is still as it was shipped or signed off."""
+    """Whether a revision is still as it was shipped or sealed, and who has signed it."""
 
     seal: SealState
     standing: Kind
     shipped_in: str | None
-    signed: list[dict[str, str | None]]
-    signed_earlier: list[dict[str, str | None]]
+    signed: list[SignOffData]
+    signed_earlier: list[SignOffData]
 
 
 class Standing(NamedTuple):
     """A revision's standing.
 
     `shipped_in` is the newest release that has this very text. `signers` signed this text, and `earlier` another.
-    `upgrade` is the release whose upgrade left it in need of signing again.
+    `upgrade` is the release whose upgrade outdated its seal.
     """
 
     seal: SealState
@@ -43,11 +62,20 @@ class Standing(NamedTuple):
     upgrade: str | None = None
 
     @property
+    def reserved(self) -> list[SignOff]:
+        """The sign-offs whose reservations stand. A signer withdraws them by signing again when there are none."""
+        return [each for each in self._latest if each.reservations]
+
+    @property
+    def _latest(self) -> list[SignOff]:
+        return list({each.by: each for each in self.signers}.values())
+
+    @property
     def kind(self) -> Kind:
         if self.shipped_in:
             return "shipped"
         if self.signers:
-            return "signed"
+            return "signed_with_reservations" if self.reserved else "signed"
         return "sealed" if self.seal == "sealed" else "draft"
 
     @property
@@ -57,8 +85,10 @@ class Standing(NamedTuple):
     @property
     def text(self) -> Message:
         parts: list[str] = [say("as shipped in {release}", release=self.shipped_in)] if self.shipped_in else []
-        if self.signers:
-            parts.append(say("signed by {signers}", signers=_signatures(self.signers)))
+        if self.reserved:
+            parts.append(say("signed with reservations by {signers}", signers=_signatures(self.reserved)))
+        if plain := [each for each in self._latest if not each.reservations]:
+            parts.append(say("signed by {signers}", signers=_signatures(plain)))
         if not parts:
             parts.append("sealed with no name" if self.seal == "sealed" else "draft")
         if self.upgrade and self.earlier:
@@ -77,8 +107,8 @@ class Standing(NamedTuple):
             "seal": self.seal,
             "standing": self.kind,
             "shipped_in": self.shipped_in,
-            "signed": [each._asdict() for each in self.signers],
-            "signed_earlier": [each._asdict() for each in self.earlier],
+            "signed": list(map(_sign_off_data, self.signers)),
+            "signed_earlier": list(map(_sign_off_data, self.earlier)),
         }
 
 
@@ -137,9 +167,32 @@ def standings_text(library: Library, revisions: Sequence[Revision]) -> str:
     return listed(sentences, " ")
 
 
+def reservations_text(sign_off: SignOff) -> Message:
+    """Say in one sentence how many reservations a signer went on despite, and why."""
+    return plural(
+        len(sign_off.reservations),
+        "{name} signed despite {count} reservation: {reason}",
+        "{name} signed despite {count} reservations: {reason}",
+        name=sign_off.by,
+        reason=sign_off.despite,
+    )
+
+
 def _signatures(sign_offs: Iterable[SignOff]) -> Message:
     signatures = (say("{name} on {day}", name=each.by, day=each.at.partition("T")[0]) for each in sign_offs)
-    return listed(dict.fromkeys(signatures), " and ")
+    return listed(signatures, " and ")
+
+
+def _sign_off_data(sign_off: SignOff) -> SignOffData:
+    return {
+        "by": sign_off.by,
+        "at": sign_off.at,
+        "note": sign_off.note,
+        "digest": sign_off.digest,
+        "until": sign_off.until,
+        "despite": sign_off.despite,
+        "reservations": [{"code": code, "message": message} for code, message in sign_off.reservations],
+    }
 
 
 def _shipped_in(revision: Revision, digest: str) -> str | None:
