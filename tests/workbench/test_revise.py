@@ -36,11 +36,11 @@ class Page:
             data = self.client.get(f"/ui/jobs/{data['job']}").json()
         return data
 
-    def sign(self):
+    def sign(self, **more):
         version = version_of(
             library := Library.open(self.project / "rules"), library.ruleset("dtf03").revision("rev13")
         )
-        return self.call("sign", ruleset="dtf03", revision="rev13", by="Compliance", version=version)
+        return self.call("sign", ruleset="dtf03", revision="rev13", by="Compliance", version=version, **more)
 
     def refusal(self, route, **body):
         answer = self.post(route, **body)
@@ -239,4 +239,5 @@ def test_a_clause_left_uncited_bars_signing_until_it_is_removed(page):
     assert "not a clause that rev13 brought" in page.refusal("remove-clause", id="dtf03/4/gate")
     page.call("remove-clause", id="dtf03/rev13/1")
     page.call("save")
-    assert page.sign()["result"]["standing"].startswith("signed by Compliance")
+    assert [each["code"] for each in page.sign()["problems"]] == ["reservations", "untested"]
+    assert page.sign(despite="Urgent")["result"]["standing"].startswith("signed with reservations by Compliance")

@@ -110,8 +110,11 @@ def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     assert written(project, "clauses/rev13.yaml")["clauses"] == {"dtf03/rev13/4": {"place": "§4", "says": says}}
 
     click(browser, "Sign off")
-    submit(browser, by="Compliance desk", note="Checked against §4")
-    shows(browser, ".news", "It stands signed by Compliance desk")
+    assert not wait_for(browser, "dialog [name=despite]").is_displayed()
+    browser.one("dialog [name=by]").send_keys("Compliance desk", Keys.ENTER)
+    shows(browser, "dialog .problems", "No scenario notices when parameters.nomination_lead is put back")
+    browser.one("dialog [name=despite]").send_keys("The scenario follows.", Keys.ENTER)
+    shows(browser, ".news", "It stands signed with reservations by Compliance desk")
     shows(browser, ".offer", "rev13 is sealed. To change it, start a new revision.")
     assert not browser.all(".grid input")
     sent = {"session": "PN", "flow_day": "2030-01-01", "period": 1}

@@ -24,7 +24,7 @@ _FORM_HINTS = {
     "stale-note": "Choose Clause beside it, and confirm or rewrite its clause and notes.",
     "not-encoded": "Choose Clause beside it, and cite another.",
     "left-behind": "Remove it there too. If it is meant, the table needs a reading, written in a text editor.",
-    "reservations": "Mend what follows, and sign again. To sign with reservations, give your reason.",
+    "reservations": "Mend what follows, and sign again. To sign with reservations, give your reason above.",
     "uncited-clause": "Cite it from what it changes, or remove it under By clause.",
 }
 _FORM_TEMPLATES = {

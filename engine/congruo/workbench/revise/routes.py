@@ -173,6 +173,7 @@ def sign(
     workspace: CurrentWorkspace,
     jobs: CurrentJobs,
     note: Text = "",
+    despite: Text = "",
     reseal: Annotated[bool, Body()] = False,
 ) -> JobStatus[Signature]:
     def work(progress: Progress) -> Signature:
@@ -184,6 +185,7 @@ def sign(
                 revision,
                 by=by,
                 note=note.strip() or None,
+                despite=despite.strip() or None,
                 reseal=reseal,
                 version=version,
                 rules=rules,

@@ -2,7 +2,7 @@
 
 import { button, make } from "/files/report/dom.js";
 import { ask, field } from "../forms.js";
-import { call, work } from "../server.js";
+import { call, Refusal, work } from "../server.js";
 import { currentDraft, inTurn, setFiles, settle, shown, subscribe } from "./draft.js";
 
 /** @import { ShownRevision } from "answers" */
@@ -84,6 +84,9 @@ function askDiscard(then) {
 export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
   const by = make("input", { type: "text", name: "by", required: true, maxlength: 500, pattern: ".*\\S.*" });
   const note = make("input", { type: "text", name: "note", maxlength: 500 });
+  const despite = make("input", { type: "text", name: "despite", maxlength: 500 });
+  const reason = field("Reason for signing with reservations", despite, "The seal keeps it, and reports show it.");
+  reason.hidden = true; // until the signer has been shown the reservations
   const reseal = make("input", { type: "checkbox", required: true });
   const { version } = shown;
   const unsaved = Object.entries(currentDraft().files);
@@ -99,6 +102,7 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
     ...fileList("Your changes to these files stay unsaved:", others),
     field("Signed by", by, "A name is not a cryptographic signature: whoever can edit the rules can write any name."),
     field("Note (optional)", note),
+    reason,
     ...(kind === "broken"
       ? [make("label", {}, reseal, " It has changed since it was sealed. I sign the new text.")]
       : []),
@@ -106,7 +110,11 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
   ask(`Sign off ${ruleset} ${id}`, content, own.length ? "Save and sign" : "Sign", async (signal) => {
     if (own.some((path) => currentDraft().files[path])) await save((path) => own.includes(path)).then(onSaved);
     const body = { ruleset, revision: id, version, by: by.value, note: note.value, reseal: reseal.checked };
-    const { standing, scenarios, loose } = await work("Checking before signing", "/ui/revise/sign", body, signal);
+    const signing = work("Checking before signing", "/ui/revise/sign", { ...body, despite: despite.value }, signal);
+    const { standing, scenarios, loose } = await signing.catch((error) => {
+      if (error instanceof Refusal && error.problems[0]?.code === "reservations") reason.hidden = false;
+      throw error;
+    });
     const tested =
       ["No scenario runs under it, so nothing has tested it.", "It passes the one scenario that runs under it."][
         scenarios
