@@ -16,7 +16,7 @@ NOT_GENERATED = {
     "how a header is spelt": "aliases",
     "a column declared as another is": "like",
     "which cells are refused or doubted": "limits one_of code period_of lasts",
-    "which clauses, counts and warnings are reported": "citations left_out throughout",
+    "which clauses, counts and warnings are reported": "citations left_out throughout gap",
     "where an amendment puts a code, and which revision it may drop": "before repeals",
     "the clause register and the example": "example not_encoded available_from",
 }

@@ -10,7 +10,7 @@ import yaml
 
 from congruo.errors import Cell, InputError
 from congruo.messages import say
-from congruo.rulesets.loading.walker import MAX_DEPTH, YamlWalker
+from congruo.rulesets.loading.document import MAX_DEPTH, YamlWalker
 from congruo.snapshots.cells.parsing import NESTED
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.headers import too_wide
