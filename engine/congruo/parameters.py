@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple, get_args, get_type_hints
 
 from congruo.errors import Problem, UsageError
+from congruo.messages import say
 
 Form = Literal["text", "switch", "texts", "pairs", "path", "paths", "number"]
 
@@ -51,5 +52,7 @@ def assignments(words: Iterable[str]) -> dict[str, str]:
     for word in words:
         name, sign, value = word.partition("=")
         if not sign or found.setdefault(name, value) != value:
-            raise UsageError(Problem("usage", f"Cannot use `{word}`.", hint="Write NAME=VALUE, once for each name."))
+            raise UsageError(
+                Problem("usage", say("Cannot use `{word}`.", word=word), hint="Write NAME=VALUE, once for each name.")
+            )
     return found

@@ -9,7 +9,7 @@ import polars as pl
 from congruo import trace
 from congruo.evaluation.runs.run import Run
 from congruo.operations.explain import explain
-from congruo.output.files import write_run
+from congruo.operations.run import deliver
 from congruo.output.manifest import manifest
 from congruo.output.summary import summary
 from congruo.output.terminal import as_plain_text
@@ -29,8 +29,13 @@ class Result:
 
     @property
     def passed(self) -> bool:
-        """False if anything was corrected, rejected or short: what `--strict` tests."""
+        """False if anything was corrected, rejected or short, or if the answer is incomplete."""
         return self._run.passed
+
+    @property
+    def scope(self) -> dict[str, Any]:
+        """What was judged, what is missing, and what was given and not used."""
+        return dict(self._run.scope.to_dict())
 
     @property
     def manifest(self) -> dict[str, Any]:
@@ -45,7 +50,7 @@ class Result:
         self, folder: Location, format: str = "csv", *, locale: str | None = None, overwrite: bool = False
     ) -> None:
         """Write each table and `run.json`: all of them or none."""
-        write_run(self._run, Path(folder), format, locale, overwrite)
+        deliver(self._run, out=Path(folder), format=format, locale=locale, overwrite=overwrite)
 
     def write_report(self, path: Location, *, overwrite: bool = False) -> None:
         """Write the run as one HTML page."""

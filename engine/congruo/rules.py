@@ -14,6 +14,7 @@ from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.locations import Location, open_library
 from congruo.running import request
 from congruo.running.request import RunChoices, RunOptions
+from congruo.snapshots.layouts.reading import LayoutSource
 from congruo.snapshots.sources import Sources
 
 
@@ -82,12 +83,19 @@ class Rules:
         return impact(ruleset, snapshot, before, after)
 
     def reconcile(
-        self, ruleset: str, snapshot: Sources, against: Sources, complete: bool = False, **options: Unpack[RunChoices]
+        self,
+        ruleset: str,
+        snapshot: Sources,
+        against: Sources,
+        complete: bool = False,
+        against_layout: LayoutSource | None = None,
+        **options: Unpack[RunChoices],
     ) -> Assessment:
-        """Compare actual outcomes with ours. Rows that they leave out are differences only if they are `complete`."""
-        from congruo.operations.compare import reconcile
+        """Compare actual outcomes with ours. If they are `complete`, any row that they leave out is a difference."""
+        from congruo.operations.reconcile import reconcile
 
-        return reconcile(ruleset, snapshot, against, complete, rules=self._library, **options)
+        done = request.run(ruleset, snapshot, rules=self._library, **options)
+        return reconcile(done, against=against, complete=complete, against_layout=against_layout)
 
     def __repr__(self) -> str:
         return f"<Rules in {self._library.root}: {', '.join(self._library.names)}>"

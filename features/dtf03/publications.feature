@@ -68,7 +68,7 @@ Feature: The times of information and results, and whether they came on time
       | MI-A1   | provisional | 2025-03-11 15:10:00 | not_judged |
       | MB      | final       | 2025-03-13 10:00:00 | not_judged |
     And the run finds 4 "off_time"
-    And a strict run would pass
+    And a strict run would fail
 
   @dtf03/1/sittings
   Scenario: A publication for a session that does not exist is refused
@@ -94,3 +94,11 @@ Feature: The times of information and results, and whether they came on time
       | 2025-03-30 | on_time |
       | 2025-10-26 | late    |
     And the run finds 1 "off_time"
+
+  @dtf03/2/preliminary
+  Scenario: A late publication is GME's own, and fails no participant's run
+    Given the table "publications":
+      | session | event       | published_at        |
+      | MGP     | preliminary | 2025-03-11 11:30:01 |
+    When the rules run
+    Then a strict run would pass

@@ -32,6 +32,7 @@ Feature: Data that may mean something else
     Then "warnings" is exactly:
       | code           |
       | signs_reversed |
+      | cut_off        |
 
   @dtf22/2/sign
   Scenario Outline: A wrong sign in periods <wrong> is no pattern

@@ -38,3 +38,6 @@ mutants:
   - entry: rules.gates.duration.unit
     edit: 'removed'
     why: The energy is converted to MWh whether the duration is in minutes or in hours.
+  - entry: rules.portfolio_days.last_due.value
+    edit: 'highest(balances.period where balances.is_due) otherwise 0 -> highest(balances.period where balances.is_due) otherwise -1'
+    why: Every use asks whether it is above a period or above 0, and neither 0 nor -1 is.

@@ -114,3 +114,9 @@ clauses:
     place: unlikely signs are suspect
     says: >-
       We warn where most positions or margins seem to have the wrong sign.
+  dtf22/assumption/whole-data:
+    sourced: assumption
+    place: data that stops or skips is incomplete
+    says: >-
+      Where nominations are lacking for a position whose gate has closed, or where one day lacks what the other days have,
+      we take it that rows may have been lost, and call the answer incomplete.

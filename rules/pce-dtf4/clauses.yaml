@@ -127,8 +127,8 @@ clauses:
   # What DTF 4 does not state, and we assume.
   dtf04/assumption/moment:
     sourced: assumption
-    place: a snapshot is the state at --at
-    says: A request that came after --at plays no part, even if it is marked as registered.
+    place: a snapshot is the state at one instant
+    says: A request that came after the instant judged plays no part, even if it is marked as registered.
   dtf04/assumption/grounds:
     sourced: assumption
     place: what makes a request invalid
@@ -159,7 +159,7 @@ clauses:
   dtf04/assumption/booked:
     sourced: assumption
     place: money counts from the day that it is booked
-    says: A payment or an adjustment that is booked after the date of --at does not exist yet.
+    says: A payment or an adjustment that is booked after the date of the instant judged does not exist yet.
   dtf04/assumption/payment-ahead:
     sourced: assumption
     place: a payment in advance frees nothing
@@ -187,7 +187,7 @@ clauses:
   dtf04/assumption/validity:
     sourced: assumption
     place: a guarantee counts only while valid
-    says: Equation 3 has no dates. We count a bank guarantee or a deposit from its first day to its last, both included, by the date of --at.
+    says: Equation 3 has no dates. We count a bank guarantee or a deposit from its first day to its last, both included, by the date of the instant judged.
   dtf04/assumption/energy:
     sourced: assumption
     place: MW are multiplied by hours

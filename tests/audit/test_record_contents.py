@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import congruo
-from congruo.audit.records.keeping import open_record
+from congruo.audit.records.keeping import read_record
 from congruo.operations.projects import init, revise
 from congruo.trace import explain
 
@@ -27,7 +27,7 @@ def test_a_file_with_an_unread_column_is_kept_as_an_extract_and_a_whole_one_as_i
     assert kept["inputs/units.csv"] == (note_8 / "units.csv").read_bytes()
     digest = hashlib.sha256((note_8 / "nominations.csv").read_bytes()).hexdigest()
     assert json.loads(kept["inputs/nominations.csv.cells.json"])["sha256"] == digest
-    trace = explain(open_record(tmp_path / "run.zip"), "registrations.quantity", {"row": "3"})
+    trace = explain(read_record(tmp_path / "run.zip").as_recorded(), "registrations.quantity", {"row": "3"})
     assert "nominations.csv, row 3, column quantity" in str(trace)
 
 

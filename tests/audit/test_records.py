@@ -13,7 +13,7 @@ import pytest
 
 import congruo
 from congruo.audit.records import archive
-from congruo.audit.records.keeping import open_record, verify
+from congruo.audit.records.keeping import read_record, verify
 from congruo.rulesets.loading.library import bundled
 from congruo.running.examples import example
 from congruo.snapshots.layouts.layout import Conventions
@@ -72,7 +72,7 @@ def test_a_record_of_each_example_gives_its_results_back(name, tmp_path):
     folder, at = example(name)
     result = congruo.run(name, folder, at=at)
     result.write_record(tmp_path / "run.zip")
-    reopened = congruo.Result(open_record(tmp_path / "run.zip"))
+    reopened = congruo.Result(read_record(tmp_path / "run.zip").as_recorded())
     assert all(table.equals(reopened.tables[name]) for name, table in result.tables.items())
 
 
@@ -153,10 +153,12 @@ def test_added_and_removed_members_are_named(record, cli):
 
 
 def test_an_altered_record_does_not_open(record):
-    assert congruo.Result(open_record(record)).explain("schedules.quantity", {"unit": "A"}).value == "20 MW"
+    assert (
+        congruo.Result(read_record(record).as_recorded()).explain("schedules.quantity", {"unit": "A"}).value == "20 MW"
+    )
     rewrite(record, {"inputs/margins.csv": ("200,200", "201,200")})
     with pytest.raises(congruo.InputError, match=r"does not verify\. inputs/margins\.csv was changed"):
-        open_record(record)
+        read_record(record).as_recorded()
 
 
 def test_opening_leaves_nothing_behind(record, scratch):
@@ -231,7 +233,7 @@ def test_one_document_and_the_flags_for_reading_it_are_kept(tmp_path):
     (tmp_path / "my days.yaml").write_bytes("# è\ndays:\n  - {flow_day: 2025-03-12}\n".encode("cp850"))
     congruo.run("dtf03", tmp_path / "my days.yaml", encoding="cp850", decimal="comma").write_record(tmp_path / "r.zip")
     assert "inputs/my days.yaml" in members(tmp_path / "r.zip")
-    assert open_record(tmp_path / "r.zip").snapshot.conventions == Conventions("comma", "cp850")
+    assert read_record(tmp_path / "r.zip").as_recorded().snapshot.conventions == Conventions("comma", "cp850")
 
 
 def test_price_files_are_kept_even_when_two_have_one_name(tmp_path):

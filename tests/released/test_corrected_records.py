@@ -9,7 +9,7 @@ import shutil
 import pytest
 
 import congruo
-from congruo.audit.records.keeping import open_record, verify
+from congruo.audit.records.keeping import read_record, verify
 from congruo.version import VERSION
 from tests.audit.test_records import rewrite
 from tests.released import FOLDER
@@ -64,11 +64,11 @@ def test_the_report_says_what_differs_and_who_recorded_it(page):
 
 
 def test_a_program_is_warned_that_the_results_are_not_the_recorded_ones():
-    tables = open_record(POOLED).tables
+    tables = read_record(POOLED).as_recorded().tables
     assert tables["seating"]["seated"].to_list() == [30, 30]
     assert tables["warnings"]["code"].to_list() == ["record_differs"]
     with pytest.raises(congruo.InputError, match="this release refuses its run"):
-        open_record(UNCHECKED)
+        read_record(UNCHECKED).as_recorded()
 
 
 @pytest.mark.parametrize(

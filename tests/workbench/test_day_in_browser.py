@@ -3,7 +3,7 @@ from threading import Event
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
-from congruo.audit.records.keeping import open_record
+from congruo.audit.records.keeping import read_record
 from congruo.operations.projects import init
 from congruo.running import request
 from tests.workbench.days import DESK, TABLES, write
@@ -64,7 +64,7 @@ def test_a_desks_own_files_are_read_judged_changed_and_kept(serve, browser, tmp_
     click(browser, "Download the record")
     record = tmp_path / "downloads/dtf22-2025-03-12-what-if-record.zip"
     browser.until(record.exists)
-    assert open_record(record).tables["schedules"]["quantity"].to_list() == [12.5, 15]
+    assert read_record(record).as_recorded().tables["schedules"]["quantity"].to_list() == [12.5, 15]
     click(browser, "Back to the day as loaded")
     shows(browser, ".verdict", "1 of 2 schedules corrected (5 MWh in all)")
     assert {path.name: path.read_text() for path in folder.iterdir()} == DESK

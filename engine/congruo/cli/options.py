@@ -74,7 +74,9 @@ rules_option = options_of(WhichRules)
 run_options = options_of(RunOptions)
 overwrite_option = options_of(Delivery, "overwrite")
 format_option = choice("format", "How to print it.", "text", "json")
-strict_option = switch("--strict", "Exit 1 if anything is corrected, rejected or short.")
+strict_option = switch(
+    "--strict", "Exit 1 if anything is corrected, rejected or short, or if the answer is incomplete."
+)
 warning_option = switch("--fail-on-warning", "Exit 1 if there is any warning.")
 
 

@@ -16,7 +16,8 @@ from congruo.html.sheets import Sheet, SheetData, ranking, rankings
 from congruo.language.tree import Ref
 from congruo.output.findings import caveat, grounds_of
 from congruo.output.manifest import manifest
-from congruo.output.summary import headline, reasons_of
+from congruo.output.scope import extent_texts, gap_texts
+from congruo.output.summary import headline, reasons_of, rows_read_text
 from congruo.rulesets.identity.standing import standing_of, standings_text
 from congruo.rulesets.model import Cases, Finding
 
@@ -61,8 +62,11 @@ class Overview:
             "standings_text": standings_text(run.library, run.revisions),
             "manifest": manifest(run),
             "proposals": [revision for revision in run.revisions if revision.sourced == "proposal"],
-            "days": sorted(day for batch in run.batches for day in batch.days),
+            "days": run.days,
             "verdicts": [self._verdict(name, most_rows) for name in rankings(run)],
+            "gaps": [text for gap in run.scope.gaps for text in gap_texts(gap)],
+            "extent": extent_texts(run.scope),
+            "rows_read": rows_read_text(run),
             "warnings": _warnings(run),
             "readings": {name: reading for batch in run.batches for name, reading in batch.program.readings.items()},
             "galleries": pictures(run, self._galleries),

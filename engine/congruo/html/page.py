@@ -14,6 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from congruo.language.money import with_money
+from congruo.messages import counted
 from congruo.output.manifest import installed
 from congruo.rulesets.identity.standing import is_draft
 from congruo.rulesets.loading.library import Clause, Library
@@ -51,6 +52,7 @@ def _environment(library: Library | None) -> Environment:
     )
     environment.filters |= {
         "assumptions": lambda ids: [id for id in ids if id in clauses and clauses[id].is_assumption],
+        "counted": counted,
         "count": "{:,}".format,
         "data": lambda value: Markup(as_data(value)),
         "by_document": lambda ids: _by_document(ids, clauses),

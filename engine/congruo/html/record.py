@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from congruo.audit.records.verification import Verification
-from congruo.audit.records.wording import cause, faults, recomputed, title, whose_rules
+from congruo.audit.records.wording import cause, faults, recomputed, run_lines, title, whose_rules
 from congruo.html.page import fragment, render
 from congruo.html.sheets import ROWS
+from congruo.output.terminal import Line
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
 
 
@@ -26,7 +27,11 @@ class RecordSection:
 
     @property
     def title(self) -> list[str]:
-        return title(self.check.description)
+        return title(self.check)
+
+    @property
+    def run_lines(self) -> list[Line]:
+        return run_lines(self.check)
 
     @property
     def differences(self) -> list[str]:

@@ -1,18 +1,24 @@
-"""Reading a snapshot, and trying the rules' refusals and warnings on it, without giving any result."""
+"""Trying the rules on a snapshot to say how it is read and what is wrong with it, without giving any result."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Unpack
 
+import polars as pl
+
 from congruo.evaluation.accounting.reading import inputs_of
 from congruo.evaluation.accounting.reckoning import Reckoning, RowCount
-from congruo.evaluation.runs import alerts
-from congruo.evaluation.runs.execution import drafts_asked_for
-from congruo.evaluation.runs.run import accepted, prepare
-from congruo.messages import counted
+from congruo.evaluation.accounting.scope import RunScope
+from congruo.evaluation.runs.execution import execute
+from congruo.evaluation.runs.results import Tables
+from congruo.messages import Option, counted, listed, say
+from congruo.output.scope import extent_lines, gap_lines
+from congruo.output.terminal import Line, as_plain_text
 from congruo.rulesets.identity.standing import label_of
+from congruo.rulesets.model import Program
 from congruo.rulesets.programs import program_for
 from congruo.running.request import RunOptions, request
+from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.sources import Sources
 from congruo.snapshots.table import Account
 
@@ -26,69 +32,85 @@ class CheckedSnapshot:
     """
 
     ruleset: str
-    revisions: tuple[str, ...]
-    tables: tuple[Account, ...]
-    absent: tuple[str, ...]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-    row_counts: dict[str, RowCount] = field(default_factory=dict, hash=False)
+    revisions: list[str]
+    tables: list[Account]
+    absent: list[str]
+    notes: list[str]
+    warnings: list[str]
+    row_counts: dict[str, RowCount]
+    scope: RunScope
 
     def as_json(self) -> dict[str, Any]:
         tables = [account._asdict() for account in self.tables]
         counts = {name: count._asdict() for name, count in self.row_counts.items()}
-        return {"format": 1, **vars(self), "tables": tables, "row_counts": counts}
+        return {"format": 1, **vars(self), "tables": tables, "row_counts": counts, "scope": self.scope.to_dict()}
 
-    def __str__(self) -> str:
+    def lines(self) -> list[Line]:
         lines = []
         for table, parts in groupby(self.tables, lambda account: account.table):
-            for account in parts:
-                lines += _how_read(account)
+            lines += [line for account in parts for line in _how_read(account)]
             if (count := self.row_counts.get(table)) and count.left_out:
-                lines.append(f"  of {count.read:,} read, these play no part: {count.reasons}")
+                text = say("of {count:,} read, these play no part: {reasons}", count=count.read, reasons=count.reasons)
+                lines.append(Line(text, depth=1))
         if self.absent:
-            lines.append(f"Optional, and not given: {', '.join(self.absent)}.")
-        lines += [f"WARNING {warning}" for warning in self.warnings]
-        lines += [f"Note: {note}" for note in self.notes]
-        caveat = f", with {counted(len(self.warnings), 'warning')}" if self.warnings else ""
-        return "\n".join([*lines, f"No faults for {', '.join(self.revisions)}{caveat}."])
+            lines.append(Line(say("Optional, and not given: {tables}.", tables=listed(self.absent))))
+        lines += [Line(say("WARNING {warning}", warning=warning)) for warning in self.warnings]
+        lines += [Line(say("Note: {note}", note=note)) for note in self.notes]
+        template = "No faults for {revisions}, with {warnings}." if self.warnings else "No faults for {revisions}."
+        verdict = say(template, revisions=listed(self.revisions), warnings=counted(len(self.warnings), "warning"))
+        return [*lines, *extent_lines(self.scope), *(gap_lines(self.scope) or [Line(verdict)])]
+
+    def __str__(self) -> str:
+        return as_plain_text(self.lines())
 
 
-def _how_read(account: Account) -> list[str]:
-    lines = [f"{account.table}: {counted(account.rows, 'row')} from {account.source}", f"  {'; '.join(account.how)}"]
-    if renamed := [f"`{header}` as {name}" for name, header in account.headers.items() if header != name]:
-        lines.append(f"  read {', '.join(renamed)}")
+def _how_read(account: Account) -> list[Line]:
+    heading = say(
+        "{table}: {rows} from {source}", table=account.table, rows=counted(account.rows, "row"), source=account.source
+    )
+    lines = [Line(heading), Line(listed(account.how, "; "), depth=1)]
+    renamed = {name: header for name, header in account.headers.items() if header != name}
+    if pairs := listed(say("`{header}` as {name}", header=header, name=name) for name, header in renamed.items()):
+        lines.append(Line(say("read {headers}", headers=pairs), depth=1))
     return lines
 
 
 def check(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> CheckedSnapshot:
     """Say how each table is read, or raise InputError with the faults for which a run would be refused."""
     library, tables, chosen = request(ruleset, snapshot, **options)
-    rules, notes, accounts = library.ruleset(ruleset), [], dict[tuple[str, str], Account]()
-    reckoning = Reckoning(tables, rules.judged_by)
-    declared: dict[str, str] = {}
+    rules = library.ruleset(ruleset)
     if rules.judged_by == "now" and chosen.at is None:
-        programs = [program_for(library, rules.revision(chosen.revision) if chosen.revision else rules.latest)]
-        inputs_of(programs[0], tables, run_by=programs)
-        reckoning.add_files(programs[0])
-        accounts = {(account.table, account.source): account for account in tables.accounts}
-        notes = ["Without --at, only the files were checked, not what the rules refuse."]
-    else:
-        programs, run = [], prepare(library, ruleset, tables, chosen)
-        drafts_asked_for(run)
-        for batch in accepted(run):
-            raised = alerts.raised(run.evaluation(batch), batch.program.warnings)
-            for code, message, _ in raised.unique("code", keep="first", maintain_order=True).rows():
-                declared.setdefault(code, message)
-            reckoning.add(run.evaluation(batch))
-            programs.append(batch.program)
-            accounts |= {(account.table, account.source): account for account in tables.accounts}
-    given = {account.table for account in accounts.values()}
+        return _files_alone(
+            program_for(library, rules.revision(chosen.revision) if chosen.revision else rules.latest), tables
+        )
+    run = execute(library, ruleset, tables, chosen)
+    is_shown = pl.col("clauses").is_null() | pl.col("code").is_first_distinct()
+    warnings = [f"{code}: {message}" for code, message, _ in run.tables["warnings"].filter(is_shown).rows()]
+    programs = [batch.program for batch in run.batches]
+    labels = list(dict.fromkeys(label_of(library, program.revisions[0]) for program in programs))
+    absent = _absent(programs, run.accounts)
+    return CheckedSnapshot(ruleset, labels, run.accounts, absent, tables.notes, warnings, run.row_counts, run.scope)
+
+
+def _files_alone(program: Program, tables: Snapshot) -> CheckedSnapshot:
+    """Check the files of a rule set that cannot run without an instant."""
+    library, revision = program.library, program.revisions[0]
+    reckoning = Reckoning(tables, library.ruleset(revision.ruleset))
+    inputs_of(program, tables, run_by=[program])
+    reckoning.add_files(program)
+    note = say("Without {at}, only the files were checked, not what the rules refuse.", at=Option("at"))
     return CheckedSnapshot(
-        ruleset,
-        tuple(dict.fromkeys(label_of(library, program.revisions[0]) for program in programs)),
-        tuple(accounts.values()),
-        tuple(dict.fromkeys(name for program in programs for name in program.inputs if name not in given)),
-        (*tables.notes, *notes),
-        tuple(f"{code}: {message}" for code, message in [*reckoning.doubts, *declared.items()]),
+        revision.ruleset,
+        [label_of(library, revision)],
+        tables.accounts,
+        _absent([program], tables.accounts),
+        [*tables.notes, note],
+        [f"{code}: {message}" for code, message in reckoning.doubts],
         reckoning.row_counts,
+        reckoning.scope([], Tables(), []),
     )
+
+
+def _absent(programs: list[Program], accounts: list[Account]) -> list[str]:
+    given = {account.table for account in accounts}
+    return list(dict.fromkeys(name for program in programs for name in program.inputs if name not in given))

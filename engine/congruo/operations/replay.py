@@ -12,6 +12,7 @@ from congruo.evaluation.runs.execution import execute
 from congruo.evaluation.runs.planning import Batch, plan
 from congruo.evaluation.runs.results import Tables
 from congruo.evaluation.runs.run import Run, prepare
+from congruo.messages import Option, say
 from congruo.rulesets.model import Replay
 from congruo.running.request import RunOptions, request
 from congruo.snapshots.sources import Sources
@@ -42,7 +43,9 @@ def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Ru
 def _declared(run: Run, batch: Batch) -> Replay:
     if not batch.program.replay:
         hint = "A revision declares them under `replay:`."
-        raise UsageError(Problem("usage", f"{run.ruleset.name} has no checks to replay.", hint=hint))
+        raise UsageError(
+            Problem("usage", say("{ruleset} has no checks to replay.", ruleset=run.ruleset.name), hint=hint)
+        )
     return batch.program.replay
 
 
@@ -53,7 +56,7 @@ def _checks(run: Run) -> list[list[ReplayCheck]]:
         for check in checks[0]:
             [then] = plan(run.library, run.ruleset, run.snapshot, replace(run.options, at=check.at))
             if then.program is not run.batches[0].program:
-                message = f"The checks up to --at fall under more than one revision of {run.ruleset.name}."
-                hint = "Choose one for all of them with --revision."
+                message = say("The checks fall under more than one revision of {ruleset}.", ruleset=run.ruleset.name)
+                hint = say("Choose one for all of them with {option}.", option=Option("revision"))
                 raise UsageError(Problem("across-revisions", message, hint=hint))
     return checks

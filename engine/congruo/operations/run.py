@@ -31,7 +31,7 @@ class Delivery(TypedDict, total=False):
 
 
 def assess(run: Run, **request: Unpack[RunRequest]) -> Assessment:
-    """The run's summary and tables. It has `passed` if nothing was corrected, rejected or short."""
+    """The run's summary and tables. It has `passed` if it is complete, and has no exception."""
     if not request.get("sensitivity"):
         return Assessment(run.passed, lambda: as_json(run), lambda: summary(run))
     from congruo.audit.comparison.sensitivity import sensitivity

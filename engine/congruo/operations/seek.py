@@ -7,8 +7,10 @@ from congruo.audit.seek.seeking import Toward, seek_in
 from congruo.audit.seek.wording import answer_lines
 from congruo.errors import Problem, UsageError, suggest
 from congruo.evaluation.runs.run import Run
+from congruo.messages import say
 from congruo.operations import Assessment
 from congruo.operations.explain import as_texts
+from congruo.output.scope import gap_lines
 from congruo.parameters import Parameter
 
 _SIDES = ("up", "down")
@@ -29,7 +31,11 @@ class SeekRequest(TypedDict, total=False):
 def seek(run: Run, **request: Unpack[SeekRequest]) -> Assessment:
     """The answer has `passed` if a value was found. No file is changed."""
     if (toward := request.get("toward")) not in (None, *_SIDES):
-        raise UsageError(Problem("usage", f"`{toward}` is not a side to search.", hint=suggest(str(toward), _SIDES)))
+        raise UsageError(
+            Problem(
+                "usage", say("`{toward}` is not a side to search.", toward=toward), hint=suggest(str(toward), _SIDES)
+            )
+        )
     keys = as_texts(request.get("keys"), run)
     answer = seek_in(run, request["vary"], request["until"], keys, run.options.progress, toward)
-    return Assessment(answer.value is not None, answer.to_dict, lambda: answer_lines(answer))
+    return Assessment(answer.value is not None, answer.to_dict, lambda: [*answer_lines(answer), *gap_lines(run.scope)])

@@ -11,8 +11,9 @@ from congruo.errors import Problem, UsageError, suggest
 from congruo.evaluation.runs.results import Tables
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain_column
+from congruo.messages import say
 from congruo.output.manifest import manifest
-from congruo.output.publishing import Writer, publish, with_listing
+from congruo.output.publishing import Writer, with_listing
 
 FORMATS = ("csv", "json", "parquet", "xlsx")
 WORKBOOK = "results.xlsx"
@@ -39,12 +40,18 @@ def as_json(run: Run) -> dict[str, Any]:
 
 def check_format(format: str, locale: str | None = None) -> None:
     if format not in FORMATS:
-        raise UsageError(Problem("unknown-format", f"`{format}` is not a format.", hint=suggest(format, FORMATS)))
+        raise UsageError(
+            Problem("unknown-format", say("`{format}` is not a format.", format=format), hint=suggest(format, FORMATS))
+        )
     if locale not in _DIALECTS:
         hint = "Write `it` for Italian Excel, or leave it out."
-        raise UsageError(Problem("unknown-format", f"`{locale}` is not a locale.", hint=hint))
+        raise UsageError(Problem("unknown-format", say("`{locale}` is not a locale.", locale=locale), hint=hint))
     if locale and format in ("json", "parquet"):
-        raise UsageError(Problem("usage", f"A locale applies to CSV, not to {format}.", hint="Leave one of them out."))
+        raise UsageError(
+            Problem(
+                "usage", say("A locale applies to CSV, not to {format}.", format=format), hint="Leave one of them out."
+            )
+        )
 
 
 def table_writers(
@@ -70,11 +77,6 @@ def table_writers(
             raise OSError(str(cause).splitlines()[0].rpartition("IO error: ")[2]) from None
 
     return {f"{name}.{format}": partial(write, name) for name in source}
-
-
-def write_run(run: Run, folder: Path, format: str, locale: str | None, overwrite: bool = False) -> None:
-    """Write each table and `run.json`: all of them or none."""
-    publish(folder, run_writers(run, format, locale), run.files, overwrite)
 
 
 def run_writers(run: Run, format: str, locale: str | None = None) -> dict[str, Writer]:

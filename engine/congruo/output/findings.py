@@ -5,6 +5,7 @@ import polars as pl
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
+from congruo.messages import say
 from congruo.rulesets.loading.library import Clause
 from congruo.rulesets.model import Finding
 from congruo.trace.reasons import Reasons
@@ -44,7 +45,7 @@ def marked(run: Run, code: str, ids: list[str]) -> str:
     assumed = [run.library.clauses[id].is_assumption for id in ids if id in run.library.clauses]
     if not any(assumed):
         return code
-    return f"{code} (our assumption)" if all(assumed) else f"{code} (partly our assumption)"
+    return say("{code} (our assumption)" if all(assumed) else "{code} (partly our assumption)", code=code)
 
 
 def reasons_by_row(run: Run) -> dict[str, dict[int, str]]:

@@ -13,6 +13,7 @@ import xlsxwriter
 from congruo.errors import Problem, UsageError
 from congruo.language.values import Value, plain
 from congruo.language.zones import time_zone
+from congruo.messages import counted, listed, say
 from congruo.output.publishing import Writer
 from congruo.output.workbook import DIGITS, MAX_NAME, MAX_ROWS
 from congruo.rulesets.model import Field, Input
@@ -25,14 +26,14 @@ _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"}
 _OPTIONAL_HEADER = {"bold": True, "bg_color": "#DCE4EF"}
 _FORMATS = {"date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm:ss", "clock": "[hh]:mm", "fraction": "0.00######%"}
 _KINDS = {
-    "text": "Text",
-    "integer": "A whole number",
-    "number": "A number",
-    "fraction": "A share, such as 22%",
-    "yes/no": "Yes or no",
-    "date": "A date",
-    "time": "A date and a local time",
-    "clock": "A time of day",
+    "text": "Text.",
+    "integer": "A whole number.",
+    "number": "A number.",
+    "fraction": "A share, such as 22%.",
+    "yes/no": "Yes or no.",
+    "date": "A date.",
+    "time": "A date and a local time.",
+    "clock": "A time of day.",
 }
 
 
@@ -46,7 +47,9 @@ class BlankSheet(NamedTuple):
 
 def form_writer(title: str, forms: Sequence[BlankSheet], zone: str) -> Writer:
     for name in (form.spec.name for form in forms if len(form.spec.name) > MAX_NAME):
-        message = f"A sheet's name may have {MAX_NAME} characters, and `{name}` has more."
+        message = say(
+            "A sheet's name may have {max_name} characters, and `{name}` has more.", max_name=MAX_NAME, name=name
+        )
         raise UsageError(Problem("too-large", message, hint="Write the template as a folder."))
 
     def write(path: Path) -> None:
@@ -136,14 +139,14 @@ def _choices(field: Field) -> list[str]:
 
 
 def _note(field: Field, zone: str) -> str:
-    kind = f"One of {', '.join(_choices(field))}" if field.type.codes else _KINDS[field.kind]
+    kind = say("One of {codes}.", codes=listed(_choices(field))) if field.type.codes else _KINDS[field.kind]
+    sentences = [field.says, kind]
     if field.type.symbol:
-        kind += f" in {field.type.symbol}"
+        sentences.append(say("Its unit is {unit}.", unit=field.type.symbol))
     if field.kind == "number" and field.type.places:
-        kind += f", with at most {field.type.places} decimal places"
-    sentences = [field.says, f"{kind}."]
+        sentences.append(say("It has at most {places}.", places=counted(field.type.places, "decimal place")))
     if field.default is not None:
-        sentences.append(f"Empty means {plain(field.default, zone)}.")
+        sentences.append(say("Empty means {default}.", default=plain(field.default, zone)))
     elif field.type.optional:
         sentences.append("May be empty.")
     return "\n".join(filter(None, sentences))

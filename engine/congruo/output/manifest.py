@@ -6,6 +6,7 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
+from congruo.evaluation.accounting.scope import ScopeData
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
 from congruo.rulesets.identity.standing import StandingData, standing_of
@@ -40,6 +41,7 @@ class Manifest(TypedDict):
     conventions: dict[str, str | None]
     calendars: dict[str, dict[str, str]]
     notes: list[str]
+    scope: ScopeData
     row_counts: dict[str, ReadRows]
     rows: dict[str, int]
     units: dict[str, dict[str, str]]
@@ -73,6 +75,7 @@ def manifest(run: Run) -> Manifest:
         "conventions": asdict(run.snapshot.conventions),
         "calendars": run.calendars,
         "notes": run.notes,
+        "scope": run.scope.to_dict(),
         "row_counts": {
             name: {"read": count.read, "left_out": count.left_out} for name, count in run.row_counts.items()
         },

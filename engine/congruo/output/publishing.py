@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from congruo import system
 from congruo.codes import Code
 from congruo.errors import Cell, Problem, UsageError
+from congruo.messages import Option, listed, say
 from congruo.output import ownership
 from congruo.system.files import is_device_name, reason
 
@@ -145,7 +146,7 @@ def _check_not_reserved(path: Path) -> None:
     if system.is_windows():
         for part in path.parts:
             if is_device_name(part):
-                raise _refusal("unwritable", path, f"Windows reserves the name `{part}` for a device.")
+                raise _refusal("unwritable", path, say("Windows reserves the name `{part}` for a device.", part=part))
 
 
 def _check_replaceable(path: Path, protected: set[_Identity]) -> None:
@@ -208,7 +209,9 @@ def _refuse_what_is_not_ours(stage: Path, writers: Mapping[str, Writer], checksu
 
     existing = (name for name in {**checksums, **writers} if (stage.parent / name).is_file())
     message = "This file would be lost. congruo did not write it, or it has been changed since, or it is a record."
-    hint = "Write elsewhere, or move it away. To replace it all the same, add --overwrite."
+    hint = say(
+        "Write elsewhere, or move it away. To replace it all the same, add {option}.", option=Option("overwrite")
+    )
     foreign = [stage.parent / name for name in existing if not is_ours(name)]
     if foreign:
         raise UsageError(*(Problem("overwrite", message, Cell(str(path)), hint) for path in foreign))
@@ -257,8 +260,10 @@ def _move_back(moves: list[_Move], stages: Iterable[Path]) -> None:
         for folder in kept:
             with suppress(OSError):
                 folder.with_name("keep").touch()
-        message = f"The earlier files cannot be put back: {reason(cause)}."
-        raise UsageError(Problem("unwritable", message, hint=f"They are in {', '.join(map(str, kept))}.")) from None
+        message = say("The earlier files cannot be put back: {reason}.", reason=reason(cause))
+        raise UsageError(
+            Problem("unwritable", message, hint=say("They are in {names}.", names=listed(map(str, kept))))
+        ) from None
 
 
 def _identity(path: Path) -> _Identity:
@@ -281,7 +286,7 @@ def _writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as cause:
-        message = f"Cannot write here: {reason(cause)}."
+        message = say("Cannot write here: {reason}.", reason=reason(cause))
         raise UsageError(Problem("unwritable", message, Cell(str(path)), "Nothing was written or replaced.")) from None
 
 

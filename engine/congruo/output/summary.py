@@ -1,53 +1,44 @@
 """A run on one screen: what changed and why, what was assumed, and which rules said so."""
 
-from textwrap import wrap
-
 import polars as pl
 
+from congruo.evaluation.accounting.scope import NOT_JUDGED, NOTHING_JUDGED
 from congruo.evaluation.runs.outputs import INDEX, SIZE, UNIT
 from congruo.evaluation.runs.run import Run
 from congruo.language.money import ROUNDED, figure, with_money
 from congruo.language.tree import Ref
 from congruo.language.values import plain
-from congruo.messages import counted, printable
+from congruo.messages import Message, counted, listed, say
 from congruo.output.findings import caveat, column_units, marked
-from congruo.output.terminal import Line, clipped, origin, table_lines
+from congruo.output.scope import extent_lines, gap_texts, incomplete_text
+from congruo.output.terminal import WIDTH, Line, clipped, origin, table_lines, with_readings
 from congruo.rulesets.identity.standing import standings_text
 from congruo.rulesets.model import Cases, Finding
 from congruo.trace.tree import cited
 
-HEIGHT, WIDTH = 22, 100
+HEIGHT = 22
 _MOST_DOUBTS = 20
+_ROOM = [(8, 4, 6), (5, 3, 6), (3, 2, 5), (3, 1, 5), (5, 0, 5), (3, 0, 4), (2, 0, 4), (0, 0, 4), (0, 0, 0)]
+"""Ever tighter layouts: the example rows of the first finding, those of each other finding, and the most reasons."""
 
 
 def summary(run: Run) -> list[Line]:
-    """Example rows go first when space runs out, then the lines of reasons."""
+    """Fit a run on one screen. Example rows go first when space runs out, then the lines of reasons."""
     findings = [(name, run.findings[name]) for name, rows in run.found.items() if len(rows)]
-    tail = [*_warnings(run), *_rows_read(run), *_basis(run)]
+    head = [_title(run), *_gaps(run)]
+    tail = [*_warnings(run, are_gaps=False), *extent_lines(run.scope), *_rows_read(run), *_basis(run)]
     reasons = {name: reasons_of(run, name) for name, _ in findings}
     headings = {name: _heading(run, name, finding) for name, finding in findings}
     lines: list[Line] = []
-    for first, others, listed in [
-        (8, 4, 6),
-        (5, 3, 6),
-        (3, 2, 5),
-        (3, 1, 5),
-        (5, 0, 5),
-        (3, 0, 4),
-        (2, 0, 4),
-        (0, 0, 4),
-        (0, 0, 0),
-    ]:
-        lines = [_title(run)]
+    for first, others, most_reasons in _ROOM:
+        lines = list(head)
         for n, (name, heading) in enumerate(headings.items()):
-            lines += _finding(run, name, heading, reasons[name], listed, others if n else first)
+            lines += _finding(run, name, heading, reasons[name], most_reasons, others if n else first)
         lines += (_history(run) if run.is_replay else _all_clear(run)) + tail
-        if len(lines) <= HEIGHT:
+        if sum(len(line.printed()) for line in lines) <= HEIGHT:
             break
     if any(ROUNDED in line.text for line in lines):
-        lines.append(
-            Line(f"{ROUNDED} marks an amount that is rounded to the cent. The files have every digit.", "quiet")
-        )
+        lines.append(Line("≈ marks an amount that is rounded to the cent. The files have every digit.", "quiet"))
     return lines
 
 
@@ -62,14 +53,22 @@ def largest(run: Run, name: str, count: int) -> pl.DataFrame:
 
 
 def headline(run: Run, name: str) -> str:
+    """Count a finding's rows and add up their sizes. A sum that lacks a part is never called the whole."""
     finding, found = run.findings[name], run.found[name]
-    total = run.tables.height(finding.output)
-    text = f"{len(found):,} of {total:,} {finding.note.says}"
     sizes = [
         f"{figure(plain(part[SIZE].sum(), run.ruleset.zone), unit)} {unit}".rstrip()
         for (unit,), part in found.drop_nulls().group_by(UNIT, maintain_order=True)
     ]
-    return f"{text} ({' and '.join(sizes)} in all)" if sizes else text
+    if not sizes:
+        template = "{count:,} of {total:,} {what}"
+    elif found[SIZE].has_nulls():
+        template = "{count:,} of {total:,} {what} ({sizes} in the {sized:,} that have a size)"
+    elif not run.scope.is_complete:
+        template = "{count:,} of {total:,} {what} ({sizes} in what was judged)"
+    else:
+        template = "{count:,} of {total:,} {what} ({sizes} in all)"
+    counts = {"count": len(found), "total": run.tables.height(finding.output), "sized": found[SIZE].count()}
+    return say(template, **counts, what=finding.note.says, sizes=listed(sizes, " and "))
 
 
 def reasons_of(run: Run, name: str) -> list[tuple[str, int, list[str]]]:
@@ -125,29 +124,31 @@ def _leading_first(lists: list[list[str]]) -> dict[str, None]:
 
 
 def _title(run: Run) -> Line:
-    days = sorted(day for batch in run.batches for day in batch.days)
-    parts = [f"{run.ruleset.name}: {run.ruleset.manifest['title']}"]
-    parts += [f"{days[0]} to {days[-1]}" if days[1:] else str(days[0])] if days else []
-    parts += [f"at {plain(run.options.at, run.ruleset.zone)}"] if run.options.at else []
-    return Line(", ".join(parts), "quiet")
+    days, parts = run.days, [f"{run.ruleset.name}: {run.ruleset.manifest['title']}"]
+    if days:
+        parts.append(say("{first} to {last}", first=days[0], last=days[-1]) if days[1:] else str(days[0]))
+    if run.options.at:
+        parts.append(say("at {instant}", instant=plain(run.options.at, run.ruleset.zone)))
+    return Line(listed(parts), "quiet")
 
 
 def _heading(run: Run, name: str, finding: Finding) -> str:
     basis = caveat(run, finding)
-    return f"{headline(run, name)}, resting on {basis}" if basis else headline(run, name)
+    return listed([headline(run, name), say("resting on {basis}", basis=basis) if basis else ""])
 
 
 def _finding(
-    run: Run, name: str, heading: str, reasons: list[tuple[str, int, list[str]]], listed: int, rows: int
+    run: Run, name: str, heading: str, reasons: list[tuple[str, int, list[str]]], most_reasons: int, rows: int
 ) -> list[Line]:
     lines = [Line(heading, "heading")]
-    if len(reasons) <= listed and any(cites for _, _, cites in reasons):
+    if len(reasons) <= most_reasons and any(cites for _, _, cites in reasons):
+        width = len(f"{reasons[0][1]:,}")
         for code, count, cites in reasons:
             citations = cited([run.library.clauses[id] for id in cites])
-            lines.append(Line(clipped(f"  {count:>{len(f'{reasons[0][1]:,}')},} {code:<22} {citations}", WIDTH + 20)))
+            lines.append(Line(clipped(f"{count:>{width},} {code:<22} {citations}", WIDTH + 18), depth=1))
     elif reasons:
-        counts = ", ".join(f"{count:,} {marked(run, code, cites)}" for code, count, cites in reasons)
-        lines = [Line(clipped(f"{heading}: {counts}", WIDTH + 20), "heading")]
+        counts = listed(listed([f"{count:,}", marked(run, code, cites)], " ") for code, count, cites in reasons[:8])
+        lines = [Line(listed([heading, listed([counts, "..." if reasons[8:] else ""])], ": "), "heading")]
     if rows:
         lines += _example_rows(run, name, rows)
     return lines
@@ -157,78 +158,92 @@ def _example_rows(run: Run, name: str, count: int) -> list[Line]:
     """A last line counts the rows that are left out. A single one takes no more room than that line, and is shown."""
     finding, total = run.findings[name], len(run.found[name])
     shown = largest(run, name, total if total == count + 1 else count)[list(finding.show)]
-    lines = table_lines(shown, run.ruleset.zone, "    ", column_units(run, finding.output))
-    if total > len(shown):
-        lines.append(Line(f"    and {total - len(shown):,} more"))
-    return lines
+    return [
+        *table_lines(shown, run.ruleset.zone, "    ", column_units(run, finding.output)),
+        *_more(total - len(shown)),
+    ]
+
+
+def _more(count: int) -> list[Line]:
+    return [Line(say("and {count:,} more", count=count), depth=2)] if count > 0 else []
 
 
 def _history(run: Run) -> list[Line]:
-    """A replay: how much each check changed."""
+    """Say how much each check of a replay changed."""
     from congruo.evaluation.replays.history import CHECK  # a plain run starts sooner without it
 
     history, plan = run.tables["history"], run.batches[-1].program.replay
     counts = history.group_by(CHECK, maintain_order=True).agg(changes=pl.len())
-    clauses = cited([run.library.clauses[id] for id in plan.note.cites]) if plan else ""
+    template = "{rows:,} rows of history, from {checks:,} checks that changed something"
     return [
-        Line(f"{len(history):,} rows of history, from {len(counts):,} checks that changed something", "heading"),
-        Line(f"  {clauses}"),
+        Line(say(template, rows=len(history), checks=len(counts)), "heading"),
+        Line(cited([run.library.clauses[id] for id in plan.note.cites]) if plan else "", depth=1),
         *table_lines(counts.head(6), run.ruleset.zone, "    "),
-        *([Line(f"    and {len(counts) - 6:,} more")] if len(counts) > 6 else []),
+        *_more(len(counts) - 6),
     ]
 
 
 def _all_clear(run: Run) -> list[Line]:
+    """Say what was not found. Over a gap, that is no heading and no all-clear."""
     lines = [
-        Line(f"0 of {run.tables.height(finding.output):,} {finding.note.says}", "heading")
+        Line(headline(run, name), "heading" if run.scope.is_complete else "plain")
         for name, finding in run.findings.items()
         if name in run.found and finding.strict and not len(run.found[name]) and run.tables.height(finding.output)
     ]
-    if lines or any(map(len, run.found.values())):
+    if lines or any(map(len, run.found.values())) or not run.scope.is_complete:
         return lines
-    heights = {name: run.tables.height(name) for name in run.tables}
-    warned = heights.pop("warnings")
-    sizes = ", ".join(f"{height:,} {name}" for name, height in heights.items() if height)
-    verdict = f"Nothing to report but {counted(warned, 'warning')}" if warned else "Nothing to report"
-    return [Line(f"{verdict}: {sizes or 'no rows'}.", "heading")]
+    if warned := run.tables.height("warnings"):
+        return [Line(say("Nothing to report but {warnings}.", warnings=counted(warned, "warning")), "heading")]
+    return [Line("Nothing to report.", "heading")]
 
 
-def _warnings(run: Run) -> list[Line]:
-    """Each doubt about the snapshot is shown. A warning of the rules, which may fit every row, is shown once
-    for each set of clauses that it rests on.
-    """
-    texts = []
+def _gaps(run: Run) -> list[Line]:
+    """Most gaps are warnings too, and are shown as those, with what they rest on."""
+    if run.scope.is_complete:
+        return []
+    others = (gap for gap in run.scope.gaps if gap.code in (NOT_JUDGED, NOTHING_JUDGED))
+    lines = [Line(text, "warning", 1, "wrap") for gap in others for text in gap_texts(gap)]
+    return [Line(incomplete_text(run.scope), "warning"), *lines, *_warnings(run, are_gaps=True)]
+
+
+def _warnings(run: Run, *, are_gaps: bool) -> list[Line]:
+    """Show each doubt about the snapshot. A warning of the rules may fit every row, so only its first is shown."""
+    lines, gaps = [], {gap.code: gap for gap in run.scope.gaps}
     for (code, clauses), rows in run.tables["warnings"].group_by("code", "clauses", maintain_order=True):
-        shown = rows["message"].head(_MOST_DOUBTS if clauses is None else 1)
-        times = f" ({len(rows):,} times)" if len(rows) > len(shown) else ""
+        if (code in gaps) != are_gaps:
+            continue
+        messages = rows["message"]
+        if are_gaps and any(gap.code == code for gap in run.scope.expected):
+            messages = messages.filter(messages.str.contains_any(list(gaps[code].messages)))
+        shown = messages.head(_MOST_DOUBTS if clauses is None else 1)
+        template = (
+            "WARNING {code} ({count:,} times): {message}" if len(messages) > len(shown) else "WARNING {code}: {message}"
+        )
         name = marked(run, code, (clauses or "").split(";"))
-        texts += [f"WARNING {name}{times}: {with_money(message)}" for message in shown]
-    return [Line(line, "warning") for text in texts for line in _wrapped(text)]
+        for message in shown:
+            text = say(template, code=name, count=len(messages), message=with_money(clipped(message, 360)))
+            lines.append(Line(text, "warning", fit="wrap"))
+    return lines
+
+
+def rows_read_text(run: Run) -> Message:
+    tables = []
+    for name, count in run.row_counts.items():
+        template = "{table} {count:,} (no part: {reasons})" if count.left_out else "{table} {count:,}"
+        tables.append(say(template, table=name, count=count.read, reasons=count.reasons))
+    return say("Rows read: {tables}.", tables=listed(tables))
 
 
 def _rows_read(run: Run) -> list[Line]:
-    tables = []
-    for name, count in run.row_counts.items():
-        idle = f" (no part: {count.reasons})" if count.left_out else ""
-        tables.append(f"{name}\N{NO-BREAK SPACE}{count.read:,}{idle}")
-    lines = wrap(f"Rows read: {', '.join(tables)}.", WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-    return [Line(line.replace("\N{NO-BREAK SPACE}", " "), "quiet") for line in lines] if tables else []
+    return [Line(rows_read_text(run), "quiet", fit="wrap")] if run.row_counts else []
 
 
 def _basis(run: Run) -> list[Line]:
-    notes = run.notes[:2]
+    notes = [with_money(clipped(note, 360)) for note in run.notes[:2]]
     if len(run.notes) > 2:
-        notes.append(f"{len(run.notes) - 2:,} more notes are in run.json.")
-    readings = "".join(f"; {name}={choice}" for name, choice in run.readings.items())
-    rules = f"{origin(run.library)}: {', '.join(run.labels)}{readings}."
-    rules += f" {printable(standings_text(run.library, run.revisions))}"
-    return [Line(line) for note in notes for line in _wrapped(f"Note: {with_money(note)}")] + [
-        Line(line, "quiet")
-        for line in wrap(rules, WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+        notes.append(say("{count:,} more notes are in run.json.", count=len(run.notes) - 2))
+    rules = say("{origin}: {rules}.", origin=origin(run.library), rules=with_readings(run.labels, run.readings))
+    return [
+        *(Line(say("Note: {note}", note=note), fit="wrap") for note in notes),
+        Line(listed([rules, standings_text(run.library, run.revisions)], " "), "quiet", fit="wrap"),
     ]
-
-
-def _wrapped(text: str) -> list[str]:
-    return wrap(
-        clipped(text, 1000), WIDTH, subsequent_indent="  ", max_lines=4, placeholder=" …", break_on_hyphens=False
-    )

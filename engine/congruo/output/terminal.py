@@ -8,7 +8,7 @@ import polars as pl
 
 from congruo.language.money import figure
 from congruo.language.values import plain_column
-from congruo.messages import FOR_PROGRAMS, Phrasing, printable
+from congruo.messages import FOR_PROGRAMS, Message, Phrasing, listed, printable, say
 from congruo.rulesets.loading.library import Library
 
 CELL, WIDTH = 28, 100
@@ -54,7 +54,7 @@ def clipped(text: str, width: int) -> str:
 
 
 def origin(library: Library) -> str:
-    return "Bundled rules" if library.is_bundled else f"Rules of {printable(library.root)}"
+    return "Bundled rules" if library.is_bundled else say("Rules of {folder}", folder=library.root)
 
 
 def table_lines(
@@ -70,3 +70,13 @@ def table_lines(
         columns.append([cell.rjust(width) if column.dtype.is_numeric() else cell.ljust(width) for cell in cells])
     rows = [(indent + "  ".join(cells)).rstrip() for cells in zip(*columns, strict=True)]
     return [Line(text, "plain" if n else "quiet") for n, text in enumerate(rows)]
+
+
+def with_readings(revisions: Iterable[str], readings: Mapping[str, str]) -> Message:
+    """List some revisions, and then the choice of each switchable reading."""
+    return listed([listed(revisions), *(f"{name}={choice}" for name, choice in readings.items())], "; ")
+
+
+def and_more(count: int, depth: int) -> list[Line]:
+    """Return the line that counts what a list leaves out, or no line if it leaves out nothing."""
+    return [Line(say("... and {count:,} more", count=count), depth=depth)] if count > 0 else []

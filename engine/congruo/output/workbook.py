@@ -22,8 +22,10 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.money import ROUNDED, figure, is_money
 from congruo.language.values import Value, plain, plain_column
 from congruo.language.zones import time_zone
+from congruo.messages import say
 from congruo.output.findings import column_units, reasons_by_row
 from congruo.output.publishing import Writer
+from congruo.output.scope import extent_texts, gap_lines
 from congruo.rulesets.identity.standing import sourcing_of, standings_text
 
 # What Excel holds.
@@ -50,7 +52,8 @@ class SheetView:
 def run_workbook_writer(run: Run) -> Writer:
     reasons = reasons_by_row(run)
     layouts = {name: SheetView(set(), column_units(run, name), reasons.get(name)) for name in run.tables}
-    facts = [("rule set", run.ruleset.name), ("at", plain(run.options.at, run.ruleset.zone))]
+    facts: list[tuple[str, str]] = [("rule set", run.ruleset.name), ("at", plain(run.options.at, run.ruleset.zone))]
+    facts += [("scope", text) for text in (*(line.text for line in gap_lines(run.scope)), *extent_texts(run.scope))]
     facts += [("revision", f"{each.ruleset} {each.id} ({sourcing_of(run.library, each)})") for each in run.revisions]
     facts.append(("standing", standings_text(run.library, run.revisions)))
     facts += [("reading", f"{name} = {choice}") for name, choice in run.readings.items()]
@@ -58,7 +61,9 @@ def run_workbook_writer(run: Run) -> Writer:
     for name, finding in run.findings.items():
         if finding.strict and name in run.found:
             layouts[finding.output].shaded.update(run.found[name][INDEX])
-            facts.append((f"shaded in {finding.output}", f"{finding.note.says}: {len(run.found[name]):,}"))
+            facts.append(
+                (say("shaded in {output}", output=finding.output), f"{finding.note.says}: {len(run.found[name]):,}")
+            )
     return workbook_writer(run.tables, run.ruleset.zone, layouts, [fact for fact in facts if fact[1]])
 
 
@@ -68,7 +73,12 @@ def workbook_writer(
     """A sheet for each table. `facts` go on a last sheet, `about`."""
     for name in tables:
         if (height := tables.height(name)) > MAX_ROWS:
-            message = f"The table `{name}` has {height:,} rows, and a sheet holds {MAX_ROWS:,}."
+            message = say(
+                "The table `{name}` has {height:,} rows, and a sheet holds {max_rows:,}.",
+                name=name,
+                height=height,
+                max_rows=MAX_ROWS,
+            )
             raise UsageError(Problem("too-large", message, hint=_OTHER_FORMATS))
 
     def fill(book: _Book) -> None:
@@ -150,7 +160,7 @@ class _Book:
         elif isinstance(value, int | Decimal):
             text = plain(value, self.zone)
             sheet.write_number(row, column, Decimal(text), self.style(_number_format(text, unit), is_marked))
-            return "" if _fits_a_double(text) else f"held to Excel's {DIGITS} digits, where CSV has them all"
+            return "" if _fits_a_double(text) else "held to Excel's 15 digits, where CSV has them all"
         else:
             sheet.write_string(row, column, plain(value, self.zone), self.style(None, is_marked))
             return "in italics, as text, since Excel would change some values"
@@ -209,6 +219,9 @@ def _check_texts(name: str, part: pl.DataFrame, before: int) -> None:
     for column in part.select(pl.col(pl.String)):
         for index in (column.str.len_bytes() > MAX_TEXT).arg_true():
             if len(column[index].encode("utf-16-le")) // 2 > MAX_TEXT:
-                message = f"This text is longer than the {MAX_TEXT:,} characters that a workbook's cell holds."
+                message = say(
+                    "This text is longer than the {max_text:,} characters that a workbook's cell holds.",
+                    max_text=MAX_TEXT,
+                )
                 place = Cell(name, before + index + 2, column.name)
                 raise UsageError(Problem("too-large", message, place, "Write csv, json or parquet."))

@@ -115,6 +115,9 @@ class Dependencies:
             formulas += on_rows(chart.table, chart.along, *chart.for_each.values(), *chart.series.values())
         if program.replay:
             formulas += on_rows(program.replay.checks.table, program.replay.checks.time)
+        for daily in program.every_day.values():
+            for table, columns in filter(None, (daily.expected, daily.excusing)):
+                formulas += on_rows(table, *columns.values())
         yield from self.reads(formulas)
         for alerts in (program.refusals, program.warnings, program.notes):
             for alert in alerts.values():

@@ -243,6 +243,23 @@ class Alert(NamedTuple):
     is_gap: bool = False
 
 
+class NamedDays(NamedTuple):
+    """A table, with the columns of its names and then that of its day."""
+
+    table: str
+    columns: dict[str, Ref]
+
+
+class Daily(NamedTuple):
+    """Data that a whole snapshot has on every day. The rows of `excusing` show that an absence is no gap."""
+
+    note: Note
+    expected: NamedDays
+    excusing: NamedDays | None
+    message: Template
+    hint: str
+
+
 class Output(NamedTuple):
     note: Note
     table: str
@@ -349,6 +366,7 @@ class Program:
     refusals: dict[str, Alert] = field(default_factory=dict)
     warnings: dict[str, Alert] = field(default_factory=dict)
     notes: dict[str, Alert] = field(default_factory=dict)
+    every_day: dict[str, Daily] = field(default_factory=dict)
     left_out: dict[str, Omission] = field(default_factory=dict)
     outputs: dict[str, Output] = field(default_factory=dict)
     findings: dict[str, Finding] = field(default_factory=dict)

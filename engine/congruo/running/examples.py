@@ -13,6 +13,7 @@ from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.execution import instant
 from congruo.evaluation.runs.planning import plan
 from congruo.language.values import plain_column
+from congruo.messages import say
 from congruo.output.publishing import Writer, publish, text_writer
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.folders import revision_paths
@@ -28,7 +29,7 @@ def example(ruleset: str, rules: RulesSource = None) -> tuple[Path, str | None]:
     at = open_library(rules).ruleset(ruleset).manifest.section("example").get("at")
     folder = rules_folder(rules) / ruleset / "example"
     if not folder.is_dir():
-        raise UsageError(Problem("missing-table", f"{ruleset} has no example.", Cell(str(folder))))
+        raise UsageError(Problem("missing-table", say("{ruleset} has no example.", ruleset=ruleset), Cell(str(folder))))
     return folder, at and str(at)
 
 

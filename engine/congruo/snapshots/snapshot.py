@@ -14,7 +14,7 @@ import polars as pl
 
 from congruo.errors import Cell, InputError
 from congruo.rulesets.model import Input
-from congruo.snapshots.faults import Faults
+from congruo.snapshots.faults import Faults, quoted
 from congruo.snapshots.joining import joined, refuse_duplicates, settle_repeats
 from congruo.snapshots.layouts.changes import refuse_absent_rows, substituted
 from congruo.snapshots.layouts.layout import NO_LAYOUT, Conventions, Layout
@@ -31,6 +31,7 @@ from congruo.snapshots.sources import WORKBOOKS, SnapshotSource, Sources
 from congruo.snapshots.strays import stray_questions
 from congruo.snapshots.table import Account, DayRows, FileTable, Only
 from congruo.snapshots.units import ledger_of, sampled
+from congruo.snapshots.unused import Unused, unnamed_tables, unused_in
 from congruo.system.threads import side_by_side
 
 _TINY = 500
@@ -77,6 +78,7 @@ class Snapshot:
         self.layout = layout
         self._source = SnapshotSource(self.source, self.conventions, layout)
         self.is_scenario = is_scenario
+        self.recorded_unused: list[Unused] | None = None
         self._noted: list[str] = []
         self._beside: dict[Path, str] = {}
         self._readings: dict[Path | None, list[_Reading]] = {}
@@ -117,6 +119,21 @@ class Snapshot:
     def unused(self, specs: Sequence[Input]) -> list[str]:
         """Name the files or sheets that may hold a table, and are none of these tables."""
         return [each.title for each in self._source.others(specs) if each.is_readable]
+
+    def unread(self, specs: Sequence[Input], accounts: Iterable[Account]) -> list[Unused]:
+        """List the data that is none of these tables, and the columns that their `accounts` left unread.
+
+        A record holds none of that data, so its snapshot is told what the run found.
+        """
+        if self.recorded_unused is not None:
+            return self.recorded_unused
+        headers = ((each.source, header) for each in accounts for header in each.ignored)
+        columns = [Unused("column", f"{quoted(header)} ({source})") for source, header in headers]
+        with self._source.reading():
+            return [*unused_in(self._source, specs, self.beside), *columns] if specs else []
+
+    def unnamed_tables(self, specs: Sequence[Input]) -> dict[str, list[str]]:
+        return unnamed_tables(self._source, specs)
 
     def digests(self) -> dict[str, str]:
         """Return the SHA-256 of each file that was read. Files of one name are numbered, as in `a.xml (2)`."""
@@ -167,7 +184,6 @@ class Snapshot:
     def load(self, specs: Iterable[Input], zone: str, only: Only = None) -> dict[str, LoadedTable]:
         """Return the typed tables. With `only`, a table that has that column keeps just the rows of those days."""
         specs, loaded, faults = list(specs), {}, Faults()
-        others = self._source.others(specs)
         notes, self.accounts = [], []
         by = only[0] if only else None
         self.joins |= {spec.name: Ledger() for spec in specs}
@@ -196,8 +212,6 @@ class Snapshot:
             faults.refuse()
         with printing_offers(self._source.layout_advice), saying_where(self._source.layout_advice):
             faults.refuse()
-        if others:
-            notes.append(self._source.note_ignored(others))
         self.notes, self._noted = [note for note in self.notes if note not in self._noted] + notes, notes
         return loaded
 

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from congruo.errors import Cell, InputError, Problem, suggest
 from congruo.language.source import Text
-from congruo.messages import Option, listed, plural, say
+from congruo.messages import Option, listed, say
 from congruo.rulesets.model import Input
-from congruo.snapshots.faults import quoted, refusal, some_named
+from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.headers import best_row
 from congruo.snapshots.layouts.layout import FILE_NAME, FILE_NAMES, NO_LAYOUT, Conventions, Layout, matches
 from congruo.snapshots.layouts.offers import OfferingProblem, table_offer
@@ -77,12 +77,12 @@ class SnapshotSource:
         self.source, self.encoding = source, conventions.encoding
         self.fingerprints: dict[Path, FileFingerprint] = {}
         self._unread_sheets: dict[Path, list[str]] = {}
-        self._entry_kind: Literal["file", "sheet", "table"] = "table"
+        self.entry_kind: Literal["file", "sheet", "table"] = "table"
         if isinstance(source, Path):
             with self.reading():
                 source.stat()
                 suffix = original(source).suffix.lower()
-                self._entry_kind = "file" if source.is_dir() else "sheet" if suffix in WORKBOOKS else "table"
+                self.entry_kind = "file" if source.is_dir() else "sheet" if suffix in WORKBOOKS else "table"
             if not self.is_folder and suffix not in (*WORKBOOKS, *DOCUMENTS):
                 message = "A snapshot is a folder of tables, a workbook, or a YAML or JSON document."
                 hint = "Name the folder that holds this file, or save it as one of those."
@@ -90,7 +90,7 @@ class SnapshotSource:
 
     @property
     def is_folder(self) -> bool:
-        return self._entry_kind == "file"
+        return self.entry_kind == "file"
 
     @cached_property
     def entries(self) -> list[TableSource]:
@@ -103,7 +103,7 @@ class SnapshotSource:
                 files = [each for each in sorted(path.iterdir()) if each.name[0] not in ".~" and not each.is_dir()]
                 return [self._entry(each) for each in files if not self._is_layout(each)]
             self._note(path)
-            if self._entry_kind == "sheet" or is_extract(path):
+            if self.entry_kind == "sheet" or is_extract(path):
                 book = _workbook(path)
                 return [TableSource(sheet, sheet, partial(book.grid, sheet)) for sheet in book.sheets]
             tables = tables_of(read_document(path, self.encoding), path.name)
@@ -173,15 +173,6 @@ class SnapshotSource:
         if isinstance(self.source, Path):
             return say("Save it as {file} and add {option}.", file=FILE_NAME, option=Option("layout", FILE_NAME))
         return say("Save it to a file and pass that as {option}.", option=Option("layout"))
-
-    def note_ignored(self, entries: Sequence[TableSource]) -> str:
-        """Return the note that names the entries that were not read."""
-        count, names = len(entries), some_named([each.title for each in entries])
-        return {
-            "file": plural(count, "Ignored the file {names}.", "Ignored the files {names}.", names=names),
-            "sheet": plural(count, "Ignored the sheet {names}.", "Ignored the sheets {names}.", names=names),
-            "table": plural(count, "Ignored the table {names}.", "Ignored the tables {names}.", names=names),
-        }[self._entry_kind]
 
     def find(self, spec: Input, specs: Sequence[Input]) -> list[TableSource]:
         """Return a table's files or sheets in order of name. Dated names count only where there is no plain one."""
@@ -304,7 +295,7 @@ class SnapshotSource:
                 "table": say(
                     "This table is not read, and ignoring it would be wrong if it holds `{table}`.", table=table
                 ),
-            }[self._entry_kind]
+            }[self.entry_kind]
             hint = listed([hint, say("If not, rename or move it.")], " ")
             raise refusal("near-miss", message, self._place(near.title), hint)
 
@@ -315,7 +306,7 @@ class SnapshotSource:
             "file": say("No file fits {pattern}, where the layout has `{table}`.", **values),
             "sheet": say("No sheet fits {pattern}, where the layout has `{table}`.", **values),
             "table": say("No table fits {pattern}, where the layout has `{table}`.", **values),
-        }[self._entry_kind]
+        }[self.entry_kind]
         if not spec.optional:
             hint = suggest(pattern, [each.title for each in others])
             raise InputError(Problem("missing-table", message, pattern.place, hint))
@@ -333,7 +324,7 @@ class SnapshotSource:
             "file": say("Add a file named {name}.", name=name),
             "sheet": say("Add a sheet named {name}.", name=name),
             "table": say("Add a table named {name}.", name=name),
-        }[self._entry_kind]
+        }[self.entry_kind]
         if books := [each.title for each in others if each.suffix in (*WORKBOOKS, *DOCUMENTS)]:
             other_way = say("If {file} holds the tables, name that file as the snapshot.", file=quoted(books[0]))
             return listed([hint, other_way], " ")
@@ -367,12 +358,17 @@ class SnapshotSource:
         return self._looking(lambda: entry.grid(spec).headers)
 
     def _looking(self, look: Callable[[], Sequence[str]]) -> Sequence[str]:
-        """Look into a file without counting it as an input. A file that cannot be read gives nothing."""
+        """A file that cannot be read gives nothing."""
+        with self.only_looking(), suppress(InputError, OSError):
+            return look()
+        return []
+
+    @contextmanager
+    def only_looking(self) -> Iterator[None]:
+        """A file that is opened meanwhile does not count as an input."""
         before = dict(self.fingerprints), dict(self._unread_sheets)
         try:
-            return look()
-        except (InputError, OSError):
-            return []
+            yield
         finally:
             self.fingerprints, self._unread_sheets = before
 
@@ -382,7 +378,7 @@ class SnapshotSource:
 
     def _place(self, title: str) -> Cell:
         if isinstance(self.source, Path) and not self.is_folder:
-            return Cell(f"{self.source.name}, {self._entry_kind} {title}")
+            return Cell(f"{self.source.name}, {self.entry_kind} {title}")
         return Cell(title)
 
     def _note(self, path: Path) -> None:

@@ -12,11 +12,10 @@ import polars as pl
 
 from congruo.errors import Cell, Problem, UsageError
 from congruo.language.money import is_amount
-from congruo.messages import Option, plural, say
+from congruo.messages import Option, say
 from congruo.rulesets.model import Input
 from congruo.snapshots.cells.evidence import DateEvidence, DecimalEvidence
 from congruo.snapshots.cells.parsing import typed
-from congruo.snapshots.faults import some_named
 from congruo.snapshots.layouts.layout import ENDS, PLAIN_TABLE, TableLayout
 from congruo.snapshots.loaded import PLACES, ROW, LoadedTable
 from congruo.snapshots.names import is_italian
@@ -130,16 +129,6 @@ class FileTable:
         headers = dict(self._provenance.headers)
         self.account = Account(spec.name, grid.label, rows, tuple(filter(None, how)), headers, tuple(ignored))
         self.notes: list[str] = []
-        if ignored:
-            self.notes.append(
-                plural(
-                    len(ignored),
-                    "{file}: ignored the column {names}.",
-                    "{file}: ignored the columns {names}.",
-                    file=grid.label,
-                    names=some_named(ignored),
-                )
-            )
         if evidence.doubts and stated_mark not in (None, mark):
             note = say(
                 "Whatever {option} says, {file} was read in this way: {how}.",

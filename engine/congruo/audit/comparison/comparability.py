@@ -13,6 +13,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import key_of
 from congruo.evaluation.runs.run import Run
 from congruo.language.types import Type
+from congruo.messages import Message, listed, say
 from congruo.rulesets.model import Program
 
 
@@ -23,12 +24,10 @@ def obstacles(old: Run, new: Run, names: tuple[str, str]) -> list[str]:
         if one.program is other.program or (one.days and other.days and not set(one.days) & set(other.days)):
             continue
         if one.program.zone != other.program.zone:
-            found["zone"] = (
-                f"Times are in {one.program.zone} under {names[0]}, and in {other.program.zone} under {names[1]}."
-            )
+            found["zone"] = _apart("The time zone", one.program.zone, other.program.zone, names)
         for (was, now), columns in _retyped(one.program, other.program).items():
-            listed = ", ".join(f"`{column}`" for column in columns[:3]) + (" and more" if len(columns) > 3 else "")
-            found[was + now] = f"{listed}: {was} under {names[0]}, and {now} under {names[1]}."
+            shown = listed([*(f"`{column}`" for column in columns[:3]), "..." if columns[3:] else ""])
+            found[was + now] = _apart(shown, was, now, names)
         with suppress(InputError):  # the run itself will say what is wrong with the data
             for table in _numberings(one.program, other.program):
                 if table not in found and (
@@ -36,6 +35,11 @@ def obstacles(old: Run, new: Run, names: tuple[str, str]) -> list[str]:
                 ):
                     found[table] = why
     return list(found.values())
+
+
+def _apart(subject: str, was: str, now: str, names: tuple[str, str]) -> Message:
+    template = "{subject}: {was} under {old}, and {now} under {new}."
+    return say(template, subject=subject, was=was, now=now, old=names[0], new=names[1])
 
 
 def _retyped(old: Program, new: Program) -> dict[tuple[str, str], list[str]]:
@@ -70,9 +74,15 @@ def _renumbered(old: Evaluation, new: Evaluation, table: str, names: tuple[str, 
         compare_tables(table, before, after, keys, new.program.zone, {}).cells.drop_nulls().head(1).rows()
     ):
         key = " ".join(f"{name}={value}" for name, value in key_of(new, series.parent.target, now).items())
-        return (
-            f"`{series.counter}` counts to {before[column][was]} under {names[0]}, and to {after[column][now]} "
-            f"under {names[1]} ({key}), so the same {series.counter} is not the same thing."
+        return say(
+            "`{counter}` counts to {before} under {old}, and to {after} under {new} ({key}), so the same "
+            "{counter} is not the same thing.",
+            counter=series.counter,
+            before=before[column][was],
+            old=names[0],
+            after=after[column][now],
+            new=names[1],
+            key=key,
         )
     return ""
 

@@ -20,6 +20,7 @@ from congruo.evaluation.runs.ordering import output_order
 from congruo.evaluation.runs.outputs import output_table
 from congruo.evaluation.runs.run import Run
 from congruo.language.zones import time_zone
+from congruo.messages import listed, say
 from congruo.rulesets.identity.changes import Change, ChangedValue, changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.model import Program
@@ -44,7 +45,7 @@ class Cause:
 
     @property
     def title(self) -> str:
-        return " with ".join(map(title_of, self.names)) or "changes that cannot be told apart"
+        return listed(map(title_of, self.names), " with ") or "changes that cannot be told apart"
 
     @property
     def count(self) -> int:
@@ -53,7 +54,7 @@ class Cause:
 
 def title_of(name: Name) -> str:
     ruleset, path = name
-    return f"the reading {path}" if ruleset == _CHOICE else f"{ruleset} {path}"
+    return say("the reading {path}", path=path) if ruleset == _CHOICE else f"{ruleset} {path}"
 
 
 def causes_of(differences: list[Difference], old: Run, new: Run) -> list[Cause]:
@@ -134,7 +135,7 @@ def _moved(difference: Difference, side: str, table: pl.DataFrame) -> pl.Series:
 
 
 def _rest(differences: list[Difference], causes: list[Cause]) -> Lines:
-    """The lines that none of these causes."""
+    """Return the differences that no single rule change explains."""
     rest = {}
     for each in differences:
         lines = numbers(len(each.cells))

@@ -7,6 +7,7 @@ from congruo.audit.comparison.differences import Difference, compare, engine_war
 from congruo.audit.impact.causes import Cause, causes_of
 from congruo.audit.impact.lone_columns import LoneColumn, lone_columns
 from congruo.evaluation.runs.run import Run
+from congruo.messages import listed, say
 
 
 @dataclass(frozen=True)
@@ -31,14 +32,17 @@ class Impact:
     @property
     def notes(self) -> list[str]:
         """The outputs that only one side gives, and that are therefore not compared."""
-        found = []
-        for word, one, other in (("old", self.old.tables, self.new.tables), ("new", self.new.tables, self.old.tables)):
+        found: list[str] = []
+        for template, one, other in (
+            ("Only the old rules give {names}.", self.old.tables, self.new.tables),
+            ("Only the new rules give {names}.", self.new.tables, self.old.tables),
+        ):
             alone = [name for name in one if name not in other]
             for name, table in one.items():
                 if name in other:
                     alone += [f"{name}.{column}" for column in table.columns if column not in other[name].columns]
             if alone:
-                found.append(f"Only the {word} rules give {', '.join(alone)}.")
+                found.append(say(template, names=listed(alone)))
         return found
 
     def effects(self, cause: Cause) -> list[Difference]:
@@ -79,6 +83,7 @@ class Impact:
             ],
             "lone_columns": [column.to_dict() for column in self.lone],
             "notes": self.notes,
+            "scope": self.new.scope.to_dict(),
         }
 
 

@@ -9,6 +9,7 @@ from congruo.audit.impact import impact as impacts
 from congruo.errors import CongruoError, Problem, UsageError, suggest
 from congruo.evaluation.runs.execution import execute
 from congruo.evaluation.runs.run import prepare
+from congruo.messages import listed, say
 from congruo.rulesets.loading.locations import open_library
 from congruo.running.request import RunOptions, request
 from congruo.snapshots.sources import Sources
@@ -31,8 +32,10 @@ def impact_between(ruleset: str, snapshot: Sources, old: Side, new: Side) -> imp
     _, tables, _ = requests[0]
     before, after = (prepare(library, ruleset, tables, chosen) for library, _, chosen in requests)
     if reasons := obstacles(before, after, (old.name, new.name)):
-        message = f"{old.name[0].upper()}{old.name[1:]} and {new.name} cannot be compared on one snapshot."
-        hint = "\n    ".join([*reasons, "`congruo diff` shows how their rules differ."])
+        message = say(
+            "The results under {old} and {new} cannot be compared on one snapshot.", old=old.name, new=new.name
+        )
+        hint = listed([*reasons, "`congruo diff` shows how their rules differ."], "\n    ")
         raise UsageError(Problem("incomparable", message, hint=hint))
     del before, after  # each may hold a whole day's columns
     runs = []
@@ -40,7 +43,7 @@ def impact_between(ruleset: str, snapshot: Sources, old: Side, new: Side) -> imp
         try:
             runs.append(execute(library, ruleset, tables, chosen))
         except CongruoError as refusal:
-            context = Problem("incomparable", f"There is no result under {side.name}:")
+            context = Problem("incomparable", say("There is no result under {side}:", side=side.name))
             raise type(refusal)(context, *refusal.problems, omitted=refusal.omitted) from None
     return impacts.impact(*runs)
 
@@ -58,5 +61,7 @@ def _side(ruleset: str, word: str, options: RunOptions) -> RunOptions:
     if sign:
         return options | {"readings": {**(options.get("readings") or {}), name: choice}}
     open_library(options.get("rules")).ruleset(ruleset)
-    message = f"`{word}` is not a revision of {ruleset}, a NAME=CHOICE reading or a folder."
+    message = say(
+        "`{word}` is not a revision of {ruleset}, a NAME=CHOICE reading or a folder.", word=word, ruleset=ruleset
+    )
     raise UsageError(Problem("unknown-revision", message, hint=suggest(word, revisions)))

@@ -1,31 +1,44 @@
 """Outcomes that really happened, given in any of a run's output tables and columns, and how they differ from ours."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 
 import polars as pl
 
 from congruo.audit.comparison.differences import COLUMN, NEW, OLD, Difference, compare_tables, giving, keys_of, types_of
 from congruo.errors import SHOWN, Cell, InputError, Problem
 from congruo.evaluation.columns.indexes import numbers
+from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
 from congruo.gme import italian
+from congruo.language.source import Text
 from congruo.language.tree import Ref
 from congruo.language.types import Type
 from congruo.language.values import plain
+from congruo.messages import Message, listed, plural, say
 from congruo.rulesets.model import Cases, Column, Field, Input
-from congruo.snapshots.layouts.layout import NO_LAYOUT
+from congruo.snapshots.layouts.layout import NO_LAYOUT, Conventions
 from congruo.snapshots.layouts.reading import LayoutSource, layout_in, read_layout
-from congruo.snapshots.loaded import LoadedTable
+from congruo.snapshots.loaded import ROW, LoadedTable
+from congruo.snapshots.names import is_remark
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.sources import Sources
+from congruo.snapshots.unused import Unused
 
 PLACES = 6
 """An actual figure may have more decimal places than ours, and is then a difference."""
 
 _ROW = "input row"
 """An output's column `row` is read under this name, since a loaded table has a `row` of its own."""
+
+
+_UNCOMPARED = ("clauses", "because")
+"""The columns of our own files that explain an outcome, and are none."""
+
+_OUR_OTHER_SHEETS = ("warnings", "about")
+"""What a workbook of our own results holds besides outcomes."""
 
 
 @dataclass(frozen=True)
@@ -45,43 +58,86 @@ class Actual:
     def columns(self) -> list[str]:
         return [name for name in self.frame.columns if name not in self.keys]
 
+    @property
+    def files(self) -> Message:
+        return listed([part.file for part in self.source.parts] or [self.source.file])
+
     def against(self, run: Run, complete: bool) -> Difference:
-        """Ours is `old`. An empty cell says "none" where ours can be empty, and elsewhere says nothing."""
-        ours = run.tables[self.name].select(self.frame.columns)
+        """Compare it with our table, which is the `old` side. An empty cell says "none" where ours can be empty.
+
+        A row of ours that it leaves out is a difference if that row is an exception, or if the table is `complete`.
+        """
+        ours = our_table(run, self.name, self.frame.columns).select(self.frame.columns)
         difference = compare_tables(self.name, ours, self.frame, self.keys, run.ruleset.zone, self.types)
-        cells = difference.cells if complete else difference.cells.drop_nulls(NEW)
-        for name in (name for name in self.columns if not self.types[name].optional):
-            unstated = self.frame[name].is_null().arg_true().implode()
-            cells = cells.filter(~(pl.col(COLUMN).eq_missing(name) & pl.col(NEW).is_in(unstated)))
+        cells = difference.cells
+        if not complete:
+            cells = cells.filter(pl.col(NEW).is_not_null() | pl.col(OLD).is_in(_exceptions(run, self.name).implode()))
+        for name, rows in self.blanks().items():
+            cells = cells.filter(~(pl.col(COLUMN).eq_missing(name) & pl.col(NEW).is_in(rows.implode())))
         return replace(difference, cells=cells)
 
-    def stated(self, difference: Difference) -> int:
-        """How many values met one of ours. In a table that is all keys, each row counts as one."""
-        unmatched = difference.cells.filter(pl.col(OLD).is_null())[NEW].implode()
-        met = self.frame.filter(~pl.int_range(pl.len(), dtype=pl.UInt32).is_in(unmatched))
-        return (
-            sum(len(met) if self.types[n].optional else met[n].count() for n in self.columns)
-            if self.columns
-            else len(met)
-        )
+    def blanks(self) -> dict[str, pl.Series]:
+        """Return, by column, the rows that are empty where our value cannot be. Such a cell says nothing."""
+        empty = {name: self.frame[name].is_null().arg_true() for name in self.columns if not self.types[name].optional}
+        return {name: rows for name, rows in empty.items() if len(rows)}
+
+
+def _exceptions(run: Run, table: str) -> pl.Series:
+    strict = (name for name in run.found if run.findings[name].strict and run.findings[name].output == table)
+    return pl.concat([numbers(0), *(run.found[name][INDEX].cast(pl.UInt32) for name in strict)])
+
+
+def our_table(run: Run, name: str, wanted: Collection[str]) -> pl.DataFrame:
+    """Return an output, with those `wanted` columns of the input behind it by which a row can be found."""
+    table = run.tables[name]
+    if extra := [column for column in wanted if column not in table.columns]:
+        parts = []
+        for batch in (batch for batch in run.batches if name in batch.program.outputs):
+            behind = batch.program.outputs[name].table
+            rows, known = run.evaluation(batch).rows(behind), batch.program.visible(behind)
+            parts.append(pl.DataFrame({each: rows.read(known[each]) for each in (ROW, *extra) if each in known}))
+        table = table.join(pl.concat(parts, how="diagonal_relaxed"), ROW, "left", maintain_order="left")
+    return table
+
+
+def _input_keys(run: Run, name: str) -> dict[str, Field]:
+    """Return the other input columns of an output that goes by its input's row numbers, which GME does not know."""
+    found = {}
+    for program in giving(run, name) if ROW in keys_of(run, name) else ():
+        known = program.visible(program.outputs[name].table)
+        for field in program.inputs[known[ROW].table].fields if known[ROW].table in program.inputs else ():
+            if field.name not in program.outputs[name].columns:
+                found[field.name] = field
+    return found
 
 
 def actual_snapshot(run: Run, source: Sources, layout: LayoutSource | None = None) -> Snapshot:
-    """Actual outcomes may have a layout of their own, which speaks of the run's output tables."""
-    columns = {spec.name: {field.name: field.kind for field in spec.fields} for spec in _specs(run)}
-    given = layout or layout_in(source)
-    return Snapshot(
-        source, conventions=run.snapshot.conventions, layout=read_layout(given, columns) if given else NO_LAYOUT
-    )
+    """Open actual outcomes, by their own decimal mark and their own layout, which speaks of the run's output tables.
+
+    A table that is not there under its name is taken from the files or sheets that have its headers, and no other's.
+    """
+    specs, given = _specs(run), layout or layout_in(source)
+    columns = {spec.name: {field.name: field.kind for field in spec.fields} for spec in specs}
+    own = read_layout(given, columns) if given else NO_LAYOUT
+    own = replace(own, ignore=(*own.ignore, *map(Text.loose, _OUR_OTHER_SHEETS)))
+    conventions = Conventions(None, run.snapshot.conventions.encoding)
+    tables = dict(own.tables)
+    outcomes = [replace(s, fields=tuple(f for f in s.fields if f.name not in _input_keys(run, s.name))) for s in specs]
+    for name, titles in Snapshot(source, conventions=conventions, layout=own).unnamed_tables(outcomes).items():
+        tables[name] = replace(own.of(name), files=tuple(map(Text.loose, titles)))
+    return Snapshot(source, conventions=conventions, layout=replace(own, tables=tables))
 
 
 def _specs(run: Run) -> list[Input]:
     return [_spec(run, name) for name in run.tables if name != "warnings"]
 
 
-def read_actuals(run: Run, source: Snapshot) -> list[Actual]:
+def read_actuals(run: Run, source: Snapshot) -> tuple[list[Actual], list[Unused]]:
+    """Return the tables of actual outcomes, and whatever else was given with them and not read."""
     loaded = source.load(_specs(run), run.ruleset.zone)
-    return [_actual(run, name, table) for name, table in loaded.items() if table.given]
+    actuals = [_actual(run, name, table) for name, table in loaded.items() if table.given]
+    accounts = [each._replace(ignored=tuple(filterfalse(is_remark, each.ignored))) for each in source.accounts]
+    return actuals, source.unread(_specs(run), accounts)
 
 
 def _spec(run: Run, name: str) -> Input:
@@ -97,21 +153,28 @@ def _spec(run: Run, name: str) -> Input:
         aliases = (*like.aliases, *italian.COLUMNS.get(column, ()))
         field = Field(column, kind, type, True, aliases=aliases, spellings=like.spellings if type.codes else ())
         fields.append(replace(field, name=_ROW, aliases=("row", "riga")) if column == "row" else field)
-    if "clauses" in run.tables[name].columns:
-        fields.append(Field("clauses", "text", Type("text", optional=True), True))
+    for field in _input_keys(run, name).values():
+        fields.append(replace(field, type=field.type.maybe(), may_be_absent=True, periods=None))
+    fields += [
+        Field(column, "text", Type("text", optional=True), True)
+        for column in _UNCOMPARED
+        if column not in types_of(run, name)
+    ]
     return Input(name, tuple(fields), (), optional=True, aliases=italian.TABLES.get(name, ()))
 
 
 def _actual(run: Run, name: str, table: LoadedTable) -> Actual:
-    frame = table.frame.select(table.columns).drop("clauses", strict=False).rename({_ROW: "row"}, strict=False)
-    types, ours, keys, rules = types_of(run, name), run.tables[name], keys_of(run, name), _rules(run, name)
-    frame = frame.select(column for column in ours.columns if column in frame.columns)
-    lacking = [key for key in keys if key not in frame.columns]
+    frame = table.frame.select(table.columns).rename({_ROW: "row"}, strict=False)
+    types, keys, rules, more_keys = types_of(run, name), keys_of(run, name), _rules(run, name), _input_keys(run, name)
+    types |= {column: field.type.maybe() for column, field in more_keys.items()}
+    frame = frame.select(column for column in types if column in frame.columns)
+    ours, lacking = our_table(run, name, frame.columns), [key for key in keys if key not in frame.columns]
     # Without the whole key, the columns that merely repeat an input help to find the row.
-    found = tuple(c for c in frame.columns if c in keys or (lacking and c in rules and rules[c].body is None))
-    values = [column for column in types if column not in keys and column not in found]
+    repeating = {*more_keys, *(column for column, rule in rules.items() if rule.body is None)} if lacking else set()
+    found = tuple(column for column in frame.columns if column in keys or column in repeating)
+    values = [column for column in types if column not in (*keys, *found, *more_keys)]
     if len(frame) and values and not set(values) & set(frame.columns):
-        hint = f"Add one of: {', '.join(values)}."
+        hint = say("Add one of: {columns}.", columns=listed(values))
         raise InputError(Problem("nothing-compared", "This table has no column to compare.", Cell(table.file), hint))
     for column in frame.columns:
         if frame[column].dtype == pl.String:
@@ -121,7 +184,7 @@ def _actual(run: Run, name: str, table: LoadedTable) -> Actual:
         if codes:
             frame = frame.with_columns(_respelt(frame[column], list(codes)))
     actual = Actual(name, table, frame, found, types)
-    if problems := list(_ambiguities(actual, ours, lacking, run.ruleset.zone)):
+    if problems := list(_ambiguities(actual, ours, lacking, more_keys, run.ruleset.zone)):
         raise InputError(*problems)
     return actual
 
@@ -154,7 +217,9 @@ def _respelt(cells: pl.Series, codes: list[str]) -> pl.Series:
     return cells.replace({text: respelt(text) for text in cells.drop_nulls().unique()})
 
 
-def _ambiguities(actual: Actual, ours: pl.DataFrame, lacking: list[str], zone: str) -> Iterator[Problem]:
+def _ambiguities(
+    actual: Actual, ours: pl.DataFrame, lacking: list[str], more_keys: Iterable[str], zone: str
+) -> Iterator[Problem]:
     """Each given row must stand for one row of ours, and no other given row for the same."""
     keys, theirs = list(actual.keys), actual.frame
     if keys:
@@ -165,10 +230,16 @@ def _ambiguities(actual: Actual, ours: pl.DataFrame, lacking: list[str], zone: s
     else:
         vague, twice = numbers(len(theirs) * (len(ours) > 1)), numbers(len(theirs))[1:]
     for row in (vague if len(vague) else twice).head(SHOWN):
-        key = ", ".join(f"{name}={plain(theirs[name][row], zone)}" for name in keys) or "this"
-        if len(vague):
-            noun = "columns" if len(lacking) > 1 else "column"
-            hint = f"Add the {noun} {', '.join(lacking)}."
-            yield Problem("ambiguous-row", f"Several of our rows match {key}.", actual.source.cell(row), hint)
-        else:
-            yield Problem("duplicate-key", f"An earlier row also has {key}.", actual.source.cell(row), "Keep one.")
+        key, place = (
+            listed(f"{name}={plain(theirs[name][row], zone)}" for name in keys) or "this",
+            actual.source.cell(row),
+        )
+        if not len(vague):
+            yield Problem("duplicate-key", say("An earlier row also has {key}.", key=key), place, "Keep one.")
+            continue
+        hints: list[str] = [
+            plural(len(lacking), "Add the column {names}.", "Add the columns {names}.", names=listed(lacking))
+        ]
+        if others := listed(name for name in more_keys if name not in keys):
+            hints.append(say("Any of these may serve in its place: {names}.", names=others))
+        yield Problem("ambiguous-row", say("Several of our rows match {key}.", key=key), place, listed(hints, " "))

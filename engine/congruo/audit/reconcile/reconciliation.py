@@ -6,6 +6,7 @@ from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 import polars as pl
+from typing_extensions import TypedDict
 
 from congruo.audit.comparison.comparability import obstacles
 from congruo.audit.comparison.differences import (
@@ -18,14 +19,17 @@ from congruo.audit.comparison.differences import (
     engine_warnings,
     keys_of,
     pair_rows,
+    types_of,
 )
 from congruo.audit.comparison.sensitivity import choosing, other_choices
 from congruo.audit.reconcile.actuals import Actual, read_actuals
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
+from congruo.evaluation.accounting.scope import day_column
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs import run as runs
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
+from congruo.messages import Option, listed, plural, say
 from congruo.snapshots.snapshot import Snapshot
 from congruo.trace import explain
 from congruo.trace.tree import Trace
@@ -34,23 +38,28 @@ from congruo.trace.tree import Trace
 class TableTally(NamedTuple):
     """The comparison of one table of actual outcomes with ours.
 
-    `values` counts those that were compared, and `unlisted` our rows that the actual table leaves out.
+    `met` are the numbers of our rows that it has, and `values` counts the cells in them that were compared.
     """
 
     actual: Actual
     difference: Difference
+    met: pl.Series
     values: int
-    unlisted: int
+
+    @property
+    def unlisted(self) -> int:
+        """How many of our rows the actual table leaves out."""
+        return len(self.difference.old) - len(self.met)
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """Another reading or revision, as its flag.
+    """Another reading or revision that was tried.
 
     `lines` are, by table, the differences that it explains. `left` counts all that it would have, new ones too.
     """
 
-    flag: str
+    option: Option
     lines: dict[str, pl.Series] = field(default_factory=dict)
     left: int = 0
     not_tried: str = ""
@@ -59,23 +68,40 @@ class Candidate:
     def explains(self) -> int:
         return sum(map(len, self.lines.values()))
 
+    @property
+    def flag(self) -> str:
+        """How the JSON names it."""
+        return f"--{self.option.name} {self.option.value}"
+
 
 class Mismatch(NamedTuple):
     """In `change`, ours is `old`. `source` is where the actual value stands, and `number` is our row's."""
 
     change: ValueChange
     source: str
-    explained_by: list[str]
+    explained_by: list[Candidate]
     trace: Trace | None
     number: int | None
 
 
+class Compared(TypedDict):
+    """How many of our rows and cells met an actual one, and how many we have. Keys do not count as cells."""
+
+    rows: int
+    our_rows: int
+    cells: int
+    our_cells: int
+
+
 @dataclass(frozen=True)
 class Reconciliation:
+    """Actual outcomes set against a run's. `gaps` say what should have been compared, and was not."""
+
     run: Run
     tables: list[TableTally]
     candidates: list[Candidate]
     notes: list[str]
+    gaps: list[str]
 
     @property
     def count(self) -> int:
@@ -83,7 +109,29 @@ class Reconciliation:
 
     @property
     def passed(self) -> bool:
-        return not self.count
+        return not (self.count or self.gaps) and self.run.scope.is_complete
+
+    @property
+    def compared(self) -> Compared:
+        heights = self.run.scope.rows
+        widths = {name: len(types_of(self.run, name).keys() - set(keys_of(self.run, name))) or 1 for name in heights}
+        return {
+            "rows": sum(len(each.met) for each in self.tables),
+            "our_rows": sum(heights.values()),
+            "cells": sum(each.values for each in self.tables),
+            "our_cells": sum(heights[name] * widths[name] for name in heights),
+        }
+
+    def every_difference(self) -> pl.DataFrame:
+        rows = []
+        for table in self.tables:
+            for line, theirs in enumerate(table.difference.cells[NEW]):
+                change = table.difference.change(line)
+                key = " ".join(f"{name}={value}" for name, value in change.key.items())
+                source = None if theirs is None else str(table.actual.source.cell(theirs))
+                rows.append((change.table, key, change.column, change.old, change.new, change.by, change.unit, source))
+        names = ("table", "key", "column", "ours", "actual", "by", "unit", "source")
+        return pl.DataFrame(rows, dict.fromkeys(names, pl.String), orient="row")
 
     def mismatches(self, limit: int) -> list[Mismatch]:
         """Some from each table, the largest first."""
@@ -99,22 +147,26 @@ class Reconciliation:
             "readings": self.run.readings,
             "passed": self.passed,
             "count": self.count,
+            "compared": self.compared,
+            "gaps": self.gaps,
+            "scope": self.run.scope.to_dict(),
             "tables": {
-                actual.name: {
-                    "source": actual.source.file,
-                    "keys": actual.keys,
-                    "columns": actual.columns,
-                    "values": values,
-                    "differences": len(difference.cells),
-                    "only_actual": difference.gained,
-                    "only_ours": unlisted,
+                each.actual.name: {
+                    "source": each.actual.files,
+                    "keys": each.actual.keys,
+                    "columns": each.actual.columns,
+                    "values": each.values,
+                    "differences": len(each.difference.cells),
+                    "only_actual": each.difference.gained,
+                    "only_ours": each.unlisted,
                 }
-                for actual, difference, values, unlisted in self.tables
+                for each in self.tables
             },
             "differences": [
                 {"table": c.table, "key": c.key, "column": c.column, "ours": c.old, "actual": c.new, "by": c.by}
-                | {"unit": c.unit, "source": source, "explained_by": flags, "trace": trace and trace.to_dict()}
-                for c, source, flags, trace, _ in self.mismatches(limit)
+                | {"unit": c.unit, "source": source, "explained_by": [each.flag for each in explaining]}
+                | {"trace": trace and trace.to_dict()}
+                for c, source, explaining, trace, _ in self.mismatches(limit)
             ],
             "alternatives": [
                 {"flag": each.flag, "not_tried": each.not_tried}
@@ -127,10 +179,10 @@ class Reconciliation:
 
     def _mismatch(self, table: TableTally, line: int) -> Mismatch:
         name, (ours, theirs, column) = table.actual.name, table.difference.cells.row(line)
-        flags = [each.flag for each in self.candidates if name in each.lines and line in each.lines[name]]
+        explaining = [each for each in self.candidates if name in each.lines and line in each.lines[name]]
         source = "" if theirs is None else str(table.actual.source.cell(theirs))
         trace = None if ours is None else self._trace(name, ours, column)
-        return Mismatch(table.difference.change(line), source, flags, trace, ours)
+        return Mismatch(table.difference.change(line), source, explaining, trace, ours)
 
     def _trace(self, name: str, row: int, column: str | None) -> Trace | None:
         """A row that only we have is traced by its first value. None if the output lacks the keys to find it."""
@@ -142,48 +194,75 @@ class Reconciliation:
             return None
 
 
-def reconcile(run: Run, source: Snapshot, *, complete: bool = False) -> Reconciliation:
-    """With `complete`, a row of ours that an actual table leaves out is a difference."""
-    tables = []
-    for actual in read_actuals(run, source):
-        difference = actual.against(run, complete)
-        unlisted = len(difference.old) - len(difference.new) + difference.gained
-        tables.append(TableTally(actual, difference, actual.stated(difference), unlisted))
+def reconciliation_of(run: Run, source: Snapshot, *, complete: bool = False) -> Reconciliation:
+    """With `complete`, any row of ours that an actual table leaves out is a difference."""
+    actuals, unused = read_actuals(run, source)
+    tables = [_tally(run, actual, complete) for actual in actuals]
+    gaps: list[str] = [each.message for each in unused]
     differs = any(len(each.difference.cells) for each in tables)
-    if not differs and not any(each.values for each in tables):
-        names = ", ".join(name for name in run.tables if name != "warnings")
-        hint = " ".join([*source.notes, f"Give rows in one of the tables {names}, or name their workbook."])
+    if not any(len(each.actual.frame) for each in tables) and not (complete and differs):
+        names = listed(name for name in run.tables if name != "warnings")
+        hint = listed([*gaps, say("Give rows in one of the tables {names}, or name their workbook.", names=names)], " ")
         place = None if isinstance(source.source, Mapping) else Cell(str(source.source))
         raise InputError(Problem("nothing-compared", "There is no outcome here to compare.", place, hint))
-    candidates = [_candidate(run, flag, options, tables, complete) for flag, options in _others(run) if differs]
-    codes = ", ".join(declared_warnings(run, run.tables["warnings"])["code"].unique(maintain_order=True))
-    warnings = [f"Our run warns of {codes}; `congruo run` says more."] if codes else []
-    return Reconciliation(run, tables, candidates, [*source.notes, *engine_warnings(run), *warnings])
+    gaps += [gap for table in tables for gap in (*_blank_cells(table.actual), *_days_left_out(run, table))]
+    candidates = [_candidate(run, option, options, tables, complete) for option, options in _others(run) if differs]
+    notes = [*source.notes, *engine_warnings(run)]
+    if codes := listed(declared_warnings(run, run.tables["warnings"])["code"].unique(maintain_order=True)):
+        notes.append(say("Our run warns of {codes}; `congruo run` says more.", codes=codes))
+    return Reconciliation(run, tables, candidates, notes, gaps)
 
 
-def _others(run: Run) -> Iterator[tuple[str, Options]]:
+def _tally(run: Run, actual: Actual, complete: bool) -> TableTally:
+    """In a table that is all keys, each row counts as one value."""
+    difference = actual.against(run, complete)
+    pairs = pair_rows(difference.old, difference.new, difference.keys, difference.zone).drop_nulls()
+    blank = sum(rows.is_in(pairs[NEW].implode()).sum() for rows in actual.blanks().values())
+    return TableTally(actual, difference, pairs[OLD], len(pairs) * max(len(actual.columns), 1) - int(blank))
+
+
+def _blank_cells(actual: Actual) -> Iterator[str]:
+    one = "{cell} is blank, where our `{column}` always has a value."
+    several = "{count:,} cells are blank, where our `{column}` always has a value. The first is {cell}."
+    for column, rows in actual.blanks().items():
+        yield plural(len(rows), one, several, column=column, cell=actual.source.cell(rows[0], column))
+
+
+def _days_left_out(run: Run, table: TableTally) -> Iterator[str]:
+    """A day that only the actual table has shows as rows that we lack."""
+    ours = run.tables[table.actual.name]
+    if (column := day_column(run.ruleset, [batch.program for batch in run.batches])) in ours.columns:
+        days = set(ours[column].drop_nulls().unique()) - set(ours[column].gather(table.met).unique())
+        if days:
+            template = "{files} has none of our rows of `{table}` for {days}."
+            names = listed([*sorted(days)[:8], "..." if len(days) > 8 else ""])
+            yield say(template, files=table.actual.files, table=table.actual.name, days=names)
+
+
+def _others(run: Run) -> Iterator[tuple[Option, Options]]:
     for reading, choice, _ in other_choices(run):
-        yield f"--reading {reading}={choice}", choosing(run.options, reading, choice)
+        yield Option("reading", f"{reading}={choice}"), choosing(run.options, reading, choice)
     used = {batch.program.revisions[0].id for batch in run.batches}
     for id in (id for id in run.ruleset.revisions if used != {id}):
-        yield f"--revision {id}", replace(run.options, revision=id, progress=None)
+        yield Option("revision", id), replace(run.options, revision=id, progress=None)
 
 
-def _candidate(run: Run, flag: str, options: Options, tables: list[TableTally], complete: bool) -> Candidate:
+def _candidate(run: Run, option: Option, options: Options, tables: list[TableTally], complete: bool) -> Candidate:
     arguments = (run.library, run.ruleset.name, run.snapshot, options)
     try:
         if obstacles(run, runs.prepare(*arguments), ("one", "the other")):
-            return Candidate(flag, not_tried="It counts or measures the data differently.")
+            return Candidate(option, not_tried="It counts or measures the data differently.")
         other = runs.run(*arguments)
     except CongruoError as refusal:
-        return Candidate(flag, not_tried=refusal.problems[0].message)
+        return Candidate(option, not_tried=refusal.problems[0].message)
     lines, left = {}, 0
     for actual, difference, _, _ in tables:
-        if actual.name not in other.tables or not set(actual.frame.columns) <= set(other.tables[actual.name].columns):
-            return Candidate(flag, not_tried=f"It does not give these columns of {actual.name}.")
+        needed = set(actual.frame.columns).intersection(run.tables[actual.name].columns)
+        if actual.name not in other.tables or not needed <= set(other.tables[actual.name].columns):
+            return Candidate(option, not_tried=say("It does not give these columns of {table}.", table=actual.name))
         remaining = actual.against(other, complete)
         lines[actual.name], left = _explained(difference, remaining), left + len(remaining.cells)
-    return Candidate(flag, lines, left)
+    return Candidate(option, lines, left)
 
 
 def _explained(difference: Difference, remaining: Difference) -> pl.Series:

@@ -12,6 +12,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from congruo.errors import Cell, InputError, Problem
+from congruo.messages import Option, say
 from congruo.system.files import is_device_name, reason
 
 SUMS = "SHA256SUMS"
@@ -63,7 +64,7 @@ def unpack(path: Path, folder: Path) -> Archive:
     actual = {}
     with _readable(path):
         if path.stat().st_size > MAX_BYTES:
-            raise _too_large(path, f"it is over {MAX_BYTES >> 20:,} MiB")
+            raise _too_large(path, say("it is over {max_bytes:,} MiB", max_bytes=MAX_BYTES >> 20))
         with ZipFile(path) as archive:
             for info in _checked(path, archive.infolist()):
                 target = folder / info.filename
@@ -79,13 +80,15 @@ def unpack(path: Path, folder: Path) -> Archive:
 def small_file(path: Path, member: Path) -> bytes:
     """A member that is to be held in memory."""
     if member.stat().st_size > SMALL:
-        raise _too_large(path, f"{member.name} is over {SMALL >> 20} MiB")
+        raise _too_large(path, say("{member} is over {small} MiB", member=member.name, small=SMALL >> 20))
     return member.read_bytes()
 
 
 def malformed(path: Path, why: str) -> InputError:
-    hint = "A record is a zip file made by `congruo run --record`, or by Record in the workbench."
-    return InputError(Problem("bad-record", f"This is not a readable record: {why}.", Cell(str(path)), hint))
+    hint = say("A record is a zip file that a run makes when it is given {option}.", option=Option("record"))
+    return InputError(
+        Problem("bad-record", say("This is not a readable record: {why}.", why=why), Cell(str(path)), hint)
+    )
 
 
 def is_plain(name: str) -> bool:
@@ -98,22 +101,25 @@ def is_plain(name: str) -> bool:
 def _checked(path: Path, infos: list[ZipInfo]) -> list[ZipInfo]:
     """All limits are tested on the zip's directory, before anything is unpacked."""
     if len(infos) > MAX_MEMBERS:
-        raise _too_large(path, f"it has more than {MAX_MEMBERS:,} members")
+        raise _too_large(path, say("it has more than {max_members:,} members", max_members=MAX_MEMBERS))
     if sum(info.file_size for info in infos) > MAX_BYTES:
-        raise _too_large(path, f"it would unpack to more than {MAX_BYTES >> 20:,} MiB")
+        raise _too_large(path, say("it would unpack to more than {max_bytes:,} MiB", max_bytes=MAX_BYTES >> 20))
     members: dict[str, ZipInfo] = {}
     for info in (info for info in infos if not info.filename.endswith("/")):
         name = info.orig_filename
         if not is_plain(name) or name.count("/") > 8 or stat.S_ISLNK(info.external_attr >> 16):
-            raise malformed(path, f"`{name}` is not a plain file inside it")
+            raise malformed(path, say("`{name}` is not a plain file inside it", name=name))
         if members.setdefault(name.casefold(), info) is not info:
-            raise malformed(path, f"it holds `{name}` twice")
+            raise malformed(path, say("it holds `{name}` twice", name=name))
         if info.flag_bits & 1 or info.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-            raise malformed(path, f"`{name}` is encrypted, or compressed in an unusual way")
+            raise malformed(path, say("`{name}` is encrypted, or compressed in an unusual way", name=name))
         if info.file_size > max(SMALL, MAX_RATIO * info.compress_size):
-            raise _too_large(path, f"`{name}` would unpack to more than {MAX_RATIO} times its size")
+            raise _too_large(
+                path,
+                say("`{name}` would unpack to more than {max_ratio} times its size", name=name, max_ratio=MAX_RATIO),
+            )
     if not any(info.filename == SUMS for info in infos):
-        raise malformed(path, f"it has no {SUMS}")
+        raise malformed(path, say("it has no {sums}", sums=SUMS))
     return list(members.values())
 
 
@@ -127,14 +133,18 @@ def _listed(path: Path, sums: bytes) -> dict[str, str]:
     for number, line in enumerate(sums.splitlines(), 1):
         entry = re.fullmatch(r"([0-9a-f]{64})  (.+)", line.decode())
         if not entry or entry[2] in listed:
-            raise malformed(path, f"line {number} of {SUMS} is not a digest and a new name")
+            raise malformed(
+                path, say("line {number} of {sums} is not a digest and a new name", number=number, sums=SUMS)
+            )
         listed[entry[2]] = entry[1]
     return listed
 
 
 def _too_large(path: Path, why: str) -> InputError:
     return InputError(
-        Problem("limit", f"This record is too large: {why}.", Cell(str(path)), "Record fewer days at a time.")
+        Problem(
+            "limit", say("This record is too large: {why}.", why=why), Cell(str(path)), "Record fewer days at a time."
+        )
     )
 
 

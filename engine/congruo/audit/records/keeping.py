@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -21,11 +21,11 @@ from congruo.audit.records.verification import Verification
 from congruo.audit.records.wording import cause, faults
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Options, Progress
-from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.execution import execute
 from congruo.evaluation.runs.run import Run
 from congruo.gme.price_option import with_prices
 from congruo.language.values import plain
+from congruo.messages import listed, say
 from congruo.output.manifest import installed
 from congruo.output.publishing import publish_file
 from congruo.rulesets.loading.library import Library
@@ -35,6 +35,7 @@ from congruo.snapshots.layouts.reading import layout_for
 from congruo.snapshots.questions import Question
 from congruo.snapshots.readers.extracts import SUFFIX
 from congruo.snapshots.snapshot import Snapshot
+from congruo.snapshots.unused import Unused
 from congruo.system.files import temporary_folder
 from congruo.trace import explain
 from congruo.trace.tree import Trace
@@ -64,10 +65,23 @@ class OpenedRecord:
                 raise
             return rows, None
 
+    def as_recorded(self) -> Run:
+        """Return the recorded run. One that this release does not reproduce is refused, since it is another run."""
+        if not self.result:
+            raise InputError(self.refusal())
+        if not self.check.reproduced:
+            message = say(
+                "This release does not give the results that congruo {release} recorded.", release=self.check.made_by
+            )
+            raise InputError(Problem("bad-record", message, hint="`congruo verify` lists what differs."))
+        return self.result
+
     def refusal(self) -> Problem:
         """Why there is no result."""
-        message = (
-            f"congruo {self.check.made_by} made this record, and this release refuses its run: {self.check.refusal}"
+        message = say(
+            "congruo {made_by} made this record, and this release refuses its run: {refusal}",
+            made_by=self.check.made_by,
+            refusal=self.check.refusal,
         )
         return Problem("bad-record", message, hint="`congruo report` shows its recorded results.")
 
@@ -90,7 +104,7 @@ def write_record(run: Run, path: Location, overwrite: bool = False) -> str:
     members |= {f"results/{name}": data for name, data in record.result_files(run).items()}
     members[record.DESCRIPTION] = (json.dumps(_description(run, inputs), indent=2, ensure_ascii=False) + "\n").encode()
     for name in (name for name in members if not is_plain(name)):
-        raise _unrecordable(f"the name `{name}` would not unpack on every system", "Rename that file.")
+        raise _unrecordable(say("the name `{name}` would not unpack on every system", name=name), "Rename that file.")
 
     def write(draft: Path) -> None:
         pack(draft, members)
@@ -100,11 +114,24 @@ def write_record(run: Run, path: Location, overwrite: bool = False) -> str:
         except InputError as refusal:
             raise InputError(*(replace(each, place=Cell(draft.name)) for each in refusal.problems)) from None
         if not check.passed:
-            raise _unrecordable(f"its files do not give its results again. {faults(check)[0]}", "Run it again.")
+            raise _unrecordable(
+                "its files do not give its results again", listed([faults(check)[0], "Run it again."], " ")
+            )
         digests.append(check.digest)
 
     publish_file(Path(path), write, run.snapshot.files, overwrite)
     return digests[0]
+
+
+def records_at(paths: Iterable[Location]) -> list[Path]:
+    """Return the records that these paths name. A folder stands for every zip file under it."""
+    found = []
+    for path in map(Path, paths):
+        inside = sorted(each for each in path.rglob("*") if each.suffix.lower() == ".zip") if path.is_dir() else [path]
+        if not inside:
+            raise InputError(Problem("bad-record", "This folder holds no record.", Cell(str(path))))
+        found += inside
+    return list(dict.fromkeys(found))
 
 
 def verify(path: Location, *, digest: str | None = None, progress: Progress | None = None) -> Verification:
@@ -119,8 +146,8 @@ def examine(path: Location, *, digest: str | None = None, progress: Progress | N
     """`verify`, with the run that it computed. That is not to be shown as the record's unless the verdict allows."""
     expected = None if digest is None else digest.strip().lower()
     if expected is not None and not re.fullmatch("[0-9a-f]{64}", expected):
-        hint = "Give all 64 characters, as `run --record` printed them."
-        raise UsageError(Problem("usage", f"`{digest}` is not a SHA-256 digest.", hint=hint))
+        hint = "Give all 64 characters, as they were shown when the record was made."
+        raise UsageError(Problem("usage", say("`{digest}` is not a SHA-256 digest.", digest=digest), hint=hint))
     check, result = _opened(Path(path), progress)
     return OpenedRecord(replace(check, expected=expected), result)
 
@@ -129,24 +156,11 @@ def read_record(path: Location, *, progress: Progress | None = None) -> OpenedRe
     """A record that verifies, or an intact one from another release. Any other is refused."""
     check, result = _opened(Path(path), progress)
     if check.verdict in ("altered", "inconsistent"):
-        message = " ".join(["This record does not verify.", faults(check)[0], *cause(check)])
+        message = listed(["This record does not verify.", faults(check)[0], *cause(check)], " ")
         raise InputError(
             Problem("altered-record", message, Cell(str(path)), "`congruo verify` lists all that is wrong.")
         )
     return OpenedRecord(check, result)
-
-
-def open_record(path: Location, *, progress: Progress | None = None) -> Run:
-    """The run that a record holds, computed again. If another release recorded other results, a warning says so."""
-    opened = read_record(path, progress=progress)
-    check, result = opened.check, opened.result
-    if not result:
-        raise InputError(replace(opened.refusal(), place=Cell(str(path))))
-    if not check.reproduced:
-        message = f"These are not the results that congruo {check.made_by} recorded. {' '.join(faults(check))}"
-        warning = pl.DataFrame([("record_differs", message, "")], alerts.COLUMNS, orient="row")
-        result.tables["warnings"] = pl.concat([warning, result.tables["warnings"]])
-    return result
 
 
 def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Run | None]:
@@ -161,17 +175,18 @@ def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Run | 
         except InputError:
             if record.DESCRIPTION not in archive.alterations:
                 raise
-            return Verification.refused(archive, {}, f"{record.DESCRIPTION} cannot be read."), None
+            return Verification.refused(archive, {}, "record.json cannot be read."), None
         rules = {name: small_file(path, file) for name, file in archive.under("rules").items()}
         library, ruleset = Library(rules, f"{path.name}/rules"), description["ruleset"]
         try:
             prices = [_member(archive, name) for name in description["options"]["prices"]]
             snapshot = with_prices(library, ruleset, _snapshot(archive, description, library), options, prices)
+            snapshot.recorded_unused = [Unused(**each) for each in description.get("scope", {}).get("unused", ())]
             result = execute(library, ruleset, snapshot, options)
         except CongruoError as refusal:
             why = str(refusal).replace(f"{folder}/", "").splitlines()[0]
             if isinstance(refusal.problems[0], Question):
-                why = f"This release would now ask: {why}"
+                why = say("This release would now ask: {why}", why=why)
             return Verification.refused(archive, description, why, claimed_provenance(library, description)), None
         weakref.finalize(snapshot, temporary.cleanup)
         return Verification.of(archive, description, result), result
@@ -190,10 +205,10 @@ def _inputs(run: Run) -> dict[str, bytes]:
     try:
         files = {name: path.read_bytes() for name, path in paths.items()}
     except OSError as cause:
-        raise _unrecordable(f"{cause.filename} can no longer be read", "Run it again.") from None
+        raise _unrecordable(say("{filename} can no longer be read", filename=cause.filename), "Run it again.") from None
     read = run.snapshot.digests().values()
     for name in (name for name, data in files.items() if hashlib.sha256(data).hexdigest() not in read):
-        raise _unrecordable(f"{paths[name].name} has changed since it was read", "Run it again.")
+        raise _unrecordable(say("{path} has changed since it was read", path=paths[name].name), "Run it again.")
     for name, path in paths.items():
         if extract := run.snapshot.extract(path):
             del files[name]
@@ -222,6 +237,7 @@ def _description(run: Run, inputs: Mapping[str, bytes]) -> dict[str, Any]:
             "encoding": conventions.encoding,
         },
         **record.claims(run),
+        "scope": run.scope.to_dict(),
         "versions": {name: installed(name) for name in ("congruo", *record.LIBRARIES)},
         "calendars": run.calendars,
     }
@@ -239,7 +255,7 @@ def _options(archive: Archive, description: dict[str, Any], progress: Progress |
             raise ValueError
         at = at and at.astimezone(UTC)
     except (ValueError, OverflowError):
-        raise malformed(archive.path, f"`at` in {record.DESCRIPTION} is not a time with an offset") from None
+        raise malformed(archive.path, "`at` in record.json is not a time with an offset") from None
     calendars = {
         name: {day: kind for day, kind in days.items() if kind != "closed"}
         for name, days in description["calendars"].items()
@@ -263,4 +279,4 @@ def _member(archive: Archive, name: str) -> Path:
 
 
 def _unrecordable(why: str, hint: str) -> UsageError:
-    return UsageError(Problem("unrecordable", f"This run cannot be recorded: {why.rstrip('.')}.", hint=hint))
+    return UsageError(Problem("unrecordable", say("This run cannot be recorded: {why}.", why=why), hint=hint))

@@ -89,7 +89,7 @@ def _differences(library: Library, revisions: Sequence[Revision], ours: Library)
     clause_ids: dict[str, None] = {}
     for name in names:
         if name not in ours.names:
-            yield f"{name} is not a rule set of ours."
+            yield say("{name} is not a rule set of ours.", name=name)
             continue
         yield from _in_fields(f"{name} ruleset.yaml", ours.ruleset(name).manifest, library.ruleset(name).manifest)
         headings = [
@@ -100,9 +100,9 @@ def _differences(library: Library, revisions: Sequence[Revision], ours: Library)
     clause_ids |= {id: None for revision in revisions if revision.ruleset in ours.names for id in revision.cited}
     for id in clause_ids:
         if id in ours.clauses and id in library.clauses:
-            yield from _in_fields(f"Clause {id}", vars(ours.clauses[id]), vars(library.clauses[id]))
+            yield from _in_fields(say("Clause {id}", id=id), vars(ours.clauses[id]), vars(library.clauses[id]))
         else:
-            yield f"Clause {id} is {'missing' if id in ours.clauses else 'not one of ours'}."
+            yield say("Clause {id} is missing." if id in ours.clauses else "Clause {id} is not one of ours.", id=id)
 
 
 def _in_revision(library: Library, revision: Revision, ours: Library) -> Iterator[str]:
@@ -111,15 +111,23 @@ def _in_revision(library: Library, revision: Revision, ours: Library) -> Iterato
     if original := shipped.get(revision.id):
         yield from _in_fields(name, heading_of(ours, original), heading_of(library, revision))
         if _outlasts(revision, original):
-            yield f"{name} is in force {revision.in_force}, and ours {original.in_force}."
+            template = "{name} is in force {days}, and ours {our_days}."
+            yield say(template, name=name, days=revision.in_force, our_days=original.in_force)
     else:
         lineage = library.ruleset(revision.ruleset).lineage(revision)
         original = next((shipped[each.id] for each in lineage if each.id in shipped), None)
-        yield f"{name} is not a revision of ours" + (f": it amends our {original.id}." if original else ".")
+        if original:
+            yield say("{name} is not a revision of ours: it amends our {ours}.", name=name, ours=original.id)
+        else:
+            yield say("{name} is not a revision of ours.", name=name)
     if original:
         for change in changes(meaning(original), meaning(revision)):
             if change.kind != "changed":
-                yield f"{name}: {change.path} is {change.kind}."
+                yield say(
+                    "{name}: {path} is added." if change.kind == "added" else "{name}: {path} is removed.",
+                    name=name,
+                    path=change.path,
+                )
                 continue
             yield from (_difference(f"{name}: {change.path}", each.shown) for each in change.fields)
 

@@ -17,6 +17,9 @@ from congruo.audit.records.archive import Archive, malformed, small_file
 from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.runs.run import Run
 from congruo.language.zones import iso_times
+from congruo.messages import listed, say
+from congruo.snapshots.unused import UNUSED
+from congruo.version import VERSION
 
 FORMAT = 1
 DESCRIPTION = "record.json"
@@ -33,9 +36,22 @@ def _mapping(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _fields(**fields: Mapping[str, Any]) -> dict[str, Any]:
-    return {"type": "object", "properties": fields, "required": list(fields), "additionalProperties": False}
+    """Records from before 0.3.0 have no `scope`."""
+    required = [name for name in fields if name != "scope"]
+    return {"type": "object", "properties": fields, "required": required, "additionalProperties": False}
 
 
+_GAPS = {"type": "array", "items": _fields(code=_TEXT, count={"type": "integer"}, messages=_TEXTS, because=_MAYBE)}
+_SCOPE = _fields(
+    complete={"type": "boolean"},
+    days=_TEXTS,
+    periods={"type": ["integer", "null"]},
+    rows=_mapping({"type": "integer"}),
+    gaps=_GAPS,
+    expected=_GAPS,
+    unused={"type": "array", "items": _fields(kind={"enum": list(UNUSED)}, name=_TEXT)},
+    unused_rows=_mapping(_mapping({"type": "integer"})),
+)
 _SCHEMA = _fields(
     format={"const": FORMAT},
     ruleset=_TEXT,
@@ -48,6 +64,7 @@ _SCHEMA = _fields(
     readings=_mapping(_TEXT),
     findings=_mapping({"type": "integer"}),
     versions=_mapping(_TEXT),
+    scope=_SCOPE,
 )
 
 
@@ -60,20 +77,43 @@ def claims(run: Run) -> dict[str, Any]:
     }
 
 
+def scope_faults(run: Run, description: Mapping[str, Any]) -> list[str]:
+    """Say where the recorded scope is not the run's. Another release may word a gap otherwise, or record no scope."""
+    ours, recorded = dict(run.scope.to_dict()), description.get("scope")
+    if recorded is None:
+        return ["record.json does not give the run's scope."] if is_of_this_release(description) else []
+    if not is_of_this_release(description):
+        ours, recorded = (
+            scope | {part: [gap | {"messages": []} for gap in scope[part]] for part in ("gaps", "expected")}
+            for scope in (dict[str, Any](ours), recorded)
+        )
+    template = "record.json does not give the run's scope as it comes out: `{part}` differs."
+    return [say(template, part=part) for part in ours if ours[part] != recorded[part]]
+
+
+def is_of_this_release(description: Mapping[str, Any]) -> bool:
+    return bool(description["versions"].get("congruo") == VERSION)
+
+
 def read_description(archive: Archive) -> dict[str, Any]:
     from jsonschema import Draft202012Validator
 
     if DESCRIPTION not in archive.actual:
-        raise malformed(archive.path, f"it has no {DESCRIPTION}")
+        raise malformed(archive.path, "it has no record.json")
     try:
         description = json.loads(small_file(archive.path, archive.folder / DESCRIPTION))
     except (ValueError, RecursionError):
-        raise malformed(archive.path, f"{DESCRIPTION} is not JSON") from None
+        raise malformed(archive.path, "record.json is not JSON") from None
     if isinstance(description, dict) and isinstance(format := description.get("format"), int) and format > FORMAT:
-        message = f"This record has format {format}, and this release reads up to {FORMAT}."
+        message = say(
+            "This record has format {format}, and this release reads up to {known}.",
+            format=format,
+            known=FORMAT,
+        )
         raise InputError(Problem("bad-record", message, Cell(str(archive.path)), "Use a later release of congruo."))
     for fault in Draft202012Validator(_SCHEMA).iter_errors(description):
-        raise malformed(archive.path, f"{DESCRIPTION} is wrong at {fault.json_path}: {fault.message[:200]}")
+        why = say("record.json is wrong at {place}: {fault}", place=fault.json_path, fault=fault.message[:200])
+        raise malformed(archive.path, why)
     return dict(description)
 
 
@@ -86,8 +126,10 @@ def result_files(run: Run) -> dict[str, bytes]:
 def stray_results(run: Run, files: Mapping[str, Path]) -> list[str]:
     """Results that the rules declare and the record lacks, or the reverse."""
     expected = [f"{name}.csv" for name in run.tables]
-    extra = [f"results/{file} is not one of the results." for file in files if file not in expected]
-    return extra + [f"results/{file} is missing." for file in expected if file not in files]
+    extra: list[str] = [
+        say("results/{file} is not one of the results.", file=file) for file in files if file not in expected
+    ]
+    return extra + [say("results/{file} is missing.", file=file) for file in expected if file not in files]
 
 
 def missing_members(archive: Archive, description: Mapping[str, Any]) -> list[str]:
@@ -95,25 +137,29 @@ def missing_members(archive: Archive, description: Mapping[str, Any]) -> list[st
     needed = [f"rules/{description['ruleset']}/ruleset.yaml", "results/warnings.csv", *description["options"]["prices"]]
     if description["snapshot"] is not None:
         needed.append(f"inputs/{description['snapshot']}")
-    return [f"{name} is missing." for name in needed if name not in archive.actual]
+    return [say("{name} is missing.", name=name) for name in needed if name not in archive.actual]
 
 
-def check_results(run: Run, files: Mapping[str, Path]) -> tuple[list[Difference], list[str]]:
+def check_results(
+    run: Run, files: Mapping[str, Path], description: Mapping[str, Any]
+) -> tuple[list[Difference], list[str]]:
     """How a run differs from the stored results that are there: in values, and in any other way."""
-    differences, faults = [], []
+    differences, faults = list[Difference](), list[str]()
     for name, table in run.tables.items():
         try:
             stored = pl.read_csv(files[f"{name}.csv"].read_bytes(), infer_schema=False)
         except KeyError:
             continue
         except pl.exceptions.PolarsError:
-            faults.append(f"results/{name}.csv is unreadable.")
+            faults.append(say("results/{name}.csv is unreadable.", name=name))
             continue
         if set(stored.columns) != set(table.columns):
-            odd = ", ".join(sorted(set(stored.columns) ^ set(table.columns)))
-            faults.append(f"results/{name}.csv has other columns than the result: {odd}.")
+            odd = listed(sorted(set(stored.columns) ^ set(table.columns)))
+            faults.append(
+                say("results/{name}.csv has other columns than the result: {columns}.", name=name, columns=odd)
+            )
             continue
-        if name == "warnings":
+        if name == "warnings" and not is_of_this_release(description):  # the engine's own warnings change with it
             stored, table = declared_warnings(run, stored), declared_warnings(run, table)
         stored = pl.DataFrame(list(_respelt(stored, table.schema)))
         differences.append(compare_tables(name, stored, _texts(table), keys_of(run, name), run.ruleset.zone, {}))
@@ -171,11 +217,13 @@ def stored_rows(tables: Mapping[str, pl.DataFrame], target: str, keys: Mapping[s
     """The rows that hold `table.column` and have these keys."""
     name, _, column = target.partition(".")
     if name not in tables:
-        raise UsageError(Problem("unknown-name", f"The record has no result `{name}`.", hint=suggest(name, tables)))
+        raise UsageError(
+            Problem("unknown-name", say("The record has no result `{name}`.", name=name), hint=suggest(name, tables))
+        )
     rows = tables[name]
     for wanted in (column, *keys):
         if wanted not in rows.columns:
-            message = f"The record's `{name}` has no column `{wanted}`."
+            message = say("The record's `{name}` has no column `{wanted}`.", name=name, wanted=wanted)
             raise UsageError(Problem("unknown-name", message, hint=suggest(wanted, rows.columns)))
     for key, given in keys.items():
         cells = rows[key].drop_nulls().unique().to_list()
@@ -183,7 +231,7 @@ def stored_rows(tables: Mapping[str, pl.DataFrame], target: str, keys: Mapping[s
         rows = rows.filter(pl.col(key).is_in(matching))
     if rows.is_empty():
         hint = "`congruo report` shows the recorded rows."
-        raise UsageError(Problem("unknown-row", f"The record's `{name}` has no such row.", hint=hint))
+        raise UsageError(Problem("unknown-row", say("The record's `{name}` has no such row.", name=name), hint=hint))
     return rows
 
 

@@ -6,14 +6,17 @@ from typing import Any, Literal, Self
 
 import polars as pl
 
-from congruo.audit.comparison.differences import Difference, engine_warnings
+from congruo.audit.comparison.differences import Difference, declared_warnings
 from congruo.audit.records import record
 from congruo.audit.records.archive import Archive
 from congruo.audit.records.provenance import UNREADABLE, Provenance, provenance
 from congruo.audit.records.record import stored_tables
+from congruo.evaluation.accounting.scope import RunScope
 from congruo.evaluation.calendars import WorkingDays
+from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import FaultError
+from congruo.messages import listed, say
 from congruo.version import VERSION
 
 Verdict = Literal["verified", "altered", "inconsistent", "other_release", "other_digest"]
@@ -26,7 +29,7 @@ class Verification:
     `alterations` are members whose digests fail. `differences` and `faults` come from recomputing, and `refusal` is
     why that gave no result. `damage` is what no release would have written, and is among the `faults` too.
     `stored` holds the recorded results as text, unless they were reproduced. `rules` says whose rules the record holds.
-    `expected` is the digest that the record should have, if one was given.
+    `expected` is the digest that the record should have, if one was given. `scope` and `warnings` are as recomputed.
     """
 
     digest: str
@@ -43,15 +46,17 @@ class Verification:
     stored: dict[str, pl.DataFrame] = field(default_factory=dict)
     rules: Provenance = UNREADABLE
     expected: str | None = None
+    scope: RunScope | None = None
+    warnings: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=alerts.COLUMNS))
 
     @classmethod
     def of(cls, archive: Archive, description: dict[str, Any], run: Run) -> Self:
-        differences, faults = record.check_results(run, archive.under("results"))
-        faults += [
-            f"{record.DESCRIPTION} gives its {name} as {_listed(description[name])}; they come out as {_listed(value)}."
-            for name, value in record.claims(run).items()
-            if description[name] != value
-        ]
+        differences, faults = record.check_results(run, archive.under("results"), description)
+        template = "record.json gives its {name} as {recorded}; they come out as {computed}."
+        for name, value in record.claims(run).items():
+            if description[name] != value:
+                faults.append(say(template, name=name, recorded=_listed(description[name]), computed=_listed(value)))
+        faults += record.scope_faults(run, description)
         damage = record.stray_results(run, archive.under("results"))
         check = cls(
             archive.digest,
@@ -61,7 +66,9 @@ class Verification:
             differences,
             damage + faults,
             rows=sum(map(len, run.tables.values())),
-            notes=engine_warnings(run) + _calendar_notes(run),
+            notes=_earlier_warnings(archive, description, run) + _calendar_notes(run),
+            scope=run.scope,
+            warnings=run.tables["warnings"],
             damage=damage,
             files=archive.actual,
             rules=provenance(run.library, run.revisions, description["versions"].get("congruo", "")),
@@ -76,7 +83,7 @@ class Verification:
             description,
             len(archive.listed),
             archive.alterations,
-            faults=[f"The run gives no result: {why}", *damage],
+            faults=[say("The run gives no result: {why}", why=why), *damage],
             refusal=why,
             damage=damage,
             files=archive.actual,
@@ -87,7 +94,7 @@ class Verification:
     def _with_stored(self, archive: Archive) -> Self:
         stored = stored_tables(archive)
         unreadable = [
-            f"results/{file} is unreadable."
+            say("results/{file} is unreadable.", file=file)
             for file in archive.under("results")
             if file.removesuffix(".csv") not in stored
         ]
@@ -152,6 +159,8 @@ class Verification:
             "recorded": {
                 name: {"rows": len(table), "first": table.head(shown).to_dicts()} for name, table in self.stored.items()
             },
+            "scope": self.scope and self.scope.to_dict(),
+            "warnings": self.warnings.head(1000).to_dicts(),
             "notes": self.notes,
         }
 
@@ -160,16 +169,27 @@ def _listed(claim: list[str] | dict[str, object]) -> str:
     return ", ".join(claim if isinstance(claim, list) else (f"{k}={v}" for k, v in claim.items())) or "none"
 
 
+def _earlier_warnings(archive: Archive, description: dict[str, Any], run: Run) -> list[str]:
+    """Return what another release's engine warned of, where this one does not. The record may not hold its cause."""
+    stored = None if record.is_of_this_release(description) else stored_tables(archive).get("warnings")
+    if stored is None or not {"code", "message"} <= set(stored.columns):
+        return []
+    ours = pl.concat([declared_warnings(run, stored)["message"], run.tables["warnings"]["message"]])
+    gone = stored.filter(~pl.col("message").is_in(ours.implode())).select("code", "message").head(20)
+    return [
+        say("When it was made, the run warned of {code}: {text}", code=code, text=text) for code, text in gone.rows()
+    ]
+
+
 def _calendar_notes(run: Run) -> list[str]:
     """The recorded days prevail, so say where today's holidays library disagrees with them."""
-    notes = []
+    notes: list[str] = []
+    template = "The record's calendar `{name}` was used. Today's list of holidays disagrees on {days}."
     declared = {name: each for batch in run.batches for name, each in batch.program.calendars.items()}
     for name, used in run.calendars.items():
         today = WorkingDays(declared[name].country, set(), {})
-        odd = [day for day, kind in used.items() if kind != "closed" and _kind_of(day, today) != kind]
-        if odd:
-            days = ", ".join(f"{day} ({used[day]})" for day in odd[:10]) + (", ..." if len(odd) > 10 else "")
-            notes.append(f"The record's calendar `{name}` was used. Today's list of holidays disagrees on {days}.")
+        if odd := [f"{day} ({kind})" for day, kind in used.items() if kind not in ("closed", _kind_of(day, today))]:
+            notes.append(say(template, name=name, days=listed([*odd[:10], "..." if odd[10:] else ""])))
     return notes
 
 

@@ -1,47 +1,67 @@
 """A record's verification, in words."""
 
-from typing import Any
-
 import polars as pl
 
-from congruo.audit.comparison.differences import ValueChange
-from congruo.audit.comparison.wording import amount, indented, subject
+from congruo.audit.comparison.wording import RECORDED_AND_RECOMPUTED, amount, change_text
 from congruo.audit.records.provenance import Provenance
 from congruo.audit.records.record import LIBRARIES
 from congruo.audit.records.verification import Verification
-from congruo.messages import counted
+from congruo.messages import Option, counted, listed, plural, say
 from congruo.output.manifest import installed
-from congruo.output.terminal import Line, clipped
+from congruo.output.scope import days_text, extent_lines, gap_lines
+from congruo.output.terminal import Line, with_readings
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
 from congruo.version import VERSION
 
 SHOWN = 5
+_ALTERATIONS = {"added": "{name} was added.", "removed": "{name} was removed.", "changed": "{name} was changed."}
 
 
 def verification_lines(check: Verification) -> list[Line]:
-    lines = [Line(clipped(text, 300), "quiet") for text in title(check.description)]
+    lines = [Line(text, "quiet") for text in title(check)]
     if check.alterations:
-        lines += [Line("Digests: FAILED.", "warning"), *(indented(1, text, 400) for text in _altered(check))]
+        lines += [Line("Digests: FAILED.", "warning"), *(Line(text, depth=1) for text in _altered(check))]
     else:
-        lines.append(Line(f"Digests: all {counted(check.members, 'file')} match.", "heading"))
+        lines.append(Line(say("Digests: all {files} match.", files=counted(check.members, "file")), "heading"))
     if check.reproduced:
-        lines.append(Line(f"Recomputation: all {counted(check.rows, 'row')} come out the same.", "heading"))
+        rows = counted(check.rows, "row")
+        lines.append(Line(say("Recomputation: all {rows} come out the same.", rows=rows), "heading"))
     else:
-        lines += [Line("Recomputation: FAILED.", "warning"), *(indented(1, text, 400) for text in recomputed(check))]
+        lines += [Line("Recomputation: FAILED.", "warning"), *(Line(text, depth=1) for text in recomputed(check))]
     if check.refusal and check.verdict == "other_release":
         for name, table in check.stored.items():
             lines += _stored_lines(name, table, SHOWN)
-    lines += [Line(clipped(sentence, 400)) for sentence in cause(check)]
-    lines += _rules_lines(check.rules)
+    lines += [Line(sentence) for sentence in cause(check)]
+    lines += [*run_lines(check), *_rules_lines(check.rules)]
     if check.expected and check.is_expected:
         lines.append(Line("Its digest is the one that you gave.", "heading"))
     elif check.expected:
-        lines.append(Line(f"Digest: FAILED. You gave {check.expected}, and this record has another.", "warning"))
-    return lines + [Line(clipped(f"Note: {note}", 400)) for note in check.notes] + digest_lines(check.digest)
+        text = say("Digest: FAILED. You gave {digest}, and this record has another.", digest=check.expected)
+        lines.append(Line(text, "warning"))
+    return lines + [Line(say("Note: {note}", note=note)) for note in check.notes] + digest_lines(check.digest)
+
+
+def run_lines(check: Verification) -> list[Line]:
+    """Give the scope and the warnings of the run that a record holds."""
+    if not check.scope:
+        return []
+    lines, gaps = gap_lines(check.scope), {gap.code for gap in check.scope.gaps}
+    for (code,), rows in check.warnings.group_by("code", maintain_order=True):
+        if code not in gaps:
+            one, several = "WARNING {code}: {message}", "WARNING {code} ({count:,} times): {message}"
+            lines.append(Line(plural(len(rows), one, several, code=code, message=rows["message"][0]), "warning"))
+    return [*lines, *extent_lines(check.scope)]
 
 
 def cause(check: Verification) -> list[str]:
-    """Why a record does not verify, as far as the record itself can show."""
+    """Say why a record does not verify, as far as the record itself can show."""
+    libraries = _other_libraries(check) if check.verdict == "inconsistent" else ""
+    return [
+        say(each, made_by=check.made_by, version=VERSION, libraries=libraries) for each in _causes(check, libraries)
+    ]
+
+
+def _causes(check: Verification, libraries: str) -> list[str]:
     if check.verdict == "verified":
         return []
     if check.verdict == "altered":
@@ -51,105 +71,118 @@ def cause(check: Verification) -> list[str]:
     if check.damage:
         return ["No release writes such a record: it was altered, and its digests were renewed."]
     if check.verdict == "inconsistent":
-        ruled_out = f"The record names this same release, {VERSION}, so no correction explains this."
-        if libraries := _other_libraries(check):
-            return [ruled_out, f"It was altered and its digests renewed, or other libraries matter: {libraries}."]
+        ruled_out = "The record names this same release, {version}, so no correction explains this."
+        if libraries:
+            return [ruled_out, "It was altered and its digests renewed, or other libraries matter: {libraries}."]
         return [ruled_out, "It was most likely altered, and its digests renewed."]
-    outcome = "refuses its run" if check.refusal else "gives other results from its rules and inputs"
+    outcome = "It was made by congruo {made_by}, and {version} gives other results from its rules and inputs."
+    if check.refusal:
+        outcome = "It was made by congruo {made_by}, and {version} refuses its run."
     return [
-        f"The record's files match their digests. It was made by congruo {check.made_by}, and {VERSION} {outcome}.",
+        "The record's files match their digests.",
+        outcome,
         "A correction between the two releases would explain this. So would an alteration with renewed digests.",
-        f"To rule that out, compare the record's digest with the one you kept, or verify it with {check.made_by}.",
+        "To rule that out, compare the record's digest with the one you kept, or verify it with {made_by}.",
     ]
 
 
 def whose_rules(rules: Provenance) -> str:
-    if rules.as_shipped:
-        return f"The rules that judged this run are exactly those that congruo {rules.release} shipped."
     if not rules.release:
         return "The rules cannot be compared with those that congruo ships."
-    return f"These are NOT the rules that congruo shipped. The nearest release is {rules.release}."
+    if rules.as_shipped:
+        return say(
+            "The rules that judged this run are exactly those that congruo {release} shipped.", release=rules.release
+        )
+    return say("These are NOT the rules that congruo shipped. The nearest release is {release}.", release=rules.release)
 
 
 def _rules_lines(rules: Provenance, shown: int = 20) -> list[Line]:
     lines = [Line(whose_rules(rules), "heading" if rules.as_shipped else "warning")]
-    lines += [indented(1, text, 400) for text in rules.differences[:shown]]
-    if rules.differences[shown:]:
-        lines.append(indented(1, f"... and {len(rules.differences) - shown:,} more, which --format json lists."))
+    lines += [Line(text, depth=1) for text in rules.differences[:shown]]
+    if (rest := len(rules.differences) - shown) > 0:
+        text = say("... and {count:,} more, which {option} lists.", count=rest, option=Option("format", "json"))
+        lines.append(Line(text, depth=1))
     is_signed = any(standing.signers for standing in rules.standings.values())
     if is_signed or not rules.as_shipped:
-        lines += [Line(clipped(f"{name}: {standing}.", 400)) for name, standing in rules.standings.items()]
+        lines += [Line(say("{name}: {standing}.", name=name, standing=each)) for name, each in rules.standings.items()]
     if is_signed:
         lines.append(Line(NOT_A_SIGNATURE, "quiet"))
     if rules.other_files:
-        note = f"Note: some files differ in ways that do not bear on this run: {', '.join(rules.other_files)}."
-        lines.append(Line(clipped(note, 400)))
+        template = "Note: some files differ in ways that do not bear on this run: {files}."
+        lines.append(Line(say(template, files=listed(rules.other_files))))
     return lines
 
 
 def notice_lines(check: Verification) -> list[Line]:
-    """What stands above anything shown from a record that this release does not reproduce."""
-    heading = "cannot be computed again" if check.refusal else "come out differently"
+    """Return what stands above anything shown from a record that this release does not reproduce."""
+    heading = (
+        "This record's results cannot be computed again."
+        if check.refusal
+        else "This record's results come out differently."
+    )
     return [
-        Line(f"This record's results {heading}.", "warning"),
-        *(indented(1, text, 400) for text in recomputed(check)),
-        *(Line(clipped(sentence, 400)) for sentence in cause(check)),
-        Line(f"Record digest (SHA-256): {check.digest}", "quiet"),
+        Line(heading, "warning"),
+        *(Line(text, depth=1) for text in recomputed(check)),
+        *(Line(sentence) for sentence in cause(check)),
+        digest_lines(check.digest)[0],
     ]
 
 
 def recorded_value_lines(check: Verification, target: str, rows: pl.DataFrame | None, shown: int = 20) -> list[Line]:
-    """The stored value of `table.column` in each of these rows, beside the rest of its row."""
+    """Give the stored value of `table.column` in each of these rows, beside the rest of its row."""
     if rows is None:
         return [Line("The record's results hold no value under this name and these keys.")]
     column = target.partition(".")[2]
-    lines = [Line(clipped(f"Recorded by congruo {check.made_by}:", 200), "heading")]
+    lines = [Line(say("Recorded by congruo {release}:", release=check.made_by), "heading")]
     for row in rows.head(shown).to_dicts():
         value = amount(row.pop(column), "")
-        lines.append(indented(1, f"{target} = {value}  ·  {_row(row)}", 1000))
+        lines.append(Line(f"{target} = {value}  ·  {_row(row)}", depth=1))
     if len(rows) > shown:
-        lines.append(indented(1, f"... and {len(rows) - shown:,} more. Give more keys."))
+        lines.append(Line(say("... and {count:,} more. Give more keys.", count=len(rows) - shown), depth=1))
     return lines
 
 
 def digest_lines(digest: str) -> list[Line]:
-    return [
-        Line(f"Record digest (SHA-256): {digest}"),
-        Line("Keep this digest elsewhere, and compare it later. It is not a signature:", "quiet"),
-        Line("whoever can change a record can also make a new one that verifies, under another digest.", "quiet"),
-    ]
+    caution = (
+        "Keep this digest elsewhere, and compare it later. It is not a signature: "
+        "whoever can change a record can also make a new one that verifies, under another digest."
+    )
+    return [Line(say("Record digest (SHA-256): {digest}", digest=digest)), Line(caution, "quiet", fit="wrap")]
 
 
 def faults(check: Verification) -> list[str]:
     return _altered(check) + recomputed(check)
 
 
-def title(described: dict[str, Any]) -> list[str]:
-    if not described:
+def title(check: Verification) -> list[str]:
+    """Say what the record is of: its rule set, its days, the instant judged, and its rules."""
+    if not (described := check.description):
         return []
-    at, version = described["options"]["at"], described["versions"].get("congruo", "unknown")
-    when = f" at {at}" if at else ""
-    readings = "".join(f"; {name}={choice}" for name, choice in described["readings"].items())
+    days = days_text(check.scope.days if check.scope else described.get("scope", {}).get("days", []))
+    subject = say("{ruleset} for {days}", ruleset=described["ruleset"], days=days) if days else described["ruleset"]
+    template = "A record of {subject}, with no instant given, made by congruo {release}."
+    if described["options"]["at"]:
+        template = "A record of {subject}, judged at {at}, made by congruo {release}."
     return [
-        f"A record of {described['ruleset']}{when}, made by congruo {version}.",
-        f"Rules: {', '.join(described['revisions'])}{readings}.",
+        say(template, subject=subject, at=described["options"]["at"], release=check.made_by),
+        say("Rules: {rules}.", rules=with_readings(described["revisions"], described["readings"])),
     ]
 
 
 def _other_libraries(check: Verification) -> str:
     recorded = check.description["versions"]
-    return ", ".join(
-        f"{name} was {recorded[name]} and is {installed(name)}"
+    return listed(
+        say("{library} was {old} and is {new}", library=name, old=recorded[name], new=installed(name))
         for name in LIBRARIES
         if name in recorded and recorded[name] != installed(name)
     )
 
 
 def _stored_lines(name: str, table: pl.DataFrame, shown: int) -> list[Line]:
-    lines = [Line(clipped(f"Recorded in {name}: {counted(len(table), 'row')}.", 200), "heading")]
-    lines += [indented(1, _row(row), 400) for row in table.head(shown).to_dicts()]
-    if len(table) > shown:
-        lines.append(indented(1, f"... and {len(table) - shown:,} more, which `congruo report` shows."))
+    lines = [Line(say("Recorded in {table}: {rows}.", table=name, rows=counted(len(table), "row")), "heading")]
+    lines += [Line(_row(row), depth=1) for row in table.head(shown).to_dicts()]
+    if (rest := len(table) - shown) > 0:
+        lines.append(Line(say("... and {count:,} more, which `congruo report` shows.", count=rest), depth=1))
     return lines
 
 
@@ -158,19 +191,13 @@ def _row(row: dict[str, str]) -> str:
 
 
 def _altered(check: Verification) -> list[str]:
-    return [f"{name} was {how}." for name, how in check.alterations.items()]
+    return [say(_ALTERATIONS[how], name=name) for name, how in check.alterations.items()]
 
 
 def recomputed(check: Verification, shown: int = SHOWN) -> list[str]:
     texts: list[str] = []
     for difference in check.differences:
-        texts += map(change_text, difference.changes(shown))
+        texts += [change_text(change, RECORDED_AND_RECOMPUTED) for change in difference.changes(shown)]
         if (rest := len(difference.cells) - shown) > 0:
-            texts.append(f"... and {rest:,} more in {difference.name}.")
+            texts.append(say("... and {count:,} more in {table}.", count=rest, table=difference.name))
     return texts + check.faults
-
-
-def change_text(change: ValueChange) -> str:
-    if not change.column:
-        return f"{subject(change)}: this row is {'not recorded' if change.old is None else 'not recomputed'}."
-    return f"{subject(change)}: recorded {amount(change.old, '')}, recomputed {amount(change.new, '')}."

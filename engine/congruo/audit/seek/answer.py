@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from congruo.evaluation.accounting.scope import ScopeData
+
 FORMAT = 1
 
 
@@ -49,6 +51,7 @@ class Answer:
     searched: list[str]
     rules: str
     warnings: list[str]
+    scope: ScopeData
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "value": self.value, **asdict(self)}

@@ -12,6 +12,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import Value, plain
+from congruo.messages import Option, listed, say
 from congruo.rulesets.model import Program
 from congruo.snapshots.cells.parsing import read_value
 
@@ -56,10 +57,12 @@ class Question:
 def question_of(run: Run, program: Program, vary: str, until: str, keys: Mapping[str, str]) -> Question:
     target, sign, text = until.partition("=")
     if not sign:
-        raise _usage(f"`{until}` does not say which value is wanted.", "Write --until TABLE.COLUMN=VALUE.")
+        message = say("`{until}` does not say which value is wanted.", until=until)
+        raise _usage(message, say("Write {until}.", until=Option("until", "TABLE.COLUMN=VALUE")))
     inputs = {name: name for name in program.inputs}
     tables = {name: name for name in program.tables} | {name: each.table for name, each in program.outputs.items()}
-    varied, outcome = _selection(program, vary, inputs, "input"), _selection(program, target, tables, "table")
+    varied = _selection(program, vary, inputs, "There is no input `{name}`.")
+    outcome = _selection(program, target, tables, "There is no table `{name}`.")
     _check_varied(run, program, varied)
     roles = {"vary": varied, "until": outcome}
     for key, value in keys.items():
@@ -68,16 +71,16 @@ def question_of(run: Run, program: Program, vary: str, until: str, keys: Mapping
             _add_key(program, [roles[role]], column, value)
         else:
             _add_key(program, [varied, outcome], key, value)
-    return Question(varied, outcome, _read(text, outcome.ref, program.zone, "--until"))
+    return Question(varied, outcome, _read(text, outcome.ref, program.zone, say("{option}", option=Option("until"))))
 
 
-def _selection(program: Program, written: str, tables: Mapping[str, str], noun: str) -> Selection:
+def _selection(program: Program, written: str, tables: Mapping[str, str], absence: str) -> Selection:
     name, _, column = written.rpartition(".")
     if name not in tables:
-        raise _unknown(f"There is no {noun} `{name or written}`.", f"Write TABLE.COLUMN. {suggest(name, tables)}")
+        raise _unknown(say(absence, name=name or written), listed(["Write TABLE.COLUMN.", suggest(name, tables)], " "))
     columns = program.visible(tables[name])
     if column not in columns:
-        raise _unknown(f"`{name}` has no column `{column}`.", suggest(column, columns))
+        raise _unknown(say("`{name}` has no column `{column}`.", name=name, column=column), suggest(column, columns))
     return Selection(name, tables[name], column, columns[column], {})
 
 
@@ -85,10 +88,12 @@ def _check_varied(run: Run, program: Program, varied: Selection) -> None:
     fields = program.inputs[varied.table].fields
     free = [field.name for field in fields if field.type.kind in KINDS and field.name != run.ruleset.judged_by]
     if varied.column not in free:
-        message = f"`{varied}` cannot be varied: only an input's numbers, dates, times and yes/no can"
+        message = say(
+            "`{varied}` cannot be varied: only an input's numbers, dates, times and yes/no can.", varied=varied
+        )
         if varied.column == run.ruleset.judged_by:
-            message = f"`{varied}` cannot be varied: it picks the revision"
-        raise _usage(f"{message}.", suggest("", free))
+            message = say("`{varied}` cannot be varied: it picks the revision.", varied=varied)
+        raise _usage(message, suggest("", free))
 
 
 def _add_key(program: Program, selections: list[Selection], key: str, text: str) -> None:
@@ -97,9 +102,9 @@ def _add_key(program: Program, selections: list[Selection], key: str, text: str)
     named = [each for each in selections if table in ("", each.name)]
     having = [each for each in named if column in program.visible(each.table)]
     if not having:
-        names = " or ".join(dict.fromkeys(f"`{each.name}`" for each in selections))
+        names = listed(dict.fromkeys(f"`{each.name}`" for each in selections), " or ")
         choices = {name for each in selections for name in program.visible(each.table)}
-        raise _unknown(f"`{key}` is not a column of {names}.", suggest(column, choices))
+        raise _unknown(say("`{key}` is not a column of {names}.", key=key, names=names), suggest(column, choices))
     failures = []
     for each in having:
         try:
@@ -116,9 +121,17 @@ def _read(text: str, ref: Ref, zone: str, name: str) -> Value:
 
 def no_rows(selection: Selection, zone: str) -> UsageError:
     if not selection.keys:
-        return _unknown(f"`{selection.name}` has no rows.", "Check the snapshot and --at.")
-    hint = "Check the keys and --at. A key that is meant for one table only is written TABLE.KEY=VALUE."
-    return _unknown(f"No row of `{selection.name}` has {selection.described(zone)}.", hint)
+        return _unknown(
+            say("`{selection}` has no rows.", selection=selection.name),
+            say("Check the snapshot and {at}.", at=Option("at")),
+        )
+    hint = say(
+        "Check the keys and {at}. A key that is meant for one table only is written TABLE.KEY=VALUE.", at=Option("at")
+    )
+    return _unknown(
+        say("No row of `{selection}` has {keys}.", selection=selection.name, keys=selection.described(zone)),
+        hint,
+    )
 
 
 def _unknown(message: str, hint: str) -> UsageError:

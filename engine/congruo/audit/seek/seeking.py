@@ -15,6 +15,7 @@ from congruo.errors import InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import Value, plain
+from congruo.messages import say
 
 LANDMARKS = 12
 """How many of the figures that the rules name are tried, the nearest first."""
@@ -50,7 +51,9 @@ def _benches(run: Run, vary: str, until: str, keys: Mapping[str, str]) -> list[S
         raise no_rows(question.outcome, zone)
     if len({_kinds(bench.question) for bench in benches}) > 1:
         message = "These rows fall under revisions that give them different units or decimal places."
-        raise UsageError(Problem("usage", message, hint=f"Add the key {run.ruleset.judged_by}=DATE."))
+        raise UsageError(
+            Problem("usage", message, hint=say("Add the key {judged_by}=DATE.", judged_by=run.ruleset.judged_by))
+        )
     return benches
 
 
@@ -80,7 +83,7 @@ class _Seeker:
         best, varied, outcome = self._found(), self.question.varied, self.question.outcome
         confirmed = [self._observation(number) for number in self._to_confirm()]
         if best is not None and [each.holds for each in confirmed] not in ([True], [True, False]):
-            message = f"The search found {confirmed[0].value}, and a whole run does not confirm it."
+            message = say("The search found {value}, and a whole run does not confirm it.", value=confirmed[0].value)
             raise InputError(Problem("arithmetic", message, hint=confirmed[0].refusal))
         known = sorted({value for value in self.present if value is not None})
         return Answer(
@@ -104,6 +107,7 @@ class _Seeker:
             searched=[self._text(self.scale.value(end(self.search.tried))) for end in (min, max)],
             rules=basis(self.run),
             warnings=self.run.tables["warnings"]["code"].unique(maintain_order=True).to_list(),
+            scope=self.run.scope.to_dict(),
         )
 
     def _start(self) -> Value:
@@ -114,7 +118,11 @@ class _Seeker:
             return middle.astimezone(UTC) if isinstance(middle, datetime) else middle
         if varied.ref.type.kind in ("date", "time"):
             raise UsageError(
-                Problem("usage", f"`{varied}` is empty in these rows.", hint="Give it a value to start from.")
+                Problem(
+                    "usage",
+                    say("`{varied}` is empty in these rows.", varied=varied),
+                    hint="Give it a value to start from.",
+                )
             )
         return 0
 

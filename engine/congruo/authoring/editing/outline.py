@@ -24,6 +24,7 @@ _KINDS = {
     "refusals": "refusal",
     "warnings": "warning",
     "notes": "note",
+    "every_day": "daily gap",
     "left_out": "omission",
     "outputs": "output",
     "findings": "finding",

@@ -12,6 +12,7 @@ import polars as pl
 from congruo.authoring.scenarios.expectations import compare, compare_reasons
 from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.accounting.idle import IdleRows
+from congruo.evaluation.accounting.scope import gaps_in
 from congruo.evaluation.accounting.timing import Timing
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.replays.history import checks_of, history
@@ -307,7 +308,8 @@ class Scenario:
 
     def _objections(self) -> list[str]:
         done = self._completed()
-        return [name for name, finding in done.findings.items() if finding.strict and len(done.found[name])]
+        exceptions = [name for name, finding in done.findings.items() if finding.strict and len(done.found[name])]
+        return exceptions + gaps_in([batch.program for batch in done.batches], done.tables)
 
     def _completed(self) -> Run:
         outcome = self._outcome_to_check()

@@ -6,7 +6,7 @@ from typing import Any, cast
 import click
 
 from congruo.audit.impact.sides import side_named
-from congruo.audit.records.keeping import OpenedRecord, read_record
+from congruo.audit.records.keeping import OpenedRecord, read_record, records_at
 from congruo.audit.records.wording import notice_lines, recorded_value_lines
 from congruo.cli.console import echo, present, progress_bar, show, show_json, show_trace
 from congruo.cli.exits import exit_if_found
@@ -21,13 +21,13 @@ from congruo.cli.options import (
     running,
     snapshot_argument,
     strict_option,
-    switch,
     warning_option,
 )
 from congruo.errors import Problem, UsageError
 from congruo.messages import printable
-from congruo.operations.compare import impact, reconcile, verify
+from congruo.operations.compare import impact, verify, verify_all
 from congruo.operations.explain import ExplainRequest, explain
+from congruo.operations.reconcile import ReconcileRequest, reconcile
 from congruo.operations.seek import SeekRequest, seek
 from congruo.output.terminal import Line
 from congruo.parameters import assignments, parameters_of
@@ -37,6 +37,9 @@ from congruo.version import VERSION
 
 _SIDE = "A revision's id, a reading as NAME=CHOICE, or a folder of rules."
 _ruleset_or_record = click.argument("ruleset", help="The rule set, or a record in place of it and SNAPSHOT.")
+_snapshot_unless_record = click.argument(
+    "snapshot", type=PATH, required=False, help="The tables to judge. Left out with a record."
+)
 
 
 @click.command()
@@ -113,7 +116,7 @@ def seek_command(ruleset: str, snapshot: Path, keys: tuple[str, ...], format: st
 
 @click.command()
 @_ruleset_or_record
-@click.argument("snapshot", type=PATH, required=False, help="The tables to judge. Left out with a record.")
+@_snapshot_unless_record
 @click.option("--out", type=PATH, default="report.html", metavar="FILE", help="The page to write.")
 @overwrite_option
 @strict_option
@@ -142,37 +145,47 @@ def report_command(
 
 
 @click.command()
-@click.argument("record", type=PATH, help="A zip file made by `run --record`.")
-@click.option("--digest", metavar="SHA", help="The digest that you kept. Exit 1 on another.")
+@click.argument("records", type=PATH, nargs=-1, required=True, metavar="RECORD...", help="Records, or folders of them.")
+@click.option("--digest", metavar="SHA", help="The digest that you kept of one record. Exit 1 on another.")
 @format_option
-def verify_command(record: Path, digest: str | None, format: str) -> None:
-    """Check a record's digests, compute its results again from its own rules, and say whose rules those are.
+def verify_command(records: tuple[Path, ...], digest: str | None, format: str) -> None:
+    """Check each record's digests, compute its results again from its own rules, and say whose rules those are.
 
-    Exit 0 when both hold, 1 when something was changed or comes out differently, 2 when it is unreadable.
+    Exit 0 when all hold, 1 when something was changed or comes out differently, 2 when the one record is unreadable.
     """
+    is_single = len(records) == 1 and not records[0].is_dir()
+    if digest is not None and not is_single:
+        raise UsageError(Problem("usage", "--digest is that of one record.", hint="Name only that record."))
     with progress_bar() as progress:
-        answer = verify(record, digest, progress)
+        answer = verify(records[0], digest, progress) if is_single else verify_all(records_at(records), progress)
     present(answer, format)
     exit_if_found(not answer.passed)
 
 
 @click.command()
-@ruleset_argument
-@snapshot_argument
-@click.option("--against", type=PATH, required=True, metavar="DIR", help="The actual outcomes, in any of our tables.")
-@switch("--complete", "A row of ours that they leave out is a difference.")
+@_ruleset_or_record
+@_snapshot_unless_record
+@options_of(ReconcileRequest)
+@overwrite_option
 @format_option
 @click.option(
     "--limit", type=click.IntRange(0), metavar="N", help="Differences to list and trace: 10 in text, 100 in JSON."
 )
 @run_options
-def reconcile_command(ruleset: str, snapshot: Path, format: str, **flags: Any) -> None:
+def reconcile_command(
+    ruleset: str, snapshot: Path | None, format: str, overwrite: bool, limit: int | None, **flags: Any
+) -> None:
     """Compare GME's actual outcomes with ours, and say if another reading or revision explains a difference.
 
-    Exit 1 on a difference.
+    Exit 1 on a difference, or if something could not be compared. A record can stand for RULESET SNAPSHOT.
     """
-    with progress_bar() as progress:
-        answer = reconcile(ruleset, snapshot, progress=progress, **flags)
+    asked: dict[str, Any] = part(ReconcileRequest, flags) | {"overwrite": overwrite, "limit": limit}
+    if snapshot:
+        with running(ruleset, snapshot, flags) as run:
+            answer = reconcile(run, **asked)
+    else:  # a record has its own layout, so any that is given is for the actual outcomes
+        asked["against_layout"] = asked["against_layout"] or flags["layout"]
+        answer = reconcile(_record(ruleset, flags | {"layout": None}).as_recorded(), **asked)
     present(answer, format)
     exit_if_found(not answer.passed)
 

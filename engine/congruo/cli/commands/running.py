@@ -18,6 +18,7 @@ from congruo.cli.options import (
     running,
     snapshot_argument,
     strict_option,
+    switch,
     warning_option,
 )
 from congruo.errors import Problem, UsageError
@@ -87,16 +88,18 @@ def template_command(ruleset: str, target: Path, rules: Path | None, revision: s
 @ruleset_argument
 @snapshot_argument
 @format_option
+@switch("--strict", "Exit 1 if the snapshot has a gap.")
 @warning_option
 @run_options
-def check_command(ruleset: str, snapshot: Path, format: str, fail_on_warning: bool, **flags: Any) -> None:
-    """Check a snapshot without running it, and say how each file was read."""
+def check_command(ruleset: str, snapshot: Path, format: str, strict: bool, fail_on_warning: bool, **flags: Any) -> None:
+    """Say how each file of a snapshot is read, and what is wrong with it or missing from it."""
     with progress_bar() as progress:
         checked = check(ruleset, snapshot, progress=progress, **flags)
     if format == "json":
         show_json(checked.as_json())
     else:
-        echo("\n".join(map(printable, str(checked).split("\n"))))
+        show(checked.lines())
+    exit_if_found(strict and not checked.scope.is_complete)
     exit_if_found(fail_on_warning and bool(checked.warnings))
 
 
@@ -139,13 +142,15 @@ def run_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: boo
 @ruleset_argument
 @snapshot_argument
 @options_of(Delivery, "out", "format", "locale", "overwrite")
+@strict_option
 @warning_option
 @run_options
-def replay_command(ruleset: str, snapshot: Path, fail_on_warning: bool, **flags: Any) -> None:
+def replay_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: bool, **flags: Any) -> None:
     """Give the outcome at every scheduled check, as a history of its changes. With --at, stop there."""
     check_format(flags["format"] or "csv", flags["locale"])
     with progress_bar() as progress:
         run = replay(ruleset, snapshot, progress=progress, **part(RunOptions, flags))
     deliver(run, **part(Delivery, flags))
     show(summary(run))
+    exit_if_found(strict and not run.passed)
     exit_if_found(fail_on_warning and run.has_warnings)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from congruo.evaluation.accounting.names import InputColumn, NameMatching
+from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Program
 from congruo.snapshots.cells.parsing import typed
 from congruo.snapshots.layouts.layout import MARKS
@@ -34,10 +35,13 @@ class Lookalikes:
             for column in ledgers[name].ignored if name in ledgers else ():
                 absent = [field for field in spec.fields if field.name in column.absent and field.may_be_absent]
                 if like := [field.name for field in absent if self._resembles(name, column, field)]:
-                    header, names = column.place.column, " or ".join(f"`{each}`" for each in like)
-                    meanings = [Meaning(f"If it is `{each}`", {name: {"columns": {each: header}}}) for each in like]
+                    header, names = column.place.column, listed((f"`{each}`" for each in like), " or ")
+                    meanings = [
+                        Meaning(say("If it is `{name}`", name=each), {name: {"columns": {each: header}}})
+                        for each in like
+                    ]
                     meanings.append(Meaning("If it plays no part", {name: {"ignore": [header]}}))
-                    message = f"This column is not read, and its values could be those of {names}."
+                    message = say("This column is not read, and its values could be those of {names}.", names=names)
                     yield question("ignored_column", message, column.place, *meanings)
 
     def _resembles(self, table: str, column: IgnoredColumn, field: Field) -> bool:

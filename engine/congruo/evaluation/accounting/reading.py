@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from congruo.evaluation.accounting.lookalikes import Lookalikes
 from congruo.evaluation.accounting.names import InputColumn, NameMatching, Origin
+from congruo.messages import listed, say
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import declared_inputs
 from congruo.snapshots.faults import quoted
@@ -83,11 +84,13 @@ def _question(names: NameMatching, column: InputColumn, odd: str, usual: list[st
     place = table.cell((table.frame[column.name] == odd).arg_true()[0], column.name)
     meanings = [
         Meaning(
-            f"If it is {quoted(name)}",
+            say("If it is {name}", name=quoted(name)),
             {column.table: {"values": {column.name: {odd: name}}} if usual[1:] else {"letter_case": "ignored"}},
         )
         for name in usual
     ]
     meanings.append(Meaning("If it is another name", {column.table: {"letter_case": "matters"}}))
-    message = f"{quoted(odd)} differs only in case from {' and from '.join(map(quoted, usual))}."
+    message = say(
+        "{odd} differs only in case from {names}.", odd=quoted(odd), names=listed(map(quoted, usual), " and from ")
+    )
     return question("case_mismatch", message, place, *meanings)

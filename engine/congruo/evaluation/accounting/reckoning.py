@@ -1,21 +1,34 @@
 """The account of a run's input rows and the doubts about them, gathered batch by batch."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
+from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
-from congruo.errors import InputError
+import polars as pl
+
+from congruo.errors import InputError, Problem, suggest
 from congruo.evaluation.accounting.idle import LATER, IdleRows, Tie
+from congruo.evaluation.accounting.scope import NOT_JUDGED, NOT_READ, NOTHING_JUDGED, RunScope, Survey, days_and_periods
 from congruo.evaluation.accounting.timing import Timing
 from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.runs.results import Tables
 from congruo.language.values import plain
+from congruo.messages import Option, listed, say
+from congruo.rulesets.loading.library import RuleSet
 from congruo.rulesets.model import Input, Program
 from congruo.rulesets.programs import declared_inputs
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.ledger import Doubt, IgnoredColumn
 from congruo.snapshots.loaded import LoadedTable
 from congruo.snapshots.snapshot import Snapshot
+from congruo.snapshots.table import Account
+from congruo.snapshots.unused import Unused
+
+_WORDED = {LATER: say("later than {at}", at=Option("at"))}
+"""The reasons that a person is told in other words than a program."""
 
 
 class RowCount(NamedTuple):
@@ -26,24 +39,30 @@ class RowCount(NamedTuple):
 
     @property
     def reasons(self) -> str:
-        return ", ".join(f"{count:,} {reason}" for reason, count in self.left_out.items())
+        return listed(
+            say("{count:,} {reason}", count=count, reason=_WORDED.get(reason, reason))
+            for reason, count in self.left_out.items()
+        )
 
 
 class Reckoning:
     """The account of a snapshot's rows, and the doubts about them, gathered batch by batch.
 
-    `day` names the column by which the snapshot is cut into batches. A table without it comes whole with each.
+    A table without the column by which the snapshot is cut into batches comes whole with each.
     """
 
-    def __init__(self, snapshot: Snapshot, day: str) -> None:
-        self._snapshot, self._day = snapshot, day
+    def __init__(self, snapshot: Snapshot, ruleset: RuleSet) -> None:
+        self._snapshot, self._ruleset, self._day = snapshot, ruleset, ruleset.judged_by
+        self.survey = Survey(snapshot.layout.expected_gaps, ruleset.zone)
+        self.accounts: dict[tuple[str, str], Account] = {}
         self._specs: dict[str, Input] = {}
         self._idle: dict[str, Counter[str]] = {}
         self._first_later: dict[str, str] = {}
         self._doubts: list[Doubt] = []
 
-    def add(self, evaluation: Evaluation) -> None:
-        """A batch that the rules have accepted."""
+    def add(self, evaluation: Evaluation, warned_of: Collection[str]) -> None:
+        """Take in a batch that the rules have accepted, and that raised the warnings with these codes."""
+        self.survey.add_warnings(evaluation, warned_of)
         program = evaluation.program
         timing = Timing(program)
         for name, spec in program.inputs.items():
@@ -57,6 +76,7 @@ class Reckoning:
     def add_files(self, program: Program) -> None:
         """What the tables show by themselves, with no rule evaluated."""
         self._specs |= declared_inputs(program)
+        self.accounts |= {(account.table, account.source): account for account in self._snapshot.accounts}
         self._doubts += [doubt for ledger in self._snapshot.joins.values() for doubt in ledger.doubts]
 
     @property
@@ -69,9 +89,43 @@ class Reckoning:
             counts[name] = RowCount(ledger.rows + ledger.left_out.total(), dict(left_out))
         return counts
 
+    @cached_property
+    def unused(self) -> list[Unused]:
+        """What was given and not read. Ask only once every batch is in."""
+        return self._snapshot.unread(list(self._specs.values()), self.accounts.values())
+
     @property
     def doubts(self) -> list[Doubt]:
-        return list(dict.fromkeys([*self._all_later(), *self._doubts]))
+        unread = (Doubt(NOT_READ, each.message) for each in self.unused if each.kind != "column")
+        return list(dict.fromkeys([*unread, *self._all_later(), *self._doubts]))
+
+    def scope(self, programs: Collection[Program], tables: Tables, days: list[date]) -> RunScope:
+        """Return the scope of the finished run that has these result tables. With no `programs`, nothing was run."""
+        for doubt in (each for each in self.doubts if each.code == NOT_READ):
+            self.survey.add(NOT_READ, pl.Series([doubt.message]))
+        self._refuse_unknown_gaps(programs)
+        if programs:
+            self.survey.add_results(programs, tables)
+        rows = {name: tables.height(name) for name in tables if name != "warnings"}
+        keyed_days, periods = days_and_periods(programs, tables)
+        unused_rows = {name: count.left_out for name, count in self.row_counts.items() if count.left_out}
+        extent = RunScope(days or sorted(keyed_days), periods, rows, unused=self.unused, unused_rows=unused_rows)
+        return self.survey.completed(extent)
+
+    def _refuse_unknown_gaps(self, programs: Collection[Program]) -> None:
+        """One layout serves every revision, so a gap of any of them is known."""
+        used = (revision for program in programs for revision in program.revisions)
+        known = {NOT_JUDGED, NOTHING_JUDGED}
+        for text in (revision.text for revision in (*self._ruleset.revisions.values(), *used)):
+            warnings = text.section("warnings")
+            known.update(
+                text.section("every_day"), (code for code in warnings if warnings.section(code).says_yes("gap"))
+            )
+        for code in (each.code for each in self._snapshot.layout.expected_gaps if each.code not in known):
+            hint = "List the file or sheet under `ignore`." if code == NOT_READ else suggest(code, known)
+            raise InputError(
+                Problem("layout", say("`{code}` is not a gap that can be expected.", code=code), code.place, hint)
+            )
 
     def _add_table(self, evaluation: Evaluation, timing: Timing, name: str) -> None:
         idle, table = IdleRows(evaluation, timing, name), evaluation.inputs[name]
@@ -80,25 +134,37 @@ class Reckoning:
         if LATER in counts and name not in self._first_later:
             column = timing.arrivals[name]
             time = plain(table.frame[column][0], evaluation.program.zone)
-            self._first_later[name] = f"{table.cell(0, column)} has {time}"
+            self._first_later[name] = say("{cell} has {time}.", cell=table.cell(0, column), time=time)
         if tie := idle.tie():
             self._doubts.append(_same_instant(table, tie, self._snapshot.ledgers[name].ignored))
 
     def _all_later(self) -> Iterator[Doubt]:
         for name, example in self._first_later.items():
             if self._idle[name][LATER] >= self._snapshot.ledgers[name].rows:
-                message = f"Every row of `{name}` is later than --at, so none plays a part: {example}."
-                yield Doubt("all_rows_later", f"{message} Check --at, and that the day and the month are not swapped.")
+                later = say(
+                    "Every row of `{table}` is later than the instant judged, so none plays a part.", table=name
+                )
+                advice = "Check that instant, and that the day and the month are not swapped."
+                yield Doubt("all_rows_later", listed([later, example, advice], " "))
 
 
 def _same_instant(table: LoadedTable, tie: Tie, ignored: list[IgnoredColumn]) -> Doubt:
     loser, winner = table.cell(tie.loser), table.cell(tie.winner)
-    other = f"row {winner.row}" if winner.file == loser.file and isinstance(winner.row, int) else winner
-    sentences = [f"{loser} is replaced by {other}, which has the same `{tie.column}`."]
+    other = say("row {row}", row=winner.row) if winner.file == loser.file and isinstance(winner.row, int) else winner
+    sentences: list[str] = [
+        say(
+            "{loser} is replaced by {other}, which has the same `{column}`.",
+            loser=loser,
+            other=other,
+            column=tie.column,
+        )
+    ]
     if tie.rows > 1:
-        sentences.append(f"So are {tie.rows:,} rows in all.")
+        sentences.append(say("So are {rows:,} rows in all.", rows=tie.rows))
     if ignored:
-        sentences.append(f"The column {quoted(ignored[0].place.column)} is not read, and may tell them apart.")
+        sentences.append(
+            say("The column {column} is not read, and may tell them apart.", column=quoted(ignored[0].place.column))
+        )
     else:
         sentences.append("If both should count, add them up in one row.")
-    return Doubt("same_instant", " ".join(sentences))
+    return Doubt("same_instant", listed(sentences, " "))

@@ -36,6 +36,7 @@ class ReplayAnalysis:
     def __init__(self, program: Program, replay: Replay) -> None:
         self._program, self._replay = program, replay
         self._dependencies = program.dependencies
+        self._inputs = {name: list(nodes.values()) for name, nodes in replay.inputs.items()}
         self._moving = self._dependencies.built_on([NOW])
         required = (link.step for link in program.links.values() if link.required is not None)
         self.alerts = MovingAlerts(
@@ -49,9 +50,8 @@ class ReplayAnalysis:
         replay, table = self._replay, self._program.outputs[self._replay.output].table
         if not replay.apart:
             return None
-        inputs = {name: list(nodes.values()) for name, nodes in replay.inputs.items()}
-        partition = Partition(self._program, inputs)
-        naming = [Formula(name, node) for name, nodes in inputs.items() for node in nodes]
+        partition = Partition(self._program, self._inputs)
+        naming = [Formula(name, node) for name, nodes in self._inputs.items() for node in nodes]
         if not self._moving.isdisjoint(self._dependencies.reads(naming)):
             return None
         for position, column in enumerate(replay.apart):
@@ -96,7 +96,11 @@ class ReplayAnalysis:
         return component in self._moving or any(partition.is_cut(table) for table in tables if table)
 
     def _moving_alerts(self, alerts: dict[str, Alert]) -> dict[str, Alert]:
-        """An alert about a pattern is not tried at each check, which may see only some of the rows."""
-        reads = self._dependencies.read_by_alert
-        single = {code: alert for code, alert in alerts.items() if not alert.throughout}
+        """Leave out those about a pattern, or about a gap among several parts: a check may see only some rows."""
+        reads, partition = self._dependencies.read_by_alert, Partition(self._program, self._inputs)
+
+        def is_wide(alert: Alert) -> bool:
+            return alert.is_gap and any(map(partition.crosses, self._dependencies.behind(reads(alert))))
+
+        single = {code: alert for code, alert in alerts.items() if not alert.throughout and not is_wide(alert)}
         return {code: alert for code, alert in single.items() if not self._moving.isdisjoint(reads(alert))}

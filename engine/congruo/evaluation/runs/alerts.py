@@ -12,7 +12,8 @@ from congruo.errors import SHOWN, InputError, Problem
 from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.rows.origins import cell_of
 from congruo.language.tree import Aggregate, Node, Ref, Step, Turn
-from congruo.language.values import plain_column
+from congruo.language.values import plain, plain_column
+from congruo.messages import say
 from congruo.rulesets.model import Alert, Cases, Input, Program, Template
 
 if TYPE_CHECKING:
@@ -87,20 +88,23 @@ def refuse(
 def _refuse_misfits(evaluation: "Evaluation", spec: Input) -> None:
     """A used rule set's input takes only the codes, and the distinct keys, that it would take from a file."""
 
-    def refuse_rows(is_faulty: pl.Series, code: Code, column: str, message: str) -> None:
-        if is_faulty.any():
-            template = (message, evaluation.program.visible(spec.name)[column], ".")
-            raise refusal(evaluation, spec.name, is_faulty.arg_true(), code, template, column)
+    def refuse_rows(is_faulty: pl.Series, code: Code, column: str, template: str) -> None:
+        rows, values = is_faulty.arg_true(), evaluation.column(spec.name, column)
+        problems = []
+        for row in rows.head(SHOWN):
+            message = say(template, table=spec.name, column=column, value=plain(values[row], evaluation.program.zone))
+            problems.append(Problem(code, message, cell_of(evaluation, spec.name, row, column)))
+        if problems:
+            raise InputError(*problems, omitted=len(rows) - len(problems))
 
     for field in spec.fields:
         if field.type.codes:
             is_unknown = ~evaluation.column(spec.name, field.name).is_in(sorted(field.type.codes))
-            refuse_rows(is_unknown, "unknown-code", field.name, f"`{spec.name}.{field.name}` has no code ")
+            refuse_rows(is_unknown, "unknown-code", field.name, "`{table}.{column}` has no code {value}.")
     if spec.key:
         keys = pl.DataFrame({name: evaluation.column(spec.name, name) for name in spec.key})
-        is_repeat = ~keys.to_struct().is_first_distinct()
-        message = f"An earlier row of `{spec.name}` has the same key, in which {spec.key[0]} is "
-        refuse_rows(is_repeat, "duplicate-key", spec.key[0], message)
+        template = "An earlier row of `{table}` has the same key, in which {column} is {value}."
+        refuse_rows(~keys.to_struct().is_first_distinct(), "duplicate-key", spec.key[0], template)
 
 
 def _hint(program: Program, refusal: Alert) -> str:

@@ -8,6 +8,7 @@ from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.proofs.independence import obstacle_to_cutting
 from congruo.language.zones import time_zone
+from congruo.messages import Option, listed, say
 from congruo.rulesets.compiling.module import modules
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Input, Program
@@ -36,8 +37,12 @@ def plan(library: Library, ruleset: RuleSet, snapshot: Snapshot, options: Option
     today = options.at.astimezone(time_zone(ruleset.zone)).date() if options.at else None
     if ruleset.judged_by == "now":
         if today is None:
-            hint = "Give the instant of the snapshot, as --at 2025-03-11T17:00."
-            raise UsageError(Problem("missing-option", f"{ruleset.name} needs --at.", hint=hint))
+            hint = say("Give the instant of the snapshot, as {at}.", at=Option("at", "2025-03-11T17:00"))
+            raise UsageError(
+                Problem(
+                    "missing-option", say("{ruleset} needs {at}.", ruleset=ruleset.name, at=Option("at")), hint=hint
+                )
+            )
         return [Batch(program_for(library, forced or _in_force(ruleset, today, None), today))]
     usual = program_for(library, forced or ruleset.latest, today)
     days: dict[Program, dict[date, int]] = {}
@@ -61,11 +66,15 @@ def _refuse_unsafe_cut(programs: list[Program], column: str) -> None:
     shared = set.intersection(*(set(program.revisions) for program in programs))
     differing = dict.fromkeys(each for program in programs for each in program.revisions if each not in shared)
     names = ", ".join(f"{each.ruleset} `{each.id}`" for each in differing)
-    message = f"This snapshot's days fall under different revisions ({names}), and {obstacle.reason}."
-    hint = "Choose one revision for all the days with --revision, or give each revision's days a snapshot of their own."
+    message = say(
+        "This snapshot's days fall under different revisions ({names}), and {reason}.",
+        names=names,
+        reason=obstacle.reason,
+    )
+    hint = "Choose one revision for all the days with {option}, or give each revision's days a snapshot of their own."
     if programs[0].revisions[0] in shared:
-        hint = "--revision does not choose among a used rule set's revisions: name a `revision` under `uses`."
-    raise InputError(Problem("across-revisions", message, obstacle.entry.place, hint))
+        hint = "{option} does not choose among a used rule set's revisions: name a `revision` under `uses`."
+    raise InputError(Problem("across-revisions", message, obstacle.entry.place, say(hint, option=Option("revision"))))
 
 
 def _batches(program: Program, days: dict[date, int], column: str) -> Iterator[Batch]:
@@ -84,9 +93,16 @@ def _batches(program: Program, days: dict[date, int], column: str) -> Iterator[B
 def _in_force(ruleset: RuleSet, day: date, cell: Cell | None) -> Revision:
     if revision := ruleset.on(day):
         return revision
-    covered = "; ".join(f"`{id}` {revision.in_force}" for id, revision in ruleset.revisions.items())
-    message = f"No revision of {ruleset.name} is in force on {day}."
-    raise InputError(Problem("no-revision", message, cell, f"Its revisions: {covered}. --revision forces one."))
+    covered = listed((listed([f"`{id}`", each.in_force], " ") for id, each in ruleset.revisions.items()), "; ")
+    message = say("No revision of {ruleset} is in force on {day}.", ruleset=ruleset.name, day=day)
+    raise InputError(
+        Problem(
+            "no-revision",
+            message,
+            cell,
+            say("Its revisions: {revisions}. {option} forces one.", revisions=covered, option=Option("revision")),
+        )
+    )
 
 
 def _check_readings(library: Library, ruleset: RuleSet, options: Options) -> None:
@@ -96,8 +112,14 @@ def _check_readings(library: Library, ruleset: RuleSet, options: Options) -> Non
         found = [each for root in roots if (each := root.find(name, "readings"))]
         if not found:
             hint = suggest(name, {reading for root in roots for reading in root.declared("readings")})
-            raise UsageError(Problem("unknown-reading", f"{ruleset.name} has no reading `{name}`.", hint=hint))
+            raise UsageError(
+                Problem(
+                    "unknown-reading",
+                    say("{ruleset} has no reading `{name}`.", ruleset=ruleset.name, name=name),
+                    hint=hint,
+                )
+            )
         choices = {c for module, _, key in found for c in module.section("readings").section(key).section("choices")}
         if choice not in choices:
-            message = f"`{choice}` is not a choice of `{name}`."
+            message = say("`{choice}` is not a choice of `{name}`.", choice=choice, name=name)
             raise UsageError(Problem("unknown-reading", message, hint=suggest(choice, choices)))

@@ -9,8 +9,10 @@ from pathlib import Path
 import polars as pl
 
 from congruo.errors import Problem, UsageError, suggest
+from congruo.evaluation.accounting.daily import DailyData
 from congruo.evaluation.accounting.reading import inputs_of
 from congruo.evaluation.accounting.reckoning import Reckoning, RowCount
+from congruo.evaluation.accounting.scope import RunScope
 from congruo.evaluation.columns.indexes import pick
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.runs import alerts, planning
@@ -19,12 +21,14 @@ from congruo.evaluation.runs.outputs import INDEX, found, output_table
 from congruo.evaluation.runs.planning import Batch, plan
 from congruo.evaluation.runs.results import Tables
 from congruo.language.zones import time_zone
+from congruo.messages import say
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Finding
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.joining import refuse_duplicates
 from congruo.snapshots.snapshot import Snapshot
+from congruo.snapshots.table import Account
 
 _Parts = dict[str, list[pl.DataFrame]]
 
@@ -48,12 +52,24 @@ class Run:
     found: dict[str, pl.DataFrame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     calendars: dict[str, dict[str, str]] = field(default_factory=dict)
-    passed: bool = True
+    has_exceptions: bool = False
+    scope: RunScope = field(default_factory=RunScope)
     is_replay: bool = False
     row_counts: dict[str, RowCount] = field(default_factory=dict)
+    accounts: list[Account] = field(default_factory=list)
     _spans: dict[tuple[str, Batch], range] = field(default_factory=dict)
     _moved: dict[str, pl.Series] = field(default_factory=dict)
     _last: tuple[Batch, Evaluation] | None = None
+
+    @property
+    def passed(self) -> bool:
+        """Whether the answer is complete, and nothing in it was corrected, rejected or short."""
+        return self.scope.is_complete and not self.has_exceptions
+
+    @property
+    def days(self) -> list[date]:
+        """The days that picked its revisions."""
+        return sorted(day for batch in self.batches for day in batch.days)
 
     @property
     def revisions(self) -> list[Revision]:
@@ -64,7 +80,7 @@ class Run:
     @property
     def past_revisions(self) -> list[Revision]:
         """The earlier revisions whose figures a formula may read with `value_on`, though they judge no day here."""
-        last_day = max((day for batch in self.batches for day in batch.days), default=date.min)
+        last_day = max(self.days, default=date.min)
         if self.options.at:
             last_day = max(last_day, self.options.at.astimezone(time_zone(self.ruleset.zone)).date())
         histories = {name: past for batch in self.batches for name, past in batch.program.histories.items()}
@@ -135,7 +151,12 @@ def prepare(library: Library, name: str, snapshot: Snapshot, options: Options) -
     for batch in batches:
         for reading, declared in batch.program.readings.items():
             if (choice := options.readings.get(reading, declared.default)) not in declared.choices:
-                message = f"Revision `{batch.program.revisions[0].id}` has no choice `{choice}` for `{reading}`."
+                message = say(
+                    "Revision `{revision}` has no choice `{choice}` for `{reading}`.",
+                    revision=batch.program.revisions[0].id,
+                    choice=choice,
+                    reading=reading,
+                )
                 raise UsageError(Problem("unknown-reading", message, hint=suggest(choice, declared.choices)))
     return Run(library, ruleset, snapshot, options, batches)
 
@@ -148,25 +169,31 @@ def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
     """Evaluate a prepared run. A `reckoning` is shown each batch while its columns are at hand."""
     hits: _Parts = {}
     keys, interleaved = Tables(), _interleaved_outputs(result)
-    warnings, notes = [], []
+    warnings, notes, daily = [], [], DailyData(result.ruleset.judged_by, result.days)
     on_disk = len(result.batches) > 1 and sum(batch.rows for batch in result.batches) > planning.BATCH_ROWS
     for batch in accepted(result):
         _add_outputs(result, batch, hits, keys, interleaved, on_disk)
         warnings.append(alerts.raised(result.evaluation(batch), batch.program.warnings))
         notes += alerts.raised(result.evaluation(batch), batch.program.notes)["message"].to_list()
+        daily.add(result.evaluation(batch))
         if reckoning:
-            reckoning.add(result.evaluation(batch))
+            reckoning.add(result.evaluation(batch), set(warnings[-1]["code"].unique()))
         for title, calendar in result.evaluation(batch).calendars.items():
             result.calendars[title] = dict(sorted((result.calendars.get(title, {}) | calendar.used).items()))
+    for declared, messages, names in daily.absences(result.ruleset.zone, result.options.at):
+        row = {"code": str(declared.note.name), "message": messages + f" {declared.hint}".rstrip()}
+        warnings.append(pl.DataFrame(row | {"clauses": ";".join(declared.note.cites)}, alerts.COLUMNS))
+        if reckoning:
+            reckoning.survey.add(declared.note.name, messages, names)
     result.tables.add("warnings", pl.concat(warnings).unique(maintain_order=True))
     result.found = {name: pl.concat(parts, how="vertical_relaxed") for name, parts in hits.items()}
     if on_disk and keys:
         result.forget_evaluation()
     for name in keys:
         _sort_across_batches(result, name, keys.scan(name), on_disk)
-    result.passed = not any(result.findings[name].strict and len(rows) for name, rows in result.found.items())
+    result.has_exceptions = any(result.findings[name].strict and len(rows) for name, rows in result.found.items())
     unused = [
-        f"The reading `{name}` plays no part in the revisions used."
+        say("The reading `{name}` plays no part in the revisions used.", name=name)
         for name in result.options.readings
         if name not in result.readings
     ]

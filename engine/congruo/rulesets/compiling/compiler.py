@@ -35,6 +35,7 @@ _RESULTS: dict[str, Callable[["Compiler", Text, Map], Any]] = {
     "refusals": results.alert_of,
     "warnings": results.alert_of,
     "notes": results.alert_of,
+    "every_day": results.daily_of,
     "left_out": results.omission_of,
     "outputs": results.output_of,
     "findings": results.finding_of,

@@ -19,9 +19,11 @@ from congruo.rulesets.model import (
     Alert,
     Cases,
     Chart,
+    Daily,
     Figure,
     Finding,
     Moments,
+    NamedDays,
     Omission,
     Output,
     Replay,
@@ -55,6 +57,25 @@ def _throughout(compiler: "Compiler", scope: Scope, entry: Map) -> Throughout | 
     with suppress(RuleError):
         day = scope.column(like(entry["throughout"], compiler.ruleset.judged_by))
     return Throughout(scope.condition(entry["throughout"]), day)
+
+
+def daily_of(compiler: "Compiler", code: Text, entry: Map) -> Daily:
+    require(code, entry, "each", "message")
+    if compiler.ruleset.judged_by == "now":
+        hint = "Declare the gap as a warning with `gap: yes`."
+        raise error(code, "schema", "Only a rule set that is judged by a day can expect data on every day.", hint)
+
+    def columns(table: Text) -> NamedDays:
+        names = [*entry.names("by"), like(table, compiler.ruleset.judged_by)]
+        return NamedDays(str(table), {str(name): _scope(compiler, table).column(name) for name in names})
+
+    own, message = columns(entry["each"]), _scope(compiler, entry["each"]).template(entry["message"])
+    for part in message:
+        if not isinstance(part, str) and str(part.span) not in own.columns:
+            why = say("An absent row has no `{name}` to put in this message.", name=part.span)
+            raise error(part.span, "unknown-name", why, suggest("", own.columns))
+    excuses = columns(entry["unless"]) if "unless" in entry else None
+    return Daily(compiler.root.note(code, entry, cited=True), own, excuses, message, str(entry.get("hint", "")))
 
 
 def omission_of(compiler: "Compiler", name: Text, entry: Map) -> Omission:

@@ -129,6 +129,14 @@ class TableLayout:
 PLAIN_TABLE = TableLayout()
 
 
+class ExpectedGap(NamedTuple):
+    """A gap that the user vouches for, and why. With `values`, only the gaps that have those values are meant."""
+
+    code: Text
+    because: str
+    values: Mapping[Text, Text]
+
+
 @dataclass(frozen=True)
 class Layout:
     """A layout file, with the `content` that was read and its `entries`. `ignore` names files and sheets."""
@@ -139,6 +147,7 @@ class Layout:
     entries: Mapping[Text, Any] = field(default_factory=dict)
     tables: Mapping[str, TableLayout] = field(default_factory=dict)
     ignore: tuple[Text, ...] = ()
+    expected_gaps: tuple[ExpectedGap, ...] = ()
 
     def of(self, table: str) -> TableLayout:
         return self.tables.get(table, PLAIN_TABLE)

@@ -35,6 +35,7 @@ from congruo.snapshots.layouts.layout import (
     AcrossNames,
     ColumnSource,
     Conversion,
+    ExpectedGap,
     Layout,
     Substitute,
     TableLayout,
@@ -130,11 +131,26 @@ def read_layout(source: LayoutSource, tables: Mapping[str, ColumnTypes]) -> Layo
     document, faults, found = _document(file), Faults(), {}
     for name in document:
         with faults.gathering():
-            if name not in ("format", "ignore"):
+            if name not in ("format", "ignore", "expected_gaps"):
                 _expect_among(name, tables, say("`{name}` is not a table of these rules.", name=name))
                 found[str(name)] = _TableReader(_entries(document, name), tables[name]).table()
     faults.refuse()
-    return replace(file, entries=document, tables=found, ignore=_texts(document, "ignore"))
+    gaps = tuple(_expected_gaps(_entries(document, "expected_gaps")))
+    return replace(file, entries=document, tables=found, ignore=_texts(document, "ignore"), expected_gaps=gaps)
+
+
+def _expected_gaps(entries: Map) -> Iterator[ExpectedGap]:
+    """Under a gap's code stands a reason, or entries that each give a reason and the values of the gaps meant."""
+    for code in entries:
+        for entry in entries.texts(code):
+            if isinstance(entry, Map) and entry.get("because"):
+                values = {name: _text(entry, name) for name in entry if name != "because"}
+                yield ExpectedGap(code, str(_text(entry, "because")), values)
+            elif isinstance(entry, Text) and entry not in ("", "yes", "true"):
+                yield ExpectedGap(code, str(entry), {})
+            else:
+                hint = "Write it after the colon, or under `because` beside the day or name that is meant."
+                raise mistake(code, "An expected gap needs a reason.", hint)
 
 
 def _as_text(value: Any) -> Any:

@@ -1,46 +1,63 @@
 """Actual outcomes against a held run, for the page."""
 
-from typing import Any
+from typing_extensions import TypedDict
 
-from congruo.audit.comparison.wording import amount, signed
+from congruo.audit.comparison.wording import ShownChange, shown_change
 from congruo.audit.reconcile import wording
 from congruo.audit.reconcile.reconciliation import Mismatch, Reconciliation
+from congruo.messages import listed
 
 SHOWN = 50
 
 
-def reconciliation_data(found: Reconciliation) -> dict[str, Any]:
+class ShownMismatch(ShownChange):
+    """A difference, in which ours is `old`. `number` is that of our row, and `source` is the actual one's place."""
+
+    table: str
+    number: int | None
+    source: str
+    explained_by: str
+
+
+class ShownReconciliation(TypedDict):
+    """A reconciliation in words. `download` names the file of all its differences, if it has any."""
+
+    passed: bool
+    count: int
+    heading: str
+    verdict: str
+    gaps: list[str]
+    differences: list[ShownMismatch]
+    alternatives: list[str]
+    compared: list[str]
+    notes: list[str]
+    download: str | None
+
+
+def reconciliation_data(found: Reconciliation, download: str) -> ShownReconciliation:
     return {
+        "passed": found.passed,
         "count": found.count,
+        "heading": "The outcomes differ"
+        if found.count
+        else "What was compared agrees"
+        if found.passed
+        else "Incomplete",
         "verdict": wording.verdict_text(found),
+        "gaps": wording.missing_texts(found),
         "differences": [_mismatch(each) for each in found.mismatches(SHOWN)],
-        "alternatives": [_in_words(wording.candidate_text(each, found.count)) for each in found.candidates],
-        "compared": [wording.compared_text(each, "the box above") for each in found.tables],
+        "alternatives": [wording.candidate_text(each, found.count) for each in found.candidates],
+        "compared": wording.compared_texts(found),
         "notes": found.notes,
+        "download": download if found.count else None,
     }
 
 
-def _mismatch(mismatch: Mismatch) -> dict[str, Any]:
-    change = mismatch.change
+def _mismatch(mismatch: Mismatch) -> ShownMismatch:
     return {
-        "table": change.table,
+        **shown_change(mismatch.change),
+        "table": mismatch.change.table,
         "number": mismatch.number,
-        "key": change.key,
-        "column": change.column,
-        "ours": _value(change.old, change.column, change.unit),
-        "actual": _value(change.new, change.column, change.unit),
-        "by": signed(change.by, change.unit) if change.by else "",
         "source": mismatch.source,
-        "explained_by": [_in_words(flag) for flag in mismatch.explained_by],
+        "explained_by": listed((each.option for each in mismatch.explained_by), " or "),
     }
-
-
-def _value(text: str | None, column: str | None, unit: str) -> str:
-    if column:
-        return amount(text, unit)
-    return "no such row" if text is None else "has this row"
-
-
-def _in_words(text: str) -> str:
-    """`--revision 2021` as `Revision 2021`."""
-    return text.replace("--reading", "Reading", 1).replace("--revision", "Revision", 1)

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing_extensions import TypedDict
 
 from congruo.audit.comparison.differences import NEW
+from congruo.audit.comparison.wording import change_text
 from congruo.audit.records.keeping import examine
 from congruo.audit.records.verification import Verification
-from congruo.audit.records.wording import change_text
 from congruo.errors import Cell, InputError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run

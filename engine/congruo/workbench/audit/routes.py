@@ -1,15 +1,14 @@
 """The routes under `/ui/audit`. Their files come through `/ui/day/uploads`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Body
 
-from congruo.audit.reconcile.actuals import actual_snapshot
-from congruo.audit.reconcile.reconciliation import reconcile
 from congruo.errors import CongruoError
 from congruo.evaluation.interpreter import Progress
+from congruo.operations.reconcile import reconciled
 from congruo.workbench.answers import PageRoute
-from congruo.workbench.audit.reconciling import reconciliation_data
+from congruo.workbench.audit.reconciling import ShownReconciliation, reconciliation_data
 from congruo.workbench.audit.records import CheckedRecord, checked_record
 from congruo.workbench.day.reading import as_the_user_knows
 from congruo.workbench.day.results import CurrentResults
@@ -41,14 +40,17 @@ def reconcile_outcomes(
     results: CurrentResults,
     jobs: CurrentJobs,
     complete: Annotated[bool, Body()] = False,
-) -> JobStatus[dict[str, Any]]:
+) -> JobStatus[ShownReconciliation]:
     held, actuals = results.get(result), uploads.get(upload)
 
-    def work(progress: Progress) -> dict[str, Any]:
+    def work(progress: Progress) -> ShownReconciliation:
         with held.using(progress) as run:
-            source = actual_snapshot(run, actuals.snapshot, actuals.layout)
+            out = held.downloads / f"differences-{upload}-{'all' if complete else 'given'}.xlsx"
             try:
-                return reconciliation_data(reconcile(run, source, complete=complete))
+                found = reconciled(
+                    run, against=actuals.snapshot, against_layout=actuals.layout, complete=complete, out=out
+                )
+                return reconciliation_data(found, out.name)
             except CongruoError as failure:
                 raise as_the_user_knows(failure, has_own_layout=True) from None
 

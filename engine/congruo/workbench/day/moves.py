@@ -5,6 +5,7 @@ from typing_extensions import TypedDict
 
 from congruo.audit.comparison import wording
 from congruo.audit.comparison.differences import NEW, Difference, compare
+from congruo.audit.comparison.wording import ShownChange
 from congruo.evaluation.runs.run import Run
 from congruo.messages import listed, say
 from congruo.output.summary import headline
@@ -20,14 +21,9 @@ class MovedHeadline(TypedDict):
     new: str
 
 
-class MovedValue(TypedDict):
-    """A value that differs, or with no `column` a whole row. `number` is the new row's, if it can be traced."""
+class MovedValue(ShownChange):
+    """A value that differs. `number` is that of its new row, if it can be traced."""
 
-    key: list[str]
-    column: str | None
-    old: str
-    new: str
-    by: str
     number: int | None
 
 
@@ -93,15 +89,7 @@ def moved_table(difference: Difference, shown: int) -> MovedTable:
 
 
 def _moved_value(difference: Difference, line: int) -> MovedValue:
-    change = difference.change(line)
-    old, new = ("no row" if each is None else wording.amount(each, change.unit) for each in (change.old, change.new))
-    if change.column and difference.new.schema[change.column] == pl.Datetime:
-        old, new = old.replace("T", " "), new.replace("T", " ")
-    return {
-        "key": list(change.key.values()),
-        "column": change.column,
-        "old": old,
-        "new": new,
-        "by": wording.signed(change.by, change.unit) if change.by else "",
-        "number": None if difference.name == "warnings" else difference.cells[NEW][line],
-    }
+    shown = wording.shown_change(difference.change(line))
+    if shown["column"] and difference.new.schema[shown["column"]] == pl.Datetime:
+        shown["old"], shown["new"] = shown["old"].replace("T", " "), shown["new"].replace("T", " ")
+    return {**shown, "number": None if difference.name == "warnings" else difference.cells[NEW][line]}

@@ -88,6 +88,7 @@ refusals:
 warnings:
   no_position:
     cites: [dtf22/assumption/no-position, dtf22/2/sign-none]
+    gap: yes
     each: balances
     when: not exists(traded) and any(schedules.sign_cut > 0)
     message: >-
@@ -95,6 +96,7 @@ warnings:
       It was taken as zero, and that cut a nomination.
   late_margins:
     cites: dtf22/assumption/unknown-margins
+    gap: yes
     each: portfolio_periods
     when: withheld
     message: >-

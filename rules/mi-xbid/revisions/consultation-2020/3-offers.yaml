@@ -38,7 +38,7 @@ inputs:
 tables:
   present_offers:
     cites: consultation/assumption/later-offers
-    says: The offers that have been made by now. Without --at, all of them.
+    says: The offers that have been made by now. With no instant given, all of them.
     from: offers
     where: now is missing or submitted_at <= now
     links:
@@ -115,5 +115,5 @@ warnings:
     cites: consultation/assumption/later-offers
     each: offers
     when: status != "submitted" and now is known and submitted_at > now
-    message: Offer {offer} is {status}, yet it was submitted at {submitted_at}, after --at, so it does not count.
-    hint: Check --at, and that the day and the month are not swapped.
+    message: Offer {offer} is {status}, yet it was submitted at {submitted_at}, after the instant judged, so it does not count.
+    hint: Check that instant, and that the day and the month are not swapped.

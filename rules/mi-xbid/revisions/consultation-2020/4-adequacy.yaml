@@ -134,11 +134,13 @@ rules:
 warnings:
   no_limits:
     cites: consultation/assumption/no-limits
+    gap: yes
     each: targets
     when: not is_portfolio and not exists(unit)
     message: Unit {made_for} has no limits for hour {period} of {flow_day}, so it has no margin.
   no_limits_in_portfolio:
     cites: consultation/assumption/no-limits
+    gap: yes
     each: target_units
     when: not exists(limit)
     message: Unit {member.unit} has no limits for hour {period} of {flow_day}, so it adds no margin to its portfolio.

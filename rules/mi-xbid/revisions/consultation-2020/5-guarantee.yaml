@@ -78,6 +78,7 @@ refusals:
 warnings:
   no_fee:
     cites: consultation/assumption/no-fee
+    gap: yes
     each: proper_offers
     when: on_consumption_unit and side = "sell" and fee is missing
     message: Offer {offer} sells on a consumption unit and gives no non-arbitrage fee, so none is assumed.

@@ -76,7 +76,7 @@ rules:
       cites: dtf04/assumption/day-closed
       says: >-
         It came at or after the MGP's final results for its day, or for a CET bid, the MGP's close.
-        Neither --at nor the prices matter.
+        Neither the instant judged nor the prices matter.
       value: exists(day) and submitted_at >= (if kind = "cet_bid" then day.mgp_closes_at else day.final_results.at)
     is_outside_window:
       cites: dtf04/assumption/windows
@@ -172,13 +172,13 @@ warnings:
     each: acknowledgements
     when: is_overtaken
     message: Request {request} is not judged, since the MGP's results have replaced the estimate that it was checked on.
-    hint: Mark it as registered if GME accepted it, or run with --at at its own time.
+    hint: Mark it as registered if GME accepted it, or judge the snapshot at its own time.
   earlier_revision:
     cites: dtf04/assumption/no-reaching-back
     each: acknowledgements
     when: is_from_earlier_revision
     message: Request {request} is not judged, since it was sent under revision {revision_on(date_of(submitted_at))}.
-    hint: Mark it as registered if GME accepted it, or run with --at at its own time.
+    hint: Mark it as registered if GME accepted it, or judge the snapshot at its own time.
   outside_window:
     cites: dtf04/assumption/windows
     each: acknowledgements
@@ -189,8 +189,8 @@ warnings:
     cites: dtf04/assumption/moment
     each: requests
     when: status = "registered" and submitted_at > now
-    message: Request {request} is registered, yet it was submitted at {submitted_at}, after --at, so it does not count.
-    hint: Check --at, and that the day and the month are not swapped.
+    message: Request {request} is registered, yet it was submitted at {submitted_at}, after the instant judged, so it does not count.
+    hint: Check that instant, and that the day and the month are not swapped.
 
 left_out:
   cancelled:
@@ -274,7 +274,7 @@ findings:
     because:
       overtaken: >-
         {request} came in time, at {submitted_at}, but the exposure of {lowest(lines.flow_day where exists(lines.day) and lines.day.is_actual)}
-        has since become actual. Mark it as registered if GME accepted it, or run with --at at its own time.
+        has since become actual. Mark it as registered if GME accepted it, or judge the snapshot at its own time.
       earlier_revision: >-
         {request} came at {submitted_at}, while revision {revision_on(date_of(submitted_at))} was in force.
-        Mark it as registered if GME accepted it, or run with --at at its own time.
+        Mark it as registered if GME accepted it, or judge the snapshot at its own time.

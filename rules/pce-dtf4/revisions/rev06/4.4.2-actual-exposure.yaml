@@ -131,11 +131,13 @@ refusals:
 warnings:
   no_schedule:
     cites: dtf04/assumption/missing-results
+    gap: yes
     each: closed_positions
     when: sum(closed_slices.energy) != 0 and count(schedules) = 0
     message: Account {account} has a position on {flow_day} and no schedule, so it has no actual exposure.
   still_estimated:
     cites: dtf04/assumption/missing-results
+    gap: yes
     each: days
     when: results_due and not is_actual and (any(positions.exposed > 0) or any(schedules.bears_cct))
     message: The MGP's results for {flow_day} may be out by now, but the snapshot has no PUN for it, so its exposure is still the estimate.

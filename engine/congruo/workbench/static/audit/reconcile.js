@@ -4,28 +4,7 @@ import { address, count, make, words } from "/files/report/dom.js";
 import { dropZone } from "../day/files.js";
 import { refusalNotice, work } from "../server.js";
 
-/**
- * @typedef {object} Mismatch
- * @property {string} table
- * @property {number | null} number that of our row
- * @property {Record<string, string>} key
- * @property {string | null} column
- * @property {string} ours
- * @property {string} actual
- * @property {string} by
- * @property {string} source
- * @property {string[]} explained_by
- */
-
-/**
- * @typedef {object} Reconciliation
- * @property {number} count
- * @property {string} verdict
- * @property {Mismatch[]} differences
- * @property {string[]} alternatives
- * @property {string[]} compared
- * @property {string[]} notes
- */
+/** @import { ShownMismatch, ShownReconciliation } from "answers" */
 
 const HEADINGS = ["Row", "Value", "Actual", "Ours", "Actual less ours", "Explained by"];
 
@@ -44,7 +23,7 @@ export function reconcileView(result) {
     if (!upload) return;
     const body = { result, upload, complete: complete.checked };
     const content = await work("Reconciling", "/ui/audit/reconcile", body, signal).then(
-      (found) => reconciliationView(/** @type {Reconciliation} */ (found)),
+      (found) => reconciliationView(found, result),
       refusalNotice,
     );
     if (signal.aborted) return;
@@ -58,13 +37,13 @@ export function reconcileView(result) {
   });
   const complete = make("input", { type: "checkbox", name: "complete", onchange: reconcile });
   const help =
-    "Name each file or sheet of GME's outcomes after one of ours under Tables. It needs the columns that find a row, and those that you want compared, with our names.";
+    "Drop GME's outcomes here. Each file or sheet needs the columns that find a row, and those that you want compared, named as under Tables. If they have other names, drop a layout too.";
   const option = make("label", {}, complete, " They are complete: a row of ours that they leave out is a difference");
   return make("div", {}, make("p", {}, help), zone.element, make("p", {}, option), answer);
 }
 
-/** @param {Mismatch} mismatch */
-function mismatchView({ table, number, key, column, ours, actual, by, source, explained_by }) {
+/** @param {ShownMismatch} mismatch */
+function mismatchView({ table, number, key, column, old: ours, new: actual, by, source, explained_by }) {
   const row = Object.entries(key).map(([name, value]) => `${words(name)} ${value}`);
   const trace = column && number !== null && make("a", { href: address("trace", table, number, column) }, ours);
   return make(
@@ -75,7 +54,7 @@ function mismatchView({ table, number, key, column, ours, actual, by, source, ex
     make("td", { class: "text" }, actual),
     make("td", { class: "text" }, trace || ours),
     make("td", { class: "text" }, by),
-    make("td", {}, explained_by.join(" or ")),
+    make("td", {}, explained_by),
   );
 }
 
@@ -85,8 +64,8 @@ function listed(title, texts) {
   return items.length ? [make("h3", {}, title), make("ul", {}, items)] : [];
 }
 
-/** @param {Reconciliation} found */
-function reconciliationView(found) {
+/** @type {(found: ShownReconciliation, result: string) => HTMLElement} */
+function reconciliationView(found, result) {
   const head = make(
     "tr",
     {},
@@ -94,18 +73,20 @@ function reconciliationView(found) {
   );
   const table = make("table", {}, make("thead", {}, head), make("tbody", {}, found.differences.map(mismatchView)));
   const rest = found.count - found.differences.length;
-  const heading = make("h2", {}, found.count ? "The outcomes differ" : "The outcomes agree");
+  const file = found.download && `/ui/day/results/${result}/downloads/${found.download}`;
   return make(
     "div",
     {},
     make(
       "div",
-      { class: found.count ? "verdict failed" : "verdict passed", role: "status" },
-      heading,
+      { class: found.passed ? "verdict passed" : "verdict failed", role: "status" },
+      make("h2", {}, found.heading),
       make("p", {}, found.verdict),
+      found.gaps.map((text) => make("p", {}, text)),
     ),
     found.count > 0 && make("div", { class: "scroll" }, table),
     rest > 0 && make("p", {}, `These are the largest of each kind. There are ${count(rest)} more.`),
+    file && make("p", {}, make("a", { href: file }, "Download every difference")),
     listed("Other readings and revisions", found.alternatives),
     listed("What was compared", found.compared),
     listed("Notes", found.notes),

@@ -196,7 +196,7 @@ function movedTable({ name, says, movements, keys, total, changes }) {
  */
 function movedRow(table, { key, column, old, new: now, by, number }) {
   const why = column && number !== null && make("a", { href: address("trace", table, number, column) }, "Why?");
-  const cells = [...key, words(column ?? "the whole row"), old, now, by, why];
+  const cells = [...Object.values(key), words(column ?? "the whole row"), old, now, by, why];
   return make(
     "tr",
     {},

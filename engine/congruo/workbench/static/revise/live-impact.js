@@ -28,7 +28,7 @@ export function impactView(impact) {
 
   /** @type {(effect: MovedTable, move: MovedValue, previous?: MovedValue) => HTMLElement} */
   function moveView(effect, move, previous) {
-    const row = effect.keys.map((name, n) => `${words(name)} ${move.key[n]}`).join(", ");
+    const row = effect.keys.map((name) => `${words(name)} ${move.key[name]}`).join(", ");
     const explain = () =>
       showResult(impact.result, `trace/${effect.name}/${move.number}/${move.column}`).catch((error) =>
         trouble.replaceChildren(refusalNotice(error)),
@@ -37,7 +37,7 @@ export function impactView(impact) {
     return make(
       "li",
       {},
-      String(move.key) !== String(previous?.key) && make("span", { class: "line quiet" }, row),
+      JSON.stringify(move.key) !== JSON.stringify(previous?.key) && make("span", { class: "line quiet" }, row),
       move.column && `${words(move.column)}: `,
       make("del", {}, move.old),
       " → ",

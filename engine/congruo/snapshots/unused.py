@@ -1,0 +1,126 @@
+"""What a snapshot was given with and does not read. Whatever is plainly not data counts for nothing."""
+
+import json
+import os
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+from zipfile import BadZipFile, ZipFile
+
+from congruo.errors import InputError
+from congruo.messages import Message, listed, say
+from congruo.rulesets.model import Input
+from congruo.snapshots.faults import quoted
+from congruo.snapshots.layouts.layout import matches
+from congruo.snapshots.layouts.offers import OfferingProblem
+from congruo.snapshots.names import by_spelling, folded, is_remark, words
+from congruo.snapshots.sources import DOCUMENTS, WORKBOOKS, SnapshotSource, TableSource
+
+UNUSED = {
+    "file": "The file {name} holds data, and is not read.",
+    "subfolder": "The subfolder {name} holds data, and is not read.",
+    "sheet": "The sheet {name} holds data, and is not read.",
+    "table": "The table {name} holds data, and is not read.",
+    "column": "The column {name} holds data, and is not read.",
+}
+
+_PROSE = {"readme", "leggimi", "cover", "copertina", "instructions", "istruzioni", "legend", "legenda", "about", "info"}
+_TABLES = (".csv", ".tsv", ".parquet")
+"""Files that hold nothing but a table, however narrow it is."""
+_DATA = (*_TABLES, *WORKBOOKS, ".xlsb", ".xml", ".gz", ".zip")
+_MOST_LOOKED_AT = 2000
+
+
+class Unused(NamedTuple):
+    """A file, subfolder, sheet, table or column that was given and is not read."""
+
+    kind: str
+    name: str
+
+    @property
+    def message(self) -> Message:
+        advice = "If it plays no part, list it under `ignore` in the layout."
+        return listed([say(UNUSED[self.kind], name=self.name), advice], " ")
+
+
+def unused_in(source: SnapshotSource, specs: Sequence[Input], beside: Collection[Path]) -> Iterator[Unused]:
+    """Find the data that is none of these tables. The files `beside` the snapshot are read in another way."""
+    folder = source.source if source.is_folder and isinstance(source.source, Path) else None
+    read = {path.resolve() for path in beside} | (_our_files(folder) if folder else set())
+    for _, entry in source.strays(specs):
+        if not (folder and (folder / entry.title).resolve() in read) and _holds_data(source, entry, specs[0]):
+            yield _named(source, entry)
+    if not folder:
+        return
+    for entry in source.others(specs):
+        if not entry.is_readable and entry.suffix and _is_foreign(folder / entry.title, read):
+            yield Unused("file", quoted(entry.title))
+    for inner in sorted(each for each in folder.iterdir() if each.is_dir() and each.name[0] not in ".~"):
+        if not matches(inner.name, source.layout.ignore) and any(_is_foreign(f, read) for f in _data_files(inner)):
+            yield Unused("subfolder", quoted(inner.name))
+
+
+def unnamed_tables(source: SnapshotSource, specs: Sequence[Input]) -> dict[str, list[str]]:
+    """For each table that is not there under its name, find the entries whose headers fit it better than any other."""
+    found: dict[str, list[str]] = {}
+    for entry in (each for each in source.others(specs) if each.is_readable):
+        counts = {
+            spec.name: len(by_spelling(spec.fields).keys() & map(folded, source.peek(entry, spec))) for spec in specs
+        }
+        best = [spec for spec in specs if counts[spec.name] == max(counts.values()) > 1]
+        if len(best) == 1 and not source.find(best[0], specs):
+            found.setdefault(best[0].name, []).append(entry.title)
+    return found
+
+
+def _named(source: SnapshotSource, entry: TableSource) -> Unused:
+    if entry.is_inner_sheet:
+        return Unused("sheet", f"{quoted(entry.name)} ({entry.title})")
+    return Unused(source.entry_kind, quoted(entry.title))
+
+
+def _holds_data(source: SnapshotSource, entry: TableSource, spec: Input) -> bool:
+    """Whether it has rows of several cells. What cannot be read counts as data, unless it may be mere text."""
+    if is_remark(entry.name) or _PROSE.intersection(words(entry.name)[:1]):
+        return False
+    least_width = 1 if entry.suffix in _TABLES else 3 if entry.suffix == ".txt" else 2
+
+    with source.only_looking():
+        try:
+            grid = entry.grid(spec)
+            return sum(map(bool, grid.headers)) >= least_width and any(map(len, grid.chunks))
+        except InputError as refusal:
+            if isinstance(problem := refusal.problems[0], OfferingProblem) and problem.offer:  # no known header
+                return len(problem.offer.headers) >= least_width
+            return problem.code != "missing-column" and entry.suffix not in (".txt", *DOCUMENTS)
+        except OSError:
+            return True
+
+
+def _data_files(folder: Path) -> Iterator[Path]:
+    """Give the data files under a folder, but for our own results and the examples of rule sets."""
+    for inner, folders, names in islice(os.walk(folder), _MOST_LOOKED_AT):
+        folders[:] = [] if "ruleset.yaml" in names else [name for name in folders if name[0] not in ".~"]
+        ours = _our_files(Path(inner))
+        paths = (Path(inner, name) for name in names if name[0] not in ".~" and name.lower().endswith(_DATA))
+        yield from (path for path in paths if path.resolve() not in ours)
+
+
+def _our_files(folder: Path) -> set[Path]:
+    """Return the files that an earlier run wrote here, as its listings name them."""
+    found = set()
+    for listing in (folder / "run.json", *folder.glob("*.index.json")):
+        with suppress(OSError, ValueError, LookupError, TypeError, RecursionError), listing.open("rb") as file:
+            found |= {(folder / name).resolve() for name in json.loads(file.read(1 << 24))["congruo_files"]}
+    return found
+
+
+def _is_foreign(path: Path, read: Collection[Path]) -> bool:
+    """Whether a file is neither read nor a record of ours."""
+    if path.suffix.lower() == ".zip" and path.is_file():
+        with suppress(OSError, BadZipFile), ZipFile(path) as archive:
+            if "record.json" in archive.namelist():
+                return False
+    return path.resolve() not in read

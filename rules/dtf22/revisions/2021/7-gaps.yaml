@@ -1,0 +1,117 @@
+# What a whole snapshot looks like. No text asks for these checks. They change no figure, and make the answer incomplete.
+
+parameters:
+  telling_periods:
+    cites: dtf22/assumption/whole-data
+    says: How many periods must all fall short before a unit that nominated nothing is suspect.
+    value: 4
+
+tables:
+  balances:
+    links:
+      prices_of_the_day: {all: imbalance_prices, match: flow_day}
+
+  portfolio_days:
+    group: balances
+    by: [flow_day, portfolio]
+    links:
+      requests: {all: nominations}
+
+  short_days:
+    says: The days on which a portfolio nominates to the end, and yet falls short in all of its last periods.
+    from: portfolio_days
+    where: last_covered < last_due and last_due <= last_request
+
+  units_of_short_days:
+    pair: {day: short_days, member: units}
+    match: portfolio
+    links:
+      own_requests: {all: nominations, match: [flow_day, unit]}
+      own_margins: {all: margins, match: [flow_day, unit]}
+
+  covered_days:
+    from: portfolio_days
+    where: all(balances.is_covered)
+
+  units_of_covered_days:
+    says: The units that a portfolio could do without on a day, since its position was covered.
+    pair: {day: covered_days, member: units}
+    match: portfolio
+
+rules:
+  balances:
+    is_due:
+      says: The portfolio has a position, and can no longer nominate for it.
+      value: position != 0 and gate.status = "definitive"
+    is_covered:
+      says: The nominations, before any correction, are at least as large as the position.
+      value: abs(sum(schedules.requested)) >= abs(position)
+
+  portfolio_days:
+    last_due:
+      says: The last period for which nominations are due, or 0 if there is none.
+      value: highest(balances.period where balances.is_due) otherwise 0
+    last_covered:
+      says: The last of those periods that the nominations cover, or 0.
+      value: highest(balances.period where balances.is_due and balances.is_covered) otherwise 0
+    last_request:
+      says: The last period with a row of nominations, whether or not it is valid, or 0.
+      value: highest(requests.period) otherwise 0
+
+warnings:
+  no_nominations:
+    cites: dtf22/assumption/whole-data
+    gap: yes
+    each: portfolio_days
+    when: last_due > 0 and last_request = 0
+    message: Portfolio {portfolio} has positions for {flow_day}, and no nomination at all.
+  cut_off:
+    cites: dtf22/assumption/whole-data
+    gap: yes
+    each: portfolio_days
+    when: last_request > 0 and last_request < last_due
+    message: >-
+      The nominations of portfolio {portfolio} for {flow_day} stop after period {last_request},
+      and its positions go on to period {last_due}.
+  unit_cut_off:
+    cites: dtf22/assumption/whole-data
+    gap: yes
+    each: units_of_short_days
+    when: >-
+      (highest(own_requests.period) otherwise 0) = last_covered and count(own_margins) > 0
+      and (last_covered > 0 or count(balances where balances.is_due) >= telling_periods)
+    message: >-
+      Unit {unit} has no nomination from period {last_covered + 1} of {flow_day} on,
+      and from then on portfolio {portfolio} always nominates less than its position.
+  no_price:
+    cites: dtf22/assumption/whole-data
+    gap: yes
+    each: balances
+    when: imbalance != 0 and not exists(priced) and count(prices_of_the_day) > 0 and gate.status = "definitive"
+    message: Portfolio {portfolio} has an imbalance and no price for period {period} of {flow_day}, so it has no value.
+
+every_day:
+  missing_day:
+    cites: dtf22/assumption/whole-data
+    each: flow_days
+    message: The snapshot has days before and after {flow_day}, and nothing for that day.
+  missing_prices:
+    cites: dtf22/assumption/whole-data
+    each: imbalance_prices
+    message: There are imbalance prices for other days and none for {flow_day}, so no total in euros is whole.
+  missing_positions:
+    cites: dtf22/assumption/whole-data
+    each: positions
+    by: portfolio
+    message: Portfolio {portfolio} has positions on most days, and none on {flow_day}.
+  missing_margins:
+    cites: dtf22/assumption/whole-data
+    each: margins
+    by: unit
+    message: Unit {unit} has margins on most days, and none on {flow_day}.
+  missing_nominations:
+    cites: dtf22/assumption/whole-data
+    each: nominations
+    by: unit
+    unless: units_of_covered_days
+    message: Unit {unit} nominates on most days, and not on {flow_day}.
