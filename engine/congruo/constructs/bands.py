@@ -178,12 +178,8 @@ def _limit(scope: Scope, subject: Ref, entry: Map, comparisons: dict[str, str]) 
     if not given:
         return None
     if len(given) > 1:
-        raise error(
-            given[1],
-            "schema",
-            say("`{field}` does not go with `{other}`.", field=given[1], other=given[0]),
-            "Remove one of them.",
-        )
+        message = say("`{field}` does not go with `{other}`.", field=given[1], other=given[0])
+        raise error(given[1], "schema", message, "Remove one of them.")
     [word] = given
     node, symbol = scope.known(entry[word]), comparisons[word]
     try:
@@ -192,9 +188,8 @@ def _limit(scope: Scope, subject: Ref, entry: Map, comparisons: dict[str, str]) 
     except MismatchError as mismatch:
         raise error(node.span, *mismatch.details) from None
     except ArithmeticError:
-        raise error(
-            node.span, "bands", say("`{formula}` cannot be worked out.", formula=node.span), "Write the figure out."
-        ) from None
+        message = say("`{formula}` cannot be worked out.", formula=node.span)
+        raise error(node.span, "bands", message, "Write the figure out.") from None
     cut = _cut(value, word in ("above", "at_most"), subject.type)
     keeps = Call(FLAG, node.span, symbol, form, (subject, node))
     return Limit(entry[word], say(_IN_WORDS[word], limit=node.span), cut, keeps)
@@ -232,9 +227,8 @@ def _check_neighbours(one: Range, following: Range) -> None:
     if not one.upper or not following.lower or one.upper.cut > following.lower.cut:
         raise error(where, "bands", say("The bands {one} and {other} overlap.", one=one_band, other=other), hint)
     if one.upper.cut < following.lower.cut:
-        raise error(
-            where, "bands", say("There is a gap between the bands {one} and {other}.", one=one_band, other=other), hint
-        )
+        message = say("There is a gap between the bands {one} and {other}.", one=one_band, other=other)
+        raise error(where, "bands", message, hint)
 
 
 def _check_types(values: Sequence[Node]) -> None:

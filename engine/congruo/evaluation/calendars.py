@@ -25,9 +25,8 @@ class WorkingDays:
             self._holidays = holidays.country_holidays(str(country), language="en_US")
         except (NotImplementedError, TypeError):
             hint = "Write its two-letter ISO code."
-            raise error(
-                country, "unknown-name", say("No holidays are known for `{country}`.", country=country), hint
-            ) from None
+            message = say("No holidays are known for `{country}`.", country=country)
+            raise error(country, "unknown-name", message, hint) from None
         self._closed, self._recorded = closed, recorded
         self.used: dict[str, str] = {}
 

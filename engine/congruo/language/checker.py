@@ -289,12 +289,8 @@ def _check_call(call: Syntax, span: Span) -> None:
     count = len(call.children) - filtered
     fits = FUNCTIONS[name].accepts(count) if name in FUNCTIONS else count == {"round": 3, "value_on": 2}.get(name, 1)
     if not fits or (filtered and name not in (*AGGREGATES, "average")):
-        raise error(
-            span,
-            "arguments",
-            say("`{name}` is given the wrong arguments.", name=name),
-            say("Write {usage}.", usage=USAGES[name]),
-        )
+        message = say("`{name}` is given the wrong arguments.", name=name)
+        raise error(span, "arguments", message, say("Write {usage}.", usage=USAGES[name]))
 
 
 def _call(name: str, span: Span, form: Form, *operands: Node) -> Call:

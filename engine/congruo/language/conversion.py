@@ -18,12 +18,8 @@ ROUND_APART = "Round it in a rule of its own, with the `unit:` that you mean. Fo
 def in_unit(node: Node, unit: Unit, declared: Text) -> tuple[Node, Type]:
     """Return the formula that gives the value in `unit`, and its type. `declared` is where the rule names the unit."""
     if node.type.kind != "number":
-        raise error(
-            declared,
-            "unit",
-            say("Only a number has a unit, and this rule gives {type}.", type=node.type),
-            "Remove `unit`.",
-        )
+        message = say("Only a number has a unit, and this rule gives {type}.", type=node.type)
+        raise error(declared, "unit", message, "Remove `unit`.")
     source = node.type.unit or unit
     factor = source.factor_to(unit)
     if factor is None:
@@ -32,21 +28,13 @@ def in_unit(node: Node, unit: Unit, declared: Text) -> tuple[Node, Type]:
         )
         raise error(declared, "unit", message, _what_is_lacking(source, unit))
     if max(factor.as_integer_ratio()) >= 10**WHOLE_DIGITS:
-        raise error(
-            declared,
-            "limit",
-            say("The factor from {source} to {declared} is too long.", source=source, declared=declared),
-            "Convert in two rules.",
-        )
+        message = say("The factor from {source} to {declared} is too long.", source=source, declared=declared)
+        raise error(declared, "limit", message, "Convert in two rules.")
     if factor != 1:
         node = _converted(node, UnitChange(source, unit, factor, is_rounded=False))
         for inner in mixed_roundings(node):
-            raise error(
-                inner.span,
-                "unit",
-                say("This rounds {type}, which is not converted first.", type=inner.type),
-                ROUND_APART,
-            )
+            message = say("This rounds {type}, which is not converted first.", type=inner.type)
+            raise error(inner.span, "unit", message, ROUND_APART)
     return node, replace(node.type, unit=unit)
 
 

@@ -140,11 +140,8 @@ _UNITS_OF_MONTHS = (None, PLAIN, base("month"), base("months"))
 
 def expect_date(day: Node) -> None:
     if day.type.kind == "time":
-        raise MismatchError(
-            "type",
-            say("`{day}` is a time.", day=day.span),
-            say("This place needs a date: date_of({day}).", day=day.span),
-        )
+        message = say("`{day}` is a time.", day=day.span)
+        raise MismatchError("type", message, say("This place needs a date: date_of({day}).", day=day.span))
     expect(day, "date")
 
 
@@ -220,9 +217,8 @@ def _add_working_days(zone: str, day: Node, days: Node, calendar: Node) -> Form:
     expect_date(day)
     expect(calendar, "calendar")
     if expect(days, "number").unit != DAY or days.type.places:
-        raise MismatchError(
-            "unit", say("`{days}` is not a whole number of days.", days=days.span), "For example: 3 days."
-        )
+        message = say("`{days}` is not a whole number of days.", days=days.span)
+        raise MismatchError("unit", message, "For example: 3 days.")
     return Form(DATE, lambda start, count, working: working.add(start, int(count)))
 
 

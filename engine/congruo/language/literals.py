@@ -28,9 +28,8 @@ def literal(kind: str, word: str, span: Span, units: Units) -> Constant:
             try:
                 return Constant(DATE, span, date.fromisoformat(word))
             except ValueError:
-                raise error(
-                    span, "literal", say("{word} is not a date.", word=word), "Write it as 2025-03-12."
-                ) from None
+                message = say("{word} is not a date.", word=word)
+                raise error(span, "literal", message, "Write it as 2025-03-12.") from None
     return Constant(Type("missing", optional=True), span, None)
 
 

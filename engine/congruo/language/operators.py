@@ -38,11 +38,8 @@ COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
 def expect(node: Node, *kinds: str) -> Type:
     if node.type.kind not in kinds:
         wanted = listed((KINDS_IN_WORDS[kind] for kind in kinds), " or ")
-        raise MismatchError(
-            "type",
-            say("`{formula}` is {type}.", formula=node.span, type=node.type),
-            say("This place needs {wanted}.", wanted=wanted),
-        )
+        message = say("`{formula}` is {type}.", formula=node.span, type=node.type)
+        raise MismatchError("type", message, say("This place needs {wanted}.", wanted=wanted))
     return node.type
 
 

@@ -63,9 +63,8 @@ def _checked(formula: Text) -> tuple[Syntax, ...]:
     from lark import UnexpectedInput
 
     if len(formula) > MAX_LENGTH:
-        raise error(
-            formula, "limit", say("A formula may have {most} characters.", most=MAX_LENGTH), "Split it into rules."
-        )
+        message = say("A formula may have {most} characters.", most=MAX_LENGTH)
+        raise error(formula, "limit", message, "Split it into rules.")
     unquoted = re.sub(r""""[^"]*"|'[^']*'""", lambda text: '"' * len(text[0]), formula)
     refuse_habits(formula, unquoted)
     try:

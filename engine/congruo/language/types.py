@@ -102,9 +102,8 @@ def common(*types: Type) -> Type:
     first = next((each for each in present if each.unit is not None), present[0])
     for other in present:
         if other.kind != first.kind:
-            raise MismatchError(
-                "type", say("This mixes {first} with {other}.", first=first, other=other), "Use values of one type."
-            )
+            message = say("This mixes {first} with {other}.", first=first, other=other)
+            raise MismatchError("type", message, "Use values of one type.")
         if other.unit not in (None, first.unit):
             hint = "Give both the same unit; only a bare 0 fits any."
             if first.symbol and other.unit and first.unit and other.unit.factor_to(first.unit):

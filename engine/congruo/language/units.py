@@ -107,9 +107,8 @@ class Units:
             if factor == 1:
                 self._names[name] = unit.powers
             elif name in _BUILT_IN:
-                raise error(
-                    definition, "duplicate", say("`{name}` is a built-in unit.", name=name), "Choose another name."
-                )
+                message = say("`{name}` is a built-in unit.", name=name)
+                raise error(definition, "duplicate", message, "Choose another name.")
             else:
                 self._sizes[name] = Size(factor * unit.size.factor, unit.size.powers)
         self._known[name] = Unit(self._names.get(name, base(name).powers), self._names, self._sizes)

@@ -50,9 +50,8 @@ def mutate(
     folder, scenarios = features_folder(rules) / ruleset, examples(rules, ruleset)
     if not scenarios:
         hint = "Write a .feature file there: a mutant can only be noticed by a scenario."
-        raise UsageError(
-            Problem("no-scenario", say("There is no scenario for {ruleset}.", ruleset=ruleset), Cell(str(folder)), hint)
-        )
+        message = say("There is no scenario for {ruleset}.", ruleset=ruleset)
+        raise UsageError(Problem("no-scenario", message, Cell(str(folder)), hint))
     lists = (read_equivalents(read_source(file)) for file in sorted(folder.glob(EQUIVALENT_FILES)))
     listed = {name: equivalent for each in lists for name, equivalent in each.items()}
     earlier = _earlier(resume, ruleset) if resume and resume.exists() else {}
@@ -82,9 +81,8 @@ def _picked(names: list[Name], only: Sequence[str]) -> list[Name]:
     for part in only:
         if not any(part in entry for entry, _ in names):
             hint = suggest(part, {word for entry, _ in names for word in entry.split(".")})
-            raise UsageError(
-                Problem("unknown-name", say("No entry with a mutant has `{part}` in its name.", part=part), hint=hint)
-            )
+            message = say("No entry with a mutant has `{part}` in its name.", part=part)
+            raise UsageError(Problem("unknown-name", message, hint=hint))
     return [name for name in names if not only or any(part in name[0] for part in only)]
 
 

@@ -218,12 +218,8 @@ class Compiler:
             require(name, entry, "says", "choices", "default")
             choices, default = {str(key): str(says) for key, says in entry["choices"].items()}, entry["default"]
             if default not in choices:
-                raise error(
-                    default,
-                    "unknown-code",
-                    say("`{default}` is not a choice.", default=default),
-                    suggest(default, choices),
-                )
+                message = say("`{default}` is not a choice.", default=default)
+                raise error(default, "unknown-code", message, suggest(default, choices))
             self.program.readings[full] = Reading(module.note(name, entry, cited=True), choices, str(default))
             return Type("text", codes=frozenset(choices))
         require(name, entry, "country")
@@ -241,9 +237,8 @@ class Compiler:
             for name in (name for section in sections for name in self.root.section(section)):
                 with self.collecting():
                     if name in seen:
-                        raise error(
-                            name, "duplicate", say("`{name}` is declared twice.", name=name), "Rename one of them."
-                        )
+                        message = say("`{name}` is declared twice.", name=name)
+                        raise error(name, "duplicate", message, "Rename one of them.")
                     seen.add(name)
                     if sections == GLOBALS:
                         self.global_value(self.root, Span(name, 0, len(name)))

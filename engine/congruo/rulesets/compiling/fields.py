@@ -33,9 +33,8 @@ def field_of(scope: Scope, name: Text, declared: Map | Text) -> Field:
     kind = str(entry["type"])
     for key in entry:
         if kind not in _FITS.get(key, (kind,)):
-            raise error(
-                key, "schema", say("`{key}` does not go with the type `{kind}`.", key=key, kind=kind), "Remove it."
-            )
+            message = say("`{key}` does not go with the type `{kind}`.", key=key, kind=kind)
+            raise error(key, "schema", message, "Remove it.")
     unit = scope.units.parse(entry["unit"]) if "unit" in entry else PLAIN
     type = _TYPES.get(kind) or Type("number", unit, int(entry.get("places", 0)))
     if "codes" in entry:
@@ -60,9 +59,8 @@ def cell(scope: Scope, text: Text, type: Type) -> Node:
     """Check a value written in a rule file: plain text for a text column, else a formula on parameters."""
     if type.kind == "text":
         if type.codes is not None and text not in type.codes:
-            raise error(
-                text, "unknown-code", say("`{text}` is not one of the codes.", text=text), suggest(text, type.codes)
-            )
+            message = say("`{text}` is not one of the codes.", text=text)
+            raise error(text, "unknown-code", message, suggest(text, type.codes))
         return Constant(type, Span(text, 0, len(text)), str(text))
     node = scope.formula(text)
     if isinstance(node, Global) and node.kind == "parameter":  # a slip is then in its figure, not in the cell
@@ -104,9 +102,8 @@ def with_periods(scope: Scope, shape: Shape, fields: Sequence[Field]) -> tuple[l
             require(columns.key(field.name), entry, "period_of", "lasts")
             day, days = entry["period_of"], [each.name for each in fields if each.kind == "date"]
             if day not in days:
-                raise error(
-                    day, "unknown-name", say("There is no column of dates `{day}`.", day=day), suggest(day, days)
-                )
+                message = say("There is no column of dates `{day}`.", day=day)
+                raise error(day, "unknown-name", message, suggest(day, days))
             stated = [_length(scope, shape, text) for text in alternatives(entry["lasts"])]
             figures += [length for length in stated if isinstance(length, Node)]
             lengths = tuple(_minutes(scope, length) if isinstance(length, Node) else length for length in stated)

@@ -68,9 +68,8 @@ class Module:
 
     def _clause(self, id: Text) -> str:
         if id not in self.library.clauses:
-            raise error(
-                id, "unknown-clause", say("`{id}` is in no clause register.", id=id), suggest(id, self.library.clauses)
-            )
+            message = say("`{id}` is in no clause register.", id=id)
+            raise error(id, "unknown-clause", message, suggest(id, self.library.clauses))
         return str(id)
 
 
@@ -93,9 +92,8 @@ def shaped(name: Text, entry: Map, kinds: dict[str, list[str]], *common: str) ->
     require(name, entry, *(key for key in fields if not key.endswith("?")))
     for key in entry:
         if key not in fields and f"{key}?" not in fields:
-            raise error(
-                key, "schema", say("`{key}` does not go with `{found}`.", key=key, found=found[0]), "Remove it."
-            )
+            message = say("`{key}` does not go with `{found}`.", key=key, found=found[0])
+            raise error(key, "schema", message, "Remove it.")
     return found[0]
 
 
@@ -104,12 +102,8 @@ def require(name: Text, entry: Map, *fields: str) -> None:
         raise RuleError
     for key in fields:
         if not entry.get(key) and entry.get(key) != Map():
-            raise error(
-                name,
-                "schema",
-                say("`{name}` has no `{key}`.", name=name, key=key),
-                say("Add a line `{key}: ...`.", key=key),
-            )
+            message = say("`{name}` has no `{key}`.", name=name, key=key)
+            raise error(name, "schema", message, say("Add a line `{key}: ...`.", key=key))
 
 
 def modules(library: Library, revision: Revision, day: date | None, prefix: str = "") -> list[Module]:
@@ -135,14 +129,12 @@ def modules(library: Library, revision: Revision, day: date | None, prefix: str 
 def _chosen(user: Module, entry: Map, day: date | None) -> Revision:
     name, library = entry["ruleset"], user.library
     if name not in library.names:
-        raise error(
-            name, "unknown-name", say("There is no rule set `{name}`.", name=name), suggest(name, library.names)
-        )
+        message = say("There is no rule set `{name}`.", name=name)
+        raise error(name, "unknown-name", message, suggest(name, library.names))
     ruleset = library.ruleset(name)
     if ruleset.zone != library.ruleset(user.revision.ruleset).zone:
-        raise error(
-            name, "type", say("`{name}` keeps another time zone.", name=name), "Give both the same `time_zone`."
-        )
+        message = say("`{name}` keeps another time zone.", name=name)
+        raise error(name, "type", message, "Give both the same `time_zone`.")
     above: Module | None = user
     while above:
         if above.revision.ruleset == name:
@@ -150,33 +142,21 @@ def _chosen(user: Module, entry: Map, day: date | None) -> Revision:
         above = above.user
     if id := entry.get("revision"):
         if id not in ruleset.revisions:
-            raise error(
-                id,
-                "unknown-name",
-                say("`{name}` has no revision `{id}`.", name=name, id=id),
-                suggest(id, ruleset.revisions),
-            )
+            message = say("`{name}` has no revision `{id}`.", name=name, id=id)
+            raise error(id, "unknown-name", message, suggest(id, ruleset.revisions))
         return ruleset.revisions[id]
     if revision := ruleset.on(day) if day else ruleset.latest:
         return revision
-    raise error(
-        name,
-        "gap",
-        say("No revision of `{name}` is in force on {day}.", name=name, day=day),
-        "Extend one, or name a `revision`.",
-    )
+    message = say("No revision of `{name}` is in force on {day}.", name=name, day=day)
+    raise error(name, "gap", message, "Extend one, or name a `revision`.")
 
 
 def _check_feeds(alias: Text, used: Module) -> None:
     inputs = used.section("inputs")
     for name in used.feeds:
         if name not in inputs:
-            raise error(
-                name,
-                "unknown-name",
-                say("`{ruleset}` has no input `{name}`.", ruleset=used.revision.ruleset, name=name),
-                suggest(name, inputs),
-            )
+            message = say("`{ruleset}` has no input `{name}`.", ruleset=used.revision.ruleset, name=name)
+            raise error(name, "unknown-name", message, suggest(name, inputs))
     for name in inputs:
         if name not in used.feeds and not inputs.section(name).says_yes("optional"):
             message = say("`{ruleset}` needs its input `{name}`.", ruleset=used.revision.ruleset, name=name)

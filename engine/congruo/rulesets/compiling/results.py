@@ -182,20 +182,15 @@ def _columns(scope: Scope, names: list[Text]) -> dict[str, Node]:
 def _among(entry: Map, key: str, columns: dict[str, Node] | dict[str, None]) -> tuple[str, ...]:
     for name in entry.names(key):
         if name not in columns:
-            raise error(
-                name, "unknown-name", say("`{name}` is not a column of the output.", name=name), suggest(name, columns)
-            )
+            message = say("`{name}` is not a column of the output.", name=name)
+            raise error(name, "unknown-name", message, suggest(name, columns))
     return tuple(dict.fromkeys(map(str, entry.names(key))))
 
 
 def _typed(node: Node, kind: str) -> Node:
     if node.type.kind != kind:
-        raise error(
-            node.span,
-            "type",
-            say("`{formula}` is {type}.", formula=node.span, type=node.type),
-            say("This place needs {wanted}.", wanted=KINDS_IN_WORDS[kind]),
-        )
+        message = say("`{formula}` is {type}.", formula=node.span, type=node.type)
+        raise error(node.span, "type", message, say("This place needs {wanted}.", wanted=KINDS_IN_WORDS[kind]))
     return node
 
 
@@ -241,12 +236,8 @@ def _check_code(scope: Scope, code: Text, why: Node | None) -> None:
     if isinstance(body, Cases):
         known = frozenset(case.note.name for case in body.cases)
     if known is not None and code not in known:
-        raise error(
-            code,
-            "unknown-code",
-            say("`{code}` is not a code of `{why}`.", code=code, why=why.span),
-            suggest(code, known),
-        )
+        message = say("`{code}` is not a code of `{why}`.", code=code, why=why.span)
+        raise error(code, "unknown-code", message, suggest(code, known))
 
 
 def _members(scope: Scope, link: Text) -> Path:
@@ -274,9 +265,8 @@ def _figure(scope: Scope, text: Text, found: re.Match[str], facts: Facts) -> Fig
         return Figure(node, "")
     style = text.part(*found.span("style"))
     if style not in _STYLES:
-        raise error(
-            style, "unknown-name", say("`{style}` is not a way to write a value.", style=style), suggest(style, _STYLES)
-        )
+        message = say("`{style}` is not a way to write a value.", style=style)
+        raise error(style, "unknown-name", message, suggest(style, _STYLES))
     if node.type.kind != _STYLES[style] or (style == "percent" and node.type.symbol):
         raise error(style, "type", say("`{style}` does not suit {type}.", style=style, type=node.type), "Remove it.")
     return Figure(node, str(style))

@@ -81,9 +81,8 @@ class Scope:
     def column(self, name: Text) -> Ref:
         node = self.formula(name)
         if not isinstance(node, Ref) or node.column is None:
-            raise error(
-                name, "type", say("`{name}` is not a column.", name=name), "Make it a rule, and give its name here."
-            )
+            message = say("`{name}` is not a column.", name=name)
+            raise error(name, "type", message, "Make it a rule, and give its name here.")
         return node
 
     def order(self, texts: list[Text]) -> tuple[Ordering, ...]:

@@ -87,21 +87,16 @@ def _row(scope: Scope, entry: Map, table: Note, name: Text, fields: list[Field])
     known = [field.name for field in fields if field.name not in key]
     for column, written in row.items():
         if column not in (*known, "cites", "says", "reading") or (column in known and isinstance(written, list)):
-            raise error(
-                column, "unknown-name", say("`{column}` cannot be given here.", column=column), suggest(column, known)
-            )
+            message = say("`{column}` cannot be given here.", column=column)
+            raise error(column, "unknown-name", message, suggest(column, known))
     given = Map({**row, **dict(zip(key, parts, strict=True))})
 
     def value(field: Field) -> Node:
         if field.name in given:
             return cell(scope, given[field.name], field.type)
         if field.default is None and not field.type.optional:
-            raise error(
-                name,
-                "schema",
-                say("`{name}` has no `{field}`.", name=name, field=field.name),
-                say("Add `{field}: ...`.", field=field.name),
-            )
+            message = say("`{name}` has no `{field}`.", name=name, field=field.name)
+            raise error(name, "schema", message, say("Add `{field}: ...`.", field=field.name))
         return Constant(field.type, Span(name, 0, 0), field.default)
 
     note = scope.module.note(name, row, cited=not table.cites)

@@ -25,11 +25,8 @@ def amend(
         old = base.get(key)
         if value == "removed":
             if old is None:
-                problems.append(
-                    Problem(
-                        "unknown-name", say("There is no `{key}` to remove.", key=key), key.place, suggest(key, base)
-                    )
-                )
+                message = say("There is no `{key}` to remove.", key=key)
+                problems.append(Problem("unknown-name", message, key.place, suggest(key, base)))
             entries.pop(key, None)
             continue
         if shared and is_columns and (like := shared_name(key, value)) and like in shared:
@@ -65,14 +62,8 @@ def _reordered(cases: Map, problems: list[Problem]) -> Map:
     for code in cases:
         if before := cases.section(code).pop("before", None):  # type: ignore[call-overload]
             if before == code or before not in codes:
-                problems.append(
-                    Problem(
-                        "unknown-name",
-                        say("`{before}` is not a code here.", before=before),
-                        before.place,
-                        suggest(before, codes),
-                    )
-                )
+                message = say("`{before}` is not a code here.", before=before)
+                problems.append(Problem("unknown-name", message, before.place, suggest(before, codes)))
             else:
                 codes.remove(code)
                 codes.insert(codes.index(before), code)

@@ -60,9 +60,8 @@ def _amended(base: Map, document: Map, shared: Map, problems: list[Problem]) -> 
     for code, refusal in after.items():
         if code not in before and code in document.section("refusals"):
             hint = "Keep one, or give the limits another `code`."
-            problems.append(
-                Problem("duplicate", say("`{code}` is also among the `refusals`.", code=code), code.place, hint)
-            )
+            message = say("`{code}` is also among the `refusals`.", code=code)
+            problems.append(Problem("duplicate", message, code.place, hint))
         if refusal != before.get(code):
             refusals.pop(code, None)
             refusals[code] = refusal
@@ -103,9 +102,8 @@ def _unknown(text: Map, shared: Map) -> Iterator[Problem]:
         if (wanted := shared_name(name, column)) and not table.section("columns").section(name).broken:
             table.broken = True
             hint = suggest(wanted, shared) if shared else "Declare it in the revision's own `columns`."
-            yield Problem(
-                "unknown-name", say("There is no shared column `{wanted}`.", wanted=wanted), wanted.place, hint
-            )
+            message = say("There is no shared column `{wanted}`.", wanted=wanted)
+            yield Problem("unknown-name", message, wanted.place, hint)
 
 
 def _second_hand(shared: Map) -> Iterator[Problem]:

@@ -154,17 +154,12 @@ class Library:
         try:
             library = cls({path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}, str(folder))
         except OSError as cause:
-            raise UsageError(
-                Problem(
-                    "unreadable",
-                    say("Cannot read {filename}: {reason}.", filename=cause.filename, reason=reason(cause)),
-                )
-            ) from None
+            message = say("Cannot read {filename}: {reason}.", filename=cause.filename, reason=reason(cause))
+            raise UsageError(Problem("unreadable", message)) from None
         if not library.names:
             hint = "It should hold a folder for each rule set, with a ruleset.yaml in it."
-            raise UsageError(
-                Problem("unknown-ruleset", say("There are no rule sets in {folder}.", folder=folder), hint=hint)
-            )
+            message = say("There are no rule sets in {folder}.", folder=folder)
+            raise UsageError(Problem("unknown-ruleset", message, hint=hint))
         return library
 
     @property
@@ -248,15 +243,13 @@ class Library:
         manifest = self._faultless(f"{name}/ruleset.yaml", "ruleset")
         zone = manifest["time_zone"]
         if zone not in zone_names():
-            raise error(
-                zone, "unknown-name", say("`{zone}` is not a time zone.", zone=zone), suggest(zone, zone_names())
-            )
+            message = say("`{zone}` is not a time zone.", zone=zone)
+            raise error(zone, "unknown-name", message, suggest(zone, zone_names()))
         if manifest["ruleset"] != name:
             if manifest["ruleset"] in self.names:
                 raise _copied_folder(name, manifest["ruleset"])
-            raise error(
-                manifest["ruleset"], "schema", "This is not the folder's name.", say("Write `{name}`.", name=name)
-            )
+            hint = say("Write `{name}`.", name=name)
+            raise error(manifest["ruleset"], "schema", "This is not the folder's name.", hint)
         return manifest
 
     def _revisions(self, name: str) -> dict[str, Revision]:
@@ -292,12 +285,8 @@ def _with_wrong_bases(revisions: dict[str, Revision]) -> dict[str, Revision]:
 def _check_assumption(id: Text, start: str) -> None:
     """A `clauses` column holds only ids, so an assumption's id must say what it is."""
     if not id.startswith(start):
-        raise error(
-            id,
-            "schema",
-            say("`{id}` does not show that it is an assumption.", id=id),
-            say("Start it with `{start}`.", start=start),
-        )
+        message = say("`{id}` does not show that it is an assumption.", id=id)
+        raise error(id, "schema", message, say("Start it with `{start}`.", start=start))
 
 
 def with_lf(data: bytes) -> bytes:
@@ -335,9 +324,8 @@ def _consolidate(name: str, id: str, files: dict[str, OwnText], chain: tuple[str
     documents = [document]
     if amends := document.get("amends"):
         if amends not in files:
-            raise error(
-                amends, "unknown-name", say("There is no revision `{amends}`.", amends=amends), suggest(amends, files)
-            )
+            message = say("There is no revision `{amends}`.", amends=amends)
+            raise error(amends, "unknown-name", message, suggest(amends, files))
         if amends in (*chain, id):
             raise error(amends, "cycle", "These revisions amend each other in a circle.", "One must stand alone.")
         problems += _consolidate(name, amends, files, (*chain, id)).problems

@@ -28,9 +28,8 @@ def limit_refusals(text: Map, problems: list[Problem]) -> Map:
         code = limits.get("code") or like(place, f"bad_{table}_{name}")
         if not limits.keys() & _BROKEN_BY.keys():
             hint = say("Give it one of {limits}, or write `limits: removed`.", limits=listed(_BROKEN_BY))
-            problems.append(
-                Problem("schema", say("`{name}` has `limits` with no limit.", name=name), place.place, hint)
-            )
+            message = say("`{name}` has `limits` with no limit.", name=name)
+            problems.append(Problem("schema", message, place.place, hint))
         elif code in refusals:
             message = say("`{code}` is the code of the limits of two columns.", code=code)
             problems.append(

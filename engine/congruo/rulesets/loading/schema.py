@@ -115,25 +115,16 @@ def _describe(failure: "ValidationError", name: Text) -> Iterator[Problem]:
         case "required":
             for key in schema["required"]:
                 if key not in found:
-                    yield Problem(
-                        "schema",
-                        say("`{key}` is missing here.", key=key),
-                        place,
-                        say("Add a line `{key}: ...`.", key=key),
-                    )
+                    message = say("`{key}` is missing here.", key=key)
+                    yield Problem("schema", message, place, say("Add a line `{key}: ...`.", key=key))
         case _ if found == "":
-            yield Problem(
-                "schema", say("`{name}` has no value.", name=name), place, "Give it one, or indent what belongs to it."
-            )
+            message = say("`{name}` has no value.", name=name)
+            yield Problem("schema", message, place, "Give it one, or indent what belongs to it.")
         case "enum":
             choices = [choice for choice in schema["enum"] if isinstance(choice, str) and choice != "removed"]
             written = found if isinstance(found, str) else ""
-            yield Problem(
-                "schema",
-                say("`{written}` is not a choice for `{name}`.", written=written or "...", name=name),
-                place,
-                suggest(written, choices),
-            )
+            message = say("`{written}` is not a choice for `{name}`.", written=written or "...", name=name)
+            yield Problem("schema", message, place, suggest(written, choices))
         case "pattern" if not fields:
             yield Problem("schema", say("`{found}` is not allowed here.", found=found), place, schema["description"])
         case _ if fields:

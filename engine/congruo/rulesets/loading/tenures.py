@@ -100,12 +100,8 @@ def wrong_bases(id: str, headers: Mapping[str, Map]) -> Iterator[Problem]:
     header = headers[id]
     repealed = header.get("repeals")
     if repealed and repealed not in headers:
-        yield Problem(
-            "unknown-name",
-            say("There is no revision `{repealed}`.", repealed=repealed),
-            repealed.place,
-            suggest(repealed, headers),
-        )
+        message = say("There is no revision `{repealed}`.", repealed=repealed)
+        yield Problem("unknown-name", message, repealed.place, suggest(repealed, headers))
     if (followed := passed_over(id, headers)) and followed != repealed:
         base = dated_base(id, headers)
         message = say(
