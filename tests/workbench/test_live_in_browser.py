@@ -2,7 +2,7 @@ from selenium.webdriver.common.keys import Keys
 
 from tests.workbench.amendments import FEATURE, GATE_FILE, gate, small_project
 from tests.workbench.screens import click, shows
-from tests.workbench.test_revise_in_browser import save, submit, type_in, wait_for
+from tests.workbench.test_revise_in_browser import save, type_in, wait_for
 
 LEAD = "nomination_lead, value"
 
@@ -86,6 +86,8 @@ def test_a_saved_scenario_that_bars_signing_is_mended(serve, browser, tmp_path):
     click(browser, "Make the change")
     shows(browser, "#live-scenarios", "All 4 pass.")
     click(browser, "Sign off")
-    submit(browser, by="Compliance")
-    shows(browser, ".news", "It stands signed by Compliance")
+    wait_for(browser, "dialog [name=by]").send_keys("Compliance", Keys.ENTER)
+    shows(browser, "dialog .problems", "No scenario notices")  # 23:33 is too late under the old gate too
+    browser.one("dialog [name=despite]").send_keys("Urgent", Keys.ENTER)
+    shows(browser, ".news", "It stands signed with reservations by Compliance")
     assert file.read_bytes() == mended.replace("\n", "\r\n").encode()

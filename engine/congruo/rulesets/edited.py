@@ -22,8 +22,11 @@ class EditedLibrary(Library):
         self, saved: Library, texts: Mapping[str, str | None] | None = None, revisions: Iterable[Revision] = ()
     ) -> None:
         super().__init__(_edited_files(saved, texts or {}), saved.root)
-        self._saved = saved
-        self._edited = {_rule_file(name).partition("/")[0] for name in texts or {}}
+        edited = {_rule_file(name).partition("/")[0] for name in texts or {}}
+        self._rulesets = {name: each for name, each in saved._rulesets.copy().items() if name not in edited}
+        for name in edited.intersection(self.names, saved.names):
+            with suppress(RuleError):
+                self._rulesets[name] = _sharing_revisions(self.ruleset(name), saved.ruleset(name))
         for revision in revisions:
             ruleset = self.ruleset(revision.ruleset)
             self._rulesets[ruleset.name] = replace(ruleset, revisions=ruleset.revisions | {str(revision.id): revision})
@@ -31,26 +34,16 @@ class EditedLibrary(Library):
             if not texts:
                 self.clauses = saved.clauses
             if self.clauses == saved.clauses:
-                self._keep_programs()
+                self._keep_programs(saved)
 
     @property
     def is_bundled(self) -> bool:
         return False
 
-    def ruleset(self, name: str) -> RuleSet:
-        if name in self._rulesets or name not in self.names or name not in self._saved.names:
-            return super().ruleset(name)
-        if name not in self._edited:
-            return self._saved.ruleset(name)
-        edited = RuleSet(name, self._manifest(name), self._revisions(name))
-        with suppress(RuleError):
-            edited = _sharing_revisions(edited, self._saved.ruleset(name))
-        return self._rulesets.setdefault(name, edited)
-
-    def _keep_programs(self) -> None:
-        digests = self._saved.revision_digests.copy()
+    def _keep_programs(self, saved: Library) -> None:
+        digests = saved.revision_digests.copy()
         self.revision_digests = {revision: digests[revision] for revision in digests if self._has(revision)}
-        for revisions, program in self._saved.programs.copy().items():
+        for revisions, program in saved.programs.copy().items():
             if all(map(self._has, revisions)) and self._has_same_past(program):
                 self.programs[revisions] = replace(program, library=self)
 
