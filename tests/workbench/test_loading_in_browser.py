@@ -58,6 +58,39 @@ def test_a_rejections_trace_offers_the_guarantee(rejected):
     shows(rejected, ".moves", "R\toutcome\tReject\tAccept")
 
 
+def test_an_unrecognised_sheet_of_requests_is_no_all_clear_and_can_be_picked(serve, browser, tmp_path):
+    sheets = {name.removesuffix(".csv"): text for name, text in PCE.items()}
+    headers = {"request": "Rif", "account": "Cto", "flow_day": "Gg", "side": "Lt", "quantity": "Qt"}
+    first, rows = sheets.pop("requests").split("\n", 1)
+    sheets["Foglio 06-06-2025"] = ",".join(headers.get(name, name) for name in first.split(",")) + "\n" + rows
+    choose(serve().open(browser), write(tmp_path / "day", {"day.xlsx": workbook(sheets)} | PRICES))
+    browser.one("input[value=pce-dtf4]").click()
+    browser.one("[name=at]").send_keys(PCE_AT, Keys.ENTER)
+    shows(browser, ".unread", "Not read: Foglio 06-06-2025.")
+    assert browser.text(".verdict h2").startswith("Incomplete")
+
+    click(browser, "Change the files", ".unread")
+    browser.until(lambda: browser.one("[data-table=requests] summary")).click()
+    pick(browser, "requests", "Foglio * (any date)")
+    click(browser, "Read them this way")
+    for column, header in headers.items():
+        pick(browser, f"requests.{column}", header)
+    click(browser, "Read them this way")
+    shows(browser, ".verdict", "1 of 1 requests rejected")
+
+
+def test_the_files_in_a_dropped_folders_subfolder_are_not_lost(serve, browser, tmp_path):
+    write(write(tmp_path / "day", TABLES) / "late", {"nominations.csv": TABLES["nominations.csv"]})
+    zone = serve().open(browser).one(".drop").rect
+    dragged = {"items": [], "files": [str(tmp_path / "day")], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        event = {"type": step, "x": zone["x"] + 10, "y": zone["y"] + 10, "data": dragged}
+        browser.driver.execute_cdp_cmd("Input.dispatchDragEvent", event)
+    shows(browser, ".files", "late - nominations.csv")
+    click(browser, "Check these files")
+    shows(browser, ".questions", "late - nominations.csv")
+
+
 def test_other_files_replace_the_loaded_ones(serve, browser):
     drop(serve().open(browser), TABLES | {"imbalance_prices.csv": "portfolio,flow_day,period,price\n"})
     click(browser, "Check these files")

@@ -48,7 +48,7 @@ class _PagePhrasing(Phrasing):
     def option(self, option: Option) -> str:
         if not (label := LABELS.get(option.name)):
             return super().option(option)
-        return say("{value} under “{label}”", value=option.value, label=label) if option.value else f"“{label}”"
+        return say("{value} under “{label}”" if option.value else "“{label}”", value=option.value, label=label)
 
 
 FOR_THE_PAGE = _PagePhrasing()

@@ -12,7 +12,6 @@ from congruo.gme.ics import calendar
 from congruo.gme.price_option import takes_prices
 from congruo.gme.timetable import RULESET as TIMETABLE_RULES
 from congruo.html.timetable import timetable_fragment
-from congruo.messages import say
 from congruo.operations.timetable import timetable
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.document import Map
@@ -162,7 +161,7 @@ def day_timetable(day: str, workspace: CurrentWorkspace, at: str = "") -> str:
 @router.get("/timetable.ics")
 def day_calendar(day: str, workspace: CurrentWorkspace) -> Response:
     times, _ = timetable(day, rules=workspace.library())
-    headers = {"Content-Disposition": say('attachment; filename="timetable-{day}.ics"', day=times.day)}
+    headers = {"Content-Disposition": f'attachment; filename="timetable-{times.day}.ics"'}
     return Response(calendar(times, each_close=False), media_type="text/calendar", headers=headers)
 
 

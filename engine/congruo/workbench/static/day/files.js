@@ -11,7 +11,7 @@ for (const name of /** @type {const} */ (["dragover", "drop"])) {
 }
 
 /**
- * The files of a drop. A folder gives those that are directly in it.
+ * The files of a drop, and of any folder in it.
  * @param {DataTransfer} transfer
  * @returns {Promise<File[]>}
  */
@@ -28,21 +28,29 @@ async function dropped(transfer) {
 }
 
 /**
+ * A file in a subfolder comes as `subfolder - name`. It is then listed, and can be picked, but is no table by its name.
  * @param {FileSystemDirectoryEntry} folder
  * @returns {Promise<File[]>}
  */
-async function filesIn(folder) {
-  const [reader, entries] = [folder.createReader(), /** @type {FileSystemFileEntry[]} */ ([])];
+async function filesIn(folder, prefix = "") {
+  const [reader, entries] = [folder.createReader(), /** @type {FileSystemEntry[]} */ ([])];
   for (;;) {
     const some = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
     if (!some.length) break;
     entries.push(...some);
   }
-  return Promise.all(
-    entries
-      .filter(({ isFile }) => isFile)
-      .map((entry) => new Promise((resolve, reject) => entry.file(resolve, reject))),
-  );
+  const files = [];
+  for (const entry of entries.filter(({ name }) => !/^[.~]/.test(name))) {
+    if (entry.isDirectory) {
+      files.push(...(await filesIn(/** @type {FileSystemDirectoryEntry} */ (entry), `${prefix}${entry.name} - `)));
+    } else {
+      const file = await new Promise((resolve, reject) =>
+        /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject),
+      );
+      files.push(new File([file], prefix + entry.name));
+    }
+  }
+  return files;
 }
 
 /**
