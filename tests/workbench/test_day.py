@@ -96,6 +96,7 @@ def test_a_refused_day_is_no_200_and_its_options_go_by_their_labels(page):
         answer = page.client.get(f"/ui/jobs/{answer.json()['job']}")
     [problem] = problems(answer)
     assert problem["hint"] == "“Add GME's price files” goes with pce-dtf4."
+    assert page.post("check", ruleset="pce-dtf4", at="")["problems"][0]["message"] == "pce-dtf4 needs “Judged at”."
 
 
 def test_every_label_that_a_message_may_name_is_on_a_page():

@@ -84,6 +84,13 @@ def test_a_day_of_another_rule_set_moves_if_the_revision_is_in_force_then(page, 
     assert {"old": "1 of 2 registrations rejected", "new": "0 of 2 registrations rejected"} in impact["findings"]
 
 
+def test_a_comparison_on_a_day_with_a_gap_names_the_gap(page):
+    day = page.day(TABLES | {"altro.csv": "a,b\n1,2\n"})
+    [gap] = page.post("/ui/live/impact", draft=margin("0"), day=day)["gaps"]
+    assert "altro.csv" in gap
+    assert page.post("what-if", day=day, tried=day | {"at": "2025-03-13 12:00"})["moves"]["gaps"] == [gap]
+
+
 def test_a_day_that_the_draft_refuses_is_named_as_the_user_knows_it(page):
     text = margin()["files"][MARGIN_FILE]["text"] + "inputs:\n  units:\n    columns:\n      zone: {type: text}\n"
     answer = page.post("/ui/live/impact", draft=with_file(margin(), MARGIN_FILE, text), day=page.day(TABLES))

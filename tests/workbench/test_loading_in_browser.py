@@ -68,6 +68,10 @@ def test_an_unrecognised_sheet_of_requests_is_no_all_clear_and_can_be_picked(ser
     browser.one("[name=at]").send_keys(PCE_AT, Keys.ENTER)
     shows(browser, ".unread", "Not read: Foglio 06-06-2025.")
     assert browser.text(".verdict h2").startswith("Incomplete")
+    click(browser, "What if…")
+    browser.until(lambda: browser.one("dialog.form input")).clear()
+    browser.one("dialog.form input").send_keys("2025-06-06 11:00", Keys.ENTER)
+    shows(browser, ".moves", "Incomplete: this compares only what was judged.")
 
     click(browser, "Change the files", ".unread")
     browser.until(lambda: browser.one("[data-table=requests] summary")).click()

@@ -37,6 +37,7 @@ LABELS = {
     "complete": "They are complete",
     "by": "Signed by",
     "note": "Note",
+    "despite": "Reason for signing with reservations",
     "reseal": "I sign the new text",
 }
 """The label of each option's field on the page."""

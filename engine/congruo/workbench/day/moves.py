@@ -39,11 +39,15 @@ class MovedTable(TypedDict):
 
 
 class Moves(TypedDict):
-    """What differs between two runs. `uncompared` names the tables and columns that only one of them has."""
+    """What differs between two runs. `uncompared` names the tables and columns that only one of them has.
+
+    `gaps` are those of the new run, where an outcome might move unseen.
+    """
 
     findings: list[MovedHeadline]
     tables: list[MovedTable]
     uncompared: list[str]
+    gaps: list[str]
 
 
 def moves(old: Run, new: Run) -> Moves:
@@ -51,6 +55,7 @@ def moves(old: Run, new: Run) -> Moves:
         "findings": _differing(_revisions(old), _revisions(new)) + finding_moves(old, new),
         "tables": [moved_table(each, SHOWN) for each in compare(old, new) if each.rows],
         "uncompared": _uncompared(old, new),
+        "gaps": [text for gap in new.scope.gaps for text in gap.messages[:1]],
     }
 
 

@@ -1,6 +1,7 @@
 """A run's result for the page: its overview, a page of one table, and the trace of one value."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 
 import polars as pl
@@ -23,6 +24,7 @@ from congruo.output.findings import column_units
 from congruo.trace.reasons import Reasons
 from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
+from congruo.workbench.answers import FOR_THE_PAGE, worded
 from congruo.workbench.day.inputs import ChangeableCell, cell_data
 from congruo.workbench.day.paging import Query, ShownRow, ShownRows, page_of
 
@@ -90,6 +92,8 @@ def overview(run: Run, *, test_readings: bool) -> ResultOverview:
             sheet.place(run, batch)
     view = Overview(run, tables, galleries)
     context = view.context(sensitivity(run) if test_readings else [], SHOWN)
+    context["run"] = copy(run)
+    context["run"].notes = worded(run.notes, FOR_THE_PAGE)
     return {
         "html": fragment("overview.html", run.library, **context),
         "title": str(run.ruleset.manifest["title"]),

@@ -47,6 +47,7 @@ class DraftImpact(TypedDict):
     causes: list[CausedMoves]
     idle: list[str]
     notes: list[str]
+    gaps: list[str]
 
 
 class DraftTrial:
@@ -78,6 +79,7 @@ class DraftTrial:
                     "rows": sum(each.rows for each in found.differences),
                     "findings": finding_moves(was, now),
                     "causes": [_cause(found, cause) for cause in found.causes if cause.count],
+                    "gaps": [text for gap in now.scope.gaps for text in gap.messages[:1]],
                     "idle": [cause.title for cause in found.idle],
                     "notes": [*found.notes, *(say("{note}.", note=lone_text(column)) for column in found.lone)],
                 }

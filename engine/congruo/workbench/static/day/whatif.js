@@ -2,6 +2,7 @@
 
 import { address, button, count, make, words } from "/files/report/dom.js";
 import { ask, field, plainNumbers } from "../forms.js";
+import { prose } from "../server.js";
 
 /** @import { ChangeableCell, ChangedCell, MovedTable, MovedValue, Moves, ResultOverview } from "answers" */
 
@@ -148,8 +149,19 @@ export function whatIfBox(whatIf, undo) {
   );
 }
 
+/**
+ * A comparison says nothing of what the day lacks.
+ * @param {string[]} gaps
+ */
+export function gapsNotice(gaps) {
+  const heading = make("p", {}, make("b", {}, "Incomplete: this compares only what was judged."));
+  const lines = gaps.slice(0, 3).map((gap) => make("p", {}, prose(gap)));
+  const rest = gaps.length > lines.length && make("p", {}, `And ${count(gaps.length - lines.length)} more.`);
+  return gaps.length > 0 && make("div", { class: "notice warning" }, heading, lines, rest);
+}
+
 /** @param {Moves} moves */
-export function movesView({ findings, tables, uncompared }) {
+export function movesView({ findings, tables, uncompared, gaps }) {
   const headlines = findings.map((each) =>
     make(
       "li",
@@ -161,6 +173,7 @@ export function movesView({ findings, tables, uncompared }) {
   return make(
     "div",
     { class: "moves" },
+    gapsNotice(gaps),
     !tables.length && make("p", { class: "lead" }, "No outcome moved."),
     make("ul", {}, headlines),
     uncompared.length > 0 && make("p", {}, `Not compared, since only one side has them: ${uncompared.join(", ")}.`),

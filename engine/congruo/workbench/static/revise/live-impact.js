@@ -2,6 +2,7 @@
 
 import { count, make, words } from "/files/report/dom.js";
 import { loadedDay } from "../day/loaded.js";
+import { gapsNotice } from "../day/whatif.js";
 import { prose, refusalNotice } from "../server.js";
 import { showResult } from "./new-scenario.js";
 
@@ -82,6 +83,7 @@ export function impactView(impact) {
     {},
     make("p", { role: "status" }, make("b", {}, impact.rows ? verdict : "No outcome moves.")),
     data,
+    gapsNotice(impact.gaps),
     findings.length > 0 && make("ul", {}, findings),
     causes,
     [...idle, ...impact.notes].map((note) => make("p", { class: "quiet" }, note)),
