@@ -104,7 +104,13 @@ def _rules_lines(rules: Provenance, shown: int = 20) -> list[Line]:
         lines.append(Line(text, depth=1))
     is_signed = any(standing.signers for standing in rules.standings.values())
     if is_signed or not rules.as_shipped:
-        lines += [Line(say("{name}: {standing}.", name=name, standing=each)) for name, each in rules.standings.items()]
+        lines += [
+            Line(say("{name}: {standing}.", name=name, standing=each.text)) for name, each in rules.standings.items()
+        ]
+    for sign_off in (sign_off for each in rules.standings.values() for sign_off in each.reserved):
+        lines.append(
+            Line(say("{by} signed despite reservations: {reason}", by=sign_off.by, reason=sign_off.despite), depth=1)
+        )
     if is_signed:
         lines.append(Line(NOT_A_SIGNATURE, "quiet"))
     if rules.other_files:

@@ -44,6 +44,8 @@ class Matcher:
         self._known: dict[frozenset[tuple[Signature, Signature]], Matching] = {}
 
     def match(self, ours: MatchSide, theirs: MatchSide) -> Matching:
+        if not ours.evaluation.size(ours.table):  # no row asks, so the other table need not be gone through
+            return Matching(numbers(0), filled(0, theirs.evaluation.size(theirs.table), pl.UInt32), 1)
         key = frozenset(zip(ours.signatures, theirs.signatures, strict=True))
         if not key or key not in self._known:
             ids, size = encoded([ours, theirs])

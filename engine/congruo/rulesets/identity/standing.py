@@ -1,6 +1,7 @@
 """Who answers for a revision as it stands: we, the people who signed it, or nobody."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
@@ -52,7 +53,7 @@ class Standing(NamedTuple):
     """A revision's standing.
 
     `shipped_in` is the newest release that has this very text. `signers` signed this text, and `earlier` another.
-    `upgrade` is the release whose upgrade outdated its seal.
+    `upgrade` is the release whose upgrade outdated its seal. It `is_reworded` if only its clauses are not ours.
     """
 
     seal: SealState
@@ -60,6 +61,7 @@ class Standing(NamedTuple):
     signers: tuple[SignOff, ...] = ()
     earlier: tuple[SignOff, ...] = ()
     upgrade: str | None = None
+    is_reworded: bool = False
 
     @property
     def reserved(self) -> list[SignOff]:
@@ -91,6 +93,8 @@ class Standing(NamedTuple):
             parts.append(say("signed by {signers}", signers=_signatures(plain)))
         if not parts:
             parts.append("sealed with no name" if self.seal == "sealed" else "draft")
+        if self.is_reworded:
+            parts.append("with reworded clauses")
         if self.upgrade and self.earlier:
             parts.append(say("to be signed again since the upgrade to {release}", release=self.upgrade))
         elif self.upgrade:
@@ -114,20 +118,21 @@ class Standing(NamedTuple):
 
 def standing_of(library: Library, revision: Revision) -> Standing:
     digest = seals.digest_of(library, revision)
+    shipped_in, is_reworded = (VERSION, False) if library.is_bundled else _shipped_in(library, revision, digest)
+    standing = Standing("unsealed", shipped_in, is_reworded=is_reworded)
     try:
         seal = recorded(library, revision.ruleset).get(revision.id)
     except RuleError:
-        return Standing("unreadable", None if library.is_bundled else _shipped_in(revision, digest))
-    if library.is_bundled:
-        shipped_in = VERSION if seal and seal.text.digest == digest else None
-    else:
-        shipped_in = _shipped_in(revision, digest)
+        seal, standing = None, standing._replace(seal="unreadable")
+    if library.is_bundled and not (seal and seal.text.digest == digest):
+        standing = standing._replace(shipped_in=None)
     if not seal:
-        return Standing("unsealed", shipped_in)
+        return standing
     if breach := seals.breach(library, revision):
-        return Standing("broken", shipped_in, earlier=seal.sign_offs, upgrade=breach.upgrade)
+        return standing._replace(seal="broken", earlier=seal.sign_offs, upgrade=breach.upgrade)
     signers = tuple(each for each in seal.sign_offs if (each.digest, each.until) == (digest, seal.until))
-    return Standing("sealed", shipped_in, signers, tuple(each for each in seal.sign_offs if each not in signers))
+    earlier = tuple(each for each in seal.sign_offs if each not in signers)
+    return standing._replace(seal="sealed", signers=signers, earlier=earlier)
 
 
 def is_draft(library: Library, revision: Revision) -> bool:
@@ -195,10 +200,27 @@ def _sign_off_data(sign_off: SignOff) -> SignOffData:
     }
 
 
-def _shipped_in(revision: Revision, digest: str) -> str | None:
-    """Return the newest release that has this text. A folder's own seals do not count, since anyone can make them."""
+def _shipped_in(library: Library, revision: Revision, digest: str) -> tuple[str | None, bool]:
+    """Return the newest release that has this text with these clauses, and whether one has it with other clauses.
+
+    A folder's own seals do not count, since anyone can make them.
+    """
+    is_reworded = False
     for release in releases.known():
         seal = recorded(release.library, revision.ruleset).get(revision.id)
         if seal and seal.text.digest == digest:
-            return release.version
-    return None
+            if _has_clauses_of(release.library, library, revision):
+                return release.version, False
+            is_reworded = True
+    return None, is_reworded
+
+
+def _has_clauses_of(ours: Library, library: Library, revision: Revision) -> bool:
+    """Whether the clauses that a revision cites, and the others of its rule set, are worded as ours are."""
+    registers = (path for path in library.files if path.endswith("/clauses.yaml") and path in ours.files)
+    if all(library.files[path] == ours.files[path] for path in registers):
+        return True
+    ids = {*revision.cited, *ours.register(revision.ruleset).section("clauses")}
+    with suppress(RuleError):
+        return all(library.clauses.get(id) == ours.clauses.get(id) for id in ids)
+    return False
