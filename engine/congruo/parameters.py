@@ -52,7 +52,6 @@ def assignments(words: Iterable[str]) -> dict[str, str]:
     for word in words:
         name, sign, value = word.partition("=")
         if not sign or found.setdefault(name, value) != value:
-            raise UsageError(
-                Problem("usage", say("Cannot use `{word}`.", word=word), hint="Write NAME=VALUE, once for each name.")
-            )
+            message = say("Cannot use `{word}`.", word=word)
+            raise UsageError(Problem("usage", message, hint="Write NAME=VALUE, once for each name."))
     return found

@@ -79,12 +79,8 @@ def _rows(run: Run) -> pl.DataFrame:
     rows = rows.filter(rows["outcome"].ne_missing("not_judged"))
     requests, outcomes = rows["request"], rows["outcome"].fill_null("")
     if requests.drop_nulls().n_unique() < len(rows) or not outcomes.is_in(["Accept", "Reject"]).all():
-        raise UsageError(
-            Problem(
-                "usage",
-                say("`{table}` must have one row for each request, with Accept, Reject or not_judged.", table=TABLE),
-            )
-        )
+        message = say("`{table}` must have one row for each request, with Accept, Reject or not_judged.", table=TABLE)
+        raise UsageError(Problem("usage", message))
     return rows
 
 

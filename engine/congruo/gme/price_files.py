@@ -149,12 +149,8 @@ def open_prices(path: Path, reading: PriceRequest) -> list[PriceFile]:
         if not path.is_file() or suffix not in (*_TEXTS, *_OTHERS, ".zip"):
             raise refusal("unreadable", "This is not an XML, zip, xlsx, JSON or CSV file.", Cell(str(path)), _WANTED)
         if size > MAX_MIB << 20:
-            raise refusal(
-                "limit",
-                say("A price file may hold {max_mib} MiB.", max_mib=MAX_MIB),
-                Cell(path.name),
-                "Use one for fewer days.",
-            )
+            message = say("A price file may hold {max_mib} MiB.", max_mib=MAX_MIB)
+            raise refusal("limit", message, Cell(path.name), "Use one for fewer days.")
         if suffix == ".zip":
             return _zipped(path, path.name, reading)
         if suffix == ".json" and (packed := _packed_answer(path, reading.conventions.encoding)):

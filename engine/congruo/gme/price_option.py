@@ -36,13 +36,8 @@ def with_prices(
     rules = library.ruleset(ruleset)
     inputs = plan(library, rules, snapshot, options)[0].program.inputs
     if not takes_prices({name: [field.name for field in spec.fields] for name, spec in inputs.items()}):
-        raise UsageError(
-            Problem(
-                "usage",
-                say("{ruleset} takes no price files.", ruleset=ruleset),
-                hint=say("{prices} goes with pce-dtf4.", prices=Option("prices")),
-            )
-        )
+        message = say("{ruleset} takes no price files.", ruleset=ruleset)
+        raise UsageError(Problem("usage", message, hint=say("{prices} goes with pce-dtf4.", prices=Option("prices"))))
     tables = {**snapshot.layout.tables, "prices": replace(snapshot.layout.of("prices"), what_if=())}
     as_read = replace(snapshot.layout, tables=tables)  # a what-if may be about a price that is yet to be added
     own_files = Snapshot(snapshot.source, snapshot.extra, snapshot.conventions, layout=as_read)

@@ -43,9 +43,8 @@ def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Ru
 def _declared(run: Run, batch: Batch) -> Replay:
     if not batch.program.replay:
         hint = "A revision declares them under `replay:`."
-        raise UsageError(
-            Problem("usage", say("{ruleset} has no checks to replay.", ruleset=run.ruleset.name), hint=hint)
-        )
+        message = say("{ruleset} has no checks to replay.", ruleset=run.ruleset.name)
+        raise UsageError(Problem("usage", message, hint=hint))
     return batch.program.replay
 
 

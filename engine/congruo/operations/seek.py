@@ -31,11 +31,8 @@ class SeekRequest(TypedDict, total=False):
 def seek(run: Run, **request: Unpack[SeekRequest]) -> Assessment:
     """The answer has `passed` if a value was found. No file is changed."""
     if (toward := request.get("toward")) not in (None, *_SIDES):
-        raise UsageError(
-            Problem(
-                "usage", say("`{toward}` is not a side to search.", toward=toward), hint=suggest(str(toward), _SIDES)
-            )
-        )
+        message = say("`{toward}` is not a side to search.", toward=toward)
+        raise UsageError(Problem("usage", message, hint=suggest(str(toward), _SIDES)))
     keys = as_texts(request.get("keys"), run)
     answer = seek_in(run, request["vary"], request["until"], keys, run.options.progress, toward)
     return Assessment(answer.value is not None, answer.to_dict, lambda: [*answer_lines(answer), *gap_lines(run.scope)])

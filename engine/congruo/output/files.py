@@ -40,18 +40,14 @@ def as_json(run: Run) -> dict[str, Any]:
 
 def check_format(format: str, locale: str | None = None) -> None:
     if format not in FORMATS:
-        raise UsageError(
-            Problem("unknown-format", say("`{format}` is not a format.", format=format), hint=suggest(format, FORMATS))
-        )
+        message = say("`{format}` is not a format.", format=format)
+        raise UsageError(Problem("unknown-format", message, hint=suggest(format, FORMATS)))
     if locale not in _DIALECTS:
         hint = "Write `it` for Italian Excel, or leave it out."
         raise UsageError(Problem("unknown-format", say("`{locale}` is not a locale.", locale=locale), hint=hint))
     if locale and format in ("json", "parquet"):
-        raise UsageError(
-            Problem(
-                "usage", say("A locale applies to CSV, not to {format}.", format=format), hint="Leave one of them out."
-            )
-        )
+        message = say("A locale applies to CSV, not to {format}.", format=format)
+        raise UsageError(Problem("usage", message, hint="Leave one of them out."))
 
 
 def table_writers(

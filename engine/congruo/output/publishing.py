@@ -261,9 +261,8 @@ def _move_back(moves: list[_Move], stages: Iterable[Path]) -> None:
             with suppress(OSError):
                 folder.with_name("keep").touch()
         message = say("The earlier files cannot be put back: {reason}.", reason=reason(cause))
-        raise UsageError(
-            Problem("unwritable", message, hint=say("They are in {names}.", names=listed(map(str, kept))))
-        ) from None
+        hint = say("They are in {names}.", names=listed(map(str, kept)))
+        raise UsageError(Problem("unwritable", message, hint=hint)) from None
 
 
 def _identity(path: Path) -> _Identity:

@@ -48,9 +48,8 @@ def host_names(address: str | None, allowed: Sequence[str]) -> tuple[str, ...]:
         return (*names, _host_name(address))
     if not names:
         hint = say("Add {option} for each name or address that its callers use.", option=Option("allow-host", "NAME"))
-        raise UsageError(
-            Problem("usage", say("A server on {address} has no host name of its own.", address=address), hint=hint)
-        )
+        message = say("A server on {address} has no host name of its own.", address=address)
+        raise UsageError(Problem("usage", message, hint=hint))
     return tuple(names)
 
 

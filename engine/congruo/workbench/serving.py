@@ -26,9 +26,8 @@ def listen(address: str, port: int | None, *, or_any: bool = True) -> socket.soc
         message = say(
             "Cannot listen on {address}, port {wanted}: {reason}.", address=address, wanted=wanted, reason=reason(cause)
         )
-        raise UsageError(
-            Problem("usage", message, hint=say("Choose another with {option}.", option=Option("port")))
-        ) from None
+        hint = say("Choose another with {option}.", option=Option("port"))
+        raise UsageError(Problem("usage", message, hint=hint)) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each short answer waits 40 ms
     return listener
 

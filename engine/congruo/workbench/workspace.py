@@ -104,9 +104,8 @@ def _entries(folder: Path) -> list[os.DirEntry[str]]:
     except FileNotFoundError:  # as the temporary folder of a save that has just ended
         return []
     except OSError as cause:
-        raise UsageError(
-            Problem("unreadable", say("This cannot be opened: {reason}.", reason=reason(cause)), Cell(str(folder)))
-        ) from None
+        message = say("This cannot be opened: {reason}.", reason=reason(cause))
+        raise UsageError(Problem("unreadable", message, Cell(str(folder)))) from None
 
 
 def inside(folder: Path, name: str) -> Path:
@@ -128,9 +127,8 @@ def inside(folder: Path, name: str) -> Path:
 def _refuse_outside(path: Path, folder: Path, name: str) -> None:
     if not path.is_relative_to(folder):
         hint = "The server follows no name or link that leads out of its folder."
-        raise UsageError(
-            Problem("usage", say("{name!r} is outside {folder}.", name=name, folder=folder.name), hint=hint)
-        )
+        message = say("{name!r} is outside {folder}.", name=name, folder=folder.name)
+        raise UsageError(Problem("usage", message, hint=hint))
 
 
 def _not_a_name(name: str) -> UsageError:

@@ -114,10 +114,10 @@ def _checked(path: Path, infos: list[ZipInfo]) -> list[ZipInfo]:
         if info.flag_bits & 1 or info.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
             raise malformed(path, say("`{name}` is encrypted, or compressed in an unusual way", name=name))
         if info.file_size > max(SMALL, MAX_RATIO * info.compress_size):
-            raise _too_large(
-                path,
-                say("`{name}` would unpack to more than {max_ratio} times its size", name=name, max_ratio=MAX_RATIO),
+            message = say(
+                "`{name}` would unpack to more than {max_ratio} times its size", name=name, max_ratio=MAX_RATIO
             )
+            raise _too_large(path, message)
     if not any(info.filename == SUMS for info in infos):
         raise malformed(path, say("it has no {sums}", sums=SUMS))
     return list(members.values())
@@ -133,9 +133,8 @@ def _listed(path: Path, sums: bytes) -> dict[str, str]:
     for number, line in enumerate(sums.splitlines(), 1):
         entry = re.fullmatch(r"([0-9a-f]{64})  (.+)", line.decode())
         if not entry or entry[2] in listed:
-            raise malformed(
-                path, say("line {number} of {sums} is not a digest and a new name", number=number, sums=SUMS)
-            )
+            message = say("line {number} of {sums} is not a digest and a new name", number=number, sums=SUMS)
+            raise malformed(path, message)
         listed[entry[2]] = entry[1]
     return listed
 

@@ -217,9 +217,8 @@ def stored_rows(tables: Mapping[str, pl.DataFrame], target: str, keys: Mapping[s
     """The rows that hold `table.column` and have these keys."""
     name, _, column = target.partition(".")
     if name not in tables:
-        raise UsageError(
-            Problem("unknown-name", say("The record has no result `{name}`.", name=name), hint=suggest(name, tables))
-        )
+        message = say("The record has no result `{name}`.", name=name)
+        raise UsageError(Problem("unknown-name", message, hint=suggest(name, tables)))
     rows = tables[name]
     for wanted in (column, *keys):
         if wanted not in rows.columns:

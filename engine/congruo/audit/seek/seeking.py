@@ -51,9 +51,8 @@ def _benches(run: Run, vary: str, until: str, keys: Mapping[str, str]) -> list[S
         raise no_rows(question.outcome, zone)
     if len({_kinds(bench.question) for bench in benches}) > 1:
         message = "These rows fall under revisions that give them different units or decimal places."
-        raise UsageError(
-            Problem("usage", message, hint=say("Add the key {judged_by}=DATE.", judged_by=run.ruleset.judged_by))
-        )
+        hint = say("Add the key {judged_by}=DATE.", judged_by=run.ruleset.judged_by)
+        raise UsageError(Problem("usage", message, hint=hint))
     return benches
 
 
@@ -117,13 +116,8 @@ class _Seeker:
             middle = median_low(known)
             return middle.astimezone(UTC) if isinstance(middle, datetime) else middle
         if varied.ref.type.kind in ("date", "time"):
-            raise UsageError(
-                Problem(
-                    "usage",
-                    say("`{varied}` is empty in these rows.", varied=varied),
-                    hint="Give it a value to start from.",
-                )
-            )
+            message = say("`{varied}` is empty in these rows.", varied=varied)
+            raise UsageError(Problem("usage", message, hint="Give it a value to start from."))
         return 0
 
     def _landmarks(self) -> list[int]:

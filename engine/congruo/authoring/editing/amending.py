@@ -82,9 +82,8 @@ def _own_value(setting: Setting, inherited: Map) -> Any:
     if setting.inherit:
         return None
     if setting.value == REMOVED:
-        raise UsageError(
-            Problem("usage", say("`{removed}` is a word of the rule files.", removed=REMOVED), hint="Use another.")
-        )
+        message = say("`{removed}` is a word of the rule files.", removed=REMOVED)
+        raise UsageError(Problem("usage", message, hint="Use another."))
     if setting.value is None:
         return REMOVED if holds(inherited, setting.address) else None
     is_same = setting.value == value_at(inherited, setting.address) and setting.address[-1] not in _NOTES

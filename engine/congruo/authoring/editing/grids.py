@@ -69,18 +69,19 @@ def pasted_rows(grid: EditableTable, paste: Paste) -> Rows:
     else:
         columns = names[names.index(paste.column) :][: len(lines[0])]
     if any(len(line) != len(columns) for line in lines):
-        raise _misfit(
-            say("Each pasted line must fill the same columns, and there is room for {count} here.", count=len(columns))
+        message = say(
+            "Each pasted line must fill the same columns, and there is room for {count} here.", count=len(columns)
         )
+        raise _misfit(message)
     records = [dict(zip(columns, line, strict=True)) for line in lines]
     if set(grid.key) & set(columns):
         return _by_key(grid, [record for record in records if any(map(str.strip, record.values()))])
     if len(records) > len(paste.rows):
         hint = say("To add rows, paste their {key} too.", key=listed(grid.key, " and "))
-        raise _misfit(
-            say("{count} lines were pasted, and there is room for {room}.", count=len(records), room=len(paste.rows)),
-            hint,
+        message = say(
+            "{count} lines were pasted, and there is room for {room}.", count=len(records), room=len(paste.rows)
         )
+        raise _misfit(message, hint)
     return dict(zip(paste.rows, records, strict=False))
 
 

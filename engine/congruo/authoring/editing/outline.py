@@ -108,9 +108,8 @@ class Outline:
         for grid in self.grids():
             if grid.address == address:
                 return grid
-        raise UsageError(
-            Problem("unknown-name", say("There are no written rows at `{address}`.", address=listed(address, ".")))
-        )
+        message = say("There are no written rows at `{address}`.", address=listed(address, "."))
+        raise UsageError(Problem("unknown-name", message))
 
     def _with_parts(self, parent: Address, kind: str) -> Iterator[OutlineEntry]:
         for entry in self._named(parent, kind):

@@ -48,9 +48,8 @@ def _unchanged(folder: Path, name: str, base: str | None) -> bytes | None:
     except FileNotFoundError:
         data = None
     except OSError as cause:
-        raise UsageError(
-            Problem("unreadable", say("Cannot read this: {reason}.", reason=reason(cause)), Cell(name))
-        ) from None
+        message = say("Cannot read this: {reason}.", reason=reason(cause))
+        raise UsageError(Problem("unreadable", message, Cell(name))) from None
     if base != (None if data is None else fingerprint(data)):
         message = "This file has changed on disk since you began to edit it, so nothing was saved."
         hint = "Discard your changes to this file, and make them again. Discard also lets you download your version."

@@ -77,11 +77,8 @@ def _clock(text: str, usual_day: str) -> str:
         message = say(
             "Which day is `{text}` on? The time that it replaces is on {usual_day}.", text=text, usual_day=usual_day
         )
-        raise UsageError(
-            Problem(
-                "usage", message, hint=say("Write `{usual_day} {time}`, or `D {time}`.", usual_day=usual_day, time=time)
-            )
-        )
+        hint = say("Write `{usual_day} {time}`, or `D {time}`.", usual_day=usual_day, time=time)
+        raise UsageError(Problem("usage", message, hint=hint))
     return f"{day_of(text)} {time}".strip()
 
 
@@ -111,8 +108,7 @@ def _number(text: str, usual_unit: str, mark: Mark | None) -> str | None:
         raise UsageError(Problem("ambiguous-number", message))
     value = values[mark] if mark else next(iter(values.values()))
     if usual_unit == "%" and not unit:
-        raise UsageError(
-            Problem("unit", say("This figure is a percentage, and `{text}` has no `%`.", text=text), hint="Add it.")
-        )
+        message = say("This figure is a percentage, and `{text}` has no `%`.", text=text)
+        raise UsageError(Problem("unit", message, hint="Add it."))
     unit = unit or usual_unit
     return f"{value}%" if unit == "%" else f"{value} {unit}".strip()

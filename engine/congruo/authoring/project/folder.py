@@ -78,9 +78,8 @@ def origin_of(folder: Path) -> Release:
     try:
         document, _ = load(Source(str(marker), decode(marker.read_bytes(), str(marker))))
     except OSError as cause:
-        raise UsageError(
-            Problem("unreadable", say("Cannot read this: {reason}.", reason=reason(cause)), Cell(str(marker)))
-        ) from None
+        message = say("Cannot read this: {reason}.", reason=reason(cause))
+        raise UsageError(Problem("unreadable", message, Cell(str(marker)))) from None
     version = str(document.get("release", _FIRST_RELEASE))
     if "release" in document and (kept := _originals(version, originals)):
         return kept

@@ -36,9 +36,8 @@ def first_text(
     _check_id(library, known, id)
     days = Days(_day(first, known), _day(last, known) if last else date.max)
     if days.last < days.first:
-        raise UsageError(
-            Problem("usage", say("It would end on {last}, before it starts.", last=days.last), hint="Correct a date.")
-        )
+        message = say("It would end on {last}, before it starts.", last=days.last)
+        raise UsageError(Problem("usage", message, hint="Correct a date."))
     before = _to_amend(known, days)
     if days.last == date.max:
         days = Days(days.first, _last_day(known, before, days.first))
@@ -85,13 +84,8 @@ def _to_amend(ruleset: RuleSet, days: Days) -> Revision:
     for revision, theirs in dated.items():
         if theirs.first == days.first and (days.last == date.max or days == theirs):
             hint = "Choose a later day, or edit that revision."
-            raise UsageError(
-                Problem(
-                    "overlap",
-                    say("Revision `{revision}` already starts on {first}.", revision=revision.id, first=days.first),
-                    hint=hint,
-                )
-            )
+            message = say("Revision `{revision}` already starts on {first}.", revision=revision.id, first=days.first)
+            raise UsageError(Problem("overlap", message, hint=hint))
         if days.last < date.max and days.first < theirs.first <= days.last:
             message = say(
                 "Revision `{revision}` starts on {first}, within these days.", revision=revision.id, first=theirs.first
@@ -115,26 +109,16 @@ def _to_amend(ruleset: RuleSet, days: Days) -> Revision:
             ends=ends,
             first=days.first,
         )
-        raise UsageError(
-            Problem(
-                "gap",
-                message,
-                hint=say("Start on {day}, or extend `{before}` first.", day=ends + DAY, before=before.id),
-            )
-        )
+        hint = say("Start on {day}, or extend `{before}` first.", day=ends + DAY, before=before.id)
+        raise UsageError(Problem("gap", message, hint=hint))
     earliest = next(iter(dated))
     hint = say(
         "An amendment follows what it amends, and `{earliest}` starts on {first}.",
         earliest=earliest.id,
         first=dated[earliest].first,
     )
-    raise UsageError(
-        Problem(
-            "no-revision",
-            say("{ruleset} has no revision before {first}.", ruleset=ruleset.name, first=days.first),
-            hint=hint,
-        )
-    )
+    message = say("{ruleset} has no revision before {first}.", ruleset=ruleset.name, first=days.first)
+    raise UsageError(Problem("no-revision", message, hint=hint))
 
 
 def _last_day(ruleset: RuleSet, before: Revision, first: date) -> date:

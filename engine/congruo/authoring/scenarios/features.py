@@ -96,9 +96,8 @@ def read_source(file: Path) -> Source:
     try:
         return Source(str(file), decode(file.read_bytes(), str(file)))
     except OSError as cause:
-        raise UsageError(
-            Problem("unreadable", say("Cannot read this: {reason}.", reason=reason(cause)), Cell(str(file)))
-        ) from None
+        message = say("Cannot read this: {reason}.", reason=reason(cause))
+        raise UsageError(Problem("unreadable", message, Cell(str(file)))) from None
 
 
 def read_features(paths: Iterable[Path]) -> list[Example]:

@@ -43,9 +43,8 @@ def at_paths(examples: Sequence[Example], paths: Sequence[FeaturePath]) -> list[
             found = [example for example in examples if files[example.file] == file and line in example.own_lines]
             if not found:
                 hint = "Name a file, and a line of a scenario or a row of its examples."
-                raise UsageError(
-                    Problem("no-scenario", say("Line {line} is in no scenario.", line=line), Cell(str(path)), hint)
-                )
+                message = say("Line {line} is in no scenario.", line=line)
+                raise UsageError(Problem("no-scenario", message, Cell(str(path)), hint))
             picked.update(found)
     return [example for example in examples if example in picked]
 

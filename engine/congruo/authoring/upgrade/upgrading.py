@@ -185,11 +185,8 @@ def _read(home: Path) -> Mapping[str, bytes]:
     try:
         return {file.relative_to(home).as_posix(): file.read_bytes() for file in _files(home) if file.is_file()}
     except OSError as cause:
-        raise UsageError(
-            Problem(
-                "unreadable", say("Cannot read {filename}: {reason}.", filename=cause.filename, reason=reason(cause))
-            )
-        ) from None
+        message = say("Cannot read {filename}: {reason}.", filename=cause.filename, reason=reason(cause))
+        raise UsageError(Problem("unreadable", message)) from None
 
 
 def _files(home: Path) -> Iterator[Path]:

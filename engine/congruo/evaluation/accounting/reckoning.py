@@ -123,9 +123,8 @@ class Reckoning:
             )
         for code in (each.code for each in self._snapshot.layout.expected_gaps if each.code not in known):
             hint = "List the file or sheet under `ignore`." if code == NOT_READ else suggest(code, known)
-            raise InputError(
-                Problem("layout", say("`{code}` is not a gap that can be expected.", code=code), code.place, hint)
-            )
+            message = say("`{code}` is not a gap that can be expected.", code=code)
+            raise InputError(Problem("layout", message, code.place, hint))
 
     def _add_table(self, evaluation: Evaluation, timing: Timing, name: str) -> None:
         idle, table = IdleRows(evaluation, timing, name), evaluation.inputs[name]

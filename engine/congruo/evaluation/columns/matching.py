@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from congruo.evaluation.columns.indexes import Matching, encode, pick
+from congruo.evaluation.columns.indexes import Matching, encode, numbers, pick
 from congruo.language.tree import Node, Path, Ref
 from congruo.language.types import common
+from congruo.snapshots.shaping.lengths import filled
 
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation

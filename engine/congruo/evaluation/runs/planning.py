@@ -38,11 +38,8 @@ def plan(library: Library, ruleset: RuleSet, snapshot: Snapshot, options: Option
     if ruleset.judged_by == "now":
         if today is None:
             hint = say("Give the instant of the snapshot, as {at}.", at=Option("at", "2025-03-11T17:00"))
-            raise UsageError(
-                Problem(
-                    "missing-option", say("{ruleset} needs {at}.", ruleset=ruleset.name, at=Option("at")), hint=hint
-                )
-            )
+            message = say("{ruleset} needs {at}.", ruleset=ruleset.name, at=Option("at"))
+            raise UsageError(Problem("missing-option", message, hint=hint))
         return [Batch(program_for(library, forced or _in_force(ruleset, today, None), today))]
     usual = program_for(library, forced or ruleset.latest, today)
     days: dict[Program, dict[date, int]] = {}
@@ -112,13 +109,8 @@ def _check_readings(library: Library, ruleset: RuleSet, options: Options) -> Non
         found = [each for root in roots if (each := root.find(name, "readings"))]
         if not found:
             hint = suggest(name, {reading for root in roots for reading in root.declared("readings")})
-            raise UsageError(
-                Problem(
-                    "unknown-reading",
-                    say("{ruleset} has no reading `{name}`.", ruleset=ruleset.name, name=name),
-                    hint=hint,
-                )
-            )
+            message = say("{ruleset} has no reading `{name}`.", ruleset=ruleset.name, name=name)
+            raise UsageError(Problem("unknown-reading", message, hint=hint))
         choices = {c for module, _, key in found for c in module.section("readings").section(key).section("choices")}
         if choice not in choices:
             message = say("`{choice}` is not a choice of `{name}`.", choice=choice, name=name)

@@ -141,9 +141,8 @@ def substituted(
 def refuse_absent_rows(substitutes: Sequence[Substitute], table: LoadedTable) -> None:
     for each in substitutes:
         if not (table.frame[ROW] == each.row).any():
-            raise mistake(
-                each.column, say("The table has no row {row}.", row=each.row), "Give the number of a row in its file."
-            )
+            message = say("The table has no row {row}.", row=each.row)
+            raise mistake(each.column, message, "Give the number of a row in its file.")
 
 
 def _value(text: Text, field: Field, zone: str) -> pl.Series:
@@ -152,9 +151,8 @@ def _value(text: Text, field: Field, zone: str) -> pl.Series:
     if not written and not is_needed(field):
         return pl.select(pl.lit(field.default).cast(field.type.dtype)).to_series()
     if field.type.kind == "number" and "," in written:
-        raise mistake(
-            text, say("`{text}` has a comma, which could be read in two ways.", text=written), "Write it as 1234.5."
-        )
+        message = say("`{text}` has a comma, which could be read in two ways.", text=written)
+        raise mistake(text, message, "Write it as 1234.5.")
     value = typed(pl.Series([written or None], dtype=pl.String), field, zone)
     if value.has_nulls():
         message, hint = complaint(written or None, field, zone, "point")

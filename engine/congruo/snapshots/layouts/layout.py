@@ -178,13 +178,11 @@ class Conventions:
     def __post_init__(self) -> None:
         if self.decimal not in (None, *MARKS):
             hint = "Write `point` for 1,234.5 or `comma` for 1.234,5."
-            raise UsageError(
-                Problem("usage", say("`{decimal}` is not a decimal mark.", decimal=self.decimal), hint=hint)
-            )
+            message = say("`{decimal}` is not a decimal mark.", decimal=self.decimal)
+            raise UsageError(Problem("usage", message, hint=hint))
         try:
             "".encode(codecs.lookup("utf-8" if self.encoding is None else self.encoding).name)
         except (LookupError, ValueError):
             hint = "Name one such as utf-8, utf-16, cp1252, cp850 or mac-roman."
-            raise UsageError(
-                Problem("usage", say("`{encoding}` is not an encoding.", encoding=self.encoding), hint=hint)
-            ) from None
+            message = say("`{encoding}` is not an encoding.", encoding=self.encoding)
+            raise UsageError(Problem("usage", message, hint=hint)) from None

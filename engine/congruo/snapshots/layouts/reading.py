@@ -86,11 +86,8 @@ def layout_for(ruleset: RuleSet, snapshot: object, given: LayoutSource | None) -
     layout = NO_LAYOUT if source is None else read_layout(source, _declared(ruleset))
     for column in (each.column for table in layout.tables.values() for each in table.what_if):
         if column == ruleset.judged_by:
-            raise mistake(
-                column,
-                say("`{column}` picks the revision, so it takes no what-if.", column=column),
-                "Change it in the file.",
-            )
+            message = say("`{column}` picks the revision, so it takes no what-if.", column=column)
+            raise mistake(column, message, "Change it in the file.")
     return layout
 
 
@@ -259,11 +256,8 @@ class _TableReader:
         if "time_zone" not in self.entry:
             return {}
         if not (zone := zone_named(text := _text(self.entry, "time_zone"))):
-            raise mistake(
-                text,
-                say("`{text}` is not a time zone.", text=text),
-                "Write UTC, UTC+1 or a name such as Europe/London.",
-            )
+            message = say("`{text}` is not a time zone.", text=text)
+            raise mistake(text, message, "Write UTC, UTC+1 or a name such as Europe/London.")
         return {EVERY_COLUMN: zone}
 
     def _times_of_day(self) -> dict[str, str]:
@@ -289,9 +283,8 @@ class _TableReader:
     def _substitutes(self) -> Iterator[Substitute]:
         for row in (rows := _entries(self.entry, "what_if")):
             if not re.fullmatch("[1-9][0-9]{0,11}", row):
-                raise mistake(
-                    row, say("`{row}` is not the number of a row.", row=row), "Write it as `12: {amount: 5}`."
-                )
+                message = say("`{row}` is not the number of a row.", row=row)
+                raise mistake(row, message, "Write it as `12: {amount: 5}`.")
             for name, value in _entries(rows, row).items():
                 if not isinstance(value, Text):
                     raise mistake(name, say("`{name}` takes one value.", name=name), 'For an empty cell, write "".')
@@ -302,9 +295,8 @@ class _TableReader:
         if types and self.types[name] not in types:
             fitting = [each for each, type in self.types.items() if type in types]
             hint = say("It suits: {columns}.", columns=listed(fitting)) if fitting else "Remove it."
-            raise mistake(
-                name, say("This does not suit `{name}`, whose type is {type}.", name=name, type=self.types[name]), hint
-            )
+            message = say("This does not suit `{name}`, whose type is {type}.", name=name, type=self.types[name])
+            raise mistake(name, message, hint)
         return name
 
     def _source(self, columns: Map, name: Text) -> ColumnSource:
@@ -383,15 +375,13 @@ def _texts(parent: Map, key: str) -> tuple[Text, ...]:
             hint = "Write one after the colon, in quotes if it starts with `[` or `{`."
             raise mistake(parent.key(key), say("`{key}` needs a plain value.", key=key), hint)
         if value == BLANK:
-            raise mistake(
-                value, say("`{key}` is still to be filled in.", key=key), "Replace these words, or remove the line."
-            )
+            message = say("`{key}` is still to be filled in.", key=key)
+            raise mistake(value, message, "Replace these words, or remove the line.")
     return tuple(parent.texts(key))
 
 
 def _text(parent: Map, key: str) -> Text:
     if len(values := _texts(parent, key)) != 1:
-        raise mistake(
-            parent.key(key), say("`{key}` takes one value.", key=key), "Put it in quotes if it starts with `[`."
-        )
+        message = say("`{key}` takes one value.", key=key)
+        raise mistake(parent.key(key), message, "Put it in quotes if it starts with `[`.")
     return values[0]

@@ -53,9 +53,8 @@ def tables_of(document: Any, file: str) -> dict[str, Any]:
     if not isinstance(document, _Entries):
         raise refusal("unreadable", "This document does not name its tables.", Cell(file), _SHAPE)
     if document.twice is not None:
-        raise refusal(
-            "duplicate-table", say("{name} is given twice.", name=quoted(document.twice)), Cell(file), "Keep one."
-        )
+        message = say("{name} is given twice.", name=quoted(document.twice))
+        raise refusal("duplicate-table", message, Cell(file), "Keep one.")
     if (format := str(document.get("format", FORMAT)).lstrip(NATIVE)) != FORMAT:
         message = say(
             "This document has format {format}, and only format {known} is known.", format=quoted(format), known=FORMAT
@@ -125,9 +124,8 @@ def _json(text: str, file: str) -> Any:
     except json.JSONDecodeError as cause:
         place = Cell(file, f"line {cause.lineno}", str(cause.colno))
         hint = "Look for a missing or extra comma, quote or bracket. JSON has no comments."
-        raise refusal(
-            "unreadable", say("This is not JSON: {reason}.", reason=cause.msg.removesuffix(" at")), place, hint
-        ) from None
+        message = say("This is not JSON: {reason}.", reason=cause.msg.removesuffix(" at"))
+        raise refusal("unreadable", message, place, hint) from None
 
 
 class _DocumentWalker(YamlWalker):

@@ -52,12 +52,8 @@ def read_parquet(path: Path) -> Grid:
     if len(names) > MAX_COLUMNS:
         raise too_wide(path.name)
     if height * len(names) > MAX_PARQUET_CELLS:
-        raise refusal(
-            "limit",
-            say("A Parquet file may hold {limit:,} cells.", limit=MAX_PARQUET_CELLS),
-            Cell(path.name),
-            "Split it.",
-        )
+        message = say("A Parquet file may hold {limit:,} cells.", limit=MAX_PARQUET_CELLS)
+        raise refusal("limit", message, Cell(path.name), "Split it.")
     return Grid(path.name, "Parquet", _headers(names), chunks(), title=path.stem)
 
 

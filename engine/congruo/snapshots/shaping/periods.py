@@ -175,13 +175,12 @@ def _numbering(text: str, day: date, length: int | None, clocks: Clocks, is_end:
         return Numbering(int(text))
     try:
         if not length or length < 0:
-            raise CellError(
-                say(
-                    "{text} cannot be placed, since nothing says how long the periods of {day} last.",
-                    text=quoted(as_shown(text)),
-                    day=day,
-                )
+            message = say(
+                "{text} cannot be placed, since nothing says how long the periods of {day} last.",
+                text=quoted(as_shown(text)),
+                day=day,
             )
+            raise CellError(message)
         if HOUR_AND_QUARTER in text:
             return Numbering(_quarter(text, length))
         first, *later = _periods_at(text, day, length, clocks, is_end)
@@ -199,13 +198,12 @@ def _quarter(text: str, length: int) -> int:
     if not hour or not quarter:
         raise CellError("This row needs both an hour and a quarter.")
     if not re.fullmatch(r"0?[1-9]|1[0-9]|2[0-5]", hour) or not re.fullmatch("0?[1-4]", quarter):
-        raise CellError(
-            say(
-                "{hour} with {quarter} is not an hour from 1 to 25 with a quarter from 1 to 4.",
-                hour=quoted(hour),
-                quarter=quoted(quarter),
-            )
+        message = say(
+            "{hour} with {quarter} is not an hour from 1 to 25 with a quarter from 1 to 4.",
+            hour=quoted(hour),
+            quarter=quoted(quarter),
         )
+        raise CellError(message)
     return (int(hour) - 1) * 4 + int(quarter)
 
 

@@ -134,9 +134,8 @@ def query_of(*requests: type) -> Any:
     async def read(call: Request, query: Annotated[model, Query()]) -> list[dict[str, Any]]:
         for name, count in Counter(name for name, _ in call.query_params.multi_items()).items():
             if count > 1 and not (name in by_name and by_name[name].is_repeatable):  # FastAPI would take the last
-                raise UsageError(
-                    Problem("usage", say("The parameter `{name}` is given twice.", name=name), hint="Keep one.")
-                )
+                message = say("The parameter `{name}` is given twice.", name=name)
+                raise UsageError(Problem("usage", message, hint="Keep one."))
         return [{key: _value(query, each) for key, each in parameters.items()} for parameters in offered]
 
     return Depends(read)

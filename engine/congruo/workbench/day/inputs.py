@@ -81,9 +81,8 @@ def input_cell(run: Run, batch: int, cell: InputCell) -> ChangeableCell:
     evaluation = _evaluation(run, batch)
     is_there = 0 <= cell.position < len(evaluation.loaded(_spec(evaluation, cell.table)).frame)
     if not (is_there and (data := cell_data(run, evaluation, cell))):
-        raise UsageError(
-            Problem("unknown-row", say("`{table}` has no such cell that can be changed.", table=cell.table))
-        )
+        message = say("`{table}` has no such cell that can be changed.", table=cell.table)
+        raise UsageError(Problem("unknown-row", message))
     return data
 
 
@@ -170,7 +169,6 @@ def _evaluation(run: Run, batch: int) -> Evaluation:
 def _spec(evaluation: Evaluation, name: str) -> Input:
     inputs = evaluation.program.inputs
     if name not in inputs:
-        raise UsageError(
-            Problem("unknown-row", say("There is no input `{name}`.", name=name), hint=suggest(name, inputs))
-        )
+        message = say("There is no input `{name}`.", name=name)
+        raise UsageError(Problem("unknown-row", message, hint=suggest(name, inputs)))
     return inputs[name]

@@ -49,20 +49,14 @@ def save(workspace: Workspace, name: str, content: bytes, built_on: Path | None,
     """Return the file's name in the project. Unasked, a layout replaces only the very text that it was `built_on`."""
     path = _path(workspace, name)
     if not replaces and path.exists() and path.read_bytes() not in (content, built_on and built_on.read_bytes()):
-        raise UsageError(
-            Problem(
-                "usage",
-                say("The project already has a layout `{name}`.", name=name),
-                hint="Give it another name, or choose to replace that one.",
-            )
-        )
+        message = say("The project already has a layout `{name}`.", name=name)
+        raise UsageError(Problem("usage", message, hint="Give it another name, or choose to replace that one."))
     publish_file(path, bytes_writer(content), overwrite=True)
     return f"{FOLDER}/{path.name}"
 
 
 def _path(workspace: Workspace, name: str) -> Path:
     if not (re.fullmatch(r"\w[\w .()-]{0,79}", name) and is_plain(f"{name}.yaml")):
-        raise UsageError(
-            Problem("usage", say("{name!r} cannot name a layout.", name=name), hint="Use letters, digits and spaces.")
-        )
+        message = say("{name!r} cannot name a layout.", name=name)
+        raise UsageError(Problem("usage", message, hint="Use letters, digits and spaces."))
     return workspace.path(f"{FOLDER}/{name}.yaml")

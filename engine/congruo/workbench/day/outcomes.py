@@ -141,9 +141,8 @@ def place(run: Run, name: str, number: int) -> Placed:
     _expect_table(run, name)
     for placed in _placed(run, name, [number]):
         return placed
-    raise UsageError(
-        Problem("unknown-row", say("`{name}` has no row {number:,} that can be traced.", name=name, number=number + 1))
-    )
+    message = say("`{name}` has no row {number:,} that can be traced.", name=name, number=number + 1)
+    raise UsageError(Problem("unknown-row", message))
 
 
 def _placed(run: Run, name: str, numbers: list[int]) -> Iterator[Placed]:
@@ -188,6 +187,5 @@ def _step(trace: Trace, above: Mapping[str, str]) -> ShownStep:
 
 def _expect_table(run: Run, name: str) -> None:
     if name not in run.tables:
-        raise UsageError(
-            Problem("unknown-row", say("There is no table `{name}`.", name=name), hint=suggest(name, run.tables))
-        )
+        message = say("There is no table `{name}`.", name=name)
+        raise UsageError(Problem("unknown-row", message, hint=suggest(name, run.tables)))

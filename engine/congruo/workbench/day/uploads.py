@@ -115,9 +115,8 @@ def _fill(upload: Upload, files: Iterable[Incoming], kept: Iterable[Path]) -> No
     taken = set[tuple[str, str]]()
     for role, name, content in files:
         if "/" in name or not is_plain(name):
-            raise UsageError(
-                Problem("usage", say("{name!r} cannot be the name of a file.", name=name), hint="Rename it.")
-            )
+            message = say("{name!r} cannot be the name of a file.", name=name)
+            raise UsageError(Problem("usage", message, hint="Rename it."))
         folder = "layout" if matches(name, _LAYOUTS) else role
         if _slot(folder, name) in taken:
             raise UsageError(

@@ -166,9 +166,8 @@ def _write(draft: Draft, workspace: Workspace) -> None:
     for name, file in draft.files.items():
         path = workspace.path(name).relative_to(project).as_posix()
         if path != name or not _SAVABLE.fullmatch(name):
-            raise UsageError(
-                Problem("usage", say("{name!r} is not the file of a revision, of clauses or of scenarios.", name=name))
-            )
+            message = say("{name!r} is not the file of a revision, of clauses or of scenarios.", name=name)
+            raise UsageError(Problem("usage", message))
         files[name] = EditedFile(file.text, file.base)
     for path in draft.texts("rules"):
         _refuse_sealed_meanwhile(saved, path)

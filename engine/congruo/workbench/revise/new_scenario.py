@@ -110,9 +110,8 @@ def _column(name: str, type: Type) -> ExpectedColumn:
 
 def _cell(name: str, text: str | None, types: dict[str, Type], zone: str) -> str:
     if name not in types:
-        raise UsageError(
-            Problem("unknown-name", say("There is no column `{name}`.", name=name), hint=suggest(name, types))
-        )
+        message = say("There is no column `{name}`.", name=name)
+        raise UsageError(Problem("unknown-name", message, hint=suggest(name, types)))
     if text is None:
         return ""
     if types[name].kind == "text":
@@ -136,9 +135,8 @@ def opened_feature(path: str, workspace: Workspace) -> UnsavedFile:
     try:
         data = file.read_bytes()
     except OSError as cause:
-        raise UsageError(
-            Problem("unreadable", say("Cannot read this: {reason}.", reason=reason(cause)), Cell(path))
-        ) from None
+        message = say("Cannot read this: {reason}.", reason=reason(cause))
+        raise UsageError(Problem("unreadable", message, Cell(path))) from None
     return UnsavedFile(text=decode(data, path), base=fingerprint(data))
 
 
