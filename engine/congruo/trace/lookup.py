@@ -42,7 +42,7 @@ def locate(run: Run, target: str, keys: Mapping[str, str]) -> Location:
         table, columns = _columns(batch.program, name or target)
         for each in [column, *keys]:
             if each not in columns:
-                message = say("`{name}` has no column `{column}` that can be traced.", name=name, column=each)
+                message: str = say("`{name}` has no column `{column}` that can be traced.", name=name, column=each)
                 raise _usage(message, suggest(each, columns))
         values = {k: read_value(v, columns[k].type, run.ruleset.zone, k) if v else None for k, v in keys.items()}
         if batch.days and values.get(run.ruleset.judged_by, batch.days[0]) not in batch.days:

@@ -48,7 +48,7 @@ def _unchanged(folder: Path, name: str, base: str | None) -> bytes | None:
     except FileNotFoundError:
         data = None
     except OSError as cause:
-        message = say("Cannot read this: {reason}.", reason=reason(cause))
+        message: str = say("Cannot read this: {reason}.", reason=reason(cause))
         raise UsageError(Problem("unreadable", message, Cell(name))) from None
     if base != (None if data is None else fingerprint(data)):
         message = "This file has changed on disk since you began to edit it, so nothing was saved."

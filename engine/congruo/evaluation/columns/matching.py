@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from congruo.evaluation.columns.indexes import Matching, encode, numbers, pick
+from congruo.evaluation.columns.indexes import Matching, encode, filled, numbers, pick
 from congruo.language.tree import Node, Path, Ref
 from congruo.language.types import common
-from congruo.snapshots.shaping.lengths import filled
 
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation

@@ -151,7 +151,7 @@ def _value(text: Text, field: Field, zone: str) -> pl.Series:
     if not written and not is_needed(field):
         return pl.select(pl.lit(field.default).cast(field.type.dtype)).to_series()
     if field.type.kind == "number" and "," in written:
-        message = say("`{text}` has a comma, which could be read in two ways.", text=written)
+        message: str = say("`{text}` has a comma, which could be read in two ways.", text=written)
         raise mistake(text, message, "Write it as 1234.5.")
     value = typed(pl.Series([written or None], dtype=pl.String), field, zone)
     if value.has_nulls():
