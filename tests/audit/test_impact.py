@@ -105,6 +105,19 @@ def compared(tmp_path, cli):
     return call
 
 
+def test_each_change_claims_only_its_own_part_of_the_move(compared):
+    """At 4 a day and a cap of 40, `week` pays 28: 20 under the old cap, and 14 at the old rate."""
+    out = compared((), [("value: 2}", "value: 4}"), ("value: 20", "value: 40")])
+    assert out.count("loan=week") == out.count("loan=month") == 1
+    assert "1 outcome from fines parameters.cap\n" in out
+    assert "1 outcome from fines parameters.cap and fines parameters.rate together" in out
+    assert (
+        "loan=week: 14 → 28 (+14)\n"
+        "      fines parameters.cap alone does not move it\n"
+        "      fines parameters.rate alone gives 20 (+6)\n"
+    ) in out
+
+
 @pytest.mark.parametrize(("old", "new", "word"), [((), FEE, "New"), (FEE, (), "Dropped")])
 def test_a_column_of_one_side_is_totalled_and_credited_to_the_entries_that_make_it(compared, old, new, word):
     """Half of 14 and of 20."""

@@ -45,6 +45,16 @@ def test_show_marks_each_entry_with_the_revision_that_last_touched_it(project, c
     assert (entry["revision"], entry["fields"]["value"]) == ("a", "10 EUR")
 
 
+def test_show_picks_the_entries_that_cite_a_clause(project, cli):
+    project.edit("rules/fines/clauses.yaml", "place: Annex", "place: §21")
+    for word in ("§2", "§ 2", "act/2"):
+        entries = json.loads(cli("show", "fines", word, "--format", "json").out)["entries"]
+        assert list(entries) == ["parameters.cap", "rules.loans.fine"]
+    assert "# Act §2: A fine has a cap." in cli("show", "fines", "§2").out
+    assert "Not encoded. They are heard in person." in cli("show", "fines", "§3").out
+    assert "has no entry or clause named like `§9`" in cli("show", "fines", "§9").err
+
+
 def test_show_suggests_the_entry_that_was_meant(project, cli):
     assert "Did you mean `fine`?" in cli("show", "fines", "fien").err
 

@@ -60,6 +60,17 @@ def test_a_lasting_revision_after_a_short_one_amends_the_one_that_resumed(projec
     assert project.findings() == []
 
 
+def test_a_lasting_revision_inside_a_short_one_does_not_end_with_it_unasked(project, cli):
+    cli("revise", "fines", "c", "--from", "2024-03-01", "--to", "2024-03-03")
+    add_cap(project, "c", 5)
+    before = project.contents()
+    outcome = cli("revise", "fines", "d", "--from", "2024-03-02")
+    assert (outcome.code, "start on 2024-03-04" in outcome.err, project.contents()) == (2, True, before)
+    assert "it amends b from 2024-03-04," in cli("revise", "fines", "d", "--from", "2024-03-04").out
+    assert "it amends c" in cli("revise", "fines", "e", "--from", "2024-03-02", "--to", "2024-03-03").out
+    assert fines_on(project, "2024-03-02", "2024-03-04") == [5, 20]
+
+
 def test_a_rule_set_follows_a_short_revision_of_one_that_it_uses(project, cli):
     cli("revise", "tariff", "t2", "--from", "2024-03-01", "--to", "2024-03-01")
     file = project.folder / "rules/tariff/revisions/t2.yaml"

@@ -1,11 +1,17 @@
 """What a change of rules does to the outcomes of one snapshot."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from congruo.audit.comparison.differences import Difference, compare, engine_warnings
-from congruo.audit.impact.causes import Cause, causes_of
+import polars as pl
+
+from congruo.audit.comparison.differences import COLUMN, OLD, Difference, compare, compare_tables, engine_warnings
+from congruo.audit.comparison.wording import shown_change
+from congruo.audit.impact.causes import Cause, causes_of, outcomes_with
 from congruo.audit.impact.lone_columns import LoneColumn, lone_columns
+from congruo.audit.impact.shares import Share, shares_of
+from congruo.errors import CongruoError
 from congruo.evaluation.runs.run import Run
 from congruo.messages import listed, say
 
@@ -22,6 +28,12 @@ class Impact:
     differences: list[Difference]
     causes: list[Cause]
     lone: list[LoneColumn]
+    _trials: dict[Cause, dict[str, Difference]] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def shares(self) -> list[Share]:
+        """An outcome can have several causes, but it is in one share. So the shares add up to the whole."""
+        return shares_of(self.causes)
 
     @property
     def idle(self) -> list[Cause]:
@@ -45,9 +57,39 @@ class Impact:
                 found.append(say(template, names=listed(alone)))
         return found
 
-    def effects(self, cause: Cause) -> list[Difference]:
+    def effects(self, cause: Cause | Share) -> list[Difference]:
         caused = (each for each in self.differences if len(cause.lines.get(each.name, ())))
         return [replace(each, cells=each.cells[cause.lines[each.name]]) for each in caused]
+
+    def parts(self, share: Share, effect: Difference, line: int) -> list[str]:
+        """Say what each change would do alone to a value that several move. `effect` is one of the share's."""
+        row, _, column = effect.cells.row(line)
+        parts: list[str] = []
+        for cause in share.causes if column and len(share.causes) > 1 else ():
+            if not (alone := self._alone(cause).get(effect.name)):
+                continue
+            is_its_move = (pl.col(OLD) == row) & pl.col(COLUMN).fill_null(column).eq(column)
+            if found := alone.cells.select(pl.arg_where(is_its_move)).to_series().to_list():
+                moved = shown_change(alone.change(found[0]))
+                template = "{cause} alone gives {new} ({by})" if moved["by"] else "{cause} alone gives {new}"
+                parts.append(say(template, cause=cause.title, new=moved["new"], by=moved["by"]))
+            else:
+                parts.append(say("{cause} alone does not move it", cause=cause.title))
+        return parts
+
+    def _alone(self, cause: Cause) -> dict[str, Difference]:
+        """Return what one change does to the old rules' outcomes, or nothing if the rules then fail."""
+        if cause not in self._trials:
+            try:
+                tables = outcomes_with(self.old, self.new, cause.names)
+            except CongruoError:
+                tables = {}
+            self._trials[cause] = {
+                each.name: compare_tables(each.name, each.old, tables[each.name], each.keys, each.zone, each.types)
+                for each in self.differences
+                if each.name in tables
+            }
+        return self._trials[cause]
 
     def to_dict(self, shown: int = 1000) -> dict[str, Any]:
         tables = {}

@@ -5,6 +5,7 @@ from congruo.audit.comparison.wording import amount, basis, change_text, movemen
 from congruo.audit.impact.causes import Cause, title_of
 from congruo.audit.impact.impact import Impact
 from congruo.audit.impact.lone_columns import LoneColumn
+from congruo.audit.impact.shares import Share
 from congruo.messages import Message, counted, listed, plural, say
 from congruo.output.scope import extent_lines, gap_lines
 from congruo.output.terminal import Line
@@ -24,9 +25,8 @@ def impact_lines(impact: Impact, shown: int) -> list[Line]:
     for difference in impact.differences:
         lines.append(Line(table_text(difference), depth=1))
         lines += [Line(movement_text(movement), depth=2) for movement in difference.movements]
-    for cause in impact.causes:
-        if cause.count:
-            lines += _cause_lines(impact, cause, shown)
+    for share in impact.shares:
+        lines += _share_lines(impact, share, shown)
     for column in impact.lone:
         lines += [Line(""), Line(lone_text(column), "heading")]
         lines += [Line(say("from {cause}", cause=title_of(name)), depth=1) for name in column.makers]
@@ -49,11 +49,17 @@ def _verdict(impact: Impact) -> str:
     return "No outcome changes in the columns that both sides give." if impact.lone else "No outcome changes."
 
 
-def _cause_lines(impact: Impact, cause: Cause, shown: int) -> list[Line]:
-    heading = say("{outcomes} from {cause}", outcomes=counted(cause.count, "outcome"), cause=cause.title)
-    lines = [Line(""), Line(heading, "heading"), *_edits(cause)]
-    for effect in impact.effects(cause):
-        lines += [Line(change_text(change), depth=2) for change in effect.changes(shown)]
+def _share_lines(impact: Impact, share: Share, shown: int) -> list[Line]:
+    """A change's edits stand under the first share that names it."""
+    heading = say("{outcomes} from {cause}", outcomes=counted(share.count, "outcome"), cause=share.title)
+    lines = [Line(""), Line(heading, "heading", fit="wrap")]
+    for cause in share.causes:
+        if share is next(each for each in impact.shares if cause in each.causes):
+            lines += _edits(cause)
+    for effect in impact.effects(share):
+        for line in effect.foremost(shown):
+            lines.append(Line(change_text(effect.change(line)), depth=2))
+            lines += [Line(part, "quiet", 3) for part in impact.parts(share, effect, line)]
         if (rest := len(effect.cells) - shown) > 0:
             lines.append(Line(say("... and {count:,} more in {table}", count=rest, table=effect.name), depth=2))
     return lines

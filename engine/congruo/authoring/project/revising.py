@@ -33,7 +33,7 @@ def first_text(
 ) -> tuple[str, str]:
     """Return the path of a new amendment under the rules folder, and its text, which changes nothing yet."""
     known = library.ruleset(ruleset)
-    _check_id(library, known, id)
+    check_id(library, known, id)
     days = Days(_day(first, known), _day(last, known) if last else date.max)
     if days.last < days.first:
         message = say("It would end on {last}, before it starts.", last=days.last)
@@ -41,6 +41,7 @@ def first_text(
     before = _to_amend(known, days)
     if days.last == date.max:
         days = Days(days.first, _last_day(known, before, days.first))
+        _refuse_unasked_end(known, before, days)
     text = _AMENDMENT.format(
         id=id,
         before=before.id,
@@ -55,7 +56,7 @@ def first_text(
     return f"{ruleset}/revisions/{id}.yaml", text
 
 
-def _check_id(library: Library, ruleset: RuleSet, id: str) -> None:
+def check_id(library: Library, ruleset: RuleSet, id: str) -> None:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", id):
         hint = "Use up to 64 letters, digits, dots, hyphens and underscores, as in rev13."
         raise UsageError(Problem("usage", say("`{id}` cannot be the id of a revision.", id=id), hint=hint))
@@ -128,3 +129,23 @@ def _last_day(ruleset: RuleSet, before: Revision, first: date) -> date:
         return date.max if stated.last == date.max else before.days.last
     starts = (each.days.first for each in ruleset.revisions.values() if each.days)
     return min((start - DAY for start in starts if start > first), default=date.max)
+
+
+def _refuse_unasked_end(ruleset: RuleSet, before: Revision, days: Days) -> None:
+    """A revision that was given no last day may end only because a later one takes over."""
+    if days.last == date.max:
+        return
+    pauses = [pause for each in ruleset.revisions.values() for pause in each.breaks if pause.holds(days.first)]
+    if pauses or not ruleset.on(days.last + DAY):
+        message = say(
+            "Revision `{before}` is in force on {first} and ends on {last}, so this one would end with it.",
+            before=before.id,
+            first=days.first,
+            last=days.last,
+        )
+        hint = say(
+            "For a lasting change, start on {next}. For the days before that, make one whose last day is {last}.",
+            next=max(each.last for each in (days, *pauses)) + DAY,
+            last=days.last,
+        )
+        raise UsageError(Problem("overlap", message, hint=hint))

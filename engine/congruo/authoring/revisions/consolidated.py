@@ -18,7 +18,7 @@ from congruo.rulesets.identity.meaning import Entry, meaning
 from congruo.rulesets.identity.pairings import used_by
 from congruo.rulesets.identity.standing import StandingData, label_of, standing_of
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.loading.library import Clause, Library, Revision
 
 _Days = TypedDict("_Days", {"from": str | None, "to": str | None})
 _Tenure = TypedDict("_Tenure", {"from": str | None, "to": str | None, "except": list[_Days]})
@@ -83,7 +83,8 @@ class ShownRevision(ListedRevision):
 class ConsolidatedView:
     """A revision with all that it inherits, ready to be shown.
 
-    `words` pick the entries that have one of them in their path; with none, all are shown.
+    `words` pick the entries that have one of them in their path; with none, all are shown. A word that is in no path
+    names `clauses`, as `§4` does, and picks the entries that cite them.
     """
 
     def __init__(
@@ -93,7 +94,8 @@ class ConsolidatedView:
             raise RuleError(*revision.problems)
         self.library, self.revision, self.whole = library, revision, not words
         self.only_readings = only_readings
-        self.entries = _picked(revision, words)
+        self.clauses = [clause for word in words for clause in _clauses_named(library, revision, word)]
+        self.entries = _picked(revision, words, self.clauses)
         self._keys = {id(entry.key) for entry in self.entries.values()}
         revisions = library.ruleset(revision.ruleset).revisions.values()
         self._by_file = {file: each.id for each in revisions for file in each.files}
@@ -108,6 +110,12 @@ class ConsolidatedView:
             ]
         legend = say("{origin}. Beside each entry: the revision that last touched it.", origin=origin(self.library))
         lines = [Line(listed(["#", heading], " "), "heading"), Line(listed(["#", legend], " "), "quiet")]
+        for clause in dict.fromkeys(self.clauses):
+            lines += [
+                Line(text, "quiet") for text in _wrapped(printable(f"{clause.citation}: {clause.says}"), "# ", "#   ")
+            ]
+            if clause.not_encoded:
+                lines.append(Line(listed(["#  ", say("Not encoded. {why}", why=clause.not_encoded)], " "), "quiet"))
         header = Map(item for item in revision.header.items() if item[0] != "amends" and self.whole)
         lines += [Line(text, fit="whole") for key in header for text in self._yaml(key, header[key], "", "")]
         for section, entries in revision.text.items():
@@ -189,18 +197,42 @@ class ConsolidatedView:
         )
 
 
-def _picked(revision: Revision, words: Sequence[str]) -> dict[str, Entry]:
+def _clauses_named(library: Library, revision: Revision, word: str) -> list[Clause]:
+    """Return the clauses that a word stands for, if it names no entry. The rule set's own documents go first."""
     entries = meaning(revision)
-    for word in words:
-        if not any(word.lower() in path.lower() for path in entries):
-            message = say(
-                "{ruleset} {revision} has no entry named like `{word}`.",
-                ruleset=revision.ruleset,
-                revision=revision.id,
-                word=word,
-            )
-            raise UsageError(Problem("unknown-name", message, hint=suggest(word, [e.key for e in entries.values()])))
-    return {path: e for path, e in entries.items() if not words or any(w.lower() in path.lower() for w in words)}
+    if any(word.lower() in path.lower() for path in entries):
+        return []
+    own, cited = library.register(revision.ruleset).section("clauses"), set(revision.cited)
+    known = (each for each in library.clauses.values() if each.id in cited or (each.id in own and each.not_encoded))
+    if found := [clause for clause in known if _is_called(clause, word)]:
+        return [clause for clause in found if clause.id in own] or found
+    message = say(
+        "{ruleset} {revision} has no entry or clause named like `{word}`.",
+        ruleset=revision.ruleset,
+        revision=revision.id,
+        word=word,
+    )
+    places = [library.clauses[id].place.partition(",")[0] for id in cited if id in own]
+    names = [place for place in places if "§" in place] if "§" in word else [entry.key for entry in entries.values()]
+    raise UsageError(Problem("unknown-name", message, hint=suggest(word, names)))
+
+
+def _is_called(clause: Clause, word: str) -> bool:
+    """`§4` names §4, §4.1 and §§3 and 4, but not §41. The start of an id names a clause too."""
+    runs = re.findall(r"§§((?:[\d.]+|, | and )+)", clause.place)
+    names = [clause.citation, clause.id, *(f"§{number}" for run in runs for number in re.findall(r"[\d.]+", run))]
+    pattern = re.escape(re.sub(r"§\s+", "§", word.strip()))
+    return any(re.search(rf"(?<!\w){pattern}(?!\w)", name, re.IGNORECASE) for name in names)
+
+
+def _picked(revision: Revision, words: Sequence[str], clauses: Sequence[Clause]) -> dict[str, Entry]:
+    ids = {clause.id for clause in clauses}
+
+    def is_picked(path: str, entry: Entry) -> bool:
+        cited = (id for field in entry.canonical("clauses").values() for id in field.split(", "))
+        return not words or any(word.lower() in path.lower() for word in words) or not ids.isdisjoint(cited)
+
+    return {path: entry for path, entry in meaning(revision).items() if is_picked(path, entry)}
 
 
 def _flow(value: Any) -> str:

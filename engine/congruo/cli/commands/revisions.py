@@ -31,7 +31,9 @@ def list_command(format: str, rules: Path | None) -> None:
 
 @click.command()
 @ruleset_argument
-@click.argument("words", nargs=-1, metavar="[NAME]...", help="Only entries named like these.")
+@click.argument(
+    "words", nargs=-1, metavar="[NAME]...", help="Only entries named like these, or that cite such a clause, as §4."
+)
 @options_of(ShowRequest)
 @format_option
 def show_command(ruleset: str, words: tuple[str, ...], format: str, **flags: Any) -> None:

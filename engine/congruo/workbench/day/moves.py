@@ -22,9 +22,13 @@ class MovedHeadline(TypedDict):
 
 
 class MovedValue(ShownChange):
-    """A value that differs. `number` is that of its new row, if it can be traced."""
+    """A value that differs. `number` is that of its new row, if it can be traced.
+
+    Where several changes of the rules move it, `parts` say what each would do alone.
+    """
 
     number: int | None
+    parts: list[str]
 
 
 class MovedTable(TypedDict):
@@ -97,4 +101,4 @@ def _moved_value(difference: Difference, line: int) -> MovedValue:
     shown = wording.shown_change(difference.change(line))
     if shown["column"] and difference.new.schema[shown["column"]] == pl.Datetime:
         shown["old"], shown["new"] = shown["old"].replace("T", " "), shown["new"].replace("T", " ")
-    return {**shown, "number": None if difference.name == "warnings" else difference.cells[NEW][line]}
+    return {**shown, "number": None if difference.name == "warnings" else difference.cells[NEW][line], "parts": []}

@@ -3,8 +3,8 @@
 from typing_extensions import TypedDict
 
 from congruo.audit.comparison.comparability import obstacles
-from congruo.audit.impact.causes import Cause
 from congruo.audit.impact.impact import Impact, impact
+from congruo.audit.impact.shares import Share
 from congruo.audit.impact.wording import lone_text
 from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
@@ -25,7 +25,7 @@ SHOWN = 20
 
 
 class CausedMoves(TypedDict):
-    """One change of the rules, and the outcomes that it moves."""
+    """One change of the rules, or several together, and the outcomes that no other change moves."""
 
     title: str
     tables: list[MovedTable]
@@ -78,7 +78,7 @@ class DraftTrial:
                     "is_forced": is_forced,
                     "rows": sum(each.rows for each in found.differences),
                     "findings": finding_moves(was, now),
-                    "causes": [_cause(found, cause) for cause in found.causes if cause.count],
+                    "causes": [_share(found, share) for share in found.shares],
                     "gaps": [text for gap in now.scope.gaps for text in gap.messages[:1]],
                     "idle": [cause.title for cause in found.idle],
                     "notes": [*found.notes, *(say("{note}.", note=lone_text(column)) for column in found.lone)],
@@ -151,8 +151,12 @@ def _judged_by(day: Day, revision: str) -> Day:
     return day.model_copy(update={"revision": str(revision)})
 
 
-def _cause(found: Impact, cause: Cause) -> CausedMoves:
+def _share(found: Impact, share: Share) -> CausedMoves:
     """The tables that the verdict is drawn from come first."""
     judged = {finding.output for finding in found.new.findings.values() if finding.strict}
-    effects = sorted(found.effects(cause), key=lambda each: each.name not in judged)
-    return {"title": cause.title, "tables": [moved_table(each, SHOWN) for each in effects]}
+    effects = sorted(found.effects(share), key=lambda each: each.name not in judged)
+    tables = [moved_table(each, SHOWN) for each in effects]
+    for effect, table in zip(effects, tables, strict=True):
+        for line, move in zip(effect.foremost(SHOWN), table["changes"], strict=True):
+            move["parts"] = found.parts(share, effect, line)
+    return {"title": share.title, "tables": tables}

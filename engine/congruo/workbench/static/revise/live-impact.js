@@ -3,7 +3,7 @@
 import { count, make, words } from "/files/report/dom.js";
 import { loadedDay } from "../day/loaded.js";
 import { gapsNotice } from "../day/whatif.js";
-import { prose, refusalNotice } from "../server.js";
+import { refusalNotice } from "../server.js";
 import { showResult } from "./new-scenario.js";
 
 /** @import { DraftImpact, MovedTable, MovedValue } from "answers" */
@@ -47,6 +47,7 @@ export function impactView(impact) {
       move.column &&
         move.number !== null &&
         make("button", { type: "button", class: "link", "aria-label": label, onclick: explain }, "Why?"),
+      move.parts.map((part) => make("span", { class: "line quiet part" }, part)),
     );
   }
 
@@ -70,7 +71,7 @@ export function impactView(impact) {
   }
 
   const causes = impact.causes.map(({ title, tables }) =>
-    make("div", { class: "cause" }, make("p", {}, prose(`Because of \`${title}\``)), tables.map(effectView)),
+    make("div", { class: "cause" }, make("p", {}, "Because of ", make("b", {}, title)), tables.map(effectView)),
   );
   causes[0]?.querySelector("details")?.setAttribute("open", "");
   const findings = impact.findings.map(({ old, new: now }) =>
