@@ -1,11 +1,14 @@
-"""Making a project and changing it: `init`, `revise` and `upgrade`."""
+"""Making a project and changing it: `init`, `revise`, `rebase` and `upgrade`."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Required, Unpack
+from typing import Annotated, Unpack
 
-from congruo.authoring.places import near
+from congruo.authoring.lint.draft import RevisionNames
+from congruo.authoring.places import located, near
+from congruo.authoring.project import rebasing
 from congruo.authoring.project.folder import (
     EDITOR_FILES,
     EDITOR_SETTINGS,
@@ -16,7 +19,8 @@ from congruo.authoring.project.folder import (
     own_rules,
     shipped,
 )
-from congruo.authoring.project.revising import first_text
+from congruo.authoring.project.revising import erratum_text, first_text
+from congruo.authoring.revisions.differences import change_lines
 from congruo.authoring.upgrade.upgrading import Upgrade, finish_upgrade, plan_upgrade, write_upgrade
 from congruo.authoring.upgrade.wording import upgrade_lines
 from congruo.errors import Cell, Problem, UsageError
@@ -26,6 +30,11 @@ from congruo.output.publishing import bytes_writer, publish, publish_file, text_
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.identity import seals
+from congruo.rulesets.identity.changes import Change, changes
+from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.identity.pairings import checks
+from congruo.rulesets.identity.standing import is_draft
 from congruo.rulesets.loading.library import Revision
 from congruo.rulesets.loading.locations import MARKER, Location, open_library, rules_folder
 from congruo.rulesets.loading.tenures import DAY
@@ -75,12 +84,11 @@ def _differs(path: Path, data: bytes | None) -> bool:
 class ReviseRequest(WhichRules, total=False):
     """When a new revision is in force, and how firmly it is sourced."""
 
-    first: Required[
-        Annotated[str, Parameter("Its first day, as 2026-01-31 or 31/01/2026.", "DATE", spelt="from", is_required=True)]
-    ]
+    first: Annotated[str | None, Parameter("Its first day, as 2026-01-31 or 31/01/2026.", "DATE", spelt="from")]
     last: Annotated[
         str | None, Parameter("Its last day, after which the earlier revision resumes.", "DATE", spelt="to")
     ]
+    corrects: Annotated[str | None, Parameter("Make an erratum of this sealed revision, for the same days.", "OLD")]
     sourced: Annotated[str | None, Parameter("By default, as the one before.", choices=_SOURCINGS)]
 
 
@@ -99,6 +107,8 @@ class Revised:
     def lines(self) -> list[Line]:
         new, amended = self.revision, self.amended
         assert new.days
+        if "corrects" in new.header:
+            return self._erratum_lines()
         days = (
             say("from {first}", first=new.days.first)
             if new.days.last == date.max
@@ -118,7 +128,7 @@ class Revised:
             lines.append(Line(say("{amended} now ends on {day}.", amended=amended.id, day=amended.days.last)))
         for later in self.apart:
             note = say(
-                "Note: {later} comes later and does not inherit from {new}. For that, change its `amends`.",
+                "Note: {later} comes later and does not inherit from {new}. For that, rebase it.",
                 later=later.id,
                 new=new.id,
             )
@@ -127,20 +137,105 @@ class Revised:
                 lines.append(Line(say("Until then its days are refused: {reason}", reason=problem.message), depth=1))
         return lines
 
+    def _erratum_lines(self) -> list[Line]:
+        new, names = self.revision, {"file": near(self.file), "old": self.amended.id, "new": self.revision.id}
+        wrote = "Wrote {file}: it corrects {old} on the same days ({days}), and is marked {sourced}."
+        note = "Note: {later} builds on {old}. Once {new} is sealed, its days are refused until you rebase it."
+        return [
+            Line(say(wrote, days=new.in_force, sourced=new.sourced, **names)),
+            Line(say("{old} judges those days until {new} is sealed.", **names)),
+            *(Line(say(note, later=later.id, **names)) for later in self.apart),
+        ]
+
 
 def revise(ruleset: str, id: str, **request: Unpack[ReviseRequest]) -> Revised:
-    """Start an amendment. It is one new file: the revision before it ends, or pauses, with no edit."""
+    """Start an amendment or an erratum. It is one new file: the revision before it ends, or pauses, with no edit."""
+    first, last = request.get("first"), request.get("last")
+    corrects, sourced = request.get("corrects"), request.get("sourced")
+    options = {"first": Option("from", "DATE"), "corrects": Option("corrects", "OLD")}
+    if corrects and (first or last):
+        message = "An erratum has the days of the revision that it corrects."
+        raise UsageError(Problem("usage", message, hint="Leave the dates out."))
+    if not (corrects or first):
+        hint = say("Give {first}, or for an erratum {corrects}.", **options)
+        raise UsageError(Problem("usage", "A new revision needs its first day.", hint=hint))
     _, folder = own_rules(request.get("rules"))
-    last = request.get("last")
     with changing(folder):
         library = open_library(folder)
-        path, text = first_text(library, ruleset, id, request["first"], last, sourced=request.get("sourced"))
+        if corrects:
+            path, text = erratum_text(library, ruleset, id, corrects, sourced)
+        else:
+            path, text = first_text(library, ruleset, id, first or "", last, sourced=sourced)
         after = EditedLibrary(library, {path: text}).ruleset(ruleset)  # raises before any write
         publish_file(folder / path, text_writer(text))
     new = after.revision(id)
     assert new.days
-    later = [each for each in after.revisions.values() if each.days and each.days.first > new.days.first]
-    return Revised(folder / path, new, after.revision(new.header["amends"]), [] if last else later)
+    if corrects:
+        later = [each for each in after.dated if each is not new and each.header.get("amends") == corrects]
+    else:
+        later = [each for each in after.dated if each.days and each.days.first > new.days.first and not last]
+    return Revised(folder / path, new, after.revision(new.header["amends"]), later)
+
+
+class RebaseRequest(WhichRules, total=False):
+    """How to settle the entries that both revisions change."""
+
+    keep: Annotated[
+        Sequence[str], Parameter("An entry that both change, in which this revision is to prevail.", "ENTRY", "texts")
+    ]
+
+
+@dataclass(frozen=True)
+class Rebased:
+    """A revision as `rebase` left it. `old_base` is None if it stood where it should, and nothing was written.
+
+    `inherited` is what the move changed in it, and `mistakes` are those that it now has.
+    `to_sign` are the moved revisions that no seal covers as they now stand: it, and those that build on it.
+    """
+
+    revision: Revision
+    old_base: str | None = None
+    inherited: list[Change] = field(default_factory=list)
+    mistakes: list[Problem] = field(default_factory=list)
+    to_sign: list[Revision] = field(default_factory=list)
+
+    def lines(self) -> list[Line]:
+        name, base = RevisionNames.of(self.revision), self.revision.header.get("amends")
+        if not self.old_base:
+            return [Line(say("{name} stands where it should, and needs no rebase.", name=name))]
+        lines = [Line(say("{name} now amends {base}, in place of {old}.", name=name, base=base, old=self.old_base))]
+        lines.append(Line("It inherits these changes." if self.inherited else "It says just what it said before."))
+        lines += [*change_lines(self.inherited), Line("")]
+        if self.mistakes:
+            lines.append(Line("It now has mistakes, which must be mended before it is signed:", "warning"))
+            lines += [Line(located(each), depth=1) for each in self.mistakes]
+        template = "{name} needs a new signature, and is a draft until it has one."
+        return lines + [Line(say(template, name=RevisionNames.of(each)), "warning") for each in self.to_sign]
+
+
+def rebase(ruleset: str, id: str, **request: Unpack[RebaseRequest]) -> Rebased:
+    """Move a revision onto the one that it should follow. Where both change one entry, nothing is written."""
+    _, folder = own_rules(request.get("rules"))
+    with changing(folder):
+        library = open_library(folder)
+        before = library.ruleset(ruleset)
+        old = before.revision(id)
+        if not (base := rebasing.new_base(before, old)):
+            return Rebased(old)
+        path, text = rebasing.moved_heading(library, old, base)
+        rebased = EditedLibrary(library, {path: text})
+        after = rebased.ruleset(ruleset)
+        new = after.revision(id)
+        moved = [each for each in after.revisions.values() if new in after.lineage(each)]
+        rebasing.refuse_clashes(before, after, moved, request.get("keep") or ())
+        files: dict[str, str] = {}
+        for revision in moved:
+            files |= seals.outdated_seal(library, rebased, revision, release=None)
+        writers = {name: text_writer(content) for name, content in files.items()}
+        publish(folder, writers | {path: bytes_writer(rebasing.as_written(text, library.files[path]))}, overwrite=True)
+    mistakes = list(dict.fromkeys(problem for each in checks(rebased, new) for problem in each.problems))
+    to_sign = [each for each in moved if is_draft(rebased, each)]
+    return Rebased(new, str(old.header["amends"]), changes(meaning(old), meaning(new)), mistakes, to_sign)
 
 
 class UpgradeRequest(WhichRules, total=False):

@@ -92,7 +92,8 @@ class Listing:
 
     def _cells(self, revision: Revision) -> list[str]:
         base = revision.header.get("amends")
-        amends = say("amends {base}", base=base) if base else ""
+        template = "corrects {base}" if "corrects" in revision.header else "amends {base}"
+        amends = say(template, base=base) if base else ""
         return [revision.id, str(revision.days or revision.in_force), sourcing_of(self.library, revision), amends]
 
 

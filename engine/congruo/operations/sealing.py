@@ -13,17 +13,16 @@ from congruo.errors import Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.language.zones import time_zone
 from congruo.messages import Option, counted, plural, printable, say
-from congruo.output.publishing import publish_file, text_writer
+from congruo.output.publishing import publish, text_writer
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
-from congruo.rulesets import releases
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files, seals
 from congruo.rulesets.identity.pairings import checks, used_by
 from congruo.rulesets.identity.seal_files import Reservation, Seal, SignOff
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, Standing, standing_of
 from congruo.rulesets.loading import schema
-from congruo.rulesets.loading.library import Library, Revision, bundled
+from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.locations import open_library
 from congruo.running.request import WhichRules
 
@@ -60,6 +59,7 @@ class Sealed:
     `scenarios` counts those that passed under the revision. It is None if nobody signed, since none were run then.
     `silenced` are the slips that lint would find without a seal that has no name.
     `reservations` are those that the signer went on despite.
+    `stranded` are the revisions that build on the one that this erratum corrects, and must be rebased.
     """
 
     revision: Revision
@@ -71,6 +71,7 @@ class Sealed:
     scenarios: int | None
     silenced: list[Problem]
     reservations: list[Problem]
+    stranded: list[Revision]
 
     def lines(self) -> list[Line]:
         lines = [
@@ -81,6 +82,11 @@ class Sealed:
             *self._silenced_lines(),
             *self._reservation_lines(),
         ]
+        if corrected := self.revision.header.get("corrects"):
+            lines.append(Line(say("It takes the place of {corrected}, which stays sealed.", corrected=corrected)))
+        for later in self.stranded:
+            note = say("{later} does not inherit this, and its days are refused until it is rebased.", later=later.id)
+            lines.append(Line(note, "warning"))
         for other in self.loose:
             name = RevisionNames.of(other)
             if other.ruleset == self.revision.ruleset:
@@ -142,16 +148,19 @@ def seal(ruleset: str, id: str, **request: Unpack[SealRequest]) -> Sealed:
         kept = tuple(Reservation(each.code, printable(each.message)) for each in doubts)
         sign_off = SignOff(signer, at="", note=remark, digest="", despite=reason if kept else "", reservations=kept)
     with changing(folder):
-        library = open_library(folder)
+        on_disk = open_library(folder)
+        library = library if library.files == on_disk.files else on_disk
         _require_unchanged(library, revision, version)
         revision = library.ruleset(ruleset).revision(id)
         outcome, path, library = _write_seal(library, folder, revision, sign_off)
     revision = library.ruleset(ruleset).revision(id)
-    loose = [used for used in used_by(library, revision) if seals.state(library, used) != "sealed"]
-    loose += [each for each in library.ruleset(ruleset).lineage(revision)[1:] if seals.breach(library, each)]
+    loose = [used for used in used_by(library, revision) if standing_of(library, used).seal != "sealed"]
+    loose += [each for each in library.ruleset(ruleset).lineage(revision)[1:] if seals.seal_warnings(library, [each])]
     digest, standing = seals.digest_of(library, revision), standing_of(library, revision)
     silenced = [] if signer or standing.shipped_in else signing.silenced_slips(library, revision)
-    return Sealed(revision, outcome, folder / path, digest, standing, loose, scenarios, silenced, doubts)
+    known = library.ruleset(ruleset)
+    stranded = [each for each in known.revisions.values() if known.succession.proper_base(each.id) == id]
+    return Sealed(revision, outcome, folder / path, digest, standing, loose, scenarios, silenced, doubts, stranded)
 
 
 def _one_line(text: str, option: str) -> str:
@@ -174,7 +183,7 @@ def _require_sealable(library: Library, revision: Revision, reseal: bool) -> Non
     if problems := {problem for each in checks(library, revision) for problem in each.problems}:
         raise RuleError(*sorted(problems, key=schema.position))
     breach = seals.breach(library, revision)
-    if breach and not (reseal or breach.upgrade):
+    if breach and not (reseal or breach.is_only_outdated):
         hint = say("Make the change in a new revision, or add {reseal} to seal the new text.", reseal=Option("reseal"))
         raise UsageError(Problem("broken-seal", breach.message, hint=hint))
 
@@ -187,28 +196,23 @@ def _write_seal(
     The sign-off is given its time and digest here. It is not kept again if it repeats its signer's last one.
     """
     ruleset, breach = revision.ruleset, seals.breach(library, revision)
-    old, text = seal_files.recorded(library, ruleset).get(revision.id), seals.seal_of(library, revision)
-    sign_offs = old.sign_offs if old else ()
+    recorded, text = seal_files.recorded(library, ruleset), seals.seal_of(library, revision)
+    old, path = recorded.get(revision.id), seal_files.seal_path(library, ruleset, revision.id)
     until = old.until if old and not breach else seals.until_of(library, revision)
+    files = {}
+    if breach or not old:
+        inside = recorded.written[revision.id].sign_offs if old else ()
+        files = seal_files.seal_file(library, ruleset, revision.id, Seal(text, inside, until))
+    elif path not in library.files:
+        path = f"{ruleset}/{seal_files.FILE}"
     if sign_off:
         now = datetime.now(time_zone(library.ruleset(ruleset).zone)).isoformat(timespec="seconds")
-        sign_off = sign_off._replace(at=now, digest=text.digest, until=until)
-        last = {each.by: each._replace(at=now) for each in sign_offs}.get(sign_off.by)
-        if breach or sign_off != last:
-            sign_offs = (*sign_offs, sign_off)
-    path = _seal_path(library, folder, revision)
-    if old and not breach and sign_offs == old.sign_offs:
-        return "unchanged", path if path in library.files else f"{ruleset}/{seal_files.FILE}", library
-    neighbours = seal_files.read_seals(library.source(path)) if path in library.files else {}
-    written = seal_files.seals_text(neighbours | {revision.id: Seal(text, sign_offs, until)})
-    publish_file(folder / path, text_writer(written), overwrite=True)
+        sign_off, earlier = sign_off._replace(at=now, digest=text.digest, until=until), old.sign_offs if old else ()
+        last = {each.by.casefold(): each._replace(at=now, by=sign_off.by) for each in earlier}
+        if breach or sign_off != last.get(sign_off.by.casefold()):
+            files |= seal_files.signature_file(ruleset, revision.id, sign_off, len(earlier) + 1)
+    if not files:
+        return "unchanged", path, library
+    publish(folder, {name: text_writer(content) for name, content in files.items()}, overwrite=True)
     outcome: Outcome = "resealed" if breach else "signed" if old else "sealed"
-    return outcome, path, EditedLibrary(library, {path: written})
-
-
-def _seal_path(library: Library, folder: Path, revision: Revision) -> str:
-    """In a copy of one of our rule sets, `seals.yaml` is ours, so a user's seal gets a file of its own."""
-    own = seal_files.own_path(revision.ruleset, revision.id)
-    is_ours = any(revision.ruleset in release.library.names for release in releases.known())
-    is_copy = is_ours and folder.resolve() != bundled("rules").resolve()
-    return own if is_copy or own in library.files else f"{revision.ruleset}/{seal_files.FILE}"
+    return outcome, next(iter(files)), EditedLibrary(library, files)

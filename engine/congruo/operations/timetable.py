@@ -32,9 +32,12 @@ def timetable(day: str, **request: Unpack[TimetableRequest]) -> tuple[Timetable,
     """The day's timetable, and the instant that was asked about."""
     flow_day = read_value(day, DATE, "UTC", "DAY")
     days = Snapshot({"days": pl.DataFrame({"flow_day": [flow_day]})})
+    library = open_library(request.get("rules"))
     options = Options(revision=request.get("revision"), drafts=request.get("drafts", False))
     try:
-        times = Timetable.of(execute(open_library(request.get("rules")), RULESET, days, options), flow_day)
+        times = Timetable.of(
+            execute(library if options.drafts else library.without_draft_errata, RULESET, days, options), flow_day
+        )
     except InputError as refusal:  # the table is ours, so a place in it would tell the user nothing
         raise UsageError(*(replace(problem, place=None) for problem in refusal.problems)) from None
     sessions = request.get("sessions")

@@ -54,7 +54,7 @@ class EditedLibrary(Library):
             return False
 
     def _has_same_past(self, program: Program) -> bool:
-        return all(tuple(self.ruleset(name).revisions.values()) == past for name, past in program.histories.items())
+        return all(self.ruleset(name).dated == past for name, past in program.histories.items())
 
 
 def _edited_files(saved: Library, texts: Mapping[str, str | None]) -> dict[str, bytes]:

@@ -63,11 +63,12 @@ def run(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Run:
 def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> tuple[Library, Snapshot, Options]:
     _check(options)
     library = open_library(options.get("rules"))
+    drafts = options.get("drafts", False) or isinstance(library, EditedLibrary)
+    library = library if drafts else library.without_draft_errata
     at, readings = instant(options.get("at"), library.ruleset(ruleset)), dict(options.get("readings") or {})
     conventions = Conventions(options.get("decimal"), options.get("encoding"))
     layout = layout_for(library.ruleset(ruleset), snapshot, options.get("layout"))
     tables = Snapshot(snapshot, conventions=conventions, layout=layout)
-    drafts = options.get("drafts", False) or isinstance(library, EditedLibrary)
     chosen = Options(at, options.get("revision"), readings, progress=options.get("progress"), drafts=drafts)
     return library, with_prices(library, ruleset, tables, chosen, options.get("prices") or ()), chosen
 

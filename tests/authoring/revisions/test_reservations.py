@@ -176,6 +176,6 @@ def test_a_reason_excuses_no_failing_scenario_and_needs_a_name(project, cli):
 def test_a_seal_that_lost_its_reservations_is_unreadable(project, cli):
     amend(project, CAP)
     cli("seal", "fines", "c", "--by", "Desk", "--despite", "Urgent")
-    seals = "rules/fines/seals.yaml"
-    project.write(seals, project.read(seals).partition("        reservations:")[0])
+    [signature] = project.folder.glob("rules/fines/seals/c@*.yaml")
+    project.write(signature, project.read(signature).partition("  reservations:")[0])
     assert [finding.split()[1] for finding in project.findings()] == ["bad-seal"]

@@ -8,7 +8,7 @@ from congruo.rulesets.identity.seals import seal_of
 from congruo.rulesets.loading.library import Library
 from tests.toy.project import FILES, T1, A, B
 
-SEALS = "rules/fines/seals.yaml"
+SEALS = "rules/fines/seals/b.yaml"
 
 
 @pytest.fixture
@@ -122,7 +122,7 @@ def test_a_revision_with_a_mistake_cannot_be_sealed(project, cli):
 
 
 def test_sealing_names_a_used_revision_that_is_not_sealed(project, cli):
-    (project.folder / "rules/tariff/seals.yaml").unlink()
+    (project.folder / "rules/tariff/seals/t1.yaml").unlink()
     assert "it uses tariff t1" in cli("seal", "fines", "a").out
 
 
@@ -130,7 +130,7 @@ def test_sealing_names_a_used_revision_that_is_not_sealed(project, cli):
 def test_unreadable_seals_fail_lint_and_warn(project, text):
     project.write(SEALS, text)
     assert [finding.split()[1] for finding in project.findings()] == ["bad-seal"]
-    assert warnings() == [("broken_seal", "The seals of fines cannot be read, so they were not checked.")]
+    assert warnings() == [("broken_seal", "The seal of fines b cannot be read, so it was not checked.")]
 
 
 def test_a_draft_judges_only_on_request_and_every_output_says_so(project, cli, tmp_path):

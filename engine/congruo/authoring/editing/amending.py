@@ -41,7 +41,7 @@ def amended_files(library: Library, revision: Revision, settings: Iterable[Setti
     inherited = inherited_text(library, revision)
     texts = {path: library.source(path).content for path in map(library.relative, revision.files)}
     for setting in settings:
-        if not setting.address or setting.address[0] in ("format", "revision", "amends"):
+        if not setting.address or setting.address[0] in ("format", "revision", "amends", "corrects"):
             raise UsageError(Problem("usage", "This part of a revision cannot be changed here."))
         value = _own_value(setting, inherited)
         for path in _homes(texts, setting.address, is_added=value is not None):

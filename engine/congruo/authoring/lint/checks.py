@@ -111,8 +111,7 @@ class _Linter:
         checked = [each for revision in revisions for each in checks(library, revision)]
         for ruleset in rulesets:
             self.problems += _gaps(ruleset)
-            with self._collecting():
-                self.problems += _broken_seals(library, ruleset)
+            self.problems += _broken_seals(library, ruleset)
         cited = [id for revision in revisions for id in revision.cited]
         if len(rulesets) == len(library.names) and not any(revision.problems for revision in revisions):
             self.problems += _uncited(library.clauses, set(cited))
@@ -183,7 +182,7 @@ def _mistakes(checked: list[Checked]) -> Iterator[Problem]:
 
 def _gaps(ruleset: RuleSet) -> Iterator[Problem]:
     day = timedelta(days=1)
-    dated = [revision for revision in ruleset.revisions.values() if revision.days]
+    dated = ruleset.dated
     for count, other in enumerate(dated[1:], 1):
         one = max(dated[:count], key=lambda revision: revision.days.last if revision.days else date.min)
         if one.days and other.days and other.days.first - one.days.last > day:
@@ -205,13 +204,19 @@ def _gaps(ruleset: RuleSet) -> Iterator[Problem]:
 
 
 def _broken_seals(library: Library, ruleset: RuleSet) -> Iterator[Problem]:
-    for id in seal_files.recorded(library, ruleset.name):
+    recorded = seal_files.recorded(library, ruleset.name)
+    yield from (problem for problems in recorded.damage.values() for problem in problems)
+    for id in recorded.written:
         if id not in ruleset.revisions:
             hint = "Restore its file, or delete this seal."
             yield Problem("broken-seal", say("Revision `{id}` was sealed, and is gone.", id=id), id.place, hint)
     edits: dict[str, dict[Revision, Text]] = {}
     for revision in ruleset.revisions.values():
-        if (breach := seals.breach(library, revision)) and breach.upgrade:
+        try:
+            breach = seals.breach(library, revision)
+        except RuleError:  # the damage is listed above
+            continue
+        if breach and breach.is_only_outdated:
             hint = say(
                 _SIGN_AGAIN if breach.was_signed else _SEAL_AGAIN,
                 name=RevisionNames.of(revision),

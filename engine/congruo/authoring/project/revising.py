@@ -6,7 +6,8 @@ from pathlib import Path
 
 from congruo.authoring.project.folder import SCHEMA
 from congruo.errors import Problem, UsageError
-from congruo.messages import say
+from congruo.messages import Option, say
+from congruo.rulesets.identity.seal_files import recorded
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.loading.tenures import DAY, Days, stated_days
 from congruo.snapshots.cells import moments
@@ -16,7 +17,7 @@ _AMENDMENT = """\
 format: 1
 revision: "{id}"
 amends: "{before}"
-in_force: {{{days}}}
+{corrects}in_force: {days}
 sourced: {sourced}  # published, reconstructed or proposal
 # says: Which text this is, and what it changes.
 
@@ -38,22 +39,48 @@ def first_text(
     if days.last < days.first:
         message = say("It would end on {last}, before it starts.", last=days.last)
         raise UsageError(Problem("usage", message, hint="Correct a date."))
-    before = _to_amend(known, days)
+    before = _to_amend(library.without_draft_errata.ruleset(ruleset), days)
     if days.last == date.max:
         days = Days(days.first, _last_day(known, before, days.first))
         _refuse_unasked_end(known, before, days)
+    return _amendment(library, id, before, days, sourced)
+
+
+def erratum_text(library: Library, ruleset: str, id: str, corrects: str, sourced: str | None = None) -> tuple[str, str]:
+    """Return the path and the text of an empty amendment that is to take the place of a sealed revision."""
+    known = library.ruleset(ruleset)
+    check_id(library, known, id)
+    old = known.revision(corrects)
+    if not (days := stated_days(old.header["in_force"])):
+        message = say("`{old}` is used only on request, so it has no days for an erratum to take.", old=old.id)
+        raise UsageError(Problem("usage", message, hint="Correct a revision that has dates."))
+    if old.id not in recorded(library, ruleset):
+        message = say("`{old}` is not sealed, so it needs no erratum.", old=old.id)
+        raise UsageError(Problem("usage", message, hint="Make the correction in its own file."))
+    for erratum in (erratum for erratum, before in known.succession.follows.items() if before == old.id):
+        message = say("`{old}` already has the erratum `{erratum}`.", old=old.id, erratum=erratum)
+        hint = "Make the correction in `{erratum}`." if erratum in known.draft_errata else "Correct `{erratum}`."
+        raise UsageError(Problem("duplicate", message, hint=say(hint, erratum=erratum)))
+    return _amendment(library, id, old, days, sourced, is_erratum=True)
+
+
+def _amendment(
+    library: Library, id: str, before: Revision, days: Days, sourced: str | None, is_erratum: bool = False
+) -> tuple[str, str]:
+    ends = f"from: {days.first}" if days.last == date.max else f"from: {days.first}, to: {days.last}"
     text = _AMENDMENT.format(
         id=id,
         before=before.id,
-        ruleset=ruleset,
-        days=f"from: {days.first}" if days.last == date.max else f"from: {days.first}, to: {days.last}",
+        corrects=f'corrects: "{before.id}"\n' if is_erratum else "",
+        ruleset=before.ruleset,
+        days="always" if days == (date.min, date.max) else f"{{{ends}}}",
         sourced=sourced or before.sourced,
     )
     if (Path(library.root).absolute().parent / SCHEMA).is_file():
         text = f"# yaml-language-server: $schema=../../../{SCHEMA}\n{text}"
     if b"\r\n" in library.files[library.relative(before.id.source.file)].replace(b"\0", b""):
         text = text.replace("\n", "\r\n")
-    return f"{ruleset}/revisions/{id}.yaml", text
+    return f"{before.ruleset}/revisions/{id}.yaml", text
 
 
 def check_id(library: Library, ruleset: RuleSet, id: str) -> None:
@@ -79,12 +106,14 @@ def _day(text: str, ruleset: RuleSet) -> date:
 
 def _to_amend(ruleset: RuleSet, days: Days) -> Revision:
     """Return the revision that is in force on the first of these days, or else the one that ends the day before."""
-    dated = {revision: revision.days for revision in ruleset.revisions.values() if revision.days}
+    dated = {revision: revision.days for revision in ruleset.dated if revision.days}
     if not dated:
         return ruleset.latest
     for revision, theirs in dated.items():
         if theirs.first == days.first and (days.last == date.max or days == theirs):
-            hint = "Choose a later day, or edit that revision."
+            hint = say(
+                "Choose a later day, edit that revision, or correct it with {option}.", option=Option("corrects")
+            )
             message = say("Revision `{revision}` already starts on {first}.", revision=revision.id, first=days.first)
             raise UsageError(Problem("overlap", message, hint=hint))
         if days.last < date.max and days.first < theirs.first <= days.last:

@@ -1,6 +1,7 @@
 """What must hold of a revision before a person signs it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from congruo.authoring.lint.checks import lint_folder, lint_revision
 from congruo.authoring.lint.draft import RevisionNames
@@ -60,11 +61,10 @@ def _without_own_seals(library: Library, revision: Revision) -> Library:
     """Return the rules as if the user had sealed neither this revision nor those that it builds on."""
     lineage = library.ruleset(revision.ruleset).lineage(revision)
     own = {each.id for each in lineage if not standing_of(library, each).shipped_in}
-    texts = {}
-    for path in seal_files.paths(library, revision.ruleset):
-        others = {id: seal for id, seal in seal_files.read_seals(library.source(path)).items() if id not in own}
-        texts[path] = seal_files.seals_text(others) if others else None
-    return EditedLibrary(library, texts)
+    seals, unsealed = seal_files.recorded(library, revision.ruleset), EditedLibrary(library)
+    others = {id: seal for id, seal in seals.written.items() if id not in own}
+    unsealed.seals[revision.ruleset] = replace(seals, written=others)
+    return unsealed
 
 
 def _is_on(finding: Problem, library: Library, revision: Revision) -> bool:

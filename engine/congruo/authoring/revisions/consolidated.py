@@ -30,6 +30,7 @@ class ListedRevision(_Tenure, StandingData):
 
     revision: str
     amends: str | None
+    corrects: str | None
     on_request: bool
     sourced: str
     says: str | None
@@ -45,6 +46,7 @@ def revision_data(library: Library, revision: Revision) -> ListedRevision:
     return {
         "revision": revision.id,
         "amends": revision.header.get("amends"),
+        "corrects": revision.header.get("corrects"),
         "on_request": not revision.days,
         "from": str(first) if first > date.min else None,
         "to": str(last) if last < date.max else None,

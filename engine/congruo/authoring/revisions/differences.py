@@ -95,9 +95,7 @@ class Differences:
             Line(say("Old: {revision}", revision=revision_line(*self.old)), "quiet"),
             Line(say("New: {revision}", revision=revision_line(*self.new)), "quiet"),
         ]
-        for aspect, title in _TITLES.items():
-            if described := [line for change in self.changes for line in _described(change, aspect)]:
-                lines += [Line(""), Line(title, "heading"), *described]
+        lines += change_lines(self.changes)
         if not self.changes:
             lines += [Line(""), Line("No difference in their own text.", "heading")]
         outside = [each.text for each in self.settings]
@@ -123,6 +121,15 @@ class Differences:
         """Return the used revisions that have the same name in both folders and differ in meaning."""
         old, new = ({f"{u.ruleset} {u.id}": meaning(u) for u in used_by(*side)} for side in (self.old, self.new))
         return [name for name in new if name in old and changes(old[name], new[name])]
+
+
+def change_lines(found: list[Change]) -> list[Line]:
+    """Show changes under a heading for each aspect, with what can change a result first."""
+    lines = []
+    for aspect, title in _TITLES.items():
+        if described := [line for change in found for line in _described(change, aspect)]:
+            lines += [Line(""), Line(title, "heading"), *described]
+    return lines
 
 
 def _change_data(change: Change) -> ChangeData:

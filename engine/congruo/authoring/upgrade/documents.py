@@ -13,7 +13,7 @@ from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity import seal_files, seals
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.identity.seal_files import UpgradeNote, read_seals, recorded, seals_text
+from congruo.rulesets.identity.seal_files import read_seals, recorded, seals_text
 from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.folders import HEADER
 from congruo.rulesets.loading.library import Library, Revision
@@ -231,7 +231,7 @@ def move_seals(merge: Merge, name: str) -> None:
     path = f"rules/{name}/{seal_files.FILE}"
     if path not in merge.old.files and path not in merge.new.files:
         return
-    ours = recorded(merge.old.library, name)
+    ours = recorded(merge.old.library, name).written
     theirs = read_seals(merge.source(merge.theirs, path)) if path in merge.theirs else {}
     merge.take_ours(path)
     for id, seal in theirs.items():
@@ -245,13 +245,7 @@ def mark_outdated_seals(merge: Merge) -> None:
     """Note in each of the user's sound seals that the upgrade changes its revision, so a later edit still shows."""
     before, after = merge.their_library, merge.library()
     for name in after.names:
-        for id, seal in recorded(after, name).items():
-            own = f"rules/{seal_files.own_path(name, id)}"
-            if own not in merge.files or id not in after.ruleset(name).revisions:
-                continue
-            revision, was = after.ruleset(name).revisions[id], before.ruleset(name).revisions.get(id)
-            earlier = seals.breach(before, was) if was else None
-            if was and (not earlier or earlier.upgrade) and seals.breach(after, revision):
-                upgraded = UpgradeNote(merge.new.version, seals.seal_of(after, revision))
-                neighbours = read_seals(merge.source(merge.files, own))
-                merge.files[own] = seals_text(neighbours | {id: seal._replace(upgraded=upgraded)}).encode()
+        for id, revision in after.ruleset(name).revisions.items():
+            if seal_files.own_path(name, id) in after.files:
+                noted = seals.outdated_seal(before, after, revision, merge.new.version)
+                merge.files |= {f"rules/{path}": text.encode() for path, text in noted.items()}

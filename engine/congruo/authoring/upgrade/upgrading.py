@@ -84,7 +84,7 @@ def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = 
     breaches = filter(None, (seals.breach(library, each) for each in checking.revisions_of(library).values()))
     outdated = []
     for breach in breaches:
-        if breach.upgrade:
+        if breach.is_only_outdated:
             outdated.append(breach)
         else:
             name = RevisionNames.of(breach.revision)

@@ -8,7 +8,7 @@ import click
 from congruo.cli.console import command_line, option, progress_bar, show
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import PATH, options_of, ruleset_argument
-from congruo.operations.projects import ReviseRequest, UpgradeRequest, init, revise, upgrade
+from congruo.operations.projects import RebaseRequest, ReviseRequest, UpgradeRequest, init, rebase, revise, upgrade
 from congruo.operations.sealing import SealRequest, seal
 from congruo.output.terminal import Line
 from congruo.system import shell
@@ -27,7 +27,7 @@ def init_command(folder: Path) -> None:
 @click.argument("id", metavar="NEW_ID", help="A name for it, such as rev13.")
 @options_of(ReviseRequest)
 def revise_command(ruleset: str, id: str, **flags: Any) -> None:
-    """Start an amendment of the revision in force, for good or for a few days."""
+    """Start an amendment of the revision in force, for good or for a few days, or an erratum of a sealed one."""
     revised = revise(ruleset, id, **flags)
     show(revised.lines())
     steps = (["lint"], ["diff", ruleset, revised.amended.id, id], ["test"], ["seal", ruleset, id, "--by", "NAME"])
@@ -44,6 +44,28 @@ def seal_command(ruleset: str, revision: str, **flags: Any) -> None:
     with progress_bar() as progress:
         sealed = seal(ruleset, revision, progress=progress, **flags)
     show(sealed.lines())
+    if "corrects" in sealed.revision.header:
+        steps = [*(["rebase", ruleset, later.id] for later in sealed.stranded), ["impact", "RECORD..."]]
+        rules = option("--rules", flags["rules"])
+        _suggest("To carry it forward, and judge past days again:", [command_line(*words, *rules) for words in steps])
+
+
+@click.command()
+@ruleset_argument
+@click.argument("revision", help="The revision to move.")
+@options_of(RebaseRequest)
+def rebase_command(ruleset: str, revision: str, **flags: Any) -> None:
+    """Move a revision onto the one that it should follow, and show what it now inherits.
+
+    Exit 1 if it then has mistakes, and 2 if both change one entry, when nothing is written.
+    """
+    rebased = rebase(ruleset, revision, **flags)
+    show(rebased.lines())
+    if rebased.to_sign:
+        steps = [["lint"], ["test"], *(["seal", ruleset, each.id, "--by", "NAME"] for each in rebased.to_sign)]
+        rules = option("--rules", flags["rules"])
+        _suggest("Look it over, then:", [command_line(*words, *rules) for words in steps])
+    exit_if_found(bool(rebased.mistakes))
 
 
 @click.command()

@@ -41,7 +41,7 @@ def plan(library: Library, ruleset: RuleSet, snapshot: Snapshot, options: Option
             message = say("{ruleset} needs {at}.", ruleset=ruleset.name, at=Option("at"))
             raise UsageError(Problem("missing-option", message, hint=hint))
         return [Batch(program_for(library, forced or _in_force(ruleset, today, None), today))]
-    usual = program_for(library, forced or ruleset.latest, today)
+    usual = program_for(library, forced or _latest_on_its_base(ruleset), today)
     days: dict[Program, dict[date, int]] = {}
     inputs: dict[str, Input] = {}
     while new := {name: spec for each in (usual, *days) for name, spec in each.inputs.items() if name not in inputs}:
@@ -53,6 +53,13 @@ def plan(library: Library, ruleset: RuleSet, snapshot: Snapshot, options: Option
         _refuse_unsafe_cut(list(days), ruleset.judged_by)
     batches = [batch for program, each in days.items() for batch in _batches(program, each, ruleset.judged_by)]
     return batches or [Batch(usual)]
+
+
+def _latest_on_its_base(ruleset: RuleSet) -> Revision:
+    """A revision that waits to be rebased has only its own days refused."""
+    candidates = (ruleset.latest, *reversed(ruleset.dated))
+    sound = (each for each in candidates if all(problem.code != "wrong-base" for problem in each.problems))
+    return next(sound, ruleset.latest)
 
 
 def _refuse_unsafe_cut(programs: list[Program], column: str) -> None:

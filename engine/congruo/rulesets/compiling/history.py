@@ -63,7 +63,7 @@ def value_on(compiler: "Compiler", module: Module, span: Span, name: Span, day: 
 
 def _history(compiler: "Compiler", module: Module) -> History:
     own = module.revision
-    revisions = tuple(module.library.ruleset(own.ruleset).revisions.values())
+    revisions = module.library.ruleset(own.ruleset).dated
     compiler.program.histories[own.ruleset] = revisions
     if module.is_pinned or not own.days:
         return History(own, ())

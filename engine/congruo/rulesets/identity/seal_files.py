@@ -1,21 +1,32 @@
-"""The files that hold seals: a rule set's `seals.yaml`, and `seals/ID.yaml` for those that a user adds to ours."""
+"""The files that hold seals and signatures.
 
+Our own seals are in a rule set's `seals.yaml`. A user's seal is `seals/ID.yaml`, which names no signer and no time, and
+each signature is a file beside it. So two branches that sign one text add the same seal and different signatures,
+which git merges. Up to release 0.2.0 a seal held its signatures, and such seals are still read.
+"""
+
+import hashlib
 import json
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
 from textwrap import fill
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from congruo.errors import Problem, RuleError
 from congruo.language.source import Source, Text, error
 from congruo.messages import say
 from congruo.rulesets.loading.document import Map, load
-from congruo.rulesets.loading.library import Library
+
+if TYPE_CHECKING:
+    from congruo.rulesets.loading.library import Library
 
 FILE = "seals.yaml"
 FOLDER = "seals"
 VERSION = "v1"
 
+_HEADING = ("# Written by `congruo seal`. Do not edit.", "format: 1")
 _HINT = "Restore the file, or delete it and seal again."
 
 
@@ -48,11 +59,11 @@ class SignOff(NamedTuple):
     reservations: tuple[Reservation, ...] = ()
 
 
-class UpgradeNote(NamedTuple):
-    """What a sealed revision became when an upgrade to `release` changed what it inherits."""
+class Outdating(NamedTuple):
+    """What a sealed revision became when what it inherits changed: by an upgrade to `release`, or else by a rebase."""
 
-    release: str
     text: Fingerprint
+    release: str | None = None
 
 
 class Seal(NamedTuple):
@@ -64,49 +75,124 @@ class Seal(NamedTuple):
     text: Fingerprint
     sign_offs: tuple[SignOff, ...] = ()
     until: str = ""
-    upgraded: UpgradeNote | None = None
+    outdated: Outdating | None = None
+
+
+@dataclass
+class Seals:
+    """What a rule set's files of seals hold, by revision.
+
+    `damage` is what cannot be read. That of a whole `seals.yaml` has no revision, and an empty name.
+    """
+
+    written: dict[Text, Seal] = field(default_factory=dict)
+    signatures: dict[str, list[SignOff]] = field(default_factory=dict)
+    damage: dict[str, tuple[Problem, ...]] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.written or self.damage)
+
+    def __contains__(self, id: str) -> bool:
+        """Whether a revision has been sealed, or may have been."""
+        return id in self.written or id in self.damage or "" in self.damage
+
+    def get(self, id: Text) -> Seal | None:
+        """Return a revision's seal with all its sign-offs. Raises RuleError if any of that cannot be read."""
+        seal = self.written.get(id)
+        if problems := self.damage.get(id) or (not seal and self.damage.get("")):
+            raise RuleError(*problems)
+        return seal and seal._replace(sign_offs=(*seal.sign_offs, *self.signatures.get(id, ())))
 
 
 def own_path(ruleset: str, id: str) -> str:
     return f"{ruleset}/{FOLDER}/{id}.yaml"
 
 
-def paths(library: Library, ruleset: str) -> list[str]:
-    """Return the files that hold a rule set's seals. A later file prevails."""
-    own = [path for path in library.files if path.startswith(f"{ruleset}/{FOLDER}/")]
-    return [path for path in (f"{ruleset}/{FILE}", *own) if path in library.files]
+def recorded(library: "Library", ruleset: str) -> Seals:
+    """Read a rule set's seals. Those in its folder of seals prevail, and a damaged one affects only its revision."""
+    if ruleset in library.seals:
+        return library.seals[ruleset]
+    seals = Seals()
+    for path in (path for path in library.files if path.startswith((f"{ruleset}/{FILE}", f"{ruleset}/{FOLDER}/"))):
+        owner, is_signature, _ = path.partition(f"/{FOLDER}/")[2].removesuffix(".yaml").partition("@")
+        try:
+            if is_signature:
+                seals.signatures.setdefault(owner, []).append(_signature(library.source(path), owner))
+            else:
+                _add_seals(seals, library.source(path))
+        except RuleError as failure:
+            seals.damage[owner] = failure.problems
+    for sign_offs in seals.signatures.values():
+        sign_offs.sort(key=lambda each: datetime.fromisoformat(each.at).timestamp())
+    return library.seals.setdefault(ruleset, seals)
 
 
-def recorded(library: Library, ruleset: str) -> dict[Text, Seal]:
-    """Return a rule set's seals, by revision. Those in its folder of seals prevail."""
-    seals: dict[Text, Seal] = {}
-    for path in paths(library, ruleset):
-        seals |= read_seals(library.source(path))
-    return seals
+def _add_seals(seals: Seals, source: Source) -> None:
+    entries = _content(source, "seals")
+    for id in entries:
+        try:
+            seals.written[id] = _seal(id, entries.section(id))
+        except RuleError as failure:
+            seals.damage[id] = failure.problems
 
 
 def read_seals(source: Source) -> dict[Text, Seal]:
-    document, problems = load(source)
-    if problems:
-        raise RuleError(*problems)
-    if document.get("format") != "1" or not isinstance(document.get("seals"), Map):
-        raise RuleError(Problem("bad-seal", "This is not a seals file of format 1.", source.place(0, 1), _HINT))
-    return {id: _seal(id, document["seals"].section(id)) for id in document["seals"]}
+    entries = _content(source, "seals")
+    return {id: _seal(id, entries.section(id)) for id in entries}
 
 
 def seals_text(seals: Mapping[Text, Seal]) -> str:
-    lines = ["# Written by `congruo seal`. Do not edit.", "format: 1", "seals:"]
+    lines = [*_HEADING, "seals:"]
     for id in sorted(seals):
         lines += [f'  "{id}":', *_seal_lines(seals[id])]
     return "\n".join([*lines, ""])
 
 
+def seal_path(library: "Library", ruleset: str, id: str) -> str:
+    """Return the file that a revision's seal is written to."""
+    own = own_path(ruleset, id)
+    return f"{ruleset}/{FILE}" if library.is_our_folder and own not in library.files else own
+
+
+def seal_file(library: "Library", ruleset: str, id: Text, seal: Seal) -> dict[str, str]:
+    """Return the new text of the file that holds a revision's seal, by its path."""
+    path = seal_path(library, ruleset, id)
+    neighbours = read_seals(library.source(path)) if path in library.files else {}
+    return {path: seals_text(neighbours | {id: seal})}
+
+
+def signature_file(ruleset: str, id: str, sign_off: SignOff, number: int) -> dict[str, str]:
+    """Return a new file for a sign-off, by its path. The `number` orders those that are made within one second."""
+    text = "\n".join([*_HEADING, "signed:", *_sign_off_lines(sign_off, "  ", ""), ""])
+    name = "-".join(re.findall("[a-z0-9]+", sign_off.by.lower()))[:24]
+    return {own_path(ruleset, f"{id}@{number:03}-{name}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"): text}
+
+
+def _content(source: Source, section: str) -> Map:
+    document, problems = load(source)
+    if problems:
+        raise RuleError(*problems)
+    if document.get("format") != "1" or not isinstance(document.get(section), Map):
+        raise RuleError(Problem("bad-seal", "This is not a seals file of format 1.", source.place(0, 1), _HINT))
+    return document.section(section)
+
+
+def _signature(source: Source, id: str) -> SignOff:
+    name = Text.within(id, source, 0, 1)
+    sign_off = _sign_off(name, _content(source, "signed"))
+    try:
+        datetime.fromisoformat(sign_off.at).timestamp()
+    except (ValueError, OverflowError, OSError):
+        raise error(name, "bad-seal", say("A sign-off of `{id}` has a time that is none.", id=id), _HINT) from None
+    return sign_off
+
+
 def _seal(id: Text, entry: Map) -> Seal:
-    upgraded = None
-    if after := entry.section("upgraded"):
-        upgraded = UpgradeNote(str(after.get("release")), _fingerprint(id, after))
+    outdated = None
+    if after := entry.section("upgraded") or entry.section("rebased"):
+        outdated = Outdating(_fingerprint(id, after), str(after["release"]) if "release" in after else None)
     sign_offs = tuple(_sign_off(id, each) for each in entry.texts("signed"))
-    return Seal(_fingerprint(id, entry), sign_offs, str(entry.get("until", "")), upgraded)
+    return Seal(_fingerprint(id, entry), sign_offs, str(entry.get("until", "")), outdated)
 
 
 def _fingerprint(id: Text, entry: Map) -> Fingerprint:
@@ -138,20 +224,26 @@ def _seal_lines(seal: Seal) -> Iterator[str]:
     if seal.sign_offs:
         yield "    signed:"
     for sign_off in seal.sign_offs:
-        yield from _item_lines(sign_off._replace(reservations=())._asdict(), "      ")
-        if sign_off.reservations:
-            yield "        reservations:"
-        for reservation in sign_off.reservations:
-            yield from _item_lines(reservation._asdict(), "          ")
-    if seal.upgraded:
-        yield from ["    upgraded:", f'      release: "{seal.upgraded.release}"']
-        yield from _fingerprint_lines(seal.upgraded.text, "      ")
+        yield from _sign_off_lines(sign_off, "      ", "- ")
+    if seal.outdated:
+        release = seal.outdated.release
+        yield from ["    upgraded:", f'      release: "{release}"'] if release else ["    rebased:"]
+        yield from _fingerprint_lines(seal.outdated.text, "      ")
 
 
-def _item_lines(fields: Mapping[str, object], indent: str) -> list[str]:
-    """Write one item of a list, without its empty fields."""
+def _sign_off_lines(sign_off: SignOff, indent: str, dash: str) -> Iterator[str]:
+    yield from _field_lines(sign_off._replace(reservations=())._asdict(), indent, dash)
+    indent += " " * len(dash)
+    if sign_off.reservations:
+        yield f"{indent}reservations:"
+    for reservation in sign_off.reservations:
+        yield from _field_lines(reservation._asdict(), f"{indent}  ", "- ")
+
+
+def _field_lines(fields: Mapping[str, object], indent: str, dash: str) -> list[str]:
+    """Write the fields that are not empty. With a `dash`, they are one item of a list."""
     first, *rest = (f"{name}: {json.dumps(value, ensure_ascii=False)}" for name, value in fields.items() if value)
-    return [f"{indent}- {first}", *(f"{indent}  {line}" for line in rest)]
+    return [f"{indent}{dash}{first}", *(f"{indent}{' ' * len(dash)}{line}" for line in rest)]
 
 
 def _fingerprint_lines(text: Fingerprint, indent: str) -> list[str]:

@@ -9,7 +9,7 @@ from congruo.errors import RuleError
 from congruo.language.source import Text
 from congruo.messages import listed, say
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.identity.seal_files import VERSION, Fingerprint, recorded
+from congruo.rulesets.identity.seal_files import VERSION, Fingerprint, Outdating, recorded, seal_file
 from congruo.rulesets.loading.library import Library, Revision
 
 HEADING = "heading"
@@ -23,12 +23,19 @@ class Breach(NamedTuple):
 
     `edited` are the entries that are new or changed, by path: none if entries were only removed.
     `upgrade` names the release whose upgrade changed the revision, if nothing has been edited since.
+    It `is_rebased` if a rebase changed it instead.
     """
 
     revision: Revision
     edited: dict[str, Text]
     upgrade: str | None = None
     was_signed: bool = False
+    is_rebased: bool = False
+
+    @property
+    def is_only_outdated(self) -> bool:
+        """Whether the revision needs a new seal though nobody has edited it."""
+        return bool(self.upgrade or self.is_rebased)
 
     @property
     def message(self) -> str:
@@ -37,6 +44,10 @@ class Breach(NamedTuple):
             signing = "{name} needs signing again: the upgrade to {release} changed what it takes from our rules."
             sealing = "{name} needs sealing again: the upgrade to {release} changed what it takes from our rules."
             return say(signing if self.was_signed else sealing, name=name, release=self.upgrade)
+        if self.is_rebased:
+            signing = "{name} needs signing again: a rebase changed what it inherits."
+            sealing = "{name} needs sealing again: a rebase changed what it inherits."
+            return say(signing if self.was_signed else sealing, name=name)
         paths = list(self.edited)[:3]
         if not paths:
             return say("{name} has changed since it was sealed: an entry was removed.", name=name)
@@ -77,18 +88,33 @@ def breach(library: Library, revision: Revision) -> Breach | None:
     moved = {HEADING: revision.id} if seal.until and seal.until != _stated_end(revision) else {}
     if seal.text.digest == digest:
         return Breach(revision, moved) if moved else None
-    if seal.upgraded and seal.upgraded.text.digest == digest:
-        return Breach(revision, moved, None if moved else seal.upgraded.release, bool(seal.sign_offs))
-    unedited = seal.upgraded.text.entries if seal.upgraded else seal.text.entries
+    if seal.outdated and seal.outdated.text.digest == digest:
+        release = seal.outdated.release
+        return Breach(revision, moved) if moved else Breach(revision, {}, release, bool(seal.sign_offs), not release)
+    unedited = seal.outdated.text.entries if seal.outdated else seal.text.entries
     keys = {HEADING: revision.id, **{path: entry.key for path, entry in meaning(revision).items()}}
     edited = [path for path, fields in _sealed(library, revision).items() if _mark((path, fields)) not in unedited]
     return Breach(revision, moved | {path: keys[path] for path in edited})
 
 
 def state(library: Library, revision: Revision) -> State:
-    if revision.id not in recorded(library, revision.ruleset):
+    if not recorded(library, revision.ruleset).get(revision.id):
         return "unsealed"
     return "broken" if breach(library, revision) else "sealed"
+
+
+def outdated_seal(before: Library, after: Library, revision: Revision, release: str | None) -> dict[str, str]:
+    """Return the file of a revision's seal, with a note of what an upgrade to `release`, or else a rebase, made of it.
+
+    A later edit then still shows. There is no file if the seal still holds, or was broken already.
+    """
+    was = before.ruleset(revision.ruleset).revisions.get(revision.id)
+    earlier = breach(before, was) if was else None
+    if not was or (earlier and not earlier.is_only_outdated) or not breach(after, revision):
+        return {}
+    seal = recorded(after, revision.ruleset).written[revision.id]
+    noted = seal._replace(outdated=Outdating(seal_of(after, revision), release))
+    return seal_file(after, revision.ruleset, revision.id, noted)
 
 
 def seal_warnings(library: Library, revisions: Iterable[Revision]) -> list[str]:
@@ -98,18 +124,16 @@ def seal_warnings(library: Library, revisions: Iterable[Revision]) -> list[str]:
         try:
             messages += [broken.message] if (broken := breach(library, revision)) else []
         except RuleError:
-            messages.append(
-                say("The seals of {ruleset} cannot be read, so they were not checked.", ruleset=revision.ruleset)
-            )
+            name = f"{revision.ruleset} {revision.id}"
+            messages.append(say("The seal of {name} cannot be read, so it was not checked.", name=name))
     return list(dict.fromkeys(messages))
 
 
 def heading_of(library: Library, revision: Revision) -> dict[str, str]:
     """Return what a seal covers of a revision besides its entries."""
     ruleset = library.ruleset(revision.ruleset)
-    repeals = {"repeals": str(revision.header["repeals"])} if "repeals" in revision.header else {}
     return {
-        **repeals,
+        **{key: str(revision.header[key]) for key in ("corrects", "repeals") if key in revision.header},
         "ruleset": ruleset.name,
         "revision": str(revision.id),
         "from": revision.days.first.isoformat() if revision.days else "on_request",

@@ -39,6 +39,13 @@ class SignOffData(TypedDict):
     reservations: list[ReservationData]
 
 
+class CorrectionData(TypedDict):
+    """The sealed erratum that has taken a revision's place, and who signed it when."""
+
+    revision: str
+    signed: list[SignOffData]
+
+
 class StandingData(TypedDict):
     """Whether a revision is still as it was shipped or sealed, and who has signed it."""
 
@@ -47,13 +54,31 @@ class StandingData(TypedDict):
     shipped_in: str | None
     signed: list[SignOffData]
     signed_earlier: list[SignOffData]
+    corrected_by: CorrectionData | None
+
+
+class Correction(NamedTuple):
+    """The sealed erratum that has taken a revision's place, and those who signed it."""
+
+    id: str
+    signers: tuple[SignOff, ...]
+
+    @property
+    def text(self) -> Message:
+        if not self.signers:
+            return say("corrected by {erratum}, which nobody has signed", erratum=self.id)
+        return say("corrected by {erratum} (signed by {signers})", erratum=self.id, signers=_signatures(self.signers))
+
+    def to_dict(self) -> CorrectionData:
+        return {"revision": self.id, "signed": list(map(_sign_off_data, self.signers))}
 
 
 class Standing(NamedTuple):
     """A revision's standing.
 
-    `shipped_in` is the newest release that has this very text. `signers` signed this text, and `earlier` another.
-    `upgrade` is the release whose upgrade outdated its seal. It `is_reworded` if only its clauses are not ours.
+    `shipped_in` is the newest release that has this very text. `signers` has each name's last sign-off of this text,
+    and `earlier` all the other sign-offs. `upgrade` is the release whose upgrade outdated its seal, and it `is_rebased`
+    if a rebase did that. It `is_reworded` if only its clauses are not ours.
     """
 
     seal: SealState
@@ -62,15 +87,13 @@ class Standing(NamedTuple):
     earlier: tuple[SignOff, ...] = ()
     upgrade: str | None = None
     is_reworded: bool = False
+    is_rebased: bool = False
+    correction: Correction | None = None
 
     @property
     def reserved(self) -> list[SignOff]:
         """The sign-offs whose reservations stand. A signer withdraws them by signing again when there are none."""
-        return [each for each in self._latest if each.reservations]
-
-    @property
-    def _latest(self) -> list[SignOff]:
-        return list({each.by: each for each in self.signers}.values())
+        return [each for each in self.signers if each.reservations]
 
     @property
     def kind(self) -> Kind:
@@ -89,7 +112,7 @@ class Standing(NamedTuple):
         parts: list[str] = [say("as shipped in {release}", release=self.shipped_in)] if self.shipped_in else []
         if self.reserved:
             parts.append(say("signed with reservations by {signers}", signers=_signatures(self.reserved)))
-        if plain := [each for each in self._latest if not each.reservations]:
+        if plain := [each for each in self.signers if not each.reservations]:
             parts.append(say("signed by {signers}", signers=_signatures(plain)))
         if not parts:
             parts.append("sealed with no name" if self.seal == "sealed" else "draft")
@@ -99,8 +122,12 @@ class Standing(NamedTuple):
             parts.append(say("to be signed again since the upgrade to {release}", release=self.upgrade))
         elif self.upgrade:
             parts.append(say("to be sealed again since the upgrade to {release}", release=self.upgrade))
+        elif self.is_rebased:
+            parts.append("to be signed again since a rebase" if self.earlier else "to be sealed again since a rebase")
         elif self.is_alarming:
             parts.append("SEAL BROKEN" if self.seal == "broken" else "SEAL UNREADABLE")
+        if self.correction:
+            parts.append(self.correction.text)
         return listed(parts)
 
     def __str__(self) -> str:
@@ -113,13 +140,16 @@ class Standing(NamedTuple):
             "shipped_in": self.shipped_in,
             "signed": list(map(_sign_off_data, self.signers)),
             "signed_earlier": list(map(_sign_off_data, self.earlier)),
+            "corrected_by": self.correction.to_dict() if self.correction else None,
         }
 
 
 def standing_of(library: Library, revision: Revision) -> Standing:
     digest = seals.digest_of(library, revision)
     shipped_in, is_reworded = (VERSION, False) if library.is_bundled else _shipped_in(library, revision, digest)
-    standing = Standing("unsealed", shipped_in, is_reworded=is_reworded)
+    erratum = library.ruleset(revision.ruleset).erratum_of(revision)
+    correction = Correction(str(erratum.id), standing_of(library, erratum).signers) if erratum else None
+    standing = Standing("unsealed", shipped_in, is_reworded=is_reworded, correction=correction)
     try:
         seal = recorded(library, revision.ruleset).get(revision.id)
     except RuleError:
@@ -129,8 +159,11 @@ def standing_of(library: Library, revision: Revision) -> Standing:
     if not seal:
         return standing
     if breach := seals.breach(library, revision):
-        return standing._replace(seal="broken", earlier=seal.sign_offs, upgrade=breach.upgrade)
-    signers = tuple(each for each in seal.sign_offs if (each.digest, each.until) == (digest, seal.until))
+        return standing._replace(
+            seal="broken", earlier=seal.sign_offs, upgrade=breach.upgrade, is_rebased=breach.is_rebased
+        )
+    of_this_text = (each for each in seal.sign_offs if (each.digest, each.until) == (digest, seal.until))
+    signers = tuple({each.by.casefold(): each for each in of_this_text}.values())
     earlier = tuple(each for each in seal.sign_offs if each not in signers)
     return standing._replace(seal="sealed", signers=signers, earlier=earlier)
 

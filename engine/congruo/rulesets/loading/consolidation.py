@@ -1,7 +1,8 @@
 """A revision's text with all that it inherits, and with shared columns and limits written out."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from congruo.errors import Problem, closest, suggest
 from congruo.language.source import Text, like
@@ -12,29 +13,38 @@ from congruo.rulesets.loading.folders import HEADER
 from congruo.rulesets.loading.limits import limit_refusals, without_limits
 
 
-def consolidate(documents: Sequence[Map]) -> tuple[Map, list[Problem]]:
-    """Return the whole text of the last document, and its problems. Each document amends the one before it.
+class Consolidated(NamedTuple):
+    """A revision's whole `text`, and what an amendment of it starts from.
 
-    The shared columns are settled first, so that a change to one reaches the tables that are inherited.
+    `documents` are its own and its ancestors', oldest first. `merged` is what they make with the `shared` columns.
     """
-    *earlier, own = documents
+
+    text: Map
+    documents: tuple[Map, ...]
+    shared: Map
+    merged: Map
+
+
+def consolidate(own: Map, base: Consolidated | None) -> tuple[Consolidated, list[Problem]]:
+    """Lay a document over the revision that it amends, and return the result with its problems.
+
+    A change to a shared column must reach the tables that are inherited, so only then are the ancestors merged again.
+    """
+    _, earlier, shared, merged = base or (Map(), (), Map(), Map())
     problems: list[Problem] = []
-    shared = Map()
-    for document in earlier:
-        shared = _shared_columns(shared, document, [])
     new_names = [name for name in own.section("columns") if name not in shared]
-    shared = _shared_columns(shared, own, problems)
-    problems += _second_hand(shared)
-    text = Map()
-    replayed: list[Problem] = []
-    for document in earlier:
-        text = _amended(text, document, shared, replayed)
-    problems += [problem for problem in replayed if problem.code == "duplicate"]  # new shared limits can cause these
-    text = _amended(text, own, shared, problems)
-    problems += _unknown(text, shared)
+    if "columns" in own:
+        shared, merged = _shared_columns(shared, own, problems), Map()
+        problems += _second_hand(shared)
+        replayed: list[Problem] = []
+        for document in earlier:
+            merged = _amended(merged, document, shared, replayed)
+        problems += [problem for problem in replayed if problem.code == "duplicate"]  # caused by new shared limits
+    merged = _amended(merged, own, shared, problems)
+    problems += _unknown(merged, shared)
     problems += _unused([name for name in new_names if name in shared], own, shared)
-    _drop_contested_aliases(text, shared)
-    return without_limits(text), problems
+    text = without_limits(_without_contested_aliases(merged, shared))
+    return Consolidated(text, (*earlier, own), shared, merged), problems
 
 
 def _shared_columns(inherited: Map, document: Map, problems: list[Problem]) -> Map:
@@ -79,21 +89,19 @@ def _columns(text: Map) -> Iterator[tuple[Map, Text, Map | Text]]:
             yield from ((table, name, column) for name, column in table.section("columns").items())
 
 
-def _drop_contested_aliases(text: Map, shared: Map) -> None:
+def _without_contested_aliases(text: Map, shared: Map) -> Map:
     """A column that is `like` one of another name inherits no alias that a second column of its table has."""
-    claims = Counter(
-        (id(table), alias)
-        for table, name, _ in _columns(text)
-        for alias in {each.casefold() for each in table.section("columns").section(name).texts("aliases")}
-    )
-    for table, name, column in _columns(text):
-        if not isinstance(column, Map) or "aliases" not in column:
-            continue
-        if any(column["aliases"] is shared.section(other).get("aliases") for other in shared if other != name):
-            if kept := [alias for alias in column.texts("aliases") if claims[id(table), alias.casefold()] == 1]:
-                column[column.key("aliases")] = kept
-            else:
-                del column[column.key("aliases")]
+    owners = {id(shared[name]["aliases"]): name for name in shared if "aliases" in shared.section(name)}
+    for section in ("inputs", "tables"):
+        for table in text.section(section):
+            columns = text.section(section).section(table).section("columns")
+            aliases = {name: columns.section(name).texts("aliases") for name in columns}
+            claims = Counter(alias for each in aliases.values() for alias in set(map(str.casefold, each)))
+            for name in columns:
+                if owners.get(id(columns.section(name).get("aliases")), name) != name:
+                    kept = [alias for alias in aliases[name] if claims[alias.casefold()] == 1]
+                    text = text.with_value((section, table, "columns", name, "aliases"), kept or None)
+    return text
 
 
 def _unknown(text: Map, shared: Map) -> Iterator[Problem]:

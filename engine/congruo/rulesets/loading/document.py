@@ -67,6 +67,15 @@ class Map(dict[Text, Any]):
     def says_yes(self, name: str) -> bool:
         return self.get(name) in ("yes", "true")
 
+    def with_value(self, path: tuple[str, ...], value: Any) -> "Map":
+        """A copy in which the value at this path, which must be there, is replaced, or with None deleted."""
+        copy, key = Map(self), self.key(path[0])
+        copy.broken = self.broken
+        copy[key] = self[key].with_value(path[1:], value) if path[1:] else value
+        if copy[key] is None:
+            del copy[key]
+        return copy
+
 
 def decode(data: bytes, file: str) -> str:
     """The text of a file as any editor saves it: UTF-8, UTF-16 or cp1252, with any line ends."""

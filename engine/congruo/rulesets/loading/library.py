@@ -2,7 +2,9 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -13,11 +15,12 @@ from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.language.source import Source, Text, error
 from congruo.language.values import zone_names
 from congruo.messages import listed, say
+from congruo.rulesets.identity.seal_files import Seals, recorded
 from congruo.rulesets.loading import schema
-from congruo.rulesets.loading.consolidation import consolidate
+from congruo.rulesets.loading.consolidation import Consolidated, consolidate
 from congruo.rulesets.loading.document import Map, decode
 from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, read_own_text, revision_paths
-from congruo.rulesets.loading.tenures import Days, tenures, wrong_bases
+from congruo.rulesets.loading.tenures import Days, Succession, tenures
 from congruo.system.files import reason
 from congruo.system.text import decoded
 
@@ -100,11 +103,18 @@ class Revision:
 
 @dataclass(frozen=True, eq=False)
 class RuleSet:
-    """A regulation with all its revisions. Those that are used only on request come first, then the dated ones."""
+    """A regulation with all its revisions. Those that are used only on request come first, then the dated ones.
+
+    Those that are `set_aside` judge no day unless they are asked for, since another version has their days.
+    One that is `forced` judges every day.
+    """
 
     name: str
     manifest: Map
     revisions: dict[str, Revision]
+    succession: Succession
+    set_aside: frozenset[str]
+    forced: Revision | None = None
 
     @property
     def zone(self) -> str:
@@ -117,7 +127,23 @@ class RuleSet:
     @property
     def latest(self) -> Revision:
         """The revision that is in force last. One that only interrupts it may start later."""
-        return max(reversed(self.revisions.values()), key=lambda each: each.days.last if each.days else date.min)
+        candidates = self.dated or tuple(self.revisions.values())
+        return max(reversed(candidates), key=lambda each: each.days.last if each.days else date.min)
+
+    @cached_property
+    def dated(self) -> tuple[Revision, ...]:
+        """The revisions that judge some days without being asked for."""
+        if self.forced:
+            return (self.forced,)
+        return tuple(each for each in self.revisions.values() if each.days and each.id not in self.set_aside)
+
+    @property
+    def draft_errata(self) -> list[str]:
+        return [id for id in self.succession.follows if id not in self.succession.errata.values()]
+
+    def erratum_of(self, revision: Revision) -> Revision | None:
+        """Return the sealed erratum that has taken a revision's place."""
+        return self.revisions.get(self.succession.errata.get(revision.id, ""))
 
     def revision(self, id: str) -> Revision:
         if id not in self.revisions:
@@ -127,7 +153,7 @@ class RuleSet:
 
     def on(self, day: date) -> Revision | None:
         """Return the revision in force on a day. Where several hold the day, the last interrupts the others."""
-        return next((each for each in reversed(self.revisions.values()) if each.days and each.days.holds(day)), None)
+        return self.forced or next((each for each in reversed(self.dated) if each.days and each.days.holds(day)), None)
 
     def lineage(self, revision: Revision) -> list[Revision]:
         """Return the revision, the one that it amends, and so on."""
@@ -145,6 +171,7 @@ class Library:
         self.files, self.root = dict(sorted(files.items())), root
         self.programs: dict[tuple[Revision, ...], Program] = {}  # kept by `program_for`
         self.revision_digests: dict[Revision, str] = {}  # kept by `digest_of`
+        self.seals: dict[str, Seals] = {}  # kept by `recorded`
         self._rulesets: dict[str, RuleSet] = {}
 
     @classmethod
@@ -165,6 +192,11 @@ class Library:
     @property
     def is_bundled(self) -> bool:
         return self.root == str(bundled("rules"))
+
+    @property
+    def is_our_folder(self) -> bool:
+        """Whether these files are the bundled ones, by whatever path they were named."""
+        return Path(self.root).resolve() == bundled("rules").resolve()
 
     @property
     def rules_from(self) -> str:
@@ -192,8 +224,30 @@ class Library:
             message = say("There is no rule set `{name}`.", name=name)
             raise UsageError(Problem("unknown-ruleset", message, hint=suggest(name, self.names)))
         if name not in self._rulesets:
-            self._rulesets.setdefault(name, RuleSet(name, self._manifest(name), self._revisions(name)))
+            self._rulesets.setdefault(name, self._read_ruleset(name))
         return self._rulesets[name]
+
+    def with_rulesets(self, rulesets: Iterable[RuleSet]) -> "Library":
+        """The same files and revisions, where these rule sets share out their days in another way."""
+        changed = {each.name: each for each in rulesets}
+        if not changed:
+            return self
+        other = copy(self)
+        other.programs, other._rulesets = {}, self._rulesets | changed
+        vars(other).pop("without_draft_errata", None)
+        return other
+
+    @cached_property
+    def without_draft_errata(self) -> "Library":
+        """The rules for a run that asks for no draft: until an erratum is sealed, what it corrects keeps its days."""
+        paths = (path for path, data in self.files.items() if b"corrects:" in data.replace(b"\0", b""))
+        rulesets = []
+        for name in {path.partition("/")[0] for path in paths}.intersection(self.names):
+            with suppress(RuleError):  # the mistake is raised again by whatever needs that rule set
+                ruleset = self.ruleset(name)
+                if drafts := ruleset.draft_errata:
+                    rulesets.append(replace(ruleset, set_aside=frozenset([*ruleset.succession.errata, *drafts])))
+        return self.with_rulesets(rulesets)
 
     def registers(self, folder: str) -> list[Map]:
         """A rule set's `clauses.yaml`, then the files of its `clauses` folder, where a user adds to ours."""
@@ -252,7 +306,8 @@ class Library:
             raise error(manifest["ruleset"], "schema", "This is not the folder's name.", hint)
         return manifest
 
-    def _revisions(self, name: str) -> dict[str, Revision]:
+    def _read_ruleset(self, name: str) -> RuleSet:
+        manifest = self._manifest(name)
         files: dict[str, OwnText] = {}
         for entry, paths in revision_paths(self.files, name).items():
             own = read_own_text(entry, [self.source(path) for path in paths])
@@ -261,23 +316,25 @@ class Library:
             files[id] = own
         if not files:
             hint = say("Add a file to {name}/revisions.", name=name)
-            raise error(self._manifest(name)["ruleset"], "schema", say("`{name}` has no revision.", name=name), hint)
-        revisions = {str(id): _consolidate(name, id, files, ()) for id in files}
+            raise error(manifest["ruleset"], "schema", say("`{name}` has no revision.", name=name), hint)
+        revisions = _consolidated(name, files)
         dated = tenures({id: revision.header for id, revision in revisions.items()})
         on_request = {id: revision for id, revision in revisions.items() if id not in dated}
         in_order = on_request | {
             id: replace(revisions[id], days=each.days, breaks=each.breaks) for id, each in dated.items()
         }
-        return _with_wrong_bases(in_order)
+        headers = {id: revision.header for id, revision in in_order.items()}
+        succession = Succession(name, headers, lambda id: id in recorded(self, name))
+        set_aside = frozenset(succession.follows.values())
+        return RuleSet(name, manifest, _with_wrong_bases(in_order, succession), succession, set_aside)
 
 
-def _with_wrong_bases(revisions: dict[str, Revision]) -> dict[str, Revision]:
+def _with_wrong_bases(revisions: dict[str, Revision], succession: Succession) -> dict[str, Revision]:
     """A wrong base is a mistake of its revision, and of all that build on that one."""
-    headers = {id: revision.header for id, revision in revisions.items()}
-    faults = {id: tuple(wrong_bases(id, headers)) for id in revisions}
+    faults = {id: tuple(succession.faults(id)) for id in revisions}
 
     def inherited(id: str | None) -> tuple[Problem, ...]:
-        return (*faults[id], *inherited(headers[id].get("amends"))) if id else ()
+        return (*faults[id], *inherited(revisions[id].header.get("amends"))) if id else ()
 
     return {id: replace(each, problems=(*each.problems, *inherited(id))) for id, each in revisions.items()}
 
@@ -318,23 +375,30 @@ def _copied_revision(one: OwnText, other: OwnText) -> RuleError:
     return error(copy.document["revision"], "duplicate", message, hint)
 
 
-def _consolidate(name: str, id: str, files: dict[str, OwnText], chain: tuple[str, ...]) -> Revision:
-    document = files[id].document
-    problems = list(files[id].problems)
-    documents = [document]
-    if amends := document.get("amends"):
-        if amends not in files:
-            message = say("There is no revision `{amends}`.", amends=amends)
-            raise error(amends, "unknown-name", message, suggest(amends, files))
-        if amends in (*chain, id):
-            raise error(amends, "cycle", "These revisions amend each other in a circle.", "One must stand alone.")
-        problems += _consolidate(name, amends, files, (*chain, id)).problems
-    while amends := documents[0].get("amends"):
-        documents.insert(0, files[amends].document)
-    header = Map(item for item in document.items() if item[0] in HEADER)
-    text, faults = consolidate(documents)
-    problems += [fault for fault in faults if fault not in problems]
-    return Revision(name, document["revision"], None, header, text, tuple(problems), files[id].files, document)
+def _consolidated(name: str, files: dict[str, OwnText]) -> dict[str, Revision]:
+    """Consolidate each revision once, after the one that it amends and from where that one left off."""
+    done: dict[str, tuple[Revision, Consolidated]] = {}
+
+    def visit(id: str, chain: tuple[str, ...]) -> tuple[Revision, Consolidated]:
+        if id in done:
+            return done[id]
+        document, problems, base = files[id].document, list(files[id].problems), None
+        if amends := document.get("amends"):
+            if amends not in files:
+                message = say("There is no revision `{amends}`.", amends=amends)
+                raise error(amends, "unknown-name", message, suggest(amends, files))
+            if amends in (*chain, id):
+                raise error(amends, "cycle", "These revisions amend each other in a circle.", "One must stand alone.")
+            amended, base = visit(amends, (*chain, id))
+            problems += amended.problems
+        header = Map(item for item in document.items() if item[0] in HEADER)
+        whole, faults = consolidate(document, base)
+        problems += [fault for fault in faults if fault not in problems]
+        own = files[id].files
+        done[id] = Revision(name, document["revision"], None, header, whole.text, tuple(problems), own, document), whole
+        return done[id]
+
+    return {str(id): visit(id, ())[0] for id in files}
 
 
 def _cited(entry: Map) -> Iterator[Text]:

@@ -49,18 +49,8 @@ def without_limits(text: Map) -> Map:
     """A copy of a revision's text in which no column has `limits`."""
     for section in ("inputs", "tables"):
         for table, name, _ in _limited_columns(Map(item for item in text.items() if item[0] == section), sound=False):
-            text = _without(text, section, table, "columns", name, "limits")
+            text = text.with_value((section, table, "columns", name, "limits"), None)
     return text
-
-
-def _without(entry: Map, key: str, *rest: str) -> Map:
-    copy = Map(entry)
-    copy.broken = entry.broken
-    if rest:
-        copy[entry.key(key)] = _without(entry[key], *rest)
-    else:
-        del copy[entry.key(key)]
-    return copy
 
 
 def _limited_columns(text: Map, *, sound: bool = True) -> Iterator[tuple[Text, Text, Map]]:

@@ -1,6 +1,6 @@
 """When each revision is in force, and whether it builds on the one that it follows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, timedelta
 from itertools import combinations
 from typing import NamedTuple
@@ -11,6 +11,11 @@ from congruo.messages import say
 from congruo.rulesets.loading.document import Map
 
 DAY = timedelta(days=1)
+REBASE = "Run `congruo rebase {ruleset} {id}`, which moves it onto `{proper}`."
+REBASE_OR_REPEAL = (
+    "Check the dates, and run `congruo rebase {ruleset} {id}`, which moves it onto `{proper}`. "
+    "If it is meant, add the line `repeals: {proper}`."
+)
 
 
 class Days(NamedTuple):
@@ -45,8 +50,12 @@ class Tenure(NamedTuple):
 
 
 def tenures(headers: Mapping[str, Map]) -> dict[str, Tenure]:
-    """Return the tenures of the dated revisions, by id and in order of their first days."""
-    stated = {id: days for id, header in headers.items() if (days := stated_days(header["in_force"]))}
+    """Return the tenures of the dated revisions, by id and in order of their first days.
+
+    An erratum has the tenure of the revision that it corrects.
+    """
+    originals = {id: original(id, headers) for id in headers}
+    stated = {id: days for id in headers if originals[id] == id and (days := stated_days(headers[id]["in_force"]))}
     starts = [days.first for days in stated.values() if days.last == date.max]
     ended = {id: _until_next(days, starts) for id, days in stated.items()}
     in_order = sorted(ended, key=lambda id: (ended[id].first, date.max - ended[id].last))
@@ -60,7 +69,8 @@ def tenures(headers: Mapping[str, Map]) -> dict[str, Tenure]:
             )
             hint = "One must end before the other starts, or lie wholly within it."
             raise error(headers[other].key("in_force"), "overlap", message, hint)
-    return {id: _tenure(ended[id], [ended[other] for other in in_order]) for id in in_order}
+    found = {id: _tenure(ended[id], [ended[other] for other in in_order]) for id in in_order}
+    return {id: found[first] for first in in_order for id in (first, *headers) if originals[id] == first}
 
 
 def stated_days(in_force: Map | Text) -> Days | None:
@@ -95,35 +105,82 @@ def _date(text: Text) -> date:
         raise error(text, "literal", say("{text} is not a date.", text=text), "Write it as 2025-03-12.") from None
 
 
-def wrong_bases(id: str, headers: Mapping[str, Map]) -> Iterator[Problem]:
-    """Yield the faults in what one revision amends and repeals. `headers` has every revision's, in order of dates."""
-    header = headers[id]
-    repealed = header.get("repeals")
-    if repealed and repealed not in headers:
-        message = say("There is no revision `{repealed}`.", repealed=repealed)
-        yield Problem("unknown-name", message, repealed.place, suggest(repealed, headers))
-    if (followed := passed_over(id, headers)) and followed != repealed:
-        base = dated_base(id, headers)
-        message = say(
-            "`{id}` follows `{followed}` and builds on `{base}`, so it would undo `{followed}`.",
-            id=id,
-            followed=followed,
-            base=base,
-        )
-        hint = say(
-            "Write `amends: {followed}`, or check the dates. If it is meant, add the line `repeals: {followed}`.",
-            followed=followed,
-        )
-        yield Problem("wrong-base", message, header["amends"].place, hint)
+def original(id: str, headers: Mapping[str, Map]) -> str:
+    """Return the revision that an erratum corrects, through any other errata. Any other revision is its own."""
+    while corrected := headers[id].get("corrects"):
+        if corrected != headers[id].get("amends"):
+            hint = say("Write `amends: {corrected}`.", corrected=corrected)
+            raise error(corrected, "schema", "An erratum amends the revision that it corrects.", hint)
+        if stated_days(headers[id]["in_force"]) != stated_days(headers[corrected]["in_force"]):
+            message = say("`{id}` corrects `{corrected}`, and is for other days.", id=id, corrected=corrected)
+            raise error(headers[id].key("in_force"), "overlap", message, "Give both the same `in_force`.")
+        id = str(corrected)
+    return id
+
+
+class Succession:
+    """Which revision each one takes over from. `headers` has every revision's, in order of dates.
+
+    The errata of one revision stand in a line, the sealed ones first. `follows` gives each the one before it.
+    `errata` gives each corrected revision the sealed erratum that has taken its place.
+    """
+
+    def __init__(self, ruleset: str, headers: Mapping[str, Map], is_sealed: Callable[[str], bool]) -> None:
+        self._ruleset, self._headers = ruleset, headers
+        self.follows: dict[str, str] = {}
+        last: dict[str, str] = {}
+        errata = [id for id, header in headers.items() if "corrects" in header]
+        for id in sorted(errata, key=lambda id: (not is_sealed(id), self._depth(id), id)):
+            first = original(id, headers)
+            self.follows[id], last[first] = last.get(first, first), id
+        self.errata = {before: id for id, before in self.follows.items() if is_sealed(id)}
+
+    def current(self, id: str) -> str:
+        """Return a revision's last sealed erratum, or the revision itself if it has none."""
+        return self.current(self.errata[id]) if id in self.errata else id
+
+    def proper_base(self, id: str) -> str | None:
+        """Return the revision that this one should build on, if that is not the one that it does build on."""
+        base = dated_base(id, self._headers)
+        if not base or not stated_days(self._headers[id]["in_force"]):
+            return None
+        proper = self.follows.get(id) or self.current(self._undone(id) or base)
+        return None if proper == base else proper
+
+    def faults(self, id: str) -> Iterator[Problem]:
+        """Yield the faults in what one revision amends and repeals."""
+        header = self._headers[id]
+        if (repealed := header.get("repeals")) and repealed not in self._headers:
+            message = say("There is no revision `{repealed}`.", repealed=repealed)
+            yield Problem("unknown-name", message, repealed.place, suggest(repealed, self._headers))
+        if not (proper := self.proper_base(id)):
+            return
+        template, hint = "`{id}` builds on `{base}`, which `{proper}` has corrected.", REBASE
+        if id in self.follows:
+            template = "`{id}` corrects `{base}`, and would undo `{proper}`, which corrects it too."
+        elif self._undone(id):
+            template = "`{id}` follows `{proper}` and builds on `{base}`, so it would undo `{proper}`."
+            hint = REBASE_OR_REPEAL
+        names = {"ruleset": self._ruleset, "id": id, "base": dated_base(id, self._headers), "proper": proper}
+        yield Problem("wrong-base", say(template, **names), header["amends"].place, say(hint, **names))
+
+    def _undone(self, id: str) -> str | None:
+        """Return the revision that this one passes over, unless it repeals that one or an erratum of it."""
+        followed, repealed = passed_over(id, self._headers), self._headers[id].get("repeals")
+        return None if repealed in self._headers and original(repealed, self._headers) == followed else followed
+
+    def _depth(self, id: str) -> int:
+        corrected = self._headers[id].get("corrects")
+        return self._depth(corrected) + 1 if corrected else 0
 
 
 def passed_over(id: str, headers: Mapping[str, Map]) -> str | None:
     """Return the revision that an amendment follows in time, if that is not the one that it builds on."""
     days, base = stated_days(headers[id]["in_force"]), dated_base(id, headers)
-    if not days or not base:
+    if not days or not base or "corrects" in headers[id]:
         return None
     predecessors = _predecessors(id, days, headers)
-    return predecessors[0] if predecessors and base not in predecessors else None
+    return predecessors[0] if predecessors and original(base, headers) not in predecessors else None
 
 
 def dated_base(id: str, headers: Mapping[str, Map]) -> str | None:
@@ -140,7 +197,7 @@ def _predecessors(id: str, days: Days, headers: Mapping[str, Map]) -> list[str]:
     ended: dict[str, Days] = {}
     for other, header in headers.items():
         stated = stated_days(header["in_force"])
-        if other == id or not stated or stated.first > days.first or days.surrounds(stated):
+        if other == id or "corrects" in header or not stated or stated.first > days.first or days.surrounds(stated):
             continue
         if stated.holds(days.first):
             running.append(other)
