@@ -48,9 +48,10 @@ def drafts_asked_for(run: Run) -> list[Doubt]:
             why = seal_warnings(library, [revision]) or [say("{name} is a draft: it has not been sealed.", name=name)]
             role = "It would judge these days." if judges else "A formula looks back at its figures."
             ways = listed([Option("drafts"), Option("revision", revision.id) if is_own else ""], " or ")
-            hint = say(
-                "Have it signed, with `congruo seal {name}`; or ask for it as it is, with {ways}.", name=name, ways=ways
-            )
+            standing = standing_of(library, revision)
+            is_edited = standing.seal == "broken" and not (standing.upgrade or standing.is_rebased)
+            template = "Have it signed, with `congruo seal {words}`; or ask for it as it is, with {ways}."
+            hint = say(template, words=listed([name, Option("reseal") if is_edited else ""], " "), ways=ways)
             raise InputError(Problem("draft", listed([why[0], role], " "), revision.id.place, hint))
         if judges:
             warnings.append(Doubt("draft", say("{name} is a draft, and judged these days on request.", name=name)))
