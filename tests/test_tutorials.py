@@ -51,6 +51,7 @@ def execute(cli, words):
         ("auditing.md", "reconcile"),
         ("revising.md", "upgrade"),
         ("new-regulation.md", "seal"),
+        ("own-limits.md", "seal"),
     ],
 )
 def test_a_tutorial_works_as_written(page, last, cli, tmp_path, monkeypatch):

@@ -15,6 +15,7 @@ RuleFileCode = Literal[
     "cycle",
     "overlap",
     "wrong-base",
+    "extends",
     "draft",
     "gap",
     "limit",

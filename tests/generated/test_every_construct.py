@@ -18,6 +18,7 @@ NOT_GENERATED = {
     "which cells are refused or doubted": "limits one_of code period_of lasts",
     "which clauses, counts and warnings are reported": "citations left_out throughout gap",
     "where an amendment puts a code, and which revision it may drop or replace": "before repeals corrects",
+    "which rule set a revision adds to": "extends",
     "the clause register and the example": "example not_encoded available_from",
 }
 """Keys of rule files that decide no value."""

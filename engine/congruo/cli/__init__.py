@@ -21,7 +21,7 @@ _MODULES = {
         "timetables": ["timetable"],
     },
     "Maintain the rules": {
-        "projects": ["init", "revise", "rebase", "seal", "upgrade"],
+        "projects": ["init", "extend", "revise", "rebase", "seal", "upgrade"],
         "revisions": ["list", "show", "diff", "book"],
         "proving": ["lint", "test", "coverage", "mutate"],
     },

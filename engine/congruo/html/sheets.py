@@ -82,7 +82,7 @@ class Sheet:
         rows, keys = evaluation.rows(output.table).take(index), evaluation.program.keys[output.table]
         words = [(f"{name}=" + plain_column(rows.evaluate(key), zone).fill_null("")) for name, key in keys.items()]
         self.keys |= {number: shell.join(each) for number, *each in zip(places, *words, strict=True)}
-        reasons = Reasons(evaluation, output.table)
+        reasons = Reasons(evaluation, output.table, self.name)
         self.reasons |= {number: reason for number, row in places.items() if (reason := reasons.of(row))}
         return places
 

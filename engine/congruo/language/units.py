@@ -100,18 +100,24 @@ class Units:
     def __contains__(self, name: str) -> bool:
         return name in self._known
 
-    def declare(self, name: str, definition: Text) -> None:
-        """A product is another name for its parts. With a factor, it is a unit of its own that converts to them."""
+    def declare(self, name: str, definition: Text, *, renames: bool = True) -> None:
+        """A product is another name for its parts, under which they print if it `renames` them.
+
+        With a factor, it is a unit of its own that converts to them.
+        """
+        powers = base(name).powers
         if definition != "base":
             factor, unit = self._product(definition, definition)
             if factor == 1:
-                self._names[name] = unit.powers
+                powers = unit.powers
+                if renames:
+                    self._names[name] = powers
             elif name in _BUILT_IN:
                 message = say("`{name}` is a built-in unit.", name=name)
                 raise error(definition, "duplicate", message, "Choose another name.")
             else:
                 self._sizes[name] = Size(factor * unit.size.factor, unit.size.powers)
-        self._known[name] = Unit(self._names.get(name, base(name).powers), self._names, self._sizes)
+        self._known[name] = Unit(powers, self._names, self._sizes)
 
     def parse(self, text: Text | Span, written: str = "") -> Unit:
         written = written or str(text)

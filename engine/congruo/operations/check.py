@@ -87,7 +87,7 @@ def check(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Che
     is_shown = pl.col("clauses").is_null() | pl.col("code").is_first_distinct()
     warnings = [f"{code}: {message}" for code, message, _ in run.tables["warnings"].filter(is_shown).rows()]
     programs = [batch.program for batch in run.batches]
-    labels = list(dict.fromkeys(label_of(library, program.revisions[0]) for program in programs))
+    labels = list(dict.fromkeys(label for program in programs for label in _labels(program)))
     absent = _absent(programs, run.accounts)
     return CheckedSnapshot(ruleset, labels, run.accounts, absent, tables.notes, warnings, run.row_counts, run.scope)
 
@@ -95,13 +95,13 @@ def check(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Che
 def _files_alone(program: Program, tables: Snapshot) -> CheckedSnapshot:
     """Check the files of a rule set that cannot run without an instant."""
     library, revision = program.library, program.revisions[0]
-    reckoning = Reckoning(tables, library.ruleset(revision.ruleset))
+    reckoning = Reckoning(tables, library, revision.ruleset)
     inputs_of(program, tables, run_by=[program])
     reckoning.add_files(program)
     note = say("Without {at}, only the files were checked, not what the rules refuse.", at=Option("at"))
     return CheckedSnapshot(
         revision.ruleset,
-        [label_of(library, revision)],
+        _labels(program),
         tables.accounts,
         _absent([program], tables.accounts),
         [*tables.notes, note],
@@ -109,6 +109,10 @@ def _files_alone(program: Program, tables: Snapshot) -> CheckedSnapshot:
         reckoning.row_counts,
         reckoning.scope([], Tables(), []),
     )
+
+
+def _labels(program: Program) -> list[str]:
+    return [label_of(program.library, each) for each in (program.revisions[0], program.extended) if each]
 
 
 def _absent(programs: list[Program], accounts: list[Account]) -> list[str]:

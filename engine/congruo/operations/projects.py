@@ -40,7 +40,7 @@ from congruo.rulesets.loading.locations import MARKER, Location, open_library, r
 from congruo.rulesets.loading.tenures import DAY
 from congruo.running.request import WhichRules
 
-_SOURCINGS = ("published", "reconstructed", "proposal")
+_SOURCINGS = ("published", "reconstructed", "proposal", "internal")
 
 
 @dataclass(frozen=True)

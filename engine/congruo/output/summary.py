@@ -101,7 +101,7 @@ def _deciding(run: Run, name: str, why: str, cites: dict[str, dict[str, None]]) 
     """
     output = run.findings[name].output
     programs = [batch.program for batch in run.batches if output in batch.program.outputs]
-    if not any(each.revisions[0].cites_what_decided and each.outputs[output].clauses for each in programs):
+    if not any(each.cites_what_decided and each.outputs[output].clauses for each in programs):
         return {}
     rows = run.tables.take(output, run.found[name][INDEX], [why, "clauses"]).drop_nulls("clauses")
     counts = rows.group_by(why, "clauses", maintain_order=True).len(" rows")

@@ -186,7 +186,7 @@ class Dependencies:
 
     def unused_tables(self) -> dict[tuple[str, ...], Text]:
         """Return the revision's own tables and links that nothing depends on, by the names that lead to them."""
-        text, asked, used = self.program.revisions[0].text, self.behind(self._asked()), self._used()
+        text, asked, used = self.program.revisions[0].text, self.behind(self.asked()), self._used()
         found: dict[tuple[str, ...], Text] = {}
         for section in ("inputs", "tables"):
             for table in text.section(section):
@@ -198,7 +198,7 @@ class Dependencies:
                         found[section, table, "links", link] = link
         return found
 
-    def _asked(self) -> Iterator[Component]:
+    def asked(self) -> Iterator[Component]:
         """Yield what the results read, with the account of the rows, the replay and the feeds of used rule sets."""
         program = self.program
         yield from self.read_by_results()
@@ -217,7 +217,7 @@ class Dependencies:
         formulas = [formula for column in program.columns.values() if column.is_written for formula in column.formulas]
         for table, nodes in [*program.keys.items(), *(program.replay.inputs.items() if program.replay else ())]:
             formulas += on_rows(table, *nodes.values())
-        return self.behind([*self._asked(), *self.reads(formulas)])
+        return self.behind([*self.asked(), *self.reads(formulas)])
 
     def _find_needs(self, component: Component) -> Iterator[Component]:
         key = component.table, component.name

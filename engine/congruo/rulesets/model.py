@@ -10,6 +10,7 @@ from congruo.language.types import Type
 from congruo.language.values import Value
 from congruo.rulesets.constructs import Link, Origin, Queue, Rule, TableRows
 from congruo.rulesets.dependencies import Component, Dependencies, Formula, on_rows
+from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 
 if TYPE_CHECKING:
@@ -346,7 +347,7 @@ class Replay(NamedTuple):
 class Program:
     """A checked revision.
 
-    `revisions` starts with the one that was asked for.
+    `revisions` starts with the one that was asked for. `text` has its entries, with those of the `extended` one.
     `histories` holds all the revisions of each rule set whose past a formula looks at.
     `fed` are the inputs of used rule sets that this program fills from its own tables.
     """
@@ -354,6 +355,8 @@ class Program:
     library: Library
     zone: str
     revisions: list[Revision] = field(default_factory=list)
+    text: Map = field(default_factory=Map)
+    extended: Revision | None = None
     inputs: dict[str, Input] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     keys: dict[str, dict[str, Node]] = field(default_factory=dict)
@@ -378,6 +381,14 @@ class Program:
     @cached_property
     def dependencies(self) -> Dependencies:
         return Dependencies(self)
+
+    @property
+    def cites_what_decided(self) -> bool:
+        return (self.extended or self.revisions[0]).cites_what_decided
+
+    def adds(self, section: str, name: str) -> bool:
+        """Whether an entry is one that an extension adds to the revision that it extends."""
+        return bool(self.extended) and name in self.revisions[0].text.section(section)
 
     @property
     def unused(self) -> list[Text]:

@@ -16,6 +16,7 @@ from congruo.language.values import plain_column
 from congruo.messages import say
 from congruo.output.publishing import Writer, publish, text_writer
 from congruo.rulesets.identity.standing import label_of
+from congruo.rulesets.loading.extensions import extended_ruleset
 from congruo.rulesets.loading.folders import revision_paths
 from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.rulesets.loading.locations import Location, RulesSource, open_library, rules_folder
@@ -25,9 +26,12 @@ from congruo.snapshots.snapshot import Snapshot
 
 
 def example(ruleset: str, rules: RulesSource = None) -> tuple[Path, str | None]:
-    """The example's folder, and the `--at` that suits it."""
-    at = open_library(rules).ruleset(ruleset).manifest.section("example").get("at")
-    folder = rules_folder(rules) / ruleset / "example"
+    """The example's folder, and the `--at` that suits it. An extension with none has that of what it extends."""
+    library, home = open_library(rules), rules_folder(rules)
+    owner = library.ruleset(ruleset)
+    if not (home / ruleset / "example").is_dir():
+        owner = extended_ruleset(library, owner.latest) or owner
+    at, folder = owner.manifest.section("example").get("at"), home / owner.name / "example"
     if not folder.is_dir():
         raise UsageError(Problem("missing-table", say("{ruleset} has no example.", ruleset=ruleset), Cell(str(folder))))
     return folder, at and str(at)

@@ -67,7 +67,7 @@ def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> t
     library = library if drafts else library.without_draft_errata
     at, readings = instant(options.get("at"), library.ruleset(ruleset)), dict(options.get("readings") or {})
     conventions = Conventions(options.get("decimal"), options.get("encoding"))
-    layout = layout_for(library.ruleset(ruleset), snapshot, options.get("layout"))
+    layout = layout_for(library, ruleset, snapshot, options.get("layout"))
     tables = Snapshot(snapshot, conventions=conventions, layout=layout)
     chosen = Options(at, options.get("revision"), readings, progress=options.get("progress"), drafts=drafts)
     return library, with_prices(library, ruleset, tables, chosen, options.get("prices") or ()), chosen

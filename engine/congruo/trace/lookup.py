@@ -29,7 +29,7 @@ def explain(run: Run, target: str, keys: Mapping[str, str], *, full: bool = Fals
     batch, table, ref, row = locate(run, target, keys)
     trace = Tracer(run.evaluation(batch), full=full).trace(ref, row)
     trace.name, trace.key = target, key_of(run.evaluation(batch), table, row)
-    trace.because = Reasons(run.evaluation(batch), table).of(row)
+    trace.because = Reasons(run.evaluation(batch), table, target.rpartition(".")[0]).of(row)
     return trace
 
 

@@ -26,9 +26,12 @@ class _Worded(NamedTuple):
 
 
 class Reasons:
-    """The reasons of one table's rows."""
+    """The reasons of one table's rows, as an `output` tells them.
 
-    def __init__(self, evaluation: Evaluation, table: str) -> None:
+    An extension's sentences are told only in its own outputs, and those of what it extends only in the others.
+    """
+
+    def __init__(self, evaluation: Evaluation, table: str, output: str) -> None:
         program = evaluation.program
         self._evaluator, self._zone = RowEvaluator(evaluation), program.zone
         self._functions: dict[Node, Function] = {}
@@ -36,6 +39,7 @@ class Reasons:
             _Worded(finding, program.outputs[finding.output].columns.get(finding.why or ""))
             for finding in program.findings.values()
             if finding.because and program.outputs[finding.output].table == table
+            if program.adds("outputs", finding.output) == program.adds("outputs", output)
         ]
 
     def of(self, row: int) -> str:

@@ -6,7 +6,7 @@ from fastapi import Depends, FastAPI
 from starlette.types import ASGIApp
 
 from congruo.version import VERSION
-from congruo.workbench import jobs, pages
+from congruo.workbench import extending, jobs, pages
 from congruo.workbench.access import Access
 from congruo.workbench.answers import add_refusals
 from congruo.workbench.api import routes as api
@@ -27,6 +27,7 @@ _WORKBENCH = {
     "/ui/day": day.router,
     "/ui/day/results": result_routes.router,
     "/ui/revise": revise.router,
+    "/ui/extend": extending.router,
     "/ui/live": live.router,
     "/ui/audit": audit.router,
 }

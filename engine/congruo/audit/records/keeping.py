@@ -267,7 +267,7 @@ def _snapshot(archive: Archive, description: dict[str, Any], library: Library) -
     given, name = description["options"], description["snapshot"]
     source = archive.folder / "inputs" if name is None else _member(archive, f"inputs/{name}")
     kept = next(iter(archive.under("layout").values()), None)
-    layout = layout_for(library.ruleset(description["ruleset"]), source, kept)
+    layout = layout_for(library, description["ruleset"], source, kept)
     return Snapshot(source, conventions=Conventions(given["decimal"], given["encoding"]), layout=layout)
 
 

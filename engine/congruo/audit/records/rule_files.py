@@ -1,8 +1,9 @@
 """The rule files that a record holds: those on which its run rests, and no other rule set or draft."""
 
 from congruo.evaluation.runs.run import Run
+from congruo.language.source import Text
 from congruo.rulesets.identity.standing import is_draft
-from congruo.rulesets.loading.document import load
+from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.library import Library, Revision
 
 
@@ -41,7 +42,8 @@ def _named_by(library: Library, revision: Revision) -> set[Revision]:
     own, uses = library.ruleset(revision.ruleset).revisions, revision.text.section("uses")
     named = {own[id] for key in ("amends", "repeals") for id in revision.header.texts(key) if id in own}
     named.update(each for each in own.values() if not is_draft(library, each))
-    for entry in (uses.section(alias) for alias in uses if uses.section(alias).get("ruleset") in library.names):
+    entries = [*map(uses.section, uses), Map({Text.loose("ruleset"): revision.extends})]
+    for entry in (entry for entry in entries if entry.get("ruleset") in library.names):
         theirs = library.ruleset(entry["ruleset"]).revisions
         sealed = [each for each in theirs.values() if not is_draft(library, each)]
         named.update([theirs[entry["revision"]]] if entry.get("revision") in theirs else [], sealed or theirs.values())

@@ -71,7 +71,8 @@ class SeekBench:
             return Trial(refusal=refusal)
         rows = zip(outcome.rows(evaluation), trial.values, strict=True)
         failing = next((row for row, held in rows if held != self.question.wanted), None)
-        return trial if failing is None else trial._replace(because=Reasons(evaluation, outcome.table).of(failing))
+        reasons = Reasons(evaluation, outcome.table, outcome.name)
+        return trial if failing is None else trial._replace(because=reasons.of(failing))
 
     def landmarks(self) -> Iterator[Value]:
         """The figures that the affected formulas name, in the varied column's unit."""

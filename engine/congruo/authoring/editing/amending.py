@@ -119,7 +119,7 @@ class ClauseWording:
     name: str
     place: str
     says: str
-    sourced: Literal["published", "reconstructed", "proposal", "assumption"]
+    sourced: Literal["published", "reconstructed", "proposal", "internal", "assumption"]
 
 
 def register_path(revision: Revision) -> str:

@@ -132,10 +132,11 @@ class FormulaNames:
             return None
         module, _, key = found
         address = (section, str(key), *inside)
-        if (entry := value_at(module.revision.text, address)) is None:
+        if (entry := value_at(module.text, address)) is None:
             return None
         fields = entry if isinstance(entry, dict) else {}
-        definition = Definition(module.revision.ruleset, str(module.revision.id), address)
+        writer = module.writer_of(*address)
+        definition = Definition(writer.ruleset, str(writer.id), address)
         says = note.says or fields.get("says", "")
         return Name(name, kind, holds, says, fields.get("value", ""), note.cites, definition)
 

@@ -175,9 +175,18 @@ def _mistakes(checked: list[Checked]) -> Iterator[Problem]:
         chosen = next((each for each in failing if file in each.revisions[0].files), failing[0])
         names = listed(map(RevisionNames.of, chosen.revisions), " with ")
         context = say("It shows in {revisions}.", revisions=names) if file in passing and code != "gap" else ""
+        if context and chosen.revisions[0].extends:
+            context = listed([context, _from_when(failing)], " ")
         for problem in chosen.problems:
             if (problem.code, problem.place) == (code, place):
                 yield replace(problem, hint=listed([problem.hint, context], " "))
+
+
+def _from_when(failing: list[Checked]) -> str:
+    """Say from which day an extension cannot run, since that day comes with no edit of its own."""
+    day = min(max((each.days.first for each in one.revisions if each.days), default=date.min) for one in failing)
+    template = "{name} cannot run from {day}. Mend it in a revision that starts then."
+    return say(template, name=failing[0].revisions[0].ruleset, day=day) if day > date.min else ""
 
 
 def _gaps(ruleset: RuleSet) -> Iterator[Problem]:
@@ -299,6 +308,8 @@ def slips(program: Program) -> list[Problem]:
         return []
     draft = LintedRevision(program)
     found = [slip for check in _CHECKS for slip in check(draft)]
+    if program.extended:  # a slip in the extended rule set is found when that one is linted
+        found = [slip for slip in found if draft.is_in_own_folder(slip.problem)]
     doubted = unsealed(program, [slip.address for slip in found])
     return [slip.problem for slip in found if slip.address in doubted]
 

@@ -71,6 +71,9 @@ class LintedRevision:
         """Whether a text stands in the revision's own files, and so is not inherited."""
         return text.source.file in self.revision.files
 
+    def is_in_own_folder(self, problem: Problem) -> bool:
+        return self.program.library.relative(problem.place).startswith(f"{self.revision.ruleset}/")
+
     def explains(self, address: Address) -> bool:
         """Whether the revision itself gives the entry at this address a `reading`."""
         entry = self.revision.own_text

@@ -18,7 +18,7 @@ format: 1
 revision: "{id}"
 amends: "{before}"
 {corrects}in_force: {days}
-sourced: {sourced}  # published, reconstructed or proposal
+sourced: {sourced}  # published, reconstructed, proposal or internal
 # says: Which text this is, and what it changes.
 
 # Write only what changes, under the same names as in `congruo show {ruleset} --revision {before}`.
@@ -74,7 +74,7 @@ def _amendment(
         corrects=f'corrects: "{before.id}"\n' if is_erratum else "",
         ruleset=before.ruleset,
         days="always" if days == (date.min, date.max) else f"{{{ends}}}",
-        sourced=sourced or before.sourced,
+        sourced=before.sourced if before.extends else sourced or before.sourced,
     )
     if (Path(library.root).absolute().parent / SCHEMA).is_file():
         text = f"# yaml-language-server: $schema=../../../{SCHEMA}\n{text}"

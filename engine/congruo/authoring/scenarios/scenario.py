@@ -24,6 +24,7 @@ from congruo.language.values import plain
 from congruo.messages import listed, say
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.extensions import with_extended
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.tenures import Days
 from congruo.snapshots.cells.parsing import read_value
@@ -325,7 +326,7 @@ class Scenario:
     def _frames(self) -> dict[str, pl.DataFrame]:
         """A misspelt table or column is an error here: a scenario that ignored it would prove nothing."""
         declared: dict[str, dict[str, None]] = {}
-        for revision in self.library.ruleset(self.ruleset).revisions.values():
+        for revision in with_extended(self.library, self.library.ruleset(self.ruleset)):
             for title, entry in revision.text.section("inputs").items():
                 declared.setdefault(str(title), {}).update(dict.fromkeys(map(str, entry.section("columns"))))
         strays = set(self.usual).difference(*declared.values()) | (self.tables.keys() - declared.keys())

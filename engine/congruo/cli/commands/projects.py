@@ -8,6 +8,7 @@ import click
 from congruo.cli.console import command_line, option, progress_bar, show
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import PATH, options_of, ruleset_argument
+from congruo.operations.extending import ExtendRequest, extend
 from congruo.operations.projects import RebaseRequest, ReviseRequest, UpgradeRequest, init, rebase, revise, upgrade
 from congruo.operations.sealing import SealRequest, seal
 from congruo.output.terminal import Line
@@ -20,6 +21,18 @@ def init_command(folder: Path) -> None:
     """Make your own copy of the rules and features. Inside it, every command uses them."""
     show(init(folder).lines())
     _suggest("Try next:", [shell.join(["cd", folder]), *map(command_line, ("list", "lint", "test"))])
+
+
+@click.command()
+@ruleset_argument
+@click.argument("name", help="A name for your rule set, such as our-limits.")
+@options_of(ExtendRequest)
+def extend_command(ruleset: str, name: str, **flags: Any) -> None:
+    """Start a rule set for your own limits, on top of whichever revision is in force."""
+    show(extend(ruleset, name, **flags).lines())
+    steps = (["show", ruleset], ["lint"], ["demo", name])
+    rules = option("--rules", flags["rules"])
+    _suggest("Write your clauses and limits in its files, with:", [command_line(*words, *rules) for words in steps])
 
 
 @click.command()

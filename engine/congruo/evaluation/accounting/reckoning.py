@@ -17,7 +17,8 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.results import Tables
 from congruo.language.values import plain
 from congruo.messages import Option, listed, say
-from congruo.rulesets.loading.library import RuleSet
+from congruo.rulesets.loading.extensions import with_extended
+from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Input, Program
 from congruo.rulesets.programs import declared_inputs
 from congruo.snapshots.faults import quoted
@@ -51,7 +52,8 @@ class Reckoning:
     A table without the column by which the snapshot is cut into batches comes whole with each.
     """
 
-    def __init__(self, snapshot: Snapshot, ruleset: RuleSet) -> None:
+    def __init__(self, snapshot: Snapshot, library: Library, name: str) -> None:
+        self._library, ruleset = library, library.ruleset(name)
         self._snapshot, self._ruleset, self._day = snapshot, ruleset, ruleset.judged_by
         self.survey = Survey(snapshot.layout.expected_gaps, ruleset.zone)
         self.accounts: dict[tuple[str, str], Account] = {}
@@ -116,7 +118,7 @@ class Reckoning:
         """One layout serves every revision, so a gap of any of them is known."""
         used = (revision for program in programs for revision in program.revisions)
         known = {NOT_JUDGED, NOTHING_JUDGED}
-        for text in (revision.text for revision in (*self._ruleset.revisions.values(), *used)):
+        for text in (revision.text for revision in (*with_extended(self._library, self._ruleset), *used)):
             warnings = text.section("warnings")
             known.update(
                 text.section("every_day"), (code for code in warnings if warnings.section(code).says_yes("gap"))

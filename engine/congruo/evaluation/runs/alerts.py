@@ -143,7 +143,7 @@ def _standing(rows: Rows, alert: Alert) -> dict[str, pl.Series]:
     Those are the rows that have such a code. A row that has none of these clauses' codes rests on them all.
     """
     program = rows.evaluation.program
-    if not program.revisions[0].cites_what_decided:
+    if not program.cites_what_decided:
         return {}
     found: dict[str, pl.Series] = {}
     for ref in _own_values(alert.when):

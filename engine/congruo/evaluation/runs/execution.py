@@ -21,7 +21,7 @@ from congruo.snapshots.snapshot import Snapshot
 
 
 def execute(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Run:
-    reckoning = Reckoning(snapshot, library.ruleset(ruleset))
+    reckoning = Reckoning(snapshot, library, ruleset)
     planned = prepare(library, ruleset, snapshot, options)
     drafts = drafts_asked_for(planned)
     done = complete(planned, reckoning)

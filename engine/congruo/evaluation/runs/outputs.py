@@ -63,7 +63,7 @@ def _clauses(rows: Rows, refs: tuple[Ref, ...]) -> pl.Series:
             variants.append(pick(_codes(rows.evaluation, rule).fill_null(""), index).fill_null("-"))
         else:
             variants.append((index if isinstance(rule.body, Cells) else index * 0).cast(pl.Int64).fill_null(-1))
-    deciding = deciding_clauses(rows, refs) if program.revisions[0].cites_what_decided else {}
+    deciding = deciding_clauses(rows, refs) if program.cites_what_decided else {}
     distances = [each.cast(pl.Int64).fill_null(-1) for each in deciding.values()]
     in_register = {str(id): n for n, id in enumerate(program.library.clauses)} if deciding else {}
     [ids], size = encode([[*variants, *distances]], [rows.size])

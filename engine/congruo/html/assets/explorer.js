@@ -28,7 +28,7 @@ export function citations(ids) {
       n > 0 && "; ",
       !sameAs(known[n - 1]) && `${name} `,
       make("a", { href: address("clause", id) }, place),
-      sourced === "proposal" && !sameAs(known[n + 1]) && " (proposal)",
+      (sourced === "proposal" || sourced === "internal") && !sameAs(known[n + 1]) && ` (${sourced})`,
     ];
   });
   return make("span", { class: "cites" }, links);

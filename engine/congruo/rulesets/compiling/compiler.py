@@ -12,7 +12,8 @@ from congruo.language.tree import Global, Node
 from congruo.language.types import TIME, Type
 from congruo.messages import listed, say
 from congruo.rulesets.compiling import results
-from congruo.rulesets.compiling.module import Module, modules, require, shaped
+from congruo.rulesets.compiling.extensions import Extension
+from congruo.rulesets.compiling.module import Module, modules, require, revisions_in, shaped
 from congruo.rulesets.compiling.rules import column_of
 from congruo.rulesets.compiling.scope import GLOBALS, Scope
 from congruo.rulesets.compiling.shapes import Shape, is_required, shape_of
@@ -59,13 +60,18 @@ class Compiler:
         self._built: dict[_Part, Any] = {}
         everyone = modules(library, revision, day)
         self.root = everyone[0]
-        self.program = Program(library, self.ruleset.zone, [module.revision for module in everyone])
+        self.program = Program(
+            library, self.ruleset.zone, list(revisions_in(everyone)), self.root.text, self.root.extended
+        )
         self._used = everyone[1:]
+        self._problems += [problem for each in self.program.revisions for problem in each.problems]
         for module in everyone:
-            self._problems += module.revision.problems
             self._declare_units(module)
 
     def compile(self) -> Program:
+        extension = Extension(self.root, self.root.extended) if self.root.extended else None
+        if extension:
+            self._refuse_changes(extension)
         self._declarations()
         for section, build in _RESULTS.items():
             for name, entry in self.root.section(section).items():
@@ -75,11 +81,24 @@ class Compiler:
             self._checks_of(module)
         if entry := self.root.section("replay"):
             with self.collecting():
-                self.program.replay = results.replay_of(self, self.root.revision.text.key("replay"), entry)
+                self.program.replay = results.replay_of(self, self.root.text.key("replay"), entry)
         self._finish()
+        if extension and not self._problems:
+            self._problems += extension.captured_names(self.program)
         if self._problems:
             raise RuleError(*sorted(set(self._problems), key=position))
         return self.program
+
+    def _refuse_changes(self, extension: Extension) -> None:
+        """Stop at an attempt to change the extended revision, which would bring mistakes that are not the point."""
+        faults = extension.faults_in_text()
+        if not faults:
+            with self.collecting():
+                faults += extension.hidden_columns(self)
+        if faults:
+            places = {fault.place for fault in faults}
+            others = (problem for problem in self._problems if problem.place not in places)
+            raise RuleError(*sorted({*faults, *others}, key=position))
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -188,7 +207,8 @@ class Compiler:
 
     def earlier_module(self, module: Module, revision: Revision) -> Module:
         """Return another revision of a module's rule set, of which only parameters are read."""
-        everyone = modules(module.library, revision, None, f"{module.prefix}revision {revision.id}.")
+        owner = f"{revision.ruleset} " if revision.extends else module.prefix
+        everyone = modules(module.library, revision, None, f"{owner}revision {revision.id}.")
         for each in everyone:
             self._declare_units(each)
         return everyone[0]
@@ -196,7 +216,8 @@ class Compiler:
     def _declare_units(self, module: Module) -> None:
         for name, definition in module.section("units").items():
             with self.collecting():
-                module.units.declare(name, definition)
+                is_added = bool(module.extended) and name in module.revision.text.section("units")
+                module.units.declare(name, definition, renames=not is_added)
 
     def _named_global(self, module: Module, section: str, key: Text, where: Span) -> Global:
         full = module.prefix + key

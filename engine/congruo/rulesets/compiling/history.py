@@ -11,6 +11,7 @@ from congruo.language.tree import Call, Constant, Dated, Form, Global, Node
 from congruo.language.types import FLAG, TEXT, Type, common
 from congruo.messages import say
 from congruo.rulesets.compiling.module import Module
+from congruo.rulesets.dependencies import Component, Dependencies
 from congruo.rulesets.loading.library import Revision
 
 if TYPE_CHECKING:
@@ -33,12 +34,16 @@ class History:
         return str([*reversed(in_force), *later, self.own][0].id)
 
 
-def revision_on(compiler: "Compiler", module: Module, span: Span, day: Node) -> Node:
-    """Return the id of the revision of the module's rule set that was in force on a day."""
+def revision_on(compiler: "Compiler", module: Module, span: Span, day: Node, own: Revision | None = None) -> Node:
+    """Return the id of the revision of `own`'s rule set that was in force on a day.
+
+    By default that is the module's rule set, or the one that it extends. An extended revision is never forced.
+    """
+    own = own or module.extended or module.revision
     is_forced: Node = Constant(FLAG, span, module.is_pinned)
-    if module is compiler.root:
+    if module is compiler.root and own is module.revision:
         is_forced = Global(FLAG, span, "forced", "forced")
-    form = Form(TEXT, _history(compiler, module).id_on)
+    form = Form(TEXT, _history(compiler, module, own).id_on)
     return Call(TEXT, span, "revision_on", form, (day, is_forced))
 
 
@@ -50,8 +55,11 @@ def value_on(compiler: "Compiler", module: Module, span: Span, name: Span, day: 
         raise error(name, "unknown-name", say("There is no parameter `{name}`.", name=name), hint)
     owner, _, key = found
     result: Node = replace(compiler.parameter(owner, key, name), span=span)
-    in_force = revision_on(compiler, owner, span, day)
-    for revisions in _with_other_values(_history(compiler, owner), key):
+    own = owner.writer_of("parameters", key)
+    if own.extends:
+        _refuse_extended_figures(compiler, owner, name)
+    in_force = revision_on(compiler, owner, span, day, own)
+    for revisions in _with_other_values(_history(compiler, owner, own), key):
         earlier: Node = Constant(Type("missing", optional=True), span, None)
         if key in revisions[0].text.section("parameters"):
             earlier = compiler.parameter(compiler.earlier_module(owner, revisions[0]), key, name)
@@ -61,8 +69,15 @@ def value_on(compiler: "Compiler", module: Module, span: Span, name: Span, day: 
     return result
 
 
-def _history(compiler: "Compiler", module: Module) -> History:
-    own = module.revision
+def _refuse_extended_figures(compiler: "Compiler", module: Module, name: Span) -> None:
+    """An extension's figure that reads an extended one would have two pasts, which change on different days."""
+    for _, _, figure in Dependencies(compiler.program).behind([Component("parameter", "", str(name))]):
+        if module.writer_of("parameters", figure) is module.extended:
+            message = say("`{name}` reads `{figure}`, which has a past of its own.", name=name, figure=figure)
+            raise error(name, "extends", message, say("Look back at `{figure}` itself.", figure=figure))
+
+
+def _history(compiler: "Compiler", module: Module, own: Revision) -> History:
     revisions = module.library.ruleset(own.ruleset).dated
     compiler.program.histories[own.ruleset] = revisions
     if module.is_pinned or not own.days:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
+from functools import cached_property, partial, reduce
 
 from congruo.errors import RuleError, suggest
 from congruo.language.checker import each
@@ -11,6 +11,7 @@ from congruo.language.syntax import KEYWORDS
 from congruo.language.units import Units
 from congruo.messages import listed, say
 from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.extensions import extended_on, joined
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Note
 
@@ -20,6 +21,7 @@ class Module:
     """One revision within a program.
 
     A used rule set's names carry its `prefix`. Its user feeds its inputs with the tables in `feeds`.
+    If the revision extends another rule set, the module also has all the entries of the `extended` revision.
     """
 
     library: Library
@@ -29,6 +31,23 @@ class Module:
     feeds: Map = field(default_factory=Map)
     used: dict[str, "Module"] = field(default_factory=dict)
     units: Units = field(default_factory=Units)
+    extended: Revision | None = None
+
+    @cached_property
+    def text(self) -> Map:
+        return joined(self.extended.text, self.revision.text) if self.extended else self.revision.text
+
+    def writer_of(self, *address: str) -> Revision:
+        """Return the revision that has the entry at an address: the extended one, or else the module's own."""
+        *holders, name = address
+        is_extended = self.extended and name in reduce(Map.section, holders, self.extended.text)
+        return self.extended if self.extended and is_extended else self.revision
+
+    def added(self, name: str) -> Text | None:
+        """Return where an extension declares a figure or a rule of this name. A clash of names is shown there."""
+        own = self.revision.text if self.extended else Map()
+        holders = [*map(own.section, ("parameters", "readings", "calendars")), *own.section("rules").values()]
+        return next((entries.key(name) for entries in holders if name in entries), None)
 
     @property
     def is_pinned(self) -> bool:
@@ -39,7 +58,7 @@ class Module:
         return "revision" in self.user.section("uses").section(alias)
 
     def section(self, name: str) -> Map:
-        return self.revision.text.section(name)
+        return self.text.section(name)
 
     def find(self, name: str, *sections: str) -> "tuple[Module, str, Text] | None":
         """Return the module, section and key under which `name` or `alias.name` is declared."""
@@ -110,20 +129,31 @@ def modules(library: Library, revision: Revision, day: date | None, prefix: str 
     """Return the revision's own module, then those that it uses, directly or not.
 
     A revision that is forced on a day outside its dates uses what was in force on the nearest day inside them.
+    An extension goes by the revision that it extends, which is always the one in force.
     """
-    if revision.days and revision.days[0] > date.min:
-        day = min(max(day or date.min, revision.days[0]), revision.days[1])
-    everyone = [Module(library, revision, prefix)]
+    extended = extended_on(library, revision, day)
+    days = (extended or revision).days
+    if days and days.first > date.min:
+        day = min(max(day or date.min, days.first), days.last)
+    everyone = [Module(library, revision, prefix, extended=extended)]
     for module in everyone:
         for alias, entry in module.section("uses").items():
             require(alias, entry, "ruleset")
             used = Module(
                 library, _chosen(module, entry, day), f"{module.prefix}{alias}.", module, entry.section("inputs")
             )
+            if other := used.revision.extends:
+                message = say("`{name}` extends `{other}`, so it cannot be used.", name=entry["ruleset"], other=other)
+                raise error(entry["ruleset"], "extends", message, say("Use `{other}`.", other=other))
             _check_feeds(alias, used)
             module.used[alias] = used
             everyone.append(used)
     return everyone
+
+
+def revisions_in(everyone: list[Module]) -> tuple[Revision, ...]:
+    """Return the revision that was asked for, the one that it extends, and those that they use."""
+    return tuple(each for module in everyone for each in (module.revision, module.extended) if each)
 
 
 def _chosen(user: Module, entry: Map, day: date | None) -> Revision:

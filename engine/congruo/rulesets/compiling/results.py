@@ -100,12 +100,15 @@ def output_of(compiler: "Compiler", name: Text, entry: Map) -> Output:
 
 
 def finding_of(compiler: "Compiler", name: Text, entry: Map) -> Finding:
-    require(name, entry, "says", "output", "show", "explain")
+    require(name, entry, "says", "output")
     output = _output(compiler, entry["output"])
     scope = compiler.scope(output.table, name)
     when = scope.condition(entry.get("when") or like(name, "yes"))
     size = _typed(scope.known(entry["size"], proven(when, True)), "number") if "size" in entry else None
     why, show, explain = (_among(entry, key, output.columns) for key in ("why", "show", "explain"))
+    show, explain = show or tuple(output.columns), explain or why or tuple(output.columns)[-1:]
+    if "explain" not in entry and entry.get("when") in output.columns:
+        explain = (str(entry["when"]),)
     note, strict = compiler.root.note(name, entry), entry.says_yes("strict")
     because = sentences_of(scope, entry, output.columns[why[0]] if why else None, proven(when, True))
     return Finding(note, str(entry["output"]), when, why[0] if why else None, size, show, explain[0], strict, because)

@@ -122,7 +122,8 @@ class Scope:
         *links, last = str(name).split(".")
         if found := self.compiler.global_value(self.module, name):
             if self.shape and not links and self._owner(self.shape, last, name, "columns", self.own):
-                raise error(name, "duplicate", say(_ALSO_A_COLUMN[found.kind], name=name), "Rename one of them.")
+                message = say(_ALSO_A_COLUMN[found.kind], name=name)
+                raise error(self.module.added(last) or name, "duplicate", message, "Rename one of them.")
             return replace(found, type=found.type.maybe(False)) if (found.kind, found.name) in facts else found
         path = self._follow(name, links)
         inherited, shape = self._locate(name, path, last, "columns")
@@ -241,7 +242,10 @@ class Scope:
         if len(found) > 1 and word not in matched:
             first, second = (f"{path[0].name}.{word}" for path, _ in found)
             hint = say("Write `{first}` or `{second}`.", first=first, second=second)
-            raise error(name, "duplicate", say("Both tables of this pair have `{word}`.", word=word), hint)
+            message = say("Both tables of this pair have `{word}`.", word=word)
+            if added := self.module.added(word):
+                raise error(added, "duplicate", message, "Choose another name.")
+            raise error(name, "duplicate", message, hint)
         return found[0] if found else None
 
     def _names(self, shape: Shape, kind: str, name: Span) -> list[str]:

@@ -59,6 +59,8 @@ def _entries(text: Map) -> Iterator[tuple[str, Entry]]:
             continue
         if section == "citations" and text[section] == "deciding":
             yield "citations", Entry(section, {"citations": EntryField("clauses", "deciding", "deciding", section)})
+        if section == "extends":
+            yield "extends", _entry(section, text[section], "ruleset")
         for name, entry in entries.items():
             path = f"{section}.{name}"
             if section == "rules":

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from congruo.errors import Problem, RuleError
-from congruo.rulesets.compiling.module import modules
+from congruo.rulesets.compiling.module import modules, revisions_in
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import program_for
@@ -30,7 +30,7 @@ def pairings(library: Library, revision: Revision) -> Iterator[tuple[date | None
     while waiting:
         day = waiting.pop(0)
         try:
-            revisions = tuple(module.revision for module in modules(library, revision, day))
+            revisions = revisions_in(modules(library, revision, day))
         except RuleError as failure:
             # A revision with no start of its own does not promise that what it uses covers every day.
             if first > date.min or day is None or failure.problems[0].code != "gap":
@@ -57,7 +57,7 @@ def checks(library: Library, revision: Revision) -> Iterator[Checked]:
 
 
 def used_by(library: Library, revision: Revision) -> list[Revision]:
-    """Return every revision of another rule set that this one uses on some day."""
+    """Return every revision of another rule set that this one uses or extends on some day."""
     found = (each for _, each in pairings(library, revision) if not isinstance(each, RuleError))
     return list(dict.fromkeys(used for revisions in found for used in revisions[1:]))
 

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from congruo.rulesets.model import Program
 ASSUMED = "Our assumption:"
 """What stands for the name of a document where a rule is in none."""
+INTERNAL = "internal"
+"""The sourcing of a firm's own policy."""
 
 
 def bundled(name: str) -> Path:
@@ -77,6 +79,12 @@ class Revision:
     files: tuple[str, ...] = ()
     own_text: Map = field(default_factory=Map)
     breaks: tuple[Days, ...] = ()
+
+    @property
+    def extends(self) -> Text | None:
+        """The rule set that it adds to, if any."""
+        name: Text | None = self.text.get("extends")
+        return name
 
     @property
     def cites_what_decided(self) -> bool:

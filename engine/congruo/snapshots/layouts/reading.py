@@ -16,7 +16,8 @@ from congruo.language.source import Source, Text
 from congruo.language.zones import zone_named
 from congruo.messages import Option, listed, say
 from congruo.rulesets.loading.document import MAX_BYTES, Map, RuleFileWalker, decode, load
-from congruo.rulesets.loading.library import RuleSet
+from congruo.rulesets.loading.extensions import with_extended
+from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.snapshots.faults import Faults, refusal
 from congruo.snapshots.layouts.layout import (
     BLANK,
@@ -80,10 +81,11 @@ _NUMBERS = ("number", "integer", "fraction")
 _ROUNDINGS = [name for name in DIRECTIONS if name != "exact"]
 
 
-def layout_for(ruleset: RuleSet, snapshot: object, given: LayoutSource | None) -> Layout:
+def layout_for(library: Library, name: str, snapshot: object, given: LayoutSource | None) -> Layout:
     """Return the layout that is given, or else the one in the snapshot's folder, or else an empty one."""
+    ruleset = library.ruleset(name)
     source = layout_in(snapshot) if given is None else given
-    layout = NO_LAYOUT if source is None else read_layout(source, _declared(ruleset))
+    layout = NO_LAYOUT if source is None else read_layout(source, _declared(library, ruleset))
     for column in (each.column for table in layout.tables.values() for each in table.what_if):
         if column == ruleset.judged_by:
             message = say("`{column}` picks the revision, so it takes no what-if.", column=column)
@@ -106,10 +108,10 @@ def layout_in(snapshot: object) -> Path | None:
     return next(iter(found), None)
 
 
-def _declared(ruleset: RuleSet) -> dict[str, dict[str, str]]:
+def _declared(library: Library, ruleset: RuleSet) -> dict[str, dict[str, str]]:
     """Return the inputs of all the revisions, since one layout serves whichever is in force."""
     tables: dict[str, dict[str, str]] = {}
-    for revision in ruleset.revisions.values():
+    for revision in with_extended(library, ruleset):
         inputs = revision.text.section("inputs")
         for table in inputs:
             columns = inputs.section(table).section("columns")

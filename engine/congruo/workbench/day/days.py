@@ -79,7 +79,7 @@ class Day(BaseModel):
         """The changed cells are its `what_if` entries, so that every output owns up to them and a record verifies."""
         if not self.picks and not self.changes:
             return given
-        entries = self.picks or layout_for(library.ruleset(self.ruleset), snapshot, given).entries
+        entries = self.picks or layout_for(library, self.ruleset, snapshot, given).entries
         return _merged(entries, _what_if(self.changes))
 
 
@@ -162,7 +162,7 @@ class DayChecker:
             source, options = day.arguments(self._library, self._uploads)
             conventions, layout = Conventions(options["decimal"], options["encoding"]), NO_LAYOUT
             with suppress(InputError):
-                layout = layout_for(ruleset, source, options["layout"])
+                layout = layout_for(self._library, day.ruleset, source, options["layout"])
             snapshot = Snapshot(source, conventions=conventions, layout=layout)
             revision = ruleset.revisions.get(day.revision or "", ruleset.latest)
             inputs = list(declared_inputs(program_for(self._library, revision)).values())

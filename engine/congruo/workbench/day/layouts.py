@@ -8,7 +8,7 @@ from congruo.errors import CongruoError, Problem, UsageError
 from congruo.evaluation.runs.run import Run
 from congruo.messages import say
 from congruo.output.publishing import bytes_writer, publish_file
-from congruo.rulesets.loading.library import Library, RuleSet
+from congruo.rulesets.loading.library import Library
 from congruo.snapshots.layouts.reading import layout_for
 from congruo.workbench.workspace import Workspace
 
@@ -25,15 +25,15 @@ def saved_for(workspace: Workspace, library: Library) -> dict[str, list[str]]:
     """Name the project's layouts for each rule set. One that suits none is offered to all, which shows its fault."""
     suited: dict[str, list[str]] = {name: [] for name in library.names}
     for path in sorted(workspace.path(FOLDER).glob("*.yaml")) if workspace.project else ():
-        fitting = [name for name in library.names if _suits(workspace, path.stem, library.ruleset(name))]
+        fitting = [name for name in library.names if _suits(workspace, path.stem, library, name)]
         for name in [path.stem] if path.stem in fitting else fitting or library.names:
             suited[name].append(path.stem)
     return suited
 
 
-def _suits(workspace: Workspace, name: str, ruleset: RuleSet) -> bool:
+def _suits(workspace: Workspace, name: str, library: Library, ruleset: str) -> bool:
     try:
-        layout_for(ruleset, None, existing(workspace, name))
+        layout_for(library, ruleset, None, existing(workspace, name))
     except CongruoError:
         return False
     return True

@@ -150,7 +150,7 @@ def _placed(run: Run, name: str, numbers: list[int]) -> Iterator[Placed]:
     for batch in run.batches:
         if rows := run.rows_behind(batch, name, numbers):
             evaluation, table = run.evaluation(batch), batch.program.outputs[name].table
-            reasons = Reasons(evaluation, table)
+            reasons = Reasons(evaluation, table, name)
             yield from (Placed(number, evaluation, table, row, reasons.of(row)) for number, row in rows.items())
 
 

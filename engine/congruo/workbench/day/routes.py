@@ -14,8 +14,8 @@ from congruo.gme.timetable import RULESET as TIMETABLE_RULES
 from congruo.html.timetable import timetable_fragment
 from congruo.operations.timetable import timetable
 from congruo.rulesets.identity.standing import label_of
-from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.library import Library, RuleSet
+from congruo.rulesets.loading.extensions import latest_inputs
+from congruo.rulesets.loading.library import Library
 from congruo.workbench.answers import PageRoute
 from congruo.workbench.day import layouts
 from congruo.workbench.day.days import CheckedDay, Day, DayChecker, RefusedDay, TriedDay
@@ -101,7 +101,8 @@ def upload(
         added = uploads.add(files, kept)
     if is_day:
         library = workspace.library()
-        added.set_prices_apart({table for name in library.names for table in _inputs(library.ruleset(name))})
+        inputs = (latest_inputs(library, library.ruleset(name)) for name in library.names)
+        added.set_prices_apart({table for tables in inputs for table in tables})
     return _upload_data(added)
 
 
@@ -165,14 +166,10 @@ def day_calendar(day: str, workspace: CurrentWorkspace) -> Response:
     return Response(calendar(times, each_close=False), media_type="text/calendar", headers=headers)
 
 
-def _inputs(ruleset: RuleSet) -> Map:
-    return ruleset.latest.text.section("inputs")
-
-
 def _offered(library: Library, name: str, saved_layouts: list[str]) -> OfferedRuleSet:
     """It compiles nothing, so that one faulty formula does not hide the other rule sets."""
     ruleset = library.ruleset(name)
-    inputs = _inputs(ruleset)
+    inputs = latest_inputs(library, ruleset)
     return {
         "name": name,
         "title": str(ruleset.manifest["title"]),

@@ -60,7 +60,7 @@ class ChosenClause(BaseModel):
 class NewRevision(BaseModel):
     first: str
     last: str = ""
-    sourced: Literal["published", "reconstructed", "proposal"] | None = None
+    sourced: Literal["published", "reconstructed", "proposal", "internal"] | None = None
     says: str = ""
 
 

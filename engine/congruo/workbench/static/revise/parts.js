@@ -89,4 +89,5 @@ export const SOURCES = {
   published: "Published: I have the text",
   reconstructed: "Reconstructed from other documents",
   proposal: "A proposal, not a rule in force",
+  internal: "Internal: our own policy",
 };

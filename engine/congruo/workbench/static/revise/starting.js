@@ -1,6 +1,7 @@
 // The rule sets with their revisions, and the dialog that starts a new one.
 
 import { button, make } from "/files/report/dom.js";
+import { ownLimitsOffer } from "../extending.js";
 import { ask, field, selectOf } from "../forms.js";
 import { offerProject } from "../project.js";
 import { call, prose, Refusal, refusalNotice, workspace } from "../server.js";
@@ -18,7 +19,7 @@ export function projectOffer() {
 
 export async function rulesetList() {
   const rulesets = await call("/ui/revise/rulesets", currentDraft());
-  return [...(workspace.project ? [] : [projectOffer()]), ...rulesets.map(rulesetSection)];
+  return [workspace.project ? ownLimitsOffer(rulesets) : projectOffer(), ...rulesets.map(rulesetSection)];
 }
 
 /** @param {RevisableRuleSet} ruleset */
