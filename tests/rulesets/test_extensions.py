@@ -251,6 +251,15 @@ def test_the_starter_runs_and_nothing_is_overwritten(project):
     assert project.contents() == before
 
 
+def test_a_first_limit_starts_with_the_revision_that_has_what_it_reads(project):
+    project.edit(B, "parameters:\n", "parameters:\n  grace: {cites: act/2, value: 3}\n")
+    limit = ("--result", "loans", "--when", "late > grace")
+    assert "needs --result, --when and --says" in project.cli("extend", "fines", "ours", *limit).err
+    assert "with your limit (from 2022-01-01)" in project.cli("extend", "fines", "ours", *limit, "--says", "Few.").out
+    project.write("data/loans.csv", "day,late\n2022-01-01,3\n2022-01-01,4\n")
+    assert congruo.run("ours", "data").tables["our_limit"].rows() == [(2, 3, False), (3, 4, True)]
+
+
 def bundled_copy(folder):
     return shutil.copytree(bundled("rules"), folder / "rules")
 

@@ -7,8 +7,9 @@ from tests.workbench.screens import click, pick, shows
 
 def test_the_server_offers_an_extension_with_the_extended_tables(project, serve):
     client = serve(project.folder).client
-    assert client.post("/ui/extend/start", json={"ruleset": "fines", "name": "../up"}).status_code == 422
-    assert client.post("/ui/extend/start", json={"ruleset": "fines", "name": "ours"}).json()["revision"] == "v1"
+    asked = {"ruleset": "fines", "result": "loans", "when": "fine > 70% * cap", "says": "It's #1: {stay} low."}
+    assert client.post("/ui/extend/start", json=asked | {"name": "../up"}).status_code == 422
+    assert client.post("/ui/extend/start", json=asked | {"name": "ours"}).json()["revision"] == "v1"
     described = client.get("/api/v1/rulesets/ours").json()
     assert [table["name"] for table in described["inputs"]] == ["loans"]
     ours, theirs = (
@@ -17,14 +18,23 @@ def test_the_server_offers_an_extension_with_the_extended_tables(project, serve)
     )
     assert ours["loans"] == theirs["loans"] != []
     page = Page(client)
-    result = page.result(page.day({"loans.csv": "day,late\n2022-01-01,4\n"}, ruleset="ours"))
-    assert [float(row["fine"]) for row in page.rows(result, "loans")] == [8]
+    result = page.result(page.day({"loans.csv": "day,late\n2021-12-31,4\n2021-12-31,3\n"}, ruleset="ours"))
+    flags = [(float(row["fine"]), row["breaks_our_limit"]) for row in page.rows(result, "our_limit")]
+    assert flags == [(8, "yes"), (6, "no")]
 
 
 def test_the_revise_screen_starts_one(project, serve, browser):
     serve(project.folder).open(browser, "#/revise")
     click(browser, "Start our own limits")
     pick(browser, "extended", "Fines (fines)")
+    shows(browser, "dialog", "Its columns: allowance, band")
+    browser.one("dialog [name=says]").send_keys("No fine passes 70% of the cap.")
+    browser.one("dialog [name=when]").send_keys("fines > 70% * cap")
     click(browser, "Start it", within="dialog")
-    shows(browser, "#screen", "Our own limits on fines")
-    assert 'extends: "fines"' in project.read("rules/our-limits/revisions/v1.yaml")
+    shows(browser, "dialog", "Did you mean fine?")
+    assert not (project.folder / "rules/our-limits").exists()
+    browser.one("dialog [name=when]").clear()
+    browser.one("dialog [name=when]").send_keys("fine > 70% * cap")
+    click(browser, "Start it", within="dialog")
+    shows(browser, "#rules", "No fine passes 70% of the cap.")
+    assert project.findings() == []

@@ -1,22 +1,30 @@
 """Starting a rule set that extends another, to hold a firm's own limits."""
 
-import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
+from textwrap import indent
 from typing import Annotated, Unpack
 
 from congruo.authoring.places import near
 from congruo.authoring.project.folder import changing, own_rules
-from congruo.errors import Problem, UsageError
+from congruo.errors import Problem, UsageError, suggest
 from congruo.messages import Option, say
 from congruo.output.publishing import publish, text_writer
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
+from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.identity.pairings import checks
+from congruo.rulesets.loading.library import Library, Revision, RuleSet
+from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.programs import program_for
 from congruo.running.request import WhichRules
 from congruo.system.files import is_device_name
 
 FIRST_REVISION = "v1"
+_FLAG = "breaks_our_limit"
+_LONGEST = 1000
 
 _MANIFEST = """\
 format: 1
@@ -30,73 +38,132 @@ format: 1
 document: "{name}"
 name: Internal policy
 sourced: internal
-clauses: {{}}
+"""
+_NO_CLAUSES = """\
+clauses: {}
 # Put the clauses of your policy in place of the line above. For example:
 #
-# clauses:
-#   {name}/1: {{place: §1, says: What the policy asks.}}
 """
-_REVISION = """\
+_CLAUSE = """\
+clauses:
+  {name}/1: {{place: §1, says: {says}}}
+"""
+_HEADING = """\
 format: 1
 revision: {id}
 extends: "{extended}"
-in_force: always
+in_force: {in_force}
 sourced: internal
 
 # This has the inputs, refusals and results of whichever revision of {extended} is in force, and cannot change them.
-# `congruo show {extended}` lists the tables and columns that your formulas may read. For example:
-#
-# parameters:
-#   our_limit: {{cites: {name}/1, value: FIGURE}}
-# rules:
-#   TABLE:
-#     over_our_limit: {{cites: {name}/1, value: COLUMN > our_limit}}
-# outputs:
-#   our_check: {{from: TABLE, columns: [COLUMN, over_our_limit]}}
-# findings:
-#   over_our_limit: {{says: rows above our limit, output: our_check, when: over_our_limit, strict: yes}}
+# `congruo show {extended}` lists the tables, columns and figures that your formulas may read.
+
+"""
+_LIMIT = """\
+rules:
+  {table}:
+    {flag}:
+      cites: {name}/1
+      value: {when}
+outputs:
+  our_limit: {{from: {table}, columns: [{columns}, {flag}]}}
+findings:
+  our_limit: {{says: rows that break our limit, output: our_limit, when: {flag}, strict: yes}}
 """
 
 
 class ExtendRequest(WhichRules, total=False):
-    """What a new extension is called in lists."""
+    """What a new extension is called in lists, and its first limit, if it starts with one."""
 
     title: Annotated[str | None, Parameter("A few words for lists.", "TEXT")]
+    result: Annotated[str | None, Parameter("For a first limit: the result whose rows it tests.", "TABLE")]
+    when: Annotated[str | None, Parameter("For a first limit: when a row breaks it.", "FORMULA")]
+    says: Annotated[str | None, Parameter("For a first limit: what your policy asks.", "TEXT")]
 
 
 @dataclass(frozen=True)
 class Extended:
-    """The folder of a new rule set, which adds nothing yet to the one that it extends."""
+    """The folder of a new rule set, and its one revision."""
 
     folder: Path
-    extended: str
+    revision: Revision
 
     def lines(self) -> list[Line]:
         template = "Wrote {folder}: it extends {extended}, and adds nothing yet."
-        return [Line(say(template, folder=near(self.folder), extended=self.extended))]
+        if "rules" in self.revision.text:
+            template = "Wrote {folder}: it extends {extended} with your limit ({days})."
+        values = {"folder": near(self.folder), "extended": self.revision.extends, "days": self.revision.in_force}
+        return [Line(say(template, **values))]
 
 
 def extend(ruleset: str, name: str, **request: Unpack[ExtendRequest]) -> Extended:
-    """Start a rule set that follows `ruleset` through all its revisions. No file of that one is touched."""
-    title = " ".join((request.get("title") or "").split()) or f"Our own limits on {ruleset}"
-    if len(title) > 200 or not title.isprintable():
-        raise UsageError(Problem("usage", say("{title} takes up to 200 printable characters.", title=Option("title"))))
-    library, folder = own_rules(request.get("rules"))
-    extended = library.ruleset(ruleset)
-    if other := extended.latest.extends:
-        message = say("`{name}` itself extends `{other}`, so it cannot be extended.", name=ruleset, other=other)
-        hint = say("Extend `{other}`, or revise `{name}`.", name=ruleset, other=other)
-        raise UsageError(Problem("extends", message, hint=hint))
-    quoted = json.dumps(title, ensure_ascii=False)
-    texts = {
-        f"revisions/{FIRST_REVISION}.yaml": _REVISION.format(id=FIRST_REVISION, name=name, extended=ruleset),
-        "clauses.yaml": _REGISTER.format(name=name),
-        "ruleset.yaml": _MANIFEST.format(name=name, title=quoted, zone=extended.zone, judged_by=extended.judged_by),
-    }  # the manifest arrives last, since it makes the folder a rule set
+    """Start a rule set that follows `ruleset` through its revisions. A faulty first limit writes nothing."""
+    _, folder = own_rules(request.get("rules"))
     with changing(folder):
+        library = open_library(folder)
+        extended = library.ruleset(ruleset)
         _check_name(name, folder)
-        publish(folder / name, {path: text_writer(text) for path, text in texts.items()})
-    return Extended(folder / name, ruleset)
+        if other := extended.latest.extends:
+            message = say("`{name}` itself extends `{other}`, so it cannot be extended.", name=ruleset, other=other)
+            hint = say("Extend `{other}`, or revise `{name}`.", name=ruleset, other=other)
+            raise UsageError(Problem("extends", message, hint=hint))
+        clauses, body = _first_limit(library, extended, name, request)
+        title = _quoted(request.get("title") or f"Our own limits on {ruleset}", "title")
+        manifest = _MANIFEST.format(name=name, title=title, zone=extended.zone, judged_by=extended.judged_by)
+        for in_force in _tenures(extended):
+            heading = _HEADING.format(id=FIRST_REVISION, extended=ruleset, in_force=in_force)
+            texts = {
+                f"{name}/revisions/{FIRST_REVISION}.yaml": heading + body,
+                f"{name}/clauses.yaml": _REGISTER.format(name=name) + clauses,
+                f"{name}/ruleset.yaml": manifest,  # it arrives last, since it makes the folder a rule set
+            }
+            after = EditedLibrary(library, texts)
+            revision = after.ruleset(name).latest
+            problems = (problem for each in checks(after, revision) for problem in each.problems)
+            mistakes = {replace(each, place=None): None for each in problems if _is_in(name, each, library)}
+            if not mistakes:
+                publish(folder, {path: text_writer(text) for path, text in texts.items()})
+                return Extended(folder / name, revision)
+    raise UsageError(*mistakes)
+
+
+def _first_limit(library: Library, extended: RuleSet, name: str, request: ExtendRequest) -> tuple[str, str]:
+    """Return the clauses and the body of the first revision. With no limit asked for, both hold only an example."""
+    result, when, says = request.get("result"), request.get("when"), request.get("says")
+    if not (result or when or says):
+        clause = _CLAUSE.format(name=name, says="What the policy asks.")
+        body = _LIMIT.format(name=name, flag=_FLAG, table="TABLE", when="COLUMN > FIGURE", columns="COLUMN")
+        return _NO_CLAUSES + indent(clause, "# "), indent(f"For example:\n{body}", "# ")
+    if not (result and when and says):
+        needed = {option: Option(option) for option in ("result", "when", "says")}
+        raise UsageError(Problem("usage", say("A first limit needs {result}, {when} and {says}.", **needed)))
+    program = program_for(library, extended.latest)
+    if result not in program.outputs:
+        message = say("{ruleset} has no result `{result}`.", ruleset=extended.name, result=result)
+        raise UsageError(Problem("unknown-name", message, hint=suggest(result, program.outputs)))
+    table = program.outputs[result].table
+    read = (word for word in re.findall(r"[\w.]+", when) if word in program.visible(table))
+    columns = ", ".join(dict.fromkeys([*program.keys[table], *read]))
+    body = _LIMIT.format(name=name, flag=_FLAG, table=table, when=_quoted(when, "when"), columns=columns)
+    return _CLAUSE.format(name=name, says=_quoted(says, "says")), body
+
+
+def _tenures(extended: RuleSet) -> list[str]:
+    """A limit that makes no sense under the earlier revisions, as in a unit that they lack, starts with the latest."""
+    days = extended.latest.days
+    return ["always", f"{{from: {days.first}}}"] if days and days.first > date.min else ["always"]
+
+
+def _is_in(name: str, problem: Problem, library: Library) -> bool:
+    return library.relative(problem.place).startswith(f"{name}/")
+
+
+def _quoted(text: str, option: str) -> str:
+    line = " ".join(text.split())
+    if not line or len(line) > _LONGEST or not line.isprintable():
+        message = say("{option} takes 1 to {most} printable characters.", option=Option(option), most=_LONGEST)
+        raise UsageError(Problem("usage", message))
+    return "'" + line.replace("'", "''") + "'"
 
 
 def _check_name(name: str, rules: Path) -> None:

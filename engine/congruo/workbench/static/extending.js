@@ -3,9 +3,9 @@
 import { button, make } from "/files/report/dom.js";
 import { ask, field, selectOf } from "./forms.js";
 import { hashOf } from "./revise/revision.js";
-import { call } from "./server.js";
+import { call, refusalNotice } from "./server.js";
 
-/** @import { RevisableRuleSet } from "answers" */
+/** @import { LimitableResult, RevisableRuleSet } from "answers" */
 
 /** @param {RevisableRuleSet[]} rulesets */
 export function ownLimitsOffer(rulesets) {
@@ -18,19 +18,46 @@ export function ownLimitsOffer(rulesets) {
 function startOwnLimits(rulesets) {
   const official = rulesets.filter(({ revisions }) => revisions.some((each) => each.sourced !== "internal"));
   const choices = Object.fromEntries(official.map(({ name, title }) => [name, `${title} (${name})`]));
-  const extended = selectOf(choices, official[0]?.name ?? "");
-  extended.name = "extended";
+  const extended = selectOf(choices, null, { name: "extended", onchange: offerResults });
   const name = make("input", { type: "text", name: "name", required: true, value: "our-limits" });
-  const title = make("input", { type: "text", name: "title" });
+  const says = make("input", { type: "text", name: "says", required: true });
+  const result = selectOf({}, null, { name: "result", required: true, onchange: showColumns });
+  const when = make("input", { type: "text", name: "when", required: true });
+  const columns = make("div", { class: "quiet" });
+  /** @type {LimitableResult[]} */
+  let results = [];
+
+  async function offerResults() {
+    const ruleset = extended.value;
+    try {
+      const answer = await call("/ui/extend/results", { ruleset });
+      if (ruleset !== extended.value) return;
+      results = answer;
+      result.replaceChildren(...results.map((each) => make("option", { value: each.name }, each.name)));
+      showColumns();
+    } catch (error) {
+      result.replaceChildren();
+      columns.replaceChildren(refusalNotice(error));
+    }
+  }
+
+  function showColumns() {
+    const chosen = results.find((each) => each.name === result.value);
+    columns.replaceChildren(chosen ? `${chosen.says} Its columns: ${chosen.columns.join(", ")}.` : "");
+  }
+
   const content = [
-    make("p", {}, "It has the results of whichever revision is in force, and adds to them. It cannot change one."),
-    field("On top of", extended),
-    field("Name", name, "Short, with no spaces. Its files are saved in a folder of this name."),
-    field("Title (optional)", title, "A few words for lists."),
+    make("p", {}, "It has the results of whichever revision is in force, and flags rows. It cannot change a result."),
+    make("div", { class: "fields" }, field("On top of", extended), field("Name, with no spaces", name)),
+    field("What our policy says", says),
+    field("It tests each row of", result),
+    field("A row breaks it when", when, "A formula on the row's columns, such as used > 80% * allowed."),
+    columns,
   ];
   ask("Start our own limits", content, "Start it", async () => {
-    const asked = { ruleset: extended.value, name: name.value.trim(), title: title.value };
-    const started = await call("/ui/extend/start", asked);
+    const limit = { result: result.value, when: when.value, says: says.value };
+    const started = await call("/ui/extend/start", { ruleset: extended.value, name: name.value.trim(), ...limit });
     location.assign(hashOf(started.ruleset, started.revision));
   });
+  offerResults();
 }
