@@ -73,14 +73,27 @@ class Rules:
         tested = run_features(paths, rules=self._library, tags=[tags] if isinstance(tags, str) else tags)
         return Assessment(tested.passed, tested.to_dict, tested.lines)
 
-    def impact(self, new: "Rules", ruleset: str, snapshot: Sources, **options: Unpack[RunChoices]) -> Assessment:
-        """Which outcomes `new` changes from these rules, and why. It has `passed` if none does."""
+    def impact(
+        self, new: "Rules", ruleset: str, snapshot: Sources, *, as_if: bool = False, **options: Unpack[RunChoices]
+    ) -> Assessment:
+        """Which outcomes `new` changes from these rules, and why. It has `passed` if none does.
+
+        With `as_if`, the revisions that `new` brings judge the snapshot's days whatever their own dates.
+        """
         from congruo.audit.impact.sides import Side
         from congruo.operations.compare import impact
 
         before = Side("the old rules", {**options, "rules": self._library})
         after = Side("the new rules", {**options, "rules": new._library})
-        return impact(ruleset, snapshot, before, after)
+        return impact(ruleset, snapshot, before, after, as_if=as_if)
+
+    def impact_on_records(self, *records: Location, drafts: bool = False, as_if: bool = False) -> Assessment:
+        """Which recorded outcomes these rules change, and why. It has `passed` if all are judged, and none changes."""
+        from congruo.operations.compare import impact_on_records
+
+        drafts = drafts or isinstance(self._library, EditedLibrary)
+        past = impact_on_records(records, rules=self._library, drafts=drafts, as_if=as_if)
+        return Assessment(past.passed, past.to_dict, past.lines)
 
     def reconcile(
         self,

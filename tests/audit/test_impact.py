@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 
+import congruo
 from congruo.audit.impact.sides import Side, impact_between
 from congruo.rulesets.loading.library import bundled
 from tests.must_run import must_run, write
@@ -191,3 +192,29 @@ def test_other_units_and_periods_cannot_be_compared(tmp_path, cli):
 def test_a_side_that_is_nothing_known_is_refused(tmp_path, cli):
     code, _, err = cli("impact", "dtf22", must_run(tmp_path), "2021", "consultation")
     assert (code, "Did you mean `consultation-2020`?" in err) == (2, True)
+
+
+def test_a_later_revision_of_a_used_rule_set_is_not_in_force_until_it_is_taken_as_if(project, cli):
+    project.write("data/loans.csv", "day,late\n2022-06-01,4\n2022-06-02,1\n")
+    shutil.copytree("rules", "before")
+    cli("revise", "tariff", "t2", "--from", "2030-01-01")
+    later = "rules/tariff/revisions/t2.yaml"
+    project.write(later, project.read(later) + "parameters:\n  rate: {cites: tariff/1, value: 3 EUR}\n")
+    told = cli("impact", "fines", "data", "before", "rules").out
+    assert ("tariff t2 is not in force on these days" in told, "No outcome changes" in told) == (True, False)
+    for sides in (["before", "rules", "--as-if"], ["t1", "tariff:t2"]):
+        assert "loans.fine: +5 EUR" in cli("impact", "fines", "data", *sides).out.replace(
+            ".00", ""
+        )  # 5 days, 1 EUR each
+    found = congruo.Rules("before").impact(congruo.Rules(), "fines", "data", as_if=True).to_dict()
+    assert (found["as_if"], [each["cause"] for each in found["causes"]]) == (["tariff t2"], ["tariff parameters.rate"])
+
+
+def test_records_are_judged_as_if_and_with_their_own_options(project, cli):
+    project.write("data/loans.csv", "day,late\n2021-06-01,40\n")
+    cli("run", "fines", "data", "--record", "r.zip")
+    assert "fines b is not in force on these days" in cli("impact", "r.zip").out
+    totals = congruo.Rules().impact_on_records("r.zip", as_if=True).to_dict()["totals"]
+    assert {"of": "loans.fine", "unit": "EUR", "net": "10"} in totals  # the cap goes from 10 to 20
+    assert "its own --at" in cli("impact", "r.zip", "--at", "2022-01-01T00:00").err
+    assert (cli("impact", "gone.zip").code, cli("impact", "fines", "data").code) == (2, 2)

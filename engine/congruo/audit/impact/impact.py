@@ -1,5 +1,6 @@
 """What a change of rules does to the outcomes of one snapshot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,9 +12,11 @@ from congruo.audit.comparison.wording import shown_change
 from congruo.audit.impact.causes import Cause, causes_of, outcomes_with
 from congruo.audit.impact.lone_columns import LoneColumn, lone_columns
 from congruo.audit.impact.shares import Share, shares_of
+from congruo.audit.impact.totals import Total, totals
 from congruo.errors import CongruoError
 from congruo.evaluation.runs.run import Run
 from congruo.messages import listed, say
+from congruo.rulesets.loading.library import Revision
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Impact:
     """How a change of rules alters the outcomes on one snapshot, and which changes cause that.
 
     `differences` holds the tables that differ. `lone` are the columns that only one side gives.
+    `pending` are revisions that the new rules bring or change, and that are not in force on these days.
     """
 
     old: Run
@@ -28,6 +32,14 @@ class Impact:
     differences: list[Difference]
     causes: list[Cause]
     lone: list[LoneColumn]
+    totals: list[Total]
+    pending: Sequence[Revision] = ()
+
+    @property
+    def as_if(self) -> list[Revision]:
+        """The revisions that judged the new side as if they were in force."""
+        return [each for each in self.new.revisions if self.new.library.ruleset(each.ruleset).forced == each.id]
+
     _trials: dict[Cause, dict[str, Difference]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -112,7 +124,10 @@ class Impact:
                 }
                 for name, run in (("old", self.old), ("new", self.new))
             },
+            "as_if": [f"{each.ruleset} {each.id}" for each in self.as_if],
+            "not_in_force": [f"{each.ruleset} {each.id}" for each in self.pending],
             "tables": tables,
+            "totals": [total.to_dict() for total in self.totals],
             "causes": [
                 {
                     "cause": cause.title,
@@ -129,7 +144,7 @@ class Impact:
         }
 
 
-def impact(old: Run, new: Run) -> Impact:
+def impact(old: Run, new: Run, pending: Sequence[Revision] = ()) -> Impact:
     differences = [each for each in compare(old, new) if each.rows]
     causes = causes_of(differences, old, new)
-    return Impact(old, new, differences, causes, lone_columns(old, new, causes))
+    return Impact(old, new, differences, causes, lone_columns(old, new, causes), totals(old, new, differences), pending)

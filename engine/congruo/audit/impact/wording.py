@@ -1,27 +1,55 @@
 """The impact of a change of rules, in words."""
 
+from collections.abc import Iterable
+
 from congruo.audit.comparison.differences import NEW, engine_warnings
 from congruo.audit.comparison.wording import amount, basis, change_text, movement_text, table_text
 from congruo.audit.impact.causes import Cause, title_of
 from congruo.audit.impact.impact import Impact
 from congruo.audit.impact.lone_columns import LoneColumn
 from congruo.audit.impact.shares import Share
-from congruo.messages import Message, counted, listed, plural, say
+from congruo.audit.impact.totals import total_lines
+from congruo.messages import Message, Option, counted, listed, plural, say
 from congruo.output.scope import extent_lines, gap_lines
 from congruo.output.terminal import Line
+from congruo.rulesets.loading.library import Revision
 
 EDITS = 4
 
 
 def impact_lines(impact: Impact, shown: int) -> list[Line]:
     """Word an impact, listing `shown` outcomes for each cause and table."""
-    lines = [
+    return [
         Line(say("Old: {rules}", rules=basis(impact.old)), "quiet"),
         Line(say("New: {rules}", rules=basis(impact.new)), "quiet"),
+        *as_if_lines(impact.as_if),
         Line(""),
-        *gap_lines(impact.new.scope),
-        Line(_verdict(impact), "heading"),
+        *outcome_lines(impact, shown),
+        *total_lines(impact.totals, impact.old.scope.is_complete and impact.new.scope.is_complete),
+        Line(""),
+        *(Line(sentence, fit="wrap") for sentence in _closing(impact)),
+        *extent_lines(impact.new.scope),
     ]
+
+
+def as_if_lines(revisions: Iterable[Revision]) -> list[Line]:
+    template = "Judged as if {ruleset} {id} were in force on these days. It is in force {days}."
+    return [Line(say(template, ruleset=each.ruleset, id=each.id, days=each.in_force)) for each in revisions]
+
+
+def pending_lines(revisions: Iterable[Revision]) -> list[Line]:
+    template = "{ruleset} {id} is not in force on these days, but {days}. {option} judges them as if it were."
+    return [
+        Line(say(template, ruleset=each.ruleset, id=each.id, days=each.in_force, option=Option("as-if")), "warning")
+        for each in revisions
+    ]
+
+
+def outcome_lines(impact: Impact, shown: int) -> list[Line]:
+    """Say which outcomes change, and why. That none does is no news while a new revision is not in force."""
+    lines = [*gap_lines(impact.new.scope), *pending_lines(impact.pending)]
+    if impact.differences or not impact.pending:
+        lines.append(Line(_verdict(impact), "heading"))
     for difference in impact.differences:
         lines.append(Line(table_text(difference), depth=1))
         lines += [Line(movement_text(movement), depth=2) for movement in difference.movements]
@@ -30,8 +58,7 @@ def impact_lines(impact: Impact, shown: int) -> list[Line]:
     for column in impact.lone:
         lines += [Line(""), Line(lone_text(column), "heading")]
         lines += [Line(say("from {cause}", cause=title_of(name)), depth=1) for name in column.makers]
-    closing = [Line(sentence, fit="wrap") for sentence in _closing(impact)]
-    return [*lines, Line(""), *closing, *extent_lines(impact.new.scope)]
+    return lines
 
 
 def lone_text(column: LoneColumn) -> Message:
@@ -79,7 +106,7 @@ def _closing(impact: Impact) -> list[str]:
         titles = listed((cause.title for cause in impact.idle), "; ")
         sentences.append(say("Changed, with no effect on this snapshot: {entries}.", entries=titles))
     sentences += impact.notes
-    if not impact.differences and not sentences:
+    if not (impact.differences or sentences or impact.pending):
         sentences.append("Nothing that decides an outcome differs between the two.")
     for run in (impact.old, impact.new):
         sentences += [say("WARNING: {message}", message=message) for message in engine_warnings(run)]

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from congruo.errors import CongruoError
 from congruo.messages import say
 from congruo.rulesets import releases
 from congruo.rulesets.identity.changes import ChangedValue, changed_values, changes
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.identity.seals import heading_of
+from congruo.rulesets.identity.seals import digest_of, heading_of
 from congruo.rulesets.identity.standing import Standing, standing_of
 from congruo.rulesets.loading.library import Library, Revision
 
@@ -19,11 +19,13 @@ class Provenance:
     """The rules behind a run, set against the nearest of our releases.
 
     `other_files` differ from that release's too, in ways that have no bearing on the run.
+    `standings` and `digests` are those of the revisions that judged it, each under its rule set and id.
     """
 
     release: str | None
     differences: list[str]
     standings: dict[str, Standing] = field(default_factory=dict)
+    digests: dict[str, str] = field(default_factory=dict)
     other_files: list[str] = field(default_factory=list)
 
     @property
@@ -56,11 +58,39 @@ def provenance(library: Library, revisions: Sequence[Revision], made_by: str) ->
             break
     nearest = min(found, key=lambda release: len(found[release]))
     standings = {f"{each.ruleset} {each.id}": standing_of(library, each) for each in revisions}
+    sealed = {f"{each.ruleset} {each.id}": digest_of(library, each) for each in revisions}
     if found[nearest]:
-        return Provenance(nearest.version, list(dict.fromkeys(found[nearest])), standings)
+        return Provenance(nearest.version, list(dict.fromkeys(found[nearest])), standings, sealed)
     ours = nearest.library.digests()
     others = sorted(path for path in digests if digests.get(path) != ours.get(path))
-    return Provenance(nearest.version, [], standings, others)
+    return Provenance(nearest.version, [], standings, sealed, others)
+
+
+class LaterChange(NamedTuple):
+    """A revision that judged a record, and is no longer what a project goes by. An `erratum` may be the reason."""
+
+    revision: str
+    erratum: str | None
+    message: str
+
+
+def later_changes(rules: Provenance, project: Library) -> Iterator[LaterChange]:
+    """A record's revision is corrected also when an erratum replaces one that it builds on."""
+    for name, digest in rules.digests.items():
+        folder, _, id = name.rpartition(" ")
+        if folder not in project.names or id not in (ruleset := project.ruleset(folder)).revisions:
+            continue
+        lineage = ruleset.lineage(ruleset.revisions[id])
+        corrected = next((each for each in lineage if ruleset.erratum_of(each) not in (None, *lineage)), None)
+        if corrected and (correction := standing_of(project, corrected).correction):
+            template = "{name} has been {corrected}."
+            if corrected is not lineage[0]:
+                template = "{name} builds on {base}, which has been {corrected}."
+            yield LaterChange(
+                name, correction.id, say(template, name=name, base=corrected.id, corrected=correction.text)
+            )
+        elif digest_of(project, lineage[0]) != digest:
+            yield LaterChange(name, None, say("{name} now has another text in this project.", name=name))
 
 
 def _of(digests: Mapping[str, str], revisions: Sequence[Revision]) -> dict[str, str]:

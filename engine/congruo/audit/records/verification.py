@@ -9,14 +9,16 @@ import polars as pl
 from congruo.audit.comparison.differences import Difference, declared_warnings
 from congruo.audit.records import record
 from congruo.audit.records.archive import Archive
-from congruo.audit.records.provenance import UNREADABLE, Provenance, provenance
+from congruo.audit.records.provenance import UNREADABLE, LaterChange, Provenance, later_changes, provenance
 from congruo.audit.records.record import stored_tables
+from congruo.errors import RuleError
 from congruo.evaluation.accounting.scope import RunScope
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import FaultError
 from congruo.messages import listed, say
+from congruo.rulesets.loading.library import Library
 from congruo.version import VERSION
 
 Verdict = Literal["verified", "altered", "inconsistent", "other_release", "other_digest"]
@@ -30,6 +32,7 @@ class Verification:
     why that gave no result. `damage` is what no release would have written, and is among the `faults` too.
     `stored` holds the recorded results as text, unless they were reproduced. `rules` says whose rules the record holds.
     `expected` is the digest that the record should have, if one was given. `scope` and `warnings` are as recomputed.
+    `later` is what a project has corrected in those rules since, which has no bearing on the verdict.
     """
 
     digest: str
@@ -47,6 +50,7 @@ class Verification:
     rules: Provenance = UNREADABLE
     expected: str | None = None
     scope: RunScope | None = None
+    later: list[LaterChange] = field(default_factory=list)
     warnings: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=alerts.COLUMNS))
 
     @classmethod
@@ -90,6 +94,17 @@ class Verification:
             rules=rules,
         )
         return check._with_stored(archive)
+
+    def beside(self, project: Library | None) -> Self:
+        """Add what a project's rules of today say of the record's."""
+        try:
+            later = list(later_changes(self.rules, project)) if project else []
+        except RuleError:
+            return replace(
+                self, notes=[*self.notes, "This project's rules have a mistake, so no erratum was looked for."]
+            )
+        advice = ["`congruo impact` with this record shows what today's rules change."] if later else []
+        return replace(self, later=later, notes=[*self.notes, *(each.message for each in later), *advice])
 
     def _with_stored(self, archive: Archive) -> Self:
         stored = stored_tables(archive)
@@ -147,6 +162,7 @@ class Verification:
             "expected_digest": self.expected,
             "as_shipped": self.as_shipped,
             "rules": self.rules.to_dict(),
+            "corrected_since": [each._asdict() for each in self.later],
             "record": {name: value for name, value in self.description.items() if name != "calendars"},
             "digests": {"passed": not self.alterations, "members": self.members, "altered": self.alterations},
             "recomputation": {

@@ -50,9 +50,12 @@ _CHECKS = (
 )
 
 
-def lint(library: Library, tags: Iterable[tuple[str, Place]] = ()) -> list[Problem]:
-    """Return the findings in order of file and line. `tags` are the clause ids that scenarios carry."""
-    return sorted(set(_Linter(library).findings(tags)), key=schema.position)
+def lint(library: Library, tags: Iterable[tuple[str, Place]] = (), only: Collection[Revision] = ()) -> list[Problem]:
+    """Return the findings in order of file and line. `tags` are the clause ids that scenarios carry.
+
+    With `only`, just these revisions are compiled, with those that use them, and no seal is looked at.
+    """
+    return sorted(set(_Linter(library).findings(tags, only)), key=schema.position)
 
 
 def lint_revision(library: Library, ruleset: str, id: str) -> list[Problem]:
@@ -99,7 +102,7 @@ class _Linter:
         self.library = library
         self.problems: list[Problem] = []
 
-    def findings(self, tags: Iterable[tuple[str, Place]]) -> list[Problem]:
+    def findings(self, tags: Iterable[tuple[str, Place]], only: Collection[Revision]) -> list[Problem]:
         self._files()
         self._registers()
         library = self.library
@@ -108,17 +111,22 @@ class _Linter:
             with self._collecting():
                 rulesets.append(library.ruleset(name))
         revisions = [revision for ruleset in rulesets for revision in ruleset.revisions.values()]
-        checked = [each for revision in revisions for each in checks(library, revision)]
+        names = {(each.ruleset, each.id) for each in only}  # a faulty register has the rules read anew
+        involving = [each for each in revisions if (each.ruleset, each.id) in names]
+        checked = [each for revision in revisions for each in checks(library, revision, involving)]
         for ruleset in rulesets:
             self.problems += _gaps(ruleset)
-            self.problems += _broken_seals(library, ruleset)
+            self.problems += () if only else _broken_seals(library, ruleset)
         cited = [id for revision in revisions for id in revision.cited]
         if len(rulesets) == len(library.names) and not any(revision.problems for revision in revisions):
             self.problems += _uncited(library.clauses, set(cited))
+        idle = list(unused(checked, checked))
+        if only and idle:  # a revision that was not compiled may use them
+            idle = list(unused(checked, (each for revision in revisions for each in checks(library, revision))))
         return [
             *self.problems,
             *_mistakes(checked),
-            *unused(checked, checked),
+            *idle,
             *(slip for each in checked if each.program for slip in slips(each.program)),
             *_not_encoded(library.clauses, cited),
             *_unknown_tags(library.clauses, tags),

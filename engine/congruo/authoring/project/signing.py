@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from congruo.authoring.lint.checks import lint_folder, lint_revision
+from congruo.authoring.lint.checks import lint, lint_revision
 from congruo.authoring.lint.draft import RevisionNames
 from congruo.authoring.project.reservations import Review, reservations
 from congruo.authoring.scenarios.features import Example, examples
@@ -14,6 +14,7 @@ from congruo.messages import Message, Option, plural, say
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files
 from congruo.rulesets.identity.standing import standing_of
+from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 
 SEE_WHY_THEY_FAIL = "`congruo test` says why."
@@ -40,14 +41,28 @@ def examine(
 
 
 def _require_clean_lint(library: Library, revision: Revision) -> None:
-    """Refuse if lint has a finding on the revision, also one that an earlier seal of the user's would hide."""
+    """Refuse if lint has a finding on the revision, also one that an earlier seal of the user's would hide.
+
+    An ancestor is not checked again if it was signed, or if nothing that it writes is left in the revision.
+    """
+    ancestors = library.ruleset(revision.ruleset).lineage(revision)[1:]
+    lasting = (each for each in ancestors if _is_left_in(each.own_text, revision.text))
+    only = [revision, *(each for each in lasting if standing_of(library, each).kind in ("draft", "sealed"))]
     library = _without_own_seals(library, revision)
-    revision = library.ruleset(revision.ruleset).revision(revision.id)
-    if findings := [finding for finding in lint_folder(library) if _is_on(finding, library, revision)]:
+    if findings := [finding for finding in lint(library, only=only) if _is_on(finding, library, revision)]:
         message = say(
             "{name} is not signed, since it has the mistakes or slips above.", name=RevisionNames.of(revision)
         )
         raise UsageError(*findings, Problem("not-signed", message, hint="Mend them, and sign again."))
+
+
+def _is_left_in(own: Map, text: Map) -> bool:
+    return any(
+        _is_left_in(value, text.section(key))
+        if isinstance(value, Map)
+        else value == "removed" or text.get(key) is value
+        for key, value in own.items()
+    )
 
 
 def silenced_slips(library: Library, revision: Revision) -> list[Problem]:

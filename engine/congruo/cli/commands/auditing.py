@@ -16,6 +16,7 @@ from congruo.cli.options import (
     options_of,
     overwrite_option,
     part,
+    rules_option,
     ruleset_argument,
     run_options,
     running,
@@ -23,19 +24,19 @@ from congruo.cli.options import (
     strict_option,
     warning_option,
 )
-from congruo.errors import Problem, UsageError
+from congruo.errors import InputError, Problem, UsageError
 from congruo.messages import printable
-from congruo.operations.compare import impact, verify, verify_all
+from congruo.operations.compare import ImpactRequest, impact, impact_on_records, verify, verify_all
 from congruo.operations.explain import ExplainRequest, explain
 from congruo.operations.reconcile import ReconcileRequest, reconcile
 from congruo.operations.seek import SeekRequest, seek
 from congruo.output.terminal import Line
 from congruo.parameters import assignments, parameters_of
+from congruo.rulesets.loading.locations import open_library
 from congruo.running.request import RunOptions
 from congruo.trace.tree import Trace
 from congruo.version import VERSION
 
-_SIDE = "A revision's id, a reading as NAME=CHOICE, or a folder of rules."
 _ruleset_or_record = click.argument("ruleset", help="The rule set, or a record in place of it and SNAPSHOT.")
 _snapshot_unless_record = click.argument(
     "snapshot", type=PATH, required=False, help="The tables to judge. Left out with a record."
@@ -92,10 +93,14 @@ def _record(first: str, flags: dict[str, Any]) -> OpenedRecord:
     if not Path(first).is_file():
         hint = "Give RULESET and SNAPSHOT, or the path of a record."
         raise UsageError(Problem("usage", f"`{first}` is not a record, and no snapshot follows it.", hint=hint))
-    for name in (parameter.spelt for key, parameter in parameters_of(RunOptions) if flags[key]):
-        raise UsageError(Problem("usage", f"A record has its own --{name}.", hint="Leave the flag out."))
+    _refuse_run_options(flags)
     with progress_bar() as progress:
         return read_record(first, progress=progress)
+
+
+def _refuse_run_options(flags: dict[str, Any], but: tuple[str, ...] = ()) -> None:
+    for name in (parameter.spelt for key, parameter in parameters_of(RunOptions) if flags[key] and key not in but):
+        raise UsageError(Problem("usage", f"A record has its own --{name}.", hint="Leave the flag out."))
 
 
 @click.command()
@@ -148,7 +153,8 @@ def report_command(
 @click.argument("records", type=PATH, nargs=-1, required=True, metavar="RECORD...", help="Records, or folders of them.")
 @click.option("--digest", metavar="SHA", help="The digest that you kept of one record. Exit 1 on another.")
 @format_option
-def verify_command(records: tuple[Path, ...], digest: str | None, format: str) -> None:
+@rules_option
+def verify_command(records: tuple[Path, ...], digest: str | None, format: str, rules: Path | None) -> None:
     """Check each record's digests, compute its results again from its own rules, and say whose rules those are.
 
     Exit 0 when all hold, 1 when something was changed or comes out differently, 2 when the one record is unreadable.
@@ -157,7 +163,10 @@ def verify_command(records: tuple[Path, ...], digest: str | None, format: str) -
     if digest is not None and not is_single:
         raise UsageError(Problem("usage", "--digest is that of one record.", hint="Name only that record."))
     with progress_bar() as progress:
-        answer = verify(records[0], digest, progress) if is_single else verify_all(records_at(records), progress)
+        if is_single:
+            answer = verify(records[0], digest, progress, rules)
+        else:
+            answer = verify_all(records_at(records), progress, rules)
     present(answer, format)
     exit_if_found(not answer.passed)
 
@@ -191,20 +200,38 @@ def reconcile_command(
 
 
 @click.command()
-@ruleset_argument
-@snapshot_argument
-@click.argument("old", help=_SIDE)
-@click.argument("new", help=_SIDE)
-@format_option
-@click.option(
-    "--limit", type=click.IntRange(0), metavar="N", help="Outcomes to list for each table: 3 in text, 1000 in JSON."
+@click.argument(
+    "words",
+    nargs=-1,
+    required=True,
+    metavar="RULESET SNAPSHOT OLD NEW | RECORD...",
+    help="OLD and NEW are each a revision's id, a reading as NAME=CHOICE, or a folder of rules. "
+    "Records, or folders of them, are judged again by today's rules.",
 )
+@format_option
+@options_of(ImpactRequest)
 @run_options
-def impact_command(
-    ruleset: str, snapshot: Path, old: str, new: str, format: str, limit: int | None, **flags: Any
-) -> None:
-    """Show which outcomes a change of rules alters on your data, by how much, and which change causes each."""
+def impact_command(words: tuple[str, ...], format: str, **flags: Any) -> None:
+    """Show which outcomes a change of rules alters on your data or in your records, by how much, and why.
+
+    Exit 2 if a record cannot be judged again.
+    """
+    asked, first = part(ImpactRequest, flags), words[0]
+    is_folder = Path(first).is_dir() and (len(words) != 4 or first not in open_library(flags["rules"]).names)
+    if is_folder or Path(first).is_file() or first.lower().endswith(".zip"):
+        _refuse_run_options(flags, but=("rules", "drafts"))
+        with progress_bar() as progress:
+            past = impact_on_records(words, rules=flags["rules"], drafts=flags["drafts"], progress=progress, **asked)
+        present(past, format)
+        if past.refusals:
+            raise InputError(*past.refusals)
+        return
+    if len(words) != 4:
+        hint = "Give RULESET SNAPSHOT OLD NEW, or the paths of records."
+        raise UsageError(Problem("usage", f"`{first}` is not a record, and three words do not follow it.", hint=hint))
+    ruleset, snapshot, *sides = words
     with progress_bar() as progress:
-        shared = cast(RunOptions, flags | {"progress": progress})
-        answer = impact(ruleset, snapshot, side_named(ruleset, old, shared), side_named(ruleset, new, shared), limit)
+        shared = cast(RunOptions, part(RunOptions, flags) | {"progress": progress})
+        old, new = (side_named(ruleset, word, shared) for word in sides)
+        answer = impact(ruleset, Path(snapshot), old, new, **asked)
     present(answer, format)

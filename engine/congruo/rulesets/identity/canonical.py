@@ -5,6 +5,7 @@ Seals rest on this spelling. A change to it needs a new digest version in `seals
 
 import json
 import re
+from functools import lru_cache
 
 from congruo.errors import RuleError
 from congruo.language.source import Text
@@ -20,14 +21,16 @@ _SHAPES = {
 }
 
 
-def formulas(*texts: Text) -> list[str]:
+@lru_cache(maxsize=1 << 14)  # revisions inherit nearly all their formulas
+def formulas(*texts: Text) -> tuple[str, ...]:
     """Each formula of a list, with every operation in brackets. Text that does not parse stays as it is."""
     try:
-        return [_spelt(item) for text in texts for item in parse_list(text)]
+        return tuple(_spelt(item) for text in texts for item in parse_list(text))
     except RuleError:
-        return [prose(text) for text in texts]
+        return tuple(map(prose, texts))
 
 
+@lru_cache(maxsize=1 << 12)
 def template(text: Text) -> str:
     """A message, with the formulas in its braces."""
     return prose(re.sub(r"\{([^}]*)\}", lambda found: f"{{{', '.join(formulas(Text.loose(found[1])))}}}", text))

@@ -1,6 +1,6 @@
 """A revision beside each revision of the rule sets that it uses."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -44,9 +44,11 @@ def pairings(library: Library, revision: Revision) -> Iterator[tuple[date | None
         days |= turns
 
 
-def checks(library: Library, revision: Revision) -> Iterator[Checked]:
-    """Compile the revision with each of its pairings."""
+def checks(library: Library, revision: Revision, involving: Collection[Revision] = ()) -> Iterator[Checked]:
+    """Compile the revision with each of its pairings, or only with those `involving` one of some revisions."""
     for day, revisions in pairings(library, revision):
+        if involving and set(involving).isdisjoint([revision] if isinstance(revisions, RuleError) else revisions):
+            continue
         if isinstance(revisions, RuleError):
             yield Checked((revision,), None, (*revision.problems, *revisions.problems))
             continue

@@ -122,7 +122,7 @@ class RuleSet:
     revisions: dict[str, Revision]
     succession: Succession
     set_aside: frozenset[str]
-    forced: Revision | None = None
+    forced: str | None = None
 
     @property
     def zone(self) -> str:
@@ -142,7 +142,7 @@ class RuleSet:
     def dated(self) -> tuple[Revision, ...]:
         """The revisions that judge some days without being asked for."""
         if self.forced:
-            return (self.forced,)
+            return (self.revisions[self.forced],)
         return tuple(each for each in self.revisions.values() if each.days and each.id not in self.set_aside)
 
     @property
@@ -161,7 +161,9 @@ class RuleSet:
 
     def on(self, day: date) -> Revision | None:
         """Return the revision in force on a day. Where several hold the day, the last interrupts the others."""
-        return self.forced or next((each for each in reversed(self.dated) if each.days and each.days.holds(day)), None)
+        if self.forced:
+            return self.revisions[self.forced]
+        return next((each for each in reversed(self.dated) if each.days and each.days.holds(day)), None)
 
     def lineage(self, revision: Revision) -> list[Revision]:
         """Return the revision, the one that it amends, and so on."""
@@ -244,6 +246,10 @@ class Library:
         other.programs, other._rulesets = {}, self._rulesets | changed
         vars(other).pop("without_draft_errata", None)
         return other
+
+    def as_if(self, revisions: Iterable[Revision]) -> "Library":
+        """The rules as they would be if these revisions were always in force, for the rule sets that use them too."""
+        return self.with_rulesets(replace(self.ruleset(each.ruleset), forced=str(each.id)) for each in revisions)
 
     @cached_property
     def without_draft_errata(self) -> "Library":

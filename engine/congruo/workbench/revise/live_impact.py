@@ -9,9 +9,8 @@ from congruo.audit.impact.wording import lone_text
 from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run, prepare
-from congruo.messages import say
-from congruo.rulesets.edited import EditedLibrary
-from congruo.rulesets.loading.library import Library
+from congruo.messages import listed, say
+from congruo.rulesets.loading.library import Library, Revision
 from congruo.running.request import request
 from congruo.workbench.day.days import Day
 from congruo.workbench.day.moves import MovedHeadline, MovedTable, finding_moves, moved_table
@@ -34,14 +33,13 @@ class CausedMoves(TypedDict):
 class DraftImpact(TypedDict):
     """The outcomes that a draft moves. `result` names the run under the draft, and `base` that under the old rules.
 
-    `is_loaded` says that the data is the loaded day, and not the example. `is_forced` says that the revision judged it
+    `is_loaded` says that the data is the loaded day, and not the example. The revision judges it
     whatever its dates. `idle` names the changes that move nothing.
     """
 
     result: str
     base: str
     is_loaded: bool
-    is_forced: bool
     rows: int
     findings: list[MovedHeadline]
     causes: list[CausedMoves]
@@ -63,25 +61,25 @@ class DraftTrial:
     def impact(self, loaded: Day | None, base: str | None) -> DraftImpact:
         """`base` is the earlier answer's result under the old rules, which is kept if it still holds."""
         old, day = self._comparison.old, self._day(loaded)
-        is_forced, after = day.ruleset == old.revision.ruleset, self._under_the_draft(day)
+        after = self._under_the_draft(day)
         try:
-            if is_forced:
-                before = self._earlier(base, old.library, _judged_by(day, old.revision.id), after)
-            else:
-                before = self._earlier(base, self._without_the_draft(), day, after)
+            before = self._earlier(base, *_judged_by(day, *old), after)
             with before.using(self._progress) as was, after.using(self._progress) as now:
                 found = self._compared(was, now)
                 return {
                     "result": after.id,
                     "base": before.id,
                     "is_loaded": day is loaded,
-                    "is_forced": is_forced,
                     "rows": sum(each.rows for each in found.differences),
                     "findings": finding_moves(was, now),
                     "causes": [_share(found, share) for share in found.shares],
                     "gaps": [text for gap in now.scope.gaps for text in gap.messages[:1]],
                     "idle": [cause.title for cause in found.idle],
-                    "notes": [*found.notes, *(say("{note}.", note=lone_text(column)) for column in found.lone)],
+                    "notes": [
+                        *_balance(found),
+                        *found.notes,
+                        *(say("{note}.", note=lone_text(column)) for column in found.lone),
+                    ],
                 }
         except CongruoError as failure:
             message = "There is no comparison with the saved rules."
@@ -93,14 +91,14 @@ class DraftTrial:
         return loaded if loaded and self._bears_on(loaded) else Day(ruleset=self._comparison.new.revision.ruleset)
 
     def _under_the_draft(self, day: Day) -> HeldRun:
-        library, revision = self._comparison.new
-        return self._hold(library, _judged_by(day, revision.id) if day.ruleset == revision.ruleset else day)
+        return self._hold(*_judged_by(day, *self._comparison.new))
 
     def _bears_on(self, day: Day) -> bool:
-        """A day of another rule set uses the revision only if it is in force then."""
+        """Whether the day is of the revision's rule set, or of one that would use the revision."""
         library, revision = self._comparison.new
         if day.ruleset == revision.ruleset:
             return True
+        library = library.as_if([revision])
         try:
             source, options = day.arguments(library, self._uploads)
             _, snapshot, chosen = request(day.ruleset, source, **options)
@@ -108,22 +106,12 @@ class DraftTrial:
         except (InputError, UsageError, RuleError):
             return False
 
-    def _without_the_draft(self) -> Library:
-        """The saved rules, without the amendment if it is among them, nor any revision that builds on it."""
-        saved, revision = self._comparison.saved, self._comparison.new.revision
-        if not self._comparison.is_amendment or revision.ruleset not in saved.names:
-            return saved
-        ruleset = saved.ruleset(revision.ruleset)
-        heirs = [each for each in ruleset.revisions.values() if revision.id in (r.id for r in ruleset.lineage(each))]
-        files = {saved.relative(file): None for each in heirs for file in each.files}
-        return EditedLibrary(saved, files) if files else saved
-
     def _earlier(self, base: str | None, library: Library, day: Day, after: HeldRun) -> HeldRun:
         """The example's files may have changed on disk since `base` was run."""
-        held = self._results.find(base)
+        held, old = self._results.find(base), self._comparison.old.revision
         if held and held.origin == day and held.library.files == library.files:
             with held.using() as was, after.using() as now:
-                if was.snapshot.digests() == now.snapshot.digests():
+                if was.snapshot.digests() == now.snapshot.digests() and old.id in (each.id for each in was.revisions):
                     return held
         return self._hold(library, day)
 
@@ -147,8 +135,16 @@ class DraftTrial:
         return impact(old, new)
 
 
-def _judged_by(day: Day, revision: str) -> Day:
-    return day.model_copy(update={"revision": str(revision)})
+def _judged_by(day: Day, library: Library, revision: Revision) -> tuple[Library, Day]:
+    """Have a revision judge a day whatever its dates, also where the day's rule set only uses it."""
+    if day.ruleset == revision.ruleset:
+        return library, day.model_copy(update={"revision": str(revision.id)})
+    return library.as_if([revision]), day
+
+
+def _balance(found: Impact) -> list[str]:
+    template = "On balance: {totals}." if found.new.scope.is_complete else "On balance, in what was judged: {totals}."
+    return [say(template, totals=listed((each.text for each in found.totals), "; "))] if found.totals else []
 
 
 def _share(found: Impact, share: Share) -> CausedMoves:

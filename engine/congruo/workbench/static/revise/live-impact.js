@@ -11,13 +11,9 @@ import { showResult } from "./new-scenario.js";
 const AT_FIRST = 3;
 
 /** @param {DraftImpact} impact */
-function dataInWords({ is_loaded, is_forced }) {
+function dataInWords({ is_loaded }) {
   const day = loadedDay();
-  if (day && is_loaded) {
-    return is_forced
-      ? `On the loaded day of ${day.ruleset} (${day.label}), whatever the revision's dates.`
-      : `On the loaded day of ${day.ruleset} (${day.label}).`;
-  }
+  if (day && is_loaded) return `On the loaded day of ${day.ruleset} (${day.label}), whatever the revision's dates.`;
   const example = "On the example, whatever the revision's dates.";
   return day ? [example, `The loaded day of ${day.ruleset} does not use this revision.`].join(" ") : example;
 }

@@ -1,0 +1,60 @@
+"""Commands in a project with 60 signed revisions that each amend the last, against the same with 6."""
+
+import shutil
+from datetime import date, timedelta
+from pathlib import Path
+from zipfile import ZipFile
+
+from congruo.operations.projects import init
+from congruo.rulesets.identity.seal_files import Seal, SignOff, own_path, seals_text, signature_file
+from congruo.rulesets.identity.seals import seal_of
+from congruo.rulesets.loading.library import Library
+from tests.benchmarks.harness import CONGRUO, cost, medians, ratio
+
+AMENDMENT = """\
+format: 1
+revision: r{number}
+amends: {base}
+in_force: {{from: {day}}}
+sourced: published
+parameters:
+  maintenance_margin: {{cites: [{cites}], value: 3.{number:02}%, reading: Made up.}}
+"""
+
+
+def add_revisions(project, count):
+    rules = project / "rules"
+    cites = ", ".join(
+        Library.open(rules).ruleset("pce-dtf4").latest.text["parameters"]["maintenance_margin"].names("cites")
+    )
+    for number in range(1, count + 1):
+        base, day = f"r{number - 1}" if number > 1 else "rev06", date(2024, 1, 1) + timedelta(days=number)
+        text = AMENDMENT.format(number=number, base=base, day=day, cites=cites)
+        (rules / f"pce-dtf4/revisions/r{number}.yaml").write_text(text)
+    (rules / "pce-dtf4/seals").mkdir()
+    library = Library.open(rules)
+    for revision in list(library.ruleset("pce-dtf4").revisions.values())[-count:]:
+        sealed = seal_of(library, revision)
+        files = signature_file("pce-dtf4", revision.id, SignOff("Desk", "2024-01-01T12:00:00", "", sealed.digest), 1)
+        files[own_path("pce-dtf4", revision.id)] = seals_text({revision.id: Seal(sealed)})
+        for path, text in files.items():
+            (rules / path).write_text(text)
+
+
+def measure(folder):
+    commands = {"check with a cold cache": [], "seal --by": [], "upgrade --check from 0.1.0": []}
+    cost(*CONGRUO, "template", "pce-dtf4", folder / "day")
+    for count in (60, 6):
+        project, old = folder / f"project-{count}", folder / f"old-{count}"
+        init(project)
+        with ZipFile(Path(__file__).parents[1] / "released/project-0.1.0.zip") as archive:
+            archive.extractall(folder / "unpacked")
+        shutil.copytree(next((folder / "unpacked").rglob("congruo.yaml")).parent, old)
+        add_revisions(project, count)
+        add_revisions(old, count)
+        check = ("check", "pce-dtf4", folder / "day", "--at", "2025-03-11T17:00", "--rules", project)
+        seal = ("seal", "pce-dtf4", f"r{count}", "--by", "Risk", "--despite", "Made up.", "--rules", project)
+        for each, words in zip(commands.values(), (check, seal, ("upgrade", old, "--check")), strict=True):
+            each.append(("env", "CONGRUO_NO_CACHE=1", *CONGRUO, *words))
+    for (what, pair), limit in zip(commands.items(), (2, 2, 10), strict=True):
+        yield ratio(f"{what}, 60 revisions / 6", *medians(*pair), limit)
