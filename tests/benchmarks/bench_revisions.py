@@ -28,14 +28,14 @@ def add_revisions(project, count):
         Library.open(rules).ruleset("pce-dtf4").latest.text["parameters"]["maintenance_margin"].names("cites")
     )
     for number in range(1, count + 1):
-        base, day = f"r{number - 1}" if number > 1 else "rev06", date(2024, 1, 1) + timedelta(days=number)
+        base, day = f"r{number - 1}" if number > 1 else "rev06", date(2025, 1, 1) + timedelta(days=number)
         text = AMENDMENT.format(number=number, base=base, day=day, cites=cites)
         (rules / f"pce-dtf4/revisions/r{number}.yaml").write_text(text)
     (rules / "pce-dtf4/seals").mkdir()
     library = Library.open(rules)
     for revision in list(library.ruleset("pce-dtf4").revisions.values())[-count:]:
         sealed = seal_of(library, revision)
-        files = signature_file("pce-dtf4", revision.id, SignOff("Desk", "2024-01-01T12:00:00", "", sealed.digest), 1)
+        files = signature_file("pce-dtf4", revision.id, SignOff("Desk", "2025-01-01T12:00:00", "", sealed.digest), 1)
         files[own_path("pce-dtf4", revision.id)] = seals_text({revision.id: Seal(sealed)})
         for path, text in files.items():
             (rules / path).write_text(text)
