@@ -1,15 +1,13 @@
 """Commands in a project with 60 signed revisions that each amend the last, against the same with 6."""
 
-import shutil
 from datetime import date, timedelta
-from pathlib import Path
-from zipfile import ZipFile
 
 from congruo.operations.projects import init
 from congruo.rulesets.identity.seal_files import Seal, SignOff, own_path, seals_text, signature_file
 from congruo.rulesets.identity.seals import seal_of
 from congruo.rulesets.loading.library import Library
 from tests.benchmarks.harness import CONGRUO, cost, medians, ratio
+from tests.released import unpack_project
 
 AMENDMENT = """\
 format: 1
@@ -28,7 +26,7 @@ def add_revisions(project, count):
         Library.open(rules).ruleset("pce-dtf4").latest.text["parameters"]["maintenance_margin"].names("cites")
     )
     for number in range(1, count + 1):
-        base, day = f"r{number - 1}" if number > 1 else "rev06", date(2025, 1, 1) + timedelta(days=number)
+        base, day = f"r{number - 1}" if number > 1 else "rev06", date(2030, 1, 1) + timedelta(days=number)
         text = AMENDMENT.format(number=number, base=base, day=day, cites=cites)
         (rules / f"pce-dtf4/revisions/r{number}.yaml").write_text(text)
     (rules / "pce-dtf4/seals").mkdir()
@@ -47,12 +45,10 @@ def measure(folder):
     for count in (60, 6):
         project, old = folder / f"project-{count}", folder / f"old-{count}"
         init(project)
-        with ZipFile(Path(__file__).parents[1] / "released/project-0.1.0.zip") as archive:
-            archive.extractall(folder / "unpacked")
-        shutil.copytree(next((folder / "unpacked").rglob("congruo.yaml")).parent, old)
+        unpack_project(old)
         add_revisions(project, count)
         add_revisions(old, count)
-        check = ("check", "pce-dtf4", folder / "day", "--at", "2025-03-11T17:00", "--rules", project)
+        check = ("check", "pce-dtf4", folder / "day", "--at", "2030-06-01T12:00", "--rules", project)
         seal = ("seal", "pce-dtf4", f"r{count}", "--by", "Risk", "--despite", "Made up.", "--rules", project)
         for each, words in zip(commands.values(), (check, seal, ("upgrade", old, "--check")), strict=True):
             each.append(("env", "CONGRUO_NO_CACHE=1", *CONGRUO, *words))

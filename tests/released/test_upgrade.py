@@ -4,6 +4,7 @@ revised-VERSION.zip holds the files that its tutorial changed or added: a sealed
 """
 
 import io
+import json
 import shutil
 from zipfile import ZipFile
 
@@ -43,6 +44,21 @@ def revised_project(folder, version):
         (folder / ".congruo/release.zip").write_bytes(release.packed())
     shutil.unpack_archive(FOLDER / f"revised-{version}.zip", folder)
     return folder
+
+
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+def test_its_seals_open_unchanged_and_take_a_signature_beside_them(tmp_path, cli, monkeypatch, version):
+    monkeypatch.chdir(revised_project(tmp_path, version))
+    before = {path: path.read_bytes() for path in tmp_path.glob("rules/**/*.yaml")}
+    shutil.rmtree("features")  # a signature would run them
+    signed = cli("seal", "dtf03", "rev13", "--by", "Risk desk", "--despite", "Tested earlier.")
+    assert signed.code == 0, signed.err
+    rulesets = json.loads(cli("list", "--format", "json").out)["rulesets"]
+    revisions = {each["revision"]: each for ruleset in rulesets for each in ruleset["revisions"]}
+    assert {each["seal"] for each in revisions.values()} == {"sealed"}
+    earlier = ["Compliance office"] if version == "0.2.0" else []
+    assert [each["by"] for each in revisions["rev13"]["signed"]] == [*earlier, "Risk desk"]
+    assert all(path.read_bytes() == data for path, data in before.items())
 
 
 @pytest.mark.parametrize("ruleset", ["dtf03", "dtf22", "mi-xbid", "pce-dtf4"])

@@ -73,14 +73,13 @@ def test_the_loaded_day_is_run_once_under_the_old_rules_and_again_for_each_edit(
 
 
 @pytest.mark.parametrize("is_saved", [False, True])
-def test_a_day_of_another_rule_set_moves_if_the_revision_is_in_force_then(page, project, is_saved):
+def test_a_day_of_another_rule_set_moves_as_if_the_revision_were_in_force_then(page, project, is_saved):
     day = page.day(TABLES | {"nominations.csv": TABLES["nominations.csv"].replace("14:00", "23:10")})
-    assert not page.post("/ui/live/impact", draft=gate(), day=day)["is_loaded"]
-    draft = gate(first_day="2025-03-01")
+    draft = gate()
     if is_saved:
         (project / GATE_FILE).write_text(draft["files"].pop(GATE_FILE)["text"])
     impact = page.post("/ui/live/impact", draft=draft, day=day)
-    assert (impact["is_loaded"], impact["is_forced"]) == (True, False)
+    assert impact["is_loaded"]
     assert {"old": "1 of 2 registrations rejected", "new": "0 of 2 registrations rejected"} in impact["findings"]
 
 

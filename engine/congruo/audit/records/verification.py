@@ -98,7 +98,7 @@ class Verification:
     def beside(self, project: Library | None) -> Self:
         """Add what a project's rules of today say of the record's."""
         try:
-            later = list(later_changes(self.rules, project)) if project else []
+            later = list(later_changes(self.rules, project)) if project and not project.is_bundled else []
         except RuleError:
             return replace(
                 self, notes=[*self.notes, "This project's rules have a mistake, so no erratum was looked for."]

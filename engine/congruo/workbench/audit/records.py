@@ -13,6 +13,7 @@ from congruo.errors import Cell, InputError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
 from congruo.html.record import verification_fragment
+from congruo.rulesets.loading.library import Library
 from congruo.workbench.day.results import Results
 
 SHOWN = 200
@@ -38,13 +39,15 @@ class CheckedRecord(TypedDict):
     differences: list[RecordedDifference]
 
 
-def checked_record(path: Path, digest: str | None, results: Results, progress: Progress) -> CheckedRecord:
+def checked_record(
+    path: Path, digest: str | None, library: Library, results: Results, progress: Progress
+) -> CheckedRecord:
     progress("computing its results again", 0, 1)
     try:
         opened = examine(path, digest=digest, progress=progress)
     except InputError as refusal:
         raise InputError(*(replace(each, place=Cell(path.name)) for each in refusal.problems)) from None
-    check, run = opened.check, opened.result
+    check, run = opened.check.beside(library), opened.result
     answer: CheckedRecord = {
         "verdict": check.verdict,
         "passed": check.passed,

@@ -14,6 +14,7 @@ from congruo.workbench.day.reading import as_the_user_knows
 from congruo.workbench.day.results import CurrentResults
 from congruo.workbench.day.uploads import CurrentUploads
 from congruo.workbench.jobs import CurrentJobs, JobStatus
+from congruo.workbench.workspace import CurrentWorkspace
 
 router = APIRouter(route_class=PageRoute)
 
@@ -24,12 +25,15 @@ def open_record(
     uploads: CurrentUploads,
     results: CurrentResults,
     jobs: CurrentJobs,
+    workspace: CurrentWorkspace,
     name: Annotated[str, Body()],
     digest: Annotated[str, Body()] = "",
 ) -> JobStatus[CheckedRecord]:
     """The page asks about each of an upload's files in turn, so that one bad file hides no other's verdict."""
     path = uploads.get(upload).file(name)
-    return jobs.start(lambda progress: checked_record(path, digest.strip() or None, results, progress))
+    return jobs.start(
+        lambda progress: checked_record(path, digest.strip() or None, workspace.library(), results, progress)
+    )
 
 
 @router.post("/reconcile")
