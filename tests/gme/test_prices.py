@@ -1,6 +1,7 @@
 import csv
 import hashlib
 import re
+import shutil
 import zipfile
 from datetime import date
 from decimal import Decimal
@@ -15,6 +16,8 @@ from hypothesis import strategies as st
 import congruo
 from congruo.errors import InputError, UsageError
 from congruo.gme.prices import read_prices
+from congruo.operations.extending import extend
+from congruo.rulesets.loading.library import bundled
 from congruo.snapshots.layouts.layout import Conventions
 from tests.gme import made_up
 
@@ -166,7 +169,7 @@ def test_a_file_cut_anywhere_is_refused_or_gives_only_whole_and_right_zones(tmp_
     assert len(prices) in (24, 48, 72, 96)
 
 
-def run(*paths, zone="SUD", prices=None):
+def run(*paths, zone="SUD", prices=None, ruleset="pce-dtf4", rules=None):
     tables = {
         "participants": {"participant": "P", "pce_share": "1", "vat_sale": "0.22", "vat_purchase": "0.22"},
         "guarantees": {"participant": "P", "kind": "deposit", "amount": 10000},
@@ -175,7 +178,7 @@ def run(*paths, zone="SUD", prices=None):
         "schedules": {"account": "A", "flow_day": DAY, "period": 2, "zone": zone, "side": "sell", "quantity": 10},
     }
     frames = {name: pl.DataFrame(each) for name, each in tables.items()}
-    return congruo.run("pce-dtf4", frames, at="2025-11-12T12:00", prices=prices or paths)
+    return congruo.run(ruleset, frames, at="2025-11-12T12:00", prices=prices or paths, rules=rules)
 
 
 def test_a_run_uses_the_prices_and_names_their_files(file):
@@ -200,6 +203,14 @@ def test_a_price_that_is_needed_and_missing_is_never_zero(file):
 def test_one_price_file_needs_no_list(file, kind):
     path = kind(file("one.xml", made_up.xml()))
     assert run(prices=path, zone="NORD").tables["exposures"]["basis"].to_list() == ["actual"]
+
+
+def test_an_extension_takes_price_files_too(file, tmp_path):
+    rules = shutil.copytree(bundled("rules"), tmp_path / "rules")
+    extend("pce-dtf4", "house", rules=rules, result="capacity", when="-exposure >= 80% * allocated", says="Under 80%.")
+    result = run(file("one.xml", made_up.xml()), zone="NORD", ruleset="house", rules=rules)
+    assert result.tables["exposures"]["basis"].to_list() == ["actual"]
+    assert result.tables["our_limit"].columns == ["participant", "exposure", "allocated", "breaks_our_limit"]
 
 
 def test_a_zip_holds_2000_files_and_no_more(tmp_path):
