@@ -69,6 +69,7 @@ DataCode = Literal[
     "mixed-decimals",
     "wrong-unit",
     "duplicate-key",
+    "no-key",
     "dangling-name",
     "across-revisions",
     "no-revision",

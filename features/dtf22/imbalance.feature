@@ -78,7 +78,10 @@ Feature: An imbalance as energy and as money
   Scenario Outline: A price is refused where <fault>
     Our figures.
 
-    Given the table "imbalance_prices":
+    Given the table "margins":
+      | period |
+      | 1      |
+    And the table "imbalance_prices":
       | portfolio   | period   | price |
       | <portfolio> | <period> | 100   |
     When the rules run
@@ -88,3 +91,31 @@ Feature: An imbalance as energy and as money
       | fault                        | portfolio | period | words                         |
       | its portfolio does not exist | R         | 1      | No unit is in the portfolio R |
       | its period does not exist    | P         | 97     | 2025-03-12 has no period 97   |
+
+  @consultation/4.5/value
+  Scenario Outline: Rows of <table> for a day that has no other data play no part
+    Our figures. 8 MW for a quarter of an hour are 2 MWh, sold at 50. No revision is in force in 2020.
+
+    Given the table "units":
+      | unit | macrozone |
+      | A    | NORD      |
+    And the table "positions":
+      | position |
+      | 8        |
+    And the table "<table>":
+      | <column> | flow_day   | price |
+      | <name>   | 2020-03-12 | 70    |
+      | <name>   | 2025-03-12 | 50    |
+      | <name>   | 2025-03-14 | 90    |
+    When the rules run
+    Then "balances" is exactly:
+      | flow_day   | value |
+      | 2025-03-12 | 100   |
+    And "warnings" is exactly:
+      | code           |
+      | no_nominations |
+
+    Examples:
+      | table            | column    | name |
+      | imbalance_prices | portfolio | P    |
+      | macrozone_prices | macrozone | NORD |

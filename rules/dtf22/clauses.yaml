@@ -103,6 +103,12 @@ clauses:
     sourced: assumption
     place: contradictory data is refused
     says: We refuse a nomination with no quantity, and margins that no quantity fits between.
+  dtf22/assumption/macrozone:
+    sourced: assumption
+    place: a portfolio takes its macrozone's price
+    says: >-
+      Terna publishes imbalance prices by macrozone, and no text that we hold says how they reach a portfolio. We take the
+      price of its units' macrozone. We refuse units of one portfolio in two macrozones, and a price that is given both ways.
   dtf22/assumption/odd-periods:
     sourced: assumption
     place: data for another kind of day is suspect

@@ -13,7 +13,7 @@ from tests.generated.cases import draw
 ENGINE = Path(congruo.__file__).parent
 NOT_GENERATED = {
     "prose, and how results are shown": "reading hint column why size for charts kind for_each along",
-    "how a header is spelt": "aliases",
+    "how a header is spelt, and which days are read": "aliases follows_days",
     "a column declared as another is": "like",
     "which cells are refused or doubted": "limits one_of code period_of lasts",
     "which clauses, counts and warnings are reported": "citations left_out throughout gap",

@@ -227,8 +227,8 @@ def test_a_zip_holds_2000_files_and_no_more(tmp_path):
 
 
 def test_a_rule_set_without_prices_takes_no_price_files(note_8):
-    with pytest.raises(UsageError, match="dtf22 takes no price files"):
-        congruo.run("dtf22", note_8, prices=["p.xml"])
+    with pytest.raises(UsageError, match="dtf03 takes no price files"):
+        congruo.run("dtf03", note_8, prices=["p.xml"])
 
 
 @needs_real

@@ -38,7 +38,7 @@ ROWS = [
 
 
 def load(source, **flags):
-    return Snapshot(source, None, Conventions(**flags)).load([ORDERS, REQUESTS], ZONE)["orders"].frame
+    return Snapshot(source, (), Conventions(**flags)).load([ORDERS, REQUESTS], ZONE)["orders"].frame
 
 
 def rows(source, **flags):

@@ -8,7 +8,9 @@ import pytest
 from congruo.errors import Cell, InputError
 from congruo.language.types import Type
 from congruo.rulesets.model import Field, Input
+from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.snapshot import Snapshot
+from congruo.snapshots.supplements import Supplement
 from tests.snapshots.tables import CLEAN, ORDERS, REQUESTS, ROWS, ZONE, column, refused, rows, saved
 
 
@@ -57,18 +59,24 @@ def test_reading_again_gives_what_was_first_read(tmp_path):
     assert snapshot.digests() == {"orders.csv": hashlib.sha256(CLEAN.encode()).hexdigest()}
 
 
-def test_extra_rows_keep_their_own_place_and_decimal_mark(tmp_path):
+def test_a_readers_rows_keep_their_own_place_and_decimal_mark(tmp_path):
     column(tmp_path, "quantity", "1,5")
-    extra = {"unit": "X", "flow_day": date(2025, 3, 13), "period": 1, "quantity": Decimal("1.234")}
-    frame = pl.DataFrame([extra | {"_file": "more.xml", "_place": "record 7"}])
-    others = [saved(tmp_path, "a", "more.xml") / "more.xml"]
-    snapshot = Snapshot(tmp_path).extended({"orders": frame}, others)
+    row = {"unit": "X", "flow_day": date(2025, 3, 13), "period": 1, "quantity": Decimal("1.234")}
+    frame = pl.DataFrame([row | {"_file": "more.xml", "_place": "record 7"}])
+
+    class Reader:
+        table, option, files = "orders", "more", [saved(tmp_path, "a", "more.xml") / "more.xml"]
+
+        def read(self, snapshot):
+            return Supplement([frame_grid(frame, "more.xml")], self.files)
+
+    snapshot = Snapshot(tmp_path, [Reader()])
     orders = snapshot.load([ORDERS], ZONE)["orders"]
     assert orders.frame["quantity"].to_list() == [Decimal("1.5"), Decimal("1.234")]
     assert [orders.cell(0), orders.cell(1)] == [Cell("orders.csv", 2), Cell("more.xml", "record 7")]
     assert list(snapshot.days([ORDERS], "flow_day", ZONE)) == [date(2025, 3, 12), date(2025, 3, 13)]
     assert list(snapshot.digests()) == ["orders.csv", "more.xml"]
-    assert snapshot.beside == others
+    assert snapshot.beside == {"more": Reader.files}
 
 
 def test_a_path_that_is_no_snapshot_is_refused(tmp_path):

@@ -7,7 +7,7 @@ import congruo
 from congruo.evaluation.runs import planning
 from congruo.workbench.answers import LABELS
 from congruo.workbench.day import results, uploads
-from tests.gme import made_up
+from tests.gme import desk, made_up
 from tests.workbench.calls import problems
 from tests.workbench.days import DESK, PCE, PCE_AT, PICKS, PRICES, TABLES, Page, workbook, write
 
@@ -91,11 +91,11 @@ def test_an_optional_column_can_be_picked_from_those_that_were_not_read(page):
 
 def test_a_refused_day_is_no_200_and_its_options_go_by_their_labels(page):
     upload = page.upload(TABLES | PRICES, is_day=True)
-    answer = page.client.post("/ui/day/check", json={"ruleset": "dtf22", "upload": upload["id"]})
+    answer = page.client.post("/ui/day/check", json={"ruleset": "dtf03", "upload": upload["id"]})
     while answer.status_code == 200 and not answer.json()["finished"]:
         answer = page.client.get(f"/ui/jobs/{answer.json()['job']}")
     [problem] = problems(answer)
-    assert problem["hint"] == "“Add GME's price files” goes with pce-dtf4."
+    assert problem["hint"] == "“Add price files” goes with pce-dtf4 and dtf22."
     assert page.post("check", ruleset="pce-dtf4", at="")["problems"][0]["message"] == "pce-dtf4 needs “Judged at”."
 
 
@@ -247,3 +247,17 @@ def test_typed_numbers_are_read_in_either_manner_and_never_guessed(page):
     assert answer == ["100.5", "1234.5", "-0.125", "7", "a lot", ""]
     assert page.post("numbers", texts=["1.000"])["problems"][0]["code"] == "ambiguous-number"
     assert [page.post("numbers", texts=["1.000"], mark=mark) for mark in ("comma", "point")] == [["1000"], ["1"]]
+
+
+def test_messages_prices_and_corrections_are_taken_from_the_page_and_over_http(page):
+    tables = desk.TABLES | {"m.xml": desk.SENT, "terna.xlsx": desk.terna({"12/03/2025": range(24)})}
+    fix = ("amend", ("fix.csv", "portfolio,flow_day,period,position\nPZ_1,2025-03-12,1,-16\n"))
+    upload = page.upload(tables, is_day=True)
+    upload = page.client.post("/ui/day/uploads", files=[fix], data={"earlier": upload["id"]}).json()
+    checked = page.post("check", ruleset="dtf22", upload=upload["id"])
+    assert checked["reading"]["unused"] == []
+    # 12 MW against a sale of 16 are 1 MWh short, at 101.50.
+    assert page.rows(checked["result"], "balances")[0]["value"] == "-101.50"
+    files = [("price_files" if name == "terna.xlsx" else "files", (name, data)) for name, data in tables.items()]
+    answer = page.client.post("/api/v1/rulesets/dtf22/run", files=[*files, fix]).json()
+    assert float(answer["balances"][0]["value"]) == -101.5

@@ -5,7 +5,7 @@ from collections.abc import Container, Sequence
 
 from congruo.errors import Problem, UsageError
 
-_MANY_INPUTS = ("--prices",)
+_MANY_INPUTS = ("--prices", "--amend")
 _ONE_INPUT = ("--rules", "--old-rules", "--against")
 
 

@@ -115,7 +115,7 @@ class PriceRequest(NamedTuple):
 
 
 def is_price_file(path: Path, tables: Collection[str]) -> bool:
-    """Tell whether a file among a user's own looks like one of GME's, even a damaged one, by its names or its start.
+    """Tell whether a file among a user's own looks like GME's or Terna's prices, by its names or its start.
 
     A file that is named after one of the `tables`, or that has a sheet so named, is the user's own.
     """
@@ -128,7 +128,8 @@ def is_price_file(path: Path, tables: Collection[str]) -> bool:
             sheets = list(open_workbook(path).sheets)
             names = set(map(folded, sheets))
             is_gmes = "prezziprices" in names or all(map(is_export, sheets))
-            return is_gmes and own.isdisjoint([*names, folded(path.stem)])
+            is_ternas = all(name.startswith("prezzigiornalieri") for name in names)
+            return (is_gmes or is_ternas) and own.isdisjoint([*names, folded(path.stem)])
     except (InputError, zipfile.BadZipFile):
         return False
     with path.open("rb") as file:
@@ -139,7 +140,8 @@ def is_price_file(path: Path, tables: Collection[str]) -> bool:
         return False
     headers = re.findall("[A-Za-z_]+", start[:500] if suffix == ".json" else start.partition("\n")[0])
     is_answer = {"flow_day", "hour", "market", "zone", "price"} <= set(map(key_named, headers))
-    return is_answer or "contentresponse" in map(folded, headers)
+    is_ternas = all(header in folded(start) for header in ("datariferimento", "macrozona"))
+    return is_answer or is_ternas or "contentresponse" in map(folded, headers)
 
 
 def open_prices(path: Path, reading: PriceRequest) -> list[PriceFile]:

@@ -1,7 +1,8 @@
 """GME's price files as the rows of a `prices` table: whole days, in each day's own period length."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from congruo.messages import Option, plural, say
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.layouts.layout import Conventions
 from congruo.snapshots.loaded import FILE, PLACE
+from congruo.snapshots.readers.frames import frame_grid
+from congruo.snapshots.supplements import Supplement, Surroundings
 
 LENGTHS = (60, 30, 15)
 
@@ -41,6 +44,27 @@ class _Day(NamedTuple):
     day: date
     minutes: int
     rows: pl.DataFrame
+
+
+@dataclass(eq=False)
+class DayAheadPrices:
+    """Reads GME's price files for the days of a snapshot's `days`, but for the prices that the snapshot has itself."""
+
+    files: Sequence[Path]
+    table: str = "prices"
+    option: str = "prices"
+
+    def read(self, snapshot: Surroundings) -> Supplement:
+        days, own = snapshot.rows("days").select("flow_day", "minutes").drop_nulls(), snapshot.rows(self.table)
+        indexed = set(own.filter(zone=INDEX)["flow_day"])
+        prices = read_prices(self.files, dict(days.rows()), snapshot.zone, snapshot.conventions, indexed)
+        same = own.select(pl.col(name).cast(prices.rows.schema[name], strict=False) for name in [*_KEY, "price"])
+        added = prices.rows.join(same, same.columns, "anti", maintain_order="left")
+        notes = [say("{path} has no prices for the snapshot's days.", path=path.name) for path in prices.unused]
+        if agreeing := len(prices.rows) - len(added):
+            template = "The snapshot already has {count:,} of the prices from {prices}, and they agree."
+            notes.insert(0, say(template, count=agreeing, prices=Option("prices")))
+        return Supplement([frame_grid(added, self.table)], self.files, notes)
 
 
 def read_prices(

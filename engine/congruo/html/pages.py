@@ -1,6 +1,5 @@
 """The pages for people who use no terminal: the report of a run, and the book of the rule sets."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from congruo.audit.records.keeping import OpenedRecord
@@ -38,7 +37,7 @@ def write_copy_report(run: Run, path: Path, layout: str) -> None:
     own_rules = None if run.library.is_bundled else run.library.root
     source = run.snapshot.source
     snapshot = source.name if isinstance(source, Path) and source.is_file() else "SNAPSHOT"
-    flags = _flags(run, own_rules, [each.name for each in run.snapshot.beside], layout)
+    flags = _flags(run, own_rules, layout)
     command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
     _write_page(report(run, command, _examples(run.library, own_rules)), path, run.files, overwrite=False)
 
@@ -54,7 +53,7 @@ def _write_report(
         command = Command(shell.quote(Path(record).name), "")
     else:
         snapshot = run.snapshot.source.absolute().name if isinstance(run.snapshot.source, Path) else "SNAPSHOT"
-        flags = _flags(run, own_rules, run.snapshot.beside, run.snapshot.layout.path)
+        flags = _flags(run, own_rules, run.snapshot.layout.path)
         command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
     section = RecordSection(check) if check else None
     page = report(run, command, _examples(run.library, own_rules), section)
@@ -74,14 +73,14 @@ def _write_page(page: str, path: Location, inputs: list[Path], overwrite: bool) 
     publish_file(Path(path), bytes_writer(stamped(f"{page}\n<!-- {MARK} -->\n".encode())), inputs, overwrite)
 
 
-def _flags(run: Run, rules: str | None, prices: Sequence[Location], layout: Location | None) -> list[str]:
+def _flags(run: Run, rules: str | None, layout: Location | None) -> list[str]:
     """A report travels, so a file or folder is named without its path."""
     given = [
         ("--at", plain(run.options.at, run.ruleset.zone)),
         ("--revision", run.options.revision),
         *(("--reading", f"{name}={choice}") for name, choice in run.options.readings.items()),
         ("--rules", rules and run.library.rules_from),
-        *(("--prices", Path(path).name) for path in prices),
+        *((f"--{option}", path.name) for option, paths in run.snapshot.beside.items() for path in paths),
         ("--layout", _layout_flag(run, layout)),
         ("--decimal", run.snapshot.conventions.decimal),
         ("--encoding", run.snapshot.conventions.encoding),

@@ -17,6 +17,7 @@ _KINDS = {
     "sheet": "the sheet {name}",
     "table": "the table {name}",
     "column": "the column {name}",
+    "message": "the message {name}",
 }
 
 

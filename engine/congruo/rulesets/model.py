@@ -71,7 +71,10 @@ class Field:
 
 @dataclass(frozen=True)
 class Input(Origin):
-    """A table that a snapshot supplies. `figures` are the formulas that give the lengths of its periods."""
+    """A table that a snapshot supplies. `figures` are the formulas that give the lengths of its periods.
+
+    `followed_day` names the column of days, in a table that is read only for the days that the other tables have.
+    """
 
     name: str
     fields: tuple[Field, ...]
@@ -79,6 +82,7 @@ class Input(Origin):
     optional: bool
     aliases: tuple[str, ...] = ()
     figures: tuple[Node, ...] = field(default=(), compare=False, repr=False)
+    followed_day: str = ""
 
     def formulas(self, table: str) -> list[Formula]:
         return on_rows("", *self.figures)

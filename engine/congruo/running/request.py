@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from os import PathLike
+from pathlib import Path
 from typing import Annotated, TypedDict, Unpack
 
 from congruo.errors import suggest
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.execution import execute, instant
 from congruo.evaluation.runs.run import Run
-from congruo.gme.price_option import with_prices
+from congruo.gme.readers import readers_for
 from congruo.parameters import Parameter
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library
@@ -32,7 +34,12 @@ class RunChoices(RevisionChoices, total=False):
     at: Annotated[str | datetime | None, Parameter("The instant to judge at, as 2025-03-11T17:00.", "TIME")]
     readings: Annotated[Mapping[str, str] | None, Parameter("Switch a reading.", "NAME=CHOICE", "pairs", "reading")]
     prices: Annotated[
-        Location | Sequence[Location] | None, Parameter("One of GME's price files, for pce-dtf4.", "FILE", "paths")
+        Location | Sequence[Location] | None,
+        Parameter("A price file: GME's for pce-dtf4, or Terna's for dtf22.", "FILE", "paths"),
+    ]
+    amend: Annotated[
+        Location | Sequence[Location] | None,
+        Parameter("Replace the rows that have the same keys as this file's.", "FILE", "paths"),
     ]
     layout: Annotated[
         LayoutSource | None, Parameter("How your own files are laid out. Replaces layout.yaml.", "FILE", "path")
@@ -66,11 +73,22 @@ def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> t
     drafts = options.get("drafts", False) or isinstance(library, EditedLibrary)
     library = library if drafts else library.without_draft_errata
     at, readings = instant(options.get("at"), library.ruleset(ruleset)), dict(options.get("readings") or {})
-    conventions = Conventions(options.get("decimal"), options.get("encoding"))
-    layout = layout_for(library, ruleset, snapshot, options.get("layout"))
-    tables = Snapshot(snapshot, conventions=conventions, layout=layout)
     chosen = Options(at, options.get("revision"), readings, progress=options.get("progress"), drafts=drafts)
-    return library, with_prices(library, ruleset, tables, chosen, options.get("prices") or ()), chosen
+    return library, open_snapshot(library, ruleset, snapshot, options), chosen
+
+
+def open_snapshot(library: Library, ruleset: str, source: Sources, choices: RunChoices) -> Snapshot:
+    """Open a snapshot by its layout, with the price files and the amending files that were given beside it."""
+    conventions = Conventions(choices.get("decimal"), choices.get("encoding"))
+    layout = layout_for(library, ruleset, source, choices.get("layout"))
+    readers = list(readers_for(library, ruleset, source, layout, _paths(choices.get("prices"))))
+    return Snapshot(source, readers, conventions, layout=layout, amending=_paths(choices.get("amend")))
+
+
+def _paths(given: Location | Sequence[Location] | None) -> list[Path]:
+    if not given:
+        return []
+    return [Path(given)] if isinstance(given, str | PathLike) else list(dict.fromkeys(map(Path, given)))
 
 
 def _check(options: Mapping[str, object]) -> None:

@@ -7,7 +7,7 @@ import polars as pl
 
 from congruo.errors import Problem
 from congruo.language.values import plain
-from congruo.messages import listed, plural, say
+from congruo.messages import Option, listed, plural, say
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.ledger import Ledger
@@ -35,6 +35,16 @@ def joined(tables: Sequence[FileTable], spec: Input, only: Only, lookup: Lookup 
     faults.refuse()
     headers = {name: header for part in reversed(parts) for name, header in part.headers.items()}
     return LoadedTable(parts[0].file, pl.concat(frames, how="diagonal", rechunk=True), True, headers, tuple(parts))
+
+
+def appended(table: LoadedTable, more: LoadedTable, shift: int) -> LoadedTable:
+    """Put more rows after a table's own, with `shift` added to their numbers."""
+    frame = more.frame.with_columns(pl.col(ROW) + shift)
+    parts = tuple(replace(part, shift=part.shift + shift) for part in more.parts)
+    if not table.given:
+        return replace(more, frame=frame, parts=parts)
+    frame = pl.concat([table.frame, frame], how="diagonal", rechunk=True)
+    return replace(table, frame=frame, headers={**more.headers, **table.headers}, parts=table.parts + parts)
 
 
 def settle_repeats(table: LoadedTable, spec: Input, stated: str | None, ledger: Ledger) -> LoadedTable:
@@ -91,7 +101,13 @@ def refuse_duplicates(table: LoadedTable, key: tuple[str, ...], zone: str) -> No
     def problem(index: int) -> Problem:
         values = ", ".join(f"{name}={plain(frame[name][index], zone)}" for name in telling)
         message = say("The key {key} is also in {place}.", key=values, place=table.cell(firsts[index]))
-        return Problem("duplicate-key", message, table.cell(index, key[0]), "Keep one of the two rows.")
+        hint: str = "Keep one of the two rows."
+        if table.cell(index).file != table.cell(firsts[index]).file:
+            hint = say(
+                "Keep one of the two rows, or name the file that corrects the other with {amend}.",
+                amend=Option("amend"),
+            )
+        return Problem("duplicate-key", message, table.cell(index, key[0]), hint)
 
     faults.add_each((firsts != pl.int_range(len(frame), eager=True)).arg_true(), problem)
     faults.refuse()

@@ -3,12 +3,13 @@
 from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from congruo.errors import Cell
-from congruo.messages import say
+from congruo.language.values import plain_column
+from congruo.messages import listed, say
 
 ROW = "row"
 FILE, PLACE = "_file", "_place"
@@ -45,12 +46,33 @@ class FileOrigin:
     shift: int = 0
 
 
+class Replacement(NamedTuple):
+    """A row of the `old` table, and the row of an amending file that took its place."""
+
+    old: "LoadedTable"
+    old_index: int
+    new: "LoadedTable"
+    new_index: int
+    zone: str
+
+    def treatment(self, column: str) -> str:
+        """Say how the new value was read, and which values it replaces, the latest first."""
+        value = plain_column(self.old.frame[column].slice(self.old_index, 1), self.zone)[0] or say("empty")
+        own = say("amends {value} in {cell}", value=value, cell=self.old.cell(self.old_index, column))
+        earlier = self.old.replacement(self.old_index)
+        return listed(
+            [self.new.treatment(self.new_index, column), own, earlier.treatment(column) if earlier else ""], "; "
+        )
+
+
 @dataclass(frozen=True)
 class LoadedTable:
     """A typed table with a `row` column. `given` is False for an optional table that the snapshot lacks.
 
     `headers` holds the user's own name for each column, and `parts` holds the files or sheets that were read. Where a
-    what-if replaced a value, `originals` has the value that was read, by row number and column.
+    what-if replaced a value, `originals` has the value that was read, by row number and column. `replacements` has the
+    rows that were amended, by number. `rows_of_other_days` counts the rows that were left out since no other table has
+    their day.
     """
 
     file: str
@@ -59,6 +81,8 @@ class LoadedTable:
     headers: Mapping[str, str] = field(default_factory=dict)
     parts: tuple[FileOrigin, ...] = ()
     originals: Mapping[tuple[int, str], str] = field(default_factory=dict)
+    replacements: Mapping[int, Replacement] = field(default_factory=dict)
+    rows_of_other_days: int = 0
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -66,6 +90,8 @@ class LoadedTable:
         return tuple(dict.fromkeys([*self.headers, *(name for part in self.parts for name in part.fixed)]))
 
     def cell(self, index: int, column: str | None = None) -> Cell:
+        if replacement := self.replacement(index):
+            return replacement.new.cell(replacement.new_index, column)
         part = self.part(index)
         header = column and part.headers.get(column, column)
         if file := self._at(index, FILE):
@@ -80,11 +106,16 @@ class LoadedTable:
         """Say how a value came from what was written. The text is empty if the value was read as it stood."""
         if original := self.originals.get((self.frame[ROW][index], column)):
             return say("a what-if, in place of {original}", original=original)
+        if replacement := self.replacement(index):
+            return replacement.treatment(column)
         part = self.part(index)
         if column in part.fixed:
             return "fixed by the layout"
         written = self.written(index, column)
         return say("written as {text}; {steps}", text=written, steps=part.steps[column]) if written else ""
+
+    def replacement(self, index: int) -> Replacement | None:
+        return self.replacements.get(self.frame[ROW][index])
 
     def written(self, index: int, column: str) -> str:
         """Return a cell as it was written if it had to be rewritten, and otherwise an empty text."""

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime
 from difflib import SequenceMatcher
 from functools import lru_cache
 
@@ -22,6 +24,8 @@ _ITALIAN = re.compile(
 )
 _FIGURE = re.compile(r"[-0-9.,:/ ]+")
 
+
+DAY_FIRST, MONTH_FIRST = "%d%m%Y", "%m%d%Y"
 
 _DAY, _MONTH, _YEAR = "(?:0[1-9]|[12][0-9]|3[01])", "(?:0[1-9]|1[0-2])", "(?:19|20)[0-9]{2}"
 _WORDY_DATE = rf"[0-3]?[0-9][-_. ]?(?i:{'|'.join(MONTHS)})[-_. ]?{_YEAR}"
@@ -98,6 +102,20 @@ def before_date(name: str) -> str:
     return name[: found.start()] if found else ""
 
 
+def days_in(name: str, order: str) -> set[date]:
+    """Return the dates in a name. `order` is how to read one that ends with its year: `DAY_FIRST` or `MONTH_FIRST`."""
+    found = set()
+    for text in re.findall(rf"(?<![0-9])(?:{_DATE}|{_MONTH}[-_. ]?{_DAY}[-_. ]?{_YEAR})", name):
+        figures = re.sub("[-_. ]", "", text)
+        if wordy := re.fullmatch("([0-9]+)([^0-9]+)([0-9]+)", figures):
+            figures = f"{wordy[3]}{MONTHS[wordy[2].casefold()]:02}{wordy[1]:0>2}"
+        for format in ("%Y%m%d", order):
+            with suppress(ValueError):
+                if re.fullmatch(_YEAR, str((day := datetime.strptime(figures, format).date()).year)):
+                    found.add(day)
+    return found
+
+
 def any_date(name: str) -> str:
     """Return a pattern that fits this name on any day, with a `*` for each date.
 
@@ -105,5 +123,5 @@ def any_date(name: str) -> str:
     """
     pattern = re.sub(_DATE, "*", name)
     if re.fullmatch(r"[\W_]*(?:\.\w+)?", pattern):
-        return re.sub(_DATE, lambda date: re.sub(r"[^\W_]", "?", date[0]), name)
+        return re.sub(_DATE, lambda found: re.sub(r"[^\W_]", "?", found[0]), name)
     return pattern

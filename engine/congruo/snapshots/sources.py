@@ -1,6 +1,7 @@
 """Lists the files, sheets, lists or frames that a snapshot holds, and finds which of them is which table."""
 
 import json
+import os
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -70,10 +71,19 @@ class TableSource(NamedTuple):
 
 
 class SnapshotSource:
-    """A folder, a workbook, a document or a mapping of frames. `fingerprints` has each file that was read."""
+    """A folder, a workbook, a document or a mapping of frames. `fingerprints` has each file that was read.
 
-    def __init__(self, source: Path | Mapping[str, Any], conventions: Conventions, layout: Layout = NO_LAYOUT) -> None:
-        self.layout = layout
+    The files that are `taken` are read in another way, and so are none of its entries.
+    """
+
+    def __init__(
+        self,
+        source: Path | Mapping[str, Any],
+        conventions: Conventions,
+        layout: Layout = NO_LAYOUT,
+        taken: Collection[Path] = (),
+    ) -> None:
+        self.layout, self.taken = layout, {Path(os.path.realpath(path)) for path in taken}
         self.source, self.encoding = source, conventions.encoding
         self.fingerprints: dict[Path, FileFingerprint] = {}
         self._unread_sheets: dict[Path, list[str]] = {}
@@ -101,16 +111,31 @@ class SnapshotSource:
         with self.reading():
             if self.is_folder:
                 files = [each for each in sorted(path.iterdir()) if each.name[0] not in ".~" and not each.is_dir()]
-                return [self._entry(each) for each in files if not self._is_layout(each)]
+                free = (each for each in files if Path(os.path.realpath(each)) not in self.taken)
+                return [self._entry(each) for each in free if not self._is_layout(each)]
+            return self._inside(path)
+
+    def _inside(self, path: Path) -> list[TableSource]:
+        """Return the sheets of a workbook, or the tables of a document."""
+        self._note(path)
+        if path.suffix.lower() in WORKBOOKS or is_extract(path):
+            book = _workbook(path)
+            return [TableSource(sheet, sheet, partial(book.grid, sheet)) for sheet in book.sheets]
+        tables = tables_of(read_document(path, self.encoding), path.name)
+        return [
+            TableSource(name, name, partial(_list, rows, f"{path.name}, table {name}")) for name, rows in tables.items()
+        ]
+
+    def tables_in(self, path: Path) -> list[TableSource]:
+        """Return what may hold a table in a file from outside the source: its sheets or tables, or else the file."""
+        if (suffix := path.suffix.lower()) not in MAX_MIB:
+            message = "This is not a file of a kind that holds a table."
+            raise refusal("unreadable", message, Cell(path.name), "Name a CSV file or a workbook.")
+        with self.reading():
+            path.stat()
             self._note(path)
-            if self.entry_kind == "sheet" or is_extract(path):
-                book = _workbook(path)
-                return [TableSource(sheet, sheet, partial(book.grid, sheet)) for sheet in book.sheets]
-            tables = tables_of(read_document(path, self.encoding), path.name)
-            return [
-                TableSource(name, name, partial(_list, rows, f"{path.name}, table {name}"))
-                for name, rows in tables.items()
-            ]
+            is_whole = suffix in DOCUMENTS and isinstance(read_document(path, self.encoding), dict)
+            return self._inside(path) if is_whole or suffix in WORKBOOKS else [self._entry(path)]
 
     def _entry(self, path: Path) -> TableSource:
         named = original(path)

@@ -1,6 +1,6 @@
 """Asks about files and sheets that are not read, though their headers are those of a table."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,12 +17,10 @@ from congruo.snapshots.shaping.periods import start_of
 from congruo.snapshots.sources import SnapshotSource, TableSource
 
 
-def stray_questions(
-    source: SnapshotSource, specs: Sequence[Input], given: Mapping[str, Ledger], beside: Collection[Path]
-) -> Iterator[Question]:
+def stray_questions(source: SnapshotSource, specs: Sequence[Input], given: Mapping[str, Ledger]) -> Iterator[Question]:
     """Yield a question for each unread file or sheet that looks like a table.
 
-    `given` has the ledgers of the tables that were read. The files `beside` the snapshot are read in another way.
+    `given` has the ledgers of the tables that were read.
     """
     if layout := _unused_layout_beside(source):
         yield question(
@@ -35,8 +33,6 @@ def stray_questions(
     laid_out = [source.layout.of(spec.name).as_written(spec) for spec in specs]
     fields = tuple(field for spec in (*specs, *laid_out) for field in spec.fields)
     for place, entry in source.strays(specs):
-        if any(path.name == entry.title for path in beside):
-            continue
         headers = [header for header in source.peek(entry, replace(specs[0], fields=fields)) if header]
         fitting = [spec for spec in (*specs, *laid_out) if _fits(headers, spec, given.get(spec.name))]
         if fitting and not (is_remark(entry.name) and len(headers) < 3):

@@ -111,7 +111,9 @@ def ledger_of(tables: Sequence[FileTable], spec: Input, layout: TableLayout) -> 
 
 def _ignored(table: FileTable, spec: Input, layout: TableLayout) -> list[IgnoredColumn]:
     account, samples = table.account, table.ledger.samples
-    absent = tuple(field.name for field in spec.fields if field.name not in {*account.headers, *layout.fixed})
+    absent = tuple(
+        field.name for field in spec.fields if field.name not in {*account.headers, *layout.fixed, layout.day_from_name}
+    )
     return [
         IgnoredColumn(Cell(account.source, None, header), list(samples[header]), absent)
         for header in account.ignored

@@ -24,6 +24,7 @@ UNUSED = {
     "sheet": "The sheet {name} holds data, and is not read.",
     "table": "The table {name} holds data, and is not read.",
     "column": "The column {name} holds data, and is not read.",
+    "message": "The message {name} holds nothing for these rules.",
 }
 
 _PROSE = {"readme", "leggimi", "cover", "copertina", "instructions", "istruzioni", "legend", "legenda", "about", "info"}
@@ -34,10 +35,14 @@ _MOST_LOOKED_AT = 2000
 
 
 class Unused(NamedTuple):
-    """A file, subfolder, sheet, table or column that was given and is not read."""
+    """A file, subfolder, sheet, table, column or message that was given and is not read."""
 
     kind: str
     name: str
+
+    @property
+    def is_gap(self) -> bool:
+        return self.kind not in ("column", "message")
 
     @property
     def message(self) -> Message:
@@ -45,12 +50,12 @@ class Unused(NamedTuple):
         return listed([say(UNUSED[self.kind], name=self.name), advice], " ")
 
 
-def unused_in(source: SnapshotSource, specs: Sequence[Input], beside: Collection[Path]) -> Iterator[Unused]:
-    """Find the data that is none of these tables. The files `beside` the snapshot are read in another way."""
+def unused_in(source: SnapshotSource, specs: Sequence[Input]) -> Iterator[Unused]:
+    """Find the data that is none of these tables."""
     folder = source.source if source.is_folder and isinstance(source.source, Path) else None
-    read = {path.resolve() for path in beside} | (_our_files(folder) if folder else set())
+    read = source.taken | (_our_files(folder) if folder else set())
     for _, entry in source.strays(specs):
-        if not (folder and (folder / entry.title).resolve() in read) and _holds_data(source, entry, specs[0]):
+        if not (folder and (folder / entry.title).resolve() in read) and holds_data(source, entry, specs[0]):
             yield _named(source, entry)
     if not folder:
         return
@@ -81,7 +86,7 @@ def _named(source: SnapshotSource, entry: TableSource) -> Unused:
     return Unused(source.entry_kind, quoted(entry.title))
 
 
-def _holds_data(source: SnapshotSource, entry: TableSource, spec: Input) -> bool:
+def holds_data(source: SnapshotSource, entry: TableSource, spec: Input) -> bool:
     """Whether it has rows of several cells. What cannot be read counts as data, unless it may be mere text."""
     if is_remark(entry.name) or _PROSE.intersection(words(entry.name)[:1]):
         return False

@@ -4,10 +4,12 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import filterfalse
+from pathlib import Path
 
 import polars as pl
 
 from congruo.audit.comparison.differences import COLUMN, NEW, OLD, Difference, compare_tables, giving, keys_of, types_of
+from congruo.audit.reconcile.answers import Answers, answers_in
 from congruo.errors import SHOWN, Cell, InputError, Problem
 from congruo.evaluation.columns.indexes import numbers
 from congruo.evaluation.runs.outputs import INDEX
@@ -45,7 +47,8 @@ _OUR_OTHER_SHEETS = ("warnings", "about")
 class Actual:
     """One table of actual outcomes, as it was read.
 
-    `frame` has the columns that were given: `keys` find our row, and the rest are compared.
+    `frame` has the columns that were given: `keys` find our row, and the rest are compared. The table cannot
+    speak of our rows whose `row` is among the `silent`, so leaving those out is no difference.
     """
 
     name: str
@@ -53,6 +56,7 @@ class Actual:
     frame: pl.DataFrame
     keys: tuple[str, ...]
     types: dict[str, Type]
+    silent: Collection[int] = ()
 
     @property
     def columns(self) -> list[str]:
@@ -72,6 +76,9 @@ class Actual:
         cells = difference.cells
         if not complete:
             cells = cells.filter(pl.col(NEW).is_not_null() | pl.col(OLD).is_in(_exceptions(run, self.name).implode()))
+            if self.silent:
+                silent = ours[ROW].is_in(self.silent).arg_true()
+                cells = cells.filter(pl.col(NEW).is_not_null() | ~pl.col(OLD).is_in(silent.implode()))
         for name, rows in self.blanks().items():
             cells = cells.filter(~(pl.col(COLUMN).eq_missing(name) & pl.col(NEW).is_in(rows.implode())))
         return replace(difference, cells=cells)
@@ -121,11 +128,13 @@ def actual_snapshot(run: Run, source: Sources, layout: LayoutSource | None = Non
     own = read_layout(given, columns) if given else NO_LAYOUT
     own = replace(own, ignore=(*own.ignore, *map(Text.loose, _OUR_OTHER_SHEETS)))
     conventions = Conventions(None, run.snapshot.conventions.encoding)
-    tables = dict(own.tables)
+    tables, answers = dict(own.tables), answers_in(run, source, own)
+    if answers and Path(str(source)).is_file():
+        return Snapshot({}, answers, conventions, layout=own)
     outcomes = [replace(s, fields=tuple(f for f in s.fields if f.name not in _input_keys(run, s.name))) for s in specs]
-    for name, titles in Snapshot(source, conventions=conventions, layout=own).unnamed_tables(outcomes).items():
+    for name, titles in Snapshot(source, answers, conventions, layout=own).unnamed_tables(outcomes).items():
         tables[name] = replace(own.of(name), files=tuple(map(Text.loose, titles)))
-    return Snapshot(source, conventions=conventions, layout=replace(own, tables=tables))
+    return Snapshot(source, answers, conventions, layout=replace(own, tables=tables))
 
 
 def _specs(run: Run) -> list[Input]:
@@ -136,6 +145,8 @@ def read_actuals(run: Run, source: Snapshot) -> tuple[list[Actual], list[Unused]
     """Return the tables of actual outcomes, and whatever else was given with them and not read."""
     loaded = source.load(_specs(run), run.ruleset.zone)
     actuals = [_actual(run, name, table) for name, table in loaded.items() if table.given]
+    for answers in (each for each in source.readers if isinstance(each, Answers)):
+        actuals = [replace(each, silent=answers.silent) if each.name == answers.table else each for each in actuals]
     accounts = [each._replace(ignored=tuple(filterfalse(is_remark, each.ignored))) for each in source.accounts]
     return actuals, source.unread(_specs(run), accounts)
 

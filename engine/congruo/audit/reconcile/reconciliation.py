@@ -23,6 +23,7 @@ from congruo.audit.comparison.differences import (
 )
 from congruo.audit.comparison.sensitivity import choosing, other_choices
 from congruo.audit.reconcile.actuals import Actual, read_actuals
+from congruo.audit.reconcile.answers import Answers
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.accounting.scope import day_column
 from congruo.evaluation.interpreter import Options
@@ -198,9 +199,10 @@ def reconciliation_of(run: Run, source: Snapshot, *, complete: bool = False) -> 
     """With `complete`, any row of ours that an actual table leaves out is a difference."""
     actuals, unused = read_actuals(run, source)
     tables = [_tally(run, actual, complete) for actual in actuals]
-    gaps: list[str] = [each.message for each in unused]
+    in_doubt = [gap for reader in source.readers if isinstance(reader, Answers) for gap in reader.gaps]
+    gaps: list[str] = [*(each.message for each in unused), *in_doubt]
     differs = any(len(each.difference.cells) for each in tables)
-    if not any(len(each.actual.frame) for each in tables) and not (complete and differs):
+    if not any(len(each.actual.frame) for each in tables) and not (complete and differs) and not in_doubt:
         names = listed(name for name in run.tables if name != "warnings")
         hint = listed([*gaps, say("Give rows in one of the tables {names}, or name their workbook.", names=names)], " ")
         place = None if isinstance(source.source, Mapping) else Cell(str(source.source))

@@ -23,15 +23,13 @@ from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.execution import execute
 from congruo.evaluation.runs.run import Run
-from congruo.gme.price_option import with_prices
 from congruo.language.values import plain
 from congruo.messages import listed, say
 from congruo.output.manifest import installed
 from congruo.output.publishing import publish_file
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location
-from congruo.snapshots.layouts.layout import Conventions
-from congruo.snapshots.layouts.reading import layout_for
+from congruo.running.request import RunChoices, open_snapshot
 from congruo.snapshots.questions import Question
 from congruo.snapshots.readers.extracts import SUFFIX
 from congruo.snapshots.snapshot import Snapshot
@@ -179,8 +177,7 @@ def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Run | 
         rules = {name: small_file(path, file) for name, file in archive.under("rules").items()}
         library, ruleset = Library(rules, f"{path.name}/rules"), description["ruleset"]
         try:
-            prices = [_member(archive, name) for name in description["options"]["prices"]]
-            snapshot = with_prices(library, ruleset, _snapshot(archive, description, library), options, prices)
+            snapshot = _snapshot(archive, description, library)
             snapshot.recorded_unused = [Unused(**each) for each in description.get("scope", {}).get("unused", ())]
             result = execute(library, ruleset, snapshot, options)
         except CongruoError as refusal:
@@ -199,9 +196,9 @@ def _inputs(run: Run) -> dict[str, bytes]:
     """A file that was read whole is kept as it is, and any other as an extract."""
     if isinstance(run.snapshot.source, Mapping):
         raise _unrecordable("it was made from frames, and a record holds files", "Write the tables to a folder first.")
-    prices = _price_files(run)
-    kept_apart = [*prices.values(), run.snapshot.layout.path]
-    paths = {f"inputs/{path.name}": path for path in run.snapshot.files if path not in kept_apart} | prices
+    beside = _kept_beside(run, "prices") | _kept_beside(run, "amend")
+    kept_apart = [*beside.values(), run.snapshot.layout.path]
+    paths = {f"inputs/{path.name}": path for path in run.snapshot.files if path not in kept_apart} | beside
     try:
         files = {name: path.read_bytes() for name, path in paths.items()}
     except OSError as cause:
@@ -216,9 +213,10 @@ def _inputs(run: Run) -> dict[str, bytes]:
     return files
 
 
-def _price_files(run: Run) -> dict[str, Path]:
-    """Each has a numbered folder, so that two may have one name."""
-    return {f"prices/{number}/{path.name}": path for number, path in enumerate(run.snapshot.beside, 1)}
+def _kept_beside(run: Run, option: str) -> dict[str, Path]:
+    """Name the members for the files that an option gave. Each has a numbered folder, so that two may have one name."""
+    paths = run.snapshot.beside.get(option, ())
+    return {f"{option}/{number}/{path.name}": path for number, path in enumerate(paths, 1)}
 
 
 def _description(run: Run, inputs: Mapping[str, bytes]) -> dict[str, Any]:
@@ -232,7 +230,8 @@ def _description(run: Run, inputs: Mapping[str, bytes]) -> dict[str, Any]:
             "at": plain(run.options.at, run.ruleset.zone) or None,
             "revision": run.options.revision,
             "readings": dict(sorted(run.options.readings.items())),
-            "prices": list(_price_files(run)),
+            "prices": list(_kept_beside(run, "prices")),
+            **({"amend": list(_kept_beside(run, "amend"))} if run.snapshot.amending else {}),
             "decimal": conventions.decimal,
             "encoding": conventions.encoding,
         },
@@ -267,8 +266,9 @@ def _snapshot(archive: Archive, description: dict[str, Any], library: Library) -
     given, name = description["options"], description["snapshot"]
     source = archive.folder / "inputs" if name is None else _member(archive, f"inputs/{name}")
     kept = next(iter(archive.under("layout").values()), None)
-    layout = layout_for(library, description["ruleset"], source, kept)
-    return Snapshot(source, conventions=Conventions(given["decimal"], given["encoding"]), layout=layout)
+    prices, amend = ([_member(archive, each) for each in given.get(option, ())] for option in ("prices", "amend"))
+    choices = RunChoices(layout=kept, prices=prices, amend=amend, decimal=given["decimal"], encoding=given["encoding"])
+    return open_snapshot(library, description["ruleset"], source, choices)
 
 
 def _member(archive: Archive, name: str) -> Path:

@@ -36,8 +36,8 @@ def _mapping(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _fields(**fields: Mapping[str, Any]) -> dict[str, Any]:
-    """Records from before 0.3.0 have no `scope`."""
-    required = [name for name in fields if name != "scope"]
+    """Records from before 0.3.0 have no `scope`, and only the record of an amended snapshot has `amend`."""
+    required = [name for name in fields if name not in ("scope", "amend")]
     return {"type": "object", "properties": fields, "required": required, "additionalProperties": False}
 
 
@@ -57,7 +57,13 @@ _SCHEMA = _fields(
     ruleset=_TEXT,
     snapshot=_MAYBE,
     options=_fields(
-        at=_MAYBE, revision=_MAYBE, readings=_mapping(_TEXT), prices=_TEXTS, decimal=_MAYBE, encoding=_MAYBE
+        at=_MAYBE,
+        revision=_MAYBE,
+        readings=_mapping(_TEXT),
+        prices=_TEXTS,
+        amend=_TEXTS,
+        decimal=_MAYBE,
+        encoding=_MAYBE,
     ),
     calendars=_mapping(_mapping({"enum": ["working", "weekend", "holiday", "closed"]})),
     revisions=_TEXTS,
@@ -135,6 +141,7 @@ def stray_results(run: Run, files: Mapping[str, Path]) -> list[str]:
 def missing_members(archive: Archive, description: Mapping[str, Any]) -> list[str]:
     """What every release puts in a record with this description, and this one lacks."""
     needed = [f"rules/{description['ruleset']}/ruleset.yaml", "results/warnings.csv", *description["options"]["prices"]]
+    needed += description["options"].get("amend", ())
     if description["snapshot"] is not None:
         needed.append(f"inputs/{description['snapshot']}")
     return [say("{name} is missing.", name=name) for name in needed if name not in archive.actual]

@@ -98,7 +98,7 @@ class Reckoning:
 
     @property
     def doubts(self) -> list[Doubt]:
-        unread = (Doubt(NOT_READ, each.message) for each in self.unused if each.kind != "column")
+        unread = (Doubt(NOT_READ, each.message) for each in self.unused if each.is_gap)
         return list(dict.fromkeys([*unread, *self._all_later(), *self._doubts]))
 
     def scope(self, programs: Collection[Program], tables: Tables, days: list[date]) -> RunScope:

@@ -40,7 +40,11 @@ def _input(scope: Scope, entry: Map, table: Table) -> Table:
         scope.store(table, field.name, field.type)
     scope.store(table, "row", WHOLE)
     key, aliases = (tuple(map(str, names)) for names in (entry.names("key"), entry.texts("aliases")))
-    origin = Input(table.name, tuple(fields), key, entry.says_yes("optional"), aliases, tuple(figures))
+    day = scope.compiler.ruleset.judged_by if entry.says_yes("follows_days") else ""
+    if day and all(field.name != day for field in fields):
+        message = "Only a table with the date column that picks the revision can follow the other tables' days."
+        raise error(entry.key("follows_days"), "schema", message, "Remove `follows_days`.")
+    origin = Input(table.name, tuple(fields), key, entry.says_yes("optional"), aliases, tuple(figures), day)
     return table._replace(origin=origin)
 
 

@@ -7,25 +7,50 @@ from decimal import Decimal
 
 import polars as pl
 
-from congruo.errors import InputError, Problem
+from congruo.errors import Cell, InputError, Problem
 from congruo.language.rounding import DIRECTIONS
-from congruo.language.source import Text
+from congruo.language.source import Text, like
 from congruo.language.values import plain_column
 from congruo.messages import say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells.numbers import EXACT, WHOLE, with_and_without_noise
 from congruo.snapshots.cells.parsing import complaint, is_needed, typed
-from congruo.snapshots.faults import quoted
-from congruo.snapshots.layouts.layout import FROM_DAY, Conversion, Substitute
+from congruo.snapshots.faults import quoted, refusal
+from congruo.snapshots.layouts.layout import FROM_DAY, Conversion, Substitute, TableLayout
 from congruo.snapshots.layouts.reading import mistake
 from congruo.snapshots.ledger import Ledger
 from congruo.snapshots.loaded import ROW, LoadedTable
+from congruo.snapshots.names import DAY_FIRST, MONTH_FIRST, days_in
+from congruo.snapshots.questions import Meaning, question
 from congruo.snapshots.readers.grid import NATIVE
 
 _ANY_DAY = date(2000, 1, 1)
 """Stands in for a day that cannot be read, so that only the day's own cell is refused."""
 
 _WRITTEN_PLACES = 20
+
+
+def with_day_from_name(layout: TableLayout, table: str, title: str, label: str) -> TableLayout:
+    """Return the layout for one file or sheet, with the day fixed at the date in its name, if the layout asks for that.
+
+    A sheet's own `title` is tried before its `label`, which has the workbook's name too.
+    """
+    if not (column := layout.day_from_name):
+        return layout
+    name = title if days_in(title, DAY_FIRST) or days_in(title, MONTH_FIRST) else label
+    day_first, month_first = days_in(name, DAY_FIRST), days_in(name, MONTH_FIRST)
+    days = month_first if column in layout.month_first else day_first
+    if len(days) != 1:
+        message: str = say("The layout takes `{column}` from this name, which has no date, or several.", column=column)
+        raise refusal("layout", message, Cell(label), "Give the name one date, as in 2025-03-12.")
+    if len(month_first) == 1 and month_first != days and column not in layout.day_first:
+        meanings = (
+            Meaning(say("If it is {date}", date=day), {table: {key: [str(column)]}})
+            for key, [day] in (("day_first", day_first), ("month_first", month_first))
+        )
+        message = "The date in this name could have its day first or its month first."
+        raise InputError(question("day_or_month", message, Cell(label), *meanings))
+    return replace(layout, fixed={**layout.fixed, str(column): like(column, str(days.pop()))})
 
 
 def with_fixed(cells: pl.DataFrame, fixed: Mapping[str, Text], fields: Mapping[str, Field], zone: str) -> pl.DataFrame:

@@ -95,6 +95,7 @@ class TableLayout:
     columns: Mapping[str, ColumnSource] = field(default_factory=dict)
     across: AcrossNames | None = None
     fixed: Mapping[str, Text] = field(default_factory=dict)
+    day_from_name: Text | None = None
     period_times: str | None = None
     period_minutes: int | None = None
     stops_early: bool = False

@@ -57,6 +57,7 @@ _ENTRIES = (
     "columns",
     "across",
     "fixed",
+    "day_from_name",
     "period_times",
     "period_minutes",
     "stops_early",
@@ -85,7 +86,7 @@ def layout_for(library: Library, name: str, snapshot: object, given: LayoutSourc
     """Return the layout that is given, or else the one in the snapshot's folder, or else an empty one."""
     ruleset = library.ruleset(name)
     source = layout_in(snapshot) if given is None else given
-    layout = NO_LAYOUT if source is None else read_layout(source, _declared(library, ruleset))
+    layout = NO_LAYOUT if source is None else read_layout(source, declared_columns(library, ruleset))
     for column in (each.column for table in layout.tables.values() for each in table.what_if):
         if column == ruleset.judged_by:
             message = say("`{column}` picks the revision, so it takes no what-if.", column=column)
@@ -108,7 +109,7 @@ def layout_in(snapshot: object) -> Path | None:
     return next(iter(found), None)
 
 
-def _declared(library: Library, ruleset: RuleSet) -> dict[str, dict[str, str]]:
+def declared_columns(library: Library, ruleset: RuleSet) -> dict[str, dict[str, str]]:
     """Return the inputs of all the revisions, since one layout serves whichever is in force."""
     tables: dict[str, dict[str, str]] = {}
     for revision in with_extended(library, ruleset):
@@ -210,7 +211,8 @@ class _TableReader:
             _expect_among(key, _ENTRIES, say("`{name}` is not an entry of a layout.", name=key))
         columns, fixed = _entries(self.entry, "columns"), _entries(self.entry, "fixed")
         across = self._across() if "across" in self.entry else None
-        given = [*columns, *fixed, *(across or ())]
+        day = self._column(_text(self.entry, "day_from_name"), "date") if "day_from_name" in self.entry else None
+        given = [*columns, *fixed, *(across or ()), *([day] if day else ())]
         for number, name in enumerate(given):
             self._column(name)
             if name in given[:number]:
@@ -221,6 +223,7 @@ class _TableReader:
             columns={str(name): self._source(columns, name) for name in columns},
             across=across,
             fixed={str(name): self._fixed(fixed, name) for name in fixed},
+            day_from_name=day,
             period_times=_choice(self.entry, "period_times", STARTS, ENDS, NUMBERS),
             period_minutes=self._period_minutes(),
             stops_early=_choice(self.entry, "stops_early", "yes", "no") == "yes",

@@ -57,11 +57,14 @@ class Reshaping:
     @property
     def provenance(self) -> FileOrigin:
         grid, found = self._grid, self.arrangement
+        fixed = {name: Cell(text.place.file, f"line {text.place.line}") for name, text in found.fixed.items()}
+        if self.layout.day_from_name:
+            fixed[self.layout.day_from_name] = Cell(grid.label, say("the date in its name"))
         return FileOrigin(
             grid.label,
             found.headers(grid),
             found.across.columns if found.across else (),
-            {name: Cell(text.place.file, f"line {text.place.line}") for name, text in found.fixed.items()},
+            fixed,
             {name: self._rewriting(name) for name in found.positions if self._rewriting(name)},
         )
 

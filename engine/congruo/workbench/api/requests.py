@@ -26,7 +26,7 @@ from congruo.workbench.day.uploads import ROLES, Incoming, Role, Upload, copied
 MOST_FILES = 2000
 
 _JSON_NAME = "snapshot.json"
-_ROLES: dict[str, Role] = {"layout": "layout", "price_files": "prices"}
+_ROLES: dict[str, Role] = {"layout": "layout", "price_files": "prices", "amend": "amend"}
 _LARGE_BYTES = 1 << 20
 _END_BYTES = 4096
 _HINT = "Send a JSON document of tables, or files as multipart/form-data. Options go in the query."
@@ -48,7 +48,8 @@ _FORM = {
     "properties": {
         "files": {"type": "array", "items": _file("A table in a file named after it, or one workbook or document.")},
         "layout": _file("How your own files are laid out."),
-        "price_files": {"type": "array", "items": _file("One of GME's price files.")},
+        "price_files": {"type": "array", "items": _file("One of GME's or Terna's price files.")},
+        "amend": {"type": "array", "items": _file("Rows to replace those with the same keys. Files go by name.")},
     },
 }
 SNAPSHOT_BODY = {

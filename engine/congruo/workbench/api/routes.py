@@ -117,5 +117,5 @@ def timetable_call(
 
 
 def _run(ruleset: str, sent: Upload, choices: RunChoices, workspace: Workspace) -> Run:
-    choices["layout"], choices["prices"] = sent.layout, sent.files("prices")
+    choices["layout"], choices["prices"], choices["amend"] = sent.layout, sent.files("prices"), sent.files("amend")
     return request.run(ruleset, sent.snapshot, rules=workspace.library(), **choices)

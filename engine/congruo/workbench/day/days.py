@@ -12,12 +12,13 @@ from typing_extensions import TypedDict
 from congruo.errors import CongruoError, InputError, RuleError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
+from congruo.gme.readers import takes_prices
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.programs import declared_inputs, program_for
 from congruo.running import request
 from congruo.running.examples import example
 from congruo.running.request import RunOptions
-from congruo.snapshots.layouts.layout import NO_LAYOUT, Conventions
+from congruo.snapshots.layouts.layout import Conventions
 from congruo.snapshots.layouts.reading import LayoutSource, layout_for
 from congruo.snapshots.snapshot import Snapshot
 from congruo.workbench.answers import DetailedError, Refusal, refusal_of
@@ -69,6 +70,7 @@ class Day(BaseModel):
         if self.upload:
             upload = uploads.get(self.upload)
             snapshot, layout, options["prices"] = upload.snapshot, upload.layout, upload.files("prices")
+            options["amend"] = upload.files("amend")
         else:
             layout, (snapshot, usual_at) = None, example(self.ruleset, library)
             options["at"] = usual_at if self.at is None else options["at"]
@@ -160,10 +162,11 @@ class DayChecker:
         try:
             ruleset = self._library.ruleset(day.ruleset)
             source, options = day.arguments(self._library, self._uploads)
-            conventions, layout = Conventions(options["decimal"], options["encoding"]), NO_LAYOUT
-            with suppress(InputError):
-                layout = layout_for(self._library, day.ruleset, source, options["layout"])
-            snapshot = Snapshot(source, conventions=conventions, layout=layout)
+            options["prices"] = options.get("prices") if takes_prices(self._library, day.ruleset) else None
+            try:
+                snapshot = request.open_snapshot(self._library, day.ruleset, source, options)
+            except InputError:  # the layout is at fault
+                snapshot = Snapshot(source, conventions=Conventions(options["decimal"], options["encoding"]))
             revision = ruleset.revisions.get(day.revision or "", ruleset.latest)
             inputs = list(declared_inputs(program_for(self._library, revision)).values())
             with suppress(InputError):

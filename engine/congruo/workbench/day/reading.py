@@ -90,7 +90,7 @@ class HowRead(TypedDict):
 
 
 def how_read(snapshot: Snapshot, specs: Sequence[Input], failure: CongruoError | None = None) -> HowRead:
-    source = SnapshotSource(snapshot.source, snapshot.conventions, snapshot.layout)
+    source = SnapshotSource(snapshot.source, snapshot.conventions, snapshot.layout, snapshot.taken)
     offers = {offer.table: offer for offer in offers_of(failure)} if failure else {}
     read = {account.table for account in snapshot.accounts}
     unused: list[str] = []

@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 
 from congruo.authoring.editing.typed import Expected, Mark, as_written
 from congruo.gme.ics import calendar
-from congruo.gme.price_option import takes_prices
+from congruo.gme.readers import takes_prices
 from congruo.gme.timetable import RULESET as TIMETABLE_RULES
 from congruo.html.timetable import timetable_fragment
 from congruo.operations.timetable import timetable
@@ -79,6 +79,7 @@ def choices(workspace: CurrentWorkspace) -> DayChoices:
 def upload(
     tables: Files,
     prices: Files,
+    amend: Files,
     without: Annotated[list[str], Form(default_factory=list)],
     uploads: CurrentUploads,
     workspace: CurrentWorkspace,
@@ -88,12 +89,12 @@ def upload(
 ) -> HeldFiles:
     """The files of an `earlier` upload are kept, but for those named in `without`. `layout` names a saved one.
 
-    GME's price files are recognised among those of a day.
+    Price files are recognised among those of a day.
     """
     base = uploads.get(earlier) if earlier else None
     kept = [path for role in ROLES for path in base.files(role) if f"{role}/{path.name}" not in without] if base else []
-    files = [Incoming("tables", each.filename or "", each.file) for each in tables]
-    files += [Incoming("prices", each.filename or "", each.file) for each in prices]
+    sent: dict[Role, list[UploadFile]] = {"tables": tables, "prices": prices, "amend": amend}
+    files = [Incoming(role, each.filename or "", each.file) for role in sent for each in sent[role]]
     with ExitStack() as stack:
         if layout:
             path = layouts.existing(workspace, layout)
@@ -178,7 +179,7 @@ def _offered(library: Library, name: str, saved_layouts: list[str]) -> OfferedRu
         "needs_at": ruleset.judged_by == "now",
         "revisions": [{"id": str(each.id), "label": label_of(library, each)} for each in ruleset.revisions.values()],
         "tables": [str(table) for table in inputs],
-        "takes_prices": takes_prices({table: inputs.section(table).section("columns") for table in inputs}),
+        "takes_prices": takes_prices(library, name),
         "layouts": saved_layouts,
     }
 

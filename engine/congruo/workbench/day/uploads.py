@@ -24,8 +24,8 @@ MOST_UPLOADS = 16
 _LAYOUTS = ("layout*.yaml", "layout*.yml", "layout*.yaml.txt", "what-if*.yaml")
 """The names under which layouts are downloaded, to which a browser may have added a number."""
 
-Role = Literal["tables", "layout", "prices"]
-ROLES: tuple[Role, ...] = ("tables", "layout", "prices")
+Role = Literal["tables", "layout", "prices", "amend"]
+ROLES: tuple[Role, ...] = ("tables", "layout", "prices", "amend")
 
 
 class Incoming(NamedTuple):
@@ -54,7 +54,7 @@ class Upload:
         raise UsageError(Problem("usage", say("No file `{name}` was sent.", name=name)))
 
     def set_prices_apart(self, tables: Collection[str]) -> None:
-        """Give GME's price files their role, wherever they were dropped. `tables` are the names that inputs have."""
+        """Give price files their role, wherever they were dropped. `tables` are the names that inputs have."""
         from congruo.gme.price_files import is_price_file
 
         for path in self.files("tables"):

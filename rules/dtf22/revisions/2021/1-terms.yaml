@@ -24,6 +24,11 @@ inputs:
         optional: yes
         aliases: [operatore]
         says: Whoever may nominate the unit, which is the proxy if there is one.
+      macrozone:
+        type: text
+        optional: yes
+        aliases: [macrozona]
+        says: NORD or SUD. Only prices by macrozone need it.
 
   nominations:
     cites: [dtf22/2/terms, consultation/4.4/basis]

@@ -7,9 +7,14 @@ parameters:
     value: 4
 
 tables:
+  priced_days:
+    says: The days that have imbalance prices, by portfolio or by macrozone.
+    group: [imbalance_prices, macrozone_prices]
+    by: flow_day
+
   balances:
     links:
-      prices_of_the_day: {all: imbalance_prices, match: flow_day}
+      priced_day: priced_days
 
   portfolio_days:
     group: balances
@@ -87,7 +92,7 @@ warnings:
     cites: dtf22/assumption/whole-data
     gap: yes
     each: balances
-    when: imbalance != 0 and not exists(priced) and count(prices_of_the_day) > 0 and gate.status = "definitive"
+    when: imbalance != 0 and price is missing and exists(priced_day) and gate.status = "definitive"
     message: Portfolio {portfolio} has an imbalance and no price for period {period} of {flow_day}, so it has no value.
 
 every_day:
@@ -97,7 +102,7 @@ every_day:
     message: The snapshot has days before and after {flow_day}, and nothing for that day.
   missing_prices:
     cites: dtf22/assumption/whole-data
-    each: imbalance_prices
+    each: priced_days
     message: There are imbalance prices for other days and none for {flow_day}, so no total in euros is whole.
   missing_positions:
     cites: dtf22/assumption/whole-data

@@ -85,7 +85,7 @@ findings:
           which leaves a {side} of {abs(energy)}.
       worth:
         when: value is known
-        says: At {priced.price} that comes to {value}.
+        says: At {price} that comes to {value}.
 
 charts:
   day:

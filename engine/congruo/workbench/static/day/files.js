@@ -85,7 +85,7 @@ export function fileChooser(name, label, take) {
 /**
  * @param {HeldFiles | null} upload the files that are there already
  * @param {(upload: HeldFiles | null) => void} onChange
- * @param {boolean} [isDay] the files of a day may include GME's price files
+ * @param {boolean} [isDay] the files of a day may include price files and corrections
  */
 export function dropZone(upload, onChange, isDay = false) {
   const list = make("ul", { class: "files", "aria-label": "Files" });
@@ -126,13 +126,14 @@ export function dropZone(upload, onChange, isDay = false) {
   }
 
   const addTables = (/** @type {File[]} */ files) => send("tables", files);
-  const prices = fileChooser("prices", "Add GME's price files", (files) => send("prices", files));
+  const prices = fileChooser("prices", "Add price files", (files) => send("prices", files));
+  const amend = fileChooser("amend", "Add corrections", (files) => send("amend", files));
   const invitation = make("b", {}, "Drop your files, a folder or a workbook here.");
   const element = make(
     "div",
     { class: "drop" },
     make("p", {}, invitation, " They stay on this computer, and are never changed."),
-    make("div", { class: "actions" }, fileChooser("tables", "Choose files", addTables), isDay && prices),
+    make("div", { class: "actions" }, fileChooser("tables", "Choose files", addTables), isDay && prices, isDay && amend),
     list,
     status,
   );
