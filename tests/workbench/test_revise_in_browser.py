@@ -202,14 +202,21 @@ def test_a_figure_and_a_code_are_added_by_keyboard(serve, browser, project):
     browser.press(Keys.ENTER, "last_period", Keys.TAB, "1.000", Keys.ENTER)
     choose_mark(browser, "comma")
     shows(browser, "dialog", "empty → 1000")
-    browser.press("A new", Keys.TAB, "Notice", Keys.TAB, "§2", Keys.TAB, "No late periods.", Keys.TAB * 2, Keys.ENTER)
+    browser.press(Keys.TAB, "A new")
+    browser.press(Keys.TAB, "Notice", Keys.TAB, "§2", Keys.TAB, "No late periods.", Keys.TAB * 2, Keys.ENTER)
     shows(browser, ".mistakes", "No result depends on last_period")
 
     browser.driver.execute_script("location.hash = '#/revise/dtf03/rev13/formulas/rules/submissions/reason'")
     shows(browser, "#rules", "gate_closed")
     browser.tab_to("Add a code")
     browser.press(Keys.ENTER)
-    submit(browser, name="too_far", description="The period is past the last.", clause="dtf03/rev13/2")
+    submit(
+        browser,
+        name="too_far",
+        description="The period is past the last.",
+        sentence="{period} is too far.",
+        clause="dtf03/rev13/2",
+    )
     wait_for(browser, ".formula .view-line")
     browser.tab_to("too_far, when")
     browser.press("period > last_period ")
@@ -220,6 +227,7 @@ def test_a_figure_and_a_code_are_added_by_keyboard(serve, browser, project):
     shows(browser, ".news", "Saved.")
     assert written(project)["parameters"] == {"last_period": {"value": "1000", "cites": "dtf03/rev13/2"}}
     code = written(project)["rules"]["submissions"]["reason"]["first"]["too_far"]
+    assert written(project)["findings"]["rejected"]["because"]["too_far"]["says"] == "{period} is too far."
     assert (code["when"], code["cites"]) == ("period > last_period", "dtf03/rev13/2")
 
     click(browser, "Change the days and summary")

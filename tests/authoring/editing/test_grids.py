@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
-from congruo.authoring.editing.grids import Paste, pasted_rows
-from congruo.authoring.editing.outline import EditableTable, GridColumn
+from congruo.authoring.editing.grids import Paste, PastedColumns, column_question, pasted_rows
+from congruo.authoring.editing.outline import EditableTable, GridColumn, OutlineEntry
 from congruo.authoring.editing.typed import Expected, as_written
 from congruo.errors import UsageError
 
@@ -60,10 +62,36 @@ def test_pasted_cells_go_by_position_or_by_heading_and_key(text, rows):
     [
         ("1\t2\t3\n", "room for 2"),
         ("1\n2\n3\n", "3 lines were pasted"),
-        ("zone\tlo\na\t1\n", "no column `lo`"),
+        ("zone\tlo\na\t1\n", "which column is which"),
         ("zone\tlow\na\t1\na\t2\n", "pasted twice"),
     ],
 )
 def test_a_paste_that_does_not_fit_is_refused_whole(text, message):
     with pytest.raises(UsageError, match=message):
         pasted_rows(GRID, Paste(text, "low", ["a", "b"]))
+
+
+@pytest.mark.parametrize(
+    ("text", "likely", "has_headings"),
+    [
+        ("Zona\tMinimo\nNORD\t1\nSUD\t2\n", ["zone", ""], True),
+        ("Minimo\tTop up\n1\t2\n", ["", "top_up"], True),
+        ("Minimo\n1\n", [""], True),
+        ("nord\t1\n", ["zone", ""], False),
+        ("EST\t1\nOVEST\t2\n", ["", ""], False),
+        ("7\t1\n", ["zone", ""], False),
+    ],
+)
+def test_a_paste_with_other_headings_or_with_names_never_goes_by_position(text, likely, has_headings):
+    rows = [OutlineEntry((*GRID.address, name), "row", "", "", [], False, "", {}, {}) for name in ("NORD", "SUD", "7")]
+    grid, paste = replace(GRID, rows=rows), Paste(text, "low", ["NORD", "SUD", "7"])
+    assert column_question(grid, paste).likely == PastedColumns(likely, has_headings)
+    with pytest.raises(UsageError, match="which column is which"):
+        pasted_rows(grid, paste)
+
+
+def test_a_paste_goes_where_the_user_says():
+    paste = Paste(
+        "Note\tExtra\tZona\nx\t5\tc\n", "low", ["a"], PastedColumns(["", "top_up", "zone"], has_headings=True)
+    )
+    assert (column_question(GRID, paste), pasted_rows(GRID, paste)) == (None, {"c": {"top_up": "5"}})

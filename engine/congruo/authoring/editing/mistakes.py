@@ -9,7 +9,7 @@ from congruo.authoring.editing.amending import inherited_text
 from congruo.authoring.lint.amendments import NAME_THE_BASE, NOTE_LABELS
 from congruo.authoring.lint.checks import slips
 from congruo.authoring.lint.draft import BY_A_READING
-from congruo.authoring.project.reservations import DESCRIBE_THE_CODE
+from congruo.authoring.project.reservations import ADD_A_SENTENCE, DESCRIBE_THE_CODE
 from congruo.authoring.project.signing import SEE_WHY_THEY_FAIL
 from congruo.errors import Cell, Place, Problem
 from congruo.language.source import Text
@@ -30,6 +30,7 @@ _FORM_HINTS = {
 _FORM_TEMPLATES = {
     BY_A_READING: "If it is meant, choose Clause beside it, and say why under Reading.",
     NAME_THE_BASE: "Check the dates. If it is meant, name `{base}` in this revision's summary, under Change…",
+    ADD_A_SENTENCE: "Open `{code}` under Formulas, and choose Add a sentence.",
     DESCRIBE_THE_CODE: "Choose Clause beside it, and give it a description.",
     SEE_WHY_THEY_FAIL: "Pick each under Scenarios, beside the rules, to see why.",
     NOTE_LABELS["cites"]: "clause",

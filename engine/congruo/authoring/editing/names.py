@@ -49,7 +49,7 @@ def table_at(revision: Revision, address: Address) -> str | None:
             return table
         case ("tables", table):
             return str(entry.get("from", table))
-        case ("findings", _) if "output" in entry:
+        case ("findings", *_) if "output" in entry:
             return str(value_at(revision.text, ("outputs", entry["output"], "from")) or entry["output"])
     return str(entry["each"]) if "each" in entry else None
 

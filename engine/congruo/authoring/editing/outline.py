@@ -1,10 +1,12 @@
 """A revision as its reader sees it: entries with their formulas, and grids of figures and written rows."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from congruo.authoring.editing.sentences import codes_of
 from congruo.authoring.editing.splicing import holds, value_at
+from congruo.authoring.editing.typed import Expected, is_figure
 from congruo.errors import Problem, UsageError
 from congruo.messages import listed, say
 from congruo.rulesets.constructs import Address
@@ -29,8 +31,15 @@ _KINDS = {
     "outputs": "output",
     "findings": "finding",
 }
-_PARTS = {"first": "code", "every": "code", "bands": "band", "links": "link"}
-_SHOWN_APART = ("cites", "says", "reading", "rows", "because", "aliases", *_PARTS)
+_PARTS = {"first": "code", "every": "code", "links": "link"}
+_SHOWN_APART = ("cites", "says", "reading", "rows", "because", "aliases", "bands", *_PARTS)
+_BAND_COLUMNS = {
+    "at_least": "The lower limit, if it is in the band.",
+    "above": "The lower limit, if it is not in the band.",
+    "at_most": "The upper limit, if it is in the band.",
+    "below": "The upper limit, if it is not in the band.",
+    "value": "What the rule gives in the band. If no band has a value, the rule gives the band's name.",
+}
 
 
 @dataclass(frozen=True)
@@ -72,12 +81,23 @@ class GridColumn:
 
 @dataclass(frozen=True)
 class EditableTable:
-    """The figures, or a written table. A row is named by its `key`, and its address is the grid's with that name."""
+    """The figures, a written table, or a rule's bands.
+
+    A row is named by its `key`, and its address is the grid's with that name.
+    """
 
     address: Address
     key: list[str]
     columns: list[GridColumn]
     rows: list[OutlineEntry]
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.key, *(column.name for column in self.columns)]
+
+    @property
+    def holds_bands(self) -> bool:
+        return self.address[0] == "rules"
 
 
 class Outline:
@@ -87,7 +107,7 @@ class Outline:
         self._revision, self._inherited = revision, inherited
 
     def entries(self) -> Iterator[OutlineEntry]:
-        """Yield every entry except the figures and written rows, which `grids` gives."""
+        """Yield every entry except the figures, written rows and bands, which `grids` gives."""
         text = self._revision.text
         for table in text.section("rules"):
             yield from self._with_parts(("rules", str(table)), "rule")
@@ -103,6 +123,11 @@ class Outline:
                 address, key = ("tables", str(name), "rows"), list(map(str, table.names("key")))
                 columns = [_column(*item) for item in table.section("columns").items() if item[0] not in key]
                 yield EditableTable(address, key, columns, list(self._named(address, "row")))
+        rules = self._revision.text.section("rules")
+        for owner in rules:
+            for name in rules.section(owner):
+                if "bands" in rules.section(owner).section(name):
+                    yield self._bands(("rules", str(owner), str(name), "bands"))
 
     def grid(self, address: Address) -> EditableTable:
         for grid in self.grids():
@@ -111,15 +136,41 @@ class Outline:
         message = say("There are no written rows at `{address}`.", address=listed(address, "."))
         raise UsageError(Problem("unknown-name", message))
 
+    def _bands(self, address: Address) -> EditableTable:
+        """Bands declare no types. A cell is expected to hold what the other limits hold, or the other values."""
+        rows, columns = list(self._named(address, "band")), []
+        for name, says in _BAND_COLUMNS.items():
+            cells = (
+                cell for row in rows for word, cell in row.values.items() if (word == "value") == (name == "value")
+            )
+            kinds = {Expected.like(cell.text)[:2] for cell in cells if is_figure(cell.text)}
+            kind, unit = kinds.pop() if len(kinds) == 1 else ("number", "")
+            columns.append(GridColumn(name, kind, unit, says))
+        return EditableTable(address, ["band"], columns, rows)
+
+    def _sentences(self, because: Address) -> Iterator[OutlineEntry]:
+        """A sentence `says` its text. Its detail `for` lists the codes for which it is told."""
+        present, earlier = (value_at(text, because) or {} for text in (self._revision.text, self._inherited))
+        if isinstance(present, str):
+            yield replace(self._entry(because, "sentence"), says=_flat(present))
+            return
+        for name, sentence in (present | (earlier if isinstance(earlier, dict) else {}) | present).items():
+            entry = self._entry((*because, name), "sentence")
+            codes = {"for": ", ".join(codes_of(name, sentence))} if codes_of(name, sentence) else {}
+            says = _flat(sentence) if isinstance(sentence, str) else entry.says
+            yield replace(entry, says=says, details=entry.details | codes)
+
     def _with_parts(self, parent: Address, kind: str) -> Iterator[OutlineEntry]:
         for entry in self._named(parent, kind):
             yield entry
             for part, part_kind in _PARTS.items() if entry.state != "removed" else ():
                 yield from self._named((*entry.address, part), part_kind)
+            if kind == "finding" and entry.state != "removed":
+                yield from self._sentences((*entry.address, "because"))
 
     def _named(self, parent: Address, kind: str) -> Iterator[OutlineEntry]:
         present, earlier = _map_at(self._revision.text, parent), _map_at(self._inherited, parent)
-        for name in dict.fromkeys([*earlier, *present] if kind in ("figure", "row") else [*present, *earlier]):
+        for name in dict.fromkeys([*earlier, *present] if kind in ("figure", "row", "band") else [*present, *earlier]):
             yield self._entry((*parent, str(name)), kind)
 
     def _entry(self, address: Address, kind: str) -> OutlineEntry:
@@ -127,7 +178,8 @@ class Outline:
         earlier = _map_at(self._inherited, address)
         entry = earlier if state == "removed" else _map_at(self._revision.text, address)
         shown = [str(name) for name in {**entry, **earlier} if name not in _SHOWN_APART]
-        editable = [name for name in shown if kind == "row" or (name in formula_fields() and name in entry)]
+        formulas = (formula_fields() | {"band_of"}) & entry.keys()
+        editable = [name for name in shown if kind in ("row", "band") or name in formulas]
         return OutlineEntry(
             address,
             kind,

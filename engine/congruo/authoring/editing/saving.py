@@ -2,8 +2,8 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, suppress
 from difflib import SequenceMatcher
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,8 @@ from congruo.output.publishing import publish
 from congruo.rulesets.loading.document import evened
 from congruo.system.files import reason
 from congruo.system.text import decoded
+
+CATCH_UP = "Choose Bring in the changes. Your own unsaved changes are kept."
 
 
 class EditedFile(NamedTuple):
@@ -31,14 +33,29 @@ def fingerprint(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def save(folder: Path, files: Mapping[str, EditedFile], line_end: str = "\n") -> None:
-    """Write files by their paths in the folder. A new file takes `line_end`. The caller holds the project's lock."""
+def save(folder: Path, files: Mapping[str, EditedFile], line_end: str = "\n", removed: Iterable[str] = ()) -> None:
+    """Write files by their paths in the folder, and delete the `removed` ones. A new file takes `line_end`.
+
+    The caller holds the project's lock.
+    """
 
     def write(name: str, staged: Path) -> None:
         old, text = _unchanged(folder, name, files[name].base), files[name].text
         staged.write_bytes(_in_place_of(old, text) if old else text.replace("\n", line_end).encode())
 
-    publish(folder, {name: partial(write, name) for name in files}, overwrite=True)
+    aside = {name: folder / f"{name}.removed" for name in removed}
+    with ExitStack() as undoing:
+        for name, path in aside.items():
+            try:
+                (folder / name).replace(path)
+            except OSError as cause:
+                message = say("Cannot remove this: {reason}.", reason=reason(cause))
+                raise UsageError(Problem("unwritable", message, Cell(name), "Nothing was changed.")) from None
+            undoing.callback(path.replace, folder / name)
+        publish(folder, {name: partial(write, name) for name in files}, overwrite=True)
+        undoing.pop_all()
+    for path in aside.values():
+        path.unlink()
 
 
 def _unchanged(folder: Path, name: str, base: str | None) -> bytes | None:
@@ -52,8 +69,7 @@ def _unchanged(folder: Path, name: str, base: str | None) -> bytes | None:
         raise UsageError(Problem("unreadable", message, Cell(name))) from None
     if base != (None if data is None else fingerprint(data)):
         message = "This file has changed on disk since you began to edit it, so nothing was saved."
-        hint = "Discard your changes to this file, and make them again. Discard also lets you download your version."
-        raise UsageError(Problem("overwrite", message, Cell(name), hint))
+        raise UsageError(Problem("overwrite", message, Cell(name), CATCH_UP))
     return data
 
 

@@ -63,6 +63,14 @@ def as_written(text: str, expected: Expected, mark: Mark | None = None) -> str:
     return text
 
 
+def is_figure(text: str) -> bool:
+    """Whether a text is a number, a time, a date or a yes or no, and so neither a name nor a heading."""
+    text = text.replace("€/", "EUR/").replace("€", "").strip()
+    return (
+        any(form.fullmatch(text) for form in (_NUMBER, _CLOCK, _DATE)) or as_written(text, Expected("yes/no")) in _FLAGS
+    )
+
+
 def day_of(text: str) -> str:
     clock = _CLOCK.fullmatch(text)
     return (clock["day"] or "").strip() if clock else ""

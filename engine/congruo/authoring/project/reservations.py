@@ -32,6 +32,7 @@ from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.tenures import DAY
 from congruo.rulesets.model import Cases, Finding, Program
 
+ADD_A_SENTENCE = "Add a sentence named `{code}` to the `because` of the finding {findings}."
 DESCRIBE_THE_CODE = "Give the code a `says`."
 
 _WITH_FIGURES = ("parameters", "tables", "rules", "refusals", "warnings", "notes")
@@ -212,8 +213,7 @@ def _codes_with_no_sentence(review: Review) -> Iterator[Problem]:
             continue
         message = say("The new code `{code}` has no sentence that tells a reader why a row has it.", code=code)
         if worded := [finding.note.name for finding in findings if finding.because]:
-            template = "Add a sentence named `{code}` to the `because` of the finding {findings}."
-            hint = say(template, code=code, findings=listed((f"`{name}`" for name in worded), " or "))
+            hint = say(ADD_A_SENTENCE, code=code, findings=listed((f"`{name}`" for name in worded), " or "))
             yield Problem("no-sentence", message, place, hint)
         elif findings and "says" not in case:
             yield Problem("no-sentence", message, place, DESCRIBE_THE_CODE)

@@ -5,6 +5,7 @@ from typing_extensions import TypedDict
 from congruo.authoring.editing.amending import inherited_text, register_path, why_closed
 from congruo.authoring.editing.mistakes import Mistake, mistakes
 from congruo.authoring.editing.outline import EditableTable, Outline, OutlineEntry
+from congruo.authoring.editing.sentences import Telling, tellings
 from congruo.errors import RuleError
 from congruo.rulesets.identity.seals import version_of
 from congruo.rulesets.identity.standing import standing_of
@@ -54,7 +55,7 @@ class ShownRevision(RevisionHeading):
 
     `seen` names the saved files behind it, and `version` its text with the unsaved changes. `closed` says why it is
     not edited in place. `ends` are its first and last days as it states them, and `later` names the revisions that
-    follow it and do not inherit from it. `grids` holds the figures, and then each written table.
+    follow it and do not inherit from it. `grids` holds the figures, each written table, and each rule's bands.
     """
 
     ruleset: str
@@ -68,6 +69,7 @@ class ShownRevision(RevisionHeading):
     clauses: list[ShownClause]
     entries: list[OutlineEntry]
     grids: list[EditableTable]
+    tellings: list[Telling]
     mistakes: list[Mistake]
 
 
@@ -102,6 +104,7 @@ def revision_data(draft: Draft, workspace: Workspace) -> ShownRevision:
         "clauses": [_clause(library, revision, clause) for clause in library.clauses.values()],
         "entries": list(outline.entries()),
         "grids": list(outline.grids()),
+        "tellings": tellings(library, revision),
         "mistakes": mistakes(library, revision),
     }
 

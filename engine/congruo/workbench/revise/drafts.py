@@ -5,7 +5,7 @@ from functools import lru_cache
 from pydantic import BaseModel
 
 from congruo.authoring.editing.amending import register_path
-from congruo.authoring.editing.saving import fingerprint
+from congruo.authoring.editing.saving import CATCH_UP, fingerprint
 from congruo.errors import Problem, UsageError
 from congruo.messages import say
 from congruo.rulesets.edited import EditedLibrary
@@ -17,10 +17,12 @@ class UnsavedFile(BaseModel):
     """A file that has been edited in the browser, and not yet saved.
 
     `text` has LF line ends. `base` is the SHA-256 of the file that was edited, or None for a new one.
+    `original` is that file's text, by which the edits are told from those that a colleague makes meanwhile.
     """
 
     text: str
     base: str | None = None
+    original: str | None = None
 
 
 class Draft(BaseModel):
@@ -61,8 +63,7 @@ class Draft(BaseModel):
                 ruleset=self.ruleset,
                 revision=self.revision,
             )
-            hint = "Nothing was changed. Reload the page to see the new text. Your unsaved changes are kept."
-            raise UsageError(Problem("overwrite", message, hint=hint))
+            raise UsageError(Problem("overwrite", message, hint=CATCH_UP))
 
     def over(self, saved: Library) -> Library:
         texts = self.texts("rules")

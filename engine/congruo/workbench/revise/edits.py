@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import BaseModel
@@ -17,15 +18,18 @@ from congruo.authoring.editing.amending import (
     without_clause,
 )
 from congruo.authoring.editing.saving import EditedFile, fingerprint, save
+from congruo.authoring.editing.sentences import with_sentences
 from congruo.authoring.editing.splicing import data_of, value_at, with_entry
 from congruo.authoring.project.folder import changing
 from congruo.authoring.project.revising import first_text
-from congruo.errors import Problem, UsageError
+from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import say
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity.seals import version_of
+from congruo.rulesets.loading.document import decode
 from congruo.rulesets.loading.library import Library, Revision
+from congruo.system.files import reason
 from congruo.workbench.revise.drafts import Draft, UnsavedFile
 from congruo.workbench.workspace import Workspace
 
@@ -111,7 +115,8 @@ class DraftEditor:
             cites = [*citation.cites, self.word_clause(citation.new)] if citation.new else citation.cites
             written = cites[0] if len(cites) == 1 else cites or None
             settings = [*settings, *(Setting((*address, "cites"), written) for address in citation.addresses)]
-        self._put(amended_files(*self._open(), settings))
+        library, revision = self._open()
+        self._put(amended_files(library, revision, with_sentences(library, revision, settings)))
 
     def word_clause(self, clause: ClauseWording, id: str | None = None) -> str:
         """Adds a clause, or rewords one that the revision brought. Returns its id."""
@@ -133,12 +138,16 @@ class DraftEditor:
     def _put(self, texts: Mapping[str, str]) -> None:
         files = dict(self.draft.files)
         for name, text in texts.items():
-            path, is_on_disk = f"rules/{name}", name in self._saved.files
-            base = fingerprint(self._saved.files[name]) if is_on_disk else None
-            if is_on_disk and text == self._saved.source(name).content:
+            path, saved = f"rules/{name}", self._saved.files.get(name)
+            original = None if saved is None else self._saved.source(name).content
+            if text == original:
                 files.pop(path, None)
+            elif path in files:
+                files[path] = files[path].model_copy(update={"text": text})
             else:
-                files[path] = UnsavedFile(text=text, base=files[path].base if path in files else base)
+                files[path] = UnsavedFile(
+                    text=text, base=None if saved is None else fingerprint(saved), original=original
+                )
         self.draft = self.draft.model_copy(update={"files": files})
 
 
@@ -159,20 +168,46 @@ def save_draft(draft: Draft, workspace: Workspace) -> SavedDraft:
 
 
 def _write(draft: Draft, workspace: Workspace) -> None:
-    """A new file takes the line ends of the rule sets' own."""
     project, saved = workspace.path("."), workspace.library()
     draft.refuse_if_outdated(saved)
-    files = {}
-    for name, file in draft.files.items():
-        path = workspace.path(name).relative_to(project).as_posix()
-        if path != name or not _SAVABLE.fullmatch(name):
-            message = say("{name!r} is not the file of a revision, of clauses or of scenarios.", name=name)
-            raise UsageError(Problem("usage", message))
-        files[name] = EditedFile(file.text, file.base)
+    for name in draft.files:
+        _savable(workspace, name)
     for path in draft.texts("rules"):
         _refuse_sealed_meanwhile(saved, path)
-    has_crlf = b"\r\n" in saved.files[f"{saved.names[0]}/ruleset.yaml"]
-    save(project, files, "\r\n" if has_crlf else "\n")
+    save(project, {name: EditedFile(file.text, file.base) for name, file in draft.files.items()}, line_end_of(saved))
+
+
+def line_end_of(saved: Library) -> str:
+    """A new file takes the line ends of the rule sets' own."""
+    return "\r\n" if b"\r\n" in saved.files[f"{saved.names[0]}/ruleset.yaml"] else "\n"
+
+
+def _savable(workspace: Workspace, name: str) -> Path:
+    path = workspace.path(name)
+    if path.relative_to(workspace.path(".")).as_posix() != name or not _SAVABLE.fullmatch(name):
+        message = say("{name!r} is not the file of a revision, of clauses or of scenarios.", name=name)
+        raise UsageError(Problem("usage", message))
+    return path
+
+
+def file_on_disk(workspace: Workspace, name: str) -> UnsavedFile | None:
+    """Open a file of the project for editing, or return None if there is no such file."""
+    try:
+        data = _savable(workspace, name).read_bytes()
+    except FileNotFoundError:
+        return None
+    except OSError as cause:
+        message = say("Cannot read this: {reason}.", reason=reason(cause))
+        raise UsageError(Problem("unreadable", message, Cell(name))) from None
+    text = decode(data, name)
+    return UnsavedFile(text=text, base=fingerprint(data), original=text)
+
+
+def over_the_disk(text: str | None, on_disk: UnsavedFile | None) -> UnsavedFile | None:
+    """Return a text as an edit of the file that is on disk, or None if there is nothing to save."""
+    if text is None or (on_disk and on_disk.text == text):
+        return None
+    return on_disk.model_copy(update={"text": text}) if on_disk else UnsavedFile(text=text)
 
 
 def _refuse_sealed_meanwhile(saved: Library, path: str) -> None:

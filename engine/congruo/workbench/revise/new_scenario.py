@@ -7,7 +7,6 @@ from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
 from congruo.audit.comparison.differences import types_of
-from congruo.authoring.editing.saving import fingerprint
 from congruo.authoring.scenarios.excerpts import excerpt, feature_text, opening_steps
 from congruo.authoring.scenarios.features import parse_feature
 from congruo.errors import Cell, Problem, UsageError, suggest
@@ -17,11 +16,11 @@ from congruo.language.source import Source
 from congruo.language.types import Type
 from congruo.language.values import plain
 from congruo.messages import say
-from congruo.rulesets.loading.document import decode
 from congruo.snapshots.cells.parsing import read_value
-from congruo.system.files import is_device_name, reason
+from congruo.system.files import is_device_name
 from congruo.workbench.day.outcomes import place
 from congruo.workbench.revise.drafts import UnsavedFile
+from congruo.workbench.revise.edits import file_on_disk
 from congruo.workbench.workspace import Workspace
 
 _FORMS = {"date": "YYYY-MM-DD", "time": "YYYY-MM-DD hh:mm", "yes/no": "yes or no"}
@@ -132,12 +131,9 @@ def opened_feature(path: str, workspace: Workspace) -> UnsavedFile:
     file = workspace.path(path)
     if not re.fullmatch(r"features/.+\.feature", file.relative_to(workspace.path(".")).as_posix()):
         raise UsageError(Problem("usage", say("{path!r} is not a file of scenarios.", path=path)))
-    try:
-        data = file.read_bytes()
-    except OSError as cause:
-        message = say("Cannot read this: {reason}.", reason=reason(cause))
-        raise UsageError(Problem("unreadable", message, Cell(path))) from None
-    return UnsavedFile(text=decode(data, path), base=fingerprint(data))
+    if opened := file_on_disk(workspace, path):
+        return opened
+    raise UsageError(Problem("unreadable", "There is no such file.", Cell(path)))
 
 
 def refuse_faulty_feature(path: str, text: str) -> None:

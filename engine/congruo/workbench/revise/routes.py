@@ -1,15 +1,25 @@
-"""The routes under `/ui/revise`. Only `save` and `sign` write to the disk."""
+"""The routes under `/ui/revise`. Only `save`, `sign`, `rename` and `delete` write to the disk."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Body
 from typing_extensions import TypedDict
 
 from congruo.authoring.editing.amending import ClauseWording, Setting, inherited_text
-from congruo.authoring.editing.grids import Paste, RowChange, Rows, pasted_rows, row_changes
+from congruo.authoring.editing.grids import (
+    ColumnQuestion,
+    Paste,
+    RowChange,
+    Rows,
+    column_question,
+    pasted_rows,
+    row_changes,
+)
 from congruo.authoring.editing.mistakes import Mistake, briefly_placed, for_forms, mistakes
 from congruo.authoring.editing.names import FormulaNames, Name, table_at
 from congruo.authoring.editing.outline import Outline
+from congruo.authoring.editing.renaming import deleted, renamed
 from congruo.authoring.editing.typed import Mark
 from congruo.errors import CongruoError, UsageError
 from congruo.evaluation.interpreter import Progress
@@ -20,8 +30,10 @@ from congruo.workbench.day.results import CurrentResults
 from congruo.workbench.day.uploads import CurrentUploads
 from congruo.workbench.jobs import CurrentJobs, JobStatus
 from congruo.workbench.revise.browsing import RevisableRuleSet, ShownRevision, revision_data, rulesets_data
-from congruo.workbench.revise.drafts import Draft
+from congruo.workbench.revise.conflicts import CaughtUp, ClashChoice, caught_up, is_behind
+from congruo.workbench.revise.drafts import Draft, UnsavedFile
 from congruo.workbench.revise.edits import ChosenClause, DraftEditor, EditedDraft, NewRevision, SavedDraft, save_draft
+from congruo.workbench.revise.renaming import planned, rearrange
 from congruo.workbench.revise.row_values import ListedRows, listed_rows, value_in_row
 from congruo.workbench.workspace import CurrentWorkspace
 
@@ -36,8 +48,12 @@ class CheckedDraft(EditedDraft):
 
 
 class ReadCells(TypedDict):
-    """What typed or pasted cells would change, and the settings for `amend` that change it."""
+    """What typed or pasted cells would change, and the settings for `amend` that change it.
 
+    With a `question`, nothing has been read yet.
+    """
+
+    question: ColumnQuestion | None
     changes: list[RowChange]
     settings: list[Setting]
 
@@ -109,8 +125,10 @@ def cells(
 ) -> ReadCells:
     library, revision = draft.opened(workspace)
     grid = Outline(revision, inherited_text(library, revision)).grid(tuple(address))
-    changes = row_changes(grid, pasted_rows(grid, paste) if paste else rows or {}, mark)
-    return {"changes": changes, "settings": [setting for change in changes for setting in change.settings()]}
+    question = column_question(grid, paste) if paste else None
+    changes = [] if question else row_changes(grid, pasted_rows(grid, paste) if paste else rows or {}, mark)
+    settings = [setting for change in changes for setting in change.settings()]
+    return {"question": question, "changes": changes, "settings": settings}
 
 
 @router.post("/names")
@@ -162,6 +180,33 @@ def value(
 @router.post("/save")
 def save(draft: Draft, workspace: CurrentWorkspace) -> SavedDraft:
     return save_draft(draft, workspace)
+
+
+@router.post("/is-behind")
+def behind(draft: Draft, workspace: CurrentWorkspace) -> bool:
+    """The page asks this every few seconds."""
+    return is_behind(draft, workspace)
+
+
+@router.post("/catch-up")
+def catch_up(draft: Draft, choices: list[ClashChoice], workspace: CurrentWorkspace) -> CaughtUp:
+    return caught_up(draft, choices, workspace)
+
+
+@router.post("/rename")
+def rename(draft: Draft, id: Text, workspace: CurrentWorkspace) -> dict[str, UnsavedFile]:
+    return rearrange(draft, workspace, partial(renamed, id=id))
+
+
+@router.post("/to-delete")
+def to_delete(draft: Draft, workspace: CurrentWorkspace) -> list[str]:
+    on_disk, in_draft = planned(draft, workspace, deleted)
+    return list(on_disk | in_draft)
+
+
+@router.post("/delete")
+def delete(draft: Draft, workspace: CurrentWorkspace) -> dict[str, UnsavedFile]:
+    return rearrange(draft, workspace, deleted)
 
 
 @router.post("/sign")

@@ -1,14 +1,16 @@
 // From typed or pasted cells to a change: how they were read, and which clause is behind them.
 
 import { make } from "/files/report/dom.js";
-import { ask, field, withMark } from "../forms.js";
+import { ask, field, selectOf, withMark } from "../forms.js";
 import { call, Refusal } from "../server.js";
 import { askClause } from "./citing.js";
 import { currentDraft, edit, inTurn } from "./draft.js";
 import { nameOf } from "./revision.js";
 
-/** @import { EditableTable, Paste, RowChange } from "answers" */
+/** @import { ColumnQuestion, EditableTable, Paste, PastedColumns, RowChange } from "answers" */
 /** @import { Desk } from "./revision.js" */
+
+const LEFT_OUT = "-";
 
 /**
  * A typed cell is taken at once if this revision has already chosen its row's clause. A paste is always shown first.
@@ -26,7 +28,12 @@ export async function changeCells(desk, grid, cells, putBack) {
     return inTurn(() => call("/ui/revise/cells", { draft: { ...draft, files: currentDraft().files }, ...body }));
   }
   try {
-    const { changes, settings } = await withMark(read);
+    const { question, changes, settings } = await withMark(read);
+    if (question && cells.paste) {
+      const { paste } = cells;
+      askColumns(grid, question, (columns) => changeCells(desk, grid, { paste: { ...paste, columns } }, putBack));
+      return false;
+    }
     const row = changes.length === 1 ? grid.rows.find((each) => nameOf(each) === nameOf(changes[0])) : undefined;
     if (row?.cites_anew && !cells.paste) {
       await edit("/ui/revise/amend", { settings }, draft);
@@ -49,6 +56,48 @@ export async function changeCells(desk, grid, cells, putBack) {
     desk.showRefusal(error);
     return false;
   }
+}
+
+/**
+ * @param {EditableTable} grid
+ * @param {ColumnQuestion} question
+ * @param {(columns: PastedColumns) => unknown} then
+ */
+function askColumns(grid, { lines, likely }, then) {
+  const names = [...grid.key, ...grid.columns.map((column) => column.name)];
+  const choices = {
+    "": "Choose…",
+    ...Object.fromEntries(names.map((name) => [name, name])),
+    [LEFT_OUT]: "Leave it out",
+  };
+  const selects = likely.names.map((name, n) =>
+    selectOf(choices, name, { name: `column-${n + 1}`, "aria-label": `Column ${n + 1}`, required: true }),
+  );
+  const headings = make("input", { type: "checkbox", name: "headings", checked: likely.has_headings });
+  /** @type {(tag: "th" | "td", cells: unknown[]) => HTMLElement} */
+  const row = (tag, cells) =>
+    make(
+      "tr",
+      {},
+      cells.map((cell) => make(tag, {}, cell)),
+    );
+  const table = make(
+    "table",
+    {},
+    row("th", selects),
+    lines.map((line) => row("td", line)),
+  );
+  const content = [
+    make("p", {}, "What you pasted starts like this. Say where each column goes."),
+    make("div", { class: "scroll" }, table),
+    make("label", {}, headings, " The first line holds headings"),
+  ];
+  ask("Which column is which?", content, "Go on", async () => {
+    const chosen = selects.map((select) => (select.value === LEFT_OUT ? "" : select.value));
+    const twice = chosen.find((name, n) => name && chosen.indexOf(name) < n);
+    if (twice) throw Refusal.of(`Only one column can go to \`${twice}\`.`);
+    setTimeout(() => then({ names: chosen, has_headings: headings.checked }));
+  }).classList.add("pasted");
 }
 
 /** @param {RowChange[]} changes */

@@ -3,8 +3,9 @@
 import { make, words } from "/files/report/dom.js";
 import { ask, field, selectOf } from "../forms.js";
 import { edit } from "./draft.js";
-import { grouped, SOURCES } from "./parts.js";
+import { grouped, SOURCES, searchBox } from "./parts.js";
 import { citations, nameOf } from "./revision.js";
+import { rewordSentence } from "./sentences.js";
 
 /** @import { OutlineEntry, Setting, ShownClause, ShownRevision } from "answers" */
 /** @import { Address, Desk } from "./revision.js" */
@@ -40,13 +41,16 @@ function clauseChoice(revision, present, keep) {
     .filter((clause) => !clause.not_encoded)
     .sort((one, other) => rank(other) - rank(one));
   const groups = grouped(clauses, (clause) => clause.document).map(({ name, items }) => {
-    const options = items.map(({ id, place, says }) => make("option", { value: id }, `${place}: ${says.slice(0, 70)}`));
+    const options = items.map(({ id, place, says }) =>
+      make("option", { value: id, label: `${place}: ${says.slice(0, 70)}` }, `${name} ${place} ${says} ${id}`),
+    );
     return make("optgroup", { label: name }, options);
   });
+  const unchosen = make("option", { value: "" }, "Choose…");
   const select = make(
     "select",
     { name: "clause", required: true, onchange: showChosen },
-    make("option", { value: "" }, "Choose…"),
+    unchosen,
     keep && make("option", { value: KEEP }, keep),
     make("option", { value: NEW }, "A new clause…"),
     groups,
@@ -56,6 +60,20 @@ function clauseChoice(revision, present, keep) {
   const says = make("p", { class: "quiet" });
   const also = make("input", { type: "checkbox" });
   const alsoLabel = make("label", { class: "quiet" }, also, ` Go on citing ${citations(revision, present)} as well`);
+
+  const options = groups.flatMap((group) => [...group.querySelectorAll("option")]);
+  const search = searchBox("Find a clause by its place or words", options, groups);
+  search.addEventListener("input", showFound);
+
+  /** The list opens on what is found, and one clause alone is chosen at once. */
+  function showFound() {
+    const found = options.filter((option) => !option.hidden);
+    unchosen.hidden = found.length < options.length;
+    select.size = unchosen.hidden ? 7 : 0;
+    if (found.length === 1) select.value = found[0].value;
+    else if (!select.value || select.selectedOptions[0].hidden) select.selectedIndex = unchosen.hidden ? -1 : 0;
+    showChosen();
+  }
 
   function showChosen() {
     wording.element.hidden = wording.element.disabled = select.value !== NEW;
@@ -72,7 +90,15 @@ function clauseChoice(revision, present, keep) {
   }
 
   showChosen();
-  const element = make("div", {}, field("Which clause says so?", select), says, wording.element, alsoLabel);
+  const element = make(
+    "div",
+    { class: "clause-choice" },
+    search,
+    field("Which clause says so?", select),
+    says,
+    wording.element,
+    alsoLabel,
+  );
   return { element, select, showChosen, read };
 }
 
@@ -135,7 +161,7 @@ export function reword(desk, clause) {
   });
 }
 
-const REMOVABLE = ["figure", "row", "rule", "code", "band", "refusal", "warning"];
+const REMOVABLE = ["figure", "row", "rule", "code", "band", "sentence", "refusal", "warning"];
 
 /**
  * Only what an amendment inherits can be removed here, since Undo then brings it back.
@@ -155,9 +181,13 @@ export function entryActions(desk, entry) {
   const amend = (setting) => edit("/ui/revise/amend", { settings: [setting] }).then(desk.refresh, desk.showRefusal);
 
   if (!desk.isOpen) return [];
-  const actions = state === "removed" ? [] : [action("Clause", () => describe(desk, entry))];
-  const hasOnlyValues = entry.kind !== "table" && (entry.kind === "row" || Object.keys(entry.values).length > 0);
-  if (state === "removed" || (state && hasOnlyValues)) {
+  const isSentence = entry.kind === "sentence";
+  const first = isSentence
+    ? action("Reword", () => rewordSentence(desk, entry))
+    : action("Clause", () => describe(desk, entry));
+  const actions = state === "removed" ? [] : [first];
+  const hasValues = isSentence || /row|band/.test(entry.kind) || Object.keys(entry.values).length > 0;
+  if (state === "removed" || (state && hasValues && entry.kind !== "table")) {
     actions.push(action("Undo", () => amend({ address, inherit: true }), "last"));
   } else if (!state && desk.revision.amends && REMOVABLE.includes(entry.kind)) {
     actions.push(action("Remove", () => amend({ address, value: null }), "last"));

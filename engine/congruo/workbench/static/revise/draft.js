@@ -78,6 +78,8 @@ addEventListener("storage", (event) => event.key === KEY && announce());
 let last = Promise.resolve();
 let waiting = 0;
 
+export const isBusy = () => waiting > 0;
+
 /**
  * @template Answer
  * @param {() => Promise<Answer>} task

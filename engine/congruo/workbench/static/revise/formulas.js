@@ -5,11 +5,13 @@ import { field, selectOf } from "../forms.js";
 import { prose, Refusal } from "../server.js";
 import { askClause, entryActions } from "./citing.js";
 import { formulaField } from "./formula.js";
+import { writtenTable } from "./grid.js";
 import { entrySummary, fieldList, grouped, readingNote, searchBox, stateTag } from "./parts.js";
 import { entryAt, hashOf, isWithin, kindOf, nameOf } from "./revision.js";
 import { rowChoice } from "./row-choice.js";
+import { newSentence, sentenceField, sentenceOffer, sentencePlaces, sentencesOf } from "./sentences.js";
 
-/** @import { OutlineEntry } from "answers" */
+/** @import { OutlineEntry, Setting } from "answers" */
 /** @import { Address, Desk } from "./revision.js" */
 
 const KEYS =
@@ -63,6 +65,7 @@ function entryPage(desk, entry) {
   const onEdit = () => revision.amends && drawHead({ ...entry, state: entry.state || "changed" });
   const rows = names.length ? rowChoice(entry.address) : null;
   const code = parts.find((part) => part.kind === "code");
+  const bands = revision.grids.find((grid) => entry.kind === "rule" && isWithin(grid.address, entry.address));
   return [
     head,
     entry.says && make("p", {}, prose(entry.says)),
@@ -74,19 +77,40 @@ function entryPage(desk, entry) {
     ),
     readingNote(entry),
     !isRemoved && fieldList(Object.entries(entry.details)),
+    bands && writtenTable(desk, bands),
     ...parts.map((part) => entrySummary(revision, part)),
+    entry.kind === "code" && codeSentences(desk, entry),
     desk.isOpen && code && button("Add a code", () => addCode(desk, code.address.slice(0, -1))),
   ];
+}
+
+/**
+ * @param {Desk} desk
+ * @param {OutlineEntry} code
+ */
+function codeSentences(desk, code) {
+  const { revision } = desk;
+  if (!sentencePlaces(revision, code.address).length) return false;
+  const sentences = sentencesOf(revision, code);
+  const views = sentences.map((each) => [
+    entrySummary(revision, each),
+    code.state !== "removed" && make("div", { class: "actions" }, entryActions(desk, each)),
+  ]);
+  const lacksOne = desk.isOpen && code.state !== "removed" && sentences.every((each) => each.state === "removed");
+  const heading = make("h3", {}, "What a report says");
+  return make("section", { class: "sentences" }, heading, views, lacksOne && sentenceOffer(desk, code));
 }
 
 /** @param {Desk} desk */
 function addRule(desk) {
   const tables = desk.revision.entries.filter(({ kind, state }) => /input|table/.test(kind) && state !== "removed");
   const table = selectOf(Object.fromEntries(tables.map((each) => [nameOf(each), nameOf(each)])), "");
-  addEntry(desk, "Add a rule", field("For each row of", table), () => ({
-    parent: ["rules", table.value],
-    fields: { value: "" },
-  }));
+  const kind = selectOf({ value: "A formula", band_of: "A table of bands" }, "value", { name: "kind" });
+  addEntry(desk, "Add a rule", [field("For each row of", table), field("It is", kind)], (name) => {
+    const address = ["rules", table.value, name];
+    const more = kind.value === "band_of" ? [{ address: [...address, "bands"], value: {} }] : [];
+    return { address, fields: { [kind.value]: "" }, more };
+  });
 }
 
 /**
@@ -97,9 +121,12 @@ function addCode(desk, parent) {
   const codes = desk.revision.entries.filter((each) => isWithin(each.address, parent) && each.state !== "removed");
   const places = Object.fromEntries(codes.map((each) => [nameOf(each), `Before ${nameOf(each)}`]));
   const before = selectOf({ "": "After all the others", ...places }, "");
-  addEntry(desk, "Add a code", field("When is it tried?", before), () => ({
-    parent,
+  const sentence = sentenceField();
+  const isTold = sentencePlaces(desk.revision, parent).length > 0;
+  addEntry(desk, "Add a code", [...(isTold ? [sentence.element] : []), field("When is it tried?", before)], (name) => ({
+    address: [...parent, name],
     fields: { when: "", ...(before.value && { before: before.value }) },
+    more: newSentence(desk.revision, [...parent, name], sentence.read()),
   }));
 }
 
@@ -107,22 +134,21 @@ function addCode(desk, parent) {
  * The new entry's formula is empty, and so a mistake, until it is written on the page that then opens.
  * @param {Desk} desk
  * @param {string} title
- * @param {HTMLElement} question
- * @param {() => {parent: Address, fields: Record<string, string>}} answer
+ * @param {HTMLElement[]} questions
+ * @param {(name: string) => {address: Address, fields: Record<string, string>, more: Partial<Setting>[]}} answer
  */
-function addEntry(desk, title, question, answer) {
+function addEntry(desk, title, questions, answer) {
   const { revision } = desk;
   const name = make("input", { type: "text", name: "name", required: true, pattern: "[\\p{L}_][\\p{L}0-9_]*" });
   const says = make("input", { type: "text", name: "description", required: true });
-  const content = [field("Name", name, "Letters, digits and underscores."), field("Description", says), question];
-  const addressOf = () => [...answer().parent, name.value];
+  const content = [field("Name", name, "Letters, digits and underscores."), field("Description", says), ...questions];
   async function change() {
-    const address = addressOf();
+    const { address, fields, more } = answer(name.value);
     if (revision.entries.some((each) => isWithin(each.address, address))) {
       throw Refusal.of(`\`${name.value}\` is there already.`);
     }
-    return { settings: [{ address, value: { says: says.value, ...answer().fields } }], addresses: [address] };
+    return { settings: [{ address, value: { says: says.value, ...fields } }, ...more], addresses: [address] };
   }
-  const open = () => location.assign(hashOf(revision.ruleset, revision.id, "formulas", ...addressOf()));
+  const open = () => location.assign(hashOf(revision.ruleset, revision.id, "formulas", ...answer(name.value).address));
   askClause(desk, title, content, [], change, open);
 }

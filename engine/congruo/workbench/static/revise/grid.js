@@ -1,11 +1,11 @@
-// The figures, and written tables, as grids that take typing and a paste from a spreadsheet.
+// The figures, written tables and bands, as grids that take typing and a paste from a spreadsheet.
 
 import { button, make } from "/files/report/dom.js";
 import { prose } from "../server.js";
 import { addRow, changeCells } from "./cells.js";
 import { entryActions } from "./citing.js";
 import { followCell } from "./draft.js";
-import { mistakeText, readingNote, stateTag } from "./parts.js";
+import { entryLink, mistakeText, readingNote, stateTag } from "./parts.js";
 import { citations, entryAt, hashOf, isWithin, nameOf } from "./revision.js";
 
 /** @import { EditableTable, GridColumn, OutlineEntry } from "answers" */
@@ -31,21 +31,35 @@ export function tablesView(desk, address) {
   if (!grid) return [make("p", {}, "This revision has no written tables.")];
   const links = grids.map((each) => {
     const href = hashOf(revision.ruleset, revision.id, "tables", ...each.address);
-    return make("a", { href, "aria-current": each === grid && "true" }, each.address[1]);
+    return make("a", { href, "aria-current": each === grid && "true" }, titleOf(each));
   });
   const table = entryAt(revision, grid.address);
+  return [
+    make("nav", { class: "grids", "aria-label": "Tables" }, links),
+    make("p", {}, prose(table.says), holdsBands(grid) && [" These are the bands of ", entryLink(revision, table), "."]),
+    ...writtenTable(desk, grid),
+    readingNote(table),
+  ];
+}
+
+/** @param {EditableTable} grid */
+const holdsBands = (grid) => grid.address[0] === "rules";
+
+/** @param {EditableTable} grid */
+const titleOf = (grid) => grid.address.slice(1, -1).join(".");
+
+/**
+ * A table's rows or a rule's bands, with what each column means.
+ * @param {Desk} desk
+ * @param {EditableTable} grid
+ */
+export function writtenTable(desk, grid) {
   const explained = grid.columns.filter((column) => column.says || column.default);
   const meanings = explained.map(({ name, says, default: usual }) =>
     make("li", {}, make("code", {}, name), " ", prose(says), usual && ` If it is empty: ${usual}.`),
   );
-  return [
-    make("nav", { class: "grids", "aria-label": "Tables" }, links),
-    make("p", {}, prose(table.says)),
-    gridTable(desk, grid),
-    gridFoot(desk, grid, "Add a row"),
-    make("ul", { class: "links" }, meanings),
-    readingNote(table),
-  ];
+  const foot = gridFoot(desk, grid, holdsBands(grid) ? "Add a band" : "Add a row");
+  return [gridTable(desk, grid), foot, make("ul", { class: "links" }, meanings)];
 }
 
 /** @type {(desk: Desk, grid: EditableTable, adding: string) => HTMLElement | false} */
@@ -68,7 +82,12 @@ function gridTable(desk, grid) {
   );
   const head = make("tr", {}, make("th", {}, grid.key.join(", ")), headings, make("th", {}, "clause"), make("td"));
   const rows = grid.rows.flatMap((row) => gridRow(desk, grid, row));
-  const table = make("table", { class: `grid ${grid.address[0]}` }, make("thead", {}, head), make("tbody", {}, rows));
+  const table = make(
+    "table",
+    { class: `grid ${holdsBands(grid) ? "tables" : grid.address[0]}` },
+    make("thead", {}, head),
+    make("tbody", {}, rows),
+  );
   return make("div", { class: "scroll" }, table);
 }
 
@@ -150,7 +169,7 @@ function gridCell(desk, grid, row, column) {
     event.preventDefault();
     putBack();
     const below = grid.rows.slice(grid.rows.indexOf(row)).filter((each) => each.state !== "removed");
-    changeCells(desk, grid, { paste: { text: pasted, column: column.name, rows: below.map(nameOf) } }, putBack);
+    changeCells(desk, grid, { paste: { text: pasted, column: column.name, rows: below.map(nameOf), columns: null } }, putBack);
   });
   return make("td", { class: was && "edited" }, input, was);
 }

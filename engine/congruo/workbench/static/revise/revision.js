@@ -25,7 +25,8 @@ export const hashOf = (...parts) => `#/${["revise", ...parts].map(encodeURICompo
  */
 export function placeOf(address) {
   if (address[0] === "parameters") return ["figures", ...address];
-  return [address[0] === "tables" && address[2] === "rows" ? "tables" : "formulas", ...address];
+  const isRow = address[0] === "rules" ? address[3] === "bands" : address[0] === "tables" && address[2] === "rows";
+  return [isRow ? "tables" : "formulas", ...address];
 }
 
 /**

@@ -128,7 +128,7 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
  * @param {string} heading
  * @param {string[]} paths
  */
-function fileList(heading, paths) {
+export function fileList(heading, paths) {
   const items = paths.map((path) => make("li", {}, make("code", {}, path)));
   return paths.length ? [make("p", {}, heading), make("ul", {}, items)] : [];
 }

@@ -3,6 +3,7 @@
 import { address, button, make } from "/files/report/dom.js";
 import { call, prose, refusalNotice, workspace } from "../server.js";
 import { clausesView } from "./clauses.js";
+import { conflictNotice } from "./conflicts.js";
 import { choose, currentDraft, inTurn, shown } from "./draft.js";
 import { formulasView } from "./formulas.js";
 import { figuresView, tablesView } from "./grid.js";
@@ -10,7 +11,7 @@ import { showLive } from "./live.js";
 import { entryLink, mistakeText, standingTags } from "./parts.js";
 import { entryAt, hashOf, isWithin, placeOf } from "./revision.js";
 import { saveControls, settlingButton, signOff } from "./saving.js";
-import { projectOffer, restateRevision, rulesetList, startRevision } from "./starting.js";
+import { projectOffer, revisionActions, rulesetList, startRevision } from "./starting.js";
 
 /** @import { Mistake, ShownRevision } from "answers" */
 /** @import { Address, Desk } from "./revision.js" */
@@ -36,8 +37,9 @@ export async function showRevise(screen, [ruleset, id, ...place]) {
 async function showList(screen) {
   const list = make("div");
   const again = () => showList(screen);
-  const controls = saveControls(again, again, (error) => list.prepend(refusalNotice(error)));
-  screen.replaceChildren(make("div", { class: "heading" }, make("h1", {}, "Revise"), controls), list);
+  const showRefusal = (/** @type {unknown} */ error) => list.prepend(refusalNotice(error));
+  const heading = make("div", { class: "heading" }, make("h1", {}, "Revise"), saveControls(again, again, showRefusal));
+  screen.replaceChildren(heading, conflictNotice(again, showRefusal), list);
   list.append(...(await rulesetList().catch((error) => [refusalNotice(error)])));
 }
 
@@ -61,14 +63,15 @@ class RevisionScreen {
   }
 
   async open() {
-    const discarded = async () => (await this.#refresh()) || location.assign(hashOf());
-    const controls = saveControls(this.#saved, discarded, this.#showRefusal);
+    const redraw = async (news = "") => (await this.#refresh(news)) || location.assign(hashOf());
+    const controls = saveControls(this.#saved, redraw, this.#showRefusal);
     const live = make("aside", { id: "live", "aria-label": "What the changes do" });
     const actions = make("div", { class: "actions" }, controls, this.#actions);
     const top = make(
       "div",
       { class: "revise-top" },
       make("div", { class: "heading" }, this.#title, actions),
+      conflictNotice(redraw, this.#showRefusal),
       this.#news,
     );
     const main = make("div", {}, top, this.#body);
@@ -161,11 +164,9 @@ class RevisionScreen {
     const about = amends
       ? `${revision.title}: ${revision.days}, amends ${amends} `
       : `${revision.title}: ${revision.days} `;
-    const canRestate = desk.isOpen && amends && revision.ends[0];
-    const restate = canRestate && button("Change…", () => restateRevision(desk), "Change the days and summary");
     this.#title.replaceChildren(
       make("h1", {}, make("a", { href: hashOf() }, "Revise"), ` › ${ruleset} ${id}`),
-      make("p", { class: "quiet" }, about, standingTags(revision), " ", restate),
+      make("p", { class: "quiet" }, about, standingTags(revision), " ", revisionActions(desk)),
     );
   }
 

@@ -5,12 +5,15 @@ import { ownLimitsOffer } from "../extending.js";
 import { ask, field, selectOf } from "../forms.js";
 import { offerProject } from "../project.js";
 import { call, prose, Refusal, refusalNotice, workspace } from "../server.js";
-import { currentDraft, edit } from "./draft.js";
+import { currentDraft, edit, inTurn, setFiles } from "./draft.js";
 import { SOURCES, standingTags } from "./parts.js";
 import { hashOf } from "./revision.js";
+import { fileList } from "./saving.js";
 
 /** @import { RevisableRuleSet } from "answers" */
 /** @import { Desk } from "./revision.js" */
+
+const NAME_HELP = "Short, with no spaces, such as rev13.";
 
 export function projectOffer() {
   const why = "These rules can be read here. To change them, make a project: a folder with your own copy. ";
@@ -72,7 +75,7 @@ export function startRevision(ruleset, place) {
   const heading = headingFields({ ends: [], sourced: "published", says: "" });
   const content = [
     make("p", {}, "It takes over all from the revision in force on its first day, but for what you change."),
-    field("Name", id, "Short, with no spaces, such as rev13."),
+    field("Name", id, NAME_HELP),
     ...heading.elements,
   ];
   ask(`Start a revision of ${ruleset}`, content, "Start it", async () => {
@@ -82,8 +85,45 @@ export function startRevision(ruleset, place) {
   });
 }
 
+/**
+ * What can be done to an open revision as a whole.
+ * @param {Desk} desk
+ */
+export function revisionActions(desk) {
+  const { amends, ends } = desk.revision;
+  if (!desk.isOpen) return [];
+  return make(
+    "span",
+    { class: "whole-revision" },
+    amends && ends[0] && button("Change…", () => restateRevision(desk), "Change the days and summary"),
+    button("Rename…", () => renameRevision(desk)),
+    button("Delete…", () => deleteRevision(desk).catch(desk.showRefusal)),
+  );
+}
+
 /** @param {Desk} desk */
-export function restateRevision({ revision, refresh }) {
+function renameRevision({ revision }) {
+  const id = make("input", { type: "text", name: "id", required: true });
+  const what = "Its files are renamed at once, and so is each mention of it in clauses, scenarios and later revisions.";
+  ask(`Rename ${revision.id}`, [make("p", {}, what), field("New name", id, NAME_HELP)], "Rename it", async () => {
+    const body = { id: id.value.trim() };
+    await inTurn(async () => setFiles(await call("/ui/revise/rename", { draft: currentDraft(), ...body })));
+    location.replace(hashOf(revision.ruleset, body.id));
+  });
+}
+
+/** @param {Desk} desk */
+async function deleteRevision({ revision }) {
+  const paths = await inTurn(() => call("/ui/revise/to-delete", currentDraft()));
+  const content = fileList("These files are deleted at once. That cannot be undone here.", paths);
+  ask(`Delete ${revision.id}`, content, "Delete it", async () => {
+    await inTurn(async () => setFiles(await call("/ui/revise/delete", currentDraft())));
+    location.replace(hashOf());
+  });
+}
+
+/** @param {Desk} desk */
+function restateRevision({ revision, refresh }) {
   const heading = headingFields(revision);
   ask(`Days and summary of ${revision.id}`, heading.elements, "Make the change", async () => {
     await edit("/ui/revise/restate", { new: heading.read() });
