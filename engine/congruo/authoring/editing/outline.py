@@ -151,7 +151,7 @@ class Outline:
     def _sentences(self, because: Address) -> Iterator[OutlineEntry]:
         """A sentence `says` its text. Its detail `for` lists the codes for which it is told."""
         present, earlier = (value_at(text, because) or {} for text in (self._revision.text, self._inherited))
-        if isinstance(present, str):
+        if not isinstance(present, dict):
             yield replace(self._entry(because, "sentence"), says=_flat(present))
             return
         for name, sentence in (present | (earlier if isinstance(earlier, dict) else {}) | present).items():

@@ -48,7 +48,7 @@ def _rules_behind(program: Program, finding: Finding) -> list[tuple[str, str]]:
 
 def codes_of(name: str, sentence: Any) -> list[str]:
     """Return the codes for which a sentence is told. It is given as `value_at` gives it."""
-    if isinstance(sentence, str) or list(sentence) == ["says"]:
+    if not isinstance(sentence, dict) or list(sentence) == ["says"]:
         return [] if name == OTHERWISE else [name]
     written = sentence.get("for", [])
     return " ".join(map(str, written) if isinstance(written, list) else [str(written)]).replace(",", " ").split()

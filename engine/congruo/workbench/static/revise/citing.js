@@ -11,6 +11,7 @@ import { rewordSentence } from "./sentences.js";
 /** @import { Address, Desk } from "./revision.js" */
 
 const [KEEP, NEW] = ["keep", "new"];
+const WHICH = "Which clause says so?";
 
 /** @param {Pick<ShownClause, "document" | "place" | "says" | "sourced">} start */
 function wordingFields(start) {
@@ -49,7 +50,7 @@ function clauseChoice(revision, present, keep) {
   const unchosen = make("option", { value: "" }, "Choose…");
   const select = make(
     "select",
-    { name: "clause", required: true, onchange: showChosen },
+    { name: "clause", "aria-label": WHICH, required: true, onchange: showChosen },
     unchosen,
     keep && make("option", { value: KEEP }, keep),
     make("option", { value: NEW }, "A new clause…"),
@@ -90,15 +91,8 @@ function clauseChoice(revision, present, keep) {
   }
 
   showChosen();
-  const element = make(
-    "div",
-    { class: "clause-choice" },
-    search,
-    field("Which clause says so?", select),
-    says,
-    wording.element,
-    alsoLabel,
-  );
+  const question = make("div", { class: "field clause-choice" }, make("span", {}, WHICH), make("div", {}, search), select);
+  const element = make("div", {}, question, says, wording.element, alsoLabel);
   return { element, select, showChosen, read };
 }
 
