@@ -4,6 +4,7 @@ import os
 
 import pytest
 import yaml
+from selenium.webdriver.common.keys import Keys
 
 import congruo
 from congruo.operations.projects import revise
@@ -235,3 +236,73 @@ def test_a_file_that_is_gone_is_kept_or_given_up_whole(desk, page):
     page.call("catch-up", choices=[{"path": C, "base": None, "address": [], "side": "mine"}])
     page.call("save")
     assert own(desk)["parameters"] == {"cap": {"value": "30 EUR"}}
+
+
+def sign_with_a_reason(browser):
+    wait_for(browser, "dialog[open] [name=by]").send_keys("Compliance", Keys.ENTER)
+    shows(browser, "dialog .problems", "reservations")
+    browser.one("dialog [name=despite]").send_keys("A scenario follows.", Keys.ENTER)
+    shows(browser, ".news", "It stands signed")
+
+
+def test_an_erratum_is_signed_and_the_next_revision_rebased(desk, serve, browser):
+    desk.write(C, desk.read(C) + "parameters: {cap: {value: 30 EUR, cites: act/2}}\n")
+    for id in "abc":
+        seal("fines", id)
+    for feature in desk.folder.rglob("*.feature"):
+        feature.unlink()
+    serve(desk.folder).open(browser, "#/revise/fines/b/figures")
+    click(browser, "Start an erratum")
+    submit(browser, id="b2")
+    type_in(browser, "cap, value", "25")
+    submit(browser, clause="act/2")
+    shows(browser, ".grid", "was 20 EUR")
+    click(browser, "Tables")
+    type_in(browser, "high, value", "4")
+    submit(browser, clause="act/1")
+    shows(browser, ".grid", "was 2 EUR")
+    click(browser, "Sign off")
+    sign_with_a_reason(browser)
+
+    click(browser, "Revise", "#screen")
+    shows(browser, ".revisions", "corrected by b2 (signed by Compliance")
+    shot(browser, "a")
+    click(browser, "fines c")
+    click(browser, "Sign off")
+    wait_for(browser, "dialog[open] [name=by]").send_keys("Compliance", Keys.ENTER)
+    shows(browser, "dialog .problems", "b2 has corrected")
+    shot(browser, "b")
+    click(browser, "Rebase c", "dialog")
+    shows(browser, "dialog h2", "Rebase c onto b2")
+    browser.one("dialog[open] button.primary").click()
+    shows(browser, ".contested", "25 EUR -> 30 EUR")
+    assert own(desk)["amends"] == "b"
+    shot(browser, "c")
+    browser.one("dialog [data-choice=keep]").click()
+    browser.one("dialog[open] button.primary").click()
+    shows(browser, "dialog .inherited", "2 EUR → 4 EUR")
+    shows(browser, "dialog", "c needs a new signature")
+    shows(browser, ".revise-top", "amends b2")
+    shot(browser, "d")
+    click(browser, "Sign off…", "dialog")
+    wait_for(browser, "dialog [type=checkbox]").click()
+    sign_with_a_reason(browser)
+    desk.write("data/loans.csv", "day,late\n2029-12-31,30\n2030-01-01,30\n")
+    assert congruo.run("fines", "data").tables["loans"].select("fine", "fee").rows() == [(25, 4), (30, 4)]
+
+
+def test_a_sealed_revision_gives_an_entry_up_in_a_rebase_and_can_then_be_mended(desk, page):
+    cite_anew(page, "30 EUR")
+    assert "unsaved changes" in page.refusal("rebase", keep=[], inherit=[])
+    page.call("save")
+    seal("fines", "c")
+    between = revise("fines", "between", first="2025-01-01").file
+    between.write_text(between.read_text() + "parameters: {cap: {value: 25 EUR, cites: act/2}}\n")
+    assert "is not an entry that both" in page.refusal("rebase", keep=[], inherit=["parameters.cup"])
+    [change] = page.call("rebase", keep=[], inherit=["parameters.cap"])["inherited"]
+    assert {"name": "value", "old": "30 EUR", "new": "25 EUR"} in change["fields"]
+    assert (own(desk)["amends"], "parameters" in own(desk)) == ("between", False)
+    assert "was sealed once" in page.refusal("delete")
+    page.call("remove-clause", id="act/c/1")
+    page.call("save")
+    assert own(desk, REGISTER)["clauses"] == {}

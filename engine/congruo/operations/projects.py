@@ -183,6 +183,9 @@ class RebaseRequest(WhichRules, total=False):
     keep: Annotated[
         Sequence[str], Parameter("An entry that both change, in which this revision is to prevail.", "ENTRY", "texts")
     ]
+    inherit: Annotated[
+        Sequence[str], Parameter("An entry that both change, which this revision is to give up.", "ENTRY", "texts")
+    ]
 
 
 @dataclass(frozen=True)
@@ -222,17 +225,22 @@ def rebase(ruleset: str, id: str, **request: Unpack[RebaseRequest]) -> Rebased:
         old = before.revision(id)
         if not (base := rebasing.new_base(before, old)):
             return Rebased(old)
-        path, text = rebasing.moved_heading(library, old, base)
-        rebased = EditedLibrary(library, {path: text})
+        texts = rebasing.without_entries(library, old, base, request.get("inherit") or ())
+        trimmed = EditedLibrary(library, texts)
+        path, text = rebasing.moved_heading(trimmed, old, base)
+        texts[path] = text
+        rebased = EditedLibrary(library, texts)
         after = rebased.ruleset(ruleset)
         new = after.revision(id)
         moved = [each for each in after.revisions.values() if new in after.lineage(each)]
-        rebasing.refuse_clashes(before, after, moved, request.get("keep") or ())
+        rebasing.refuse_clashes(trimmed.ruleset(ruleset), after, moved, request.get("keep") or ())
         files: dict[str, str] = {}
         for revision in moved:
             files |= seals.outdated_seal(library, rebased, revision, release=None)
         writers = {name: text_writer(content) for name, content in files.items()}
-        publish(folder, writers | {path: bytes_writer(rebasing.as_written(text, library.files[path]))}, overwrite=True)
+        for path, text in texts.items():
+            writers[path] = bytes_writer(rebasing.as_written(text, library.files[path]))
+        publish(folder, writers, overwrite=True)
     mistakes = list(dict.fromkeys(problem for each in checks(rebased, new) for problem in each.problems))
     to_sign = [each for each in moved if is_draft(rebased, each)]
     return Rebased(new, str(old.header["amends"]), changes(meaning(old), meaning(new)), mistakes, to_sign)

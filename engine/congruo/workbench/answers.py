@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NotRequired
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -18,7 +18,7 @@ from starlette.requests import ClientDisconnect
 from typing_extensions import TypedDict
 
 from congruo.errors import Cell, CongruoError, Place, Problem
-from congruo.messages import FOR_PROGRAMS, Option, Phrasing, say
+from congruo.messages import FOR_PROGRAMS, Message, Option, Phrasing, say
 
 FAULT = Problem("internal", "congruo itself failed. The window in which it was started shows where.")
 
@@ -39,6 +39,7 @@ LABELS = {
     "by": "Signed by",
     "note": "Note",
     "despite": "Reason for signing with reservations",
+    "corrects": "Start an erratum",
     "reseal": "I sign the new text",
 }
 """The label of each option's field on the page."""
@@ -105,14 +106,26 @@ class PageRoute(APIRoute):
         super().__init__(path, answering, **options)
 
 
+class WrongBase(TypedDict):
+    """A revision that builds on the wrong one, and the one `onto` which a rebase would move it."""
+
+    ruleset: str
+    revision: str
+    onto: str
+
+
 class ProblemEntry(TypedDict):
-    """One thing that is wrong. `place` is a cell of a table or a place in a text, and `where` is that in words."""
+    """One thing that is wrong. `place` is a cell of a table or a place in a text, and `where` is that in words.
+
+    It has `rebase` if a rebase would mend it.
+    """
 
     code: str
     message: str
     place: Cell | Place | None
     hint: str
     where: str
+    rebase: NotRequired[WrongBase]
 
 
 class Refusal(TypedDict):
@@ -132,13 +145,17 @@ class DetailedError(CongruoError):
 
 
 def problem_entry(problem: Problem) -> ProblemEntry:
-    return {
+    entry: ProblemEntry = {
         "code": problem.code,
         "message": problem.message,
         "place": problem.place,
         "hint": problem.hint,
         "where": str(problem.place or ""),
     }
+    if problem.code == "wrong-base" and isinstance(problem.hint, Message) and "ruleset" in problem.hint.values:
+        ruleset, revision, onto = (str(problem.hint.values[name]) for name in ("ruleset", "id", "proper"))
+        entry["rebase"] = {"ruleset": ruleset, "revision": revision, "onto": onto}
+    return entry
 
 
 def refusal_of(error: CongruoError) -> Refusal:

@@ -52,12 +52,15 @@ def amended_files(library: Library, revision: Revision, settings: Iterable[Setti
 
 
 def why_closed(library: Library, revision: Revision) -> str | None:
-    """Say why a revision must not be edited in place, or return None if it may be."""
+    """Say why a revision must not be edited in place, or return None if it may be.
+
+    A rebase opens a sealed revision again, since it may need mending before its new signature.
+    """
     ruleset = library.ruleset(revision.ruleset)
     heirs = [each for each in ruleset.revisions.values() if revision in ruleset.lineage(each)[1:]]
     for each in (revision, *heirs):
         standing = standing_of(library, each)
-        if standing.kind != "draft" or standing.seal != "unsealed":
+        if (standing.kind != "draft" or standing.seal != "unsealed") and not standing.is_rebased:
             if each is revision:
                 return say("{id} is as shipped." if standing.shipped_in else "{id} is sealed.", id=each.id)
             if standing.shipped_in:

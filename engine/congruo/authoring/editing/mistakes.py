@@ -19,6 +19,7 @@ from congruo.rulesets.identity.pairings import checks
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import position
+from congruo.rulesets.loading.tenures import REBASE, REBASE_OR_REPEAL
 
 _FORM_HINTS = {
     "stale-note": "Choose Clause beside it, and confirm or rewrite its clause and notes.",
@@ -31,6 +32,8 @@ _FORM_TEMPLATES = {
     BY_A_READING: "If it is meant, choose Clause beside it, and say why under Reading.",
     NAME_THE_BASE: "Check the dates. If it is meant, name `{base}` in this revision's summary, under Change…",
     ADD_A_SENTENCE: "Open `{code}` under Formulas, and choose Add a sentence.",
+    REBASE: "Rebase it onto `{proper}`.",
+    REBASE_OR_REPEAL: "Check the dates, and rebase it onto `{proper}`.",
     DESCRIBE_THE_CODE: "Choose Clause beside it, and give it a description.",
     SEE_WHY_THEY_FAIL: "Pick each under Scenarios, beside the rules, to see why.",
     NOTE_LABELS["cites"]: "clause",

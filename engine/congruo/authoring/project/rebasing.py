@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Iterator
 
-from congruo.authoring.editing.splicing import with_entry
+from congruo.authoring.editing.amending import Setting, amended_files
+from congruo.authoring.editing.splicing import value_at, with_entry
 from congruo.errors import Problem, UsageError, suggest
 from congruo.messages import Option, listed, say
+from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
@@ -39,6 +41,29 @@ def moved_heading(library: Library, revision: Revision, base: str) -> tuple[str,
     for key in (key for key in ("amends", "corrects") if key in revision.header):
         text = with_entry(text, (key,), base)
     return path, text
+
+
+def without_entries(library: Library, revision: Revision, base: str, paths: Collection[str]) -> dict[str, str]:
+    """Return the revision's files that change when it gives these entries up, to inherit them from its new base."""
+    ruleset = library.ruleset(revision.ruleset)
+    theirs = [change.path for change in changes(meaning(ruleset.lineage(revision)[1]), meaning(ruleset.revision(base)))]
+    for path in (path for path in paths if path not in theirs):
+        message = say("`{path}` is not an entry that both have changed.", path=path)
+        raise UsageError(Problem("unknown-name", message, hint=suggest(path, theirs)))
+    settings = [Setting(address, inherit=True) for path in paths for address in _own_addresses(revision, path)]
+    texts = amended_files(library, revision, settings)
+    return {file: text for file, text in texts.items() if text != library.source(file).content}
+
+
+def _own_addresses(revision: Revision, path: str) -> list[Address]:
+    """A table's columns, links and rows are entries of their own, and a row's key may be spaced in any way."""
+    *parent, name = address = tuple(path.split(".", 3))
+    if len(address) == 2 and address[0] in ("inputs", "tables") and (table := value_at(revision.own_text, address)):
+        fields: list[Address] = [(*address, field) for field in table if field not in ("columns", "links", "rows")]
+        return fields if isinstance(table, dict) else [address]
+    written = value_at(revision.own_text, tuple(parent))
+    keys = written if isinstance(written, dict) else ()
+    return [(*parent, key) for key in keys if key.replace(",", " ").split() == name.replace(",", " ").split()]
 
 
 def as_written(text: str, old: bytes) -> bytes:

@@ -3,24 +3,30 @@
 from typing_extensions import TypedDict
 
 from congruo.authoring.editing.amending import inherited_text, register_path, why_closed
-from congruo.authoring.editing.mistakes import Mistake, mistakes
+from congruo.authoring.editing.mistakes import Mistake, for_forms, mistakes
 from congruo.authoring.editing.outline import EditableTable, Outline, OutlineEntry
 from congruo.authoring.editing.sentences import Telling, tellings
 from congruo.errors import RuleError
 from congruo.rulesets.identity.seals import version_of
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
-from congruo.workbench.answers import ProblemEntry, refusal_of
+from congruo.workbench.answers import ProblemEntry, problem_entry, refusal_of
 from congruo.workbench.revise.drafts import Draft, paths_behind
 from congruo.workbench.revise.edits import saved_revision, stated_ends
 from congruo.workbench.workspace import Workspace
 
 
 class RevisionHeading(TypedDict):
-    """A revision in one line. `kind` picks the look of its `standing`."""
+    """A revision in one line. `kind` picks the look of its `standing`.
+
+    `wrong_base` has the first thing to mend if the revision, or one under it, must be rebased.
+    """
 
     id: str
     amends: str | None
+    corrects: str | None
+    corrected_by: str | None
+    wrong_base: ProblemEntry | None
     days: str
     sourced: str
     says: str
@@ -114,9 +120,14 @@ def _heading(saved: Library, library: Library, revision: Revision) -> RevisionHe
     as_saved = saved.ruleset(revision.ruleset).revisions.get(revision.id)
     is_as_saved = as_saved and (library is saved or version_of(saved, as_saved) == version_of(library, revision))
     standing = standing_of(saved, as_saved) if as_saved and is_as_saved else None
+    erratum = library.ruleset(revision.ruleset).erratum_of(revision)
+    faults = (problem_entry(for_forms(each)) for each in reversed(revision.problems))
     return {
         "id": revision.id,
         "amends": revision.header.get("amends"),
+        "corrects": revision.header.get("corrects"),
+        "corrected_by": erratum.id if erratum else None,
+        "wrong_base": next((each for each in faults if "rebase" in each), None),
         "days": revision.in_force,
         "sourced": revision.sourced,
         "says": revision.header.get("says", ""),
@@ -130,7 +141,7 @@ def _later_apart(ruleset: RuleSet, revision: Revision) -> list[str]:
     days = revision.days
     if not days or any(days in each.breaks for each in ruleset.revisions.values()):
         return []
-    later = (each for each in ruleset.revisions.values() if each.days and each.days.first > days.first)
+    later = (each for each in ruleset.dated if each.days and each.days.first > days.first)
     return [each.id for each in later if revision not in ruleset.lineage(each)]
 
 

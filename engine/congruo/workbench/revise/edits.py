@@ -21,7 +21,7 @@ from congruo.authoring.editing.saving import EditedFile, fingerprint, save
 from congruo.authoring.editing.sentences import with_sentences
 from congruo.authoring.editing.splicing import data_of, value_at, with_entry
 from congruo.authoring.project.folder import changing
-from congruo.authoring.project.revising import first_text
+from congruo.authoring.project.revising import erratum_text, first_text
 from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import say
 from congruo.rulesets.constructs import Address
@@ -62,7 +62,10 @@ class ChosenClause(BaseModel):
 
 
 class NewRevision(BaseModel):
-    first: str
+    """An erratum names the revision that it `corrects`, and has no days of its own."""
+
+    corrects: str | None = None
+    first: str = ""
     last: str = ""
     sourced: Literal["published", "reconstructed", "proposal", "internal"] | None = None
     says: str = ""
@@ -84,7 +87,10 @@ class DraftEditor:
     def start(self, new: NewRevision) -> None:
         """The draft names the revision that is to be."""
         library, draft = self.draft.library(self._workspace), self.draft
-        path, text = first_text(library, draft.ruleset, draft.revision, new.first, new.last, sourced=new.sourced)
+        if new.corrects:
+            path, text = erratum_text(library, draft.ruleset, draft.revision, new.corrects, new.sourced)
+        else:
+            path, text = first_text(library, draft.ruleset, draft.revision, new.first, new.last, sourced=new.sourced)
         text = text.replace("\r\n", "\n")
         if says := " ".join(new.says.split()):
             text = with_entry(text, ("says",), says)
@@ -99,7 +105,7 @@ class DraftEditor:
             "sourced": new.sourced or revision.sourced,
             "says": " ".join(new.says.split()) or None,
         }
-        if (new.first, new.last) != stated_ends(revision):
+        if "corrects" not in revision.header and (new.first, new.last) != stated_ends(revision):
             without = EditedLibrary(library, dict.fromkeys(map(library.relative, revision.files)))
             afresh = data_of(first_text(without, revision.ruleset, revision.id, new.first, new.last)[1])
             fields |= {name: afresh[name] for name in ("amends", "in_force")}

@@ -78,12 +78,12 @@ def changes_data(comparison: Comparison) -> DraftChanges:
     return {
         "amends": comparison.amends,
         "is_untouched": not comparison.is_amendment and comparison.new.library is comparison.saved,
-        "changes": [_change(change, comparison) for change in changes],
+        "changes": [changed_entry(change, comparison.old.library, comparison.new.library) for change in changes],
         "settings": [ChangedField(name=each.name, old=each.old, new=each.new) for each in differences.settings],
     }
 
 
-def _change(change: Change, comparison: Comparison) -> ChangedEntry:
-    cited = (each.with_citations(comparison.old.library, comparison.new.library) for each in change.fields)
+def changed_entry(change: Change, old: Library, new: Library) -> ChangedEntry:
+    cited = (each.with_citations(old, new) for each in change.fields)
     fields = [ChangedField(name=each.name, old=each.old, new=each.new) for each in cited]
     return {"path": change.path, "kind": change.kind, "affects_results": change.affects_results, "fields": fields}

@@ -7,7 +7,9 @@ from congruo.authoring.editing.renaming import Texts
 from congruo.authoring.editing.saving import CATCH_UP, EditedFile, save
 from congruo.authoring.project.folder import changing
 from congruo.errors import Problem, UsageError
+from congruo.messages import say
 from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.identity.seal_files import recorded
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.workbench.revise.conflicts import is_behind
 from congruo.workbench.revise.drafts import Draft, UnsavedFile
@@ -29,6 +31,10 @@ def planned(draft: Draft, workspace: Workspace, change: Rearrangement) -> tuple[
     on_disk: Texts = {}
     if as_saved := saved_revision(saved, draft):
         refuse_closed(saved, as_saved)
+        if as_saved.id in recorded(saved, draft.ruleset):
+            raise UsageError(
+                Problem("broken-seal", say("{id} was sealed once, so it keeps its name and its files.", id=as_saved.id))
+            )
         on_disk = _checked(saved, as_saved, features, change)
     features |= {f"features/{name}": text for name, text in draft.texts("features").items()}
     return on_disk, _checked(*draft.opened(workspace), features, change)

@@ -1,4 +1,4 @@
-"""The routes under `/ui/revise`. Only `save`, `sign`, `rename` and `delete` write to the disk."""
+"""The routes under `/ui/revise`. Only `save`, `sign`, `rename`, `delete` and `rebase` write to the disk."""
 
 from functools import partial
 from typing import Annotated
@@ -33,6 +33,7 @@ from congruo.workbench.revise.browsing import RevisableRuleSet, ShownRevision, r
 from congruo.workbench.revise.conflicts import CaughtUp, ClashChoice, caught_up, is_behind
 from congruo.workbench.revise.drafts import Draft, UnsavedFile
 from congruo.workbench.revise.edits import ChosenClause, DraftEditor, EditedDraft, NewRevision, SavedDraft, save_draft
+from congruo.workbench.revise.rebasing import RebaseOutcome, rebase_data
 from congruo.workbench.revise.renaming import planned, rearrange
 from congruo.workbench.revise.row_values import ListedRows, listed_rows, value_in_row
 from congruo.workbench.workspace import CurrentWorkspace
@@ -207,6 +208,11 @@ def to_delete(draft: Draft, workspace: CurrentWorkspace) -> list[str]:
 @router.post("/delete")
 def delete(draft: Draft, workspace: CurrentWorkspace) -> dict[str, UnsavedFile]:
     return rearrange(draft, workspace, deleted)
+
+
+@router.post("/rebase")
+def rebase(draft: Draft, keep: Words, inherit: Words, workspace: CurrentWorkspace) -> RebaseOutcome:
+    return rebase_data(draft, keep, inherit, workspace)
 
 
 @router.post("/sign")

@@ -36,12 +36,13 @@ export function selectOf(choices, chosen, attributes = {}) {
  * @param {HTMLElement[]} content
  * @param {string} action the button's words
  * @param {(signal: AbortSignal) => Promise<unknown>} submit the signal tells it that the dialog was closed
+ * @param {string} [leaving] the words of the button that only closes it
  */
-export function ask(title, content, action, submit) {
+export function ask(title, content, action, submit, leaving = "Cancel") {
   const closed = new AbortController();
   const trouble = make("div");
   const confirm = make("button", { class: "primary" }, action);
-  const cancel = make("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
+  const cancel = make("button", { type: "button", onclick: () => dialog.close() }, leaving);
   /** @param {Event} event */
   async function onsubmit(event) {
     event.preventDefault();

@@ -2,7 +2,7 @@
 
 import { byId, count, make } from "/files/report/dom.js";
 
-/** @import { Answers, RefusedDay } from "answers" */
+/** @import { Answers, RefusedDay, WrongBase } from "answers" */
 
 /** What the server answers to bad input. One with no problems means that the user cancelled. */
 export class Refusal extends Error {
@@ -113,17 +113,32 @@ export async function work(label, path, body, signal) {
 export function refusalNotice(error) {
   if (!(error instanceof Refusal)) throw error;
   if (!error.problems.length) return make("p", { class: "quiet" }, "Cancelled.");
-  const problems = error.problems.map(({ where, place, message, hint }) =>
+  const problems = error.problems.map(({ where, place, message, hint, rebase }) =>
     make(
       "p",
       {},
       where && make("b", {}, place && "line" in place ? `${baseName(place.file)}, line ${place.line}: ` : `${where}: `),
       prose(message),
-      hint && make("span", { class: "line quiet" }, prose(hint)),
+      hint && !(rebase && workspace.project) && make("span", { class: "line quiet" }, prose(hint)),
+      rebase && rebaseButton(rebase),
     ),
   );
   const more = error.omitted > 0 && make("p", {}, `And ${count(error.omitted)} more.`);
   return make("div", { class: "notice problems", role: "alert" }, problems, more);
+}
+
+/**
+ * The way out wherever a wrong base is refused.
+ * @param {WrongBase} target
+ */
+export function rebaseButton(target) {
+  async function onclick() {
+    control.closest("dialog")?.close();
+    (await import("./revise/rebasing.js")).askRebase(target);
+  }
+  /** @type {HTMLElement} */
+  const control = make("button", { type: "button", onclick }, `Rebase ${target.revision}…`);
+  return Boolean(workspace.project) && control;
 }
 
 export const baseName = (/** @type {string} */ path) => path.split(/[\\/]/).pop();

@@ -91,7 +91,13 @@ function clauseChoice(revision, present, keep) {
   }
 
   showChosen();
-  const question = make("div", { class: "field clause-choice" }, make("span", {}, WHICH), make("div", {}, search), select);
+  const question = make(
+    "div",
+    { class: "field clause-choice" },
+    make("span", {}, WHICH),
+    make("div", {}, search),
+    select,
+  );
   const element = make("div", {}, question, says, wording.element, alsoLabel);
   return { element, select, showChosen, read };
 }

@@ -169,7 +169,12 @@ function gridCell(desk, grid, row, column) {
     event.preventDefault();
     putBack();
     const below = grid.rows.slice(grid.rows.indexOf(row)).filter((each) => each.state !== "removed");
-    changeCells(desk, grid, { paste: { text: pasted, column: column.name, rows: below.map(nameOf), columns: null } }, putBack);
+    changeCells(
+      desk,
+      grid,
+      { paste: { text: pasted, column: column.name, rows: below.map(nameOf), columns: null } },
+      putBack,
+    );
   });
   return make("td", { class: was && "edited" }, input, was);
 }

@@ -43,7 +43,7 @@ function fieldView({ name, old, new: now }) {
 }
 
 /** @param {ChangedEntry} change */
-function changeView({ path, kind, affects_results, fields }) {
+export function changeView({ path, kind, affects_results, fields }) {
   const tag = kind === "changed" ? !affects_results && "cannot move an outcome" : kind;
   return make("li", {}, make("code", {}, path), " ", tag && make("span", { class: "tag" }, tag), fields.map(fieldView));
 }

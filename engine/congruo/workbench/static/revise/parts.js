@@ -1,17 +1,31 @@
 // Small parts that the views of a revision share.
 
 import { make } from "/files/report/dom.js";
-import { prose } from "../server.js";
+import { prose, rebaseButton } from "../server.js";
 import { citations, hashOf, kindOf, nameOf, placeOf } from "./revision.js";
 
 /** @import { Mistake, OutlineEntry, RevisionHeading, ShownRevision } from "answers" */
 
 /** @param {RevisionHeading} heading */
-export const standingTags = ({ sourced, kind, standing }) => [
+export const standingTags = ({ sourced, kind, standing, corrected_by }) => [
+  corrected_by && [make("span", { class: "tag corrected" }, "corrected"), " "],
   make("span", { class: `tag ${sourced}` }, kind === "draft" ? `to be marked ${sourced}` : sourced),
   " ",
   make("span", { class: `tag ${kind}` }, standing),
 ];
+
+/** @param {RevisionHeading} heading */
+export function wrongBaseNotice({ wrong_base }) {
+  if (!wrong_base?.rebase) return "";
+  const refused = " Its days are refused until it is rebased. ";
+  return make(
+    "p",
+    { class: "notice warning offer" },
+    prose(wrong_base.message),
+    refused,
+    rebaseButton(wrong_base.rebase),
+  );
+}
 
 /** @param {OutlineEntry} entry */
 export const stateTag = ({ state }) => state && make("span", { class: "tag edited" }, state);

@@ -88,6 +88,8 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
   const reason = field("Reason for signing with reservations", despite, "The seal keeps it, and reports show it.");
   reason.hidden = true; // until the signer has been shown the reservations
   const reseal = make("input", { type: "checkbox", required: true });
+  const resealing = make("label", {}, reseal, " It has changed since it was sealed. I sign the new text.");
+  resealing.hidden = reseal.disabled = kind !== "broken";
   const { version } = shown;
   const unsaved = Object.entries(currentDraft().files);
   const own = unsaved
@@ -103,16 +105,16 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
     field("Signed by", by, "A name is not a cryptographic signature: whoever can edit the rules can write any name."),
     field("Note (optional)", note),
     reason,
-    ...(kind === "broken"
-      ? [make("label", {}, reseal, " It has changed since it was sealed. I sign the new text.")]
-      : []),
+    resealing,
   ];
   ask(`Sign off ${ruleset} ${id}`, content, own.length ? "Save and sign" : "Sign", async (signal) => {
     if (own.some((path) => currentDraft().files[path])) await save((path) => own.includes(path)).then(onSaved);
     const body = { ruleset, revision: id, version, by: by.value, note: note.value, reseal: reseal.checked };
     const signing = work("Checking before signing", "/ui/revise/sign", { ...body, despite: despite.value }, signal);
     const { standing, scenarios, loose } = await signing.catch((error) => {
-      if (error instanceof Refusal && error.problems[0]?.code === "reservations") reason.hidden = false;
+      const code = error instanceof Refusal && error.problems[0]?.code;
+      if (code === "reservations") reason.hidden = false;
+      if (code === "broken-seal") resealing.hidden = reseal.disabled = false;
       throw error;
     });
     const tested =

@@ -8,7 +8,7 @@ import { choose, currentDraft, inTurn, shown } from "./draft.js";
 import { formulasView } from "./formulas.js";
 import { figuresView, tablesView } from "./grid.js";
 import { showLive } from "./live.js";
-import { entryLink, mistakeText, standingTags } from "./parts.js";
+import { entryLink, mistakeText, standingTags, wrongBaseNotice } from "./parts.js";
 import { entryAt, hashOf, isWithin, placeOf } from "./revision.js";
 import { saveControls, settlingButton, signOff } from "./saving.js";
 import { projectOffer, revisionActions, rulesetList, startRevision } from "./starting.js";
@@ -161,9 +161,8 @@ class RevisionScreen {
   #drawTitle(revision) {
     const { ruleset, id, amends } = revision;
     const desk = this.#deskFor(revision);
-    const about = amends
-      ? `${revision.title}: ${revision.days}, amends ${amends} `
-      : `${revision.title}: ${revision.days} `;
+    const base = revision.corrects ? `, corrects ${amends}` : `, amends ${amends}`;
+    const about = `${revision.title}: ${revision.days}${amends ? base : ""} `;
     this.#title.replaceChildren(
       make("h1", {}, make("a", { href: hashOf() }, "Revise"), ` › ${ruleset} ${id}`),
       make("p", { class: "quiet" }, about, standingTags(revision), " ", revisionActions(desk)),
@@ -179,6 +178,7 @@ class RevisionScreen {
     const desk = this.#deskFor(revision);
     this.#drawTitle(revision);
     const sign = settlingButton("Sign off", () => signOff(revision, this.#saved, (outcome) => this.#refresh(outcome)));
+    sign.id = "sign-off";
     this.#actions.replaceChildren(workspace.project ? sign : "");
     const tabs = Object.entries(VIEWS).map(([each, { title }]) =>
       make("a", { href: hashOf(ruleset, id, each), "aria-current": each === view && "page", "data-key": each }, title),
@@ -186,6 +186,7 @@ class RevisionScreen {
     const legend = amends && make("span", { class: "quiet" }, `What differs from ${amends} is marked.`);
     this.#listMistakes(revision, revision.mistakes);
     this.#body.replaceChildren(
+      wrongBaseNotice(revision),
       desk.isOpen ? laterNotice(revision) : this.#whyClosed(revision),
       make("nav", { class: "parts", "aria-label": "Parts of the revision" }, tabs, legend),
       make("div", {}, VIEWS[view].draw(desk, address)),
@@ -194,10 +195,23 @@ class RevisionScreen {
   }
 
   /** @param {ShownRevision} revision */
-  #whyClosed({ ruleset, closed }) {
+  #whyClosed(revision) {
+    const { ruleset, closed, corrected_by } = revision;
     if (!workspace.project) return projectOffer();
+    if (corrected_by) {
+      const erratum = make("a", { href: hashOf(ruleset, corrected_by, ...this.#place) }, corrected_by);
+      return make(
+        "p",
+        { class: "notice" },
+        "This is kept as it was decided. Its days are now judged by ",
+        erratum,
+        ".",
+      );
+    }
     const start = button("Start a revision", () => startRevision(ruleset, this.#place));
-    return make("p", { class: "notice offer" }, `${closed} To change it, start a new revision. `, start);
+    const correct = button("Start an erratum", () => startRevision(ruleset, this.#place, revision));
+    const why = `${closed} To change it, start a new revision. If it was wrong from the start, an erratum corrects it. `;
+    return make("p", { class: "notice offer" }, why, make("span", {}, start, correct));
   }
 
   /**

@@ -6,11 +6,11 @@ import { ask, field, selectOf } from "../forms.js";
 import { offerProject } from "../project.js";
 import { call, prose, Refusal, refusalNotice, workspace } from "../server.js";
 import { currentDraft, edit, inTurn, setFiles } from "./draft.js";
-import { SOURCES, standingTags } from "./parts.js";
+import { SOURCES, standingTags, wrongBaseNotice } from "./parts.js";
 import { hashOf } from "./revision.js";
 import { fileList } from "./saving.js";
 
-/** @import { RevisableRuleSet } from "answers" */
+/** @import { RevisableRuleSet, RevisionHeading } from "answers" */
 /** @import { Desk } from "./revision.js" */
 
 const NAME_HELP = "Short, with no spaces, such as rev13.";
@@ -32,9 +32,9 @@ function rulesetSection({ name, title, revisions, problems }) {
       "tr",
       {},
       make("th", {}, make("a", { href: hashOf(name, each.id), "aria-label": `${name} ${each.id}` }, each.id)),
-      make("td", {}, each.days),
+      make("td", {}, each.days, each.corrects && make("span", { class: "line quiet" }, `corrects ${each.corrects}`)),
       make("td", {}, standingTags(each)),
-      make("td", { class: "quiet" }, prose(each.says)),
+      make("td", { class: "quiet" }, prose(each.says), wrongBaseNotice(each)),
     ),
   );
   const start = button("Start a revision", () => startRevision(name, []), `Start a revision of ${name}`);
@@ -47,7 +47,10 @@ function rulesetSection({ name, title, revisions, problems }) {
   );
 }
 
-/** @param {{ends: string[], sourced: string, says: string}} start */
+/**
+ * An erratum has the days of the revision that it corrects.
+ * @param {{ends: string[], sourced: string, says: string, corrects?: string | null}} start
+ */
 function headingFields(start) {
   const first = make("input", { type: "text", name: "first", required: true, value: start.ends[0] });
   const last = make("input", { type: "text", name: "last", value: start.ends[1] });
@@ -58,7 +61,7 @@ function headingFields(start) {
     field("Last day (optional)", last, "The earlier rules then resume."),
   ];
   const elements = [
-    make("div", { class: "fields" }, days),
+    ...(start.corrects ? [] : [make("div", { class: "fields" }, days)]),
     field("Source", sourced),
     field("Summary (optional)", says, "Which text this is, and what it changes."),
   ];
@@ -69,18 +72,20 @@ function headingFields(start) {
 /**
  * @param {string} ruleset
  * @param {string[]} place the view to open it at
+ * @param {RevisionHeading} [mistaken] the sealed revision of which it is to be an erratum
  */
-export function startRevision(ruleset, place) {
+export function startRevision(ruleset, place, mistaken) {
+  const corrects = mistaken?.id;
   const id = make("input", { type: "text", name: "id", required: true });
-  const heading = headingFields({ ends: [], sourced: "published", says: "" });
-  const content = [
-    make("p", {}, "It takes over all from the revision in force on its first day, but for what you change."),
-    field("Name", id, NAME_HELP),
-    ...heading.elements,
-  ];
-  ask(`Start a revision of ${ruleset}`, content, "Start it", async () => {
+  const heading = headingFields({ ends: [], sourced: mistaken?.sourced ?? "published", says: "", corrects });
+  const what = corrects
+    ? `It has the days and rules of ${corrects}, but for what you change. Once signed, it judges those days in its place.`
+    : "It takes over all from the revision in force on its first day, but for what you change.";
+  const title = corrects ? `Start an erratum of ${ruleset} ${corrects}` : `Start a revision of ${ruleset}`;
+  const content = [make("p", {}, what), field("Name", id, NAME_HELP), ...heading.elements];
+  ask(title, content, "Start it", async () => {
     const revision = id.value.trim();
-    await edit("/ui/revise/start", { new: heading.read() }, { ruleset, revision });
+    await edit("/ui/revise/start", { new: { ...heading.read(), corrects } }, { ruleset, revision });
     location.assign(hashOf(ruleset, revision, ...place));
   });
 }
@@ -90,8 +95,8 @@ export function startRevision(ruleset, place) {
  * @param {Desk} desk
  */
 export function revisionActions(desk) {
-  const { amends, ends } = desk.revision;
-  if (!desk.isOpen) return [];
+  const { amends, ends, kind } = desk.revision;
+  if (!desk.isOpen || kind === "broken") return [];
   return make(
     "span",
     { class: "whole-revision" },

@@ -1,0 +1,76 @@
+// Moving a revision onto the one that it should follow.
+
+import { make } from "/files/report/dom.js";
+import { ask } from "../forms.js";
+import { call, prose, Refusal } from "../server.js";
+import { currentDraft, inTurn } from "./draft.js";
+import { changeView } from "./live-changes.js";
+import { hashOf } from "./revision.js";
+
+/** @import { ContestedEntry, RebaseOutcome, WrongBase } from "answers" */
+
+/**
+ * The dialog gains a question for each entry that stops the rebase, until none does.
+ * @param {WrongBase} target
+ */
+export function askRebase(target) {
+  const { ruleset, revision, onto } = target;
+  const what = `${revision} will then inherit what ${onto} changes. This is written at once, and it will need a new signature.`;
+  const questions = make("div");
+  /** @param {string} choice */
+  const chosen = (choice) =>
+    [...questions.querySelectorAll("input")]
+      .filter((each) => each.checked && each.dataset.choice === choice)
+      .map((each) => each.value);
+
+  ask(`Rebase ${revision} onto ${onto}`, [make("p", {}, what), questions], "Rebase", async () => {
+    const draft = { ...currentDraft(), ruleset, revision };
+    const body = { draft, keep: chosen("keep"), inherit: chosen("inherit") };
+    const outcome = await inTurn(() => call("/ui/revise/rebase", body));
+    if (outcome.contested.length) {
+      questions.append(...outcome.contested.map((entry) => question(entry, target)));
+      throw Refusal.of(
+        "Both have changed what is listed here, so nothing was rebased. Choose for each, and rebase again.",
+      );
+    }
+    setTimeout(() => showOutcome(outcome, target));
+  });
+}
+
+/**
+ * Only the rebased revision can give an entry up. One that builds on it can only confirm its own.
+ * @param {ContestedEntry} entry
+ * @param {WrongBase} target
+ */
+function question({ path, revision, message }, target) {
+  /** @type {(choice: string, words: string) => HTMLElement} */
+  const option = (choice, words) => {
+    const radio = { type: "radio", name: `${revision} ${path}`, value: path, "data-choice": choice, required: true };
+    return make("label", { class: "line" }, make("input", radio), ` ${words}`);
+  };
+  return make(
+    "div",
+    { class: "notice contested" },
+    make("p", {}, prose(message)),
+    option("keep", `Keep what ${revision} writes`),
+    revision === target.revision && option("inherit", `Take it from ${target.onto}`),
+  );
+}
+
+/**
+ * @param {RebaseOutcome} outcome
+ * @param {WrongBase} target
+ */
+function showOutcome({ inherited, to_sign }, { ruleset, revision, onto }) {
+  history.pushState(null, "", hashOf(ruleset, revision));
+  dispatchEvent(new HashChangeEvent("hashchange")); // the page is drawn again even if it showed this revision
+  const content = [
+    make("p", {}, inherited.length ? "It inherits these changes:" : "It says just what it said before."),
+    make("div", { class: "live inherited" }, make("ul", {}, inherited.map(changeView))),
+    ...to_sign.map((id) =>
+      make("p", { class: "notice warning" }, `${id} needs a new signature, and is a draft until it has one.`),
+    ),
+  ];
+  const sign = () => document.getElementById("sign-off")?.click();
+  ask(`${revision} now amends ${onto}`, content, "Sign off…", async () => void setTimeout(sign), "Later");
+}
