@@ -1,7 +1,5 @@
 """What the forms must be able to finish with no text editor, tried on the toy project."""
 
-import os
-
 import pytest
 import yaml
 from selenium.webdriver.common.keys import Keys
@@ -36,11 +34,6 @@ FINDING = """\
       none: It came back in time.
       either: {for: [none, mild], says: "It is {late} days late."}
 """
-
-
-def shot(browser, name):
-    if os.environ.get("SHOTS"):
-        browser.driver.save_screenshot(f"/tmp/v/forms-{name}.png")
 
 
 @pytest.fixture
@@ -83,7 +76,6 @@ def test_a_code_is_removed_and_another_added_with_its_sentence(desk, serve, brow
     click(browser, "Add a code")
     wait_for(browser, "dialog [type=search]").send_keys("a")
     browser.one("dialog [type=search]").send_keys(" fine")
-    shot(browser, "search")
     assert [each.get_attribute("value") for each in browser.all("dialog optgroup option:not([hidden])")] == [
         "act/1",
         "act/2",
@@ -94,7 +86,6 @@ def test_a_code_is_removed_and_another_added_with_its_sentence(desk, serve, brow
     browser.tab_to("grave, when")
     browser.press("late >= 5 ")
     shows(browser, ".mistakes", "Did you mean late?")
-    shot(browser, "sentence")
     click(browser, "Reword: grave")
     wait_for(browser, "dialog [name=sentence]").clear()
     submit(browser, sentence="{late} days are too many.")
@@ -111,12 +102,10 @@ def test_bands_are_a_table_that_takes_typing_and_an_italian_paste(desk, serve, b
     shows(browser, "dialog", "at_most: 5 EUR → empty")
     submit(browser, clause="keep" if browser.all("dialog [value=keep]") else "act/1")
     shows(browser, ".grid", "overlap")
-    shot(browser, "bands")
     pasted = "Fascia\tDa\tA\tImporto\r\nhigh\t7,5\t15\t2\r\ntop\t15\t\t3,5\r\n"
     browser.driver.execute_script(PASTE, cell(browser, "low, value"), pasted)
     for number, name in enumerate(["at_least", "below", "value"], 2):
         pick(browser, f"column-{number}", name)
-    shot(browser, "paste")
     submit(browser)
     shows(browser, "dialog", "empty → 3.5 EUR")
     submit(browser, clause="act/1")
@@ -134,7 +123,6 @@ def test_a_rule_with_bands_is_added(desk, serve, browser):
     browser.tab_to("size, band_of")
     browser.press("late ")
     shows(browser, ".mistakes", "There are no bands here.")
-    shot(browser, "new-bands")
     click(browser, "Add a band")
     submit(browser, band="any", at_least="0")
     shows(browser, "dialog", "empty → 0")
@@ -190,7 +178,6 @@ def test_a_revision_is_renamed_and_deleted_on_the_page(desk, serve, browser):
     shows(browser, ".provision", "30 EUR")
     click(browser, "Delete…")
     shows(browser, "dialog", "features/own.feature")
-    shot(browser, "delete")
     submit(browser)
     shows(browser, ".revisions", "from 2022-01-01")
     assert ("rev07" in browser.text("#screen"), "Unsaved" in browser.text("#screen")) == (False, False)
@@ -212,7 +199,6 @@ def test_a_conflict_shows_at_once_and_only_a_clash_is_asked_about(desk, serve, b
     click(browser, "Bring in the changes")
     shows(browser, "dialog", "25 EUR")
     assert len(browser.all("dialog fieldset")) == 1
-    shot(browser, "clash")
     browser.one("dialog [value=mine]").click()
     submit(browser)
     shows(browser, ".news", "Brought in: rules.loans.fee.bands.low.")
@@ -266,24 +252,20 @@ def test_an_erratum_is_signed_and_the_next_revision_rebased(desk, serve, browser
 
     click(browser, "Revise", "#screen")
     shows(browser, ".revisions", "corrected by b2 (signed by Compliance")
-    shot(browser, "a")
     click(browser, "fines c")
     click(browser, "Sign off")
     wait_for(browser, "dialog[open] [name=by]").send_keys("Compliance", Keys.ENTER)
     shows(browser, "dialog .problems", "b2 has corrected")
-    shot(browser, "b")
     click(browser, "Rebase c", "dialog")
     shows(browser, "dialog h2", "Rebase c onto b2")
     browser.one("dialog[open] button.primary").click()
     shows(browser, ".contested", "25 EUR -> 30 EUR")
     assert own(desk)["amends"] == "b"
-    shot(browser, "c")
     browser.one("dialog [data-choice=keep]").click()
     browser.one("dialog[open] button.primary").click()
     shows(browser, "dialog .inherited", "2 EUR → 4 EUR")
     shows(browser, "dialog", "c needs a new signature")
     shows(browser, ".revise-top", "amends b2")
-    shot(browser, "d")
     click(browser, "Sign off…", "dialog")
     wait_for(browser, "dialog [type=checkbox]").click()
     sign_with_a_reason(browser)
