@@ -8,7 +8,7 @@ from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageEr
 if TYPE_CHECKING:
     from congruo.operations import Assessment
     from congruo.result import Result
-    from congruo.rules import Rules, replay, run, verify
+    from congruo.rules import Rules, ledger, replay, run, verify
     from congruo.running.examples import template
     from congruo.trace.tree import Trace
 else:
@@ -28,6 +28,7 @@ _MODULES = {
     "Assessment": "operations",
     "Result": "result",
     "Rules": "rules",
+    "ledger": "rules",
     "replay": "rules",
     "run": "rules",
     "verify": "rules",
@@ -45,6 +46,7 @@ __all__ = [
     "Rules",
     "Trace",
     "UsageError",
+    "ledger",
     "replay",
     "run",
     "template",

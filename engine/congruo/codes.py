@@ -118,6 +118,7 @@ CommandCode = Literal[
     "unrecordable",
     "bad-record",
     "altered-record",
+    "bad-ledger",
 ]
 
 DeclaredCode = NewType("DeclaredCode", str)

@@ -1,6 +1,7 @@
 """What a program gets back from a run."""
 
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,9 @@ import polars as pl
 
 from congruo import trace
 from congruo.evaluation.runs.run import Run
+from congruo.operations import Assessment
 from congruo.operations.explain import explain
+from congruo.operations.outlook import outlook
 from congruo.operations.run import deliver
 from congruo.output.manifest import manifest
 from congruo.output.summary import summary
@@ -63,6 +66,17 @@ class Result:
         from congruo.audit.records.keeping import write_record
 
         return write_record(self._run, path, overwrite)
+
+    def write_ledger(self, folder: Location) -> str:
+        """File the run's record in a ledger, unless it is there already, and return the ledger's last digest."""
+        from congruo.audit.ledger.filing import drafted
+
+        with drafted(self._run, Path(folder)) as file:
+            return file().digest
+
+    def outlook(self, until: str | date | None = None) -> Assessment:
+        """Follow the snapshot from the instant judged into the future, as the rules' `outlooks` declare."""
+        return outlook(self._run, until=until)
 
     def __str__(self) -> str:
         return as_plain_text(summary(self._run))

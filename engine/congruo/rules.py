@@ -5,6 +5,8 @@ What a plain run does not need is imported only when it is asked for, to keep `i
 
 from collections.abc import Mapping, Sequence
 from copy import copy
+from datetime import date
+from pathlib import Path
 from typing import Literal, Unpack
 
 from congruo.errors import Problem
@@ -131,3 +133,22 @@ def verify(record: Location, *, digest: str | None = None) -> Assessment:
     from congruo.operations import compare
 
     return compare.verify(record, digest)
+
+
+def ledger(
+    folder: Location,
+    first: str | date | None = None,
+    last: str | date | None = None,
+    *,
+    verify: bool = False,
+    digest: str | None = None,
+    out: Location | None = None,
+    overwrite: bool = False,
+) -> Assessment:
+    """Account for a ledger's days, and with `out` write them as a page or a workbook."""
+    from congruo.operations.ledger import assess_period, open_period, write_period
+
+    period = open_period(Path(folder), first=first, last=last, verify=verify, digest=digest)
+    if out:
+        write_period(period, Path(out), overwrite)
+    return assess_period(period)

@@ -13,6 +13,8 @@ from tests.generated.cases import draw
 ENGINE = Path(congruo.__file__).parent
 NOT_GENERATED = {
     "prose, and how results are shown": "reading hint column why size for charts kind for_each along",
+    "what is added up, or followed into the future": "totals finding sum outlooks level until post deadline calendar "
+    "keep expects assumes",
     "how a header is spelt, and which days are read": "aliases follows_days",
     "a column declared as another is": "like",
     "which cells are refused or doubted": "limits one_of code period_of lasts",

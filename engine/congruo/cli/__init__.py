@@ -16,8 +16,9 @@ from congruo.version import VERSION
 _MODULES = {
     "Use the rules": {
         "serving": ["serve"],
-        "running": ["demo", "template", "check", "run", "replay"],
+        "running": ["demo", "template", "check", "run", "replay", "outlook"],
         "auditing": ["explain", "seek", "report", "verify", "reconcile", "impact"],
+        "ledgers": ["ledger"],
         "timetables": ["timetable"],
     },
     "Maintain the rules": {

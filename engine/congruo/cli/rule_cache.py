@@ -78,8 +78,9 @@ def _load(entry: Path) -> Library:
 def _store(entry: Path, library: Library) -> None:
     import cloudpickle  # a program holds closures, which `pickle` alone cannot write
 
-    for revision in {revision for revisions in library.programs for revision in revisions}:
-        digest_of(library, revision)  # every summary needs it, and it would parse all the formulas again
+    for name in {revision.ruleset for revisions in library.programs for revision in revisions}:
+        for revision in library.ruleset(name).revisions.values():
+            digest_of(library, revision)  # summaries and records need it, and it would parse all the formulas again
     payload = cloudpickle.dumps(library)
     draft = entry.with_suffix(f".{os.getpid()}")
     draft.write_bytes(_checksum(entry, payload) + payload)

@@ -1,7 +1,9 @@
 """The figures behind the charts that a rule set declares, and which of its pictures a page has room for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 import polars as pl
@@ -10,6 +12,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import naturally_sorted, plain_column
+from congruo.output.totals import decimals
 from congruo.rulesets.model import Chart
 
 PANELS, TOTALS = 6, 2
@@ -24,6 +27,13 @@ class Panel(NamedTuple):
 
     title: str
     points: pl.DataFrame
+
+
+def by_day(title: str, series: Mapping[str, Mapping[date, Decimal | None]]) -> Panel:
+    """Make a panel from figures by day. The first series has every day."""
+    days = list(next(iter(series.values())))
+    columns = {label: decimals(figures.get(day) for day in days) for label, figures in series.items()}
+    return Panel(title, pl.DataFrame({ALONG: days, **columns}))
 
 
 @dataclass

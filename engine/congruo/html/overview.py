@@ -11,6 +11,7 @@ from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
 from congruo.html.charts import Galleries, Gallery
 from congruo.html.drawing import Picture, draw
+from congruo.html.outlook import shown_outlooks
 from congruo.html.provisions import provisions, wordings
 from congruo.html.sheets import Sheet, SheetData, ranking, rankings
 from congruo.language.tree import Ref
@@ -18,6 +19,7 @@ from congruo.output.findings import caveat, grounds_of
 from congruo.output.manifest import manifest
 from congruo.output.scope import extent_texts, gap_texts
 from congruo.output.summary import headline, reasons_of, rows_read_text
+from congruo.output.totals import totals_texts
 from congruo.rulesets.identity.standing import standing_of, standings_text
 from congruo.rulesets.model import Cases, Finding
 
@@ -70,6 +72,8 @@ class Overview:
             "warnings": _warnings(run),
             "readings": {name: reading for batch in run.batches for name, reading in batch.program.readings.items()},
             "galleries": pictures(run, self._galleries),
+            "totals": totals_texts(run),
+            "outlooks": shown_outlooks(run),
             "sheets": self._sheets,
             "alternatives": {(each.reading, each.choice): each for each in alternatives},
             "comparison": comparison,

@@ -27,7 +27,7 @@ def write_record_report(opened: OpenedRecord, path: Location, record: Location, 
     if opened.result:
         _write_report(opened.result, path, record, opened.check, overwrite)
     else:
-        _write_page(record_page(opened.check), path, [Path(record)], overwrite)
+        write_page(record_page(opened.check), path, [Path(record)], overwrite)
 
 
 def write_copy_report(run: Run, path: Path, layout: str) -> None:
@@ -39,7 +39,7 @@ def write_copy_report(run: Run, path: Path, layout: str) -> None:
     snapshot = source.name if isinstance(source, Path) and source.is_file() else "SNAPSHOT"
     flags = _flags(run, own_rules, layout)
     command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
-    _write_page(report(run, command, _examples(run.library, own_rules)), path, run.files, overwrite=False)
+    write_page(report(run, command, _examples(run.library, own_rules)), path, run.files, overwrite=False)
 
 
 def _write_report(
@@ -57,7 +57,7 @@ def _write_report(
         command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
     section = RecordSection(check) if check else None
     page = report(run, command, _examples(run.library, own_rules), section)
-    _write_page(page, path, [*run.files, *([Path(record)] if record else [])], overwrite)
+    write_page(page, path, [*run.files, *([Path(record)] if record else [])], overwrite)
 
 
 def write_book(path: Location, *, rules: Location | None = None, overwrite: bool = False) -> None:
@@ -66,10 +66,10 @@ def write_book(path: Location, *, rules: Location | None = None, overwrite: bool
 
     library = open_library(rules)
     page = book(library, examples(rules))
-    _write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)
+    write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)
 
 
-def _write_page(page: str, path: Location, inputs: list[Path], overwrite: bool) -> None:
+def write_page(page: str, path: Location, inputs: list[Path], overwrite: bool) -> None:
     publish_file(Path(path), bytes_writer(stamped(f"{page}\n<!-- {MARK} -->\n".encode())), inputs, overwrite)
 
 

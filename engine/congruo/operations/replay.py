@@ -28,7 +28,7 @@ def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Ru
     last = max((check.at for of_batch in checks for check in of_batch), default=chosen.at)
     run = execute(library, ruleset, tables, replace(chosen, at=last, progress=None))
     warnings, run.tables, run.found = run.tables["warnings"], Tables(), {}
-    run.is_replay = True
+    run.is_replay, run.totals = True, {}
     histories = [
         history(run.evaluation(batch), _declared(run, batch), of_batch, chosen.progress)
         for batch, of_batch in zip(run.batches, checks, strict=True)

@@ -1,7 +1,7 @@
 """A finished run as an answer, and as the files that it is delivered in."""
 
 from pathlib import Path
-from typing import Annotated, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypedDict, Unpack
 
 from congruo.evaluation.runs.run import Run
 from congruo.operations import Assessment
@@ -9,6 +9,9 @@ from congruo.output.files import as_json, run_writers
 from congruo.output.publishing import Destination, publish_all, single
 from congruo.output.summary import summary
 from congruo.parameters import Parameter
+
+if TYPE_CHECKING:
+    from congruo.audit.ledger.filing import Filing
 
 
 class RunRequest(TypedDict, total=False):
@@ -24,10 +27,18 @@ class Delivery(TypedDict, total=False):
     format: Annotated[str | None, Parameter("The format of the tables.", "csv|json|parquet|xlsx")]
     locale: Annotated[str | None, Parameter("Write CSV that Italian Excel opens correctly.", "it")]
     record: Annotated[Path | None, Parameter("Keep the run in a zip file that can be verified.", "FILE", "path")]
+    ledger: Annotated[Path | None, Parameter("File the run's record in this ledger.", "DIR", "path")]
     acknowledgements: Annotated[Path | None, Parameter("Write an XML file for each request.", "DIR", "path")]
     overwrite: Annotated[
         bool, Parameter("Replace files that congruo did not write, or that have changed.", form="switch")
     ]
+
+
+class Delivered(NamedTuple):
+    """The digest of a run's record and its place in a ledger, where those were asked for."""
+
+    digest: str | None
+    filing: "Filing | None" = None
 
 
 def assess(run: Run, **request: Unpack[RunRequest]) -> Assessment:
@@ -45,8 +56,17 @@ def assess(run: Run, **request: Unpack[RunRequest]) -> Assessment:
     return Assessment(run.passed, data, lambda: [*summary(run), *sensitivity_lines(run, alternatives)])
 
 
-def deliver(run: Run, **where: Unpack[Delivery]) -> str | None:
-    """Write everything or nothing, and return the record's digest if a record was asked for."""
+def deliver(run: Run, **where: Unpack[Delivery]) -> Delivered:
+    """Write everything or nothing. A ledger's entry is made first and filed last, since it cannot be taken back."""
+    if not (ledger := where.get("ledger")):
+        return Delivered(_publish(run, where))
+    from congruo.audit.ledger.filing import drafted
+
+    with drafted(run, ledger) as file:
+        return Delivered(_publish(run, where), file())
+
+
+def _publish(run: Run, where: Delivery) -> str | None:
     digests = []
     destinations: list[Destination] = []
     if record := where.get("record"):

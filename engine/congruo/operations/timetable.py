@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Unpack
 
 import polars as pl
@@ -41,11 +41,4 @@ def timetable(day: str, **request: Unpack[TimetableRequest]) -> tuple[Timetable,
     except InputError as refusal:  # the table is ours, so a place in it would tell the user nothing
         raise UsageError(*(replace(problem, place=None) for problem in refusal.problems)) from None
     sessions = request.get("sessions")
-    return times.only(sessions) if sessions else times, _moment(request.get("at"), times)
-
-
-def _moment(at: str | None, timetable: Timetable) -> datetime | None:
-    """`now` reads the machine's clock."""
-    if at is not None and at.lower() == "now":
-        return datetime.now(UTC).replace(microsecond=0)
-    return instant(at, timetable.run.ruleset)
+    return times.only(sessions) if sessions else times, instant(request.get("at"), times.run.ruleset)

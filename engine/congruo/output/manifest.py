@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 from congruo.evaluation.accounting.scope import ScopeData
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
+from congruo.output.totals import TotalData, totals_data
 from congruo.rulesets.identity.standing import StandingData, standing_of
 from congruo.version import VERSION
 
@@ -46,6 +47,7 @@ class Manifest(TypedDict):
     rows: dict[str, int]
     units: dict[str, dict[str, str]]
     findings: dict[str, int]
+    totals: list[TotalData]
     versions: dict[str, str]
     rules_from: str
     rules: dict[str, str]
@@ -82,6 +84,7 @@ def manifest(run: Run) -> Manifest:
         "rows": {name: run.tables.height(name) for name in run.tables},
         "units": _units(run),
         "findings": {name: len(rows) for name, rows in run.found.items()},
+        "totals": totals_data(run),
         "versions": {name: installed(name) for name in libraries},
         "rules_from": run.library.rules_from,
         "rules": run.library.digests(),

@@ -1,7 +1,8 @@
 """An answer's scope in words, which every front shows beside its verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
+from itertools import groupby
 
 from congruo.evaluation.accounting.scope import Gap, RunScope
 from congruo.language.money import with_money
@@ -68,3 +69,13 @@ def days_text(days: Sequence[date]) -> str:
     if len(days) < 2:
         return str(days[0]) if days else ""
     return say("{count:,} days from {first} to {last}", count=len(days), first=days[0], last=days[-1])
+
+
+def span_text(first: date, last: date) -> str:
+    return str(first) if first == last else say("{first} to {last}", first=first, last=last)
+
+
+def spans_text(days: Iterable[date]) -> str:
+    """Name some days, with each stretch of consecutive ones as its first and last."""
+    stretches = groupby(enumerate(sorted(days)), lambda item: item[1].toordinal() - item[0])
+    return listed(span_text(each[0][1], each[-1][1]) for each in (list(stretch) for _, stretch in stretches))

@@ -12,6 +12,7 @@ from congruo.messages import Message, counted, listed, say
 from congruo.output.findings import caveat, column_units, marked
 from congruo.output.scope import extent_lines, gap_texts, incomplete_text
 from congruo.output.terminal import WIDTH, Line, clipped, origin, table_lines, with_readings
+from congruo.output.totals import totals_texts
 from congruo.rulesets.identity.standing import standings_text
 from congruo.rulesets.model import Cases, Finding
 from congruo.trace.tree import cited
@@ -26,7 +27,8 @@ def summary(run: Run) -> list[Line]:
     """Fit a run on one screen. Example rows go first when space runs out, then the lines of reasons."""
     findings = [(name, run.findings[name]) for name, rows in run.found.items() if len(rows)]
     head = [_title(run), *_gaps(run)]
-    tail = [*_warnings(run, are_gaps=False), *extent_lines(run.scope), *_rows_read(run), *_basis(run)]
+    totals = [Line(listed(texts, " "), "heading", fit="wrap")] if (texts := totals_texts(run)) else []
+    tail = [*totals, *_warnings(run, are_gaps=False), *extent_lines(run.scope), *_rows_read(run), *_basis(run)]
     reasons = {name: reasons_of(run, name) for name, _ in findings}
     headings = {name: _heading(run, name, finding) for name, finding in findings}
     lines: list[Line] = []

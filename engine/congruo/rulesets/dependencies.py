@@ -113,6 +113,8 @@ class Dependencies:
                 yield from (each for each in self.reads(on_rows(table, *sentence.formulas)) if each != stand_in)
         for chart in program.charts.values():
             formulas += on_rows(chart.table, chart.along, *chart.for_each.values(), *chart.series.values())
+        for total in program.totals.values():
+            formulas += on_rows(program.table_of(total.finding), total.term, *total.by.values())
         if program.replay:
             formulas += on_rows(program.replay.checks.table, program.replay.checks.time)
         for daily in program.every_day.values():
@@ -206,6 +208,10 @@ class Dependencies:
             yield from self.reads(on_rows(omission.table, omission.when))
         for name, spec in program.fed.items():
             yield from (Component("column", name, field.name) for field in spec.fields)
+        for outlook in program.outlooks.values():
+            followed = outlook.level, outlook.post, outlook.deadline, outlook.calendar
+            yield from self.reads(on_rows(program.table_of(outlook.finding), *followed))
+            yield from self.reads(Formula(*dates) for dates in outlook.until)
         if replay := program.replay:
             yield from self.reads(on_rows(program.outputs[replay.output].table, *replay.output_apart.values()))
             for moments in (replay.checks, *replay.changes):

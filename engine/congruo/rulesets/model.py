@@ -321,6 +321,35 @@ class Chart(NamedTuple):
     series: dict[str, Node]
 
 
+class Total(NamedTuple):
+    """A number that is added up over a finding's rows. With no `column`, it is the finding's size."""
+
+    note: Note
+    finding: str
+    column: str | None
+    term: Node
+    by: dict[str, Node]
+
+
+class Outlook(NamedTuple):
+    """A level that is followed from the instant judged into the future. The rows of `finding` are short of it.
+
+    `until` are columns of dates, each with its table. `keep` are the decisions that are not taken again.
+    `expects` are the gaps that time alone brings about, which `assumes` owns up to.
+    """
+
+    note: Note
+    finding: str
+    level: Node
+    post: Node | None
+    deadline: Node | None
+    calendar: Node | None
+    until: tuple[tuple[str, Node], ...]
+    keep: tuple[Key, ...]
+    expects: tuple[str, ...]
+    assumes: tuple[str, ...]
+
+
 class Moments(NamedTuple):
     """A time on each row of a table, with the row's values in the replay's `apart` columns that it has."""
 
@@ -378,6 +407,8 @@ class Program:
     outputs: dict[str, Output] = field(default_factory=dict)
     findings: dict[str, Finding] = field(default_factory=dict)
     charts: dict[str, Chart] = field(default_factory=dict)
+    totals: dict[str, Total] = field(default_factory=dict)
+    outlooks: dict[str, Outlook] = field(default_factory=dict)
     replay: Replay | None = None
     histories: dict[str, tuple[Revision, ...]] = field(default_factory=dict)
     fed: dict[str, Input] = field(default_factory=dict)
@@ -401,6 +432,10 @@ class Program:
     @property
     def unused_tables(self) -> dict[tuple[str, ...], Text]:
         return self.dependencies.unused_tables()
+
+    def table_of(self, finding: str) -> str:
+        """Return the table that a finding's rows come from."""
+        return self.outputs[self.findings[finding].output].table
 
     def queue_of(self, turn: Turn) -> Queue:
         queue = self.columns[self.turns[turn].queue].body

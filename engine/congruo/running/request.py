@@ -31,7 +31,7 @@ class RevisionChoices(TypedDict, total=False):
 class RunChoices(RevisionChoices, total=False):
     """How a snapshot is to be read and judged. A time with no offset is the rule set's local time."""
 
-    at: Annotated[str | datetime | None, Parameter("The instant to judge at, as 2025-03-11T17:00.", "TIME")]
+    at: Annotated[str | datetime | None, Parameter("The instant to judge at, as 2025-03-11T17:00 or now.", "TIME")]
     readings: Annotated[Mapping[str, str] | None, Parameter("Switch a reading.", "NAME=CHOICE", "pairs", "reading")]
     prices: Annotated[
         Location | Sequence[Location] | None,

@@ -7,6 +7,7 @@ from starlette.types import ASGIApp
 
 from congruo.version import VERSION
 from congruo.workbench import extending, jobs, pages
+from congruo.workbench import jobs, ledger, pages
 from congruo.workbench.access import Access
 from congruo.workbench.answers import add_refusals
 from congruo.workbench.api import routes as api
@@ -30,6 +31,7 @@ _WORKBENCH = {
     "/ui/extend": extending.router,
     "/ui/live": live.router,
     "/ui/audit": audit.router,
+    "/ui/ledger": ledger.router,
 }
 _RUNS_AT_ONCE = 8
 _DESCRIPTION = (

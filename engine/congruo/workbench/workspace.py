@@ -68,7 +68,7 @@ class Workspace:
         """Copy the bundled rules into a folder under `start`, or open the project that is there, and work on that."""
         folder = inside(self.start, name)
         if not (folder / MARKER).is_file():
-            _refuse_links_out(folder, [ORIGINALS, *shipped().files])
+            refuse_links_out(folder, [ORIGINALS, *shipped().files])
             init(folder)
         self.project, self.id = folder, secrets.token_hex(8)
 
@@ -80,12 +80,12 @@ class Workspace:
     def _check_links(self) -> None:
         """The engine opens these files by itself, and would follow any link among them."""
         if self.project:
-            _refuse_links_out(self.project, ["rules", "features", MARKER, ORIGINALS])
+            refuse_links_out(self.project, ["rules", "features", MARKER, ORIGINALS])
         elif self.other_rules:
-            _refuse_links_out(self.other_rules, ["."])
+            refuse_links_out(self.other_rules, ["."])
 
 
-def _refuse_links_out(root: Path, names: Iterable[str]) -> None:
+def refuse_links_out(root: Path, names: Iterable[str]) -> None:
     """Refuse a link, at one of these names or anywhere under them, that leads out of `root`."""
     waiting, seen = [inside(root, name) for name in names], set[Path]()
     while waiting:

@@ -74,6 +74,12 @@ rules:
         gate_closed:
           cites: [dtf03/7/validity, dtf03/4/gate]
 
+  schedules:
+    correction_value:
+      cites: [consultation/4.5/value, dtf03/1/terms]
+      says: How far the corrections moved the value of the portfolio's imbalance, over the length of the period.
+      value: if exists(balance.priced) then (quantity - requested) * gate.duration * balance.priced.price else missing
+
   balances:
     energy:
       cites: [consultation/4.5/imbalance, dtf03/1/terms]

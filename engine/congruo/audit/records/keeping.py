@@ -92,8 +92,11 @@ class OpenedRecord:
         return True
 
 
-def write_record(run: Run, path: Location, overwrite: bool = False) -> str:
-    """Keep a run in one zip file, and return the record's digest. No record is written that does not verify."""
+def write_record(run: Run, path: Location, overwrite: bool = False, *, recompile: bool = True) -> str:
+    """Keep a run in one zip file, and return the record's digest. No record is written that does not verify.
+
+    Without `recompile`, that check takes the run's compiled rules in place of the record's copy of their files.
+    """
     digests = []
     inputs = _inputs(run)
     members = inputs | {f"rules/{name}": data for name, data in rule_files(run).items()}
@@ -108,7 +111,7 @@ def write_record(run: Run, path: Location, overwrite: bool = False) -> str:
         pack(draft, members)
         members.clear()
         try:
-            check = verify(draft, progress=run.options.progress)
+            check, _ = _opened(draft, run.options.progress, None if recompile else run.library)
         except InputError as refusal:
             raise InputError(*(replace(each, place=Cell(draft.name)) for each in refusal.problems)) from None
         if not check.passed:
@@ -161,7 +164,7 @@ def read_record(path: Location, *, progress: Progress | None = None) -> OpenedRe
     return OpenedRecord(check, result)
 
 
-def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Run | None]:
+def _opened(path: Path, progress: Progress | None, compiled: Library | None = None) -> tuple[Verification, Run | None]:
     """A snapshot may read its files again at any time, so the temporary folder goes when the snapshot does."""
     temporary, result = temporary_folder(), None
     folder = Path(temporary.name)
@@ -175,7 +178,7 @@ def _opened(path: Path, progress: Progress | None) -> tuple[Verification, Run | 
                 raise
             return Verification.refused(archive, {}, "record.json cannot be read."), None
         rules = {name: small_file(path, file) for name, file in archive.under("rules").items()}
-        library, ruleset = Library(rules, f"{path.name}/rules"), description["ruleset"]
+        library, ruleset = compiled or Library(rules, f"{path.name}/rules"), description["ruleset"]
         try:
             snapshot = _snapshot(archive, description, library)
             snapshot.recorded_unused = [Unused(**each) for each in description.get("scope", {}).get("unused", ())]

@@ -17,14 +17,15 @@ def rule_files(run: Run) -> dict[str, bytes]:
     cited = {str(id) for revision in revisions for id in revision.cited}
     used = {revision.ruleset for revision in revisions}
     own_files = {library.relative(file) for revision in revisions for file in revision.files}
-    citing = {name for name in library.names if cited & library.register(name).section("clauses").keys()}
+    registers = {library.relative(clause.id.place.file) for id, clause in library.clauses.items() if id in cited}
+    citing = {path.partition("/")[0] for path in registers}
 
     def is_needed(path: str) -> bool:
         name, part, *_ = path.split("/")
         if part == "revisions":
             return path in own_files
         if part == "clauses":
-            return bool(cited & load(library.source(path))[0].section("clauses").keys())
+            return path in registers
         return name in used or (name in citing and part in ("ruleset.yaml", "clauses.yaml"))
 
     return {path: data for path, data in library.files.items() if is_needed(path)}

@@ -23,7 +23,7 @@ NAME_THE_BASE = "Check the dates. If it is meant, name `{base}` in this revision
 _NEAR_ROW = "This adds a row `{name}`, and leaves `{meant}` as it was."
 _NEAR_CODE = "This adds a code `{name}`, and leaves `{meant}` as it was."
 _LISTS = ("first", "every", "bands")
-_PRESENTATION = ("outputs", "findings", "charts")
+_PRESENTATION = ("outputs", "findings", "charts", "totals", "outlooks")
 _NO_LOGIC = ("aliases", "optional", "column", "adjusts")
 """Fields that say how a file is read or a result is shown, which no clause decides."""
 _FIGURES = ("default", "unit", "places", "type", "codes", "empty")

@@ -48,6 +48,8 @@ class Alteration(NamedTuple):
                 return field in ("when", "size", "strict")
             case ("tables", _, "rows", *_):
                 return True
+            case ("totals" | "outlooks", *_):
+                return False
             case ("inputs", _, _) | ("charts" | "citations" | "columns" | "left_out" | "outputs" | "units", *_):
                 return False
         return not self.is_definition and self.address[-1] not in ("unit", "required")

@@ -283,6 +283,20 @@ class Scenario:
             actual=actual,
         )
 
+    @step('the total "<name>" comes to <total>, with <count> rows unvalued')
+    def _total(self, name: str, total: str, count: str) -> None:
+        """The total is a bare number: the sum of the rows that have a value."""
+        tallies = {each: tally for (each, _), tally in self._completed().totals.items()}
+        assert name in tallies, listed([say('There is no total "{name}".', name=name), suggest(name, tallies)], " ")
+        assert re.fullmatch(r"-?[0-9]+(\.[0-9]+)? [0-9]+", f"{total} {count}"), "Write bare numbers, with no unit."
+        tally = tallies[name]
+        assert (tally.known, tally.unvalued) == (Decimal(total), int(count)), say(
+            'The total "{name}" comes to {known}, with {unvalued} rows unvalued.',
+            name=name,
+            known=plain(tally.known, "UTC"),
+            unvalued=tally.unvalued,
+        )
+
     @step('the rows left out of "<name>" are:')
     def _left_out(self, name: str, rows: list[dict[str, str]]) -> None:
         """The table has every `reason` for which input rows played no part, with the number of its `rows`."""

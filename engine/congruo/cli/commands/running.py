@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from congruo.cli.console import command_line, echo, option, progress_bar, show, show_json
+from congruo.cli.console import command_line, echo, option, present, progress_bar, show, show_json
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import (
     PATH,
@@ -26,6 +26,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
 from congruo.messages import printable
 from congruo.operations.check import check
+from congruo.operations.outlook import OutlookRequest, outlook
 from congruo.operations.replay import replay
 from congruo.operations.run import Delivery, RunRequest, assess, deliver
 from congruo.output.files import check_format
@@ -123,9 +124,10 @@ def run_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: boo
         raise UsageError(Problem("usage", f"{flag} is for files.", hint="Add --out DIR."))
     with running(ruleset, snapshot, flags) as run:
         answer = assess(run, **part(RunRequest, flags))
-        digest = deliver(run, **part(Delivery, flags))
+        digest, filing = deliver(run, **part(Delivery, flags))
     if format and not out:
-        show_json(answer.to_dict() | ({"record_digest": digest} if digest else {}))
+        kept = {"record_digest": digest, "ledger": filing and filing.to_dict()}
+        show_json(answer.to_dict() | {name: value for name, value in kept.items() if value})
     else:
         show(answer.lines())
         if written := [str(flags[key]) for key in ("out", "acknowledgements", "record") if flags[key]]:
@@ -134,6 +136,8 @@ def run_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: boo
             from congruo.audit.records.wording import digest_lines
 
             show(digest_lines(digest))
+        if filing:
+            show(filing.lines())
     exit_if_found(strict and not answer.passed)
     exit_if_found(fail_on_warning and run.has_warnings)
 
@@ -154,3 +158,18 @@ def replay_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: 
     show(summary(run))
     exit_if_found(strict and not run.passed)
     exit_if_found(fail_on_warning and run.has_warnings)
+
+
+@click.command()
+@ruleset_argument
+@snapshot_argument
+@options_of(OutlookRequest)
+@format_option
+@switch("--strict", "Exit 1 if anyone is short on any day, or if the outlook is incomplete.")
+@run_options
+def outlook_command(ruleset: str, snapshot: Path, format: str, strict: bool, **flags: Any) -> None:
+    """Follow a snapshot from --at into the future: the first day short, and what to post by when."""
+    with running(ruleset, snapshot, flags) as run:
+        answer = outlook(run, **part(OutlookRequest, flags))
+    present(answer, format)
+    exit_if_found(strict and not answer.passed)

@@ -55,7 +55,7 @@ class Reckoning:
     def __init__(self, snapshot: Snapshot, library: Library, name: str) -> None:
         self._library, ruleset = library, library.ruleset(name)
         self._snapshot, self._ruleset, self._day = snapshot, ruleset, ruleset.judged_by
-        self.survey = Survey(snapshot.layout.expected_gaps, ruleset.zone)
+        self.survey = Survey(snapshot.layout.expected_gaps, ruleset.zone, self._day)
         self.accounts: dict[tuple[str, str], Account] = {}
         self._specs: dict[str, Input] = {}
         self._idle: dict[str, Counter[str]] = {}

@@ -29,12 +29,16 @@ MOST_MESSAGES = 20
 
 
 class Gap(NamedTuple):
-    """The gaps of one kind, with the messages of the first few. `because` is a layout's reason for expecting them."""
+    """The gaps of one kind, with the messages of the first few. `because` is a layout's reason for expecting them.
+
+    `days` are those that they are about. None among them stands for a gap that has no day of its own.
+    """
 
     code: str
     times: int
     messages: tuple[str, ...]
     because: str = ""
+    days: frozenset[date | None] = frozenset()
 
 
 class GapData(TypedDict):
@@ -102,8 +106,9 @@ def _gap_data(gap: Gap) -> GapData:
 class Survey:
     """Gathers the gaps of a run, and sets apart those that its layout expects."""
 
-    def __init__(self, expected: Collection[ExpectedGap], zone: str) -> None:
-        self._expected, self._zone = expected, zone
+    def __init__(self, expected: Collection[ExpectedGap], zone: str, day: str = "") -> None:
+        self._expected, self._zone, self._day = expected, zone, day
+        self._days: dict[tuple[str, str], set[date | None]] = {}
         self._messages: dict[tuple[str, str], dict[str, None]] = {}
         self._counts = Counter[tuple[str, str]]()
 
@@ -113,7 +118,7 @@ class Survey:
             if alert.is_gap and alert.note.name in raised:
                 index = alerts.rows_of(evaluation, alert)
                 rows, columns = evaluation.rows(alert.table).take(index), evaluation.program.visible(alert.table)
-                asked = self._names(alert.note.name, columns)
+                asked = self._names(alert.note.name, columns) | ({self._day} & columns.keys())
                 frame = pl.DataFrame({name: rows.read(columns[name]) for name in asked})
                 self.add(alert.note.name, alerts.messages(evaluation, alert.table, index, alert.message), frame)
 
@@ -135,6 +140,7 @@ class Survey:
             count = int(is_meant.sum())
             one, several = "{count:,} row of `{table}` is not judged.", "{count:,} rows of `{table}` are not judged."
             self._keep(NOT_JUDGED, because, count, [plural(count, one, several, table=table)])
+            self._date(NOT_JUDGED, because, rows, is_meant)
 
     def add(self, code: str, messages: pl.Series, columns: pl.DataFrame | None = None) -> None:
         """Take in one gap for each distinct message. A layout picks among them by the values in `columns`."""
@@ -143,10 +149,17 @@ class Survey:
         for because, is_meant in self._sorted(code, len(messages), columns).items():
             distinct = messages.filter(is_meant).unique(maintain_order=True)
             self._keep(code, because, len(distinct), distinct.head(MOST_MESSAGES).to_list())
+            self._date(code, because, columns, is_meant)
 
     def completed(self, scope: RunScope) -> RunScope:
         found = [
-            Gap(code, self._counts[code, because], tuple(messages)[:MOST_MESSAGES], because)
+            Gap(
+                code,
+                self._counts[code, because],
+                tuple(messages)[:MOST_MESSAGES],
+                because,
+                frozenset(self._days[code, because]),
+            )
             for (code, because), messages in self._messages.items()
         ]
         return replace(
@@ -156,6 +169,10 @@ class Survey:
     def _keep(self, code: str, because: str, count: int, messages: list[str]) -> None:
         self._counts[str(code), because] += count
         self._messages.setdefault((str(code), because), {}).update(dict.fromkeys(messages))
+
+    def _date(self, code: str, because: str, rows: pl.DataFrame, is_meant: pl.Series) -> None:
+        days = rows[self._day].filter(is_meant).unique().to_list() if self._day in rows.columns else [None]
+        self._days.setdefault((str(code), because), set()).update(days)
 
     def _names(self, code: str, known: Collection[str]) -> set[str]:
         """Return the columns by which the layout picks gaps of this kind, and refuse any that is not `known`."""

@@ -175,5 +175,27 @@ class ThresholdFinder:
         return False
 
 
+class _OnePart(Partition):
+    """The whole snapshot as a single part."""
+
+    def is_cut(self, table: str) -> bool:
+        return True
+
+
+class WholeSnapshotFinder(ThresholdFinder):
+    """Collects the thresholds of a snapshot that is not cut into parts.
+
+    Here the clock's date follows the clock too, so a threshold may be a date, whose delays are in days.
+    """
+
+    def __init__(self, dependencies: Dependencies, moving: Collection[Component]) -> None:
+        super().__init__(dependencies, _OnePart(dependencies.program, {}), moving)
+
+    def _visit(self, node: Node, site: Standpoint) -> bool:
+        if isinstance(node, Call) and node.name == "date_of":
+            return self._any_follows(node, site)
+        return super()._visit(node, site)
+
+
 def _branch(path: Path, site: Standpoint) -> Path:
     return next((branch for branch in site.branches if path[: len(branch)] == branch), ())

@@ -91,7 +91,7 @@ class DueParts:
 
     def evaluation(self, check: ReplayCheck) -> Evaluation:
         whole = self._whole
-        is_due = (self._due_from <= _microseconds(check.at)) & check.covers(self._parts)
+        is_due = (self._due_from <= microseconds(check.at)) & check.covers(self._parts)
         self._due, self._row_parts = is_due.arg_true(), {}
         inputs = dict(whole.inputs)
         for table, parts in self._input_parts.items():
@@ -103,7 +103,7 @@ class DueParts:
 
     def visit(self, check: ReplayCheck, evaluation: Evaluation) -> Visit:
         """Return the parts that were evaluated, and work out when each is next due."""
-        now = _microseconds(check.at)
+        now = microseconds(check.at)
         self._due_from.scatter(self._due, _NEVER)
         if times := list(self._changes(evaluation, now)):
             ahead = pl.concat(times).filter(pl.col("time") > now).group_by(PART).min()
@@ -119,7 +119,7 @@ class DueParts:
         for threshold in self._proof.thresholds:
             parts = self._parts_of(evaluation, threshold.table) if threshold.table else self._due
             try:
-                times = _times(evaluation, threshold, len(parts))
+                times = threshold_times(evaluation, threshold, len(parts))
             except DoubtError:
                 yield at_the_next_check(parts)
                 continue
@@ -146,7 +146,7 @@ class DueParts:
         return self._row_parts[table]
 
 
-def _times(evaluation: Evaluation, threshold: Threshold, count: int) -> pl.Series:
+def threshold_times(evaluation: Evaluation, threshold: Threshold, count: int) -> pl.Series:
     if not threshold.table:
         return Rows(evaluation, count, {(): None}).columnwise(threshold.node).cast(pl.Int64)
     home = threshold.path[-1].target if threshold.path else threshold.table
@@ -154,5 +154,5 @@ def _times(evaluation: Evaluation, threshold: Threshold, count: int) -> pl.Serie
     return pick(times, evaluation.rows(threshold.table).follow(threshold.path)).cast(pl.Int64)
 
 
-def _microseconds(at: datetime) -> int:
+def microseconds(at: datetime) -> int:
     return int(pl.Series([at], dtype=TIME.dtype).cast(pl.Int64)[0])

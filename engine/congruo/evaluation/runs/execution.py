@@ -1,6 +1,6 @@
 """The run that a user sees: the rules' own results, the account of the rows, and the engine's own warnings."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 
 import polars as pl
 
@@ -63,9 +63,11 @@ def drafts_asked_for(run: Run) -> list[Doubt]:
 
 
 def instant(at: str | datetime | None, ruleset: RuleSet) -> datetime | None:
-    """Read the instant to judge at, which is the rule set's local time if it has no offset."""
+    """Read the instant to judge at, which is the rule set's local time if it has no offset. `now` reads the clock."""
     if at is None:
         return None
     text = at if isinstance(at, str) else at.isoformat()
+    if text.strip().lower() == "now":
+        return datetime.now(UTC).replace(microsecond=0)
     moment: datetime = read_value(text, TIME, ruleset.zone, say("{option}", option=Option("at")))
     return moment

@@ -20,6 +20,7 @@ from congruo.evaluation.runs.ordering import in_order, output_order, sort_keys
 from congruo.evaluation.runs.outputs import INDEX, found, output_table
 from congruo.evaluation.runs.planning import Batch, plan
 from congruo.evaluation.runs.results import Tables
+from congruo.evaluation.runs.totals import Tally, added, tally_of
 from congruo.language.zones import time_zone
 from congruo.messages import say
 from congruo.rulesets.identity.standing import label_of
@@ -38,6 +39,7 @@ class Run:
     """A rule set's run on one snapshot: its plan, and once it is complete, its results.
 
     `tables` ends with `warnings`. `found` holds each finding's rows, as `outputs.found` gives them.
+    `totals` go by name and unit, since revisions may differ in a total's unit.
 
     `_spans` has the numbers that each batch's rows took when they were added to an output. If the output was sorted
     again afterwards, `_moved` has that earlier number for each of its rows.
@@ -54,6 +56,7 @@ class Run:
     calendars: dict[str, dict[str, str]] = field(default_factory=dict)
     has_exceptions: bool = False
     scope: RunScope = field(default_factory=RunScope)
+    totals: dict[tuple[str, str], Tally] = field(default_factory=dict)
     is_replay: bool = False
     row_counts: dict[str, RowCount] = field(default_factory=dict)
     accounts: list[Account] = field(default_factory=list)
@@ -176,6 +179,7 @@ def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
         warnings.append(alerts.raised(result.evaluation(batch), batch.program.warnings))
         notes += alerts.raised(result.evaluation(batch), batch.program.notes)["message"].to_list()
         daily.add(result.evaluation(batch))
+        _add_totals(result, batch)
         if reckoning:
             reckoning.add(result.evaluation(batch), set(warnings[-1]["code"].unique()))
         for title, calendar in result.evaluation(batch).calendars.items():
@@ -245,6 +249,12 @@ def _add_outputs(run: Run, batch: Batch, hits: _Parts, keys: Tables, interleaved
     for name, finding in program.findings.items():
         rows = found(evaluation, finding, orders[finding.output])
         hits.setdefault(name, []).append(rows.with_columns(pl.col(INDEX) + run._spans[finding.output, batch].start))
+
+
+def _add_totals(run: Run, batch: Batch) -> None:
+    for name, total in batch.program.totals.items():
+        key, tally = (name, total.term.type.symbol), tally_of(run.evaluation(batch), total)
+        run.totals[key] = added([run.totals[key], tally]) if key in run.totals else tally
 
 
 def _interleaved_outputs(run: Run) -> set[str]:

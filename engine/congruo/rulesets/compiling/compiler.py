@@ -41,6 +41,8 @@ _RESULTS: dict[str, Callable[["Compiler", Text, Map], Any]] = {
     "outputs": results.output_of,
     "findings": results.finding_of,
     "charts": results.chart_of,
+    "totals": results.total_of,
+    "outlooks": results.outlook_of,
 }
 
 

@@ -25,10 +25,12 @@ from congruo.rulesets.model import (
     Moments,
     NamedDays,
     Omission,
+    Outlook,
     Output,
     Replay,
     Sentence,
     Throughout,
+    Total,
 )
 
 if TYPE_CHECKING:
@@ -126,6 +128,60 @@ def chart_of(compiler: "Compiler", name: Text, entry: Map) -> Chart:
         raise error(entry.key("series"), "type", "These series cannot be drawn together.", hint)
     panels, along = _columns(scope, entry.names("for_each")), scope.known(entry["along"])
     return Chart(compiler.root.note(name, entry), str(entry["kind"]), str(entry["from"]), panels, along, series)
+
+
+def total_of(compiler: "Compiler", name: Text, entry: Map) -> Total:
+    require(name, entry, "says", "finding")
+    finding, scope = _finding(compiler, entry["finding"])
+    term = _typed(scope.column(entry["sum"]), "number") if "sum" in entry else finding.size
+    if not term:
+        hint = "Name a column under `sum`, or give the finding a `size`."
+        raise error(name, "schema", "This total has nothing to add up.", hint)
+    if compiler.ruleset.judged_by != "now":
+        scope.column(like(entry["finding"], compiler.ruleset.judged_by))  # a ledger books each row on its day
+    column, by = str(entry["sum"]) if "sum" in entry else None, _columns(scope, entry.names("by"))
+    return Total(compiler.root.note(name, entry), str(entry["finding"]), column, term, by)
+
+
+def outlook_of(compiler: "Compiler", name: Text, entry: Map) -> Outlook:
+    require(name, entry, "says", "finding", "level", "until")
+    _, scope = _finding(compiler, entry["finding"])
+
+    def optional(key: str, kind: str) -> Node | None:
+        return _typed(scope.column(entry[key]), kind) if key in entry else None
+
+    def elsewhere(text: Text, kind: str) -> tuple[str, Node]:
+        table, _, node = compiler.table_column(compiler.root, text)
+        return table, _typed(node, kind)
+
+    kept = [elsewhere(text, "yes/no")[1] for text in entry.names("keep")]
+    for section, key in (("warnings", "expects"), ("calendars", "calendar")):
+        for text in (text for text in entry.names(key) if text not in compiler.root.section(section)):
+            message = say("There is no `{name}` among the `{section}`.", name=text, section=section)
+            raise error(text, "unknown-name", message, suggest(text, compiler.root.section(section)))
+    days = entry.get("calendar")
+    return Outlook(
+        compiler.root.note(name, entry),
+        str(entry["finding"]),
+        _typed(scope.column(entry["level"]), "number"),
+        optional("post", "number"),
+        optional("deadline", "time"),
+        compiler.global_value(compiler.root, Span(days, 0, len(days))) if days else None,
+        tuple(elsewhere(text, "date") for text in entry.names("until")),
+        tuple((ref.table, str(ref.column)) for ref in kept if isinstance(ref, Ref)),
+        tuple(map(str, entry.names("expects"))),
+        tuple(map(str, entry.texts("assumes"))),
+    )
+
+
+def _finding(compiler: "Compiler", name: Text) -> tuple[Finding, Scope]:
+    """Return a finding, and the scope of the table that its rows come from."""
+    findings = compiler.root.section("findings")
+    if name not in findings:
+        raise error(name, "unknown-name", say("There is no finding `{name}`.", name=name), suggest(name, findings))
+    if not (finding := compiler.program.findings.get(name)):
+        raise RuleError
+    return finding, compiler.scope(compiler.program.outputs[finding.output].table, name)
 
 
 def replay_of(compiler: "Compiler", name: Text, entry: Map) -> Replay:

@@ -3,12 +3,13 @@
 import { byId, make } from "/files/report/dom.js";
 import { showAudit } from "./audit/screen.js";
 import { showDay } from "./day/screen.js";
+import { showLedger } from "./ledger.js";
 import { mustChooseRules, rulesChoice, showProject } from "./project.js";
 import { showRevise } from "./revise/screen.js";
 import { refusalNotice } from "./server.js";
 
 /** @type {Record<string, (screen: HTMLElement, address: string[]) => Promise<void>>} */
-const SCREENS = { day: showDay, revise: showRevise, audit: showAudit };
+const SCREENS = { day: showDay, revise: showRevise, audit: showAudit, ledger: showLedger };
 
 async function follow() {
   const [name, ...rest] = location.hash.slice(2).split("/").map(decodeURIComponent);

@@ -119,7 +119,7 @@ function partsOf(html) {
   const sections = /** @type {HTMLElement[]} */ ([...page.querySelectorAll("[data-route]")]);
   return {
     banner: page.querySelector(":scope > .proposal-banner"),
-    verdict: make("div", { class: "sections" }, [...page.querySelectorAll("#verdict, #charts")]),
+    verdict: make("div", { class: "sections" }, [...page.querySelectorAll("#verdict, #outlook, #charts")]),
     basis: make("div", {}, page.querySelector("#basis")),
     clauses: new Map(sections.map((section) => [section.dataset.route, section])),
   };
