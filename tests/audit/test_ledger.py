@@ -61,7 +61,9 @@ def test_a_month_day_by_day_has_the_totals_of_one_run_and_of_plain_arithmetic(tm
     assert daily["totals"] == at_once["totals"]
     assert [day["status"] for day in daily["days"]] == ["exceptions"] * 31
     assert {(each["name"], ""): Decimal(each["value"]) for each in month.manifest["totals"]}.items() <= expected.items()
-    assert f"Value of the imbalances: ≈{expected['imbalance_value', '']:,.2f} EUR." in " ".join(str(month).split())
+    assert f"Value of the imbalances (a proposal): ≈{expected['imbalance_value', '']:,.2f} EUR." in " ".join(
+        str(month).split()
+    )
     by_clause = daily["totals"][0]["by"]["clauses"]
     assert Decimal(by_clause["dtf22/2/margins"]["value"]) == expected["corrected_energy", ""]
 

@@ -3,7 +3,7 @@
 from congruo.evaluation.runs.run import Run
 from congruo.language.source import Text
 from congruo.rulesets.identity.standing import is_draft
-from congruo.rulesets.loading.document import Map, load
+from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 
 

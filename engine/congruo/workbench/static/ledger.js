@@ -33,12 +33,19 @@ export async function showLedger(screen) {
     const body = { ...asked, verify, digest: verify ? digest.value.trim() : "" };
     /** @type {(kind: string, label: string) => HTMLElement} */
     const download = (kind, label) => make("a", { href: route("/ui/ledger/download", { ...asked, kind }) }, label);
-    const downloads = make("p", { class: "actions" }, download("xlsx", "Download a workbook"), download("html", "Download a page"));
-    answer.replaceChildren();
-    const content = await work(verify ? "Verifying the ledger" : "Reading the ledger", "/ui/ledger/period", body, signal).then(
-      (html) => make("div", {}, downloads, parsed(html)),
-      refusalNotice,
+    const downloads = make(
+      "p",
+      { class: "actions" },
+      download("xlsx", "Download a workbook"),
+      download("html", "Download a page"),
     );
+    answer.replaceChildren();
+    const content = await work(
+      verify ? "Verifying the ledger" : "Reading the ledger",
+      "/ui/ledger/period",
+      body,
+      signal,
+    ).then((html) => make("div", {}, downloads, parsed(html)), refusalNotice);
     if (!signal.aborted) answer.replaceChildren(content);
   }
 
@@ -57,7 +64,10 @@ export async function showLedger(screen) {
 
   const verify = make("button", { type: "button", onclick: () => show(true) }, "Verify");
   const fields = [field("Ledger", folder), field("From", first), field("To", last)];
-  screen.append(make("div", { class: "actions ledger" }, fields, field("The digest that you kept, if any", digest), verify), answer);
+  screen.append(
+    make("div", { class: "actions ledger" }, fields, field("The digest that you kept, if any", digest), verify),
+    answer,
+  );
   await show(false);
 }
 
@@ -75,6 +85,10 @@ async function entryView({ result, record, rows, count: total }) {
   const rest = total > rows.length && make("p", {}, `These are the largest ${rows.length} of ${count(total)}.`);
   const behind = make("div", { id: "behind" }, make("table", { class: "narrow" }, make("tbody", {}, lines)), rest);
   const above = make("p", { class: "quiet" }, `Computed again from ${record}, which verifies.`);
-  const { element } = await resultView(result, { above, firstTabs: rows.length ? { "Rows behind the figure": behind } : {}, position: { tab: "Rows behind the figure" } });
+  const { element } = await resultView(result, {
+    above,
+    firstTabs: rows.length ? { "Rows behind the figure": behind } : {},
+    position: { tab: "Rows behind the figure" },
+  });
   return element;
 }

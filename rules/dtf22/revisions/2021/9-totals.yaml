@@ -14,7 +14,7 @@ totals:
     finding: corrected
     by: [portfolio, unit, corrected_by]
   correction_value:
-    says: Corrections at the imbalance price
+    says: Corrections at the imbalance price (a proposal)
     finding: corrected
     sum: correction_value
     by: [portfolio, unit, corrected_by]
@@ -23,7 +23,7 @@ totals:
     finding: imbalanced
     by: [portfolio, side]
   imbalance_value:
-    says: Value of the imbalances
+    says: Value of the imbalances (a proposal)
     finding: imbalanced
     sum: value
     by: [portfolio, side]
