@@ -78,7 +78,7 @@ rules:
     correction_value:
       cites: [consultation/4.5/value, dtf03/1/terms]
       says: How far the corrections moved the value of the portfolio's imbalance, over the length of the period.
-      value: if exists(balance.priced) then (quantity - requested) * gate.duration * balance.priced.price else missing
+      value: if balance.price is known then (quantity - requested) * gate.duration * balance.price else missing
 
   balances:
     energy:

@@ -6,7 +6,7 @@ rules:
       cites: consultation/4.5/value
       says: How far the corrections moved the value of the portfolio's imbalance. Empty where there is no price.
       unit: EUR
-      value: if exists(balance.priced) then (quantity - requested) * balance.priced.price else missing
+      value: if balance.price is known then (quantity - requested) * balance.price else missing
 
 totals:
   corrected_energy:
