@@ -11,7 +11,7 @@ from congruo.errors import CongruoError, Problem, UsageError, suggest
 from congruo.evaluation.runs.execution import execute
 from congruo.evaluation.runs.run import Run, prepare
 from congruo.messages import listed, say
-from congruo.rulesets.compiling.module import modules
+from congruo.rulesets.compiling.module import modules, revisions_in
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.loading.library import Library, Revision
@@ -85,7 +85,7 @@ def _namesake(library: Library, revision: Revision) -> Revision | None:
 def _side(ruleset: str, word: str, options: RunOptions) -> RunOptions:
     """A revision's id goes before a folder of that name, which can be written `./NAME`.
 
-    A revision of a rule set that this one uses comes last, and can be written `RULESET:ID`.
+    A revision of a rule set that this one uses or extends comes last, and can be written `RULESET:ID`.
     """
     revisions: list[str] = []
     with suppress(CongruoError):  # the rule set may be in the named folders only
@@ -98,9 +98,8 @@ def _side(ruleset: str, word: str, options: RunOptions) -> RunOptions:
     if sign:
         return options | {"readings": {**(options.get("readings") or {}), name: choice}}
     library = open_library(options.get("rules"))
-    for used in dict.fromkeys(
-        each.revision.ruleset for each in modules(library, library.ruleset(ruleset).latest, None)
-    ):
+    drawn_on = revisions_in(modules(library, library.ruleset(ruleset).latest, None))
+    for used in dict.fromkeys(each.ruleset for each in drawn_on):
         if revision := library.ruleset(used).revisions.get(word.removeprefix(f"{used}:")):
             return options | {"rules": library.as_if([revision])}
     message = say(
