@@ -52,7 +52,9 @@ SlipCode = Literal[
     "mixed-units",
     "wildcard",
 ]
-ReservationCode = Literal["reservations", "no-change", "untested", "not-as-cited", "old-figure", "no-sentence"]
+ReservationCode = Literal[
+    "reservations", "no-change", "unsettled", "untested", "not-as-cited", "old-figure", "no-sentence"
+]
 ScenarioCode = Literal["feature", "unknown-step", "no-scenario"]
 DataCode = Literal[
     "unreadable",
@@ -109,6 +111,8 @@ CommandCode = Literal[
     "unknown-session",
     "unknown-format",
     "incomparable",
+    "no-text",
+    "no-copy",
     "ambiguous-row",
     "nothing-compared",
     "overwrite",

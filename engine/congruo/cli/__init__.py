@@ -24,6 +24,7 @@ _MODULES = {
     "Maintain the rules": {
         "projects": ["init", "extend", "revise", "rebase", "seal", "upgrade"],
         "revisions": ["list", "show", "diff", "book"],
+        "texts": ["sources", "compare", "settle", "notice"],
         "proving": ["lint", "test", "coverage", "mutate"],
     },
 }

@@ -7,6 +7,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from congruo.authoring.scenarios.features import Example
+from congruo.errors import Problem, UsageError
 from congruo.html.page import render
 from congruo.html.provisions import BookEntry, Provision, Wording, provisions, scenarios, wordings
 from congruo.messages import say
@@ -15,7 +16,10 @@ from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.standing import Standing, standing_of
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.library import Library, Revision, RuleSet
+from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
+from congruo.texts.comparing import abridged
+from congruo.texts.copies import quotations
+from congruo.texts.editions import change_list
 
 
 class Chapter(NamedTuple):
@@ -67,9 +71,42 @@ def book(library: Library, examples: Sequence[Example]) -> str:
         chapters=chapters,
         scenarios=listed,
         history=history,
+        quoted=quotations(library, [ruleset.latest for ruleset in rulesets]),
+        change_list=change_list,
         numbers=numbers,
         index=_index([each for own in worded.values() for each in own], list(numbers)),
     )
+
+
+def notice(library: Library, revision: Revision) -> str:
+    """The book, narrowed to what one amendment changes."""
+    ruleset = library.ruleset(revision.ruleset)
+    if "amends" not in revision.header:
+        message = say("`{revision}` amends no revision, so it has no changes to tell of.", revision=revision.id)
+        raise UsageError(Problem("usage", message, hint="`congruo book` gives all its rules."))
+    compile_revision(library, revision)
+    return render(
+        "notice.html",
+        library,
+        ["page.css", "book.css"],
+        ["dom.js"],
+        ruleset=ruleset,
+        revision=revision,
+        standing=standing_of(library, revision),
+        changes=[
+            (each, _clauses(library, revision, each)) for each in _amendments(ruleset, revision) if each.affects_results
+        ],
+        places=revision.header.section("edition").section("places"),
+        listed=change_list(library, revision) if "edition" in revision.header else None,
+        abridged=abridged,
+    )
+
+
+def _clauses(library: Library, revision: Revision, change: Change) -> list[Clause]:
+    """Return the clauses that a changed entry cites. A written row that cites none has those of its table."""
+    table = meaning(revision).get(change.path.partition(".rows.")[0], change.entry)
+    cites = change.entry.fields.get("cites") or table.fields.get("cites")
+    return [library.clauses[id] for id in (cites.canonical.split(", ") if cites else []) if id in library.clauses]
 
 
 def _letters() -> Iterator[str]:

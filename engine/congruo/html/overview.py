@@ -22,6 +22,7 @@ from congruo.output.summary import headline, reasons_of, rows_read_text
 from congruo.output.totals import totals_texts
 from congruo.rulesets.identity.standing import standing_of, standings_text
 from congruo.rulesets.model import Cases, Finding
+from congruo.texts.copies import quotations
 
 LISTED = 100
 """The most rows of a finding that stand in the verdict. The screen shows the first few, and paper all."""
@@ -82,6 +83,7 @@ class Overview:
                 {each.entry.reading: each.entry for each in self._worded if each.entry.reading}.values()
             ),
             "provisions": self._cited,
+            "quoted": quotations(run.library, run.revisions),
             "decided": self._decided,
             "scenarios": self._listed,
         }

@@ -69,6 +69,17 @@ def write_book(path: Location, *, rules: Location | None = None, overwrite: bool
     write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)
 
 
+def write_notice(
+    ruleset: str, id: str, path: Location, *, rules: Location | None = None, overwrite: bool = False
+) -> None:
+    """Write what one revision changes as one page to print."""
+    from congruo.html.book import notice
+
+    library = open_library(rules)
+    page = notice(library, library.ruleset(ruleset).revision(id))
+    write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)
+
+
 def write_page(page: str, path: Location, inputs: list[Path], overwrite: bool) -> None:
     publish_file(Path(path), bytes_writer(stamped(f"{page}\n<!-- {MARK} -->\n".encode())), inputs, overwrite)
 

@@ -7,6 +7,7 @@ from congruo import trace
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
 from congruo.parameters import Parameter
+from congruo.texts.copies import Quotation, quotations
 
 
 class ExplainRequest(TypedDict, total=False):
@@ -24,3 +25,10 @@ def explain(run: Run, **request: Unpack[ExplainRequest]) -> trace.Trace:
 def as_texts(keys: Mapping[str, object] | None, run: Run) -> dict[str, str]:
     """A program may pick a row by a number or a date, where a person types its text."""
     return {name: plain(value, run.ruleset.zone) for name, value in (keys or {}).items()}
+
+
+def quoted_in(run: Run, traced: trace.Trace) -> dict[str, Quotation]:
+    """Return the words of the project's copies for each clause of the steps that are shown in full."""
+    quoted = quotations(run.library, run.revisions)
+    ids = (str(clause.id) for step in traced.walk() if not step.folded for clause in step.clauses)
+    return {id: quoted[id] for id in ids if id in quoted}

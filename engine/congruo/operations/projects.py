@@ -90,6 +90,7 @@ class ReviseRequest(WhichRules, total=False):
     ]
     corrects: Annotated[str | None, Parameter("Make an erratum of this sealed revision, for the same days.", "OLD")]
     sourced: Annotated[str | None, Parameter("By default, as the one before.", choices=_SOURCINGS)]
+    text: Annotated[Location | None, Parameter("The new edition of the text, whose changes it lists.", "FILE", "path")]
 
 
 @dataclass(frozen=True)
@@ -167,6 +168,13 @@ def revise(ruleset: str, id: str, **request: Unpack[ReviseRequest]) -> Revised:
         else:
             path, text = first_text(library, ruleset, id, first or "", last, sourced=sourced)
         after = EditedLibrary(library, {path: text}).ruleset(ruleset)  # raises before any write
+        if edition := request.get("text"):
+            from congruo.operations.editions import with_edition
+            from congruo.texts.reading import bytes_of
+
+            started = EditedLibrary(library, {path: text})
+            new = started.ruleset(ruleset).revision(id)
+            text = with_edition(started, new, text, Path(edition).name, bytes_of(Path(edition)))
         publish_file(folder / path, text_writer(text))
     new = after.revision(id)
     assert new.days

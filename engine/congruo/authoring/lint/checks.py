@@ -13,6 +13,7 @@ from congruo.authoring.scenarios.features import feature_files, features_folder,
 from congruo.errors import Place, Problem, RuleError, closest, suggest
 from congruo.language.source import Text
 from congruo.messages import Option, listed, say
+from congruo.rulesets import sources
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity import seal_files, seals
 from congruo.rulesets.identity.meaning import meaning
@@ -148,6 +149,9 @@ class _Linter:
             elif rest.startswith("revisions/"):
                 with self._collecting():
                     self.problems += schema.read(self.library.source(path), kind_of(path))[1]
+            elif rest == sources.FILE:
+                with self._collecting():
+                    sources.last_checked(self.library, name)
             elif rest not in _OWN_FILES and not rest.startswith(("clauses/", f"{seal_files.FOLDER}/")):
                 self._stray(
                     path, say("A revision goes in {name}/revisions, and your clauses in {name}/clauses.", name=name)

@@ -122,7 +122,9 @@ def reservations(review: Review) -> list[Problem]:
 
 
 def _no_change(review: Review) -> Iterator[Problem]:
-    if review.base and review.base.id != review.revision.id and not review.changes:
+    """A new edition of the text may leave every rule as it was. Its own changes are settled one by one."""
+    is_edition = "edition" in review.revision.header
+    if review.base and review.base.id != review.revision.id and not (review.changes or is_edition):
         message = say(
             "`{revision}` changes nothing: it says what `{base}` says.",
             revision=review.revision.id,
@@ -130,6 +132,13 @@ def _no_change(review: Review) -> Iterator[Problem]:
         )
         hint = "Write what changes in it. If you have, check that you saved it, and that no `#` starts those lines."
         yield Problem("no-change", message, review.revision.id.place, hint)
+
+
+def _unsettled(review: Review) -> Iterator[Problem]:
+    if "edition" in review.revision.header:
+        from congruo.texts.editions import unsettled
+
+        yield from unsettled(review.library, review.revision, [change.path for change in review.changes])
 
 
 def _untested(review: Review) -> Iterator[Problem]:
@@ -247,6 +256,7 @@ def _without(figures: list[Figure], others: list[Figure]) -> list[Figure]:
 
 _CHECKS: tuple[Callable[[Review], Iterator[Problem]], ...] = (
     _no_change,
+    _unsettled,
     _untested,
     _not_as_in_clause,
     _old_figure_described,

@@ -35,7 +35,7 @@ def first_text(
     """Return the path of a new amendment under the rules folder, and its text, which changes nothing yet."""
     known = library.ruleset(ruleset)
     check_id(library, known, id)
-    days = Days(_day(first, known), _day(last, known) if last else date.max)
+    days = Days(day_of(first, known), day_of(last, known) if last else date.max)
     if days.last < days.first:
         message = say("It would end on {last}, before it starts.", last=days.last)
         raise UsageError(Problem("usage", message, hint="Correct a date."))
@@ -96,7 +96,7 @@ def check_id(library: Library, ruleset: RuleSet, id: str) -> None:
         raise UsageError(Problem("duplicate", message, hint="Choose another id."))
 
 
-def _day(text: str, ruleset: RuleSet) -> date:
+def day_of(text: str, ruleset: RuleSet) -> date:
     try:
         return moments.day(text.strip(), ruleset.zone)
     except ValueError:

@@ -28,12 +28,17 @@ from congruo.errors import InputError, Problem, UsageError
 from congruo.messages import printable
 from congruo.operations.compare import ImpactRequest, impact, impact_on_records, verify, verify_all
 from congruo.operations.explain import ExplainRequest, explain
+from congruo.errors import Problem, UsageError
+from congruo.messages import listed, printable
+from congruo.operations.compare import impact, verify, verify_all
+from congruo.operations.explain import ExplainRequest, explain, quoted_in
 from congruo.operations.reconcile import ReconcileRequest, reconcile
 from congruo.operations.seek import SeekRequest, seek
-from congruo.output.terminal import Line
+from congruo.output.terminal import Line, and_more
 from congruo.parameters import assignments, parameters_of
 from congruo.rulesets.loading.locations import open_library
 from congruo.running.request import RunOptions
+from congruo.texts.copies import Quotation
 from congruo.trace.tree import Trace
 from congruo.version import VERSION
 
@@ -58,18 +63,25 @@ def explain_command(ruleset: str, words: tuple[str, ...], format: str, full: boo
     if not is_record:
         with running(ruleset, Path(words[0]), flags) as run:
             trace = explain(run, target=target, keys=keys, full=full)
-        _show(trace, format)
+        _show(trace, format, quoted_in(run, trace))
     elif (opened := _record(ruleset, flags)).result and opened.check.reproduced:
-        _show(explain(opened.result, target=target, keys=keys, full=full), format)
+        _show(explain(opened.result, target=target, keys=keys, full=full), format, {})
     else:
         _show_beside_record(opened, target, keys, full=full, format=format)
 
 
-def _show(trace: Trace, format: str) -> None:
+def _show(trace: Trace, format: str, quoted: dict[str, Quotation]) -> None:
     if format == "json":
-        show_json(trace.to_dict())
-    else:
-        show_trace(trace)
+        show_json(
+            trace.to_dict() | ({"quotations": {id: each.to_dict() for id, each in quoted.items()}} if quoted else {})
+        )
+        return
+    show_trace(trace)
+    for id, each in quoted.items():
+        show([Line(""), Line(listed([id, each.file, each.place]), "heading")])
+        show([Line(each.doubt, "warning", 1, "wrap")] if each.doubt else [])
+        show(Line(passage.in_full.replace("\t", " | "), depth=1, fit="wrap") for passage in each.passages[:12])
+        show(and_more(len(each.passages) - 12, 1))
 
 
 def _show_beside_record(opened: OpenedRecord, target: str, keys: dict[str, str], *, full: bool, format: str) -> None:

@@ -45,6 +45,13 @@ def revise_command(ruleset: str, id: str, **flags: Any) -> None:
     show(revised.lines())
     steps = (["lint"], ["diff", ruleset, revised.amended.id, id], ["test"], ["seal", ruleset, id, "--by", "NAME"])
     rules = option("--rules", flags["rules"])
+    if flags["text"]:
+        from congruo.operations.editions import settle
+
+        show(settle(ruleset, id, rules=flags["rules"]).lines())
+        ways = (["--encoded", "ENTRY"], ["--no-effect", "REASON"], ["--not-encoded", "REASON"])
+        commands = [command_line("settle", ruleset, id, "CHANGE", *way, *rules) for way in ways]
+        _suggest("Before it is signed, settle each change in one of these ways:", commands)
     _suggest("Write what changes in the new file, then:", [command_line(*words, *rules) for words in steps])
 
 

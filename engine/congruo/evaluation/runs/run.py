@@ -26,6 +26,7 @@ from congruo.messages import say
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Finding
+from congruo.rulesets.sources import stale_notes
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.joining import refuse_duplicates
 from congruo.snapshots.snapshot import Snapshot
@@ -201,7 +202,8 @@ def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
         for name in result.options.readings
         if name not in result.readings
     ]
-    result.notes = list(dict.fromkeys([*notes, *unused, *result.snapshot.notes]))
+    stale = stale_notes(result.library, result.revisions, result.days) if reckoning else []
+    result.notes = list(dict.fromkeys([*notes, *unused, *result.snapshot.notes, *stale]))
     return result
 
 

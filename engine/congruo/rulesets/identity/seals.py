@@ -134,6 +134,7 @@ def heading_of(library: Library, revision: Revision) -> dict[str, str]:
     ruleset = library.ruleset(revision.ruleset)
     return {
         **{key: str(revision.header[key]) for key in ("corrects", "repeals") if key in revision.header},
+        **({"edition": _sha256(revision.header["edition"])} if "edition" in revision.header else {}),
         "ruleset": ruleset.name,
         "revision": str(revision.id),
         "from": revision.days.first.isoformat() if revision.days else "on_request",

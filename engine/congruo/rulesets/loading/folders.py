@@ -11,7 +11,7 @@ from congruo.messages import listed, say
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import Map
 
-HEADER = ("format", "revision", "amends", "corrects", "repeals", "in_force", "sourced", "says")
+HEADER = ("format", "revision", "amends", "corrects", "repeals", "in_force", "sourced", "says", "edition")
 HEAD = "revision.yaml"
 """The file that makes a folder a revision, and holds its heading."""
 

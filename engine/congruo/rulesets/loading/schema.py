@@ -68,7 +68,7 @@ def read(source: Source, kind: str) -> tuple[Map, tuple[Problem, ...]]:
             if depth == (2 if path[0] == "rules" else 1) and isinstance(node, Map):
                 entry = node
         problems += _describe(failure, where)
-        is_body = kind in ("revision", "sections") and path[:1] not in (["in_force"], ["replay"])
+        is_body = kind in ("revision", "sections") and path[:1] not in (["in_force"], ["edition"], ["replay"])
         if entry is not None and is_body and (entry is not node or failure.validator == "additionalProperties"):
             entry.broken = True
         else:

@@ -1,0 +1,196 @@
+"""Lines on pages, from a PDF or from plain text, joined into blocks without the pages' headers and numbers."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
+
+from congruo.texts.passages import BULLETS, RAISED, TO_RAISED, is_ended, is_row, label_of
+
+_PAGE_NUMBER = re.compile(r"(?:page|pagina|pag\.|p\.)?[-\s]*(\d{1,4})[-\s]*(?:(?:of|di|/)\s*\d+)?", re.IGNORECASE)
+_NEAR_THE_EDGE = 3
+"""How many lines at the top and at the foot of a page may be a running header or footer."""
+
+
+class PrintedLine(NamedTuple):
+    """A line of text. `top` is measured down from the top of the page."""
+
+    text: str
+    left: float
+    right: float
+    top: float
+    height: float
+
+
+class Page(NamedTuple):
+    height: float
+    lines: list[PrintedLine]
+
+
+def plain_blocks(text: str) -> list[str]:
+    """Plain text is pages too: a form feed ends a page, and each character takes the same room."""
+    pages = []
+    for page in text.split("\f"):
+        rows = page.strip("\r\n").splitlines()
+        lines = [PrintedLine(row.strip(), 0, len(row), top, 1) for top, row in enumerate(rows) if row.strip()]
+        pages.append(Page(len(rows), lines))
+    return blocks(pages, leading=0)
+
+
+def blocks(pages: Sequence[Page], leading: float | None = None) -> list[str]:
+    """Join lines into paragraphs, rows and notes. `leading` is the gap within a paragraph."""
+    sizes = Counter[float]()
+    for line in (line for page in pages for line in page.lines):
+        sizes[round(line.height, 1)] += len(line.text)
+    if not sizes:
+        return []
+    size = sizes.most_common(1)[0][0]
+    numbered = [_with_raised_numbers(lines, size) for lines in _without_furniture(pages, size)]
+    return _Joiner(numbered, size, leading).blocks()
+
+
+def _without_furniture(pages: Sequence[Page], size: float) -> list[list[PrintedLine]]:
+    """Drop the lines that recur at the edge of the pages, set apart from every other line but those of a cover."""
+    kept = [page.lines for page in pages]
+    for is_foot in (False, True):
+        edges = [
+            sorted((page.height - line.top if is_foot else line.top, line) for line in lines)[: _NEAR_THE_EDGE + 1]
+            for page, lines in zip(pages, kept, strict=True)
+        ]
+        furniture = _recurring(edges)
+        for number, edge in enumerate(edges, 1):
+            if edge and _is_lone_furniture(edge, number, size, len(pages)):
+                furniture.add((number, edge[0][1]))
+        kept = [[line for line in lines if (number, line) not in furniture] for number, lines in enumerate(kept, 1)]
+    return kept
+
+
+_Edge = list[tuple[float, PrintedLine]]
+"""The lines that are nearest to the top or the foot of a page, each with its distance from there."""
+
+
+def _recurring(edges: list[_Edge]) -> set[tuple[int, PrintedLine]]:
+    """A running line is the same on each page, but for one number that counts with the pages."""
+    found: dict[object, dict[int, PrintedLine]] = defaultdict(dict)
+    for number, edge in enumerate(edges, 1):
+        for distance, line in edge[:_NEAR_THE_EDGE]:
+            text = " ".join(line.text.split())
+            found[round(distance), text][number] = line
+            for each in re.finditer(r"\d{1,4}", text):
+                found[round(distance), text[: each.start()], text[each.end() :], int(each[0]) - number][number] = line
+    least = max(2, len(edges) / 3)
+    recurring = {item for lines in found.values() if len(lines) >= least for item in lines.items()}
+    near = [(distance, (number, line)) for number, edge in enumerate(edges, 1) for distance, line in edge]
+    cover = None if any(number == 1 for number, _ in recurring) else 1
+    body = min((distance for distance, item in near if item[0] != cover and item not in recurring), default=0)
+    return {item for distance, item in near if item in recurring and distance < body - 1.5 * item[1].height}
+
+
+def _is_lone_furniture(edge: _Edge, number: int, size: float, pages: int) -> bool:
+    """Whether the outermost line is the page's number, or small print in the margin of a text that has one page."""
+    distance, line = edge[0]
+    if found := _PAGE_NUMBER.fullmatch(line.text):
+        return int(found[1]) == number
+    is_in_margin = distance < 60 and line.height < 0.95 * size
+    return (
+        pages == 1 and is_in_margin and line.text[0] not in RAISED and all(d > distance + 2 * size for d, _ in edge[1:])
+    )
+
+
+def _foot(lines: list[PrintedLine], size: float) -> list[PrintedLine]:
+    """Return the small print under a page's body."""
+    lowest = max((line.top for line in lines if line.height > 0.95 * size), default=0)
+    return [line for line in lines if line.top > lowest]
+
+
+def _with_raised_numbers(lines: list[PrintedLine], size: float) -> list[PrintedLine]:
+    """Raise the number that opens a line of small print at the foot, if the page calls a note of that number."""
+    called = {mark for line in lines for mark in re.findall(rf"(?<=[^{RAISED}])[{RAISED}]+", line.text)}
+    raised = {}
+    for line in _foot(lines, size):
+        found = re.match(r"\d+(?=\.?\s|[A-Z])\.?", line.text)
+        if found and (mark := found[0].rstrip(".").translate(TO_RAISED)) in called:
+            called.remove(mark)
+            raised[line] = line._replace(text=mark + line.text[found.end() :])
+    return [raised.get(line, line) for line in lines]
+
+
+class _Joiner:
+    """Tells, from where the lines stand and how they end, which of them make one block."""
+
+    def __init__(self, pages: list[list[PrintedLine]], size: float, leading: float | None) -> None:
+        self._pages, self._size = pages, size
+        lines = [line for page in pages for line in page]
+        rights = sorted(line.right for line in lines)
+        self._margin = rights[len(rights) * 95 // 100] if rights else 0
+        self._hyphenated = {word.lower() for line in lines for word in re.findall(r"\w+-\w+", line.text)}
+        wraps = [
+            _gap(line, after)
+            for page in pages
+            for line, after in pairwise(page)
+            if after.text[0].islower() and not (is_ended(line.text) or self._is_short(line, after))
+        ]
+        self._leading = leading if leading is not None else median(wraps or [0])
+
+    def blocks(self) -> list[str]:
+        """A note in small print may run on at the next page's foot, and a word of the body may be broken across it."""
+        texts: list[str] = []
+        body = note = previous = None
+        body_at = note_at = 0
+        for page in self._pages:
+            foot = set(_foot(page, self._size))
+            for line in page:
+                follows_note, previous = bool(note) and previous is note, line
+                if line.text[0] in RAISED and line.height < 0.95 * self._size:
+                    note, note_at = line, len(texts)
+                    texts.append(line.text)
+                elif note and _is_like(note, line) and (follows_note or (line in foot and not is_ended(note.text))):
+                    note, texts[note_at] = line, self._joined(texts[note_at], line.text)
+                else:
+                    if follows_note:
+                        is_new = not (body and re.search(r"\w-$", body.text))
+                    else:
+                        is_new = not body or self._parts(texts[body_at], body, line, is_new_page=line is page[0])
+                    if is_new:
+                        body_at = len(texts)
+                        texts.append("")
+                    body, texts[body_at] = line, self._joined(texts[body_at], line.text)
+        return texts
+
+    def _joined(self, text: str, line: str) -> str:
+        """A hyphen at a line's end goes, unless the text spells that word with one elsewhere."""
+        if not (broken := re.search(r"(\w+)[-\xad]$", text[-80:])):
+            return f"{text} {line}".lstrip()
+        rest = re.split(r"\W", line, maxsplit=1)[0]
+        is_split = (
+            broken[1][-1].islower() and line[0].islower() and f"{broken[1]}-{rest}".lower() not in self._hyphenated
+        )
+        return text[:-1] + line if is_split else text + line
+
+    def _parts(self, text: str, line: PrintedLine, after: PrintedLine, *, is_new_page: bool) -> bool:
+        if not _is_like(line, after) or after.text[0] in BULLETS + RAISED:
+            return True
+        if not is_new_page and _gap(line, after) > self._leading + 0.2 * line.height:
+            return True
+        has_ended, is_short = is_ended(line.text), self._is_short(line, after)
+        if label_of(after.text):
+            return has_ended or is_short
+        if after.text[0].islower():
+            return has_ended and is_short
+        return is_short or (is_new_page and has_ended and text[0] not in RAISED)
+
+    def _is_short(self, line: PrintedLine, after: PrintedLine) -> bool:
+        """Whether the first word of the next line would easily have fitted."""
+        letter = (after.right - after.left) / len(after.text)
+        return line.right + letter * (1.3 * len(after.text.split()[0]) + 3) < self._margin
+
+
+def _is_like(line: PrintedLine, after: PrintedLine) -> bool:
+    """Whether two lines are running text of one size."""
+    return abs(line.height - after.height) <= 0.08 * line.height and not (is_row(line.text) or is_row(after.text))
+
+
+def _gap(line: PrintedLine, after: PrintedLine) -> float:
+    return after.top - line.top - line.height

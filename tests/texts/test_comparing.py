@@ -1,0 +1,198 @@
+"""Reading texts, and `congruo compare`."""
+
+import json
+
+import docx
+import pytest
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
+from reportlab.lib.pagesizes import A4, A5, A6, LETTER
+from reportlab.pdfgen.canvas import Canvas
+
+from congruo.operations.texts import compare
+from congruo.texts import reading
+from congruo.texts.reading import read_edition
+from tests.texts.editions import ACT, edited, write
+
+LAYOUTS = [("pdf", A4), ("pdf", A5), ("pdf", A6), ("docx", LETTER), ("txt", None)]
+PLANTED = [
+    ("the tariff sets", "the tariff lays down"),
+    ("three working", "five working"),
+    ("has not paid may borrow nothing.", "has not paid may borrow nothing.\nChildren under ten pay half of any fine."),
+    (ACT[4], ""),
+    ("20 euros", "25 euros"),
+    ("b) by card, at the machine in the entrance hall;\nc)", "b)"),
+    ("2%", "2.5%"),
+    ("before 12:30", "after 12:30"),
+    ("is kept", "is not kept"),
+    (ACT[14], ""),
+    (ACT[19], f"{ACT[19]}\n{ACT[14]}"),
+    ("19:30", "20:00"),
+    ("a Saturday", "a Sunday"),
+]
+
+
+def changes(tmp_path, old, new):
+    found = compare(write(tmp_path / "old.txt", old), write(tmp_path / "new.txt", new)).to_dict()["changes"]
+    return [(each["kind"], each["old_words"], each["new_words"]) for each in found]
+
+
+@pytest.mark.parametrize(("suffix", "size"), LAYOUTS)
+def test_every_layout_gives_the_same_passages(tmp_path, cli, suffix, size):
+    path = write(tmp_path / f"act.{suffix}", ACT, size)
+    passages = read_edition(path).passages
+    assert [each.in_full for each in passages] == ACT
+    assert [passages[index].place for index in (0, 1, 3, 9, 17, 21)] == [
+        "opening, paragraph 1",
+        "§1",
+        "§1, paragraph 2",
+        "§2, item 2",
+        "§4, row 2",
+        "note 2",
+    ]
+    assert cli("compare", write(tmp_path / "other.pdf", ACT, LETTER), path).code == 0
+
+
+@pytest.mark.parametrize(("suffix", "size"), LAYOUTS)
+def test_a_dozen_planted_changes_are_listed_and_nothing_else(tmp_path, cli, suffix, size):
+    old, new = write(tmp_path / "old.pdf", ACT, A5), write(tmp_path / f"new.{suffix}", edited(ACT, *PLANTED), size)
+    outcome = cli("compare", old, new, "--format", "json")
+    found = [(each["kind"], each["old_words"], each["new_words"]) for each in json.loads(outcome.out)["changes"]]
+    assert outcome.code == 1
+    assert sorted(found) == sorted(
+        [
+            ("reworded", ["sets"], ["lays down"]),
+            ("figure", ["three"], ["five"]),
+            ("added", [], ["Children under ten pay half of any fine."]),
+            ("removed", [ACT[4]], []),
+            ("figure", ["20"], ["25"]),
+            ("removed", ["by card, at the machine in the entrance hall;"], []),
+            ("figure", ["2"], ["2.5"]),
+            ("figure", ["before"], ["after"]),
+            ("figure", [], ["not"]),
+            ("moved", [], []),
+            ("figure", ["19:30"], ["20:00"]),
+            ("figure", ["Saturday"], ["Sunday"]),
+        ]
+    )
+
+
+def test_renumbered_sections_notes_and_references_are_no_change(tmp_path):
+    swaps = [("4. Op", "5. Op"), ("3. App", "4. App"), ("2. The", "3. The"), ("section 1", "section 2")]
+    swaps += [
+        ("reminder²", "reminder³"),
+        ("² A rem", "³ A rem"),
+        ("delay¹", "delay²"),
+        ("¹ Days", "¹ So is a map.\n² Days"),
+    ]
+    new = edited(ACT, *swaps, ("1. Fines", "1. Terms\nA disc is a book¹.\n2. Fines"))
+    assert changes(tmp_path, ACT, new) == [("added", [], ["Terms A disc is a book¹."]), ("added", [], ["So is a map."])]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("section 1", "section 3", ("1", "3")),
+        ("entrance hall", "entrance hall of x²", None),
+        ("Harbour\t08:00", "Harbour\t18:00", ("08:00", "18:00")),
+        ("within three", "within twenty-one", ("three", "twenty-one")),
+        ("three working", "three calendar", ("working", "calendar")),
+    ],
+)
+def test_a_small_change_is_never_taken_for_layout(tmp_path, old, new, words):
+    (found,) = changes(tmp_path, ACT, edited(ACT, (old, new)))
+    assert not words or found == ("figure", [words[0]], [words[1]])
+
+
+def test_a_paragraph_that_is_cut_in_two_and_changed_is_one_change(tmp_path):
+    cut = edited(ACT, ("with its reasons, and a copy", "with its reasons. A copy"))
+    assert [kind for kind, *_ in changes(tmp_path, cut, edited(cut, ("reasons. A copy", "reasons.\nA note")))] == [
+        "reworded"
+    ]
+    assert changes(tmp_path, cut, edited(cut, ("reasons. A", "reasons.\nA"))) == []
+
+
+def test_italian_figures_and_small_words(tmp_path):
+    old = ["1. Multe", "La multa si paga entro tre giorni allo sportello.", "Il lettore riceve un avviso per posta."]
+    new = edited(old, ("tre giorni", "ventuno giorni"), ("lettore riceve", "lettore non riceve"))
+    assert changes(tmp_path, old, new) == [("figure", ["tre"], ["ventuno"]), ("figure", [], ["non"])]
+
+
+def test_footnotes_hyphens_and_page_numbers_leave_the_sentence_whole(tmp_path):
+    canvas = Canvas(str(tmp_path / "act.pdf"))
+    pages = [
+        ["1. Fines", "A well-known reader<1> who is late pays at the desk, after the regis-"],
+        ["tration of a well-", "known book."],
+    ]
+    for number, lines in enumerate(pages, 1):
+        text = canvas.beginText(60, 760)
+        for line in lines:
+            for index, part in enumerate(line.replace(">", "<").split("<")):
+                text.setFont("Helvetica", 7 if index == 1 else 11, 14)
+                text.setRise(4 if index == 1 else 0)
+                text.textOut(part)
+            text.textLine()
+        canvas.drawText(text)
+        canvas.setFont("Helvetica", 8)
+        canvas.drawString(60, 70, "1 Or a friend." if number == 1 else "")
+        canvas.drawString(300, 30, str(number))
+        canvas.showPage()
+    canvas.save()
+    assert [each.in_full for each in read_edition(tmp_path / "act.pdf").passages] == [
+        "1. Fines",
+        "A well-known reader¹ who is late pays at the desk, after the registration of a well-known book.",
+        "¹ Or a friend.",
+    ]
+
+
+def test_word_numbers_its_own_headings_and_tracked_changes_are_accepted(tmp_path):
+    document = docx.Document()
+    for heading in ("Fines", "The cap"):
+        document.add_paragraph(heading, "List Number")
+        paragraph = document.add_paragraph("It is ")
+    for tag, text in (("del", "<w:delText>20</w:delText>"), ("ins", "<w:t>25</w:t>")):
+        paragraph._p.append(parse_xml(f"<w:{tag} {nsdecls('w')}><w:r>{text}</w:r></w:{tag}>"))
+    document.save(tmp_path / "act.docx")
+    last = read_edition(tmp_path / "act.docx").passages[-1]
+    assert (last.place, last.text) == ("§2, paragraph 1", "It is 25")
+
+
+def drawn(path, *pages):
+    canvas = Canvas(str(path))
+    for text in pages:
+        canvas.drawString(60, 700, text) if text else canvas.rect(60, 60, 300, 600, fill=1)
+        canvas.showPage()
+    canvas.save()
+    return path
+
+
+def test_a_scan_is_refused_and_one_page_of_pictures_is_named(tmp_path, cli):
+    scan, mixed = drawn(tmp_path / "scan.pdf", "", ""), drawn(tmp_path / "mixed.pdf", "A fine is due.", "")
+    refused = cli("compare", scan, mixed)
+    assert refused.code == 2
+    assert "scan.pdf: This PDF is a scan" in refused.err
+    assert "Page 2 of mixed.pdf is a picture with no text" in cli("compare", mixed, mixed).out
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "code"),
+    [
+        ("a.pdf", b"%PDF-1.4 cut short", "unreadable"),
+        ("a.docx", b"PK\x03\x04 cut short", "unreadable"),
+        ("a.doc", b"old Word", "unknown-format"),
+        ("a.txt", b"\n \n", "no-text"),
+        ("a.txt", b"a\0b\0\0\1", "unreadable"),
+        ("a.txt", b"a" * 5_000_001, "too-large"),
+    ],
+    ids=lambda value: "" if isinstance(value, bytes) else value,
+)
+def test_a_file_that_cannot_be_read_is_refused(tmp_path, cli, name, data, code):
+    (tmp_path / name).write_bytes(data)
+    outcome = cli("compare", tmp_path / name, tmp_path / name)
+    assert (outcome.code, f"[{code}]" in outcome.err) == (2, True)
+
+
+def test_too_many_pages_are_refused(tmp_path, cli, monkeypatch):
+    monkeypatch.setattr(reading, "MOST_PAGES", 2)
+    path = drawn(tmp_path / "long.pdf", "One.", "Two.", "Three.")
+    assert "more than 2 pages. [too-large]" in cli("compare", path, path).err
