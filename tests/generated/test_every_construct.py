@@ -22,6 +22,7 @@ NOT_GENERATED = {
     "where an amendment puts a code, and which revision it may drop or replace": "before repeals corrects",
     "which rule set a revision adds to": "extends",
     "the clause register and the example": "example not_encoded available_from",
+    "the texts": "edition follows file sha256 digest changes old new encoded no_effect anchors checked",
 }
 """Keys of rule files that decide no value."""
 

@@ -34,7 +34,7 @@ def library():
 def blocks_of(name):
     """The lines of a text, without the signs that the tests' PDF font lacks."""
     text = (SOURCES / f"{name}.txt").read_text(encoding="utf-8")
-    lines = (re.sub(r"^#+ |^[-\s]+$|[₁₂]", "", line).strip() for line in text.splitlines())
+    lines = (re.sub(r"^#+ |^[-\s]+$|[₁₂]|(?<=[\s.])\*|\*(?=\w)", "", line).strip() for line in text.splitlines())
     return [line for line in lines if line]
 
 

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Literal, NamedTuple
 
 from rapidfuzz import process
-from rapidfuzz.distance import Indel, Levenshtein
+from rapidfuzz.distance import Indel, Levenshtein, Opcode
 
 from congruo.errors import Cell, InputError, Problem
 from congruo.messages import say
@@ -131,12 +131,10 @@ class _Alphabet:
 
 
 def compare_editions(old: Edition, new: Edition) -> Comparison:
-    parts = [
-        _Alignment(
-            *([each for each in side.passages if (each.kind == "note") == are_notes] for side in (old, new)), new.name
-        )
-        for are_notes in (False, True)
-    ]
+    parts = []
+    for are_notes in (False, True):
+        ones, others = ([each for each in side.passages if (each.kind == "note") == are_notes] for side in (old, new))
+        parts.append(_Alignment(ones, others, new.name))
     pairs = [(part.old[one], part.new[other]) for part in parts for one, other in part.pairs.items()]
     renumbered = {(*before, after[1]) for one, other in pairs if (before := _number(one)) and (after := _number(other))}
     changes = [*parts[0].changes(renumbered, parts[0].moves()), *parts[1].changes(renumbered, [])]
@@ -152,7 +150,15 @@ class _Alignment:
         self.pairs: dict[int, int] = {}
         gaps: list[tuple[range, range]] = []
         spelt = _Alphabet().spell([[_key((each,)) for each in side] for side in (old, new)])
-        for is_equal, group in groupby(Levenshtein.opcodes(*spelt), key=lambda step: step.tag == "equal"):
+
+        def is_telling(step: Opcode) -> bool:
+            """One short passage, such as a table's cell, may be equal by chance."""
+            return (
+                step.tag == "equal"
+                and sum(len(each.text) for each in old[step.src_start : step.src_end]) > 2 * _LONG_MATCH
+            )
+
+        for is_equal, group in groupby(Levenshtein.opcodes(*spelt), key=is_telling):
             steps, start, new_start = list(group), len(self.old), len(self.new)
             sides = old[steps[0].src_start : steps[-1].src_end], new[steps[0].dest_start : steps[-1].dest_end]
             if min(map(len, sides)) > MOST_UNMATCHED and not is_equal:
@@ -261,11 +267,12 @@ def _unpaired(units: list[_Unit], paired: set[int], stayed: set[int]) -> Iterato
 
 def _cut_alike(old: list[Passage], new: list[Passage]) -> tuple[list[_Unit], list[_Unit]]:
     """Join neighbouring passages if most of the letters of each stand in one passage of the other edition."""
-    letters = [[_run_together(words_of(each.label) + each.words) for each in side] for side in (old, new)]
+    letters = [["".join(words_of(each.label) + each.words).replace("-", "") for each in side] for side in (old, new)]
     owners = [[index for index, text in enumerate(side) for _ in text] for side in letters]
     twins: list[list[list[int]]] = [[[] for _ in side] for side in letters]
+    least = min(_LONG_MATCH, *map(len, owners))
     for block in Levenshtein.opcodes(*map("".join, letters), score_hint=64).as_matching_blocks():
-        for step in range(block.size if block.size >= _LONG_MATCH else 0):
+        for step in range(block.size if block.size >= least else 0):
             one, other = owners[0][block.a + step], owners[1][block.b + step]
             twins[0][one].append(other)
             twins[1][other].append(one)

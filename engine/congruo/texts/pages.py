@@ -174,6 +174,8 @@ class _Joiner:
             return True
         if not is_new_page and _gap(line, after) > self._leading + 0.2 * line.height:
             return True
+        if re.search(r"\w-$", line.text):
+            return False
         has_ended, is_short = is_ended(line.text), self._is_short(line, after)
         if label_of(after.text):
             return has_ended or is_short

@@ -183,7 +183,9 @@ def _placed(body: list[Passage], notes: list[Passage]) -> Iterator[Passage]:
             place += f", {passage.kind} {counts[passage.section, passage.kind]}"
         yield replace(passage, calls=calls, place=place, number=number)
     for number, note in enumerate(notes, len(body) + 1):
-        yield replace(note, section=callers.get(note.label, note).section, place=f"note {note_number(note.label)}", number=number)
+        yield replace(
+            note, section=callers.get(note.label, note).section, place=f"note {note_number(note.label)}", number=number
+        )
 
 
 def note_number(mark: str) -> int:

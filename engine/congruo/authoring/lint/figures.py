@@ -17,7 +17,7 @@ from congruo.rulesets.model import Cells, Program, Written
 
 _QUOTED_OR_GROUPED = re.compile(r'"[^"]*"|(?<![\w.])(?P<digits>[1-9]\d{0,2}\.\d{3})(?![\d.%]) *(?P<unit>[\w/]*)')
 _NO_FORMULAS = {"says", "reading", "cites", "message", "hint", "because", "required", "aliases", "codes", "choices"}
-_NO_FORMULAS |= {"revision", "amends", "corrects"}
+_NO_FORMULAS |= {"revision", "amends", "corrects", "edition"}
 _LEAP = 50
 """A figure this many times larger or smaller than before has more likely lost a `%` or a point than changed."""
 _OTHER_DAY = re.compile(r"D\s*(?P<sign>[-+])\s*0*[1-9]\d*")
