@@ -282,11 +282,11 @@ def _cut_alike(old: list[Passage], new: list[Passage]) -> tuple[list[_Unit], lis
         last = None
         for passage, text, twin in zip(passages, letters[side], twins[side], strict=True):
             is_there = len(twin) > 0.6 * len(text)
-            if is_there and twin[len(twin) // 10] == last:
+            if is_there and twin[0] == last:
                 found[-1] += (passage,)
             else:
                 found.append((passage,))
-            last = twin[-1 - len(twin) // 10] if is_there else None
+            last = twin[-1] if is_there else None
         return found
 
     return units(0, old), units(1, new)

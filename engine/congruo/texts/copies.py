@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from typing_extensions import TypedDict
+
 from congruo.errors import Cell, CongruoError, InputError, Problem
 from congruo.messages import Option, listed, say
 from congruo.rulesets.loading.document import Map
@@ -23,6 +25,16 @@ DOUBTS: dict[Certainty, str] = {
 }
 
 
+class QuotationData(TypedDict):
+    """A clause in the words of the user's copy."""
+
+    file: str
+    found: Certainty
+    place: str
+    passages: list[str]
+    doubt: str
+
+
 class Quotation(NamedTuple):
     """A clause in the words of the user's copy. `doubt` says why they are uncertain, or why there are none."""
 
@@ -35,7 +47,7 @@ class Quotation(NamedTuple):
     def place(self) -> str:
         return place_of(self.passages[:1] if self.certainty == "section" else self.passages)
 
-    def to_dict(self) -> dict[str, object]:
+    def to_dict(self) -> QuotationData:
         words = [each.in_full for each in self.passages]
         return {"file": self.file, "found": self.certainty, "place": self.place, "passages": words, "doubt": self.doubt}
 
@@ -118,9 +130,7 @@ class RuleSetText:
         try:
             edition = self.copy()
         except InputError as failure:
-            problem = failure.problems[0]
-            doubt = say("{file}: {problem}", file=problem.place, problem=problem.message)
-            return {str(each.id): Quotation("", "missing", (), doubt) for each in self.clauses()}
+            return {str(each.id): Quotation("", "missing", (), trouble_text(failure)) for each in self.clauses()}
         if not edition:
             return {}
         return {
@@ -137,6 +147,10 @@ def recorded_copy(library: Library, record: Map) -> Edition:
     if (edition := read_edition(path)).sha256 != record["sha256"]:
         raise InputError(Problem("no-copy", "This is not the copy of the text that was recorded.", place, hint))
     return edition
+
+
+def trouble_text(failure: InputError) -> str:
+    return say("{file}: {problem}", file=failure.problems[0].place, problem=failure.problems[0].message)
 
 
 def quotations(library: Library, revisions: Iterable[Revision]) -> dict[str, Quotation]:

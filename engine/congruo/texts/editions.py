@@ -10,7 +10,7 @@ from congruo.errors import InputError, Place, Problem
 from congruo.messages import listed, say
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.texts.comparing import Comparison, TextChange, compare_editions
-from congruo.texts.copies import RuleSetText, place_of, recorded_copy
+from congruo.texts.copies import RuleSetText, place_of, recorded_copy, trouble_text
 from congruo.texts.locating import Location, Locator
 from congruo.texts.passages import Passage
 from congruo.texts.reading import Edition
@@ -123,7 +123,7 @@ def change_list(library: Library, revision: Revision) -> ChangeList:
             copies = recorded_copy(library, edition["follows"]), recorded_copy(library, edition)
             found = {each.id: each for each in compare_editions(*copies).changes}
     except InputError as failure:
-        trouble = say("{file}: {problem}", file=failure.problems[0].place, problem=failure.problems[0].message)
+        trouble = trouble_text(failure)
     changes = []
     for number, entry in edition.section("changes").items():
         settlement = next((each for each in get_args(Settlement) if entry.get(each, "").strip()), None)

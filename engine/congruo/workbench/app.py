@@ -7,6 +7,7 @@ from starlette.types import ASGIApp
 
 from congruo.version import VERSION
 from congruo.workbench import extending, jobs, ledger, pages
+from congruo.workbench import extending, jobs, pages, texts
 from congruo.workbench.access import Access
 from congruo.workbench.answers import add_refusals
 from congruo.workbench.api import routes as api
@@ -28,6 +29,7 @@ _WORKBENCH = {
     "/ui/day/results": result_routes.router,
     "/ui/revise": revise.router,
     "/ui/extend": extending.router,
+    "/ui/texts": texts.router,
     "/ui/live": live.router,
     "/ui/audit": audit.router,
     "/ui/ledger": ledger.router,

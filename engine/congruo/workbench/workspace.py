@@ -80,7 +80,7 @@ class Workspace:
     def _check_links(self) -> None:
         """The engine opens these files by itself, and would follow any link among them."""
         if self.project:
-            refuse_links_out(self.project, ["rules", "features", MARKER, ORIGINALS])
+            refuse_links_out(self.project, ["rules", "features", "sources", MARKER, ORIGINALS])
         elif self.other_rules:
             refuse_links_out(self.other_rules, ["."])
 

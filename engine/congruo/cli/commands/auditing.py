@@ -25,12 +25,8 @@ from congruo.cli.options import (
     warning_option,
 )
 from congruo.errors import InputError, Problem, UsageError
-from congruo.messages import printable
-from congruo.operations.compare import ImpactRequest, impact, impact_on_records, verify, verify_all
-from congruo.operations.explain import ExplainRequest, explain
-from congruo.errors import Problem, UsageError
 from congruo.messages import listed, printable
-from congruo.operations.compare import impact, verify, verify_all
+from congruo.operations.compare import ImpactRequest, impact, impact_on_records, verify, verify_all
 from congruo.operations.explain import ExplainRequest, explain, quoted_in
 from congruo.operations.reconcile import ReconcileRequest, reconcile
 from congruo.operations.seek import SeekRequest, seek

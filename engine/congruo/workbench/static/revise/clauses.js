@@ -2,6 +2,7 @@
 
 import { button, make } from "/files/report/dom.js";
 import { prose } from "../server.js";
+import { quoter } from "../texts/quoting.js";
 import { reword } from "./citing.js";
 import { edit } from "./draft.js";
 import { entrySummary, grouped, searchBox } from "./parts.js";
@@ -13,6 +14,7 @@ import { allEntries } from "./revision.js";
 /** @param {Desk} desk */
 export function clausesView(desk) {
   const { revision } = desk;
+  const quote = quoter();
   const entries = allEntries(revision).filter((entry) => entry.state !== "removed");
   /** @param {ShownClause} clause */
   const citing = (clause) => entries.filter((entry) => entry.cites.includes(clause.id));
@@ -35,7 +37,7 @@ export function clausesView(desk) {
         isOpen && button("Reword", () => reword(desk, clause), `Reword ${clause.place}`),
         isOpen && !rules.length && [" ", button("Remove", remove, `Remove ${clause.place}`)],
       ),
-      make("div", {}, rules.length ? rules : make("p", { class: "quiet" }, prose(none))),
+      make("div", {}, quote(clause.id), rules.length ? rules : make("p", { class: "quiet" }, prose(none))),
     );
   }
 

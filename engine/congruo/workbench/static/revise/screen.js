@@ -2,6 +2,7 @@
 
 import { address, button, make } from "/files/report/dom.js";
 import { call, prose, refusalNotice, workspace } from "../server.js";
+import { textView } from "../texts/view.js";
 import { clausesView } from "./clauses.js";
 import { conflictNotice } from "./conflicts.js";
 import { choose, currentDraft, inTurn, shown } from "./draft.js";
@@ -22,6 +23,7 @@ const VIEWS = {
   figures: { title: "Figures", draw: figuresView },
   tables: { title: "Tables", draw: tablesView },
   formulas: { title: "Formulas", draw: formulasView },
+  text: { title: "The text", draw: textView },
 };
 
 /**

@@ -1,10 +1,12 @@
 // The rule sets with their revisions, and the dialog that starts a new one.
 
 import { button, make } from "/files/report/dom.js";
+import { takeDrops } from "../day/files.js";
 import { ownLimitsOffer } from "../extending.js";
 import { ask, field, selectOf } from "../forms.js";
 import { offerProject } from "../project.js";
 import { call, prose, Refusal, refusalNotice, workspace } from "../server.js";
+import { KINDS, keepCopy, textChooser, uploaded } from "../texts/files.js";
 import { currentDraft, edit, inTurn, setFiles } from "./draft.js";
 import { SOURCES, standingTags, wrongBaseNotice } from "./parts.js";
 import { hashOf } from "./revision.js";
@@ -39,12 +41,17 @@ function rulesetSection({ name, title, revisions, problems }) {
   );
   const start = button("Start a revision", () => startRevision(name, []), `Start a revision of ${name}`);
   const heading = make("h2", {}, `${title} `, make("span", { class: "quiet" }, name));
-  return make(
+  const fromText = (/** @type {File} */ file) => startFromText(name, file);
+  const chooser = textChooser("Start from a new text", fromText, `Start ${name} from a new text`);
+  const canStart = workspace.project && !problems.length;
+  const section = make(
     "section",
     { class: "revisions" },
-    make("div", { class: "heading" }, heading, workspace.project && !problems.length && start),
+    make("div", { class: "heading" }, heading, canStart && make("span", {}, chooser, " ", start)),
     problems.length ? refusalNotice(new Refusal({ problems })) : make("table", {}, make("tbody", {}, rows)),
   );
+  if (canStart) takeDrops(section, ([file]) => fromText(file));
+  return section;
 }
 
 /**

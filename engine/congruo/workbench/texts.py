@@ -1,0 +1,191 @@
+"""The routes under `/ui/texts`: a project's copies of its texts, and a revision that starts from a new edition.
+
+Their files come through `/ui/day/uploads`. A copy, a pointer and a check are written at once. A revision's list of
+changes is part of its draft.
+"""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Body
+from typing_extensions import TypedDict
+
+from congruo.authoring.project.folder import changing
+from congruo.errors import InputError, Problem, UsageError
+from congruo.html.book import notice
+from congruo.operations.editions import edited_entries, settled_text, with_edition
+from congruo.operations.texts import Dependants, Sources, add_copy, sources, text_in, unread_text
+from congruo.rulesets.sources import last_checked
+from congruo.texts.copies import QuotationData, quotations, trouble_text, unaccounted
+from congruo.texts.editions import ListedChange, Settlement, change_list
+from congruo.texts.reading import bytes_of
+from congruo.workbench.answers import PageRoute
+from congruo.workbench.day.uploads import CurrentUploads
+from congruo.workbench.revise.drafts import Draft
+from congruo.workbench.revise.edits import DraftEditor, EditedDraft, NewRevision
+from congruo.workbench.workspace import CurrentWorkspace
+
+Text = Annotated[str, Body()]
+
+router = APIRouter(route_class=PageRoute)
+
+
+class ShownStretch(TypedDict):
+    text: str
+    is_changed: bool
+
+
+class ShownTextChange(TypedDict):
+    """A change of the text, with what it touches. `how` is the entry that encodes it, or the reason why none does."""
+
+    number: str
+    kind: str
+    place: str
+    old: list[ShownStretch]
+    new: list[ShownStretch]
+    clauses: list[str]
+    rules: list[str]
+    scenarios: list[str]
+    settlement: Settlement | None
+    how: str
+    settled: str
+
+
+class ShownPassage(TypedDict):
+    number: int
+    place: str
+    text: str
+    is_unaccounted: bool
+
+
+class ShownText(TypedDict):
+    """The text that a revision follows. `changes` is None unless the revision started from it.
+
+    `found` has the numbers of each clause's passages, and `edited` the entries that may encode a change.
+    """
+
+    document: str
+    file: str | None
+    troubles: list[str]
+    checked: str
+    counts: str
+    found: dict[str, list[int]]
+    passages: list[ShownPassage]
+    changes: list[ShownTextChange] | None
+    progress: str
+    edited: list[str]
+
+
+class _EditionEditor(DraftEditor):
+    """The edits that a draft's list of changes takes."""
+
+    def start_from(self, new: NewRevision, name: str, data: bytes) -> None:
+        self.start(new)
+        with changing(self._workspace.path("rules")):
+            library, revision = self.draft.opened(self._workspace)
+            path = library.relative(revision.id.source.file)
+            self._put({path: with_edition(library, revision, library.source(path).content, name, data)})
+
+    def settle(self, numbers: list[str], settlement: Settlement | None, how: str) -> None:
+        library, revision = self._open()
+        path = library.relative(revision.id.source.file)
+        self._put({path: settled_text(library, revision, numbers, settlement, how)})
+
+
+@router.post("/quotations")
+def quoted(draft: Draft, workspace: CurrentWorkspace) -> dict[str, QuotationData]:
+    library, revision = draft.opened(workspace)
+    return {id: each.to_dict() for id, each in quotations(library, [revision]).items()}
+
+
+@router.post("/text")
+def text(draft: Draft, workspace: CurrentWorkspace) -> ShownText:
+    library, revision = draft.opened(workspace)
+    listed, has_edition = change_list(library, revision), "edition" in revision.header
+    try:
+        held = text_in(library, draft.ruleset, draft.revision)
+        trouble = unread_text(held.edition) if held.edition else ""
+    except InputError as failure:
+        held = Sources(draft.ruleset, draft.ruleset, last_checked(library, draft.ruleset), None, {}, in_full=False)
+        trouble = trouble_text(failure)
+    passages = held.edition.passages if held.edition else []
+    loose = set(unaccounted(held.edition, held.locations) if held.edition else [])
+    dependants = Dependants(library, draft.ruleset) if listed.changes else None
+    return {
+        "document": held.document,
+        "file": held.edition.name if held.edition else None,
+        "troubles": list(dict.fromkeys(filter(None, [trouble, listed.trouble]))),
+        "checked": held.check_text,
+        "counts": held.count_text,
+        "found": {id: [each.number for each in location.passages] for id, location in held.locations.items()},
+        "passages": [
+            {"number": each.number, "place": each.place, "text": each.in_full, "is_unaccounted": each in loose}
+            for each in passages
+        ],
+        "changes": [_change(each, dependants) for each in listed.changes if dependants] if has_edition else None,
+        "progress": listed.count_text,
+        "edited": edited_entries(library, revision) if has_edition else [],
+    }
+
+
+def _change(change: ListedChange, dependants: Dependants) -> ShownTextChange:
+    old, new = change.found.marked() if change.found else ([], [])
+    return {
+        "number": change.number,
+        "kind": change.kind,
+        "place": change.place,
+        "old": [{"text": each.text, "is_changed": each.is_changed} for each in old],
+        "new": [{"text": each.text, "is_changed": each.is_changed} for each in new],
+        "clauses": change.clauses,
+        "rules": dependants.rules(change.clauses),
+        "scenarios": list(dict.fromkeys(each.heading for each in dependants.scenarios(change.clauses))),
+        "settlement": change.settlement,
+        "how": change.how,
+        "settled": change.settled_text,
+    }
+
+
+@router.post("/copy")
+def copy(ruleset: Text, upload: Text, name: Text, workspace: CurrentWorkspace, uploads: CurrentUploads) -> None:
+    workspace.library()  # refuses links that lead out of the project
+    add_copy(ruleset, name, bytes_of(uploads.get(upload).file(name)), workspace.path("rules"))
+
+
+@router.post("/record")
+def record(
+    ruleset: Text,
+    workspace: CurrentWorkspace,
+    revision: Annotated[str | None, Body()] = None,
+    point: dict[str, str] | None = None,
+    checked: Annotated[str | None, Body()] = None,
+) -> None:
+    """Record where a clause stands, or the day of a check."""
+    if revision and revision not in workspace.library().ruleset(ruleset).revisions:
+        raise UsageError(Problem("usage", "This revision is not saved yet.", hint="Save it first."))
+    sources(ruleset, rules=workspace.path("rules"), revision=revision, point=point, checked=checked)
+
+
+@router.post("/start")
+def start(
+    draft: Draft, new: NewRevision, upload: Text, name: Text, workspace: CurrentWorkspace, uploads: CurrentUploads
+) -> EditedDraft:
+    editor = _EditionEditor(draft, workspace)
+    editor.start_from(new, name, bytes_of(uploads.get(upload).file(name)))
+    return editor.answer()
+
+
+@router.post("/settle")
+def settle(
+    draft: Draft,
+    numbers: list[str],
+    workspace: CurrentWorkspace,
+    settlement: Annotated[Settlement | None, Body()] = None,
+    how: Text = "",
+) -> EditedDraft:
+    editor = _EditionEditor(draft, workspace)
+    editor.settle(numbers, settlement, how)
+    return editor.answer()
+
+
+@router.post("/notice")
+def notice_page(draft: Draft, workspace: CurrentWorkspace) -> str:
+    return notice(*draft.opened(workspace))
