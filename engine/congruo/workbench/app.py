@@ -6,8 +6,7 @@ from fastapi import Depends, FastAPI
 from starlette.types import ASGIApp
 
 from congruo.version import VERSION
-from congruo.workbench import extending, jobs, ledger, pages
-from congruo.workbench import extending, jobs, pages, texts
+from congruo.workbench import extending, jobs, ledger, pages, texts
 from congruo.workbench.access import Access
 from congruo.workbench.answers import add_refusals
 from congruo.workbench.api import routes as api

@@ -133,7 +133,13 @@ export function dropZone(upload, onChange, isDay = false) {
     "div",
     { class: "drop" },
     make("p", {}, invitation, " They stay on this computer, and are never changed."),
-    make("div", { class: "actions" }, fileChooser("tables", "Choose files", addTables), isDay && prices, isDay && amend),
+    make(
+      "div",
+      { class: "actions" },
+      fileChooser("tables", "Choose files", addTables),
+      isDay && prices,
+      isDay && amend,
+    ),
     list,
     status,
   );

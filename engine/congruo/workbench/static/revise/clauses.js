@@ -34,10 +34,11 @@ export function clausesView(desk) {
         {},
         make("h3", {}, clause.place, " ", source),
         make("p", {}, prose(clause.says)),
+        quote(clause.id),
         isOpen && button("Reword", () => reword(desk, clause), `Reword ${clause.place}`),
         isOpen && !rules.length && [" ", button("Remove", remove, `Remove ${clause.place}`)],
       ),
-      make("div", {}, quote(clause.id), rules.length ? rules : make("p", { class: "quiet" }, prose(none))),
+      make("div", {}, rules.length ? rules : make("p", { class: "quiet" }, prose(none))),
     );
   }
 
