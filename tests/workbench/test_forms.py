@@ -130,6 +130,18 @@ def test_a_rule_with_bands_is_added(desk, serve, browser):
     shows(browser, ".mistakes", "No result depends on size")
 
 
+def test_an_outcome_that_two_changes_move_is_claimed_once(desk, serve, browser):
+    """Twelve days at 2 EUR are fined the cap of 20. They cost 24 under a cap of 40, and 36 at 3 EUR a day too."""
+    desk.write("rules/fines/example/loans.csv", "day,late\n2029-03-01,12\n")
+    changes = "parameters: {cap: {value: 40 EUR}}\nrules: {loans: {fine: {value: 'min(late * 3 EUR, cap)'}}}\n"
+    desk.write(C, desk.read(C) + changes)
+    serve(desk.folder).open(browser, "#/revise/fines/c/figures")
+    shows(browser, "#live-outcomes", "fines parameters.cap and fines rules.loans.fine together")
+    [cause] = browser.all(".cause")
+    assert "parameters.cap alone gives 24" in cause.text
+    assert "rules.loans.fine alone does not move it" in cause.text
+
+
 def cite_anew(page, value):
     new = {"name": "Notice", "place": "§1", "says": "Another cap.", "sourced": "published"}
     citation = {"addresses": [["parameters", "cap"]], "new": new}

@@ -217,6 +217,14 @@ def test_a_revision_with_a_mistake_is_saved_and_not_signed(page):
     assert not (page.project / "rules/dtf03/seals").exists()
 
 
+def test_a_bundled_check_is_removed_with_its_sentence(page):
+    page.draft = {"ruleset": "dtf22", "revision": "2030", "files": {}}
+    page.call("start", new={"first": "2030-01-01"})
+    assert page.set(["rules", "registrations", "reason", "first", "not_entitled"], None) == []
+    page.call("save")
+    assert seal("dtf22", "2030", by="Compliance", despite="Urgent", rules=page.project / "rules").standing.signers
+
+
 def test_a_refusal_to_sign_speaks_of_the_forms(page):
     setting = {"address": ["tables", "sessions", "rows", "MI-A1", "closes"], "value": "D-1 10:00"}
     page.call("amend", settings=[setting])
