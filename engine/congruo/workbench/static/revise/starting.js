@@ -142,3 +142,29 @@ function restateRevision({ revision, refresh }) {
     setTimeout(refresh);
   });
 }
+
+/**
+ * @param {string} ruleset
+ * @param {File} edition the new text, whose changes the revision lists
+ */
+function startFromText(ruleset, edition) {
+  const id = make("input", { type: "text", name: "id", required: true });
+  const heading = headingFields({ ends: [], sourced: "published", says: "" });
+  const old = make("input", { type: "file", name: "old", accept: KINDS });
+  const oldCopy = field("The edition that the rules follow now", old, "The new text is compared with this file.");
+  oldCopy.hidden = true; // until the project turns out to have no copy
+  /** @param {unknown} error */
+  function askForCopy(error) {
+    if (!(error instanceof Refusal && error.problems[0]?.code === "no-copy")) throw error;
+    oldCopy.hidden = false;
+    throw Refusal.of(`${error.message} Choose that file above, and start again.`);
+  }
+  const content = [field("Name", id, NAME_HELP), ...heading.elements, oldCopy];
+  ask(`Start a revision of ${ruleset} from ${edition.name}`, content, "Start it", async () => {
+    const revision = id.value.trim();
+    if (old.files?.length) await keepCopy(ruleset, old.files[0]);
+    const body = { new: heading.read(), ...(await uploaded(edition)) };
+    await edit("/ui/texts/start", body, { ruleset, revision }).catch(askForCopy);
+    location.assign(hashOf(ruleset, revision, "text"));
+  });
+}
