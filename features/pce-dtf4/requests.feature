@@ -39,8 +39,8 @@ Feature: Which requests the guarantee covers
       | R2      | Reject  | guarantee_insufficient | 1800            | 640      |
       | R3      | Accept  |                        | 580             |          |
     And "acknowledgements" includes:
-      | request | clauses                     |
-      | R2      | dtf04/4.3/eq4;dtf04/4.1/eq2 |
+      | request | clauses                                                                                                                                                                                          |
+      | R2      | dtf04/4.1/eq2;dtf04/4/a;dtf04/4.1/eq1;dtf04/assumption/pending;dtf04/4.3/eq4;dtf04/4.4.3/eq8;dtf04/assumption/energy;dtf04/4.3/eq3;dtf04/4.4.3/eq7;dtf04/4.4.1/eq5;dtf04/assumption/one-estimate |
     And "capacity" is exactly:
       | guarantee | allocated | exposure | available | top_up | deadline | standing |
       | 10000     | 4850      | -4270    | 580       | 0      |          | covered  |

@@ -72,7 +72,7 @@ Feature: What to post, and by when (§5)
       | ALFA        | -1        | 1.04   | short    |
       | BETA        | -1        |        | short    |
 
-  @dtf04/5/deadline
+  @dtf04/5/notice @dtf04/5/deadline
   Scenario: The deadline is 10:30 on the third working day, over weekends, Christmas, Easter and 4 October
     Each participant is named after its case. Good Friday is worked, and Easter Monday is not.
     4 October is a national holiday from 2026, and first falls on a weekday in 2027.

@@ -113,6 +113,9 @@ clauses:
   dtf04/5/top-up:
     place: §5
     says: A participant whose guarantee falls short is asked for the least amount that covers it.
+  dtf04/5/notice:
+    place: §5, second paragraph
+    says: The time to top up runs from when GME's request is received, in working days.
   dtf04/5/deadline:
     place: §5
     says: A top-up is due at a set time on the third working day after GME's request is received.

@@ -164,3 +164,58 @@ def test_an_expired_guarantee_is_warned_of_on_our_assumption_alone(tmp_path):
     assert "WARNING guarantee_not_counted (our assumption): The bank guarantee of 20,000.00" in str(result)
     result.write_report(tmp_path / "report.html")
     assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<code>guarantee_not_counted</code>") >= 2
+
+
+def test_a_queue_cites_the_branch_that_its_state_took_at_each_turn(project):
+    """The room is `long` (9) until 4 days are admitted, and then `grace` (2). The loan of 4 is turned away."""
+    project.edit(A, "admit: after(allowance) >= 0\n      order: late, row", "value: late = 0")
+    taken = "    taken: {value: sum(same_day.late where same_day.outcome)}\n"
+    project.edit(A, "    fine:\n", f"{taken}    room: {{value: if taken < 4 then long else grace}}\n    fine:\n")
+    rule = "admit: late <= before(room), order: row"
+    assert clauses(project, rule, 10, 5, 4, 1) == ["act/5;act/1", "act/5;act/1", "act/4;act/1", "act/4;act/1"]
+
+
+def traced(project):
+    project.edit(A, "citations: deciding", "citations: traced")
+    project.edit(A, "    fine:\n", "    excess: {cites: act/6, value: late - grace}\n    fine:\n")
+
+
+def test_traced_citations_hold_each_rule_on_the_branch_taken_nearest_first(project):
+    traced(project)
+    assert clauses(project, "value: if late > 3 then excess else 0", 1, 5) == ["act/1", "act/1;act/6;act/4"]
+
+
+def test_a_term_of_zero_adds_its_figures_and_not_its_rules(project):
+    traced(project)
+    assert clauses(project, "value: sum(same_day.excess)", 2, 2) == ["act/1;act/4"] * 2
+
+
+def test_the_figure_that_the_judging_revision_changed_leads_the_row_and_its_trace(project):
+    traced(project)
+    project.edit(B, "parameters:\n", "parameters:\n  grace: {cites: act/7, value: 1}\n")
+    assert clauses(project, "value: excess", 5) == ["act/7;act/1;act/6"]
+    trace = congruo.run("fines", "data").explain("loans.outcome", {"late": 5})
+    assert [clause.id for clause in trace.clauses] == ["act/7", "act/1"]
+    assert "The row's clauses, nearest first: act/7, act/1, act/6." in str(trace)
+
+
+def test_a_clause_is_cited_only_on_the_rows_that_it_applies_to(project):
+    traced(project)
+    project.edit(A, "outputs:\n", "applies:\n  long: {cites: [act/1, act/6], each: loans, when: late > 3}\noutputs:\n")
+    assert clauses(project, "value: excess", 1, 5) == ["act/4", "act/1;act/6;act/4"]
+    trace = congruo.run("fines", "data").explain("loans.outcome", {"late": 1})
+    assert [clause.id for step in trace.walk() for clause in step.clauses] == ["act/4"]
+
+
+def test_the_guarantee_example_cites_what_its_traces_show(tmp_path):
+    congruo.template("pce-dtf4", tmp_path / "day")
+    result = congruo.run("pce-dtf4", tmp_path / "day", at="2025-03-11T12:00")
+    cited = {row["request"]: row["clauses"].split(";") for row in result.tables["acknowledgements"].to_dicts()}
+    assert [request for request, ids in cited.items() if "dtf04/3/bids" in ids] == ["B-108"]
+    assert cited["T-105"][0] == "dtf04/4.1/eq2"
+    assert {"dtf04/4.4.1/eq5", "dtf04/4/a"} <= set(cited["T-105"])
+    assert not {"dtf04/2/validity", "dtf04/assumption/day-closed", "dtf04/4/b"}.intersection(cited["T-105"])
+    assert cited["T-107"] == ["dtf04/assumption/grounds", "dtf04/2/validity"]
+    for request, ids in cited.items():
+        trace = result.explain("acknowledgements.reason", {"request": request}, full=True)
+        assert set(ids) <= {clause.id for step in trace.walk() for clause in step.clauses}

@@ -20,6 +20,8 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.proofs.partition import Partition
 from congruo.evaluation.rows.origins import key_of
 from congruo.evaluation.rows.rowwise import Function, Functions, RowEvaluator, reason
+from congruo.evaluation.runs.deciding import Finder
+from congruo.evaluation.runs.grounds import Found
 from congruo.language import operators
 from congruo.language.checker import Checker, each
 from congruo.language.source import Span, Text, error
@@ -71,6 +73,11 @@ class Carry(Rule):
 
     def compute(self, evaluation: Evaluation, column: Column) -> pl.Series:
         return _steps(evaluation, column).values
+
+    def grounds(self, finder: Finder, column: Column) -> Found:
+        """Every row rests on the start of its group."""
+        rows, first = finder.evaluation.rows(column.table), _steps(finder.evaluation, column).first_row
+        return finder.union([finder.formula(self.formula, rows), finder.formula(self.start, rows.take(first))])
 
     def previous(self, evaluation: Evaluation, column: Column) -> pl.Series:
         return _steps(evaluation, column).previous
@@ -204,6 +211,7 @@ class CarrySteps(NamedTuple):
     previous: pl.Series
     row_before: pl.Series
     place: pl.Series
+    first_row: pl.Series
 
 
 class _Pass(Functions):
@@ -253,7 +261,8 @@ def _carried(rows: Rows, body: Carry, type: Type) -> CarrySteps:
         values.append(state.previous)
     turns = numbers(rows.size)
     place = turns - turns.set(~is_first, None).forward_fill()
-    in_order = (series(values, type), series(previous, type), order.shift().set(is_first, None), place)
+    first_row = order.set(~is_first, None).forward_fill()
+    in_order = (series(values, type), series(previous, type), order.shift().set(is_first, None), place, first_row)
     turn_of_row = inverse(order, rows.size)
     return CarrySteps(*(column.gather(turn_of_row) for column in in_order))
 

@@ -12,6 +12,8 @@ from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.columns.indexes import numbers, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.proofs.partition import Partition
+from congruo.evaluation.runs.deciding import Finder
+from congruo.evaluation.runs.grounds import Found
 from congruo.language.conversion import in_unit
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, Facts, Node, Path, Ref, proven
@@ -51,6 +53,18 @@ class Sharing(Rule):
         groups = (numbers(rows.size) if groups is None else groups).gather(index)
         order = rows.take(index).order(self.order, within=[groups])
         return Takers(pick(index, order), pick(groups, order))
+
+    def grounds(self, finder: Finder, column: Column) -> Found:
+        """A row that takes no part rests only on the amount of zero, or on the condition, that kept it out."""
+        if not any(map(finder.reaches, self.deciding)):
+            return None
+        rows = finder.evaluation.rows(column.table)
+        has_amount, takers = rows.read(self.amount) != 0, self.takers(rows).rows.sort()
+        found = [
+            finder.where(~has_amount, self.amount, rows),
+            self.among and finder.where(has_amount, self.among, rows),
+        ]
+        return finder.union([*found, *(finder.on(takers, node, rows) for node in self.deciding)])
 
     def crosses(self, partition: Partition, column: Column) -> bool:
         return not partition.is_cut(self.amount.table)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 import polars as pl
 
@@ -23,6 +23,9 @@ from congruo.rulesets.dependencies import Component, link_component, table_compo
 from congruo.rulesets.model import Cells, Column, Input, Program
 from congruo.snapshots.loaded import LoadedTable
 from congruo.system.stack import with_stack_room
+
+if TYPE_CHECKING:
+    from congruo.evaluation.runs.deciding import Finder
 
 T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
@@ -49,7 +52,7 @@ class KnownValues(NamedTuple):
 
 
 class Evaluation:
-    """The values of one program on one set of tables."""
+    """The values of one program on one set of tables. `finder` keeps the clauses behind them."""
 
     def __init__(
         self, program: Program, inputs: Mapping[str, LoadedTable], options: Options, known: KnownValues | None = None
@@ -57,6 +60,7 @@ class Evaluation:
         self.program, self.inputs, self.options = program, inputs, options
         self.matcher = Matcher()
         self.calendars: dict[str, WorkingDays] = {}
+        self.finder: Finder | None = None
         self._known = known
         self._kept: dict[tuple[Component, str], Any] = {}
         self._gathered: dict[tuple[Path, str], pl.Series] = {}

@@ -19,6 +19,8 @@ from congruo.trace.tree import cited
 
 HEIGHT = 22
 _MOST_DOUBTS = 20
+_NEAREST = 2
+"""How many of a row's clauses stand beside its code, where those go back through every rule."""
 _ROOM = [(8, 4, 6), (5, 3, 6), (3, 2, 5), (3, 1, 5), (5, 0, 5), (3, 0, 4), (2, 0, 4), (0, 0, 4), (0, 0, 0)]
 """Ever tighter layouts: the example rows of the first finding, those of each other finding, and the most reasons."""
 
@@ -90,8 +92,7 @@ def reasons_of(run: Run, name: str) -> list[tuple[str, int, list[str]]]:
             if isinstance(ref, Ref) and isinstance(body := program.columns[ref.table, str(ref.column)].body, Cases):
                 for case in body.cases:
                     cites.setdefault(case.note.name, {}).update(dict.fromkeys(case.note.cites))
-    for code, deciding in _deciding(run, name, finding.why, cites).items():
-        cites[code] = deciding | cites.get(code, {})
+    cites |= _deciding(run, name, finding.why, cites)
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
     return [(code, count, list(cites.get(code, ()))) for code, count in ranked]
 
@@ -107,9 +108,10 @@ def _deciding(run: Run, name: str, why: str, cites: dict[str, dict[str, None]]) 
         return {}
     rows = run.tables.take(output, run.found[name][INDEX], [why, "clauses"]).drop_nulls("clauses")
     counts = rows.group_by(why, "clauses", maintain_order=True).len(" rows")
+    most = _NEAREST if any(each.cites_every_rule for each in programs) else None
     lists: dict[str, list[list[str]]] = {}
     for value, clauses, _ in counts.sort(" rows", descending=True, maintain_order=True).rows():
-        lists.setdefault(plain(value, run.ruleset.zone), []).append(clauses.split(";"))
+        lists.setdefault(plain(value, run.ruleset.zone), []).append(clauses.split(";")[:most])
     by_value = {value: _leading_first(each) for value, each in lists.items()}
     found = {value: ids for value, ids in by_value.items() if ";" not in value}
     for value, ids in by_value.items():
@@ -117,7 +119,8 @@ def _deciding(run: Run, name: str, why: str, cites: dict[str, dict[str, None]]) 
         for code in (code for code in codes if code not in by_value):
             others = {id for other in codes if other != code for id in (cites | by_value).get(other, {})}
             found.setdefault(code, {}).update((id, None) for id in ids if id not in others)
-    return found
+    held = {id for clauses in counts["clauses"] for id in clauses.split(";")}
+    return {code: ids | {id: None for id in cites.get(code, {}) if id in held} for code, ids in found.items()}
 
 
 def _leading_first(lists: list[list[str]]) -> dict[str, None]:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation
     from congruo.evaluation.proofs.partition import Partition, PartTerms, Term
     from congruo.evaluation.rows.rowwise import Row
+    from congruo.evaluation.runs.deciding import Finder
+    from congruo.evaluation.runs.grounds import Found
     from congruo.language.source import Text
     from congruo.rulesets.compiling.scope import Scope
     from congruo.rulesets.compiling.shapes import Shape
@@ -129,6 +131,11 @@ class Rule:
         """Return what `previous` is in every row, if its formulas may use that word."""
         raise NotImplementedError
 
+    def grounds(self, finder: Finder, column: Column) -> Found:
+        """Find what decided its value in every row. By default, each of its formulas is worked out for them all."""
+        rows = finder.evaluation.rows(column.table)
+        return finder.union(finder.formula(node, rows) for node in self.deciding)
+
     def crosses(self, partition: Partition, column: Column) -> bool:
         """Say whether it may bring together rows of different parts, such as days. By default it may."""
         return True
@@ -168,6 +175,10 @@ class Queue(Rule):
     judged: frozenset[Key] = frozenset()
 
     def turn(self, evaluation: Evaluation, node: Turn) -> TurnValues:
+        raise NotImplementedError
+
+    def turn_grounds(self, finder: Finder, node: Turn) -> Found:
+        """Find what decided a `before` or an `after` in every row, on the state of that row's turn."""
         raise NotImplementedError
 
     def moments(self, evaluation: Evaluation) -> Iterator[tuple[int, dict[str, Evaluation]]]:

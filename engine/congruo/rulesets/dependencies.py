@@ -104,6 +104,8 @@ class Dependencies:
         program, formulas = self.program, []
         for output in program.outputs.values():
             formulas += on_rows(output.table, *output.columns.values(), *output.clauses)
+        for limit in program.applies.values():
+            formulas += [Formula(table, node) for table, node in limit.conditions.items()]
         for finding in program.findings.values():
             table = program.outputs[finding.output].table
             formulas += on_rows(table, finding.when, finding.size)

@@ -235,6 +235,13 @@ class Omission(NamedTuple):
     when: Node
 
 
+class Applicability(NamedTuple):
+    """The rows that the note's clauses are about. `conditions` picks them, by the name of their table."""
+
+    note: Note
+    conditions: dict[str, Node]
+
+
 class Alert(NamedTuple):
     """A refusal, a warning or a note. A warning that `is_gap` makes the answer incomplete."""
 
@@ -404,6 +411,7 @@ class Program:
     notes: dict[str, Alert] = field(default_factory=dict)
     every_day: dict[str, Daily] = field(default_factory=dict)
     left_out: dict[str, Omission] = field(default_factory=dict)
+    applies: dict[str, Applicability] = field(default_factory=dict)
     outputs: dict[str, Output] = field(default_factory=dict)
     findings: dict[str, Finding] = field(default_factory=dict)
     charts: dict[str, Chart] = field(default_factory=dict)
@@ -420,6 +428,16 @@ class Program:
     @property
     def cites_what_decided(self) -> bool:
         return (self.extended or self.revisions[0]).cites_what_decided
+
+    @property
+    def cites_every_rule(self) -> bool:
+        return (self.extended or self.revisions[0]).text.get("citations") == "traced"
+
+    @cached_property
+    def amending_files(self) -> set[str]:
+        """The files in which the judging revision changes the one that it amends."""
+        judging = filter(None, [self.revisions[0], self.extended])
+        return {file for revision in judging if "amends" in revision.header for file in revision.files}
 
     def adds(self, section: str, name: str) -> bool:
         """Whether an entry is one that an extension adds to the revision that it extends."""

@@ -7,6 +7,7 @@ import polars as pl
 
 from congruo.errors import Problem, UsageError, suggest
 from congruo.evaluation.rows.origins import key_of
+from congruo.evaluation.runs.deciding import clauses_column
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
@@ -29,7 +30,11 @@ def explain(run: Run, target: str, keys: Mapping[str, str], *, full: bool = Fals
     batch, table, ref, row = locate(run, target, keys)
     trace = Tracer(run.evaluation(batch), full=full).trace(ref, row)
     trace.name, trace.key = target, key_of(run.evaluation(batch), table, row)
-    trace.because = Reasons(run.evaluation(batch), table, target.rpartition(".")[0]).of(row)
+    name = target.rpartition(".")[0]
+    trace.because = Reasons(run.evaluation(batch), table, name).of(row)
+    if (output := batch.program.outputs.get(name)) and output.clauses:
+        rows = run.evaluation(batch).rows(table).take(pl.Series([row], dtype=pl.UInt32))
+        trace.decided_by = list(filter(None, (clauses_column(rows, output.clauses).item() or "").split(";")))
     return trace
 
 

@@ -6,16 +6,22 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+import polars as pl
+
+from congruo.evaluation.columns.columnwise import Rows
+from congruo.evaluation.columns.indexes import filled
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import cell_of, key_of
 from congruo.evaluation.rows.rowwise import Row, RowEvaluator
-from congruo.evaluation.runs.outputs import grounds
+from congruo.evaluation.runs.deciding import finder_of, own_clauses
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Global, Node, Previous, Ref, Turn
 from congruo.language.values import Value, written
 from congruo.messages import listed, say
-from congruo.rulesets.constructs import Ordering, Queue
+from congruo.rulesets.constructs import Ordering, Queue, Rule
+from congruo.rulesets.dependencies import Component, link_component, table_component
 from congruo.rulesets.identity.standing import label_of
+from congruo.rulesets.loading.library import Clause
 from congruo.rulesets.model import Cases, Cells, Column, Input, Note, Written
 from congruo.system.stack import with_stack_room
 from congruo.trace.tree import Kind, Trace
@@ -43,6 +49,7 @@ class Tracer:
 
     With `full`, nothing is folded. `queue` is set while the tracer looks at the state of an item's turn.
     `cells` has the input cells that were met, by the `source` of their steps.
+    `_choosing` has the links, tables and rules through which other rows bear on the value.
     """
 
     def __init__(self, evaluation: Evaluation, *, full: bool = False) -> None:
@@ -51,13 +58,35 @@ class Tracer:
         self.shown: set[Any] = set()
         self.queue: Queue | None = None
         self.cells: dict[str, set[InputCell]] = {}
+        self._finder = finder_of(evaluation)
+        self._choosing: dict[Component, None] = {}
 
     def trace(self, ref: Ref, row: int) -> Trace:
         """Return the tree behind `ref`, as read from this row of its scope's table."""
         *links, root = self.read(ref, {(): row}, opened=True)
         root.children += links
+        if self.full:
+            root.children += self._other_figures(root, ref)
+        root.clauses = list(dict.fromkeys([*self._revised_figures(ref, row), *root.clauses]))
         root.revisions = [label_of(self.program.library, revision) for revision in self.program.revisions]
         return root
+
+    def _revised_figures(self, ref: Ref, row: int) -> list[Clause]:
+        """Return the clauses of the figures that decided a value, and that the judging revision has changed."""
+        if not self._finder.has_rules or not self.program.amending_files:
+            return []
+        found = self._finder.behind_named(ref, Rows(self.evaluation, 1, {(): filled(row, 1, pl.UInt32)}))
+        grounds = [] if found is None else self._finder.nearest_first(found[0])
+        return [self.program.library.clauses[each.clause] for each in grounds if each.kind == "revised"]
+
+    def _other_figures(self, root: Trace, ref: Ref) -> list[Trace]:
+        """Return a step for the figures that no other step shows, and that may still bear on the value."""
+        behind = self.program.dependencies.behind([table_component(ref.table), *self._choosing])
+        shown = {step.name for step in root.walk() if step.kind == "parameter"}
+        names = [each.name for each in behind if each.kind == "parameter" and each.name not in shown]
+        steps = [replace(self.step("parameter", n, self.program.parameters[n].note), folded=True) for n in names]
+        title = "figures that may bear on which rows are read, or on other rows"
+        return [Trace("more", title, folded=True, children=steps)] if steps else []
 
     def step(self, kind: Kind, name: str, note: Note, cites: tuple[str, ...] | None = None) -> Trace:
         clauses = [self.program.library.clauses[id] for id in (note.cites if cites is None else cites)]
@@ -85,6 +114,8 @@ class Tracer:
         return found
 
     def read(self, node: Node, row: Row, *, opened: bool = False) -> list[Trace]:
+        if isinstance(node, Ref | Aggregate):
+            self._choosing |= dict.fromkeys(map(link_component, node.path))
         match node:
             case Global():
                 return [self._global(node)]
@@ -93,6 +124,7 @@ class Tracer:
             case Previous():
                 return []  # its carry adds the step
             case Turn():
+                self._choosing[Component("column", *self.program.turns[node].queue)] = None
                 return [self.program.queue_of(node).trace_turn(self, node, row)]
         assert isinstance(node, Ref)
         evaluator, found = RowEvaluator(self.evaluation), []
@@ -142,14 +174,22 @@ class Tracer:
         return replace(step, children=self.reads(Working(self.evaluation, formula, {})))
 
     def column(self, column: Column, row: int, opened: bool = False) -> Trace:
-        return with_stack_room(lambda: self._column(column, row, opened))
+        """Return a rule's step, without the clauses that do not apply to its row."""
+        step = with_stack_room(lambda: self._column(column, row, opened))
+        if isinstance(column.body, Rule):
+            self._choosing[column.component] = None
+        if (excluded := self._finder.excluded(column)) is not None:
+            ids = self._finder.sets.clauses(excluded[row])
+            for each in (step, *(child for child in step.children if child.kind == "case")):
+                each.clauses = [clause for clause in each.clauses if clause.id not in ids]
+        return step
 
     def _column(self, column: Column, row: int, opened: bool) -> Trace:
         evaluation, table = self.evaluation, self.program.tables[column.table]
         value = evaluation.column(column.table, column.name)[row]
         if isinstance(column.body, Ref) and "." in table.name and not column.note.cites:  # a used rule set's input
             return self.read(column.body, {(): row})[-1]
-        cites = grounds(self.program, column.table, column.name, row if isinstance(column.body, Cells) else value)
+        cites = own_clauses(self.program, column, row if isinstance(column.body, Cells) else value)
         step = self.step("rule", f"{column.table}.{column.name}", column.note, cites)
         step.value, step.key = written(value, column.type, self.program.zone), key_of(evaluation, column.table, row)
         if isinstance(table.origin, Input) and column.body is None:
@@ -244,7 +284,22 @@ def _terms(tracer: Tracer, node: Aggregate, row: Row) -> list[Trace]:
             steps = tracer.reads(Working(tracer.evaluation, part, each))
             found += steps if shown is None else map(in_one_line, steps)
         tracer.shown = tracer.shown if shown is None else shown
-    return found + more(len(terms) - limit, "and {count:,} more in {table}", table=node.path[-1].target)
+    found += more(len(terms) - limit, "and {count:,} more in {table}", table=node.path[-1].target)
+    return found + (_left_out(tracer, node, node.where, row) if tracer.full and node.where else [])
+
+
+def _left_out(tracer: Tracer, node: Aggregate, where: Node, row: Row) -> list[Trace]:
+    """Trace why each of the other linked rows does not count."""
+    evaluation, table = tracer.evaluation, node.path[-1].target
+    evaluator = RowEvaluator(evaluation)
+    counts = evaluator.function(where)
+    others = [member for member in evaluator.members(row, node.path) if not counts({**row, node.path: member})]
+    steps = []
+    for member in others[: tracer.limit]:
+        working = Working(evaluation, where, {**row, node.path: member})
+        step = Trace("link", table, key=key_of(evaluation, table, member), remark="does not count")
+        steps.append(replace(step, formula=working.formula, worked=working.worked, children=tracer.reads(working)))
+    return steps + more(len(others) - tracer.limit, "and {count:,} more in {table} that do not count", table=table)
 
 
 def in_one_line(step: Trace) -> Trace:

@@ -30,7 +30,8 @@ class Trace:
     """One step of a trace. `worked` is its formula with the actual values; `source` is where an input or a rule stands.
 
     A `folded` step changed nothing, or is one of many, and is shown in short. A `repeated` one is in full
-    earlier in the tree. `revisions` is set on the root, and so is `because`, the reason of a finding's row.
+    earlier in the tree. `revisions` is set on the root, and so are `because`, the reason of a finding's row, and
+    `decided_by`, the ids in that row's `clauses`.
 
     An input's `cell`, and the number of rows that a `more` step leaves `unlisted`, are not in the JSON.
     """
@@ -51,6 +52,7 @@ class Trace:
     revisions: list[str] = field(default_factory=list)
     children: list["Trace"] = field(default_factory=list)
     because: str = ""
+    decided_by: list[str] = field(default_factory=list)
     cell: Cell | None = field(default=None, repr=False)
     unlisted: int = field(default=0, repr=False)
 
@@ -84,6 +86,9 @@ def printed_lines(trace: Trace, phrasing: Phrasing = FOR_PROGRAMS) -> Iterator[T
     if trace.revisions:
         rules = say("Rules: {revisions}.", revisions=listed(trace.revisions, "; "))
         yield TraceLine("", "", "", False)
+        if trace.decided_by:
+            decided = say("The row's clauses, nearest first: {clauses}.", clauses=listed(trace.decided_by))
+            yield TraceLine("", "  ", printable(phrasing.text(decided)), False)
         yield TraceLine("", "  ", printable(phrasing.text(rules)), False)
 
 

@@ -26,6 +26,10 @@ DESCRIPTION = "record.json"
 LIBRARIES = ("polars", "tzdata", "holidays")
 """Those that bear on results."""
 
+_CITED_OTHERWISE = (
+    "The `clauses` of {table} are not verified, since congruo 0.2.0 also cited branches that were not taken. "
+    "They come out otherwise now, and every other value is the same."
+)
 _TIME = "%Y-%m-%dT%H:%M:%S%.f%:z"
 _TEXT, _MAYBE = {"type": "string"}, {"type": ["string", "null"]}
 _TEXTS = {"type": "array", "items": _TEXT}
@@ -126,7 +130,9 @@ def read_description(archive: Archive) -> dict[str, Any]:
 def result_files(run: Run) -> dict[str, bytes]:
     """An apostrophe goes before text that a spreadsheet would take for a formula, or that starts with one."""
     guarded = pl.col(pl.String).str.replace(r"^([-=+@'\t\r])", "'$1")
-    return {f"{n}.csv": _texts(table.with_columns(guarded)).write_csv().encode() for n, table in run.tables.items()}
+    return {
+        f"{n}.csv": stored_texts(table.with_columns(guarded)).write_csv().encode() for n, table in run.tables.items()
+    }
 
 
 def stray_results(run: Run, files: Mapping[str, Path]) -> list[str]:
@@ -149,9 +155,9 @@ def missing_members(archive: Archive, description: Mapping[str, Any]) -> list[st
 
 def check_results(
     run: Run, files: Mapping[str, Path], description: Mapping[str, Any]
-) -> tuple[list[Difference], list[str]]:
-    """How a run differs from the stored results that are there: in values, and in any other way."""
-    differences, faults = list[Difference](), list[str]()
+) -> tuple[list[Difference], list[str], list[str]]:
+    """Return how a run differs from the stored results: in values, in any other way, and in ways that are no fault."""
+    differences, faults, notes = list[Difference](), list[str](), list[str]()
     for name, table in run.tables.items():
         try:
             stored = pl.read_csv(files[f"{name}.csv"].read_bytes(), infer_schema=False)
@@ -169,11 +175,21 @@ def check_results(
         if name == "warnings" and not is_of_this_release(description):  # the engine's own warnings change with it
             stored, table = declared_warnings(run, stored), declared_warnings(run, table)
         stored = pl.DataFrame(list(_respelt(stored, table.schema)))
-        differences.append(compare_tables(name, stored, _texts(table), keys_of(run, name), run.ruleset.zone, {}))
-    return [difference for difference in differences if difference.rows], faults
+        sides, how = (stored, stored_texts(table)), (keys_of(run, name), run.ruleset.zone)
+        difference = compare_tables(name, sides[0], sides[1], *how, {})
+        if difference.rows and name != "warnings" and "clauses" in table and _cites_otherwise(run, description):
+            difference = compare_tables(name, sides[0].drop("clauses"), sides[1].drop("clauses"), *how, {})
+            notes += [] if difference.rows else [say(_CITED_OTHERWISE, table=name)]
+        differences.append(difference)
+    return [difference for difference in differences if difference.rows], faults, notes
 
 
-def _texts(table: pl.DataFrame) -> pl.DataFrame:
+def _cites_otherwise(run: Run, description: Mapping[str, Any]) -> bool:
+    """Release 0.2.0 counted every branch in a queue among what decided, and the lists of codes that a row passed."""
+    return description["versions"].get("congruo") == "0.2.0" and any(each.cites_what_decided for each in run.revisions)
+
+
+def stored_texts(table: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame([_text(column).alias(column.name) for column in table])
 
 

@@ -55,7 +55,7 @@ class Verification:
 
     @classmethod
     def of(cls, archive: Archive, description: dict[str, Any], run: Run) -> Self:
-        differences, faults = record.check_results(run, archive.under("results"), description)
+        differences, faults, notes = record.check_results(run, archive.under("results"), description)
         template = "record.json gives its {name} as {recorded}; they come out as {computed}."
         for name, value in record.claims(run).items():
             if description[name] != value:
@@ -70,7 +70,7 @@ class Verification:
             differences,
             damage + faults,
             rows=sum(map(len, run.tables.values())),
-            notes=_earlier_warnings(archive, description, run) + _calendar_notes(run),
+            notes=notes + _earlier_warnings(archive, description, run) + _calendar_notes(run),
             scope=run.scope,
             warnings=run.tables["warnings"],
             damage=damage,

@@ -28,6 +28,7 @@ _KINDS = {
     "notes": "note",
     "every_day": "daily gap",
     "left_out": "omission",
+    "applies": "applicability",
     "outputs": "output",
     "findings": "finding",
 }

@@ -8,12 +8,15 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.authoring.coverage.sites import KEEPS, Site, Turnout, all_rows, kept_rows, order_sites
+from congruo.constructs.queues.grounds import grounds_at_turns
 from congruo.constructs.queues.state import State, StateFunctions
 from congruo.evaluation.columns.columnwise import series
 from congruo.evaluation.columns.indexes import inverse
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.proofs.partition import Partition
 from congruo.evaluation.rows.rowwise import Function, Row, RowEvaluator, reason
+from congruo.evaluation.runs.deciding import Finder
+from congruo.evaluation.runs.grounds import Found
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, FaultError, Node, Turn, proven
 from congruo.language.values import Value, written
@@ -84,6 +87,16 @@ class Admission(Queue):
 
     def turn(self, evaluation: Evaluation, node: Turn) -> TurnValues:
         return self._outcome(evaluation).turns[node]
+
+    def grounds(self, finder: Finder, column: Column) -> Found:
+        rows, eligible = finder.evaluation.rows(column.table), self._outcome(finder.evaluation).eligible
+        return finder.union([self.among and finder.formula(self.among, rows), finder.where(eligible, self.admit, rows)])
+
+    def turn_grounds(self, finder: Finder, node: Turn) -> Found:
+        if node not in finder.turns:
+            outcome = self._outcome(finder.evaluation)
+            finder.turns |= grounds_at_turns(finder, self, outcome.order, outcome.eligible, outcome.admitted)
+        return finder.turns[node]
 
     def _outcome(self, evaluation: Evaluation) -> Admissions:
         return evaluation.once(Component("queue", *self.key), self._run)

@@ -8,9 +8,9 @@ So a fault in one is kept in its place, and raised only when something reads it.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import polars as pl
 
@@ -76,21 +76,25 @@ class State:
             body = self.start.program.columns[key].body
             assert isinstance(body, Node | Cases)
             function = with_stack_room(lambda: StateFunctions(self, key[0], stale).body(body))
-            values, undo = self.start.column(*key).to_list(), self.undo
-            readers: Readers = []
-
-            def update() -> None:
-                for row in stale:
-                    new, old = function(row), values[row]
-                    if new != old:
-                        values[row] = new
-                        undo.append((values, row, old))
-                        for theirs, rows in readers:
-                            theirs.add(row) if rows is None else theirs.update(rows[row])
-
-            self._updates.append((stale, update))
-            self._columns[key] = (values, readers)
+            self._columns[key] = self.kept(self.start.column(*key).to_list(), function, stale)
         return self._columns[key]
+
+    def kept(self, values: list[Value], function: Function, stale: set[int]) -> tuple[list[Value], Readers]:
+        """Keep a list up to date, by working out its `stale` rows again at each admission."""
+        undo = self.undo
+        readers: Readers = []
+
+        def update() -> None:
+            for row in stale:
+                new, old = function(row), values[row]
+                if new != old:
+                    values[row] = new
+                    undo.append((values, row, old))
+                    for theirs, rows in readers:
+                        theirs.add(row) if rows is None else theirs.update(rows[row])
+
+        self._updates.append((stale, update))
+        return values, readers
 
     def total(self, node: Aggregate, readers: Readers) -> Function:
         """Keep a running sum for each group of a link: of the terms, or for `count` and `any` of 1 for each hit."""
@@ -176,16 +180,13 @@ class StateFunctions(Functions):
         self.state, self.table, self.stale, self.root = state, table, stale, root
         self.rows = Rows(state.start, state.start.size(table), {root: None})
         # Inside an aggregate: its terms' functions, and the row in hand.
-        self.inner: tuple[StateFunctions, list[int]] | None = None
+        self.inner: tuple[Self, list[int]] | None = None
 
     def function(self, node: Node) -> Function:
         if isinstance(node, Global) and self.evaluation.global_value(node) is None:
             return _as_typed(lambda row: None, node)
-        if isinstance(node, Choice) and not any(isinstance(n, Ref | Turn) for n in node.condition.walk()):
-            with suppress(DoubtError):
-                chosen = Rows(self.evaluation, 1, {}).columnwise(node.condition).item()
-                if chosen is not None:
-                    return self.function(node.then if chosen else node.otherwise)
+        if side := self._constant_side(node):
+            return self.function(side)
         if not isinstance(node, Constant | Global) and not self.inner and self._is_fixed(node):
             with suppress(DoubtError):
                 return _lookup(self.rows.columnwise(node), node)
@@ -209,6 +210,15 @@ class StateFunctions(Functions):
             body: Any = self.evaluation.program.columns[key].body
             return self._through(node, StateFunctions(self.state, node.table).body(body))
         return _lookup(self.rows.read(node), node)
+
+    def _constant_side(self, node: Node) -> Node | None:
+        """Return the side of a choice that every row takes, if its condition reads no row."""
+        if isinstance(node, Choice) and not any(isinstance(n, Ref | Turn) for n in node.condition.walk()):
+            with suppress(DoubtError):
+                chosen = Rows(self.evaluation, 1, {}).columnwise(node.condition).item()
+                if chosen is not None:
+                    return node.then if chosen else node.otherwise
+        return None
 
     def _is_fixed(self, node: Node) -> bool:
         moving = self.state.queue.state | self.state.queue.judged
@@ -246,20 +256,8 @@ class StateFunctions(Functions):
 
     def _recomputed(self, node: Aggregate, groups: list[int | None], rows: list[list[int]]) -> Function:
         """Any other aggregate goes over its whole group again."""
-        member, changed = [0], set[int]()
-        self.inner = (
-            StateFunctions(self.state, node.path[-1].target, None if self.stale is None else changed, node.path),
-            member,
-        )
-        term, where = self.function(node.term), node.where and self.function(node.where)
-        self.inner = None
-        if self.stale is not None:
-            self.state.relay(
-                changed,
-                node.path[-1],
-                self.stale,
-                self.state.reverse(self.table, node.path[len(self.root) :], len(rows)),
-            )
+        with self._inside(node, len(rows)) as member:
+            term, where = self.function(node.term), node.where and self.function(node.where)
 
         def aggregate(row: int) -> Value:
             terms = []
@@ -269,6 +267,17 @@ class StateFunctions(Functions):
             return node.form.row(terms) if terms else node.empty
 
         return aggregate
+
+    @contextmanager
+    def _inside(self, node: Aggregate, groups: int) -> Iterator[list[int]]:
+        """Make the functions of an aggregate's terms. They read the linked row whose number is put in the list."""
+        member, changed, step = [0], set[int](), node.path[-1]
+        self.inner = (type(self)(self.state, step.target, None if self.stale is None else changed, node.path), member)
+        yield member
+        self.inner = None
+        if self.stale is not None:
+            owners = self.state.reverse(self.table, node.path[len(self.root) :], groups)
+            self.state.relay(changed, step, self.stale, owners)
 
 
 def _lookup(values: pl.Series, node: Node) -> Function:

@@ -1,164 +1,284 @@
-"""The clauses of the figures and written rows that decided a value, row by row and the nearest first."""
+"""The clauses that decided a value, row by row and the nearest first."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache, reduce
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial, reduce
 from operator import or_
 
 import polars as pl
 
 from congruo.evaluation.columns.columnwise import Rows, reads_only_linked_rows
-from congruo.evaluation.columns.indexes import Index, Matching, compose, inverse, numbers, pairs, pick
+from congruo.evaluation.columns.indexes import Index, Matching, filled, numbers, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
-from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Ref, Shortcut, Turn
-from congruo.rulesets.constructs import Queue
+from congruo.evaluation.runs.grounds import NONE, Found, Ground, GroundSets, mapped
+from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Ref, Shortcut, Turn
+from congruo.language.values import Value
+from congruo.rulesets.constructs import Queue, Rule
 from congruo.rulesets.dependencies import Component, on_rows
 from congruo.rulesets.model import Bands, Cases, Cells, Column, Key, Program, Written
+from congruo.system.stack import with_stack_room
 
-Distances = dict[str, pl.Series]
-"""For each clause, how many steps away it is from each row's value: null where it plays no part."""
-
-_STEP = 2
-"""One formula further away. The odd distances put a written row just after the figure in its cell."""
-_DISTANCE = pl.UInt16
-_SELECTING = ("min", "max", "clamp")
+_UNCITED = "-"
+"""Stands for the codes of a rule that is not cited on a row."""
 
 
-def deciding_clauses(rows: Rows, refs: Sequence[Ref]) -> Distances:
-    """Return the clauses that decided these columns. A written cell gives only the figures in it.
+def clauses_column(rows: Rows, refs: Sequence[Ref]) -> pl.Series:
+    """Return the `clauses` of some rows of an output that names these rules. A missing link adds nothing."""
+    finder, program = finder_of(rows.evaluation), rows.evaluation.program
+    columns = [program.columns[ref.table, str(ref.column)] for ref in refs]
+    lists = [ref for ref, column in zip(refs, columns, strict=True) if isinstance(column.body, Cases)]
+    counts: dict[Ref, pl.Series] = {}
+    if program.cites_what_decided and lists[1:]:  # where one list gives a code, those that give none were only passed
+        has_code = {ref: rows.read(ref).is_not_null() for ref in lists}
+        counts = {ref: given | ~reduce(or_, has_code.values()) for ref, given in has_code.items()}
+    cited: list[tuple[str, ...]] = []
 
-    Where one list of codes gives a code, the lists that give none decided nothing.
-    """
-    finder, columns = _Finder(rows.evaluation), rows.evaluation.program.columns
-    named = {ref: columns[ref.table, str(ref.column)] for ref in refs}
-    has_code = {ref: rows.read(ref).is_not_null() for ref, column in named.items() if isinstance(column.body, Cases)}
-    found = []
-    for ref, column in named.items():
-        if isinstance(column.body, Cells):
-            found.append(_picked(finder.cells(column, column.body, with_rows=False), rows.follow(ref.path)))
-        elif ref in has_code:
-            found.append(finder.where(has_code[ref] | ~reduce(or_, has_code.values()), ref, rows))
-        else:
-            found.append(finder.formula(ref, rows))
-    return _nearest(found)
+    def cite(column: Column, variant: Value, excluded: int = NONE) -> int:
+        ids = () if variant in (_UNCITED, -1) else own_clauses(program, column, variant)
+        cited.append(tuple(id for id in ids if id not in finder.sets.clauses(excluded)))
+        return len(cited) - 1
+
+    def text(*parts: int) -> str | None:
+        named = [id for part in parts[: len(refs)] for id in cited[part]]
+        grounds = finder.nearest_first(parts[-1] if parts[len(refs) :] else NONE)
+        leading = [each.clause for each in grounds if each.kind == "revised" or not program.cites_every_rule]
+        return ";".join(dict.fromkeys([*leading, *named, *(each.clause for each in grounds)])) or None
+
+    own, behind = [], []
+    for ref, column in zip(refs, columns, strict=True):
+        index, variants = rows.follow(ref.path), _variants(rows, ref, column)
+        if ref in counts:
+            variants = variants.set(~counts[ref], _UNCITED)
+        own.append(mapped(partial(cite, column), variants, *_present(_picked(finder.excluded(column), index))))
+        if program.cites_what_decided:
+            behind.append(finder.behind_named(ref, rows, counts.get(ref)))
+    return mapped(text, *own, *_present(finder.union(behind)), dtype=pl.String)
 
 
-@dataclass
-class _Finder:
-    """Finds the clauses behind a formula, row by row.
+def own_clauses(program: Program, rule: Column, variant: Value) -> tuple[str, ...]:
+    """Return the clauses that a rule itself cites. `variant` is the codes or band that applied, or a written row."""
+    origin = program.tables[rule.table].origin
+    if isinstance(rule.body, Cases) and variant:
+        applied = (case for case in rule.body.cases if case.note.name in variant.split(";"))
+        return tuple(dict.fromkeys(clause for case in applied for clause in case.note.cites))
+    for band in rule.bands.ascending if rule.bands else ():
+        if band.note.name == variant:
+            return band.note.cites
+    if isinstance(rule.body, Cells) and isinstance(origin, Written):
+        return origin.rows[variant].cites
+    return rule.note.cites
+
+
+def _variants(rows: Rows, ref: Ref, rule: Column) -> pl.Series:
+    """Return, for each row, the codes or the band that applied, or else the number of a written row."""
+    index, evaluation = rows.follow(ref.path), rows.evaluation
+    if rule.bands or isinstance(rule.body, Cases):
+        whole = evaluation.rows(rule.table)
+        codes = whole.evaluate(rule.bands.chosen) if rule.bands else evaluation.column(rule.table, rule.name)
+        return pick(codes.fill_null(""), index).fill_null(_UNCITED)
+    index = numbers(rows.size) if index is None else index
+    return (index if rule.is_written else index * 0).cast(pl.Int64).fill_null(-1)
+
+
+def finder_of(evaluation: Evaluation) -> "Finder":
+    evaluation.finder = evaluation.finder or Finder(evaluation)
+    return evaluation.finder
+
+
+class Finder:
+    """Finds the grounds of a formula, row by row.
 
     It follows only what a row's value rests on: the branch taken, the side that settled an `and`, the lesser of two.
-    Without `narrow` it follows every branch, and works nothing out. That is for formulas whose values at the time
-    are not kept: those of an allocation, and the columns of `state`, which change during a queue.
+    With `has_rules` the rules on the way are among the grounds, and otherwise only the figures are.
+    `turns` is where a queue keeps the grounds of each `before` and `after`.
     """
 
-    evaluation: Evaluation
-    narrow: bool = True
-    state: frozenset[Key] = frozenset()
-    columns: dict[tuple[Key, frozenset[Key]], Distances] = field(default_factory=dict)
+    def __init__(self, evaluation: Evaluation) -> None:
+        self.evaluation, self.program, self.sets = evaluation, evaluation.program, GroundSets()
+        self.has_rules = self.program.cites_every_rule
+        self.turns: dict[Turn, Found] = {}
+        self._columns: dict[Key, Found] = {}
+        self._excluded: dict[str, Found] = {}
+        self._reaching: dict[Node, bool] = {}
+        self._in_register = {str(id): n for n, id in enumerate(self.program.library.clauses)}
 
-    @property
-    def program(self) -> Program:
-        return self.evaluation.program
+    def nearest_first(self, number: int) -> list[Ground]:
+        distances = self.sets.distances[number]
+        return sorted(distances, key=lambda ground: (distances[ground], self._in_register[ground.clause]))
 
-    def formula(self, node: Node, rows: Rows) -> Distances:
-        if not rows.size or not self._reaches(node):
-            return {}
+    def behind_named(self, ref: Ref, rows: Rows, counts: pl.Series | None = None) -> Found:
+        """Find what decided a rule that an output names. A written cell gives only the figures in it."""
+        column = self.program.columns[ref.table, str(ref.column)]
+        if isinstance(column.body, Cells):
+            return _picked(self._cells(column, column.body, with_rows=False), rows.follow(ref.path))
+        if isinstance(column.body, Queue):
+            return _picked(self._column(column), rows.follow(ref.path))
+        return self.formula(ref, rows) if counts is None else self.where(counts, ref, rows)
+
+    def formula(self, node: Node, rows: Rows) -> Found:
+        if not rows.size or not self.reaches(node):
+            return None
         match node:
             case Global():
-                return {id: _same(distance, rows.size) for id, distance in self._figures(node).items()}
+                return filled(self.figures(node), rows.size, pl.UInt32)
             case Ref():
-                return _picked(self._column((node.table, str(node.column))), rows.follow(node.path))
+                return _picked(self._read(node), rows.follow(node.path))
             case Aggregate():
                 return self._aggregate(node, rows)
             case Turn():
-                return self._wide(self.program.queue_of(node).state).formula(node.body, rows)
-            case Choice() if self.narrow:
+                return _picked(self.program.queue_of(node).turn_grounds(self, node), rows.pinned[()])
+            case Choice():
                 holds = rows.evaluate(node.condition)
                 sides = [self.where(holds, node.then, rows), self.where(~holds, node.otherwise, rows)]
-                return _nearest([self.formula(node.condition, rows), *sides])
-            case Shortcut() if self.narrow:
+                return self.union([self.formula(node.condition, rows), *sides])
+            case Shortcut():
                 return self._shortcut(node, rows)
-            case Call() if self.narrow and node.name in _SELECTING:
-                result = rows.evaluate(node)
-                return _nearest(self.where(rows.evaluate(each) == result, each, rows) for each in node.operands)
-        return _nearest(self.formula(child, rows) for child in node.children)
+            case Call() if self.selects(node):
+                result, cited = rows.evaluate(node), filter(self.reaches, node.operands)
+                return self.union(self.where(rows.evaluate(each) == result, each, rows) for each in cited)
+        return self.union(self.formula(child, rows) for child in node.children)
 
-    def cells(self, column: Column, body: Cells, *, with_rows: bool = True) -> Distances:
+    def where(self, holds: pl.Series, node: Node, rows: Rows) -> Found:
+        """Find what decided a formula, on the rows where something holds."""
+        return self.on(holds.arg_true(), node, rows) if self.reaches(node) else None
+
+    def on(self, index: pl.Series, node: Node, rows: Rows) -> Found:
+        """Find what decided a formula, on the rows with these numbers."""
+        found = self.formula(node, rows.take(index))
+        return None if found is None else filled(NONE, rows.size, pl.UInt32).scatter(index, found)
+
+    def union(self, several: Iterable[Found]) -> Found:
+        found = _present(*several)
+        return reduce(partial(mapped, self.sets.both), found) if found else None
+
+    def reaches(self, node: Node) -> bool:
+        """Say whether any ground may lie behind a formula. One that has none costs nothing."""
+        if node not in self._reaching:
+            read = self.program.dependencies.reads(on_rows("", node))
+            self._reaching[node] = not _resting_on_grounds(self.program).isdisjoint(read)
+        return self._reaching[node]
+
+    def selects(self, node: Call) -> bool:
+        """Say whether a call rests only on the operand that it gives. A plain number wins only by the other's value."""
+        is_bounded = self.has_rules and sum(not isinstance(each, Constant) for each in node.operands) == 1
+        return node.name in ("min", "max", "clamp") and not is_bounded
+
+    def figures(self, node: Node) -> int:
+        """Return the clauses of the parameters that a formula reads, and further off those that these read."""
+        if isinstance(node, Global) and node.kind == "parameter":
+            note, formula = self.program.parameters[node.name]
+            own = self.sets.number(dict.fromkeys(self._as_figures(note.cites, formula), 0))
+            return self.sets.both(own, self.sets.further(self.figures(formula)))
+        found = None if isinstance(node, Global) else self.formula(node, Rows(self.evaluation, 1, {}))
+        return NONE if found is None else int(found[0])
+
+    def own(self, column: Column, codes: str | None = None) -> int:
+        """Return the grounds that a rule itself adds. A list of codes that gives none was only passed."""
+        is_passed = isinstance(column.body, Cases) and not codes
+        if is_passed or column.bands or not self.has_rules:
+            return NONE
+        return self.sets.of_rule(own_clauses(self.program, column, codes))
+
+    def of_bands(self, bands: Bands) -> dict[str, int]:
+        """Return the grounds of each band, by its name. A band counts as a written row."""
+        cited = {str(each.note.name): self._as_figures(each.note.cites, each.value) for each in bands.ascending}
+        return {name: self.sets.number(dict.fromkeys(grounds, 1)) for name, grounds in cited.items()}
+
+    def excluded(self, column: Column) -> Found:
+        """Return, for each row, the clauses that the section `applies` keeps from it, if a rule cites any such."""
+        limits = [each for each in self.program.applies.values() if column.table in each.conditions]
+        cases = column.body.cases if isinstance(column.body, Cases) else ()
+        cited = {id for note in (column.note, *(case.note for case in cases)) for id in note.cites}
+        if column.is_written or column.bands or not any(cited.intersection(each.note.cites) for each in limits):
+            return None
+        if column.table not in self._excluded:
+            rows = self.evaluation.rows(column.table)
+            self._excluded[column.table] = self.union(
+                (~rows.evaluate(each.conditions[column.table])).cast(pl.UInt32) * self.sets.of_rule(each.note.cites)
+                for each in limits
+            )
+        return self._excluded[column.table]
+
+    def _as_figures(self, clauses: Iterable[str], written: Node) -> list[Ground]:
+        is_revised = written.span.formula.source.file in self.program.amending_files
+        return [Ground(id, "revised" if is_revised else "figure") for id in clauses]
+
+    def _read(self, ref: Ref) -> Found:
+        """Another item's turn in a queue is a story of its own, so its rules are not those of the row that reads it."""
+        column = self.program.columns[ref.table, str(ref.column)]
+        is_linked = any(self.program.links[step[:2]].kind != "parent" for step in ref.path)
+        if self.has_rules and is_linked and isinstance(column.body, Queue):
+            return self._own_column(column)
+        return self._column(column)
+
+    def _column(self, column: Column) -> Found:
+        key = column.table, column.name
+        if key not in self._columns:
+            self._columns[key] = None  # what a column finds when it reads its own earlier rows
+            self._columns[key] = with_stack_room(lambda: self._body(column))
+        return self._columns[key]
+
+    def _body(self, column: Column) -> Found:
+        body, rows = column.body, self.evaluation.rows(column.table)
+        match body:
+            case None:
+                return None
+            case Cells():
+                return self._cells(column, body)
+            case Cases():
+                found = self._cases(column, body, rows)
+            case Rule():
+                found = body.grounds(self, column)
+            case _:
+                found = self.union([self.formula(body, rows), column.bands and self._bands(column.bands, rows)])
+        return self.union([None if found is None else mapped(self.sets.further, found), self._own_column(column)])
+
+    def _own_column(self, column: Column) -> Found:
+        if not self.has_rules or not column.note.cites:
+            return None
+        if isinstance(column.body, Cases):
+            own = mapped(partial(self.own, column), self.evaluation.column(column.table, column.name).fill_null(""))
+        else:
+            own = filled(self.own(column), self.evaluation.size(column.table), pl.UInt32)
+        excluded = self.excluded(column)
+        return own if excluded is None else mapped(self.sets.without, own, excluded)
+
+    def _cells(self, column: Column, body: Cells, *, with_rows: bool = True) -> Found:
         """A figure that several rows share cites them all. In one row's cell, the other rows' clauses are left out."""
         origin = self.program.tables[column.table].origin
         assert isinstance(origin, Written)
-        of_rows = {id for row in origin.rows for id in row.cites}
-        found: list[dict[str, int]] = []
+        of_rows, found = {id for row in origin.rows for id in row.cites}, []
         for row, node in zip(origin.rows, body.nodes, strict=True):
-            figures = self._figures(node)
-            if figures.keys() & row.cites:
-                figures = {id: distance for id, distance in figures.items() if id in row.cites or id not in of_rows}
-            found.append(dict.fromkeys(row.cites if with_rows else (), 1) | figures)
-        ids = {id for each in found for id in each}
-        return {id: pl.Series([each.get(id) for each in found], dtype=_DISTANCE) for id in ids}
+            figures = self.sets.distances[self.figures(node)]
+            if any(each.clause in row.cites for each in figures):
+                others = of_rows.difference(row.cites)
+                figures = {each: distance for each, distance in figures.items() if each.clause not in others}
+            own = self._as_figures(row.cites if with_rows else (), node)
+            found.append(self.sets.number(dict.fromkeys(own, 1) | figures))
+        return pl.Series(found, dtype=pl.UInt32)
 
-    def _wide(self, state: frozenset[Key]) -> "_Finder":
-        return _Finder(self.evaluation, False, state, self.columns)
+    def _bands(self, bands: Bands, rows: Rows) -> Found:
+        by_name = self.of_bands(bands)
+        return mapped(lambda name: by_name.get(name, NONE), rows.evaluate(bands.chosen).fill_null(""))
 
-    def _figures(self, node: Node) -> dict[str, int]:
-        """The clauses of the parameters that a formula names, and further off those that these name."""
-        found: dict[str, int] = {}
-        for each in node.walk():
-            if isinstance(each, Global) and each.kind == "parameter":
-                parameter = self.program.parameters[each.name]
-                behind = {id: distance + _STEP for id, distance in self._figures(parameter.node).items()}
-                for id, distance in (behind | dict.fromkeys(parameter.note.cites, 0)).items():
-                    found[id] = min(distance, found.get(id, distance))
-        return found
-
-    def _column(self, key: Key) -> Distances:
-        state = self.state if key in self.state else frozenset()
-        if (key, state) not in self.columns:
-            self.columns[key, state] = {}  # what a column finds when it reads its own earlier rows
-            finder = _Finder(self.evaluation, not state, state, self.columns)
-            self.columns[key, state] = finder._body(self.program.columns[key])
-        return self.columns[key, state]
-
-    def _body(self, column: Column) -> Distances:
-        body, rows = column.body, self.evaluation.rows(column.table)
-        if isinstance(body, Cells):
-            return self.cells(column, body)
-        if isinstance(body, Queue) and self.state:
-            return {}  # the earlier items were decided at their own turns
-        if isinstance(body, Queue):
-            found = self.formula(body.among, rows) if body.among else {}
-            takes_part = rows.evaluate(body.among) if body.among else pl.repeat(True, rows.size, eager=True)
-            found = _nearest([found, self.where(takes_part, body.admit, rows)])
-        elif isinstance(body, Cases) and self.narrow:
-            found = self._cases(column, body, rows)
-        else:
-            finder = self if isinstance(body, Node) else self._wide(self.state)
-            found = _nearest(finder.formula(node, rows) for node in column.deciding)
-        if column.bands and self.narrow:
-            found = _nearest([found, *_bands(column.bands, rows)])
-        return {id: distances + _STEP for id, distances in found.items()}
-
-    def _cases(self, column: Column, body: Cases, rows: Rows) -> Distances:
+    def _cases(self, column: Column, body: Cases, rows: Rows) -> Found:
         """Follow the conditions of the codes that apply, or all the conditions if none does."""
         codes = self.evaluation.column(column.table, column.name)
-        found = []
-        for case in body.cases:
-            if self._reaches(case.when):
-                applies = codes.str.contains(f"(^|;){case.note.name}(;|$)").fill_null(True)
-                found.append(self.where(applies, case.when, rows))
-        return _nearest(found)
+        return self.union(
+            self.where(codes.str.contains(f"(^|;){case.note.name}(;|$)").fill_null(True), case.when, rows)
+            for case in body.cases
+            if self.reaches(case.when)
+        )
 
-    def _shortcut(self, node: Shortcut, rows: Rows) -> Distances:
+    def _shortcut(self, node: Shortcut, rows: Rows) -> Found:
         """A false `and` rests only on the side that is false, and a true `or` on the side that is true."""
         left = rows.evaluate(node.left)
         if node.operator == "otherwise":
-            return _nearest([self.formula(node.left, rows), self.where(left.is_null(), node.right, rows)])
+            return self.union([self.formula(node.left, rows), self.where(left.is_null(), node.right, rows)])
         goes_on = left if node.operator == "and" else ~left
-        counts = left == rows.evaluate(node)
-        return _nearest([self.where(counts, node.left, rows), self.where(goes_on, node.right, rows)])
+        settles = self.where(left == rows.evaluate(node), node.left, rows) if self.reaches(node.left) else None
+        return self.union([settles, self.where(goes_on, node.right, rows)])
 
-    def _aggregate(self, node: Aggregate, rows: Rows) -> Distances:
+    def _aggregate(self, node: Aggregate, rows: Rows) -> Found:
         """Find what decided the terms, and what decided which rows count."""
         matching = self.evaluation.matching(node.path[-1])
         ours = pick(matching.ours, rows.follow(node.path[:-1]))
@@ -170,57 +290,35 @@ class _Finder:
         else:
             groups, theirs = pairs(Matching(ours, matching.theirs, matching.size))
             terms, size = rows.take(groups, {node.path: theirs}), rows.size
-        if node.where and self.narrow and terms.size:
-            counted = self.where(terms.evaluate(node.where), node.term, terms)
-            found = _nearest([counted, self.formula(node.where, terms)])
-        else:
-            found = _nearest(self.formula(child, terms) for child in node.children)
-        if not found:
-            return {}
-        least = pl.DataFrame(found).group_by(groups.alias(" group")).min()
-        return _picked({id: least[id] for id in found}, compose(wanted, inverse(least[" group"], size)))
+        if not terms.size or (found := self._terms(node, terms)) is None:
+            return None
+        unions = [NONE] * size
+        for group, number in pl.DataFrame({"group": groups, "found": found}).unique().iter_rows():
+            unions[group] = self.sets.both(unions[group], number)
+        return _picked(pl.Series(unions, dtype=pl.UInt32), wanted)
 
-    def where(self, holds: pl.Series, node: Node, rows: Rows) -> Distances:
-        """Find what decided a formula, on the rows where something holds."""
-        index = holds.arg_true()
-        if len(index) == rows.size:
-            return self.formula(node, rows)
-        found = self.formula(node, rows.take(index)) if len(index) and self._reaches(node) else {}
-        return _picked(found, inverse(index, rows.size, numbers(len(index)))) if found else {}
-
-    def _reaches(self, node: Node) -> bool:
-        """Whether any figure or written cell lies behind a formula. Most have none, and then cost nothing."""
-        return not _resting_on_figures(self.program).isdisjoint(self.program.dependencies.reads(on_rows("", node)))
+    def _terms(self, node: Aggregate, terms: Rows) -> Found:
+        """A term of zero adds nothing to a sum, so only its figures count."""
+        index = terms.evaluate(node.where).arg_true() if node.where else numbers(terms.size)
+        found = self.on(index, node.term, terms)
+        if found is not None and len(index) and self.has_rules and node.name == "sum":
+            zeros = index.filter(terms.take(index).evaluate(node.term) == 0)
+            found = found.scatter(zeros, mapped(self.sets.figures, pick(found, zeros)))
+        return self.union([found, node.where and self.formula(node.where, terms)])
 
 
 @lru_cache(maxsize=16)
-def _resting_on_figures(program: Program) -> set[Component]:
-    """Return the parameters, the written columns and the bands, and all columns that read these, directly or not."""
-    figures = [Component("parameter", "", name) for name in program.parameters]
-    figures += [column.component for column in program.columns.values() if column.is_written or column.bands]
-    return program.dependencies.built_on(figures, among=[column.component for column in program.columns.values()])
+def _resting_on_grounds(program: Program) -> set[Component]:
+    """Return the parameters and the columns that are grounds, and all columns that read these, directly or not."""
+    has_rules, columns = program.cites_every_rule, program.columns.values()
+    sources = [Component("parameter", "", name) for name in program.parameters]
+    sources += [each.component for each in columns if each.is_written or each.bands or (has_rules and each.note.cites)]
+    return program.dependencies.built_on(sources, among=[column.component for column in columns])
 
 
-def _bands(bands: Bands, rows: Rows) -> Iterator[Distances]:
-    """The band that holds a value counts as a written row."""
-    chosen = rows.evaluate(bands.chosen)
-    for band in bands.ascending:
-        distances = pl.select(pl.when(chosen == str(band.note.name)).then(pl.lit(1, _DISTANCE))).to_series()
-        yield dict.fromkeys(band.note.cites, distances)
+def _present(*several: Found) -> list[pl.Series]:
+    return [found for found in several if found is not None]
 
 
-def _same(distance: int, size: int) -> pl.Series:
-    return pl.repeat(distance, size, dtype=_DISTANCE, eager=True)
-
-
-def _picked(found: Distances, index: Index) -> Distances:
-    picked = {id: pick(distances, index) for id, distances in found.items()}
-    return {id: distances for id, distances in picked.items() if distances.null_count() < len(distances)}
-
-
-def _nearest(several: Iterable[Distances]) -> Distances:
-    found: Distances = {}
-    for each in several:
-        for id, distances in each.items():
-            found[id] = pl.DataFrame({"a": found[id], "b": distances}).min_horizontal() if id in found else distances
-    return found
+def _picked(found: Found, index: Index) -> Found:
+    return None if found is None else pick(found, index).fill_null(NONE)

@@ -14,6 +14,7 @@ import { address, button, count, make, words } from "./dom.js";
  */
 
 const PAGE = 20;
+const NEAREST = 4;
 
 /** @type {Map<string, string[]>} each clause's document, its place in that, and how it is sourced */
 export const clauses = new Map();
@@ -32,6 +33,17 @@ export function citations(ids) {
     ];
   });
   return make("span", { class: "cites" }, links);
+}
+
+/**
+ * A table's cell shows the first clauses of a long list, and the rest on request.
+ * @param {string} ids with `;` between
+ */
+function nearestCitations(ids) {
+  const all = ids.split(";");
+  if (all.length <= NEAREST + 1) return citations(ids);
+  const rest = make("details", {}, make("summary", {}, `${all.length - NEAREST} more`), citations(all.slice(NEAREST).join(";")));
+  return [citations(all.slice(0, NEAREST).join(";")), rest];
 }
 
 /**
@@ -87,7 +99,7 @@ export function resultRows(sheet, row, link) {
   const cells = sheet.columns.map((column, n) => {
     const text = shownCell(column, row.cells[n]);
     const title = text.startsWith("≈") && `Exactly ${row.cells[n]}`;
-    const content = column.kind === "clauses" ? citations(text) : column.derived && text ? link(row, column.name, text) : text;
+    const content = column.kind === "clauses" ? nearestCitations(text) : column.derived && text ? link(row, column.name, text) : text;
     return make("td", { class: column.kind + (text.length > 40 ? " long" : ""), title }, content);
   });
   const lead = findings[0]?.explain ?? sheet.lead;

@@ -97,11 +97,13 @@ export function traceHeading(sheet, row, column, value, link) {
     const shown = each.derived && each.name !== column ? link(row, each.name, text) : text;
     return each.kind !== "clauses" && make("div", {}, make("dt", {}, words(each.name)), make("dd", {}, shown));
   });
+  const decided = row.cells[sheet.columns.findIndex(({ kind }) => kind === "clauses")];
   return [
     make("p", { class: "eyebrow" }, `Trace · ${sheet.name}`),
     make("h2", {}, `Why ${words(column)} is ${value || "missing"}`),
     ...(row.because ? [make("p", { class: "lead" }, row.because)] : []),
     make("dl", { class: "facts" }, facts),
+    ...(decided ? [make("p", {}, "The row's clauses, nearest first: ", citations(decided))] : []),
   ];
 }
 

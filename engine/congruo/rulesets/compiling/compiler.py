@@ -38,6 +38,7 @@ _RESULTS: dict[str, Callable[["Compiler", Text, Map], Any]] = {
     "notes": results.alert_of,
     "every_day": results.daily_of,
     "left_out": results.omission_of,
+    "applies": results.applicability_of,
     "outputs": results.output_of,
     "findings": results.finding_of,
     "charts": results.chart_of,

@@ -17,6 +17,7 @@ from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import (
     Alert,
+    Applicability,
     Cases,
     Chart,
     Daily,
@@ -86,6 +87,12 @@ def omission_of(compiler: "Compiler", name: Text, entry: Map) -> Omission:
     if table not in inputs:
         raise error(table, "unknown-name", say("There is no input `{table}`.", table=table), suggest(table, inputs))
     return Omission(compiler.root.note(name, entry), str(table), _scope(compiler, table).condition(entry["when"]))
+
+
+def applicability_of(compiler: "Compiler", name: Text, entry: Map) -> Applicability:
+    require(name, entry, "each", "when")
+    conditions = {str(table): _scope(compiler, table).condition(entry["when"]) for table in entry.names("each")}
+    return Applicability(compiler.root.note(name, entry, cited=True), conditions)
 
 
 def output_of(compiler: "Compiler", name: Text, entry: Map) -> Output:

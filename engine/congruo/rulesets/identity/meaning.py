@@ -57,8 +57,8 @@ def _entries(text: Map) -> Iterator[tuple[str, Entry]]:
         if section == "replay":
             yield "replay", _entry(section, entries)
             continue
-        if section == "citations" and text[section] == "deciding":
-            yield "citations", Entry(section, {"citations": EntryField("clauses", "deciding", "deciding", section)})
+        if section == "citations" and (kind := str(text[section])) in ("deciding", "traced"):
+            yield "citations", Entry(section, {"citations": EntryField("clauses", kind, kind, section)})
         if section == "extends":
             yield "extends", _entry(section, text[section], "ruleset")
         for name, entry in entries.items():
@@ -67,6 +67,9 @@ def _entries(text: Map) -> Iterator[tuple[str, Entry]]:
                 yield from ((f"{path}.{key}", _entry(key, rule)) for key, rule in entries.section(name).items())
             elif section in ("inputs", "tables"):
                 yield from _table(path, name, entries.section(name))
+            elif section == "applies":
+                fields = _entry(name, entry).fields
+                yield path, Entry(name, {key: each._replace(aspect="clauses") for key, each in fields.items()})
             else:
                 yield path, _entry(name, entry, "unit")
 

@@ -88,8 +88,8 @@ class Revision:
 
     @property
     def cites_what_decided(self) -> bool:
-        """Whether a `clauses` column leads with the figures and written rows behind each outcome."""
-        return bool(self.text.get("citations") == "deciding")
+        """Whether a `clauses` column holds the figures and written rows behind each outcome."""
+        return self.text.get("citations") in ("deciding", "traced")
 
     @property
     def sourced(self) -> str:

@@ -12,6 +12,10 @@ outputs:
   balances:
     says: Each portfolio's position against its nominations.
     columns: [portfolio, flow_day, period, position, nominated, imbalance, side, energy, value]
+    clauses: [imbalance, side, value]
+
+applies:
+  priced: {cites: consultation/4.5/value, each: balances, when: value is known}
 
 findings:
   corrected:

@@ -120,6 +120,15 @@ rules:
       unit: MWh
       value: sum(zonal_margins.step_down) + sum(portfolio_trades.sold)
 
+applies:
+  buying_units: {cites: consultation/4.3/no-step-up, each: units, when: only_buys}
+  selling_units: {cites: consultation/4.3/no-step-down, each: units, when: only_sells}
+  buying_limits: {cites: consultation/4.3/no-step-up, each: limits, when: its_unit.only_buys}
+  selling_limits: {cites: consultation/4.3/no-step-down, each: limits, when: its_unit.only_sells}
+  consumption_limits: {cites: consultation/4.3/consumption-margin, each: limits, when: its_unit.kind = "UC"}
+  traded_units: {cites: [consultation/4.3/position, consultation/4.3/auction-margins], each: limits, when: count(trades) > 0}
+  intervals: {cites: consultation/4.4/feasibility, each: unit_margins, when: feasible_min is known or feasible_max is known}
+
 refusals:
   crossed_interval:
     cites: consultation/assumption/sound-data

@@ -131,6 +131,16 @@ rules:
       says: An offer that passes every check reaches the book.
       value: if reason is missing then "accepted" else "rejected"
 
+applies:
+  sales: {cites: [consultation/4.3/sale-check, consultation/5/sales], each: [proper_offers, verdicts], when: side = "sell"}
+  purchases:
+    cites: [consultation/4.3/purchase-check, consultation/5/purchases]
+    each: [proper_offers, verdicts]
+    when: side = "buy"
+  shared_margins: {cites: consultation/4.5/sales-cap, each: proper_offers, when: unit_offers = "also_portfolio"}
+  consumption_units: {cites: consultation/4.2/consumption-units, each: proper_offers, when: on_consumption_unit}
+  covered_sales: {cites: consultation/assumption/sale-cover, each: proper_offers, when: cover > 0}
+
 warnings:
   no_limits:
     cites: consultation/assumption/no-limits

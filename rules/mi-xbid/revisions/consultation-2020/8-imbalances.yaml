@@ -67,9 +67,12 @@ rules:
       unit: EUR
       value: left_after_offers - sum(imbalances.cover where imbalances.is_covered)
 
+applies:
+  debts: {cites: [consultation/5/imbalances, consultation/assumption/imbalance-cover], each: imbalances, when: debt > 0}
+
 outputs:
   attributions:
     says: Who each imbalance goes to.
     from: imbalances
     columns: [participant, zone, flow_day, period, side, value, attributed_to, dispatching_users]
-    clauses: [attributed_to, is_covered]
+    clauses: [attributed_to, is_covered, value]

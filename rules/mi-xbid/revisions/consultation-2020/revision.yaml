@@ -3,7 +3,7 @@ revision: consultation-2020
 in_force: always
 sourced: proposal
 says: Consultation 02/2020, by the hour and in MWh. It can be tried on any day, and was a rule on none.
-citations: deciding
+citations: traced
 
 units:
   EUR: base

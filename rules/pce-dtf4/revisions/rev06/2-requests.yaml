@@ -125,7 +125,7 @@ rules:
           cites: dtf04/4.1/eq2
           says: It raises an exposed quantity, and the room does not cover it.
           reading: Only the requests of §4 a to c are checked, so any other passes even when the sender is short.
-          when: shortfall > 0 and any(slices.raises_exposure)
+          when: any(slices.raises_exposure) and shortfall > 0
 
   acknowledgements:
     is_overtaken:
@@ -146,6 +146,13 @@ rules:
         then joined(participant, listed(lines.counterparty
         where lines.counterparty is known and lines.counterparty != certain(participant)))
         else participant
+
+applies:
+  transactions:
+    cites: [dtf04/2/validity, dtf04/2/acknowledgement, dtf04/2/notify]
+    each: [queue, acknowledgements]
+    when: kind != "cet_bid"
+  bids: {cites: [dtf04/3/bids, dtf04/assumption/order], each: [queue, acknowledgements], when: kind = "cet_bid"}
 
 refusals:
   mixed_request:

@@ -3,7 +3,7 @@
 rules:
   participants:
     available:
-      cites: [dtf04/4.1/eq1, dtf04/4.2/updates]
+      cites: dtf04/4.1/eq1
       says: CG, the room that is left.
       unit: EUR
       value: allocated + exposure
@@ -42,6 +42,9 @@ rules:
         if short_by is known and exists(sender) and sender.pce_share != 0
         then round(short_by / (sender.pce_share * (1 - maintenance_margin)), 2, "up")
         else missing
+
+applies:
+  adequacy: {cites: dtf04/4.1/eq2, each: queue, when: any(slices.raises_exposure)}
 
 notes:
   to_post:

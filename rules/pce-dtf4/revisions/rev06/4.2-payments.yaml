@@ -42,6 +42,10 @@ rules:
       reading: Payments add up, and are compared with the debit rounded half up to the cent.
       value: payments_count and paid >= round(-exposure, 2, "half_up")
 
+applies:
+  payments: {cites: dtf04/4.2/payments, each: settlements, when: count(payments) > 0}
+  payments_ahead: {cites: dtf04/assumption/payment-ahead, each: settlements, when: is_paid_ahead}
+
 warnings:
   payment_ahead:
     cites: dtf04/assumption/payment-ahead

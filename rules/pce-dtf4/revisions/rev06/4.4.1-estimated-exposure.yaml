@@ -118,3 +118,10 @@ rules:
       order: >-
         first_bid.flow_day, first_bid.starts_after, first_bid.priority is missing, first_bid.priority,
         submitted_at, lowest(lines.row)
+
+applies:
+  injection_accounts: {cites: dtf04/4/a, each: [slices, positions], when: account.kind = "injection"}
+  storage_accounts: {cites: dtf04/4/b, each: [slices, positions], when: account.kind = "storage"}
+  step_down_bids: {cites: dtf04/4/c, each: slices, when: kind = "cet_bid" and account.kind = "withdrawal"}
+  step_down_positions: {cites: dtf04/4/c, each: positions, when: account.kind = "withdrawal" and any(slices.kind = "cet_bid")}
+  pending: {cites: dtf04/assumption/pending, each: slices, when: kind != "cet_bid"}

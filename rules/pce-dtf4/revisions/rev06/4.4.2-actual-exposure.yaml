@@ -119,6 +119,14 @@ rules:
       unit: EUR
       value: energy * cct * (1 + vat)
 
+applies:
+  estimated_days: {cites: dtf04/4.4.1/eq5, each: exposures, when: not is_actual}
+  actual_days: {cites: dtf04/4.4.2/eq6, each: [days, exposures], when: is_actual}
+  indexed_days: {cites: dtf04/assumption/index-known, each: days, when: count(index) > 0}
+  injection_schedules: {cites: dtf04/4/i, each: schedules, when: account.kind = "injection"}
+  storage_schedules: {cites: dtf04/4/ii, each: schedules, when: account.kind = "storage"}
+  withdrawal_schedules: {cites: dtf04/4/iii, each: schedules, when: account.kind = "withdrawal"}
+
 refusals:
   no_schedules:
     cites: dtf04/assumption/missing-results

@@ -70,10 +70,12 @@ outputs:
   exposures:
     says: Each participant's exposure on each flow day. A debit is negative.
     columns: [participant, flow_day, basis, amount]
+    clauses: amount
     order: [participant, flow_day]
   settlements:
     says: Each participant's exposure on each settlement date, paid or not.
     columns: [participant, settlement_date, exposure, is_paid]
+    clauses: [exposure, is_paid]
 
 charts:
   use:

@@ -6,7 +6,7 @@ parameters:
 
 calendars:
   working_days:
-    cites: dtf04/5/deadline
+    cites: dtf04/5/notice
     reading: The text does not define a working day. We leave out weekends, national holidays and the snapshot's closing days.
     country: IT
     closed: closing_days.day
@@ -50,7 +50,7 @@ rules:
         lowest(notices.received_at
         where notices.received_at <= now and (notices.cured_at is missing or notices.cured_at > now))
     deadline:
-      cites: dtf04/5/deadline
+      cites: dtf04/5/notice
       says: By when a participant that is short, and has had notice, must top up.
       value: >-
         if available < 0 and notified_at is known
@@ -68,12 +68,21 @@ rules:
   notices:
     received_on: {value: date_of(received_at)}
     due_at:
-      cites: [dtf04/5/deadline, dtf04/assumption/no-reaching-back]
+      cites: [dtf04/5/notice, dtf04/assumption/no-reaching-back]
       says: The deadline that this notice set, by the figures in force when it was received.
       value: >-
         time_on(
         add_working_days(received_on, value_on(days_to_top_up, received_on), working_days),
         value_on(top_up_by, received_on))
+
+applies:
+  top_ups: {cites: dtf04/5/top-up, each: participants, when: available < 0}
+  deadlines: {cites: [dtf04/5/notice, dtf04/assumption/earliest-notice], each: participants, when: deadline is known}
+  suspensions: {cites: [dtf04/5/suspension, dtf04/assumption/suspension], each: participants, when: standing = "suspended"}
+  earlier_notices:
+    cites: dtf04/assumption/no-reaching-back
+    each: notices
+    when: revision_on(received_on) != revision_on(date_of(now))
 
 warnings:
   suspended_sender:
@@ -93,6 +102,7 @@ outputs:
     says: Each participant's guarantee, the room left, and what to post by when.
     from: participants
     columns: [participant, guarantee, allocated, exposure, available, top_up, deadline, standing]
+    clauses: [standing, top_up, deadline]
     order: participant
 
 findings:

@@ -3,7 +3,7 @@ revision: rev06
 in_force: {from: 2025-01-01}
 sourced: published
 says: DTF 4 rev. 06 PCE. Our copy has no date; we assume 2025-01-01, since it uses the PUN Index GME.
-citations: deciding
+citations: traced
 
 # Each file is named after the section of DTF 4 that it encodes. The equations are these rules:
 #   1  CG = G(PCE) + E(PCE)                    4.1    participants.available
