@@ -7,6 +7,7 @@ from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageEr
 
 if TYPE_CHECKING:
     from congruo.operations import Assessment
+    from congruo.operations.outcomes import outcomes
     from congruo.result import Result
     from congruo.rules import Rules, ledger, replay, run, verify
     from congruo.running.examples import template
@@ -29,6 +30,7 @@ _MODULES = {
     "Result": "result",
     "Rules": "rules",
     "ledger": "rules",
+    "outcomes": "operations.outcomes",
     "replay": "rules",
     "run": "rules",
     "verify": "rules",
@@ -47,6 +49,7 @@ __all__ = [
     "Trace",
     "UsageError",
     "ledger",
+    "outcomes",
     "replay",
     "run",
     "template",

@@ -85,3 +85,19 @@ def test_the_loaded_day_is_reconciled(serve, browser):
     shows(browser, "#reconciliation", "The outcomes agree")
     browser.one("input[name=complete]").click()
     shows(browser, "#reconciliation", "no such row")
+
+
+def test_the_outcomes_of_a_clause_lead_to_their_traces_and_papers(serve, browser, tmp_path):
+    path, digest = record(tmp_path)
+    serve().open(browser, "#/audit/outcomes")
+    browser.one("input[name=records]").send_keys(f"{path}\n{altered(path)}")
+    shows(browser, "#outcomes", "altered.zip is left out")
+    browser.one("input[name=clause]").send_keys("dtf22/2/margins", Keys.ENTER)
+    shows(browser, "#outcomes", "1 outcome in 1 record cites dtf22/2/margins. The list is incomplete.")
+    shows(browser, "#outcomes", digest)
+    browser.one("input[name=sample]").send_keys("5")
+    click(browser, "Prepare working papers")
+    shows(browser, "#outcomes", "Download the working papers")
+    assert browser.one("input[name=seed]").get_attribute("value")
+    browser.one("#outcomes td button").click()
+    shows(browser, "#panel h2", "Why quantity is 30 MW")

@@ -17,7 +17,7 @@ _MODULES = {
     "Use the rules": {
         "serving": ["serve"],
         "running": ["demo", "template", "check", "run", "replay", "outlook"],
-        "auditing": ["explain", "seek", "report", "verify", "reconcile", "impact"],
+        "auditing": ["explain", "seek", "report", "verify", "outcomes", "reconcile", "impact"],
         "ledgers": ["ledger"],
         "timetables": ["timetable"],
     },

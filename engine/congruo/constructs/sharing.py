@@ -62,7 +62,7 @@ class Sharing(Rule):
         has_amount, takers = rows.read(self.amount) != 0, self.takers(rows).rows.sort()
         found = [
             finder.where(~has_amount, self.amount, rows),
-            self.among and finder.where(has_amount, self.among, rows),
+            finder.where(has_amount, self.among, rows) if self.among else None,
         ]
         return finder.union([*found, *(finder.on(takers, node, rows) for node in self.deciding)])
 

@@ -431,7 +431,7 @@ class Program:
 
     @property
     def cites_every_rule(self) -> bool:
-        return (self.extended or self.revisions[0]).text.get("citations") == "traced"
+        return bool((self.extended or self.revisions[0]).text.get("citations") == "traced")
 
     @cached_property
     def amending_files(self) -> set[str]:

@@ -39,6 +39,7 @@ LABELS = {
     "to": "To",
     "verify": "Verify",
     "complete": "They are complete",
+    "sample": "Sample size",
     "by": "Signed by",
     "note": "Note",
     "despite": "Reason for signing with reservations",

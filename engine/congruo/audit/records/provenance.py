@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from congruo.audit.records.record import named_revisions
 from congruo.errors import CongruoError
 from congruo.messages import say
 from congruo.rulesets import releases
@@ -102,8 +103,7 @@ def _of(digests: Mapping[str, str], revisions: Sequence[Revision]) -> dict[str, 
 def claimed_provenance(library: Library, description: Mapping[str, Any]) -> Provenance:
     """For a run that is refused, the revisions are those that its record names."""
     try:
-        names = (label.partition(" (")[0].partition(" ") for label in description["revisions"])
-        revisions = [library.ruleset(ruleset).revision(id) for ruleset, _, id in names]
+        revisions = [library.ruleset(ruleset).revision(id) for ruleset, id in named_revisions(description)]
         if all(revision.ruleset != description["ruleset"] for revision in revisions):
             return UNREADABLE
         return provenance(library, revisions, description["versions"].get("congruo", ""))

@@ -87,6 +87,11 @@ def claims(run: Run) -> dict[str, Any]:
     }
 
 
+def named_revisions(description: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Return the rule set and the id of each revision that a description claims."""
+    return [label.partition(" (")[0].partition(" ")[::2] for label in description["revisions"]]
+
+
 def scope_faults(run: Run, description: Mapping[str, Any]) -> list[str]:
     """Say where the recorded scope is not the run's. Another release may word a gap otherwise, or record no scope."""
     ours, recorded = dict(run.scope.to_dict()), description.get("scope")

@@ -28,6 +28,7 @@ from congruo.errors import InputError, Problem, UsageError
 from congruo.messages import listed, printable
 from congruo.operations.compare import ImpactRequest, impact, impact_on_records, verify, verify_all
 from congruo.operations.explain import ExplainRequest, explain, quoted_in
+from congruo.operations.outcomes import OutcomesRequest, outcomes
 from congruo.operations.reconcile import ReconcileRequest, reconcile
 from congruo.operations.seek import SeekRequest, seek
 from congruo.output.terminal import Line, and_more
@@ -175,6 +176,22 @@ def verify_command(records: tuple[Path, ...], digest: str | None, format: str, r
             answer = verify(records[0], digest, progress, rules)
         else:
             answer = verify_all(records_at(records), progress, rules)
+    present(answer, format)
+    exit_if_found(not answer.passed)
+
+
+@click.command()
+@click.argument("records", type=PATH, nargs=-1, required=True, metavar="RECORD...", help="Records, or folders of them.")
+@options_of(OutcomesRequest)
+@overwrite_option
+@format_option
+def outcomes_command(records: tuple[Path, ...], format: str, **flags: Any) -> None:
+    """List the outcomes that records hold, or those that a clause decided. Draw a sample, and write working papers.
+
+    Exit 1 if a record is left out, has a gap, or does not verify when it is computed again.
+    """
+    with progress_bar() as progress:
+        answer = outcomes(records, progress=progress, **flags)
     present(answer, format)
     exit_if_found(not answer.passed)
 

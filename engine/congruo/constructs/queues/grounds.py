@@ -108,6 +108,7 @@ class _GroundFunctions(StateFunctions):
     """Functions that give a formula's grounds. They report the values and the grounds that they read to `stale`."""
 
     state: _GroundState
+    inner: "tuple[_GroundFunctions, list[int]] | None"
 
     def rule(self, column: Column) -> Grounds | None:
         finder, sets = self.state.finder, self.state.finder.sets
@@ -115,7 +116,7 @@ class _GroundFunctions(StateFunctions):
             found = self._cases(column, column.body)
         else:
             assert isinstance(column.body, Node)
-            found = self._union([self.grounds(column.body), column.bands and self._bands(column.bands)])
+            found = self._union([self.grounds(column.body), self._bands(column.bands) if column.bands else None])
         further = found and (lambda row: sets.further(found(row)))
         if not finder.has_rules or not column.note.cites:
             return further

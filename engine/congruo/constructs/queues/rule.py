@@ -90,7 +90,8 @@ class Admission(Queue):
 
     def grounds(self, finder: Finder, column: Column) -> Found:
         rows, eligible = finder.evaluation.rows(column.table), self._outcome(finder.evaluation).eligible
-        return finder.union([self.among and finder.formula(self.among, rows), finder.where(eligible, self.admit, rows)])
+        among = finder.formula(self.among, rows) if self.among else None
+        return finder.union([among, finder.where(eligible, self.admit, rows)])
 
     def turn_grounds(self, finder: Finder, node: Turn) -> Found:
         if node not in finder.turns:

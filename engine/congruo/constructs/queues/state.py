@@ -10,7 +10,7 @@ So a fault in one is kept in its place, and raised only when something reads it.
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from typing import Any, Self
+from typing import Any
 
 import polars as pl
 
@@ -180,7 +180,7 @@ class StateFunctions(Functions):
         self.state, self.table, self.stale, self.root = state, table, stale, root
         self.rows = Rows(state.start, state.start.size(table), {root: None})
         # Inside an aggregate: its terms' functions, and the row in hand.
-        self.inner: tuple[Self, list[int]] | None = None
+        self.inner: tuple[StateFunctions, list[int]] | None = None
 
     def function(self, node: Node) -> Function:
         if isinstance(node, Global) and self.evaluation.global_value(node) is None:

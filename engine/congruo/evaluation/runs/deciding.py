@@ -229,7 +229,9 @@ class Finder:
             case Rule():
                 found = body.grounds(self, column)
             case _:
-                found = self.union([self.formula(body, rows), column.bands and self._bands(column.bands, rows)])
+                found = self.union(
+                    [self.formula(body, rows), self._bands(column.bands, rows) if column.bands else None]
+                )
         return self.union([None if found is None else mapped(self.sets.further, found), self._own_column(column)])
 
     def _own_column(self, column: Column) -> Found:
@@ -304,7 +306,7 @@ class Finder:
         if found is not None and len(index) and self.has_rules and node.name == "sum":
             zeros = index.filter(terms.take(index).evaluate(node.term) == 0)
             found = found.scatter(zeros, mapped(self.sets.figures, pick(found, zeros)))
-        return self.union([found, node.where and self.formula(node.where, terms)])
+        return self.union([found, self.formula(node.where, terms) if node.where else None])
 
 
 @lru_cache(maxsize=16)

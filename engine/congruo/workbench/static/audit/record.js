@@ -121,8 +121,13 @@ function recordSection(record, isAlone, onChange, gone) {
 }
 
 /** @param {CheckedRecord} record */
-async function outcomesView({ verdict, made_by, result, differences }) {
-  if (!result) return make("div");
+async function outcomesView(record) {
+  return (await recordResult(record))?.element ?? make("div");
+}
+
+/** @param {CheckedRecord} record */
+export async function recordResult({ verdict, made_by, result, differences }) {
+  if (!result) return null;
 
   /** @param {Outcome} outcome */
   function forOutcome({ sheet, row }) {
@@ -133,6 +138,5 @@ async function outcomesView({ verdict, made_by, result, differences }) {
     return [make("div", { class: "notice warning" }, make("p", {}, warning), texts)];
   }
 
-  const { element } = await resultView(result, { tabs: { Reconcile: reconcileView(result) }, actions: { forOutcome } });
-  return element;
+  return resultView(result, { tabs: { Reconcile: reconcileView(result) }, actions: { forOutcome } });
 }

@@ -1,9 +1,11 @@
-// Audit: `#/audit` opens a record, and `#/audit/reconcile` reconciles the loaded day.
+// Audit: `#/audit` opens a record, `#/audit/outcomes` lists records' outcomes, and `#/audit/reconcile` reconciles
+// the loaded day.
 
 import { make } from "/files/report/dom.js";
 import { loadedDay } from "../day/loaded.js";
 import { resultView } from "../day/result.js";
 import { work } from "../server.js";
+import { outcomesView } from "./outcomes.js";
 import { reconcileView } from "./reconcile.js";
 import { recordView } from "./record.js";
 
@@ -13,15 +15,17 @@ import { recordView } from "./record.js";
  */
 export async function showAudit(screen, [part]) {
   const isReconciling = part === "reconcile";
+  const isListing = part === "outcomes";
   const parts = make(
     "nav",
     { class: "parts", "aria-label": "Audit" },
-    make("a", { href: "#/audit", "aria-current": !isReconciling && "page" }, "Open a record"),
+    make("a", { href: "#/audit", "aria-current": !isReconciling && !isListing && "page" }, "Open a record"),
+    make("a", { href: "#/audit/outcomes", "aria-current": isListing && "page" }, "List outcomes"),
     make("a", { href: "#/audit/reconcile", "aria-current": isReconciling && "page" }, "Reconcile the loaded day"),
   );
   screen.classList.add("audit");
   screen.append(make("div", { class: "heading" }, make("h1", {}, "Audit"), parts));
-  screen.append(isReconciling ? await loadedDayView() : recordView());
+  screen.append(isReconciling ? await loadedDayView() : isListing ? outcomesView() : recordView());
 }
 
 async function loadedDayView() {

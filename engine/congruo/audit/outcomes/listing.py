@@ -1,0 +1,210 @@
+"""The outcomes of many records as one population, and a sample of it that can be drawn again."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from heapq import nsmallest
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from congruo.audit.outcomes.stored import KIND, NUMBER, RecordedRules, StoredRecord, read_stored
+from congruo.errors import Cell, InputError, Problem, UsageError, suggest
+from congruo.evaluation.interpreter import Progress
+from congruo.messages import say
+from congruo.system import shell
+
+
+class Outcome(NamedTuple):
+    """One stored row. `number` is its place in its table, from 0."""
+
+    record: StoredRecord
+    table: str
+    number: int
+    kind: str
+    values: dict[str, str]
+    clauses: list[str]
+
+    @property
+    def keys(self) -> dict[str, str]:
+        return {name: self.values[name] for name in self.record.shapes[self.table].keys}
+
+    @property
+    def column(self) -> str | None:
+        """The column whose trace explains it. There is none if this release refuses the record's rules."""
+        return self.record.shapes[self.table].lead
+
+    @property
+    def command(self) -> str:
+        keys = (f"{name}={value}" for name, value in self.keys.items())
+        words = ["congruo", "explain", self.record.name, f"{self.table}.{self.column}", *keys]
+        return shell.join(words) if self.column else ""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "record": self.record.name,
+            "table": self.table,
+            "number": self.number,
+            "keys": self.keys,
+            "kind": self.kind,
+            "values": self.values,
+            "clauses": self.clauses,
+            "explain": self.command or None,
+        }
+
+
+class Sample(NamedTuple):
+    seed: int
+    outcomes: list[Outcome]
+
+
+@dataclass
+class Listing:
+    """The outcomes that some records hold, or those that cite `clause`.
+
+    `left_out` says why a file could not be used, and `copies` are files that hold a record which is counted already.
+    `recomputed` has the verdict on each record whose results were computed again, and `papers` is the file written.
+    """
+
+    clause: str | None
+    records: list[StoredRecord] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
+    copies: list[str] = field(default_factory=list)
+    sample: Sample | None = None
+    recomputed: dict[StoredRecord, str] = field(default_factory=dict)
+    papers: Path | None = None
+
+    @property
+    def count(self) -> int:
+        return sum(record.count for record in self.records)
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.left_out and all(record.is_complete is not False for record in self.records)
+
+    @property
+    def passed(self) -> bool:
+        return self.is_complete and all(verdict == "verified" for verdict in self.recomputed.values())
+
+    @property
+    def kinds(self) -> dict[str, int]:
+        """How many outcomes there are of each kind."""
+        counts = Counter[str]()
+        for rows in (rows for record in self.records for rows in record.tables.values()):
+            counts.update(dict(rows[KIND].value_counts().iter_rows()))
+        return dict(sorted(counts.items()))
+
+    @property
+    def sampled_kinds(self) -> Counter[str]:
+        return Counter(outcome.kind for outcome in (self.sample.outcomes if self.sample else ()))
+
+    @property
+    def size(self) -> int:
+        """How many outcomes `outcomes` has to give."""
+        return len(self.sample.outcomes) if self.sample else self.count
+
+    def outcomes(self, limit: int | None = None) -> list[Outcome]:
+        """Return the first of the sample, or else of the whole population."""
+        tables = ((record, name, rows) for record in self.records for name, rows in record.tables.items())
+        every = (outcome for table in tables for outcome in _outcomes(*table))
+        return list(islice(self.sample.outcomes if self.sample else every, limit))
+
+    def to_dict(self, limit: int | None = None) -> dict[str, Any]:
+        sampled = self.sampled_kinds
+        return {
+            "format": 1,
+            "passed": self.passed,
+            "complete": self.is_complete,
+            "clause": self.clause,
+            "count": self.count,
+            "kinds": [{"kind": kind, "count": count, "sampled": sampled[kind]} for kind, count in self.kinds.items()],
+            "sample": {"size": self.size, "seed": self.sample.seed} if self.sample else None,
+            "records": [self._record_data(record) for record in self.records],
+            "left_out": [{"file": name, "why": why} for name, why in self.left_out.items()],
+            "copies": self.copies,
+            "outcomes": [outcome.to_dict() for outcome in self.outcomes(limit)],
+        }
+
+    def _record_data(self, record: StoredRecord) -> dict[str, Any]:
+        return {
+            "file": record.name,
+            "digest": record.digest,
+            "made_by": record.made_by,
+            **{name: record.description.get(name) for name in ("ruleset", "revisions", "scope")},
+            "at": record.description["options"]["at"],
+            "count": record.count,
+            "recomputed": self.recomputed.get(record),
+        }
+
+
+def listing_of(paths: Mapping[Path, str], clause: str | None, progress: Progress | None = None) -> Listing:
+    """Read records, each under a name. One that is unreadable or altered is left out, unless it is the only one."""
+    listing, rules = Listing(clause), dict[object, RecordedRules]()
+    for done, (path, name) in enumerate(paths.items()):
+        if progress:
+            progress("records", done, len(paths))
+        try:
+            record = read_stored(path, name, clause, rules)
+        except InputError as refusal:
+            if len(paths) == 1:
+                raise InputError(*(replace(each, place=Cell(name)) for each in refusal.problems)) from None
+            listing.left_out[name] = refusal.problems[0].message
+            continue
+        if any(each.digest == record.digest for each in listing.records):
+            listing.copies.append(name)
+        else:
+            listing.records.append(record)
+    known = {id for each in rules.values() for id in each.clauses}
+    if clause is not None and listing.records and not listing.count and clause not in known:
+        message = say("The rules in these records have no clause `{clause}`.", clause=clause)
+        raise UsageError(Problem("unknown-clause", message, hint=suggest(clause, sorted(known))))
+    return listing
+
+
+class _Lot(NamedTuple):
+    """An outcome's place in the draw. It does not depend on the files' names or order, or on the machine."""
+
+    rank: str
+    kind: str
+    record: StoredRecord
+    table: str
+    number: int
+
+
+def drawn(listing: Listing, size: int, seed: int) -> Sample:
+    """Draw the lowest lot of each kind, and then the lowest of all the rest."""
+    if size < (kinds := len(listing.kinds)):
+        message = say(
+            "A sample of {size:,} cannot hold each of the {kinds:,} kinds of outcome.", size=size, kinds=kinds
+        )
+        raise UsageError(Problem("usage", message, hint=say("Draw at least {kinds}, or name a clause.", kinds=kinds)))
+    firsts: dict[str, _Lot] = {}
+
+    def lots() -> Iterator[_Lot]:
+        for record in listing.records:
+            for table, rows in record.tables.items():
+                for number, kind in rows.select(NUMBER, KIND).iter_rows():
+                    rank = hashlib.sha256(f"{seed}:{record.digest}:{table}:{number}".encode()).hexdigest()
+                    lot = _Lot(rank, kind, record, table, number)
+                    firsts[kind] = min(lot, firsts.get(kind, lot))
+                    yield lot
+
+    lowest = nsmallest(size, lots())
+    picked: dict[tuple[StoredRecord, str], list[int]] = {}
+    for lot in list(dict.fromkeys([*firsts.values(), *lowest]))[:size]:
+        picked.setdefault((lot.record, lot.table), []).append(lot.number)
+    outcomes: list[Outcome] = []
+    for record in listing.records:
+        for table, rows in record.tables.items():
+            if numbers := picked.get((record, table)):
+                outcomes += _outcomes(record, table, rows.filter(pl.col(NUMBER).is_in(numbers)))
+    return Sample(seed, outcomes)
+
+
+def _outcomes(record: StoredRecord, table: str, rows: pl.DataFrame) -> Iterator[Outcome]:
+    for row in rows.iter_rows(named=True):
+        number, kind, clauses = row.pop(NUMBER), row.pop(KIND), row.pop("clauses")
+        yield Outcome(record, table, number, kind, row, clauses.split(";") if clauses else [])
