@@ -17,6 +17,7 @@ from congruo.workbench.audit.records import CheckedRecord, checked_record
 from congruo.workbench.day.results import CurrentResults
 from congruo.workbench.day.uploads import CurrentUploads
 from congruo.workbench.jobs import CurrentJobs, JobStatus
+from congruo.workbench.workspace import CurrentWorkspace
 
 SHOWN = 500
 _PAPERS = "working-papers.xlsx"
@@ -94,12 +95,13 @@ def locate_outcome(
     keys: dict[str, str],
     uploads: CurrentUploads,
     results: CurrentResults,
+    workspace: CurrentWorkspace,
     jobs: CurrentJobs,
 ) -> JobStatus[LocatedOutcome]:
     path = uploads.get(upload).file(record)
 
     def work(progress: Progress) -> LocatedOutcome:
-        checked = checked_record(path, None, results, progress)
+        checked = checked_record(path, None, workspace.library(), results, progress)
         if not checked["result"]:
             return {"record": checked, "number": None}
         with results.get(checked["result"]).using() as run:
