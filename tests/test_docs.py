@@ -47,7 +47,8 @@ def test_every_table_is_listed_with_its_columns(name):
     for table, columns in [*tables, *((table, output.columns) for table, output in program.outputs.items())]:
         rows = [set(re.findall(r"\w+", line)) for line in section.splitlines() if re.match(rf"\| \[?`{table}`", line)]
         assert any(row.issuperset(columns) for row in rows), f"{table}: {list(columns)}"
-    assert [code for code in program.warnings if f"`{code}`" not in section] == []
+    section += (ROOT / "docs/reference/scope.md").read_text(encoding="utf-8")
+    assert [code for code in (*program.warnings, *program.every_day) if f"`{code}`" not in section] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -68,7 +68,7 @@ Feature: The times of information and results, and whether they came on time
       | MI-A1   | provisional | 2025-03-11 15:10:00 | not_judged |
       | MB      | final       | 2025-03-13 10:00:00 | not_judged |
     And the run finds 4 "off_time"
-    And a strict run would fail
+    And the answer is incomplete
 
   @dtf03/1/sittings
   Scenario: A publication for a session that does not exist is refused
@@ -102,3 +102,4 @@ Feature: The times of information and results, and whether they came on time
       | MGP     | preliminary | 2025-03-11 11:30:01 |
     When the rules run
     Then a strict run would pass
+    And the answer is complete

@@ -164,7 +164,7 @@ Feature: Which requests the guarantee covers
       | overtaken | dtf04/assumption/overtaken |
     And the run finds 1 "not_judged"
     And the run finds 0 "rejected"
-    And a strict run would fail
+    And the answer is incomplete
 
   @dtf04/assumption/overtaken
   Scenario: An overtaken request is not judged, even if its other day alone is beyond the guarantee

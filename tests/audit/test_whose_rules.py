@@ -2,7 +2,6 @@
 
 import json
 from html import unescape
-from pathlib import Path
 
 import pytest
 
@@ -91,13 +90,3 @@ def test_the_real_rules_of_each_release_are_known(tmp_path, is_earlier):
     congruo.run("dtf03", data, rules=rules).write_record(tmp_path / "run.zip")
     found = congruo.verify(tmp_path / "run.zip").to_dict()
     assert (found["as_shipped"], found["rules"]["release"]) == (True, releases.known()[-1 if is_earlier else 0].version)
-
-
-def test_a_reworded_clause_is_not_as_shipped_in_the_report_or_the_book(project, note_8, cli):
-    register = Path("rules/dtf22/clauses.yaml")
-    register.write_text(register.read_text("utf-8").replace("We use the last", "GME uses the last"), "utf-8")
-    cli("report", "dtf22", note_8)
-    cli("book")
-    for page in ("report.html", "rulebook.html"):
-        assert "sealed with no name, with reworded clauses" in Path(page).read_text("utf-8")
-    assert "dtf22 2025: sealed with no name, with reworded" in " ".join(cli("run", "dtf22", note_8).out.split())

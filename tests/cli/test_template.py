@@ -23,7 +23,7 @@ def test_the_workbook_has_notes_types_and_lists_and_is_not_overwritten(cli, tmp_
     assert cli("template", "dtf22", tmp_path / "day.xlsx").code == 0
     sheet = openpyxl.load_workbook(tmp_path / "day.xlsx")["nominations"]
     columns = {column[0].value: column for column in sheet.iter_cols(max_row=2)}
-    assert "A number in MW" in columns["quantity"][0].comment.text
+    assert "Its unit is MW." in columns["quantity"][0].comment.text
     assert (columns["flow_day"][1].is_date, columns["quantity"][1].data_type) == (True, "n")
     assert [each.formula1 for each in sheet.data_validations.dataValidation] == ['"implicit,register,revoke"']
     assert cli("template", "dtf22", tmp_path / "day.xlsx").code == 2

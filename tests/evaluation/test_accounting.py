@@ -51,11 +51,11 @@ def pce(tmp_path):
 
 
 @pytest.mark.parametrize("ruleset", ["dtf22", "dtf03", "mi-xbid", "pce-dtf4"])
-def test_the_examples_with_a_column_of_notes_raise_no_doubt(ruleset, tmp_path):
+def test_a_column_of_notes_and_an_unrelated_table_raise_no_question(ruleset, tmp_path):
     for path in congruo.template(ruleset, tmp_path):
         with_column(tmp_path, path.stem, "Note", "da verificare", None, "12/03/2025")
     (tmp_path / "contatti.csv").write_text("Nome,Telefono,Data\nDesk,02 1234,2025-03-12\n")
-    assert doubts(congruo.run(ruleset, tmp_path, at=AT if ruleset == "pce-dtf4" else None)) == {}
+    assert list(doubts(congruo.run(ruleset, tmp_path, at=AT if ruleset == "pce-dtf4" else None))) == ["not_read"]
 
 
 def test_each_row_that_plays_no_part_is_counted_once(note_8, cli, tmp_path):
@@ -68,7 +68,7 @@ def test_each_row_that_plays_no_part_is_counted_once(note_8, cli, tmp_path):
     assert "nominations 3 (no part: 1 later than --at, 1 replaced)" in printed
     assert "of 3 read, these play no part: 1 later than --at, 1 replaced" in cli("check", *flags).out
     cli("report", *flags, "--out", tmp_path / "page.html")
-    assert "nominations 3 (no part: 1 later than --at, 1 replaced)" in (tmp_path / "page.html").read_text("utf-8")
+    assert "3 (no part: 1 later than the instant judged, 1 replaced)" in (tmp_path / "page.html").read_text("utf-8")
 
 
 def test_a_position_that_comes_after_its_check_is_not_called_replaced(note_8):

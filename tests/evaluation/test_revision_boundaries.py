@@ -72,7 +72,7 @@ def test_rules_that_look_across_days_need_one_revision(tmp_path, rule, dues):
     with pytest.raises(congruo.InputError, match=r"`orders\.due` looks across days") as refusal:
         judge(tmp_path, rule)
     [problem] = refusal.value.problems
-    assert (problem.code, "--revision" in problem.hint) == ("across-revisions", True)
+    assert (problem.code, "`revision`" in problem.hint) == ("across-revisions", True)
     assert judge(tmp_path, rule, revision="two") == dues
 
 

@@ -213,7 +213,7 @@ def _assert_alerts(case, result):
         if alert.section == "notes":
             assert (f"{alert.code} applies" in str(result)) == bool(messages), alert.code
         if alert.section == "findings":
-            assert result.passed == (not messages), alert.code
+            assert result.passed == (not messages and any(result.scope["rows"].values())), alert.code
 
 
 def _assert_known(result):

@@ -18,7 +18,7 @@ NOT_GENERATED = {
     "how a header is spelt, and which days are read": "aliases follows_days",
     "a column declared as another is": "like",
     "which cells are refused or doubted": "limits one_of code period_of lasts",
-    "which clauses, counts and warnings are reported": "citations applies left_out throughout gap",
+    "which clauses, counts and warnings are reported": "citations applies left_out throughout gap every_day unless",
     "where an amendment puts a code, and which revision it may drop or replace": "before repeals corrects",
     "which rule set a revision adds to": "extends",
     "the clause register and the example": "example not_encoded available_from",

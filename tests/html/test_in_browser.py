@@ -29,7 +29,7 @@ def column(browser, n):
 
 def test_a_reader_filters_opens_a_trace_and_follows_its_clause_to_a_scenario_and_its_outcomes(browser, report):
     browser.open(report)
-    assert "3 of 4 schedules corrected (6.125 MWh in all)" in browser.text(".verdict")
+    assert "3 of 4 schedules corrected (6.125 MWh in what was judged)" in browser.text(".verdict")
     browser.one("[aria-label='Filter corrected by']").send_keys("size")
     assert sorted(column(browser, 0)) == [SCRIPT, "A"]
     browser.link("60", "#explorer").click()

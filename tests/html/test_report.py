@@ -1,9 +1,11 @@
 import shlex
+import shutil
 
 import pytest
 
 import congruo
 from congruo.html import sheets, traces
+from congruo.rulesets.loading.library import bundled
 from congruo.running.examples import example
 from tests import shop as orders
 from tests import toy
@@ -113,11 +115,11 @@ def test_the_pages_explain_command_gives_the_same_value(cli, note_8, tmp_path, m
     assert "= 20 MW" in cli(*shlex.split(line)).out.splitlines()[0]
 
 
-def test_warnings_are_counted_in_the_verdict_and_spelt_out(cli, note_8, tmp_path):
+def test_a_gap_heads_the_verdict_and_is_spelt_out(cli, note_8, tmp_path):
     (note_8 / "positions.csv").write_text("portfolio,flow_day,period,position\n")
     cli("report", "dtf22", note_8, "--out", tmp_path / "page.html")
     text = words((tmp_path / "page.html").read_text("utf-8"))
-    assert "Exceptions found, with 1 warning" in text
+    assert "Incomplete, and exceptions found" in text
     assert "Portfolio P has no position for period 1" in text
 
 
@@ -170,3 +172,13 @@ def test_the_verdict_says_which_choices_were_tested_and_what_was_not():
         in text
     )
     assert "Not tested, having no switch: 2 assumptions." in words(page_of(orders.run()))
+
+
+def test_a_reworded_clause_is_not_as_shipped_in_the_report(cli, note_8, tmp_path):
+    rules = shutil.copytree(bundled("rules"), tmp_path / "rules")
+    register = rules / "dtf22/clauses.yaml"
+    register.write_text(register.read_text("utf-8").replace("We use the last", "GME uses the last"), "utf-8")
+    cli("report", "dtf22", note_8, "--rules", rules, "--out", tmp_path / "page.html")
+    assert "dtf22 2025: sealed with no name, with reworded clauses" in words(
+        (tmp_path / "page.html").read_text("utf-8")
+    )

@@ -63,10 +63,9 @@ def test_the_report_says_what_differs_and_who_recorded_it(page):
     assert "<td>B</td><td>2</td><td>30</td><td>10</td>" in text
 
 
-def test_a_program_is_warned_that_the_results_are_not_the_recorded_ones():
-    tables = read_record(POOLED).as_recorded().tables
-    assert tables["seating"]["seated"].to_list() == [30, 30]
-    assert tables["warnings"]["code"].to_list() == ["record_differs"]
+def test_other_results_are_never_taken_for_the_recorded_ones():
+    with pytest.raises(congruo.InputError, match="does not give the results that congruo"):
+        read_record(POOLED).as_recorded()
     with pytest.raises(congruo.InputError, match="this release refuses its run"):
         read_record(UNCHECKED).as_recorded()
 

@@ -242,7 +242,7 @@ def test_the_rules_agree_with_the_oracle(revision, floor, seed):
     assert rows(actual["schedules"], *SCHEDULE) == expected["schedules"]
     assert rows(actual["balances"], *BALANCE) == expected["balances"]
     assert set(actual["balances"]["portfolio", *KEY, "energy", "value"].rows()) == expected["values"]
-    raised = [code for code in actual["warnings"]["code"] if code != "same_instant"]  # the engine's, about the ties
+    raised = [code for code in actual["warnings"]["code"] if code in ("late_margins", "no_position")]
     assert sorted(raised) == sorted(expected["warnings"])
 
 

@@ -14,7 +14,7 @@ def test_check_says_how_each_file_was_read(cli, note_8):
     assert "nominations: 1 row from nominations.csv" in out
     assert "cp1252 text with semicolons; header in row 2; decimal comma, as in `100,0` in row 3" in out
     assert "`Quantità` as quantity" in out
-    assert "ignored the column `Note`" in out
+    assert "Given and not used: the column `Note`" in out
     tables = json.loads(cli("check", "dtf22", note_8, "--format", "json").out)["tables"]
     assert {each["table"]: each["rows"] for each in tables} == {
         "units": 1,

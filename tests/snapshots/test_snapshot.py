@@ -29,17 +29,14 @@ def test_two_files_for_one_table_are_refused(tmp_path):
     assert "both hold the table `orders`" in refused(saved(saved(tmp_path, CLEAN), CLEAN, "Ordini.txt"))
 
 
-def test_an_ordinary_folder_is_read_with_a_note_of_what_was_ignored(tmp_path):
+def test_an_ordinary_folder_is_read_with_an_account_of_what_was_not_used(tmp_path):
     saved(tmp_path, CLEAN.replace("\n", ",remark\n"))
     saved(tmp_path, '{"rows": {"request_lines": 2}}', "run.json")
     for name in ("README.txt", "request.pdf", ".DS_Store", "request.txt", "about requests.csv"):
         saved(tmp_path, "Some words.", name)
     snapshot = Snapshot(saved(tmp_path, CLEAN, "request_lines.csv"))
     assert not snapshot.load([ORDERS, REQUESTS], ZONE)["requests"].given
-    assert snapshot.notes == [
-        "orders.csv: ignored the column `remark`.",
-        "Ignored the files `about requests.csv`, `request.txt`.",
-    ]
+    assert snapshot.unread([ORDERS, REQUESTS], snapshot.accounts) == [("column", "`remark` (orders.csv)")]
     assert snapshot.files == [tmp_path / "orders.csv"]
 
 

@@ -143,9 +143,9 @@ def test_an_option_among_the_files_is_refused(api, note_8):
 
 
 def test_half_a_character_in_a_tables_name_is_quoted_back(api):
-    answer = api.post(RUN, content=json.dumps(NOTE_8 | {"x\ud800": []}))
+    answer = api.post(RUN, content=json.dumps(NOTE_8 | {"x\ud800": [{"a": 1, "b": 2}]}))
     assert answer.status_code == 200
-    assert "Ignored" in answer.json()["run"]["notes"][0]
+    assert answer.json()["run"]["scope"]["unused"][0]["name"].startswith("`x")
 
 
 def test_every_failure_has_the_same_form(serve, monkeypatch):

@@ -72,16 +72,16 @@ def test_what_is_no_record_is_refused_by_the_users_name_for_it(page, tmp_path):
 def test_actual_outcomes_are_reconciled_with_a_day(page):
     result = page.result(page.day(TABLES))
     [difference] = reconciled(page, result, ACTUAL)["differences"]
-    assert [difference[name] for name in ("number", "actual", "ours", "by")] == [0, "25 MW", "30 MW", "-5 MW"]
+    assert [difference[name] for name in ("number", "new", "old", "by")] == [0, "25 MW", "30 MW", "-5 MW"]
     assert difference["source"] == "schedules.csv, row 2"
 
-    partial = {"schedules.csv": "unit,period,quantity\nUP_A,2,20\n"}
+    partial = {"schedules.csv": "unit,period,quantity\nUP_A,1,30\n"}
     assert reconciled(page, result, partial)["count"] == 0
     [lacking] = reconciled(page, result, partial, complete=True)["differences"]
-    assert (lacking["actual"], lacking["ours"]) == ("no such row", "has this row")
+    assert (lacking["new"], lacking["key"]["period"]) == ("no row", "2")
 
 
 def test_files_with_nothing_to_compare_never_agree(page):
-    [problem] = reconciled(page, page.result(page.day(TABLES)), {"esiti.csv": ACTUAL["schedules.csv"]})["problems"]
+    [problem] = reconciled(page, page.result(page.day(TABLES)), {"esiti.csv": "x,y\n1,2\n"})["problems"]
     assert "schedules" in problem["message"] + problem["hint"]
     assert "congruo-" not in str(problem)

@@ -81,10 +81,10 @@ def test_the_loaded_day_is_reconciled(serve, browser):
     click(browser, "Audit")
     click(browser, "Reconcile the loaded day")
     browser.until(lambda: browser.all(".result .drop"))
-    browser.driver.execute_script(DROP, {"schedules.csv": "unit,period,quantity\nUP_A,2,20\n"})
-    shows(browser, "#reconciliation", "The outcomes agree")
+    browser.driver.execute_script(DROP, {"schedules.csv": "unit,period,quantity\nUP_A,1,30\n"})
+    shows(browser, "#reconciliation", "What was compared agrees")
     browser.one("input[name=complete]").click()
-    shows(browser, "#reconciliation", "no such row")
+    shows(browser, "#reconciliation", "Download every difference")
 
 
 def test_the_outcomes_of_a_clause_lead_to_their_traces_and_papers(serve, browser, tmp_path):

@@ -17,7 +17,7 @@ def page(serve, project):
 
 def moves(impact, table):
     [effect] = [each for cause in impact["causes"] for each in cause["tables"] if each["name"] == table]
-    return [(*each["key"], each["column"], each["old"], each["new"]) for each in effect["changes"]]
+    return [(*each["key"].values(), each["column"], each["old"], each["new"]) for each in effect["changes"]]
 
 
 def with_file(draft, path, text):

@@ -14,7 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from congruo.language.money import with_money
-from congruo.messages import counted
+from congruo.messages import Option, Phrasing, counted
 from congruo.output.manifest import installed
 from congruo.rulesets.identity.standing import is_draft
 from congruo.rulesets.loading.library import Clause, Library
@@ -23,6 +23,13 @@ FORMAT = 1
 
 _IMPORT = re.compile(r"^import .*\n", re.MULTILINE)
 """Scripts that are joined into one module have one another's names already."""
+
+
+class _PagePhrasing(Phrasing):
+    """A page has no flags and no fields, so it says in words what an option is."""
+
+    def option(self, option: Option) -> str:
+        return "the instant judged" if option == Option("at") else str(option)
 
 
 def render(
@@ -46,6 +53,7 @@ def _environment(library: Library | None) -> Environment:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
+        finalize=_PagePhrasing().value,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

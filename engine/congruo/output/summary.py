@@ -152,8 +152,8 @@ def _finding(
             citations = cited([run.library.clauses[id] for id in cites])
             lines.append(Line(clipped(f"{count:>{width},} {code:<22} {citations}", WIDTH + 18), depth=1))
     elif reasons:
-        counts = listed(listed([f"{count:,}", marked(run, code, cites)], " ") for code, count, cites in reasons[:8])
-        lines = [Line(listed([heading, listed([counts, "..." if reasons[8:] else ""])], ": "), "heading")]
+        counts = listed(listed([f"{count:,}", marked(run, code, cites)], " ") for code, count, cites in reasons)
+        lines = [Line(clipped(listed([heading, counts], ": "), WIDTH + 20), "heading")]
     if rows:
         lines += _example_rows(run, name, rows)
     return lines

@@ -61,10 +61,10 @@ def unused_in(source: SnapshotSource, specs: Sequence[Input]) -> Iterator[Unused
         return
     for entry in source.others(specs):
         if not entry.is_readable and entry.suffix and _is_foreign(folder / entry.title, read):
-            yield Unused("file", quoted(entry.title))
+            yield Unused("file", _shown(entry.title))
     for inner in sorted(each for each in folder.iterdir() if each.is_dir() and each.name[0] not in ".~"):
         if not matches(inner.name, source.layout.ignore) and any(_is_foreign(f, read) for f in _data_files(inner)):
-            yield Unused("subfolder", quoted(inner.name))
+            yield Unused("subfolder", _shown(inner.name))
 
 
 def unnamed_tables(source: SnapshotSource, specs: Sequence[Input]) -> dict[str, list[str]]:
@@ -80,10 +80,19 @@ def unnamed_tables(source: SnapshotSource, specs: Sequence[Input]) -> dict[str, 
     return found
 
 
+def _shown(name: str) -> str:
+    return quoted(_whole(name))
+
+
+def _whole(name: str) -> str:
+    """A name may hold half a character, which no table of ours can."""
+    return name.encode(errors="backslashreplace").decode()
+
+
 def _named(source: SnapshotSource, entry: TableSource) -> Unused:
     if entry.is_inner_sheet:
-        return Unused("sheet", f"{quoted(entry.name)} ({entry.title})")
-    return Unused(source.entry_kind, quoted(entry.title))
+        return Unused("sheet", f"{_shown(entry.name)} ({_whole(entry.title)})")
+    return Unused(source.entry_kind, _shown(entry.title))
 
 
 def holds_data(source: SnapshotSource, entry: TableSource, spec: Input) -> bool:

@@ -188,6 +188,8 @@ def _opened(path: Path, progress: Progress | None, compiled: Library | None = No
             if isinstance(refusal.problems[0], Question):
                 why = say("This release would now ask: {why}", why=why)
             return Verification.refused(archive, description, why, claimed_provenance(library, description)), None
+        if "scope" in description:  # an extract does not hold the notes and skipped rows that these count
+            result.scope = replace(result.scope, unused_rows=description["scope"]["unused_rows"])
         weakref.finalize(snapshot, temporary.cleanup)
         return Verification.of(archive, description, result), result
     finally:

@@ -12,7 +12,7 @@ import polars as pl
 from congruo.authoring.scenarios.expectations import compare, compare_reasons
 from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.accounting.idle import IdleRows
-from congruo.evaluation.accounting.scope import gaps_in
+from congruo.evaluation.accounting.scope import RunScope, Survey, declared_gaps_in
 from congruo.evaluation.accounting.timing import Timing
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.replays.history import checks_of, history
@@ -321,10 +321,25 @@ class Scenario:
     def _fails(self) -> None:
         assert self._objections(), "It would pass."
 
+    @step("the answer is incomplete")
+    def _is_incomplete(self) -> None:
+        assert self._gaps(), "It is complete."
+
+    @step("the answer is complete")
+    def _is_complete(self) -> None:
+        assert not self._gaps(), say("It has these gaps: {codes}.", codes=listed(self._gaps()))
+
+    def _gaps(self) -> list[str]:
+        done, survey = self._completed(), Survey((), "UTC")
+        programs = [batch.program for batch in done.batches]
+        survey.add_results(programs, done.tables)
+        return [gap.code for gap in survey.completed(RunScope()).gaps] + declared_gaps_in(programs, done.tables)
+
     def _objections(self) -> list[str]:
+        """Name the exceptions, and the gaps that the rules declare."""
         done = self._completed()
         exceptions = [name for name, finding in done.findings.items() if finding.strict and len(done.found[name])]
-        return exceptions + gaps_in([batch.program for batch in done.batches], done.tables)
+        return exceptions + declared_gaps_in([batch.program for batch in done.batches], done.tables)
 
     def _completed(self) -> Run:
         outcome = self._outcome_to_check()

@@ -201,14 +201,12 @@ class Survey:
         return (plain_column(column, self._zone).str.to_lowercase() == text.lower()).fill_null(False)
 
 
-def gaps_in(programs: Collection[Program], tables: Tables) -> list[str]:
-    """Return the codes of the gaps in some results. A scenario's run has no scope to ask."""
-    survey, declared = Survey((), "UTC"), set[str]()
-    survey.add_results(programs, tables)
+def declared_gaps_in(programs: Collection[Program], tables: Tables) -> list[str]:
+    """Return the codes of the warnings among some results that the rules declare to be gaps."""
+    declared = set[str]()
     for program in programs:
         declared.update(program.every_day, (each.note.name for each in program.warnings.values() if each.is_gap))
-    shown = [gap.code for gap in survey.completed(RunScope()).gaps]
-    return [*shown, *sorted(declared.intersection(tables["warnings"]["code"]))]
+    return sorted(declared.intersection(tables["warnings"]["code"]))
 
 
 def day_column(ruleset: RuleSet, programs: Collection[Program]) -> str:

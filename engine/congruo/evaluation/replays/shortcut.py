@@ -100,7 +100,9 @@ class ReplayAnalysis:
         reads, partition = self._dependencies.read_by_alert, Partition(self._program, self._inputs)
 
         def is_wide(alert: Alert) -> bool:
-            return alert.is_gap and any(map(partition.crosses, self._dependencies.behind(reads(alert))))
+            return alert.is_gap and any(
+                map(partition.crosses, self._moving.intersection(self._dependencies.behind(reads(alert))))
+            )
 
         single = {code: alert for code, alert in alerts.items() if not alert.throughout and not is_wide(alert)}
         return {code: alert for code, alert in single.items() if not self._moving.isdisjoint(reads(alert))}
