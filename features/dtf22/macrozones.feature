@@ -72,7 +72,11 @@ Feature: Imbalance prices by macrozone
       | macrozone | flow_day   |
       | NORD      | 2025-03-12 |
     When the rules run
-    Then "warnings" is exactly:
+    Then "balances" is exactly:
+      | flow_day   | value |
+      | 2025-03-12 | 100   |
+      | 2025-03-13 |       |
+    And "warnings" is exactly:
       | code           |
       | missing_prices |
     Given the table "imbalance_prices":
@@ -84,6 +88,21 @@ Feature: Imbalance prices by macrozone
       | 2025-03-12 | 100   |
       | 2025-03-13 | 22    |
     And "warnings" is empty
+    Given the table "macrozone_prices":
+      | macrozone | flow_day   |
+      | NORD      | 2025-03-12 |
+      | SUD       | 2025-03-13 |
+    When the rules run
+    Then "warnings" is exactly:
+      | code               |
+      | unpriced_macrozone |
+
+  Scenario: With no prices at all, a portfolio needs no macrozone
+    Given the table "units":
+      | unit | macrozone |
+      | A    |           |
+    When the rules run
+    Then "warnings" is empty
 
   Scenario: Prices that are all for other days leave a gap
     Given the table "macrozone_prices":

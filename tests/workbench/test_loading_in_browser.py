@@ -182,3 +182,13 @@ def test_the_example_is_judged_at_the_typed_instant(serve, browser):
     browser.one("[name=at]").send_keys("2025-03-11 09:15")
     click(browser, "Take the example")
     shows(browser, ".heading", "on the example, judged at 2025-03-11 09:15")
+
+
+def test_a_correction_is_added_to_the_dropped_files(serve, browser, tmp_path):
+    """With a sale of 25 in place of 50, the nomination of 50 is cut to 25."""
+    fix = write(tmp_path / "late", {"fix.csv": "portfolio,flow_day,period,position\nPZ_1,2025-03-12,1,-25\n"})
+    drop(serve().open(browser), TABLES)
+    browser.one("input[name=amend]").send_keys(str(fix / "fix.csv"))
+    shows(browser, ".files", "fix.csv")
+    click(browser, "Check these files")
+    shows(browser, ".verdict", "1 of 2 schedules corrected (6.25 MWh in all)")
