@@ -25,8 +25,11 @@ def readers_for(
     library: Library, ruleset: str, source: Sources, layout: Layout, prices: Sequence[Path]
 ) -> Iterator[Reader]:
     """Yield the readers of the messages in a snapshot's folder, and of the price files that were given with it."""
+    messages = messages_in(source, layout)
+    if not (messages or prices):
+        return
     declared = declared_columns(library, library.ruleset(ruleset))
-    if _takes(declared, _PROGRAMS) and (messages := messages_in(source, layout)):
+    if messages and _takes(declared, _PROGRAMS):
         from congruo.gme.lts import Programs
 
         yield Programs(messages)
