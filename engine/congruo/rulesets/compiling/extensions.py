@@ -25,7 +25,18 @@ if TYPE_CHECKING:
     from congruo.rulesets.compiling.compiler import Compiler
 
 _TABLES = ("inputs", "tables")
-_RESULTS = ("refusals", "warnings", "notes", "every_day", "left_out", "outputs", "findings", "charts")
+_RESULTS = (
+    "refusals",
+    "warnings",
+    "notes",
+    "every_day",
+    "left_out",
+    "outputs",
+    "findings",
+    "charts",
+    "totals",
+    "outlooks",
+)
 _ANOTHER_NAME = "An extension only adds. Give your own entry another name."
 _ONLY_OWN_ROWS = "An extension can refuse or leave out only the rows of its own inputs."
 _OWN_TABLE = "Make a table of your own `from` it, and put this there."
