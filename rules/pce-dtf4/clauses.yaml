@@ -277,6 +277,7 @@ anchors:
   dtf04/4.4.3/calendar: 63be1cf56d286dda
   dtf04/4.4.3/eq8: 9e7522f4461ddea3 eed8c90d671a 3cca1b154afd4d57 b0d3f4ec5d604afd
   dtf04/5/top-up: 947a55111541378c
+  dtf04/5/notice: 3640f918a1670e8a
   dtf04/5/deadline: 3640f918a1670e8a
   dtf04/5/means: cfb2c58d194f206c 40024ace0c0e07cb
   dtf04/5/suspension: e504639dec88d66b
