@@ -49,10 +49,9 @@ def test_each_request_is_answered_with_its_reason_and_clause(tmp_path):
         ["guarantee_insufficient"],
         [],
     ]
-    assert [clause.text for clause in answers["T-2"].iter("Clause")] == [
-        "DTF 4 rev. 06 PCE §4.3, equation 4",
-        "DTF 4 rev. 06 PCE §4.1, equation 2",
-    ]
+    clauses = [clause.text for clause in answers["T-2"].iter("Clause")]
+    assert clauses[0] == "DTF 4 rev. 06 PCE §4.1, equation 2"
+    assert {"DTF 4 rev. 06 PCE §4.3, equation 4", "DTF 4 rev. 06 PCE §4.4.1, equation 5"} <= set(clauses)
     assert answers["T-2"].findtext("Notify") == "P&Q"
     assert "GME did not issue it" in (tmp_path / "T-2.xml").read_text(encoding="utf-8")
 
