@@ -11,6 +11,7 @@ from congruo.workbench.access import Access
 from congruo.workbench.answers import add_refusals
 from congruo.workbench.api import routes as api
 from congruo.workbench.api.document import add_examples
+from congruo.workbench.audit import outcomes
 from congruo.workbench.audit import routes as audit
 from congruo.workbench.day import result_routes
 from congruo.workbench.day import routes as day
@@ -31,6 +32,7 @@ _WORKBENCH = {
     "/ui/texts": texts.router,
     "/ui/live": live.router,
     "/ui/audit": audit.router,
+    "/ui/audit/outcomes": outcomes.router,
     "/ui/ledger": ledger.router,
 }
 _RUNS_AT_ONCE = 8

@@ -1,4 +1,4 @@
-"""The routes that list the outcomes of uploaded records, and lead from one to its trace."""
+"""The routes under `/ui/audit/outcomes`, which list the outcomes of uploaded records, and lead to their traces."""
 
 from typing import Annotated
 
@@ -59,7 +59,7 @@ class LocatedOutcome(TypedDict):
     number: int | None
 
 
-@router.post("/outcomes")
+@router.post("/list")
 def list_outcomes(
     upload: Annotated[str, Body()],
     uploads: CurrentUploads,
@@ -79,14 +79,14 @@ def list_outcomes(
     return jobs.start(work)
 
 
-@router.get("/outcomes/{upload}/papers")
+@router.get("/{upload}/papers")
 def download_papers(upload: str, uploads: CurrentUploads) -> FileResponse:
     if not (path := uploads.get(upload).folder / _PAPERS).is_file():
         raise UsageError(Problem("usage", "This file has not been prepared."))
     return FileResponse(path, media_type="application/octet-stream", filename=path.name)
 
 
-@router.post("/outcomes/trace")
+@router.post("/trace")
 def locate_outcome(
     upload: Annotated[str, Body()],
     record: Annotated[str, Body()],

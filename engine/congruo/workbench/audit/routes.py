@@ -8,7 +8,6 @@ from congruo.errors import CongruoError
 from congruo.evaluation.interpreter import Progress
 from congruo.operations.reconcile import reconciled
 from congruo.workbench.answers import PageRoute
-from congruo.workbench.audit import outcomes
 from congruo.workbench.audit.reconciling import ShownReconciliation, reconciliation_data
 from congruo.workbench.audit.records import CheckedRecord, checked_record
 from congruo.workbench.day.reading import as_the_user_knows
@@ -18,7 +17,6 @@ from congruo.workbench.jobs import CurrentJobs, JobStatus
 from congruo.workbench.workspace import CurrentWorkspace
 
 router = APIRouter(route_class=PageRoute)
-router.include_router(outcomes.router)
 
 
 @router.post("/record")

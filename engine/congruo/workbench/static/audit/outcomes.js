@@ -3,7 +3,7 @@
 import { button, count, make } from "/files/report/dom.js";
 import { fileChooser, takeDrops } from "../day/files.js";
 import { field, showWide } from "../forms.js";
-import { call, parsed, prose, refusalNotice, route, work } from "../server.js";
+import { call, parsed, prose, refusalNotice, work } from "../server.js";
 import { recordResult } from "./record.js";
 
 /** @import { ShownListing, ShownOutcome } from "answers" */
@@ -43,7 +43,7 @@ export function outcomesView() {
     const drawing = sample.value && { sample: Number(sample.value), seed: seed.value ? Number(seed.value) : null };
     const body = { upload, clause: clause.value.trim() || null, ...drawing, with_papers: withPapers };
     try {
-      const listing = await work("Listing the outcomes", "/ui/audit/outcomes", body, signal);
+      const listing = await work("Listing the outcomes", "/ui/audit/outcomes/list", body, signal);
       if (listing.seed !== null) seed.value = String(listing.seed);
       known.replaceChildren(...listing.clauses.map((id) => new Option(id)));
       answer.replaceChildren(listingView(listing, upload, withPapers));
@@ -100,7 +100,7 @@ function listingView(listing, upload, hasPapers) {
     clausesView(outcome.clauses),
     outcome.column ? button("Why?", () => showTrace(upload, outcome), `Why ${outcome.values}?`) : "",
   ]);
-  const papers = route("/ui/audit/outcomes/{upload}/papers", { upload });
+  const papers = `/ui/audit/outcomes/${upload}/papers`;
   return make(
     "div",
     {},
