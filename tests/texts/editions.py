@@ -9,6 +9,7 @@ from xml.sax.saxutils import escape
 
 import docx
 from docx.shared import Pt
+from reportlab.lib.enums import TA_JUSTIFY
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Paragraph, SimpleDocTemplate, Table
@@ -62,7 +63,7 @@ def _plain(path, blocks, _):
 
 
 def _pdf(path, blocks, size):
-    body = ParagraphStyle("body", fontSize=11, leading=14, spaceAfter=7, embeddedHyphenation=1)
+    body = ParagraphStyle("body", fontSize=11, leading=14, spaceAfter=7, embeddedHyphenation=1, alignment=TA_JUSTIFY)
     note = ParagraphStyle("note", body, fontSize=8, leading=10)
     cell = ParagraphStyle("cell", body, fontSize=7, leading=9)
 

@@ -50,7 +50,7 @@ class Locator:
         if fit == 1:
             return Location("section" if passages[0].kind == "heading" else "passage", self._with_sections(passages))
         if passages:
-            return Location("unsure", self._with_sections(passages))
+            return Location("unsure", self._with_sections(self._with_tables(passages)))
         return Location("unsure", by_place.passages) if anchors and by_place.passages else by_place
 
     def _mark(self, passage: Passage) -> str:
@@ -84,6 +84,13 @@ class Locator:
                 found.append(max(likely, key=lambda each: (each in named, fits[each], each.number > last)))
                 total += 0.9 * fits[found[-1]]
         return total / max(len(marks), 1), list(dict.fromkeys(found))
+
+    def _with_tables(self, passages: list[Passage]) -> list[Passage]:
+        """A PDF's table falls into many pieces, so all that lies between those that were found goes with them."""
+        sections = {each.section for each in passages if each.kind == "row"}
+        numbers = [each.number for each in passages if each.section in sections and each.kind != "note"]
+        between = self._passages[min(numbers) - 1 : max(numbers)] if numbers else []
+        return list(dict.fromkeys([*between, *passages]))
 
     def _with_sections(self, passages: list[Passage]) -> tuple[Passage, ...]:
         spans = (self._section(each.section) if each.kind == "heading" else [each] for each in passages)

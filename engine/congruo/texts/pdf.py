@@ -1,5 +1,7 @@
 """The lines of a PDF's pages, with their positions."""
 
+import ctypes
+import math
 import re
 from collections.abc import Iterator
 from threading import Lock
@@ -19,6 +21,8 @@ _HYPHEN = "\x02"
 
 
 class _Box(NamedTuple):
+    """A character's room, from its baseline up to its font's size. PDFium's own boxes vary with the letter."""
+
     left: float
     bottom: float
     right: float
@@ -46,7 +50,11 @@ class PageReader:
         return Page(self._height, [self._printed(line) for line in self._lines()])
 
     def _box(self, index: int) -> _Box:
-        return _Box(*self._characters.get_charbox(index, loose=True))
+        handle, left, baseline, matrix = self._characters.raw, ctypes.c_double(), ctypes.c_double(), raw.FS_MATRIX()
+        raw.FPDFText_GetCharOrigin(handle, index, left, baseline)
+        raw.FPDFText_GetMatrix(handle, index, matrix)
+        size = abs(raw.FPDFText_GetFontSize(handle, index)) * math.hypot(matrix.c, matrix.d)
+        return _Box(left.value, baseline.value, self._characters.get_charbox(index)[2], baseline.value + size)
 
     def _lines(self) -> Iterator[list[int]]:
         """PDFium may break a line at a raised number or at a cell, so the pieces that stand side by side are joined."""
@@ -58,7 +66,7 @@ class PageReader:
                 if start.left < end.left or overlap < 0.3 * min(end.height, start.height):
                     yield line
                     line = []
-                elif start.left > end.right + 0.1 * end.height:
+                elif start.left > end.right + 0.2 * end.height:
                     line.append(piece.start() - 1)
             line += range(*piece.span())
         if line:
@@ -70,14 +78,23 @@ class PageReader:
         samples = (self._box(inked[len(inked) * quarter // 4]) for quarter in (1, 2, 3))
         usual = sorted(samples, key=lambda box: box.height)[1]
         left, right = self._box(line[0]).left, self._box(line[-1]).right
-        is_spread = right - left > 0.5 * usual.height * len(line)
+        is_spread = right - left > 0.55 * usual.height * len(line)
         for at in (found.start() for found in re.finditer(r"\d", "".join(letters))):
             box = self._box(line[at])
-            if box.height < 0.85 * usual.height and box.bottom > usual.bottom + 0.2 * usual.height:
+            if box.height < 0.85 * usual.height and box.bottom > usual.bottom + 0.15 * usual.height:
                 letters[at] = letters[at].translate(TO_RAISED)
-        for blank in re.finditer(r"(?<=\S)\s+(?=\S)", "".join(letters)) if is_spread else ():
-            if self._box(line[blank.end()]).left - self._box(line[blank.start() - 1]).right > 1.2 * usual.height:
-                letters[blank.start()] = "\t"
+        for at in self._cell_ends(line, usual.height) if is_spread else ():
+            letters[at] = "\t"
         text = re.sub(r"[\x00-\x08\n-\x1f]", " ", "".join(letters).replace(_HYPHEN, "-"))
         text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
         return PrintedLine(text.strip() or "\ufffd", left, right, self._height - usual.top, usual.height)
+
+    def _cell_ends(self, line: list[int], size: float) -> list[int]:
+        """Return where the wide gaps start. A justified line has wide gaps too, but they are all alike."""
+        blanks = re.finditer(r"(?<=\S)\s+(?=\S)", "".join(self._text[index] for index in line))
+        gaps = {
+            each.start(): self._box(line[each.end()]).left - self._box(line[each.start() - 1]).right for each in blanks
+        }
+        if len(gaps) > 1 and max(gaps.values()) < min(min(gaps.values()) + 0.3 * size, 4 * size):
+            return []
+        return [at for at, gap in gaps.items() if gap > 1.3 * size]
