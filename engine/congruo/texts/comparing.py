@@ -89,10 +89,11 @@ class TextChange:
         old, new = _whole(self.old), _whole(self.new)
         if self.kind == "moved":
             return [Stretch(old.text, False)], [Stretch(new.text, False)]
-        kept = Indel.opcodes(*_Alphabet().spell([old.words, new.words])).as_matching_blocks()
+        steps = Indel.opcodes(*_Alphabet().spell([old.words, new.words]))
+        edits = [list(group) for is_kept, group in groupby(steps, key=lambda step: step.tag == "equal") if not is_kept]
         return (
-            _stretches(old, {block.a + step for block in kept for step in range(block.size)}),
-            _stretches(new, {block.b + step for block in kept for step in range(block.size)}),
+            _stretches(old, [(edit[0].src_start, edit[-1].src_end) for edit in edits]),
+            _stretches(new, [(edit[0].dest_start, edit[-1].dest_end) for edit in edits]),
         )
 
 
@@ -107,7 +108,7 @@ _Unit = tuple[Passage, ...]
 """Passages that follow one another, and that the other edition prints as one."""
 
 
-def abridged(stretches: list[Stretch], room: int = 60) -> list[Stretch]:
+def abridged(stretches: list[Stretch], room: int = 45) -> list[Stretch]:
     """Keep about this many characters on each side of the words that changed."""
 
     def shortened(index: int, text: str) -> str:
@@ -348,15 +349,15 @@ def _edit(old: _Unit, new: _Unit, renumbered: set[tuple[str, str, str]]) -> Text
     return TextChange("reworded" if figures[0] == figures[1] else "figure", old, new)
 
 
-def _stretches(passage: Passage, kept: set[int]) -> list[Stretch]:
+def _stretches(passage: Passage, edits: list[tuple[int, int]]) -> list[Stretch]:
+    """`edits` are ranges of words. An empty one gives an empty stretch, where the other edition has more."""
+    spans = [*(word.span() for word in WORD.finditer(passage.plain)), (len(passage.text),) * 2]
     stretches, done = [], 0
-    for is_kept, group in groupby(enumerate(WORD.finditer(passage.plain)), key=lambda item: item[0] in kept):
-        if not is_kept:
-            words = [word for _, word in group]
-            start, end = words[0].start(), words[-1].end()
-            stretches += [Stretch(passage.text[done:start], False), Stretch(passage.text[start:end], True)]
-            done = end
-    return [each for each in (*stretches, Stretch(passage.text[done:], False)) if each.text]
+    for first, last in edits:
+        start, end = spans[first][0], spans[last - 1][1] if last > first else spans[first][0]
+        stretches += [Stretch(passage.text[done:start], False), Stretch(passage.text[start:end], True)]
+        done = end
+    return [*stretches, Stretch(passage.text[done:], False)]
 
 
 def _unrelated(name: str) -> InputError:

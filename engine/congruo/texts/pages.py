@@ -132,7 +132,7 @@ class _Joiner:
             for line, after in pairwise(page)
             if after.text[0].islower() and not (is_ended(line.text) or self._is_short(line, after))
         ]
-        self._leading = leading if leading is not None else median(wraps or [0])
+        self._leading = leading if leading is not None else median(wraps or [0.2 * size])
 
     def blocks(self) -> list[str]:
         """A note in small print may run on at the next page's foot, and a word of the body may be broken across it."""

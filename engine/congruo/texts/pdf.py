@@ -90,11 +90,12 @@ class PageReader:
         return PrintedLine(text.strip() or "\ufffd", left, right, self._height - usual.top, usual.height)
 
     def _cell_ends(self, line: list[int], size: float) -> list[int]:
-        """Return where the wide gaps start. A justified line has wide gaps too, but they are all alike."""
+        """Return where the wide gaps start. A justified line has wide gaps too, all alike, between plain words."""
         blanks = re.finditer(r"(?<=\S)\s+(?=\S)", "".join(self._text[index] for index in line))
         gaps = {
             each.start(): self._box(line[each.end()]).left - self._box(line[each.start() - 1]).right for each in blanks
         }
-        if len(gaps) > 1 and max(gaps.values()) < min(min(gaps.values()) + 0.3 * size, 4 * size):
+        is_prose = len(gaps) > 3 or any(self._text[line[at + 1]].islower() for at in gaps)
+        if is_prose and max(gaps.values()) < min(min(gaps.values()) + 0.3 * size, 4 * size):
             return []
         return [at for at, gap in gaps.items() if gap > 1.3 * size]
