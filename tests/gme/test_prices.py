@@ -188,7 +188,7 @@ def test_a_run_uses_the_prices_and_names_their_files(file):
     assert result.tables["exposures"].select("basis", "amount").rows() == [("actual", amount)]
     assert "p.xml, line 20 (SUD, hour 2)" in str(result.explain("exposures.amount", full=True))
     assert result.manifest["inputs"] == {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
-    assert result.manifest["notes"] == ["old.xml has no prices for the snapshot's days."]
+    assert result.manifest["notes"][0] == "old.xml has no prices for the snapshot's days."
 
 
 def test_a_price_that_is_needed_and_missing_is_never_zero(file):

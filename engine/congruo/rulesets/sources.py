@@ -39,16 +39,24 @@ def last_checked(library: Library, ruleset: str) -> date | None:
 
 
 def stale_notes(library: Library, revisions: Iterable[Revision], days: Sequence[date]) -> list[str]:
-    """Return one note for all the texts, or none. With no check on record, the newest revision's first day serves."""
+    """Return one note for all the texts, or none."""
     stale = []
-    for name in dict.fromkeys(revision.ruleset for revision in revisions) if days else ():
-        register, checked = library.register(name), last_checked(library, name)
-        starts = (each.days.first for each in library.ruleset(name).revisions.values() if each.days)
-        newest = max(starts, default=date.min)
-        is_published = "available_from" in register and register["sourced"] != "proposal" and newest > date.min
-        if checked and max(days) - checked > FRESH_FOR:
-            stale.append(say("{text} (last checked on {day})", text=register.get("name", name), day=checked))
-        elif not checked and is_published and max(days) - newest > FRESH_FOR:
-            stale.append(say("{text} (no check on record; revised from {day})", text=register["name"], day=newest))
+    for name in dict.fromkeys(revision.ruleset for revision in revisions):
+        if name not in library.fresh_from:
+            library.fresh_from[name] = _fresh_from(library, name)
+        if (known := library.fresh_from[name]) and days and max(days) - known[0] > FRESH_FOR:
+            stale.append(known[1])
     template = "These texts may have been replaced, since the last day judged is over {count} days later: {texts}."
     return [say(template, count=FRESH_FOR.days, texts=listed(stale))] if stale else []
+
+
+def _fresh_from(library: Library, name: str) -> tuple[date, str] | None:
+    """Return the day of a text's last check, and words for it. With no check, its newest revision's start serves."""
+    register = library.register(name)
+    if checked := last_checked(library, name):
+        return checked, say("{text} (last checked on {day})", text=register.get("name", name), day=checked)
+    starts = (each.days.first for each in library.ruleset(name).revisions.values() if each.days)
+    newest = max(starts, default=date.min)
+    if "available_from" not in register or register["sourced"] == "proposal" or newest == date.min:
+        return None
+    return newest, say("{text} (no check on record; revised from {day})", text=register["name"], day=newest)

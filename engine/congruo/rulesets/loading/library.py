@@ -182,6 +182,7 @@ class Library:
         self.programs: dict[tuple[Revision, ...], Program] = {}  # kept by `program_for`
         self.revision_digests: dict[Revision, str] = {}  # kept by `digest_of`
         self.seals: dict[str, Seals] = {}  # kept by `recorded`
+        self.fresh_from: dict[str, tuple[date, str] | None] = {}  # kept by `stale_notes`
         self._rulesets: dict[str, RuleSet] = {}
 
     @classmethod
