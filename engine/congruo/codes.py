@@ -53,7 +53,7 @@ SlipCode = Literal[
     "wildcard",
 ]
 ReservationCode = Literal[
-    "reservations", "no-change", "unsettled", "untested", "not-as-cited", "old-figure", "no-sentence"
+    "reservations", "no-change", "unsettled", "untested", "inherited", "not-as-cited", "old-figure", "no-sentence"
 ]
 ScenarioCode = Literal["feature", "unknown-step", "no-scenario"]
 DataCode = Literal[
@@ -120,6 +120,7 @@ CommandCode = Literal[
     "unwritable",
     "too-large",
     "unrecordable",
+    "bad-pack",
     "bad-record",
     "altered-record",
     "bad-ledger",

@@ -11,11 +11,11 @@ from pytest_bdd import parser, parsers, step
 from pytest_bdd.feature import get_feature
 
 from congruo.authoring.scenarios.documents import holds_step, place_of_line
-from congruo.authoring.scenarios.features import feature_files, parse_feature, read_source
+from congruo.authoring.scenarios.features import feature_files, labelled, parse_feature, read_source
 from congruo.authoring.scenarios.scenario import DataTable, Scenario, is_step
-from congruo.authoring.scenarios.selection import project_of
+from congruo.authoring.scenarios.selection import project_of, tags_and_parents
 from congruo.errors import CongruoError, Problem, RuleError
-from congruo.messages import say
+from congruo.messages import listed, say
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location, open_library, rules_folder
 from congruo.system.text import decoded
@@ -26,6 +26,8 @@ _FEATURE_FILE = pytest.StashKey[Path]()
 _STEP_LINE = pytest.StashKey[int]()
 _SCENARIO = pytest.StashKey[Scenario]()
 _SOUND_FILES = pytest.StashKey[set[Path]]()
+_TAGS: set[str] = set()
+"""The tags of all the features that have been read."""
 
 
 @pytest.fixture
@@ -45,6 +47,8 @@ def congruo_scenario(
     """The state that the steps share. A team's own steps call its `perform` and `output`."""
     with _reported():
         scenario = Scenario(_congruo_open(rules_folder(congruo_rules).resolve()))
+        tags = (mark.name for mark in request.node.iter_markers() if mark.name in _TAGS)
+        request.node.user_properties += labelled(sorted(tags), scenario.library.clauses)
     request.node.stash[_SCENARIO] = scenario
     return scenario
 
@@ -80,8 +84,22 @@ def pytest_configure(config: pytest.Config) -> None:
     patches.setattr(binding, "get_features", _features_at)
     patches.setattr(binding, "get_feature", _feature_at)
     config.add_cleanup(patches.undo)
-    # pytest-bdd turns the tags of `Examples` into marks without asking `pytest_bdd_apply_tag`.
-    config.addinivalue_line("filterwarnings", r"ignore:Unknown pytest\.mark\.\S*/:pytest.PytestUnknownMarkWarning")
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    says = "Only the scenarios that have the tag of this clause, or of a clause under it. Repeatable."
+    parser.getgroup("congruo").addoption("--clause", action="append", default=[], metavar="ID", help=says)
+
+
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    """Keep the scenarios that `--clause` picks. A clause that picks none is an error, as it is for `congruo test`."""
+    if not (wanted := {clause.strip("@/") for clause in config.getoption("clause")}):
+        return
+    picks = {item: wanted & tags_and_parents(mark.name for mark in item.iter_markers()) for item in items}
+    if idle := sorted(wanted.difference(*picks.values())):
+        raise pytest.UsageError(say("No scenario has the tag of {clauses}.", clauses=listed(idle)))
+    config.hook.pytest_deselected(items=[item for item in items if not picks[item]])
+    items[:] = [item for item in items if picks[item]]
 
 
 def _features_at(paths: Iterable[str], encoding: str = "utf-8") -> list[parser.Feature]:
@@ -100,13 +118,20 @@ def _feature_at(base_path: str, filename: str, encoding: str = "utf-8") -> parse
         encoding = "utf-8-sig" if read.encoding == "utf-8" else read.encoding.removesuffix("-le").removesuffix("-be")
     elif read:
         encoding = read.encoding
-    return get_feature(base_path, filename, encoding)
+    feature = get_feature(base_path, filename, encoding)
+    _declare_marks(feature)
+    return feature
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_bdd_apply_tag(tag: str) -> bool | None:
-    """A clause id is not a mark. Any other tag is left to pytest-bdd."""
-    return True if "/" in tag else None
+def _declare_marks(feature: parser.Feature) -> None:
+    """pytest-bdd makes a mark of each tag, and `--strict-markers` refuses a mark that is not declared.
+
+    The setting `markers` cannot declare a tag such as `ticket(12)`, so the tags go straight into pytest's own set.
+    """
+    for scenario in feature.scenarios.values():
+        holders = [feature, scenario.rule, scenario, *scenario.examples]
+        _TAGS.update(tag for holder in holders if holder for tag in holder.tags)
+    pytest.mark._markers.update(_TAGS)
 
 
 def pytest_bdd_before_scenario(request: pytest.FixtureRequest, feature: parser.Feature) -> None:

@@ -1,7 +1,7 @@
 """Places and findings in rule and feature files, written so that a terminal can link to them."""
 
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from congruo.authoring.scenarios.features import Example
 from congruo.errors import Place, Problem
@@ -21,9 +21,28 @@ def at(where: Place | Example) -> str:
     return f"{line}:{where.column}" if isinstance(where, Place) else line
 
 
-def place_json(where: Place | Example) -> dict[str, Any]:
-    rest = {"column": where.column} if isinstance(where, Place) else {"title": where.title}
-    return {"file": near(where.file), "line": where.line} | rest
+class PlaceData(TypedDict):
+    """A place in a rule file. Lines and columns count from 1."""
+
+    file: str
+    line: int
+    column: int
+
+
+class ExampleData(TypedDict):
+    """A scenario, and where it stands."""
+
+    file: str
+    line: int
+    title: str
+
+
+def place_data(place: Place) -> PlaceData:
+    return {"file": near(place.file), "line": place.line, "column": place.column}
+
+
+def example_data(example: Example) -> ExampleData:
+    return {"file": near(example.file), "line": example.line, "title": example.title}
 
 
 def located(problem: Problem) -> str:

@@ -25,7 +25,7 @@ _MODULES = {
         "projects": ["init", "extend", "revise", "rebase", "seal", "upgrade"],
         "revisions": ["list", "show", "diff", "book"],
         "texts": ["sources", "compare", "settle", "notice"],
-        "proving": ["lint", "test", "coverage", "mutate"],
+        "proving": ["lint", "test", "coverage", "mutate", "pack"],
     },
 }
 """Under each heading of the help, the modules of `commands`, each with the commands that it holds."""

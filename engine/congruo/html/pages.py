@@ -1,6 +1,7 @@
 """The pages for people who use no terminal: the report of a run, and the book of the rule sets."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from congruo.audit.records.keeping import OpenedRecord
 from congruo.audit.records.verification import Verification
@@ -13,6 +14,9 @@ from congruo.rulesets.loading.library import Library, bundled
 from congruo.rulesets.loading.locations import Location, open_library
 from congruo.snapshots.layouts.reading import layout_in
 from congruo.system import shell
+
+if TYPE_CHECKING:
+    from congruo.authoring.coverage.matrix import Matrix
 
 
 def write_report(run: Run, path: Location, *, record: Location | None = None, overwrite: bool = False) -> None:
@@ -77,6 +81,14 @@ def write_notice(
 
     library = open_library(rules)
     page = notice(library, library.ruleset(ruleset).revision(id))
+    write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)
+
+
+def write_matrix(library: Library, matrices: Sequence["Matrix"], path: Path, overwrite: bool = False) -> None:
+    """Write traceability matrices as one HTML page."""
+    from congruo.html.page import render
+
+    page = render("matrix.html", library, ["page.css", "matrix.css"], [], matrices=matrices)
     write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)
 
 

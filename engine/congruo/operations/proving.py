@@ -1,24 +1,31 @@
 """Finding mistakes in the rules and gaps in their scenarios: `lint`, `test`, `coverage` and `mutate`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal, TypedDict, Unpack
+from typing import TYPE_CHECKING, Annotated, Literal, TypedDict, Unpack
 
 from congruo.authoring.lint.checks import lint_folder
 from congruo.authoring.places import finding_lines, near, origin_line
 from congruo.authoring.project.folder import upgrade_notice
 from congruo.authoring.scenarios import reports
-from congruo.authoring.scenarios.features import ScenarioResult, feature_files, features_folder, read_features
+from congruo.authoring.scenarios.features import (
+    Example,
+    ScenarioResult,
+    Status,
+    feature_files,
+    features_folder,
+    read_features,
+)
 from congruo.authoring.scenarios.playing import run_examples
 from congruo.authoring.scenarios.selection import FeaturePath, at_paths, filtered, project_of
-from congruo.errors import Place, Problem, UsageError
+from congruo.errors import Cell, Place, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import Option, counted, listed, say
-from congruo.operations import Assessment
 from congruo.output.ownership import stamped
-from congruo.output.publishing import bytes_writer, publish_all, single
+from congruo.output.publishing import bytes_writer, publish_all, publish_file, single
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.folders import revision_paths
@@ -26,6 +33,11 @@ from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.locations import Location, open_library
 from congruo.running.request import WhichRules
 
+if TYPE_CHECKING:
+    from congruo.authoring.coverage.wording import Covered
+    from congruo.authoring.mutation.wording import Mutated
+
+_REVISION = "Only this revision, with the scenarios that it inherits from those that it builds on."
 _TAGS = 'Only scenarios with this tag, or that meet an expression such as "@dtf22/2 and not @slow".'
 _RESUME = "Keep the verdicts here, and next time try only the survivors."
 
@@ -100,7 +112,13 @@ def _finding_data(problem: Problem) -> FindingData:
     }
 
 
-class FeatureRequest(WhichRules, total=False):
+class WhichRevision(WhichRules, total=False):
+    """The one revision to prove, if not all of them."""
+
+    revision: Annotated[str | None, Parameter(_REVISION, "ID")]
+
+
+class FeatureRequest(WhichRevision, total=False):
     """Which scenarios to run."""
 
     names: Annotated[Sequence[str], Parameter("Only scenarios with this in their title.", "TEXT", "texts", "name")]
@@ -119,12 +137,14 @@ class ReportFiles(TypedDict, total=False):
 
 
 class ScenarioData(TypedDict):
-    """How one scenario ended. It passed if it has no `failure`."""
+    """How one scenario ended. `causes` are the changed entries under which an inherited scenario no longer holds."""
 
     file: str
     line: int
     title: str
+    status: Status
     failure: str | None
+    causes: list[str]
 
 
 class FeatureData(TypedDict):
@@ -138,7 +158,8 @@ class FeatureData(TypedDict):
 class FeatureResults:
     """How the scenarios of some feature `files` ended.
 
-    An `omission` says why the run cannot pass whatever its scenarios give: there are none, or a filter picked none.
+    An `omission` says why the run cannot pass whatever its scenarios give: there are none, a filter picked none,
+    or a retirement names nothing.
     """
 
     library: Library
@@ -152,8 +173,15 @@ class FeatureResults:
 
     def to_dict(self) -> FeatureData:
         scenarios: list[ScenarioData] = [
-            {"file": example.file, "line": example.line, "title": example.title, "failure": failure}
-            for example, failure, _ in self.outcomes
+            {
+                "file": each.example.file,
+                "line": each.example.line,
+                "title": each.example.title,
+                "status": each.status,
+                "failure": each.failure,
+                "causes": [cause.entry for cause in each.causes],
+            }
+            for each in self.outcomes
         ]
         return {"format": 1, "scenarios": scenarios}
 
@@ -174,17 +202,37 @@ def run_features(paths: Sequence[Location] = (), **request: Unpack[FeatureReques
         wanted = [FeaturePath(folder)]
     searched = [each.path for each in wanted]
     files = feature_files(searched)
-    examples, idle = filtered(at_paths(read_features(files), wanted), request.get("names", ()), request.get("tags", ()))
-    outcomes = run_examples(library, examples, request.get("progress"))
-    places, omission = listed(map(near, searched or [folder])), None
-    if idle:
-        filters = listed(f"`{each}`" for each in idle)
+    filters = request.get("names", ()), request.get("tags", ())
+    examples, _ = filtered(at_paths(read_features(files), wanted), *filters)
+    places, revision = listed(map(near, searched or [folder])), request.get("revision")
+    if revision is None:
+        outcomes, omission = run_examples(library, examples, request.get("progress")), None
+    else:
+        outcomes, omission = _run_under(library, revision, examples, request.get("progress"))
+    if idle := filtered([each.example for each in outcomes], *filters)[1]:
+        names = listed(f"`{each}`" for each in idle)
         omission = say(
-            "No scenario with that title or tag was found in {places}: {filters}.", places=places, filters=filters
+            "No scenario with that title or tag was found in {places}: {filters}.", places=places, filters=names
         )
+    elif revision and all(each.retired for each in outcomes):
+        omission = say("No scenario in {places} holds under `{revision}`.", places=places, revision=revision)
     elif not outcomes:
         omission = say("No scenario was found in {places}.", places=places)
     return FeatureResults(library, files, outcomes, omission)
+
+
+def _run_under(
+    library: Library, id: str, examples: Sequence[Example], progress: Progress | None
+) -> tuple[list[ScenarioResult], str | None]:
+    """Play a revision's own and inherited scenarios, and say what is wrong with the list of its retirements."""
+    from congruo.authoring.scenarios.inheritance import Inheritance, revisions_named
+
+    outcomes, stale = list[ScenarioResult](), list[Problem]()
+    for revision in revisions_named(library, library.names, id):
+        inheritance = Inheritance(library, revision, examples)
+        stale += inheritance.stale()
+        outcomes += inheritance.results(list(inheritance.homes), progress)
+    return outcomes, listed(map(str, stale), "\n") or None
 
 
 def _locate(path: Path, features: Path) -> Path:
@@ -196,7 +244,7 @@ def _locate(path: Path, features: Path) -> Path:
 
 def write_reports(tested: FeatureResults, **files: Unpack[ReportFiles]) -> None:
     inputs = [*tested.files, *(Path(tested.library.root, file) for file in tested.library.files)]
-    _publish_reports(files, tested.outcomes, tested.omission, inputs)
+    _publish_reports(files, tested.outcomes, tested.omission, inputs, tested.library.clauses)
 
 
 @contextmanager
@@ -217,37 +265,50 @@ def failure_reported(**files: Unpack[ReportFiles]) -> Iterator[None]:
 
 
 def _publish_reports(
-    files: ReportFiles, outcomes: Sequence[ScenarioResult], error: str | None, inputs: list[Path]
+    files: ReportFiles,
+    outcomes: Sequence[ScenarioResult],
+    error: str | None,
+    inputs: list[Path],
+    clauses: Container[str] = (),
 ) -> None:
-    formats = ((files.get("junit"), reports.junit), (files.get("cucumber_json"), reports.cucumber_json))
+    junit = partial(reports.junit, clauses=clauses)
+    formats = ((files.get("junit"), junit), (files.get("cucumber_json"), reports.cucumber_json))
     texts = {path: stamped(write(outcomes, error).encode()) for path, write in formats if path}
     destinations = (single(path, bytes_writer(text)) for path, text in texts.items())
     publish_all(destinations, inputs, files.get("overwrite", False))
 
 
-class CoverageRequest(WhichRules, total=False):
+class CoverageRequest(WhichRevision, total=False):
     """How much to tell of the coverage."""
 
     full: Annotated[bool, Parameter("Name each clause's rules and scenarios.", form="switch")]
+    out: Annotated[Path | None, Parameter("Write the traceability matrix to this .html or .xlsx file.", "FILE", "path")]
+    overwrite: bool
     progress: Progress | None
 
 
-def coverage(ruleset: str | None = None, **request: Unpack[CoverageRequest]) -> Assessment:
-    """Measure one rule set, or each. The answer has `passed` if no scenario fails and they leave no gap."""
-    from congruo.authoring.coverage.wording import coverage_json, coverage_lines
-    from congruo.authoring.mutation import mutating
+def coverage(ruleset: str | None = None, **request: Unpack[CoverageRequest]) -> "Covered":
+    """Measure one rule set, or each."""
+    from congruo.authoring.coverage import measuring
+    from congruo.authoring.coverage.matrix import matrix_of, matrix_workbook
+    from congruo.authoring.coverage.wording import Covered
+    from congruo.html.pages import write_matrix
 
-    found = mutating.coverage(ruleset, rules=request.get("rules"), progress=request.get("progress"))
+    library, out = open_library(request.get("rules")), request.get("out")
+    if out and out.suffix.lower() not in (".html", ".xlsx"):
+        raise UsageError(Problem("unknown-format", "The matrix is written as .html or .xlsx.", Cell(str(out))))
+    revision, overwrite = request.get("revision"), request.get("overwrite", False)
+    found = measuring.coverage(ruleset, rules=library, revision=revision, progress=request.get("progress"))
+    if out:
+        matrices = [matrix_of(library, each) for each in found]
+        if out.suffix.lower() == ".html":
+            write_matrix(library, matrices, out, overwrite)
+        else:
+            publish_file(out, matrix_workbook(matrices), overwrite=overwrite)
+    return Covered(found, request.get("full", False))
 
-    def lines() -> list[Line]:
-        full = request.get("full", False)
-        return [line for each in found for line in (Line(""), *coverage_lines(each, full=full))][1:]
 
-    is_complete = all(each.complete for each in found)
-    return Assessment(is_complete, lambda: {"format": 1, "rulesets": list(map(coverage_json, found))}, lines)
-
-
-class MutationRequest(WhichRules, total=False):
+class MutationRequest(WhichRevision, total=False):
     """Which mutants to try, and how."""
 
     only: Annotated[Sequence[str], Parameter("Only entries with this in their name.", "TEXT", "texts")]
@@ -259,14 +320,15 @@ class MutationRequest(WhichRules, total=False):
     progress: Progress | None
 
 
-def mutate(ruleset: str, **request: Unpack[MutationRequest]) -> Assessment:
-    """Try small wrong edits. The answer has `passed` if a scenario notices each that is not known to be harmless."""
+def mutate(ruleset: str, **request: Unpack[MutationRequest]) -> "Mutated":
+    """Try small wrong edits to the rules on the scenarios."""
     from congruo.authoring.mutation import mutating
-    from congruo.authoring.mutation.wording import mutation_json, mutation_lines
+    from congruo.authoring.mutation.wording import Mutated
 
     result = mutating.mutate(
         ruleset,
         rules=request.get("rules"),
+        revision=request.get("revision"),
         only=request.get("only", ()),
         sample=request.get("sample"),
         seed=request.get("seed") or 0,
@@ -274,5 +336,4 @@ def mutate(ruleset: str, **request: Unpack[MutationRequest]) -> Assessment:
         jobs=request.get("jobs") or 1,
         progress=request.get("progress"),
     )
-    full = request.get("full", False)
-    return Assessment(result.clean, lambda: mutation_json(result), lambda: mutation_lines(result, full=full))
+    return Mutated(result, request.get("full", False))

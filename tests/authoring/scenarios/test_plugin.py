@@ -15,12 +15,13 @@ def manual_example(language):
     return MANUAL.partition(f"```{language}\n")[2].partition("```")[0]
 
 
-def run_pytest(folder):
+def run_pytest(folder, *flags):
     """The manual's test module on the features in this folder. Gives what pytest prints."""
     (folder / "test_rules.py").write_text(manual_example("python"))
     environment = os.environ | {"PYTHONPATH": str(Path(congruo.__file__).parents[1])}
-    command = [sys.executable, "-m", "pytest", "-q", "--strict-markers", "-p", "congruo.testing"]
-    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True).stdout
+    command = [sys.executable, "-m", "pytest", "-q", "--strict-markers", "-p", "congruo.testing", *flags]
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    return done.stderr + done.stdout
 
 
 def test_outside_a_project_the_bundled_rules_run_beside_a_step_of_the_team(tmp_path):
@@ -46,3 +47,13 @@ def test_the_rules_of_the_project_run_and_nothing_passes_falsely(project, tmp_pa
     assert printed.splitlines()[-1].startswith("4 failed, 4 passed in")
     for words in ("loans.feature:14:", "10 <--", "checks nothing", "no closing bar", "runs only the last scenario"):
         assert words in printed
+
+
+def test_a_clause_picks_scenarios_and_any_tag_passes_strict_markers(project, tmp_path):
+    project.edit(FEATURE, "      | 6    | 10   |", "@act/3/appeal @ticket(12)\nExamples:\n| late | fine |\n| 6 | 10 |")
+    project.edit(FEATURE, "@act/annex", "@act/annex @REQ-7")
+    printed = run_pytest(tmp_path, "--clause", "act/3", "--clause", "@act/annex", "--junitxml", "j.xml")
+    assert printed.splitlines()[-1].startswith("2 passed, 3 deselected in")
+    for words in ('name="clause" value="act/annex"', 'name="tag" value="REQ-7"'):
+        assert words in project.read("j.xml")
+    assert "No scenario has the tag of act/9." in run_pytest(tmp_path, "--clause", "act/1", "--clause", "act/9")

@@ -207,7 +207,7 @@ def reconciliation_of(run: Run, source: Snapshot, *, complete: bool = False) -> 
         hint = listed([*gaps, say("Give rows in one of the tables {names}, or name their workbook.", names=names)], " ")
         place = None if isinstance(source.source, Mapping) else Cell(str(source.source))
         raise InputError(Problem("nothing-compared", "There is no outcome here to compare.", place, hint))
-    gaps += [gap for table in tables for gap in (*_blank_cells(table.actual), *_days_left_out(run, table))]
+    gaps += [gap for table in tables for gap in (*blank_cells(table.actual), *_days_left_out(run, table))]
     candidates = [_candidate(run, option, options, tables, complete) for option, options in _others(run) if differs]
     notes = [*source.notes, *engine_warnings(run)]
     if codes := listed(declared_warnings(run, run.tables["warnings"])["code"].unique(maintain_order=True)):
@@ -223,7 +223,7 @@ def _tally(run: Run, actual: Actual, complete: bool) -> TableTally:
     return TableTally(actual, difference, pairs[OLD], len(pairs) * max(len(actual.columns), 1) - int(blank))
 
 
-def _blank_cells(actual: Actual) -> Iterator[str]:
+def blank_cells(actual: Actual) -> Iterator[str]:
     one = "{cell} is blank, where our `{column}` always has a value."
     several = "{count:,} cells are blank, where our `{column}` always has a value. The first is {cell}."
     for column, rows in actual.blanks().items():

@@ -5,29 +5,17 @@ import multiprocessing
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from congruo.authoring.mutation.mutants import Mutant, mutants
-from congruo.authoring.mutation.trials import MutantBench, MutantVerdict
+from congruo.authoring.mutation.trials import MutantBench, MutantVerdict, RevisionBench, bench_for
+from congruo.authoring.scenarios.excuses import Excuse
 from congruo.authoring.scenarios.features import Example
-from congruo.errors import Place, Problem, RuleError
-from congruo.language.source import Source, Text
 from congruo.messages import say
-from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.library import Library
 
 Name = tuple[str, str]
 
 _NEIGHBOURS = 12  # mutants that go to a process together, since one scenario tends to notice them all
-
-
-class Equivalent(NamedTuple):
-    """A mutant that a list says no scenario can notice, with the reason."""
-
-    entry: str
-    edit: str
-    why: str
-    place: Place
 
 
 @dataclass
@@ -38,8 +26,9 @@ class Mutation:
     """
 
     ruleset: str
+    revision: str | None
     mutants: dict[Name, Mutant]
-    equivalents: dict[Name, Equivalent]
+    equivalents: dict[Name, Excuse]
     scenarios: int
     failing: list[Example]
     verdicts: dict[Name, MutantVerdict] = field(default_factory=dict)
@@ -53,7 +42,7 @@ class Mutation:
         return [mutant for mutant in self.having("survived") if mutant.name not in self.equivalents]
 
     @property
-    def stale(self) -> list[tuple[Equivalent, str]]:
+    def stale(self) -> list[tuple[Excuse, str]]:
         """Listed mutants that are not survivors, each with what it is instead."""
         wrong: dict[Name, str] = {
             m.name: say("a scenario notices it: {title}", title=self.verdicts[m.name].by)
@@ -81,58 +70,26 @@ def sampled(names: Sequence[Name], size: int, seed: int) -> list[Name]:
 
 
 def in_parallel(
-    library: Library, ruleset: str, examples: Sequence[Example], names: Sequence[Name], jobs: int
+    library: Library, ruleset: str, revision: str | None, examples: Sequence[Example], names: Sequence[Name], jobs: int
 ) -> Iterator[MutantVerdict]:
     context = multiprocessing.get_context("spawn")  # Polars' threads do not survive a fork
-    pool = ProcessPoolExecutor(jobs, context, _start, (library.files, library.root, ruleset, examples))
+    pool = ProcessPoolExecutor(jobs, context, _start, (library.files, library.root, ruleset, revision, examples))
     try:
         yield from pool.map(_verdict, names, chunksize=_NEIGHBOURS)
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-_worker: tuple[MutantBench, dict[Name, Mutant]]
+_worker: tuple[MutantBench | RevisionBench, dict[Name, Mutant]]
 
 
-def _start(files: dict[str, bytes], root: str, ruleset: str, examples: Sequence[Example]) -> None:
+def _start(files: dict[str, bytes], root: str, ruleset: str, revision: str | None, examples: Sequence[Example]) -> None:
     global _worker
     library = Library(files, root)
-    _worker = MutantBench(library, ruleset, examples), {mutant.name: mutant for mutant in mutants(library, ruleset)}
+    bench = bench_for(library, ruleset, revision, examples)
+    _worker = bench, {mutant.name: mutant for mutant in mutants(library, ruleset)}
 
 
 def _verdict(name: Name) -> MutantVerdict:
     bench, by_name = _worker
     return bench.verdict(by_name[name])
-
-
-EQUIVALENT_FILES = "equivalent*.yaml"
-"""A user's list stands beside ours, so that an upgrade can replace ours."""
-_FIELDS = ("entry", "edit", "why")
-
-
-def read_equivalents(source: Source) -> dict[tuple[str, str], Equivalent]:
-    document, problems = load(source)
-    items = document.get("mutants") or []
-    if document.get("format") != "1" or set(document) - {"format", "mutants"} or not isinstance(items, list):
-        message, hint = "This is not a list of equivalent mutants.", "Write `format: 1`, then the list `mutants:`."
-        raise RuleError(Problem("schema", message, source.place(0, 1), hint))
-    found: dict[tuple[str, str], Equivalent] = {}
-    for item in items:
-        first = next(iter(item), None) if isinstance(item, Map) else item
-        place = (first if isinstance(first, Text) else document.key("mutants")).place
-        if not isinstance(item, Map) or set(item) != set(_FIELDS) or not all(map(_is_said, item.values())):
-            hint = "`congruo mutate` prints the first two for each survivor."
-            problems.append(Problem("schema", "A mutant takes an `entry`, an `edit` and a `why`.", place, hint))
-            continue
-        entry, edit, why = (" ".join(item[name].split()) for name in _FIELDS)
-        if (entry, edit) in found:
-            hint = say("The first is on line {line}; keep one.", line=found[entry, edit].place.line)
-            problems.append(Problem("duplicate", "This mutant is listed twice.", place, hint))
-        found[entry, edit] = Equivalent(entry, edit, why, place)
-    if problems:
-        raise RuleError(*problems)
-    return found
-
-
-def _is_said(value: object) -> bool:
-    return isinstance(value, Text) and bool(value)

@@ -6,13 +6,16 @@ edited formula gives the same values in it.
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from congruo.authoring.coverage.sites import revisions, sites, states
 from congruo.authoring.mutation.mutants import Mutant, mutated
-from congruo.authoring.scenarios.features import Example
+from congruo.authoring.scenarios.features import Example, Status
+from congruo.authoring.scenarios.inheritance import Inheritance
 from congruo.authoring.scenarios.playing import Playthrough, play
+from congruo.authoring.scenarios.scenario import Runner
 from congruo.errors import InputError, RuleError
 from congruo.evaluation.columns.columnwise import Rows
 from congruo.evaluation.columns.indexes import pairs
@@ -22,7 +25,7 @@ from congruo.language.tree import Node, Turn
 from congruo.language.values import Value
 from congruo.rulesets.constructs import Address, Queue
 from congruo.rulesets.dependencies import Component, table_component
-from congruo.rulesets.loading.library import Library
+from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import program_for
 from congruo.snapshots.snapshot import Snapshot
@@ -42,7 +45,7 @@ class MutantBench:
     """Holds each scenario as it ran on the true rules. One that fails there proves nothing, and is left out."""
 
     def __init__(self, library: Library, name: str, examples: Sequence[Example]) -> None:
-        self._library, self._name, self._examples = library, name, examples
+        self._library, self._name, self.examples = library, name, examples
         self._played: dict[Example, Playthrough] = {}
         self._noticed: Counter[tuple[Address, Example]] = Counter()
         self._witnesses: dict[Evaluation, Witness] = {}
@@ -51,6 +54,9 @@ class MutantBench:
         if example not in self._played:
             self._played[example] = play(self._library, example)
         return self._played[example]
+
+    def status(self, example: Example) -> Status:
+        return "passed" if self.played(example).passed else "failed"
 
     def verdict(self, mutant: Mutant) -> MutantVerdict:
         library = mutated(self._library, self._name, mutant)
@@ -66,14 +72,18 @@ class MutantBench:
             record = [self._noticed[at, example] for at in near]
             return [*record[:2], not cites.isdisjoint(example.tags), *record[2:], -len(example.steps)]
 
-        for example in sorted(self._examples, key=promise, reverse=True):
+        for example in sorted(self.examples, key=promise, reverse=True):
             played = self.played(example)
             if not played.passed or not self._may_notice(played, mutant, programs):
                 continue
-            if not play(library, example, Rerun(played, self._name, mutant.address)).passed:
+            if self.notices(library, played, Rerun(played, self._name, mutant.address)):
                 self._noticed.update((at, example) for at in near)
                 return MutantVerdict("noticed", example.title)
         return MutantVerdict("survived")
+
+    def notices(self, library: Library, played: Playthrough, rerun: Runner) -> bool:
+        """Whether one scenario tells the edited rules from the true ones."""
+        return not play(library, played.example, rerun).passed
 
     def _may_notice(self, played: Playthrough, mutant: Mutant, programs: list[Program]) -> bool:
         if played.scenario.replayed or (played.was_refused and not sites(programs[0]).get(mutant.address)):
@@ -85,6 +95,40 @@ class MutantBench:
                 if not program or witness.is_changed(program, mutant.address):
                     return True
         return False
+
+
+class RevisionBench:
+    """Tries the mutants of one revision on its own scenarios, and then on those that it inherits."""
+
+    def __init__(self, inheritance: Inheritance) -> None:
+        self._inheritance, revision = inheritance, inheritance.revision
+        self.examples = list(inheritance.homes)
+        self._benches: dict[Revision, MutantBench] = {}
+        for home in inheritance.lineage:
+            own = [example for example in self.examples if inheritance.homes[example] is home]
+            if own or home is revision:
+                self._benches[home] = MutantBench(inheritance.library_with(home, revision), revision.ruleset, own)
+
+    def status(self, example: Example) -> Status:
+        status = self._benches[self._inheritance.homes[example]].status(example)
+        return "retired" if status == "failed" and self._inheritance.why_retired(example) else status
+
+    def verdict(self, mutant: Mutant) -> MutantVerdict:
+        """Only the revision's own scenarios can notice its dates, or show that an edit does not compile."""
+        change = mutant.changes[self._inheritance.revision.id]
+        verdicts = (bench.verdict(replace(mutant, changes={home.id: change})) for home, bench in self._benches.items())
+        own = next(verdicts)
+        if own.status != "survived" or mutant.address[0] == "in_force":
+            return own
+        return next((each for each in verdicts if each.status == "noticed"), own)
+
+
+def bench_for(
+    library: Library, name: str, revision: str | None, examples: Sequence[Example]
+) -> MutantBench | RevisionBench:
+    if revision is None:
+        return MutantBench(library, name, examples)
+    return RevisionBench(Inheritance(library, library.ruleset(name).revision(revision), examples))
 
 
 class Rerun:

@@ -1,9 +1,10 @@
 """A round of mutation, for a terminal and as JSON."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Literal, TypedDict
 
 from congruo.authoring.mutation.rounds import Mutation
-from congruo.authoring.places import at, failing_section, place_json, section
+from congruo.authoring.places import ExampleData, PlaceData, at, example_data, failing_section, place_data, section
 from congruo.messages import counted, listed, say
 from congruo.output.terminal import Line
 
@@ -24,7 +25,7 @@ def mutation_lines(mutation: Mutation, *, full: bool) -> list[Line]:
     if full:
         for mutant in mutation.having("invalid"):
             invalid += [f"{at(mutant.place)}: {mutant.edit}", f"    {mutation.verdicts[mutant.name].by}"]
-    stale = list[str](listed([at(each.place), each.entry, instead], ": ") for each, instead in mutation.stale)
+    stale = list[str](listed([at(each.place), each.name[0], instead], ": ") for each, instead in mutation.stale)
     return [
         *section("Mutants that do not compile", invalid),
         *section("Survivors that are known to be equivalent", explained),
@@ -44,7 +45,7 @@ def _totals(mutation: Mutation) -> list[Line]:
     total = say(
         "{ruleset}: {noticed} of {mutants} ({percent}%) noticed by {scenarios}; {equivalent} equivalent, "
         "{unexplained} unexplained",
-        ruleset=mutation.ruleset,
+        ruleset=listed([mutation.ruleset, mutation.revision or ""], " "),
         noticed=noticed,
         mutants=counted(counting, "mutant"),
         percent=tenths / 10,
@@ -61,27 +62,90 @@ def _totals(mutation: Mutation) -> list[Line]:
     return [*notes, Line(total, "heading" if mutation.clean else "warning")]
 
 
-def mutation_json(mutation: Mutation) -> dict[str, Any]:
+class EditData(PlaceData):
+    """An edit of one entry."""
+
+    entry: str
+    edit: str
+
+
+class StaleData(EditData):
+    """A listed mutant that is no survivor, at its place in the list."""
+
+    because: str
+
+
+class MutantData(EditData):
+    """A mutant that was tried. `by` is the scenario that noticed it, or why it does not compile."""
+
+    kind: str
+    status: Literal["noticed", "survived", "invalid"]
+    by: str
+    equivalent: str | None
+
+
+class MutationData(TypedDict):
+    """A round of mutation. The score is `noticed` out of `counted`."""
+
+    format: Literal[1]
+    ruleset: str
+    revision: str | None
+    noticed: int
+    counted: int
+    unexplained: int
+    invalid: int
+    not_tried: int
+    carried_over: int
+    failing: list[ExampleData]
+    stale: list[StaleData]
+    mutants: list[MutantData]
+
+
+@dataclass(frozen=True)
+class Mutated:
+    """The answer of `mutate`. It has `passed` if a scenario notices each edit that is not known to be harmless."""
+
+    mutation: Mutation
+    full: bool
+
+    @property
+    def passed(self) -> bool:
+        return self.mutation.clean
+
+    def to_dict(self) -> MutationData:
+        return mutation_data(self.mutation)
+
+    def lines(self) -> list[Line]:
+        return mutation_lines(self.mutation, full=self.full)
+
+
+def mutation_data(mutation: Mutation) -> MutationData:
     noticed, counting = mutation.score
     return {
         "format": 1,
         "ruleset": mutation.ruleset,
+        "revision": mutation.revision,
         "noticed": noticed,
         "counted": counting,
         "unexplained": len(mutation.unexplained),
         "invalid": len(mutation.having("invalid")),
         "not_tried": len(mutation.mutants) - len(mutation.verdicts),
         "carried_over": mutation.carried,
-        "failing": list(map(place_json, mutation.failing)),
+        "failing": list(map(example_data, mutation.failing)),
         "stale": [
-            {"entry": each.entry, "edit": each.edit, "because": instead} | place_json(each.place)
+            {"entry": each.name[0], "edit": each.name[1], "because": instead, **place_data(each.place)}
             for each, instead in mutation.stale
         ],
         "mutants": [
-            {"entry": mutant.entry, "edit": mutant.edit, "kind": mutant.kind}
-            | place_json(mutant.place)
-            | mutation.verdicts[name]._asdict()
-            | {"equivalent": mutation.equivalents[name].why if name in mutation.equivalents else None}
+            {
+                "entry": mutant.entry,
+                "edit": mutant.edit,
+                "kind": mutant.kind,
+                **place_data(mutant.place),
+                "status": mutation.verdicts[name].status,
+                "by": mutation.verdicts[name].by,
+                "equivalent": mutation.equivalents[name].why if name in mutation.equivalents else None,
+            }
             for name, mutant in mutation.mutants.items()
             if name in mutation.verdicts
         ],

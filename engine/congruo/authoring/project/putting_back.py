@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from congruo.authoring.scenarios.features import Example
 from congruo.authoring.scenarios.playing import play
-from congruo.errors import RuleError
+from congruo.errors import Place, RuleError
 from congruo.language.source import Text
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
@@ -23,6 +23,14 @@ class Alteration(NamedTuple):
     address: Address
     old: Any
     new: Any
+
+    @property
+    def entry(self) -> Address:
+        """The entry that holds the value. Each code of a rule counts as an entry of its own."""
+        match self.address:
+            case ("rules", _, _, "first" | "every", _, *_):
+                return self.address[:5]
+        return _entry_at(self.address)
 
     @property
     def is_definition(self) -> bool:
@@ -60,7 +68,7 @@ class PuttingBack:
 
     def __init__(self, library: Library, revision: Revision, base: Revision) -> None:
         self._library, self._revision, self._base = library, revision, base
-        self._alterations = list(_alterations(base.text, revision.text, ()))
+        self._alterations = list(alterations(base.text, revision.text))
 
     def changes(self) -> list[list[Alteration]]:
         """Return each change that can move a result. A row that comes or goes in several tables is one change."""
@@ -104,18 +112,18 @@ class PuttingBack:
     def _with_old(self, addresses: list[Address]) -> Revision:
         text = self._revision.text
         for address in addresses:
-            text = _put_back(text, self._base.text, address)
+            text = put_back(text, self._base.text, address)
         return replace(self._revision, text=text)
 
 
-def _alterations(old: Map, new: Map, parent: Address) -> Iterator[Alteration]:
+def alterations(old: Map, new: Map, parent: Address = ()) -> Iterator[Alteration]:
     for name in {**new, **old}:
         address, before, after = (*parent, str(name)), old.get(name), new.get(name)
         are_maps = isinstance(before, Map) and isinstance(after, Map)
         if are_maps and name in ("first", "every") and _order(before, after) != _order(after, before):
             yield Alteration(address, before, after)
         if are_maps or _holds_entries(address):
-            yield from _alterations(old.section(name), new.section(name), address)
+            yield from alterations(old.section(name), new.section(name), address)
         elif before != after:
             yield Alteration(address, before, after)
 
@@ -144,12 +152,22 @@ def _names(columns: Any) -> set[str]:
     return set(Map({Text.loose("columns"): columns or []}).names("columns"))
 
 
-def _put_back(new: Map, old: Map, address: Address) -> Map:
+def put_back(new: Map, old: Map, address: Address) -> Map:
     """Copy `new`, with what `old` has at the address. A name that was removed returns to its old place."""
     name, rest = address[0], address[1:]
-    value = _put_back(new.section(name), old.section(name), rest) if rest else old.get(name)
+    value = put_back(new.section(name), old.section(name), rest) if rest else old.get(name)
     keys = [key for key in new if key != name or value is not None]
     if name in old and name not in new:
         following = [key for key in list(old)[list(old).index(old.key(name)) + 1 :] if key in new]
         keys.insert(keys.index(following[0]) if following else len(keys), old.key(name))
     return Map((key, value if key == name else new[key]) for key in keys)
+
+
+def place_in(revision: Revision, address: Address) -> Place:
+    """Return the place of the innermost name on the way to an address that the revision itself writes."""
+    key, entry = revision.id, revision.own_text
+    for name in address:
+        if name not in entry:
+            break
+        key, entry = entry.key(name), entry.section(name)
+    return key.place

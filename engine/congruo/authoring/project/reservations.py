@@ -13,12 +13,14 @@ from typing import NamedTuple
 from congruo.authoring.lint.amendments import NOTE_LABELS
 from congruo.authoring.lint.draft import unless_meant
 from congruo.authoring.project.figures import Figure, figures_in_formula, figures_in_sentence
-from congruo.authoring.project.putting_back import Alteration, PuttingBack
-from congruo.authoring.scenarios.features import Example
+from congruo.authoring.project.putting_back import Alteration, PuttingBack, place_in
+from congruo.authoring.scenarios.features import Example, examples
+from congruo.authoring.scenarios.inheritance import Inheritance
+from congruo.authoring.scenarios.reports import by_cause
 from congruo.errors import Place, Problem
 from congruo.evaluation.interpreter import Progress
 from congruo.language.tree import Ref
-from congruo.messages import Message, listed, say
+from congruo.messages import Message, listed, plural, say
 from congruo.output.terminal import clipped
 from congruo.rulesets import releases
 from congruo.rulesets.constructs import Address
@@ -94,15 +96,6 @@ class Review:
                     found.append(self._new_value(change, name, edit.old if edit else field, is_cited_anew=bool(cites)))
         return found
 
-    def place_of(self, address: Address) -> Place:
-        """Return the place of the innermost name on the way to an address that the revision itself writes."""
-        key, entry = self.revision.id, self.revision.own_text
-        for name in address:
-            if name not in entry:
-                break
-            key, entry = entry.key(name), entry.section(name)
-        return key.place
-
     def _new_value(self, change: Change, name: str, before: EntryField | None, is_cited_anew: bool) -> _NewValue:
         fields, part = change.entry.fields, name.rpartition(".")[0]
         old, new = figures_in_formula(before.written if before else ""), figures_in_formula(fields[name].written)
@@ -152,7 +145,7 @@ def _untested(review: Review) -> Iterator[Problem]:
     )
     for done, change in enumerate(every, 1):
         if not trial.is_noticed(change, review.scenarios):
-            yield Problem("untested", _unnoticed(change[0]), review.place_of(change[0].address), hint)
+            yield Problem("untested", _unnoticed(change[0]), place_in(review.revision, change[0].address), hint)
         if review.progress:
             review.progress("changes", done, len(every))
 
@@ -168,6 +161,34 @@ def _unnoticed(alteration: Alteration) -> Message:
         return say("No scenario notices when `{name}` is put back as it was.", name=name)
     old, new = (clipped(" ".join(text.split()), 80) for text in (old, new))
     return say("No scenario notices when `{name}` is put back from `{new}` to `{old}`.", name=name, new=new, old=old)
+
+
+def _inherited_failures(review: Review) -> Iterator[Problem]:
+    library, revision = review.library, review.revision
+    if not library.ruleset(revision.ruleset).lineage(revision)[1:]:
+        return
+    inheritance = Inheritance(library, revision, examples(library))
+    failed = [each for each in inheritance.results(inheritance.inherited, review.progress) if each.status == "failed"]
+    for cause, results in by_cause(failed).items():
+        if not cause.why:
+            message = plural(
+                len(results),
+                'The change to `{entry}` fails the inherited scenario "{title}".',
+                'The change to `{entry}` fails {count} inherited scenarios, such as "{title}".',
+                entry=cause.entry,
+                title=results[0].example.title,
+            )
+            hint = say(
+                "Undo the change if you did not mean it. If the new text overrides those scenarios, retire them: list "
+                "`revision: {revision}` and `entry: {entry}`, with a `why`, in features/{ruleset}/retired.yaml.",
+                revision=cause.revision,
+                entry=cause.entry,
+                ruleset=cause.ruleset,
+            )
+            yield Problem("inherited", message, cause.place, hint)
+    for example in (each.example for each in failed if not each.causes):
+        message = say('The inherited scenario "{title}" fails, also under its own revision.', title=example.title)
+        yield Problem("inherited", message, Place(example.file, example.line, 1), "`congruo test` says why.")
 
 
 def _not_as_in_clause(review: Review) -> Iterator[Problem]:
@@ -215,7 +236,7 @@ def _codes_with_no_sentence(review: Review) -> Iterator[Problem]:
         return
     program = next(each.program for each in checks(review.library, review.revision) if each.program)
     for address, case in _new_codes(review.base, review.revision):
-        code, place = address[-1], review.place_of(address)
+        code, place = address[-1], place_in(review.revision, address)
         findings = [each for each in program.findings.values() if code in _codes_of(program, each)]
         sentences = [each for finding in findings for each in finding.because if not each.is_fallback]
         if any(code in each.codes or not (each.codes or each.when) for each in sentences):
@@ -258,6 +279,7 @@ _CHECKS: tuple[Callable[[Review], Iterator[Problem]], ...] = (
     _no_change,
     _unsettled,
     _untested,
+    _inherited_failures,
     _not_as_in_clause,
     _old_figure_described,
     _codes_with_no_sentence,

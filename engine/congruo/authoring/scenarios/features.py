@@ -2,11 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from congruo.authoring.scenarios.documents import (
     PLACEHOLDER,
@@ -26,6 +26,8 @@ from congruo.messages import say
 from congruo.rulesets.loading.document import decode
 from congruo.rulesets.loading.locations import RulesSource, rules_folder
 from congruo.system.files import reason
+
+Status = Literal["passed", "failed", "retired"]
 
 
 class FeatureStep(NamedTuple):
@@ -64,6 +66,17 @@ class Example:
         return tuple(tag for tag in self.tags if "/" in tag)
 
     @property
+    def full_title(self) -> str:
+        """The title, with the cells of an outline's row."""
+        row = ", ".join(f"{name}={value}" for name, value in self.values.items())
+        return f"{self.title} [{row}]" if row else self.title
+
+    def place_under(self, folder: Path) -> str:
+        """Return its file and line from a folder of features, for a document that travels."""
+        file = Path(self.file)
+        return f"{file.relative_to(folder).as_posix() if file.is_relative_to(folder) else file.name}:{self.line}"
+
+    @property
     def rulesets(self) -> tuple[str, ...]:
         """The rule sets that its steps name."""
         found = (re.fullmatch(r'the rule set "([^"]*)"', step.text) for step in self.steps)
@@ -73,12 +86,39 @@ class Example:
         return f"{self.file}:{self.line}: {self.title}"
 
 
+class Cause(NamedTuple):
+    """An entry that a revision changes, and that makes an inherited scenario fail. `why` is the reason to retire it."""
+
+    ruleset: str
+    revision: str
+    entry: str
+    place: Place
+    why: str
+
+
 class ScenarioResult(NamedTuple):
-    """How a scenario ended. A `failure` has no `step` if it is about the scenario as a whole."""
+    """How a scenario ended. A `failure` has no `step` if it is about the scenario as a whole.
+
+    An inherited scenario that no longer holds has `causes`. If it is `retired`, that says why, and it has no failure.
+    """
 
     example: Example
     failure: str | None
     step: FeatureStep | None
+    seconds: float = 0
+    causes: tuple[Cause, ...] = ()
+    retired: str = ""
+
+    @property
+    def status(self) -> Status:
+        if self.retired:
+            return "retired"
+        return "passed" if self.failure is None else "failed"
+
+
+def labelled(tags: Iterable[str], clauses: Container[str]) -> list[tuple[str, str]]:
+    """Return each tag after its kind: `clause` if it is one of these clauses, and otherwise `tag`."""
+    return [("clause" if tag in clauses else "tag", tag) for tag in tags]
 
 
 def feature_files(paths: Iterable[Path]) -> list[Path]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from time import perf_counter
 from typing import NamedTuple
 
 from congruo.authoring.scenarios.features import Example, FeatureStep, ScenarioResult
@@ -37,6 +38,7 @@ class Playthrough:
     scenario: Scenario
     error: AssertionError | CongruoError | None = None
     failed_step: FeatureStep | None = None
+    seconds: float = 0
 
     @property
     def passed(self) -> bool:
@@ -44,7 +46,7 @@ class Playthrough:
 
     @property
     def result(self) -> ScenarioResult:
-        return ScenarioResult(self.example, None if self.passed else str(self.error), self.failed_step)
+        return ScenarioResult(self.example, None if self.passed else str(self.error), self.failed_step, self.seconds)
 
     @cached_property
     def batches(self) -> list[BatchEvaluation]:
@@ -64,7 +66,13 @@ class Playthrough:
 
 def play(library: Library, example: Example, runner: Runner = run) -> Playthrough:
     """Perform the steps, up to the first that fails."""
-    scenario = Scenario(library, runner)
+    start = perf_counter()
+    playthrough = _performed(Scenario(library, runner), example)
+    playthrough.seconds = perf_counter() - start
+    return playthrough
+
+
+def _performed(scenario: Scenario, example: Example) -> Playthrough:
     for step in example.steps:
         try:
             scenario.perform(step.text, step.table)
@@ -78,12 +86,12 @@ def play(library: Library, example: Example, runner: Runner = run) -> Playthroug
 
 
 def run_examples(
-    library: Library, examples: Sequence[Example], progress: Progress | None = None, runner: Runner = run
+    library: Library, examples: Sequence[Example], progress: Progress | None = None
 ) -> list[ScenarioResult]:
     """Play each scenario. Broken rules raise their RuleError once, rather than fail every scenario."""
     results = []
     for example in examples:
-        playthrough = play(library, example, runner)
+        playthrough = play(library, example)
         if isinstance(playthrough.error, RuleError):
             raise playthrough.error
         results.append(playthrough.result)
@@ -108,6 +116,19 @@ class _PlannedScenario(Scenario):
         raise AssertionError
 
 
+def judges_of(library: Library, example: Example) -> tuple[set[RevisionName], bool]:
+    """Return the revisions that would judge a scenario's runs, and whether every one of its runs could be planned."""
+    scenario, is_sound = _PlannedScenario(library, prepare), True
+    for step in example.steps:
+        try:
+            with suppress(AssertionError):
+                scenario.perform(step.text, step.table)
+        except CongruoError:
+            is_sound = False
+    names = {(each.ruleset, str(each.id)) for run in scenario.runs for each in run.revisions}
+    return names, is_sound and 0 < len(scenario.runs) == len(scenario.attempts)
+
+
 class Reach:
     """The scenarios that some revisions judge, on their own or through a rule set that uses them."""
 
@@ -119,16 +140,9 @@ class Reach:
     def bearing_on(self, example: Example) -> Bearing:
         if not any(map(self._draws_on_them, example.rulesets)):
             return Bearing.NONE
-        scenario, is_sound = _PlannedScenario(self._library, prepare), True
-        for step in example.steps:
-            try:
-                with suppress(AssertionError):
-                    scenario.perform(step.text, step.table)
-            except CongruoError:
-                is_sound = False
-        if any((each.ruleset, each.id) in self._names for run in scenario.runs for each in run.revisions):
+        names, is_planned = judges_of(self._library, example)
+        if names & self._names:
             return Bearing.JUDGED
-        is_planned = is_sound and scenario.runs and len(scenario.runs) == len(scenario.attempts)
         return Bearing.NONE if is_planned else Bearing.UNKNOWN
 
     def _draws_on_them(self, ruleset: str) -> bool:

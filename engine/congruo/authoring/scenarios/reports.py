@@ -2,86 +2,127 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from congruo.authoring.places import at, near
-from congruo.authoring.scenarios.features import Example, FeatureStep, ScenarioResult
-from congruo.messages import listed, printable, say
+from congruo.authoring.scenarios.features import Cause, FeatureStep, ScenarioResult, labelled
+from congruo.messages import counted, listed, plural, say
+from congruo.output.junit import NOT_RUN, JUnitCase, JUnitSuite, junit_xml
 from congruo.output.ownership import MARK
 from congruo.output.terminal import Line
 
-NOT_RUN = "Scenarios were not run"
-
 
 def outcome_lines(outcomes: Sequence[ScenarioResult], omission: str | None = None) -> list[Line]:
-    """Give a line for each file, then each failure in full, then the count."""
+    """Give a line for each file, then the failures, then the count. Inherited failures stand under their causes."""
     lines = []
     for file, own in groupby(outcomes, lambda outcome: outcome.example.file):
         lines.append(Line(listed([near(file), _tally(list(own))], ": "), "quiet"))
-    failed = _failed(outcomes)
-    for outcome in failed:
-        lines += [
-            Line(""),
-            Line(say("FAILED {place}: {title}", place=at(outcome.example), title=_title(outcome.example)), "warning"),
-        ]
-        lines += [Line(text.rstrip(), depth=1 if text.strip() else 0, fit="whole") for text in _explanation(outcome)]
-    lines += [Line(""), Line(_tally(outcomes), "heading" if outcomes and not failed else "warning")]
-    return [*lines, Line(omission, "warning")] if omission else lines
+    lines += _retired_lines(outcomes)
+    failed = [outcome for outcome in outcomes if outcome.status == "failed"]
+    lines += [line for outcome in failed if not outcome.causes for line in _failure_lines(outcome)]
+    groups = {cause: own for cause, own in by_cause(failed).items() if not cause.why}
+    lines += [line for cause, own in groups.items() for line in _cause_lines(cause, own)]
+    for ruleset, causes in groupby(groups, lambda cause: cause.ruleset):
+        lines += _how_to_retire(list(causes), ruleset)
+    lines += [Line(""), Line(_tally(outcomes), "warning" if failed or omission or not outcomes else "heading")]
+    return [*lines, Line(omission, "warning", fit="lines")] if omission else lines
 
 
-def junit(outcomes: Sequence[ScenarioResult], error: str | None = None) -> str:
-    """Write JUnit XML. An `error` that left no verdict becomes a case of its own, so that no CI server shows green."""
-    root = Element("testsuites", _counts(outcomes), name="congruo")
+def by_cause(outcomes: Iterable[ScenarioResult]) -> dict[Cause, list[ScenarioResult]]:
+    """Group scenarios by the changed entries that make them fail. A scenario stands under each of its causes."""
+    groups: dict[Cause, list[ScenarioResult]] = {}
+    for outcome in outcomes:
+        for cause in outcome.causes:
+            groups.setdefault(cause, []).append(outcome)
+    return groups
+
+
+def _failure_lines(outcome: ScenarioResult) -> list[Line]:
+    heading = say("FAILED {place}: {title}", place=at(outcome.example), title=outcome.example.full_title)
+    details = [Line(text.rstrip(), depth=1 if text.strip() else 0, fit="whole") for text in _explanation(outcome)]
+    return [Line(""), Line(heading, "warning"), *details]
+
+
+def _cause_lines(cause: Cause, outcomes: Sequence[ScenarioResult]) -> list[Line]:
+    """One scenario is shown in full: the one with the fewest other causes."""
+    heading = plural(
+        len(outcomes),
+        "{place}: the change to `{entry}` fails {count} inherited scenario:",
+        "{place}: the change to `{entry}` fails {count} inherited scenarios:",
+        place=at(cause.place),
+        entry=cause.entry,
+    )
+    titles = [Line(listed([at(each.example), each.example.full_title], ": "), depth=1) for each in outcomes]
+    plainest = min(outcomes, key=lambda outcome: (len(outcome.causes), len(str(outcome.failure))))
+    return [Line(""), Line(heading, "warning"), *titles, *_failure_lines(plainest)]
+
+
+def _how_to_retire(causes: Sequence[Cause], ruleset: str) -> list[Line]:
+    advice = say(
+        "Undo any change that you did not mean. Where the new text overrides the scenarios, give the reason in {file}:",
+        file=f"features/{ruleset}/retired.yaml",
+    )
+    texts = ["format: 1", "retired:"]
+    for cause in causes:
+        texts += [f'  - revision: "{cause.revision}"', f"    entry: {cause.entry}", "    why:"]
+    return [Line(""), Line(advice, "heading"), *(Line(text, fit="whole") for text in texts)]
+
+
+def _retired_lines(outcomes: Sequence[ScenarioResult]) -> list[Line]:
+    retired = [outcome for outcome in outcomes if outcome.retired]
+    texts = [
+        say("`{entry}` retires {some}: {why}", entry=cause.entry, some=counted(len(own), "scenario"), why=cause.why)
+        for cause, own in by_cause(retired).items()
+    ]
+    texts += [
+        say("An earlier revision retires {some}: {why}", some=counted(count, "scenario"), why=why)
+        for why, count in Counter(outcome.retired for outcome in retired if not outcome.causes).items()
+    ]
+    return [Line(""), *map(Line, texts)] if texts else []
+
+
+def junit(outcomes: Sequence[ScenarioResult], error: str | None = None, clauses: Container[str] = ()) -> str:
+    """Write JUnit XML, with a suite for each file. A tag that is among the `clauses` is called a clause."""
+    suites: list[JUnitSuite] = []
     for file, group in groupby(outcomes, lambda outcome: outcome.example.file):
-        own, path = list(group), printable(near(file))
-        suite = SubElement(root, "testsuite", _counts(own), name=printable(own[0].example.feature), file=path)
-        titles = Counter(_title(outcome.example) for outcome in own)
-        for outcome in own:
-            name, line = _title(outcome.example), str(outcome.example.line)
-            if titles[name] > 1:
-                name = say("{title} (line {line})", title=name, line=line)
-            case = SubElement(suite, "testcase", classname=path, name=name, file=path, line=line)
-            if outcome.failure is not None:
-                message = printable(outcome.failure.partition("\n")[0])
-                SubElement(case, "failure", message=message).text = "\n".join(_explanation(outcome))
-    if error:
-        counts = {"tests": "1", "failures": "0", "errors": "1", "skipped": "0"}
-        root.attrib |= {"tests": str(len(outcomes) + 1), "errors": "1"}
-        case = SubElement(SubElement(root, "testsuite", counts, name="congruo"), "testcase", classname="congruo")
-        case.set("name", NOT_RUN)
-        lines = list(map(printable, error.split("\n")))
-        SubElement(case, "error", message=lines[0]).text = "\n".join(lines)
-    indent(root)
-    return f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n<!-- {MARK} -->\n'
+        own = list(group)
+        titles = Counter(outcome.example.full_title for outcome in own)
+        cases = [_junit_case(outcome, titles[outcome.example.full_title] > 1, clauses) for outcome in own]
+        suites.append(({"name": own[0].example.feature, "file": near(file)}, cases))
+    return junit_xml(suites, error)
 
 
-def _failed(outcomes: Sequence[ScenarioResult]) -> list[ScenarioResult]:
-    return [outcome for outcome in outcomes if outcome.failure is not None]
+def _junit_case(outcome: ScenarioResult, shares_title: bool, clauses: Container[str]) -> JUnitCase:
+    example, path = outcome.example, near(outcome.example.file)
+    name = example.full_title
+    if shares_title:
+        name = say("{title} (line {line})", title=name, line=example.line)
+    case = JUnitCase(
+        {"classname": path, "name": name, "file": path, "line": str(example.line)},
+        seconds=outcome.seconds,
+        properties=[*labelled(example.tags, clauses), *(("cause", cause.entry) for cause in outcome.causes)],
+    )
+    if outcome.failure is not None:
+        message = outcome.failure.partition("\n")[0]
+        return case._replace(outcome="failure", message=message, details=_explanation(outcome))
+    return case._replace(outcome="skipped", message=outcome.retired) if outcome.retired else case
 
 
 def _tally(outcomes: Sequence[ScenarioResult]) -> str:
-    return say(
-        "{passed} passed, {failed} failed", passed=len(outcomes) - len(_failed(outcomes)), failed=len(_failed(outcomes))
-    )
-
-
-def _counts(outcomes: Sequence[ScenarioResult]) -> dict[str, str]:
-    return {"tests": str(len(outcomes)), "failures": str(len(_failed(outcomes))), "errors": "0", "skipped": "0"}
-
-
-def _title(example: Example) -> str:
-    row = ", ".join(f"{name}={value}" for name, value in example.values.items())
-    return printable(f"{example.title} [{row}]" if row else example.title)
+    counts = Counter(outcome.status for outcome in outcomes)
+    passed, failed, retired = counts["passed"], counts["failed"], counts["retired"]
+    if retired:
+        return say("{passed} passed, {failed} failed, {retired} retired", passed=passed, failed=failed, retired=retired)
+    return say("{passed} passed, {failed} failed", passed=passed, failed=failed)
 
 
 def _explanation(outcome: ScenarioResult) -> list[str]:
-    example, failure, step = outcome
-    where = [f"{near(example.file)}:{step.line}: {step.keyword} {step.text}"] if step else []
-    return list(map(printable, [*where, *str(failure).split("\n")]))
+    step = outcome.step
+    where = [f"{near(outcome.example.file)}:{step.line}: {step.keyword} {step.text}"] if step else []
+    return [*where, *str(outcome.failure).split("\n")]
 
 
 def cucumber_json(results: Sequence[ScenarioResult], error: str | None = None) -> str:
@@ -142,6 +183,8 @@ def _step(step: FeatureStep) -> dict[str, Any]:
 
 def _step_result(step: FeatureStep, result: ScenarioResult) -> dict[str, str]:
     """The format gives a scenario no status, so a failure of the whole is put on its last step."""
+    if result.retired:
+        return {"status": "skipped"}
     failed_step = result.step or result.example.steps[-1]
     if result.failure is None or step.line < failed_step.line:
         return {"status": "passed"}

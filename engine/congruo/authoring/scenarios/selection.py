@@ -1,7 +1,7 @@
 """Picking scenarios by line, by title and by tag."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -67,7 +67,7 @@ def with_title(examples: Sequence[Example], parts: Sequence[str]) -> list[Exampl
 def with_tags(examples: Sequence[Example], expressions: Sequence[str]) -> list[Example]:
     """Pick the scenarios that meet any of these tag expressions. The tag `law/2` also picks `law/2/limit`."""
     conditions = [_parse_tags(expression) for expression in expressions]
-    return [example for example in examples if any(meets(_tags_and_parents(example)) for meets in conditions)]
+    return [example for example in examples if any(meets(tags_and_parents(example.tags)) for meets in conditions)]
 
 
 class _TagParser(TagExpressionParser):  # type: ignore[misc]
@@ -88,9 +88,9 @@ def _parse_tags(text: str) -> Expression:
         raise UsageError(Problem("usage", say("`{text}` is not a tag expression.", text=text), hint=hint)) from None
 
 
-def _tags_and_parents(example: Example) -> set[str]:
+def tags_and_parents(tags: Iterable[str]) -> set[str]:
     names: set[str] = set()
-    for tag in example.tags:
+    for tag in tags:
         parts = tag.split("/")
         names.update("/".join(parts[:length]) for length in range(1, len(parts) + 1))
     return names

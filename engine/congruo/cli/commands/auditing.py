@@ -12,6 +12,7 @@ from congruo.cli.console import echo, present, progress_bar, show, show_json, sh
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import (
     PATH,
+    declared_option,
     format_option,
     options_of,
     overwrite_option,
@@ -29,6 +30,8 @@ from congruo.messages import listed, printable
 from congruo.operations.compare import ImpactRequest, impact, impact_on_records, verify, verify_all
 from congruo.operations.explain import ExplainRequest, explain, quoted_in
 from congruo.operations.outcomes import OutcomesRequest, outcomes
+from congruo.operations.explain import ExplainRequest, explain
+from congruo.operations.packs import AnswersRequest, reconcile_pack
 from congruo.operations.reconcile import ReconcileRequest, reconcile
 from congruo.operations.seek import SeekRequest, seek
 from congruo.output.terminal import Line, and_more
@@ -199,7 +202,9 @@ def outcomes_command(records: tuple[Path, ...], format: str, **flags: Any) -> No
 @click.command()
 @_ruleset_or_record
 @_snapshot_unless_record
-@options_of(ReconcileRequest)
+@declared_option("against", dict(parameters_of(ReconcileRequest))["against"]._replace(is_required=False))
+@options_of(ReconcileRequest, without=["against"])
+@options_of(AnswersRequest, without=["rules"])
 @overwrite_option
 @format_option
 @click.option(
@@ -212,7 +217,15 @@ def reconcile_command(
     """Compare GME's actual outcomes with ours, and say if another reading or revision explains a difference.
 
     Exit 1 on a difference, or if something could not be compared. A record can stand for RULESET SNAPSHOT.
+    With --pack, compare your own system's answers to the cases that `congruo pack` wrote.
     """
+    if flags["pack"]:
+        _reconcile_pack(ruleset, format, flags | {"snapshot": snapshot}, overwrite=overwrite, limit=limit)
+        return
+    if flags["junit"] or flags["only"]:
+        raise click.UsageError("--junit and --only go with --pack.")
+    if not flags["against"]:
+        raise click.UsageError("Name the actual outcomes with --against, or a pack with --pack.")
     asked: dict[str, Any] = part(ReconcileRequest, flags) | {"overwrite": overwrite, "limit": limit}
     if snapshot:
         with running(ruleset, snapshot, flags) as run:
@@ -220,6 +233,17 @@ def reconcile_command(
     else:  # a record has its own layout, so any that is given is for the actual outcomes
         asked["against_layout"] = asked["against_layout"] or flags["layout"]
         answer = reconcile(_record(ruleset, flags | {"layout": None}).as_recorded(), **asked)
+    present(answer, format)
+    exit_if_found(not answer.passed)
+
+
+def _reconcile_pack(ruleset: str, format: str, flags: dict[str, Any], **more: Any) -> None:
+    asked = part(AnswersRequest, flags) | {"against_layout": flags["against_layout"]}
+    for parameter in click.get_current_context().command.params:
+        if parameter.name not in asked and flags.get(str(parameter.name)):
+            raise click.UsageError(f"{parameter.opts[0]} does not go with --pack.")
+    with progress_bar() as progress:
+        answer = reconcile_pack(ruleset, progress=progress, **asked, **more)
     present(answer, format)
     exit_if_found(not answer.passed)
 

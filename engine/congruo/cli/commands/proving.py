@@ -17,6 +17,8 @@ from congruo.cli.options import (
     ruleset_argument,
     switch,
 )
+from congruo.messages import say
+from congruo.operations.packs import PackRequest, pack
 from congruo.operations.proving import (
     CoverageRequest,
     FeatureRequest,
@@ -66,6 +68,7 @@ def test_command(paths: tuple[Path, ...], overwrite: bool, **flags: Any) -> None
 @click.command()
 @click.argument("ruleset", required=False, help="Without one, every rule set.")
 @options_of(CoverageRequest)
+@overwrite_option
 @format_option
 @switch("--strict", "Exit 1 on a gap or a failing scenario.")
 def coverage_command(ruleset: str | None, format: str, strict: bool, **flags: Any) -> None:
@@ -73,6 +76,8 @@ def coverage_command(ruleset: str | None, format: str, strict: bool, **flags: An
     with progress_bar() as progress:
         answer = coverage(ruleset, progress=progress, **flags)
     present(answer, format)
+    if flags["out"] and format != "json":
+        show([Line(say("Wrote {file}.", file=flags["out"]))])
     exit_if_found(strict and not answer.passed)
 
 
@@ -87,3 +92,15 @@ def mutate_command(ruleset: str, format: str, strict: bool, **flags: Any) -> Non
         answer = mutate(ruleset, progress=progress, **flags)
     present(answer, format)
     exit_if_found(strict and not answer.passed)
+
+
+@click.command()
+@ruleset_argument
+@options_of(PackRequest)
+@overwrite_option
+@format_option
+def pack_command(ruleset: str, format: str, **flags: Any) -> None:
+    """Write the scenarios as cases in CSV, on which to test your own system."""
+    with progress_bar() as progress:
+        answer = pack(ruleset, progress=progress, **flags)
+    present(answer, format)

@@ -1,7 +1,6 @@
 """Which scenarios fail under a draft."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from typing_extensions import TypedDict
@@ -14,14 +13,12 @@ from congruo.authoring.scenarios.features import (
     parse_feature,
     read_source,
 )
+from congruo.authoring.scenarios.inheritance import Inheritance
 from congruo.authoring.scenarios.playing import Bearing, Reach, revisions_from, run_examples
 from congruo.errors import Problem, RuleError
-from congruo.evaluation.interpreter import Options, Progress
-from congruo.evaluation.runs.run import Run, complete, prepare, run
+from congruo.evaluation.interpreter import Progress
 from congruo.language.source import Source
 from congruo.messages import say
-from congruo.rulesets.loading.library import Library
-from congruo.snapshots.snapshot import Snapshot
 from congruo.workbench.answers import ProblemEntry, problem_entry
 from congruo.workbench.revise.drafts import Draft
 from congruo.workbench.revise.live_changes import Comparison
@@ -82,25 +79,15 @@ def scenarios_data(draft: Draft, comparison: Comparison, progress: Progress) -> 
 
 
 def inherited_data(draft: Draft, comparison: Comparison, progress: Progress) -> ScenarioTally:
-    """The scenarios of the revision that is amended, played as if the amendment judged them."""
-    (library, revision), amended = comparison.new, comparison.old.revision
-    folder, name = features_folder(comparison.saved), (amended.ruleset, str(amended.id))
-    examples = [each for each in _read(folder, draft.texts("features"))[0] if amended.ruleset in each.rulesets]
-    reach, chosen = Reach(library, [name]), []
+    """The inherited scenarios, played on the amendment's text. Those that a revision of ours overrides do not count."""
+    folder = features_folder(comparison.saved)
+    inheritance = Inheritance(*comparison.new, _read(folder, draft.texts("features"))[0])
+    examples, results = inheritance.inherited, []
     for done, example in enumerate(examples):
-        progress("finding the scenarios", done, len(examples))
-        if reach.bearing_on(example) is Bearing.JUDGED:
-            chosen.append(example)
-
-    def under_the_amendment(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Run:
-        planned = prepare(library, ruleset, snapshot, options)
-        judges = [batch.program.revisions[0] for batch in planned.batches]
-        if any((each.ruleset, each.id) != name for each in judges):
-            return complete(planned)
-        return run(library, ruleset, snapshot, replace(options, revision=revision.id))
-
-    results = run_examples(library, chosen, progress, under_the_amendment)
-    return _tally(len(chosen), [each for each in results if each.failure is not None], folder)
+        progress("scenarios", done, len(examples))
+        if (played := inheritance.play(example)).passed or not inheritance.overriding(example):
+            results.append(played.result)
+    return _tally(len(results), [each for each in results if each.failure is not None], folder)
 
 
 def _tally(played: int, failed: Sequence[ScenarioResult], folder: Path) -> ScenarioTally:

@@ -1,0 +1,118 @@
+"""The `actual` tables that another system wrote into a pack's cases, against the `expected` ones."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from time import perf_counter
+from typing import Literal, NamedTuple
+
+from congruo.audit.comparison.differences import ValueChange, keys_of
+from congruo.audit.packs.making import public_tables
+from congruo.audit.packs.stored import ACTUAL, EXPECTED, INPUT, CaseData, read_pack
+from congruo.audit.reconcile.actuals import actual_snapshot, read_actuals
+from congruo.audit.reconcile.reconciliation import blank_cells
+from congruo.errors import InputError, Problem, UsageError, suggest
+from congruo.evaluation.interpreter import Options, Progress
+from congruo.evaluation.runs.execution import instant
+from congruo.evaluation.runs.run import Run, run
+from congruo.messages import listed, say
+from congruo.rulesets.loading.library import Library, RuleSet
+from congruo.rulesets.programs import program_for
+from congruo.snapshots.layouts.layout import Conventions
+from congruo.snapshots.layouts.reading import LayoutSource
+from congruo.snapshots.snapshot import Snapshot
+
+CaseStatus = Literal["passed", "differs", "incomplete", "no_answer"]
+
+_OUTDATED = "These rules no longer give what this case expects. Make the pack again, or name the rules that made it."
+
+
+class CaseResult(NamedTuple):
+    """How one case was answered. In its `differences`, the expected value is `old`. `gaps` say what is lacking."""
+
+    name: str
+    case: CaseData
+    status: CaseStatus
+    differences: Sequence[ValueChange] = ()
+    gaps: Sequence[str] = ()
+    seconds: float = 0
+
+
+def check_answers(
+    library: Library,
+    ruleset: str,
+    folder: Path,
+    only: Collection[str] = (),
+    layout: LayoutSource | None = None,
+    progress: Progress | None = None,
+) -> list[CaseResult]:
+    """Every table and column must be answered, unless `only` names some, each as `TABLE` or `TABLE.COLUMN`."""
+    known = library.ruleset(ruleset)
+    _check_names(library, known, only)
+    cases, results = read_pack(folder, ruleset), []
+    for name, case in cases.items():
+        start = perf_counter()
+        status, differences, gaps = _judged(library, known, folder / name, case, only, layout)
+        results.append(CaseResult(name, case, status, differences, gaps, perf_counter() - start))
+        if progress:
+            progress("cases", len(results), len(cases))
+    return results
+
+
+def _check_names(library: Library, ruleset: RuleSet, only: Collection[str]) -> None:
+    programs = [program_for(library, each) for each in ruleset.revisions.values()] if only else []
+    names = {name for program in programs for name in program.outputs}
+    for program in programs:
+        names.update(f"{name}.{column}" for name, output in program.outputs.items() for column in output.columns)
+    for name in (name for name in only if name not in names):
+        message = say("{ruleset} has no output or column `{name}`.", ruleset=ruleset.name, name=name)
+        raise UsageError(Problem("unknown-name", message, hint=suggest(name, names)))
+
+
+def _judged(
+    library: Library, ruleset: RuleSet, folder: Path, case: CaseData, only: Collection[str], layout: LayoutSource | None
+) -> tuple[CaseStatus, list[ValueChange], list[str]]:
+    """The case is run again, since a run knows each table's keys and types. That run must give what is expected."""
+    if not any((folder / ACTUAL).glob("*")):
+        return "no_answer", [], []
+    try:
+        ours = run(library, ruleset.name, _ours(folder / INPUT), Options(instant(case["at"], ruleset)))
+        if any(_compared(ours, _ours(folder / EXPECTED), ())):
+            return "incomplete", [], [_OUTDATED]
+        differences, gaps = _compared(ours, actual_snapshot(ours, folder / ACTUAL, layout), only)
+    except InputError as refusal:
+        return "incomplete", [], list(map(str, refusal.problems))
+    if differences:
+        return "differs", differences, gaps
+    return "incomplete" if gaps else "passed", [], gaps
+
+
+def _ours(folder: Path) -> Snapshot:
+    return Snapshot(folder, conventions=Conventions("point"), is_scenario=True)
+
+
+def _compared(ours: Run, source: Snapshot, only: Collection[str]) -> tuple[list[ValueChange], list[str]]:
+    """A table in which no row is expected needs no file."""
+    actuals, unused = read_actuals(ours, source)
+    given = {actual.name: actual for actual in actuals}
+    differences, gaps = list[ValueChange](), list[str](each.message for each in unused)
+    for name, columns in _wanted(ours, only):
+        if actual := given.get(name):
+            kept = [column for column in actual.frame.columns if column in (*actual.keys, *columns)]
+            actual = replace(actual, frame=actual.frame.select(kept))
+            difference = actual.against(ours, complete=True)
+            differences += difference.changes(len(difference.cells))
+            gaps += blank_cells(actual)
+            if len(actual.frame) and (lacking := listed(column for column in columns if column not in kept)):
+                gaps.append(say("The actual `{table}` lacks {columns}.", table=name, columns=lacking))
+        elif ours.tables.height(name):
+            gaps.append(say("There is no actual `{table}`.", table=name))
+    return differences, gaps
+
+
+def _wanted(ours: Run, only: Collection[str]) -> Iterator[tuple[str, list[str]]]:
+    """Yield each table that must be answered, with the columns in it that are not keys."""
+    for name, table in public_tables(ours).items():
+        columns = [each for each in table.columns if not only or name in only or f"{name}.{each}" in only]
+        if columns:
+            yield name, [column for column in columns if column not in keys_of(ours, name)]

@@ -1,0 +1,203 @@
+"""A revision's scenarios: its own, and those of the revisions that it builds on, played on its text.
+
+An inherited scenario keeps its dates and any revision that it names. The revision that it was written for, its home,
+is given the new text. So the scenario fails only because of an entry that has changed, and never because of its dates.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from itertools import pairwise
+
+from congruo.authoring.project.putting_back import Alteration, alterations, place_in, put_back
+from congruo.authoring.scenarios.excuses import RETIREMENTS, Excuse
+from congruo.authoring.scenarios.features import Cause, Example, ScenarioResult, features_folder
+from congruo.authoring.scenarios.playing import Playthrough, judges_of, play
+from congruo.errors import Problem, RuleError, UsageError, suggest
+from congruo.evaluation.interpreter import Progress
+from congruo.language.source import Text
+from congruo.messages import listed, say
+from congruo.rulesets import releases
+from congruo.rulesets.constructs import Address
+from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.programs import program_for
+
+
+def revisions_named(library: Library, rulesets: Iterable[str], id: str) -> list[Revision]:
+    """Return the revision of this id from each of these rule sets that has one, or refuse if none has."""
+    known = [library.ruleset(name) for name in rulesets]
+    if found := [each.revisions[id] for each in known if id in each.revisions]:
+        return found
+    message = say("There is no revision `{id}` in {rulesets}.", id=id, rulesets=listed(each.name for each in known))
+    hint = suggest(id, {id for each in known for id in each.revisions})
+    raise UsageError(Problem("unknown-revision", message, hint=hint))
+
+
+class Inheritance:
+    """Those of some scenarios that one revision answers for. `homes` has the revision that each was written for."""
+
+    def __init__(self, library: Library, revision: Revision, examples: Sequence[Example]) -> None:
+        program_for(library, revision)  # a mistake is raised once, and does not fail every scenario
+        self.library, self.revision = library, revision
+        self.lineage = library.ruleset(revision.ruleset).lineage(revision)
+        own = (example for example in examples if revision.ruleset in example.rulesets)
+        self.homes = {example: home for example in own if (home := self._home(example))}
+        self.library_with = cache(self._library_with)
+        self._base, self._blame = cache(self._find_base), cache(self._new_blame)
+
+    @property
+    def inherited(self) -> list[Example]:
+        return [example for example, home in self.homes.items() if home is not self.revision]
+
+    def play(self, example: Example, under: Revision | None = None) -> Playthrough:
+        return play(self.library_with(self.homes[example], under or self.revision), example)
+
+    def results(self, examples: Sequence[Example], progress: Progress | None = None) -> Iterator[ScenarioResult]:
+        for done, example in enumerate(examples, 1):
+            played = self.play(example)
+            if played.passed:
+                yield played.result
+            elif why := self.why_retired(example):
+                yield ScenarioResult(example, None, None, played.seconds, self.causes(example), why)
+            else:
+                yield played.result._replace(causes=self.causes(example))
+            if progress:
+                progress("scenarios", done, len(examples))
+
+    def overriding(self, example: Example) -> Revision | None:
+        """Return the revision that we ship, if any, under which a failing scenario ceased to hold."""
+        base = self._base(example)
+        breaking = base and self.lineage[self.lineage.index(base) - 1]
+        return breaking if breaking and _is_ours(breaking) else None
+
+    def why_retired(self, example: Example) -> str:
+        """Return why a failing scenario is retired. It is not, unless each of its causes has a reason."""
+        if ours := self.overriding(example):
+            return _overridden_by(ours)
+        causes = self.causes(example)
+        return listed((cause.why for cause in causes), " ") if all(cause.why for cause in causes) else ""
+
+    def causes(self, example: Example) -> tuple[Cause, ...]:
+        """Return the changed entries that make a scenario fail. It has none if it fails as it was written."""
+        base, ours = self._base(example), self.overriding(example)
+        if not base or ours not in (None, self.revision):
+            return ()
+        later = self.lineage[: self.lineage.index(base)]
+        return tuple(self._cause(entry, later) for entry in self._blame(self.homes[example], base).entries(example))
+
+    def stale(self) -> list[Problem]:
+        """Return a problem for each retirement that names no revision, or an entry that its revision leaves alone."""
+        problems, revisions = [], self.library.ruleset(self.revision.ruleset).revisions
+        changed = {str(each.id): list(map(".".join, entries)) for each, entries in self._changed.items()}
+        for (id, entry), _, place in self._retirements.values():
+            if id not in revisions:
+                message = say("{name} has no revision `{id}`.", name=self.revision.ruleset, id=id)
+                problems.append(Problem("unknown-revision", message, place, suggest(id, revisions)))
+            elif id in changed and entry not in changed[id]:
+                message = say("`{id}` does not change `{entry}`.", id=id, entry=entry)
+                problems.append(Problem("unknown-name", message, place, suggest(entry, changed[id])))
+        return problems
+
+    @cached_property
+    def _retirements(self) -> dict[tuple[str, str], Excuse]:
+        return RETIREMENTS.read(features_folder(self.library) / self.revision.ruleset)
+
+    @cached_property
+    def _changed(self) -> dict[Revision, Collection[Address]]:
+        return {new: _changed_entries(old, new) for new, old in pairwise(self.lineage)}
+
+    def _cause(self, entry: Address, later: list[Revision]) -> Cause:
+        name = ".".join(entry)
+        author = next((each for each in later if entry in self._changed[each]), self.revision)
+        reasons = (self._retirements[each.id, name].why for each in later if (each.id, name) in self._retirements)
+        why = next(reasons, _overridden_by(author) if _is_ours(author) else "")
+        return Cause(author.ruleset, str(author.id), name, place_in(author, entry), why)
+
+    def _home(self, example: Example) -> Revision | None:
+        """The newest revision that judges a scenario is its home. One whose judges are unknown is played as written."""
+        names, is_planned = judges_of(self.library, example)
+        judging = (each for each in self.lineage if (each.ruleset, each.id) in names)
+        return next(judging, None if is_planned or names else self.revision)
+
+    def _library_with(self, home: Revision, under: Revision) -> Library:
+        """Return the rules in which one revision has the text of a later one."""
+        if home is under:
+            return self.library
+        return EditedLibrary(self.library, revisions=[replace(home, text=under.text)])
+
+    def _find_base(self, example: Example) -> Revision | None:
+        """Return the newest of the earlier revisions under which a failing scenario passes."""
+        earlier = self.lineage[1 : self.lineage.index(self.homes[example]) + 1]
+        return next((each for each in earlier if self.play(example, each).passed), None)
+
+    def _new_blame(self, home: Revision, base: Revision) -> "_Blame":
+        return _Blame(self.library, home, base, self.revision)
+
+
+class _Blame:
+    """Finds the changed entries that must all be put back for a scenario to pass, and none that need not be."""
+
+    def __init__(self, library: Library, home: Revision, base: Revision, revision: Revision) -> None:
+        self._library, self._home, self._base, self._revision = library, home, base, revision
+        self._changes = _changed_entries(base, revision)
+        self._found: list[frozenset[Address]] = []
+        self._without = cache(self._library_without)
+
+    def entries(self, example: Example) -> list[Address]:
+        """The causes of earlier scenarios are tried first, since one change tends to fail many."""
+        likely = (each for each in sorted(self._found, key=len) if self._passes(example, each))
+        back = self._narrowed(example, next(likely, frozenset(self._changes)))
+        if back not in self._found:
+            self._found.append(back)
+        needed = [entry for entry in self._changes if entry in back]
+        return [entry for entry in needed if self._without(back - {entry}) or not self._is_lost(entry)] or needed
+
+    def _narrowed(self, example: Example, back: frozenset[Address]) -> frozenset[Address]:
+        """Make each change again, and keep it if the scenario still passes. Some compile only after others."""
+        waiting = [entry for entry in self._changes if entry in back]
+        while entry := next((each for each in waiting if self._without(back - {each})), None):
+            waiting.remove(entry)
+            if len(back) > 1 and self._passes(example, back - {entry}):
+                back -= {entry}
+        entangled = {entry for entry in waiting if not self._is_lost(entry)}
+        return back - entangled if entangled and self._passes(example, back - entangled) else back
+
+    def _is_lost(self, entry: Address) -> bool:
+        """Whether an entry is a removed definition, which comes back only for the sake of the formulas that name it."""
+        return all(each.is_definition and each.new is None for each in self._changes[entry])
+
+    def _passes(self, example: Example, back: frozenset[Address]) -> bool:
+        library = self._without(back)
+        return library is not None and play(library, example).passed
+
+    def _library_without(self, back: frozenset[Address]) -> Library | None:
+        """Return the rules with these entries put back, or None if they then do not compile."""
+        text = self._revision.text
+        for alteration in (each for entry in self._changes if entry in back for each in self._changes[entry]):
+            text = put_back(text, self._base.text, alteration.address)
+        rules = Map((table, entries) for table, entries in text.section("rules").items() if entries)
+        revision = replace(self._home, text=Map({**text, Text.loose("rules"): rules}))
+        library = EditedLibrary(self._library, revisions=[revision])
+        try:
+            program_for(library, revision)
+        except RuleError:
+            return None
+        return library
+
+
+def _changed_entries(old: Revision, new: Revision) -> dict[Address, list[Alteration]]:
+    found: dict[Address, list[Alteration]] = {}
+    for alteration in alterations(old.text, new.text):
+        found.setdefault(alteration.entry, []).append(alteration)
+    return found
+
+
+def _is_ours(revision: Revision) -> bool:
+    shipped = (each.library for each in releases.known() if revision.ruleset in each.library.names)
+    return any(revision.id in library.ruleset(revision.ruleset).revisions for library in shipped)
+
+
+def _overridden_by(revision: Revision) -> str:
+    return say("Revision `{id}` comes with congruo, and has scenarios of its own.", id=revision.id)

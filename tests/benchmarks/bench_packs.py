@@ -1,0 +1,10 @@
+"""Each rule set's pack, against one run of its scenarios."""
+
+from congruo.rulesets.loading.library import Library, bundled
+from tests.benchmarks.harness import CONGRUO, medians, ratio
+
+
+def measure(folder):
+    for name in Library.open(bundled("rules")).names:
+        pack, test = medians((*CONGRUO, "pack", name, "--out", folder / name), (*CONGRUO, "test", name))
+        yield ratio(f"the pack of {name} / its scenarios", pack, test, 2)
