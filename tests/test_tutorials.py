@@ -47,7 +47,7 @@ def execute(cli, words):
     ("page", "last"),
     [
         ("checking-a-day.md", "seek"),
-        ("acceptance.md", "test"),
+        ("acceptance.md", "reconcile"),
         ("auditing.md", "reconcile"),
         ("revising.md", "upgrade"),
         ("new-regulation.md", "seal"),

@@ -63,7 +63,7 @@ def test_a_case_holds_public_tables_and_its_clauses(project):
 
 
 def test_what_is_left_out_and_what_is_marked(project):
-    reading = "readings:\n  grace: {cites: act/1, default: none, choices: {none: None., some: Two days are free.}}\n"
+    reading = "readings:\n  grace: {cites: act/1, says: Grace., default: none, choices: {none: None., some: Two.}}\n"
     project.edit(A, "parameters:", reading + "parameters:")
     project.edit(A, "value: min(late", 'value: if grace = "some" and late <= 2 then 0 EUR else min(late')
     project.edit(A, "      admit:", "      reading: The shortest come first.\n      admit:")
@@ -89,11 +89,11 @@ def test_no_pack_is_made_while_a_scenario_fails(project, cli):
 
 def test_a_wrong_value_and_a_case_with_no_answer_fail_their_clauses(project, cli, answered):
     assert statuses(project) == ["passed"] * 3
-    project.write(answered[SIX] / "actual/loans.csv", "day;fine;band\n31/12/2021;12,50;\n")
+    project.write(answered[SIX] / "actual/loans.csv", "day;fine;band\n31/12/2021;12;\n")
     shutil.rmtree(answered[LONGEST] / "actual")
     outcome = cli("reconcile", "fines", "--pack", "pack", "--junit", "j.xml")
     assert outcome.code == 1
-    for words in ("actual 12.50, expected 10.00", "1 passed, 1 with differences, 1 with no answer"):
+    for words in ("actual 12.00, expected 10.00", "1 passed, 1 with differences, 1 with no answer"):
         assert words in outcome.out
     suites = {
         each.get("name"): (each.get("tests"), each.get("failures")) for each in ElementTree.parse("j.xml").getroot()

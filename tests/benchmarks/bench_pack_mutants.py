@@ -1,6 +1,6 @@
 """Of the mutants that a rule set's scenarios notice, the share that its pack misses, on a seeded sample.
 
-`python -m tests.benchmarks.bench_pack_mutants RULESET SAMPLE` takes another size, and lists the mutants that are missed.
+`python -m tests.benchmarks.bench_pack_mutants RULESET SAMPLE` takes another size, and lists the missed mutants.
 """
 
 import sys
@@ -8,7 +8,7 @@ import sys
 from congruo.audit.packs.making import has_same_outcomes, why_left_out
 from congruo.authoring.mutation.mutants import mutants
 from congruo.authoring.mutation.rounds import sampled
-from congruo.authoring.mutation.trials import MutantBench
+from congruo.authoring.mutation.trials import MutantBench, MutantVerdict
 from congruo.authoring.scenarios.features import examples
 from congruo.errors import CongruoError
 from congruo.rulesets.loading.library import Library, bundled
@@ -25,27 +25,35 @@ class PackBench(MutantBench):
         super().__init__(library, name, scenarios.examples)
         self.played = scenarios.played
 
+    def verdict(self, mutant):
+        if mutant.address[0] in ALERTS and mutant.address[0] != "refusals":  # no public table can change
+            return MutantVerdict("survived")
+        return super().verdict(mutant)
+
     def notices(self, library, played, rerun):
         for ruleset, snapshot, options, true in played.scenario.attempts:
             try:
                 edited = rerun(library, ruleset, snapshot, options)
             except CongruoError:
                 edited = None
-            if not (edited and true and has_same_outcomes(true, edited)) and not why_left_out(
-                self._library, played, true
-            ):
+            is_a_case = not why_left_out(self._library, played, true)
+            if is_a_case and not (edited and has_same_outcomes(true, edited)):
                 return True
         return False
 
 
 def trial(library, name, size):
-    """The sampled mutants that the scenarios notice, and those of them that the pack misses."""
+    """The sampled mutants that the scenarios notice, and those of them that the pack misses.
+
+    The scenarios notice every mutant that is not equivalent, so those that the pack notices are not tried again.
+    """
     every = {mutant.name: mutant for mutant in mutants(library, name)}
     scenarios = MutantBench(library, name, examples(library, name))
     pack = PackBench(library, name, scenarios)
-    drawn = (every[each] for each in sampled(list(every), size, SEED))
-    noticed = [mutant for mutant in drawn if scenarios.verdict(mutant).status == "noticed"]
-    return noticed, [mutant for mutant in noticed if pack.verdict(mutant).status != "noticed"]
+    verdicts = {every[each]: pack.verdict(every[each]).status for each in sampled(list(every), size, SEED)}
+    survivors = (mutant for mutant, status in verdicts.items() if status == "survived")
+    missed = [mutant for mutant in survivors if scenarios.verdict(mutant).status == "noticed"]
+    return [*(mutant for mutant, status in verdicts.items() if status == "noticed"), *missed], missed
 
 
 def can_be_packed(library, name, mutant):

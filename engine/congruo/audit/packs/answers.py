@@ -93,7 +93,7 @@ def _ours(folder: Path) -> Snapshot:
 
 def _compared(ours: Run, source: Snapshot, only: Collection[str]) -> tuple[list[ValueChange], list[str]]:
     """A table in which no row is expected needs no file."""
-    actuals, unused = read_actuals(ours, source)
+    actuals, unused = read_actuals(ours, source, in_order=True)
     given = {actual.name: actual for actual in actuals}
     differences, gaps = list[ValueChange](), list[str](each.message for each in unused)
     for name, columns in _wanted(ours, only):
@@ -111,8 +111,7 @@ def _compared(ours: Run, source: Snapshot, only: Collection[str]) -> tuple[list[
 
 
 def _wanted(ours: Run, only: Collection[str]) -> Iterator[tuple[str, list[str]]]:
-    """Yield each table that must be answered, with the columns in it that are not keys."""
+    """Yield each table that must be answered, with its columns. A table always needs its keys."""
     for name, table in public_tables(ours).items():
-        columns = [each for each in table.columns if not only or name in only or f"{name}.{each}" in only]
-        if columns:
-            yield name, [column for column in columns if column not in keys_of(ours, name)]
+        if named := [each for each in table.columns if not only or name in only or f"{name}.{each}" in only]:
+            yield name, [each for each in table.columns if each in (*keys_of(ours, name), *named)]

@@ -12,7 +12,7 @@ import polars as pl
 from congruo.audit.comparison.differences import keys_of
 from congruo.audit.comparison.sensitivity import choosing, other_choices
 from congruo.audit.packs.stored import DESCRIPTION, EXPECTED, INPUT, LISTING, CaseData, Dependence, PackData, document
-from congruo.authoring.coverage.sites import sites
+from congruo.authoring.coverage.sites import Site, sites
 from congruo.authoring.mutation.trials import reusing
 from congruo.authoring.scenarios.features import Example, examples, features_folder
 from congruo.authoring.scenarios.playing import Playthrough, play
@@ -142,7 +142,7 @@ def _rows(run: Run) -> dict[str, Counter[tuple[object, ...]]]:
 
 
 def _add_case(pack: Pack, example: Example, run: Run) -> None:
-    """A folder's name ends in a digest of its tables, so that an old answer never stands for a case that has changed."""
+    """A folder's name ends in a digest of its tables, so that no old answer stands for a changed case."""
     zone, outcomes = run.ruleset.zone, public_tables(run)
     files = {
         f"{part}/{name}.csv": as_text(table, zone).write_csv().encode()
@@ -208,21 +208,23 @@ def _outcomes(evaluation: Evaluation) -> list[object]:
     return [evaluation.rows(each.table).evaluate(node).to_list() for each in outputs for node in each.columns.values()]
 
 
+def _deciding_sites(run: Run) -> list[Site]:
+    every = (site for batch in run.batches for site in sites(batch.program).values())
+    return [site for site in every if site.address[0] in _DECIDING]
+
+
 def _fixed_readings(example: Example, run: Run) -> Iterator[Dependence]:
     """Yield the `reading` of each entry that cites a clause which the scenario tests. These have no switch to try."""
-    found = {
-        site.note.reading: site.entry
-        for batch in run.batches
-        for site in sites(batch.program).values()
-        if site.address[0] in _DECIDING and site.note.reading and not example.tags.keys().isdisjoint(site.note.cites)
-    }
+    tested = (site for site in _deciding_sites(run) if not example.tags.keys().isdisjoint(site.note.cites))
+    found = {site.note.reading: site.entry for site in tested if site.note.reading}
     return ({"kind": "reading", "name": name, "says": says} for says, name in found.items())
 
 
 def _assumptions(example: Example, run: Run) -> Iterator[Dependence]:
-    """Yield the assumptions that the scenario tests, or that the run cites for an outcome or a warning."""
+    """Yield the assumptions that the scenario tests, or that the run cites, unless only alerts rest on them."""
     cells = (cell for table in run.tables.values() if "clauses" in table for cell in table["clauses"].drop_nulls())
     cited = {*example.tags, *(id for cell in set(cells) for id in cell.split(";"))}
+    cited &= {id for site in _deciding_sites(run) for id in site.note.cites}
     for id, clause in run.library.clauses.items():
         if clause.is_assumption and id in cited:
             yield {"kind": "assumption", "name": id, "says": " ".join(clause.says.split())}

@@ -141,10 +141,13 @@ def _specs(run: Run) -> list[Input]:
     return [_spec(run, name) for name in run.tables if name != "warnings"]
 
 
-def read_actuals(run: Run, source: Snapshot) -> tuple[list[Actual], list[Unused]]:
-    """Return the tables of actual outcomes, and whatever else was given with them and not read."""
+def read_actuals(run: Run, source: Snapshot, *, in_order: bool = False) -> tuple[list[Actual], list[Unused]]:
+    """Return the tables of actual outcomes, and whatever else was given with them and not read.
+
+    Rows that their keys do not tell apart are refused, unless they are to be paired with ours `in_order`.
+    """
     loaded = source.load(_specs(run), run.ruleset.zone)
-    actuals = [_actual(run, name, table) for name, table in loaded.items() if table.given]
+    actuals = [_actual(run, name, table, in_order) for name, table in loaded.items() if table.given]
     for answers in (each for each in source.readers if isinstance(each, Answers)):
         actuals = [replace(each, silent=answers.silent) if each.name == answers.table else each for each in actuals]
     accounts = [each._replace(ignored=tuple(filterfalse(is_remark, each.ignored))) for each in source.accounts]
@@ -174,7 +177,7 @@ def _spec(run: Run, name: str) -> Input:
     return Input(name, tuple(fields), (), optional=True, aliases=italian.TABLES.get(name, ()))
 
 
-def _actual(run: Run, name: str, table: LoadedTable) -> Actual:
+def _actual(run: Run, name: str, table: LoadedTable, in_order: bool) -> Actual:
     frame = table.frame.select(table.columns).rename({_ROW: "row"}, strict=False)
     types, keys, rules, more_keys = types_of(run, name), keys_of(run, name), _rules(run, name), _input_keys(run, name)
     types |= {column: field.type.maybe() for column, field in more_keys.items()}
@@ -195,7 +198,7 @@ def _actual(run: Run, name: str, table: LoadedTable) -> Actual:
         if codes:
             frame = frame.with_columns(_respelt(frame[column], list(codes)))
     actual = Actual(name, table, frame, found, types)
-    if problems := list(_ambiguities(actual, ours, lacking, more_keys, run.ruleset.zone)):
+    if not in_order and (problems := list(_ambiguities(actual, ours, lacking, more_keys, run.ruleset.zone))):
         raise InputError(*problems)
     return actual
 

@@ -14,6 +14,7 @@ from congruo.language.types import TIME
 from congruo.language.values import plain, plain_column
 from congruo.messages import listed, say
 from congruo.output.findings import reasons_by_row
+from congruo.rulesets.edited import EditedLibrary
 from congruo.snapshots.cells.parsing import read_value
 from congruo.trace import explain
 
@@ -141,7 +142,10 @@ def _describe(
     if wrong and name in program.outputs:
         column, row = wrong[0]
         try:
-            paragraphs.append(str(explain(run, f"{name}.{column}", {k: row[k] for k in key if k in row})))
+            trace = explain(run, f"{name}.{column}", {k: row[k] for k in key if k in row})
+            if isinstance(run.library, EditedLibrary):  # a revision's name may stand for another's text here
+                trace.revisions = []
+            paragraphs.append(str(trace))
         except CongruoError as failure:
             paragraphs.append(say("No trace: {reason}", reason=str(failure)))
     return listed(paragraphs, "\n\n")

@@ -4,6 +4,7 @@ An inherited scenario keeps its dates and any revision that it names. The revisi
 is given the new text. So the scenario fails only because of an entry that has changed, and never because of its dates.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
@@ -44,7 +45,7 @@ class Inheritance:
         self.lineage = library.ruleset(revision.ruleset).lineage(revision)
         own = (example for example in examples if revision.ruleset in example.rulesets)
         self.homes = {example: home for example in own if (home := self._home(example))}
-        self.library_with = cache(self._library_with)
+        self.library_with, self.causes = cache(self._library_with), cache(self._find_causes)
         self._base, self._blame = cache(self._find_base), cache(self._new_blame)
 
     @property
@@ -79,7 +80,7 @@ class Inheritance:
         causes = self.causes(example)
         return listed((cause.why for cause in causes), " ") if all(cause.why for cause in causes) else ""
 
-    def causes(self, example: Example) -> tuple[Cause, ...]:
+    def _find_causes(self, example: Example) -> tuple[Cause, ...]:
         """Return the changed entries that make a scenario fail. It has none if it fails as it was written."""
         base, ours = self._base(example), self.overriding(example)
         if not base or ours not in (None, self.revision):
@@ -142,15 +143,18 @@ class _Blame:
     def __init__(self, library: Library, home: Revision, base: Revision, revision: Revision) -> None:
         self._library, self._home, self._base, self._revision = library, home, base, revision
         self._changes = _changed_entries(base, revision)
-        self._found: list[frozenset[Address]] = []
+        self._found = Counter[frozenset[Address]]()
         self._without = cache(self._library_without)
 
     def entries(self, example: Example) -> list[Address]:
         """The causes of earlier scenarios are tried first, since one change tends to fail many."""
-        likely = (each for each in sorted(self._found, key=len) if self._passes(example, each))
+        likely = (
+            each
+            for each in sorted(self._found, key=lambda each: (len(each), -self._found[each]))
+            if self._passes(example, each)
+        )
         back = self._narrowed(example, next(likely, frozenset(self._changes)))
-        if back not in self._found:
-            self._found.append(back)
+        self._found[back] += 1
         needed = [entry for entry in self._changes if entry in back]
         return [entry for entry in needed if self._without(back - {entry}) or not self._is_lost(entry)] or needed
 
