@@ -93,7 +93,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     """Keep the scenarios that `--clause` picks. A clause that picks none is an error, as it is for `congruo test`."""
-    if not (wanted := {clause.strip("@/") for clause in config.getoption("clause")}):
+    if not (wanted := {clause.strip("/") for clause in config.getoption("clause")}):
         return
     picks = {item: wanted & tags_and_parents(mark.name for mark in item.iter_markers()) for item in items}
     if idle := sorted(wanted.difference(*picks.values())):

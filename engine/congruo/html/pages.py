@@ -1,5 +1,6 @@
 """The pages for people who use no terminal: the report of a run, and the book of the rule sets."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 

@@ -55,7 +55,6 @@ def test_a_changed_figure_needs_a_scenario_that_depends_on_it(project):
         "rules: {loans: {band: {first: {mild: removed}}}}\n",
         "rules: {loans: {band: {first: {mild: {cites: act/1, when: late < 4}}}}}\n",
         "rules: {loans: {band: {cites: act/1, first: {mild: {before: none}}}}}\n",
-        "refusals: {early: removed}\n",
         "outputs: {loans: {columns: [day, fine, band, spent]}}\n",
     ],
 )
@@ -64,8 +63,16 @@ def test_one_tested_change_does_not_cover_another(project, change):
     assert refusal(project) == ["8 untested"]
 
 
+def test_a_removed_refusal_is_both_untested_and_missed_by_an_inherited_scenario(project):
+    amend(project, CAP + "refusals: {early: removed}\n", expected=27)
+    assert sorted(refusal(project)) == ["8 inherited", "8 untested"]
+
+
 def test_a_formula_is_put_back_with_the_figure_that_went_with_it(project):
     uncapped = "rules: {loans: {fine: {value: late * tariff_day.price, cites: [act/1, act/2], says: No cap.}}}\n"
+    project.edit(
+        "features/fines/retired.yaml", "retired:", "retired:\n  - {revision: c, entry: rules.loans.fine, why: No cap.}"
+    )
     amend(project, "parameters: {cap: removed}\n" + uncapped, SCENARIO.replace("| 30 ", "| 3  "), 6)
     assert refusal(project) == ["7 untested"]
     amend(project, "parameters: {cap: removed}\n" + uncapped, expected=60)

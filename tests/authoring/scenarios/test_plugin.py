@@ -52,7 +52,7 @@ def test_the_rules_of_the_project_run_and_nothing_passes_falsely(project, tmp_pa
 def test_a_clause_picks_scenarios_and_any_tag_passes_strict_markers(project, tmp_path):
     project.edit(FEATURE, "      | 6    | 10   |", "@act/3/appeal @ticket(12)\nExamples:\n| late | fine |\n| 6 | 10 |")
     project.edit(FEATURE, "@act/annex", "@act/annex @REQ-7")
-    printed = run_pytest(tmp_path, "--clause", "act/3", "--clause", "@act/annex", "--junitxml", "j.xml")
+    printed = run_pytest(tmp_path, "--clause", "act/3", "--clause", "act/annex", "--junitxml", "j.xml")
     assert printed.splitlines()[-1].startswith("2 passed, 3 deselected in")
     for words in ('name="clause" value="act/annex"', 'name="tag" value="REQ-7"'):
         assert words in project.read("j.xml")

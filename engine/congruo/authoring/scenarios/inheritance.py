@@ -4,6 +4,7 @@ An inherited scenario keeps its dates and any revision that it names. The revisi
 is given the new text. So the scenario fails only because of an entry that has changed, and never because of its dates.
 """
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -129,9 +130,12 @@ class Inheritance:
         return EditedLibrary(self.library, revisions=[replace(home, text=under.text)])
 
     def _find_base(self, example: Example) -> Revision | None:
-        """Return the newest of the earlier revisions under which a failing scenario passes."""
+        """Return the earlier revision after which a failing scenario ceased to hold. A long line of them is halved."""
         earlier = self.lineage[1 : self.lineage.index(self.homes[example]) + 1]
-        return next((each for each in earlier if self.play(example, each).passed), None)
+        if earlier and self.play(example, earlier[0]).passed:
+            return earlier[0]
+        found = bisect_left(earlier, True, lo=1, key=lambda each: self.play(example, each).passed)
+        return earlier[found] if found < len(earlier) else None
 
     def _new_blame(self, home: Revision, base: Revision) -> "_Blame":
         return _Blame(self.library, home, base, self.revision)
