@@ -247,5 +247,5 @@ def test_a_clause_left_uncited_bars_signing_until_it_is_removed(page):
     assert "not a clause that rev13 brought" in page.refusal("remove-clause", id="dtf03/4/gate")
     page.call("remove-clause", id="dtf03/rev13/1")
     page.call("save")
-    assert [each["code"] for each in page.sign()["problems"]] == ["reservations", "untested"]
+    assert [each["code"] for each in page.sign()["problems"]] == ["reservations", "inherited", "untested"]
     assert page.sign(despite="Urgent")["result"]["standing"].startswith("signed with reservations by Compliance")

@@ -111,7 +111,7 @@ def reservations(review: Review) -> list[Problem]:
     """Return every reservation in order of file and line. A revision that stands as we shipped it has none."""
     if standing_of(review.library, review.revision).shipped_in:
         return []
-    return sorted({problem for check in _CHECKS for problem in check(review)}, key=schema.position)
+    return sorted(dict.fromkeys(problem for check in _CHECKS for problem in check(review)), key=schema.position)
 
 
 def _no_change(review: Review) -> Iterator[Problem]:
