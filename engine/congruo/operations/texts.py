@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any, Unpack
 
 from congruo.authoring.editing.splicing import with_entry
-from congruo.authoring.places import at, place_json
+from congruo.authoring.places import at, example_data
 from congruo.authoring.project.folder import changing, own_rules
 from congruo.authoring.project.revising import day_of
 from congruo.authoring.scenarios.features import Example, examples
@@ -96,7 +96,7 @@ class Compared:
             "new_words": [each.text for each in new if each.is_changed and each.text],
             "clauses": clauses,
             "rules": self.dependants.rules(clauses) if self.dependants else [],
-            "scenarios": list(map(place_json, self.dependants.scenarios(clauses))) if self.dependants else [],
+            "scenarios": list(map(example_data, self.dependants.scenarios(clauses))) if self.dependants else [],
         }
 
     def lines(self) -> list[Line]:
