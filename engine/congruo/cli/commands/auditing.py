@@ -30,7 +30,6 @@ from congruo.messages import listed, printable
 from congruo.operations.compare import ImpactRequest, impact, impact_on_records, verify, verify_all
 from congruo.operations.explain import ExplainRequest, explain, quoted_in
 from congruo.operations.outcomes import OutcomesRequest, outcomes
-from congruo.operations.explain import ExplainRequest, explain
 from congruo.operations.packs import AnswersRequest, reconcile_pack
 from congruo.operations.reconcile import ReconcileRequest, reconcile
 from congruo.operations.seek import SeekRequest, seek
