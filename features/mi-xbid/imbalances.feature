@@ -89,3 +89,16 @@ Feature: Who an imbalance is attributed to
       | 6      | sale     | 500   | participant   |
     And the run finds 2 "to_terna"
     And the sizes of "to_terna" add up to 50.5
+
+  @consultation/4.5/attribution @consultation/5/imbalances
+  Scenario: An imbalance is attributed on a day that has no limits and no offers
+    A purchase of 5 at 100 is worth 500, which the guarantee covers.
+
+    Given the table "limits" is empty
+    And the table "imbalances":
+      | imbalance | price |
+      | -5        | 100   |
+    When the rules run
+    Then "attributions" is exactly:
+      | side     | value | attributed_to |
+      | purchase | 500   | participant   |
