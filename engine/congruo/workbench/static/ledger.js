@@ -32,7 +32,8 @@ export async function showLedger(screen) {
     const asked = { folder: folder.value, first: first.value, last: last.value };
     const body = { ...asked, verify, digest: verify ? digest.value.trim() : "" };
     /** @type {(kind: string, label: string) => HTMLElement} */
-    const download = (kind, label) => make("a", { href: route("/ui/ledger/download", { ...asked, kind }) }, label);
+    const download = (kind, label) =>
+      make("a", { href: `/ui/ledger/download?${new URLSearchParams({ ...asked, kind })}` }, label);
     const downloads = make(
       "p",
       { class: "actions" },
