@@ -3,7 +3,7 @@
 import { address, count, make } from "/files/report/dom.js";
 import { resultView } from "./day/result.js";
 import { field, selectOf, showWide } from "./forms.js";
-import { call, parsed, refusalNotice, route, work, workspace } from "./server.js";
+import { call, parsed, refusalNotice, work, workspace } from "./server.js";
 
 /** @import { OpenedEntry } from "answers" */
 
