@@ -53,6 +53,10 @@ Feature: Imbalance prices by macrozone
       | P         | 2      | 120   |
       | Q         | 1      | -15   |
       | Q         | 2      | 22    |
+    And "balances" includes:
+      | portfolio | period | clauses                                                                                                                        |
+      | Q         | 1      | dtf03/1/terms;consultation/4.5/imbalance;consultation/4.5/side;consultation/4.5/value;dtf22/assumption/macrozone;dtf22/2/terms |
+      | Q         | 2      | dtf03/1/terms;consultation/4.5/imbalance;consultation/4.5/side;consultation/4.5/value;dtf22/2/terms                            |
     And "warnings" is empty
 
   Scenario: Each day takes its own prices

@@ -1,7 +1,7 @@
 Feature: What the corrections and the imbalances come to
   No text asks for these totals. They value energy as the consultation values an imbalance.
 
-  @consultation/4.5/value
+  @consultation/4.5/value @dtf22/assumption/correction-value
   Scenario Outline: Under <revision> a correction is worth the energy that it moved, at the imbalance price
     Our figures. 100 are nominated against a sale of 90, and cut to a margin of 60. That takes away 40 and leaves 30 to buy.
     By the hour, at 120, these are -4,800 and -3,600 euros. By the quarter-hour they are a quarter of that.

@@ -188,7 +188,7 @@ Feature: The margins of units and portfolios, and the offers that fit in them
       | 175     | 225       |
     And "warnings" is empty
 
-  @consultation/4.3/sale-check @consultation/4.3/purchase-check @consultation/4.2/choice
+  @consultation/4.3/admitted @consultation/4.3/sale-check @consultation/4.3/purchase-check @consultation/4.2/choice
   Scenario: Resting and accepted offers use up their own side of their own unit or portfolio, and a rejected one nothing
     After its trade UP1 may sell 70 and buy 130. The portfolio may sell 170 and buy 230.
 

@@ -107,8 +107,15 @@ clauses:
     sourced: assumption
     place: a portfolio takes its macrozone's price
     says: >-
-      Terna publishes imbalance prices by macrozone, and no text that we hold says how they reach a portfolio. We take the
-      price of its units' macrozone. We refuse units of one portfolio in two macrozones, and a price that is given both ways.
+      The consultation asks for the price of the portfolio's zone, and Terna publishes its prices by macrozone. No text that
+      we hold links the two, so we take the price of the units' macrozone. We refuse units of one portfolio in two
+      macrozones, and a price that is given both ways.
+  dtf22/assumption/correction-value:
+    sourced: assumption
+    place: a correction is valued at the imbalance price
+    says: >-
+      No text puts a value on a correction, and none charges for one. We measure it by how far it moved the value of
+      its portfolio's imbalance.
   dtf22/assumption/odd-periods:
     sourced: assumption
     place: data for another kind of day is suspect
@@ -124,8 +131,8 @@ clauses:
     sourced: assumption
     place: data that stops or skips is incomplete
     says: >-
-      Where nominations are lacking for a position whose gate has closed, or where one day lacks what the other days have,
-      we take it that rows may have been lost, and call the answer incomplete.
+      We take it that rows may have been lost, and call the answer incomplete, where nominations are lacking for a position
+      whose gate has closed, where one day lacks what the other days have, or where an imbalance has no price on a day with prices.
 
 # The marks by which each clause finds its passages in a user's copy. They are digests, and hold no wording.
 anchors:

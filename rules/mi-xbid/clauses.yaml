@@ -107,6 +107,9 @@ clauses:
   consultation/4.3/consumption-margin:
     place: §4.3, note 31
     says: A consumption unit's step-down margin comes from GME's auction platform, where its holder may change it.
+  consultation/4.3/admitted:
+    place: §4.3, opening of the third list
+    says: Each offer is checked, and reaches the book only if it passes.
   consultation/4.3/sale-check:
     place: §4.3, third list, first item
     says: A sale must fit in the step-up margin, after trades and unmatched sales on the same unit or portfolio.
@@ -327,6 +330,7 @@ anchors:
   consultation/4.3/no-step-up: 761472f1b75c4c03
   consultation/4.3/no-step-down: 45b4369122f08900
   consultation/4.3/consumption-margin: de80a550782b84b1 8453cd84f94737e7
+  consultation/4.3/admitted: c0dacb770bec3f5d
   consultation/4.3/sale-check: c0dacb770bec3f5d e24e09f9307514d8
   consultation/4.3/purchase-check: c0dacb770bec3f5d 9b13c6f0ef427a88
   consultation/4.3/updates: 7d0eda13b1f5553e

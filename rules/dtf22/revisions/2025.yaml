@@ -76,7 +76,7 @@ rules:
 
   schedules:
     correction_value:
-      cites: [consultation/4.5/value, dtf03/1/terms]
+      cites: [dtf22/assumption/correction-value, consultation/4.5/value, dtf03/1/terms]
       says: How far the corrections moved the value of the portfolio's imbalance, over the length of the period.
       value: if balance.price is known then (quantity - requested) * gate.duration * balance.price else missing
 

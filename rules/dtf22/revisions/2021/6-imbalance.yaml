@@ -66,6 +66,7 @@ rules:
       unit: MWh
       value: imbalance
     price:
+      cites: [consultation/4.5/value, dtf22/assumption/macrozone]
       says: The portfolio's own price, or else that of its macrozone.
       value: if exists(priced) then priced.price else by_macrozone.price
     value:

@@ -12,10 +12,12 @@ outputs:
   balances:
     says: Each portfolio's position against its nominations.
     columns: [portfolio, flow_day, period, position, nominated, imbalance, side, energy, value]
-    clauses: [imbalance, side, value]
+    clauses: [imbalance, side, value, price, position]
 
 applies:
   priced: {cites: consultation/4.5/value, each: balances, when: value is known}
+  priced_by_macrozone: {cites: dtf22/assumption/macrozone, each: balances, when: exists(by_macrozone)}
+  without_position: {cites: dtf22/assumption/no-position, each: balances, when: not exists(traded)}
 
 findings:
   corrected:

@@ -3,7 +3,7 @@
 rules:
   schedules:
     correction_value:
-      cites: consultation/4.5/value
+      cites: [dtf22/assumption/correction-value, consultation/4.5/value]
       says: How far the corrections moved the value of the portfolio's imbalance. Empty where there is no price.
       unit: EUR
       value: if balance.price is known then (quantity - requested) * balance.price else missing
@@ -14,7 +14,7 @@ totals:
     finding: corrected
     by: [portfolio, unit, corrected_by]
   correction_value:
-    says: Corrections at the imbalance price (a proposal)
+    says: Corrections at the imbalance price (our measure)
     finding: corrected
     sum: correction_value
     by: [portfolio, unit, corrected_by]

@@ -35,6 +35,8 @@ tables:
     where: unit is missing
 
   unit_margins:
+    cites: consultation/4.3/auction-margins
+    says: Each unit's margins, which are also those that it takes to the second and third auctions.
     from: limits
 
   zonal_margins:
@@ -62,10 +64,8 @@ rules:
 
   limits:
     own_trades:
-      cites: consultation/4.3/auction-margins
-      says: >-
-        What the unit itself has sold on MI-XBID, less what it has bought. Its portfolio's trades do not count,
-        so its margins are also those that it takes to the second and third auctions.
+      cites: consultation/4.3/position
+      says: What the unit itself has sold on MI-XBID, less what it has bought. Its portfolio's trades do not count.
       unit: MWh
       value: sum(trades.sold)
     net_sales:
@@ -126,7 +126,7 @@ applies:
   buying_limits: {cites: consultation/4.3/no-step-up, each: limits, when: its_unit.only_buys}
   selling_limits: {cites: consultation/4.3/no-step-down, each: limits, when: its_unit.only_sells}
   consumption_limits: {cites: consultation/4.3/consumption-margin, each: limits, when: its_unit.kind = "UC"}
-  traded_units: {cites: [consultation/4.3/position, consultation/4.3/auction-margins], each: limits, when: count(trades) > 0}
+  traded_units: {cites: consultation/4.3/position, each: limits, when: count(trades) > 0}
   intervals: {cites: consultation/4.4/feasibility, each: unit_margins, when: feasible_min is known or feasible_max is known}
 
 refusals:

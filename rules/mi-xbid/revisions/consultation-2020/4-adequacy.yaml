@@ -116,7 +116,7 @@ rules:
       among: status = "submitted"
       order: submitted_at, row
     is_live:
-      cites: consultation/4.1/books
+      cites: consultation/4.3/admitted
       says: It is on the book.
       reading: Matching is XBID's, so an accepted offer stays on the book.
       value: status = "resting" or accepted
@@ -137,7 +137,10 @@ applies:
     cites: [consultation/4.3/purchase-check, consultation/5/purchases]
     each: [proper_offers, verdicts]
     when: side = "buy"
-  shared_margins: {cites: consultation/4.5/sales-cap, each: proper_offers, when: unit_offers = "also_portfolio"}
+  shared_margins:
+    cites: consultation/4.5/sales-cap
+    each: proper_offers
+    when: unit_offers = "also_portfolio" and not on_consumption_unit
   consumption_units: {cites: consultation/4.2/consumption-units, each: proper_offers, when: on_consumption_unit}
   covered_sales: {cites: consultation/assumption/sale-cover, each: proper_offers, when: cover > 0}
 

@@ -48,7 +48,7 @@ rules:
       says: The guarantee that the offers and the earlier imbalances left.
       value: before(participant.left_after_imbalances)
     is_covered:
-      cites: [consultation/5/imbalances, consultation/assumption/imbalance-cover]
+      cites: [consultation/4.5/attribution, consultation/5/imbalances, consultation/assumption/imbalance-cover]
       says: What is left of the guarantee covers the imbalance. One that is not covered uses up nothing.
       admit: cover = 0 or cover <= guarantee_before
       order: period, row
@@ -62,17 +62,18 @@ rules:
 
   participants:
     left_after_imbalances:
-      cites: consultation/5/imbalances
+      cites: consultation/assumption/imbalance-cover
       says: What the offers leave, less what the covered imbalances use.
       unit: EUR
       value: left_after_offers - sum(imbalances.cover where imbalances.is_covered)
 
 applies:
-  debts: {cites: [consultation/5/imbalances, consultation/assumption/imbalance-cover], each: imbalances, when: debt > 0}
+  debts: {cites: consultation/assumption/imbalance-cover, each: imbalances, when: debt > 0}
+  purchase_debts: {cites: consultation/5/imbalances, each: imbalances, when: debt > 0 and side = "purchase"}
 
 outputs:
   attributions:
     says: Who each imbalance goes to.
     from: imbalances
     columns: [participant, zone, flow_day, period, side, value, attributed_to, dispatching_users]
-    clauses: [attributed_to, is_covered, value]
+    clauses: [attributed_to, is_covered, side, value]

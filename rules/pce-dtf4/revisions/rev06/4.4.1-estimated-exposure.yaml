@@ -124,4 +124,4 @@ applies:
   storage_accounts: {cites: dtf04/4/b, each: [slices, positions], when: account.kind = "storage"}
   step_down_bids: {cites: dtf04/4/c, each: slices, when: kind = "cet_bid" and account.kind = "withdrawal"}
   step_down_positions: {cites: dtf04/4/c, each: positions, when: account.kind = "withdrawal" and any(slices.kind = "cet_bid")}
-  pending: {cites: dtf04/assumption/pending, each: slices, when: kind != "cet_bid"}
+  pending: {cites: dtf04/assumption/pending, each: slices, when: kind != "cet_bid" and account.kind != "withdrawal"}

@@ -104,7 +104,7 @@ rules:
       says: The actual CCT, which is the zone's price (PZ) less the index (PUN).
       value: zonal.price - index.price
     energy:
-      cites: [dtf04/4.4.2/eq6, dtf04/assumption/energy]
+      cites: [dtf04/4.4.2/eq6, dtf04/4/i, dtf04/4/ii, dtf04/4/iii, dtf04/assumption/energy]
       says: Q.
       reading: A sale is positive, so that selling in a zone priced under the index is a debit.
       unit: MWh
@@ -123,9 +123,9 @@ applies:
   estimated_days: {cites: dtf04/4.4.1/eq5, each: exposures, when: not is_actual}
   actual_days: {cites: dtf04/4.4.2/eq6, each: [days, exposures], when: is_actual}
   indexed_days: {cites: dtf04/assumption/index-known, each: days, when: count(index) > 0}
-  injection_schedules: {cites: dtf04/4/i, each: schedules, when: account.kind = "injection"}
-  storage_schedules: {cites: dtf04/4/ii, each: schedules, when: account.kind = "storage"}
-  withdrawal_schedules: {cites: dtf04/4/iii, each: schedules, when: account.kind = "withdrawal"}
+  injection_schedules: {cites: dtf04/4/i, each: [schedules, deliveries], when: account.kind = "injection"}
+  storage_schedules: {cites: dtf04/4/ii, each: [schedules, deliveries], when: account.kind = "storage"}
+  withdrawal_schedules: {cites: dtf04/4/iii, each: [schedules, deliveries], when: account.kind = "withdrawal"}
 
 refusals:
   no_schedules:

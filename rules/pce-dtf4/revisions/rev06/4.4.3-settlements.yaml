@@ -38,7 +38,7 @@ tables:
 rules:
   exposures:
     basis:
-      cites: dtf04/4.4.2/eq6
+      cites: [dtf04/4.4.1/eq5, dtf04/4.4.2/eq6]
       value: if is_actual then "actual" else "estimated"
     amount:
       cites: [dtf04/4.4.1/eq5, dtf04/4.4.2/eq6]

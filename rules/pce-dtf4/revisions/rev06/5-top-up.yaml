@@ -78,7 +78,11 @@ rules:
 applies:
   top_ups: {cites: dtf04/5/top-up, each: participants, when: available < 0}
   deadlines: {cites: [dtf04/5/notice, dtf04/assumption/earliest-notice], each: participants, when: deadline is known}
-  suspensions: {cites: [dtf04/5/suspension, dtf04/assumption/suspension], each: participants, when: standing = "suspended"}
+  suspensions: {cites: dtf04/5/suspension, each: participants, when: standing = "suspended"}
+  missed_deadlines:
+    cites: dtf04/assumption/suspension
+    each: participants
+    when: any(now > notices.due_at and (notices.cured_at is missing or notices.cured_at > notices.due_at))
   earlier_notices:
     cites: dtf04/assumption/no-reaching-back
     each: notices
