@@ -227,6 +227,18 @@ def test_a_lost_last_entry_is_found_and_stays_found(three_days):
     assert ([each["entry"] for each in view["damage"]], view["entries"], view["totals"][0]["value"]) == ([3], 4, "1.75")
 
 
+def test_a_superseded_run_does_not_stand_in_for_a_lost_one(three_days, cli):
+    three_days.file("03,Ada,1,9")
+    shutil.rmtree(three_days.record(4).parent)
+    view = three_days.view()
+    day = view["days"][2]
+    assert (day["status"], day["entry"], day["exceptions"], len(day["superseded"])) == ("incomplete", None, {}, 1)
+    assert view["totals"][0]["known"] == "1.5"
+    page = three_days.folder / "month.html"
+    assert "The records were not opened" in cli("ledger", three_days.ledger, "--out", page).out
+    assert "Superseded: " in page.read_text("utf-8")
+
+
 def test_lost_entries_whose_days_are_unknown_put_all_earlier_days_in_doubt(three_days):
     three_days.file("04,Bo,0,")
     for number in (2, 3):

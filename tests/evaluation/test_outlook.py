@@ -1,7 +1,7 @@
 """An outlook follows one snapshot into the future."""
 
 import json
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from textwrap import dedent
 
@@ -55,12 +55,35 @@ def test_the_guarantee_follows_expiries_and_payments_while_the_verdicts_stand(tm
     assert row["post"] == [{"amount": "1154.64", "by": "2025-03-14"}, {"amount": "1561.86", "by": "2025-03-28"}]
 
 
+def test_a_dip_within_one_day_is_seen(tmp_path, rules):
+    """From 10:00 to 15:00 on the 12th, a sale of 1,000 MWh uses 10,000 of the 9,700 that count. 300 / 0.97 = 309.28."""
+    requests = (
+        "request,kind,account,flow_day,period,side,quantity,submitted_at,status\n"
+        "S,transaction,I,2025-03-28,1,sell,1000,2025-03-12T10:00,registered\n"
+        "B,transaction,I,2025-03-28,1,buy,1000,2025-03-12T15:00,registered"
+    )
+    write(tmp_path, requests=requests, payments="participant,settlement_date,amount")
+    [found] = rules.run("pce-dtf4", tmp_path, at=AT).outlook("2025-03-13").to_dict()["outlooks"]
+    [row] = found["rows"]
+    assert [Decimal(each["level"]) for each in row["days"]] == [9700, -300, 9700]
+    assert row["post"] == [{"amount": "309.28", "by": "2025-03-11"}]
+    assert "Each day has the worst level that it reaches at any time." in found["assumes"]
+
+
+def test_a_larger_amount_that_is_due_sooner_takes_the_place_of_a_notices():
+    course = outlook.Course({})
+    course.needs(outlook.Posting(Decimal(100), datetime(2025, 3, 14, 10, 30, tzinfo=UTC)))
+    course.needs(sooner := outlook.Posting(Decimal(200), date(2025, 3, 12)))
+    assert course.postings == [sooner]
+
+
 def test_the_report_has_the_sentences_the_chart_and_the_assumptions(tmp_path, rules, monkeypatch):
     (tmp_path / "in").mkdir()
     result = rules.run("pce-dtf4", write(tmp_path / "in"), at=AT)
     result.write_report(tmp_path / "report.html")
     section = (tmp_path / "report.html").read_text("utf-8").partition('id="outlook"')[2].partition("</section>")[0]
     assert "P is first short on 2025-03-17, at -1,120.00 EUR. Post 1,154.64 EUR by 2025-03-14." in section
+    assert "by 2025-03-28. The outlook below has more." in (tmp_path / "report.html").read_text("utf-8")
     assert "<svg" in section
     assert "none is renewed" in section
     monkeypatch.setattr(page, "MOST_ROWS", 1)

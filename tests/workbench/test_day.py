@@ -208,7 +208,9 @@ def test_files_are_added_replaced_and_removed(page):
     assert page.result({"ruleset": "dtf22", "upload": second["id"]})
 
 
-@pytest.mark.parametrize("names", [["../units.csv"], ["a/units.csv"], ["NUL.csv"], ["units.csv", "UNITS.csv"]])
+@pytest.mark.parametrize(
+    "names", [["../units.csv"], ["a/../../units.csv"], ["/units.csv"], ["NUL.csv"], ["units.csv", "UNITS.csv"]]
+)
 def test_a_name_that_is_no_plain_files_is_refused(page, names):
     assert page.upload(dict.fromkeys(names, "unit\n"))["problems"][0]["code"] == "usage"
 
@@ -261,3 +263,14 @@ def test_messages_prices_and_corrections_are_taken_from_the_page_and_over_http(p
     files = [("price_files" if name == "terna.xlsx" else "files", (name, data)) for name, data in tables.items()]
     answer = page.client.post("/api/v1/rulesets/dtf22/run", files=[*files, fix]).json()
     assert float(answer["balances"][0]["value"]) == -101.5
+
+
+def test_nothing_in_a_subfolder_is_read_and_the_subfolder_is_a_gap(page):
+    old = {"old/m.xml": desk.SENT, "old/terna.xlsx": desk.terna({"12/03/2025": range(24)}), "old/layout.yaml": "?"}
+    first = page.upload(TABLES | old, is_day=True)
+    upload = page.upload({"readme.txt": "The files of today."}, is_day=True, earlier=first["id"])
+    assert {(each["role"], each["name"]) for each in upload["files"]} >= {("tables", name) for name in old}
+    day = {"ruleset": "dtf22", "upload": upload["id"]}
+    reading = page.post("check", **day)["reading"]
+    assert ({each["source"] for each in reading["accounts"]}, reading["unused"]) == (set(TABLES), ["old"])
+    assert page.post("check", **day, picks={"format": 1, "ignore": ["old"]})["reading"]["unused"] == []

@@ -83,16 +83,19 @@ def test_an_unrecognised_sheet_of_requests_is_no_all_clear_and_can_be_picked(ser
     shows(browser, ".verdict", "1 of 1 requests rejected")
 
 
-def test_the_files_in_a_dropped_folders_subfolder_are_not_lost(serve, browser, tmp_path):
+@pytest.mark.parametrize("pattern", ["day", "day/*"])
+def test_a_dropped_subfolder_is_a_gap_as_on_the_command_line(serve, browser, tmp_path, pattern):
     write(write(tmp_path / "day", TABLES) / "late", {"nominations.csv": TABLES["nominations.csv"]})
-    zone = serve().open(browser).one(".drop").rect
-    dragged = {"items": [], "files": [str(tmp_path / "day")], "dragOperationsMask": 1}
+    serve().open(browser)
+    zone = browser.until(lambda: browser.one(".drop")).rect
+    dragged = {"items": [], "files": list(map(str, tmp_path.glob(pattern))), "dragOperationsMask": 1}
     for step in ("dragEnter", "dragOver", "drop"):
         event = {"type": step, "x": zone["x"] + 10, "y": zone["y"] + 10, "data": dragged}
         browser.driver.execute_cdp_cmd("Input.dispatchDragEvent", event)
-    shows(browser, ".files", "late - nominations.csv")
+    shows(browser, ".files", "late/nominations.csv")
     click(browser, "Check these files")
-    shows(browser, ".questions", "late - nominations.csv")
+    shows(browser, ".verdict h2", "Incomplete")
+    shows(browser, ".unread", "Not read: late.")
 
 
 def test_other_files_replace_the_loaded_ones(serve, browser):

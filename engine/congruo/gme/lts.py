@@ -174,10 +174,13 @@ def _nominations(message: Envelope, faults: Faults) -> Iterator[dict[str, object
     for number, program in programs:
         place, texts = message.place(number), dict[str, str | None]()
         for element in program:
-            if (name := kind_of(element)) not in _PROGRAM_FIELDS or name in texts or len(element) or element.attrib:
-                why = say("{name} is unknown, is given twice, or holds more than a value.", name=quoted(name))
+            if (name := kind_of(element)) not in _PROGRAM_FIELDS or name in texts:
+                why = say("{name} is unknown, or is given twice.", name=quoted(name))
                 hint = say("A `Program` has each of these once: {names}.", names=listed(_PROGRAM_FIELDS))
                 faults.add("unreadable", why, place, hint)
+            elif len(element) or element.attrib:
+                why = say("{name} has an attribute or an element inside it.", name=quoted(name))
+                faults.add("unreadable", why, place, "In a `Program`, the guide takes only a plain value here.")
             texts[name] = element.text
         values = {name: checked(name, texts.get(name), place, faults) for name in _PROGRAM_FIELDS}
         sign = "-" if values["Direction"] == "W" else ""

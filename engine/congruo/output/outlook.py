@@ -44,7 +44,9 @@ def course_text(forecast: Forecast, course: Course) -> str:
 def assumptions(forecast: Forecast) -> list[str]:
     return [
         "Nothing happens but what the snapshot holds. Only the clock moves.",
-        "Each day has the worse of the levels at its start and at its end.",
+        "Each day has the worse of its levels at its start and at its end. A dip between the two is not seen."
+        if forecast.is_sampled
+        else "Each day has the worst level that it reaches at any time.",
         *forecast.declared.assumes,
     ]
 

@@ -34,7 +34,7 @@ from congruo.snapshots.strays import stray_questions
 from congruo.snapshots.supplements import Reader, Supplement, Surroundings
 from congruo.snapshots.table import Account, DayRows, FileTable, Only
 from congruo.snapshots.units import ledger_of, sampled
-from congruo.snapshots.unused import Unused, unnamed_tables, unused_in
+from congruo.snapshots.unused import Unused, unnamed_tables, unused_in, unused_subfolders
 from congruo.system.threads import side_by_side
 
 _Item = TypeVar("_Item")
@@ -131,8 +131,9 @@ class Snapshot:
                 raise InputError(*questions)
 
     def unused(self, specs: Sequence[Input]) -> list[str]:
-        """Name the files or sheets that may hold a table, and are none of these tables."""
-        return [each.title for each in self._source.others(specs) if each.is_readable]
+        """Name the files, sheets or subfolders that may hold a table, and are none of these tables."""
+        titles = [each.title for each in self._source.others(specs) if each.is_readable]
+        return [*titles, *unused_subfolders(self._source)]
 
     def unread(self, specs: Sequence[Input], accounts: Iterable[Account]) -> list[Unused]:
         """List the data that is none of these tables, and the columns that their `accounts` left unread.

@@ -41,6 +41,9 @@ def stray_questions(source: SnapshotSource, specs: Sequence[Input], given: Mappi
             meanings = [
                 each for spec in best.values() for each in _meanings(entry, spec.name, source.find(spec, specs))
             ]
+            if not entry.is_inner_sheet and any(spec.key and source.find(spec, specs) for spec in best.values()):
+                correcting = say("If it corrects only some rows, name it with {amend}.", amend=Option("amend"))
+                meanings.insert(0, Meaning(correcting))
             name = any_date(entry.name if entry.is_inner_sheet else entry.title)
             meanings.append(Meaning("If it plays no part", {"ignore": [name]}))
             message = say(

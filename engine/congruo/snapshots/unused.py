@@ -62,9 +62,16 @@ def unused_in(source: SnapshotSource, specs: Sequence[Input]) -> Iterator[Unused
     for entry in source.others(specs):
         if not entry.is_readable and entry.suffix and _is_foreign(folder / entry.title, read):
             yield Unused("file", _shown(entry.title))
-    for inner in sorted(each for each in folder.iterdir() if each.is_dir() and each.name[0] not in ".~"):
-        if not matches(inner.name, source.layout.ignore) and any(_is_foreign(f, read) for f in _data_files(inner)):
-            yield Unused("subfolder", _shown(inner.name))
+    yield from (Unused("subfolder", _shown(name)) for name in unused_subfolders(source))
+
+
+def unused_subfolders(source: SnapshotSource) -> Iterator[str]:
+    """Name the subfolders that hold data, and that the layout does not ignore."""
+    if source.is_folder and isinstance(folder := source.source, Path):
+        read = source.taken | _our_files(folder)
+        for inner in sorted(each for each in folder.iterdir() if each.is_dir() and each.name[0] not in ".~"):
+            if not matches(inner.name, source.layout.ignore) and any(_is_foreign(f, read) for f in _data_files(inner)):
+                yield inner.name
 
 
 def unnamed_tables(source: SnapshotSource, specs: Sequence[Input]) -> dict[str, list[str]]:

@@ -20,29 +20,38 @@ Daily = dict[date, Tally]
 
 @dataclass
 class AccountedDay:
-    """One day of one rule set. `runs` are those that judged it, of which the last supersedes the others."""
+    """One day of one rule set. `runs` are those that judged it, of which the last supersedes the others.
+
+    If it `is_lost`, a later entry has superseded them all, and that entry is gone or unsound.
+    """
 
     day: date
     runs: list[tuple[Entry, FiledDay]] = field(default_factory=list)
     is_damaged: bool = False
+    is_lost: bool = False
+
+    @property
+    def current(self) -> tuple[Entry, FiledDay] | None:
+        return self.runs[-1] if self.runs and not self.is_lost else None
 
     @property
     def entry(self) -> Entry | None:
-        return self.runs[-1][0] if self.runs else None
+        return self.current[0] if self.current else None
 
     @property
     def superseded(self) -> list[Entry]:
-        return [entry for entry, _ in self.runs[:-1]]
+        return [entry for entry, _ in self.runs if entry is not self.entry]
 
     @property
     def exceptions(self) -> dict[str, int]:
-        return self.runs[-1][1].exceptions if self.runs else {}
+        return self.current[1].exceptions if self.current else {}
 
     @property
     def doubts(self) -> list[str]:
         """The codes of all that makes it incomplete."""
         found = [DAMAGED] if self.is_damaged else []
-        for entry, filed in self.runs[-1:]:
+        if self.current:
+            entry, filed = self.current
             found += [*filed.doubts, PROVISIONAL] if entry.is_provisional(filed) else filed.doubts
         return found
 
@@ -99,9 +108,10 @@ class RuleSetPeriod:
 
     @cached_property
     def totals(self) -> list[PeriodTotal]:
+        """The figures of a damaged day count for nothing, since they may be altered or superseded."""
         found: dict[tuple[str, str], PeriodTotal] = {}
         splits: dict[tuple[str, str, date], set[str]] = {}
-        for _, filed in self._current():
+        for _, filed in (each.current for each in self.days if each.current and not each.is_damaged):
             for part in filed.totals:
                 total = found.setdefault((part.name, part.unit), PeriodTotal(part.name, part.says, part.unit))
                 total.days[filed.day], splits[part.name, part.unit, filed.day] = part.tally, set(part.by)
@@ -126,7 +136,7 @@ class RuleSetPeriod:
         return list(found.values())
 
     def _current(self) -> Iterable[tuple[Entry, FiledDay]]:
-        return (each.runs[-1] for each in self.days if each.runs)
+        return (each.current for each in self.days if each.current)
 
 
 @dataclass
@@ -169,4 +179,6 @@ def _mark(known: dict[str, dict[date, AccountedDay]], damage: Damage) -> None:
     """Damage puts in doubt the days that no later entry has judged. A lost entry may have superseded any day."""
     days = [known.setdefault(damage.ruleset, {}).setdefault(day, AccountedDay(day)) for day in damage.days]
     for day in days or [day for each in known.values() for day in each.values()]:
-        day.is_damaged |= not day.entry or day.entry.number <= damage.number
+        latest = day.runs[-1][0].number if day.runs else 0
+        day.is_damaged |= latest <= damage.number
+        day.is_lost |= bool(days) and latest < damage.number

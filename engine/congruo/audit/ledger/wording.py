@@ -98,14 +98,14 @@ def is_signed(period: Period) -> bool:
 
 def integrity_text(period: Period) -> str:
     if period.damage:
-        return plural(
-            len(period.damage), "This ledger is DAMAGED in one place.", "This ledger is DAMAGED in {count:,} places."
-        )
-    if period.is_verified:
-        return "The ledger verifies: every digest holds, and this period's records give the figures shown."
-    return say(
-        "The chain of entries holds. The records were not opened: {option} checks them.", option=Option("verify")
-    )
+        one, several = "This ledger is DAMAGED in one place.", "This ledger is DAMAGED in {count:,} places."
+        found: str = plural(len(period.damage), one, several)
+    elif period.is_verified:
+        found = "The ledger verifies: every digest holds, and this period's records give the figures shown."
+    else:
+        found = "The chain of entries holds."
+    unopened = say("The records were not opened: {option} checks them.", option=Option("verify"))
+    return found if period.is_verified else listed([found, unopened], " ")
 
 
 def strays_text(period: Period) -> str:

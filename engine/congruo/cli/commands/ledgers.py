@@ -32,7 +32,9 @@ def ledger_command(folder: Path, format: str, out: Path | None, overwrite: bool,
         write_period(period, out, overwrite)
     present(assess_period(period), format)
     if format != "json":
-        for entry in [day.entry for each in period.rulesets for day in each.days if day.entry][-1:]:
+        for entry in [day.entry for each in period.rulesets for day in each.days if day.entry and not day.is_damaged][
+            -1:
+        ]:
             echo(printable(f"For a day's rows and traces: {command_line('report', folder / entry.record_path)}"))
         if out:
             echo(printable(f"Wrote {out}"))

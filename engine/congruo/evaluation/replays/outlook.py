@@ -1,7 +1,7 @@
 """A replay that runs forwards: one snapshot, judged on each day from the instant of its run.
 
-Each day is looked at in its first and its last instant. The rules are evaluated again only once the clock has passed
-a threshold.
+The rules are evaluated again whenever the clock passes a threshold. Where they do not show their thresholds, each day
+is looked at in its first and its last instant.
 """
 
 from collections.abc import Iterator
@@ -63,18 +63,24 @@ class Course:
         self.days[day] = min(self.days.get(day, level), level, key=lambda each: (not each.is_short, each.value or 0))
 
     def needs(self, posting: Posting) -> None:
-        """Keep a posting if it asks for more than the earlier ones."""
-        if last := next(reversed(self.postings), None):
+        """Keep a posting if it asks for more than the earlier ones. It replaces any that is not due sooner."""
+        for last in self.postings[-1:]:
             if last.amount is None or (posting.amount is not None and posting.amount <= last.amount):
                 return
-            if last.by == posting.by:
-                self.postings.pop()
-        self.postings.append(posting)
+        self.postings = [*(each for each in self.postings if _urgency(each.by) < _urgency(posting.by)), posting]
+
+
+def _urgency(by: date | datetime | None) -> tuple[date, bool]:
+    """Order deadlines. A time, in the rules' zone, comes before the end of its day."""
+    return (by.date(), False) if isinstance(by, datetime) else (by or date.min, True)
 
 
 @dataclass
 class Forecast:
-    """An outlook, worked out. `gaps` say by code why it is not whole, beyond the gaps of its run."""
+    """An outlook, worked out. `gaps` say by code why it is not whole, beyond the gaps of its run.
+
+    It `is_sampled` if some day was looked at only at its start and at its end.
+    """
 
     run: Run
     declared: Outlook
@@ -82,6 +88,7 @@ class Forecast:
     last: date
     courses: dict[tuple[str, ...], Course] = field(default_factory=dict)
     gaps: dict[str, str] = field(default_factory=dict)
+    is_sampled: bool = False
 
     @property
     def is_complete(self) -> bool:
@@ -136,6 +143,8 @@ class _Forecaster:
             day = self._today + number * _DAY
             opens, closes = (datetime.combine(each, time(), self._zone).astimezone(UTC) for each in (day, day + _DAY))
             yield day, max(opens, self._start)
+            while (due := self._watch.next_time) and due < closes:
+                yield day, due
             yield day, closes - timedelta(microseconds=1)
 
     def _evaluation(self, day: date, at: datetime) -> Evaluation | None:
@@ -183,9 +192,11 @@ class _Forecaster:
                 result.gaps.setdefault(code, say("From {day}: {message}", day=day, message=message))
         levels = watch.levels(evaluation)
         watch.wait(evaluation, day)
+        result.is_sampled |= watch.due is None
         for key, level in levels:
             if level.is_short and watch.declared.post:
-                by = level.deadline if evaluation is self._whole else self._eve(day)
+                deadline = level.deadline and level.deadline.astimezone(self._zone)
+                by = deadline if evaluation is self._whole else self._eve(day)
                 result.courses.setdefault(tuple(key.values()), Course(key)).needs(Posting(level.post, by))
         return levels
 
@@ -226,7 +237,7 @@ class _Watch:
         self._table = program.table_of(declared.finding)
         self._followed = declared.level, program.findings[declared.finding].when, declared.post, declared.deadline
         self._thresholds = self._find_thresholds()
-        self._due: dict[str, int] | None = None
+        self.due: dict[str, int] | None = None
 
     def levels(self, evaluation: Evaluation) -> list[tuple[dict[str, str], Level]]:
         rows, keys = evaluation.rows(self._table), evaluation.program.keys[self._table]
@@ -237,14 +248,21 @@ class _Watch:
             for key, level in zip(zip(*names, strict=True), zip(*values, strict=True), strict=True)
         ]
 
+    @property
+    def next_time(self) -> datetime | None:
+        """The next time at which anything can change, if the rules show one."""
+        if not self.due or "time" not in self.due:
+            return None
+        return datetime.combine(_EPOCH, time(), UTC) + timedelta(microseconds=self.due["time"])
+
     def is_due(self, day: date, at: datetime) -> bool:
         clock = _clock(day, at)
-        return self._due is None or any(clock[kind] >= due for kind, due in self._due.items())
+        return self.due is None or any(clock[kind] >= due for kind, due in self.due.items())
 
     def wait(self, evaluation: Evaluation, day: date) -> None:
         """Note the next date and the next time at which anything can change."""
         assert evaluation.options.at
-        clock, due, self._due = _clock(day, evaluation.options.at), dict[str, int](), None
+        clock, due, self.due = _clock(day, evaluation.options.at), dict[str, int](), None
         if self._thresholds is None:
             return
         for threshold in self._thresholds:
@@ -255,7 +273,7 @@ class _Watch:
             for each in (moment + delay for moment in times for delay in threshold.delays):
                 if each > clock[kind]:
                     due[kind] = min(each, due.get(kind, each))
-        self._due = due
+        self.due = due
 
     def _moving_alerts(self, declared: dict[str, Alert]) -> dict[str, Alert]:
         reads = self.whole.program.dependencies.read_by_alert

@@ -72,7 +72,7 @@ def list_outcomes(
     held = uploads.get(upload)
 
     def work(progress: Progress) -> ShownListing:
-        files = {path: path.name for path in held.files("tables")}
+        files = {path: name for name, path in held.named("tables").items()}
         out = held.folder / _PAPERS if with_papers else None
         return _shown(listed_outcomes(files, clause=clause, sample=sample, seed=seed, out=out, progress=progress))
 

@@ -20,7 +20,7 @@ from congruo.workbench.answers import PageRoute
 from congruo.workbench.day import layouts
 from congruo.workbench.day.days import CheckedDay, Day, DayChecker, RefusedDay, TriedDay
 from congruo.workbench.day.results import CurrentResults
-from congruo.workbench.day.uploads import ROLES, CurrentUploads, Incoming, Role, Upload
+from congruo.workbench.day.uploads import ROLES, CurrentUploads, Incoming, Kept, Role, Upload
 from congruo.workbench.jobs import CurrentJobs, JobStatus
 from congruo.workbench.workspace import CurrentWorkspace
 
@@ -92,7 +92,8 @@ def upload(
     Price files are recognised among those of a day.
     """
     base = uploads.get(earlier) if earlier else None
-    kept = [path for role in ROLES for path in base.files(role) if f"{role}/{path.name}" not in without] if base else []
+    held = [Kept(role, name, path) for role in ROLES for name, path in base.named(role).items()] if base else []
+    kept = [each for each in held if f"{each.role}/{each.name}" not in without]
     sent: dict[Role, list[UploadFile]] = {"tables": tables, "prices": prices, "amend": amend}
     files = [Incoming(role, each.filename or "", each.file) for role in sent for each in sent[role]]
     with ExitStack() as stack:
@@ -187,5 +188,5 @@ def _offered(library: Library, name: str, saved_layouts: list[str]) -> OfferedRu
 def _upload_data(upload: Upload) -> HeldFiles:
     return {
         "id": upload.id,
-        "files": [{"role": role, "name": path.name} for role in ROLES for path in upload.files(role)],
+        "files": [{"role": role, "name": name} for role in ROLES for name in upload.named(role)],
     }

@@ -34,6 +34,14 @@ class Incoming(NamedTuple):
     content: BinaryIO
 
 
+class Kept(NamedTuple):
+    """A file of an earlier upload."""
+
+    role: Role
+    name: str
+    path: Path
+
+
 @dataclass(frozen=True)
 class Upload:
     """A set of files, with a folder for each role. It never changes once the page knows its `id`."""
@@ -45,20 +53,26 @@ class Upload:
     def folder(self) -> Path:
         return Path(self.temporary.name)
 
+    def named(self, role: Role) -> dict[str, Path]:
+        """Return a role's files by name. One in a subfolder is named `subfolder/name`."""
+        paths = sorted(path for path in (self.folder / role).rglob("*") if path.is_file())
+        return {path.relative_to(self.folder / role).as_posix(): path for path in paths}
+
     def files(self, role: Role) -> list[Path]:
-        return sorted((self.folder / role).iterdir())
+        return list(self.named(role).values())
 
     def file(self, name: str) -> Path:
-        for path in (path for role in ROLES for path in self.files(role) if path.name == name):
-            return path
+        for role in ROLES:
+            if path := self.named(role).get(name):
+                return path
         raise UsageError(Problem("usage", say("No file `{name}` was sent.", name=name)))
 
     def set_prices_apart(self, tables: Collection[str]) -> None:
-        """Give price files their role, wherever they were dropped. `tables` are the names that inputs have."""
+        """Give price files their role, unless they lie in a subfolder. `tables` are the names that inputs have."""
         from congruo.gme.price_files import is_price_file
 
-        for path in self.files("tables"):
-            if is_price_file(path, tables):
+        for name, path in self.named("tables").items():
+            if "/" not in name and is_price_file(path, tables):
                 path.replace(self.folder / "prices" / path.name)
 
     @property
@@ -68,8 +82,8 @@ class Upload:
     @property
     def snapshot(self) -> Path:
         """A workbook or a document that came alone, or else the folder of tables."""
-        files = self.files("tables")
-        is_whole = len(files) == 1 and files[0].suffix.lower() in (*WORKBOOKS, *DOCUMENTS)
+        files = list((self.folder / "tables").iterdir())
+        is_whole = len(files) == 1 and files[0].is_file() and files[0].suffix.lower() in (*WORKBOOKS, *DOCUMENTS)
         return files[0] if is_whole else self.folder / "tables"
 
 
@@ -80,9 +94,9 @@ class Uploads:
         self._uploads = LRUCache[str, Upload](MOST_UPLOADS)
         self._lock = Lock()
 
-    def add(self, files: Iterable[Incoming], kept: Iterable[Path] = ()) -> Upload:
+    def add(self, files: Iterable[Incoming], kept: Iterable[Kept] = ()) -> Upload:
         """A new upload of `files`, and of those `kept` from an earlier one that they do not replace."""
-        upload = copied(files, kept)
+        upload = copied(files, kept, takes_subfolders=True)
         with self._lock:
             self._uploads[upload.id] = upload
         return upload
@@ -94,11 +108,11 @@ class Uploads:
             return self._uploads[id]
 
 
-def copied(files: Iterable[Incoming], kept: Iterable[Path] = ()) -> Upload:
+def copied(files: Iterable[Incoming], kept: Iterable[Kept] = (), *, takes_subfolders: bool = False) -> Upload:
     """An upload whose folder lasts for as long as something refers to it."""
     upload = Upload(secrets.token_hex(8), temporary_folder())
     try:
-        _fill(upload, files, kept)
+        _fill(upload, files, kept, takes_subfolders)
     except OSError as cause:
         upload.temporary.cleanup()
         message = say("The files cannot be copied to the temporary folder: {reason}.", reason=reason(cause))
@@ -109,25 +123,29 @@ def copied(files: Iterable[Incoming], kept: Iterable[Path] = ()) -> Upload:
     return upload
 
 
-def _fill(upload: Upload, files: Iterable[Incoming], kept: Iterable[Path]) -> None:
+def _fill(upload: Upload, files: Iterable[Incoming], kept: Iterable[Kept], takes_subfolders: bool) -> None:
+    def place(role: str, name: str) -> Path:
+        (path := upload.folder / role / name).parent.mkdir(parents=True, exist_ok=True)
+        return path
+
     for role in ROLES:
         (upload.folder / role).mkdir()
     taken = set[tuple[str, str]]()
     for role, name, content in files:
-        if "/" in name or not is_plain(name):
+        if not is_plain(name) or ("/" in name and not (takes_subfolders and role == "tables")):
             message = say("{name!r} cannot be the name of a file.", name=name)
             raise UsageError(Problem("usage", message, hint="Rename it."))
-        folder = "layout" if matches(name, _LAYOUTS) else role
+        folder = "layout" if "/" not in name and matches(name, _LAYOUTS) else role
         if _slot(folder, name) in taken:
             raise UsageError(
                 Problem("usage", "Two files have this name, or both are layouts.", Cell(name), "Keep one.")
             )
         taken.add(_slot(folder, name))
-        with (upload.folder / folder / name).open("xb") as copy:
+        with place(folder, name).open("xb") as copy:
             shutil.copyfileobj(content, copy)
-    for path in kept:
-        if _slot(path.parent.name, path.name) not in taken:
-            shutil.copyfile(path, upload.folder / path.parent.name / path.name)
+    for role, name, path in kept:
+        if _slot(role, name) not in taken:
+            shutil.copyfile(path, place(role, name))
 
 
 def _slot(role: str, name: str) -> tuple[str, str]:

@@ -11,7 +11,7 @@ for (const name of /** @type {const} */ (["dragover", "drop"])) {
 }
 
 /**
- * The files of a drop, and of any folder in it.
+ * The files of a drop. A folder that comes alone stands for what it holds, and any other is a subfolder.
  * @param {DataTransfer} transfer
  * @returns {Promise<File[]>}
  */
@@ -21,18 +21,21 @@ async function dropped(transfer) {
     .map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
   const files = [];
   for (const { entry, file } of items) {
-    if (entry?.isDirectory) files.push(...(await filesIn(/** @type {FileSystemDirectoryEntry} */ (entry))));
-    else if (file) files.push(file);
+    if (entry?.isDirectory) {
+      const prefix = items.length > 1 ? `${entry.name}/` : "";
+      files.push(...(await filesIn(/** @type {FileSystemDirectoryEntry} */ (entry), prefix)));
+    } else if (file) files.push(file);
   }
   return files;
 }
 
 /**
- * A file in a subfolder comes as `subfolder - name`. It is then listed, and can be picked, but is no table by its name.
+ * A file in a subfolder comes as `subfolder/name`, so that the server's copy has the same subfolders.
  * @param {FileSystemDirectoryEntry} folder
+ * @param {string} prefix
  * @returns {Promise<File[]>}
  */
-async function filesIn(folder, prefix = "") {
+async function filesIn(folder, prefix) {
   const [reader, entries] = [folder.createReader(), /** @type {FileSystemEntry[]} */ ([])];
   for (;;) {
     const some = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
@@ -42,7 +45,7 @@ async function filesIn(folder, prefix = "") {
   const files = [];
   for (const entry of entries.filter(({ name }) => !/^[.~]/.test(name))) {
     if (entry.isDirectory) {
-      files.push(...(await filesIn(/** @type {FileSystemDirectoryEntry} */ (entry), `${prefix}${entry.name} - `)));
+      files.push(...(await filesIn(/** @type {FileSystemDirectoryEntry} */ (entry), `${prefix}${entry.name}/`)));
     } else {
       const file = await new Promise((resolve, reject) =>
         /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject),
