@@ -210,6 +210,16 @@ def test_a_later_revision_of_a_used_rule_set_is_not_in_force_until_it_is_taken_a
     assert (found["as_if"], [each["cause"] for each in found["causes"]]) == (["tariff t2"], ["tariff parameters.rate"])
 
 
+def test_a_later_gate_is_totalled_in_euros_though_no_result_has_them(tmp_path):
+    """The example's late request adds 15 MW for a quarter-hour, which is cut again, at a price of 96.50."""
+    congruo.template("dtf22", tmp_path / "day")
+    rules, path = congruo.Rules(), "dtf03/revisions/later.yaml"
+    text = "format: 1\nrevision: later\namends: rev12\nin_force: {from: 2030-01-01}\nsourced: published\n"
+    later = rules.with_files({path: text + "parameters:\n  nomination_lead: {value: 27 min}\n"})
+    totals = rules.impact(later, "dtf22", tmp_path / "day", as_if=True).to_dict()["totals"]
+    assert {"of": "totals.correction_value", "unit": "EUR", "net": "-361.875"} in totals
+
+
 def test_records_are_judged_as_if_and_with_their_own_options(project, cli):
     project.write("data/loans.csv", "day,late\n2021-06-01,40\n")
     cli("run", "fines", "data", "--record", "r.zip")

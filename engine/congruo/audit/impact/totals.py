@@ -37,7 +37,8 @@ class Total(NamedTuple):
 def totals(old: Run, new: Run, differences: list[Difference]) -> list[Total]:
     """An empty value counts as zero, and so does a row that one side lacks."""
     sizes = [total for name in new.found if name in old.found for total in _sizes(old, new, name)]
-    return added([*sizes, *(total for each in differences for total in _columns(each))])
+    columns = [total for each in differences for total in _columns(each)]
+    return added([*sizes, *columns, *_declared(old, new, {name for each in differences for name in each.types})])
 
 
 def added(parts: Iterable[Total]) -> list[Total]:
@@ -61,6 +62,15 @@ def _sizes(old: Run, new: Run, finding: str) -> Iterator[Total]:
         for (unit,), part in run.found[finding].drop_nulls().group_by(UNIT):
             if part[SIZE].dtype.is_numeric():
                 yield Total(f"findings.{finding}", str(new.findings[finding].note.says), unit, _sum(part[SIZE], sign))
+
+
+def _declared(old: Run, new: Run, counted: set[str]) -> Iterator[Total]:
+    """The rules may total an amount that is in no result, and so is not among the columns that are `counted`."""
+    declared = {name: total for batch in new.batches for name, total in batch.program.totals.items()}
+    for (name, unit), tally in new.totals.items():
+        total, before = declared[name], old.totals.get((name, unit))
+        if before and total.column and total.column not in counted:
+            yield Total(f"totals.{name}", str(total.note.says), unit, _EXACT.subtract(tally.known, before.known))
 
 
 def _columns(difference: Difference) -> Iterator[Total]:
