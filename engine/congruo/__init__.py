@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from congruo.operations import Assessment
     from congruo.operations.outcomes import outcomes
     from congruo.result import Result
-    from congruo.rules import Rules, ledger, replay, run, verify
+    from congruo.rules import Rules, compare, ledger, replay, run, verify
     from congruo.running.examples import template
     from congruo.trace.tree import Trace
 else:
@@ -29,6 +29,7 @@ _MODULES = {
     "Assessment": "operations",
     "Result": "result",
     "Rules": "rules",
+    "compare": "rules",
     "ledger": "rules",
     "outcomes": "operations.outcomes",
     "replay": "rules",
@@ -48,6 +49,7 @@ __all__ = [
     "Rules",
     "Trace",
     "UsageError",
+    "compare",
     "ledger",
     "outcomes",
     "replay",

@@ -130,9 +130,17 @@ def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Re
 
 def verify(record: Location, *, digest: str | None = None) -> Assessment:
     """Check a record's digests, and compute its results again from the rules and inputs that it holds."""
-    from congruo.operations import compare
+    from congruo.operations.compare import verify
 
-    return compare.verify(record, digest)
+    return verify(record, digest)
+
+
+def compare(old: Location, new: Location, *, ruleset: str | None = None, rules: Location | None = None) -> Assessment:
+    """List what changed between two editions of a text. It has `passed` if nothing did."""
+    from congruo.operations.texts import compare
+
+    compared = compare(old, new, ruleset=ruleset, rules=rules)
+    return Assessment(not compared.changes, compared.to_dict, compared.lines)
 
 
 def ledger(

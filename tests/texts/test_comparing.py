@@ -9,6 +9,7 @@ from docx.oxml.ns import nsdecls
 from reportlab.lib.pagesizes import A4, A5, A6, LETTER
 from reportlab.pdfgen.canvas import Canvas
 
+import congruo
 from congruo.operations.texts import compare
 from congruo.texts import reading
 from congruo.texts.reading import read_edition
@@ -112,6 +113,66 @@ def test_a_paragraph_that_is_cut_in_two_and_changed_is_one_change(tmp_path):
     assert changes(tmp_path, cut, edited(cut, ("reasons. A", "reasons.\nA"))) == []
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "kind"),
+    [
+        ("A lost map, in euros ........ 5", "A lost map, in euros ........ 6", "figure"),
+        ("5 EUR is the least fine", "6 EUR is the least fine", "figure"),
+        ("Closes\t18:00\t\t20:00", "Closes\t\t18:00\t20:00", "figure"),
+    ],
+)
+def test_a_figure_is_not_taken_for_a_page_a_section_or_a_gap(tmp_path, old, new, kind):
+    assert [each[0] for each in changes(tmp_path, [*ACT[:20], old], [*ACT[:20], new])] == [kind]
+
+
+def test_contents_with_no_title_are_left_out(tmp_path):
+    assert changes(tmp_path, ["2. The cap ........ 3", *ACT], ["2. The cap ........ 4", *ACT]) == []
+
+
+@pytest.mark.parametrize("reference", ["Article 4", "section 4 of the Libraries Act"])
+def test_a_reference_to_another_text_does_not_follow_a_renumbering(tmp_path, reference):
+    old = edited(ACT, ("section 1", reference))
+    new = edited(old, (reference, reference.replace("4", "5")), ("4. Op", "5. Op"))
+    assert changes(tmp_path, old, new) == [("figure", ["4"], ["5"])]
+
+
+def test_a_note_that_another_passage_calls_has_moved(tmp_path):
+    new = write(tmp_path / "new.txt", edited(ACT, ("reminder²", "reminder"), ("at once", "at once²")))
+    found = congruo.compare(write(tmp_path / "old.txt", ACT), new)
+    assert not found.passed
+    assert [(each["kind"], each["old_place"], each["new_place"]) for each in found.to_dict()["changes"]] == [
+        ("moved", "§3, paragraph 1; note 2", "§3, paragraph 3; note 2")
+    ]
+    assert congruo.compare(new, new).passed
+
+
+def word_run(text, setting=""):
+    return f"<w:r><w:rPr>{setting}</w:rPr><w:t>{text}</w:t></w:r>"
+
+
+Q = "<m:r><m:t>Q</m:t></m:r>"
+
+
+@pytest.mark.parametrize(
+    ("xml", "text"),
+    [
+        (word_run("un", "<w:strike/>") + word_run("paid", '<w:strike w:val="0"/>'), "paid"),
+        (word_run("un", "<w:vanish/>") + word_run("paid"), "paid"),
+        (f'<m:d><m:dPr><m:begChr m:val="|"/><m:endChr m:val="|"/></m:dPr><m:e>{Q}</m:e></m:d>', "|Q|"),
+        (f"<m:f><m:num>{Q}</m:num><m:den>{Q}</m:den></m:f>", "(Q)/(Q)"),
+        (
+            f'<m:nary><m:naryPr><m:chr m:val="∑"/></m:naryPr><m:sup/><m:e><m:d><m:e>{Q}</m:e></m:d></m:e></m:nary>',
+            "∑(Q)",
+        ),
+    ],
+)
+def test_word_is_read_as_it_is_seen(tmp_path, xml, text):
+    document = docx.Document()
+    document.add_paragraph("It is ")._p.extend(parse_xml(f"<w:p {nsdecls('w', 'm')}>{xml}</w:p>"))
+    document.save(tmp_path / "act.docx")
+    assert read_edition(tmp_path / "act.docx").passages[0].text == f"It is {text}"
+
+
 def test_italian_figures_and_small_words(tmp_path):
     old = ["1. Multe", "La multa si paga entro tre giorni allo sportello.", "Il lettore riceve un avviso per posta."]
     new = edited(old, ("tre giorni", "ventuno giorni"), ("lettore riceve", "lettore non riceve"))
@@ -145,6 +206,30 @@ def test_footnotes_hyphens_and_page_numbers_leave_the_sentence_whole(tmp_path):
     ]
 
 
+def test_a_footer_close_under_the_notes_goes_and_a_note_may_open_with_a_time(tmp_path):
+    canvas = Canvas(str(tmp_path / "act.pdf"))
+    for number, (body, note) in enumerate(
+        [("A fine is due at the desk.", "9:00 opens it."), ("Cash is taken.", "Or a card.")], 1
+    ):
+        canvas.drawString(60, 760 - number, "The rule holds in every branch." * number)
+        text = canvas.beginText(60, 700)
+        text.textOut(body)
+        text.setFont("Helvetica", 7)
+        text.setRise(4)
+        text.textOut(str(number))
+        text.setRise(0)
+        canvas.drawText(text)
+        canvas.setFont("Helvetica", 8)
+        canvas.drawString(60, 70, f"{number}{note}")
+        canvas.setFont("Helvetica", 12)
+        canvas.drawString(60, 57, f"Registry - {number}")
+        canvas.showPage()
+    canvas.save()
+    passages = read_edition(tmp_path / "act.pdf").passages
+    assert [each.in_full for each in passages if each.kind == "note"] == ["¹ 9:00 opens it.", "² Or a card."]
+    assert not any("Registry" in each.text for each in passages)
+
+
 def test_word_numbers_its_own_headings_and_tracked_changes_are_accepted(tmp_path):
     document = docx.Document()
     for heading in ("Fines", "The cap"):
@@ -172,6 +257,8 @@ def test_a_scan_is_refused_and_one_page_of_pictures_is_named(tmp_path, cli):
     assert refused.code == 2
     assert "scan.pdf: This PDF is a scan" in refused.err
     assert "Page 2 of mixed.pdf is a picture with no text" in cli("compare", mixed, mixed).out
+    (gained,) = congruo.compare(drawn(tmp_path / "old.pdf", "A fine is due."), mixed).to_dict()["changes"]
+    assert (gained["kind"], gained["new_place"]) == ("added", "page 2")
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby
@@ -13,7 +13,7 @@ from rapidfuzz.distance import Indel, Levenshtein, Opcode
 
 from congruo.errors import Cell, InputError, Problem
 from congruo.messages import say
-from congruo.texts.passages import MONTHS, WORD, Passage, words_of
+from congruo.texts.passages import MONTHS, RAISED, WORD, Passage, words_of
 from congruo.texts.reading import Edition
 
 ChangeKind = Literal["figure", "reworded", "added", "removed", "moved"]
@@ -44,19 +44,22 @@ _ITALIAN_NUMBER = (
     "(prim|second|terz|quart|quint|sest|settim|ottav|non|decim|ultim)[oa]"
 )
 _FIGURE = re.compile(
-    r"\d.*|[-+<>=≤≥≠%€\u00d7*^|]|{}|({})+(th)?(hours?|days?)?|({})+".format(
-        *(words.replace(" ", "|") for words in (f"{_TURNING} {_MEASURES} {MONTHS}", _ENGLISH_NUMBER, _ITALIAN_NUMBER))
+    r"\d.*|[-+<>=≤≥≠%‰€\u00d7*^|∑√]|[{}]+|{}|({})+(th)?(hours?|days?)?|({})+".format(
+        RAISED,
+        *(words.replace(" ", "|") for words in (f"{_TURNING} {_MEASURES} {MONTHS}", _ENGLISH_NUMBER, _ITALIAN_NUMBER)),
     ),
     re.IGNORECASE,
 )
 _CAPTIONS = ("equation", "table", "figure", "box", "equazione", "tabella", "figura")
 _REFERENCES = {
-    **dict.fromkeys(("§", "section", "sections", "paragraph", "paragraphs", "par", "para", "article", "art"), "§"),
-    **dict.fromkeys(("sezione", "paragrafo", "paragrafi", "articolo"), "§"),
+    **dict.fromkeys(("§", "section", "sections", "paragraph", "paragraphs", "par", "para"), "§"),
+    **dict.fromkeys(("sezione", "paragrafo", "paragrafi"), "§"),
+    **dict.fromkeys(("article", "art", "articolo"), "article"),
     **dict.fromkeys(("note", "footnote", "nota"), "note"),
     **{word: word for word in _CAPTIONS},
 }
 """The words that may stand before the number of another passage, each with what that number counts."""
+_OF_ANOTHER_TEXT = re.compile(r"(, )?(of|del|della|dell ') (?!this|these|presente)", re.IGNORECASE)
 
 
 class Stretch(NamedTuple):
@@ -91,6 +94,8 @@ class TextChange:
             return [Stretch(old.text, False)], [Stretch(new.text, False)]
         steps = Indel.opcodes(*_Alphabet().spell([old.words, new.words]))
         edits = [list(group) for is_kept, group in groupby(steps, key=lambda step: step.tag == "equal") if not is_kept]
+        if not edits:  # only the columns of a row differ
+            return [Stretch(old.text, True)], [Stretch(new.text, True)]
         return (
             _stretches(old, [(edit[0].src_start, edit[-1].src_end) for edit in edits]),
             _stretches(new, [(edit[0].dest_start, edit[-1].dest_end) for edit in edits]),
@@ -138,8 +143,41 @@ def compare_editions(old: Edition, new: Edition) -> Comparison:
         parts.append(_Alignment(ones, others, new.name))
     pairs = [(part.old[one], part.new[other]) for part in parts for one, other in part.pairs.items()]
     renumbered = {(*before, after[1]) for one, other in pairs if (before := _number(one)) and (after := _number(other))}
-    changes = [*parts[0].changes(renumbered, parts[0].moves()), *parts[1].changes(renumbered, [])]
-    return Comparison(changes, {each.number: other for one, other in pairs for each in one})
+    successors = {each.number: other for one, other in pairs for each in one}
+
+    def edit(one: _Unit, other: _Unit) -> TextChange | None:
+        return _edit(one, other, renumbered) or (None if old.is_pdf or new.is_pdf else _shifted_cells(one, other))
+
+    changes = [*parts[0].changes(edit, parts[0].moves()), *parts[1].changes(edit, [])]
+    return Comparison([*changes, *_moved_calls(old, new, successors), *_pictures(old, new)], successors)
+
+
+def _shifted_cells(old: _Unit, new: _Unit) -> TextChange | None:
+    """A value that moves into an empty cell leaves the words of its row as they were."""
+    if [each.kind for each in old + new] != ["row", "row"]:
+        return None
+    one, other = ([at for at, cell in enumerate(unit[0].text.split("\t")) if cell] for unit in (old, new))
+    return TextChange("figure", old, new) if len(one) == len(other) and one != other else None
+
+
+def _moved_calls(old: Edition, new: Edition, successors: dict[int, _Unit]) -> Iterator[TextChange]:
+    """A note that another passage now calls qualifies another rule, so it is listed with both passages."""
+    callers, new_callers = ({call: each for each in side.passages for call in each.calls} for side in (old, new))
+    for note in (each for each in old.passages if each.kind == "note" and each.number in successors):
+        new_note = successors[note.number][0]
+        caller, new_caller = callers.get(note.label), new_callers.get(new_note.label)
+        if caller and new_caller and new_caller not in successors.get(caller.number, (new_caller,)):
+            yield TextChange("moved", (caller, note), (new_caller, new_note))
+
+
+def _pictures(old: Edition, new: Edition) -> list[TextChange]:
+    """A page that could not be read is a change if the other edition has fewer such pages."""
+    if len(old.unread) == len(new.unread):
+        return []
+    fuller = max(old, new, key=lambda each: len(each.unread))
+    place = "; ".join(f"page {number}" for number in fuller.unread)
+    pages = (Passage("paragraph", "", "", "(A picture, which was not read.)", place=place),)
+    return [TextChange("added", (), pages) if fuller is new else TextChange("removed", pages, ())]
 
 
 class _Alignment:
@@ -234,9 +272,9 @@ class _Alignment:
         stayed = set(max(chains, default=(0, ()))[1])
         return [members for index, members in enumerate(runs) if index not in stayed]
 
-    def changes(self, renumbered: set[tuple[str, str, str]], moves: list[list[int]]) -> list[TextChange]:
+    def changes(self, edit: Callable[[_Unit, _Unit], TextChange | None], moves: list[list[int]]) -> list[TextChange]:
         found: list[tuple[float, TextChange]] = []
-        edited = {one: _edit(self.old[one], self.new[other], renumbered) for one, other in self.pairs.items()}
+        edited = {one: edit(self.old[one], self.new[other]) for one, other in self.pairs.items()}
         found += [(self.pairs[one], change) for one, change in edited.items() if change]
         for run in (run for run in moves if len(run) > 1 or not edited[run[0]]):
             old, new = (self.old[one] for one in run), (self.new[self.pairs[one]] for one in run)
@@ -326,7 +364,7 @@ def _number(unit: _Unit) -> tuple[str, str] | None:
     if first.kind == "note":
         return "note", first.place.split()[-1]
     if first.label and first.kind != "item":
-        return "§", first.section
+        return "article" if first.label.startswith("Art") else "§", first.section
     is_caption = len(first.words) > 1 and first.words[0].lower() in _CAPTIONS
     return (first.words[0].lower(), first.words[1]) if is_caption else None
 
@@ -339,7 +377,8 @@ def _edit(old: _Unit, new: _Unit, renumbered: set[tuple[str, str, str]]) -> Text
     followed = list(before)
     for step in Levenshtein.editops(*_Alphabet().spell([before, after])):
         named = [word.lower() for word in before[max(step.src_pos - 2, 0) : step.src_pos] if word != "."]
-        if step.tag == "replace" and named:
+        is_elsewhere = _OF_ANOTHER_TEXT.match(" ".join(before[step.src_pos + 1 : step.src_pos + 6]))
+        if step.tag == "replace" and named and not is_elsewhere:
             counted = _REFERENCES.get(named[-1], "")
             if (counted, before[step.src_pos], after[step.dest_pos]) in renumbered:
                 followed[step.src_pos] = after[step.dest_pos]

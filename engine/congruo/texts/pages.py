@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from congruo.texts.passages import BULLETS, RAISED, TO_RAISED, is_ended, is_row, label_of
+from congruo.texts.passages import BULLETS, RAISED, TO_RAISED, is_ended, is_row, label_of, note_number
 
 _PAGE_NUMBER = re.compile(r"(?:page|pagina|pag\.|p\.)?[-\s]*(\d{1,4})[-\s]*(?:(?:of|di|/)\s*\d+)?", re.IGNORECASE)
 _NEAR_THE_EDGE = 3
@@ -72,20 +72,28 @@ _Edge = list[tuple[float, PrintedLine]]
 
 
 def _recurring(edges: list[_Edge]) -> set[tuple[int, PrintedLine]]:
-    """A running line is the same on each page, but for one number that counts with the pages."""
-    found: dict[object, dict[int, PrintedLine]] = defaultdict(dict)
+    """A running line is the same on each page, but for one number that counts with the pages.
+
+    It must stand apart from the body, unless it numbers every page but a cover.
+    """
+    same: dict[object, dict[int, PrintedLine]] = defaultdict(dict)
+    counting: dict[object, dict[int, PrintedLine]] = defaultdict(dict)
     for number, edge in enumerate(edges, 1):
         for distance, line in edge[:_NEAR_THE_EDGE]:
-            text = " ".join(line.text.split())
-            found[round(distance), text][number] = line
+            text, at = " ".join(line.text.split()), round(distance)
+            same[at, text][number] = line
             for each in re.finditer(r"\d{1,4}", text):
-                found[round(distance), text[: each.start()], text[each.end() :], int(each[0]) - number][number] = line
-    least = max(2, len(edges) / 3)
-    recurring = {item for lines in found.values() if len(lines) >= least for item in lines.items()}
+                counting[at, text[: each.start()], text[each.end() :], int(each[0]) - number][number] = line
+
+    def on_pages(least: float, *groups: dict[int, PrintedLine]) -> set[tuple[int, PrintedLine]]:
+        return {item for lines in groups if len(lines) >= max(2, least) for item in lines.items()}
+
+    recurring = on_pages(len(edges) / 3, *same.values(), *counting.values())
     near = [(distance, (number, line)) for number, edge in enumerate(edges, 1) for distance, line in edge]
     cover = None if any(number == 1 for number, _ in recurring) else 1
     body = min((distance for distance, item in near if item[0] != cover and item not in recurring), default=0)
-    return {item for distance, item in near if item in recurring and distance < body - 1.5 * item[1].height}
+    apart = {item for distance, item in near if item in recurring and distance < body - 1.5 * item[1].height}
+    return apart | on_pages(len(edges) - (len(edges) > 3), *counting.values())
 
 
 def _is_lone_furniture(edge: _Edge, number: int, size: float, pages: int) -> bool:
@@ -106,14 +114,21 @@ def _foot(lines: list[PrintedLine], size: float) -> list[PrintedLine]:
 
 
 def _with_raised_numbers(lines: list[PrintedLine], size: float) -> list[PrintedLine]:
-    """Raise the number that opens a line of small print at the foot, if the page calls a note of that number."""
+    """Raise the number that opens a line of small print at the foot, if the page calls a note of that number.
+
+    After a whole sentence, the next note's number may run straight into any word, or into another number.
+    """
     called = {mark for line in lines for mark in re.findall(rf"(?<=[^{RAISED}])[{RAISED}]+", line.text)}
-    raised = {}
+    raised, is_between_notes, last = {}, True, 0
     for line in _foot(lines, size):
         found = re.match(r"\d+(?=\.?\s|[A-Z])\.?", line.text)
+        if is_between_notes and not (found and found[0].rstrip(".").translate(TO_RAISED) in called):
+            following = last + 1 if last else min((note_number(mark[:4]) for mark in called), default=0)
+            found = re.match(rf"{following}(?=[^\s.,:].*[a-z]{{3}})", line.text)
         if found and (mark := found[0].rstrip(".").translate(TO_RAISED)) in called:
             called.remove(mark)
-            raised[line] = line._replace(text=mark + line.text[found.end() :])
+            raised[line], last = line._replace(text=mark + line.text[found.end() :]), note_number(mark[:4])
+        is_between_notes = is_ended(line.text)
     return [raised.get(line, line) for line in lines]
 
 

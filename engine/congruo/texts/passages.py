@@ -23,9 +23,10 @@ LABEL = re.compile(
 """The bullets, letter or number that open a list item. It matches the empty start of any other text."""
 WORD = re.compile(r"[^\W\d_]+(?:-[^\W\d_]+)*|\d+(?:[.,:]\d+)*|\S")
 
+_UNIT = r"(?:[KMGT]Wh?|EUR|Euros?)\b"
 _NUMBERED = re.compile(
     r"(?P<word>(?:§|Art\.|Article|Articolo|Section)\s*)?(?P<number>\d{1,3}(?:\.\d{1,3})*)(?P<dot>\.?)"
-    rf"(?:\s+(?:[-\u2013]\s+)?(?=[A-ZÀ-Ý\"“])(?!(?i:{MONTHS.replace(' ', '|')})\s+\d)|(?(word)$|(?!)))"
+    rf"(?:\s+(?:[-\u2013]\s+)?(?=[A-ZÀ-Ý\"“])(?!(?i:{MONTHS.replace(' ', '|')})\s+\d|{_UNIT})|(?(word)$|(?!)))"
 )
 _NOTE = re.compile(rf"[{RAISED}]{{1,4}}\s*(?=\S)")
 _CALL = re.compile(rf"[{RAISED}]{{1,4}}")
@@ -120,18 +121,26 @@ def _cleaned(text: str) -> str:
 
 
 def _without_contents(texts: Sequence[str]) -> Iterator[str]:
-    """Leave out the table of contents, which only repeats the headings with the pages of one layout."""
+    """Leave out the table of contents, which only repeats the headings with the pages of one layout.
+
+    Dots that lead to a number may also be a line of a tariff, so with no title over it such a line must repeat another.
+    """
+    others = "".join(f"{_letters(text)}\n" for text in texts if not _LEADER.search(text))
     listed: set[str] | None = None
     for index, text in enumerate(texts):
         number = found["number"] if (found := _NUMBERED.match(text)) else ""
-        is_entry = re.search(r"[\s.]\d{1,3}$", text) or any("...." in each for each in texts[index : index + 5])
+        is_entry = re.search(r"(?<![^\s.])\d{1,3}$", text) or any("...." in each for each in texts[index : index + 5])
         if _CONTENTS.fullmatch(text):
             listed = set()
         elif listed is not None and is_entry and number not in listed:
             listed |= {number} - {""}
-        elif not _LEADER.search(text):
+        elif not (_LEADER.search(text) and f"{_letters(text)}\n" in others):
             listed = None
             yield text
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W\d]+", "", text).casefold()
 
 
 def _sorted(text: str, before: Passage | None) -> Passage:

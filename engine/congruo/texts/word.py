@@ -19,11 +19,14 @@ _UNREAD = {
     "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback",
 }
 """A paragraph's settings, what tracked changes have taken out, and the second copy of a text box."""
+_UNSEEN = ("w:strike", "w:dstrike", "w:vanish")
+"""The settings of words that are struck out or hidden."""
+_FORMULA_PARTS = {qn("m:num"): "({})", qn("m:den"): "/({})", qn("m:sup"): "^{}", qn("m:rad"): "√({})"}
 _ROMAN = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 
 
 class WordReader:
-    """A Word file as it reads with all its tracked changes accepted."""
+    """A Word file as it reads with all its tracked changes accepted, and without what is struck out or hidden."""
 
     def __init__(self, data: bytes) -> None:
         self._document = Document(io.BytesIO(data))
@@ -53,11 +56,14 @@ class WordReader:
                 label, text = self._label(element), self._text(element)
                 yield f"{label} {text}" if text.strip() else ""
             elif element.tag == qn("w:tr"):
-                yield "\t".join(" ".join(self._blocks(cell)) for cell in element if cell.tag != qn("w:trPr"))
+                cells = (cell for cell in element if cell.tag not in (qn("w:trPr"), qn("w:tblPrEx")))
+                yield "".join(" ".join(self._blocks(cell)) + "\t" * _columns(cell) for cell in cells)
             elif element.tag not in _UNREAD:
                 yield from self._blocks(element)
 
     def _text(self, element: Any) -> str:
+        if self._is_unseen(element):
+            return ""
         if element.tag in (qn("w:t"), qn("m:t")):
             return str(element.text or "")
         if element.tag in _CALLS:
@@ -68,7 +74,14 @@ class WordReader:
         text = "".join(self._text(child) for child in element if child.tag not in _UNREAD)
         if element.tag == qn("w:r") and _value(element, "w:rPr/w:vertAlign") == "superscript":
             return text.translate(TO_RAISED)
-        return _SIGNS.get(element.tag, text)
+        return _SIGNS.get(element.tag) or (text and _with_drawn_signs(element, text))
+
+    def _is_unseen(self, run: Any) -> bool:
+        if _find(run, "w:rPr") is None:
+            return False
+        holders = run, self._styles.get(_value(run, "w:rPr/w:rStyle"), run)
+        settings = (_find(holder, f"w:rPr/{name}") for holder in holders for name in _UNSEEN)
+        return any(each is not None and each.get(qn("w:val")) not in ("0", "false", "off") for each in settings)
 
     def _levels_of_lists(self) -> dict[str, Any]:
         if RELATIONSHIP_TYPE.NUMBERING not in self._parts:
@@ -105,10 +118,33 @@ class WordReader:
         return re.sub(r"%([1-9])", printed, _value(levels[depth], "w:lvlText"))
 
 
+def _with_drawn_signs(element: Any, text: str) -> str:
+    """Write out the brackets, bars and sums that Word draws around a part of a formula."""
+    if element.tag == qn("m:d"):
+        return _sign(element, "m:dPr/m:begChr", "(") + text + _sign(element, "m:dPr/m:endChr", ")")
+    if element.tag == qn("m:nary"):
+        return _sign(element, "m:naryPr/m:chr", "∫") + text
+    return _FORMULA_PARTS.get(element.tag, "{}").format(text)
+
+
+def _sign(element: Any, path: str, usual: str) -> str:
+    found = _find(element, path)
+    return usual if found is None else str(found.get(qn("m:val"), ""))
+
+
+def _columns(cell: Any) -> int:
+    """Return how many columns a cell spans. Word's tables have at most 63."""
+    return min(int(_value(cell, "w:tcPr/w:gridSpan") or 1), 63)
+
+
+def _find(element: Any, path: str) -> Any:
+    return element.find("/".join(map(qn, path.split("/"))))
+
+
 def _by(parent: Any, tag: str, key: str) -> dict[str, Any]:
     return {each.get(qn(key)): each for each in parent.findall(qn(tag))}
 
 
 def _value(element: Any, path: str) -> str:
-    found = element.find("/".join(map(qn, path.split("/"))))
+    found = _find(element, path)
     return "" if found is None else str(found.get(qn("w:val"), ""))
