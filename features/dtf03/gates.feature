@@ -260,3 +260,6 @@ Feature: Every gate of DTF 03 rev. 12, at its edges
       | MSD4    | 49..96 | 2025-03-11 12:55 | 2025-03-11 17:00 |
       | MSD5    | 65..96 | 2025-03-11 12:55 | 2025-03-11 17:00 |
       | MSD6    | 81..96 | 2025-03-11 12:55 | 2025-03-11 17:00 |
+    And "gates" includes:
+      | session | period | clauses                                   |
+      | MSD2    | 96     | dtf03/5/msd1;dtf03/table/msd;dtf03/5/msd2 |

@@ -70,6 +70,9 @@ Feature: The four corrections of DTF 22 §2
       | A    | 50        | 20       | sign         |
       | B    | 40        | 0        | sign         |
       | C    | -20       | -20      |              |
+    And "schedules" includes:
+      | quantity | clauses                                           |
+      | 20       | dtf22/2/sign;dtf22/2/sign-injection;dtf22/2/order |
     And "balances" is exactly:
       | position | nominated | imbalance | side |
       | 100      | 0         | 100       | sale |
@@ -97,6 +100,9 @@ Feature: The four corrections of DTF 22 §2
       | A    | -50       | -20      | sign         |
       | B    | -40       | 0        | sign         |
       | C    | 20        | 20       |              |
+    And "schedules" includes:
+      | quantity | clauses                                            |
+      | -20      | dtf22/2/sign;dtf22/2/sign-withdrawal;dtf22/2/order |
     And "balances" is exactly:
       | position | nominated | imbalance | side     |
       | -100     | 0         | -100      | purchase |
@@ -129,6 +135,9 @@ Feature: The four corrections of DTF 22 §2
       | 2      | B    | -30      | sign         |
       | 3      | A    | 30       | sign         |
       | 3      | B    | -30      |              |
+    And "schedules" includes:
+      | quantity | clauses                                      |
+      | -30      | dtf22/2/sign;dtf22/2/sign-none;dtf22/2/order |
     And "warnings" is empty
 
   @dtf22/2/zero-total

@@ -117,3 +117,25 @@ def test_clauses_that_come_out_otherwise_are_told_only_in_a_record_of_the_second
 def test_a_changed_clause_in_a_record_of_this_release_is_a_fault(digests):
     rewrite("records/one.zip", {"results/loans.csv": ("act/2", "act/3")}, forge=True)
     assert congruo.verify("records/one.zip").to_dict()["verdict"] == "inconsistent"
+
+
+def test_a_clause_stands_for_those_under_it(digests):
+    assert len(rows(congruo.outcomes("records", clause="act"))) == 7
+    assert congruo.outcomes("records", clause="act/1").passed
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "clause"),
+    [
+        ("citations: traced", "citations: traced", "act/annex"),
+        ("citations: traced", "citations: named", "act/2"),
+        ("tariff_day: {one", "tariff_day: {cites: act/3, one", "act/3"),
+    ],
+    ids=["a table with no clauses", "a figure that is not followed", "a link"],
+)
+def test_a_clause_that_no_row_can_cite_gives_no_all_clear(project, digests, cli, old, new, clause):
+    project.edit(A, old, new)
+    congruo.run("fines", "data").write_record("other.zip")
+    code, out, _ = cli("outcomes", "other.zip", "--clause", clause)
+    assert (code, out.splitlines()[0]) == (1, f"0 outcomes in 1 record cite {clause}. The list is incomplete.")
+    assert congruo.outcomes("other.zip", clause=clause).to_dict()["records"][0]["unlisted"] == [clause]

@@ -93,7 +93,7 @@ def test_a_wrong_value_and_a_case_with_no_answer_fail_their_clauses(project, cli
     shutil.rmtree(answered[LONGEST] / "actual")
     outcome = cli("reconcile", "fines", "--pack", "pack", "--junit", "j.xml")
     assert outcome.code == 1
-    for words in ("actual 12.00, expected 10.00", "1 passed, 1 with differences, 1 with no answer"):
+    for words in ("actual 12.00, expected 10.00", "1 passed, 1 with differences, 1 with no answer", LONGEST):
         assert words in outcome.out
     suites = {
         each.get("name"): (each.get("tests"), each.get("failures")) for each in ElementTree.parse("j.xml").getroot()
@@ -141,3 +141,14 @@ def test_wrong_turns_leave_no_green_report(project, cli, answered):
     shutil.rmtree(answered[FOUR])
     assert "[bad-pack]" in cli("reconcile", "fines", "--pack", "pack", "--junit", "j.xml").err
     assert list(ElementTree.parse("j.xml").iter("error"))
+
+
+def test_the_cases_of_a_draft_can_be_answered(project, cli, answered):
+    assert cli("seal", "fines", "b").code == 0
+    assert statuses(project) == ["passed"] * 3
+
+
+def test_a_folder_with_only_notes_is_no_answer(project, answered):
+    shutil.rmtree(answered[FOUR] / "actual")
+    project.write(answered[FOUR] / "actual/README.md", "To do.")
+    assert statuses(project) == ["no_answer", "passed", "passed"]

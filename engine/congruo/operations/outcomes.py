@@ -22,7 +22,7 @@ SHOWN = 20
 class OutcomesRequest(TypedDict, total=False):
     """Which outcomes to list, and where to write their working papers."""
 
-    clause: Annotated[str | None, Parameter("List only the outcomes that cite this clause.", "ID")]
+    clause: Annotated[str | None, Parameter("List only the outcomes that cite this clause, or one under it.", "ID")]
     sample: Annotated[int | None, Parameter("Draw so many, with each kind of outcome.", "N", "number", least=1)]
     seed: Annotated[int | None, Parameter("The same seed draws the same sample again.", "S", "number")]
     out: Annotated[Location | None, Parameter("Write working papers to this .xlsx file.", "FILE", "path")]
@@ -52,7 +52,7 @@ def listed_outcomes(records: Mapping[Path, str], **request: Unpack[OutcomesReque
 def outcomes(records: Location | Iterable[Location], **request: Unpack[OutcomesRequest]) -> Assessment:
     """List the outcomes of records, or of folders of them.
 
-    The answer has `passed` if no record is left out or has a gap, and each that was computed again verifies.
+    The answer has `passed` if the list is complete, and each record that was computed again verifies.
     """
     paths = records_at([records] if isinstance(records, str | PathLike) else records)
     listing = listed_outcomes({path: str(path) for path in paths}, **request)

@@ -10,7 +10,7 @@ says: >-
 parameters:
   period_length: {cites: consultation/3/hourly}
   nomination_lead: {cites: consultation/4.4/deadline, reading: removed}
-  second_half: {value: D 12:00, cites: consultation/3/mi3}
+  second_half: {value: D 12:00, cites: [consultation/3/mi3, consultation/3/morning-pause]}
   xbid_lead: {value: 60 min, cites: consultation/3/xbid-close}
 
 tables:

@@ -44,12 +44,12 @@ tables:
       PN:        {opens: D-1 13:00,       lead: nomination_lead, cites: dtf03/4/gate, reading: removed}
       # §5, and the timeline table
       MSD1:      {opens: auctions_open,   closes: msd_closes, cites: dtf03/5/msd1}
-      MSD2:      {opens: auctions_open,   closes: msd_closes, trades_from: D 04:00, takes_bids: no, cites: dtf03/5/msd2,
+      MSD2:      {opens: auctions_open,   closes: msd_closes, trades_from: D 04:00, takes_bids: no, cites: [dtf03/5/msd2, dtf03/5/msd1],
                   reading: It runs to the end of the day. The ninetieth quarter-hour is a misprint.}
-      MSD3:      {opens: auctions_open,   closes: msd_closes, trades_from: D 08:00, takes_bids: no, cites: dtf03/5/msd3}
-      MSD4:      {opens: auctions_open,   closes: msd_closes, trades_from: D 12:00, takes_bids: no, cites: dtf03/5/msd4}
-      MSD5:      {opens: auctions_open,   closes: msd_closes, trades_from: D 16:00, takes_bids: no, cites: dtf03/5/msd5}
-      MSD6:      {opens: auctions_open,   closes: msd_closes, trades_from: D 20:00, takes_bids: no, cites: dtf03/5/msd6}
+      MSD3:      {opens: auctions_open,   closes: msd_closes, trades_from: D 08:00, takes_bids: no, cites: [dtf03/5/msd3, dtf03/5/msd1]}
+      MSD4:      {opens: auctions_open,   closes: msd_closes, trades_from: D 12:00, takes_bids: no, cites: [dtf03/5/msd4, dtf03/5/msd1]}
+      MSD5:      {opens: auctions_open,   closes: msd_closes, trades_from: D 16:00, takes_bids: no, cites: [dtf03/5/msd5, dtf03/5/msd1]}
+      MSD6:      {opens: auctions_open,   closes: msd_closes, trades_from: D 20:00, takes_bids: no, cites: [dtf03/5/msd6, dtf03/5/msd1]}
       MB:        {opens: balancing_opens, lead: 60 min, cites: dtf03/5/mb}
       RR:        {opens: balancing_opens, lead: 55 min, by_the_hour: yes, cites: dtf03/table/rr,
                   reading: RR appears only in the table. Its lead counts from the hour that holds the period.}

@@ -178,3 +178,11 @@ def test_the_matrix_as_a_workbook_and_a_page(project, cli):
     for words in ("&lt;b&gt;A claim", "@REQ-7", "They are heard in person.", "1 scenario fails.", "parameters.cap"):
         assert words in project.read("m.html")
     assert "[unknown-format]" in cli("coverage", "--out", "m.pdf").err
+
+
+def test_the_matrix_keeps_a_clause_that_the_revision_no_longer_cites(project, cli):
+    project.edit("rules/fines/clauses.yaml", "  act/3:", "  act/old: {place: §9, says: The first cap.}\n  act/3:")
+    project.edit("rules/fines/revisions/a.yaml", "cap: {cites: act/2", "cap: {cites: act/old")
+    assert cli("coverage", "fines", "--revision", "b", "--out", "m.xlsx").code == 0
+    absent = [row[1::3] for row in load_workbook("m.xlsx")["not_encoded"].iter_rows(2, values_only=True)]
+    assert ("act/old", "No rule here cites it. It is cited in fines a.") in absent

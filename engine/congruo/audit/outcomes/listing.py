@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from congruo.audit.outcomes.stored import KIND, NUMBER, RecordedRules, StoredRecord, read_stored
+from congruo.audit.outcomes.stored import KIND, NUMBER, RecordedRules, StoredRecord, clauses_under, read_stored
 from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import say
@@ -83,7 +83,7 @@ class Listing:
 
     @property
     def is_complete(self) -> bool:
-        return not self.left_out and all(record.is_complete is not False for record in self.records)
+        return not self.left_out and not any(each.is_complete is False or each.unlisted for each in self.records)
 
     @property
     def passed(self) -> bool:
@@ -136,6 +136,7 @@ class Listing:
             **{name: record.description.get(name) for name in ("ruleset", "revisions", "scope")},
             "at": record.description["options"]["at"],
             "count": record.count,
+            "unlisted": record.unlisted,
             "recomputed": self.recomputed.get(record),
         }
 
@@ -158,7 +159,7 @@ def listing_of(paths: Mapping[Path, str], clause: str | None, progress: Progress
         else:
             listing.records.append(record)
     known = {id for each in rules.values() for id in each.clauses}
-    if clause is not None and listing.records and not listing.count and clause not in known:
+    if clause is not None and listing.records and not listing.count and not clauses_under(clause, known):
         message = say("The rules in these records have no clause `{clause}`.", clause=clause)
         raise UsageError(Problem("unknown-clause", message, hint=suggest(clause, sorted(known))))
     return listing

@@ -128,6 +128,7 @@ def _add_trace(sheets: _Rows, item: int, outcome: Outcome, run: Run, number: int
 def _steps(step: Trace, depth: int) -> Iterator[tuple[str, ...]]:
     row = " ".join(f"{name}={value}" for name, value in step.key.items())
     remark = step.source if step.kind == "input" else step.remark or ("see above" if step.repeated else "")
+    remark = "" if remark in (step.formula, step.worked) else remark
     yield "· " * depth + step.name, row, step.value, step.formula, step.worked, remark, cited(step.clauses)
     for child in step.children:
         yield from _steps(child, depth + 1)

@@ -1,6 +1,6 @@
 """A record's outcomes as it stores them. Its digests are checked, and nothing is computed again."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from congruo.audit.outcomes.reach import reach_of
 from congruo.audit.records import record
 from congruo.audit.records.archive import Archive, small_file, unpack
 from congruo.errors import Cell, CongruoError, InputError, Problem
@@ -62,7 +63,8 @@ def _is_derived(program: Program, node: object) -> bool:
 class StoredRecord:
     """An intact record, with the `name` by which its user knows the file.
 
-    `tables` hold the rows that were asked for, and `uncited` names the tables that have no `clauses`.
+    `tables` hold the rows that were asked for, and `uncited` names the tables that have no `clauses`. Of the clauses
+    that were asked for, no row can cite the `unlisted`, though they bear on the results.
     """
 
     path: Path
@@ -73,6 +75,7 @@ class StoredRecord:
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)
     shapes: dict[str, TableShape] = field(default_factory=dict)
     uncited: list[str] = field(default_factory=list)
+    unlisted: list[str] = field(default_factory=list)
 
     @property
     def count(self) -> int:
@@ -86,6 +89,11 @@ class StoredRecord:
     def is_complete(self) -> bool | None:
         """Whether its run had no gap. A record from before 0.3.0 does not say."""
         return bool(self.description["scope"]["complete"]) if "scope" in self.description else None
+
+
+def clauses_under(clause: str | None, ids: Iterable[str]) -> list[str]:
+    """Return those ids that are this clause's, or that stand under it as `act/2/a` does under `act/2`."""
+    return sorted(id for id in ids if clause is not None and f"{id}/".startswith(f"{clause}/"))
 
 
 def read_stored(
@@ -106,13 +114,16 @@ def read_stored(
         for name in (*declared, *(file.removesuffix(".csv") for file in archive.under("results"))):
             if name not in tables:
                 raise _unusable(path, say("results/{name}.csv is missing or unreadable.", name=name))
+    reaches = map(reach_of, stored.rules.programs if clause else ())
+    stored.unlisted = clauses_under(clause, {id for each in reaches for id in each.unfollowed - each.followed})
     for name in (name for name in dict.fromkeys([*declared, *tables]) if name != "warnings"):
         if "clauses" not in tables[name].columns:
             stored.uncited.append(name)
             continue
         shape = stored.shapes[name] = stored.rules.shape(name, tables[name].columns)
         rows = tables[name].with_row_index(NUMBER)
-        rows = rows if clause is None else rows.filter(pl.col("clauses").str.split(";").list.contains(clause))
+        if clause is not None:
+            rows = rows.filter((";" + pl.col("clauses") + ";").str.contains_any([f";{clause};", f";{clause}/"]))
         codes = (pl.lit(f"{column}=") + pl.col(column).replace("", "(empty)") for column in shape.verdicts)
         stored.tables[name] = rows.with_columns(pl.concat_str(pl.lit(name), *codes, separator=" ").alias(KIND))
     return stored

@@ -1,7 +1,8 @@
 """A listing of outcomes, in words."""
 
 from congruo.audit.outcomes.listing import Listing, Outcome
-from congruo.audit.outcomes.stored import StoredRecord
+from congruo.audit.outcomes.reach import reach_of
+from congruo.audit.outcomes.stored import StoredRecord, clauses_under
 from congruo.messages import counted, listed, plural, say
 from congruo.output.scope import days_text
 from congruo.output.terminal import Line, and_more
@@ -46,9 +47,15 @@ def faults(listing: Listing) -> list[str]:
     for record in listing.records:
         if record.is_complete is False:
             texts.append(say("{file} holds an incomplete answer.", file=record.name))
+        if record.unlisted:
+            template = (
+                "The results of {ruleset} can rest on {clauses}, which the column `clauses` never holds. "
+                "Such outcomes are not listed, and only their traces show it."
+            )
+            texts.append(say(template, ruleset=record.description["ruleset"], clauses=listed(record.unlisted)))
         if listing.recomputed.get(record, "verified") != "verified":
             texts.append(say("{file} does NOT verify: its stored results do not come out again.", file=record.name))
-    return texts
+    return list(dict.fromkeys(texts))
 
 
 def row_text(outcome: Outcome) -> str:
@@ -104,10 +111,10 @@ def notes(listing: Listing) -> list[str]:
             texts.append(
                 say("This release refuses the rules in {file}, so its outcomes have no trace.", file=record.name)
             )
-        elif listing.clause and not all(program.cites_every_rule for program in programs):
+        elif any(clauses_under(listing.clause, each.followed & each.unfollowed) for each in map(reach_of, programs)):
             template = (
-                "The outcomes of {ruleset} do not cite every rule on the way to them, so this clause may also stand "
-                "in the traces of others."
+                "In {ruleset}, an entry that the column `clauses` does not follow cites this clause too. "
+                "So it may also stand in the traces of outcomes that are not listed."
             )
             texts.append(say(template, ruleset=name))
         if record.made_by == "0.2.0":

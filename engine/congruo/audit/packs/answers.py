@@ -9,18 +9,19 @@ from typing import Literal, NamedTuple
 from congruo.audit.comparison.differences import ValueChange, keys_of
 from congruo.audit.packs.making import public_tables
 from congruo.audit.packs.stored import ACTUAL, EXPECTED, INPUT, CaseData, read_pack
-from congruo.audit.reconcile.actuals import actual_snapshot, read_actuals
+from congruo.audit.reconcile.actuals import Actual, actual_snapshot, read_actuals
 from congruo.audit.reconcile.reconciliation import blank_cells
 from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.execution import instant
 from congruo.evaluation.runs.run import Run, run
-from congruo.messages import listed, say
+from congruo.messages import counted, listed, say
 from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.rulesets.programs import program_for
 from congruo.snapshots.layouts.layout import Conventions
 from congruo.snapshots.layouts.reading import LayoutSource
 from congruo.snapshots.snapshot import Snapshot
+from congruo.snapshots.unused import Unused
 
 CaseStatus = Literal["passed", "differs", "incomplete", "no_answer"]
 
@@ -72,14 +73,20 @@ def _check_names(library: Library, ruleset: RuleSet, only: Collection[str]) -> N
 def _judged(
     library: Library, ruleset: RuleSet, folder: Path, case: CaseData, only: Collection[str], layout: LayoutSource | None
 ) -> tuple[CaseStatus, list[ValueChange], list[str]]:
-    """The case is run again, since a run knows each table's keys and types. That run must give what is expected."""
+    """The case is run again, since a run knows each table's keys and types. That run must give what is expected.
+
+    Drafts judge here, as they do in the scenarios that the cases come from.
+    """
     if not any((folder / ACTUAL).glob("*")):
         return "no_answer", [], []
     try:
-        ours = run(library, ruleset.name, _ours(folder / INPUT), Options(instant(case["at"], ruleset)))
-        if any(_compared(ours, _ours(folder / EXPECTED), ())):
+        ours = run(library, ruleset.name, _ours(folder / INPUT), Options(instant(case["at"], ruleset), drafts=True))
+        if any(_compared(ours, *read_actuals(ours, _ours(folder / EXPECTED), in_order=True), ())):
             return "incomplete", [], [_OUTDATED]
-        differences, gaps = _compared(ours, actual_snapshot(ours, folder / ACTUAL, layout), only)
+        actuals, unused = read_actuals(ours, actual_snapshot(ours, folder / ACTUAL, layout), in_order=True)
+        if not actuals and not unused:
+            return "no_answer", [], []
+        differences, gaps = _compared(ours, actuals, unused, only)
     except InputError as refusal:
         return "incomplete", [], list(map(str, refusal.problems))
     if differences:
@@ -91,9 +98,10 @@ def _ours(folder: Path) -> Snapshot:
     return Snapshot(folder, conventions=Conventions("point"), is_scenario=True)
 
 
-def _compared(ours: Run, source: Snapshot, only: Collection[str]) -> tuple[list[ValueChange], list[str]]:
+def _compared(
+    ours: Run, actuals: list[Actual], unused: list[Unused], only: Collection[str]
+) -> tuple[list[ValueChange], list[str]]:
     """A table in which no row is expected needs no file."""
-    actuals, unused = read_actuals(ours, source, in_order=True)
     given = {actual.name: actual for actual in actuals}
     differences, gaps = list[ValueChange](), list[str](each.message for each in unused)
     for name, columns in _wanted(ours, only):
@@ -105,8 +113,9 @@ def _compared(ours: Run, source: Snapshot, only: Collection[str]) -> tuple[list[
             gaps += blank_cells(actual)
             if len(actual.frame) and (lacking := listed(column for column in columns if column not in kept)):
                 gaps.append(say("The actual `{table}` lacks {columns}.", table=name, columns=lacking))
-        elif ours.tables.height(name):
-            gaps.append(say("There is no actual `{table}`.", table=name))
+        elif count := ours.tables.height(name):
+            template = "The folder `actual` has no table `{table}`, which should have {rows}."
+            gaps.append(say(template, table=name, rows=counted(count, "row")))
     return differences, gaps
 
 

@@ -57,14 +57,15 @@ class Pack:
         }
 
     def lines(self) -> list[Line]:
+        count = sum(bool(case["depends_on"]) for case in self.cases.values())
         marked = plural(
-            sum(bool(case["depends_on"]) for case in self.cases.values()),
+            count,
             "1 is marked, since it may depend on a reading or an assumption of ours.",
             "{count} are marked, since they may depend on a reading or an assumption of ours.",
         )
         total = say("The pack of {name} has {cases}.", name=self.ruleset, cases=counted(len(self.cases), "case"))
-        left_out = (say(_LEFT_OUT[why], runs=counted(count, "run")) for why, count in self.left_out.items())
-        return [Line(total, "heading"), Line(marked), *(Line(text, "quiet") for text in left_out)]
+        left_out = (say(_LEFT_OUT[why], runs=counted(runs, "run")) for why, runs in self.left_out.items())
+        return [Line(total, "heading"), *([Line(marked)] if count else []), *(Line(text, "quiet") for text in left_out)]
 
 
 def make_pack(library: Library, ruleset: str, revision: str | None, progress: Progress | None = None) -> Pack:

@@ -63,7 +63,7 @@ class AnsweredPackData(TypedDict):
 
 @dataclass(frozen=True)
 class AnsweredPack:
-    """The answer of `reconcile` on a pack. The text details the first `limit` cases that were answered amiss."""
+    """The answer of `reconcile` on a pack. The text details the first `limit` cases that did not pass."""
 
     ruleset: str
     only: Sequence[str]
@@ -95,6 +95,8 @@ class AnsweredPack:
 
     def lines(self) -> list[Line]:
         amiss = [each for each in self.results if each.status in ("differs", "incomplete")]
+        unanswered = [each for each in self.results if each.status == "no_answer"]
+        amiss += unanswered if len(unanswered) < len(self.results) else []
         lines = []
         for result in amiss[: self.limit]:
             texts = _faults(result)

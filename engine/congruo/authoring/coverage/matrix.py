@@ -1,6 +1,7 @@
 """The traceability matrix: each clause with its rules, its scenarios and their results, and what is not encoded."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
@@ -9,6 +10,7 @@ from congruo.authoring.coverage.measuring import ClauseCoverage, Coverage
 from congruo.authoring.coverage.wording import subject, total_text, uncounted_texts
 from congruo.authoring.scenarios.features import features_folder
 from congruo.evaluation.runs.results import Tables
+from congruo.messages import listed, say
 from congruo.output.publishing import Writer
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Clause, Library
@@ -51,15 +53,26 @@ class Matrix(NamedTuple):
 
 def matrix_of(library: Library, coverage: Coverage) -> Matrix:
     revisions = [coverage.revision] if coverage.revision else library.ruleset(coverage.ruleset).revisions.values()
-    ids = dict.fromkeys([*library.register(coverage.ruleset).section("clauses"), *coverage.clauses])
     return Matrix(
         subject(coverage),
         [label_of(library, revision) for revision in revisions],
         [total_text(coverage), *uncounted_texts(coverage)],
         coverage.complete,
         [_row(library, coverage, each) for each in coverage.clauses.values()],
-        [library.clauses[id] for id in ids if library.clauses[id].not_encoded],
+        list(_not_encoded(library, coverage)),
     )
+
+
+def _not_encoded(library: Library, coverage: Coverage) -> Iterator[Clause]:
+    """Yield each clause with its reason. One that only other rules cite would else be nowhere in the matrix."""
+    for id in dict.fromkeys([*library.register(coverage.ruleset).section("clauses"), *coverage.clauses]):
+        clause = library.clauses[id]
+        if clause.not_encoded:
+            yield clause
+        elif id not in coverage.clauses:
+            revisions = (each for name in library.names for each in library.ruleset(name).revisions.values())
+            citing = listed(f"{each.ruleset} {each.id}" for each in revisions if id in each.cited)
+            yield replace(clause, not_encoded=say("No rule here cites it. It is cited in {others}.", others=citing))
 
 
 def _row(library: Library, coverage: Coverage, covered: ClauseCoverage) -> MatrixRow:

@@ -11,6 +11,12 @@ readings:
         Down to the negative margin, and then on to the next nomination.
         §1(b) and the words on cuts that fall short suggest this.
 
+# The second check has three remedies, and the position says which one is used.
+applies:
+  against_a_purchase: {cites: dtf22/2/sign-injection, each: schedules, when: balance.position > 0}
+  against_a_sale: {cites: dtf22/2/sign-withdrawal, each: schedules, when: balance.position < 0}
+  with_no_position: {cites: dtf22/2/sign-none, each: schedules, when: balance.position = 0}
+
 rules:
   schedules:
     within_margins:
@@ -69,7 +75,7 @@ rules:
           says: The nomination lay outside its unit's margins.
           when: within_margins != requested
         sign:
-          cites: [dtf22/2/sign, dtf22/2/order]
+          cites: [dtf22/2/sign, dtf22/2/sign-injection, dtf22/2/sign-withdrawal, dtf22/2/sign-none, dtf22/2/order]
           says: The portfolio's total lay on the wrong side of zero for its position.
           when: sign_cut > 0
         size:
