@@ -48,6 +48,21 @@ Feature: Which requests the guarantee covers
     And a strict run would fail
     And "warnings" is empty
 
+  @dtf04/assumption/energy
+  Scenario: The rejected energy counts sales and purchases alike, and no request that names what does not exist
+    R1 sells 2,000 MW and buys 30 MW, for an hour each. R2 is accepted.
+
+    Given the table "requests":
+      | request | kind        | account | period | side | quantity |
+      | R1      | transaction | INJ     | 1      | sell | 2000     |
+      | R1      | transaction | INJ     | 2      | buy  | 30       |
+      | R2      | transaction | INJ     | 1      | sell | 5        |
+      | R3      | transaction | INJ     | 1      | sell | 7        |
+      | R3      | transaction | INJ     | 25     | sell | 7        |
+      | R4      | transaction | NONE    | 1      | sell | 9        |
+    When the rules run at "2025-03-11 12:00"
+    Then the total "rejected_energy" comes to 2030, with 2 rows unvalued
+
   @dtf04/assumption/to-post @dtf04/4.3/eq4
   Scenario: An hour's sale of 900 MW has 1,319.59 to post; that covers it, and a cent less does not
     It needs 5,490, which is 640 too much. Of what is posted, 0.5 x 0.97 counts, and 640 / 0.485 is 1,319.5876.

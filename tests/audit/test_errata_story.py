@@ -81,6 +81,7 @@ def test_from_two_branches_to_an_erratum_and_the_past_judged_again(tmp_path, cli
     sign(cli, "rev07", "Anna")
     commit()
     git("merge", "april", "-m", "Join")
+    assert "would undo `rev07`." in " ".join(cli("list").out.split())
     assert "congruo rebase pce-dtf4 rev08" in judge(cli, "april", "2027-04-02").err
 
     assert "+ parameters.request_cap" in cli("rebase", "pce-dtf4", "rev08").out
@@ -117,6 +118,9 @@ def test_from_two_branches_to_an_erratum_and_the_past_judged_again(tmp_path, cli
     )
     exposure = next(each for each in found["totals"] if each["of"] == "capacity.exposure")
     assert (Decimal(exposure["net"]), exposure["unit"]) == (2 * -10500 * 10 * Decimal("1.22"), "EUR")
+    nets = {each["of"]: (Decimal(each["net"]), each["unit"]) for each in found["totals"]}
+    assert nets["totals.rejected_energy"] == (2 * -10500, "MWh")
+    assert "acknowledgements.available_after" not in nets  # a running balance has no sum
     verified = cli("verify", "records/march.zip")
     assert (verified.code, "rev07 has been corrected by rev07a (signed by Carla" in verified.out) == (0, True)
     assert "rev08 now has another text" in cli("verify", "records/april.zip").out

@@ -1,12 +1,15 @@
 import json
 import shutil
+from datetime import UTC, datetime, timedelta
+from itertools import count
 
 import pytest
 
 import congruo
-from congruo.audit.impact.sides import Side, impact_between
+from congruo.audit.impact.sides import Side, impact_between, side_named
 from congruo.rulesets.loading.library import bundled
 from tests.must_run import must_run, write
+from tests.toy.project import A
 
 LIBRARY = """\
 format: 1
@@ -217,7 +220,7 @@ def test_a_later_gate_is_totalled_in_euros_though_no_result_has_them(tmp_path):
     text = "format: 1\nrevision: later\namends: rev12\nin_force: {from: 2030-01-01}\nsourced: published\n"
     later = rules.with_files({path: text + "parameters:\n  nomination_lead: {value: 27 min}\n"})
     totals = rules.impact(later, "dtf22", tmp_path / "day", as_if=True).to_dict()["totals"]
-    assert {"of": "totals.correction_value", "unit": "EUR", "net": "-361.875"} in totals
+    assert {"of": "totals.correction_value", "unit": "EUR", "net": "-361.875", "partial": False} in totals
 
 
 def test_records_are_judged_as_if_and_with_their_own_options(project, cli):
@@ -225,6 +228,30 @@ def test_records_are_judged_as_if_and_with_their_own_options(project, cli):
     cli("run", "fines", "data", "--record", "r.zip")
     assert "fines b is not in force on these days" in cli("impact", "r.zip").out
     totals = congruo.Rules().impact_on_records("r.zip", as_if=True).to_dict()["totals"]
-    assert {"of": "loans.fine", "unit": "EUR", "net": "10"} in totals  # the cap goes from 10 to 20
+    assert {"of": "loans.fine", "unit": "EUR", "net": "10", "partial": False} in totals  # the cap goes from 10 to 20
     assert "its own --at" in cli("impact", "r.zip", "--at", "2022-01-01T00:00").err
     assert (cli("impact", "gone.zip").code, cli("impact", "fines", "data").code) == (2, 2)
+
+
+def test_both_sides_are_judged_at_one_now(project, monkeypatch):
+    class Clock(datetime):
+        ticks = count()
+
+        @classmethod
+        def now(cls, zone):
+            return datetime(2030, 1, 1, tzinfo=zone) + timedelta(seconds=next(cls.ticks))
+
+    monkeypatch.setattr("congruo.evaluation.runs.execution.datetime", Clock)
+    project.write("data/loans.csv", "day,late\n2021-06-01,40\n")
+    found = impact_between("fines", "data", *(side_named("fines", id, {"at": "now"}) for id in "ab"))
+    assert found.old.options.at == found.new.options.at == datetime(2030, 1, 1, tzinfo=UTC)
+
+
+def test_a_cause_that_refuses_many_records_is_given_once(project, cli):
+    project.write("data/loans.csv", "day,late\n2021-06-01,40\n")
+    cli("run", "fines", "data", "--record", "records/1.zip")
+    shutil.copy("records/1.zip", "records/2.zip")
+    project.write(A, project.read(A) + "nonsense: 1\n")
+    told = cli("impact", "records")
+    assert (told.code, told.err.count("[incomparable]"), "2 records, such as" in told.err) == (2, 1, True)
+    assert "Outcomes change in 0" not in told.out

@@ -193,6 +193,12 @@ def test_lint_says_ahead_that_a_revision_drops_what_it_reads(house):
     assert "v1.yaml:10:52: `loans` has no column or parameter `cap`." in said
     assert "house cannot run from 2040-01-01." in " ".join(said.split())
     assert column(congruo.run("house", "data"), "watch", "high") == [True, False, True]
+    house.write("rules/house/example/loans.csv", LOANS)
+    house.write("features/house.feature", FEATURE)
+    for words in (["template", "house", "blank"], ["book"], ["coverage", "house"], ["check", "house", "data"]):
+        assert (told := house.cli(*words)).code == 0, told.err
+    assert "house v1 cannot run on this revision's days" in house.cli("seal", "fines", "c").out
+    assert "cannot run" not in house.cli("seal", "fines", "b").out
     assert house.cli("revise", "house", "v2", "--from", "2040-01-01").code == 0
     v2 = "rules/house/revisions/v2.yaml"
     house.write(v2, house.read(v2) + "rules: {loans: {high: {cites: policy/1, value: fine >= share * 20 EUR}}}\n")

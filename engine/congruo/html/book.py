@@ -11,9 +11,9 @@ from congruo.errors import Problem, UsageError
 from congruo.html.page import render
 from congruo.html.provisions import BookEntry, Provision, Wording, provisions, scenarios, wordings
 from congruo.messages import say
-from congruo.rulesets.compiling.compiler import compile_revision
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.identity.standing import Standing, standing_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
@@ -53,7 +53,7 @@ def book(library: Library, examples: Sequence[Example]) -> str:
     rulesets = [library.ruleset(name) for name in library.names]
     for ruleset in rulesets:
         for revision in ruleset.revisions.values():
-            compile_revision(library, revision)  # nobody is asked to sign rules that cannot run
+            usual_program(library, revision)  # nobody is asked to sign rules that cannot run
     worded = {ruleset: wordings(_in_order(ruleset)) for ruleset in rulesets}
     listed = scenarios(examples)
     cited = provisions(library, (each for own in worded.values() for each in own), listed)
@@ -84,7 +84,7 @@ def notice(library: Library, revision: Revision) -> str:
     if "amends" not in revision.header:
         message = say("`{revision}` amends no revision, so it has no changes to tell of.", revision=revision.id)
         raise UsageError(Problem("usage", message, hint="`congruo book` gives all its rules."))
-    compile_revision(library, revision)
+    usual_program(library, revision)
     return render(
         "notice.html",
         library,

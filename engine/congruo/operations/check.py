@@ -14,9 +14,9 @@ from congruo.evaluation.runs.results import Tables
 from congruo.messages import Option, counted, listed, say
 from congruo.output.scope import extent_lines, gap_lines
 from congruo.output.terminal import Line, as_plain_text
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.model import Program
-from congruo.rulesets.programs import program_for
 from congruo.running.request import RunOptions, request
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.sources import Sources
@@ -81,7 +81,7 @@ def check(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Che
     rules = library.ruleset(ruleset)
     if rules.judged_by == "now" and chosen.at is None:
         return _files_alone(
-            program_for(library, rules.revision(chosen.revision) if chosen.revision else rules.latest), tables
+            usual_program(library, rules.revision(chosen.revision) if chosen.revision else rules.latest), tables
         )
     run = execute(library, ruleset, tables, chosen)
     is_shown = pl.col("clauses").is_null() | pl.col("code").is_first_distinct()

@@ -10,9 +10,10 @@ from congruo.language.types import TEXT, Type
 from congruo.language.values import plain
 from congruo.output.files import as_text
 from congruo.parameters import Parameter
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Input, Program
-from congruo.rulesets.programs import declared_inputs, program_for
+from congruo.rulesets.programs import declared_inputs
 from congruo.running.examples import example
 from congruo.running.request import request
 
@@ -84,7 +85,7 @@ class ExampleSnapshot(TypedDict):
 def describe(ruleset: str, library: Library, **asked: Unpack[DescribeRequest]) -> Description:
     rules, wanted = library.ruleset(ruleset), asked.get("revision")
     revision = rules.revision(wanted) if wanted else rules.latest
-    program = program_for(library, revision)
+    program = usual_program(library, revision)
     return {
         "format": 1,
         "ruleset": rules.name,

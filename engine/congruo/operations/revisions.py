@@ -79,6 +79,9 @@ class Listing:
                 notes = [say("except {days}", days=listed(revision.breaks))] if revision.breaks else []
                 notes += map(reservations_text, standing.reserved)
                 lines += [Line(listed([" " * widths[0], note], "  "), "quiet", 2) for note in notes]
+                for fault in ruleset.succession.faults(revision.id):
+                    note = say("{fault} `congruo lint` says what to do.", fault=fault.message)
+                    lines.append(Line(listed([" " * widths[0], note], "  "), "warning", 2))
             lines.append(Line(""))
         if any(each.signers for each in standings.values()):
             lines.append(Line(NOT_A_SIGNATURE, "quiet"))
@@ -94,6 +97,8 @@ class Listing:
         base = revision.header.get("amends")
         template = "corrects {base}" if "corrects" in revision.header else "amends {base}"
         amends = say(template, base=base) if base else ""
+        if revision.extends and not base:
+            amends = say("extends {ruleset}", ruleset=revision.extends)
         return [revision.id, str(revision.days or revision.in_force), sourcing_of(self.library, revision), amends]
 
 

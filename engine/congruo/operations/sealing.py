@@ -18,7 +18,7 @@ from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files, seals
-from congruo.rulesets.identity.pairings import checks, used_by
+from congruo.rulesets.identity.pairings import Checked, broken_by, checks, used_by
 from congruo.rulesets.identity.seal_files import Reservation, Seal, SignOff
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, Standing, standing_of
 from congruo.rulesets.loading import schema
@@ -60,6 +60,7 @@ class Sealed:
     `silenced` are the slips that lint would find without a seal that has no name.
     `reservations` are those that the signer went on despite.
     `stranded` are the revisions that build on the one that this erratum corrects, and must be rebased.
+    `broken` are the revisions of other rule sets that use or extend this one, and cannot run with it.
     """
 
     revision: Revision
@@ -72,6 +73,7 @@ class Sealed:
     silenced: list[Problem]
     reservations: list[Problem]
     stranded: list[Revision]
+    broken: list[Checked]
 
     def lines(self) -> list[Line]:
         lines = [
@@ -84,16 +86,24 @@ class Sealed:
         ]
         if corrected := self.revision.header.get("corrects"):
             lines.append(Line(say("It takes the place of {corrected}, which stays sealed.", corrected=corrected)))
-        for later in self.stranded:
-            note = say("{later} does not inherit this, and its days are refused until it is rebased.", later=later.id)
-            lines.append(Line(note, "warning"))
+        return [*lines, *(Line(note, "warning") for note in self.notes)]
+
+    @property
+    def notes(self) -> list[str]:
+        """What is now amiss in the revisions around this one."""
+        template = "{later} does not inherit this, and its days are refused until it is rebased."
+        notes: list[str] = [say(template, later=later.id) for later in self.stranded]
+        reasons = {each.revisions[0]: each.problems[0].message for each in self.broken}
+        for other, reason in reasons.items():
+            template = "{name} cannot run on this revision's days. {reason} `congruo lint` shows where."
+            notes.append(say(template, name=RevisionNames.of(other), reason=reason))
         for other in self.loose:
             name = RevisionNames.of(other)
             if other.ruleset == self.revision.ruleset:
-                lines.append(Line(say("Note: it amends {name}, whose own seal is missing or broken.", name=name)))
+                notes.append(say("Note: it amends {name}, whose own seal is missing or broken.", name=name))
             else:
-                lines.append(Line(say("Note: it uses {name}, whose own seal is missing or broken.", name=name)))
-        return lines
+                notes.append(say("Note: it uses {name}, whose own seal is missing or broken.", name=name))
+        return notes
 
     def _checks(self) -> list[str]:
         if self.scenarios is None:
@@ -160,7 +170,9 @@ def seal(ruleset: str, id: str, **request: Unpack[SealRequest]) -> Sealed:
     silenced = [] if signer or standing.shipped_in else signing.silenced_slips(library, revision)
     known = library.ruleset(ruleset)
     stranded = [each for each in known.revisions.values() if known.succession.proper_base(each.id) == id]
-    return Sealed(revision, outcome, folder / path, digest, standing, loose, scenarios, silenced, doubts, stranded)
+    broken = list(broken_by(library, revision))
+    file = folder / path
+    return Sealed(revision, outcome, file, digest, standing, loose, scenarios, silenced, doubts, stranded, broken)
 
 
 def _one_line(text: str, option: str) -> str:

@@ -8,20 +8,21 @@ from shutil import copyfile
 
 import polars as pl
 
-from congruo.errors import Cell, CongruoError, Problem, RuleError, UsageError
+from congruo.errors import CongruoError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.execution import instant
 from congruo.evaluation.runs.planning import plan
 from congruo.language.values import plain_column
 from congruo.messages import say
 from congruo.output.publishing import Writer, publish, text_writer
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.extensions import extended_ruleset
 from congruo.rulesets.loading.folders import revision_paths
 from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.rulesets.loading.locations import Location, RulesSource, open_library, rules_folder
 from congruo.rulesets.model import Field, Input, Program
-from congruo.rulesets.programs import declared_inputs, program_for
+from congruo.rulesets.programs import declared_inputs
 from congruo.snapshots.snapshot import Snapshot
 
 
@@ -33,7 +34,8 @@ def example(ruleset: str, rules: RulesSource = None) -> tuple[Path, str | None]:
         owner = extended_ruleset(library, owner.latest) or owner
     at, folder = owner.manifest.section("example").get("at"), home / owner.name / "example"
     if not folder.is_dir():
-        raise UsageError(Problem("missing-table", say("{ruleset} has no example.", ruleset=ruleset), Cell(str(folder))))
+        hint = say("Put a day's tables in the folder `{owner}/example` of the rules.", owner=owner.name)
+        raise UsageError(Problem("missing-table", say("{ruleset} has no example.", ruleset=ruleset), hint=hint))
     return folder, at and str(at)
 
 
@@ -44,7 +46,7 @@ def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revis
     """
     library, target = _without_unreadable(open_library(rules), ruleset, revision), Path(folder)
     declared = library.ruleset(ruleset)
-    program = program_for(library, declared.revision(revision) if revision else declared.latest)
+    program = usual_program(library, declared.revision(revision) if revision else declared.latest)
     source = _Example(library, _without_mistakes(library, declared), program, *example(ruleset, library))
     if target.suffix.lower() == ".xlsx":
         from congruo.output.forms import BlankSheet, form_writer
@@ -81,7 +83,7 @@ def _without_mistakes(library: Library, ruleset: RuleSet) -> RuleSet:
     sound = {}
     for id, revision in ruleset.revisions.items():
         with suppress(RuleError):
-            program_for(library, revision)
+            usual_program(library, revision)
             sound[id] = revision
     return replace(ruleset, revisions=sound)
 
@@ -95,7 +97,7 @@ class _Example:
         try:
             program = plan(library, ruleset, snapshot, Options(instant(at, ruleset)))[0].program
         except CongruoError:  # no revision is in force on its days
-            program = program_for(library, ruleset.latest)
+            program = usual_program(library, ruleset.latest)
         self._specs = program.inputs
         self._tables = snapshot.load(map(_lenient, self._specs.values()), ruleset.zone)
         self._files = {account.table: account.source for account in snapshot.accounts}

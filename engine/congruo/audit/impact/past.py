@@ -53,7 +53,16 @@ class PastImpact:
         self._causes: Counter[str] = Counter()
         self._has_judged: dict[Revision, bool] = {}
         self._changed = self._incomplete = 0
-        self.refusals: list[Problem] = []
+        self._refused: dict[tuple[Problem, ...], list[Path]] = {}
+
+    @property
+    def refusals(self) -> list[Problem]:
+        """Why some records were not judged. A cause that many share is given once."""
+        found: list[Problem] = []
+        for problems, paths in self._refused.items():
+            one, several = "{file} was not judged again:", "{count:,} records, such as {file}, were not judged again:"
+            found += [Problem("incomparable", plural(len(paths), one, several, file=paths[0])), *problems]
+        return found
 
     @property
     def passed(self) -> bool:
@@ -64,8 +73,7 @@ class PastImpact:
         try:
             found = judged_again(read_record(path).as_recorded(), self._library, self._drafts, self._as_if)
         except CongruoError as refusal:
-            heading = Problem("incomparable", say("{file} was not judged again:", file=path))
-            self.refusals += [heading, *refusal.problems]
+            self._refused.setdefault(tuple(refusal.problems), []).append(path)
             self._records.append({"file": str(path), "refusal": refusal.problems[0].message})
             self._lines += [Line(str(path), "heading"), Line(refusal.problems[0].message, "warning", 1), Line("")]
             return
@@ -104,7 +112,7 @@ class PastImpact:
         verdict = say(
             "Outcomes change in {count:,} of the {records} judged again.", count=self._changed, records=judged
         )
-        lines = [*self._lines, Line(verdict, "heading")]
+        lines = [*self._lines, Line(verdict, "heading")] if refused < len(self._records) else [*self._lines]
         for title, count in self._causes.most_common():
             lines.append(Line(say("{outcomes} from {cause}", outcomes=counted(count, "outcome"), cause=title), depth=1))
         for count, one, several in (
@@ -117,7 +125,8 @@ class PastImpact:
 
     def _left_aside(self) -> list[Line]:
         """Name the revisions that played no part, though the user may have meant them to."""
-        lines = pending_lines(each for each, has_judged in self._has_judged.items() if not has_judged)
+        idle = (each for each, has_judged in self._has_judged.items() if not has_judged)
+        lines = [] if self._refused else pending_lines(idle)  # it may be in force for a refused record
         template = "The erratum {ruleset} {id} is not sealed, and played no part. {option} lets it judge."
         for name in () if self._drafts else dict.fromkeys(each.ruleset for each in self._has_judged):
             for id in self._library.ruleset(name).draft_errata:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,6 +38,8 @@ def impact_between(ruleset: str, snapshot: Sources, old: Side, new: Side, as_if:
     (old_rules, tables, old_options), (new_rules, _, new_options) = (
         request(ruleset, snapshot, **(side.options | RunOptions(drafts=True))) for side in (old, new)
     )
+    if old.options.get("at") == new.options.get("at"):  # `now` is one instant for both
+        new_options = replace(new_options, at=old_options.at)
     after = prepare(new_rules, ruleset, tables, new_options)
     changed = list(_last_changed(old_rules, after))
     if as_if and changed:

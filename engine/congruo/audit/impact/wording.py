@@ -9,6 +9,7 @@ from congruo.audit.impact.impact import Impact
 from congruo.audit.impact.lone_columns import LoneColumn
 from congruo.audit.impact.shares import Share
 from congruo.audit.impact.totals import total_lines
+from congruo.authoring.places import near
 from congruo.messages import Message, Option, counted, listed, plural, say
 from congruo.output.scope import extent_lines, gap_lines
 from congruo.output.terminal import Line
@@ -97,7 +98,7 @@ def _edits(cause: Cause) -> list[Line]:
     texts += [edit.text for edit in cause.edits[:EDITS]]
     if len(cause.edits) > EDITS:
         texts.append(say("... and {fields}", fields=counted(len(cause.edits) - EDITS, "more field")))
-    return [Line(text, "quiet", 1) for text in [cause.place, *texts] if text]
+    return [Line(text, "quiet", 1) for text in [cause.place and near(cause.place), *texts] if text]
 
 
 def _closing(impact: Impact) -> list[str]:

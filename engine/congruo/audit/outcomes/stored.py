@@ -15,9 +15,9 @@ from congruo.errors import Cell, CongruoError, InputError, Problem
 from congruo.language.tree import Ref
 from congruo.language.types import FLAG
 from congruo.messages import say
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Program
-from congruo.rulesets.programs import program_for
 from congruo.system.files import temporary_folder
 
 NUMBER, KIND = " number", " kind"
@@ -136,7 +136,7 @@ def _rules_of(archive: Archive, description: Mapping[str, Any]) -> RecordedRules
         rules.clauses = set(map(str, library.clauses))
         for name, id in record.named_revisions(description):
             if name == description["ruleset"]:
-                rules.programs.append(program_for(library, library.ruleset(name).revision(id)))
+                rules.programs.append(usual_program(library, library.ruleset(name).revision(id)))
     return rules
 
 

@@ -16,8 +16,8 @@ from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.execution import instant
 from congruo.evaluation.runs.run import Run, run
 from congruo.messages import counted, listed, say
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Library, RuleSet
-from congruo.rulesets.programs import program_for
 from congruo.snapshots.layouts.layout import Conventions
 from congruo.snapshots.layouts.reading import LayoutSource
 from congruo.snapshots.snapshot import Snapshot
@@ -61,7 +61,7 @@ def check_answers(
 
 
 def _check_names(library: Library, ruleset: RuleSet, only: Collection[str]) -> None:
-    programs = [program_for(library, each) for each in ruleset.revisions.values()] if only else []
+    programs = [usual_program(library, each) for each in ruleset.revisions.values()] if only else []
     names = {name for program in programs for name in program.outputs}
     for program in programs:
         names.update(f"{name}.{column}" for name, output in program.outputs.items() for column in output.columns)

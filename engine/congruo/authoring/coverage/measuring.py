@@ -9,9 +9,9 @@ from congruo.authoring.scenarios.inheritance import Inheritance, revisions_named
 from congruo.authoring.scenarios.playing import Playthrough, play
 from congruo.errors import Place
 from congruo.evaluation.interpreter import Progress
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Clause, Library, Revision
 from congruo.rulesets.loading.locations import RulesSource, open_library
-from congruo.rulesets.programs import program_for
 
 
 @dataclass
@@ -108,7 +108,7 @@ def _unreached(library: Library, name: str, only: Revision | None, folder: str) 
     rules: dict[str, dict[str, Place]] = {}
     forks: dict[Branch, str] = {}
     for revision in [only] if only else library.ruleset(name).revisions.values():
-        program = program_for(library, revision)
+        program = usual_program(library, revision)
         forks |= {branch: site.entry for site, branch in branches(program) if branch.place.file.startswith(folder)}
         for site in sorted(sites(program).values(), key=lambda site: site.note.name.start):
             if site.note.name.source.file.startswith(folder):

@@ -24,10 +24,10 @@ from congruo.language.types import Type
 from congruo.rulesets.compiling.fields import alternatives
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import fields_holding, formula_fields
-from congruo.rulesets.programs import program_for
 
 _PROSE = ("cites", "says", "reading")
 
@@ -93,7 +93,7 @@ class _Changes:
 
     def __init__(self, library: Library, revision: Revision) -> None:
         self._ruleset, self._revision = library.ruleset(revision.ruleset), revision
-        self._program = program_for(library, revision)
+        self._program = usual_program(library, revision)
         self._types: dict[Place, Type] = {}
         for site in sites(self._program).values():
             if site.node:

@@ -25,9 +25,9 @@ from congruo.language.tree import Node, Turn
 from congruo.language.values import Value
 from congruo.rulesets.constructs import Address, Queue
 from congruo.rulesets.dependencies import Component, table_component
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Program
-from congruo.rulesets.programs import program_for
 from congruo.snapshots.snapshot import Snapshot
 
 
@@ -61,7 +61,7 @@ class MutantBench:
     def verdict(self, mutant: Mutant) -> MutantVerdict:
         library = mutated(self._library, self._name, mutant)
         try:
-            programs = [program_for(library, library.ruleset(self._name).revisions[id]) for id in mutant.changes]
+            programs = [usual_program(library, library.ruleset(self._name).revisions[id]) for id in mutant.changes]
         except RuleError as failure:
             return MutantVerdict("invalid", failure.problems[0].message)
         near = [mutant.address[:n] for n in range(len(mutant.address), -1, -1)]

@@ -22,9 +22,9 @@ from congruo.messages import listed, say
 from congruo.rulesets import releases
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
-from congruo.rulesets.programs import program_for
 
 
 def revisions_named(library: Library, rulesets: Iterable[str], id: str) -> list[Revision]:
@@ -41,7 +41,7 @@ class Inheritance:
     """Those of some scenarios that one revision answers for. `homes` has the revision that each was written for."""
 
     def __init__(self, library: Library, revision: Revision, examples: Sequence[Example]) -> None:
-        program_for(library, revision)  # a mistake is raised once, and does not fail every scenario
+        usual_program(library, revision)  # a mistake is raised once, and does not fail every scenario
         self.library, self.revision = library, revision
         self.lineage = library.ruleset(revision.ruleset).lineage(revision)
         own = (example for example in examples if revision.ruleset in example.rulesets)
@@ -189,7 +189,7 @@ class _Blame:
         revision = replace(self._home, text=Map({**text, Text.loose("rules"): rules}))
         library = EditedLibrary(self._library, revisions=[revision])
         try:
-            program_for(library, revision)
+            usual_program(library, revision)
         except RuleError:
             return None
         return library

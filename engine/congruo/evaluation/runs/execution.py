@@ -51,7 +51,8 @@ def drafts_asked_for(run: Run) -> list[Doubt]:
             standing = standing_of(library, revision)
             is_edited = standing.seal == "broken" and not (standing.upgrade or standing.is_rebased)
             template = "Have it signed, with `congruo seal {words}`; or ask for it as it is, with {ways}."
-            hint = say(template, words=listed([name, Option("reseal") if is_edited else ""], " "), ways=ways)
+            words = listed([name, Option("by", "NAME"), Option("reseal") if is_edited else ""], " ")
+            hint = say(template, words=words, ways=ways)
             raise InputError(Problem("draft", listed([why[0], role], " "), revision.id.place, hint))
         if judges:
             warnings.append(Doubt("draft", say("{name} is a draft, and judged these days on request.", name=name)))

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from congruo.errors import Cell, InputError, Problem, RuleError, UsageError, suggest
+from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.proofs.independence import obstacle_to_cutting
 from congruo.language.zones import time_zone
 from congruo.messages import Option, listed, say
 from congruo.rulesets.compiling.module import modules
-from congruo.rulesets.identity.pairings import checks
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.extensions import extended_ruleset, with_extended
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Input, Program
@@ -74,15 +74,8 @@ def _program_on(library: Library, revision: Revision, day: date, cell: Cell | No
 
 
 def _usual(library: Library, revision: Revision, today: date | None) -> Program:
-    """Return the program that first reads a snapshot. A coming revision that an extension fails under stops no day."""
-    if not revision.extends:
-        return program_for(library, revision, today)
-    try:
-        return program_for(library, revision)
-    except RuleError:
-        if sound := next((each.program for each in checks(library, revision) if each.program), None):
-            return sound
-        raise
+    """Return the program that first reads a snapshot."""
+    return usual_program(library, revision) if revision.extends else program_for(library, revision, today)
 
 
 def _refuse_unsafe_cut(programs: list[Program], column: str) -> None:

@@ -1,6 +1,7 @@
 """A revision beside each revision of the rule sets that it uses."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -56,6 +57,28 @@ def checks(library: Library, revision: Revision, involving: Collection[Revision]
             yield Checked(revisions, program_for(library, revision, day))
         except RuleError as failure:
             yield Checked(revisions, None, failure.problems)
+
+
+def usual_program(library: Library, revision: Revision) -> Program:
+    """Return a revision's program for no day in particular.
+
+    An extension that fails under the last revision of what it extends takes an earlier one, whose days it still judges.
+    """
+    try:
+        return program_for(library, revision)
+    except RuleError:
+        others = checks(library, revision) if revision.extends else ()
+        if sound := [each.program for each in others if each.program]:
+            return sound[-1]
+        raise
+
+
+def broken_by(library: Library, revision: Revision) -> Iterator[Checked]:
+    """Yield each failure of another rule set that uses or extends this revision."""
+    for name in (name for name in library.names if name != revision.ruleset):
+        with suppress(RuleError):  # a rule set that cannot be read is left to lint
+            for other in library.ruleset(name).dated:
+                yield from (each for each in checks(library, other, [revision]) if each.problems)
 
 
 def used_by(library: Library, revision: Revision) -> list[Revision]:

@@ -13,8 +13,9 @@ from congruo.errors import CongruoError, InputError, RuleError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
 from congruo.gme.readers import takes_prices
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Library
-from congruo.rulesets.programs import declared_inputs, program_for
+from congruo.rulesets.programs import declared_inputs
 from congruo.running import request
 from congruo.running.examples import example
 from congruo.running.request import RunOptions
@@ -168,7 +169,7 @@ class DayChecker:
             except InputError:  # the layout is at fault
                 snapshot = Snapshot(source, conventions=Conventions(options["decimal"], options["encoding"]))
             revision = ruleset.revisions.get(day.revision or "", ruleset.latest)
-            inputs = list(declared_inputs(program_for(self._library, revision)).values())
+            inputs = list(declared_inputs(usual_program(self._library, revision)).values())
             with suppress(InputError):
                 snapshot.load(inputs, ruleset.zone)
             reading = how_read(snapshot, inputs, failure)

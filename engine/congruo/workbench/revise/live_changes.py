@@ -6,9 +6,9 @@ from typing_extensions import TypedDict
 
 from congruo.authoring.revisions.differences import ComparedRevision, Differences
 from congruo.rulesets.identity.changes import Change
+from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Library
-from congruo.rulesets.programs import program_for
 from congruo.workbench.revise.drafts import Draft
 from congruo.workbench.workspace import Workspace
 
@@ -72,7 +72,7 @@ class DraftChanges(TypedDict):
 
 def changes_data(comparison: Comparison) -> DraftChanges:
     """A draft that does not compile is refused here, once, and the page then tries nothing more."""
-    program_for(comparison.new.library, comparison.new.revision)
+    usual_program(comparison.new.library, comparison.new.revision)
     differences = Differences(comparison.old, comparison.new)
     changes = sorted(differences.changes, key=lambda change: not change.affects_results)
     return {

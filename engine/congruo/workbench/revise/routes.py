@@ -60,11 +60,11 @@ class ReadCells(TypedDict):
 
 
 class Signature(TypedDict):
-    """A signed revision's standing. `loose` names the revisions under it whose own seals are missing or broken."""
+    """A signed revision's standing. `notes` say what is now amiss in the revisions around it."""
 
     standing: str
     scenarios: int
-    loose: list[str]
+    notes: list[str]
 
 
 @router.post("/rulesets")
@@ -244,7 +244,6 @@ def sign(
             )
         except CongruoError as refusal:
             raise UsageError(*(briefly_placed(for_forms(each)) for each in refusal.problems)) from None
-        loose = [f"{each.ruleset} {each.id}" for each in sealed.loose]
-        return {"standing": str(sealed.standing), "scenarios": sealed.scenarios or 0, "loose": loose}
+        return {"standing": str(sealed.standing), "scenarios": sealed.scenarios or 0, "notes": sealed.notes}
 
     return jobs.start(work)

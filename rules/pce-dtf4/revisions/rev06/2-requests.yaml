@@ -146,6 +146,11 @@ rules:
         then joined(participant, listed(lines.counterparty
         where lines.counterparty is known and lines.counterparty != certain(participant)))
         else participant
+    requested_energy:
+      cites: dtf04/assumption/energy
+      says: The energy of all its rows, sales and purchases alike. Empty if an account, a day or a period does not exist.
+      unit: MWh
+      value: if any(not exists(lines.account) or not lines.period_exists) then missing else sum(abs(slices.energy))
 
 applies:
   transactions:
@@ -210,6 +215,13 @@ outputs:
     columns: [request, participant, kind, submitted_at, outcome, reason, notify, available_after, short_by, to_post]
     clauses: reason
     order: submitted_at
+
+totals:
+  rejected_energy:
+    says: Energy of the rejected requests
+    finding: rejected
+    sum: requested_energy
+    by: [participant, reason]
 
 findings:
   rejected:

@@ -111,7 +111,7 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
     if (own.some((path) => currentDraft().files[path])) await save((path) => own.includes(path)).then(onSaved);
     const body = { ruleset, revision: id, version, by: by.value, note: note.value, reseal: reseal.checked };
     const signing = work("Checking before signing", "/ui/revise/sign", { ...body, despite: despite.value }, signal);
-    const { standing, scenarios, loose } = await signing.catch((error) => {
+    const { standing, scenarios, notes } = await signing.catch((error) => {
       const code = error instanceof Refusal && error.problems[0]?.code;
       if (code === "reservations") reason.hidden = false;
       if (code === "broken-seal") resealing.hidden = reseal.disabled = false;
@@ -121,8 +121,7 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
       ["No scenario runs under it, so nothing has tested it.", "It passes the one scenario that runs under it."][
         scenarios
       ] ?? `It passes the ${scenarios} scenarios that run under it.`;
-    const doubts = loose.map((each) => `It rests on ${each}, whose own seal is missing or broken.`);
-    setTimeout(() => then([`It stands ${standing}.`, tested, ...doubts].join(" ")));
+    setTimeout(() => then([`It stands ${standing}.`, tested, ...notes].join(" ")));
   });
 }
 
