@@ -57,6 +57,9 @@ Feature: Data that may mean something else
       | period | step_down   |
       | 1..4   | <step_down> |
       | 5..7   | 0           |
+    And the table "positions":
+      | period | position |
+      | 1      | 0        |
     When the rules run
     Then "warnings" has <rows> rows
 

@@ -50,6 +50,68 @@ Feature: Data that stops or skips
       | 1       | 1    | 1..2      | 2     |
       | 1..3    | 3    | 1..6      | 6     |
 
+  Scenario Outline: Nominations start in period <first>, and positions start earlier
+    Given the table "nominations":
+      | period     |
+      | <first>..4 |
+    And the table "positions":
+      | period |
+      | 1..4   |
+    When the rules run
+    Then "warnings" is exactly:
+      | code       | message                                                                                                  |
+      | late_start | The nominations of portfolio P for 2024-03-12 start in period <first>, and it has positions before that. |
+
+    Examples:
+      | first |
+      | 2     |
+      | 3     |
+
+  Scenario Outline: Nominations pause for <count> periods
+    Given the table "nominations":
+      | period  |
+      | 1       |
+      | <again> |
+    And the table "positions":
+      | period     |
+      | 1..<again> |
+    When the rules run
+    Then "warnings" is exactly:
+      | code            | message                                                                                                         |
+      | periods_skipped | Between periods 1 and <again> of 2024-03-12, portfolio P has <count> periods with a position and no nomination. |
+
+    Examples:
+      | again | count |
+      | 6     | 4     |
+      | 7     | 5     |
+
+  Scenario: Three periods with a position and no nomination are only an imbalance
+    Given the table "nominations":
+      | period |
+      | 1      |
+      | 6      |
+    And the table "positions":
+      | period | position |
+      | 1..4   | -10      |
+      | 5      | 0        |
+      | 6      | -10      |
+    When the rules run
+    Then "warnings" is empty
+
+  Scenario: A day has nothing but margins
+    Given the table "nominations" is empty
+    And the table "positions" is empty
+    When the rules run
+    Then "warnings" is exactly:
+      | code         | message                                                                    |
+      | only_margins | There are margins for 2024-03-12, and neither a nomination nor a position. |
+
+  Scenario: Margins may come before anything else
+    Given the table "nominations" is empty
+    And the table "positions" is empty
+    When the rules run at "2024-03-11 12:00"
+    Then "warnings" is empty
+
   Scenario: A solar plant has no position at night, and nominates nothing then
     Given the table "nominations":
       | period |
@@ -273,3 +335,4 @@ Feature: Data that stops or skips
         | missing_prices    | There are imbalance prices for other days and none for 2024-03-14, so no total in euros is whole. |
         | missing_positions | Portfolio P has positions on most days, and none on 2024-03-14.                                   |
         | missing_margins   | Unit B has margins on most days, and none on 2024-03-14.                                          |
+        | only_margins      | There are margins for 2024-03-14, and neither a nomination nor a position.                        |

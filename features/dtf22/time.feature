@@ -92,8 +92,9 @@ Feature: When a period is checked, and by which revision
       | period       |
       | 1..<periods> |
     And the table "positions":
-      | period       |
-      | 1..<periods> |
+      | period    |
+      | <period>  |
+      | <periods> |
     And the table "nominations":
       | period    | registered_at   |
       | <periods> | <day> 12:00     |

@@ -58,6 +58,16 @@ def test_another_revision_explains_only_the_differences_that_it_gets_right(again
     assert found == {"A": ("-40", revision), "B": ("20", revision), "C": ("0.0005", [])}
 
 
+def test_actual_outcomes_under_a_name_like_notes_are_not_passed_over(against):
+    code, out, _ = against(schedules=schedules(A=50, B=30), note_sera=schedules(A=4))
+    assert (code, "`note_sera.csv` holds data, and is not read" in out) == (1, True)
+
+
+def test_a_question_about_actual_outcomes_is_answered_in_their_own_layout(against):
+    code, _, err = against(schedules="unit;quantity\nA;25.001\n")
+    assert (code, "--against-layout" in err) == (2, True)
+
+
 def test_the_list_is_capped_and_keeps_the_largest(against):
     _, out, _ = against("--limit", "1", schedules=schedules(A=51, B=99, C=2))
     assert "3 differences" in out

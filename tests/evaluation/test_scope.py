@@ -115,7 +115,7 @@ def test_a_day_is_missed_between_two_revisions(tmp_path):
     rows = [("A", day, 1, 5, 5) for day in ("2024-12-30", "2025-01-02")]
     tables = {name: rows[:1] for name, rows in whole().items()} | {"units": whole()["units"]}
     folder = saved(tmp_path / "days", tables | {"margins": [*tables["margins"], *rows]})
-    assert gaps(congruo.run("dtf22", folder)) == {"missing_day": 2}
+    assert gaps(congruo.run("dtf22", folder)) == {"missing_day": 2, "only_margins": 2}
 
 
 def test_data_that_is_not_read_is_a_gap_and_what_is_no_data_is_none(note_8):
@@ -125,6 +125,8 @@ def test_data_that_is_not_read_is_a_gap_and_what_is_no_data_is_none(note_8):
     (note_8 / "scan.pdf").write_bytes(b"%PDF")
     (note_8 / "empty.csv").write_text("")
     (note_8 / "pictures").mkdir()
+    (note_8 / "pictures" / "readme.txt").write_text("Photographs of the plant")
+    (note_8 / "note.csv").write_text("Data;Ora;Autore;Nota\n12/03/2025;10:00;Desk;Tutto bene\n")
     books.workbook(note_8 / "Istruzioni.xlsx", Foglio1=[["a", "b"], [1, 2]])
     books.workbook(note_8 / "blank.xlsx", Foglio1=[], Foglio2=[["A title"]])
     assert congruo.run("dtf22", note_8).scope["unused"] == []
@@ -141,6 +143,13 @@ def test_data_that_is_not_read_is_a_gap_and_what_is_no_data_is_none(note_8):
     ]
     assert gaps(result) == {"not_read": 3}
     assert congruo.run("dtf22", note_8, layout={"ignore": ["later", "ex*"]}).passed
+
+
+@pytest.mark.parametrize("name", ["note sera.csv", "n. 2 export.csv", "info.csv", "sera/nomine.txt"])
+def test_a_table_is_data_whatever_its_name(name, note_8):
+    (note_8 / "sera").mkdir()
+    (note_8 / name).write_text("Impianto;Consegna;Q;MW\nA;12/03/2025;1;4\n")
+    assert gaps(congruo.run("dtf22", note_8)) == {"not_read": 1}
 
 
 def test_an_outcome_that_is_not_judged_is_a_gap_in_any_rule_set():
@@ -220,6 +229,16 @@ def test_a_record_fails_if_a_warning_or_a_gap_is_removed_or_invented(record, tmp
         forged = shutil.copy(record, tmp_path / f"{number}.zip")
         rewrite(forged, changes, forge=True)
         assert congruo.verify(forged).to_dict()["verdict"] == "inconsistent"
+
+
+def test_a_record_with_no_scope_says_so_and_must_be_of_an_early_release(record):
+    description = json.loads(members(record)["record.json"])
+    del description["scope"]
+    for release, passed in (("0.2.0", True), ("0.3.1", False)):
+        description["versions"]["congruo"] = release
+        rewrite(record, {"record.json": json.dumps(description).encode()}, forge=True)
+        answer = congruo.verify(record)
+        assert (answer.passed, "does not say whether its run was given" in str(answer)) == (passed, True)
 
 
 def test_verify_takes_many_records_and_goes_on_past_a_bad_one(record, tmp_path, cli):

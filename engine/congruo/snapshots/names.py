@@ -48,6 +48,11 @@ def is_figure(text: str) -> bool:
     return bool(_FIGURE.fullmatch(text))
 
 
+def is_note(name: str) -> bool:
+    """Whether a column of this name holds notes."""
+    return any(word in _NOTES.split() for word in words(name)[:1])
+
+
 def is_remark(name: str) -> bool:
     """Whether a column or sheet of this name holds notes, or numbers the rows."""
     return any(word in _REMARKS for word in words(name)[:1])

@@ -133,7 +133,7 @@ class Snapshot:
     def unused(self, specs: Sequence[Input]) -> list[str]:
         """Name the files, sheets or subfolders that may hold a table, and are none of these tables."""
         titles = [each.title for each in self._source.others(specs) if each.is_readable]
-        return [*titles, *unused_subfolders(self._source)]
+        return [*titles, *unused_subfolders(self._source, specs)]
 
     def unread(self, specs: Sequence[Input], accounts: Iterable[Account]) -> list[Unused]:
         """List the data that is none of these tables, and the columns that their `accounts` left unread.

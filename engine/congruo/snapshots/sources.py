@@ -193,6 +193,8 @@ class SnapshotSource:
         """A sentence that says where to put an offered layout, or a line that answers a question."""
         if self.layout.name:
             return say("Add it to {file}.", file=self.layout.name)
+        if self.layout.advice:
+            return self.layout.advice
         if self.is_folder:
             return say("Save it as {file} in the snapshot's folder.", file=FILE_NAME)
         if isinstance(self.source, Path):

@@ -15,7 +15,7 @@ from congruo.rulesets.model import Input
 from congruo.snapshots.faults import quoted
 from congruo.snapshots.layouts.layout import matches
 from congruo.snapshots.layouts.offers import OfferingProblem
-from congruo.snapshots.names import by_spelling, folded, is_remark, words
+from congruo.snapshots.names import by_spelling, folded, is_note, is_remark, words
 from congruo.snapshots.sources import DOCUMENTS, WORKBOOKS, SnapshotSource, TableSource
 
 UNUSED = {
@@ -62,15 +62,16 @@ def unused_in(source: SnapshotSource, specs: Sequence[Input]) -> Iterator[Unused
     for entry in source.others(specs):
         if not entry.is_readable and entry.suffix and _is_foreign(folder / entry.title, read):
             yield Unused("file", _shown(entry.title))
-    yield from (Unused("subfolder", _shown(name)) for name in unused_subfolders(source))
+    yield from (Unused("subfolder", _shown(name)) for name in unused_subfolders(source, specs))
 
 
-def unused_subfolders(source: SnapshotSource) -> Iterator[str]:
+def unused_subfolders(source: SnapshotSource, specs: Sequence[Input]) -> Iterator[str]:
     """Name the subfolders that hold data, and that the layout does not ignore."""
     if source.is_folder and isinstance(folder := source.source, Path):
         read = source.taken | _our_files(folder)
         for inner in sorted(each for each in folder.iterdir() if each.is_dir() and each.name[0] not in ".~"):
-            if not matches(inner.name, source.layout.ignore) and any(_is_foreign(f, read) for f in _data_files(inner)):
+            files = _data_files(inner, by_spelling(specs))
+            if not matches(inner.name, source.layout.ignore) and any(_is_foreign(file, read) for file in files):
                 yield inner.name
 
 
@@ -103,29 +104,47 @@ def _named(source: SnapshotSource, entry: TableSource) -> Unused:
 
 
 def holds_data(source: SnapshotSource, entry: TableSource, spec: Input) -> bool:
-    """Whether it has rows of several cells. What cannot be read counts as data, unless it may be mere text."""
-    if is_remark(entry.name) or _PROSE.intersection(words(entry.name)[:1]):
-        return False
-    least_width = 1 if entry.suffix in _TABLES else 3 if entry.suffix == ".txt" else 2
+    """Whether it has rows of several cells. What cannot be read counts as data, unless it may be mere text.
 
+    One that is named like notes or instructions must be a wide table, and have no column of notes.
+    """
+    is_prose = is_remark(entry.name) or bool(_PROSE.intersection(words(entry.name)[:1]))
+
+    def is_table(headers: Sequence[str]) -> bool:
+        width = sum(map(bool, headers))
+        if is_prose:
+            return width >= (3 if entry.suffix in _TABLES else 4) and not any(map(is_note, headers))
+        return width >= (1 if entry.suffix in _TABLES else 3 if entry.suffix == ".txt" else 2)
+
+    if is_prose and entry.suffix == ".txt":
+        return False
     with source.only_looking():
         try:
             grid = entry.grid(spec)
-            return sum(map(bool, grid.headers)) >= least_width and any(map(len, grid.chunks))
+            return is_table(grid.headers) and any(map(len, grid.chunks))
         except InputError as refusal:
             if isinstance(problem := refusal.problems[0], OfferingProblem) and problem.offer:  # no known header
-                return len(problem.offer.headers) >= least_width
-            return problem.code != "missing-column" and entry.suffix not in (".txt", *DOCUMENTS)
+                return is_table(problem.offer.headers)
+            return not is_prose and problem.code != "missing-column" and entry.suffix not in (".txt", *DOCUMENTS)
         except OSError:
-            return True
+            return not is_prose
 
 
-def _data_files(folder: Path) -> Iterator[Path]:
-    """Give the data files under a folder, but for our own results and the examples of rule sets."""
+def _data_files(folder: Path, tables: Collection[str]) -> Iterator[Path]:
+    """Give the data files under a folder, but for our own results and the examples of rule sets.
+
+    A text or a document may hold anything, so it counts only if its name starts with one of these tables' names.
+    """
+
+    def is_data(name: str) -> bool:
+        if name.endswith((".txt", *DOCUMENTS)):
+            return folded(name).startswith(tuple(tables))
+        return name.endswith(_DATA)
+
     for inner, folders, names in islice(os.walk(folder), _MOST_LOOKED_AT):
         folders[:] = [] if "ruleset.yaml" in names else [name for name in folders if name[0] not in ".~"]
         ours = _our_files(Path(inner))
-        paths = (Path(inner, name) for name in names if name[0] not in ".~" and name.lower().endswith(_DATA))
+        paths = (Path(inner, name) for name in names if name[0] not in ".~" and is_data(name.lower()))
         yield from (path for path in paths if path.resolve() not in ours)
 
 

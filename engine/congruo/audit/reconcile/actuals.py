@@ -19,9 +19,9 @@ from congruo.language.source import Text
 from congruo.language.tree import Ref
 from congruo.language.types import Type
 from congruo.language.values import plain
-from congruo.messages import Message, listed, plural, say
+from congruo.messages import Message, Option, listed, plural, say
 from congruo.rulesets.model import Cases, Column, Field, Input
-from congruo.snapshots.layouts.layout import NO_LAYOUT, Conventions
+from congruo.snapshots.layouts.layout import FILE_NAME, NO_LAYOUT, Conventions
 from congruo.snapshots.layouts.reading import LayoutSource, layout_in, read_layout
 from congruo.snapshots.loaded import ROW, LoadedTable
 from congruo.snapshots.names import is_remark
@@ -126,7 +126,12 @@ def actual_snapshot(run: Run, source: Sources, layout: LayoutSource | None = Non
     specs, given = _specs(run), layout or layout_in(source)
     columns = {spec.name: {field.name: field.kind for field in spec.fields} for spec in specs}
     own = read_layout(given, columns) if given else NO_LAYOUT
-    own = replace(own, ignore=(*own.ignore, *map(Text.loose, _OUR_OTHER_SHEETS)))
+    advice = say(
+        "Save it as {file} in the folder of the actual outcomes, or give it as {option}.",
+        file=FILE_NAME,
+        option=Option("against-layout"),
+    )
+    own = replace(own, ignore=(*own.ignore, *map(Text.loose, _OUR_OTHER_SHEETS)), advice=advice)
     conventions = Conventions(None, run.snapshot.conventions.encoding)
     tables, answers = dict(own.tables), answers_in(run, source, own)
     if answers and Path(str(source)).is_file():

@@ -209,7 +209,8 @@ def reconciliation_of(run: Run, source: Snapshot, *, complete: bool = False) -> 
         raise InputError(Problem("nothing-compared", "There is no outcome here to compare.", place, hint))
     gaps += [gap for table in tables for gap in (*blank_cells(table.actual), *_days_left_out(run, table))]
     candidates = [_candidate(run, option, options, tables, complete) for option, options in _others(run) if differs]
-    notes = [*source.notes, *engine_warnings(run)]
+    told = {message for gap in run.scope.gaps for message in gap.messages}
+    notes = [*source.notes, *(warning for warning in engine_warnings(run) if warning not in told)]
     if codes := listed(declared_warnings(run, run.tables["warnings"])["code"].unique(maintain_order=True)):
         notes.append(say("Our run warns of {codes}; `congruo run` says more.", codes=codes))
     return Reconciliation(run, tables, candidates, notes, gaps)

@@ -60,7 +60,8 @@ def verdict_text(found: Reconciliation) -> Message:
 
 def missing_texts(found: Reconciliation) -> list[str]:
     """Say what could not be compared, and what our own run lacks."""
-    return [*found.gaps, *(text for gap in found.run.scope.gaps for text in gap_texts(gap))]
+    ours = (text for gap in found.run.scope.gaps for text in gap_texts(gap))
+    return [*found.gaps, *(say("In our own run: {gap}", gap=text) for text in ours)]
 
 
 def _mismatch(number: int, mismatch: Mismatch) -> Message:
@@ -89,7 +90,7 @@ def compared_texts(found: Reconciliation) -> list[str]:
         template = "{files}: {columns} in {rows}."
         if unlisted:
             template = "{files}: {columns} in {rows}; it leaves out {count:,} of ours, which {option} would count."
-        columns, rows = listed(actual.columns) or "the keys", counted(len(actual.frame), "row")
+        columns, rows = listed(actual.columns) or "the keys", counted(len(table.met), "row")
         texts.append(
             say(template, files=actual.files, columns=columns, rows=rows, count=unlisted, option=Option("complete"))
         )

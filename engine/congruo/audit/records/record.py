@@ -30,6 +30,8 @@ _CITED_OTHERWISE = (
     "The `clauses` of {table} are not verified, since congruo 0.2.0 also cited branches that were not taken. "
     "They come out otherwise now, and every other value is the same."
 )
+_BEFORE_SCOPES = ("0.0.", "0.1.", "0.2.")
+"""The releases whose records have no scope."""
 _TIME = "%Y-%m-%dT%H:%M:%S%.f%:z"
 _TEXT, _MAYBE = {"type": "string"}, {"type": ["string", "null"]}
 _TEXTS = {"type": "array", "items": _TEXT}
@@ -96,7 +98,8 @@ def scope_faults(run: Run, description: Mapping[str, Any]) -> list[str]:
     """Say where the recorded scope is not the run's. Another release may word a gap otherwise, or record no scope."""
     ours, recorded = dict(run.scope.to_dict()), description.get("scope")
     if recorded is None:
-        return ["record.json does not give the run's scope."] if is_of_this_release(description) else []
+        is_early = description["versions"].get("congruo", "").startswith(_BEFORE_SCOPES)
+        return [] if is_early else ["record.json does not give the run's scope."]
     if not is_of_this_release(description):
         ours, recorded = (
             scope | {part: [gap | {"messages": []} for gap in scope[part]] for part in ("gaps", "expected")}

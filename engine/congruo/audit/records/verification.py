@@ -61,6 +61,8 @@ class Verification:
             if description[name] != value:
                 faults.append(say(template, name=name, recorded=_listed(description[name]), computed=_listed(value)))
         faults += record.scope_faults(run, description)
+        if "scope" not in description:
+            notes.append("This record does not say whether its run was given other files that it did not read.")
         damage = record.stray_results(run, archive.under("results"))
         check = cls(
             archive.digest,

@@ -123,7 +123,7 @@ class DecimalEvidence:
         )
         asked = question("ambiguous-number", message, doubt.cell, *map(meaning, MARKS))
         point, comma = (Option("decimal", name) for name in MARKS)
-        for_all = say("{point} or {comma} says it for all files at once.", point=point, comma=comma)
+        for_all = say("{point} or {comma} says it for all of the snapshot's files at once.", point=point, comma=comma)
         return replace(asked, hint=listed([asked.hint, for_all], NEXT_LINE))
 
 

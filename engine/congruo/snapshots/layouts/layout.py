@@ -140,7 +140,10 @@ class ExpectedGap(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """A layout file, with the `content` that was read and its `entries`. `ignore` names files and sheets."""
+    """A layout file, with the `content` that was read and its `entries`. `ignore` names files and sheets.
+
+    `advice` says where to save a layout for files that are not the snapshot's.
+    """
 
     name: str = ""
     content: bytes = b""
@@ -149,6 +152,7 @@ class Layout:
     tables: Mapping[str, TableLayout] = field(default_factory=dict)
     ignore: tuple[Text, ...] = ()
     expected_gaps: tuple[ExpectedGap, ...] = ()
+    advice: str = ""
 
     def of(self, table: str) -> TableLayout:
         return self.tables.get(table, PLAIN_TABLE)

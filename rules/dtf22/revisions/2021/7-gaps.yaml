@@ -3,7 +3,7 @@
 parameters:
   telling_periods:
     cites: dtf22/assumption/whole-data
-    says: How many periods must all fall short before a unit that nominated nothing is suspect.
+    says: How many periods must lack nominations before an idle unit, or a pause in a day, is suspect.
     value: 4
 
 tables:
@@ -15,6 +15,11 @@ tables:
   balances:
     links:
       priced_day: priced_days
+      period_requests: {all: nominations}
+
+  flow_days:
+    links:
+      day_balances: {all: balances}
 
   portfolio_days:
     group: balances
@@ -51,6 +56,9 @@ rules:
     is_covered:
       says: The nominations, before any correction, are at least as large as the position.
       value: abs(sum(schedules.requested)) >= abs(position)
+    is_bare:
+      says: Nominations are due, and there is no row of them, valid or not.
+      value: is_due and count(period_requests) = 0
 
   portfolio_days:
     last_due:
@@ -62,8 +70,23 @@ rules:
     last_request:
       says: The last period with a row of nominations, whether or not it is valid, or 0.
       value: highest(requests.period) otherwise 0
+    first_request:
+      says: The first period with such a row, or 0.
+      value: lowest(requests.period) otherwise 0
+    skipped_periods:
+      says: How many periods between those two are due, and have no row of nominations.
+      value: >-
+        count(balances where balances.is_bare and balances.period > first_request and balances.period < last_request)
 
 warnings:
+  only_margins:
+    cites: dtf22/assumption/whole-data
+    gap: yes
+    each: flow_days
+    when: >-
+      count(nominations) = 0 and count(positions) = 0
+      and count(day_balances) > 0 and all(day_balances.gate.status = "definitive")
+    message: There are margins for {flow_day}, and neither a nomination nor a position.
   no_nominations:
     cites: dtf22/assumption/whole-data
     gap: yes
@@ -78,6 +101,22 @@ warnings:
     message: >-
       The nominations of portfolio {portfolio} for {flow_day} stop after period {last_request},
       and its positions go on to period {last_due}.
+  late_start:
+    cites: dtf22/assumption/whole-data
+    gap: yes
+    each: portfolio_days
+    when: any(balances.is_due and balances.period < first_request)
+    message: >-
+      The nominations of portfolio {portfolio} for {flow_day} start in period {first_request},
+      and it has positions before that.
+  periods_skipped:
+    cites: dtf22/assumption/whole-data
+    gap: yes
+    each: portfolio_days
+    when: skipped_periods >= telling_periods
+    message: >-
+      Between periods {first_request} and {last_request} of {flow_day}, portfolio {portfolio} has {skipped_periods} periods
+      with a position and no nomination.
   unit_cut_off:
     cites: dtf22/assumption/whole-data
     gap: yes

@@ -45,15 +45,18 @@ export function recordView() {
   async function show(records) {
     const signal = clear();
     const tally = make("p", { class: "lead", role: "status", hidden: records.length < 2 });
+    let isChecked = false;
     function onChange() {
       if (signal.aborted) return;
       sessionStorage.setItem(KEY, JSON.stringify(records));
       const passed = sections.filter((section) => section.hasPassed()).length;
-      tally.textContent = `Records that verify: ${passed} of ${records.length}.`;
+      if (isChecked) tally.textContent = `Records that verify: ${passed} of ${records.length}.`;
     }
     const sections = records.map((record) => recordSection(record, records.length === 1, onChange, signal));
     opened.append(tally, ...sections.map(({ element }) => element));
     for (const section of sections) if (!signal.aborted) await section.verify();
+    isChecked = true;
+    onChange();
   }
 
   const zone = make(
