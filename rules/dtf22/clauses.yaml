@@ -5,6 +5,69 @@ title: Validity and adequacy of nominations (21 September 2021)
 available_from: GME's site, www.mercatoelettrico.org, among the electricity market's technical rules
 sourced: published
 
+# The marks by which each clause finds its passages in a user's copy. They are digests, and hold no wording.
+anchors:
+  dtf22/1/validity:
+    - be42a8bce1bfc6ab
+    - 2af08729613d822d
+  dtf22/1/margins:
+    - 498247f984b9fd1b 893b06e807a4e78c
+    - 32ba550dcf4207d2 52de102c37e56d01
+  dtf22/1/position:
+    - 527853ebfd6112a7
+    - 5b4c81513f332759
+  dtf22/1/further:
+    - 2cb3206c27a3b841
+    - 503f32bb160fdc93
+  dtf22/2/checks:
+    - 06a636342c729d3f e75b017106a625ce
+    - 72ab0cf2bc0fb139 978631c0fe141fbe
+  dtf22/2/terms:
+    - 5de3647d5365091a ac5bf26aa66da66d 468816c924b118a8 506d03df9f27bd36 506da53f9f27bd36 4b115228cfb0507f
+    - 32fcab6b3d327b31 ac5b2bc582d882d8 4688aacffeab893a 506d73b87ff40a64 506ddb537ff40a64-2/2 4b11a6e14290fd89
+  dtf22/2/zero:
+    - 92f78cf4e4eb1247
+    - 62d5c69b7c21f9cc
+  dtf22/2/margins:
+    - 97a70cf267f1a049 42b09be41583f11f 314ad3606d55e2a0
+    - 6bcf3a41605b5ffa 42b09be41583f11f 43adf0f418c4b9b3
+  dtf22/2/sign:
+    - 45a74816a6b18413 208d6b9e86d773b9 bc7ea572113622f0
+    - f3cb30e6222c16fd 208dfdb669094d51 bc7e110ef3c3cbdb
+  dtf22/2/zero-total:
+    - 18bf4fabe36adb86
+    - 0d39dfb712bfdb86
+  dtf22/2/sign-injection:
+    - d4bbf5d73fc9f94d f338c99913b22535
+    - f3c17658b17bf94d 3b2d64e78823e704-1/2
+  dtf22/2/sign-withdrawal:
+    - d4bbf5d73fc9f94d f33835c813b22535
+    - f3c17658b17bf94d 3b2d43e08823e704
+  dtf22/2/sign-none:
+    - d4bbf5d73fc9f94d 408d594c90552296
+    - f3c17658b17bf94d 408d04c3e5c8140d
+  dtf22/2/insufficient:
+    - f338c99913b22535 f33835c813b22535 408d594c90552296
+    - 3b2d64e78823e704-1/2 3b2d43e08823e704 408d04c3e5c8140d
+  dtf22/2/size:
+    - 7d0eceb4ed40c12f f5d72ef087c95dc2
+    - 144ac12f71c2ee7f
+  dtf22/2/order:
+    - f9e36b75f3e882a6
+    - 7dbd8cd644847eb0
+  dtf22/2/stretch:
+    - 7137e921ed768dba 8b11ff47954ed9bf 8b11ff47ed40d2c9 88cbc2a1b843c82b f3c39855a7eade42
+    - 4174883cc53773e5 8bfbff47954ed9bf 8bfbff47ed40d2c9 ac0af0f409005a8d 76dfb1dde196368a
+  dtf22/2/overshoot:
+    - 0a64b91dd863d6f0
+    - b481078fb175d6f0
+  dtf22/2/original:
+    - 1f4c042fdc640d81 3576d04b52cc403e
+    - aa1ca7e3ff0d2307 02bb878a9fb9087a
+  dtf22/2/times:
+    - 3576d04b52cc403e
+    - 02bb878a9fb9087a
+
 # §2 has no subheadings. Its checks are counted by their inequalities: the first follows the list of terms, the second
 # carries note 2 and a list of three remedies, the third compares two absolute values, and the last carries note 3.
 clauses:
@@ -133,66 +196,3 @@ clauses:
     says: >-
       We take it that rows may have been lost, and call the answer incomplete, where nominations are lacking for a position
       whose gate has closed, where one day lacks what the other days have, or where an imbalance has no price on a day with prices.
-
-# The marks by which each clause finds its passages in a user's copy. They are digests, and hold no wording.
-anchors:
-  dtf22/1/validity:
-    - be42a8bce1bfc6ab
-    - 2af08729613d822d
-  dtf22/1/margins:
-    - 498247f984b9fd1b 893b06e807a4e78c
-    - 32ba550dcf4207d2 52de102c37e56d01
-  dtf22/1/position:
-    - 527853ebfd6112a7
-    - 5b4c81513f332759
-  dtf22/1/further:
-    - 2cb3206c27a3b841
-    - 503f32bb160fdc93
-  dtf22/2/checks:
-    - 06a636342c729d3f e75b017106a625ce
-    - 72ab0cf2bc0fb139 978631c0fe141fbe
-  dtf22/2/terms:
-    - 5de3647d5365091a ac5bf26aa66da66d 468816c924b118a8 506d03df9f27bd36 506da53f9f27bd36 4b115228cfb0507f
-    - 32fcab6b3d327b31 ac5b2bc582d882d8 4688aacffeab893a 506d73b87ff40a64 506ddb537ff40a64-2/2 4b11a6e14290fd89
-  dtf22/2/zero:
-    - 92f78cf4e4eb1247
-    - 62d5c69b7c21f9cc
-  dtf22/2/margins:
-    - 97a70cf267f1a049 42b09be41583f11f 314ad3606d55e2a0
-    - 6bcf3a41605b5ffa 42b09be41583f11f 43adf0f418c4b9b3
-  dtf22/2/sign:
-    - 45a74816a6b18413 208d6b9e86d773b9 bc7ea572113622f0
-    - f3cb30e6222c16fd 208dfdb669094d51 bc7e110ef3c3cbdb
-  dtf22/2/zero-total:
-    - 18bf4fabe36adb86
-    - 0d39dfb712bfdb86
-  dtf22/2/sign-injection:
-    - d4bbf5d73fc9f94d f338c99913b22535
-    - f3c17658b17bf94d 3b2d64e78823e704-1/2
-  dtf22/2/sign-withdrawal:
-    - d4bbf5d73fc9f94d f33835c813b22535
-    - f3c17658b17bf94d 3b2d43e08823e704
-  dtf22/2/sign-none:
-    - d4bbf5d73fc9f94d 408d594c90552296
-    - f3c17658b17bf94d 408d04c3e5c8140d
-  dtf22/2/insufficient:
-    - f338c99913b22535 f33835c813b22535 408d594c90552296
-    - 3b2d64e78823e704-1/2 3b2d43e08823e704 408d04c3e5c8140d
-  dtf22/2/size:
-    - 7d0eceb4ed40c12f f5d72ef087c95dc2
-    - 144ac12f71c2ee7f
-  dtf22/2/order:
-    - f9e36b75f3e882a6
-    - 7dbd8cd644847eb0
-  dtf22/2/stretch:
-    - 7137e921ed768dba 8b11ff47954ed9bf 8b11ff47ed40d2c9 88cbc2a1b843c82b f3c39855a7eade42
-    - 4174883cc53773e5 8bfbff47954ed9bf 8bfbff47ed40d2c9 ac0af0f409005a8d 76dfb1dde196368a
-  dtf22/2/overshoot:
-    - 0a64b91dd863d6f0
-    - b481078fb175d6f0
-  dtf22/2/original:
-    - 1f4c042fdc640d81 3576d04b52cc403e
-    - aa1ca7e3ff0d2307 02bb878a9fb9087a
-  dtf22/2/times:
-    - 3576d04b52cc403e
-    - 02bb878a9fb9087a

@@ -5,6 +5,83 @@ title: Joining the Italian market to the single intraday coupling
 available_from: GME's site, www.mercatoelettrico.org, among its consultations
 sourced: proposal
 
+# The marks by which each clause finds its passages in a user's copy. They are digests, and hold no wording.
+anchors:
+  consultation/1/introduction: a2dcc5fc
+  consultation/2/framework: 4024af704623a589
+  consultation/3/hourly: fbdc8195b0dcaf26 93cd67a927b61b3e
+  consultation/3/mgp: 3cd392ca2393e725
+  consultation/3/mi1: 0475422e81a28158
+  consultation/3/auctions-open: c603e3e3c095f265 22968045d482c794
+  consultation/3/xbid-open: 7033886c7dd01a70
+  consultation/3/mi2: de39e77f42f6752a
+  consultation/3/evening-pause: 53851b7d3fdd6059 feba886c8c70fd32 f1ffae9a9a238bf6
+  consultation/3/xbid-close: 6dc2c376a04200d6
+  consultation/3/mi3: b8c882a6331f752a
+  consultation/3/morning-pause: 0d261b7d2db35ae4 bd8e8eff7d77cd5a
+  consultation/3/late-results: 7033886c7dd01a70 feba886c8c70fd32 bd8e8eff7d77cd5a
+  consultation/3/borders: >-
+    53a747d5aa62d126 75911a44bf5b12b0 4b081e5ab5da80fd 22968045d482c794 d9ee938b938bca1e be2d26fcf9d4d8f5-1/2
+  consultation/4/auctions: 6931e3f434a0a702
+  consultation/4/matching: 02ead3c4961bf867 f2fd4cb43329e1d3 090a72ba037fc0f2
+  consultation/4.1/zones: b2a9e818fbb77348 3ebe04f54e9ed138
+  consultation/4.1/books: 87c92bf74a8d94b6 cb507d61fa04336f-1/3 746a76cde4fa069c
+  consultation/4.1/box-1: >-
+    f8b4ef389a0469ee f5caa9f56e7e59d9 6ef1909549338804 d0ddd0f9e7ae1485 b454e79ae4b9e4b9 b239112d8032acec
+  consultation/4.1/anonymity: 740947ba9ff41f13
+  consultation/4.2/choice: 749fcd0df821c79b 13123bc5708b746e
+  consultation/4.2/portfolio: 8a569737595e0417 b4972f74e0e8f170
+  consultation/4.2/consumption-units: 04e985fe3ec9ce58 eec6f7d4f7f98978 458593fa20f9dd2e
+  consultation/4.2/proxy: bd6b85ef0d18eef4
+  consultation/4.2/auction-proxies: bd6b85ef0d18eef4 582b5eb5b851dbe2
+  consultation/4.3/entitled: 6e56a90c31fd6bd7 24b14dfd98f5d755 3a3bf860cd78ceec-1/2 97fdf860cd78ceec
+  consultation/4.3/unit-margins: >-
+    3d5e239536bb7267 d77dee8f62194e83 89f38bd8553cb377 e5288efb553cb377 caa5317bd7ebc672 de80a550782b84b1
+    3385e38fec2281e6 761472f1b75c4c03 45b4369122f08900 3385b41977268bcf
+  consultation/4.3/no-step-up: 761472f1b75c4c03
+  consultation/4.3/no-step-down: 45b4369122f08900
+  consultation/4.3/consumption-margin: de80a550782b84b1 8453cd84f94737e7
+  consultation/4.3/admitted: c0dacb770bec3f5d
+  consultation/4.3/sale-check: c0dacb770bec3f5d e24e09f9307514d8
+  consultation/4.3/purchase-check: c0dacb770bec3f5d 9b13c6f0ef427a88
+  consultation/4.3/updates: 7d0eda13b1f5553e
+  consultation/4.3/auction-margins: eaca223cffcd70d2 24408ef4b00e9a90 e2c5426e596de024
+  consultation/4.3/self-match: 65e54fa9c6f2a505 cb50bc43fa04209d bc43669a248fdf48
+  consultation/4.3/allowed-match: 31d0b651541fea51 8733d80822efedb7 cb50d230a0ba336f cb50e11d5abec6f8
+  consultation/4.3/position: e35117b7fa332b67 55265b31a212d204 81badfcb9ac8eab2
+  consultation/4.4/platform: 28227ca130b493f2 411f51d3df9f9229
+  consultation/4.4/entitled: fcc4bb3a6ecabb3a
+  consultation/4.4/no-consumption-units: 247280cedd8fd7e3
+  consultation/4.4/basis: 247280cedd8fd7e3 397dc07c5a8c15ec
+  consultation/4.4/deadline: bfca985a2a55f683 f9485e0a0d1cf298
+  consultation/4.4/opening: 8daa953e4aa03643
+  consultation/4.4/terna: f9485e0a0d1cf298 e4cee6903a86404a 8bcd8cb23fd00360
+  consultation/4.4/feasibility: 3362b8419f84816a 6040dfd86e8f8df3 5d94074acc796909
+  consultation/4.4/earliest-check: 2c9a3f40784298bd
+  consultation/4.4/margins: 8b7918deae896ef3 123156f6cdc33935
+  consultation/4.4/position: 8b7918deae896ef3 2ce954b1952ae1ef 3571130b03d3721d
+  consultation/4.4/limits-first: 55d6b88bdc6f5f09
+  consultation/4.4/order: 55d6b88bdc6f5f09
+  consultation/4.4/file-order: f8ba13fbf61e27fa
+  consultation/4.4/opposite-signs: 1b466a6eaa98b013 21c480cad426bc89
+  consultation/4.5/imbalance: 17b1502099fdb970 68a3dccf9a2a1b3c
+  consultation/4.5/side: >-
+    19a976f5cd83d82e da2fae2a56c82c20 da2f2ba8486af4b8 19a976f5cd8365c5 da2f2ba8486a2c20 1a75ae2af4b861aa
+    27a652227a04d652 459a0b8c9d098593 5c1c3db08fe0487d e56af8bf710f0e07 3666f8bf710f0e07
+  consultation/4.5/attribution: "6e51679278b1193e"
+  consultation/4.5/sales-cap: 928592ddb819e2d6
+  consultation/4.5/value: 05feab51a90ab2fb 03c7f22489e6244e
+  consultation/5/netting: db14511e685f33b1 79830dc3279731b9
+  consultation/5/purchases: 6640d316fef347c2 7b5452cc56e44306 beec4d9c1dc65d0a
+  consultation/5/sales: 634c13bbf4728b49 4934af733b3618c5 0275aa945b797272
+  consultation/5/reserve: 7de5d8a013526b5e
+  consultation/5/no-prior-check: 77bc2f322e8899ce
+  consultation/5/imbalances: bf4e86f7979fd0bc
+  consultation/6/price-limits: fd12e39a329f3872 516374de1ad91b5a 662652e6616bdcfd
+  consultation/6/auction-limits: 662652e6616bdcfd
+  consultation/6/mgp-limits: c9ab3e8958515597
+  consultation/7/next-steps: cd62fbf41c3a-2/2
+
 clauses:
   consultation/1/introduction:
     place: §1
@@ -293,80 +370,3 @@ clauses:
     sourced: assumption
     place: unusual data may be a slip
     says: We warn where most signs are the unusual ones. No outcome changes.
-
-# The marks by which each clause finds its passages in a user's copy. They are digests, and hold no wording.
-anchors:
-  consultation/1/introduction: a2dcc5fc
-  consultation/2/framework: 4024af704623a589
-  consultation/3/hourly: fbdc8195b0dcaf26 93cd67a927b61b3e
-  consultation/3/mgp: 3cd392ca2393e725
-  consultation/3/mi1: 0475422e81a28158
-  consultation/3/auctions-open: c603e3e3c095f265 22968045d482c794
-  consultation/3/xbid-open: 7033886c7dd01a70
-  consultation/3/mi2: de39e77f42f6752a
-  consultation/3/evening-pause: 53851b7d3fdd6059 feba886c8c70fd32 f1ffae9a9a238bf6
-  consultation/3/xbid-close: 6dc2c376a04200d6
-  consultation/3/mi3: b8c882a6331f752a
-  consultation/3/morning-pause: 0d261b7d2db35ae4 bd8e8eff7d77cd5a
-  consultation/3/late-results: 7033886c7dd01a70 feba886c8c70fd32 bd8e8eff7d77cd5a
-  consultation/3/borders: >-
-    53a747d5aa62d126 75911a44bf5b12b0 4b081e5ab5da80fd 22968045d482c794 d9ee938b938bca1e be2d26fcf9d4d8f5-1/2
-  consultation/4/auctions: 6931e3f434a0a702
-  consultation/4/matching: 02ead3c4961bf867 f2fd4cb43329e1d3 090a72ba037fc0f2
-  consultation/4.1/zones: b2a9e818fbb77348 3ebe04f54e9ed138
-  consultation/4.1/books: 87c92bf74a8d94b6 cb507d61fa04336f-1/3 746a76cde4fa069c
-  consultation/4.1/box-1: >-
-    f8b4ef389a0469ee f5caa9f56e7e59d9 6ef1909549338804 d0ddd0f9e7ae1485 b454e79ae4b9e4b9 b239112d8032acec
-  consultation/4.1/anonymity: 740947ba9ff41f13
-  consultation/4.2/choice: 749fcd0df821c79b 13123bc5708b746e
-  consultation/4.2/portfolio: 8a569737595e0417 b4972f74e0e8f170
-  consultation/4.2/consumption-units: 04e985fe3ec9ce58 eec6f7d4f7f98978 458593fa20f9dd2e
-  consultation/4.2/proxy: bd6b85ef0d18eef4
-  consultation/4.2/auction-proxies: bd6b85ef0d18eef4 582b5eb5b851dbe2
-  consultation/4.3/entitled: 6e56a90c31fd6bd7 24b14dfd98f5d755 3a3bf860cd78ceec-1/2 97fdf860cd78ceec
-  consultation/4.3/unit-margins: >-
-    3d5e239536bb7267 d77dee8f62194e83 89f38bd8553cb377 e5288efb553cb377 caa5317bd7ebc672 de80a550782b84b1
-    3385e38fec2281e6 761472f1b75c4c03 45b4369122f08900 3385b41977268bcf
-  consultation/4.3/no-step-up: 761472f1b75c4c03
-  consultation/4.3/no-step-down: 45b4369122f08900
-  consultation/4.3/consumption-margin: de80a550782b84b1 8453cd84f94737e7
-  consultation/4.3/admitted: c0dacb770bec3f5d
-  consultation/4.3/sale-check: c0dacb770bec3f5d e24e09f9307514d8
-  consultation/4.3/purchase-check: c0dacb770bec3f5d 9b13c6f0ef427a88
-  consultation/4.3/updates: 7d0eda13b1f5553e
-  consultation/4.3/auction-margins: eaca223cffcd70d2 24408ef4b00e9a90 e2c5426e596de024
-  consultation/4.3/self-match: 65e54fa9c6f2a505 cb50bc43fa04209d bc43669a248fdf48
-  consultation/4.3/allowed-match: 31d0b651541fea51 8733d80822efedb7 cb50d230a0ba336f cb50e11d5abec6f8
-  consultation/4.3/position: e35117b7fa332b67 55265b31a212d204 81badfcb9ac8eab2
-  consultation/4.4/platform: 28227ca130b493f2 411f51d3df9f9229
-  consultation/4.4/entitled: fcc4bb3a6ecabb3a
-  consultation/4.4/no-consumption-units: 247280cedd8fd7e3
-  consultation/4.4/basis: 247280cedd8fd7e3 397dc07c5a8c15ec
-  consultation/4.4/deadline: bfca985a2a55f683 f9485e0a0d1cf298
-  consultation/4.4/opening: 8daa953e4aa03643
-  consultation/4.4/terna: f9485e0a0d1cf298 e4cee6903a86404a 8bcd8cb23fd00360
-  consultation/4.4/feasibility: 3362b8419f84816a 6040dfd86e8f8df3 5d94074acc796909
-  consultation/4.4/earliest-check: 2c9a3f40784298bd
-  consultation/4.4/margins: 8b7918deae896ef3 123156f6cdc33935
-  consultation/4.4/position: 8b7918deae896ef3 2ce954b1952ae1ef 3571130b03d3721d
-  consultation/4.4/limits-first: 55d6b88bdc6f5f09
-  consultation/4.4/order: 55d6b88bdc6f5f09
-  consultation/4.4/file-order: f8ba13fbf61e27fa
-  consultation/4.4/opposite-signs: 1b466a6eaa98b013 21c480cad426bc89
-  consultation/4.5/imbalance: 17b1502099fdb970 68a3dccf9a2a1b3c
-  consultation/4.5/side: >-
-    19a976f5cd83d82e da2fae2a56c82c20 da2f2ba8486af4b8 19a976f5cd8365c5 da2f2ba8486a2c20 1a75ae2af4b861aa
-    27a652227a04d652 459a0b8c9d098593 5c1c3db08fe0487d e56af8bf710f0e07 3666f8bf710f0e07
-  consultation/4.5/attribution: "6e51679278b1193e"
-  consultation/4.5/sales-cap: 928592ddb819e2d6
-  consultation/4.5/value: 05feab51a90ab2fb 03c7f22489e6244e
-  consultation/5/netting: db14511e685f33b1 79830dc3279731b9
-  consultation/5/purchases: 6640d316fef347c2 7b5452cc56e44306 beec4d9c1dc65d0a
-  consultation/5/sales: 634c13bbf4728b49 4934af733b3618c5 0275aa945b797272
-  consultation/5/reserve: 7de5d8a013526b5e
-  consultation/5/no-prior-check: 77bc2f322e8899ce
-  consultation/5/imbalances: bf4e86f7979fd0bc
-  consultation/6/price-limits: fd12e39a329f3872 516374de1ad91b5a 662652e6616bdcfd
-  consultation/6/auction-limits: 662652e6616bdcfd
-  consultation/6/mgp-limits: c9ab3e8958515597
-  consultation/7/next-steps: cd62fbf41c3a-2/2

@@ -5,6 +5,52 @@ title: Validity, adequacy and the available guarantee on the PCE
 sourced: published
 available_from: GME's site, www.mercatoelettrico.org, among the PCE's technical rules
 
+# The marks by which each clause finds its passages in a user's copy. They are digests, and hold no wording.
+anchors:
+  dtf04/1/basis: 2edf3729d4b4ac95 b50e2011223341dd 68a754ac17fa3e78 4dc8ad2626896417 e4cd4ee50040757f
+  dtf04/2/validity: 6f08ca4ed2ef1e86 f68fba4949b35374
+  dtf04/2/physical: ba2f3733202db717
+  dtf04/2/notify: ba2f3733202db717 1bcd2be93890a16d
+  dtf04/2/acknowledgement: 8b794163dc3a7e77 681a8a7db7244dbe
+  dtf04/2/web-services: 84d09474b4f151ae-1/2 84d09474b4f151ae-2/2
+  dtf04/3/bids: 2cb0aef7a831fb0a 681a3278b724ab15
+  dtf04/4/a: a3fad97e455ec471 2ab10c540e95b177
+  dtf04/4/b: a3fad97e455ec471 2ab10c54300126ac
+  dtf04/4/c: a3fad97e455ec471 c6b1840ba7ac73d4
+  dtf04/4/estimate: a3fad97e455ec471
+  dtf04/4/i: 6a412cb4d00a0797 98bb7d843746dfdd
+  dtf04/4/ii: 6a412cb4d00a0797 98bb245869ba26ac
+  dtf04/4/iii: 6a412cb4d00a0797 7153a765bbb32745
+  dtf04/4.1/eq1: b0e474e55365fa9a eed8f26c0fc5 96ea2d1110f3d3f8
+  dtf04/4.1/eq2: 918d9a1f998aea8b eed85c8d5749 96ea2d1105dd0b08
+  dtf04/4.2/updates: >-
+    9c80099013a78c42 6b15e621ecf3e822 caf11ae89457c6fc 16f983e995270749 0a68012465aa213d caf11ae87ff54a4d
+    10b84053ea177b07
+  dtf04/4.2/covered: 2fc8195a02e75c11
+  dtf04/4.2/payments: c884f4d360a457af
+  dtf04/4.3/forms: 05fe1228e88f55d8 f3fa28228cacf7f5
+  dtf04/4.3/banks: 05fe1228e88f55d8
+  dtf04/4.3/other-markets: 05fe1228e88f55d8
+  dtf04/4.3/eq3: 1aafdcbf54335367 eed819cf70d2 1262110e45aa02b0 f4bad7d969feb651 a26bd7d9325ffed6
+  dtf04/4.3/eq4: >-
+    131247663dca7c60 eed8cbe10b0b 7832e6eceeabd03f 783241965936ecaf 0e0fb47e5f413f1a c175a8785c0c197a 597acc61804215b3
+  dtf04/4.3/shares: 0e0fb47e5f413f1a 2ea7e10f6dea3431
+  dtf04/4.4.1/eq5: >-
+    582b09907f16e180 eed80234aec4 2308fd7a91bdc501 f2bb57ff5599636a 4042766a43b01393 7ebf9e4eb477950a c783ee9476296dbd
+  dtf04/4.4.1/signs: 50b6e49e753eecaf
+  dtf04/4.4.1/order: 60128cb8de33cc76
+  dtf04/4.4.2/eq6: >-
+    c0dad83f0c983f43 eed85b912939 3cca8f2fa2e0893a 0be31c12c2c83293 40e53f2465ef3736 33a873a3f575f94d 4688f78c0c45d092
+    8bcd1371d2eab1b9 ca1b7cdd979c067b
+  dtf04/4.4.3/eq7: f4f65d39dc222999 eed857a6c69b b0d3d73663e93ba1 3f04c40d97108560
+  dtf04/4.4.3/calendar: 63be1cf56d286dda
+  dtf04/4.4.3/eq8: 9e7522f4461ddea3 eed8c90d671a 3cca1b154afd4d57 b0d3f4ec5d604afd
+  dtf04/5/top-up: 947a55111541378c
+  dtf04/5/notice: 3640f918a1670e8a
+  dtf04/5/deadline: 3640f918a1670e8a
+  dtf04/5/means: cfb2c58d194f206c 40024ace0c0e07cb
+  dtf04/5/suspension: e504639dec88d66b
+
 clauses:
   dtf04/1/basis:
     place: §1
@@ -235,49 +281,3 @@ clauses:
     sourced: assumption
     place: periods should fit their day
     says: Periods that run from 1 to where another kind of day would end were probably numbered for that day. We refuse such prices, zone by zone.
-
-# The marks by which each clause finds its passages in a user's copy. They are digests, and hold no wording.
-anchors:
-  dtf04/1/basis: 2edf3729d4b4ac95 b50e2011223341dd 68a754ac17fa3e78 4dc8ad2626896417 e4cd4ee50040757f
-  dtf04/2/validity: 6f08ca4ed2ef1e86 f68fba4949b35374
-  dtf04/2/physical: ba2f3733202db717
-  dtf04/2/notify: ba2f3733202db717 1bcd2be93890a16d
-  dtf04/2/acknowledgement: 8b794163dc3a7e77 681a8a7db7244dbe
-  dtf04/2/web-services: 84d09474b4f151ae-1/2 84d09474b4f151ae-2/2
-  dtf04/3/bids: 2cb0aef7a831fb0a 681a3278b724ab15
-  dtf04/4/a: a3fad97e455ec471 2ab10c540e95b177
-  dtf04/4/b: a3fad97e455ec471 2ab10c54300126ac
-  dtf04/4/c: a3fad97e455ec471 c6b1840ba7ac73d4
-  dtf04/4/estimate: a3fad97e455ec471
-  dtf04/4/i: 6a412cb4d00a0797 98bb7d843746dfdd
-  dtf04/4/ii: 6a412cb4d00a0797 98bb245869ba26ac
-  dtf04/4/iii: 6a412cb4d00a0797 7153a765bbb32745
-  dtf04/4.1/eq1: b0e474e55365fa9a eed8f26c0fc5 96ea2d1110f3d3f8
-  dtf04/4.1/eq2: 918d9a1f998aea8b eed85c8d5749 96ea2d1105dd0b08
-  dtf04/4.2/updates: >-
-    9c80099013a78c42 6b15e621ecf3e822 caf11ae89457c6fc 16f983e995270749 0a68012465aa213d caf11ae87ff54a4d
-    10b84053ea177b07
-  dtf04/4.2/covered: 2fc8195a02e75c11
-  dtf04/4.2/payments: c884f4d360a457af
-  dtf04/4.3/forms: 05fe1228e88f55d8 f3fa28228cacf7f5
-  dtf04/4.3/banks: 05fe1228e88f55d8
-  dtf04/4.3/other-markets: 05fe1228e88f55d8
-  dtf04/4.3/eq3: 1aafdcbf54335367 eed819cf70d2 1262110e45aa02b0 f4bad7d969feb651 a26bd7d9325ffed6
-  dtf04/4.3/eq4: >-
-    131247663dca7c60 eed8cbe10b0b 7832e6eceeabd03f 783241965936ecaf 0e0fb47e5f413f1a c175a8785c0c197a 597acc61804215b3
-  dtf04/4.3/shares: 0e0fb47e5f413f1a 2ea7e10f6dea3431
-  dtf04/4.4.1/eq5: >-
-    582b09907f16e180 eed80234aec4 2308fd7a91bdc501 f2bb57ff5599636a 4042766a43b01393 7ebf9e4eb477950a c783ee9476296dbd
-  dtf04/4.4.1/signs: 50b6e49e753eecaf
-  dtf04/4.4.1/order: 60128cb8de33cc76
-  dtf04/4.4.2/eq6: >-
-    c0dad83f0c983f43 eed85b912939 3cca8f2fa2e0893a 0be31c12c2c83293 40e53f2465ef3736 33a873a3f575f94d 4688f78c0c45d092
-    8bcd1371d2eab1b9 ca1b7cdd979c067b
-  dtf04/4.4.3/eq7: f4f65d39dc222999 eed857a6c69b b0d3d73663e93ba1 3f04c40d97108560
-  dtf04/4.4.3/calendar: 63be1cf56d286dda
-  dtf04/4.4.3/eq8: 9e7522f4461ddea3 eed8c90d671a 3cca1b154afd4d57 b0d3f4ec5d604afd
-  dtf04/5/top-up: 947a55111541378c
-  dtf04/5/notice: 3640f918a1670e8a
-  dtf04/5/deadline: 3640f918a1670e8a
-  dtf04/5/means: cfb2c58d194f206c 40024ace0c0e07cb
-  dtf04/5/suspension: e504639dec88d66b

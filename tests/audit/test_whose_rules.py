@@ -64,6 +64,9 @@ def test_verify_and_the_report_say_what_differs_who_signed_and_the_digest(projec
     cli("revise", "fines", "c", "--from", "2022-02-01")
     project.edit("rules/fines/revisions/c.yaml", "# parameters:", "parameters: {cap: {cites: act/2, value: 7 EUR}}")
     project.write("features/c.feature", SCENARIO.format(day="2022-03-01", fine=7))
+    project.write(
+        "features/fines/retired-c.yaml", "format: 1\nretired: [{revision: c, entry: parameters.cap, why: Lower}]"
+    )
     assert cli("seal", "fines", "c", "--by", "Compliance desk").code == 0
     digest = verified(cli)[1]["digest"]
     assert cli("report", "run.zip").code == 0

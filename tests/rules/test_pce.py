@@ -73,7 +73,7 @@ def test_a_rejected_request_changes_nothing(seed, netting):
     assert rejected
     assert answers(without) == {key: answer for key, answer in answers(result).items() if answer[0] == "Accept"}
     for name in ("exposures", "settlements", "capacity"):
-        assert without.tables[name].equals(result.tables[name])
+        assert without.tables[name].drop("clauses").equals(result.tables[name].drop("clauses"))
 
 
 @every_case

@@ -18,7 +18,7 @@ def meant(body):
 
 
 def spelt(formula):
-    return formulas(Text.loose(formula))
+    return list(formulas(Text.loose(formula)))
 
 
 @pytest.mark.parametrize(

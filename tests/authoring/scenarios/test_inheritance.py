@@ -77,7 +77,7 @@ def test_a_removed_code_is_caught_and_cannot_be_signed_until_it_is_retired(proje
 def test_despite_signs_with_the_reservation(project, cli):
     amend(project, REMOVAL, 20, "")
     assert cli("seal", "fines", "c", "--by", "Desk", "--despite", "Urgent").code == 0
-    assert "inherited" in project.read("rules/fines/seals.yaml")
+    assert any("inherited" in path.read_text() for path in (project.folder / "rules/fines/seals").glob("*.yaml"))
 
 
 def test_retiring_one_cause_does_not_hide_another(project):

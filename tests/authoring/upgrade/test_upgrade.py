@@ -91,6 +91,9 @@ class Desk(Project):
         self.write(CLAUSES, self.read(CLAUSES) + "  act/9: {place: §9, name: New act, says: 'A lower cap: 7.'}\n")
         self.write(C, MY_REVISION)
         self.write(FEATURE, SCENARIOS.replace(THE_CAP, THE_CAP + MY_SCENARIO))
+        self.write(
+            "features/fines/retired-c.yaml", "format: 1\nretired: [{revision: c, entry: parameters.cap, why: Lower}]"
+        )
         assert self.cli("seal", "fines", "c", "--by", "Compliance desk").code == 0
         (self.folder / "rules/fines/seals/c.yaml").rename(self.folder / "rules/fines/seals.yaml")
 

@@ -220,3 +220,10 @@ def test_answers_about_one_table_may_be_lines_of_their_own_unless_they_disagree(
     assert values(tmp_path, "flow_day", "period", layout=layout) == [(date(2025, 3, 12), 1)]
     saved(tmp_path, lines + "orders: {period_times: starts}\n", "layout.yaml")
     assert "`period_times` is given twice" in refused(tmp_path, layout)
+
+
+def test_the_totals_of_the_hour_that_october_repeats_are_checked_together(tmp_path):
+    starts = [f"{hour:02}:{minute:02}" for hour in (0, 1, 2, 2, *range(3, 24)) for minute in (0, 15, 30, 45)]
+    figures = ",".join(str(period) for period in range(1, 101))
+    text = f"unit,flow_day,{','.join(starts)}\nA,2025-10-26,{figures}\nTotale,,{figures}\n"
+    assert values(saved(tmp_path, text), "quantity") == [str(period) for period in range(1, 101)]

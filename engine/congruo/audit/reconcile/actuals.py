@@ -9,12 +9,12 @@ from pathlib import Path
 import polars as pl
 
 from congruo.audit.comparison.differences import COLUMN, NEW, OLD, Difference, compare_tables, giving, keys_of, types_of
-from congruo.audit.reconcile.answers import Answers, answers_in
 from congruo.errors import SHOWN, Cell, InputError, Problem
 from congruo.evaluation.columns.indexes import numbers
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
 from congruo.gme import italian
+from congruo.gme.answers import Answers, answers_in
 from congruo.language.source import Text
 from congruo.language.tree import Ref
 from congruo.language.types import Type

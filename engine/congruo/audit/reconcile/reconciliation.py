@@ -23,12 +23,12 @@ from congruo.audit.comparison.differences import (
 )
 from congruo.audit.comparison.sensitivity import choosing, other_choices
 from congruo.audit.reconcile.actuals import Actual, read_actuals
-from congruo.audit.reconcile.answers import Answers
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.accounting.scope import day_column
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs import run as runs
 from congruo.evaluation.runs.run import Run
+from congruo.gme.answers import Answers
 from congruo.language.values import plain
 from congruo.messages import Option, listed, plural, say
 from congruo.snapshots.snapshot import Snapshot

@@ -39,10 +39,11 @@ class ReplayAnalysis:
         self._inputs = {name: list(nodes.values()) for name, nodes in replay.inputs.items()}
         self._moving = self._dependencies.built_on([NOW])
         required = (link.step for link in program.links.values() if link.required is not None)
+        wide = self._wide_tables()
         self.alerts = MovingAlerts(
-            [step for step in required if link_component(step) in self._moving],
-            self._moving_alerts(program.refusals),
-            self._moving_alerts(program.warnings),
+            [step for step in required if link_component(step) in self._moving and step.table not in wide],
+            self._moving_alerts(program.refusals, wide),
+            self._moving_alerts(program.warnings, wide),
         )
 
     def prove(self, shown: list[Node]) -> Proof | None:
@@ -95,14 +96,18 @@ class ReplayAnalysis:
             tables.append(self._program.links[component.table, component.name].step.target)
         return component in self._moving or any(partition.is_cut(table) for table in tables if table)
 
-    def _moving_alerts(self, alerts: dict[str, Alert]) -> dict[str, Alert]:
-        """Leave out those about a pattern, or about a gap among several parts: a check may see only some rows."""
-        reads, partition = self._dependencies.read_by_alert, Partition(self._program, self._inputs)
+    def _wide_tables(self) -> set[str]:
+        """Return the tables that have a gap among several parts, such as a whole day's.
 
-        def is_wide(alert: Alert) -> bool:
-            return alert.is_gap and any(
-                map(partition.crosses, self._moving.intersection(self._dependencies.behind(reads(alert))))
-            )
+        A check may see only some rows, so whatever is said of these tables waits for the last check.
+        """
+        dependencies, partition = self._dependencies, Partition(self._program, self._inputs)
+        gaps = (alert for alert in self._program.warnings.values() if alert.is_gap)
+        behind = ((gap.table, dependencies.behind(dependencies.read_by_alert(gap))) for gap in gaps)
+        return {table for table, read in behind if any(map(partition.crosses, self._moving.intersection(read)))}
 
-        single = {code: alert for code, alert in alerts.items() if not alert.throughout and not is_wide(alert)}
+    def _moving_alerts(self, alerts: dict[str, Alert], wide: set[str]) -> dict[str, Alert]:
+        """Return those that depend on `now`. An alert about a pattern also waits for the last check."""
+        reads = self._dependencies.read_by_alert
+        single = {code: alert for code, alert in alerts.items() if not alert.throughout and alert.table not in wide}
         return {code: alert for code, alert in single.items() if not self._moving.isdisjoint(reads(alert))}

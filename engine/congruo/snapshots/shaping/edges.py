@@ -175,14 +175,17 @@ class TotalsCheck:
         self._table, self._cells, self._mark = table, cells, mark
 
     def of_columns(self, totals: list[LabelledTotal]) -> Iterator[Question]:
+        """Columns with one header, as those of the hour that October repeats, are checked together."""
+        by_place: dict[Cell, list[LabelledTotal]] = {}
         for total in totals:
-            cells = self._cells
-            if total.is_across:
-                cells = cells.filter(pl.col(HEADER) == total.place.column)
-            stated = self._numbers(pl.Series([total.text]), total.field)[0]
-            figures = self._numbers(cells[total.field.name], total.field)
-            if stated is not None and figures.null_count() == cells[total.field.name].null_count():
-                yield from self._compared(stated, Decimal(figures.sum()), total.place)
+            by_place.setdefault(total.place, []).append(total)
+        for place, same in by_place.items():
+            field = same[0].field
+            cells = self._cells.filter(pl.col(HEADER) == place.column) if same[0].is_across else self._cells
+            stated = self._numbers(pl.Series([total.text for total in same]), field)
+            figures = self._numbers(cells[field.name], field)
+            if not stated.has_nulls() and figures.null_count() == cells[field.name].null_count():
+                yield from self._compared(Decimal(stated.sum()), Decimal(figures.sum()), place)
 
     def of_rows(self, field: Field, place_of: Callable[[int], Cell]) -> Iterator[Question]:
         """Check the total at the end of each row of a run across the columns."""
