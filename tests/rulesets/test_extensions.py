@@ -10,7 +10,7 @@ import congruo
 from congruo.rulesets.loading.library import bundled
 from tests.toy.project import A, B
 
-CASES = Path("/work/shared/cases/revisions")
+CASES = Path(__file__).parents[3] / "shared/cases/revisions"
 V1 = "rules/house/revisions/v1.yaml"
 HEADER = "format: 1\nrevision: v1\nextends: {}\nin_force: always\nsourced: internal\n"
 REGISTER = (

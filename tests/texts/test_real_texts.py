@@ -14,7 +14,7 @@ from congruo.texts.copies import RuleSetText
 from congruo.texts.reading import read_edition
 from tests.texts.editions import RAISED, edited, write
 
-SOURCES = Path("/work/shared/sources")
+SOURCES = Path(__file__).parents[3] / "shared/sources"
 TEXTS = {
     "dtf03-mpe-rev12": "dtf03",
     "dtf22-mpe.en": "dtf22",
