@@ -35,9 +35,18 @@ mutants:
   - entry: warnings.margins_reversed.when
     edit: 'step_down < 0 -> step_down <= 0'
     why: Margins of zero are not among the rows that it looks at.
-  - entry: rules.gates.duration.unit
-    edit: 'removed'
-    why: The energy is converted to MWh whether the duration is in minutes or in hours.
   - entry: rules.portfolio_days.last_due.value
     edit: 'highest(balances.period where balances.is_due) otherwise 0 -> highest(balances.period where balances.is_due) otherwise -1'
     why: Every use asks whether it is above a period or above 0, and neither 0 nor -1 is.
+  - entry: rules.portfolio_days.first_request.value
+    edit: 'lowest(requests.period) otherwise 0 -> lowest(requests.period) otherwise 1'
+    why: On a day with no request, no period lies before -1, 0 or 1, and none lies before the last request, which is 0.
+  - entry: rules.portfolio_days.first_request.value
+    edit: 'lowest(requests.period) otherwise 0 -> lowest(requests.period) otherwise -1'
+    why: On a day with no request, no period lies before -1, 0 or 1, and none lies before the last request, which is 0.
+  - entry: rules.portfolio_days.skipped_periods.value
+    edit: 'balances.period > first_request -> balances.period >= first_request'
+    why: The period of the first request has a row of nominations, so it is never bare.
+  - entry: rules.portfolio_days.skipped_periods.value
+    edit: 'balances.period < last_request -> balances.period <= last_request'
+    why: The period of the last request has a row of nominations, so it is never bare.

@@ -67,6 +67,18 @@ Feature: Data that stops or skips
       | 2     |
       | 3     |
 
+  Scenario: The four periods before a late start are not also a pause
+    Given the table "nominations":
+      | period |
+      | 5      |
+    And the table "positions":
+      | period |
+      | 1..5   |
+    When the rules run
+    Then "warnings" is exactly:
+      | code       |
+      | late_start |
+
   Scenario Outline: Nominations pause for <count> periods
     Given the table "nominations":
       | period  |
@@ -108,6 +120,23 @@ Feature: Data that stops or skips
 
   Scenario: Margins may come before anything else
     Given the table "nominations" is empty
+    And the table "positions" is empty
+    When the rules run at "2024-03-11 12:00"
+    Then "warnings" is empty
+
+  Scenario: Margins may stand alone while some of the day's gates are open
+    The gates of the first two hours have closed, and that of the third closes at 01:03.
+
+    Given the table "nominations" is empty
+    And the table "positions" is empty
+    When the rules run at "2024-03-12 01:02"
+    Then "warnings" is empty
+
+  Scenario: A day whose margins are not yet known lacks nothing
+    Given the table "margins":
+      | as_of            |
+      | 2024-03-11 15:00 |
+    And the table "nominations" is empty
     And the table "positions" is empty
     When the rules run at "2024-03-11 12:00"
     Then "warnings" is empty

@@ -152,11 +152,11 @@ def test_an_unknown_entry_and_a_rule_set_with_no_scenario_are_refused(project, c
 
 
 def test_every_formula_of_the_bundled_rules_has_mutants_unless_it_only_names_a_value():
-    """The schema says which fields hold formulas. Only a finding's sentences, which decide nothing, are passed over."""
+    """The schema says which fields hold formulas. Those that only choose a sentence or a citation are passed over."""
 
     def formulas(entry, at):
         for key, value in entry.items():
-            if isinstance(value, dict) and key != "because":
+            if isinstance(value, dict) and key not in ("because", "applies"):
                 yield from formulas(value, (*at, key))
             elif key in fields_holding("condition") or (key in formula_fields() and re.search(r"[<>=+]| - ", value)):
                 yield (*at, key)
