@@ -159,7 +159,8 @@ def test_the_times_come_from_the_rules_given(timetable, edited):
 
 def test_a_gate_moved_far_ahead_still_fits_the_drawing(timetable, edited):
     text = timetable(DAY, "--drafts", "--rules", edited("rev12.yaml", "closes: D-1 12:00", "closes: D-8 12:00"))
-    assert max(map(len, text.splitlines())) <= 80
+    drawing = text.partition("Rules of")[0]  # the folder's path is never broken
+    assert max(map(len, drawing.splitlines())) <= 80
     assert ["MGP", "1-96", "D-9 08:00", "D-8 12:00"] in table(text, "Gates")
 
 

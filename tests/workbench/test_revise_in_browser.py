@@ -79,9 +79,9 @@ def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     shows(browser, ".revisions", "rev12")
     click(browser, "dtf03 rev12")
     shows(browser, ".provision", "nomination_lead")
-    click(browser, "Make a project", ".offer")
+    click(browser, "Make a project", ".offer:not(.conflict)")
     wait_for(browser, "dialog[open] button.primary").click()
-    shows(browser, ".offer", "rev12 is as shipped.")
+    shows(browser, ".offer:not(.conflict)", "rev12 is as shipped.")
     click(browser, "Figures")
     shows(browser, ".grid", "57 min")
     assert not browser.all(".grid input")
@@ -115,7 +115,7 @@ def test_the_tutorials_revision_takes_no_typed_yaml(serve, browser, tmp_path):
     shows(browser, "dialog .problems", "No scenario notices when parameters.nomination_lead is put back")
     browser.one("dialog [name=despite]").send_keys("The scenario follows.", Keys.ENTER)
     shows(browser, ".news", "It stands signed with reservations by Compliance desk")
-    shows(browser, ".offer", "rev13 is sealed. To change it, start a new revision.")
+    shows(browser, ".offer:not(.conflict)", "rev13 is sealed. To change it, start a new revision.")
     assert not browser.all(".grid input")
     sent = {"session": "PN", "flow_day": "2030-01-01", "period": 1}
     submissions = [

@@ -62,7 +62,7 @@ def test_an_edit_fails_lint_and_judges_only_on_request(project, cli):
     assert project.findings() == ["b.yaml:7:3 broken-seal"]
     assert warnings() == [("broken_seal", "fines b has changed since it was sealed: parameters.cap.")]
     assert congruo.run("fines", "data", revision="b").tables["loans"]["fine"].to_list() == [25]
-    assert "seal fines b --reseal" in cli("run", "fines", "data").err
+    assert "seal fines b --by NAME --reseal" in cli("run", "fines", "data").err
     assert "WARNING broken_seal" in cli("run", "fines", "data", "--drafts").out
     assert "SEAL BROKEN" in cli("list").out
 

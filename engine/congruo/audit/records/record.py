@@ -30,7 +30,8 @@ _CITED_OTHERWISE = (
     "The `clauses` of {table} are not verified, since congruo 0.2.0 also cited branches that were not taken. "
     "They come out otherwise now, and every other value is the same."
 )
-_BEFORE_SCOPES = ("0.0.", "0.1.", "0.2.")
+_BEFORE_SCOPES = ("0.0.", "0.1.", "0.2.", "unknown")
+"""How the versions start of the releases that recorded no scope. Run from a clone, 0.1.0 did not know its own."""
 """The releases whose records have no scope."""
 _TIME = "%Y-%m-%dT%H:%M:%S%.f%:z"
 _TEXT, _MAYBE = {"type": "string"}, {"type": ["string", "null"]}
