@@ -16,7 +16,7 @@ from congruo.operations.run import deliver
 from congruo.output.manifest import manifest
 from congruo.output.summary import summary
 from congruo.output.terminal import as_plain_text
-from congruo.rulesets.loading.locations import Location
+from congruo.rulesets.loading.library import Location
 
 
 class Result:

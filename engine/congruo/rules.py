@@ -13,7 +13,7 @@ from congruo.errors import Problem
 from congruo.operations import Assessment
 from congruo.result import Result
 from congruo.rulesets.edited import EditedLibrary
-from congruo.rulesets.loading.locations import Location, open_library
+from congruo.rulesets.loading.library import Location, open_library
 from congruo.running import request
 from congruo.running.request import RunChoices, RunOptions
 from congruo.snapshots.layouts.reading import LayoutSource

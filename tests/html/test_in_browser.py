@@ -4,7 +4,7 @@ import pytest
 
 import congruo
 from congruo.html import sheets, traces
-from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.library import open_library
 from congruo.running.examples import example
 from tests.html.pages import DAY, FORMULA, SCRIPT, page_of, shop
 

@@ -6,7 +6,7 @@ import pytest
 
 from congruo.errors import UsageError
 from congruo.language.types import TIME, Type
-from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.library import open_library
 from congruo.rulesets.programs import program_for
 from congruo.snapshots.cells.parsing import read_value
 from congruo.snapshots.layouts.layout import Conventions

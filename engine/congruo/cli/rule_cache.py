@@ -18,8 +18,7 @@ from platformdirs import user_cache_path
 
 import congruo
 from congruo.rulesets.identity.seals import digest_of
-from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import Location, open_library
+from congruo.rulesets.loading.library import Library, Location, open_library
 
 SWITCH = "CONGRUO_NO_CACHE"
 MOST_ENTRIES = 32

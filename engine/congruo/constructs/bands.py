@@ -19,8 +19,8 @@ from congruo.language.tree import Call, Choice, Constant, Global, Node, Ref, Sho
 from congruo.language.types import FLAG, MismatchError, Type, common, mismatch_at
 from congruo.language.values import Value
 from congruo.messages import say
-from congruo.rulesets.compiling.rules import converted
 from congruo.rulesets.compiling.scope import Scope
+from congruo.rulesets.compiling.tables import converted
 from congruo.rulesets.constructs import UNIT, Address, Kind, Queue, by_name, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Band, Bands, Column, Note

@@ -42,8 +42,8 @@ from congruo.language.tree import (
 from congruo.language.types import Type, common, mismatch_at
 from congruo.language.values import Value, written
 from congruo.messages import listed, say
-from congruo.rulesets.compiling.rules import converted
 from congruo.rulesets.compiling.scope import Scope
+from congruo.rulesets.compiling.tables import converted
 from congruo.rulesets.constructs import ORDER, UNIT, Address, Kind, Ordering, Queue, Rule, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column

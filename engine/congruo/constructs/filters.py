@@ -12,10 +12,9 @@ from congruo.evaluation.proofs.partition import Partition, PartTerms, Term
 from congruo.language.tree import NOTHING, Node, Step, proven
 from congruo.language.types import WHOLE
 from congruo.messages import say
-from congruo.rulesets.compiling.fields import fitted
 from congruo.rulesets.compiling.module import shaped
-from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.compiling.shapes import Shape
+from congruo.rulesets.compiling.scope import Scope, Shape
+from congruo.rulesets.compiling.tables import fitted
 from congruo.rulesets.constructs import WHERE, Address, Kind, Origin, TableRows, holding
 from congruo.rulesets.dependencies import Formula, on_rows
 from congruo.rulesets.loading.document import Map

@@ -16,8 +16,7 @@ from congruo.language.checker import each
 from congruo.language.source import like
 from congruo.language.tree import Node, Step
 from congruo.language.types import common, mismatch_at
-from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.compiling.shapes import Shape
+from congruo.rulesets.compiling.scope import Scope, Shape
 from congruo.rulesets.constructs import Address, Kind, Origin, TableRows, holding
 from congruo.rulesets.dependencies import Formula
 from congruo.rulesets.loading.document import Map

@@ -21,8 +21,7 @@ from congruo.language.source import error, like
 from congruo.language.tree import Node, Path
 from congruo.language.values import written
 from congruo.messages import listed, say
-from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.compiling.shapes import is_required
+from congruo.rulesets.compiling.scope import Scope, is_required
 from congruo.rulesets.constructs import Address, Kind, Link, holding
 from congruo.rulesets.dependencies import link_component
 from congruo.rulesets.loading.document import Map

@@ -12,8 +12,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.proofs.partition import Partition, PartTerms, Term
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, Call, Node, Ref, Shortcut, proven
-from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.compiling.shapes import Shape
+from congruo.rulesets.compiling.scope import Scope, Shape
 from congruo.rulesets.constructs import WHERE, Address, Kind, Origin, TableRows, by_name, holding
 from congruo.rulesets.dependencies import Formula, on_rows
 from congruo.rulesets.loading.document import Map

@@ -13,10 +13,10 @@ from congruo.html.provisions import BookEntry, Provision, Wording, provisions, s
 from congruo.messages import say
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.identity.standing import Standing, standing_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
+from congruo.rulesets.programs import usual_program
 from congruo.texts.comparing import abridged
 from congruo.texts.copies import quotations
 from congruo.texts.editions import change_list

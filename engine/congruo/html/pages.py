@@ -11,13 +11,12 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
 from congruo.output.ownership import MARK, stamped
 from congruo.output.publishing import bytes_writer, publish_file
-from congruo.rulesets.loading.library import Library, bundled
-from congruo.rulesets.loading.locations import Location, open_library
+from congruo.rulesets.loading.library import Library, Location, bundled, open_library
 from congruo.snapshots.layouts.reading import layout_in
 from congruo.system import shell
 
 if TYPE_CHECKING:
-    from congruo.authoring.coverage.matrix import Matrix
+    from congruo.authoring.coverage.reports import Matrix
 
 
 def write_report(run: Run, path: Location, *, record: Location | None = None, overwrite: bool = False) -> None:

@@ -14,9 +14,9 @@ from congruo.evaluation.runs.results import Tables
 from congruo.messages import Option, counted, listed, say
 from congruo.output.scope import extent_lines, gap_lines
 from congruo.output.terminal import Line, as_plain_text
-from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.model import Program
+from congruo.rulesets.programs import usual_program
 from congruo.running.request import RunOptions, request
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.sources import Sources

@@ -16,8 +16,7 @@ from congruo.messages import counted, say
 from congruo.operations import Assessment
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
-from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import Location, RulesSource, open_library, project
+from congruo.rulesets.loading.library import Library, Location, RulesSource, open_library, project
 from congruo.running.request import WhichRules
 from congruo.snapshots.sources import Sources
 

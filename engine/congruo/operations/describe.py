@@ -10,10 +10,9 @@ from congruo.language.types import TEXT, Type
 from congruo.language.values import plain
 from congruo.output.files import as_text
 from congruo.parameters import Parameter
-from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Input, Program
-from congruo.rulesets.programs import declared_inputs
+from congruo.rulesets.programs import declared_inputs, usual_program
 from congruo.running.examples import example
 from congruo.running.request import request
 

@@ -15,8 +15,7 @@ from congruo.messages import Option, say
 from congruo.operations.texts import change_lines, clauses_line, kept_copy, record_copy
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
-from congruo.rulesets.loading.library import Library, Revision
-from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.library import Library, Revision, open_library
 from congruo.rulesets.sources import source_record
 from congruo.running.request import WhichRules
 from congruo.texts.copies import RuleSetText

@@ -15,10 +15,8 @@ from congruo.output.publishing import publish, text_writer
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.edited import EditedLibrary
-from congruo.rulesets.identity.pairings import checks
-from congruo.rulesets.loading.library import Library, Revision, RuleSet
-from congruo.rulesets.loading.locations import open_library
-from congruo.rulesets.programs import program_for
+from congruo.rulesets.loading.library import Library, Revision, RuleSet, open_library
+from congruo.rulesets.programs import checks, program_for
 from congruo.running.request import WhichRules
 from congruo.system.files import is_device_name
 

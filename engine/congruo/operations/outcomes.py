@@ -14,7 +14,7 @@ from congruo.evaluation.interpreter import Progress
 from congruo.messages import Option, say
 from congruo.operations import Assessment
 from congruo.parameters import Parameter
-from congruo.rulesets.loading.locations import Location
+from congruo.rulesets.loading.library import Location
 
 SHOWN = 20
 

@@ -8,7 +8,7 @@ from congruo.evaluation.interpreter import Progress
 from congruo.output.ownership import stamped
 from congruo.output.publishing import bytes_writer, publish, publish_file
 from congruo.parameters import Parameter
-from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.library import open_library
 from congruo.running.request import WhichRules
 from congruo.snapshots.layouts.reading import LayoutSource
 

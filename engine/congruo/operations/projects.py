@@ -6,9 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Unpack
 
-from congruo.authoring.lint.draft import RevisionNames
 from congruo.authoring.places import located, near
-from congruo.authoring.project import rebasing
 from congruo.authoring.project.folder import (
     EDITOR_FILES,
     EDITOR_SETTINGS,
@@ -19,10 +17,17 @@ from congruo.authoring.project.folder import (
     own_rules,
     shipped,
 )
-from congruo.authoring.project.revising import erratum_text, first_text
-from congruo.authoring.revisions.differences import change_lines
-from congruo.authoring.upgrade.upgrading import Upgrade, finish_upgrade, plan_upgrade, write_upgrade
-from congruo.authoring.upgrade.wording import upgrade_lines
+from congruo.authoring.project.revising import (
+    as_written,
+    erratum_text,
+    first_text,
+    moved_heading,
+    new_base,
+    refuse_clashes,
+    without_entries,
+)
+from congruo.authoring.revisions import change_lines
+from congruo.authoring.upgrade.upgrading import Upgrade, finish_upgrade, plan_upgrade, upgrade_lines, write_upgrade
 from congruo.errors import Cell, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import Option, say
@@ -33,11 +38,10 @@ from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seals
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.identity.pairings import checks
 from congruo.rulesets.identity.standing import is_draft
-from congruo.rulesets.loading.library import Revision
-from congruo.rulesets.loading.locations import MARKER, Location, open_library, rules_folder
+from congruo.rulesets.loading.library import MARKER, Location, Revision, RevisionNames, open_library, rules_folder
 from congruo.rulesets.loading.tenures import DAY
+from congruo.rulesets.programs import checks
 from congruo.running.request import WhichRules
 
 _SOURCINGS = ("published", "reconstructed", "proposal", "internal")
@@ -231,23 +235,23 @@ def rebase(ruleset: str, id: str, **request: Unpack[RebaseRequest]) -> Rebased:
         library = open_library(folder)
         before = library.ruleset(ruleset)
         old = before.revision(id)
-        if not (base := rebasing.new_base(before, old)):
+        if not (base := new_base(before, old)):
             return Rebased(old)
-        texts = rebasing.without_entries(library, old, base, request.get("inherit") or ())
+        texts = without_entries(library, old, base, request.get("inherit") or ())
         trimmed = EditedLibrary(library, texts)
-        path, text = rebasing.moved_heading(trimmed, old, base)
+        path, text = moved_heading(trimmed, old, base)
         texts[path] = text
         rebased = EditedLibrary(library, texts)
         after = rebased.ruleset(ruleset)
         new = after.revision(id)
         moved = [each for each in after.revisions.values() if new in after.lineage(each)]
-        rebasing.refuse_clashes(trimmed.ruleset(ruleset), after, moved, request.get("keep") or ())
+        refuse_clashes(trimmed.ruleset(ruleset), after, moved, request.get("keep") or ())
         files: dict[str, str] = {}
         for revision in moved:
             files |= seals.outdated_seal(library, rebased, revision, release=None)
         writers = {name: text_writer(content) for name, content in files.items()}
         for path, text in texts.items():
-            writers[path] = bytes_writer(rebasing.as_written(text, library.files[path]))
+            writers[path] = bytes_writer(as_written(text, library.files[path]))
         publish(folder, writers, overwrite=True)
     mistakes = list(dict.fromkeys(problem for each in checks(rebased, new) for problem in each.problems))
     to_sign = [each for each in moved if is_draft(rebased, each)]

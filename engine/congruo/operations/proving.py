@@ -13,14 +13,17 @@ from congruo.authoring.project.folder import upgrade_notice
 from congruo.authoring.scenarios import reports
 from congruo.authoring.scenarios.features import (
     Example,
+    FeaturePath,
     ScenarioResult,
     Status,
+    at_paths,
     feature_files,
     features_folder,
+    filtered,
+    project_of,
     read_features,
 )
 from congruo.authoring.scenarios.playing import run_examples
-from congruo.authoring.scenarios.selection import FeaturePath, at_paths, filtered, project_of
 from congruo.errors import Cell, Place, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import Option, counted, listed, say
@@ -29,12 +32,11 @@ from congruo.output.publishing import bytes_writer, publish_all, publish_file, s
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.folders import revision_paths
-from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import Location, open_library
+from congruo.rulesets.loading.library import Library, Location, open_library
 from congruo.running.request import WhichRules
 
 if TYPE_CHECKING:
-    from congruo.authoring.coverage.wording import Covered
+    from congruo.authoring.coverage.reports import Covered
     from congruo.authoring.mutation.wording import Mutated
 
 _REVISION = "Only this revision, with the scenarios that it inherits from those that it builds on."
@@ -290,8 +292,7 @@ class CoverageRequest(WhichRevision, total=False):
 def coverage(ruleset: str | None = None, **request: Unpack[CoverageRequest]) -> "Covered":
     """Measure one rule set, or each."""
     from congruo.authoring.coverage import measuring
-    from congruo.authoring.coverage.matrix import matrix_of, matrix_workbook
-    from congruo.authoring.coverage.wording import Covered
+    from congruo.authoring.coverage.reports import Covered, matrix_of, matrix_workbook
     from congruo.html.pages import write_matrix
 
     library, out = open_library(request.get("rules")), request.get("out")

@@ -8,15 +8,13 @@ from typing_extensions import TypedDict
 
 from congruo.authoring.places import origin_line
 from congruo.authoring.project.folder import upgrade_notice
-from congruo.authoring.revisions.consolidated import ConsolidatedView, ListedRevision, revision_data
-from congruo.authoring.revisions.differences import ComparedRevision, Differences
+from congruo.authoring.revisions import ComparedRevision, ConsolidatedView, Differences, ListedRevision, revision_data
 from congruo.errors import Problem, RuleError
 from congruo.messages import listed, say
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, reservations_text, sourcing_of, standing_of
-from congruo.rulesets.loading.library import Library, Revision, RuleSet
-from congruo.rulesets.loading.locations import RulesSource, open_library
+from congruo.rulesets.loading.library import Library, Revision, RuleSet, RulesSource, open_library
 from congruo.running.request import WhichRules
 
 

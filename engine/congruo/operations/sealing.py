@@ -5,7 +5,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal, Unpack
 
-from congruo.authoring.lint.draft import RevisionNames
 from congruo.authoring.places import located, near
 from congruo.authoring.project import signing
 from congruo.authoring.project.folder import changing, own_rules
@@ -18,12 +17,11 @@ from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files, seals
-from congruo.rulesets.identity.pairings import Checked, broken_by, checks, used_by
 from congruo.rulesets.identity.seal_files import Reservation, Seal, SignOff
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, Standing, standing_of
 from congruo.rulesets.loading import schema
-from congruo.rulesets.loading.library import Library, Revision
-from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.library import Library, Revision, RevisionNames, open_library
+from congruo.rulesets.programs import Checked, broken_by, checks, used_by
 from congruo.running.request import WhichRules
 
 Outcome = Literal["sealed", "resealed", "signed", "unchanged"]

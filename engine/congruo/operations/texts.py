@@ -20,8 +20,7 @@ from congruo.messages import Option, counted, listed, plural, say
 from congruo.output.publishing import bytes_writer, publish_file, text_writer
 from congruo.output.terminal import Line, and_more, clipped
 from congruo.parameters import Parameter
-from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import Location, open_library
+from congruo.rulesets.loading.library import Library, Location, open_library
 from congruo.rulesets.sources import FILE, last_checked
 from congruo.running.request import WhichRules
 from congruo.texts import locating

@@ -13,7 +13,7 @@ from congruo.evaluation.runs.execution import execute, instant
 from congruo.gme.timetable import RULESET, Timetable
 from congruo.language.types import DATE
 from congruo.parameters import Parameter
-from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.library import open_library
 from congruo.running.request import RevisionChoices, WhichRules
 from congruo.snapshots.cells.parsing import read_value
 from congruo.snapshots.snapshot import Snapshot

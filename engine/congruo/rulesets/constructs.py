@@ -26,8 +26,7 @@ if TYPE_CHECKING:
     from congruo.evaluation.runs.deciding import Finder
     from congruo.evaluation.runs.grounds import Found
     from congruo.language.source import Text
-    from congruo.rulesets.compiling.scope import Scope
-    from congruo.rulesets.compiling.shapes import Shape
+    from congruo.rulesets.compiling.scope import Scope, Shape
     from congruo.rulesets.loading.document import Map
     from congruo.rulesets.model import Column, Key, Note, Program, Table, Template
     from congruo.trace.tracer import Tracer

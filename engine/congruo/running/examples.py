@@ -15,14 +15,12 @@ from congruo.evaluation.runs.planning import plan
 from congruo.language.values import plain_column
 from congruo.messages import say
 from congruo.output.publishing import Writer, publish, text_writer
-from congruo.rulesets.identity.pairings import usual_program
+from congruo.rulesets.compiling.module import extended_ruleset
 from congruo.rulesets.identity.standing import label_of
-from congruo.rulesets.loading.extensions import extended_ruleset
 from congruo.rulesets.loading.folders import revision_paths
-from congruo.rulesets.loading.library import Library, RuleSet
-from congruo.rulesets.loading.locations import Location, RulesSource, open_library, rules_folder
+from congruo.rulesets.loading.library import Library, Location, RuleSet, RulesSource, open_library, rules_folder
 from congruo.rulesets.model import Field, Input, Program
-from congruo.rulesets.programs import declared_inputs
+from congruo.rulesets.programs import declared_inputs, usual_program
 from congruo.snapshots.snapshot import Snapshot
 
 

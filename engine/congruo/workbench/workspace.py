@@ -15,9 +15,7 @@ from congruo.authoring.project.folder import ORIGINALS, shipped
 from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import say
 from congruo.operations.projects import init
-from congruo.rulesets.loading import locations
-from congruo.rulesets.loading.library import Library, bundled
-from congruo.rulesets.loading.locations import MARKER
+from congruo.rulesets.loading.library import MARKER, Library, bundled, open_library, project, rules_folder
 from congruo.system.files import reason
 
 
@@ -39,8 +37,8 @@ class Workspace:
     def on(cls, rules: Path | None) -> "Workspace":
         """The project that we are in, or that `rules` names. Rules that are in no project cannot be changed."""
         if rules is None:
-            return cls(Path.cwd(), locations.project())
-        folder = locations.rules_folder(rules).absolute()
+            return cls(Path.cwd(), project())
+        folder = rules_folder(rules).absolute()
         if folder.name == "rules" and (folder.parent / MARKER).is_file():
             return cls(Path.cwd(), folder.parent)
         return cls(Path.cwd(), None, folder)
@@ -52,7 +50,7 @@ class Workspace:
     def library(self) -> Library:
         """The rules as they are on disk now. They are compiled again only after a file has changed."""
         self._check_links()
-        on_disk, kept = locations.open_library(self.rules_folder), self._library
+        on_disk, kept = open_library(self.rules_folder), self._library
         if kept is None or (kept.root, kept.files) != (on_disk.root, on_disk.files):
             kept = self._library = on_disk
         return kept

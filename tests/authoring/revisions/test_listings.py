@@ -3,7 +3,7 @@
 import json
 import shutil
 
-from congruo.authoring.revisions.consolidated import ConsolidatedView
+from congruo.authoring.revisions import ConsolidatedView
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.loading.library import Library, bundled

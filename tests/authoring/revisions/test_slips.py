@@ -2,8 +2,7 @@ import pytest
 
 from congruo.authoring.lint.checks import lint, lint_revision
 from congruo.rulesets.edited import EditedLibrary
-from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.library import Library, open_library
 from tests.authoring.revisions.amendments import BEYOND_LINT, CAUGHT, SOUND, session
 from tests.authoring.revisions.test_signing import SCENARIO
 from tests.toy.project import T1, A, B

@@ -9,7 +9,7 @@ import pytest
 
 import congruo
 from congruo.errors import InputError, RuleError
-from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.library import open_library
 from congruo.rulesets.programs import program_for
 from congruo.snapshots.snapshot import Snapshot
 from tests.snapshots.desks.books import saved

@@ -15,8 +15,7 @@ from congruo.messages import listed, say
 from congruo.rulesets.compiling.module import modules, revisions_in
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.loading.library import Library, Revision
-from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.library import Library, Revision, open_library
 from congruo.running.request import RunOptions, request
 from congruo.snapshots.sources import Sources
 

@@ -15,9 +15,9 @@ from congruo.errors import Cell, CongruoError, InputError, Problem
 from congruo.language.tree import Ref
 from congruo.language.types import FLAG
 from congruo.messages import say
-from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Program
+from congruo.rulesets.programs import usual_program
 from congruo.system.files import temporary_folder
 
 NUMBER, KIND = " number", " kind"

@@ -16,8 +16,8 @@ from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.execution import instant
 from congruo.evaluation.runs.run import Run, run
 from congruo.messages import counted, listed, say
-from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Library, RuleSet
+from congruo.rulesets.programs import usual_program
 from congruo.snapshots.layouts.layout import Conventions
 from congruo.snapshots.layouts.reading import LayoutSource
 from congruo.snapshots.snapshot import Snapshot

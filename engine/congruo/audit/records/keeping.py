@@ -27,8 +27,7 @@ from congruo.language.values import plain
 from congruo.messages import listed, say
 from congruo.output.manifest import installed
 from congruo.output.publishing import publish_file
-from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import Location
+from congruo.rulesets.loading.library import Library, Location
 from congruo.running.request import RunChoices, open_snapshot
 from congruo.snapshots.questions import Question
 from congruo.snapshots.readers.extracts import SUFFIX

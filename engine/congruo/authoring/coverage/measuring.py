@@ -1,17 +1,171 @@
 """What a rule set's scenarios reach: clause to rules to scenarios, and the branches of its formulas."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from typing import NamedTuple
 
-from congruo.authoring.coverage.branches import Branch, Probe, branches
-from congruo.authoring.coverage.sites import sites
+from congruo.authoring.coverage.sites import KEEPS, Sides, Site, Turnout, sites, states
 from congruo.authoring.scenarios.features import Example, Status, examples
 from congruo.authoring.scenarios.inheritance import Inheritance, revisions_named
 from congruo.authoring.scenarios.playing import Playthrough, play
-from congruo.errors import Place
-from congruo.evaluation.interpreter import Progress
-from congruo.rulesets.identity.pairings import usual_program
-from congruo.rulesets.loading.library import Clause, Library, Revision
-from congruo.rulesets.loading.locations import RulesSource, open_library
+from congruo.errors import InputError, Place
+from congruo.evaluation.columns.columnwise import Rows
+from congruo.evaluation.columns.indexes import Matching, numbers, pairs, pick
+from congruo.evaluation.interpreter import Evaluation, Progress
+from congruo.language.source import Span, Text
+from congruo.language.tree import Aggregate, Choice, Constant, Dated, Global, Node, Shortcut, Turn
+from congruo.rulesets.constructs import Address, Link
+from congruo.rulesets.loading.library import Clause, Library, Revision, RulesSource, open_library
+from congruo.rulesets.model import Program
+from congruo.rulesets.programs import usual_program
+
+_ON_REQUEST = ("parameters", "readings", "calendars", "replay")
+
+_THEN_OR_ELSE = (
+    Turnout("leads to `then`", "no scenario where `{formula}` leads to `then`"),
+    Turnout("leads to `else`", "no scenario where `{formula}` leads to `else`"),
+)
+_KNOWN_OR_NOT = (
+    Turnout("is known", "no scenario where `{formula}` is known"),
+    Turnout("leads to `otherwise`", "no scenario where `{formula}` leads to `otherwise`"),
+)
+_REFUSES = Turnout("finds no row and refuses the run", "no scenario where `{formula}` finds no row and refuses the run")
+
+
+class Branch(NamedTuple):
+    """One way that the text at a place in a file can turn out. Revisions that share the text share the branch."""
+
+    place: Place
+    text: str
+    side: Turnout
+
+
+def branches(program: Program) -> Iterator[tuple[Site, Branch]]:
+    for site in sites(program).values():
+        if site.node and site.sides and not isinstance(site.node, Constant):
+            yield from ((site, _branch(site.node.span, side)) for side in site.sides)
+        if site.node:
+            for node in site.node.walk():
+                if fork := _fork(node):
+                    yield from ((site, _branch(fork[0].span, side)) for side in fork[1])
+        if link := _breakable(program, site):
+            yield site, _dangling(link)
+
+
+class Probe:
+    """Goes over an evaluation again, each part of a formula on just the rows that get to it.
+
+    `evaluated` are the sites that had a row to work on. Of a refused run, only the refusals count.
+    """
+
+    def __init__(self, evaluation: Evaluation, folder: str, *, refused: bool, replayed: bool) -> None:
+        self.taken: set[Branch] = set()
+        self.evaluated: dict[Address, Site] = {}
+        self._evaluation, self._program = evaluation, evaluation.program
+        self._states = cache(lambda queue: states(evaluation, queue))
+        self._turns = cache(lambda queue: list(queue.moments(evaluation)))
+        if replayed and not refused and self._program.replay:
+            self._site(sites(self._program)["replay",])
+        unused = _unused(self._program)
+        for site in sites(self._program).values():
+            if site.note.name.source.file.startswith(folder) and not (unused and site.note.name.place in unused):
+                with suppress(InputError):
+                    if (not refused and site.address[0] not in _ON_REQUEST) or site.address[0] == "refusals":
+                        self._site(site)
+                    elif refused and (link := _breakable(self._program, site)):
+                        self._link(site, link)
+
+    def _link(self, site: Site, link: Link) -> None:
+        matching = self._evaluation.matching(link.step)
+        if not set(matching.ours) <= set(matching.theirs) - {None}:
+            self.evaluated[site.address] = site
+            self.taken.add(_dangling(link))
+
+    def _site(self, site: Site) -> None:
+        for state in self._states(site.queue):
+            if (rows := site.rows(state)).size:
+                self.evaluated[site.address] = site
+                if site.node and site.sides:
+                    self._split(site.node, rows, site.sides)
+                elif site.node:
+                    self._visit(site.node, rows)
+
+    def _split(self, node: Node, rows: Rows, sides: Sides | None, *, known: bool = False) -> list[Rows]:
+        """Return the rows where a condition holds (or a value is `known`), and the rest."""
+        self._visit(node, rows)
+        values = rows.evaluate(node)
+        holds = values.is_not_null() if known else values
+        parts = [rows.take(holds.arg_true()), rows.take((~holds).arg_true())]
+        self.taken.update(_branch(node.span, side) for side, part in zip(sides or (), parts, strict=False) if part.size)
+        return parts
+
+    def _visit(self, node: Node, rows: Rows) -> None:
+        if not rows.size or not any(isinstance(each, Global) or _fork(each) for each in node.walk()):
+            return
+        sides = fork[1] if (fork := _fork(node)) else None
+        match node:
+            case Global():
+                for address in ((f"{node.kind}s", node.name), (f"{node.kind}s", node.name, "value")):
+                    if address in sites(self._program) and address not in self.evaluated:
+                        self._site(sites(self._program)[address])
+            case Choice():
+                for side, part in zip(node.children[1:], self._split(node.condition, rows, sides), strict=True):
+                    self._visit(side, part)
+            case Shortcut():
+                holds, rest = self._split(node.left, rows, sides, known=node.operator == "otherwise")
+                self._visit(node.right, holds if node.operator == "and" else rest)
+            case Aggregate():
+                matching = rows.evaluation.matching(node.path[-1])
+                ids = pick(matching.ours, rows.follow(node.path[:-1]))
+                ours, theirs = pairs(Matching(ids, matching.theirs, matching.size))
+                terms = rows.take(ours, {node.path: theirs})
+                self._visit(node.term, self._split(node.where, terms, sides)[0] if node.where else terms)
+            case Turn():
+                site = self._program.turns[node]
+                items = rows.follow(site.path)
+                items = numbers(rows.size) if items is None else items
+                for item, moments in self._turns(self._program.queue_of(node)):
+                    own = rows.take((items == item).arg_true())
+                    self._visit(node.body, Rows(moments[node.moment], own.size, own.pinned))
+            case _:
+                for child in node.children:
+                    self._visit(child, rows)
+
+
+@lru_cache(maxsize=16)
+def _unused(program: Program) -> set[Place]:
+    return {name.place for name in program.unused}
+
+
+def _fork(node: Node) -> tuple[Node, Sides] | None:
+    """Return what decides between a node's two ways, and words for them."""
+    match node:
+        case Choice() if not isinstance(node, Dated):
+            return node.condition, _THEN_OR_ELSE
+        case Shortcut(operator="otherwise"):
+            return node.left, _KNOWN_OR_NOT
+        case Aggregate(where=Node() as where):
+            return where, KEEPS
+    return None
+
+
+def _breakable(program: Program, site: Site) -> Link | None:
+    """Return the site's link if a snapshot can break it: it is required, and joins two inputs or has a message."""
+    if site.address[2:-1] != ("links",):
+        return None
+    link = program.links[site.address[1], site.address[3]]
+    between_inputs = {link.step.table, link.step.target} <= program.inputs.keys()
+    return link if link.kind == "one" and (link.required or (link.required is not None and between_inputs)) else None
+
+
+def _dangling(link: Link) -> Branch:
+    return _branch(link.note.name, _REFUSES)
+
+
+def _branch(where: Span | Text, side: Turnout) -> Branch:
+    return Branch(where.place, str(where), side)
 
 
 @dataclass

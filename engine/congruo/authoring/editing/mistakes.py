@@ -8,18 +8,18 @@ from pathlib import PurePath
 from congruo.authoring.editing.amending import inherited_text
 from congruo.authoring.lint.amendments import NAME_THE_BASE, NOTE_LABELS
 from congruo.authoring.lint.checks import slips
-from congruo.authoring.lint.draft import BY_A_READING
+from congruo.authoring.lint.slips import BY_A_READING
 from congruo.authoring.project.reservations import ADD_A_SENTENCE, DESCRIBE_THE_CODE
 from congruo.authoring.project.signing import SEE_WHY_THEY_FAIL
 from congruo.errors import Cell, Place, Problem
 from congruo.language.source import Text
 from congruo.messages import Message, say
 from congruo.rulesets.constructs import Address
-from congruo.rulesets.identity.pairings import checks
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import position
 from congruo.rulesets.loading.tenures import REBASE, REBASE_OR_REPEAL
+from congruo.rulesets.programs import checks
 
 _FORM_HINTS = {
     "stale-note": "Choose Clause beside it, and confirm or rewrite its clause and notes.",

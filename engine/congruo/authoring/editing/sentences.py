@@ -9,9 +9,9 @@ from congruo.authoring.editing.splicing import holds, value_at
 from congruo.language.tree import Ref
 from congruo.rulesets.compiling.results import OTHERWISE
 from congruo.rulesets.constructs import Address
-from congruo.rulesets.identity.pairings import checks
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Cases, Finding, Program
+from congruo.rulesets.programs import checks
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 
-from congruo.authoring.lint.draft import LintedRevision, Slip, unless_meant
+from congruo.authoring.lint.slips import LintedRevision, Slip, unless_meant
 from congruo.errors import Place, Problem
 from congruo.language.source import Text
 from congruo.messages import listed, say
@@ -234,3 +234,6 @@ def early_start(draft: LintedRevision) -> Iterator[Slip]:
 
 def says_the_name(revision: Revision, id: str) -> bool:
     return bool(re.search(rf"(?<![\w-]){re.escape(id)}(?![\w-])", revision.header.get("says", "")))
+
+
+AMENDMENT_CHECKS = (misspelt_rows, misspelt_codes, stale_notes, lost_columns, left_behind, early_start)

@@ -7,8 +7,8 @@ from datetime import date, timedelta
 from difflib import get_close_matches
 from pathlib import Path
 
-from congruo.authoring.lint import amendments, figures, formulas
-from congruo.authoring.lint.draft import LintedRevision, RevisionNames
+from congruo.authoring.lint.amendments import AMENDMENT_CHECKS
+from congruo.authoring.lint.slips import FORMULA_CHECKS, LintedRevision
 from congruo.authoring.scenarios.features import feature_files, features_folder, read_features
 from congruo.errors import Place, Problem, RuleError, closest, suggest
 from congruo.language.source import Text
@@ -17,13 +17,12 @@ from congruo.rulesets import sources
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity import seal_files, seals
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.identity.pairings import Checked, checks, used_by
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.folders import HEAD, kind_of
-from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
-from congruo.rulesets.loading.locations import rules_folder
+from congruo.rulesets.loading.library import Clause, Library, Revision, RevisionNames, RuleSet, rules_folder
 from congruo.rulesets.loading.tenures import Days
 from congruo.rulesets.model import Program
+from congruo.rulesets.programs import Checked, checks, used_by
 
 _SEAL_AGAIN = "Look it over, and then run `congruo seal {name}`."
 _SIGN_AGAIN = "Look it over, and then run `congruo seal {name}` with {by}."
@@ -32,23 +31,6 @@ _SINCE_SEALING = {
     seals.HEADING: "The heading or ruleset.yaml has changed since the sealing of {revisions}.",
 }
 _OWN_FILES = ("ruleset.yaml", "clauses.yaml", seal_files.FILE)
-_CHECKS = (
-    figures.missing_days,
-    figures.flipped_days,
-    figures.reversed_times,
-    figures.thousands,
-    figures.leaps,
-    formulas.mixed_units,
-    formulas.wildcards,
-    formulas.same_sides,
-    formulas.unreached_codes,
-    amendments.misspelt_rows,
-    amendments.misspelt_codes,
-    amendments.stale_notes,
-    amendments.lost_columns,
-    amendments.left_behind,
-    amendments.early_start,
-)
 
 
 def lint(library: Library, tags: Iterable[tuple[str, Place]] = (), only: Collection[Revision] = ()) -> list[Problem]:
@@ -319,7 +301,7 @@ def slips(program: Program) -> list[Problem]:
     if _is_sealed(program):
         return []
     draft = LintedRevision(program)
-    found = [slip for check in _CHECKS for slip in check(draft)]
+    found = [slip for check in (*FORMULA_CHECKS, *AMENDMENT_CHECKS) for slip in check(draft)]
     if program.extended:  # a slip in the extended rule set is found when that one is linted
         found = [slip for slip in found if draft.is_in_own_folder(slip.problem)]
     doubted = unsealed(program, [slip.address for slip in found])

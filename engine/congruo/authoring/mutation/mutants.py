@@ -21,13 +21,13 @@ from congruo.language.source import Span, Text, like
 from congruo.language.syntax import Syntax, parse, parse_list
 from congruo.language.tree import Choice, Node, Quotient
 from congruo.language.types import Type
-from congruo.rulesets.compiling.fields import alternatives
+from congruo.rulesets.compiling.tables import alternatives
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
-from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import fields_holding, formula_fields
+from congruo.rulesets.programs import usual_program
 
 _PROSE = ("cites", "says", "reading")
 

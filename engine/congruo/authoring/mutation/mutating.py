@@ -8,13 +8,12 @@ from congruo.authoring.mutation.mutants import mutants
 from congruo.authoring.mutation.rounds import Mutation, Name, in_parallel, sampled
 from congruo.authoring.mutation.trials import MutantVerdict, bench_for
 from congruo.authoring.mutation.wording import mutation_data
-from congruo.authoring.scenarios.excuses import EQUIVALENT_MUTANTS
-from congruo.authoring.scenarios.features import examples, features_folder
+from congruo.authoring.scenarios.features import EQUIVALENT_MUTANTS, examples, features_folder
 from congruo.errors import Cell, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import Option, listed, say
 from congruo.output.publishing import publish_file, text_writer
-from congruo.rulesets.loading.locations import RulesSource, open_library
+from congruo.rulesets.loading.library import RulesSource, open_library
 
 _SAVED_EVERY = 50
 

@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 
 from congruo.authoring.mutation.mutants import Mutant, mutants
 from congruo.authoring.mutation.trials import MutantBench, MutantVerdict, RevisionBench, bench_for
-from congruo.authoring.scenarios.excuses import Excuse
-from congruo.authoring.scenarios.features import Example
+from congruo.authoring.scenarios.features import Example, Excuse
 from congruo.messages import say
 from congruo.rulesets.loading.library import Library
 

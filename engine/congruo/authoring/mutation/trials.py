@@ -25,9 +25,9 @@ from congruo.language.tree import Node, Turn
 from congruo.language.values import Value
 from congruo.rulesets.constructs import Address, Queue
 from congruo.rulesets.dependencies import Component, table_component
-from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Program
+from congruo.rulesets.programs import usual_program
 from congruo.snapshots.snapshot import Snapshot
 
 

@@ -11,10 +11,10 @@ from congruo.messages import Option, say
 from congruo.rulesets import releases
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import decode, load
-from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import (
+from congruo.rulesets.loading.library import (
     MARKER,
     OWN_FOLDER,
+    Library,
     RulesSource,
     open_library,
     project,

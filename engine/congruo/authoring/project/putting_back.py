@@ -12,9 +12,9 @@ from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.identity.pairings import checks
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.programs import checks
 
 
 class Alteration(NamedTuple):

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from congruo.authoring.lint.amendments import NOTE_LABELS
-from congruo.authoring.lint.draft import unless_meant
+from congruo.authoring.lint.slips import unless_meant
 from congruo.authoring.project.figures import Figure, figures_in_formula, figures_in_sentence
 from congruo.authoring.project.putting_back import Alteration, PuttingBack, place_in
 from congruo.authoring.scenarios.features import Example, examples
@@ -26,13 +26,13 @@ from congruo.rulesets import releases
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import EntryField, meaning
-from congruo.rulesets.identity.pairings import checks
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.tenures import DAY
 from congruo.rulesets.model import Cases, Finding, Program
+from congruo.rulesets.programs import checks
 
 ADD_A_SENTENCE = "Add a sentence named `{code}` to the `because` of the finding {findings}."
 DESCRIBE_THE_CODE = "Give the code a `says`."

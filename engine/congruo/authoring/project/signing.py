@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from congruo.authoring.lint.checks import lint, lint_revision
-from congruo.authoring.lint.draft import RevisionNames
 from congruo.authoring.project.reservations import Review, reservations
 from congruo.authoring.scenarios.features import Example, examples
 from congruo.authoring.scenarios.playing import Bearing, Reach, play
@@ -15,7 +14,7 @@ from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.loading.library import Library, Revision, RevisionNames
 
 SEE_WHY_THEY_FAIL = "`congruo test` says why."
 

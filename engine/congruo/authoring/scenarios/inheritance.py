@@ -12,8 +12,7 @@ from functools import cache, cached_property
 from itertools import pairwise
 
 from congruo.authoring.project.putting_back import Alteration, alterations, place_in, put_back
-from congruo.authoring.scenarios.excuses import RETIREMENTS, Excuse
-from congruo.authoring.scenarios.features import Cause, Example, ScenarioResult, features_folder
+from congruo.authoring.scenarios.features import RETIREMENTS, Cause, Example, Excuse, ScenarioResult, features_folder
 from congruo.authoring.scenarios.playing import Playthrough, judges_of, play
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
@@ -22,9 +21,9 @@ from congruo.messages import listed, say
 from congruo.rulesets import releases
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
-from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.programs import usual_program
 
 
 def revisions_named(library: Library, rulesets: Iterable[str], id: str) -> list[Revision]:

@@ -13,8 +13,8 @@ from congruo.authoring.scenarios.scenario import Runner, Scenario
 from congruo.errors import CongruoError, InputError, RuleError
 from congruo.evaluation.interpreter import Evaluation, Progress
 from congruo.evaluation.runs.run import Run, prepare, run
-from congruo.rulesets.identity.pairings import used_by
 from congruo.rulesets.loading.library import Library
+from congruo.rulesets.programs import used_by
 
 RevisionName = tuple[str, str]
 """A rule set, and the id of one of its revisions."""

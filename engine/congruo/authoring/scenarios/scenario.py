@@ -22,9 +22,9 @@ from congruo.language.source import Text
 from congruo.language.types import DATE, TIME
 from congruo.language.values import plain
 from congruo.messages import listed, say
+from congruo.rulesets.compiling.module import with_extended
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.extensions import with_extended
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.tenures import Days
 from congruo.snapshots.cells.parsing import read_value

@@ -35,7 +35,7 @@ from congruo.operations.reconcile import ReconcileRequest, reconcile
 from congruo.operations.seek import SeekRequest, seek
 from congruo.output.terminal import Line, and_more
 from congruo.parameters import assignments, parameters_of
-from congruo.rulesets.loading.locations import open_library
+from congruo.rulesets.loading.library import open_library
 from congruo.running.request import RunOptions
 from congruo.texts.copies import Quotation
 from congruo.trace.tree import Trace

@@ -17,7 +17,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.results import Tables
 from congruo.language.values import plain
 from congruo.messages import Option, listed, say
-from congruo.rulesets.loading.extensions import with_extended
+from congruo.rulesets.compiling.module import with_extended
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Input, Program
 from congruo.rulesets.programs import declared_inputs

@@ -9,12 +9,10 @@ from congruo.evaluation.interpreter import Options
 from congruo.evaluation.proofs.independence import obstacle_to_cutting
 from congruo.language.zones import time_zone
 from congruo.messages import Option, listed, say
-from congruo.rulesets.compiling.module import modules
-from congruo.rulesets.identity.pairings import usual_program
-from congruo.rulesets.loading.extensions import extended_ruleset, with_extended
+from congruo.rulesets.compiling.module import extended_ruleset, modules, with_extended
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Input, Program
-from congruo.rulesets.programs import program_for
+from congruo.rulesets.programs import program_for, usual_program
 from congruo.snapshots.snapshot import Snapshot
 
 BATCH_ROWS = 1_200_000

@@ -14,10 +14,8 @@ from congruo.messages import listed, say
 from congruo.rulesets.compiling import results
 from congruo.rulesets.compiling.extensions import Extension
 from congruo.rulesets.compiling.module import Module, modules, require, revisions_in, shaped
-from congruo.rulesets.compiling.rules import column_of
-from congruo.rulesets.compiling.scope import GLOBALS, Scope
-from congruo.rulesets.compiling.shapes import Shape, is_required, shape_of
-from congruo.rulesets.compiling.tables import link_of, table_of
+from congruo.rulesets.compiling.scope import GLOBALS, Scope, Shape, is_required, shape_of
+from congruo.rulesets.compiling.tables import column_of, link_of, table_of
 from congruo.rulesets.constructs import Link, Rule
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision

@@ -1,16 +1,16 @@
 """A revision's text with all that it inherits, and with shared columns and limits written out."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from congruo.errors import Problem, closest, suggest
 from congruo.language.source import Text, like
-from congruo.messages import say
-from congruo.rulesets.loading.amendments import amend, shared_name
+from congruo.messages import listed, say
+from congruo.rulesets.constructs import fields_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.folders import HEADER
-from congruo.rulesets.loading.limits import limit_refusals, without_limits
 
 
 class Consolidated(NamedTuple):
@@ -131,3 +131,179 @@ def _unused(new_names: list[Text], document: Map, shared: Map) -> Iterator[Probl
             if meant := closest(name, [other for other in shared if other not in new_names]):
                 hint = suggest(name, [meant])
             yield Problem("unused", say("No table has the shared column `{name}`.", name=name), name.place, hint)
+
+
+_KEPT = ("cites", "says")
+"""All that a rule or a link keeps when an amendment makes it one of another kind."""
+
+
+def amend(
+    base: Map, amendment: Map, problems: list[Problem], path: tuple[str, ...] = (), shared: Map | None = None
+) -> Map:
+    """Mappings merge, anything else is replaced, and `removed` deletes.
+
+    The amendment's keys replace the old ones, so a key's file is the revision that last touched it.
+    A column that is like one of the `shared` is laid over that, and not over what it was.
+    """
+    is_columns = len(path) == 3 and path[0] in ("inputs", "tables") and path[2] == "columns"
+    changes_kind = bool(_kinds_at(path) & (amendment.keys() - base.keys()))
+    entries = {key: (key, value) for key, value in base.items() if not changes_kind or key in _KEPT}
+    for key, value in amendment.items():
+        old = base.get(key)
+        if value == "removed":
+            if old is None:
+                message = say("There is no `{key}` to remove.", key=key)
+                problems.append(Problem("unknown-name", message, key.place, suggest(key, base)))
+            entries.pop(key, None)
+            continue
+        if shared and is_columns and (like := shared_name(key, value)) and like in shared:
+            own = value.items() if isinstance(value, Map) else ()
+            old, value = shared[like], Map(item for item in own if item[0] != "like")
+        if isinstance(value, Map):
+            value = amend(old if isinstance(old, Map) else Map(), value, problems, (*path, key), shared)
+        entries[key] = (key, value)
+    result = Map(entries.values())
+    result.broken = base.broken or amendment.broken
+    return _reordered(result, problems) if path[-1:] in (("first",), ("every",)) else result
+
+
+def shared_name(name: Text, column: object) -> Text | None:
+    """Return the shared column that a table's column takes after, if any."""
+    if column == "shared":
+        return name
+    like = column.get("like") if isinstance(column, Map) else None
+    return like if isinstance(like, Text) else None
+
+
+def _kinds_at(path: tuple[str, ...]) -> set[str]:
+    match path:
+        case ("rules", _, _):
+            return set(fields_of("rule"))
+        case ("inputs" | "tables", _, "links", _):
+            return set(fields_of("link"))
+    return set()
+
+
+def _reordered(cases: Map, problems: list[Problem]) -> Map:
+    codes = list(cases)
+    for code in cases:
+        if before := cases.section(code).pop("before", None):  # type: ignore[call-overload]
+            if before == code or before not in codes:
+                message = say("`{before}` is not a code here.", before=before)
+                problems.append(Problem("unknown-name", message, before.place, suggest(before, codes)))
+            else:
+                codes.remove(code)
+                codes.insert(codes.index(before), code)
+    return Map((code, cases[code]) for code in codes)
+
+
+_BROKEN_BY = {"at_least": "<", "above": "<=", "at_most": ">", "below": ">=", "one_of": "not in"}
+_PASSED_ON = ("cites", "says", "reading", "message", "hint")
+
+
+class _Fragment(NamedTuple):
+    """A part of a formula that is put together here, with the offset in the file of each character."""
+
+    text: str
+    offsets: list[int]
+
+
+def limit_refusals(text: Map, problems: list[Problem]) -> Map:
+    """Return the refusals of all columns that have limits, by code."""
+    refusals = Map()
+    for table, name, column in _limited_columns(text):
+        limits, place = column["limits"], column.key("limits")
+        code = limits.get("code") or like(place, f"bad_{table}_{name}")
+        if not limits.keys() & _BROKEN_BY.keys():
+            hint = say("Give it one of {limits}, or write `limits: removed`.", limits=listed(_BROKEN_BY))
+            message = say("`{name}` has `limits` with no limit.", name=name)
+            problems.append(Problem("schema", message, place.place, hint))
+        elif code in refusals:
+            message = say("`{code}` is the code of the limits of two columns.", code=code)
+            problems.append(
+                Problem(
+                    "duplicate",
+                    message,
+                    name.place,
+                    say("Give `{table}.{name}` a `code` of its own.", table=table, name=name),
+                )
+            )
+        else:
+            refusals[code] = _refusal(table, name, column)
+    return refusals
+
+
+def without_limits(text: Map) -> Map:
+    """A copy of a revision's text in which no column has `limits`."""
+    for section in ("inputs", "tables"):
+        for table, name, _ in _limited_columns(Map(item for item in text.items() if item[0] == section), sound=False):
+            text = text.with_value((section, table, "columns", name, "limits"), None)
+    return text
+
+
+def _limited_columns(text: Map, *, sound: bool = True) -> Iterator[tuple[Text, Text, Map]]:
+    """Yield the columns that have limits. With `sound`, pass over any whose faults are already reported."""
+    for tables in (text.section("inputs"), text.section("tables")):
+        for table in tables:
+            columns = tables.section(table).section("columns")
+            for name in columns:
+                column = columns.section(name)
+                if "limits" in column and not (sound and (tables[table].broken or column.broken)):
+                    yield table, name, column
+
+
+def _refusal(table: Text, name: Text, column: Map) -> Map:
+    limits, place = column["limits"], column.key("limits")
+    bounds = [key for key in limits if key in _BROKEN_BY]
+    may_be_missing = "default" not in column and (column.says_yes("optional") or column.says_yes("empty"))
+    wanted = " and ".join(_in_words(key, limits.texts(key)) for key in bounds)
+    refusal = Map(
+        {
+            like(place, "each"): table,
+            like(bounds[-1], "when"): _condition(name, limits, bounds, may_be_missing),
+            like(place, "column"): name,
+        }
+    )
+    if "message" not in limits:
+        refusal[like(place, "message")] = like(place, f"`{name}` is {{{name}}}, and must be {wanted}.")
+    refusal.update(item for item in limits.items() if item[0] in _PASSED_ON)
+    return refusal
+
+
+def _in_words(key: Text, values: list[Text]) -> str:
+    return f"{key.replace('_', ' ')} {', '.join(f'{{{value}}}' for value in values)}"
+
+
+def _condition(name: Text, limits: Map, bounds: list[Text], may_be_missing: bool) -> Text:
+    """Write the condition that refuses a value. Each comparison is placed at its limit, to show mistakes there."""
+    source, pieces = bounds[0].source, list[_Fragment]()
+
+    def add(text: str, place: Text, *, written: bool = False) -> None:
+        if place.source is not source:  # an amendment changed one limit of several
+            place, written = bounds[0], False
+        last = max(place.start, place.end - 1)
+        offsets = place.offsets[:-1] if written else [min(place.start + n, last) for n in range(len(text))]
+        pieces.append(_Fragment(text, offsets))
+
+    if may_be_missing:
+        add(f"{name} is known and (", bounds[0])
+    for key in bounds:
+        if key is not bounds[0]:
+            add(" or ", key)
+        add(f"{name} {_BROKEN_BY[key]} ", key)
+        values = limits.texts(key)
+        bracketed = key == "one_of" or any(re.search(r"\b(if|otherwise)\b", value) for value in values)
+        if bracketed:
+            add("(", key)
+        for value in values:
+            if value is not values[0]:
+                add(", ", value)
+            add(value, value, written=True)
+        if bracketed:
+            pieces.append(_Fragment(")", pieces[-1].offsets[-1:]))
+    if may_be_missing:
+        pieces.append(_Fragment(")", pieces[-1].offsets[-1:]))
+    offsets = [offset for piece in pieces for offset in piece.offsets]
+    condition = Text.within("".join(piece.text for piece in pieces), source, min(offsets), max(offsets) + 1)
+    condition.offsets = [*offsets, offsets[-1] + 1]
+    return condition

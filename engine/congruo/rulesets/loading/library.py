@@ -1,4 +1,4 @@
-"""A folder of rule sets: their revisions, the days each is in force, and the clause registers."""
+"""A folder of rule sets: where it is, its revisions, the days each is in force, and the clause registers."""
 
 import hashlib
 import re
@@ -8,10 +8,11 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from congruo.errors import Problem, RuleError, UsageError, suggest
+from congruo.errors import Cell, Problem, RuleError, UsageError, suggest
 from congruo.language.source import Source, Text, error
 from congruo.language.values import zone_names
 from congruo.messages import listed, say
@@ -107,6 +108,20 @@ class Revision:
     def cited(self) -> list[Text]:
         """The id of a clause, each time that the text cites one."""
         return list(_cited(self.text))
+
+
+class RevisionNames(NamedTuple):
+    """Revisions of one rule set, as a value in a message."""
+
+    ruleset: str
+    ids: tuple[str, ...]
+
+    @classmethod
+    def of(cls, *revisions: Revision) -> "RevisionNames":
+        return cls(revisions[0].ruleset, tuple(str(each.id) for each in revisions))
+
+    def __str__(self) -> str:
+        return f"{self.ruleset} {', '.join(self.ids)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -422,3 +437,53 @@ def _cited(entry: Map) -> Iterator[Text]:
             yield from _cited(value)
         elif key == "cites" and all(isinstance(text, Text) for text in entry.texts(key)):
             yield from entry.names(key)
+
+
+Location = str | PathLike[str]
+RulesSource = Location | Library | None
+"""A folder of rules, rules that are loaded already, or None for those of the project we are in, else the bundled."""
+
+MARKER = "congruo.yaml"
+OWN_FOLDER = ".congruo"
+PENDING_UPGRADE = f"{OWN_FOLDER}/unfinished-upgrade.zip"
+"""Holds the files that an upgrade is writing, for as long as it has not written them all."""
+
+
+def project() -> Path | None:
+    """The folder made by `congruo init` that we are in, if any."""
+    for folder in (Path.cwd(), *Path.cwd().parents):
+        if (folder / MARKER).is_file():
+            return folder
+        if (folder / OWN_FOLDER).is_dir() and (folder / "rules").is_dir():
+            message = say(
+                "This folder was made by `congruo init`, and has no {marker}, so its rules may not be whole.",
+                marker=MARKER,
+            )
+            hint = "Restore the file. If `congruo init` was stopped, run it again."
+            raise UsageError(Problem("upgrade", message, Cell(str(folder)), hint))
+    return None
+
+
+def rules_folder(rules: RulesSource = None) -> Path:
+    if isinstance(rules, Library):
+        return Path(rules.root)
+    if rules is not None:
+        return Path(rules) / "rules" if (Path(rules) / MARKER).is_file() else Path(rules)
+    return own / "rules" if (own := project()) else bundled("rules")
+
+
+def open_library(rules: RulesSource = None) -> Library:
+    if isinstance(rules, Library):
+        return rules
+    folder = rules_folder(rules)
+    refuse_half_upgraded(folder)
+    library = Library.open(folder)
+    refuse_half_upgraded(folder)  # an upgrade may have begun while the files were read
+    return library
+
+
+def refuse_half_upgraded(rules: Path) -> None:
+    home = rules.resolve().parent
+    if (home / PENDING_UPGRADE).exists():
+        message = "An upgrade of this folder has not finished, so its rules are partly old and partly new."
+        raise UsageError(Problem("upgrade", message, Cell(str(home)), "Run `congruo upgrade` in it to finish."))

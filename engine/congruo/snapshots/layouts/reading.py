@@ -15,8 +15,8 @@ from congruo.language.rounding import DIRECTIONS
 from congruo.language.source import Source, Text
 from congruo.language.zones import zone_named
 from congruo.messages import Option, listed, say
+from congruo.rulesets.compiling.module import with_extended
 from congruo.rulesets.loading.document import MAX_BYTES, Map, RuleFileWalker, decode, load
-from congruo.rulesets.loading.extensions import with_extended
 from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.snapshots.faults import Faults, refusal
 from congruo.snapshots.layouts.layout import (

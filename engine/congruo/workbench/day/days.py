@@ -13,9 +13,8 @@ from congruo.errors import CongruoError, InputError, RuleError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
 from congruo.gme.readers import takes_prices
-from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.loading.library import Library
-from congruo.rulesets.programs import declared_inputs
+from congruo.rulesets.programs import declared_inputs, usual_program
 from congruo.running import request
 from congruo.running.examples import example
 from congruo.running.request import RunOptions

@@ -13,8 +13,8 @@ from congruo.gme.readers import takes_prices
 from congruo.gme.timetable import RULESET as TIMETABLE_RULES
 from congruo.html.timetable import timetable_fragment
 from congruo.operations.timetable import timetable
+from congruo.rulesets.compiling.module import latest_inputs
 from congruo.rulesets.identity.standing import label_of
-from congruo.rulesets.loading.extensions import latest_inputs
 from congruo.rulesets.loading.library import Library
 from congruo.workbench.answers import PageRoute
 from congruo.workbench.day import layouts

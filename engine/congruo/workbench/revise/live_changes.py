@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from typing_extensions import TypedDict
 
-from congruo.authoring.revisions.differences import ComparedRevision, Differences
+from congruo.authoring.revisions import ComparedRevision, Differences
 from congruo.rulesets.identity.changes import Change
-from congruo.rulesets.identity.pairings import usual_program
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Library
+from congruo.rulesets.programs import usual_program
 from congruo.workbench.revise.drafts import Draft
 from congruo.workbench.workspace import Workspace
 

@@ -1,1 +1,0 @@
-"""Starting, listing, showing and comparing revisions."""
