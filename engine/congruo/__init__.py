@@ -7,7 +7,7 @@ from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageEr
 
 if TYPE_CHECKING:
     from congruo.operations import Assessment
-    from congruo.operations.outcomes import outcomes
+    from congruo.operations.records import outcomes
     from congruo.result import Result
     from congruo.rules import Rules, compare, ledger, replay, run, verify
     from congruo.running.examples import template
@@ -31,7 +31,7 @@ _MODULES = {
     "Rules": "rules",
     "compare": "rules",
     "ledger": "rules",
-    "outcomes": "operations.outcomes",
+    "outcomes": "operations.records",
     "replay": "rules",
     "run": "rules",
     "verify": "rules",

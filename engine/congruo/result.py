@@ -11,7 +11,6 @@ from congruo import trace
 from congruo.evaluation.runs.run import Run
 from congruo.operations import Assessment
 from congruo.operations.explain import explain
-from congruo.operations.outlook import outlook
 from congruo.operations.run import deliver
 from congruo.output.manifest import manifest
 from congruo.output.summary import summary
@@ -76,6 +75,8 @@ class Result:
 
     def outlook(self, until: str | date | None = None) -> Assessment:
         """Follow the snapshot from the instant judged into the future, as the rules' `outlooks` declare."""
+        from congruo.operations.replay import outlook
+
         return outlook(self._run, until=until)
 
     def __str__(self) -> str:

@@ -83,7 +83,7 @@ class Rules:
         With `as_if`, the revisions that `new` brings judge the snapshot's days whatever their own dates.
         """
         from congruo.audit.impact.sides import Side
-        from congruo.operations.compare import impact
+        from congruo.operations.impact import impact
 
         before = Side("the old rules", {**options, "rules": self._library})
         after = Side("the new rules", {**options, "rules": new._library})
@@ -91,7 +91,7 @@ class Rules:
 
     def impact_on_records(self, *records: Location, drafts: bool = False, as_if: bool = False) -> Assessment:
         """Which recorded outcomes these rules change, and why. It has `passed` if all are judged, and none changes."""
-        from congruo.operations.compare import impact_on_records
+        from congruo.operations.impact import impact_on_records
 
         drafts = drafts or isinstance(self._library, EditedLibrary)
         past = impact_on_records(records, rules=self._library, drafts=drafts, as_if=as_if)
@@ -130,7 +130,7 @@ def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Re
 
 def verify(record: Location, *, digest: str | None = None) -> Assessment:
     """Check a record's digests, and compute its results again from the rules and inputs that it holds."""
-    from congruo.operations.compare import verify
+    from congruo.operations.records import verify
 
     return verify(record, digest)
 

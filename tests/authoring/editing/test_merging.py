@@ -1,6 +1,6 @@
 import pytest
 
-from congruo.authoring.editing.merging import merged
+from congruo.authoring.editing.saving import merged
 from congruo.authoring.editing.splicing import data_of
 
 ORIGINAL = "format: 1\nparameters:\n  cap: {value: 1, cites: a}\n  fee: {value: 2}\n"

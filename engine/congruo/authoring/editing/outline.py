@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from congruo.authoring.editing.sentences import codes_of
+from congruo.authoring.editing.amending import codes_of
 from congruo.authoring.editing.splicing import holds, value_at
 from congruo.authoring.editing.typed import Expected, is_figure
 from congruo.errors import Problem, UsageError

@@ -27,11 +27,11 @@ from congruo.cli.options import (
 )
 from congruo.errors import InputError, Problem, UsageError
 from congruo.messages import listed, printable
-from congruo.operations.compare import ImpactRequest, impact, impact_on_records, verify, verify_all
 from congruo.operations.explain import ExplainRequest, explain, quoted_in
-from congruo.operations.outcomes import OutcomesRequest, outcomes
+from congruo.operations.impact import ImpactRequest, impact, impact_on_records
 from congruo.operations.packs import AnswersRequest, reconcile_pack
 from congruo.operations.reconcile import ReconcileRequest, reconcile
+from congruo.operations.records import OutcomesRequest, outcomes, verify, verify_all
 from congruo.operations.seek import SeekRequest, seek
 from congruo.output.terminal import Line, and_more
 from congruo.parameters import assignments, parameters_of

@@ -26,8 +26,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
 from congruo.messages import printable
 from congruo.operations.check import check
-from congruo.operations.outlook import OutlookRequest, outlook
-from congruo.operations.replay import replay
+from congruo.operations.replay import OutlookRequest, outlook, replay
 from congruo.operations.run import Delivery, RunRequest, assess, deliver
 from congruo.output.files import check_format
 from congruo.output.summary import largest, summary

@@ -11,7 +11,7 @@ from congruo.audit.outcomes.listing import Listing, Outcome
 from congruo.audit.outcomes.papers import number_in
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.operations.outcomes import listed_outcomes
+from congruo.operations.records import listed_outcomes
 from congruo.workbench.answers import PageRoute
 from congruo.workbench.audit.records import CheckedRecord, checked_record
 from congruo.workbench.day.results import CurrentResults

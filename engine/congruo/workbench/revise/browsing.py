@@ -2,10 +2,9 @@
 
 from typing_extensions import TypedDict
 
-from congruo.authoring.editing.amending import inherited_text, register_path, why_closed
+from congruo.authoring.editing.amending import Telling, inherited_text, register_path, tellings, why_closed
 from congruo.authoring.editing.mistakes import Mistake, for_forms, mistakes
 from congruo.authoring.editing.outline import EditableTable, Outline, OutlineEntry
-from congruo.authoring.editing.sentences import Telling, tellings
 from congruo.errors import RuleError
 from congruo.rulesets.identity.seals import version_of
 from congruo.rulesets.identity.standing import standing_of

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 from typing_extensions import TypedDict
 from yaml import YAMLError
 
-from congruo.authoring.editing.merging import Clash, Merged, Side, merged
+from congruo.authoring.editing.saving import Clash, Merged, Side, merged
 from congruo.authoring.editing.splicing import data_of
 from congruo.errors import CongruoError
 from congruo.rulesets.constructs import Address

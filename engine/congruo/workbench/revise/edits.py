@@ -15,10 +15,10 @@ from congruo.authoring.editing.amending import (
     refuse_closed,
     register_path,
     with_clause,
+    with_sentences,
     without_clause,
 )
 from congruo.authoring.editing.saving import EditedFile, fingerprint, save
-from congruo.authoring.editing.sentences import with_sentences
 from congruo.authoring.editing.splicing import data_of, value_at, with_entry
 from congruo.authoring.project.folder import changing
 from congruo.authoring.project.revising import erratum_text, first_text

@@ -1,64 +1,67 @@
-"""Our outcomes set against others: those of changed rules, and those that a record holds."""
+"""What can be asked of records: whether they verify, and which outcomes they hold."""
 
-from collections.abc import Iterable, Sequence
+import secrets
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, TypedDict, Unpack
 
-from congruo.audit.impact.past import PastImpact
-from congruo.audit.impact.sides import Side, impact_between
-from congruo.audit.impact.wording import impact_lines
+from congruo.audit.outcomes.listing import Listing, drawn, listing_of
+from congruo.audit.outcomes.wording import listing_lines
 from congruo.audit.records import keeping
 from congruo.audit.records.keeping import records_at
 from congruo.audit.records.wording import verification_lines
 from congruo.errors import InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.messages import counted, say
+from congruo.messages import Option, counted, say
 from congruo.operations import Assessment
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.library import Library, Location, RulesSource, open_library, project
-from congruo.running.request import WhichRules
-from congruo.snapshots.sources import Sources
+
+SHOWN = 20
 
 
-class ImpactRequest(TypedDict, total=False):
-    """Which revisions are to judge, and how much is to be listed."""
+class OutcomesRequest(TypedDict, total=False):
+    """Which outcomes to list, and where to write their working papers."""
 
-    as_if: Annotated[
-        bool, Parameter("Judge the days as if the newest revision were in force on them.", form="switch", spelt="as-if")
-    ]
-    limit: Annotated[
-        int | None, Parameter("Outcomes to list for each table: 3 in text, 1000 in JSON.", "N", "number", least=0)
-    ]
-
-
-def impact(ruleset: str, snapshot: Sources, old: Side, new: Side, **request: Unpack[ImpactRequest]) -> Assessment:
-    """The answer has `passed` if it is complete, the new rules are in force, and no outcome changes."""
-    found, limit = impact_between(ruleset, snapshot, old, new, request.get("as_if", False)), request.get("limit")
-    in_data, in_words = (1000, 3) if limit is None else (limit, limit)
-    passed = not found.differences and not found.pending and found.new.scope.is_complete
-    return Assessment(passed, lambda: found.to_dict(in_data), lambda: impact_lines(found, in_words))
-
-
-class PastRequest(ImpactRequest, WhichRules, total=False):
-    """The rules by which records are judged again."""
-
-    drafts: bool
+    clause: Annotated[str | None, Parameter("List only the outcomes that cite this clause, or one under it.", "ID")]
+    sample: Annotated[int | None, Parameter("Draw so many, with each kind of outcome.", "N", "number", least=1)]
+    seed: Annotated[int | None, Parameter("The same seed draws the same sample again.", "S", "number")]
+    out: Annotated[Location | None, Parameter("Write working papers to this .xlsx file.", "FILE", "path")]
+    limit: Annotated[int | None, Parameter("Outcomes to list: 20 in text, all in JSON.", "N", "number", least=0)]
+    overwrite: bool
     progress: Progress | None
 
 
-def impact_on_records(records: Iterable[Location], **request: Unpack[PastRequest]) -> PastImpact:
-    """Judge records, or folders of them, by today's rules, each with its own inputs and options."""
-    paths, progress = records_at(records), request.get("progress")
-    if not paths:
-        raise UsageError(Problem("usage", "No record is named."))
-    library = open_library(request.get("rules"))
-    found = PastImpact(library, request.get("drafts", False), request.get("as_if", False), request.get("limit"))
-    for done, path in enumerate(paths):
-        if progress:
-            progress("records", done, len(paths))
-        found.add(path)
-    return found
+def listed_outcomes(records: Mapping[Path, str], **request: Unpack[OutcomesRequest]) -> Listing:
+    """Each record comes with its name. A sample that is given no seed gets a random one, which the answer states."""
+    size, seed, progress = request.get("sample"), request.get("seed"), request.get("progress")
+    if seed is not None and size is None:
+        hint = say("Give its size with {option}.", option=Option("sample"))
+        raise UsageError(Problem("usage", "A seed is for drawing a sample.", hint=hint))
+    if not records:
+        raise UsageError(Problem("usage", "No record is named.", hint="Name records, or folders of them."))
+    listing = listing_of(records, request.get("clause"), progress)
+    if size is not None:
+        listing.sample = drawn(listing, size, secrets.randbelow(1_000_000) if seed is None else seed)
+    if out := request.get("out"):
+        from congruo.audit.outcomes.papers import write_papers
+
+        write_papers(listing, Path(out), request.get("overwrite", False), progress)
+    return listing
+
+
+def outcomes(records: Location | Iterable[Location], **request: Unpack[OutcomesRequest]) -> Assessment:
+    """List the outcomes of records, or of folders of them.
+
+    The answer has `passed` if the list is complete, and each record that was computed again verifies.
+    """
+    paths = records_at([records] if isinstance(records, str | PathLike) else records)
+    listing = listed_outcomes({path: str(path) for path in paths}, **request)
+    limit = request.get("limit")
+    in_words = SHOWN if limit is None and not listing.sample else limit
+    return Assessment(listing.passed, lambda: listing.to_dict(limit), lambda: listing_lines(listing, in_words))
 
 
 def _project_rules(rules: RulesSource) -> Library | None:
