@@ -12,7 +12,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.operations import Assessment
 from congruo.operations.explain import explain
 from congruo.operations.run import deliver
-from congruo.output.manifest import manifest
+from congruo.output.files import manifest
 from congruo.output.summary import summary
 from congruo.output.terminal import as_plain_text
 from congruo.rulesets.loading.library import Location

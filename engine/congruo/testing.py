@@ -23,7 +23,7 @@ from congruo.authoring.scenarios.scenario import DataTable, Scenario, is_step
 from congruo.errors import CongruoError, Problem, RuleError
 from congruo.messages import listed, say
 from congruo.rulesets.loading.library import Library, Location, open_library, rules_folder
-from congruo.system.text import decoded
+from congruo.system.files import decoded
 
 __all__ = ["Scenario", "congruo_rules", "congruo_scenario"]
 

@@ -241,7 +241,7 @@ def test_both_sides_are_judged_at_one_now(project, monkeypatch):
         def now(cls, zone):
             return datetime(2030, 1, 1, tzinfo=zone) + timedelta(seconds=next(cls.ticks))
 
-    monkeypatch.setattr("congruo.evaluation.runs.execution.datetime", Clock)
+    monkeypatch.setattr("congruo.evaluation.runs.run.datetime", Clock)
     project.write("data/loans.csv", "day,late\n2021-06-01,40\n")
     found = impact_between("fines", "data", *(side_named("fines", id, {"at": "now"}) for id in "ab"))
     assert found.old.options.at == found.new.options.at == datetime(2030, 1, 1, tzinfo=UTC)

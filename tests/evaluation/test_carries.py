@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import congruo
 from congruo import InputError
-from congruo.evaluation.proofs.independence import obstacle_to_cutting
+from congruo.evaluation.partition import obstacle_to_cutting
 from tests import toy
 from tests.evaluation.constructs import library, mistake, program, results, run
 

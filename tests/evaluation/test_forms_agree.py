@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from congruo.errors import InputError
-from congruo.evaluation.columns.columnwise import DoubtError
+from congruo.evaluation.columnwise import DoubtError
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.rows.rowwise import RowEvaluator
 from congruo.language.functions import AGGREGATES, FUNCTIONS

@@ -1,7 +1,7 @@
 import polars as pl
 import pytest
 
-from congruo.evaluation.columns.indexes import encode
+from congruo.evaluation.indexes import encode
 
 
 @pytest.mark.parametrize("names", [["b", None, "a", "b"], [None, "a", None, "b"]])

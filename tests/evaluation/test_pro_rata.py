@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from congruo import InputError
 from congruo.constructs.pro_rata import REMAINDERS
-from congruo.evaluation.proofs.independence import obstacle_to_cutting
+from congruo.evaluation.partition import obstacle_to_cutting
 from tests.evaluation.constructs import mistake, program, results, run
 
 

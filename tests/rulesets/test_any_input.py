@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from congruo import CongruoError, Result
 from congruo.evaluation.interpreter import Options
-from congruo.evaluation.runs.execution import execute, instant
+from congruo.evaluation.runs.run import execute, instant
 from congruo.language.checker import USAGES
 from congruo.language.syntax import KEYWORDS
 from congruo.rulesets.loading.library import Library, bundled

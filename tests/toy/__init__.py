@@ -6,7 +6,7 @@ import polars as pl
 
 from congruo import Result
 from congruo.evaluation.interpreter import Options
-from congruo.evaluation.runs.execution import execute, instant
+from congruo.evaluation.runs.run import execute, instant
 from congruo.rulesets.loading.library import Library
 from congruo.snapshots.snapshot import Snapshot
 

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from congruo.errors import InputError, RuleError
-from congruo.language.money import figure, with_money
+from congruo.language.values import figure, with_money
 from congruo.output.findings import reasons_by_row
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning

@@ -18,7 +18,7 @@ from congruo.constructs.sharing import (
     type_of_shares,
     type_with_limit,
 )
-from congruo.evaluation.columns.indexes import inverse, pick
+from congruo.evaluation.indexes import inverse, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import key_of
 from congruo.language.checker import each

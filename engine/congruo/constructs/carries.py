@@ -14,14 +14,13 @@ import polars as pl
 
 from congruo.authoring.coverage.sites import Site, all_rows, order_sites
 from congruo.authoring.mutation.edits import Editor, Replacement, removed
-from congruo.evaluation.columns.columnwise import DoubtError, Rows, series
-from congruo.evaluation.columns.indexes import encode, inverse, numbers
+from congruo.evaluation.columnwise import DoubtError, Rows, series
+from congruo.evaluation.indexes import encode, inverse, numbers
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.proofs.partition import Partition
+from congruo.evaluation.partition import Partition
 from congruo.evaluation.rows.origins import key_of
 from congruo.evaluation.rows.rowwise import Function, Functions, RowEvaluator, reason
-from congruo.evaluation.runs.deciding import Finder
-from congruo.evaluation.runs.grounds import Found
+from congruo.evaluation.runs.deciding import Finder, Found
 from congruo.language import operators
 from congruo.language.checker import Checker, each
 from congruo.language.source import Span, Text, error

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from congruo.authoring.coverage.sites import KEEPS, Site, all_rows
-from congruo.evaluation.columns.indexes import repeated
+from congruo.evaluation.indexes import repeated
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.proofs.partition import Partition, PartTerms, Term
+from congruo.evaluation.partition import Partition, PartTerms, Term
 from congruo.language.tree import NOTHING, Node, Step, proven
 from congruo.language.types import WHOLE
 from congruo.messages import say

@@ -7,10 +7,9 @@ from functools import partial
 import polars as pl
 
 from congruo.authoring.mutation.edits import Replacement
-from congruo.evaluation.columns.indexes import Matching, inverse
-from congruo.evaluation.columns.matching import MatchSide, Signature, encoded
+from congruo.evaluation.indexes import Matching, MatchSide, Signature, encoded, inverse
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.proofs.partition import AnyRow, Partition, PartTerms, Term, ValueOf, replaced
+from congruo.evaluation.partition import AnyRow, Partition, PartTerms, Term, ValueOf, replaced
 from congruo.evaluation.rows.rowwise import RowEvaluator
 from congruo.language.checker import each
 from congruo.language.source import like

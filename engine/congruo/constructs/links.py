@@ -10,10 +10,10 @@ from congruo.authoring.coverage.sites import KEEPS, Site, all_rows, order_sites
 from congruo.authoring.mutation.edits import Replacement, removed
 from congruo.codes import Code
 from congruo.errors import InputError
-from congruo.evaluation.columns.columnwise import Rows
-from congruo.evaluation.columns.indexes import Index, Matching, inverse, pairs, pick
+from congruo.evaluation.columnwise import Rows
+from congruo.evaluation.indexes import Index, Matching, inverse, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.proofs.partition import Partition
+from congruo.evaluation.partition import Partition
 from congruo.evaluation.rows.origins import cell_of
 from congruo.evaluation.rows.rowwise import Row, RowEvaluator
 from congruo.evaluation.runs.alerts import refusal

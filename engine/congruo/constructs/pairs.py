@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from congruo.authoring.coverage.sites import KEEPS, Site
-from congruo.evaluation.columns.columnwise import Rows
-from congruo.evaluation.columns.indexes import pairs, pick, sorting
-from congruo.evaluation.columns.matching import MatchSide
+from congruo.evaluation.columnwise import Rows
+from congruo.evaluation.indexes import MatchSide, pairs, pick, sorting
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.proofs.partition import Partition, PartTerms, Term
+from congruo.evaluation.partition import Partition, PartTerms, Term
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, Call, Node, Ref, Shortcut, proven
 from congruo.rulesets.compiling.scope import Scope, Shape

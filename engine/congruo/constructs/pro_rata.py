@@ -22,8 +22,8 @@ from congruo.constructs.sharing import (
     type_of_shares,
     type_with_limit,
 )
-from congruo.evaluation.columns.columnwise import Rows, series
-from congruo.evaluation.columns.indexes import inverse
+from congruo.evaluation.columnwise import Rows, series
+from congruo.evaluation.indexes import inverse
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import key_of
 from congruo.evaluation.rows.rowwise import reason

@@ -8,13 +8,12 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.authoring.coverage.sites import KEEPS, Site, all_rows
-from congruo.evaluation.columns.columnwise import Rows
-from congruo.evaluation.columns.indexes import numbers, pick
+from congruo.evaluation.columnwise import Rows
+from congruo.evaluation.indexes import numbers, pick
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.proofs.partition import Partition
-from congruo.evaluation.runs.deciding import Finder
-from congruo.evaluation.runs.grounds import Found
-from congruo.language.conversion import in_unit
+from congruo.evaluation.partition import Partition
+from congruo.evaluation.runs.deciding import Finder, Found
+from congruo.language.rounding import in_unit
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, Facts, Node, Path, Ref, proven
 from congruo.language.types import Type, common, mismatch_at

@@ -9,9 +9,8 @@ import polars as pl
 
 from congruo.errors import InputError, Problem
 from congruo.evaluation.calendars import WorkingDays
-from congruo.evaluation.columns.columnwise import Rows, series
-from congruo.evaluation.columns.indexes import Index, Matching, finder, pick
-from congruo.evaluation.columns.matching import Matcher, MatchSide
+from congruo.evaluation.columnwise import Rows, series
+from congruo.evaluation.indexes import Index, Matcher, Matching, MatchSide, finder, pick
 from congruo.evaluation.rows.origins import cell_of
 from congruo.evaluation.rows.rowwise import RowEvaluator
 from congruo.language.source import Span, Text
@@ -22,7 +21,7 @@ from congruo.rulesets.constructs import Queue, Rule, TableRows, TurnValues
 from congruo.rulesets.dependencies import Component, link_component, table_component
 from congruo.rulesets.model import Cells, Column, Input, Program
 from congruo.snapshots.loaded import LoadedTable
-from congruo.system.stack import with_stack_room
+from congruo.system.threads import with_stack_room
 
 if TYPE_CHECKING:
     from congruo.evaluation.runs.deciding import Finder

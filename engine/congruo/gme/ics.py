@@ -11,7 +11,7 @@ import icalendar
 from congruo.evaluation.runs.run import Run
 from congruo.gme.timetable import Timetable, Window, period_label
 from congruo.messages import say
-from congruo.output.ownership import MARK, stamped
+from congruo.output.publishing import MARK, stamped
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Revision, RuleSet
 from congruo.trace.tree import cited

@@ -12,7 +12,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import naturally_sorted, plain_column
-from congruo.output.totals import decimals
+from congruo.output.findings import decimals
 from congruo.rulesets.model import Chart
 
 PANELS, TOTALS = 6, 2

@@ -10,8 +10,7 @@ import polars as pl
 
 from congruo.html.charts import ALONG, Panel
 from congruo.html.sheets import texts
-from congruo.language.money import exact_figure
-from congruo.language.values import plain
+from congruo.language.values import exact_figure, plain
 from congruo.language.zones import time_zone
 from congruo.output.terminal import clipped
 

@@ -15,11 +15,10 @@ from congruo.html.outlook import shown_outlooks
 from congruo.html.provisions import provisions, wordings
 from congruo.html.sheets import Sheet, SheetData, ranking, rankings
 from congruo.language.tree import Ref
-from congruo.output.findings import caveat, grounds_of
-from congruo.output.manifest import manifest
+from congruo.output.files import manifest
+from congruo.output.findings import caveat, grounds_of, totals_texts
 from congruo.output.scope import extent_texts, gap_texts
 from congruo.output.summary import headline, reasons_of, rows_read_text
-from congruo.output.totals import totals_texts
 from congruo.rulesets.identity.standing import standing_of, standings_text
 from congruo.rulesets.model import Cases, Finding
 from congruo.texts.copies import quotations

@@ -13,9 +13,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from congruo.language.money import with_money
+from congruo.language.values import with_money
 from congruo.messages import Option, Phrasing, counted
-from congruo.output.manifest import installed
+from congruo.output.files import installed
 from congruo.rulesets.identity.standing import is_draft
 from congruo.rulesets.loading.library import Clause, Library
 

@@ -9,8 +9,7 @@ from congruo.audit.records.verification import Verification
 from congruo.authoring.scenarios.features import Example, examples
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
-from congruo.output.ownership import MARK, stamped
-from congruo.output.publishing import bytes_writer, publish_file
+from congruo.output.publishing import MARK, bytes_writer, publish_file, stamped
 from congruo.rulesets.loading.library import Library, Location, bundled, open_library
 from congruo.snapshots.layouts.reading import layout_in
 from congruo.system import shell

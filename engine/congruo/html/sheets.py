@@ -12,8 +12,7 @@ from congruo.evaluation.runs.outputs import INDEX, SIZE
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
 from congruo.html.page import as_data
-from congruo.language.money import exact_figure, is_amount, is_money
-from congruo.language.values import plain_column
+from congruo.language.values import exact_figure, is_amount, is_money, plain_column
 from congruo.output.findings import column_units
 from congruo.rulesets.model import Program
 from congruo.system import shell

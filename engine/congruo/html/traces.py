@@ -10,7 +10,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.run import Run
 from congruo.html.page import as_data
 from congruo.html.sheets import Sheet, in_turns
-from congruo.language.money import rounded_and_exact, with_exact_money
+from congruo.language.values import rounded_and_exact, with_exact_money
 from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
 

@@ -1,15 +1,18 @@
 """An untyped tree to a typed one: names, types, units and missing values."""
 
 import operator
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import date, timedelta
+from decimal import Decimal
 from functools import partial
 from typing import Literal, Protocol, TypeVar, cast
 
 import polars as pl
 
 from congruo.errors import RuleError, suggest
-from congruo.language import habits, literals, operators
+from congruo.language import habits, operators
 from congruo.language.functions import AGGREGATES, FUNCTIONS, expect_date
 from congruo.language.rounding import quotient, rounding_of
 from congruo.language.source import Span, Text, error
@@ -19,6 +22,7 @@ from congruo.language.tree import (
     Aggregate,
     Call,
     Choice,
+    Constant,
     Facts,
     Form,
     Global,
@@ -29,8 +33,20 @@ from congruo.language.tree import (
     Turn,
     proven,
 )
-from congruo.language.types import FLAG, MismatchError, common
-from congruo.language.units import Units
+from congruo.language.types import (
+    CLOCK,
+    DATE,
+    FLAG,
+    MAX_PLACES,
+    PLAIN,
+    WHOLE_DIGITS,
+    MismatchError,
+    Type,
+    Unit,
+    Units,
+    arithmetic,
+    common,
+)
 from congruo.messages import say
 
 T = TypeVar("T")
@@ -87,8 +103,8 @@ class Checker:
     def check(self, syntax: Syntax, facts: Facts = NOTHING) -> Node:
         syntax = self._with_whole_units(syntax)
         span = self._span(syntax)
-        if syntax.kind in literals.KINDS:
-            return literals.literal(syntax.kind, syntax.word, span, self._scope.units)
+        if syntax.kind in _LITERALS:
+            return _literal(syntax.kind, syntax.word, span, self._scope.units)
         try:
             return cast(Node, getattr(self, f"_{syntax.kind}")(syntax, span, facts))
         except MismatchError as mismatch:
@@ -120,7 +136,7 @@ class Checker:
             return syntax
         left, right = syntax.children
         if right.kind == "name" and right.word in self._scope.units and not self._names_a_value(right):
-            return literals.with_denominator(self._with_whole_units(left), right) or syntax
+            return _with_denominator(self._with_whole_units(left), right) or syntax
         return syntax
 
     def _names_a_value(self, name: Syntax) -> bool:
@@ -295,3 +311,59 @@ def _check_call(call: Syntax, span: Span) -> None:
 
 def _call(name: str, span: Span, form: Form, *operands: Node) -> Call:
     return Call(form.type, span, name, form, operands)
+
+
+_LITERALS = frozenset({"number", "date", "clock", "text", "flag", "missing"})
+
+
+def _literal(kind: str, word: str, span: Span, units: Units) -> Constant:
+    match kind:
+        case "number":
+            return _number(word, span, units)
+        case "clock":
+            return _clock(word, span)
+        case "text":
+            return Constant(Type("text", codes=frozenset([word[1:-1]])), span, word[1:-1])
+        case "flag":
+            return Constant(FLAG, span, word == "yes")
+        case "date":
+            try:
+                return Constant(DATE, span, date.fromisoformat(word))
+            except ValueError:
+                message = say("{word} is not a date.", word=word)
+                raise error(span, "literal", message, "Write it as 2025-03-12.") from None
+    return Constant(Type("missing", optional=True), span, None)
+
+
+def _with_denominator(syntax: Syntax, unit: Syntax) -> Syntax | None:
+    """Join a unit to the number that ends a formula, as `Sm3` to `x * 5 EUR`. Return None if no number ends it."""
+    if syntax.kind == "number":
+        has_one_unit = syntax.word.lstrip("0123456789.") != "" and not {"/", "%"} & set(syntax.word)
+        return syntax._replace(word=f"{syntax.word}/{unit.word}", end=unit.end) if has_one_unit else None
+    is_product = (syntax.kind, syntax.word) in (("brackets", ""), ("unary", "-"), ("binary", "*"), ("binary", "/"))
+    if is_product and (last := _with_denominator(syntax.children[-1], unit)):
+        return syntax._replace(children=(*syntax.children[:-1], last), end=unit.end)
+    return None
+
+
+def _number(word: str, span: Span, units: Units) -> Constant:
+    symbol = word.lstrip("0123456789.")
+    digits, symbol = word.removesuffix(symbol), symbol.strip()
+    whole, _, fraction = digits.partition(".")
+    places = len(fraction) + 2 * (symbol == "%")
+    if len(whole) > WHOLE_DIGITS - 4 or places > MAX_PLACES:
+        raise error(span, "literal", "This number has too many digits.", "Shorten it.")
+    value = Decimal(digits)
+    unit: Unit | None = PLAIN if value else None
+    if symbol == "%":
+        value, unit = arithmetic(places).scaleb(value, -2), PLAIN
+    elif symbol:
+        unit = units.parse(span, symbol)
+    return Constant(Type("number", unit, places), span, value)
+
+
+def _clock(word: str, span: Span) -> Constant:
+    *day, hours, minutes = map(int, re.findall(r"[-+]?\d+", word))
+    if minutes > 59 or (hours, minutes) > (24, 0):
+        raise error(span, "literal", say("{word} is not a clock time.", word=word), "Write one from 00:00 to 24:00.")
+    return Constant(CLOCK, span, timedelta(days=sum(day), hours=hours, minutes=minutes))

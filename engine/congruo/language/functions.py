@@ -12,8 +12,25 @@ import polars as pl
 
 from congruo.language.operators import expect, narrowed, ordered, widened
 from congruo.language.tree import FaultError, Form, Node
-from congruo.language.types import CLOCK, DATE, DIGITS, FLAG, TEXT, TIME, WHOLE, MismatchError, Type, arithmetic
-from congruo.language.units import DAY, MINUTE, PLAIN, SECOND, SECONDS, Unit, base
+from congruo.language.types import (
+    CLOCK,
+    DATE,
+    DAY,
+    DIGITS,
+    FLAG,
+    MINUTE,
+    PLAIN,
+    SECOND,
+    SECONDS,
+    TEXT,
+    TIME,
+    WHOLE,
+    MismatchError,
+    Type,
+    Unit,
+    arithmetic,
+    base,
+)
 from congruo.language.values import Value
 from congruo.language.zones import time_zone, wall_times
 from congruo.messages import say

@@ -12,17 +12,19 @@ from congruo.errors import suggest
 from congruo.language.habits import WILDCARD
 from congruo.language.tree import Constant, Form, Node
 from congruo.language.types import (
+    DAY,
     DIGITS,
     FLAG,
     KINDS_IN_WORDS,
     MAX_PLACES,
+    PLAIN,
+    SECONDS,
     WHOLE_DIGITS,
     MismatchError,
     Type,
     arithmetic,
     common,
 )
-from congruo.language.units import DAY, PLAIN, SECONDS
 from congruo.messages import listed, say
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {

@@ -8,8 +8,7 @@ from typing import Any, Literal, NamedTuple
 import polars as pl
 
 from congruo.language.source import Span
-from congruo.language.types import Type
-from congruo.language.units import Unit
+from congruo.language.types import Type, Unit
 from congruo.language.values import Value
 
 

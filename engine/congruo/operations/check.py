@@ -9,8 +9,8 @@ import polars as pl
 from congruo.evaluation.accounting.reading import inputs_of
 from congruo.evaluation.accounting.reckoning import Reckoning, RowCount
 from congruo.evaluation.accounting.scope import RunScope
-from congruo.evaluation.runs.execution import execute
-from congruo.evaluation.runs.results import Tables
+from congruo.evaluation.runs.outputs import Tables
+from congruo.evaluation.runs.run import execute
 from congruo.messages import Option, counted, listed, say
 from congruo.output.scope import extent_lines, gap_lines
 from congruo.output.terminal import Line, as_plain_text

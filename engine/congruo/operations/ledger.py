@@ -10,7 +10,7 @@ from congruo.audit.ledger.period import Period, account
 from congruo.audit.ledger.wording import OVERLAP, integrity_text, period_data, period_lines, period_tables
 from congruo.errors import Cell, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.evaluation.runs.results import Tables
+from congruo.evaluation.runs.outputs import Tables
 from congruo.language.types import DATE
 from congruo.messages import Option, say
 from congruo.operations import Assessment

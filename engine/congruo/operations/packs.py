@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Required, Unpack
 
 from congruo.evaluation.interpreter import Progress
-from congruo.output.ownership import stamped
-from congruo.output.publishing import bytes_writer, publish, publish_file
+from congruo.output.publishing import bytes_writer, publish, publish_file, stamped
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.library import open_library
 from congruo.running.request import WhichRules

@@ -27,8 +27,7 @@ from congruo.authoring.scenarios.playing import run_examples
 from congruo.errors import Cell, Place, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import Option, counted, listed, say
-from congruo.output.ownership import stamped
-from congruo.output.publishing import bytes_writer, publish_all, publish_file, single
+from congruo.output.publishing import bytes_writer, publish_all, publish_file, single, stamped
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.folders import revision_paths

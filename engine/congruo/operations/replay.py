@@ -9,16 +9,15 @@ import polars as pl
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.replays.history import CHECK, checks_of, history
 from congruo.evaluation.replays.visits import ReplayCheck
-from congruo.evaluation.runs.execution import execute
+from congruo.evaluation.runs.outputs import Tables
 from congruo.evaluation.runs.planning import Batch, plan
-from congruo.evaluation.runs.results import Tables
-from congruo.evaluation.runs.run import Run, prepare
+from congruo.evaluation.runs.run import Run, execute, prepare
 from congruo.language.types import DATE
 from congruo.language.values import plain
 from congruo.language.zones import time_zone
 from congruo.messages import Option, say
 from congruo.operations import Assessment
-from congruo.output.manifest import manifest
+from congruo.output.files import manifest
 from congruo.output.terminal import Line, with_readings
 from congruo.parameters import Parameter
 from congruo.rulesets.model import Replay

@@ -9,7 +9,7 @@ import polars as pl
 
 from congruo.errors import InputError, UsageError
 from congruo.evaluation.interpreter import Options
-from congruo.evaluation.runs.execution import execute, instant
+from congruo.evaluation.runs.run import execute, instant
 from congruo.gme.timetable import RULESET, Timetable
 from congruo.language.types import DATE
 from congruo.parameters import Parameter

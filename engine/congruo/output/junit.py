@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from congruo.messages import printable
-from congruo.output.ownership import MARK
+from congruo.output.publishing import MARK
 
 NOT_RUN = "Scenarios were not run"
 

@@ -7,9 +7,9 @@ from typing import Any
 from congruo.evaluation.replays.outlook import Course, Forecast, Posting
 from congruo.language.values import plain
 from congruo.messages import listed, say
+from congruo.output.findings import amount_text
 from congruo.output.scope import gap_lines, span_text
 from congruo.output.terminal import Line, and_more
-from congruo.output.totals import amount_text
 
 SHOWN = 20
 

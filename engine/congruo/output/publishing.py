@@ -1,12 +1,19 @@
-"""Files that appear all together or not at all, and never in place of an input or of someone else's work."""
+"""Files that appear all together or not at all, and never in place of an input or of someone else's work.
+
+A file is ours to replace if we wrote it and nobody has changed it since. A single file carries a checksum of its own
+text, and the files of a folder have theirs in the listing beside them. The checksums notice an edit. They are no
+defence against someone who means to deceive.
+"""
 
 import filecmp
 import json
 import os
+import re
 import secrets
 import shutil
 import signal
 import threading
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -17,8 +24,7 @@ from congruo import system
 from congruo.codes import Code
 from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import Option, listed, say
-from congruo.output import ownership
-from congruo.system.files import is_device_name, reason
+from congruo.system.files import is_device_name, locked, reason
 
 Writer = Callable[[Path], object]
 Destination = tuple[Path, Mapping[str, Writer]]
@@ -42,9 +48,9 @@ class Listing:
     names: tuple[str, ...]
 
     def __call__(self, path: Path) -> None:
-        checksums = {name: ownership.checksum(path.with_name(name)) for name in self.names}
-        files = {ownership.FILES: self.names, ownership.CHECKSUMS: {**checksums, path.name: ownership.MARK}}
-        path.write_bytes(ownership.stamped((json.dumps({**self.document, **files}, indent=2) + "\n").encode()))
+        checksums = {name: checksum(path.with_name(name)) for name in self.names}
+        files = {FILES: self.names, CHECKSUMS: {**checksums, path.name: MARK}}
+        path.write_bytes(stamped((json.dumps({**self.document, **files}, indent=2) + "\n").encode()))
 
 
 class _Move(NamedTuple):
@@ -94,8 +100,6 @@ def publish_all(destinations: Iterable[Destination], inputs: Iterable[Path] = ()
         for home, writers in homes.items():
             _make(stages[home], writers)
         for home in sorted(home for home, writers in homes.items() if _listings(home, writers)):
-            from congruo.system.locks import locked
-
             stack.enter_context(locked(home / ".congruo-writing"))
         aside: list[_Move] = []
         into_place: list[_Move] = []
@@ -192,7 +196,7 @@ def _earlier_output(home: Path, writers: Mapping[str, Writer], protected: set[_I
     """The files that go before a listed output arrives, with the checksums that their own listing gives them."""
     found: dict[str, str | None] = {}
     for listing in _listings(home, writers):
-        found |= {listing: None} | dict.fromkeys(writers) | ownership.listed_checksums(home / listing)
+        found |= {listing: None} | dict.fromkeys(writers) | listed_checksums(home / listing)
     found = {name: checksum for name, checksum in found.items() if os.path.isfile(home / name)}  # noqa: PTH113
     for name in found:
         if _identity(home / name) in protected:
@@ -203,9 +207,9 @@ def _earlier_output(home: Path, writers: Mapping[str, Writer], protected: set[_I
 def _refuse_what_is_not_ours(stage: Path, writers: Mapping[str, Writer], checksums: Mapping[str, str | None]) -> None:
     def is_ours(name: str) -> bool:
         old, new = stage.parent / name, stage / "new" / name
-        if checksums.get(name) and checksums[name] == ownership.checksum(old):
+        if checksums.get(name) and checksums[name] == checksum(old):
             return True
-        return (new.is_file() and filecmp.cmp(old, new, shallow=False)) or ownership.is_stamped(old)
+        return (new.is_file() and filecmp.cmp(old, new, shallow=False)) or is_stamped(old)
 
     existing = (name for name in {**checksums, **writers} if (stage.parent / name).is_file())
     message = "This file would be lost. congruo did not write it, or it has been changed since, or it is a record."
@@ -304,3 +308,43 @@ def _tidy_on_termination() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+MARK = "congruo-checksum-00000000"
+"""Stands once in a text, where `stamped` is to put the checksum."""
+FILES, CHECKSUMS = "congruo_files", "congruo_checksums"
+
+_STAMP = re.compile(rb"congruo-checksum-[0-9a-f]{8}")
+_BLOCK = 1 << 20
+
+
+def stamped(data: bytes) -> bytes:
+    """The text with its checksum in place of the last `MARK`."""
+    before, mark, after = data.rpartition(MARK.encode())
+    assert mark, "the text has no place for its checksum"
+    return b"%bcongruo-checksum-%08x%b" % (before, zlib.crc32(data), after)
+
+
+def is_stamped(path: Path) -> bool:
+    """Whether a file is still as `stamped` made it."""
+    data = path.read_bytes()
+    stamps = list(_STAMP.finditer(data))
+    return bool(stamps) and stamped(data[: stamps[-1].start()] + MARK.encode() + data[stamps[-1].end() :]) == data
+
+
+def checksum(path: Path) -> str:
+    value = 0
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK):
+            value = zlib.crc32(block, value)
+        return f"{file.tell()}:{value:08x}"
+
+
+def listed_checksums(listing: Path) -> dict[str, str | None]:
+    """The files that a listing names, each with its checksum if it gives one. A damaged listing names none."""
+    try:
+        document = json.loads(listing.read_bytes())
+        names = [name for name in document[FILES] if isinstance(name, str) and Path(name).name == name]
+        return {name: document.get(CHECKSUMS, {}).get(name) for name in names}
+    except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        return {}

@@ -5,7 +5,7 @@ from datetime import date
 from itertools import groupby
 
 from congruo.evaluation.accounting.scope import Gap, RunScope
-from congruo.language.money import with_money
+from congruo.language.values import with_money
 from congruo.messages import Message, counted, listed, plural, say
 from congruo.output.terminal import Line
 

@@ -5,14 +5,12 @@ import polars as pl
 from congruo.evaluation.accounting.scope import NOT_JUDGED, NOTHING_JUDGED
 from congruo.evaluation.runs.outputs import INDEX, SIZE, UNIT
 from congruo.evaluation.runs.run import Run
-from congruo.language.money import ROUNDED, figure, with_money
 from congruo.language.tree import Ref
-from congruo.language.values import plain
+from congruo.language.values import ROUNDED, figure, plain, with_money
 from congruo.messages import Message, counted, listed, say
-from congruo.output.findings import caveat, column_units, marked
+from congruo.output.findings import caveat, column_units, marked, totals_texts
 from congruo.output.scope import extent_lines, gap_texts, incomplete_text
 from congruo.output.terminal import WIDTH, Line, clipped, origin, table_lines, with_readings
-from congruo.output.totals import totals_texts
 from congruo.rulesets.identity.standing import standings_text
 from congruo.rulesets.model import Cases, Finding
 from congruo.trace.tree import cited

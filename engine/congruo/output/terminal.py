@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
-from congruo.language.money import figure
-from congruo.language.values import plain_column
+from congruo.language.values import figure, plain_column
 from congruo.messages import FOR_PROGRAMS, Message, Phrasing, listed, printable, say
 from congruo.rulesets.loading.library import Library
 

@@ -19,12 +19,11 @@ if TYPE_CHECKING:
 
     from congruo.authoring.coverage.sites import Site
     from congruo.authoring.mutation.edits import Editor, Replacement
-    from congruo.evaluation.columns.indexes import Index
+    from congruo.evaluation.indexes import Index
     from congruo.evaluation.interpreter import Evaluation
-    from congruo.evaluation.proofs.partition import Partition, PartTerms, Term
+    from congruo.evaluation.partition import Partition, PartTerms, Term
     from congruo.evaluation.rows.rowwise import Row
-    from congruo.evaluation.runs.deciding import Finder
-    from congruo.evaluation.runs.grounds import Found
+    from congruo.evaluation.runs.deciding import Finder, Found
     from congruo.language.source import Text
     from congruo.rulesets.compiling.scope import Scope, Shape
     from congruo.rulesets.loading.document import Map

@@ -10,8 +10,8 @@ import polars as pl
 
 from congruo.errors import CongruoError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Options
-from congruo.evaluation.runs.execution import instant
 from congruo.evaluation.runs.planning import plan
+from congruo.evaluation.runs.run import instant
 from congruo.language.values import plain_column
 from congruo.messages import say
 from congruo.output.publishing import Writer, publish, text_writer
@@ -47,7 +47,7 @@ def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revis
     program = usual_program(library, declared.revision(revision) if revision else declared.latest)
     source = _Example(library, _without_mistakes(library, declared), program, *example(ruleset, library))
     if target.suffix.lower() == ".xlsx":
-        from congruo.output.forms import BlankSheet, form_writer
+        from congruo.output.workbook import BlankSheet, form_writer
 
         inputs = declared_inputs(program)
         forms = [BlankSheet(spec, program.tables[name].note.says, source.rows(spec)) for name, spec in inputs.items()]

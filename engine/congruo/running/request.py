@@ -8,8 +8,7 @@ from typing import Annotated, TypedDict, Unpack
 
 from congruo.errors import suggest
 from congruo.evaluation.interpreter import Options, Progress
-from congruo.evaluation.runs.execution import execute, instant
-from congruo.evaluation.runs.run import Run
+from congruo.evaluation.runs.run import Run, execute, instant
 from congruo.gme.readers import readers_for
 from congruo.parameters import Parameter
 from congruo.rulesets.edited import EditedLibrary

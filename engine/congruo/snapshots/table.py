@@ -11,7 +11,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import Cell, Problem, UsageError
-from congruo.language.money import is_amount
+from congruo.language.values import is_amount
 from congruo.messages import Option, say
 from congruo.rulesets.model import Input
 from congruo.snapshots.cells.evidence import DateEvidence, DecimalEvidence

@@ -1,10 +1,17 @@
-"""Temporary folders, file names that Windows reserves, and the system's refusals in a user's words."""
+"""Files on the host: decoding their text, locks, temporary folders, reserved names, and the system's refusals."""
 
+import codecs
+import logging
 import os
 import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from congruo import system
+from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import say
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
@@ -39,3 +46,53 @@ def reason(error: OSError) -> str:
 def _concerns_a_file(error: OSError) -> bool:
     paths = [path for path in (error.filename, error.filename2) if path]
     return any(os.path.isfile(path) for path in paths)  # noqa: PTH113 (never raises)
+
+
+PATIENCE_SECONDS = 120
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Hold the lock that this file stands for. The file exists only while the lock is held."""
+    from filelock import SoftFileLock, Timeout
+
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(SoftFileLock(path, timeout=PATIENCE_SECONDS))
+        except Timeout:
+            hint = "Try again when it has finished. If nobody is writing there, delete this file."
+            raise UsageError(Problem("busy", "Another congruo is writing here.", Cell(str(path)), hint)) from None
+        except OSError as cause:
+            message = say("Cannot write here: {reason}.", reason=reason(cause))
+            raise UsageError(Problem("unwritable", message, Cell(str(path.parent)))) from None
+        yield
+
+
+logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())  # our callers word the failure themselves
+
+
+class Decoded(NamedTuple):
+    """A file's text, with the encoding that it was read in and the byte order mark that stood before it."""
+
+    text: str
+    encoding: str
+    mark: bytes
+
+    def encode(self, text: str) -> bytes:
+        """Another text, written as this file was."""
+        return self.mark + text.encode(self.encoding)
+
+
+def decoded(data: bytes, stated: str | None = None) -> Decoded | None:
+    """Read by a byte order mark, or as UTF-8, or as the `stated` encoding or Windows' cp1252. None if none fits."""
+    from bs4.dammit import UnicodeDammit
+
+    encodings = ["utf-8", codecs.lookup(stated or "cp1252").name]
+    read = UnicodeDammit(data, user_encodings=encodings)
+    encoding = codecs.lookup(read.original_encoding or "utf-8").name
+    expected = [codecs.lookup(read.detector.sniffed_encoding).name] if read.detector.sniffed_encoding else encodings
+    if not read.detector.markup:
+        return Decoded("", "utf-8", b"")
+    if read.unicode_markup is None or read.contains_replacement_characters or encoding not in expected:
+        return None
+    return Decoded(read.unicode_markup, encoding, data[: len(data) - len(read.detector.markup)])

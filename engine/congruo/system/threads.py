@@ -1,5 +1,6 @@
-"""Work that is shared between two cores. Polars and file access let other threads run."""
+"""Threads, for work that two cores can share and for deep recursion."""
 
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -19,3 +20,20 @@ def side_by_side(steps: Sequence[Callable[[], T]]) -> list[Callable[[], T]]:
     finally:
         pool.shutdown(cancel_futures=True)  # after Ctrl+C, begin no more
     return [future.result for future in futures]
+
+
+_ROOM = 650
+"""Frames that one step may need: a formula at the deepest nesting allowed, and the library calls under it."""
+
+
+def with_stack_room(step: Callable[[], T]) -> T:
+    """Call `step`, on a new thread if this one is near the recursion limit, which each thread has to itself.
+
+    Rules are checked, evaluated and traced by following what they need, a dozen calls for each rule in a chain.
+    """
+    try:
+        sys._getframe(max(sys.getrecursionlimit() - _ROOM, 100))
+    except ValueError:  # the stack is not that deep
+        return step()
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(step).result()

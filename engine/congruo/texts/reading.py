@@ -10,8 +10,7 @@ from zipfile import BadZipFile, ZipFile
 
 from congruo.errors import Cell, InputError, Problem
 from congruo.messages import say
-from congruo.system.files import reason
-from congruo.system.text import decoded
+from congruo.system.files import decoded, reason
 from congruo.texts.pages import blocks, plain_blocks
 from congruo.texts.passages import Passage, split
 

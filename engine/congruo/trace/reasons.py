@@ -7,9 +7,8 @@ from typing import NamedTuple
 from congruo.errors import InputError
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.rowwise import Function, Row, RowEvaluator
-from congruo.language.money import figure
 from congruo.language.tree import Node
-from congruo.language.values import Value, plain
+from congruo.language.values import Value, figure, plain
 from congruo.language.zones import time_zone
 from congruo.messages import listed, say
 from congruo.rulesets.model import Figure, Finding, Sentence

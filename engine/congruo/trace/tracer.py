@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from congruo.evaluation.columns.columnwise import Rows
-from congruo.evaluation.columns.indexes import filled
+from congruo.evaluation.columnwise import Rows
+from congruo.evaluation.indexes import filled
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import cell_of, key_of
 from congruo.evaluation.rows.rowwise import Row, RowEvaluator
@@ -23,7 +23,7 @@ from congruo.rulesets.dependencies import Component, link_component, table_compo
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Clause
 from congruo.rulesets.model import Cases, Cells, Column, Input, Note, Written
-from congruo.system.stack import with_stack_room
+from congruo.system.threads import with_stack_room
 from congruo.trace.tree import Kind, Trace
 from congruo.trace.working import Working
 

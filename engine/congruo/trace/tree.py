@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
 from congruo.errors import Cell
-from congruo.language.money import rounded_and_exact, with_exact_money
+from congruo.language.values import rounded_and_exact, with_exact_money
 from congruo.messages import FOR_PROGRAMS, Phrasing, listed, printable, say
 from congruo.rulesets.loading.library import Clause
-from congruo.system.stack import with_stack_room
+from congruo.system.threads import with_stack_room
 
 Kind = Literal["rule", "case", "input", "link", "parameter", "reading", "written", "option", "turn", "more"]
 

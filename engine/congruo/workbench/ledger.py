@@ -20,7 +20,7 @@ from congruo.html.ledger import period_fragment
 from congruo.language.values import plain
 from congruo.messages import listed, say
 from congruo.operations.ledger import open_period, write_period
-from congruo.output.totals import amount_text
+from congruo.output.findings import amount_text
 from congruo.system.files import temporary_folder
 from congruo.workbench.answers import FOR_THE_PAGE, PageRoute
 from congruo.workbench.day.results import CurrentResults

@@ -11,8 +11,7 @@ import xlwt
 
 from congruo.errors import InputError
 from congruo.language.source import Text
-from congruo.language.types import DATE, TEXT, TIME, WHOLE, Type
-from congruo.language.units import Units
+from congruo.language.types import DATE, TEXT, TIME, WHOLE, Type, Units
 from congruo.rulesets.model import Field, Input, Periods
 from congruo.snapshots.layouts.layout import NO_LAYOUT
 from congruo.snapshots.layouts.reading import read_layout

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from congruo.evaluation.columns.indexes import numbers
+from congruo.evaluation.indexes import numbers
 from congruo.evaluation.runs.run import Run
 from congruo.language.types import DIGITS, Type
 from congruo.language.values import plain, plain_column

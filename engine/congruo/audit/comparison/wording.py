@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 from congruo.audit.comparison.differences import Difference, Movement, ValueChange
 from congruo.audit.comparison.sensitivity import Alternative, interpretations
 from congruo.evaluation.runs.run import Run
-from congruo.language.money import ROUNDED, figure
+from congruo.language.values import ROUNDED, figure
 from congruo.messages import Message, counted, listed, say
 from congruo.output.terminal import Line, with_readings
 

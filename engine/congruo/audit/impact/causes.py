@@ -13,11 +13,10 @@ from congruo.audit.comparison.differences import COLUMN, NEW, OLD, Difference, c
 from congruo.audit.impact.hybrids import Name, counterparts, mixed, stands_alone
 from congruo.errors import CongruoError
 from congruo.evaluation.accounting.reading import inputs_of
-from congruo.evaluation.columns.indexes import numbers
+from congruo.evaluation.indexes import numbers
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs import alerts
-from congruo.evaluation.runs.ordering import output_order
-from congruo.evaluation.runs.outputs import output_table
+from congruo.evaluation.runs.outputs import output_order, output_table
 from congruo.evaluation.runs.run import Run
 from congruo.language.zones import time_zone
 from congruo.messages import listed, say

@@ -13,8 +13,7 @@ from congruo.audit.impact.wording import as_if_lines, outcome_lines, pending_lin
 from congruo.audit.records.keeping import read_record
 from congruo.authoring.places import origin_line
 from congruo.errors import CongruoError, Problem
-from congruo.evaluation.runs.execution import execute
-from congruo.evaluation.runs.run import Run
+from congruo.evaluation.runs.run import Run, execute
 from congruo.messages import Option, counted, listed, plural, say
 from congruo.output.terminal import Line
 from congruo.rulesets.loading.library import Library, Revision

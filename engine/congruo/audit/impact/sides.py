@@ -9,8 +9,7 @@ from typing import NamedTuple
 from congruo.audit.comparison.comparability import obstacles
 from congruo.audit.impact import impact as impacts
 from congruo.errors import CongruoError, Problem, UsageError, suggest
-from congruo.evaluation.runs.execution import execute
-from congruo.evaluation.runs.run import Run, prepare
+from congruo.evaluation.runs.run import Run, execute, prepare
 from congruo.messages import listed, say
 from congruo.rulesets.compiling.module import modules, revisions_in
 from congruo.rulesets.identity.changes import changes

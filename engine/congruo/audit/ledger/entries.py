@@ -16,7 +16,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from congruo.errors import Cell, InputError, Problem
-from congruo.evaluation.runs.totals import Tally
+from congruo.evaluation.runs.outputs import Tally
 from congruo.messages import plural, say
 from congruo.output.scope import spans_text
 from congruo.system.files import reason

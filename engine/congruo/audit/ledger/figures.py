@@ -9,10 +9,9 @@ import polars as pl
 
 from congruo.audit.ledger.entries import CLAUSES, DayTotal, FiledDay, FiledRevision
 from congruo.errors import Problem, UsageError
-from congruo.evaluation.runs.outputs import INDEX
+from congruo.evaluation.runs.outputs import INDEX, Tally, widened
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
-from congruo.evaluation.runs.totals import Tally, widened
 from congruo.language.tree import Node
 from congruo.language.values import plain, plain_column
 from congruo.language.zones import time_zone

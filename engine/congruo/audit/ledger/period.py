@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from congruo.audit.ledger.entries import Chain, Damage, Entry, FiledDay, FiledRevision
 from congruo.errors import Problem, UsageError
-from congruo.evaluation.runs.totals import Tally, added
+from congruo.evaluation.runs.outputs import Tally, added
 from congruo.messages import Option, say
 
 MOST_DAYS = 3660

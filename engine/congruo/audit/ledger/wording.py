@@ -11,11 +11,11 @@ from msgspec.structs import asdict
 
 from congruo.audit.ledger.entries import CLAUSES
 from congruo.audit.ledger.period import AccountedDay, Daily, Judging, Period, PeriodTotal, RuleSetPeriod, Status
-from congruo.evaluation.runs.totals import Tally, added
+from congruo.evaluation.runs.outputs import Tally, added
 from congruo.messages import Option, counted, listed, plural, say
+from congruo.output.findings import decimals, tally_data, tally_text
 from congruo.output.scope import span_text, spans_text
 from congruo.output.terminal import Line, and_more, with_readings
-from congruo.output.totals import decimals, tally_data, tally_text
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
 
 MARKS: dict[Status, str] = {"clean": ".", "exceptions": "!", "incomplete": "?", "missing": "-"}

@@ -13,7 +13,7 @@ from congruo.audit.records.record import stored_texts
 from congruo.audit.records.wording import whose_rules
 from congruo.errors import Cell, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.evaluation.runs.results import Tables
+from congruo.evaluation.runs.outputs import Tables
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import written
 from congruo.messages import Option, say

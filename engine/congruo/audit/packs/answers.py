@@ -13,8 +13,7 @@ from congruo.audit.reconcile.actuals import Actual, actual_snapshot, read_actual
 from congruo.audit.reconcile.reconciliation import blank_cells
 from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options, Progress
-from congruo.evaluation.runs.execution import instant
-from congruo.evaluation.runs.run import Run, run
+from congruo.evaluation.runs.run import Run, instant, run
 from congruo.messages import counted, listed, say
 from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.rulesets.programs import usual_program

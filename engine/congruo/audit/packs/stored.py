@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict, cast
 
 from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import say
-from congruo.output.ownership import MARK, stamped
+from congruo.output.publishing import MARK, stamped
 from congruo.system.files import reason
 
 LISTING, DESCRIPTION = "pack.json", "case.json"

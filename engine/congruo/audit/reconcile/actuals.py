@@ -10,7 +10,7 @@ import polars as pl
 
 from congruo.audit.comparison.differences import COLUMN, NEW, OLD, Difference, compare_tables, giving, keys_of, types_of
 from congruo.errors import SHOWN, Cell, InputError, Problem
-from congruo.evaluation.columns.indexes import numbers
+from congruo.evaluation.indexes import numbers
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
 from congruo.gme import italian

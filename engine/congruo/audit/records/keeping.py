@@ -21,11 +21,10 @@ from congruo.audit.records.verification import Verification
 from congruo.audit.records.wording import cause, faults
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Options, Progress
-from congruo.evaluation.runs.execution import execute
-from congruo.evaluation.runs.run import Run
+from congruo.evaluation.runs.run import Run, execute
 from congruo.language.values import plain
 from congruo.messages import listed, say
-from congruo.output.manifest import installed
+from congruo.output.files import installed
 from congruo.output.publishing import publish_file
 from congruo.rulesets.loading.library import Library, Location
 from congruo.running.request import RunChoices, open_snapshot

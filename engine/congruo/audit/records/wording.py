@@ -7,7 +7,7 @@ from congruo.audit.records.provenance import Provenance
 from congruo.audit.records.record import LIBRARIES
 from congruo.audit.records.verification import Verification
 from congruo.messages import Option, counted, listed, plural, say
-from congruo.output.manifest import installed
+from congruo.output.files import installed
 from congruo.output.scope import days_text, extent_lines, gap_lines
 from congruo.output.terminal import Line, with_readings
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE

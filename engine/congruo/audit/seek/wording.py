@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from congruo.audit.seek.answer import Answer, Observation
-from congruo.language.money import exact_figure
+from congruo.language.values import exact_figure
 from congruo.messages import Message, counted, listed, plural, say
 from congruo.output.terminal import Line
 

@@ -11,8 +11,8 @@ from congruo.authoring.scenarios.features import Example, Status, examples
 from congruo.authoring.scenarios.inheritance import Inheritance, revisions_named
 from congruo.authoring.scenarios.playing import Playthrough, play
 from congruo.errors import InputError, Place
-from congruo.evaluation.columns.columnwise import Rows
-from congruo.evaluation.columns.indexes import Matching, numbers, pairs, pick
+from congruo.evaluation.columnwise import Rows
+from congruo.evaluation.indexes import Matching, numbers, pairs, pick
 from congruo.evaluation.interpreter import Evaluation, Progress
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Choice, Constant, Dated, Global, Node, Shortcut, Turn

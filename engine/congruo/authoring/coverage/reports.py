@@ -9,7 +9,7 @@ import polars as pl
 from congruo.authoring.coverage.measuring import Branch, ClauseCoverage, Coverage
 from congruo.authoring.places import ExampleData, PlaceData, at, example_data, failing_section, place_data, section
 from congruo.authoring.scenarios.features import features_folder
-from congruo.evaluation.runs.results import Tables
+from congruo.evaluation.runs.outputs import Tables
 from congruo.messages import counted, listed, plural, say
 from congruo.output.publishing import Writer
 from congruo.output.terminal import Line, clipped
@@ -283,7 +283,7 @@ def matrix_workbook(matrices: Sequence[Matrix]) -> Writer:
     }
     facts = [("coverage", text) for matrix in matrices for text in matrix.verdict]
     facts += [("revision", label) for matrix in matrices for label in matrix.revisions]
-    return workbook_writer(Tables(sheets), "UTC", {"matrix": SheetView(shaded)}, facts)
+    return workbook_writer(Tables(sheets), "UTC", {"matrix": SheetView(shaded, {})}, facts)
 
 
 def _frame(rows: Sequence[tuple[str, ...]], columns: str) -> pl.DataFrame:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
 
-from congruo.evaluation.columns.columnwise import Rows
+from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Node
 from congruo.rulesets.constructs import Address, Ordering, Queue

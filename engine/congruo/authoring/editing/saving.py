@@ -19,8 +19,7 @@ from congruo.messages import say
 from congruo.output.publishing import publish
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.document import evened
-from congruo.system.files import reason
-from congruo.system.text import decoded
+from congruo.system.files import decoded, reason
 
 CATCH_UP = "Choose Bring in the changes. Your own unsaved changes are kept."
 

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 from congruo.authoring.coverage.sites import sites
 from congruo.errors import Problem
-from congruo.language.conversion import ROUND_APART, mixed_roundings
 from congruo.language.habits import WILDCARD
-from congruo.language.money import is_money
+from congruo.language.rounding import ROUND_APART, mixed_roundings
 from congruo.language.source import Text
 from congruo.language.tree import Call, Constant, Global, Node, Ref
-from congruo.language.values import plain
+from congruo.language.values import is_money, plain
 from congruo.messages import Message, listed, say
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity.canonical import formulas

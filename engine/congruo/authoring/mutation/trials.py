@@ -17,8 +17,8 @@ from congruo.authoring.scenarios.inheritance import Inheritance
 from congruo.authoring.scenarios.playing import Playthrough, play
 from congruo.authoring.scenarios.scenario import Runner
 from congruo.errors import InputError, RuleError
-from congruo.evaluation.columns.columnwise import Rows
-from congruo.evaluation.columns.indexes import pairs
+from congruo.evaluation.columnwise import Rows
+from congruo.evaluation.indexes import pairs
 from congruo.evaluation.interpreter import Evaluation, KnownValues, Options
 from congruo.evaluation.runs.run import Run, complete, prepare
 from congruo.language.tree import Node, Turn

@@ -7,9 +7,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from congruo.errors import RuleError
-from congruo.language.money import is_money
 from congruo.language.source import Text
 from congruo.language.syntax import Syntax, parse_list
+from congruo.language.values import is_money
 
 CLOCK, DURATION, DAYS, RATIO = ":", "s", "day", "%"
 

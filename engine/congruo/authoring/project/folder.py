@@ -21,8 +21,7 @@ from congruo.rulesets.loading.library import (
     rules_folder,
 )
 from congruo.rulesets.releases import Release
-from congruo.system.files import reason
-from congruo.system.locks import locked
+from congruo.system.files import locked, reason
 from congruo.version import VERSION
 
 PARTS = ("rules", "features")

@@ -11,7 +11,7 @@ from congruo.authoring.places import at, near
 from congruo.authoring.scenarios.features import Cause, FeatureStep, ScenarioResult, labelled
 from congruo.messages import counted, listed, plural, say
 from congruo.output.junit import NOT_RUN, JUnitCase, JUnitSuite, junit_xml
-from congruo.output.ownership import MARK
+from congruo.output.publishing import MARK
 from congruo.output.terminal import Line
 
 

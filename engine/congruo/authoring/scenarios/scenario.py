@@ -11,9 +11,8 @@ import polars as pl
 
 from congruo.authoring.scenarios.expectations import compare, compare_reasons
 from congruo.errors import InputError, Problem, UsageError, suggest
-from congruo.evaluation.accounting.idle import IdleRows
+from congruo.evaluation.accounting.idle import IdleRows, Timing
 from congruo.evaluation.accounting.scope import RunScope, Survey, declared_gaps_in
-from congruo.evaluation.accounting.timing import Timing
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.replays.history import checks_of, history
 from congruo.evaluation.runs.outputs import SIZE

@@ -12,14 +12,13 @@ from functools import cache, partial, reduce
 import polars as pl
 
 from congruo.constructs.queues.state import Readers, State, StateFunctions, members
-from congruo.evaluation.columns.columnwise import DoubtError, Rows, reads_only_linked_rows
-from congruo.evaluation.columns.indexes import pick
-from congruo.evaluation.runs.deciding import Finder
-from congruo.evaluation.runs.grounds import NONE, Found
+from congruo.evaluation.columnwise import DoubtError, Rows, reads_only_linked_rows
+from congruo.evaluation.indexes import pick
+from congruo.evaluation.runs.deciding import NONE, Finder, Found
 from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Ref, Shortcut, Turn
 from congruo.rulesets.constructs import Queue
 from congruo.rulesets.model import Bands, Cases, Column, Key
-from congruo.system.stack import with_stack_room
+from congruo.system.threads import with_stack_room
 
 Grounds = Callable[[int], int]
 """Gives the number of a row's set of grounds. None stands for a formula that has no grounds on any row."""

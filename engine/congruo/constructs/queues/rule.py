@@ -10,13 +10,12 @@ import polars as pl
 from congruo.authoring.coverage.sites import KEEPS, Site, Turnout, all_rows, kept_rows, order_sites
 from congruo.constructs.queues.grounds import grounds_at_turns
 from congruo.constructs.queues.state import State, StateFunctions
-from congruo.evaluation.columns.columnwise import series
-from congruo.evaluation.columns.indexes import inverse
+from congruo.evaluation.columnwise import series
+from congruo.evaluation.indexes import inverse
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.proofs.partition import Partition
+from congruo.evaluation.partition import Partition
 from congruo.evaluation.rows.rowwise import Function, Row, RowEvaluator, reason
-from congruo.evaluation.runs.deciding import Finder
-from congruo.evaluation.runs.grounds import Found
+from congruo.evaluation.runs.deciding import Finder, Found
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, FaultError, Node, Turn, proven
 from congruo.language.values import Value, written

@@ -14,8 +14,8 @@ from typing import Any
 
 import polars as pl
 
-from congruo.evaluation.columns.columnwise import DoubtError, Rows, reads_only_linked_rows
-from congruo.evaluation.columns.indexes import numbers, pick
+from congruo.evaluation.columnwise import DoubtError, Rows, reads_only_linked_rows
+from congruo.evaluation.indexes import numbers, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.rowwise import Function, Functions
 from congruo.language.tree import Aggregate, Choice, Constant, FaultError, Global, Node, Path, Ref, Step, Turn
@@ -24,7 +24,7 @@ from congruo.language.values import Value
 from congruo.messages import say
 from congruo.rulesets.constructs import Queue
 from congruo.rulesets.model import Cases, Key
-from congruo.system.stack import with_stack_room
+from congruo.system.threads import with_stack_room
 
 Readers = list[tuple[set[int], list[list[int]] | None]]
 """Who reads a list: their stale rows, and which of their rows read each of its rows (None: the same row)."""

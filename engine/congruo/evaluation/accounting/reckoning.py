@@ -10,11 +10,10 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import InputError, Problem, suggest
-from congruo.evaluation.accounting.idle import LATER, IdleRows, Tie
+from congruo.evaluation.accounting.idle import LATER, IdleRows, Tie, Timing
 from congruo.evaluation.accounting.scope import NOT_JUDGED, NOT_READ, NOTHING_JUDGED, RunScope, Survey, days_and_periods
-from congruo.evaluation.accounting.timing import Timing
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.runs.results import Tables
+from congruo.evaluation.runs.outputs import Tables
 from congruo.language.values import plain
 from congruo.messages import Option, listed, say
 from congruo.rulesets.compiling.module import with_extended

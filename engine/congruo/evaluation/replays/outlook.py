@@ -13,13 +13,12 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import InputError, Problem, UsageError
-from congruo.evaluation.columns.columnwise import DoubtError
+from congruo.evaluation.columnwise import DoubtError
 from congruo.evaluation.interpreter import Evaluation, KnownValues
 from congruo.evaluation.replays.thresholds import Threshold, UnprovedError, WholeSnapshotFinder
 from congruo.evaluation.replays.visits import columns_of, microseconds, threshold_times
 from congruo.evaluation.runs import alerts
-from congruo.evaluation.runs.execution import drafts_asked_for
-from congruo.evaluation.runs.run import Run, prepare
+from congruo.evaluation.runs.run import Run, drafts_asked_for, prepare
 from congruo.language.tree import FaultError, Global
 from congruo.language.values import plain_column
 from congruo.language.zones import time_zone

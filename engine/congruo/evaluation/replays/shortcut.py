@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from congruo.evaluation.proofs.partition import Partition
+from congruo.evaluation.partition import Partition
 from congruo.evaluation.replays.thresholds import Threshold, ThresholdFinder, UnprovedError
 from congruo.language.tree import Node, Step
 from congruo.rulesets.dependencies import NOW, Component, Formula, link_component, on_rows, table_component

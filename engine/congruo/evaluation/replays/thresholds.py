@@ -8,12 +8,12 @@ A value *follows the clock* if at each instant it is either `now` or a time that
 from collections.abc import Collection
 from typing import NamedTuple
 
-from congruo.evaluation.proofs.partition import Partition
+from congruo.evaluation.partition import Partition
 from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Path, Previous, Ref, Shortcut
 from congruo.rulesets.constructs import Queue
 from congruo.rulesets.dependencies import Component, Dependencies, Formula, link_component
 from congruo.rulesets.model import Cases
-from congruo.system.stack import with_stack_room
+from congruo.system.threads import with_stack_room
 
 _AT, _JUST_AFTER = 0, 1
 

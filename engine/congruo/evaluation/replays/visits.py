@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.evaluation.columns.columnwise import DoubtError, Rows
-from congruo.evaluation.columns.indexes import inverse, numbers, pick
+from congruo.evaluation.columnwise import DoubtError, Rows
+from congruo.evaluation.indexes import inverse, numbers, pick
 from congruo.evaluation.interpreter import Evaluation, KnownValues
 from congruo.evaluation.replays.shortcut import Proof
 from congruo.evaluation.replays.thresholds import Threshold

@@ -1,21 +1,92 @@
-"""The clauses that decided a value, row by row and the nearest first."""
+"""The clauses that decided a value, row by row and the nearest first.
 
-from collections.abc import Iterable, Sequence
-from functools import lru_cache, partial, reduce
+A run meets few distinct sets of clauses, so each row holds only the number of its set.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, lru_cache, partial, reduce
 from operator import or_
+from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
-from congruo.evaluation.columns.columnwise import Rows, reads_only_linked_rows
-from congruo.evaluation.columns.indexes import Index, Matching, filled, numbers, pairs, pick
+from congruo.evaluation.columnwise import Rows, reads_only_linked_rows
+from congruo.evaluation.indexes import Index, Matching, encode, filled, inverse, numbers, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.runs.grounds import NONE, Found, Ground, GroundSets, mapped
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Ref, Shortcut, Turn
 from congruo.language.values import Value
 from congruo.rulesets.constructs import Queue, Rule
 from congruo.rulesets.dependencies import Component, on_rows
 from congruo.rulesets.model import Bands, Cases, Cells, Column, Key, Program, Written
-from congruo.system.stack import with_stack_room
+from congruo.system.threads import with_stack_room
+
+STEP = 2
+"""One formula further away. The odd distances put a written row just after the figure in its cell."""
+
+NONE = 0
+"""The number of the empty set."""
+
+Found = pl.Series | None
+"""The number of a set for each row, or None if all are empty."""
+
+_FEW = 200
+
+
+class Ground(NamedTuple):
+    """A clause, with what cites it: a rule, a figure, or a figure that the judging revision has changed."""
+
+    clause: str
+    kind: Literal["rule", "figure", "revised"]
+
+
+class GroundSets:
+    """Gives each set a number, and works on sets by their numbers. A set holds each ground's distance."""
+
+    def __init__(self) -> None:
+        self.distances: list[dict[Ground, int]] = [{}]
+        self._numbers: dict[frozenset[tuple[Ground, int]], int] = {frozenset(): NONE}
+        self.both = cache(self._both)
+        self.further = cache(self._further)
+        self.figures = cache(self._figures)
+        self.without = cache(self._without)
+
+    def number(self, distances: dict[Ground, int]) -> int:
+        number = self._numbers.setdefault(frozenset(distances.items()), len(self.distances))
+        if number == len(self.distances):
+            self.distances.append(distances)
+        return number
+
+    def of_rule(self, clauses: Iterable[str]) -> int:
+        return self.number({Ground(id, "rule"): 0 for id in clauses})
+
+    def clauses(self, number: int) -> set[str]:
+        return {ground.clause for ground in self.distances[number]}
+
+    def _both(self, one: int, other: int) -> int:
+        ours, theirs = self.distances[one], self.distances[other]
+        return self.number(ours | {ground: min(far, ours.get(ground, far)) for ground, far in theirs.items()})
+
+    def _further(self, number: int) -> int:
+        return self.number({ground: distance + STEP for ground, distance in self.distances[number].items()})
+
+    def _figures(self, number: int) -> int:
+        return self.number({ground: far for ground, far in self.distances[number].items() if ground.kind != "rule"})
+
+    def _without(self, number: int, other: int) -> int:
+        excluded = self.distances[other]
+        return self.number({ground: far for ground, far in self.distances[number].items() if ground not in excluded})
+
+
+def mapped(function: Callable[..., Any], *columns: pl.Series, dtype: type[pl.DataType] = pl.UInt32) -> pl.Series:
+    """Apply a function to each row of columns that lack no value. Of many rows, only the distinct ones are visited."""
+    if len(columns[0]) <= _FEW:
+        return pl.Series(list(map(function, *(column.to_list() for column in columns))), dtype=dtype)
+    [ids], size = encode([columns], [len(columns[0])])
+    examples = inverse(ids, size)
+    distinct = (pick(column, examples.drop_nulls()).to_list() for column in columns)
+    values = pl.Series(list(map(function, *distinct)), dtype=dtype)
+    return pick(pick(values, inverse(examples.is_not_null().arg_true(), size)), ids)
+
 
 _UNCITED = "-"
 """Stands for the codes of a rule that is not cited on a row."""

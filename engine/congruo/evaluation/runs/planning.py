@@ -6,7 +6,7 @@ from datetime import date
 
 from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
-from congruo.evaluation.proofs.independence import obstacle_to_cutting
+from congruo.evaluation.partition import obstacle_to_cutting
 from congruo.language.zones import time_zone
 from congruo.messages import Option, listed, say
 from congruo.rulesets.compiling.module import extended_ruleset, modules, with_extended

@@ -1,34 +1,46 @@
-"""A whole run: each batch of days evaluated, and the results put together."""
+"""A whole run: each batch of days evaluated, the results put together, and the engine's own warnings."""
 
 import gc
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 import polars as pl
 
-from congruo.errors import Problem, UsageError, suggest
-from congruo.evaluation.accounting.daily import DailyData
+from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.accounting.reading import inputs_of
 from congruo.evaluation.accounting.reckoning import Reckoning, RowCount
-from congruo.evaluation.accounting.scope import RunScope
-from congruo.evaluation.columns.indexes import pick
+from congruo.evaluation.accounting.scope import DailyData, RunScope
+from congruo.evaluation.indexes import pick
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.runs import alerts, planning
-from congruo.evaluation.runs.ordering import in_order, output_order, sort_keys
-from congruo.evaluation.runs.outputs import INDEX, found, output_table
+from congruo.evaluation.runs.outputs import (
+    INDEX,
+    Tables,
+    Tally,
+    added,
+    found,
+    in_order,
+    output_order,
+    output_table,
+    sort_keys,
+    tally_of,
+)
 from congruo.evaluation.runs.planning import Batch, plan
-from congruo.evaluation.runs.results import Tables
-from congruo.evaluation.runs.totals import Tally, added, tally_of
+from congruo.language.types import TIME
 from congruo.language.zones import time_zone
-from congruo.messages import say
-from congruo.rulesets.identity.standing import label_of
+from congruo.messages import Option, listed, say
+from congruo.rulesets.identity.seal_files import recorded
+from congruo.rulesets.identity.seals import seal_warnings
+from congruo.rulesets.identity.standing import is_draft, label_of, standing_of
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Finding
 from congruo.rulesets.sources import stale_notes
+from congruo.snapshots.cells.parsing import read_value
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.joining import refuse_duplicates
+from congruo.snapshots.ledger import Doubt
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.table import Account
 
@@ -284,3 +296,57 @@ def _sort_across_batches(run: Run, name: str, keys: pl.LazyFrame, on_disk: bool)
     for finding, rows in run.found.items():
         if run.findings[finding].output == name:
             run.found[finding] = rows.with_columns(pick(new_numbers, rows[INDEX]).alias(INDEX)).sort(INDEX)
+
+
+def execute(library: Library, ruleset: str, snapshot: Snapshot, options: Options) -> Run:
+    reckoning = Reckoning(snapshot, library, ruleset)
+    planned = prepare(library, ruleset, snapshot, options)
+    drafts = drafts_asked_for(planned)
+    done = complete(planned, reckoning)
+    done.row_counts, done.accounts = reckoning.row_counts, list(reckoning.accounts.values())
+    done.scope = reckoning.scope({batch.program: None for batch in done.batches}, done.tables, done.days)
+    broken = [Doubt("broken_seal", message) for message in seal_warnings(library, done.revisions)]
+    if rows := [(*doubt, None) for doubt in (*broken, *drafts, *reckoning.doubts)]:
+        done.tables["warnings"] = pl.concat([pl.DataFrame(rows, alerts.COLUMNS, orient="row"), done.tables["warnings"]])
+    return done
+
+
+def drafts_asked_for(run: Run) -> list[Doubt]:
+    """Return a warning for each draft that judges a run's days, or that its formulas look back at.
+
+    Once a rule set has any seal, a draft or an edit under a broken seal is refused unless it is asked for.
+    """
+    library, options, warnings = run.library, run.options, []
+    for revision in (each for each in (*run.revisions, *run.past_revisions) if is_draft(library, each)):
+        name, judges = f"{revision.ruleset} {revision.id}", revision in run.revisions
+        if not standing_of(library, revision).is_alarming and not recorded(library, revision.ruleset):
+            continue
+        is_own = revision.ruleset == run.ruleset.name and judges
+        if not options.drafts and not (is_own and options.revision):
+            why = seal_warnings(library, [revision]) or [say("{name} is a draft: it has not been sealed.", name=name)]
+            role = "It would judge these days." if judges else "A formula looks back at its figures."
+            ways = listed([Option("drafts"), Option("revision", revision.id) if is_own else ""], " or ")
+            standing = standing_of(library, revision)
+            is_edited = standing.seal == "broken" and not (standing.upgrade or standing.is_rebased)
+            template = "Have it signed, with `congruo seal {words}`; or ask for it as it is, with {ways}."
+            words = listed([name, Option("by", "NAME"), Option("reseal") if is_edited else ""], " ")
+            hint = say(template, words=words, ways=ways)
+            raise InputError(Problem("draft", listed([why[0], role], " "), revision.id.place, hint))
+        if judges:
+            warnings.append(Doubt("draft", say("{name} is a draft, and judged these days on request.", name=name)))
+        else:
+            warnings.append(
+                Doubt("draft", say("{name} is a draft, and a formula looks back at its figures.", name=name))
+            )
+    return warnings
+
+
+def instant(at: str | datetime | None, ruleset: RuleSet) -> datetime | None:
+    """Read the instant to judge at, which is the rule set's local time if it has no offset. `now` reads the clock."""
+    if at is None:
+        return None
+    text = at if isinstance(at, str) else at.isoformat()
+    if text.strip().lower() == "now":
+        return datetime.now(UTC).replace(microsecond=0)
+    moment: datetime = read_value(text, TIME, ruleset.zone, say("{option}", option=Option("at")))
+    return moment

@@ -21,7 +21,7 @@ from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import position
 from congruo.rulesets.model import Calendar, Column, Input, Key, Parameter, Program, Reading, Table
-from congruo.system.stack import with_stack_room
+from congruo.system.threads import with_stack_room
 
 T = TypeVar("T")
 Where = Text | Span

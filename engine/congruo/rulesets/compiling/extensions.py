@@ -12,7 +12,7 @@ from unicodedata import normalize
 
 from congruo.errors import Problem
 from congruo.language.source import Span, Text
-from congruo.language.units import Units
+from congruo.language.types import Units
 from congruo.messages import say
 from congruo.rulesets.compiling.module import Module
 from congruo.rulesets.compiling.scope import GLOBALS

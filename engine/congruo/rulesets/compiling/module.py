@@ -9,7 +9,7 @@ from congruo.errors import RuleError, suggest
 from congruo.language.checker import each
 from congruo.language.source import Text, error
 from congruo.language.syntax import KEYWORDS
-from congruo.language.units import Units
+from congruo.language.types import Units
 from congruo.messages import listed, say
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision, RuleSet

@@ -10,8 +10,7 @@ from congruo.language.checker import Checker, each
 from congruo.language.source import Span, Text, error, like
 from congruo.language.syntax import Syntax, parse, parse_list
 from congruo.language.tree import NOTHING, Fact, Facts, Global, Node, Path, Previous, Ref, Step, Turn
-from congruo.language.types import FLAG, Type, common, mismatch_at
-from congruo.language.units import Units
+from congruo.language.types import FLAG, Type, Units, common, mismatch_at
 from congruo.messages import say
 from congruo.rulesets.compiling import history
 from congruo.rulesets.compiling.module import Module, require, shaped

@@ -9,11 +9,10 @@ from typing import Literal, cast
 
 from congruo.errors import suggest
 from congruo.language.checker import each
-from congruo.language.conversion import in_unit
+from congruo.language.rounding import in_unit
 from congruo.language.source import Span, Text, error, like
 from congruo.language.tree import NOTHING, Call, Constant, Facts, Global, Node, Step, proven
-from congruo.language.types import CLOCK, DATE, FLAG, TEXT, TIME, WHOLE, MismatchError, Type, common
-from congruo.language.units import PLAIN
+from congruo.language.types import CLOCK, DATE, FLAG, PLAIN, TEXT, TIME, WHOLE, MismatchError, Type, common
 from congruo.messages import listed, say
 from congruo.rulesets.compiling.module import require, shaped
 from congruo.rulesets.compiling.scope import Scope, Shape

@@ -10,7 +10,7 @@ import yaml
 from congruo.errors import Place, Problem, RuleError
 from congruo.language.source import Source, Text
 from congruo.messages import say
-from congruo.system.text import decoded
+from congruo.system.files import decoded
 
 MAX_BYTES = 1 << 20
 MAX_DEPTH = 20

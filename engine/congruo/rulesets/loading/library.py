@@ -22,8 +22,7 @@ from congruo.rulesets.loading.consolidation import Consolidated, consolidate
 from congruo.rulesets.loading.document import Map, decode
 from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, read_own_text, revision_paths
 from congruo.rulesets.loading.tenures import Days, Succession, tenures
-from congruo.system.files import reason
-from congruo.system.text import decoded
+from congruo.system.files import decoded, reason
 
 if TYPE_CHECKING:
     from congruo.rulesets.model import Program

@@ -6,7 +6,7 @@ from pathlib import Path
 from congruo.errors import Cell
 from congruo.messages import Option, say
 from congruo.snapshots.faults import refusal
-from congruo.system.text import Decoded, decoded
+from congruo.system.files import Decoded, decoded
 
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1", b"%PDF")
 

@@ -18,7 +18,7 @@ from congruo.snapshots.ledger import Spot, Statement
 from congruo.snapshots.loaded import ROW
 from congruo.snapshots.readers.grid import NATIVE, Grid, trimmed
 from congruo.snapshots.shaping.edges import is_label
-from congruo.system.text import decoded
+from congruo.system.files import decoded
 
 MAX_UNPACKED = 512 << 20
 MAX_CELLS = 20_000_000

@@ -14,7 +14,7 @@ from congruo.audit.seek.answer import Answer
 from congruo.errors import CongruoError
 from congruo.messages import say
 from congruo.operations.describe import ExampleSnapshot, example_snapshot
-from congruo.output.manifest import Manifest
+from congruo.output.files import Manifest
 from congruo.rulesets.loading.library import Library
 from congruo.trace.tree import Trace
 from congruo.workbench.workspace import Workspace

@@ -12,8 +12,7 @@ from typing_extensions import TypedDict
 
 from congruo.audit.comparison.differences import alike
 from congruo.evaluation.runs.run import Run
-from congruo.language.money import ROUNDED, exact_figure, figure, is_money
-from congruo.language.values import naturally_ranked, plain_column
+from congruo.language.values import ROUNDED, exact_figure, figure, is_money, naturally_ranked, plain_column
 
 _NUMBER, _ORDER = "number", "order"
 _COMPARISON = re.compile(r"([<>]=?|=)?\s*(-?[0-9]{1,15}(?:[.,][0-9]{0,12})?)")

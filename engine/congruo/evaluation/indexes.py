@@ -1,14 +1,23 @@
-"""Row numbers as columns. Every join becomes integer ids once, and gathers from then on."""
+"""Row numbers as columns, and which rows of two tables match.
+
+Every join becomes integer ids once, and gathers from then on. Tables that inherit columns share their ancestors' ids.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import NamedTuple
+from itertools import takewhile
+from typing import TYPE_CHECKING, NamedTuple
 
 import polars as pl
 
 from congruo.errors import InputError, Problem
+from congruo.language.tree import Node, Path, Ref
+from congruo.language.types import common
 from congruo.messages import say
+
+if TYPE_CHECKING:
+    from congruo.evaluation.interpreter import Evaluation
 
 Index = pl.Series | None
 """For each row, the number of a row in another table, or null. None stands for 0, 1, 2, ..."""
@@ -134,3 +143,55 @@ def sorting(columns: Sequence[pl.Series], descending: Sequence[bool]) -> pl.Seri
     frame = pl.DataFrame({str(n): column for n, column in enumerate(columns)})
     order = pl.arg_sort_by(frame.columns, descending=descending, nulls_last=descending, maintain_order=True)
     return frame.select(order).to_series()
+
+
+Signature = tuple[object, ...]
+
+
+class MatchSide:
+    """A table's formulas to match on, read from the furthest ancestor that has them all."""
+
+    def __init__(self, evaluation: "Evaluation", table: str, nodes: Sequence[Node]) -> None:
+        self.evaluation, self.table, self.nodes = evaluation, table, nodes
+        paths = [node.path if isinstance(node, Ref) and node.column else () for node in nodes]
+        shared = takewhile(lambda steps: len(set(steps)) == 1, zip(*paths, strict=False))
+        self.prefix: Path = tuple(steps[0] for steps in shared)
+        self.ancestor = self.prefix[-1].target if self.prefix else table
+        self.signatures: list[Signature] = [
+            (self.ancestor, node.fact[len(self.prefix) :] if isinstance(node, Ref) else node) for node in nodes
+        ]
+
+    def columns(self) -> list[pl.Series]:
+        rows = self.evaluation.rows(self.table)
+        if self.prefix:
+            rows = type(rows)(self.evaluation, self.evaluation.size(self.ancestor), {self.prefix: None})
+        return [rows.evaluate(node) for node in self.nodes]
+
+    def own(self, ids: pl.Series) -> pl.Series:
+        return pick(ids, self.evaluation.rows(self.table).follow(self.prefix))
+
+
+class Matcher:
+    def __init__(self) -> None:
+        self._known: dict[frozenset[tuple[Signature, Signature]], Matching] = {}
+
+    def match(self, ours: MatchSide, theirs: MatchSide) -> Matching:
+        if not ours.evaluation.size(ours.table):  # no row asks, so the other table need not be gone through
+            return Matching(numbers(0), filled(0, theirs.evaluation.size(theirs.table), pl.UInt32), 1)
+        key = frozenset(zip(ours.signatures, theirs.signatures, strict=True))
+        if not key or key not in self._known:
+            ids, size = encoded([ours, theirs])
+            self.remember(ours.signatures, theirs.signatures, Matching(ids[0], ids[1], size))
+        found = self._known[key] if key else Matching(ids[0], ids[1], size)
+        return Matching(ours.own(found.ours), theirs.own(found.theirs), found.size)
+
+    def remember(self, ours: list[Signature], theirs: list[Signature], matching: Matching) -> None:
+        self._known[frozenset(zip(theirs, ours, strict=True))] = Matching(matching.theirs, matching.ours, matching.size)
+        self._known[frozenset(zip(ours, theirs, strict=True))] = matching
+
+
+def encoded(sides: Sequence[MatchSide]) -> tuple[list[pl.Series], int]:
+    """Ids for the rows of each side's ancestor."""
+    dtypes = [common(*(n.type for n in nodes)).dtype for nodes in zip(*(side.nodes for side in sides), strict=True)]
+    columns = [[c.cast(dtype) for c, dtype in zip(side.columns(), dtypes, strict=True)] for side in sides]
+    return encode(columns, [side.evaluation.size(side.ancestor) for side in sides])

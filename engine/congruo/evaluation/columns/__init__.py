@@ -1,1 +1,0 @@
-"""Formulas, links and derived tables, worked out a whole column at a time."""

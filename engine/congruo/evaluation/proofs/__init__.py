@@ -1,1 +1,0 @@
-"""What the rules prove about which rows can affect which."""
