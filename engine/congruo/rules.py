@@ -16,7 +16,7 @@ from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Location, open_library
 from congruo.running import request
 from congruo.running.request import RunChoices, RunOptions
-from congruo.snapshots.layouts.reading import LayoutSource
+from congruo.snapshots.layout_file import LayoutSource
 from congruo.snapshots.sources import Sources
 
 

@@ -16,7 +16,7 @@ from congruo.audit.records import archive
 from congruo.audit.records.keeping import read_record, verify
 from congruo.rulesets.loading.library import bundled
 from congruo.running.examples import example
-from congruo.snapshots.layouts.layout import Conventions
+from congruo.snapshots.layout import Conventions
 
 FIRST = Path(__file__).with_name("format-1.zip")
 FIRST_DIGEST = "f36afb6730ffa93985521f8bc57198b0a5888f0693eb6b6218987696232e2e0d"

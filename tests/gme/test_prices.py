@@ -18,7 +18,7 @@ from congruo.errors import InputError, UsageError
 from congruo.gme.prices import read_prices
 from congruo.operations.extending import extend
 from congruo.rulesets.loading.library import bundled
-from congruo.snapshots.layouts.layout import Conventions
+from congruo.snapshots.layout import Conventions
 from tests.gme import made_up
 
 DAY = date(2025, 11, 12)

@@ -8,7 +8,7 @@ import pytest
 from congruo.errors import InputError
 from congruo.language.types import CLOCK, DATE, FLAG, TEXT, TIME, WHOLE, Type
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.layouts.layout import Conventions
+from congruo.snapshots.layout import Conventions
 from congruo.snapshots.snapshot import Snapshot
 
 ZONE = "Europe/Rome"

@@ -8,8 +8,8 @@ from congruo.errors import UsageError
 from congruo.language.types import TIME, Type
 from congruo.rulesets.loading.library import open_library
 from congruo.rulesets.programs import program_for
-from congruo.snapshots.cells.parsing import read_value
-from congruo.snapshots.layouts.layout import Conventions
+from congruo.snapshots.cells import read_value
+from congruo.snapshots.layout import Conventions
 from congruo.snapshots.snapshot import Snapshot
 from tests.snapshots.tables import ZONE, column, load, refused
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from congruo.errors import InputError
-from congruo.snapshots.cells import moments, numbers
+from congruo.snapshots.cells import instants, plain_numbers, read_number
 from tests.snapshots.tables import CLEAN, FIELDS, ZONE, column, load, saved
 from tests.snapshots.test_documents import JSON, YAML
 
@@ -47,13 +47,13 @@ def test_numbers_in_either_convention_are_read_exactly_or_refused_as_in_doubt(fo
 @given(st.lists(st.text("0129.,-+e% \0", min_size=1, max_size=9), min_size=1), st.sampled_from(["point", "comma"]))
 def test_the_quick_way_to_read_numbers_agrees_with_the_careful_way(cells, mark):
     for field in FIELDS[2:4]:
-        for cell, value in zip(cells, numbers.plain_numbers(pl.Series(cells), field, mark), strict=True):
-            assert value is None or value == numbers.number(cell, field, mark)
+        for cell, value in zip(cells, plain_numbers(pl.Series(cells), field, mark), strict=True):
+            assert value is None or value == read_number(cell, field, mark)
 
 
 @given(st.lists(st.datetimes(datetime(2025, 3, 1), datetime(2025, 4, 5)), min_size=1, max_size=3))
 def test_local_times_agree_with_the_zone(times):
-    read = moments.instants(pl.Series([each.isoformat() for each in times]), ZONE)
+    read = instants(pl.Series([each.isoformat() for each in times]), ZONE)
     for each, value in zip(times, read, strict=True):
         is_skipped = (each.month, each.day, each.hour) == (3, 30, 2)
         assert value == (None if is_skipped else each.replace(tzinfo=ZoneInfo(ZONE)).astimezone(UTC))

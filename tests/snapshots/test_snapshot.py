@@ -8,9 +8,9 @@ import pytest
 from congruo.errors import Cell, InputError
 from congruo.language.types import Type
 from congruo.rulesets.model import Field, Input
+from congruo.snapshots.joining import Supplement
 from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.snapshot import Snapshot
-from congruo.snapshots.supplements import Supplement
 from tests.snapshots.tables import CLEAN, ORDERS, REQUESTS, ROWS, ZONE, column, refused, rows, saved
 
 

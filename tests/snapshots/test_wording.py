@@ -4,7 +4,7 @@ import pytest
 
 from congruo.cli.console import WITH_FLAGS
 from congruo.errors import InputError
-from congruo.snapshots.layouts.offers import own_hint
+from congruo.snapshots.faults import own_hint
 from tests.snapshots.desks import books
 from tests.snapshots.tables import column, load
 

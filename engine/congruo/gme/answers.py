@@ -19,10 +19,10 @@ from congruo.gme.lts import ANSWER, PROGRAM, Envelope, Programs, checked, kind_o
 from congruo.gme.readers import NAMESPACE, is_message, messages_in
 from congruo.messages import listed, plural, say
 from congruo.snapshots.faults import Faults, quoted, some_named
-from congruo.snapshots.layouts.layout import Layout
+from congruo.snapshots.joining import Supplement, Surroundings
+from congruo.snapshots.layout import Layout
 from congruo.snapshots.loaded import FILE, PLACE, ROW
 from congruo.snapshots.sources import Sources
-from congruo.snapshots.supplements import Supplement, Surroundings
 
 
 class _Verdict(NamedTuple):

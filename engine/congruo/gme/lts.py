@@ -15,11 +15,10 @@ from congruo.errors import Cell
 from congruo.gme.readers import NAMESPACE
 from congruo.messages import listed, plural, say
 from congruo.snapshots.faults import Faults, quoted, refusal, some_named
+from congruo.snapshots.joining import Supplement, Surroundings
 from congruo.snapshots.loaded import FILE, PLACE
-from congruo.snapshots.readers.files import read_text
 from congruo.snapshots.readers.frames import frame_grid
-from congruo.snapshots.readers.grid import NATIVE, Grid
-from congruo.snapshots.supplements import Supplement, Surroundings
+from congruo.snapshots.readers.grid import NATIVE, Grid, read_text
 from congruo.snapshots.unused import Unused
 
 PROGRAM, ANSWER = "Program", "FunctionalAcknowledgement"

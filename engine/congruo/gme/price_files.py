@@ -23,13 +23,12 @@ from congruo.language.types import Type
 from congruo.messages import say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import quoted, refusal
-from congruo.snapshots.layouts.layout import Conventions
+from congruo.snapshots.layout import Conventions
 from congruo.snapshots.loaded import FILE, PLACE, ROW
 from congruo.snapshots.names import by_spelling, folded
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document
-from congruo.snapshots.readers.files import read_text
-from congruo.snapshots.readers.grid import Grid, Habit, trimmed
+from congruo.snapshots.readers.grid import Grid, Habit, read_text, trimmed
 from congruo.snapshots.readers.sheets import open_workbook
 from congruo.snapshots.table import FileTable
 from congruo.system.files import reason

@@ -15,10 +15,10 @@ from congruo.language.values import plain
 from congruo.language.zones import time_zone
 from congruo.messages import Option, plural, say
 from congruo.snapshots.faults import Faults, quoted, refusal
-from congruo.snapshots.layouts.layout import Conventions
+from congruo.snapshots.joining import Supplement, Surroundings
+from congruo.snapshots.layout import Conventions
 from congruo.snapshots.loaded import FILE, PLACE
 from congruo.snapshots.readers.frames import frame_grid
-from congruo.snapshots.supplements import Supplement, Surroundings
 
 LENGTHS = (60, 30, 15)
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from congruo.errors import Problem, UsageError
 from congruo.messages import Option, say
 from congruo.rulesets.loading.library import Library
-from congruo.snapshots.layouts.layout import Layout, matches
-from congruo.snapshots.layouts.reading import declared_columns
+from congruo.snapshots.joining import Reader
+from congruo.snapshots.layout import Layout, matches
+from congruo.snapshots.layout_file import declared_columns
 from congruo.snapshots.sources import Sources
-from congruo.snapshots.supplements import Reader
 
 NAMESPACE = "urn:XML-LTS"
 """The namespace of the messages that a desk exchanges with GME's trading and nomination platform."""

@@ -15,16 +15,16 @@ from congruo.language.types import Type
 from congruo.language.zones import time_zone
 from congruo.messages import say
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.cells.parsing import A_DAY, typed
+from congruo.snapshots.cells import A_DAY, typed
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.headers import match_columns
-from congruo.snapshots.layouts.layout import STARTS, ColumnSource, TableLayout
+from congruo.snapshots.joining import Supplement, Surroundings
+from congruo.snapshots.layout import STARTS, ColumnSource, TableLayout
 from congruo.snapshots.loaded import ROW
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.grid import Grid, shown
 from congruo.snapshots.readers.sheets import open_workbook
 from congruo.snapshots.sources import TEXTS, WORKBOOKS
-from congruo.snapshots.supplements import Supplement, Surroundings
 
 _HEADERS = {"start": "Data Riferimento", "macrozone": "Macrozona", "price": "Prezzo di sbilanciamento"}
 _FIELDS = tuple(Field(name, "text", Type("text"), aliases=(header,)) for name, header in _HEADERS.items())

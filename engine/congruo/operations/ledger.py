@@ -16,7 +16,7 @@ from congruo.messages import Option, say
 from congruo.operations import Assessment
 from congruo.output.publishing import publish_file
 from congruo.parameters import Parameter
-from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.cells import read_value
 
 
 class PeriodRequest(TypedDict, total=False):

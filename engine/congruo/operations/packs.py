@@ -9,7 +9,7 @@ from congruo.output.publishing import bytes_writer, publish, publish_file, stamp
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.library import open_library
 from congruo.running.request import WhichRules
-from congruo.snapshots.layouts.reading import LayoutSource
+from congruo.snapshots.layout_file import LayoutSource
 
 if TYPE_CHECKING:
     from congruo.audit.packs.making import Pack

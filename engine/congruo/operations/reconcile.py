@@ -12,7 +12,7 @@ from congruo.operations import Assessment
 from congruo.output.files import table_writers
 from congruo.output.publishing import publish_file
 from congruo.parameters import Parameter
-from congruo.snapshots.layouts.reading import LayoutSource
+from congruo.snapshots.layout_file import LayoutSource
 from congruo.snapshots.sources import Sources
 
 

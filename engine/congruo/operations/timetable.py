@@ -15,7 +15,7 @@ from congruo.language.types import DATE
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.library import open_library
 from congruo.running.request import RevisionChoices, WhichRules
-from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.cells import read_value
 from congruo.snapshots.snapshot import Snapshot
 
 

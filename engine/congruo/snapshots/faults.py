@@ -1,13 +1,23 @@
-"""Gathers faults, so that a user sees all of them at once."""
+"""Refuses a snapshot with all of its faults at once, and with the layout lines that may settle them.
 
-from collections.abc import Callable, Iterator, Sequence
+A question is a refusal of something that could be read in two ways, and gives a line for each meaning. An offer is a
+guess at a layout, and comes with the refusal of a missing table or column.
+"""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, cast
 
 import polars as pl
 
 from congruo.codes import Code
-from congruo.errors import SHOWN, Cell, InputError, Problem
-from congruo.messages import listed, say
+from congruo.errors import SHOWN, Cell, CongruoError, InputError, Place, Problem
+from congruo.messages import Message, listed, say
+from congruo.rulesets.model import Input
+from congruo.snapshots.layout import BLANK
 
 
 def refusal(code: Code, message: str, place: Cell, hint: str) -> InputError:
@@ -64,3 +74,150 @@ class Faults:
     def refuse(self) -> None:
         if self.problems:
             raise InputError(*self.problems[:SHOWN], omitted=self.omitted + len(self.problems[SHOWN:]))
+
+
+NEXT_LINE = "\n    "
+"""Stands between the lines of a hint."""
+
+
+class Meaning(NamedTuple):
+    """One way to read something.
+
+    A meaning with layout `entries` has a label in `says`, which heads their lines. A meaning that no layout can state
+    has a whole sentence there, which tells how to mend the file.
+    """
+
+    says: str
+    entries: Mapping[str, Any] | None = None
+
+    @property
+    def lines(self) -> list[str]:
+        return [f"{key}: {as_yaml(value)}" for key, value in (self.entries or {}).items()]
+
+
+@dataclass(frozen=True)
+class Question(Problem):
+    """A problem that the user settles by choosing one of its `meanings`."""
+
+    meanings: tuple[Meaning, ...] = field(default=(), compare=False)
+
+
+def question(code: Code, message: str, place: Cell | Place, *meanings: Meaning) -> Question:
+    lines: list[str] = []
+    for each in meanings:
+        lines.append(say("{meaning}:", meaning=each.says) if each.entries else each.says)
+        lines += [f"  {line}" for line in each.lines]
+    return Question(code, message, place, listed(lines, NEXT_LINE), meanings)
+
+
+@contextmanager
+def saying_where(advice: str) -> Iterator[None]:
+    """End a refusal's last question with `advice`, a sentence that says where to put a layout line."""
+    try:
+        yield
+    except InputError as failure:
+        problems = list(failure.problems)
+        asked = [n for n, each in enumerate(problems[:SHOWN]) if has_lines(each)]
+        if not asked:
+            raise
+        last, closing = problems[asked[-1]], listed([say("Copy each line that is true."), advice], " ")
+        problems[asked[-1]] = replace(last, hint=listed([last.hint, closing], NEXT_LINE))
+        raise InputError(*problems, omitted=failure.omitted) from None
+
+
+def has_lines(problem: Problem) -> bool:
+    return isinstance(problem, Question) and any(each.entries for each in problem.meanings)
+
+
+def as_yaml(value: Any) -> str:
+    """Write a user's text, or a list or mapping of texts, as YAML on one line."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{as_yaml(key)}: {as_yaml(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_yaml, value))}]"
+    is_plain = re.fullmatch(r"\w[\w .()/'*+-]*", value) and not value.endswith(" ")
+    return str(value) if is_plain else json.dumps(value, ensure_ascii=not value.isprintable())
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A guess at the layout that would join what one table lacks to what the snapshot has to spare.
+
+    `entry` is the guess, as it would stand under the table's name. `missing` gives the type of each column that was not
+    found, and `headers` are the unrecognised headers. `sources` are the files or sheets that no table uses.
+    """
+
+    table: str
+    entry: Mapping[str, Any]
+    missing: Mapping[str, str] = field(default_factory=dict)
+    headers: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()
+
+    def lines(self) -> list[str]:
+        """Write the entry as YAML, with the choices in comments."""
+        lines = [f"{self.table}:"]
+        if self.sources or self.headers:
+            lines.append(say("  # Not in use: {names}", names=_shortlist(self.sources or self.headers)))
+        for key, value in self.entry.items():
+            if isinstance(value, Mapping):
+                lines += [f"  {key}:", *(self._line(key, name, each) for name, each in value.items())]
+            else:
+                lines.append(f"  {key}: {as_yaml(value)}")
+        return lines
+
+    def _line(self, key: str, name: str, value: str | Mapping[str, str]) -> str:
+        line = f"    {name}: {as_yaml(value)}"
+        if key != "fixed":
+            return line
+        comments = {
+            "date": say("one value for every row, such as 2025-03-12"),
+            "time": say("one value for every row, such as 2025-03-11 16:30, or D-1 16:30 from the row's day"),
+        }
+        return listed([line, comments.get(self.missing[name], say("one value for every row"))], "  # ")
+
+
+@dataclass(frozen=True)
+class OfferingProblem(Problem):
+    """A problem that a layout may solve."""
+
+    offer: Offer | None = field(default=None, compare=False)
+
+
+class _HintWithOffer(Message):
+    """A problem's `own` hint, followed by the text of an offered layout."""
+
+
+def offers_of(failure: CongruoError) -> list[Offer]:
+    """Return the offers that a refusal carries, one for each table."""
+    offers = (each.offer for each in failure.problems if isinstance(each, OfferingProblem))
+    return list({offer.table: offer for offer in offers if offer}.values())
+
+
+@contextmanager
+def printing_offers(advice: str) -> Iterator[None]:
+    """End a refusal with one layout made of all its offers. `advice` is a sentence that says where to put it."""
+    try:
+        yield
+    except InputError as failure:
+        if not (offers := offers_of(failure)):
+            raise
+        *others, last = failure.problems[:SHOWN]
+        layout = ["format: 1", *(line for offer in offers for line in offer.lines())]
+        invitation = listed([say("A layout can read your files as they are. Check the guess below."), advice], " ")
+        parts = {"own": last.hint, "invitation": invitation, "layout": listed(layout, NEXT_LINE)}
+        hint = _HintWithOffer((2 * NEXT_LINE).join(["{own}", "{invitation}", "{layout}"]), parts)
+        raise InputError(*others, replace(last, hint=hint), omitted=failure.omitted) from None
+
+
+def own_hint(problem: Problem) -> str:
+    """Return a problem's hint without any layout that `printing_offers` set after it."""
+    return cast(str, problem.hint.values["own"]) if isinstance(problem.hint, _HintWithOffer) else problem.hint
+
+
+def table_offer(spec: Input, sources: Sequence[str], likeliest: str | None) -> Offer | None:
+    return Offer(spec.name, {"from": likeliest or BLANK}, sources=tuple(sources)) if sources else None
+
+
+def _shortlist(names: Iterable[str]) -> str:
+    shown = [as_yaml(name[:60]) for name in names]
+    return ", ".join(shown if len(shown) <= 12 else [*shown[:12], "..."])

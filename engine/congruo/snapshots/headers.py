@@ -1,23 +1,42 @@
 """Finds a table's header, and which of its columns is which."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from congruo.errors import Cell, InputError, suggest
 from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.faults import Faults, quoted, refusal
-from congruo.snapshots.layouts.offers import Offer, OfferingProblem, Samples, columns_offer
-from congruo.snapshots.ledger import Spot, Statement
+from congruo.snapshots.faults import (
+    Faults,
+    Meaning,
+    Offer,
+    OfferingProblem,
+    question,
+    quoted,
+    refusal,
+)
+from congruo.snapshots.layout import BLANK
 from congruo.snapshots.names import by_spelling, folded, is_close, is_figure, mentions, rivals, spellings
-from congruo.snapshots.questions import Meaning, question
-from congruo.snapshots.readers.grid import MAX_COLUMNS, PADDING, Grid
+from congruo.snapshots.readers.grid import MAX_COLUMNS, PADDING, Grid, Spot, Statement
 
 HEADER_WITHIN = 50
 
 _WITH_UNIT = re.compile(r"([^(\[]{1,100})[(\[]([^)\]]{1,20})[)\]]")
 _WITH_ZONE = re.compile(r"(?i)(.{1,100})[ _](UTC|GMT)")
+
+
+Samples = Mapping[str, Sequence[str]]
+"""Some cells of each column that was not recognised, by its header."""
+
+_DATE = r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}"
+_LOOKS = {
+    "date": rf"{_DATE}(?:[ T]00:00:00)?",
+    "time": rf"{_DATE}[ T].+",
+    "number": r"[-+(€ ]*[0-9][0-9., ]*[-)%€ ]*",
+    "text": r".*[^\W\d].*",
+}
 
 
 class Columns(NamedTuple):
@@ -161,3 +180,59 @@ def titles(above: Sequence[Sequence[str]], headers: Sequence[str], label: str) -
             if text:
                 header = headers[position] if is_over_one else None
                 yield Statement(Spot.TITLE, text, Cell(label, number, header), header)
+
+
+def columns_offer(spec: Input, missing: Sequence[Field], samples: Samples) -> Offer:
+    """Guess the header of each missing column.
+
+    A header is chosen if it alone resembles the column's name, or else if it alone holds values of the column's kind.
+    """
+    looks = {header: _look(cells) for header, cells in samples.items() if header}
+    spare, guesses = dict(looks), dict[str, str]()
+
+    def left() -> list[Field]:
+        return [each for each in missing if each.name not in guesses]
+
+    def guess(columns: Sequence[Field], fits: Callable[[Field, str, str | None], bool]) -> None:
+        pairs = [(each.name, header) for each in columns for header, look in spare.items() if fits(each, header, look)]
+        names, headers = Counter(name for name, _ in pairs), Counter(header for _, header in pairs)
+        for name, header in pairs:
+            if names[name] == headers[header] == 1:
+                guesses[name] = header
+                del spare[header]
+
+    guess(left(), _is_named_like)
+    guess([each for each in left() if each.type.kind != "number"], _holds_like)
+    if not (across := _across(left(), spare)):
+        guess(left(), _holds_like)
+    unknown = {each.name: BLANK for each in left() if each.name not in across.values()}
+    entry = {"columns": guesses | unknown}
+    if across or not spare:
+        entry = {"columns": guesses, "across": across, "fixed": unknown}
+    filled = {key: value for key, value in entry.items() if value}
+    return Offer(spec.name, filled, {each.name: each.kind for each in missing}, tuple(looks))
+
+
+def _look(cells: Sequence[str]) -> str | None:
+    """Return the kind of value that a column seems to hold, or None if it is empty."""
+    if not cells:
+        return None
+    return next((kind for kind, form in _LOOKS.items() if all(re.fullmatch(form, c[:100]) for c in cells)), "mixed")
+
+
+def _holds_like(column: Field, header: str, look: str | None) -> bool:
+    return look == column.type.kind
+
+
+def _is_named_like(column: Field, header: str, look: str | None) -> bool:
+    return is_close(header, column) or (mentions(header, column) and look in (None, column.type.kind))
+
+
+def _across(missing: Sequence[Field], spare: Mapping[str, str | None]) -> dict[str, str]:
+    """Names are likely across the columns where a name and a number are missing, and columns of numbers are left."""
+    are_numbered = all(re.search("[0-9]", header) for header in spare)
+    names = [each.name for each in missing if each.kind == "text" or (each.periods and are_numbered)]
+    numbers = [each.name for each in missing if each.kind == "number"]
+    if names and len(numbers) == 1 and len(spare) > 1 and set(spare.values()) - {None} == {"number"}:
+        return {"headers": names[0], "cells": numbers[0]}
+    return {}

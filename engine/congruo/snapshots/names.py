@@ -9,7 +9,6 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.cells.moments import MONTHS
 
 STARTING = frozenset(["start", "starts", "starting", "from", "inizio", "iniziale", "dalle"])
 ENDING = frozenset(["end", "ends", "ending", "to", "until", "fine", "finale", "fino", "alle"])
@@ -25,6 +24,14 @@ _ITALIAN = re.compile(
 _FIGURE = re.compile(r"[-0-9.,:/ ]+")
 
 
+_ITALIAN_MONTHS = "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre"
+ENGLISH_MONTHS = "january february march april may june july august september october november december"
+MONTHS = {"sept": 9, "sett": 9} | {
+    spelling: number
+    for language in (_ITALIAN_MONTHS, ENGLISH_MONTHS)
+    for number, name in enumerate(language.split(), 1)
+    for spelling in (name, name[:3])
+}
 DAY_FIRST, MONTH_FIRST = "%d%m%Y", "%m%d%Y"
 
 _DAY, _MONTH, _YEAR = "(?:0[1-9]|[12][0-9]|3[01])", "(?:0[1-9]|1[0-2])", "(?:19|20)[0-9]{2}"

@@ -15,26 +15,31 @@ import polars as pl
 
 from congruo.errors import Cell, InputError
 from congruo.rulesets.model import Input
-from congruo.snapshots.amending import amended, amending_tables
-from congruo.snapshots.faults import Faults, quoted
-from congruo.snapshots.joining import appended, joined, refuse_duplicates, settle_repeats
-from congruo.snapshots.layouts.changes import refuse_absent_rows, substituted, with_day_from_name
-from congruo.snapshots.layouts.layout import NO_LAYOUT, Conventions, Layout
-from congruo.snapshots.layouts.offers import printing_offers
-from congruo.snapshots.ledger import Ledger
+from congruo.snapshots.evidence import sampled
+from congruo.snapshots.faults import Faults, Question, has_lines, printing_offers, quoted, saying_where
+from congruo.snapshots.joining import (
+    Reader,
+    Supplement,
+    Surroundings,
+    amended,
+    amending_tables,
+    appended,
+    joined,
+    refuse_absent_rows,
+    refuse_duplicates,
+    settle_repeats,
+    substituted,
+)
+from congruo.snapshots.layout import NO_LAYOUT, Conventions, Layout
 from congruo.snapshots.loaded import LoadedTable
-from congruo.snapshots.questions import Question, has_lines, saying_where
 from congruo.snapshots.readers.extracts import extract_bytes, grid_data, is_extract
-from congruo.snapshots.readers.files import digest
 from congruo.snapshots.readers.frames import frame_grid
-from congruo.snapshots.readers.grid import Grid
-from congruo.snapshots.shaping.lengths import filled, odd_periods
-from congruo.snapshots.sources import WORKBOOKS, SnapshotSource, Sources, TableSource
-from congruo.snapshots.strays import stray_questions
-from congruo.snapshots.supplements import Reader, Supplement, Surroundings
-from congruo.snapshots.table import Account, DayRows, FileTable, Only
-from congruo.snapshots.units import ledger_of, sampled
-from congruo.snapshots.unused import Unused, unnamed_tables, unused_in, unused_subfolders
+from congruo.snapshots.readers.grid import Grid, Ledger
+from congruo.snapshots.shaping.periods import filled, odd_periods
+from congruo.snapshots.shaping.reshaping import with_day_from_name
+from congruo.snapshots.sources import WORKBOOKS, SnapshotSource, Sources, TableSource, digest
+from congruo.snapshots.table import Account, DayRows, FileTable, Only, ledger_of
+from congruo.snapshots.unused import Unused, stray_questions, unnamed_tables, unused_in, unused_subfolders
 from congruo.system.threads import side_by_side
 
 _Item = TypeVar("_Item")

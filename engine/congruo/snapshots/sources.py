@@ -1,5 +1,6 @@
 """Lists the files, sheets, lists or frames that a snapshot holds, and finds which of them is which table."""
 
+import hashlib
 import json
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -15,19 +16,15 @@ from congruo.errors import Cell, InputError, Problem, suggest
 from congruo.language.source import Text
 from congruo.messages import Option, listed, say
 from congruo.rulesets.model import Input
-from congruo.snapshots.faults import quoted, refusal
+from congruo.snapshots.faults import Meaning, OfferingProblem, Question, question, quoted, refusal, table_offer
 from congruo.snapshots.headers import best_row
-from congruo.snapshots.layouts.layout import FILE_NAME, FILE_NAMES, NO_LAYOUT, Conventions, Layout, matches
-from congruo.snapshots.layouts.offers import OfferingProblem, table_offer
-from congruo.snapshots.ledger import Ledger
+from congruo.snapshots.layout import FILE_NAME, FILE_NAMES, NO_LAYOUT, Conventions, Layout, matches
 from congruo.snapshots.names import any_date, before_date, by_spelling, folded, is_close, mentions, rivals
-from congruo.snapshots.questions import Meaning, Question, question
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document, tables_of
 from congruo.snapshots.readers.extracts import Extract, is_extract, original
-from congruo.snapshots.readers.files import FileFingerprint
 from congruo.snapshots.readers.frames import frame_grid, read_parquet
-from congruo.snapshots.readers.grid import Grid, sheet_label
+from congruo.snapshots.readers.grid import Grid, Ledger, sheet_label
 from congruo.system.files import reason
 
 if TYPE_CHECKING:
@@ -473,3 +470,26 @@ def _frame(frame: Any, label: str, spec: Input) -> Grid:
 
 def _list(rows: Any, label: str, spec: Input) -> Grid:
     return document_grid(rows, label)
+
+
+class FileFingerprint:
+    """A file's digest, size and time. It is taken just before the file is read, so that a change is noticed."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._stamp = _stamp(path)
+        self.digest = digest(path)
+
+    def refuse_change(self) -> None:
+        if _stamp(self._path) != self._stamp:
+            raise refusal("unreadable", "This file changed while in use.", Cell(self._path.name), "Run again.")
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns

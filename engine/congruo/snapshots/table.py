@@ -1,6 +1,6 @@
 """Keeps the cells of one file or sheet, in memory or on disk, and types them for the days that are asked for."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import chain, count, islice
@@ -14,14 +14,14 @@ from congruo.errors import Cell, Problem, UsageError
 from congruo.language.values import is_amount
 from congruo.messages import Option, say
 from congruo.rulesets.model import Input
-from congruo.snapshots.cells.evidence import DateEvidence, DecimalEvidence
-from congruo.snapshots.cells.parsing import typed
-from congruo.snapshots.layouts.layout import ENDS, PLAIN_TABLE, TableLayout
+from congruo.snapshots.cells import typed
+from congruo.snapshots.evidence import DateEvidence, DecimalEvidence, refuse_other_units, unit_columns
+from congruo.snapshots.layout import ENDS, PLAIN_TABLE, TableLayout, matches
 from congruo.snapshots.loaded import PLACES, ROW, LoadedTable
 from congruo.snapshots.names import is_italian
-from congruo.snapshots.readers.grid import Grid
+from congruo.snapshots.readers.grid import Grid, IgnoredColumn, Ledger
 from congruo.snapshots.shaping.arrangement import Arrangement, is_index
-from congruo.snapshots.shaping.edges import TotalsCheck
+from congruo.snapshots.shaping.edges import TotalsCheck, is_total
 from congruo.snapshots.shaping.periods import Lookup, gives_times
 from congruo.snapshots.shaping.reshaping import Reshaping
 from congruo.snapshots.values import Typing
@@ -244,3 +244,40 @@ class Spool:
                 Problem("unwritable", message, hint="Free some space, or point TMPDIR elsewhere.")
             ) from None
         return pl.scan_ipc(path, glob=False)
+
+
+def ledger_of(tables: Sequence[FileTable], spec: Input, layout: TableLayout) -> Ledger:
+    """Join the ledgers of a table's parts, and refuse a part that states another unit than the rules'."""
+    whole = Ledger()
+    for table in tables:
+        ignored = _ignored(table, spec, layout)
+        if table.account.rows:
+            _check_units(table, spec, layout, ignored)
+        whole.include(table.ledger)
+        whole.rows += table.account.rows
+        whole.ignored += ignored
+    return whole
+
+
+def _ignored(table: FileTable, spec: Input, layout: TableLayout) -> list[IgnoredColumn]:
+    account, samples = table.account, table.ledger.samples
+    absent = tuple(
+        field.name for field in spec.fields if field.name not in {*account.headers, *layout.fixed, layout.day_from_name}
+    )
+    return [
+        IgnoredColumn(Cell(account.source, None, header), list(samples[header]), absent)
+        for header in account.ignored
+        if samples.get(header)
+    ]
+
+
+def _check_units(table: FileTable, spec: Input, layout: TableLayout, ignored: list[IgnoredColumn]) -> None:
+    """Check one part's units. A column of figures that is not read, such as a total, may be in any unit."""
+    figures = {column.place.column for column in ignored if any(map(str.isdigit, column.values[0]))}
+
+    def is_unread(header: str | None) -> bool:
+        return header is not None and (header in figures or is_total(header) or matches(header, layout.ignore))
+
+    statements = [each for each in table.ledger.statements if not is_unread(each.header)]
+    scaled = [name for name, conversion in layout.conversions.items() if conversion.scale]
+    refuse_other_units(spec, table.account.headers, [*statements, *unit_columns(ignored)], scaled)

@@ -3,35 +3,35 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 import polars as pl
 
 from congruo.errors import SHOWN, Cell, Problem
+from congruo.language.rounding import DIRECTIONS
 from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.cells.moments import DATE_ALONE
-from congruo.snapshots.cells.parsing import A_DAY, complaint, is_needed, typed
-from congruo.snapshots.faults import Faults, quoted, refusal
-from congruo.snapshots.layouts.changes import as_written, converted, misfit
-from congruo.snapshots.layouts.layout import ENDS, TableLayout
-from congruo.snapshots.ledger import Ledger
+from congruo.snapshots.cells import A_DAY, DATE_ALONE, EXACT, WHOLE, complaint, is_needed, typed, with_and_without_noise
+from congruo.snapshots.faults import Faults, Meaning, question, quoted, refusal
+from congruo.snapshots.layout import ENDS, Conversion, TableLayout
 from congruo.snapshots.loaded import PLACES, WRITTEN, LoadedTable
 from congruo.snapshots.names import words
-from congruo.snapshots.questions import Meaning, question
-from congruo.snapshots.readers.grid import NATIVE, as_text, shown, texts
-from congruo.snapshots.shaping.across import only_figure
-from congruo.snapshots.shaping.arrangement import Arrangement, StatedUnit
+from congruo.snapshots.readers.grid import NATIVE, Ledger, as_text, shown, texts
+from congruo.snapshots.shaping.arrangement import Arrangement, StatedUnit, only_figure
 from congruo.snapshots.shaping.edges import is_same_unit
-from congruo.snapshots.shaping.lengths import HOURS_IN_A_DAY, lengths_of, longer_periods, own_lengths
-from congruo.snapshots.shaping.marks import REVERSED
 from congruo.snapshots.shaping.periods import (
+    HOURS_IN_A_DAY,
     Clocks,
     Lookup,
     are_whole_hours,
     how_to_give_periods,
+    lengths_of,
+    longer_periods,
     numbered,
     opens_like_ends,
+    own_lengths,
 )
+from congruo.snapshots.shaping.reshaping import REVERSED
 from congruo.snapshots.shaping.stated import dates_alone, is_about_time
 
 _HOURLY = re.compile(r"(?i)\b(?:hourly|(?:valori|dati|programm[ai]|profil[oi]|prezzi|base) orari[oa]?)\b")
@@ -242,3 +242,53 @@ def _provenance(raw: LoadedTable, index: int, column: str) -> str:
         return say("It was fixed by the layout.")
     written = raw.written(index, column)
     return say("It was written as {text}; {steps}.", text=written, steps=part.steps[column]) if written else ""
+
+
+_WRITTEN_PLACES = 20
+
+
+def as_written(field: Field, conversion: Conversion) -> Field:
+    """Return a column as it is before its conversion, when it may have more places than the rules take."""
+    if not conversion.scale and not conversion.rounding:
+        return field
+    return replace(field, type=replace(field.type, places=_WRITTEN_PLACES))
+
+
+def converted(values: pl.Series, field: Field, conversion: Conversion) -> pl.Series:
+    """Apply a layout's sign, scale and rounding. A result that does not fit the column becomes null.
+
+    Every step is exact but the rounding that the user asks for.
+    """
+    values = -values if conversion.reverses_sign else values
+    if not conversion.scale and not conversion.rounding:
+        return values
+    distinct = values.drop_nulls().unique()
+    results = pl.Series([_fitted(value, field, conversion) for value in distinct.to_list()], dtype=field.type.dtype)
+    pairs = pl.DataFrame({"value": distinct, "result": results})
+    return values.alias("value").to_frame().join(pairs, "value", "left", maintain_order="left")["result"]
+
+
+def misfit(text: str, field: Field, conversion: Conversion) -> tuple[str, str]:
+    """Say that a cell does not fit its column once it is converted, and what to do about it."""
+    message = say(
+        "{text} does not fit its column once it is converted: {steps}.", text=quoted(text), steps=conversion.described
+    )
+    hint = say("It has {places} decimal places. To round to them, add `round` to the layout.", places=field.type.places)
+    return message, hint
+
+
+def _fitted(value: Decimal, field: Field, conversion: Conversion) -> Decimal | int | None:
+    """A value that does not fit loses its float noise first: 2.0004999999999997 rounds as the 2.0005 that was shown."""
+    places = field.type.places
+    for each in with_and_without_noise(value):
+        whole, divisor = EXACT.scaleb(EXACT.multiply(each, conversion.scale or 1), places).as_integer_ratio()
+        steps, rest = divmod(whole, divisor)
+        if not rest:
+            break
+    if conversion.rounding:
+        steps += DIRECTIONS[conversion.rounding](steps, rest, divisor)
+    elif rest:
+        return None
+    if abs(steps) >= 10 ** (WHOLE + places):
+        return None
+    return EXACT.scaleb(steps, -places) if places else steps

@@ -13,7 +13,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.messages import Option, listed, say
 from congruo.rulesets.model import Program
-from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.cells import read_value
 from congruo.trace.reasons import Reasons
 from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace

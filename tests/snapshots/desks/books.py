@@ -13,9 +13,9 @@ from congruo.errors import InputError
 from congruo.language.source import Text
 from congruo.language.types import DATE, TEXT, TIME, WHOLE, Type, Units
 from congruo.rulesets.model import Field, Input, Periods
-from congruo.snapshots.layouts.layout import NO_LAYOUT
-from congruo.snapshots.layouts.reading import read_layout
-from congruo.snapshots.questions import Question
+from congruo.snapshots.faults import Question
+from congruo.snapshots.layout import NO_LAYOUT
+from congruo.snapshots.layout_file import read_layout
 from congruo.snapshots.snapshot import Snapshot
 
 ZONE = "Europe/Rome"

@@ -6,7 +6,7 @@ from textwrap import dedent
 import pytest
 
 from congruo.errors import InputError
-from congruo.snapshots.layouts.offers import offers_of
+from congruo.snapshots.faults import offers_of
 from tests.snapshots.desks.books import HEADER, HOURLY, ORDERS, ZONE, load, refused, saved, snapshot, values, workbook
 
 

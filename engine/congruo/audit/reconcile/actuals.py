@@ -21,8 +21,8 @@ from congruo.language.types import Type
 from congruo.language.values import plain
 from congruo.messages import Message, Option, listed, plural, say
 from congruo.rulesets.model import Cases, Column, Field, Input
-from congruo.snapshots.layouts.layout import FILE_NAME, NO_LAYOUT, Conventions
-from congruo.snapshots.layouts.reading import LayoutSource, layout_in, read_layout
+from congruo.snapshots.layout import FILE_NAME, NO_LAYOUT, Conventions
+from congruo.snapshots.layout_file import LayoutSource, layout_in, read_layout
 from congruo.snapshots.loaded import ROW, LoadedTable
 from congruo.snapshots.names import is_remark
 from congruo.snapshots.snapshot import Snapshot

@@ -28,7 +28,7 @@ from congruo.output.files import installed
 from congruo.output.publishing import publish_file
 from congruo.rulesets.loading.library import Library, Location
 from congruo.running.request import RunChoices, open_snapshot
-from congruo.snapshots.questions import Question
+from congruo.snapshots.faults import Question
 from congruo.snapshots.readers.extracts import SUFFIX
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.unused import Unused

@@ -14,7 +14,7 @@ from congruo.language.tree import Ref
 from congruo.language.values import Value, plain
 from congruo.messages import Option, listed, say
 from congruo.rulesets.model import Program
-from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.cells import read_value
 
 
 class Selection(NamedTuple):

@@ -9,8 +9,7 @@ from congruo.language.types import DATE, FLAG, Type
 from congruo.language.values import plain
 from congruo.messages import say
 from congruo.rulesets.model import Field
-from congruo.snapshots.cells.numbers import number
-from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.cells import read_number, read_value
 
 Mark = Literal["point", "comma"]
 
@@ -100,7 +99,7 @@ def _number(text: str, usual_unit: str, mark: Mark | None) -> str | None:
     values = {}
     for each in ("point", "comma"):
         with suppress(ValueError):
-            values[each] = plain(number(digits, _ANY_NUMBER, each), "UTC")
+            values[each] = plain(read_number(digits, _ANY_NUMBER, each), "UTC")
     if not values:
         return None
     if mark and mark not in values:

@@ -18,6 +18,9 @@ from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.loading.tenures import DAY, Days, stated_days
 from congruo.snapshots.cells import moments
 from congruo.system.files import decoded, is_device_name
+from congruo.snapshots.cells import read_day
+from congruo.system.files import is_device_name
+from congruo.system.text import decoded
 
 _AMENDMENT = """\
 format: 1
@@ -104,7 +107,7 @@ def check_id(library: Library, ruleset: RuleSet, id: str) -> None:
 
 def day_of(text: str, ruleset: RuleSet) -> date:
     try:
-        return moments.day(text.strip(), ruleset.zone)
+        return read_day(text.strip(), ruleset.zone)
     except ValueError:
         hint = "Write it as 2025-03-12 or 12/03/2025, with the day before the month."
         raise UsageError(Problem("usage", say("`{text}` is not a date.", text=text), hint=hint)) from None

@@ -15,7 +15,7 @@ from congruo.language.values import plain, plain_column
 from congruo.messages import listed, say
 from congruo.output.findings import reasons_by_row
 from congruo.rulesets.edited import EditedLibrary
-from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.cells import read_value
 from congruo.trace import explain
 
 Row = dict[str, str]

@@ -26,7 +26,7 @@ from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.tenures import Days
-from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.cells import read_value
 from congruo.snapshots.snapshot import Snapshot
 
 DataTable = Sequence[Sequence[str]]

@@ -24,6 +24,10 @@ from congruo.snapshots.loaded import WRITTEN, LoadedTable
 from congruo.snapshots.names import by_spelling, folded, is_remark
 from congruo.snapshots.questions import Meaning, Question, question
 from congruo.snapshots.readers.grid import NATIVE
+from congruo.snapshots.faults import Meaning, Question, question, quoted
+from congruo.snapshots.joining import refuse_duplicates
+from congruo.snapshots.layout import Layout
+from congruo.snapshots.loaded import LoadedTable
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.table import Only
 

@@ -21,8 +21,8 @@ from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Input, Program
 from congruo.rulesets.programs import declared_inputs
 from congruo.snapshots.faults import quoted
-from congruo.snapshots.ledger import Doubt, IgnoredColumn
 from congruo.snapshots.loaded import LoadedTable
+from congruo.snapshots.readers.grid import Doubt, IgnoredColumn
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.table import Account
 from congruo.snapshots.unused import Unused

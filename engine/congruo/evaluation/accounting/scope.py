@@ -21,6 +21,9 @@ from congruo.rulesets.loading.library import RuleSet
 from congruo.rulesets.model import Daily, Input, NamedDays, Program
 from congruo.snapshots.cells.parsing import read_value
 from congruo.snapshots.layouts.layout import ExpectedGap
+from congruo.rulesets.model import Program
+from congruo.snapshots.cells import read_value
+from congruo.snapshots.layout import ExpectedGap
 from congruo.snapshots.unused import Unused
 
 NOT_JUDGED, NOT_READ, NOTHING_JUDGED = "not_judged", "not_read", "nothing_judged"

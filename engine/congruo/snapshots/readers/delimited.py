@@ -16,8 +16,7 @@ from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Faults, refusal
 from congruo.snapshots.headers import HEADER_WITHIN, best_row, find_header, titles
 from congruo.snapshots.loaded import ROW
-from congruo.snapshots.readers.files import read_text
-from congruo.snapshots.readers.grid import PADDING, Grid, Habit, trimmed
+from congruo.snapshots.readers.grid import PADDING, Grid, Habit, read_text, trimmed
 from congruo.snapshots.shaping.edges import is_note, is_total
 
 MAX_LINE = 1 << 20

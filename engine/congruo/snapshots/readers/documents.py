@@ -11,12 +11,11 @@ import yaml
 from congruo.errors import Cell, InputError
 from congruo.messages import say
 from congruo.rulesets.loading.document import MAX_DEPTH, YamlWalker
-from congruo.snapshots.cells.parsing import NESTED
+from congruo.snapshots.cells import NESTED
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import FILE, PLACE, ROW
-from congruo.snapshots.readers.files import read_text
-from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, trimmed
+from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, read_text, trimmed
 
 FORMAT = "1"
 MAX_JSON_DEPTH = 200

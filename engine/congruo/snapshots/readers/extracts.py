@@ -11,9 +11,8 @@ import polars as pl
 from congruo.errors import Cell
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import refusal
-from congruo.snapshots.ledger import Ledger, Spot, Statement
 from congruo.snapshots.loaded import FILE, PLACE, ROW
-from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, texts
+from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, Ledger, Spot, Statement, texts
 from congruo.snapshots.shaping.stated import is_about_time
 
 SUFFIX = ".cells.json"

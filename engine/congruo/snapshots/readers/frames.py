@@ -9,8 +9,7 @@ import polars as pl
 
 from congruo.errors import Cell, InputError
 from congruo.messages import say
-from congruo.snapshots.cells.numbers import single_texts
-from congruo.snapshots.cells.parsing import NESTED
+from congruo.snapshots.cells import NESTED, single_texts
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import FILE, PLACE, ROW

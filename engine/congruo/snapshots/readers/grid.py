@@ -1,16 +1,129 @@
-"""Defines the grid that every kind of file is read into, and gives its cells as text."""
+"""Defines the grid that every kind of file is read into, and the ledger of what happened as it was read."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import polars as pl
 
 from congruo.errors import Cell
 from congruo.language.values import plain_column
-from congruo.snapshots.ledger import Ledger
+from congruo.messages import Option, say
+from congruo.rulesets.model import Field
+from congruo.snapshots.faults import Question, quoted, refusal
+from congruo.system.text import Decoded, decoded
+
+
+class Doubt(NamedTuple):
+    """Something worth knowing about a snapshot. It becomes a row of the `warnings` table."""
+
+    code: str
+    message: str
+
+
+class Spot(StrEnum):
+    """The kind of place in which a file states something. Extracts store these values, so they never change."""
+
+    NAME = "This name"
+    TITLE = "This cell above the header"
+    HEADER = "This header"
+    COLUMN = "This column"
+    CELL = "This cell"
+    FORMAT = "This cell's format"
+    NOTE = "This note"
+
+    def says(self, words: str) -> str:
+        """Return a sentence that quotes the words that stand in such a place."""
+        text = quoted(words)
+        return {
+            Spot.NAME: say("This name says {text}.", text=text),
+            Spot.TITLE: say("This cell above the header says {text}.", text=text),
+            Spot.HEADER: say("This header says {text}.", text=text),
+            Spot.COLUMN: say("This column says {text}.", text=text),
+            Spot.CELL: say("This cell says {text}.", text=text),
+            Spot.FORMAT: say("This cell's format says {text}.", text=text),
+            Spot.NOTE: say("This note says {text}.", text=text),
+        }[self]
+
+
+class Statement(NamedTuple):
+    """A text in a file that may state a unit or a time zone. `header` names the column that it is about, if any."""
+
+    source: Spot
+    text: str
+    place: Cell
+    header: str | None = None
+
+
+class IgnoredColumn(NamedTuple):
+    """A column that is not read, with its first distinct values.
+
+    `absent` names the optional columns that its file lacks.
+    """
+
+    place: Cell
+    values: list[str]
+    absent: tuple[str, ...]
+
+
+class LabelledTotal(NamedTuple):
+    """A total under a column of a `field`, which may be one column of a run across."""
+
+    place: Cell
+    text: str
+    field: Field
+    is_across: bool
+
+
+class Heading(NamedTuple):
+    """The folded headers by which a file was read: those of single `columns`, and those of its `run` across."""
+
+    columns: frozenset[str]
+    run: frozenset[str]
+
+
+@dataclass
+class Ledger:
+    """The record of how one table was read.
+
+    `rows` counts the rows that were kept, and `left_out` counts the others by reason. `samples` has the first distinct
+    values under each unknown header, and `ignored` has the columns among those that stay unread. `unread_rows` are the
+    numbers of the rows of totals and notes, and of the rows that a layout skips.
+    """
+
+    doubts: list[Doubt] = field(default_factory=list)
+    questions: dict[Question, None] = field(default_factory=dict)
+    totals: list[LabelledTotal] = field(default_factory=list)
+    unread_rows: list[int] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+    rows: int = 0
+    statements: list[Statement] = field(default_factory=list)
+    samples: dict[str, dict[str, None]] = field(default_factory=dict)
+    ignored: list[IgnoredColumn] = field(default_factory=list)
+    headings: set[Heading] = field(default_factory=set)
+
+    def warn(self, name: str, message: str) -> None:
+        """Add a warning with a code such as `repeated_rows`. The message names the file and says what to do."""
+        self.doubts.append(Doubt(name, message))
+
+    def ask(self, question: Question) -> None:
+        self.questions[question] = None
+
+    def leave_out(self, reason: str, rows: int = 1) -> None:
+        """Count rows that were read and are not passed on. The reason follows the count, as in "1 totals row"."""
+        if rows:
+            self.left_out[reason] += rows
+
+    def include(self, other: "Ledger") -> None:
+        """Take over another's entries, as when several files make one table."""
+        self.left_out += other.left_out
+        self.statements += other.statements
+        self.headings |= other.headings
+
 
 MAX_COLUMNS = 1000
 NATIVE = "\x00"
@@ -98,3 +211,24 @@ def shown(cells: pl.Series) -> pl.Series:
 def as_shown(header: str) -> str:
     """Do for one header what `shown` does for a column."""
     return re.sub(_END_OF_DAY_ZERO, "24:00", re.sub(_ON_DAY_ZERO, r"\1", header))
+
+
+_NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1", b"%PDF")
+
+
+def read_text(path: Path, stated_encoding: str | None) -> Decoded:
+    """Read a text file in any encoding and with any line ends, as text with line feeds."""
+    data = path.read_bytes()
+    if data.startswith(_NOT_TEXT):
+        hint = "If it is a workbook, name it .xlsx; or else save it as CSV."
+        raise refusal("unreadable", "This file does not hold text, whatever its name says.", Cell(path.name), hint)
+    if not (read := decoded(data, stated_encoding)):
+        message = say(
+            "This file cannot be read as UTF-8, as UTF-16 or as {encoding}.", encoding=stated_encoding or "cp1252"
+        )
+        hint = say("Save the file as UTF-8, or name its encoding, as in {option}.", option=Option("encoding", "cp850"))
+        raise refusal("encoding", message, Cell(path.name), hint)
+    text = read.text
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return read._replace(text=text)

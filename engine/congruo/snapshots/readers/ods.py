@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from defusedxml import ElementTree
 
 from congruo.rulesets.model import Input
-from congruo.snapshots.cells.parsing import UNCALCULATED
+from congruo.snapshots.cells import UNCALCULATED
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.readers.grid import MAX_COLUMNS, Grid, sheet_label
 from congruo.snapshots.readers.sheets import (

@@ -11,12 +11,11 @@ import polars as pl
 from congruo.errors import Cell, InputError
 from congruo.messages import say
 from congruo.rulesets.model import Input
-from congruo.snapshots.cells.parsing import MERGED, MERGED_ACROSS
+from congruo.snapshots.cells import MERGED, MERGED_ACROSS
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.headers import HEADER_WITHIN, find_header, titles
-from congruo.snapshots.ledger import Spot, Statement
 from congruo.snapshots.loaded import ROW
-from congruo.snapshots.readers.grid import NATIVE, Grid, trimmed
+from congruo.snapshots.readers.grid import NATIVE, Grid, Spot, Statement, trimmed
 from congruo.snapshots.shaping.edges import is_label
 from congruo.system.files import decoded
 

@@ -15,7 +15,7 @@ from defusedxml import ElementTree
 
 from congruo.errors import Cell
 from congruo.rulesets.model import Input
-from congruo.snapshots.cells.parsing import UNCALCULATED
+from congruo.snapshots.cells import UNCALCULATED
 from congruo.snapshots.faults import refusal
 from congruo.snapshots.headers import too_wide
 from congruo.snapshots.loaded import ROW

@@ -11,7 +11,7 @@ import xlrd
 from xlrd.formula import szdict
 
 from congruo.rulesets.model import Input
-from congruo.snapshots.cells.parsing import TEXT_LOST, UNCALCULATED
+from congruo.snapshots.cells import TEXT_LOST, UNCALCULATED
 from congruo.snapshots.readers.grid import Grid, sheet_label
 from congruo.snapshots.readers.sheets import (
     DAY_ZERO,

@@ -12,13 +12,12 @@ from congruo.errors import Cell
 from congruo.language.values import plain
 from congruo.messages import say
 from congruo.rulesets.model import Field
-from congruo.snapshots.cells.parsing import is_needed, typed
-from congruo.snapshots.layouts.layout import MARKS
-from congruo.snapshots.ledger import LabelledTotal, Spot, Statement
+from congruo.snapshots.cells import is_needed, typed
+from congruo.snapshots.faults import Meaning, Question, question
+from congruo.snapshots.layout import MARKS
 from congruo.snapshots.loaded import HEADER, OWN_ROW, ROW, ROW_TOTAL
 from congruo.snapshots.names import folded, words
-from congruo.snapshots.questions import Meaning, Question, question
-from congruo.snapshots.readers.grid import NATIVE, Grid, as_shown, texts
+from congruo.snapshots.readers.grid import NATIVE, Grid, LabelledTotal, Spot, Statement, as_shown, texts
 
 MOST_FOOTERS = 50
 

@@ -1,28 +1,40 @@
 """Turns a grid's chunks into cells under the declared names, with one row for each fact."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import date
 
 import polars as pl
 
-from congruo.errors import Cell
+from congruo.errors import Cell, InputError, Problem
+from congruo.language.source import Text, like
 from congruo.language.zones import iso_times
 from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.cells.moments import DATE_ALONE, instants
-from congruo.snapshots.cells.parsing import A_DAY, typed
-from congruo.snapshots.faults import refusal
+from congruo.snapshots.cells import (
+    A_DAY,
+    DATE_ALONE,
+    instants,
+    is_needed,
+    typed,
+)
+from congruo.snapshots.faults import Meaning, question, quoted, refusal
 from congruo.snapshots.headers import without_unit
-from congruo.snapshots.layouts.changes import with_fixed
-from congruo.snapshots.layouts.layout import ENDS, TableLayout
-from congruo.snapshots.ledger import Heading, Spot, Statement
+from congruo.snapshots.layout import ENDS, FROM_DAY, KEEP, REVERSE, SKIP, TableLayout, matches
 from congruo.snapshots.loaded import FILE, PLACE, ROW, ROW_TOTAL, WRITTEN, FileOrigin
-from congruo.snapshots.names import by_spelling, folded
-from congruo.snapshots.questions import Meaning, question
-from congruo.snapshots.readers.grid import NATIVE, Grid, shown, texts
-from congruo.snapshots.shaping.across import lengthened
-from congruo.snapshots.shaping.arrangement import Arrangement, StatedUnit, arrange, is_index, loose_clocks
+from congruo.snapshots.names import DAY_FIRST, MONTH_FIRST, by_spelling, days_in, folded, is_remark, words
+from congruo.snapshots.readers.grid import NATIVE, Grid, Heading, Spot, Statement, shown, texts
+from congruo.snapshots.shaping.arrangement import (
+    Arrangement,
+    StatedUnit,
+    arrange,
+    is_index,
+    lengthened,
+    loose_clocks,
+    only_figure,
+)
 from congruo.snapshots.shaping.edges import is_total, starts_with_dashes, units_row, without_footers
-from congruo.snapshots.shaping.marks import REVERSED, Marks
 from congruo.snapshots.shaping.periods import quarter_of_hour
 from congruo.snapshots.shaping.stated import StatedHabits, ask_about_times, with_stated_ends
 
@@ -266,3 +278,158 @@ def _note_names(grid: Grid, spec: Input, found: Arrangement) -> None:
         if folded(text := without_unit(header)[0]) not in by_spelling([field]):
             place = grid.header_cell(header)
             grid.ledger.statements.append(Statement(Spot.HEADER, text, place, header))
+
+
+def with_day_from_name(layout: TableLayout, table: str, title: str, label: str) -> TableLayout:
+    """Return the layout for one file or sheet, with the day fixed at the date in its name, if the layout asks for that.
+
+    A sheet's own `title` is tried before its `label`, which has the workbook's name too.
+    """
+    if not (column := layout.day_from_name):
+        return layout
+    name = title if days_in(title, DAY_FIRST) or days_in(title, MONTH_FIRST) else label
+    day_first, month_first = days_in(name, DAY_FIRST), days_in(name, MONTH_FIRST)
+    days = month_first if column in layout.month_first else day_first
+    if len(days) != 1:
+        message: str = say("The layout takes `{column}` from this name, which has no date, or several.", column=column)
+        raise refusal("layout", message, Cell(label), "Give the name one date, as in 2025-03-12.")
+    if len(month_first) == 1 and month_first != days and column not in layout.day_first:
+        meanings = (
+            Meaning(say("If it is {date}", date=day), {table: {key: [str(column)]}})
+            for key, [day] in (("day_first", day_first), ("month_first", month_first))
+        )
+        message = "The date in this name could have its day first or its month first."
+        raise InputError(question("day_or_month", message, Cell(label), *meanings))
+    return replace(layout, fixed={**layout.fixed, str(column): like(column, str(days.pop()))})
+
+
+def with_fixed(cells: pl.DataFrame, fixed: Mapping[str, Text], fields: Mapping[str, Field], zone: str) -> pl.DataFrame:
+    """Add the columns that a layout fixes, at one value or at a date or time that counts from each row's day.
+
+    The new columns are text, to be typed like any other.
+    """
+    from_day = {
+        name: found
+        for name, text in fixed.items()
+        if fields[name].kind in ("date", "time") and (found := FROM_DAY.fullmatch(text))
+    }
+    for name in (each for each in fixed if each not in from_day):
+        is_number = fields[name].type.kind == "number" and ":" not in fixed[name]
+        cells = cells.with_columns(pl.lit(NATIVE + fixed[name] if is_number else str(fixed[name])).alias(name))
+    if not from_day:
+        return cells
+    day = _day_column([each for each in fields.values() if each.name in cells], fields, fixed[next(iter(from_day))])
+    days = typed(cells[day.name], day, zone).fill_null(_ANY_DAY)
+    for name, found in from_day.items():
+        moved = days.dt.offset_by(f"{int((found['days'] or '0').replace(' ', ''))}d")
+        cells = cells.with_columns((moved.cast(pl.String) + (found["clock"] or "")).alias(name))
+    return cells
+
+
+def _day_column(given: list[Field], fields: Mapping[str, Field], text: Text) -> Field:
+    """Return the column of days that the table's periods count from, or else the one date that every row has."""
+    dates = [each for each in given if each.kind == "date" and is_needed(each)]
+    of_periods = {each.periods.day for each in fields.values() if each.periods}
+    dates = [each for each in dates if each.name in of_periods] or dates
+    if len(dates) != 1:
+        message = "`D` is the row's day, and this table has no columns that could give it."
+        if dates:
+            message = say(
+                "`D` is the row's day, and this table has {count} columns that could give it.", count=len(dates)
+            )
+        raise InputError(Problem("layout", message, text.place, "Write the date in full."))
+    return dates[0]
+
+
+_ANY_DAY = date(2000, 1, 1)
+"""Stands in for a day that cannot be read, so that only the day's own cell is refused."""
+
+
+REVERSED = "_reversed"
+"""A column that is true in the rows whose figure takes the other sign."""
+
+_CANCELLING = (
+    r"(?i)^(?:(?:annullat|cancellat|revocat|stornat|eliminat|scadut|rifiutat)[oaie]|storno|revoca|annullamento"
+    r"|cancellazione|cancell?ed|cancellation|deleted|revoked|void|reversed|expired|rejected)$"
+)
+_STANDING = r"(?:attiv|valid|confermat|accettat|positiv|abilitat)[oae]|active|valid|confirmed|accepted|enabled"
+_TELLING = r"(?i)^(?:stato|status|state|esito|segno|sign|verso|direzione|direction|side|lato|dare|avere)$"
+_YES, _NO = "s[iì]|yes|vero|true|1", "no|falso|false|0"
+_MOST_ASKED = 5
+
+
+class Marks:
+    """Does to each row what the layout says of its marks, and asks about a mark of which it says nothing."""
+
+    def __init__(self, grid: Grid, spec: Input, found: Arrangement, layout: TableLayout) -> None:
+        self._grid, self._spec, self._found, self._layout = grid, spec, found, layout
+
+    def applied(self, chunk: pl.DataFrame) -> pl.DataFrame:
+        grid, is_skipped, is_reversed = self._grid, pl.lit(False), pl.lit(False)
+        for position in (*self._found.marks, *self._found.spare):
+            marks = shown(chunk[str(position)])
+            if position not in self._found.marks:
+                self._ask(chunk, position, self._doubtful(marks, grid.name(position)))
+                continue
+            stated = {text.casefold(): what for text, what in self._stated(position).items()}
+            what = marks.str.to_lowercase().replace_strict(stated, default=None, return_dtype=pl.String)
+            self._ask(chunk, position, what.is_null() & self._doubtful(marks, "status"))
+            is_skipped |= what.eq_missing(SKIP)
+            is_reversed ^= what.eq_missing(REVERSE)
+        if not self._found.marks:
+            return chunk
+        kept = chunk.with_columns(is_reversed.alias(REVERSED)).filter(~is_skipped)
+        grid.ledger.leave_out("skipped by the layout", len(chunk) - len(kept))
+        grid.ledger.unread_rows += chunk.filter(is_skipped)[ROW].to_list()
+        return kept
+
+    def _stated(self, position: int) -> dict[str, str]:
+        name = self._grid.name(position)
+        return {
+            text: what
+            for header, each in self._layout.rows.items()
+            if matches(name, [header])
+            for text, what in each.items()
+        }
+
+    @staticmethod
+    def _doubtful(marks: pl.Series, header: str) -> pl.Series:
+        """Find the marks to ask about.
+
+        Under a header that speaks of a status or a sign, they are all but the plainly harmless ones. Under any other
+        header, they are the words that cancel.
+        """
+        header_words = () if is_remark(header) else words(header)
+        if any(re.match(_CANCELLING, word) for word in header_words):
+            return ~marks.str.contains(f"(?i)^(?:{_NO})$")
+        if header_words and re.fullmatch(_STANDING, header_words[-1]):
+            return ~marks.str.contains(f"(?i)^(?:{_YES})$")
+        if any(re.match(_TELLING, word) for word in header_words):
+            return ~marks.str.contains(f"(?i)^(?:{_STANDING}|ok|\\+)$")
+        return marks.str.contains(_CANCELLING)
+
+    def _ask(self, chunk: pl.DataFrame, position: int, is_doubtful: pl.Series) -> None:
+        where, header, table = is_doubtful.arg_true(), self._grid.name(position), self._spec.name
+        marks = shown(chunk[str(position)].gather(where))
+        for first in marks.arg_unique().head(_MOST_ASKED):
+            mark = marks[first]
+            effects = {KEEP: "If such a row counts as it stands", SKIP: "If such a row does not count"}
+            if figure := only_figure(self._spec):
+                effects[REVERSE] = say(
+                    "If such a row has the other sign of {column} than is written", column=figure.name
+                )
+            meanings = [
+                Meaning(say("If this column is the rules' `{name}`", name=name), {table: {"columns": {name: header}}})
+                for name in self._absent_columns_with(mark)
+            ]
+            meanings += [Meaning(effect, {table: {"rows": {header: {mark: what}}}}) for what, effect in effects.items()]
+            meanings.append(Meaning("If this column never matters", {table: {"ignore": [header]}}))
+            message = say(
+                "The rules do not read this column, and {mark} could cancel or reverse its row.", mark=quoted(mark)
+            )
+            place = Cell(self._grid.label, chunk[ROW][where[first]], header)
+            self._grid.ledger.ask(question("marked_rows", message, place, *meanings))
+
+    def _absent_columns_with(self, mark: str) -> list[str]:
+        absent = (each for each in self._spec.fields if each.type.codes and each.name not in self._found.given)
+        return [each.name for each in absent if typed(pl.Series([mark]), each, "UTC").count()]

@@ -11,13 +11,11 @@ from congruo.errors import Cell
 from congruo.language.zones import time_zone, zone_named
 from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.cells.parsing import typed
-from congruo.snapshots.faults import quoted
-from congruo.snapshots.layouts.layout import ENDS, EVERY_COLUMN, NUMBERS, STARTS, TableLayout
-from congruo.snapshots.ledger import Spot, Statement
+from congruo.snapshots.cells import typed
+from congruo.snapshots.faults import Meaning, Question, question, quoted
+from congruo.snapshots.layout import ENDS, EVERY_COLUMN, NUMBERS, STARTS, TableLayout
 from congruo.snapshots.names import ENDING, STARTING, words
-from congruo.snapshots.questions import Meaning, Question, question
-from congruo.snapshots.readers.grid import Grid, sample, shown
+from congruo.snapshots.readers.grid import Grid, Spot, Statement, sample, shown
 from congruo.snapshots.shaping.arrangement import Arrangement, loose_clocks
 from congruo.snapshots.shaping.periods import DOTTED_HOUR, gives_times, start_of, starts_or_ends
 

@@ -18,8 +18,8 @@ from congruo.rulesets.programs import declared_inputs, usual_program
 from congruo.running import request
 from congruo.running.examples import example
 from congruo.running.request import RunOptions
-from congruo.snapshots.layouts.layout import Conventions
-from congruo.snapshots.layouts.reading import LayoutSource, layout_for
+from congruo.snapshots.layout import Conventions
+from congruo.snapshots.layout_file import LayoutSource, layout_for
 from congruo.snapshots.snapshot import Snapshot
 from congruo.workbench.answers import DetailedError, Refusal, refusal_of
 from congruo.workbench.day.moves import Moves, moves

@@ -9,7 +9,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.messages import say
 from congruo.output.publishing import bytes_writer, publish_file
 from congruo.rulesets.loading.library import Library
-from congruo.snapshots.layouts.reading import layout_for
+from congruo.snapshots.layout_file import layout_for
 from congruo.workbench.workspace import Workspace
 
 FOLDER = "layouts"

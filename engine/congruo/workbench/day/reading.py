@@ -12,11 +12,10 @@ from congruo.errors import SHOWN, Cell, CongruoError, InputError, Problem
 from congruo.language.rounding import DIRECTIONS
 from congruo.messages import listed, say
 from congruo.rulesets.model import Input
-from congruo.snapshots.layouts.layout import FILE_NAME, matches
-from congruo.snapshots.layouts.offers import Offer, offers_of, own_hint
-from congruo.snapshots.layouts.reading import FORMAT
+from congruo.snapshots.faults import Offer, Question, has_lines, offers_of, own_hint
+from congruo.snapshots.layout import FILE_NAME, matches
+from congruo.snapshots.layout_file import FORMAT
 from congruo.snapshots.names import any_date, rivals
-from congruo.snapshots.questions import Question, has_lines
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.sources import WORKBOOKS, SnapshotSource
 from congruo.snapshots.table import Account

@@ -15,7 +15,7 @@ from fastapi import Depends, Request
 from congruo.audit.records.archive import is_plain
 from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import say
-from congruo.snapshots.layouts.layout import matches
+from congruo.snapshots.layout import matches
 from congruo.snapshots.sources import DOCUMENTS, WORKBOOKS
 from congruo.system.files import reason, temporary_folder
 

@@ -16,7 +16,7 @@ from congruo.language.source import Source
 from congruo.language.types import Type
 from congruo.language.values import plain
 from congruo.messages import say
-from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.cells import read_value
 from congruo.system.files import is_device_name
 from congruo.workbench.day.outcomes import place
 from congruo.workbench.revise.drafts import UnsavedFile

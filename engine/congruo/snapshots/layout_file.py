@@ -19,7 +19,7 @@ from congruo.rulesets.compiling.module import with_extended
 from congruo.rulesets.loading.document import MAX_BYTES, Map, RuleFileWalker, decode, load
 from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.snapshots.faults import Faults, refusal
-from congruo.snapshots.layouts.layout import (
+from congruo.snapshots.layout import (
     BLANK,
     ENDS,
     EVERY_COLUMN,

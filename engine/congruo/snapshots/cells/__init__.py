@@ -1,1 +1,0 @@
-"""Reads cells, as people write them, as typed values."""
