@@ -11,9 +11,6 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
 from congruo.output.publishing import MARK, bytes_writer, publish_file, stamped
 from congruo.rulesets.loading.library import Library, Location, bundled, open_library
-from congruo.snapshots.layouts.reading import layout_in
-from congruo.rulesets.loading.library import Library, bundled
-from congruo.rulesets.loading.locations import Location, open_library
 from congruo.snapshots.layout_file import layout_in
 from congruo.system import shell
 

@@ -40,7 +40,7 @@ def open_period(folder: Path, progress: Progress | None = None, **request: Unpac
         raise InputError(Problem("bad-ledger", "This folder holds no ledger.", Cell(str(folder)), hint))
     damage = [*chain.damage, *_lost_digest(chain, chain.last.number, request.get("digest"))]
     if is_verified := request.get("verify", False):
-        from congruo.audit.ledger.checking import record_damage
+        from congruo.audit.ledger.filing import record_damage
 
         def is_in_period(entry: Entry) -> bool:
             return any((first or day) <= day <= (last or day) for day in entry.dates)

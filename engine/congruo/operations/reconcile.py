@@ -4,8 +4,7 @@ from pathlib import Path
 from typing import Annotated, Required, TypedDict, Unpack
 
 from congruo.audit.reconcile.actuals import actual_snapshot
-from congruo.audit.reconcile.reconciliation import Reconciliation, reconciliation_of
-from congruo.audit.reconcile.wording import reconciliation_lines
+from congruo.audit.reconcile.reconciliation import Reconciliation, reconciliation_lines, reconciliation_of
 from congruo.errors import Cell, Problem, UsageError
 from congruo.evaluation.runs.run import Run
 from congruo.operations import Assessment

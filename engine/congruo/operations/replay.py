@@ -22,7 +22,7 @@ from congruo.output.terminal import Line, with_readings
 from congruo.parameters import Parameter
 from congruo.rulesets.model import Replay
 from congruo.running.request import RunOptions, request
-from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.cells import read_value
 from congruo.snapshots.sources import Sources
 
 

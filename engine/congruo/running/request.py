@@ -13,10 +13,6 @@ from congruo.gme.readers import readers_for
 from congruo.parameters import Parameter
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library, Location, RulesSource, open_library
-from congruo.snapshots.layouts.layout import Conventions
-from congruo.snapshots.layouts.reading import LayoutSource, layout_for
-from congruo.rulesets.loading.library import Library
-from congruo.rulesets.loading.locations import Location, RulesSource, open_library
 from congruo.snapshots.layout import Conventions
 from congruo.snapshots.layout_file import LayoutSource, layout_for
 from congruo.snapshots.snapshot import Snapshot

@@ -10,9 +10,9 @@ from fastapi import APIRouter, Body, Response
 from pydantic import BaseModel
 from typing_extensions import TypedDict
 
-from congruo.audit.ledger.checking import filed_run
 from congruo.audit.ledger.entries import CLAUSES, HEAD, read_chain
 from congruo.audit.ledger.figures import DAY, NUMBER, TERM, days_of, terms_of
+from congruo.audit.ledger.filing import filed_run
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run

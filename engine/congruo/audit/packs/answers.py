@@ -17,8 +17,6 @@ from congruo.evaluation.runs.run import Run, instant, run
 from congruo.messages import counted, listed, say
 from congruo.rulesets.loading.library import Library, RuleSet
 from congruo.rulesets.programs import usual_program
-from congruo.snapshots.layouts.layout import Conventions
-from congruo.snapshots.layouts.reading import LayoutSource
 from congruo.snapshots.layout import Conventions
 from congruo.snapshots.layout_file import LayoutSource
 from congruo.snapshots.snapshot import Snapshot

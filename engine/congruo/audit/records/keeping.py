@@ -1,4 +1,4 @@
-"""Records: a run kept in one file, opened again, and verified."""
+"""Keeps a run in one file with the rules and inputs that it rests on, and opens such a record again."""
 
 import hashlib
 import json
@@ -14,19 +14,22 @@ import polars as pl
 
 from congruo.audit.records import record
 from congruo.audit.records.archive import Archive, is_plain, malformed, pack, small_file, unpack
-from congruo.audit.records.provenance import claimed_provenance
 from congruo.audit.records.record import stored_rows
-from congruo.audit.records.rule_files import rule_files
-from congruo.audit.records.verification import Verification
+from congruo.audit.records.verification import Verification, claimed_provenance
 from congruo.audit.records.wording import cause, faults
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.run import Run, execute
+from congruo.evaluation.runs.execution import execute
+from congruo.evaluation.runs.run import Run
+from congruo.language.source import Text
 from congruo.language.values import plain
 from congruo.messages import listed, say
 from congruo.output.files import installed
 from congruo.output.publishing import publish_file
-from congruo.rulesets.loading.library import Library, Location
+from congruo.rulesets.identity.standing import is_draft
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Library, Location, Revision
 from congruo.running.request import RunChoices, open_snapshot
 from congruo.snapshots.faults import Question
 from congruo.snapshots.readers.extracts import SUFFIX
@@ -283,3 +286,47 @@ def _member(archive: Archive, name: str) -> Path:
 
 def _unrecordable(why: str, hint: str) -> UsageError:
     return UsageError(Problem("unrecordable", say("This run cannot be recorded: {why}.", why=why), hint=hint))
+
+
+def rule_files(run: Run) -> dict[str, bytes]:
+    """A rule set's sealed revisions stay, since they settle one another's days and earlier figures.
+
+    A rule set that is only cited keeps its heading and its clauses.
+    """
+    library = run.library
+    revisions = _revisions(run)
+    cited = {str(id) for revision in revisions for id in revision.cited}
+    used = {revision.ruleset for revision in revisions}
+    own_files = {library.relative(file) for revision in revisions for file in revision.files}
+    registers = {library.relative(clause.id.place.file) for id, clause in library.clauses.items() if id in cited}
+    citing = {path.partition("/")[0] for path in registers}
+
+    def is_needed(path: str) -> bool:
+        name, part, *_ = path.split("/")
+        if part == "revisions":
+            return path in own_files
+        if part == "clauses":
+            return path in registers
+        return name in used or (name in citing and part in ("ruleset.yaml", "clauses.yaml"))
+
+    return {path: data for path, data in library.files.items() if is_needed(path)}
+
+
+def _revisions(run: Run) -> list[Revision]:
+    """Those that judged, the sealed ones beside them, and all that these name."""
+    found = [*run.revisions, *run.past_revisions]
+    for revision in found:
+        found += [each for each in _named_by(run.library, revision) if each not in found]
+    return found
+
+
+def _named_by(library: Library, revision: Revision) -> set[Revision]:
+    own, uses = library.ruleset(revision.ruleset).revisions, revision.text.section("uses")
+    named = {own[id] for key in ("amends", "repeals") for id in revision.header.texts(key) if id in own}
+    named.update(each for each in own.values() if not is_draft(library, each))
+    entries = [*map(uses.section, uses), Map({Text.loose("ruleset"): revision.extends})]
+    for entry in (entry for entry in entries if entry.get("ruleset") in library.names):
+        theirs = library.ruleset(entry["ruleset"]).revisions
+        sealed = [each for each in theirs.values() if not is_draft(library, each)]
+        named.update([theirs[entry["revision"]]] if entry.get("revision") in theirs else [], sealed or theirs.values())
+    return named

@@ -3,9 +3,8 @@
 import polars as pl
 
 from congruo.audit.comparison.wording import RECORDED_AND_RECOMPUTED, amount, change_text
-from congruo.audit.records.provenance import Provenance
 from congruo.audit.records.record import LIBRARIES
-from congruo.audit.records.verification import Verification
+from congruo.audit.records.verification import Provenance, Verification
 from congruo.messages import Option, counted, listed, plural, say
 from congruo.output.files import installed
 from congruo.output.scope import days_text, extent_lines, gap_lines

@@ -3,8 +3,14 @@
 from typing_extensions import TypedDict
 
 from congruo.audit.comparison.wording import ShownChange, shown_change
-from congruo.audit.reconcile import wording
-from congruo.audit.reconcile.reconciliation import Mismatch, Reconciliation
+from congruo.audit.reconcile.reconciliation import (
+    Mismatch,
+    Reconciliation,
+    candidate_text,
+    compared_texts,
+    missing_texts,
+    verdict_text,
+)
 from congruo.messages import listed
 
 SHOWN = 50
@@ -43,11 +49,11 @@ def reconciliation_data(found: Reconciliation, download: str) -> ShownReconcilia
         else "What was compared agrees"
         if found.passed
         else "Incomplete",
-        "verdict": wording.verdict_text(found),
-        "gaps": wording.missing_texts(found),
+        "verdict": verdict_text(found),
+        "gaps": missing_texts(found),
         "differences": [_mismatch(each) for each in found.mismatches(SHOWN)],
-        "alternatives": [wording.candidate_text(each, found.count) for each in found.candidates],
-        "compared": wording.compared_texts(found),
+        "alternatives": [candidate_text(each, found.count) for each in found.candidates],
+        "compared": compared_texts(found),
         "notes": found.notes,
         "download": download if found.count else None,
     }
