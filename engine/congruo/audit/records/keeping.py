@@ -20,8 +20,6 @@ from congruo.audit.records.wording import cause, faults
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.run import Run, execute
-from congruo.evaluation.runs.execution import execute
-from congruo.evaluation.runs.run import Run
 from congruo.language.source import Text
 from congruo.language.values import plain
 from congruo.messages import listed, say

@@ -16,11 +16,8 @@ from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.seal_files import recorded
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.loading.tenures import DAY, Days, stated_days
-from congruo.snapshots.cells import moments
-from congruo.system.files import decoded, is_device_name
 from congruo.snapshots.cells import read_day
-from congruo.system.files import is_device_name
-from congruo.system.text import decoded
+from congruo.system.files import decoded, is_device_name
 
 _AMENDMENT = """\
 format: 1

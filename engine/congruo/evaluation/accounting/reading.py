@@ -15,19 +15,13 @@ from congruo.language.tree import Aggregate, Call, Choice, Constant, Node, Ref, 
 from congruo.messages import listed, say
 from congruo.rulesets.model import Cases, Cells, Field, Program
 from congruo.rulesets.programs import declared_inputs
-from congruo.snapshots.cells.parsing import typed
-from congruo.snapshots.faults import quoted
-from congruo.snapshots.joining import refuse_duplicates
-from congruo.snapshots.layouts.layout import MARKS, Layout
-from congruo.snapshots.ledger import IgnoredColumn, Ledger
-from congruo.snapshots.loaded import WRITTEN, LoadedTable
-from congruo.snapshots.names import by_spelling, folded, is_remark
-from congruo.snapshots.questions import Meaning, Question, question
-from congruo.snapshots.readers.grid import NATIVE
+from congruo.snapshots.cells import typed
 from congruo.snapshots.faults import Meaning, Question, question, quoted
 from congruo.snapshots.joining import refuse_duplicates
-from congruo.snapshots.layout import Layout
-from congruo.snapshots.loaded import LoadedTable
+from congruo.snapshots.layout import MARKS, Layout
+from congruo.snapshots.loaded import WRITTEN, LoadedTable
+from congruo.snapshots.names import by_spelling, folded, is_remark
+from congruo.snapshots.readers.grid import NATIVE, IgnoredColumn, Ledger
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.table import Only
 

@@ -19,9 +19,6 @@ from congruo.language.zones import time_zone
 from congruo.messages import plural, say
 from congruo.rulesets.loading.library import RuleSet
 from congruo.rulesets.model import Daily, Input, NamedDays, Program
-from congruo.snapshots.cells.parsing import read_value
-from congruo.snapshots.layouts.layout import ExpectedGap
-from congruo.rulesets.model import Program
 from congruo.snapshots.cells import read_value
 from congruo.snapshots.layout import ExpectedGap
 from congruo.snapshots.unused import Unused

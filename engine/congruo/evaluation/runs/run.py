@@ -37,10 +37,10 @@ from congruo.rulesets.identity.standing import is_draft, label_of, standing_of
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Finding
 from congruo.rulesets.sources import stale_notes
-from congruo.snapshots.cells.parsing import read_value
+from congruo.snapshots.cells import read_value
 from congruo.snapshots.faults import Faults
 from congruo.snapshots.joining import refuse_duplicates
-from congruo.snapshots.ledger import Doubt
+from congruo.snapshots.readers.grid import Doubt
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.table import Account
 

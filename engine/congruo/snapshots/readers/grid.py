@@ -15,7 +15,7 @@ from congruo.language.values import plain_column
 from congruo.messages import Option, say
 from congruo.rulesets.model import Field
 from congruo.snapshots.faults import Question, quoted, refusal
-from congruo.system.text import Decoded, decoded
+from congruo.system.files import Decoded, decoded
 
 
 class Doubt(NamedTuple):
