@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import congruo
+from congruo.audit.seek.answer import answer_lines
 from congruo.audit.seek.search import Search, Sounding
 from congruo.audit.seek.seeking import seek_in
-from congruo.audit.seek.wording import answer_lines
 from congruo.errors import UsageError
 from tests import shop, toy
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated, TypedDict, Unpack
 
-from congruo.audit.impact.past import PastImpact
-from congruo.audit.impact.sides import Side, impact_between
+from congruo.audit.impact.sides import PastImpact, Side, impact_between
 from congruo.audit.impact.wording import impact_lines
 from congruo.audit.records.keeping import records_at
 from congruo.errors import Problem, UsageError

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Annotated, Required, TypedDict, Unpack
 
+from congruo.audit.seek.answer import answer_lines
 from congruo.audit.seek.seeking import Toward, seek_in
-from congruo.audit.seek.wording import answer_lines
 from congruo.errors import Problem, UsageError, suggest
 from congruo.evaluation.runs.run import Run
 from congruo.messages import say

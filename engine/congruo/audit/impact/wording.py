@@ -4,11 +4,8 @@ from collections.abc import Iterable
 
 from congruo.audit.comparison.differences import NEW, engine_warnings
 from congruo.audit.comparison.wording import amount, basis, change_text, movement_text, table_text
-from congruo.audit.impact.causes import Cause, title_of
-from congruo.audit.impact.impact import Impact
-from congruo.audit.impact.lone_columns import LoneColumn
-from congruo.audit.impact.shares import Share
-from congruo.audit.impact.totals import total_lines
+from congruo.audit.impact.causes import Cause, Share, title_of
+from congruo.audit.impact.impact import Impact, LoneColumn, total_lines
 from congruo.authoring.places import near
 from congruo.messages import Message, Option, counted, listed, plural, say
 from congruo.output.scope import extent_lines, gap_lines

@@ -1,8 +1,7 @@
 """A listing of outcomes, in words."""
 
-from congruo.audit.outcomes.listing import Listing, Outcome
+from congruo.audit.outcomes.listing import Listing, Outcome, StoredRecord, clauses_under
 from congruo.audit.outcomes.reach import reach_of
-from congruo.audit.outcomes.stored import StoredRecord, clauses_under
 from congruo.messages import counted, listed, plural, say
 from congruo.output.scope import days_text
 from congruo.output.terminal import Line, and_more

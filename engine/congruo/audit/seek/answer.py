@@ -1,9 +1,13 @@
-"""What a goal seek found, as data."""
+"""What a goal seek found, as data and in words."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from congruo.evaluation.accounting.scope import ScopeData
+from congruo.language.values import exact_figure
+from congruo.messages import Message, counted, listed, plural, say
+from congruo.output.terminal import Line
 
 FORMAT = 1
 
@@ -55,3 +59,105 @@ class Answer:
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "value": self.value, **asdict(self)}
+
+
+SHOWN = 4
+"""How many of an outcome's distinct values are named."""
+
+_FOUND = {
+    None: "{value} is the nearest value found at which {goal}.",
+    "up": "{value} is the highest value found at which {goal}.",
+    "down": "{value} is the lowest value found at which {goal}.",
+}
+_NOT_FOUND = {
+    None: "No value was found at which {goal}.",
+    "up": "No limit was found upwards: {goal} at every value that was tried.",
+    "down": "No limit was found downwards: {goal} at every value that was tried.",
+}
+
+
+def answer_lines(answer: Answer) -> list[Line]:
+    lines = [Line(_headline(answer), "heading"), Line(_varied(answer))]
+    lines += [Line(_observed(answer, each), depth=1) for each in answer.confirmed]
+    lines += [Line(text) for text in _limits(answer)]
+    if answer.warnings:
+        text = say("WARNING: the run on your data as it stands warns of {codes}.", codes=listed(answer.warnings))
+        lines.append(Line(text, "warning"))
+    return [*lines, Line(say("By {rules}", rules=answer.rules), "quiet")]
+
+
+def _headline(answer: Answer) -> Message:
+    goal = plural(
+        answer.outcome_rows,
+        "{outcome} is {wanted}",
+        "{outcome} is {wanted} in all {count:,} rows",
+        outcome=answer.until + _keys(answer.until_keys),
+        wanted=_amount(answer.wanted, answer.outcome_unit),
+    )
+    side = answer.toward if answer.is_furthest else None
+    template = _NOT_FOUND[side] if answer.value is None else _FOUND[side]
+    return say(template, goal=goal, value=_amount(answer.value, answer.unit))
+
+
+def _varied(answer: Answer) -> Message:
+    sentences: list[str] = [
+        plural(
+            answer.rows,
+            "Varied {input} in 1 row; at present it is {present}.",
+            "Varied {input} in each of {count:,} rows; at present it is {present}.",
+            input=answer.vary + _keys(answer.vary_keys),
+            present=listed((_amount(value, answer.unit) for value in answer.present), " to ") or "empty",
+        )
+    ]
+    if answer.present != [answer.start]:
+        sentences.append(say("The search started from {value}.", value=_amount(answer.start, answer.unit)))
+    if answer.toward:
+        sentences.append("It went only upwards." if answer.toward == "up" else "It went only downwards.")
+    return listed(sentences, " ")
+
+
+def _observed(answer: Answer, observation: Observation) -> Message:
+    value = _amount(observation.value, answer.unit)
+    if observation.refusal:
+        return say("At {value}, a whole run is refused: {refusal}", value=value, refusal=observation.refusal)
+    outcomes = [_amount(outcome, answer.outcome_unit) for outcome in observation.outcomes[:SHOWN]]
+    if len(observation.outcomes) > SHOWN:
+        outcomes.append("...")
+    gives = say("At {value}, a whole run gives {outcomes}.", value=value, outcomes=listed(outcomes) or "no such row")
+    return listed([gives, observation.because], " ")
+
+
+def _limits(answer: Answer) -> list[str]:
+    """Say what the search does and does not show."""
+    low, high, start = (_amount(value, answer.unit) for value in (*answer.searched, answer.start))
+    if answer.value is None and answer.is_certain:
+        template = "Every value from {low} to {high} was tried."
+    elif answer.value is None:
+        template = "{values} from {low} to {high} were tried. One between or beyond them cannot be ruled out."
+    elif answer.is_furthest and answer.is_certain:
+        template = "Every value from {start} to there was tried, and each holds."
+    elif answer.is_furthest:
+        template = (
+            "Each value that was tried from {start} to there holds. One between them that fails cannot be ruled out."
+        )
+    elif answer.present == [answer.value]:
+        template = "It holds already. To find where it stops, seek upwards or downwards."
+    elif answer.start == answer.value:
+        template = "It holds where the search started."
+    elif answer.is_certain:
+        template = "Every value nearer to {start} was tried, and none holds."
+    else:
+        template = "Of {values} tried, no nearer one holds. A nearer one between them cannot be ruled out."
+    limit = say(template, low=low, high=high, start=start, values=counted(answer.trials, "value"))
+    if answer.value is None and answer.confirmed:
+        return ["The outcome jumps past what is wanted between these two neighbours.", limit]
+    return [limit]
+
+
+def _amount(value: str | None, unit: str) -> str:
+    """A step can be less than a cent, so nothing is rounded here."""
+    return f"{exact_figure(value, unit)} {unit}".rstrip() if value else "empty"
+
+
+def _keys(keys: Mapping[str, str]) -> str:
+    return f" [{' '.join(f'{key}={value}' for key, value in keys.items())}]" if keys else ""

@@ -8,9 +8,8 @@ from typing import Literal, NamedTuple
 
 from congruo.audit.comparison.wording import basis
 from congruo.audit.seek.answer import Answer, Observation
-from congruo.audit.seek.question import Question, no_rows, question_of
 from congruo.audit.seek.search import TRIALS, Search, Sounding, scale_of
-from congruo.audit.seek.trials import SeekBench, Trial
+from congruo.audit.seek.trials import Question, SeekBench, Trial, no_rows, question_of
 from congruo.errors import InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run

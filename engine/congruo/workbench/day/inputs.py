@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 from typing_extensions import TypedDict
 
-from congruo.audit.seek.question import question_of
+from congruo.audit.seek.trials import question_of
 from congruo.errors import Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rows.origins import key_of

@@ -3,8 +3,8 @@
 from typing_extensions import TypedDict
 
 from congruo.audit.comparison.comparability import obstacles
+from congruo.audit.impact.causes import Share
 from congruo.audit.impact.impact import Impact, impact
-from congruo.audit.impact.shares import Share
 from congruo.audit.impact.wording import lone_text
 from congruo.errors import CongruoError, InputError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
