@@ -145,6 +145,19 @@ def test_data_that_is_not_read_is_a_gap_and_what_is_no_data_is_none(note_8):
     assert congruo.run("dtf22", note_8, layout={"ignore": ["later", "ex*"]}).passed
 
 
+def test_an_instant_before_every_nomination_is_no_all_clear(note_8):
+    result = congruo.run("dtf22", note_8, at="2025-03-11T16:00")
+    assert (result.passed, gaps(result)) == (False, {"all_rows_later": 2})  # the positions are later too
+    assert "Incomplete" in str(result)
+    layout = {"expected_gaps": {"all_rows_later": "We look at the day before it opens."}}
+    assert congruo.run("dtf22", note_8, at="2025-03-11T16:00", layout=layout).scope["complete"]
+
+
+def test_an_instant_before_every_offer_is_no_all_clear_though_offers_are_optional():
+    result = congruo.run("mi-xbid", example("mi-xbid")[0], at="2025-03-01T09:00")
+    assert (result.passed, gaps(result)) == (False, {"all_rows_later": 1})
+
+
 @pytest.mark.parametrize("name", ["note sera.csv", "n. 2 export.csv", "info.csv", "sera/nomine.txt"])
 def test_a_table_is_data_whatever_its_name(name, note_8):
     (note_8 / "sera").mkdir()

@@ -40,6 +40,10 @@ class Timing:
                 if time.table in program.inputs and self._is_always_tested(time.table):
                     self.arrivals[time.table] = str(time.column)
 
+    def is_judged(self, table: str) -> bool:
+        """Whether the rows of some output are made from those of this input."""
+        return any(self._reaches(output.table, table) for output in self._program.outputs.values())
+
     def _replacements(self) -> Iterator[LatestByTime]:
         """Where rows are also added up, an earlier one still counts."""
         for link in self._program.links.values():

@@ -11,7 +11,15 @@ import polars as pl
 
 from congruo.errors import InputError, Problem, suggest
 from congruo.evaluation.accounting.idle import LATER, IdleRows, Tie, Timing
-from congruo.evaluation.accounting.scope import NOT_JUDGED, NOT_READ, NOTHING_JUDGED, RunScope, Survey, days_and_periods
+from congruo.evaluation.accounting.scope import (
+    ALL_LATER,
+    NOT_JUDGED,
+    NOT_READ,
+    NOTHING_JUDGED,
+    RunScope,
+    Survey,
+    days_and_periods,
+)
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.outputs import Tables
 from congruo.language.values import plain
@@ -59,6 +67,7 @@ class Reckoning:
         self._specs: dict[str, Input] = {}
         self._idle: dict[str, Counter[str]] = {}
         self._first_later: dict[str, str] = {}
+        self._essential: set[str] = set()
         self._doubts: list[Doubt] = []
 
     def add(self, evaluation: Evaluation, warned_of: Collection[str]) -> None:
@@ -98,12 +107,12 @@ class Reckoning:
     @property
     def doubts(self) -> list[Doubt]:
         unread = (Doubt(NOT_READ, each.message) for each in self.unused if each.is_gap)
-        return list(dict.fromkeys([*unread, *self._all_later(), *self._doubts]))
+        return list(dict.fromkeys([*unread, *self._all_later(self._first_later), *self._doubts]))
 
     def scope(self, programs: Collection[Program], tables: Tables, days: list[date]) -> RunScope:
         """Return the scope of the finished run that has these result tables. With no `programs`, nothing was run."""
-        for doubt in (each for each in self.doubts if each.code == NOT_READ):
-            self.survey.add(NOT_READ, pl.Series([doubt.message]))
+        for doubt in (*(each for each in self.doubts if each.code == NOT_READ), *self._all_later(self._essential)):
+            self.survey.add(doubt.code, pl.Series([doubt.message]))
         self._refuse_unknown_gaps(programs)
         if programs:
             self.survey.add_results(programs, tables)
@@ -116,7 +125,7 @@ class Reckoning:
     def _refuse_unknown_gaps(self, programs: Collection[Program]) -> None:
         """One layout serves every revision, so a gap of any of them is known."""
         used = (revision for program in programs for revision in program.revisions)
-        known = {NOT_JUDGED, NOTHING_JUDGED}
+        known = {NOT_JUDGED, NOTHING_JUDGED, ALL_LATER}
         for text in (revision.text for revision in (*with_extended(self._library, self._ruleset), *used)):
             warnings = text.section("warnings")
             known.update(
@@ -135,17 +144,19 @@ class Reckoning:
             column = timing.arrivals[name]
             time = plain(table.frame[column][0], evaluation.program.zone)
             self._first_later[name] = say("{cell} has {time}.", cell=table.cell(0, column), time=time)
+            if not evaluation.program.inputs[name].optional or timing.is_judged(name):
+                self._essential.add(name)
         if tie := idle.tie():
             self._doubts.append(_same_instant(table, tie, self._snapshot.ledgers[name].ignored))
 
-    def _all_later(self) -> Iterator[Doubt]:
+    def _all_later(self, tables: Collection[str]) -> Iterator[Doubt]:
         for name, example in self._first_later.items():
-            if self._idle[name][LATER] >= self._snapshot.ledgers[name].rows:
+            if name in tables and self._idle[name][LATER] >= self._snapshot.ledgers[name].rows:
                 later = say(
                     "Every row of `{table}` is later than the instant judged, so none plays a part.", table=name
                 )
                 advice = "Check that instant, and that the day and the month are not swapped."
-                yield Doubt("all_rows_later", listed([later, example, advice], " "))
+                yield Doubt(ALL_LATER, listed([later, example, advice], " "))
 
 
 def _same_instant(table: LoadedTable, tie: Tie, ignored: list[IgnoredColumn]) -> Doubt:

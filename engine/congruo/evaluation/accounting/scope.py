@@ -26,6 +26,9 @@ from congruo.snapshots.unused import Unused
 NOT_JUDGED, NOT_READ, NOTHING_JUDGED = "not_judged", "not_read", "nothing_judged"
 """The gaps that need no declaration: an outcome with this code, data that is not read, and a result with no rows."""
 
+ALL_LATER = "all_rows_later"
+"""A warning, which is a gap too if the table is one that the rules need, or whose rows they judge."""
+
 MOST_MESSAGES = 20
 
 
