@@ -7,7 +7,6 @@ from typing import Any
 
 import polars as pl
 
-from congruo import trace
 from congruo.evaluation.runs.run import Run
 from congruo.operations import Assessment
 from congruo.operations.explain import explain
@@ -16,6 +15,7 @@ from congruo.output.files import manifest
 from congruo.output.summary import summary
 from congruo.output.terminal import as_plain_text
 from congruo.rulesets.loading.library import Location
+from congruo.trace.tree import Trace
 
 
 class Result:
@@ -44,7 +44,7 @@ class Result:
         """What `run.json` holds."""
         return dict(manifest(self._run))
 
-    def explain(self, target: str, keys: Mapping[str, object] | None = None, *, full: bool = False) -> trace.Trace:
+    def explain(self, target: str, keys: Mapping[str, object] | None = None, *, full: bool = False) -> Trace:
         """The tree behind `table.column`, in the one row that `keys` pick."""
         return explain(self._run, target=target, keys=keys, full=full)
 
@@ -56,7 +56,7 @@ class Result:
 
     def write_report(self, path: Location, *, overwrite: bool = False) -> None:
         """Write the run as one HTML page."""
-        from congruo.html.pages import write_report
+        from congruo.html.report import write_report
 
         write_report(self._run, path, overwrite=overwrite)
 

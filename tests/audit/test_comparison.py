@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import polars as pl
 
-from congruo.audit.comparison.differences import Movement, ValueChange, compare_tables
+from congruo.audit.comparison import Movement, ValueChange, compare_tables
 from congruo.language.types import Type
 
 

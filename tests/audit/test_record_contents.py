@@ -10,7 +10,7 @@ import pytest
 import congruo
 from congruo.audit.records.keeping import read_record
 from congruo.operations.projects import init, revise
-from congruo.trace import explain
+from congruo.trace.lookup import explain
 
 
 def members(path):

@@ -1,6 +1,5 @@
 import congruo
-from congruo.audit.comparison.sensitivity import sensitivity
-from congruo.audit.comparison.wording import sensitivity_lines
+from congruo.audit.sensitivity import sensitivity, sensitivity_lines
 from tests.must_run import must_run
 
 

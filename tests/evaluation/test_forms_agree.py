@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from congruo.errors import InputError
 from congruo.evaluation.columnwise import DoubtError
 from congruo.evaluation.interpreter import Evaluation, Options
-from congruo.evaluation.rows.rowwise import RowEvaluator
+from congruo.evaluation.rowwise import RowEvaluator
 from congruo.language.functions import AGGREGATES, FUNCTIONS
 from congruo.language.rounding import DIRECTIONS
 from congruo.language.source import Text

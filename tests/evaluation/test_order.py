@@ -4,8 +4,7 @@ import polars as pl
 import pytest
 
 import congruo
-from congruo.audit.comparison.differences import compare_tables
-from congruo.audit.comparison.wording import movement_text
+from congruo.audit.comparison import compare_tables, movement_text
 from congruo.workbench.day.paging import Query, Sort, page_of
 
 UNITS = ["UP_10", "UP_2", "UP_1"]

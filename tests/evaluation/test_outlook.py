@@ -10,7 +10,7 @@ import pytest
 
 import congruo
 from congruo.evaluation.replays import outlook
-from congruo.html import outlook as page
+from congruo.html import overview as page
 from tests import toy
 
 AT = "2025-03-11T12:00"

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 import congruo
-from congruo.evaluation.replays.shortcut import ReplayAnalysis
+from congruo.evaluation.replays.thresholds import ReplayAnalysis
 from congruo.rulesets.loading.library import Library, bundled
 from congruo.rulesets.programs import program_for
 from tests import toy

@@ -4,8 +4,7 @@ from decimal import Decimal
 import polars as pl
 import pytest
 
-from congruo.html.charts import ALONG, Galleries, Panel
-from congruo.html.drawing import draw, ticks, windows
+from congruo.html.charts import ALONG, Galleries, Panel, draw, ticks, windows
 from tests.html.pages import DAY, SHOP, shop
 
 

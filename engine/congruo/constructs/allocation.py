@@ -20,7 +20,7 @@ from congruo.constructs.sharing import (
 )
 from congruo.evaluation.indexes import inverse, pick
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rows.origins import key_of
+from congruo.evaluation.rowwise import key_of
 from congruo.language.checker import each
 from congruo.language.operators import widened
 from congruo.language.source import Text
@@ -31,9 +31,8 @@ from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, UNIT, Address, Kind, Queue, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column
-from congruo.trace.tracer import Tracer, more, order_in_words
+from congruo.trace.tracer import Tracer, Working, more, order_in_words
 from congruo.trace.tree import Trace
-from congruo.trace.working import Working
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from congruo.authoring.coverage.sites import APPLIES, Site, all_rows, kept_rows
 from congruo.authoring.mutation.edits import Editor, Replacement
-from congruo.evaluation.rows.rowwise import Row
+from congruo.evaluation.rowwise import Row
 from congruo.language import operators
 from congruo.language.checker import each
 from congruo.language.source import Span, Text, error, like
@@ -24,9 +24,8 @@ from congruo.rulesets.compiling.tables import converted
 from congruo.rulesets.constructs import UNIT, Address, Kind, Queue, by_name, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Band, Bands, Column, Note
-from congruo.trace.tracer import Tracer
+from congruo.trace.tracer import Tracer, Working
 from congruo.trace.tree import Trace
-from congruo.trace.working import Working
 
 LOWER_LIMITS = {"at_least": ">=", "above": ">"}
 UPPER_LIMITS = {"at_most": "<=", "below": "<"}

@@ -18,8 +18,7 @@ from congruo.evaluation.columnwise import DoubtError, Rows, series
 from congruo.evaluation.indexes import encode, inverse, numbers
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
-from congruo.evaluation.rows.origins import key_of
-from congruo.evaluation.rows.rowwise import Function, Functions, RowEvaluator, reason
+from congruo.evaluation.rowwise import Function, Functions, RowEvaluator, key_of, reason
 from congruo.evaluation.runs.deciding import Finder, Found
 from congruo.language import operators
 from congruo.language.checker import Checker, each
@@ -46,9 +45,8 @@ from congruo.rulesets.compiling.tables import converted
 from congruo.rulesets.constructs import ORDER, UNIT, Address, Kind, Ordering, Queue, Rule, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column
-from congruo.trace.tracer import Tracer, more, order_in_words
+from congruo.trace.tracer import Tracer, Working, more, order_in_words
 from congruo.trace.tree import Trace
-from congruo.trace.working import Working
 
 _ROUNDS = 4
 """A type that still changes after so many rounds never settles."""

@@ -10,7 +10,7 @@ from congruo.authoring.mutation.edits import Replacement
 from congruo.evaluation.indexes import Matching, MatchSide, Signature, encoded, inverse
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import AnyRow, Partition, PartTerms, Term, ValueOf, replaced
-from congruo.evaluation.rows.rowwise import RowEvaluator
+from congruo.evaluation.rowwise import RowEvaluator
 from congruo.language.checker import each
 from congruo.language.source import like
 from congruo.language.tree import Node, Step

@@ -14,8 +14,7 @@ from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import Index, Matching, inverse, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
-from congruo.evaluation.rows.origins import cell_of
-from congruo.evaluation.rows.rowwise import Row, RowEvaluator
+from congruo.evaluation.rowwise import Row, RowEvaluator, cell_of
 from congruo.evaluation.runs.alerts import refusal
 from congruo.language.source import error, like
 from congruo.language.tree import Node, Path
@@ -26,9 +25,8 @@ from congruo.rulesets.constructs import Address, Kind, Link, holding
 from congruo.rulesets.dependencies import link_component
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Template
-from congruo.trace.tracer import Tracer, order_in_words
+from congruo.trace.tracer import Tracer, Working, order_in_words
 from congruo.trace.tree import Trace
-from congruo.trace.working import Working
 
 
 class MatchingLink(Link):

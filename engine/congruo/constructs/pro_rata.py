@@ -25,8 +25,7 @@ from congruo.constructs.sharing import (
 from congruo.evaluation.columnwise import Rows, series
 from congruo.evaluation.indexes import inverse
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rows.origins import key_of
-from congruo.evaluation.rows.rowwise import reason
+from congruo.evaluation.rowwise import key_of, reason
 from congruo.language.checker import each
 from congruo.language.operators import expect
 from congruo.language.source import Text, error
@@ -38,9 +37,8 @@ from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, UNIT, Address, Kind, Queue, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column
-from congruo.trace.tracer import Tracer, more, order_in_words
+from congruo.trace.tracer import Tracer, Working, more, order_in_words
 from congruo.trace.tree import Trace
-from congruo.trace.working import Working
 
 REMAINDERS = {
     "largest_fractions": "pro rata, with the remainder to the largest fractions, then by {order}",

@@ -22,9 +22,8 @@ from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import Address, Ordering, Rule, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column
-from congruo.trace.tracer import Tracer
+from congruo.trace.tracer import Tracer, Working
 from congruo.trace.tree import Trace
-from congruo.trace.working import Working
 
 UP_TO = holding("formula", "The most that one row takes.")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from congruo.evaluation.indexes import Index, Matching, compose, inverse, numbers, pairs, pick, sorting
-from congruo.evaluation.rows.rowwise import Row, RowEvaluator
+from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Path, Previous, Ref, Shortcut, Turn
 from congruo.language.types import Type
 from congruo.language.values import Value

@@ -11,8 +11,7 @@ from congruo.errors import InputError, Problem
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.columnwise import Rows, series
 from congruo.evaluation.indexes import Index, Matcher, Matching, MatchSide, finder, pick
-from congruo.evaluation.rows.origins import cell_of
-from congruo.evaluation.rows.rowwise import RowEvaluator
+from congruo.evaluation.rowwise import RowEvaluator, cell_of
 from congruo.language.source import Span, Text
 from congruo.language.tree import Global, Path, Previous, Step, Turn
 from congruo.language.values import Value, plain

@@ -7,8 +7,7 @@ from typing import Any
 
 from congruo.audit.ledger import wording
 from congruo.audit.ledger.period import Period, PeriodTotal, RuleSetPeriod
-from congruo.html.charts import by_day
-from congruo.html.drawing import POINTS, Picture, draw
+from congruo.html.charts import POINTS, Picture, by_day, draw
 from congruo.html.page import fragment, render
 from congruo.messages import FOR_PROGRAMS, Phrasing
 from congruo.output.scope import spans_text

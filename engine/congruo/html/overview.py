@@ -4,20 +4,20 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from congruo.audit.comparison import wording as comparison
-from congruo.audit.comparison.sensitivity import Alternative
+from congruo.audit import comparison
+from congruo.audit.sensitivity import Alternative, tested, untested
 from congruo.authoring.scenarios.features import Example
+from congruo.evaluation.replays.outlook import forecasts
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
-from congruo.html.charts import Galleries, Gallery
-from congruo.html.drawing import Picture, draw
-from congruo.html.outlook import shown_outlooks
+from congruo.html.charts import PANELS, POINTS, Galleries, Gallery, Picture, by_day, draw
 from congruo.html.provisions import provisions, wordings
 from congruo.html.sheets import Sheet, SheetData, ranking, rankings
 from congruo.language.tree import Ref
 from congruo.output.files import manifest
 from congruo.output.findings import caveat, grounds_of, totals_texts
-from congruo.output.scope import extent_texts, gap_texts
+from congruo.output.outlook import SHOWN, assumptions, course_text, name_of, ranked, title
+from congruo.output.scope import extent_texts, gap_texts, incomplete_text
 from congruo.output.summary import headline, reasons_of, rows_read_text
 from congruo.rulesets.identity.standing import standing_of, standings_text
 from congruo.rulesets.model import Cases, Finding
@@ -77,6 +77,8 @@ class Overview:
             "sheets": self._sheets,
             "alternatives": {(each.reading, each.choice): each for each in alternatives},
             "comparison": comparison,
+            "tested": tested,
+            "untested": untested,
             "meanings": _meanings(run),
             "interpreted": list(
                 {each.entry.reading: each.entry for each in self._worded if each.entry.reading}.values()
@@ -177,3 +179,45 @@ def _meanings(run: Run) -> dict[tuple[str, str], str]:
                     own = (run.library.clauses[id].says for id in note.cites if id not in rule.note.cites)
                     found[name, note.name] = note.says or next(own, "")
     return found
+
+
+MOST_ROWS = 1_000_000
+"""How many input rows an outlook may go through for a page, over all the instants that it evaluates."""
+
+
+class ShownOutlook(NamedTuple):
+    """An outlook's sentences and pictures. Each of `rows` says whether it is ever short, and `more` are left out."""
+
+    title: str
+    level: str
+    unit: str
+    gaps: list[str]
+    rows: list[tuple[bool, str]]
+    more: int
+    pictures: list[Picture]
+    assumptions: list[str]
+
+
+def shown_outlooks(run: Run) -> list[ShownOutlook]:
+    shown = []
+    for forecast in forecasts(run, most_rows=MOST_ROWS):
+        courses, level = ranked(forecast), forecast.declared.level
+        name, unit = str(level.span), level.type.symbol
+        panels = (
+            by_day(name_of(course), {name: {day: each.value for day, each in course.days.items()}})
+            for course in courses[:PANELS]
+        )
+        gaps = [] if run.scope.is_complete else [incomplete_text(run.scope)]
+        shown.append(
+            ShownOutlook(
+                title(forecast),
+                name,
+                unit,
+                [*gaps, *forecast.gaps.values()],
+                [(bool(course.first_short), course_text(forecast, course)) for course in courses[:SHOWN]],
+                max(len(courses) - SHOWN, 0),
+                [draw("bars" if len(each.points) <= POINTS["bars"] else "lines", each, unit, "UTC") for each in panels],
+                assumptions(forecast),
+            )
+        )
+    return shown

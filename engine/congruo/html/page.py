@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from importlib.resources import files
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -16,8 +17,9 @@ from markupsafe import Markup
 from congruo.language.values import with_money
 from congruo.messages import Option, Phrasing, counted
 from congruo.output.files import installed
+from congruo.output.publishing import MARK, bytes_writer, publish_file, stamped
 from congruo.rulesets.identity.standing import is_draft
-from congruo.rulesets.loading.library import Clause, Library
+from congruo.rulesets.loading.library import Clause, Library, Location
 
 FORMAT = 1
 
@@ -99,3 +101,7 @@ def _prose(text: str) -> Markup:
     """A message with what stands between backquotes as code."""
     parts = enumerate(text.split("`"))
     return Markup().join(Markup("<code>{}</code>").format(part) if n % 2 else part for n, part in parts)
+
+
+def write_page(page: str, path: Location, inputs: list[Path], overwrite: bool) -> None:
+    publish_file(Path(path), bytes_writer(stamped(f"{page}\n<!-- {MARK} -->\n".encode())), inputs, overwrite)

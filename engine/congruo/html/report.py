@@ -1,18 +1,74 @@
-"""The report of one run."""
+"""The report of a run or of a record, as one page."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from congruo.audit.comparison.sensitivity import sensitivity
-from congruo.authoring.scenarios.features import Example
+from congruo.audit.records.keeping import OpenedRecord
+from congruo.audit.records.verification import Verification
+from congruo.audit.records.wording import cause, faults, recomputed, run_lines, title, whose_rules
+from congruo.audit.sensitivity import sensitivity
+from congruo.authoring.scenarios.features import Example, examples
 from congruo.evaluation.runs.run import Run
 from congruo.html.charts import Galleries
 from congruo.html.overview import Overview
-from congruo.html.page import render
+from congruo.html.page import fragment, render, write_page
 from congruo.html.provisions import scenarios
-from congruo.html.record import RecordSection
-from congruo.html.sheets import Sheet, SheetData, rankings, sheets
+from congruo.html.sheets import ROWS, Sheet, SheetData, rankings, sheets
 from congruo.html.traces import Traces, targets
+from congruo.language.values import plain
+from congruo.output.terminal import Line
+from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
+from congruo.rulesets.loading.library import Library, Location, bundled, open_library
+from congruo.snapshots.layout_file import layout_in
+from congruo.system import shell
+
+
+@dataclass(frozen=True)
+class RecordSection:
+    """The parts of a page that tell of the record which it was made from."""
+
+    check: Verification
+    limit: int = ROWS
+
+    @property
+    def whose_rules(self) -> str:
+        return whose_rules(self.check.rules)
+
+    @property
+    def cause(self) -> list[str]:
+        return cause(self.check)
+
+    @property
+    def title(self) -> list[str]:
+        return title(self.check)
+
+    @property
+    def run_lines(self) -> list[Line]:
+        return run_lines(self.check)
+
+    @property
+    def differences(self) -> list[str]:
+        return recomputed(self.check, shown=1000)
+
+    @property
+    def faults(self) -> list[str]:
+        return faults(self.check)
+
+    @property
+    def signed(self) -> bool:
+        return any(standing.signers for standing in self.check.rules.standings.values())
+
+
+def verification_fragment(check: Verification) -> str:
+    """The verdict on any record, even an altered one."""
+    return fragment("verification.html", None, record=RecordSection(check, limit=200), not_a_signature=NOT_A_SIGNATURE)
+
+
+def record_page(check: Verification) -> str:
+    """The page of a record whose run is refused: all that it holds is what was stored."""
+    return render("record.html", None, ["page.css", "report.css"], [], record=RecordSection(check))
 
 
 class Command(NamedTuple):
@@ -66,3 +122,72 @@ def _with_rows(data: SheetData, sheet: Sheet, held: Mapping[str, list[int]]) -> 
         "reasons": sheet.reasons,
         "findings": [finding | {"rows": held[finding["name"]]} for finding in data["findings"]],
     }
+
+
+if TYPE_CHECKING:
+    pass
+
+
+def write_report(run: Run, path: Location, *, record: Location | None = None, overwrite: bool = False) -> None:
+    """Write a run as one HTML page. `record` is the one that the result was opened from, for its `explain` commands."""
+    _write_report(run, path, record, None, overwrite)
+
+
+def write_record_report(opened: OpenedRecord, path: Location, record: Location, overwrite: bool = False) -> None:
+    """Write a record as one HTML page. If this release does not give its results, the page opens with them."""
+    if opened.result:
+        _write_report(opened.result, path, record, opened.check, overwrite)
+    else:
+        write_page(record_page(opened.check), path, [Path(record)], overwrite)
+
+
+def write_copy_report(run: Run, path: Path, layout: str) -> None:
+    """The report of a run on temporary copies, whose commands name the files and the `layout` as the user has them."""
+    own_rules = None if run.library.is_bundled else run.library.root
+    source = run.snapshot.source
+    snapshot = source.name if isinstance(source, Path) and source.is_file() else "SNAPSHOT"
+    flags = _flags(run, own_rules, layout)
+    command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
+    write_page(report(run, command, _examples(run.library, own_rules)), path, run.files, overwrite=False)
+
+
+def _write_report(
+    run: Run, path: Location, record: Location | None, check: Verification | None, overwrite: bool
+) -> None:
+    own_rules = None if record or run.library.is_bundled else run.library.root
+    if record:
+        command = Command(shell.quote(Path(record).name), "")
+    else:
+        snapshot = run.snapshot.source.absolute().name if isinstance(run.snapshot.source, Path) else "SNAPSHOT"
+        flags = _flags(run, own_rules, run.snapshot.layout.path)
+        command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
+    section = RecordSection(check) if check else None
+    page = report(run, command, _examples(run.library, own_rules), section)
+    write_page(page, path, [*run.files, *([Path(record)] if record else [])], overwrite)
+
+
+def _flags(run: Run, rules: str | None, layout: Location | None) -> list[str]:
+    """A report travels, so a file or folder is named without its path."""
+    given = [
+        ("--at", plain(run.options.at, run.ruleset.zone)),
+        ("--revision", run.options.revision),
+        *(("--reading", f"{name}={choice}") for name, choice in run.options.readings.items()),
+        ("--rules", rules and run.library.rules_from),
+        *((f"--{option}", path.name) for option, paths in run.snapshot.beside.items() for path in paths),
+        ("--layout", _layout_flag(run, layout)),
+        ("--decimal", run.snapshot.conventions.decimal),
+        ("--encoding", run.snapshot.conventions.encoding),
+    ]
+    words = [word for flag, value in given if value for word in (flag, value)]
+    return [*words, "--drafts"] if run.options.drafts else words
+
+
+def _layout_flag(run: Run, layout: Location | None) -> str:
+    """The layout in a snapshot's own folder is found with no flag."""
+    return Path(layout).name if layout and layout != layout_in(run.snapshot.source) else ""
+
+
+def _examples(library: Library, rules: Location | None) -> list[Example]:
+    """A record holds no scenarios, and today's speak for its rules only if those are today's too."""
+    rules = rules or bundled("rules")
+    return examples(rules) if library.digests().items() <= open_library(rules).digests().items() else []

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import Annotated, Required, TypedDict, Unpack
 
-from congruo import trace
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import plain
 from congruo.parameters import Parameter
 from congruo.texts.copies import Quotation, quotations
+from congruo.trace import lookup
+from congruo.trace.tree import Trace
 
 
 class ExplainRequest(TypedDict, total=False):
@@ -18,8 +19,8 @@ class ExplainRequest(TypedDict, total=False):
     full: Annotated[bool, Parameter("Open the steps that changed nothing.", form="switch")]
 
 
-def explain(run: Run, **request: Unpack[ExplainRequest]) -> trace.Trace:
-    return trace.explain(run, request["target"], as_texts(request.get("keys"), run), full=request.get("full", False))
+def explain(run: Run, **request: Unpack[ExplainRequest]) -> Trace:
+    return lookup.explain(run, request["target"], as_texts(request.get("keys"), run), full=request.get("full", False))
 
 
 def as_texts(keys: Mapping[str, object] | None, run: Run) -> dict[str, str]:
@@ -27,7 +28,7 @@ def as_texts(keys: Mapping[str, object] | None, run: Run) -> dict[str, str]:
     return {name: plain(value, run.ruleset.zone) for name, value in (keys or {}).items()}
 
 
-def quoted_in(run: Run, traced: trace.Trace) -> dict[str, Quotation]:
+def quoted_in(run: Run, traced: Trace) -> dict[str, Quotation]:
     """Return the words of the project's copies for each clause of the steps that are shown in full."""
     quoted = quotations(run.library, run.revisions)
     ids = (str(clause.id) for step in traced.walk() if not step.folded for clause in step.clauses)

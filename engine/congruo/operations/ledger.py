@@ -64,7 +64,7 @@ def write_period(period: Period, path: Path, overwrite: bool = False) -> None:
     check_period_file(path)
     if path.suffix.lower() == ".html":
         from congruo.html.ledger import period_page
-        from congruo.html.pages import write_page
+        from congruo.html.page import write_page
 
         write_page(period_page(period), path, period.chain.files, overwrite)
         return

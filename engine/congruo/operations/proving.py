@@ -292,7 +292,7 @@ def coverage(ruleset: str | None = None, **request: Unpack[CoverageRequest]) -> 
     """Measure one rule set, or each."""
     from congruo.authoring.coverage import measuring
     from congruo.authoring.coverage.reports import Covered, matrix_of, matrix_workbook
-    from congruo.html.pages import write_matrix
+    from congruo.html.book import write_matrix
 
     library, out = open_library(request.get("rules")), request.get("out")
     if out and out.suffix.lower() not in (".html", ".xlsx"):

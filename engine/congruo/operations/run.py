@@ -45,8 +45,7 @@ def assess(run: Run, **request: Unpack[RunRequest]) -> Assessment:
     """The run's summary and tables. It has `passed` if it is complete, and has no exception."""
     if not request.get("sensitivity"):
         return Assessment(run.passed, lambda: as_json(run), lambda: summary(run))
-    from congruo.audit.comparison.sensitivity import sensitivity
-    from congruo.audit.comparison.wording import sensitivity_lines
+    from congruo.audit.sensitivity import sensitivity, sensitivity_lines
 
     alternatives = sensitivity(run)
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from congruo.evaluation.indexes import Index
     from congruo.evaluation.interpreter import Evaluation
     from congruo.evaluation.partition import Partition, PartTerms, Term
-    from congruo.evaluation.rows.rowwise import Row
+    from congruo.evaluation.rowwise import Row
     from congruo.evaluation.runs.deciding import Finder, Found
     from congruo.language.source import Text
     from congruo.rulesets.compiling.scope import Scope, Shape

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import Problem, UsageError, suggest
-from congruo.evaluation.rows.origins import key_of
+from congruo.evaluation.rowwise import key_of
 from congruo.evaluation.runs.deciding import clauses_column
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run

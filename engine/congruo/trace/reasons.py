@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from congruo.errors import InputError
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rows.rowwise import Function, Row, RowEvaluator
+from congruo.evaluation.rowwise import Function, Row, RowEvaluator
 from congruo.language.tree import Node
 from congruo.language.values import Value, figure, plain
 from congruo.language.zones import time_zone

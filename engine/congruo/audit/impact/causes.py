@@ -12,7 +12,7 @@ from typing import Any
 
 import polars as pl
 
-from congruo.audit.comparison.differences import COLUMN, NEW, OLD, Difference, compare_tables, pair_rows
+from congruo.audit.comparison import COLUMN, NEW, OLD, Difference, compare_tables, pair_rows
 from congruo.errors import CongruoError
 from congruo.evaluation.accounting.reading import inputs_of
 from congruo.evaluation.indexes import numbers

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from congruo.audit.comparison.differences import (
+from congruo.audit.comparison import (
     COLUMN,
     NEW,
     OLD,
@@ -19,9 +19,10 @@ from congruo.audit.comparison.differences import (
     engine_warnings,
     keys_of,
     outcomes,
+    shown_change,
+    signed,
     types_of,
 )
-from congruo.audit.comparison.wording import shown_change, signed
 from congruo.audit.impact.causes import (
     Cause,
     Name,

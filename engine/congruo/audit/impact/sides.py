@@ -7,8 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from congruo.audit.comparison.comparability import obstacles
-from congruo.audit.comparison.differences import engine_warnings
+from congruo.audit.comparison import engine_warnings, obstacles
 from congruo.audit.impact.impact import Impact, Total, added, impact, total_lines
 from congruo.audit.impact.wording import as_if_lines, outcome_lines, pending_lines
 from congruo.audit.records.keeping import read_record

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-from congruo.audit.comparison.differences import NEW, engine_warnings
-from congruo.audit.comparison.wording import amount, basis, change_text, movement_text, table_text
+from congruo.audit.comparison import NEW, amount, basis, change_text, engine_warnings, movement_text, table_text
 from congruo.audit.impact.causes import Cause, Share, title_of
 from congruo.audit.impact.impact import Impact, LoneColumn, total_lines
 from congruo.authoring.places import near

@@ -6,7 +6,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Literal, NamedTuple
 
-from congruo.audit.comparison.differences import ValueChange, keys_of
+from congruo.audit.comparison import ValueChange, keys_of
 from congruo.audit.packs.making import public_tables
 from congruo.audit.packs.stored import ACTUAL, EXPECTED, INPUT, CaseData, read_pack
 from congruo.audit.reconcile.actuals import Actual, actual_snapshot, read_actuals

@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import polars as pl
 
-from congruo.audit.comparison.differences import keys_of
-from congruo.audit.comparison.sensitivity import choosing, other_choices
+from congruo.audit.comparison import keys_of
 from congruo.audit.packs.stored import DESCRIPTION, EXPECTED, INPUT, LISTING, CaseData, Dependence, PackData, document
+from congruo.audit.sensitivity import choosing, other_choices
 from congruo.authoring.coverage.sites import Site, sites
 from congruo.authoring.mutation.trials import reusing
 from congruo.authoring.scenarios.features import Example, examples, features_folder

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypedDict
 
-from congruo.audit.comparison.wording import Contrast, change_text
+from congruo.audit.comparison import Contrast, change_text
 from congruo.audit.packs.answers import CaseResult, CaseStatus
 from congruo.audit.packs.stored import Dependence
 from congruo.messages import listed, say

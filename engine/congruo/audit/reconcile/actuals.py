@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from congruo.audit.comparison.differences import COLUMN, NEW, OLD, Difference, compare_tables, giving, keys_of, types_of
+from congruo.audit.comparison import COLUMN, NEW, OLD, Difference, compare_tables, giving, keys_of, types_of
 from congruo.errors import SHOWN, Cell, InputError, Problem
 from congruo.evaluation.indexes import numbers
 from congruo.evaluation.runs.outputs import INDEX

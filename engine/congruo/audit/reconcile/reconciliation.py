@@ -8,22 +8,24 @@ from typing import Any, NamedTuple
 import polars as pl
 from typing_extensions import TypedDict
 
-from congruo.audit.comparison.comparability import obstacles
-from congruo.audit.comparison.differences import (
+from congruo.audit.comparison import (
     COLUMN,
     NEW,
     OLD,
+    OURS_AND_ACTUAL,
     Difference,
     ValueChange,
+    basis,
+    change_text,
     declared_warnings,
     engine_warnings,
     keys_of,
+    obstacles,
     pair_rows,
     types_of,
 )
-from congruo.audit.comparison.sensitivity import choosing, other_choices
-from congruo.audit.comparison.wording import OURS_AND_ACTUAL, basis, change_text
 from congruo.audit.reconcile.actuals import Actual, read_actuals
+from congruo.audit.sensitivity import choosing, other_choices
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.accounting.scope import day_column
 from congruo.evaluation.interpreter import Options
@@ -35,7 +37,7 @@ from congruo.messages import Message, Option, counted, listed, plural, say
 from congruo.output.scope import extent_lines, gap_texts
 from congruo.output.terminal import Line
 from congruo.snapshots.snapshot import Snapshot
-from congruo.trace import explain
+from congruo.trace.lookup import explain
 from congruo.trace.tree import Trace
 
 

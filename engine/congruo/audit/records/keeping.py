@@ -34,7 +34,7 @@ from congruo.snapshots.readers.extracts import SUFFIX
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.unused import Unused
 from congruo.system.files import temporary_folder
-from congruo.trace import explain
+from congruo.trace.lookup import explain
 from congruo.trace.tree import Trace
 
 

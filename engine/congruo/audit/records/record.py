@@ -12,7 +12,7 @@ from typing import Any
 
 import polars as pl
 
-from congruo.audit.comparison.differences import Difference, compare_tables, declared_warnings, keys_of
+from congruo.audit.comparison import Difference, compare_tables, declared_warnings, keys_of
 from congruo.audit.records.archive import Archive, malformed, small_file
 from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.runs.run import Run

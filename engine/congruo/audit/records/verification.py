@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 import polars as pl
 
-from congruo.audit.comparison.differences import Difference, declared_warnings
+from congruo.audit.comparison import Difference, declared_warnings
 from congruo.audit.records import record
 from congruo.audit.records.archive import Archive
 from congruo.audit.records.record import named_revisions, stored_tables

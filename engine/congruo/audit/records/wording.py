@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from congruo.audit.comparison.wording import RECORDED_AND_RECOMPUTED, amount, change_text
+from congruo.audit.comparison import RECORDED_AND_RECOMPUTED, amount, change_text
 from congruo.audit.records.record import LIBRARIES
 from congruo.audit.records.verification import Provenance, Verification
 from congruo.messages import Option, counted, listed, plural, say

@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median_low
 from typing import Literal, NamedTuple
 
-from congruo.audit.comparison.wording import basis
+from congruo.audit.comparison import basis
 from congruo.audit.seek.answer import Answer, Observation
 from congruo.audit.seek.search import TRIALS, Search, Sounding, scale_of
 from congruo.audit.seek.trials import Question, SeekBench, Trial, no_rows, question_of

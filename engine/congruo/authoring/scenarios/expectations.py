@@ -16,7 +16,7 @@ from congruo.messages import listed, say
 from congruo.output.findings import reasons_by_row
 from congruo.rulesets.edited import EditedLibrary
 from congruo.snapshots.cells import read_value
-from congruo.trace import explain
+from congruo.trace.lookup import explain
 
 Row = dict[str, str]
 BECAUSE = "because"

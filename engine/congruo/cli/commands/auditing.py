@@ -142,7 +142,7 @@ def report_command(
     ruleset: str, snapshot: Path | None, out: Path, overwrite: bool, strict: bool, fail_on_warning: bool, **flags: Any
 ) -> None:
     """Write a run as one page, in which any outcome leads to its rules, clauses and input rows."""
-    from congruo.html.pages import write_record_report, write_report
+    from congruo.html.report import write_record_report, write_report
 
     if snapshot:
         with running(ruleset, snapshot, flags) as run:

@@ -58,7 +58,7 @@ def diff_command(ruleset: str, old: str, new: str, format: str, **flags: Any) ->
 @rules_option
 def book_command(out: Path, overwrite: bool, rules: Path | None) -> None:
     """Write the rule sets as one page for sign-off: each clause beside its formulas, scenarios and history."""
-    from congruo.html.pages import write_book
+    from congruo.html.book import write_book
 
     write_book(out, rules=rules, overwrite=overwrite)
     show([Line(say("Wrote {file}. Open it in a browser; it needs no other file and no network.", file=out))])

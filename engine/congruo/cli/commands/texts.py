@@ -54,7 +54,7 @@ def settle_command(ruleset: str, revision: str, numbers: tuple[str, ...], format
 @rules_option
 def notice_command(ruleset: str, revision: str, out: Path, overwrite: bool, rules: Path | None) -> None:
     """Write a page for the desk: what a revision changes, from when, under which clause, and who signed it."""
-    from congruo.html.pages import write_notice
+    from congruo.html.book import write_notice
 
     write_notice(ruleset, revision, out, rules=rules, overwrite=overwrite)
     show([Line(say("Wrote {file}. Open it in a browser to print it.", file=out))])

@@ -14,7 +14,7 @@ from congruo.evaluation.columnwise import series
 from congruo.evaluation.indexes import inverse
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
-from congruo.evaluation.rows.rowwise import Function, Row, RowEvaluator, reason
+from congruo.evaluation.rowwise import Function, Row, RowEvaluator, reason
 from congruo.evaluation.runs.deciding import Finder, Found
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, FaultError, Node, Turn, proven
@@ -24,9 +24,8 @@ from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, Address, Kind, Queue, Rule, TurnValues, holding
 from congruo.rulesets.dependencies import Component, Dependencies, on_rows
 from congruo.rulesets.model import Cases, Column, Key, Program
-from congruo.trace.tracer import Tracer, in_one_line
+from congruo.trace.tracer import Tracer, Working, in_one_line
 from congruo.trace.tree import Trace
-from congruo.trace.working import Working
 
 Capture = tuple[list[Value], Function, list[list[int]] | None]
 """Where a `before` or `after` keeps its values, its function, and its rows for each item."""

@@ -17,7 +17,7 @@ import polars as pl
 from congruo.evaluation.columnwise import DoubtError, Rows, reads_only_linked_rows
 from congruo.evaluation.indexes import numbers, pick
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rows.rowwise import Function, Functions
+from congruo.evaluation.rowwise import Function, Functions
 from congruo.language.tree import Aggregate, Choice, Constant, FaultError, Global, Node, Path, Ref, Step, Turn
 from congruo.language.types import arithmetic
 from congruo.language.values import Value

@@ -10,7 +10,7 @@ import polars as pl
 from congruo.codes import Code, DeclaredCode
 from congruo.errors import SHOWN, InputError, Problem
 from congruo.evaluation.columnwise import Rows
-from congruo.evaluation.rows.origins import cell_of
+from congruo.evaluation.rowwise import cell_of
 from congruo.language.tree import Aggregate, Node, Ref, Step, Turn
 from congruo.language.values import plain, plain_column
 from congruo.messages import say

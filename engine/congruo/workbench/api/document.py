@@ -9,8 +9,8 @@ from typing import Any, Literal, get_type_hints
 from fastapi import FastAPI
 from pydantic import BaseModel, ConfigDict, create_model
 
-from congruo.audit.comparison.sensitivity import OtherReading
 from congruo.audit.seek.answer import Answer
+from congruo.audit.sensitivity import OtherReading
 from congruo.errors import CongruoError
 from congruo.messages import say
 from congruo.operations.describe import ExampleSnapshot, example_snapshot

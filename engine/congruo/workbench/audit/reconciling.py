@@ -2,7 +2,7 @@
 
 from typing_extensions import TypedDict
 
-from congruo.audit.comparison.wording import ShownChange, shown_change
+from congruo.audit.comparison import ShownChange, shown_change
 from congruo.audit.reconcile.reconciliation import (
     Mismatch,
     Reconciliation,

@@ -5,14 +5,13 @@ from pathlib import Path
 
 from typing_extensions import TypedDict
 
-from congruo.audit.comparison.differences import NEW
-from congruo.audit.comparison.wording import change_text
+from congruo.audit.comparison import NEW, change_text
 from congruo.audit.records.keeping import examine
 from congruo.audit.records.verification import Verification
 from congruo.errors import Cell, InputError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
-from congruo.html.record import verification_fragment
+from congruo.html.report import verification_fragment
 from congruo.rulesets.loading.library import Library
 from congruo.workbench.day.results import Results
 

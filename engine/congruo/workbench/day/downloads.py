@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 from congruo.audit.records.keeping import write_record
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
-from congruo.html.pages import write_copy_report
+from congruo.html.report import write_copy_report
 from congruo.output.publishing import publish_file
 from congruo.workbench.day.layouts import layout_content
 from congruo.workbench.day.results import HeldRun

@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 from congruo.audit.seek.trials import question_of
 from congruo.errors import Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rows.origins import key_of
+from congruo.evaluation.rowwise import key_of
 from congruo.evaluation.runs.run import Run
 from congruo.html.sheets import SheetData, kind_of, texts
 from congruo.language.values import plain, plain_column

@@ -3,9 +3,7 @@
 import polars as pl
 from typing_extensions import TypedDict
 
-from congruo.audit.comparison import wording
-from congruo.audit.comparison.differences import NEW, Difference, compare
-from congruo.audit.comparison.wording import ShownChange
+from congruo.audit.comparison import NEW, Difference, ShownChange, compare, movement_text, shown_change, table_text
 from congruo.evaluation.runs.run import Run
 from congruo.messages import listed, say
 from congruo.output.summary import headline
@@ -89,8 +87,8 @@ def _uncompared(old: Run, new: Run) -> list[str]:
 def moved_table(difference: Difference, shown: int) -> MovedTable:
     return {
         "name": difference.name,
-        "says": wording.table_text(difference),
-        "movements": [wording.movement_text(each) for each in difference.movements if each.net],
+        "says": table_text(difference),
+        "movements": [movement_text(each) for each in difference.movements if each.net],
         "keys": list(difference.keys),
         "total": len(difference.cells),
         "changes": [_moved_value(difference, line) for line in difference.foremost(shown)],
@@ -98,7 +96,7 @@ def moved_table(difference: Difference, shown: int) -> MovedTable:
 
 
 def _moved_value(difference: Difference, line: int) -> MovedValue:
-    shown = wording.shown_change(difference.change(line))
+    shown = shown_change(difference.change(line))
     if shown["column"] and difference.new.schema[shown["column"]] == pl.Datetime:
         shown["old"], shown["new"] = shown["old"].replace("T", " "), shown["new"].replace("T", " ")
     return {**shown, "number": None if difference.name == "warnings" else difference.cells[NEW][line], "parts": []}

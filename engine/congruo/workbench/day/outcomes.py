@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import polars as pl
 from typing_extensions import TypedDict
 
-from congruo.audit.comparison.sensitivity import other_choices, sensitivity
+from congruo.audit.sensitivity import other_choices, sensitivity
 from congruo.errors import Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rows.origins import key_of
+from congruo.evaluation.rowwise import key_of
 from congruo.evaluation.runs.outputs import INDEX, SIZE
 from congruo.evaluation.runs.run import Run
 from congruo.html.charts import Galleries

@@ -10,7 +10,7 @@ import polars as pl
 from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
-from congruo.audit.comparison.differences import alike
+from congruo.audit.comparison import alike
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import ROUNDED, exact_figure, figure, is_money, naturally_ranked, plain_column
 

@@ -2,7 +2,7 @@
 
 from typing_extensions import TypedDict
 
-from congruo.audit.comparison.comparability import obstacles
+from congruo.audit.comparison import obstacles
 from congruo.audit.impact.causes import Share
 from congruo.audit.impact.impact import Impact, impact
 from congruo.audit.impact.wording import lone_text

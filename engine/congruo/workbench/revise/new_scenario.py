@@ -6,7 +6,7 @@ from itertools import count
 from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 
-from congruo.audit.comparison.differences import types_of
+from congruo.audit.comparison import types_of
 from congruo.authoring.scenarios.excerpts import excerpt, feature_text, opening_steps
 from congruo.authoring.scenarios.features import parse_feature
 from congruo.errors import Cell, Problem, UsageError, suggest

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 from congruo.authoring.editing.names import column_at
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rows.rowwise import Row, RowEvaluator
+from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column, written

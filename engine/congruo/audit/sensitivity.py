@@ -1,16 +1,18 @@
 """Whether our interpretation matters: a run again under each other choice of each switchable reading."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from typing_extensions import TypedDict
 
-from congruo.audit.comparison.differences import Difference, compare
+from congruo.audit.comparison import Difference, change_text, compare, movement_text, table_text
 from congruo.errors import CongruoError
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs import run as runs
 from congruo.evaluation.runs.run import Run
+from congruo.messages import Message, counted, listed, say
+from congruo.output.terminal import Line
 from congruo.rulesets.identity.meaning import meaning
 
 
@@ -104,3 +106,35 @@ def interpretations(run: Run) -> Interpretations:
 
 def choosing(options: Options, reading: str, choice: str) -> Options:
     return replace(options, readings={**options.readings, reading: choice}, progress=None)
+
+
+def tested(alternatives: Sequence[Alternative]) -> Message:
+    """List the choices that were tried."""
+    return listed(f"{each.reading}={each.choice}" for each in alternatives)
+
+
+def untested(run: Run) -> str:
+    """Say what a test of the switchable readings leaves untested."""
+    readings, assumptions = interpretations(run)
+    fixed = [counted(len(readings), "fixed reading")] if readings else []
+    fixed += [counted(len(assumptions), "assumption")] if assumptions else []
+    return say("Not tested, having no switch: {fixed}.", fixed=listed(fixed, " and ")) if fixed else ""
+
+
+def sensitivity_lines(run: Run, alternatives: Sequence[Alternative], shown: int = 3) -> list[Line]:
+    if not alternatives:
+        return [Line(listed(["Sensitivity: these rules have no switchable reading.", untested(run)], " "), "heading")]
+    lines = []
+    for each in alternatives:
+        if each.refusal:
+            template = "With {reading}={choice} in place of {used}, there would be no result. {refusal}"
+        elif each.rows:
+            template = "With {reading}={choice} in place of {used}, {rows} would differ."
+        else:
+            template = "With {reading}={choice} in place of {used}, no outcome would differ."
+        lines.append(Line(say(template, **vars(each), rows=counted(each.rows, "row")), "heading"))
+        for difference in each.differences:
+            lines.append(Line(table_text(difference), depth=1))
+            lines += [Line(movement_text(movement), depth=2) for movement in difference.movements if movement.net]
+            lines += [Line(change_text(change), depth=2) for change in difference.changes(shown)]
+    return [*lines, Line(listed(["Each choice was tested alone.", untested(run)], " "), "quiet")]

@@ -1,16 +1,25 @@
-"""Two sets of output tables, compared row by row on their keys."""
+"""Two sets of output tables, compared row by row on their keys, and the words in which every front tells the result."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import polars as pl
+from typing_extensions import TypedDict
 
+from congruo.constructs.filters import Series
+from congruo.errors import InputError
 from congruo.evaluation.indexes import numbers
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.rowwise import key_of
 from congruo.evaluation.runs.run import Run
 from congruo.language.types import DIGITS, Type
-from congruo.language.values import plain, plain_column
+from congruo.language.values import ROUNDED, figure, plain, plain_column
+from congruo.messages import Message, counted, listed, say
+from congruo.output.terminal import with_readings
 from congruo.rulesets.model import Program
 
 OLD, NEW, COLUMN = "old", "new", "column"
@@ -234,3 +243,163 @@ def types_of(run: Run, name: str) -> dict[str, Type]:
 
 def giving(run: Run, name: str) -> Iterator[Program]:
     return (batch.program for batch in run.batches if name in batch.program.outputs)
+
+
+def obstacles(old: Run, new: Run, names: tuple[str, str]) -> list[str]:
+    """Why two runs, which need only be planned, cannot be compared. `names` are words for the two."""
+    found: dict[str, str] = {}
+    for one, other in product(old.batches, new.batches):
+        if one.program is other.program or (one.days and other.days and not set(one.days) & set(other.days)):
+            continue
+        if one.program.zone != other.program.zone:
+            found["zone"] = _apart("The time zone", one.program.zone, other.program.zone, names)
+        for (was, now), columns in _retyped(one.program, other.program).items():
+            shown = listed([*(f"`{column}`" for column in columns[:3]), "..." if columns[3:] else ""])
+            found[was + now] = _apart(shown, was, now, names)
+        with suppress(InputError):  # the run itself will say what is wrong with the data
+            for table in _numberings(one.program, other.program):
+                if table not in found and (
+                    why := _renumbered(old.evaluation(one), new.evaluation(other), table, names)
+                ):
+                    found[table] = why
+    return list(found.values())
+
+
+def _apart(subject: str, was: str, now: str, names: tuple[str, str]) -> Message:
+    template = "{subject}: {was} under {old}, and {now} under {new}."
+    return say(template, subject=subject, was=was, now=now, old=names[0], new=names[1])
+
+
+def _retyped(old: Program, new: Program) -> dict[tuple[str, str], list[str]]:
+    before, found = _types(old), dict[tuple[str, str], list[str]]()
+    for column, type in _types(new).items():
+        was = before.get(column, type)
+        if "missing" not in (was.kind, type.kind) and None not in (was.unit, type.unit) and str(was) != str(type):
+            found.setdefault((str(was), str(type)), []).append(column)
+    return found
+
+
+def _types(program: Program) -> dict[str, Type]:
+    inputs = {f"{name}.{field.name}": field.type for name, spec in program.inputs.items() for field in spec.fields}
+    outputs = {f"{name}.{c}": node.type for name, each in program.outputs.items() for c, node in each.columns.items()}
+    return inputs | outputs
+
+
+def _numberings(old: Program, new: Program) -> Iterator[str]:
+    """Series whose numbers the snapshot uses too, so that it takes their meaning from the rules."""
+    stated = {field.name for spec in new.inputs.values() for field in spec.fields}
+    for name, table in new.tables.items():
+        is_shared = name in old.tables and isinstance(old.tables[name].origin, Series)
+        if is_shared and isinstance(table.origin, Series) and table.origin.counter in stated:
+            yield name
+
+
+def _renumbered(old: Evaluation, new: Evaluation, table: str, names: tuple[str, str]) -> str:
+    series = new.program.tables[table].origin
+    assert isinstance(series, Series)
+    before, after, keys = _counts(old, table), _counts(new, table), list(new.program.keys[series.parent.target])
+    for was, now, column in (
+        compare_tables(table, before, after, keys, new.program.zone, {}).cells.drop_nulls().head(1).rows()
+    ):
+        key = " ".join(f"{name}={value}" for name, value in key_of(new, series.parent.target, now).items())
+        return say(
+            "`{counter}` counts to {before} under {old}, and to {after} under {new} ({key}), so the same "
+            "{counter} is not the same thing.",
+            counter=series.counter,
+            before=before[column][was],
+            old=names[0],
+            after=after[column][now],
+            new=names[1],
+            key=key,
+        )
+    return ""
+
+
+def _counts(evaluation: Evaluation, table: str) -> pl.DataFrame:
+    series = evaluation.program.tables[table].origin
+    assert isinstance(series, Series)
+    rows, keys = evaluation.rows(series.parent.target), evaluation.program.keys[series.parent.target]
+    return pl.DataFrame({name: rows.evaluate(node) for name, node in (keys | {"_count": series.repeats}).items()})
+
+
+class Contrast(NamedTuple):
+    """The sentences for one kind of comparison: for a value that differs, and for a row that only one side has."""
+
+    value: str
+    only_new: str
+    only_old: str
+
+
+BEFORE_AND_AFTER = Contrast("{subject}: {old} → {new}{by}", "{subject}: row gained{row}", "{subject}: row lost{row}")
+RECORDED_AND_RECOMPUTED = Contrast(
+    "{subject}: recorded {old}, recomputed {new}.",
+    "{subject}: this row is not recorded.",
+    "{subject}: this row is not recomputed.",
+)
+OURS_AND_ACTUAL = Contrast(
+    "{subject}: actual {new}, ours {old}{by}", "{subject}: we have no such row", "{subject}: only we have this row"
+)
+
+
+class ShownChange(TypedDict):
+    """A changed value as the cells of a table. It has no `column` if a whole row is gained or lost."""
+
+    key: dict[str, str]
+    column: str | None
+    old: str
+    new: str
+    by: str
+
+
+def change_text(change: ValueChange, contrast: Contrast = BEFORE_AND_AFTER) -> Message:
+    """Word a change, naming the value as `explain` takes it."""
+    name = f"{change.table}.{change.column}" if change.column else change.table
+    subject = " ".join([name, *(f"{key}={value}" for key, value in change.key.items())])
+    if not change.column:
+        values = change.old or change.new
+        template = contrast.only_new if change.old is None else contrast.only_old
+        return say(template, subject=subject, row=f" ({values})" if values else "")
+    old, new = (figure(value, change.unit) if value else "empty" for value in (change.old, change.new))
+    by = f" ({signed(change.by, change.unit)})" if change.by else ""
+    return say(contrast.value, subject=subject, old=old, new=new, by=by)
+
+
+def shown_change(change: ValueChange) -> ShownChange:
+    old, new = ("no row" if value is None else amount(value, change.unit) for value in (change.old, change.new))
+    by = signed(change.by, change.unit) if change.by else ""
+    return {"key": change.key, "column": change.column, "old": old, "new": new, "by": by}
+
+
+def amount(value: str | None, unit: str) -> str:
+    return f"{figure(value, unit)} {unit}".rstrip() if value else "empty"
+
+
+def signed(value: str, unit: str) -> str:
+    is_positive = value[0] != "-" and value != "0"
+    return f"+{amount(value, unit)}".replace(f"+{ROUNDED}", f"{ROUNDED}+") if is_positive else amount(value, unit)
+
+
+def table_text(difference: Difference) -> Message:
+    counts = {"{count:,} changed": difference.changed, "{count:,} gained": difference.gained}
+    counts["{count:,} lost"] = difference.lost
+    parts = listed(say(template, count=count) for template, count in counts.items() if count)
+    return say(
+        "{table}: of {rows}, {parts}", table=difference.name, rows=counted(len(difference.old), "row"), parts=parts
+    )
+
+
+def movement_text(movement: Movement) -> Message:
+    parts = [say("{column} in {rows}", column=movement.column, rows=counted(movement.values, "row"))]
+    if movement.net:
+        total, largest = (amount(size, movement.unit) for size in (movement.total, movement.largest))
+        net = signed(movement.net, movement.unit)
+        parts.append(say("by {total} in all (net {net}, at most {largest})", total=total, net=net, largest=largest))
+        if movement.empty:
+            parts.append(say("counting {values} as zero", values=counted(movement.empty, "empty value")))
+    return listed(parts)
+
+
+def basis(run: Run) -> Message:
+    """Name the rules that a run used, in a sentence."""
+    template = "{rules}; bundled rules." if run.library.is_bundled else "{rules}; rules of the folder {folder}."
+    return say(template, rules=with_readings(run.labels, run.readings), folder=run.library.rules_from)

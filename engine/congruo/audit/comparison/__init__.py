@@ -1,1 +1,0 @@
-"""One run's outcomes against another's."""

@@ -1,1 +1,0 @@
-"""Single rows: their formulas as Python functions, and where they come from."""
