@@ -1,8 +1,9 @@
-"""GME's `FunctionalAcknowledgement` messages, read as the actual outcomes of the nominations that they answer.
+"""GME's actual outcomes: its `FunctionalAcknowledgement` messages, and the Italian words of a desk's own tables.
 
 GME's guide does not say how an answer names its request. So an answer is compared only if it fits just one request.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -22,6 +23,7 @@ from congruo.snapshots.faults import Faults, quoted, some_named
 from congruo.snapshots.joining import Supplement, Surroundings
 from congruo.snapshots.layout import Layout
 from congruo.snapshots.loaded import FILE, PLACE, ROW
+from congruo.snapshots.names import folded
 from congruo.snapshots.sources import Sources
 
 
@@ -212,3 +214,48 @@ def _row_numbers(run: Run) -> dict[int, tuple[object, object]]:
         places = (frame.get_column(name, default=pl.repeat(None, len(frame), eager=True)) for name in (FILE, PLACE))
         found |= {row: (file, place) for row, file, place in zip(frame[ROW], *places, strict=True)}
     return found
+
+
+ITALIAN_TABLES = {
+    "registrations": ("registrazioni",),
+    "schedules": ("programmi",),
+    "balances": ("saldi",),
+    "acknowledgements": ("esiti",),
+    "verdicts": ("esiti",),
+    "exposures": ("esposizioni",),
+}
+ITALIAN_COLUMNS = {
+    "outcome": ("esito",),
+    "reason": ("motivo", "motivazione"),
+    "status": ("stato",),
+    "side": ("verso", "lato"),
+    "imbalance": ("sbilanciamento",),
+    "exposure": ("esposizione",),
+    "available": ("disponibile",),
+}
+_ITALIAN_CODES = {
+    "(accettat|accolt|approvat)[aeio]": ("accepted", "Accept"),
+    "(rifiutat|respint|rigettat|scartat|nonaccettat)[aeio]": ("rejected", "Reject"),
+    "non(valutat|giudicat)[aeio]": ("not_judged",),
+    "preliminar[ei]": ("preliminary",),
+    "provvisori[aeo]?": ("provisional",),
+    "definitiv[aeio]": ("definitive", "final"),
+    "vendita": ("sale", "sell"),
+    "acquisto": ("purchase", "buy"),
+    "nessun[ao]": ("none",),
+    "stimat[aeio]": ("estimated",),
+    "effettiv[aeio]": ("actual",),
+    "copert[aeio]|capiente": ("covered",),
+    "scopert[aeio]|incapiente": ("short",),
+    "sospes[aeio]": ("suspended",),
+    "puntuale|inorario": ("on_time",),
+    "inanticipo": ("early",),
+    "inritardo": ("late",),
+    "operatore": ("participant",),
+}
+
+
+def code_for_italian(word: str, codes: list[str]) -> str | None:
+    """Return the one of these codes that an Italian word stands for, in any gender and number."""
+    meanings = next((each for pattern, each in _ITALIAN_CODES.items() if re.fullmatch(pattern, folded(word))), ())
+    return next((code for code in codes if code in meanings), None)

@@ -38,7 +38,7 @@ def readers_for(
 
         yield DayAheadPrices(prices)
     elif prices and _takes(declared, _IMBALANCE):
-        from congruo.gme.terna import ImbalancePrices
+        from congruo.gme.prices import ImbalancePrices
 
         yield ImbalancePrices(prices)
     elif prices:

@@ -13,8 +13,7 @@ from congruo.errors import SHOWN, Cell, InputError, Problem
 from congruo.evaluation.indexes import numbers
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
-from congruo.gme import italian
-from congruo.gme.answers import Answers, answers_in
+from congruo.gme.answers import ITALIAN_COLUMNS, ITALIAN_TABLES, Answers, answers_in, code_for_italian
 from congruo.language.source import Text
 from congruo.language.tree import Ref
 from congruo.language.types import Type
@@ -169,7 +168,7 @@ def _spec(run: Run, name: str) -> Input:
             places = max(type.places, PLACES) if type.places else 0
             type = replace(type, places=places, optional=True, codes=None)
         kind = "integer" if type.kind == "number" and not type.places else type.kind
-        aliases = (*like.aliases, *italian.COLUMNS.get(column, ()))
+        aliases = (*like.aliases, *ITALIAN_COLUMNS.get(column, ()))
         field = Field(column, kind, type, True, aliases=aliases, spellings=like.spellings if type.codes else ())
         fields.append(replace(field, name=_ROW, aliases=("row", "riga")) if column == "row" else field)
     for field in _input_keys(run, name).values():
@@ -179,7 +178,7 @@ def _spec(run: Run, name: str) -> Input:
         for column in _UNCOMPARED
         if column not in types_of(run, name)
     ]
-    return Input(name, tuple(fields), (), optional=True, aliases=italian.TABLES.get(name, ()))
+    return Input(name, tuple(fields), (), optional=True, aliases=ITALIAN_TABLES.get(name, ()))
 
 
 def _actual(run: Run, name: str, table: LoadedTable, in_order: bool) -> Actual:
@@ -231,7 +230,7 @@ def _respelt(cells: pl.Series, codes: list[str]) -> pl.Series:
         ours = [code for code in codes if code.casefold().replace(" ", "_") in words]
         if text in codes:
             return text
-        return ";".join(ours) if ours and len(ours) == len(words) else italian.code_for(text, codes) or text
+        return ";".join(ours) if ours and len(ours) == len(words) else code_for_italian(text, codes) or text
 
     return cells.replace({text: respelt(text) for text in cells.drop_nulls().unique()})
 

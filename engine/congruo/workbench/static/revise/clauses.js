@@ -2,7 +2,7 @@
 
 import { button, make } from "/files/report/dom.js";
 import { prose } from "../server.js";
-import { quoter } from "../texts/quoting.js";
+import { quoter } from "../texts/copies.js";
 import { reword } from "./citing.js";
 import { edit } from "./draft.js";
 import { entrySummary, grouped, searchBox } from "./parts.js";

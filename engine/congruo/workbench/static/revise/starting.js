@@ -6,7 +6,7 @@ import { ownLimitsOffer } from "../extending.js";
 import { ask, field, selectOf } from "../forms.js";
 import { offerProject } from "../project.js";
 import { call, prose, Refusal, refusalNotice, workspace } from "../server.js";
-import { KINDS, keepCopy, textChooser, uploaded } from "../texts/files.js";
+import { KINDS, keepCopy, textChooser, uploaded } from "../texts/copies.js";
 import { currentDraft, edit, inTurn, setFiles } from "./draft.js";
 import { SOURCES, standingTags, wrongBaseNotice } from "./parts.js";
 import { hashOf } from "./revision.js";

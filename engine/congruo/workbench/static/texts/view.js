@@ -6,8 +6,7 @@ import { ask, field, selectOf } from "../forms.js";
 import { currentDraft, edit, inTurn } from "../revise/draft.js";
 import { hashOf } from "../revise/revision.js";
 import { call, prose, refusalNotice, workspace } from "../server.js";
-import { keepCopy, textChooser } from "./files.js";
-import { quotation } from "./quoting.js";
+import { barred, keepCopy, quotation, textChooser } from "./copies.js";
 
 /** @import { QuotationData, ShownPassage, ShownStretch, ShownText, ShownTextChange } from "answers" */
 /** @import { Desk } from "../revise/revision.js" */
@@ -63,7 +62,7 @@ function changesSection(desk, text) {
  * @param {"del" | "ins"} tag
  */
 function marked(label, stretches, tag) {
-  const words = stretches.map(({ text, is_changed }) => (is_changed ? make(tag, {}, text) : text));
+  const words = stretches.map(({ text, is_changed }) => (is_changed ? make(tag, {}, barred(text)) : barred(text)));
   return stretches.length > 0 && make("p", {}, make("b", {}, label), words);
 }
 
@@ -167,7 +166,7 @@ function copySection(desk, text) {
 }
 
 /** @param {ShownPassage} passage */
-const passageText = ({ place, text }) => [make("span", { class: "quiet" }, `${place} `), text.replaceAll("\t", " | ")];
+const passageText = ({ place, text }) => [make("span", { class: "quiet" }, `${place} `), barred(text)];
 
 /**
  * The clauses in doubt come first, and the others are folded away.
