@@ -48,7 +48,7 @@ def grounds_at_turns(
     for item in order.to_list() if asked else ():
         capture("before", item)
         if is_tried := stays[item] or (has_after and takes_part[item]):
-            state.admit(item)
+            state.toggle(item)
         capture("after", item)
         if is_tried and not stays[item]:
             state.take_back()

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
+from threading import Lock
 from typing import NamedTuple
 
 import polars as pl
@@ -100,6 +101,10 @@ class Admission(Queue):
     def _outcome(self, evaluation: Evaluation) -> Admissions:
         return evaluation.once(Component("queue", *self.key), self._run)
 
+    def timeline(self, evaluation: Evaluation) -> "Timeline":
+        queue = Component("queue", *self.key)
+        return evaluation.once(queue, lambda own: Timeline(own, self, self._outcome(own)), "timeline")
+
     def _run(self, evaluation: Evaluation) -> Admissions:
         table, _ = self.key
         rows = evaluation.rows(table)
@@ -113,7 +118,7 @@ class Admission(Queue):
             for done, item in enumerate(order.to_list(), 1):
                 _capture(before, item)
                 if taking_part[item]:
-                    state.admit(item)
+                    state.toggle(item)
                 _capture(after, item)
                 if taking_part[item] and not passes(item):
                     state.take_back()
@@ -144,7 +149,7 @@ class Admission(Queue):
             step.remark, step.folded = "at this turn", True
             return
         outcome = self._outcome(tracer.evaluation)
-        turn = (outcome.order == row).arg_true()[0]
+        turn = self.timeline(tracer.evaluation).turn_of[row]
         step.remark = say("turn {number} of {count}", number=turn + 1, count=len(outcome.order))
         condition = self.admit if outcome.eligible[row] or not self.among else self.among
         working = Working(tracer.evaluation, condition, {(): row})
@@ -167,13 +172,9 @@ class Admission(Queue):
 
     def _at_turn(self, tracer: Tracer, node: Turn, moment: str, row: Row) -> Trace:
         real, outer = tracer.evaluation, tracer.queue
-        outcome, item = self._outcome(real), RowEvaluator(real).follow(row, tracer.program.turns[node].path)
+        item = RowEvaluator(real).follow(row, tracer.program.turns[node].path)
         assert item is not None
-        turns = inverse(outcome.order, len(outcome.order))
-        admitted = outcome.admitted & (turns < turns[item])
-        if moment == "after" and outcome.eligible[item]:
-            admitted = admitted.scatter(item, True)
-        tracer.queue, tracer.evaluation = self, real.assuming(self, admitted)
+        tracer.queue, tracer.evaluation = self, self.timeline(real).at(item, moment)
         try:
             working = Working(tracer.evaluation, node.body, row)
             remark = "before this item" if moment == "before" else "if this item is admitted"
@@ -188,6 +189,51 @@ class Admission(Queue):
         if self.among:
             yield Site((*at, "among"), note, every, self.among, KEEPS)
         yield from order_sites(at, note, every, self.order)
+
+
+class Timeline:
+    """Gives the state at any turn of a queue that has run.
+
+    One `State` moves from the turn that was last asked about to the next, so only the rows that differ are worked out.
+    """
+
+    def __init__(self, evaluation: Evaluation, queue: Queue, outcome: Admissions) -> None:
+        self.turn_of = inverse(outcome.order, len(outcome.order))
+        self.at = lru_cache(maxsize=2)(self._at)
+        self._evaluation, self._queue, self._outcome = evaluation, queue, outcome
+        self._state: State | None = None
+        self._columns: dict[Key, pl.Series] = {}
+        self._lock = Lock()  # the workbench may trace one run for several requests at once
+
+    def _at(self, item: int, moment: str) -> Evaluation:
+        """Return the state before an item, or the state after it as if it were admitted."""
+        admitted = self._outcome.admitted & (self.turn_of < self.turn_of[item])
+        if moment == "after" and self._outcome.eligible[item]:
+            admitted = admitted.scatter(item, True)
+        assumed = self._evaluation.assuming(self._queue, admitted)
+        with self._lock:
+            if self._state:
+                self._move(self._state, admitted)
+            else:
+                self._start(State(assumed, self._queue))
+            for key, values in self._columns.items():
+                assumed.once(Component("column", *key), lambda _, known=values: known)  # type: ignore[misc]
+        return assumed
+
+    def _start(self, state: State) -> None:
+        for moment in ("before", "after"):
+            _captures(state, moment)
+        self._state, self._columns = state, {key: state.start.column(*key) for key in state.columns}
+
+    def _move(self, state: State, admitted: pl.Series) -> None:
+        state.toggle(*(admitted != self._columns[self._queue.key]).arg_true())
+        changed: dict[int, list[int]] = {}
+        for values, row, _ in state.undo:
+            changed.setdefault(id(values), []).append(row)
+        for key, (values, _) in state.columns.items():
+            if rows := changed.get(id(values)):
+                new = series([values[row] for row in rows], self._evaluation.program.columns[key].type)
+                self._columns[key] = self._columns[key].clone().scatter(pl.Series(rows, dtype=pl.UInt32), new)
 
 
 def _formula_columns(program: Program, queue: Column, changing: set[Component]) -> frozenset[Key]:

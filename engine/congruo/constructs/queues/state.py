@@ -42,25 +42,27 @@ def members(ids: pl.Series, size: int) -> list[list[int]]:
 class State:
     """The columns that change as a queue admits items, kept up to date turn by turn.
 
-    `start` is the evaluation in which nothing is admitted yet.
+    `start` is an evaluation that assumes which items are admitted at first.
     """
 
     def __init__(self, start: Evaluation, queue: Queue) -> None:
         self.start, self.queue = start, queue
-        self.admitted = [False] * start.size(queue.key[0])
+        self.admitted = start.column(*queue.key).to_list()
         self.turns: dict[Turn, list[Value]] = {}
         self.undo: list[tuple[list[Value], int, Value]] = []
         self._readers: Readers = []
-        self._columns: dict[Key, tuple[list[Value], Readers]] = {queue.key: (self.admitted, self._readers)}
+        self.columns: dict[Key, tuple[list[Value], Readers]] = {queue.key: (self.admitted, self._readers)}
         self._updates: list[tuple[set[int], Callable[[], None]]] = []  # in the order of their dependencies
         self.reverse = cache(self._reverse)
 
-    def admit(self, item: int) -> None:
+    def toggle(self, *items: int) -> None:
+        """Admit these items, or withdraw those that are admitted. `undo` then lists what changed."""
         self.undo.clear()
-        self.undo.append((self.admitted, item, False))
-        self.admitted[item] = True
-        for stale, rows in self._readers:
-            stale.update((item,) if rows is None else rows[item])
+        for item in items:
+            self.undo.append((self.admitted, item, self.admitted[item]))
+            self.admitted[item] = not self.admitted[item]
+            for stale, rows in self._readers:
+                stale.update((item,) if rows is None else rows[item])
         for stale, update in self._updates:
             if stale:
                 update()
@@ -71,13 +73,13 @@ class State:
             values[row] = old
 
     def column(self, key: Key) -> tuple[list[Value], Readers]:
-        if key not in self._columns:
+        if key not in self.columns:
             stale: set[int] = set()
             body = self.start.program.columns[key].body
             assert isinstance(body, Node | Cases)
             function = with_stack_room(lambda: StateFunctions(self, key[0], stale).body(body))
-            self._columns[key] = self.kept(self.start.column(*key).to_list(), function, stale)
-        return self._columns[key]
+            self.columns[key] = self.kept(self.start.column(*key).to_list(), function, stale)
+        return self.columns[key]
 
     def kept(self, values: list[Value], function: Function, stale: set[int]) -> tuple[list[Value], Readers]:
         """Keep a list up to date, by working out its `stale` rows again at each admission."""
@@ -147,7 +149,7 @@ class State:
         return read
 
     def _first_terms(self, node: Aggregate) -> Iterator[tuple[int, Value]]:
-        """Yield the rows whose term is not zero before anything is admitted, each with its term."""
+        """Yield the rows whose term is not zero at the start, each with its term."""
         rows = Rows(self.start, self.start.size(node.path[-1].target), {node.path: None})
         index = rows.columnwise(node.where).arg_true() if node.where else numbers(rows.size)
         terms = rows.take(index).columnwise(node.term).cast(node.type.dtype if node.name == "sum" else pl.Int64)

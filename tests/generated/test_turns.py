@@ -1,0 +1,35 @@
+"""The state of a queue at a turn, against the same state worked out afresh by columns."""
+
+from random import Random
+
+import pytest
+
+import congruo
+from congruo.rulesets.constructs import Queue
+from tests.generated import cases, queues
+from tests.generated.properties import Engine
+
+
+def queues_of(case, folder):
+    """Yield each queue of a case that runs, with its evaluation."""
+    result = Engine(case, folder).run(revision="first")
+    for batch in () if isinstance(result, congruo.InputError) else result._run.batches:
+        for column in batch.program.columns.values():
+            if isinstance(column.body, Queue):
+                yield column.body, result._run.evaluation(batch)
+
+
+@pytest.mark.parametrize("draw", [queues.tight_queue, queues.queue], ids=["tight", "any"])
+def test_turns_may_be_traced_in_any_order(draw, tmp_path):
+    compared = 0
+    for seed in range(6):
+        for queue, evaluation in queues_of(cases.draw(seed, only=[draw]), tmp_path / str(seed)):
+            afresh = [(item, *each) for item, both in queue.moments(evaluation) for each in both.items()]
+            Random(seed).shuffle(afresh)
+            moved = [queue.timeline(evaluation).at(item, moment) for item, moment, _ in afresh[:8]]
+            for state, (item, moment, expected) in zip(moved, afresh, strict=False):
+                for key in queue.state:
+                    ours, theirs = state.column(*key), expected.column(*key)
+                    assert ours.equals(theirs, check_dtypes=True), f"seed {seed}, {key} {moment} {item}"
+                    compared += 1
+    assert compared > 50, "The seeds were all refused or trivial."
