@@ -39,18 +39,28 @@ def add_revisions(project, count):
             (rules / path).write_text(text)
 
 
+def projects(folder, count):
+    """Make a project of this release and one of the first, each with so many revisions of its own."""
+    project, old = folder / f"project-{count}", folder / f"old-{count}"
+    init(project)
+    unpack_project(old)
+    add_revisions(project, count)
+    add_revisions(old, count)
+    return project, old
+
+
 def measure(folder):
-    commands = {"check with a cold cache": [], "seal --by": [], "upgrade --check from 0.1.0": []}
     cost(*CONGRUO, "template", "pce-dtf4", folder / "day")
+    cold = ("sh", "-c", f'XDG_CACHE_HOME=$(mktemp -d -p "{folder}") exec "$@"', "sh", *CONGRUO)
+    check, timetable, seal, upgrade = [], [], [], []
     for count in (60, 6):
-        project, old = folder / f"project-{count}", folder / f"old-{count}"
-        init(project)
-        unpack_project(old)
-        add_revisions(project, count)
-        add_revisions(old, count)
-        check = ("check", "pce-dtf4", folder / "day", "--at", "2030-06-01T12:00", "--rules", project)
-        seal = ("seal", "pce-dtf4", f"r{count}", "--by", "Risk", "--despite", "Made up.", "--rules", project)
-        for each, words in zip(commands.values(), (check, seal, ("upgrade", old, "--check")), strict=True):
-            each.append(("env", "CONGRUO_NO_CACHE=1", *CONGRUO, *words))
-    for (what, pair), limit in zip(commands.items(), (2, 2, 10), strict=True):
-        yield ratio(f"{what}, 60 revisions / 6", *medians(*pair), limit)
+        project, old = projects(folder, count)
+        rules = ("--rules", project)
+        check.append((*cold, "check", "pce-dtf4", folder / "day", "--at", "2030-06-01T12:00", *rules))
+        timetable.append((*cold, "timetable", "2030-06-01", *rules))
+        seal.append((*cold, "seal", "pce-dtf4", f"r{count}", "--by", "Risk", "--despite", "Made up.", *rules))
+        upgrade.append((*cold, "upgrade", old, "--check"))
+    yield ratio("check with a cold cache, 60 revisions / 6", *medians(*check), 2)
+    yield ratio("timetable with a cold cache, 60 revisions / 6", *medians(*timetable), 2)
+    yield ratio("seal --by, 60 revisions / 6", *medians(*seal, rounds=1), 2)
+    yield ratio("upgrade --check from 0.1.0, 60 revisions / 6", *medians(*upgrade, rounds=1), 10)

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import polars as pl
 
-from congruo.evaluation.indexes import Index, Matching, compose, inverse, numbers, pairs, pick, sorting
+from congruo.evaluation.indexes import Index, Matching, compose, filled, inverse, numbers, pairs, pick, sorting
 from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Path, Previous, Ref, Shortcut, Turn
 from congruo.language.types import Type
@@ -63,7 +64,7 @@ class Rows:
     def read(self, ref: Ref) -> pl.Series:
         if ref.column is None:
             index = self.follow(ref.path)
-            return pl.repeat(True, self.size, eager=True) if index is None else index.is_not_null()
+            return filled(True, self.size, pl.Boolean) if index is None else index.is_not_null()
         n = max(n for n in range(len(ref.path) + 1) if ref.path[:n] in self.pinned)
         if self.pinned[ref.path[:n]] is None:
             return self.evaluation.gathered(ref.path[n:], ref.table, ref.column)
@@ -82,6 +83,8 @@ class Rows:
     def columnwise(self, body: Node | Cases) -> pl.Series:
         if isinstance(body, Ref):
             return self.read(body)
+        if isinstance(body, Constant) and body.type.kind == "yes/no":
+            return filled(body.value, self.size, pl.Boolean)
         try:
             return _Expression(self).result(body)
         except pl.exceptions.PolarsError:
@@ -104,17 +107,18 @@ class _Expression:
 
     def result(self, body: Node | Cases) -> pl.Series:
         value = self.of(body, None) if isinstance(body, Node) else self._cases(body)
-        frame = self._select([value, *([pl.any_horizontal(self.faults)] if self.faults else [])])
-        if self.faults and frame.to_series(1).any():
-            raise DoubtError(frame.to_series(1).arg_true().head(1).to_list())
-        return frame.to_series()
+        if not self.rows.size:
+            return pl.Series(dtype=body.type.dtype if isinstance(body, Node) else pl.String)
+        values, *faults = self._select([value, *([pl.any_horizontal(self.faults)] if self.faults else [])])
+        if faults and faults[0].any():
+            raise DoubtError(faults[0].arg_true().head(1).to_list())
+        return values
 
     def of(self, node: Node, guard: pl.Expr | None) -> pl.Expr:
         match node:
             case Constant() | Global():
                 value = node.value if isinstance(node, Constant) else self.rows.evaluation.global_value(node)
-                whole = node.type.kind == "number" and not node.type.places and value is not None
-                return pl.lit(int(value) if whole else value, node.type.dtype)
+                return _literal(value, node.type)
             case Ref():
                 return self._column(self.rows.read(node), node.fact)
             case Previous():
@@ -150,7 +154,7 @@ class _Expression:
         """Try all rows at once. After a fault, try only those under the guard, which may not ask for that term."""
         with suppress(DoubtError):
             return _aggregate(self.rows, node, every_group=True)
-        asking = self._select([_and(guard, pl.lit(True))]).to_series().arg_true()
+        asking = self._select([_and(guard, pl.lit(True))])[0].arg_true()
         try:
             values = _aggregate(self.rows.take(asking), node, every_group=False)
         except DoubtError:
@@ -171,8 +175,10 @@ class _Expression:
         """Apply the row form, only under the guard, so that a calendar records no day that the run did not use."""
         varying = [operand for operand in node.operands if operand.type.kind != "calendar"]
         fixed = [RowEvaluator(self.rows.evaluation).function(o)({}) for o in node.operands if o not in varying]
-        frame = self._select([pl.when(_and(guard, pl.lit(True))).then(self.of(o, guard)) for o in varying])
-        if self.faults and self._select([pl.any_horizontal(self.faults)]).to_series().any():
+        frame = pl.DataFrame(
+            self._select([pl.when(_and(guard, pl.lit(True))).then(self.of(o, guard)) for o in varying])
+        )
+        if self.faults and self._select([pl.any_horizontal(self.faults)])[0].any():
             raise DoubtError  # an operand may be a date that Python cannot hold
         distinct = frame.drop_nulls().unique()
         try:
@@ -196,10 +202,17 @@ class _Expression:
     def _column(self, values: pl.Series, key: object = None) -> pl.Expr:
         return pl.col(self.columns.setdefault(key or object(), values.alias(f"_{len(self.columns)}")).name)
 
-    def _select(self, expressions: list[pl.Expr]) -> pl.DataFrame:
+    def _select(self, expressions: list[pl.Expr]) -> list[pl.Series]:
         named = {str(n): expression for n, expression in enumerate(expressions)}
         frame = pl.DataFrame(list(self.columns.values())) if self.columns else pl.DataFrame(height=self.rows.size)
-        return frame.with_columns(**named)[list(named)]
+        return list(map(frame.with_columns(**named).get_column, named))
+
+
+@lru_cache(maxsize=1024)
+def _literal(value: Value, type: Type) -> pl.Expr:
+    """Polars takes longer to make a typed literal than to evaluate a formula on a few rows."""
+    is_whole = type.kind == "number" and not type.places and value is not None
+    return pl.lit(int(value) if is_whole else value, type.dtype)
 
 
 def _repeats(node: Node) -> bool:
@@ -231,17 +244,19 @@ def _aggregate(rows: Rows, node: Aggregate, *, every_group: bool) -> pl.Series:
         terms, size = rows.take(groups, {node.path: theirs}), rows.size
     if node.where:
         kept = terms.columnwise(node.where).arg_true()
-        terms, groups = terms.take(kept), groups.gather(kept)
+        terms, groups = terms.take(kept), pick(groups, kept)
     frame = pl.DataFrame({"group": groups, "term": terms.columnwise(node.term)})
-    if node.form.fault and frame.select(node.form.fault(pl.col("term")).any()).item():
+    if node.form.fault and len(frame) and frame.select(node.form.fault(pl.col("term")).any()).item():
         raise DoubtError
     reduced, positions = _reduced(frame, node, size)
     values = pick(reduced, compose(wanted, positions))
-    return values if node.empty is None else values.fill_null(node.empty)
+    return values.fill_null(node.empty) if node.empty is not None and values.has_nulls() else values
 
 
 def _reduced(terms: pl.DataFrame, node: Aggregate, size: int) -> tuple[pl.Series, pl.Series]:
     """Return the groups' values, and for each id below `size` the position of its group's value."""
+    if terms.is_empty():
+        return pl.Series(dtype=node.type.dtype), filled(None, size, pl.UInt32)
     if node.name in _ITS_ONLY_TERM and len(terms) <= size:
         positions = inverse(terms["group"], size)
         if positions.count() == terms["group"].count():

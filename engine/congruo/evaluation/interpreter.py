@@ -32,7 +32,10 @@ Progress = Callable[[str, int, int], None]
 
 @dataclass(frozen=True)
 class Options:
-    """All that a run depends on besides rules and tables. `calendars` are the days that a record holds."""
+    """All that a run depends on besides rules and tables. `calendars` are the days that a record holds.
+
+    A run that nobody asks for its outputs' `clauses` columns is spared the search for them.
+    """
 
     at: datetime | None = None
     revision: str | None = None
@@ -40,6 +43,7 @@ class Options:
     calendars: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     progress: Progress | None = field(default=None, compare=False)
     drafts: bool = False
+    clauses: bool = True
 
 
 class KnownValues(NamedTuple):

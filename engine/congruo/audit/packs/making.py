@@ -93,7 +93,7 @@ def make_pack(library: Library, ruleset: str, revision: str | None, progress: Pr
 
 
 def _passing(library: Library, example: Example) -> Playthrough:
-    played = play(library, example)
+    played = play(library, example, with_clauses=True)
     if isinstance(played.error, RuleError):
         raise played.error
     if not played.passed:

@@ -16,7 +16,7 @@ from congruo.evaluation.indexes import Matching, numbers, pairs, pick
 from congruo.evaluation.interpreter import Evaluation, Progress
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Choice, Constant, Dated, Global, Node, Shortcut, Turn
-from congruo.rulesets.constructs import Address, Link
+from congruo.rulesets.constructs import Link
 from congruo.rulesets.loading.library import Clause, Library, Revision, RulesSource, open_library
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import usual_program
@@ -54,39 +54,46 @@ def branches(program: Program) -> Iterator[tuple[Site, Branch]]:
             yield site, _dangling(link)
 
 
+Goal = Branch | str
+"""A branch, or the id of a clause."""
+
+
 class Probe:
     """Goes over an evaluation again, each part of a formula on just the rows that get to it.
 
-    `evaluated` are the sites that had a row to work on. Of a refused run, only the refusals count.
+    It takes out of `sought` each branch that some row takes, and each clause whose entry has a row to work on.
+    It passes over whatever cannot lead to any of those that are left. Of a refused run, only the refusals count.
     """
 
-    def __init__(self, evaluation: Evaluation, folder: str, *, refused: bool, replayed: bool) -> None:
-        self.taken: set[Branch] = set()
-        self.evaluated: dict[Address, Site] = {}
-        self._evaluation, self._program = evaluation, evaluation.program
+    def __init__(self, evaluation: Evaluation, sought: set[Goal]) -> None:
+        self._evaluation, self._program, self._sought = evaluation, evaluation.program, sought
+        self._goals = _goals_in(self._program)
         self._states = cache(lambda queue: states(evaluation, queue))
         self._turns = cache(lambda queue: list(queue.moments(evaluation)))
+
+    def go_over(self, folder: str, *, refused: bool, replayed: bool) -> None:
         if replayed and not refused and self._program.replay:
             self._site(sites(self._program)["replay",])
-        unused = _unused(self._program)
-        for site in sites(self._program).values():
-            if site.note.name.source.file.startswith(folder) and not (unused and site.note.name.place in unused):
-                with suppress(InputError):
-                    if (not refused and site.address[0] not in _ON_REQUEST) or site.address[0] == "refusals":
-                        self._site(site)
-                    elif refused and (link := _breakable(self._program, site)):
-                        self._link(site, link)
+        for site in _used_sites(self._program, folder):
+            with suppress(InputError):
+                if (not refused and site.address[0] not in _ON_REQUEST) or site.address[0] == "refusals":
+                    self._site(site)
+                elif refused and (link := _breakable(self._program, site)):
+                    self._link(site, link)
 
     def _link(self, site: Site, link: Link) -> None:
         matching = self._evaluation.matching(link.step)
         if not set(matching.ours) <= set(matching.theirs) - {None}:
-            self.evaluated[site.address] = site
-            self.taken.add(_dangling(link))
+            self._sought -= {*site.note.cites, _dangling(link)}
 
     def _site(self, site: Site) -> None:
+        if self._sought.isdisjoint(self._goals.of_site(site)):
+            return
         for state in self._states(site.queue):
             if (rows := site.rows(state)).size:
-                self.evaluated[site.address] = site
+                self._sought.difference_update(site.note.cites)
+                if self._sought.isdisjoint(self._goals.of_site(site)):
+                    return
                 if site.node and site.sides:
                     self._split(site.node, rows, site.sides)
                 elif site.node:
@@ -98,18 +105,17 @@ class Probe:
         values = rows.evaluate(node)
         holds = values.is_not_null() if known else values
         parts = [rows.take(holds.arg_true()), rows.take((~holds).arg_true())]
-        self.taken.update(_branch(node.span, side) for side, part in zip(sides or (), parts, strict=False) if part.size)
+        self._sought -= {_branch(node.span, side) for side, part in zip(sides or (), parts, strict=False) if part.size}
         return parts
 
     def _visit(self, node: Node, rows: Rows) -> None:
-        if not rows.size or not any(isinstance(each, Global) or _fork(each) for each in node.walk()):
+        if not rows.size or self._sought.isdisjoint(self._goals.of_node(node)):
             return
         sides = fork[1] if (fork := _fork(node)) else None
         match node:
             case Global():
-                for address in ((f"{node.kind}s", node.name), (f"{node.kind}s", node.name, "value")):
-                    if address in sites(self._program) and address not in self.evaluated:
-                        self._site(sites(self._program)[address])
+                for named in _sites_of(self._program, node):
+                    self._site(named)
             case Choice():
                 for side, part in zip(node.children[1:], self._split(node.condition, rows, sides), strict=True):
                     self._visit(side, part)
@@ -135,8 +141,42 @@ class Probe:
 
 
 @lru_cache(maxsize=16)
-def _unused(program: Program) -> set[Place]:
-    return {name.place for name in program.unused}
+def _used_sites(program: Program, folder: str) -> list[Site]:
+    """Return the sites in a rule set's own folder on which some result depends."""
+    unused = {name.place for name in program.unused}
+    own = (site for site in sites(program).values() if site.note.name.source.file.startswith(folder))
+    return [site for site in own if site.note.name.place not in unused]
+
+
+class _Goals:
+    """The branches and clauses that going over a site or a formula of one program may reach."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self.of_site, self.of_node = cache(self._of_site), cache(self._of_node)
+
+    def _of_site(self, site: Site) -> set[Goal]:
+        goals = set[Goal](site.note.cites)
+        if site.node:
+            goals.update(self.of_node(site.node), (_branch(site.node.span, side) for side in site.sides or ()))
+        return goals
+
+    def _of_node(self, node: Node) -> set[Goal]:
+        goals = set[Goal]().union(*map(self.of_node, node.children), *map(self.of_site, _sites_of(self._program, node)))
+        if fork := _fork(node):
+            goals.update(_branch(fork[0].span, side) for side in fork[1])
+        return goals
+
+
+_goals_in = lru_cache(maxsize=16)(_Goals)
+
+
+def _sites_of(program: Program, node: Node) -> list[Site]:
+    """Return the site of the parameter, reading or calendar that a node names, if it names one."""
+    if not isinstance(node, Global):
+        return []
+    addresses = (f"{node.kind}s", node.name), (f"{node.kind}s", node.name, "value")
+    return [sites(program)[address] for address in addresses if address in sites(program)]
 
 
 def _fork(node: Node) -> tuple[Node, Sides] | None:
@@ -245,16 +285,14 @@ def _measure(library: Library, name: str, revision: Revision | None, progress: P
 
 def _add_reach(coverage: Coverage, played: Playthrough, folder: str) -> None:
     """One revision's coverage takes nothing from the days of a scenario that another text judges."""
-    probes = [
-        Probe(evaluation, folder, refused=refused, replayed=played.scenario.replayed)
-        for evaluation, refused in played.batches
-        if not coverage.revision or evaluation.program.revisions[0].text is coverage.revision.text
-    ]
+    sought: set[Goal] = {*coverage.branches.keys() - coverage.taken, *played.example.clauses}
+    for evaluation, refused in played.batches:
+        if not coverage.revision or evaluation.program.revisions[0].text is coverage.revision.text:
+            Probe(evaluation, sought).go_over(folder, refused=refused, replayed=played.scenario.replayed)
     coverage.results[played.example] = "passed"
-    coverage.taken.update(*(probe.taken for probe in probes))
-    cited = {id for probe in probes for site in probe.evaluated.values() for id in site.note.cites}
+    coverage.taken |= coverage.branches.keys() - sought
     for each in filter(None, map(coverage.clauses.get, played.example.clauses)):
-        (each.scenarios if each.clause.id in cited else each.idle).append(played.example)
+        (each.idle if each.clause.id in sought else each.scenarios).append(played.example)
 
 
 def _unreached(library: Library, name: str, only: Revision | None, folder: str) -> Coverage:

@@ -13,9 +13,10 @@ from typing import NamedTuple
 from congruo.authoring.lint.amendments import NOTE_LABELS
 from congruo.authoring.lint.slips import unless_meant
 from congruo.authoring.project.figures import Figure, figures_in_formula, figures_in_sentence
-from congruo.authoring.project.putting_back import Alteration, PuttingBack, place_in
-from congruo.authoring.scenarios.features import Example, examples
+from congruo.authoring.scenarios.features import examples
 from congruo.authoring.scenarios.inheritance import Inheritance
+from congruo.authoring.scenarios.playing import Playthrough
+from congruo.authoring.scenarios.putting_back import Alteration, PuttingBack, place_in
 from congruo.authoring.scenarios.reports import by_cause
 from congruo.errors import Place, Problem
 from congruo.evaluation.interpreter import Progress
@@ -61,7 +62,7 @@ class Review:
 
     library: Library
     revision: Revision
-    scenarios: Sequence[Example]
+    scenarios: Sequence[Playthrough]
     progress: Progress | None = None
 
     @cached_property

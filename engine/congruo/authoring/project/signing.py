@@ -6,7 +6,7 @@ from dataclasses import replace
 from congruo.authoring.lint.checks import lint, lint_revision
 from congruo.authoring.project.reservations import Review, reservations
 from congruo.authoring.scenarios.features import Example, examples
-from congruo.authoring.scenarios.playing import Bearing, Reach, play
+from congruo.authoring.scenarios.playing import Bearing, Playthrough, Reach, play
 from congruo.errors import Place, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import Message, Option, plural, say
@@ -103,18 +103,19 @@ def _revisions_named(value: object, ruleset: str) -> Iterator[str]:
             yield from _revisions_named(inner, ruleset)
 
 
-def _passing_scenarios(library: Library, revision: Revision, progress: Progress | None) -> list[Example]:
+def _passing_scenarios(library: Library, revision: Revision, progress: Progress | None) -> list[Playthrough]:
     """Return the scenarios that run under the revision, or refuse if one fails. Those of other rule sets count too."""
     reach, every = Reach(library, [(revision.ruleset, str(revision.id))]), examples(library)
     judged, failures = [], []
     for done, example in enumerate(every, 1):
         bearing = reach.bearing_on(example)
-        if bearing is Bearing.JUDGED:
-            judged.append(example)
-        is_concerned = bearing is Bearing.JUDGED or (bearing is Bearing.UNKNOWN and _may_be_meant(example, revision))
-        if is_concerned and not play(library, example).passed:
-            message = say("`{title}` fails.", title=example.title)
-            failures.append(Problem("not-signed", message, Place(example.file, example.line, 1)))
+        if bearing is Bearing.JUDGED or (bearing is Bearing.UNKNOWN and _may_be_meant(example, revision)):
+            played = play(library, example)
+            if bearing is Bearing.JUDGED:
+                judged.append(played)
+            if not played.passed:
+                message = say("`{title}` fails.", title=example.title)
+                failures.append(Problem("not-signed", message, Place(example.file, example.line, 1)))
         if progress:
             progress("scenarios", done, len(every))
     if failures:

@@ -8,12 +8,12 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 
-from congruo.authoring.project.putting_back import Alteration, alterations, place_in, put_back
 from congruo.authoring.scenarios.features import RETIREMENTS, Cause, Example, Excuse, ScenarioResult, features_folder
 from congruo.authoring.scenarios.playing import Playthrough, judges_of, play
+from congruo.authoring.scenarios.putting_back import Alteration, alterations, place_in, play_again, put_back
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.language.source import Text
@@ -47,13 +47,15 @@ class Inheritance:
         self.homes = {example: home for example in own if (home := self._home(example))}
         self.library_with, self.causes = cache(self._library_with), cache(self._find_causes)
         self._base, self._blame = cache(self._find_base), cache(self._new_blame)
+        self._bases: set[Revision] = set()
+        self.play = lru_cache(maxsize=1)(self._play)  # the search for a failure's causes starts from its values
 
     @property
     def inherited(self) -> list[Example]:
         return [example for example, home in self.homes.items() if home is not self.revision]
 
-    def play(self, example: Example, under: Revision | None = None) -> Playthrough:
-        return play(self.library_with(self.homes[example], under or self.revision), example)
+    def _play(self, example: Example) -> Playthrough:
+        return play(self.library_with(self.homes[example], self.revision), example)
 
     def results(self, examples: Sequence[Example], progress: Progress | None = None) -> Iterator[ScenarioResult]:
         for done, example in enumerate(examples, 1):
@@ -86,7 +88,8 @@ class Inheritance:
         if not base or ours not in (None, self.revision):
             return ()
         later = self.lineage[: self.lineage.index(base)]
-        return tuple(self._cause(entry, later) for entry in self._blame(self.homes[example], base).entries(example))
+        entries = self._blame(self.homes[example], base).entries(example)
+        return tuple(self._cause(entry, later) for entry in entries)
 
     def stale(self) -> list[Problem]:
         """Return a problem for each retirement that names no revision, or an entry that its revision leaves alone."""
@@ -129,42 +132,58 @@ class Inheritance:
         return EditedLibrary(self.library, revisions=[replace(home, text=under.text)])
 
     def _find_base(self, example: Example) -> Revision | None:
-        """Return the earlier revision after which a failing scenario ceased to hold. A long line of them is halved."""
-        earlier = self.lineage[1 : self.lineage.index(self.homes[example]) + 1]
-        if earlier and self.play(example, earlier[0]).passed:
+        """Return the earlier revision after which a failing scenario ceased to hold.
+
+        The last one is tried first, and then those after which other scenarios did. Else the line of them is halved.
+        """
+        home = self.homes[example]
+        earlier = self.lineage[1 : self.lineage.index(home) + 1]
+
+        @cache
+        def holds(revision: Revision) -> bool:
+            return play_again(self.library_with(home, revision), self.play(example)).passed
+
+        if earlier and (self._blame(home, earlier[0]).likely(example) or holds(earlier[0])):
             return earlier[0]
-        found = bisect_left(earlier, True, lo=1, key=lambda each: self.play(example, each).passed)
-        return earlier[found] if found < len(earlier) else None
+        for later, base in pairwise(earlier):
+            if base in self._bases and holds(base) and not holds(later):
+                return base
+        if (found := bisect_left(earlier, True, lo=1, key=holds)) >= len(earlier):
+            return None
+        self._bases.add(earlier[found])
+        return earlier[found]
 
     def _new_blame(self, home: Revision, base: Revision) -> "_Blame":
-        return _Blame(self.library, home, base, self.revision)
+        return _Blame(self, home, base)
 
 
 class _Blame:
     """Finds the changed entries that must all be put back for a scenario to pass, and none that need not be."""
 
-    def __init__(self, library: Library, home: Revision, base: Revision, revision: Revision) -> None:
-        self._library, self._home, self._base, self._revision = library, home, base, revision
-        self._changes = _changed_entries(base, revision)
+    def __init__(self, inheritance: Inheritance, home: Revision, base: Revision) -> None:
+        self._inheritance, self._home, self._base = inheritance, home, base
+        self._changes = _changed_entries(base, inheritance.revision)
         self._found = Counter[frozenset[Address]]()
-        self._without = cache(self._library_without)
+        self._unsound: set[frozenset[Address]] = set()
+        self._without, self._passes = cache(self._library_without), cache(self._passes_without)
+
+    def likely(self, example: Example) -> frozenset[Address] | None:
+        """Return an earlier scenario's causes that explain this one too, since one change tends to fail many."""
+        known = sorted(self._found, key=lambda each: (len(each), -self._found[each]))
+        return next((each for each in known if self._passes(example, each)), None)
 
     def entries(self, example: Example) -> list[Address]:
-        """The causes of earlier scenarios are tried first, since one change tends to fail many."""
-        likely = (
-            each
-            for each in sorted(self._found, key=lambda each: (len(each), -self._found[each]))
-            if self._passes(example, each)
-        )
-        back = self._narrowed(example, next(likely, frozenset(self._changes)))
+        back = self._narrowed(example, self.likely(example) or frozenset(self._changes))
         self._found[back] += 1
         needed = [entry for entry in self._changes if entry in back]
-        return [entry for entry in needed if self._without(back - {entry}) or not self._is_lost(entry)] or needed
+        return [
+            entry for entry in needed if not self._is_lost(entry) or self._compiles(example, back - {entry})
+        ] or needed
 
     def _narrowed(self, example: Example, back: frozenset[Address]) -> frozenset[Address]:
         """Make each change again, and keep it if the scenario still passes. Some compile only after others."""
         waiting = [entry for entry in self._changes if entry in back]
-        while entry := next((each for each in waiting if self._without(back - {each})), None):
+        while entry := next((each for each in waiting if self._compiles(example, back - {each})), None):
             waiting.remove(entry)
             if len(back) > 1 and self._passes(example, back - {entry}):
                 back -= {entry}
@@ -175,23 +194,25 @@ class _Blame:
         """Whether an entry is a removed definition, which comes back only for the sake of the formulas that name it."""
         return all(each.is_definition and each.new is None for each in self._changes[entry])
 
-    def _passes(self, example: Example, back: frozenset[Address]) -> bool:
-        library = self._without(back)
-        return library is not None and play(library, example).passed
+    def _compiles(self, example: Example, back: frozenset[Address]) -> bool:
+        return not back or self._passes(example, back) or back not in self._unsound
 
-    def _library_without(self, back: frozenset[Address]) -> Library | None:
-        """Return the rules with these entries put back, or None if they then do not compile."""
-        text = self._revision.text
+    def _passes_without(self, example: Example, back: frozenset[Address]) -> bool:
+        if back in self._unsound:
+            return False
+        played = play_again(self._without(back), self._inheritance.play(example))
+        if isinstance(played.error, RuleError):
+            self._unsound.add(back)
+        return played.passed
+
+    def _library_without(self, back: frozenset[Address]) -> Library:
+        """Return the rules with these entries put back, which may not compile."""
+        text = self._inheritance.revision.text
         for alteration in (each for entry in self._changes if entry in back for each in self._changes[entry]):
             text = put_back(text, self._base.text, alteration.address)
         rules = Map((table, entries) for table, entries in text.section("rules").items() if entries)
         revision = replace(self._home, text=Map({**text, Text.loose("rules"): rules}))
-        library = EditedLibrary(self._library, revisions=[revision])
-        try:
-            usual_program(library, revision)
-        except RuleError:
-            return None
-        return library
+        return EditedLibrary(self._inheritance.library, revisions=[revision])
 
 
 def _changed_entries(old: Revision, new: Revision) -> dict[Address, list[Alteration]]:

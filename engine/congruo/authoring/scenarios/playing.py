@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from time import perf_counter
 from typing import NamedTuple
 
@@ -64,10 +64,12 @@ class Playthrough:
         return not all(attempt.run for attempt in self.scenario.attempts)
 
 
-def play(library: Library, example: Example, runner: Runner = run) -> Playthrough:
-    """Perform the steps, up to the first that fails."""
+def play(library: Library, example: Example, runner: Runner = run, *, with_clauses: bool = False) -> Playthrough:
+    """Perform the steps, up to the first that fails. Outputs have `clauses` only if a step or the caller asks."""
+    headers = (cell for step in example.steps if step.table for cell in step.table[0])
+    with_clauses = with_clauses or any("clause" in cell.lower() for cell in headers)
     start = perf_counter()
-    playthrough = _performed(Scenario(library, runner), example)
+    playthrough = _performed(Scenario(library, runner, with_clauses), example)
     playthrough.seconds = perf_counter() - start
     return playthrough
 
@@ -116,6 +118,7 @@ class _PlannedScenario(Scenario):
         raise AssertionError
 
 
+@lru_cache(maxsize=1024)
 def judges_of(library: Library, example: Example) -> tuple[set[RevisionName], bool]:
     """Return the revisions that would judge a scenario's runs, and whether every one of its runs could be planned."""
     scenario, is_sound = _PlannedScenario(library, prepare), True

@@ -77,6 +77,7 @@ class Scenario:
 
     library: Library
     runner: Runner = run
+    with_clauses: bool = True
     ruleset: str = ""
     revision: str | None = None
     readings: dict[str, str] = field(default_factory=dict)
@@ -190,7 +191,7 @@ class Scenario:
         )
         ruleset = self.library.ruleset(self.ruleset)
         moment = read_value(at, TIME, ruleset.zone, "at") if at else None
-        options = Options(moment, self.revision, dict(self.readings))
+        options = Options(moment, self.revision, dict(self.readings), clauses=self.with_clauses)
         snapshot = Snapshot(self._frames(), is_scenario=True)
         self._checked = self._changed_since_run = False
         completed = None

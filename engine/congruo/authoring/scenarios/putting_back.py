@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from congruo.authoring.scenarios.features import Example
-from congruo.authoring.scenarios.playing import play
+from congruo.authoring.scenarios.playing import Playthrough, play
 from congruo.errors import Place, RuleError
+from congruo.evaluation.interpreter import Evaluation, KnownValues, Options
+from congruo.evaluation.runs.run import Run, complete, prepare
 from congruo.language.source import Text
 from congruo.rulesets.constructs import Address
+from congruo.rulesets.dependencies import Component, table_component
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.model import Program
 from congruo.rulesets.programs import checks
+from congruo.snapshots.snapshot import Snapshot
 
 
 class Alteration(NamedTuple):
@@ -79,7 +84,7 @@ class PuttingBack:
                 found.setdefault(each.address[-1] if is_row else each.address, []).append(each)
         return list(found.values())
 
-    def is_noticed(self, change: list[Alteration], scenarios: Sequence[Example]) -> bool:
+    def is_noticed(self, change: list[Alteration], scenarios: Sequence[Playthrough]) -> bool:
         """Whether a scenario fails without the change.
 
         Half of a change to a written table can have every run refused, which proves nothing, so more is put back then.
@@ -87,7 +92,7 @@ class PuttingBack:
         if not scenarios:
             return False
         for library in self._without(change):
-            played = (play(library, scenario) for scenario in scenarios)
+            played = (play_again(library, scenario) for scenario in scenarios)
             failure = next((each for each in played if each.error and not isinstance(each.error, RuleError)), None)
             if not (failure and failure.was_refused and change[0].address[0] == "tables"):
                 return failure is not None
@@ -171,3 +176,48 @@ def place_in(revision: Revision, address: Address) -> Place:
             break
         key, entry = entry.key(name), entry.section(name)
     return key.place
+
+
+def play_again(library: Library, played: Playthrough) -> Playthrough:
+    """Play a scenario on other rules. Its runs take from the earlier ones every value that the changes cannot reach."""
+    attempts = iter(played.scenario.attempts)
+
+    def rerun(library: Library, name: str, snapshot: Snapshot, options: Options) -> Run:
+        planned, attempt = prepare(library, name, snapshot, options), next(attempts, None)
+        if attempt and attempt.run and len(attempt.run.batches) == len(planned.batches) == 1:
+            [batch], known = planned.batches, attempt.run.evaluation(attempt.run.batches[0])
+            if (same := _unaffected(known.program, batch.program)) is not None:
+                values = KnownValues(known, same.__contains__)
+                planned.start_from(batch, Evaluation(batch.program, known.inputs, options, values))
+        return complete(planned)
+
+    return play(library, played.example, rerun)
+
+
+@lru_cache(maxsize=64)
+def _unaffected(old: Program, new: Program) -> set[Component] | None:
+    """Return the tables, links and columns that have the same values in both programs, or None if in doubt."""
+    if old.inputs != new.inputs or _other_revisions(old) != _other_revisions(new):
+        return None
+    graph, before = new.dependencies, set(old.dependencies.everything())
+    edited = {
+        each for each in graph.everything() if each not in before or graph.needs(each) != old.dependencies.needs(each)
+    }
+    for alteration in alterations(old.text, new.text):
+        match alteration.entry:
+            case ("parameters", name):
+                edited.add(Component("parameter", "", name))
+            case ("rules", table, name, *_):
+                edited.add(Component("column", table, name))
+            case ("tables", table, "rows", _):
+                edited.add(table_component(table))
+            case (section, *_) if section not in ("refusals", "warnings", "notes", "outputs", "findings"):
+                return None
+    return {each for each in graph.everything() if each.kind != "calendar"} - graph.built_on(edited)
+
+
+def _other_revisions(program: Program) -> list[Revision]:
+    """Return the revisions that a program uses or looks back at."""
+    own, *used = program.revisions
+    past = (each for history in program.histories.values() for each in history)
+    return [*used, *(each for each in past if (each.ruleset, each.id) != (own.ruleset, own.id))]
