@@ -44,16 +44,19 @@ def _entry(library: Library, ruleset: str) -> Path | None:
         return None
     if folder.resolve().is_relative_to(Path(library.root).resolve()):
         return None
-    code = sorted((str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in _package_files())
+    code = sorted(_code_stamps(str(Path(congruo.__file__).parent)))
     contents = [(name, hashlib.sha256(data).digest()) for name, data in library.files.items()]
     key = repr([sys.version, pl.__version__, code, library.root, ruleset, contents])
     return folder / f"{hashlib.sha256(key.encode()).hexdigest()}.rules"
 
 
-def _package_files() -> Iterator[Path]:
-    for folder, inner, names in os.walk(Path(congruo.__file__).parent):
-        inner[:] = [name for name in inner if name not in ("__pycache__", "bundled")]
-        yield from (Path(folder, name) for name in names)
+def _code_stamps(folder: str) -> Iterator[tuple[str, int, int]]:
+    """Yield the path, size and time of each file of the engine."""
+    for entry in os.scandir(folder):
+        if not entry.is_dir():
+            yield entry.path, entry.stat().st_size, entry.stat().st_mtime_ns
+        elif entry.name not in ("__pycache__", "bundled"):
+            yield from _code_stamps(entry.path)
 
 
 def _folder() -> Path | None:

@@ -44,18 +44,20 @@ class Allocation(Sharing):
     def compute(self, evaluation: Evaluation, column: Column) -> pl.Series:
         rows, type = evaluation.rows(column.table), column.type
         index, groups = self.takers(rows)
-        frame = pl.DataFrame({"group": groups})
-        for name, node in (("amount", self.amount), ("limit", self.up_to)):
-            values = not_below_zero(rows, index, node)
-            frame = frame.with_columns(widened(pl.lit(values), type.places).alias(name))
-        amount, limit = pl.col("amount"), pl.min_horizontal("limit", "amount")
-        ahead = limit.cum_sum() - limit
-        ahead -= pl.when(pl.col("group").ne_missing(pl.col("group").shift())).then(ahead).forward_fill()
+        amounts, limits = (not_below_zero(rows, index, node) for node in (self.amount, self.up_to))
+        group, amount, limit, ahead = map(pl.col, ["group", "amount", "limit", "ahead"])
+        of_earlier_groups = pl.when(group.ne_missing(group.shift())).then(ahead).forward_fill()
         try:
-            shares = frame.select(pl.min_horizontal(limit, amount - ahead).clip(0).cast(type.dtype)).to_series()
+            shares = (
+                pl.DataFrame({"group": groups, "amount": amounts, "limit": limits})
+                .with_columns(widened(pl.col("amount", "limit"), type.places))
+                .with_columns(limit=pl.min_horizontal(limit, amount))
+                .with_columns(ahead=limit.cum_sum() - limit)
+                .select(pl.min_horizontal(limit, amount - (ahead - of_earlier_groups)).clip(0).cast(type.dtype))
+            )
         except pl.exceptions.PolarsError:
-            raise rows.evaluation.fault(self.amount.span, "the result is too large", None) from None
-        return pick(shares, inverse(index, rows.size)).fill_null(0)
+            raise evaluation.fault(self.amount.span, "the result is too large", None) from None
+        return pick(shares.to_series(), inverse(index, rows.size)).fill_null(0)
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int, opened: bool) -> None:
         if self.takes_nothing(tracer, step, row, opened):

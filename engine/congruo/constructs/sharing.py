@@ -9,7 +9,7 @@ import polars as pl
 
 from congruo.authoring.coverage.sites import KEEPS, Site, all_rows
 from congruo.evaluation.columnwise import Rows
-from congruo.evaluation.indexes import numbers, pick
+from congruo.evaluation.indexes import compose, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
 from congruo.evaluation.runs.deciding import Finder, Found
@@ -47,8 +47,8 @@ class Sharing(Rule):
     def takers(self, rows: Rows) -> Takers:
         index = (rows.read(self.amount) != 0).arg_true()
         index = pick(index, rows.take(index).keep(self.among))
-        groups = rows.follow(self.pool)
-        groups = (numbers(rows.size) if groups is None else groups).gather(index)
+        groups = compose(index, rows.follow(self.pool))
+        assert groups is not None
         order = rows.take(index).order(self.order, within=[groups])
         return Takers(pick(index, order), pick(groups, order))
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from copy import copy
 from datetime import date, timedelta
+from threading import Lock
 
 from congruo.language.source import Text, error
 from congruo.language.tree import FaultError
@@ -27,7 +28,7 @@ class WorkingDays:
             hint = "Write its two-letter ISO code."
             message = say("No holidays are known for `{country}`.", country=country)
             raise error(country, "unknown-name", message, hint) from None
-        self._closed, self._recorded = closed, recorded
+        self._closed, self._recorded, self._lock = closed, recorded, Lock()
         self.used: dict[str, str] = {}
 
     def add(self, day: date, count: int) -> date:
@@ -61,4 +62,7 @@ class WorkingDays:
             return self._recorded[day.isoformat()]
         if not self._holidays.start_year <= day.year <= self._holidays.end_year:
             raise FaultError(say("the holidays of {year} are not known", year=day.year))
-        return "working" if self._holidays.is_working_day(day) else "holiday" if day in self._holidays else "weekend"
+        with self._lock:  # the library fills in a year when it is first asked about it
+            if self._holidays.is_working_day(day):
+                return "working"
+            return "holiday" if day in self._holidays else "weekend"

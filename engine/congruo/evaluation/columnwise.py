@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import polars as pl
 
-from congruo.evaluation.indexes import Index, Matching, compose, filled, inverse, numbers, pairs, pick, sorting
+from congruo.evaluation.indexes import Index, Matching, compose, filled, inverse, mapped, numbers, pairs, pick, sorting
 from congruo.evaluation.rowwise import Row, RowEvaluator
+from congruo.language.operators import constant
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Path, Previous, Ref, Shortcut, Turn
 from congruo.language.types import Type
 from congruo.language.values import Value
@@ -19,7 +21,7 @@ from congruo.rulesets.model import Cases
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation
 
-_ITS_ONLY_TERM = ("count", "any", "all", "lowest", "highest")
+_ITS_ONLY_TERM = ("count", "lowest", "highest")
 """Aggregates that give a group of one its term. Grouping is at its slowest where every group is such."""
 
 
@@ -31,9 +33,10 @@ class DoubtError(Exception):
 
 
 def series(values: Sequence[Value], type: Type) -> pl.Series:
+    if type.places:  # Polars reads decimals sooner from text
+        return pl.Series([None if v is None else f"{Decimal(v):f}" for v in values], dtype=pl.String).cast(type.dtype)
     if type.kind == "number":
-        number = Decimal if type.places else int
-        values = [value if value is None else number(value) for value in values]
+        values = [value if value is None else int(value) for value in values]
     return pl.Series(values, dtype=type.dtype)
 
 
@@ -58,17 +61,16 @@ class Rows:
 
     def follow(self, path: Path) -> Index:
         if path not in self._followed:
-            self._followed[path] = compose(self.follow(path[:-1]), self.evaluation.index(path[-1]))
+            n = max(n for n in range(len(path)) if path[:n] in self.pinned)
+            self._followed[path] = compose(self.pinned[path[:n]], self.evaluation.followed(path[n:]))
         return self._followed[path]
 
     def read(self, ref: Ref) -> pl.Series:
         if ref.column is None:
             index = self.follow(ref.path)
             return filled(True, self.size, pl.Boolean) if index is None else index.is_not_null()
-        n = max(n for n in range(len(ref.path) + 1) if ref.path[:n] in self.pinned)
-        if self.pinned[ref.path[:n]] is None:
-            return self.evaluation.gathered(ref.path[n:], ref.table, ref.column)
-        return pick(self.evaluation.column(ref.table, ref.column), self.follow(ref.path))
+        index = self.follow(ref.path)
+        return pick(self.evaluation.column(ref.table, ref.column), index)
 
     def evaluate(self, body: Node | Cases) -> pl.Series:
         try:
@@ -106,12 +108,29 @@ class _Expression:
         self.faults: list[pl.Expr] = []
 
     def result(self, body: Node | Cases) -> pl.Series:
-        value = self.of(body, None) if isinstance(body, Node) else self._cases(body)
-        if not self.rows.size:
-            return pl.Series(dtype=body.type.dtype if isinstance(body, Node) else pl.String)
-        values, *faults = self._select([value, *([pl.any_horizontal(self.faults)] if self.faults else [])])
-        if faults and faults[0].any():
-            raise DoubtError(faults[0].arg_true().head(1).to_list())
+        if isinstance(body, Node):
+            value = self.of(body, None)
+            return self._vouched([value])[0] if self.rows.size else pl.Series(dtype=body.type.dtype)
+        if not body.cases:
+            return filled(None, self.rows.size, pl.String)
+        guard, conditions = None, []
+        for case in body.cases:
+            conditions.append(when := self.of(case.when, guard))
+            guard = _and(guard, ~when) if body.mode == "first" else None
+
+        def codes(*holding: bool) -> str | None:
+            names = [case.note.name for case in compress(body.cases, holding)]
+            return ";".join(names[:1] if body.mode == "first" else names) or None
+
+        return mapped(codes, *self._vouched([when.fill_null(False) for when in conditions]), dtype=pl.String)
+
+    def _vouched(self, expressions: list[pl.Expr]) -> list[pl.Series]:
+        """Work the expressions out, unless a row has a fault."""
+        if not self.faults:
+            return self._select(expressions)
+        *values, is_faulty = self._select([*expressions, pl.any_horizontal(self.faults)])
+        if is_faulty.any():
+            raise DoubtError(is_faulty.arg_true().head(1).to_list())
         return values
 
     def of(self, node: Node, guard: pl.Expr | None) -> pl.Expr:
@@ -120,7 +139,8 @@ class _Expression:
                 value = node.value if isinstance(node, Constant) else self.rows.evaluation.global_value(node)
                 return _literal(value, node.type)
             case Ref():
-                return self._column(self.rows.read(node), node.fact)
+                known = self.columns.get(node.fact)
+                return self._column(self.rows.read(node), node.fact) if known is None else pl.col(known.name)
             case Previous():
                 previous = self.rows.evaluation.previous(node)
                 return self._column(pick(previous, self.rows.pinned[()])).cast(node.type.dtype)
@@ -188,17 +208,6 @@ class _Expression:
         joined = frame.join(distinct.with_columns(value=values), frame.columns, "left", maintain_order="left")
         return self._column(joined["value"])
 
-    def _cases(self, body: Cases) -> pl.Expr:
-        guard, codes = None, []
-        for case in body.cases:
-            when = self.of(case.when, guard)
-            codes.append(pl.when(when).then(pl.lit(str(case.note.name))))
-            guard = _and(guard, ~when) if body.mode == "first" else None
-        nothing = pl.lit(None, pl.String)
-        if body.mode == "first":
-            return pl.coalesce(*codes, nothing)
-        return pl.concat_str(*codes, nothing, separator=";", ignore_nulls=True).replace("", None)
-
     def _column(self, values: pl.Series, key: object = None) -> pl.Expr:
         return pl.col(self.columns.setdefault(key or object(), values.alias(f"_{len(self.columns)}")).name)
 
@@ -212,7 +221,7 @@ class _Expression:
 def _literal(value: Value, type: Type) -> pl.Expr:
     """Polars takes longer to make a typed literal than to evaluate a formula on a few rows."""
     is_whole = type.kind == "number" and not type.places and value is not None
-    return pl.lit(int(value) if is_whole else value, type.dtype)
+    return constant(int(value) if is_whole else value, type.dtype)
 
 
 def _repeats(node: Node) -> bool:
@@ -238,29 +247,31 @@ def _aggregate(rows: Rows, node: Aggregate, *, every_group: bool) -> pl.Series:
         groups, size, wanted = matching.theirs, matching.size, ours
         if not every_group:
             asked = groups.is_in(ours.drop_nulls().implode()).arg_true()
-            terms, groups = terms.take(asked), groups.gather(asked)
+            terms, groups = terms.take(asked), pick(groups, asked)
     else:
         groups, theirs = pairs(Matching(ours, matching.theirs, matching.size))
         terms, size = rows.take(groups, {node.path: theirs}), rows.size
     if node.where:
         kept = terms.columnwise(node.where).arg_true()
         terms, groups = terms.take(kept), pick(groups, kept)
-    frame = pl.DataFrame({"group": groups, "term": terms.columnwise(node.term)})
-    if node.form.fault and len(frame) and frame.select(node.form.fault(pl.col("term")).any()).item():
-        raise DoubtError
-    reduced, positions = _reduced(frame, node, size)
-    values = pick(reduced, compose(wanted, positions))
+    values = pick(_reduced(node, terms.columnwise(node.term), groups, size), wanted)
     return values.fill_null(node.empty) if node.empty is not None and values.has_nulls() else values
 
 
-def _reduced(terms: pl.DataFrame, node: Aggregate, size: int) -> tuple[pl.Series, pl.Series]:
-    """Return the groups' values, and for each id below `size` the position of its group's value."""
+def _reduced(node: Aggregate, terms: pl.Series, groups: pl.Series, size: int) -> pl.Series:
+    """Return the value of the group of each id below `size`. It may be missing for a group that has no term."""
     if terms.is_empty():
-        return pl.Series(dtype=node.type.dtype), filled(None, size, pl.UInt32)
+        return filled(None, size, node.type.dtype)
+    if node.name in ("any", "all"):  # one term settles these, so its group is just marked
+        settling = groups.filter(terms if node.name == "any" else ~terms)
+        return filled(node.empty, size, pl.Boolean).scatter(settling.drop_nulls(), not node.empty)
     if node.name in _ITS_ONLY_TERM and len(terms) <= size:
-        positions = inverse(terms["group"], size)
-        if positions.count() == terms["group"].count():
-            return terms["term"].cast(node.type.dtype), positions
+        positions = inverse(groups, size)
+        if positions.count() == groups.count():
+            return pick(terms.cast(node.type.dtype), positions)
+    frame = pl.DataFrame({"group": groups.set_sorted() if groups.is_sorted() else groups, "term": terms})
+    if node.form.fault and frame.select(node.form.fault(pl.col("term")).any()).item():
+        raise DoubtError
     assert node.form.column
-    groups = terms.group_by("group").agg(node.form.column(pl.col("term")).cast(node.type.dtype))
-    return groups["term"], inverse(groups["group"], size)
+    reduced = frame.group_by("group").agg(node.form.column(pl.col("term")).cast(node.type.dtype))
+    return pick(reduced["term"], inverse(reduced["group"], size))

@@ -7,7 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import takewhile
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import polars as pl
 
@@ -23,7 +23,7 @@ Index = pl.Series | None
 """For each row, the number of a row in another table, or null. None stands for 0, 1, 2, ..."""
 
 MAX_ROWS = 50_000_000
-_MANY = 10_000
+_FEW, _MANY = 200, 10_000
 
 
 class Matching(NamedTuple):
@@ -43,7 +43,7 @@ def pick(values: pl.Series, index: Index) -> pl.Series:
     return values if index is None else values[index.cast(pl.UInt32)]
 
 
-def filled(value: object, size: int, dtype: type[pl.DataType]) -> pl.Series:
+def filled(value: object, size: int, dtype: pl.DataType | type[pl.DataType]) -> pl.Series:
     """Do what `pl.repeat` does, without planning a query."""
     return pl.Series([value], dtype=dtype).new_from_index(0, size)
 
@@ -56,7 +56,8 @@ def inverse(ids: pl.Series, size: int, rows: Index = None) -> pl.Series:
     """Return, for each id below `size`, a row that has it."""
     rows = numbers(len(ids)) if rows is None else rows
     if ids.has_nulls():
-        ids, rows = ids.drop_nulls(), rows.filter(ids.is_not_null())
+        has_id = ids.is_not_null()
+        ids, rows = ids.filter(has_id), rows.filter(has_id)
     return filled(None, size, pl.UInt32).scatter(ids, rows)
 
 
@@ -75,36 +76,56 @@ def finder(ids: pl.Series) -> Callable[[int], list[int]]:
 
 def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tuple[list[pl.Series], int]:
     """Return ids for the rows of several tables, equal where their columns are, and in the order of those columns."""
-    ids, size, roomy = filled(0, sum(heights), pl.Int64), 1, 2 * sum(heights) + 1024
+    ids: pl.Series | None = None
+    size, roomy = 1, 2 * sum(heights) + 1024
     for columns in zip(*sides, strict=True):
         codes, count = _codes(pl.concat([column.alias("") for column in columns]), roomy)
-        ids, size = codes if size == 1 and not ids.has_nulls() else ids * count + codes, size * count
+        if count == 1 and not codes.has_nulls():
+            continue
+        size *= count
+        ids = codes if ids is None else ids.cast(pl.UInt32 if size < 2**32 else pl.Int64) * count + codes
         if size > roomy:
             ids, size = _ranks(ids)
-    ids = ids.cast(pl.UInt32)
+    ids = filled(0, sum(heights), pl.UInt32) if ids is None else ids
     return [ids.slice(sum(heights[:n]), height) for n, height in enumerate(heights)], size
 
 
 def _codes(values: pl.Series, roomy: int) -> tuple[pl.Series, int]:
+    """Number the values from 0 in their order, and say how many numbers that takes. Some may stay unused."""
     if values.dtype == pl.String:
         if len(values) > _MANY:
             run_of_row = values.rle_id()
             if run_of_row[-1] < len(values) // 4:  # each name fills many rows on end, and is looked up once for them
-                codes, count = _codes(pick(values, inverse(run_of_row, run_of_row[-1] + 1)), roomy)
+                codes, count = _codes(values.rle().struct.field("value"), roomy)
                 return pick(codes, run_of_row), count
         distinct = values.unique().drop_nulls().sort()
-        return values.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64), max(1, len(distinct))
-    if values.dtype in (pl.Int64, pl.UInt32, pl.Date, pl.Boolean):
-        values = values.to_physical().cast(pl.Int64)
+        return values.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32), max(1, len(distinct))
+    if values.dtype == pl.Boolean:
+        return values.cast(pl.UInt32), 2
+    if values.dtype in (pl.Int64, pl.UInt32, pl.Date):
+        values = values.to_physical()
         low, high = (int(end or 0) for end in (values.min(), values.max()))  # type: ignore[arg-type]
         if high - low < roomy:
-            return values - low, high - low + 1
+            return (values - low if low else values).cast(pl.UInt32), high - low + 1
     return _ranks(values)
 
 
 def _ranks(values: pl.Series) -> tuple[pl.Series, int]:
-    ranks = values.rank("dense").cast(pl.Int64)
+    ranks = values.rank("dense").cast(pl.UInt32)
     return ranks - 1, int(ranks.max() or 1)  # type: ignore[arg-type]
+
+
+def mapped(function: Callable[..., Any], *columns: pl.Series, dtype: type[pl.DataType] = pl.UInt32) -> pl.Series:
+    """Apply a function to each row of columns that lack no value. Of many rows, only the distinct ones are visited."""
+    if len(columns[0]) <= _FEW:
+        return pl.Series(list(map(function, *(column.to_list() for column in columns))), dtype=dtype)
+    [ids], size = encode([columns], [len(columns[0])])
+    if size == 1:
+        return filled(function(*(column[0] for column in columns)), len(ids), dtype)
+    examples = inverse(ids, size)
+    distinct = (pick(column, examples.drop_nulls()).to_list() for column in columns)
+    values = pl.Series(list(map(function, *distinct)), dtype=dtype)
+    return pick(pick(values, inverse(examples.is_not_null().arg_true(), size)), ids)
 
 
 def pairs(matching: Matching, band: tuple[pl.Series, str, pl.Series] | None = None) -> tuple[pl.Series, pl.Series]:
@@ -140,6 +161,8 @@ def repeated(counts: pl.Series) -> tuple[pl.Series, pl.Series]:
 
 def sorting(columns: Sequence[pl.Series], descending: Sequence[bool]) -> pl.Series:
     """Return the row numbers in this order. A missing value is the lowest, and ties keep their places."""
+    if not any(descending) and all(not column.has_nulls() and column.is_sorted() for column in columns):
+        return numbers(len(columns[0]))
     frame = pl.DataFrame({str(n): column for n, column in enumerate(columns)})
     order = pl.arg_sort_by(frame.columns, descending=descending, nulls_last=descending, maintain_order=True)
     return frame.select(order).to_series()

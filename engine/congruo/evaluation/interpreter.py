@@ -1,8 +1,11 @@
 """One program on one set of tables. Each column is computed when first asked for, and kept."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import datetime
+from threading import RLock
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 import polars as pl
@@ -10,7 +13,7 @@ import polars as pl
 from congruo.errors import InputError, Problem
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.columnwise import Rows, series
-from congruo.evaluation.indexes import Index, Matcher, Matching, MatchSide, finder, pick
+from congruo.evaluation.indexes import Index, Matcher, Matching, MatchSide, compose, finder, pick
 from congruo.evaluation.rowwise import RowEvaluator, cell_of
 from congruo.language.source import Span, Text
 from congruo.language.tree import Global, Path, Previous, Step, Turn
@@ -20,7 +23,7 @@ from congruo.rulesets.constructs import Queue, Rule, TableRows, TurnValues
 from congruo.rulesets.dependencies import Component, link_component, table_component
 from congruo.rulesets.model import Cells, Column, Input, Program
 from congruo.snapshots.loaded import LoadedTable
-from congruo.system.threads import with_stack_room
+from congruo.system.threads import side_by_side, with_stack_room
 
 if TYPE_CHECKING:
     from congruo.evaluation.runs.deciding import Finder
@@ -28,6 +31,12 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
 """Told what is under way, how much of it is done, and how much there is."""
+
+SHARED_ROWS = 100_000
+"""With more input rows than this, work is shared between two cores."""
+
+_AT_WORK: ContextVar[Mapping["Evaluation", tuple[str, str]]] = ContextVar("at_work", default=MappingProxyType({}))
+"""For each evaluation, the table and the name of the part that this thread is computing."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +74,8 @@ class Evaluation:
         self.finder: Finder | None = None
         self._known = known
         self._kept: dict[tuple[Component, str], Any] = {}
-        self._gathered: dict[tuple[Path, str], pl.Series] = {}
-        self._working: list[tuple[str, str]] = []  # the table and name of each part being computed
+        self._followed: dict[Path, Index] = {(): None}
+        self._locks: dict[tuple[Component, str], RLock] = {}
 
     def loaded(self, spec: Input) -> LoadedTable:
         """A used rule set's optional input that nothing feeds is empty."""
@@ -88,14 +97,18 @@ class Evaluation:
         return self.once(Component("column", table, name), lambda own: own._compute(own.program.columns[table, name]))
 
     def gathered(self, path: Path, table: str, name: str) -> pl.Series:
-        """Return a column of `table`, as the rows at the start of `path` see it."""
-        while path and self.index(path[0]) is None:
-            path = path[1:]
-        if not path:
-            return self.column(table, name)
-        if (path, name) not in self._gathered:
-            self._gathered[path, name] = pick(self.column(table, name), self.rows(path[0].table).follow(path))
-        return self._gathered[path, name]
+        """Return a column of `table`, as the rows at the start of `path` see it.
+
+        It is not kept, since gathering it again is quicker than taking fresh memory.
+        """
+        index = self.followed(path)
+        return pick(self.column(table, name), index)
+
+    def followed(self, path: Path) -> Index:
+        """Return the row that a path leads to, for each row of the table at its start."""
+        if path not in self._followed:
+            self._followed[path] = compose(self.index(path[0]), self.followed(path[1:]))
+        return self._followed[path]
 
     def index(self, step: Step) -> Index:
         return self.program.links[step.table, step.name].index(self)
@@ -144,7 +157,7 @@ class Evaluation:
 
     def fault(self, where: Span | Text, why: str, row: int | tuple[str, int] | None) -> InputError:
         """Return an error that names the rule and the row. A bare row number is one of the table being computed."""
-        table, name = self._working[-1] if self._working else ("", "")
+        table, name = _AT_WORK.get().get(self, ("", ""))
         table, row = row if isinstance(row, tuple) else (table, row)
         if table and row is not None:
             subject = self._row_in_words(table, row)
@@ -177,14 +190,23 @@ class Evaluation:
         key = component, aspect
         if key not in self._kept:
             owner = self._owner(component)
-            if key not in owner._kept:
-                owner._working.append((self._table_at_work(component), component.name))
-                try:
-                    owner._kept[key] = with_stack_room(lambda: compute(owner))
-                finally:
-                    owner._working.pop()
+            with owner._locks.setdefault(key, RLock()):
+                if key not in owner._kept:
+                    outer = _AT_WORK.set({**_AT_WORK.get(), owner: (self._table_at_work(component), component.name)})
+                    try:
+                        owner._kept[key] = with_stack_room(lambda: compute(owner))
+                    finally:
+                        _AT_WORK.reset(outer)
             self._kept[key] = owner._kept[key]
         return cast(T, self._kept[key])
+
+    def together(self, steps: Sequence[Callable[[], T]]) -> Sequence[Callable[[], T]]:
+        """Return a function for each step that gives its result, or raises its error. Large steps run side by side.
+
+        A queue's work is Python's own, so a second thread would only make Ctrl+C wait for it.
+        """
+        is_large = sum(len(table.frame) for table in self.inputs.values()) > SHARED_ROWS
+        return side_by_side(steps) if is_large and not self.program.turns else steps
 
     def _table_at_work(self, component: Component) -> str:
         """Return the table on whose rows a component's formulas are evaluated."""

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 
 import polars as pl
 
-from congruo.language.operators import expect, narrowed, ordered, widened
+from congruo.language.operators import constant, expect, narrowed, ordered, widened
 from congruo.language.tree import FaultError, Form, Node
 from congruo.language.types import (
     CLOCK,
@@ -330,12 +330,12 @@ def _sum(term: Node) -> tuple[Form, Value]:
     result = expect(term, "number")
     context = arithmetic(result.places)
     # Polars lets a grouped sum of decimals wrap around, so terms that could do so go to the row form.
-    too_large = pl.lit(Decimal(10) ** (DIGITS - result.places - 10))
+    too_large = Decimal(10) ** (DIGITS - result.places - 10)
     form = Form(
         result,
         lambda terms: reduce(context.add, terms),
         lambda t: narrowed(widened(t, result.places).sum(), result),
-        (lambda t: t.abs() >= too_large) if result.places else None,
+        (lambda t: t.abs() >= constant(too_large, result.dtype)) if result.places else None,
     )
     return form, 0
 

@@ -25,6 +25,7 @@ from congruo.language.types import (
     arithmetic,
     common,
 )
+from congruo.language.values import Value
 from congruo.messages import listed, say
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
@@ -58,6 +59,11 @@ def widened(column: pl.Expr, places: int) -> pl.Expr:
 
 def narrowed(column: pl.Expr, type: Type) -> pl.Expr:
     return column if type.places else column.cast(pl.Decimal(WHOLE_DIGITS, 0)).cast(pl.Int64)
+
+
+def constant(value: Value, dtype: pl.DataType) -> pl.Expr:
+    """A decimal goes in as text, since Polars imports NumPy to look at one."""
+    return pl.lit(f"{value:f}").cast(dtype) if isinstance(value, Decimal) else pl.lit(value, dtype)
 
 
 def negate(x: Node) -> Form:
@@ -108,10 +114,11 @@ def multiply(left: Node, right: Node) -> Form:
             "This product has {places} decimal places, and {most} is the most.", places=result.places, most=MAX_PLACES
         )
         raise MismatchError("limit", message, "Round an earlier step.")
+    places = (a.places, result.places) if a.places < b.places else (result.places, b.places)  # the least to rescale
     return Form(
         result,
         arithmetic(result.places).multiply,
-        lambda x, y: narrowed(widened(x, result.places) * widened(y, b.places), result),
+        lambda x, y: narrowed(widened(x, places[0]) * widened(y, places[1]), result),
     )
 
 

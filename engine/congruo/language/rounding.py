@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from congruo.errors import suggest
-from congruo.language.operators import expect, narrowed, widened
+from congruo.language.operators import constant, expect, narrowed, widened
 from congruo.language.source import Span, Text, error
 from congruo.language.tree import (
     Call,
@@ -24,7 +24,18 @@ from congruo.language.tree import (
     Shortcut,
     UnitChange,
 )
-from congruo.language.types import DAY, MAX_PLACES, PLAIN, WHOLE, WHOLE_DIGITS, MismatchError, Type, Unit, arithmetic
+from congruo.language.types import (
+    DAY,
+    DIGITS,
+    MAX_PLACES,
+    PLAIN,
+    WHOLE,
+    WHOLE_DIGITS,
+    MismatchError,
+    Type,
+    Unit,
+    arithmetic,
+)
 from congruo.language.values import Value
 from congruo.messages import say
 
@@ -101,7 +112,7 @@ def _form(top: Type, bottom: Type, result: Type, rounding: Rounding) -> Form:
     def column(a: pl.Expr, b: pl.Expr) -> pl.Expr:
         floor, rest, by = divide(a, b)
         steps = floor + steps_up(floor, rest, by).cast(pl.Int128)
-        return narrowed(widened(steps, result.places) * pl.lit(step), result)
+        return narrowed(widened(steps, result.places) * constant(step, pl.Decimal(DIGITS, result.places)), result)
 
     def fault(a: pl.Expr, b: pl.Expr) -> pl.Expr:
         divides_by_zero = (b == 0) & (not rounding.is_average)
@@ -116,7 +127,7 @@ def _form(top: Type, bottom: Type, result: Type, rounding: Rounding) -> Form:
 def _scaled(column: pl.Expr, places: int, times: int) -> pl.Expr:
     """Return the digits as an integer. The product is taken on decimals, which cannot wrap around."""
     wide = widened(column, places)
-    return (wide if times == 1 else wide * pl.lit(Decimal(times))).to_physical()
+    return (wide if times == 1 else wide * constant(Decimal(times), pl.Decimal(DIGITS, 0))).to_physical()
 
 
 def _inexact(rounding: Rounding) -> str:

@@ -60,10 +60,11 @@ class Node:
 
     def walk(self, *, skip: Any = ()) -> Iterator["Node"]:
         """This node and all below it, without looking inside nodes of the class `skip`."""
-        yield self
-        if not isinstance(self, skip):
-            for child in self.children:
-                yield from child.walk(skip=skip)
+        waiting = [self]
+        while waiting:
+            yield (node := waiting.pop())
+            if (children := node.children) and not isinstance(node, skip):
+                waiting += children[::-1]
 
 
 @dataclass(frozen=True, eq=False)

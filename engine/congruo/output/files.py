@@ -217,15 +217,22 @@ def _cells(column: pl.Series, zone: str, locale: str | None) -> pl.Expr | pl.Ser
         return text.str.replace(".", ",", literal=True) if locale else text
     if column.dtype in (pl.Datetime, pl.Boolean, pl.Duration):
         return plain_column(column, zone)
+    if column.dtype == pl.Date:  # a day fills many rows on end, and is written out once for them
+        return _runs(column).cast(pl.String)[column.rle_id()].alias(column.name)
     return cells
+
+
+def _runs(column: pl.Series) -> pl.Series:
+    """One value for each stretch of equal cells."""
+    return column.rle().struct.field("value")
 
 
 def _defused(part: pl.DataFrame, locale: str | None) -> pl.LazyFrame:
     """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
     formula, table = _FORMULA.replace("SEPARATOR", "," if locale else ";"), part.lazy()
-    for has_formula in part.select(pl.selectors.string().unique().str.contains(formula).any()):
-        if has_formula.item():
-            cells = pl.col(has_formula.name)
+    for column in part:
+        if column.dtype == pl.String and _runs(column).unique().str.contains(formula).any():
+            cells = pl.col(column.name)
             defused = cells.str.replace_all(formula, "${2}'${1}${3}")
             table = table.with_columns(pl.when(cells.str.contains(_NUMBER)).then(cells).otherwise(defused))
     return table

@@ -1,7 +1,7 @@
 """Files on the host: decoding their text, locks, temporary folders, reserved names, and the system's refusals."""
 
 import codecs
-import logging
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -68,7 +68,13 @@ def locked(path: Path) -> Iterator[None]:
         yield
 
 
-logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())  # our callers word the failure themselves
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
 
 
 class Decoded(NamedTuple):
@@ -84,15 +90,17 @@ class Decoded(NamedTuple):
 
 
 def decoded(data: bytes, stated: str | None = None) -> Decoded | None:
-    """Read by a byte order mark, or as UTF-8, or as the `stated` encoding or Windows' cp1252. None if none fits."""
-    from bs4.dammit import UnicodeDammit
+    """Read by a byte order mark, or as UTF-8, or as the `stated` encoding or Windows' cp1252. None if none fits.
 
-    encodings = ["utf-8", codecs.lookup(stated or "cp1252").name]
-    read = UnicodeDammit(data, user_encodings=encodings)
-    encoding = codecs.lookup(read.original_encoding or "utf-8").name
-    expected = [codecs.lookup(read.detector.sniffed_encoding).name] if read.detector.sniffed_encoding else encodings
-    if not read.detector.markup:
-        return Decoded("", "utf-8", b"")
-    if read.unicode_markup is None or read.contains_replacement_characters or encoding not in expected:
+    The library is told to reject no reading for looking odd, and its own ranking of them plays no part.
+    """
+    from charset_normalizer import from_bytes
+
+    other = codecs.lookup(stated or "cp1252").name
+    known = ["utf-8", "utf-16", "utf-32", other]
+    readings = from_bytes(data, steps=1, cp_isolation=known, threshold=math.inf, preemptive_behaviour=False)
+    as_utf8 = next((each for each in readings if "utf_8" in each.could_be_from_charset), None)
+    read, mark = as_utf8 or readings.best(), next(filter(data.startswith, _BYTE_ORDER_MARKS), b"")
+    if read is None or (mark and not read.bom):
         return None
-    return Decoded(read.unicode_markup, encoding, data[: len(data) - len(read.detector.markup)])
+    return Decoded(str(read), _BYTE_ORDER_MARKS.get(mark, "utf-8" if as_utf8 else other), mark)

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -36,4 +37,4 @@ def with_stack_room(step: Callable[[], T]) -> T:
     except ValueError:  # the stack is not that deep
         return step()
     with ThreadPoolExecutor(1) as pool:
-        return pool.submit(step).result()
+        return pool.submit(copy_context().run, step).result()

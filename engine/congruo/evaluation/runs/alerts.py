@@ -1,7 +1,7 @@
 """Refusals, warnings and notes: the rows that they apply to, and their messages."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial, reduce
 from operator import or_
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ import polars as pl
 from congruo.codes import Code, DeclaredCode
 from congruo.errors import SHOWN, InputError, Problem
 from congruo.evaluation.columnwise import Rows
+from congruo.evaluation.indexes import numbers
 from congruo.evaluation.rowwise import cell_of
 from congruo.language.tree import Aggregate, Node, Ref, Step, Turn
 from congruo.language.values import plain, plain_column
@@ -65,15 +66,11 @@ def refuse(
     if refusals is None:
         refusals = program.refusals
     on_inputs = [step for step in links if step.table in program.inputs or step.table in program.fed]
-    checks: list[Step | Alert] = [*on_inputs, *refusals.values()]
-    for check in checks:
+    checks: list[Callable[[], object]] = [partial(evaluation.index, step) for step in on_inputs]
+    checks += [partial(_refuse_by, evaluation, alert) for alert in refusals.values()]
+    for check in evaluation.together(checks):
         try:
-            if not isinstance(check, Alert):
-                evaluation.index(check)
-            elif len(index := rows_of(evaluation, check)):
-                code = DeclaredCode(str(check.note.name))
-                hint = _hint(evaluation.program, check)
-                raise refusal(evaluation, check.table, index, code, check.message, check.column, hint)
+            check()
         except InputError as failure:
             # Later rules may rely on what was just refused; their faults would only be noise.
             if not failures or failure.problems[0].code != "arithmetic":
@@ -81,8 +78,14 @@ def refuse(
     if failures:
         problems = (problem for each in failures for problem in each)
         raise InputError(*problems, omitted=sum(failure.omitted for failure in failures.values()))
-    for step in links:
-        evaluation.index(step)
+    for check in evaluation.together([partial(evaluation.index, step) for step in links]):
+        check()
+
+
+def _refuse_by(evaluation: "Evaluation", alert: Alert) -> None:
+    if len(index := rows_of(evaluation, alert)):
+        code, hint = DeclaredCode(str(alert.note.name)), _hint(evaluation.program, alert)
+        raise refusal(evaluation, alert.table, index, code, alert.message, alert.column, hint)
 
 
 def _refuse_misfits(evaluation: "Evaluation", spec: Input) -> None:
@@ -118,7 +121,9 @@ def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:
     """The numbers of the rows that an alert applies to."""
     rows = evaluation.rows(alert.table)
     applies = rows.evaluate(alert.when)
-    if not alert.throughout or not applies.any():
+    if not applies.any():
+        return numbers(0)
+    if not alert.throughout:
         return applies.arg_true()
     among, day = alert.throughout
     tested = pl.DataFrame({"applies": applies, "day": rows.evaluate(day) if day else None}).with_row_index()
@@ -166,8 +171,6 @@ def _own_values(node: Node) -> Iterator[Ref]:
 
 
 def raised(evaluation: "Evaluation", alerts: dict[str, Alert]) -> pl.DataFrame:
-    frames = [pl.DataFrame(schema=COLUMNS)]
-    for alert in alerts.values():
-        if len(index := rows_of(evaluation, alert)):
-            frames.append(worded(evaluation, alert, index))
-    return pl.concat(frames)
+    found = evaluation.together([partial(rows_of, evaluation, alert) for alert in alerts.values()])
+    applying = ((alert, index) for alert, rows in zip(alerts.values(), found, strict=True) if len(index := rows()))
+    return pl.concat([pl.DataFrame(schema=COLUMNS), *(worded(evaluation, *each) for each in applying)])

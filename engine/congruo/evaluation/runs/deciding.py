@@ -3,15 +3,15 @@
 A run meets few distinct sets of clauses, so each row holds only the number of its set.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache, partial, reduce
 from operator import or_
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
 from congruo.evaluation.columnwise import Rows, reads_only_linked_rows
-from congruo.evaluation.indexes import Index, Matching, encode, filled, inverse, numbers, pairs, pick
+from congruo.evaluation.indexes import Index, Matching, filled, mapped, numbers, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Ref, Shortcut, Turn
 from congruo.language.values import Value
@@ -28,8 +28,6 @@ NONE = 0
 
 Found = pl.Series | None
 """The number of a set for each row, or None if all are empty."""
-
-_FEW = 200
 
 
 class Ground(NamedTuple):
@@ -75,17 +73,6 @@ class GroundSets:
     def _without(self, number: int, other: int) -> int:
         excluded = self.distances[other]
         return self.number({ground: far for ground, far in self.distances[number].items() if ground not in excluded})
-
-
-def mapped(function: Callable[..., Any], *columns: pl.Series, dtype: type[pl.DataType] = pl.UInt32) -> pl.Series:
-    """Apply a function to each row of columns that lack no value. Of many rows, only the distinct ones are visited."""
-    if len(columns[0]) <= _FEW:
-        return pl.Series(list(map(function, *(column.to_list() for column in columns))), dtype=dtype)
-    [ids], size = encode([columns], [len(columns[0])])
-    examples = inverse(ids, size)
-    distinct = (pick(column, examples.drop_nulls()).to_list() for column in columns)
-    values = pl.Series(list(map(function, *distinct)), dtype=dtype)
-    return pick(pick(values, inverse(examples.is_not_null().arg_true(), size)), ids)
 
 
 _UNCITED = "-"
@@ -210,7 +197,9 @@ class Finder:
 
     def where(self, holds: pl.Series, node: Node, rows: Rows) -> Found:
         """Find what decided a formula, on the rows where something holds."""
-        return self.on(holds.arg_true(), node, rows) if self.reaches(node) else None
+        if not self.reaches(node) or not holds.any():
+            return None
+        return self.formula(node, rows) if holds.sum() == len(holds) else self.on(holds.arg_true(), node, rows)
 
     def on(self, index: pl.Series, node: Node, rows: Rows) -> Found:
         """Find what decided a formula, on the rows with these numbers."""
@@ -394,4 +383,7 @@ def _present(*several: Found) -> list[pl.Series]:
 
 
 def _picked(found: Found, index: Index) -> Found:
-    return None if found is None else pick(found, index).fill_null(NONE)
+    if found is None:
+        return None
+    picked = pick(found, index)
+    return picked.fill_null(NONE) if picked.has_nulls() else picked

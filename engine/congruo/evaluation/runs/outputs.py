@@ -25,7 +25,8 @@ def output_table(evaluation: Evaluation, output: Output, order: Index) -> pl.Dat
     frame = pl.DataFrame({name: rows.evaluate(node) for name, node in output.columns.items()})
     if output.clauses and evaluation.options.clauses:
         frame = frame.with_columns(clauses=clauses_column(rows, output.clauses))
-    frame = frame.with_columns(pl.selectors.datetime().dt.convert_time_zone(evaluation.program.zone))
+    if pl.Datetime in frame.dtypes:
+        frame = frame.with_columns(pl.selectors.datetime().dt.convert_time_zone(evaluation.program.zone))
     return frame if order is None else frame[order]
 
 

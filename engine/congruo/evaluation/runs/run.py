@@ -1,9 +1,10 @@
 """A whole run: each batch of days evaluated, the results put together, and the engine's own warnings."""
 
 import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -185,14 +186,18 @@ def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
     """Evaluate a prepared run. A `reckoning` is shown each batch while its columns are at hand."""
     hits: _Parts = {}
     keys, interleaved = Tables(), _interleaved_outputs(result)
-    warnings, notes, daily = [], [], DailyData(result.ruleset.judged_by, result.days)
+    warnings, notes, daily = list[pl.DataFrame](), list[str](), DailyData(result.ruleset.judged_by, result.days)
     on_disk = len(result.batches) > 1 and sum(batch.rows for batch in result.batches) > planning.BATCH_ROWS
     for batch in accepted(result):
-        _add_outputs(result, batch, hits, keys, interleaved, on_disk)
-        warnings.append(alerts.raised(result.evaluation(batch), batch.program.warnings))
+        steps: list[Callable[[], None]] = [
+            partial(_add_outputs, result, batch, hits, keys, interleaved, on_disk),
+            partial(_add_warnings, result, batch, warnings),
+            partial(_add_totals, result, batch),
+        ]
+        for step in result.evaluation(batch).together(steps):
+            step()
         notes += alerts.raised(result.evaluation(batch), batch.program.notes)["message"].to_list()
         daily.add(result.evaluation(batch))
-        _add_totals(result, batch)
         if reckoning:
             reckoning.add(result.evaluation(batch), set(warnings[-1]["code"].unique()))
         for title, calendar in result.evaluation(batch).calendars.items():
@@ -263,6 +268,10 @@ def _add_outputs(run: Run, batch: Batch, hits: _Parts, keys: Tables, interleaved
     for name, finding in program.findings.items():
         rows = found(evaluation, finding, orders[finding.output])
         hits.setdefault(name, []).append(rows.with_columns(pl.col(INDEX) + run._spans[finding.output, batch].start))
+
+
+def _add_warnings(run: Run, batch: Batch, warnings: list[pl.DataFrame]) -> None:
+    warnings.append(alerts.raised(run.evaluation(batch), batch.program.warnings))
 
 
 def _add_totals(run: Run, batch: Batch) -> None:

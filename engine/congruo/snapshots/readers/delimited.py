@@ -43,7 +43,7 @@ class _Record(NamedTuple):
 def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid:
     text, encoding, _ = read_text(path, stated_encoding)
     _refuse_long_lines(text, path.name)
-    blocks = _whole_lines(text[start : start + BLOCK].encode() for start in range(0, len(text), BLOCK))
+    blocks = _blocks(text)
     first = next(blocks, b"")
     # A spreadsheet does not show this line, so it is not counted as a row.
     stated = _SEP_LINE.match(first)
@@ -105,20 +105,20 @@ def _refuse_long_lines(text: str, label: str) -> None:
         raise refusal("limit", "A line may be 1 MiB long.", place, "Check that this file is a table.")
 
 
-def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """Cut the blocks again so that each ends where a row does, as far as their quotes tell."""
-    block = next(blocks, b"")
-    for following in blocks:
-        end = cut = block.rfind(b"\n") + 1
-        quotes = block.count(b'"', 0, end) if b'"' in block else 0
-        while quotes % 2 and cut and end - cut < MAX_LINE:
-            earlier = block.rfind(b"\n", 0, cut - 1) + 1
-            quotes, cut = quotes - block.count(b'"', earlier, cut), earlier
+def _blocks(text: str) -> Iterator[bytes]:
+    """Cut a text into blocks that each end where a row does, as far as their quotes tell."""
+    start = 0
+    for limit in range(BLOCK, len(text), BLOCK):
+        end = cut = text.rfind("\n", start, limit) + 1 or start
+        quotes = text.count('"', start, end) if text.find('"', start, end) >= 0 else 0
+        while quotes % 2 and cut > start and end - cut < MAX_LINE:
+            earlier = text.rfind("\n", start, cut - 1) + 1 or start
+            quotes, cut = quotes - text.count('"', earlier, cut), earlier
         cut = end if quotes % 2 else cut
-        if cut:
-            yield block[:cut]
-        block = block[cut:] + following
-    block = block.removesuffix(b"\x1a")
+        if cut > start:
+            yield text[start:cut].encode()
+        start = cut
+    block = text[start:].encode().removesuffix(b"\x1a")
     yield block if block.endswith(b"\n") and not block.endswith(b"\n\n") else block.rstrip(b"\n") + b"\n"
 
 

@@ -342,8 +342,9 @@ def odd_periods(
     frame, day = table.frame, field.periods.day
     rows = pl.DataFrame({"day": frame[day], "own": own_lengths(field.periods, frame), "period": frame[field.name]})
     rows = rows.with_row_index().drop_nulls(["day", "period"])
-    runs = rows.group_by("day", "own", maintain_order=True)
-    ends = runs.agg(pl.col("index").first(), pl.col("period").max())
+    keys = ["day", "own"] if rows["own"].count() else ["day"]  # one key is grouped ten times as quickly
+    ends = rows.group_by(keys, maintain_order=True).agg(pl.exclude("period").first(), pl.col("period").max())
+    ends = ends.select("day", "own", "index", "period")
     for when, own, index, count in ends.filter(pl.col("period") >= HOURS_IN_A_DAY[0]).rows():
         length = lengths_of(field.periods, frame[index], lookup, layout.period_minutes)[0]
         if not length or length < 0 or count * length >= (minutes := _minutes_in(when, zone)):
