@@ -231,7 +231,13 @@ def test_a_record_names_what_was_not_read_and_holds_none_of_it(record, tmp_path,
 def test_a_record_fails_if_a_warning_or_a_gap_is_removed_or_invented(record, tmp_path):
     description = json.loads(members(record)["record.json"])
     warnings = members(record)["results/warnings.csv"]
+    scope = description["scope"]
+    whole = json.dumps(description | {"scope": scope | {"complete": True, "gaps": [], "unused": []}}).encode()
     forgeries = [
+        {"results/warnings.csv": b"code,message,clauses\n", "record.json": whole},
+        {"unread.json": None},
+        {"unread.json": b'[{"kind": "cat"}]'},
+        {"record.json": json.dumps(description | {"scope": scope | {"unused_rows": {"units": {"note": 1}}}}).encode()},
         {"results/warnings.csv": b"code,message,clauses\n"},
         {"results/warnings.csv": warnings + b"same_instant,Invented.,\n"},
         {"record.json": json.dumps(description | {"scope": description["scope"] | {"gaps": []}}).encode()},
@@ -242,6 +248,13 @@ def test_a_record_fails_if_a_warning_or_a_gap_is_removed_or_invented(record, tmp
         forged = shutil.copy(record, tmp_path / f"{number}.zip")
         rewrite(forged, changes, forge=True)
         assert congruo.verify(forged).to_dict()["verdict"] == "inconsistent"
+
+
+def test_a_record_fails_if_an_unread_file_is_invented_in_its_scope_and_its_warnings(record, note_8, tmp_path):
+    (note_8 / "export.csv").unlink()
+    congruo.run("dtf22", note_8, at="2025-03-13T10:00").write_record(whole := tmp_path / "whole.zip")
+    rewrite(whole, {name: members(record)[name] for name in ("record.json", "results/warnings.csv")}, forge=True)
+    assert congruo.verify(whole).to_dict()["verdict"] == "inconsistent"
 
 
 def test_a_record_with_no_scope_says_so_and_must_be_of_an_early_release(record):

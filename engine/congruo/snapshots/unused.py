@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from zipfile import BadZipFile, ZipFile
 
 from congruo.errors import Cell, InputError
@@ -22,7 +22,9 @@ from congruo.snapshots.shaping.arrangement import wide_columns
 from congruo.snapshots.shaping.periods import start_of
 from congruo.snapshots.sources import DOCUMENTS, WORKBOOKS, SnapshotSource, TableSource
 
-UNUSED = {
+UnusedKind = Literal["file", "subfolder", "sheet", "table", "column", "message"]
+
+_UNUSED: dict[UnusedKind, str] = {
     "file": "The file {name} holds data, and is not read.",
     "subfolder": "The subfolder {name} holds data, and is not read.",
     "sheet": "The sheet {name} holds data, and is not read.",
@@ -41,7 +43,7 @@ _MOST_LOOKED_AT = 2000
 class Unused(NamedTuple):
     """A file, subfolder, sheet, table, column or message that was given and is not read."""
 
-    kind: str
+    kind: UnusedKind
     name: str
 
     @property
@@ -51,7 +53,7 @@ class Unused(NamedTuple):
     @property
     def message(self) -> Message:
         advice = "If it plays no part, list it under `ignore` in the layout."
-        return listed([say(UNUSED[self.kind], name=self.name), advice], " ")
+        return listed([say(_UNUSED[self.kind], name=self.name), advice], " ")
 
 
 def unused_in(source: SnapshotSource, specs: Sequence[Input]) -> Iterator[Unused]:

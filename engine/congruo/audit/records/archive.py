@@ -1,4 +1,4 @@
-"""A record's container: a zip of plain files with a list of their digests. Nothing in it is trusted."""
+"""Packs and unpacks a record, which is a zip of plain files with a list of their digests. Nothing in it is trusted."""
 
 import hashlib
 import re
@@ -8,11 +8,13 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
-from congruo.errors import Cell, InputError, Problem
+from congruo.errors import Cell, InputError
 from congruo.messages import Option, say
+from congruo.snapshots.faults import refusal
 from congruo.system.files import is_device_name, reason
 
 SUMS = "SHA256SUMS"
@@ -24,19 +26,19 @@ MAX_RATIO, SMALL = 400, 16 << 20
 
 @dataclass(frozen=True)
 class Archive:
-    """Unpacked into `folder`. `listed` are the digests that it claims for its members; `actual`, those they have."""
+    """A record that was unpacked into `folder`. `listed` are the digests that it claims, and `actual` the true ones."""
 
     path: Path
     folder: Path
     listed: dict[str, str]
     actual: dict[str, str]
 
-    @property
+    @cached_property
     def digest(self) -> str:
-        """Of what it really holds, however that is compressed. When intact, it is the digest of `SUMS`."""
+        """The digest of what it really holds, however that is compressed. If it is intact, that is `SUMS`' digest."""
         return hashlib.sha256(_listing(self.actual)).hexdigest()
 
-    @property
+    @cached_property
     def alterations(self) -> dict[str, str]:
         """Each member that was added, removed or changed."""
         return {
@@ -51,7 +53,7 @@ class Archive:
 
 
 def pack(path: Path, members: Mapping[str, bytes]) -> None:
-    """No date, owner or order of the machine's goes in."""
+    """Write a zip that holds no date, owner or order of the machine's."""
     sums = _listing({name: hashlib.sha256(data).hexdigest() for name, data in members.items()})
     with ZipFile(path, "w") as archive:
         for name, data in [(SUMS, sums), *sorted(members.items())]:
@@ -78,7 +80,7 @@ def unpack(path: Path, folder: Path) -> Archive:
 
 
 def small_file(path: Path, member: Path) -> bytes:
-    """A member that is to be held in memory."""
+    """Read a member that is small enough to be held in memory."""
     if member.stat().st_size > SMALL:
         raise _too_large(path, say("{member} is over {small} MiB", member=member.name, small=SMALL >> 20))
     return member.read_bytes()
@@ -86,9 +88,7 @@ def small_file(path: Path, member: Path) -> bytes:
 
 def malformed(path: Path, why: str) -> InputError:
     hint = say("A record is a zip file that a run makes when it is given {option}.", option=Option("record"))
-    return InputError(
-        Problem("bad-record", say("This is not a readable record: {why}.", why=why), Cell(str(path)), hint)
-    )
+    return refusal("bad-record", say("This is not a readable record: {why}.", why=why), Cell(str(path)), hint)
 
 
 def is_plain(name: str) -> bool:
@@ -99,7 +99,7 @@ def is_plain(name: str) -> bool:
 
 
 def _checked(path: Path, infos: list[ZipInfo]) -> list[ZipInfo]:
-    """All limits are tested on the zip's directory, before anything is unpacked."""
+    """Test every limit on the zip's directory, before anything is unpacked, and return its files."""
     if len(infos) > MAX_MEMBERS:
         raise _too_large(path, say("it has more than {max_members:,} members", max_members=MAX_MEMBERS))
     if sum(info.file_size for info in infos) > MAX_BYTES:
@@ -114,17 +114,15 @@ def _checked(path: Path, infos: list[ZipInfo]) -> list[ZipInfo]:
         if info.flag_bits & 1 or info.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
             raise malformed(path, say("`{name}` is encrypted, or compressed in an unusual way", name=name))
         if info.file_size > max(SMALL, MAX_RATIO * info.compress_size):
-            message = say(
-                "`{name}` would unpack to more than {max_ratio} times its size", name=name, max_ratio=MAX_RATIO
-            )
-            raise _too_large(path, message)
+            template = "`{name}` would unpack to more than {max_ratio} times its size"
+            raise _too_large(path, say(template, name=name, max_ratio=MAX_RATIO))
     if not any(info.filename == SUMS for info in infos):
         raise malformed(path, say("it has no {sums}", sums=SUMS))
     return list(members.values())
 
 
 def _listing(digests: Mapping[str, str]) -> bytes:
-    """The form that `sha256sum --check` reads."""
+    """List digests in the form that `sha256sum --check` reads."""
     return "".join(f"{digest}  {name}\n" for name, digest in sorted(digests.items())).encode()
 
 
@@ -140,11 +138,8 @@ def _listed(path: Path, sums: bytes) -> dict[str, str]:
 
 
 def _too_large(path: Path, why: str) -> InputError:
-    return InputError(
-        Problem(
-            "limit", say("This record is too large: {why}.", why=why), Cell(str(path)), "Record fewer days at a time."
-        )
-    )
+    message = say("This record is too large: {why}.", why=why)
+    return refusal("limit", message, Cell(str(path)), "Record fewer days at a time.")
 
 
 @contextmanager

@@ -1,14 +1,15 @@
 """Keeps a run in one file with the rules and inputs that it rests on, and opens such a record again."""
 
 import hashlib
-import json
 import re
 import weakref
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile, ZipFile
 
 import polars as pl
 
@@ -29,10 +30,9 @@ from congruo.rulesets.identity.standing import is_draft
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Location, Revision
 from congruo.running.request import RunChoices, open_snapshot
-from congruo.snapshots.faults import Question
-from congruo.snapshots.readers.extracts import SUFFIX
+from congruo.snapshots.faults import Question, refusal
+from congruo.snapshots.readers.extracts import NOT_EXTRACTED, SUFFIX
 from congruo.snapshots.snapshot import Snapshot
-from congruo.snapshots.unused import Unused
 from congruo.system.files import temporary_folder
 from congruo.trace.lookup import explain
 from congruo.trace.tree import Trace
@@ -40,13 +40,13 @@ from congruo.trace.tree import Trace
 
 @dataclass(frozen=True)
 class OpenedRecord:
-    """A record and its check. `result` is what this release computes from it: None, if it refuses the run."""
+    """A record and its check. `result` is the run that this release computes from it, or None if it refuses to."""
 
     check: Verification
     result: Run | None
 
     def explain(self, target: str, keys: Mapping[str, str], *, full: bool) -> tuple[pl.DataFrame | None, Trace | None]:
-        """A value's recorded rows and this release's trace of it. A correction may leave only one of the two."""
+        """Return a value's recorded rows and this release's trace of it. A correction may leave only one of them."""
         try:
             rows = stored_rows(self.check.stored, target, keys)
         except UsageError as absent:
@@ -67,19 +67,15 @@ class OpenedRecord:
         if not self.result:
             raise InputError(self.refusal())
         if not self.check.reproduced:
-            message = say(
-                "This release does not give the results that congruo {release} recorded.", release=self.check.made_by
-            )
+            template = "This release does not give the results that congruo {release} recorded."
+            message = say(template, release=self.check.made_by)
             raise InputError(Problem("bad-record", message, hint="`congruo verify` lists what differs."))
         return self.result
 
     def refusal(self) -> Problem:
-        """Why there is no result."""
-        message = say(
-            "congruo {made_by} made this record, and this release refuses its run: {refusal}",
-            made_by=self.check.made_by,
-            refusal=self.check.refusal,
-        )
+        """Say why this release gives no result."""
+        template = "congruo {made_by} made this record, and this release refuses its run: {refusal}"
+        message = say(template, made_by=self.check.made_by, refusal=self.check.refusal)
         return Problem("bad-record", message, hint="`congruo report` shows its recorded results.")
 
     def _is_computed(self, target: str, keys: Mapping[str, str]) -> bool:
@@ -98,11 +94,13 @@ def write_record(run: Run, path: Location, overwrite: bool = False, *, recompile
     """
     digests = []
     inputs = _inputs(run)
-    members = inputs | {f"rules/{name}": data for name, data in rule_files(run).items()}
+    members = inputs | {f"rules/{name}": data for name, data in _rule_files(run).items()}
     if (layout := run.snapshot.layout).name:
         members[f"layout/{layout.name}"] = layout.content
     members |= {f"results/{name}": data for name, data in record.result_files(run).items()}
-    members[record.DESCRIPTION] = (json.dumps(_description(run, inputs), indent=2, ensure_ascii=False) + "\n").encode()
+    members[record.DESCRIPTION] = record.encoded(_description(run, inputs))
+    if run.scope.unused:
+        members[record.UNREAD] = record.encoded([each._asdict() for each in run.scope.unused])
     for name in (name for name in members if not is_plain(name)):
         raise _unrecordable(say("the name `{name}` would not unpack on every system", name=name), "Rename that file.")
 
@@ -111,12 +109,11 @@ def write_record(run: Run, path: Location, overwrite: bool = False, *, recompile
         members.clear()
         try:
             check, _ = _opened(draft, run.options.progress, None if recompile else run.library)
-        except InputError as refusal:
-            raise InputError(*(replace(each, place=Cell(draft.name)) for each in refusal.problems)) from None
+        except InputError as failure:
+            raise InputError(*(replace(each, place=Cell(draft.name)) for each in failure.problems)) from None
         if not check.passed:
-            raise _unrecordable(
-                "its files do not give its results again", listed([faults(check)[0], "Run it again."], " ")
-            )
+            hint = listed([faults(check)[0], "Run it again."], " ")
+            raise _unrecordable("its files do not give its results again", hint)
         digests.append(check.digest)
 
     publish_file(Path(path), write, run.snapshot.files, overwrite)
@@ -134,6 +131,13 @@ def records_at(paths: Iterable[Location]) -> list[Path]:
     return list(dict.fromkeys(found))
 
 
+def amending_files(path: Path) -> list[str]:
+    """Name the files that amended a record's snapshot, without unpacking it. An unreadable record has none."""
+    with suppress(OSError, BadZipFile), ZipFile(path) as archive:
+        return [name.rpartition("/")[2] for name in archive.namelist() if name.startswith("amend/")]
+    return []
+
+
 def verify(path: Location, *, digest: str | None = None, progress: Progress | None = None) -> Verification:
     """Check a record's digests and, whatever they show, compute its results again from its own rules and inputs.
 
@@ -143,7 +147,7 @@ def verify(path: Location, *, digest: str | None = None, progress: Progress | No
 
 
 def examine(path: Location, *, digest: str | None = None, progress: Progress | None = None) -> OpenedRecord:
-    """`verify`, with the run that it computed. That is not to be shown as the record's unless the verdict allows."""
+    """Verify a record, and keep the run that was computed. That run is the record's only if the verdict says so."""
     expected = None if digest is None else digest.strip().lower()
     if expected is not None and not re.fullmatch("[0-9a-f]{64}", expected):
         hint = "Give all 64 characters, as they were shown when the record was made."
@@ -153,13 +157,11 @@ def examine(path: Location, *, digest: str | None = None, progress: Progress | N
 
 
 def read_record(path: Location, *, progress: Progress | None = None) -> OpenedRecord:
-    """A record that verifies, or an intact one from another release. Any other is refused."""
+    """Open a record that verifies, or an intact one from another release, and refuse any other."""
     check, result = _opened(Path(path), progress)
     if check.verdict in ("altered", "inconsistent"):
         message = listed(["This record does not verify.", faults(check)[0], *cause(check)], " ")
-        raise InputError(
-            Problem("altered-record", message, Cell(str(path)), "`congruo verify` lists all that is wrong.")
-        )
+        raise refusal("altered-record", message, Cell(str(path)), "`congruo verify` lists all that is wrong.")
     return OpenedRecord(check, result)
 
 
@@ -180,15 +182,15 @@ def _opened(path: Path, progress: Progress | None, compiled: Library | None = No
         library, ruleset = compiled or Library(rules, f"{path.name}/rules"), description["ruleset"]
         try:
             snapshot = _snapshot(archive, description, library)
-            snapshot.recorded_unused = [Unused(**each) for each in description.get("scope", {}).get("unused", ())]
+            snapshot.recorded_unused = record.read_unread(archive)
             result = execute(library, ruleset, snapshot, options)
-        except CongruoError as refusal:
-            why = str(refusal).replace(f"{folder}/", "").splitlines()[0]
-            if isinstance(refusal.problems[0], Question):
+        except CongruoError as failure:
+            why = str(failure).replace(f"{folder}/", "").splitlines()[0]
+            if isinstance(failure.problems[0], Question):
                 why = say("This release would now ask: {why}", why=why)
             return Verification.refused(archive, description, why, claimed_provenance(library, description)), None
-        if "scope" in description:  # an extract does not hold the notes and skipped rows that these count
-            result.scope = replace(result.scope, unused_rows=description["scope"]["unused_rows"])
+        if "scope" in description and any(name.endswith(SUFFIX) for name in archive.actual):
+            _count_unheld_rows(result.scope.unused_rows, description["scope"]["unused_rows"])
         weakref.finalize(snapshot, temporary.cleanup)
         return Verification.of(archive, description, result), result
     finally:
@@ -196,8 +198,15 @@ def _opened(path: Path, progress: Progress | None, compiled: Library | None = No
             temporary.cleanup()
 
 
+def _count_unheld_rows(counts: dict[str, dict[str, int]], recorded: Mapping[str, Mapping[str, int]]) -> None:
+    """Take from a record's own word the counts of the rows that its extracts do not hold, and no other count."""
+    for table, reasons in recorded.items():
+        if unheld := {why: count for why, count in reasons.items() if why in NOT_EXTRACTED}:
+            counts[table] = counts.get(table, {}) | unheld
+
+
 def _inputs(run: Run) -> dict[str, bytes]:
-    """A file that was read whole is kept as it is, and any other as an extract."""
+    """Return the members for the input files. A file that was read whole is kept as it is, any other as an extract."""
     if isinstance(run.snapshot.source, Mapping):
         raise _unrecordable("it was made from frames, and a record holds files", "Write the tables to a folder first.")
     beside = _kept_beside(run, "prices") | _kept_beside(run, "amend")
@@ -286,10 +295,11 @@ def _unrecordable(why: str, hint: str) -> UsageError:
     return UsageError(Problem("unrecordable", say("This run cannot be recorded: {why}.", why=why), hint=hint))
 
 
-def rule_files(run: Run) -> dict[str, bytes]:
-    """A rule set's sealed revisions stay, since they settle one another's days and earlier figures.
+def _rule_files(run: Run) -> dict[str, bytes]:
+    """Return the rule files on which a run rests, and none of another rule set or of an unused draft.
 
-    A rule set that is only cited keeps its heading and its clauses.
+    Sealed revisions stay, since they settle one another's days and earlier figures. A rule set that is only cited
+    keeps its heading and its clauses.
     """
     library = run.library
     revisions = _revisions(run)
@@ -311,7 +321,7 @@ def rule_files(run: Run) -> dict[str, bytes]:
 
 
 def _revisions(run: Run) -> list[Revision]:
-    """Those that judged, the sealed ones beside them, and all that these name."""
+    """Return the revisions that judged, the sealed ones beside them, and every revision that these name."""
     found = [*run.revisions, *run.past_revisions]
     for revision in found:
         found += [each for each in _named_by(run.library, revision) if each not in found]

@@ -8,23 +8,27 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
+import msgspec
 import polars as pl
+from msgspec import UNSET, Struct, UnsetType
 
 from congruo.audit.comparison import Difference, compare_tables, declared_warnings, keys_of
 from congruo.audit.records.archive import Archive, malformed, small_file
-from congruo.errors import Cell, InputError, Problem, UsageError, suggest
+from congruo.errors import Cell, Problem, UsageError, suggest
+from congruo.evaluation.accounting.scope import ScopeData
 from congruo.evaluation.runs.run import Run
 from congruo.language.zones import iso_times
 from congruo.messages import listed, say
-from congruo.snapshots.unused import UNUSED
+from congruo.snapshots.faults import refusal
+from congruo.snapshots.unused import Unused, UnusedKind
 from congruo.version import VERSION
 
 FORMAT = 1
-DESCRIPTION = "record.json"
+DESCRIPTION, UNREAD = "record.json", "unread.json"
 LIBRARIES = ("polars", "tzdata", "holidays")
-"""Those that bear on results."""
+"""The libraries that bear on results."""
 
 _CITED_OTHERWISE = (
     "The `clauses` of {table} are not verified, since congruo 0.2.0 also cited branches that were not taken. "
@@ -32,57 +36,52 @@ _CITED_OTHERWISE = (
 )
 _BEFORE_SCOPES = ("0.0.", "0.1.", "0.2.", "unknown")
 """How the versions start of the releases that recorded no scope. Run from a clone, 0.1.0 did not know its own."""
-"""The releases whose records have no scope."""
 _TIME = "%Y-%m-%dT%H:%M:%S%.f%:z"
-_TEXT, _MAYBE = {"type": "string"}, {"type": ["string", "null"]}
-_TEXTS = {"type": "array", "items": _TEXT}
 
 
-def _mapping(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {"type": "object", "additionalProperties": values}
+class _Options(Struct, forbid_unknown_fields=True):
+    """The options of a run, as they were given. Only the record of an amended snapshot has `amend`."""
+
+    at: str | None
+    revision: str | None
+    readings: dict[str, str]
+    prices: list[str]
+    decimal: str | None
+    encoding: str | None
+    amend: list[str] | UnsetType = UNSET
 
 
-def _fields(**fields: Mapping[str, Any]) -> dict[str, Any]:
-    """Records from before 0.3.0 have no `scope`, and only the record of an amended snapshot has `amend`."""
-    required = [name for name in fields if name not in ("scope", "amend")]
-    return {"type": "object", "properties": fields, "required": required, "additionalProperties": False}
+class _Description(Struct, forbid_unknown_fields=True):
+    """The shape of `record.json`. Records from before 0.3.0 have no `scope`."""
+
+    format: Literal[1]
+    ruleset: str
+    snapshot: str | None
+    options: _Options
+    calendars: dict[str, dict[str, Literal["working", "weekend", "holiday", "closed"]]]
+    revisions: list[str]
+    readings: dict[str, str]
+    findings: dict[str, int]
+    versions: dict[str, str]
+    scope: ScopeData | UnsetType = UNSET
 
 
-_GAPS = {"type": "array", "items": _fields(code=_TEXT, count={"type": "integer"}, messages=_TEXTS, because=_MAYBE)}
-_SCOPE = _fields(
-    complete={"type": "boolean"},
-    days=_TEXTS,
-    periods={"type": ["integer", "null"]},
-    rows=_mapping({"type": "integer"}),
-    gaps=_GAPS,
-    expected=_GAPS,
-    unused={"type": "array", "items": _fields(kind={"enum": list(UNUSED)}, name=_TEXT)},
-    unused_rows=_mapping(_mapping({"type": "integer"})),
-)
-_SCHEMA = _fields(
-    format={"const": FORMAT},
-    ruleset=_TEXT,
-    snapshot=_MAYBE,
-    options=_fields(
-        at=_MAYBE,
-        revision=_MAYBE,
-        readings=_mapping(_TEXT),
-        prices=_TEXTS,
-        amend=_TEXTS,
-        decimal=_MAYBE,
-        encoding=_MAYBE,
-    ),
-    calendars=_mapping(_mapping({"enum": ["working", "weekend", "holiday", "closed"]})),
-    revisions=_TEXTS,
-    readings=_mapping(_TEXT),
-    findings=_mapping({"type": "integer"}),
-    versions=_mapping(_TEXT),
-    scope=_SCOPE,
-)
+class _Unread(Struct):
+    kind: UnusedKind
+    name: str
+
+
+def encoded(document: object) -> bytes:
+    return (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode()
+
+
+def made_by(description: Mapping[str, Any]) -> str:
+    """Return the release that a record names as its maker."""
+    return str(description.get("versions", {}).get("congruo", "unknown"))
 
 
 def claims(run: Run) -> dict[str, Any]:
-    """What a description says of its run, which must come out the same again."""
+    """Return what a description says of its run, all of which must come out the same again."""
     return {
         "revisions": [f"{revision.ruleset} {revision.id} ({revision.sourced})" for revision in run.revisions],
         "readings": run.readings,
@@ -99,9 +98,9 @@ def scope_faults(run: Run, description: Mapping[str, Any]) -> list[str]:
     """Say where the recorded scope is not the run's. Another release may word a gap otherwise, or record no scope."""
     ours, recorded = dict(run.scope.to_dict()), description.get("scope")
     if recorded is None:
-        is_early = description["versions"].get("congruo", "").startswith(_BEFORE_SCOPES)
+        is_early = made_by(description).startswith(_BEFORE_SCOPES)
         return [] if is_early else ["record.json does not give the run's scope."]
-    if not is_of_this_release(description):
+    if made_by(description) != VERSION:
         ours, recorded = (
             scope | {part: [gap | {"messages": []} for gap in scope[part]] for part in ("gaps", "expected")}
             for scope in (dict[str, Any](ours), recorded)
@@ -110,13 +109,7 @@ def scope_faults(run: Run, description: Mapping[str, Any]) -> list[str]:
     return [say(template, part=part) for part in ours if ours[part] != recorded[part]]
 
 
-def is_of_this_release(description: Mapping[str, Any]) -> bool:
-    return bool(description["versions"].get("congruo") == VERSION)
-
-
 def read_description(archive: Archive) -> dict[str, Any]:
-    from jsonschema import Draft202012Validator
-
     if DESCRIPTION not in archive.actual:
         raise malformed(archive.path, "it has no record.json")
     try:
@@ -124,20 +117,27 @@ def read_description(archive: Archive) -> dict[str, Any]:
     except (ValueError, RecursionError):
         raise malformed(archive.path, "record.json is not JSON") from None
     if isinstance(description, dict) and isinstance(format := description.get("format"), int) and format > FORMAT:
-        message = say(
-            "This record has format {format}, and this release reads up to {known}.",
-            format=format,
-            known=FORMAT,
-        )
-        raise InputError(Problem("bad-record", message, Cell(str(archive.path)), "Use a later release of congruo."))
-    for fault in Draft202012Validator(_SCHEMA).iter_errors(description):
-        why = say("record.json is wrong at {place}: {fault}", place=fault.json_path, fault=fault.message[:200])
-        raise malformed(archive.path, why)
+        template = "This record has format {format}, and this release reads up to {known}."
+        message = say(template, format=format, known=FORMAT)
+        raise refusal("bad-record", message, Cell(str(archive.path)), "Use a later release of congruo.")
+    try:
+        msgspec.convert(description, _Description)
+    except ValueError as fault:
+        raise malformed(archive.path, say("record.json is wrong: {fault}", fault=str(fault)[:200])) from None
     return dict(description)
 
 
+def read_unread(archive: Archive) -> list[Unused]:
+    """Return what the run was given and did not read. This list is an input, from which `not_read` is computed."""
+    data = small_file(archive.path, archive.folder / UNREAD) if UNREAD in archive.actual else b"[]"
+    try:
+        return [Unused(each.kind, each.name) for each in msgspec.json.decode(data, type=list[_Unread])]
+    except (ValueError, RecursionError):
+        raise malformed(archive.path, "unread.json is not a list of what was not read") from None
+
+
 def result_files(run: Run) -> dict[str, bytes]:
-    """An apostrophe goes before text that a spreadsheet would take for a formula, or that starts with one."""
+    """Write each result as CSV. An apostrophe guards text that starts with one, or that starts as a formula does."""
     guarded = pl.col(pl.String).str.replace(r"^([-=+@'\t\r])", "'$1")
     return {
         f"{n}.csv": stored_texts(table.with_columns(guarded)).write_csv().encode() for n, table in run.tables.items()
@@ -145,7 +145,7 @@ def result_files(run: Run) -> dict[str, bytes]:
 
 
 def stray_results(run: Run, files: Mapping[str, Path]) -> list[str]:
-    """Results that the rules declare and the record lacks, or the reverse."""
+    """Name the results that the rules declare and the record lacks, and those that only the record has."""
     expected = [f"{name}.csv" for name in run.tables]
     extra: list[str] = [
         say("results/{file} is not one of the results.", file=file) for file in files if file not in expected
@@ -154,7 +154,7 @@ def stray_results(run: Run, files: Mapping[str, Path]) -> list[str]:
 
 
 def missing_members(archive: Archive, description: Mapping[str, Any]) -> list[str]:
-    """What every release puts in a record with this description, and this one lacks."""
+    """Name the members that every release puts in a record with this description, and that this one lacks."""
     needed = [f"rules/{description['ruleset']}/ruleset.yaml", "results/warnings.csv", *description["options"]["prices"]]
     needed += description["options"].get("amend", ())
     if description["snapshot"] is not None:
@@ -170,24 +170,22 @@ def check_results(
     for name, table in run.tables.items():
         try:
             stored = pl.read_csv(files[f"{name}.csv"].read_bytes(), infer_schema=False)
-        except KeyError:
+        except KeyError:  # `stray_results` names it
             continue
         except pl.exceptions.PolarsError:
             faults.append(say("results/{name}.csv is unreadable.", name=name))
             continue
-        if set(stored.columns) != set(table.columns):
-            odd = listed(sorted(set(stored.columns) ^ set(table.columns)))
-            faults.append(
-                say("results/{name}.csv has other columns than the result: {columns}.", name=name, columns=odd)
-            )
+        if odd := set(stored.columns) ^ set(table.columns):
+            template = "results/{name}.csv has other columns than the result: {columns}."
+            faults.append(say(template, name=name, columns=listed(sorted(odd))))
             continue
-        if name == "warnings" and not is_of_this_release(description):  # the engine's own warnings change with it
+        if name == "warnings" and made_by(description) != VERSION:  # the engine's own warnings change with it
             stored, table = declared_warnings(run, stored), declared_warnings(run, table)
-        stored = pl.DataFrame(list(_respelt(stored, table.schema)))
-        sides, how = (stored, stored_texts(table)), (keys_of(run, name), run.ruleset.zone)
-        difference = compare_tables(name, sides[0], sides[1], *how, {})
+        old, new = pl.DataFrame(list(_respelt(stored, table.schema))), stored_texts(table)
+        keys, zone = keys_of(run, name), run.ruleset.zone
+        difference = compare_tables(name, old, new, keys, zone, {})
         if difference.rows and name != "warnings" and "clauses" in table and _cites_otherwise(run, description):
-            difference = compare_tables(name, sides[0].drop("clauses"), sides[1].drop("clauses"), *how, {})
+            difference = compare_tables(name, old.drop("clauses"), new.drop("clauses"), keys, zone, {})
             notes += [] if difference.rows else [say(_CITED_OTHERWISE, table=name)]
         differences.append(difference)
     return [difference for difference in differences if difference.rows], faults, notes
@@ -195,7 +193,7 @@ def check_results(
 
 def _cites_otherwise(run: Run, description: Mapping[str, Any]) -> bool:
     """Release 0.2.0 counted every branch in a queue among what decided, and the lists of codes that a row passed."""
-    return description["versions"].get("congruo") == "0.2.0" and any(each.cites_what_decided for each in run.revisions)
+    return made_by(description) == "0.2.0" and any(each.cites_what_decided for each in run.revisions)
 
 
 def stored_texts(table: pl.DataFrame) -> pl.DataFrame:
@@ -203,7 +201,7 @@ def stored_texts(table: pl.DataFrame) -> pl.DataFrame:
 
 
 def _text(column: pl.Series) -> pl.Series:
-    """One spelling for each value. A clock time is its minutes from the day's midnight, then any seconds."""
+    """Give each value its one spelling. A clock time is its minutes from the day's midnight, then any seconds."""
     if isinstance(column.dtype, pl.Datetime):
         return iso_times(column, column.dtype.time_zone or "UTC")
     if column.dtype == pl.Boolean:
@@ -222,7 +220,7 @@ def _trimmed(numbers: pl.Series) -> pl.Series:
 
 
 def _respelt(stored: pl.DataFrame, schema: pl.Schema) -> Iterator[pl.Series]:
-    """Stored cells in the one spelling of their values. What is no value of its type stays, and so differs."""
+    """Give stored cells the one spelling of their values. A cell that is no value of its type stays, and so differs."""
     for name, dtype in schema.items():
         cells = stored[name].replace("", None)
         if dtype.is_numeric():
@@ -236,7 +234,7 @@ def _respelt(stored: pl.DataFrame, schema: pl.Schema) -> Iterator[pl.Series]:
 
 
 def stored_tables(archive: Archive) -> dict[str, pl.DataFrame]:
-    """Each result that can be read, as text, without the apostrophes that guard it in a spreadsheet."""
+    """Return each result that can be read, as text, without the apostrophes that guard it in a spreadsheet."""
     tables = {}
     for file, path in archive.under("results").items():
         with suppress(pl.exceptions.PolarsError):
@@ -246,7 +244,7 @@ def stored_tables(archive: Archive) -> dict[str, pl.DataFrame]:
 
 
 def stored_rows(tables: Mapping[str, pl.DataFrame], target: str, keys: Mapping[str, str]) -> pl.DataFrame:
-    """The rows that hold `table.column` and have these keys."""
+    """Return the stored rows that hold `table.column` and have these keys."""
     name, _, column = target.partition(".")
     if name not in tables:
         message = say("The record has no result `{name}`.", name=name)

@@ -58,7 +58,7 @@ UNREADABLE = Provenance(None, ["The rules cannot be read."])
 
 
 def provenance(library: Library, revisions: Sequence[Revision], made_by: str) -> Provenance:
-    """Among releases that are equally near, the one that made the record is named."""
+    """Compare some revisions with our releases. Of several that are equally near, the record's maker is named."""
     digests = library.digests()
     found = {}
     for release in sorted(releases.known(), key=lambda release: release.version != made_by):
@@ -88,7 +88,7 @@ class LaterChange(NamedTuple):
 
 
 def later_changes(rules: Provenance, project: Library) -> Iterator[LaterChange]:
-    """A record's revision is corrected also when an erratum replaces one that it builds on."""
+    """Yield a record's revisions that a project has changed since, or whose bases an erratum has replaced."""
     for name, digest in rules.digests.items():
         folder, _, id = name.rpartition(" ")
         if folder not in project.names or id not in (ruleset := project.ruleset(folder)).revisions:
@@ -99,26 +99,25 @@ def later_changes(rules: Provenance, project: Library) -> Iterator[LaterChange]:
             template = "{name} has been {corrected}."
             if corrected is not lineage[0]:
                 template = "{name} builds on {base}, which has been {corrected}."
-            yield LaterChange(
-                name, correction.id, say(template, name=name, base=corrected.id, corrected=correction.text)
-            )
+            message = say(template, name=name, base=corrected.id, corrected=correction.text)
+            yield LaterChange(name, correction.id, message)
         elif digest_of(project, lineage[0]) != digest:
             yield LaterChange(name, None, say("{name} now has another text in this project.", name=name))
 
 
 def _of(digests: Mapping[str, str], revisions: Sequence[Revision]) -> dict[str, str]:
-    """The files of the rule sets that judged."""
+    """Return the digests of the files of the rule sets that judged."""
     names = {revision.ruleset for revision in revisions}
     return {path: digest for path, digest in digests.items() if path.partition("/")[0] in names}
 
 
 def claimed_provenance(library: Library, description: Mapping[str, Any]) -> Provenance:
-    """For a run that is refused, the revisions are those that its record names."""
+    """Return the provenance of a run that is refused, going by the revisions that its record names."""
     try:
         revisions = [library.ruleset(ruleset).revision(id) for ruleset, id in named_revisions(description)]
         if all(revision.ruleset != description["ruleset"] for revision in revisions):
             return UNREADABLE
-        return provenance(library, revisions, description["versions"].get("congruo", ""))
+        return provenance(library, revisions, record.made_by(description))
     except CongruoError:
         return UNREADABLE
 
@@ -164,14 +163,11 @@ def _in_revision(library: Library, revision: Revision, ours: Library) -> Iterato
             yield say("{name} is not a revision of ours.", name=name)
     if original:
         for change in changes(meaning(original), meaning(revision)):
-            if change.kind != "changed":
-                yield say(
-                    "{name}: {path} is added." if change.kind == "added" else "{name}: {path} is removed.",
-                    name=name,
-                    path=change.path,
-                )
-                continue
-            yield from (_difference(f"{name}: {change.path}", each.shown) for each in change.fields)
+            if change.kind == "changed":
+                yield from (_difference(f"{name}: {change.path}", each.shown) for each in change.fields)
+            else:
+                template = "{name}: {path} is added." if change.kind == "added" else "{name}: {path} is removed."
+                yield say(template, name=name, path=change.path)
 
 
 def _outlasts(revision: Revision, original: Revision) -> bool:
@@ -197,24 +193,21 @@ Verdict = Literal["verified", "altered", "inconsistent", "other_release", "other
 class Verification:
     """The outcome of checking a record's digests, and of computing its results again.
 
-    `alterations` are members whose digests fail. `differences` and `faults` come from recomputing, and `refusal` is
+    The `archive` knows which digests fail. `differences` and `faults` come from recomputing, and `refusal` is
     why that gave no result. `damage` is what no release would have written, and is among the `faults` too.
     `stored` holds the recorded results as text, unless they were reproduced. `rules` says whose rules the record holds.
     `expected` is the digest that the record should have, if one was given. `scope` and `warnings` are as recomputed.
     `later` is what a project has corrected in those rules since, which has no bearing on the verdict.
     """
 
-    digest: str
+    archive: Archive
     description: dict[str, Any]
-    members: int
-    alterations: dict[str, str]
     differences: list[Difference] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     rows: int = 0
     notes: list[str] = field(default_factory=list)
     refusal: str | None = None
     damage: list[str] = field(default_factory=list)
-    files: dict[str, str] = field(default_factory=dict)
     stored: dict[str, pl.DataFrame] = field(default_factory=dict)
     rules: Provenance = UNREADABLE
     expected: str | None = None
@@ -234,10 +227,8 @@ class Verification:
             notes.append("This record does not say whether its run was given other files that it did not read.")
         damage = record.stray_results(run, archive.under("results"))
         check = cls(
-            archive.digest,
+            archive,
             description,
-            len(archive.listed),
-            archive.alterations,
             differences,
             damage + faults,
             rows=sum(map(len, run.tables.values())),
@@ -245,52 +236,45 @@ class Verification:
             scope=run.scope,
             warnings=run.tables["warnings"],
             damage=damage,
-            files=archive.actual,
-            rules=provenance(run.library, run.revisions, description["versions"].get("congruo", "")),
+            rules=provenance(run.library, run.revisions, record.made_by(description)),
         )
-        return check if check.reproduced else check._with_stored(archive)
+        return check if check.reproduced else check._with_stored()
 
     @classmethod
     def refused(cls, archive: Archive, description: dict[str, Any], why: str, rules: Provenance = UNREADABLE) -> Self:
         damage = record.missing_members(archive, description) if description else []
-        check = cls(
-            archive.digest,
-            description,
-            len(archive.listed),
-            archive.alterations,
-            faults=[say("The run gives no result: {why}", why=why), *damage],
-            refusal=why,
-            damage=damage,
-            files=archive.actual,
-            rules=rules,
-        )
-        return check._with_stored(archive)
+        faults = [say("The run gives no result: {why}", why=why), *damage]
+        return cls(archive, description, faults=faults, refusal=why, damage=damage, rules=rules)._with_stored()
 
     def beside(self, project: Library | None) -> Self:
         """Add what a project's rules of today say of the record's."""
         try:
             later = list(later_changes(self.rules, project)) if project and not project.is_bundled else []
         except RuleError:
-            return replace(
-                self, notes=[*self.notes, "This project's rules have a mistake, so no erratum was looked for."]
-            )
+            note = "This project's rules have a mistake, so no erratum was looked for."
+            return replace(self, notes=[*self.notes, note])
         advice = ["`congruo impact` with this record shows what today's rules change."] if later else []
         return replace(self, later=later, notes=[*self.notes, *(each.message for each in later), *advice])
 
-    def _with_stored(self, archive: Archive) -> Self:
-        stored = stored_tables(archive)
-        unreadable = [
-            say("results/{file} is unreadable.", file=file)
-            for file in archive.under("results")
-            if file.removesuffix(".csv") not in stored
-        ]
+    def _with_stored(self) -> Self:
+        stored = stored_tables(self.archive)
+        files = (file for file in self.archive.under("results") if file.removesuffix(".csv") not in stored)
+        unreadable = [say("results/{file} is unreadable.", file=file) for file in files]
         faults = list(dict.fromkeys(self.faults + unreadable))
         return replace(self, stored=stored, damage=self.damage + unreadable, faults=faults)
 
     @property
+    def digest(self) -> str:
+        return self.archive.digest
+
+    @property
+    def alterations(self) -> dict[str, str]:
+        return self.archive.alterations
+
+    @property
     def made_by(self) -> str:
         """The release that the record names as its maker."""
-        return str(self.description.get("versions", {}).get("congruo", "unknown"))
+        return record.made_by(self.description)
 
     @property
     def verdict(self) -> Verdict:
@@ -335,7 +319,11 @@ class Verification:
             "rules": self.rules.to_dict(),
             "corrected_since": [each._asdict() for each in self.later],
             "record": {name: value for name, value in self.description.items() if name != "calendars"},
-            "digests": {"passed": not self.alterations, "members": self.members, "altered": self.alterations},
+            "digests": {
+                "passed": not self.alterations,
+                "members": len(self.archive.listed),
+                "altered": self.alterations,
+            },
             "recomputation": {
                 "passed": self.reproduced,
                 "rows": self.rows,
@@ -358,7 +346,7 @@ def _listed(claim: list[str] | dict[str, object]) -> str:
 
 def _earlier_warnings(archive: Archive, description: dict[str, Any], run: Run) -> list[str]:
     """Return what another release's engine warned of, where this one does not. The record may not hold its cause."""
-    stored = None if record.is_of_this_release(description) else stored_tables(archive).get("warnings")
+    stored = None if record.made_by(description) == VERSION else stored_tables(archive).get("warnings")
     if stored is None or not {"code", "message"} <= set(stored.columns):
         return []
     ours = pl.concat([declared_warnings(run, stored)["message"], run.tables["warnings"]["message"]])

@@ -1,4 +1,4 @@
-"""A record's verification, in words."""
+"""Puts a record's verification into words."""
 
 import polars as pl
 
@@ -21,7 +21,9 @@ def verification_lines(check: Verification) -> list[Line]:
     if check.alterations:
         lines += [Line("Digests: FAILED.", "warning"), *(Line(text, depth=1) for text in _altered(check))]
     else:
-        lines.append(Line(say("Digests: all {files} match.", files=counted(check.members, "file")), "heading"))
+        lines.append(
+            Line(say("Digests: all {files} match.", files=counted(len(check.archive.listed), "file")), "heading")
+        )
     if check.reproduced:
         rows = counted(check.rows, "row")
         lines.append(Line(say("Recomputation: all {rows} come out the same.", rows=rows), "heading"))
@@ -29,7 +31,7 @@ def verification_lines(check: Verification) -> list[Line]:
         lines += [Line("Recomputation: FAILED.", "warning"), *(Line(text, depth=1) for text in recomputed(check))]
     if check.refusal and check.verdict == "other_release":
         for name, table in check.stored.items():
-            lines += _stored_lines(name, table, SHOWN)
+            lines += _stored_lines(name, table)
     lines += [Line(sentence) for sentence in cause(check)]
     lines += [*run_lines(check), *_rules_lines(check.rules)]
     if check.expected and check.is_expected:
@@ -54,45 +56,42 @@ def run_lines(check: Verification) -> list[Line]:
 
 def cause(check: Verification) -> list[str]:
     """Say why a record does not verify, as far as the record itself can show."""
-    libraries = _other_libraries(check) if check.verdict == "inconsistent" else ""
-    return [
-        say(each, made_by=check.made_by, version=VERSION, libraries=libraries) for each in _causes(check, libraries)
-    ]
-
-
-def _causes(check: Verification, libraries: str) -> list[str]:
-    if check.verdict == "verified":
-        return []
-    if check.verdict == "altered":
-        return ["The record was altered after it was made."]
-    if check.verdict == "other_digest":
-        return ["This is not the record whose digest you gave. That digest is of SHA256SUMS, not of the zip file."]
-    if check.damage:
-        return ["No release writes such a record: it was altered, and its digests were renewed."]
-    if check.verdict == "inconsistent":
-        ruled_out = "The record names this same release, {version}, so no correction explains this."
-        if libraries:
-            return [ruled_out, "It was altered and its digests renewed, or other libraries matter: {libraries}."]
-        return [ruled_out, "It was most likely altered, and its digests renewed."]
+    match check.verdict:
+        case "verified":
+            return []
+        case "altered":
+            return ["The record was altered after it was made."]
+        case "other_digest":
+            return ["This is not the record whose digest you gave. That digest is of SHA256SUMS, not of the zip file."]
+        case "inconsistent" if check.damage:
+            return ["No release writes such a record: it was altered, and its digests were renewed."]
+        case "inconsistent":
+            same = say(
+                "The record names this same release, {version}, so no correction explains this.", version=VERSION
+            )
+            if libraries := _other_libraries(check):
+                template = "It was altered and its digests renewed, or other libraries matter: {libraries}."
+                return [same, say(template, libraries=libraries)]
+            return [same, "It was most likely altered, and its digests renewed."]
     outcome = "It was made by congruo {made_by}, and {version} gives other results from its rules and inputs."
     if check.refusal:
         outcome = "It was made by congruo {made_by}, and {version} refuses its run."
+    advice = "To rule that out, compare the record's digest with the one you kept, or verify it with {made_by}."
     return [
         "The record's files match their digests.",
-        outcome,
+        say(outcome, made_by=check.made_by, version=VERSION),
         "A correction between the two releases would explain this. So would an alteration with renewed digests.",
-        "To rule that out, compare the record's digest with the one you kept, or verify it with {made_by}.",
+        say(advice, made_by=check.made_by),
     ]
 
 
 def whose_rules(rules: Provenance) -> str:
     if not rules.release:
         return "The rules cannot be compared with those that congruo ships."
+    template = "These are NOT the rules that congruo shipped. The nearest release is {release}."
     if rules.as_shipped:
-        return say(
-            "The rules that judged this run are exactly those that congruo {release} shipped.", release=rules.release
-        )
-    return say("These are NOT the rules that congruo shipped. The nearest release is {release}.", release=rules.release)
+        template = "The rules that judged this run are exactly those that congruo {release} shipped."
+    return say(template, release=rules.release)
 
 
 def _rules_lines(rules: Provenance, shown: int = 20) -> list[Line]:
@@ -107,9 +106,8 @@ def _rules_lines(rules: Provenance, shown: int = 20) -> list[Line]:
             Line(say("{name}: {standing}.", name=name, standing=each.text)) for name, each in rules.standings.items()
         ]
     for sign_off in (sign_off for each in rules.standings.values() for sign_off in each.reserved):
-        lines.append(
-            Line(say("{by} signed despite reservations: {reason}", by=sign_off.by, reason=sign_off.despite), depth=1)
-        )
+        text = say("{by} signed despite reservations: {reason}", by=sign_off.by, reason=sign_off.despite)
+        lines.append(Line(text, depth=1))
     if is_signed:
         lines.append(Line(NOT_A_SIGNATURE, "quiet"))
     if rules.other_files:
@@ -120,11 +118,9 @@ def _rules_lines(rules: Provenance, shown: int = 20) -> list[Line]:
 
 def notice_lines(check: Verification) -> list[Line]:
     """Return what stands above anything shown from a record that this release does not reproduce."""
-    heading = (
-        "This record's results cannot be computed again."
-        if check.refusal
-        else "This record's results come out differently."
-    )
+    heading = "This record's results come out differently."
+    if check.refusal:
+        heading = "This record's results cannot be computed again."
     return [
         Line(heading, "warning"),
         *(Line(text, depth=1) for text in recomputed(check)),
@@ -183,10 +179,10 @@ def _other_libraries(check: Verification) -> str:
     )
 
 
-def _stored_lines(name: str, table: pl.DataFrame, shown: int) -> list[Line]:
+def _stored_lines(name: str, table: pl.DataFrame) -> list[Line]:
     lines = [Line(say("Recorded in {table}: {rows}.", table=name, rows=counted(len(table), "row")), "heading")]
-    lines += [Line(_row(row), depth=1) for row in table.head(shown).to_dicts()]
-    if (rest := len(table) - shown) > 0:
+    lines += [Line(_row(row), depth=1) for row in table.head(SHOWN).to_dicts()]
+    if (rest := len(table) - SHOWN) > 0:
         lines.append(Line(say("... and {count:,} more, which `congruo report` shows.", count=rest), depth=1))
     return lines
 

@@ -20,6 +20,9 @@ SUFFIX = ".cells.json"
 
 _TRAITS = ("label", "form", "habit", "header_row", "sparse", "pads_dates")
 
+NOT_EXTRACTED = ("totals row", "note", "skipped by the layout", "with no value")
+"""The reasons for leaving a row out that an extract cannot show again, since it may lack the row's cells."""
+
 
 def is_extract(path: Path) -> bool:
     return path.name.endswith(SUFFIX)
