@@ -66,11 +66,14 @@ class Result:
 
         return write_record(self._run, path, overwrite)
 
-    def write_ledger(self, folder: Location) -> str:
-        """File the run's record in a ledger, unless it is there already, and return the ledger's last digest."""
+    def write_ledger(self, folder: Location, *, drop_corrections: bool = False) -> str:
+        """File the run's record in a ledger, unless it is there already, and return the ledger's last digest.
+
+        Without `drop_corrections`, a run is refused if it lacks a correction of the run that it would supersede.
+        """
         from congruo.audit.ledger.filing import drafted
 
-        with drafted(self._run, Path(folder)) as file:
+        with drafted(self._run, Path(folder), drop_corrections=drop_corrections) as file:
             return file().digest
 
     def outlook(self, until: str | date | None = None) -> Assessment:

@@ -139,6 +139,38 @@ def test_a_later_run_supersedes_only_its_own_days_and_a_repeat_files_nothing(len
     assert [(day["entry"], len(day["superseded"])) for day in view["days"]] == [(1, 0), (2, 1), (1, 0)]
 
 
+@pytest.fixture
+def corrected(lender):
+    """Two days are filed, with Ada's fine of 1 March corrected from 1 to 5."""
+    toy.folder(lender.rules, LOANS.replace("  loans:\n", "  loans:\n    key: [day, reader]\n", 1))
+    (fix := lender.folder / "fix.csv").write_text("day,reader,late,fine\n2025-03-01,Ada,2,5\n")
+    lender.file("01,Ada,2,1", "02,Bo,1,2", amend=[fix])
+    return lender
+
+
+def test_a_rerun_that_forgets_a_correction_is_not_filed_unless_it_says_so(corrected, cli, tmp_path):
+    command = ("run", "toy", corrected.snapshot("01,Ada,2,1"), "--rules", corrected.rules, "--ledger", corrected.ledger)
+    code, _, err = cli(*command, "--out", tmp_path / "out")
+    assert (code, "fix.csv, row 2" in err, "--drop-corrections" in err) == (2, True, True)
+    assert (corrected.view()["totals"][0]["value"], (tmp_path / "out").exists()) == ("7", False)
+    assert cli(*command, "--drop-corrections").code == 0
+    assert corrected.view()["totals"][0]["value"] == "3"
+
+
+def test_a_rerun_needs_only_the_corrections_of_its_own_days_in_any_form(corrected):
+    corrected.file("02,Bo,1,3")
+    fix = corrected.folder / "fix.csv"
+    fix.write_text("day,reader,late,fine\n2025-03-01,Cy,1,10\n")
+    with pytest.raises(congruo.UsageError, match="Entry 1 has this correction for 2025-03-01"):
+        corrected.file("01,Ada,2,1", amend=[fix])
+    corrected.file("01,Ada,2,5", amend=[fix])
+    with pytest.raises(congruo.UsageError, match="Entry 3 has this correction"):
+        corrected.file("01,Ada,2,5")
+    fix.write_text("day,reader,late,fine\n2025-03-01,Cy,1,20\n")
+    corrected.file("01,Ada,2,5", amend=[fix])
+    assert corrected.view()["totals"][0]["value"] == "28"
+
+
 def test_two_rule_sets_keep_their_own_days(lender, note_8, rules):
     lender.file("12,Ada,2,1.50")
     rules.run("dtf22", note_8).write_ledger(lender.ledger)

@@ -28,6 +28,9 @@ class Delivery(TypedDict, total=False):
     locale: Annotated[str | None, Parameter("Write CSV that Italian Excel opens correctly.", "it")]
     record: Annotated[Path | None, Parameter("Keep the run in a zip file that can be verified.", "FILE", "path")]
     ledger: Annotated[Path | None, Parameter("File the run's record in this ledger.", "DIR", "path")]
+    drop_corrections: Annotated[
+        bool, Parameter("File the run even if it undoes a correction.", form="switch", spelt="drop-corrections")
+    ]
     acknowledgements: Annotated[Path | None, Parameter("Write an XML file for each request.", "DIR", "path")]
     overwrite: Annotated[
         bool, Parameter("Replace files that congruo did not write, or that have changed.", form="switch")
@@ -61,7 +64,7 @@ def deliver(run: Run, **where: Unpack[Delivery]) -> Delivered:
         return Delivered(_publish(run, where))
     from congruo.audit.ledger.filing import drafted
 
-    with drafted(run, ledger) as file:
+    with drafted(run, ledger, drop_corrections=where.get("drop_corrections", False)) as file:
         return Delivered(_publish(run, where), file())
 
 

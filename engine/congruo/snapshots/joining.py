@@ -224,8 +224,9 @@ def amended(table: LoadedTable, by: LoadedTable, spec: Input, shift: int, zone: 
     }
     ledger.leave_out("replaced by an amending row", len(pairs))
     table = replace(table, frame=table.frame.with_columns(values), replacements={**table.replacements, **replacements})
+    numbers = (*table.amended, *replacements, *(by.frame[ROW].filter(is_added) + shift))
     if not is_added.any():
-        return table
+        return replace(table, amended=numbers)
     message = plural(
         int(is_added.sum()),
         "{place} replaces nothing, since no row of `{table}` has its key. It was added.",
@@ -235,7 +236,7 @@ def amended(table: LoadedTable, by: LoadedTable, spec: Input, shift: int, zone: 
         table=spec.name,
     )
     ledger.warn("nothing_to_amend", message)
-    return appended(table, replace(by, frame=by.frame.filter(is_added)), shift)
+    return replace(appended(table, replace(by, frame=by.frame.filter(is_added)), shift), amended=numbers)
 
 
 def _refuse_lost_columns(table: LoadedTable, by: LoadedTable, spec: Input, replaced: pl.Series, adds: bool) -> None:

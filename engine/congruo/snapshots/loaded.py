@@ -70,9 +70,9 @@ class LoadedTable:
     """A typed table with a `row` column. `given` is False for an optional table that the snapshot lacks.
 
     `headers` holds the user's own name for each column, and `parts` holds the files or sheets that were read. Where a
-    what-if replaced a value, `originals` has the value that was read, by row number and column. `replacements` has the
-    rows that were amended, by number. `rows_of_other_days` counts the rows that were left out since no other table has
-    their day.
+    what-if replaced a value, `originals` has the value that was read, by row number and column. `amended` numbers the
+    rows that come from amending files, and `replacements` has those among them that took another's place.
+    `rows_of_other_days` counts the rows that were left out since no other table has their day.
     """
 
     file: str
@@ -82,6 +82,7 @@ class LoadedTable:
     parts: tuple[FileOrigin, ...] = ()
     originals: Mapping[tuple[int, str], str] = field(default_factory=dict)
     replacements: Mapping[int, Replacement] = field(default_factory=dict)
+    amended: tuple[int, ...] = ()
     rows_of_other_days: int = 0
 
     @property

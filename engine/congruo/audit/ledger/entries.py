@@ -98,9 +98,11 @@ class Entry(Struct):
         """Where its record is, from the ledger's folder."""
         return f"{folder_name(self.number)}/{record_name(self.ruleset, self.dates)}"
 
-    def is_provisional(self, filed: FiledDay) -> bool:
-        """Whether a day was judged, or filed, while its outcomes could still change."""
-        return bool(filed.final_at and min(self.at or self.filed_at, self.filed_at) < filed.final_at)
+    @property
+    def provisional(self) -> list[date]:
+        """The days that were judged, or filed, while their outcomes could still change."""
+        judged_at = min(self.at or self.filed_at, self.filed_at)
+        return [each.day for each in self.days if each.final_at and judged_at < each.final_at]
 
 
 class Head(Struct):
@@ -138,6 +140,10 @@ class Chain:
     @property
     def files(self) -> list[Path]:
         return [self.folder / HEAD, *self.folder.glob("entry-*/*")]
+
+    def latest(self, ruleset: str) -> dict[date, Entry]:
+        """Return the entry that counts for each day of a rule set."""
+        return {day: entry for entry in self.entries if entry.ruleset == ruleset for day in entry.dates}
 
 
 def folder_name(number: int) -> str:
@@ -188,7 +194,7 @@ def read_chain(folder: Path) -> Chain:
 
 
 def _head(folder: Path) -> Link | None:
-    """The entries are whole without it. It only shows that the last of them is still there."""
+    """Read `ledger.json`, which only shows that the last entry is still there. The entries are whole without it."""
     try:
         return _decoded((folder / HEAD).read_bytes(), Head, folder / HEAD).last
     except (OSError, ValueError):

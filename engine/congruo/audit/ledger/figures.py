@@ -1,4 +1,4 @@
-"""A run's figures day by day, as its entry keeps them."""
+"""Works out a run's figures day by day, as its entry in a ledger keeps them."""
 
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, time, timedelta

@@ -11,9 +11,11 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
+import polars as pl
 from msgspec.structs import replace
 
 from congruo.audit.ledger.entries import (
@@ -31,10 +33,10 @@ from congruo.audit.ledger.entries import (
     read_chain,
     record_name,
 )
-from congruo.audit.ledger.figures import filed_days, filed_revisions
+from congruo.audit.ledger.figures import days_of, filed_days, filed_revisions
 from congruo.audit.ledger.wording import digest_lines
-from congruo.audit.records.archive import unpack
-from congruo.audit.records.keeping import examine, write_record
+from congruo.audit.records.archive import Archive, unpack
+from congruo.audit.records.keeping import amending_files, examine, write_record
 from congruo.audit.records.wording import cause, faults
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
@@ -43,6 +45,8 @@ from congruo.messages import Option, listed, say
 from congruo.output.publishing import STAGE
 from congruo.output.scope import spans_text
 from congruo.output.terminal import Line
+from congruo.snapshots.faults import some_named
+from congruo.snapshots.loaded import ROW
 from congruo.system.files import reason, temporary_folder
 
 
@@ -63,16 +67,14 @@ class Filing(NamedTuple):
             "Filed as entry {number} of {folder}." if self.is_new else "Already filed, as entry {number} of {folder}."
         )
         lines = [Line(say(template, number=entry.number, folder=folder), "heading")]
-        latest = {
-            day: each.number for each in self.found.entries if each.ruleset == entry.ruleset for day in each.dates
-        }
-        rivals = [day for day in entry.dates if latest.get(day, entry.number) != entry.number]
+        latest = self.found.latest(entry.ruleset)
+        rivals = [day for day in entry.dates if latest.get(day, entry).number != entry.number]
         if rivals and self.is_new:
             lines.append(Line(say("It supersedes the earlier run of {days}, which is kept.", days=spans_text(rivals))))
         elif rivals:
             template = "A later run of {days} still supersedes it. To file it anew, give it an instant, as {at}."
             lines.append(Line(say(template, days=spans_text(rivals), at=Option("at", "now")), "warning", fit="wrap"))
-        if early := [each.day for each in entry.days if entry.is_provisional(each)]:
+        if early := entry.provisional:
             template = "It is provisional for {days}, which the ledger shows as incomplete until a final run is filed."
             lines.append(Line(say(template, days=spans_text(early)), "warning", fit="wrap"))
         if self.found.damage:
@@ -81,7 +83,7 @@ class Filing(NamedTuple):
 
 
 @contextmanager
-def drafted(run: Run, folder: Path) -> Iterator[Callable[[], Filing]]:
+def drafted(run: Run, folder: Path, *, drop_corrections: bool = False) -> Iterator[Callable[[], Filing]]:
     """Make a run's entry, and give the function that files it. If that is not called, the ledger stays as it was."""
     if any(table.what_if for table in run.snapshot.layout.tables.values()):
         hint = "Keep it as a record of its own, or take `what_if` out of the layout."
@@ -96,25 +98,72 @@ def drafted(run: Run, folder: Path) -> Iterator[Callable[[], Filing]]:
             digest = write_record(run, record, recompile=False)
             with record.open("r+b") as file:
                 os.fsync(file.fileno())
+        chain = read_chain(folder)
         now, name = datetime.now(UTC).replace(microsecond=0), str(run.ruleset.name)
         readings = {str(reading): str(choice) for reading, choice in run.readings.items()}
         entry = Entry(FORMAT, 1, None, now, digest, name, run.options.at, readings, filed_revisions(run), days)
-        yield lambda: _file(entry, record, folder)
+        if not (drop_corrections or _twin(chain, entry, record)):
+            _refuse_lost_corrections(run, entry, chain)
+        yield lambda: _file(entry, record, chain)
     finally:
         shutil.rmtree(stage, ignore_errors=True)
 
 
-def _file(draft: Entry, record: Path, folder: Path) -> Filing:
+def _refuse_lost_corrections(run: Run, draft: Entry, chain: Chain) -> None:
+    """A run takes nothing over from the one that it supersedes, so it must bring that one's corrections itself."""
+    latest = chain.latest(draft.ruleset)
+    for entry in chain.entries:
+        days = {day for day in draft.dates if latest.get(day) is entry}
+        if not days or not (files := amending_files(chain.folder / entry.record_path)):
+            continue
+        try:
+            earlier = examine(chain.folder / entry.record_path).result
+        except InputError:  # nothing then shows that this run has the corrections
+            earlier = None
+        if place := next(_lost_rows(earlier, run, days), None) if earlier else Cell(files[0]):
+            template = "Entry {number} has this correction for {days}, and filing this run would undo it."
+            message = say(template, number=entry.number, days=spans_text(days))
+            hint = say(
+                "Name {files} with {amend} again; {record} holds a copy. If it no longer stands, add {drop}.",
+                files=some_named(files),
+                amend=Option("amend"),
+                record=entry.record_path,
+                drop=Option("drop-corrections"),
+            )
+            raise UsageError(Problem("unrecordable", message, place, hint))
+
+
+def _lost_rows(earlier: Run, run: Run, days: set[date]) -> Iterator[Cell]:
+    """Yield the earlier run's amending rows for these days, unless this run has their values or amends them again."""
+    for old, new in product(earlier.batches, run.batches):
+        shared = days.intersection(days_of(earlier, old), days_of(run, new))
+        for name in (name for name in old.program.inputs if shared and name in new.program.inputs):
+            spec = old.program.inputs[name]
+            was, now = earlier.evaluation(old).loaded(spec), run.evaluation(new).loaded(new.program.inputs[name])
+            rows = was.frame.with_row_index("_index").filter(pl.col(ROW).is_in(was.amended))
+            if run.ruleset.judged_by in rows.columns:
+                rows = rows.filter(pl.col(run.ruleset.judged_by).is_in(shared).fill_null(True))
+            if len(rows):
+                types = {field.name: field.type.dtype for field in spec.fields if field.name in now.frame.columns}
+                present = now.frame.with_columns(pl.col(each).cast(types[each], strict=False) for each in types)
+                rows = rows.join(present, list(types), "anti", nulls_equal=True)
+                again = present.filter(pl.col(ROW).is_in(now.amended))
+                key = [each for each in spec.key if each in types]
+                yield from map(was.cell, rows.join(again, key, "anti", nulls_equal=True)["_index"].sort())
+
+
+def _file(draft: Entry, record: Path, chain: Chain) -> Filing:
+    """File an entry after the last one of the `chain`, or after those that other writers have added since."""
+    folder = chain.folder
     with _writing(folder):
         while True:
-            chain = read_chain(folder)
-            for entry in reversed(chain.entries):
-                if chain.last and _is_twin(entry, draft, folder / entry.record_path, record):
-                    return Filing(entry, False, chain, chain.last.digest)
+            if chain.last and (twin := _twin(chain, draft, record)):
+                return Filing(twin, False, chain, chain.last.digest)
             entry = replace(draft, number=chain.last.number + 1 if chain.last else 1, previous=chain.last)
             _write(record.with_name(ENTRY), data := encoded(entry))
             if _took_place(record.parent, folder / folder_name(entry.number)):
                 break
+            chain = read_chain(folder)
     link, head = link_to(entry, data), record.parent.with_suffix(".json")
     with suppress(OSError):  # the entry is filed, and the next writer brings the head up to date
         try:
@@ -125,14 +174,14 @@ def _file(draft: Entry, record: Path, folder: Path) -> Filing:
     return Filing(entry, True, chain, link.digest)
 
 
-def _is_twin(entry: Entry, draft: Entry, filed: Path, record: Path) -> bool:
-    """A run is filed again if its record was damaged, or if it was filed before its days were final."""
-
-    def provisional(each: Entry) -> list[date]:
-        return [day.day for day in each.days if each.is_provisional(day)]
-
-    is_same_run = entry.record == draft.record and provisional(entry) == provisional(draft)
-    return is_same_run and filed.is_file() and filecmp.cmp(filed, record, shallow=False)
+def _twin(chain: Chain, draft: Entry, record: Path) -> Entry | None:
+    """Find the entry that has this very run. It does not count if it is damaged, or was filed before it was final."""
+    for entry in reversed(chain.entries):
+        if entry.record == draft.record and entry.provisional == draft.provisional:
+            filed = chain.folder / entry.record_path
+            if filed.is_file() and filecmp.cmp(filed, record, shallow=False):
+                return entry
+    return None
 
 
 def _took_place(stage: Path, target: Path) -> bool:
@@ -173,7 +222,8 @@ def record_damage(chain: Chain, is_wanted: Callable[[Entry], bool], progress: Pr
             if is_wanted(entry):
                 filed_run(chain, entry)
             else:
-                _check_digests(chain, entry)
+                with temporary_folder() as folder:
+                    _check_digests(entry, unpack(chain.folder / entry.record_path, Path(folder)))
         except CongruoError as fault:
             found.append(damage_to(entry.number, entry.ruleset, entry.dates, fault.problems[0].message))
     return found
@@ -181,8 +231,8 @@ def record_damage(chain: Chain, is_wanted: Callable[[Entry], bool], progress: Pr
 
 def filed_run(chain: Chain, entry: Entry) -> Run:
     """Compute an entry's run again from its record. Refuse it unless it gives the very figures that were filed."""
-    _check_digests(chain, entry)
     opened = examine(chain.folder / entry.record_path)
+    _check_digests(entry, opened.check.archive)
     if not (run := opened.result) or not opened.check.reproduced:
         opening = say("Its record, {path}, does not give its results again.", path=entry.record_path)
         raise _damaged(entry, listed([opening, *faults(opened.check)[:1], *cause(opened.check)], " "))
@@ -196,9 +246,7 @@ def filed_run(chain: Chain, entry: Entry) -> Run:
     return run
 
 
-def _check_digests(chain: Chain, entry: Entry) -> None:
-    with temporary_folder() as folder:
-        archive = unpack(chain.folder / entry.record_path, Path(folder))
+def _check_digests(entry: Entry, archive: Archive) -> None:
     if archive.alterations:
         template = "Its record, {path}, was altered in {names}."
         raise _damaged(entry, say(template, path=entry.record_path, names=listed(list(archive.alterations)[:5])))

@@ -1,4 +1,4 @@
-"""A stretch of days as a ledger accounts for it: each day's status, the totals, and the rules that judged."""
+"""Accounts for a stretch of a ledger's days: each day's status, the totals, and the rules that judged."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -52,7 +52,7 @@ class AccountedDay:
         found = [DAMAGED] if self.is_damaged else []
         if self.current:
             entry, filed = self.current
-            found += [*filed.doubts, PROVISIONAL] if entry.is_provisional(filed) else filed.doubts
+            found += [*filed.doubts, PROVISIONAL] if self.day in entry.provisional else filed.doubts
         return found
 
     @property
@@ -154,7 +154,7 @@ class Period:
 
 
 def account(chain: Chain, damage: list[Damage], first: date | None, last: date | None) -> list[RuleSetPeriod]:
-    """By default, a rule set's period runs from the first day that it has in the ledger to the last."""
+    """Account for each rule set, by default from the first day that it has in the ledger to the last."""
     known: dict[str, dict[date, AccountedDay]] = {}
     for entry in chain.entries:
         for filed in entry.days:

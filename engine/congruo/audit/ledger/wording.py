@@ -1,4 +1,4 @@
-"""A ledger's period in words, as data and as tables."""
+"""Gives a ledger's period in words, as data and as tables."""
 
 import calendar
 from collections.abc import Sequence
@@ -17,6 +17,7 @@ from congruo.output.findings import decimals, tally_data, tally_text
 from congruo.output.scope import span_text, spans_text
 from congruo.output.terminal import Line, and_more, with_readings
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
+from congruo.snapshots.faults import some_named
 
 MARKS: dict[Status, str] = {"clean": ".", "exceptions": "!", "incomplete": "?", "missing": "-"}
 LABELS: dict[Status, str] = {
@@ -110,20 +111,13 @@ def integrity_text(period: Period) -> str:
 
 def strays_text(period: Period) -> str:
     names = period.chain.strays
-    return (
-        say(
-            "In the folder, and no part of the ledger: {names}.", names=listed([*names[:8], "..." if names[8:] else ""])
-        )
-        if names
-        else ""
-    )
+    return say("In the folder, and no part of the ledger: {names}.", names=some_named(names)) if names else ""
 
 
 def period_lines(period: Period) -> list[Line]:
     lines = [line for each in period.rulesets for line in _ruleset_lines(each)]
-    lines += [
-        Line(text, "quiet") for text in (NOT_A_SIGNATURE if is_signed(period) else "", strays_text(period)) if text
-    ]
+    remarks = (NOT_A_SIGNATURE if is_signed(period) else "", strays_text(period))
+    lines += [Line(text, "quiet") for text in remarks if text]
     lines.append(Line(integrity_text(period), "warning" if period.damage else "heading"))
     lines += [Line(each.message, "warning", 1, "wrap") for each in period.damage]
     return lines + (digest_lines(period.chain.last.digest) if period.chain.last else [])
@@ -141,9 +135,8 @@ def _ruleset_lines(period: RuleSetPeriod) -> list[Line]:
         for week in weeks:
             cells = (f"{each.day.day:>4}{MARKS[each.status]}" if each else " " * 5 for each in week)
             lines.append(Line((" " * 8 + "".join(cells)).rstrip(), depth=1))
-    lines.append(
-        Line(listed((listed([MARKS[status], label], " ") for status, label in LABELS.items()), "   "), "quiet", 1)
-    )
+    legend = (listed([MARKS[status], label], " ") for status, label in LABELS.items())
+    lines.append(Line(listed(legend, "   "), "quiet", 1))
     if missing := period.with_status("missing"):
         lines.append(Line(say("Never checked: {days}.", days=spans_text(missing)), "warning", fit="wrap"))
     doubted: dict[str, list[date]] = {}
@@ -152,9 +145,8 @@ def _ruleset_lines(period: RuleSetPeriod) -> list[Line]:
     for why, days in doubted.items():
         lines.append(Line(say("Incomplete: {days}: {why}.", days=spans_text(days), why=why), "warning", fit="wrap"))
     if again := [each.day for each in period.days if each.superseded]:
-        lines.append(
-            Line(say("Run more than once, of which the last counts: {days}.", days=spans_text(again)), fit="wrap")
-        )
+        text = say("Run more than once, of which the last counts: {days}.", days=spans_text(again))
+        lines.append(Line(text, fit="wrap"))
     for total in period.totals:
         lines += _total_lines(total)
     for judging in period.judgings:

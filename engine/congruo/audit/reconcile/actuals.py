@@ -1,4 +1,4 @@
-"""Outcomes that really happened, given in any of a run's output tables and columns, and how they differ from ours."""
+"""Reads the outcomes that really happened, in any of a run's output tables and columns, and sets them against ours."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator
@@ -16,7 +16,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.gme.answers import ITALIAN_COLUMNS, ITALIAN_TABLES, Answers, answers_in, code_for_italian
 from congruo.language.source import Text
 from congruo.language.tree import Ref
-from congruo.language.types import Type
+from congruo.language.types import TEXT, Type
 from congruo.language.values import plain
 from congruo.messages import Message, Option, listed, plural, say
 from congruo.rulesets.model import Cases, Column, Field, Input
@@ -135,7 +135,7 @@ def actual_snapshot(run: Run, source: Sources, layout: LayoutSource | None = Non
     tables, answers = dict(own.tables), answers_in(run, source, own)
     if answers and Path(str(source)).is_file():
         return Snapshot({}, answers, conventions, layout=own)
-    outcomes = [replace(s, fields=tuple(f for f in s.fields if f.name not in _input_keys(run, s.name))) for s in specs]
+    outcomes = [_spec(run, spec.name, with_inputs=False) for spec in specs]
     for name, titles in Snapshot(source, answers, conventions, layout=own).unnamed_tables(outcomes).items():
         tables[name] = replace(own.of(name), files=tuple(map(Text.loose, titles)))
     return Snapshot(source, answers, conventions, layout=replace(own, tables=tables))
@@ -150,19 +150,19 @@ def read_actuals(run: Run, source: Snapshot, *, in_order: bool = False) -> tuple
 
     Rows that their keys do not tell apart are refused, unless they are to be paired with ours `in_order`.
     """
-    loaded = source.load(_specs(run), run.ruleset.zone)
+    loaded = source.load(specs := _specs(run), run.ruleset.zone)
     actuals = [_actual(run, name, table, in_order) for name, table in loaded.items() if table.given]
     for answers in (each for each in source.readers if isinstance(each, Answers)):
         actuals = [replace(each, silent=answers.silent) if each.name == answers.table else each for each in actuals]
     accounts = [each._replace(ignored=tuple(filterfalse(is_remark, each.ignored))) for each in source.accounts]
-    return actuals, source.unread(_specs(run), accounts)
+    return actuals, source.unread(specs, accounts)
 
 
-def _spec(run: Run, name: str) -> Input:
-    """A column takes the aliases and spellings of the input column of its name."""
+def _spec(run: Run, name: str, *, with_inputs: bool = True) -> Input:
+    """Declare an output as a table to be read. A column takes the aliases and spellings of the input of its name."""
     known = {f.name: f for program in giving(run, name) for spec in program.inputs.values() for f in spec.fields}
-    fields, keys = [], keys_of(run, name)
-    for column, type in types_of(run, name).items():
+    fields, keys, types = [], keys_of(run, name), types_of(run, name)
+    for column, type in types.items():
         like = known.get(column, Field(column, type.kind, type))
         if column not in keys:
             places = max(type.places, PLACES) if type.places else 0
@@ -171,13 +171,9 @@ def _spec(run: Run, name: str) -> Input:
         aliases = (*like.aliases, *ITALIAN_COLUMNS.get(column, ()))
         field = Field(column, kind, type, True, aliases=aliases, spellings=like.spellings if type.codes else ())
         fields.append(replace(field, name=_ROW, aliases=("row", "riga")) if column == "row" else field)
-    for field in _input_keys(run, name).values():
+    for field in _input_keys(run, name).values() if with_inputs else ():
         fields.append(replace(field, type=field.type.maybe(), may_be_absent=True, periods=None))
-    fields += [
-        Field(column, "text", Type("text", optional=True), True)
-        for column in _UNCOMPARED
-        if column not in types_of(run, name)
-    ]
+    fields += [Field(column, "text", TEXT.maybe(), True) for column in _UNCOMPARED if column not in types]
     return Input(name, tuple(fields), (), optional=True, aliases=ITALIAN_TABLES.get(name, ()))
 
 
@@ -217,7 +213,7 @@ def _rules(run: Run, name: str) -> dict[str, Column]:
 
 
 def _unguarded(cells: pl.Series, ours: pl.Series) -> pl.Series:
-    """Without the apostrophe that our CSV puts before text that a spreadsheet would take for a formula."""
+    """Remove the apostrophe that our CSV puts before text that a spreadsheet would take for a formula."""
     guarded = cells.filter(cells.str.contains(r"^'[-=+@]")).unique()
     return cells.replace({text: text[1:] for text in guarded if text not in ours})
 
@@ -248,16 +244,12 @@ def _ambiguities(
     else:
         vague, twice = numbers(len(theirs) * (len(ours) > 1)), numbers(len(theirs))[1:]
     for row in (vague if len(vague) else twice).head(SHOWN):
-        key, place = (
-            listed(f"{name}={plain(theirs[name][row], zone)}" for name in keys) or "this",
-            actual.source.cell(row),
-        )
+        key = listed(f"{name}={plain(theirs[name][row], zone)}" for name in keys) or "this"
+        place = actual.source.cell(row)
         if not len(vague):
             yield Problem("duplicate-key", say("An earlier row also has {key}.", key=key), place, "Keep one.")
             continue
-        hints: list[str] = [
-            plural(len(lacking), "Add the column {names}.", "Add the columns {names}.", names=listed(lacking))
-        ]
+        hints = [plural(len(lacking), "Add the column {names}.", "Add the columns {names}.", names=listed(lacking))]
         if others := listed(name for name in more_keys if name not in keys):
             hints.append(say("Any of these may serve in its place: {names}.", names=others))
         yield Problem("ambiguous-row", say("Several of our rows match {key}.", key=key), place, listed(hints, " "))

@@ -34,7 +34,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.gme.answers import Answers
 from congruo.language.values import plain
 from congruo.messages import Message, Option, counted, listed, plural, say
-from congruo.output.scope import extent_lines, gap_texts
+from congruo.output.scope import extent_lines, gap_texts, spans_text
 from congruo.output.terminal import Line
 from congruo.snapshots.snapshot import Snapshot
 from congruo.trace.lookup import explain
@@ -81,7 +81,7 @@ class Candidate:
 
 
 class Mismatch(NamedTuple):
-    """In `change`, ours is `old`. `source` is where the actual value stands, and `number` is our row's."""
+    """One difference. In `change`, ours is `old`. `source` is where the actual value stands, and `number` our row's."""
 
     change: ValueChange
     source: str
@@ -140,7 +140,7 @@ class Reconciliation:
         return pl.DataFrame(rows, dict.fromkeys(names, pl.String), orient="row")
 
     def mismatches(self, limit: int) -> list[Mismatch]:
-        """Some from each table, the largest first."""
+        """Return some differences from each table, the largest first."""
         lines = [[(n, line) for line in each.difference.foremost(limit)] for n, each in enumerate(self.tables)]
         chosen = islice((each for turn in zip_longest(*lines) for each in turn if each), limit)
         return [self._mismatch(self.tables[n], line) for n, line in sorted(chosen, key=lambda each: each[0])]
@@ -191,7 +191,7 @@ class Reconciliation:
         return Mismatch(table.difference.change(line), source, explaining, trace, ours)
 
     def _trace(self, name: str, row: int, column: str | None) -> Trace | None:
-        """A row that only we have is traced by its first value. None if the output lacks the keys to find it."""
+        """Trace our value, or the first one of a row that only we have. The output may lack the keys to find it."""
         values, keys = self.run.tables[name].drop("clauses", strict=False).row(row, named=True), keys_of(self.run, name)
         column = column or next((each for each in values if each not in keys), next(iter(values)))
         try:
@@ -201,7 +201,7 @@ class Reconciliation:
 
 
 def reconciliation_of(run: Run, source: Snapshot, *, complete: bool = False) -> Reconciliation:
-    """With `complete`, any row of ours that an actual table leaves out is a difference."""
+    """Compare a run with actual outcomes. With `complete`, any row of ours that they leave out is a difference."""
     actuals, unused = read_actuals(run, source)
     tables = [_tally(run, actual, complete) for actual in actuals]
     in_doubt = [gap for reader in source.readers if isinstance(reader, Answers) for gap in reader.gaps]
@@ -243,8 +243,7 @@ def _days_left_out(run: Run, table: TableTally) -> Iterator[str]:
         days = set(ours[column].drop_nulls().unique()) - set(ours[column].gather(table.met).unique())
         if days:
             template = "{files} has none of our rows of `{table}` for {days}."
-            names = listed([*sorted(days)[:8], "..." if len(days) > 8 else ""])
-            yield say(template, files=table.actual.files, table=table.actual.name, days=names)
+            yield say(template, files=table.actual.files, table=table.actual.name, days=spans_text(days))
 
 
 def _others(run: Run) -> Iterator[tuple[Option, Options]]:
@@ -274,7 +273,7 @@ def _candidate(run: Run, option: Option, options: Options, tables: list[TableTal
 
 
 def _explained(difference: Difference, remaining: Difference) -> pl.Series:
-    """The lines of a difference on which the other run agrees with what happened."""
+    """Return the lines of a difference on which the other run agrees with what happened."""
     cells, still = difference.cells.with_row_index(), remaining.cells
     unmatched = pl.col(NEW).is_in(still.filter(pl.col(OLD).is_null())[NEW].implode())
     values = cells.drop_nulls().filter(~unmatched).join(still, [NEW, COLUMN], "anti")
@@ -285,6 +284,7 @@ def _explained(difference: Difference, remaining: Difference) -> pl.Series:
 
 
 def reconciliation_lines(found: Reconciliation, limit: int) -> list[Line]:
+    """Word a reconciliation. The traces are long, so they come first and the verdict last."""
     lines, mismatches = [], found.mismatches(limit)
     for number, each in enumerate(mismatches, 1):
         if each.trace:
@@ -298,20 +298,13 @@ def reconciliation_lines(found: Reconciliation, limit: int) -> list[Line]:
         if options := listed((candidate.option for candidate in each.explained_by), " or "):
             lines.append(Line(say("explained by {options}", options=options), depth=3))
     if (rest := found.count - len(mismatches)) > 0:
-        text = say(
-            "... and {count:,} more. {limit} shows them, and {out} writes them all.",
-            count=rest,
-            limit=Option("limit"),
-            out=Option("out"),
-        )
-        lines.append(Line(text, depth=1))
+        template = "... and {count:,} more. {limit} shows them, and {out} writes them all."
+        lines.append(Line(say(template, count=rest, limit=Option("limit"), out=Option("out")), depth=1))
     if found.count:
         helps = any(each.explains for each in found.candidates)
         title = "Other readings and revisions:" if helps else "No other reading or revision explains any of this."
-        lines += [
-            Line(title, "heading"),
-            *(Line(candidate_text(each, found.count), depth=1) for each in found.candidates),
-        ]
+        lines.append(Line(title, "heading"))
+        lines += [Line(candidate_text(each, found.count), depth=1) for each in found.candidates]
     lines += [Line("Compared:", "heading"), *(Line(text, depth=1) for text in compared_texts(found))]
     lines += [Line(say("Note: {note}", note=note), "warning") for note in found.notes]
     return [*lines, Line(say("Ours: {rules}", rules=basis(found.run)), "quiet"), *extent_lines(found.run.scope)]
@@ -350,10 +343,10 @@ def candidate_text(candidate: Candidate, count: int) -> Message:
         template = "{option} was not tried. {why}"
     elif not candidate.left:
         template = "{option} explains every difference."
+    elif brought > 0:
+        template = "{option} explains {some}, and brings {brought:,} more."
     else:
-        template = (
-            "{option} explains {some}, and brings {brought:,} more." if brought > 0 else "{option} explains {some}."
-        )
+        template = "{option} explains {some}."
     some = say("{part:,} of {whole:,}", part=candidate.explains, whole=count) if candidate.explains else "none"
     return say(template, option=candidate.option, why=candidate.not_tried, some=some, brought=brought)
 
