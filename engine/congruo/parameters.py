@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple, get_args, get_type_hints
 
 from congruo.errors import Problem, UsageError
-from congruo.messages import say
+from congruo.messages import Option, say
 
 Form = Literal["text", "switch", "texts", "pairs", "path", "paths", "number"]
 
@@ -34,7 +34,7 @@ class Parameter(NamedTuple):
 
 
 def parameters_of(request: type) -> Iterator[tuple[str, Parameter]]:
-    """Each key of a request that has a parameter, with that parameter."""
+    """Yield each key of a request that has a parameter, with that parameter."""
     for key, hint in get_type_hints(request, include_extras=True).items():
         if parameter := _parameter_in(hint):
             yield key, parameter._replace(spelt=parameter.spelt or key)
@@ -47,7 +47,7 @@ def _parameter_in(hint: object) -> Parameter | None:
 
 
 def assignments(words: Iterable[str]) -> dict[str, str]:
-    """`NAME=VALUE` words as a mapping."""
+    """Turn `NAME=VALUE` words into a mapping."""
     found: dict[str, str] = {}
     for word in words:
         name, sign, value = word.partition("=")
@@ -55,3 +55,12 @@ def assignments(words: Iterable[str]) -> dict[str, str]:
             message = say("Cannot use `{word}`.", word=word)
             raise UsageError(Problem("usage", message, hint="Write NAME=VALUE, once for each name."))
     return found
+
+
+def one_line(text: str, option: str, most: int) -> str:
+    """Put an option's text on one line. One that is empty, too long or not printable is refused."""
+    line = " ".join(text.split())
+    if not line or len(line) > most or not line.isprintable():
+        message = say("{option} takes 1 to {most} printable characters.", option=Option(option), most=most)
+        raise UsageError(Problem("usage", message))
+    return line

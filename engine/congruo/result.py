@@ -1,21 +1,22 @@
 """What a program gets back from a run."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from congruo.evaluation.runs.run import Run
 from congruo.operations import Assessment
 from congruo.operations.explain import explain
-from congruo.operations.run import deliver
-from congruo.output.files import manifest
-from congruo.output.summary import summary
-from congruo.output.terminal import as_plain_text
-from congruo.rulesets.loading.library import Location
-from congruo.trace.tree import Trace
+from congruo.operations.run import assess, deliver, manifest_of, report
+
+if TYPE_CHECKING:
+    from congruo.evaluation.runs.run import Run
+    from congruo.rulesets.loading.library import Location
+    from congruo.trace.tree import Trace
 
 
 class Result:
@@ -42,7 +43,7 @@ class Result:
     @property
     def manifest(self) -> dict[str, Any]:
         """What `run.json` holds."""
-        return dict(manifest(self._run))
+        return manifest_of(self._run)
 
     def explain(self, target: str, keys: Mapping[str, object] | None = None, *, full: bool = False) -> Trace:
         """The tree behind `table.column`, in the one row that `keys` pick."""
@@ -56,25 +57,22 @@ class Result:
 
     def write_report(self, path: Location, *, overwrite: bool = False) -> None:
         """Write the run as one HTML page."""
-        from congruo.html.report import write_report
-
-        write_report(self._run, path, overwrite=overwrite)
+        report(self._run, path, overwrite)
 
     def write_record(self, path: Location, *, overwrite: bool = False) -> str:
         """Keep the run in one zip file that `verify` can check, and return the record's digest."""
-        from congruo.audit.records.keeping import write_record
-
-        return write_record(self._run, path, overwrite)
+        digest = deliver(self._run, record=Path(path), overwrite=overwrite).digest
+        assert digest
+        return digest
 
     def write_ledger(self, folder: Location, *, drop_corrections: bool = False) -> str:
         """File the run's record in a ledger, unless it is there already, and return the ledger's last digest.
 
         Without `drop_corrections`, a run is refused if it lacks a correction of the run that it would supersede.
         """
-        from congruo.audit.ledger.filing import drafted
-
-        with drafted(self._run, Path(folder), drop_corrections=drop_corrections) as file:
-            return file().digest
+        filing = deliver(self._run, ledger=Path(folder), drop_corrections=drop_corrections).filing
+        assert filing
+        return filing.digest
 
     def outlook(self, until: str | date | None = None) -> Assessment:
         """Follow the snapshot from the instant judged into the future, as the rules' `outlooks` declare."""
@@ -83,4 +81,4 @@ class Result:
         return outlook(self._run, until=until)
 
     def __str__(self) -> str:
-        return as_plain_text(summary(self._run))
+        return str(assess(self._run))

@@ -3,11 +3,13 @@
 What a plain run does not need is imported only when it is asked for, to keep `import congruo` quick.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from copy import copy
 from datetime import date
 from pathlib import Path
-from typing import Literal, Unpack
+from typing import TYPE_CHECKING, Literal, Unpack
 
 from congruo.errors import Problem
 from congruo.operations import Assessment
@@ -16,8 +18,10 @@ from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Location, open_library
 from congruo.running import request
 from congruo.running.request import RunChoices, RunOptions
-from congruo.snapshots.layout_file import LayoutSource
-from congruo.snapshots.sources import Sources
+
+if TYPE_CHECKING:
+    from congruo.snapshots.layout_file import LayoutSource
+    from congruo.snapshots.sources import Sources
 
 
 class Rules:
@@ -62,7 +66,7 @@ class Rules:
 
         return lint(rules=self._library).problems
 
-    def with_files(self, texts: Mapping[str, str | None]) -> "Rules":
+    def with_files(self, texts: Mapping[str, str | None]) -> Rules:
         """New rules in which these files have these texts, or with None are left out. Nothing is written."""
         edited = copy(self)
         edited._library = EditedLibrary(self._library, texts)
@@ -76,24 +80,20 @@ class Rules:
         return Assessment(tested.passed, tested.to_dict, tested.lines)
 
     def impact(
-        self, new: "Rules", ruleset: str, snapshot: Sources, *, as_if: bool = False, **options: Unpack[RunChoices]
+        self, new: Rules, ruleset: str, snapshot: Sources, *, as_if: bool = False, **options: Unpack[RunChoices]
     ) -> Assessment:
         """Which outcomes `new` changes from these rules, and why. It has `passed` if none does.
 
         With `as_if`, the revisions that `new` brings judge the snapshot's days whatever their own dates.
         """
-        from congruo.audit.impact.sides import Side
         from congruo.operations.impact import impact
 
-        before = Side("the old rules", {**options, "rules": self._library})
-        after = Side("the new rules", {**options, "rules": new._library})
-        return impact(ruleset, snapshot, before, after, as_if=as_if)
+        return impact(ruleset, snapshot, self._library, new._library, options, as_if=as_if)
 
     def impact_on_records(self, *records: Location, drafts: bool = False, as_if: bool = False) -> Assessment:
         """Which recorded outcomes these rules change, and why. It has `passed` if all are judged, and none changes."""
         from congruo.operations.impact import impact_on_records
 
-        drafts = drafts or isinstance(self._library, EditedLibrary)
         past = impact_on_records(records, rules=self._library, drafts=drafts, as_if=as_if)
         return Assessment(past.passed, past.to_dict, past.lines)
 

@@ -5,7 +5,7 @@ import pytest
 
 import congruo
 from congruo.audit.comparison import compare_tables, movement_text
-from congruo.workbench.day.paging import Query, Sort, page_of
+from congruo.operations.paging import Query, Sort, page_of
 
 UNITS = ["UP_10", "UP_2", "UP_1"]
 

@@ -9,7 +9,8 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 from typing_extensions import TypedDict
 
-from congruo.workbench.answers import Refusal
+from congruo.operations.refusals import Refusal
+from congruo.workbench.answers import RefusedDay
 from congruo.workbench.app import _WORKBENCH
 
 
@@ -31,8 +32,7 @@ def schema():
             if not (isinstance(answer, type) and issubclass(answer, Response)):
                 answers.setdefault(prefix + route.path, answer)
             others += [body.field_info.annotation for body in route.dependant.body_params]
-            others += [response["model"] for response in route.responses.values()]
-    others.append(Refusal)
+    others += [Refusal, RefusedDay]
 
     class Calls(TypedDict):
         by_route: TypedDict("Answers", answers)

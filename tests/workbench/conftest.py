@@ -8,10 +8,10 @@ from typing import NamedTuple
 import httpx
 import pytest
 
+from congruo.operations.workspace import Workspace
 from congruo.workbench import serving
 from congruo.workbench.access import Access
 from congruo.workbench.app import application
-from congruo.workbench.workspace import Workspace
 from tests.html.conftest import chromium  # noqa: F401
 
 TOKEN = "a-token-for-tests"

@@ -5,8 +5,8 @@ import pytest
 
 import congruo
 from congruo.evaluation.runs import planning
+from congruo.operations import holding
 from congruo.workbench.answers import LABELS
-from congruo.workbench.day import results, uploads
 from tests.gme import desk, made_up
 from tests.workbench.calls import problems
 from tests.workbench.days import DESK, PCE, PCE_AT, PICKS, PRICES, TABLES, Page, workbook, write
@@ -216,8 +216,8 @@ def test_a_name_that_is_no_plain_files_is_refused(page, names):
 
 
 def test_only_the_last_uploads_and_results_are_held(serve, monkeypatch):
-    monkeypatch.setattr(uploads, "MOST_UPLOADS", 1)
-    monkeypatch.setattr(results, "MOST_RESULTS", 2)
+    monkeypatch.setattr(holding, "MOST_UPLOADS", 1)
+    monkeypatch.setattr(holding, "MOST_RESULTS", 2)
     page = Page(serve().client)
     first, second = page.day(TABLES), page.day(TABLES)
     assert "no longer held" in str(page.post("check", **first)["problems"])

@@ -9,7 +9,7 @@ def test_the_server_offers_an_extension_with_the_extended_tables(project, serve)
     client = serve(project.folder).client
     asked = {"ruleset": "fines", "result": "loans", "when": "fine > 70% * cap", "says": "It's #1: {stay} low."}
     assert client.post("/ui/extend/start", json=asked | {"name": "../up"}).status_code == 422
-    assert client.post("/ui/extend/start", json=asked | {"name": "ours"}).json()["revision"] == "v1"
+    assert client.post("/ui/extend/start", json=asked | {"name": "ours"}).json() == "v1"
     described = client.get("/api/v1/rulesets/ours").json()
     assert [table["name"] for table in described["inputs"]] == ["loans"]
     ours, theirs = (

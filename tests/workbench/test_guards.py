@@ -10,8 +10,8 @@ from fastapi.routing import APIRoute
 from congruo import system
 from congruo.errors import UsageError
 from congruo.operations.projects import init
+from congruo.operations.workspace import inside
 from congruo.workbench import app
-from congruo.workbench.workspace import inside
 from tests.workbench.calls import NOTE_8, RUN, files_of, problems
 from tests.workbench.conftest import TOKEN
 

@@ -5,8 +5,8 @@ from selenium.webdriver.common.keys import Keys
 
 from congruo.operations.projects import init
 from congruo.operations.sealing import seal
+from congruo.operations.workspace import Workspace
 from congruo.workbench.access import Access
-from congruo.workbench.workspace import Workspace
 from tests.workbench.amendments import MARGIN_FILE, margin
 from tests.workbench.conftest import TOKEN, served
 from tests.workbench.days import DESK, PCE, PCE_AT, PRICES, TABLES, workbook, write

@@ -12,9 +12,9 @@ import httpx
 import pytest
 
 from congruo.operations.projects import init
+from congruo.operations.workspace import Workspace
 from congruo.workbench import serving
 from congruo.workbench.access import host_names
-from congruo.workbench.workspace import Workspace
 from tests import shop
 from tests.workbench.calls import NOTE_8, RUN, problems
 

@@ -1,5 +1,7 @@
 """Printing, and progress on a terminal."""
 
+from __future__ import annotations
+
 import codecs
 import errno
 import json
@@ -9,18 +11,20 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from textwrap import wrap
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import click
 
 from congruo import system
 from congruo.errors import Problem, UsageError
-from congruo.evaluation.interpreter import Progress
 from congruo.messages import Option, Phrasing
 from congruo.output.terminal import Line
 from congruo.system import shell
 from congruo.system.files import reason
 from congruo.trace.tree import Trace, printed_lines
+
+if TYPE_CHECKING:
+    from congruo.evaluation.interpreter import Progress
 
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},

@@ -1,20 +1,24 @@
 """The arguments and options that several commands share, and the options that a request declares."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from congruo.cli.console import progress_bar
 from congruo.cli.rule_cache import cached_library
 from congruo.errors import Problem, UsageError, suggest
-from congruo.evaluation.runs.run import Run
 from congruo.operations.run import Delivery
 from congruo.parameters import Parameter, assignments, parameters_of
 from congruo.running import request
 from congruo.running.request import RunOptions, WhichRules
+
+if TYPE_CHECKING:
+    from congruo.evaluation.runs.run import Run
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]

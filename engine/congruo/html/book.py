@@ -8,7 +8,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from congruo.authoring.coverage.reports import Matrix
-from congruo.authoring.scenarios.features import Example, examples
+from congruo.authoring.scenarios.features import Example
 from congruo.errors import Problem, UsageError
 from congruo.html.page import render, write_page
 from congruo.html.provisions import BookEntry, Provision, Wording, provisions, scenarios, wordings
@@ -17,7 +17,7 @@ from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.standing import Standing, standing_of
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.library import Clause, Library, Location, Revision, RuleSet, open_library
+from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
 from congruo.rulesets.programs import usual_program
 from congruo.texts.comparing import abridged
 from congruo.texts.copies import quotations
@@ -182,22 +182,6 @@ def _change(cited: dict[str, set[BookEntry]], id: str, amends: str | None) -> st
 def _amendments(ruleset: RuleSet, revision: Revision) -> list[Change]:
     amends = revision.header.get("amends")
     return changes(meaning(ruleset.revision(amends)), meaning(revision)) if amends else []
-
-
-def write_book(path: Location, *, rules: Location | None = None, overwrite: bool = False) -> None:
-    """Write the rule sets as one HTML page: each clause beside its formulas, readings, scenarios and history."""
-    library = open_library(rules)
-    page = book(library, examples(rules))
-    write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)
-
-
-def write_notice(
-    ruleset: str, id: str, path: Location, *, rules: Location | None = None, overwrite: bool = False
-) -> None:
-    """Write what one revision changes as one page to print."""
-    library = open_library(rules)
-    page = notice(library, library.ruleset(ruleset).revision(id))
-    write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)
 
 
 def write_matrix(library: Library, matrices: Sequence[Matrix], path: Path, overwrite: bool = False) -> None:

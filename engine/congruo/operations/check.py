@@ -40,7 +40,7 @@ class CheckedSnapshot:
     row_counts: dict[str, RowCount]
     scope: RunScope
 
-    def as_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         tables = [account._asdict() for account in self.tables]
         counts = {name: count._asdict() for name, count in self.row_counts.items()}
         return {"format": 1, **vars(self), "tables": tables, "row_counts": counts, "scope": self.scope.to_dict()}

@@ -1,20 +1,28 @@
-"""The tables that a rule set reads and writes, and its example, as data for programs."""
+"""What programs are told beforehand: a rule set's tables and example, and the answers whose fields come and go."""
 
-from typing import Annotated, Literal, Unpack
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Annotated, Any, Literal, Unpack, get_type_hints
 
+from pydantic import BaseModel, ConfigDict, create_model
 from typing_extensions import TypedDict
 
+from congruo.audit.seek.answer import Answer
+from congruo.audit.sensitivity import OtherReading
+from congruo.errors import CongruoError
 from congruo.evaluation.runs.planning import plan
 from congruo.language.tree import Ref
 from congruo.language.types import TEXT, Type
 from congruo.language.values import plain
-from congruo.output.files import as_text
+from congruo.output.files import Manifest, as_text
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Input, Program
 from congruo.rulesets.programs import declared_inputs, usual_program
 from congruo.running.examples import example
 from congruo.running.request import request
+from congruo.trace.tree import Trace
 
 
 class DescribeRequest(TypedDict, total=False):
@@ -105,6 +113,16 @@ def example_snapshot(ruleset: str, library: Library) -> ExampleSnapshot:
     return {"at": at, "snapshot": rows}
 
 
+@lru_cache(maxsize=1)
+def example_snapshots(library: Library) -> dict[str, ExampleSnapshot]:
+    """A rule set that has no example, or has a mistake, does not hide the others."""
+    found = {}
+    for name in library.names:
+        with suppress(CongruoError):
+            found[name] = example_snapshot(name, library)
+    return found
+
+
 def _input(program: Program, spec: Input) -> DescribedInput:
     return {
         "name": spec.name,
@@ -156,3 +174,52 @@ def _column(name: str, says: str, type: Type) -> DescribedColumn:
         "codes": sorted(type.codes) if type.codes else None,
         "may_be_empty": type.optional,
     }
+
+
+Row = dict[str, str | int | None]
+
+
+class RunAnswer(BaseModel):
+    """A run's manifest and tables.
+
+    `run`, and each of the rule set's output tables by its name. Quantities, amounts, dates and times are text.
+    """
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, list[Row]]
+
+    run: Manifest
+    warnings: list[Row]
+    sensitivity: list[OtherReading] = []
+
+
+class Citation(BaseModel):
+    """A clause that a step rests on."""
+
+    id: str
+    citation: str
+    sourced: str
+
+
+def _step_fields() -> dict[str, Any]:
+    """A trace's JSON has the fields of `Trace`, of which only the kind is never empty."""
+    hints = get_type_hints(Trace) | {"clauses": list[Citation], "children": "list[TraceStep]"}
+    return {name: (hint, ... if name == "kind" else None) for name, hint in hints.items()}
+
+
+TraceStep = create_model(
+    "TraceStep",
+    __doc__="One step behind a value, with the steps under it. A field that is empty is left out.",
+    __module__=__name__,
+    **_step_fields(),
+)
+
+
+@dataclass(frozen=True)
+class SeekAnswer(Answer):
+    """What a search found.
+
+    `value` is null if none was found. `is_certain` means that every nearer value was tried.
+    """
+
+    format: Literal[1]

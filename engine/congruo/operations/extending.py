@@ -7,13 +7,15 @@ from pathlib import Path
 from textwrap import indent
 from typing import Annotated, Unpack
 
+from typing_extensions import TypedDict
+
 from congruo.authoring.places import near
 from congruo.authoring.project.folder import changing, own_rules
 from congruo.errors import Problem, UsageError, suggest
 from congruo.messages import Option, say
 from congruo.output.publishing import publish, text_writer
 from congruo.output.terminal import Line
-from congruo.parameters import Parameter
+from congruo.parameters import Parameter, one_line
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library, Revision, RuleSet, open_library
 from congruo.rulesets.programs import checks, program_for
@@ -22,7 +24,6 @@ from congruo.system.files import is_device_name
 
 FIRST_REVISION = "v1"
 _FLAG = "breaks_our_limit"
-_LONGEST = 1000
 
 _MANIFEST = """\
 format: 1
@@ -157,11 +158,7 @@ def _is_in(name: str, problem: Problem, library: Library) -> bool:
 
 
 def _quoted(text: str, option: str) -> str:
-    line = " ".join(text.split())
-    if not line or len(line) > _LONGEST or not line.isprintable():
-        message = say("{option} takes 1 to {most} printable characters.", option=Option(option), most=_LONGEST)
-        raise UsageError(Problem("usage", message))
-    return "'" + line.replace("'", "''") + "'"
+    return "'" + one_line(text, option, most=1000).replace("'", "''") + "'"
 
 
 def _check_name(name: str, rules: Path) -> None:
@@ -171,3 +168,20 @@ def _check_name(name: str, rules: Path) -> None:
     if name.lower() in (path.name.lower() for path in rules.iterdir()):
         message = say("The rules already have a folder `{name}`.", name=name)
         raise UsageError(Problem("duplicate", message, hint="Choose another name."))
+
+
+class LimitableResult(TypedDict):
+    """A result whose rows a limit may test, with the columns that its formula may read."""
+
+    name: str
+    says: str
+    columns: list[str]
+
+
+def limitable_results(ruleset: str, library: Library) -> list[LimitableResult]:
+    """List the results of a rule set's latest revision, on any of which a first limit can be set."""
+    program = program_for(library, library.ruleset(ruleset).latest)
+    return [
+        {"name": name, "says": output.note.says, "columns": sorted(program.visible(output.table))}
+        for name, output in program.outputs.items()
+    ]

@@ -1,22 +1,34 @@
-"""What a ledger says about a period, as an answer and as a file."""
+"""What a ledger says about a period, as an answer and as a file, and the rows behind each of its figures."""
 
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Annotated, TypedDict, Unpack
+from typing import Annotated, Unpack
 
-from congruo.audit.ledger.entries import Chain, Damage, Entry, read_chain
+import polars as pl
+from typing_extensions import TypedDict
+
+from congruo.audit.ledger.entries import CLAUSES, HEAD, Chain, Damage, Entry, read_chain
+from congruo.audit.ledger.figures import DAY, NUMBER, TERM, days_of, terms_of
 from congruo.audit.ledger.period import Period, account
 from congruo.audit.ledger.wording import OVERLAP, integrity_text, period_data, period_lines, period_tables
 from congruo.errors import Cell, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.outputs import Tables
+from congruo.evaluation.runs.run import Run
 from congruo.language.types import DATE
-from congruo.messages import Option, say
+from congruo.language.values import plain
+from congruo.messages import Option, Phrasing, listed, say
 from congruo.operations import Assessment
+from congruo.output.findings import amount_text
 from congruo.output.publishing import publish_file
 from congruo.parameters import Parameter
 from congruo.snapshots.cells import read_value
+
+SHOWN = 200
+"""The most rows that are listed behind one figure."""
 
 
 class PeriodRequest(TypedDict, total=False):
@@ -52,6 +64,24 @@ def open_period(folder: Path, progress: Progress | None = None, **request: Unpac
 def assess_period(period: Period) -> Assessment:
     """It has `passed` if nothing is damaged, and every day is clean."""
     return Assessment(period.passed, lambda: period_data(period), lambda: period_lines(period))
+
+
+def last_record(period: Period) -> str | None:
+    """Return the path, within the ledger, of the record of the period's last sound day."""
+    entries = [day.entry for each in period.rulesets for day in each.days if day.entry and not day.is_damaged]
+    return entries[-1].record_path if entries else None
+
+
+def period_html(period: Period, phrasing: Phrasing) -> str:
+    from congruo.html.ledger import period_fragment
+
+    return period_fragment(period, phrasing)
+
+
+def ledgers_under(folder: Path) -> list[str]:
+    """Name the ledgers in a folder, and in the two levels under it."""
+    heads = (head for pattern in ("", "*/", "*/*/") for head in folder.glob(pattern + HEAD))
+    return sorted(head.parent.relative_to(folder).as_posix() for head in heads)
 
 
 def check_period_file(path: Path) -> None:
@@ -92,3 +122,72 @@ def _lost_digest(chain: Chain, number: int, kept: str | None) -> list[Damage]:
             "No entry has the digest that you kept: entries were removed or rewritten, or this is another ledger.",
         )
     ]
+
+
+@dataclass(frozen=True)
+class AskedFigure:
+    """One day's part of a total: all of it, or the rows that have a `name` in the column `by`."""
+
+    day: date
+    total: str
+    by: str = ""
+    name: str = ""
+
+
+class TermRow(TypedDict):
+    """A row behind a figure. `table`, `number` and `column` lead to its trace."""
+
+    table: str
+    number: int
+    column: str
+    key: str
+    value: str
+
+
+class OpenedEntry(TypedDict):
+    """An entry's run, with the largest of the `count` rows behind the figure that was asked about."""
+
+    result: str
+    record: str
+    rows: list[TermRow]
+    count: int
+
+
+def open_entry(
+    folder: Path, number: int, figure: AskedFigure | None, hold: Callable[[Run], str], progress: Progress
+) -> OpenedEntry:
+    """Compute an entry's run again, and list the rows behind one of its figures. `hold` names the run."""
+    from congruo.audit.ledger.filing import filed_run
+
+    chain = read_chain(folder)
+    if not (entry := next((each for each in chain.entries if each.number == number), None)):
+        raise UsageError(Problem("bad-ledger", say("This ledger has no sound entry {number}.", number=number)))
+    progress("computing its results again", 0, 1)
+    run = filed_run(chain, entry)
+    rows, count = _rows_behind(run, figure) if figure else ([], 0)
+    return {"result": hold(run), "record": entry.record_path, "rows": rows, "count": count}
+
+
+def _rows_behind(run: Run, figure: AskedFigure) -> tuple[list[TermRow], int]:
+    batch = next((each for each in run.batches if figure.day in days_of(run, each)), None)
+    if not batch or not (total := batch.program.totals.get(figure.total)):
+        raise UsageError(Problem("unknown-row", "This entry has no such figure."))
+    terms = terms_of(run, batch, total).filter(pl.col(DAY) == figure.day)
+    finding = batch.program.findings[total.finding]
+    if figure.by in (*total.by, CLAUSES) and figure.by in terms.columns:
+        names = terms[figure.by]
+        terms = terms.filter(names.list.contains(figure.name) if names.dtype == pl.List else names == figure.name)
+    shown = terms.sort(pl.col(TERM).abs(), descending=True, maintain_order=True).head(SHOWN)
+    keys = batch.program.keys[batch.program.table_of(total.finding)]
+    outputs = run.tables.take(finding.output, shown[NUMBER]).to_dicts()
+    rows: list[TermRow] = [
+        {
+            "table": finding.output,
+            "number": number,
+            "column": total.column or finding.explain,
+            "key": listed(f"{name} {plain(value, run.ruleset.zone)}" for name, value in row.items() if name in keys),
+            "value": "not known" if term is None else amount_text(term, total.term.type.symbol),
+        }
+        for number, term, row in zip(shown[NUMBER], shown[TERM], outputs, strict=True)
+    ]
+    return rows, len(terms)

@@ -28,7 +28,7 @@ from congruo.errors import Cell, Place, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import Option, counted, listed, say
 from congruo.output.publishing import bytes_writer, publish_all, publish_file, single, stamped
-from congruo.output.terminal import Line
+from congruo.output.terminal import Line, origin
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.folders import revision_paths
 from congruo.rulesets.loading.library import Library, Location, open_library
@@ -188,6 +188,11 @@ class FeatureResults:
 
     def lines(self) -> list[Line]:
         return reports.outcome_lines(self.outcomes, self.omission)
+
+    @property
+    def origin(self) -> str:
+        """Which rules were tested, in words."""
+        return origin(self.library)
 
 
 def run_features(paths: Sequence[Location] = (), **request: Unpack[FeatureRequest]) -> FeatureResults:

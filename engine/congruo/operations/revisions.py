@@ -1,7 +1,8 @@
-"""Showing the rules as they stand: `list`, `show` and `diff`."""
+"""Showing the rules as they stand: `list`, `show`, `diff`, `book` and `notice`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Literal, Unpack
 
 from typing_extensions import TypedDict
@@ -9,12 +10,13 @@ from typing_extensions import TypedDict
 from congruo.authoring.places import origin_line
 from congruo.authoring.project.folder import upgrade_notice
 from congruo.authoring.revisions import ComparedRevision, ConsolidatedView, Differences, ListedRevision, revision_data
+from congruo.authoring.scenarios.features import examples
 from congruo.errors import Problem, RuleError
 from congruo.messages import listed, say
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, reservations_text, sourcing_of, standing_of
-from congruo.rulesets.loading.library import Library, Revision, RuleSet, RulesSource, open_library
+from congruo.rulesets.loading.library import Library, Location, Revision, RuleSet, RulesSource, open_library
 from congruo.running.request import WhichRules
 
 
@@ -141,3 +143,25 @@ def diff(ruleset: str, old: str, new: str, **request: Unpack[DiffRequest]) -> Di
         ComparedRevision(old_library, old_library.ruleset(ruleset).revision(old)),
         ComparedRevision(library, library.ruleset(ruleset).revision(new)),
     )
+
+
+def write_book(path: Location, *, rules: Location | None = None, overwrite: bool = False) -> None:
+    """Write the rule sets as one HTML page: each clause beside its formulas, readings, scenarios and history."""
+    from congruo.html.book import book
+    from congruo.html.page import write_page
+
+    library = open_library(rules)
+    page = book(library, examples(rules))
+    write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)
+
+
+def write_notice(
+    ruleset: str, id: str, path: Location, *, rules: Location | None = None, overwrite: bool = False
+) -> None:
+    """Write what one revision changes as one page to print."""
+    from congruo.html.book import notice
+    from congruo.html.page import write_page
+
+    library = open_library(rules)
+    page = notice(library, library.ruleset(ruleset).revision(id))
+    write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)

@@ -4,11 +4,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypedDict, Unpack
 
 from congruo.evaluation.runs.run import Run
+from congruo.language.values import plain
 from congruo.operations import Assessment
-from congruo.output.files import as_json, run_writers
+from congruo.output.files import as_json, check_format, manifest, run_writers
 from congruo.output.publishing import Destination, publish_all, single
-from congruo.output.summary import summary
+from congruo.output.summary import largest, summary
+from congruo.output.terminal import Line
 from congruo.parameters import Parameter
+from congruo.rulesets.loading.library import Location
 
 if TYPE_CHECKING:
     from congruo.audit.ledger.filing import Filing
@@ -43,6 +46,26 @@ class Delivered(NamedTuple):
     digest: str | None
     filing: "Filing | None" = None
 
+    def to_dict(self) -> dict[str, Any]:
+        kept = {"record_digest": self.digest, "ledger": self.filing and self.filing.to_dict()}
+        return {name: value for name, value in kept.items() if value}
+
+    def lines(self) -> list[Line]:
+        lines = self.filing.lines() if self.filing else []
+        if not self.digest:
+            return lines
+        from congruo.audit.records.wording import digest_lines
+
+        return [*digest_lines(self.digest), *lines]
+
+
+class Reported(NamedTuple):
+    """The verdict of a report that was written. `notices` say where a record's results come out otherwise now."""
+
+    passed: bool
+    has_warnings: bool
+    notices: list[Line]
+
 
 def assess(run: Run, **request: Unpack[RunRequest]) -> Assessment:
     """The run's summary and tables. It has `passed` if it is complete, and has no exception."""
@@ -56,6 +79,24 @@ def assess(run: Run, **request: Unpack[RunRequest]) -> Assessment:
         return as_json(run) | {"sensitivity": [each.to_dict() for each in alternatives]}
 
     return Assessment(run.passed, data, lambda: [*summary(run), *sensitivity_lines(run, alternatives)])
+
+
+def manifest_of(run: Run) -> dict[str, Any]:
+    """Return what `run.json` holds."""
+    return dict(manifest(run))
+
+
+def report(run: Run, path: Location, overwrite: bool = False) -> Reported:
+    """Write a run as one page."""
+    from congruo.html.report import write_report
+
+    write_report(run, path, overwrite=overwrite)
+    return Reported(run.passed, run.has_warnings, [])
+
+
+def check_delivery(**where: Unpack[Delivery]) -> None:
+    """Refuse a wrong format before a long run, and not after it."""
+    check_format(where.get("format") or "csv", where.get("locale"))
 
 
 def deliver(run: Run, **where: Unpack[Delivery]) -> Delivered:
@@ -83,3 +124,15 @@ def _publish(run: Run, where: Delivery) -> str | None:
         destinations.append((out, run_writers(run, where.get("format") or "csv", where.get("locale"))))
     publish_all(destinations, run.files, where.get("overwrite", False))
     return digests[0] if digests else None
+
+
+def value_to_explain(run: Run) -> list[str]:
+    """Return `TABLE.COLUMN` and the keys of the first finding's largest row, or nothing if nothing was found."""
+    program = run.batches[0].program
+    for name, finding in run.findings.items():
+        if len(run.found[name]):
+            row = largest(run, name, 1).row(0, named=True)
+            keys = program.keys[program.outputs[finding.output].table]
+            picked = [f"{key}={plain(row[key], run.ruleset.zone)}" for key in keys if key in row]
+            return [f"{finding.output}.{finding.explain}", *picked]
+    return []

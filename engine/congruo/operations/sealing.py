@@ -14,7 +14,7 @@ from congruo.language.zones import time_zone
 from congruo.messages import Option, counted, plural, printable, say
 from congruo.output.publishing import publish, text_writer
 from congruo.output.terminal import Line
-from congruo.parameters import Parameter
+from congruo.parameters import Parameter, one_line
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files, seals
 from congruo.rulesets.identity.seal_files import Reservation, Seal, SignOff
@@ -142,9 +142,9 @@ def seal(ruleset: str, id: str, **request: Unpack[SealRequest]) -> Sealed:
     if by is None and (note is not None or despite is not None):
         message = "A note goes with a name." if note is not None else "A reason for signing goes with a name."
         raise UsageError(Problem("usage", message, hint=say("Add {by}.", by=Option("by", "NAME"))))
-    signer = None if by is None else _one_line(by, "by")
-    remark = _one_line(note, "note") if note else ""
-    reason = "" if despite is None else _one_line(despite, "despite")
+    signer = None if by is None else one_line(by, "by", _LONGEST)
+    remark = one_line(note, "note", _LONGEST) if note else ""
+    reason = "" if despite is None else one_line(despite, "despite", _LONGEST)
     library, folder = own_rules(request.get("rules"))
     revision = library.ruleset(ruleset).revision(id)
     version = request.get("version") or seals.version_of(library, revision)
@@ -171,14 +171,6 @@ def seal(ruleset: str, id: str, **request: Unpack[SealRequest]) -> Sealed:
     broken = list(broken_by(library, revision))
     file = folder / path
     return Sealed(revision, outcome, file, digest, standing, loose, scenarios, silenced, doubts, stranded, broken)
-
-
-def _one_line(text: str, option: str) -> str:
-    line = " ".join(text.split())
-    if not line or len(line) > _LONGEST or not line.isprintable():
-        message = say("{option} takes 1 to {most} printable characters.", option=Option(option), most=_LONGEST)
-        raise UsageError(Problem("usage", message))
-    return line
 
 
 def _require_unchanged(library: Library, seen: Revision, version: str) -> None:

@@ -2,23 +2,23 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
-from functools import wraps
 from pathlib import Path
-from typing import Any, Literal, NotRequired
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
-from fastapi.routing import APIRoute
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
-from typing_extensions import TypedDict
 
-from congruo.errors import Cell, CongruoError, Place, Problem
-from congruo.messages import FOR_PROGRAMS, Message, Option, Phrasing, say
+from congruo.errors import CongruoError, Problem
+from congruo.messages import FOR_PROGRAMS, Option, Phrasing, say
+from congruo.operations.days import RefusedDayError
+from congruo.operations.reading import HowRead
+from congruo.operations.refusals import Refusal, refusal_of
 
 FAULT = Problem("internal", "congruo itself failed. The window in which it was started shows where.")
 
@@ -98,72 +98,10 @@ class JsonAnswer(JSONResponse):
         return json.dumps(content, ensure_ascii=False, separators=(",", ":")).encode(errors="backslashreplace")
 
 
-class PageRoute(APIRoute):
-    """A route whose answer is worded for the page. The pages' types are generated from its return type."""
+class RefusedDay(Refusal):
+    """Why a day was not judged, and how far its files can be read."""
 
-    def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
-        @wraps(endpoint)
-        def answering(**arguments: Any) -> Response:
-            answer = endpoint(**arguments)
-            return answer if isinstance(answer, Response) else JsonAnswer(worded(answer, FOR_THE_PAGE))
-
-        super().__init__(path, answering, **options)
-
-
-class WrongBase(TypedDict):
-    """A revision that builds on the wrong one, and the one `onto` which a rebase would move it."""
-
-    ruleset: str
-    revision: str
-    onto: str
-
-
-class ProblemEntry(TypedDict):
-    """One thing that is wrong. `place` is a cell of a table or a place in a text, and `where` is that in words.
-
-    It has `rebase` if a rebase would mend it.
-    """
-
-    code: str
-    message: str
-    place: Cell | Place | None
-    hint: str
-    where: str
-    rebase: NotRequired[WrongBase]
-
-
-class Refusal(TypedDict):
-    """Why there is no answer. `omitted` counts the problems that were found but are not listed."""
-
-    format: Literal[1]
-    problems: list[ProblemEntry]
-    omitted: int
-
-
-class DetailedError(CongruoError):
-    """An error whose refusal has further fields, which help the page to offer a remedy."""
-
-    def __init__(self, refusal: Refusal) -> None:
-        super().__init__()
-        self.refusal = refusal
-
-
-def problem_entry(problem: Problem) -> ProblemEntry:
-    entry: ProblemEntry = {
-        "code": problem.code,
-        "message": problem.message,
-        "place": problem.place,
-        "hint": problem.hint,
-        "where": str(problem.place or ""),
-    }
-    if problem.code == "wrong-base" and isinstance(problem.hint, Message) and "ruleset" in problem.hint.values:
-        ruleset, revision, onto = (str(problem.hint.values[name]) for name in ("ruleset", "id", "proper"))
-        entry["rebase"] = {"ruleset": ruleset, "revision": revision, "onto": onto}
-    return entry
-
-
-def refusal_of(error: CongruoError) -> Refusal:
-    return {"format": 1, "problems": [problem_entry(each) for each in error.problems], "omitted": error.omitted}
+    reading: HowRead | None
 
 
 def problem_response(status: int, *problems: Problem) -> JsonAnswer:
@@ -189,7 +127,9 @@ def _bad_input(request: Request, error: CongruoError) -> Response:
     if request.url.path.startswith("/api/"):
         sent = getattr(request.state, "folders", [])
         phrasing = _PhrasingWithoutFolders([*sent, request.app.state.workspace.rules_folder])
-    refusal = error.refusal if isinstance(error, DetailedError) else refusal_of(error)
+    refusal = refusal_of(error)
+    if isinstance(error, RefusedDayError):
+        refusal = RefusedDay(**refusal, reading=error.reading)
     return JsonAnswer(worded(refusal, phrasing), 500 if FAULT in error.problems else 422)
 
 

@@ -6,27 +6,26 @@ changes is part of its draft.
 
 from typing import Annotated
 
-from fastapi import APIRouter, Body
+from fastapi import Body
 from typing_extensions import TypedDict
 
 from congruo.authoring.project.folder import changing
 from congruo.errors import InputError, Problem, UsageError
 from congruo.html.book import notice
+from congruo.operations.drafts.draft import Draft
+from congruo.operations.drafts.editing import EditedDraft, NewRevision, editable, edited, started
 from congruo.operations.editions import edited_entries, settled_text, with_edition
 from congruo.operations.texts import Dependants, Sources, add_copy, sources, text_in, unread_text
+from congruo.operations.workspace import Workspace
 from congruo.rulesets.sources import last_checked
 from congruo.texts.copies import QuotationData, quotations, trouble_text, unaccounted
 from congruo.texts.editions import ListedChange, Settlement, change_list
 from congruo.texts.reading import bytes_of
-from congruo.workbench.answers import PageRoute
-from congruo.workbench.day.uploads import CurrentUploads
-from congruo.workbench.revise.drafts import Draft
-from congruo.workbench.revise.edits import DraftEditor, EditedDraft, NewRevision
-from congruo.workbench.workspace import CurrentWorkspace
+from congruo.workbench.routing import PageRouter
 
 Text = Annotated[str, Body()]
 
-router = APIRouter(route_class=PageRoute)
+router = PageRouter()
 
 
 class ShownStretch(TypedDict):
@@ -75,31 +74,15 @@ class ShownText(TypedDict):
     edited: list[str]
 
 
-class _EditionEditor(DraftEditor):
-    """The edits that a draft's list of changes takes."""
-
-    def start_from(self, new: NewRevision, name: str, data: bytes) -> None:
-        self.start(new)
-        with changing(self._workspace.path("rules")):
-            library, revision = self.draft.opened(self._workspace)
-            path = library.relative(revision.id.source.file)
-            self._put({path: with_edition(library, revision, library.source(path).content, name, data)})
-
-    def settle(self, numbers: list[str], settlement: Settlement | None, how: str) -> None:
-        library, revision = self._open()
-        path = library.relative(revision.id.source.file)
-        self._put({path: settled_text(library, revision, numbers, settlement, how)})
-
-
 @router.post("/quotations")
-def quoted(draft: Draft, workspace: CurrentWorkspace) -> dict[str, QuotationData]:
-    library, revision = draft.opened(workspace)
+def quoted(draft: Draft, workspace: Workspace) -> dict[str, QuotationData]:
+    library, revision = draft.opened(workspace.library())
     return {id: each.to_dict() for id, each in quotations(library, [revision]).items()}
 
 
 @router.post("/text")
-def text(draft: Draft, workspace: CurrentWorkspace) -> ShownText:
-    library, revision = draft.opened(workspace)
+def text(draft: Draft, workspace: Workspace) -> ShownText:
+    library, revision = draft.opened(workspace.library())
     listed, has_edition = change_list(library, revision), "edition" in revision.header
     try:
         held = text_in(library, draft.ruleset, draft.revision)
@@ -145,15 +128,14 @@ def _change(change: ListedChange, dependants: Dependants) -> ShownTextChange:
 
 
 @router.post("/copy")
-def copy(ruleset: Text, upload: Text, name: Text, workspace: CurrentWorkspace, uploads: CurrentUploads) -> None:
-    workspace.library()  # refuses links that lead out of the project
-    add_copy(ruleset, name, bytes_of(uploads.get(upload).file(name)), workspace.path("rules"))
+def copy(ruleset: Text, upload: Text, name: Text, workspace: Workspace) -> None:
+    add_copy(ruleset, name, bytes_of(workspace.uploads.get(upload).file(name)), workspace.writable_rules())
 
 
 @router.post("/record")
 def record(
     ruleset: Text,
-    workspace: CurrentWorkspace,
+    workspace: Workspace,
     revision: Annotated[str | None, Body()] = None,
     point: dict[str, str] | None = None,
     checked: Annotated[str | None, Body()] = None,
@@ -165,27 +147,30 @@ def record(
 
 
 @router.post("/start")
-def start(
-    draft: Draft, new: NewRevision, upload: Text, name: Text, workspace: CurrentWorkspace, uploads: CurrentUploads
-) -> EditedDraft:
-    editor = _EditionEditor(draft, workspace)
-    editor.start_from(new, name, bytes_of(uploads.get(upload).file(name)))
-    return editor.answer()
+def start(draft: Draft, new: NewRevision, upload: Text, name: Text, workspace: Workspace) -> EditedDraft:
+    saved, data = workspace.writable_library(), bytes_of(workspace.uploads.get(upload).file(name))
+    begun = started(draft, new, saved)
+    with changing(workspace.path("rules")):
+        library, revision = begun.opened(saved)
+        path = library.relative(revision.id.source.file)
+        text = with_edition(library, revision, library.source(path).content, name, data)
+    return edited(draft, begun.with_rules({path: text}, saved), saved)
 
 
 @router.post("/settle")
 def settle(
     draft: Draft,
     numbers: list[str],
-    workspace: CurrentWorkspace,
+    workspace: Workspace,
     settlement: Annotated[Settlement | None, Body()] = None,
     how: Text = "",
 ) -> EditedDraft:
-    editor = _EditionEditor(draft, workspace)
-    editor.settle(numbers, settlement, how)
-    return editor.answer()
+    saved = workspace.writable_library()
+    library, revision = editable(draft, saved)
+    path, text = library.relative(revision.id.source.file), settled_text(library, revision, numbers, settlement, how)
+    return edited(draft, draft.with_rules({path: text}, saved), saved)
 
 
 @router.post("/notice")
-def notice_page(draft: Draft, workspace: CurrentWorkspace) -> str:
-    return notice(*draft.opened(workspace))
+def notice_page(draft: Draft, workspace: Workspace) -> str:
+    return notice(*draft.opened(workspace.library()))

@@ -1,13 +1,10 @@
 """The commands that look into a run, or set it against other outcomes."""
 
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import click
 
-from congruo.audit.impact.sides import side_named
-from congruo.audit.records.keeping import OpenedRecord, read_record, records_at
-from congruo.audit.records.wording import notice_lines, recorded_value_lines
 from congruo.cli.console import echo, present, progress_bar, show, show_json, show_trace
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import (
@@ -26,20 +23,24 @@ from congruo.cli.options import (
     warning_option,
 )
 from congruo.errors import InputError, Problem, UsageError
-from congruo.messages import listed, printable
-from congruo.operations.explain import ExplainRequest, explain, quoted_in
-from congruo.operations.impact import ImpactRequest, impact, impact_on_records
+from congruo.messages import printable, say
+from congruo.operations.explain import ExplainRequest, explain_with_quotations
+from congruo.operations.impact import ImpactRequest, impact, impact_on_records, is_ruleset
 from congruo.operations.packs import AnswersRequest, reconcile_pack
 from congruo.operations.reconcile import ReconcileRequest, reconcile
-from congruo.operations.records import OutcomesRequest, outcomes, verify, verify_all
+from congruo.operations.records import (
+    OutcomesRequest,
+    explain_record,
+    outcomes,
+    recorded_run,
+    report_record,
+    verify,
+    verify_all,
+)
+from congruo.operations.run import report
 from congruo.operations.seek import SeekRequest, seek
-from congruo.output.terminal import Line, and_more
 from congruo.parameters import assignments, parameters_of
-from congruo.rulesets.loading.library import open_library
 from congruo.running.request import RunOptions
-from congruo.texts.copies import Quotation
-from congruo.trace.tree import Trace
-from congruo.version import VERSION
 
 _ruleset_or_record = click.argument("ruleset", help="The rule set, or a record in place of it and SNAPSHOT.")
 _snapshot_unless_record = click.argument(
@@ -58,55 +59,30 @@ def explain_command(ruleset: str, words: tuple[str, ...], format: str, full: boo
     is_record = Path(ruleset).is_file() or ruleset.lower().endswith(".zip")
     if not (asked := words if is_record else words[1:]):
         raise UsageError(Problem("usage", "Nothing is named to explain.", hint="Add TABLE.COLUMN and the row's keys."))
-    target, keys = asked[0], assignments(asked[1:])
-    if not is_record:
+    question = ExplainRequest(target=asked[0], keys=assignments(asked[1:]), full=full)
+    if is_record:
+        with progress_bar() as progress:
+            answer = explain_record(_record(ruleset, flags), progress, **question)
+    else:
         with running(ruleset, Path(words[0]), flags) as run:
-            trace = explain(run, target=target, keys=keys, full=full)
-        _show(trace, format, quoted_in(run, trace))
-    elif (opened := _record(ruleset, flags)).result and opened.check.reproduced:
-        _show(explain(opened.result, target=target, keys=keys, full=full), format, {})
-    else:
-        _show_beside_record(opened, target, keys, full=full, format=format)
-
-
-def _show(trace: Trace, format: str, quoted: dict[str, Quotation]) -> None:
+            answer = explain_with_quotations(run, **question)
     if format == "json":
-        show_json(
-            trace.to_dict() | ({"quotations": {id: each.to_dict() for id, each in quoted.items()}} if quoted else {})
-        )
+        show_json(answer.to_dict())
         return
-    show_trace(trace)
-    for id, each in quoted.items():
-        show([Line(""), Line(listed([id, each.file, each.place]), "heading")])
-        show([Line(each.doubt, "warning", 1, "wrap")] if each.doubt else [])
-        show(Line(passage.in_full.replace("\t", " | "), depth=1, fit="wrap") for passage in each.passages[:12])
-        show(and_more(len(each.passages) - 12, 1))
+    show(answer.above)
+    if answer.trace:
+        show_trace(answer.trace)
+    show(answer.below)
 
 
-def _show_beside_record(opened: OpenedRecord, target: str, keys: dict[str, str], *, full: bool, format: str) -> None:
-    check = opened.check
-    rows, trace = opened.explain(target, keys, full=full)
-    if format == "json":
-        recorded = [] if rows is None else rows.to_dicts()
-        computed = trace.to_dict() if trace else {"format": 1}
-        show_json(computed | {"recorded": recorded, "verification": check.to_dict()})
-        return
-    show([*notice_lines(check), Line(""), *recorded_value_lines(check, target, rows), Line("")])
-    if trace:
-        show([Line(f"Computed by congruo {VERSION}:", "heading")])
-        show_trace(trace)
-    else:
-        show([Line(f"There is no trace: congruo {VERSION} does not compute this value.")])
-
-
-def _record(first: str, flags: dict[str, Any]) -> OpenedRecord:
-    """The record that stands in place of `RULESET SNAPSHOT`."""
+def _record(first: str, flags: dict[str, Any]) -> str:
+    """Check the word that names a record in place of `RULESET SNAPSHOT`, and return it."""
     if not Path(first).is_file():
         hint = "Give RULESET and SNAPSHOT, or the path of a record."
-        raise UsageError(Problem("usage", f"`{first}` is not a record, and no snapshot follows it.", hint=hint))
+        message = say("`{word}` is not a record, and no snapshot follows it.", word=first)
+        raise UsageError(Problem("usage", message, hint=hint))
     _refuse_run_options(flags)
-    with progress_bar() as progress:
-        return read_record(first, progress=progress)
+    return first
 
 
 def _refuse_run_options(flags: dict[str, Any], but: tuple[str, ...] = ()) -> None:
@@ -142,22 +118,16 @@ def report_command(
     ruleset: str, snapshot: Path | None, out: Path, overwrite: bool, strict: bool, fail_on_warning: bool, **flags: Any
 ) -> None:
     """Write a run as one page, in which any outcome leads to its rules, clauses and input rows."""
-    from congruo.html.report import write_record_report, write_report
-
     if snapshot:
         with running(ruleset, snapshot, flags) as run:
-            write_report(run, out, overwrite=overwrite)
-        passed, warned = run.passed, run.has_warnings
+            written = report(run, out, overwrite)
     else:
-        opened = _record(ruleset, flags)
-        write_record_report(opened, out, ruleset, overwrite)
-        if not opened.check.reproduced:
-            show(notice_lines(opened.check))
-        passed = opened.check.reproduced and opened.result is not None and opened.result.passed
-        warned = opened.result is None or opened.result.has_warnings
+        with progress_bar() as progress:
+            written = report_record(_record(ruleset, flags), out, progress, overwrite)
+    show(written.notices)
     echo(printable(f"Wrote {out}. Open it in a browser; it needs no other file and no network."))
-    exit_if_found(strict and not passed)
-    exit_if_found(fail_on_warning and warned)
+    exit_if_found(strict and not written.passed)
+    exit_if_found(fail_on_warning and written.has_warnings)
 
 
 @click.command()
@@ -174,10 +144,7 @@ def verify_command(records: tuple[Path, ...], digest: str | None, format: str, r
     if digest is not None and not is_single:
         raise UsageError(Problem("usage", "--digest is that of one record.", hint="Name only that record."))
     with progress_bar() as progress:
-        if is_single:
-            answer = verify(records[0], digest, progress, rules)
-        else:
-            answer = verify_all(records_at(records), progress, rules)
+        answer = verify(records[0], digest, progress, rules) if is_single else verify_all(records, progress, rules)
     present(answer, format)
     exit_if_found(not answer.passed)
 
@@ -231,7 +198,8 @@ def reconcile_command(
             answer = reconcile(run, **asked)
     else:  # a record has its own layout, so any that is given is for the actual outcomes
         asked["against_layout"] = asked["against_layout"] or flags["layout"]
-        answer = reconcile(_record(ruleset, flags | {"layout": None}).as_recorded(), **asked)
+        with progress_bar() as progress:
+            answer = reconcile(recorded_run(_record(ruleset, flags | {"layout": None}), progress), **asked)
     present(answer, format)
     exit_if_found(not answer.passed)
 
@@ -265,7 +233,7 @@ def impact_command(words: tuple[str, ...], format: str, **flags: Any) -> None:
     Exit 2 if a record cannot be judged again.
     """
     asked, first = part(ImpactRequest, flags), words[0]
-    is_folder = Path(first).is_dir() and (len(words) != 4 or first not in open_library(flags["rules"]).names)
+    is_folder = Path(first).is_dir() and (len(words) != 4 or not is_ruleset(first, flags["rules"]))
     if is_folder or Path(first).is_file() or first.lower().endswith(".zip"):
         _refuse_run_options(flags, but=("rules", "drafts"))
         with progress_bar() as progress:
@@ -277,9 +245,8 @@ def impact_command(words: tuple[str, ...], format: str, **flags: Any) -> None:
     if len(words) != 4:
         hint = "Give RULESET SNAPSHOT OLD NEW, or the paths of records."
         raise UsageError(Problem("usage", f"`{first}` is not a record, and three words do not follow it.", hint=hint))
-    ruleset, snapshot, *sides = words
+    ruleset, snapshot, old, new = words
     with progress_bar() as progress:
-        shared = cast(RunOptions, part(RunOptions, flags) | {"progress": progress})
-        old, new = (side_named(ruleset, word, shared) for word in sides)
-        answer = impact(ruleset, Path(snapshot), old, new, **asked)
+        shared: Any = part(RunOptions, flags) | {"progress": progress}
+        answer = impact(ruleset, Path(snapshot), old, new, shared, **asked)
     present(answer, format)

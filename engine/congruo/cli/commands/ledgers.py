@@ -9,7 +9,14 @@ from congruo.cli.console import command_line, echo, present, progress_bar
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import PATH, format_option, options_of, overwrite_option, part, switch
 from congruo.messages import printable
-from congruo.operations.ledger import PeriodRequest, assess_period, check_period_file, open_period, write_period
+from congruo.operations.ledger import (
+    PeriodRequest,
+    assess_period,
+    check_period_file,
+    last_record,
+    open_period,
+    write_period,
+)
 
 
 @click.command()
@@ -32,10 +39,8 @@ def ledger_command(folder: Path, format: str, out: Path | None, overwrite: bool,
         write_period(period, out, overwrite)
     present(assess_period(period), format)
     if format != "json":
-        for entry in [day.entry for each in period.rulesets for day in each.days if day.entry and not day.is_damaged][
-            -1:
-        ]:
-            echo(printable(f"For a day's rows and traces: {command_line('report', folder / entry.record_path)}"))
+        if record := last_record(period):
+            echo(printable(f"For a day's rows and traces: {command_line('report', folder / record)}"))
         if out:
             echo(printable(f"Wrote {out}"))
     exit_if_found(bool(period.damage) and (flags["verify"] or flags["digest"] is not None))

@@ -31,7 +31,7 @@ from congruo.operations.proving import (
     run_features,
     write_reports,
 )
-from congruo.output.terminal import Line, origin
+from congruo.output.terminal import Line
 
 
 @click.command()
@@ -60,7 +60,7 @@ def test_command(paths: tuple[Path, ...], overwrite: bool, **flags: Any) -> None
     files: dict[str, Any] = {**part(ReportFiles, flags), "overwrite": overwrite}
     with failure_reported(**files), progress_bar() as progress:
         tested = run_features(paths, progress=progress, **part(FeatureRequest, flags))
-    show([Line(origin(tested.library), "quiet"), *tested.lines()])
+    show([Line(tested.origin, "quiet"), *tested.lines()])
     write_reports(tested, **files)
     exit_if_found(not tested.passed)
 

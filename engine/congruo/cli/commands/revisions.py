@@ -15,7 +15,7 @@ from congruo.cli.options import (
     ruleset_argument,
 )
 from congruo.messages import say
-from congruo.operations.revisions import DiffRequest, ShowRequest, diff, list_rulesets, show_revision
+from congruo.operations.revisions import DiffRequest, ShowRequest, diff, list_rulesets, show_revision, write_book
 from congruo.output.terminal import Line
 
 
@@ -58,7 +58,5 @@ def diff_command(ruleset: str, old: str, new: str, format: str, **flags: Any) ->
 @rules_option
 def book_command(out: Path, overwrite: bool, rules: Path | None) -> None:
     """Write the rule sets as one page for sign-off: each clause beside its formulas, scenarios and history."""
-    from congruo.html.book import write_book
-
     write_book(out, rules=rules, overwrite=overwrite)
     show([Line(say("Wrote {file}. Open it in a browser; it needs no other file and no network.", file=out))])

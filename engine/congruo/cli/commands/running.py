@@ -22,14 +22,10 @@ from congruo.cli.options import (
     warning_option,
 )
 from congruo.errors import Problem, UsageError
-from congruo.evaluation.runs.run import Run
-from congruo.language.values import plain
 from congruo.messages import printable
 from congruo.operations.check import check
 from congruo.operations.replay import OutlookRequest, outlook, replay
-from congruo.operations.run import Delivery, RunRequest, assess, deliver
-from congruo.output.files import check_format
-from congruo.output.summary import largest, summary
+from congruo.operations.run import Delivery, RunRequest, assess, check_delivery, deliver, value_to_explain
 from congruo.running import request
 from congruo.running.examples import example, template
 from congruo.running.request import RunOptions
@@ -42,31 +38,19 @@ def demo_command(ruleset: str, rules: Path | None) -> None:
     """Run a rule set on its bundled, made-up example, and suggest what to try next."""
     folder, at = example(ruleset, rules)
     run = request.run(ruleset, folder, at=at, rules=rules, drafts=True)
-    show(summary(run))
+    show(assess(run).lines())
     copy = f"my-{ruleset}"
     flags = [*option("--at", at), *option("--rules", rules)]
     suggestions = [
         command_line("template", ruleset, copy, *option("--rules", rules)),
         command_line("run", ruleset, copy, *flags, "--out", "out"),
     ]
-    if target := _value_to_explain(run):
+    if target := value_to_explain(run):
         suggestions.append(command_line("explain", ruleset, copy, *target, *flags))
     suggestions.append(command_line("report", ruleset, copy, *flags, "--out", "report.html"))
     echo("\nTry next:")
     for suggestion in suggestions:
         echo(f"  {suggestion}")
-
-
-def _value_to_explain(run: Run) -> list[str]:
-    """`TABLE.COLUMN` and the keys of the first finding's largest row. Empty if nothing was found."""
-    program = run.batches[0].program
-    for name, finding in run.findings.items():
-        if len(run.found[name]):
-            row = largest(run, name, 1).row(0, named=True)
-            keys = program.keys[program.outputs[finding.output].table]
-            picked = [f"{key}={plain(row[key], run.ruleset.zone)}" for key in keys if key in row]
-            return [f"{finding.output}.{finding.explain}", *picked]
-    return []
 
 
 @click.command()
@@ -95,10 +79,7 @@ def check_command(ruleset: str, snapshot: Path, format: str, strict: bool, fail_
     """Say how each file of a snapshot is read, and what is wrong with it or missing from it."""
     with progress_bar() as progress:
         checked = check(ruleset, snapshot, progress=progress, **flags)
-    if format == "json":
-        show_json(checked.as_json())
-    else:
-        show(checked.lines())
+    present(checked, format)
     exit_if_found(strict and not checked.scope.is_complete)
     exit_if_found(fail_on_warning and bool(checked.warnings))
 
@@ -117,26 +98,20 @@ def run_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: boo
     Without --out, --format json prints the tables.
     """
     out, format, locale = flags["out"], flags["format"], flags["locale"]
-    check_format(format or "csv", locale)
+    check_delivery(**part(Delivery, flags))
     if not out and (locale or format not in (None, "json")):
         flag = f"--locale {locale}" if locale else f"--format {format}"
         raise UsageError(Problem("usage", f"{flag} is for files.", hint="Add --out DIR."))
     with running(ruleset, snapshot, flags) as run:
         answer = assess(run, **part(RunRequest, flags))
-        digest, filing = deliver(run, **part(Delivery, flags))
+        delivered = deliver(run, **part(Delivery, flags))
     if format and not out:
-        kept = {"record_digest": digest, "ledger": filing and filing.to_dict()}
-        show_json(answer.to_dict() | {name: value for name, value in kept.items() if value})
+        show_json(answer.to_dict() | delivered.to_dict())
     else:
         show(answer.lines())
         if written := [str(flags[key]) for key in ("out", "acknowledgements", "record") if flags[key]]:
             echo(printable(f"Wrote {', '.join(written)}"))
-        if digest:
-            from congruo.audit.records.wording import digest_lines
-
-            show(digest_lines(digest))
-        if filing:
-            show(filing.lines())
+        show(delivered.lines())
     exit_if_found(strict and not answer.passed)
     exit_if_found(fail_on_warning and run.has_warnings)
 
@@ -150,11 +125,11 @@ def run_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: boo
 @run_options
 def replay_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: bool, **flags: Any) -> None:
     """Give the outcome at every scheduled check, as a history of its changes. With --at, stop there."""
-    check_format(flags["format"] or "csv", flags["locale"])
+    check_delivery(**part(Delivery, flags))
     with progress_bar() as progress:
         run = replay(ruleset, snapshot, progress=progress, **part(RunOptions, flags))
     deliver(run, **part(Delivery, flags))
-    show(summary(run))
+    show(assess(run).lines())
     exit_if_found(strict and not run.passed)
     exit_if_found(fail_on_warning and run.has_warnings)
 

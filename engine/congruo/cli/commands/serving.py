@@ -48,9 +48,9 @@ def serve_command(
     own_token = os.environ.get("CONGRUO_TOKEN")
     access = Access(token_from(own_token), host_names(host, allow_host), api_only, max_mib)
 
+    from congruo.operations.workspace import Workspace
     from congruo.workbench import serving
     from congruo.workbench.app import application
-    from congruo.workbench.workspace import Workspace
 
     workspace = Workspace.on(rules)
     if api_only or rules:

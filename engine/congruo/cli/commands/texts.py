@@ -10,6 +10,7 @@ from congruo.cli.exits import exit_if_found
 from congruo.cli.options import PATH, format_option, options_of, overwrite_option, rules_option, ruleset_argument
 from congruo.messages import say
 from congruo.operations.editions import SettleRequest, settle
+from congruo.operations.revisions import write_notice
 from congruo.operations.texts import CompareRequest, SourcesRequest, compare, sources
 from congruo.output.terminal import Line
 
@@ -54,7 +55,5 @@ def settle_command(ruleset: str, revision: str, numbers: tuple[str, ...], format
 @rules_option
 def notice_command(ruleset: str, revision: str, out: Path, overwrite: bool, rules: Path | None) -> None:
     """Write a page for the desk: what a revision changes, from when, under which clause, and who signed it."""
-    from congruo.html.book import write_notice
-
     write_notice(ruleset, revision, out, rules=rules, overwrite=overwrite)
     show([Line(say("Wrote {file}. Open it in a browser to print it.", file=out))])

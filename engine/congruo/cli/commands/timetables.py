@@ -14,10 +14,7 @@ from congruo.cli.options import (
     overwrite_option,
 )
 from congruo.errors import Problem, UsageError
-from congruo.gme.agenda import agenda, agenda_json, basis, warnings
 from congruo.operations.timetable import TimetableRequest, timetable
-from congruo.output.publishing import bytes_writer, publish_file
-from congruo.output.terminal import Line
 
 
 @click.command()
@@ -33,19 +30,14 @@ def timetable_command(day: str, format: str | None, out: Path | None, overwrite:
         raise UsageError(Problem("usage", "--out writes a calendar.", hint="Use --format ics, or leave out --out."))
     if flags["at"] and format == "ics":
         raise UsageError(Problem("usage", "A calendar holds the whole day.", hint="Leave out --at."))
-    times, instant = timetable(day, **flags)
+    answer = timetable(day, **flags)
     if format == "text":
-        show(agenda(times, instant, max(shutil.get_terminal_size().columns, 60)))
+        show(answer.drawing(max(shutil.get_terminal_size().columns, 60)))
     elif format == "json":
-        show_json(agenda_json(times, instant))
+        show_json(answer.to_dict())
+    elif out:
+        show(answer.write_calendar(out, overwrite))
     else:
-        from congruo.gme.ics import calendar
-
-        data = calendar(times, each_close=bool(flags["sessions"]))
-        if out:
-            publish_file(out, bytes_writer(data), overwrite=overwrite)
-            show([Line(f"Wrote {out}."), *warnings(times), Line(basis(times), "quiet")])
-        else:
-            echo_bytes(data)
-            for line in warnings(times):
-                warn(line.text)
+        echo_bytes(answer.calendar())
+        for line in answer.warnings():
+            warn(line.text)

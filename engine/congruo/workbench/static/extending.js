@@ -56,8 +56,9 @@ function startOwnLimits(rulesets) {
   ];
   ask("Start our own limits", content, "Start it", async () => {
     const limit = { result: result.value, when: when.value, says: says.value };
-    const started = await call("/ui/extend/start", { ruleset: extended.value, name: name.value.trim(), ...limit });
-    location.assign(hashOf(started.ruleset, started.revision));
+    const own = name.value.trim();
+    const revision = await call("/ui/extend/start", { ruleset: extended.value, name: own, ...limit });
+    location.assign(hashOf(own, revision));
   });
   offerResults();
 }

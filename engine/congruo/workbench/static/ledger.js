@@ -29,11 +29,15 @@ export async function showLedger(screen) {
     latest.abort();
     latest = new AbortController();
     const { signal } = latest;
-    const asked = { folder: folder.value, first: first.value, last: last.value };
-    const body = { ...asked, verify, digest: verify ? digest.value.trim() : "" };
+    const kept = verify ? digest.value.trim() : "";
+    const asked = { folder: folder.value, first: first.value, last: last.value, verify, digest: kept };
     /** @type {(kind: string, label: string) => HTMLElement} */
     const download = (kind, label) =>
-      make("a", { href: `/ui/ledger/download?${new URLSearchParams({ ...asked, kind })}` }, label);
+      make(
+        "a",
+        { href: `/ui/ledger/download?${new URLSearchParams({ ...asked, verify: String(verify), kind })}` },
+        label,
+      );
     const downloads = make(
       "p",
       { class: "actions" },
@@ -44,7 +48,7 @@ export async function showLedger(screen) {
     const content = await work(
       verify ? "Verifying the ledger" : "Reading the ledger",
       "/ui/ledger/period",
-      body,
+      asked,
       signal,
     ).then((html) => make("div", {}, downloads, parsed(html)), refusalNotice);
     if (!signal.aborted) answer.replaceChildren(content);

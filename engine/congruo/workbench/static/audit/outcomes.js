@@ -133,7 +133,7 @@ function clausesView(ids) {
  */
 async function showTrace(upload, outcome) {
   try {
-    const { record, number } = await work("Opening the record", "/ui/audit/outcomes/trace", { upload, ...outcome });
+    const { record, number } = await work("Opening the record", "/ui/audit/outcomes/trace", { upload, outcome });
     const result = await recordResult(record);
     const absent = number === null && make("p", { class: "notice warning" }, "This row does not come out again.");
     showWide(outcome.record, make("div", {}, absent, parsed(record.html), result?.element));

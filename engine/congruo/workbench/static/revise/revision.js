@@ -1,4 +1,4 @@
-// A revision as the server describes it (revise/browsing.py), and the addresses of its parts.
+// A revision as the server describes it (operations/drafts/showing.py), and the addresses of its parts.
 
 import { address } from "/files/report/dom.js";
 

@@ -1,5 +1,6 @@
-"""How a day's files were read, and the lists from which the user can pick another way to read them."""
+"""How a day's files were read, the other ways in which they could be read, and the layouts that a project saves."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,13 +9,18 @@ from typing import Any
 
 from typing_extensions import TypedDict
 
-from congruo.errors import SHOWN, Cell, CongruoError, InputError, Problem
+from congruo.audit.records.archive import is_plain
+from congruo.errors import SHOWN, Cell, CongruoError, InputError, Problem, UsageError
+from congruo.evaluation.runs.run import Run
 from congruo.language.rounding import DIRECTIONS
 from congruo.messages import listed, say
+from congruo.operations.workspace import Workspace
+from congruo.output.publishing import bytes_writer, publish_file
+from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Offer, Question, has_lines, offers_of, own_hint
 from congruo.snapshots.layout import FILE_NAME, matches
-from congruo.snapshots.layout_file import FORMAT
+from congruo.snapshots.layout_file import FORMAT, layout_for
 from congruo.snapshots.names import any_date, rivals
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.sources import WORKBOOKS, SnapshotSource
@@ -201,3 +207,53 @@ def as_the_user_knows(failure: CongruoError, *, has_own_layout: bool) -> Congruo
 
     shown = failure.problems[:SHOWN]
     return type(failure)(*map(plain, shown), omitted=failure.omitted + len(failure.problems) - len(shown))
+
+
+_LAYOUTS = "layouts"
+
+
+def layout_content(run: Run) -> bytes:
+    if not run.snapshot.layout.name:
+        raise UsageError(Problem("usage", "These files were read without a layout."))
+    return run.snapshot.layout.content
+
+
+def saved_layouts(workspace: Workspace, library: Library) -> dict[str, list[str]]:
+    """Name the project's layouts for each rule set. One that suits none is offered to all, which shows its fault."""
+    suited: dict[str, list[str]] = {name: [] for name in library.names}
+    for path in sorted(workspace.path(_LAYOUTS).glob("*.yaml")) if workspace.project else ():
+        fitting = [name for name in library.names if _suits(workspace, path.stem, library, name)]
+        for name in [path.stem] if path.stem in fitting else fitting or library.names:
+            suited[name].append(path.stem)
+    return suited
+
+
+def _suits(workspace: Workspace, name: str, library: Library, ruleset: str) -> bool:
+    try:
+        layout_for(library, ruleset, None, saved_layout(workspace, name))
+    except CongruoError:
+        return False
+    return True
+
+
+def saved_layout(workspace: Workspace, name: str) -> Path:
+    if not (path := _layout_path(workspace, name)).is_file():
+        raise UsageError(Problem("usage", say("The project has no layout `{name}`.", name=name)))
+    return path
+
+
+def write_layout(workspace: Workspace, name: str, content: bytes, built_on: Path | None, *, replaces: bool) -> str:
+    """Return the file's name in the project. Unasked, a layout replaces only the very text that it was `built_on`."""
+    path = _layout_path(workspace, name)
+    if not replaces and path.exists() and path.read_bytes() not in (content, built_on and built_on.read_bytes()):
+        message = say("The project already has a layout `{name}`.", name=name)
+        raise UsageError(Problem("usage", message, hint="Give it another name, or choose to replace that one."))
+    publish_file(path, bytes_writer(content), overwrite=True)
+    return f"{_LAYOUTS}/{path.name}"
+
+
+def _layout_path(workspace: Workspace, name: str) -> Path:
+    if not (re.fullmatch(r"\w[\w .()-]{0,79}", name) and is_plain(f"{name}.yaml")):
+        message = say("{name!r} cannot name a layout.", name=name)
+        raise UsageError(Problem("usage", message, hint="Use letters, digits and spaces."))
+    return workspace.path(f"{_LAYOUTS}/{name}.yaml")

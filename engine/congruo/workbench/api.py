@@ -1,16 +1,18 @@
-"""What a call sends: its query parameters, and the snapshot in its body.
+"""The calls for programs, each of which answers with the JSON of the operation of its name.
 
-The snapshot is saved for the length of the call, and read as any other file is.
+A call's snapshot is saved for the length of the call, and read as any other file is.
 """
 
 import gc
 from collections import Counter
 from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import AsyncExitStack
+from copy import deepcopy
 from tempfile import SpooledTemporaryFile
-from typing import Annotated, Any, BinaryIO, Literal, cast
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, Literal, cast, get_type_hints
 
-from fastapi import Depends, Query, Request
+from fastapi import APIRouter, Depends, FastAPI, Path, Query, Request
+from fastapi.security import HTTPBearer
 from pydantic import ConfigDict, Field, create_model
 from python_multipart.multipart import parse_options_header
 from starlette.concurrency import run_in_threadpool
@@ -20,8 +22,19 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from congruo.errors import Problem, UsageError
 from congruo.messages import say
+from congruo.operations import describe, explain, revisions, run, seek, timetable
+from congruo.operations.holding import ROLES, Incoming, Role, Upload, copied
+from congruo.operations.refusals import Refusal
+from congruo.operations.revisions import RuleSetList
+from congruo.operations.workspace import Workspace
 from congruo.parameters import Parameter, assignments, parameters_of
-from congruo.workbench.day.uploads import ROLES, Incoming, Role, Upload, copied
+from congruo.running.request import RunChoices
+from congruo.running.request import run as run_ruleset
+from congruo.workbench.answers import JsonAnswer
+from congruo.workbench.routing import CurrentWorkspace
+
+if TYPE_CHECKING:
+    from congruo.evaluation.runs.run import Run
 
 MOST_FILES = 2000
 
@@ -159,3 +172,129 @@ def _field(parameter: Parameter) -> tuple[Any, Any]:
 def _value(query: object, parameter: Parameter) -> Any:
     value = getattr(query, parameter.spelt)
     return assignments(value) if parameter.form == "pairs" else value
+
+
+_REFUSALS = {
+    401: "There is no valid token.",
+    403: "The `Host` or the `Origin` is not the server's.",
+    404: "There is no such address.",
+    413: "The body is larger than the server takes: 128 MiB, unless it was started with another limit.",
+    422: "The input is wrong, or the rules refuse it.",
+}
+_PASSED = "Congruo-Passed"
+_RUN_HEADERS: dict[str, Any] = {
+    _PASSED: {
+        "description": "`false` if anything was corrected, rejected or short, or if the snapshot has a gap.",
+        "required": True,
+        "schema": {"type": "string", "enum": ["true", "false"]},
+    }
+}
+_TIMETABLE = get_type_hints(timetable.DayTimetable.to_dict)["return"]
+
+RuleSetName = Annotated[str, Path(description="The rule set's name, as the list of rule sets gives it.")]
+FlowDay = Annotated[str, Path(description="The flow day.", examples=["2025-03-12"])]
+
+# The guards check the token. `HTTPBearer` only puts it in the OpenAPI document.
+router = APIRouter(
+    dependencies=[Depends(HTTPBearer(auto_error=False))],
+    responses={status: {"model": Refusal, "description": text} for status, text in _REFUSALS.items()},
+    generate_unique_id_function=lambda route: route.name,
+)
+
+
+@router.get("/rulesets", response_model=RuleSetList, dependencies=[query_of()])
+def list_rulesets(workspace: CurrentWorkspace) -> JsonAnswer:
+    """List the rule sets and their revisions, with dates, sourcing and standing."""
+    listing = revisions.list_rulesets(rules=workspace.library())
+    listing.raise_problems()
+    return JsonAnswer(listing.to_dict())
+
+
+@router.get("/rulesets/{ruleset}", name="describe", response_model=describe.Description)
+def describe_call(
+    ruleset: RuleSetName, query: Annotated[Any, query_of(describe.DescribeRequest)], workspace: CurrentWorkspace
+) -> JsonAnswer:
+    """Give the tables that a rule set reads and writes, with their columns, types and units."""
+    [asked] = query
+    return JsonAnswer(describe.describe(ruleset, workspace.library(), **asked))
+
+
+@router.post(
+    "/rulesets/{ruleset}/run",
+    name="run",
+    response_model=describe.RunAnswer,
+    responses={200: {"headers": _RUN_HEADERS}},
+    openapi_extra=SNAPSHOT_BODY,
+)
+def run_call(
+    ruleset: RuleSetName,
+    query: Annotated[Any, query_of(RunChoices, run.RunRequest)],
+    sent: SentSnapshot,
+    workspace: CurrentWorkspace,
+) -> JsonAnswer:
+    """Run a rule set on a snapshot."""
+    choices, asked = query
+    answer = run.assess(_run(ruleset, sent, choices, workspace), **asked)
+    return JsonAnswer(answer.to_dict(), headers={_PASSED: "true" if answer.passed else "false"})
+
+
+@router.post(
+    "/rulesets/{ruleset}/explain", name="explain", response_model=describe.TraceStep, openapi_extra=SNAPSHOT_BODY
+)
+def explain_call(
+    ruleset: RuleSetName,
+    query: Annotated[Any, query_of(RunChoices, explain.ExplainRequest)],
+    sent: SentSnapshot,
+    workspace: CurrentWorkspace,
+) -> JsonAnswer:
+    """Give the rules, clauses and input rows behind one value."""
+    choices, asked = query
+    return JsonAnswer(explain.explain(_run(ruleset, sent, choices, workspace), **asked).to_dict())
+
+
+@router.post("/rulesets/{ruleset}/seek", name="seek", response_model=describe.SeekAnswer, openapi_extra=SNAPSHOT_BODY)
+def seek_call(
+    ruleset: RuleSetName,
+    query: Annotated[Any, query_of(RunChoices, seek.SeekRequest)],
+    sent: SentSnapshot,
+    workspace: CurrentWorkspace,
+) -> JsonAnswer:
+    """Find the value of an input, nearest to its present one, at which an outcome holds."""
+    choices, asked = query
+    return JsonAnswer(seek.seek(_run(ruleset, sent, choices, workspace), **asked).to_dict())
+
+
+@router.get("/timetable/{day}", name="timetable", response_model=_TIMETABLE)
+def timetable_call(
+    day: FlowDay, query: Annotated[Any, query_of(timetable.TimetableRequest)], workspace: CurrentWorkspace
+) -> JsonAnswer:
+    """Give a flow day's gates, and what is open at an instant."""
+    [asked] = query
+    return JsonAnswer(timetable.timetable(day, rules=workspace.library(), **asked).to_dict())
+
+
+def _run(ruleset: str, sent: Upload, choices: RunChoices, workspace: Workspace) -> "Run":
+    choices["layout"], choices["prices"], choices["amend"] = sent.layout, sent.files("prices"), sent.files("amend")
+    return run_ruleset(ruleset, sent.snapshot, rules=workspace.library(), **choices)
+
+
+def add_examples(app: FastAPI, workspace: Workspace) -> None:
+    """Give the call that runs a rule set an example for each one that the server has when the document is asked for."""
+    without_examples = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        document, examples = deepcopy(without_examples()), describe.example_snapshots(workspace.library())
+        call = document["paths"]["/api/v1/rulesets/{ruleset}/run"]["post"]
+        parameters = {each["name"]: each for each in call["parameters"]}
+        parameters["ruleset"]["examples"] = {name: {"value": name} for name in examples}
+        parameters["at"]["examples"] = {name: {"value": each["at"]} for name, each in examples.items() if each["at"]}
+        call["requestBody"]["content"]["application/json"]["examples"] = {
+            name: {
+                "summary": say("A snapshot for {ruleset}. Send it with the parameters of that example.", ruleset=name),
+                "value": each["snapshot"],
+            }
+            for name, each in examples.items()
+        }
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]

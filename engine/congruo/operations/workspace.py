@@ -1,4 +1,4 @@
-"""The project folder that a server works on. Its files are the only lasting state."""
+"""The project that a user works on from call to call, and the check that no name or link leads out of it."""
 
 import os
 import secrets
@@ -7,20 +7,23 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from fastapi import Depends, Header, Request
+from pydantic import Field
+from typing_extensions import TypedDict
 
 from congruo import system
 from congruo.audit.records.archive import is_plain
 from congruo.authoring.project.folder import ORIGINALS, shipped
 from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import say
+from congruo.operations.holding import Results, Uploads
 from congruo.operations.projects import init
 from congruo.rulesets.loading.library import MARKER, Library, bundled, open_library, project, rules_folder
 from congruo.system.files import reason
+from congruo.version import VERSION
 
 
 class Workspace:
-    """The rules that a server works on, and the project in which it may write.
+    """The rules that a server works on, the project in which it may write, and the uploads and runs that it holds.
 
     `start` is where the server was started. Without a `project` or other `rules`, the bundled rules are used.
     `id` is new at each start and with each project, so that a page can tell that it is out of date.
@@ -31,6 +34,7 @@ class Workspace:
         self.project = project.resolve() if project else None
         self.other_rules = rules.resolve() if rules else None
         self.id = secrets.token_hex(8)
+        self.uploads, self.results = Uploads(), Results()
         self._library: Library | None = None
 
     @classmethod
@@ -55,6 +59,16 @@ class Workspace:
             kept = self._library = on_disk
         return kept
 
+    def writable_rules(self) -> Path:
+        """Return the project's folder of rules, for an operation that opens and changes it by itself."""
+        self._check_links()
+        return self.path("rules")
+
+    def writable_library(self) -> Library:
+        """Return the saved rules for an edit. Rules that are in no project are refused."""
+        self.path("rules")
+        return self.library()
+
     def path(self, name: str) -> Path:
         """A file of the project. Every name that comes from a request goes through here."""
         if not self.project:
@@ -62,18 +76,15 @@ class Workspace:
             raise UsageError(Problem("usage", "Only the rules of a project can be changed.", hint=hint))
         return inside(self.project, name)
 
-    def make_project(self, name: str) -> None:
-        """Copy the bundled rules into a folder under `start`, or open the project that is there, and work on that."""
-        folder = inside(self.start, name)
-        if not (folder / MARKER).is_file():
-            refuse_links_out(folder, [ORIGINALS, *shipped().files])
-            init(folder)
-        self.project, self.id = folder, secrets.token_hex(8)
-
     def projects(self) -> list[str]:
         """Name the projects that lie directly under `start`, where the workbench makes them."""
         markers = self.start.glob(f"*/{MARKER}")
         return sorted(marker.parent.name for marker in markers if not marker.parent.is_symlink())
+
+    def ledger(self, name: str) -> Path:
+        """Return the folder of a ledger under `start`."""
+        refuse_links_out(self.start, [name])
+        return inside(self.start, name)
 
     def _check_links(self) -> None:
         """The engine opens these files by itself, and would follow any link among them."""
@@ -81,6 +92,39 @@ class Workspace:
             refuse_links_out(self.project, ["rules", "features", "sources", MARKER, ORIGINALS])
         elif self.other_rules:
             refuse_links_out(self.other_rules, ["."])
+
+
+class OpenWorkspace(TypedDict):
+    """What the server works on. `projects` are those under `start`, which the page offers while none is open."""
+
+    id: str
+    version: str
+    start: str
+    project: str | None
+    other_rules: str | None
+    projects: list[str]
+
+
+def describe_workspace(workspace: Workspace) -> OpenWorkspace:
+    """Say what is open. No rules are read, so that the page opens even when they cannot be read."""
+    return {
+        "id": workspace.id,
+        "version": VERSION,
+        "start": str(workspace.start),
+        "project": str(workspace.project) if workspace.project else None,
+        "other_rules": str(workspace.other_rules) if workspace.other_rules else None,
+        "projects": workspace.projects(),
+    }
+
+
+def open_project(name: Annotated[str, Field(min_length=1)], workspace: Workspace) -> OpenWorkspace:
+    """Copy the bundled rules into a folder under `start`, or open the project that is there, and work on that."""
+    folder = inside(workspace.start, name)
+    if not (folder / MARKER).is_file():
+        refuse_links_out(folder, [ORIGINALS, *shipped().files])
+        init(folder)
+    workspace.project, workspace.id = folder, secrets.token_hex(8)
+    return describe_workspace(workspace)
 
 
 def refuse_links_out(root: Path, names: Iterable[str]) -> None:
@@ -131,18 +175,3 @@ def _refuse_outside(path: Path, folder: Path, name: str) -> None:
 
 def _not_a_name(name: str) -> UsageError:
     return UsageError(Problem("usage", say("{name!r} cannot be the name of a file.", name=name)))
-
-
-def _workspace(request: Request) -> Workspace:
-    workspace: Workspace = request.app.state.workspace
-    return workspace
-
-
-CurrentWorkspace = Annotated[Workspace, Depends(_workspace)]
-
-
-def refuse_old_page(workspace: CurrentWorkspace, congruo_workspace: Annotated[str, Header()] = "") -> None:
-    """A page that names one project in its heading must not be answered from the rules of another."""
-    if congruo_workspace not in ("", workspace.id):
-        message = "congruo has been started again, or has opened another project, since this page was opened."
-        raise UsageError(Problem("usage", message, hint="Reload the page. Your unsaved changes to the rules are kept."))

@@ -1,19 +1,24 @@
-"""Copies of the files that the user dropped, in temporary folders. The user's own are never opened."""
+"""What is kept between a user's calls: copies of the files that were dropped in, and the runs that are on show.
+
+The copies are in temporary folders, and the user's own files are never opened.
+"""
 
 import secrets
 import shutil
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import Lock
-from typing import Annotated, BinaryIO, Literal, NamedTuple
+from threading import Lock, RLock
+from typing import BinaryIO, Literal, NamedTuple
 
 from cachetools import LRUCache
-from fastapi import Depends, Request
 
 from congruo.audit.records.archive import is_plain
 from congruo.errors import Cell, Problem, UsageError
+from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.runs.run import Run
 from congruo.messages import say
 from congruo.snapshots.layout import matches
 from congruo.snapshots.sources import DOCUMENTS, WORKBOOKS
@@ -66,14 +71,6 @@ class Upload:
             if path := self.named(role).get(name):
                 return path
         raise UsageError(Problem("usage", say("No file `{name}` was sent.", name=name)))
-
-    def set_prices_apart(self, tables: Collection[str]) -> None:
-        """Give price files their role, unless they lie in a subfolder. `tables` are the names that inputs have."""
-        from congruo.gme.price_files import is_price_file
-
-        for name, path in self.named("tables").items():
-            if "/" not in name and is_price_file(path, tables):
-                path.replace(self.folder / "prices" / path.name)
 
     @property
     def layout(self) -> Path | None:
@@ -153,9 +150,82 @@ def _slot(role: str, name: str) -> tuple[str, str]:
     return role, "" if role == "layout" else name.casefold()
 
 
-def _uploads(request: Request) -> Uploads:
-    uploads: Uploads = request.app.state.uploads
-    return uploads
+MOST_RESULTS, MOST_ROWS = 12, 2_500_000
+"""Past either limit, the runs that were used least recently are dropped. The last two stay: a day and its what-if."""
 
 
-CurrentUploads = Annotated[Uploads, Depends(_uploads)]
+class HeldRun:
+    """A run that several calls take turns at. `origin` is whatever its maker needs to know it again."""
+
+    def __init__(self, make: Callable[[Progress], Run], progress: Progress | None, origin: object) -> None:
+        self.id, self.origin = secrets.token_hex(8), origin
+        self._lock, self._progress = RLock(), progress
+        self._downloads: TemporaryDirectory[str] | None = None
+        self._run = make(self._report)
+        self._progress = None
+        self.library = self._run.library
+        self.rows = rows_read(self._run)
+
+    @contextmanager
+    def using(self, progress: Progress | None = None) -> Iterator[Run]:
+        """A run keeps what it has worked out, so only one thread may use it at a time."""
+        with self._lock:
+            self._progress = progress
+            try:
+                yield self._run
+            finally:
+                self._progress = None
+
+    @property
+    def downloads(self) -> Path:
+        """A folder that goes when the run does."""
+        self._downloads = self._downloads or temporary_folder()
+        return Path(self._downloads.name)
+
+    def _report(self, what: str, done: int, total: int) -> None:
+        if self._progress:
+            self._progress(what, done, total)
+
+
+class Results:
+    """The runs that a user is looking into, held so that their tables can be paged and any value traced."""
+
+    def __init__(self) -> None:
+        self._held: dict[str, HeldRun] = {}
+        self._lock = Lock()
+
+    def hold(self, make: Callable[[Progress], Run], progress: Progress | None = None, origin: object = None) -> HeldRun:
+        """`make` is given the progress to run with, which later goes to whoever is using the run."""
+        held = HeldRun(make, progress, origin)
+        with self._lock:
+            self._held[held.id] = held
+            for id in list(self._held)[:-2]:
+                if len(self._held) > MOST_RESULTS or sum(each.rows for each in self._held.values()) > MOST_ROWS:
+                    del self._held[id]
+        return held
+
+    def keep(self, run: Run) -> str:
+        """Hold a run that is already finished, and return its id."""
+
+        def reporting(progress: Progress) -> Run:
+            run.options = replace(run.options, progress=progress)
+            return run
+
+        return self.hold(reporting).id
+
+    def find(self, id: str | None) -> HeldRun | None:
+        with self._lock:
+            if held := self._held.pop(id or "", None):
+                self._held[held.id] = held
+            return held
+
+    def get(self, id: str) -> HeldRun:
+        if not (held := self.find(id)):
+            raise UsageError(
+                Problem("usage", "This result is no longer held.", hint="Reload the page to run it again.")
+            )
+        return held
+
+
+def rows_read(run: Run) -> int:
+    return sum(count.read for count in run.row_counts.values())

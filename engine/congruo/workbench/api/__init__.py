@@ -1,1 +1,0 @@
-"""`/api/v1`, the routes that programs may rely on."""

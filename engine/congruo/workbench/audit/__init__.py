@@ -1,1 +1,0 @@
-"""Auditing: opening a record, and reconciling with actual outcomes."""

@@ -1,1 +1,0 @@
-"""Checking a day: reading files, judging them, and trying changes."""

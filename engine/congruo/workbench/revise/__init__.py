@@ -1,1 +1,0 @@
-"""Revising the rules: browsing, editing, trying and signing a revision."""
