@@ -1,21 +1,19 @@
 """What decided each `before` and `after`, on the state of its own turn.
 
-The admissions are played again. Beside each column of the state, a list holds the grounds of its rows, and is kept up
-to date in the same way. The functions here follow a formula on one row just as the `Finder` does on many.
+Beside each column of the state, a list holds the grounds of its rows, and is kept up to date in the same way.
+The functions here follow a formula on one row just as the `Finder` does on many.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from functools import cache, partial, reduce
+from typing import Any
 
-import polars as pl
-
-from congruo.constructs.queues.state import Readers, State, StateFunctions, members
-from congruo.evaluation.columnwise import DoubtError, Rows, reads_only_linked_rows
-from congruo.evaluation.indexes import pick
-from congruo.evaluation.runs.deciding import NONE, Finder, Found
-from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Ref, Shortcut, Turn
+from congruo.constructs.queues.state import Readers, State, StateFunctions
+from congruo.evaluation.columnwise import Rows, reads_only_linked_rows
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.runs.deciding import NONE, Finder
+from congruo.language.tree import Aggregate, Call, Choice, Global, Node, Ref, Shortcut
 from congruo.rulesets.constructs import Queue
 from congruo.rulesets.model import Bands, Cases, Column, Key
 from congruo.system.threads import with_stack_room
@@ -24,77 +22,54 @@ Grounds = Callable[[int], int]
 """Gives the number of a row's set of grounds. None stands for a formula that has no grounds on any row."""
 
 
-def grounds_at_turns(
-    finder: Finder, queue: Queue, order: pl.Series, eligible: pl.Series, admitted: pl.Series
-) -> dict[Turn, Found]:
-    state = _GroundState(finder, queue)
-    sites = {turn: site for turn, site in finder.program.turns.items() if site.queue == queue.key}
-    functions = {turn: _GroundFunctions(state, site.table).grounds(turn.body) for turn, site in sites.items()}
-    found = {turn: [NONE] * state.start.size(sites[turn].table) for turn, function in functions.items() if function}
-    asked = [
-        (turn.moment, found[turn], _or_none(function), state.reverse(sites[turn].table, sites[turn].path, len(order)))
-        for turn, function in functions.items()
-        if function
-    ]
-
-    def capture(now: str, item: int) -> None:
-        for moment, numbers, function, rows in asked:
-            if moment == now:
-                for row in (item,) if rows is None else rows[item]:
-                    numbers[row] = function(row)
-
-    takes_part, stays = eligible.to_list(), admitted.to_list()
-    has_after = any(turn.moment == "after" for turn in found)
-    for item in order.to_list() if asked else ():
-        capture("before", item)
-        if is_tried := stays[item] or (has_after and takes_part[item]):
-            state.toggle(item)
-        capture("after", item)
-        if is_tried and not stays[item]:
-            state.take_back()
-    return {turn: pl.Series(found[turn], dtype=pl.UInt32) if turn in found else None for turn in sites}
-
-
-class _GroundState(State):
+class GroundState(State):
     """A queue's state, with the grounds of its columns."""
 
-    def __init__(self, finder: Finder, queue: Queue) -> None:
-        nobody = pl.repeat(False, finder.evaluation.size(queue.key[0]), eager=True)
-        super().__init__(finder.evaluation.assuming(queue, nobody), queue)
+    def __init__(self, start: Evaluation, queue: Queue, finder: Finder) -> None:
+        super().__init__(start, queue)
         self.finder = finder
         self._grounds: dict[Key, tuple[list[int], Readers] | None] = {queue.key: None}  # each had its own turn
 
     def grounds(self, key: Key) -> tuple[list[int], Readers] | None:
         if key not in self._grounds:
             stale, rows = set[int](), range(self.start.size(key[0]))
-            functions = _GroundFunctions(self, key[0], stale)
+            functions = GroundFunctions(self, key[0], stale)
             function = with_stack_room(lambda: functions.rule(self.start.program.columns[key]))
             self._grounds[key] = self.kept(list(map(function, rows)), function, stale) if function else None
         return self._grounds[key]
 
     def unions(self, node: Aggregate, readers: Readers) -> list[int] | None:
         """Keep the grounds of each group of a link, by counting how many of its terms have each set."""
-        stale, matching, undo = set[int](), self.start.matching(node.path[-1]), self.undo
-        if not (found := _GroundFunctions(self, node.path[-1].target, stale, node.path).term(node)):
+        stale, link, undo = set[int](), node.path[-1], self.undo
+        if not (term := GroundFunctions(self, link.target, stale, node.path).term(node)):
             return None
-        term, groups = _or_none(found), matching.theirs.fill_null(matching.size).to_list()
-        terms, both = list(map(term, range(len(groups)))), self.finder.sets.both
-        counts: list[dict[int, int]] = [{} for _ in range(matching.size + 1)]  # replaced, never changed in place
-        for (group, number), count in Counter(zip(groups, terms, strict=True)).items():
-            counts[group][number] = count
+        groups, both = self.groups(link), self.finder.sets.both
+
+        def of_row(row: int) -> int:
+            try:
+                return term(row)
+            except ArithmeticError:  # a term is worked out before any `if` around it, and may have no value
+                return NONE
+
+        terms = list(map(of_row, range(len(groups))))
+        counts: list[Any] = [defaultdict(int) for _ in range(self.start.matching(link).size + 2)]
+        for (group, number), times in Counter(zip(groups, terms, strict=True)).items():
+            counts[group][number] = times
         unions = [reduce(both, each, NONE) for each in counts]
 
         def update() -> None:
             for row in stale:
-                if (new := term(row)) == (old := terms[row]):
+                if (new := of_row(row)) == (old := terms[row]):
                     continue
-                group = groups[row]
-                undo.extend([(terms, row, old), (counts, group, counts[group]), (unions, group, unions[group])])
-                terms[row], counts[group] = new, (count := counts[group].copy())
-                count[new], count[old] = count.get(new, 0) + 1, count[old] - 1
-                if not count[old]:
-                    del count[old]
-                if (union := reduce(both, count)) != unions[group]:
+                group, terms[row] = groups[row], new
+                count = counts[group]
+                undo.extend([(terms, row, old), (count, old, count[old]), (count, new, count[new])])
+                count[old] -= 1
+                count[new] += 1
+                if count[old] and count[new] > 1:
+                    continue
+                if (union := reduce(both, filter(count.get, count))) != unions[group]:
+                    undo.append((unions, group, unions[group]))
                     unions[group] = union
                     for theirs, rows in readers:
                         theirs.update(rows[group])  # type: ignore[index]
@@ -103,11 +78,11 @@ class _GroundState(State):
         return unions
 
 
-class _GroundFunctions(StateFunctions):
+class GroundFunctions(StateFunctions):
     """Functions that give a formula's grounds. They report the values and the grounds that they read to `stale`."""
 
-    state: _GroundState
-    inner: "tuple[_GroundFunctions, list[int]] | None"
+    state: GroundState
+    inner: "tuple[GroundFunctions, list[int]] | None"
 
     def rule(self, column: Column) -> Grounds | None:
         finder, sets = self.state.finder, self.state.finder.sets
@@ -116,13 +91,21 @@ class _GroundFunctions(StateFunctions):
         else:
             assert isinstance(column.body, Node)
             found = self._union([self.grounds(column.body), self._bands(column.bands) if column.bands else None])
-        further = found and (lambda row: sets.further(found(row)))
+        further, both = sets.further, sets.both
         if not finder.has_rules or not column.note.cites:
-            return further
-        own, excluded = cache(partial(finder.own, column)), finder.excluded(column)
-        codes = self._codes(column) if isinstance(column.body, Cases) else lambda row: None
-        kept_from = [NONE] * self.rows.size if excluded is None else excluded.to_list()
-        return self._union([further, lambda row: sets.without(own(codes(row)), kept_from[row])])
+            return found and (lambda row: further(found(row)))
+        own = self._own(column)
+        return (lambda row: both(further(found(row)), own(row))) if found else own
+
+    def _own(self, column: Column) -> Grounds:
+        """Return the grounds that a rule itself adds. Only those of a list of codes can change."""
+        finder, size = self.state.finder, self.rows.size
+        own, without, excluded = cache(partial(finder.own, column)), finder.sets.without, finder.excluded(column)
+        kept_from = [NONE] * size if excluded is None else excluded.to_list()
+        if not isinstance(column.body, Cases):
+            return list(map(partial(without, own()), kept_from)).__getitem__
+        codes = self._codes(column)
+        return lambda row: without(own(codes(row)), kept_from[row])
 
     def grounds(self, node: Node) -> Grounds | None:
         finder = self.state.finder
@@ -131,21 +114,23 @@ class _GroundFunctions(StateFunctions):
         if isinstance(node, Global):
             number = finder.figures(node)
             return lambda row: number
-        if side := self._constant_side(node):
-            assert isinstance(node, Choice)
-            return self._union([self.grounds(node.condition), self.grounds(side)])
-        if not self.inner and self._is_fixed(node):
-            with suppress(DoubtError):
-                self.rows.columnwise(node)
-                found = finder.formula(node, Rows(finder.evaluation, self.rows.size, self.rows.pinned))
-                return None if found is None else found.to_list().__getitem__
+        if not self.inner and self._fixed(node) is not None:
+            found = finder.formula(node, Rows(finder.evaluation, self.rows.size, self.rows.pinned))
+            return None if found is None or found.max() == NONE else found.to_list().__getitem__
         match node:
             case Ref():
                 return self._read(node)
             case Aggregate():
                 return self._over_group(node)
+            case Choice() if (holds := self._always(node.condition)) is not None:
+                return self._union(map(self.grounds, [node.condition, node.then if holds else node.otherwise]))
             case Choice():
-                return self._union([self.grounds(node.condition), self._sides(*node.children)])
+                return self._union(
+                    [
+                        self.grounds(node.condition),
+                        self._if(node.condition, self.grounds(node.then), self.grounds(node.otherwise)),
+                    ]
+                )
             case Shortcut():
                 return self._shortcut(node)
             case Call() if finder.selects(node):
@@ -157,9 +142,12 @@ class _GroundFunctions(StateFunctions):
         finder, found = self.state.finder, self.grounds(node.term)
         if found and finder.has_rules and node.name == "sum":
             found = _unless_zero(found, self.function(node.term), finder.sets.figures)
-        if not node.where:
+        if not (where := node.where):
             return found
-        return self._union([self.grounds(node.where), found and _if(self.function(node.where), found, None)])
+        found = self._union([self.grounds(where), self._if(where, found, None)])
+        if isinstance(where, Shortcut) and where.operator == "and":  # most rows may fail the first test, and end there
+            return self._if(where.left, found, self.grounds(where.left))
+        return found
 
     def _union(self, several: Iterable[Grounds | None]) -> Grounds | None:
         both = self.state.finder.sets.both
@@ -176,53 +164,59 @@ class _GroundFunctions(StateFunctions):
             return linked and (lambda row: linked(member[0]))
         key = ref.table, str(ref.column)
         if key not in self.state.queue.state:
-            return _GroundFunctions(self.state, self.table, None, self.root).grounds(ref)
+            return GroundFunctions(self.state, self.table, None, self.root).grounds(ref)
         if not (kept := self.state.grounds(key)):
             return None
         numbers, readers = kept
-        self._subscribe(readers, ref.path, len(numbers))
-        if (followed := self.rows.follow(ref.path)) is None:
+        self._subscribe(readers, ref.path)
+        if (index := self._index(ref.path)) is None:
             return numbers.__getitem__
-        index = followed.to_list()
-        return lambda row: NONE if index[row] is None else numbers[index[row]]
+        return lambda row: NONE if (linked := index[row]) is None else numbers[linked]
 
     def _over_group(self, node: Aggregate) -> Grounds | None:
-        matching, both = self.evaluation.matching(node.path[-1]), self.state.finder.sets.both
-        groups = pick(matching.ours, self.rows.follow(node.path[:-1])).to_list()
         if reads_only_linked_rows(node):
             readers: Readers = []
             if not (unions := self.state.unions(node, readers)):
                 return None
-            self._subscribe(readers, node.path, matching.size + 1)
-            return lambda row: NONE if groups[row] is None else unions[groups[row]]
-        linked = members(matching.theirs, matching.size)
-        with self._inside(node, matching.size) as member:
+            groups = self._groups(node)
+            self._subscribe(readers, node.path)
+            return lambda row: unions[groups[row]]
+        linked, both = self._members(node), self.state.finder.sets.both
+        with self._inside(node) as member:
             term = self.term(node)
         if not term:
             return None
 
         def union(row: int) -> int:
             found = NONE
-            for member[0] in () if groups[row] is None else linked[groups[row]]:
+            for member[0] in linked[row]:
                 found = both(found, term(row))
             return found
 
         return union
 
-    def _sides(self, condition: Node, then: Node, otherwise: Node) -> Grounds | None:
-        sides = self.grounds(then), self.grounds(otherwise)
-        return _if(self.function(condition), *sides) if any(sides) else None
+    def _if(self, condition: Node, then: Grounds | None, otherwise: Grounds | None) -> Grounds | None:
+        if then is otherwise:
+            return then
+        if (always := self._always(condition)) is not None:
+            return then if always else otherwise
+        holds = self.function(condition)
+        return lambda row: side(row) if (side := then if holds(row) else otherwise) else NONE
 
     def _shortcut(self, node: Shortcut) -> Grounds | None:
-        left, right = self.grounds(node.left), self.grounds(node.right)
-        if not (both := self._union([left, right])):
-            return None
-        value = self.function(node.left)
-        if node.operator == "otherwise":
-            return _if(lambda row: value(row) is None, both, left)
+        left = self.grounds(node.left)
+        if node.operator != "otherwise" and self._always(node.left) is (node.operator == "or"):
+            return left
+        right = self.grounds(node.right)
+        both = self._union([left, right])
         if node.operator == "and":
-            return _if(value, _if(self.function(node.right), both, right) if left else right, left)
-        return _if(value, left, _if(self.function(node.right), right, both) if left else right)
+            return self._if(node.left, self._if(node.right, both, right), left)
+        if node.operator == "or":
+            return self._if(node.left, left, self._if(node.right, right, both))
+        if not both or not right:
+            return left
+        value = self.function(node.left)
+        return lambda row: both(row) if value(row) is None else left(row) if left else NONE
 
     def _selected(self, node: Call) -> Grounds | None:
         def if_chosen(operand: Node, found: Grounds) -> Grounds:
@@ -233,7 +227,7 @@ class _GroundFunctions(StateFunctions):
 
     def _codes(self, column: Column) -> Callable[[int], str | None]:
         values, readers = self.state.column((column.table, column.name))
-        self._subscribe(readers, (), len(values))
+        self._subscribe(readers, ())
         return values.__getitem__
 
     def _cases(self, column: Column, body: Cases) -> Grounds | None:
@@ -248,21 +242,5 @@ class _GroundFunctions(StateFunctions):
         return lambda row: numbers.get(chosen(row), NONE)
 
 
-def _if(holds: Callable[[int], object], then: Grounds | None, otherwise: Grounds | None) -> Grounds:
-    return lambda row: side(row) if (side := then if holds(row) else otherwise) else NONE
-
-
 def _unless_zero(found: Grounds, value: Callable[[int], object], figures: Callable[[int], int]) -> Grounds:
     return lambda row: found(row) if value(row) else figures(found(row))
-
-
-def _or_none(function: Grounds) -> Grounds:
-    """Terms and turns are worked out before any `if` around them, so one that has no value has no grounds."""
-
-    def guarded(row: int) -> int:
-        try:
-            return function(row)
-        except ArithmeticError:
-            return NONE
-
-    return guarded

@@ -1,7 +1,7 @@
 """`admit`: a queue, whose items are admitted in turn, each judged on the state that the earlier admitted ones left."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from threading import Lock
 from typing import NamedTuple
@@ -9,14 +9,14 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.authoring.coverage.sites import KEEPS, Site, Turnout, all_rows, kept_rows, order_sites
-from congruo.constructs.queues.grounds import grounds_at_turns
+from congruo.constructs.queues.grounds import GroundFunctions, GroundState
 from congruo.constructs.queues.state import State, StateFunctions
 from congruo.evaluation.columnwise import series
-from congruo.evaluation.indexes import inverse
+from congruo.evaluation.indexes import filled, inverse
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
 from congruo.evaluation.rowwise import Function, Row, RowEvaluator, reason
-from congruo.evaluation.runs.deciding import Finder, Found
+from congruo.evaluation.runs.deciding import NONE, Finder, Found, is_limited
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, FaultError, Node, Turn, proven
 from congruo.language.values import Value, written
@@ -28,8 +28,14 @@ from congruo.rulesets.model import Cases, Column, Key, Program
 from congruo.trace.tracer import Tracer, Working, in_one_line
 from congruo.trace.tree import Trace
 
-Capture = tuple[list[Value], Function, list[list[int]] | None]
-"""Where a `before` or `after` keeps its values, its function, and its rows for each item."""
+
+class Capture(NamedTuple):
+    """Where the values or the grounds of a `before` or `after` are kept, what gives them, and each item's rows."""
+
+    turn: Turn
+    values: list[Value]
+    function: Function
+    rows: list[list[int]] | None
 
 
 class Admissions(NamedTuple):
@@ -52,8 +58,14 @@ class _Announced(Rule):
         return Admission((column.table, column.name), admit, among, order)
 
 
+@dataclass(frozen=True, eq=False)
 class Admission(Queue):
-    """A checked queue. Its column says whether each item was admitted."""
+    """A checked queue. Its column says whether each item was admitted.
+
+    With `cites_as_it_goes`, the clauses behind its turns are wanted, and can be found while it decides.
+    """
+
+    cites_as_it_goes: bool = False
 
     def analysed(self, program: Program, column: Column) -> Rule:
         """Find the columns that change as items are admitted, and refuse a queue that depends on its own outcome."""
@@ -79,6 +91,7 @@ class Admission(Queue):
             self,
             state=_formula_columns(program, column, changing.intersection(state) - {admitted}) | {self.key},
             judged=_formula_columns(program, column, at_turns.intersection(condition) - {turns}),
+            cites_as_it_goes=_cites_as_it_goes(program, graph, state.keys() - {admitted}, changing | at_turns),
         )
 
     def compute(self, evaluation: Evaluation, column: Column) -> pl.Series:
@@ -93,9 +106,14 @@ class Admission(Queue):
         return finder.union([among, finder.where(eligible, self.admit, rows)])
 
     def turn_grounds(self, finder: Finder, node: Turn) -> Found:
+        """If the queue ran without this finder, its admissions are played again."""
+        outcome = self._outcome(finder.evaluation)
         if node not in finder.turns:
-            outcome = self._outcome(finder.evaluation)
-            finder.turns |= grounds_at_turns(finder, self, outcome.order, outcome.eligible, outcome.admitted)
+            state = GroundState(self._start(finder.evaluation), self, finder)
+            grounds = _ground_captures(state)
+            passes = outcome.admitted.to_list().__getitem__
+            _play(state, grounds, outcome.order, outcome.eligible, passes, finder.evaluation)
+            _hand_over(state, grounds)
         return finder.turns[node]
 
     def _outcome(self, evaluation: Evaluation) -> Admissions:
@@ -105,28 +123,20 @@ class Admission(Queue):
         queue = Component("queue", *self.key)
         return evaluation.once(queue, lambda own: Timeline(own, self, self._outcome(own)), "timeline")
 
+    def _start(self, evaluation: Evaluation) -> Evaluation:
+        return evaluation.assuming(self, filled(False, evaluation.size(self.key[0]), pl.Boolean))
+
     def _run(self, evaluation: Evaluation) -> Admissions:
-        table, _ = self.key
-        rows = evaluation.rows(table)
-        nobody = pl.repeat(False, rows.size, eager=True)
-        eligible, order = rows.evaluate(self.among) if self.among else ~nobody, rows.order(self.order)
-        state = State(evaluation.assuming(self, nobody), self)
-        before, after = _captures(state, "before"), _captures(state, "after")
-        passes, taking_part = StateFunctions(state, table).function(self.admit), eligible.to_list()
-        progress, item = evaluation.options.progress, 0
-        try:
-            for done, item in enumerate(order.to_list(), 1):
-                _capture(before, item)
-                if taking_part[item]:
-                    state.toggle(item)
-                _capture(after, item)
-                if taking_part[item] and not passes(item):
-                    state.take_back()
-                if progress and (not done % 2000 or done == rows.size):
-                    progress(table, done, rows.size)
-        except ArithmeticError as fault:
-            raise evaluation.fault(self.admit.span, reason(fault), item) from None
-        turns = {turn: _turn_values(turn, values) for turn, values in state.turns.items()}
+        rows, finder = evaluation.rows(self.key[0]), evaluation.finder if self.cites_as_it_goes else None
+        eligible = rows.evaluate(self.among) if self.among else filled(True, rows.size, pl.Boolean)
+        order, start = rows.order(self.order), self._start(evaluation)
+        state = GroundState(start, self, finder) if finder else State(start, self)
+        values, passes = _value_captures(state), StateFunctions(state, self.key[0]).function(self.admit)
+        grounds = _ground_captures(state) if isinstance(state, GroundState) else []
+        _play(state, values + grounds, order, eligible, passes, evaluation)
+        if isinstance(state, GroundState):
+            _hand_over(state, grounds)
+        turns = {each.turn: _turn_values(each.turn, each.values) for each in values}
         return Admissions(pl.Series(state.admitted, dtype=pl.Boolean), eligible, order, turns)
 
     def crosses(self, partition: Partition, column: Column) -> bool:
@@ -221,8 +231,7 @@ class Timeline:
         return assumed
 
     def _start(self, state: State) -> None:
-        for moment in ("before", "after"):
-            _captures(state, moment)
+        _value_captures(state)  # so that the state keeps every column that a turn reads
         self._state, self._columns = state, {key: state.start.column(*key) for key in state.columns}
 
     def _move(self, state: State, admitted: pl.Series) -> None:
@@ -250,19 +259,75 @@ def _formula_columns(program: Program, queue: Column, changing: set[Component]) 
     return frozenset((component.table, component.name) for component in changing)
 
 
-def _captures(state: State, moment: str) -> list[Capture]:
-    captures = []
+def _cites_as_it_goes(program: Program, graph: Dependencies, state: Iterable[Component], late: set[Component]) -> bool:
+    """The clauses must wait for the outcome if it decides, through `applies`, which of the `state`'s clauses apply."""
+    named = (each for output in program.outputs.values() for each in on_rows(output.table, *output.clauses))
+    if not program.cites_what_decided or late.isdisjoint(graph.behind(graph.reads(named))):
+        return False
+    conditions = (each for limit in program.applies.values() for each in limit.conditions.items())
+    waiting = {table for table, node in conditions if not late.isdisjoint(graph.reads(on_rows(table, node)))}
+    columns = (program.columns[each.table, each.name] for each in state if each.kind == "column")
+    return not any(column.table in waiting and is_limited(program, column) for column in columns)
+
+
+def _turns(state: State) -> Iterator[tuple[Turn, str, list[list[int]] | None]]:
+    """Yield each `before` and `after` of a queue, with its table and that table's rows for each item."""
     for turn, site in state.start.program.turns.items():
-        if site.queue == state.queue.key and turn.moment == moment:
-            too_early = FaultError(say("it reads `{formula}` for an item whose turn has not come", formula=turn.span))
-            values: list[Value] = [too_early] * state.start.size(site.table)
-            state.turns[turn] = values
-            rows = state.reverse(site.table, site.path, len(state.admitted))
-            captures.append((values, StateFunctions(state, site.table).function(turn.body), rows))
+        if site.queue == state.queue.key:
+            yield turn, site.table, state.reverse(site.table, site.path)
+
+
+def _value_captures(state: State) -> list[Capture]:
+    captures = []
+    for turn, table, rows in _turns(state):
+        too_early = FaultError(say("it reads `{formula}` for an item whose turn has not come", formula=turn.span))
+        state.turns[turn] = [too_early] * state.start.size(table)
+        captures.append(Capture(turn, state.turns[turn], StateFunctions(state, table).function(turn.body), rows))
     return captures
 
 
-def _capture(captures: list[Capture], item: int) -> None:
+def _ground_captures(state: GroundState) -> list[Capture]:
+    return [
+        Capture(turn, [NONE] * state.start.size(table), function, rows)
+        for turn, table, rows in _turns(state)
+        if (function := GroundFunctions(state, table).grounds(turn.body))
+    ]
+
+
+def _hand_over(state: GroundState, captures: list[Capture]) -> None:
+    """Give the finder the grounds of each turn. A turn that has no value has no grounds."""
+    state.finder.turns |= {turn: None for turn, _, _ in _turns(state)}
+    for turn, values, _, _ in captures:
+        numbers = [NONE if isinstance(each, ArithmeticError) else each for each in values]
+        state.finder.turns[turn] = pl.Series(numbers, dtype=pl.UInt32)
+
+
+def _play(
+    state: State,
+    captures: list[Capture],
+    order: pl.Series,
+    eligible: pl.Series,
+    passes: Function,
+    evaluation: Evaluation,
+) -> None:
+    """Give each item its turn. One that is eligible is admitted, and taken back unless it `passes`."""
+    before, after = ([each[1:] for each in captures if each.turn.moment == now] for now in ("before", "after"))
+    takes_part, progress, count, item = eligible.to_list(), evaluation.options.progress, len(order), 0
+    try:
+        for done, item in enumerate(order.to_list(), 1):
+            _capture(before, item)
+            if takes_part[item]:
+                state.toggle(item)
+            _capture(after, item)
+            if takes_part[item] and not passes(item):
+                state.take_back()
+            if progress and (not done % 2000 or done == count):
+                progress(state.queue.key[0], done, count)
+    except ArithmeticError as fault:
+        raise evaluation.fault(state.queue.admit.span, reason(fault), item) from None
+
+
+def _capture(captures: list[tuple[list[Value], Function, list[list[int]] | None]], item: int) -> None:
     for values, function, rows in captures:
         for row in (item,) if rows is None else rows[item]:
             try:

@@ -7,10 +7,9 @@ The terms of a sum and the values at a turn are worked out ahead, before any `if
 So a fault in one is kept in its place, and raised only when something reads it.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
-from typing import Any
+from typing import Any, NamedTuple, TypeVar, cast
 
 import polars as pl
 
@@ -18,7 +17,7 @@ from congruo.evaluation.columnwise import DoubtError, Rows, reads_only_linked_ro
 from congruo.evaluation.indexes import numbers, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import Function, Functions
-from congruo.language.tree import Aggregate, Choice, Constant, FaultError, Global, Node, Path, Ref, Step, Turn
+from congruo.language.tree import Aggregate, Choice, Constant, FaultError, Global, Node, Path, Ref, Shortcut, Step, Turn
 from congruo.language.types import arithmetic
 from congruo.language.values import Value
 from congruo.messages import say
@@ -29,14 +28,27 @@ from congruo.system.threads import with_stack_room
 Readers = list[tuple[set[int], list[list[int]] | None]]
 """Who reads a list: their stale rows, and which of their rows read each of its rows (None: the same row)."""
 
+T = TypeVar("T")
 
-def members(ids: pl.Series, size: int) -> list[list[int]]:
+
+def members(ids: Iterable[int | None], size: int) -> list[list[int]]:
     """Return, for each id, the rows that have it."""
     found: list[list[int]] = [[] for _ in range(size)]
-    for row, id in enumerate(ids.to_list()):
+    for row, id in enumerate(ids):
         if id is not None:
             found[id].append(row)
     return found
+
+
+class Sums(NamedTuple):
+    """An aggregate's total in each group, and the faults of that group's terms, by row.
+
+    A group's faults are replaced, and never changed in place. The very last group is empty, for rows that match none.
+    """
+
+    totals: list[Value]
+    faults: list[dict[int, ArithmeticError]]
+    readers: Readers
 
 
 class State:
@@ -53,7 +65,14 @@ class State:
         self._readers: Readers = []
         self.columns: dict[Key, tuple[list[Value], Readers]] = {queue.key: (self.admitted, self._readers)}
         self._updates: list[tuple[set[int], Callable[[], None]]] = []  # in the order of their dependencies
-        self.reverse = cache(self._reverse)
+        self.moving = queue.state | queue.judged
+        self._made: dict[Hashable, Any] = {}
+
+    def once(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Make a list, or a running sum, once for all the formulas that read it."""
+        if key not in self._made:
+            self._made[key] = make()
+        return cast(T, self._made[key])
 
     def toggle(self, *items: int) -> None:
         """Admit these items, or withdraw those that are admitted. `undo` then lists what changed."""
@@ -98,17 +117,21 @@ class State:
         self._updates.append((stale, update))
         return values, readers
 
-    def total(self, node: Aggregate, readers: Readers) -> Function:
+    def groups(self, link: Step) -> list[int]:
+        """Return the group of each row that a link may lead to. Those that nothing matches are in a last group."""
+        matching = self.start.matching(link)
+        return self.once(link, lambda: matching.theirs.fill_null(matching.size).to_list())
+
+    def sums(self, node: Aggregate) -> Sums:
         """Keep a running sum for each group of a link: of the terms, or for `count` and `any` of 1 for each hit."""
         stale: set[int] = set()
-        matching, undo = self.start.matching(node.path[-1]), self.undo
-        live = StateFunctions(self, node.path[-1].target, stale, node.path)
+        link, undo, context = node.path[-1], self.undo, arithmetic(node.type.places)
+        live = StateFunctions(self, link.target, stale, node.path)
         term, where = live.function(node.term), node.where and live.function(node.where)
-        groups, context = matching.theirs.fill_null(matching.size).to_list(), arithmetic(node.type.places)
+        groups, size = self.groups(link), self.start.matching(link).size + 2
         add, subtract = context.add, context.subtract
         terms: list[Value] = [0] * len(groups)
-        totals: list[Value] = [0] * (matching.size + 1)
-        faults: list[dict[int, ArithmeticError]] = [{}] * len(totals)  # by row; replaced, never changed in place
+        totals, faults, readers = sums = Sums([0] * size, [{}] * size, [])
 
         def set_fault(row: int, fault: ArithmeticError | None) -> None:
             group = groups[row]
@@ -129,14 +152,9 @@ class State:
                     continue
                 undo.append((terms, row, old))
                 undo.append((totals, group, totals[group]))
-                terms[row], totals[group] = new, add(totals[group], subtract(new, old))
+                terms[row], totals[group] = new, add(totals[group], subtract(new, old) if old else new)
                 for theirs, rows in readers:
                     theirs.update(rows[group])  # type: ignore[index]
-
-        def read(group: int) -> Value:
-            if faults[group]:
-                raise faults[group][min(faults[group])]
-            return totals[group]
 
         try:
             for row, value in self._first_terms(node):
@@ -146,7 +164,7 @@ class State:
             update()
             stale.clear()
         self._updates.append((stale, update))
-        return read
+        return sums
 
     def _first_terms(self, node: Aggregate) -> Iterator[tuple[int, Value]]:
         """Yield the rows whose term is not zero at the start, each with its term."""
@@ -156,22 +174,27 @@ class State:
         counts = terms != 0
         return zip(index.filter(counts).to_list(), terms.filter(counts).to_list(), strict=True)
 
-    def relay(self, changed: set[int], step: Step, stale: set[int], owners: Any) -> None:
+    def relay(self, changed: set[int], link: Step, stale: set[int], owners: Any) -> None:
         """Pass a change in a linked row on to the rows that aggregate it."""
-        groups = self.start.matching(step).theirs.to_list()
+        groups = self.groups(link)
 
         def update() -> None:
-            stale.update(owner for row in changed if groups[row] is not None for owner in owners[groups[row]])
+            stale.update(owner for row in changed for owner in owners[groups[row]])
 
         self._updates.append((changed, update))
 
-    def _reverse(self, table: str, path: Path, size: int) -> list[list[int]] | None:
+    def reverse(self, table: str, path: Path) -> list[list[int]] | None:
         """Return the rows that lead to each row at the end of `path`, or for a link to many to each group."""
-        rows = self.start.rows(table)
-        if path and path[-1].many:
-            return members(pick(self.start.matching(path[-1]).ours, rows.follow(path[:-1])), size)
-        index = rows.follow(path)
-        return None if index is None else members(index, size)
+
+        def find() -> list[list[int]] | None:
+            rows, link = self.start.rows(table), path[-1]
+            if link.many:
+                matching = self.start.matching(link)
+                return members(pick(matching.ours, rows.follow(path[:-1])).to_list(), matching.size + 1)
+            index = rows.follow(path)
+            return None if index is None else members(index.to_list(), self.start.size(link.target))
+
+        return self.once((table, path), find) if path else None
 
 
 class StateFunctions(Functions):
@@ -184,14 +207,24 @@ class StateFunctions(Functions):
         # Inside an aggregate: its terms' functions, and the row in hand.
         self.inner: tuple[StateFunctions, list[int]] | None = None
 
+    def body(self, body: Node | Cases) -> Function:
+        if isinstance(body, Cases):
+            body = body._replace(cases=tuple(case for case in body.cases if self._always(case.when) is not False))
+        return super().body(body)
+
     def function(self, node: Node) -> Function:
         if isinstance(node, Global) and self.evaluation.global_value(node) is None:
             return _as_typed(lambda row: None, node)
-        if side := self._constant_side(node):
-            return self.function(side)
-        if not isinstance(node, Constant | Global) and not self.inner and self._is_fixed(node):
-            with suppress(DoubtError):
-                return _lookup(self.rows.columnwise(node), node)
+        if not isinstance(node, Constant | Global) and (values := self._fixed(node)) is not None:
+            return self._lookup(node, values)
+        if isinstance(node, Choice) and (holds := self._always(node.condition)) is not None:
+            return self.function(node.then if holds else node.otherwise)
+        if (
+            isinstance(node, Shortcut)
+            and node.operator != "otherwise"
+            and (holds := self._always(node.left)) is not None
+        ):
+            return self.function(node.right if holds == (node.operator == "and") else node.left)
         return super().function(node)
 
     def reader(self, node: Node) -> Function:
@@ -206,64 +239,92 @@ class StateFunctions(Functions):
         key, queue = (node.table, str(node.column)), self.state.queue
         if key in queue.state:
             values, readers = self.state.column(key)
-            self._subscribe(readers, node.path, len(values))
+            self._subscribe(readers, node.path)
             return self._through(node, values.__getitem__)
         if key in queue.judged:
             body: Any = self.evaluation.program.columns[key].body
             return self._through(node, StateFunctions(self.state, node.table).body(body))
-        return _lookup(self.rows.read(node), node)
+        return self._lookup(node, self.rows.read(node))
 
-    def _constant_side(self, node: Node) -> Node | None:
-        """Return the side of a choice that every row takes, if its condition reads no row."""
-        if isinstance(node, Choice) and not any(isinstance(n, Ref | Turn) for n in node.condition.walk()):
+    def _fixed(self, node: Node) -> pl.Series | None:
+        """Return a formula's value in every row, if no admission changes it and the columns can vouch for it."""
+
+        def find() -> pl.Series | None:
+            for each in node.walk():
+                if isinstance(each, Turn) or (isinstance(each, Ref) and (each.table, each.column) in self.state.moving):
+                    return None
             with suppress(DoubtError):
-                chosen = Rows(self.evaluation, 1, {}).columnwise(node.condition).item()
-                if chosen is not None:
-                    return node.then if chosen else node.otherwise
-        return None
+                return self.rows.columnwise(node)
+            return None
 
-    def _is_fixed(self, node: Node) -> bool:
-        moving = self.state.queue.state | self.state.queue.judged
-        return not any(
-            isinstance(n, Turn) or (isinstance(n, Ref) and (n.table, n.column) in moving) for n in node.walk()
-        )
+        if self.inner and any(isinstance(each, Ref) for each in node.walk()):
+            return None
+        return self.state.once(("values", self.table, self.root, node), find)
 
-    def _subscribe(self, readers: Readers, path: Path, size: int) -> None:
+    def _always(self, condition: Node) -> bool | None:
+        """Return the value of a condition that is the same in every row and at every turn."""
+        values = self._fixed(condition)
+        if values is None or values.has_nulls():
+            return None
+        return True if values.all() else None if values.any() else False
+
+    def _lookup(self, node: Node, values: pl.Series) -> Function:
+        key = "list", self.table, self.root, node.fact if isinstance(node, Ref) else node
+        read = self.state.once(key, values.to_list).__getitem__
+        return _as_typed(read, node) if values.has_nulls() else read
+
+    def _subscribe(self, readers: Readers, path: Path) -> None:
         if self.stale is not None:
-            rows = self.state.reverse(self.table, path[len(self.root) :], size)
+            rows = self.state.reverse(self.table, path[len(self.root) :])
             if not any(stale is self.stale and others is rows for stale, others in readers):
                 readers.append((self.stale, rows))
 
+    def _index(self, path: Path) -> list[int | None] | None:
+        """Return the row that a path leads to from each of our rows, or None if that is the row of the same number."""
+        followed = self.rows.follow(path)
+        return None if followed is None else self.state.once(("index", self.table, self.root, path), followed.to_list)
+
     def _through(self, ref: Ref, read: Function) -> Function:
-        followed = self.rows.follow(ref.path)
-        if followed is None:
+        if (index := self._index(ref.path)) is None:
             return read
-        index = followed.to_list()
-        if followed.has_nulls():
+        if None in index:
             return _as_typed(lambda row: None if index[row] is None else read(index[row]), ref)
         return lambda row: read(index[row])
 
-    def _aggregate(self, node: Aggregate) -> Function:
+    def _groups(self, node: Aggregate) -> list[int]:
+        """Return the group that each of our rows aggregates. A row that matches none gets the very last."""
         matching = self.evaluation.matching(node.path[-1])
-        ids = pick(matching.ours, self.rows.follow(node.path[:-1]))
-        groups = ids.to_list()
-        if self.stale is not None and node.name in ("sum", "count", "any") and reads_only_linked_rows(node):
-            readers: Readers = []
-            self._subscribe(readers, node.path, matching.size + 1)
-            total = self.state.total(node, readers)
-            if node.name == "any":
-                return lambda row: groups[row] is not None and total(groups[row]) > 0
-            return lambda row: 0 if groups[row] is None else total(groups[row])
-        return self._recomputed(node, groups, members(matching.theirs, matching.size))
+        return pick(matching.ours, self.rows.follow(node.path[:-1])).fill_null(matching.size + 1).to_list()
 
-    def _recomputed(self, node: Aggregate, groups: list[int | None], rows: list[list[int]]) -> Function:
+    def _members(self, node: Aggregate) -> list[list[int]]:
+        """Return the linked rows that each of our rows aggregates."""
+        link = node.path[-1]
+        linked = members(self.state.groups(link), self.evaluation.matching(link).size + 2)
+        return [linked[group] for group in self._groups(node)]
+
+    def _aggregate(self, node: Aggregate) -> Function:
+        if self.stale is None or node.name not in ("sum", "count", "any") or not reads_only_linked_rows(node):
+            return self._recomputed(node)
+        totals, faults, readers = self.state.once(node, lambda: self.state.sums(node))
+        groups = self._groups(node)
+        self._subscribe(readers, node.path)
+
+        def total(row: int) -> Value:
+            if faulty := faults[groups[row]]:
+                raise faulty[min(faulty)]
+            return totals[groups[row]]
+
+        return (lambda row: total(row) > 0) if node.name == "any" else total
+
+    def _recomputed(self, node: Aggregate) -> Function:
         """Any other aggregate goes over its whole group again."""
-        with self._inside(node, len(rows)) as member:
+        linked = self._members(node)
+        with self._inside(node) as member:
             term, where = self.function(node.term), node.where and self.function(node.where)
 
         def aggregate(row: int) -> Value:
             terms = []
-            for member[0] in () if (group := groups[row]) is None else rows[group]:
+            for member[0] in linked[row]:
                 if not where or where(row):
                     terms.append(term(row))
             return node.form.row(terms) if terms else node.empty
@@ -271,20 +332,15 @@ class StateFunctions(Functions):
         return aggregate
 
     @contextmanager
-    def _inside(self, node: Aggregate, groups: int) -> Iterator[list[int]]:
+    def _inside(self, node: Aggregate) -> Iterator[list[int]]:
         """Make the functions of an aggregate's terms. They read the linked row whose number is put in the list."""
         member, changed, step = [0], set[int](), node.path[-1]
         self.inner = (type(self)(self.state, step.target, None if self.stale is None else changed, node.path), member)
         yield member
         self.inner = None
         if self.stale is not None:
-            owners = self.state.reverse(self.table, node.path[len(self.root) :], groups)
+            owners = self.state.reverse(self.table, node.path[len(self.root) :])
             self.state.relay(changed, step, self.stale, owners)
-
-
-def _lookup(values: pl.Series, node: Node) -> Function:
-    read = values.to_list().__getitem__
-    return _as_typed(read, node) if values.has_nulls() else read
 
 
 def _as_typed(read: Function, node: Node) -> Function:

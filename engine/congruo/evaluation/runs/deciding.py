@@ -126,6 +126,14 @@ def own_clauses(program: Program, rule: Column, variant: Value) -> tuple[str, ..
     return rule.note.cites
 
 
+def is_limited(program: Program, rule: Column) -> bool:
+    """Say whether the section `applies` may keep one of a rule's clauses from some of its rows."""
+    cases = rule.body.cases if isinstance(rule.body, Cases) else ()
+    cited = {id for note in (rule.note, *(case.note for case in cases)) for id in note.cites}
+    limits = (each for each in program.applies.values() if rule.table in each.conditions)
+    return not (rule.is_written or rule.bands) and any(cited.intersection(each.note.cites) for each in limits)
+
+
 def _variants(rows: Rows, ref: Ref, rule: Column) -> pl.Series:
     """Return, for each row, the codes or the band that applied, or else the number of a written row."""
     index, evaluation = rows.follow(ref.path), rows.evaluation
@@ -245,16 +253,14 @@ class Finder:
 
     def excluded(self, column: Column) -> Found:
         """Return, for each row, the clauses that the section `applies` keeps from it, if a rule cites any such."""
-        limits = [each for each in self.program.applies.values() if column.table in each.conditions]
-        cases = column.body.cases if isinstance(column.body, Cases) else ()
-        cited = {id for note in (column.note, *(case.note for case in cases)) for id in note.cites}
-        if column.is_written or column.bands or not any(cited.intersection(each.note.cites) for each in limits):
+        if not is_limited(self.program, column):
             return None
         if column.table not in self._excluded:
             rows = self.evaluation.rows(column.table)
             self._excluded[column.table] = self.union(
                 (~rows.evaluate(each.conditions[column.table])).cast(pl.UInt32) * self.sets.of_rule(each.note.cites)
-                for each in limits
+                for each in self.program.applies.values()
+                if column.table in each.conditions
             )
         return self._excluded[column.table]
 

@@ -16,6 +16,7 @@ from congruo.evaluation.accounting.scope import DailyData, RunScope
 from congruo.evaluation.indexes import pick
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.runs import alerts, planning
+from congruo.evaluation.runs.deciding import finder_of
 from congruo.evaluation.runs.outputs import (
     INDEX,
     Tables,
@@ -232,6 +233,7 @@ def accepted(run: Run) -> Iterator[Batch]:
         if run.options.progress and len(run.batches) > 1:
             run.options.progress("Days", done, total)
         with faults.gathering():
+            finder_of(run.evaluation(batch))  # so that a queue finds its clauses while it decides
             alerts.refuse(run.evaluation(batch))
             if len(run.batches) > 1:
                 _refuse_keys_of_earlier_days(run, batch, keys)
