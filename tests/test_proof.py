@@ -5,7 +5,7 @@ import pytest
 from congruo.authoring.coverage.measuring import coverage
 from congruo.authoring.coverage.reports import coverage_lines
 from congruo.authoring.mutation.mutating import mutate
-from congruo.authoring.mutation.wording import mutation_lines
+from congruo.authoring.mutation.rounds import mutation_lines
 from congruo.rulesets.loading.library import Library, bundled
 
 RULES = bundled("rules")

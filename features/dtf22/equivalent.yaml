@@ -50,3 +50,9 @@ mutants:
   - entry: rules.portfolio_days.skipped_periods.value
     edit: 'balances.period < last_request -> balances.period <= last_request'
     why: The period of the last request has a row of nominations, so it is never bare.
+  - entry: findings.corrected.because.stretch.when
+    edit: 'margin.step_down < 0 -> margin.step_down <= 0'
+    why: Only a negative margin stretches a unit. The other margin is then above zero, since crossed margins are refused.
+  - entry: findings.corrected.because.stretch_to_withdraw.when
+    edit: 'margin.step_up < 0 -> margin.step_up <= 0'
+    why: Only a negative margin stretches a unit. The other margin is then above zero, since crossed margins are refused.

@@ -54,3 +54,6 @@ mutants:
   - entry: rules.participants.deadline.value
     edit: 'lowest(notices.due_at where notices.received_at = notified_at) -> highest(notices.due_at where notices.received_at = notified_at)'
     why: Notices that were received at one instant have one deadline.
+  - entry: charts.cover.series.in use for this date and all earlier ones
+    edit: 'holder.settlements.exposure < 0 -> holder.settlements.exposure <= 0'
+    why: A date at zero adds nothing, whether it counts or not.

@@ -152,3 +152,35 @@ def test_a_folder_with_only_notes_is_no_answer(project, answered):
     shutil.rmtree(answered[FOUR] / "actual")
     project.write(answered[FOUR] / "actual/README.md", "To do.")
     assert statuses(project) == ["no_answer", "passed", "passed"]
+
+
+@pytest.fixture
+def warned(project):
+    """Two loans of the third case get one warning each."""
+    project.edit(
+        A, "refusals:", "warnings:\n  brief: {cites: act/1, each: loans, when: late < 4, message: '{late}.'}\nrefusals:"
+    )
+
+
+def test_a_case_expects_each_code_of_its_warnings_once(project, warned):
+    cases = packed(project)
+    assert project.read(cases[LONGEST] / "expected/warnings.csv") == "code\nbrief\n"
+    assert project.read(cases[SIX] / "expected/warnings.csv") == "code\n"
+    assert described(cases[SIX])["keys"]["warnings"] == ["code"]
+
+
+def test_warnings_are_compared_by_their_codes(project, cli, warned, answered):
+    project.write(answered[LONGEST] / "actual/warnings.csv", "code;text\nbrief;A\nbrief;B\nour_own;C\n")
+    assert statuses(project) == ["passed"] * 3
+    project.write(answered[LONGEST] / "actual/warnings.csv", "code\n")
+    project.write(answered[SIX] / "actual/warnings.csv", "code\nbrief\n")
+    assert statuses(project) == ["passed", "differs", "differs"]
+    out = cli("reconcile", "fines", "--pack", "pack").out
+    assert ("code=brief: no such row is expected" in out, "code=brief: this row is missing" in out) == (True, True)
+
+
+def test_a_system_that_gives_no_warnings_passes_only_the_tables_that_it_names(project, warned, answered):
+    for folder in answered.values():
+        (folder / "actual/warnings.csv").unlink()
+    assert statuses(project) == statuses(project, "--only", "warnings") == ["incomplete"] * 3
+    assert statuses(project, "--only", "loans", "--only", "pardons") == ["passed"] * 3

@@ -12,8 +12,8 @@ from congruo.running.request import WhichRules
 from congruo.snapshots.layout_file import LayoutSource
 
 if TYPE_CHECKING:
+    from congruo.audit.packs.answers import AnsweredPack
     from congruo.audit.packs.making import Pack
-    from congruo.audit.packs.wording import AnsweredPack
 
 _ONLY = "With a pack: compare only this table or column."
 
@@ -53,8 +53,7 @@ class AnswersRequest(WhichRules, total=False):
 
 def reconcile_pack(ruleset: str, **request: Unpack[AnswersRequest]) -> "AnsweredPack":
     """Compare each case's actual tables with its expected ones. A case with no answer does not pass."""
-    from congruo.audit.packs.answers import check_answers
-    from congruo.audit.packs.wording import AnsweredPack
+    from congruo.audit.packs.answers import AnsweredPack, check_answers
     from congruo.operations.proving import failure_reported
 
     folder, only, limit = request["pack"], request.get("only", ()), request.get("limit")

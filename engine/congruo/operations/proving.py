@@ -36,7 +36,7 @@ from congruo.running.request import WhichRules
 
 if TYPE_CHECKING:
     from congruo.authoring.coverage.reports import Covered
-    from congruo.authoring.mutation.wording import Mutated
+    from congruo.authoring.mutation.rounds import Mutated
 
 _REVISION = "Only this revision, with the scenarios that it inherits from those that it builds on."
 _TAGS = 'Only scenarios with this tag, or that meet an expression such as "@dtf22/2 and not @slow".'
@@ -328,7 +328,7 @@ class MutationRequest(WhichRevision, total=False):
 def mutate(ruleset: str, **request: Unpack[MutationRequest]) -> "Mutated":
     """Try small wrong edits to the rules on the scenarios."""
     from congruo.authoring.mutation import mutating
-    from congruo.authoring.mutation.wording import Mutated
+    from congruo.authoring.mutation.rounds import Mutated
 
     result = mutating.mutate(
         ruleset,

@@ -151,13 +151,18 @@ def test_an_unknown_entry_and_a_rule_set_with_no_scenario_are_refused(project, c
 
 
 def test_every_formula_of_the_bundled_rules_has_mutants_unless_it_only_names_a_value():
-    """The schema says which fields hold formulas. Those that only choose a sentence or a citation are passed over."""
+    """The schema says which fields hold formulas. Sentences hold more in braces, and charts in their series."""
+
+    def can_be_edited(at, value):
+        if at[-1] in formula_fields():
+            return at[-1] in fields_holding("condition") or re.search(r"[<>=+]| - ", value)
+        return isinstance(value, str) and re.search("[-(]" if "series" in at[:-1] else r"{[^}]*([-+]| where )", value)
 
     def formulas(entry, at):
         for key, value in entry.items():
-            if isinstance(value, dict) and key not in ("because", "applies"):
+            if isinstance(value, dict):
                 yield from formulas(value, (*at, key))
-            elif key in fields_holding("condition") or (key in formula_fields() and re.search(r"[<>=+]| - ", value)):
+            elif can_be_edited((*at, key), value):
                 yield (*at, key)
 
     library = open_library(bundled("rules"))

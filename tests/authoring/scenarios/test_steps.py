@@ -2,7 +2,7 @@ import pytest
 
 from congruo.authoring.scenarios.scenario import Scenario
 from congruo.rulesets.loading.library import Library, bundled
-from tests.toy.project import FILES
+from tests.toy.project import FILES, A
 
 LIBRARY = Library({path.removeprefix("rules/"): text.encode() for path, text in FILES.items()}, "rules")
 
@@ -50,6 +50,9 @@ def test_a_true_expectation_is_met(scenario, text, rows):
         ('"loans" includes:', table("fines", "4"), "Did you mean `fine`?"),
         ('"loans" includes:', table("fine"), "checks nothing"),
         ('"loan" is empty', None, "Did you mean `loans`?"),
+        ('"loans.fin" cites "act/1" only for:', table("late"), "Did you mean `loans.fine`?"),
+        ('the chart "fines" shows:', table("late"), 'These rules have no "fines".'),
+        ('the outlook "fines" is:', table("late"), 'has no outlook "fines"'),
         ('"loans" has 2 rows', None, "has 3 rows, not 2"),
         ('the run finds 0 "unpardoned"', None, "'unpardoned': 1"),
         ('the run is refused with "early"', None, "was not refused"),
@@ -86,3 +89,37 @@ def test_a_replay_gives_the_history_of_note_8():
     state.perform('"history" includes:', table("check_at|quantity", "2025-03-11 17:00|20", "2025-03-11 23:03|100"))
     with pytest.raises(AssertionError, match="100 <--"):
         state.perform('"history" includes:', table("check_at|status|quantity", "2025-03-11 23:03|definitive|20"))
+
+
+TELLING = """
+    because: "Row {row} is {late - 1} days over."
+applies:
+  capped: {cites: act/2, each: loans, when: late > 3}
+totals:
+  lost: {says: Fines kept, finding: unpardoned, sum: fine, by: band}
+charts:
+  fines: {says: Fines, kind: bars, from: loans, along: late, series: {owed: -fine}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "right", "wrong"),
+    [
+        ('"loans.fine" cites "act/2" only for:', ["late", "4"], ["late", "3..4"]),
+        ('"loans.fine" cites "act/1" only for:', ["late", "2..4"], ["late"]),
+        ('"loans.fine" cites "act/annex" only for:', ["late"], ["late", "4"]),
+        ('the total "lost" adds up:', ["band|amount", "mild|8"], ["late|amount", "4|8"]),
+        ('the chart "fines" shows:', ["late|owed", "2|-4", "3|-6", "4|-8"], ["late|owed", "2|-4"]),
+        ('"pardons" has exactly the reasons:', ["row|because", "4|Row 4 is 3 days over."], ["row|because", "4|Row 4"]),
+    ],
+)
+def test_what_a_result_cites_says_and_draws_is_checked_whole(text, right, wrong):
+    rules = FILES[A].partition("  unpardoned:")[0] + "  unpardoned:\n    says: kept\n    output: pardons\n"
+    files = {**FILES, A: f"{rules}    when: not pardoned{TELLING}"}
+    state = Scenario(Library({path.removeprefix("rules/"): each.encode() for path, each in files.items()}, "rules"))
+    state.perform('the rule set "fines"')
+    state.perform('the table "loans":', table("day|late", "2021-06-01|2..4"))
+    state.perform("the rules run")
+    state.perform(text, table(*right))
+    with pytest.raises(AssertionError, match=r"is not as expected|has no column"):
+        state.perform(text, table(*wrong))

@@ -3,28 +3,42 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import polars as pl
 
 from congruo.audit.comparison import keys_of
-from congruo.audit.packs.stored import DESCRIPTION, EXPECTED, INPUT, LISTING, CaseData, Dependence, PackData, document
+from congruo.audit.packs.stored import (
+    CODE,
+    DESCRIPTION,
+    EXPECTED,
+    INPUT,
+    LISTING,
+    WARNINGS,
+    CaseData,
+    Dependence,
+    PackData,
+    document,
+)
 from congruo.audit.sensitivity import choosing, other_choices
 from congruo.authoring.coverage.sites import Site, sites
-from congruo.authoring.mutation.trials import reusing
+from congruo.authoring.mutation.trials import affected_by, reusing
 from congruo.authoring.scenarios.features import Example, examples, features_folder
 from congruo.authoring.scenarios.playing import Playthrough, play
 from congruo.errors import Cell, InputError, Place, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Evaluation, Progress
+from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.run import Run, complete, prepare
 from congruo.language.values import plain
 from congruo.messages import counted, plural, say
 from congruo.output.files import as_text
 from congruo.output.terminal import Line
+from congruo.rulesets.dependencies import Component, on_rows
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Library
+from congruo.rulesets.model import Program
 from congruo.snapshots.loaded import ROW
 
 _LEFT_OUT = {
@@ -33,8 +47,8 @@ _LEFT_OUT = {
     "forced_reading": "Left out for switching a reading: {runs}.",
     "forced_revision": "Left out for a revision that is not the one in force: {runs}.",
 }
-_DECIDING = ("parameters", "calendars", "inputs", "tables", "rules")
-"""The sections whose entries can decide an outcome. A switchable reading is tried instead."""
+_DECIDING = ("parameters", "calendars", "inputs", "tables", "rules", "warnings")
+"""The sections whose entries can decide a public table. A switchable reading is tried instead."""
 
 
 @dataclass
@@ -129,8 +143,15 @@ def _is_as_in_force(run: Run) -> bool:
 
 
 def public_tables(run: Run) -> dict[str, pl.DataFrame]:
-    """Return the outcomes that any system can give. Our warnings and our citations are not among them."""
-    return {name: table.drop("clauses", strict=False) for name, table in run.tables.items() if name != "warnings"}
+    """Return what any system can give: the outputs without our citations, and the codes of the warnings, each once."""
+    tables = {name: run.tables[name].drop("clauses", strict=False) for name in run.tables if name != WARNINGS}
+    if declared := warning_codes(batch.program for batch in run.batches):
+        tables[WARNINGS] = pl.DataFrame({CODE: sorted(declared.intersection(run.tables[WARNINGS][CODE]))}, {CODE: str})
+    return tables
+
+
+def warning_codes(programs: Iterable[Program]) -> set[str]:
+    return {str(code) for program in programs for code in (*program.warnings, *program.every_day)}
 
 
 def has_same_outcomes(one: Run, other: Run) -> bool:
@@ -158,7 +179,7 @@ def _add_case(pack: Pack, example: Example, run: Run) -> None:
         "at": plain(run.options.at, zone) or None,
         "revisions": [_label(run.library, revision) for revision in run.revisions],
         "clauses": [tag for tag in example.tags if tag in run.library.clauses],
-        "keys": {name: list(keys_of(run, name)) for name in outcomes},
+        "keys": {name: [CODE] if name == WARNINGS else list(keys_of(run, name)) for name in outcomes},
         "depends_on": [*_switches(run), *_fixed_readings(example, run), *_assumptions(example, run)],
     }
     digest = hashlib.sha256(repr((case["title"], case["at"], sorted(files.items()))).encode()).hexdigest()
@@ -191,22 +212,32 @@ def _switches(run: Run) -> Iterator[Dependence]:
 
 
 def _moves_outcomes(run: Run, reading: str, choice: str) -> bool:
-    """Only the columns that follow from the reading are worked out again."""
+    """Only the columns and warnings that follow from the reading are worked out again."""
     for batch in (batch for batch in run.batches if reading in batch.program.readings):
-        true = run.evaluation(batch)
-        other = reusing(batch.program, true, ("readings", reading))
+        true, address = run.evaluation(batch), ("readings", reading)
+        other, affected = reusing(batch.program, true, address), affected_by(batch.program, address)
         other.options = choosing(run.options, reading, choice)
         try:
-            if _outcomes(true) != _outcomes(other):
+            if any(
+                one != another
+                for one, another in zip(_outcomes(true, affected), _outcomes(other, affected), strict=True)
+            ):
                 return True
         except InputError:
             return True
     return False
 
 
-def _outcomes(evaluation: Evaluation) -> list[object]:
-    outputs = evaluation.program.outputs.values()
-    return [evaluation.rows(each.table).evaluate(node).to_list() for each in outputs for node in each.columns.values()]
+def _outcomes(evaluation: Evaluation, affected: set[Component]) -> Iterator[object]:
+    """Yield each column of an output that reads something `affected`, and whether each such warning is given."""
+    program, graph = evaluation.program, evaluation.program.dependencies
+    for output in program.outputs.values():
+        for node in output.columns.values():
+            if not affected.isdisjoint(graph.reads(on_rows(output.table, node))):
+                yield evaluation.rows(output.table).evaluate(node).to_list()
+    for warning in program.warnings.values():
+        if not affected.isdisjoint(graph.read_by_alert(warning)):
+            yield alerts.rows_of(evaluation, warning).is_empty()
 
 
 def _deciding_sites(run: Run) -> list[Site]:
@@ -222,10 +253,12 @@ def _fixed_readings(example: Example, run: Run) -> Iterator[Dependence]:
 
 
 def _assumptions(example: Example, run: Run) -> Iterator[Dependence]:
-    """Yield the assumptions that the scenario tests, or that the run cites, unless only alerts rest on them."""
+    """Yield the assumptions that the scenario tests, or that the run cites, unless they decide no public table."""
     cells = (cell for table in run.tables.values() if "clauses" in table for cell in table["clauses"].drop_nulls())
     cited = {*example.tags, *(id for cell in set(cells) for id in cell.split(";"))}
-    cited &= {id for site in _deciding_sites(run) for id in site.note.cites}
+    notes = [site.note for site in _deciding_sites(run)]
+    notes += [each.note for batch in run.batches for each in batch.program.every_day.values()]
+    cited &= {id for note in notes for id in note.cites}
     for id, clause in run.library.clauses.items():
         if clause.is_assumption and id in cited:
             yield {"kind": "assumption", "name": id, "says": " ".join(clause.says.split())}

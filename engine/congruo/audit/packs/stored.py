@@ -12,6 +12,7 @@ from congruo.system.files import reason
 
 LISTING, DESCRIPTION = "pack.json", "case.json"
 INPUT, EXPECTED, ACTUAL = "input", "expected", "actual"
+WARNINGS, CODE = "warnings", "code"
 
 
 class Dependence(TypedDict):
@@ -56,7 +57,7 @@ def read_pack(folder: Path, ruleset: str) -> dict[str, CaseData]:
     return {name: cast(CaseData, _read(folder / name / DESCRIPTION, ruleset, _CASE)) for name in names}
 
 
-def bad_pack(path: Path, message: str) -> UsageError:
+def _bad_pack(path: Path, message: str) -> UsageError:
     hint = "Name a folder that `congruo pack` wrote, or make the pack again."
     return UsageError(Problem("bad-pack", message, Cell(str(path)), hint))
 
@@ -77,12 +78,12 @@ def _read(file: Path, ruleset: str, fields: Mapping[str, object]) -> dict[str, A
     try:
         data: dict[str, Any] = json.loads(file.read_bytes())
     except OSError as cause:
-        raise bad_pack(file, say("Cannot read this: {reason}.", reason=reason(cause))) from None
+        raise _bad_pack(file, say("Cannot read this: {reason}.", reason=reason(cause))) from None
     except (ValueError, RecursionError):
-        raise bad_pack(file, "This is not JSON.") from None
+        raise _bad_pack(file, "This is not JSON.") from None
     fields = {"format": {"const": 1}, "ruleset": _TEXT, **fields}
     if not Draft202012Validator({"type": "object", "required": list(fields), "properties": fields}).is_valid(data):
-        raise bad_pack(file, "This file is damaged, or comes from a later release.")
+        raise _bad_pack(file, "This file is damaged, or comes from a later release.")
     if data["ruleset"] != ruleset:
-        raise bad_pack(file, say("This pack is for {other}, and not for {name}.", other=data["ruleset"], name=ruleset))
+        raise _bad_pack(file, say("This pack is for {other}, and not for {name}.", other=data["ruleset"], name=ruleset))
     return data

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import pairwise, product
 
 from congruo.authoring.coverage.sites import sites
 from congruo.authoring.mutation.edits import (
@@ -21,15 +21,23 @@ from congruo.language.source import Span, Text, like
 from congruo.language.syntax import Syntax, parse, parse_list
 from congruo.language.tree import Choice, Node, Quotient
 from congruo.language.types import Type
+from congruo.rulesets.compiling.results import BRACES
 from congruo.rulesets.compiling.tables import alternatives
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import fields_holding, formula_fields
+from congruo.rulesets.model import Program
 from congruo.rulesets.programs import usual_program
 
 _PROSE = ("cites", "says", "reading")
+_NAMES = {
+    "every_day": ("by", "unless"),
+    "totals": ("sum", "by"),
+    "outlooks": ("until", "post", "deadline", "calendar", "keep", "expects"),
+}
+"""The fields of these sections name columns, tables or codes, where others hold formulas."""
 
 
 @dataclass(eq=False)
@@ -77,19 +85,13 @@ def mutants(library: Library, name: str) -> list[Mutant]:
 
 
 def _changed(revision: Revision, change: Replacement) -> Revision:
-    def put(entry: Map, key: str, *rest: str) -> Map:
-        value = put(entry[key], *rest) if rest else change.value
-        return Map(
-            (name, value if name == key else old) for name, old in entry.items() if name != key or value is not None
-        )
-
     if change.address[0] == "in_force":
         return replace(revision, days=change.value)
-    return replace(revision, text=put(revision.text, *change.address))
+    return replace(revision, text=revision.text.with_value(change.address, change.value))
 
 
 class _Changes:
-    """The edits of one revision, in all that decides a value, an alert, a finding or the account of the rows."""
+    """The edits of one revision, in each of its formulas and in whatever else decides what a run gives."""
 
     def __init__(self, library: Library, revision: Revision) -> None:
         self._ruleset, self._revision = library.ruleset(revision.ruleset), revision
@@ -98,13 +100,18 @@ class _Changes:
         for site in sites(self._program).values():
             if site.node:
                 self._note_types(site.node, self._wanted(site.address) or site.node.type)
+        for node in _telling_formulas(self._program):
+            self._note_types(node, node.type)
 
     def __iter__(self) -> Iterator[Replacement]:
         text = self._revision.text
         yield from self._dates()
-        for section in ("parameters", "refusals", "warnings", "notes", "left_out", "findings"):
+        for section in ("parameters", "refusals", "warnings", "notes", "left_out", "findings", "applies", "charts"):
             for name, entry in text.section(section).items():
                 yield from self._entry((section, name), entry)
+        for section, keys in _NAMES.items():
+            for (name, entry), key in product(text.section(section).items(), keys):
+                yield from _dropped_names((section, name), entry, key)
         for name, entry in text.section("readings").items():
             for choice in (choice for choice in entry["choices"] if choice != entry["default"]):
                 yield rewritten(("readings", name, "default"), entry["default"], choice, "code")
@@ -193,12 +200,31 @@ class _Changes:
                 yield from self._editor(value).replacements((*at, key), is_condition=key in fields_holding("condition"))
             elif key in fields_holding("formulas"):
                 yield from self._list((*at, key), entry.texts(key))
+            elif key in ("message", "required", "because"):
+                yield from self._sentences((*at, key), value)
+            elif key == "series" and at[0] == "charts":
+                for label, formula in value.items():
+                    yield from self._editor(formula).replacements((*at, key, label))
             elif key in ("first", "every"):
                 yield from self._cases((*at, key), value)
             elif key == "unit" and at[0] == "rules" and self._converts(*at[1:]):
                 yield from removed(at, entry, key)
             elif key == "strict":
                 yield rewritten((*at, key), value, "no" if entry.says_yes(key) else "yes", "code")
+
+    def _sentences(self, at: Address, told: Map | Text) -> Iterator[Replacement]:
+        """Edit the formulas in a sentence's braces, and the conditions that choose among named sentences."""
+        if isinstance(told, Text):
+            for start, end in (found.span("formula") for found in BRACES.finditer(told)):
+                for edit in self._editor(told.part(start, end)).replacements(at):
+                    yield edit._replace(value=like(told, told[:start] + edit.value + told[end:]))
+            return
+        for name, sentence in told.items():
+            if isinstance(sentence, Map):
+                yield from self._entry((*at, name), sentence)
+                yield from self._sentences((*at, name, "says"), sentence["says"])
+            else:
+                yield from self._sentences((*at, name), sentence)
 
     def _converts(self, table: str, rule: str) -> bool:
         """A `unit` that only confirms the formula's decides no value."""
@@ -242,3 +268,24 @@ class _Changes:
 def _parts(item: Syntax) -> tuple[Syntax, ...]:
     """The `=` of a match pairs two formulas, and compares nothing."""
     return item.children if (item.kind, item.word) == ("binary", "=") else (item,)
+
+
+def _dropped_names(at: Address, entry: Map, key: str) -> Iterator[Replacement]:
+    names = entry.names(key)
+    if len(names) == 1:
+        yield from removed(at, entry, key)
+        return
+    for name in names:
+        yield Replacement((*at, key), [each for each in names if each != name], "term", f"without: {name}", name.place)
+
+
+def _telling_formulas(program: Program) -> Iterator[Node]:
+    """Yield the formulas that only cite, word or draw a result. Coverage has no sites for these."""
+    for limit in program.applies.values():
+        yield from limit.conditions.values()
+    for finding in program.findings.values():
+        yield from (node for sentence in finding.because for node in sentence.formulas)
+    for alert in (*program.refusals.values(), *program.warnings.values(), *program.notes.values()):
+        yield from (part for part in alert.message if isinstance(part, Node))
+    for chart in program.charts.values():
+        yield from chart.series.values()

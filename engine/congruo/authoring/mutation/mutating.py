@@ -1,21 +1,24 @@
 """Which wrong edits to a rule set its scenarios notice."""
 
+import hashlib
 import json
-from collections.abc import Sequence
+import multiprocessing
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from congruo.authoring.mutation.mutants import mutants
-from congruo.authoring.mutation.rounds import Mutation, Name, in_parallel, sampled
-from congruo.authoring.mutation.trials import MutantVerdict, bench_for
-from congruo.authoring.mutation.wording import mutation_data
-from congruo.authoring.scenarios.features import EQUIVALENT_MUTANTS, examples, features_folder
+from congruo.authoring.mutation.mutants import Mutant, mutants
+from congruo.authoring.mutation.rounds import Mutation, Name, mutation_data
+from congruo.authoring.mutation.trials import MutantBench, MutantVerdict, RevisionBench, bench_for
+from congruo.authoring.scenarios.features import EQUIVALENT_MUTANTS, Example, examples, features_folder
 from congruo.errors import Cell, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import Option, listed, say
 from congruo.output.publishing import publish_file, text_writer
-from congruo.rulesets.loading.library import RulesSource, open_library
+from congruo.rulesets.loading.library import Library, RulesSource, open_library
 
 _SAVED_EVERY = 50
+_NEIGHBOURS = 12  # mutants that go to a process together, since one scenario tends to notice them all
 
 
 def mutate(
@@ -61,7 +64,7 @@ def mutate(
     names = [name for name in names if result.verdicts.get(name, MutantVerdict("survived")).status == "survived"]
     result.carried = len(result.verdicts.keys() - set(names))
     verdicts = (bench.verdict(every[name]) for name in names)
-    trials = in_parallel(library, ruleset, revision, scenarios, names, jobs) if jobs > 1 else verdicts
+    trials = _in_parallel(library, ruleset, revision, scenarios, names, jobs) if jobs > 1 else verdicts
     for done, (name, verdict) in enumerate(zip(names, trials, strict=True), 1):
         result.verdicts[name] = verdict
         report("mutants", done, len(names))
@@ -91,3 +94,35 @@ def _earlier(file: Path, ruleset: str, revision: str | None) -> dict[Name, Mutan
     message = say("This file does not hold the mutants of {ruleset}.", ruleset=listed([ruleset, revision or ""], " "))
     hint = say("Name a new file, or one that {resume} wrote.", resume=Option("resume"))
     raise UsageError(Problem("unreadable", message, Cell(str(file)), hint))
+
+
+def sampled(names: Sequence[Name], size: int, seed: int) -> list[Name]:
+    """Draw a sample by a hash of each name, so that an edit to one rule leaves the rest of the sample as it was."""
+    drawn = set(sorted(names, key=lambda name: hashlib.sha256(repr((seed, *name)).encode()).digest())[:size])
+    return [name for name in names if name in drawn]
+
+
+def _in_parallel(
+    library: Library, ruleset: str, revision: str | None, examples: Sequence[Example], names: Sequence[Name], jobs: int
+) -> Iterator[MutantVerdict]:
+    context = multiprocessing.get_context("spawn")  # Polars' threads do not survive a fork
+    pool = ProcessPoolExecutor(jobs, context, _start, (library.files, library.root, ruleset, revision, examples))
+    try:
+        yield from pool.map(_verdict, names, chunksize=_NEIGHBOURS)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+_worker: tuple[MutantBench | RevisionBench, dict[Name, Mutant]]
+
+
+def _start(files: dict[str, bytes], root: str, ruleset: str, revision: str | None, examples: Sequence[Example]) -> None:
+    global _worker
+    library = Library(files, root)
+    bench = bench_for(library, ruleset, revision, examples)
+    _worker = bench, {mutant.name: mutant for mutant in mutants(library, ruleset)}
+
+
+def _verdict(name: Name) -> MutantVerdict:
+    bench, by_name = _worker
+    return bench.verdict(by_name[name])

@@ -5,7 +5,7 @@ edited formula gives the same values in it.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -20,11 +20,13 @@ from congruo.errors import InputError, RuleError
 from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import pairs
 from congruo.evaluation.interpreter import Evaluation, KnownValues, Options
+from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.run import Run, complete, prepare
 from congruo.language.tree import Node, Turn
 from congruo.language.values import Value
 from congruo.rulesets.constructs import Address, Queue
 from congruo.rulesets.dependencies import Component, table_component
+from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import usual_program
@@ -65,7 +67,7 @@ class MutantBench:
         except RuleError as failure:
             return MutantVerdict("invalid", failure.problems[0].message)
         near = [mutant.address[:n] for n in range(len(mutant.address), -1, -1)]
-        cites = {id for at in near[:3] if (site := sites(programs[-1]).get(at)) for id in site.note.cites}
+        cites = set(_cites_along(programs[-1].revisions[0].text, mutant.address))
 
         def promise(example: Example) -> list[int]:
             """Rank first the scenarios that noticed a neighbour, or have the tag of a clause that the entry cites."""
@@ -86,7 +88,10 @@ class MutantBench:
         return not play(library, played.example, rerun).passed
 
     def _may_notice(self, played: Playthrough, mutant: Mutant, programs: list[Program]) -> bool:
-        if played.scenario.replayed or (played.was_refused and not sites(programs[0]).get(mutant.address)):
+        if part := telling_part(mutant.address):
+            return part in played.scenario.looked_at
+        looks_at_other_times = played.scenario.replayed or "outlooks" in played.scenario.looked_at
+        if looks_at_other_times or (played.was_refused and not sites(programs[0]).get(mutant.address)):
             return True
         for evaluation, refused in played.batches:
             if any(r.ruleset == self._name and r.id in mutant.changes for r in evaluation.program.revisions):
@@ -95,6 +100,20 @@ class MutantBench:
                 if not program or witness.is_changed(program, mutant.address):
                     return True
         return False
+
+
+def telling_part(address: Address) -> str | None:
+    """Return the part of the rules that holds an edit, if only a step that asks for that part can see it."""
+    match address:
+        case ("findings", _, "because" as part, *_) | ("applies" | "totals" | "charts" | "outlooks" as part, *_):
+            return part
+    return None
+
+
+def _cites_along(entry: Map, address: Address) -> Iterator[str]:
+    for key in address:
+        entry = entry.section(key)
+        yield from entry.names("cites")
 
 
 class RevisionBench:
@@ -150,7 +169,7 @@ class Rerun:
 
 def reusing(program: Program, true: Evaluation, address: Address) -> Evaluation:
     """Return an evaluation of `program`, which is that of `true` edited at `address`."""
-    affected = _affected(true.program, address)
+    affected = affected_by(true.program, address)
 
     def holds(component: Component) -> bool:
         return component.kind not in ("queue", "calendar") and component not in affected
@@ -164,7 +183,7 @@ def _changes_the_reading(address: Address) -> bool:
 
 
 @lru_cache(maxsize=16)
-def _affected(program: Program, address: Address) -> set[Component]:
+def affected_by(program: Program, address: Address) -> set[Component]:
     """Return the component that holds the edit, and all that need it. Nothing needs an alert or a finding."""
     match address:
         case ("rules", table, name, *_):
@@ -214,7 +233,7 @@ class Witness:
 
 
 def _part(evaluation: Evaluation, address: Address) -> object:
-    """Return all that a run can see of an edited order, match or list of codes, or None if there is no telling."""
+    """Return all that a run can see of an edited order, match, message or list of codes, or None if in doubt."""
     program = evaluation.program
     queues = {key: column.body for key, column in program.columns.items() if isinstance(column.body, Queue)}
     match address:
@@ -222,6 +241,8 @@ def _part(evaluation: Evaluation, address: Address) -> object:
             return evaluation.rows(table).order(queues[table, name].order).to_list()
         case ("rules", table, name, _) if not any((table, name) in queue.state for queue in queues.values()):
             return evaluation.column(table, name).to_list()
+        case ("refusals" | "warnings" | "notes" as section, name, "message"):
+            return alerts.raised(evaluation, {name: getattr(program, section)[name]}).rows()
         case (_, table, "links", name, _):
             step = program.links[table, name].step
             found = pairs(evaluation.matching(step)) if step.many else [evaluation.index(step)]

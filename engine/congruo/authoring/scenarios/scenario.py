@@ -9,7 +9,14 @@ from typing import NamedTuple, TypeVar
 
 import polars as pl
 
-from congruo.authoring.scenarios.expectations import compare, compare_reasons
+from congruo.authoring.scenarios.expectations import (
+    compare,
+    compare_reasons,
+    points_of_chart,
+    postings_of_outlook,
+    rows_citing,
+    terms_of_total,
+)
 from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.accounting.idle import IdleRows, Timing
 from congruo.evaluation.accounting.scope import RunScope, Survey, declared_gaps_in
@@ -73,7 +80,10 @@ class Attempt(NamedTuple):
 
 @dataclass
 class Scenario:
-    """The state of one scenario: what its steps have given, and what the rules made of that."""
+    """The state of one scenario: what its steps have given, and what the rules made of that.
+
+    `looked_at` names the parts of the rules, such as `charts`, that a step has asked for and that decide no outcome.
+    """
 
     library: Library
     runner: Runner = run
@@ -85,6 +95,7 @@ class Scenario:
     usual: dict[str, str] = field(default_factory=dict)
     attempts: list[Attempt] = field(default_factory=list)
     replayed: bool = False
+    looked_at: set[str] = field(default_factory=set)
     _outcome: Run | InputError | None = None
     _checked: bool = False
     _changed_since_run: bool = False
@@ -217,17 +228,49 @@ class Scenario:
     @step('"<name>" includes:')
     def _includes(self, name: str, rows: list[dict[str, str]]) -> None:
         assert rows, "This table has no rows, so it checks nothing."
-        compare(self._completed(), name, rows, exactly=False)
+        self._compare(name, rows, exactly=False)
 
     @step('"<name>" is exactly:')
     @step('"<name>" is empty')
     def _exactly(self, name: str, rows: Sequence[dict[str, str]] = ()) -> None:
-        compare(self._completed(), name, list(rows), exactly=True)
+        self._compare(name, list(rows), exactly=True)
+
+    def _compare(self, name: str, rows: list[dict[str, str]], *, exactly: bool) -> None:
+        if rows and "clauses" in rows[0]:
+            self.looked_at.add("applies")
+        compare(self._completed(), name, rows, exactly=exactly)
 
     @step('"<name>" has the reasons:')
-    def _reasons(self, name: str, rows: list[dict[str, str]]) -> None:
+    def _reasons(self, name: str, rows: list[dict[str, str]], *, whole: bool = False) -> None:
         assert rows, "This table has no rows, so it checks nothing."
-        compare_reasons(self._completed(), name, rows)
+        self.looked_at.add("because")
+        compare_reasons(self._completed(), name, rows, whole=whole)
+
+    @step('"<name>" has exactly the reasons:')
+    def _whole_reasons(self, name: str, rows: list[dict[str, str]]) -> None:
+        self._reasons(name, rows, whole=True)
+
+    @step('"<rule>" cites "<clause>" only for:')
+    def _cites(self, rule: str, clause: str, rows: list[dict[str, str]]) -> None:
+        self._check(
+            "applies", clause, rows, rows_citing(self._completed(), rule, clause, list(rows[0]) if rows else [])
+        )
+
+    @step('the total "<name>" adds up:')
+    def _terms(self, name: str, rows: list[dict[str, str]]) -> None:
+        self._check("totals", name, rows, terms_of_total(self._completed(), name))
+
+    @step('the chart "<name>" shows:')
+    def _chart(self, name: str, rows: list[dict[str, str]]) -> None:
+        self._check("charts", name, rows, points_of_chart(self._completed(), name))
+
+    @step('the outlook "<name>" is:')
+    def _outlook(self, name: str, rows: list[dict[str, str]]) -> None:
+        self._check("outlooks", name, rows, postings_of_outlook(self._completed(), name))
+
+    def _check(self, section: str, name: str, rows: list[dict[str, str]], table: pl.DataFrame) -> None:
+        self.looked_at.add(section)
+        compare(self._completed(), f"{section}: {name}", rows, exactly=True, table=table)
 
     @step('"<name>" has <count> rows')
     def _count(self, name: str, count: str) -> None:
@@ -286,6 +329,7 @@ class Scenario:
     @step('the total "<name>" comes to <total>, with <count> rows unvalued')
     def _total(self, name: str, total: str, count: str) -> None:
         """The total is a bare number: the sum of the rows that have a value."""
+        self.looked_at.add("totals")
         tallies = {each: tally for (each, _), tally in self._completed().totals.items()}
         assert name in tallies, listed([say('There is no total "{name}".', name=name), suggest(name, tallies)], " ")
         assert re.fullmatch(r"-?[0-9]+(\.[0-9]+)? [0-9]+", f"{total} {count}"), "Write bare numbers, with no unit."

@@ -263,7 +263,7 @@ def _typed(node: Node, kind: str) -> Node:
 OTHERWISE = "otherwise"
 _STYLES = {"bare": "number", "percent": "number", "words": "text"}
 """What may follow a `|` in braces, and the kind of value that it suits."""
-_BRACES = re.compile(r"\{\s*(?P<formula>[^}]*?)\s*(?:\|\s*(?P<style>\w+)\s*)?\}")
+BRACES = re.compile(r"\{\s*(?P<formula>[^}]*?)\s*(?:\|\s*(?P<style>\w+)\s*)?\}")
 
 
 def sentences_of(scope: Scope, finding: Map, why: Node | None, facts: Facts) -> tuple[Sentence, ...]:
@@ -317,7 +317,7 @@ def _members(scope: Scope, link: Text) -> Path:
 def _parts(scope: Scope, text: Text, facts: Facts) -> tuple[str | Figure, ...]:
     parts: list[str | Figure] = []
     done = 0
-    for found in _BRACES.finditer(text):
+    for found in BRACES.finditer(text):
         parts += [re.sub(r"\s+", " ", text[done : found.start()]), _figure(scope, text, found, facts)]
         done = found.end()
     return (*parts, re.sub(r"\s+", " ", text[done:]))
