@@ -5,7 +5,7 @@ from selenium.webdriver.common.keys import Keys
 
 from congruo.operations.projects import init
 from congruo.operations.sealing import seal
-from congruo.operations.workspace import Workspace
+from congruo.operations.workspace import Workspace, open_project
 from congruo.workbench.access import Access
 from tests.workbench.amendments import MARGIN_FILE, margin
 from tests.workbench.conftest import TOKEN, served
@@ -170,7 +170,7 @@ def test_after_a_restart_the_project_and_its_layout_are_offered(serve, browser, 
 def test_an_old_tab_is_told_what_to_do(chromium, tmp_path):
     with served(Workspace(tmp_path, None), Access(TOKEN)) as server:
         server.open(chromium)
-        server.workspace.make_project("desk")  # as another tab would
+        open_project("desk", server.workspace)  # as another tab would
         click(chromium, "Take the example")
         shows(chromium, ".problems", "Reload the page.")
         chromium.driver.delete_all_cookies()  # a server that was started again does not know the cookie
