@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 NPM := PATH="$(abspath $(BIN)):$$PATH" npm --prefix tests/javascript --silent
 
-.PHONY: demo test quick lint lint-js format programs benchmark
+.PHONY: demo test quick lint lint-js format catalogues programs benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/congruo demo
@@ -21,6 +21,10 @@ quick: $(VENV)/.installed
 format: tests/javascript/node_modules/.installed
 	$(BIN)/ruff format .
 	$(NPM) run fix
+
+# Adds each new sentence to its Italian catalogue, drops those that are gone, and compiles the engine's.
+catalogues: $(VENV)/.installed
+	$(BIN)/python -m tests.languages.catalogues
 
 lint: $(VENV)/.installed lint-js
 	$(BIN)/ruff check .

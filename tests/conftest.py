@@ -8,6 +8,7 @@ from congruo.cli import main
 from tests.toy.project import Project
 
 os.environ["CONGRUO_NO_CACHE"] = "1"  # tests leave the user's cache folder alone
+os.environ.pop("CONGRUO_LANG", None)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -9,7 +9,8 @@ import congruo
 from congruo.cli import COMMANDS
 from congruo.language.checker import USAGES
 from congruo.rulesets.compiling.compiler import compile_revision
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

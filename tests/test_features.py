@@ -2,6 +2,6 @@
 
 from pytest_bdd import scenarios
 
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 
 scenarios(str(bundled("features")))

@@ -6,7 +6,8 @@ from congruo.authoring.coverage.measuring import coverage
 from congruo.authoring.coverage.reports import coverage_lines
 from congruo.authoring.mutation.mutating import mutate
 from congruo.authoring.mutation.rounds import mutation_lines
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 
 RULES = bundled("rules")
 SAMPLE, SEED = 30, 1

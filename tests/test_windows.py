@@ -21,7 +21,8 @@ from congruo.cli.console import configure_streams, echo, show_json
 from congruo.cli.wildcards import expand_wildcards
 from congruo.errors import UsageError
 from congruo.output.publishing import publish, publish_file, text_writer
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 from congruo.snapshots.table import Spool
 from congruo.system import shell
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from congruo.codes import Code
-from congruo.messages import FOR_PROGRAMS, Phrasing, listed, say
+from congruo.messages import FOR_PROGRAMS, Described, Phrasing, listed, say
+from congruo.messages.languages import ENGLISH, speaking
 
 SHOWN = 20
 
@@ -34,16 +35,16 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Cell:
+class Cell(Described):
     """A place in a user's table. `row` is the spreadsheet's, or words where a file has no rows."""
 
     file: str
     row: int | str | None = None
     column: str | None = None
 
-    def __str__(self) -> str:
-        row = f"row {self.row}" if isinstance(self.row, int) else self.row
-        return ", ".join(filter(None, [self.file, row, self.column and f"column {self.column}"]))
+    def described(self) -> str:
+        row = say("row {row}", row=self.row) if isinstance(self.row, int) else self.row
+        return listed(filter(None, [self.file, row, self.column and say("column {column}", column=self.column)]))
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Problem:
         return self.worded(FOR_PROGRAMS)
 
     def worded(self, phrasing: Phrasing) -> str:
-        where = f"{self.place}: " if self.place else ""
+        where = f"{phrasing.value(self.place)}: " if self.place else ""
         lines = [f"{where}{phrasing.text(self.message)} [{self.code}]"]
         if isinstance(self.place, Place):
             lines += self.place.excerpt()
@@ -88,7 +89,11 @@ class CongruoError(Exception):
 
 
 class RuleError(CongruoError):
-    """A rule file is wrong."""
+    """A rule file is wrong. Like the keys and the formulas that it is about, it is always in English."""
+
+    def worded(self, phrasing: Phrasing) -> str:
+        with speaking(ENGLISH.code):
+            return super().worded(phrasing)
 
 
 class InputError(CongruoError):

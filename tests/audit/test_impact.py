@@ -7,7 +7,7 @@ import pytest
 
 import congruo
 from congruo.audit.impact.sides import Side, impact_between, side_named
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 from tests.must_run import must_run, write
 from tests.toy.project import A
 

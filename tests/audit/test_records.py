@@ -14,7 +14,7 @@ import pytest
 import congruo
 from congruo.audit.records import archive
 from congruo.audit.records.keeping import read_record, verify
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 from congruo.running.examples import example
 from congruo.snapshots.layout import Conventions
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 import polars as pl
 
 import congruo
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 from tests import toy
 from tests.benchmarks.harness import IMPORT_POLARS, Figure, medians
 

@@ -15,7 +15,8 @@ from congruo.authoring.mutation.trials import MutantBench, affected_by, telling_
 from congruo.authoring.scenarios.features import EQUIVALENT_MUTANTS, examples, features_folder
 from congruo.errors import CongruoError, RuleError
 from congruo.rulesets.dependencies import on_rows
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 from congruo.rulesets.programs import usual_program
 from tests.benchmarks.harness import Figure
 

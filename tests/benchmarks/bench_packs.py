@@ -1,6 +1,7 @@
 """Each rule set's pack, against one run of its scenarios. Each side takes many seconds, so one round will do."""
 
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 from tests.benchmarks.harness import CONGRUO, medians, ratio
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 import pytest
 from icalendar import Calendar
 
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 
 DAY = "2025-03-12"
 

@@ -4,7 +4,7 @@ import pytest
 
 from congruo.cli import rule_cache
 from congruo.rulesets import programs
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 from congruo.running.examples import example
 from tests import toy
 

@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from icalendar import Calendar
 
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 
 DAY = "2025-03-12"
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import congruo
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 from tests.toy.project import A, B, Project
 
 CLAUSES = "".join(f"  act/{n}: {{place: §{n}, says: A figure.}}\n" for n in (4, 5, 6, 7))

@@ -6,7 +6,8 @@ import pytest
 
 import congruo
 from congruo.evaluation.replays.thresholds import ReplayAnalysis
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 from congruo.rulesets.programs import program_for
 from tests import toy
 

@@ -17,7 +17,7 @@ import congruo
 from congruo.errors import InputError, UsageError
 from congruo.gme.prices import read_prices
 from congruo.operations.extending import extend
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 from congruo.snapshots.layout import Conventions
 from tests.gme import made_up
 

@@ -5,7 +5,7 @@ import pytest
 
 import congruo
 from congruo.html import sheets, traces
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 from congruo.running.examples import example
 from tests import shop as orders
 from tests import toy

@@ -13,7 +13,8 @@ from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.run import execute, instant
 from congruo.language.checker import USAGES
 from congruo.language.syntax import KEYWORDS
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 from congruo.snapshots.snapshot import Snapshot
 from tests import toy
 

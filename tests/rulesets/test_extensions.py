@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import congruo
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 from tests.toy.project import A, B
 
 CASES = Path(__file__).parents[3] / "shared/cases/revisions"

@@ -7,7 +7,8 @@ from jsonschema import Draft202012Validator
 
 import congruo
 from congruo import InputError
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 from congruo.rulesets.loading.schema import schema_file
 from tests import toy
 from tests.toy.project import A, B

@@ -9,7 +9,8 @@ import pytest
 from reportlab.lib.pagesizes import A4, A5, LETTER
 
 from congruo.operations.texts import compare
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 from congruo.texts.copies import RuleSetText
 from congruo.texts.reading import read_edition
 from tests.texts.editions import RAISED, edited, write

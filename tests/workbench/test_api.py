@@ -8,7 +8,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from congruo.rulesets.loading.library import bundled
+from congruo.rulesets.loading.folders import bundled
 from congruo.running.examples import example
 from tests.workbench.calls import NOTE_8, RUN, files_of, problems, snapshot
 

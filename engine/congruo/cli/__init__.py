@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 
 import click
@@ -11,6 +12,7 @@ from congruo import system
 from congruo.cli.console import configure_streams, echo
 from congruo.cli.exits import TRACEBACK_FLAG, TRACEBACK_VARIABLE, exit_codes
 from congruo.cli.wildcards import expand_wildcards
+from congruo.messages.languages import ENGLISH, LANGUAGES, VARIABLE, choose_language, speaking
 from congruo.version import VERSION
 
 _MODULES = {
@@ -32,6 +34,9 @@ _MODULES = {
 
 COMMANDS = {name: module for modules in _MODULES.values() for module, names in modules.items() for name in names}
 
+_IN_ENGLISH = ("upgrade", *_MODULES["Maintain the rules"]["proving"])
+"""These commands speak of rule files' keys and of scenarios' steps, which are English."""
+
 
 class _Commands(click.Group):
     """Imports only the command that is asked for, since some bring slow libraries."""
@@ -51,9 +56,19 @@ class _Commands(click.Group):
                 formatter.write_dl([(name, _command(name).get_short_help_str(limit=200)) for name in names])
 
 
+@cache
 def _command(name: str) -> click.Command:
     command: click.Command = getattr(import_module(f"congruo.cli.commands.{COMMANDS[name]}"), f"{name}_command")
+    if name not in _IN_ENGLISH:
+        help = f"The language of the answer. Without it, {VARIABLE} says which, or else it is English."
+        choices = click.Choice(list(LANGUAGES), case_sensitive=False)
+        click.option("--lang", type=choices, callback=_choose, expose_value=False, is_eager=True, help=help)(command)
     return command
+
+
+def _choose(_context: click.Context, _option: click.Parameter, language: str | None) -> None:
+    if language:
+        choose_language(language)
 
 
 def _print_version(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
@@ -74,7 +89,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     with_traceback = TRACEBACK_FLAG in arguments or os.environ.get(TRACEBACK_VARIABLE, "") not in ("", "0")
     words = [word for word in arguments if word != TRACEBACK_FLAG]
-    with exit_codes(with_traceback):
+    with speaking(ENGLISH.code if words and words[0] in _IN_ENGLISH else None), exit_codes(with_traceback):
         configure_streams()
         if system.is_windows() and words and words[0] in COMMANDS:
             options = (each for each in _command(words[0]).params if isinstance(each, click.Option))

@@ -17,7 +17,7 @@ import click
 
 from congruo import system
 from congruo.errors import Problem, UsageError
-from congruo.messages import Option, Phrasing
+from congruo.messages import Option, PeoplesPhrasing
 from congruo.output.terminal import Line
 from congruo.system import shell
 from congruo.system.files import reason
@@ -34,7 +34,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-class _FlagPhrasing(Phrasing):
+class _FlagPhrasing(PeoplesPhrasing):
     """The command line calls an option by its flag."""
 
     def option(self, option: Option) -> str:
@@ -54,7 +54,8 @@ def configure_streams() -> None:
 
 def echo(text: str) -> None:
     with _printing():
-        click.echo(text, file=sys.stdout)  # left to find the stream itself, Click would swap ASCII for UTF-8
+        # Left to find the stream itself, Click would swap ASCII for UTF-8.
+        click.echo(WITH_FLAGS.text(text), file=sys.stdout)
 
 
 def echo_bytes(data: bytes) -> None:
@@ -65,7 +66,7 @@ def echo_bytes(data: bytes) -> None:
 
 def warn(text: str) -> None:
     with _printing():
-        click.echo(text, file=sys.stderr)
+        click.echo(WITH_FLAGS.text(text), file=sys.stderr)
 
 
 @contextmanager
@@ -150,7 +151,7 @@ def progress_bar() -> Iterator[Progress | None]:
     task = bar.add_task("")
 
     def report(what: str, done: int, total: int) -> None:
-        bar.update(task, description=what, completed=done, total=total)
+        bar.update(task, description=WITH_FLAGS.text(what), completed=done, total=total)
         bar.start()
 
     try:

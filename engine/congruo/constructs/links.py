@@ -65,7 +65,7 @@ class MatchingLink(Link):
         values: list[str | Node] = []
         for ours, theirs in self.match:
             values += [f", {theirs.span}=" if values else f"{theirs.span}=", ours]
-        found, table = self._refusal(evaluation, wrong, code, tuple(values)), self.step.target
+        found, table = self._refusal(evaluation, wrong, code, Template(values)), self.step.target
         problems = (replace(each, message=say(message, table=table, values=each.message)) for each in found.problems)
         return InputError(*problems, omitted=found.omitted)
 
@@ -174,7 +174,7 @@ def _matching_link(word: str, scope: Scope, entry: Map, link: Link) -> Link:
             raise error(name, "schema", message, "Add `match:` with the columns.")
     required: Template | None = None
     if is_required(entry):
-        required = () if entry.says_yes("required") else scope.template(entry["required"])
+        required = Template() if entry.says_yes("required") else scope.template(entry["required"])
     step = link.step._replace(
         target=theirs.table.name,
         many=word == "all",

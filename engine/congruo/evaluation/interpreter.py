@@ -15,6 +15,7 @@ from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.columnwise import Rows, series
 from congruo.evaluation.indexes import Index, Matcher, Matching, MatchSide, compose, finder, pick
 from congruo.evaluation.rowwise import RowEvaluator, cell_of
+from congruo.evaluation.sayings import Sayings
 from congruo.language.source import Span, Text
 from congruo.language.tree import Global, Path, Previous, Step, Turn
 from congruo.language.values import Value, plain
@@ -44,6 +45,7 @@ class Options:
     """All that a run depends on besides rules and tables. `calendars` are the days that a record holds.
 
     A run that nobody asks for its outputs' `clauses` columns is spared the search for them.
+    `sayings` gathers the messages of all its evaluations.
     """
 
     at: datetime | None = None
@@ -53,6 +55,7 @@ class Options:
     progress: Progress | None = field(default=None, compare=False)
     drafts: bool = False
     clauses: bool = True
+    sayings: Sayings = field(default_factory=Sayings, compare=False, repr=False)
 
 
 class KnownValues(NamedTuple):

@@ -63,7 +63,7 @@ def book(library: Library, examples: Sequence[Example]) -> str:
         _chapter(letter, library, ruleset, worded[ruleset], cited)
         for letter, ruleset in zip(_letters(), rulesets, strict=False)
     ]
-    styles, scripts = ["page.css", "book.css"], ["dom.js", "panel.js"]
+    styles, scripts = ["page.css", "book.css"], ["words.js", "dom.js", "panel.js"]
     numbers = _numbers(chapters)
     return render(
         "book.html",
@@ -91,7 +91,7 @@ def notice(library: Library, revision: Revision) -> str:
         "notice.html",
         library,
         ["page.css", "book.css"],
-        ["dom.js"],
+        ["words.js", "dom.js"],
         ruleset=ruleset,
         revision=revision,
         standing=standing_of(library, revision),

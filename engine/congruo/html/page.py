@@ -4,9 +4,8 @@ import base64
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from congruo.language.values import with_money
-from congruo.messages import Option, Phrasing, counted
+from congruo.messages import Described, Message, Option, PeoplesPhrasing, counted, listed, plural, say
+from congruo.messages.languages import ENGLISH, spoken_language
 from congruo.output.files import installed
 from congruo.output.publishing import MARK, bytes_writer, publish_file, stamped
 from congruo.rulesets.identity.standing import is_draft
@@ -23,15 +23,46 @@ from congruo.rulesets.loading.library import Clause, Library, Location
 
 FORMAT = 1
 
+_ASSETS = Path(__file__).with_name("assets")
+
 _IMPORT = re.compile(r"^import .*\n", re.MULTILINE)
 """Scripts that are joined into one module have one another's names already."""
 
 
-class _PagePhrasing(Phrasing):
+class _PagePhrasing(PeoplesPhrasing):
     """A page has no flags and no fields, so it says in words what an option is."""
 
     def option(self, option: Option) -> str:
-        return "the instant judged" if option == Option("at") else str(option)
+        return say("the instant judged") if option == Option("at") else str(option)
+
+
+ON_A_PAGE = _PagePhrasing()
+
+
+class _MarkupPhrasing(PeoplesPhrasing):
+    """A template's own sentences may hold markup. Their values are escaped, unless they are markup too."""
+
+    def filled(self, template: str, values: Mapping[str, object]) -> str:
+        return Markup(template).format(**{name: ON_A_PAGE.value(value) for name, value in values.items()})
+
+
+def _printed(value: object) -> object:
+    """A bare number may be a coordinate or part of an address, so only a sentence gives it a notation."""
+    return ON_A_PAGE.value(value) if isinstance(value, str | Option | Described) else value
+
+
+def _in_markup(make: Callable[..., Message]) -> Callable[..., str]:
+    return lambda *arguments, **values: make(*arguments, **values).worded(_MarkupPhrasing())
+
+
+def language_data(*folders: Path) -> Markup:
+    """Give the element from which a page's scripts learn the language, with the catalogues of their folders."""
+    language, sentences = spoken_language(), dict[str, list[str]]()
+    for folder in (_ASSETS, *folders) if language is not ENGLISH else ():
+        catalogue = (folder / f"{language.code}.po").read_text(encoding="utf-8")
+        sentences |= {each.original: each.forms for each in language.translations(catalogue)}
+    data = as_data({"code": language.code, "sentences": sentences})
+    return Markup(f'<script type="application/json" id="language">{data}</script>')
 
 
 def render(
@@ -55,11 +86,19 @@ def _environment(library: Library | None) -> Environment:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
-        finalize=_PagePhrasing().value,
+        finalize=_printed,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals |= {
+        "counted": counted,
+        "language": spoken_language,
+        "language_data": language_data,
+        "listed": listed,
+        "plural": _in_markup(plural),
+        "say": _in_markup(say),
+    }
     environment.filters |= {
         "assumptions": lambda ids: [id for id in ids if id in clauses and clauses[id].is_assumption],
         "counted": counted,
@@ -90,7 +129,7 @@ def _by_header(rows: Iterable[Mapping[str, str]]) -> list[tuple[tuple[str, ...],
 
 
 def _assets(names: Sequence[str]) -> str:
-    return "\n".join(files(__package__).joinpath("assets", name).read_text(encoding="utf-8") for name in names)
+    return "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in names)
 
 
 def _digest(text: str) -> str:
@@ -99,7 +138,7 @@ def _digest(text: str) -> str:
 
 def _prose(text: str) -> Markup:
     """A message with what stands between backquotes as code."""
-    parts = enumerate(text.split("`"))
+    parts = enumerate(ON_A_PAGE.text(text).split("`"))
     return Markup().join(Markup("<code>{}</code>").format(part) if n % 2 else part for n, part in parts)
 
 

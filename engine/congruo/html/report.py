@@ -20,7 +20,8 @@ from congruo.html.traces import Traces, targets
 from congruo.language.values import plain
 from congruo.output.terminal import Line
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
-from congruo.rulesets.loading.library import Library, Location, bundled, open_library
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library, Location, open_library
 from congruo.snapshots.layout_file import layout_in
 from congruo.system import shell
 
@@ -94,7 +95,7 @@ def report(run: Run, command: Command, examples: Sequence[Example], record: Reco
         "report.html",
         run.library,
         ["page.css", "report.css"],
-        ["dom.js", "panel.js", "explorer.js", "steps.js", "tables.js", "traces.js"],
+        ["words.js", "dom.js", "panel.js", "explorer.js", "steps.js", "tables.js", "traces.js"],
         **overview.context(sensitivity(run)),
         recorded=record,
         record=record if record and not record.check.reproduced else None,

@@ -13,7 +13,7 @@ import polars as pl
 from congruo.language.types import Type
 from congruo.language.zones import iso_times
 from congruo.language.zones import time_zone as time_zone
-from congruo.messages import say
+from congruo.messages import Notation, say
 
 Value: TypeAlias = Any
 """A Decimal or int, str, bool, date, datetime in UTC, timedelta from midnight (a clock time), or None."""
@@ -53,6 +53,15 @@ def written(value: Value, type: Type, zone: str) -> str:
     if value is None:
         return "missing"
     return f'"{value}"' if type.kind == "text" else f"{plain(value, zone)} {type.symbol}".rstrip()
+
+
+EMPTY = say("(empty)")
+_ANSWERS = {"yes": say("yes"), "no": say("no")}
+
+
+def for_people(text: str, type: Type) -> str:
+    """Mark a value that is written plainly, so that each language gives it its own notation. A text stays as it is."""
+    return text if type.kind == "text" else _ANSWERS.get(text) or Notation(text)
 
 
 def plain_column(column: pl.Series, zone: str) -> pl.Series:

@@ -17,7 +17,8 @@ from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import say
 from congruo.operations.holding import Results, Uploads
 from congruo.operations.projects import init
-from congruo.rulesets.loading.library import MARKER, Library, bundled, open_library, project, rules_folder
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import MARKER, Library, open_library, project, rules_folder
 from congruo.system.files import reason
 from congruo.version import VERSION
 

@@ -29,8 +29,10 @@ class Note(NamedTuple):
     reading: str = ""
 
 
-Template = tuple[str | Node, ...]
-"""A message: plain text, and the formulas whose values stand in it."""
+class Template(tuple[str | Node, ...]):
+    """A message's plain texts, and the formulas whose values stand between them. `written` is the whole of it."""
+
+    written: str = ""
 
 
 class LengthColumn(NamedTuple):
@@ -294,6 +296,7 @@ class Sentence(NamedTuple):
     """
 
     name: Text
+    written: Text
     parts: tuple[str | Figure, ...]
     codes: frozenset[str] = frozenset()
     when: Node | None = None

@@ -205,7 +205,8 @@ def printing_offers(advice: str) -> Iterator[None]:
         layout = ["format: 1", *(line for offer in offers for line in offer.lines())]
         invitation = listed([say("A layout can read your files as they are. Check the guess below."), advice], " ")
         parts = {"own": last.hint, "invitation": invitation, "layout": listed(layout, NEXT_LINE)}
-        hint = _HintWithOffer((2 * NEXT_LINE).join(["{own}", "{invitation}", "{layout}"]), parts)
+        template = (2 * NEXT_LINE).join(["{own}", "{invitation}", "{layout}"])
+        hint = _HintWithOffer(template.format_map(parts), template, parts)
         raise InputError(*others, replace(last, hint=hint), omitted=failure.omitted) from None
 
 

@@ -7,10 +7,12 @@ from typing import NamedTuple
 from congruo.errors import InputError
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import Function, Row, RowEvaluator
+from congruo.language.source import Text
 from congruo.language.tree import Node
-from congruo.language.values import Value, figure, plain
+from congruo.language.values import EMPTY, Value, figure, for_people, plain
 from congruo.language.zones import time_zone
-from congruo.messages import listed, say
+from congruo.messages import Notation, listed, say
+from congruo.rulesets.loading import translations
 from congruo.rulesets.model import Figure, Finding, Sentence
 
 MEMBERS = 3
@@ -71,11 +73,13 @@ class Reasons:
         return texts
 
     def _filled(self, sentence: Sentence, row: Row) -> str:
-        parts = (
-            part if isinstance(part, str) else _spoken(self._value(part.node, row), part, self._zone)
-            for part in sentence.parts
-        )
-        return "".join(parts).strip()
+        figures = {
+            place: _spoken(self._value(part.node, row), part, self._zone, sentence.written)
+            for place, part in enumerate(sentence.parts)
+            if isinstance(part, Figure)
+        }
+        english = "".join(str(figures.get(place, part)) for place, part in enumerate(sentence.parts))
+        return translations.sentence(sentence.written, english.strip(), list(figures.values()))
 
     def _value(self, node: Node, row: Row) -> Value:
         if node not in self._functions:
@@ -83,21 +87,21 @@ class Reasons:
         return self._functions[node](row)
 
 
-def _spoken(value: Value, part: Figure, zone: str) -> str:
+def _spoken(value: Value, part: Figure, zone: str, beside: Text) -> str:
     """Write a value as it stands in a sentence."""
-    if value is None:
-        return "(empty)"
     if isinstance(value, datetime):
-        return _moment(value, zone)
+        return Notation(_moment(value, zone))
     text, unit = plain(value, zone), part.node.type.symbol
+    if value is None:
+        return EMPTY
     match part.style:
         case "words":
-            return text.replace("_", " ").replace(";", ", ")
+            return listed(translations.label(code, beside) for code in text.split(";"))
         case "percent":
-            return f"{plain(Decimal(f'{text}e2'), zone)}%"
+            return Notation(f"{plain(Decimal(f'{text}e2'), zone)}%")
         case "bare":
-            return figure(text, unit)
-    return f"{figure(text, unit)} {unit}" if unit else text
+            return Notation(figure(text, unit))
+    return for_people(f"{figure(text, unit)} {unit}" if unit else text, part.node.type)
 
 
 def _moment(value: datetime, zone: str) -> str:

@@ -15,7 +15,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from congruo.errors import CongruoError, Problem
-from congruo.messages import FOR_PROGRAMS, Option, Phrasing, say
+from congruo.messages import FOR_PROGRAMS, Option, PeoplesPhrasing, Phrasing, say
 from congruo.operations.days import RefusedDayError
 from congruo.operations.reading import HowRead
 from congruo.operations.refusals import Refusal, refusal_of
@@ -49,13 +49,15 @@ LABELS = {
 """The label of each option's field on the page."""
 
 
-class _PagePhrasing(Phrasing):
+class _PagePhrasing(PeoplesPhrasing):
     """The workbench calls an option by the label of its field."""
 
     def option(self, option: Option) -> str:
         if not (label := LABELS.get(option.name)):
             return super().option(option)
-        return say("{value} under “{label}”" if option.value else "“{label}”", value=option.value, label=label)
+        if option.value:
+            return say("{value} under “{label}”", value=option.value, label=label)
+        return say("“{label}”", label=label)
 
 
 FOR_THE_PAGE = _PagePhrasing()

@@ -6,7 +6,8 @@ import yaml
 
 from congruo.authoring.editing.splicing import with_entry
 from congruo.errors import UsageError
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 
 TEXT = """\
 # The heading.

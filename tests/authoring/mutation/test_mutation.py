@@ -7,7 +7,8 @@ from congruo.authoring.mutation.mutants import mutants, mutated
 from congruo.authoring.mutation.mutating import mutate
 from congruo.authoring.scenarios.features import examples
 from congruo.authoring.scenarios.playing import play
-from congruo.rulesets.loading.library import bundled, open_library
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import open_library
 from congruo.rulesets.loading.schema import fields_holding, formula_fields
 from tests.toy.project import FEATURE, A, B
 

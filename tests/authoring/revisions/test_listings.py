@@ -6,7 +6,8 @@ import shutil
 from congruo.authoring.revisions import ConsolidatedView
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 from tests.toy.project import T1, A, B
 
 

@@ -1,7 +1,8 @@
 import pytest
 
 from congruo.authoring.scenarios.scenario import Scenario
-from congruo.rulesets.loading.library import Library, bundled
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library
 from tests.toy.project import FILES, A
 
 LIBRARY = Library({path.removeprefix("rules/"): text.encode() for path, text in FILES.items()}, "rules")

@@ -13,7 +13,7 @@ from congruo.authoring.project.reservations import ADD_A_SENTENCE, DESCRIBE_THE_
 from congruo.authoring.project.signing import SEE_WHY_THEY_FAIL
 from congruo.errors import Cell, Place, Problem
 from congruo.language.source import Text
-from congruo.messages import Message, say
+from congruo.messages import Message, listed, say
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
@@ -128,8 +128,12 @@ def _in_forms(text: str) -> str:
     """Look each whole sentence or label up, as a translation does."""
     if not isinstance(text, Message):
         return _FORM_TEMPLATES.get(text, text)
+    if "items" in text.values:
+        return listed((_in_forms(each) for each in text.values["items"]), text.values["between"])
     values = {name: _in_forms(value) if isinstance(value, str) else value for name, value in text.values.items()}
-    return Message(_FORM_TEMPLATES.get(text.template, text.template), values)
+    if not (template := _FORM_TEMPLATES.get(text.template, text.template)):
+        return text
+    return Message(template.format_map(values), template, values)
 
 
 def briefly_placed(problem: Problem) -> Problem:

@@ -99,7 +99,7 @@ def _revisions_named(value: object, ruleset: str) -> Iterator[str]:
     if isinstance(value, RevisionNames) and value.ruleset == ruleset:
         yield from value.ids
     elif isinstance(value, Message):
-        for inner in value.values.values():
+        for inner in value.values.get("items") or value.values.values():
             yield from _revisions_named(inner, ruleset)
 
 

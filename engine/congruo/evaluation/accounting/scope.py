@@ -262,8 +262,8 @@ class DailyData:
                 if daily.excusing:
                     self._excused.setdefault(code, []).append(_distinct(evaluation, daily.excusing))
 
-    def absences(self, zone: str, at: datetime | None) -> Iterator[tuple[Daily, pl.Series, pl.DataFrame]]:
-        """Give each declaration that is not met, with a message and the names for each absence.
+    def absences(self, zone: str, at: datetime | None) -> Iterator[tuple[Daily, list[pl.Series], pl.DataFrame]]:
+        """Give each declaration that is not met, with the figures of its message and the names for each absence.
 
         A day that is not over at the instant judged may still get its data.
         """
@@ -275,10 +275,8 @@ class DailyData:
                 absent = absent.join(rows, present.columns, how="anti", maintain_order="left")
             if len(absent):
                 absent = absent.head(MOST_DAYS) if absent.width == 1 else absent
-                messages = pl.repeat("", len(absent), eager=True)
-                for part in daily.message:
-                    messages += part if isinstance(part, str) else plain_column(absent[str(part.span)], zone)
-                yield daily, messages, absent
+                names = (str(part.span) for part in daily.message if not isinstance(part, str))
+                yield daily, [plain_column(absent[name], zone) for name in names], absent
 
     def _wanted(self, code: str, present: pl.DataFrame) -> pl.DataFrame:
         """Return the rows that should be there: every day of the span, or every day for each name that has most."""

@@ -14,7 +14,7 @@ from congruo.evaluation.indexes import numbers
 from congruo.evaluation.rowwise import cell_of
 from congruo.language.tree import Aggregate, Node, Ref, Step, Turn
 from congruo.language.values import plain, plain_column
-from congruo.messages import say
+from congruo.messages import listed, say
 from congruo.rulesets.model import Alert, Cases, Input, Program, Template
 
 if TYPE_CHECKING:
@@ -24,15 +24,11 @@ COLUMNS = {"code": pl.String, "message": pl.String, "clauses": pl.String}
 _PATTERN_ROWS, _PATTERN_SHARE = 4, 0.8
 
 
-def messages(evaluation: "Evaluation", table: str, index: pl.Series, template: Template) -> pl.Series:
-    rows, text = evaluation.rows(table).take(index), pl.repeat("", len(index), eager=True)
-    for part in template:
-        if isinstance(part, str):
-            text += part
-        else:
-            values = plain_column(rows.evaluate(part), evaluation.program.zone)
-            text += (values + f" {part.type.symbol}".rstrip()).fill_null("(empty)")
-    return text
+def messages(evaluation: "Evaluation", table: str, index: pl.Series, template: Template, hint: str = "") -> pl.Series:
+    rows, zone = evaluation.rows(table).take(index), evaluation.program.zone
+    formulas = (part for part in template if isinstance(part, Node))
+    figures = [plain_column(rows.evaluate(node), zone) + f" {node.type.symbol}".rstrip() for node in formulas]
+    return evaluation.options.sayings.make(template, figures, len(index), hint)
 
 
 def refusal(
@@ -45,7 +41,7 @@ def refusal(
     hint: str = "",
 ) -> InputError:
     shown = index.head(SHOWN)
-    texts = zip(shown, messages(evaluation, table, shown, message), strict=True)
+    texts = zip(shown, map(evaluation.options.sayings.of, messages(evaluation, table, shown, message)), strict=True)
     problems = (Problem(code, text, cell_of(evaluation, table, row, column), hint) for row, text in texts)
     return InputError(*problems, omitted=len(index) - len(shown))
 
@@ -113,8 +109,8 @@ def _refuse_misfits(evaluation: "Evaluation", spec: Input) -> None:
 def _hint(program: Program, refusal: Alert) -> str:
     """A refusal's own hint, and the assumptions that it rests on."""
     clauses = (program.library.clauses[id] for id in refusal.note.cites)
-    assumed = [f"({clause.citation}.)" for clause in clauses if clause.is_assumption]
-    return " ".join([refusal.hint, *assumed]).strip()
+    assumed = [say("({citation}.)", citation=clause.citation) for clause in clauses if clause.is_assumption]
+    return listed([refusal.hint, *assumed], " ")
 
 
 def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:
@@ -134,7 +130,7 @@ def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:
 
 def worded(evaluation: "Evaluation", alert: Alert, index: pl.Series) -> pl.DataFrame:
     """A warning or note about some rows, once for each distinct message."""
-    texts = messages(evaluation, alert.table, index, alert.message) + f" {alert.hint}".rstrip()
+    texts = messages(evaluation, alert.table, index, alert.message, alert.hint)
     standing = _standing(evaluation.rows(alert.table).take(index), alert)
     frame = pl.DataFrame({"message": texts, **standing}).group_by("message", maintain_order=True).agg(pl.all().any())
     cited = [pl.when(id).then(pl.lit(id)) if id in standing else pl.lit(id) for id in alert.note.cites]

@@ -130,6 +130,10 @@ class Run:
         """The snapshot's and the rules' files, which no output may replace."""
         return [*self.snapshot.files, *(Path(self.library.root, name) for name in self.library.files)]
 
+    def said(self, text: str) -> str:
+        """Return the message of a warning or a gap as a sentence that can be worded in any language."""
+        return self.options.sayings.of(text)
+
     def evaluation(self, batch: Batch) -> Evaluation:
         """Only one batch's columns are kept at a time; another's are computed again when asked for."""
         if not self._last or self._last[0] is not batch:
@@ -197,17 +201,18 @@ def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
         ]
         for step in result.evaluation(batch).together(steps):
             step()
-        notes += alerts.raised(result.evaluation(batch), batch.program.notes)["message"].to_list()
+        notes += map(result.said, alerts.raised(result.evaluation(batch), batch.program.notes)["message"])
         daily.add(result.evaluation(batch))
         if reckoning:
             reckoning.add(result.evaluation(batch), set(warnings[-1]["code"].unique()))
         for title, calendar in result.evaluation(batch).calendars.items():
             result.calendars[title] = dict(sorted((result.calendars.get(title, {}) | calendar.used).items()))
-    for declared, messages, names in daily.absences(result.ruleset.zone, result.options.at):
-        row = {"code": str(declared.note.name), "message": messages + f" {declared.hint}".rstrip()}
+    for declared, figures, names in daily.absences(result.ruleset.zone, result.options.at):
+        messages = partial(result.options.sayings.make, declared.message, figures, len(names))
+        row = {"code": str(declared.note.name), "message": messages(declared.hint)}
         warnings.append(pl.DataFrame(row | {"clauses": ";".join(declared.note.cites)}, alerts.COLUMNS))
         if reckoning:
-            reckoning.survey.add(declared.note.name, messages, names)
+            reckoning.survey.add(declared.note.name, messages(), names)
     result.tables.add("warnings", pl.concat(warnings).unique(maintain_order=True))
     result.found = {name: pl.concat(parts, how="vertical_relaxed") for name, parts in hits.items()}
     if on_disk and keys:
@@ -317,7 +322,8 @@ def execute(library: Library, ruleset: str, snapshot: Snapshot, options: Options
     done.row_counts, done.accounts = reckoning.row_counts, list(reckoning.accounts.values())
     done.scope = reckoning.scope({batch.program: None for batch in done.batches}, done.tables, done.days)
     broken = [Doubt("broken_seal", message) for message in seal_warnings(library, done.revisions)]
-    if rows := [(*doubt, None) for doubt in (*broken, *drafts, *reckoning.doubts)]:
+    doubts = (*broken, *drafts, *reckoning.doubts)
+    if rows := [(code, options.sayings.keep(message), None) for code, message in doubts]:
         done.tables["warnings"] = pl.concat([pl.DataFrame(rows, alerts.COLUMNS, orient="row"), done.tables["warnings"]])
     return done
 

@@ -55,8 +55,6 @@ export function panelShower(dialog, back, close) {
 
 /** @param {string} id */
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-/** @param {number} number */
-export const count = (number) => number.toLocaleString("en-GB");
 /** @param {string} name */
 export const words = (name) => name.replaceAll("_", " ");
 /** @param {...(string | number)} parts */

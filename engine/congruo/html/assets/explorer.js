@@ -1,6 +1,7 @@
 // A table to search, filter, sort and page. The report finds the rows in its own data, and the workbench asks its server.
 
-import { address, button, count, make, words } from "./dom.js";
+import { address, button, make, words } from "./dom.js";
+import { count } from "./words.js";
 
 /** @import { Query, SheetColumn, SheetData, ShownRow } from "answers" */
 

@@ -20,6 +20,7 @@ from congruo.rulesets.constructs import Link, Rule
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import position
+from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.model import Calendar, Column, Input, Key, Parameter, Program, Reading, Table
 from congruo.system.threads import with_stack_room
 
@@ -238,7 +239,7 @@ class Compiler:
             return node.type
         if section == "readings":
             require(name, entry, "says", "choices", "default")
-            choices, default = {str(key): str(says) for key, says in entry["choices"].items()}, entry["default"]
+            choices, default = {str(key): sentence(says) for key, says in entry["choices"].items()}, entry["default"]
             if default not in choices:
                 message = say("`{default}` is not a choice.", default=default)
                 raise error(default, "unknown-code", message, suggest(default, choices))

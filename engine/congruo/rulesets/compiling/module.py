@@ -13,6 +13,7 @@ from congruo.language.types import Units
 from congruo.messages import listed, say
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
+from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.model import Note
 
 
@@ -83,7 +84,7 @@ class Module:
             hint = "Add `cites:` with an id from the clause register."
             raise error(name, "no-clause", say("`{name}` cites no clause.", name=name), hint)
         cites = each(*(partial(self._clause, id) for id in entry.names("cites")))
-        return Note(name, tuple(cites), *(" ".join(entry.get(key, "").split()) for key in ("says", "reading")))
+        return Note(name, tuple(cites), *(sentence(entry.get(key, "")) for key in ("says", "reading")))
 
     def _clause(self, id: Text) -> str:
         if id not in self.library.clauses:

@@ -15,6 +15,7 @@ from congruo.messages import say
 from congruo.rulesets.compiling.module import Module, require
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.model import (
     Alert,
     Applicability,
@@ -50,7 +51,9 @@ def alert_of(compiler: "Compiler", code: Text, entry: Map, used: Module | None =
     throughout = _throughout(compiler, scope, entry)
     if "gap" in entry and module.section("warnings").get(code) is not entry:
         raise error(entry.key("gap"), "schema", "Only a warning can be a gap.", "Move this entry under `warnings`.")
-    return Alert(note, str(table), when, message, column, str(entry.get("hint", "")), throughout, entry.says_yes("gap"))
+    return Alert(
+        note, str(table), when, message, column, sentence(entry.get("hint", "")), throughout, entry.says_yes("gap")
+    )
 
 
 def _throughout(compiler: "Compiler", scope: Scope, entry: Map) -> Throughout | None:
@@ -78,7 +81,7 @@ def daily_of(compiler: "Compiler", code: Text, entry: Map) -> Daily:
             why = say("An absent row has no `{name}` to put in this message.", name=part.span)
             raise error(part.span, "unknown-name", why, suggest("", own.columns))
     excuses = columns(entry["unless"]) if "unless" in entry else None
-    return Daily(compiler.root.note(code, entry, cited=True), own, excuses, message, str(entry.get("hint", "")))
+    return Daily(compiler.root.note(code, entry, cited=True), own, excuses, message, sentence(entry.get("hint", "")))
 
 
 def omission_of(compiler: "Compiler", name: Text, entry: Map) -> Omission:
@@ -177,7 +180,7 @@ def outlook_of(compiler: "Compiler", name: Text, entry: Map) -> Outlook:
         tuple(elsewhere(text, "date") for text in entry.names("until")),
         tuple((ref.table, str(ref.column)) for ref in kept if isinstance(ref, Ref)),
         tuple(map(str, entry.names("expects"))),
-        tuple(map(str, entry.texts("assumes"))),
+        tuple(map(sentence, entry.texts("assumes"))),
     )
 
 
@@ -270,7 +273,7 @@ def sentences_of(scope: Scope, finding: Map, why: Node | None, facts: Facts) -> 
     """`why` is the column that holds the rows' codes, and `facts` are what the finding's `when` proves."""
     declared = finding.get("because", Map())
     if not isinstance(declared, Map):
-        return (Sentence(finding.key("because"), _parts(scope, declared, facts)),)
+        return (Sentence(finding.key("because"), declared, _parts(scope, declared, facts)),)
     return tuple(each(*(partial(_sentence, scope, name, entry, why, facts) for name, entry in declared.items())))
 
 
@@ -290,7 +293,9 @@ def _sentence(scope: Scope, name: Text, declared: Map | Text, why: Node | None, 
     if when:
         facts |= proven(when, True)
     parts = _parts(scope, entry["says"], facts)
-    return Sentence(name, parts, frozenset(map(str, codes)), when, members, scope.candidate, name == OTHERWISE)
+    return Sentence(
+        name, entry["says"], parts, frozenset(map(str, codes)), when, members, scope.candidate, name == OTHERWISE
+    )
 
 
 def _check_code(scope: Scope, code: Text, why: Node | None) -> None:

@@ -182,7 +182,9 @@ class Scope:
         while (start := text.find("{", done)) >= 0 and (end := text.find("}", start)) >= 0:
             parts += [text[done:start], self.formula(text.part(start + 1, end), facts)]
             done = end + 1
-        return (*parts, text[done:])
+        template = Template([*parts, text[done:]])
+        template.written = text
+        return template
 
     def has_column(self, name: Span) -> bool:
         return bool(self.shape and self._owner(self.shape, str(name), name, "columns", self.own))

@@ -18,6 +18,7 @@ from congruo.rulesets.compiling.module import require, shaped
 from congruo.rulesets.compiling.scope import Scope, Shape
 from congruo.rulesets.constructs import Link, Origin, fields_of, kinds
 from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.model import Case, Cases, Cells, Column, Field, Input, LengthColumn, Note, Periods, Table, Written
 
 
@@ -153,7 +154,7 @@ def field_of(scope: Scope, name: Text, declared: Map | Text) -> Field:
         default,
         tuple(map(str, entry.texts("aliases"))),
         tuple((str(spelling), str(code)) for code in codes for spelling in codes.texts(code)),
-        " ".join(entry.get("says", "").split()),
+        sentence(entry.get("says", "")),
     )
 
 

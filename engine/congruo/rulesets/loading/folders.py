@@ -1,8 +1,8 @@
-"""A revision's own text: one file, or a folder with a file for each subject."""
+"""Where the bundled rules are, and a revision's own text: one file, or a folder with a file for each subject."""
 
 import re
 from collections.abc import Iterable, Sequence
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from congruo.errors import Problem, RuleError
@@ -132,3 +132,9 @@ def _given_twice(one: Text, other: Text, others: int) -> Problem:
         message = listed([message, say("Entries given twice besides this one: {count}.", count=others)], " ")
     hint = say("Keep one. If `{file_name}` is a stray copy, move it out of this folder.", file_name=_file_name(copy))
     return Problem("duplicate", message, copy.place, hint)
+
+
+def bundled(name: str) -> Path:
+    """The shipped `rules` or `features`: inside the package when installed, else beside it in a checkout."""
+    package = Path(__file__).parents[2]
+    return package / "bundled" / name if (package / "bundled").is_dir() else package.parents[1] / name

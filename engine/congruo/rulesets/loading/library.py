@@ -20,22 +20,17 @@ from congruo.rulesets.identity.seal_files import Seals, recorded
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.consolidation import Consolidated, consolidate
 from congruo.rulesets.loading.document import Map, decode
-from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, read_own_text, revision_paths
+from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, bundled, read_own_text, revision_paths
 from congruo.rulesets.loading.tenures import Days, Succession, tenures
+from congruo.rulesets.loading.translations import label, sentence
 from congruo.system.files import decoded, reason
 
 if TYPE_CHECKING:
     from congruo.rulesets.model import Program
-ASSUMED = "Our assumption:"
+ASSUMED = say("Our assumption:")
 """What stands for the name of a document where a rule is in none."""
 INTERNAL = "internal"
 """The sourcing of a firm's own policy."""
-
-
-def bundled(name: str) -> Path:
-    """The shipped `rules` or `features`: inside the package when installed, else beside it in a checkout."""
-    package = Path(__file__).parents[2]
-    return package / "bundled" / name if (package / "bundled").is_dir() else package.parents[1] / name
 
 
 def is_rule_file(path: str) -> bool:
@@ -58,7 +53,7 @@ class Clause:
 
     @property
     def citation(self) -> str:
-        return f"{self.document} {self.place}"
+        return listed([self.document, self.place], " ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +85,10 @@ class Revision:
     def cites_what_decided(self) -> bool:
         """Whether a `clauses` column holds the figures and written rows behind each outcome."""
         return self.text.get("citations") in ("deciding", "traced")
+
+    @property
+    def says(self) -> str:
+        return sentence(self.header.get("says", ""))
 
     @property
     def sourced(self) -> str:
@@ -137,6 +136,18 @@ class RuleSet:
     succession: Succession
     set_aside: frozenset[str]
     forced: str | None = None
+
+    @property
+    def title(self) -> str:
+        return sentence(self.manifest["title"])
+
+    @property
+    def says(self) -> str:
+        return sentence(self.manifest.get("says", ""))
+
+    def label(self, name: str) -> str:
+        """Return what people call one of its tables, columns or codes."""
+        return label(name, self.manifest["ruleset"])
 
     @property
     def zone(self) -> str:
@@ -304,9 +315,9 @@ class Library:
                 fields = {"not_encoded": "", **register, **entry}
                 if fields["sourced"] == "assumption":
                     _check_assumption(id, f"{register['document']}/assumption/")
-                    fields["name"] = ASSUMED
-                texts = (str(fields[key]) for key in ("name", "place", "says", "sourced", "not_encoded"))
-                clauses[id] = Clause(id, *texts)
+                place, says, why = (sentence(fields[key]) for key in ("place", "says", "not_encoded"))
+                document = ASSUMED if fields["sourced"] == "assumption" else str(fields["name"])
+                clauses[id] = Clause(id, document, place, says, str(fields["sourced"]), why)
         return clauses
 
     def _refuse_copied_folder(self) -> None:

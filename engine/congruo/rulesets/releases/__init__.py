@@ -8,7 +8,8 @@ from functools import cache, cached_property
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from congruo.rulesets.loading.library import Library, bundled, is_rule_file
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library, is_rule_file
 from congruo.version import VERSION
 
 FOLDER = Path(__file__).parent

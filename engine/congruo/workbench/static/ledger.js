@@ -1,6 +1,7 @@
 // Ledger: a period of days, in which any figure leads to its day, its rows and their traces.
 
-import { address, count, make } from "/files/report/dom.js";
+import { address, make } from "/files/report/dom.js";
+import { count } from "/files/report/words.js";
 import { resultView } from "./day/result.js";
 import { field, selectOf, showWide } from "./forms.js";
 import { call, parsed, refusalNotice, work, workspace } from "./server.js";

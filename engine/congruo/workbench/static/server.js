@@ -1,6 +1,7 @@
 // Calls to the server, and how their refusals and their progress are shown.
 
-import { byId, count, make } from "/files/report/dom.js";
+import { byId, make } from "/files/report/dom.js";
+import { count } from "/files/report/words.js";
 
 /** @import { Answers, RefusedDay, WrongBase } from "answers" */
 

@@ -1,6 +1,7 @@
 // The outcomes of several records: those that a clause decided, a sample of them, and their working papers.
 
-import { button, count, make } from "/files/report/dom.js";
+import { button, make } from "/files/report/dom.js";
+import { count } from "/files/report/words.js";
 import { fileChooser, takeDrops } from "../day/files.js";
 import { field, showWide } from "../forms.js";
 import { call, parsed, prose, refusalNotice, work } from "../server.js";

@@ -1,6 +1,7 @@
 // GME's actual outcomes against a held result. It stands in a result's view, which follows its links to traces.
 
-import { address, count, make, words } from "/files/report/dom.js";
+import { address, make, words } from "/files/report/dom.js";
+import { count } from "/files/report/words.js";
 import { dropZone } from "../day/files.js";
 import { refusalNotice, work } from "../server.js";
 

@@ -1,6 +1,7 @@
 // How each table was read, the layout that says so, and the files of a result to keep.
 
-import { button, count, make } from "/files/report/dom.js";
+import { button, make } from "/files/report/dom.js";
+import { count } from "/files/report/words.js";
 import { ask, field } from "../forms.js";
 import { call, prose, refusalNotice, route, work, workspace } from "../server.js";
 

@@ -1,6 +1,7 @@
 // A what-if: the changes that are being tried, the forms that make them, and what they moved.
 
-import { address, button, count, make, words } from "/files/report/dom.js";
+import { address, button, make, words } from "/files/report/dom.js";
+import { count } from "/files/report/words.js";
 import { ask, field, plainNumbers } from "../forms.js";
 import { prose } from "../server.js";
 

@@ -1,6 +1,7 @@
 // The outcomes that a draft moves, under the change that moves each.
 
-import { count, make, words } from "/files/report/dom.js";
+import { make, words } from "/files/report/dom.js";
+import { count } from "/files/report/words.js";
 import { loadedDay } from "../day/loaded.js";
 import { gapsNotice } from "../day/whatif.js";
 import { refusalNotice } from "../server.js";

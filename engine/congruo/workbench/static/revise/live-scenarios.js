@@ -1,6 +1,7 @@
 // The scenarios that fail under a draft, the mending of one, and those that are not saved yet.
 
-import { button, count, make } from "/files/report/dom.js";
+import { button, make } from "/files/report/dom.js";
+import { count } from "/files/report/words.js";
 import { ask, field, showWide } from "../forms.js";
 import { call, Refusal, refusalNotice, work, workspace } from "../server.js";
 import { currentDraft, putFile, setFiles } from "./draft.js";

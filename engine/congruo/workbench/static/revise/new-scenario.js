@@ -1,6 +1,7 @@
 // The result under a draft, and any of its rows turned into a scenario whose expected values the user types.
 
-import { button, count, make, words } from "/files/report/dom.js";
+import { button, make, words } from "/files/report/dom.js";
+import { count } from "/files/report/words.js";
 import { resultView } from "../day/result.js";
 import { ask, field, plainNumbers, showWide } from "../forms.js";
 import { offerProject } from "../project.js";

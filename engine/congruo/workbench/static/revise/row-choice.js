@@ -1,6 +1,7 @@
 // The row of the loaded day, or of the example, whose values a formula's hover shows.
 
-import { count, make } from "/files/report/dom.js";
+import { make } from "/files/report/dom.js";
+import { count } from "/files/report/words.js";
 import { dayFor } from "../day/loaded.js";
 import { field } from "../forms.js";
 import { call, Refusal, route, work } from "../server.js";

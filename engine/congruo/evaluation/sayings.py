@@ -1,0 +1,74 @@
+"""The rules' messages about rows. In a table they are plain English, so what they were made from is kept here."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import polars as pl
+
+from congruo.language.tree import Node
+from congruo.language.types import Type
+from congruo.language.values import EMPTY, for_people, with_money
+from congruo.messages import Message, Phrasing, listed
+from congruo.messages.languages import ENGLISH
+from congruo.rulesets.loading.translations import sentence
+from congruo.rulesets.model import Template
+
+
+class _Said(NamedTuple):
+    """The messages that one template gave, and for each of its formulas the values that stand in them."""
+
+    template: Template
+    hint: str
+    texts: pl.Series
+    figures: Sequence[pl.Series]
+
+    def message(self, row: int) -> str:
+        types = (part.type for part in self.template if isinstance(part, Node))
+        values = zip((column[row] for column in self.figures), types, strict=True)
+        figures = [EMPTY if text is None else _figure(text, type) for text, type in values]
+        written = self.template.written
+        said = sentence(written, figures=figures) if written else listed(_between(self.template, figures), "")
+        return listed([said, self.hint], " ")
+
+
+def _figure(text: str, type: Type) -> str:
+    return for_people(with_money(text) if type.symbol else text, type)
+
+
+def _between(template: Template, figures: Sequence[str]) -> list[str]:
+    remaining = iter(figures)
+    return [part if isinstance(part, str) else next(remaining) for part in template]
+
+
+class Sayings:
+    """Makes a run's messages for whole columns at once, and finds the sentence behind any one of them."""
+
+    def __init__(self) -> None:
+        self._said: list[_Said] = []
+        self._kept: dict[str, str] = {}
+
+    def make(self, template: Template, figures: Sequence[pl.Series], size: int, hint: str = "") -> pl.Series:
+        """Return `size` messages. `figures` has a column of texts for each of the template's formulas."""
+        texts, columns = pl.repeat("", size, eager=True), iter(figures)
+        for part in template:
+            texts += part if isinstance(part, str) else next(columns).fill_null(str(EMPTY))
+        texts += f" {hint}".rstrip()
+        self._said.append(_Said(template, hint, texts, figures))
+        return texts
+
+    def keep(self, message: str) -> str:
+        """Remember a message of the engine's own that is about to stand in a table, and return it."""
+        return self._kept.setdefault(message, message)
+
+    def of(self, text: str) -> Message:
+        """Return a table's text as a message. It is looked for only if it is wanted in another language."""
+        return _TablesText(text, values={"sayings": self})
+
+    def find(self, text: str) -> str:
+        rows = ((said, said.texts.index_of(text)) for said in self._said)
+        return self._kept.get(text) or next((said.message(row) for said, row in rows if row is not None), text)
+
+
+class _TablesText(Message):
+    def worded(self, phrasing: Phrasing) -> str:
+        return str(self) if phrasing.language is ENGLISH else phrasing.text(self.values["sayings"].find(str(self)))

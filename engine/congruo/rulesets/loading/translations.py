@@ -1,0 +1,153 @@
+"""The rules' own sentences in the reader's language, from the catalogue beside each rule set.
+
+A sentence is looked up by its whole original, so the translation of an earlier wording is never shown. An entry's
+context says where its original stands, which tells a sentence that has changed from one that was never translated.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from congruo.errors import Cell, Problem, UsageError
+from congruo.language.source import Source, Text
+from congruo.messages import Message, Phrasing, say
+from congruo.messages.languages import ENGLISH, Language
+from congruo.rulesets.loading.document import Map, load
+from congruo.rulesets.loading.folders import bundled
+from congruo.system.files import decoded
+
+NAME = "name"
+"""The context of an entry that labels a table, a column or a code."""
+
+_SENTENCES = {"says", "reading", "message", "hint", "title", "place", "not_encoded", "available_from", "assumes"}
+_BRACES = re.compile(r"\{[^}]*\}")
+_FIGURE = re.compile(r"\d+(?:[-.,:/]\d+)*")
+_WITHIN_RULE_SET = re.compile(r"/(revisions/[^/]+/|revisions/|clauses/)?[^/]+$")
+
+
+class _RuleSentence(Message):
+    def worded(self, phrasing: Phrasing) -> str:
+        if phrasing.language is ENGLISH:
+            return str(self)
+        written, figures = self.values["written"], self.values["figures"]
+        original = _flat(written)
+        values = dict(zip(_BRACES.findall(original), map(phrasing.text, figures), strict=False))
+        translation = _translation(written, phrasing.language)
+        text = _BRACES.sub(lambda braces: values.get(braces[0], braces[0]), translation or original)
+        if translation or not _was_translated(written, phrasing.language):
+            return text
+        return phrasing.text(say("{sentence} (original text)", sentence=text))
+
+
+def sentence(written: str, english: str | None = None, figures: Sequence[str] = ()) -> str:
+    """Return a rule file's prose as a message. If it has braces, give their `figures` in order, and the `english`."""
+    english = _flat(written) if english is None else english
+    if not (english and isinstance(written, Text)):
+        return english
+    return _RuleSentence(english, values={"written": written, "figures": figures})
+
+
+class _Label(Message):
+    def worded(self, phrasing: Phrasing) -> str:
+        if phrasing.language is ENGLISH:
+            return str(self)
+        name, others = self.values["name"], sorted(bundled("rules").iterdir())
+        catalogues = (_catalogue(folder, phrasing.language) for folder in (*_folders(self.values["beside"]), *others))
+        return next((each.labels[name] for each in catalogues if name in each.labels), str(self))
+
+
+def label(name: str, beside: Text) -> Message:
+    """Return what people call a table, a column or a code of the rule set in which the text `beside` stands."""
+    return _Label(name.replace("_", " "), values={"name": name, "beside": beside})
+
+
+def sentences_in(entry: object, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Text]]:
+    """Give each sentence of a rule file, or of a part of one, with its context."""
+    if isinstance(entry, Map):
+        own = (entry["revision"],) if not path and "revision" in entry else ()
+        for key, value in entry.items():
+            yield from sentences_in(value, (*own, key) if own and key == "says" else (*path, key))
+    elif isinstance(entry, list):
+        for value in entry:
+            yield from sentences_in(value, path)
+    elif isinstance(entry, Text) and _is_sentence(entry, path):
+        yield ".".join(path), entry
+
+
+def _is_sentence(text: str, path: tuple[str, ...]) -> bool:
+    is_listed = path[-2:-1] in (("because",), ("choices",)) or path[-1] == "because"
+    return is_listed or path[-1] in _SENTENCES or (path[-1] == "required" and " " in text)
+
+
+def is_faithful(translation: str, original: str, language: Language) -> bool:
+    """Whether a translation has the formulas of its original, and its figures in either language's notation."""
+    if Counter(_BRACES.findall(translation)) != Counter(_BRACES.findall(original)):
+        return False
+    theirs = _FIGURE.findall(_BRACES.sub(" ", translation))
+    for figure in _FIGURE.findall(_BRACES.sub(" ", original)):
+        spellings = [language.notation(figure), *([] if "," in figure else [figure])]
+        if not (found := [each for each in spellings if each in theirs]):
+            return False
+        theirs.remove(found[0])
+    return not theirs
+
+
+class _Catalogue(NamedTuple):
+    """The translations of one rule set by their originals, and the contexts of all of them."""
+
+    sentences: dict[str, str]
+    labels: dict[str, str]
+    contexts: set[str | None]
+
+
+def _translation(written: Text, language: Language) -> str:
+    original = _flat(written)
+    for folder in _folders(written):
+        if translation := _catalogue(folder, language).sentences.get(original):
+            return translation if is_faithful(translation, original, language) else ""
+    return ""
+
+
+def _was_translated(written: Text, language: Language) -> bool:
+    """Whether a catalogue has an entry for this sentence, or for another that once stood in its place."""
+    context = _contexts(written.source).get(written.start)
+    catalogues = [_catalogue(folder, language) for folder in _folders(written)]
+    return any(_flat(written) in each.sentences or (context and context in each.contexts) for each in catalogues)
+
+
+@lru_cache(maxsize=64)
+def _contexts(source: Source) -> dict[int, str]:
+    return {text.start: context for context, text in sentences_in(load(source)[0])}
+
+
+def _folders(text: Text) -> tuple[Path, Path]:
+    """The bundled catalogue also serves a project that has none, and the rules that a record holds."""
+    own = Path(_WITHIN_RULE_SET.sub("", text.source.file))
+    return own, bundled("rules") / own.name
+
+
+def _catalogue(folder: Path, language: Language) -> _Catalogue:
+    path = folder / f"{language.code}.po"
+    return _read(path, path.stat().st_mtime_ns, language) if path.is_file() else _Catalogue({}, {}, set())
+
+
+@lru_cache(maxsize=32)
+def _read(path: Path, _changed: int, language: Language) -> _Catalogue:
+    hint = say("Open it in a translator's program, such as Poedit, and save it again.")
+    if not (read := decoded(path.read_bytes())):
+        raise UsageError(Problem("unreadable", say("This catalogue is not text."), Cell(str(path)), hint))
+    try:
+        entries = language.translations(read.text)
+    except OSError as cause:
+        message = say("This catalogue cannot be read: {reason}", reason=str(cause))
+        raise UsageError(Problem("unreadable", message, Cell(str(path)), hint)) from None
+    sentences = {_flat(each.original): each.forms[0] for each in entries if each.context != NAME}
+    labels = {each.original: each.forms[0] for each in entries if each.context == NAME}
+    return _Catalogue(sentences, labels, {each.context for each in entries})
+
+
+def _flat(text: str) -> str:
+    return " ".join(text.split())
