@@ -25,8 +25,8 @@ from congruo.messages import Message, listed, plural, say
 from congruo.output.terminal import clipped
 from congruo.rulesets import releases
 from congruo.rulesets.constructs import Address
-from congruo.rulesets.identity.changes import Change, changes
-from congruo.rulesets.identity.meaning import EntryField, meaning
+from congruo.rulesets.identity.changes import Change, changes, entries_of
+from congruo.rulesets.identity.meaning import EntryField
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import Map
@@ -74,7 +74,7 @@ class Review:
         ]
         originals = [each.revisions[revision.id] for each in shipped if revision.id in each.revisions]
         if originals and not self.library.is_bundled:
-            return min(originals, key=lambda original: len(changes(meaning(original), meaning(revision))))
+            return min(originals, key=lambda original: len(changes(entries_of(original), entries_of(revision))))
         if earlier := revision.header.get("repeals") or revision.header.get("amends"):
             return ruleset.revisions.get(earlier)
         return ruleset.on(revision.days.first - DAY) if revision.days and revision.days.first > date.min else None
@@ -82,7 +82,7 @@ class Review:
     @cached_property
     def changes(self) -> list[Change]:
         """What differs from the base. With no base, every entry is new."""
-        return changes(meaning(self.base) if self.base else {}, meaning(self.revision))
+        return changes(entries_of(self.base) if self.base else {}, entries_of(self.revision))
 
     @cached_property
     def new_values(self) -> list[_NewValue]:
@@ -102,7 +102,7 @@ class Review:
         old, new = figures_in_formula(before.written if before else ""), figures_in_formula(fields[name].written)
         table, is_row, _ = change.path.partition(".rows.")
         beside = {key.rpartition(".")[2]: each for key, each in fields.items() if key.rpartition(".")[0] == part}
-        notes = (meaning(self.revision)[table].fields if is_row else fields) | beside
+        notes = (entries_of(self.revision)[table].fields if is_row else fields) | beside
         place = (notes["cites"] if before is fields[name] else fields[name]).key.place
         gained = new if is_cited_anew else _without(new, old)
         return _NewValue(f"{change.path}.{name}".removesuffix(".value"), place, gained, _without(old, new), notes)

@@ -8,13 +8,15 @@ from congruo.authoring.editing.splicing import plain_data, text_of, value_at
 from congruo.authoring.lint.amendments import says_the_name
 from congruo.authoring.upgrade.merge import Merge
 from congruo.errors import RuleError, UsageError
+from congruo.evaluation.interpreter import Progress
 from congruo.language.source import Text
 from congruo.messages import Message, counted, listed, say
 from congruo.output.terminal import clipped
 from congruo.rulesets.constructs import Address
+from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files, seals
-from congruo.rulesets.identity.changes import changes
-from congruo.rulesets.identity.meaning import Entry, meaning
+from congruo.rulesets.identity.changes import changes, entries_of
+from congruo.rulesets.identity.meaning import Entry
 from congruo.rulesets.identity.seal_files import read_seals, recorded, seals_text
 from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.folders import HEADER
@@ -81,7 +83,7 @@ def merge_revisions(merge: Merge, name: str) -> None:
                     id=id,
                 )
             )
-        if not changes(meaning(old), meaning(theirs.revisions[id])):
+        if not changes(entries_of(old), entries_of(theirs.revisions[id])):
             found = [edit for edit in found if edit.address[0] in HEADER]
         new = merge.new.library.ruleset(name).revisions.get(id) if name in merge.new.library.names else None
         new_paths = own_paths(merge.new.library, new) if new else []
@@ -244,14 +246,14 @@ def move_seals(merge: Merge, name: str) -> None:
             merge.notes.append(say("{own} holds your seal of {name} {id}.", own=own, name=name, id=id))
 
 
-def mark_outdated_seals(merge: Merge) -> None:
+def with_outdated_seals(merge: Merge, upgraded: Library) -> Library:
     """Note in each of the user's sound seals that the upgrade changes its revision, so a later edit still shows."""
-    before, after = merge.their_library, merge.library()
-    for name in after.names:
-        for id, revision in after.ruleset(name).revisions.items():
-            if seal_files.own_path(name, id) in after.files:
-                noted = seals.outdated_seal(before, after, revision, merge.new.version)
-                merge.files |= {f"rules/{path}": text.encode() for path, text in noted.items()}
+    noted: dict[str, str] = {}
+    for (name, id), revision in revisions_of(upgraded).items():
+        if seal_files.own_path(name, id) in upgraded.files:
+            noted |= seals.outdated_seal(merge.their_library, upgraded, revision, merge.new.version)
+    merge.files |= {f"rules/{path}": text.encode() for path, text in noted.items()}
+    return EditedLibrary(upgraded, noted)
 
 
 _Fields = dict[str, str] | None
@@ -267,7 +269,7 @@ def check_edits(merge: Merge, upgraded: Library) -> None:
     sides = [revisions_of(side) for side in (merge.old.library, merge.their_library, merge.new.library, upgraded)]
     reported = set()
     for key in (key for key in sides[0] if all(key in side for side in sides)):
-        old, theirs, new, result = (meaning(side[key]) for side in sides)
+        old, theirs, new, result = (entries_of(side[key]) for side in sides)
         for path in {**old, **theirs, **new, **result}:
             entries = old.get(path), theirs.get(path), new.get(path)
             if (key[0], path) in reported or _is_joined(*entries, result.get(path)):
@@ -317,7 +319,7 @@ def check_amendments(merge: Merge, upgraded: Library) -> None:
             merge.notes += _overridden(revision, old, new)
 
 
-def check_mistakes(merge: Merge, upgraded: Library) -> None:
+def check_mistakes(merge: Merge, upgraded: Library, progress: Progress | None) -> None:
     """A revision that compiles must still do so: a formula of the user's may name a rule that is gone."""
     before = revisions_of(merge.their_library)
     for key, revision in revisions_of(upgraded).items():
@@ -392,8 +394,8 @@ def _strays(own: Map, old: Map, new: Map, address: str = "") -> Iterator[tuple[T
 
 def _overridden(revision: Revision, old: Revision, new: Revision) -> Iterator[str]:
     """Tell of each change of ours that does not reach a revision, since the revision has its own value there."""
-    entries = meaning(revision)
-    for change in changes(meaning(old), meaning(new)):
+    entries = entries_of(revision)
+    for change in changes(entries_of(old), entries_of(new)):
         fields = entries[change.path].fields if change.path in entries else {}
         for each in change.fields:
             if each.aspect == "logic" and each.name in fields and fields[each.name].key.source.file in revision.files:

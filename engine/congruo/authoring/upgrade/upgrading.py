@@ -32,8 +32,7 @@ from congruo.messages import Option, counted, listed, say
 from congruo.output.publishing import bytes_writer, is_inside, publish, publish_file
 from congruo.output.terminal import Line
 from congruo.rulesets.identity import seals
-from congruo.rulesets.identity.changes import Change, changed_values, changes
-from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.identity.changes import Change, changed_values, changes, entries_of
 from congruo.rulesets.identity.seals import Breach, heading_of
 from congruo.rulesets.loading.library import (
     MARKER,
@@ -82,10 +81,9 @@ def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = 
     merge = Merge(home, old, _read(home), new)
     if old.version == new.version and not any(map(merge.we_changed, {**old.files, **new.files})):
         return None
-    _join(merge)
+    joined = _join(merge, progress)
     note_comments_left_behind(merge)
-    documents.mark_outdated_seals(merge)
-    library = merge.library()
+    library = documents.with_outdated_seals(merge, joined)
     examples, findings = _own_examples(merge)
     results = []
     for example in examples:
@@ -131,7 +129,8 @@ def finish_upgrade(folder: Location | None = None) -> bool:
     return True
 
 
-def _join(merge: Merge) -> None:
+def _join(merge: Merge, progress: Progress | None) -> Library:
+    """Return the upgraded rules, or raise every conflict."""
     theirs = merge.their_library
     documents.revisions_of(theirs)  # rules that cannot be read are to be mended first
     _ = theirs.clauses
@@ -154,12 +153,13 @@ def _join(merge: Merge) -> None:
         documents.check_amendments(merge, upgraded)
         if not merge.conflicts:
             _ = upgraded.clauses
-            documents.check_mistakes(merge, upgraded)
+            documents.check_mistakes(merge, upgraded, progress)
     except RuleError as failure:
         merge.conflicts += failure.problems
     if merge.conflicts:
         message = say("The folder stays at {version}, and nothing was written.", version=merge.old.version)
         raise UsageError(Problem("upgrade", message, hint="Settle what follows, and upgrade again."), *merge.conflicts)
+    return upgraded
 
 
 def _own_examples(merge: Merge) -> tuple[list[Example], list[Problem]]:
@@ -298,7 +298,7 @@ def _meanings(old: Library, new: Library) -> Iterator[Line]:
             text = say("{name} is new: {days}, {sourced}.", name=name, days=revision.in_force, sourced=revision.sourced)
             yield Line(text, depth=1)
             continue
-        found = changes(meaning(before[key]), meaning(revision))
+        found = changes(entries_of(before[key]), entries_of(revision))
         details = list(_heading(ComparedRevision(old, before[key]), ComparedRevision(new, revision)))
         logic = [change for change in found if change.affects_results]
         fresh = [change for change in logic if _identity(key[0], change) not in told]

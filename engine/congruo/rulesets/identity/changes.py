@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
+from congruo.language.source import Text
 from congruo.messages import Message, say
 from congruo.rulesets.identity.canonical import prose
-from congruo.rulesets.identity.meaning import Aspect, Entry, EntryField
-from congruo.rulesets.loading.library import Library
+from congruo.rulesets.identity.meaning import Aspect, Entry, EntryField, meaning
+from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.library import Library, Revision
 
 
 class ChangedValue(NamedTuple):
@@ -40,9 +44,9 @@ class FieldChange(NamedTuple):
 
     @property
     def aspect(self) -> Aspect:
-        field = self.new or self.old
-        assert field
-        return field.aspect
+        side = self.new or self.old
+        assert side
+        return side.aspect
 
     @property
     def shown(self) -> ChangedValue:
@@ -50,8 +54,8 @@ class FieldChange(NamedTuple):
 
     def with_citations(self, old: Library, new: Library) -> ChangedValue:
         """Show clauses by their documents and places, for a reader who never sees their ids."""
-        holder, dot, field = self.name.rpartition(".")
-        if field != "cites":
+        holder, dot, last = self.name.rpartition(".")
+        if last != "cites":
             return self.shown
         return ChangedValue(f"{holder}{dot}clause", _citations(self.old, old), _citations(self.new, new))
 
@@ -66,13 +70,41 @@ class Change(NamedTuple):
 
     @property
     def affects_results(self) -> bool:
-        return self.kind != "changed" or any(field.aspect == "logic" for field in self.fields)
+        return self.kind != "changed" or any(each.aspect == "logic" for each in self.fields)
+
+
+@lru_cache(maxsize=256)
+def entries_of(revision: Revision) -> dict[str, Entry]:
+    """Return a revision's `meaning`. What revisions share is worked out once, and is the same object in each."""
+    entries: dict[str, Entry] = {}
+    for section, content in revision.text.items():
+        if isinstance(content, Map) and section != "replay":
+            for name, value in content.items():
+                entries |= _meaning_of(_Part((section, id(name), id(value)), Map({section: Map({name: value})})))
+        else:
+            entries |= _meaning_of(_Part((section, id(section), id(content)), Map({section: content})))
+    return entries
+
+
+@dataclass(frozen=True)
+class _Part:
+    """A text with one figure, one table or the like. It is known by the `identity` of the objects that it holds."""
+
+    identity: tuple[str, int, int]
+    text: Map = field(compare=False)
+
+
+@lru_cache(maxsize=4096)
+def _meaning_of(part: _Part) -> dict[str, Entry]:
+    return meaning(Revision("", Text.loose(""), None, Map(), part.text, ()))
 
 
 def changes(old: Mapping[str, Entry], new: Mapping[str, Entry]) -> list[Change]:
-    """Compare two results of `meaning`. The order is the new one's, and what was removed comes last."""
+    """Compare two results of `entries_of`. The order is the new one's, and what was removed comes last."""
     found = []
     for path, entry in {**new, **{path: entry for path, entry in old.items() if path not in new}}.items():
+        if old.get(path) is new.get(path):
+            continue
         before, after = (side[path].fields if path in side else {} for side in (old, new))
         fields = [
             FieldChange(name, before.get(name), after.get(name))

@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from congruo.errors import Problem, closest, suggest
@@ -10,28 +12,38 @@ from congruo.language.source import Text, like
 from congruo.messages import listed, say
 from congruo.rulesets.constructs import fields_of
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.folders import HEADER
+from congruo.rulesets.loading.folders import HEADER, OwnText
+
+_TABLES = ("inputs", "tables")
 
 
-class Consolidated(NamedTuple):
-    """A revision's whole `text`, and what an amendment of it starts from.
+@dataclass(frozen=True, eq=False)
+class Consolidated:
+    """A revision's whole `text` with its `problems`, and what an amendment of it starts from.
 
     `documents` are its own and its ancestors', oldest first. `merged` is what they make with the `shared` columns.
     """
 
     text: Map
+    problems: tuple[Problem, ...]
     documents: tuple[Map, ...]
     shared: Map
     merged: Map
 
 
-def consolidate(own: Map, base: Consolidated | None) -> tuple[Consolidated, list[Problem]]:
-    """Lay a document over the revision that it amends, and return the result with its problems.
+@lru_cache(maxsize=512)
+def consolidate(written: OwnText, base: Consolidated | None) -> Consolidated:
+    """Lay a revision's own text over the one that it amends. Libraries that read the same files share the result.
 
     A change to a shared column must reach the tables that are inherited, so only then are the ancestors merged again.
     """
-    _, earlier, shared, merged = base or (Map(), (), Map(), Map())
-    problems: list[Problem] = []
+    own = written.document
+    earlier, shared, merged = (base.documents, base.shared, base.merged) if base else ((), Map(), Map())
+    problems = [*written.problems, *(base.problems if base else ())]
+    if base and not problems and own.keys().isdisjoint(["columns", *_TABLES]):  # the tables stay as they were
+        merged = amend(merged, _body(own), problems)
+        text = Map((key, base.text[key] if key in _TABLES else value) for key, value in merged.items())
+        return Consolidated(text, tuple(problems), (*earlier, own), shared, merged)
     new_names = [name for name in own.section("columns") if name not in shared]
     if "columns" in own:
         shared, merged = _shared_columns(shared, own, problems), Map()
@@ -44,7 +56,7 @@ def consolidate(own: Map, base: Consolidated | None) -> tuple[Consolidated, list
     problems += _unknown(merged, shared)
     problems += _unused([name for name in new_names if name in shared], own, shared)
     text = without_limits(_without_contested_aliases(merged, shared))
-    return Consolidated(text, (*earlier, own), shared, merged), problems
+    return Consolidated(text, tuple(dict.fromkeys(problems)), (*earlier, own), shared, merged)
 
 
 def _shared_columns(inherited: Map, document: Map, problems: list[Problem]) -> Map:
@@ -57,9 +69,13 @@ def _shared_columns(inherited: Map, document: Map, problems: list[Problem]) -> M
     return shared
 
 
+def _body(document: Map) -> Map:
+    return Map(item for item in document.items() if item[0] not in (*HEADER, "columns"))
+
+
 def _amended(base: Map, document: Map, shared: Map, problems: list[Problem]) -> Map:
     """Limits become refusals before the document's own are laid over them, so an amendment may name either."""
-    body = Map(item for item in document.items() if item[0] not in (*HEADER, "columns"))
+    body = _body(document)
     before, after = limit_refusals(base, []), limit_refusals(amend(base, body, [], shared=shared), problems)
     if before == after:
         return amend(base, body, problems, shared=shared)
@@ -92,7 +108,7 @@ def _columns(text: Map) -> Iterator[tuple[Map, Text, Map | Text]]:
 def _without_contested_aliases(text: Map, shared: Map) -> Map:
     """A column that is `like` one of another name inherits no alias that a second column of its table has."""
     owners = {id(shared[name]["aliases"]): name for name in shared if "aliases" in shared.section(name)}
-    for section in ("inputs", "tables"):
+    for section in _TABLES:
         for table in text.section(section):
             columns = text.section(section).section(table).section("columns")
             aliases = {name: columns.section(name).texts("aliases") for name in columns}
@@ -145,7 +161,7 @@ def amend(
     The amendment's keys replace the old ones, so a key's file is the revision that last touched it.
     A column that is like one of the `shared` is laid over that, and not over what it was.
     """
-    is_columns = len(path) == 3 and path[0] in ("inputs", "tables") and path[2] == "columns"
+    is_columns = len(path) == 3 and path[0] in _TABLES and path[2] == "columns"
     changes_kind = bool(_kinds_at(path) & (amendment.keys() - base.keys()))
     entries = {key: (key, value) for key, value in base.items() if not changes_kind or key in _KEPT}
     for key, value in amendment.items():
@@ -235,7 +251,7 @@ def limit_refusals(text: Map, problems: list[Problem]) -> Map:
 
 def without_limits(text: Map) -> Map:
     """A copy of a revision's text in which no column has `limits`."""
-    for section in ("inputs", "tables"):
+    for section in _TABLES:
         for table, name, _ in _limited_columns(Map(item for item in text.items() if item[0] == section), sound=False):
             text = text.with_value((section, table, "columns", name, "limits"), None)
     return text

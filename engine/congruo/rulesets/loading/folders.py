@@ -4,6 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import PurePosixPath
 
 from congruo.errors import Problem, RuleError
 from congruo.language.source import Source, Text
@@ -20,7 +24,8 @@ _SPREAD = ("links", "rows")
 """The parts of a table that other files may add to."""
 
 
-class OwnText(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class OwnText:
     """What a revision itself says, before anything is inherited. `name` is that of its file or folder."""
 
     name: str
@@ -45,7 +50,8 @@ def kind_of(path: str) -> str:
     return "revision" if inside_folder in ([], [HEAD]) else "sections"
 
 
-def read_own_text(name: str, sources: Sequence[Source]) -> OwnText:
+@lru_cache(maxsize=512)
+def read_own_text(name: str, sources: tuple[Source, ...]) -> OwnText:
     """Join the files of one revision. The first source has the heading."""
     head, *subjects = sources
     document, faults = schema.read(head, "revision")

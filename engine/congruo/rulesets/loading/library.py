@@ -102,7 +102,7 @@ class Revision:
             return say("{days}, except {breaks}", days=self.days, breaks=listed(self.breaks))
         return str(self.days)
 
-    @property
+    @cached_property
     def cited(self) -> list[Text]:
         """The id of a clause, each time that the text cites one."""
         return list(_cited(self.text))
@@ -350,7 +350,7 @@ class Library:
         manifest = self._manifest(name)
         files: dict[str, OwnText] = {}
         for entry, paths in revision_paths(self.files, name).items():
-            own = read_own_text(entry, [self.source(path) for path in paths])
+            own = read_own_text(entry, tuple(map(self.source, paths)))
             if (id := own.document["revision"]) in files:
                 raise _copied_revision(files[id], own)
             files[id] = own
@@ -417,28 +417,25 @@ def _copied_revision(one: OwnText, other: OwnText) -> RuleError:
 
 def _consolidated(name: str, files: dict[str, OwnText]) -> dict[str, Revision]:
     """Consolidate each revision once, after the one that it amends and from where that one left off."""
-    done: dict[str, tuple[Revision, Consolidated]] = {}
+    done: dict[str, Consolidated] = {}
 
-    def visit(id: str, chain: tuple[str, ...]) -> tuple[Revision, Consolidated]:
-        if id in done:
-            return done[id]
-        document, problems, base = files[id].document, list(files[id].problems), None
-        if amends := document.get("amends"):
-            if amends not in files:
+    def visit(id: str, chain: tuple[str, ...]) -> Consolidated:
+        if id not in done:
+            amends = files[id].document.get("amends")
+            if amends and amends not in files:
                 message = say("There is no revision `{amends}`.", amends=amends)
                 raise error(amends, "unknown-name", message, suggest(amends, files))
             if amends in (*chain, id):
                 raise error(amends, "cycle", "These revisions amend each other in a circle.", "One must stand alone.")
-            amended, base = visit(amends, (*chain, id))
-            problems += amended.problems
-        header = Map(item for item in document.items() if item[0] in HEADER)
-        whole, faults = consolidate(document, base)
-        problems += [fault for fault in faults if fault not in problems]
-        own = files[id].files
-        done[id] = Revision(name, document["revision"], None, header, whole.text, tuple(problems), own, document), whole
+            done[id] = consolidate(files[id], visit(amends, (*chain, id)) if amends else None)
         return done[id]
 
-    return {str(id): visit(id, ())[0] for id in files}
+    revisions = {}
+    for id, own in files.items():
+        whole, header = visit(id, ()), Map(item for item in own.document.items() if item[0] in HEADER)
+        named = own.document["revision"]
+        revisions[str(id)] = Revision(name, named, None, header, whole.text, whole.problems, own.files, own.document)
+    return revisions
 
 
 def _cited(entry: Map) -> Iterator[Text]:

@@ -50,7 +50,7 @@ def formula_fields() -> frozenset[str]:
     return fields_holding("formula", "condition")
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def read(source: Source, kind: str) -> tuple[Map, tuple[Problem, ...]]:
     """Read a `ruleset`, `register`, `revision` or `sections` file, and return it with its problems.
 
