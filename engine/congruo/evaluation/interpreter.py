@@ -1,6 +1,6 @@
 """One program on one set of tables. Each column is computed when first asked for, and kept."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -32,6 +32,17 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
 """Told what is under way, how much of it is done, and how much there is."""
+
+
+def tracked(items: Collection[T], what: str, progress: Progress | None) -> Iterator[T]:
+    """Yield each item, and report how many are done: before the first, and after each."""
+    if progress and items:
+        progress(what, 0, len(items))
+    for done, item in enumerate(items, 1):
+        yield item
+        if progress:
+            progress(what, done, len(items))
+
 
 SHARED_ROWS = 100_000
 """With more input rows than this, work is shared between two cores."""

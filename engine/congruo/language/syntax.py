@@ -20,6 +20,8 @@ KEYWORDS = frozenset(
     | {"yes", "no", "asc", "desc"}
 )
 
+_IMPLIED = frozenset({"(", ")", ",", "if", "then", "else", "is", "otherwise", "where", "asc", "desc"})
+"""The tokens that a node's kind implies. They count only for where it starts and ends."""
 _EXPECTED = {
     "THEN": "An `if` needs a `then`: if ... then ... else ...",
     "ELSE": "Every `if` needs an `else`: if ... then ... else ...",
@@ -81,15 +83,18 @@ def _parser() -> "Lark":
     from lark import Lark
 
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
+    return Lark(grammar, parser="lalr", lexer="basic", keep_all_tokens=True)
 
 
 def _convert(tree: "Tree[Token]", depth: int) -> Syntax:
     if depth > MAX_DEPTH:
         raise RecursionError
-    word = " ".join(child for child in tree.children if isinstance(child, str))
-    children = tuple(_convert(child, depth + 1) for child in tree.children if not isinstance(child, str))
-    return Syntax(str(tree.data), word, children, tree.meta.start_pos, tree.meta.end_pos)
+    parts = [child if isinstance(child, str) else _convert(child, depth + 1) for child in tree.children]
+    word = " ".join(part for part in parts if isinstance(part, str) and part not in _IMPLIED)
+    first, last = parts[0], parts[-1]
+    start = first.start if isinstance(first, Syntax) else first.start_pos or 0
+    end = last.end if isinstance(last, Syntax) else last.end_pos or 0
+    return Syntax(str(tree.data), word, tuple(part for part in parts if isinstance(part, Syntax)), start, end)
 
 
 def _unexpected(formula: Text, unquoted: str, cause: "UnexpectedInput") -> RuleError:

@@ -94,10 +94,10 @@ class Linted:
         return [*lines, origin_line(library)]
 
 
-def lint(**request: Unpack[WhichRules]) -> Linted:
+def lint(progress: Progress | None = None, **request: Unpack[WhichRules]) -> Linted:
     """Check every revision, with its dates, clauses and seal, and the features beside the rules. Nothing is run."""
     library = open_library(request.get("rules"))
-    return Linted(library, lint_folder(library))
+    return Linted(library, lint_folder(library, progress))
 
 
 def _finding_data(problem: Problem) -> FindingData:

@@ -13,7 +13,7 @@ from congruo.authoring.scenarios.playing import Playthrough, play
 from congruo.errors import InputError, Place
 from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import Matching, numbers, pairs, pick
-from congruo.evaluation.interpreter import Evaluation, Progress
+from congruo.evaluation.interpreter import Evaluation, Progress, tracked
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Choice, Constant, Dated, Global, Node, Shortcut, Turn
 from congruo.rulesets.constructs import Link
@@ -272,14 +272,12 @@ def _measure(library: Library, name: str, revision: Revision | None, progress: P
     coverage = _unreached(library, name, revision, folder)
     inheritance = Inheritance(library, revision, scenarios) if revision else None
     scenarios = list(inheritance.homes) if inheritance else scenarios
-    for done, example in enumerate(scenarios, 1):
+    for example in tracked(scenarios, name, progress):
         played = inheritance.play(example) if inheritance else play(library, example)
         if played.passed:
             _add_reach(coverage, played, folder)
         else:
             coverage.results[example] = "retired" if inheritance and inheritance.why_retired(example) else "failed"
-        if progress:
-            progress(name, done, len(scenarios))
     return coverage
 
 

@@ -11,6 +11,7 @@ from congruo.authoring.lint.amendments import AMENDMENT_CHECKS
 from congruo.authoring.lint.slips import FORMULA_CHECKS, LintedRevision
 from congruo.authoring.scenarios.features import feature_files, features_folder, read_features
 from congruo.errors import Place, Problem, RuleError, closest, suggest
+from congruo.evaluation.interpreter import Progress, tracked
 from congruo.language.source import Text
 from congruo.messages import Option, listed, say
 from congruo.rulesets import sources
@@ -33,12 +34,17 @@ _SINCE_SEALING = {
 _OWN_FILES = ("ruleset.yaml", "clauses.yaml", seal_files.FILE)
 
 
-def lint(library: Library, tags: Iterable[tuple[str, Place]] = (), only: Collection[Revision] = ()) -> list[Problem]:
+def lint(
+    library: Library,
+    tags: Iterable[tuple[str, Place]] = (),
+    only: Collection[Revision] = (),
+    progress: Progress | None = None,
+) -> list[Problem]:
     """Return the findings in order of file and line. `tags` are the clause ids that scenarios carry.
 
     With `only`, just these revisions are compiled, with those that use them, and no seal is looked at.
     """
-    return sorted(set(_Linter(library).findings(tags, only)), key=schema.position)
+    return sorted(set(_Linter(library).findings(tags, only, progress)), key=schema.position)
 
 
 def lint_revision(library: Library, ruleset: str, id: str) -> list[Problem]:
@@ -85,7 +91,9 @@ class _Linter:
         self.library = library
         self.problems: list[Problem] = []
 
-    def findings(self, tags: Iterable[tuple[str, Place]], only: Collection[Revision]) -> list[Problem]:
+    def findings(
+        self, tags: Iterable[tuple[str, Place]], only: Collection[Revision], progress: Progress | None
+    ) -> list[Problem]:
         self._files()
         self._registers()
         library = self.library
@@ -96,7 +104,11 @@ class _Linter:
         revisions = [revision for ruleset in rulesets for revision in ruleset.revisions.values()]
         names = {(each.ruleset, each.id) for each in only}  # a faulty register has the rules read anew
         involving = [each for each in revisions if (each.ruleset, each.id) in names]
-        checked = [each for revision in revisions for each in checks(library, revision, involving)]
+        checked: list[Checked] = []
+        for revision in tracked(revisions, "revisions", progress):
+            for each in checks(library, revision, involving):
+                checked.append(each)
+                self.problems += slips(each.program) if each.program else ()
         for ruleset in rulesets:
             self.problems += _gaps(ruleset)
             self.problems += () if only else _broken_seals(library, ruleset)
@@ -110,7 +122,6 @@ class _Linter:
             *self.problems,
             *_mistakes(checked),
             *idle,
-            *(slip for each in checked if each.program for slip in slips(each.program)),
             *_not_encoded(library.clauses, cited),
             *_unknown_tags(library.clauses, tags),
         ]
@@ -264,7 +275,7 @@ def _unknown_tags(clauses: Mapping[str, Clause], tags: Iterable[tuple[str, Place
             yield Problem("unknown-clause", say("`{id}` is in no clause register.", id=id), place, suggest(id, clauses))
 
 
-def lint_folder(library: Library) -> list[Problem]:
+def lint_folder(library: Library, progress: Progress | None = None) -> list[Problem]:
     """Return the findings in the rules, then those in the features and the unread files beside them."""
     features = features_folder(library)
     problems: list[Problem] = []
@@ -275,7 +286,7 @@ def lint_folder(library: Library) -> list[Problem]:
         except RuleError as failure:
             problems += failure.problems
     problems += _never_read(rules_folder(library))
-    return [*lint(library, tags), *sorted(problems, key=schema.position)]
+    return [*lint(library, tags, progress=progress), *sorted(problems, key=schema.position)]
 
 
 def _never_read(folder: Path) -> Iterator[Problem]:

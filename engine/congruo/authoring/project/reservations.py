@@ -19,7 +19,7 @@ from congruo.authoring.scenarios.playing import Playthrough
 from congruo.authoring.scenarios.putting_back import Alteration, PuttingBack, place_in
 from congruo.authoring.scenarios.reports import by_cause
 from congruo.errors import Place, Problem
-from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.interpreter import Progress, tracked
 from congruo.language.tree import Ref
 from congruo.messages import Message, listed, plural, say
 from congruo.output.terminal import clipped
@@ -139,16 +139,13 @@ def _untested(review: Review) -> Iterator[Problem]:
     if not review.base:
         return
     trial = PuttingBack(review.library, review.revision, review.base)
-    every = trial.changes()
     hint = say(
         "Add a scenario that runs under `{revision}`, and whose outcome depends on this change.",
         revision=review.revision.id,
     )
-    for done, change in enumerate(every, 1):
+    for change in tracked(trial.changes(), "changes", review.progress):
         if not trial.is_noticed(change, review.scenarios):
             yield Problem("untested", _unnoticed(change[0]), place_in(review.revision, change[0].address), hint)
-        if review.progress:
-            review.progress("changes", done, len(every))
 
 
 def _unnoticed(alteration: Alteration) -> Message:

@@ -8,7 +8,7 @@ from congruo.authoring.project.reservations import Review, reservations
 from congruo.authoring.scenarios.features import Example, examples
 from congruo.authoring.scenarios.playing import Bearing, Playthrough, Reach, play
 from congruo.errors import Place, Problem, UsageError
-from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.interpreter import Progress, tracked
 from congruo.messages import Message, Option, plural, say
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files
@@ -23,7 +23,7 @@ def examine(
     library: Library, revision: Revision, accepts_reservations: bool, progress: Progress | None
 ) -> tuple[int, list[Problem]]:
     """Refuse a revision that may not be signed. Return how many scenarios pass under it, and the reservations."""
-    _require_clean_lint(library, revision)
+    _require_clean_lint(library, revision, progress)
     scenarios = _passing_scenarios(library, revision, progress)
     doubts = reservations(Review(library, revision, scenarios, progress))
     if doubts and not accepts_reservations:
@@ -39,7 +39,7 @@ def examine(
     return len(scenarios), doubts
 
 
-def _require_clean_lint(library: Library, revision: Revision) -> None:
+def _require_clean_lint(library: Library, revision: Revision, progress: Progress | None) -> None:
     """Refuse if lint has a finding on the revision, also one that an earlier seal of the user's would hide.
 
     An ancestor is not checked again if it was signed, or if nothing that it writes is left in the revision.
@@ -48,7 +48,7 @@ def _require_clean_lint(library: Library, revision: Revision) -> None:
     lasting = (each for each in ancestors if _is_left_in(each.own_text, revision.text))
     only = [revision, *(each for each in lasting if standing_of(library, each).kind in ("draft", "sealed"))]
     library = _without_own_seals(library, revision)
-    if findings := [finding for finding in lint(library, only=only) if _is_on(finding, library, revision)]:
+    if findings := [finding for finding in lint(library, (), only, progress) if _is_on(finding, library, revision)]:
         message = say(
             "{name} is not signed, since it has the mistakes or slips above.", name=RevisionNames.of(revision)
         )
@@ -105,9 +105,9 @@ def _revisions_named(value: object, ruleset: str) -> Iterator[str]:
 
 def _passing_scenarios(library: Library, revision: Revision, progress: Progress | None) -> list[Playthrough]:
     """Return the scenarios that run under the revision, or refuse if one fails. Those of other rule sets count too."""
-    reach, every = Reach(library, [(revision.ruleset, str(revision.id))]), examples(library)
+    reach = Reach(library, [(revision.ruleset, str(revision.id))])
     judged, failures = [], []
-    for done, example in enumerate(every, 1):
+    for example in tracked(examples(library), "own scenarios", progress):
         bearing = reach.bearing_on(example)
         if bearing is Bearing.JUDGED or (bearing is Bearing.UNKNOWN and _may_be_meant(example, revision)):
             played = play(library, example)
@@ -116,8 +116,6 @@ def _passing_scenarios(library: Library, revision: Revision, progress: Progress 
             if not played.passed:
                 message = say("`{title}` fails.", title=example.title)
                 failures.append(Problem("not-signed", message, Place(example.file, example.line, 1)))
-        if progress:
-            progress("scenarios", done, len(every))
     if failures:
         message = say("{name} is not signed, since scenarios that run under it fail.", name=RevisionNames.of(revision))
         raise UsageError(Problem("not-signed", message, hint=SEE_WHY_THEY_FAIL), *failures)

@@ -15,7 +15,7 @@ from congruo.authoring.scenarios.features import RETIREMENTS, Cause, Example, Ex
 from congruo.authoring.scenarios.playing import Playthrough, judges_of, play
 from congruo.authoring.scenarios.putting_back import Alteration, alterations, place_in, play_again, put_back
 from congruo.errors import Problem, RuleError, UsageError, suggest
-from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.interpreter import Progress, tracked
 from congruo.language.source import Text
 from congruo.messages import listed, say
 from congruo.rulesets import releases
@@ -58,7 +58,7 @@ class Inheritance:
         return play(self.library_with(self.homes[example], self.revision), example)
 
     def results(self, examples: Sequence[Example], progress: Progress | None = None) -> Iterator[ScenarioResult]:
-        for done, example in enumerate(examples, 1):
+        for example in tracked(examples, "scenarios", progress):
             played = self.play(example)
             if played.passed:
                 yield played.result
@@ -66,8 +66,6 @@ class Inheritance:
                 yield ScenarioResult(example, None, None, played.seconds, self.causes(example), why)
             else:
                 yield played.result._replace(causes=self.causes(example))
-            if progress:
-                progress("scenarios", done, len(examples))
 
     def overriding(self, example: Example) -> Revision | None:
         """Return the revision that we ship, if any, under which a failing scenario ceased to hold."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from congruo.authoring.scenarios.features import Example, FeatureStep, ScenarioResult
 from congruo.authoring.scenarios.scenario import Runner, Scenario
 from congruo.errors import CongruoError, InputError, RuleError
-from congruo.evaluation.interpreter import Evaluation, Progress
+from congruo.evaluation.interpreter import Evaluation, Progress, tracked
 from congruo.evaluation.runs.run import Run, prepare, run
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.programs import used_by
@@ -92,13 +92,11 @@ def run_examples(
 ) -> list[ScenarioResult]:
     """Play each scenario. Broken rules raise their RuleError once, rather than fail every scenario."""
     results = []
-    for example in examples:
+    for example in tracked(examples, "scenarios", progress):
         playthrough = play(library, example)
         if isinstance(playthrough.error, RuleError):
             raise playthrough.error
         results.append(playthrough.result)
-        if progress:
-            progress("scenarios", len(results), len(examples))
     return results
 
 

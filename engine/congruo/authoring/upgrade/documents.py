@@ -8,7 +8,7 @@ from congruo.authoring.editing.splicing import plain_data, text_of, value_at
 from congruo.authoring.lint.amendments import says_the_name
 from congruo.authoring.upgrade.merge import Merge
 from congruo.errors import RuleError, UsageError
-from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.interpreter import Progress, tracked
 from congruo.language.source import Text
 from congruo.messages import Message, counted, listed, say
 from congruo.output.terminal import clipped
@@ -322,7 +322,7 @@ def check_amendments(merge: Merge, upgraded: Library) -> None:
 def check_mistakes(merge: Merge, upgraded: Library, progress: Progress | None) -> None:
     """A revision that compiles must still do so: a formula of the user's may name a rule that is gone."""
     before = revisions_of(merge.their_library)
-    for key, revision in revisions_of(upgraded).items():
+    for key, revision in tracked(revisions_of(upgraded).items(), "upgraded revisions", progress):
         problems = [problem for each in checks(upgraded, revision) for problem in each.problems]
         if problems and (key not in before or all(each.program for each in checks(merge.their_library, before[key]))):
             for problem in problems:

@@ -27,7 +27,7 @@ from congruo.authoring.upgrade import documents
 from congruo.authoring.upgrade.documents import revisions_of
 from congruo.authoring.upgrade.merge import Merge, merge_features, merge_files, note_comments_left_behind, same
 from congruo.errors import Cell, Problem, RuleError, UsageError
-from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.interpreter import Progress, tracked
 from congruo.messages import Option, counted, listed, say
 from congruo.output.publishing import bytes_writer, is_inside, publish, publish_file
 from congruo.output.terminal import Line
@@ -85,12 +85,9 @@ def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = 
     note_comments_left_behind(merge)
     library = documents.with_outdated_seals(merge, joined)
     examples, findings = _own_examples(merge)
-    results = []
-    for example in examples:
-        results.append(play(library, example).result)
-        if progress:
-            progress("scenarios", len(results), len(examples))
-    findings += checks.lint(library, [(id, example.tags[id]) for example in examples for id in example.clauses])
+    results = [play(library, example).result for example in tracked(examples, "scenarios", progress)]
+    tags = [(id, example.tags[id]) for example in examples for id in example.clauses]
+    findings += checks.lint(library, tags, progress=progress)
     findings = [each for each in findings if each.code != "broken-seal"]  # told of revision by revision
     breaches = filter(None, (seals.breach(library, each) for each in documents.revisions_of(library).values()))
     outdated = []

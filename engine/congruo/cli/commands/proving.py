@@ -39,7 +39,8 @@ from congruo.output.terminal import Line
 @rules_option
 def lint_command(format: str, rules: Path | None) -> None:
     """Check every revision, its dates, clauses and seal, without running it. Exit 1 on any finding."""
-    linted = lint(rules=rules)
+    with progress_bar() as progress:
+        linted = lint(progress, rules=rules)
     present(linted, format)
     exit_if_found(bool(linted.problems))
 

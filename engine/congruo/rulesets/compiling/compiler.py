@@ -112,11 +112,13 @@ class Compiler:
 
     def _once(self, part: _Part, where: Where, build: Callable[[], T]) -> T:
         """A part that failed raises an error with no problems, so each mistake is reported only once."""
-        if part in self._stack:
-            raise self._cycle(part, where)
         if len(self._stack) > MAX_CHAIN:
             message = say("More than {most} rules build on one another here.", most=MAX_CHAIN)
             raise error(where, "limit", message, "Merge some.")
+        if (built := self._built.get(part)) is not None:
+            return cast(T, built)
+        if part in self._stack:
+            raise self._cycle(part, where)
         if part not in self._built:
             self._built[part] = None
             self._stack.append(part)
@@ -172,12 +174,12 @@ class Compiler:
         return self._once(("link", shape.name, name), where, build)
 
     def column(self, shape: Shape, name: str, where: Where) -> Column:
-        scope = self.scope(shape.name, where)
+        self.table(shape.name, where)
         if name not in shape.rules:
             return self.program.columns[shape.name, name]
 
         def build() -> Column:
-            column = column_of(scope, shape.rules.key(name))
+            column = column_of(self.scope(shape.name, where), shape.rules.key(name))
             return self.program.columns.setdefault((shape.name, str(name)), column)
 
         return self._once(("column", shape.name, name), where, build)
@@ -198,9 +200,9 @@ class Compiler:
         return table, scope, scope.column(text.part(dot + 1, len(text)))
 
     def global_value(self, module: Module, name: Span) -> Global | None:
-        if str(name) == "now":
+        if (word := str(name)) == "now":
             return Global(TIME.maybe(self.ruleset.judged_by != "now"), name, "now", "now")
-        if not (found := module.find(str(name), *GLOBALS)):
+        if not (found := module.find(word, *GLOBALS)):
             return None
         return self._named_global(*found, name)
 

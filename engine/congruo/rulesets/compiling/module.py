@@ -66,7 +66,14 @@ class Module:
         alias, _, rest = name.partition(".")
         if alias in self.used and rest:
             return self.used[alias].find(rest, *sections)
-        return next(((self, s, self.section(s).key(name)) for s in sections if name in self.section(s)), None)
+        for section in sections:
+            if key := self._keys.get((section, name)):
+                return self, section, key
+        return None
+
+    @cached_property
+    def _keys(self) -> dict[tuple[str, str], Text]:
+        return {(section, name): name for section in self.text for name in self.section(section)}
 
     def declared(self, *sections: str) -> list[str]:
         own = [str(name) for section in sections for name in self.section(section)]

@@ -1,8 +1,8 @@
 """What each table declares, and so what the names mean in a formula that stands in it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, cast
 
 from congruo.errors import closest, suggest
@@ -47,6 +47,16 @@ class Shape:
     def implied_links(self) -> list[Text]:
         """The links that come with its kind of table, and that no author wrote."""
         return [name for name in self.links if name not in self.entry.section("links")]
+
+    def names(self, kind: str, own: bool) -> Collection[str]:
+        """Return its `links` or `columns`, with none that it inherits. Without its `own`, only the parents are left."""
+        if kind == "links":
+            return [*(step.name for step, _ in self.parents), *(self.links if own else ())]
+        return self._columns if own else ()
+
+    @cached_property
+    def _columns(self) -> Collection[str]:
+        return dict.fromkeys([*self.stored, *self.rules])
 
     def add_parent(self, module: Module, table: Text, name: str = "") -> None:
         self.parents.append((Step(self.name, name or table.rpartition(".")[2], module.table(table)), table))
@@ -205,7 +215,7 @@ class Scope:
         path += inherited
         column = self.compiler.column(shape, last, name)
         optional = any(step.optional and not self._is_fact(path[: n + 1], facts) for n, step in enumerate(path))
-        optional |= column.type.optional and not self._is_fact((*path, last), facts)
+        optional = optional or (column.type.optional and not self._is_fact((*path, last), facts))
         implies = frozenset((*path, *fact) for fact in column.implies)
         return Ref(column.type.maybe(optional), name, path, shape.name, column.name, implies)
 
@@ -306,14 +316,14 @@ class Scope:
 
     def _owner(self, shape: Shape, word: str, name: Span, kind: str, own: bool) -> tuple[Path, Shape] | None:
         """Return the table that declares a name: this one, or the ancestor that it inherits the name from."""
-        if word in _own_names(shape, kind, own):
+        if word in shape.names(kind, own):
             return (), shape
         found = [
             ((step, *inner[0]), inner[1])
             for step, _ in shape.parents
             if (inner := self._owner(self.compiler.shape(step.target, name), word, name, kind, True))
         ]
-        matched = [str(text)[i.start : i.end] for text in shape.entry.texts("match") for i in parse_list(text)]
+        matched = (text[item.start : item.end] for text in shape.entry.texts("match") for item in parse_list(text))
         if len(found) > 1 and word not in matched:
             first, second = (f"{path[0].name}.{word}" for path, _ in found)
             hint = say("Write `{first}` or `{second}`.", first=first, second=second)
@@ -325,19 +335,15 @@ class Scope:
 
     def _names(self, shape: Shape, kind: str, name: Span) -> list[str]:
         parents = (self.compiler.shape(step.target, name) for step, _ in shape.parents)
-        return _own_names(shape, kind, True) + [n for parent in parents for n in self._names(parent, kind, name)]
+        return [*shape.names(kind, True), *(each for parent in parents for each in self._names(parent, kind, name))]
 
     def _is_fact(self, fact: Fact, facts: Facts) -> bool:
         """A filtered table passes on what its `where` proves."""
+        if fact in facts:
+            return True
         tables = self.compiler.program.tables
         holders = [self.shape.name if self.shape else "", *(step.target for step in fact if isinstance(step, Step))]
-        return fact in facts or any(t in tables and fact[n:] in tables[t].facts for n, t in enumerate(holders))
-
-
-def _own_names(shape: Shape, kind: str, own: bool) -> list[str]:
-    if kind == "links":
-        return [step.name for step, _ in shape.parents] + list(shape.links if own else ())
-    return [*shape.stored, *shape.rules] if own else []
+        return any(t in tables and fact[n:] in tables[t].facts for n, t in enumerate(holders))
 
 
 def _queues(shape: Shape) -> list[Key]:

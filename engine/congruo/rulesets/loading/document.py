@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import yaml
 
@@ -17,6 +17,7 @@ MAX_DEPTH = 20
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
+_NAME = re.compile(r"[^,\s]+")
 _QUOTE = "Put the whole value in single quotes."
 
 _PROSE = ("says", "reading", "message", "hint", "because", "required", "place", "title", "not_encoded")
@@ -45,11 +46,11 @@ class Map(dict[Text, Any]):
     def key(self, name: str) -> Text:
         return next(key for key in self if key == name)
 
-    def get(self, name: str, default: Any = None) -> Any:
-        return super().get(name, default)  # type: ignore[call-overload]
+    if TYPE_CHECKING:  # any text finds its key
 
-    def __getitem__(self, name: str) -> Any:
-        return super().__getitem__(name)  # type: ignore[index]
+        def get(self, name: str, default: Any = None) -> Any: ...
+
+        def __getitem__(self, name: str) -> Any: ...
 
     def section(self, name: str) -> "Map":
         found = self.get(name)
@@ -62,7 +63,7 @@ class Map(dict[Text, Any]):
 
     def names(self, name: str) -> list[Text]:
         """Like `texts`, where commas part names too."""
-        return [t.part(*word.span()) for t in self.texts(name) for word in re.finditer(r"[^,\s]+", t)]
+        return [text.part(*word.span()) for text in self.texts(name) for word in _NAME.finditer(text)]
 
     def says_yes(self, name: str) -> bool:
         return self.get(name) in ("yes", "true")
