@@ -11,17 +11,11 @@ from pytest_bdd import parser, parsers, step
 from pytest_bdd.feature import get_feature
 
 from congruo.authoring.scenarios.documents import holds_step, place_of_line
-from congruo.authoring.scenarios.features import (
-    feature_files,
-    labelled,
-    parse_feature,
-    project_of,
-    read_source,
-    tags_and_parents,
-)
+from congruo.authoring.scenarios.features import feature_files, labelled, parse_feature, project_of, tags_and_parents
 from congruo.authoring.scenarios.scenario import DataTable, Scenario, is_step
 from congruo.errors import CongruoError, Problem, RuleError
 from congruo.messages import listed, say
+from congruo.rulesets.loading.document import read_source
 from congruo.rulesets.loading.library import Library, Location, open_library, rules_folder
 from congruo.system.files import decoded
 

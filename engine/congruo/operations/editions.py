@@ -9,7 +9,7 @@ from congruo.authoring.editing.amending import refuse_closed
 from congruo.authoring.editing.saving import EditedFile, fingerprint, save
 from congruo.authoring.editing.splicing import text_of, with_entry
 from congruo.authoring.project.folder import changing, own_rules
-from congruo.authoring.project.reservations import Review
+from congruo.authoring.project.signing import Review
 from congruo.errors import Cell, Problem, UsageError, suggest
 from congruo.messages import Option, say
 from congruo.operations.texts import change_lines, clauses_line, kept_copy, record_copy

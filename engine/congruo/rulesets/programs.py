@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
 from congruo.errors import Problem, RuleError
 from congruo.rulesets.compiling.compiler import compile_revision
 from congruo.rulesets.compiling.module import modules, revisions_in
 from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.loading.tenures import DAY
 from congruo.rulesets.model import Input, Program
 
 
@@ -105,4 +106,4 @@ def _turns(library: Library, ruleset: str) -> Iterator[date]:
         if revision.days:
             yield revision.days[0]
             if revision.days[1] < date.max:
-                yield revision.days[1] + timedelta(days=1)
+                yield revision.days[1] + DAY

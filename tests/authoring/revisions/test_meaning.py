@@ -2,9 +2,9 @@ import pytest
 
 from congruo.language.source import Text
 from congruo.rulesets.identity.canonical import formulas
-from congruo.rulesets.identity.changes import changes
+from congruo.rulesets.identity.changes import changes, entries_of
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.loading.library import Library
+from congruo.rulesets.loading.library import Library, bundled, open_library
 
 MANIFEST = b"format: 1\nruleset: r\ntitle: R\ntime_zone: UTC\njudged_by: day\n"
 HEADER = "format: 1\nrevision: a\nin_force: always\nsourced: published\n"
@@ -92,3 +92,8 @@ def test_a_change_is_found_at_its_entry_with_its_aspect(one, other, path, aspect
 def test_entries_that_come_and_go_are_told_apart():
     found = changes(meant("units: {A: base}"), meant("units: {B: base}"))
     assert [(change.path, change.kind) for change in found] == [("units.B", "added"), ("units.A", "removed")]
+
+
+def test_entries_that_are_worked_out_in_parts_are_those_of_the_whole_in_the_same_order():
+    for revision in open_library(bundled("rules")).every_revision().values():
+        assert list(entries_of(revision).items()) == list(meaning(revision).items())

@@ -2,11 +2,18 @@
 
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from defusedxml import ElementTree
 from openpyxl import load_workbook
 
+from congruo.authoring.scenarios.features import read_features
+from congruo.authoring.scenarios.playing import play
+from congruo.authoring.scenarios.putting_back import play_again
+from congruo.operations.sealing import seal
+from congruo.rulesets.edited import EditedLibrary
+from congruo.rulesets.loading.library import open_library
 from tests.toy.project import FEATURE, A
 
 C, RETIRED = "rules/fines/revisions/c.yaml", "features/fines/retired-c.yaml"
@@ -186,3 +193,30 @@ def test_the_matrix_keeps_a_clause_that_the_revision_no_longer_cites(project, cl
     assert cli("coverage", "fines", "--revision", "b", "--out", "m.xlsx").code == 0
     absent = [row[1::3] for row in load_workbook("m.xlsx")["not_encoded"].iter_rows(2, values_only=True)]
     assert ("act/old", "No rule here cites it. It is cited in fines a.") in absent
+
+
+@pytest.mark.parametrize(
+    ("change", "fine", "waiver"),
+    [
+        (CAP, 27, "expired"),
+        (REMOVAL, 20, None),
+        ("rules: {loans: {fine: {value: 'round(cap / 2, 2)'}}}\n", 10, "expired"),
+    ],
+)
+def test_a_scenario_that_is_played_again_takes_no_value_that_a_change_reaches(project, change, fine, waiver):
+    project.write(C, HEADING + change)
+    library = open_library()
+    revisions = library.ruleset("fines").revisions
+    [example] = read_features([project.folder / "features/fines/b.feature"])
+    edited = EditedLibrary(library, revisions=[replace(revisions["b"], text=revisions["c"].text)])
+    [run] = play_again(edited, play(library, example)).scenario.runs
+    assert run.tables["loans"].select("fine", "waiver").rows() == [(fine, waiver)]
+
+
+def test_signing_reports_each_stage_from_its_start_to_its_end(project):
+    project.write(C, HEADING + CAP)
+    reports = []
+    seal("fines", "c", by="Risk", despite="Made up.", progress=lambda *report: reports.append(report))
+    stages = {what: total for what, _, total in reports}
+    assert list(stages) == ["revisions", "own scenarios", "changes", "scenarios"]
+    assert reports == [(what, done, total) for what, total in stages.items() for done in range(total + 1)]

@@ -236,7 +236,7 @@ def _not_encoded(library: Library, coverage: Coverage) -> Iterator[Clause]:
         if clause.not_encoded:
             yield clause
         elif id not in coverage.clauses:
-            revisions = (each for name in library.names for each in library.ruleset(name).revisions.values())
+            revisions = library.every_revision().values()
             citing = listed(f"{each.ruleset} {each.id}" for each in revisions if id in each.cited)
             yield replace(clause, not_encoded=say("No rule here cites it. It is cited in {others}.", others=citing))
 

@@ -134,7 +134,7 @@ def misspelt_codes(draft: LintedRevision) -> Iterator[Slip]:
 def _misspelt(draft: LintedRevision, address: Address, template: str) -> Iterator[Slip]:
     if not draft.amended:
         return
-    before, after = _at(draft.amended, address), _at(draft.revision, address)
+    before, after = draft.amended.text.at(address), draft.revision.text.at(address)
     untouched = [name for name in after if name in before and not draft.wrote(name)]
     for name in after:
         if name in before or draft.explains((*address, name)):
@@ -145,13 +145,6 @@ def _misspelt(draft: LintedRevision, address: Address, template: str) -> Iterato
             message = say(template, name=name, meant=meant)
             hint = unless_meant(say("Did you mean `{name}`?", name=meant))
             yield Slip((*address, name), Problem("near-name", message, name.place, hint))
-
-
-def _at(revision: Revision, address: Address) -> Map:
-    entry = revision.text
-    for name in address:
-        entry = entry.section(name)
-    return entry
 
 
 def _is_misspelling(name: Text, other: Text, entries: Map) -> bool:

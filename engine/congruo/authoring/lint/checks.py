@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -21,7 +21,7 @@ from congruo.rulesets.identity.changes import entries_of
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.folders import HEAD, kind_of
 from congruo.rulesets.loading.library import Clause, Library, Revision, RevisionNames, RuleSet, rules_folder
-from congruo.rulesets.loading.tenures import Days
+from congruo.rulesets.loading.tenures import DAY, Days
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import Checked, checks, used_by
 
@@ -195,12 +195,11 @@ def _from_when(failing: list[Checked]) -> str:
 
 
 def _gaps(ruleset: RuleSet) -> Iterator[Problem]:
-    day = timedelta(days=1)
     dated = ruleset.dated
     for count, other in enumerate(dated[1:], 1):
         one = max(dated[:count], key=lambda revision: revision.days.last if revision.days else date.min)
-        if one.days and other.days and other.days.first - one.days.last > day:
-            gap = Days(one.days.last + day, other.days.first - day)
+        if one.days and other.days and other.days.first - one.days.last > DAY:
+            gap = Days(one.days.last + DAY, other.days.first - DAY)
             message = say(
                 "No revision of {ruleset} is in force from {first} to {last}.",
                 ruleset=ruleset.name,

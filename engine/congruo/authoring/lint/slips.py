@@ -70,10 +70,7 @@ class LintedRevision:
 
     def explains(self, address: Address) -> bool:
         """Whether the revision itself gives the entry at this address a `reading`."""
-        entry = self.revision.own_text
-        for name in address:
-            entry = entry.section(name)
-        return bool(entry.get("reading", "removed") != "removed")
+        return bool(self.revision.own_text.at(address).get("reading", "removed") != "removed")
 
 
 def _formulas(program: Program) -> dict[Address, Node]:

@@ -6,11 +6,10 @@ from pathlib import Path
 from zipfile import BadZipFile
 
 from congruo.errors import Cell, CongruoError, Problem, UsageError
-from congruo.language.source import Source
 from congruo.messages import Option, say
 from congruo.rulesets import releases
 from congruo.rulesets.loading import schema
-from congruo.rulesets.loading.document import decode, load
+from congruo.rulesets.loading.document import load, read_source
 from congruo.rulesets.loading.library import (
     MARKER,
     OWN_FOLDER,
@@ -21,7 +20,7 @@ from congruo.rulesets.loading.library import (
     rules_folder,
 )
 from congruo.rulesets.releases import Release
-from congruo.system.files import locked, reason
+from congruo.system.files import locked
 from congruo.version import VERSION
 
 PARTS = ("rules", "features")
@@ -74,11 +73,7 @@ def own_rules(rules: RulesSource) -> tuple[Library, Path]:
 def origin_of(folder: Path) -> Release:
     """Return the release at which a folder was made, or to which it was last upgraded."""
     marker, originals = folder / MARKER, folder / ORIGINALS
-    try:
-        document, _ = load(Source(str(marker), decode(marker.read_bytes(), str(marker))))
-    except OSError as cause:
-        message = say("Cannot read this: {reason}.", reason=reason(cause))
-        raise UsageError(Problem("unreadable", message, Cell(str(marker)))) from None
+    document, _ = load(read_source(marker))
     version = str(document.get("release", _FIRST_RELEASE))
     if "release" in document and (kept := _originals(version, originals)):
         return kept

@@ -27,9 +27,8 @@ from congruo.authoring.scenarios.documents import (
 from congruo.errors import Cell, Place, Problem, RuleError, UsageError
 from congruo.language.source import Source, Text
 from congruo.messages import say
-from congruo.rulesets.loading.document import Map, decode, load
+from congruo.rulesets.loading.document import Map, load, read_source
 from congruo.rulesets.loading.library import MARKER, RulesSource, rules_folder
-from congruo.system.files import reason
 
 Status = Literal["passed", "failed", "retired"]
 
@@ -134,14 +133,6 @@ def feature_files(paths: Iterable[Path]) -> list[Path]:
         for file in sorted(path.rglob("*.[fF][eE][aA][tT][uU][rR][eE]")) if path.is_dir() else [path]:
             files.setdefault(file.resolve(), file)
     return list(files.values())
-
-
-def read_source(file: Path) -> Source:
-    try:
-        return Source(str(file), decode(file.read_bytes(), str(file)))
-    except OSError as cause:
-        message = say("Cannot read this: {reason}.", reason=reason(cause))
-        raise UsageError(Problem("unreadable", message, Cell(str(file)))) from None
 
 
 def read_features(paths: Iterable[Path]) -> list[Example]:

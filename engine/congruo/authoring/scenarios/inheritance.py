@@ -71,7 +71,7 @@ class Inheritance:
         """Return the revision that we ship, if any, under which a failing scenario ceased to hold."""
         base = self._base(example)
         breaking = base and self.lineage[self.lineage.index(base) - 1]
-        return breaking if breaking and _is_ours(breaking) else None
+        return breaking if breaking and releases.originals(breaking) else None
 
     def why_retired(self, example: Example) -> str:
         """Return why a failing scenario is retired. It is not, unless each of its causes has a reason."""
@@ -114,7 +114,7 @@ class Inheritance:
         name = ".".join(entry)
         author = next((each for each in later if entry in self._changed[each]), self.revision)
         reasons = (self._retirements[each.id, name].why for each in later if (each.id, name) in self._retirements)
-        why = next(reasons, _overridden_by(author) if _is_ours(author) else "")
+        why = next(reasons, _overridden_by(author) if releases.originals(author) else "")
         return Cause(author.ruleset, str(author.id), name, place_in(author, entry), why)
 
     def _home(self, example: Example) -> Revision | None:
@@ -218,11 +218,6 @@ def _changed_entries(old: Revision, new: Revision) -> dict[Address, list[Alterat
     for alteration in alterations(old.text, new.text):
         found.setdefault(alteration.entry, []).append(alteration)
     return found
-
-
-def _is_ours(revision: Revision) -> bool:
-    shipped = (each.library for each in releases.known() if revision.ruleset in each.library.names)
-    return any(revision.id in library.ruleset(revision.ruleset).revisions for library in shipped)
 
 
 def _overridden_by(revision: Revision) -> str:

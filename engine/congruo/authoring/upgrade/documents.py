@@ -76,13 +76,10 @@ def merge_revisions(merge: Merge, name: str) -> None:
         found = list(edits(old.own_text, theirs.revisions[id].own_text, theirs.revisions[id].id))
         if id in needless_ends:
             found = [edit for edit in found if edit.address[0] != "in_force"]
-            merge.notes.append(
-                say(
-                    "{name} {id} still ends where your next revision starts, with no date in our file.",
-                    name=name,
-                    id=id,
-                )
+            note = say(
+                "{name} {id} still ends where your next revision starts, with no date in our file.", name=name, id=id
             )
+            merge.notes.append(note)
         if not changes(entries_of(old), entries_of(theirs.revisions[id])):
             found = [edit for edit in found if edit.address[0] in HEADER]
         new = merge.new.library.ruleset(name).revisions.get(id) if name in merge.new.library.names else None
@@ -110,14 +107,13 @@ def state_repeals(merge: Merge, name: str) -> None:
         path = own_paths(merge.their_library, revision)[0]
         if undone and path not in merge.old.files and says_the_name(revision, undone):
             merge.set_entry(path, ("repeals",), undone)
-            merge.notes.append(
-                say(
-                    "Your {name} {id} names {undone} in its `says`, and now has `repeals: {undone}`.",
-                    name=name,
-                    id=id,
-                    undone=undone,
-                )
+            note = say(
+                "Your {name} {id} names {undone} in its `says`, and now has `repeals: {undone}`.",
+                name=name,
+                id=id,
+                undone=undone,
             )
+            merge.notes.append(note)
 
 
 def drop_idle_removals(merge: Merge, name: str) -> None:
@@ -131,14 +127,13 @@ def drop_idle_removals(merge: Merge, name: str) -> None:
                 del warnings[warnings.key(code)]
                 address = ("warnings", code) if warnings else ("warnings",)
                 merge.set_entry(path, address, None)
-                merge.notes.append(
-                    say(
-                        "Your {name} {id} removed the warning {code}, which is no longer in our rules.",
-                        name=name,
-                        id=id,
-                        code=code,
-                    )
+                note = say(
+                    "Your {name} {id} removed the warning {code}, which is no longer in our rules.",
+                    name=name,
+                    id=id,
+                    code=code,
                 )
+                merge.notes.append(note)
 
 
 def own_paths(library: Library, revision: Revision) -> list[str]:
@@ -222,14 +217,13 @@ def merge_register(merge: Merge, name: str, cited: set[str]) -> None:
     carry(merge, undisputed(merge, found, path), path)
     if moving:
         own = merge.add(f"rules/{name}/clauses/own.yaml", text_of(plain_data({**theirs, "clauses": moving})))
-        merge.notes.append(
-            say(
-                "{own} holds {clauses} that only you have: {ids}.",
-                own=own,
-                clauses=counted(len(moving), "clause"),
-                ids=listed(moving),
-            )
+        note = say(
+            "{own} holds {clauses} that only you have: {ids}.",
+            own=own,
+            clauses=counted(len(moving), "clause"),
+            ids=listed(moving),
         )
+        merge.notes.append(note)
 
 
 def move_seals(merge: Merge, name: str) -> None:
@@ -249,7 +243,7 @@ def move_seals(merge: Merge, name: str) -> None:
 def with_outdated_seals(merge: Merge, upgraded: Library) -> Library:
     """Note in each of the user's sound seals that the upgrade changes its revision, so a later edit still shows."""
     noted: dict[str, str] = {}
-    for (name, id), revision in revisions_of(upgraded).items():
+    for (name, id), revision in upgraded.every_revision().items():
         if seal_files.own_path(name, id) in upgraded.files:
             noted |= seals.outdated_seal(merge.their_library, upgraded, revision, merge.new.version)
     merge.files |= {f"rules/{path}": text.encode() for path, text in noted.items()}
@@ -259,14 +253,9 @@ def with_outdated_seals(merge: Merge, upgraded: Library) -> Library:
 _Fields = dict[str, str] | None
 
 
-def revisions_of(library: Library) -> dict[tuple[str, str], Revision]:
-    """Return every revision, by its rule set and id."""
-    return {(name, id): each for name in library.names for id, each in library.ruleset(name).revisions.items()}
-
-
 def check_edits(merge: Merge, upgraded: Library) -> None:
     """Each entry of our revisions must come out with the user's changes and with ours."""
-    sides = [revisions_of(side) for side in (merge.old.library, merge.their_library, merge.new.library, upgraded)]
+    sides = [side.every_revision() for side in (merge.old.library, merge.their_library, merge.new.library, upgraded)]
     reported = set()
     for key in (key for key in sides[0] if all(key in side for side in sides)):
         old, theirs, new, result = (entries_of(side[key]) for side in sides)
@@ -282,20 +271,19 @@ def check_edits(merge: Merge, upgraded: Library) -> None:
 
 def check_amendments(merge: Merge, upgraded: Library) -> None:
     """The user's own revisions must still have something to amend, and must not meet a new entry of ours by chance."""
-    before, after, ours = (revisions_of(side) for side in (merge.their_library, upgraded, merge.old.library))
+    before, after, ours = (side.every_revision() for side in (merge.their_library, upgraded, merge.old.library))
     for (name, id), revision in before.items():
         if (name, id) in ours or (name, id) not in after:
             continue
         if after[name, id].in_force != revision.in_force:
-            merge.notes.append(
-                say(
-                    "Your {name} {id} was in force {before}; it is {now}.",
-                    name=name,
-                    id=id,
-                    before=revision.in_force,
-                    now=after[name, id].in_force,
-                )
+            note = say(
+                "Your {name} {id} was in force {before}; it is {now}.",
+                name=name,
+                id=id,
+                before=revision.in_force,
+                now=after[name, id].in_force,
             )
+            merge.notes.append(note)
         if amends := revision.header.get("amends"):
             old, new = before[name, amends], after[name, amends]
             for key, address, is_gone in _strays(after[name, id].own_text, old.text, new.text):
@@ -321,19 +309,18 @@ def check_amendments(merge: Merge, upgraded: Library) -> None:
 
 def check_mistakes(merge: Merge, upgraded: Library, progress: Progress | None) -> None:
     """A revision that compiles must still do so: a formula of the user's may name a rule that is gone."""
-    before = revisions_of(merge.their_library)
-    for key, revision in tracked(revisions_of(upgraded).items(), "upgraded revisions", progress):
+    before = merge.their_library.every_revision()
+    for key, revision in tracked(upgraded.every_revision().items(), "upgraded revisions", progress):
         problems = [problem for each in checks(upgraded, revision) for problem in each.problems]
         if problems and (key not in before or all(each.program for each in checks(merge.their_library, before[key]))):
             for problem in problems:
                 if problem.code == "wrong-base" and key not in before:  # our new file is not there to be mended yet
-                    merge.notes.append(
-                        say(
-                            "{message} Runs are refused until you settle that. {hint}",
-                            message=problem.message,
-                            hint=problem.hint,
-                        )
+                    note = say(
+                        "{message} Runs are refused until you settle that. {hint}",
+                        message=problem.message,
+                        hint=problem.hint,
                     )
+                    merge.notes.append(note)
                     continue
                 conflict = replace(problem, message=say("After the upgrade: {message}", message=problem.message))
                 if conflict not in merge.conflicts:

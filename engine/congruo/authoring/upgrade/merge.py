@@ -110,9 +110,8 @@ def merge_files(merge: Merge) -> None:
         elif name not in dropped and merge.we_changed(path):
             _merge_file(merge, path)
     if dropped:
-        merge.notes.append(
-            say("You removed {dropped}, and the upgrade does not bring that back.", dropped=listed(dropped))
-        )
+        note = say("You removed {dropped}, and the upgrade does not bring that back.", dropped=listed(dropped))
+        merge.notes.append(note)
 
 
 def note_comments_left_behind(merge: Merge) -> None:
@@ -121,9 +120,8 @@ def note_comments_left_behind(merge: Merge) -> None:
         if _is_taken_apart(path):
             own = _comments(merge, merge.theirs, path) - _comments(merge, merge.old.files, path)
             if own - _comments(merge, merge.files, path):
-                merge.notes.append(
-                    say("Your comments in {path} are not carried. Its earlier copy keeps them.", path=path)
-                )
+                note = say("Your comments in {path} are not carried. Its earlier copy keeps them.", path=path)
+                merge.notes.append(note)
 
 
 def _comments(merge: Merge, files: Mapping[str, bytes], path: str) -> set[str]:
@@ -209,14 +207,10 @@ def _take_apart(merge: Merge, path: str) -> None:
             merge.conflict(place, "You edited this scenario, and this release changes or removes it.", hint)
     if kept:
         own = merge.add(str(PurePosixPath(path).with_stem(f"{PurePosixPath(path).stem}-own")), _only(source, kept))
-        merge.notes.append(
-            say(
-                "{own} holds your {scenarios} from {path}.",
-                own=own,
-                scenarios=counted(len(kept), "scenario"),
-                path=path,
-            )
+        note = say(
+            "{own} holds your {scenarios} from {path}.", own=own, scenarios=counted(len(kept), "scenario"), path=path
         )
+        merge.notes.append(note)
     elif any(each.includes(other) and each.background != other.background for each in theirs for other in old):
         hint = "Give your copy another name, or undo your edit."
         merge.conflict(path, "You edited this file's Background, and this release changes the file too.", hint)

@@ -24,7 +24,6 @@ from congruo.authoring.scenarios.features import Example, ScenarioResult, parse_
 from congruo.authoring.scenarios.playing import play
 from congruo.authoring.scenarios.reports import outcome_lines
 from congruo.authoring.upgrade import documents
-from congruo.authoring.upgrade.documents import revisions_of
 from congruo.authoring.upgrade.merge import Merge, merge_features, merge_files, note_comments_left_behind, same
 from congruo.errors import Cell, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress, tracked
@@ -89,16 +88,15 @@ def plan_upgrade(folder: Location | None = None, *, progress: Progress | None = 
     tags = [(id, example.tags[id]) for example in examples for id in example.clauses]
     findings += checks.lint(library, tags, progress=progress)
     findings = [each for each in findings if each.code != "broken-seal"]  # told of revision by revision
-    breaches = filter(None, (seals.breach(library, each) for each in documents.revisions_of(library).values()))
+    breaches = filter(None, (seals.breach(library, each) for each in library.every_revision().values()))
     outdated = []
     for breach in breaches:
         if breach.is_only_outdated:
             outdated.append(breach)
         else:
             name = RevisionNames.of(breach.revision)
-            merge.notes.append(
-                say("{name} has edits that its seal does not cover. Look it over, and seal it anew.", name=name)
-            )
+            note = say("{name} has edits that its seal does not cover. Look it over, and seal it anew.", name=name)
+            merge.notes.append(note)
     return Upgrade(merge, library, outdated, results, findings)
 
 
@@ -129,7 +127,7 @@ def finish_upgrade(folder: Location | None = None) -> bool:
 def _join(merge: Merge, progress: Progress | None) -> Library:
     """Return the upgraded rules, or raise every conflict."""
     theirs = merge.their_library
-    documents.revisions_of(theirs)  # rules that cannot be read are to be mended first
+    theirs.every_revision()  # rules that cannot be read are to be mended first
     _ = theirs.clauses
     names = [name for name in merge.old.library.names if name in theirs.names]
     merge_files(merge)
@@ -142,7 +140,7 @@ def _join(merge: Merge, progress: Progress | None) -> Library:
         documents.drop_idle_removals(merge, name)
     merge_features(merge)
     try:
-        cited = {str(id) for revision in documents.revisions_of(merge.library()).values() for id in revision.cited}
+        cited = {str(id) for revision in merge.library().every_revision().values() for id in revision.cited}
         for name in names:
             documents.merge_register(merge, name, cited)
         upgraded = merge.library()
@@ -286,7 +284,7 @@ def upgrade_lines(upgrade: Upgrade, *, full: bool) -> list[Line]:
 
 def _meanings(old: Library, new: Library) -> Iterator[Line]:
     """List a change under the first revision that has it, and count it under those that inherit it."""
-    before, after = revisions_of(old), revisions_of(new)
+    before, after = old.every_revision(), new.every_revision()
     yield from (Line(say("{name} is withdrawn.", name=" ".join(key)), depth=1) for key in before if key not in after)
     told: set[tuple[object, ...]] = set()
     for key, revision in sorted(after.items(), key=lambda item: _depth(new, item[1])):
@@ -344,8 +342,8 @@ def _entries(found: list[Change]) -> Iterator[str]:
 
 
 def _in_full(old: Library, new: Library) -> Iterator[Line]:
-    before = revisions_of(old)
-    for key, revision in revisions_of(new).items():
+    before = old.every_revision()
+    for key, revision in new.every_revision().items():
         if key in before and not (before[key].problems or revision.problems):
             differences = Differences(ComparedRevision(old, before[key]), ComparedRevision(new, revision))
             if differences.changes:

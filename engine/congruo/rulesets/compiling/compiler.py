@@ -6,7 +6,7 @@ from datetime import date
 from functools import partial
 from typing import Any, TypeVar, cast
 
-from congruo.errors import Problem, RuleError, suggest
+from congruo.errors import Problem, RuleError
 from congruo.language.source import Span, Text, error, like
 from congruo.language.tree import Global, Node
 from congruo.language.types import TIME, Type
@@ -17,7 +17,7 @@ from congruo.rulesets.compiling.module import Module, modules, require, revision
 from congruo.rulesets.compiling.scope import GLOBALS, Scope, Shape, is_required, shape_of
 from congruo.rulesets.compiling.tables import column_of, link_of, table_of
 from congruo.rulesets.constructs import Link, Rule
-from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.document import Map, require_among
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.schema import position
 from congruo.rulesets.loading.translations import sentence
@@ -242,9 +242,7 @@ class Compiler:
         if section == "readings":
             require(name, entry, "says", "choices", "default")
             choices, default = {str(key): sentence(says) for key, says in entry["choices"].items()}, entry["default"]
-            if default not in choices:
-                message = say("`{default}` is not a choice.", default=default)
-                raise error(default, "unknown-code", message, suggest(default, choices))
+            require_among(default, choices, "`{name}` is not a choice.", "unknown-code")
             self.program.readings[full] = Reading(module.note(name, entry, cited=True), choices, str(default))
             return Type("text", codes=frozenset(choices))
         require(name, entry, "country")

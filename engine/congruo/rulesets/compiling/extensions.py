@@ -18,13 +18,13 @@ from congruo.rulesets.compiling.module import Module
 from congruo.rulesets.compiling.scope import GLOBALS
 from congruo.rulesets.dependencies import Component, Dependencies
 from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.folders import TABLES
 from congruo.rulesets.loading.library import INTERNAL, Revision
 from congruo.rulesets.model import Program
 
 if TYPE_CHECKING:
     from congruo.rulesets.compiling.compiler import Compiler
 
-_TABLES = ("inputs", "tables")
 _RESULTS = (
     "refusals",
     "warnings",
@@ -82,11 +82,11 @@ class Extension:
                 yield Problem("extends", message, id.place, hint)
 
     def _redeclared(self) -> Iterator[Problem]:
-        for sections in (GLOBALS, _TABLES, *((section,) for section in ("units", "uses", *_RESULTS))):
+        for sections in (GLOBALS, TABLES, *((section,) for section in ("units", "uses", *_RESULTS))):
             taken = {name for section in sections for name in self._theirs.section(section)}
             for name in (name for section in sections for name in self._own.section(section) if name in taken):
                 hint = "Add columns under `rules`. For links, make a table of your own `from` it."
-                yield replace(self._taken(name), hint=hint) if sections == _TABLES else self._taken(name)
+                yield replace(self._taken(name), hint=hint) if sections == TABLES else self._taken(name)
         for table, rules in self._own.section("rules").items():
             yield from (self._taken(name) for name in rules if name in self._theirs.section("rules").section(table))
         yield from (self._taken(name) for name in self._own.section("units") if name in Units())
@@ -114,7 +114,7 @@ class Extension:
             for rule in (rule for rule in rules if "admit" in rules.section(rule) and self._has_table(table)):
                 message = say("An extension cannot put a queue on a table of {extended}.", extended=name)
                 yield Problem("extends", message, rule.place, _OWN_TABLE)
-        own_data = {table for section in _TABLES for table in own.section(section) if "columns" in own[section][table]}
+        own_data = {table for section in TABLES for table in own.section(section) if "columns" in own[section][table]}
         for section in ("refusals", "left_out"):
             for entry in own.section(section).values():
                 if isinstance(table := entry.get("each"), Text) and table not in own_data:
@@ -133,7 +133,7 @@ class Extension:
         return Problem("extends", message, name.place, _ANOTHER_NAME)
 
     def _has_table(self, name: str) -> bool:
-        return any(name in self._theirs.section(section) for section in _TABLES)
+        return any(name in self._theirs.section(section) for section in TABLES)
 
     def _addition(self, component: Component) -> Text | None:
         """Return the extension's name that brings a component, or None if it is the extended revision's."""
@@ -141,7 +141,7 @@ class Extension:
         alias, dot, _ = holder.partition(".")
         places = [(self._own.section("uses"), alias)] if dot else []
         if component.kind in ("table", "link", "column"):
-            places += [(self._own.section(section), holder) for section in _TABLES]
+            places += [(self._own.section(section), holder) for section in TABLES]
         if component.kind == "column":
             places.append((self._own.section("rules").section(component.table), component.name))
         if f"{component.kind}s" in GLOBALS:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property, partial, reduce
+from functools import cached_property, partial
 
 from congruo.errors import RuleError, suggest
 from congruo.language.checker import each
@@ -11,7 +11,7 @@ from congruo.language.source import Text, error
 from congruo.language.syntax import KEYWORDS
 from congruo.language.types import Units
 from congruo.messages import listed, say
-from congruo.rulesets.loading.document import Map
+from congruo.rulesets.loading.document import Map, require_among
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.model import Note
@@ -41,7 +41,7 @@ class Module:
     def writer_of(self, *address: str) -> Revision:
         """Return the revision that has the entry at an address: the extended one, or else the module's own."""
         *holders, name = address
-        is_extended = self.extended and name in reduce(Map.section, holders, self.extended.text)
+        is_extended = self.extended and name in self.extended.text.at(holders)
         return self.extended if self.extended and is_extended else self.revision
 
     def added(self, name: str) -> Text | None:
@@ -94,9 +94,7 @@ class Module:
         return Note(name, tuple(cites), *(sentence(entry.get(key, "")) for key in ("says", "reading")))
 
     def _clause(self, id: Text) -> str:
-        if id not in self.library.clauses:
-            message = say("`{id}` is in no clause register.", id=id)
-            raise error(id, "unknown-clause", message, suggest(id, self.library.clauses))
+        require_among(id, self.library.clauses, "`{name}` is in no clause register.", "unknown-clause")
         return str(id)
 
 
@@ -166,9 +164,7 @@ def revisions_in(everyone: list[Module]) -> tuple[Revision, ...]:
 
 def _chosen(user: Module, entry: Map, day: date | None) -> Revision:
     name, library = entry["ruleset"], user.library
-    if name not in library.names:
-        message = say("There is no rule set `{name}`.", name=name)
-        raise error(name, "unknown-name", message, suggest(name, library.names))
+    require_among(name, library.names, "There is no rule set `{name}`.")
     ruleset = library.ruleset(name)
     if ruleset.zone != library.ruleset(user.revision.ruleset).zone:
         message = say("`{name}` keeps another time zone.", name=name)
@@ -207,8 +203,7 @@ def extended_ruleset(library: Library, revision: Revision) -> RuleSet | None:
     if not (name := revision.extends):
         return None
     others = [other for other in library.names if other != revision.ruleset]
-    if name not in others:
-        raise error(name, "unknown-name", say("There is no other rule set `{name}`.", name=name), suggest(name, others))
+    require_among(name, others, "There is no other rule set `{name}`.")
     extended, own = library.ruleset(name), library.ruleset(revision.ruleset).manifest
     for key in ("time_zone", "judged_by"):
         if own[key] != extended.manifest[key]:

@@ -16,6 +16,7 @@ from congruo.rulesets.compiling.module import Module, require
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.translations import sentence
+from congruo.rulesets.loading.document import Map, require_among
 from congruo.rulesets.model import (
     Alert,
     Applicability,
@@ -87,8 +88,7 @@ def daily_of(compiler: "Compiler", code: Text, entry: Map) -> Daily:
 def omission_of(compiler: "Compiler", name: Text, entry: Map) -> Omission:
     require(name, entry, "each", "when")
     table, inputs = entry["each"], compiler.root.section("inputs")
-    if table not in inputs:
-        raise error(table, "unknown-name", say("There is no input `{table}`.", table=table), suggest(table, inputs))
+    require_among(table, inputs, "There is no input `{name}`.")
     return Omission(compiler.root.note(name, entry), str(table), _scope(compiler, table).condition(entry["when"]))
 
 
@@ -187,8 +187,7 @@ def outlook_of(compiler: "Compiler", name: Text, entry: Map) -> Outlook:
 def _finding(compiler: "Compiler", name: Text) -> tuple[Finding, Scope]:
     """Return a finding, and the scope of the table that its rows come from."""
     findings = compiler.root.section("findings")
-    if name not in findings:
-        raise error(name, "unknown-name", say("There is no finding `{name}`.", name=name), suggest(name, findings))
+    require_among(name, findings, "There is no finding `{name}`.")
     if not (finding := compiler.program.findings.get(name)):
         raise RuleError
     return finding, compiler.scope(compiler.program.outputs[finding.output].table, name)
@@ -237,8 +236,7 @@ def _scope(compiler: "Compiler", table: Text) -> Scope:
 
 def _output(compiler: "Compiler", name: Text) -> Output:
     outputs = compiler.root.section("outputs")
-    if name not in outputs:
-        raise error(name, "unknown-name", say("There is no output `{name}`.", name=name), suggest(name, outputs))
+    require_among(name, outputs, "There is no output `{name}`.")
     if name not in compiler.program.outputs:
         raise RuleError
     return compiler.program.outputs[name]
@@ -250,9 +248,7 @@ def _columns(scope: Scope, names: list[Text]) -> dict[str, Node]:
 
 def _among(entry: Map, key: str, columns: dict[str, Node] | dict[str, None]) -> tuple[str, ...]:
     for name in entry.names(key):
-        if name not in columns:
-            message = say("`{name}` is not a column of the output.", name=name)
-            raise error(name, "unknown-name", message, suggest(name, columns))
+        require_among(name, columns, "`{name}` is not a column of the output.")
     return tuple(dict.fromkeys(map(str, entry.names(key))))
 
 
@@ -335,9 +331,7 @@ def _figure(scope: Scope, text: Text, found: re.Match[str], facts: Facts) -> Fig
     if not found["style"]:
         return Figure(node, "")
     style = text.part(*found.span("style"))
-    if style not in _STYLES:
-        message = say("`{style}` is not a way to write a value.", style=style)
-        raise error(style, "unknown-name", message, suggest(style, _STYLES))
+    require_among(style, _STYLES, "`{name}` is not a way to write a value.")
     if node.type.kind != _STYLES[style] or (style == "percent" and node.type.symbol):
         raise error(style, "type", say("`{style}` does not suit {type}.", style=style, type=node.type), "Remove it.")
     return Figure(node, str(style))

@@ -19,6 +19,7 @@ from congruo.rulesets.compiling.scope import Scope, Shape
 from congruo.rulesets.constructs import Link, Origin, fields_of, kinds
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.translations import sentence
+from congruo.rulesets.loading.document import Map, require_among
 from congruo.rulesets.model import Case, Cases, Cells, Column, Field, Input, LengthColumn, Note, Periods, Table, Written
 
 
@@ -115,8 +116,7 @@ def _fields(scope: Scope, entry: Map) -> list[Field]:
     columns = entry["columns"]
     fields = each(*(partial(field_of, scope.constants, name, columns[name]) for name in columns))
     for name in entry.names("key"):
-        if name not in columns:
-            raise error(name, "unknown-name", say("There is no column `{name}`.", name=name), suggest(name, columns))
+        require_among(name, columns, "There is no column `{name}`.")
     return fields
 
 
@@ -204,9 +204,7 @@ def with_periods(scope: Scope, shape: Shape, fields: Sequence[Field]) -> tuple[l
         if "period_of" in entry or "lasts" in entry:
             require(columns.key(field.name), entry, "period_of", "lasts")
             day, days = entry["period_of"], [each.name for each in fields if each.kind == "date"]
-            if day not in days:
-                message = say("There is no column of dates `{day}`.", day=day)
-                raise error(day, "unknown-name", message, suggest(day, days))
+            require_among(day, days, "There is no column of dates `{name}`.")
             stated = [_length(scope, shape, text) for text in alternatives(entry["lasts"])]
             figures += [length for length in stated if isinstance(length, Node)]
             lengths = tuple(_minutes(scope, length) if isinstance(length, Node) else length for length in stated)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from typing_extensions import TypedDict
 
@@ -222,15 +222,7 @@ def _signatures(sign_offs: Iterable[SignOff]) -> Message:
 
 
 def _sign_off_data(sign_off: SignOff) -> SignOffData:
-    return {
-        "by": sign_off.by,
-        "at": sign_off.at,
-        "note": sign_off.note,
-        "digest": sign_off.digest,
-        "until": sign_off.until,
-        "despite": sign_off.despite,
-        "reservations": [{"code": code, "message": message} for code, message in sign_off.reservations],
-    }
+    return cast(SignOffData, sign_off._asdict() | {"reservations": [each._asdict() for each in sign_off.reservations]})
 
 
 def _shipped_in(library: Library, revision: Revision, digest: str) -> tuple[str | None, bool]:

@@ -10,11 +10,9 @@ from typing import NamedTuple
 from congruo.errors import Problem, closest, suggest
 from congruo.language.source import Text, like
 from congruo.messages import listed, say
-from congruo.rulesets.constructs import fields_of
+from congruo.rulesets.constructs import Address, fields_of
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.folders import HEADER, OwnText
-
-_TABLES = ("inputs", "tables")
+from congruo.rulesets.loading.folders import HEADER, TABLES, OwnText
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +38,9 @@ def consolidate(written: OwnText, base: Consolidated | None) -> Consolidated:
     own = written.document
     earlier, shared, merged = (base.documents, base.shared, base.merged) if base else ((), Map(), Map())
     problems = [*written.problems, *(base.problems if base else ())]
-    if base and not problems and own.keys().isdisjoint(["columns", *_TABLES]):  # the tables stay as they were
+    if base and not problems and own.keys().isdisjoint(["columns", *TABLES]):  # the tables stay as they were
         merged = amend(merged, _body(own), problems)
-        text = Map((key, base.text[key] if key in _TABLES else value) for key, value in merged.items())
+        text = Map((key, base.text[key] if key in TABLES else value) for key, value in merged.items())
         return Consolidated(text, tuple(problems), (*earlier, own), shared, merged)
     new_names = [name for name in own.section("columns") if name not in shared]
     if "columns" in own:
@@ -55,7 +53,7 @@ def consolidate(written: OwnText, base: Consolidated | None) -> Consolidated:
     merged = _amended(merged, own, shared, problems)
     problems += _unknown(merged, shared)
     problems += _unused([name for name in new_names if name in shared], own, shared)
-    text = without_limits(_without_contested_aliases(merged, shared))
+    text = _without_limits(_without_contested_aliases(merged, shared))
     return Consolidated(text, tuple(dict.fromkeys(problems)), (*earlier, own), shared, merged)
 
 
@@ -76,7 +74,7 @@ def _body(document: Map) -> Map:
 def _amended(base: Map, document: Map, shared: Map, problems: list[Problem]) -> Map:
     """Limits become refusals before the document's own are laid over them, so an amendment may name either."""
     body = _body(document)
-    before, after = limit_refusals(base, []), limit_refusals(amend(base, body, [], shared=shared), problems)
+    before, after = _limit_refusals(base, []), _limit_refusals(amend(base, body, [], shared=shared), problems)
     if before == after:
         return amend(base, body, problems, shared=shared)
     refusals = Map(base.section("refusals"))
@@ -98,17 +96,18 @@ def _amended(base: Map, document: Map, shared: Map, problems: list[Problem]) -> 
     return Map((text.key(section), text[section]) for section in order if section in text)
 
 
-def _columns(text: Map) -> Iterator[tuple[Map, Text, Map | Text]]:
-    """Each declared column's table, name and declaration."""
-    for tables in (text.section("inputs"), text.section("tables")):
-        for table in map(tables.section, tables):
-            yield from ((table, name, column) for name, column in table.section("columns").items())
+def _columns(text: Map) -> Iterator[tuple[Address, Map, Text]]:
+    """Yield each declared column's address, the declaration of its table, and its name."""
+    for section in TABLES:
+        for title in text.section(section):
+            table = text.at((section, title))
+            yield from (((section, title, "columns", name), table, name) for name in table.section("columns"))
 
 
 def _without_contested_aliases(text: Map, shared: Map) -> Map:
     """A column that is `like` one of another name inherits no alias that a second column of its table has."""
     owners = {id(shared[name]["aliases"]): name for name in shared if "aliases" in shared.section(name)}
-    for section in _TABLES:
+    for section in TABLES:
         for table in text.section(section):
             columns = text.section(section).section(table).section("columns")
             aliases = {name: columns.section(name).texts("aliases") for name in columns}
@@ -122,8 +121,8 @@ def _without_contested_aliases(text: Map, shared: Map) -> Map:
 
 def _unknown(text: Map, shared: Map) -> Iterator[Problem]:
     """A column that is still `like` another found none. Its table is marked, so that nothing else is said of it."""
-    for table, name, column in _columns(text):
-        if (wanted := shared_name(name, column)) and not table.section("columns").section(name).broken:
+    for address, table, name in _columns(text):
+        if (wanted := shared_name(name, table["columns"][name])) and not text.at(address).broken:
             table.broken = True
             hint = suggest(wanted, shared) if shared else "Declare it in the revision's own `columns`."
             message = say("There is no shared column `{wanted}`.", wanted=wanted)
@@ -140,7 +139,7 @@ def _second_hand(shared: Map) -> Iterator[Problem]:
 
 def _unused(new_names: list[Text], document: Map, shared: Map) -> Iterator[Problem]:
     """Report new shared columns that no table has. In an amendment, one is most likely a misspelt inherited one."""
-    used = {shared_name(name, column) for _, name, column in _columns(document)}
+    used = {shared_name(name, table["columns"][name]) for _, table, name in _columns(document)}
     for name in new_names:
         if name not in used:
             hint: str = say("Write `{name}: shared` among a table's columns, or delete it.", name=name)
@@ -161,7 +160,7 @@ def amend(
     The amendment's keys replace the old ones, so a key's file is the revision that last touched it.
     A column that is like one of the `shared` is laid over that, and not over what it was.
     """
-    is_columns = len(path) == 3 and path[0] in _TABLES and path[2] == "columns"
+    is_columns = len(path) == 3 and path[0] in TABLES and path[2] == "columns"
     changes_kind = bool(_kinds_at(path) & (amendment.keys() - base.keys()))
     entries = {key: (key, value) for key, value in base.items() if not changes_kind or key in _KEPT}
     for key, value in amendment.items():
@@ -224,10 +223,13 @@ class _Fragment(NamedTuple):
     offsets: list[int]
 
 
-def limit_refusals(text: Map, problems: list[Problem]) -> Map:
+def _limit_refusals(text: Map, problems: list[Problem]) -> Map:
     """Return the refusals of all columns that have limits, by code."""
     refusals = Map()
-    for table, name, column in _limited_columns(text):
+    for address, declaration, name in _columns(text):
+        table, column = text.section(address[0]).key(address[1]), text.at(address)
+        if "limits" not in column or declaration.broken or column.broken:  # their faults are already reported
+            continue
         limits, place = column["limits"], column.key("limits")
         code = limits.get("code") or like(place, f"bad_{table}_{name}")
         if not limits.keys() & _BROKEN_BY.keys():
@@ -236,36 +238,19 @@ def limit_refusals(text: Map, problems: list[Problem]) -> Map:
             problems.append(Problem("schema", message, place.place, hint))
         elif code in refusals:
             message = say("`{code}` is the code of the limits of two columns.", code=code)
-            problems.append(
-                Problem(
-                    "duplicate",
-                    message,
-                    name.place,
-                    say("Give `{table}.{name}` a `code` of its own.", table=table, name=name),
-                )
-            )
+            hint = say("Give `{table}.{name}` a `code` of its own.", table=table, name=name)
+            problems.append(Problem("duplicate", message, name.place, hint))
         else:
             refusals[code] = _refusal(table, name, column)
     return refusals
 
 
-def without_limits(text: Map) -> Map:
-    """A copy of a revision's text in which no column has `limits`."""
-    for section in _TABLES:
-        for table, name, _ in _limited_columns(Map(item for item in text.items() if item[0] == section), sound=False):
-            text = text.with_value((section, table, "columns", name, "limits"), None)
+def _without_limits(text: Map) -> Map:
+    """Return a copy of a revision's text in which no column has `limits`."""
+    for address, _, _ in _columns(text):
+        if "limits" in text.at(address):
+            text = text.with_value((*address, "limits"), None)
     return text
-
-
-def _limited_columns(text: Map, *, sound: bool = True) -> Iterator[tuple[Text, Text, Map]]:
-    """Yield the columns that have limits. With `sound`, pass over any whose faults are already reported."""
-    for tables in (text.section("inputs"), text.section("tables")):
-        for table in tables:
-            columns = tables.section(table).section("columns")
-            for name in columns:
-                column = columns.section(name)
-                if "limits" in column and not (sound and (tables[table].broken or column.broken)):
-                    yield table, name, column
 
 
 def _refusal(table: Text, name: Text, column: Map) -> Map:

@@ -2,15 +2,18 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
+from functools import reduce
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import yaml
 
-from congruo.errors import Place, Problem, RuleError
-from congruo.language.source import Source, Text
+from congruo.codes import Code
+from congruo.errors import Cell, Place, Problem, RuleError, UsageError, suggest
+from congruo.language.source import Source, Text, error
 from congruo.messages import say
-from congruo.system.files import decoded
+from congruo.system.files import decoded, reason
 
 MAX_BYTES = 1 << 20
 MAX_DEPTH = 20
@@ -56,6 +59,10 @@ class Map(dict[Text, Any]):
         found = self.get(name)
         return found if isinstance(found, Map) else Map()
 
+    def at(self, address: Iterable[str]) -> "Map":
+        """Return the section that these names lead to, which is empty if there is none."""
+        return reduce(Map.section, address, self)
+
     def texts(self, name: str) -> list[Text]:
         """A field that holds one text or a list of them."""
         found = self.get(name, [])
@@ -76,6 +83,20 @@ class Map(dict[Text, Any]):
         if copy[key] is None:
             del copy[key]
         return copy
+
+
+def require_among(name: Text, known: Collection[str], template: str, code: Code = "unknown-name") -> None:
+    """Refuse a `{name}` that is not one of the known ones, and suggest the nearest of them."""
+    if name not in known:
+        raise error(name, code, say(template, name=name), suggest(name, known))
+
+
+def read_source(file: Path) -> Source:
+    try:
+        return Source(str(file), decode(file.read_bytes(), str(file)))
+    except OSError as cause:
+        message = say("Cannot read this: {reason}.", reason=reason(cause))
+        raise UsageError(Problem("unreadable", message, Cell(str(file)))) from None
 
 
 def decode(data: bytes, file: str) -> str:

@@ -19,7 +19,7 @@ HEADER = ("format", "revision", "amends", "corrects", "repeals", "in_force", "so
 HEAD = "revision.yaml"
 """The file that makes a folder a revision, and holds its heading."""
 
-_TABLES = ("inputs", "tables")
+TABLES = ("inputs", "tables")
 _SPREAD = ("links", "rows")
 """The parts of a table that other files may add to."""
 
@@ -88,7 +88,7 @@ def _joined(earlier: Map, later: Map, path: tuple[str, ...], twice: list[tuple[T
             continue
         first, old = entries[key]
         if isinstance(old, Map) and isinstance(value, Map) and _may_be_spread((*path, key)):
-            only_adds_to_table = len(path) == 1 and path[0] in _TABLES and all(part in _SPREAD for part in old)
+            only_adds_to_table = len(path) == 1 and path[0] in TABLES and all(part in _SPREAD for part in old)
             entries[key] = (key if only_adds_to_table else first, _joined(old, value, (*path, key), twice))
         else:
             twice.append((first, key))
@@ -103,9 +103,9 @@ def _may_be_spread(path: tuple[str, ...]) -> bool:
         case []:
             return section != "replay"
         case [_]:
-            return section in ("rules", *_TABLES)
+            return section in ("rules", *TABLES)
         case [_, part]:
-            return section in _TABLES and part in _SPREAD
+            return section in TABLES and part in _SPREAD
     return False
 
 

@@ -21,6 +21,8 @@ from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.consolidation import Consolidated, consolidate
 from congruo.rulesets.loading.document import Map, decode
 from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, bundled, read_own_text, revision_paths
+from congruo.rulesets.loading.document import Map, decode, require_among
+from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, read_own_text, revision_paths
 from congruo.rulesets.loading.tenures import Days, Succession, tenures
 from congruo.rulesets.loading.translations import label, sentence
 from congruo.system.files import decoded, reason
@@ -251,6 +253,10 @@ class Library:
     def names(self) -> list[str]:
         return [path.partition("/")[0] for path in self.files if path.partition("/")[2] == "ruleset.yaml"]
 
+    def every_revision(self) -> dict[tuple[str, str], Revision]:
+        """Return the revisions of all the rule sets, by rule set and id."""
+        return {(name, id): each for name in self.names for id, each in self.ruleset(name).revisions.items()}
+
     def source(self, path: str) -> Source:
         file = f"{self.root}/{path}"
         return Source(file, decode(self.files[path], file))
@@ -336,9 +342,7 @@ class Library:
     def _manifest(self, name: str) -> Map:
         manifest = self._faultless(f"{name}/ruleset.yaml", "ruleset")
         zone = manifest["time_zone"]
-        if zone not in zone_names():
-            message = say("`{zone}` is not a time zone.", zone=zone)
-            raise error(zone, "unknown-name", message, suggest(zone, zone_names()))
+        require_among(zone, zone_names(), "`{name}` is not a time zone.")
         if manifest["ruleset"] != name:
             if manifest["ruleset"] in self.names:
                 raise _copied_folder(name, manifest["ruleset"])

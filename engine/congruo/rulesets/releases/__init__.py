@@ -10,6 +10,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from congruo.rulesets.loading.folders import bundled
 from congruo.rulesets.loading.library import Library, is_rule_file
+from congruo.rulesets.loading.library import Library, Revision, bundled, is_rule_file
 from congruo.version import VERSION
 
 FOLDER = Path(__file__).parent
@@ -71,3 +72,9 @@ def known() -> list[Release]:
 def number(version: str) -> tuple[int, ...]:
     """Return the numbers by which versions are ordered."""
     return tuple(map(int, re.findall("[0-9]+", version)))
+
+
+def originals(revision: Revision) -> list[Revision]:
+    """Return the revisions of the same rule set and id that we have shipped, newest first."""
+    rulesets = (each.library.ruleset(revision.ruleset) for each in known() if revision.ruleset in each.library.names)
+    return [each.revisions[revision.id] for each in rulesets if revision.id in each.revisions]
