@@ -4,7 +4,8 @@ from congruo.language.source import Text
 from congruo.rulesets.identity.canonical import formulas
 from congruo.rulesets.identity.changes import changes, entries_of
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.loading.library import Library, bundled, open_library
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import Library, open_library
 
 MANIFEST = b"format: 1\nruleset: r\ntitle: R\ntime_zone: UTC\njudged_by: day\n"
 HEADER = "format: 1\nrevision: a\nin_force: always\nsourced: published\n"

@@ -10,14 +10,7 @@ from typing_extensions import TypedDict
 
 from congruo.audit.comparison import types_of
 from congruo.authoring.scenarios.excerpts import excerpt, feature_text, opening_steps
-from congruo.authoring.scenarios.features import (
-    Example,
-    ScenarioResult,
-    feature_files,
-    features_folder,
-    parse_feature,
-    read_source,
-)
+from congruo.authoring.scenarios.features import Example, ScenarioResult, feature_files, features_folder, parse_feature
 from congruo.authoring.scenarios.inheritance import Inheritance
 from congruo.authoring.scenarios.playing import Bearing, Reach, revisions_from, run_examples
 from congruo.errors import Cell, Problem, RuleError, UsageError, suggest
@@ -32,6 +25,7 @@ from congruo.operations.drafts.draft import Draft, UnsavedFile, file_on_disk
 from congruo.operations.drafts.trying import Comparison
 from congruo.operations.refusals import ProblemEntry, problem_entry
 from congruo.operations.workspace import Workspace
+from congruo.rulesets.loading.document import read_source
 from congruo.snapshots.cells import read_value
 from congruo.system.files import is_device_name
 

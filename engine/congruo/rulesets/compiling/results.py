@@ -14,9 +14,8 @@ from congruo.language.types import KINDS_IN_WORDS
 from congruo.messages import say
 from congruo.rulesets.compiling.module import Module, require
 from congruo.rulesets.compiling.scope import Scope
-from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.loading.document import Map, require_among
+from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.model import (
     Alert,
     Applicability,

@@ -17,9 +17,8 @@ from congruo.messages import listed, say
 from congruo.rulesets.compiling.module import require, shaped
 from congruo.rulesets.compiling.scope import Scope, Shape
 from congruo.rulesets.constructs import Link, Origin, fields_of, kinds
-from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.loading.document import Map, require_among
+from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.model import Case, Cases, Cells, Column, Field, Input, LengthColumn, Note, Periods, Table, Written
 
 

@@ -1,13 +1,10 @@
 """Where the bundled rules are, and a revision's own text: one file, or a folder with a file for each subject."""
 
 import re
-from collections.abc import Iterable, Sequence
-from pathlib import Path, PurePosixPath
-from typing import NamedTuple
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from congruo.errors import Problem, RuleError
 from congruo.language.source import Source, Text

@@ -19,10 +19,8 @@ from congruo.messages import listed, say
 from congruo.rulesets.identity.seal_files import Seals, recorded
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.consolidation import Consolidated, consolidate
-from congruo.rulesets.loading.document import Map, decode
-from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, bundled, read_own_text, revision_paths
 from congruo.rulesets.loading.document import Map, decode, require_among
-from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, read_own_text, revision_paths
+from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, bundled, read_own_text, revision_paths
 from congruo.rulesets.loading.tenures import Days, Succession, tenures
 from congruo.rulesets.loading.translations import label, sentence
 from congruo.system.files import decoded, reason

@@ -9,8 +9,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from congruo.rulesets.loading.folders import bundled
-from congruo.rulesets.loading.library import Library, is_rule_file
-from congruo.rulesets.loading.library import Library, Revision, bundled, is_rule_file
+from congruo.rulesets.loading.library import Library, Revision, is_rule_file
 from congruo.version import VERSION
 
 FOLDER = Path(__file__).parent
