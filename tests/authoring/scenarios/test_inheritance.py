@@ -200,7 +200,7 @@ def test_the_matrix_keeps_a_clause_that_the_revision_no_longer_cites(project, cl
     [
         (CAP, 27, "expired"),
         (REMOVAL, 20, None),
-        ("rules: {loans: {fine: {value: 'round(cap / 2, 2)'}}}\n", 10, "expired"),
+        ("rules: {loans: {fine: {value: 'cap * 0.5'}}}\n", 10, "expired"),
     ],
 )
 def test_a_scenario_that_is_played_again_takes_no_value_that_a_change_reaches(project, change, fine, waiver):
