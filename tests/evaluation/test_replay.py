@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 import congruo
+from congruo.evaluation.replays import parts
 from congruo.evaluation.replays.thresholds import ReplayAnalysis
 from congruo.rulesets.loading.folders import bundled
 from congruo.rulesets.loading.library import Library
@@ -185,3 +186,40 @@ def test_parts_set_apart_by_their_row_are_each_covered_by_every_check(tmp_path):
         (12, 3, True),
         (14, 2, True),
     ]
+
+
+def three_busy_days():
+    days = [busy_day(seed, date(2025, 3, 10 + seed)) for seed in range(3)]
+    return {name: pl.concat(day[name] for day in days).unique(maintain_order=True) for name in days[0]}
+
+
+def test_parts_at_different_checks_are_evaluated_together_with_the_same_results(monkeypatch):
+    """The periods are the first three, so only the first few of each day's 99 checks can change anything."""
+    told = []
+    together = congruo.replay("dtf22", three_busy_days(), progress=lambda *step: told.append(step)).tables
+    assert 1 < len(told) < 12
+    assert told == sorted(told)
+    assert told[-1] == ("checks", 3 * 99, 3 * 99)
+    assert {"late_margins", "no_position"} <= set(together["warnings"]["code"])
+
+    def one_instant_needed(self):
+        raise parts.OneInstantNeededError
+
+    monkeypatch.setattr(parts.DueParts, "rounds", one_instant_needed)
+    until = "2025-03-09T23:50"
+    apart = congruo.replay("dtf22", three_busy_days(), at=until).tables
+    monkeypatch.undo()
+    monkeypatch.setattr(parts, "ROUND_ROWS", 60)
+    in_small_rounds = congruo.replay("dtf22", three_busy_days(), at=until).tables
+    assert in_small_rounds["history"].equals(apart["history"])
+    assert in_small_rounds["warnings"].equals(apart["warnings"])
+
+
+def test_a_replay_is_refused_for_its_earliest_check(tmp_path):
+    """A is refused when it is next looked at, at 14:00. B is looked at once more before it is refused, at 12:00."""
+    seen = TIMED + 'now >= sent_at and now < sent_at + 1 h and (bid = "A" or now >= sent_at + 45 min)'
+    refusal = "refusals:\n  busy: {cites: act/1, each: bids, when: seen, message: '{bid} is busy.'}\n"
+    rules = BIDS.replace("CONDITION", seen).replace("count: 6", "count: 28").replace("n * 1 h", "n * 15 min")
+    bids = {"bid": list("AB"), "day": ["2025-03-12"] * 2, "sent_at": ["2025-03-12T14:00", "2025-03-12T11:15"]}
+    with pytest.raises(congruo.InputError, match="B is busy"):
+        congruo.replay("toy", {"bids": pl.DataFrame(bids)}, rules=toy.folder(tmp_path, rules + refusal))

@@ -47,6 +47,11 @@ class Rows:
         self.evaluation, self.size, self.pinned = evaluation, size, pinned
         self._followed = dict(pinned)
 
+    @property
+    def clock(self) -> pl.Series | None:
+        """Each row's own `now`, which only a replay gives."""
+        return None
+
     def take(self, index: Index, pinned: dict[Path, Index] | None = None) -> "Rows":
         kept = {path: compose(index, rows) for path, rows in self.pinned.items()}
         return Rows(self.evaluation, self.size if index is None else len(index), kept | (pinned or {}))
@@ -135,6 +140,8 @@ class _Expression:
 
     def of(self, node: Node, guard: pl.Expr | None) -> pl.Expr:
         match node:
+            case Global(kind="now") if self.rows.clock is not None:
+                return self._column(self.rows.clock, "now")
             case Constant() | Global():
                 value = node.value if isinstance(node, Constant) else self.rows.evaluation.global_value(node)
                 return _literal(value, node.type)
@@ -243,7 +250,7 @@ def _aggregate(rows: Rows, node: Aggregate, *, every_group: bool) -> pl.Series:
     ours = pick(matching.ours, rows.follow(node.path[:-1]))
     wanted: Index = None
     if reads_only_linked_rows(node):
-        terms = Rows(rows.evaluation, len(matching.theirs), {node.path: None})
+        terms = rows.evaluation.rows(node.path[-1].target, node.path)
         groups, size, wanted = matching.theirs, matching.size, ours
         if not every_group:
             asked = groups.is_in(ours.drop_nulls().implode()).arg_true()

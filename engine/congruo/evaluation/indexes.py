@@ -185,9 +185,7 @@ class MatchSide:
         ]
 
     def columns(self) -> list[pl.Series]:
-        rows = self.evaluation.rows(self.table)
-        if self.prefix:
-            rows = type(rows)(self.evaluation, self.evaluation.size(self.ancestor), {self.prefix: None})
+        rows = self.evaluation.rows(self.ancestor, self.prefix)
         return [rows.evaluate(node) for node in self.nodes]
 
     def own(self, ids: pl.Series) -> pl.Series:

@@ -104,8 +104,9 @@ class Evaluation:
     def made(self, table: str) -> TableRows:
         return self.once(table_component(table), lambda own: own.program.tables[table].origin.make(own, table))
 
-    def rows(self, table: str) -> Rows:
-        return Rows(self, self.size(table), {(): None})
+    def rows(self, table: str, root: Path = ()) -> Rows:
+        """Return all the rows of a table, for formulas that reach them along `root`."""
+        return Rows(self, self.size(table), {root: None})
 
     def column(self, table: str, name: str) -> pl.Series:
         return self.once(Component("column", table, name), lambda own: own._compute(own.program.columns[table, name]))

@@ -7,7 +7,8 @@ from typing import Annotated, Any, TypedDict, Unpack
 import polars as pl
 
 from congruo.errors import Problem, UsageError
-from congruo.evaluation.replays.history import CHECK, ReplayCheck, checks_of, history
+from congruo.evaluation.replays.history import checks_of, history
+from congruo.evaluation.replays.parts import CHECK, ReplayCheck
 from congruo.evaluation.runs.outputs import Tables
 from congruo.evaluation.runs.planning import Batch, plan
 from congruo.evaluation.runs.run import Run, execute, prepare

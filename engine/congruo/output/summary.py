@@ -173,7 +173,7 @@ def _more(count: int) -> list[Line]:
 
 def _history(run: Run) -> list[Line]:
     """Say how much each check of a replay changed."""
-    from congruo.evaluation.replays.history import CHECK  # a plain run starts sooner without it
+    from congruo.evaluation.replays.parts import CHECK  # a plain run starts sooner without it
 
     history, plan = run.tables["history"], run.batches[-1].program.replay
     counts = history.group_by(CHECK, maintain_order=True).agg(changes=pl.len())

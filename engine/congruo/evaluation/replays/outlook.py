@@ -15,7 +15,7 @@ import polars as pl
 from congruo.errors import InputError, Problem, UsageError
 from congruo.evaluation.columnwise import DoubtError
 from congruo.evaluation.interpreter import Evaluation, KnownValues
-from congruo.evaluation.replays.history import columns_of, microseconds, threshold_times
+from congruo.evaluation.replays.parts import columns_of, microseconds, threshold_times
 from congruo.evaluation.replays.thresholds import Threshold, UnprovedError, WholeSnapshotFinder
 from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.run import Run, drafts_asked_for, prepare

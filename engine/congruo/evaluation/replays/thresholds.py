@@ -216,18 +216,24 @@ class MovingAlerts(NamedTuple):
     refusals: dict[str, Alert]
     warnings: dict[str, Alert]
 
+    @property
+    def tables(self) -> set[str]:
+        declared = (*self.refusals.values(), *self.warnings.values())
+        return {step.table for step in self.links} | {alert.table for alert in declared}
+
 
 class Proof(NamedTuple):
     """The proof of when a part can change.
 
-    A part changes only at its `thresholds`, or while one of the `ticking` warnings, which quote the clock, stands.
+    A part changes only at its `thresholds`, or while a warning that quotes the clock stands. `ticking` has those
+    warnings, each with a formula that it quotes.
     `constant` holds the components that are the same at every check, whichever parts are left out.
     """
 
     partition: Partition
     constant: set[Component]
     thresholds: set[Threshold]
-    ticking: list[Alert]
+    ticking: list[tuple[Alert, Node]]
 
 
 class ReplayAnalysis:
@@ -285,8 +291,7 @@ class ReplayAnalysis:
         for alert in (alert for alert in alerts if partition.is_cut(alert.table)):
             finder.add_formula(Formula(alert.table, alert.when))
             quoted = on_rows(alert.table, *alert.message)
-            if list(filter(finder.follows_clock, quoted)):
-                ticking.append(alert)
+            ticking += [(alert, each.node) for each in quoted if finder.follows_clock(each)]
         return Proof(partition, constant, finder.found, ticking)
 
     def _varies(self, component: Component, partition: Partition) -> bool:

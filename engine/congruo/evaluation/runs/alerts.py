@@ -128,14 +128,18 @@ def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:
     return counts.filter(pl.col("hits") >= _PATTERN_ROWS, pl.col("share") >= _PATTERN_SHARE)["index"]
 
 
-def worded(evaluation: "Evaluation", alert: Alert, index: pl.Series) -> pl.DataFrame:
-    """A warning or note about some rows, once for each distinct message."""
+def by_row(evaluation: "Evaluation", alert: Alert, index: pl.Series) -> pl.DataFrame:
+    """Return an alert's message for each of some rows, and a column for each clause that only some rows rest on."""
     texts = messages(evaluation, alert.table, index, alert.message, alert.hint)
-    standing = _standing(evaluation.rows(alert.table).take(index), alert)
-    frame = pl.DataFrame({"message": texts, **standing}).group_by("message", maintain_order=True).agg(pl.all().any())
-    cited = [pl.when(id).then(pl.lit(id)) if id in standing else pl.lit(id) for id in alert.note.cites]
+    return pl.DataFrame({"message": texts, **_standing(evaluation.rows(alert.table).take(index), alert)})
+
+
+def merged(alert: Alert, rows: pl.DataFrame, *apart: str) -> pl.DataFrame:
+    """Make a warning or a note of each distinct message that `by_row` gave, for each value of the columns `apart`."""
+    frame = rows.group_by(*apart, "message", maintain_order=True).agg(pl.all().any())
+    cited = [pl.when(id).then(pl.lit(id)) if id in rows.columns else pl.lit(id) for id in alert.note.cites]
     clauses = pl.concat_str(cited, separator=";", ignore_nulls=True) if cited else pl.lit("")
-    return frame.select(pl.lit(str(alert.note.name)).alias("code"), "message", clauses=clauses)
+    return frame.select(*apart, pl.lit(str(alert.note.name)).alias("code"), "message", clauses=clauses)
 
 
 def _standing(rows: Rows, alert: Alert) -> dict[str, pl.Series]:
@@ -169,4 +173,5 @@ def _own_values(node: Node) -> Iterator[Ref]:
 def raised(evaluation: "Evaluation", alerts: dict[str, Alert]) -> pl.DataFrame:
     found = evaluation.together([partial(rows_of, evaluation, alert) for alert in alerts.values()])
     applying = ((alert, index) for alert, rows in zip(alerts.values(), found, strict=True) if len(index := rows()))
-    return pl.concat([pl.DataFrame(schema=COLUMNS), *(worded(evaluation, *each) for each in applying)])
+    frames = (merged(alert, by_row(evaluation, alert, index)) for alert, index in applying)
+    return pl.concat([pl.DataFrame(schema=COLUMNS), *frames])

@@ -52,7 +52,7 @@ def sort_keys(evaluation: Evaluation, output: Output) -> pl.DataFrame:
     """The columns of the output's `order`, and then those that give each row its place in its table."""
     rows = evaluation.rows(output.table)
     keys = {name: rows.evaluate(output.columns[name]) for name in output.order}
-    for name, column in _places(evaluation, output.table):
+    for name, column in places(evaluation, output.table):
         if name not in keys or not keys[name].equals(column):
             keys[f"place {len(keys)} by {name}"] = column
     return pl.DataFrame(keys)
@@ -67,7 +67,7 @@ def in_order(keys: Iterable[pl.Series]) -> pl.Series:
     return sorting(ranks, [False] * len(ranks))
 
 
-def _places(evaluation: Evaluation, table: str) -> Iterator[tuple[str, pl.Series]]:
+def places(evaluation: Evaluation, table: str) -> Iterator[tuple[str, pl.Series]]:
     """Named columns that sort a table's rows in the same way, whichever days are judged with them."""
     origin = evaluation.program.tables[table].origin
     if isinstance(origin, Input):
@@ -83,7 +83,7 @@ def _places(evaluation: Evaluation, table: str) -> Iterator[tuple[str, pl.Series
 
 def _places_through(evaluation: Evaluation, parent: Step) -> Iterator[tuple[str, pl.Series]]:
     index = evaluation.index(parent)
-    return ((name, pick(column, index)) for name, column in _places(evaluation, parent.target))
+    return ((name, pick(column, index)) for name, column in places(evaluation, parent.target))
 
 
 _EXACT = Context(prec=100)
