@@ -8,11 +8,12 @@ from typing_extensions import TypedDict
 
 from congruo.audit.comparison import Difference, change_text, compare, movement_text, table_text
 from congruo.errors import CongruoError
-from congruo.evaluation.interpreter import Options
+from congruo.evaluation.interpreter import Evaluation, KnownValues, Options
 from congruo.evaluation.runs import run as runs
 from congruo.evaluation.runs.run import Run
 from congruo.messages import Message, counted, listed, say
 from congruo.output.terminal import Line
+from congruo.rulesets.dependencies import Component
 from congruo.rulesets.identity.meaning import meaning
 
 
@@ -64,13 +65,24 @@ def sensitivity(run: Run) -> list[Alternative]:
     for done, (reading, choice, says) in enumerate(choices, 1):
         alternative = Alternative(reading, run.readings[reading], choice, says, [])
         try:
-            other = runs.run(run.library, run.ruleset.name, run.snapshot, choosing(run.options, reading, choice))
+            other = _under(run, reading, choice)
             found.append(replace(alternative, differences=[each for each in compare(run, other) if each.rows]))
         except CongruoError as refusal:
             found.append(replace(alternative, refusal=refusal.problems[0].message))
         if run.options.progress:
             run.options.progress("other readings", done, len(choices))
     return found
+
+
+def _under(run: Run, reading: str, choice: str) -> Run:
+    """Run again under another choice. A run of one batch still has the columns that the reading does not touch."""
+    other = runs.prepare(run.library, run.ruleset.name, run.snapshot, choosing(run.options, reading, choice))
+    if len(run.batches) == 1:
+        [batch], known = other.batches, run.evaluation(run.batches[0])
+        touched = batch.program.dependencies.built_on([Component("reading", "", reading)])
+        holds = KnownValues(known, lambda component: component.kind != "queue" and component not in touched)
+        other.start_from(batch, Evaluation(batch.program, known.inputs, other.options, holds))
+    return runs.complete(other)
 
 
 def other_choices(run: Run) -> Iterator[tuple[str, str, str]]:

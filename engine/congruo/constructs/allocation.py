@@ -20,7 +20,6 @@ from congruo.constructs.sharing import (
 )
 from congruo.evaluation.indexes import inverse, pick
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rowwise import key_of
 from congruo.language.checker import each
 from congruo.language.operators import widened
 from congruo.language.source import Text
@@ -31,7 +30,7 @@ from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, UNIT, Address, Kind, Queue, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column
-from congruo.trace.tracer import Tracer, Working, more, order_in_words
+from congruo.trace.tracer import Tracer, more, order_in_words
 from congruo.trace.tree import Trace
 
 
@@ -62,28 +61,29 @@ class Allocation(Sharing):
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int, opened: bool) -> None:
         if self.takes_nothing(tracer, step, row, opened):
             return
-        evaluation, line = tracer.evaluation, self.fellow_takers(tracer, column, row).to_list()
-        amount, limit = (Working(evaluation, node, {(): row}) for node in (self.amount, self.up_to))
-        shares, ahead = evaluation.column(column.table, column.name), line[: line.index(row)]
+        takers = self.fellow_takers(tracer, column, row)
+        line = takers.to_list()
+        amount, limit = (tracer.working(node, {(): row}) for node in (self.amount, self.up_to))
+        shares, ahead = tracer.sheet.column(column.table, column.name), line[: line.index(row)]
 
         def shown(value: Value) -> str:
             return written(value, column.type, tracer.program.zone)
 
-        taken = shares.gather(pl.Series(ahead, dtype=pl.UInt32)).sum()
+        taken = pick(shares, takers.head(len(ahead))).sum()
         step.formula = say("min({limit}, {amount} - taken ahead)", limit=limit.formula, amount=amount.formula)
         step.worked = f"min({limit.worked}, {amount.worked} - {shown(taken)})"
         order = order_in_words(self.order)
         step.remark = say("number {number} of {count} by {order}", number=len(ahead) + 1, count=len(line), order=order)
         for other in ahead[: tracer.limit]:
-            first = Working(evaluation, self.order[0].node, {(): other})
-            child = Trace("rule", step.name, shown(shares[other]), key_of(evaluation, column.table, other), folded=True)
+            first = tracer.working(self.order[0].node, {(): other})
+            child = Trace("rule", step.name, shown(shares[other]), tracer.key(column.table, other), folded=True)
             child.children = tracer.reads(first)
             child = tracer.column(column, other) if tracer.full else child
             step.children.append(replace(child, remark=say("ahead in the order: {place}", place=first.worked)))
         step.children += more(len(ahead) - tracer.limit, "and {count:,} more ahead in the order")
         ordering = [each.node for each in self.order[: None if tracer.full else bool(line[1:])]]
         for node in filter(None, [self.amount, self.up_to, self.among if tracer.full else None, *ordering]):
-            step.children += tracer.reads(Working(evaluation, node, {(): row}))
+            step.children += tracer.reads(tracer.working(node, {(): row}))
 
     def sites(self, at: Address, column: Column, queue: Queue | None) -> Iterator[Site]:
         return self.sites_of(at, column, "allocate", {"up_to": self.up_to})

@@ -24,7 +24,7 @@ from congruo.rulesets.compiling.tables import converted
 from congruo.rulesets.constructs import UNIT, Address, Kind, Queue, by_name, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Band, Bands, Column, Note
-from congruo.trace.tracer import Tracer, Working
+from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
 
 LOWER_LIMITS = {"at_least": ">=", "above": ">"}
@@ -45,16 +45,16 @@ class BandTable(Bands):
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int, opened: bool) -> None:
         here: Row = {(): row}
-        subject = Working(tracer.evaluation, self.subject, here)
-        name = Working(tracer.evaluation, self.chosen, here).value
+        subject = tracer.working(self.subject, here)
+        name = tracer.working(self.chosen, here).value
         band = next((band for band in self.ascending if band.note.name == name), None)
         if band is None:
             step.remark, step.children = say("{subject} is in no band", subject=subject.formula), tracer.reads(subject)
             return
-        value = Working(tracer.evaluation, band.value, here)
+        value = tracer.working(band.value, here)
         child = tracer.step("case", str(name), band.note)
         child.value, child.remark = "yes", say("{subject} is {limits}", subject=subject.formula, limits=band.words)
-        child.children = tracer.reads(Working(tracer.evaluation, band.holds, here))
+        child.children = tracer.reads(tracer.working(band.holds, here))
         if value.reads or value.conversion:
             step.formula, step.worked, step.remark = value.formula, value.worked, value.conversion
         step.clauses, step.children = child.clauses, [child, *tracer.reads(value)]

@@ -18,7 +18,7 @@ from congruo.evaluation.columnwise import DoubtError, Rows, series
 from congruo.evaluation.indexes import encode, inverse, numbers
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
-from congruo.evaluation.rowwise import Function, Functions, RowEvaluator, key_of, reason
+from congruo.evaluation.rowwise import Function, Functions, RowEvaluator, reason
 from congruo.evaluation.runs.deciding import Finder, Found
 from congruo.language import operators
 from congruo.language.checker import Checker, each
@@ -45,8 +45,9 @@ from congruo.rulesets.compiling.tables import converted
 from congruo.rulesets.constructs import ORDER, UNIT, Address, Kind, Ordering, Queue, Rule, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column
-from congruo.trace.tracer import Tracer, Working, more, order_in_words
+from congruo.trace.tracer import Tracer, more, order_in_words
 from congruo.trace.tree import Trace
+from congruo.trace.working import Working
 
 _ROUNDS = 4
 """A type that still changes after so many rounds never settles."""
@@ -270,7 +271,7 @@ def _first_rows(column: Column, evaluation: Evaluation) -> Rows:
 
 def _fill_in(tracer: Tracer, step: Trace, column: Column, body: Carry, row: int) -> Working:
     """Give a step its formula, with and without the row's values."""
-    working = Working(tracer.evaluation, body.term or body.formula, {(): row})
+    working = tracer.working(body.term or body.formula, {(): row})
     step.formula, step.worked = working.formula, working.worked
     if body.term:
         shape = "{} + ({})" if _needs_brackets(working) else "{} + {}"
@@ -309,9 +310,9 @@ def _previous(tracer: Tracer, column: Column, body: Carry, row: int) -> Trace:
 
 def _earlier_row(tracer: Tracer, column: Column, body: Carry, row: int) -> Trace:
     value = tracer.evaluation.column(column.table, column.name)[row]
-    shown, key = written(value, column.type, tracer.program.zone), key_of(tracer.evaluation, column.table, row)
+    shown, key = written(value, column.type, tracer.program.zone), tracer.key(column.table, row)
     step = Trace("rule", f"{column.table}.{column.name}", shown, key, folded=True)
-    if tracer.full and not tracer.is_new(column.table, column.name, row, value):
+    if tracer.full and not tracer.is_new(column.table, column.name, row, shown):
         step.repeated = True
         return step
     working = _fill_in(tracer, step, column, body, row)
@@ -324,7 +325,7 @@ def _earlier_row(tracer: Tracer, column: Column, body: Carry, row: int) -> Trace
 
 def _start(tracer: Tracer, name: str, column: Column, body: Carry, row: int) -> Trace:
     step = Trace("rule", name, _previous_value(tracer, column, row), remark="before the first row")
-    working = Working(tracer.evaluation, body.start, {(): row})
+    working = tracer.working(body.start, {(): row})
     if working.reads:
         step.formula, step.worked, step.children = working.formula, working.worked, tracer.reads(working)
     step.remark = listed([step.remark, working.conversion])

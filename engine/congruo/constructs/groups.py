@@ -10,7 +10,6 @@ from congruo.authoring.mutation.edits import Replacement
 from congruo.evaluation.indexes import Matching, MatchSide, Signature, encoded, inverse
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import AnyRow, Partition, PartTerms, Term, ValueOf, replaced
-from congruo.evaluation.rowwise import RowEvaluator
 from congruo.language.checker import each
 from congruo.language.source import like
 from congruo.language.tree import Node, Step
@@ -76,9 +75,9 @@ class Group(Origin):
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int) -> Trace:
         """A group's column is traced in its first member."""
-        evaluator, links = RowEvaluator(tracer.evaluation), self.to_sources(tracer.program, column.table)
+        links = self.to_sources(tracer.program, column.table)
         formulas = zip(links, self.copied_from(column.name), strict=True)
-        node, member = next((node, n) for link, node in formulas for n in evaluator.members({(): row}, (link,)))
+        node, member = next((node, n) for link, node in formulas for n in tracer.sheet.members({(): row}, (link,)))
         return tracer.read(node, {(): member})[-1]
 
     def replacements(self, at: Address, entry: Map) -> Iterator[Replacement]:

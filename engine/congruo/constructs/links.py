@@ -14,7 +14,7 @@ from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import Index, Matching, inverse, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
-from congruo.evaluation.rowwise import Row, RowEvaluator, cell_of
+from congruo.evaluation.rowwise import Row, cell_of
 from congruo.evaluation.runs.alerts import refusal
 from congruo.language.source import error, like
 from congruo.language.tree import Node, Path
@@ -25,7 +25,7 @@ from congruo.rulesets.constructs import Address, Kind, Link, holding
 from congruo.rulesets.dependencies import link_component
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Template
-from congruo.trace.tracer import Tracer, Working, order_in_words
+from congruo.trace.tracer import Tracer, order_in_words
 from congruo.trace.tree import Trace
 
 
@@ -74,20 +74,19 @@ class MatchingLink(Link):
         return partition.is_cut(target) and not partition.stays_in_part(table, target, self.match)
 
     def trace(self, tracer: Tracer, path: Path, row: Row, asked: bool) -> Trace | None:
-        return self._step(tracer, path, row) if asked else None
-
-    def _step(self, tracer: Tracer, path: Path, row: Row) -> Trace:
-        evaluation, evaluator, table = tracer.evaluation, RowEvaluator(tracer.evaluation), self.step.target
-        own, target = evaluator.follow(row, path[:-1]), evaluator.follow(row, path)
-        sought = {str(theirs.span): Working(evaluation, ours, {(): own}) for ours, theirs in self.match}
+        if not asked:
+            return None
+        own, table = tracer.sheet.follow(row, path[:-1]), self.step.target
+        sought = {str(theirs.span): tracer.working(ours, {(): own}) for ours, theirs in self.match}
         values = listed(f"{name}={written(each.value, each.node.type, each.zone)}" for name, each in sought.items())
-        step = tracer.step("link", self.step.name, self.note)
-        step.source = "" if target is None else str(cell_of(evaluation, table, target) or "")
-        step.folded = not tracer.full
-        if evaluator.members(row, path):
-            step.remark = say("a row of {table} has {values}", table=table, values=values)
-        else:
-            step.remark = say("no row of {table} has {values}", table=table, values=values)
+        if tracer.sheet.members(row, path):
+            return self._step(tracer, path, row, say("a row of {table} has {values}", table=table, values=values))
+        return self._step(tracer, path, row, say("no row of {table} has {values}", table=table, values=values))
+
+    def _step(self, tracer: Tracer, path: Path, row: Row, remark: str) -> Trace:
+        step, target = tracer.step("link", self.step.name, self.note), tracer.sheet.follow(row, path)
+        step.source = "" if target is None else str(cell_of(tracer.evaluation, self.step.target, target) or "")
+        step.remark, step.folded = remark, not tracer.full
         return step
 
     def sites(self, at: Address) -> Iterator[Site]:
@@ -137,19 +136,20 @@ class ChoosingLink(MatchingLink):
 
     def trace(self, tracer: Tracer, path: Path, row: Row, asked: bool) -> Trace | None:
         """With only one row on offer, the choice is worth a step only when the link took none."""
-        evaluator = RowEvaluator(tracer.evaluation)
-        own, target = evaluator.follow(row, path[:-1]), evaluator.follow(row, path)
-        offered = evaluator.members(row, path)
-        if not (asked or tracer.full or len(offered) > 1) or (not tracer.is_new(path[-1], own) and not asked):
+        offered = tracer.sheet.members(row, path)
+        if not (asked or tracer.full or len(offered) > 1):
             return None
-        step = self._step(tracer, path, row)
-        if offered:
-            step.remark = self._choice_in_words(len(offered), target)
-            if self.candidate and self.where and (tracer.full or target is None):
-                tested = offered[-1] if target is None else target
-                working = Working(tracer.evaluation, self.where, {(): own, (self.candidate,): tested})
-                step.formula, step.worked, step.folded = working.formula, working.worked, False
-                step.children = tracer.reads(working)
+        own, target = tracer.sheet.follow(row, path[:-1]), tracer.sheet.follow(row, path)
+        if not tracer.is_new(path[-1], own) and not asked:
+            return None
+        if not offered:
+            return super().trace(tracer, path, row, asked=True)
+        step = self._step(tracer, path, row, self._choice_in_words(len(offered), target))
+        if self.candidate and self.where and (tracer.full or target is None):
+            tested = offered[-1] if target is None else target
+            working = tracer.working(self.where, {(): own, (self.candidate,): tested})
+            step.formula, step.worked, step.folded = working.formula, working.worked, False
+            step.children = tracer.reads(working)
         return step
 
     def _choice_in_words(self, count: int, target: int | None) -> str:

@@ -25,7 +25,7 @@ from congruo.constructs.sharing import (
 from congruo.evaluation.columnwise import Rows, series
 from congruo.evaluation.indexes import inverse
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rowwise import key_of, reason
+from congruo.evaluation.rowwise import reason
 from congruo.language.checker import each
 from congruo.language.operators import expect
 from congruo.language.source import Text, error
@@ -37,7 +37,7 @@ from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, UNIT, Address, Kind, Queue, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column
-from congruo.trace.tracer import Tracer, Working, more, order_in_words
+from congruo.trace.tracer import Tracer, more, order_in_words
 from congruo.trace.tree import Trace
 
 REMAINDERS = {
@@ -98,7 +98,7 @@ class ProRata(Sharing):
         division, line = divide(claims, self.remainder), index.to_list()
         own = line.index(row)
         if self.up_to and own in division.held:
-            limit = Working(tracer.evaluation, self.up_to, {(): row})
+            limit = tracer.working(self.up_to, {(): row})
             step.formula, step.worked, step.remark = limit.formula, limit.worked, "held at its limit"
         elif claims.weights[own]:
             _proportion(tracer, step, column, self, claims, division, own)
@@ -107,7 +107,7 @@ class ProRata(Sharing):
         nodes = [self.amount, self.weight, self.up_to]
         if tracer.full:
             nodes += [self.among, *(each.node for each in self.order)]
-        step.children = tracer.reads(*(Working(tracer.evaluation, node, {(): row}) for node in nodes if node))
+        step.children = tracer.reads(*(tracer.working(node, {(): row}) for node in nodes if node))
         others = [n for n in range(len(line)) if n != own]
         for n in others[: tracer.limit]:
             weight = _shown(tracer, claims.weights[n], self.weight.type)
@@ -117,11 +117,11 @@ class ProRata(Sharing):
                 remark = say("shares it with a weight of {weight}", weight=weight)
             share, key = (
                 _shown(tracer, division.shares[n], column.type),
-                key_of(tracer.evaluation, column.table, line[n]),
+                tracer.key(column.table, line[n]),
             )
             other = Trace("rule", step.name, share, key, remark=remark, folded=not tracer.full)
             if tracer.full:
-                claim = (Working(tracer.evaluation, node, {(): line[n]}) for node in (self.weight, self.up_to) if node)
+                claim = (tracer.working(node, {(): line[n]}) for node in (self.weight, self.up_to) if node)
                 other.children = tracer.reads(*claim)
             step.children.append(other)
         step.children += more(len(others) - tracer.limit, "and {count:,} more that share it")

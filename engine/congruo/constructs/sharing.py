@@ -1,6 +1,6 @@
 """What the rules that share out an amount have in common: who takes part, and in what order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.authoring.coverage.sites import KEEPS, Site, all_rows
+from congruo.evaluation import indexes
 from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import compose, pick
 from congruo.evaluation.interpreter import Evaluation
@@ -22,7 +23,7 @@ from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import Address, Ordering, Rule, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column
-from congruo.trace.tracer import Tracer, Working
+from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
 
 UP_TO = holding("formula", "The most that one row takes.")
@@ -85,7 +86,7 @@ class Sharing(Rule):
     def takes_nothing(self, tracer: Tracer, step: Trace, row: int, opened: bool) -> bool:
         """Say whether a row has no part in sharing an amount. If so, the step says why."""
         for node, remark in ((self.amount, "nothing to take"), (self.among, "takes no part")):
-            if node and not (working := Working(tracer.evaluation, node, {(): row})).value:
+            if node and not (working := tracer.working(node, {(): row})).value:
                 step.formula, step.worked, step.remark = working.formula, working.worked, remark
                 step.folded = not (tracer.full or opened)
                 step.children = [] if step.folded else tracer.reads(working)
@@ -94,8 +95,15 @@ class Sharing(Rule):
 
     def fellow_takers(self, tracer: Tracer, column: Column, row: int) -> pl.Series:
         """Return the rows that share one amount with this row, in order, with the row itself."""
-        rows, groups = self.takers(tracer.evaluation.rows(column.table))
-        return rows.filter(groups == groups.filter(rows == row)[0])
+
+        def lines(evaluation: Evaluation) -> tuple[pl.Series, Callable[[int], list[int]]]:
+            rows, groups = self.takers(evaluation.rows(column.table))
+            return rows, indexes.finder(groups)
+
+        rows, find = tracer.evaluation.once(column.component, lines, "lines")
+        group = tracer.sheet.follow({(): row}, self.pool)
+        assert group is not None
+        return rows.slice(find(group)[0], len(find(group)))
 
 
 def not_below_zero(rows: Rows, index: pl.Series, node: Node) -> pl.Series:

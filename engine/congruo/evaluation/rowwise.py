@@ -2,7 +2,10 @@
 
 from collections.abc import Callable
 from decimal import DecimalException
+from functools import cache
 from typing import TYPE_CHECKING, Any, cast
+
+import polars as pl
 
 from congruo.errors import Cell
 from congruo.language.tree import (
@@ -17,6 +20,7 @@ from congruo.language.tree import (
     Previous,
     Ref,
     Shortcut,
+    Step,
     Turn,
 )
 from congruo.language.values import Value, plain
@@ -88,32 +92,39 @@ def reason(fault: ArithmeticError) -> str:
 
 
 class RowEvaluator(Functions):
-    """Reads the evaluation's kept columns. `seen` holds the last value of each node that was evaluated."""
+    """Reads the evaluation's kept columns. It keeps each function that it makes, and each column and link it reads."""
 
     def __init__(self, evaluation: "Evaluation") -> None:
         super().__init__(evaluation)
-        self.seen: dict[Node, Value] = {}
+        self.column = cache(evaluation.column)
+        self._functions: dict[Node, Function] = {}
+        self._routes: dict[tuple[Path, ...], tuple[Path, list[pl.Series]]] = {}
+        self._members: dict[Step, tuple[pl.Series, Callable[[int], list[int]]]] = {}
 
     def function(self, node: Node) -> Function:
-        inner = super().function(node)
+        if node not in self._functions:
+            self._functions[node] = self.wrapped(node, super().function(node))
+        return self._functions[node]
 
-        def watched(row: Row) -> Value:
+    def wrapped(self, node: Node, function: Function) -> Function:
+        """Make a node's function raise an error that names its formula and its row, where it has no value."""
+        if isinstance(node, Constant | Global | Ref | Choice | Shortcut):
+            return function
+
+        def guarded(row: Row) -> Value:
             try:
-                value = self.seen[node] = inner(row)
+                return function(row)
             except ArithmeticError as fault:
                 raise self.evaluation.fault(node.span, reason(fault), row.get(())) from None
-            return value
 
-        return watched
+        return guarded
 
     def reader(self, node: Node) -> Function:
         match node:
-            case Ref(column=None):
-                return lambda row: self.follow(row, node.path) is not None
-            case Ref(column=str(name)):
-                return lambda row: (
-                    None if (n := self.follow(row, node.path)) is None else self.evaluation.column(node.table, name)[n]
-                )
+            case Ref(path=path, column=None):
+                return lambda row: self.follow(row, path) is not None
+            case Ref(path=path, table=table, column=str(name)):
+                return lambda row: None if (n := self.follow(row, path)) is None else self.column(table, name)[n]
             case Previous():
                 return lambda row: self.evaluation.previous(node)[row[()]]
             case Turn():
@@ -134,28 +145,41 @@ class RowEvaluator(Functions):
 
     def members(self, row: Row, path: Path) -> list[int]:
         """Return the rows that the last link of `path` matches."""
-        matching, own = self.evaluation.matching(path[-1]), self.follow(row, path[:-1])
-        id = None if own is None else matching.ours[own]
-        return [] if id is None else self.evaluation.members(path[-1])(id)
+        if (step := path[-1]) not in self._members:
+            self._members[step] = self.evaluation.matching(step).ours, self.evaluation.members(step)
+        (ids, find), own = self._members[step], self.follow(row, path[:-1])
+        return [] if own is None or (id := ids[own]) is None else find(id)
 
     def follow(self, row: Row, path: Path) -> int | None:
+        """Return the row that a path leads to. The way starts from the longest part of the path that is pinned."""
         if path in row:
             return row[path]
-        own, index = self.follow(row, path[:-1]), self.evaluation.index(path[-1])
-        return own if own is None or index is None else index[own]
+        if not (route := self._routes.get(key := (path, *row))):
+            n = max(n for n in range(len(path)) if path[:n] in row)
+            indexes = [index for index in map(self.evaluation.index, path[n:]) if index is not None]
+            route = self._routes[key] = path[:n], indexes
+        number = row[route[0]]
+        for index in route[1]:
+            number = None if number is None else index[number]
+        return number
+
+    def key(self, table: str, row: int) -> dict[str, str]:
+        """Return the values that tell a row from the others of its table."""
+        program = self.evaluation.program
+        return {name: plain(self.function(node)({(): row}), program.zone) for name, node in program.keys[table].items()}
 
 
 def key_of(evaluation: "Evaluation", table: str, row: int) -> dict[str, str]:
-    evaluator, program = RowEvaluator(evaluation), evaluation.program
-    return {name: plain(evaluator.function(n)({(): row}), program.zone) for name, n in program.keys[table].items()}
+    return RowEvaluator(evaluation).key(table, row)
 
 
 def cell_of(evaluation: "Evaluation", table: str, row: int, column: str | None = None) -> Cell | None:
     """Return the first input row behind a row: its parent's, or for a group its first member's."""
-    origin, evaluator = evaluation.program.tables[table].origin, RowEvaluator(evaluation)
+    origin = evaluation.program.tables[table].origin
     if isinstance(origin, Input):
         known = any(field.name == column for field in origin.fields)
         return evaluation.loaded(origin).cell(row, column if known else None)
+    evaluator = RowEvaluator(evaluation)
     for step in origin.to_sources(evaluation.program, table):
         rows = evaluator.members({(): row}, (step,)) if step.many else [evaluator.follow({(): row}, (step,))]
         if rows and rows[0] is not None and (cell := cell_of(evaluation, step.target, rows[0], column)):

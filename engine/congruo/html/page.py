@@ -22,6 +22,7 @@ from congruo.rulesets.identity.standing import is_draft
 from congruo.rulesets.loading.library import Clause, Library, Location
 
 FORMAT = 1
+_JSON = json.JSONEncoder(separators=(",", ":"))
 
 _ASSETS = Path(__file__).with_name("assets")
 
@@ -116,7 +117,7 @@ def _environment(library: Library | None) -> Environment:
 
 def as_data(value: object) -> str:
     """JSON that can neither end the element that holds it nor be mangled in the post."""
-    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
+    return _JSON.encode(value).replace("<", "\\u003c")
 
 
 def _by_document(ids: Sequence[str], clauses: Mapping[str, Clause]) -> list[list[Clause]]:

@@ -1,7 +1,7 @@
 """The traces that a page holds. Each text and each subtree is stored once, and a budget decides when to stop."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, cast
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import polars as pl
 from typing_extensions import TypedDict
@@ -70,16 +70,21 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
 
 def step_texts(trace: Trace, above: Mapping[str, str]) -> StepTexts:
     """What a page shows of one step, by FIELDS. Keys that stand `above` it are left out."""
-    own = {
-        "key": ", ".join(f"{name} {value}" for name, value in trace.key.items() if above.get(name, "") != value),
+    return {
+        "kind": trace.kind,
+        "name": trace.name,
+        "key": ", ".join([f"{name} {value}" for name, value in trace.key.items() if above.get(name, "") != value]),
         "value": rounded_and_exact(trace.value),
         "remark": with_exact_money(trace.remark),
+        "says": trace.says,
+        "formula": trace.formula,
         "worked": with_exact_money(trace.worked),
-        "clauses": ";".join(clause.id for clause in trace.clauses),
+        "reading": trace.reading,
+        "clauses": ";".join([clause.id for clause in trace.clauses]),
+        "source": trace.source,
         "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
         "revisions": "; ".join(trace.revisions),
     }
-    return cast(StepTexts, {name: own[name] if name in own else getattr(trace, name) for name in FIELDS})
 
 
 def _cost(trace: Trace, rows: int) -> int:
@@ -90,6 +95,16 @@ def _cost(trace: Trace, rows: int) -> int:
     return len(steps) + rows // (TURN_ROWS if has_turn else COLUMN_ROWS) + unshown // TERMS
 
 
+class _Numbering(dict[Any, int]):
+    """Gives each new item the next number. `size` is the length of all the items as JSON."""
+
+    size = 0
+
+    def __missing__(self, item: object) -> int:
+        self.size += len(as_data(item)) + 1
+        return self.setdefault(item, len(self))
+
+
 class Traces:
     """A step is the numbers of its texts, in the order of FIELDS, followed by the numbers of its children."""
 
@@ -97,9 +112,11 @@ class Traces:
         self.roots: dict[Target, int] = {}
         self._wanted, self._waiting = wanted[:TRACES], len(wanted[:TRACES])
         self._all = len(wanted)
-        self._texts: dict[str, int] = {"": 0}
-        self._steps: dict[tuple[int, ...], int] = {}
-        self._work = self._bytes = 0
+        self._texts, self._steps, self._work = _Numbering({"": 0}), _Numbering(), 0
+
+    @property
+    def _bytes(self) -> int:
+        return self._texts.size + self._steps.size
 
     @property
     def complete(self) -> bool:
@@ -114,11 +131,13 @@ class Traces:
         self._waiting -= len(here)
         rows, progress = sum(map(evaluation.size, program.inputs)), evaluation.options.progress
         visible = {name: program.visible(output.table) for name, output in program.outputs.items()}
+        tracer = Tracer(evaluation)
         for target in here:
             if self._work >= work or self._bytes >= size:
                 break
             if ref := visible[target.output].get(target.column):
-                trace = Tracer(evaluation).trace(ref, places[target.output][target.row])
+                tracer.forget()
+                trace = tracer.trace(ref, places[target.output][target.row])
                 self.roots[target] = self._store(trace, {})
                 self._work += _cost(trace, rows)
                 if progress and len(self.roots) % 20 == 0:
@@ -132,12 +151,5 @@ class Traces:
         return {"fields": FIELDS, "texts": list(self._texts), "steps": list(self._steps)}
 
     def _store(self, trace: Trace, above: dict[str, str]) -> int:
-        texts = map(str, step_texts(trace, above).values())
         children = [self._store(child, above | trace.key) for child in trace.children]
-        return self._number(self._steps, (*(self._number(self._texts, text) for text in texts), *children))
-
-    def _number(self, known: dict[Any, int], item: str | Iterable[int]) -> int:
-        if item not in known:
-            known[item] = len(known)
-            self._bytes += len(as_data(item)) + 1
-        return known[item]
+        return self._steps[*map(self._texts.__getitem__, step_texts(trace, above).values()), *children]

@@ -40,7 +40,7 @@ class Text(str):
         """Text that comes from no file."""
         return cls.within(value, Source(file, value), 0, len(value))
 
-    @property
+    @cached_property
     def place(self) -> Place:
         return self.source.place(self.start, self.end)
 

@@ -8,6 +8,7 @@ from congruo.errors import InputError
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import Function, Row, RowEvaluator
 from congruo.language.source import Text
+from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.language.tree import Node
 from congruo.language.values import EMPTY, Value, figure, for_people, plain
 from congruo.language.zones import time_zone
@@ -35,7 +36,6 @@ class Reasons:
     def __init__(self, evaluation: Evaluation, table: str, output: str) -> None:
         program = evaluation.program
         self._evaluator, self._zone = RowEvaluator(evaluation), program.zone
-        self._functions: dict[Node, Function] = {}
         self._worded = [
             _Worded(finding, program.outputs[finding.output].columns.get(finding.why or ""))
             for finding in program.findings.values()
@@ -82,9 +82,7 @@ class Reasons:
         return translations.sentence(sentence.written, english.strip(), list(figures.values()))
 
     def _value(self, node: Node, row: Row) -> Value:
-        if node not in self._functions:
-            self._functions[node] = self._evaluator.function(node)
-        return self._functions[node](row)
+        return self._evaluator.function(node)(row)
 
 
 def _spoken(value: Value, part: Figure, zone: str, beside: Text) -> str:

@@ -2,123 +2,32 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
-from typing import Any, NamedTuple, TypeGuard
+from functools import cache
+from typing import Any, NamedTuple
 
 import polars as pl
 
-from congruo.evaluation.calendars import WorkingDays
+from congruo.errors import Cell
 from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import filled
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rowwise import Row, RowEvaluator, cell_of, key_of
+from congruo.evaluation.rowwise import Row, cell_of
 from congruo.evaluation.runs.deciding import finder_of, own_clauses
 from congruo.language.source import Span, Text
-from congruo.language.tree import Aggregate, Call, Choice, Dated, Global, Node, Previous, Quotient, Ref, Turn
+from congruo.language.tree import Aggregate, Global, Node, Path, Ref, Turn
 from congruo.language.values import Value, written
 from congruo.messages import listed, say
-from congruo.rulesets.constructs import Ordering, Queue, Rule
+from congruo.rulesets.constructs import Link, Ordering, Queue, Rule
 from congruo.rulesets.dependencies import Component, link_component, table_component
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Clause
 from congruo.rulesets.model import Cases, Cells, Column, Input, Note, Written
 from congruo.system.threads import with_stack_room
 from congruo.trace.tree import Kind, Trace
-
-_READS = (Ref, Global, Aggregate, Previous, Turn)
-
-
-class Working:
-    """A formula worked out on one row, with the value of each part that was reached."""
-
-    def __init__(self, evaluation: Evaluation, node: Node, row: Row) -> None:
-        self.evaluator = RowEvaluator(evaluation)
-        self.node, self.row, self.zone = node, row, evaluation.program.zone
-        self.value: Value = self.evaluator.function(node)(row)
-        self._seen = dict(self.evaluator.seen)
-
-    @property
-    def formula(self) -> str:
-        return str(_extent(self.node))
-
-    @property
-    def reads(self) -> list[Node]:
-        """The values that the result depended on: not those of a branch that was not taken."""
-        return [node for node in self._reached() if isinstance(node, _READS) and not _is_unwritten(node)]
-
-    @property
-    def conversion(self) -> str:
-        """How the value was brought to its rule's unit, if it was."""
-        for node in self._reached():
-            if isinstance(node, Quotient) and (conversion := node.rounding.conversion):
-                source, factor = str(conversion.source) or "no unit", _applied(conversion.factor)
-                if conversion.is_rounded:
-                    return say("converted from {unit}: {factor}, before rounding", unit=source, factor=factor)
-                return say("converted from {unit}: {factor}", unit=source, factor=factor)
-        return ""
-
-    def days_looked_at(self, calendar: Global) -> dict[str, str]:
-        """Return the days that this row asked a calendar about, each with its kind."""
-        asked: WorkingDays = self.evaluator.evaluation.global_value(calendar).unused_copy()
-        for node in self._reached():
-            if isinstance(node, Call) and isinstance(last := node.operands[-1], Global) and last.name == calendar.name:
-                node.form.row(*(self._seen[operand] for operand in node.operands[:-1]), asked)
-        return dict(sorted(asked.used.items()))
-
-    @property
-    def worked(self) -> str:
-        formula, done, end = _extent(self.node)
-        parts = []
-        for span, text in sorted(self._substitutions(self.node), key=lambda item: item[0].start):
-            parts += [formula[done : span.start], text]
-            done = span.end
-        return " ".join("".join([*parts, formula[done:end]]).split())
-
-    def _reached(self) -> list[Node]:
-        return [node for node in self.node.walk(skip=_READS) if node in self._seen]
-
-    def _substitutions(self, node: Node) -> Iterator[tuple[Span, str]]:
-        if _is_average(node):
-            total, count = (written(self._seen[each], each.type, self.zone) for each in node.operands)
-            yield node.operands[0].span, f"{total} / {count}" if count != "0" else "missing"
-            return
-        if isinstance(node, (*_READS, Dated)):
-            if node.type.kind != "calendar" and not _is_unwritten(node):
-                text = written(self._seen[node], node.type, self.zone)
-                signed = text.startswith("-") and node.span.formula[: node.span.start].rstrip()[-1:] in tuple("+-*/")
-                yield node.span, f"({text})" if signed else text
-            return
-        for child in node.children:
-            if child in self._seen:
-                yield from self._substitutions(child)
-            elif isinstance(node, Choice) or any(isinstance(each, _READS) for each in child.walk()):
-                yield child.span, "…"
-
-
-def _is_average(node: Node) -> TypeGuard[Quotient]:
-    return isinstance(node, Quotient) and node.rounding.is_average
-
-
-def _is_unwritten(node: Node) -> bool:
-    """Whether the compiler added this value. An average's count is one: the sum beside it shows the same rows."""
-    if isinstance(node, Global):
-        return node.kind == "forced"
-    return isinstance(node, Aggregate) and node.is_in_average and node.name == "count"
-
-
-def _applied(factor: Fraction) -> str:
-    steps = {"times {number}": factor.numerator, "divided by {number}": factor.denominator}
-    return listed(say(words, number=number) for words, number in steps.items() if number != 1)
-
-
-def _extent(node: Node) -> Span:
-    """Return the whole formula that a node is the root of. A term of an aggregate gives only its own part."""
-    formula, start, end = node.span
-    outside = formula[:start] + formula[end:]
-    return node.span if outside.strip("() \n") else Span(formula, 0, len(formula))
-
+from congruo.trace.working import Working, Worksheet
 
 MANY, MANY_IN_FULL = 8, 1000
 """How many of many rows are listed."""
@@ -138,7 +47,7 @@ class InputCell(NamedTuple):
 
 
 class Tracer:
-    """Builds one tree.
+    """Builds trees. A step that has been `shown` stands in short when it is met again, until the tracer `forget`s.
 
     With `full`, nothing is folded. `queue` is set while the tracer looks at the state of an item's turn.
     `cells` has the input cells that were met, by the `source` of their steps.
@@ -146,22 +55,41 @@ class Tracer:
     """
 
     def __init__(self, evaluation: Evaluation, *, full: bool = False) -> None:
-        self.evaluation, self.program, self.full = evaluation, evaluation.program, full
+        self.program, self.full, self.sheet = evaluation.program, full, Worksheet(evaluation)
+        self.working, self.key = self.sheet.working, cache(self.sheet.key)
         self.limit = MANY_IN_FULL if full else MANY
         self.shown: set[Any] = set()
         self.queue: Queue | None = None
         self.cells: dict[str, set[InputCell]] = {}
         self._finder = finder_of(evaluation)
         self._choosing: dict[Component, None] = {}
+        self._labels = [label_of(self.program.library, revision) for revision in self.program.revisions]
+        self._input, self._links = cache(self._input_step), cache(self._links_along)
+        self._excluded = cache(lambda *key: self._finder.excluded(self.program.columns[key]))
+
+    @property
+    def evaluation(self) -> Evaluation:
+        return self.sheet.evaluation
+
+    def forget(self) -> None:
+        self.shown, self._choosing = set(), {}
+
+    @contextmanager
+    def at_turn(self, queue: Queue, state: Evaluation) -> Iterator[None]:
+        outer, self.queue = self.queue, queue
+        try:
+            with self.sheet.in_state(state):
+                yield
+        finally:
+            self.queue = outer
 
     def trace(self, ref: Ref, row: int) -> Trace:
         """Return the tree behind `ref`, as read from this row of its scope's table."""
-        *links, root = self.read(ref, {(): row}, opened=True)
-        root.children += links
+        *links, step = self.read(ref, {(): row}, opened=True)
+        clauses = list(dict.fromkeys([*self._revised_figures(ref, row), *step.clauses]))
+        root = replace(step, children=step.children + links, clauses=clauses, revisions=list(self._labels))
         if self.full:
             root.children += self._other_figures(root, ref)
-        root.clauses = list(dict.fromkeys([*self._revised_figures(ref, row), *root.clauses]))
-        root.revisions = [label_of(self.program.library, revision) for revision in self.program.revisions]
         return root
 
     def _revised_figures(self, ref: Ref, row: int) -> list[Clause]:
@@ -194,52 +122,57 @@ class Tracer:
         return new
 
     def reads(self, *workings: Working) -> list[Trace]:
-        found: list[Trace] = []
-        read = [(each, node) for each in workings for node in each.reads]
-        for working, node in read:
-            if isinstance(node, Global) and node.kind == "calendar":
-                children = [self._calendar(node, working)]
-            else:
-                children = self.read(node, working.row)
-            for child in children:
-                if not any(_same_value(child, earlier) for earlier in found):
-                    found.append(child)
-        return found
+        """Return a step for each value that was read. Only their cells tell apart the rows of an input with no key."""
+        found: dict[object, Trace] = {}
+        for working in workings:
+            for node in working.reads:
+                if isinstance(node, Global) and node.kind == "calendar":
+                    steps = [self._calendar(node, working)]
+                else:
+                    steps = self.read(node, working.row)
+                for step in steps:
+                    found.setdefault((step.name, step.value, step.cell and step.source, *step.key.values()), step)
+        return list(found.values())
 
     def read(self, node: Node, row: Row, *, opened: bool = False) -> list[Trace]:
-        if isinstance(node, Ref | Aggregate):
+        if self.full and isinstance(node, Ref | Aggregate):
             self._choosing |= dict.fromkeys(map(link_component, node.path))
         match node:
+            case Ref():
+                return self._reference(node, row, opened)
             case Global():
                 return [self._global(node)]
             case Aggregate():
                 return _terms(self, node, row)
-            case Previous():
-                return []  # its carry adds the step
             case Turn():
                 self._choosing[Component("column", *self.program.turns[node].queue)] = None
                 return [self.program.queue_of(node).trace_turn(self, node, row)]
-        assert isinstance(node, Ref)
-        evaluator, found = RowEvaluator(self.evaluation), []
-        for n, step in enumerate(node.path):
-            path = node.path[: n + 1]
-            if any(pinned[: n + 1] == path for pinned in row):
-                continue
-            missing = evaluator.follow(row, path) is None
-            asked = missing or (node.column is None and path == node.path)
-            if link := self.program.links[step[:2]].trace(self, path, row, asked):
-                found.append(link)
+        return []  # a carry adds the step of its own `previous`
+
+    def _reference(self, node: Ref, row: Row, opened: bool) -> list[Trace]:
+        found = []
+        for path, link in self._links(node, *row):
+            missing = self.sheet.follow(row, path) is None
+            if step := link.trace(self, path, row, missing or (node.column is None and path == node.path)):
+                found.append(step)
             if missing:
                 return found
-        target = evaluator.follow(row, node.path)
+        target = self.sheet.follow(row, node.path)
         assert target is not None
         if node.column is not None:
             return [*found, self.column(self.program.columns[node.table, node.column], target, opened)]
         return found or [self._row(node.table, target)]
 
+    def _links_along(self, node: Ref, *pinned: Path) -> list[tuple[Path, Link]]:
+        """Return the links that had a row to find, each with the path up to it. A row's parent is always there."""
+        paths = (node.path[: n + 1] for n in range(len(node.path)))
+        links = [(path, self.program.links[path[-1][:2]]) for path in paths]
+        unpinned = [(path, link) for path, link in links if not any(each[: len(path)] == path for each in pinned)]
+        return [(path, link) for path, link in unpinned if link.kind != "parent"]
+
     def _row(self, table: str, row: int) -> Trace:
         source = str(cell_of(self.evaluation, table, row) or "")
-        return Trace("link", table, key=key_of(self.evaluation, table, row), source=source)
+        return Trace("link", table, key=self.key(table, row), source=source)
 
     def _calendar(self, node: Global, working: Working) -> Trace:
         step = self.step("parameter", node.name, self.program.calendars[node.name].note)
@@ -264,33 +197,40 @@ class Tracer:
             )
         note, formula = self.program.parameters[node.name]
         step = replace(self.step("parameter", node.name, note), value=shown, folded=not self.full)
-        return replace(step, children=self.reads(Working(self.evaluation, formula, {})))
+        return replace(step, children=self.reads(self.working(formula, {})))
 
     def column(self, column: Column, row: int, opened: bool = False) -> Trace:
         """Return a rule's step, without the clauses that do not apply to its row."""
+        if column.body is None and isinstance(self.program.tables[column.table].origin, Input):
+            return self._input(column.table, column.name, row)
         step = with_stack_room(lambda: self._column(column, row, opened))
         if isinstance(column.body, Rule):
             self._choosing[column.component] = None
-        if (excluded := self._finder.excluded(column)) is not None:
+        if (excluded := self._excluded(column.table, column.name)) is not None:
             ids = self._finder.sets.clauses(excluded[row])
             for each in (step, *(child for child in step.children if child.kind == "case")):
                 each.clauses = [clause for clause in each.clauses if clause.id not in ids]
         return step
 
+    def _input_step(self, table: str, name: str, row: int) -> Trace:
+        origin = self.program.tables[table].origin
+        assert isinstance(origin, Input)
+        value = written(self.sheet.column(table, name)[row], self.program.columns[table, name].type, self.program.zone)
+        key = {column: each for column, each in self.key(table, row).items() if column != "row"}
+        cell, treatment = (
+            cell_of(self.evaluation, table, row, name),
+            self.evaluation.loaded(origin).treatment(row, name),
+        )
+        self.cells.setdefault(source := str(cell), set()).add(InputCell(table, row, name))
+        return Trace("input", f"{table}.{name}", value, key, remark=treatment, source=source, cell=cell)
+
     def _column(self, column: Column, row: int, opened: bool) -> Trace:
-        evaluation, table = self.evaluation, self.program.tables[column.table]
-        value = evaluation.column(column.table, column.name)[row]
+        table, value = self.program.tables[column.table], self.sheet.column(column.table, column.name)[row]
         if isinstance(column.body, Ref) and "." in table.name and not column.note.cites:  # a used rule set's input
             return self.read(column.body, {(): row})[-1]
         cites = own_clauses(self.program, column, row if isinstance(column.body, Cells) else value)
         step = self.step("rule", f"{column.table}.{column.name}", column.note, cites)
-        step.value, step.key = written(value, column.type, self.program.zone), key_of(evaluation, column.table, row)
-        if isinstance(table.origin, Input) and column.body is None:
-            cell = cell_of(evaluation, table.name, row, column.name)
-            key = {name: each for name, each in step.key.items() if name != "row"}
-            treatment = evaluation.loaded(table.origin).treatment(row, column.name)
-            self.cells.setdefault(str(cell), set()).add(InputCell(table.name, row, column.name))
-            return Trace("input", step.name, step.value, key, remark=treatment, source=str(cell), cell=cell)
+        step.value, step.key = written(value, column.type, self.program.zone), self.key(column.table, row)
         if column.body is None:
             return table.origin.trace(self, step, column, row)
         if repetition := self.repetition(step, column, row):
@@ -300,7 +240,7 @@ class Tracer:
                 assert isinstance(table.origin, Written)
                 note = table.origin.rows[row]
                 step.kind, step.source, step.reading = "written", self._place(nodes[row].span), note.reading
-                step.children = self.reads(Working(evaluation, nodes[row], {}))
+                step.children = self.reads(self.working(nodes[row], {}))
             case Cases():
                 _cases(self, step, column.body, row, value)
             case _ if column.construct:
@@ -311,15 +251,15 @@ class Tracer:
 
     def repetition(self, step: Trace, column: Column, row: int) -> Trace | None:
         """Return a short step in place of one that stands earlier in the tree. The first time, return None."""
-        if self.is_new(column.table, column.name, row, self.evaluation.column(column.table, column.name)[row]):
+        if self.is_new(column.table, column.name, row, step.value):
             return None
         return Trace("rule", step.name, step.value, step.key, folded=True, repeated=True)
 
     def _formula(self, step: Trace, column: Column, body: Node, row: int) -> None:
-        working = Working(self.evaluation, body, {(): row})
+        working = self.working(body, {(): row})
         step.formula, step.worked, step.remark = working.formula, working.worked, working.conversion
         if column.adjusts and not self.full:
-            earlier = Working(self.evaluation, column.adjusts, {(): row})
+            earlier = self.working(column.adjusts, {(): row})
             if earlier.value == working.value:
                 step.remark, step.folded = say("leaves {formula} as it is", formula=earlier.formula), True
                 step.children = self.reads(earlier)
@@ -329,13 +269,6 @@ class Tracer:
             step.remark, step.children = step.children[0].remark, step.children[0].children
 
 
-def _same_value(one: Trace, other: Trace) -> bool:
-    """Only their cells tell apart the rows of an input that has no key."""
-    if one.kind == other.kind == "input" and one.source != other.source:
-        return False
-    return (one.name, one.key, one.value) == (other.name, other.key, other.value)
-
-
 OPEN = 2
 """How many terms of an aggregate are opened. The rest get a line each."""
 
@@ -343,7 +276,7 @@ OPEN = 2
 def _cases(tracer: Tracer, step: Trace, body: Cases, row: int, value: Value) -> None:
     applied = value.split(";") if value else []
     for case in body.cases:
-        working = Working(tracer.evaluation, case.when, {(): row})
+        working = tracer.working(case.when, {(): row})
         child = tracer.step("case", str(case.note.name), case.note)
         child.value, child.formula, child.worked = "yes" if working.value else "no", working.formula, working.worked
         if working.value or tracer.full or (not applied and case is body.cases[-1]):
@@ -362,19 +295,19 @@ def order_in_words(order: Sequence[Ordering]) -> str:
 
 def _terms(tracer: Tracer, node: Aggregate, row: Row) -> list[Trace]:
     """Trace the linked rows that made the result: those that add to a sum, settle an `any`, or are the lowest."""
-    evaluator = RowEvaluator(tracer.evaluation)
-    terms, result = evaluator.terms(node, row), evaluator.function(node)(row)
+    terms = tracer.sheet.terms(node, row)
     if node.name == "sum" and not (tracer.full or node.is_in_average):  # a zero counts in an average
         terms = [term for term in terms if term[1]]
         terms.sort(key=lambda term: Decimal(term[1]).copy_abs(), reverse=True)
     elif node.name in ("any", "all", "lowest", "highest") and not tracer.full:
+        result = tracer.sheet.function(node)(row)
         terms = [term for term in terms if term[1] == result]
     limit = tracer.limit if tracer.full or node.name in ("sum", "count", "listed") else 1
     found: list[Trace] = []
     for n, (each, _) in enumerate(terms[:limit]):
         shown = None if tracer.full or n < OPEN else set(tracer.shown)
         for part in (node.term, *([node.where] if node.where and tracer.full else [])):
-            steps = tracer.reads(Working(tracer.evaluation, part, each))
+            steps = tracer.reads(tracer.working(part, each))
             found += steps if shown is None else map(in_one_line, steps)
         tracer.shown = tracer.shown if shown is None else shown
     found += more(len(terms) - limit, "and {count:,} more in {table}", table=node.path[-1].target)
@@ -383,14 +316,13 @@ def _terms(tracer: Tracer, node: Aggregate, row: Row) -> list[Trace]:
 
 def _left_out(tracer: Tracer, node: Aggregate, where: Node, row: Row) -> list[Trace]:
     """Trace why each of the other linked rows does not count."""
-    evaluation, table = tracer.evaluation, node.path[-1].target
-    evaluator = RowEvaluator(evaluation)
-    counts = evaluator.function(where)
-    others = [member for member in evaluator.members(row, node.path) if not counts({**row, node.path: member})]
+    table = node.path[-1].target
+    counts = tracer.sheet.function(where)
+    others = [member for member in tracer.sheet.members(row, node.path) if not counts({**row, node.path: member})]
     steps = []
     for member in others[: tracer.limit]:
-        working = Working(evaluation, where, {**row, node.path: member})
-        step = Trace("link", table, key=key_of(evaluation, table, member), remark="does not count")
+        working = tracer.working(where, {**row, node.path: member})
+        step = Trace("link", table, key=tracer.key(table, member), remark="does not count")
         steps.append(replace(step, formula=working.formula, worked=working.worked, children=tracer.reads(working)))
     return steps + more(len(others) - tracer.limit, "and {count:,} more in {table} that do not count", table=table)
 
@@ -399,10 +331,12 @@ def in_one_line(step: Trace) -> Trace:
     """Return a step that names the input rows behind it, in place of its own steps."""
     if not step.children:
         return step
-    rows = list(dict.fromkeys(replace(each.cell, column=None) for each in step.walk() if each.cell))
-    remark = say("from {rows}", rows=listed(rows, "; ")) if rows else ""
-    if len(rows) > 2:
-        remark = say("from {rows} and {count:,} more rows", rows=listed(rows[:2], "; "), count=len(rows) - 2)
+    rows = list(dict.fromkeys((each.cell.file, each.cell.row) for each in step.walk() if each.cell))
+    named = listed([Cell(*each) for each in rows[:2]], "; ")
+    if rows[2:]:
+        remark: str = say("from {rows} and {count:,} more rows", rows=named, count=len(rows) - 2)
+    else:
+        remark = say("from {rows}", rows=named) if rows else ""
     return replace(step, remark=remark, folded=True, children=[])
 
 

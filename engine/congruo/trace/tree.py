@@ -120,8 +120,8 @@ class _Placed(NamedTuple):
 
     def children(self) -> list["_Placed"]:
         placed = []
-        for child in self.step.children:
-            twig, stem = ("└─ ", "   ") if child is self.step.children[-1] else ("├─ ", "│  ")
+        for number, child in enumerate(self.step.children, 1):
+            twig, stem = ("└─ ", "   ") if number == len(self.step.children) else ("├─ ", "│  ")
             placed.append(_Placed(child, self.indent + twig, self.indent + stem, self.above | self.step.key))
         return placed
 

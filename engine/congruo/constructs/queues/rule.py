@@ -17,6 +17,8 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
 from congruo.evaluation.rowwise import Function, Row, RowEvaluator, reason
 from congruo.evaluation.runs.deciding import NONE, Finder, Found, is_limited
+from congruo.evaluation.rowwise import Function, Row, reason
+from congruo.evaluation.runs.deciding import Finder, Found
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, FaultError, Node, Turn, proven
 from congruo.language.values import Value, written
@@ -25,7 +27,7 @@ from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, Address, Kind, Queue, Rule, TurnValues, holding
 from congruo.rulesets.dependencies import Component, Dependencies, on_rows
 from congruo.rulesets.model import Cases, Column, Key, Program
-from congruo.trace.tracer import Tracer, Working, in_one_line
+from congruo.trace.tracer import Tracer, in_one_line
 from congruo.trace.tree import Trace
 
 
@@ -162,7 +164,7 @@ class Admission(Queue):
         turn = self.timeline(tracer.evaluation).turn_of[row]
         step.remark = say("turn {number} of {count}", number=turn + 1, count=len(outcome.order))
         condition = self.admit if outcome.eligible[row] or not self.among else self.among
-        working = Working(tracer.evaluation, condition, {(): row})
+        working = tracer.working(condition, {(): row})
         step.formula, step.worked = working.formula, working.worked
         # Another item's own turn is a story of its own, and would bring in all the turns before it.
         step.folded = not (tracer.is_new(self) or opened)
@@ -181,17 +183,13 @@ class Admission(Queue):
         return step
 
     def _at_turn(self, tracer: Tracer, node: Turn, moment: str, row: Row) -> Trace:
-        real, outer = tracer.evaluation, tracer.queue
-        item = RowEvaluator(real).follow(row, tracer.program.turns[node].path)
+        item = tracer.sheet.follow(row, tracer.program.turns[node].path)
         assert item is not None
-        tracer.queue, tracer.evaluation = self, self.timeline(real).at(item, moment)
-        try:
-            working = Working(tracer.evaluation, node.body, row)
+        with tracer.at_turn(self, self.timeline(tracer.evaluation).at(item, moment)):
+            working = tracer.working(node.body, row)
             remark = "before this item" if moment == "before" else "if this item is admitted"
             value = written(working.value, node.type, tracer.program.zone)
             return Trace("turn", str(node.span), value, remark=remark, children=tracer.reads(working))
-        finally:
-            tracer.queue, tracer.evaluation = outer, real
 
     def sites(self, at: Address, column: Column, queue: Queue | None) -> Iterator[Site]:
         note, every = column.note, all_rows(column.table)

@@ -1,0 +1,180 @@
+"""One formula on one row: what it read, and how it looks with those values put in."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple, TypeGuard
+
+from congruo.evaluation.interpreter import Evaluation
+from congruo.evaluation.rowwise import Function, Row, RowEvaluator
+from congruo.language.source import Span
+from congruo.language.tree import Aggregate, Call, Choice, Dated, Global, Node, Previous, Quotient, Ref, Turn
+from congruo.language.values import Value, written
+from congruo.messages import listed, say
+
+_READS = (Ref, Global, Aggregate, Previous, Turn)
+
+
+class Worksheet(RowEvaluator):
+    """Works formulas out on single rows, and keeps each working, since traces meet the same rows again and again."""
+
+    def __init__(self, evaluation: Evaluation) -> None:
+        super().__init__(evaluation)
+        self._seen: dict[Node, Value] = {}
+        self._workings: dict[object, Working] = {}
+        self._terms: dict[object, list[tuple[Row, Value]]] = {}
+        self._layout = cache(_Layout)
+
+    @contextmanager
+    def in_state(self, state: Evaluation) -> Iterator[None]:
+        """Work for a while on the state at a queue's turn, which has the same rows and links but other values."""
+        kept = self.evaluation, self.column, self._workings, self._terms
+        self.evaluation, self.column, self._workings, self._terms = state, cache(state.column), {}, {}
+        try:
+            yield
+        finally:
+            self.evaluation, self.column, self._workings, self._terms = kept
+
+    def working(self, node: Node, row: Row) -> "Working":
+        if not (working := self._workings.get(key := (node, *row.items()))):
+            seen = self._seen = {}
+            value = self.function(node)(row)
+            self._seen = {}
+            layout = self._layout(node, frozenset(seen))
+            working = self._workings[key] = Working(node, row, value, self.evaluation.program.zone, seen, layout)
+        return working
+
+    def terms(self, node: Aggregate, row: Row) -> list[tuple[Row, Value]]:
+        if (key := (node, *row.items())) not in self._terms:
+            outer, self._seen = self._seen, {}
+            self._terms[key], self._seen = super().terms(node, row), outer
+        return self._terms[key]
+
+    def wrapped(self, node: Node, function: Function) -> Function:
+        guarded = super().wrapped(node, function)
+
+        def watched(row: Row) -> Value:
+            value = self._seen[node] = guarded(row)
+            return value
+
+        return watched
+
+
+class Working(NamedTuple):
+    """A formula worked out on one row. `seen` has the value of each part of the formula that was reached."""
+
+    node: Node
+    row: Row
+    value: Value
+    zone: str
+    seen: dict[Node, Value]
+    layout: "_Layout"
+
+    @property
+    def formula(self) -> str:
+        return self.layout.formula
+
+    @property
+    def reads(self) -> list[Node]:
+        """The values that the result depended on: not those of a branch that was not taken."""
+        return self.layout.reads
+
+    @property
+    def conversion(self) -> str:
+        """How the value was brought to its rule's unit, if it was."""
+        return self.layout.conversion
+
+    @property
+    def worked(self) -> str:
+        """The formula with its values put in."""
+        texts = []
+        for before, node in self.layout.pieces:
+            text = self._written(node) if node else ""
+            texts += [before, f"({text})" if node and text.startswith("-") and _follows_a_sign(node) else text]
+        return " ".join("".join(texts).split())
+
+    def _written(self, node: Node) -> str:
+        if _is_average(node):
+            total, count = map(self._written, node.operands)
+            return f"{total} / {count}" if count != "0" else "missing"
+        return written(self.seen[node], node.type, self.zone)
+
+    def days_looked_at(self, calendar: Global) -> dict[str, str]:
+        """Return the days that this row asked a calendar about, each with its kind."""
+        asked = self.seen[calendar].unused_copy()
+        for node in self.layout.reached:
+            if isinstance(node, Call) and isinstance(last := node.operands[-1], Global) and last.name == calendar.name:
+                node.form.row(*(self.seen[operand] for operand in node.operands[:-1]), asked)
+        return dict(sorted(asked.used.items()))
+
+
+class _Layout:
+    """What a working shows of its formula, which is the same for all the rows that reach the same parts.
+
+    Each of `pieces` is a stretch of the formula's own text, and the part whose value comes after it.
+    """
+
+    def __init__(self, root: Node, seen: frozenset[Node]) -> None:
+        self._seen, extent = seen, _extent(root)
+        self.formula = str(extent)
+        self.reached = [node for node in root.walk(skip=_READS) if node in seen]
+        read = (node for node in self.reached if isinstance(node, _READS) and not _is_unwritten(node))
+        self.reads: list[Node] = list({node.fact if isinstance(node, Ref) else node: node for node in read}.values())
+        self.conversion = next(filter(None, map(_conversion, self.reached)), "")
+        self.pieces: list[tuple[str, Node | None]] = []
+        done = extent.start
+        for span, node in sorted(self._substitutions(root), key=lambda each: each[0].start):
+            self.pieces.append((extent.formula[done : span.start] + ("" if node else "…"), node))
+            done = span.end
+        self.pieces.append((extent.formula[done : extent.end], None))
+
+    def _substitutions(self, node: Node) -> Iterator[tuple[Span, Node | None]]:
+        """Yield the stretches that give way to a part's value, or with no part to a mark that they were not reached."""
+        if _is_average(node):
+            yield node.operands[0].span, node
+        elif isinstance(node, (*_READS, Dated)):
+            if node.type.kind != "calendar" and not _is_unwritten(node):
+                yield node.span, node
+        else:
+            for child in node.children:
+                if child in self._seen:
+                    yield from self._substitutions(child)
+                elif isinstance(node, Choice) or any(isinstance(each, _READS) for each in child.walk()):
+                    yield child.span, None
+
+
+def _conversion(node: Node) -> str:
+    if not isinstance(node, Quotient) or not (change := node.rounding.conversion):
+        return ""
+    source, factor = str(change.source) or "no unit", _applied(change.factor)
+    if change.is_rounded:
+        return say("converted from {unit}: {factor}, before rounding", unit=source, factor=factor)
+    return say("converted from {unit}: {factor}", unit=source, factor=factor)
+
+
+def _is_average(node: Node | None) -> TypeGuard[Quotient]:
+    return isinstance(node, Quotient) and node.rounding.is_average
+
+
+def _is_unwritten(node: Node) -> bool:
+    """Whether the compiler added this value. An average's count is one: the sum beside it shows the same rows."""
+    if isinstance(node, Global):
+        return node.kind == "forced"
+    return isinstance(node, Aggregate) and node.is_in_average and node.name == "count"
+
+
+def _applied(factor: Fraction) -> str:
+    steps = {"times {number}": factor.numerator, "divided by {number}": factor.denominator}
+    return listed(say(words, number=number) for words, number in steps.items() if number != 1)
+
+
+def _extent(node: Node) -> Span:
+    """Return the whole formula that a node is the root of. A term of an aggregate gives only its own part."""
+    formula, start, end = node.span
+    outside = formula[:start] + formula[end:]
+    return node.span if outside.strip("() \n") else Span(formula, 0, len(formula))
+
+
+def _follows_a_sign(node: Node) -> bool:
+    return not _is_average(node) and node.span.formula[: node.span.start].rstrip().endswith(("+", "-", "*", "/"))
