@@ -177,8 +177,12 @@ def differing(
 ) -> pl.DataFrame:
     """The `cells` of a difference, over the columns that both tables have."""
     both, parts = pairs.drop_nulls(), [pl.DataFrame(schema=CELLS)]
-    for name in (name for name in new.columns if name in old.columns and name not in keys):
-        one, other = alike(old[name].gather(both[OLD]), new[name].gather(both[NEW]), zone)
+    names = [name for name in new.columns if name in old.columns and name not in keys]
+    is_aligned = len(both) == len(old) == len(new) and both[OLD].is_sorted() and both[NEW].is_sorted()
+    if names and not is_aligned:
+        old, new = old[names][both[OLD]], new[names][both[NEW]]
+    for name in names:
+        one, other = alike(old[name], new[name], zone)
         parts.append(both.filter(one.ne_missing(other)).with_columns(column=pl.lit(name)))
     alone = pairs.filter(pl.col(OLD).is_null() | pl.col(NEW).is_null())
     return pl.concat([*parts, alone.with_columns(column=pl.lit(None, pl.String))])

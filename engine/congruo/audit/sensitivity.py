@@ -76,12 +76,13 @@ def sensitivity(run: Run) -> list[Alternative]:
 
 def _under(run: Run, reading: str, choice: str) -> Run:
     """Run again under another choice. A run of one batch still has the columns that the reading does not touch."""
-    other = runs.prepare(run.library, run.ruleset.name, run.snapshot, choosing(run.options, reading, choice))
+    options = replace(choosing(run.options, reading, choice), clauses=False)
+    other = runs.prepare(run.library, run.ruleset.name, run.snapshot, options)
     if len(run.batches) == 1:
         [batch], known = other.batches, run.evaluation(run.batches[0])
         touched = batch.program.dependencies.built_on([Component("reading", "", reading)])
         holds = KnownValues(known, lambda component: component.kind != "queue" and component not in touched)
-        other.start_from(batch, Evaluation(batch.program, known.inputs, other.options, holds))
+        other.start_from(batch, Evaluation(batch.program, known.inputs, options, holds))
     return runs.complete(other)
 
 

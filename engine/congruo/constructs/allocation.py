@@ -64,7 +64,7 @@ class Allocation(Sharing):
         takers = self.fellow_takers(tracer, column, row)
         line = takers.to_list()
         amount, limit = (tracer.working(node, {(): row}) for node in (self.amount, self.up_to))
-        shares, ahead = tracer.sheet.column(column.table, column.name), line[: line.index(row)]
+        shares, ahead = tracer.evaluation.column(column.table, column.name), line[: line.index(row)]
 
         def shown(value: Value) -> str:
             return written(value, column.type, tracer.program.zone)
@@ -76,7 +76,7 @@ class Allocation(Sharing):
         step.remark = say("number {number} of {count} by {order}", number=len(ahead) + 1, count=len(line), order=order)
         for other in ahead[: tracer.limit]:
             first = tracer.working(self.order[0].node, {(): other})
-            child = Trace("rule", step.name, shown(shares[other]), tracer.key(column.table, other), folded=True)
+            child = Trace("rule", step.name, shown(shares.item(other)), tracer.key(column.table, other), folded=True)
             child.children = tracer.reads(first)
             child = tracer.column(column, other) if tracer.full else child
             step.children.append(replace(child, remark=say("ahead in the order: {place}", place=first.worked)))

@@ -75,7 +75,9 @@ class Series(_Derived):
         return TableRows(len(parents), {self.parent: parents}, {self.counter: offsets.cast(pl.Int64) + 1})
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int) -> Trace:
-        return tracer.repetition(step, column, row) or replace(step, remark="counted from 1")
+        if tracer.is_new(step.name, row, step.value):
+            return replace(step, remark="counted from 1")
+        return Trace("rule", step.name, step.value, step.key, folded=True, repeated=True)
 
     def sites(self, at: Address, table: Table) -> Iterator[Site]:
         yield Site((*at, "count"), table.note, all_rows(self.parent.target), self.repeats)

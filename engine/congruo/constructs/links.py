@@ -14,7 +14,7 @@ from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import Index, Matching, inverse, pairs, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
-from congruo.evaluation.rowwise import Row, cell_of
+from congruo.evaluation.rowwise import Row
 from congruo.evaluation.runs.alerts import refusal
 from congruo.language.source import error, like
 from congruo.language.tree import Node, Path
@@ -85,7 +85,7 @@ class MatchingLink(Link):
 
     def _step(self, tracer: Tracer, path: Path, row: Row, remark: str) -> Trace:
         step, target = tracer.step("link", self.step.name, self.note), tracer.sheet.follow(row, path)
-        step.source = "" if target is None else str(cell_of(tracer.evaluation, self.step.target, target) or "")
+        step.source = "" if target is None else tracer.source(self.step.target, target)
         step.remark, step.folded = remark, not tracer.full
         return step
 

@@ -3,7 +3,6 @@
 Every join becomes integer ids once, and gathers from then on. Tables that inherit columns share their ancestors' ids.
 """
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import takewhile
@@ -64,12 +63,12 @@ def inverse(ids: pl.Series, size: int, rows: Index = None) -> pl.Series:
 def finder(ids: pl.Series) -> Callable[[int], list[int]]:
     """Looks up the rows that have an id, without a pass over the column each time."""
     ranked = ids.alias("id").to_frame().with_row_index().drop_nulls().sort("id", maintain_order=True)
-    rows, ordered = ranked["index"], ranked["id"]
+    rows, count = ranked["index"], ranked["id"][-1] + 1 if len(ranked) else 0
+    starts = ranked["id"].search_sorted(numbers(count + 1))
 
     @cache
     def find(id: int) -> list[int]:
-        start = bisect_left(ordered, id)
-        return rows.slice(start, bisect_right(ordered, id, start) - start).to_list()
+        return rows.slice(starts.item(id), starts.item(id + 1) - starts.item(id)).to_list() if id < count else []
 
     return find
 

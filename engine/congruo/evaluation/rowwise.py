@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from decimal import DecimalException
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, cast
 
 import polars as pl
@@ -91,15 +91,28 @@ def reason(fault: ArithmeticError) -> str:
     return "the result is too large" if isinstance(fault, DecimalException) else "the date is out of range"
 
 
+Lookup = Callable[[int], Value]
+
+
+def lookup(column: pl.Series) -> Lookup:
+    """Return a function from a row's number to its value. Polars is slow to give one value, so recent ones are kept."""
+    return lru_cache(2**16)(column.item)
+
+
+def lookups(evaluation: "Evaluation") -> Callable[[str, str], Lookup]:
+    """Return a function from the names of a table and a column to that column's lookup."""
+    return cache(lambda table, name: lookup(evaluation.column(table, name)))
+
+
 class RowEvaluator(Functions):
     """Reads the evaluation's kept columns. It keeps each function that it makes, and each column and link it reads."""
 
     def __init__(self, evaluation: "Evaluation") -> None:
         super().__init__(evaluation)
-        self.column = cache(evaluation.column)
+        self.column = lookups(evaluation)
         self._functions: dict[Node, Function] = {}
-        self._routes: dict[tuple[Path, ...], tuple[Path, list[pl.Series]]] = {}
-        self._members: dict[Step, tuple[pl.Series, Callable[[int], list[int]]]] = {}
+        self._routes: dict[tuple[Path, ...], tuple[Path, list[Lookup]]] = {}
+        self._members: dict[Step, tuple[Lookup, Callable[[int], list[int]]]] = {}
 
     def function(self, node: Node) -> Function:
         if node not in self._functions:
@@ -123,8 +136,10 @@ class RowEvaluator(Functions):
         match node:
             case Ref(path=path, column=None):
                 return lambda row: self.follow(row, path) is not None
+            case Ref(path=(), table=table, column=str(name)):
+                return lambda row: None if (n := row[()]) is None else self.column(table, name)(n)
             case Ref(path=path, table=table, column=str(name)):
-                return lambda row: None if (n := self.follow(row, path)) is None else self.column(table, name)[n]
+                return lambda row: None if (n := self.follow(row, path)) is None else self.column(table, name)(n)
             case Previous():
                 return lambda row: self.evaluation.previous(node)[row[()]]
             case Turn():
@@ -146,9 +161,9 @@ class RowEvaluator(Functions):
     def members(self, row: Row, path: Path) -> list[int]:
         """Return the rows that the last link of `path` matches."""
         if (step := path[-1]) not in self._members:
-            self._members[step] = self.evaluation.matching(step).ours, self.evaluation.members(step)
+            self._members[step] = lookup(self.evaluation.matching(step).ours), self.evaluation.members(step)
         (ids, find), own = self._members[step], self.follow(row, path[:-1])
-        return [] if own is None or (id := ids[own]) is None else find(id)
+        return [] if own is None or (id := ids(own)) is None else find(id)
 
     def follow(self, row: Row, path: Path) -> int | None:
         """Return the row that a path leads to. The way starts from the longest part of the path that is pinned."""
@@ -156,11 +171,11 @@ class RowEvaluator(Functions):
             return row[path]
         if not (route := self._routes.get(key := (path, *row))):
             n = max(n for n in range(len(path)) if path[:n] in row)
-            indexes = [index for index in map(self.evaluation.index, path[n:]) if index is not None]
+            indexes = [lookup(index) for index in map(self.evaluation.index, path[n:]) if index is not None]
             route = self._routes[key] = path[:n], indexes
         number = row[route[0]]
         for index in route[1]:
-            number = None if number is None else index[number]
+            number = None if number is None else index(number)
         return number
 
     def key(self, table: str, row: int) -> dict[str, str]:
@@ -168,20 +183,22 @@ class RowEvaluator(Functions):
         program = self.evaluation.program
         return {name: plain(self.function(node)({(): row}), program.zone) for name, node in program.keys[table].items()}
 
+    def cell(self, table: str, row: int, column: str | None = None) -> Cell | None:
+        """Return the first input row behind a row: its parent's, or for a group its first member's."""
+        origin = self.evaluation.program.tables[table].origin
+        if isinstance(origin, Input):
+            known = column in [field.name for field in origin.fields]
+            return self.evaluation.loaded(origin).cell(row, column if known else None)
+        for step in origin.to_sources(self.evaluation.program, table):
+            rows = self.members({(): row}, (step,)) if step.many else [self.follow({(): row}, (step,))]
+            if rows and rows[0] is not None and (cell := self.cell(step.target, rows[0], column)):
+                return cell
+        return None
+
 
 def key_of(evaluation: "Evaluation", table: str, row: int) -> dict[str, str]:
     return RowEvaluator(evaluation).key(table, row)
 
 
 def cell_of(evaluation: "Evaluation", table: str, row: int, column: str | None = None) -> Cell | None:
-    """Return the first input row behind a row: its parent's, or for a group its first member's."""
-    origin = evaluation.program.tables[table].origin
-    if isinstance(origin, Input):
-        known = any(field.name == column for field in origin.fields)
-        return evaluation.loaded(origin).cell(row, column if known else None)
-    evaluator = RowEvaluator(evaluation)
-    for step in origin.to_sources(evaluation.program, table):
-        rows = evaluator.members({(): row}, (step,)) if step.many else [evaluator.follow({(): row}, (step,))]
-        if rows and rows[0] is not None and (cell := cell_of(evaluation, step.target, rows[0], column)):
-            return cell
-    return None
+    return RowEvaluator(evaluation).cell(table, row, column)

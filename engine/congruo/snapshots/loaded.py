@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -96,16 +97,16 @@ class LoadedTable:
         part = self.part(index)
         header = column and part.headers.get(column, column)
         if file := self._at(index, FILE):
-            return Cell(file, self.frame[PLACE][index], header if file == part.file else column)
+            return Cell(file, self._at(index, PLACE), header if file == part.file else column)
         if column and column in part.fixed:
             return part.fixed[column]
         if part.across and column in (None, *part.across):
             header = self._at(index, HEADER)
-        return Cell(part.file, self._at(index, OWN_ROW) or self.frame[ROW][index] - part.shift, header)
+        return Cell(part.file, self._at(index, OWN_ROW) or self._at(index, ROW) - part.shift, header)
 
     def treatment(self, index: int, column: str) -> str:
         """Say how a value came from what was written. The text is empty if the value was read as it stood."""
-        if original := self.originals.get((self.frame[ROW][index], column)):
+        if original := self.originals.get((self._at(index, ROW), column)):
             return say("a what-if, in place of {original}", original=original)
         if replacement := self.replacement(index):
             return replacement.treatment(column)
@@ -116,7 +117,7 @@ class LoadedTable:
         return say("written as {text}; {steps}", text=written, steps=part.steps[column]) if written else ""
 
     def replacement(self, index: int) -> Replacement | None:
-        return self.replacements.get(self.frame[ROW][index])
+        return self.replacements.get(self._at(index, ROW))
 
     def written(self, index: int, column: str) -> str:
         """Return a cell as it was written if it had to be rewritten, and otherwise an empty text."""
@@ -127,8 +128,12 @@ class LoadedTable:
         """Return the file or sheet that a row came from. A part's rows start at its `shift` plus 2."""
         if not self.parts:
             return FileOrigin(self.file, self.headers)
-        after = bisect_left(self.parts, self.frame[ROW][index] - 1, key=lambda part: part.shift)
+        after = bisect_left(self.parts, self._at(index, ROW) - 1, key=lambda part: part.shift)
         return self.parts[max(after - 1, 0)]
 
     def _at(self, index: int, column: str) -> Any:
-        return self.frame[column][index] if column in self.frame.columns else None
+        return self._by_name[column].item(index) if column in self._by_name else None
+
+    @cached_property
+    def _by_name(self) -> dict[str, pl.Series]:
+        return self.frame.to_dict()

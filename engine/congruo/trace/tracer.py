@@ -14,7 +14,7 @@ from congruo.errors import Cell
 from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import filled
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rowwise import Row, cell_of
+from congruo.evaluation.rowwise import Row
 from congruo.evaluation.runs.deciding import finder_of, own_clauses
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Global, Node, Path, Ref, Turn
@@ -65,6 +65,7 @@ class Tracer:
         self._choosing: dict[Component, None] = {}
         self._labels = [label_of(self.program.library, revision) for revision in self.program.revisions]
         self._input, self._links = cache(self._input_step), cache(self._links_along)
+        self.source = cache(lambda table, row: str(self.sheet.cell(table, row) or ""))
         self._excluded = cache(lambda *key: self._finder.excluded(self.program.columns[key]))
 
     @property
@@ -171,7 +172,7 @@ class Tracer:
         return [(path, link) for path, link in unpinned if link.kind != "parent"]
 
     def _row(self, table: str, row: int) -> Trace:
-        source = str(cell_of(self.evaluation, table, row) or "")
+        source = self.source(table, row)
         return Trace("link", table, key=self.key(table, row), source=source)
 
     def _calendar(self, node: Global, working: Working) -> Trace:
@@ -207,7 +208,7 @@ class Tracer:
         if isinstance(column.body, Rule):
             self._choosing[column.component] = None
         if (excluded := self._excluded(column.table, column.name)) is not None:
-            ids = self._finder.sets.clauses(excluded[row])
+            ids = self._finder.sets.clauses(excluded.item(row))
             for each in (step, *(child for child in step.children if child.kind == "case")):
                 each.clauses = [clause for clause in each.clauses if clause.id not in ids]
         return step
@@ -215,27 +216,29 @@ class Tracer:
     def _input_step(self, table: str, name: str, row: int) -> Trace:
         origin = self.program.tables[table].origin
         assert isinstance(origin, Input)
-        value = written(self.sheet.column(table, name)[row], self.program.columns[table, name].type, self.program.zone)
+        value = written(self.sheet.column(table, name)(row), self.program.columns[table, name].type, self.program.zone)
         key = {column: each for column, each in self.key(table, row).items() if column != "row"}
         cell, treatment = (
-            cell_of(self.evaluation, table, row, name),
+            self.sheet.cell(table, row, name),
             self.evaluation.loaded(origin).treatment(row, name),
         )
         self.cells.setdefault(source := str(cell), set()).add(InputCell(table, row, name))
         return Trace("input", f"{table}.{name}", value, key, remark=treatment, source=source, cell=cell)
 
     def _column(self, column: Column, row: int, opened: bool) -> Trace:
-        table, value = self.program.tables[column.table], self.sheet.column(column.table, column.name)[row]
+        table, value = self.program.tables[column.table], self.sheet.column(column.table, column.name)(row)
         if isinstance(column.body, Ref) and "." in table.name and not column.note.cites:  # a used rule set's input
             return self.read(column.body, {(): row})[-1]
+        name, shown = f"{column.table}.{column.name}", written(value, column.type, self.program.zone)
+        key = self.key(column.table, row)
+        if column.body is not None and not self.is_new(name, row, shown):
+            return Trace("rule", name, shown, key, folded=True, repeated=True)
         cites = own_clauses(self.program, column, row if isinstance(column.body, Cells) else value)
-        step = self.step("rule", f"{column.table}.{column.name}", column.note, cites)
-        step.value, step.key = written(value, column.type, self.program.zone), self.key(column.table, row)
-        if column.body is None:
-            return table.origin.trace(self, step, column, row)
-        if repetition := self.repetition(step, column, row):
-            return repetition
+        step = self.step("rule", name, column.note, cites)
+        step.value, step.key = shown, key
         match column.body:
+            case None:
+                return table.origin.trace(self, step, column, row)
             case Cells(nodes):
                 assert isinstance(table.origin, Written)
                 note = table.origin.rows[row]
@@ -248,12 +251,6 @@ class Tracer:
             case Node():
                 self._formula(step, column, column.body, row)
         return step
-
-    def repetition(self, step: Trace, column: Column, row: int) -> Trace | None:
-        """Return a short step in place of one that stands earlier in the tree. The first time, return None."""
-        if self.is_new(column.table, column.name, row, step.value):
-            return None
-        return Trace("rule", step.name, step.value, step.key, folded=True, repeated=True)
 
     def _formula(self, step: Trace, column: Column, body: Node, row: int) -> None:
         working = self.working(body, {(): row})

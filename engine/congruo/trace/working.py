@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-from typing import NamedTuple, TypeGuard
+from functools import cache, cached_property
+from typing import TypeGuard
 
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rowwise import Function, Row, RowEvaluator
+from congruo.evaluation.rowwise import Function, Row, RowEvaluator, lookups
 from congruo.language.source import Span
 from congruo.language.tree import Aggregate, Call, Choice, Dated, Global, Node, Previous, Quotient, Ref, Turn
 from congruo.language.values import Value, written
@@ -30,7 +31,7 @@ class Worksheet(RowEvaluator):
     def in_state(self, state: Evaluation) -> Iterator[None]:
         """Work for a while on the state at a queue's turn, which has the same rows and links but other values."""
         kept = self.evaluation, self.column, self._workings, self._terms
-        self.evaluation, self.column, self._workings, self._terms = state, cache(state.column), {}, {}
+        self.evaluation, self.column, self._workings, self._terms = state, lookups(state), {}, {}
         try:
             yield
         finally:
@@ -61,7 +62,8 @@ class Worksheet(RowEvaluator):
         return watched
 
 
-class Working(NamedTuple):
+@dataclass(eq=False)
+class Working:
     """A formula worked out on one row. `seen` has the value of each part of the formula that was reached."""
 
     node: Node
@@ -85,7 +87,7 @@ class Working(NamedTuple):
         """How the value was brought to its rule's unit, if it was."""
         return self.layout.conversion
 
-    @property
+    @cached_property
     def worked(self) -> str:
         """The formula with its values put in."""
         texts = []
