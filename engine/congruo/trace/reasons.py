@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from congruo.errors import InputError
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rowwise import Function, Row, RowEvaluator
-from congruo.language.source import Text
 from congruo.evaluation.rowwise import Row, RowEvaluator
+from congruo.language.source import Text
 from congruo.language.tree import Node
 from congruo.language.values import EMPTY, Value, figure, for_people, plain
 from congruo.language.zones import time_zone

@@ -15,10 +15,8 @@ from congruo.evaluation.columnwise import series
 from congruo.evaluation.indexes import filled, inverse
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
-from congruo.evaluation.rowwise import Function, Row, RowEvaluator, reason
-from congruo.evaluation.runs.deciding import NONE, Finder, Found, is_limited
 from congruo.evaluation.rowwise import Function, Row, reason
-from congruo.evaluation.runs.deciding import Finder, Found
+from congruo.evaluation.runs.deciding import NONE, Finder, Found, is_limited
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, FaultError, Node, Turn, proven
 from congruo.language.values import Value, written
