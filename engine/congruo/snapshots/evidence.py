@@ -13,15 +13,35 @@ from congruo.messages import Option, listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells import OTHER_MARK, digits_pattern
 from congruo.snapshots.faults import NEXT_LINE, Faults, Meaning, Question, question, quoted, refusal
-from congruo.snapshots.layout import MARKS
+from congruo.snapshots.layout import MARKS, TableLayout, matches
 from congruo.snapshots.loaded import ROW, LoadedTable
-from congruo.snapshots.names import ENGLISH_MONTHS, by_spelling, folded, is_figure
-from congruo.snapshots.readers.grid import Grid, Habit, IgnoredColumn, Ledger, Spot, Statement, as_text
+from congruo.snapshots.names import ENGLISH_MONTHS
+from congruo.snapshots.readers.grid import Habit, IgnoredColumn, Ledger, Spot, Statement
+from congruo.snapshots.shaping.edges import is_total
 
 _FIRST = 1000
 _BEFORE, _AFTER = r"^[-+(\u2212€ \u00a0]*", r"[-)%\u2212€ \u00a0]*$"
 _DATE = r"^(?<first>[0-9]{1,2})(?<mark>[-/.])(?<second>[0-9]{1,2})[-/.][0-9]{4}"
 _MONTH_NAMES = [say(name) for name in ENGLISH_MONTHS.title().split()]
+
+_CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "$": "usd", "£": "gbp"}
+_MONEY = re.compile(r"(?:k|m|mln|mld|c)?(?:eur|usd|gbp|chf)")
+_SPELLINGS = {
+    r"(?:kilo|chilo)(?=watt)": "k",
+    r"mega(?=watt)": "M",
+    r"giga(?=watt)": "G",
+    r"(?<=[kMG])watts?[- ]?(?:or[ae]|hours?)\b": "Wh",
+    r"(?<=[kMG])watts?\b": "W",
+    r"(€|euro?) ?(?:[/x*] ?(?:1?\.?000|migliaia)|['\u2019]000|\(?000\)|in migliaia)": r"k\1",
+    r"(€|euro?) ?(?:/|in )?(?:mln|milioni|millions?)\b": r"M\1",
+    r"(?:migliaia di|thousands? of|thousand|mila|000) ?(?=€|eur)": "k",
+    r"(?:milioni di|millions? of|million|mln(?: di)?) ?(?=€|eur)": "M",
+}
+_BARE_MULTIPLE = re.compile(r"(?i)\bin (?:migliaia|milioni|thousands|millions)\b(?! di| of)")
+_AMOUNT = re.compile(r"(?i)\b(?:da|di|of) (?!1\.?000 ?(?:€|eur))[0-9][0-9.,]* ?[^\s0-9]+")
+"""As in `Plant of 500 kW`, which says nothing of the table's unit."""
+_MOST_UNITS = 6
+_TOKEN = re.compile(r"(?:[^\W\d_]|[€$£])+(?: ?/ ?(?:[^\W\d_]|[€$£])+)?")
 
 
 class Sighting(NamedTuple):
@@ -101,9 +121,8 @@ class DecimalEvidence:
             return "point", ""
         is_usual = list(self.doubts) == [habit]
         if stated and (self.amount or not (is_usual and habit == "point")):
-            return _read_with(
-                stated, say("by the layout") if laid_out else say("by {option}", option=Option("decimal"))
-            )
+            ground = say("by the layout") if laid_out else say("by {option}", option=Option("decimal"))
+            return _read_with(stated, ground)
         if is_usual:
             if self.amount:
                 ledger.ask(self._question(self.amount))
@@ -191,11 +210,8 @@ class DateEvidence:
             for key, date in dates.items()
         ]
         text = quoted(self._open.text)
-        message = say(
-            "{text} could be {dates}, and nothing in the file tells which.",
-            text=text,
-            dates=listed(dates.values(), " or "),
-        )
+        either = listed(dates.values(), " or ")
+        message = say("{text} could be {dates}, and nothing in the file tells which.", text=text, dates=either)
         if len(dates) < 2:
             message = say("{text} is not a date with the day before the month.", text=text)
             meanings.append(Meaning("If it is a slip, correct it."))
@@ -213,39 +229,21 @@ def _start_with_one_year(cells: pl.Series) -> bool:
     return len(year) == 4 and year.isdigit() and str(cells.max()).startswith(year)
 
 
-_CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "$": "usd", "£": "gbp"}
-_MONEY = re.compile(r"(?:k|m|mln|mld|c)?(?:eur|usd|gbp|chf)")
-_SPELLINGS = {
-    r"(?:kilo|chilo)(?=watt)": "k",
-    r"mega(?=watt)": "M",
-    r"giga(?=watt)": "G",
-    r"(?<=[kMG])watts?[- ]?(?:or[ae]|hours?)\b": "Wh",
-    r"(?<=[kMG])watts?\b": "W",
-    r"(€|euro?) ?(?:[/x*] ?(?:1?\.?000|migliaia)|['\u2019]000|\(?000\)|in migliaia)": r"k\1",
-    r"(€|euro?) ?(?:/|in )?(?:mln|milioni|millions?)\b": r"M\1",
-    r"(?:migliaia di|thousands? of|thousand|mila|000) ?(?=€|eur)": "k",
-    r"(?:milioni di|millions? of|million|mln(?: di)?) ?(?=€|eur)": "M",
-}
-_BARE_MULTIPLE = re.compile(r"(?i)\bin (?:migliaia|milioni|thousands|millions)\b(?! di| of)")
-_AMOUNT = re.compile(r"(?i)\b(?:da|di|of) (?!1\.?000 ?(?:€|eur))[0-9][0-9.,]* ?[^\s0-9]+")
-"""As in `Plant of 500 kW`, which says nothing of the table's unit."""
-_MOST_UNITS = 6
-_TOKEN = re.compile(r"(?:[^\W\d_]|[€$£])+(?: ?/ ?(?:[^\W\d_]|[€$£])+)?")
+def refuse_other_units(spec: Input, headers: Mapping[str, str], ledger: Ledger, layout: TableLayout) -> None:
+    """Refuse a file's statement of another unit than the rules'. One that is over no quantity speaks for them all.
 
-SAMPLE = 100
-"""How many distinct values of a column are kept."""
-
-
-def refuse_other_units(
-    spec: Input, headers: Mapping[str, str], statements: list[Statement], scaled: Collection[str]
-) -> None:
-    """Refuse a statement of another unit than the rules'. A statement that is over no quantity speaks for them all.
-
-    `headers` has the user's name for each column that is read. A column that a layout has `scaled` is in another unit
-    than the rules', so it may not state theirs.
+    `headers` has the user's name for each column that is read. A column that the layout scales is in another unit than
+    the rules', so it may not state theirs. A column of figures that is not read, such as a total, may be in any unit.
     """
     faults, refused = Faults(), set[Cell]()
     quantities = [field for field in spec.fields if field.type.symbol and field.name in headers]
+    scaled = [name for name, conversion in layout.conversions.items() if conversion.scale]
+    figures = {column.place.column for column in ledger.ignored if any(map(str.isdigit, column.values[0]))}
+
+    def is_unread(header: str | None) -> bool:
+        return header is not None and (header in figures or is_total(header) or matches(header, layout.ignore))
+
+    statements = [*(each for each in ledger.statements if not is_unread(each.header)), *_unit_columns(ledger.ignored)]
     for statement in statements:
         below = [field for field in quantities if headers[field.name] == statement.header]
         for field in below or quantities:
@@ -262,7 +260,7 @@ def refuse_other_units(
     faults.refuse()
 
 
-def unit_columns(ignored: list[IgnoredColumn]) -> Iterator[Statement]:
+def _unit_columns(ignored: list[IgnoredColumn]) -> Iterator[Statement]:
     """Yield the values of each unread column that holds only a few single words, since they may be units."""
     for column in ignored:
         if all(_TOKEN.fullmatch(value.strip("()[]")) for value in column.values) and len(column.values) <= _MOST_UNITS:
@@ -290,22 +288,3 @@ def _parts(unit: str) -> list[str]:
 def _family(parts: list[str]) -> list[str]:
     """Units are of one family if they differ only by currency, by a multiple such as `k`, or by a last `h`."""
     return ["money" if _MONEY.fullmatch(part) else re.sub(r"^[kmgt]?(\w+?)h?$", r"\1", part) for part in parts]
-
-
-def sampled(grid: Grid, spec: Input, zone: str) -> Grid:
-    """Return a grid that, as its rows are read, notes in its ledger the first values of each unknown column."""
-    known = by_spelling(spec.fields)
-    unknown = {
-        n: header for n, header in enumerate(grid.headers) if folded(header) not in known and not is_figure(header)
-    }
-
-    def chunks() -> Iterator[pl.DataFrame]:
-        for chunk in grid.chunks:
-            for n, header in unknown.items():
-                values = grid.ledger.samples.setdefault(grid.name(n), {})
-                if len(values) < SAMPLE:
-                    distinct = chunk[str(n)].drop_nulls().unique(maintain_order=True).head(SAMPLE)
-                    values.update(dict.fromkeys(text for text in as_text(distinct, zone) if text != header))
-            yield chunk
-
-    return replace(grid, chunks=chunks()) if unknown else grid

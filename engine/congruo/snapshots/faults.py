@@ -16,11 +16,12 @@ import polars as pl
 from congruo.codes import Code
 from congruo.errors import SHOWN, Cell, CongruoError, InputError, Place, Problem
 from congruo.messages import Message, listed, say
-from congruo.rulesets.model import Input
-from congruo.snapshots.layout import BLANK
+
+NEXT_LINE = "\n    "
+"""Stands between the lines of a hint."""
 
 
-def refusal(code: Code, message: str, place: Cell, hint: str) -> InputError:
+def refusal(code: Code, message: str, place: Cell | Place, hint: str) -> InputError:
     return InputError(Problem(code, message, place, hint))
 
 
@@ -76,10 +77,6 @@ class Faults:
             raise InputError(*self.problems[:SHOWN], omitted=self.omitted + len(self.problems[SHOWN:]))
 
 
-NEXT_LINE = "\n    "
-"""Stands between the lines of a hint."""
-
-
 class Meaning(NamedTuple):
     """One way to read something.
 
@@ -95,6 +92,11 @@ class Meaning(NamedTuple):
         return [f"{key}: {as_yaml(value)}" for key, value in (self.entries or {}).items()]
 
 
+def is_column(table: str, name: str, header: str) -> Meaning:
+    """Return the meaning that a header stands for one of the rules' columns."""
+    return Meaning(say("If it is `{name}`", name=name), {table: {"columns": {name: header}}})
+
+
 @dataclass(frozen=True)
 class Question(Problem):
     """A problem that the user settles by choosing one of its `meanings`."""
@@ -108,21 +110,6 @@ def question(code: Code, message: str, place: Cell | Place, *meanings: Meaning) 
         lines.append(say("{meaning}:", meaning=each.says) if each.entries else each.says)
         lines += [f"  {line}" for line in each.lines]
     return Question(code, message, place, listed(lines, NEXT_LINE), meanings)
-
-
-@contextmanager
-def saying_where(advice: str) -> Iterator[None]:
-    """End a refusal's last question with `advice`, a sentence that says where to put a layout line."""
-    try:
-        yield
-    except InputError as failure:
-        problems = list(failure.problems)
-        asked = [n for n, each in enumerate(problems[:SHOWN]) if has_lines(each)]
-        if not asked:
-            raise
-        last, closing = problems[asked[-1]], listed([say("Copy each line that is true."), advice], " ")
-        problems[asked[-1]] = replace(last, hint=listed([last.hint, closing], NEXT_LINE))
-        raise InputError(*problems, omitted=failure.omitted) from None
 
 
 def has_lines(problem: Problem) -> bool:
@@ -194,29 +181,31 @@ def offers_of(failure: CongruoError) -> list[Offer]:
 
 
 @contextmanager
-def printing_offers(advice: str) -> Iterator[None]:
-    """End a refusal with one layout made of all its offers. `advice` is a sentence that says where to put it."""
+def advising(advice: str) -> Iterator[None]:
+    """Tell the user where to put the layout lines of a refusal. `advice` is the sentence that says where.
+
+    It follows the last question. All the offers are made into one layout, which follows the last problem.
+    """
     try:
         yield
     except InputError as failure:
-        if not (offers := offers_of(failure)):
-            raise
-        *others, last = failure.problems[:SHOWN]
-        layout = ["format: 1", *(line for offer in offers for line in offer.lines())]
-        invitation = listed([say("A layout can read your files as they are. Check the guess below."), advice], " ")
-        parts = {"own": last.hint, "invitation": invitation, "layout": listed(layout, NEXT_LINE)}
-        template = (2 * NEXT_LINE).join(["{own}", "{invitation}", "{layout}"])
-        hint = _HintWithOffer(template.format_map(parts), template, parts)
-        raise InputError(*others, replace(last, hint=hint), omitted=failure.omitted) from None
+        problems = list(failure.problems)
+        if asked := [n for n, each in enumerate(problems[:SHOWN]) if has_lines(each)]:
+            last, closing = problems[asked[-1]], listed([say("Copy each line that is true."), advice], " ")
+            problems[asked[-1]] = replace(last, hint=listed([last.hint, closing], NEXT_LINE))
+        if offers := offers_of(failure):
+            layout = ["format: 1", *(line for offer in offers for line in offer.lines())]
+            invitation = listed([say("A layout can read your files as they are. Check the guess below."), advice], " ")
+            parts = {"own": problems[-1].hint, "invitation": invitation, "layout": listed(layout, NEXT_LINE)}
+            template = (2 * NEXT_LINE).join(["{own}", "{invitation}", "{layout}"])
+            hint = _HintWithOffer(template.format_map(parts), template, parts)
+            problems[-1] = replace(problems[-1], hint=hint)
+        raise InputError(*problems, omitted=failure.omitted) from None
 
 
 def own_hint(problem: Problem) -> str:
-    """Return a problem's hint without any layout that `printing_offers` set after it."""
+    """Return a problem's hint without any layout that `advising` set after it."""
     return cast(str, problem.hint.values["own"]) if isinstance(problem.hint, _HintWithOffer) else problem.hint
-
-
-def table_offer(spec: Input, sources: Sequence[str], likeliest: str | None) -> Offer | None:
-    return Offer(spec.name, {"from": likeliest or BLANK}, sources=tuple(sources)) if sources else None
 
 
 def _shortlist(names: Iterable[str]) -> str:

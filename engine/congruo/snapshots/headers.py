@@ -1,4 +1,4 @@
-"""Finds a table's header, and which of its columns is which."""
+"""Finds a table's header and which of its columns is which, and guesses a layout where columns are missing."""
 
 import re
 from collections import Counter
@@ -13,6 +13,8 @@ from congruo.snapshots.faults import (
     Meaning,
     Offer,
     OfferingProblem,
+    Question,
+    is_column,
     question,
     quoted,
     refusal,
@@ -52,21 +54,25 @@ def best_row(rows: Sequence[Sequence[str]], spec: Input) -> tuple[int, int]:
     If no row names a column, the first row that is not blank is taken.
     """
     known = by_spelling(spec.fields)
-
-    def names(row: Sequence[str]) -> int:
-        return len({_named(cell, known)[0] for cell in row[:MAX_COLUMNS] if not is_figure(cell)} - {None})
-
-    scores = [(names(row), any(row)) for row in rows]
+    scores = [(len(_all_named(row, known)), any(row)) for row in rows]
     return (max(scores)[0], scores.index(max(scores))) if scores else (0, 0)
+
+
+def columns_named(headers: Sequence[str], spec: Input) -> set[str]:
+    """Return the table's columns that these headers name, with or without a unit."""
+    return _all_named(headers, by_spelling(spec.fields))
+
+
+def _all_named(headers: Sequence[str], known: dict[str, str]) -> set[str]:
+    return {name for header in headers[:MAX_COLUMNS] if not is_figure(header) and (name := _named(header, known)[0])}
 
 
 def find_header(rows: Sequence[Sequence[str]], spec: Input, label: str) -> tuple[int, list[str]]:
     """Find the header among a file's first rows, and return its index and its cells."""
     rows = [[cell.strip(PADDING) for cell in row] for row in rows]
     score, index = best_row(rows, spec)
-    hint = say(
-        "Start with a header that names the columns: {names}.", names=listed(field.name for field in spec.fields)
-    )
+    names = listed(field.name for field in spec.fields)
+    hint = say("Start with a header that names the columns: {names}.", names=names)
     if not any(map(any, rows)):
         raise refusal("missing-column", "There is no header here.", Cell(label), hint)
     if not score and not any(is_close(cell, field) for cell in rows[index][:MAX_COLUMNS] for field in spec.fields):
@@ -84,10 +90,9 @@ def find_header(rows: Sequence[Sequence[str]], spec: Input, label: str) -> tuple
     return index, rows[index]
 
 
-def too_wide(label: str) -> Exception:
-    return refusal(
-        "limit", say("A table may have {limit:,} columns.", limit=MAX_COLUMNS), Cell(label), "Remove those not needed."
-    )
+def too_wide(label: str) -> InputError:
+    message = say("A table may have {limit:,} columns.", limit=MAX_COLUMNS)
+    return refusal("limit", message, Cell(label), "Remove those not needed.")
 
 
 def match_columns(grid: Grid, table: str, fields: Sequence[Field], taken: Collection[int]) -> Columns:
@@ -98,17 +103,12 @@ def match_columns(grid: Grid, table: str, fields: Sequence[Field], taken: Collec
         if name is None or position in taken:
             continue
         if len(names := rivals(without_unit(header)[0] if unit else header, fields)) > 1:
-            meanings = (
-                Meaning(say("If it is `{name}`", name=each), {table: {"columns": {each: header}}}) for each in names
-            )
+            meanings = (is_column(table, each, header) for each in names)
             message = say("This column could stand for {names}.", names=listed(map(quoted, names), " or "))
             faults.problems.append(question("ambiguous_column", message, grid.header_cell(header), *meanings))
         elif found.positions.setdefault(name := next(iter(names), name), position) != position:
-            message = say(
-                "This column and {other} both stand for `{column}`.",
-                other=quoted(grid.headers[found.positions[name]]),
-                column=name,
-            )
+            other = quoted(grid.headers[found.positions[name]])
+            message = say("This column and {other} both stand for `{column}`.", other=other, column=name)
             faults.add("duplicate-column", message, grid.header_cell(header), "Keep one.")
         elif unit:
             found.units[name] = unit
@@ -116,33 +116,35 @@ def match_columns(grid: Grid, table: str, fields: Sequence[Field], taken: Collec
     return found
 
 
-def refuse_gaps(grid: Grid, spec: Input, given: Collection[str], unknown: Samples) -> None:
+def refuse_missing_columns(grid: Grid, spec: Input, given: Collection[str], unknown: Samples) -> None:
     """Refuse a column that is missing, and ask about an unknown column that may be a misspelt optional one."""
     faults = Faults()
     missing = [field for field in spec.fields if field.name not in given and not field.may_be_absent]
-    offer = columns_offer(spec, missing, unknown) if missing else None
+    offer = _columns_offer(spec, missing, unknown) if missing else None
     for field in spec.fields:
-        absent = field.name not in given
-        if absent and not field.may_be_absent:
-            close = [header for header in unknown if is_close(header, field)]
+        name, is_absent = field.name, field.name not in given
+        if not (is_absent or grid.sparse):
+            continue
+        close = [header for header in unknown if is_close(header, field)]
+        if field in missing:
             hint = say("Add it. It may be named {names}.", names=listed(spellings(field)))
             if close:
-                hint = listed([suggest(close[0], close), say("Rename it `{column}`.", column=field.name)], " ")
-            place = grid.header_cell(field.name)
+                hint = listed([suggest(close[0], close), say("Rename it `{column}`.", column=name)], " ")
+            place = grid.header_cell(name)
             faults.problems.append(OfferingProblem("missing-column", "This column is missing.", place, hint, offer))
-        elif absent or (grid.sparse and (field.may_be_absent or field.type.optional)):
-            for header in (h for h in unknown if is_close(h, field) or (absent and mentions(h, field))):
-                message = say(
-                    "This column is unknown, and ignoring it would be wrong if it means `{column}`.", column=field.name
-                )
-                meant = Meaning(say("If it is `{name}`, rename it.", name=field.name))
-                if absent:
-                    meant = Meaning(
-                        say("If it is `{name}`", name=field.name), {spec.name: {"columns": {field.name: header}}}
-                    )
-                idle = Meaning("If it plays no part", {spec.name: {"ignore": [header]}})
-                faults.problems.append(question("near-miss", message, grid.header_cell(header), meant, idle))
+        elif is_absent:
+            for header in (each for each in unknown if each in close or mentions(each, field)):
+                faults.problems.append(_near_miss(grid, spec, name, header, is_column(spec.name, name, header)))
+        elif field.may_be_absent or field.type.optional:
+            renamed = Meaning(say("If it is `{name}`, rename it.", name=name))
+            faults.problems += [_near_miss(grid, spec, name, header, renamed) for header in close]
     faults.refuse()
+
+
+def _near_miss(grid: Grid, spec: Input, name: str, header: str, meant: Meaning) -> Question:
+    message = say("This column is unknown, and ignoring it would be wrong if it means `{column}`.", column=name)
+    idle = Meaning("If it plays no part", {spec.name: {"ignore": [header]}})
+    return question("near-miss", message, grid.header_cell(header), meant, idle)
 
 
 def without_unit(header: str) -> tuple[str, str]:
@@ -158,7 +160,7 @@ def _guess(rows: Sequence[Sequence[str]], spec: Input) -> Offer:
     samples = {
         name: [row[n] for row in below if n < len(row) and row[n]] for n, name in enumerate(header[:MAX_COLUMNS])
     }
-    return columns_offer(spec, [field for field in spec.fields if not field.may_be_absent], samples)
+    return _columns_offer(spec, [field for field in spec.fields if not field.may_be_absent], samples)
 
 
 def _named(header: str, known: dict[str, str]) -> tuple[str | None, str]:
@@ -182,7 +184,7 @@ def titles(above: Sequence[Sequence[str]], headers: Sequence[str], label: str) -
                 yield Statement(Spot.TITLE, text, Cell(label, number, header), header)
 
 
-def columns_offer(spec: Input, missing: Sequence[Field], samples: Samples) -> Offer:
+def _columns_offer(spec: Input, missing: Sequence[Field], samples: Samples) -> Offer:
     """Guess the header of each missing column.
 
     A header is chosen if it alone resembles the column's name, or else if it alone holds values of the column's kind.

@@ -8,14 +8,14 @@ from typing import NamedTuple, Protocol
 
 import polars as pl
 
-from congruo.errors import Cell, InputError, Problem
+from congruo.errors import Cell, Problem
 from congruo.language.source import Text
 from congruo.language.values import plain, plain_column
 from congruo.messages import Option, listed, plural, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells import complaint, is_needed, typed
 from congruo.snapshots.faults import Faults, Meaning, question, quoted, refusal
-from congruo.snapshots.headers import best_row
+from congruo.snapshots.headers import columns_named
 from congruo.snapshots.layout import PLAIN_TABLE, Conventions, Substitute, TableLayout, matches
 from congruo.snapshots.layout_file import mistake
 from congruo.snapshots.loaded import ROW, LoadedTable, Replacement
@@ -115,25 +115,14 @@ def settle_repeats(table: LoadedTable, spec: Input, stated: str | None, ledger: 
     index = is_repeat.arg_true()[0]
     place, earlier = table.cell(index), table.cell(firsts[index])
     if spec.key:
-        message = plural(
-            count,
-            "{place} repeats {earlier}.",
-            "{place} repeats {earlier}, and {count:,} rows of `{table}` are such repeats.",
-            place=place,
-            earlier=earlier,
-            table=spec.name,
-        )
+        several = "{place} repeats {earlier}, and {count:,} rows of `{table}` are such repeats."
+        message = plural(count, "{place} repeats {earlier}.", several, place=place, earlier=earlier, table=spec.name)
         ledger.warn("repeated_rows", listed([message, say("A repeat is counted once.")], " "))
     elif not stated:
         once = Meaning("If the files overlap, so that a repeat counts once", {spec.name: {"repeats": "once"}})
         each = Meaning("If each is a fact of its own, and counts", {spec.name: {"repeats": "each"}})
-        message = plural(
-            count,
-            "This row repeats {earlier}.",
-            "This row repeats {earlier}, and {count:,} rows of `{table}` are such repeats.",
-            earlier=earlier,
-            table=spec.name,
-        )
+        several = "This row repeats {earlier}, and {count:,} rows of `{table}` are such repeats."
+        message = plural(count, "This row repeats {earlier}.", several, earlier=earlier, table=spec.name)
         ledger.ask(question("repeated_rows", message, place, once, each))
         return table
     ledger.leave_out("repeated from another file", count)
@@ -201,7 +190,7 @@ def _columns_found(source: SnapshotSource, entry: TableSource, spec: Input) -> i
     """Count the table's columns among an entry's headers. The count is 0 if they are too few."""
     layout = source.layout.of(spec.name)
     written, given = layout.as_written(spec), (*layout.fixed, layout.day_from_name)
-    count = best_row([source.peek(entry, written)], written)[0]
+    count = len(columns_named(source.peek(entry, written), written))
     return count if count >= sum(not (each.may_be_absent or each.name in given) for each in spec.fields) else 0
 
 
@@ -267,11 +256,8 @@ def substituted(
         was, now = (plain_column(each, zone)[0] or say("empty") for each in (frame[column].slice(index, 1), value))
         frame = frame.with_columns(pl.when(is_row).then(pl.lit(value).first()).otherwise(column).alias(column))
         originals[row, str(column)] = was
-        cell = table.cell(index, column)
-        ledger.warn(
-            "what_if",
-            say("This is a what-if. {cell} was read as {was}, and is taken as {now}.", cell=cell, was=was, now=now),
-        )
+        template = "This is a what-if. {cell} was read as {was}, and is taken as {now}."
+        ledger.warn("what_if", say(template, cell=table.cell(index, column), was=was, now=now))
     return replace(table, frame=frame, originals=originals)
 
 
@@ -292,6 +278,5 @@ def _what_if_value(text: Text, field: Field, zone: str) -> pl.Series:
         raise mistake(text, message, "Write it as 1234.5.")
     value = typed(pl.Series([written or None], dtype=pl.String), field, zone)
     if value.has_nulls():
-        message, hint = complaint(written or None, field, zone, "point")
-        raise InputError(Problem("layout", message, text.place, hint))
+        raise mistake(text, *complaint(written or None, field, zone, "point"))
     return value

@@ -61,21 +61,16 @@ class Conversion(NamedTuple):
     @property
     def described(self) -> str:
         """What the layout did to a value, in words."""
-        values = {"scale": format(self.scale or 1, "f"), "direction": self.rounding}
-        match self.reverses_sign, bool(self.scale), bool(self.rounding):
-            case True, True, True:
-                return say("the layout reversed its sign and scaled it by {scale} and rounded it {direction}", **values)
-            case True, True, False:
-                return say("the layout reversed its sign and scaled it by {scale}", **values)
-            case True, False, True:
-                return say("the layout reversed its sign and rounded it {direction}", **values)
-            case False, True, True:
-                return say("the layout scaled it by {scale} and rounded it {direction}", **values)
-            case False, True, False:
-                return say("the layout scaled it by {scale}", **values)
-            case False, False, True:
-                return say("the layout rounded it {direction}", **values)
-        return say("the layout reversed its sign")
+        template = {
+            (True, False, False): "the layout reversed its sign",
+            (True, True, False): "the layout reversed its sign and scaled it by {scale}",
+            (True, True, True): "the layout reversed its sign and scaled it by {scale} and rounded it {direction}",
+            (True, False, True): "the layout reversed its sign and rounded it {direction}",
+            (False, True, False): "the layout scaled it by {scale}",
+            (False, True, True): "the layout scaled it by {scale} and rounded it {direction}",
+            (False, False, True): "the layout rounded it {direction}",
+        }[self.reverses_sign, bool(self.scale), bool(self.rounding)]
+        return say(template, scale=format(self.scale or 1, "f"), direction=self.rounding)
 
 
 class Substitute(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from congruo.errors import Cell, InputError, Problem, RuleError, suggest
+from congruo.errors import Cell, InputError, RuleError, suggest
 from congruo.language.rounding import DIRECTIONS
 from congruo.language.source import Source, Text
 from congruo.language.zones import zone_named
@@ -103,9 +103,8 @@ def layout_in(snapshot: object) -> Path | None:
         return None  # it is no folder, or reading the snapshot says what is wrong with it
     if len(found) > 1:
         message = say("This and `{file}` could each be the layout.", file=found[0].name)
-        raise refusal(
-            "layout", message, Cell(found[1].name), say("Keep one, or name one with {option}.", option=Option("layout"))
-        )
+        hint = say("Keep one, or name one with {option}.", option=Option("layout"))
+        raise refusal("layout", message, Cell(found[1].name), hint)
     return next(iter(found), None)
 
 
@@ -177,9 +176,8 @@ def _document(file: Layout) -> Map:
         raise InputError(*problems)
     if document.get("format", FORMAT) != FORMAT:
         message = say("This release reads layouts of format {format}.", format=FORMAT)
-        raise refusal(
-            "layout", message, Cell(file.name), say("Start the file with the line `format: {format}`.", format=FORMAT)
-        )
+        hint = say("Start the file with the line `format: {format}`.", format=FORMAT)
+        raise refusal("layout", message, Cell(file.name), hint)
     return document
 
 
@@ -358,7 +356,7 @@ def _scale(text: Text) -> Decimal:
 
 
 def mistake(where: Text, message: str, hint: str) -> InputError:
-    return InputError(Problem("layout", message, where.place, hint))
+    return refusal("layout", message, where.place, hint)
 
 
 def _expect_among(name: Text, choices: Collection[str], message: str) -> None:

@@ -15,8 +15,7 @@ import polars as pl
 
 from congruo.errors import Cell, InputError
 from congruo.rulesets.model import Input
-from congruo.snapshots.evidence import sampled
-from congruo.snapshots.faults import Faults, Question, has_lines, printing_offers, quoted, saying_where
+from congruo.snapshots.faults import Faults, Question, advising, has_lines, quoted
 from congruo.snapshots.joining import (
     Reader,
     Supplement,
@@ -39,7 +38,14 @@ from congruo.snapshots.shaping.periods import filled, odd_periods
 from congruo.snapshots.shaping.reshaping import with_day_from_name
 from congruo.snapshots.sources import WORKBOOKS, SnapshotSource, Sources, TableSource, digest
 from congruo.snapshots.table import Account, DayRows, FileTable, Only, ledger_of
-from congruo.snapshots.unused import Unused, stray_questions, unnamed_tables, unused_in, unused_subfolders
+from congruo.snapshots.unused import (
+    Unused,
+    refuse_absence,
+    stray_questions,
+    unnamed_tables,
+    unused_in,
+    unused_subfolders,
+)
 from congruo.system.threads import side_by_side
 
 _Item = TypeVar("_Item")
@@ -102,7 +108,6 @@ class Snapshot:
         self._source = SnapshotSource(self.source, self.conventions, layout, self.taken)
         self.is_scenario = is_scenario
         self.recorded_unused: list[Unused] | None = None
-        self._noted: list[str] = []
         self._supplements: dict[Reader, Supplement] = {}
         self._readers_digests: dict[Path, str] = {}
         self._readings: dict[Path | None, list[_Reading]] = {}
@@ -132,7 +137,7 @@ class Snapshot:
     def ask(self, questions: Sequence[Question]) -> None:
         """Refuse the snapshot if there are questions. A scenario means just what it says, and is never asked."""
         if questions and not self.is_scenario:
-            with saying_where(self._source.layout_advice):
+            with advising(self._source.layout_advice):
                 raise InputError(*questions)
 
     def unused(self, specs: Sequence[Input]) -> list[str]:
@@ -229,12 +234,12 @@ class Snapshot:
                 parts = self._parts(spec, specs, zone, by)
                 tables = parts.every
                 if not (parts.own or parts.added):
-                    self._source.refuse_absence(spec, specs, self.joins[spec.name])
+                    refuse_absence(self._source, spec, specs, self.joins[spec.name])
                 self.accounts += [table.account for table in tables]
                 notes += [note for table in tables for note in table.notes]
                 loaded[spec.name] = typed()
                 if tables and not self.is_scenario:
-                    self.ledgers[spec.name] = ledger = ledger_of(tables, spec, self.layout.of(spec.name))
+                    self.ledgers[spec.name] = ledger = ledger_of(tables, spec)
                     ledger.rows -= loaded[spec.name].rows_of_other_days
                     ledger.leave_out("of days with no other data", loaded[spec.name].rows_of_other_days)
             questions = self._questions([*(table.ledger for table in tables), self.joins[spec.name]])
@@ -244,10 +249,9 @@ class Snapshot:
                 own.refuse()
         if self.is_scenario:
             faults.refuse()
-        with printing_offers(self._source.layout_advice), saying_where(self._source.layout_advice):
+        with advising(self._source.layout_advice):
             faults.refuse()
-        notes += [note for each in self._supplements.values() for note in each.notes]
-        self.notes, self._noted = [note for note in self.notes if note not in self._noted] + notes, notes
+        self.notes = notes + [note for each in self._supplements.values() for note in each.notes]
         return loaded
 
     def _questions(self, ledgers: Sequence[Ledger]) -> list[Question]:
@@ -365,7 +369,7 @@ class Snapshot:
     ) -> tuple[Grid, FileTable]:
         layout = self.layout.of(spec.name)
         with self._source.reading():
-            grid = sampled(entry.grid(layout.as_written(spec)), spec, zone)
+            grid = entry.grid(layout.as_written(spec))
             layout = with_day_from_name(layout, spec.name, entry.title, grid.label)
             return grid, FileTable(grid, spec, zone, by, self.conventions.decimal, layout, earlier_rows)
 

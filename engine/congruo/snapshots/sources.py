@@ -12,19 +12,17 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from congruo.errors import Cell, InputError, Problem, suggest
-from congruo.language.source import Text
+from congruo.errors import Cell, InputError
 from congruo.messages import Option, listed, say
 from congruo.rulesets.model import Input
-from congruo.snapshots.faults import Meaning, OfferingProblem, Question, question, quoted, refusal, table_offer
-from congruo.snapshots.headers import best_row
+from congruo.snapshots.faults import Meaning, Question, question, quoted, refusal
 from congruo.snapshots.layout import FILE_NAME, FILE_NAMES, NO_LAYOUT, Conventions, Layout, matches
-from congruo.snapshots.names import any_date, before_date, by_spelling, folded, is_close, mentions, rivals
+from congruo.snapshots.names import before_date, by_spelling, folded, rivals
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document, tables_of
 from congruo.snapshots.readers.extracts import Extract, is_extract, original
 from congruo.snapshots.readers.frames import frame_grid, read_parquet
-from congruo.snapshots.readers.grid import Grid, Ledger, sheet_label
+from congruo.snapshots.readers.grid import Grid, sheet_label
 from congruo.system.files import reason
 
 if TYPE_CHECKING:
@@ -46,7 +44,6 @@ _UNREAD = (".xlsb", ".numbers", ".zip", ".gz", ".xml", ".jsonl", ".dat", ".tab",
 MAX_PARTS = 1000
 """The most files or sheets of one table."""
 
-_MOST_TRIED = 20
 _LARGE_BYTES = 4 << 20
 
 
@@ -67,6 +64,13 @@ class TableSource(NamedTuple):
         return self.suffix is None or self.suffix in MAX_MIB
 
 
+class Fingerprint(NamedTuple):
+    """A file's size and time, and then its digest. They are taken just before it is read, so that a change shows."""
+
+    stamp: tuple[int, int]
+    digest: str
+
+
 class SnapshotSource:
     """A folder, a workbook, a document or a mapping of frames. `fingerprints` has each file that was read.
 
@@ -82,7 +86,7 @@ class SnapshotSource:
     ) -> None:
         self.layout, self.taken = layout, {Path(os.path.realpath(path)) for path in taken}
         self.source, self.encoding = source, conventions.encoding
-        self.fingerprints: dict[Path, FileFingerprint] = {}
+        self.fingerprints: dict[Path, Fingerprint] = {}
         self._unread_sheets: dict[Path, list[str]] = {}
         self.entry_kind: Literal["file", "sheet", "table"] = "table"
         if isinstance(source, Path):
@@ -98,6 +102,10 @@ class SnapshotSource:
     @property
     def is_folder(self) -> bool:
         return self.entry_kind == "file"
+
+    @property
+    def folder(self) -> Path | None:
+        return self.source if self.is_folder and isinstance(self.source, Path) else None
 
     @cached_property
     def entries(self) -> list[TableSource]:
@@ -156,18 +164,16 @@ class SnapshotSource:
     @cached_property
     def is_large_folder(self) -> bool:
         """Whether the tables are worth reading side by side. A workbook's sheets cannot be read in that way."""
-        if not self.is_folder or not isinstance(self.source, Path):
+        if not (folder := self.folder):
             return False
-        files = (self.source / entry.title for entry in self.entries if entry.is_readable)
+        files = (folder / entry.title for entry in self.entries if entry.is_readable)
         return sum(path.stat().st_size for path in files if path.is_file()) > _LARGE_BYTES
 
     @cached_property
     def results(self) -> set[str]:
         """The names of the files that an earlier run wrote into this folder."""
-        if isinstance(self.source, Path) and (path := self.source / "run.json").is_file():
-            with suppress(OSError, ValueError, LookupError, TypeError, RecursionError), path.open("rb") as file:
-                return {"run", *map(str, json.loads(file.read(1 << 24))["rows"])}
-        return set()
+        tables = names_listed(self.folder / "run.json", "rows") if self.folder else []
+        return {"run", *tables} if tables else set()
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -182,8 +188,9 @@ class SnapshotSource:
     def refuse_changes(self) -> None:
         """Refuse a file that has changed since its digest was taken."""
         with self.reading():
-            for fingerprint in self.fingerprints.copy().values():  # another table may be adding to them
-                fingerprint.refuse_change()
+            for path, fingerprint in self.fingerprints.copy().items():  # another table may be adding to them
+                if _stamp(path) != fingerprint.stamp:
+                    raise refusal("unreadable", "This file changed while in use.", Cell(path.name), "Run again.")
 
     @property
     def layout_advice(self) -> str:
@@ -202,35 +209,26 @@ class SnapshotSource:
         """Return a table's files or sheets in order of name. Dated names count only where there is no plain one."""
         found = self._candidates(spec, specs)
         if len(found) > MAX_PARTS:
-            message = say(
-                "A table may be read from {limit:,} files or sheets, and `{table}` has {count:,}.",
-                limit=MAX_PARTS,
-                table=spec.name,
-                count=len(found),
-            )
-            raise refusal("limit", message, self._place(found[MAX_PARTS].title), "Join some, or judge fewer days.")
+            template = "A table may be read from {limit:,} files or sheets, and `{table}` has {count:,}."
+            message = say(template, limit=MAX_PARTS, table=spec.name, count=len(found))
+            raise refusal("limit", message, self.place(found[MAX_PARTS].title), "Join some, or judge fewer days.")
         is_plain = bool(found) and folded(found[0].name) in by_spelling([spec])
         for one, other in pairwise(each for each in found if each.is_readable):
             if (is_plain or one.name == other.name) and not self.layout.of(spec.name).files:
                 raise InputError(self._which_of(one, other, spec))
         for entry in (each for each in found if not each.is_readable):
             message = say("This file belongs with `{table}`, and is of a kind that is not read.", table=spec.name)
-            raise refusal("unreadable", message, self._place(entry.title), "Save it as CSV, or move it.")
+            raise refusal("unreadable", message, self.place(entry.title), "Save it as CSV, or move it.")
         return found
 
     def _which_of(self, one: TableSource, other: TableSource, spec: Input) -> Question:
-        return question(
-            "duplicate-table",
-            say(
-                "{one} and {other} both hold the table `{table}`.",
-                one=quoted(one.title),
-                other=quoted(other.title),
-                table=spec.name,
-            ),
-            self._place(other.title),
-            Meaning(say("If only {name} counts", name=quoted(one.title)), {"ignore": [other.title]}),
-            Meaning(say("If only {name} counts", name=quoted(other.title)), {"ignore": [one.title]}),
+        template = "{one} and {other} both hold the table `{table}`."
+        message = say(template, one=quoted(one.title), other=quoted(other.title), table=spec.name)
+        meanings = (
+            Meaning(say("If only {name} counts", name=quoted(kept.title)), {"ignore": [dropped.title]})
+            for kept, dropped in ((one, other), (other, one))
         )
+        return question("duplicate-table", message, self.place(other.title), *meanings)
 
     def others(self, specs: Sequence[Input]) -> list[TableSource]:
         """Return the entries that may hold a table and are none of these tables.
@@ -258,7 +256,7 @@ class SnapshotSource:
                 if len(sheets := self._looking(partial(self._sheets, path))) > 1:
                     books[path] = list(sheets)
                     continue
-            yield self._place(entry.title), entry
+            yield self.place(entry.title), entry
         for path, sheets in books.items():
             opened = cache(partial(_workbook, path))
             for sheet in sheets:
@@ -284,7 +282,7 @@ class SnapshotSource:
                     Meaning(say("If it is `{name}`", name=name), {name: {"from": [plain[0].title]}}) for name in names
                 )
                 message = say("This could hold {names}.", names=listed(map(quoted, names), " or "))
-                raise InputError(question("ambiguous_table", message, self._place(plain[0].title), *meanings))
+                raise InputError(question("ambiguous_table", message, self.place(plain[0].title), *meanings))
             return plain
         dated = [each for each in free if known.get(folded(before_date(each.name))) == spec.name]
         return _in_order(dated) if any(each.is_readable for each in dated) else []
@@ -293,89 +291,6 @@ class SnapshotSource:
         """Whether a file is a layout. The folder's own layout is no table, even if another is given in its place."""
         given = self.layout.path
         return bool(FILE_NAMES.fullmatch(path.name)) or bool(given and given.name == path.name and path.samefile(given))
-
-    def refuse_absence(self, spec: Input, specs: Sequence[Input], ledger: Ledger) -> None:
-        """Refuse a table that was not found, if it is needed or if something else here may be that table."""
-        others = self.others(specs)
-        if patterns := self.layout.of(spec.name).files:
-            self._refuse_unmatched(patterns[0], spec, others, ledger)
-            return
-        near = next((each for each in others if self._resembles(each, spec)), None)
-        expected = f"{spec.name}.csv" if self.is_folder else spec.name
-        hint = _how_to_rename(near, spec) if near else self._how_to_add(expected, others)
-        if not spec.optional:
-            message = say("The table `{table}` is missing.", table=spec.name)
-            offer = table_offer(spec, [each.title for each in others], self._likeliest(spec, others))
-            raise InputError(OfferingProblem("missing-table", message, self._place(expected), hint, offer))
-        if near:
-            table = spec.name
-            message = {
-                "file": say(
-                    "This file is not read, and ignoring it would be wrong if it holds `{table}`.", table=table
-                ),
-                "sheet": say(
-                    "This sheet is not read, and ignoring it would be wrong if it holds `{table}`.", table=table
-                ),
-                "table": say(
-                    "This table is not read, and ignoring it would be wrong if it holds `{table}`.", table=table
-                ),
-            }[self.entry_kind]
-            hint = listed([hint, say("If not, rename or move it.")], " ")
-            raise refusal("near-miss", message, self._place(near.title), hint)
-
-    def _refuse_unmatched(self, pattern: Text, spec: Input, others: Sequence[TableSource], ledger: Ledger) -> None:
-        """Refuse a needed table that is not where the layout says, and ask about an optional one."""
-        values = {"pattern": quoted(pattern), "table": spec.name}
-        message = {
-            "file": say("No file fits {pattern}, where the layout has `{table}`.", **values),
-            "sheet": say("No sheet fits {pattern}, where the layout has `{table}`.", **values),
-            "table": say("No table fits {pattern}, where the layout has `{table}`.", **values),
-        }[self.entry_kind]
-        if not spec.optional:
-            hint = suggest(pattern, [each.title for each in others])
-            raise InputError(Problem("missing-table", message, pattern.place, hint))
-        if not self.layout.of(spec.name).may_be_absent:
-            titles = [each.title for each in others[:_MOST_TRIED] if each.is_readable and self._has_columns(each, spec)]
-            meanings = [
-                Meaning(say("If {name} is that table", name=quoted(title)), {spec.name: {"from": [any_date(title)]}})
-                for title in titles
-            ]
-            no_rows = Meaning("If there are simply no such rows on some days", {spec.name: {"may_be_absent": "yes"}})
-            ledger.ask(question("absent_table", message, pattern.place, *meanings, no_rows))
-
-    def _how_to_add(self, name: str, others: Sequence[TableSource]) -> str:
-        hint = {
-            "file": say("Add a file named {name}.", name=name),
-            "sheet": say("Add a sheet named {name}.", name=name),
-            "table": say("Add a table named {name}.", name=name),
-        }[self.entry_kind]
-        if books := [each.title for each in others if each.suffix in (*WORKBOOKS, *DOCUMENTS)]:
-            other_way = say("If {file} holds the tables, name that file as the snapshot.", file=quoted(books[0]))
-            return listed([hint, other_way], " ")
-        return hint
-
-    def _resembles(self, entry: TableSource, spec: Input) -> bool:
-        """Whether an entry may be this table under a wrong name.
-
-        A close name is enough. A longer name, or any `.txt` file, must have the table's columns too.
-        """
-        close = is_close(entry.name, spec)
-        if not entry.is_readable or (close and entry.suffix != ".txt"):
-            return close
-        if not close and not mentions(entry.name, spec):
-            return False
-        return self._has_columns(entry, spec)
-
-    def _likeliest(self, spec: Input, others: Sequence[TableSource]) -> str | None:
-        """Return a pattern that fits the unused entries that have the table's columns, if one pattern fits them all."""
-        readable = [each for each in others if each.is_readable][:_MOST_TRIED]
-        fitting = [each for each in readable if self._has_columns(each, spec)] or readable
-        patterns = {any_date(each.title) for each in fitting}
-        return patterns.pop() if len(patterns) == 1 else None
-
-    def _has_columns(self, entry: TableSource, spec: Input) -> bool:
-        """Whether an entry has most of the columns that the table needs."""
-        return 2 * best_row([self.peek(entry, spec)], spec)[0] > sum(not f.may_be_absent for f in spec.fields)
 
     def peek(self, entry: TableSource, spec: Input) -> Sequence[str]:
         """Return the headers that an entry would have if it were read as this table."""
@@ -400,7 +315,8 @@ class SnapshotSource:
         self._note(path)
         return list(_workbook(path).sheets)
 
-    def _place(self, title: str) -> Cell:
+    def place(self, title: str) -> Cell:
+        """Return the place of the entry with this title."""
         if isinstance(self.source, Path) and not self.is_folder:
             return Cell(f"{self.source.name}, {self.entry_kind} {title}")
         return Cell(title)
@@ -412,7 +328,7 @@ class SnapshotSource:
             message = say("A {suffix} file may hold {limit:,} MiB.", suffix=path.suffix.lower(), limit=limit)
             raise refusal("limit", message, Cell(path.name), "Split it by day; a Parquet file holds the most.")
         if path not in self.fingerprints:
-            self.fingerprints[path] = FileFingerprint(path)
+            self.fingerprints[path] = Fingerprint(_stamp(path), digest(path))
 
     def _file(self, path: Path, spec: Input) -> Grid:
         self._note(path)
@@ -426,18 +342,19 @@ class SnapshotSource:
         sheets = [sheet for sheet in book.sheets if folded(sheet) in by_spelling([spec])] or list(book.sheets)
         if len(sheets) != 1:
             message = say("It is not clear which of this workbook's {count} sheets holds the table.", count=len(sheets))
-            raise refusal(
-                "duplicate-table", message, Cell(path.name), say("Name one sheet `{table}`.", table=spec.name)
-            )
+            hint = say("Name one sheet `{table}`.", table=spec.name)
+            raise refusal("duplicate-table", message, Cell(path.name), hint)
         self._unread_sheets[path] = [each for each in self._unread_sheets.get(path, book.sheets) if each != sheets[0]]
         return book.grid(sheets[0], spec)
 
 
-def _how_to_rename(entry: TableSource, spec: Input) -> str:
-    if entry.is_readable:
-        name = spec.name + (entry.suffix or "")
-        return say("Rename {title} to {name} if it is that table.", title=quoted(entry.title), name=name)
-    return say("Save {title} as {name} if it is that table.", title=quoted(entry.title), name=f"{spec.name}.csv")
+def names_listed(listing: Path, key: str) -> list[str]:
+    """Return the names under a key of a listing that an earlier run wrote. Any other file lists none."""
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        if listing.is_file():
+            with listing.open("rb") as file:
+                return [str(name) for name in json.loads(file.read(1 << 24))[key]]
+    return []
 
 
 def _fits(entry: TableSource, patterns: Sequence[str]) -> bool:
@@ -470,19 +387,6 @@ def _frame(frame: Any, label: str, spec: Input) -> Grid:
 
 def _list(rows: Any, label: str, spec: Input) -> Grid:
     return document_grid(rows, label)
-
-
-class FileFingerprint:
-    """A file's digest, size and time. It is taken just before the file is read, so that a change is noticed."""
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._stamp = _stamp(path)
-        self.digest = digest(path)
-
-    def refuse_change(self) -> None:
-        if _stamp(self._path) != self._stamp:
-            raise refusal("unreadable", "This file changed while in use.", Cell(self._path.name), "Run again.")
 
 
 def digest(path: Path) -> str:

@@ -15,13 +15,13 @@ from congruo.language.values import is_amount
 from congruo.messages import Option, say
 from congruo.rulesets.model import Input
 from congruo.snapshots.cells import typed
-from congruo.snapshots.evidence import DateEvidence, DecimalEvidence, refuse_other_units, unit_columns
-from congruo.snapshots.layout import ENDS, PLAIN_TABLE, TableLayout, matches
+from congruo.snapshots.evidence import DateEvidence, DecimalEvidence, refuse_other_units
+from congruo.snapshots.layout import ENDS, PLAIN_TABLE, TableLayout
 from congruo.snapshots.loaded import PLACES, ROW, LoadedTable
 from congruo.snapshots.names import is_italian
-from congruo.snapshots.readers.grid import Grid, IgnoredColumn, Ledger
+from congruo.snapshots.readers.grid import Grid, Ledger
 from congruo.snapshots.shaping.arrangement import Arrangement, is_index
-from congruo.snapshots.shaping.edges import TotalsCheck, is_total
+from congruo.snapshots.shaping.edges import TotalsCheck
 from congruo.snapshots.shaping.periods import Lookup, gives_times
 from congruo.snapshots.shaping.reshaping import Reshaping
 from congruo.snapshots.values import Typing
@@ -109,14 +109,14 @@ class FileTable:
             rows += len(cells)
             self.last_row = cells[ROW][-1] if len(cells) else self.last_row
             self._keep(cells, earlier_rows + rows > HELD_ROWS)
-        self._provenance, ignored = reshaping.provenance, reshaping.ignored
+        self._provenance, self.layout = reshaping.provenance, layout
         mark, why = evidence.mark(grid.habit, stated_mark, layout.decimal, grid.ledger)
         is_italian_file = "comma" in (grid.habit, mark) or any(map(is_italian, grid.headers))
         if not (is_italian_file or layout.day_first) and (asked := order.question(spec.name)):
             grid.ledger.ask(asked)
         if layout.checks_totals:
             self._check_totals(spec, found, grid, mark)
-        self._typing = Typing(zone, mark, found, reshaping.units, layout, timed, reshaping.loose_clocks, grid.ledger)
+        self._typing = Typing(zone, mark, found, layout, timed, grid.ledger)
         how = [grid.form]
         if grid.header_row and grid.header_row > 1:
             how.append(say("header in row {row}", row=grid.header_row))
@@ -127,16 +127,11 @@ class FileTable:
         else:
             how += [say("{column} worked out from the time of day", column=name) for name in sorted(timed)]
         headers = dict(self._provenance.headers)
-        self.account = Account(spec.name, grid.label, rows, tuple(filter(None, how)), headers, tuple(ignored))
+        self.account = Account(spec.name, grid.label, rows, tuple(filter(None, how)), headers, reshaping.ignored)
         self.notes: list[str] = []
         if evidence.doubts and stated_mark not in (None, mark):
-            note = say(
-                "Whatever {option} says, {file} was read in this way: {how}.",
-                option=Option("decimal"),
-                file=grid.label,
-                how=why,
-            )
-            self.notes.append(note)
+            template = "Whatever {option} says, {file} was read in this way: {how}."
+            self.notes.append(say(template, option=Option("decimal"), file=grid.label, how=why))
 
     def _check_totals(self, spec: Input, found: Arrangement, grid: Grid, mark: str) -> None:
         if not grid.ledger.totals and found.total is None:
@@ -237,47 +232,20 @@ class Spool:
             path = Path(self._folder.name, f"{next(self._numbers)}.arrow")
             frame.write_ipc(path, compression="lz4")
         except (OSError, pl.exceptions.PolarsError) as cause:
-            message = say(
-                "A snapshot this large needs temporary files, and they cannot be written: {reason}.", reason=str(cause)
-            )
-            raise UsageError(
-                Problem("unwritable", message, hint="Free some space, or point TMPDIR elsewhere.")
-            ) from None
+            template = "A snapshot this large needs temporary files, and they cannot be written: {reason}."
+            hint = "Free some space, or point TMPDIR elsewhere."
+            raise UsageError(Problem("unwritable", say(template, reason=str(cause)), hint=hint)) from None
         return pl.scan_ipc(path, glob=False)
 
 
-def ledger_of(tables: Sequence[FileTable], spec: Input, layout: TableLayout) -> Ledger:
+def ledger_of(tables: Sequence[FileTable], spec: Input) -> Ledger:
     """Join the ledgers of a table's parts, and refuse a part that states another unit than the rules'."""
     whole = Ledger()
     for table in tables:
-        ignored = _ignored(table, spec, layout)
         if table.account.rows:
-            _check_units(table, spec, layout, ignored)
-        whole.include(table.ledger)
+            refuse_other_units(spec, table.account.headers, table.ledger, table.layout)
         whole.rows += table.account.rows
-        whole.ignored += ignored
+        whole.left_out += table.ledger.left_out
+        whole.ignored += table.ledger.ignored
+        whole.headings |= table.ledger.headings
     return whole
-
-
-def _ignored(table: FileTable, spec: Input, layout: TableLayout) -> list[IgnoredColumn]:
-    account, samples = table.account, table.ledger.samples
-    absent = tuple(
-        field.name for field in spec.fields if field.name not in {*account.headers, *layout.fixed, layout.day_from_name}
-    )
-    return [
-        IgnoredColumn(Cell(account.source, None, header), list(samples[header]), absent)
-        for header in account.ignored
-        if samples.get(header)
-    ]
-
-
-def _check_units(table: FileTable, spec: Input, layout: TableLayout, ignored: list[IgnoredColumn]) -> None:
-    """Check one part's units. A column of figures that is not read, such as a total, may be in any unit."""
-    figures = {column.place.column for column in ignored if any(map(str.isdigit, column.values[0]))}
-
-    def is_unread(header: str | None) -> bool:
-        return header is not None and (header in figures or is_total(header) or matches(header, layout.ignore))
-
-    statements = [each for each in table.ledger.statements if not is_unread(each.header)]
-    scaled = [name for name, conversion in layout.conversions.items() if conversion.scale]
-    refuse_other_units(spec, table.account.headers, [*statements, *unit_columns(ignored)], scaled)

@@ -1,7 +1,7 @@
 """Turns one file's cells, once they stand under the declared names, into the values of their columns."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -17,7 +17,7 @@ from congruo.snapshots.layout import ENDS, Conversion, TableLayout
 from congruo.snapshots.loaded import PLACES, WRITTEN, LoadedTable
 from congruo.snapshots.names import words
 from congruo.snapshots.readers.grid import NATIVE, Ledger, as_text, shown, texts
-from congruo.snapshots.shaping.arrangement import Arrangement, StatedUnit, only_figure
+from congruo.snapshots.shaping.arrangement import Arrangement, only_figure
 from congruo.snapshots.shaping.edges import is_same_unit
 from congruo.snapshots.shaping.periods import (
     HOURS_IN_A_DAY,
@@ -41,10 +41,12 @@ _MOST_CODES = 8
 _MINUTES_BY_COUNT = {23: 60, 24: 60, 25: 60, 46: 30, 48: 30, 50: 30}
 """How long a period lasts in a day that has so many."""
 
+_WRITTEN_PLACES = 20
+
 
 @dataclass(frozen=True)
 class Typing:
-    """Types one file's cells, by what reading it found out, such as its decimal `mark` and the `units` that it states.
+    """Types one file's cells, by what reading it found out, such as its decimal `mark` and its `arrangement`.
 
     `timed` names the columns of periods that the file gives by their times. Typing comes after reading, since a
     period's length and a column's unit depend on the revision in force.
@@ -53,10 +55,8 @@ class Typing:
     zone: str
     mark: str
     arrangement: Arrangement
-    units: Sequence[StatedUnit]
     layout: TableLayout
     timed: Collection[str]
-    loose_clocks: Sequence[str]
     ledger: Ledger
 
     def typed(self, raw: LoadedTable, spec: Input, lookup: Lookup | None) -> LoadedTable:
@@ -96,7 +96,7 @@ class Typing:
     def _check_units(self, spec: Input, raw: LoadedTable, faults: Faults) -> None:
         """A column that the layout scales is in another unit than the rules', and any other is in theirs."""
         fields = {field.name: field for field in spec.fields}
-        for name, unit, place in self.units if len(raw.frame) else ():
+        for name, unit, place in self.arrangement.units if len(raw.frame) else ():
             field, conversion = fields[name], self.layout.conversions.get(name)
             is_scaled = bool(conversion and conversion.scale)
             is_dated = field.kind in ("date", "time") or field.periods
@@ -162,7 +162,9 @@ class Typing:
             for n in is_asked.arg_true().head(1):
                 message = say("{text} has no time of day.", text=quoted(cells[n]))
                 place = raw.cell(wrong[n], field.name)
-                faults.problems.append(dates_alone(message, place, spec.name, field.name, self.loose_clocks))
+                faults.problems.append(
+                    dates_alone(message, place, spec.name, field.name, self.arrangement.loose_clocks)
+                )
         else:
             is_asked = cells.str.contains("^[^#]") & (len(codes := sorted(field.type.codes or ())) <= _MOST_CODES)
             for n in cells.filter(is_asked).arg_unique().head(SHOWN):
@@ -242,9 +244,6 @@ def _provenance(raw: LoadedTable, index: int, column: str) -> str:
         return say("It was fixed by the layout.")
     written = raw.written(index, column)
     return say("It was written as {text}; {steps}.", text=written, steps=part.steps[column]) if written else ""
-
-
-_WRITTEN_PLACES = 20
 
 
 def as_written(field: Field, conversion: Conversion) -> Field:

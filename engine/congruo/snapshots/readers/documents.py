@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -36,10 +37,7 @@ class _Entries(dict[str, Any]):
     def of(cls, pairs: list[tuple[str, Any]]) -> "_Entries":
         entries = cls(pairs)
         if len(entries) < len(pairs):
-            seen = set[str]()
-            for name, _ in pairs:
-                entries.twice = name if name in seen else entries.twice
-                seen.add(name)
+            [(entries.twice, _)] = Counter(name for name, _ in pairs).most_common(1)
         return entries
 
 
@@ -162,9 +160,8 @@ class _DocumentWalker(YamlWalker):
                 raise refusal("limit", message, self.place(event), "Use fewer aliases, or CSV files.")
             return value
         if event.tag and not event.tag.startswith("tag:yaml.org,2002:"):
-            raise refusal(
-                "unreadable", "YAML's tags are not read.", self.place(event), "Quote text that starts with `!`."
-            )
+            hint = "Quote text that starts with `!`."
+            raise refusal("unreadable", "YAML's tags are not read.", self.place(event), hint)
         value = super().node(event, depth)
         if event.anchor:
             self.anchors[event.anchor] = (value, self.values - before)

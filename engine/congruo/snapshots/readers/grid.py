@@ -17,6 +17,21 @@ from congruo.rulesets.model import Field
 from congruo.snapshots.faults import Question, quoted, refusal
 from congruo.system.files import Decoded, decoded
 
+MAX_COLUMNS = 1000
+NATIVE = "\x00"
+"""Starts a cell that was stored as a number among cells of text, and so has no decimal mark to doubt."""
+
+Habit = Literal["point", "comma", "none"]
+"""The decimal mark that is usual in a kind of file."""
+
+PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
+
+_SAMPLED = 50
+_ON_DAY_ZERO = r"^1899-12-3[01] (..:..)(?::00$)?"
+_END_OF_DAY_ZERO = "^1900-01-01 00:00:00$"
+
+_NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1", b"%PDF")
+
 
 class Doubt(NamedTuple):
     """Something worth knowing about a snapshot. It becomes a row of the `warnings` table."""
@@ -38,16 +53,18 @@ class Spot(StrEnum):
 
     def says(self, words: str) -> str:
         """Return a sentence that quotes the words that stand in such a place."""
-        text = quoted(words)
-        return {
-            Spot.NAME: say("This name says {text}.", text=text),
-            Spot.TITLE: say("This cell above the header says {text}.", text=text),
-            Spot.HEADER: say("This header says {text}.", text=text),
-            Spot.COLUMN: say("This column says {text}.", text=text),
-            Spot.CELL: say("This cell says {text}.", text=text),
-            Spot.FORMAT: say("This cell's format says {text}.", text=text),
-            Spot.NOTE: say("This note says {text}.", text=text),
-        }[self]
+        return say(_SAYS[self], text=quoted(words))
+
+
+_SAYS = {
+    Spot.NAME: "This name says {text}.",
+    Spot.TITLE: "This cell above the header says {text}.",
+    Spot.HEADER: "This header says {text}.",
+    Spot.COLUMN: "This column says {text}.",
+    Spot.CELL: "This cell says {text}.",
+    Spot.FORMAT: "This cell's format says {text}.",
+    Spot.NOTE: "This note says {text}.",
+}
 
 
 class Statement(NamedTuple):
@@ -90,9 +107,8 @@ class Heading(NamedTuple):
 class Ledger:
     """The record of how one table was read.
 
-    `rows` counts the rows that were kept, and `left_out` counts the others by reason. `samples` has the first distinct
-    values under each unknown header, and `ignored` has the columns among those that stay unread. `unread_rows` are the
-    numbers of the rows of totals and notes, and of the rows that a layout skips.
+    `rows` counts the rows that were kept, and `left_out` counts the others by reason. `ignored` has the unknown
+    columns that stay unread. `unread_rows` numbers the rows of totals and notes, and those that a layout skips.
     """
 
     doubts: list[Doubt] = field(default_factory=list)
@@ -102,7 +118,6 @@ class Ledger:
     left_out: Counter[str] = field(default_factory=Counter)
     rows: int = 0
     statements: list[Statement] = field(default_factory=list)
-    samples: dict[str, dict[str, None]] = field(default_factory=dict)
     ignored: list[IgnoredColumn] = field(default_factory=list)
     headings: set[Heading] = field(default_factory=set)
 
@@ -117,26 +132,6 @@ class Ledger:
         """Count rows that were read and are not passed on. The reason follows the count, as in "1 totals row"."""
         if rows:
             self.left_out[reason] += rows
-
-    def include(self, other: "Ledger") -> None:
-        """Take over another's entries, as when several files make one table."""
-        self.left_out += other.left_out
-        self.statements += other.statements
-        self.headings |= other.headings
-
-
-MAX_COLUMNS = 1000
-NATIVE = "\x00"
-"""Starts a cell that was stored as a number among cells of text, and so has no decimal mark to doubt."""
-
-Habit = Literal["point", "comma", "none"]
-"""The decimal mark that is usual in a kind of file."""
-
-PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
-
-_SAMPLED = 50
-_ON_DAY_ZERO = r"^1899-12-3[01] (..:..)(?::00$)?"
-_END_OF_DAY_ZERO = "^1900-01-01 00:00:00$"
 
 
 @dataclass
@@ -211,9 +206,6 @@ def shown(cells: pl.Series) -> pl.Series:
 def as_shown(header: str) -> str:
     """Do for one header what `shown` does for a column."""
     return re.sub(_END_OF_DAY_ZERO, "24:00", re.sub(_ON_DAY_ZERO, r"\1", header))
-
-
-_NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1", b"%PDF")
 
 
 def read_text(path: Path, stated_encoding: str | None) -> Decoded:

@@ -2,7 +2,6 @@
 
 import re
 import zipfile
-import zlib
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -19,8 +18,8 @@ from congruo.snapshots.readers.sheets import (
     Format,
     Merge,
     check_archive,
-    damaged,
     native,
+    refusing_damage,
     sheet_grid,
     text_frame,
     too_large,
@@ -32,7 +31,6 @@ _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _EXTENDED_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _NUMBERS = ("float", "currency", "percentage")
 _DAY_ZERO = datetime(1899, 12, 30)
-_DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, LookupError, ValueError, EOFError, RuntimeError)
 
 
 class OpenDocument:
@@ -40,22 +38,17 @@ class OpenDocument:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        try:
-            with zipfile.ZipFile(path) as archive:
-                check_archive(archive, path)
-                content = ElementTree.fromstring(archive.read("content.xml"))
+        with refusing_damage(path), zipfile.ZipFile(path) as archive:
+            check_archive(archive, path)
+            content = ElementTree.fromstring(archive.read("content.xml"))
             self.sheets = {table.attrib[f"{_TABLE}name"]: table for table in content.iter(f"{_TABLE}table")}
             self.has_comments = content.find(".//{*}annotation") is not None
-        except _DAMAGE:
-            raise damaged(path) from None
 
     def grid(self, sheet: str, spec: Input) -> Grid:
         reader = _SheetReader(sheet_label(self.path, sheet))
-        try:
+        with refusing_damage(self.path):
             for row in self.sheets[sheet].iter(f"{_TABLE}table-row"):
                 reader.add(row)
-        except _DAMAGE:
-            raise damaged(self.path) from None
         return sheet_grid(text_frame(reader.rows), reader.formats.values(), reader.merges, spec, reader.label, sheet)
 
 
@@ -87,14 +80,10 @@ class _SheetReader:
         position = 0
         for cell in row:
             repeats = _count(cell, "number-columns-repeated")
-            text, down, across = (
-                _value(cell),
-                _count(cell, "number-rows-spanned"),
-                _count(cell, "number-columns-spanned"),
-            )
+            down, across = _count(cell, "number-rows-spanned"), _count(cell, "number-columns-spanned")
             if down > 1 or across > 1:
                 self.merges.append(Merge(self._height, position, self._height + down - 1, position + across - 1))
-            if text:
+            if text := _value(cell):
                 if position + repeats > MAX_COLUMNS:
                     raise too_wide(self.label)
                 cells += [None] * (position - len(cells)) + [text] * repeats
@@ -122,10 +111,8 @@ def _value(cell: Element) -> str | None:
     if kind in _NUMBERS:
         return native(cell.attrib[f"{_OFFICE}value"])
     if kind == "date":
-        return _moment(
-            cell.attrib[f"{_OFFICE}date-value"],
-            shows_time=bool(re.search(r"[0-9]:[0-9]| [0-9]+\.[0-9]{2}$", _shown(cell))),
-        )
+        shows_time = bool(re.search(r"[0-9]:[0-9]| [0-9]+\.[0-9]{2}$", _shown(cell)))
+        return _moment(cell.attrib[f"{_OFFICE}date-value"], shows_time=shows_time)
     if kind == "time":
         return _clock(cell.attrib[f"{_OFFICE}time-value"])
     if kind == "boolean":

@@ -2,7 +2,9 @@
 
 import re
 import zipfile
-from collections.abc import Collection, Iterable
+import zlib
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -24,6 +26,7 @@ MAX_CELLS = 20_000_000
 DAY_ZERO = "1899-12-31 "
 """Stands before a time of day that has no date."""
 
+_DAMAGE = (zipfile.BadZipFile, zlib.error, SyntaxError, LookupError, ValueError, EOFError, RuntimeError)
 _OPENINGS = {b"PK\x03\x04": (".xlsx", ".xlsm", ".ods"), b"\xd0\xcf\x11\xe0": (".xls",)}
 
 
@@ -77,11 +80,8 @@ def sheet_grid(
     """Make a grid of a sheet's `cells`, which are text from A1 on, in columns that are named by position."""
     top = [[(cell or "").lstrip(NATIVE) for cell in row] for row in cells.head(HEADER_WITHIN).rows()]
     index, headers = find_header(top, spec, label)
-    rows = (
-        trimmed(_with_merges_marked(cells, merges, index))
-        .with_columns((pl.int_range(pl.len()) + 1).alias(ROW))
-        .slice(index + 1)
-    )
+    cells = trimmed(_with_merges_marked(cells, merges, index))
+    rows = cells.with_columns((pl.int_range(pl.len()) + 1).alias(ROW)).slice(index + 1)
     grid = Grid(label, "a workbook's sheet", headers, [rows], "none", index + 1, pads_dates=True, title=sheet)
     grid.ledger.statements += titles(top[:index], headers, label)
     for row, position, words in formats:
@@ -144,33 +144,36 @@ def check_archive(archive: zipfile.ZipFile, path: Path) -> None:
         raise zipfile.BadZipFile
 
 
-def damaged(path: Path) -> InputError:
+@contextmanager
+def refusing_damage(path: Path, *errors: type[BaseException]) -> Iterator[None]:
+    """Refuse a workbook on the errors that a damaged zip or XML raises, and on these `errors` of its library."""
+    signs: tuple[type[BaseException], ...] = (*_DAMAGE, *errors)
+    try:
+        yield
+    except signs:
+        raise _damaged(path) from None
+
+
+def _damaged(path: Path) -> InputError:
     """Refuse a workbook that cannot be read, and say what its first bytes suggest that it is."""
-    message: str
-    hint: str
     with path.open("rb") as file:
         start = file.read(512)
-    for opening, suffixes in _OPENINGS.items():
-        if start.startswith(opening) and path.suffix.lower() not in suffixes:
-            message = say(
-                "This is not an {suffix} file, or it has a password. It starts as {likely} files do.",
-                suffix=path.suffix.lower(),
-                likely=suffixes[0],
-            )
-            hint = say("Rename it to {suffix}, or take the password off.", suffix=suffixes[0])
-            return refusal("unreadable", message, Cell(path.name), hint)
     read = decoded(start) if start and not start.startswith(tuple(_OPENINGS)) else None
-    if read and "".join(read.text.split()).isprintable():
+    suffix = path.suffix.lower()
+    likely = next((suffixes for opening, suffixes in _OPENINGS.items() if start.startswith(opening)), (suffix,))
+    message = "This is not a workbook that can be read: it is damaged, protected, or of another kind."
+    hint = "Save it as .xlsx, with no password."
+    if suffix not in likely:
+        template = "This is not an {suffix} file, or it has a password. It starts as {likely} files do."
+        message = say(template, suffix=suffix, likely=likely[0])
+        hint = say("Rename it to {suffix}, or take the password off.", suffix=likely[0])
+    elif read and "".join(read.text.split()).isprintable():
         if read.text.lstrip().startswith("<"):
             message, hint = "This is a web page or XML under a workbook's name.", "Open it, and save it as .xlsx."
         else:
-            message, hint = (
-                "This is plain text under a workbook's name.",
-                say("Rename it to {stem}.csv.", stem=path.stem),
-            )
-        return refusal("unreadable", message, Cell(path.name), hint)
-    message = "This is not a workbook that can be read: it is damaged, protected, or of another kind."
-    return refusal("unreadable", message, Cell(path.name), "Save it as .xlsx, with no password.")
+            message = "This is plain text under a workbook's name."
+            hint = say("Rename it to {stem}.csv.", stem=path.stem)
+    return refusal("unreadable", message, Cell(path.name), hint)
 
 
 def too_large(label: str) -> InputError:

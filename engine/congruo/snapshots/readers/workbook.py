@@ -4,9 +4,6 @@ import io
 import posixpath
 import re
 import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import fastexcel
@@ -26,8 +23,8 @@ from congruo.snapshots.readers.sheets import (
     Format,
     Merge,
     check_archive,
-    damaged,
     format_words,
+    refusing_damage,
     sheet_grid,
     shows_date_alone,
     too_large,
@@ -38,13 +35,7 @@ _ADDRESS = r"""\sr=["']([A-Za-z]+)([0-9]+)["']"""
 _MERGE = re.compile(r"""mergeCell\s+ref=["']([A-Z]+)([0-9]{1,7}):([A-Z]+)([0-9]{1,7})""")
 _BUILT_IN_DATES = ("14", "15", "16", "17")
 _BEYOND_DATES = 10**7
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    fastexcel.FastExcelError,
-    ElementTree.ParseError,
-    pl.exceptions.PanicException,
-)
+_DAMAGE = (fastexcel.FastExcelError, pl.exceptions.PanicException)
 
 
 class Workbook:
@@ -52,7 +43,7 @@ class Workbook:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        with self._archive() as archive:
+        with refusing_damage(self.path, *_DAMAGE), zipfile.ZipFile(self.path) as archive:
             check_archive(archive, path)
             book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
             links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -64,20 +55,17 @@ class Workbook:
                 if key.endswith("}id")
             }
             self.has_comments = any("comment" in name.lower() for name in archive.namelist())
-            self._is_stale = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
-            self._counts_from_1904 = any(
-                each.get("date1904") in ("1", "true") for each in book.iterfind("{*}workbookPr")
-            )
+        self._is_stale = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
+        self._counts_from_1904 = any(each.get("date1904") in ("1", "true") for each in book.iterfind("{*}workbookPr"))
 
     def grid(self, sheet: str, spec: Input) -> Grid:
         label = sheet_label(self.path, sheet)
-        with self._archive() as archive:
+        with refusing_damage(self.path, *_DAMAGE), zipfile.ZipFile(self.path) as archive:
             xml = archive.read(self.sheets[sheet]).decode()
             codes = _format_codes(archive)
             flaws = self._survey(xml, label, [style for style, code in codes.items() if shows_date_alone(code)])
-            formats = _formats_used(
-                xml, {style: words for style, code in codes.items() if (words := format_words(code))}
-            )
+            worded = {style: words for style, code in codes.items() if (words := format_words(code))}
+            formats = _formats_used(xml, worded)
             merges = [
                 Merge(int(top) - 1, _position(left), int(bottom) - 1, _position(right))
                 for left, top, right, bottom in _MERGE.findall(xml)
@@ -89,14 +77,6 @@ class Workbook:
         if self._counts_from_1904:
             cells = cells.select(pl.all().str.replace("^1904-01-01 ", DAY_ZERO).replace("1904-01-02 00:00:00", "24:00"))
         return sheet_grid(cells, formats, merges, spec, label, sheet)
-
-    @contextmanager
-    def _archive(self) -> Iterator[zipfile.ZipFile]:
-        try:
-            with zipfile.ZipFile(self.path) as archive:
-                yield archive
-        except (*_DAMAGE, LookupError, ValueError, EOFError, RuntimeError):
-            raise damaged(self.path) from None
 
     def _survey(self, xml: str, label: str, date_styles: list[str]) -> pl.DataFrame:
         """Find the cells that fastexcel would misread. Each has a `flaw` to put in its place, or `is_date` alone.

@@ -17,9 +17,9 @@ from congruo.snapshots.readers.sheets import (
     DAY_ZERO,
     Format,
     Merge,
-    damaged,
     format_words,
     native,
+    refusing_damage,
     sheet_grid,
     shows_date_alone,
     text_frame,
@@ -54,13 +54,11 @@ class BinaryWorkbook:
 
     def __init__(self, path: Path) -> None:
         self.path, content = path, path.read_bytes()
-        try:
+        with refusing_damage(path, Exception):  # xlrd meets a damaged file with any kind of error
             self._book = xlrd.open_workbook(
                 file_contents=content, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
             )
             self._book.sheets()
-        except Exception:  # xlrd meets a damaged file with any kind of error
-            raise damaged(path) from None
         self.sheets: list[str] = self._book.sheet_names()
         self.has_comments = any(sheet.cell_note_map for sheet in self._book.sheets())
         codes = {key: each.format_str for key, each in self._book.format_map.items()}

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.errors import Cell, InputError, Problem, suggest
+from congruo.errors import Cell, InputError, suggest
 from congruo.language.source import Text
 from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells import DATE_ALONE
 from congruo.snapshots.faults import Offer, OfferingProblem, quoted, refusal
-from congruo.snapshots.headers import match_columns, refuse_gaps, without_unit
+from congruo.snapshots.headers import match_columns, refuse_missing_columns, without_unit
 from congruo.snapshots.layout import ENDS, TableLayout, matches
 from congruo.snapshots.loaded import HEADER, OWN_ROW, ROW
 from congruo.snapshots.names import ENDING, STARTING, folded, spellings, words
@@ -24,6 +24,12 @@ from congruo.snapshots.shaping.edges import is_total
 from congruo.snapshots.shaping.periods import IF_ENDS, Start, clock_text, opens_like_ends, start_of
 
 _UNIT = r"(?i)[kMG]?Wh?|(?:k|M)?(?:€|EUR)(?:/\w+)?|%"
+
+_DATE_WORDS = {"date", "day", "data", "giorno"}
+_TIME_WORDS = {"time", "hour", "ora", "ore", "orario"}
+_SMALL_WORDS = {"at", "of", "on", "il", "di", "dal", "al", "alle", "della"}
+_CLOCK = r"(?:1899-12-3[01] )?[0-9]{1,2}[:.][0-9]{2}(?:[:.][0-9]{2}(?:[.,][0-9]+)?)?"
+_DATE_ALONE = rf"(?:{DATE_ALONE})(?:[ T]00:00:00)?"
 
 
 class Across(NamedTuple):
@@ -169,13 +175,6 @@ def lengthened(rows: pl.DataFrame, chunk: pl.DataFrame, across: Across, grid: Gr
     )
 
 
-_DATE_WORDS = {"date", "day", "data", "giorno"}
-_TIME_WORDS = {"time", "hour", "ora", "ore", "orario"}
-_SMALL_WORDS = {"at", "of", "on", "il", "di", "dal", "al", "alle", "della"}
-_CLOCK = r"(?:1899-12-3[01] )?[0-9]{1,2}[:.][0-9]{2}(?:[:.][0-9]{2}(?:[.,][0-9]+)?)?"
-_DATE_ALONE = rf"(?:{DATE_ALONE})(?:[ T]00:00:00)?"
-
-
 class StatedUnit(NamedTuple):
     column: str
     unit: str
@@ -188,7 +187,8 @@ class Arrangement:
 
     `clocks` holds the position of the time of day for a column whose own position has the date alone. `hours` does the
     same for the hour of a quarter. `units` are the units that the headers state. `marks` are the columns whose values a
-    layout says what to do about, and `total` is the column of a run's totals. The `spare` positions play no part.
+    layout says what to do about, and `total` is the column of a run's totals. The `spare` positions play no part,
+    and `loose_clocks` are the headers of those that hold times of day.
     """
 
     positions: dict[str, int] = field(default_factory=dict)
@@ -200,6 +200,7 @@ class Arrangement:
     marks: list[int] = field(default_factory=list)
     total: int | None = None
     spare: list[int] = field(default_factory=list)
+    loose_clocks: list[str] = field(default_factory=list)
 
     @property
     def given(self) -> list[str]:
@@ -229,20 +230,12 @@ def _both(first: str, second: str) -> str:
 def arrange(grid: Grid, top: pl.DataFrame, spec: Input, layout: TableLayout) -> Arrangement:
     """Find the declared columns in a grid whose first chunk is `top`, and refuse a table that lacks one."""
     found, fields = _as_laid_out(grid, spec, layout), {each.name: each for each in spec.fields}
-    ignored = {n for n in range(len(grid.headers)) if layout.ignore and matches(grid.name(n), layout.ignore)}
-    found.marks = [
-        n
-        for n in range(len(grid.headers))
-        if layout.rows and n not in ignored | found.used and matches(grid.name(n), layout.rows)
-    ]
-    named = match_columns(
-        grid, spec.name, [f for f in spec.fields if f.name not in found.positions], found.used | ignored
-    )
+    ignored = _fitting(grid, layout.ignore)
+    found.marks = sorted(_fitting(grid, layout.rows) - ignored - found.used)
+    wanted = [each for each in spec.fields if each.name not in found.positions]
+    named = match_columns(grid, spec.name, wanted, found.used | ignored)
     found.positions |= named.positions
-    found.units += [
-        StatedUnit(name, unit, grid.header_cell(grid.headers[named.positions[name]]))
-        for name, unit in named.units.items()
-    ]
+    found.units += [_stated(grid, named.positions[name], name, unit) for name, unit in named.units.items()]
     _refuse_twice_given(grid, named.positions, layout)
 
     def spare() -> dict[int, str]:
@@ -261,14 +254,23 @@ def arrange(grid: Grid, top: pl.DataFrame, spec: Input, layout: TableLayout) -> 
             found.across = periods_across(grid, headers, spec, found.given, layout.period_times)
         if found.across:
             found.total = next((n for n, header in spare().items() if is_total(header)), None)
-            found.units += [
-                StatedUnit(found.across.cells, unit, grid.header_cell(grid.headers[n]))
-                for n, unit in found.across.units.items()
-            ]
+            found.units += [_stated(grid, n, found.across.cells, unit) for n, unit in found.across.units.items()]
     found.spare = list(spare())
-    refuse_gaps(grid, spec, found.given, {header: sample(top, n) for n, header in spare().items()})
+    found.loose_clocks = [
+        grid.name(n) for n in found.spare if _holds(top, n, _CLOCK) and ":" in "".join(sample(top, n))
+    ]
+    refuse_missing_columns(grid, spec, found.given, {header: sample(top, n) for n, header in spare().items()})
     _refuse_quarters_without_hours(found, spec, grid, top)
     return found
+
+
+def _fitting(grid: Grid, patterns: Collection[str]) -> set[int]:
+    """Return the positions of the columns whose names fit one of a layout's patterns."""
+    return {n for n in range(len(grid.headers)) if matches(grid.name(n), patterns)}
+
+
+def _stated(grid: Grid, position: int, column: str, unit: str) -> StatedUnit:
+    return StatedUnit(column, unit, grid.header_cell(grid.headers[position]))
 
 
 def is_index(grid: Grid, position: int) -> bool:
@@ -291,11 +293,11 @@ def _as_laid_out(grid: Grid, spec: Input, layout: TableLayout) -> Arrangement:
             if source.hour:
                 if not column.periods:
                     message = say("These rules do not say how a time gives `{name}`.", name=name)
-                    raise InputError(Problem("layout", message, source.hour.place, "Give it as one column."))
+                    raise refusal("layout", message, source.hour.place, "Give it as one column.")
                 found.hours[name] = _position(grid, source.hour)
             unit = without_unit(grid.headers[position])[1]
             if unit and column.type.symbol:
-                found.units.append(StatedUnit(name, unit, grid.header_cell(grid.headers[position])))
+                found.units.append(_stated(grid, position, name, unit))
     return found
 
 
@@ -306,13 +308,12 @@ def _position(grid: Grid, wanted: Text) -> int:
         positions = [n for n in range(len(grid.headers)) if ours and spelling(grid.name(n)) == ours]
         if len(positions) > 1:
             message = say("Two columns are headed {header}.", header=quoted(wanted))
-            raise refusal(
-                "duplicate-column", message, grid.header_cell(grid.headers[positions[1]]), "Rename or remove one."
-            )
+            place = grid.header_cell(grid.headers[positions[1]])
+            raise refusal("duplicate-column", message, place, "Rename or remove one.")
         if positions:
             return positions[0]
     message = say("{file} has no column {header}.", file=grid.label, header=quoted(wanted))
-    raise InputError(Problem("missing-column", message, wanted.place, suggest(wanted, filter(None, grid.headers))))
+    raise refusal("missing-column", message, wanted.place, suggest(wanted, filter(None, grid.headers)))
 
 
 def _refuse_twice_given(grid: Grid, positions: dict[str, int], layout: TableLayout) -> None:
@@ -350,11 +351,6 @@ def _find_period(found: Arrangement, spec: Input, top: pl.DataFrame, spare: dict
             found.positions[column.name] = (starts or ends)[0]
 
 
-def loose_clocks(grid: Grid, top: pl.DataFrame, found: Arrangement) -> list[str]:
-    """Return the headers of the unread columns that hold times of day."""
-    return [grid.name(n) for n in found.spare if _holds(top, n, _CLOCK) and any(":" in each for each in sample(top, n))]
-
-
 def _subject(header: str) -> tuple[str, ...]:
     """Return the words for what a header dates. `Ora di invio` and `Data invio` have the same subject."""
     return tuple(word for word in words(header) if word not in _DATE_WORDS | _TIME_WORDS | _SMALL_WORDS)
@@ -380,13 +376,8 @@ def _refuse_quarters_without_hours(found: Arrangement, spec: Input, grid: Grid, 
     fits = pairs["hour"].is_between(0, 25).all() and pairs["quarter"].is_between(1, 4).all()
     if fits and pairs["quarter"].is_duplicated().any():
         headers = {"hour": grid.headers[hour], "quarter": grid.headers[quarter]}
-        message = say(
-            "This column stops at 4, so it seems to count the quarters of each {hour}.", hour=quoted(headers["hour"])
-        )
-        hint = say(
-            "`{name}` counts through the whole day. If it does so here, list {hour} under `ignore`.",
-            name=name,
-            hour=quoted(headers["hour"]),
-        )
+        values = {"name": name, "hour": quoted(headers["hour"])}
+        message = say("This column stops at 4, so it seems to count the quarters of each {hour}.", **values)
+        hint = say("`{name}` counts through the whole day. If it does so here, list {hour} under `ignore`.", **values)
         offer = Offer(spec.name, {"columns": {name: headers}})
         raise InputError(OfferingProblem("near-miss", message, grid.header_cell(grid.headers[quarter]), hint, offer))

@@ -99,17 +99,13 @@ def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], grid: Grid
     return chunk.head(len(chunk) - len(reasons)) if reasons else chunk
 
 
-def _totals(chunk: pl.DataFrame, index: int, fields: Mapping[int, Field], grid: Grid) -> list[LabelledTotal]:
-    """Return the amounts of a totals row. A field that has several columns belongs to a run across."""
+def _totals(chunk: pl.DataFrame, index: int, fields: Mapping[int, Field], grid: Grid) -> Iterator[LabelledTotal]:
+    """Yield the amounts of a totals row. A field that has several columns belongs to a run across."""
     columns = Counter(fields.values())
-    cells = {n: texts(chunk[str(n)].slice(index, 1))[0] for n, field in fields.items() if field.kind == "number"}
-    return [
-        LabelledTotal(
-            Cell(grid.label, chunk[ROW][index], as_shown(grid.headers[n])), text, fields[n], columns[fields[n]] > 1
-        )
-        for n, text in cells.items()
-        if text
-    ]
+    for position, field in fields.items():
+        if field.kind == "number" and (text := texts(chunk[str(position)].slice(index, 1))[0]):
+            place = Cell(grid.label, chunk[ROW][index], as_shown(grid.headers[position]))
+            yield LabelledTotal(place, text, field, columns[field] > 1)
 
 
 def _row(chunk: pl.DataFrame, index: int) -> RowCells:
@@ -208,16 +204,9 @@ class TotalsCheck:
         places = len(plain(stated, "UTC").partition(".")[2])
         if stated == total or (places and stated == total.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)):
             return
-        yield question(
-            "total_differs",
-            say(
-                "This total is {total}, and its figures add up to {sum}.",
-                total=plain(stated, "UTC"),
-                sum=plain(total, "UTC"),
-            ),
-            place,
-            Meaning("If a row was lost or changed, export the file again."),
-            Meaning(
-                "If the rows are whole, and the total is not their plain sum", {self._table: {"totals": "unchecked"}}
-            ),
-        )
+        template = "This total is {total}, and its figures add up to {sum}."
+        message = say(template, total=plain(stated, "UTC"), sum=plain(total, "UTC"))
+        lost = Meaning("If a row was lost or changed, export the file again.")
+        unchecked = {self._table: {"totals": "unchecked"}}
+        whole = Meaning("If the rows are whole, and the total is not their plain sum", unchecked)
+        yield question("total_differs", message, place, lost, whole)

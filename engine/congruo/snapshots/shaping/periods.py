@@ -37,6 +37,10 @@ _START = re.compile(
 _CERTAIN = HOUR_AND_QUARTER + r"|:|^[0-9]{2}\.(?:[1-5][0-9]|0[1-9])|^[0-9]{2}\.00(?:\.00| ?-)"
 """A cell that cannot be a period's number. `01.00` could."""
 
+HOURS_IN_A_DAY = (23, 24, 25)
+_USUAL_MINUTES = 15
+"""Row numbers leave room for periods this short, so that they are the same whichever days are judged together."""
+
 
 class Start(NamedTuple):
     """A time as written, in minutes from midnight on the clock. `turn` is A or B, for an hour that occurs twice."""
@@ -287,11 +291,6 @@ def _with_ends_doubted(rows: pl.DataFrame) -> pl.DataFrame:
     closes_at_midnight = (period == 1) & (period.last() == 1) & (period.first() > 1) & (period.diff().max() > 0)
     is_bare_time = pl.col("text").str.contains(f"^(?:[-0-9/.]{{8,10}}[T ])?{_CLOCK}{_SECONDS}(?:Z|\\+.*)?$")
     return rows.with_columns(like_end=is_bare_time & (opens_late | closes_at_midnight.over("series")))
-
-
-HOURS_IN_A_DAY = (23, 24, 25)
-_USUAL_MINUTES = 15
-"""Row numbers leave room for periods this short, so that they are the same whichever days are judged together."""
 
 
 def own_lengths(periods: Periods, rows: pl.DataFrame) -> pl.Series:

@@ -7,7 +7,7 @@ from datetime import date
 
 import polars as pl
 
-from congruo.errors import Cell, InputError, Problem
+from congruo.errors import Cell, InputError
 from congruo.language.source import Text, like
 from congruo.language.zones import iso_times
 from congruo.messages import listed, say
@@ -23,27 +23,36 @@ from congruo.snapshots.faults import Meaning, question, quoted, refusal
 from congruo.snapshots.headers import without_unit
 from congruo.snapshots.layout import ENDS, FROM_DAY, KEEP, REVERSE, SKIP, TableLayout, matches
 from congruo.snapshots.loaded import FILE, PLACE, ROW, ROW_TOTAL, WRITTEN, FileOrigin
-from congruo.snapshots.names import DAY_FIRST, MONTH_FIRST, by_spelling, days_in, folded, is_remark, words
-from congruo.snapshots.readers.grid import NATIVE, Grid, Heading, Spot, Statement, shown, texts
-from congruo.snapshots.shaping.arrangement import (
-    Arrangement,
-    StatedUnit,
-    arrange,
-    is_index,
-    lengthened,
-    loose_clocks,
-    only_figure,
-)
+from congruo.snapshots.names import DAY_FIRST, MONTH_FIRST, by_spelling, days_in, folded, is_figure, is_remark, words
+from congruo.snapshots.readers.grid import NATIVE, Grid, Heading, IgnoredColumn, Spot, Statement, as_text, shown, texts
+from congruo.snapshots.shaping.arrangement import Arrangement, StatedUnit, arrange, is_index, lengthened, only_figure
 from congruo.snapshots.shaping.edges import is_total, starts_with_dashes, units_row, without_footers
 from congruo.snapshots.shaping.periods import quarter_of_hour
 from congruo.snapshots.shaping.stated import StatedHabits, ask_about_times, with_stated_ends
 
 _MONTH_FIRST = r"^([0-9]{1,2})([-/.])([0-9]{1,2})[-/.]([0-9]{4})"
 _DAY_FIRST = "${3}${2}${1}${2}${4}"
+_MOST_VALUES = 100
+"""How many distinct values of an unread column are kept."""
+
+_ANY_DAY = date(2000, 1, 1)
+"""Stands in for a day that cannot be read, so that only the day's own cell is refused."""
+
+REVERSED = "_reversed"
+"""A column that is true in the rows whose figure takes the other sign."""
+
+_CANCELLING = (
+    r"(?i)^(?:(?:annullat|cancellat|revocat|stornat|eliminat|scadut|rifiutat)[oaie]|storno|revoca|annullamento"
+    r"|cancellazione|cancell?ed|cancellation|deleted|revoked|void|reversed|expired|rejected)$"
+)
+_STANDING = r"(?:attiv|valid|confermat|accettat|positiv|abilitat)[oae]|active|valid|confirmed|accepted|enabled"
+_TELLING = r"(?i)^(?:stato|status|state|esito|segno|sign|verso|direzione|direction|side|lato|dare|avere)$"
+_YES, _NO = "s[iì]|yes|vero|true|1", "no|falso|false|0"
+_MOST_ASKED = 5
 
 
 class Reshaping:
-    """One pass over a grid. `units`, `ignored` and `how` are complete once `chunks` has been run through.
+    """One pass over a grid. `ignored`, `how` and the grid's ledger are complete once `chunks` has been run through.
 
     `layout` is the user's, with what the file states about itself added.
     """
@@ -56,14 +65,12 @@ class Reshaping:
         empty = pl.DataFrame(schema={str(n): pl.String for n in range(len(grid.headers))} | {ROW: pl.Int64})
         self._top = next(self._chunks, empty)
         self.arrangement = found = arrange(grid, self._top, spec, layout)
-        self.loose_clocks = loose_clocks(grid, self._top, found)
         self._table, self._marks = spec.name, Marks(grid, spec, found, layout)
         _note_names(grid, spec, found)
         self._habits = StatedHabits(grid, self._top, spec, found, zone)
         self.layout = self._habits.added_to(layout)
         ask_about_times(grid, self._top, spec, found, self.layout)
-        self.units = list(found.units)
-        self._filled: set[int] = set()
+        self._unread: dict[int, dict[str, None]] = {}
         self._next_row = 2
 
     @property
@@ -81,10 +88,10 @@ class Reshaping:
         )
 
     @property
-    def ignored(self) -> list[str]:
+    def ignored(self) -> tuple[str, ...]:
         """The headers of the spare columns that hold something, but for the totals of a run."""
-        headers = [self._grid.name(n) for n in sorted(self._filled)]
-        return [header for header in headers if not (self.arrangement.across and is_total(header))]
+        headers = map(self._grid.name, sorted(self._unread))
+        return tuple(header for header in headers if not (self.arrangement.across and is_total(header)))
 
     @property
     def how(self) -> list[str]:
@@ -92,13 +99,11 @@ class Reshaping:
         found, layout = self.arrangement, self.layout
         steps: list[str] = [say("{column} across the columns", column=found.across.headers)] if found.across else []
         steps += [say("{column} fixed at {value}", column=name, value=text) for name, text in found.fixed.items()]
-        steps += [
-            say("{column} with the month first", column=name) for name in layout.month_first if name in found.positions
-        ]
+        swapped = (name for name in layout.month_first if name in found.positions)
+        steps += [say("{column} with the month first", column=name) for name in swapped]
         steps += [say("times in {zone}", zone=_spoken(zone)) for zone in dict.fromkeys(layout.zones.values())]
-        steps += (
-            [say("each row lasts {minutes} minutes", minutes=layout.period_minutes)] if layout.period_minutes else []
-        )
+        if layout.period_minutes:
+            steps.append(say("each row lasts {minutes} minutes", minutes=layout.period_minutes))
         steps += [
             say("for {column}, {steps}", column=name, steps=each.described) for name, each in layout.conversions.items()
         ]
@@ -121,6 +126,7 @@ class Reshaping:
             raise refusal("misplaced-header", message, Cell(self._grid.label), "Move it up, or say so in a layout.")
         yield self._cells(chunk)
         self._ask_beside_run()
+        self._note_unread()
 
     def _rewriting(self, name: str) -> str:
         """Say what is done to a column that is not written in the usual way."""
@@ -138,7 +144,7 @@ class Reshaping:
     def _ask_beside_run(self) -> None:
         """A filled column next to a run, with no header or one that starts with a digit, may belong to it."""
         grid, across = self._grid, self.arrangement.across
-        for position in sorted(self._filled):
+        for position in sorted(self._unread):
             header = grid.headers[position]
             if across and {position - 1, position + 1} & across.labels.keys() and (not header or header[0].isdigit()):
                 message = say(
@@ -150,6 +156,14 @@ class Reshaping:
                 ]
                 place = grid.header_cell(grid.name(position))
                 grid.ledger.ask(question("ignored_column", message, place, *meanings))
+
+    def _note_unread(self) -> None:
+        """Note the first values under each unknown header, since they may be units, or a column of the rules'."""
+        grid, known, ignored = self._grid, by_spelling(self._fields.values()), self.ignored
+        absent = tuple(name for name in self._fields if name not in self.arrangement.given)
+        for position, values in sorted(self._unread.items()):
+            if (name := grid.name(position)) in ignored and folded(name) not in known and not is_figure(name):
+                grid.ledger.ignored.append(IgnoredColumn(Cell(grid.label, None, name), list(values), absent))
 
     def _fields_by_position(self) -> dict[int, Field]:
         found = self.arrangement
@@ -178,13 +192,15 @@ class Reshaping:
             if fields[position].kind in ("date", "time"):
                 self._grid.ledger.statements.append(Statement(Spot.CELL, unit, place, place.column))
             else:
-                self.units.append(StatedUnit(fields[position].name, unit, place))
+                self.arrangement.units.append(StatedUnit(fields[position].name, unit, place))
         self._grid.ledger.leave_out("row of units")
         return chunk.slice(1)
 
     def _cells(self, chunk: pl.DataFrame) -> pl.DataFrame:
         found, chunk = self.arrangement, self._marks.applied(chunk)
-        self._filled.update(n for n in found.spare if chunk[str(n)].count())
+        for position in (n for n in found.spare if len(self._unread.get(n, ())) < _MOST_VALUES):
+            if len(distinct := chunk[str(position)].drop_nulls().unique(maintain_order=True).head(_MOST_VALUES)):
+                self._unread.setdefault(position, {}).update(dict.fromkeys(as_text(distinct, self._zone)))
         columns = [column for name in found.positions for column in self._column(chunk, name)]
         cells = pl.DataFrame(columns + [chunk[name] for name in (ROW, FILE, PLACE, REVERSED) if name in chunk.columns])
         if found.total is not None:
@@ -218,9 +234,8 @@ class Reshaping:
         if words := self.layout.values.get(name):
             cells = shown(cells).replace(words)
         if self._rewriting(name):
-            is_rewritten = (texts(written) != texts(cells)) | (
-                self._fields[name].kind == "time" and bool(self.layout.zone_of(name))
-            )
+            is_zoned = self._fields[name].kind == "time" and bool(self.layout.zone_of(name))
+            is_rewritten = (texts(written) != texts(cells)) | is_zoned
             written = pl.select(pl.when(is_rewritten).then(texts(written))).to_series()
             return [cells.alias(name), written.alias(WRITTEN + name)]
         return [cells.alias(name)]
@@ -332,30 +347,11 @@ def _day_column(given: list[Field], fields: Mapping[str, Field], text: Text) -> 
     of_periods = {each.periods.day for each in fields.values() if each.periods}
     dates = [each for each in dates if each.name in of_periods] or dates
     if len(dates) != 1:
-        message = "`D` is the row's day, and this table has no columns that could give it."
+        template = "`D` is the row's day, and this table has no columns that could give it."
         if dates:
-            message = say(
-                "`D` is the row's day, and this table has {count} columns that could give it.", count=len(dates)
-            )
-        raise InputError(Problem("layout", message, text.place, "Write the date in full."))
+            template = "`D` is the row's day, and this table has {count} columns that could give it."
+        raise refusal("layout", say(template, count=len(dates)), text.place, "Write the date in full.")
     return dates[0]
-
-
-_ANY_DAY = date(2000, 1, 1)
-"""Stands in for a day that cannot be read, so that only the day's own cell is refused."""
-
-
-REVERSED = "_reversed"
-"""A column that is true in the rows whose figure takes the other sign."""
-
-_CANCELLING = (
-    r"(?i)^(?:(?:annullat|cancellat|revocat|stornat|eliminat|scadut|rifiutat)[oaie]|storno|revoca|annullamento"
-    r"|cancellazione|cancell?ed|cancellation|deleted|revoked|void|reversed|expired|rejected)$"
-)
-_STANDING = r"(?:attiv|valid|confermat|accettat|positiv|abilitat)[oae]|active|valid|confirmed|accepted|enabled"
-_TELLING = r"(?i)^(?:stato|status|state|esito|segno|sign|verso|direzione|direction|side|lato|dare|avere)$"
-_YES, _NO = "s[iì]|yes|vero|true|1", "no|falso|false|0"
-_MOST_ASKED = 5
 
 
 class Marks:
@@ -371,8 +367,7 @@ class Marks:
             if position not in self._found.marks:
                 self._ask(chunk, position, self._doubtful(marks, grid.name(position)))
                 continue
-            stated = {text.casefold(): what for text, what in self._stated(position).items()}
-            what = marks.str.to_lowercase().replace_strict(stated, default=None, return_dtype=pl.String)
+            what = marks.str.to_lowercase().replace_strict(self._stated(position), default=None, return_dtype=pl.String)
             self._ask(chunk, position, what.is_null() & self._doubtful(marks, "status"))
             is_skipped |= what.eq_missing(SKIP)
             is_reversed ^= what.eq_missing(REVERSE)
@@ -384,13 +379,9 @@ class Marks:
         return kept
 
     def _stated(self, position: int) -> dict[str, str]:
-        name = self._grid.name(position)
-        return {
-            text: what
-            for header, each in self._layout.rows.items()
-            if matches(name, [header])
-            for text, what in each.items()
-        }
+        """Return what the layout says to do about each mark of a column, by the mark in lower case."""
+        fitting = (each for header, each in self._layout.rows.items() if matches(self._grid.name(position), [header]))
+        return {text.casefold(): what for each in fitting for text, what in each.items()}
 
     @staticmethod
     def _doubtful(marks: pl.Series, header: str) -> pl.Series:
@@ -415,9 +406,8 @@ class Marks:
             mark = marks[first]
             effects = {KEEP: "If such a row counts as it stands", SKIP: "If such a row does not count"}
             if figure := only_figure(self._spec):
-                effects[REVERSE] = say(
-                    "If such a row has the other sign of {column} than is written", column=figure.name
-                )
+                template = "If such a row has the other sign of {column} than is written"
+                effects[REVERSE] = say(template, column=figure.name)
             meanings = [
                 Meaning(say("If this column is the rules' `{name}`", name=name), {table: {"columns": {name: header}}})
                 for name in self._absent_columns_with(mark)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime
 
 import polars as pl
 
@@ -16,12 +15,12 @@ from congruo.snapshots.faults import Meaning, Question, question, quoted
 from congruo.snapshots.layout import ENDS, EVERY_COLUMN, NUMBERS, STARTS, TableLayout
 from congruo.snapshots.names import ENDING, STARTING, words
 from congruo.snapshots.readers.grid import Grid, Spot, Statement, sample, shown
-from congruo.snapshots.shaping.arrangement import Arrangement, loose_clocks
+from congruo.snapshots.shaping.arrangement import Arrangement
 from congruo.snapshots.shaping.periods import DOTTED_HOUR, gives_times, start_of, starts_or_ends
 
-MONTH_FIRST = re.compile(r"(?i)(?<![a-z])(?:m{1,2}|month|mese)[-/.](?:[dg]{1,2}|day|giorno)[-/.][ya]|month.first")
-DAY_FIRST = re.compile(r"(?i)(?<![a-z])(?:[dg]{1,2}|day|giorno)[-/.](?:m{1,2}|month|mese)[-/.][ya]|day.first")
-ZONE = re.compile(
+_MONTH_FIRST = re.compile(r"(?i)(?<![a-z])(?:m{1,2}|month|mese)[-/.](?:[dg]{1,2}|day|giorno)[-/.][ya]|month.first")
+_DAY_FIRST = re.compile(r"(?i)(?<![a-z])(?:[dg]{1,2}|day|giorno)[-/.](?:m{1,2}|month|mese)[-/.][ya]|day.first")
+_ZONE = re.compile(
     r"(?<![A-Za-z])(?:(?i:UTC|GMT)(?: ?[-+\u2212] ?[0-9]{1,2}(?:[:.]?[0-9]{2})?)?"
     r"|[CE]ES?T|BST|[A-Z][a-z]+/[A-Z][A-Za-z_]+"
     r"|(?i:ora solare|ora legale|ora di greenwich|greenwich mean time|ora di londra|london time|uk time)"
@@ -69,9 +68,8 @@ def _is_stated(found: re.Match[str]) -> bool:
 
 def is_about_time(text: str) -> bool:
     """Whether a text says how to read a date or a time. In a header's brackets, such a text is no unit."""
-    return any(each.search(text) for each in (ZONE, MONTH_FIRST, DAY_FIRST, _ENDS)) or bool(
-        set(words(text)) & (ENDING | STARTING)
-    )
+    names_an_edge = bool(set(words(text)) & (ENDING | STARTING))
+    return names_an_edge or any(each.search(text) for each in (_ZONE, _MONTH_FIRST, _DAY_FIRST, _ENDS))
 
 
 class StatedHabits:
@@ -85,10 +83,9 @@ class StatedHabits:
         self._timed = {each.name for each in spec.fields if each.name in found.given and self._has_times(each)}
         for position in found.spare:
             for text in dict.fromkeys(sample(top, position)):
-                if ZONE.fullmatch(text) and text.lower() not in _OF_A_PLACE:
-                    grid.ledger.statements.append(
-                        Statement(Spot.COLUMN, text, Cell(grid.label, None, grid.name(position)))
-                    )
+                if _ZONE.fullmatch(text) and text.lower() not in _OF_A_PLACE:
+                    place = Cell(grid.label, None, grid.name(position))
+                    grid.ledger.statements.append(Statement(Spot.COLUMN, text, place))
 
     def added_to(self, layout: TableLayout) -> TableLayout:
         month_first, day_first, zones = list(layout.month_first), list(layout.day_first), dict(layout.zones)
@@ -96,9 +93,8 @@ class StatedHabits:
             if field.kind not in ("date", "time") and not field.periods:
                 continue
             statements = list(self._about(field))
-            says_month, says_day = (
-                any(order.search(each.text) for each in statements) for order in (MONTH_FIRST, DAY_FIRST)
-            )
+            says_month = any(_MONTH_FIRST.search(each.text) for each in statements)
+            says_day = any(_DAY_FIRST.search(each.text) for each in statements)
             if says_month != says_day and field.name not in (*month_first, *day_first):
                 (month_first if says_month else day_first).append(field.name)
             if EVERY_COLUMN not in zones and field.name in self._timed and (zone := self._zone_of(field, statements)):
@@ -119,18 +115,14 @@ class StatedHabits:
         yield from (each for each in grid.ledger.statements if each.header not in others)
 
     def _has_times(self, field: Field) -> bool:
-        found = self._found
-        if field.name in found.positions:
-            return field.kind == "time" or bool(
-                field.periods and gives_times(self._top[str(found.positions[field.name])])
-            )
-        return bool(
-            found.across and found.across.headers == field.name and any(map(start_of, found.across.labels.values()))
-        )
+        across, position = self._found.across, self._found.positions.get(field.name)
+        if position is not None:
+            return field.kind == "time" or bool(field.periods and gives_times(self._top[str(position)]))
+        return bool(across and across.headers == field.name and any(map(start_of, across.labels.values())))
 
     def _zone_of(self, field: Field, statements: list[Statement]) -> str | None:
         """Return the zone that the file states. Ask if its words allow two zones that differ at the column's times."""
-        said = [(each, found) for each in statements for found in ZONE.finditer(each.text)]
+        said = [(each, found) for each in statements for found in _ZONE.finditer(each.text)]
         if all(found[0].lower() in _OF_A_PLACE for _, found in said):
             return None
         own = [pair for pair in said if pair[0].source == Spot.HEADER]
@@ -169,12 +161,9 @@ class StatedHabits:
         zones, position = [zone_named(name) for name in names], self._found.positions.get(field.name)
         if position is None or field.kind != "time" or not all(zones):
             return False
-        walls: list[datetime] = (
-            typed(self._top[str(position)], field, "UTC").drop_nulls().dt.truncate("1h").unique().to_list()
-        )
-        return all(
-            len({time_zone(str(zone)).utcoffset(wall.replace(tzinfo=None)) for zone in zones}) == 1 for wall in walls
-        )
+        hours = typed(self._top[str(position)], field, "UTC").drop_nulls().dt.truncate("1h").unique()
+        walls = (hour.replace(tzinfo=None) for hour in hours)
+        return all(len({time_zone(str(zone)).utcoffset(wall) for zone in zones}) == 1 for wall in walls)
 
     def _shows_ends(self, field: Field) -> bool:
         """Whether the times are ends: a header such as `Ora fine` or a note says so, or the column has 24:00."""
@@ -186,9 +175,8 @@ class StatedHabits:
         if any(map(_states_ends, self._grid.ledger.statements)):
             return True
         times = shown(self._top[str(position)])
-        return (
-            times.str.contains("^24[:.]00(?:[:.]00)?$").any() and not times.str.contains("^0?0[:.]00(?:[:.]00)?$").any()
-        )
+        opens_at_midnight = times.str.contains("^0?0[:.]00(?:[:.]00)?$").any()
+        return times.str.contains("^24[:.]00(?:[:.]00)?$").any() and not opens_at_midnight
 
     def _ask_about_ends(self) -> None:
         """Ask about a title or a note that speaks of periods' ends without plainly saying that these times are ends."""
@@ -204,11 +192,10 @@ def ask_about_times(grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangeme
         position = found.positions[field.name]
         cells, place = sample(top, position), grid.header_cell(grid.name(position))
         if field.kind == "time" and field.name not in {*found.clocks, *layout.times_of_day}:
-            clocks = loose_clocks(grid, top, found)
-            is_padded = bool(clocks) or (grid.pads_dates and len(cells) > 1)
+            is_padded = bool(found.loose_clocks) or (grid.pads_dates and len(cells) > 1)
             if cells and is_padded and all(re.search("[ T]00:00:00$", cell) for cell in cells):
                 message = "Every time in this column is midnight, as a date with no time would be."
-                grid.ledger.ask(dates_alone(message, place, spec.name, field.name, clocks))
+                grid.ledger.ask(dates_alone(message, place, spec.name, field.name, found.loose_clocks))
         if field.periods and not layout.period_times and not gives_times(top[str(position)]):
             _ask_about_dotted_hours(grid, cells, place, spec.name)
 
@@ -234,16 +221,12 @@ def _ask_about_dotted_hours(grid: Grid, cells: list[str], place: Cell, table: st
     """`08.00` may be a time, or the number 8. Beside `8.00` or `96.00` it is a number."""
     dotted = [cell for cell in cells if re.fullmatch(DOTTED_HOUR, cell)]
     if dotted and (len(dotted) == len(cells) or min(dotted) < "1"):
+        answers = {
+            STARTS: "If it is the period that starts at {hour:02}:00",
+            ENDS: "If it is the period that ends at {hour:02}:00",
+            NUMBERS: "If it is period number {hour}",
+        }
         hour = int(dotted[0][:2])
-        meanings = [
-            Meaning(
-                say("If it is the period that starts at {hour:02}:00", hour=hour), {table: {"period_times": STARTS}}
-            ),
-            Meaning(say("If it is the period that ends at {hour:02}:00", hour=hour), {table: {"period_times": ENDS}}),
-            Meaning(say("If it is period number {hour}", hour=hour), {table: {"period_times": NUMBERS}}),
-        ]
-        grid.ledger.ask(
-            question(
-                "dotted_hours", say("{text} could be a time or a number.", text=quoted(dotted[0])), place, *meanings
-            )
-        )
+        meanings = (Meaning(say(says, hour=hour), {table: {"period_times": key}}) for key, says in answers.items())
+        message = say("{text} could be a time or a number.", text=quoted(dotted[0]))
+        grid.ledger.ask(question("dotted_hours", message, place, *meanings))
