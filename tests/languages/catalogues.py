@@ -161,11 +161,16 @@ def _names(program):
     """Give the names that stand before people as headings or in sentences."""
     for table, spec in program.inputs.items():
         yield from (table, *(field.name for field in spec.fields))
+        yield from (code for field in spec.fields for code in sorted(field.type.codes or ()) if code.islower())
     for table, output in program.outputs.items():
         yield from (table, *output.columns)
         yield from (code for node in output.columns.values() for code in sorted(node.type.codes or ()))
     for column in program.columns.values():
         yield from (case.note.name for case in column.body.cases) if isinstance(column.body, Cases) else ()
+    told = [part for alert in (*program.refusals.values(), *program.warnings.values()) for part in alert.message]
+    told += [node for finding in program.findings.values() for each in finding.because for node in each.formulas]
+    for formula in (part for part in told if not isinstance(part, str) and part.type.kind == "text"):
+        yield from sorted(formula.type.codes or re.findall(r'"([^"]+)"', str(formula.span)))
     for name, reading in program.readings.items():
         yield from (name, *reading.choices)
     for chart in program.charts.values():

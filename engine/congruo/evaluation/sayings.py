@@ -6,11 +6,10 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.language.tree import Node
-from congruo.language.types import Type
-from congruo.language.values import EMPTY, for_people, with_money
+from congruo.language.values import EMPTY, with_money
 from congruo.messages import Message, Phrasing, listed
 from congruo.messages.languages import ENGLISH
-from congruo.rulesets.loading.translations import sentence
+from congruo.rulesets.loading.translations import figure_of, sentence
 from congruo.rulesets.model import Template
 
 
@@ -23,16 +22,15 @@ class _Said(NamedTuple):
     figures: Sequence[pl.Series]
 
     def message(self, row: int) -> str:
-        types = (part.type for part in self.template if isinstance(part, Node))
-        values = zip((column[row] for column in self.figures), types, strict=True)
-        figures = [EMPTY if text is None else _figure(text, type) for text, type in values]
+        formulas = (part for part in self.template if isinstance(part, Node))
+        figures = [_figure(column[row], formula) for column, formula in zip(self.figures, formulas, strict=True)]
         written = self.template.written
         said = sentence(written, figures=figures) if written else listed(_between(self.template, figures), "")
         return listed([said, self.hint], " ")
 
 
-def _figure(text: str, type: Type) -> str:
-    return for_people(with_money(text) if type.symbol else text, type)
+def _figure(text: str | None, formula: Node) -> str:
+    return EMPTY if text is None else figure_of(with_money(text) if formula.type.symbol else text, formula)
 
 
 def _between(template: Template, figures: Sequence[str]) -> list[str]:

@@ -9,7 +9,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.language.source import Text
 from congruo.language.tree import Node
-from congruo.language.values import EMPTY, Value, figure, for_people, plain
+from congruo.language.values import EMPTY, Value, figure, plain
 from congruo.language.zones import time_zone
 from congruo.messages import Notation, listed, say
 from congruo.rulesets.loading import translations
@@ -98,7 +98,7 @@ def _spoken(value: Value, part: Figure, zone: str, beside: Text) -> str:
             return Notation(f"{plain(Decimal(f'{text}e2'), zone)}%")
         case "bare":
             return Notation(figure(text, unit))
-    return for_people(f"{figure(text, unit)} {unit}" if unit else text, part.node.type)
+    return translations.figure_of(f"{figure(text, unit)} {unit}" if unit else text, part.node)
 
 
 def _moment(value: datetime, zone: str) -> str:

@@ -320,7 +320,7 @@ class Library:
                 if fields["sourced"] == "assumption":
                     _check_assumption(id, f"{register['document']}/assumption/")
                 place, says, why = (sentence(fields[key]) for key in ("place", "says", "not_encoded"))
-                document = ASSUMED if fields["sourced"] == "assumption" else str(fields["name"])
+                document = ASSUMED if fields["sourced"] == "assumption" else sentence(fields["name"])
                 clauses[id] = Clause(id, document, place, says, str(fields["sourced"]), why)
         return clauses
 

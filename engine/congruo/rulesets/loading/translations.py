@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 from congruo.errors import Cell, Problem, UsageError
 from congruo.language.source import Source, Text
+from congruo.language.tree import Node
+from congruo.language.values import for_people
 from congruo.messages import Message, Phrasing, say
 from congruo.messages.languages import ENGLISH, Language
 from congruo.rulesets.loading.document import Map, load
@@ -64,12 +66,19 @@ def label(name: str, beside: Text) -> Message:
     return _Label(name.replace("_", " "), values={"name": name, "beside": beside})
 
 
+def figure_of(text: str, formula: Node) -> str:
+    """Return the value that a formula in braces gave. A code, or a text that the formula spells out, has a label."""
+    if formula.type.codes or f'"{text}"' in str(formula.span):
+        return _Label(text, values={"name": text, "beside": formula.span.formula})
+    return for_people(text, formula.type)
+
+
 def sentences_in(entry: object, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Text]]:
     """Give each sentence of a rule file, or of a part of one, with its context."""
     if isinstance(entry, Map):
-        own = (entry["revision"],) if not path and "revision" in entry else ()
+        owner = not path and (entry.get("revision") or entry.get("document"))
         for key, value in entry.items():
-            yield from sentences_in(value, (*own, key) if own and key == "says" else (*path, key))
+            yield from sentences_in(value, (owner, key) if owner and key in ("says", "name") else (*path, key))
     elif isinstance(entry, list):
         for value in entry:
             yield from sentences_in(value, path)
@@ -79,7 +88,8 @@ def sentences_in(entry: object, path: tuple[str, ...] = ()) -> Iterator[tuple[st
 
 def _is_sentence(text: str, path: tuple[str, ...]) -> bool:
     is_listed = path[-2:-1] in (("because",), ("choices",)) or path[-1] == "because"
-    return is_listed or path[-1] in _SENTENCES or (path[-1] == "required" and " " in text)
+    names_document = path[-1] == "name" and (len(path) == 2 or path[0] == "clauses")
+    return is_listed or names_document or path[-1] in _SENTENCES or (path[-1] == "required" and " " in text)
 
 
 def is_faithful(translation: str, original: str, language: Language) -> bool:
