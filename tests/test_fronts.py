@@ -29,6 +29,10 @@ def held_in_workbench(client, folder):
     return page, page.result(page.day({path.name: path.read_text() for path in folder.iterdir()}, at=AT))
 
 
+def values_in(step):
+    return [step.get("value") or None, *map(values_in, step.get("children", ()))]
+
+
 def test_a_run(cli, client, note_8):
     """The position is a sale of 20 at that instant, so the nomination of 100 is cut to 20."""
     page, result = held_in_workbench(client, note_8)
@@ -46,6 +50,10 @@ def test_a_trace(cli, client, note_8):
     assert client.post(f"{CALLS}/explain", params=query, files=files_of(note_8)).json() == printed
     assert congruo.Rules().run("dtf22", note_8).explain("schedules.quantity", {"period": 1}).to_dict() == printed
     assert printed["value"] == "100 MW"
+    page = Page(client)
+    result = page.result(page.day({path.name: path.read_text() for path in note_8.iterdir()}))
+    shown = page.get(f"results/{result}/tables/schedules/0/quantity")["root"]
+    assert values_in(shown) == values_in(printed)
 
 
 def test_a_search(cli, client, note_8):

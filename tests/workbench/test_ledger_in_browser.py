@@ -9,7 +9,8 @@ from tests.workbench.screens import click, shows
 def test_a_figure_leads_to_its_day_its_rows_and_a_trace(serve, browser, tmp_path):
     write_desk(tmp_path / "days", [date(2025, 3, 27), date(2025, 3, 29)])
     congruo.run("dtf22", tmp_path / "days").write_ledger(tmp_path / "march")
-    serve().open(browser, "#/ledger")
+    server = serve()
+    server.open(browser, "#/ledger")
     shows(browser, "#period", "2 with exceptions, 1 never checked")
     shows(browser, "#period", "it has no complete figure for 2025-03-28")
     browser.driver.execute_script("for (const each of document.querySelectorAll('.splits details')) each.open = true")
@@ -25,6 +26,7 @@ def test_a_figure_leads_to_its_day_its_rows_and_a_trace(serve, browser, tmp_path
     next((tmp_path / "march").rglob("*.zip")).write_bytes(b"lost")
     click(browser, "Verify")
     shows(browser, "#period", "This ledger is DAMAGED")
+    assert "This ledger is DAMAGED" in server.client.get(browser.link("Download a page").get_property("href")).text
 
 
 def test_only_ledgers_under_the_servers_folder_are_opened(serve, tmp_path):

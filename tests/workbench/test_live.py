@@ -1,8 +1,11 @@
 import pytest
+import yaml
 
 from tests.benchmarks.national import national_tables
 from tests.workbench.amendments import GATE_FILE, MARGIN_FILE, gate, margin, small_project
 from tests.workbench.days import TABLES, Page
+
+LEAD = "parameters.nomination_lead"
 
 
 @pytest.fixture
@@ -109,6 +112,38 @@ def test_the_scenarios_that_the_revision_judges_are_played(page):
 def test_those_of_the_amended_revision_can_be_tried_under_it(page):
     answer = page.post("/ui/live/inherited", **gate())
     assert (answer["played"], [each["title"] for each in answer["failures"]]) == (2, ["23:10 in 2029"])
+
+
+def test_a_reason_retires_them_and_follows_its_revision(page, project):
+    draft, path = gate(), "features/dtf03/retired-by-rev13.yaml"
+    [cause] = page.post("/ui/live/inherited", **draft)["causes"]
+    assert cause == {"revision": "rev13", "entry": LEAD, "why": "", "scenarios": ["23:10 in 2029"]}
+
+    def retire(why):
+        return page.post("/ui/live/retire", draft=draft, retirements=[cause | {"why": why}])
+
+    assert retire(" ")["files"] == {}
+    assert "“Why the new text overrides them” takes" in retire("\x1b")["problems"][0]["message"]
+    draft["files"] |= retire("§4: it's\n #27 now")["files"]
+    answer = page.post("/ui/live/inherited", **draft)
+    assert (answer["played"], answer["failed"], answer["retired"]) == (1, 0, 1)
+    assert not (project / path).exists()
+
+    page.post("/ui/revise/save", **draft)
+    draft = draft | {"files": {}}
+    undone = page.post("/ui/live/inherited", **gate("57 min"))["causes"]
+    assert undone == [cause | {"why": "§4: it's #27 now", "scenarios": []}]
+    emptied = page.post("/ui/live/inherited", **draft | {"files": retire("")["files"]})
+    assert (emptied["failed"], emptied["retired"]) == (1, 0)
+
+    page.post("/ui/revise/rename", draft=draft, id="rev14")
+    [moved] = (project / "features/dtf03").iterdir()
+    assert moved.name == "retired-by-rev14.yaml"
+    assert yaml.safe_load(moved.read_bytes())["retired"] == [
+        {"revision": "rev14", "entry": LEAD, "why": "§4: it's #27 now"}
+    ]
+    page.post("/ui/revise/delete", **draft | {"revision": "rev14"})
+    assert not moved.exists()
 
 
 def test_a_scenario_whose_run_is_refused_counts_only_if_it_fails(page, project):

@@ -1,8 +1,9 @@
 from selenium.webdriver.common.keys import Keys
 
+from congruo.operations.proving import run_features
 from tests.workbench.amendments import FEATURE, GATE_FILE, gate, small_project
 from tests.workbench.screens import click, shows
-from tests.workbench.test_revise_in_browser import save, type_in, wait_for
+from tests.workbench.test_revise_in_browser import save, submit, type_in, wait_for
 
 LEAD = "nomination_lead, value"
 
@@ -91,3 +92,31 @@ def test_a_saved_scenario_that_bars_signing_is_mended(serve, browser, tmp_path):
     browser.one("dialog [name=despite]").send_keys("Urgent", Keys.ENTER)
     shows(browser, ".news", "It stands signed with reservations by Compliance")
     assert file.read_bytes() == mended.replace("\n", "\r\n").encode()
+
+
+def test_an_inherited_scenario_that_bars_signing_is_retired_with_a_reason(serve, browser, tmp_path):
+    project = small_project(tmp_path / "desk")
+    (project / GATE_FILE).write_text(gate()["files"][GATE_FILE]["text"])
+    # Under the new gate, 23:10 is in time.
+    before, after = FEATURE.split("23:10 in 2030")
+    after = after.replace("rejected", "accepted", 1).replace("would fail", "would pass", 1)
+    (project / "features/gates.feature").write_text(f"{before}23:10 in 2030{after}")
+    serve(project).open(browser, "#/revise/dtf03/rev13/figures")
+    click(browser, "Sign off")
+    wait_for(browser, "dialog [name=by]").send_keys("Compliance", Keys.ENTER)
+    shows(browser, "dialog .problems", "If the new text overrides them, retire them.")
+    assert "yaml" not in browser.text("dialog .problems .quiet")
+    click(browser, "Cancel", "dialog .actions")
+
+    click(browser, "Try those of rev12")
+    click(browser, "Retire scenarios")
+    shows(browser, "dialog fieldset", "23:10 in 2029")
+    submit(browser, **{'"parameters.nomination_lead"': "§4 moves the gate to <b>27</b> minutes."})
+    shows(browser, "#live-inherited", "1 scenario is retired.")
+
+    click(browser, "Sign off")
+    shows(browser, "dialog", "features/dtf03/retired-by-rev13.yaml")
+    submit(browser, by="Compliance")
+    shows(browser, ".news", "It stands signed by Compliance")
+    tested = run_features(rules=project / "rules", revision="rev13")
+    assert [each.retired for each in tested.outcomes if each.retired] == ["§4 moves the gate to <b>27</b> minutes."]

@@ -43,6 +43,7 @@ LABELS = {
     "by": "Signed by",
     "note": "Note",
     "despite": "Reason for signing with reservations",
+    "why": "Why the new text overrides them",
     "corrects": "Start an erratum",
     "reseal": "I sign the new text",
 }

@@ -237,6 +237,7 @@ _POSTS: dict[str, Callable[..., Any]] = {
     "/ui/revise/delete": saving.delete_revision,
     "/ui/revise/rebase": saving.rebase_draft,
     "/ui/live/changes": trying.draft_changes,
+    "/ui/live/retire": scenarios.retire,
     "/ui/live/feature": scenarios.opened_feature,
     "/ui/live/feature-check": scenarios.refuse_faulty_feature,
     "/ui/live/results/{id}/scenario": scenarios.new_scenario,

@@ -1,17 +1,20 @@
-"""Changes to a revision and to the clauses that it brings, made in the files that hold its own text.
+"""Changes to a revision, to the clauses that it brings and to the scenarios that it retires, made in its own files.
 
 The sentences in which findings tell a reason code go when their code is removed, and come back with it.
 """
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count
+from textwrap import indent
 from typing import Any, Literal
 
-from congruo.authoring.editing.splicing import data_of, holds, value_at, with_entry
+from congruo.authoring.editing.splicing import data_of, holds, text_of, value_at, with_entry
+from congruo.authoring.scenarios.features import RETIREMENTS
 from congruo.errors import Problem, UsageError
+from congruo.language.source import Source
 from congruo.language.tree import Ref
 from congruo.messages import say
 from congruo.rulesets.compiling.results import OTHERWISE
@@ -23,6 +26,7 @@ from congruo.rulesets.model import Cases, Finding, Program
 from congruo.rulesets.programs import checks
 
 REMOVED = "removed"
+_RETIREMENTS = "# The workbench writes this file anew at each change, so it keeps no other comment.\nformat: 1\n"
 _NOTES = ("cites", "says", "reading", "message", "hint")
 
 
@@ -261,3 +265,19 @@ def _restored(because: Address, code: str, present: dict[str, Any], inherited: A
         if name not in present:
             yield Setting((*because, name), inherit=True)
         yield Setting((*because, name, "for"), [*kept, code], inherit={*kept, code} == set(earlier))
+
+
+def retirements_path(ruleset: str, id: str) -> str:
+    """Return the path, in the project, of the file in which forms keep a revision's reasons to retire scenarios."""
+    return f"features/{ruleset}/retired-by-{id}.yaml"
+
+
+def reasons_in(path: str, text: str) -> dict[tuple[str, str], str]:
+    """Read a file of retirements. Each reason stands under its revision and its entry."""
+    return {name: each.why for name, each in RETIREMENTS.parse(Source(path, text)).items()}
+
+
+def retirements_text(reasons: Mapping[tuple[str, str], str]) -> str:
+    items = (text_of({"revision": id, "entry": entry, "why": why}) for (id, entry), why in reasons.items())
+    written = "".join(f"  - {indent(item, '    ').lstrip()}" for item in items)
+    return _RETIREMENTS + (f"retired:\n{written}" if written else "retired: []\n")

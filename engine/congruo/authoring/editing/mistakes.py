@@ -25,6 +25,7 @@ _FORM_HINTS = {
     "not-encoded": "Choose Clause beside it, and cite another.",
     "left-behind": "Remove it there too. If it is meant, the table needs a reading, written in a text editor.",
     "reservations": "Mend what follows, and sign again. To sign with reservations, give your reason above.",
+    "inherited": "Under Scenarios, try the inherited ones to see why. If the new text overrides them, retire them.",
     "uncited-clause": "Cite it from what it changes, or remove it under By clause.",
 }
 _FORM_TEMPLATES = {

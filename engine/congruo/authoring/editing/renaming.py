@@ -1,9 +1,17 @@
 """An unsigned revision under another id, or deleted, with all that names it: its clauses, heirs and scenarios."""
 
+import fnmatch
 import re
 from collections.abc import Iterator, Mapping
 
-from congruo.authoring.editing.amending import refuse_closed, register_path, why_closed
+from congruo.authoring.editing.amending import (
+    reasons_in,
+    refuse_closed,
+    register_path,
+    retirements_path,
+    retirements_text,
+    why_closed,
+)
 from congruo.authoring.editing.splicing import data_of, with_entry
 from congruo.authoring.project.revising import check_id
 from congruo.errors import Cell, Problem, UsageError
@@ -18,7 +26,7 @@ _STEP = re.compile(r'the (?P<what>rule set|revision) "(?P<name>[^"]*)"')
 
 
 def renamed(library: Library, revision: Revision, features: Mapping[str, str], id: str) -> Texts:
-    """`features` are the project's files of scenarios. The ids of the revision's own clauses follow its id."""
+    """`features` are the project's files of scenarios and retirements. The ids of the revision's own clauses follow."""
     check_id(library, library.ruleset(revision.ruleset), id)
     before = {f"rules/{path}": library.source(path).content for path in _affected_files(library, revision)}
     texts = before | {path: _with_revision(text, revision, id) for path, text in features.items()}
@@ -42,7 +50,20 @@ def renamed(library: Library, revision: Revision, features: Mapping[str, str], i
                 Problem("duplicate", "This already exists.", Cell(f"rules/{target}"), "Choose another id.")
             )
         changed |= {path: None, f"rules/{target}": texts[path]}
-    return changed
+    return changed | _renamed_retirements(revision, features, id)
+
+
+def _renamed_retirements(revision: Revision, features: Mapping[str, str], id: str) -> Texts:
+    """The revision's own file moves. A later revision's file may also hold reasons for its entries."""
+    own, texts = retirements_path(revision.ruleset, revision.id), Texts()
+    for path in fnmatch.filter(features, retirements_path(revision.ruleset, "*")):
+        old = reasons_in(path, features[path])
+        new = {(id if owner == revision.id else owner, entry): why for (owner, entry), why in old.items()}
+        if path == own:
+            texts |= {own: None, retirements_path(revision.ruleset, id): retirements_text(new)}
+        elif new != old:
+            texts[path] = retirements_text(new)
+    return texts
 
 
 def deleted(library: Library, revision: Revision, features: Mapping[str, str]) -> Texts:
@@ -60,7 +81,7 @@ def deleted(library: Library, revision: Revision, features: Mapping[str, str]) -
         if 0 < steps < len(re.findall(r"^\s*(?:Scenario|Example)(?: Outline| Template)?:", text, re.MULTILINE)):
             message = say("Some of these scenarios name {id}, and would be left with no rules.", id=revision.id)
             raise UsageError(Problem("usage", message, Cell(path), "Remove those scenarios first."))
-        if steps:
+        if steps or path == retirements_path(revision.ruleset, revision.id):
             gone.append(path)
     return dict.fromkeys(gone)
 
@@ -98,10 +119,8 @@ def _mentions(library: Library, revision: Revision) -> Iterator[tuple[Revision, 
                 yield other, (field,)
         for name in other.own_text.section("uses"):
             pinned = other.own_text.section("uses").section(name).get("revision")
-            if (other.text.section("uses").section(name).get("ruleset", name), pinned) == (
-                revision.ruleset,
-                revision.id,
-            ):
+            used = other.text.section("uses").section(name).get("ruleset", name)
+            if (used, pinned) == (revision.ruleset, revision.id):
                 yield other, ("uses", str(name), "revision")
 
 

@@ -345,8 +345,11 @@ class ExcuseList(NamedTuple):
     hint: str
     repeated: str
 
-    def read(self, folder: Path) -> dict[tuple[str, str], Excuse]:
-        lists = (self.parse(read_source(file)) for file in sorted(folder.glob(self.pattern)))
+    def read(self, folder: Path, unsaved: Iterable[Source] = ()) -> dict[tuple[str, str], Excuse]:
+        """Read a folder's lists. An `unsaved` one takes the place of its file."""
+        sources = {str(file): read_source(file) for file in folder.glob(self.pattern)}
+        sources |= {source.file: source for source in unsaved}
+        lists = (self.parse(sources[file]) for file in sorted(sources))
         return {name: excuse for each in lists for name, excuse in each.items()}
 
     def parse(self, source: Source) -> dict[tuple[str, str], Excuse]:

@@ -16,7 +16,7 @@ from congruo.authoring.scenarios.playing import Playthrough, judges_of, play
 from congruo.authoring.scenarios.putting_back import Alteration, alterations, place_in, play_again, put_back
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.evaluation.interpreter import Progress, tracked
-from congruo.language.source import Text
+from congruo.language.source import Source, Text
 from congruo.messages import listed, say
 from congruo.rulesets import releases
 from congruo.rulesets.constructs import Address
@@ -39,9 +39,12 @@ def revisions_named(library: Library, rulesets: Iterable[str], id: str) -> list[
 class Inheritance:
     """Those of some scenarios that one revision answers for. `homes` has the revision that each was written for."""
 
-    def __init__(self, library: Library, revision: Revision, examples: Sequence[Example]) -> None:
+    def __init__(
+        self, library: Library, revision: Revision, examples: Sequence[Example], unsaved: Sequence[Source] = ()
+    ) -> None:
+        """`unsaved` are lists of retirements that are not on disk yet."""
         usual_program(library, revision)  # a mistake is raised once, and does not fail every scenario
-        self.library, self.revision = library, revision
+        self.library, self.revision, self._unsaved = library, revision, unsaved
         self.lineage = library.ruleset(revision.ruleset).lineage(revision)
         own = (example for example in examples if revision.ruleset in example.rulesets)
         self.homes = {example: home for example in own if (home := self._home(example))}
@@ -104,7 +107,7 @@ class Inheritance:
 
     @cached_property
     def _retirements(self) -> dict[tuple[str, str], Excuse]:
-        return RETIREMENTS.read(features_folder(self.library) / self.revision.ruleset)
+        return RETIREMENTS.read(features_folder(self.library) / self.revision.ruleset, self._unsaved)
 
     @cached_property
     def _changed(self) -> dict[Revision, Collection[Address]]:

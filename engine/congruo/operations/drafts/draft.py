@@ -19,7 +19,9 @@ from congruo.rulesets.loading.document import decode
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.system.files import reason
 
-_SAVABLE = re.compile(r"rules/[^/]+/(clauses|revisions(/[^/]+)?)/[^/]+\.ya?ml|features/.+\.feature")
+_SAVABLE = re.compile(
+    r"rules/[^/]+/(clauses|revisions(/[^/]+)?)/[^/]+\.ya?ml|features/.+\.feature|features/[^/]+/retired-by-[^/]+\.yaml"
+)
 
 
 class UnsavedFile(BaseModel):

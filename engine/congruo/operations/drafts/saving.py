@@ -14,6 +14,7 @@ from yaml import YAMLError
 
 from congruo.authoring.editing.amending import (
     refuse_closed,
+    retirements_path,
 )
 from congruo.authoring.editing.mistakes import briefly_placed, for_forms
 from congruo.authoring.editing.renaming import Texts, deleted, renamed
@@ -157,7 +158,8 @@ def _planned(draft: Draft, workspace: Workspace, change: Rearrangement) -> tuple
             Problem("overwrite", "The rules have changed on disk since this page showed them.", hint=CATCH_UP)
         )
     project, saved = workspace.path("."), workspace.library()
-    names = (path.relative_to(project).as_posix() for path in project.glob("features/**/*.feature") if path.is_file())
+    paths = [*project.glob("features/**/*.feature"), *project.glob(retirements_path("*", "*"))]
+    names = (path.relative_to(project).as_posix() for path in paths if path.is_file())
     features = {name: file.text for name in names if (file := file_on_disk(workspace, name))}
     on_disk: Texts = {}
     if as_saved := draft.as_saved(saved):

@@ -1,4 +1,4 @@
-"""A draft's scenarios: which of them fail, and making a new one from a row of a result."""
+"""A draft's scenarios: which of them fail, retiring inherited ones, and making a new one from a row of a result."""
 
 import re
 from collections.abc import Sequence
@@ -9,10 +9,12 @@ from pydantic import BaseModel, Field, NonNegativeInt
 from typing_extensions import TypedDict
 
 from congruo.audit.comparison import types_of
+from congruo.authoring.editing.amending import reasons_in, retirements_path, retirements_text
 from congruo.authoring.scenarios.excerpts import excerpt, feature_text, opening_steps
 from congruo.authoring.scenarios.features import Example, ScenarioResult, feature_files, features_folder, parse_feature
 from congruo.authoring.scenarios.inheritance import Inheritance
 from congruo.authoring.scenarios.playing import Bearing, Reach, revisions_from, run_examples
+from congruo.authoring.scenarios.reports import by_cause
 from congruo.errors import Cell, Problem, RuleError, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
@@ -21,10 +23,12 @@ from congruo.language.types import Type
 from congruo.language.values import plain
 from congruo.messages import say
 from congruo.operations.browsing import place
-from congruo.operations.drafts.draft import Draft, UnsavedFile, file_on_disk
+from congruo.operations.drafts.draft import Draft, UnsavedFile, as_edit_of, file_on_disk
+from congruo.operations.drafts.editing import EditedDraft, edited
 from congruo.operations.drafts.trying import Comparison
 from congruo.operations.refusals import ProblemEntry, problem_entry
 from congruo.operations.workspace import Workspace
+from congruo.parameters import one_line
 from congruo.rulesets.loading.document import read_source
 from congruo.snapshots.cells import read_value
 from congruo.system.files import is_device_name
@@ -61,6 +65,27 @@ class DraftScenarios(ScenarioTally):
     amends: str | None
 
 
+class Retirement(TypedDict):
+    """The reason `why` a `revision`'s change to an entry retires the inherited scenarios that it fails."""
+
+    revision: str
+    entry: str
+    why: str
+
+
+class OfferedRetirement(Retirement):
+    """A changed entry, with the titles of the `scenarios` that it fails. `why` is empty until a reason is given."""
+
+    scenarios: list[str]
+
+
+class InheritedScenarios(ScenarioTally):
+    """The inherited scenarios under a draft. Those that are `retired` are not counted as played."""
+
+    retired: int
+    causes: list[OfferedRetirement]
+
+
 def draft_scenarios(draft: Draft, workspace: Workspace, progress: Progress) -> DraftScenarios:
     """Play the scenarios of unsaved files, and those that a changed revision judges, or judged as it was saved.
 
@@ -89,17 +114,45 @@ def draft_scenarios(draft: Draft, workspace: Workspace, progress: Progress) -> D
     }
 
 
-def inherited_scenarios(draft: Draft, workspace: Workspace, progress: Progress) -> ScenarioTally:
-    """The inherited scenarios, played on the amendment's text. Those that a revision of ours overrides do not count."""
-    comparison = Comparison.of(draft, workspace)
-    folder = features_folder(comparison.saved)
-    inheritance = Inheritance(*comparison.new, _read(folder, draft.texts("features"))[0])
-    examples, results = inheritance.inherited, []
-    for done, example in enumerate(examples):
-        progress("scenarios", done, len(examples))
-        if (played := inheritance.play(example)).passed or not inheritance.overriding(example):
-            results.append(played.result)
-    return _tally(len(results), [each for each in results if each.failure is not None], folder)
+def inherited_scenarios(draft: Draft, workspace: Workspace, progress: Progress) -> InheritedScenarios:
+    """Play the inherited scenarios as `test` does for a revision. Those that we have retired ourselves are left out.
+
+    A cause is offered for retirement unless some other file gives its reason.
+    """
+    saved, path = workspace.library(), retirements_path(draft.ruleset, draft.revision)
+    folder, on_disk = features_folder(saved), file_on_disk(workspace, path) if workspace.project else None
+    own = draft.files.get(path, on_disk)
+    lists = [Source(str(folder.parent / path), own.text)] if own else []
+    inheritance = Inheritance(*draft.opened(saved), _read(folder, draft.texts("features"))[0], lists)
+    results = list(inheritance.results(inheritance.inherited, progress))
+    reasons = reasons_in(path, own.text) if own else {}
+    causes = {name: list[str]() for name in reasons}  # one whose change was undone is offered too, to be taken out
+    for cause, failing in by_cause(results).items():
+        if (cause.revision, cause.entry) in reasons or not cause.why:
+            causes[cause.revision, cause.entry] = [each.example.full_title for each in failing]
+    in_force = [each for each in results if not each.retired]
+    return {
+        **_tally(len(in_force), [each for each in in_force if each.failure is not None], folder),
+        "retired": sum(1 for each in results if each.retired and each.causes),
+        "causes": [
+            {"revision": id, "entry": entry, "why": reasons.get((id, entry), ""), "scenarios": titles}
+            for (id, entry), titles in causes.items()
+        ],
+    }
+
+
+def retire(draft: Draft, retirements: list[Retirement], workspace: Workspace) -> EditedDraft:
+    """Give the draft all of its revision's reasons to retire scenarios. An entry with no reason retires none."""
+    saved, path = workspace.writable_library(), retirements_path(draft.ruleset, draft.revision)
+    reasons = {
+        (each["revision"], each["entry"]): one_line(each["why"], "why", most=500)
+        for each in retirements
+        if each["why"].strip()
+    }
+    on_disk, text = file_on_disk(workspace, path), retirements_text(reasons)
+    is_as_saved = text == on_disk.text if on_disk else not reasons
+    file = None if is_as_saved else as_edit_of(draft.files.get(path, on_disk), text)
+    return edited(draft, draft.with_file(path, file), saved)
 
 
 def _tally(played: int, failed: Sequence[ScenarioResult], folder: Path) -> ScenarioTally:

@@ -10,6 +10,7 @@ from congruo.authoring.editing.amending import (
     Telling,
     inherited_text,
     register_path,
+    retirements_path,
     tellings,
     why_closed,
 )
@@ -117,12 +118,13 @@ def revisable_rulesets(draft: Draft, workspace: Workspace) -> list[RevisableRule
 def shown_revision(draft: Draft, workspace: Workspace) -> ShownRevision:
     saved = workspace.library()
     library, revision = draft.opened(saved)
+    paths = (f"rules/{path}" for path in paths_behind(library, revision))
     as_saved, outline = draft.as_saved(saved), Outline(revision, inherited_text(library, revision))
     return {
         **_heading(saved, library, revision),
         "seen": draft.on_disk(saved),
         "version": version_of(library, revision),
-        "paths": [f"rules/{path}" for path in paths_behind(library, revision)],
+        "paths": [*paths, retirements_path(revision.ruleset, revision.id)],
         "ruleset": revision.ruleset,
         "title": library.ruleset(revision.ruleset).manifest["title"],
         "closed": why_closed(saved, as_saved) if as_saved else None,

@@ -31,6 +31,15 @@ export function selectOf(choices, chosen, attributes = {}) {
 }
 
 /**
+ * A button that looks like a link.
+ * @param {string} label
+ * @param {() => unknown} onclick
+ * @param {string} [name] what a screen reader says, where the label alone is not enough
+ */
+export const linkButton = (label, onclick, name) =>
+  make("button", { type: "button", class: "link", "aria-label": name, onclick }, label);
+
+/**
  * The dialog stays open, with the reason, for as long as `submit` is refused.
  * @param {string} title
  * @param {HTMLElement[]} content

@@ -2,9 +2,9 @@
 
 import { address, make } from "/files/report/dom.js";
 import { count } from "/files/report/words.js";
-import { resultView } from "./day/result.js";
+import { resultView, tabOf } from "./day/result.js";
 import { field, selectOf, showWide } from "./forms.js";
-import { call, parsed, refusalNotice, work, workspace } from "./server.js";
+import { call, parsed, refusalNotice, sentence, superseding, work, workspace } from "./server.js";
 
 /** @import { OpenedEntry } from "answers" */
 
@@ -14,22 +14,20 @@ export async function showLedger(screen) {
   const folders = await call("/ui/ledger/folders");
   if (!folders.length) {
     const command = make("code", {}, "congruo run dtf22 SNAPSHOT --ledger ledger");
-    const advice = "Start congruo in a folder that has one, or file a run there with ";
+    const advice = "Start congruo in a folder that has one, or file a run there with {command}.";
     screen.append(make("p", {}, `There is no ledger in ${workspace.start}, or in the folders just under it.`));
-    return screen.append(make("p", {}, advice, command, "."));
+    return screen.append(make("p", {}, sentence(advice, { command })));
   }
   const onchange = () => show(false);
   const folder = selectOf(Object.fromEntries(folders.map((name) => [name, name])), null, { name: "ledger", onchange });
   const [first, last] = ["from", "to"].map((name) => make("input", { type: "date", name, onchange }));
   const digest = make("input", { type: "text", name: "digest", spellcheck: "false" });
   const answer = make("div", { id: "period", onclick });
-  let latest = new AbortController();
+  const supersede = superseding();
 
   /** @param {boolean} verify */
   async function show(verify) {
-    latest.abort();
-    latest = new AbortController();
-    const { signal } = latest;
+    const signal = supersede();
     const kept = verify ? digest.value.trim() : "";
     const asked = { folder: folder.value, first: first.value, last: last.value, verify, digest: kept };
     /** @type {(kind: string, label: string) => HTMLElement} */
@@ -93,8 +91,8 @@ async function entryView({ result, record, rows, count: total }) {
   const above = make("p", { class: "quiet" }, `Computed again from ${record}, which verifies.`);
   const { element } = await resultView(result, {
     above,
-    firstTabs: rows.length ? { "Rows behind the figure": behind } : {},
-    position: { tab: "Rows behind the figure" },
+    firstTabs: rows.length ? [tabOf("behind", "Rows behind the figure", behind)] : [],
+    position: { tab: "behind" },
   });
   return element;
 }

@@ -107,6 +107,16 @@ export async function work(label, path, body, signal) {
   }
 }
 
+/** Gives a function that cancels the work of its last call, and returns the signal for the next work. */
+export function superseding() {
+  let latest = new AbortController();
+  return () => {
+    latest.abort();
+    latest = new AbortController();
+    return latest.signal;
+  };
+}
+
 /**
  * A refusal for the user to read. Any other error is ours, and is thrown again.
  * @param {unknown} error
@@ -149,6 +159,13 @@ export const baseName = (/** @type {string} */ path) => path.split(/[\\/]/).pop(
  * @param {string} text
  */
 export const prose = (text) => text.split("`").map((part, n) => (n % 2 ? make("code", {}, part) : part));
+
+/**
+ * A whole sentence in which each `{name}` stands for an element, such as a link.
+ * @param {string} template
+ * @param {Record<string, Node | string>} values
+ */
+export const sentence = (template, values) => template.split(/[{}]/).map((part, n) => (n % 2 ? values[part] : part));
 
 /** @param {string} html from one of the server's templates, which escape all text */
 export function parsed(html) {

@@ -2,9 +2,9 @@
 
 import { button, make } from "/files/report/dom.js";
 import { count } from "/files/report/words.js";
-import { fileChooser, takeDrops } from "../day/files.js";
+import { copied, fileChooser, takeDrops } from "../day/files.js";
 import { field, showWide } from "../forms.js";
-import { call, parsed, prose, refusalNotice, work } from "../server.js";
+import { parsed, prose, refusalNotice, superseding, work } from "../server.js";
 import { recordResult } from "./record.js";
 
 /** @import { ShownListing, ShownOutcome } from "answers" */
@@ -13,7 +13,7 @@ const NEAREST = 3;
 
 export function outcomesView() {
   let upload = "";
-  let latest = new AbortController();
+  const supersede = superseding();
   const answer = make("div", { id: "outcomes" });
   const known = make("datalist", { id: "known-clauses" });
   const clause = make("input", { type: "text", name: "clause", list: known.id, spellcheck: "false", size: 32 });
@@ -22,11 +22,9 @@ export function outcomesView() {
 
   /** @param {File[]} files */
   async function send(files) {
-    const body = new FormData();
-    for (const file of files) body.append("tables", file);
-    latest.abort();
+    supersede();
     try {
-      upload = (await call("/ui/day/uploads", body)).id;
+      upload = (await copied(files)).id;
       form.hidden = false;
       await list(false);
     } catch (error) {
@@ -37,9 +35,7 @@ export function outcomesView() {
 
   /** @param {boolean} withPapers */
   async function list(withPapers) {
-    latest.abort();
-    latest = new AbortController();
-    const { signal } = latest;
+    const signal = supersede();
     answer.replaceChildren();
     const drawing = sample.value && { sample: Number(sample.value), seed: seed.value ? Number(seed.value) : null };
     const body = { upload, clause: clause.value.trim() || null, ...drawing, with_papers: withPapers };

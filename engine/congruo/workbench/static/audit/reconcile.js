@@ -3,23 +3,22 @@
 import { address, make, words } from "/files/report/dom.js";
 import { count } from "/files/report/words.js";
 import { dropZone } from "../day/files.js";
-import { refusalNotice, work } from "../server.js";
+import { tabOf } from "../day/result.js";
+import { refusalNotice, superseding, work } from "../server.js";
 
 /** @import { ShownMismatch, ShownReconciliation } from "answers" */
 
 const HEADINGS = ["Row", "Value", "Actual", "Ours", "Actual less ours", "Explained by"];
 
 /** @param {string} result */
-export function reconcileView(result) {
+export function reconcileTab(result) {
   /** @type {string | undefined} */
   let upload;
-  let latest = new AbortController();
+  const supersede = superseding();
   const answer = make("div", { id: "reconciliation" });
 
   async function reconcile() {
-    latest.abort();
-    latest = new AbortController();
-    const { signal } = latest;
+    const signal = supersede();
     answer.replaceChildren();
     if (!upload) return;
     const body = { result, upload, complete: complete.checked };
@@ -40,7 +39,8 @@ export function reconcileView(result) {
   const help =
     "Drop GME's outcomes here. Each file or sheet needs the columns that find a row, and those that you want compared, named as under Tables. If they have other names, drop a layout too.";
   const option = make("label", {}, complete, " They are complete: a row of ours that they leave out is a difference");
-  return make("div", {}, make("p", {}, help), zone.element, make("p", {}, option), answer);
+  const content = make("div", {}, make("p", {}, help), zone.element, make("p", {}, option), answer);
+  return tabOf("reconcile", "Reconcile", content);
 }
 
 /** @param {ShownMismatch} mismatch */

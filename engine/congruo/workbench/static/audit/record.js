@@ -1,11 +1,11 @@
 // Records: whether each verifies, whose rules it holds, and its outcomes.
 
 import { button, make } from "/files/report/dom.js";
-import { fileChooser, takeDrops } from "../day/files.js";
+import { copied, fileChooser, takeDrops } from "../day/files.js";
 import { resultView } from "../day/result.js";
 import { field, showWide } from "../forms.js";
-import { call, parsed, refusalNotice, work } from "../server.js";
-import { reconcileView } from "./reconcile.js";
+import { parsed, refusalNotice, superseding, work } from "../server.js";
+import { reconcileTab } from "./reconcile.js";
 
 /** @import { CheckedRecord } from "answers" */
 /** @import { Outcome } from "../day/trace.js" */
@@ -17,24 +17,20 @@ const PAUSE_MILLISECONDS = 300;
 
 export function recordView() {
   const opened = make("div", { id: "opened" });
-  let latest = new AbortController();
+  const supersede = superseding();
 
   /** Stops whatever is being done for the records on the screen, and takes their verdicts off it. */
   function clear() {
-    latest.abort();
-    latest = new AbortController();
     sessionStorage.removeItem(KEY);
     opened.replaceChildren();
-    return latest.signal;
+    return supersede();
   }
 
   /** @param {File[]} files */
   async function send(files) {
     const signal = clear();
-    const form = new FormData();
-    for (const file of files) form.append("tables", file);
     try {
-      const upload = await call("/ui/day/uploads", form);
+      const upload = await copied(files);
       if (!signal.aborted) await show(upload.files.map(({ name }) => ({ upload: upload.id, name, digest: "" })));
     } catch (error) {
       if (!signal.aborted) opened.replaceChildren(refusalNotice(error));
@@ -84,14 +80,12 @@ export function recordView() {
  */
 function recordSection(record, isAlone, onChange, gone) {
   const answer = make("div", {}, make("p", { class: "quiet" }, "Waiting…"));
-  let latest = new AbortController();
+  const supersede = superseding();
   let hasPassed = false;
 
   /** @param {number} pause for more typing */
   async function verify(pause = 0) {
-    latest.abort();
-    latest = new AbortController();
-    const signal = AbortSignal.any([latest.signal, gone]);
+    const signal = AbortSignal.any([supersede(), gone]);
     [record.digest, hasPassed] = [digest.value, false];
     answer.replaceChildren(make("p", { class: "quiet", role: "status" }, "Verifying it…"));
     onChange();
@@ -141,5 +135,5 @@ export async function recordResult({ verdict, made_by, result, differences }) {
     return [make("div", { class: "notice warning" }, make("p", {}, warning), texts)];
   }
 
-  return resultView(result, { tabs: { Reconcile: reconcileView(result) }, actions: { forOutcome } });
+  return resultView(result, { tabs: [reconcileTab(result)], actions: { forOutcome } });
 }

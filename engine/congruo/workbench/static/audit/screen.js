@@ -4,9 +4,9 @@
 import { make } from "/files/report/dom.js";
 import { loadedDay } from "../day/loaded.js";
 import { resultView } from "../day/result.js";
-import { work } from "../server.js";
+import { sentence, work } from "../server.js";
 import { outcomesView } from "./outcomes.js";
-import { reconcileView } from "./reconcile.js";
+import { reconcileTab } from "./reconcile.js";
 import { recordView } from "./record.js";
 
 /**
@@ -32,12 +32,12 @@ async function loadedDayView() {
   const day = loadedDay();
   if (!day) {
     const link = make("a", { href: "#/day" }, "Check a day");
-    return make("p", {}, "No day is loaded. ", link, " first, or open a record to reconcile that.");
+    return make("p", {}, sentence("No day is loaded. {link} first, or open a record to reconcile that.", { link }));
   }
   const { result } = await work("Checking the day", "/ui/day/check", day);
   const { element } = await resultView(result, {
-    tabs: { Reconcile: reconcileView(result) },
-    position: { tab: "Reconcile" },
+    tabs: [reconcileTab(result)],
+    position: { tab: "reconcile" },
   });
   return make("div", {}, make("p", {}, `Ours are the outcomes of ${day.ruleset} on ${day.label}.`), element);
 }

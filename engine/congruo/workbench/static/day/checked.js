@@ -3,7 +3,7 @@
 import { button, make } from "/files/report/dom.js";
 import { prose, refusalNotice, work } from "../server.js";
 import { accountsView, download, layoutOffer } from "./reading.js";
-import { resultView } from "./result.js";
+import { resultView, tabOf } from "./result.js";
 import { askToSeek } from "./seek.js";
 import {
   askForCell,
@@ -23,7 +23,6 @@ import {
 /** @import { Outcome } from "./trace.js" */
 /** @import { Trier, WhatIf } from "./whatif.js" */
 
-const MOVED = "What moved";
 const SOUGHT = ["number", "date", "time", "yes/no"];
 
 const changeLink = () => make("a", { href: "#/day/change" }, "Change the files, or how they are read");
@@ -59,7 +58,7 @@ export async function showChecked(screen, day, { result, reading }, hasTimetable
       const tried = { ...day, at: whatIf.at ?? day.at, readings, changes: whatIf.changes };
       const answer = await work("Trying it", "/ui/day/what-if", { day, tried, base }, signal);
       base = answer.base;
-      position.tab = MOVED;
+      position.tab = "moves";
       await draw(answer.result, whatIf, signal, answer.moves);
     }
     storeWhatIf(whatIf);
@@ -88,10 +87,11 @@ export async function showChecked(screen, day, { result, reading }, hasTimetable
       const change = button("Change", () => askForCell(cell, whatIf, tryOut), `Change ${cell.place}`);
       return SOUGHT.includes(cell.kind) ? [change, button("Seek", seek, `Seek ${cell.place}`)] : [change];
     }
+    const howRead = make("div", {}, accountsView(reading), day.upload && make("p", {}, changeLink()));
     const { element, overview } = await resultView(id, {
       above: moves && whatIfBox(whatIf, (left) => tryOut(left).catch(tell)),
-      firstTabs: moves && { [MOVED]: movesView(moves) },
-      tabs: { "How it was read": make("div", {}, accountsView(reading), day.upload && make("p", {}, changeLink())) },
+      firstTabs: moves && [tabOf("moves", "What moved", movesView(moves))],
+      tabs: [tabOf("reading", "How it was read", howRead)],
       change: (cell) => cell.then((each) => askForCell(each, whatIf, tryOut), tell),
       actions: { forCell },
       position,

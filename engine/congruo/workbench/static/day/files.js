@@ -10,6 +10,13 @@ for (const name of /** @type {const} */ (["dragover", "drop"])) {
   addEventListener(name, (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
 }
 
+/** @param {File[]} files the server is to keep copies of them */
+export function copied(files) {
+  const form = new FormData();
+  for (const file of files) form.append("tables", file);
+  return call("/ui/day/uploads", form);
+}
+
 /**
  * The files of a drop. A folder that comes alone stands for what it holds, and any other is a subfolder.
  * @param {DataTransfer} transfer

@@ -3,10 +3,12 @@
 import { button, make } from "/files/report/dom.js";
 import { count } from "/files/report/words.js";
 import { ask, field } from "../forms.js";
-import { call, prose, refusalNotice, route, work, workspace } from "../server.js";
+import { call, prose, refusalNotice, route, sentence, work, workspace } from "../server.js";
 
 /** @import { HowRead } from "answers" */
 /** @import { LoadedDay } from "./loaded.js" */
+
+const ROWS_COLUMN = 2;
 
 /** @param {HowRead} reading */
 export function accountsView({ accounts, absent, unused }) {
@@ -24,8 +26,8 @@ export function accountsView({ accounts, absent, unused }) {
       ),
     );
   });
-  const headings = ["Table", "From", "Rows", "How it was read"].map((text) =>
-    make("th", { scope: "col", class: text === "Rows" && "number" }, text),
+  const headings = ["Table", "From", "Rows", "How it was read"].map((text, n) =>
+    make("th", { scope: "col", class: n === ROWS_COLUMN && "number" }, text),
   );
   return make(
     "div",
@@ -91,7 +93,7 @@ export async function download(id, kind, isWhatIf = false) {
     link.click();
     const advice = `Its digest is \`${digest}\`. Keep that apart from the record, to show later that it is the same one.`;
     const keep = digest && make("p", {}, prose(advice));
-    return make("div", { class: "notice" }, make("p", {}, "Downloaded: ", link), keep);
+    return make("div", { class: "notice" }, make("p", {}, sentence("Downloaded: {link}", { link })), keep);
   } catch (error) {
     return refusalNotice(error);
   }

@@ -1,6 +1,6 @@
 // A held result, for any screen: its verdict and charts, its tables and inputs, its rules, and the side panel.
 
-import { make, panelShower } from "/files/report/dom.js";
+import { button, make, panelShower } from "/files/report/dom.js";
 import { clauses } from "/files/report/explorer.js";
 import { parsed, refusalNotice, route, work } from "../server.js";
 import { inputTables, resultTables } from "./tables.js";
@@ -10,23 +10,31 @@ import { traceSection } from "./trace.js";
 /** @import { Position } from "./tables.js" */
 /** @import { TraceActions } from "./trace.js" */
 
+/** @typedef {{key: string, label: string, draw: () => HTMLElement | Promise<HTMLElement>}} Tab */
+
+/**
+ * A tab whose content is drawn already.
+ * @type {(key: string, label: string, content: HTMLElement) => Tab}
+ */
+export const tabOf = (key, label, content) => ({ key, label, draw: () => content });
+
 /**
  * @typedef {object} ResultOptions
  * @property {HTMLElement} [above] stands over the tabs, and its links to traces work too
- * @property {Record<string, HTMLElement>} [firstTabs] stand before the verdict
+ * @property {Tab[]} [firstTabs] stand before the verdict
  * @property {AbortSignal} [signal] cancels the first drawing
- * @property {Record<string, HTMLElement>} [tabs] more of them, by their labels
+ * @property {Tab[]} [tabs] stand after the inputs
  * @property {Position} [position]
  * @property {(cell: Promise<ChangeableCell>) => void} [change] makes the inputs' cells buttons
  * @property {TraceActions} [actions]
  */
 
 /**
- * @param {string} id what `Results.hold` (day/results.py) gave the run
+ * @param {string} id the name under which the server holds the run
  * @param {ResultOptions} [options]
  */
 export async function resultView(id, options = {}) {
-  const { above, firstTabs = {}, tabs: moreTabs = {}, position = {}, change, actions = {}, signal } = options;
+  const { above, firstTabs = [], tabs: moreTabs = [], position = {}, change, actions = {}, signal } = options;
   const overviewRoute = route("/ui/day/results/{id}/overview", { id });
   const overview = await work("Drawing the verdict", overviewRoute, {}, signal);
   for (const [name, clause] of Object.entries(overview.clauses)) clauses.set(name, clause);
@@ -34,35 +42,39 @@ export async function resultView(id, options = {}) {
   const panel = sidePanel();
   const tables = resultTables(id, overview.sheets, position);
 
-  /** @type {Record<string, () => HTMLElement | Promise<HTMLElement>>} */
-  const contents = {
-    ...drawn(firstTabs),
-    Verdict: () => parts.verdict,
-    Tables() {
-      tables.open(position.table ?? overview.first);
-      return tables.element;
-    },
-    Inputs: () => inputTables(id, position, change),
-    ...drawn(moreTabs),
-    "Rules and readings": () => parts.basis,
-  };
-  const current = make("div");
-  const buttons = Object.keys(contents).map((label) =>
-    make("button", { type: "button", onclick: () => openTab(label) }, label),
-  );
+  function drawTables() {
+    tables.open(position.table ?? overview.first);
+    return tables.element;
+  }
 
-  /** @param {string} label */
-  async function openTab(label, draw = contents[label]) {
-    position.tab = label;
-    for (const button of buttons) button.ariaPressed = String(button.textContent === label);
-    const content = await Promise.resolve(draw()).catch(refusalNotice);
-    if (position.tab === label) current.replaceChildren(content);
+  /** @type {Tab[]} */
+  const tabs = [
+    ...firstTabs,
+    { key: "verdict", label: "Verdict", draw: () => parts.verdict },
+    { key: "tables", label: "Tables", draw: drawTables },
+    { key: "inputs", label: "Inputs", draw: () => inputTables(id, position, change) },
+    ...moreTabs,
+    { key: "basis", label: "Rules and readings", draw: () => parts.basis },
+  ];
+  const current = make("div");
+  const buttons = tabs.map(({ key, label }) => button(label, () => openTab(key)));
+
+  /**
+   * @param {string} key
+   * @param {Tab["draw"]} [draw] takes the place of the tab's own
+   */
+  async function openTab(key, draw) {
+    const chosen = tabs.findIndex((tab) => tab.key === key);
+    position.tab = key;
+    for (const [n, each] of buttons.entries()) each.ariaPressed = String(n === chosen);
+    const content = await Promise.resolve((draw ?? tabs[chosen].draw)()).catch(refusalNotice);
+    if (position.tab === key) current.replaceChildren(content);
   }
 
   async function testReadings() {
     try {
       parts = partsOf((await work("Testing the other readings", overviewRoute, { test_readings: true })).html);
-      await openTab("Verdict");
+      await openTab("verdict");
     } catch (error) {
       current.prepend(refusalNotice(error));
     }
@@ -81,10 +93,10 @@ export async function resultView(id, options = {}) {
     panel.close();
     if (kind === "rows" && sheet) {
       const tab = tables.open(sheet.name, rest.slice(1).join("/"));
-      await openTab("Tables", () => tables.element);
+      await openTab("tables", () => tables.element);
       return tab.focus();
     }
-    await openTab(["basis", "readings"].includes(kind) ? "Rules and readings" : "Verdict");
+    await openTab(["basis", "readings"].includes(kind) ? "basis" : "verdict");
     document.getElementById(target)?.scrollIntoView();
   }
 
@@ -97,11 +109,11 @@ export async function resultView(id, options = {}) {
   }
 
   if (overview.untested) {
-    const test = make("button", { type: "button", onclick: testReadings }, "Test them");
+    const test = button("Test them", testReadings);
     const words = `The other choices of the readings (${overview.untested}) have not been tested, since each takes a whole run. `;
     parts.verdict.querySelector(".verdict")?.append(make("p", { class: "basis" }, words, test));
   }
-  await openTab(position.tab && position.tab in contents ? position.tab : "Verdict");
+  await openTab(tabs.find(({ key }) => key === position.tab)?.key ?? "verdict");
   const bar = make("div", { class: "views", role: "group", "aria-label": "What to show" }, buttons);
   return {
     element: make("div", { class: "result", onclick }, parts.banner, above, bar, current, panel.element),
@@ -109,9 +121,6 @@ export async function resultView(id, options = {}) {
     follow,
   };
 }
-
-/** @param {Record<string, HTMLElement>} tabs */
-const drawn = (tabs) => Object.fromEntries(Object.entries(tabs).map(([label, content]) => [label, () => content]));
 
 /** @param {string} html */
 function partsOf(html) {

@@ -184,7 +184,9 @@ export function movesView({ findings, tables, uncompared, gaps }) {
 
 /** @param {MovedTable} table */
 function movedTable({ name, says, movements, keys, total, changes }) {
-  const headings = [...keys, "column", "before", "now", "by"].map((text) => make("th", { scope: "col" }, words(text)));
+  const headings = [...keys.map(words), "column", "before", "now", "by"].map((text) =>
+    make("th", { scope: "col" }, text),
+  );
   const head = make("thead", {}, make("tr", {}, headings, make("td")));
   const body = make(
     "tbody",
@@ -210,7 +212,7 @@ function movedTable({ name, says, movements, keys, total, changes }) {
  */
 function movedRow(table, { key, column, old, new: now, by, number }) {
   const why = column && number !== null && make("a", { href: address("trace", table, number, column) }, "Why?");
-  const cells = [...Object.values(key), words(column ?? "the whole row"), old, now, by, why];
+  const cells = [...Object.values(key), column ? words(column) : "the whole row", old, now, by, why];
   return make(
     "tr",
     {},

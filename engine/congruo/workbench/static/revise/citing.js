@@ -171,7 +171,7 @@ const REMOVABLE = ["figure", "row", "rule", "code", "band", "sentence", "refusal
 export function entryActions(desk, entry) {
   const { address, state } = entry;
   /** @type {(words: string, onclick: () => unknown, key?: string) => HTMLElement} */
-  const action = (words, onclick, key = words) =>
+  const action = (words, onclick, key = "first") =>
     make(
       "button",
       { type: "button", "aria-label": `${words}: ${nameOf(entry)}`, "data-key": [...address, key].join("/"), onclick },

@@ -72,7 +72,7 @@ function announce() {
 addEventListener("storage", (event) => event.key === KEY && announce());
 
 /** @typedef {{ruleset: string, revision: string, seen?: string | null}} Target */
-/** @typedef {`/ui/revise/${"start" | "restate" | "amend" | "reword" | "remove-clause"}` | `/ui/texts/${"start" | "settle"}`} EditRoute */
+/** @typedef {`/ui/revise/${"start" | "restate" | "amend" | "reword" | "remove-clause"}` | `/ui/texts/${"start" | "settle"}` | "/ui/live/retire"} EditRoute */
 
 /** @type {Promise<unknown>} */
 let last = Promise.resolve();

@@ -14,6 +14,22 @@ import { newSentence, sentenceField, sentenceOffer, sentencePlaces, sentencesOf 
 /** @import { OutlineEntry, Setting } from "answers" */
 /** @import { Address, Desk } from "./revision.js" */
 
+/** @type {Record<string, string>} */
+const SECTIONS = {
+  readings: "Readings",
+  calendars: "Calendars",
+  uses: "Uses",
+  inputs: "Inputs",
+  tables: "Tables",
+  refusals: "Refusals",
+  warnings: "Warnings",
+  notes: "Notes",
+  every_day: "Every day",
+  left_out: "Left out",
+  applies: "Applies",
+  outputs: "Outputs",
+  findings: "Findings",
+};
 const KEYS =
   "Point at a name for its meaning and value. Ctrl+click or F12 goes to its definition. Ctrl+Space lists all.";
 
@@ -31,11 +47,12 @@ function formulaList(desk) {
   const { revision } = desk;
   const listed = revision.entries.filter((entry) => entry.kind === "rule" || Object.keys(entry.values).length);
   /** @param {OutlineEntry} entry */
-  const heading = ({ address: [section, table] }) =>
-    section === "rules" ? `For each row of ${table}` : section[0].toUpperCase() + section.slice(1).replace("_", " ");
-  const sections = grouped(listed, heading).map(({ name, items }) => {
+  const groupOf = ({ address }) => address.slice(0, address[0] === "rules" ? 2 : 1).join(".");
+  const sections = grouped(listed, groupOf).map(({ items }) => {
+    const [section, table] = items[0].address;
+    const heading = section === "rules" ? `For each row of ${table}` : (SECTIONS[section] ?? section);
     const summaries = items.map((entry) => entrySummary(revision, entry));
-    return make("section", {}, make("h2", {}, name), summaries);
+    return make("section", {}, make("h2", {}, heading), summaries);
   });
   const summaries = sections.flatMap((section) => /** @type {HTMLElement[]} */ ([...section.children].slice(1)));
   const add = desk.isOpen && button("Add a rule", () => addRule(desk));

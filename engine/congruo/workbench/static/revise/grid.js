@@ -1,7 +1,7 @@
 // The figures, written tables and bands, as grids that take typing and a paste from a spreadsheet.
 
 import { button, make } from "/files/report/dom.js";
-import { prose } from "../server.js";
+import { prose, sentence } from "../server.js";
 import { addRow, changeCells } from "./cells.js";
 import { entryActions } from "./citing.js";
 import { followCell } from "./draft.js";
@@ -36,7 +36,12 @@ export function tablesView(desk, address) {
   const table = entryAt(revision, grid.address);
   return [
     make("nav", { class: "grids", "aria-label": "Tables" }, links),
-    make("p", {}, prose(table.says), holdsBands(grid) && [" These are the bands of ", entryLink(revision, table), "."]),
+    make(
+      "p",
+      {},
+      prose(table.says),
+      holdsBands(grid) && [" ", sentence("These are the bands of {rule}.", { rule: entryLink(revision, table) })],
+    ),
     ...writtenTable(desk, grid),
     readingNote(table),
   ];

@@ -4,7 +4,8 @@ import { make, words } from "/files/report/dom.js";
 import { count } from "/files/report/words.js";
 import { loadedDay } from "../day/loaded.js";
 import { gapsNotice } from "../day/whatif.js";
-import { refusalNotice } from "../server.js";
+import { linkButton } from "../forms.js";
+import { refusalNotice, sentence } from "../server.js";
 import { showResult } from "./new-scenario.js";
 
 /** @import { DraftImpact, MovedTable, MovedValue } from "answers" */
@@ -41,9 +42,7 @@ export function impactView(impact) {
       " → ",
       make("ins", {}, move.new),
       " ",
-      move.column &&
-        move.number !== null &&
-        make("button", { type: "button", class: "link", "aria-label": label, onclick: explain }, "Why?"),
+      move.column && move.number !== null && linkButton("Why?", explain, label),
       move.parts.map((part) => make("span", { class: "line quiet part" }, part)),
     );
   }
@@ -68,7 +67,12 @@ export function impactView(impact) {
   }
 
   const causes = impact.causes.map(({ title, tables }) =>
-    make("div", { class: "cause" }, make("p", {}, "Because of ", make("b", {}, title)), tables.map(effectView)),
+    make(
+      "div",
+      { class: "cause" },
+      make("p", {}, sentence("Because of {cause}", { cause: make("b", {}, title) })),
+      tables.map(effectView),
+    ),
   );
   causes[0]?.querySelector("details")?.setAttribute("open", "");
   const findings = impact.findings.map(({ old, new: now }) =>

@@ -1,12 +1,14 @@
-// The scenarios that fail under a draft, the mending of one, and those that are not saved yet.
+// The scenarios that fail under a draft, mending or retiring them, and those that are not saved yet.
 
 import { button, make } from "/files/report/dom.js";
 import { count } from "/files/report/words.js";
-import { ask, field, showWide } from "../forms.js";
-import { call, Refusal, refusalNotice, work, workspace } from "../server.js";
-import { currentDraft, putFile, setFiles } from "./draft.js";
+import { ask, field, linkButton, showWide } from "../forms.js";
+import { baseName, call, Refusal, refusalNotice, sentence, work, workspace } from "../server.js";
+import { currentDraft, edit, putFile, setFiles } from "./draft.js";
 
-/** @import { DraftScenarios, FailedScenario, ScenarioTally } from "answers" */
+/** @import { DraftScenarios, FailedScenario, InheritedScenarios, OfferedRetirement } from "answers" */
+
+const FEW = 3;
 
 /**
  * Its tables and trace are too wide for the panel, so they open in a dialog.
@@ -28,20 +30,51 @@ function failureView({ title, path, line, where, step, failure }, isMendable) {
   return make("p", {}, make("button", { type: "button", class: "link failed", onclick }, title));
 }
 
-/** @param {ScenarioTally} answer */
+/** @param {DraftScenarios} answer */
 function verdictView({ played, failed }) {
   if (!played) return make("b", {}, "No scenario tests this revision yet.");
   if (failed) return make("b", { class: "bad" }, `${count(failed)} of ${count(played)} failed.`);
   return make("b", { class: "good" }, played === 1 ? "Its one scenario passes." : `All ${count(played)} pass.`);
 }
 
-/** @param {ScenarioTally} answer */
+/** @param {DraftScenarios | InheritedScenarios} answer */
 function failuresView({ failed, failures }, isMendable = false) {
   const unlisted = failed - failures.length;
   return [
     ...failures.map((each) => failureView(each, isMendable)),
     unlisted > 0 && make("p", {}, `And ${count(unlisted)} more.`),
   ];
+}
+
+/** Whether the inherited scenarios are to be tried unasked, as they are once after their reasons have changed. */
+let isRetrying = false;
+
+/**
+ * Asks for one reason for each changed entry.
+ * @param {OfferedRetirement[]} causes
+ */
+function askToRetire(causes) {
+  const boxes = causes.map(({ entry, why }) => make("textarea", { name: entry, rows: 2, maxlength: 500 }, why));
+  const questions = causes.map(({ entry, scenarios }, n) => {
+    const summary =
+      ["It fails no scenario now, so take its reason out.", "It fails 1 scenario."][scenarios.length] ??
+      `It fails ${count(scenarios.length)} scenarios.`;
+    const titles = scenarios.map((title) => make("li", {}, title));
+    return make(
+      "fieldset",
+      {},
+      make("legend", {}, make("code", {}, entry)),
+      make("details", { open: titles.length <= FEW }, make("summary", {}, summary), make("ul", {}, titles)),
+      field("Why the new text overrides them", boxes[n]),
+    );
+  });
+  const help =
+    "A retired scenario proves nothing under this revision. Leave a reason empty if you did not mean that change: its scenarios then go on failing.";
+  ask("Retire scenarios", [make("p", {}, help), ...questions], "Keep these reasons", async () => {
+    const retirements = causes.map(({ revision, entry }, n) => ({ revision, entry, why: boxes[n].value }));
+    await edit("/ui/live/retire", { retirements });
+    isRetrying = true;
+  });
 }
 
 /**
@@ -52,12 +85,28 @@ function failuresView({ failed, failures }, isMendable = false) {
 function inheritedView(amends, signal) {
   const answer = make("div", { id: "live-inherited", role: "status" });
 
-  /** @param {ScenarioTally} tally */
+  /** @param {InheritedScenarios} tally */
   function tallyView(tally) {
-    if (!tally.played) return make("p", {}, `Revision ${amends} has no scenarios.`);
-    const verdict = `${count(tally.failed)} of ${count(tally.played)} would come out differently.`;
-    const note = tally.failed > 0 && " That is no fault if it is what you meant to change.";
-    return make("div", {}, make("p", {}, make("b", {}, verdict), note), failuresView(tally));
+    const { played, failed, retired, causes } = tally;
+    if (!played && !retired && !causes.length) return make("p", {}, `Revision ${amends} has no scenarios.`);
+    const verdict = `${count(failed)} of ${count(played)} would come out differently.`;
+    const note = failed > 0 && " If the new text overrides them, retire them.";
+    const offer = failed > 0 ? "Retire scenarios…" : "Change the reasons…";
+    return make(
+      "div",
+      {},
+      played > 0 && make("p", {}, make("b", {}, verdict), note),
+      retired > 0 &&
+        make("p", {}, retired === 1 ? "1 scenario is retired." : `${count(retired)} scenarios are retired.`),
+      workspace.project &&
+        causes.length > 0 &&
+        make(
+          "p",
+          {},
+          button(offer, () => askToRetire(causes)),
+        ),
+      failuresView(tally),
+    );
   }
 
   async function onclick() {
@@ -68,11 +117,9 @@ function inheritedView(amends, signal) {
     answer.ariaBusy = "false";
   }
 
-  const offer = make(
-    "button",
-    { type: "button", class: "link", onclick },
-    `Try those of ${amends} under this revision`,
-  );
+  if (isRetrying) onclick();
+  isRetrying = false;
+  const offer = linkButton(`Try those of ${amends} under this revision`, onclick);
   return make("div", {}, make("p", {}, offer), answer);
 }
 
@@ -103,19 +150,8 @@ export function unsavedScenarios() {
         const { [path]: _, ...others } = currentDraft().files;
         setFiles(others);
       }
-      const link = make(
-        "button",
-        { type: "button", class: "link", "aria-label": `Remove ${path}`, onclick: remove },
-        "Remove",
-      );
-      return make(
-        "p",
-        { class: "unsaved" },
-        "New, not saved yet: ",
-        make("code", {}, path.split("/").pop()),
-        " ",
-        link,
-      );
+      const text = sentence("New, not saved yet: {file}", { file: make("code", {}, baseName(path)) });
+      return make("p", { class: "unsaved" }, text, " ", linkButton("Remove", remove, `Remove ${path}`));
     });
 }
 

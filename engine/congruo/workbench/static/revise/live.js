@@ -2,7 +2,7 @@
 
 import { make } from "/files/report/dom.js";
 import { loadedDay } from "../day/loaded.js";
-import { call, Refusal, refusalNotice, work } from "../server.js";
+import { call, Refusal, refusalNotice, superseding, work } from "../server.js";
 import { currentDraft, subscribe } from "./draft.js";
 import { changesView } from "./live-changes.js";
 import { impactView } from "./live-impact.js";
@@ -55,7 +55,7 @@ export function showLive(element) {
   const [unsaved, trouble] = [make("div"), make("div")];
   const showFailures = () => scenarios.element.querySelector("button")?.focus();
   const alarm = make("button", { type: "button", class: "link alarm", onclick: showFailures });
-  let latest = new AbortController();
+  const supersede = superseding();
   let timer = 0;
   /** @type {string | undefined} the result under the old rules, which the server need not run again */
   let base;
@@ -123,9 +123,7 @@ export function showLive(element) {
 
   function start() {
     clearTimeout(timer);
-    latest.abort();
-    latest = new AbortController();
-    const { signal } = latest;
+    const signal = supersede();
     for (const each of [changes, outcomes, scenarios]) each.wait();
     alarm.hidden = true;
     unsaved.replaceChildren(...unsavedScenarios());
@@ -151,6 +149,6 @@ export function showLive(element) {
   element.classList.add("live");
   element.replaceChildren(alarm, changes.element, outcomes.element, scenarios.element);
   subscribe(changes.element, start);
-  addEventListener("hashchange", () => setTimeout(() => element.isConnected || latest.abort()), { once: true });
+  addEventListener("hashchange", () => setTimeout(() => element.isConnected || supersede()), { once: true });
   start();
 }

@@ -44,7 +44,7 @@ export async function showResult(id, target) {
     return [make("p", {}, button), status];
   }
 
-  const view = await resultView(id, { position: { tab: "Tables" }, actions: { forOutcome } });
+  const view = await resultView(id, { position: { tab: "tables" }, actions: { forOutcome } });
   const help = make("p", { class: "quiet" }, "Pick a value to see why it is so, and to turn its row into a scenario.");
   const dialog = showWide("The outcomes under your changes", help, view.element);
   if (target) await view.follow(target);

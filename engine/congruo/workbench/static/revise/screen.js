@@ -1,7 +1,7 @@
 // Revise: `#/revise` lists the revisions, and `#/revise/RULESET/REVISION/VIEW/ADDRESS…` shows a part of one.
 
 import { address, button, make } from "/files/report/dom.js";
-import { call, prose, refusalNotice, workspace } from "../server.js";
+import { call, prose, refusalNotice, sentence, workspace } from "../server.js";
 import { textView } from "../texts/view.js";
 import { clausesView } from "./clauses.js";
 import { conflictNotice } from "./conflicts.js";
@@ -163,8 +163,8 @@ class RevisionScreen {
   #drawTitle(revision) {
     const { ruleset, id, amends } = revision;
     const desk = this.#deskFor(revision);
-    const base = revision.corrects ? `, corrects ${amends}` : `, amends ${amends}`;
-    const about = `${revision.title}: ${revision.days}${amends ? base : ""} `;
+    const base = revision.corrects ? `corrects ${amends}` : `amends ${amends}`;
+    const about = `${revision.title}: ${amends ? `${revision.days}, ${base}` : revision.days} `;
     this.#title.replaceChildren(
       make("h1", {}, make("a", { href: hashOf() }, "Revise"), ` › ${ruleset} ${id}`),
       make("p", { class: "quiet" }, about, standingTags(revision), " ", revisionActions(desk)),
@@ -205,9 +205,7 @@ class RevisionScreen {
       return make(
         "p",
         { class: "notice" },
-        "This is kept as it was decided. Its days are now judged by ",
-        erratum,
-        ".",
+        sentence("This is kept as it was decided. Its days are now judged by {erratum}.", { erratum }),
       );
     }
     const start = button("Start a revision", () => startRevision(ruleset, this.#place));
