@@ -2,10 +2,12 @@
 
 import hashlib
 import re
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Literal, NamedTuple
 
 from rapidfuzz import process
@@ -21,6 +23,9 @@ ChangeKind = Literal["figure", "reworded", "added", "removed", "moved"]
 MOST_UNMATCHED = 3_000
 _LONG_MATCH = 10
 """Fewer equal letters in a row may be chance."""
+
+_MOST_PARTS = 12
+"""A row is looked for in no more lines or pages."""
 
 _TURNING = (
     "not no never nor cannot none without only unless except or by before after until within least most more less "
@@ -95,7 +100,7 @@ class TextChange:
         steps = Indel.opcodes(*_Alphabet().spell([old.words, new.words]))
         edits = [list(group) for is_kept, group in groupby(steps, key=lambda step: step.tag == "equal") if not is_kept]
         if not edits:  # only the columns of a row differ
-            return [Stretch(old.text, True)], [Stretch(new.text, True)]
+            return _marked_cells(old, new), _marked_cells(new, old)
         return (
             _stretches(old, [(edit[0].src_start, edit[-1].src_end) for edit in edits]),
             _stretches(new, [(edit[0].dest_start, edit[-1].dest_end) for edit in edits]),
@@ -145,19 +150,51 @@ def compare_editions(old: Edition, new: Edition) -> Comparison:
     renumbered = {(*before, after[1]) for one, other in pairs if (before := _number(one)) and (after := _number(other))}
     successors = {each.number: other for one, other in pairs for each in one}
 
+    columns = _used_columns(old), _used_columns(new)
+
     def edit(one: _Unit, other: _Unit) -> TextChange | None:
-        return _edit(one, other, renumbered) or (None if old.is_pdf or new.is_pdf else _shifted_cells(one, other))
+        return _edit(one, other, renumbered) or _shifted_cells(one, other, columns)
 
     changes = [*parts[0].changes(edit, parts[0].moves()), *parts[1].changes(edit, [])]
     return Comparison([*changes, *_moved_calls(old, new, successors), *_pictures(old, new)], successors)
 
 
-def _shifted_cells(old: _Unit, new: _Unit) -> TextChange | None:
-    """A value that moves into an empty cell leaves the words of its row as they were."""
-    if [each.kind for each in old + new] != ["row", "row"]:
+def _filled(row: Passage) -> dict[int, str]:
+    """Return the letters and figures of each cell that is not empty, by its column."""
+    cells = enumerate(row.plain.split("\t"))
+    return {column: "".join(filter(str.isalnum, cell)) for column, cell in cells if row.cells[column].strip()}
+
+
+def _used_columns(edition: Edition) -> dict[str, list[int]]:
+    """Return the columns in which each section's rows have anything. A lone row does not show which are unused."""
+    rows = defaultdict(list)
+    for row in (each for each in edition.passages if each.kind == "row"):
+        rows[row.section].append(_filled(row))
+    return {section: sorted(set().union(*each)) for section, each in rows.items() if len(each) > 1}
+
+
+def _shifted_cells(old: _Unit, new: _Unit, used: Sequence[dict[str, list[int]]]) -> TextChange | None:
+    """A value that moves to another cell leaves the words of its row as they were.
+
+    A column that is empty in every row cannot be seen in every file, so it does not count.
+    """
+    rows = [_whole(unit) for unit in (old, new) if all(each.continues for each in unit[1:])]
+    if [each.kind for each in rows] != ["row", "row"] or _filled(rows[0]) == _filled(rows[1]):
         return None
-    one, other = ([at for at, cell in enumerate(unit[0].text.split("\t")) if cell] for unit in (old, new))
-    return TextChange("figure", old, new) if len(one) == len(other) and one != other else None
+    one, other = (
+        {
+            bisect_left(columns[row.section], at) if row.section in columns else at: cell
+            for at, cell in _filled(row).items()
+        }
+        for row, columns in zip(rows, used, strict=True)
+    )
+    return TextChange("figure", old, new) if one != other else None
+
+
+def _marked_cells(row: Passage, other: Passage) -> list[Stretch]:
+    mine, theirs = _filled(row), _filled(other)
+    cells = (Stretch(cell, mine.get(at) != theirs.get(at)) for at, cell in enumerate(row.cells))
+    return [stretch for cell in cells for stretch in (Stretch("\t", False), cell)][1:]
 
 
 def _moved_calls(old: Edition, new: Edition, successors: dict[int, _Unit]) -> Iterator[TextChange]:
@@ -202,7 +239,9 @@ class _Alignment:
             sides = old[steps[0].src_start : steps[-1].src_end], new[steps[0].dest_start : steps[-1].dest_end]
             if min(map(len, sides)) > MOST_UNMATCHED and not is_equal:
                 raise _unrelated(name)
-            ones, others = ([(each,) for each in side] for side in sides) if is_equal else _cut_alike(*sides)
+            ones, others = (
+                ([(each,) for each in side] for side in sides) if is_equal else _cut_alike(*_whole_rows(*sides))
+            )
             self.old += ones
             self.new += others
             spans = range(start, len(self.old)), range(new_start, len(self.new))
@@ -304,9 +343,56 @@ def _unpaired(units: list[_Unit], paired: set[int], stayed: set[int]) -> Iterato
                 heading = ()
 
 
-def _cut_alike(old: list[Passage], new: list[Passage]) -> tuple[list[_Unit], list[_Unit]]:
+def _whole_rows(old: list[Passage], new: list[Passage]) -> tuple[list[_Unit], list[_Unit]]:
+    return _rejoined(old, new), _rejoined(new, old)
+
+
+def _row_parts(passages: list[Passage], end: int) -> Iterator[_Unit]:
+    """Yield each run of two or more passages that ends before `end`, and that may be one row."""
+    for start in reversed(range(max(end - _MOST_PARTS, 0), end - 1)):
+        if not passages[start + 1].may_continue:
+            return
+        yield passages[start], *(replace(each, continues=True) for each in passages[start + 1 : end])
+
+
+def _only_runs_on(parts: _Unit) -> bool:
+    """Whether each part of a row has words only in the cells in which the part before it has some."""
+    return all(_filled(later).keys() <= _filled(earlier).keys() for earlier, later in pairwise(parts))
+
+
+def _rejoined(passages: list[Passage], others: list[Passage]) -> list[_Unit]:
+    """Join the parts of a row wherever that leaves fewer letters that differ from the other edition's rows.
+
+    If both editions have a row in parts, its cells must only run on. Otherwise a value could change rows unseen.
+    """
+    if not any(each.may_continue for each in passages):
+        return [(each,) for each in passages]
+    wholes = {_key((each,)) for each in others}
+    in_parts = (parts for end in range(len(others)) for parts in _row_parts(others, end + 1))
+    all_rows = wholes | {_key(parts) for parts in in_parts if _only_runs_on(parts)}
+
+    def distance(unit: _Unit) -> int:
+        key, rows = _key(unit), all_rows if unit[1:] and _only_runs_on(unit) else wholes
+        nearest = process.extractOne(key, [key] if key in rows else rows, scorer=Indel.distance, score_cutoff=len(key))
+        return int(nearest[1]) if nearest else len(key)
+
+    best: list[tuple[int, _Unit]] = [(0, ())]
+    for end, passage in enumerate(passages, 1):
+        units = [(passage,), *_row_parts(passages, end)]
+        best.append(min(((best[end - len(unit)][0] + distance(unit), unit) for unit in units), key=lambda way: way[0]))
+    found, end = [], len(passages)
+    while end:
+        found.append(best[end][1])
+        end -= len(found[-1])
+    return found[::-1]
+
+
+def _cut_alike(old: list[_Unit], new: list[_Unit]) -> tuple[list[_Unit], list[_Unit]]:
     """Join neighbouring passages if most of the letters of each stand in one passage of the other edition."""
-    letters = [["".join(words_of(each.label) + each.words).replace("-", "") for each in side] for side in (old, new)]
+    letters = [
+        ["".join(words_of(each.label) + each.words).replace("-", "") for each in map(_whole, side)]
+        for side in (old, new)
+    ]
     owners = [[index for index, text in enumerate(side) for _ in text] for side in letters]
     twins: list[list[list[int]]] = [[[] for _ in side] for side in letters]
     least = min(_LONG_MATCH, *map(len, owners))
@@ -316,15 +402,15 @@ def _cut_alike(old: list[Passage], new: list[Passage]) -> tuple[list[_Unit], lis
             twins[0][one].append(other)
             twins[1][other].append(one)
 
-    def units(side: int, passages: list[Passage]) -> list[_Unit]:
+    def units(side: int, parts: list[_Unit]) -> list[_Unit]:
         found: list[_Unit] = []
         last = None
-        for passage, text, twin in zip(passages, letters[side], twins[side], strict=True):
+        for part, text, twin in zip(parts, letters[side], twins[side], strict=True):
             is_there = len(twin) > 0.6 * len(text)
             if is_there and twin[0] == last:
-                found[-1] += (passage,)
+                found[-1] += part
             else:
-                found.append((passage,))
+                found.append(part)
             last = twin[-1] if is_there else None
         return found
 
@@ -332,7 +418,10 @@ def _cut_alike(old: list[Passage], new: list[Passage]) -> tuple[list[_Unit], lis
 
 
 def _whole(unit: _Unit) -> Passage:
-    return reduce(Passage.joined, unit)
+    rows: list[Passage] = []
+    for passage in unit:
+        rows.append(rows.pop().joined(passage) if passage.continues else passage)
+    return reduce(Passage.joined, rows)
 
 
 def _compared(unit: _Unit) -> tuple[str, ...]:

@@ -2,26 +2,18 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from congruo.texts.passages import BULLETS, RAISED, TO_RAISED, is_ended, is_row, label_of, note_number
+from congruo.texts.passages import BULLETS, LEADER, RAISED, TO_RAISED, RowPart, is_ended, is_row, label_of, note_number
+from congruo.texts.tables import PrintedLine, in_columns, spaced_rows, stays_in_column, with_lone_cells
 
 _PAGE_NUMBER = re.compile(r"(?:page|pagina|pag\.|p\.)?[-\s]*(\d{1,4})[-\s]*(?:(?:of|di|/)\s*\d+)?", re.IGNORECASE)
 _NEAR_THE_EDGE = 3
 """How many lines at the top and at the foot of a page may be a running header or footer."""
-
-
-class PrintedLine(NamedTuple):
-    """A line of text. `top` is measured down from the top of the page."""
-
-    text: str
-    left: float
-    right: float
-    top: float
-    height: float
 
 
 class Page(NamedTuple):
@@ -33,9 +25,13 @@ def plain_blocks(text: str) -> list[str]:
     """Plain text is pages too: a form feed ends a page, and each character takes the same room."""
     pages = []
     for page in text.split("\f"):
-        rows = page.strip("\r\n").splitlines()
-        lines = [PrintedLine(row.strip(), 0, len(row), top, 1) for top, row in enumerate(rows) if row.strip()]
-        pages.append(Page(len(rows), lines))
+        rows, lines = page.strip("\r\n").splitlines(), list[PrintedLine]()
+        for top, row in ((top, row.rstrip()) for top, row in enumerate(rows) if row.strip()):
+            words = row.lstrip()
+            is_in_table = is_row(words) or (lines and is_row(lines[-1].kept))
+            kept = row.lstrip(" ") if is_in_table else words  # there a tab at the start stands for an empty cell
+            lines.append(PrintedLine(words, kept, len(row) - len(words), len(row), top, 1))
+        pages.append(Page(len(rows), spaced_rows(lines)))
     return blocks(pages, leading=0)
 
 
@@ -48,7 +44,28 @@ def blocks(pages: Sequence[Page], leading: float | None = None) -> list[str]:
         return []
     size = sizes.most_common(1)[0][0]
     numbered = [_with_raised_numbers(lines, size) for lines in _without_furniture(pages, size)]
-    return _Joiner(numbered, size, leading).blocks()
+    tabled = in_columns(list(with_lone_cells(list(_without_repeated_heads(numbered, size)))))
+    return _Joiner(tabled, size, leading).blocks()
+
+
+def _is_row(line: PrintedLine) -> bool:
+    return bool(line.cells) or is_row(line.text)
+
+
+def _without_repeated_heads(pages: list[list[PrintedLine]], size: float) -> Iterator[list[PrintedLine]]:
+    """Drop the rows at the top of a page that repeat the first rows of the table which the page before ended in."""
+    table: list[PrintedLine] = []
+    for page in pages:
+        repeats = 0
+        while repeats < min(len(page), len(table) - 1) and page[repeats].text.split() == table[repeats].text.split():
+            repeats += 1
+        foot = set(_foot(page, size))
+        for line in page[repeats:]:
+            if _is_row(line):
+                table.append(line)
+            elif line not in foot and not stays_in_column(line, [row for row in table[:1] if row.cells]):
+                table = []
+        yield page[repeats:]
 
 
 def _without_furniture(pages: Sequence[Page], size: float) -> list[list[PrintedLine]]:
@@ -63,8 +80,18 @@ def _without_furniture(pages: Sequence[Page], size: float) -> list[list[PrintedL
         for number, edge in enumerate(edges, 1):
             if edge and _is_lone_furniture(edge, number, size, len(pages)):
                 furniture.add((number, edge[0][1]))
-        kept = [[line for line in lines if (number, line) not in furniture] for number, lines in enumerate(kept, 1)]
+        kept = [_without(lines, number, furniture) for number, lines in enumerate(kept, 1)]
     return kept
+
+
+def _without(lines: list[PrintedLine], number: int, furniture: set[tuple[int, PrintedLine]]) -> list[PrintedLine]:
+    """A row that shares its borders with a row of the body is a table's head, however often it recurs."""
+
+    def borders(line: PrintedLine) -> tuple[float, ...]:
+        return tuple(cell.right for cell in line.cells if line.has_borders)
+
+    tables = {borders(line) for line in lines if line.has_borders and (number, line) not in furniture}
+    return [line for line in lines if (number, line) not in furniture or borders(line) in tables]
 
 
 _Edge = list[tuple[float, PrintedLine]]
@@ -120,14 +147,15 @@ def _with_raised_numbers(lines: list[PrintedLine], size: float) -> list[PrintedL
     """
     called = {mark for line in lines for mark in re.findall(rf"(?<=[^{RAISED}])[{RAISED}]+", line.text)}
     raised, is_between_notes, last = {}, True, 0
-    for line in _foot(lines, size):
+    for line in (line for line in _foot(lines, size) if not line.cells):
         found = re.match(r"\d+(?=\.?\s|[A-Z])\.?", line.text)
         if is_between_notes and not (found and found[0].rstrip(".").translate(TO_RAISED) in called):
             following = last + 1 if last else min((note_number(mark[:4]) for mark in called), default=0)
             found = re.match(rf"{following}(?=[^\s.,:].*[a-z]{{3}})", line.text)
         if found and (mark := found[0].rstrip(".").translate(TO_RAISED)) in called:
             called.remove(mark)
-            raised[line], last = line._replace(text=mark + line.text[found.end() :]), note_number(mark[:4])
+            kept = mark + line.kept.removeprefix(found[0]) if line.kept else ""
+            raised[line], last = line._replace(text=mark + line.text[found.end() :], kept=kept), note_number(mark[:4])
         is_between_notes = is_ended(line.text)
     return [raised.get(line, line) for line in lines]
 
@@ -138,14 +166,16 @@ class _Joiner:
     def __init__(self, pages: list[list[PrintedLine]], size: float, leading: float | None) -> None:
         self._pages, self._size = pages, size
         lines = [line for page in pages for line in page]
-        rights = sorted(line.right for line in lines)
+        rights = sorted(line.right for line in lines if not line.cells)
         self._margin = rights[len(rights) * 95 // 100] if rights else 0
         self._hyphenated = {word.lower() for line in lines for word in re.findall(r"\w+-\w+", line.text)}
         wraps = [
             _gap(line, after)
             for page in pages
             for line, after in pairwise(page)
-            if after.text[0].islower() and not (is_ended(line.text) or self._is_short(line, after))
+            if _is_like(line, after)
+            and after.text[0].islower()
+            and not (is_ended(line.text) or self._is_short(line, after))
         ]
         self._leading = leading if leading is not None else median(wraps or [0.2 * size])
 
@@ -160,32 +190,36 @@ class _Joiner:
                 follows_note, previous = bool(note) and previous is note, line
                 if line.text[0] in RAISED and line.height < 0.95 * self._size:
                     note, note_at = line, len(texts)
-                    texts.append(line.text)
+                    texts.append(line.kept)
+                elif line.cells or is_row(line.kept):
+                    row = reduce(self._joined, line.kept.split("\n"))
+                    body, body_at = line, len(texts)
+                    texts.append(RowPart(row) if line.may_continue or line is page[0] else row)
                 elif note and _is_like(note, line) and (follows_note or (line in foot and not is_ended(note.text))):
-                    note, texts[note_at] = line, self._joined(texts[note_at], line.text)
+                    note, texts[note_at] = line, self._joined(texts[note_at], line.kept)
                 else:
                     if follows_note:
-                        is_new = not (body and re.search(r"\w-$", body.text))
+                        is_new = not body or _is_row(body) or not re.search(r"\w-$", body.text)
                     else:
                         is_new = not body or self._parts(texts[body_at], body, line, is_new_page=line is page[0])
                     if is_new:
                         body_at = len(texts)
                         texts.append("")
-                    body, texts[body_at] = line, self._joined(texts[body_at], line.text)
+                    body, texts[body_at] = line, self._joined(texts[body_at], line.kept)
         return texts
 
     def _joined(self, text: str, line: str) -> str:
         """A hyphen at a line's end goes, unless the text spells that word with one elsewhere."""
         if not (broken := re.search(r"(\w+)[-\xad]$", text[-80:])):
-            return f"{text} {line}".lstrip()
+            return f"{text} {line}".lstrip(" ")
         rest = re.split(r"\W", line, maxsplit=1)[0]
         is_split = (
-            broken[1][-1].islower() and line[0].islower() and f"{broken[1]}-{rest}".lower() not in self._hyphenated
+            broken[1][-1].islower() and line[:1].islower() and f"{broken[1]}-{rest}".lower() not in self._hyphenated
         )
         return text[:-1] + line if is_split else text + line
 
     def _parts(self, text: str, line: PrintedLine, after: PrintedLine, *, is_new_page: bool) -> bool:
-        if not _is_like(line, after) or after.text[0] in BULLETS + RAISED:
+        if not _is_like(line, after) or after.text[0] in BULLETS + RAISED or LEADER.search(line.text):
             return True
         if not is_new_page and _gap(line, after) > self._leading + 0.2 * line.height:
             return True
@@ -196,7 +230,7 @@ class _Joiner:
             return has_ended or is_short
         if after.text[0].islower():
             return has_ended and is_short
-        return is_short or (is_new_page and has_ended and text[0] not in RAISED)
+        return is_short or (is_new_page and has_ended and not text.startswith(tuple(RAISED)))
 
     def _is_short(self, line: PrintedLine, after: PrintedLine) -> bool:
         """Whether the first word of the next line would easily have fitted."""
@@ -206,7 +240,7 @@ class _Joiner:
 
 def _is_like(line: PrintedLine, after: PrintedLine) -> bool:
     """Whether two lines are running text of one size."""
-    return abs(line.height - after.height) <= 0.08 * line.height and not (is_row(line.text) or is_row(after.text))
+    return line.is_like(after) and not (_is_row(line) or _is_row(after))
 
 
 def _gap(line: PrintedLine, after: PrintedLine) -> float:

@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 from typing import Literal
 
 Kind = Literal["heading", "paragraph", "item", "row", "note"]
@@ -31,11 +32,15 @@ _NUMBERED = re.compile(
 _NOTE = re.compile(rf"[{RAISED}]{{1,4}}\s*(?=\S)")
 _CALL = re.compile(rf"[{RAISED}]{{1,4}}")
 _CONTENTS = re.compile(r"(table of )?contents|index|indice|sommario", re.IGNORECASE)
-_LEADER = re.compile(r"\.{4}\s*\d{1,4}$")
+LEADER = re.compile(r"\.{4}\s*\d{1,4}$")
 _FURNITURE = re.compile(r"[-_=\s]*|(page|pagina|pag\.) \d+ ?(of|di|/) ?\d+", re.IGNORECASE)
 _EMPHASIS = re.compile(r"(?<![\w*])(\*\*?)(?=[^\s*])([^*]+)(?<=\S)\1(?![\w*])")
 _LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 _ALIKE = str.maketrans("\u2018\u2019“”«»\u2010\u2011\u2013\u2014\u2212", '\'\'""""-----')
+
+
+class RowPart(str):
+    """A block that may be the rest of the row before it, since its file does not show where that row ends."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,8 @@ class Passage:
     """One heading, paragraph, list item, table row or note.
 
     `label` is its number or bullet, which is no part of its `text`. `calls` are the raised numbers in the text that
-    point to notes. `number` counts the passages of the whole text from 1.
+    point to notes. `number` counts the passages of the whole text from 1. A passage that `may_continue` was a
+    `RowPart`, and it `continues` the row before it once a comparison has shown that it does.
     """
 
     kind: Kind
@@ -53,6 +59,8 @@ class Passage:
     calls: tuple[str, ...] = ()
     place: str = ""
     number: int = 0
+    may_continue: bool = False
+    continues: bool = field(default=False, compare=False)
 
     @cached_property
     def plain(self) -> str:
@@ -68,8 +76,17 @@ class Passage:
     def in_full(self) -> str:
         return f"{self.label} {self.text}".strip()
 
+    @property
+    def cells(self) -> list[str]:
+        return self.text.split("\t")
+
     def joined(self, later: "Passage") -> "Passage":
-        return replace(self, text=f"{self.text} {later.in_full}", calls=self.calls + later.calls)
+        """Add a later passage's words. The rest of a row is added cell by cell."""
+        text, kind = f"{self.text} {later.in_full}", self.kind
+        if later.continues:
+            cells = zip_longest(self.cells, f"{later.label} {later.text}".split("\t"), fillvalue="")
+            text, kind = "\t".join(f"{one} {other.strip()}".strip() for one, other in cells), "row"
+        return replace(self, kind=kind, text=text, calls=self.calls + later.calls)
 
 
 def words_of(text: str) -> tuple[str, ...]:
@@ -92,23 +109,22 @@ def is_row(text: str) -> bool:
 
 def split(blocks: Iterable[str]) -> list[Passage]:
     """Return the passages of the body in order, and then the notes. A tab in a block parts the cells of a row."""
-    texts = list(_without_contents([text for text in map(_cleaned, blocks) if not _FURNITURE.fullmatch(text)]))
+    cleaned = (type(block)(_cleaned(block)) for block in blocks)
+    texts = list(_without_contents([text for text in cleaned if not _FURNITURE.fullmatch(text)]))
     body: list[Passage] = []
     notes: list[Passage] = []
-    table_head = ""
     for before, text, after in zip(["", *texts], texts, [*texts[1:], ""], strict=False):
         if mark := _NOTE.match(text):
             notes.append(Passage("note", "", mark[0].strip(), " ".join(text[mark.end() :].split())))
             continue
         passage, is_after_note = _sorted(text, body[-1] if body else None), bool(_NOTE.match(before))
-        is_loose = passage.kind == "paragraph" and not passage.label
+        is_loose = passage.kind == "paragraph" and not passage.label and not isinstance(text, RowPart)
         if is_loose and notes and not is_ended(notes[-1].text) and _NOTE.match(after) and not is_after_note:
             notes[-1] = notes[-1].joined(passage)  # the note runs on at the foot of the next page
         elif is_loose and body and _runs_on(body[-1], text, is_after_note):
             body[-1] = body[-1].joined(passage)
-        elif passage.text != table_head or passage.kind != "row":  # a table repeats its head on each page
-            body.append(passage)
-        table_head = (table_head or passage.text) if passage.kind == "row" else ""
+        else:
+            body.append(replace(passage, may_continue=isinstance(text, RowPart)))
     return list(_placed(body, notes))
 
 
@@ -117,7 +133,7 @@ def _cleaned(text: str) -> str:
     text = unicodedata.normalize("NFC", text).translate(_LIGATURES).replace("\xad", "")
     text = re.sub(r"<sup>(\d+)</sup>", lambda raised: raised[1].translate(TO_RAISED), text)
     text = re.sub(r"^\s*#+ |</?(?:b|i|u|sup|sub)>", "", text)
-    return re.sub(r"[^\S\t]+", " ", _EMPHASIS.sub(r"\2", text)).strip()
+    return re.sub(r"[^\S\t]+", " ", _EMPHASIS.sub(r"\2", text)).strip(" ")
 
 
 def _without_contents(texts: Sequence[str]) -> Iterator[str]:
@@ -125,25 +141,26 @@ def _without_contents(texts: Sequence[str]) -> Iterator[str]:
 
     Dots that lead to a number may also be a line of a tariff, so with no title over it such a line must repeat another.
     """
-    others = "".join(f"{_letters(text)}\n" for text in texts if not _LEADER.search(text))
+    others = "".join(f"{_letters(text)}\n" for text in texts if not LEADER.search(text.strip()))
     listed: set[str] | None = None
-    for index, text in enumerate(texts):
+    for index, text in enumerate(map(str.strip, texts)):
         number = found["number"] if (found := _NUMBERED.match(text)) else ""
         is_entry = re.search(r"(?<![^\s.])\d{1,3}$", text) or any("...." in each for each in texts[index : index + 5])
         if _CONTENTS.fullmatch(text):
             listed = set()
         elif listed is not None and is_entry and number not in listed:
             listed |= {number} - {""}
-        elif not (_LEADER.search(text) and f"{_letters(text)}\n" in others):
+        elif not (LEADER.search(text) and f"{_letters(text)}\n" in others):
             listed = None
-            yield text
+            yield texts[index]
 
 
 def _letters(text: str) -> str:
     return re.sub(r"[\W\d]+", "", text).casefold()
 
 
-def _sorted(text: str, before: Passage | None) -> Passage:
+def _sorted(block: str, before: Passage | None) -> Passage:
+    text = block.strip()
     section, label = before.section if before else "", label_of(text)
     if (found := _NUMBERED.match(text)) and _follows(found["number"], section) and "\t" not in text[found.end() :]:
         rest, is_single = text[found.end() :], "." not in found["number"]
@@ -153,8 +170,8 @@ def _sorted(text: str, before: Passage | None) -> Passage:
             return Passage("heading", found["number"], found[0].strip(), rest)
         if not is_single and not found["word"]:
             return Passage("paragraph", found["number"], found[0].strip(), rest)
-    if is_row(text):
-        return Passage("row", section, "", re.sub(r" ?\t ?", "\t", text))
+    if is_row(text) or (block != text and not label):
+        return Passage("row", section, "", re.sub(r" ?\t ?", "\t", block.rstrip()))
     if label:
         return Passage("item", section, label.split()[-1], text.removeprefix(label))
     return Passage("paragraph", section, "", text)

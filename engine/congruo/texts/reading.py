@@ -22,16 +22,12 @@ _OTHER_FORMAT = "Give a PDF, a Word file (.docx) or plain text (.txt or .md)."
 
 @dataclass(frozen=True, eq=False)
 class Edition:
-    """One edition of a text. `name` is its file's, and `unread` are the pages that hold a picture and no text.
-
-    A PDF does not mark a table's empty cells, so its rows do not tell their columns.
-    """
+    """One edition of a text. `name` is its file's, and `unread` are the pages that hold a picture and no text."""
 
     name: str
     sha256: str
     passages: list[Passage]
     unread: list[int]
-    is_pdf: bool
 
 
 def read_edition(path: Path) -> Edition:
@@ -55,7 +51,7 @@ def edition_of(name: str, data: bytes) -> Edition:
         )
     if len(data) > MOST_MIB << 20:
         raise _too_large(name, say("This file has more than {most} MiB.", most=MOST_MIB))
-    if is_pdf := data.startswith(b"%PDF") or suffix == ".pdf":
+    if data.startswith(b"%PDF") or suffix == ".pdf":
         texts, unread = _pdf_blocks(name, data)
     elif data.startswith(b"PK\x03\x04") or suffix == ".docx":
         texts = _word_blocks(name, data)
@@ -67,7 +63,7 @@ def edition_of(name: str, data: bytes) -> Edition:
     _require_short(name, sum(map(len, texts)))
     if not (passages := split(texts)):
         raise InputError(Problem("no-text", "This file holds no text.", Cell(name), _OTHER_FORMAT))
-    return Edition(name, hashlib.sha256(data).hexdigest(), passages, unread, is_pdf)
+    return Edition(name, hashlib.sha256(data).hexdigest(), passages, unread)
 
 
 def _pdf_blocks(name: str, data: bytes) -> tuple[list[str], list[int]]:

@@ -22,6 +22,8 @@ _UNREAD = {
 _UNSEEN = ("w:strike", "w:dstrike", "w:vanish")
 """The settings of words that are struck out or hidden."""
 _FORMULA_PARTS = {qn("m:num"): "({})", qn("m:den"): "/({})", qn("m:sup"): "^{}", qn("m:rad"): "√({})"}
+_MOST_COLUMNS = 63
+"""A table in Word has no more."""
 _ROMAN = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 
 
@@ -54,12 +56,20 @@ class WordReader:
         for element in parent:
             if element.tag == qn("w:p"):
                 label, text = self._label(element), self._text(element)
-                yield f"{label} {text}" if text.strip() else ""
+                yield f"{label} {text.strip()}" if text.strip() else ""
             elif element.tag == qn("w:tr"):
-                cells = (cell for cell in element if cell.tag not in (qn("w:trPr"), qn("w:tblPrEx")))
-                yield "".join(" ".join(self._blocks(cell)) + "\t" * _columns(cell) for cell in cells)
+                yield from self._row(element)
             elif element.tag not in _UNREAD:
                 yield from self._blocks(element)
+
+    def _row(self, row: Any) -> Iterator[str]:
+        """A row of one cell is a frame around its paragraphs."""
+        cells = [cell for cell in row if cell.tag not in (qn("w:trPr"), qn("w:tblPrEx"))]
+        if len(cells) == 1:
+            yield from self._blocks(cells[0])
+            return
+        texts = [" ".join(self._blocks(cell)).replace("\t", " ") + "\t" * _columns(cell) for cell in cells]
+        yield "\t" * min(int(_value(row, "w:trPr/w:gridBefore") or 0), _MOST_COLUMNS) + "".join(texts)
 
     def _text(self, element: Any) -> str:
         if self._is_unseen(element):
@@ -133,8 +143,8 @@ def _sign(element: Any, path: str, usual: str) -> str:
 
 
 def _columns(cell: Any) -> int:
-    """Return how many columns a cell spans. Word's tables have at most 63."""
-    return min(int(_value(cell, "w:tcPr/w:gridSpan") or 1), 63)
+    """Return how many columns a cell spans."""
+    return min(int(_value(cell, "w:tcPr/w:gridSpan") or 1), _MOST_COLUMNS)
 
 
 def _find(element: Any, path: str) -> Any:
