@@ -39,7 +39,7 @@ lint-js: tests/javascript/node_modules/.installed
 # Some tests drive Chromium or LibreOffice. Where those are absent and cannot be installed, the tests are skipped.
 programs:
 	@(command -v chromedriver && command -v soffice) >/dev/null || ! command -v apt-get >/dev/null || [ "$$(id -u)" != 0 ] || \
-		(apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium chromium-driver libreoffice-calc)
+		(apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium chromium-driver libreoffice-calc libreoffice-writer)
 
 benchmark: $(VENV)/.installed
 	$(BIN)/python -m tests.benchmarks $(ONLY)

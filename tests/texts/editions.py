@@ -1,6 +1,7 @@
 """A made-up regulation, and editions of any text as PDF, Word or plain text.
 
-A text is a list of blocks. A tab parts the cells of a row, and a raised number opens a note.
+A text is a list of blocks. A tab parts the cells of a row, and a raised number opens a note. In a PDF, words
+between `~~` are struck out, and those between `__` are underlined.
 """
 
 import re
@@ -53,23 +54,23 @@ def edited(blocks, *swaps):
     return [block for block in text.split("\n") if block]
 
 
-def write(path, blocks, size=A4):
-    {".pdf": _pdf, ".docx": _word, ".txt": _plain}[path.suffix](path, blocks, size)
+def write(path, blocks, size=A4, *, borders=False):
+    {".pdf": _pdf, ".docx": _word, ".txt": _plain}[path.suffix](path, blocks, size, borders)
     return path
 
 
-def _plain(path, blocks, _):
+def _plain(path, blocks, *_):
     path.write_text("\n\n".join(blocks), encoding="utf-8")
 
 
-def _pdf(path, blocks, size):
+def _pdf(path, blocks, size, borders):
     body = ParagraphStyle("body", fontSize=11, leading=14, spaceAfter=7, embeddedHyphenation=1, alignment=TA_JUSTIFY)
     note = ParagraphStyle("note", body, fontSize=8, leading=10)
     cell = ParagraphStyle("cell", body, fontSize=7, leading=9)
 
     def paragraph(text, style):
         raised = re.sub(f"[{RAISED}]+", lambda mark: f"<super>{mark[0].translate(LOWERED)}</super>", escape(text))
-        return Paragraph(raised, style)
+        return Paragraph(re.sub("__(.+?)__", r"<u>\1</u>", re.sub("~~(.+?)~~", r"<strike>\1</strike>", raised)), style)
 
     def furniture(canvas, _):
         canvas.setFont("Helvetica", 8)
@@ -79,13 +80,15 @@ def _pdf(path, blocks, size):
     story = []
     for is_table, group in groupby(blocks, key=lambda block: "\t" in block):
         if is_table:
-            story.append(Table([[paragraph(text, cell) for text in row.split("\t")] for row in group], spaceAfter=9))
+            rows = [[paragraph(text, cell) for text in row.split("\t")] for row in group]
+            style = [("GRID", (0, 0), (-1, -1), 0.5, "black"), ("VALIGN", (0, 0), (-1, -1), "TOP")] if borders else []
+            story.append(Table(rows, style=style, spaceAfter=9))
         else:
             story += [paragraph(text, note if text[0] in RAISED else body) for text in group]
     SimpleDocTemplate(str(path), pagesize=size).build(story, onFirstPage=furniture, onLaterPages=furniture)
 
 
-def _word(path, blocks, size):
+def _word(path, blocks, size, borders):
     document = docx.Document()
     section = document.sections[0]
     section.page_width, section.page_height = map(Pt, size)
@@ -93,7 +96,7 @@ def _word(path, blocks, size):
     for is_table, group in groupby(blocks, key=lambda block: "\t" in block):
         if is_table:
             rows = [row.split("\t") for row in group]
-            table = document.add_table(0, max(map(len, rows)))
+            table = document.add_table(0, max(map(len, rows)), "Table Grid" if borders else None)
             for row in rows:
                 for cell, text in zip(table.add_row().cells, row, strict=False):
                     cell.text = text

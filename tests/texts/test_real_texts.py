@@ -79,3 +79,12 @@ def test_the_lead_of_section_4_leads_to_its_rule_and_scenarios(tmp_path, cli):
 def test_a_pdf_as_gme_makes_them_has_its_sections():
     headings = [each.section for each in read_edition(SOURCES / "lts-xml-guide.pdf").passages if each.kind == "heading"]
     assert headings[:13] == ["1", *(f"1.{number}" for number in range(1, 12)), "2"]
+
+
+def test_the_guide_as_plain_text_differs_from_its_pdf_only_in_the_order_of_a_diagram():
+    changes = compare(SOURCES / "lts-xml-guide.txt", SOURCES / "lts-xml-guide.pdf").changes
+    old, new = (
+        [word for each in changes for part in getattr(each, side) for word in part.words] for side in ("old", "new")
+    )
+    assert sorted(old) == sorted(new)
+    assert len(old) <= 4

@@ -24,7 +24,7 @@ class TimeList(NamedTuple):
 
     title: str
     header: tuple[str, ...]
-    rows: list[tuple[str, ...]]
+    rows: Sequence[tuple[str, ...]]
 
 
 Part = list[TimeList | Line]
@@ -141,7 +141,7 @@ def title(timetable: Timetable) -> list[Line]:
 
 
 def _gates(timetable: Timetable) -> TimeList:
-    rows = [("session", "periods", "opens", "closes")]
+    rows: list[tuple[str, ...]] = []
     for window in timetable.windows:
         opens = timetable.clock(window.opens_at) if window.opens_at else "unknown"
         first, last = (timetable.clock(window.closes[end].at) for end in (0, -1))
@@ -153,7 +153,7 @@ def _gates(timetable: Timetable) -> TimeList:
         if not window.takes_bids:
             closes.append("reusing offers")
         rows.append((window.session, window.periods, opens, listed(closes)))
-    return _table("Gates", rows)
+    return TimeList("Gates", ("session", "periods", "opens", "closes"), rows)
 
 
 def _results(timetable: Timetable) -> TimeList:
@@ -162,7 +162,7 @@ def _results(timetable: Timetable) -> TimeList:
         due.setdefault(event.session, {})[event.event] = f"{event.bound.replace('_', ' ')} {timetable.clock(event.at)}"
     kinds = [kind for kind in _EVENTS if any(kind in times for times in due.values())]
     rows = [(session, *(times.get(kind, "") for kind in kinds)) for session, times in due.items()]
-    return _table("Information and results", [("session", *kinds), *rows])
+    return TimeList("Information and results", ("session", *kinds), rows)
 
 
 def _checks(timetable: Timetable) -> list[Line]:
@@ -176,7 +176,7 @@ def _checks(timetable: Timetable) -> list[Line]:
 
 def _at(timetable: Timetable, at: datetime) -> list[Part]:
     clock, open_now = timetable.clock, timetable.open_at(at)
-    rows = [("session", "periods", "next close", "in", "of periods", "last close")]
+    header, rows = ("session", "periods", "next close", "in", "of periods", "last close"), []
     for window in open_now:
         close = window.closes[0]
         name = window.session if window.opens_at else f"{window.session}*"
@@ -184,7 +184,7 @@ def _at(timetable: Timetable, at: datetime) -> list[Part]:
         rows.append((name, window.periods, clock(close.at), _wait(close.at - at), span(close.first, close.last), last))
     when = f"{plain(at, timetable.run.ruleset.zone)} ({clock(at)})"
     nothing = Line(say("Nothing is open for this flow day at {time}.", time=when), "heading")
-    opened: Part = [_table(say("Open at {time}", time=when), rows) if open_now else nothing]
+    opened: Part = [TimeList(say("Open at {time}", time=when), header, rows) if open_now else nothing]
     if any(window.opens_at is None for window in open_now):
         opened.append(Line("  * Its opening time is unknown, so it counts as open until it closes.", "quiet"))
     ahead = [
@@ -192,7 +192,7 @@ def _at(timetable: Timetable, at: datetime) -> list[Part]:
         for window in timetable.ahead_of(at)
         if window.opens_at
     ]
-    return [opened, [_table("Not yet open", [("session", "periods", "opens", "in"), *ahead])], [*_next(timetable, at)]]
+    return [opened, [TimeList("Not yet open", ("session", "periods", "opens", "in"), ahead)], [*_next(timetable, at)]]
 
 
 def _next(timetable: Timetable, at: datetime) -> list[Line]:
@@ -218,8 +218,6 @@ def _wait(time: timedelta) -> str:
     return " ".join(parts) or f"{time.seconds} s"
 
 
-def _table(title: str, rows: list[Any]) -> TimeList:
-    return TimeList(title, rows[0], rows[1:])
 
 
 def _as_lines(part: TimeList | Line) -> list[Line]:

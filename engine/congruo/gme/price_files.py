@@ -146,12 +146,10 @@ def is_price_file(path: Path, tables: Collection[str]) -> bool:
 def open_prices(path: Path, reading: PriceRequest) -> list[PriceFile]:
     """Read a price file, or each price file in a zip."""
     try:
-        size, suffix = path.stat().st_size, path.suffix.lower()
+        suffix = path.suffix.lower()
+        refuse_large(path)
         if not path.is_file() or suffix not in (*_TEXTS, *_OTHERS, ".zip"):
             raise refusal("unreadable", "This is not an XML, zip, xlsx, JSON or CSV file.", Cell(str(path)), _WANTED)
-        if size > MAX_MIB << 20:
-            message = say("A price file may hold {max_mib} MiB.", max_mib=MAX_MIB)
-            raise refusal("limit", message, Cell(path.name), "Use one for fewer days.")
         if suffix == ".zip":
             return _zipped(path, path.name, reading)
         if suffix == ".json" and (packed := _packed_answer(path, reading.conventions.encoding)):
@@ -160,6 +158,12 @@ def open_prices(path: Path, reading: PriceRequest) -> list[PriceFile]:
     except OSError as cause:
         message = say("This cannot be opened: {reason}.", reason=reason(cause))
         raise refusal("unreadable", message, Cell(str(path)), "Check the path.") from None
+
+
+def refuse_large(path: Path) -> None:
+    if path.stat().st_size > MAX_MIB << 20:
+        message = say("A price file may hold {max_mib} MiB.", max_mib=MAX_MIB)
+        raise refusal("limit", message, Cell(path.name), "Use one for fewer days.")
 
 
 def _packed_answer(path: Path, encoding: str | None) -> bytes | None:

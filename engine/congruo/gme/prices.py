@@ -1,5 +1,7 @@
 """Price files as the rows of a table, in whole days: GME's day-ahead prices, and Terna's imbalance prices."""
 
+from congruo.gme.price_files import refuse_large
+
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -196,8 +198,7 @@ def _check_whole(prices: _Day, count: int) -> None:
 
 
 def _minutes_in(day: date, zone: str) -> int:
-    start, end = (datetime.combine(day + timedelta(n), time(), time_zone(zone)).astimezone(UTC) for n in (0, 1))
-    return (end - start) // timedelta(minutes=1)
+    return 15 * _quarter_hours(day, zone).total()
 
 
 def _cell(rows: pl.DataFrame, index: int) -> Cell:
@@ -233,9 +234,7 @@ class ImbalancePrices:
 
 def _grids(path: Path, encoding: str | None) -> list[Grid]:
     """Return the file's table of prices, or each such sheet of a workbook."""
-    if path.stat().st_size > MAX_MIB << 20:
-        message = say("A price file may hold {max_mib} MiB.", max_mib=MAX_MIB)
-        raise refusal("limit", message, Cell(path.name), "Use one for fewer days.")
+    refuse_large(path)
     grids = [grid for grid in _tables(path, encoding) if len(_positions(grid)) == len(_FIELDS)]
     if not grids:
         hint = say(

@@ -239,9 +239,7 @@ class _Alignment:
             sides = old[steps[0].src_start : steps[-1].src_end], new[steps[0].dest_start : steps[-1].dest_end]
             if min(map(len, sides)) > MOST_UNMATCHED and not is_equal:
                 raise _unrelated(name)
-            ones, others = (
-                ([(each,) for each in side] for side in sides) if is_equal else _cut_alike(*_whole_rows(*sides))
-            )
+            ones, others = ([(each,) for each in side] for side in sides) if is_equal else _in_like_units(*sides)
             self.old += ones
             self.new += others
             spans = range(start, len(self.old)), range(new_start, len(self.new))
@@ -343,10 +341,6 @@ def _unpaired(units: list[_Unit], paired: set[int], stayed: set[int]) -> Iterato
                 heading = ()
 
 
-def _whole_rows(old: list[Passage], new: list[Passage]) -> tuple[list[_Unit], list[_Unit]]:
-    return _rejoined(old, new), _rejoined(new, old)
-
-
 def _row_parts(passages: list[Passage], end: int) -> Iterator[_Unit]:
     """Yield each run of two or more passages that ends before `end`, and that may be one row."""
     for start in reversed(range(max(end - _MOST_PARTS, 0), end - 1)):
@@ -372,19 +366,25 @@ def _rejoined(passages: list[Passage], others: list[Passage]) -> list[_Unit]:
     all_rows = wholes | {_key(parts) for parts in in_parts if _only_runs_on(parts)}
 
     def distance(unit: _Unit) -> int:
-        key, rows = _key(unit), all_rows if unit[1:] and _only_runs_on(unit) else wholes
+        key, rows = _key(unit), all_rows if _only_runs_on(unit) else wholes
         nearest = process.extractOne(key, [key] if key in rows else rows, scorer=Indel.distance, score_cutoff=len(key))
         return int(nearest[1]) if nearest else len(key)
 
-    best: list[tuple[int, _Unit]] = [(0, ())]
+    best: list[tuple[int, _Unit]] = [(0, ())]  # for each length, the least distance, and the last row of that way
     for end, passage in enumerate(passages, 1):
+        is_in_doubt = any(each.may_continue for each in passages[end - 1 : end + 1])
         units = [(passage,), *_row_parts(passages, end)]
-        best.append(min(((best[end - len(unit)][0] + distance(unit), unit) for unit in units), key=lambda way: way[0]))
+        ways = ((best[end - len(unit)][0] + (distance(unit) if is_in_doubt else 0), unit) for unit in units)
+        best.append(min(ways, key=lambda way: way[0]))
     found, end = [], len(passages)
     while end:
         found.append(best[end][1])
         end -= len(found[-1])
     return found[::-1]
+
+
+def _in_like_units(old: list[Passage], new: list[Passage]) -> tuple[list[_Unit], list[_Unit]]:
+    return _cut_alike(_rejoined(old, new), _rejoined(new, old))
 
 
 def _cut_alike(old: list[_Unit], new: list[_Unit]) -> tuple[list[_Unit], list[_Unit]]:

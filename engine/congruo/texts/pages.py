@@ -9,7 +9,7 @@ from statistics import median
 from typing import NamedTuple
 
 from congruo.texts.passages import BULLETS, LEADER, RAISED, TO_RAISED, RowPart, is_ended, is_row, label_of, note_number
-from congruo.texts.tables import PrintedLine, in_columns, spaced_rows, stays_in_column, with_lone_cells
+from congruo.texts.tables import PrintedLine, in_columns, parted, spaced_rows, stays_in_column, with_lone_cells
 
 _PAGE_NUMBER = re.compile(r"(?:page|pagina|pag\.|p\.)?[-\s]*(\d{1,4})[-\s]*(?:(?:of|di|/)\s*\d+)?", re.IGNORECASE)
 _NEAR_THE_EDGE = 3
@@ -36,15 +36,17 @@ def plain_blocks(text: str) -> list[str]:
 
 
 def blocks(pages: Sequence[Page], leading: float | None = None) -> list[str]:
-    """Join lines into paragraphs, rows and notes. `leading` is the gap within a paragraph."""
+    """Join lines into paragraphs, rows and notes. `leading` is the gap within a paragraph, which plain text knows."""
     sizes = Counter[float]()
-    for line in (line for page in pages for line in page.lines):
+    lines = [line for page in pages for line in page.lines]
+    for line in [line for line in lines if not line.cells] or lines:
         sizes[round(line.height, 1)] += len(line.text)
     if not sizes:
         return []
     size = sizes.most_common(1)[0][0]
     numbered = [_with_raised_numbers(lines, size) for lines in _without_furniture(pages, size)]
-    tabled = in_columns(list(with_lone_cells(list(_without_repeated_heads(numbered, size)))))
+    headed = list(_without_repeated_heads(numbered, size))
+    tabled = in_columns(headed if leading == 0 else list(with_lone_cells(headed)))
     return _Joiner(tabled, size, leading).blocks()
 
 
@@ -56,16 +58,20 @@ def _without_repeated_heads(pages: list[list[PrintedLine]], size: float) -> Iter
     """Drop the rows at the top of a page that repeat the first rows of the table which the page before ended in."""
     table: list[PrintedLine] = []
     for page in pages:
-        repeats = 0
-        while repeats < min(len(page), len(table) - 1) and page[repeats].text.split() == table[repeats].text.split():
-            repeats += 1
-        foot = set(_foot(page, size))
-        for line in page[repeats:]:
+        lines, foot = page, set(_foot(page, size))
+        for head in table[:-1]:
+            first = lines[:1]
+            if first and head.cells and len(first[0].cells) == len(head.cells) and not head.has_borders:
+                first = parted(first[0], [cell.text.count("\n") + 1 for cell in head.cells])
+            if not first or first[0].text.split() != head.text.split():
+                break
+            lines = [*first[1:], *lines[1:]]
+        for line in lines:
             if _is_row(line):
                 table.append(line)
             elif line not in foot and not stays_in_column(line, [row for row in table[:1] if row.cells]):
                 table = []
-        yield page[repeats:]
+        yield lines
 
 
 def _without_furniture(pages: Sequence[Page], size: float) -> list[list[PrintedLine]]:
@@ -85,13 +91,12 @@ def _without_furniture(pages: Sequence[Page], size: float) -> list[list[PrintedL
 
 
 def _without(lines: list[PrintedLine], number: int, furniture: set[tuple[int, PrintedLine]]) -> list[PrintedLine]:
-    """A row that shares its borders with a row of the body is a table's head, however often it recurs."""
-
-    def borders(line: PrintedLine) -> tuple[float, ...]:
-        return tuple(cell.right for cell in line.cells if line.has_borders)
-
-    tables = {borders(line) for line in lines if line.has_borders and (number, line) not in furniture}
-    return [line for line in lines if (number, line) not in furniture or borders(line) in tables]
+    """A row that stands right on a row of the body is a table's head, however often it recurs."""
+    kept: list[PrintedLine] = []
+    for line in reversed(lines):
+        if (number, line) not in furniture or (kept and line.stands_on(kept[-1])):
+            kept.append(line)
+    return kept[::-1]
 
 
 _Edge = list[tuple[float, PrintedLine]]

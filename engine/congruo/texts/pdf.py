@@ -154,15 +154,13 @@ class PageReader:
 def _wide_gaps(widths: list[float], words: list[str]) -> Iterator[int]:
     """Yield the index of each gap that is wider than the letters are high, unless its line is justified.
 
-    Justified gaps are equal. So are those between a table's cells, but only if their words are equally long.
+    Justified gaps are equal. So are those between a table's cells, but only if their words are about equally long.
     """
     start = 0
     for end in range(1, len(widths) + 1):
         if end == len(widths) or abs(widths[end] - widths[start]) > 0.1:
-            around = words[start : end + 1]
-            is_plain_line = len(around) == len(words) and any(word.isalpha() and word.islower() for word in words[1:])
-            is_justified = is_plain_line or len(set(map(len, around))) > 2
-            yield from range(start, end) if widths[start] > (4 if is_justified else 1) else ()
+            is_justified = len(set(map(len, words[start : end + 1]))) > 3
+            yield from range(start, end) if widths[start] > 1 and not is_justified else ()
             start = end
 
 

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import chain, groupby, pairwise, takewhile
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ class PrintedLine(NamedTuple):
 
     @property
     def bottom(self) -> float:
-        return self.top + self.height * (self.text.count("\n") + 1)
+        return max((cell.bottom for cell in self.cells), default=self.top + self.height * (self.text.count("\n") + 1))
 
     def overlaps(self, other: "PrintedLine") -> bool:
         return self.left < other.right and other.left < self.right
@@ -46,6 +47,12 @@ class PrintedLine(NamedTuple):
 
     def is_just_above(self, after: "PrintedLine") -> bool:
         return 0.5 < (after.top - self.top) / self.height < 1.5
+
+    def stands_on(self, after: "PrintedLine") -> bool:
+        """Whether these are two rows of one table."""
+        if self.has_borders or after.has_borders:
+            return (self.left, self.right) == (after.left, after.right)
+        return bool(self.cells and after.cells) and 0 < after.top - self.bottom < 1.5 * self.height
 
     def wraps_to(self, after: "PrintedLine") -> bool:
         """Whether a line stands right under this one, as the next line of a cell does."""
@@ -82,6 +89,16 @@ def _row(cells: Sequence[PrintedLine]) -> PrintedLine:
     return _joined(cells, "\t")._replace(cells=tuple(cells))
 
 
+def parted(row: PrintedLine, counts: Sequence[int]) -> list[PrintedLine]:
+    """Cut a row in two after this many lines of each cell. With no border, two rows may have been read as one."""
+    halves: tuple[list[PrintedLine], list[PrintedLine]] = [], []
+    for cell, count in zip(row.cells, counts, strict=True):
+        for half, part in zip(halves, (slice(count), slice(count, None)), strict=True):
+            text, kept = ("\n".join(each.split("\n")[part]) for each in (cell.text, cell.kept))
+            half += [cell._replace(text=text, kept=kept)] if text else []
+    return [_row(half) for half in halves if half]
+
+
 def _is_label(text: str) -> bool:
     return bool(LABEL.fullmatch(f"{text} ") or _NUMBER.fullmatch(text))
 
@@ -108,18 +125,7 @@ class _Grid(NamedTuple):
         spanning = (each.at for each in self.levels if each.start < left + 1.3 and each.end > right - 1.3)
         return max(at for at in spanning if at < depth), left
 
-    @property
-    def is_drawing(self) -> bool:
-        """A table's borders end at other borders. In a drawing, such as boxes with arrows, many strokes end loose."""
-        ends = [(each.at, end) for each in self.uprights[1:-1] for end in (each.start, each.end)]
-        met = [any(each.reaches(at) and abs(each.at - end) <= 3 * THICKEST for each in self.levels) for at, end in ends]
-        return met.count(False) > max(2, len(met) / 8)
-
-    def lines(self, pieces: Iterable[PrintedLine]) -> Iterable[PrintedLine]:
-        """The labels of a drawing are read from the top down."""
-        return sorted(pieces, key=lambda each: (round(each.top), each.left)) if self.is_drawing else self._rows(pieces)
-
-    def _rows(self, pieces: Iterable[PrintedLine]) -> Iterator[PrintedLine]:
+    def rows(self, pieces: Iterable[PrintedLine]) -> Iterator[PrintedLine]:
         """Where no border parts two rows, the second starts when the text comes back to a cell that it has left."""
         bands: dict[float, list[dict[float, list[PrintedLine]]]] = defaultdict(lambda: [{}])
         for piece in pieces:
@@ -128,9 +134,9 @@ class _Grid(NamedTuple):
             if left in row and left != next(reversed(row)):
                 bands[top].append(row := {})
             row.setdefault(left, []).append(piece)
-        for top, row in ((at, each) for at in sorted(bands) for each in bands[at]):
-            first = next(iter(row.values()))
-            edges = sorted({*self.edges(top + THICKEST), *row})
+        for row in (row for top in sorted(bands) for row in bands[top]):
+            first = min(row.values(), key=lambda cell: cell[0].top)
+            edges = sorted({*self.edges(first[0].top + first[0].height / 2), *row})
             if len(edges) == 2 and len(first) > 3:  # a frame around paragraphs
                 yield from first
                 continue
@@ -191,7 +197,7 @@ def with_rows(pieces: Sequence[PrintedLine], levels: Sequence[Stroke], uprights:
     for index, piece in enumerate(pieces):
         holder = next((number for number, grid in enumerate(grids) if grid.holds(piece)), len(grids) + index)
         parts[holder].append(piece)
-    lines = (line for key, part in parts.items() for line in (grids[key].lines(part) if key < len(grids) else part))
+    lines = (line for key, part in parts.items() for line in (grids[key].rows(part) if key < len(grids) else part))
     return [
         line
         for has_borders, run in groupby(lines, key=lambda line: line.has_borders)
@@ -199,52 +205,68 @@ def with_rows(pieces: Sequence[PrintedLine], levels: Sequence[Stroke], uprights:
     ]
 
 
-def _rows_by_gaps(pieces: list[PrintedLine]) -> Iterator[PrintedLine]:
-    """A table is printed cell by cell, so a piece that stands beside the one before it starts the row's next cell."""
-    stacks: list[list[PrintedLine]] = []
-    for before, piece in zip([None, *pieces], pieces, strict=False):
-        if not (before and before.wraps_to(piece)):
+def _rows_by_gaps(pieces: list[PrintedLine]) -> list[PrintedLine]:
+    """A table is printed cell by cell, so a piece that stands beside the one before it starts the row's next cell.
+
+    A stack is a run of pieces that go down the page with no gap. A cell's stack is level with that of the cell before.
+    """
+    stacks = [pieces[:1]]
+    for before, piece in pairwise(pieces):
+        if not -0.1 < (piece.top - before.top) / before.height < 1.5:
             stacks.append([])
         stacks[-1].append(piece)
-    stack_of = {piece: stack for stack in stacks for piece in stack}
-    rows: list[_Cells] = []
-    for piece in pieces:
-        if not rows:
-            rows.append([[piece]])
-            continue
-        row, last = rows[-1], rows[-1][-1][-1]
-        top, bottom = stack_of[row[0][0]][0].top, max(cell[-1].bottom for cell in row)
-        is_beside = piece.left >= last.right and piece.top < bottom and stack_of[piece][-1].bottom > top
+    spans = [(stack[0].top, stack[-1].bottom) for stack in stacks for _ in stack]
+    rows: list[_Cells] = [[pieces[:1]]]
+    for (last, piece), ((top, _), (_, depth)) in zip(pairwise(pieces), pairwise(spans), strict=True):
+        row = rows[-1]
         under = [index for index, cell in enumerate(row) if any(map(piece.overlaps, cell))]
-        if under and under[0] and under[-1] == len(row) - 1 and (is_beside or last.is_just_above(piece)):
-            row[under[0] :] = [[*chain(*row[under[0] :]), piece]]  # a justified cell may have looked like several
-        elif is_beside:
-            _take_in_earlier_lines(rows, piece)
-            rows[-1].append([piece])
+        if piece.left >= last.right and piece.top < max(cell[-1].bottom for cell in row) and depth > top:
+            while len(rows) > 1 and _is_in_row(rows[-2], rows[-1][0][0], piece):
+                rows[-2:] = [reduce(_with_cell, rows[-1], rows[-2])]
+            rows[-1] = _with_cell(rows[-1], [piece])
+        elif last.is_just_above(piece) and under and under[0] and under[-1] == len(row) - 1:
+            rows[-1] = _with_cell(row, [piece])
+        elif last.is_just_above(piece) and len(under) > 1 and _is_justified(row):
+            rows[-1:] = [[[_joined([cell[0] for cell in row], " ")]], [[piece]]]
         else:
             rows.append([[piece]])
-    return chain.from_iterable(map(_row_or_lines, rows))
+    starts = [row[0][0] for row in rows if len(row) > 2]
+    return [line for row in rows for line in _row_or_lines(row, starts)]
 
 
-def _row_or_lines(cells: _Cells) -> list[PrintedLine]:
-    """Text beside a number or a bullet is a paragraph, and two long columns are a page in two columns."""
-    if len(cells) == 2 and len(cells[0]) == 1 and _is_label(cells[0][0].text):
-        return [_joined([cells[0][0], cells[1][0]], "\t")._replace(height=cells[1][0].height), *cells[1][1:]]
+def _with_cell(row: _Cells, cell: list[PrintedLine]) -> _Cells:
+    """Add a cell to a row, as one with those that it stands under. A justified cell may have looked like several."""
+    left = min(line.left for line in cell)
+    first = next((index for index, each in enumerate(row) if any(line.right > left for line in each)), len(row))
+    return [*row[:first], list(chain(*row[first:], cell))]
+
+
+def _is_in_row(earlier: _Cells, first: PrintedLine, beside: PrintedLine) -> bool:
+    """Whether what was printed before a row's `first` line belongs to the row, as the cell `beside` it shows."""
+    last = earlier[-1][-1]
+    is_level = beside.top < last.bottom - 0.3 * last.height and last.top <= first.top
+    return last.right <= beside.left and (is_level or (len(earlier) == 1 and last.wraps_to(first)))
+
+
+def _is_justified(cells: _Cells) -> bool:
+    """Whether some cells are single words on one line, with equal gaps, and the first is no number or bullet."""
+    gaps = [after[0].left - cell[0].right for cell, after in pairwise(cells)]
+    are_words = all(len(cell) == 1 and " " not in cell[0].text for cell in cells)
+    return are_words and max(gaps) - min(gaps) < 0.1 * cells[0][0].height and not _is_label(cells[0][0].text)
+
+
+def _row_or_lines(cells: _Cells, starts: list[PrintedLine]) -> list[PrintedLine]:
+    """Text beside a number or a bullet is a paragraph, unless the number is in line with the `starts` of rows.
+
+    Two long cells are a page in two columns.
+    """
+    first = cells[0][0]
+    is_in_table = first.text.isdecimal() and any(each.overlaps(first) and each.is_like(first) for each in starts)
+    if len(cells) == 2 and len(cells[0]) == 1 and _is_label(first.text) and not is_in_table:
+        return [_joined([first, cells[1][0]], "\t")._replace(height=cells[1][0].height), *cells[1][1:]]
     if len(cells) == 1 or (len(cells) == 2 and min(map(len, cells)) > 12):
         return list(chain(*cells))
     return [_row([_joined(cell, "\n") for cell in cells])]
-
-
-def _take_in_earlier_lines(rows: list[_Cells], beside: PrintedLine) -> None:
-    """Add to the last row what went before it in the same row, which only the start of a later cell shows."""
-    while len(rows) > 1:
-        earlier, first = rows[-2], rows[-1][0]
-        last = earlier[-1][-1]
-        is_wrapped = len(earlier) == 1 and last.wraps_to(first[0])
-        is_beside = beside.top < last.bottom <= first[0].bottom and last.overlaps(first[0])
-        if last.right > beside.left or not (is_wrapped or is_beside):
-            return
-        rows[-2:] = [[*earlier[:-1], earlier[-1] + first, *rows[-1][1:]]]
 
 
 def spaced_rows(lines: list[PrintedLine]) -> list[PrintedLine]:
@@ -287,7 +309,11 @@ def with_lone_cells(pages: Sequence[list[PrintedLine]]) -> Iterator[list[Printed
         lines: list[PrintedLine] = []
         for before, line in zip([None, *page], page, strict=False):
             if line.cells:
-                row = None if line.has_borders or line.may_continue else line
+                if row and not before and (above := _lines_above(line)) > 0:
+                    *first, line = parted(line, [above] + [0] * len(line.cells[1:]))
+                    lines += first
+                    line = line._replace(may_continue=True)
+                row = None if line.has_borders else line if line.cells[1:] else row
             elif row and row.is_like(line) and stays_in_column(line, [row]):
                 if before and len(lines[-1].cells) == 1 and before.wraps_to(line):
                     line = _row([_joined([lines.pop(), line], "\n")])._replace(may_continue=True)
@@ -297,6 +323,13 @@ def with_lone_cells(pages: Sequence[list[PrintedLine]]) -> Iterator[list[Printed
                 row = None
             lines.append(line)
         yield lines
+
+
+def _lines_above(row: PrintedLine) -> int:
+    """Count the lines by which a row's first cell starts above all the others. They may end the row before."""
+    first, *others = row.cells
+    is_loose = others and not row.has_borders
+    return round((min(each.top for each in others) - first.top) / (1.2 * first.height)) if is_loose else 0
 
 
 def in_columns(pages: Sequence[list[PrintedLine]]) -> list[list[PrintedLine]]:
