@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import ceil
 from textwrap import wrap
-from typing import Any, Literal, NamedTuple, NotRequired
+from typing import Literal, NamedTuple, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -216,8 +216,6 @@ def _wait(time: timedelta) -> str:
     hours, minutes = divmod(time.seconds // 60, 60)
     parts = [f"{count} {unit}" for count, unit in ((time.days, "d"), (hours, "h"), (minutes, "min")) if count]
     return " ".join(parts) or f"{time.seconds} s"
-
-
 
 
 def _as_lines(part: TimeList | Line) -> list[Line]:

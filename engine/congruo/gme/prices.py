@@ -1,7 +1,5 @@
 """Price files as the rows of a table, in whole days: GME's day-ahead prices, and Terna's imbalance prices."""
 
-from congruo.gme.price_files import refuse_large
-
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -13,7 +11,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import Cell, InputError
-from congruo.gme.price_files import INDEX, MAX_MIB, OTHER, PriceFile, PriceRequest, open_prices
+from congruo.gme.price_files import INDEX, OTHER, PriceFile, PriceRequest, open_prices, refuse_large
 from congruo.language.source import Text
 from congruo.language.types import Type
 from congruo.language.values import plain

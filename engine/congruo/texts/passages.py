@@ -170,7 +170,7 @@ def _sorted(block: str, before: Passage | None) -> Passage:
             return Passage("heading", found["number"], found[0].strip(), rest)
         if not is_single and not found["word"]:
             return Passage("paragraph", found["number"], found[0].strip(), rest)
-    if is_row(text) or (block != text and not label):
+    if is_row(text) or block[0] == "\t" or (block != text and not label):
         return Passage("row", section, "", re.sub(r" ?\t ?", "\t", block.rstrip()))
     if label:
         return Passage("item", section, label.split()[-1], text.removeprefix(label))

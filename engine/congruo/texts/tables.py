@@ -309,7 +309,8 @@ def with_lone_cells(pages: Sequence[list[PrintedLine]]) -> Iterator[list[Printed
         lines: list[PrintedLine] = []
         for before, line in zip([None, *page], page, strict=False):
             if line.cells:
-                if row and not before and (above := _lines_above(line)) > 0:
+                opens_page = row and not before and row.cells[0].overlaps(line.cells[0])
+                if opens_page and (above := _lines_above(line)) > 0:
                     *first, line = parted(line, [above] + [0] * len(line.cells[1:]))
                     lines += first
                     line = line._replace(may_continue=True)
