@@ -224,7 +224,7 @@ def _rows_by_gaps(pieces: list[PrintedLine]) -> list[PrintedLine]:
             while len(rows) > 1 and _is_in_row(rows[-2], rows[-1][0][0], piece):
                 rows[-2:] = [reduce(_with_cell, rows[-1], rows[-2])]
             rows[-1] = _with_cell(rows[-1], [piece])
-        elif last.is_just_above(piece) and under and under[0] and under[-1] == len(row) - 1:
+        elif last.is_just_above(piece) and under and under[0] and _is_next_line(row, under, piece):
             rows[-1] = _with_cell(row, [piece])
         elif last.is_just_above(piece) and len(under) > 1 and _is_justified(row):
             rows[-1:] = [[[_joined([cell[0] for cell in row], " ")]], [[piece]]]
@@ -239,6 +239,15 @@ def _with_cell(row: _Cells, cell: list[PrintedLine]) -> _Cells:
     left = min(line.left for line in cell)
     first = next((index for index, each in enumerate(row) if any(line.right > left for line in each)), len(row))
     return [*row[:first], list(chain(*row[first:], cell))]
+
+def _is_next_line(row: _Cells, under: list[int], piece: PrintedLine) -> bool:
+    """Whether a piece goes on with a row's last cell, whose first line may be justified and look like several cells.
+
+    `under` are the indexes of the cells that it stands under.
+    """
+    earlier, last = row[: under[0]], row[under[0] :]
+    is_beside_earlier = piece.top < max(cell[-1].bottom for cell in earlier) - 0.3 * piece.height
+    return under[-1] == len(row) - 1 or is_beside_earlier or (len(last) > 2 and _is_justified(last))
 
 
 def _is_in_row(earlier: _Cells, first: PrintedLine, beside: PrintedLine) -> bool:
