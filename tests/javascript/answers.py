@@ -1,5 +1,7 @@
 """Prints the JSON Schema of all that the workbench's routes take and give. The pages' types are generated from it."""
 
+from congruo.workbench.routes import router
+
 import json
 from inspect import signature
 from typing import Union
@@ -11,7 +13,6 @@ from typing_extensions import TypedDict
 
 from congruo.operations.refusals import Refusal
 from congruo.workbench.answers import RefusedDay
-from congruo.workbench.app import _WORKBENCH
 
 
 class ForTypeScript(GenerateJsonSchema):
@@ -26,12 +27,11 @@ class ForTypeScript(GenerateJsonSchema):
 
 def schema():
     answers, others = {}, []
-    for prefix, router in _WORKBENCH.items():
-        for route in router.routes:
-            answer = signature(route.endpoint).return_annotation
-            if not (isinstance(answer, type) and issubclass(answer, Response)):
-                answers.setdefault(prefix + route.path, answer)
-            others += [body.field_info.annotation for body in route.dependant.body_params]
+    for route in router.routes:
+        answer = signature(route.endpoint).return_annotation
+        if not (isinstance(answer, type) and issubclass(answer, Response)):
+            answers.setdefault(route.path, answer)
+        others += [body.field_info.annotation for body in route.dependant.body_params]
     others += [Refusal, RefusedDay]
 
     class Calls(TypedDict):

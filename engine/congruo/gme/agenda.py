@@ -11,12 +11,14 @@ from typing_extensions import TypedDict
 
 from congruo.gme.timetable import Timetable, Window, period_label, span
 from congruo.language.values import plain
-from congruo.messages import listed, printable, say
+from congruo.messages import AND, Notation, Phrasing, listed, printable, say
 from congruo.output.terminal import Line, clipped, origin
 from congruo.rulesets.identity.standing import sourcing_code
 
 _MINUTE = timedelta(minutes=1)
-_EVENTS = ("preliminary", "provisional", "final")
+_EVENTS = {"preliminary": say("preliminary"), "provisional": say("provisional"), "final": say("final")}
+_SESSION, _PERIODS, _OPENS, _CLOSES, _IN = say("session"), say("periods"), say("opens"), say("closes"), say("in")
+"""The headings that several tables share."""
 
 
 class TimeList(NamedTuple):
@@ -30,16 +32,17 @@ class TimeList(NamedTuple):
 Part = list[TimeList | Line]
 
 
-def agenda(timetable: Timetable, at: datetime | None, width: int) -> list[Line]:
+def agenda(timetable: Timetable, at: datetime | None, width: int, phrasing: Phrasing) -> list[Line]:
+    """Draw and list the day. The lines are in words already, since their layout depends on the words' lengths."""
     parts: list[Sequence[TimeList | Line]] = [
         title(timetable),
-        timeline(timetable, at, width),
+        timeline(timetable, at, width, phrasing),
         *listings(timetable, at),
     ]
     parts.append([*warnings(timetable), Line(basis(timetable), "quiet")])
-    written = [[line for each in part for line in _as_lines(each)] for part in parts]
+    written = [[line for each in part for line in _as_lines(each, phrasing)] for part in parts]
     lines = [line for part in written if part for line in (Line(""), *part)][1:]
-    return [piece for line in lines for piece in _folded(line, width)]
+    return [piece for line in lines for piece in _folded(line, width, phrasing)]
 
 
 def listings(timetable: Timetable, at: datetime | None) -> list[Part]:
@@ -112,8 +115,8 @@ def agenda_json(timetable: Timetable, at: datetime | None) -> TimetableAnswer:
 
 
 def warnings(timetable: Timetable) -> list[Line]:
-    rows = timetable.run.tables["warnings"].select("code", "message").rows()
-    return [Line(say("WARNING {code}: {message}", code=code, message=message), "warning") for code, message in rows]
+    template = "WARNING {code}: {message}"
+    return [Line(say(template, code=code, message=message), "warning") for code, message in timetable.warnings]
 
 
 def basis(timetable: Timetable) -> str:
@@ -143,7 +146,7 @@ def title(timetable: Timetable) -> list[Line]:
 def _gates(timetable: Timetable) -> TimeList:
     rows: list[tuple[str, ...]] = []
     for window in timetable.windows:
-        opens = timetable.clock(window.opens_at) if window.opens_at else "unknown"
+        opens = timetable.clock(window.opens_at) if window.opens_at else say("unknown")
         first, last = (timetable.clock(window.closes[end].at) for end in (0, -1))
         closes = [first]
         if window.pace:
@@ -151,48 +154,48 @@ def _gates(timetable: Timetable) -> TimeList:
         elif window.closes[1:]:
             closes.append(say("then period by period until {last}", last=last))
         if not window.takes_bids:
-            closes.append("reusing offers")
+            closes.append(say("reusing offers"))
         rows.append((window.session, window.periods, opens, listed(closes)))
-    return TimeList("Gates", ("session", "periods", "opens", "closes"), rows)
+    return TimeList(say("Gates"), (_SESSION, _PERIODS, _OPENS, _CLOSES), rows)
 
 
 def _results(timetable: Timetable) -> TimeList:
     due: dict[str, dict[str, str]] = {}
     for event in sorted(timetable.events, key=lambda event: event.at):
-        due.setdefault(event.session, {})[event.event] = f"{event.bound.replace('_', ' ')} {timetable.clock(event.at)}"
+        due.setdefault(event.session, {})[event.event] = timetable.due(event)
     kinds = [kind for kind in _EVENTS if any(kind in times for times in due.values())]
     rows = [(session, *(times.get(kind, "") for kind in kinds)) for session, times in due.items()]
-    return TimeList("Information and results", ("session", *kinds), rows)
+    return TimeList(say("Information and results"), (_SESSION, *(_EVENTS[kind] for kind in kinds)), rows)
 
 
 def _checks(timetable: Timetable) -> list[Line]:
     times = [timetable.clock(check.at) for check in timetable.checks if check.closes_period is None]
     if len(times) < len(timetable.checks):
-        times.append("each close of PN")
+        times.append(say("each close of PN"))
     if not times:
         return []
-    return [Line(say("Nominations are checked at {times}.", times=listed([listed(times[:-1]), times[-1]], " and ")))]
+    return [Line(say("Nominations are checked at {times}.", times=listed([listed(times[:-1]), times[-1]], AND)))]
 
 
 def _at(timetable: Timetable, at: datetime) -> list[Part]:
     clock, open_now = timetable.clock, timetable.open_at(at)
-    header, rows = ("session", "periods", "next close", "in", "of periods", "last close"), []
+    header, rows = (_SESSION, _PERIODS, say("next close"), _IN, say("of periods"), say("last close")), []
     for window in open_now:
         close = window.closes[0]
         name = window.session if window.opens_at else f"{window.session}*"
         last = clock(window.closes[-1].at) if window.closes[1:] else ""
         rows.append((name, window.periods, clock(close.at), _wait(close.at - at), span(close.first, close.last), last))
-    when = f"{plain(at, timetable.run.ruleset.zone)} ({clock(at)})"
+    when = listed([Notation(plain(at, timetable.run.ruleset.zone)), f"({clock(at)})"], " ")
     nothing = Line(say("Nothing is open for this flow day at {time}.", time=when), "heading")
     opened: Part = [TimeList(say("Open at {time}", time=when), header, rows) if open_now else nothing]
     if any(window.opens_at is None for window in open_now):
-        opened.append(Line("  * Its opening time is unknown, so it counts as open until it closes.", "quiet"))
+        opened.append(Line(say("* Its opening time is unknown, so it counts as open until it closes."), "quiet", 1))
     ahead = [
         (window.session, window.periods, clock(window.opens_at), _wait(window.opens_at - at))
         for window in timetable.ahead_of(at)
         if window.opens_at
     ]
-    return [opened, [TimeList("Not yet open", ("session", "periods", "opens", "in"), ahead)], [*_next(timetable, at)]]
+    return [opened, [TimeList(say("Not yet open"), (_SESSION, _PERIODS, _OPENS, _IN), ahead)], [*_next(timetable, at)]]
 
 
 def _next(timetable: Timetable, at: datetime) -> list[Line]:
@@ -214,22 +217,22 @@ def _next(timetable: Timetable, at: datetime) -> list[Line]:
 def _wait(time: timedelta) -> str:
     """Write a length of time, rounded down so that nobody is promised time that they do not have."""
     hours, minutes = divmod(time.seconds // 60, 60)
-    parts = [f"{count} {unit}" for count, unit in ((time.days, "d"), (hours, "h"), (minutes, "min")) if count]
-    return " ".join(parts) or f"{time.seconds} s"
+    parts = {say("{days} d", days=time.days): time.days, f"{hours} h": hours, f"{minutes} min": minutes}
+    return listed((part for part, count in parts.items() if count), " ") or f"{time.seconds} s"
 
 
-def _as_lines(part: TimeList | Line) -> list[Line]:
+def _as_lines(part: TimeList | Line, phrasing: Phrasing) -> list[Line]:
     if isinstance(part, Line):
         return [part]
-    rows = [part.header, *part.rows]
+    rows = [list(map(phrasing.text, row)) for row in (part.header, *part.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     header, *body = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     return [Line(part.title, "heading"), Line(header, "quiet"), *map(Line, body)] if body else []
 
 
-def _folded(line: Line, width: int) -> list[Line]:
+def _folded(line: Line, width: int, phrasing: Phrasing) -> list[Line]:
     """Wrap a sentence. A table's rows, which are indented, stay whole."""
-    text = printable(line.text)
+    text = "  " * line.depth + printable(phrasing.text(line.text))
     if len(text) <= width or text.startswith(" "):
         return [Line(text, line.style)]
     pieces = wrap(text, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
@@ -238,13 +241,13 @@ def _folded(line: Line, width: int) -> list[Line]:
 
 OPEN, CLOSING, REUSED, EARLIER, UNKNOWN, RESULTS, CHECK, NOW = "█▒░◀?◆╵│"
 _LEGEND = {
-    OPEN: "open",
-    CLOSING: "closing period by period",
-    REUSED: "reuses earlier offers",
-    EARLIER: "opened earlier",
-    UNKNOWN: "opening unknown",
-    RESULTS: "final results",
-    CHECK: "nominations checked",
+    OPEN: say("open"),
+    CLOSING: say("closing period by period"),
+    REUSED: say("reuses earlier offers"),
+    EARLIER: say("opened earlier"),
+    UNKNOWN: say("opening unknown"),
+    RESULTS: say("final results"),
+    CHECK: say("nominations checked"),
 }
 _HOUR = timedelta(hours=1)
 _CELLS = (15, 20, 30, 40, 60)
@@ -266,22 +269,24 @@ class _Axis:
         return self.start + self.cell * (place + 0.5)
 
 
-def timeline(timetable: Timetable, at: datetime | None, width: int) -> list[Line]:
+def timeline(timetable: Timetable, at: datetime | None, width: int, phrasing: Phrasing) -> list[Line]:
+    checks = phrasing.text(say("checks"))
     names = {session: clipped(session, 16) for session in timetable.sessions}
-    margin = max(map(len, ["checks", *names.values()])) + 1
+    margin = max(map(len, [checks, *names.values()])) + 1
     axis = _axis(timetable, width - margin)
     rows = [(names[session], _bar(timetable, session, axis)) for session in timetable.sessions]
     if timetable.checks:
         checked = {axis.place(check.at) for check in timetable.checks}
-        rows.append(("checks", [CHECK if place in checked else " " for place in range(axis.size)]))
-    legend = [f"{sign} {meaning}" for sign, meaning in _LEGEND.items() if any(sign in cells for _, cells in rows)]
+        rows.append((checks, [CHECK if place in checked else " " for place in range(axis.size)]))
+    drawn = {sign for _, cells in rows for sign in cells}
+    legend = [f"{sign} {phrasing.text(meaning)}" for sign, meaning in _LEGEND.items() if sign in drawn]
     if at and 0 <= (now := axis.place(at)) < axis.size:
         for _, cells in rows:
             cells[now] = NOW if cells[now] == " " else cells[now]
         rows.append(("", [" "] * now + ["▲"]))
         legend.append(f"▲ {timetable.clock(at)}")
     return [
-        *(Line((" " * margin + scale).rstrip(), "quiet") for scale in _scales(timetable, axis)),
+        *(Line((" " * margin + scale).rstrip(), "quiet") for scale in _scales(timetable, axis, phrasing)),
         *(Line((name.ljust(margin) + "".join(cells)).rstrip()) for name, cells in rows),
         *(Line(text, "quiet") for text in _packed(legend, width)),
     ]
@@ -323,14 +328,16 @@ def _state(windows: list[Window], moment: datetime) -> str:
     return REUSED if not windows[0].takes_bids else OPEN if all(still_open) else CLOSING
 
 
-def _scales(timetable: Timetable, axis: _Axis) -> list[str]:
+def _scales(timetable: Timetable, axis: _Axis, phrasing: Phrasing) -> list[str]:
     """Draw the days, and under them the hours on the wall clock."""
     days, hours, every = "", "", 2 if axis.cell <= _HOUR / 2 else 4
     for hour in range(ceil(axis.cell * axis.size / _HOUR)):
         moment = axis.start + hour * _HOUR
         local, place = moment.astimezone(timetable.zone), axis.place(moment)
         if hour == 0 or local.hour == 0:
-            days = _labelled(days, place, f"{timetable.clock(moment).split()[0]} {local.date()}", axis.size)
+            days = _labelled(
+                days, place, f"{timetable.clock(moment).split()[0]} {phrasing.value(local.date())}", axis.size
+            )
         if local.hour % every == 0:
             hours = _labelled(hours, place, f"{local:%H}", axis.size)
     return [days, hours]

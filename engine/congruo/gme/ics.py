@@ -10,7 +10,7 @@ import icalendar
 
 from congruo.evaluation.runs.run import Run
 from congruo.gme.timetable import Timetable, Window, period_label
-from congruo.messages import say
+from congruo.messages import FOR_PEOPLE, listed, say
 from congruo.output.publishing import MARK, stamped
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Revision, RuleSet
@@ -37,7 +37,7 @@ class _Entry(NamedTuple):
 def calendar(timetable: Timetable, *, each_close: bool) -> bytes:
     """Write the calendar. Without `each_close`, a window lists its closes, which would be hundreds of entries a day."""
     revision, clauses = timetable.run.revisions[0], timetable.run.library.clauses
-    cautions = [say("Warning: {message}", message=message) for message in timetable.run.tables["warnings"]["message"]]
+    cautions = [say("Warning: {message}", message=message) for _, message in timetable.warnings]
     cautions += [say("Note: {note}", note=note) for note in timetable.run.notes]
     summary = "{title}, flow day {day} (proposal)" if revision.sourced == "proposal" else "{title}, flow day {day}"
     rules = say("Rules: {label}", label=label_of(timetable.run.library, revision))
@@ -56,8 +56,8 @@ def calendar(timetable: Timetable, *, each_close: bool) -> bytes:
         event.add("dtstart", entry.starts)
         if entry.ends:
             event.add("dtend", entry.ends)
-        event.add("summary", say(summary, title=entry.title, day=timetable.day))
-        event.add("description", "\n".join([*cautions, *entry.details, source, rules]))
+        event.add("summary", FOR_PEOPLE.text(say(summary, title=entry.title, day=timetable.day)))
+        event.add("description", FOR_PEOPLE.text(listed([*cautions, *entry.details, source, rules], "\n")))
         event.add("transp", "TRANSPARENT")
         result.add_component(event)
     return stamped(result.to_ical())
@@ -97,11 +97,10 @@ def _entries(timetable: Timetable, each_close: bool) -> Iterator[_Entry]:
         if window.takes_bids:
             yield from _window(timetable, window, each_close)
     for event in timetable.events:
-        bound, time = event.bound.replace("_", " "), timetable.clock(event.at)
-        title = say("{session} {event} {bound} {time}", session=event.session, event=event.what, bound=bound, time=time)
+        title = say("{session} {event} {due}", session=event.session, event=event.what, due=timetable.due(event))
         yield _Entry(f"{event.session}-{event.event}", title, event.at, None, event.clauses)
     for number, check in enumerate((check for check in timetable.checks if check.closes_period is None), 1):
-        yield _Entry(f"check-{number}", "Nominations checked", check.at, None, check.clauses)
+        yield _Entry(f"check-{number}", say("Nominations checked"), check.at, None, check.clauses)
 
 
 def _window(timetable: Timetable, window: Window, each_close: bool) -> Iterator[_Entry]:

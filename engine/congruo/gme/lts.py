@@ -28,23 +28,23 @@ _KINDS = (PROGRAM, ANSWER, "Offer", "OffersBasket", "OfferManagement", "AwardWar
 """The guide's kinds of transaction. Any other kind might hold nominations, so leaving it unread is a gap."""
 
 _INCLUDE = "{http://www.w3.org/2001/XInclude}"
-_DATE = ("(19|2[0-8])[0-9]{2}-[0-9]{2}-[0-9]{2}|2900-[0-9]{2}-[0-9]{2}", "The guide takes a date, as 2025-03-12.")
-_CODE = (".{1,16}", "The guide takes 1 to 16 characters.")
+_DATE = ("(19|2[0-8])[0-9]{2}-[0-9]{2}-[0-9]{2}|2900-[0-9]{2}-[0-9]{2}", say("The guide takes a date, as 2025-03-12."))
+_CODE = (".{1,16}", say("The guide takes 1 to 16 characters."))
 _PATTERNS = {
     "MessageDate": _DATE,
     "MessageTime": (
         r"([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]+)?(Z|[-+][01][0-9]:[0-5][0-9])",
-        "The guide takes a time in UTC, as 14:30:00.0000000Z.",
+        say("The guide takes a time in UTC, as 14:30:00.0000000Z."),
     ),
     "OperatorCode": _CODE,
     "FlowDate": _DATE,
     "UnitId": _CODE,
-    "Interval": ("0{0,9}([1-9][0-9]?|100)", "The guide takes a whole number from 1 to 100."),
-    "Direction": ("I|W", "The guide takes I for an injection, or W for a withdrawal."),
-    "OperationType": ("SUB|REVOKE", "The guide takes SUB or REVOKE."),
-    "Qty": ("[0-9]{1,3}(,[0-9]{1,3})?", "The guide takes up to 999,999, with a decimal comma and no sign."),
-    "Status": ("Accepted|Rejected", "The guide takes Accepted or Rejected."),
-    "XmlOrder": ("0{0,9}[1-9][0-9]{0,8}", "It counts the request's transactions from 1."),
+    "Interval": ("0{0,9}([1-9][0-9]?|100)", say("The guide takes a whole number from 1 to 100.")),
+    "Direction": ("I|W", say("The guide takes I for an injection, or W for a withdrawal.")),
+    "OperationType": ("SUB|REVOKE", say("The guide takes SUB or REVOKE.")),
+    "Qty": ("[0-9]{1,3}(,[0-9]{1,3})?", say("The guide takes up to 999,999, with a decimal comma and no sign.")),
+    "Status": ("Accepted|Rejected", say("The guide takes Accepted or Rejected.")),
+    "XmlOrder": ("0{0,9}[1-9][0-9]{0,8}", say("It counts the request's transactions from 1.")),
 }
 _PROGRAM_FIELDS = ("OperatorCode", "FlowDate", "UnitId", "Interval", "Direction", "OperationType", "Qty")
 
@@ -85,32 +85,39 @@ def kind_of(element: Element) -> str:
 
 def open_message(path: Path, encoding: str | None) -> Envelope:
     if path.stat().st_size > MAX_MIB << 20:
-        raise refusal("limit", say("A message may hold {limit} MiB.", limit=MAX_MIB), Cell(path.name), "Split it.")
+        raise refusal(
+            "limit",
+            say("A message may hold {limit} MiB.", limit=MAX_MIB),
+            Cell(path.name),
+            say("Split it into several messages."),
+        )
     text = read_text(path, encoding).text
-    outside = "This XML has a document type, entities or an outside reference. GME's messages have none."
+    outside = say("This XML has a document type, entities or an outside reference. GME's messages have none.")
     try:
         root = fromstring(text.lstrip(), forbid_dtd=True)
     except DefusedXmlException:
-        raise refusal("unreadable", outside, Cell(path.name), "Remove it.") from None
+        raise refusal("unreadable", outside, Cell(path.name), say("Remove that from the message.")) from None
     except ParseError as cause:
         line = cause.position[0] + text[: len(text) - len(text.lstrip())].count("\n")
         place = Cell(path.name, say("line {line}", line=line))
-        raise refusal("unreadable", "This XML is cut short or damaged.", place, "Save the message again.") from None
+        raise refusal(
+            "unreadable", say("This XML is cut short or damaged."), place, say("Save the message again.")
+        ) from None
     if any(element.tag.startswith(_INCLUDE) for element in root.iter()):
-        raise refusal("unreadable", outside, Cell(path.name), "Remove it.")
+        raise refusal("unreadable", outside, Cell(path.name), say("Remove that from the message."))
     message, number = Envelope(path, root, []), 0
     for child in root if kind_of(root) == "Message" else ():
         if kind_of(child) == "Transaction":
             number += 1
             if len(child) != 1 and (not len(child) or PROGRAM in map(kind_of, child)):
-                why = "This transaction is empty, or holds more than its one `Program`."
+                why = say("This transaction is empty, or holds more than its one `Program`.")
                 raise refusal(
-                    "unreadable", why, message.place(number), "Give each `Program` a `Transaction` of its own."
+                    "unreadable", why, message.place(number), say("Give each `Program` a `Transaction` of its own.")
                 )
             message.contents += [(number, element) for element in child]
         elif kind_of(child) != "Header":
             why = say("{name} stands outside any `Transaction`.", name=quoted(kind_of(child)))
-            raise refusal("unreadable", why, Cell(path.name), "A message holds a `Header` and its transactions.")
+            raise refusal("unreadable", why, Cell(path.name), say("A message holds a `Header` and its transactions."))
     return message
 
 
@@ -163,7 +170,7 @@ class Programs:
             "The `Program` message counts as registered at its own date and time.",
             "Each of the {count:,} `Program` messages counts as registered at its own date and time.",
         )
-        note = listed([note, "That is our assumption: GME goes by when it received the file."], " ")
+        note = listed([note, say("That is our assumption: GME goes by when it received the file.")], " ")
         return Supplement([messages_grid(rows, read, say("GME's XML"))], read, [note], unused)
 
 
@@ -179,7 +186,7 @@ def _nominations(message: Envelope, faults: Faults) -> Iterator[dict[str, object
                 faults.add("unreadable", why, place, hint)
             elif len(element) or element.attrib:
                 why = say("{name} has an attribute or an element inside it.", name=quoted(name))
-                faults.add("unreadable", why, place, "In a `Program`, the guide takes only a plain value here.")
+                faults.add("unreadable", why, place, say("In a `Program`, the guide takes only a plain value here."))
             texts[name] = element.text
         values = {name: checked(name, texts.get(name), place, faults) for name in _PROGRAM_FIELDS}
         sign = "-" if values["Direction"] == "W" else ""

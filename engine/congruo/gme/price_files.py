@@ -63,7 +63,7 @@ MAX_MIB, MAX_MEMBERS = 128, 2000
 """A file's size, and also all that a zip unpacks to. A year of quarter-hours takes about 30 MiB."""
 
 _TEXTS, _OTHERS = (".csv", ".tsv", ".txt"), (".xml", ".json", ".xlsx", ".xls", ".ods")
-_WANTED = "Use the MGP's prices by hour or quarter-hour: the daily XML, a workbook from GME's site, or the API's."
+_WANTED = say("Use the MGP's prices by hour or quarter-hour: the daily XML, a workbook from GME's site, or the API's.")
 
 
 _SHEET = re.compile(r"(?P<market>.+?)[-_ ]+(?:PUN.*|(?:Prezzi ?Zonali|Zonal ?Prices)[-_ ]+(?P<zone>.+))", re.IGNORECASE)
@@ -72,7 +72,7 @@ _PRICE_HEADERS = ("€/mwh", "eur/mwh")
 
 
 _PERIOD = re.compile(r"prezzi(15|30|60)?", re.IGNORECASE)
-_AGAIN = "Download it again."
+_AGAIN = say("Download it again.")
 
 
 def key_named(header: str) -> str | None:
@@ -149,7 +149,9 @@ def open_prices(path: Path, reading: PriceRequest) -> list[PriceFile]:
         suffix = path.suffix.lower()
         refuse_large(path)
         if not path.is_file() or suffix not in (*_TEXTS, *_OTHERS, ".zip"):
-            raise refusal("unreadable", "This is not an XML, zip, xlsx, JSON or CSV file.", Cell(str(path)), _WANTED)
+            raise refusal(
+                "unreadable", say("This is not an XML, zip, xlsx, JSON or CSV file."), Cell(str(path)), _WANTED
+            )
         if suffix == ".zip":
             return _zipped(path, path.name, reading)
         if suffix == ".json" and (packed := _packed_answer(path, reading.conventions.encoding)):
@@ -157,13 +159,13 @@ def open_prices(path: Path, reading: PriceRequest) -> list[PriceFile]:
         return _read(path, reading)
     except OSError as cause:
         message = say("This cannot be opened: {reason}.", reason=reason(cause))
-        raise refusal("unreadable", message, Cell(str(path)), "Check the path.") from None
+        raise refusal("unreadable", message, Cell(str(path)), say("Check the path.")) from None
 
 
 def refuse_large(path: Path) -> None:
     if path.stat().st_size > MAX_MIB << 20:
         message = say("A price file may hold {max_mib} MiB.", max_mib=MAX_MIB)
-        raise refusal("limit", message, Cell(path.name), "Use one for fewer days.")
+        raise refusal("limit", message, Cell(path.name), say("Use one for fewer days."))
 
 
 def _packed_answer(path: Path, encoding: str | None) -> bytes | None:
@@ -173,15 +175,15 @@ def _packed_answer(path: Path, encoding: str | None) -> bytes | None:
     if "contentresponse" not in parts:
         return None
     if not parts["contentresponse"]:
-        message: str = "This answer of the API holds no prices."
+        message = say("This answer of the API holds no prices.")
         if parts.get("resultrequest"):
             message = say("This answer of the API holds no prices: {reason}.", reason=quoted(parts["resultrequest"]))
-        raise refusal(OTHER, message, Cell(path.name), "Ask for them again.")
+        raise refusal(OTHER, message, Cell(path.name), say("Ask for them again."))
     try:
         return base64.b64decode("".join(str(parts["contentresponse"]).split()), validate=True)
     except ValueError:
-        message = "This answer's `ContentResponse` is cut short, or is not base64."
-        raise refusal("unreadable", message, Cell(path.name), "Save the whole answer again.") from None
+        message = say("This answer's `ContentResponse` is cut short, or is not base64.")
+        raise refusal("unreadable", message, Cell(path.name), say("Save the whole answer again.")) from None
 
 
 def _zipped(source: Path | io.BytesIO, label: str, reading: PriceRequest) -> list[PriceFile]:
@@ -195,7 +197,9 @@ def _zipped(source: Path | io.BytesIO, label: str, reading: PriceRequest) -> lis
                 raise
             others += failure.problems
     if not found:
-        raise InputError(*others) if others else refusal(OTHER, "This zip has no price file.", Cell(label), _WANTED)
+        raise (
+            InputError(*others) if others else refusal(OTHER, say("This zip has no price file."), Cell(label), _WANTED)
+        )
     return found
 
 
@@ -210,7 +214,7 @@ def _members(source: Path | io.BytesIO, label: str) -> Iterator[Path]:
                     max_mib=MAX_MIB,
                     max_members=MAX_MEMBERS,
                 )
-                raise refusal("limit", message, Cell(label), "Use one for fewer days.")
+                raise refusal("limit", message, Cell(label), say("Use one for fewer days."))
             for entry in entries:
                 name = re.sub(r"[^ -~]|[<>:\"|?*]", "_", re.split(r"[/\\]", entry.filename)[-1])
                 if name.lower().endswith((".csv", *_OTHERS)) and not name.startswith("."):
@@ -221,8 +225,8 @@ def _members(source: Path | io.BytesIO, label: str) -> Iterator[Path]:
                         shutil.copyfileobj(packed, target)
                     yield member
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
-        damage = "This zip is cut short, damaged, protected, or packed in an unusual way."
-        raise refusal("unreadable", damage, Cell(label), "Download it again, or unpack it.") from None
+        damage = say("This zip is cut short, damaged, protected, or packed in an unusual way.")
+        raise refusal("unreadable", damage, Cell(label), say("Download it again, or unpack it.")) from None
 
 
 def _read(path: Path, reading: PriceRequest) -> list[PriceFile]:
@@ -233,8 +237,8 @@ def _read(path: Path, reading: PriceRequest) -> list[PriceFile]:
 def _rows(grid: Grid, reading: PriceRequest) -> pl.DataFrame:
     names = {key_named(header) for header in grid.headers}
     if grid.form != "XML" and not names & {"hour", "period"}:
-        message = "This file has no hour or period: daily or monthly averages will not do."
-        raise refusal(OTHER, message if grid.headers else "This file holds no prices.", Cell(grid.label), _WANTED)
+        message = say("This file has no hour or period: daily or monthly averages will not do.")
+        raise refusal(OTHER, message if grid.headers else say("This file holds no prices."), Cell(grid.label), _WANTED)
     is_wide = not names & {"zone", "price"}
     table = FileTable(
         _unpivoted(grid) if is_wide else grid, LAYOUT, reading.zone, "flow_day", reading.conventions.decimal
@@ -275,7 +279,7 @@ def _price_sheets(sheets: list[str], path: Path) -> list[str]:
         return exports
     likely = exact or [sheet for sheet in sheets if re.search("prezzi|prices", folded(sheet))] or sheets
     if len(likely) != 1:
-        raise refusal(OTHER, "This workbook has no sheet `Prezzi-Prices`.", Cell(path.name), _WANTED)
+        raise refusal(OTHER, say("This workbook has no sheet `Prezzi-Prices`."), Cell(path.name), _WANTED)
     return likely
 
 
@@ -287,7 +291,9 @@ def _unpivoted(grid: Grid) -> Grid:
         name = key_named(header) or zone_named(header)
         if name and str(n) in cells.columns and columns.setdefault(name, str(n)) != str(n):
             place = Cell(grid.label, grid.header_row, header)
-            raise refusal("duplicate-column", say("Two columns stand for `{name}`.", name=name), place, "Keep one.")
+            raise refusal(
+                "duplicate-column", say("Two columns stand for `{name}`.", name=name), place, say("Keep one.")
+            )
     keys = [name for name in columns if name in KEYS]
     rows = (
         cells.select(ROW, **{name: pl.col(position) for name, position in columns.items()})
@@ -312,7 +318,9 @@ def with_zone(grid: Grid, sheet: str) -> Grid:
         message = say(
             "The sheet's name, {sheet}, does not say which market and zone these prices are of.", sheet=quoted(sheet)
         )
-        raise refusal(OTHER, message, Cell(grid.label), "Keep GME's name, such as MGP-PrezziZonali-NORD or MGP-PUNPUN.")
+        raise refusal(
+            OTHER, message, Cell(grid.label), say("Keep GME's name, such as MGP-PrezziZonali-NORD or MGP-PUNPUN.")
+        )
     zone = _ZONES.get(folded(name["zone"]), name["zone"]) if name["zone"] else INDEX
     added = {str(len(headers)): pl.lit(name["market"]), str(len(headers) + 1): pl.lit(zone)}
     chunks = [chunk.with_columns(**added) for chunk in grid.chunks]
@@ -328,16 +336,15 @@ def xml_grid(path: Path, encoding: str | None) -> Grid:
         parser.feed(text.lstrip())
         parser.close()
     except DefusedXmlException:
-        message = "This XML declares a document type or entities, which GME's files do not. None was expanded."
+        message = say("This XML declares a document type or entities, which GME's files do not. None was expanded.")
         raise refusal("unreadable", message, Cell(path.name), _AGAIN) from None
     except SAXParseException as cause:
         place = Cell(path.name, say("line {line}", line=(cause.getLineNumber() or 1) + reader.lines_before))
-        message = say("This XML is cut short or damaged: {reason}.", reason=cause.getMessage())
-        raise refusal("unreadable", message, place, _AGAIN) from None
+        raise refusal("unreadable", say("This XML is cut short or damaged."), place, _AGAIN) from None
     if not reader.rows:
         other = say("This file holds {name} elements, not the MGP's `Prezzi` with the PUN.", name=quoted(reader.other))
-        hint = "Use the file named YYYYMMDDMGPPrezzi.xml."
-        raise refusal(OTHER, other if reader.other else "This file holds no prices.", Cell(path.name), hint)
+        hint = say("Use the file named YYYYMMDDMGPPrezzi.xml.")
+        raise refusal(OTHER, other if reader.other else say("This file holds no prices."), Cell(path.name), hint)
     schema = dict.fromkeys([*KEYS, "zone", "price", PLACE], pl.String)
     rows = trimmed(pl.DataFrame(reader.rows, schema, orient="row")).drop_nulls("price")
     return long_grid(path.name, "XML", rows.with_row_index(ROW, 2), "comma")

@@ -16,14 +16,14 @@ from congruo.language.source import Text
 from congruo.language.types import Type
 from congruo.language.values import plain
 from congruo.language.zones import time_zone
-from congruo.messages import Option, plural, say
+from congruo.messages import Notation, Option, plural, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells import A_DAY, typed
 from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.headers import match_columns
 from congruo.snapshots.joining import Supplement, Surroundings
 from congruo.snapshots.layout import STARTS, ColumnSource, Conventions, TableLayout
-from congruo.snapshots.loaded import FILE, PLACE, ROW
+from congruo.snapshots.loaded import FILE, PLACE, ROW, stored_place
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.readers.grid import Grid, shown
@@ -34,7 +34,7 @@ LENGTHS = (60, 30, 15)
 
 _KEY = ["flow_day", "period", "zone"]
 _COLUMNS = [*_KEY, "price", FILE, PLACE]
-_AGAIN = "Download the whole day again."
+_AGAIN = say("Download the whole day again.")
 
 
 class Prices(NamedTuple):
@@ -119,7 +119,7 @@ def _days(file: PriceFile, zone: str) -> Iterator[_Day]:
     for (day, stated, by_hour), rows in file.rows.group_by("flow_day", "granularity", is_hourly, maintain_order=True):
         rows = rows.with_columns(period=pl.col("hour" if by_hour else "period"))
         for index in rows["period"].is_null().arg_true().head(1):
-            raise refusal("unreadable", "This price has no hour or period.", _cell(rows, index), _AGAIN)
+            raise refusal("unreadable", say("This price has no hour or period."), _cell(rows, index), _AGAIN)
         yield _Day(file, day, _length(rows, stated, _minutes_in(day, zone)), rows)
 
 
@@ -128,7 +128,7 @@ def _length(rows: pl.DataFrame, stated: str | None, day_minutes: int) -> int:
     named = [each for each in LENGTHS if not stated or re.fullmatch(f"PT{each}M?", stated.upper())]
     if not named:
         message = say("{stated} is not a period length.", stated=quoted(stated))
-        raise refusal("unreadable", message, _cell(rows, 0), "GME writes PT15, PT30 or PT60.")
+        raise refusal("unreadable", message, _cell(rows, 0), say("GME writes PT15, PT30 or PT60."))
     misfits = {each: (((rows["period"] - 1) * each // 60 + 1) != rows["hour"]).arg_true() for each in named}
     fitting = [each for each in named if misfits[each].is_empty()]
     if not fitting:
@@ -151,7 +151,7 @@ def _chosen(offered: list[_Day], minutes: int, day_minutes: int) -> pl.DataFrame
             minutes=first.minutes,
             wanted=minutes,
         )
-        hint = "Use GME's file for the day's period length, or correct its minutes."
+        hint = say("Use GME's file for the day's period length, or correct its minutes.")
         raise refusal("price-periods", message, Cell(first.file.name), hint)
     for each in fitting:
         _check_whole(each, day_minutes // minutes)
@@ -163,12 +163,12 @@ def _chosen(offered: list[_Day], minutes: int, day_minutes: int) -> pl.DataFrame
         message = say(
             "{zone} costs {other} in period {period}, and {one} in {cell}.",
             zone=zone,
-            other=plain(other, ""),
+            other=Notation(plain(other, "")),
             period=period,
-            one=plain(one, ""),
+            one=Notation(plain(one, "")),
             cell=_cell(twins, 0),
         )
-        raise refusal("duplicate-key", message, _cell(twins, 1), "Give only the file that is right.")
+        raise refusal("duplicate-key", message, _cell(twins, 1), say("Give only the file that is right."))
     return rows
 
 
@@ -200,7 +200,7 @@ def _minutes_in(day: date, zone: str) -> int:
 
 
 def _cell(rows: pl.DataFrame, index: int) -> Cell:
-    return Cell(rows[FILE][index], rows[PLACE][index])
+    return Cell(rows[FILE][index], stored_place(rows[PLACE][index]))
 
 
 _HEADERS = {"start": "Data Riferimento", "macrozone": "Macrozona", "price": "Prezzo di sbilanciamento"}
@@ -210,7 +210,7 @@ _LAYOUT = TableLayout(
     columns={name: ColumnSource(Text.loose(_HEADERS[name])) for name in ("macrozone", "price")}, period_times=STARTS
 )
 _START = r"^(?<day>.+?)(?:[ T]+(?<hour>[0-9]{1,2})[:.](?<minute>[0-9]{2})(?:[:.]00(?:\.0+)?)?)?$"
-_TERNA_AGAIN = "Download the day's quarter-hour prices again."
+_TERNA_AGAIN = say("Download the day's quarter-hour prices again.")
 
 
 @dataclass(eq=False)
@@ -238,7 +238,7 @@ def _grids(path: Path, encoding: str | None) -> list[Grid]:
         hint = say(
             "Use Terna's workbook or CSV file with the columns `{start}`, `{macrozone}` and `{price}`.", **_HEADERS
         )
-        raise refusal(OTHER, "This is not a file of Terna's imbalance prices.", Cell(path.name), hint)
+        raise refusal(OTHER, say("This is not a file of Terna's imbalance prices."), Cell(path.name), hint)
     return grids
 
 
@@ -264,14 +264,14 @@ def _by_period(grid: Grid, days: Collection[date], zone: str) -> Grid:
     positions = _positions(grid)
     chunks = [chunk.select(ROW, **{name: str(n) for name, n in positions.items()}) for chunk in grid.chunks]
     if not any(map(len, chunks)):
-        raise refusal(OTHER, "This file holds no prices.", Cell(grid.label), _TERNA_AGAIN)
+        raise refusal(OTHER, say("This file holds no prices."), Cell(grid.label), _TERNA_AGAIN)
     rows = pl.concat(chunks)
     start = shown(rows["start"]).str.extract_groups(_START).struct.unnest()
     clock = start["hour"].fill_null("0").str.zfill(2) + ":" + start["minute"].fill_null("00")
     rows = rows.with_columns(pl.col("macrozone").str.to_uppercase(), day=typed(start["day"], A_DAY, zone), clock=clock)
     rows = rows.filter(pl.any_horizontal(pl.col("day", "macrozone", "price").is_not_null()))  # but for blanks and notes
     for row in rows.filter(pl.col("day").is_null() | pl.col("macrozone").is_null()).head(1).rows(named=True):
-        message = "This row has no macrozone, or no date and time that can be read."
+        message = say("This row has no macrozone, or no date and time that can be read.")
         raise refusal("unreadable", message, Cell(grid.label, row[ROW]), _TERNA_AGAIN)
     for (day, macrozone), same in rows.group_by("day", "macrozone", maintain_order=True):
         if day in days:
@@ -280,7 +280,7 @@ def _by_period(grid: Grid, days: Collection[date], zone: str) -> Grid:
     turn = pl.when(pl.int_range(pl.len()).over(moment) == 0).then(pl.lit("A")).otherwise(pl.lit("B"))
     period = pl.when(pl.len().over(moment) > 1).then(pl.col("clock") + turn).otherwise("clock")
     priced = rows.with_columns(period=period).drop_nulls("price")
-    grid.ledger.leave_out("with no price", len(rows) - len(priced))
+    grid.ledger.leave_out(say("with no price"), len(rows) - len(priced))
     headers = {"macrozone": _HEADERS["macrozone"], "day": "flow_day", "period": "period"}
     headers["price"] = grid.headers[positions["price"]]
     chunk = priced.select(ROW, *(pl.col(name).alias(str(n)) for n, name in enumerate(headers)))

@@ -25,6 +25,12 @@ _COLUMNS = {
     "events": ("session", "event", "bound", "at", "clauses"),
     "checks": ("at", "closes_period", "clauses"),
 }
+_EVENTS = {
+    "preliminary": say("preliminary information"),
+    "provisional": say("provisional results"),
+    "final": say("final results"),
+}
+_BOUNDS = {"by": "by {clock}", "not_before": "not before {clock}", "at": "at {clock}"}
 
 
 class Close(NamedTuple):
@@ -66,7 +72,7 @@ class Event(NamedTuple):
 
     @property
     def what(self) -> str:
-        return "preliminary information" if self.event == "preliminary" else say("{kind} results", kind=self.event)
+        return _EVENTS.get(self.event, self.event)
 
 
 class Check(NamedTuple):
@@ -97,6 +103,12 @@ class Timetable:
     @property
     def zone(self) -> ZoneInfo:
         return time_zone(self.run.ruleset.zone)
+
+    @property
+    def warnings(self) -> list[tuple[str, str]]:
+        """The code and the message of each of the run's warnings."""
+        rows = self.run.tables["warnings"].select("code", "message").rows()
+        return [(code, self.run.said(message)) for code, message in rows]
 
     @property
     def sessions(self) -> list[str]:
@@ -131,6 +143,11 @@ class Timetable:
         time = f"{local:%H:%M:%S}".removesuffix(":00")
         occurs_twice = local.replace(fold=1 - local.fold).utcoffset() != local.utcoffset()
         return f"{day} {time} {local.tzname()}" if occurs_twice else f"{day} {time}"
+
+    def due(self, event: Event) -> str:
+        """Say when an event is due, as in `by D-1 12:58`."""
+        clock = self.clock(event.at)
+        return say(_BOUNDS[event.bound], clock=clock) if event.bound in _BOUNDS else f"{event.bound} {clock}"
 
     def _named(self, name: str) -> list[str]:
         exact = [session for session in self.sessions if session.lower() == name.lower()]

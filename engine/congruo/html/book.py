@@ -85,7 +85,7 @@ def notice(library: Library, revision: Revision) -> str:
     ruleset = library.ruleset(revision.ruleset)
     if "amends" not in revision.header:
         message = say("`{revision}` amends no revision, so it has no changes to tell of.", revision=revision.id)
-        raise UsageError(Problem("usage", message, hint="`congruo book` gives all its rules."))
+        raise UsageError(Problem("usage", message, hint=say("`congruo book` gives all its rules.")))
     usual_program(library, revision)
     return render(
         "notice.html",

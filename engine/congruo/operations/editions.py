@@ -32,7 +32,12 @@ def with_edition(library: Library, new: Revision, first_text: str, name: str, da
         raise UsageError(Problem("no-copy", message, hint=hint))
     if old.sha256 == edition.sha256:
         raise UsageError(
-            Problem("usage", "This is the very file that the rules follow now.", Cell(name), "Give the new edition.")
+            Problem(
+                "usage",
+                say("This is the very file that the rules follow now."),
+                Cell(name),
+                say("Give the new edition."),
+            )
         )
     entry = edition_entry(text, old, edition)
     entry["file"] = kept_copy(library, name, data).name
@@ -60,11 +65,11 @@ def settled_text(
         edited = edited_entries(library, revision)
         if not (path := entry_named(how, edited)):
             message = say("`{name}` is not one entry that this revision changes.", name=how)
-            raise UsageError(Problem("usage", message, hint=suggest(how, edited) or "Make the edit first."))
+            raise UsageError(Problem("usage", message, hint=suggest(how, edited) or say("Make the edit first.")))
         how = path
     elif settlement and not (how and how.isprintable()):
         raise UsageError(
-            Problem("usage", "A change that is not encoded needs a reason.", hint="Give it in a sentence.")
+            Problem("usage", say("A change that is not encoded needs a reason."), hint=say("Give it in a sentence."))
         )
     text = library.source(library.relative(revision.id.source.file)).content
     for number in numbers:
@@ -126,7 +131,7 @@ def settle(ruleset: str, id: str, numbers: Sequence[str] = (), **request: Unpack
             no_effect=Option("no-effect"),
             not_encoded=Option("not-encoded"),
         )
-        raise UsageError(Problem("usage", "Nothing was settled.", hint=hint))
+        raise UsageError(Problem("usage", say("Nothing was settled."), hint=hint))
     if given:
         _, folder = own_rules(request.get("rules"))
         with changing(folder):

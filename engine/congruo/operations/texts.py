@@ -16,7 +16,7 @@ from congruo.authoring.project.revising import day_of
 from congruo.authoring.scenarios.features import Example, examples
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.html.provisions import entries
-from congruo.messages import Option, counted, listed, plural, say
+from congruo.messages import Option, counted, fitted, listed, plural, say
 from congruo.output.publishing import bytes_writer, publish_file, text_writer
 from congruo.output.terminal import Line, and_more, clipped
 from congruo.parameters import Parameter
@@ -26,7 +26,7 @@ from congruo.running.request import WhichRules
 from congruo.texts import locating
 from congruo.texts.comparing import Stretch, TextChange, abridged, compare_editions
 from congruo.texts.copies import DOUBTS, RuleSetText, place_of, sources_folder, unaccounted
-from congruo.texts.editions import places_text, touched
+from congruo.texts.editions import change_place, kind_text, touched
 from congruo.texts.passages import Passage
 from congruo.texts.reading import Edition, bytes_of, edition_of, read_edition
 
@@ -105,8 +105,8 @@ class Compared:
         lines = [Line(verdict if self.changes else say("No words change from {old} to {new}.", **names), "heading")]
         lines += [*unread_lines(self.old), *unread_lines(self.new)]
         for number, change in enumerate(self.changes, 1):
-            place = places_text(place_of(change.old), place_of(change.new))
-            lines += [*change_lines(str(number), change.kind, place, change), *self._touched_lines(change)]
+            lines += change_lines(str(number), change.kind, change_place(change), change)
+            lines += self._touched_lines(change)
         if lost := [*self._with("unsure"), *self._with("missing")]:
             template = "These clauses have no certain passage in {old}, so a change to one may not name it: {clauses}."
             lines += [Line(""), Line(say(template, old=self.old.name, clauses=listed(lost)), "warning", fit="wrap")]
@@ -124,7 +124,7 @@ class Compared:
         if rules := self.dependants.rules(clauses):
             lines.append(Line(say("Rules: {rules}", rules=listed(rules)), depth=1, fit="wrap"))
         if scenarios:
-            lines.append(Line("Scenarios:", depth=1))
+            lines.append(Line(say("Scenarios:"), depth=1))
         lines += [Line(f"{at(each)}: {each.heading}", "quiet", 2) for each in scenarios[:_SHOWN]]
         return lines + and_more(len(scenarios) - _SHOWN, 2)
 
@@ -146,21 +146,21 @@ def compare(old: Location, new: Location, **request: Unpack[CompareRequest]) -> 
 
 def change_lines(number: str, kind: str, place: str, change: TextChange | None) -> list[Line]:
     """Return a change's heading and its two texts, with the words that differ in double brackets."""
-    heading = say("{number}. {kind}: {place}", number=number, kind=kind, place=place)
+    heading = say("{number}. {kind}: {place}", number=number, kind=kind_text(kind), place=place)
     old, new = change.marked() if change else ([], [])
     sides = {" ": new} if kind == "moved" else {"-": old, "+": new}
-    texts = [f"{sign} {_bracketed(side)}" for sign, side in sides.items() if side]
+    texts = [listed([sign, _bracketed(side)], " ") for sign, side in sides.items() if side]
     return [Line(""), Line(heading, "heading"), *(Line(text, depth=1, fit="wrap") for text in texts)]
 
 
 def _bracketed(stretches: list[Stretch]) -> str:
-    marked = (f"[[{text}]]" if is_changed and stretches[1:] else text for text, is_changed in abridged(stretches))
-    return "".join(marked).replace("\t", " | ").strip()
+    marked = (f"[[{each.shown}]]" if each.is_changed and stretches[1:] else each.shown for each in abridged(stretches))
+    return fitted(listed(marked, ""), str.strip)
 
 
 def clauses_line(clauses: Sequence[str]) -> Line:
     if not clauses:
-        return Line("No clause accounts for this passage.", "warning", 1)
+        return Line(say("No clause accounts for this passage."), "warning", 1)
     return Line(say("Clauses: {clauses}", clauses=listed(clauses)), depth=1, fit="wrap")
 
 
@@ -226,7 +226,7 @@ class Sources:
     @property
     def check_text(self) -> str:
         if not self.checked:
-            return "No check against its publisher's site is on record."
+            return say("No check against its publisher's site is on record.")
         return say("It was last checked against its publisher's site on {day}.", day=self.checked)
 
     @property
@@ -257,13 +257,14 @@ class Sources:
                 clauses = listed(id for id, each in self.locations.items() if passage in each.passages)
                 lines += [_passage_line(passage, 0), *([Line(clauses, "quiet", 3)] if clauses else [])]
         elif loose := unaccounted(self.edition, self.locations):
-            lines += [Line(""), Line("Passages that no clause accounts for", "heading")]
+            lines += [Line(""), Line(say("Passages that no clause accounts for"), "heading")]
             lines += [_passage_line(each, 1) for each in loose]
         return lines
 
 
 def _passage_line(passage: Passage, depth: int) -> Line:
-    return Line(clipped(f"{passage.number:>4}  {passage.place}: {' '.join(passage.text.split())}", 110), depth=depth)
+    placed = listed([passage.place, " ".join(passage.text.split())], ": ")
+    return Line(fitted(placed, lambda text: clipped(f"{passage.number:>4}  {text}", 110)), depth=depth)
 
 
 def sources(ruleset: str, **request: Unpack[SourcesRequest]) -> Sources:
@@ -330,7 +331,7 @@ def _renewal(library: Library, ruleset: str, request: SourcesRequest) -> dict[tu
     day = day_of(written, library.ruleset(ruleset))
     if day > date.today() + timedelta(days=1):
         message = say("{day} has not come yet, so nobody has checked the text on that day.", day=day)
-        raise UsageError(Problem("usage", message, hint="Give the day on which you looked."))
+        raise UsageError(Problem("usage", message, hint=say("Give the day on which you looked.")))
     return {("checked",): str(day)}
 
 
@@ -340,7 +341,7 @@ def _pointers(library: Library, ruleset: str, request: SourcesRequest) -> dict[t
     text = _text_of(library, ruleset, request.get("revision"))
     if not (edition := text.copy()):
         hint = say("Keep one first, with {add}.", add=Option("add", "FILE"))
-        raise UsageError(Problem("no-copy", "The project has no copy of this text to point at.", hint=hint))
+        raise UsageError(Problem("no-copy", say("The project has no copy of this text to point at."), hint=hint))
     known, locator = [str(each.id) for each in text.clauses()], locating.Locator(edition)
     for id in (id for id in pointed if id not in known):
         message = say("`{id}` is not a clause of this text.", id=id)

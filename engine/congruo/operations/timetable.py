@@ -14,7 +14,7 @@ from congruo.evaluation.runs.run import execute, instant
 from congruo.gme.agenda import TimetableAnswer, agenda, agenda_json, basis, warnings
 from congruo.gme.timetable import RULESET, Timetable
 from congruo.language.types import DATE
-from congruo.messages import say
+from congruo.messages import Phrasing, say
 from congruo.output.publishing import bytes_writer, publish_file
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
@@ -44,8 +44,8 @@ class DayTimetable:
     def to_dict(self) -> TimetableAnswer:
         return agenda_json(self.times, self.at)
 
-    def drawing(self, width: int) -> list[Line]:
-        return agenda(self.times, self.at, width)
+    def drawing(self, width: int, phrasing: Phrasing) -> list[Line]:
+        return agenda(self.times, self.at, width, phrasing)
 
     def html(self) -> str:
         from congruo.html.timetable import timetable_fragment

@@ -1,5 +1,6 @@
 """A table whose rows know where they were read."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -29,6 +30,26 @@ WRITTEN = "_written "
 
 HOUR_AND_QUARTER = "\x1f"
 """Stands between an hour and its quarter, where two of a file's columns give one period."""
+
+_STORED_PLACES = {
+    r"row (?P<row>\d+) \(line (?P<line>\d+)\)": "row {row} (line {line})",
+    r"row (?P<row>\d+)": "row {row}",
+    r"line (?P<line>\d+) \((?P<zone>\w+), period (?P<period>\w*)\)": "line {line} ({zone}, period {period})",
+    r"line (?P<line>\d+) \((?P<zone>\w+), hour (?P<hour>\w*)\)": "line {line} ({zone}, hour {hour})",
+    r"transaction (?P<number>\d+), which answers (?P<file>.+?), transaction (?P<asked>\d+)": (
+        "transaction {number}, which answers {file}, transaction {asked}"
+    ),
+    r"transaction (?P<number>\d+)": "transaction {number}",
+}
+"""How a value of `PLACE` may start. Records hold these words in English, so they are a stored format."""
+
+
+def stored_place(text: str) -> str:
+    """Turn a value of `PLACE` back into a message, which reads the same in English."""
+    for pattern in _STORED_PLACES:
+        if found := re.match(pattern, text or ""):
+            return listed([say(_STORED_PLACES[pattern], **found.groupdict()), text[found.end() :]], "")
+    return text
 
 
 @dataclass(frozen=True)
@@ -97,7 +118,7 @@ class LoadedTable:
         part = self.part(index)
         header = column and part.headers.get(column, column)
         if file := self._at(index, FILE):
-            return Cell(file, self._at(index, PLACE), header if file == part.file else column)
+            return Cell(file, stored_place(self._at(index, PLACE)), header if file == part.file else column)
         if column and column in part.fixed:
             return part.fixed[column]
         if part.across and column in (None, *part.across):

@@ -14,8 +14,8 @@ from rapidfuzz import process
 from rapidfuzz.distance import Indel, Levenshtein, Opcode
 
 from congruo.errors import Cell, InputError, Problem
-from congruo.messages import say
-from congruo.texts.passages import MONTHS, RAISED, WORD, Passage, words_of
+from congruo.messages import fitted, listed, say
+from congruo.texts.passages import MONTHS, RAISED, WORD, Passage, note_number, words_of
 from congruo.texts.reading import Edition
 
 ChangeKind = Literal["figure", "reworded", "added", "removed", "moved"]
@@ -72,6 +72,11 @@ class Stretch(NamedTuple):
 
     text: str
     is_changed: bool
+
+    @property
+    def shown(self) -> str:
+        """The words with a bar between the cells of a row."""
+        return fitted(self.text, lambda text: text.replace("\t", " | "))
 
 
 @dataclass(frozen=True)
@@ -212,8 +217,8 @@ def _pictures(old: Edition, new: Edition) -> list[TextChange]:
     if len(old.unread) == len(new.unread):
         return []
     fuller = max(old, new, key=lambda each: len(each.unread))
-    place = "; ".join(f"page {number}" for number in fuller.unread)
-    pages = (Passage("paragraph", "", "", "(A picture, which was not read.)", place=place),)
+    place = listed((say("page {number}", number=number) for number in fuller.unread), "; ")
+    pages = (Passage("paragraph", "", "", say("(A picture, which was not read.)"), place=place),)
     return [TextChange("added", (), pages) if fuller is new else TextChange("removed", pages, ())]
 
 
@@ -451,7 +456,7 @@ def _number(unit: _Unit) -> tuple[str, str] | None:
     """Return the number by which other passages refer to this one, after the name of what that number counts."""
     first = unit[0]
     if first.kind == "note":
-        return "note", first.place.split()[-1]
+        return "note", str(note_number(first.label))
     if first.label and first.kind != "item":
         return "article" if first.label.startswith("Art") else "§", first.section
     is_caption = len(first.words) > 1 and first.words[0].lower() in _CAPTIONS
@@ -490,4 +495,4 @@ def _stretches(passage: Passage, edits: list[tuple[int, int]]) -> list[Stretch]:
 
 def _unrelated(name: str) -> InputError:
     message = say("More than {most:,} passages differ, so these are hardly editions of one text.", most=MOST_UNMATCHED)
-    return InputError(Problem("incomparable", message, Cell(name), "Check that you named the right files."))
+    return InputError(Problem("incomparable", message, Cell(name), say("Check that you named the right files.")))

@@ -20,8 +20,8 @@ from congruo.texts.reading import SUFFIXES, Edition, read_edition
 DOUBTS: dict[Certainty, str] = {
     "passage": "",
     "section": "",
-    "unsure": "It is not certain that this is the clause's passage.",
-    "missing": "The clause's passage was not found.",
+    "unsure": say("It is not certain that this is the clause's passage."),
+    "missing": say("The clause's passage was not found."),
 }
 
 
@@ -61,7 +61,8 @@ def place_of(passages: tuple[Passage, ...]) -> str:
             runs[-1][1:] = [passage.place]
         else:
             runs.append([passage.place])
-    return listed((say("{first} to {last}", first=run[0], last=run[1]) if run[1:] else run[0] for run in runs), "; ")
+    template = "{first_place} to {last_place}"
+    return listed((say(template, first_place=run[0], last_place=run[1]) if run[1:] else run[0] for run in runs), "; ")
 
 
 def sources_folder(library: Library) -> Path:
@@ -143,9 +144,9 @@ def recorded_copy(library: Library, record: Map) -> Edition:
     path, place = sources_folder(library) / str(record["file"]), Cell(f"sources/{record['file']}")
     hint = say("Put back the file whose SHA-256 is {digest}.", digest=record["sha256"])
     if not path.is_file():
-        raise InputError(Problem("no-copy", "This copy of the text is missing.", place, hint))
+        raise InputError(Problem("no-copy", say("This copy of the text is missing."), place, hint))
     if (edition := read_edition(path)).sha256 != record["sha256"]:
-        raise InputError(Problem("no-copy", "This is not the copy of the text that was recorded.", place, hint))
+        raise InputError(Problem("no-copy", say("This is not the copy of the text that was recorded."), place, hint))
     return edition
 
 

@@ -12,7 +12,7 @@ from congruo.rulesets.loading.library import Library, Revision
 from congruo.texts.comparing import Comparison, TextChange, compare_editions
 from congruo.texts.copies import RuleSetText, place_of, recorded_copy, trouble_text
 from congruo.texts.locating import Location, Locator
-from congruo.texts.passages import Passage
+from congruo.texts.passages import Passage, section_place
 from congruo.texts.reading import Edition
 
 Settlement = Literal["encoded", "no_effect", "not_encoded"]
@@ -22,6 +22,13 @@ _SETTLED: dict[Settlement | None, str] = {
     "no_effect": "It has no effect: {how}",
     "not_encoded": "Not encoded: {how}",
     None: "Not settled.",
+}
+_KINDS = {
+    "figure": say("figure changed"),
+    "reworded": say("passage reworded"),
+    "added": say("passage added"),
+    "removed": say("passage removed"),
+    "moved": say("passage moved"),
 }
 
 
@@ -40,7 +47,12 @@ class ListedChange(NamedTuple):
 
     @property
     def place(self) -> str:
-        return places_text(self.old_place, self.new_place)
+        """The revision stores the places in English, so they are taken from the copies if those can be read."""
+        return change_place(self.found) if self.found else _places(self.old_place, self.new_place)
+
+    @property
+    def kind_text(self) -> str:
+        return kind_text(self.kind)
 
     @property
     def settled_text(self) -> str:
@@ -57,12 +69,20 @@ class ChangeList(NamedTuple):
     @property
     def count_text(self) -> str:
         if not self.changes:
-            return "The new text changes no words."
+            return say("The new text changes no words.")
         settled = sum(bool(each.settlement) for each in self.changes)
         return say("Changes in the text: {count:,}. Settled: {settled:,}.", count=len(self.changes), settled=settled)
 
 
-def places_text(old: str, new: str) -> str:
+def kind_text(kind: str) -> str:
+    return _KINDS.get(kind, kind)
+
+
+def change_place(change: TextChange) -> str:
+    return _places(place_of(change.old), place_of(change.new))
+
+
+def _places(old: str, new: str) -> str:
     return say("{old}, now {new}", old=old, new=new) if old and new and old != new else old or new
 
 
@@ -113,7 +133,7 @@ def _carried(id: str, location: Location, comparison: Comparison) -> list[Passag
 
 
 def _cited_as(passage: Passage) -> str:
-    return passage.place.partition(",")[0]
+    return str(passage.place if passage.kind == "note" else section_place(passage.section))
 
 
 def change_list(library: Library, revision: Revision) -> ChangeList:
@@ -143,14 +163,14 @@ def unsettled(library: Library, revision: Revision, edited: Collection[str]) -> 
     """Yield what stops a signature. `edited` are the paths of the entries that the revision changes."""
     (changes, unlisted, trouble), place = change_list(library, revision), revision.header.key("edition").place
     if trouble:
-        message = listed(["The list of changes cannot be checked against the texts.", trouble], " ")
-        yield Problem("unsettled", message, place, "Put both copies back under sources/.")
+        message = listed([say("The list of changes cannot be checked against the texts."), trouble], " ")
+        yield Problem("unsettled", message, place, say("Put both copies back under sources/."))
     for each in unlisted:
         message = say(
             "The text also changes at {place}, which the list leaves out.", place=place_of(each.new or each.old)
         )
-        yield Problem("unsettled", message, place, "Put the change back in the list, or start the revision again.")
-    hint = "Say which edit encodes it, or why it has no effect, or why it is not encoded."
+        yield Problem("unsettled", message, place, say("Put the change back in the list, or start the revision again."))
+    hint = say("Say which edit encodes it, or why it has no effect, or why it is not encoded.")
     for change in changes:
         values = {"number": change.number, "place": change.place}
         if not change.settlement:

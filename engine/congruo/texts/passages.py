@@ -9,6 +9,8 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import Literal
 
+from congruo.messages import say
+
 Kind = Literal["heading", "paragraph", "item", "row", "note"]
 
 RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -24,6 +26,11 @@ LABEL = re.compile(
 """The bullets, letter or number that open a list item. It matches the empty start of any other text."""
 WORD = re.compile(r"[^\W\d_]+(?:-[^\W\d_]+)*|\d+(?:[.,:]\d+)*|\S")
 
+_PLACES: dict[Kind, str] = {
+    "paragraph": "{section}, paragraph {number}",
+    "item": "{section}, item {number}",
+    "row": "{section}, row {number}",
+}
 _UNIT = r"(?:[KMGT]Wh?|EUR|Euros?)\b"
 _NUMBERED = re.compile(
     r"(?P<word>(?:§|Art\.|Article|Articolo|Section)\s*)?(?P<number>\d{1,3}(?:\.\d{1,3})*)(?P<dot>\.?)"
@@ -204,14 +211,17 @@ def _placed(body: list[Passage], notes: list[Passage]) -> Iterator[Passage]:
         marks = _CALL.findall(passage.text)
         calls = tuple(each for each in marks if callers[each] is passage and note_number(each) <= last)
         counts[passage.section, passage.kind] += 1
-        place = f"§{passage.section}" if passage.section else "opening"
+        place = section_place(passage.section)
         if passage.kind != "heading":
-            place += f", {passage.kind} {counts[passage.section, passage.kind]}"
+            place = say(_PLACES[passage.kind], section=place, number=counts[passage.section, passage.kind])
         yield replace(passage, calls=calls, place=place, number=number)
     for number, note in enumerate(notes, len(body) + 1):
-        yield replace(
-            note, section=callers.get(note.label, note).section, place=f"note {note_number(note.label)}", number=number
-        )
+        place = say("note {number}", number=note_number(note.label))
+        yield replace(note, section=callers.get(note.label, note).section, place=place, number=number)
+
+
+def section_place(section: str) -> str:
+    return f"§{section}" if section else say("opening")
 
 
 def note_number(mark: str) -> int:

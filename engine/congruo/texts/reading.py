@@ -17,7 +17,7 @@ from congruo.texts.passages import Passage, split
 SUFFIXES = (".pdf", ".docx", ".txt", ".md")
 MOST_MIB, MOST_PAGES, MOST_CHARACTERS = 50, 1_000, 5_000_000
 
-_OTHER_FORMAT = "Give a PDF, a Word file (.docx) or plain text (.txt or .md)."
+_OTHER_FORMAT = say("Give a PDF, a Word file (.docx) or plain text (.txt or .md).")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ def edition_of(name: str, data: bytes) -> Edition:
     suffix, unread = Path(name).suffix.lower(), list[int]()
     if suffix not in SUFFIXES:
         raise InputError(
-            Problem("unknown-format", "congruo cannot read a text of this kind.", Cell(name), _OTHER_FORMAT)
+            Problem("unknown-format", say("congruo cannot read a text of this kind."), Cell(name), _OTHER_FORMAT)
         )
     if len(data) > MOST_MIB << 20:
         raise _too_large(name, say("This file has more than {most} MiB.", most=MOST_MIB))
@@ -59,10 +59,10 @@ def edition_of(name: str, data: bytes) -> Edition:
         _require_short(name, len(read.text))
         texts = plain_blocks(read.text)
     else:
-        raise _unreadable(name, "This is not plain text.", _OTHER_FORMAT)
+        raise _unreadable(name, say("This is not plain text."), _OTHER_FORMAT)
     _require_short(name, sum(map(len, texts)))
     if not (passages := split(texts)):
-        raise InputError(Problem("no-text", "This file holds no text.", Cell(name), _OTHER_FORMAT))
+        raise InputError(Problem("no-text", say("This file holds no text."), Cell(name), _OTHER_FORMAT))
     return Edition(name, hashlib.sha256(data).hexdigest(), passages, unread)
 
 
@@ -82,14 +82,14 @@ def _pdf_blocks(name: str, data: bytes) -> tuple[list[str], list[int]]:
                     unread.append(number)
                 page.close()
     except PdfiumError:
-        hint = "If it opens in a viewer, save a copy from there, with no password."
-        raise _unreadable(name, "This is no PDF, or it is damaged, or it needs a password.", hint) from None
+        hint = say("If it opens in a viewer, save a copy from there, with no password.")
+        raise _unreadable(name, say("This is no PDF, or it is damaged, or it needs a password."), hint) from None
     if 2 * len(unread) > len(pages):
-        hint = (
+        hint = say(
             "Get the publisher's own PDF, in which words can be selected. congruo does not recognise printed letters."
         )
         raise InputError(
-            Problem("no-text", "This PDF is a scan: its pages are pictures, with no text.", Cell(name), hint)
+            Problem("no-text", say("This PDF is a scan: its pages are pictures, with no text."), Cell(name), hint)
         )
     return blocks(pages), unread
 
@@ -102,8 +102,8 @@ def _word_blocks(name: str, data: bytes) -> list[str]:
             raise _too_large(name, say("This file unpacks to more than {most} MiB.", most=2 * MOST_MIB))
         return WordReader(data).blocks()
     except (BadZipFile, zlib.error, EOFError, LookupError, ValueError, SyntaxError, RuntimeError):
-        hint = "If it opens in Word, save a copy from there as .docx, with no password."
-        raise _unreadable(name, "This is no Word file, or it is damaged, or it needs a password.", hint) from None
+        hint = say("If it opens in Word, save a copy from there as .docx, with no password.")
+        raise _unreadable(name, say("This is no Word file, or it is damaged, or it needs a password."), hint) from None
 
 
 def _require_short(name: str, characters: int) -> None:
@@ -112,7 +112,7 @@ def _require_short(name: str, characters: int) -> None:
 
 
 def _too_large(name: str, message: str) -> InputError:
-    return InputError(Problem("too-large", message, Cell(name), "Give only the part that the rules encode."))
+    return InputError(Problem("too-large", message, Cell(name), say("Give only the part that the rules encode.")))
 
 
 def _unreadable(name: str, message: str, hint: str = "") -> InputError:

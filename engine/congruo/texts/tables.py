@@ -240,6 +240,7 @@ def _with_cell(row: _Cells, cell: list[PrintedLine]) -> _Cells:
     first = next((index for index, each in enumerate(row) if any(line.right > left for line in each)), len(row))
     return [*row[:first], list(chain(*row[first:], cell))]
 
+
 def _is_next_line(row: _Cells, under: list[int], piece: PrintedLine) -> bool:
     """Whether a piece goes on with a row's last cell, whose first line may be justified and look like several cells.
 

@@ -7,13 +7,12 @@ from starlette.types import ASGIApp
 
 from congruo.operations.workspace import Workspace
 from congruo.version import VERSION
-from congruo.workbench import api, routes, texts
+from congruo.workbench import api, routes
 from congruo.workbench.access import Access
 from congruo.workbench.answers import add_refusals
 from congruo.workbench.guards import Guards
 from congruo.workbench.routing import Jobs, refuse_old_page
 
-_WORKBENCH = {"": routes.router, "/ui/texts": texts.router}
 _RUNS_AT_ONCE = 8
 _DESCRIPTION = (
     "Runs congruo's rule sets on a snapshot. Quantities and amounts are text, so that no reader rounds them. "
@@ -39,6 +38,5 @@ def application(workspace: Workspace, access: Access) -> ASGIApp:
     api.add_examples(app, workspace)
     if not access.api_only:
         app.state.jobs = Jobs()
-        for prefix, router in _WORKBENCH.items():
-            app.include_router(router, prefix=prefix, include_in_schema=False, dependencies=[Depends(refuse_old_page)])
+        app.include_router(routes.router, include_in_schema=False, dependencies=[Depends(refuse_old_page)])
     return Guards(app, access)

@@ -12,7 +12,7 @@ from fastapi.responses import FileResponse
 from congruo.errors import CongruoError, Problem, UsageError
 from congruo.messages import Phrasing
 from congruo.operations import browsing, days, extending, ledger, reconcile, records
-from congruo.operations.drafts import editing, saving, scenarios, showing, trying
+from congruo.operations.drafts import editing, saving, scenarios, showing, texts, trying
 from congruo.operations.holding import Incoming, Role
 from congruo.operations.reading import as_the_user_knows
 from congruo.operations.timetable import timetable
@@ -241,6 +241,13 @@ _POSTS: dict[str, Callable[..., Any]] = {
     "/ui/live/feature": scenarios.opened_feature,
     "/ui/live/feature-check": scenarios.refuse_faulty_feature,
     "/ui/live/results/{id}/scenario": scenarios.new_scenario,
+    "/ui/texts/text": texts.shown_text,
+    "/ui/texts/quotations": texts.quoted_clauses,
+    "/ui/texts/copy": texts.keep_copy,
+    "/ui/texts/record": texts.record_finding,
+    "/ui/texts/start": texts.start_from_text,
+    "/ui/texts/settle": texts.settle_changes,
+    "/ui/texts/notice": texts.notice_page,
     "/ui/extend/results": limitable_results,
     "/ui/extend/start": start_extension,
 }

@@ -6,14 +6,10 @@ from typing import Any
 
 import click
 
-from congruo.cli.console import echo_bytes, show, show_json, warn
-from congruo.cli.options import (
-    PATH,
-    choice,
-    options_of,
-    overwrite_option,
-)
+from congruo.cli.console import WITH_FLAGS, echo_bytes, show, show_json, warn
+from congruo.cli.options import PATH, choice, options_of, overwrite_option
 from congruo.errors import Problem, UsageError
+from congruo.messages import say
 from congruo.operations.timetable import TimetableRequest, timetable
 
 
@@ -27,12 +23,14 @@ def timetable_command(day: str, format: str | None, out: Path | None, overwrite:
     """Draw a flow day's gates, and say what is open and what closes next."""
     format = format or ("ics" if out else "text")
     if out and format != "ics":
-        raise UsageError(Problem("usage", "--out writes a calendar.", hint="Use --format ics, or leave out --out."))
+        raise UsageError(
+            Problem("usage", say("--out writes a calendar."), hint=say("Use --format ics, or leave out --out."))
+        )
     if flags["at"] and format == "ics":
-        raise UsageError(Problem("usage", "A calendar holds the whole day.", hint="Leave out --at."))
+        raise UsageError(Problem("usage", say("A calendar holds the whole day."), hint=say("Leave out --at.")))
     answer = timetable(day, **flags)
     if format == "text":
-        show(answer.drawing(max(shutil.get_terminal_size().columns, 60)))
+        show(answer.drawing(max(shutil.get_terminal_size().columns, 60), WITH_FLAGS))
     elif format == "json":
         show_json(answer.to_dict())
     elif out:

@@ -1,6 +1,7 @@
 // The user's own copies of the texts: taking a file, and quoting a clause from it.
 
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { currentDraft } from "../revise/draft.js";
 import { call } from "../server.js";
 
@@ -52,7 +53,7 @@ export function quotation({ file, place, passages, doubt }) {
     { class: "quotation" },
     doubt && make("p", { class: "doubt" }, doubt),
     passages.slice(0, MOST).map((text) => make("p", {}, barred(text))),
-    passages.length > MOST && make("p", { class: "quiet" }, `Passages left out here: ${passages.length - MOST}.`),
+    passages.length > MOST && make("p", { class: "quiet" }, say("Passages left out here: {count}.", { count: passages.length - MOST })),
     place && make("p", { class: "quiet" }, `${file}, ${place}`),
   );
 }

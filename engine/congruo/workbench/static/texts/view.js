@@ -1,6 +1,7 @@
 // The text behind a revision: what its new edition changes, the user's copy, and where each clause stands in it.
 
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { takeDrops } from "../day/files.js";
 import { ask, field, selectOf } from "../forms.js";
 import { currentDraft, edit, inTurn } from "../revise/draft.js";
@@ -12,14 +13,14 @@ import { barred, keepCopy, quotation, textChooser } from "./copies.js";
 /** @import { Desk } from "../revise/revision.js" */
 
 const WAYS = {
-  encoded: "It is encoded by this edit",
-  no_effect: "It has no effect, because…",
-  not_encoded: "It is not encoded, because…",
+  encoded: say("It is encoded by this edit"),
+  no_effect: say("It has no effect, because…"),
+  not_encoded: say("It is not encoded, because…"),
 };
 
 /** @param {Desk} desk */
 export function textView(desk) {
-  const view = make("div", { class: "text-view" }, make("p", { class: "quiet" }, "Reading the text…"));
+  const view = make("div", { class: "text-view" }, make("p", { class: "quiet" }, say("Reading the text…")));
   inTurn(() =>
     Promise.all([call("/ui/texts/text", currentDraft()), call("/ui/texts/quotations", currentDraft())]),
   ).then(
@@ -45,12 +46,12 @@ function changesSection(desk, text) {
     const page = new Blob([await call("/ui/texts/notice", currentDraft())], { type: "text/html" });
     make("a", { href: URL.createObjectURL(page), download: `notice-${ruleset}-${id}.html` }).click();
   }
-  const notice = amends && button("Notice for the desk", () => download().catch(desk.showRefusal));
+  const notice = amends && button(say("Notice for the desk"), () => download().catch(desk.showRefusal));
   if (!text.changes) return make("p", {}, notice);
   return make(
     "section",
     {},
-    make("div", { class: "heading" }, make("h2", {}, "What the new text changes"), notice),
+    make("div", { class: "heading" }, make("h2", {}, say("What the new text changes")), notice),
     make("p", {}, text.progress),
     text.changes.map((change) => changeArticle(desk, text, change)),
   );
@@ -63,7 +64,7 @@ function changesSection(desk, text) {
  */
 function marked(label, stretches, tag) {
   const words = stretches.map(({ text, is_changed }) => (is_changed ? make(tag, {}, barred(text)) : barred(text)));
-  return stretches.length > 0 && make("p", {}, make("b", {}, label), words);
+  return stretches.length > 0 && make("p", {}, make("b", {}, label), " ", words);
 }
 
 /**
@@ -72,34 +73,34 @@ function marked(label, stretches, tag) {
  * @param {ShownTextChange} change
  */
 function changeArticle(desk, text, change) {
-  const { number, kind, place, clauses, rules, scenarios } = change;
+  const { number, kind, kind_text, place, clauses, rules, scenarios } = change;
   const { ruleset, id } = desk.revision;
   const touched = clauses.length
     ? [
         make("a", { href: hashOf(ruleset, id, "clauses") }, clauses.join(", ")),
         rules.length > 0 && ` · ${rules.join(", ")}`,
       ]
-    : "No clause accounts for this passage.";
+    : say("No clause accounts for this passage.");
   const titles = scenarios.map((title) => make("li", {}, title));
   return make(
     "article",
     { class: "text-change" },
-    make("p", {}, make("b", {}, `${number}. `), make("span", { class: "tag" }, kind), ` ${place}`),
+    make("p", {}, make("b", {}, `${number}. `), make("span", { class: "tag" }, kind_text), ` ${place}`),
     make(
       "blockquote",
       { class: "quotation" },
-      kind !== "moved" && marked("Was: ", change.old, "del"),
-      marked("Now: ", change.new, "ins"),
+      kind !== "moved" && marked(say("Was:"), change.old, "del"),
+      marked(say("Now:"), change.new, "ins"),
     ),
     make("p", { class: "quiet" }, touched),
     titles.length > 0 &&
-      make("details", {}, make("summary", {}, `Scenarios (${titles.length})`), make("ul", {}, titles)),
+      make("details", {}, make("summary", {}, say("Scenarios ({count})", { count: titles.length })), make("ul", {}, titles)),
     make(
       "p",
       {},
       make("span", { class: change.settlement ? "" : "open" }, prose(change.settled)),
       " ",
-      desk.isOpen && button("Settle…", () => settle(desk, text, change), `Settle change ${number}`),
+      desk.isOpen && button(say("Settle…"), () => settle(desk, text, change), say("Settle change {number}", { number })),
     ),
   );
 }
@@ -110,16 +111,16 @@ function changeArticle(desk, text, change) {
  * @param {ShownTextChange} change
  */
 function settle(desk, { edited }, change) {
-  const way = selectOf({ "": "It is not settled yet", ...WAYS }, change.settlement, { name: "way" });
-  const entries = { "": "Choose…", ...Object.fromEntries(edited.map((path) => [path, path])) };
+  const way = selectOf({ "": say("It is not settled yet"), ...WAYS }, change.settlement, { name: "way" });
+  const entries = { "": say("Choose…"), ...Object.fromEntries(edited.map((path) => [path, path])) };
   const entry = selectOf(entries, change.how, { name: "entry" });
   const reason = make("input", { type: "text", name: "reason", value: change.settlement !== "encoded" && change.how });
   const edits = field(
-    "The edit",
+    say("The edit"),
     entry,
-    edited.length ? undefined : "This revision changes nothing yet. Make the edit first.",
+    edited.length ? undefined : say("This revision changes nothing yet. Make the edit first."),
   );
-  const why = field("The reason", reason, "The book prints it, and the seal covers it.");
+  const why = field(say("The reason"), reason, say("The book prints it, and the seal covers it."));
   function showFields() {
     entry.required = way.value === "encoded";
     reason.required = Boolean(way.value) && !entry.required;
@@ -128,7 +129,8 @@ function settle(desk, { edited }, change) {
   }
   way.addEventListener("change", showFields);
   showFields();
-  ask(`Settle change ${change.number}`, [field("What becomes of it?", way), edits, why], "Settle it", async () => {
+  const title = say("Settle change {number}", { number: change.number });
+  ask(title, [field(say("What becomes of it?"), way), edits, why], say("Settle it"), async () => {
     const how = entry.required ? entry.value : reason.value;
     await edit("/ui/texts/settle", { numbers: [change.number], settlement: way.value || null, how });
     setTimeout(desk.refresh);
@@ -147,21 +149,21 @@ function copySection(desk, text) {
     call("/ui/texts/record", { ruleset, checked }).then(desk.refresh, desk.showRefusal);
   }
   const offer = text.file
-    ? `To replace your copy of ${text.document}, drop another here. `
-    : `Drop your copy of ${text.document} here, as PDF, Word or plain text. `;
-  const zone = make("div", { class: "drop" }, make("p", {}, offer, textChooser("Choose a file", keep)));
+    ? say("To replace your copy of {document}, drop another here.", { document: text.document })
+    : say("Drop your copy of {document} here, as PDF, Word or plain text.", { document: text.document });
+  const zone = make("div", { class: "drop" }, make("p", {}, offer, " ", textChooser(say("Choose a file"), keep)));
   takeDrops(zone, ([file]) => keep(file));
   return make(
     "section",
     {},
-    make("h2", {}, "Your copy"),
+    make("h2", {}, say("Your copy")),
     make(
       "p",
       {},
-      text.file ? [make("code", {}, `sources/${text.file}`), ". ", text.counts] : "The project has no copy to quote.",
+      text.file ? [make("code", {}, `sources/${text.file}`), ". ", text.counts] : say("The project has no copy to quote."),
     ),
     workspace.project && !text.changes && zone,
-    make("p", {}, text.checked, " ", workspace.project && button("I checked today", renew)),
+    make("p", {}, text.checked, " ", workspace.project && button(say("I checked today"), renew)),
   );
 }
 
@@ -180,18 +182,20 @@ function clausesSection(desk, text, quoted) {
     clauses
       .filter(({ id }) => Boolean(quoted[id].doubt) === inDoubt)
       .map(({ id, place, says }) => {
-        const pointer = workspace.project && button("Point…", () => point(desk, text, id), `Point at ${id}`);
+        const pointer = workspace.project && button(say("Point…"), () => point(desk, text, id), say("Point at {id}", { id }));
         const clause = make("div", {}, make("h3", {}, place), make("p", {}, prose(says)), pointer);
         return make("article", { class: "provision" }, clause, quotation(quoted[id]));
       });
   const [doubted, sure] = [articles(true), articles(false)];
   const loose = text.passages.filter((each) => each.is_unaccounted).map((each) => make("p", {}, passageText(each)));
+  const looseTitle = say("Passages that no clause accounts for ({count})", { count: loose.length });
+  const sureTitle = say("Clauses that found their words ({count})", { count: sure.length });
   return make(
     "section",
     {},
-    doubted.length > 0 && [make("h2", {}, "Clauses that are not certain or not found"), doubted],
-    make("details", {}, make("summary", {}, `Passages that no clause accounts for (${loose.length})`), loose),
-    make("details", {}, make("summary", {}, `Clauses that found their words (${sure.length})`), sure),
+    doubted.length > 0 && [make("h2", {}, say("Clauses that are not certain or not found")), doubted],
+    make("details", {}, make("summary", {}, looseTitle), loose),
+    make("details", {}, make("summary", {}, sureTitle), sure),
   );
 }
 
@@ -206,10 +210,10 @@ function point(desk, text, id) {
   );
   const labels = text.passages.map((passage, n) => make("label", {}, boxes[n], " ", passageText(passage)));
   const content = [
-    make("p", {}, "Tick the passages that the clause rests on. A heading stands for its whole section."),
+    make("p", {}, say("Tick the passages that the clause rests on. A heading stands for its whole section.")),
     make("div", { class: "passages" }, labels),
   ];
-  ask(`Where does ${id} stand?`, content, "It stands here", async () => {
+  ask(say("Where does {id} stand?", { id }), content, say("It stands here"), async () => {
     const numbers = boxes.filter((box) => box.checked).map((box) => box.value);
     const { ruleset, id: revision } = desk.revision;
     await call("/ui/texts/record", { ruleset, revision, point: { [id]: numbers.join(",") } });

@@ -1,17 +1,15 @@
-"""The routes under `/ui/texts`: a project's copies of its texts, and a revision that starts from a new edition.
+"""The text behind a draft: the project's copy of it, and a revision that starts from a new edition.
 
-Their files come through `/ui/day/uploads`. A copy, a pointer and a check are written at once. A revision's list of
-changes is part of its draft.
+The files are uploads. A copy, a pointer and a check are written at once. A revision's list of changes is part of its
+draft.
 """
 
-from typing import Annotated
-
-from fastapi import Body
 from typing_extensions import TypedDict
 
 from congruo.authoring.project.folder import changing
 from congruo.errors import InputError, Problem, UsageError
 from congruo.html.book import notice
+from congruo.messages import say
 from congruo.operations.drafts.draft import Draft
 from congruo.operations.drafts.editing import EditedDraft, NewRevision, editable, edited, started
 from congruo.operations.editions import edited_entries, settled_text, with_edition
@@ -21,11 +19,6 @@ from congruo.rulesets.sources import last_checked
 from congruo.texts.copies import QuotationData, quotations, trouble_text, unaccounted
 from congruo.texts.editions import ListedChange, Settlement, change_list
 from congruo.texts.reading import bytes_of
-from congruo.workbench.routing import PageRouter
-
-Text = Annotated[str, Body()]
-
-router = PageRouter()
 
 
 class ShownStretch(TypedDict):
@@ -38,6 +31,7 @@ class ShownTextChange(TypedDict):
 
     number: str
     kind: str
+    kind_text: str
     place: str
     old: list[ShownStretch]
     new: list[ShownStretch]
@@ -74,14 +68,12 @@ class ShownText(TypedDict):
     edited: list[str]
 
 
-@router.post("/quotations")
-def quoted(draft: Draft, workspace: Workspace) -> dict[str, QuotationData]:
+def quoted_clauses(draft: Draft, workspace: Workspace) -> dict[str, QuotationData]:
     library, revision = draft.opened(workspace.library())
     return {id: each.to_dict() for id, each in quotations(library, [revision]).items()}
 
 
-@router.post("/text")
-def text(draft: Draft, workspace: Workspace) -> ShownText:
+def shown_text(draft: Draft, workspace: Workspace) -> ShownText:
     library, revision = draft.opened(workspace.library())
     listed, has_edition = change_list(library, revision), "edition" in revision.header
     try:
@@ -115,6 +107,7 @@ def _change(change: ListedChange, dependants: Dependants) -> ShownTextChange:
     return {
         "number": change.number,
         "kind": change.kind,
+        "kind_text": change.kind_text,
         "place": change.place,
         "old": [{"text": each.text, "is_changed": each.is_changed} for each in old],
         "new": [{"text": each.text, "is_changed": each.is_changed} for each in new],
@@ -127,27 +120,24 @@ def _change(change: ListedChange, dependants: Dependants) -> ShownTextChange:
     }
 
 
-@router.post("/copy")
-def copy(ruleset: Text, upload: Text, name: Text, workspace: Workspace) -> None:
+def keep_copy(ruleset: str, upload: str, name: str, workspace: Workspace) -> None:
     add_copy(ruleset, name, bytes_of(workspace.uploads.get(upload).file(name)), workspace.writable_rules())
 
 
-@router.post("/record")
-def record(
-    ruleset: Text,
+def record_finding(
+    ruleset: str,
     workspace: Workspace,
-    revision: Annotated[str | None, Body()] = None,
+    revision: str | None = None,
     point: dict[str, str] | None = None,
-    checked: Annotated[str | None, Body()] = None,
+    checked: str | None = None,
 ) -> None:
     """Record where a clause stands, or the day of a check."""
     if revision and revision not in workspace.library().ruleset(ruleset).revisions:
-        raise UsageError(Problem("usage", "This revision is not saved yet.", hint="Save it first."))
+        raise UsageError(Problem("usage", say("This revision is not saved yet."), hint=say("Save the revision first.")))
     sources(ruleset, rules=workspace.path("rules"), revision=revision, point=point, checked=checked)
 
 
-@router.post("/start")
-def start(draft: Draft, new: NewRevision, upload: Text, name: Text, workspace: Workspace) -> EditedDraft:
+def start_from_text(draft: Draft, new: NewRevision, upload: str, name: str, workspace: Workspace) -> EditedDraft:
     saved, data = workspace.writable_library(), bytes_of(workspace.uploads.get(upload).file(name))
     begun = started(draft, new, saved)
     with changing(workspace.path("rules")):
@@ -157,13 +147,12 @@ def start(draft: Draft, new: NewRevision, upload: Text, name: Text, workspace: W
     return edited(draft, begun.with_rules({path: text}, saved), saved)
 
 
-@router.post("/settle")
-def settle(
+def settle_changes(
     draft: Draft,
     numbers: list[str],
     workspace: Workspace,
-    settlement: Annotated[Settlement | None, Body()] = None,
-    how: Text = "",
+    settlement: Settlement | None = None,
+    how: str = "",
 ) -> EditedDraft:
     saved = workspace.writable_library()
     library, revision = editable(draft, saved)
@@ -171,6 +160,5 @@ def settle(
     return edited(draft, draft.with_rules({path: text}, saved), saved)
 
 
-@router.post("/notice")
 def notice_page(draft: Draft, workspace: Workspace) -> str:
     return notice(*draft.opened(workspace.library()))

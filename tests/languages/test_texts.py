@@ -1,0 +1,101 @@
+"""Texts and their editions, the timetable, and GME's messages and price files, in another language."""
+
+from datetime import date
+
+import icalendar
+import pytest
+
+from congruo.errors import InputError
+from congruo.gme.prices import read_prices
+from congruo.messages import FOR_PEOPLE
+from congruo.snapshots.layout import Conventions
+from congruo.snapshots.loaded import stored_place
+from tests.gme import desk, made_up
+from tests.languages.pseudo import bypassed, speak_pseudo
+from tests.texts.editions import ACT, edited, write
+from tests.workbench import days
+
+NEW = edited(ACT, ("20 euros", "25 euros"), ("in writing", "on paper"), (ACT[4], ""), ("Saturday", "Sunday"))
+SESSIONS = "MGP MSD XBID"
+
+
+@pytest.fixture(autouse=True)
+def pseudo(monkeypatch):
+    speak_pseudo(monkeypatch)
+
+
+def test_every_sentence_from_a_copy_to_its_settled_changes_is_translated(project):
+    old, new = write(project.folder / "old.txt", ACT), write(project.folder / "new.txt", NEW)
+    project.write("empty.txt", " ")
+    outcomes = [
+        project.cli("sources", "fines"),
+        project.cli("sources", "fines", "--add", old, "--checked", "2022-01-01"),
+        project.cli("sources", "fines", "--point", "act/2=99"),
+        project.cli("compare", old, new),
+        project.cli("compare", old, "empty.txt"),
+    ]
+    assert project.cli("revise", "fines", "c", "--from", "2030-01-01", "--text", new).code == 0
+    outcomes += [project.cli("settle", "fines", "c", number, "--no-effect", "On paper.") for number in ("1", "9")]
+    outcomes += [project.cli("settle", "fines", "c"), project.cli("notice", "fines", "c")]
+    assert [each.code for each in outcomes] == [0, 0, 2, 1, 2, 0, 2, 0, 0]
+    cut_words = [word[:end] for word in " ".join(ACT).split() for end in range(len(word))]
+    assert bypassed("".join(each.out + each.err for each in outcomes), [*ACT, *NEW, *cut_words, "fines"]) == []
+
+
+def test_what_is_stored_or_given_to_programs_stays_in_english(project):
+    old, new = write(project.folder / "old.txt", ACT), write(project.folder / "new.txt", NEW)
+    command = ("compare", old, new, "--format", "json")
+    assert project.cli(*command).out == project.cli(*command, "--lang", "en").out
+    project.cli("sources", "fines", "--add", old)
+    project.cli("revise", "fines", "c", "--from", "2030-01-01", "--text", new)
+    assert "§2, paragraph 1" in project.read("rules/fines/revisions/c.yaml")
+
+
+@pytest.mark.parametrize("flags", [(), ("--at", "2025-10-24T17:00"), ("--at", "2025-10-25T17:00")])
+def test_the_timetable_is_translated(cli, flags):
+    *body, _basis = cli("timetable", "2025-10-26", *flags).out.split("\n\n")
+    assert "26/10/2025" in body[0]
+    assert bypassed("\n".join(body), [SESSIONS, "aFRR", "min", "CET", "CEST"]) == []
+
+
+def test_a_calendar_is_translated_and_its_entries_keep_their_ids(cli):
+    translated, english = (
+        icalendar.Calendar.from_ical(cli("timetable", "2025-03-12", "--format", "ics", "--lang", code).out).events
+        for code in ("it", "en")
+    )
+    assert [each["uid"] for each in translated] == [each["uid"] for each in english]
+    details = [line for each in translated for line in each["description"].splitlines()[:-2]]
+    assert bypassed("\n".join([*(each["summary"] for each in translated), *details]), [SESSIONS, "aFRR"]) == []
+
+
+def test_the_refusals_of_messages_are_translated(cli, tmp_path):
+    files = {"a.xml": desk.message(desk.program(Qty="1.5", Price=3)), "b.xml": desk.SENT[:-20]}
+    refused = cli("run", "dtf22", days.write(tmp_path / "day", desk.TABLES | files))
+    assert refused.err.count("[unreadable]") == 3
+    assert bypassed(refused.err, ["OperatorCode FlowDate UnitId Interval Direction OperationType Qty"]) == []
+
+
+def test_a_refusal_of_prices_has_its_figures_and_places_in_the_language(tmp_path):
+    paths = [tmp_path / "a.xml", tmp_path / "b.csv"]
+    paths[0].write_text(made_up.xml(), encoding="utf-8")
+    paths[1].write_text(made_up.csv(zones=made_up.ZONES | {"SUD": made_up.ZONES["SUD"] + 1}), encoding="utf-8")
+    with pytest.raises(InputError) as refused:
+        read_prices(paths, {date(2025, 11, 12): 60}, "Europe/Rome", Conventions())
+    text = refused.value.worded(FOR_PEOPLE)
+    assert str(made_up.price("SUD", 1)).replace(".", ",") in text
+    assert bypassed(text, ["SUD"]) == []
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        "row 27 (SUD)",
+        "row 2 (line 5)",
+        "line 19 (SUD, period 2)",
+        "transaction 3",
+        "transaction 1, which answers a.xml, transaction 2",
+    ],
+)
+def test_a_place_that_a_record_stores_in_english_is_translated(place):
+    assert stored_place(place) == place
+    assert bypassed(FOR_PEOPLE.text(stored_place(place)), ["SUD"]) == []
