@@ -1,7 +1,5 @@
 """Prints the JSON Schema of all that the workbench's routes take and give. The pages' types are generated from it."""
 
-from congruo.workbench.routes import router
-
 import json
 from inspect import signature
 from typing import Union
@@ -13,6 +11,7 @@ from typing_extensions import TypedDict
 
 from congruo.operations.refusals import Refusal
 from congruo.workbench.answers import RefusedDay
+from congruo.workbench.routes import router
 
 
 class ForTypeScript(GenerateJsonSchema):

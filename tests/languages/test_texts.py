@@ -39,7 +39,7 @@ def test_every_sentence_from_a_copy_to_its_settled_changes_is_translated(project
     outcomes += [project.cli("settle", "fines", "c"), project.cli("notice", "fines", "c")]
     assert [each.code for each in outcomes] == [0, 0, 2, 1, 2, 0, 2, 0, 0]
     cut_words = [word[:end] for word in " ".join(ACT).split() for end in range(len(word))]
-    assert bypassed("".join(each.out + each.err for each in outcomes), [*ACT, *NEW, *cut_words, "fines"]) == []
+    assert bypassed("".join(each.out + each.err for each in outcomes), [*ACT, *NEW, *cut_words, "fines FILE"]) == []
 
 
 def test_what_is_stored_or_given_to_programs_stays_in_english(project):
@@ -78,11 +78,12 @@ def test_the_refusals_of_messages_are_translated(cli, tmp_path):
 def test_a_refusal_of_prices_has_its_figures_and_places_in_the_language(tmp_path):
     paths = [tmp_path / "a.xml", tmp_path / "b.csv"]
     paths[0].write_text(made_up.xml(), encoding="utf-8")
-    paths[1].write_text(made_up.csv(zones=made_up.ZONES | {"SUD": made_up.ZONES["SUD"] + 1}), encoding="utf-8")
+    paths[1].write_text(made_up.csv().replace("41.25", "41.75"), encoding="utf-8")
     with pytest.raises(InputError) as refused:
         read_prices(paths, {date(2025, 11, 12): 60}, "Europe/Rome", Conventions())
     text = refused.value.worded(FOR_PEOPLE)
-    assert str(made_up.price("SUD", 1)).replace(".", ",") in text
+    assert "41,25" in text
+    assert "41,75" in text
     assert bypassed(text, ["SUD"]) == []
 
 

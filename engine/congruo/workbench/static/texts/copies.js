@@ -53,7 +53,8 @@ export function quotation({ file, place, passages, doubt }) {
     { class: "quotation" },
     doubt && make("p", { class: "doubt" }, doubt),
     passages.slice(0, MOST).map((text) => make("p", {}, barred(text))),
-    passages.length > MOST && make("p", { class: "quiet" }, say("Passages left out here: {count}.", { count: passages.length - MOST })),
+    passages.length > MOST &&
+      make("p", { class: "quiet" }, say("Passages left out here: {count}.", { count: passages.length - MOST })),
     place && make("p", { class: "quiet" }, `${file}, ${place}`),
   );
 }

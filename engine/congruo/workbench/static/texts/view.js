@@ -94,13 +94,19 @@ function changeArticle(desk, text, change) {
     ),
     make("p", { class: "quiet" }, touched),
     titles.length > 0 &&
-      make("details", {}, make("summary", {}, say("Scenarios ({count})", { count: titles.length })), make("ul", {}, titles)),
+      make(
+        "details",
+        {},
+        make("summary", {}, say("Scenarios ({count})", { count: titles.length })),
+        make("ul", {}, titles),
+      ),
     make(
       "p",
       {},
       make("span", { class: change.settlement ? "" : "open" }, prose(change.settled)),
       " ",
-      desk.isOpen && button(say("Settle…"), () => settle(desk, text, change), say("Settle change {number}", { number })),
+      desk.isOpen &&
+        button(say("Settle…"), () => settle(desk, text, change), say("Settle change {number}", { number })),
     ),
   );
 }
@@ -160,7 +166,9 @@ function copySection(desk, text) {
     make(
       "p",
       {},
-      text.file ? [make("code", {}, `sources/${text.file}`), ". ", text.counts] : say("The project has no copy to quote."),
+      text.file
+        ? [make("code", {}, `sources/${text.file}`), ". ", text.counts]
+        : say("The project has no copy to quote."),
     ),
     workspace.project && !text.changes && zone,
     make("p", {}, text.checked, " ", workspace.project && button(say("I checked today"), renew)),
@@ -182,7 +190,8 @@ function clausesSection(desk, text, quoted) {
     clauses
       .filter(({ id }) => Boolean(quoted[id].doubt) === inDoubt)
       .map(({ id, place, says }) => {
-        const pointer = workspace.project && button(say("Point…"), () => point(desk, text, id), say("Point at {id}", { id }));
+        const pointer =
+          workspace.project && button(say("Point…"), () => point(desk, text, id), say("Point at {id}", { id }));
         const clause = make("div", {}, make("h3", {}, place), make("p", {}, prose(says)), pointer);
         return make("article", { class: "provision" }, clause, quotation(quoted[id]));
       });
