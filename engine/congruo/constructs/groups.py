@@ -7,7 +7,7 @@ from functools import partial
 import polars as pl
 
 from congruo.authoring.mutation.edits import Replacement
-from congruo.evaluation.indexes import Matching, MatchSide, Signature, encoded, inverse
+from congruo.evaluation.indexes import Matching, MatchSide, Signature, encoded, inverse, present
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import AnyRow, Partition, PartTerms, Term, ValueOf, replaced
 from congruo.language.checker import each
@@ -46,16 +46,16 @@ class Group(Origin):
         sides = [MatchSide(evaluation, member, nodes) for member, nodes in self.members.items()]
         ids, size = encoded(sides)
         members = inverse(pl.concat([side.own(own) for side, own in zip(sides, ids, strict=True)]), size)
-        present, examples = members.is_not_null().arg_true(), members.drop_nulls()
+        used, examples = present(members)
         signatures: list[Signature] = [(table, (column,)) for column in self.by]
         for side, own in zip(sides, ids, strict=True):
-            evaluation.matcher.remember(signatures, side.signatures, Matching(present, own, size))
+            evaluation.matcher.remember(signatures, side.signatures, Matching(used, own, size))
         stored = {}
         for n, column in enumerate(self.by):
             dtype = evaluation.program.columns[table, column].type.dtype
             parts = [evaluation.rows(side.table).evaluate(side.nodes[n]).cast(dtype).alias(column) for side in sides]
             stored[column] = pl.concat(parts)[examples]
-        return TableRows(len(present), {}, stored)
+        return TableRows(len(used), {}, stored)
 
     def part(self, partition: Partition, table: str, row: Term) -> PartTerms | None:
         parts = {self._part_of_member(partition, table, member, row) for member in self.members}

@@ -11,7 +11,7 @@ from congruo.authoring.mutation.edits import Replacement, removed
 from congruo.codes import Code
 from congruo.errors import InputError
 from congruo.evaluation.columnwise import Rows
-from congruo.evaluation.indexes import Index, Matching, inverse, pairs, pick
+from congruo.evaluation.indexes import Index, Matching, inverse, pairs, pick, present, rows_where
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
 from congruo.evaluation.rowwise import Row
@@ -40,7 +40,8 @@ class MatchingLink(Link):
         by_id = inverse(matching.theirs, matching.size)
         is_unique = by_id.count() == matching.theirs.count()
         index = self._choose(evaluation, matching, by_id[matching.ours], is_unique)
-        if self.required is not None and (dangling := index.is_null()).any():
+        if self.required is not None and index.has_nulls():
+            dangling = index.is_null()
             if self.required:
                 raise self._refusal(evaluation, dangling, "dangling-name", self.required)
             message = "No row of `{table}` has {values}." if self.match else "`{table}` has no row."
@@ -58,7 +59,7 @@ class MatchingLink(Link):
 
     def _refusal(self, evaluation: Evaluation, wrong: pl.Series, code: Code, message: Template) -> InputError:
         column = getattr(self.match[-1][0], "column", None) if self.match else None
-        return refusal(evaluation, self.step.table, wrong.arg_true(), code, message, column)
+        return refusal(evaluation, self.step.table, rows_where(wrong), code, message, column)
 
     def _refusal_with_values(self, evaluation: Evaluation, wrong: pl.Series, code: Code, message: str) -> InputError:
         """The message may name the target `{table}`, and the `{values}` that each wrong row looked for there."""
@@ -122,16 +123,16 @@ class ChoosingLink(MatchingLink):
     takes_first: bool = False
 
     def _choose(self, evaluation: Evaluation, matching: Matching, some: pl.Series, is_unique: bool) -> pl.Series:
-        ours, theirs = (some.is_not_null().arg_true(), some.drop_nulls()) if is_unique else pairs(matching)
+        ours, theirs = present(some) if is_unique else pairs(matching)
         kept = self._with_candidates(evaluation, ours, theirs).keep(self.where)
         ours, theirs = pick(ours, kept), pick(theirs, kept)
         index = inverse(ours, len(some), theirs)
         if index.count() < len(ours):
-            contested = ((ours == ours.shift(1)) | (ours == ours.shift(-1))).arg_true()
-            ours, theirs = ours.gather(contested), theirs.gather(contested)
+            contested = rows_where((ours == ours.shift(1)) | (ours == ours.shift(-1)))
+            ours, theirs = pick(ours, contested), pick(theirs, contested)
             order = self._with_candidates(evaluation, ours, theirs).order(self.order, within=[ours])
             taken = order.filter(ours.ne_missing(ours.shift(1 if self.takes_first else -1)))
-            index.scatter(ours.gather(taken), theirs.gather(taken))
+            index.scatter(pick(ours, taken), pick(theirs, taken))
         return index
 
     def trace(self, tracer: Tracer, path: Path, row: Row, asked: bool) -> Trace | None:

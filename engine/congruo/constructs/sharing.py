@@ -10,7 +10,7 @@ import polars as pl
 from congruo.authoring.coverage.sites import KEEPS, Site, all_rows
 from congruo.evaluation import indexes
 from congruo.evaluation.columnwise import Rows
-from congruo.evaluation.indexes import compose, pick
+from congruo.evaluation.indexes import compose, pick, rows_where
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
 from congruo.evaluation.runs.deciding import Finder, Found
@@ -46,7 +46,7 @@ class Sharing(Rule):
     pool: Path
 
     def takers(self, rows: Rows) -> Takers:
-        index = (rows.read(self.amount) != 0).arg_true()
+        index = rows_where(rows.read(self.amount) != 0)
         index = pick(index, rows.take(index).keep(self.among))
         groups = compose(index, rows.follow(self.pool))
         assert groups is not None
@@ -110,7 +110,7 @@ def not_below_zero(rows: Rows, index: pl.Series, node: Node) -> pl.Series:
     """Return an amount, a limit or a weight on some rows. A value below zero stops the run."""
     values = rows.take(index).evaluate(node)
     if (values < 0).any():
-        raise rows.evaluation.fault(node.span, "it is below zero", index[(values < 0).arg_true()[0]])
+        raise rows.evaluation.fault(node.span, "it is below zero", index[rows_where(values < 0)[0]])
     return values
 
 

@@ -9,7 +9,19 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from congruo.evaluation.indexes import Index, Matching, compose, filled, inverse, mapped, numbers, pairs, pick, sorting
+from congruo.evaluation.indexes import (
+    Index,
+    Matching,
+    compose,
+    filled,
+    inverse,
+    mapped,
+    numbers,
+    pairs,
+    pick,
+    rows_where,
+    sorting,
+)
 from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.language.operators import constant
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Path, Previous, Ref, Shortcut, Turn
@@ -58,7 +70,7 @@ class Rows:
 
     def keep(self, condition: Node | None) -> Index:
         mask = None if condition is None else self.evaluate(condition)
-        return None if mask is None or mask.all() else mask.arg_true()
+        return None if mask is None or mask.all() else rows_where(mask)
 
     def order(self, order: Sequence[Ordering], within: Sequence[pl.Series] = ()) -> pl.Series:
         columns = [*within, *(self.evaluate(each.node) for each in order)]
@@ -73,7 +85,9 @@ class Rows:
     def read(self, ref: Ref) -> pl.Series:
         if ref.column is None:
             index = self.follow(ref.path)
-            return filled(True, self.size, pl.Boolean) if index is None else index.is_not_null()
+            return (
+                index.is_not_null() if index is not None and index.has_nulls() else filled(True, self.size, pl.Boolean)
+            )
         index = self.follow(ref.path)
         return pick(self.evaluation.column(ref.table, ref.column), index)
 
@@ -135,7 +149,7 @@ class _Expression:
             return self._select(expressions)
         *values, is_faulty = self._select([*expressions, pl.any_horizontal(self.faults)])
         if is_faulty.any():
-            raise DoubtError(is_faulty.arg_true().head(1).to_list())
+            raise DoubtError(rows_where(is_faulty).head(1).to_list())
         return values
 
     def of(self, node: Node, guard: pl.Expr | None) -> pl.Expr:
@@ -181,12 +195,12 @@ class _Expression:
         """Try all rows at once. After a fault, try only those under the guard, which may not ask for that term."""
         with suppress(DoubtError):
             return _aggregate(self.rows, node, every_group=True)
-        asking = self._select([_and(guard, pl.lit(True))])[0].arg_true()
+        asking = rows_where(self._select([_and(guard, pl.lit(True))])[0])
         try:
             values = _aggregate(self.rows.take(asking), node, every_group=False)
         except DoubtError:
             raise DoubtError from None  # without its rows, which number the terms and not our rows
-        return values.gather(inverse(asking, self.rows.size))
+        return pick(values, inverse(asking, self.rows.size))
 
     def _call(self, node: Call, guard: pl.Expr | None) -> pl.Expr:
         if node.form.column is None:
@@ -202,18 +216,13 @@ class _Expression:
         """Apply the row form, only under the guard, so that a calendar records no day that the run did not use."""
         varying = [operand for operand in node.operands if operand.type.kind != "calendar"]
         fixed = [RowEvaluator(self.rows.evaluation).function(o)({}) for o in node.operands if o not in varying]
-        frame = pl.DataFrame(
-            self._select([pl.when(_and(guard, pl.lit(True))).then(self.of(o, guard)) for o in varying])
-        )
+        operands = self._select([pl.when(_and(guard, pl.lit(True))).then(self.of(o, guard)) for o in varying])
         if self.faults and self._select([pl.any_horizontal(self.faults)])[0].any():
             raise DoubtError  # an operand may be a date that Python cannot hold
-        distinct = frame.drop_nulls().unique()
         try:
-            values = series([node.form.row(*operands, *fixed) for operands in distinct.iter_rows()], node.type)
+            return self._column(mapped(lambda *each: node.form.row(*each, *fixed), *operands, dtype=node.type.dtype))
         except ArithmeticError:
             raise DoubtError from None
-        joined = frame.join(distinct.with_columns(value=values), frame.columns, "left", maintain_order="left")
-        return self._column(joined["value"])
 
     def _column(self, values: pl.Series, key: object = None) -> pl.Expr:
         return pl.col(self.columns.setdefault(key or object(), values.alias(f"_{len(self.columns)}")).name)
@@ -221,7 +230,8 @@ class _Expression:
     def _select(self, expressions: list[pl.Expr]) -> list[pl.Series]:
         named = {str(n): expression for n, expression in enumerate(expressions)}
         frame = pl.DataFrame(list(self.columns.values())) if self.columns else pl.DataFrame(height=self.rows.size)
-        return list(map(frame.with_columns(**named).get_column, named))
+        columns = frame.select(**named).get_columns()
+        return [each if len(each) == frame.height else each.new_from_index(0, frame.height) for each in columns]
 
 
 @lru_cache(maxsize=1024)
@@ -253,13 +263,13 @@ def _aggregate(rows: Rows, node: Aggregate, *, every_group: bool) -> pl.Series:
         terms = rows.evaluation.rows(node.path[-1].target, node.path)
         groups, size, wanted = matching.theirs, matching.size, ours
         if not every_group:
-            asked = groups.is_in(ours.drop_nulls().implode()).arg_true()
+            asked = rows_where(groups.is_in(ours.drop_nulls().implode()))
             terms, groups = terms.take(asked), pick(groups, asked)
     else:
         groups, theirs = pairs(Matching(ours, matching.theirs, matching.size))
         terms, size = rows.take(groups, {node.path: theirs}), rows.size
     if node.where:
-        kept = terms.columnwise(node.where).arg_true()
+        kept = rows_where(terms.columnwise(node.where))
         terms, groups = terms.take(kept), pick(groups, kept)
     values = pick(_reduced(node, terms.columnwise(node.term), groups, size), wanted)
     return values.fill_null(node.empty) if node.empty is not None and values.has_nulls() else values

@@ -21,8 +21,10 @@ if TYPE_CHECKING:
 Index = pl.Series | None
 """For each row, the number of a row in another table, or null. None stands for 0, 1, 2, ..."""
 
+DataType = pl.DataType | type[pl.DataType]
+
 MAX_ROWS = 50_000_000
-_FEW, _MANY = 200, 10_000
+_FEW, _MANY = 1000, 10_000
 
 
 class Matching(NamedTuple):
@@ -42,7 +44,20 @@ def pick(values: pl.Series, index: Index) -> pl.Series:
     return values if index is None else values[index.cast(pl.UInt32)]
 
 
-def filled(value: object, size: int, dtype: pl.DataType | type[pl.DataType]) -> pl.Series:
+def rows_where(mask: pl.Series) -> pl.Series:
+    """Do what `arg_true` does, without planning a query."""
+    return numbers(len(mask)).filter(mask)
+
+
+def present(values: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Return the numbers of the rows that have a value, and their values."""
+    if not values.has_nulls():
+        return numbers(len(values)), values
+    has_value = values.is_not_null()
+    return rows_where(has_value), values.filter(has_value)
+
+
+def filled(value: object, size: int, dtype: DataType) -> pl.Series:
     """Do what `pl.repeat` does, without planning a query."""
     return pl.Series([value], dtype=dtype).new_from_index(0, size)
 
@@ -53,18 +68,22 @@ def compose(first: Index, then: Index) -> Index:
 
 def inverse(ids: pl.Series, size: int, rows: Index = None) -> pl.Series:
     """Return, for each id below `size`, a row that has it."""
-    rows = numbers(len(ids)) if rows is None else rows
-    if ids.has_nulls():
-        has_id = ids.is_not_null()
-        ids, rows = ids.filter(has_id), rows.filter(has_id)
-    return filled(None, size, pl.UInt32).scatter(ids, rows)
+    having, ids = present(ids)
+    return filled(None, size, pl.UInt32).scatter(ids, having if rows is None else rows[having])
+
+
+def _by_id(ids: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Return the rows that have an id in the order of their ids, and those ids."""
+    rows, ids = present(ids)
+    order = sorting([ids], [False])
+    return rows[order], ids[order]
 
 
 def finder(ids: pl.Series) -> Callable[[int], list[int]]:
     """Looks up the rows that have an id, without a pass over the column each time."""
-    ranked = ids.alias("id").to_frame().with_row_index().drop_nulls().sort("id", maintain_order=True)
-    rows, count = ranked["index"], ranked["id"][-1] + 1 if len(ranked) else 0
-    starts = ranked["id"].search_sorted(numbers(count + 1))
+    rows, ordered = _by_id(ids)
+    count = ordered[-1] + 1 if len(ordered) else 0
+    starts = ordered.search_sorted(numbers(count + 1))
 
     @cache
     def find(id: int) -> list[int]:
@@ -91,18 +110,18 @@ def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tupl
 
 def _codes(values: pl.Series, roomy: int) -> tuple[pl.Series, int]:
     """Number the values from 0 in their order, and say how many numbers that takes. Some may stay unused."""
-    if values.dtype == pl.String:
-        if len(values) > _MANY:
-            run_of_row = values.rle_id()
-            if run_of_row[-1] < len(values) // 4:  # each name fills many rows on end, and is looked up once for them
-                codes, count = _codes(values.rle().struct.field("value"), roomy)
-                return pick(codes, run_of_row), count
+    if values.dtype == pl.String and len(values) > _MANY:
+        run_of_row = values.rle_id()
+        if run_of_row[-1] < len(values) // 4:  # each name fills many rows on end, and is looked up once for them
+            codes, count = _codes(values.rle().struct.field("value"), roomy)
+            return pick(codes, run_of_row), count
         distinct = values.unique().drop_nulls().sort()
         return values.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32), max(1, len(distinct))
     if values.dtype == pl.Boolean:
         return values.cast(pl.UInt32), 2
-    if values.dtype in (pl.Int64, pl.UInt32, pl.Date):
-        values = values.to_physical()
+    if values.dtype == pl.Date:
+        values = values.cast(pl.Int32)
+    if values.dtype in (pl.Int64, pl.Int32, pl.UInt32):
         low, high = (int(end or 0) for end in (values.min(), values.max()))  # type: ignore[arg-type]
         if high - low < roomy:
             return (values - low if low else values).cast(pl.UInt32), high - low + 1
@@ -114,17 +133,16 @@ def _ranks(values: pl.Series) -> tuple[pl.Series, int]:
     return ranks - 1, int(ranks.max() or 1)  # type: ignore[arg-type]
 
 
-def mapped(function: Callable[..., Any], *columns: pl.Series, dtype: type[pl.DataType] = pl.UInt32) -> pl.Series:
-    """Apply a function to each row of columns that lack no value. Of many rows, only the distinct ones are visited."""
+def mapped(function: Callable[..., Any], *columns: pl.Series, dtype: DataType = pl.UInt32) -> pl.Series:
+    """Apply a function once to each distinct row of some columns. A row that lacks a value gives none."""
     if len(columns[0]) <= _FEW:
-        return pl.Series(list(map(function, *(column.to_list() for column in columns))), dtype=dtype)
+        rows = list(zip(*(column.to_list() for column in columns), strict=True))
+        values = {row: None if None in row else function(*row) for row in dict.fromkeys(rows)}
+        return pl.Series([values[row] for row in rows], dtype=dtype)
     [ids], size = encode([columns], [len(columns[0])])
-    if size == 1:
-        return filled(function(*(column[0] for column in columns)), len(ids), dtype)
-    examples = inverse(ids, size)
-    distinct = (pick(column, examples.drop_nulls()).to_list() for column in columns)
-    values = pl.Series(list(map(function, *distinct)), dtype=dtype)
-    return pick(pick(values, inverse(examples.is_not_null().arg_true(), size)), ids)
+    used, examples = present(inverse(ids, size))
+    distinct = pl.Series(list(map(function, *(pick(column, examples).to_list() for column in columns))), dtype=dtype)
+    return pick(pick(distinct, inverse(used, size)), ids)
 
 
 def pairs(matching: Matching, band: tuple[pl.Series, str, pl.Series] | None = None) -> tuple[pl.Series, pl.Series]:
@@ -132,20 +150,19 @@ def pairs(matching: Matching, band: tuple[pl.Series, str, pl.Series] | None = No
 
     With a `band` (our values, `<=` or `>=`, theirs) only pairs that compare so are ever made.
     """
+    if not (matching.ours.count() and matching.theirs.count()):
+        return numbers(0), numbers(0)
     low = high = matching.ours.cast(pl.Int64)
     theirs = matching.theirs.cast(pl.Int64)
     if band:
         (our, their), steps = encode([band[:1], band[2:]], [len(low), len(theirs)])
         own, theirs = low * steps + our, theirs * steps + their
         low, high = (own, (high + 1) * steps - 1) if band[1] == "<=" else (low * steps, own)
-    ranked = pl.DataFrame({"id": theirs}).with_row_index().drop_nulls().sort("id", maintain_order=True)
-    ranges = pl.DataFrame({"low": low, "high": high}).with_row_index().drop_nulls()
-    starts, ends = (
-        ranked["id"].search_sorted(ranges["low"], "left"),
-        ranked["id"].search_sorted(ranges["high"], "right"),
-    )
+    by_id, ordered = _by_id(theirs)
+    asking, _ = present(high - low)
+    starts, ends = ordered.search_sorted(low[asking], "left"), ordered.search_sorted(high[asking], "right")
     rows, offsets = repeated(ends - starts)
-    return ranges["index"][rows], ranked["index"][starts[rows] + offsets]
+    return asking[rows], by_id[starts[rows] + offsets]
 
 
 def repeated(counts: pl.Series) -> tuple[pl.Series, pl.Series]:
@@ -153,7 +170,8 @@ def repeated(counts: pl.Series) -> tuple[pl.Series, pl.Series]:
     if counts.cast(pl.Int128).sum() > MAX_ROWS:
         message = say("The rules would make a table of more than {most:,} rows.", most=MAX_ROWS)
         raise InputError(Problem("limit", message, hint="Split the snapshot, or narrow the `match` or `count`."))
-    frame = pl.DataFrame({"count": counts}).with_row_index().filter(pl.col("count") > 0)
+    rows = rows_where(counts > 0)
+    frame = pl.DataFrame({"index": rows, "count": counts[rows]})
     frame = frame.select("index", offset=pl.int_ranges("count", dtype=pl.UInt32)).explode("offset")
     return frame["index"], frame["offset"]
 
@@ -199,10 +217,10 @@ class Matcher:
         if not ours.evaluation.size(ours.table):  # no row asks, so the other table need not be gone through
             return Matching(numbers(0), filled(0, theirs.evaluation.size(theirs.table), pl.UInt32), 1)
         key = frozenset(zip(ours.signatures, theirs.signatures, strict=True))
-        if not key or key not in self._known:
+        if not key or not (found := self._known.get(key)):
             ids, size = encoded([ours, theirs])
-            self.remember(ours.signatures, theirs.signatures, Matching(ids[0], ids[1], size))
-        found = self._known[key] if key else Matching(ids[0], ids[1], size)
+            found = Matching(ids[0], ids[1], size)
+            self.remember(ours.signatures, theirs.signatures, found)
         return Matching(ours.own(found.ours), theirs.own(found.theirs), found.size)
 
     def remember(self, ours: list[Signature], theirs: list[Signature], matching: Matching) -> None:

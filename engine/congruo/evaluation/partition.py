@@ -6,7 +6,6 @@ only rows whose terms are equal. What it cannot prove counts as crossing from on
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from congruo.language.source import Text
@@ -17,15 +16,13 @@ from congruo.rulesets.dependencies import Component
 from congruo.rulesets.model import Input, Program
 
 
-@dataclass(frozen=True)
-class AnyRow:
+class AnyRow(NamedTuple):
     """A row about which nothing is known."""
 
     role: str
 
 
-@dataclass(frozen=True)
-class ValueOf:
+class ValueOf(NamedTuple):
     """What a row has under a column's name, in a formula, or at the end of a link."""
 
     row: "Term"
@@ -33,8 +30,7 @@ class ValueOf:
     what: str | Node | Step
 
 
-@dataclass(frozen=True)
-class RowWith:
+class RowWith(NamedTuple):
     """The one row of a table that has these values. Two links that match alike lead to the same row."""
 
     table: str

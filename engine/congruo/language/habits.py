@@ -37,7 +37,7 @@ _HABITS = [
     ("[€$£]", "`{found}` is not a unit.", "Write the name of one that `units` declares."),
     (r"\b(IF|THEN|ELSE|AND|OR|NOT)\b", "`{found}` is in capitals.", "Write it in small letters."),
 ]
-_HABIT = re.compile("|".join(f"(?P<h{n}>{pattern})" for n, (pattern, _, _) in enumerate(_HABITS)))
+_HABIT = "|".join(f"(?P<h{n}>{pattern})" for n, (pattern, _, _) in enumerate(_HABITS))
 _FOREIGN_CALL = re.compile(r"(?<![\w.])(?:[A-Z][A-ZÙ0-9.]*|\w+(?:\.\w+)+)(?=\()")
 """A name in capitals, or with dots, as none of our functions has."""
 _DAY_FIRST = re.compile(r"(?<![\w./-])\d\d?([/.-])\d\d?\1(\d{4}|\d\d)(?![\w./-])")
@@ -154,7 +154,7 @@ _OURS = {name: function.ours for function in EXCEL_FUNCTIONS for name in functio
 
 def refuse_habits(formula: Text, unquoted: str) -> None:
     """Raise the first habit in a formula. `unquoted` is the formula with its texts blanked."""
-    if habit := _HABIT.search(unquoted):
+    if habit := re.search(_HABIT, unquoted):
         _, message, hint = _HABITS[int(str(habit.lastgroup)[1:])]
         earlier = excel_call(formula, unquoted[: habit.end() + 1])
         raise earlier or error(Span(formula, *habit.span()), "syntax", say(message, found=habit[0]), hint)

@@ -76,11 +76,16 @@ def plain_column(column: pl.Series, zone: str) -> pl.Series:
     return text.str.strip_chars_end("0").str.strip_chars_end(".") if has_places else text
 
 
+def runs(column: pl.Expr) -> pl.Expr:
+    """Keep one value of each stretch of equal ones. In a sorted table, these are far fewer to work on."""
+    return column.rle().struct.field("value")
+
+
 def naturally_ranked(column: pl.Series) -> pl.Series:
     """Return a column that sorts as people expect this one to: digits within a text count as a number."""
     if column.dtype != pl.String:
         return column
-    texts = column.unique().drop_nulls().sort()
+    texts = pl.select(runs(pl.lit(column)).unique().drop_nulls().sort()).to_series()
     padded = texts.str.replace_all("[0-9]+", "0" * 20 + "${0}").str.replace_all("0*([0-9]{20})", "${1}")
     ranked = texts.to_frame().sort(padded, maintain_order=True).to_series()
     return column.cast(pl.Enum(ranked)).to_physical()

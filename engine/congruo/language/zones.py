@@ -59,7 +59,7 @@ def iso_times(instants: pl.Series, zone: str) -> pl.Series:
 
 
 def _micros(times: pl.Series) -> pl.Series:
-    return times.dt.cast_time_unit("us").to_physical()
+    return times.dt.epoch("us")
 
 
 def _offset_text(micros: int) -> str:

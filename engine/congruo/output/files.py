@@ -17,7 +17,7 @@ from congruo.errors import Problem, UsageError, suggest
 from congruo.evaluation.accounting.scope import ScopeData
 from congruo.evaluation.runs.outputs import Tables
 from congruo.evaluation.runs.run import Run
-from congruo.language.values import plain, plain_column
+from congruo.language.values import plain, plain_column, runs
 from congruo.messages import say
 from congruo.output.findings import TotalData, totals_data
 from congruo.output.publishing import Writer, with_listing
@@ -218,21 +218,18 @@ def _cells(column: pl.Series, zone: str, locale: str | None) -> pl.Expr | pl.Ser
     if column.dtype in (pl.Datetime, pl.Boolean, pl.Duration):
         return plain_column(column, zone)
     if column.dtype == pl.Date:  # a day fills many rows on end, and is written out once for them
-        return _runs(column).cast(pl.String)[column.rle_id()].alias(column.name)
+        days = runs(cells).cast(pl.String).gather(cells.rle_id()).alias(column.name)
+        return column.to_frame().select(days).to_series()
     return cells
-
-
-def _runs(column: pl.Series) -> pl.Series:
-    """One value for each stretch of equal cells."""
-    return column.rle().struct.field("value")
 
 
 def _defused(part: pl.DataFrame, locale: str | None) -> pl.LazyFrame:
     """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
     formula, table = _FORMULA.replace("SEPARATOR", "," if locale else ";"), part.lazy()
-    for column in part:
-        if column.dtype == pl.String and _runs(column).unique().str.contains(formula).any():
-            cells = pl.col(column.name)
+    texts = {column.name: runs(pl.col(column.name)).unique() for column in part if column.dtype == pl.String}
+    for has_formula in part.select(each.str.contains(formula).any().alias(name) for name, each in texts.items()):
+        if has_formula.item():
+            cells = pl.col(has_formula.name)
             defused = cells.str.replace_all(formula, "${2}'${1}${3}")
             table = table.with_columns(pl.when(cells.str.contains(_NUMBER)).then(cells).otherwise(defused))
     return table

@@ -1,5 +1,7 @@
 """A run on one screen: what changed and why, what was assumed, and which rules said so."""
 
+from functools import cache, partial
+
 import polars as pl
 
 from congruo.evaluation.accounting.scope import NOT_JUDGED, NOTHING_JUDGED
@@ -31,12 +33,16 @@ def summary(run: Run) -> list[Line]:
     tail = [*totals, *_warnings(run, are_gaps=False), *extent_lines(run.scope), *_rows_read(run), *_basis(run)]
     reasons = {name: reasons_of(run, name) for name, _ in findings}
     headings = {name: _heading(run, name, finding) for name, finding in findings}
+    examples = cache(partial(_example_rows, run))
+    all_clear = _history(run) if run.is_replay else _all_clear(run)
     lines: list[Line] = []
     for first, others, most_reasons in _ROOM:
         lines = list(head)
         for n, (name, heading) in enumerate(headings.items()):
-            lines += _finding(run, name, heading, reasons[name], most_reasons, others if n else first)
-        lines += (_history(run) if run.is_replay else _all_clear(run)) + tail
+            lines += _finding(run, heading, reasons[name], most_reasons)
+            if count := others if n else first:
+                lines += examples(name, count)
+        lines += all_clear + tail
         if sum(len(line.printed()) for line in lines) <= HEIGHT:
             break
     if any(ROUNDED in line.text for line in lines):
@@ -140,9 +146,7 @@ def _heading(run: Run, name: str, finding: Finding) -> str:
     return listed([headline(run, name), say("resting on {basis}", basis=basis) if basis else ""])
 
 
-def _finding(
-    run: Run, name: str, heading: str, reasons: list[tuple[str, int, list[str]]], most_reasons: int, rows: int
-) -> list[Line]:
+def _finding(run: Run, heading: str, reasons: list[tuple[str, int, list[str]]], most_reasons: int) -> list[Line]:
     lines = [Line(heading, "heading")]
     if len(reasons) <= most_reasons and any(cites for _, _, cites in reasons):
         width = len(f"{reasons[0][1]:,}")
@@ -152,8 +156,6 @@ def _finding(
     elif reasons:
         counts = listed(listed([f"{count:,}", marked(run, code, cites)], " ") for code, count, cites in reasons)
         lines = [Line(clipped(listed([heading, counts], ": "), WIDTH + 20), "heading")]
-    if rows:
-        lines += _example_rows(run, name, rows)
     return lines
 
 

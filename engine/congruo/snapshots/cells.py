@@ -319,7 +319,7 @@ _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|°|º)?"
 _MONTH = rf"(?P<month>{'|'.join(MONTHS)})\.?"
 _YEAR = r"(?P<year>[0-9]{4})"
 _NAMED = [
-    re.compile(rf"{_WEEKDAY}{first}[-/ .]?{second},?[-/ .]?{third}(?P<rest>[ ,T].*)?", re.IGNORECASE)
+    rf"(?i){_WEEKDAY}{first}[-/ .]?{second},?[-/ .]?{third}(?P<rest>[ ,T].*)?"
     for first, second, third in [(_DAY, _MONTH, _YEAR), (_MONTH, f"{_DAY}(?![0-9])", _YEAR), (_YEAR, _MONTH, _DAY)]
 ]
 _FRACTION = re.compile(r"([ T][0-9]{1,2})[:.]([0-9]{2})[:.]([0-9]{2}),(?=[0-9])")
@@ -450,7 +450,8 @@ def in_figures(text: str) -> str:
     """Rewrite a month's name, a decimal comma in the seconds, or 24:00 in the usual figures. Other text is kept."""
     if len(text) > 80:
         return text
-    if found := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
+    has_word = re.search("(?i)[a-z]{3}", text)  # most files need not wait for these patterns to be compiled
+    if has_word and (found := next(filter(None, (re.fullmatch(pattern, text) for pattern in _NAMED)), None)):
         text = f"{found['year']}-{MONTHS.get(found['month'].lower())}-{found['day']}{found['rest'] or ''}"
     text = _FRACTION.sub(r"\1:\2:\3.", text)
     if found := _END_OF_DAY.fullmatch(text):

@@ -78,7 +78,7 @@ class DecimalEvidence:
             part = table.frame[column].slice(start, length)
             # Once a mark is proved and doubted, only a cell with the other one can tell more.
             for name in (name for name in MARKS if name not in self.proofs or name not in self.doubts):
-                if part.str.join().str.contains(MARKS[name], literal=True).item():  # quicker than cell by cell
+                if len(part) and MARKS[name] in part.str.join().item():  # several times quicker than cell by cell
                     has_mark = part.str.contains(MARKS[name], literal=True)
                     self._look(table, column, has_mark.arg_true() + start, name)
 

@@ -41,7 +41,8 @@ _DATE = rf"(?:{_YEAR}[-_. ]?{_MONTH}[-_. ]?{_DAY}|{_DAY}[-_. ]?{_MONTH}[-_. ]?{_
 
 @lru_cache(maxsize=4096)
 def words(name: str) -> tuple[str, ...]:
-    bare = "".join(c for c in unicodedata.normalize("NFKD", name[:200]) if not unicodedata.combining(c))
+    bare = unicodedata.normalize("NFKD", name[:200])
+    bare = bare if bare.isascii() else "".join(c for c in bare if not unicodedata.combining(c))
     return tuple(re.findall(r"[^\W_]+|%", bare.casefold()))
 
 

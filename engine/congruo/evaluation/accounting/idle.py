@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from congruo.evaluation.indexes import inverse, numbers, pick
+from congruo.evaluation.indexes import filled, inverse, numbers, pick, present, rows_where
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Aggregate, Call, Global, Node, Path, Ref, Shortcut
 from congruo.rulesets.constructs import Link
@@ -137,11 +137,11 @@ class IdleRows:
 
     def counts(self) -> dict[str, int]:
         counts: dict[str, int] = {}
-        counted = numbers(0)
+        is_counted = filled(False, self._evaluation.size(self._table), pl.Boolean)
         for reason, rows in self._reasons():
-            if len(rows) and len(fresh := rows.filter(~rows.is_in(counted.implode()))):
+            if len(fresh := rows.filter(~is_counted[rows])):
                 counts[reason] = counts.get(reason, 0) + len(fresh)
-                counted = pl.concat([counted, fresh.alias(counted.name)])
+                is_counted.scatter(fresh, True)
         return counts
 
     def tie(self) -> Tie | None:
@@ -152,11 +152,11 @@ class IdleRows:
     def _reasons(self) -> Iterator[tuple[str, pl.Series]]:
         evaluation, at = self._evaluation, self._evaluation.options.at
         if at and (column := self._timing.arrivals.get(self._table)):
-            yield LATER, (evaluation.column(self._table, column) > at).arg_true()
+            yield LATER, rows_where(evaluation.column(self._table, column) > at)
         for name, omission in evaluation.program.left_out.items():
             if omission.table == self._table:
                 reason = omission.note.says or name.replace("_", " ")
-                yield reason, evaluation.rows(self._table).evaluate(omission.when).arg_true()
+                yield reason, rows_where(evaluation.rows(self._table).evaluate(omission.when))
         if self._losers is not None:
             yield REPLACED, self._losers.filter("is_replaced")["row"]
             yield NOT_IN_FORCE, self._losers["row"]
@@ -164,35 +164,36 @@ class IdleRows:
     def _find_losers(self, replacements: list[LatestByTime]) -> pl.DataFrame | None:
         """The rows that some link had on offer and none chose, each with the row that was chosen in its place."""
         evaluation = self._evaluation
-        is_chosen = pl.repeat(False, evaluation.size(self._table), eager=True)
+        is_chosen = filled(False, evaluation.size(self._table), pl.Boolean)
         frames = []
         for link, to_input, _, column in replacements:
             in_input = evaluation.rows(link.step.target).follow(to_input)
             index = evaluation.index(link.step)
             assert index is not None
-            chosen = index.drop_nulls()
-            is_chosen.scatter(chosen if in_input is None else in_input.gather(chosen), True)
-            passed_over = inverse(chosen, evaluation.size(link.step.target)).is_null().arg_true()
+            choosing, chosen = present(index)
+            is_chosen.scatter(chosen if in_input is None else pick(in_input, chosen), True)
+            passed_over = rows_where(inverse(chosen, evaluation.size(link.step.target)).is_null())
             if len(passed_over):
                 matching = evaluation.matching(link.step)
-                ids = matching.ours.filter(index.is_not_null())
-                winners = inverse(ids, matching.size, chosen).gather(matching.theirs.gather(passed_over))
+                ids = matching.ours[choosing]
+                winners = pick(inverse(ids, matching.size, chosen), pick(matching.theirs, passed_over))
                 in_input = numbers(len(is_chosen)) if in_input is None else in_input
                 frames.append(self._compared(pick(in_input, passed_over), pick(in_input, winners), column))
         if not frames:
             return None
         losers = pl.concat(frames).sort("is_replaced", descending=True, maintain_order=True)
-        return losers.filter(~is_chosen.gather(losers["row"])).unique("row", keep="first").sort("row")
+        return losers.filter(~pick(is_chosen, losers["row"])).unique("row", keep="first").sort("row")
 
     def _compared(self, rows: pl.Series, winners: pl.Series, column: str) -> pl.DataFrame:
         times = self._evaluation.column(self._table, column)
-        own, winning = times.gather(rows), times.gather(winners)
+        own, winning = pick(times, rows), pick(times, winners)
         has_winner = winners.is_not_null()
         return pl.DataFrame(
             {
+                "column": filled(column, len(rows), pl.String),
                 "row": rows,
                 "winner": winners,
                 "is_replaced": has_winner & (own.is_null() | (own <= winning).fill_null(False)),
                 "is_tied": has_winner & own.eq_missing(winning),
             }
-        ).with_columns(column=pl.lit(column))
+        )

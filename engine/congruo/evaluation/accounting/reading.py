@@ -12,6 +12,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Node, Ref, Shortcut
+from congruo.language.values import runs
 from congruo.messages import listed, say
 from congruo.rulesets.model import Cases, Cells, Field, Program
 from congruo.rulesets.programs import declared_inputs
@@ -50,9 +51,8 @@ class NameMatching:
         if isinstance(origin, str):
             return [origin]
         if origin not in self._distinct:
-            values = self.inputs[origin.table].frame[origin.name]
-            starts_of_runs = values.filter(values.ne_missing(values.shift()))  # far fewer to hash, in a sorted file
-            self._distinct[origin] = starts_of_runs.drop_nulls().unique(maintain_order=True).to_list()
+            names = runs(pl.col(origin.name)).drop_nulls().unique(maintain_order=True)
+            self._distinct[origin] = self.inputs[origin.table].frame.select(names).to_series().to_list()
         return self._distinct[origin]
 
     def respell(self, column: InputColumn, spellings: Mapping[str, str]) -> None:

@@ -10,7 +10,7 @@ import polars as pl
 from congruo.codes import Code, DeclaredCode
 from congruo.errors import SHOWN, InputError, Problem
 from congruo.evaluation.columnwise import Rows
-from congruo.evaluation.indexes import numbers
+from congruo.evaluation.indexes import numbers, rows_where
 from congruo.evaluation.rowwise import cell_of
 from congruo.language.tree import Aggregate, Node, Ref, Step, Turn
 from congruo.language.values import plain, plain_column
@@ -88,7 +88,7 @@ def _refuse_misfits(evaluation: "Evaluation", spec: Input) -> None:
     """A used rule set's input takes only the codes, and the distinct keys, that it would take from a file."""
 
     def refuse_rows(is_faulty: pl.Series, code: Code, column: str, template: str) -> None:
-        rows, values = is_faulty.arg_true(), evaluation.column(spec.name, column)
+        rows, values = rows_where(is_faulty), evaluation.column(spec.name, column)
         problems = []
         for row in rows.head(SHOWN):
             message = say(template, table=spec.name, column=column, value=plain(values[row], evaluation.program.zone))
@@ -120,7 +120,7 @@ def rows_of(evaluation: "Evaluation", alert: Alert) -> pl.Series:
     if not applies.any():
         return numbers(0)
     if not alert.throughout:
-        return applies.arg_true()
+        return rows_where(applies)
     among, day = alert.throughout
     tested = pl.DataFrame({"applies": applies, "day": rows.evaluate(day) if day else None}).with_row_index()
     days = tested.filter(rows.evaluate(among)).group_by("day", maintain_order=True)

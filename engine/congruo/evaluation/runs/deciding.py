@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from congruo.evaluation.columnwise import Rows, reads_only_linked_rows
-from congruo.evaluation.indexes import Index, Matching, filled, mapped, numbers, pairs, pick
+from congruo.evaluation.indexes import Index, Matching, filled, mapped, numbers, pairs, pick, rows_where
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Ref, Shortcut, Turn
 from congruo.language.values import Value
@@ -207,7 +207,7 @@ class Finder:
         """Find what decided a formula, on the rows where something holds."""
         if not self.reaches(node) or not holds.any():
             return None
-        return self.formula(node, rows) if holds.sum() == len(holds) else self.on(holds.arg_true(), node, rows)
+        return self.formula(node, rows) if holds.sum() == len(holds) else self.on(rows_where(holds), node, rows)
 
     def on(self, index: pl.Series, node: Node, rows: Rows) -> Found:
         """Find what decided a formula, on the rows with these numbers."""
@@ -352,7 +352,7 @@ class Finder:
         ours = pick(matching.ours, rows.follow(node.path[:-1]))
         wanted: Index = None
         if reads_only_linked_rows(node):
-            asked = matching.theirs.is_in(ours.drop_nulls().implode()).arg_true()
+            asked = rows_where(matching.theirs.is_in(ours.drop_nulls().implode()))
             terms = Rows(self.evaluation, len(asked), {node.path: asked})
             groups, size, wanted = matching.theirs.gather(asked), matching.size, ours
         else:
@@ -367,7 +367,7 @@ class Finder:
 
     def _terms(self, node: Aggregate, terms: Rows) -> Found:
         """A term of zero adds nothing to a sum, so only its figures count."""
-        index = terms.evaluate(node.where).arg_true() if node.where else numbers(terms.size)
+        index = rows_where(terms.evaluate(node.where)) if node.where else numbers(terms.size)
         found = self.on(index, node.term, terms)
         if found is not None and len(index) and self.has_rules and node.name == "sum":
             zeros = index.filter(terms.take(index).evaluate(node.term) == 0)

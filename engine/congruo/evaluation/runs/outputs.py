@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import polars as pl
 
-from congruo.evaluation.indexes import Index, numbers, pick, sorting
+from congruo.evaluation.indexes import Index, numbers, pick, rows_where, sorting
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.deciding import clauses_column
 from congruo.language.tree import Step
@@ -33,7 +33,7 @@ def output_table(evaluation: Evaluation, output: Output, order: Index) -> pl.Dat
 def found(evaluation: Evaluation, finding: Finding, order: Index) -> pl.DataFrame:
     """The numbers of a finding's rows in its output, each with its size and the unit of that."""
     rows = evaluation.rows(evaluation.program.outputs[finding.output].table)
-    index = pick(rows.evaluate(finding.when), order).arg_true()
+    index = rows_where(pick(rows.evaluate(finding.when), order))
     size = rows.take(index if order is None else order.gather(index)).evaluate(finding.size) if finding.size else None
     unit = finding.size.type.symbol if finding.size else ""
     return pl.DataFrame({INDEX: index}).with_columns(pl.lit(size).alias(SIZE), pl.lit(unit).alias(UNIT))
@@ -117,7 +117,7 @@ def widened(terms: pl.Series) -> pl.Series:
 def tally_of(evaluation: Evaluation, total: Total) -> Tally:
     program = evaluation.program
     rows = evaluation.rows(program.table_of(total.finding))
-    terms = rows.take(rows.evaluate(program.findings[total.finding].when).arg_true()).evaluate(total.term)
+    terms = rows.take(rows_where(rows.evaluate(program.findings[total.finding].when))).evaluate(total.term)
     return Tally(Decimal(widened(terms).sum()), len(terms), terms.null_count())
 
 

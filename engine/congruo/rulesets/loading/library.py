@@ -389,7 +389,7 @@ def _check_assumption(id: Text, start: str) -> None:
 
 
 def with_lf(data: bytes) -> bytes:
-    read = decoded(data)
+    read = decoded(data) if b"\r" in data else None
     return read.encode(read.text.replace("\r\n", "\n")) if read else data
 
 

@@ -49,7 +49,9 @@ def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid
     stated = _SEP_LINE.match(first)
     start = stated.end() if stated else 0
     head = first[start : start + MAX_LINE].decode(errors="ignore")
-    tries = {each: _first_records(head, each) for each in ([stated[1].decode()] if stated else _SEPARATORS)}
+    absent = [each for each in _SEPARATORS if each not in head]  # these all read alike, so one is tried
+    possible = [stated[1].decode()] if stated else [each for each in _SEPARATORS if each not in absent[1:]]
+    tries = {each: _first_records(head, each) for each in possible}
     separator = max(tries, key=lambda each: _likelihood([record.cells for record in tries[each]], spec))
     records = tries[separator]
     index, headers = find_header([record.cells for record in records[:HEADER_WITHIN]], spec, path.name)

@@ -188,7 +188,9 @@ def sample(chunk: pl.DataFrame, position: int) -> list[str]:
     """Return the first cells of a column that are not empty."""
     if str(position) not in chunk.columns:
         return []
-    return texts(chunk[str(position)].drop_nulls().head(_SAMPLED)).str.strip_prefix(NATIVE).to_list()
+    cells = chunk[str(position)]
+    first = (cells.drop_nulls() if cells.has_nulls() else cells).head(_SAMPLED)
+    return [cell.removeprefix(NATIVE) for cell in texts(first).to_list()]
 
 
 def texts(cells: pl.Series) -> pl.Series:
