@@ -30,7 +30,7 @@ IN_ENGLISH = (
     "authoring/upgrade",
     "cli/commands/proving.py",
     "language/checker.py",
-    "language/functions.py",
+    "language/habits.py",
     "language/syntax.py",
     "rulesets/compiling",
     "rulesets/loading/consolidation.py",
@@ -40,7 +40,7 @@ IN_ENGLISH = (
     "testing.py",
 )
 """What only a rule's author or a tester reads. So is whatever a function says that raises one of `_MISTAKES`."""
-_MISTAKES = {"RuleError", "error"}
+_MISTAKES = {"MismatchError", "RuleError", "error"}
 HEADER = {
     "Project-Id-Version": "congruo",
     "Language": "it",

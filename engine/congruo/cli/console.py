@@ -17,7 +17,7 @@ import click
 
 from congruo import system
 from congruo.errors import Problem, UsageError
-from congruo.messages import Option, PeoplesPhrasing
+from congruo.messages import Option, PeoplesPhrasing, say
 from congruo.output.terminal import Line
 from congruo.system import shell
 from congruo.system.files import reason
@@ -78,7 +78,9 @@ def _printing() -> Iterator[None]:
     except OSError as cause:
         if system.is_windows() and cause.errno == errno.EINVAL:  # how Windows reports a closed pipe
             raise BrokenPipeError from cause
-        raise UsageError(Problem("unwritable", f"Cannot print the output: {reason(cause)}.")) from None
+        raise UsageError(
+            Problem("unwritable", say("Cannot print the output: {reason}.", reason=reason(cause)))
+        ) from None
 
 
 def show(lines: Iterable[Line]) -> None:

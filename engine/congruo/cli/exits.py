@@ -13,7 +13,7 @@ import click
 
 from congruo.cli.console import WITH_FLAGS
 from congruo.errors import Cell, CongruoError, Problem
-from congruo.messages import printable
+from congruo.messages import listed, printable, say
 from congruo.system.files import reason
 from congruo.version import VERSION
 
@@ -64,28 +64,27 @@ def _report(error: BaseException, with_traceback: bool) -> ExitCode:
         _print_error(error.worded(WITH_FLAGS))
         return ExitCode.REFUSED
     if isinstance(error, PermissionError) and error.filename:
-        problem = Problem("unreadable", f"This cannot be opened: {reason(error)}.", Cell(str(error.filename)))
-        _print_error(str(problem))
+        message = say("This cannot be opened: {reason}.", reason=reason(error))
+        _print_error(Problem("unreadable", message, Cell(str(error.filename))).worded(WITH_FLAGS))
         return ExitCode.REFUSED
     if with_traceback:
         _print_error("".join(traceback.format_exception(error)))
-    _print_error(_fault_message(error, with_traceback))
+    _print_error(WITH_FLAGS.text(_fault_message(error, with_traceback)))
     return ExitCode.FAULT
 
 
 def _fault_message(error: BaseException, with_traceback: bool) -> str:
     if isinstance(error, MemoryError):
-        return "congruo ran out of memory, and has no result to give. Try fewer days at a time."
+        return say("congruo ran out of memory, and has no result to give. Try fewer days at a time.")
     summary = traceback.format_exception_only(error)[0].partition("\n")[0]
     if with_traceback:
-        advice = "Please report it, with the lines above."
+        advice = say("Please report it, with the lines above.")
     else:
-        advice = f"Please report it, with what the same command prints when you add {TRACEBACK_FLAG}."
-    return (
-        f"congruo {VERSION} failed through a fault of its own. This is no finding about your data.\n"
-        f"    {shorten(summary, 200, placeholder=' ...')}\n"
-        f"    {advice}"
+        advice = say("Please report it, with what the same command prints when you add {flag}.", flag=TRACEBACK_FLAG)
+    opening = say(
+        "congruo {version} failed through a fault of its own. This is no finding about your data.", version=VERSION
     )
+    return listed([opening, shorten(summary, 200, placeholder=" ..."), advice], "\n    ")
 
 
 def _print_error(text: str) -> None:

@@ -12,6 +12,7 @@ import click
 from congruo.cli.console import progress_bar
 from congruo.cli.rule_cache import cached_library
 from congruo.errors import Problem, UsageError, suggest
+from congruo.messages import say
 from congruo.operations.run import Delivery
 from congruo.parameters import Parameter, assignments, parameters_of
 from congruo.running import request
@@ -31,7 +32,7 @@ def declared_option(key: str, parameter: Parameter) -> Decorator:
     def value_of(_context: click.Context, _option: click.Parameter, value: Any) -> Any:
         if parameter.choices and value is not None and value not in parameter.choices:
             hint = suggest(value, parameter.choices)
-            raise UsageError(Problem("usage", f"`{value}` is not a choice here.", hint=hint))
+            raise UsageError(Problem("usage", say("`{value}` is not a choice here.", value=value), hint=hint))
         return assignments(value) if parameter.form == "pairs" else value
 
     is_bounded = parameter.least is not None or parameter.most is not None

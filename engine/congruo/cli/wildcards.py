@@ -4,6 +4,7 @@ import glob
 from collections.abc import Container, Sequence
 
 from congruo.errors import Problem, UsageError
+from congruo.messages import say
 
 _MANY_INPUTS = ("--prices", "--amend")
 _ONE_INPUT = ("--rules", "--old-rules", "--against")
@@ -32,8 +33,10 @@ def _values(option: str, value: str) -> list[str]:
         return [value]
     paths = _matches(value)
     if len(paths) > 1 and option in _ONE_INPUT:
-        message = f"`{value}` matches {len(paths)} names, and {option} takes one."
-        raise UsageError(Problem("usage", message, hint="Write the name in full."))
+        message = say(
+            "`{value}` matches {count} names, and {option} takes one.", value=value, count=len(paths), option=option
+        )
+        raise UsageError(Problem("usage", message, hint=say("Write the name in full.")))
     return paths
 
 

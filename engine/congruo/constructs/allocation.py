@@ -23,7 +23,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.language.checker import each
 from congruo.language.operators import widened
 from congruo.language.source import Text
-from congruo.language.tree import Node
+from congruo.language.tree import TOO_LARGE, Node
 from congruo.language.values import Value, written
 from congruo.messages import say
 from congruo.rulesets.compiling.scope import Scope
@@ -55,7 +55,7 @@ class Allocation(Sharing):
                 .select(pl.min_horizontal(limit, amount - (ahead - of_earlier_groups)).clip(0).cast(type.dtype))
             )
         except pl.exceptions.PolarsError:
-            raise evaluation.fault(self.amount.span, "the result is too large", None) from None
+            raise evaluation.fault(self.amount.span, TOO_LARGE, None) from None
         return pick(shares.to_series(), inverse(index, rows.size)).fill_null(0)
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int, opened: bool) -> None:

@@ -44,8 +44,7 @@ class MatchingLink(Link):
             dangling = index.is_null()
             if self.required:
                 raise self._refusal(evaluation, dangling, "dangling-name", self.required)
-            message = "No row of `{table}` has {values}." if self.match else "`{table}` has no row."
-            raise self._refusal_with_values(evaluation, dangling, "dangling-name", message)
+            raise self._refusal_with_values(evaluation, dangling, "dangling-name")
         return index
 
     def _choose(self, evaluation: Evaluation, matching: Matching, some: pl.Series, is_unique: bool) -> pl.Series:
@@ -53,16 +52,19 @@ class MatchingLink(Link):
         if not is_unique:
             twice = matching.ours.is_in(matching.theirs.filter(matching.theirs.is_duplicated()).implode())
             if twice.any():
-                message = "Several rows of `{table}` have {values}." if self.match else "`{table}` has several rows."
-                raise self._refusal_with_values(evaluation, twice, "duplicate-key", message)
+                raise self._refusal_with_values(evaluation, twice, "duplicate-key")
         return some
 
     def _refusal(self, evaluation: Evaluation, wrong: pl.Series, code: Code, message: Template) -> InputError:
         column = getattr(self.match[-1][0], "column", None) if self.match else None
         return refusal(evaluation, self.step.table, rows_where(wrong), code, message, column)
 
-    def _refusal_with_values(self, evaluation: Evaluation, wrong: pl.Series, code: Code, message: str) -> InputError:
-        """The message may name the target `{table}`, and the `{values}` that each wrong row looked for there."""
+    def _refusal_with_values(self, evaluation: Evaluation, wrong: pl.Series, code: Code) -> InputError:
+        """Refuse rows that match none or several, with the values that each of them looked for."""
+        if code == "dangling-name":
+            message = "No row of `{table}` has {values}." if self.match else "`{table}` has no row."
+        else:
+            message = "Several rows of `{table}` have {values}." if self.match else "`{table}` has several rows."
         values: list[str | Node] = []
         for ours, theirs in self.match:
             values += [f", {theirs.span}=" if values else f"{theirs.span}=", ours]

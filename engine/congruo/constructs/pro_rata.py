@@ -29,7 +29,7 @@ from congruo.evaluation.rowwise import reason
 from congruo.language.checker import each
 from congruo.language.operators import expect
 from congruo.language.source import Text, error
-from congruo.language.tree import Facts, FaultError, Node
+from congruo.language.tree import TOO_LARGE, Facts, FaultError, Node
 from congruo.language.types import Type, arithmetic, mismatch_at
 from congruo.language.values import Value, written
 from congruo.messages import say
@@ -87,7 +87,7 @@ class ProRata(Sharing):
         try:
             values = series([from_steps(share, type) for share in shares], type)
         except ArithmeticError:
-            raise rows.evaluation.fault(self.amount.span, "the result is too large", None) from None
+            raise rows.evaluation.fault(self.amount.span, TOO_LARGE, None) from None
         return values.gather(inverse(index, rows.size)).fill_null(0)
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int, opened: bool) -> None:
@@ -180,7 +180,7 @@ def divide(claims: Claims, remainder: str) -> Division:
     """Each share is rounded down, and the steps that this leaves over go where `remainder` says."""
     held, rest, weight = _held_at_limits(claims)
     if not any(claims.weights) and any(claims.limits):
-        raise FaultError("all the rows that share its amount have a weight of zero")
+        raise FaultError(say("all the rows that share its amount have a weight of zero"))
     shares = [limit if n in held else 0 for n, limit in enumerate(claims.limits)]
     fractions = {}
     for n, own in enumerate(claims.weights):

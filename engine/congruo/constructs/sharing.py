@@ -110,7 +110,7 @@ def not_below_zero(rows: Rows, index: pl.Series, node: Node) -> pl.Series:
     """Return an amount, a limit or a weight on some rows. A value below zero stops the run."""
     values = rows.take(index).evaluate(node)
     if (values < 0).any():
-        raise rows.evaluation.fault(node.span, "it is below zero", index[rows_where(values < 0)[0]])
+        raise rows.evaluation.fault(node.span, say("it is below zero"), index[rows_where(values < 0)[0]])
     return values
 
 

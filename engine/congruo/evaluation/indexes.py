@@ -169,7 +169,7 @@ def repeated(counts: pl.Series) -> tuple[pl.Series, pl.Series]:
     """Repeat each row's number as many times as its count, and number the repeats from 0."""
     if counts.cast(pl.Int128).sum() > MAX_ROWS:
         message = say("The rules would make a table of more than {most:,} rows.", most=MAX_ROWS)
-        raise InputError(Problem("limit", message, hint="Split the snapshot, or narrow the `match` or `count`."))
+        raise InputError(Problem("limit", message, hint=say("Split the snapshot, or narrow the `match` or `count`.")))
     rows = rows_where(counts > 0)
     frame = pl.DataFrame({"index": rows, "count": counts[rows]})
     frame = frame.select("index", offset=pl.int_ranges("count", dtype=pl.UInt32)).explode("offset")

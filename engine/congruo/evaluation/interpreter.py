@@ -18,7 +18,7 @@ from congruo.evaluation.rowwise import RowEvaluator, cell_of
 from congruo.evaluation.sayings import Sayings
 from congruo.language.source import Span, Text
 from congruo.language.tree import Global, Path, Previous, Step, Turn
-from congruo.language.values import Value, plain
+from congruo.language.values import Value, for_people, plain
 from congruo.messages import listed, say
 from congruo.rulesets.constructs import Queue, Rule, TableRows, TurnValues
 from congruo.rulesets.dependencies import Component, link_component, table_component
@@ -186,7 +186,8 @@ class Evaluation:
     def _row_in_words(self, table: str, row: int) -> str:
         evaluator, zone = RowEvaluator(self), self.program.zone
         keys = {name: node for name, node in self.program.keys[table].items() if self._is_stored(node)}
-        values = [f"{name}={plain(evaluator.function(node)({(): row}), zone)}" for name, node in keys.items()]
+        texts = {name: plain(evaluator.function(node)({(): row}), zone) for name, node in keys.items()}
+        values = [listed([f"{name}=", for_people(text, keys[name].type)], "") for name, text in texts.items()]
         named, cell = listed([table, *values], " "), cell_of(self, table, row)
         return say("{row} ({cell})", row=named, cell=cell) if cell else named
 

@@ -70,3 +70,14 @@ class Sayings:
 class _TablesText(Message):
     def worded(self, phrasing: Phrasing) -> str:
         return str(self) if phrasing.language is ENGLISH else phrasing.text(self.values["sayings"].find(str(self)))
+
+
+class _Readable(Message):
+    def worded(self, phrasing: Phrasing) -> str:
+        text = phrasing.text(self.values["text"])
+        return with_money(text) if phrasing.language is ENGLISH else text
+
+
+def readable(message: str) -> Message:
+    """Return a stored message with its amounts of money as people read them. A translation has them so already."""
+    return _Readable(with_money(message), values={"text": message})

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import polars as pl
 
 from congruo.language.operators import constant, expect, narrowed, ordered, widened
-from congruo.language.tree import FaultError, Form, Node
+from congruo.language.tree import OUT_OF_RANGE, FaultError, Form, Node
 from congruo.language.types import (
     CLOCK,
     DATE,
@@ -94,7 +94,7 @@ def _clamp(zone: str, x: Node, low: Node, high: Node) -> Form:
 
     def row(a: Value, least: Value, most: Value) -> Value:
         if least > most:
-            raise FaultError("its lower limit is above its upper limit")
+            raise FaultError(say("its lower limit is above its upper limit"))
         return min(max(a, least), most)
 
     def column(a: pl.Expr, least: pl.Expr, most: pl.Expr) -> pl.Expr:
@@ -206,7 +206,7 @@ def _add_months(zone: str, day: Node, months: Node) -> Form:
     def row(start: date, count: Value) -> date:
         year, months_into_year = divmod(start.year * 12 + start.month - 1 + int(count), 12)
         if not MINYEAR <= year <= MAXYEAR:
-            raise FaultError("the date is out of range")
+            raise FaultError(OUT_OF_RANGE)
         month = months_into_year + 1
         return date(year, month, min(start.day, _days_in(year, month)))
 

@@ -96,7 +96,7 @@ def _form(top: Type, bottom: Type, result: Type, rounding: Rounding) -> Form:
         if a is None or (rounding.is_average and not b):
             return None
         if not b:
-            raise FaultError("it divides by zero")
+            raise FaultError(say("it divides by zero"))
         whole, by = (Fraction(a) / Fraction(b) * steps_in_one).as_integer_ratio()
         floor, rest = divmod(whole, by)
         if rest and rounding.direction == "exact":
@@ -132,7 +132,7 @@ def _scaled(column: pl.Expr, places: int, times: int) -> pl.Expr:
 
 def _inexact(rounding: Rounding) -> str:
     if rounding.conversion and not rounding.conversion.is_rounded:
-        unit = str(rounding.conversion.target) or "a plain number"
+        unit = str(rounding.conversion.target) or say("a plain number")
         return say(
             "its digits never end when it is converted to {unit}, so the formula needs a `round` around it", unit=unit
         )

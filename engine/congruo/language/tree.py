@@ -10,6 +10,7 @@ import polars as pl
 from congruo.language.source import Span
 from congruo.language.types import Type, Unit
 from congruo.language.values import Value
+from congruo.messages import say
 
 
 class Step(NamedTuple):
@@ -46,7 +47,10 @@ class Form(NamedTuple):
 
 
 class FaultError(ArithmeticError):
-    """Raised by a row form for operands that have no result."""
+    """Raised by a row form for operands that have no result, with the clause that says why."""
+
+
+TOO_LARGE, OUT_OF_RANGE = say("the result is too large"), say("the date is out of range")
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,7 +85,8 @@ def check(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Che
         )
     run = execute(library, ruleset, tables, chosen)
     is_shown = pl.col("clauses").is_null() | pl.col("code").is_first_distinct()
-    warnings = [f"{code}: {message}" for code, message, _ in run.tables["warnings"].filter(is_shown).rows()]
+    shown = run.tables["warnings"].filter(is_shown).rows()
+    warnings: list[str] = [listed([code, run.said(message)], ": ") for code, message, _ in shown]
     programs = [batch.program for batch in run.batches]
     labels = list(dict.fromkeys(label for program in programs for label in _labels(program)))
     absent = _absent(programs, run.accounts)
@@ -105,7 +106,7 @@ def _files_alone(program: Program, tables: Snapshot) -> CheckedSnapshot:
         tables.accounts,
         _absent([program], tables.accounts),
         [*tables.notes, note],
-        [f"{code}: {message}" for code, message in reckoning.doubts],
+        [listed(doubt, ": ") for doubt in reckoning.doubts],
         reckoning.row_counts,
         reckoning.scope([], Tables(), []),
     )

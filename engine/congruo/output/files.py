@@ -152,11 +152,11 @@ def check_format(format: str, locale: str | None = None) -> None:
         message = say("`{format}` is not a format.", format=format)
         raise UsageError(Problem("unknown-format", message, hint=suggest(format, FORMATS)))
     if locale not in _DIALECTS:
-        hint = "Write `it` for Italian Excel, or leave it out."
+        hint = say("Write `it` for Italian Excel, or leave it out.")
         raise UsageError(Problem("unknown-format", say("`{locale}` is not a locale.", locale=locale), hint=hint))
     if locale and format in ("json", "parquet"):
         message = say("A locale applies to CSV, not to {format}.", format=format)
-        raise UsageError(Problem("usage", message, hint="Leave one of them out."))
+        raise UsageError(Problem("usage", message, hint=say("Leave one of them out.")))
 
 
 def table_writers(

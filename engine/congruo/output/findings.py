@@ -13,7 +13,7 @@ from congruo.evaluation.runs.outputs import INDEX, Tally
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import figure, plain
-from congruo.messages import say
+from congruo.messages import Notation, say
 from congruo.rulesets.dependencies import on_rows
 from congruo.rulesets.loading.library import INTERNAL, Clause
 from congruo.rulesets.model import Finding, Program
@@ -54,12 +54,12 @@ def caveat(run: Run, finding: Finding) -> str:
     """What a finding rests on, if that is no text in force and the run's revisions do not already say so."""
     sourcings = {clause.sourced for clause in grounds_of(run, finding)}
     if sourcings == {INTERNAL} or any(batch.program.adds("outputs", finding.output) for batch in run.batches):
-        return "an internal policy"
+        return say("an internal policy")
     if sourcings == {"assumption"}:
-        return "our assumption"
+        return say("our assumption")
     if not sourcings or not sourcings <= {"proposal", "assumption"}:
         return ""
-    return "" if any(revision.sourced == "proposal" for revision in run.revisions) else "a proposal"
+    return "" if any(revision.sourced == "proposal" for revision in run.revisions) else say("a proposal")
 
 
 def marked(run: Run, code: str, ids: list[str]) -> str:
@@ -117,12 +117,12 @@ def totals_data(run: Run) -> list[TotalData]:
 
 
 def amount_text(amount: Decimal | int, unit: str) -> str:
-    return f"{figure(plain(amount, 'UTC'), unit)} {unit}".rstrip()
+    return Notation(f"{figure(plain(amount, 'UTC'), unit)} {unit}".rstrip())
 
 
 def tally_text(tally: Tally, unit: str, is_complete: bool) -> str:
     if tally.is_unknown:
-        return "not known"
+        return say("not known")
     amount = amount_text(tally.known, unit)
     if tally.unvalued:
         template = "{amount} in the {valued:,} of {rows:,} rows that have a value"

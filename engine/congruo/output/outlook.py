@@ -6,7 +6,7 @@ from typing import Any
 
 from congruo.evaluation.replays.outlook import Course, Forecast, Posting
 from congruo.language.values import plain
-from congruo.messages import listed, say
+from congruo.messages import Notation, listed, say
 from congruo.output.findings import amount_text
 from congruo.output.scope import gap_lines, span_text
 from congruo.output.terminal import Line, and_more
@@ -43,10 +43,10 @@ def course_text(forecast: Forecast, course: Course) -> str:
 
 def assumptions(forecast: Forecast) -> list[str]:
     return [
-        "Nothing happens but what the snapshot holds. Only the clock moves.",
-        "Each day has the worse of its levels at its start and at its end. A dip between the two is not seen."
+        say("Nothing happens but what the snapshot holds. Only the clock moves."),
+        say("Each day has the worse of its levels at its start and at its end. A dip between the two is not seen.")
         if forecast.is_sampled
-        else "Each day has the worst level that it reaches at any time.",
+        else say("Each day has the worst level that it reaches at any time."),
         *forecast.declared.assumes,
     ]
 
@@ -61,7 +61,7 @@ def outlook_lines(forecast: Forecast) -> list[Line]:
             template = "{days:<24} {level:>20}  short" if is_short else "{days:<24} {level:>20}"
             text = say(template, days=span_text(days[0], days[-1]), level=_level(forecast, course, days[0]))
             lines.append(Line(text, depth=2))
-    lines += [*and_more(len(forecast.courses) - SHOWN, 0), Line("This assumes:", "heading")]
+    lines += [*and_more(len(forecast.courses) - SHOWN, 0), Line(say("This assumes:"), "heading")]
     return lines + [Line(text, depth=1, fit="wrap") for text in assumptions(forecast)]
 
 
@@ -94,15 +94,15 @@ def outlook_data(forecast: Forecast) -> dict[str, Any]:
 
 def _level(forecast: Forecast, course: Course, day: date) -> str:
     value = course.days[day].value
-    return "not known" if value is None else amount_text(value, forecast.declared.level.type.symbol)
+    return say("not known") if value is None else amount_text(value, forecast.declared.level.type.symbol)
 
 
 def _posting_text(forecast: Forecast, posting: Posting, *, is_first: bool) -> str:
     if posting.amount is None or not forecast.declared.post:
-        return "No amount would cover it."
+        return say("No amount would cover it.")
     if is_first:
         template = "Post {amount} by {by}." if posting.by else "Post {amount} at once."
     else:
         template = "Bring that to {amount} by {by}." if posting.by else "Bring that to {amount} at once."
     amount = amount_text(posting.amount, forecast.declared.post.type.symbol)
-    return say(template, amount=amount, by=plain(posting.by, forecast.run.ruleset.zone))
+    return say(template, amount=amount, by=Notation(plain(posting.by, forecast.run.ruleset.zone)))

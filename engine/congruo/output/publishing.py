@@ -124,13 +124,13 @@ def _by_home(destinations: Iterable[Destination], protected: set[_Identity]) -> 
             folder = Path(os.path.realpath(given))
             home = next(path for path in (folder, *folder.parents) if path.exists())
             if not home.is_dir():
-                raise _refusal("unwritable", home, "This is a file, and a folder is needed.")
+                raise _refusal("unwritable", home, say("This is a file, and a folder is needed."))
             inner = folder.relative_to(home)
             for name, write in writers.items():
                 if not is_inside(name):
-                    raise _refusal("unwritable", given / name, "This is not the name of a file in the folder.")
+                    raise _refusal("unwritable", given / name, say("This is not the name of a file in the folder."))
                 if (target := os.path.normcase(folder / name)) in taken:
-                    raise _refusal("overwrite", given / name, "Two outputs would go to this one file.")
+                    raise _refusal("overwrite", given / name, say("Two outputs would go to this one file."))
                 taken.add(target)
                 if folder == home:
                     _check_replaceable(given / name, protected)
@@ -156,9 +156,9 @@ def _check_not_reserved(path: Path) -> None:
 def _check_replaceable(path: Path, protected: set[_Identity]) -> None:
     if path.exists():
         if _identity(path) in protected:
-            raise _refusal("overwrite", path, "This would overwrite an input.")
+            raise _refusal("overwrite", path, say("This would overwrite an input."))
         if not path.is_file():
-            raise _refusal("unwritable", path, "A file would replace this, which is not an ordinary file.")
+            raise _refusal("unwritable", path, say("A file would replace this, which is not an ordinary file."))
 
 
 @contextmanager
@@ -200,7 +200,7 @@ def _earlier_output(home: Path, writers: Mapping[str, Writer], protected: set[_I
     found = {name: checksum for name, checksum in found.items() if os.path.isfile(home / name)}  # noqa: PTH113
     for name in found:
         if _identity(home / name) in protected:
-            raise _refusal("overwrite", home / name, "This input is part of the output to be replaced.")
+            raise _refusal("overwrite", home / name, say("This input is part of the output to be replaced."))
     return found
 
 
@@ -212,7 +212,7 @@ def _refuse_what_is_not_ours(stage: Path, writers: Mapping[str, Writer], checksu
         return (new.is_file() and filecmp.cmp(old, new, shallow=False)) or is_stamped(old)
 
     existing = (name for name in {**checksums, **writers} if (stage.parent / name).is_file())
-    message = "This file would be lost. congruo did not write it, or it has been changed since, or it is a record."
+    message = say("This file would be lost. congruo did not write it, or it has been changed since, or it is a record.")
     hint = say(
         "Write elsewhere, or move it away. To replace it all the same, add {option}.", option=Option("overwrite")
     )
@@ -281,7 +281,7 @@ def _identity(path: Path) -> _Identity:
 
 
 def _refusal(code: Code, path: Path, message: str) -> UsageError:
-    return UsageError(Problem(code, message, Cell(str(path)), "Write elsewhere."))
+    return UsageError(Problem(code, message, Cell(str(path)), say("Write elsewhere.")))
 
 
 @contextmanager
@@ -290,7 +290,9 @@ def _writing(path: Path) -> Iterator[None]:
         yield
     except OSError as cause:
         message = say("Cannot write here: {reason}.", reason=reason(cause))
-        raise UsageError(Problem("unwritable", message, Cell(str(path)), "Nothing was written or replaced.")) from None
+        raise UsageError(
+            Problem("unwritable", message, Cell(str(path)), say("Nothing was written or replaced."))
+        ) from None
 
 
 @contextmanager

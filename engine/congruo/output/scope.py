@@ -5,8 +5,8 @@ from datetime import date
 from itertools import groupby
 
 from congruo.evaluation.accounting.scope import Gap, RunScope
-from congruo.language.values import with_money
-from congruo.messages import Message, counted, listed, plural, say
+from congruo.evaluation.sayings import readable
+from congruo.messages import Message, Notation, counted, listed, plural, say
 from congruo.output.terminal import Line
 
 SHOWN = 3
@@ -39,7 +39,7 @@ def gap_lines(scope: RunScope) -> list[Line]:
 
 
 def gap_texts(gap: Gap) -> list[str]:
-    texts = [with_money(message) for message in gap.messages[:SHOWN]]
+    texts: list[str] = [readable(message) for message in gap.messages[:SHOWN]]
     if len(gap.messages) > SHOWN:
         texts.append(say("... and {count:,} more of {code}.", count=gap.times - SHOWN, code=gap.code))
     return texts
@@ -48,7 +48,7 @@ def gap_texts(gap: Gap) -> list[str]:
 def extent_texts(scope: RunScope) -> list[str]:
     """Say what was judged, which gaps the layout expects, and what was given and not used."""
     extent = [days_text(scope.days), counted(scope.periods, "period") if scope.periods else ""]
-    rows = listed(f"{name} {count:,}" for name, count in scope.rows.items() if count)
+    rows = listed(say("{table} {count:,}", table=name, count=count) for name, count in scope.rows.items() if count)
     template = "Judged: {extent}. Result rows: {rows}." if any(extent) else "Result rows: {rows}."
     texts: list[str] = [say(template, extent=listed(extent), rows=rows)] if rows else []
     for gap in scope.expected:
@@ -67,12 +67,13 @@ def extent_lines(scope: RunScope) -> list[Line]:
 
 def days_text(days: Sequence[date]) -> str:
     if len(days) < 2:
-        return str(days[0]) if days else ""
-    return say("{count:,} days from {first} to {last}", count=len(days), first=days[0], last=days[-1])
+        return Notation(str(days[0])) if days else ""
+    first, last = Notation(str(days[0])), Notation(str(days[-1]))
+    return say("{count:,} days from {first} to {last}", count=len(days), first=first, last=last)
 
 
 def span_text(first: date, last: date) -> str:
-    return str(first) if first == last else say("{first} to {last}", first=first, last=last)
+    return Notation(str(first)) if first == last else say("{first} to {last}", first=first, last=last)
 
 
 def spans_text(days: Iterable[date]) -> str:

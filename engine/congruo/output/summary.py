@@ -1,5 +1,6 @@
 """A run on one screen: what changed and why, what was assumed, and which rules said so."""
 
+from decimal import Decimal
 from functools import cache, partial
 
 import polars as pl
@@ -7,12 +8,14 @@ import polars as pl
 from congruo.evaluation.accounting.scope import NOT_JUDGED, NOTHING_JUDGED
 from congruo.evaluation.runs.outputs import INDEX, SIZE, UNIT
 from congruo.evaluation.runs.run import Run
+from congruo.evaluation.sayings import readable
 from congruo.language.tree import Ref
-from congruo.language.values import ROUNDED, figure, plain, with_money
-from congruo.messages import Message, counted, listed, say
-from congruo.output.findings import caveat, column_units, marked, totals_texts
-from congruo.output.scope import extent_lines, gap_texts, incomplete_text
-from congruo.output.terminal import WIDTH, Line, clipped, origin, table_lines, with_readings
+from congruo.language.types import WHOLE
+from congruo.language.values import ROUNDED, figure, for_people, plain
+from congruo.messages import AND, Message, Notation, counted, fitted, listed, plural, say
+from congruo.output.findings import amount_text, caveat, column_units, marked, totals_texts
+from congruo.output.scope import extent_lines, gap_texts, incomplete_text, span_text
+from congruo.output.terminal import WIDTH, Line, TableColumn, clipped, origin, table_lines, with_readings
 from congruo.rulesets.identity.standing import standings_text
 from congruo.rulesets.model import Cases, Finding
 from congruo.trace.tree import cited
@@ -46,7 +49,7 @@ def summary(run: Run) -> list[Line]:
         if sum(len(line.printed()) for line in lines) <= HEIGHT:
             break
     if any(ROUNDED in line.text for line in lines):
-        lines.append(Line("≈ marks an amount that is rounded to the cent. The files have every digit.", "quiet"))
+        lines.append(Line(say("≈ marks an amount that is rounded to the cent. The files have every digit."), "quiet"))
     return lines
 
 
@@ -63,10 +66,8 @@ def largest(run: Run, name: str, count: int) -> pl.DataFrame:
 def headline(run: Run, name: str) -> str:
     """Count a finding's rows and add up their sizes. A sum that lacks a part is never called the whole."""
     finding, found = run.findings[name], run.found[name]
-    sizes = [
-        f"{figure(plain(part[SIZE].sum(), run.ruleset.zone), unit)} {unit}".rstrip()
-        for (unit,), part in found.drop_nulls().group_by(UNIT, maintain_order=True)
-    ]
+    by_unit = found.drop_nulls().group_by(UNIT, maintain_order=True)
+    sizes = [amount_text(Decimal(part[SIZE].sum()), unit) for (unit,), part in by_unit]
     if not sizes:
         template = "{count:,} of {total:,} {what}"
     elif found[SIZE].has_nulls():
@@ -76,7 +77,7 @@ def headline(run: Run, name: str) -> str:
     else:
         template = "{count:,} of {total:,} {what} ({sizes} in all)"
     counts = {"count": len(found), "total": run.tables.height(finding.output), "sized": found[SIZE].count()}
-    return say(template, **counts, what=finding.note.says, sizes=listed(sizes, " and "))
+    return say(template, **counts, what=finding.note.says, sizes=listed(sizes, AND))
 
 
 def reasons_of(run: Run, name: str) -> list[tuple[str, int, list[str]]]:
@@ -133,11 +134,12 @@ def _leading_first(lists: list[list[str]]) -> dict[str, None]:
 
 
 def _title(run: Run) -> Line:
-    days, parts = run.days, [f"{run.ruleset.name}: {run.ruleset.manifest['title']}"]
+    days = run.days
+    parts: list[str] = [listed([run.ruleset.name, run.ruleset.title], ": ")]
     if days:
-        parts.append(say("{first} to {last}", first=days[0], last=days[-1]) if days[1:] else str(days[0]))
+        parts.append(span_text(days[0], days[-1]))
     if run.options.at:
-        parts.append(say("at {instant}", instant=plain(run.options.at, run.ruleset.zone)))
+        parts.append(say("at {instant}", instant=Notation(plain(run.options.at, run.ruleset.zone))))
     return Line(listed(parts), "quiet")
 
 
@@ -151,10 +153,14 @@ def _finding(run: Run, heading: str, reasons: list[tuple[str, int, list[str]]], 
     if len(reasons) <= most_reasons and any(cites for _, _, cites in reasons):
         width = len(f"{reasons[0][1]:,}")
         for code, count, cites in reasons:
-            citations = cited([run.library.clauses[id] for id in cites])
-            lines.append(Line(clipped(f"{count:>{width},} {code:<22} {citations}", WIDTH + 18), depth=1))
+            padded = fitted(run.ruleset.called(code), lambda text: text.ljust(22))
+            parts = [Notation(f"{count:>{width},}"), padded, cited([run.library.clauses[id] for id in cites])]
+            lines.append(Line(clipped(listed(parts, " "), WIDTH + 18), depth=1))
     elif reasons:
-        counts = listed(listed([f"{count:,}", marked(run, code, cites)], " ") for code, count, cites in reasons)
+        counts = listed(
+            listed([Notation(f"{count:,}"), marked(run, run.ruleset.called(code), cites)], " ")
+            for code, count, cites in reasons
+        )
         lines = [Line(clipped(listed([heading, counts], ": "), WIDTH + 20), "heading")]
     return lines
 
@@ -163,10 +169,19 @@ def _example_rows(run: Run, name: str, count: int) -> list[Line]:
     """A last line counts the rows that are left out. A single one takes no more room than that line, and is shown."""
     finding, total = run.findings[name], len(run.found[name])
     shown = largest(run, name, total if total == count + 1 else count)[list(finding.show)]
-    return [
-        *table_lines(shown, run.ruleset.zone, "    ", column_units(run, finding.output)),
-        *_more(total - len(shown)),
-    ]
+    units = column_units(run, finding.output)
+    columns = [_column(run, column, units.get(column.name, ""), column.name == finding.why) for column in shown]
+    return [*table_lines(columns, depth=2), *_more(total - len(shown))]
+
+
+def _column(run: Run, column: pl.Series, unit: str = "", has_codes: bool = False) -> TableColumn:
+    def cell(text: str) -> str:
+        if has_codes:
+            return listed(map(run.ruleset.called, text.split(";")), ";")
+        return text if column.dtype == pl.String else for_people(figure(text, unit), WHOLE)
+
+    cells = (cell(plain(value, run.ruleset.zone)) for value in column.to_list())
+    return TableColumn([run.ruleset.called(column.name), *cells], column.dtype.is_numeric())
 
 
 def _more(count: int) -> list[Line]:
@@ -178,12 +193,17 @@ def _history(run: Run) -> list[Line]:
     from congruo.evaluation.replays.parts import CHECK  # a plain run starts sooner without it
 
     history, plan = run.tables["history"], run.batches[-1].program.replay
-    counts = history.group_by(CHECK, maintain_order=True).agg(changes=pl.len())
+    counts = history.group_by(CHECK, maintain_order=True).len()
+    checks, changes = (_column(run, column) for column in counts.head(6))
+    columns = [
+        checks._replace(cells=[say("checked_at"), *checks.cells[1:]]),
+        changes._replace(cells=[say("changes"), *changes.cells[1:]]),
+    ]
     template = "{rows:,} rows of history, from {checks:,} checks that changed something"
     return [
         Line(say(template, rows=len(history), checks=len(counts)), "heading"),
         Line(cited([run.library.clauses[id] for id in plan.note.cites]) if plan else "", depth=1),
-        *table_lines(counts.head(6), run.ruleset.zone, "    "),
+        *table_lines(columns, depth=2),
         *_more(len(counts) - 6),
     ]
 
@@ -199,7 +219,7 @@ def _all_clear(run: Run) -> list[Line]:
         return lines
     if warned := run.tables.height("warnings"):
         return [Line(say("Nothing to report but {warnings}.", warnings=counted(warned, "warning")), "heading")]
-    return [Line("Nothing to report.", "heading")]
+    return [Line(say("Nothing to report."), "heading")]
 
 
 def _gaps(run: Run) -> list[Line]:
@@ -226,7 +246,7 @@ def _warnings(run: Run, *, are_gaps: bool) -> list[Line]:
         )
         name = marked(run, code, (clauses or "").split(";"))
         for message in shown:
-            text = say(template, code=name, count=len(messages), message=with_money(clipped(message, 360)))
+            text = say(template, code=name, count=len(messages), message=readable(clipped(run.said(message), 360)))
             lines.append(Line(text, "warning", fit="wrap"))
     return lines
 
@@ -235,7 +255,7 @@ def rows_read_text(run: Run) -> Message:
     tables = []
     for name, count in run.row_counts.items():
         template = "{table} {count:,} (no part: {reasons})" if count.left_out else "{table} {count:,}"
-        tables.append(say(template, table=name, count=count.read, reasons=count.reasons))
+        tables.append(say(template, table=run.ruleset.called(name), count=count.read, reasons=count.reasons))
     return say("Rows read: {tables}.", tables=listed(tables))
 
 
@@ -244,9 +264,10 @@ def _rows_read(run: Run) -> list[Line]:
 
 
 def _basis(run: Run) -> list[Line]:
-    notes = [with_money(clipped(note, 360)) for note in run.notes[:2]]
+    notes = [readable(clipped(note, 360)) for note in run.notes[:2]]
     if len(run.notes) > 2:
-        notes.append(say("{count:,} more notes are in run.json.", count=len(run.notes) - 2))
+        one, several = "{count:,} more note is in run.json.", "{count:,} more notes are in run.json."
+        notes.append(plural(len(run.notes) - 2, one, several))
     rules = say("{origin}: {rules}.", origin=origin(run.library), rules=with_readings(run.labels, run.readings))
     return [
         *(Line(say("Note: {note}", note=note), fit="wrap") for note in notes),

@@ -1,13 +1,11 @@
 """Lines and tables for a terminal."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from textwrap import wrap
 from typing import Literal, NamedTuple
 
-import polars as pl
-
-from congruo.language.values import figure, plain_column
-from congruo.messages import FOR_PROGRAMS, Message, Phrasing, listed, printable, say
+from congruo.messages import FOR_PEOPLE, FOR_PROGRAMS, Message, Phrasing, fitted, listed, printable, say
 from congruo.rulesets.loading.library import Library
 
 CELL, WIDTH = 28, 100
@@ -32,9 +30,9 @@ class Line(NamedTuple):
         if self.fit == "lines":
             return list(map(printable, (indent + text).split("\n")))
         if self.fit == "clip":
-            return [indent + clipped(text, _LONGEST)]
+            return [indent + _clip(text, _LONGEST)]
         return wrap(
-            clipped(text, 4 * _LONGEST),
+            _clip(text, 4 * _LONGEST),
             WIDTH,
             initial_indent=indent,
             subsequent_indent=f"{indent}  ",
@@ -43,32 +41,53 @@ class Line(NamedTuple):
         )
 
 
-def as_plain_text(lines: Iterable[Line], phrasing: Phrasing = FOR_PROGRAMS) -> str:
+def as_plain_text(lines: Iterable[Line], phrasing: Phrasing = FOR_PEOPLE) -> str:
     return "\n".join(text for line in lines for text in line.printed(phrasing))
 
 
 def clipped(text: str, width: int) -> str:
+    """Make a text safe to print, and no longer than `width`. A message is clipped once it has been worded."""
+    return fitted(text, partial(_clip, width=width)) if isinstance(text, Message) else _clip(text, width)
+
+
+def _clip(text: str, width: int) -> str:
     text = printable(text)
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
 def origin(library: Library) -> str:
-    return "Bundled rules" if library.is_bundled else say("Rules of {folder}", folder=library.root)
+    return say("Bundled rules") if library.is_bundled else say("Rules of {folder}", folder=library.root)
 
 
-def table_lines(
-    frame: pl.DataFrame, zone: str, indent: str = "  ", units: Mapping[str, str] | None = None
-) -> list[Line]:
-    """A header and a line for each row, with numbers to the right. `units` tell which columns hold money."""
-    columns = []
-    for column in frame:
-        unit = (units or {}).get(column.name, "")
-        texts = [figure(cell or "", unit) for cell in plain_column(column, zone)]
-        cells = [clipped(text, CELL) for text in [column.name, *texts]]
+class TableColumn(NamedTuple):
+    """The texts of a column, with its header first."""
+
+    cells: Sequence[str]
+    is_numeric: bool
+
+
+class _TableRow(Message):
+    """One line of a table. The widths of its columns depend on the language."""
+
+    def worded(self, phrasing: Phrasing) -> str:
+        return _laid_out(self.values["columns"], phrasing)[int(self.values["row"])]
+
+
+def table_lines(columns: Sequence[TableColumn], depth: int) -> list[Line]:
+    """Return a header and a line for each row of a small table, with numbers to the right."""
+    return [
+        Line(_TableRow(text, values={"columns": columns, "row": n}), "plain" if n else "quiet", depth)
+        for n, text in enumerate(_laid_out(columns, FOR_PROGRAMS))
+    ]
+
+
+def _laid_out(columns: Sequence[TableColumn], phrasing: Phrasing) -> list[str]:
+    padded = []
+    for column in columns:
+        cells = [_clip(phrasing.text(cell), CELL) for cell in column.cells]
         width = max(map(len, cells))
-        columns.append([cell.rjust(width) if column.dtype.is_numeric() else cell.ljust(width) for cell in cells])
-    rows = [(indent + "  ".join(cells)).rstrip() for cells in zip(*columns, strict=True)]
-    return [Line(text, "plain" if n else "quiet") for n, text in enumerate(rows)]
+        padded.append([cell.rjust(width) if column.is_numeric else cell.ljust(width) for cell in cells])
+    return ["  ".join(cells).rstrip() for cells in zip(*padded, strict=True)]
 
 
 def with_readings(revisions: Iterable[str], readings: Mapping[str, str]) -> Message:

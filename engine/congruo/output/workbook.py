@@ -17,9 +17,9 @@ from xlsxwriter.exceptions import FileCreateError
 from congruo.errors import Cell, Problem, UsageError
 from congruo.evaluation.runs.outputs import INDEX, Tables
 from congruo.evaluation.runs.run import Run
-from congruo.language.values import ROUNDED, Value, figure, is_money, plain, plain_column
+from congruo.language.values import ROUNDED, Value, figure, for_people, is_money, plain, plain_column
 from congruo.language.zones import time_zone
-from congruo.messages import counted, listed, say
+from congruo.messages import FOR_PEOPLE, counted, listed, say
 from congruo.output.findings import column_units, reasons_by_row
 from congruo.output.publishing import Writer
 from congruo.output.scope import extent_texts, gap_lines
@@ -35,7 +35,6 @@ DIGITS = 15  # of a number
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"}
 _MARKED = {"bg_color": "#FFE8B3"}
 _KEPT_AS_TEXT = {"num_format": "@", "italic": True, "align": "right"}
-_OTHER_FORMATS = "Write csv or parquet, or run on fewer days."
 
 
 class SheetView(NamedTuple):
@@ -47,6 +46,7 @@ class SheetView(NamedTuple):
 
 
 def run_workbook_writer(run: Run) -> Writer:
+    """The workbook is the same in every language, like the `run.json` that holds its checksum."""
     reasons = reasons_by_row(run)
     layouts = {name: SheetView(set(), column_units(run, name), reasons.get(name)) for name in run.tables}
     facts: list[tuple[str, str]] = [("rule set", run.ruleset.name), ("at", plain(run.options.at, run.ruleset.zone))]
@@ -58,9 +58,7 @@ def run_workbook_writer(run: Run) -> Writer:
     for name, finding in run.findings.items():
         if finding.strict and name in run.found:
             layouts[finding.output].shaded.update(run.found[name][INDEX])
-            facts.append(
-                (say("shaded in {output}", output=finding.output), f"{finding.note.says}: {len(run.found[name]):,}")
-            )
+            facts.append((f"shaded in {finding.output}", f"{finding.note.says}: {len(run.found[name]):,}"))
     return workbook_writer(run.tables, run.ruleset.zone, layouts, [fact for fact in facts if fact[1]])
 
 
@@ -76,7 +74,7 @@ def workbook_writer(
                 height=height,
                 max_rows=MAX_ROWS,
             )
-            raise UsageError(Problem("too-large", message, hint=_OTHER_FORMATS))
+            raise UsageError(Problem("too-large", message, hint=say("Write csv or parquet, or run on fewer days.")))
 
     def fill(book: _Book) -> None:
         for name in tables:
@@ -218,12 +216,16 @@ def _check_texts(name: str, part: pl.DataFrame, before: int) -> None:
                     max_text=MAX_TEXT,
                 )
                 place = Cell(name, before + index + 2, column.name)
-                raise UsageError(Problem("too-large", message, place, "Write csv, json or parquet."))
+                raise UsageError(Problem("too-large", message, place, say("Write csv, json or parquet.")))
 
 
 _GUIDE = "README"
 """A sheet of this name is passed over when the workbook is read."""
 
+_ADVICE = (
+    say("The rows are made up: replace them with your own. Point at a header to see its note."),
+    say("A column with a pale header may stay empty. This sheet is not read."),
+)
 _LONGEST_LIST = 255  # characters that Excel takes in a list written out
 _OPTIONAL_HEADER = {"bold": True, "bg_color": "#DCE4EF"}
 _FORMATS = {"date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm:ss", "clock": "[hh]:mm", "fraction": "0.00######%"}
@@ -252,7 +254,7 @@ def form_writer(title: str, forms: Sequence[BlankSheet], zone: str) -> Writer:
         message = say(
             "A sheet's name may have {max_name} characters, and `{name}` has more.", max_name=MAX_NAME, name=name
         )
-        raise UsageError(Problem("too-large", message, hint="Write the template as a folder."))
+        raise UsageError(Problem("too-large", message, hint=say("Write the template as a folder.")))
 
     def write(path: Path) -> None:
         packed = io.BytesIO()
@@ -318,12 +320,14 @@ class _FormBook:
         sheet = self._workbook.add_worksheet(_GUIDE)
         sheet.set_column(0, 0, 24)
         sheet.set_column(1, 1, 100)
-        sheet.write_string(0, 0, title, self._workbook.add_format({"bold": True}))
-        sheet.write_string(1, 0, "The rows are made up: replace them with your own. Point at a header to see its note.")
-        sheet.write_string(2, 0, "A column with a pale header may stay empty. This sheet is not read.")
+        sheet.write_string(0, 0, FOR_PEOPLE.text(title), self._workbook.add_format({"bold": True}))
+        for row, advice in enumerate(_ADVICE, 1):
+            sheet.write_string(row, 0, FOR_PEOPLE.text(advice))
         for row, form in enumerate(forms, 4):
             sheet.write_string(row, 0, form.spec.name)
-            sheet.write_string(row, 1, f"{form.says} Optional." if form.spec.optional else form.says)
+            sheet.write_string(
+                row, 1, FOR_PEOPLE.text(listed([form.says, say("Optional.") if form.spec.optional else ""], " "))
+            )
         for row, choices in enumerate(self._long_lists):
             for position, choice in enumerate(choices, 4):
                 sheet.write_string(row, position, choice)
@@ -341,14 +345,14 @@ def _choices(field: Field) -> list[str]:
 
 
 def _note(field: Field, zone: str) -> str:
-    kind = say("One of {codes}.", codes=listed(_choices(field))) if field.type.codes else _KINDS[field.kind]
+    kind = say("One of {codes}.", codes=listed(_choices(field))) if field.type.codes else say(_KINDS[field.kind])
     sentences = [field.says, kind]
     if field.type.symbol:
         sentences.append(say("Its unit is {unit}.", unit=field.type.symbol))
     if field.kind == "number" and field.type.places:
         sentences.append(say("It has at most {places}.", places=counted(field.type.places, "decimal place")))
     if field.default is not None:
-        sentences.append(say("Empty means {default}.", default=plain(field.default, zone)))
+        sentences.append(say("Empty means {default}.", default=for_people(plain(field.default, zone), field.type)))
     elif field.type.optional:
-        sentences.append("May be empty.")
-    return "\n".join(filter(None, sentences))
+        sentences.append(say("May be empty."))
+    return FOR_PEOPLE.text(listed(sentences, "\n"))

@@ -13,7 +13,7 @@ from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.planning import plan
 from congruo.evaluation.runs.run import instant
 from congruo.language.values import plain_column
-from congruo.messages import say
+from congruo.messages import listed, say
 from congruo.output.publishing import Writer, publish, text_writer
 from congruo.rulesets.compiling.module import extended_ruleset
 from congruo.rulesets.identity.standing import label_of
@@ -51,7 +51,7 @@ def template(ruleset: str, folder: Location, *, rules: RulesSource = None, revis
 
         inputs = declared_inputs(program)
         forms = [BlankSheet(spec, program.tables[name].note.says, source.rows(spec)) for name, spec in inputs.items()]
-        title = f"{declared.manifest['title']}: {label_of(library, program.revisions[0])}"
+        title = listed([declared.title, label_of(library, program.revisions[0])], ": ")
         target, writers = target.parent, {target.name: form_writer(title, forms, declared.zone)}
     else:
         writers = source.writers()

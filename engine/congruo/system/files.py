@@ -17,6 +17,20 @@ from congruo.messages import say
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _ERROR_SHARING_VIOLATION = 32
 _ERROR_LOCK_VIOLATION = 33
+_USUAL_REASONS = {
+    str(each): each
+    for each in (
+        say("permission denied"),
+        say("access is denied"),
+        say("no such file or directory"),
+        say("no space left on device"),
+        say("read-only file system"),
+        say("is a directory"),
+        say("not a directory"),
+        say("file name too long"),
+    )
+}
+"""What the system says most often, in English whatever the reader's language."""
 
 
 def temporary_folder() -> TemporaryDirectory[str]:
@@ -35,9 +49,10 @@ def reason(error: OSError) -> str:
     Windows often reports a file that another program holds open as a plain lack of permission.
     """
     if getattr(error, "winerror", None) in (_ERROR_SHARING_VIOLATION, _ERROR_LOCK_VIOLATION):
-        return "it is open in another program, such as Excel. Close it and try again"
+        return say("it is open in another program, such as Excel. Close it and try again")
     text = (error.strerror or str(error)).rstrip(".")
     text = text[:1].lower() + text[1:]
+    text = _USUAL_REASONS.get(text, text)
     if system.is_windows() and isinstance(error, PermissionError) and _concerns_a_file(error):
         return say("{text}. If it is open in Excel or another program, close it and try again", text=text)
     return text
@@ -60,8 +75,8 @@ def locked(path: Path) -> Iterator[None]:
         try:
             stack.enter_context(SoftFileLock(path, timeout=PATIENCE_SECONDS))
         except Timeout:
-            hint = "Try again when it has finished. If nobody is writing there, delete this file."
-            raise UsageError(Problem("busy", "Another congruo is writing here.", Cell(str(path)), hint)) from None
+            hint = say("Try again when it has finished. If nobody is writing there, delete this file.")
+            raise UsageError(Problem("busy", say("Another congruo is writing here."), Cell(str(path)), hint)) from None
         except OSError as cause:
             message = say("Cannot write here: {reason}.", reason=reason(cause))
             raise UsageError(Problem("unwritable", message, Cell(str(path.parent)))) from None

@@ -22,7 +22,7 @@ from congruo.cli.options import (
     warning_option,
 )
 from congruo.errors import Problem, UsageError
-from congruo.messages import printable
+from congruo.messages import listed, printable, say
 from congruo.operations.check import check
 from congruo.operations.replay import OutlookRequest, outlook, replay
 from congruo.operations.run import Delivery, RunRequest, assess, check_delivery, deliver, value_to_explain
@@ -48,7 +48,8 @@ def demo_command(ruleset: str, rules: Path | None) -> None:
     if target := value_to_explain(run):
         suggestions.append(command_line("explain", ruleset, copy, *target, *flags))
     suggestions.append(command_line("report", ruleset, copy, *flags, "--out", "report.html"))
-    echo("\nTry next:")
+    echo("")
+    echo(say("Try next:"))
     for suggestion in suggestions:
         echo(f"  {suggestion}")
 
@@ -62,9 +63,12 @@ def template_command(ruleset: str, target: Path, rules: Path | None, revision: s
     """Write a rule set's example snapshot, to fill in with your own data."""
     files = template(ruleset, target, rules=rules, revision=revision)
     _, at = example(ruleset, rules)
-    written = str(target) if files == [target] else f"{', '.join(file.name for file in files)} to {target}"
     flags = [*option("--at", at), *option("--revision", revision), *option("--rules", rules)]
-    echo(f"Wrote {written}. The data is made up: replace its rows, then")
+    if files == [target]:
+        echo(say("Wrote {file}. The data is made up: replace its rows, then", file=target))
+    else:
+        names = listed(file.name for file in files)
+        echo(say("Wrote {files} to {folder}. The data is made up: replace its rows, then", files=names, folder=target))
     echo("  " + command_line("run", ruleset, target, *flags))
 
 
@@ -101,7 +105,7 @@ def run_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: boo
     check_delivery(**part(Delivery, flags))
     if not out and (locale or format not in (None, "json")):
         flag = f"--locale {locale}" if locale else f"--format {format}"
-        raise UsageError(Problem("usage", f"{flag} is for files.", hint="Add --out DIR."))
+        raise UsageError(Problem("usage", say("{flag} is for files.", flag=flag), hint=say("Add --out DIR.")))
     with running(ruleset, snapshot, flags) as run:
         answer = assess(run, **part(RunRequest, flags))
         delivered = deliver(run, **part(Delivery, flags))
@@ -110,7 +114,7 @@ def run_command(ruleset: str, snapshot: Path, strict: bool, fail_on_warning: boo
     else:
         show(answer.lines())
         if written := [str(flags[key]) for key in ("out", "acknowledgements", "record") if flags[key]]:
-            echo(printable(f"Wrote {', '.join(written)}"))
+            echo(say("Wrote {names}", names=listed(map(printable, written))))
         show(delivered.lines())
     exit_if_found(strict and not answer.passed)
     exit_if_found(fail_on_warning and run.has_warnings)

@@ -9,6 +9,7 @@ from congruo.evaluation.indexes import filled, inverse, numbers, pick, present, 
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Aggregate, Call, Global, Node, Path, Ref, Shortcut
 from congruo.rulesets.constructs import Link
+from congruo.rulesets.loading.translations import label
 from congruo.rulesets.model import Program
 
 
@@ -155,7 +156,7 @@ class IdleRows:
             yield LATER, rows_where(evaluation.column(self._table, column) > at)
         for name, omission in evaluation.program.left_out.items():
             if omission.table == self._table:
-                reason = omission.note.says or name.replace("_", " ")
+                reason = omission.note.says or label(name, omission.note.name)
                 yield reason, rows_where(evaluation.rows(self._table).evaluate(omission.when))
         if self._losers is not None:
             yield REPLACED, self._losers.filter("is_replaced")["row"]

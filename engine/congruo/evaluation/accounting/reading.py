@@ -13,7 +13,7 @@ import polars as pl
 
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Node, Ref, Shortcut
 from congruo.language.values import runs
-from congruo.messages import listed, say
+from congruo.messages import OR, listed, say
 from congruo.rulesets.model import Cases, Cells, Field, Program
 from congruo.rulesets.programs import declared_inputs
 from congruo.snapshots.cells import typed
@@ -61,7 +61,7 @@ class NameMatching:
         written = table.frame[column.name]
         meant = written.replace(spellings)
         changed = pl.when(meant != written).then(written).alias(WRITTEN + column.name)
-        step = {column.name: "taken for the name that differs only in case"}
+        step = {column.name: say("taken for the name that differs only in case")}
         parts = tuple(replace(part, steps={**part.steps, **step}) for part in table.parts)
         self.inputs[column.table] = replace(table, frame=table.frame.with_columns(meant, changed), parts=parts)
         self._distinct.pop(column, None)
@@ -203,9 +203,9 @@ def _question(names: NameMatching, column: InputColumn, odd: str, usual: list[st
         )
         for name in usual
     ]
-    meanings.append(Meaning("If it is another name", {column.table: {"letter_case": "matters"}}))
+    meanings.append(Meaning(say("If it is another name"), {column.table: {"letter_case": "matters"}}))
     message = say(
-        "{odd} differs only in case from {names}.", odd=quoted(odd), names=listed(map(quoted, usual), " and from ")
+        "{odd} differs only in case from {names}.", odd=quoted(odd), names=listed(map(quoted, usual), say(" and from "))
     )
     return question("case_mismatch", message, place, *meanings)
 
@@ -230,12 +230,12 @@ class Lookalikes:
             for column in ledgers[name].ignored if name in ledgers else ():
                 absent = [field for field in spec.fields if field.name in column.absent and field.may_be_absent]
                 if like := [field.name for field in absent if self._resembles(name, column, field)]:
-                    header, names = column.place.column, listed((f"`{each}`" for each in like), " or ")
+                    header, names = column.place.column, listed((f"`{each}`" for each in like), OR)
                     meanings = [
                         Meaning(say("If it is `{name}`", name=each), {name: {"columns": {each: header}}})
                         for each in like
                     ]
-                    meanings.append(Meaning("If it plays no part", {name: {"ignore": [header]}}))
+                    meanings.append(Meaning(say("If it plays no part"), {name: {"ignore": [header]}}))
                     message = say("This column is not read, and its values could be those of {names}.", names=names)
                     yield question("ignored_column", message, column.place, *meanings)
 

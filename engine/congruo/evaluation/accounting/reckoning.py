@@ -7,10 +7,8 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-import polars as pl
-
 from congruo.errors import InputError, Problem, suggest
-from congruo.evaluation.accounting.idle import LATER, IdleRows, Tie, Timing
+from congruo.evaluation.accounting.idle import LATER, NOT_IN_FORCE, REPLACED, IdleRows, Tie, Timing
 from congruo.evaluation.accounting.scope import (
     ALL_LATER,
     NOT_JUDGED,
@@ -23,7 +21,7 @@ from congruo.evaluation.accounting.scope import (
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.outputs import Tables
 from congruo.language.values import plain
-from congruo.messages import Option, listed, say
+from congruo.messages import Notation, Option, listed, plural, say
 from congruo.rulesets.compiling.module import with_extended
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.model import Input, Program
@@ -35,9 +33,6 @@ from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.table import Account
 from congruo.snapshots.unused import Unused
 
-_WORDED = {LATER: say("later than {at}", at=Option("at"))}
-"""The reasons that a person is told in other words than a program."""
-
 
 class RowCount(NamedTuple):
     """How many rows of a table were read, and how many of them played no part, by reason."""
@@ -47,10 +42,17 @@ class RowCount(NamedTuple):
 
     @property
     def reasons(self) -> str:
-        return listed(
-            say("{count:,} {reason}", count=count, reason=_WORDED.get(reason, reason))
-            for reason, count in self.left_out.items()
-        )
+        return listed(_left_out_text(reason, count) for reason, count in self.left_out.items())
+
+
+def _left_out_text(reason: str, count: int) -> str:
+    if reason == LATER:
+        return plural(count, "{count:,} later than {at}", "{count:,} later than {at}", at=Option("at"))
+    if reason == REPLACED:
+        return plural(count, "{count:,} replaced", "{count:,} replaced")
+    if reason == NOT_IN_FORCE:
+        return say("{count:,} not in force", count=count)
+    return say("{count:,} {reason}", count=count, reason=reason)
 
 
 class Reckoning:
@@ -112,11 +114,11 @@ class Reckoning:
     def scope(self, programs: Collection[Program], tables: Tables, days: list[date]) -> RunScope:
         """Return the scope of the finished run that has these result tables. With no `programs`, nothing was run."""
         for doubt in (*(each for each in self.doubts if each.code == NOT_READ), *self._all_later(self._essential)):
-            self.survey.add(doubt.code, pl.Series([doubt.message]))
+            self.survey.add(doubt.code, doubt.message)
         self._refuse_unknown_gaps(programs)
         if programs:
             self.survey.add_results(programs, tables)
-        rows = {name: tables.height(name) for name in tables if name != "warnings"}
+        rows = {self._ruleset.called(name): tables.height(name) for name in tables if name != "warnings"}
         keyed_days, periods = days_and_periods(programs, tables)
         unused_rows = {name: count.left_out for name, count in self.row_counts.items() if count.left_out}
         extent = RunScope(days or sorted(keyed_days), periods, rows, unused=self.unused, unused_rows=unused_rows)
@@ -132,7 +134,7 @@ class Reckoning:
                 text.section("every_day"), (code for code in warnings if warnings.section(code).says_yes("gap"))
             )
         for code in (each.code for each in self._snapshot.layout.expected_gaps if each.code not in known):
-            hint = "List the file or sheet under `ignore`." if code == NOT_READ else suggest(code, known)
+            hint = say("List the file or sheet under `ignore`.") if code == NOT_READ else suggest(code, known)
             message = say("`{code}` is not a gap that can be expected.", code=code)
             raise InputError(Problem("layout", message, code.place, hint))
 
@@ -142,7 +144,7 @@ class Reckoning:
         self._idle[name].update(counts)
         if LATER in counts and name not in self._first_later:
             column = timing.arrivals[name]
-            time = plain(table.frame[column][0], evaluation.program.zone)
+            time = Notation(plain(table.frame[column][0], evaluation.program.zone))
             self._first_later[name] = say("{cell} has {time}.", cell=table.cell(0, column), time=time)
             if not evaluation.program.inputs[name].optional or timing.is_judged(name):
                 self._essential.add(name)
@@ -155,7 +157,7 @@ class Reckoning:
                 later = say(
                     "Every row of `{table}` is later than the instant judged, so none plays a part.", table=name
                 )
-                advice = "Check that instant, and that the day and the month are not swapped."
+                advice = say("Check that instant, and that the day and the month are not swapped.")
                 yield Doubt(ALL_LATER, listed([later, example, advice], " "))
 
 
@@ -177,5 +179,5 @@ def _same_instant(table: LoadedTable, tie: Tie, ignored: list[IgnoredColumn]) ->
             say("The column {column} is not read, and may tell them apart.", column=quoted(ignored[0].place.column))
         )
     else:
-        sentences.append("If both should count, add them up in one row.")
+        sentences.append(say("If both should count, add them up in one row."))
     return Doubt("same_instant", listed(sentences, " "))

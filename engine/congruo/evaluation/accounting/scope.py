@@ -1,7 +1,7 @@
 """What an answer covers, what is missing from it, and what was given and not used."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import NamedTuple
@@ -95,7 +95,7 @@ class RunScope:
             "complete": self.is_complete,
             "days": [str(day) for day in self.days],
             "periods": self.periods,
-            "rows": self.rows,
+            "rows": {str(name): count for name, count in self.rows.items()},
             "gaps": [_gap_data(gap) for gap in self.gaps],
             "expected": [_gap_data(gap) for gap in self.expected],
             "unused": [{"kind": each.kind, "name": each.name} for each in self.unused],
@@ -124,7 +124,8 @@ class Survey:
                 rows, columns = evaluation.rows(alert.table).take(index), evaluation.program.visible(alert.table)
                 asked = self._names(alert.note.name, columns) | ({self._day} & columns.keys())
                 frame = pl.DataFrame({name: rows.read(columns[name]) for name in asked})
-                self.add(alert.note.name, alerts.messages(evaluation, alert.table, index, alert.message), frame)
+                messages = alerts.messages(evaluation, alert.table, index, alert.message)
+                self.add_all(alert.note.name, messages, frame, evaluation.options.sayings.of)
 
     def add_results(self, programs: Collection[Program], tables: Tables) -> None:
         """Take in the gaps that the result tables show by themselves."""
@@ -135,7 +136,7 @@ class Survey:
         ):
             self._add_unjudged(tables, table, column)
         if not any(tables.height(name) for name, _ in outputs):
-            self.add(NOTHING_JUDGED, pl.Series(["Nothing was judged: the result has no rows."]))
+            self.add(NOTHING_JUDGED, say("Nothing was judged: the result has no rows."))
 
     def _add_unjudged(self, tables: Tables, table: str, column: str) -> None:
         rows = tables.scan(table).filter(pl.col(column) == NOT_JUDGED).collect()
@@ -146,13 +147,19 @@ class Survey:
             self._keep(NOT_JUDGED, because, count, [plural(count, one, several, table=table)])
             self._date(NOT_JUDGED, because, rows, is_meant)
 
-    def add(self, code: str, messages: pl.Series, columns: pl.DataFrame | None = None) -> None:
-        """Take in one gap for each distinct message. A layout picks among them by the values in `columns`."""
-        columns = pl.DataFrame() if columns is None else columns
+    def add(self, code: str, message: str) -> None:
+        """Take in a gap that is about no row."""
+        self.add_all(code, pl.Series([message]), pl.DataFrame(), lambda _: message)
+
+    def add_all(self, code: str, messages: pl.Series, columns: pl.DataFrame, said: Callable[[str], str]) -> None:
+        """Take in one gap for each distinct message. A layout picks among them by the values in `columns`.
+
+        `said` gives the sentence behind a message.
+        """
         self._names(code, columns.columns)
         for because, is_meant in self._sorted(code, len(messages), columns).items():
             distinct = messages.filter(is_meant).unique(maintain_order=True)
-            self._keep(code, because, len(distinct), distinct.head(MOST_MESSAGES).to_list())
+            self._keep(code, because, len(distinct), list(map(said, distinct.head(MOST_MESSAGES))))
             self._date(code, because, columns, is_meant)
 
     def completed(self, scope: RunScope) -> RunScope:

@@ -13,7 +13,7 @@ from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import numbers, rows_where
 from congruo.evaluation.rowwise import cell_of
 from congruo.language.tree import Aggregate, Node, Ref, Step, Turn
-from congruo.language.values import plain, plain_column
+from congruo.language.values import for_people, plain, plain_column
 from congruo.messages import listed, say
 from congruo.rulesets.model import Alert, Cases, Input, Program, Template
 
@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 
 COLUMNS = {"code": pl.String, "message": pl.String, "clauses": pl.String}
 _PATTERN_ROWS, _PATTERN_SHARE = 4, 0.8
+_MISFITS = {
+    "unknown-code": "`{table}.{column}` has no code {value}.",
+    "duplicate-key": "An earlier row of `{table}` has the same key, in which {column} is {value}.",
+}
 
 
 def messages(evaluation: "Evaluation", table: str, index: pl.Series, template: Template, hint: str = "") -> pl.Series:
@@ -87,11 +91,12 @@ def _refuse_by(evaluation: "Evaluation", alert: Alert) -> None:
 def _refuse_misfits(evaluation: "Evaluation", spec: Input) -> None:
     """A used rule set's input takes only the codes, and the distinct keys, that it would take from a file."""
 
-    def refuse_rows(is_faulty: pl.Series, code: Code, column: str, template: str) -> None:
+    def refuse_rows(is_faulty: pl.Series, code: Code, column: str) -> None:
         rows, values = rows_where(is_faulty), evaluation.column(spec.name, column)
-        problems = []
+        type, problems = evaluation.program.columns[spec.name, column].type, []
         for row in rows.head(SHOWN):
-            message = say(template, table=spec.name, column=column, value=plain(values[row], evaluation.program.zone))
+            value = for_people(plain(values[row], evaluation.program.zone), type)
+            message = say(_MISFITS[code], table=spec.name, column=column, value=value)
             problems.append(Problem(code, message, cell_of(evaluation, spec.name, row, column)))
         if problems:
             raise InputError(*problems, omitted=len(rows) - len(problems))
@@ -99,11 +104,10 @@ def _refuse_misfits(evaluation: "Evaluation", spec: Input) -> None:
     for field in spec.fields:
         if field.type.codes:
             is_unknown = ~evaluation.column(spec.name, field.name).is_in(sorted(field.type.codes))
-            refuse_rows(is_unknown, "unknown-code", field.name, "`{table}.{column}` has no code {value}.")
+            refuse_rows(is_unknown, "unknown-code", field.name)
     if spec.key:
         keys = pl.DataFrame({name: evaluation.column(spec.name, name) for name in spec.key})
-        template = "An earlier row of `{table}` has the same key, in which {column} is {value}."
-        refuse_rows(~keys.to_struct().is_first_distinct(), "duplicate-key", spec.key[0], template)
+        refuse_rows(~keys.to_struct().is_first_distinct(), "duplicate-key", spec.key[0])
 
 
 def _hint(program: Program, refusal: Alert) -> str:

@@ -32,7 +32,7 @@ from congruo.evaluation.runs.outputs import (
 from congruo.evaluation.runs.planning import Batch, plan
 from congruo.language.types import TIME
 from congruo.language.zones import time_zone
-from congruo.messages import Option, listed, say
+from congruo.messages import OR, Option, listed, say
 from congruo.rulesets.identity.seal_files import recorded
 from congruo.rulesets.identity.seals import seal_warnings
 from congruo.rulesets.identity.standing import is_draft, label_of, standing_of
@@ -212,7 +212,7 @@ def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
         row = {"code": str(declared.note.name), "message": messages(declared.hint)}
         warnings.append(pl.DataFrame(row | {"clauses": ";".join(declared.note.cites)}, alerts.COLUMNS))
         if reckoning:
-            reckoning.survey.add(declared.note.name, messages(), names)
+            reckoning.survey.add_all(declared.note.name, messages(), names, result.said)
     result.tables.add("warnings", pl.concat(warnings).unique(maintain_order=True))
     result.found = {name: pl.concat(parts, how="vertical_relaxed") for name, parts in hits.items()}
     if on_disk and keys:
@@ -236,7 +236,7 @@ def accepted(run: Run) -> Iterator[Batch]:
     keys: dict[str, pl.DataFrame] = {}
     for batch in run.batches:
         if run.options.progress and len(run.batches) > 1:
-            run.options.progress("Days", done, total)
+            run.options.progress(say("Days"), done, total)
         with faults.gathering():
             finder_of(run.evaluation(batch))  # so that a queue finds its clauses while it decides
             alerts.refuse(run.evaluation(batch))
@@ -247,7 +247,7 @@ def accepted(run: Run) -> Iterator[Batch]:
         done += len(batch.days)
     faults.refuse()
     if run.options.progress and len(run.batches) > 1:
-        run.options.progress("Days", done, total)
+        run.options.progress(say("Days"), done, total)
 
 
 def _refuse_keys_of_earlier_days(run: Run, batch: Batch, earlier: dict[str, pl.DataFrame]) -> None:
@@ -341,8 +341,8 @@ def drafts_asked_for(run: Run) -> list[Doubt]:
         is_own = revision.ruleset == run.ruleset.name and judges
         if not options.drafts and not (is_own and options.revision):
             why = seal_warnings(library, [revision]) or [say("{name} is a draft: it has not been sealed.", name=name)]
-            role = "It would judge these days." if judges else "A formula looks back at its figures."
-            ways = listed([Option("drafts"), Option("revision", revision.id) if is_own else ""], " or ")
+            role = say("It would judge these days.") if judges else say("A formula looks back at its figures.")
+            ways = listed([Option("drafts"), Option("revision", revision.id) if is_own else ""], OR)
             standing = standing_of(library, revision)
             is_edited = standing.seal == "broken" and not (standing.upgrade or standing.is_rebased)
             template = "Have it signed, with `congruo seal {words}`; or ask for it as it is, with {ways}."
@@ -365,5 +365,5 @@ def instant(at: str | datetime | None, ruleset: RuleSet) -> datetime | None:
     text = at if isinstance(at, str) else at.isoformat()
     if text.strip().lower() == "now":
         return datetime.now(UTC).replace(microsecond=0)
-    moment: datetime = read_value(text, TIME, ruleset.zone, say("{option}", option=Option("at")))
+    moment: datetime = read_value(text, TIME, ruleset.zone, listed([Option("at")]))
     return moment

@@ -149,6 +149,10 @@ class RuleSet:
         """Return what people call one of its tables, columns or codes."""
         return label(name, self.manifest["ruleset"])
 
+    def called(self, name: str) -> str:
+        """Return a label that stays the name, as it is typed, in English and wherever it has no translation."""
+        return label(name, self.manifest["ruleset"], english=name)
+
     @property
     def zone(self) -> str:
         return str(self.manifest["time_zone"])

@@ -61,9 +61,9 @@ class _Label(Message):
         return next((each.labels[name] for each in catalogues if name in each.labels), str(self))
 
 
-def label(name: str, beside: Text) -> Message:
+def label(name: str, beside: Text, english: str = "") -> Message:
     """Return what people call a table, a column or a code of the rule set in which the text `beside` stands."""
-    return _Label(name.replace("_", " "), values={"name": name, "beside": beside})
+    return _Label(english or name.replace("_", " "), values={"name": name, "beside": beside})
 
 
 def figure_of(text: str, formula: Node) -> str:

@@ -1,0 +1,76 @@
+"""The summary, the outlook, `check` and the refusals of a run, in a language other than English."""
+
+import json
+
+import pytest
+
+import congruo
+from congruo.messages import FOR_PEOPLE
+from congruo.messages.languages import speaking
+from congruo.rulesets.loading.library import open_library
+from tests import toy
+from tests.languages.pseudo import bypassed, speak_pseudo
+
+RULES = """
+    units: {EUR: base}
+    inputs:
+      bills:
+        key: [day, name]
+        columns: {day: date, name: text, due: {type: number, unit: EUR, places: 3}, parts: integer}
+    rules:
+      bills:
+        each_part: {cites: act/1, value: 'round(due / parts, 2, "half_up")'}
+    warnings:
+      large: {cites: act/1, each: bills, when: due > 2000 EUR, gap: yes, message: "{name}: {due}"}
+    outputs:
+      bills: {columns: [day, name, due, each_part]}
+    findings:
+      dear: {says: dear, output: bills, when: due > 1000 EUR, size: due, show: [day, name, due], explain: each_part}
+"""
+
+
+@pytest.fixture
+def bills(tmp_path):
+    library = open_library(toy.folder(tmp_path, RULES))
+
+    def run(*amounts, parts=1):
+        names = [f"1.{n}" for n in range(len(amounts))]
+        days, counts = ["2025-03-12"] * len(amounts), [parts] * len(amounts)
+        return toy.run(library, bills={"day": days, "name": names, "due": list(amounts), "parts": counts})
+
+    return run
+
+
+def test_every_figure_of_a_summary_is_in_italian_notation(bills, monkeypatch):
+    result = bills("1134.375", "2500", "3")
+    assert "2025-03-12  1.0   ≈1,134.38" in str(result)
+    monkeypatch.setenv("CONGRUO_LANG", "it")
+    summary = str(result)
+    assert "12/03/2025" in summary
+    assert "2025-03-12" not in summary
+    assert "≈3.634,38 €" in summary
+    assert "1.0   ≈1.134,38" in summary
+    assert "1.1: 2.500,00 €" in summary
+
+
+def test_the_files_are_the_same_in_every_language(bills, tmp_path):
+    for language in ("en", "it"):
+        with speaking(language):
+            result = bills("1134.375", "2500")
+            result.write(tmp_path / language / "csv")
+            result.write(tmp_path / language / "xlsx", "xlsx")
+    written = list((tmp_path / "en").glob("*/*"))
+    assert len(written) == 5
+    for path in written:
+        assert path.read_bytes() == (tmp_path / "it" / path.relative_to(tmp_path / "en")).read_bytes()
+    [gap] = json.loads((tmp_path / "it/csv/run.json").read_bytes())["scope"]["gaps"]
+    assert gap["messages"] == ["1.1: 2500 EUR"]
+
+
+def test_a_formula_that_fails_is_refused_in_the_readers_language(bills, monkeypatch):
+    with pytest.raises(congruo.InputError) as refusal:
+        bills("1134.375", parts=0)
+    speak_pseudo(monkeypatch)
+    worded = refusal.value.worded(FOR_PEOPLE)
+    assert "day=12/03/2025 name=1.0" in worded
+    assert bypassed(worded, ["bills", "toy", "revisions"]) == []
