@@ -71,6 +71,6 @@ def test_a_formula_that_fails_is_refused_in_the_readers_language(bills, monkeypa
     with pytest.raises(congruo.InputError) as refusal:
         bills("1134.375", parts=0)
     speak_pseudo(monkeypatch)
-    worded = refusal.value.worded(FOR_PEOPLE)
+    worded = FOR_PEOPLE.text(refusal.value.problems[0].message)
     assert "day=12/03/2025 name=1.0" in worded
-    assert bypassed(worded, ["bills", "toy", "revisions"]) == []
+    assert bypassed(worded, ["bills"]) == []

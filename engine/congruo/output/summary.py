@@ -196,7 +196,7 @@ def _history(run: Run) -> list[Line]:
     counts = history.group_by(CHECK, maintain_order=True).len()
     checks, changes = (_column(run, column) for column in counts.head(6))
     columns = [
-        checks._replace(cells=[say("checked_at"), *checks.cells[1:]]),
+        checks._replace(cells=[say("check_at"), *checks.cells[1:]]),
         changes._replace(cells=[say("changes"), *changes.cells[1:]]),
     ]
     template = "{rows:,} rows of history, from {checks:,} checks that changed something"
