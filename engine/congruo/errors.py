@@ -1,11 +1,11 @@
 """Errors as data: every failure is a list of located problems under one root class."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from congruo.codes import Code
-from congruo.messages import FOR_PROGRAMS, Described, Phrasing, listed, say
+from congruo.messages import FOR_PROGRAMS, Described, Phrasing, in_english, listed, say
 from congruo.messages.languages import ENGLISH, speaking
 
 SHOWN = 20
@@ -67,6 +67,10 @@ class Problem:
         if self.hint:
             lines.append(phrasing.text(self.hint))
         return "\n    ".join(lines)
+
+    def in_english(self) -> "Problem":
+        """Return a mistake in a rule file, or a finding of lint, as it must stand in an answer that is translated."""
+        return replace(self, message=in_english(self.message), hint=in_english(self.hint))
 
 
 class CongruoError(Exception):

@@ -5,9 +5,13 @@ from typing import TypedDict
 
 from congruo.authoring.scenarios.features import Example
 from congruo.errors import Place, Problem
-from congruo.messages import listed, say
+from congruo.messages import Message, listed, say
 from congruo.output.terminal import Line, origin
 from congruo.rulesets.loading.library import Library
+
+BY_A_READING = say("If it is meant, say why in a `reading` beside it.")
+LINTING = say("checking revisions")
+"""What lint tells of its progress, also before a signature."""
 
 
 def near(file: str | Path) -> str:
@@ -55,6 +59,11 @@ def finding_lines(problem: Problem) -> list[Line]:
     excerpt = problem.place.excerpt() if isinstance(problem.place, Place) else []
     details = [Line(text, depth=2, fit="lines") for text in [*excerpt, problem.hint] if text]
     return [Line(located(problem), "warning", fit="lines"), *details]
+
+
+def unless_meant(advice: str) -> Message:
+    """Make a hint that gives some advice, and then the way to keep the text as it is."""
+    return listed([advice, BY_A_READING], " ")
 
 
 def section(heading: str, texts: list[str]) -> list[Line]:

@@ -11,14 +11,15 @@ from typing_extensions import TypedDict
 
 from congruo.authoring.places import origin_line
 from congruo.errors import Problem, RuleError, UsageError, suggest
-from congruo.language.source import Text
-from congruo.messages import Option, listed, printable, say
+from congruo.language.source import Text, like
+from congruo.messages import Option, fitted, listed, printable, say
 from congruo.output.terminal import Line, origin
-from congruo.rulesets.identity.changes import Change, changed_values, changes, entries_of
-from congruo.rulesets.identity.meaning import Aspect, Entry
+from congruo.rulesets.identity.changes import Change, ChangedValue, changes, entries_of
+from congruo.rulesets.identity.meaning import Aspect, Entry, EntryField
 from congruo.rulesets.identity.standing import StandingData, label_of, standing_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Clause, Library, Revision
+from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.programs import used_by
 
 _Days = TypedDict("_Days", {"from": str | None, "to": str | None})
@@ -109,14 +110,12 @@ class ConsolidatedView:
             return [
                 Line(heading, "heading"),
                 origin_line(self.library),
-                *(self._readings("") or [Line("No readings.")]),
+                *(self._readings("") or [Line(say("No readings."))]),
             ]
         legend = say("{origin}. Beside each entry: the revision that last touched it.", origin=origin(self.library))
         lines = [Line(listed(["#", heading], " "), "heading"), Line(listed(["#", legend], " "), "quiet")]
         for clause in dict.fromkeys(self.clauses):
-            lines += [
-                Line(text, "quiet") for text in _wrapped(printable(f"{clause.citation}: {clause.says}"), "# ", "#   ")
-            ]
+            lines.append(_paragraph(clause.citation, clause.says, "# ", "#   ")._replace(style="quiet"))
             if clause.not_encoded:
                 lines.append(Line(listed(["#  ", say("Not encoded. {why}", why=clause.not_encoded)], " "), "quiet"))
         header = Map(item for item in revision.header.items() if item[0] != "amends" and self.whole)
@@ -128,22 +127,26 @@ class ConsolidatedView:
 
     def _readings(self, margin: str) -> list[Line]:
         """List this rule set's own readings. A `margin` of `#` makes each line a comment of the YAML above."""
+
+        def paragraph(name: str, field: EntryField | None, depth: int) -> Line:
+            indent = (f"{margin} " if margin else "") + "  " * depth
+            return _paragraph(name, sentence(like(field.key, field.written)) if field else "", indent, f"{indent}    ")
+
         switchable, fixed = [], []
-        for path, entry in self.entries.items():
-            fields = {name: field.written for name, field in entry.fields.items()}
+        for path, (key, fields) in self.entries.items():
             if path.startswith("readings."):
-                switchable += _paragraph(f"{entry.key}: {fields.get('says', '')}", "  ")
-                for choice in fields.get("choices", "").split(", "):
-                    label = say("{choice} (the default)", choice=choice) if choice == fields.get("default") else choice
-                    switchable += _paragraph(f"{label}: {fields.get(f'choices.{choice}', '')}", "    ")
+                switchable.append(paragraph(key, fields.get("says"), 1))
+                default = fields["default"].written if "default" in fields else None
+                for choice in fields["choices"].written.split(", ") if "choices" in fields else ():
+                    label = say("{choice} (the default)", choice=choice) if choice == default else choice
+                    switchable.append(paragraph(label, fields.get(f"choices.{choice}"), 2))
             for name in (name for name in fields if name.rpartition(".")[2] == "reading"):
-                fixed += _paragraph(f"{path}.{name}".removesuffix(".reading") + f": {fields[name]}", "  ")
+                fixed.append(paragraph(f"{path}.{name}".removesuffix(".reading"), fields[name], 1))
         switches = say("Readings that {option} switches", option=Option("reading", "NAME=CHOICE"))
         lines: list[Line] = []
-        for title, texts in ((switches, switchable), ("Readings built into the rules", fixed)):
-            if texts:
-                lines += [Line(margin if lines else ""), Line(listed([margin, title], " "), "heading")]
-                lines += [Line(listed([margin, text], " ")) for text in texts]
+        for title, paragraphs in ((switches, switchable), (say("Readings built into the rules"), fixed)):
+            if paragraphs:
+                lines += [Line(margin if lines else ""), Line(listed([margin, title], " "), "heading"), *paragraphs]
         return lines
 
     def to_dict(self) -> ShownRevision:
@@ -251,8 +254,10 @@ def _scalar(text: str, in_flow: bool = False) -> str:
     return text if plain else "'" + text.replace("'", "''") + "'"
 
 
-def _paragraph(text: str, indent: str) -> list[str]:
-    return _wrapped(printable(text), indent, indent + "    ")
+def _paragraph(name: str, says: str, first: str, rest: str) -> Line:
+    """Give a name and a sentence about it, in lines that start with `first` and then with `rest`."""
+    text = fitted(listed([name, says], ": "), lambda worded: "\n".join(_wrapped(printable(worded), first, rest)))
+    return Line(text, fit="lines")
 
 
 def _wrapped(text: str, first: str, rest: str) -> list[str]:
@@ -262,10 +267,10 @@ def _wrapped(text: str, first: str, rest: str) -> list[str]:
 
 
 _TITLES: dict[Aspect, str] = {
-    "logic": "Rules and figures",
-    "clauses": "Clauses cited",
-    "reading": "Readings",
-    "wording": "Wording only",
+    "logic": say("Rules and figures"),
+    "clauses": say("Clauses cited"),
+    "reading": say("Readings"),
+    "wording": say("Wording only"),
 }
 _SIGNS = {"added": "+", "removed": "-", "changed": "~"}
 _SETTINGS = ("time_zone", "judged_by")
@@ -282,7 +287,7 @@ class ComparedRevision(NamedTuple):
         """What bears on the revision's results from outside its text."""
         manifest = self.library.ruleset(self.revision.ruleset).manifest
         uses = ", ".join(f"{used.ruleset} {used.id}" for used in used_by(self.library, self.revision))
-        return {**{name: str(manifest[name]) for name in _SETTINGS}, "uses": uses or "nothing"}
+        return {**{name: str(manifest[name]) for name in _SETTINGS}, "uses": uses or say("nothing")}
 
 
 class ComparedSide(ListedRevision):
@@ -334,7 +339,10 @@ class Differences:
             raise RuleError(*problems)
         self.old, self.new = old, new
         self.changes = changes(entries_of(old.revision), entries_of(new.revision))
-        self.settings = changed_values(old.setting, new.setting)
+        before, after = old.setting, new.setting
+        self.settings = [
+            ChangedValue(name, before[name], after[name]) for name in before if before[name] != after[name]
+        ]
         self.edited = self._edited() if old.library.root != new.library.root else []
 
     def lines(self) -> list[Line]:
@@ -344,11 +352,11 @@ class Differences:
         ]
         lines += change_lines(self.changes)
         if not self.changes:
-            lines += [Line(""), Line("No difference in their own text.", "heading")]
+            lines += [Line(""), Line(say("No difference in their own text."), "heading")]
         outside = [each.text for each in self.settings]
         outside += [say("{name}, which both use, differs between the folders", name=name) for name in self.edited]
         if outside:
-            lines += [Line(""), Line("Outside their own text", "heading")]
+            lines += [Line(""), Line(say("Outside their own text"), "heading")]
             lines += [Line(listed(["~", text], " "), depth=1) for text in outside]
         origins = listed(dict.fromkeys(origin(side.library) for side in (self.old, self.new)), " -> ")
         return [*lines, Line(""), Line(say("{origin}.", origin=origins), "quiet")]

@@ -13,7 +13,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, Self
 
-from congruo.messages.languages import ENGLISH, Language, spoken_language
+from congruo.messages.languages import ENGLISH, Language, speaking, spoken_language
 
 
 class Message(str):
@@ -79,6 +79,23 @@ class _Fitted(Message):
 def fitted(text: str, fit: Callable[[str], str]) -> Message:
     """Clip, pad or escape a text once it has been worded, since its length depends on the language."""
     return _Fitted(fit(text), values={"text": text, "fit": fit})
+
+
+class _InEnglish(Message):
+    original: Message
+
+    def worded(self, phrasing: "Phrasing") -> str:
+        with speaking(ENGLISH.code):
+            return phrasing.text(self.original)
+
+
+def in_english(text: str) -> str:
+    """Keep a message wholly in English among translated ones, even if the catalogue knows a part of it."""
+    if not isinstance(text, Message):
+        return text
+    message = _InEnglish(text, text.template, text.values)
+    message.original = text
+    return message
 
 
 class Notation(Message):

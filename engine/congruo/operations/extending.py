@@ -123,7 +123,7 @@ def extend(ruleset: str, name: str, **request: Unpack[ExtendRequest]) -> Extende
             if not mistakes:
                 publish(folder, {path: text_writer(text) for path, text in texts.items()})
                 return Extended(folder / name, revision)
-    raise UsageError(*mistakes)
+    raise UsageError(*map(Problem.in_english, mistakes))
 
 
 def _first_limit(library: Library, extended: RuleSet, name: str, request: ExtendRequest) -> tuple[str, str]:
@@ -163,11 +163,11 @@ def _quoted(text: str, option: str) -> str:
 
 def _check_name(name: str, rules: Path) -> None:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name) or is_device_name(name):
-        hint = "Use up to 64 letters, digits, hyphens and underscores, as in our-limits, and no device's name."
+        hint = say("Use up to 64 letters, digits, hyphens and underscores, as in our-limits, and no device's name.")
         raise UsageError(Problem("usage", say("`{name}` cannot be the name of a rule set.", name=name), hint=hint))
     if name.lower() in (path.name.lower() for path in rules.iterdir()):
         message = say("The rules already have a folder `{name}`.", name=name)
-        raise UsageError(Problem("duplicate", message, hint="Choose another name."))
+        raise UsageError(Problem("duplicate", message, hint=say("Choose another name.")))
 
 
 class LimitableResult(TypedDict):

@@ -36,9 +36,8 @@ from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seals
-from congruo.rulesets.identity.changes import Change, changes
-from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.identity.standing import is_draft
+from congruo.rulesets.identity.changes import Change, changes, entries_of
+from congruo.rulesets.identity.standing import is_draft, sourcing_text
 from congruo.rulesets.loading.library import MARKER, Location, Revision, RevisionNames, open_library, rules_folder
 from congruo.rulesets.loading.tenures import DAY
 from congruo.rulesets.programs import checks
@@ -76,7 +75,7 @@ def init(folder: Location) -> NewProject:
     present = [folder / SCHEMA, *(path for part in PARTS for path in (folder / part).rglob("*") if path.is_file())]
     foreign = [path for path in present if _differs(path, files.get(path.relative_to(folder).as_posix()))]
     for path in filter(Path.exists, [folder / MARKER, *foreign]):
-        raise UsageError(Problem("overwrite", "This already exists.", Cell(str(path)), "Use a new folder."))
+        raise UsageError(Problem("overwrite", say("This already exists."), Cell(str(path)), say("Use a new folder.")))
     publish(folder, {name: bytes_writer(data) for name, data in files.items() if name not in kept}, overwrite=True)
     return NewProject(folder, kept)
 
@@ -114,19 +113,11 @@ class Revised:
         assert new.days
         if "corrects" in new.header:
             return self._erratum_lines()
-        days = (
-            say("from {first}", first=new.days.first)
-            if new.days.last == date.max
-            else say("from {first} to {last}", first=new.days.first, last=new.days.last)
-        )
-        wrote = say(
-            "Wrote {file}: it amends {amended} {days}, and is marked {sourced}.",
-            file=near(self.file),
-            amended=amended.id,
-            days=days,
-            sourced=new.sourced,
-        )
-        lines = [Line(wrote)]
+        wrote = "Wrote {file}: it amends {amended} from {first} to {last}, and is marked {sourced}."
+        if new.days.last == date.max:
+            wrote = "Wrote {file}: it amends {amended} from {first}, and is marked {sourced}."
+        names = {"file": near(self.file), "amended": amended.id, "sourced": sourcing_text(new.sourced)}
+        lines = [Line(say(wrote, first=new.days.first, last=new.days.last, **names))]
         if new.days in amended.breaks:
             lines.append(Line(say("{amended} resumes on {day}.", amended=amended.id, day=new.days.last + DAY)))
         elif amended.days:
@@ -147,7 +138,7 @@ class Revised:
         wrote = "Wrote {file}: it corrects {old} on the same days ({days}), and is marked {sourced}."
         note = "Note: {later} builds on {old}. Once {new} is sealed, its days are refused until you rebase it."
         return [
-            Line(say(wrote, days=new.in_force, sourced=new.sourced, **names)),
+            Line(say(wrote, days=new.in_force, sourced=sourcing_text(new.sourced), **names)),
             Line(say("{old} judges those days until {new} is sealed.", **names)),
             *(Line(say(note, later=later.id, **names)) for later in self.apart),
         ]
@@ -159,11 +150,11 @@ def revise(ruleset: str, id: str, **request: Unpack[ReviseRequest]) -> Revised:
     corrects, sourced = request.get("corrects"), request.get("sourced")
     options = {"first": Option("from", "DATE"), "corrects": Option("corrects", "OLD")}
     if corrects and (first or last):
-        message = "An erratum has the days of the revision that it corrects."
-        raise UsageError(Problem("usage", message, hint="Leave the dates out."))
+        message = say("An erratum has the days of the revision that it corrects.")
+        raise UsageError(Problem("usage", message, hint=say("Leave the dates out.")))
     if not (corrects or first):
         hint = say("Give {first}, or for an erratum {corrects}.", **options)
-        raise UsageError(Problem("usage", "A new revision needs its first day.", hint=hint))
+        raise UsageError(Problem("usage", say("A new revision needs its first day."), hint=hint))
     _, folder = own_rules(request.get("rules"))
     with changing(folder):
         library = open_library(folder)
@@ -219,11 +210,13 @@ class Rebased:
         if not self.old_base:
             return [Line(say("{name} stands where it should, and needs no rebase.", name=name))]
         lines = [Line(say("{name} now amends {base}, in place of {old}.", name=name, base=base, old=self.old_base))]
-        lines.append(Line("It inherits these changes." if self.inherited else "It says just what it said before."))
+        lines.append(
+            Line(say("It inherits these changes.") if self.inherited else say("It says just what it said before."))
+        )
         lines += [*change_lines(self.inherited), Line("")]
         if self.mistakes:
-            lines.append(Line("It now has mistakes, which must be mended before it is signed:", "warning"))
-            lines += [Line(located(each), depth=1) for each in self.mistakes]
+            lines.append(Line(say("It now has mistakes, which must be mended before it is signed:"), "warning"))
+            lines += [Line(located(each.in_english()), depth=1) for each in self.mistakes]
         template = "{name} needs a new signature, and is a draft until it has one."
         return lines + [Line(say(template, name=RevisionNames.of(each)), "warning") for each in self.to_sign]
 
@@ -255,7 +248,7 @@ def rebase(ruleset: str, id: str, **request: Unpack[RebaseRequest]) -> Rebased:
         publish(folder, writers, overwrite=True)
     mistakes = list(dict.fromkeys(problem for each in checks(rebased, new) for problem in each.problems))
     to_sign = [each for each in moved if is_draft(rebased, each)]
-    return Rebased(new, str(old.header["amends"]), changes(meaning(old), meaning(new)), mistakes, to_sign)
+    return Rebased(new, str(old.header["amends"]), changes(entries_of(old), entries_of(new)), mistakes, to_sign)
 
 
 class UpgradeRequest(WhichRules, total=False):

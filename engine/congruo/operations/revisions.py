@@ -12,7 +12,7 @@ from congruo.authoring.project.folder import upgrade_notice
 from congruo.authoring.revisions import ComparedRevision, ConsolidatedView, Differences, ListedRevision, revision_data
 from congruo.authoring.scenarios.features import examples
 from congruo.errors import Problem, RuleError
-from congruo.messages import listed, say
+from congruo.messages import FOR_PEOPLE, fitted, listed, say
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, reservations_text, sourcing_of, standing_of
@@ -67,14 +67,14 @@ class Listing:
     def lines(self) -> list[Line]:
         rows = {revision: self._cells(revision) for each in self.rulesets for revision in each.revisions.values()}
         standings = {revision: standing_of(self.library, revision) for revision in rows}
-        widths = [max(map(len, column)) for column in zip(*rows.values(), strict=True)]
+        widths = [max(len(FOR_PEOPLE.text(cell)) for cell in column) for column in zip(*rows.values(), strict=True)]
         lines = []
         for ruleset in self.rulesets:
-            lines.append(Line(f"{ruleset.name}: {ruleset.manifest['title']}", "heading"))
-            lines += [Line(says, "quiet", 1) for says in ruleset.manifest.texts("says")]
+            lines.append(Line(listed([ruleset.name, ruleset.title], ": "), "heading"))
+            lines += [Line(ruleset.says, "quiet", 1)] if ruleset.says else []
             for revision in ruleset.revisions.values():
                 standing = standings[revision]
-                text = listed([*map(str.ljust, rows[revision], widths), standing.text], "  ")
+                text = listed([*map(_padded, rows[revision], widths), standing.text], "  ")
                 lines.append(Line(text, "warning" if standing.is_alarming or standing.reserved else "plain", 2))
                 notes = [say("except {days}", days=listed(revision.breaks))] if revision.breaks else []
                 notes += map(reservations_text, standing.reserved)
@@ -99,7 +99,12 @@ class Listing:
         amends = say(template, base=base) if base else ""
         if revision.extends and not base:
             amends = say("extends {ruleset}", ruleset=revision.extends)
-        return [revision.id, str(revision.days or revision.in_force), sourcing_of(self.library, revision), amends]
+        days = revision.days.described() if revision.days else revision.in_force
+        return [revision.id, days, sourcing_of(self.library, revision), amends]
+
+
+def _padded(cell: str, width: int) -> str:
+    return fitted(cell, lambda text: text.ljust(width))
 
 
 def list_rulesets(**request: Unpack[WhichRules]) -> Listing:

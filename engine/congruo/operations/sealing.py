@@ -11,7 +11,7 @@ from congruo.authoring.project.folder import changing, own_rules
 from congruo.errors import Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.language.zones import time_zone
-from congruo.messages import Option, counted, plural, printable, say
+from congruo.messages import Option, in_english, plural, printable, say
 from congruo.output.publishing import publish, text_writer
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter, one_line
@@ -91,7 +91,7 @@ class Sealed:
         """What is now amiss in the revisions around this one."""
         template = "{later} does not inherit this, and its days are refused until it is rebased."
         notes: list[str] = [say(template, later=later.id) for later in self.stranded]
-        reasons = {each.revisions[0]: each.problems[0].message for each in self.broken}
+        reasons = {each.revisions[0]: in_english(each.problems[0].message) for each in self.broken}
         for other, reason in reasons.items():
             template = "{name} cannot run on this revision's days. {reason} `congruo lint` shows where."
             notes.append(say(template, name=RevisionNames.of(other), reason=reason))
@@ -110,18 +110,28 @@ class Sealed:
                 say("Lint and the scenarios were not checked, and no name was recorded. {by} does all three.", by=by)
             ]
         if not self.scenarios:
-            return ["Lint has no finding on it. No scenario runs under it, so nothing has tested it.", NOT_A_SIGNATURE]
-        scenarios = counted(self.scenarios, "scenario")
-        passed = say("Lint has no finding on it, and it passes the {scenarios} under it.", scenarios=scenarios)
+            return [
+                say("Lint has no finding on it. No scenario runs under it, so nothing has tested it."),
+                NOT_A_SIGNATURE,
+            ]
+        passed = plural(
+            self.scenarios,
+            "Lint has no finding on it, and it passes the {count:,} scenario under it.",
+            "Lint has no finding on it, and it passes the {count:,} scenarios under it.",
+        )
         return [passed, NOT_A_SIGNATURE]
 
     def _silenced_lines(self) -> list[Line]:
         if not self.silenced:
             return []
-        slips = counted(len(self.silenced), "slip")
+        heading = plural(
+            len(self.silenced),
+            "Note: lint passes over a sealed text. Without the seal it finds {count:,} slip:",
+            "Note: lint passes over a sealed text. Without the seal it finds {count:,} slips:",
+        )
         return [
-            Line(say("Note: lint passes over a sealed text. Without the seal it finds {slips}:", slips=slips)),
-            *(Line(located(slip), depth=1) for slip in self.silenced),
+            Line(heading),
+            *(Line(located(slip.in_english()), depth=1) for slip in self.silenced),
             Line(say("If one is not meant, mend it, and seal again with {reseal}.", reseal=Option("reseal"))),
         ]
 
@@ -140,7 +150,7 @@ def seal(ruleset: str, id: str, **request: Unpack[SealRequest]) -> Sealed:
     """Record a revision's digest. One that has mistakes cannot be sealed, and an edited one only with `reseal`."""
     by, note, despite = request.get("by"), request.get("note"), request.get("despite")
     if by is None and (note is not None or despite is not None):
-        message = "A note goes with a name." if note is not None else "A reason for signing goes with a name."
+        message = say("A note goes with a name.") if note is not None else say("A reason for signing goes with a name.")
         raise UsageError(Problem("usage", message, hint=say("Add {by}.", by=Option("by", "NAME"))))
     signer = None if by is None else one_line(by, "by", _LONGEST)
     remark = one_line(note, "note", _LONGEST) if note else ""
@@ -149,7 +159,8 @@ def seal(ruleset: str, id: str, **request: Unpack[SealRequest]) -> Sealed:
     revision = library.ruleset(ruleset).revision(id)
     version = request.get("version") or seals.version_of(library, revision)
     _require_unchanged(library, revision, version)
-    _require_sealable(library, revision, request.get("reseal", False))
+    _require_no_mistakes(library, revision)
+    _require_unedited(library, revision, request.get("reseal", False))
     scenarios, doubts, sign_off = None, list[Problem](), None
     if signer:
         scenarios, doubts = signing.examine(library, revision, bool(reason), request.get("progress"))
@@ -178,12 +189,15 @@ def _require_unchanged(library: Library, seen: Revision, version: str) -> None:
     if not revision or seals.version_of(library, revision) != version:
         name = RevisionNames.of(seen)
         message = say("{name} has changed on disk since you saw it, so nothing was sealed or signed.", name=name)
-        raise UsageError(Problem("not-signed", message, hint="Look at its new text, and then sign again."))
+        raise UsageError(Problem("not-signed", message, hint=say("Look at its new text, and then sign again.")))
 
 
-def _require_sealable(library: Library, revision: Revision, reseal: bool) -> None:
+def _require_no_mistakes(library: Library, revision: Revision) -> None:
     if problems := {problem for each in checks(library, revision) for problem in each.problems}:
         raise RuleError(*sorted(problems, key=schema.position))
+
+
+def _require_unedited(library: Library, revision: Revision, reseal: bool) -> None:
     breach = seals.breach(library, revision)
     if breach and not (reseal or breach.is_only_outdated):
         hint = say("Make the change in a new revision, or add {reseal} to seal the new text.", reseal=Option("reseal"))

@@ -71,7 +71,7 @@ def _edited_files(saved: Library, texts: Mapping[str, str | None]) -> dict[str, 
 def _rule_file(name: str) -> str:
     path = PureWindowsPath(name)  # takes both kinds of slash
     if path.anchor or ".." in path.parts or len(path.parts) < 2 or path.suffix not in (".yaml", ".yml"):
-        hint = "Give its path under the rules folder, as NAME/revisions/ID.yaml."
+        hint = say("Give its path under the rules folder, as NAME/revisions/ID.yaml.")
         raise UsageError(Problem("usage", say("`{name}` is not the path of a rule file.", name=name), hint=hint))
     return str(PurePosixPath(*path.parts))
 

@@ -12,6 +12,7 @@ from congruo.messages import listed, say
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.loading.translations import sentence
 
 FILE = "sources.yaml"
 FRESH_FOR = timedelta(days=90)
@@ -54,9 +55,9 @@ def _fresh_from(library: Library, name: str) -> tuple[date, str] | None:
     """Return the day of a text's last check, and words for it. With no check, its newest revision's start serves."""
     register = library.register(name)
     if checked := last_checked(library, name):
-        return checked, say("{text} (last checked on {day})", text=register.get("name", name), day=checked)
+        return checked, say("{text} (last checked on {day})", text=sentence(register.get("name", name)), day=checked)
     starts = (each.days.first for each in library.ruleset(name).revisions.values() if each.days)
     newest = max(starts, default=date.min)
     if "available_from" not in register or register["sourced"] == "proposal" or newest == date.min:
         return None
-    return newest, say("{text} (no check on record; revised from {day})", text=register["name"], day=newest)
+    return newest, say("{text} (no check on record; revised from {day})", text=sentence(register["name"]), day=newest)

@@ -218,5 +218,5 @@ def test_signing_reports_each_stage_from_its_start_to_its_end(project):
     reports = []
     seal("fines", "c", by="Risk", despite="Made up.", progress=lambda *report: reports.append(report))
     stages = {what: total for what, _, total in reports}
-    assert list(stages) == ["revisions", "own scenarios", "changes", "scenarios"]
+    assert list(stages) == ["checking revisions", "own scenarios", "changes put back", "scenarios"]
     assert reports == [(what, done, total) for what, total in stages.items() for done in range(total + 1)]

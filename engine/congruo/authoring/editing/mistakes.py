@@ -8,7 +8,7 @@ from pathlib import PurePath
 from congruo.authoring.editing.amending import inherited_text
 from congruo.authoring.lint.amendments import NAME_THE_BASE, NOTE_LABELS
 from congruo.authoring.lint.checks import slips
-from congruo.authoring.lint.slips import BY_A_READING
+from congruo.authoring.places import BY_A_READING
 from congruo.authoring.project.signing import ADD_A_SENTENCE, DESCRIBE_THE_CODE, SEE_WHY_THEY_FAIL
 from congruo.errors import Cell, Place, Problem
 from congruo.language.source import Text

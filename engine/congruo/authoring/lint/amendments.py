@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 
-from congruo.authoring.lint.slips import LintedRevision, Slip, unless_meant
+from congruo.authoring.lint.slips import LintedRevision, Slip
+from congruo.authoring.places import unless_meant
 from congruo.errors import Place, Problem
 from congruo.language.source import Text
 from congruo.messages import listed, say

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from congruo.authoring.lint.amendments import AMENDMENT_CHECKS
 from congruo.authoring.lint.slips import FORMULA_CHECKS, LintedRevision
+from congruo.authoring.places import LINTING
 from congruo.authoring.scenarios.features import feature_files, features_folder, read_features
 from congruo.errors import Place, Problem, RuleError, closest, suggest
 from congruo.evaluation.interpreter import Progress, tracked
@@ -105,7 +106,7 @@ class _Linter:
         names = {(each.ruleset, each.id) for each in only}  # a faulty register has the rules read anew
         involving = [each for each in revisions if (each.ruleset, each.id) in names]
         checked: list[Checked] = []
-        for revision in tracked(revisions, "revisions", progress):
+        for revision in tracked(revisions, LINTING, progress):
             for each in checks(library, revision, involving):
                 checked.append(each)
                 self.problems += slips(each.program) if each.program else ()

@@ -8,21 +8,20 @@ from itertools import permutations
 from typing import NamedTuple
 
 from congruo.authoring.coverage.sites import sites
+from congruo.authoring.places import unless_meant
 from congruo.errors import Problem
 from congruo.language.habits import WILDCARD
 from congruo.language.rounding import ROUND_APART, mixed_roundings
 from congruo.language.source import Text
 from congruo.language.tree import Call, Constant, Global, Node, Ref
 from congruo.language.values import is_money, plain
-from congruo.messages import Message, listed, say
+from congruo.messages import listed, say
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity.canonical import formulas
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Revision
 from congruo.rulesets.model import Cases, Cells, Program, Written
 from congruo.rulesets.programs import checks
-
-BY_A_READING = "If it is meant, say why in a `reading` beside it."
 
 
 class Slip(NamedTuple):
@@ -75,11 +74,6 @@ class LintedRevision:
 
 def _formulas(program: Program) -> dict[Address, Node]:
     return {address: site.node for address, site in sites(program).items() if site.node}
-
-
-def unless_meant(advice: str) -> Message:
-    """Make a hint that gives some advice, and then the way to keep the text as it is."""
-    return listed([advice, BY_A_READING], " ")
 
 
 _QUOTED_OR_GROUPED = re.compile(r'"[^"]*"|(?<![\w.])(?P<digits>[1-9]\d{0,2}\.\d{3})(?![\d.%]) *(?P<unit>[\w/]*)')

@@ -66,7 +66,9 @@ def own_rules(rules: RulesSource) -> tuple[Library, Path]:
             "Make your own copy with `congruo init DIR` and work inside it, or name your rules with {rules}.",
             rules=Option("rules"),
         )
-        raise UsageError(Problem("usage", "These are the bundled rules, which are not yours to change.", hint=hint))
+        raise UsageError(
+            Problem("usage", say("These are the bundled rules, which are not yours to change."), hint=hint)
+        )
     return open_library(rules), rules_folder(rules)
 
 
@@ -83,14 +85,8 @@ def origin_of(folder: Path) -> Release:
     message = say(
         "This folder comes from congruo {version}, which {installed} does not know.", version=version, installed=VERSION
     )
-    raise UsageError(
-        Problem(
-            "upgrade",
-            message,
-            Cell(str(marker)),
-            say("Install that release, or restore {originals}.", originals=ORIGINALS),
-        )
-    )
+    hint = say("Install that release, or restore {originals}.", originals=ORIGINALS)
+    raise UsageError(Problem("upgrade", message, Cell(str(marker)), hint))
 
 
 def is_behind(origin: Release) -> bool:

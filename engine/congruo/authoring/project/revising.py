@@ -43,7 +43,7 @@ def first_text(
     days = Days(day_of(first, known), day_of(last, known) if last else date.max)
     if days.last < days.first:
         message = say("It would end on {last}, before it starts.", last=days.last)
-        raise UsageError(Problem("usage", message, hint="Correct a date."))
+        raise UsageError(Problem("usage", message, hint=say("Correct a date.")))
     before = _to_amend(library.without_draft_errata.ruleset(ruleset), days)
     if days.last == date.max:
         days = Days(days.first, _last_day(known, before, days.first))
@@ -58,10 +58,10 @@ def erratum_text(library: Library, ruleset: str, id: str, corrects: str, sourced
     old = known.revision(corrects)
     if not (days := stated_days(old.header["in_force"])):
         message = say("`{old}` is used only on request, so it has no days for an erratum to take.", old=old.id)
-        raise UsageError(Problem("usage", message, hint="Correct a revision that has dates."))
+        raise UsageError(Problem("usage", message, hint=say("Correct a revision that has dates.")))
     if old.id not in recorded(library, ruleset):
         message = say("`{old}` is not sealed, so it needs no erratum.", old=old.id)
-        raise UsageError(Problem("usage", message, hint="Make the correction in its own file."))
+        raise UsageError(Problem("usage", message, hint=say("Make the correction in its own file.")))
     for erratum in (erratum for erratum, before in known.succession.follows.items() if before == old.id):
         message = say("`{old}` already has the erratum `{erratum}`.", old=old.id, erratum=erratum)
         hint = "Make the correction in `{erratum}`." if erratum in known.draft_errata else "Correct `{erratum}`."
@@ -90,22 +90,22 @@ def _amendment(
 
 def check_id(library: Library, ruleset: RuleSet, id: str) -> None:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", id):
-        hint = "Use up to 64 letters, digits, dots, hyphens and underscores, as in rev13."
+        hint = say("Use up to 64 letters, digits, dots, hyphens and underscores, as in rev13.")
         raise UsageError(Problem("usage", say("`{id}` cannot be the id of a revision.", id=id), hint=hint))
     if is_device_name(id):
         message = say("`{id}` cannot be the id of a revision: Windows reserves that file name for a device.", id=id)
-        raise UsageError(Problem("usage", message, hint="Choose another id."))
+        raise UsageError(Problem("usage", message, hint=say("Choose another id.")))
     path = f"{ruleset.name}/revisions/{id}.yaml"
     if id.lower() in map(str.lower, ruleset.revisions) or path.lower() in map(str.lower, library.files):
         message = say("{ruleset} already has a revision or a file named `{id}`.", ruleset=ruleset.name, id=id)
-        raise UsageError(Problem("duplicate", message, hint="Choose another id."))
+        raise UsageError(Problem("duplicate", message, hint=say("Choose another id.")))
 
 
 def day_of(text: str, ruleset: RuleSet) -> date:
     try:
         return read_day(text.strip(), ruleset.zone)
     except ValueError:
-        hint = "Write it as 2025-03-12 or 12/03/2025, with the day before the month."
+        hint = say("Write it as 2025-03-12 or 12/03/2025, with the day before the month.")
         raise UsageError(Problem("usage", say("`{text}` is not a date.", text=text), hint=hint)) from None
 
 
@@ -131,7 +131,7 @@ def _to_amend(ruleset: RuleSet, days: Days) -> Revision:
         ends = dated[before].last
         if ends < days.last < date.max:
             message = say("Revision `{before}` ends on {ends}, within these days.", before=before.id, ends=ends)
-            raise UsageError(Problem("overlap", message, hint="End this one then, and make another for the rest."))
+            raise UsageError(Problem("overlap", message, hint=say("End this one then, and make another for the rest.")))
         return before
     if before := ruleset.on(days.first - DAY):
         return before
@@ -253,10 +253,10 @@ def refuse_clashes(before: RuleSet, after: RuleSet, moved: list[Revision], keep:
     paths = [path for path, _ in clashes]
     for path in (path for path in keep if path not in paths):
         message = say("`{path}` is not an entry that both have changed.", path=path)
-        raise UsageError(Problem("unknown-name", message, hint=suggest(path, paths) if paths else "Leave it out."))
+        raise UsageError(Problem("unknown-name", message, hint=suggest(path, paths) if paths else say("Leave it out.")))
     if unsettled := [problem for path, problem in clashes if path not in keep]:
-        refusal = "Both revisions change one entry, so nothing was rebased."
-        raise UsageError(Problem("wrong-base", refusal, hint="Settle what follows, and rebase again."), *unsettled)
+        refusal = say("Both revisions change one entry, so nothing was rebased.")
+        raise UsageError(Problem("wrong-base", refusal, hint=say("Settle what follows, and rebase again.")), *unsettled)
 
 
 def _clashes(before: RuleSet, after: RuleSet, revision: Revision) -> Iterator[tuple[str, Problem]]:

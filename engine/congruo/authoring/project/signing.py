@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from congruo.authoring.lint.amendments import NOTE_LABELS
 from congruo.authoring.lint.checks import lint, lint_revision
-from congruo.authoring.lint.slips import unless_meant
+from congruo.authoring.places import unless_meant
 from congruo.authoring.project.figures import Figure, figures_in_formula, figures_in_sentence
 from congruo.authoring.scenarios.features import Example, examples
 from congruo.authoring.scenarios.inheritance import Inheritance
@@ -22,7 +22,7 @@ from congruo.authoring.scenarios.reports import by_cause
 from congruo.errors import Place, Problem, UsageError
 from congruo.evaluation.interpreter import Progress, tracked
 from congruo.language.tree import Ref
-from congruo.messages import Message, Option, listed, plural, say
+from congruo.messages import OR, Message, Option, listed, plural, say
 from congruo.output.terminal import clipped
 from congruo.rulesets import releases
 from congruo.rulesets.constructs import Address
@@ -38,7 +38,7 @@ from congruo.rulesets.loading.tenures import DAY
 from congruo.rulesets.model import Cases, Finding, Program
 from congruo.rulesets.programs import checks
 
-SEE_WHY_THEY_FAIL = "`congruo test` says why."
+SEE_WHY_THEY_FAIL = say("`congruo test` says why.")
 
 
 def examine(
@@ -74,7 +74,8 @@ def _require_clean_lint(library: Library, revision: Revision, progress: Progress
         message = say(
             "{name} is not signed, since it has the mistakes or slips above.", name=RevisionNames.of(revision)
         )
-        raise UsageError(*findings, Problem("not-signed", message, hint="Mend them, and sign again."))
+        refusal = Problem("not-signed", message, hint=say("Mend them, and sign again."))
+        raise UsageError(*map(Problem.in_english, findings), refusal)
 
 
 def _is_left_in(own: Map, text: Map) -> bool:
@@ -129,7 +130,7 @@ def _passing_scenarios(library: Library, revision: Revision, progress: Progress 
     """Return the scenarios that run under the revision, or refuse if one fails. Those of other rule sets count too."""
     reach = Reach(library, [(revision.ruleset, str(revision.id))])
     judged, failures = [], []
-    for example in tracked(examples(library), "own scenarios", progress):
+    for example in tracked(examples(library), say("own scenarios"), progress):
         bearing = reach.bearing_on(example)
         if bearing is Bearing.JUDGED or (bearing is Bearing.UNKNOWN and _may_be_meant(example, revision)):
             played = play(library, example)
@@ -151,7 +152,7 @@ def _may_be_meant(example: Example, revision: Revision) -> bool:
 
 
 ADD_A_SENTENCE = "Add a sentence named `{code}` to the `because` of the finding {findings}."
-DESCRIBE_THE_CODE = "Give the code a `says`."
+DESCRIBE_THE_CODE = say("Give the code a `says`.")
 
 _WITH_FIGURES = ("parameters", "tables", "rules", "refusals", "warnings", "notes")
 _DESCRIPTIONS = ("says", "message", "hint")
@@ -235,7 +236,9 @@ def _no_change(review: Review) -> Iterator[Problem]:
             revision=review.revision.id,
             base=review.base.id,
         )
-        hint = "Write what changes in it. If you have, check that you saved it, and that no `#` starts those lines."
+        hint = say(
+            "Write what changes in it. If you have, check that you saved it, and that no `#` starts those lines."
+        )
         yield Problem("no-change", message, review.revision.id.place, hint)
 
 
@@ -254,7 +257,7 @@ def _untested(review: Review) -> Iterator[Problem]:
         "Add a scenario that runs under `{revision}`, and whose outcome depends on this change.",
         revision=review.revision.id,
     )
-    for change in tracked(trial.changes(), "changes", review.progress):
+    for change in tracked(trial.changes(), say("changes put back"), review.progress):
         if not trial.is_noticed(change, review.scenarios):
             yield Problem("untested", _unnoticed(change[0]), place_in(review.revision, change[0].address), hint)
 
@@ -297,7 +300,7 @@ def _inherited_failures(review: Review) -> Iterator[Problem]:
             yield Problem("inherited", message, cause.place, hint)
     for example in (each.example for each in failed if not each.causes):
         message = say('The inherited scenario "{title}" fails, also under its own revision.', title=example.title)
-        yield Problem("inherited", message, Place(example.file, example.line, 1), "`congruo test` says why.")
+        yield Problem("inherited", message, Place(example.file, example.line, 1), SEE_WHY_THEY_FAIL)
 
 
 def _not_as_in_clause(review: Review) -> Iterator[Problem]:
@@ -318,7 +321,7 @@ def _not_as_in_clause(review: Review) -> Iterator[Problem]:
                     clause=rivals[0][0].citation,
                     stated=listed(f'"{each.written}"' for clause, each in rivals if clause is rivals[0][0]),
                 )
-                hint = unless_meant("Correct the figure or the clause, or cite the clause that gives this figure.")
+                hint = unless_meant(say("Correct the figure or the clause, or cite the clause that gives this figure."))
                 yield Problem("not-as-cited", message, value.place, hint)
 
 
@@ -336,7 +339,9 @@ def _old_figure_described(review: Review) -> Iterator[Problem]:
                     name=value.name,
                     figure=old[0].written,
                 )
-                yield Problem("old-figure", message, note.key.place, "Write it anew, with the figure that holds now.")
+                yield Problem(
+                    "old-figure", message, note.key.place, say("Write it anew, with the figure that holds now.")
+                )
 
 
 def _codes_with_no_sentence(review: Review) -> Iterator[Problem]:
@@ -352,7 +357,7 @@ def _codes_with_no_sentence(review: Review) -> Iterator[Problem]:
             continue
         message = say("The new code `{code}` has no sentence that tells a reader why a row has it.", code=code)
         if worded := [finding.note.name for finding in findings if finding.because]:
-            hint = say(ADD_A_SENTENCE, code=code, findings=listed((f"`{name}`" for name in worded), " or "))
+            hint = say(ADD_A_SENTENCE, code=code, findings=listed((f"`{name}`" for name in worded), OR))
             yield Problem("no-sentence", message, place, hint)
         elif findings and "says" not in case:
             yield Problem("no-sentence", message, place, DESCRIBE_THE_CODE)

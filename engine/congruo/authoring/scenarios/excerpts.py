@@ -69,10 +69,10 @@ def excerpt(
             count=_size(search.kept),
             most=MOST_ROWS,
         )
-        raise UsageError(Problem("limit", message, hint="Pick another row, or load fewer."))
+        raise UsageError(Problem("limit", message, hint=say("Pick another row, or load fewer.")))
     if _size(search.kept) == read and not outcome.comes_from(search.kept):
-        changed = "These inputs give another row once they are written as a scenario."
-        raise UsageError(Problem("usage", changed, hint="Pick another row."))
+        changed = say("These inputs give another row once they are written as a scenario.")
+        raise UsageError(Problem("usage", changed, hint=say("Pick another row.")))
     cells = outcome.cells(search.kept)
     picks = {name: cells.pop(name) for name in outcome.picking_columns()}
     return Excerpt(outcome.as_text(search.kept), output, picks, cells, read, search.trials < MOST_TRIALS)
@@ -240,8 +240,8 @@ def opening_steps(run: Run, part: Excerpt) -> str:
     steps = "\n".join(lines)
     [proof] = parse_feature(Source("", feature_text("A proof", steps, part.output, part.picks | part.outcome)))
     if not play(run.library, proof).passed:
-        hint = "A scenario takes a cell such as `1..3` for a run of numbers. Pick another row."
-        raise UsageError(Problem("usage", "These inputs change their meaning in a scenario's table.", hint=hint))
+        hint = say("A scenario takes a cell such as `1..3` for a run of numbers. Pick another row.")
+        raise UsageError(Problem("usage", say("These inputs change their meaning in a scenario's table."), hint=hint))
     return steps
 
 

@@ -21,6 +21,7 @@ from congruo.language.tree import Node
 from congruo.language.types import TIME
 from congruo.language.values import plain, plain_column
 from congruo.messages import listed, say
+from congruo.messages.languages import ENGLISH, speaking
 from congruo.output.findings import reasons_by_row
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.model import Program
@@ -180,7 +181,8 @@ class _Failure:
 
     @cached_property
     def _text(self) -> str:
-        return self._describe()
+        with speaking(ENGLISH.code):
+            return self._describe()
 
     def __str__(self) -> str:
         return self._text

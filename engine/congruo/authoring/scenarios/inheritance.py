@@ -8,7 +8,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from itertools import pairwise
 
 from congruo.authoring.scenarios.features import RETIREMENTS, Cause, Example, Excuse, ScenarioResult, features_folder
@@ -49,7 +49,7 @@ class Inheritance:
         own = (example for example in examples if revision.ruleset in example.rulesets)
         self.homes = {example: home for example in own if (home := self._home(example))}
         self.library_with, self.causes = cache(self._library_with), cache(self._find_causes)
-        self._base, self._blame = cache(self._find_base), cache(self._new_blame)
+        self._base, self._blame, self.holds = cache(self._find_base), cache(self._new_blame), cache(self._holds)
         self._bases: set[Revision] = set()
         self.play = lru_cache(maxsize=1)(self._play)  # the search for a failure's causes starts from its values
 
@@ -60,8 +60,12 @@ class Inheritance:
     def _play(self, example: Example) -> Playthrough:
         return play(self.library_with(self.homes[example], self.revision), example)
 
+    def _holds(self, example: Example, revision: Revision) -> bool:
+        """Whether a scenario passes on the text of an earlier revision."""
+        return play_again(self.library_with(self.homes[example], revision), self.play(example)).passed
+
     def results(self, examples: Sequence[Example], progress: Progress | None = None) -> Iterator[ScenarioResult]:
-        for example in tracked(examples, "scenarios", progress):
+        for example in tracked(examples, say("scenarios"), progress):
             played = self.play(example)
             if played.passed:
                 yield played.result
@@ -139,11 +143,7 @@ class Inheritance:
         """
         home = self.homes[example]
         earlier = self.lineage[1 : self.lineage.index(home) + 1]
-
-        @cache
-        def holds(revision: Revision) -> bool:
-            return play_again(self.library_with(home, revision), self.play(example)).passed
-
+        holds = partial(self.holds, example)
         if earlier and (self._blame(home, earlier[0]).likely(example) or holds(earlier[0])):
             return earlier[0]
         for later, base in pairwise(earlier):
@@ -201,6 +201,8 @@ class _Blame:
     def _passes_without(self, example: Example, back: frozenset[Address]) -> bool:
         if back in self._unsound:
             return False
+        if back == self._changes.keys():
+            return self._inheritance.holds(example, self._base)
         played = play_again(self._without(back), self._inheritance.play(example))
         if isinstance(played.error, RuleError):
             self._unsound.add(back)

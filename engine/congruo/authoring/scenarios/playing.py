@@ -13,6 +13,7 @@ from congruo.authoring.scenarios.scenario import Runner, Scenario
 from congruo.errors import CongruoError, InputError, RuleError
 from congruo.evaluation.interpreter import Evaluation, Progress, tracked
 from congruo.evaluation.runs.run import Run, prepare, run
+from congruo.messages import say
 from congruo.rulesets.loading.library import Library
 from congruo.rulesets.programs import used_by
 
@@ -92,7 +93,7 @@ def run_examples(
 ) -> list[ScenarioResult]:
     """Play each scenario. Broken rules raise their RuleError once, rather than fail every scenario."""
     results = []
-    for example in tracked(examples, "scenarios", progress):
+    for example in tracked(examples, say("scenarios"), progress):
         playthrough = play(library, example)
         if isinstance(playthrough.error, RuleError):
             raise playthrough.error

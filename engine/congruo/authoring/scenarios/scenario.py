@@ -28,6 +28,7 @@ from congruo.language.source import Text
 from congruo.language.types import DATE, TIME
 from congruo.language.values import plain
 from congruo.messages import listed, say
+from congruo.messages.languages import ENGLISH, speaking
 from congruo.rulesets.compiling.module import with_extended
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.document import Map
@@ -110,7 +111,7 @@ class Scenario:
         return [attempt.run for attempt in self.attempts if attempt.run]
 
     def perform(self, text: str, table: DataTable | None = None) -> None:
-        """Do one step. An expectation that is not met raises AssertionError."""
+        """Do one step. An expectation that is not met raises AssertionError. No verdict depends on the language."""
         for definition in STEPS:
             found = definition.pattern.fullmatch(text)
             takes_table = definition.wording.endswith(":")
@@ -118,7 +119,8 @@ class Scenario:
                 arguments: dict[str, object] = dict(found.groupdict())
                 if table is not None:
                     arguments["rows"] = _rows(table)
-                definition.action(self, **arguments)
+                with speaking(ENGLISH.code):
+                    definition.action(self, **arguments)
                 return
         heading = "The steps are (a table goes under those that end in a colon):"
         hint = listed([heading, *(each.wording for each in STEPS)], "\n      ")

@@ -8,6 +8,7 @@ import click
 from congruo.cli.console import command_line, option, progress_bar, show
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import PATH, options_of, ruleset_argument
+from congruo.messages import say
 from congruo.operations.extending import ExtendRequest, extend
 from congruo.operations.projects import RebaseRequest, ReviseRequest, UpgradeRequest, init, rebase, revise, upgrade
 from congruo.operations.sealing import SealRequest, seal
@@ -20,7 +21,7 @@ from congruo.system import shell
 def init_command(folder: Path) -> None:
     """Make your own copy of the rules and features. Inside it, every command uses them."""
     show(init(folder).lines())
-    _suggest("Try next:", [shell.join(["cd", folder]), *map(command_line, ("list", "lint", "test"))])
+    _suggest(say("Try next:"), [shell.join(["cd", folder]), *map(command_line, ("list", "lint", "test"))])
 
 
 @click.command()
@@ -32,7 +33,9 @@ def extend_command(ruleset: str, name: str, **flags: Any) -> None:
     show(extend(ruleset, name, **flags).lines())
     steps = (["show", ruleset], ["lint"], ["demo", name])
     rules = option("--rules", flags["rules"])
-    _suggest("Write your clauses and limits in its files, with:", [command_line(*words, *rules) for words in steps])
+    _suggest(
+        say("Write your clauses and limits in its files, with:"), [command_line(*words, *rules) for words in steps]
+    )
 
 
 @click.command()
@@ -51,8 +54,8 @@ def revise_command(ruleset: str, id: str, **flags: Any) -> None:
         show(settle(ruleset, id, rules=flags["rules"]).lines())
         ways = (["--encoded", "ENTRY"], ["--no-effect", "REASON"], ["--not-encoded", "REASON"])
         commands = [command_line("settle", ruleset, id, "CHANGE", *way, *rules) for way in ways]
-        _suggest("Before it is signed, settle each change in one of these ways:", commands)
-    _suggest("Write what changes in the new file, then:", [command_line(*words, *rules) for words in steps])
+        _suggest(say("Before it is signed, settle each change in one of these ways:"), commands)
+    _suggest(say("Write what changes in the new file, then:"), [command_line(*words, *rules) for words in steps])
 
 
 @click.command()
@@ -67,7 +70,9 @@ def seal_command(ruleset: str, revision: str, **flags: Any) -> None:
     if "corrects" in sealed.revision.header:
         steps = [*(["rebase", ruleset, later.id] for later in sealed.stranded), ["impact", "RECORD..."]]
         rules = option("--rules", flags["rules"])
-        _suggest("To carry it forward, and judge past days again:", [command_line(*words, *rules) for words in steps])
+        _suggest(
+            say("To carry it forward, and judge past days again:"), [command_line(*words, *rules) for words in steps]
+        )
 
 
 @click.command()
@@ -84,7 +89,7 @@ def rebase_command(ruleset: str, revision: str, **flags: Any) -> None:
     if rebased.to_sign:
         steps = [["lint"], ["test"], *(["seal", ruleset, each.id, "--by", "NAME"] for each in rebased.to_sign)]
         rules = option("--rules", flags["rules"])
-        _suggest("Look it over, then:", [command_line(*words, *rules) for words in steps])
+        _suggest(say("Look it over, then:"), [command_line(*words, *rules) for words in steps])
     exit_if_found(bool(rebased.mistakes))
 
 

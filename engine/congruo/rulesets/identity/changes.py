@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from congruo.language.source import Text
-from congruo.messages import Message, say
+from congruo.messages import Message, listed, say
 from congruo.rulesets.identity.canonical import prose
 from congruo.rulesets.identity.meaning import Aspect, Entry, EntryField, meaning
 from congruo.rulesets.loading.document import Map
@@ -57,7 +57,9 @@ class FieldChange(NamedTuple):
         holder, dot, last = self.name.rpartition(".")
         if last != "cites":
             return self.shown
-        return ChangedValue(f"{holder}{dot}clause", _citations(self.old, old), _citations(self.new, new))
+        return ChangedValue(
+            listed([holder, dot, say("clause")], ""), _citations(self.old, old), _citations(self.new, new)
+        )
 
 
 class Change(NamedTuple):
@@ -128,4 +130,4 @@ def _citations(cites: EntryField | None, library: Library) -> str | None:
     if not cites:
         return None
     ids = re.findall(r"[^\s,\[\]]+", cites.written)
-    return "; ".join(library.clauses[id].citation if id in library.clauses else id for id in ids)
+    return listed((library.clauses[id].citation if id in library.clauses else id for id in ids), "; ")

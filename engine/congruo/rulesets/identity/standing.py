@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, cast
 from typing_extensions import TypedDict
 
 from congruo.errors import RuleError
-from congruo.messages import Message, listed, plural, say
+from congruo.messages import AND, Described, Message, Notation, listed, plural, say
 from congruo.rulesets import releases
 from congruo.rulesets.identity import seals
 from congruo.rulesets.identity.seal_files import SignOff, recorded
@@ -17,7 +17,7 @@ from congruo.version import VERSION
 Kind = Literal["shipped", "signed", "signed_with_reservations", "sealed", "draft"]
 SealState = Literal["sealed", "broken", "unsealed", "unreadable"]
 
-NOT_A_SIGNATURE = "A name is not a cryptographic signature: whoever can edit the rules can write any name."
+NOT_A_SIGNATURE = say("A name is not a cryptographic signature: whoever can edit the rules can write any name.")
 
 
 class ReservationData(TypedDict):
@@ -73,6 +73,7 @@ class Correction(NamedTuple):
         return {"revision": self.id, "signed": list(map(_sign_off_data, self.signers))}
 
 
+@Described.register
 class Standing(NamedTuple):
     """A revision's standing.
 
@@ -115,20 +116,25 @@ class Standing(NamedTuple):
         if plain := [each for each in self.signers if not each.reservations]:
             parts.append(say("signed by {signers}", signers=_signatures(plain)))
         if not parts:
-            parts.append("sealed with no name" if self.seal == "sealed" else "draft")
+            parts.append(say("sealed with no name") if self.seal == "sealed" else say("draft"))
         if self.is_reworded:
-            parts.append("with reworded clauses")
+            parts.append(say("with reworded clauses"))
         if self.upgrade and self.earlier:
             parts.append(say("to be signed again since the upgrade to {release}", release=self.upgrade))
         elif self.upgrade:
             parts.append(say("to be sealed again since the upgrade to {release}", release=self.upgrade))
         elif self.is_rebased:
-            parts.append("to be signed again since a rebase" if self.earlier else "to be sealed again since a rebase")
+            parts.append(
+                say("to be signed again since a rebase") if self.earlier else say("to be sealed again since a rebase")
+            )
         elif self.is_alarming:
-            parts.append("SEAL BROKEN" if self.seal == "broken" else "SEAL UNREADABLE")
+            parts.append(say("SEAL BROKEN") if self.seal == "broken" else say("SEAL UNREADABLE"))
         if self.correction:
             parts.append(self.correction.text)
         return listed(parts)
+
+    def described(self) -> Message:
+        return self.text
 
     def __str__(self) -> str:
         return str(self.text)
@@ -179,15 +185,21 @@ def sourcing_code(library: Library, revision: Revision) -> str:
     return "draft" if is_draft(library, revision) else revision.sourced
 
 
+def sourcing_text(code: str) -> str:
+    """Return the code for how a revision or a clause is sourced as a word that each language can give."""
+    words = (say("published"), say("reconstructed"), say("proposal"), say("internal"), say("assumption"))
+    return next((word for word in words if word == code), code)
+
+
 def sourcing_of(library: Library, revision: Revision, sourced: str = "") -> str:
     """Say how a revision is sourced, in words that never let a draft pass for a published text."""
-    sourced = sourced or revision.sourced
+    sourced = sourced or sourcing_text(revision.sourced)
     return say("draft, to be marked {sourced}", sourced=sourced) if is_draft(library, revision) else sourced
 
 
 def label_of(library: Library, revision: Revision) -> str:
     """Name a revision with its sourcing. Here a proposal is spelt out, since a label often stands alone."""
-    sourced = "a proposal, not a rule in force" if revision.sourced == "proposal" else revision.sourced
+    sourced = say("a proposal, not a rule in force") if revision.sourced == "proposal" else ""
     sourcing = sourcing_of(library, revision, sourced)
     return say(
         "{ruleset} {revision} ({sourcing})", ruleset=revision.ruleset, revision=str(revision.id), sourcing=sourcing
@@ -217,8 +229,8 @@ def reservations_text(sign_off: SignOff) -> Message:
 
 
 def _signatures(sign_offs: Iterable[SignOff]) -> Message:
-    signatures = (say("{name} on {day}", name=each.by, day=each.at.partition("T")[0]) for each in sign_offs)
-    return listed(signatures, " and ")
+    signatures = (say("{name} on {day}", name=each.by, day=Notation(each.at.partition("T")[0])) for each in sign_offs)
+    return listed(signatures, AND)
 
 
 def _sign_off_data(sign_off: SignOff) -> SignOffData:

@@ -13,6 +13,7 @@ from congruo.messages import listed, say
 from congruo.rulesets.constructs import Address, fields_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.folders import HEADER, TABLES, OwnText
+from congruo.rulesets.loading.translations import limits_message
 
 
 @dataclass(frozen=True, eq=False)
@@ -257,7 +258,6 @@ def _refusal(table: Text, name: Text, column: Map) -> Map:
     limits, place = column["limits"], column.key("limits")
     bounds = [key for key in limits if key in _BROKEN_BY]
     may_be_missing = "default" not in column and (column.says_yes("optional") or column.says_yes("empty"))
-    wanted = " and ".join(_in_words(key, limits.texts(key)) for key in bounds)
     refusal = Map(
         {
             like(place, "each"): table,
@@ -266,13 +266,9 @@ def _refusal(table: Text, name: Text, column: Map) -> Map:
         }
     )
     if "message" not in limits:
-        refusal[like(place, "message")] = like(place, f"`{name}` is {{{name}}}, and must be {wanted}.")
+        refusal[like(place, "message")] = limits_message(name, {key: limits.texts(key) for key in bounds}, place)
     refusal.update(item for item in limits.items() if item[0] in _PASSED_ON)
     return refusal
-
-
-def _in_words(key: Text, values: list[Text]) -> str:
-    return f"{key.replace('_', ' ')} {', '.join(f'{{{value}}}' for value in values)}"
 
 
 def _condition(name: Text, limits: Map, bounds: list[Text], may_be_missing: bool) -> Text:

@@ -97,10 +97,10 @@ class Revision:
     @property
     def in_force(self) -> str:
         if not self.days:
-            return "only on request"
+            return say("only on request")
         if self.breaks:
             return say("{days}, except {breaks}", days=self.days, breaks=listed(self.breaks))
-        return str(self.days)
+        return self.days.described()
 
     @cached_property
     def cited(self) -> list[Text]:
@@ -224,7 +224,7 @@ class Library:
             message = say("Cannot read {filename}: {reason}.", filename=cause.filename, reason=reason(cause))
             raise UsageError(Problem("unreadable", message)) from None
         if not library.names:
-            hint = "It should hold a folder for each rule set, with a ruleset.yaml in it."
+            hint = say("It should hold a folder for each rule set, with a ruleset.yaml in it.")
             message = say("There are no rule sets in {folder}.", folder=folder)
             raise UsageError(Problem("unknown-ruleset", message, hint=hint))
         return library
@@ -472,7 +472,7 @@ def project() -> Path | None:
                 "This folder was made by `congruo init`, and has no {marker}, so its rules may not be whole.",
                 marker=MARKER,
             )
-            hint = "Restore the file. If `congruo init` was stopped, run it again."
+            hint = say("Restore the file. If `congruo init` was stopped, run it again.")
             raise UsageError(Problem("upgrade", message, Cell(str(folder)), hint))
     return None
 
@@ -498,5 +498,5 @@ def open_library(rules: RulesSource = None) -> Library:
 def refuse_half_upgraded(rules: Path) -> None:
     home = rules.resolve().parent
     if (home / PENDING_UPGRADE).exists():
-        message = "An upgrade of this folder has not finished, so its rules are partly old and partly new."
-        raise UsageError(Problem("upgrade", message, Cell(str(home)), "Run `congruo upgrade` in it to finish."))
+        message = say("An upgrade of this folder has not finished, so its rules are partly old and partly new.")
+        raise UsageError(Problem("upgrade", message, Cell(str(home)), say("Run `congruo upgrade` in it to finish.")))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from congruo.errors import Problem, suggest
 from congruo.language.source import Text, error
-from congruo.messages import say
+from congruo.messages import Described, Message, Notation, say
 from congruo.rulesets.loading.document import Map
 
 DAY = timedelta(days=1)
@@ -18,22 +18,24 @@ REBASE_OR_REPEAL = (
 )
 
 
+@Described.register
 class Days(NamedTuple):
     """A stretch of days, both ends included. An open end is `date.min` or `date.max`."""
 
     first: date
     last: date
 
-    def __str__(self) -> str:
+    def described(self) -> Message:
         if self.first == date.min:
-            return "any day" if self.last == date.max else say("until {last}", last=self.last)
+            return say("any day") if self.last == date.max else say("until {last}", last=self.last)
+        if self.last == date.max:
+            return say("from {first}", first=self.first)
         if self.first == self.last:
-            return str(self.first)
-        return (
-            say("from {first}", first=self.first)
-            if self.last == date.max
-            else say("{first} to {last}", first=self.first, last=self.last)
-        )
+            return Notation(str(self.first))
+        return say("{first} to {last}", first=self.first, last=self.last)
+
+    def __str__(self) -> str:
+        return str(self.described())
 
     def holds(self, day: date) -> bool:
         return self.first <= day <= self.last

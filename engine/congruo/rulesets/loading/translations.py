@@ -6,7 +6,7 @@ context says where its original stands, which tells a sentence that has changed 
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from congruo.errors import Cell, Problem, UsageError
 from congruo.language.source import Source, Text
 from congruo.language.tree import Node
 from congruo.language.values import for_people
-from congruo.messages import Message, Phrasing, say
+from congruo.messages import AND, Message, Phrasing, listed, say
 from congruo.messages.languages import ENGLISH, Language
 from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.folders import bundled
@@ -38,6 +38,8 @@ class _RuleSentence(Message):
         original = _flat(written)
         values = dict(zip(_BRACES.findall(original), map(phrasing.text, figures), strict=False))
         translation = _translation(written, phrasing.language)
+        if not translation and isinstance(written, _EnginesText):
+            translation = phrasing.text(written.message)
         text = _BRACES.sub(lambda braces: values.get(braces[0], braces[0]), translation or original)
         if translation or not _was_translated(written, phrasing.language):
             return text
@@ -50,6 +52,35 @@ def sentence(written: str, english: str | None = None, figures: Sequence[str] = 
     if not (english and isinstance(written, Text)):
         return english
     return _RuleSentence(english, values={"written": written, "figures": figures})
+
+
+class _EnginesText(Text):
+    """A sentence that the engine adds to a revision. Its `message` words it if no rule set's catalogue does."""
+
+    message: Message
+
+
+_LIMITS = {
+    "at_least": "at least {limit}",
+    "above": "above {limit}",
+    "at_most": "at most {limit}",
+    "below": "below {limit}",
+    "one_of": "one of {limit}",
+}
+
+
+def limits_message(column: str, limits: Mapping[str, Sequence[str]], place: Text) -> Text:
+    """Return the message of `limits` that have none. Seals cover its English, which must therefore never change."""
+    wanted = (say(_LIMITS[kind], limit=listed(f"{{{each}}}" for each in limits[kind])) for kind in limits)
+    message = say(
+        "`{column}` is {value}, and must be {limits}.",
+        column=str(column),
+        value=f"{{{column}}}",
+        limits=listed(wanted, AND),
+    )
+    text = _EnginesText.within(message, place.source, place.start, place.end)
+    text.message = message
+    return text
 
 
 class _Label(Message):
