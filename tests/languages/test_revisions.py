@@ -49,7 +49,7 @@ def test_a_revision_is_made_signed_corrected_and_rebased_in_the_readers_language
     outcomes += [cli(*step.split()) for step in steps]
     assert [each.code for each in outcomes] == [0, 0, 0, 2, 2, 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2]
     said = ours("".join(each.out + each.err for each in outcomes))
-    assert bypassed(said, [*NAMES, "parameters cites Our own limits on"]) == []
+    assert bypassed(said, [*NAMES, "revision parameters cites Our own limits on"]) == []
     assert "01/03/2024" in said
     assert not re.search(r"2024-\d", said)
 
