@@ -10,6 +10,7 @@ from random import Random
 from tests.benchmarks.harness import CONGRUO, medians, ratio
 
 BY_HAND = Path(__file__).with_name("by_hand_guarantee.py")
+AT = "2025-03-10T12:00"
 OWNERS = [f"OP{n:02}" for n in range(50)]
 
 
@@ -81,10 +82,7 @@ def answers(folder):
 def measure(folder):
     few, many = (guarantee_snapshot(folder / f"pce{count}", count) for count in (10_000, 100_000))
     small, large, by_hand = medians(
-        *(
-            (*CONGRUO, "run", "pce-dtf4", each, "--at", "2025-03-10T12:00", "--out", folder / "ours")
-            for each in (few, many)
-        ),
+        *((*CONGRUO, "run", "pce-dtf4", each, "--at", AT, "--out", folder / "ours") for each in (few, many)),
         (sys.executable, BY_HAND, many, folder / "theirs"),
     )
     expected = answers(folder / "theirs")

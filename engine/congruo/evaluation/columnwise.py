@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from decimal import Decimal
 from functools import lru_cache
 from itertools import compress
 from typing import TYPE_CHECKING
@@ -46,7 +45,7 @@ class DoubtError(Exception):
 
 def series(values: Sequence[Value], type: Type) -> pl.Series:
     if type.places:  # Polars reads decimals sooner from text
-        return pl.Series([None if v is None else f"{Decimal(v):f}" for v in values], dtype=pl.String).cast(type.dtype)
+        return pl.Series([None if v is None else str(v) for v in values], dtype=pl.String).cast(type.dtype)
     if type.kind == "number":
         values = [value if value is None else int(value) for value in values]
     return pl.Series(values, dtype=type.dtype)

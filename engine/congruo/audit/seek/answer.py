@@ -6,7 +6,7 @@ from typing import Any
 
 from congruo.evaluation.accounting.scope import ScopeData
 from congruo.language.values import exact_figure
-from congruo.messages import Message, counted, listed, plural, say
+from congruo.messages import Message, Notation, counted, listed, plural, say
 from congruo.output.terminal import Line
 
 FORMAT = 1
@@ -91,28 +91,30 @@ def _headline(answer: Answer) -> Message:
         answer.outcome_rows,
         "{outcome} is {wanted}",
         "{outcome} is {wanted} in all {count:,} rows",
-        outcome=answer.until + _keys(answer.until_keys),
+        outcome=_picked(answer.until, answer.until_keys),
         wanted=_amount(answer.wanted, answer.outcome_unit),
     )
     side = answer.toward if answer.is_furthest else None
-    template = _NOT_FOUND[side] if answer.value is None else _FOUND[side]
-    return say(template, goal=goal, value=_amount(answer.value, answer.unit))
+    if answer.value is None:
+        return say(_NOT_FOUND[side], goal=goal)
+    return say(_FOUND[side], goal=goal, value=_amount(answer.confirmed[0].value, answer.unit))
 
 
 def _varied(answer: Answer) -> Message:
+    present = [_amount(value, answer.unit) for value in answer.present or [""]]
     sentences: list[str] = [
         plural(
             answer.rows,
             "Varied {input} in 1 row; at present it is {present}.",
             "Varied {input} in each of {count:,} rows; at present it is {present}.",
-            input=answer.vary + _keys(answer.vary_keys),
-            present=listed((_amount(value, answer.unit) for value in answer.present), " to ") or "empty",
+            input=_picked(answer.vary, answer.vary_keys),
+            present=say("{low} to {high}", low=present[0], high=present[1]) if present[1:] else present[0],
         )
     ]
     if answer.present != [answer.start]:
         sentences.append(say("The search started from {value}.", value=_amount(answer.start, answer.unit)))
     if answer.toward:
-        sentences.append("It went only upwards." if answer.toward == "up" else "It went only downwards.")
+        sentences.append(say("It went only upwards." if answer.toward == "up" else "It went only downwards."))
     return listed(sentences, " ")
 
 
@@ -123,7 +125,8 @@ def _observed(answer: Answer, observation: Observation) -> Message:
     outcomes = [_amount(outcome, answer.outcome_unit) for outcome in observation.outcomes[:SHOWN]]
     if len(observation.outcomes) > SHOWN:
         outcomes.append("...")
-    gives = say("At {value}, a whole run gives {outcomes}.", value=value, outcomes=listed(outcomes) or "no such row")
+    template = "At {value}, a whole run gives {outcomes}." if outcomes else "At {value}, a whole run gives no such row."
+    gives = say(template, value=value, outcomes=listed(outcomes))
     return listed([gives, observation.because], " ")
 
 
@@ -150,14 +153,17 @@ def _limits(answer: Answer) -> list[str]:
         template = "Of {values} tried, no nearer one holds. A nearer one between them cannot be ruled out."
     limit = say(template, low=low, high=high, start=start, values=counted(answer.trials, "value"))
     if answer.value is None and answer.confirmed:
-        return ["The outcome jumps past what is wanted between these two neighbours.", limit]
+        return [say("The outcome jumps past what is wanted between these two neighbours."), limit]
     return [limit]
 
 
 def _amount(value: str | None, unit: str) -> str:
     """A step can be less than a cent, so nothing is rounded here."""
-    return f"{exact_figure(value, unit)} {unit}".rstrip() if value else "empty"
+    if not value:
+        return say("empty")
+    return Notation(f"{exact_figure(value, unit)} {unit}") if unit else value
 
 
-def _keys(keys: Mapping[str, str]) -> str:
-    return f" [{' '.join(f'{key}={value}' for key, value in keys.items())}]" if keys else ""
+def _picked(column: str, keys: Mapping[str, str]) -> str:
+    """The keys stay as they are typed."""
+    return f"{column} [{' '.join(f'{key}={value}' for key, value in keys.items())}]" if keys else column

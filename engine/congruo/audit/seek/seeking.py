@@ -13,7 +13,7 @@ from congruo.audit.seek.trials import Question, SeekBench, Trial, no_rows, quest
 from congruo.errors import InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
-from congruo.language.values import Value, plain
+from congruo.language.values import Value, for_people, plain
 from congruo.messages import say
 
 LANDMARKS = 12
@@ -49,7 +49,7 @@ def _benches(run: Run, vary: str, until: str, keys: Mapping[str, str]) -> list[S
     if not any(bench.outcomes for bench in benches):
         raise no_rows(question.outcome, zone)
     if len({_kinds(bench.question) for bench in benches}) > 1:
-        message = "These rows fall under revisions that give them different units or decimal places."
+        message = say("These rows fall under revisions that give them different units or decimal places.")
         hint = say("Add the key {judged_by}=DATE.", judged_by=run.ruleset.judged_by)
         raise UsageError(Problem("usage", message, hint=hint))
     return benches
@@ -98,7 +98,7 @@ class _Seeker:
             outcome_rows=sum(len(bench.outcomes) for bench in self.benches),
             outcome_unit=outcome.ref.type.symbol,
             wanted=self._text(self.question.wanted),
-            value=None if best is None else confirmed[0].value,
+            value=None if best is None else str(confirmed[0].value),
             is_certain=self.search.is_exhaustive,
             confirmed=confirmed,
             trials=len(self.search.tried),
@@ -116,7 +116,7 @@ class _Seeker:
             return middle.astimezone(UTC) if isinstance(middle, datetime) else middle
         if varied.ref.type.kind in ("date", "time"):
             message = say("`{varied}` is empty in these rows.", varied=varied)
-            raise UsageError(Problem("usage", message, hint="Give it a value to start from."))
+            raise UsageError(Problem("usage", message, hint=say("Give it a value to start from.")))
         return 0
 
     def _landmarks(self) -> list[int]:
@@ -131,7 +131,7 @@ class _Seeker:
 
     def _probe(self, number: int) -> Sounding:
         if self.progress:
-            self.progress("values tried", len(self.search.tried), TRIALS)
+            self.progress(say("values tried"), len(self.search.tried), TRIALS)
         trial = self._quick(number)
         if self._holds(trial) != self.is_furthest:
             return Sounding(True, _State())
@@ -189,7 +189,8 @@ class _Seeker:
         return Observation(self._text(value), self._holds(trial), outcomes, trial.because, refusal)
 
     def _text(self, value: Value) -> str:
-        return plain(value, self.run.ruleset.zone)
+        text = plain(value, self.run.ruleset.zone)
+        return text if isinstance(value, str) else for_people(text, self.question.varied.ref.type)
 
 
 def _joined(trials: list[Trial]) -> Trial:

@@ -1,5 +1,6 @@
 """What a goal seek asks, and the rules worked out again with one value in the varied cells."""
 
+import gc
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -14,13 +15,16 @@ from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run, complete
 from congruo.language.tree import Constant, Global, Path, Ref
 from congruo.language.values import Value, plain
-from congruo.messages import Option, listed, say
+from congruo.messages import OR, Option, listed, say
 from congruo.rulesets.dependencies import Component, table_component
 from congruo.rulesets.model import Cases, Program
 from congruo.snapshots.cells import read_value
 from congruo.snapshots.joining import refuse_duplicates
 from congruo.snapshots.loaded import LoadedTable
 from congruo.trace.reasons import Reasons
+
+DEAD_ROWS = 20_000
+"""Finished trials are freed whenever their inputs come to more rows than this."""
 
 
 class Selection(NamedTuple):
@@ -67,8 +71,7 @@ def question_of(run: Run, program: Program, vary: str, until: str, keys: Mapping
         raise _usage(message, say("Write {until}.", until=Option("until", "TABLE.COLUMN=VALUE")))
     inputs = {name: name for name in program.inputs}
     tables = {name: name for name in program.tables} | {name: each.table for name, each in program.outputs.items()}
-    varied = _selection(program, vary, inputs, "There is no input `{name}`.")
-    outcome = _selection(program, target, tables, "There is no table `{name}`.")
+    varied, outcome = _selection(program, vary, inputs, is_input=True), _selection(program, target, tables)
     _check_varied(run, program, varied)
     roles = {"vary": varied, "until": outcome}
     for key, value in keys.items():
@@ -77,13 +80,15 @@ def question_of(run: Run, program: Program, vary: str, until: str, keys: Mapping
             _add_key(program, [roles[role]], column, value)
         else:
             _add_key(program, [varied, outcome], key, value)
-    return Question(varied, outcome, _read(text, outcome.ref, program.zone, say("{option}", option=Option("until"))))
+    return Question(varied, outcome, _read(text, outcome.ref, program.zone, listed([Option("until")])))
 
 
-def _selection(program: Program, written: str, tables: Mapping[str, str], absence: str) -> Selection:
+def _selection(program: Program, written: str, tables: Mapping[str, str], *, is_input: bool = False) -> Selection:
     name, _, column = written.rpartition(".")
     if name not in tables:
-        raise _unknown(say(absence, name=name or written), listed(["Write TABLE.COLUMN.", suggest(name, tables)], " "))
+        template = "There is no input `{name}`." if is_input else "There is no table `{name}`."
+        hint = listed([say("Write TABLE.COLUMN."), suggest(name, tables)], " ")
+        raise _unknown(say(template, name=name or written), hint)
     columns = program.visible(tables[name])
     if column not in columns:
         raise _unknown(say("`{name}` has no column `{column}`.", name=name, column=column), suggest(column, columns))
@@ -108,7 +113,7 @@ def _add_key(program: Program, selections: list[Selection], key: str, text: str)
     named = [each for each in selections if table in ("", each.name)]
     having = [each for each in named if column in program.visible(each.table)]
     if not having:
-        names = listed(dict.fromkeys(f"`{each.name}`" for each in selections), " or ")
+        names = listed(dict.fromkeys(f"`{each.name}`" for each in selections), OR)
         choices = {name for each in selections for name in program.visible(each.table)}
         raise _unknown(say("`{key}` is not a column of {names}.", key=key, names=names), suggest(column, choices))
     failures = []
@@ -165,7 +170,8 @@ class SeekBench:
 
     def __init__(self, run: Run, batch: Batch, question: Question) -> None:
         self._run, self._batch, self._base = run, batch, run.evaluation(batch)
-        self._options = replace(run.options, progress=None)
+        self._options = replace(run.options, progress=None, clauses=False)
+        self._rows_tried = 0
         self.question = question
         self.rows = question.varied.rows(self._base)
         self.outcomes = question.outcome.values(self._base, question.outcome.rows(self._base))
@@ -178,7 +184,7 @@ class SeekBench:
     def quick(self, value: Value) -> Trial:
         """Works out only what the outcome needs and the varied column affects. Refusals count only if it holds."""
         try:
-            evaluation = Evaluation(self._batch.program, self._inputs(value), self._options, self._known())
+            evaluation = self._with(value, self._known())
             trial = self._observed(evaluation)
             if all(each == self.question.wanted for each in trial.values):
                 alerts.refuse(evaluation)
@@ -190,7 +196,7 @@ class SeekBench:
         """A run like any other, which takes nothing from an earlier one."""
         run = Run(self._run.library, self._run.ruleset, self._run.snapshot, self._options, [self._batch])
         try:
-            evaluation = Evaluation(self._batch.program, self._inputs(value), self._options)
+            evaluation = self._with(value)
             run.start_from(self._batch, evaluation)
             complete(run)
             trial, outcome = self._observed(evaluation), self.question.outcome
@@ -235,6 +241,14 @@ class SeekBench:
     def _known(self) -> KnownValues:
         """A queue's record of its turns is in no graph, so it is always worked out again."""
         return KnownValues(self._base, lambda component: component.kind != "queue" and component not in self._affected)
+
+    def _with(self, value: Value, known: KnownValues | None = None) -> Evaluation:
+        """Start a trial. An evaluation's parts refer to one another, so only the collector frees the earlier ones."""
+        self._rows_tried += sum(len(table.frame) for table in self._base.inputs.values())
+        if self._rows_tried > DEAD_ROWS:
+            self._rows_tried = 0
+            gc.collect()
+        return Evaluation(self._batch.program, self._inputs(value), self._options, known)
 
     def _inputs(self, value: Value) -> dict[str, LoadedTable]:
         varied, program = self.question.varied, self._batch.program

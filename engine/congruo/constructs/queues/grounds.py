@@ -41,7 +41,9 @@ class GroundState(State):
     def unions(self, node: Aggregate, readers: Readers) -> list[int] | None:
         """Keep the grounds of each group of a link, by counting how many of its terms have each set."""
         stale, link, undo = set[int](), node.path[-1], self.undo
-        if not (term := GroundFunctions(self, link.target, stale, node.path).term(node)):
+        functions = GroundFunctions(self, link.target, stale, node.path)
+        functions.pass_over_unfit(node.where)
+        if not (term := functions.term(node)):
             return None
         groups, both = self.groups(link), self.finder.sets.both
 
@@ -94,6 +96,9 @@ class GroundFunctions(StateFunctions):
         further, both = sets.further, sets.both
         if not finder.has_rules or not column.note.cites:
             return found and (lambda row: further(found(row)))
+        if found and not isinstance(column.body, Cases) and finder.excluded(column) is None:
+            with_own = cache(lambda number: both(further(number), finder.own(column)))
+            return lambda row: with_own(found(row))
         own = self._own(column)
         return (lambda row: both(further(found(row)), own(row))) if found else own
 

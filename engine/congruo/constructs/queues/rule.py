@@ -156,7 +156,7 @@ class Admission(Queue):
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int, opened: bool) -> None:
         if tracer.queue is self:
-            step.remark, step.folded = "at this turn", True
+            step.remark, step.folded = say("at this turn"), True
             return
         outcome = self._outcome(tracer.evaluation)
         turn = self.timeline(tracer.evaluation).turn_of[row]
@@ -185,7 +185,7 @@ class Admission(Queue):
         assert item is not None
         with tracer.at_turn(self, self.timeline(tracer.evaluation).at(item, moment)):
             working = tracer.working(node.body, row)
-            remark = "before this item" if moment == "before" else "if this item is admitted"
+            remark = say("before this item" if moment == "before" else "if this item is admitted")
             value = written(working.value, node.type, tracer.program.zone)
             return Trace("turn", str(node.span), value, remark=remark, children=tracer.reads(working))
 
@@ -334,7 +334,9 @@ def _capture(captures: list[tuple[list[Value], Function, list[list[int]] | None]
 
 def _turn_values(turn: Turn, values: list[Value]) -> TurnValues:
     faults = {row: reason(value) for row, value in enumerate(values) if isinstance(value, ArithmeticError)}
-    return TurnValues(series([None if row in faults else value for row, value in enumerate(values)], turn.type), faults)
+    for row in faults:
+        values[row] = None
+    return TurnValues(series(values, turn.type), faults)
 
 
 def _outlined(step: Trace, depth: int) -> Trace:
@@ -347,7 +349,7 @@ def _mark_unchanged(after: Trace, before: Trace) -> None:
     unchanged = {(each.name, *each.key.values(), each.value): each for each in before.walk() if not each.repeated}
     for each in after.walk():
         if each.repeated and (same := unchanged.get((each.name, *each.key.values(), each.value))):
-            each.remark = listed(["unchanged", in_one_line(same).remark])
+            each.remark = listed([say("unchanged"), in_one_line(same).remark])
             each.repeated, each.clauses = False, same.clauses
 
 

@@ -127,6 +127,7 @@ class State:
         stale: set[int] = set()
         link, undo, context = node.path[-1], self.undo, arithmetic(node.type.places)
         live = StateFunctions(self, link.target, stale, node.path)
+        live.pass_over_unfit(node.where)
         term, where = live.function(node.term), node.where and live.function(node.where)
         groups, size = self.groups(link), self.start.matching(link).size + 2
         add, subtract = context.add, context.subtract
@@ -206,6 +207,12 @@ class StateFunctions(Functions):
         self.rows = Rows(state.start, state.start.size(table), {root: None})
         # Inside an aggregate: its terms' functions, and the row in hand.
         self.inner: tuple[StateFunctions, list[int]] | None = None
+        self._guard: Node | None = None
+
+    def pass_over_unfit(self, where: Node | None) -> None:
+        """Report no change to the rows that fail the first test of an aggregate's `where` at every turn."""
+        if isinstance(where, Shortcut) and where.operator == "and" and self._fixed(where.left) is not None:
+            self._guard = where.left
 
     def body(self, body: Node | Cases) -> Function:
         if isinstance(body, Cases):
@@ -276,8 +283,15 @@ class StateFunctions(Functions):
     def _subscribe(self, readers: Readers, path: Path) -> None:
         if self.stale is not None:
             rows = self.state.reverse(self.table, path[len(self.root) :])
+            if self._guard and rows is None:
+                rows = self.state.once(("fit", self.table, self.root, self._guard), self._fit_rows)
             if not any(stale is self.stale and others is rows for stale, others in readers):
                 readers.append((self.stale, rows))
+
+    def _fit_rows(self) -> list[list[int]]:
+        assert self._guard
+        fits, none = self.rows.columnwise(self._guard).fill_null(True).to_list(), list[int]()
+        return [[row] if is_fit else none for row, is_fit in enumerate(fits)]
 
     def _index(self, path: Path) -> list[int | None] | None:
         """Return the row that a path leads to from each of our rows, or None if that is the row of the same number."""

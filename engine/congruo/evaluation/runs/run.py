@@ -238,7 +238,8 @@ def accepted(run: Run) -> Iterator[Batch]:
         if run.options.progress and len(run.batches) > 1:
             run.options.progress(say("Days"), done, total)
         with faults.gathering():
-            finder_of(run.evaluation(batch))  # so that a queue finds its clauses while it decides
+            if run.options.clauses:
+                finder_of(run.evaluation(batch))  # so that a queue finds its clauses while it decides
             alerts.refuse(run.evaluation(batch))
             if len(run.batches) > 1:
                 _refuse_keys_of_earlier_days(run, batch, keys)
