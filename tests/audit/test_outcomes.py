@@ -94,9 +94,9 @@ def test_working_papers_trace_each_item_and_notice_renewed_digests(digests, cli)
     assert (sheets["records"][0][1], sheets["records"][0][4]) == (digests["one"], "verified")
     assert sheets["records"][1][4] == "inconsistent"
     assert [row[6].startswith("There is no trace") for row in sheets["items"]] == [False, True, True]
-    assert (1, "loans.late", "loans.csv, row 4, column late", "30", None, None) in sheets["inputs"]
+    assert (1, "loans.late", "loans.csv, row 4, column late", "30", 30, None, None) in sheets["inputs"]
     assert {row[0] for row in sheets["steps"]} == {1}
-    assert sheets["steps"][0][4] == "min(late * tariff_day.price, cap)"
+    assert sheets["steps"][0][3:6] == ("20 EUR", 20, "min(late * tariff_day.price, cap)")
     assert [row[1] for row in sheets["clauses"] if row[0] == 1] == ["act/2", "act/1"]
 
 
@@ -120,22 +120,89 @@ def test_a_changed_clause_in_a_record_of_this_release_is_a_fault(digests):
 
 
 def test_a_clause_stands_for_those_under_it(digests):
-    assert len(rows(congruo.outcomes("records", clause="act"))) == 7
+    assert len(rows(congruo.outcomes("records", clause="act"))) == 7 + 7  # the loans, and their pardons
     assert congruo.outcomes("records", clause="act/1").passed
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "clause"),
-    [
-        ("citations: traced", "citations: traced", "act/annex"),
-        ("citations: traced", "citations: named", "act/2"),
-        ("tariff_day: {one", "tariff_day: {cites: act/3, one", "act/3"),
-    ],
-    ids=["a table with no clauses", "a figure that is not followed", "a link"],
-)
-def test_a_clause_that_no_row_can_cite_gives_no_all_clear(project, digests, cli, old, new, clause):
-    project.edit(A, old, new)
+def recorded(project, *edits):
+    """Record the delays of 2, 4, 40 and 50 days, in rows 2 to 5, under edited rules."""
+    for old, new in edits:
+        project.edit(A, old, new)
     congruo.run("fines", "data").write_record("other.zip")
-    code, out, _ = cli("outcomes", "other.zip", "--clause", clause)
-    assert (code, out.splitlines()[0]) == (1, f"0 outcomes in 1 record cite {clause}. The list is incomplete.")
-    assert congruo.outcomes("other.zip", clause=clause).to_dict()["records"][0]["unlisted"] == [clause]
+
+
+def listed_for(clause):
+    answer = congruo.outcomes("other.zip", clause=clause)
+    assert answer.passed
+    return [(each["table"], each["keys"].get("row")) for each in answer.to_dict()["outcomes"]], " ".join(
+        str(answer).split()
+    )
+
+
+def in_rows(table, numbers):
+    return [(table, str(number)) for number in numbers]
+
+
+def test_a_figure_that_no_row_cites_lists_the_rows_that_it_capped(project, digests):
+    recorded(project, ("citations: traced", "citations: named"))
+    found, text = listed_for("act/2")
+    assert found == in_rows("loans", [4, 5]) + in_rows("pardons", [4, 5])
+    assert text.startswith(
+        "4 outcomes in 1 record rest on act/2. No row cites act/2, so the results were computed again"
+    )
+
+
+def test_a_link_counts_for_every_row_that_uses_it(project, digests):
+    recorded(project, ("same_day: {all", "same_day: {cites: act/3, all"))
+    assert listed_for("act/3")[0] == in_rows("pardons", [2, 3, 4, 5])
+
+
+def test_a_row_that_does_not_cite_a_clause_leads_to_a_trace_that_does(project, digests, cli):
+    recorded(project)
+    outcomes = congruo.outcomes("other.zip", clause="act/annex", out="papers.xlsx").to_dict()["outcomes"]
+    assert [each["table"] for each in outcomes] == ["pardons"] * 4
+    assert '"id": "act/annex"' in cli(*outcomes[0]["explain"].split()[1:], "--format", "json").out
+    assert {row[1] for row in list(load_workbook("papers.xlsx")["clauses"].values)[1:]} == {"act/annex"}
+
+
+def test_a_branch_that_was_not_taken_is_not_listed(project, digests):
+    rule = (
+        "    extra: {cites: act/3, value: late * 2}\n    due: {cites: act/1, value: if late > 45 then extra else 0}\n"
+    )
+    recorded(project, ("    band:\n", f"{rule}    band:\n"), ("fine, band], clauses", "fine, band, due], clauses"))
+    assert listed_for("act/3")[0] == in_rows("loans", [5])
+
+
+@pytest.mark.parametrize(
+    ("edits", "count", "words"),
+    [
+        (
+            [("early: {cites: act/1", "early: {cites: act/3")],
+            0,
+            "It refuses input, and a refused run has no record: early.",
+        ),
+        (
+            [
+                (
+                    "refusals:",
+                    "warnings:\n  long: {cites: act/3, each: loans, when: late > 45, message: Long.}\nrefusals:",
+                )
+            ],
+            1,
+            "It gives warnings, which are listed as its outcomes: long.",
+        ),
+        ([], 0, "act/3 decides no row of the result tables."),
+    ],
+    ids=["a refusal", "a warning", "no rule"],
+)
+def test_a_clause_that_decides_no_row_says_what_it_does(project, digests, edits, count, words):
+    recorded(project, *edits)
+    found, text = listed_for("act/3")
+    assert (len(found), words in text) == (count, True), text
+
+
+def test_rows_are_not_traced_in_a_record_that_does_not_verify(project, digests, cli):
+    rewrite("records/two.zip", {"results/loans.csv": (",20,", ",19,")}, forge=True)
+    code, out, _ = cli("outcomes", "records", "--clause", "act/annex")
+    assert (code, out.splitlines()[0]) == (1, "3 outcomes in 2 records rest on act/annex. The list is incomplete.")
+    assert "two.zip does NOT verify" in out

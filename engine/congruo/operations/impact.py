@@ -64,7 +64,7 @@ def impact(
     shared = cast(RunOptions, options)
     before, after = (
         side_named(ruleset, side, shared) if isinstance(side, str) else Side(name, shared | {"rules": side})
-        for name, side in (("the old rules", old), ("the new rules", new))
+        for name, side in ((say("the old rules"), old), (say("the new rules"), new))
     )
     found, limit = impact_between(ruleset, snapshot, before, after, request.get("as_if", False)), request.get("limit")
     in_data, in_words = (1000, 3) if limit is None else (limit, limit)
@@ -89,13 +89,13 @@ def impact_on_records(records: Iterable[Location], **request: Unpack[PastRequest
     """Judge records, or folders of them, by today's rules, each with its own inputs and options."""
     paths, progress = records_at(records), request.get("progress")
     if not paths:
-        raise UsageError(Problem("usage", "No record is named."))
+        raise UsageError(Problem("usage", say("No record is named.")))
     library = open_library(request.get("rules"))
     drafts = request.get("drafts", False) or isinstance(library, EditedLibrary)
     found = PastImpact(library, drafts, request.get("as_if", False), request.get("limit"))
     for done, path in enumerate(paths):
         if progress:
-            progress("records", done, len(paths))
+            progress(say("records"), done, len(paths))
         found.add(path)
     return found
 
@@ -218,7 +218,7 @@ def moves_by_cause(old: Run, new: Run, names: tuple[str, str]) -> MovesByCause:
     if reasons := obstacles(old, new, names):
         raise UsageError(*(Problem("incomparable", reason) for reason in reasons))
     found = impact_of_runs(old, new)
-    lone = (say("{note}.", note=lone_text(column)) for column in found.lone)
+    lone = (listed([lone_text(column), "."], "") for column in found.lone)
     return {
         "rows": sum(each.rows for each in found.differences),
         "findings": _finding_moves(old, new),

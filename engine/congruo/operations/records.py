@@ -37,7 +37,9 @@ TRACED = 200
 class OutcomesRequest(TypedDict, total=False):
     """Which outcomes to list, and where to write their working papers."""
 
-    clause: Annotated[str | None, Parameter("List only the outcomes that cite this clause, or one under it.", "ID")]
+    clause: Annotated[
+        str | None, Parameter("List only the outcomes that rest on this clause, or on one under it.", "ID")
+    ]
     sample: Annotated[int | None, Parameter("Draw so many, with each kind of outcome.", "N", "number", least=1)]
     seed: Annotated[int | None, Parameter("The same seed draws the same sample again.", "S", "number")]
     out: Annotated[Location | None, Parameter("Write working papers to this .xlsx file.", "FILE", "path")]
@@ -259,7 +261,7 @@ def shown_listing(listing: Listing) -> ShownListing:
         "passed": listing.passed,
         "headline": wording.headline(listing),
         "faults": wording.faults(listing),
-        "method": wording.method(listing) + wording.notes(listing),
+        "method": wording.uses(listing) + wording.method(listing) + wording.notes(listing),
         "seed": listing.sample.seed if listing.sample else None,
         "clauses": sorted({id for record in listing.records for id in record.rules.clauses}),
         "kinds": [[kind, f"{count:,}", f"{sampled[kind]:,}"] for kind, count in listing.kinds.items()],

@@ -141,7 +141,7 @@ class Cause:
 
     @property
     def title(self) -> str:
-        return listed(map(title_of, self.names), " with ") or "changes that cannot be told apart"
+        return listed(map(title_of, self.names), say(" with ")) or say("changes that cannot be told apart")
 
     @property
     def count(self) -> int:
@@ -166,7 +166,7 @@ def causes_of(differences: list[Difference], old: Run, new: Run) -> list[Cause]:
         if lines is None:
             entangled.append(cause)
         if progress:
-            progress("Changes", done, len(causes))
+            progress(say("Changes"), done, len(causes))
     if entangled:
         joint = Cause([name for cause in entangled for name in cause.names])
         joint.lines = _trial(joint, differences, old, new, NEW) or {}

@@ -179,7 +179,7 @@ def total_lines(found: list[Total], is_complete: bool) -> list[Line]:
     if not found:
         return []
     heading = "On balance:" if is_complete else "On balance, in what was judged:"
-    return [Line(""), Line(heading, "heading"), *(Line(each.text, depth=1) for each in found)]
+    return [Line(""), Line(say(heading), "heading"), *(Line(each.text, depth=1) for each in found)]
 
 
 def _declared(old: Run, new: Run, programs: list[Program], counted: set[str]) -> Iterator[Total]:
@@ -188,7 +188,7 @@ def _declared(old: Run, new: Run, programs: list[Program], counted: set[str]) ->
         declared = [program.totals.get(name) for program in programs]
         if all(each and each.column not in (None, *counted) and each.term.type.symbol == unit for each in declared):
             before = old.totals[name, unit]
-            net, says = _EXACT.subtract(tally.known, before.known), str(programs[0].totals[name].note.says)
+            net, says = _EXACT.subtract(tally.known, before.known), programs[0].totals[name].note.says
             yield Total(f"totals.{name}", says, unit, net, bool(tally.unvalued or before.unvalued))
 
 
@@ -196,7 +196,7 @@ def _sizes(old: Run, new: Run, finding: str) -> Iterator[Total]:
     for run, sign in ((old, -1), (new, 1)):
         for (unit,), part in run.found[finding].drop_nulls().group_by(UNIT):
             if part[SIZE].dtype.is_numeric():
-                yield Total(f"findings.{finding}", str(new.findings[finding].note.says), unit, _sum(part[SIZE], sign))
+                yield Total(f"findings.{finding}", new.findings[finding].note.says, unit, _sum(part[SIZE], sign))
 
 
 def _columns(difference: Difference, programs: list[Program]) -> Iterator[Total]:
@@ -278,10 +278,8 @@ class Impact:
     def notes(self) -> list[str]:
         """The outputs that only one side gives, and that are therefore not compared."""
         found: list[str] = []
-        for template, one, other in (
-            ("Only the old rules give {names}.", self.old.tables, self.new.tables),
-            ("Only the new rules give {names}.", self.new.tables, self.old.tables),
-        ):
+        for side, one, other in ((OLD, self.old.tables, self.new.tables), (NEW, self.new.tables, self.old.tables)):
+            template = "Only the old rules give {names}." if side == OLD else "Only the new rules give {names}."
             alone = [name for name in one if name not in other]
             for name, table in one.items():
                 if name in other:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from congruo.audit.comparison import engine_warnings, obstacles
 from congruo.audit.impact.impact import Impact, Total, added, impact, total_lines
-from congruo.audit.impact.wording import as_if_lines, outcome_lines, pending_lines
+from congruo.audit.impact.wording import as_if_lines, outcome_lines, pending_lines, share_text
 from congruo.audit.records.keeping import read_record
 from congruo.authoring.places import origin_line
 from congruo.errors import CongruoError, Problem, UsageError, suggest
@@ -66,7 +66,7 @@ def impact_between(ruleset: str, snapshot: Sources, old: Side, new: Side, as_if:
 def refuse_incomparable(old: Run, new: Run, old_name: str, new_name: str) -> None:
     if reasons := obstacles(old, new, (old_name, new_name)):
         template = "The results under {old} and {new} cannot be compared on one snapshot."
-        hint = listed([*reasons, "`congruo diff` shows how their rules differ."], "\n    ")
+        hint = listed([*reasons, say("`congruo diff` shows how their rules differ.")], "\n    ")
         raise UsageError(Problem("incomparable", say(template, old=old_name, new=new_name), hint=hint))
 
 
@@ -121,7 +121,7 @@ def judged_again(recorded: Run, library: Library, drafts: bool, as_if: bool) -> 
     if as_if:
         library, asked = library.as_if(_latest(library, recorded)), None
     today = execute(library, name, recorded.snapshot, replace(recorded.options, revision=asked, drafts=drafts))
-    refuse_incomparable(recorded, today, "the record's rules", "today's")
+    refuse_incomparable(recorded, today, say("the record's rules"), say("today's"))
     return impact(recorded, today)
 
 
@@ -207,13 +207,13 @@ class PastImpact:
             "Outcomes change in {count:,} of the {records} judged again.", count=self._changed, records=judged
         )
         lines = [*self._lines, Line(verdict, "heading")] if refused < len(self._records) else [*self._lines]
-        for title, count in self._causes.most_common():
-            lines.append(Line(say("{outcomes} from {cause}", outcomes=counted(count, "outcome"), cause=title), depth=1))
-        for count, one, several in (
-            (refused, "1 record was NOT judged again.", "{count:,} records were NOT judged again."),
-            (self._incomplete, "1 record has an incomplete answer.", "{count:,} records have incomplete answers."),
-        ):
-            lines += [Line(plural(count, one, several), "warning")] if count else []
+        lines += [Line(share_text(count, title), depth=1) for title, count in self._causes.most_common()]
+        if refused:
+            text = plural(refused, "1 record was NOT judged again.", "{count:,} records were NOT judged again.")
+            lines.append(Line(text, "warning"))
+        if count := self._incomplete:
+            text = plural(count, "1 record has an incomplete answer.", "{count:,} records have incomplete answers.")
+            lines.append(Line(text, "warning"))
         lines += total_lines(added(self._totals), not (self._incomplete or refused))
         return [*lines, Line(""), *self._left_aside(), origin_line(self._library)]
 

@@ -66,17 +66,20 @@ def lone_text(column: LoneColumn) -> Message:
     return listed([text, say("{total} in all", total=amount(column.total, column.unit))]) if column.total else text
 
 
+def share_text(count: int, cause: str) -> Message:
+    return plural(count, "{count:,} outcome from {cause}", "{count:,} outcomes from {cause}", cause=cause)
+
+
 def _verdict(impact: Impact) -> str:
     rows = sum(difference.rows for difference in impact.differences)
     if rows:
         return plural(rows, "{count:,} row differs.", "{count:,} rows differ.")
-    return "No outcome changes in the columns that both sides give." if impact.lone else "No outcome changes."
+    return say("No outcome changes in the columns that both sides give." if impact.lone else "No outcome changes.")
 
 
 def _share_lines(impact: Impact, share: Share, shown: int) -> list[Line]:
     """A change's edits stand under the first share that names it."""
-    heading = say("{outcomes} from {cause}", outcomes=counted(share.count, "outcome"), cause=share.title)
-    lines = [Line(""), Line(heading, "heading", fit="wrap")]
+    lines = [Line(""), Line(share_text(share.count, share.title), "heading", fit="wrap")]
     for cause in share.causes:
         if share is next(each for each in impact.shares if cause in each.causes):
             lines += _edits(cause)
@@ -90,10 +93,11 @@ def _share_lines(impact: Impact, share: Share, shown: int) -> list[Line]:
 
 
 def _edits(cause: Cause) -> list[Line]:
-    texts: list[str] = {"added": ["It is new."], "removed": ["It is removed."]}.get(cause.kind, [])
+    texts: list[str] = [{"added": say("It is new."), "removed": say("It is removed.")}.get(cause.kind, "")]
     texts += [edit.text for edit in cause.edits[:EDITS]]
     if len(cause.edits) > EDITS:
-        texts.append(say("... and {fields}", fields=counted(len(cause.edits) - EDITS, "more field")))
+        rest = len(cause.edits) - EDITS
+        texts.append(plural(rest, "... and {count:,} more field", "... and {count:,} more fields"))
     return [Line(text, "quiet", 1) for text in [cause.place and near(cause.place), *texts] if text]
 
 
@@ -104,7 +108,7 @@ def _closing(impact: Impact) -> list[str]:
         sentences.append(say("Changed, with no effect on this snapshot: {entries}.", entries=titles))
     sentences += impact.notes
     if not (impact.differences or sentences or impact.pending):
-        sentences.append("Nothing that decides an outcome differs between the two.")
+        sentences.append(say("Nothing that decides an outcome differs between the two."))
     for run in (impact.old, impact.new):
         sentences += [say("WARNING: {message}", message=message) for message in engine_warnings(run)]
     return list(dict.fromkeys(sentences))

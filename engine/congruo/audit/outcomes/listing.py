@@ -4,7 +4,8 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache
 from heapq import nsmallest
 from itertools import islice
 from pathlib import Path
@@ -12,53 +13,73 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from congruo.audit.outcomes.reach import reach_of
+from congruo.audit.outcomes.reach import Follower, Reach, reach_of
 from congruo.audit.records.archive import Archive, small_file, unpack
-from congruo.audit.records.record import named_revisions, read_description, stored_tables
+from congruo.audit.records.keeping import examine
+from congruo.audit.records.record import named_revisions, read_description, stored_tables, stored_texts
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.language.tree import Ref
-from congruo.language.types import FLAG
-from congruo.messages import say
-from congruo.rulesets.loading.library import Library
+from congruo.language.types import FLAG, TEXT, Type
+from congruo.language.values import EMPTY, for_people
+from congruo.messages import Message, listed, say
+from congruo.rulesets.loading.library import Clause, Library
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import usual_program
 from congruo.system import shell
 from congruo.system.files import temporary_folder
 
-NUMBER, KIND = " number", " kind"
-"""The columns that are added to a stored table: a row's place in it, from 0, and its kind of outcome."""
+NUMBER, COLUMN = " number", " column"
+"""The columns that are added to a stored table: a row's place in it, from 0, and the column to trace."""
 
 
 class TableShape(NamedTuple):
     """The columns that pick a row, those whose codes tell its kind, and the one whose trace best explains it."""
 
+    name: str
     keys: tuple[str, ...]
     verdicts: tuple[str, ...]
     lead: str | None
+    types: Mapping[str, Type]
+
+    def cells(self, values: Iterable[tuple[str, str]]) -> Message:
+        """Word some stored cells as `column=value`."""
+        worded = ((name, for_people(text, self.types.get(name, TEXT)) if text else EMPTY) for name, text in values)
+        return listed((listed(cell, "=") for cell in worded), " ")
+
+    def kind(self, codes: Iterable[str]) -> Message:
+        """Name the kind of outcome that has these codes in its `verdicts`."""
+        return listed([self.name, self.cells(zip(self.verdicts, codes, strict=True))], " ")
 
 
-@dataclass
+@dataclass(eq=False)
 class RecordedRules:
     """What listing needs of a record's rules. Rules that this release refuses give no programs."""
 
-    clauses: set[str] = field(default_factory=set)
+    clauses: Mapping[str, Clause] = field(default_factory=dict)
     programs: list[Program] = field(default_factory=list)
 
+    def reaches(self, clause: str | None) -> list[tuple[Program, str, Reach]]:
+        """Return the reach of a clause, and of each one under it, in each program."""
+        ids = clauses_under(clause, self.clauses)
+        return [(program, id, reach_of(program, id)) for program in self.programs for id in ids]
+
     def shape(self, name: str, columns: list[str]) -> TableShape:
-        keys, verdicts, leads = list[str](), list[str](), list[str]()
+        if name == "warnings":
+            return TableShape(name, (), ("code",), None, {})
+        keys, verdicts, leads, types = list[str](), list[str](), list[str](), dict[str, Type]()
         for program in (each for each in self.programs if name in each.outputs):
             output = program.outputs[name]
             findings = [finding for finding in program.findings.values() if finding.output == name]
             derived = [column for column, node in output.columns.items() if _is_derived(program, node)]
-            types = {column: output.columns[column].type for column in derived}
+            types |= {column: node.type for column, node in output.columns.items()}
             keys += program.keys[output.table]
-            verdicts += [column for column, type in types.items() if type.codes or type.kind == FLAG.kind]
+            verdicts += [column for column in derived if types[column].codes or types[column].kind == FLAG.kind]
             verdicts += [finding.why for finding in findings if finding.why in derived]
             named = [str(ref.column) for ref in output.clauses if ref.column in derived]
             leads += [*(finding.explain for finding in findings), *named, *reversed(derived), *output.columns]
         picked = (tuple(column for column in columns if column in wanted) for wanted in (keys, verdicts))
-        return TableShape(next(picked), next(picked), next(iter(leads), None))
+        return TableShape(name, next(picked), next(picked), next(iter(leads), None), types)
 
 
 def _is_derived(program: Program, node: object) -> bool:
@@ -69,8 +90,9 @@ def _is_derived(program: Program, node: object) -> bool:
 class StoredRecord:
     """An intact record, with the `name` by which its user knows the file.
 
-    `tables` hold the rows that were asked for, and `uncited` names the tables that have no `clauses`. Of the clauses
-    that were asked for, no row can cite the `unlisted`, though they bear on the results.
+    `tables` hold the rows that were asked for, and `uncited` names the tables that have no `clauses`. The rows that
+    rest on the `traced` clauses were found by computing the record again. Those that rest on the `unlisted` could not
+    be found, since its results did not come out again. `verdict` is set once it has been computed again.
     """
 
     path: Path
@@ -81,7 +103,9 @@ class StoredRecord:
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)
     shapes: dict[str, TableShape] = field(default_factory=dict)
     uncited: list[str] = field(default_factory=list)
+    traced: list[str] = field(default_factory=list)
     unlisted: list[str] = field(default_factory=list)
+    verdict: str | None = None
 
     @property
     def count(self) -> int:
@@ -105,7 +129,7 @@ def clauses_under(clause: str | None, ids: Iterable[str]) -> list[str]:
 def read_stored(
     path: Path, shown_as: str, clause: str | None, known_rules: dict[object, RecordedRules]
 ) -> StoredRecord:
-    """Read the rows that cite a clause, or all. Records that hold the same rules share them through `known_rules`."""
+    """Read the rows that a clause decided, or all. Records with the same rules share them through `known_rules`."""
     with temporary_folder() as folder:
         archive = unpack(path, Path(folder))
         for name in archive.alterations:
@@ -120,26 +144,74 @@ def read_stored(
         for name in (*declared, *(file.removesuffix(".csv") for file in archive.under("results"))):
             if name not in tables:
                 raise _unusable(path, say("results/{name}.csv is missing or unreadable.", name=name))
-    reaches = map(reach_of, stored.rules.programs if clause else ())
-    stored.unlisted = clauses_under(clause, {id for each in reaches for id in each.unfollowed - each.followed})
-    for name in (name for name in dict.fromkeys([*declared, *tables]) if name != "warnings"):
-        if "clauses" not in tables[name].columns:
-            stored.uncited.append(name)
-            continue
-        shape = stored.shapes[name] = stored.rules.shape(name, tables[name].columns)
-        rows = tables[name].with_row_index(NUMBER)
-        if clause is not None:
-            rows = rows.filter((";" + pl.col("clauses") + ";").str.contains_any([f";{clause};", f";{clause}/"]))
-        codes = (pl.lit(f"{column}=") + pl.col(column).replace("", "(empty)") for column in shape.verdicts)
-        stored.tables[name] = rows.with_columns(pl.concat_str(pl.lit(name), *codes, separator=" ").alias(KIND))
+    tables = {name: tables[name] for name in dict.fromkeys([*declared, *tables])}
+    _pick_rows(stored, tables, clause)
     return stored
+
+
+def _pick_rows(record: StoredRecord, tables: Mapping[str, pl.DataFrame], clause: str | None) -> None:
+    """Give a record all its outcomes, or else the rows and the warnings that a clause decided."""
+    reaches = record.rules.reaches(clause)
+    record.shapes = {name: record.rules.shape(name, table.columns) for name, table in tables.items()}
+    traced = _traced(record, tables, sorted({id for _, id, reach in reaches if reach.needs_tracing}))
+    resting = [  # a warning that cites the clause itself says on which of its rows
+        code
+        for program, id, reach in reaches
+        for code in (() if reach.decides_rows else reach.warnings)
+        if code in program.warnings and id not in program.warnings[code].note.cites
+    ]
+    for name, table in tables.items():
+        shape, has_clauses = record.shapes[name], "clauses" in table.columns
+        if name == "warnings" and (clause is None or not has_clauses):
+            continue
+        if not has_clauses and name not in traced:
+            record.uncited.append(name)
+            continue
+        is_picked = pl.lit(clause is None)
+        if clause is not None and has_clauses:
+            is_picked = (";" + pl.col("clauses") + ";").str.contains_any([f";{clause};", f";{clause}/"])
+        if name == "warnings":
+            is_picked |= pl.col("code").is_in(resting)
+        column = pl.when(is_picked).then(pl.lit(shape.lead, pl.String)).otherwise(traced.get(name))
+        rows = table.with_row_index(NUMBER).with_columns(column.alias(COLUMN))
+        record.tables[name] = rows.filter(is_picked | pl.col(COLUMN).is_not_null())
+
+
+def _traced(record: StoredRecord, tables: Mapping[str, pl.DataFrame], clauses: list[str]) -> dict[str, pl.Series]:
+    """Compute a record again. Return, for each stored row, a column that rests on one of the clauses, or none."""
+    if not clauses:
+        return {}
+    opened = examine(record.path, digest=record.digest)
+    run, record.verdict = opened.result, opened.check.verdict
+    if not run or record.verdict != "verified":
+        record.unlisted = clauses
+        return {}
+    record.traced, columns = clauses, {name: [None] * run.tables.height(name) for name in tables if name in run.tables}
+    for batch in run.batches:
+        follower = Follower(run.evaluation(batch), clauses)
+        for name, output in batch.program.outputs.items():
+            found = follower.columns(output, record.shapes[name].lead or next(iter(output.columns))).to_list()
+            for number, row in run.rows_behind(batch, name, range(len(columns[name]))).items():
+                columns[name][number] = found[row]
+    del columns["warnings"]
+    return {name: _as_stored(found, run.tables[name], tables[name]) for name, found in columns.items()}
+
+
+def _as_stored(values: list[Any], computed: pl.DataFrame, stored: pl.DataFrame) -> pl.Series:
+    """Put a value for each computed row in the order of the stored rows, which an earlier release may have changed."""
+    shared = [name for name in stored.columns if name in computed.columns and name != "clauses"]
+    ours, theirs = (
+        each.with_row_index(NUMBER).sort(shared, maintain_order=True)[NUMBER]
+        for each in (stored_texts(computed.select(shared)).fill_null(""), stored)
+    )
+    return pl.Series(values, dtype=pl.String).gather(ours).gather(theirs.arg_sort())
 
 
 def _rules_of(archive: Archive, description: Mapping[str, Any]) -> RecordedRules:
     files = {name: small_file(archive.path, file) for name, file in archive.under("rules").items()}
     library, rules = Library(files, f"{archive.path.name}/rules"), RecordedRules()
     with suppress(CongruoError):
-        rules.clauses = set(map(str, library.clauses))
+        rules.clauses = {str(id): each for id, each in library.clauses.items()}
         for name, id in named_revisions(description):
             if name == description["ruleset"]:
                 rules.programs.append(usual_program(library, library.ruleset(name).revision(id)))
@@ -147,27 +219,35 @@ def _rules_of(archive: Archive, description: Mapping[str, Any]) -> RecordedRules
 
 
 def _unusable(path: Path, message: str) -> InputError:
-    return InputError(Problem("altered-record", message, Cell(str(path)), "`congruo verify` lists all that is wrong."))
+    return InputError(
+        Problem("altered-record", message, Cell(str(path)), say("`congruo verify` lists all that is wrong."))
+    )
 
 
 class Outcome(NamedTuple):
-    """One stored row. `number` is its place in its table, from 0."""
+    """One stored row. `number` is its place in its table, from 0.
+
+    `column` is the one whose trace explains it. A warning has none, and nor has a row whose rules this release refuses.
+    """
 
     record: StoredRecord
     table: str
     number: int
-    kind: str
+    column: str | None
     values: dict[str, str]
     clauses: list[str]
 
     @property
-    def keys(self) -> dict[str, str]:
-        return {name: self.values[name] for name in self.record.shapes[self.table].keys}
+    def shape(self) -> TableShape:
+        return self.record.shapes[self.table]
 
     @property
-    def column(self) -> str | None:
-        """The column whose trace explains it. There is none if this release refuses the record's rules."""
-        return self.record.shapes[self.table].lead
+    def keys(self) -> dict[str, str]:
+        return {name: self.values[name] for name in self.shape.keys}
+
+    @property
+    def kind(self) -> Message:
+        return self.shape.kind(self.values[name] for name in self.shape.verdicts)
 
     @property
     def command(self) -> str:
@@ -195,10 +275,10 @@ class Sample(NamedTuple):
 
 @dataclass
 class Listing:
-    """The outcomes that some records hold, or those that cite `clause`.
+    """The outcomes that some records hold, or those that `clause` decided.
 
     `left_out` says why a file could not be used, and `copies` are files that hold a record which is counted already.
-    `recomputed` has the verdict on each record whose results were computed again, and `papers` is the file written.
+    `papers` is the file of working papers, if one was written.
     """
 
     clause: str | None
@@ -206,7 +286,6 @@ class Listing:
     left_out: dict[str, str] = field(default_factory=dict)
     copies: list[str] = field(default_factory=list)
     sample: Sample | None = None
-    recomputed: dict[StoredRecord, str] = field(default_factory=dict)
     papers: Path | None = None
 
     @property
@@ -214,19 +293,31 @@ class Listing:
         return sum(record.count for record in self.records)
 
     @property
+    def reaches(self) -> list[tuple[Program, str, Reach]]:
+        """What the clause, and each one under it, bears on in each of the records' programs."""
+        return [
+            each for rules in dict.fromkeys(each.rules for each in self.records) for each in rules.reaches(self.clause)
+        ]
+
+    @property
     def is_complete(self) -> bool:
         return not self.left_out and not any(each.is_complete is False or each.unlisted for each in self.records)
 
     @property
     def passed(self) -> bool:
-        return self.is_complete and all(verdict == "verified" for verdict in self.recomputed.values())
+        return self.is_complete and all(each.verdict in (None, "verified") for each in self.records)
 
     @property
     def kinds(self) -> dict[str, int]:
         """How many outcomes there are of each kind."""
         counts = Counter[str]()
-        for rows in (rows for record in self.records for rows in record.tables.values()):
-            counts.update(dict(rows[KIND].value_counts().iter_rows()))
+        for record in self.records:
+            for name, rows in record.tables.items():
+                shape = record.shapes[name]
+                for _, *codes, count in (
+                    rows.group_by(pl.lit(name).alias(COLUMN), *shape.verdicts).len(NUMBER).iter_rows()
+                ):
+                    counts[shape.kind(codes)] += count
         return dict(sorted(counts.items()))
 
     @property
@@ -251,6 +342,7 @@ class Listing:
             "passed": self.passed,
             "complete": self.is_complete,
             "clause": self.clause,
+            "reach": self._reach_data(),
             "count": self.count,
             "kinds": [{"kind": kind, "count": count, "sampled": sampled[kind]} for kind, count in self.kinds.items()],
             "sample": {"size": self.size, "seed": self.sample.seed} if self.sample else None,
@@ -260,6 +352,17 @@ class Listing:
             "outcomes": [outcome.to_dict() for outcome in self.outcomes(limit)],
         }
 
+    def _reach_data(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "clause": id,
+                "ruleset": program.revisions[0].ruleset,
+                "revision": program.revisions[0].id,
+                **asdict(reach),
+            }
+            for program, id, reach in self.reaches
+        ]
+
     def _record_data(self, record: StoredRecord) -> dict[str, Any]:
         return {
             "file": record.name,
@@ -268,8 +371,9 @@ class Listing:
             **{name: record.description.get(name) for name in ("ruleset", "revisions", "scope")},
             "at": record.description["options"]["at"],
             "count": record.count,
+            "traced": record.traced,
             "unlisted": record.unlisted,
-            "recomputed": self.recomputed.get(record),
+            "recomputed": record.verdict,
         }
 
 
@@ -278,7 +382,7 @@ def listing_of(paths: Mapping[Path, str], clause: str | None, progress: Progress
     listing, rules = Listing(clause), dict[object, RecordedRules]()
     for done, (path, name) in enumerate(paths.items()):
         if progress:
-            progress("records", done, len(paths))
+            progress(say("records"), done, len(paths))
         try:
             record = read_stored(path, name, clause, rules)
         except InputError as refusal:
@@ -301,7 +405,6 @@ class _Lot(NamedTuple):
     """An outcome's place in the draw. It does not depend on the files' names or order, or on the machine."""
 
     rank: str
-    kind: str
     record: StoredRecord
     table: str
     number: int
@@ -319,9 +422,11 @@ def drawn(listing: Listing, size: int, seed: int) -> Sample:
     def lots() -> Iterator[_Lot]:
         for record in listing.records:
             for table, rows in record.tables.items():
-                for number, kind in rows.select(NUMBER, KIND).iter_rows():
+                shape = record.shapes[table]
+                kind_of = cache(shape.kind)
+                for number, *codes in rows.select(NUMBER, *shape.verdicts).iter_rows():
                     rank = hashlib.sha256(f"{seed}:{record.digest}:{table}:{number}".encode()).hexdigest()
-                    lot = _Lot(rank, kind, record, table, number)
+                    lot, kind = _Lot(rank, record, table, number), kind_of(tuple(codes))
                     firsts[kind] = min(lot, firsts.get(kind, lot))
                     yield lot
 
@@ -339,5 +444,5 @@ def drawn(listing: Listing, size: int, seed: int) -> Sample:
 
 def _outcomes(record: StoredRecord, table: str, rows: pl.DataFrame) -> Iterator[Outcome]:
     for row in rows.iter_rows(named=True):
-        number, kind, clauses = row.pop(NUMBER), row.pop(KIND), row.pop("clauses")
-        yield Outcome(record, table, number, kind, row, clauses.split(";") if clauses else [])
+        number, column, clauses = row.pop(NUMBER), row.pop(COLUMN), row.pop("clauses", "")
+        yield Outcome(record, table, number, column, row, clauses.split(";") if clauses else [])

@@ -1,8 +1,11 @@
 """An auditor's working papers: each outcome with its input cells, steps and clauses, and room for marks."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -16,7 +19,7 @@ from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.outputs import Tables
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import written
-from congruo.messages import Option, say
+from congruo.messages import FOR_PEOPLE, Option, listed, say
 from congruo.output.publishing import publish_file
 from congruo.output.workbook import workbook_writer
 from congruo.trace.reasons import Reasons
@@ -26,38 +29,61 @@ from congruo.version import VERSION
 
 MOST_ITEMS = 500
 
-_MARKS = ("auditor's mark", "auditor's remarks and references")
+_ITEM, _RECORD, _KIND, _OUTCOMES, _CLAUSES = say("item"), say("record"), say("kind"), say("outcomes"), say("clauses")
+_VALUE = say("value"), say("as a number")
+_MARKS = say("auditor's mark"), say("auditor's remarks and references")
 _SHEETS = {
-    "cover": ("item", "value"),
-    "records": ("record", "digest", "outcomes", "scope", "computed again", "whose rules", *_MARKS),
-    "population": ("kind", "outcomes", "items"),
-    "items": ("item", "record", "kind", "recorded values", "reason", "clauses", "trace", *_MARKS),
-    "inputs": ("item", "input", "place", "value", *_MARKS),
-    "steps": ("item", "step", "row", "value", "formula", "with its values", "remark", "clauses", *_MARKS),
-    "clauses": ("item", "clause", "citation", "summary", "sourced", *_MARKS),
+    say("cover"): (say("subject"), say("statement")),
+    say("records"): (
+        _RECORD,
+        say("digest"),
+        _OUTCOMES,
+        say("scope"),
+        say("computed again"),
+        say("whose rules"),
+        *_MARKS,
+    ),
+    say("population"): (_KIND, _OUTCOMES, say("items")),
+    say("items"): (_ITEM, _RECORD, _KIND, say("recorded values"), say("reason"), _CLAUSES, say("trace"), *_MARKS),
+    say("inputs"): (_ITEM, say("input"), say("place"), *_VALUE, *_MARKS),
+    say("steps"): (
+        *(_ITEM, say("step"), say("row"), *_VALUE),
+        *(say("formula"), say("with its values"), say("remark"), _CLAUSES, *_MARKS),
+    ),
+    _CLAUSES: (_ITEM, say("clause"), say("citation"), say("summary"), say("sourced"), *_MARKS),
 }
+"""The headings of each sheet."""
 _Rows = dict[str, list[tuple[object, ...]]]
+
+_VERDICTS = {
+    None: say("no"),
+    "verified": say("verified"),
+    "inconsistent": say("inconsistent"),
+    "other_release": say("other results under this release"),
+}
+_NUMBER = re.compile(r"(-?\d{1,15}(?:\.\d{1,15})?)(?: \D*)?")
+"""A value that is one number, perhaps with a unit."""
 
 
 def write_papers(listing: Listing, out: Path, overwrite: bool, progress: Progress | None) -> None:
-    """Only the records that hold an item are computed again. The listing is told their verdicts."""
+    """Only the records that hold an item are computed again. They are told their verdicts."""
     _refuse_unfit(listing, out)
     sheets: _Rows = {name: [] for name in _SHEETS}
     items, rules = listing.outcomes(), {}
     for record, own in groupby(enumerate(items, 1), lambda item: item[1].record):
         opened = examine(record.path, digest=record.digest)
-        listing.recomputed[record], rules[record] = opened.check.verdict, whose_rules(opened.check.rules)
+        record.verdict, rules[record] = opened.check.verdict, whose_rules(opened.check.rules)
         for item, outcome in own:
             if progress:
-                progress("items", item, len(items))
+                progress(say("items"), item, len(items))
             _add_item(sheets, item, outcome, opened)
     for record in listing.records:
-        checks = listing.recomputed.get(record, "no"), rules.get(record)
+        checks = _VERDICTS.get(record.verdict, record.verdict), rules.get(record)
         sheets["records"].append((record.name, record.digest, record.count, wording.scope_text(record), *checks))
-    kinds = [outcome.kind for outcome in items]
+    kinds: list[str] = [outcome.kind for outcome in items]
     sheets["population"] = [(kind, count, kinds.count(kind)) for kind, count in listing.kinds.items()]
     sheets["cover"] = list(_cover(listing))
-    tables = Tables({name: _sheet(name, rows) for name, rows in sheets.items()})
+    tables = Tables({FOR_PEOPLE.text(name): _sheet(headings, sheets[name]) for name, headings in _SHEETS.items()})
     publish_file(out, workbook_writer(tables, "UTC"), [record.path for record in listing.records], overwrite)
     listing.papers = out
 
@@ -75,32 +101,39 @@ def number_in(run: Run, table: str, keys: dict[str, str], stored_at: int) -> int
 
 def _refuse_unfit(listing: Listing, out: Path) -> None:
     if out.suffix.lower() != ".xlsx":
-        raise UsageError(Problem("unknown-format", "Working papers are written as .xlsx.", Cell(str(out))))
+        raise UsageError(Problem("unknown-format", say("Working papers are written as .xlsx."), Cell(str(out))))
     if listing.size > MOST_ITEMS:
         message = say("Working papers hold {most} items, and there are {count:,}.", most=MOST_ITEMS, count=listing.size)
         raise UsageError(Problem("too-large", message, hint=say("Draw fewer with {option}.", option=Option("sample"))))
 
 
 def _cover(listing: Listing) -> Iterator[tuple[str, str]]:
-    yield "working papers", say("Written by congruo {release}. GME has not checked these results.", release=VERSION)
-    yield "population", wording.headline(listing)
-    yield "items", say("{count:,}, from the population that the sheet `population` counts.", count=listing.size)
-    yield from (("fault", text) for text in wording.faults(listing))
-    yield from (("method", text) for text in wording.method(listing))
-    yield from (("note", text) for text in wording.notes(listing))
-    yield from (("digest", f"{record.digest}  {record.name}") for record in listing.records)
-    yield from ((label, "") for label in ("prepared by", "prepared on", "reviewed by", "reviewed on", "conclusion"))
+    written_by = say("Written by congruo {release}. GME has not checked these results.", release=VERSION)
+    yield say("working papers"), written_by
+    yield say("population"), wording.headline(listing)
+    yield say("items"), say("{count:,}, from the population that the sheet `population` counts.", count=listing.size)
+    yield from ((say("fault"), text) for text in wording.faults(listing))
+    yield from ((say("clause"), text) for text in wording.uses(listing))
+    yield from ((say("method"), text) for text in wording.method(listing))
+    yield from ((say("note"), text) for text in wording.notes(listing))
+    yield from ((say("digest"), f"{record.digest}  {record.name}") for record in listing.records)
+    for label in say("prepared by"), say("prepared on"), say("reviewed by"), say("reviewed on"), say("conclusion"):
+        yield label, ""
 
 
 def _add_item(sheets: _Rows, item: int, outcome: Outcome, opened: OpenedRecord) -> None:
     run = opened.result if opened.check.verdict in ("verified", "other_release") else None
     number = number_in(run, outcome.table, outcome.keys, outcome.number) if run and outcome.column else None
-    reason, status = "", "There is no trace, since this row does not come out again."
-    if run and number is not None:
+    reason: str = ""
+    status: str = say("There is no trace, since this row does not come out again.")
+    if outcome.table == "warnings":
+        reason, status = run.said(outcome.values["message"]) if run else "", say("A warning has no trace.")
+    elif run and number is not None:
         reason = _add_trace(sheets, item, outcome, run, number)
-        status = outcome.command if opened.check.passed else "The steps are this release's, and may give other values."
+        doubt = say("The steps are this release's, and may give other values.")
+        status = outcome.command if opened.check.passed else doubt
     register = opened.result.library.clauses if opened.result else {}
-    for id in outcome.clauses:
+    for id in dict.fromkeys([*outcome.clauses, *outcome.record.traced]):
         clause = register.get(id)
         sheets["clauses"].append((item, id, *((clause.citation, clause.says, clause.sourced) if clause else ())))
     recorded = outcome.record.name, outcome.kind, wording.row_text(outcome)
@@ -121,21 +154,32 @@ def _add_trace(sheets: _Rows, item: int, outcome: Outcome, run: Run, number: int
     for place, cells in tracer.cells.items():
         for table, position, column in sorted(cells):
             type, value = batch.program.columns[table, column].type, evaluation.column(table, column)[position]
-            sheets["inputs"].append((item, f"{table}.{column}", place, written(value, type, run.ruleset.zone)))
+            shown = written(value, type, run.ruleset.zone)
+            sheets["inputs"].append((item, f"{table}.{column}", place, shown, _number(shown)))
     return Reasons(evaluation, output.table, outcome.table).of(row)
 
 
-def _steps(step: Trace, depth: int) -> Iterator[tuple[str, ...]]:
-    row = " ".join(f"{name}={value}" for name, value in step.key.items())
-    remark = step.source if step.kind == "input" else step.remark or ("see above" if step.repeated else "")
+def _steps(step: Trace, depth: int) -> Iterator[tuple[object, ...]]:
+    name, row = listed(["· " * depth, step.name], ""), listed((listed(key, "=") for key in step.key.items()), " ")
+    remark = step.source if step.kind == "input" else step.remark or (say("see above") if step.repeated else "")
     remark = "" if remark in (step.formula, step.worked) else remark
-    yield "· " * depth + step.name, row, step.value, step.formula, step.worked, remark, cited(step.clauses)
+    yield name, row, step.value, _number(step.value), step.formula, step.worked, remark, cited(step.clauses)
     for child in step.children:
         yield from _steps(child, depth + 1)
 
 
-def _sheet(name: str, rows: list[tuple[object, ...]]) -> pl.DataFrame:
-    """The columns that the rows do not reach are left empty, for the auditor."""
-    columns = _SHEETS[name]
-    filled = [(*row, *[None] * (len(columns) - len(row))) for row in rows]
-    return pl.DataFrame(filled, columns, orient="row", infer_schema_length=None).cast({pl.Null: pl.String})
+def _number(value: str) -> Decimal | None:
+    """Give a value that a formula writes as one number, so that Excel can reckon with it."""
+    found = _NUMBER.fullmatch(value)
+    return Decimal(found[1]) if found else None
+
+
+def _sheet(headings: Sequence[str], rows: list[tuple[object, ...]]) -> pl.DataFrame:
+    """Word a sheet for its reader. The columns that the rows do not reach are left empty, for the auditor."""
+
+    def worded(cells: Sequence[Any]) -> list[Any]:
+        padded = [*cells, *[None] * (len(headings) - len(cells))]
+        return [FOR_PEOPLE.text(cell) if isinstance(cell, str) else cell for cell in padded]
+
+    frame = pl.DataFrame(list(map(worded, rows)), worded(headings), orient="row", infer_schema_length=None)
+    return frame.cast({pl.Null: pl.String})

@@ -58,7 +58,9 @@ def explain_command(ruleset: str, words: tuple[str, ...], format: str, full: boo
     """Show the rules, clauses and input rows behind one value. A record can stand for RULESET SNAPSHOT."""
     is_record = Path(ruleset).is_file() or ruleset.lower().endswith(".zip")
     if not (asked := words if is_record else words[1:]):
-        raise UsageError(Problem("usage", "Nothing is named to explain.", hint="Add TABLE.COLUMN and the row's keys."))
+        raise UsageError(
+            Problem("usage", say("Nothing is named to explain."), hint=say("Add TABLE.COLUMN and the row's keys."))
+        )
     question = ExplainRequest(target=asked[0], keys=assignments(asked[1:]), full=full)
     if is_record:
         with progress_bar() as progress:
@@ -243,8 +245,9 @@ def impact_command(words: tuple[str, ...], format: str, **flags: Any) -> None:
             raise InputError(*past.refusals)
         return
     if len(words) != 4:
-        hint = "Give RULESET SNAPSHOT OLD NEW, or the paths of records."
-        raise UsageError(Problem("usage", f"`{first}` is not a record, and three words do not follow it.", hint=hint))
+        hint = say("Give RULESET SNAPSHOT OLD NEW, or the paths of records.")
+        message = say("`{word}` is not a record, and three words do not follow it.", word=first)
+        raise UsageError(Problem("usage", message, hint=hint))
     ruleset, snapshot, old, new = words
     with progress_bar() as progress:
         shared: Any = part(RunOptions, flags) | {"progress": progress}
