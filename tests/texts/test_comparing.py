@@ -113,6 +113,13 @@ def test_a_paragraph_that_is_cut_in_two_and_changed_is_one_change(tmp_path):
     assert changes(tmp_path, cut, edited(cut, ("reasons. A", "reasons.\nA"))) == []
 
 
+@pytest.mark.parametrize("end", ["¹);", "¹), or at once."])
+def test_a_call_that_falls_on_the_next_line_opens_no_note(tmp_path, end):
+    start, note = "The fine is due (within the three working days that the tariff allows", "¹ Saturday is none."
+    (tmp_path / "wrapped.txt").write_text(f"{start}\n{end}\n\n{note}", encoding="utf-8")
+    assert [each.in_full for each in read_edition(tmp_path / "wrapped.txt").passages] == [f"{start} {end}", note]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "kind"),
     [

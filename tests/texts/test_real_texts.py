@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from reportlab.lib.pagesizes import A4, A5, LETTER
+from reportlab.lib.pagesizes import A4, LETTER
 
 from congruo.operations.texts import compare
 from congruo.rulesets.loading.folders import bundled
@@ -68,7 +68,7 @@ def test_other_layouts_change_nothing_and_mislead_no_clause(library, tmp_path, n
 
 def test_the_lead_of_section_4_leads_to_its_rule_and_scenarios(tmp_path, cli):
     blocks = blocks_of("dtf03-mpe-rev12")
-    new = write(tmp_path / "new.pdf", edited(blocks, ("57 min", "27 min"), ("Q-57", "Q-27")), (A5[1] * 1.5, A5[1]))
+    new = write(tmp_path / "new.pdf", edited(blocks, ("57 min", "27 min"), ("Q-57", "Q-27")), LETTER, borders=True)
     outcome = cli("compare", write(tmp_path / "old.pdf", blocks), new, "--ruleset", "dtf03", "--format", "json")
     (change,) = json.loads(outcome.out)["changes"]
     assert (change["kind"], change["clauses"], change["new_words"]) == ("figure", ["dtf03/4/gate"], ["27", "27"])

@@ -94,6 +94,18 @@ def test_a_row_like_the_head_counts_unless_it_opens_a_page(tmp_path):
     assert found(old, new) == [("added", [], [LOAN])]
 
 
+def test_narrow_columns_may_break_the_figures_of_each_edition_elsewhere(tmp_path):
+    def broken(name, times):
+        return paged(
+            tmp_path / f"{name}.pdf", [HEAD, LOAN, f"Opens\ton every working day of the year\t{times}"], borders=True
+        )
+
+    old = broken("old", "10:/00\t12:5/5")
+    assert found(old, broken("same", "10:0/0\t12:/55")) == []
+    assert [each[0] for each in found(old, broken("later", "10:3/0\t12:/55"))] == ["figure"]
+    assert [each[0] for each in found(old, broken("shifted", "10:/001\t2:5/5"))] == ["figure"]
+
+
 @pytest.mark.parametrize(("suffix", "borders"), [("pdf", True), ("pdf", False), ("docx", True), ("txt", False)])
 @pytest.mark.parametrize(
     ("before", "after", "value"),

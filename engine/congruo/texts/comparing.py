@@ -452,6 +452,12 @@ def _reads_alike(old: Sequence[str], new: Sequence[str]) -> bool:
     return _run_together(old) == _run_together(new) and (one == other or len(one) != len(other))
 
 
+def _have_like_cells(old: _Unit, new: _Unit) -> bool:
+    """Whether two rows differ only in the spaces within their cells, as when narrow columns break each differently."""
+    one, other = ([_run_together(words_of(cell)) for cell in _whole(unit).plain.split("\t")] for unit in (old, new))
+    return len(one) > 1 and one == other
+
+
 def _number(unit: _Unit) -> tuple[str, str] | None:
     """Return the number by which other passages refer to this one, after the name of what that number counts."""
     first = unit[0]
@@ -476,7 +482,7 @@ def _edit(old: _Unit, new: _Unit, renumbered: set[tuple[str, str, str]]) -> Text
             counted = _REFERENCES.get(named[-1], "")
             if (counted, before[step.src_pos], after[step.dest_pos]) in renumbered:
                 followed[step.src_pos] = after[step.dest_pos]
-    if _reads_alike(followed, after) or _reads_alike(*as_printed):
+    if _reads_alike(followed, after) or _reads_alike(*as_printed) or _have_like_cells(old, new):
         return None
     figures = [[word.lower() for word in side if _FIGURE.fullmatch(word[:40])] for side in (followed, after)]
     return TextChange("reworded" if figures[0] == figures[1] else "figure", old, new)

@@ -12,6 +12,8 @@ from congruo.texts.passages import BULLETS, LEADER, RAISED, TO_RAISED, RowPart, 
 from congruo.texts.tables import PrintedLine, in_columns, parted, spaced_rows, stays_in_column, with_lone_cells
 
 _PAGE_NUMBER = re.compile(r"(?:page|pagina|pag\.|p\.)?[-\s]*(\d{1,4})[-\s]*(?:(?:of|di|/)\s*\d+)?", re.IGNORECASE)
+_WRAPPED_CALL = re.compile(rf"[{RAISED}]+(?:\)?[,;]|\)\.|[.:)]$)")
+"""A raised number that starts a line calls a note, and opens none, if the sentence's punctuation follows it."""
 _NEAR_THE_EDGE = 3
 """How many lines at the top and at the foot of a page may be a running header or footer."""
 
@@ -224,7 +226,8 @@ class _Joiner:
         return text[:-1] + line if is_split else text + line
 
     def _parts(self, text: str, line: PrintedLine, after: PrintedLine, *, is_new_page: bool) -> bool:
-        if not _is_like(line, after) or after.text[0] in BULLETS + RAISED or LEADER.search(line.text):
+        is_marked = after.text[0] in BULLETS + RAISED and not _WRAPPED_CALL.match(after.text)
+        if not _is_like(line, after) or is_marked or LEADER.search(line.text):
             return True
         if not is_new_page and _gap(line, after) > self._leading + 0.2 * line.height:
             return True
