@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import polars as pl
 from typing_extensions import TypedDict
@@ -17,8 +17,8 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import key_of
 from congruo.evaluation.runs.run import Run
 from congruo.language.types import DIGITS, Type
-from congruo.language.values import ROUNDED, figure, plain, plain_column
-from congruo.messages import Message, counted, listed, say
+from congruo.language.values import NO, ROUNDED, YES, Value, figure, plain, plain_column
+from congruo.messages import Message, Notation, counted, listed, plural, say
 from congruo.output.terminal import with_readings
 from congruo.rulesets.model import Program
 
@@ -119,11 +119,11 @@ class Difference:
         row = self.old.row(old, named=True) if new is None else self.new.row(new, named=True)
         key = {name: plain(row[name], self.zone) for name in self.keys}
         if column is None:
-            values = {name: plain(value, self.zone) for name, value in row.items() if name not in (*key, "clauses")}
-            rest = " ".join(f"{name}={value}" for name, value in values.items() if value)
+            values = {name: _marked(value, self.zone) for name, value in row.items() if name not in (*key, "clauses")}
+            rest = listed((listed([name, _noted(value)], "=") for name, value in values.items() if value), " ")
             return ValueChange(self.name, key, None, None if old is None else rest, None if new is None else rest)
         by = plain(self._by(column, self.cells[line])[0], self.zone) or None
-        was, now = plain(self.old[column][old], self.zone), plain(row[column], self.zone)
+        was, now = (_marked(value, self.zone) for value in (self.old[column][old], row[column]))
         return ValueChange(self.name, key, column, was, now, by, self.unit(column))
 
     def changes(self, count: int) -> list[ValueChange]:
@@ -144,6 +144,17 @@ class Difference:
         if not new.dtype.is_numeric():
             return pl.repeat(None, len(cells), dtype=pl.Int64, eager=True)
         return new - old if if_empty is None else new.fill_null(if_empty) - old.fill_null(if_empty)
+
+
+def _marked(value: Value, zone: str) -> str:
+    """Write a value plainly. A text or an answer becomes a message, which tells it from a figure or a date."""
+    if isinstance(value, bool):
+        return YES if value else NO
+    return listed([value]) if isinstance(value, str) else plain(value, zone)
+
+
+def _noted(value: str) -> str:
+    return value if isinstance(value, Message) else Notation(value)
 
 
 def alike(old: pl.Series, new: pl.Series, zone: str) -> tuple[pl.Series, pl.Series]:
@@ -221,7 +232,8 @@ def declared_warnings(run: Run, warnings: pl.DataFrame) -> pl.DataFrame:
 def engine_warnings(run: Run) -> list[str]:
     """The messages of the others, such as that of a broken seal."""
     warnings = run.tables["warnings"]
-    return warnings.join(declared_warnings(run, warnings), "code", "anti", maintain_order="left")["message"].to_list()
+    others = warnings.join(declared_warnings(run, warnings), "code", "anti", maintain_order="left")
+    return list(map(run.said, others["message"]))
 
 
 def keys_of(run: Run, name: str) -> tuple[str, ...]:
@@ -256,7 +268,7 @@ def obstacles(old: Run, new: Run, names: tuple[str, str]) -> list[str]:
         if one.program is other.program or (one.days and other.days and not set(one.days) & set(other.days)):
             continue
         if one.program.zone != other.program.zone:
-            found["zone"] = _apart("The time zone", one.program.zone, other.program.zone, names)
+            found["zone"] = _apart(say("The time zone"), one.program.zone, other.program.zone, names)
         for (was, now), columns in _retyped(one.program, other.program).items():
             shown = listed([*(f"`{column}`" for column in columns[:3]), "..." if columns[3:] else ""])
             found[was + now] = _apart(shown, was, now, names)
@@ -326,23 +338,33 @@ def _counts(evaluation: Evaluation, table: str) -> pl.DataFrame:
     return pl.DataFrame({name: rows.evaluate(node) for name, node in (keys | {"_count": series.repeats}).items()})
 
 
-class Contrast(NamedTuple):
-    """The sentences for one kind of comparison: for a value that differs, and for a row that only one side has."""
+Contrast = Literal["revised", "recomputed", "actual", "expected"]
+"""The kinds of comparison. Each has a sentence for a value that differs, and for a row that only one side has."""
 
-    value: str
-    only_new: str
-    only_old: str
-
-
-BEFORE_AND_AFTER = Contrast("{subject}: {old} → {new}{by}", "{subject}: row gained{row}", "{subject}: row lost{row}")
-RECORDED_AND_RECOMPUTED = Contrast(
-    "{subject}: recorded {old}, recomputed {new}.",
-    "{subject}: this row is not recorded.",
-    "{subject}: this row is not recomputed.",
-)
-OURS_AND_ACTUAL = Contrast(
-    "{subject}: actual {new}, ours {old}{by}", "{subject}: we have no such row", "{subject}: only we have this row"
-)
+_CONTRASTS = {
+    "revised": {
+        "value": "{subject}: {old} → {new}{by}",
+        "only new": "{subject}: row gained{row}",
+        "only old": "{subject}: row lost{row}",
+    },
+    "recomputed": {
+        "value": "{subject}: recorded {old}, recomputed {new}.",
+        "only new": "{subject}: this row is not recorded.",
+        "only old": "{subject}: this row is not recomputed.",
+    },
+    "actual": {
+        "value": "{subject}: actual {new}, ours {old}{by}",
+        "only new": "{subject}: we have no such row",
+        "only old": "{subject}: only we have this row",
+    },
+    "expected": {
+        "value": "{subject}: actual {new}, expected {old}{by}",
+        "only new": "{subject}: no such row is expected",
+        "only old": "{subject}: this row is missing",
+    },
+}
+RECORDED_AND_RECOMPUTED: Contrast = "recomputed"
+OURS_AND_ACTUAL: Contrast = "actual"
 
 
 class ShownChange(TypedDict):
@@ -355,38 +377,49 @@ class ShownChange(TypedDict):
     by: str
 
 
-def change_text(change: ValueChange, contrast: Contrast = BEFORE_AND_AFTER) -> Message:
+def change_text(change: ValueChange, contrast: Contrast = "revised") -> Message:
     """Word a change, naming the value as `explain` takes it."""
     name = f"{change.table}.{change.column}" if change.column else change.table
     subject = " ".join([name, *(f"{key}={value}" for key, value in change.key.items())])
     if not change.column:
         values = change.old or change.new
-        template = contrast.only_new if change.old is None else contrast.only_old
-        return say(template, subject=subject, row=f" ({values})" if values else "")
-    old, new = (figure(value, change.unit) if value else "empty" for value in (change.old, change.new))
-    by = f" ({signed(change.by, change.unit)})" if change.by else ""
-    return say(contrast.value, subject=subject, old=old, new=new, by=by)
+        template = _CONTRASTS[contrast]["only new" if change.old is None else "only old"]
+        return say(template, subject=subject, row=_aside(values))
+    old, new = (amount(value and figure(value, change.unit), "") for value in (change.old, change.new))
+    by = _aside(change.by and signed(change.by, change.unit))
+    return say(_CONTRASTS[contrast]["value"], subject=subject, old=old, new=new, by=by)
+
+
+def _aside(text: str | None) -> str:
+    return listed([" (", text, ")"], "") if text else ""
 
 
 def shown_change(change: ValueChange) -> ShownChange:
-    old, new = ("no row" if value is None else amount(value, change.unit) for value in (change.old, change.new))
+    old, new = (say("no row") if value is None else amount(value, change.unit) for value in (change.old, change.new))
     by = signed(change.by, change.unit) if change.by else ""
     return {"key": change.key, "column": change.column, "old": old, "new": new, "by": by}
 
 
 def amount(value: str | None, unit: str) -> str:
-    return f"{figure(value, unit)} {unit}".rstrip() if value else "empty"
+    """Show a plain figure or date with its unit. A message, such as a change's text, stays as it is."""
+    if not value:
+        return say("empty")
+    return Notation(f"{figure(value, unit)} {unit}") if unit else _noted(value)
 
 
 def signed(value: str, unit: str) -> str:
     is_positive = value[0] != "-" and value != "0"
-    return f"+{amount(value, unit)}".replace(f"+{ROUNDED}", f"{ROUNDED}+") if is_positive else amount(value, unit)
+    text = amount(value, unit)
+    return Notation(f"+{text}".replace(f"+{ROUNDED}", f"{ROUNDED}+")) if is_positive else text
 
 
 def table_text(difference: Difference) -> Message:
-    counts = {"{count:,} changed": difference.changed, "{count:,} gained": difference.gained}
-    counts["{count:,} lost"] = difference.lost
-    parts = listed(say(template, count=count) for template, count in counts.items() if count)
+    counts = [
+        plural(difference.changed, "{count:,} changed", "{count:,} changed"),
+        plural(difference.gained, "{count:,} gained", "{count:,} gained"),
+        plural(difference.lost, "{count:,} lost", "{count:,} lost"),
+    ]
+    parts = listed(each for each in counts if each.values["count"])
     return say(
         "{table}: of {rows}, {parts}", table=difference.name, rows=counted(len(difference.old), "row"), parts=parts
     )

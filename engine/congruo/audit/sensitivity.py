@@ -11,7 +11,7 @@ from congruo.errors import CongruoError
 from congruo.evaluation.interpreter import Evaluation, KnownValues, Options
 from congruo.evaluation.runs import run as runs
 from congruo.evaluation.runs.run import Run
-from congruo.messages import Message, counted, listed, say
+from congruo.messages import AND, Message, counted, listed, plural, say
 from congruo.output.terminal import Line
 from congruo.rulesets.dependencies import Component
 from congruo.rulesets.identity.meaning import meaning
@@ -70,7 +70,7 @@ def sensitivity(run: Run) -> list[Alternative]:
         except CongruoError as refusal:
             found.append(replace(alternative, refusal=refusal.problems[0].message))
         if run.options.progress:
-            run.options.progress("other readings", done, len(choices))
+            run.options.progress(say("other readings"), done, len(choices))
     return found
 
 
@@ -89,7 +89,7 @@ def _under(run: Run, reading: str, choice: str) -> Run:
 def other_choices(run: Run) -> Iterator[tuple[str, str, str]]:
     """Each reading's name, a choice that the run did not use, and what that choice says."""
     declared = {
-        (name, choice): " ".join(says.split())
+        (name, choice): says
         for batch in run.batches
         for name, reading in batch.program.readings.items()
         for choice, says in reading.choices.items()
@@ -131,23 +131,32 @@ def untested(run: Run) -> str:
     readings, assumptions = interpretations(run)
     fixed = [counted(len(readings), "fixed reading")] if readings else []
     fixed += [counted(len(assumptions), "assumption")] if assumptions else []
-    return say("Not tested, having no switch: {fixed}.", fixed=listed(fixed, " and ")) if fixed else ""
+    return say("Not tested, having no switch: {fixed}.", fixed=listed(fixed, AND)) if fixed else ""
+
+
+def _headline(other: Alternative) -> Message:
+    if other.refusal:
+        return say("With {reading}={choice} in place of {used}, there would be no result. {refusal}", **vars(other))
+    if not other.rows:
+        return say("With {reading}={choice} in place of {used}, no outcome would differ.", **vars(other))
+    return plural(
+        other.rows,
+        "With {reading}={choice} in place of {used}, {count:,} row would differ.",
+        "With {reading}={choice} in place of {used}, {count:,} rows would differ.",
+        **vars(other),
+    )
 
 
 def sensitivity_lines(run: Run, alternatives: Sequence[Alternative], shown: int = 3) -> list[Line]:
     if not alternatives:
-        return [Line(listed(["Sensitivity: these rules have no switchable reading.", untested(run)], " "), "heading")]
+        return [
+            Line(listed([say("Sensitivity: these rules have no switchable reading."), untested(run)], " "), "heading")
+        ]
     lines = []
     for each in alternatives:
-        if each.refusal:
-            template = "With {reading}={choice} in place of {used}, there would be no result. {refusal}"
-        elif each.rows:
-            template = "With {reading}={choice} in place of {used}, {rows} would differ."
-        else:
-            template = "With {reading}={choice} in place of {used}, no outcome would differ."
-        lines.append(Line(say(template, **vars(each), rows=counted(each.rows, "row")), "heading"))
+        lines.append(Line(_headline(each), "heading"))
         for difference in each.differences:
             lines.append(Line(table_text(difference), depth=1))
             lines += [Line(movement_text(movement), depth=2) for movement in difference.movements if movement.net]
             lines += [Line(change_text(change), depth=2) for change in difference.changes(shown)]
-    return [*lines, Line(listed(["Each choice was tested alone.", untested(run)], " "), "quiet")]
+    return [*lines, Line(listed([say("Each choice was tested alone."), untested(run)], " "), "quiet")]

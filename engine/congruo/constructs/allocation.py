@@ -26,6 +26,9 @@ from congruo.language.source import Text
 from congruo.language.tree import TOO_LARGE, Node
 from congruo.language.values import Value, written
 from congruo.messages import say
+from congruo.language.tree import Node
+from congruo.language.values import FormulaText, Value, written
+from congruo.messages import listed, say
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, UNIT, Address, Kind, Queue, holding
 from congruo.rulesets.loading.document import Map
@@ -71,7 +74,7 @@ class Allocation(Sharing):
 
         taken = pick(shares, takers.head(len(ahead))).sum()
         step.formula = say("min({limit}, {amount} - taken ahead)", limit=limit.formula, amount=amount.formula)
-        step.worked = f"min({limit.worked}, {amount.worked} - {shown(taken)})"
+        step.worked = listed(["min(", limit.worked, FormulaText(", "), amount.worked, " - ", shown(taken), ")"], "")
         order = order_in_words(self.order)
         step.remark = say("number {number} of {count} by {order}", number=len(ahead) + 1, count=len(line), order=order)
         for other in ahead[: tracer.limit]:
@@ -80,7 +83,7 @@ class Allocation(Sharing):
             child.children = tracer.reads(first)
             child = tracer.column(column, other) if tracer.full else child
             step.children.append(replace(child, remark=say("ahead in the order: {place}", place=first.worked)))
-        step.children += more(len(ahead) - tracer.limit, "and {count:,} more ahead in the order")
+        step.children += more(say("and {count:,} more ahead in the order", count=len(ahead) - tracer.limit))
         ordering = [each.node for each in self.order[: None if tracer.full else bool(line[1:])]]
         for node in filter(None, [self.amount, self.up_to, self.among if tracer.full else None, *ordering]):
             step.children += tracer.reads(tracer.working(node, {(): row}))

@@ -17,7 +17,7 @@ from congruo.language.source import Span, Text, error, like
 from congruo.language.syntax import parse
 from congruo.language.tree import Call, Choice, Constant, Global, Node, Ref, Shortcut
 from congruo.language.types import FLAG, MismatchError, Type, common, mismatch_at
-from congruo.language.values import Value
+from congruo.language.values import YES, Value
 from congruo.messages import say
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.compiling.tables import converted
@@ -53,7 +53,7 @@ class BandTable(Bands):
             return
         value = tracer.working(band.value, here)
         child = tracer.step("case", str(name), band.note)
-        child.value, child.remark = "yes", say("{subject} is {limits}", subject=subject.formula, limits=band.words)
+        child.value, child.remark = YES, say("{subject} is {limits}", subject=subject.formula, limits=band.words)
         child.children = tracer.reads(tracer.working(band.holds, here))
         if value.reads or value.conversion:
             step.formula, step.worked, step.remark = value.formula, value.worked, value.conversion

@@ -274,9 +274,9 @@ def _fill_in(tracer: Tracer, step: Trace, column: Column, body: Carry, row: int)
     working = tracer.working(body.term or body.formula, {(): row})
     step.formula, step.worked = working.formula, working.worked
     if body.term:
-        shape = "{} + ({})" if _needs_brackets(working) else "{} + {}"
-        step.formula = shape.format("previous", working.formula)
-        step.worked = shape.format(_previous_value(tracer, column, row), working.worked)
+        plus, end = (" + (", ")") if _needs_brackets(working) else (" + ", "")
+        step.formula = listed(["previous", plus, working.formula, end], "")
+        step.worked = listed([_previous_value(tracer, column, row), plus, working.worked, end], "")
     return working
 
 
@@ -295,14 +295,14 @@ def _previous(tracer: Tracer, column: Column, body: Carry, row: int) -> Trace:
     carried = _steps(tracer.evaluation, column)
     if not carried.place[row]:
         return _start(tracer, "previous", column, body, row)
-    step = Trace("rule", "previous", _previous_value(tracer, column, row), remark="the result in the row before")
+    step = Trace("rule", "previous", _previous_value(tracer, column, row), remark=say("the result in the row before"))
     for _ in range(min(carried.place[row], tracer.limit if tracer.full else EARLIER)):
         row = carried.row_before[row]
         step.children.append(_earlier_row(tracer, column, body, row))
         if step.children[-1].repeated:
             return step
     if carried.place[row]:
-        step.children += more(carried.place[row], "and {count:,} more before these")
+        step.children += more(say("and {count:,} more before these", count=carried.place[row]))
     else:
         step.children.append(_start(tracer, "start", column, body, row))
     return step
@@ -324,7 +324,7 @@ def _earlier_row(tracer: Tracer, column: Column, body: Carry, row: int) -> Trace
 
 
 def _start(tracer: Tracer, name: str, column: Column, body: Carry, row: int) -> Trace:
-    step = Trace("rule", name, _previous_value(tracer, column, row), remark="before the first row")
+    step = Trace("rule", name, _previous_value(tracer, column, row), remark=say("before the first row"))
     working = tracer.working(body.start, {(): row})
     if working.reads:
         step.formula, step.worked, step.children = working.formula, working.worked, tracer.reads(working)

@@ -76,7 +76,7 @@ class Series(_Derived):
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int) -> Trace:
         if tracer.is_new(step.name, row, step.value):
-            return replace(step, remark="counted from 1")
+            return replace(step, remark=say("counted from 1"))
         return Trace("rule", step.name, step.value, step.key, folded=True, repeated=True)
 
     def sites(self, at: Address, table: Table) -> Iterator[Site]:

@@ -81,7 +81,9 @@ class MatchingLink(Link):
             return None
         own, table = tracer.sheet.follow(row, path[:-1]), self.step.target
         sought = {str(theirs.span): tracer.working(ours, {(): own}) for ours, theirs in self.match}
-        values = listed(f"{name}={written(each.value, each.node.type, each.zone)}" for name, each in sought.items())
+        values = listed(
+            listed([name, written(each.value, each.node.type, each.zone)], "=") for name, each in sought.items()
+        )
         if tracer.sheet.members(row, path):
             return self._step(tracer, path, row, say("a row of {table} has {values}", table=table, values=values))
         return self._step(tracer, path, row, say("no row of {table} has {values}", table=table, values=values))

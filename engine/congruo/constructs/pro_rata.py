@@ -31,7 +31,7 @@ from congruo.language.operators import expect
 from congruo.language.source import Text, error
 from congruo.language.tree import TOO_LARGE, Facts, FaultError, Node
 from congruo.language.types import Type, arithmetic, mismatch_at
-from congruo.language.values import Value, written
+from congruo.language.values import FormulaText, Value, written
 from congruo.messages import say
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, UNIT, Address, Kind, Queue, holding
@@ -99,11 +99,11 @@ class ProRata(Sharing):
         own = line.index(row)
         if self.up_to and own in division.held:
             limit = tracer.working(self.up_to, {(): row})
-            step.formula, step.worked, step.remark = limit.formula, limit.worked, "held at its limit"
+            step.formula, step.worked, step.remark = limit.formula, limit.worked, say("held at its limit")
         elif claims.weights[own]:
             _proportion(tracer, step, column, self, claims, division, own)
         else:
-            step.remark = "has no weight"
+            step.remark = say("has no weight")
         nodes = [self.amount, self.weight, self.up_to]
         if tracer.full:
             nodes += [self.among, *(each.node for each in self.order)]
@@ -124,7 +124,7 @@ class ProRata(Sharing):
                 claim = (tracer.working(node, {(): line[n]}) for node in (self.weight, self.up_to) if node)
                 other.children = tracer.reads(*claim)
             step.children.append(other)
-        step.children += more(len(others) - tracer.limit, "and {count:,} more that share it")
+        step.children += more(say("and {count:,} more that share it", count=len(others) - tracer.limit))
 
     def sites(self, at: Address, column: Column, queue: Queue | None) -> Iterator[Site]:
         return self.sites_of(at, column, "pro_rata", {"in_proportion_to": self.weight, "up_to": self.up_to})
@@ -234,7 +234,7 @@ def _proportion(
     tracer: Tracer, step: Trace, column: Column, body: ProRata, claims: Claims, division: Division, own: int
 ) -> None:
     """Write out the share of a row that is not held at its limit."""
-    weight = f"({body.weight.span})" if body.weight.children else body.weight.span
+    weight = FormulaText(f"({body.weight.span})" if body.weight.children else str(body.weight.span))
     figure, rounding = _shown(tracer, claims.amount, column.type), f'{column.type.places}, "down"'
     formula = "round({amount} * {weight} / weight of all rows, {rounding}) + part of the remainder"
     if division.held:
@@ -243,10 +243,14 @@ def _proportion(
             "round(({amount} - taken at limits) * {weight} / weight of the other rows, {rounding})"
             " + part of the remainder"
         )
-    step.formula = say(formula, amount=body.amount.span, weight=weight, rounding=rounding)
+    step.formula = say(
+        formula, amount=FormulaText(str(body.amount.span)), weight=weight, rounding=FormulaText(rounding)
+    )
     own_weight, total = (_shown(tracer, steps, body.weight.type) for steps in (claims.weights[own], division.weight))
     extra = division.shares[own] - division.rest * claims.weights[own] // division.weight
-    step.worked = f"round({figure} * {own_weight} / {total}, {rounding}) + {_shown(tracer, extra, column.type)}"
+    step.worked = FormulaText(
+        f"round({figure} * {own_weight} / {total}, {rounding}) + {_shown(tracer, extra, column.type)}"
+    )
     step.remark = say(REMAINDERS[body.remainder], order=order_in_words(body.order))
 
 

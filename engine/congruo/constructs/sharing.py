@@ -85,7 +85,7 @@ class Sharing(Rule):
 
     def takes_nothing(self, tracer: Tracer, step: Trace, row: int, opened: bool) -> bool:
         """Say whether a row has no part in sharing an amount. If so, the step says why."""
-        for node, remark in ((self.amount, "nothing to take"), (self.among, "takes no part")):
+        for node, remark in ((self.amount, say("nothing to take")), (self.among, say("takes no part"))):
             if node and not (working := tracer.working(node, {(): row})).value:
                 step.formula, step.worked, step.remark = working.formula, working.worked, remark
                 step.folded = not (tracer.full or opened)

@@ -11,13 +11,15 @@ from congruo.authoring.coverage.reports import Matrix
 from congruo.authoring.scenarios.features import Example
 from congruo.errors import Problem, UsageError
 from congruo.html.page import render, write_page
-from congruo.html.provisions import BookEntry, Provision, Wording, provisions, scenarios, wordings
+from congruo.html.provisions import BookEntry, Provision, Wording, provisions, scenarios, shown_field, wordings
 from congruo.messages import say
+from congruo.messages.languages import speaking
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.standing import Standing, standing_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
+from congruo.rulesets.loading.translations import sentence, sentences_in
 from congruo.rulesets.programs import usual_program
 from congruo.texts.comparing import abridged
 from congruo.texts.copies import quotations
@@ -75,6 +77,8 @@ def book(library: Library, examples: Sequence[Example]) -> str:
         history=history,
         quoted=quotations(library, [ruleset.latest for ruleset in rulesets]),
         change_list=change_list,
+        sentence=sentence,
+        shown_field=shown_field,
         numbers=numbers,
         index=_index([each for own in worded.values() for each in own], list(numbers)),
     )
@@ -101,7 +105,15 @@ def notice(library: Library, revision: Revision) -> str:
         places=revision.header.section("edition").section("places"),
         listed=change_list(library, revision) if "edition" in revision.header else None,
         abridged=abridged,
+        says_of=_says_of,
+        shown_field=shown_field,
     )
+
+
+def _says_of(revision: Revision, change: Change) -> str:
+    """Return what a changed entry says of itself, as the sentence that its file holds if the revision still has it."""
+    says = change.entry.fields["says"].written if "says" in change.entry.fields else ""
+    return next((each for each in map(sentence, dict(sentences_in(revision.text)).values()) if each == says), says)
 
 
 def _clauses(library: Library, revision: Revision, change: Change) -> list[Clause]:
@@ -171,12 +183,10 @@ def history(library: Library, provision: Provision) -> dict[str, list[tuple[Revi
 
 def _change(cited: dict[str, set[BookEntry]], id: str, amends: str | None) -> str:
     if not cited[id]:
-        return "not cited"
+        return say("not cited")
     if not amends or not cited[amends]:
-        return "encoded"
-    return (
-        say("as {amends}", amends=amends) if cited[id] == cited[amends] else say("differs from {amends}", amends=amends)
-    )
+        return say("encoded")
+    return say("as {amends}" if cited[id] == cited[amends] else "differs from {amends}", amends=amends)
 
 
 def _amendments(ruleset: RuleSet, revision: Revision) -> list[Change]:
@@ -185,6 +195,7 @@ def _amendments(ruleset: RuleSet, revision: Revision) -> list[Change]:
 
 
 def write_matrix(library: Library, matrices: Sequence[Matrix], path: Path, overwrite: bool = False) -> None:
-    """Write traceability matrices as one HTML page."""
-    page = render("matrix.html", library, ["page.css", "matrix.css"], [], matrices=matrices)
+    """Write traceability matrices as one HTML page. It is a tester's page, so it is always in English."""
+    with speaking("en"):
+        page = render("matrix.html", library, ["page.css", "matrix.css"], [], matrices=matrices)
     write_page(page, path, [Path(library.root, name) for name in library.files], overwrite)

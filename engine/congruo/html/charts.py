@@ -15,9 +15,12 @@ import polars as pl
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
+from congruo.html.page import ON_A_PAGE, called
 from congruo.html.sheets import texts
-from congruo.language.values import exact_figure, naturally_sorted, plain, plain_column
+from congruo.language.values import EMPTY, exact_figure, for_people, naturally_sorted, plain, plain_column
 from congruo.language.zones import time_zone
+from congruo.messages import AND, Notation, listed, say
+from congruo.messages.languages import spoken_language
 from congruo.output.findings import decimals
 from congruo.output.terminal import clipped
 from congruo.rulesets.model import Chart
@@ -29,18 +32,19 @@ PANEL, ALONG = "_panel", "_along"
 class Panel(NamedTuple):
     """One of a chart's small pictures, as data.
 
-    `points` has the column ALONG, then one for each series.
+    `points` has the column ALONG, then one for each series. `labels` stand for those columns' names.
     """
 
     title: str
     points: pl.DataFrame
+    labels: Sequence[str] = ()
 
 
 def by_day(title: str, series: Mapping[str, Mapping[date, Decimal | None]]) -> Panel:
     """Make a panel from figures by day. The first series has every day."""
     days = list(next(iter(series.values())))
     columns = {label: decimals(figures.get(day) for day in days) for label, figures in series.items()}
-    return Panel(title, pl.DataFrame({ALONG: days, **columns}))
+    return Panel(title, pl.DataFrame({ALONG: days, **columns}), list(series))
 
 
 @dataclass
@@ -53,11 +57,16 @@ class Gallery:
     _parts: list[pl.DataFrame] = field(default_factory=list)
     _totals: list[pl.DataFrame] = field(default_factory=list)
     _titles: set[str] = field(default_factory=set)
+    _messages: dict[str, str] = field(default_factory=dict)
     _counts: dict[tuple[tuple[str, ...], bool], pl.DataFrame] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
         return len(self._titles)
+
+    @property
+    def labels(self) -> list[str]:
+        return [called(self.run.ruleset, name) for name in self.chart.series]
 
     @property
     def _day(self) -> list[str]:
@@ -78,21 +87,31 @@ class Gallery:
 
     def panels(self) -> list[Panel]:
         totals = list(self._chosen(self._totals, TOTALS, self._day)) if self._totals and self.count > PANELS else []
-        every = " and ".join(name for name in self.chart.for_each if name not in self._day).replace("_", " ")
-        summed = [Panel(", ".join(filter(None, [title, f"total of every {every}"])), each) for title, each in totals]
+        every = listed((self.run.ruleset.label(name) for name in self.chart.for_each if name not in self._day), AND)
+        summed = [
+            each._replace(title=listed([each.title, say("total of every {name}", name=every)])) for each in totals
+        ]
         return summed + list(self._chosen(self._parts, PANELS - len(totals)))
 
     def _chosen(self, frames: list[pl.DataFrame], count: int, keys: list[str] | None = None) -> Iterator[Panel]:
         frame = self._summed(pl.concat(frames, how="vertical_relaxed"))
         for title in naturally_sorted(self._ranked(frame, count, keys)):
-            yield Panel(title, frame.filter(pl.col(PANEL) == title).drop(PANEL))
+            yield Panel(self._messages.get(title, ""), frame.filter(pl.col(PANEL) == title).drop(PANEL), self.labels)
 
     def _title(self, table: pl.DataFrame, keys: Sequence[str], size: int) -> pl.Series:
-        title = pl.repeat("", size, eager=True)
-        for n, name in enumerate(keys):
-            value = plain_column(table[name], self.run.ruleset.zone).fill_null("(empty)")
-            title = title + f"{', ' * bool(n)}{name.replace('_', ' ')} " + value
-        return title.alias(PANEL)
+        """Return the title of each row's picture in English, and keep the message behind it."""
+        if not keys:
+            return pl.repeat("", size, eager=True).alias(PANEL)
+        ruleset, distinct = self.run.ruleset, table.select(keys).unique()
+        pairs = []
+        for values in distinct:
+            label, type = ruleset.label(values.name), self.chart.for_each[values.name].type
+            shown = (EMPTY if text is None else for_people(text, type) for text in plain_column(values, ruleset.zone))
+            pairs.append([listed([label, text], " ") for text in shown])
+        titles = [listed(each) for each in zip(*pairs, strict=True)]
+        self._messages |= {title: title for title in titles}
+        titled = distinct.with_columns(pl.Series(PANEL, titles, pl.String))
+        return table.join(titled, keys, "left", nulls_equal=True, maintain_order="left")[PANEL]
 
     def _summed(self, points: pl.DataFrame) -> pl.DataFrame:
         """A point at which a series is missing in every row stays missing."""
@@ -206,11 +225,12 @@ def windows(spans: list[tuple[datetime | None, datetime | None]]) -> list[tuple[
 def _plot(kind: str, panel: Panel, unit: str, zone: str) -> Picture:
     points = _with_gaps(panel.points) if kind == "lines" else panel.points
     shown, series = points.head(POINTS[kind]), points.columns[1:]
-    rows = [[clipped(along, TEXT), *figures] for along, *figures in texts(shown, zone, dict.fromkeys(series, unit))]
-    picture = Picture(clipped(panel.title, TEXT), 500, 230, rows, len(points) - len(shown))
+    cells, labels = texts(shown, zone, dict.fromkeys(series, unit)), [*map(ON_A_PAGE.text, panel.labels or series)]
+    rows = [[_along(along, shown), *map(_noted, figures)] for along, *figures in cells]
+    picture = Picture(clipped(ON_A_PAGE.text(panel.title), TEXT), 500, 230, rows, len(points) - len(shown))
     values = [Decimal(value) for name in series for value in shown[name].drop_nulls()] or [Decimal(0)]
     marks = ticks(min(values), max(values))
-    scale = {mark: exact_figure(plain(mark, zone), unit) for mark in marks}
+    scale = {mark: _noted(exact_figure(plain(mark, zone), unit)) for mark in marks}
     left, right, top, bottom = 12 + LETTER * max(map(len, scale.values())), 492, 10, 206
     band = (right - left) / len(shown)
 
@@ -225,7 +245,7 @@ def _plot(kind: str, panel: Panel, unit: str, zone: str) -> Picture:
     for n, (along, *figures) in enumerate(picture.rows):
         if n % every == 0 and left + band * (n + 0.5) + LETTER * len(names[n]) / 2 <= picture.width:
             picture.labels.append(Label(left + band * (n + 0.5), bottom + 17, names[n]))
-        lines = (f"{name}: {text} {unit}".rstrip() for name, text in zip(series, figures, strict=True) if text)
+        lines = (f"{name}: {text} {_noted(unit)}".rstrip() for name, text in zip(labels, figures, strict=True) if text)
         picture.bands.append(HoverArea(left + band * n, top, band, bottom - top, "\n".join([along, *lines])))
     for s, name in enumerate(series):
         parts, joined, bar = [], False, min(band * 0.8 / len(series), 40)
@@ -240,6 +260,14 @@ def _plot(kind: str, panel: Panel, unit: str, zone: str) -> Picture:
     return picture
 
 
+def _noted(text: str) -> str:
+    return spoken_language().notation(text)
+
+
+def _along(text: str, points: pl.DataFrame) -> str:
+    return clipped(text, TEXT) if points[ALONG].dtype == pl.String else _noted(text)
+
+
 def _with_gaps(points: pl.DataFrame) -> pl.DataFrame:
     """Whole numbers that have no row get an empty one, so that no line is drawn across them."""
     first, last = points[ALONG][0], points[ALONG][-1]
@@ -251,10 +279,11 @@ def _with_gaps(points: pl.DataFrame) -> pl.DataFrame:
 def _timeline(panel: Panel, zone: str) -> Picture:
     lanes: dict[str, list[tuple[datetime | None, datetime | None]]] = {}
     for lane, start, end in panel.points.with_columns(pl.nth(1, 2).dt.convert_time_zone("UTC")).rows():
-        lanes.setdefault(plain(lane, zone), []).append((start, end))
+        lanes.setdefault(_along(plain(lane, zone), panel.points), []).append((start, end))
     shown = dict(list(lanes.items())[: POINTS["timeline"]])
     top, pitch, right = 42, 22, 965
-    picture = Picture(clipped(panel.title, TEXT), 1000, top + pitch * len(shown) + 6, [], len(lanes) - len(shown))
+    title, not_given = clipped(ON_A_PAGE.text(panel.title), TEXT), ON_A_PAGE.text(say("not given"))
+    picture = Picture(title, 1000, top + pitch * len(shown) + 6, [], len(lanes) - len(shown))
     times = [time for spans in shown.values() for span in spans for time in span if time]
     left = 24 + LETTER * 1.15 * min(max(map(len, shown)), 25)
     first = _first(times, [end for spans in shown.values() for _, end in spans if end])
@@ -265,7 +294,7 @@ def _timeline(panel: Panel, zone: str) -> Picture:
 
     for time, clock, day in _hours(first, first + length, zone) if times else []:
         picture.paths.append(("axis" if clock == "00:00" else "grid", f"M{x(time)} {top - 6}V{picture.height}"))
-        picture.labels += [Label(x(time), top - 12, clock), Label(x(time), top - 28, day)]
+        picture.labels += [Label(x(time), top - 12, clock), Label(x(time), top - 28, _noted(day))]
     for n, (lane, spans) in enumerate(shown.items()):
         y = top + pitch * n
         picture.labels.append(Label(left - 10, y + 15, clipped(lane, 25), "end"))
@@ -274,16 +303,13 @@ def _timeline(panel: Panel, zone: str) -> Picture:
             bar = f"M{begin:.1f} {y + 5}H{max(finish, begin + 1):.1f}v12H{begin:.1f}z"
             picture.paths.append(("window", bar) if start and end else ("unbounded", f"M{begin} {y + 11}H{finish}"))
             if start and start < first:
-                since = f"← from {start.astimezone(time_zone(zone)):%Y-%m-%d %H:%M}"
+                since = say("← from {time}", time=Notation(f"{start.astimezone(time_zone(zone)):%Y-%m-%d %H:%M}"))
                 picture.labels.append(Label(left + 3, y + 15, since, "start"))
         closings = sorted({x(end) for _, end in spans if end})
         picture.paths.append(("closing", "".join(f"M{each} {y + 4}v14" for each in closings)))
-        rows = [
-            [clipped(lane, TEXT), *(plain(time, zone).replace("T", " ") or "not given" for time in span)]
-            for span in merged
-        ]
-        picture.rows += rows[: POINTS["timeline"]] or [[lane, "not given", "not given"]]
-        text = "\n".join([lane, *(f"{start} to {end}" for _, start, end in rows[:10])])
+        rows = [[lane, *(_noted(plain(time, zone).replace("T", " ")) or not_given for time in span)] for span in merged]
+        picture.rows += rows[: POINTS["timeline"]] or [[lane, not_given, not_given]]
+        text = listed([lane, *(say("{start} to {end}", start=start, end=end) for _, start, end in rows[:10])], "\n")
         picture.bands.append(HoverArea(0, y, picture.width, pitch, text))
     return picture
 

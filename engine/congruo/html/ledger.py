@@ -8,8 +8,8 @@ from typing import Any
 from congruo.audit.ledger import wording
 from congruo.audit.ledger.period import Period, PeriodTotal, RuleSetPeriod
 from congruo.html.charts import POINTS, Picture, by_day, draw
-from congruo.html.page import fragment, render
-from congruo.messages import FOR_PROGRAMS, Phrasing
+from congruo.html.page import ON_A_PAGE, fragment, render
+from congruo.messages import Notation, Phrasing, say
 from congruo.output.scope import spans_text
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
 
@@ -18,7 +18,7 @@ NAMES = 100
 
 
 def period_page(period: Period) -> str:
-    return render("ledger.html", None, ["page.css", "report.css", "ledger.css"], [], **_context(period, FOR_PROGRAMS))
+    return render("ledger.html", None, ["page.css", "report.css", "ledger.css"], [], **_context(period, ON_A_PAGE))
 
 
 def period_fragment(period: Period, phrasing: Phrasing) -> str:
@@ -43,7 +43,7 @@ def _picture(period: RuleSetPeriod, total: PeriodTotal) -> Picture:
     partial = {day: tally.known for day, tally in known.items() if tally.unvalued or day in total.lacking}
     whole = {day: tally.known for day, tally in known.items() if day not in partial}
     series: dict[str, Mapping[date, Decimal | None]] = {
-        "whole": {each.day: whole.get(each.day) for each in period.days}
+        say("whole"): {each.day: whole.get(each.day) for each in period.days}
     }
-    panel = by_day(total.unit, series | ({"in part": partial} if partial else {}))
+    panel = by_day(Notation(total.unit), series | ({say("in part"): partial} if partial else {}))
     return draw("bars" if len(period.days) <= POINTS["bars"] else "lines", panel, total.unit, "UTC")

@@ -4,16 +4,21 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import polars as pl
+
 from congruo.audit import comparison
+from congruo.audit.comparison import Difference, ValueChange
 from congruo.audit.sensitivity import Alternative, tested, untested
 from congruo.authoring.scenarios.features import Example
 from congruo.evaluation.replays.outlook import forecasts
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
 from congruo.html.charts import PANELS, POINTS, Galleries, Gallery, Picture, by_day, draw
+from congruo.html.page import ON_A_PAGE, called, label_in
 from congruo.html.provisions import provisions, wordings
-from congruo.html.sheets import Sheet, SheetData, ranking, rankings
+from congruo.html.sheets import Sheet, SheetData, ranking, rankings, shown_cell
 from congruo.language.tree import Ref
+from congruo.messages import Notation
 from congruo.output.files import manifest
 from congruo.output.findings import caveat, grounds_of, totals_texts
 from congruo.output.outlook import SHOWN, assumptions, course_text, name_of, ranked, title
@@ -75,6 +80,8 @@ class Overview:
             "totals": totals_texts(run),
             "outlooks": shown_outlooks(run),
             "sheets": self._sheets,
+            "shown_cell": shown_cell,
+            "shown_keys": _shown_keys,
             "alternatives": {(each.reading, each.choice): each for each in alternatives},
             "comparison": comparison,
             "tested": tested,
@@ -102,21 +109,23 @@ class Overview:
         return list(dict.fromkeys([*largest, *index.filter(index.is_in(list(sheet.rows)))]))
 
     def clause_data(self) -> dict[str, list[str]]:
-        return {id: [each.clause.document, each.clause.place, each.clause.sourced] for id, each in self._cited.items()}
+        cited = {id: each.clause for id, each in self._cited.items()}
+        return {id: [*map(ON_A_PAGE.text, (each.document, each.place)), each.sourced] for id, each in cited.items()}
 
     def sheet_data(self, sheet: Sheet) -> SheetData:
         run, decided = self._run, self._decided
         findings = {name: run.findings[name] for name in run.found if run.findings[name].output == sheet.name}
         return {
             "name": sheet.name,
-            "says": sheet.says,
+            "label": called(run.ruleset, sheet.name),
+            "says": ON_A_PAGE.text(sheet.says),
             "total": sheet.total,
             "columns": sheet.columns,
             "lead": sheet.lead,
             "findings": [
                 {
                     "name": name,
-                    "says": finding.note.says,
+                    "says": ON_A_PAGE.text(finding.note.says),
                     "strict": finding.strict,
                     "explain": finding.explain,
                     "total": len(run.found[name]),
@@ -153,8 +162,13 @@ def _warnings(run: Run) -> list[tuple[str, int, list[str], list[str]]]:
     found = []
     for (code, clauses), rows in run.tables["warnings"].group_by("code", "clauses", maintain_order=True):
         shown = 20 if clauses is None else 3  # the engine's own doubts each say something new
-        found.append((code, len(rows), rows["message"].head(shown).to_list(), (clauses or "").split(";")))
+        found.append((code, len(rows), list(map(run.said, rows["message"].head(shown))), (clauses or "").split(";")))
     return found
+
+
+def _shown_keys(difference: Difference, change: ValueChange) -> list[str]:
+    dtypes = difference.new.schema
+    return [text if dtypes[name] == pl.String else Notation(text) for name, text in change.key.items()]
 
 
 def _decided(run: Run) -> dict[str, Counter[str]]:
@@ -202,7 +216,7 @@ def shown_outlooks(run: Run) -> list[ShownOutlook]:
     shown = []
     for forecast in forecasts(run, most_rows=MOST_ROWS):
         courses, level = ranked(forecast), forecast.declared.level
-        name, unit = str(level.span), level.type.symbol
+        name, unit = called(run.ruleset, str(level.span)), level.type.symbol
         panels = (
             by_day(name_of(course), {name: {day: each.value for day, each in course.days.items()}})
             for course in courses[:PANELS]
@@ -211,7 +225,7 @@ def shown_outlooks(run: Run) -> list[ShownOutlook]:
         shown.append(
             ShownOutlook(
                 title(forecast),
-                name,
+                label_in(run.ruleset, str(level.span)),
                 unit,
                 [*gaps, *forecast.gaps.values()],
                 [(bool(course.first_short), course_text(forecast, course)) for course in courses[:SHOWN]],

@@ -14,12 +14,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from congruo.language.values import with_money
-from congruo.messages import Described, Message, Option, PeoplesPhrasing, counted, listed, plural, say
+from congruo.messages import Described, Message, Notation, Option, PeoplesPhrasing, counted, listed, plural, say
 from congruo.messages.languages import ENGLISH, spoken_language
 from congruo.output.files import installed
 from congruo.output.publishing import MARK, bytes_writer, publish_file, stamped
 from congruo.rulesets.identity.standing import is_draft
-from congruo.rulesets.loading.library import Clause, Library, Location
+from congruo.rulesets.loading.library import Clause, Library, Location, RuleSet
+from congruo.trace.tree import SOURCED
 
 FORMAT = 1
 _JSON = json.JSONEncoder(separators=(",", ":"))
@@ -28,6 +29,15 @@ _ASSETS = Path(__file__).with_name("assets")
 
 _IMPORT = re.compile(r"^import .*\n", re.MULTILINE)
 """Scripts that are joined into one module have one another's names already."""
+
+
+_TERMS = SOURCED | {
+    "added": say("added"),
+    "changed": say("changed"),
+    "moved": say("moved"),
+    "removed": say("removed"),
+}
+"""The codes that a page shows as words."""
 
 
 class _PagePhrasing(PeoplesPhrasing):
@@ -50,6 +60,17 @@ class _MarkupPhrasing(PeoplesPhrasing):
 def _printed(value: object) -> object:
     """A bare number may be a coordinate or part of an address, so only a sentence gives it a notation."""
     return ON_A_PAGE.value(value) if isinstance(value, str | Option | Described) else value
+
+
+def called(ruleset: RuleSet, name: str) -> str:
+    """Word the name of a table or a code. English shows it as programs write it, and other languages by its label."""
+    return name if spoken_language() is ENGLISH else label_in(ruleset, name)
+
+
+def label_in(ruleset: RuleSet, name: str) -> str:
+    """Word the label of a column, or of one of the names that the engine gives."""
+    own = {"clauses": say("clauses"), "code": say("code"), "message": say("message"), "warnings": say("warnings")}
+    return ON_A_PAGE.text(own.get(name) or ruleset.label(name))
 
 
 def _in_markup(make: Callable[..., Message]) -> Callable[..., str]:
@@ -93,7 +114,9 @@ def _environment(library: Library | None) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals |= {
+        "called": called,
         "counted": counted,
+        "label_in": label_in,
         "language": spoken_language,
         "language_data": language_data,
         "listed": listed,
@@ -102,15 +125,16 @@ def _environment(library: Library | None) -> Environment:
     }
     environment.filters |= {
         "assumptions": lambda ids: [id for id in ids if id in clauses and clauses[id].is_assumption],
-        "counted": counted,
-        "count": "{:,}".format,
+        "count": lambda number: Notation(f"{number:,}"),
         "data": lambda value: Markup(as_data(value)),
         "by_document": lambda ids: _by_document(ids, clauses),
         "by_header": _by_header,
         "is_draft": lambda revision: library and is_draft(library, revision),
-        "money": with_money,
+        "money": _with_money,
+        "notation": lambda value: Notation(str(value)),
         "prose": _prose,
-        "words": lambda name: name.replace("_", " "),
+        "term": lambda word: _TERMS.get(word, word),
+        "worded": ON_A_PAGE.text,
     }
     return environment
 
@@ -135,6 +159,11 @@ def _assets(names: Sequence[str]) -> str:
 
 def _digest(text: str) -> str:
     return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+
+
+def _with_money(message: str) -> str:
+    """Word one of the rules' messages. In other languages, its figures come with their separators."""
+    return with_money(message) if spoken_language() is ENGLISH else ON_A_PAGE.text(message)
 
 
 def _prose(text: str) -> Markup:

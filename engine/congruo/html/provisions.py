@@ -1,13 +1,17 @@
 """What stands beside each clause: the entries of the revisions that cite it, and the scenarios tagged with it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from congruo.authoring.scenarios.features import Example
 from congruo.language.source import Text
+from congruo.language.values import FormulaText
+from congruo.messages import Message, Phrasing, say
+from congruo.messages.languages import ENGLISH
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Clause, Library, Revision
+from congruo.rulesets.loading.translations import sentence, sentences_in
 
 _SECTIONS = {
     "uses": "use",
@@ -24,6 +28,27 @@ _SECTIONS = {
 }
 _PARTS = {"links": "link", "rows": "row", "first": "code", "every": "code", "bands": "band"}
 _PROSE = ("cites", "says", "reading")
+_NAMING = {"cites", "revision", "ruleset", "says", "reading", "message", "hint", "because"}
+"""The fields whose digits and commas are no formula's."""
+_KINDS = {
+    "band": say("band"),
+    "calendar": say("calendar"),
+    "code": say("code"),
+    "finding": say("finding"),
+    "input": say("input"),
+    "link": say("link"),
+    "note": say("note"),
+    "output": say("output"),
+    "parameter": say("parameter"),
+    "plan": say("plan"),
+    "reading": say("reading"),
+    "refusal": say("refusal"),
+    "row": say("row"),
+    "rule": say("rule"),
+    "table": say("table"),
+    "use": say("use"),
+    "warning": say("warning"),
+}
 
 
 class BookEntry(NamedTuple):
@@ -35,6 +60,10 @@ class BookEntry(NamedTuple):
     says: str
     reading: str
     fields: tuple[tuple[str, str], ...]
+
+    @property
+    def kind_text(self) -> str:
+        return _KINDS[self.kind]
 
 
 class Wording(NamedTuple):
@@ -103,12 +132,11 @@ def _entries(kind: str, name: str, entry: Map, inherited: tuple[str, ...] = ()) 
         if key in _PARTS and isinstance(value, Map):
             fields += [(f"{key} of" if _PARTS[key] == "code" else key, ", ".join(value))] if value else []
         elif key in ("columns", "choices") and isinstance(value, Map):
-            fields += [(each, _flat(value[each])) for each in value]
+            fields += [(each, _field(value[each], key, each)) for each in value]
         elif key not in (*_PROSE, "aliases"):
-            fields.append((key, _flat(value)))
-    yield BookEntry(
-        kind, str(name), cites, _flat(entry.get("says", "")), _flat(entry.get("reading", "")), tuple(fields)
-    )
+            fields.append((key, _field(value, key)))
+    says, reading = (sentence(entry.get(each, "")) for each in ("says", "reading"))
+    yield BookEntry(kind, str(name), cites, says, reading, tuple(fields))
     for field_name, part in _PARTS.items():
         for each, value in entry.section(field_name).items():
             if value:
@@ -118,7 +146,31 @@ def _entries(kind: str, name: str, entry: Map, inherited: tuple[str, ...] = ()) 
                 )
 
 
-def _flat(value: object) -> str:
+def shown_field(name: str, text: str) -> str:
+    """Mark the text of a field, so that a formula's figures take the reader's notation."""
+    return text if isinstance(text, Message) or _NAMING.intersection(name.split(".")) else FormulaText(text)
+
+
+class _Field(Message):
+    """A field of an entry. Its sentences and formulas are told apart only if it is wanted in another language."""
+
+    def worded(self, phrasing: Phrasing) -> str:
+        def leaf(text: Text, path: tuple[str, ...]) -> str:
+            is_sentence = any(sentences_in(text, path))
+            return phrasing.text(sentence(text) if is_sentence else shown_field(path[-1], _in_one_line(text, path)))
+
+        return str(self) if phrasing.language is ENGLISH else _flat(self.values["value"], self.values["path"], leaf)
+
+
+def _field(value: object, *path: str) -> str:
+    return _Field(_flat(value, path, _in_one_line), values={"value": value, "path": path})
+
+
+def _in_one_line(text: Text, _path: tuple[str, ...]) -> str:
+    return " ".join(str(text).split())
+
+
+def _flat(value: Any, path: tuple[str, ...], leaf: Callable[[Text, tuple[str, ...]], str]) -> str:
     if isinstance(value, Map):
-        return "; ".join(f"{key}: {_flat(each)}" for key, each in value.items() if key != "aliases")
-    return ", ".join(map(_flat, value)) if isinstance(value, list) else " ".join(str(value).split())
+        return "; ".join(f"{key}: {_flat(each, (*path, key), leaf)}" for key, each in value.items() if key != "aliases")
+    return ", ".join(_flat(each, path, leaf) for each in value) if isinstance(value, list) else leaf(value, path)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from congruo.audit.records.keeping import OpenedRecord
 from congruo.audit.records.verification import Verification
@@ -123,10 +123,6 @@ def _with_rows(data: SheetData, sheet: Sheet, held: Mapping[str, list[int]]) -> 
         "reasons": sheet.reasons,
         "findings": [finding | {"rows": held[finding["name"]]} for finding in data["findings"]],
     }
-
-
-if TYPE_CHECKING:
-    pass
 
 
 def write_report(run: Run, path: Location, *, record: Location | None = None, overwrite: bool = False) -> None:

@@ -11,9 +11,11 @@ from typing_extensions import TypedDict
 from congruo.evaluation.runs.outputs import INDEX, SIZE
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
-from congruo.html.page import as_data
-from congruo.language.values import exact_figure, is_amount, is_money, plain_column
+from congruo.html.page import ON_A_PAGE, as_data, called, label_in
+from congruo.language.values import NO, YES, exact_figure, is_amount, is_money, plain_column
+from congruo.messages import OR, Notation, listed, say
 from congruo.output.findings import column_units
+from congruo.rulesets.loading.library import RuleSet
 from congruo.rulesets.model import Program
 from congruo.system import shell
 from congruo.trace.reasons import Reasons
@@ -25,9 +27,14 @@ T = TypeVar("T")
 
 
 class SheetColumn(TypedDict):
-    """How a page heads and shows a column. A value in one that is `derived` leads to its trace."""
+    """How a page heads and shows a column. A value in one that is `derived` leads to its trace.
+
+    Its cells are the same in every language. `codes` has the reader's word for each code, where that is not the code.
+    """
 
     name: str
+    label: str
+    codes: dict[str, str]
     kind: str
     unit: str
     is_amount: bool
@@ -46,6 +53,7 @@ class SheetData(TypedDict):
     """A table as a page's scripts get it, without its rows. `clauses` counts the rows that each clause decided."""
 
     name: str
+    label: str
     says: str
     total: int
     columns: list[SheetColumn]
@@ -82,7 +90,7 @@ class Sheet:
         words = [(f"{name}=" + plain_column(rows.evaluate(key), zone).fill_null("")) for name, key in keys.items()]
         self.keys |= {number: shell.join(each) for number, *each in zip(places, *words, strict=True)}
         reasons = Reasons(evaluation, output.table, self.name)
-        self.reasons |= {number: reason for number, row in places.items() if (reason := reasons.of(row))}
+        self.reasons |= {number: ON_A_PAGE.text(text) for number, row in places.items() if (text := reasons.of(row))}
         return places
 
 
@@ -112,12 +120,12 @@ def sheets(run: Run, rankings: dict[str, list[int]], most_rows: int | None = Non
         wanted = list(dict.fromkeys([*exceptions, *range(min(run.tables.height(name), most_rows))]))[:most_rows]
         table = run.tables.take(name, pl.Series(wanted, dtype=pl.UInt32))
         rows, share = {}, room // (len(run.tables) - left)
-        for number, cells in zip(wanted, texts(table, run.ruleset.zone, column_units(run, name)), strict=True):
+        for number, cells in zip(wanted, result_texts(run, name, table), strict=True):
             if (size := len(as_data(cells))) > share:
                 break
             rows[number], share, room = cells, share - size, room - size
         outputs = [batch.program.outputs[name] for batch in run.batches if name in batch.program.outputs]
-        says = outputs[-1].note.says if outputs else "What was assumed, or looks wrong."
+        says = outputs[-1].note.says if outputs else say("What was assumed, or looks wrong.")
         described = columns(run, name, table)
         leads = [finding.explain for finding in run.findings.values() if finding.output == name]
         leads += [column["name"] for column in reversed(described) if column["derived"]]
@@ -134,24 +142,53 @@ def columns(run: Run, output: str, table: pl.DataFrame) -> list[SheetColumn]:
     for name, dtype in table.schema.items():
         refs = [(each, each.outputs[output].columns.get(name)) for each in programs]
         units = dict.fromkeys(ref.type.symbol for _, ref in refs if ref)
-        unit = " or ".join(filter(None, units))
+        unit = listed(map(Notation, units), OR)
         if len(units) > 1:
-            unit += ", by revision"
-        found.append(
-            {
-                "name": name,
-                "kind": "clauses" if name == "clauses" else kind_of(dtype),
-                "unit": unit,
-                "is_amount": is_amount(unit),
-                "derived": any(_is_derived(program, output, name) for program, ref in refs if ref),
-            }
-        )
+            unit = say("{units}, by revision", units=unit)
+        codes = {code for _, ref in refs if ref for code in ref.type.codes or ()}
+        derived = any(_is_derived(program, output, name) for program, ref in refs if ref)
+        found.append(sheet_column(run.ruleset, name, dtype, unit, codes, derived) | {"is_amount": is_amount(unit)})
     return found
 
 
-def kind_of(dtype: pl.DataType) -> str:
+def sheet_column(
+    ruleset: RuleSet, name: str, dtype: pl.DataType, unit: str, codes: Iterable[str], derived: bool
+) -> SheetColumn:
+    """Describe a column in the reader's language. Its figures are shown with all their digits."""
+    words = {code: called(ruleset, code) for code in sorted(codes)}
+    if dtype == pl.Boolean:
+        words = {str(each): ON_A_PAGE.text(each) for each in (YES, NO)}
+    return {
+        "name": name,
+        "label": label_in(ruleset, name),
+        "codes": {code: word for code, word in words.items() if word != code},
+        "kind": "clauses" if name == "clauses" else _kind_of(dtype),
+        "unit": ON_A_PAGE.text(unit),
+        "is_amount": False,
+        "derived": derived,
+    }
+
+
+def _kind_of(dtype: pl.DataType) -> str:
     """How a page aligns, filters and sorts a column."""
-    return "number" if dtype.is_numeric() else "time" if dtype == pl.Datetime else "text"
+    if dtype.is_numeric():
+        return "number"
+    return "time" if dtype == pl.Datetime else "date" if dtype == pl.Date else "text"
+
+
+def shown_cell(column: SheetColumn, cell: str) -> str:
+    """Show a cell in the reader's language, as the scripts' `exactCell` does."""
+    if column["codes"]:
+        return "; ".join(column["codes"].get(code, code) for code in cell.split(";"))
+    return cell if column["kind"] in ("text", "clauses") else Notation(cell)
+
+
+def result_texts(run: Run, name: str, rows: pl.DataFrame) -> list[list[str]]:
+    """Return the cells of some rows of a result. Only a warning's message depends on the reader's language."""
+    if name == "warnings":
+        worded = [ON_A_PAGE.text(run.said(text)) for text in rows["message"]]
+        rows = rows.with_columns(message=pl.Series(worded, dtype=pl.String))
+    return texts(rows, run.ruleset.zone, column_units(run, name))
 
 
 def texts(table: pl.DataFrame, zone: str, units: Mapping[str, str]) -> list[list[str]]:

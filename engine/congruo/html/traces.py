@@ -8,11 +8,12 @@ from typing_extensions import TypedDict
 
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.run import Run
-from congruo.html.page import as_data
+from congruo.html.page import ON_A_PAGE, as_data
 from congruo.html.sheets import Sheet, in_turns
-from congruo.language.values import rounded_and_exact, with_exact_money
+from congruo.language.values import rounded_and_exact
+from congruo.messages import say
 from congruo.trace.tracer import Tracer
-from congruo.trace.tree import Trace
+from congruo.trace.tree import Trace, exactly
 
 TRACES, BYTES = 6_000, 8_000_000
 
@@ -69,21 +70,24 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
 
 
 def step_texts(trace: Trace, above: Mapping[str, str]) -> StepTexts:
-    """What a page shows of one step, by FIELDS. Keys that stand `above` it are left out."""
+    """Word what a page shows of one step, by FIELDS. Keys that stand `above` it are left out."""
+    text = ON_A_PAGE.text
     return {
         "kind": trace.kind,
-        "name": trace.name,
-        "key": ", ".join([f"{name} {value}" for name, value in trace.key.items() if above.get(name, "") != value]),
-        "value": rounded_and_exact(trace.value),
-        "remark": with_exact_money(trace.remark),
-        "says": trace.says,
-        "formula": trace.formula,
-        "worked": with_exact_money(trace.worked),
-        "reading": trace.reading,
+        "name": text(trace.name),
+        "key": ", ".join(
+            [f"{name} {text(value)}" for name, value in trace.key.items() if above.get(name, "") != value]
+        ),
+        "value": text(rounded_and_exact(trace.value)),
+        "remark": exactly(trace.remark, ON_A_PAGE),
+        "says": text(trace.says),
+        "formula": text(trace.formula),
+        "worked": exactly(trace.worked, ON_A_PAGE),
+        "reading": text(trace.reading),
         "clauses": ";".join([clause.id for clause in trace.clauses]),
-        "source": trace.source,
+        "source": text(trace.source),
         "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
-        "revisions": "; ".join(trace.revisions),
+        "revisions": "; ".join(map(text, trace.revisions)),
     }
 
 
@@ -141,7 +145,7 @@ class Traces:
                 self.roots[target] = self._store(trace, {})
                 self._work += _cost(trace, rows)
                 if progress and len(self.roots) % 20 == 0:
-                    progress("traces", len(self.roots), len(self._wanted))
+                    progress(say("traces"), len(self.roots), len(self._wanted))
 
     def rows(self, output: str, column: str | None = None) -> set[int]:
         """The rows that have a trace: of this column, or of any."""

@@ -13,7 +13,8 @@ import polars as pl
 from congruo.language.types import Type
 from congruo.language.zones import iso_times
 from congruo.language.zones import time_zone as time_zone
-from congruo.messages import Notation, say
+from congruo.messages import Message, Notation, Phrasing, say
+from congruo.messages.languages import ENGLISH
 
 Value: TypeAlias = Any
 """A Decimal or int, str, bool, date, datetime in UTC, timedelta from midnight (a clock time), or None."""
@@ -48,15 +49,28 @@ def plain(value: Value, zone: str) -> str:
     return str(value)
 
 
+class FormulaText(Message):
+    """A formula or a value, as a rule file writes it. Its commas part values, and never thousands."""
+
+    def worded(self, phrasing: Phrasing) -> str:
+        if phrasing.language is ENGLISH:
+            return str(self)
+        spaced = re.sub(r'("[^"]*")|, ?', lambda found: found[1] or ", ", self)
+        return phrasing.language.notation(with_exact_money(spaced))
+
+
 def written(value: Value, type: Type, zone: str) -> str:
     """Write a value as a formula would write it."""
     if value is None:
-        return "missing"
-    return f'"{value}"' if type.kind == "text" else f"{plain(value, zone)} {type.symbol}".rstrip()
+        return MISSING
+    if type.kind == "text":
+        return f'"{value}"'
+    text = plain(value, zone)
+    return _ANSWERS.get(text) or FormulaText(f"{text} {type.symbol}".rstrip())
 
 
-EMPTY = say("(empty)")
-_ANSWERS = {"yes": say("yes"), "no": say("no")}
+EMPTY, MISSING, YES, NO = say("(empty)"), say("missing"), say("yes"), say("no")
+_ANSWERS: dict[str, str] = {"yes": YES, "no": NO}
 
 
 def for_people(text: str, type: Type) -> str:
@@ -162,6 +176,8 @@ def with_exact_money(text: str) -> str:
 
 
 def rounded_and_exact(value: str) -> str:
-    """A value with its unit, as a trace shows it: `≈-7.63 EUR (exactly -7.625 EUR)`."""
-    rounded, exact = with_money(value), with_exact_money(value)
+    """Show what `written` gave as a trace does: `≈-7.63 EUR (exactly -7.625 EUR)`."""
+    if not isinstance(value, FormulaText):
+        return value
+    rounded, exact = Notation(with_money(value)), Notation(with_exact_money(value))
     return exact if rounded == exact else say("{rounded} (exactly {exact})", rounded=rounded, exact=exact)

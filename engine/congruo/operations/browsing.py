@@ -18,11 +18,11 @@ from congruo.evaluation.runs.outputs import INDEX, SIZE
 from congruo.evaluation.runs.run import Run
 from congruo.html.charts import Galleries
 from congruo.html.overview import Overview
-from congruo.html.page import fragment
-from congruo.html.sheets import SheetData, kind_of, rankings, sheets, texts
+from congruo.html.page import called, fragment
+from congruo.html.sheets import SheetData, rankings, result_texts, sheet_column, sheets, texts
 from congruo.html.traces import StepTexts, step_texts
 from congruo.language.values import plain, plain_column
-from congruo.messages import Phrasing, say
+from congruo.messages import Notation, Phrasing, say
 from congruo.operations.holding import rows_read
 from congruo.operations.paging import Query, ShownRow, ShownRows, page_of
 from congruo.operations.seek import seek
@@ -190,7 +190,7 @@ def _placed(run: Run, name: str, numbers: list[int]) -> Iterator[Placed]:
 
 
 def _rows(run: Run, name: str, numbers: pl.Series) -> list[ShownRow]:
-    cells = texts(run.tables.take(name, numbers), run.ruleset.zone, column_units(run, name))
+    cells = result_texts(run, name, run.tables.take(name, numbers))
     reasons = {placed.number: placed.because for placed in _placed(run, name, numbers.to_list())}
     findings = {
         finding: set(numbers.filter(numbers.is_in(rows[INDEX].implode())))
@@ -309,20 +309,16 @@ def _about(run: Run, row: pl.DataFrame, spec: Input) -> str:
 
 def _sheet(run: Run, evaluation: Evaluation, spec: Input) -> SheetData:
     """A column is `derived` here if its cells can be changed."""
-    table, units = _shown(evaluation, spec), {field.name: field.type.symbol for field in spec.fields}
+    table, units = _shown(evaluation, spec), {field.name: Notation(field.type.symbol) for field in spec.fields}
+    codes = {field.name: field.type.codes or () for field in spec.fields}
     fixed = (ROW, run.ruleset.judged_by)
     return {
         "name": spec.name,
+        "label": called(run.ruleset, spec.name),
         "says": evaluation.program.tables[spec.name].note.says,
         "total": len(table),
         "columns": [
-            {
-                "name": name,
-                "kind": kind_of(dtype),
-                "unit": units.get(name, ""),
-                "is_amount": False,
-                "derived": name not in fixed,
-            }
+            sheet_column(run.ruleset, name, dtype, units.get(name, ""), codes.get(name, ()), name not in fixed)
             for name, dtype in table.schema.items()
         ],
         "lead": None,

@@ -18,8 +18,8 @@ from congruo.evaluation.rowwise import Row
 from congruo.evaluation.runs.deciding import finder_of, own_clauses
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Global, Node, Path, Ref, Turn
-from congruo.language.values import Value, written
-from congruo.messages import listed, say
+from congruo.language.values import NO, YES, FormulaText, Value, for_people, written
+from congruo.messages import Message, Notation, listed, say
 from congruo.rulesets.constructs import Link, Ordering, Queue, Rule
 from congruo.rulesets.dependencies import Component, link_component, table_component
 from congruo.rulesets.identity.standing import label_of
@@ -56,7 +56,7 @@ class Tracer:
 
     def __init__(self, evaluation: Evaluation, *, full: bool = False) -> None:
         self.program, self.full, self.sheet = evaluation.program, full, Worksheet(evaluation)
-        self.working, self.key = self.sheet.working, cache(self.sheet.key)
+        self.working, self.key = self.sheet.working, cache(self._key)
         self.limit = MANY_IN_FULL if full else MANY
         self.shown: set[Any] = set()
         self.queue: Queue | None = None
@@ -65,12 +65,16 @@ class Tracer:
         self._choosing: dict[Component, None] = {}
         self._labels = [label_of(self.program.library, revision) for revision in self.program.revisions]
         self._input, self._links = cache(self._input_step), cache(self._links_along)
-        self.source = cache(lambda table, row: str(self.sheet.cell(table, row) or ""))
+        self.source = cache(lambda table, row: _named(self.sheet.cell(table, row)))
         self._excluded = cache(lambda *key: self._finder.excluded(self.program.columns[key]))
 
     @property
     def evaluation(self) -> Evaluation:
         return self.sheet.evaluation
+
+    def _key(self, table: str, row: int) -> dict[str, str]:
+        nodes = self.program.keys[table]
+        return {name: for_people(text, nodes[name].type) for name, text in self.sheet.key(table, row).items()}
 
     def forget(self) -> None:
         self.shown, self._choosing = set(), {}
@@ -107,7 +111,7 @@ class Tracer:
         shown = {step.name for step in root.walk() if step.kind == "parameter"}
         names = [each.name for each in behind if each.kind == "parameter" and each.name not in shown]
         steps = [replace(self.step("parameter", n, self.program.parameters[n].note), folded=True) for n in names]
-        title = "figures that may bear on which rows are read, or on other rows"
+        title = say("figures that may bear on which rows are read, or on other rows")
         return [Trace("more", title, folded=True, children=steps)] if steps else []
 
     def step(self, kind: Kind, name: str, note: Note, cites: tuple[str, ...] | None = None) -> Trace:
@@ -172,15 +176,14 @@ class Tracer:
         return [(path, link) for path, link in unpinned if link.kind != "parent"]
 
     def _row(self, table: str, row: int) -> Trace:
-        source = self.source(table, row)
-        return Trace("link", table, key=self.key(table, row), source=source)
+        return Trace("link", table, key=self.key(table, row), source=self.source(table, row))
 
     def _calendar(self, node: Global, working: Working) -> Trace:
         step = self.step("parameter", node.name, self.program.calendars[node.name].note)
         days = working.days_looked_at(node).items()
-        skipped = [say(_NOT_WORKED[kind], day=day) for day, kind in days if kind != "working"]
+        skipped = [say(_NOT_WORKED[kind], day=Notation(day)) for day, kind in days if kind != "working"]
         if not skipped:
-            return replace(step, remark="days not worked: none met")
+            return replace(step, remark=say("days not worked: none met"))
         return replace(step, remark=say("days not worked: {days}", days=listed(skipped[: self.limit])))
 
     def _global(self, node: Global) -> Trace:
@@ -189,13 +192,11 @@ class Tracer:
         if node.kind == "reading":
             reading = self.program.readings[node.name]
             step = self.step("reading", node.name, reading.note)
-            return replace(
-                step, value=shown, remark="a switchable reading", reading=reading.choices[value], folded=not self.full
-            )
+            step.value, step.remark, step.folded = shown, say("a switchable reading"), not self.full
+            return replace(step, reading=reading.choices[value])
         if node.kind != "parameter":
-            return Trace(
-                "option", str(node.span), shown, remark="the time of the run" if node.kind == "now" else "the snapshot"
-            )
+            remark = say("the time of the run") if node.kind == "now" else say("the snapshot")
+            return Trace("option", str(node.span), shown, remark=remark)
         note, formula = self.program.parameters[node.name]
         step = replace(self.step("parameter", node.name, note), value=shown, folded=not self.full)
         return replace(step, children=self.reads(self.working(formula, {})))
@@ -218,11 +219,8 @@ class Tracer:
         assert isinstance(origin, Input)
         value = written(self.sheet.column(table, name)(row), self.program.columns[table, name].type, self.program.zone)
         key = {column: each for column, each in self.key(table, row).items() if column != "row"}
-        cell, treatment = (
-            self.sheet.cell(table, row, name),
-            self.evaluation.loaded(origin).treatment(row, name),
-        )
-        self.cells.setdefault(source := str(cell), set()).add(InputCell(table, row, name))
+        cell, treatment = self.sheet.cell(table, row, name), self.evaluation.loaded(origin).treatment(row, name)
+        self.cells.setdefault(source := _named(cell), set()).add(InputCell(table, row, name))
         return Trace("input", f"{table}.{name}", value, key, remark=treatment, source=source, cell=cell)
 
     def _column(self, column: Column, row: int, opened: bool) -> Trace:
@@ -266,6 +264,10 @@ class Tracer:
             step.remark, step.children = step.children[0].remark, step.children[0].children
 
 
+def _named(cell: Cell | None) -> str:
+    return cell.described() if cell else ""
+
+
 OPEN = 2
 """How many terms of an aggregate are opened. The rest get a line each."""
 
@@ -275,7 +277,7 @@ def _cases(tracer: Tracer, step: Trace, body: Cases, row: int, value: Value) -> 
     for case in body.cases:
         working = tracer.working(case.when, {(): row})
         child = tracer.step("case", str(case.note.name), case.note)
-        child.value, child.formula, child.worked = "yes" if working.value else "no", working.formula, working.worked
+        child.value, child.formula, child.worked = YES if working.value else NO, working.formula, working.worked
         if working.value or tracer.full or (not applied and case is body.cases[-1]):
             child.children = tracer.reads(working)
         else:
@@ -287,7 +289,9 @@ def _cases(tracer: Tracer, step: Trace, body: Cases, row: int, value: Value) -> 
 
 
 def order_in_words(order: Sequence[Ordering]) -> str:
-    return ", ".join(f"{each.node.span} desc" if each.descending else str(each.node.span) for each in order)
+    return FormulaText(
+        ", ".join(f"{each.node.span} desc" if each.descending else str(each.node.span) for each in order)
+    )
 
 
 def _terms(tracer: Tracer, node: Aggregate, row: Row) -> list[Trace]:
@@ -307,7 +311,7 @@ def _terms(tracer: Tracer, node: Aggregate, row: Row) -> list[Trace]:
             steps = tracer.reads(tracer.working(part, each))
             found += steps if shown is None else map(in_one_line, steps)
         tracer.shown = tracer.shown if shown is None else shown
-    found += more(len(terms) - limit, "and {count:,} more in {table}", table=node.path[-1].target)
+    found += more(say("and {count:,} more in {table}", count=len(terms) - limit, table=node.path[-1].target))
     return found + (_left_out(tracer, node, node.where, row) if tracer.full and node.where else [])
 
 
@@ -319,9 +323,10 @@ def _left_out(tracer: Tracer, node: Aggregate, where: Node, row: Row) -> list[Tr
     steps = []
     for member in others[: tracer.limit]:
         working = tracer.working(where, {**row, node.path: member})
-        step = Trace("link", table, key=tracer.key(table, member), remark="does not count")
+        step = Trace("link", table, key=tracer.key(table, member), remark=say("does not count"))
         steps.append(replace(step, formula=working.formula, worked=working.worked, children=tracer.reads(working)))
-    return steps + more(len(others) - tracer.limit, "and {count:,} more in {table} that do not count", table=table)
+    unlisted = len(others) - tracer.limit
+    return steps + more(say("and {count:,} more in {table} that do not count", count=unlisted, table=table))
 
 
 def in_one_line(step: Trace) -> Trace:
@@ -337,6 +342,7 @@ def in_one_line(step: Trace) -> Trace:
     return replace(step, remark=remark, folded=True, children=[])
 
 
-def more(count: int, words: str, **values: object) -> list[Trace]:
+def more(words: Message) -> list[Trace]:
     """Return the step that stands for the rows that are not listed, if there are any. `words` name their `{count}`."""
-    return [Trace("more", say(words, count=count, **values), folded=True, unlisted=count)] if count > 0 else []
+    count = words.values["count"]
+    return [Trace("more", words, folded=True, unlisted=count)] if count > 0 else []

@@ -6,7 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 from congruo.errors import Cell
 from congruo.language.values import rounded_and_exact, with_exact_money
-from congruo.messages import FOR_PROGRAMS, Phrasing, listed, printable, say
+from congruo.messages import FOR_PEOPLE, Phrasing, listed, printable, say
+from congruo.messages.languages import ENGLISH
 from congruo.rulesets.loading.library import Clause
 from congruo.system.threads import with_stack_room
 
@@ -76,7 +77,7 @@ class Trace:
         return "\n".join(line.branch + line.text for line in printed_lines(self))
 
 
-def printed_lines(trace: Trace, phrasing: Phrasing = FOR_PROGRAMS) -> Iterator[TraceLine]:
+def printed_lines(trace: Trace, phrasing: Phrasing = FOR_PEOPLE) -> Iterator[TraceLine]:
     told: set[str] = set()
     waiting = [_Placed(trace, "", "", {})]
     while waiting:
@@ -112,10 +113,9 @@ class _Placed(NamedTuple):
             return
         says, reading = ("" if text in told else text for text in (step.says, step.reading))
         told |= {says, reading}
-        worked = with_exact_money(step.worked) if step.worked not in (step.formula, step.value) else ""
-        for text in filter(
-            None, [says, step.formula, worked and f"= {worked}", reading and say("Reading: {reading}", reading=reading)]
-        ):
+        worked = exactly(step.worked, phrasing) if step.worked not in (step.formula, step.value) else ""
+        reading = reading and say("Reading: {reading}", reading=reading)
+        for text in filter(None, [says, step.formula, worked and f"= {worked}", reading]):
             yield TraceLine(inside, inside + "  ", printable(phrasing.text(text)), False)
 
     def children(self) -> list["_Placed"]:
@@ -127,13 +127,29 @@ class _Placed(NamedTuple):
 
     def _heading(self, phrasing: Phrasing) -> str:
         step, title = self.step, phrasing.text(self.step.name)
-        if keys := [f"{name}={value}" for name, value in step.key.items() if value and self.above.get(name) != value]:
-            title += f" [{' '.join(keys)}]"
+        keys = {name: value for name, value in step.key.items() if value and self.above.get(name) != value}
+        if pairs := " ".join(f"{name}={phrasing.text(value)}" for name, value in keys.items()):
+            title += f" [{pairs}]"
         if step.value:
             title += f" = {phrasing.text(rounded_and_exact(step.value))}"
-        remark = with_exact_money(phrasing.text(step.remark or ("see above" if step.repeated else "")))
+        remark = exactly(step.remark or (say("see above") if step.repeated else ""), phrasing)
         source = step.source if step.kind in ("input", "written", "link") else ""
-        return "  ·  ".join(filter(None, [title, remark, source, cited(step.clauses)]))
+        return phrasing.text(listed([title, remark, source, cited(step.clauses)], "  ·  "))
+
+
+def exactly(text: str, phrasing: Phrasing) -> str:
+    """Word a working or a remark, with every digit of its money. In other languages, `FormulaText` sees to that."""
+    return with_exact_money(phrasing.text(text)) if phrasing.language is ENGLISH else phrasing.text(text)
+
+
+SOURCED = {
+    "published": say("published"),
+    "reconstructed": say("reconstructed"),
+    "proposal": say("proposal"),
+    "internal": say("internal"),
+    "assumption": say("assumption"),
+}
+"""The word for each way in which a clause or a revision may be sourced."""
 
 
 def cited(clauses: list[Clause]) -> str:
@@ -143,5 +159,8 @@ def cited(clauses: list[Clause]) -> str:
         if not clause.is_assumption:
             places.setdefault((clause.document, clause.sourced), []).append(clause.place)
     assumed = [clause.citation for clause in clauses if clause.is_assumption]
-    stated = [f"{document} {'; '.join(each)} ({sourced})" for (document, sourced), each in places.items()]
-    return "; ".join([*assumed, *stated])
+    stated = [
+        say("{document} {places} ({sourced})", document=document, places=listed(each, "; "), sourced=SOURCED[sourced])
+        for (document, sourced), each in places.items()
+    ]
+    return listed([*assumed, *stated], "; ")

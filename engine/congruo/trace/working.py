@@ -11,8 +11,9 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import Function, Row, RowEvaluator, lookups
 from congruo.language.source import Span
 from congruo.language.tree import Aggregate, Call, Choice, Dated, Global, Node, Previous, Quotient, Ref, Turn
-from congruo.language.values import Value, written
-from congruo.messages import listed, say
+from congruo.language.values import MISSING, FormulaText, Value, written
+from congruo.messages import Message, Phrasing, listed, say
+from congruo.messages.languages import ENGLISH
 
 _READS = (Ref, Global, Aggregate, Previous, Turn)
 
@@ -90,16 +91,18 @@ class Working:
     @cached_property
     def worked(self) -> str:
         """The formula with its values put in."""
-        texts = []
+        parts: list[str] = []
         for before, node in self.layout.pieces:
-            text = self._written(node) if node else ""
-            texts += [before, f"({text})" if node and text.startswith("-") and _follows_a_sign(node) else text]
-        return " ".join("".join(texts).split())
+            parts.append(before)
+            if node:
+                text = self._written(node)
+                parts += ["(", text, ")"] if text.startswith("-") and _follows_a_sign(node) else [text]
+        return _Worked(" ".join("".join(parts).split()), values={"parts": parts})
 
     def _written(self, node: Node) -> str:
         if _is_average(node):
             total, count = map(self._written, node.operands)
-            return f"{total} / {count}" if count != "0" else "missing"
+            return FormulaText(f"{total} / {count}") if count != "0" else MISSING
         return written(self.seen[node], node.type, self.zone)
 
     def days_looked_at(self, calendar: Global) -> dict[str, str]:
@@ -111,6 +114,15 @@ class Working:
         return dict(sorted(asked.used.items()))
 
 
+class _Worked(Message):
+    """Each part is worded alone, so that a user's text is never taken for a figure."""
+
+    def worded(self, phrasing: Phrasing) -> str:
+        if phrasing.language is ENGLISH:
+            return str(self)
+        return " ".join("".join(map(phrasing.text, self.values["parts"])).split())
+
+
 class _Layout:
     """What a working shows of its formula, which is the same for all the rows that reach the same parts.
 
@@ -119,7 +131,7 @@ class _Layout:
 
     def __init__(self, root: Node, seen: frozenset[Node]) -> None:
         self._seen, extent = seen, _extent(root)
-        self.formula = str(extent)
+        self.formula = FormulaText(str(extent))
         self.reached = [node for node in root.walk(skip=_READS) if node in seen]
         read = (node for node in self.reached if isinstance(node, _READS) and not _is_unwritten(node))
         self.reads: list[Node] = list({node.fact if isinstance(node, Ref) else node: node for node in read}.values())
@@ -127,9 +139,9 @@ class _Layout:
         self.pieces: list[tuple[str, Node | None]] = []
         done = extent.start
         for span, node in sorted(self._substitutions(root), key=lambda each: each[0].start):
-            self.pieces.append((extent.formula[done : span.start] + ("" if node else "…"), node))
+            self.pieces.append((FormulaText(extent.formula[done : span.start] + ("" if node else "…")), node))
             done = span.end
-        self.pieces.append((extent.formula[done : extent.end], None))
+        self.pieces.append((FormulaText(extent.formula[done : extent.end]), None))
 
     def _substitutions(self, node: Node) -> Iterator[tuple[Span, Node | None]]:
         """Yield the stretches that give way to a part's value, or with no part to a mark that they were not reached."""
@@ -149,7 +161,7 @@ class _Layout:
 def _conversion(node: Node) -> str:
     if not isinstance(node, Quotient) or not (change := node.rounding.conversion):
         return ""
-    source, factor = str(change.source) or "no unit", _applied(change.factor)
+    source, factor = FormulaText(str(change.source)) or say("no unit"), _applied(change.factor)
     if change.is_rounded:
         return say("converted from {unit}: {factor}, before rounding", unit=source, factor=factor)
     return say("converted from {unit}: {factor}", unit=source, factor=factor)
@@ -167,8 +179,9 @@ def _is_unwritten(node: Node) -> bool:
 
 
 def _applied(factor: Fraction) -> str:
-    steps = {"times {number}": factor.numerator, "divided by {number}": factor.denominator}
-    return listed(say(words, number=number) for words, number in steps.items() if number != 1)
+    times = say("times {number}", number=factor.numerator) if factor.numerator != 1 else ""
+    divided = say("divided by {number}", number=factor.denominator) if factor.denominator != 1 else ""
+    return listed([times, divided])
 
 
 def _extent(node: Node) -> Span:

@@ -7,7 +7,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Literal, NamedTuple, TypedDict
 
-from congruo.audit.comparison import Contrast, ValueChange, change_text, keys_of
+from congruo.audit.comparison import ValueChange, change_text, keys_of
 from congruo.audit.packs.making import public_tables, warning_codes
 from congruo.audit.packs.stored import ACTUAL, CODE, EXPECTED, INPUT, WARNINGS, CaseData, Dependence, read_pack
 from congruo.audit.reconcile.actuals import Actual, actual_snapshot, read_actuals
@@ -40,11 +40,6 @@ _WARNINGS = Input(WARNINGS, (Field(CODE, "text", Type("text")),), (), optional=T
 
 NO_CLAUSE = "(no clause)"
 
-_EXPECTED_AND_ACTUAL = Contrast(
-    "{subject}: actual {new}, expected {old}{by}",
-    "{subject}: no such row is expected",
-    "{subject}: this row is missing",
-)
 _COUNTS: dict[CaseStatus, str] = {
     "passed": "{count} passed",
     "differs": "{count} with differences",
@@ -296,7 +291,7 @@ def _tally(results: Sequence[CaseResult]) -> str:
 def _faults(result: CaseResult) -> list[str]:
     if result.status == "no_answer":
         return ["This case has no answer in its folder `actual`."]
-    return [*result.gaps, *(change_text(each, _EXPECTED_AND_ACTUAL) for each in result.differences)]
+    return [*result.gaps, *(change_text(each, "expected") for each in result.differences)]
 
 
 def _marks(result: CaseResult) -> list[str]:

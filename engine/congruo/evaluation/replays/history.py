@@ -26,6 +26,7 @@ from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.outputs import places
 from congruo.language.tree import Node
 from congruo.language.types import TIME
+from congruo.messages import say
 from congruo.rulesets.model import Replay
 
 _VISIT, _NEXT_VISIT, _TWIN = "_visit", "_next_visit", "_twin"
@@ -136,7 +137,7 @@ class _Replayer:
 
     def _tell(self, done: int) -> None:
         if self._progress:
-            self._progress("checks", done, len(self._checks))
+            self._progress(say("checks"), done, len(self._checks))
 
     def _screen(self, evaluation: Evaluation, check: ReplayCheck | None) -> None:
         """Raise a refusal, and keep the warnings. With no `check`, each part is at its own."""

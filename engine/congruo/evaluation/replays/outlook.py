@@ -165,7 +165,9 @@ class _Forecaster:
         if self._rows_left is not None:
             self._rows_left -= sum(map(whole.size, whole.program.inputs))
             if self._rows_left < 0:
-                raise UsageError(Problem("limit", "The snapshot is too large for a page. `congruo outlook` goes on."))
+                raise UsageError(
+                    Problem("limit", say("The snapshot is too large for a page. `congruo outlook` goes on."))
+                )
         evaluation = Evaluation(
             whole.program, whole.inputs, options, KnownValues(whole, self._watch.constant.__contains__)
         )
@@ -188,7 +190,7 @@ class _Forecaster:
         alerts.refuse(evaluation, [], watch.refusals)
         for code, message, _ in alerts.raised(evaluation, watch.gaps).rows():
             if code not in known:
-                result.gaps.setdefault(code, say("From {day}: {message}", day=day, message=message))
+                result.gaps.setdefault(code, say("From {day}: {message}", day=day, message=self._run.said(message)))
         levels = watch.levels(evaluation)
         watch.wait(evaluation, day)
         result.is_sampled |= watch.due is None

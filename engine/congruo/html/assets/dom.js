@@ -2,6 +2,8 @@
 // A page's scripts are joined into one module, and the workbench imports those that export something.
 // Text reaches the page only through `make`, and so stays text.
 
+import { languageCode, say } from "./words.js";
+
 /**
  * An attribute that is a function is a listener, such as `onclick`. One that is false, null or undefined is left out.
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -46,7 +48,7 @@ export function panelShower(dialog, back, close) {
     dialog.querySelector("#content")?.replaceChildren(content);
     if (!dialog.open) dialog.showModal();
     const heading = content.querySelector("h2");
-    dialog.ariaLabel = heading?.textContent ?? "Details";
+    dialog.ariaLabel = heading?.textContent ?? say("Details");
     heading?.setAttribute("tabindex", "-1");
     heading?.focus({ preventScroll: true });
     dialog.scrollTop = 0;
@@ -59,7 +61,7 @@ export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(
 export const words = (name) => name.replaceAll("_", " ");
 /** @param {...(string | number)} parts */
 export const address = (...parts) => "#" + parts.join("/").split("/").map(encodeURIComponent).join("/");
-export const collator = new Intl.Collator("en", { numeric: true });
+export const collator = new Intl.Collator(languageCode, { numeric: true });
 
 addEventListener("beforeprint", () => {
   const closed = [...document.querySelectorAll("details.printed:not([open])")];

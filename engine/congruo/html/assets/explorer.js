@@ -1,7 +1,7 @@
 // A table to search, filter, sort and page. The report finds the rows in its own data, and the workbench asks its server.
 
-import { address, button, make, words } from "./dom.js";
-import { count } from "./words.js";
+import { address, button, make } from "./dom.js";
+import { count, languageCode, notation, say } from "./words.js";
 
 /** @import { Query, SheetColumn, SheetData, ShownRow } from "answers" */
 
@@ -30,7 +30,7 @@ export function citations(ids) {
       n > 0 && "; ",
       !sameAs(known[n - 1]) && `${name} `,
       make("a", { href: address("clause", id) }, place),
-      (sourced === "proposal" || sourced === "internal") && !sameAs(known[n + 1]) && ` (${sourced})`,
+      (sourced === "proposal" || sourced === "internal") && !sameAs(known[n + 1]) && ` (${sourced === "proposal" ? say("proposal") : say("internal")})`,
     ];
   });
   return make("span", { class: "cites" }, links);
@@ -43,7 +43,7 @@ export function citations(ids) {
 function nearestCitations(ids) {
   const all = ids.split(";");
   if (all.length <= NEAREST + 1) return citations(ids);
-  const rest = make("details", {}, make("summary", {}, `${all.length - NEAREST} more`), citations(all.slice(NEAREST).join(";")));
+  const rest = make("details", {}, make("summary", {}, say("{count} more", { count: all.length - NEAREST })), citations(all.slice(NEAREST).join(";")));
   return [citations(all.slice(0, NEAREST).join(";")), rest];
 }
 
@@ -55,10 +55,10 @@ function nearestCitations(ids) {
  */
 export function subsetsOf(sheet, others = []) {
   return [
-    { id: "", label: "All rows", total: sheet.total },
-    ...sheet.findings.map(({ name, says, total }) => ({ id: `finding/${name}`, label: `Only ${says}`, total })),
+    { id: "", label: say("All rows"), total: sheet.total },
+    ...sheet.findings.map(({ name, says, total }) => ({ id: `finding/${name}`, label: say("Only {rows}", { rows: says }), total })),
     ...others,
-    ...Object.entries(sheet.clauses).map(([id, total]) => ({ id: `clause/${id}`, label: `Decided by ${clauses.get(id)?.slice(0, 2).join(" ")}`, total })),
+    ...Object.entries(sheet.clauses).map(([id, total]) => ({ id: `clause/${id}`, label: say("Decided by {clause}", { clause: clauses.get(id)?.slice(0, 2).join(" ") }), total })),
   ];
 }
 
@@ -70,7 +70,7 @@ export function subsetsOf(sheet, others = []) {
  */
 export const traceLinker = (sheet, isTraced = () => true) => (row, column, text) => {
   const path = `${sheet.name}/${row.number}/${column}`;
-  const untraced = !isTraced(path) && { class: "untraced", title: "Not traced in this page" };
+  const untraced = !isTraced(path) && { class: "untraced", title: say("Not traced in this page") };
   return make("a", { href: address("trace", path), ...untraced }, text);
 };
 
@@ -81,12 +81,38 @@ const CENTS = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFra
  * @param {SheetColumn} column
  * @param {string} exact
  */
-export function shownCell(column, exact) {
+export function roundedCell(column, exact) {
   if (!column.is_amount || !exact) return exact;
   const cents = CENTS.format(/** @type {any} */ (exact.replaceAll(",", ""))); // as text, so that it is no float
   const isWhole = /\.\d\d0*$/.test(exact);
   if (isWhole) return cents;
   return /[1-9]/.test(cents) ? `≈${cents}` : exact;
+}
+
+/**
+ * A cell in the reader's language, with all its digits. Cells come as programs write them, and are sorted and compared so.
+ * @param {SheetColumn} column
+ * @param {string} cell
+ */
+export function exactCell({ kind, codes }, cell) {
+  if (Object.keys(codes).length) return cell.split(";").map((code) => (Object.hasOwn(codes, code) ? codes[code] : code)).join("; ");
+  return kind === "text" || kind === "clauses" ? cell : notation(cell);
+}
+
+/**
+ * @param {SheetColumn} column
+ * @param {string} cell
+ */
+export const shownCell = (column, cell) => exactCell(column, roundedCell(column, cell));
+
+/**
+ * In Italian, points that part the thousands of a figure are no decimal mark, so they are left out of a filter.
+ * @param {SheetColumn} column
+ * @param {string} typed
+ */
+function withoutThousands(column, typed) {
+  const isGrouped = languageCode !== "en" && column.kind === "number" && /^[<>=\s-]*[1-9]\d{0,2}(\.\d{3})+(,\d*)?\s*$/.test(typed);
+  return isGrouped ? typed.replaceAll(".", "") : typed;
 }
 
 /**
@@ -99,12 +125,13 @@ export function resultRows(sheet, row, link) {
   const findings = sheet.findings.filter((finding) => row.findings.includes(finding.name));
   const cells = sheet.columns.map((column, n) => {
     const text = shownCell(column, row.cells[n]);
-    const title = text.startsWith("≈") && `Exactly ${row.cells[n]}`;
+    const code = column.kind === "text" && text !== row.cells[n] && row.cells[n];
+    const title = text.startsWith("≈") ? say("Exactly {figure}", { figure: exactCell(column, row.cells[n]) }) : code;
     const content = column.kind === "clauses" ? nearestCitations(text) : column.derived && text ? link(row, column.name, text) : text;
     return make("td", { class: column.kind + (text.length > 40 ? " long" : ""), title }, content);
   });
   const lead = findings[0]?.explain ?? sheet.lead;
-  const why = make("td", { class: "action" }, lead && link(row, lead, "Why?"));
+  const why = make("td", { class: "action" }, lead && link(row, lead, say("Why?")));
   const kind = findings.some((finding) => finding.strict) ? "exception" : "";
   if (!row.because) return [make("tr", { class: kind }, cells, why)];
   const because = make("td", { colspan: cells.length + 1 }, make("p", {}, row.because));
@@ -124,19 +151,21 @@ export function explorer(sheet, source, query = {}) {
 
   /** @type {(label: string, placeholder: string, value?: string) => HTMLInputElement} */
   const field = (label, placeholder, value) => make("input", { type: "search", size: 1, "aria-label": label, placeholder, value, oninput: () => turnTo(0) });
-  const search = field("Search the table", "Search", query.search);
-  const filters = sheet.columns.map((column, n) => field(`Filter ${words(column.name)}`, column.kind === "number" ? "= < >" : "filter", query.filters?.[n]));
+  const search = field(say("Search the table"), say("Search"), query.search);
+  const filters = sheet.columns.map(({ label, kind }, n) =>
+    field(say("Filter {column}", { column: label }), kind === "number" ? "= < >" : say("filter"), query.filters?.[n]),
+  );
   const options = source.subsets.map((each) => new Option(`${each.label} (${count(each.total)})`, each.id, false, each.id === query.subset));
-  const menu = make("select", { "aria-label": "Which rows", onchange: () => turnTo(0) }, options);
+  const menu = make("select", { "aria-label": say("Which rows"), onchange: () => turnTo(0) }, options);
   const headers = sheet.columns.map((column, n) => {
-    const label = [words(column.name), column.unit && make("span", { class: "unit" }, ` ${column.unit}`)];
-    return make("th", { scope: "col", class: column.kind }, button(label, () => sortBy(n)));
+    const label = [column.label, column.unit && make("span", { class: "unit" }, ` ${column.unit}`)];
+    return make("th", { scope: "col", class: column.kind, title: column.name }, button(label, () => sortBy(n)));
   });
   const body = make("tbody");
   const status = make("p", { class: "quiet", role: "status" });
   const notice = make("p", { class: "notice warning", hidden: "hidden" });
-  const previous = button("Previous", () => turnTo(first - PAGE));
-  const next = button("Next", () => turnTo(first + PAGE));
+  const previous = button(say("Previous"), () => turnTo(first - PAGE));
+  const next = button(say("Next"), () => turnTo(first + PAGE));
 
   /** @param {number} column */
   function sortBy(column) {
@@ -158,7 +187,8 @@ export function explorer(sheet, source, query = {}) {
     try {
       while (isStale) {
         isStale = false;
-        const asked = { subset: menu.value, search: search.value, filters: filters.map(({ value }) => value), sort, first, size: PAGE };
+        const typed = filters.map(({ value }, n) => withoutThousands(sheet.columns[n], value));
+        const asked = { subset: menu.value, search: search.value, filters: typed, sort, first, size: PAGE };
         const page = await source.page(Object.assign(query, asked));
         if (!isStale) show(page);
       }
@@ -176,9 +206,10 @@ export function explorer(sheet, source, query = {}) {
     Object.assign(notice, { hidden: !caveat, textContent: caveat });
     for (const header of headers) header.ariaSort = null;
     if (sort) headers[sort.column].ariaSort = sort.direction > 0 ? "ascending" : "descending";
-    const range = total ? `Rows ${count(first + 1)} to ${count(first + rows.length)} of ${count(total)} in ${sheet.name}` : `No rows in ${sheet.name}`;
-    const asked = [menu.value && source.subsets[menu.selectedIndex].label, search.value && `search: ${search.value}`]
-      .concat(filters.map(({ value }, n) => value && `${words(sheet.columns[n].name)}: ${value}`));
+    const values = { first: first + 1, last: first + rows.length, total, table: sheet.label };
+    const range = total ? say("Rows {first} to {last} of {total} in {table}", values) : say("No rows in {table}", values);
+    const asked = [menu.value && source.subsets[menu.selectedIndex].label, search.value && say("search: {text}", { text: search.value })]
+      .concat(filters.map(({ value }, n) => value && `${sheet.columns[n].label}: ${value}`));
     status.textContent = [range, ...asked.filter(Boolean)].join(" · ");
     previous.ariaDisabled = String(first === 0);
     next.ariaDisabled = String(first + PAGE >= total);
@@ -192,7 +223,7 @@ export function explorer(sheet, source, query = {}) {
     make("p", {}, sheet.says),
     make("div", { class: "controls" }, source.subsets.length > 1 && menu, search),
     notice,
-    make("div", { class: "scroll" }, make("table", { "aria-label": sheet.name }, head, body)),
+    make("div", { class: "scroll" }, make("table", { "aria-label": sheet.label }, head, body)),
     make("div", { class: "pager" }, status, previous, next),
   ];
 }
@@ -204,7 +235,9 @@ export function explorer(sheet, source, query = {}) {
  */
 export function sheetTabs(sheets, draw) {
   const current = make("div");
-  const tabs = sheets.map(({ name, total }) => button([`${name} `, make("span", {}, count(total))], () => open(name)));
+  const tabs = sheets.map(({ name, label, total }) =>
+    Object.assign(button([`${label} `, make("span", {}, count(total))], () => open(name)), { title: name }),
+  );
 
   /**
    * Gives the table's button.
@@ -219,5 +252,5 @@ export function sheetTabs(sheets, draw) {
     return tabs[chosen];
   }
 
-  return { elements: [make("div", { class: "tabs", role: "group", "aria-label": "Table" }, tabs), current], open };
+  return { elements: [make("div", { class: "tabs", role: "group", "aria-label": say("Table") }, tabs), current], open };
 }

@@ -1,7 +1,8 @@
 // One value's trace, drawn as steps that open and close.
 
 import { button, collator, make, words } from "./dom.js";
-import { citations, clauses } from "./explorer.js";
+import { citations, clauses, exactCell } from "./explorer.js";
+import { say, sayWith } from "./words.js";
 
 /** @import { SheetData, ShownRow, ShownStep } from "answers" */
 
@@ -13,7 +14,7 @@ import { citations, clauses } from "./explorer.js";
  */
 function drawStep(step, leading) {
   const isData = ["input", "link"].includes(step.kind);
-  const remark = step.remark || (step.state === "repeated" && "see above");
+  const remark = step.remark || (step.state === "repeated" && say("see above"));
   const line = [
     make(step.kind === "more" ? "span" : "code", {}, step.name),
     step.value && [" = ", make("span", { class: "value" }, step.value)],
@@ -27,7 +28,7 @@ function drawStep(step, leading) {
   const inside = [
     (step.says || grounds.length > 0) && make("p", {}, step.says && `${step.says} `, grounds.map((each, n) => [n > 0 && " · ", each])),
     step.formula && make("pre", { class: "working" }, step.formula, worked),
-    step.reading && make("p", { class: "reading" }, make("b", {}, "Reading. "), step.reading),
+    step.reading && make("p", { class: "reading" }, make("b", {}, say("Reading.")), " ", step.reading),
     !leads && children.length > 0 && make("ul", {}, children),
   ].filter(Boolean);
   const open = !leads && (leading || !step.state) && "open";
@@ -47,9 +48,9 @@ export function drawTrace(root) {
     for (const details of tree.querySelectorAll("details")) details.open = true;
   }
   return [
-    make("p", {}, button("Open every step", openAll)),
+    make("p", {}, button(say("Open every step"), openAll)),
     tree,
-    make("p", { class: "quiet" }, `Rules: ${root.revisions}.`),
+    make("p", { class: "quiet" }, say("Rules: {revisions}.", { revisions: root.revisions })),
   ];
 }
 
@@ -80,7 +81,7 @@ export function inputsTable(inputs, beside) {
  */
 export function inputCells(root, beside) {
   const inputs = inputsIn(root);
-  return inputs.length ? [make("h3", {}, "The input cells in this trace"), inputsTable(inputs, beside)] : [];
+  return inputs.length ? [make("h3", {}, say("The input cells in this trace")), inputsTable(inputs, beside)] : [];
 }
 
 /**
@@ -93,17 +94,20 @@ export function inputCells(root, beside) {
  */
 export function traceHeading(sheet, row, column, value, link) {
   const facts = sheet.columns.map((each, n) => {
-    const text = row.cells[n] ? [row.cells[n], each.unit].join(" ").trim() : "none";
+    const text = row.cells[n] ? [exactCell(each, row.cells[n]), each.unit].join(" ").trim() : say("none");
     const shown = each.derived && each.name !== column ? link(row, each.name, text) : text;
-    return each.kind !== "clauses" && make("div", {}, make("dt", {}, words(each.name)), make("dd", {}, shown));
+    return each.kind !== "clauses" && make("div", {}, make("dt", { title: each.name }, each.label), make("dd", {}, shown));
   });
   const decided = row.cells[sheet.columns.findIndex(({ kind }) => kind === "clauses")];
+  const index = sheet.columns.findIndex(({ name }) => name === column);
+  const own = sheet.columns[index];
+  const code = own && Object.keys(own.codes).length > 0 && exactCell(own, row.cells[index]);
   return [
-    make("p", { class: "eyebrow" }, `Trace · ${sheet.name}`),
-    make("h2", {}, `Why ${words(column)} is ${value || "missing"}`),
+    make("p", { class: "eyebrow" }, say("Trace · {table}", { table: sheet.label })),
+    make("h2", {}, say("Why {column} is {value}", { column: own?.label ?? words(column), value: code || value || say("missing") })),
     ...(row.because ? [make("p", { class: "lead" }, row.because)] : []),
     make("dl", { class: "facts" }, facts),
-    ...(decided ? [make("p", {}, "The row's clauses, nearest first: ", citations(decided))] : []),
+    ...(decided ? [make("p", {}, sayWith("The row's clauses, nearest first: {clauses}", { clauses: citations(decided) }))] : []),
   ];
 }
 
@@ -113,5 +117,5 @@ export function traceHeading(sheet, row, column, value, link) {
  */
 export function proposalBanner(root) {
   const isProposed = root.clauses !== "" && root.clauses.split(";").every((id) => clauses.get(id)?.[2] === "proposal");
-  return isProposed && make("p", { class: "proposal-banner" }, "This value rests on a proposal, not on a rule in force.");
+  return isProposed && make("p", { class: "proposal-banner" }, say("This value rests on a proposal, not on a rule in force."));
 }

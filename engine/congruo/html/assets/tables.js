@@ -17,9 +17,9 @@ function exact(text) {
 const signOf = (one, other) => (one > other) - (one < other);
 
 function sorted(rows, column, index, direction) {
-  const value = { number: exact, time: (text) => Date.parse(text.replace(" ", "T")) }[column.kind];
-  const compare = value ? signOf : collator.compare;
-  const filled = rows.filter((row) => row.cells[index]).map((row) => [(value ?? String)(row.cells[index]), row]);
+  const size = { number: exact, date: Date.parse, time: (text) => Date.parse(text.replace(" ", "T")) }[column.kind];
+  const [value, compare] = size ? [size, signOf] : [(cell) => exactCell(column, cell), collator.compare];
+  const filled = rows.filter((row) => row.cells[index]).map((row) => [value(row.cells[index]), row]);
   filled.sort(([one], [other]) => direction * compare(one, other));
   return [...filled.map(([, row]) => row), ...rows.filter((row) => !row.cells[index])];
 }
@@ -32,13 +32,13 @@ function matcher(column, typed) {
   const [, operator, digits] = parts;
   const figure = exact(digits.replace(",", "."));
   if (operator) return (cell) => cell !== "" && operator.includes("<=>"[signOf(exact(cell), figure) + 1]);
-  const isSpelt = (shown) => exact(shown) === figure || shown.replace(/\.0*$/, "") === wanted;
-  return (cell) => cell !== "" && [cell, shownCell(column, cell).replace("≈", "")].some(isSpelt);
+  const isSpelt = (shown) => exact(shown) === figure || notation(shown).replace(/\.0*$/, "") === wanted;
+  return (cell) => cell !== "" && [cell, roundedCell(column, cell).replace("≈", "")].some(isSpelt);
 }
 
 function searchable(column, cell) {
   const cited = column.kind === "clauses" ? cell.split(";").map((id) => clauses.get(id)?.join(" ")) : [];
-  const figures = column.kind === "number" ? [cell, shownCell(column, cell)].flatMap(spellings) : [cell];
+  const figures = column.kind === "number" ? [cell, roundedCell(column, cell)].flatMap(spellings) : [cell, exactCell(column, cell)];
   return [...figures, ...cited].join(" ").toLowerCase();
 }
 
@@ -83,13 +83,13 @@ const isTracedHere = (path) => path in data.traces;
 
 function pageSource(sheet) {
   const traced = tracedRows(sheet).length;
-  const subsets = subsetsOf(sheet, traced && traced < sheet.total ? [{ id: "traced", label: "Traced in this page", total: traced }] : []);
+  const subsets = subsetsOf(sheet, traced && traced < sheet.total ? [{ id: "traced", label: say("Traced in this page"), total: traced }] : []);
   async function page(query) {
     const held = heldRows(sheet, query.subset);
     const rows = matching(sheet, held, query);
     const { total } = subsets.find(({ id }) => id === query.subset);
     const caveat = held.length === total ? ""
-      : `This page holds ${count(held.length)} of these ${count(total)} rows, taking in the largest exceptions. Searching, filtering and sorting see only those.`;
+      : say("This page holds {held} of these {total} rows, taking in the largest exceptions. Searching, filtering and sorting see only those.", { held: held.length, total });
     return { rows: rows.slice(query.first, query.first + query.size), total: rows.length, caveat };
   }
   return { subsets, page, draw: (row) => resultRows(sheet, row, traceLinker(sheet, isTracedHere)) };

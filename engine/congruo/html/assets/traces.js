@@ -31,11 +31,11 @@ views.set("trace", (name, number, column) => {
   return make(
     "section",
     {},
-    traceHeading(sheet, row, column, root ? root.value : row.cells[index], traceLinker(sheet, isTracedHere)),
+    traceHeading(sheet, row, column, root ? root.value : exactCell(sheet.columns[index], row.cells[index]), traceLinker(sheet, isTracedHere)),
     root && !panel.querySelector(":scope > .proposal-banner") && proposalBanner(root),
     root
-      ? [drawTrace(root), inputCells(root), make("h3", {}, "To check it yourself")]
-      : make("p", { class: "notice warning" }, "This trace was left out to keep the page small. This command gives it:"),
+      ? [drawTrace(root), inputCells(root), make("h3", {}, say("To check it yourself"))]
+      : make("p", { class: "notice warning" }, say("This trace was left out to keep the page small. This command gives it:")),
     make("pre", { class: "command" }, command.filter(Boolean).join(" ")),
   );
 });
@@ -66,9 +66,9 @@ views.set("clause", (...parts) => {
     const label = `${sheet.name}.${sheet.columns[index].name} = ${stepAt(data.traces[path]).value}`;
     return make("li", {}, make("a", { href: address("trace", path) }, label), make("span", { class: "quiet" }, ` ${row.keys}`));
   });
-  let text = "It is not among the deciding steps of any trace in this page.";
-  if (paths.length) text = `It has a part in ${count(paths.length)} of the rows traced in this page:`;
-  if (paths.length > links.length) text = `It has a part in ${count(paths.length)} of the rows traced in this page, among them:`;
+  let text = say("It is not among the deciding steps of any trace in this page.");
+  if (paths.length) text = say("It has a part in {count} of the rows traced in this page:", { count: paths.length });
+  if (paths.length > links.length) text = say("It has a part in {count} of the rows traced in this page, among them:", { count: paths.length });
   section.querySelector("[data-traces-of]").append(make("p", {}, text), make("ul", { class: "links" }, links));
   return section;
 });
