@@ -17,8 +17,8 @@ from congruo.language.source import Span, Text, error, like
 from congruo.language.syntax import parse
 from congruo.language.tree import Call, Choice, Constant, Global, Node, Ref, Shortcut
 from congruo.language.types import FLAG, MismatchError, Type, common, mismatch_at
-from congruo.language.values import YES, Value
-from congruo.messages import say
+from congruo.language.values import YES, FormulaText, Value
+from congruo.messages import AND, listed, say
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.compiling.tables import converted
 from congruo.rulesets.constructs import UNIT, Address, Kind, Queue, by_name, holding
@@ -155,7 +155,7 @@ def _range(scope: Scope, subject: Ref, name: Text, entry: Map, rule: Note, gives
     if not limits:
         hint = "Add `at_least` or `above`, `at_most` or `below`, or one of each pair."
         raise error(name, "schema", say("`{name}` has no limits.", name=name), hint)
-    words = say("{lower} and {upper}", lower=lower.words, upper=upper.words) if lower and upper else limits[0].words
+    words = listed((limit.words for limit in limits), AND)
     if lower and upper and lower.cut >= upper.cut:
         raise error(upper.text, "bands", say("No value is {limits}.", limits=words), "Correct one of the limits.")
     if gives_values and "value" not in entry:
@@ -191,7 +191,11 @@ def _limit(scope: Scope, subject: Ref, entry: Map, comparisons: dict[str, str]) 
         raise error(node.span, "bands", message, "Write the figure out.") from None
     cut = _cut(value, word in ("above", "at_most"), subject.type)
     keeps = Call(FLAG, node.span, symbol, form, (subject, node))
-    return Limit(entry[word], say(_IN_WORDS[word], limit=node.span), cut, keeps)
+    return Limit(entry[word], _in_words(word, node), cut, keeps)
+
+
+def _in_words(word: str, limit: Node) -> str:
+    return say(_IN_WORDS[word], limit=FormulaText(str(limit.span)))
 
 
 def _fixed_value(scope: Scope, node: Node) -> Value:

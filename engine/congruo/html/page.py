@@ -34,7 +34,6 @@ _IMPORT = re.compile(r"^import .*\n", re.MULTILINE)
 _TERMS = SOURCED | {
     "added": say("added"),
     "changed": say("changed"),
-    "moved": say("moved"),
     "removed": say("removed"),
 }
 """The codes that a page shows as words."""
