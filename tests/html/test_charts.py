@@ -13,7 +13,7 @@ def panels(result):
     for batch in run.batches:
         galleries.add(run, run.evaluation(batch))
     [gallery] = galleries.values()
-    return {title: points.rows() for title, points in gallery.panels()}
+    return {panel.title: panel.points.rows() for panel in gallery.panels()}
 
 
 def hour(n, day=12, month=3):

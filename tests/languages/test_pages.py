@@ -28,6 +28,7 @@ sourced: proposal
 rules: {loads: {carried: {value: "min(weight,1.125 kg)"}}}
 """
 NAMES = [SHOP, LATER, toy.REGISTER, toy.MANIFEST, "SHA TABLE COLUMN KEY VALUE explain folder polars python tzdata yes"]
+NAMES += ["test", "draft", "any day", "only on request"]
 BILLS = """
 units: {EUR: base}
 inputs:
@@ -73,7 +74,7 @@ def test_no_sentence_of_a_report_or_its_traces_bypasses_the_catalogue(monkeypatc
     shown = [n for n, field in enumerate(fields) if field not in ("kind", "state", "revisions")]
     steps = {traces["texts"][step[n]] for step in traces["steps"] for n in shown}
     summary = [FOR_PEOPLE.text(line.text) for line in sensitivity_lines(result._run, sensitivity(result._run))]
-    tree = str(result.explain("loads.reason", load="L0"))
+    tree = str(result.explain("loads.reason", {"load": "L0"}))
     assert bypassed("\n".join([lines(page), *steps, *summary, tree]), NAMES) == []
 
 
@@ -81,16 +82,16 @@ def test_no_sentence_of_the_book_or_a_notice_bypasses_the_catalogue(monkeypatch)
     speak_pseudo(monkeypatch)
     library = toy.library(SHOP, two=LATER)
     pages = [book(library, []), notice(library, library.ruleset("toy").revision("two"))]
-    assert bypassed(lines("".join(pages)), [*NAMES, "test"]) == []
+    assert bypassed(lines("".join(pages)), NAMES) == []
     assert all("min(weight; 1,125 kg)" in words(page) for page in pages)
 
 
 def test_a_trace_has_italian_figures_and_leaves_texts_and_json_alone(bills):
-    trace = bills.explain("bills.owed", name='12" pipe')
+    trace = bills.explain("bills.owed", {"name": '12" pipe'})
     english = json.dumps(trace.to_dict())
     with speaking("it"):
         printed = str(trace)
-        assert json.dumps(bills.explain("bills.owed", name='12" pipe').to_dict()) == english
+        assert json.dumps(bills.explain("bills.owed", {"name": '12" pipe'}).to_dict()) == english
     assert "≈1.134,38 €" in printed
     assert 'if name = "1.5" then 0,00 € else max(due; 2,50 €)' in printed
     assert '= if "12" pipe" = "1.5" then … else max(1.134,375 €; 2,50 €)' in printed

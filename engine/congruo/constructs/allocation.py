@@ -24,9 +24,6 @@ from congruo.language.checker import each
 from congruo.language.operators import widened
 from congruo.language.source import Text
 from congruo.language.tree import TOO_LARGE, Node
-from congruo.language.values import Value, written
-from congruo.messages import say
-from congruo.language.tree import Node
 from congruo.language.values import FormulaText, Value, written
 from congruo.messages import listed, say
 from congruo.rulesets.compiling.scope import Scope

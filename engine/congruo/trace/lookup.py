@@ -28,8 +28,9 @@ class Location(NamedTuple):
 
 def explain(run: Run, target: str, keys: Mapping[str, str], *, full: bool = False) -> Trace:
     batch, table, ref, row = locate(run, target, keys)
-    trace = Tracer(run.evaluation(batch), full=full).trace(ref, row)
-    trace.name, trace.key = target, key_of(run.evaluation(batch), table, row)
+    tracer = Tracer(run.evaluation(batch), full=full)
+    trace = tracer.trace(ref, row)
+    trace.name, trace.key = target, tracer.key(table, row)
     name = target.rpartition(".")[0]
     trace.because = Reasons(run.evaluation(batch), table, name).of(row)
     if (output := batch.program.outputs.get(name)) and output.clauses:
