@@ -364,7 +364,7 @@ def test_a_page_and_a_workbook_keep_names_as_text_and_parts_apart_from_wholes(le
     assert "&lt;b&gt;=Ada" in page
     assert "Fines: 1.50 EUR in the 1 of 2 rows that have a value" in page
     totals = pl.read_excel(tmp_path / "month.xlsx", sheet_name="totals")
-    assert totals.select("name", "value", "known_part").rows() == [
+    assert totals.select("name", "value", "known part").rows() == [
         ("", None, 1.5),
         ("<b>=Ada", 1.5, None),
         ("Bo", None, None),

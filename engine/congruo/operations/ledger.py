@@ -13,19 +13,21 @@ from typing_extensions import TypedDict
 from congruo.audit.ledger.entries import CLAUSES, HEAD, Chain, Damage, Entry, read_chain
 from congruo.audit.ledger.figures import DAY, NUMBER, TERM, days_of, terms_of
 from congruo.audit.ledger.period import Period, account
-from congruo.audit.ledger.wording import OVERLAP, integrity_text, period_data, period_lines, period_tables
+from congruo.audit.ledger.wording import period_data, period_lines, period_tables
 from congruo.errors import Cell, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.outputs import Tables
 from congruo.evaluation.runs.run import Run
 from congruo.language.types import DATE
-from congruo.language.values import plain
 from congruo.messages import Option, Phrasing, listed, say
 from congruo.operations import Assessment
 from congruo.output.findings import amount_text
 from congruo.output.publishing import publish_file
 from congruo.parameters import Parameter
+from congruo.rulesets.loading.folders import bundled
+from congruo.rulesets.loading.library import project
 from congruo.snapshots.cells import read_value
+from congruo.snapshots.loaded import value_text
 
 SHOWN = 200
 """The most rows that are listed behind one figure."""
@@ -49,7 +51,7 @@ def open_period(folder: Path, progress: Progress | None = None, **request: Unpac
     chain = read_chain(folder)
     if not chain.last:
         hint = say("A run starts one when it is given {option}.", option=Option("ledger"))
-        raise InputError(Problem("bad-ledger", "This folder holds no ledger.", Cell(str(folder)), hint))
+        raise InputError(Problem("bad-ledger", say("This folder holds no ledger."), Cell(str(folder)), hint))
     damage = [*chain.damage, *_lost_digest(chain, chain.last.number, request.get("digest"))]
     if is_verified := request.get("verify", False):
         from congruo.audit.ledger.filing import record_damage
@@ -58,7 +60,12 @@ def open_period(folder: Path, progress: Progress | None = None, **request: Unpac
             return any((first or day) <= day <= (last or day) for day in entry.dates)
 
         damage = sorted([*damage, *record_damage(chain, is_in_period, progress)])
-    return Period(chain, account(chain, damage, first, last), damage, is_verified)
+    return Period(chain, account(chain, damage, first, last, _rules_folder()), damage, is_verified)
+
+
+def _rules_folder() -> Path:
+    """Inside a project, its own catalogues come before the bundled ones."""
+    return folder / "rules" if (folder := project()) else bundled("rules")
 
 
 def assess_period(period: Period) -> Assessment:
@@ -86,8 +93,8 @@ def ledgers_under(folder: Path) -> list[str]:
 
 def check_period_file(path: Path) -> None:
     if path.suffix.lower() not in (".html", ".xlsx"):
-        message = "A period is written as a page or a workbook."
-        raise UsageError(Problem("unknown-format", message, Cell(str(path)), "End the name in .html or .xlsx."))
+        message = say("A period is written as a page or a workbook.")
+        raise UsageError(Problem("unknown-format", message, Cell(str(path)), say("End the name in .html or .xlsx.")))
 
 
 def write_period(period: Period, path: Path, overwrite: bool = False) -> None:
@@ -100,26 +107,24 @@ def write_period(period: Period, path: Path, overwrite: bool = False) -> None:
         return
     from congruo.output.workbook import workbook_writer
 
-    facts = [("ledger", integrity_text(period)), *(("damage", each.message) for each in period.damage)]
-    facts += [("last digest", period.chain.last.digest if period.chain.last else ""), ("by clause", OVERLAP)]
-    writer = workbook_writer(Tables(period_tables(period)), "UTC", facts=facts)
+    writer = workbook_writer(Tables(period_tables(period)), "UTC")
     publish_file(path, writer, period.chain.files, overwrite)
 
 
 def _day(given: str | date | None, option: str) -> date | None:
-    return read_value(str(given), DATE, "UTC", say("{option}", option=Option(option))) if given else None
+    return read_value(str(given), DATE, "UTC", listed([Option(option)])) if given else None
 
 
 def _lost_digest(chain: Chain, number: int, kept: str | None) -> list[Damage]:
     if kept is None or kept.strip().lower() in chain.digests:
         return []
     if not re.fullmatch("[0-9a-f]{64}", kept.strip().lower()):
-        hint = "Give all 64 characters, as they were shown."
+        hint = say("Give all 64 characters, as they were shown.")
         raise UsageError(Problem("usage", say("`{digest}` is not a SHA-256 digest.", digest=kept), hint=hint))
     return [
         Damage(
             number,
-            "No entry has the digest that you kept: entries were removed or rewritten, or this is another ledger.",
+            say("No entry has the digest that you kept: entries were removed or rewritten, or this is another ledger."),
         )
     ]
 
@@ -162,7 +167,7 @@ def open_entry(
     chain = read_chain(folder)
     if not (entry := next((each for each in chain.entries if each.number == number), None)):
         raise UsageError(Problem("bad-ledger", say("This ledger has no sound entry {number}.", number=number)))
-    progress("computing its results again", 0, 1)
+    progress(say("computing its results again"), 0, 1)
     run = filed_run(chain, entry)
     rows, count = _rows_behind(run, figure) if figure else ([], 0)
     return {"result": hold(run), "record": entry.record_path, "rows": rows, "count": count}
@@ -171,7 +176,7 @@ def open_entry(
 def _rows_behind(run: Run, figure: AskedFigure) -> tuple[list[TermRow], int]:
     batch = next((each for each in run.batches if figure.day in days_of(run, each)), None)
     if not batch or not (total := batch.program.totals.get(figure.total)):
-        raise UsageError(Problem("unknown-row", "This entry has no such figure."))
+        raise UsageError(Problem("unknown-row", say("This entry has no such figure.")))
     terms = terms_of(run, batch, total).filter(pl.col(DAY) == figure.day)
     finding = batch.program.findings[total.finding]
     if figure.by in (*total.by, CLAUSES) and figure.by in terms.columns:
@@ -179,15 +184,21 @@ def _rows_behind(run: Run, figure: AskedFigure) -> tuple[list[TermRow], int]:
         terms = terms.filter(names.list.contains(figure.name) if names.dtype == pl.List else names == figure.name)
     shown = terms.sort(pl.col(TERM).abs(), descending=True, maintain_order=True).head(SHOWN)
     keys = batch.program.keys[batch.program.table_of(total.finding)]
-    outputs = run.tables.take(finding.output, shown[NUMBER]).to_dicts()
+    outputs = run.tables.take(finding.output, shown[NUMBER])
+
+    def key(index: int) -> str:
+        values = (each for each in outputs if each.name in keys)
+        ruleset = run.ruleset
+        return listed(listed([ruleset.label(each.name), value_text(each, index, ruleset.zone)], " ") for each in values)
+
     rows: list[TermRow] = [
         {
             "table": finding.output,
             "number": number,
             "column": total.column or finding.explain,
-            "key": listed(f"{name} {plain(value, run.ruleset.zone)}" for name, value in row.items() if name in keys),
-            "value": "not known" if term is None else amount_text(term, total.term.type.symbol),
+            "key": key(index),
+            "value": say("not known") if term is None else amount_text(term, total.term.type.symbol),
         }
-        for number, term, row in zip(shown[NUMBER], shown[TERM], outputs, strict=True)
+        for index, (number, term) in enumerate(shown.select(NUMBER, TERM).rows())
     ]
     return rows, len(terms)

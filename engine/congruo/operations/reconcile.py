@@ -19,7 +19,7 @@ from congruo.audit.reconcile.reconciliation import (
 )
 from congruo.errors import Cell, Problem, UsageError
 from congruo.evaluation.runs.run import Run
-from congruo.messages import listed
+from congruo.messages import OR, listed, say
 from congruo.operations import Assessment
 from congruo.output.files import table_writers
 from congruo.output.publishing import publish_file
@@ -54,7 +54,9 @@ def _reconciled(run: Run, **request: Unpack[ReconcileRequest]) -> Reconciliation
     found = reconciliation_of(run, source, complete=request.get("complete", False))
     if out := request.get("out"):
         if (format := out.suffix.lower().removeprefix(".")) not in ("csv", "xlsx"):
-            raise UsageError(Problem("unknown-format", "Differences are written as .csv or .xlsx.", Cell(str(out))))
+            raise UsageError(
+                Problem("unknown-format", say("Differences are written as .csv or .xlsx."), Cell(str(out)))
+            )
         [write] = table_writers({"differences": found.every_difference()}, run.ruleset.zone, format).values()
         publish_file(out, write, [*run.files, *source.files], request.get("overwrite", False))
     return found
@@ -94,11 +96,11 @@ class ShownReconciliation(TypedDict):
 def shown_reconciliation(run: Run, **request: Unpack[ReconcileRequest]) -> ShownReconciliation:
     """Give `reconcile`'s answer as a table, in which each difference leads to its trace."""
     found, out = _reconciled(run, **request), request.get("out")
-    agreement = "What was compared agrees" if found.passed else "Incomplete"
+    agreement = say("What was compared agrees") if found.passed else say("Incomplete")
     return {
         "passed": found.passed,
         "count": found.count,
-        "heading": "The outcomes differ" if found.count else agreement,
+        "heading": say("The outcomes differ") if found.count else agreement,
         "verdict": verdict_text(found),
         "gaps": missing_texts(found),
         "differences": [_mismatch(each) for each in found.mismatches(SHOWN)],
@@ -115,5 +117,5 @@ def _mismatch(mismatch: Mismatch) -> ShownMismatch:
         "table": mismatch.change.table,
         "number": mismatch.number,
         "source": mismatch.source,
-        "explained_by": listed((each.option for each in mismatch.explained_by), " or "),
+        "explained_by": listed((each.option for each in mismatch.explained_by), OR),
     }

@@ -19,7 +19,7 @@ from congruo.audit.records.wording import notice_lines, recorded_value_lines, ve
 from congruo.errors import Cell, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
-from congruo.messages import Option, counted, say
+from congruo.messages import Notation, Option, counted, say
 from congruo.operations import Assessment
 from congruo.operations.explain import Explained, ExplainRequest, explain
 from congruo.operations.run import Reported
@@ -53,9 +53,9 @@ def listed_outcomes(records: Mapping[Path, str], **request: Unpack[OutcomesReque
     size, seed, progress = request.get("sample"), request.get("seed"), request.get("progress")
     if seed is not None and size is None:
         hint = say("Give its size with {option}.", option=Option("sample"))
-        raise UsageError(Problem("usage", "A seed is for drawing a sample.", hint=hint))
+        raise UsageError(Problem("usage", say("A seed is for drawing a sample."), hint=hint))
     if not records:
-        raise UsageError(Problem("usage", "No record is named.", hint="Name records, or folders of them."))
+        raise UsageError(Problem("usage", say("No record is named."), hint=say("Name records, or folders of them.")))
     listing = listing_of(records, request.get("clause"), progress)
     if size is not None:
         listing.sample = drawn(listing, size, secrets.randbelow(1_000_000) if seed is None else seed)
@@ -105,7 +105,7 @@ def verify_all(paths: Sequence[Path], progress: Progress | None = None, rules: R
     library = _project_rules(rules)
     for done, path in enumerate(records):
         if progress:
-            progress("records", done, len(records))
+            progress(say("Records"), done, len(records))
         try:
             answer = verify(path, rules=library)
             found, told = answer.to_dict(), answer.lines()
@@ -184,7 +184,7 @@ def checked_record(
     """Verify a copy of a record. If its run may be shown, that is given too, and `hold` names it."""
     from congruo.html.report import verification_fragment
 
-    progress("computing its results again", 0, 1)
+    progress(say("computing its results again"), 0, 1)
     try:
         opened = _examined(path, digest, progress, rules)
     except InputError as refusal:
@@ -264,11 +264,15 @@ def shown_listing(listing: Listing) -> ShownListing:
         "method": wording.uses(listing) + wording.method(listing) + wording.notes(listing),
         "seed": listing.sample.seed if listing.sample else None,
         "clauses": sorted({id for record in listing.records for id in record.rules.clauses}),
-        "kinds": [[kind, f"{count:,}", f"{sampled[kind]:,}"] for kind, count in listing.kinds.items()],
-        "records": [[each.name, f"{each.count:,}", wording.scope_text(each), each.digest] for each in listing.records],
+        "kinds": [[kind, _count(count), _count(sampled[kind])] for kind, count in listing.kinds.items()],
+        "records": [[each.name, _count(each.count), wording.scope_text(each), each.digest] for each in listing.records],
         "outcomes": list(map(_outcome, outcomes)),
         "more": listing.size - len(outcomes),
     }
+
+
+def _count(count: int) -> str:
+    return Notation(f"{count:,}")
 
 
 def _outcome(outcome: Outcome) -> ShownOutcome:

@@ -33,16 +33,24 @@ A_DAY = Field("day", "date", DATE)
 
 _FLAWS = {
     UNCALCULATED: (
-        "This cell's formula was never calculated.",
-        "Open the workbook, recalculate all of it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and save it.",
+        say("This cell's formula was never calculated."),
+        say(
+            "Open the workbook, recalculate all of it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), "
+            "and save it."
+        ),
     ),
     TEXT_LOST: (
-        "This formula can give a text, for which LibreOffice stores 0 in an .xls file, so its 0 cannot be trusted.",
-        "Recalculate the workbook, and save it as .xlsx or .ods.",
+        say(
+            "This formula can give a text, for which LibreOffice stores 0 in an .xls file, so its 0 cannot be trusted."
+        ),
+        say("Recalculate the workbook, and save it as .xlsx or .ods."),
     ),
-    MERGED_ACROSS: ("This cell is merged with the one to its left.", "Unmerge them, and give each its own value."),
-    MERGED: ("This cell is merged with the one above it.", "Unmerge them, and give each row its own value."),
-    NESTED: ("This cell holds more than a single value.", "Write one number, date or text."),
+    MERGED_ACROSS: (
+        say("This cell is merged with the one to its left."),
+        say("Unmerge them, and give each its own value."),
+    ),
+    MERGED: (say("This cell is merged with the one above it."), say("Unmerge them, and give each row its own value.")),
+    NESTED: (say("This cell holds more than a single value."), say("Write one number, date or text.")),
 }
 _ERROR = r"^#(?:N/[AD]|[A-Z][A-Z/0]+[!?]|#+|Float32 .*)$"
 _YES = dict.fromkeys(["yes", "y", "true", "1", "1.0", "sì", "si", "si'", "sí", "s", "vero"], True)
@@ -81,16 +89,18 @@ def typed(cells: pl.Series, field: Field, zone: str, mark: str = "point") -> pl.
 def complaint(text: str | None, field: Field, zone: str, mark: str) -> tuple[str, str]:
     """Say what is wrong with a cell that `typed` could not read, and what to do about it."""
     if text is None:
-        return "This cell is empty.", _expected(field, mark)
+        return say("This cell is empty."), _expected(field, mark)
     if text in _FLAWS:
         return _FLAWS[text]
     if is_too_coarse(text, field):
         cell = quoted(text.removeprefix(FLOAT32))
         message = say("{text} is a Float32, which may have lost some of its digits.", text=cell)
-        return message, "Export the column again as Float64, as a decimal or as text."
+        return message, say("Export the column again as Float64, as a decimal or as text.")
     text = text.replace(FLOAT32, NATIVE)
     if re.match(_ERROR, text):
-        return say("{text} is a spreadsheet's error, not a value.", text=quoted(text)), "Mend the formula behind it."
+        return say("{text} is a spreadsheet's error, not a value.", text=quoted(text)), say(
+            "Mend the formula behind it."
+        )
     if field.type.kind == "time":
         return why_not_instant(text.lstrip(NATIVE), zone)
     with suppress(ValueError):
@@ -182,12 +192,12 @@ def _expected(field: Field, mark: str) -> str:
             places=field.type.places,
         )
     return {
-        "number": "Write a whole number.",
-        "date": "Write it as 2025-03-12 or 12/03/2025, with the day before the month.",
-        "time": "Write it as 2025-03-11T17:00 or 11/03/2025 17:00.",
-        "yes/no": "Write yes or no.",
-        "clock": "Write it as 12:55.",
-    }.get(field.type.kind, "Fill it in, or remove the row.")
+        "number": say("Write a whole number."),
+        "date": say("Write it as 2025-03-12 or 12/03/2025, with the day before the month."),
+        "time": say("Write it as 2025-03-11T17:00 or 11/03/2025 17:00."),
+        "yes/no": say("Write yes or no."),
+        "clock": say("Write it as 12:55."),
+    }.get(field.type.kind, say("Fill it in, or remove the row."))
 
 
 WHOLE = WHOLE_DIGITS - 3
@@ -422,7 +432,7 @@ def read_day(text: str, zone: str) -> date:
 
 def why_not_instant(text: str, zone: str) -> tuple[str, str]:
     """Say what is wrong with a time that could not be read, and what to do about it."""
-    hint = "Write it as 2025-03-11T17:00 or 11/03/2025 17:00, with the day before the month."
+    hint = say("Write it as 2025-03-11T17:00 or 11/03/2025 17:00, with the day before the month.")
     cell = quoted(text)
     if (moment := _written(text)) and not moment.tzinfo and moment.year <= LAST_YEAR:
         if not _form(in_figures(text)):
@@ -433,7 +443,7 @@ def why_not_instant(text: str, zone: str) -> tuple[str, str]:
             return message, say("Write {first} or {second}.", first=first.isoformat(), second=second.isoformat())
         if first.astimezone(UTC) > second.astimezone(UTC):
             message = say("{text} does not exist in {zone}, as the clocks go forward.", text=cell, zone=zone)
-            return message, "Correct it, or add its offset from UTC."
+            return message, say("Correct it, or add its offset from UTC.")
     return say("{text} is not a date and time.", text=cell), hint
 
 

@@ -9,20 +9,32 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.errors import Cell, InputError
-from congruo.messages import Option, listed, say
+from congruo.messages import OR, Option, listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells import OTHER_MARK, digits_pattern
 from congruo.snapshots.faults import NEXT_LINE, Faults, Meaning, Question, question, quoted, refusal
 from congruo.snapshots.layout import MARKS, TableLayout, matches
 from congruo.snapshots.loaded import ROW, LoadedTable
-from congruo.snapshots.names import ENGLISH_MONTHS
 from congruo.snapshots.readers.grid import Habit, IgnoredColumn, Ledger, Spot, Statement
 from congruo.snapshots.shaping.edges import is_total
 
 _FIRST = 1000
 _BEFORE, _AFTER = r"^[-+(\u2212€ \u00a0]*", r"[-)%\u2212€ \u00a0]*$"
 _DATE = r"^(?<first>[0-9]{1,2})(?<mark>[-/.])(?<second>[0-9]{1,2})[-/.][0-9]{4}"
-_MONTH_NAMES = [say(name) for name in ENGLISH_MONTHS.title().split()]
+_MONTH_NAMES = (
+    say("January"),
+    say("February"),
+    say("March"),
+    say("April"),
+    say("May"),
+    say("June"),
+    say("July"),
+    say("August"),
+    say("September"),
+    say("October"),
+    say("November"),
+    say("December"),
+)
 
 _CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "$": "usd", "£": "gbp"}
 _MONEY = re.compile(r"(?:k|m|mln|mld|c)?(?:eur|usd|gbp|chf)")
@@ -108,7 +120,7 @@ class DecimalEvidence:
                 "point": say("{text} has a decimal point, but {other} in row {row} has a comma.", **values),
                 "comma": say("{text} has a decimal comma, but {other} in row {row} has a point.", **values),
             }[name]
-            raise refusal("mixed-decimals", message, second.cell, "Write all of a file's numbers in one way.")
+            raise refusal("mixed-decimals", message, second.cell, say("Write all of a file's numbers in one way."))
         for name, proof in self.proofs.items():
             # Reading `1.234` as a thousand and more, against the habit of such files, takes more than one odd cell.
             doubt = self.doubts.get(OTHER_MARK[name])
@@ -131,7 +143,7 @@ class DecimalEvidence:
 
     def _question(self, doubt: Sighting) -> Question:
         def meaning(name: str) -> Meaning:
-            says = {"point": "If it has a decimal point", "comma": "If it has a decimal comma"}[name]
+            says = {"point": say("If it has a decimal point"), "comma": say("If it has a decimal comma")}[name]
             if (digits := doubt.text.replace(MARKS[OTHER_MARK[name]], "")) != doubt.text:
                 says = say("If it is {number}", number=digits)
             return Meaning(says, {self._table: {"decimal": name}})
@@ -169,7 +181,7 @@ def _against_statement(proof: Sighting, proved: str, *, by_layout: bool) -> Inpu
         ("point", True): say("{text} has a decimal point, and the layout says comma.", **values),
         ("comma", True): say("{text} has a decimal comma, and the layout says point.", **values),
     }[proved, by_layout]
-    return refusal("mixed-decimals", message, proof.cell, "Correct the one that is wrong.")
+    return refusal("mixed-decimals", message, proof.cell, say("Correct the one that is wrong."))
 
 
 class DateEvidence:
@@ -210,11 +222,11 @@ class DateEvidence:
             for key, date in dates.items()
         ]
         text = quoted(self._open.text)
-        either = listed(dates.values(), " or ")
+        either = listed(dates.values(), OR)
         message = say("{text} could be {dates}, and nothing in the file tells which.", text=text, dates=either)
         if len(dates) < 2:
             message = say("{text} is not a date with the day before the month.", text=text)
-            meanings.append(Meaning("If it is a slip, correct it."))
+            meanings.append(Meaning(say("If it is a slip, correct it.")))
         return question("day_or_month", message, self._open.cell, *meanings)
 
 
@@ -253,9 +265,9 @@ def refuse_other_units(spec: Input, headers: Mapping[str, str], ledger: Ledger, 
                 continue
             refused.add(statement.place)
             taken = say("The rules take `{column}` in {unit}.", column=field.name, unit=field.type.symbol)
-            hint = "Convert the values if need be, and correct the unit; or give a `scale` in a layout."
+            hint = say("Convert the values if need be, and correct the unit; or give a `scale` in a layout.")
             if states_own:
-                hint = "The layout scales it all the same. Remove the `scale`, or correct the unit."
+                hint = say("The layout scales it all the same. Remove the `scale`, or correct the unit.")
             faults.add("wrong-unit", listed([statement.source.says(units[0]), taken], " "), statement.place, hint)
     faults.refuse()
 

@@ -31,6 +31,11 @@ def quoted(text: object) -> str:
     return f"`{words[:60]}…`" if len(words) > 60 else f"`{words}`"
 
 
+def on_line(file: str, line: int, column: int | None = None) -> Cell:
+    """Return a place in a text that has lines, and no rows."""
+    return Cell(file, say("line {line}", line=line), str(column) if column else None)
+
+
 class CellError(ValueError):
     """Says why one cell cannot be read as a value of its column."""
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from congruo.errors import Cell, InputError, suggest
-from congruo.messages import listed, say
+from congruo.messages import OR, listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import (
     Faults,
@@ -74,7 +74,7 @@ def find_header(rows: Sequence[Sequence[str]], spec: Input, label: str) -> tuple
     names = listed(field.name for field in spec.fields)
     hint = say("Start with a header that names the columns: {names}.", names=names)
     if not any(map(any, rows)):
-        raise refusal("missing-column", "There is no header here.", Cell(label), hint)
+        raise refusal("missing-column", say("There is no header here."), Cell(label), hint)
     if not score and not any(is_close(cell, field) for cell in rows[index][:MAX_COLUMNS] for field in spec.fields):
         message = say(
             "None of the first {limit} rows names a column of `{table}`.", limit=HEADER_WITHIN, table=spec.name
@@ -84,7 +84,9 @@ def find_header(rows: Sequence[Sequence[str]], spec: Input, label: str) -> tuple
     for number, row in enumerate(rows[:index], 1):
         if sum(map(bool, row)) >= score > 2 and sum(cell[:1].isdigit() for cell in row) > 1:
             message = say("This looks like data, and the header is below it, in row {row}.", row=index + 1)
-            raise refusal("misplaced-header", message, Cell(label, number), "Move the header up, or remove this row.")
+            raise refusal(
+                "misplaced-header", message, Cell(label, number), say("Move the header up, or remove this row.")
+            )
     if len(rows[index]) > MAX_COLUMNS:
         raise too_wide(label)
     return index, rows[index]
@@ -92,7 +94,7 @@ def find_header(rows: Sequence[Sequence[str]], spec: Input, label: str) -> tuple
 
 def too_wide(label: str) -> InputError:
     message = say("A table may have {limit:,} columns.", limit=MAX_COLUMNS)
-    return refusal("limit", message, Cell(label), "Remove those not needed.")
+    return refusal("limit", message, Cell(label), say("Remove those not needed."))
 
 
 def match_columns(grid: Grid, table: str, fields: Sequence[Field], taken: Collection[int]) -> Columns:
@@ -104,12 +106,12 @@ def match_columns(grid: Grid, table: str, fields: Sequence[Field], taken: Collec
             continue
         if len(names := rivals(without_unit(header)[0] if unit else header, fields)) > 1:
             meanings = (is_column(table, each, header) for each in names)
-            message = say("This column could stand for {names}.", names=listed(map(quoted, names), " or "))
+            message = say("This column could stand for {names}.", names=listed(map(quoted, names), OR))
             faults.problems.append(question("ambiguous_column", message, grid.header_cell(header), *meanings))
         elif found.positions.setdefault(name := next(iter(names), name), position) != position:
             other = quoted(grid.headers[found.positions[name]])
             message = say("This column and {other} both stand for `{column}`.", other=other, column=name)
-            faults.add("duplicate-column", message, grid.header_cell(header), "Keep one.")
+            faults.add("duplicate-column", message, grid.header_cell(header), say("Keep one."))
         elif unit:
             found.units[name] = unit
     faults.refuse()
@@ -131,7 +133,9 @@ def refuse_missing_columns(grid: Grid, spec: Input, given: Collection[str], unkn
             if close:
                 hint = listed([suggest(close[0], close), say("Rename it `{column}`.", column=name)], " ")
             place = grid.header_cell(name)
-            faults.problems.append(OfferingProblem("missing-column", "This column is missing.", place, hint, offer))
+            faults.problems.append(
+                OfferingProblem("missing-column", say("This column is missing."), place, hint, offer)
+            )
         elif is_absent:
             for header in (each for each in unknown if each in close or mentions(each, field)):
                 faults.problems.append(_near_miss(grid, spec, name, header, is_column(spec.name, name, header)))
@@ -143,7 +147,7 @@ def refuse_missing_columns(grid: Grid, spec: Input, given: Collection[str], unkn
 
 def _near_miss(grid: Grid, spec: Input, name: str, header: str, meant: Meaning) -> Question:
     message = say("This column is unknown, and ignoring it would be wrong if it means `{column}`.", column=name)
-    idle = Meaning("If it plays no part", {spec.name: {"ignore": [header]}})
+    idle = Meaning(say("If it plays no part"), {spec.name: {"ignore": [header]}})
     return question("near-miss", message, grid.header_cell(header), meant, idle)
 
 

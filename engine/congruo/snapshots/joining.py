@@ -10,7 +10,6 @@ import polars as pl
 
 from congruo.errors import Cell, Problem
 from congruo.language.source import Text
-from congruo.language.values import plain, plain_column
 from congruo.messages import Option, listed, plural, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells import complaint, is_needed, typed
@@ -18,7 +17,7 @@ from congruo.snapshots.faults import Faults, Meaning, question, quoted, refusal
 from congruo.snapshots.headers import columns_named
 from congruo.snapshots.layout import PLAIN_TABLE, Conventions, Substitute, TableLayout, matches
 from congruo.snapshots.layout_file import mistake
-from congruo.snapshots.loaded import ROW, LoadedTable, Replacement
+from congruo.snapshots.loaded import ROW, LoadedTable, Replacement, key_text, value_text
 from congruo.snapshots.names import mentions
 from congruo.snapshots.readers.grid import Grid, Ledger
 from congruo.snapshots.shaping.periods import Lookup
@@ -115,17 +114,23 @@ def settle_repeats(table: LoadedTable, spec: Input, stated: str | None, ledger: 
     index = is_repeat.arg_true()[0]
     place, earlier = table.cell(index), table.cell(firsts[index])
     if spec.key:
-        several = "{place} repeats {earlier}, and {count:,} rows of `{table}` are such repeats."
-        message = plural(count, "{place} repeats {earlier}.", several, place=place, earlier=earlier, table=spec.name)
+        message = plural(
+            count,
+            "{place} repeats {earlier}.",
+            "{place} repeats {earlier}, and {count:,} rows of `{table}` are such repeats.",
+            place=place,
+            earlier=earlier,
+            table=spec.name,
+        )
         ledger.warn("repeated_rows", listed([message, say("A repeat is counted once.")], " "))
     elif not stated:
-        once = Meaning("If the files overlap, so that a repeat counts once", {spec.name: {"repeats": "once"}})
-        each = Meaning("If each is a fact of its own, and counts", {spec.name: {"repeats": "each"}})
+        once = Meaning(say("If the files overlap, so that a repeat counts once"), {spec.name: {"repeats": "once"}})
+        each = Meaning(say("If each is a fact of its own, and counts"), {spec.name: {"repeats": "each"}})
         several = "This row repeats {earlier}, and {count:,} rows of `{table}` are such repeats."
         message = plural(count, "This row repeats {earlier}.", several, earlier=earlier, table=spec.name)
         ledger.ask(question("repeated_rows", message, place, once, each))
         return table
-    ledger.leave_out("repeated from another file", count)
+    ledger.leave_out(say("repeated from another file"), count)
     return replace(table, frame=frame.filter(~is_repeat))
 
 
@@ -137,9 +142,9 @@ def refuse_duplicates(table: LoadedTable, key: tuple[str, ...], zone: str) -> No
     firsts = frame.with_row_index("_n").select(pl.col("_n").first().over(key)).to_series()
 
     def problem(index: int) -> Problem:
-        values = ", ".join(f"{name}={plain(frame[name][index], zone)}" for name in telling)
+        values = listed(key_text(frame[name], index, zone) for name in telling)
         message = say("The key {key} is also in {place}.", key=values, place=table.cell(firsts[index]))
-        hint: str = "Keep one of the two rows."
+        hint = say("Keep one of the two rows.")
         if table.cell(index).file != table.cell(firsts[index]).file:
             hint = say(
                 "Keep one of the two rows, or name the file that corrects the other with {amend}.",
@@ -157,12 +162,14 @@ def amending_tables(source: SnapshotSource, path: Path, specs: Sequence[Input]) 
     if len(entries) > 1:
         entries = [each for each in entries if holds_data(source, each, specs[0]) or _named(source, each.name, specs)]
     if not entries:
-        raise refusal("missing-table", "This file holds no table.", Cell(path.name), "Check that it is the right file.")
+        raise refusal(
+            "missing-table", say("This file holds no table."), Cell(path.name), say("Check that it is the right file.")
+        )
     for entry in entries:
         spec = _amended_by(source, path, entry, specs)
         if not spec.key:
             message = say("`{table}` has no key, so there is no telling which row is to be replaced.", table=spec.name)
-            hint = "Add the later rows to the table itself, or as one more of its files."
+            hint = say("Add the later rows to the table itself, or as one more of its files.")
             raise refusal("no-key", message, Cell(path.name), hint)
         yield spec.name, entry
 
@@ -211,7 +218,7 @@ def amended(table: LoadedTable, by: LoadedTable, spec: Input, shift: int, zone: 
         row: Replacement(table, old_index, by, new_index, zone)
         for row, (old_index, new_index) in zip(table.frame[ROW].gather(pairs["_old"]), pairs.rows(), strict=True)
     }
-    ledger.leave_out("replaced by an amending row", len(pairs))
+    ledger.leave_out(say("replaced by an amending row"), len(pairs))
     table = replace(table, frame=table.frame.with_columns(values), replacements={**table.replacements, **replacements})
     numbers = (*table.amended, *replacements, *(by.frame[ROW].filter(is_added) + shift))
     if not is_added.any():
@@ -235,7 +242,7 @@ def _refuse_lost_columns(table: LoadedTable, by: LoadedTable, spec: Input, repla
         at_risk = values if adds and field.name in spec.key else values.gather(replaced)
         if any(value != field.default for value in at_risk.drop_nulls().unique()):
             message = say("This column is missing, and `{table}` has values in it.", table=spec.name)
-            hint = "Add it, with each row's value. An amending row replaces the whole of a row."
+            hint = say("Add it, with each row's value. An amending row replaces the whole of a row.")
             raise refusal("missing-column", message, Cell(by.file, None, field.name), hint)
 
 
@@ -253,7 +260,7 @@ def substituted(
         if column not in fields or not is_row.any():
             continue
         value, index = _what_if_value(text, fields[column], zone), is_row.arg_true()[0]
-        was, now = (plain_column(each, zone)[0] or say("empty") for each in (frame[column].slice(index, 1), value))
+        was, now = value_text(frame[column], index, zone), value_text(value, 0, zone)
         frame = frame.with_columns(pl.when(is_row).then(pl.lit(value).first()).otherwise(column).alias(column))
         originals[row, str(column)] = was
         template = "This is a what-if. {cell} was read as {was}, and is taken as {now}."
@@ -265,7 +272,7 @@ def refuse_absent_rows(substitutes: Sequence[Substitute], table: LoadedTable) ->
     for each in substitutes:
         if not (table.frame[ROW] == each.row).any():
             message = say("The table has no row {row}.", row=each.row)
-            raise mistake(each.column, message, "Give the number of a row in its file.")
+            raise mistake(each.column, message, say("Give the number of a row in its file."))
 
 
 def _what_if_value(text: Text, field: Field, zone: str) -> pl.Series:
@@ -274,8 +281,8 @@ def _what_if_value(text: Text, field: Field, zone: str) -> pl.Series:
     if not written and not is_needed(field):
         return pl.select(pl.lit(field.default).cast(field.type.dtype)).to_series()
     if field.type.kind == "number" and "," in written:
-        message: str = say("`{text}` has a comma, which could be read in two ways.", text=written)
-        raise mistake(text, message, "Write it as 1234.5.")
+        message = say("`{text}` has a comma, which could be read in two ways.", text=written)
+        raise mistake(text, message, say("Write it as 1234.5."))
     value = typed(pl.Series([written or None], dtype=pl.String), field, zone)
     if value.has_nulls():
         raise mistake(text, *complaint(written or None, field, zone, "point"))

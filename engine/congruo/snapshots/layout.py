@@ -12,7 +12,7 @@ from unicodedata import normalize
 
 from congruo.errors import Problem, UsageError
 from congruo.language.source import Text
-from congruo.messages import say
+from congruo.messages import Notation, say
 from congruo.rulesets.model import Input
 
 FILE_NAME = "layout.yaml"
@@ -70,7 +70,7 @@ class Conversion(NamedTuple):
             (False, True, True): "the layout scaled it by {scale} and rounded it {direction}",
             (False, False, True): "the layout rounded it {direction}",
         }[self.reverses_sign, bool(self.scale), bool(self.rounding)]
-        return say(template, scale=format(self.scale or 1, "f"), direction=self.rounding)
+        return say(template, scale=Notation(format(self.scale or 1, "f")), direction=self.rounding)
 
 
 class Substitute(NamedTuple):
@@ -177,12 +177,12 @@ class Conventions:
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *MARKS):
-            hint = "Write `point` for 1,234.5 or `comma` for 1.234,5."
+            hint = say("Write `point` for 1,234.5 or `comma` for 1.234,5.")
             message = say("`{decimal}` is not a decimal mark.", decimal=self.decimal)
             raise UsageError(Problem("usage", message, hint=hint))
         try:
             "".encode(codecs.lookup("utf-8" if self.encoding is None else self.encoding).name)
         except (LookupError, ValueError):
-            hint = "Name one such as utf-8, utf-16, cp1252, cp850 or mac-roman."
+            hint = say("Name one such as utf-8, utf-16, cp1252, cp850 or mac-roman.")
             message = say("`{encoding}` is not an encoding.", encoding=self.encoding)
             raise UsageError(Problem("usage", message, hint=hint)) from None

@@ -90,7 +90,7 @@ def layout_for(library: Library, name: str, snapshot: object, given: LayoutSourc
     for column in (each.column for table in layout.tables.values() for each in table.what_if):
         if column == ruleset.judged_by:
             message = say("`{column}` picks the revision, so it takes no what-if.", column=column)
-            raise mistake(column, message, "Change it in the file.")
+            raise mistake(column, message, say("Change it in the file."))
     return layout
 
 
@@ -148,8 +148,8 @@ def _expected_gaps(entries: Map) -> Iterator[ExpectedGap]:
             elif isinstance(entry, Text) and entry not in ("", "yes", "true"):
                 yield ExpectedGap(code, str(entry), {})
             else:
-                hint = "Write it after the colon, or under `because` beside the day or name that is meant."
-                raise mistake(code, "An expected gap needs a reason.", hint)
+                hint = say("Write it after the colon, or under `because` beside the day or name that is meant.")
+                raise mistake(code, say("An expected gap needs a reason."), hint)
 
 
 def _as_text(value: Any) -> Any:
@@ -164,7 +164,7 @@ def _content(path: Path) -> bytes:
             return file.read(MAX_BYTES + 1)
     except OSError as cause:
         message = say("This layout cannot be opened: {reason}.", reason=reason(cause))
-        raise refusal("unreadable", message, Cell(str(path)), "Check the path.") from None
+        raise refusal("unreadable", message, Cell(str(path)), say("Check the path.")) from None
 
 
 def _document(file: Layout) -> Map:
@@ -214,7 +214,7 @@ class _TableReader:
         for number, name in enumerate(given):
             self._column(name)
             if name in given[:number]:
-                raise mistake(name, say("The layout gives `{name}` twice.", name=name), "Keep one.")
+                raise mistake(name, say("The layout gives `{name}` twice.", name=name), say("Keep one."))
         return TableLayout(
             files=_texts(self.entry, "from"),
             sheet=_text(self.entry, "sheet") if "sheet" in self.entry else None,
@@ -245,14 +245,16 @@ class _TableReader:
         if "period_minutes" not in self.entry:
             return None
         if not re.fullmatch("[1-9][0-9]{0,2}", text := _text(self.entry, "period_minutes")):
-            raise mistake(text, say("`{text}` is not a number of minutes.", text=text), "For hourly rows, write 60.")
+            raise mistake(
+                text, say("`{text}` is not a number of minutes.", text=text), say("For hourly rows, write 60.")
+            )
         return int(text)
 
     def _dated(self, key: str) -> tuple[Text, ...]:
         """Read a list of columns of dates. Columns of periods count, since a date and a time may give a period."""
         names = tuple(self._column(name, "date", "time", "integer") for name in _texts(self.entry, key))
         for name in (each for each in names if key == "day_first" and each in self.entry.texts("month_first")):
-            raise mistake(name, say("`{name}` is under `month_first` too.", name=name), "Keep one.")
+            raise mistake(name, say("`{name}` is under `month_first` too.", name=name), say("Keep one."))
         return names
 
     def _zones(self) -> dict[str, str]:
@@ -260,14 +262,14 @@ class _TableReader:
             return {}
         if not (zone := zone_named(text := _text(self.entry, "time_zone"))):
             message = say("`{text}` is not a time zone.", text=text)
-            raise mistake(text, message, "Write UTC, UTC+1 or a name such as Europe/London.")
+            raise mistake(text, message, say("Write UTC, UTC+1 or a name such as Europe/London."))
         return {EVERY_COLUMN: zone}
 
     def _times_of_day(self) -> dict[str, str]:
         times = _entries(self.entry, "time_of_day")
         for text in (_text(times, self._column(name, "time")) for name in times):
             if not re.fullmatch("(?:[01]?[0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9])?", text):
-                raise mistake(text, say("`{text}` is not a time of day.", text=text), "Write it as 16:30.")
+                raise mistake(text, say("`{text}` is not a time of day.", text=text), say("Write it as 16:30."))
         return {str(name): str(text) for name, text in times.items()}
 
     def _values(self) -> dict[str, dict[str, str]]:
@@ -287,17 +289,19 @@ class _TableReader:
         for row in (rows := _entries(self.entry, "what_if")):
             if not re.fullmatch("[1-9][0-9]{0,11}", row):
                 message = say("`{row}` is not the number of a row.", row=row)
-                raise mistake(row, message, "Write it as `12: {amount: 5}`.")
+                raise mistake(row, message, say("Write it as `12: {{amount: 5}}`."))
             for name, value in _entries(rows, row).items():
                 if not isinstance(value, Text):
-                    raise mistake(name, say("`{name}` takes one value.", name=name), 'For an empty cell, write "".')
+                    raise mistake(
+                        name, say("`{name}` takes one value.", name=name), say('For an empty cell, write "".')
+                    )
                 yield Substitute(int(row), self._column(name), value)
 
     def _column(self, name: Text, *types: str) -> Text:
         _expect_among(name, self.types, say("`{name}` is not a column of this table.", name=name))
         if types and self.types[name] not in types:
             fitting = [each for each, type in self.types.items() if type in types]
-            hint = say("It suits: {columns}.", columns=listed(fitting)) if fitting else "Remove it."
+            hint = say("It suits: {columns}.", columns=listed(fitting)) if fitting else say("Remove it.")
             message = say("This does not suit `{name}`, whose type is {type}.", name=name, type=self.types[name])
             raise mistake(name, message, hint)
         return name
@@ -310,20 +314,20 @@ class _TableReader:
             return ColumnSource(_text(parts, "date"), clock=_text(parts, "time"))
         if set(parts) == {"hour", "quarter"} and self.types[name] == "integer":
             return ColumnSource(_text(parts, "quarter"), hour=_text(parts, "hour"))
-        hint = "Write one header; for a time, {date: A, time: B}; or for a period, {hour: A, quarter: B}."
+        hint = say("Write one header; for a time, {{date: A, time: B}}; or for a period, {{hour: A, quarter: B}}.")
         raise mistake(name, say("`{name}` cannot be put together from these.", name=name), hint)
 
     def _across(self) -> AcrossNames:
         across = _entries(self.entry, "across")
         if set(across) != {"headers", "cells"}:
-            hint = "Name the column that each stands for, as in {headers: name, cells: amount}."
-            raise mistake(self.entry.key("across"), "`across` takes `headers` and `cells`.", hint)
+            hint = say("Name the column that each stands for, as in {{headers: name, cells: amount}}.")
+            raise mistake(self.entry.key("across"), say("`across` takes `headers` and `cells`."), hint)
         return AcrossNames(_text(across, "headers"), _text(across, "cells"))
 
     def _fixed(self, fixed: Map, name: Text) -> Text:
         value = _text(fixed, name)
         if self.types[name] in _NUMBERS and "," in value:
-            raise mistake(value, "A number in a layout has no comma.", "Write it as 1234.5.")
+            raise mistake(value, say("A number in a layout has no comma."), say("Write it as 1234.5."))
         return value
 
     def _conversions(self) -> dict[str, Conversion]:
@@ -350,7 +354,7 @@ def _choice(parent: Map, key: str, *choices: str) -> str | None:
 def _scale(text: Text) -> Decimal:
     """A scale of 1 is refused since it is most likely a thousand, written as `1.000`."""
     if not re.fullmatch(r"[0-9]{1,10}(\.[0-9]{1,12})?", text) or Decimal(text) in (0, 1):
-        hint = "Write the number to multiply by, with no separator of thousands: 1000, or 0.001."
+        hint = say("Write the number to multiply by, with no separator of thousands: 1000, or 0.001.")
         raise mistake(text, say("`{text}` is not a scale.", text=text), hint)
     return Decimal(text)
 
@@ -366,7 +370,7 @@ def _expect_among(name: Text, choices: Collection[str], message: str) -> None:
 
 def _entries(parent: Map, key: str) -> Map:
     if key in parent and not isinstance(parent[key], Map):
-        hint = "Put them on indented lines below it, each as `name: value`."
+        hint = say("Put them on indented lines below it, each as `name: value`.")
         raise mistake(parent.key(key), say("`{key}` needs named entries.", key=key), hint)
     return parent.section(key)
 
@@ -375,16 +379,16 @@ def _texts(parent: Map, key: str) -> tuple[Text, ...]:
     """Read an entry that has one value or a list of them."""
     for value in parent.texts(key):
         if not isinstance(value, Text) or not value:
-            hint = "Write one after the colon, in quotes if it starts with `[` or `{`."
+            hint = say("Write one after the colon, in quotes if it starts with `[` or `{{`.")
             raise mistake(parent.key(key), say("`{key}` needs a plain value.", key=key), hint)
         if value == BLANK:
             message = say("`{key}` is still to be filled in.", key=key)
-            raise mistake(value, message, "Replace these words, or remove the line.")
+            raise mistake(value, message, say("Replace these words, or remove the line."))
     return tuple(parent.texts(key))
 
 
 def _text(parent: Map, key: str) -> Text:
     if len(values := _texts(parent, key)) != 1:
         message = say("`{key}` takes one value.", key=key)
-        raise mistake(parent.key(key), message, "Put it in quotes if it starts with `[`.")
+        raise mistake(parent.key(key), message, say("Put it in quotes if it starts with `[`."))
     return values[0]

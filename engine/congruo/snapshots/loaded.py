@@ -11,7 +11,7 @@ import polars as pl
 
 from congruo.errors import Cell
 from congruo.language.values import plain_column
-from congruo.messages import listed, say
+from congruo.messages import Notation, listed, say
 
 ROW = "row"
 FILE, PLACE = "_file", "_place"
@@ -23,7 +23,13 @@ OWN_ROW, HEADER = "_own_row", "_header"
 ROW_TOTAL = "_row_total"
 """The total that the file gives for the row across which a value stood."""
 
-PLACES = (ROW, FILE, PLACE, OWN_ROW, HEADER)
+LINE = "_line"
+"""The line of a YAML document on which a row starts."""
+
+PLACES = (ROW, FILE, PLACE, OWN_ROW, HEADER, LINE)
+
+AND_THEN = say(", and ")
+"""Stands between the steps that were taken with a cell."""
 
 WRITTEN = "_written "
 """Starts the name of a column that keeps another's cells as they were written."""
@@ -32,7 +38,6 @@ HOUR_AND_QUARTER = "\x1f"
 """Stands between an hour and its quarter, where two of a file's columns give one period."""
 
 _STORED_PLACES = {
-    r"row (?P<row>\d+) \(line (?P<line>\d+)\)": "row {row} (line {line})",
     r"row (?P<row>\d+)": "row {row}",
     r"line (?P<line>\d+) \((?P<zone>\w+), period (?P<period>\w*)\)": "line {line} ({zone}, period {period})",
     r"line (?P<line>\d+) \((?P<zone>\w+), hour (?P<hour>\w*)\)": "line {line} ({zone}, hour {hour})",
@@ -41,7 +46,7 @@ _STORED_PLACES = {
     ),
     r"transaction (?P<number>\d+)": "transaction {number}",
 }
-"""How a value of `PLACE` may start. Records hold these words in English, so they are a stored format."""
+"""How a value of `PLACE` may start. A column can hold only plain text, so its readers write these forms."""
 
 
 def stored_place(text: str) -> str:
@@ -50,6 +55,26 @@ def stored_place(text: str) -> str:
         if found := re.match(pattern, text or ""):
             return listed([say(_STORED_PLACES[pattern], **found.groupdict()), text[found.end() :]], "")
     return text
+
+
+def row_on_line(row: int, line: int | None) -> int | str:
+    """Name a row. A YAML document does not show its rows' numbers, so there the line is named too."""
+    return say("row {row} (line {line})", row=row, line=line) if line else row
+
+
+def value_text(column: pl.Series, index: int, zone: str) -> str:
+    """Write a value that has been read, as it stands in a sentence."""
+    text = plain_column(column.slice(index, 1), zone)[0]
+    if not text:
+        return say("empty")
+    if column.dtype == pl.Boolean:
+        return say("yes") if column[index] else say("no")
+    return str(text) if column.dtype == pl.String else Notation(text)
+
+
+def key_text(column: pl.Series, index: int, zone: str) -> str:
+    """Write one of the values that tell a row apart, after the name of its column."""
+    return listed([f"{column.name}=", "" if column[index] is None else value_text(column, index, zone)], "")
 
 
 @dataclass(frozen=True)
@@ -79,7 +104,7 @@ class Replacement(NamedTuple):
 
     def treatment(self, column: str) -> str:
         """Say how the new value was read, and which values it replaces, the latest first."""
-        value = plain_column(self.old.frame[column].slice(self.old_index, 1), self.zone)[0] or say("empty")
+        value = value_text(self.old.frame[column], self.old_index, self.zone)
         own = say("amends {value} in {cell}", value=value, cell=self.old.cell(self.old_index, column))
         earlier = self.old.replacement(self.old_index)
         return listed(
@@ -123,7 +148,8 @@ class LoadedTable:
             return part.fixed[column]
         if part.across and column in (None, *part.across):
             header = self._at(index, HEADER)
-        return Cell(part.file, self._at(index, OWN_ROW) or self._at(index, ROW) - part.shift, header)
+        row = self._at(index, OWN_ROW) or self._at(index, ROW) - part.shift
+        return Cell(part.file, row_on_line(row, self._at(index, LINE)), header)
 
     def treatment(self, index: int, column: str) -> str:
         """Say how a value came from what was written. The text is empty if the value was read as it stood."""
@@ -133,7 +159,7 @@ class LoadedTable:
             return replacement.treatment(column)
         part = self.part(index)
         if column in part.fixed:
-            return "fixed by the layout"
+            return say("fixed by the layout")
         written = self.written(index, column)
         return say("written as {text}; {steps}", text=written, steps=part.steps[column]) if written else ""
 

@@ -25,10 +25,10 @@ _FIGURE = re.compile(r"[-0-9.,:/ ]+")
 
 
 _ITALIAN_MONTHS = "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre"
-ENGLISH_MONTHS = "january february march april may june july august september october november december"
+_ENGLISH_MONTHS = "january february march april may june july august september october november december"
 MONTHS = {"sept": 9, "sett": 9} | {
     spelling: number
-    for language in (_ITALIAN_MONTHS, ENGLISH_MONTHS)
+    for language in (_ITALIAN_MONTHS, _ENGLISH_MONTHS)
     for number, name in enumerate(language.split(), 1)
     for spelling in (name, name[:3])
 }

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 import polars as pl
 
 from congruo.errors import Cell, InputError
+from congruo.messages import say
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Faults, Question, advising, has_lines, quoted
 from congruo.snapshots.joining import (
@@ -45,6 +46,7 @@ from congruo.snapshots.unused import (
     unnamed_tables,
     unused_in,
     unused_subfolders,
+    within,
 )
 from congruo.system.threads import side_by_side
 
@@ -151,9 +153,10 @@ class Snapshot:
         A record holds none of that data, so its snapshot is told what the run found.
         """
         if self.recorded_unused is not None:
-            return self.recorded_unused
+            sources = [each.source for each in accounts]
+            return [each._replace(name=_with_source(each.name, sources)) for each in self.recorded_unused]
         headers = ((each.source, header) for each in accounts for header in each.ignored)
-        columns = [Unused("column", f"{quoted(header)} ({source})") for source, header in headers]
+        columns = [Unused("column", within(quoted(header), source)) for source, header in headers]
         with self._source.reading():
             return [*unused_in(self._source, specs), *self._unused_by_readers(), *columns] if specs else []
 
@@ -241,7 +244,7 @@ class Snapshot:
                 if tables and not self.is_scenario:
                     self.ledgers[spec.name] = ledger = ledger_of(tables, spec)
                     ledger.rows -= loaded[spec.name].rows_of_other_days
-                    ledger.leave_out("of days with no other data", loaded[spec.name].rows_of_other_days)
+                    ledger.leave_out(say("of days with no other data"), loaded[spec.name].rows_of_other_days)
             questions = self._questions([*(table.ledger for table in tables), self.joins[spec.name]])
             with faults.gathering():
                 if questions:  # an answer may well remove the table's other faults
@@ -395,6 +398,12 @@ class Snapshot:
         tables = [self._file_table(entry, spec, zone, by)[1] for name, entry in entries if name == spec.name]
         self._source.refuse_changes()
         return tables
+
+
+def _with_source(name: str, sources: Sequence[str]) -> str:
+    """A record holds an unread column's source in English, and its accounts have that source in any language."""
+    known = (within(name.removesuffix(within("", source)), source) for source in sources)
+    return next((each for each in known if each == name), name)
 
 
 def _reading_key(spec: Input, zone: str) -> Hashable:

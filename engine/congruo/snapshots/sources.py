@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from congruo.errors import Cell, InputError
-from congruo.messages import Option, listed, say
+from congruo.messages import OR, Option, listed, say
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Meaning, Question, question, quoted, refusal
 from congruo.snapshots.layout import FILE_NAME, FILE_NAMES, NO_LAYOUT, Conventions, Layout, matches
@@ -22,7 +22,7 @@ from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document, tables_of
 from congruo.snapshots.readers.extracts import Extract, is_extract, original
 from congruo.snapshots.readers.frames import frame_grid, read_parquet
-from congruo.snapshots.readers.grid import Grid, sheet_label
+from congruo.snapshots.readers.grid import Grid, sheet_label, table_label
 from congruo.system.files import reason
 
 if TYPE_CHECKING:
@@ -95,8 +95,8 @@ class SnapshotSource:
                 suffix = original(source).suffix.lower()
                 self.entry_kind = "file" if source.is_dir() else "sheet" if suffix in WORKBOOKS else "table"
             if not self.is_folder and suffix not in (*WORKBOOKS, *DOCUMENTS):
-                message = "A snapshot is a folder of tables, a workbook, or a YAML or JSON document."
-                hint = "Name the folder that holds this file, or save it as one of those."
+                message = say("A snapshot is a folder of tables, a workbook, or a YAML or JSON document.")
+                hint = say("Name the folder that holds this file, or save it as one of those.")
                 raise refusal("unreadable", message, Cell(str(source)), hint)
 
     @property
@@ -127,15 +127,13 @@ class SnapshotSource:
             book = _workbook(path)
             return [TableSource(sheet, sheet, partial(book.grid, sheet)) for sheet in book.sheets]
         tables = tables_of(read_document(path, self.encoding), path.name)
-        return [
-            TableSource(name, name, partial(_list, rows, f"{path.name}, table {name}")) for name, rows in tables.items()
-        ]
+        return [TableSource(name, name, partial(_list, rows, table_label(path, name))) for name, rows in tables.items()]
 
     def tables_in(self, path: Path) -> list[TableSource]:
         """Return what may hold a table in a file from outside the source: its sheets or tables, or else the file."""
         if (suffix := path.suffix.lower()) not in MAX_MIB:
-            message = "This is not a file of a kind that holds a table."
-            raise refusal("unreadable", message, Cell(path.name), "Name a CSV file or a workbook.")
+            message = say("This is not a file of a kind that holds a table.")
+            raise refusal("unreadable", message, Cell(path.name), say("Name a CSV file or a workbook."))
         with self.reading():
             path.stat()
             self._note(path)
@@ -182,7 +180,7 @@ class SnapshotSource:
             yield
         except OSError as cause:
             message = say("This cannot be opened: {reason}.", reason=reason(cause))
-            hint = "Check the path, and that no other program has it locked."
+            hint = say("Check the path, and that no other program has it locked.")
             raise refusal("unreadable", message, Cell(str(cause.filename or self.source)), hint) from None
 
     def refuse_changes(self) -> None:
@@ -190,7 +188,9 @@ class SnapshotSource:
         with self.reading():
             for path, fingerprint in self.fingerprints.copy().items():  # another table may be adding to them
                 if _stamp(path) != fingerprint.stamp:
-                    raise refusal("unreadable", "This file changed while in use.", Cell(path.name), "Run again.")
+                    raise refusal(
+                        "unreadable", say("This file changed while in use."), Cell(path.name), say("Run again.")
+                    )
 
     @property
     def layout_advice(self) -> str:
@@ -211,14 +211,14 @@ class SnapshotSource:
         if len(found) > MAX_PARTS:
             template = "A table may be read from {limit:,} files or sheets, and `{table}` has {count:,}."
             message = say(template, limit=MAX_PARTS, table=spec.name, count=len(found))
-            raise refusal("limit", message, self.place(found[MAX_PARTS].title), "Join some, or judge fewer days.")
+            raise refusal("limit", message, self.place(found[MAX_PARTS].title), say("Join some, or judge fewer days."))
         is_plain = bool(found) and folded(found[0].name) in by_spelling([spec])
         for one, other in pairwise(each for each in found if each.is_readable):
             if (is_plain or one.name == other.name) and not self.layout.of(spec.name).files:
                 raise InputError(self._which_of(one, other, spec))
         for entry in (each for each in found if not each.is_readable):
             message = say("This file belongs with `{table}`, and is of a kind that is not read.", table=spec.name)
-            raise refusal("unreadable", message, self.place(entry.title), "Save it as CSV, or move it.")
+            raise refusal("unreadable", message, self.place(entry.title), say("Save it as CSV, or move it."))
         return found
 
     def _which_of(self, one: TableSource, other: TableSource, spec: Input) -> Question:
@@ -281,7 +281,7 @@ class SnapshotSource:
                 meanings = (
                     Meaning(say("If it is `{name}`", name=name), {name: {"from": [plain[0].title]}}) for name in names
                 )
-                message = say("This could hold {names}.", names=listed(map(quoted, names), " or "))
+                message = say("This could hold {names}.", names=listed(map(quoted, names), OR))
                 raise InputError(question("ambiguous_table", message, self.place(plain[0].title), *meanings))
             return plain
         dated = [each for each in free if known.get(folded(before_date(each.name))) == spec.name]
@@ -318,15 +318,18 @@ class SnapshotSource:
     def place(self, title: str) -> Cell:
         """Return the place of the entry with this title."""
         if isinstance(self.source, Path) and not self.is_folder:
-            return Cell(f"{self.source.name}, {self.entry_kind} {title}")
+            label = sheet_label if self.entry_kind == "sheet" else table_label
+            return Cell(label(self.source, title))
         return Cell(title)
 
     def _note(self, path: Path) -> None:
         if not path.is_file():
-            raise refusal("unreadable", "This is not an ordinary file.", Cell(path.name), "Put the table here.")
+            raise refusal(
+                "unreadable", say("This is not an ordinary file."), Cell(path.name), say("Put the table here.")
+            )
         if path.stat().st_size > (limit := MAX_MIB[".parquet" if is_extract(path) else path.suffix.lower()]) << 20:
             message = say("A {suffix} file may hold {limit:,} MiB.", suffix=path.suffix.lower(), limit=limit)
-            raise refusal("limit", message, Cell(path.name), "Split it by day; a Parquet file holds the most.")
+            raise refusal("limit", message, Cell(path.name), say("Split it by day; a Parquet file holds the most."))
         if path not in self.fingerprints:
             self.fingerprints[path] = Fingerprint(_stamp(path), digest(path))
 

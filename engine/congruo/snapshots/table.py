@@ -121,7 +121,7 @@ class FileTable:
         if grid.header_row and grid.header_row > 1:
             how.append(say("header in row {row}", row=grid.header_row))
         is_in_doubt = any(each.code == "day_or_month" for each in grid.ledger.questions)
-        how += [why, "day before month" if order.columns and not is_in_doubt else "", *reshaping.how]
+        how += [why, say("day before month") if order.columns and not is_in_doubt else "", *reshaping.how]
         if layout.period_times == ENDS:
             how += [say("{column} worked out from the time of day at its end", column=name) for name in sorted(timed)]
         else:
@@ -233,7 +233,7 @@ class Spool:
             frame.write_ipc(path, compression="lz4")
         except (OSError, pl.exceptions.PolarsError) as cause:
             template = "A snapshot this large needs temporary files, and they cannot be written: {reason}."
-            hint = "Free some space, or point TMPDIR elsewhere."
+            hint = say("Free some space, or point TMPDIR elsewhere.")
             raise UsageError(Problem("unwritable", say(template, reason=str(cause)), hint=hint)) from None
         return pl.scan_ipc(path, glob=False)
 

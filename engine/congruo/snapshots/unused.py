@@ -11,7 +11,7 @@ from zipfile import BadZipFile, ZipFile
 
 from congruo.errors import Cell, InputError, suggest
 from congruo.language.source import Text
-from congruo.messages import Message, Option, listed, say
+from congruo.messages import AND, Message, Option, listed, say
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Meaning, Offer, OfferingProblem, Question, question, quoted, refusal
 from congruo.snapshots.headers import columns_named
@@ -65,8 +65,13 @@ class Unused(NamedTuple):
 
     @property
     def message(self) -> Message:
-        advice = "If it plays no part, list it under `ignore` in the layout."
+        advice = say("If it plays no part, list it under `ignore` in the layout.")
         return listed([say(_UNUSED[self.kind], name=self.name), advice], " ")
+
+
+def within(name: str, source: str) -> str:
+    """Name a column or a sheet with the sheet or file that holds it."""
+    return say("{name} ({source})", name=name, source=source)
 
 
 def unused_in(source: SnapshotSource, specs: Sequence[Input]) -> Iterator[Unused]:
@@ -116,7 +121,7 @@ def _whole(name: str) -> str:
 
 def _named(source: SnapshotSource, entry: TableSource) -> Unused:
     if entry.is_inner_sheet:
-        return Unused("sheet", f"{_shown(entry.name)} ({_whole(entry.title)})")
+        return Unused("sheet", within(_shown(entry.name), _whole(entry.title)))
     return Unused(source.entry_kind, _shown(entry.title))
 
 
@@ -189,7 +194,7 @@ def stray_questions(source: SnapshotSource, specs: Sequence[Input], given: Mappi
     if layout := _unused_layout_beside(source):
         yield question(
             "ignored_layout",
-            "This layout stands beside the snapshot, and could be meant for it or for another file.",
+            say("This layout stands beside the snapshot, and could be meant for it or for another file."),
             Cell(layout.name),
             Meaning(say("If it is meant for it, add {option}.", option=Option("layout", layout.name))),
             Meaning(say("If not, move it away, or name another layout with {option}.", option=Option("layout"))),
@@ -208,9 +213,9 @@ def stray_questions(source: SnapshotSource, specs: Sequence[Input], given: Mappi
                 correcting = say("If it corrects only some rows, name it with {amend}.", amend=Option("amend"))
                 meanings.insert(0, Meaning(correcting))
             name = any_date(entry.name if entry.is_inner_sheet else entry.title)
-            meanings.append(Meaning("If it plays no part", {"ignore": [name]}))
+            meanings.append(Meaning(say("If it plays no part"), {"ignore": [name]}))
             message = say(
-                "This is not read, and has headers like those of {tables}.", tables=listed(map(quoted, best), " and ")
+                "This is not read, and has headers like those of {tables}.", tables=listed(map(quoted, best), AND)
             )
             yield question("ignored_table", message, place, *meanings)
 
@@ -288,7 +293,9 @@ def refuse_absence(source: SnapshotSource, spec: Input, specs: Sequence[Input], 
         raise InputError(OfferingProblem("missing-table", message, source.place(expected), hint, offer))
     if near:
         message = say(_NEAR_MISS[source.entry_kind], table=spec.name)
-        raise refusal("near-miss", message, source.place(near.title), listed([hint, "If not, rename or move it."], " "))
+        raise refusal(
+            "near-miss", message, source.place(near.title), listed([hint, say("If not, rename or move it.")], " ")
+        )
 
 
 def _refuse_unmatched(
@@ -306,7 +313,7 @@ def _refuse_unmatched(
             for each in others[:_MOST_TRIED]
             if each.is_readable and _has_columns(source, each, spec)
         ]
-        no_rows = Meaning("If there are simply no such rows on some days", {spec.name: {"may_be_absent": "yes"}})
+        no_rows = Meaning(say("If there are simply no such rows on some days"), {spec.name: {"may_be_absent": "yes"}})
         ledger.ask(question("absent_table", message, pattern.place, *meanings, no_rows))
 
 

@@ -14,7 +14,7 @@ from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells import A_DAY, DATE_ALONE, EXACT, WHOLE, complaint, is_needed, typed, with_and_without_noise
 from congruo.snapshots.faults import Faults, Meaning, question, quoted, refusal
 from congruo.snapshots.layout import ENDS, Conversion, TableLayout
-from congruo.snapshots.loaded import PLACES, WRITTEN, LoadedTable
+from congruo.snapshots.loaded import AND_THEN, PLACES, WRITTEN, LoadedTable
 from congruo.snapshots.names import words
 from congruo.snapshots.readers.grid import NATIVE, Ledger, as_text, shown, texts
 from congruo.snapshots.shaping.arrangement import Arrangement, only_figure
@@ -78,9 +78,11 @@ class Typing:
             values = columns[figure.name]
             columns[figure.name] = (-values).zip_with(raw.frame[REVERSED], values)
             by_mark = say("the layout reverses its sign in rows with some marks")
-            steps[figure.name] = listed([steps.get(figure.name, ""), by_mark], ", and ")
+            steps[figure.name] = listed([steps.get(figure.name, ""), by_mark], AND_THEN)
         elif REVERSED in raw.frame.columns and raw.frame[REVERSED].any():
-            raise refusal("layout", "This table has no single figure to reverse.", Cell(raw.file), "Remove `reverse`.")
+            raise refusal(
+                "layout", say("This table has no single figure to reverse."), Cell(raw.file), say("Remove `reverse`.")
+            )
         counting = say("taken as its end") if self.layout.period_times == ENDS else say("counted from midnight")
         steps |= {field.name: counting for field in timed}
         places = [
@@ -109,11 +111,11 @@ class Typing:
             else:
                 message = say("This header says {text}, and the rules take no unit here.", text=quoted(unit))
             if is_scaled:
-                hint = "The layout scales it all the same. Remove the `scale`, or correct the header."
+                hint = say("The layout scales it all the same. Remove the `scale`, or correct the header.")
             elif field.kind == "time" or field.periods:
-                hint = "Take it out of the header. If it is a time zone, name that under `time_zone` in a layout."
+                hint = say("Take it out of the header. If it is a time zone, name that under `time_zone` in a layout.")
             else:
-                hint = "Convert the values if need be, and correct the header; or give a `scale` in a layout."
+                hint = say("Convert the values if need be, and correct the header; or give a `scale` in a layout.")
             faults.add("wrong-unit", message, place, hint)
 
     def _column(self, raw: LoadedTable, spec: Input, field: Field, faults: Faults) -> pl.Series:
@@ -189,7 +191,7 @@ class Typing:
         found = numbered(cells, others[field.periods.day], lengths, series, clocks, stated)
 
         def problem(index: int) -> Problem:
-            message = "This cell is empty." if cells[index] is None else found.complaint(index)
+            message = say("This cell is empty.") if cells[index] is None else found.complaint(index)
             return Problem("unreadable", message, raw.cell(index, field.name), how_to_give_periods(stated))
 
         faults.add_each((found.is_wrong | (cells.is_null() & is_needed(field))).arg_true(), problem)

@@ -5,12 +5,13 @@ Each entry is a folder with a record and `entry.json`, which names the digests o
 """
 
 import hashlib
+import json
 import re
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
 import msgspec
 from msgspec import Meta, Struct
@@ -19,6 +20,8 @@ from congruo.errors import Cell, InputError, Problem
 from congruo.evaluation.runs.outputs import Tally
 from congruo.messages import plural, say
 from congruo.output.scope import spans_text
+from congruo.rulesets.identity.seal_files import Reservation, SignOff
+from congruo.rulesets.identity.standing import Correction, CorrectionData, SealState, SignOffData, Standing
 from congruo.system.files import reason
 
 FORMAT = 1
@@ -59,11 +62,48 @@ class FiledDay(Struct):
 
 
 class FiledRevision(Struct):
-    """A revision's sourcing and standing when it was used."""
+    """A revision's sourcing and standing when it was used. These are facts, so that any language can word them."""
 
     sourced: str
-    standing: str
-    signed_by: list[str]
+    seal: SealState
+    shipped_in: str | None
+    signed: list[SignOffData]
+    signed_earlier: list[SignOffData]
+    corrected_by: CorrectionData | None
+    outdated_by_release: str | None
+    is_reworded: bool
+    is_rebased: bool
+
+    @classmethod
+    def of(cls, sourced: str, standing: Standing) -> Self:
+        facts: dict[str, object] = {"outdated_by_release": standing.upgrade, "is_reworded": standing.is_reworded}
+        facts |= {"sourced": sourced, "is_rebased": standing.is_rebased, **standing.to_dict()}
+        return msgspec.convert(json.loads(json.dumps(facts)), cls)  # msgspec takes no subclass of `str`
+
+    @property
+    def standing(self) -> Standing:
+        erratum = self.corrected_by
+        return Standing(
+            self.seal,
+            self.shipped_in,
+            signers=_sign_offs(self.signed),
+            earlier=_sign_offs(self.signed_earlier),
+            upgrade=self.outdated_by_release,
+            is_reworded=self.is_reworded,
+            is_rebased=self.is_rebased,
+            correction=Correction(erratum["revision"], _sign_offs(erratum["signed"])) if erratum else None,
+        )
+
+    @property
+    def signed_by(self) -> list[str]:
+        return [each["by"] for each in self.signed]
+
+
+def _sign_offs(filed: list[SignOffData]) -> tuple[SignOff, ...]:
+    def sign_off(data: Any) -> SignOff:
+        return SignOff(**data | {"reservations": tuple(Reservation(**each) for each in data["reservations"])})
+
+    return tuple(map(sign_off, filed))
 
 
 class Link(Struct):
@@ -176,7 +216,7 @@ def read_chain(folder: Path) -> Chain:
         names = sorted(path.name for path in folder.iterdir() if not path.name.startswith("."))
     except OSError as cause:
         message = say("This ledger cannot be opened: {reason}.", reason=reason(cause))
-        raise InputError(Problem("bad-ledger", message, Cell(str(folder)), "A ledger is a folder.")) from None
+        raise InputError(Problem("bad-ledger", message, Cell(str(folder)), say("A ledger is a folder."))) from None
     chain.strays = [name for name in names if name != HEAD and not _FOLDER.fullmatch(name)]
     numbers = {int(match[1]) for match in map(_FOLDER.fullmatch, names) if match}
     links = {chain.last.number: chain.last} if chain.last else {}
@@ -244,7 +284,7 @@ def _decoded(data: bytes, kind: type[T], path: Path) -> T:
         if (format := msgspec.json.decode(data, type=_Versioned).format) > FORMAT:
             template = "This ledger has format {format}, and this release reads up to {known}."
             message = say(template, format=format, known=FORMAT)
-            raise InputError(Problem("bad-ledger", message, Cell(str(path)), "Use a later release of congruo."))
+            raise InputError(Problem("bad-ledger", message, Cell(str(path)), say("Use a later release of congruo.")))
         return msgspec.json.decode(data, type=kind)
     except (msgspec.DecodeError, RecursionError) as cause:
         raise ValueError(str(cause)) from None

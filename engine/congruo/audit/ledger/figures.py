@@ -40,12 +40,9 @@ def filed_days(run: Run) -> list[FiledDay]:
 
 
 def filed_revisions(run: Run) -> dict[str, FiledRevision]:
-    standings = {revision: standing_of(run.library, revision) for revision in run.revisions}
     return {
-        f"{revision.ruleset} {revision.id}": FiledRevision(
-            str(revision.sourced), str(standing), list(dict.fromkeys(str(each.by) for each in standing.signers))
-        )
-        for revision, standing in standings.items()
+        f"{each.ruleset} {each.id}": FiledRevision.of(each.sourced, standing_of(run.library, each))
+        for each in run.revisions
     }
 
 
@@ -83,16 +80,17 @@ def _filed_days(run: Run, batch: Batch) -> list[FiledDay]:
             counts = dict(_found(run, batch, name, {})[DAY].value_counts().rows())
             for day, filed in days.items():
                 if count := counts.get(day, 0) + counts.get(None, 0):
-                    filed.exceptions[finding.note.says] = filed.exceptions.get(finding.note.says, 0) + count
+                    says = str(finding.note.says)
+                    filed.exceptions[says] = filed.exceptions.get(says, 0) + count
     for name, total in program.totals.items() if days else ():
         terms = terms_of(run, batch, total)
         if terms[DAY].has_nulls():
             message = say("The total `{name}` has rows that belong to none of this run's days.", name=name)
-            raise UsageError(Problem("unrecordable", message, hint="File one day at a time."))
+            raise UsageError(Problem("unrecordable", message, hint=say("File one day at a time.")))
         tallies, columns = _tallies(terms, DAY), [each for each in terms.columns if each not in (NUMBER, DAY, TERM)]
         for day, filed in days.items():
             tally, by = tallies.get((day,), _NOTHING), {column: dict[str, Tally]() for column in columns}
-            filed.totals.append(DayTotal(name, total.note.says, total.term.type.symbol, tally, by))
+            filed.totals.append(DayTotal(name, str(total.note.says), total.term.type.symbol, tally, by))
         for column in columns:
             rows = terms.explode(CLAUSES) if terms[column].dtype == pl.List else terms
             for (day, value), tally in _tallies(rows, DAY, column).items():

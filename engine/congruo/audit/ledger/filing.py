@@ -78,7 +78,7 @@ class Filing(NamedTuple):
             template = "It is provisional for {days}, which the ledger shows as incomplete until a final run is filed."
             lines.append(Line(say(template, days=spans_text(early)), "warning", fit="wrap"))
         if self.found.damage:
-            lines.append(Line("This ledger is damaged. `congruo ledger` says where.", "warning"))
+            lines.append(Line(say("This ledger is damaged. `congruo ledger` says where."), "warning"))
         return [*lines, *digest_lines(self.digest)]
 
 
@@ -86,10 +86,14 @@ class Filing(NamedTuple):
 def drafted(run: Run, folder: Path, *, drop_corrections: bool = False) -> Iterator[Callable[[], Filing]]:
     """Make a run's entry, and give the function that files it. If that is not called, the ledger stays as it was."""
     if any(table.what_if for table in run.snapshot.layout.tables.values()):
-        hint = "Keep it as a record of its own, or take `what_if` out of the layout."
-        raise UsageError(Problem("unrecordable", "A what-if is not what happened, so no ledger takes it.", hint=hint))
+        hint = say("Keep it as a record of its own, or take `what_if` out of the layout.")
+        raise UsageError(
+            Problem("unrecordable", say("A what-if is not what happened, so no ledger takes it."), hint=hint)
+        )
     if not (days := filed_days(run)):
-        raise UsageError(Problem("unrecordable", "This run has no day to be filed under.", hint="Check the snapshot."))
+        raise UsageError(
+            Problem("unrecordable", say("This run has no day to be filed under."), hint=say("Check the snapshot."))
+        )
     stage = folder / f"{STAGE}{secrets.token_hex(6)}"
     record = stage / record_name(run.ruleset.name, [each.day for each in days])
     try:
@@ -207,7 +211,7 @@ def _writing(folder: Path) -> Iterator[None]:
         yield
     except OSError as cause:
         message = say("Cannot write here: {reason}.", reason=reason(cause))
-        raise UsageError(Problem("unwritable", message, Cell(str(folder)), "The run was not filed.")) from None
+        raise UsageError(Problem("unwritable", message, Cell(str(folder)), say("The run was not filed."))) from None
 
 
 def record_damage(chain: Chain, is_wanted: Callable[[Entry], bool], progress: Progress | None) -> list[Damage]:
@@ -215,7 +219,7 @@ def record_damage(chain: Chain, is_wanted: Callable[[Entry], bool], progress: Pr
     found = []
     for done, entry in enumerate(chain.entries):
         if progress:
-            progress("Records", done, len(chain.entries))
+            progress(say("Records"), done, len(chain.entries))
         if not (chain.folder / entry.record_path).is_file():
             continue  # reading the chain has found that
         try:
@@ -242,7 +246,7 @@ def filed_run(chain: Chain, entry: Entry) -> Run:
     ]
     computed = run.ruleset.name, run.options.at, run.readings, filed_days(run), signers[0]
     if computed != (entry.ruleset, entry.at, entry.readings, entry.days, signers[1]):
-        raise _damaged(entry, "The entry does not give the figures and the rules that its record does.")
+        raise _damaged(entry, say("The entry does not give the figures and the rules that its record does."))
     return run
 
 

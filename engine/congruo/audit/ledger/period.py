@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from congruo.audit.ledger.entries import Chain, Damage, Entry, FiledDay, FiledRevision
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.runs.outputs import Tally, added
 from congruo.messages import Option, say
+from congruo.rulesets.loading.translations import label, sentence, stored
 
 MOST_DAYS = 3660
 PROVISIONAL, DAMAGED = "provisional", "damaged"
@@ -93,10 +95,20 @@ class Judging(NamedTuple):
 
 @dataclass
 class RuleSetPeriod:
-    """The days of one rule set. Those of different rule sets never supersede one another, and are never added up."""
+    """The days of one rule set. Those of different rule sets never supersede one another, and are never added up.
+
+    An entry holds the rules' sentences as they are written. The catalogue in the rule set's `folder` translates them.
+    """
 
     ruleset: str
     days: list[AccountedDay]
+    folder: Path
+
+    def said(self, text: str) -> str:
+        return sentence(stored(text, self.folder))
+
+    def label(self, name: str) -> str:
+        return label(name, stored(name, self.folder), name)
 
     def with_status(self, status: Status) -> list[date]:
         return [each.day for each in self.days if each.status == status]
@@ -113,7 +125,8 @@ class RuleSetPeriod:
         splits: dict[tuple[str, str, date], set[str]] = {}
         for _, filed in (each.current for each in self.days if each.current and not each.is_damaged):
             for part in filed.totals:
-                total = found.setdefault((part.name, part.unit), PeriodTotal(part.name, part.says, part.unit))
+                if not (total := found.get((part.name, part.unit))):
+                    total = found[part.name, part.unit] = PeriodTotal(part.name, self.said(part.says), part.unit)
                 total.days[filed.day], splits[part.name, part.unit, filed.day] = part.tally, set(part.by)
                 for column, tallies in part.by.items():
                     names = total.by.setdefault(column, {})
@@ -131,7 +144,8 @@ class RuleSetPeriod:
         found: dict[str, Judging] = {}
         for entry, filed in self._current():
             revisions = {name: each for name, each in entry.revisions.items() if name in filed.revisions}
-            judging = found.setdefault(repr((revisions, entry.readings)), Judging(revisions, entry.readings, []))
+            standings = [(name, each.sourced, each.standing.text) for name, each in revisions.items()]
+            judging = found.setdefault(repr((standings, entry.readings)), Judging(revisions, entry.readings, []))
             judging.days.append(filed.day)
         return list(found.values())
 
@@ -153,8 +167,13 @@ class Period:
         return not self.damage and all(day.status == "clean" for each in self.rulesets for day in each.days)
 
 
-def account(chain: Chain, damage: list[Damage], first: date | None, last: date | None) -> list[RuleSetPeriod]:
-    """Account for each rule set, by default from the first day that it has in the ledger to the last."""
+def account(
+    chain: Chain, damage: list[Damage], first: date | None, last: date | None, rules: Path
+) -> list[RuleSetPeriod]:
+    """Account for each rule set, by default from the first day that it has in the ledger to the last.
+
+    Nothing but translations is read from the folder of `rules`.
+    """
     known: dict[str, dict[date, AccountedDay]] = {}
     for entry in chain.entries:
         for filed in entry.days:
@@ -171,7 +190,7 @@ def account(chain: Chain, damage: list[Damage], first: date | None, last: date |
             hint = say("Choose fewer with {first} and {last}.", first=Option("from"), last=Option("to"))
             raise UsageError(Problem("limit", message, hint=hint))
         dates = (start + timedelta(days=number) for number in range(count))
-        periods.append(RuleSetPeriod(ruleset, [days.get(day) or AccountedDay(day) for day in dates]))
+        periods.append(RuleSetPeriod(ruleset, [days.get(day) or AccountedDay(day) for day in dates], rules / ruleset))
     return periods
 
 

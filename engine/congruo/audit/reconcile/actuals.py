@@ -17,12 +17,11 @@ from congruo.gme.answers import ITALIAN_COLUMNS, ITALIAN_TABLES, Answers, answer
 from congruo.language.source import Text
 from congruo.language.tree import Ref
 from congruo.language.types import TEXT, Type
-from congruo.language.values import plain
 from congruo.messages import Message, Option, listed, plural, say
 from congruo.rulesets.model import Cases, Column, Field, Input
 from congruo.snapshots.layout import FILE_NAME, NO_LAYOUT, Conventions
 from congruo.snapshots.layout_file import LayoutSource, layout_in, read_layout
-from congruo.snapshots.loaded import ROW, LoadedTable
+from congruo.snapshots.loaded import ROW, LoadedTable, key_text
 from congruo.snapshots.names import is_remark
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.sources import Sources
@@ -189,7 +188,9 @@ def _actual(run: Run, name: str, table: LoadedTable, in_order: bool) -> Actual:
     values = [column for column in types if column not in (*keys, *found, *more_keys)]
     if len(frame) and values and not set(values) & set(frame.columns):
         hint = say("Add one of: {columns}.", columns=listed(values))
-        raise InputError(Problem("nothing-compared", "This table has no column to compare.", Cell(table.file), hint))
+        raise InputError(
+            Problem("nothing-compared", say("This table has no column to compare."), Cell(table.file), hint)
+        )
     for column in frame.columns:
         if frame[column].dtype == pl.String:
             frame = frame.with_columns(_unguarded(frame[column], ours[column]))
@@ -244,12 +245,13 @@ def _ambiguities(
     else:
         vague, twice = numbers(len(theirs) * (len(ours) > 1)), numbers(len(theirs))[1:]
     for row in (vague if len(vague) else twice).head(SHOWN):
-        key = listed(f"{name}={plain(theirs[name][row], zone)}" for name in keys) or "this"
-        place = actual.source.cell(row)
+        key, place = listed(key_text(theirs[name], row, zone) for name in keys), actual.source.cell(row)
         if not len(vague):
-            yield Problem("duplicate-key", say("An earlier row also has {key}.", key=key), place, "Keep one.")
+            message = say("An earlier row also has {key}." if keys else "An earlier row also has this.", key=key)
+            yield Problem("duplicate-key", message, place, say("Keep one."))
             continue
         hints = [plural(len(lacking), "Add the column {names}.", "Add the columns {names}.", names=listed(lacking))]
         if others := listed(name for name in more_keys if name not in keys):
             hints.append(say("Any of these may serve in its place: {names}.", names=others))
-        yield Problem("ambiguous-row", say("Several of our rows match {key}.", key=key), place, listed(hints, " "))
+        message = say("Several of our rows match {key}." if keys else "Several of our rows match this.", key=key)
+        yield Problem("ambiguous-row", message, place, listed(hints, " "))

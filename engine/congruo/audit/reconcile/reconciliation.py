@@ -33,7 +33,7 @@ from congruo.evaluation.runs import run as runs
 from congruo.evaluation.runs.run import Run
 from congruo.gme.answers import Answers
 from congruo.language.values import plain
-from congruo.messages import Message, Option, counted, listed, plural, say
+from congruo.messages import OR, Message, Option, counted, listed, plural, say
 from congruo.output.scope import extent_lines, gap_texts, spans_text
 from congruo.output.terminal import Line
 from congruo.snapshots.snapshot import Snapshot
@@ -186,7 +186,7 @@ class Reconciliation:
     def _mismatch(self, table: TableTally, line: int) -> Mismatch:
         name, (ours, theirs, column) = table.actual.name, table.difference.cells.row(line)
         explaining = [each for each in self.candidates if name in each.lines and line in each.lines[name]]
-        source = "" if theirs is None else str(table.actual.source.cell(theirs))
+        source = "" if theirs is None else table.actual.source.cell(theirs).described()
         trace = None if ours is None else self._trace(name, ours, column)
         return Mismatch(table.difference.change(line), source, explaining, trace, ours)
 
@@ -211,11 +211,11 @@ def reconciliation_of(run: Run, source: Snapshot, *, complete: bool = False) -> 
         names = listed(name for name in run.tables if name != "warnings")
         hint = listed([*gaps, say("Give rows in one of the tables {names}, or name their workbook.", names=names)], " ")
         place = None if isinstance(source.source, Mapping) else Cell(str(source.source))
-        raise InputError(Problem("nothing-compared", "There is no outcome here to compare.", place, hint))
+        raise InputError(Problem("nothing-compared", say("There is no outcome here to compare."), place, hint))
     gaps += [gap for table in tables for gap in (*blank_cells(table.actual), *_days_left_out(run, table))]
     candidates = [_candidate(run, option, options, tables, complete) for option, options in _others(run) if differs]
     told = {message for gap in run.scope.gaps for message in gap.messages}
-    notes = [*source.notes, *(warning for warning in engine_warnings(run) if warning not in told)]
+    notes = [*source.notes, *(run.said(warning) for warning in engine_warnings(run) if warning not in told)]
     if codes := listed(declared_warnings(run, run.tables["warnings"])["code"].unique(maintain_order=True)):
         notes.append(say("Our run warns of {codes}; `congruo run` says more.", codes=codes))
     return Reconciliation(run, tables, candidates, notes, gaps)
@@ -258,7 +258,7 @@ def _candidate(run: Run, option: Option, options: Options, tables: list[TableTal
     arguments = (run.library, run.ruleset.name, run.snapshot, options)
     try:
         if obstacles(run, runs.prepare(*arguments), ("one", "the other")):
-            return Candidate(option, not_tried="It counts or measures the data differently.")
+            return Candidate(option, not_tried=say("It counts or measures the data differently."))
         other = runs.run(*arguments)
     except CongruoError as refusal:
         return Candidate(option, not_tried=refusal.problems[0].message)
@@ -295,17 +295,19 @@ def reconciliation_lines(found: Reconciliation, limit: int) -> list[Line]:
     lines += [Line(text, "warning", 1) for text in missing_texts(found)]
     for number, each in enumerate(mismatches, 1):
         lines.append(Line(_mismatch_text(number, each), depth=1))
-        if options := listed((candidate.option for candidate in each.explained_by), " or "):
+        if options := listed((candidate.option for candidate in each.explained_by), OR):
             lines.append(Line(say("explained by {options}", options=options), depth=3))
     if (rest := found.count - len(mismatches)) > 0:
         template = "... and {count:,} more. {limit} shows them, and {out} writes them all."
         lines.append(Line(say(template, count=rest, limit=Option("limit"), out=Option("out")), depth=1))
     if found.count:
         helps = any(each.explains for each in found.candidates)
-        title = "Other readings and revisions:" if helps else "No other reading or revision explains any of this."
+        title = (
+            say("Other readings and revisions:") if helps else say("No other reading or revision explains any of this.")
+        )
         lines.append(Line(title, "heading"))
         lines += [Line(candidate_text(each, found.count), depth=1) for each in found.candidates]
-    lines += [Line("Compared:", "heading"), *(Line(text, depth=1) for text in compared_texts(found))]
+    lines += [Line(say("Compared:"), "heading"), *(Line(text, depth=1) for text in compared_texts(found))]
     lines += [Line(say("Note: {note}", note=note), "warning") for note in found.notes]
     return [*lines, Line(say("Ours: {rules}", rules=basis(found.run)), "quiet"), *extent_lines(found.run.scope)]
 
@@ -343,12 +345,16 @@ def candidate_text(candidate: Candidate, count: int) -> Message:
         template = "{option} was not tried. {why}"
     elif not candidate.left:
         template = "{option} explains every difference."
+    elif candidate.explains and brought > 0:
+        template = "{option} explains {part:,} of {whole:,}, and brings {brought:,} more."
+    elif candidate.explains:
+        template = "{option} explains {part:,} of {whole:,}."
     elif brought > 0:
-        template = "{option} explains {some}, and brings {brought:,} more."
+        template = "{option} explains none, and brings {brought:,} more."
     else:
-        template = "{option} explains {some}."
-    some = say("{part:,} of {whole:,}", part=candidate.explains, whole=count) if candidate.explains else "none"
-    return say(template, option=candidate.option, why=candidate.not_tried, some=some, brought=brought)
+        template = "{option} explains none."
+    option, why = candidate.option, candidate.not_tried
+    return say(template, option=option, why=why, part=candidate.explains, whole=count, brought=brought)
 
 
 def compared_texts(found: Reconciliation) -> list[str]:
@@ -358,7 +364,7 @@ def compared_texts(found: Reconciliation) -> list[str]:
         template = "{files}: {columns} in {rows}."
         if unlisted:
             template = "{files}: {columns} in {rows}; it leaves out {count:,} of ours, which {option} would count."
-        columns, rows = listed(actual.columns) or "the keys", counted(len(table.met), "row")
+        columns, rows = listed(actual.columns) or say("the keys"), counted(len(table.met), "row")
         texts.append(
             say(template, files=actual.files, columns=columns, rows=rows, count=unlisted, option=Option("complete"))
         )

@@ -139,7 +139,7 @@ def _listed(path: Path, sums: bytes) -> dict[str, str]:
 
 def _too_large(path: Path, why: str) -> InputError:
     message = say("This record is too large: {why}.", why=why)
-    return refusal("limit", message, Cell(str(path)), "Record fewer days at a time.")
+    return refusal("limit", message, Cell(str(path)), say("Record fewer days at a time."))
 
 
 @contextmanager
@@ -149,4 +149,4 @@ def _readable(path: Path) -> Iterator[None]:
     except OSError as cause:
         raise malformed(path, reason(cause)) from None
     except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError):
-        raise malformed(path, "it is damaged, or is not a zip file") from None
+        raise malformed(path, say("it is damaged, or is not a zip file")) from None

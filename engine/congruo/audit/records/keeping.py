@@ -23,7 +23,7 @@ from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.run import Run, execute
 from congruo.language.source import Text
 from congruo.language.values import plain
-from congruo.messages import listed, say
+from congruo.messages import fitted, listed, say
 from congruo.output.files import installed
 from congruo.output.publishing import publish_file
 from congruo.rulesets.identity.standing import is_draft
@@ -69,14 +69,14 @@ class OpenedRecord:
         if not self.check.reproduced:
             template = "This release does not give the results that congruo {release} recorded."
             message = say(template, release=self.check.made_by)
-            raise InputError(Problem("bad-record", message, hint="`congruo verify` lists what differs."))
+            raise InputError(Problem("bad-record", message, hint=say("`congruo verify` lists what differs.")))
         return self.result
 
     def refusal(self) -> Problem:
         """Say why this release gives no result."""
         template = "congruo {made_by} made this record, and this release refuses its run: {refusal}"
         message = say(template, made_by=self.check.made_by, refusal=self.check.refusal)
-        return Problem("bad-record", message, hint="`congruo report` shows its recorded results.")
+        return Problem("bad-record", message, hint=say("`congruo report` shows its recorded results."))
 
     def _is_computed(self, target: str, keys: Mapping[str, str]) -> bool:
         """Whether this release gives a row with these keys too."""
@@ -102,7 +102,9 @@ def write_record(run: Run, path: Location, overwrite: bool = False, *, recompile
     if run.scope.unused:
         members[record.UNREAD] = record.encoded([each._asdict() for each in run.scope.unused])
     for name in (name for name in members if not is_plain(name)):
-        raise _unrecordable(say("the name `{name}` would not unpack on every system", name=name), "Rename that file.")
+        raise _unrecordable(
+            say("the name `{name}` would not unpack on every system", name=name), say("Rename that file.")
+        )
 
     def write(draft: Path) -> None:
         pack(draft, members)
@@ -112,8 +114,8 @@ def write_record(run: Run, path: Location, overwrite: bool = False, *, recompile
         except InputError as failure:
             raise InputError(*(replace(each, place=Cell(draft.name)) for each in failure.problems)) from None
         if not check.passed:
-            hint = listed([faults(check)[0], "Run it again."], " ")
-            raise _unrecordable("its files do not give its results again", hint)
+            hint = listed([faults(check)[0], say("Run it again.")], " ")
+            raise _unrecordable(say("its files do not give its results again"), hint)
         digests.append(check.digest)
 
     publish_file(Path(path), write, run.snapshot.files, overwrite)
@@ -126,7 +128,7 @@ def records_at(paths: Iterable[Location]) -> list[Path]:
     for path in map(Path, paths):
         inside = sorted(each for each in path.rglob("*") if each.suffix.lower() == ".zip") if path.is_dir() else [path]
         if not inside:
-            raise InputError(Problem("bad-record", "This folder holds no record.", Cell(str(path))))
+            raise InputError(Problem("bad-record", say("This folder holds no record."), Cell(str(path))))
         found += inside
     return list(dict.fromkeys(found))
 
@@ -150,7 +152,7 @@ def examine(path: Location, *, digest: str | None = None, progress: Progress | N
     """Verify a record, and keep the run that was computed. That run is the record's only if the verdict says so."""
     expected = None if digest is None else digest.strip().lower()
     if expected is not None and not re.fullmatch("[0-9a-f]{64}", expected):
-        hint = "Give all 64 characters, as they were shown when the record was made."
+        hint = say("Give all 64 characters, as they were shown when the record was made.")
         raise UsageError(Problem("usage", say("`{digest}` is not a SHA-256 digest.", digest=digest), hint=hint))
     check, result = _opened(Path(path), progress)
     return OpenedRecord(replace(check, expected=expected), result)
@@ -160,8 +162,8 @@ def read_record(path: Location, *, progress: Progress | None = None) -> OpenedRe
     """Open a record that verifies, or an intact one from another release, and refuse any other."""
     check, result = _opened(Path(path), progress)
     if check.verdict in ("altered", "inconsistent"):
-        message = listed(["This record does not verify.", faults(check)[0], *cause(check)], " ")
-        raise refusal("altered-record", message, Cell(str(path)), "`congruo verify` lists all that is wrong.")
+        message = listed([say("This record does not verify."), faults(check)[0], *cause(check)], " ")
+        raise refusal("altered-record", message, Cell(str(path)), say("`congruo verify` lists all that is wrong."))
     return OpenedRecord(check, result)
 
 
@@ -177,7 +179,7 @@ def _opened(path: Path, progress: Progress | None, compiled: Library | None = No
         except InputError:
             if record.DESCRIPTION not in archive.alterations:
                 raise
-            return Verification.refused(archive, {}, "record.json cannot be read."), None
+            return Verification.refused(archive, {}, say("record.json cannot be read.")), None
         rules = {name: small_file(path, file) for name, file in archive.under("rules").items()}
         library, ruleset = compiled or Library(rules, f"{path.name}/rules"), description["ruleset"]
         try:
@@ -185,9 +187,7 @@ def _opened(path: Path, progress: Progress | None, compiled: Library | None = No
             snapshot.recorded_unused = record.read_unread(archive)
             result = execute(library, ruleset, snapshot, options)
         except CongruoError as failure:
-            why = str(failure).replace(f"{folder}/", "").splitlines()[0]
-            if isinstance(failure.problems[0], Question):
-                why = say("This release would now ask: {why}", why=why)
+            why = _in_brief(failure.problems[0], folder)
             return Verification.refused(archive, description, why, claimed_provenance(library, description)), None
         if "scope" in description and any(name.endswith(SUFFIX) for name in archive.actual):
             _count_unheld_rows(result.scope.unused_rows, description["scope"]["unused_rows"])
@@ -198,27 +198,38 @@ def _opened(path: Path, progress: Progress | None, compiled: Library | None = No
             temporary.cleanup()
 
 
+def _in_brief(problem: Problem, folder: Path) -> str:
+    """Give the first line of a refusal, without the temporary folder in which the record was unpacked."""
+    whole = listed([listed([problem.place or "", problem.message], ": "), f"[{problem.code}]"], " ")
+    brief = fitted(whole, lambda text: text.replace(f"{folder}/", "").splitlines()[0])
+    return say("This release would now ask: {why}", why=brief) if isinstance(problem, Question) else brief
+
+
 def _count_unheld_rows(counts: dict[str, dict[str, int]], recorded: Mapping[str, Mapping[str, int]]) -> None:
     """Take from a record's own word the counts of the rows that its extracts do not hold, and no other count."""
     for table, reasons in recorded.items():
-        if unheld := {why: count for why, count in reasons.items() if why in NOT_EXTRACTED}:
+        if unheld := {why: reasons[why] for why in NOT_EXTRACTED if why in reasons}:
             counts[table] = counts.get(table, {}) | unheld
 
 
 def _inputs(run: Run) -> dict[str, bytes]:
     """Return the members for the input files. A file that was read whole is kept as it is, any other as an extract."""
     if isinstance(run.snapshot.source, Mapping):
-        raise _unrecordable("it was made from frames, and a record holds files", "Write the tables to a folder first.")
+        raise _unrecordable(
+            say("it was made from frames, and a record holds files"), say("Write the tables to a folder first.")
+        )
     beside = _kept_beside(run, "prices") | _kept_beside(run, "amend")
     kept_apart = [*beside.values(), run.snapshot.layout.path]
     paths = {f"inputs/{path.name}": path for path in run.snapshot.files if path not in kept_apart} | beside
     try:
         files = {name: path.read_bytes() for name, path in paths.items()}
     except OSError as cause:
-        raise _unrecordable(say("{filename} can no longer be read", filename=cause.filename), "Run it again.") from None
+        raise _unrecordable(
+            say("{filename} can no longer be read", filename=cause.filename), say("Run it again.")
+        ) from None
     read = run.snapshot.digests().values()
     for name in (name for name, data in files.items() if hashlib.sha256(data).hexdigest() not in read):
-        raise _unrecordable(say("{path} has changed since it was read", path=paths[name].name), "Run it again.")
+        raise _unrecordable(say("{path} has changed since it was read", path=paths[name].name), say("Run it again."))
     for name, path in paths.items():
         if extract := run.snapshot.extract(path):
             del files[name]
@@ -267,7 +278,7 @@ def _options(archive: Archive, description: dict[str, Any], progress: Progress |
             raise ValueError
         at = at and at.astimezone(UTC)
     except (ValueError, OverflowError):
-        raise malformed(archive.path, "`at` in record.json is not a time with an offset") from None
+        raise malformed(archive.path, say("`at` in record.json is not a time with an offset")) from None
     calendars = {
         name: {day: kind for day, kind in days.items() if kind != "closed"}
         for name, days in description["calendars"].items()
@@ -287,7 +298,7 @@ def _snapshot(archive: Archive, description: dict[str, Any], library: Library) -
 def _member(archive: Archive, name: str) -> Path:
     """A name in the description can lead only to a file that the record holds."""
     if name not in archive.actual:
-        raise InputError(Problem("missing-table", "The record does not hold this file.", Cell(name)))
+        raise InputError(Problem("missing-table", say("The record does not hold this file."), Cell(name)))
     return archive.folder / name
 
 

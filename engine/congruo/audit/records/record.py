@@ -91,7 +91,12 @@ def claims(run: Run) -> dict[str, Any]:
 
 def named_revisions(description: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Return the rule set and the id of each revision that a description claims."""
-    return [label.partition(" (")[0].partition(" ")[::2] for label in description["revisions"]]
+    return [name.partition(" ")[::2] for name, _ in sourced_revisions(description)]
+
+
+def sourced_revisions(description: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Return the name of each revision that a description claims, and the code for how it is sourced."""
+    return [label.removesuffix(")").partition(" (")[::2] for label in description["revisions"]]
 
 
 def scope_faults(run: Run, description: Mapping[str, Any]) -> list[str]:
@@ -99,7 +104,7 @@ def scope_faults(run: Run, description: Mapping[str, Any]) -> list[str]:
     ours, recorded = dict(run.scope.to_dict()), description.get("scope")
     if recorded is None:
         is_early = made_by(description).startswith(_BEFORE_SCOPES)
-        return [] if is_early else ["record.json does not give the run's scope."]
+        return [] if is_early else [say("record.json does not give the run's scope.")]
     if made_by(description) != VERSION:
         ours, recorded = (
             scope | {part: [gap | {"messages": []} for gap in scope[part]] for part in ("gaps", "expected")}
@@ -111,15 +116,15 @@ def scope_faults(run: Run, description: Mapping[str, Any]) -> list[str]:
 
 def read_description(archive: Archive) -> dict[str, Any]:
     if DESCRIPTION not in archive.actual:
-        raise malformed(archive.path, "it has no record.json")
+        raise malformed(archive.path, say("it has no record.json"))
     try:
         description = json.loads(small_file(archive.path, archive.folder / DESCRIPTION))
     except (ValueError, RecursionError):
-        raise malformed(archive.path, "record.json is not JSON") from None
+        raise malformed(archive.path, say("record.json is not JSON")) from None
     if isinstance(description, dict) and isinstance(format := description.get("format"), int) and format > FORMAT:
         template = "This record has format {format}, and this release reads up to {known}."
         message = say(template, format=format, known=FORMAT)
-        raise refusal("bad-record", message, Cell(str(archive.path)), "Use a later release of congruo.")
+        raise refusal("bad-record", message, Cell(str(archive.path)), say("Use a later release of congruo."))
     try:
         msgspec.convert(description, _Description)
     except ValueError as fault:
@@ -133,7 +138,7 @@ def read_unread(archive: Archive) -> list[Unused]:
     try:
         return [Unused(each.kind, each.name) for each in msgspec.json.decode(data, type=list[_Unread])]
     except (ValueError, RecursionError):
-        raise malformed(archive.path, "unread.json is not a list of what was not read") from None
+        raise malformed(archive.path, say("unread.json is not a list of what was not read")) from None
 
 
 def result_files(run: Run) -> dict[str, bytes]:
@@ -259,7 +264,7 @@ def stored_rows(tables: Mapping[str, pl.DataFrame], target: str, keys: Mapping[s
         matching = [given] if given in cells else [cell for cell in cells if _is_spelling(given, cell)]
         rows = rows.filter(pl.col(key).is_in(matching))
     if rows.is_empty():
-        hint = "`congruo report` shows the recorded rows."
+        hint = say("`congruo report` shows the recorded rows.")
         raise UsageError(Problem("unknown-row", say("The record's `{name}` has no such row.", name=name), hint=hint))
     return rows
 

@@ -16,8 +16,9 @@ from congruo.evaluation.accounting.scope import RunScope
 from congruo.evaluation.calendars import WorkingDays
 from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.run import Run
+from congruo.evaluation.sayings import Sayings
 from congruo.language.tree import FaultError
-from congruo.messages import listed, say
+from congruo.messages import Notation, listed, say
 from congruo.rulesets import releases
 from congruo.rulesets.identity.changes import ChangedValue, changed_values, changes
 from congruo.rulesets.identity.meaning import meaning
@@ -54,7 +55,7 @@ class Provenance:
         }
 
 
-UNREADABLE = Provenance(None, ["The rules cannot be read."])
+UNREADABLE = Provenance(None, [say("The rules cannot be read.")])
 
 
 def provenance(library: Library, revisions: Sequence[Revision], made_by: str) -> Provenance:
@@ -186,6 +187,8 @@ def _difference(subject: str, value: ChangedValue) -> str:
     return say("{subject} is changed from ours ({change}).", subject=subject, change=value.text)
 
 
+_DAYS_BY_KIND = {"working": "{day} (working)", "weekend": "{day} (weekend)", "holiday": "{day} (holiday)"}
+
 Verdict = Literal["verified", "altered", "inconsistent", "other_release", "other_digest"]
 
 
@@ -197,7 +200,8 @@ class Verification:
     why that gave no result. `damage` is what no release would have written, and is among the `faults` too.
     `stored` holds the recorded results as text, unless they were reproduced. `rules` says whose rules the record holds.
     `expected` is the digest that the record should have, if one was given. `scope` and `warnings` are as recomputed.
-    `later` is what a project has corrected in those rules since, which has no bearing on the verdict.
+    `sayings` has the sentences behind the warnings. `later` is what a project has corrected in those rules since, which
+    has no bearing on the verdict.
     """
 
     archive: Archive
@@ -214,6 +218,7 @@ class Verification:
     scope: RunScope | None = None
     later: list[LaterChange] = field(default_factory=list)
     warnings: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=alerts.COLUMNS))
+    sayings: Sayings = field(default_factory=Sayings)
 
     @classmethod
     def of(cls, archive: Archive, description: dict[str, Any], run: Run) -> Self:
@@ -224,7 +229,7 @@ class Verification:
                 faults.append(say(template, name=name, recorded=_listed(description[name]), computed=_listed(value)))
         faults += record.scope_faults(run, description)
         if "scope" not in description:
-            notes.append("This record does not say whether its run was given other files that it did not read.")
+            notes.append(say("This record does not say whether its run was given other files that it did not read."))
         damage = record.stray_results(run, archive.under("results"))
         check = cls(
             archive,
@@ -235,6 +240,7 @@ class Verification:
             notes=notes + _earlier_warnings(archive, description, run) + _calendar_notes(run),
             scope=run.scope,
             warnings=run.tables["warnings"],
+            sayings=run.options.sayings,
             damage=damage,
             rules=provenance(run.library, run.revisions, record.made_by(description)),
         )
@@ -251,9 +257,9 @@ class Verification:
         try:
             later = list(later_changes(self.rules, project)) if project and not project.is_bundled else []
         except RuleError:
-            note = "This project's rules have a mistake, so no erratum was looked for."
+            note = say("This project's rules have a mistake, so no erratum was looked for.")
             return replace(self, notes=[*self.notes, note])
-        advice = ["`congruo impact` with this record shows what today's rules change."] if later else []
+        advice = [say("`congruo impact` with this record shows what today's rules change.")] if later else []
         return replace(self, later=later, notes=[*self.notes, *(each.message for each in later), *advice])
 
     def _with_stored(self) -> Self:
@@ -341,7 +347,7 @@ class Verification:
 
 
 def _listed(claim: list[str] | dict[str, object]) -> str:
-    return ", ".join(claim if isinstance(claim, list) else (f"{k}={v}" for k, v in claim.items())) or "none"
+    return listed(claim if isinstance(claim, list) else (f"{k}={v}" for k, v in claim.items())) or say("nothing")
 
 
 def _earlier_warnings(archive: Archive, description: dict[str, Any], run: Run) -> list[str]:
@@ -363,7 +369,12 @@ def _calendar_notes(run: Run) -> list[str]:
     declared = {name: each for batch in run.batches for name, each in batch.program.calendars.items()}
     for name, used in run.calendars.items():
         today = WorkingDays(declared[name].country, set(), {})
-        if odd := [f"{day} ({kind})" for day, kind in used.items() if kind not in ("closed", _kind_of(day, today))]:
+        odd = [
+            say(_DAYS_BY_KIND[kind], day=Notation(day))
+            for day, kind in used.items()
+            if kind not in ("closed", _kind_of(day, today))
+        ]
+        if odd:
             notes.append(say(template, name=name, days=listed([*odd[:10], "..." if odd[10:] else ""])))
     return notes
 

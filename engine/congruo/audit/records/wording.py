@@ -1,25 +1,30 @@
 """Puts a record's verification into words."""
 
+import re
+from datetime import date
+from typing import Any
+
 import polars as pl
 
-from congruo.audit.comparison import RECORDED_AND_RECOMPUTED, amount, change_text
-from congruo.audit.records.record import LIBRARIES
+from congruo.audit.comparison import RECORDED_AND_RECOMPUTED, change_text
+from congruo.audit.records.record import LIBRARIES, sourced_revisions
 from congruo.audit.records.verification import Provenance, Verification
-from congruo.messages import Option, counted, listed, plural, say
+from congruo.messages import Notation, Option, counted, listed, plural, say
 from congruo.output.files import installed
 from congruo.output.scope import days_text, extent_lines, gap_lines
 from congruo.output.terminal import Line, with_readings
-from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
+from congruo.rulesets.identity.standing import NOT_A_SIGNATURE, sourcing_text
 from congruo.version import VERSION
 
 SHOWN = 5
+_NUMBER_OR_DATE = re.compile(r"-?[0-9]+\.[0-9]+|[0-9]{4}-[0-9]{2}-[0-9]{2}(?:T[-+:.0-9]+)?")
 _ALTERATIONS = {"added": "{name} was added.", "removed": "{name} was removed.", "changed": "{name} was changed."}
 
 
 def verification_lines(check: Verification) -> list[Line]:
     lines = [Line(text, "quiet") for text in title(check)]
     if check.alterations:
-        lines += [Line("Digests: FAILED.", "warning"), *(Line(text, depth=1) for text in _altered(check))]
+        lines += [Line(say("Digests: FAILED."), "warning"), *(Line(text, depth=1) for text in _altered(check))]
     else:
         lines.append(
             Line(say("Digests: all {files} match.", files=counted(len(check.archive.listed), "file")), "heading")
@@ -28,14 +33,14 @@ def verification_lines(check: Verification) -> list[Line]:
         rows = counted(check.rows, "row")
         lines.append(Line(say("Recomputation: all {rows} come out the same.", rows=rows), "heading"))
     else:
-        lines += [Line("Recomputation: FAILED.", "warning"), *(Line(text, depth=1) for text in recomputed(check))]
+        lines += [Line(say("Recomputation: FAILED."), "warning"), *(Line(text, depth=1) for text in recomputed(check))]
     if check.refusal and check.verdict == "other_release":
         for name, table in check.stored.items():
             lines += _stored_lines(name, table)
     lines += [Line(sentence) for sentence in cause(check)]
     lines += [*run_lines(check), *_rules_lines(check.rules)]
     if check.expected and check.is_expected:
-        lines.append(Line("Its digest is the one that you gave.", "heading"))
+        lines.append(Line(say("Its digest is the one that you gave."), "heading"))
     elif check.expected:
         text = say("Digest: FAILED. You gave {digest}, and this record has another.", digest=check.expected)
         lines.append(Line(text, "warning"))
@@ -50,7 +55,8 @@ def run_lines(check: Verification) -> list[Line]:
     for (code,), rows in check.warnings.group_by("code", maintain_order=True):
         if code not in gaps:
             one, several = "WARNING {code}: {message}", "WARNING {code} ({count:,} times): {message}"
-            lines.append(Line(plural(len(rows), one, several, code=code, message=rows["message"][0]), "warning"))
+            message = check.sayings.of(rows["message"][0])
+            lines.append(Line(plural(len(rows), one, several, code=code, message=message), "warning"))
     return [*lines, *extent_lines(check.scope)]
 
 
@@ -60,11 +66,13 @@ def cause(check: Verification) -> list[str]:
         case "verified":
             return []
         case "altered":
-            return ["The record was altered after it was made."]
+            return [say("The record was altered after it was made.")]
         case "other_digest":
-            return ["This is not the record whose digest you gave. That digest is of SHA256SUMS, not of the zip file."]
+            return [
+                say("This is not the record whose digest you gave. That digest is of SHA256SUMS, not of the zip file.")
+            ]
         case "inconsistent" if check.damage:
-            return ["No release writes such a record: it was altered, and its digests were renewed."]
+            return [say("No release writes such a record: it was altered, and its digests were renewed.")]
         case "inconsistent":
             same = say(
                 "The record names this same release, {version}, so no correction explains this.", version=VERSION
@@ -72,22 +80,22 @@ def cause(check: Verification) -> list[str]:
             if libraries := _other_libraries(check):
                 template = "It was altered and its digests renewed, or other libraries matter: {libraries}."
                 return [same, say(template, libraries=libraries)]
-            return [same, "It was most likely altered, and its digests renewed."]
+            return [same, say("It was most likely altered, and its digests renewed.")]
     outcome = "It was made by congruo {made_by}, and {version} gives other results from its rules and inputs."
     if check.refusal:
         outcome = "It was made by congruo {made_by}, and {version} refuses its run."
     advice = "To rule that out, compare the record's digest with the one you kept, or verify it with {made_by}."
     return [
-        "The record's files match their digests.",
+        say("The record's files match their digests."),
         say(outcome, made_by=check.made_by, version=VERSION),
-        "A correction between the two releases would explain this. So would an alteration with renewed digests.",
+        say("A correction between the two releases would explain this. So would an alteration with renewed digests."),
         say(advice, made_by=check.made_by),
     ]
 
 
 def whose_rules(rules: Provenance) -> str:
     if not rules.release:
-        return "The rules cannot be compared with those that congruo ships."
+        return say("The rules cannot be compared with those that congruo ships.")
     template = "These are NOT the rules that congruo shipped. The nearest release is {release}."
     if rules.as_shipped:
         template = "The rules that judged this run are exactly those that congruo {release} shipped."
@@ -118,9 +126,9 @@ def _rules_lines(rules: Provenance, shown: int = 20) -> list[Line]:
 
 def notice_lines(check: Verification) -> list[Line]:
     """Return what stands above anything shown from a record that this release does not reproduce."""
-    heading = "This record's results come out differently."
+    heading = say("This record's results come out differently.")
     if check.refusal:
-        heading = "This record's results cannot be computed again."
+        heading = say("This record's results cannot be computed again.")
     return [
         Line(heading, "warning"),
         *(Line(text, depth=1) for text in recomputed(check)),
@@ -132,19 +140,19 @@ def notice_lines(check: Verification) -> list[Line]:
 def recorded_value_lines(check: Verification, target: str, rows: pl.DataFrame | None, shown: int = 20) -> list[Line]:
     """Give the stored value of `table.column` in each of these rows, beside the rest of its row."""
     if rows is None:
-        return [Line("The record's results hold no value under this name and these keys.")]
+        return [Line(say("The record's results hold no value under this name and these keys."))]
     column = target.partition(".")[2]
     lines = [Line(say("Recorded by congruo {release}:", release=check.made_by), "heading")]
     for row in rows.head(shown).to_dicts():
-        value = amount(row.pop(column), "")
-        lines.append(Line(f"{target} = {value}  ·  {_row(row)}", depth=1))
+        value = listed([target, _stored(row.pop(column)) or say("empty")], " = ")
+        lines.append(Line(listed([value, _row(row)], "  ·  "), depth=1))
     if len(rows) > shown:
         lines.append(Line(say("... and {count:,} more. Give more keys.", count=len(rows) - shown), depth=1))
     return lines
 
 
 def digest_lines(digest: str) -> list[Line]:
-    caution = (
+    caution = say(
         "Keep this digest elsewhere, and compare it later. It is not a signature: "
         "whoever can change a record can also make a new one that verifies, under another digest."
     )
@@ -159,15 +167,25 @@ def title(check: Verification) -> list[str]:
     """Say what the record is of: its rule set, its days, the instant judged, and its rules."""
     if not (described := check.description):
         return []
-    days = days_text(check.scope.days if check.scope else described.get("scope", {}).get("days", []))
+    days = days_text(check.scope.days if check.scope else _recorded_days(described))
     subject = say("{ruleset} for {days}", ruleset=described["ruleset"], days=days) if days else described["ruleset"]
+    revisions = [
+        say("{name} ({source})", name=name, source=sourcing_text(code)) for name, code in sourced_revisions(described)
+    ]
     template = "A record of {subject}, with no instant given, made by congruo {release}."
     if described["options"]["at"]:
         template = "A record of {subject}, judged at {at}, made by congruo {release}."
     return [
-        say(template, subject=subject, at=described["options"]["at"], release=check.made_by),
-        say("Rules: {rules}.", rules=with_readings(described["revisions"], described["readings"])),
+        say(template, subject=subject, at=Notation(described["options"]["at"] or ""), release=check.made_by),
+        say("Rules: {rules}.", rules=with_readings(revisions, described["readings"])),
     ]
+
+
+def _recorded_days(description: dict[str, Any]) -> list[date]:
+    try:
+        return [date.fromisoformat(day) for day in description.get("scope", {}).get("days", [])]
+    except ValueError:
+        return []
 
 
 def _other_libraries(check: Verification) -> str:
@@ -188,7 +206,12 @@ def _stored_lines(name: str, table: pl.DataFrame) -> list[Line]:
 
 
 def _row(row: dict[str, str]) -> str:
-    return " ".join(f"{name}={value}" for name, value in row.items() if value)
+    return listed((listed([name, _stored(value)], "=") for name, value in row.items() if value), " ")
+
+
+def _stored(cell: str) -> str:
+    """A stored result has no types, so a cell counts as a number or a date if it is written as one."""
+    return Notation(cell) if _NUMBER_OR_DATE.fullmatch(cell) else cell
 
 
 def _altered(check: Verification) -> list[str]:

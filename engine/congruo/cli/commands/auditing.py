@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from congruo.cli.console import echo, present, progress_bar, show, show_json, show_trace
+from congruo.cli.console import WITH_FLAGS, echo, present, progress_bar, show, show_json, show_trace
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import (
     PATH,
@@ -23,7 +23,7 @@ from congruo.cli.options import (
     warning_option,
 )
 from congruo.errors import InputError, Problem, UsageError
-from congruo.messages import printable, say
+from congruo.messages import Option, printable, say
 from congruo.operations.explain import ExplainRequest, explain_with_quotations
 from congruo.operations.impact import ImpactRequest, impact, impact_on_records, is_ruleset
 from congruo.operations.packs import AnswersRequest, reconcile_pack
@@ -80,7 +80,7 @@ def explain_command(ruleset: str, words: tuple[str, ...], format: str, full: boo
 def _record(first: str, flags: dict[str, Any]) -> str:
     """Check the word that names a record in place of `RULESET SNAPSHOT`, and return it."""
     if not Path(first).is_file():
-        hint = "Give RULESET and SNAPSHOT, or the path of a record."
+        hint = say("Give RULESET and SNAPSHOT, or the path of a record.")
         message = say("`{word}` is not a record, and no snapshot follows it.", word=first)
         raise UsageError(Problem("usage", message, hint=hint))
     _refuse_run_options(flags)
@@ -89,7 +89,8 @@ def _record(first: str, flags: dict[str, Any]) -> str:
 
 def _refuse_run_options(flags: dict[str, Any], but: tuple[str, ...] = ()) -> None:
     for name in (parameter.spelt for key, parameter in parameters_of(RunOptions) if flags[key] and key not in but):
-        raise UsageError(Problem("usage", f"A record has its own --{name}.", hint="Leave the flag out."))
+        message = say("A record has its own {option}.", option=Option(name))
+        raise UsageError(Problem("usage", message, hint=say("Leave the flag out.")))
 
 
 @click.command()
@@ -127,7 +128,7 @@ def report_command(
         with progress_bar() as progress:
             written = report_record(_record(ruleset, flags), out, progress, overwrite)
     show(written.notices)
-    echo(printable(f"Wrote {out}. Open it in a browser; it needs no other file and no network."))
+    echo(say("Wrote {file}. Open it in a browser; it needs no other file and no network.", file=printable(str(out))))
     exit_if_found(strict and not written.passed)
     exit_if_found(fail_on_warning and written.has_warnings)
 
@@ -144,7 +145,7 @@ def verify_command(records: tuple[Path, ...], digest: str | None, format: str, r
     """
     is_single = len(records) == 1 and not records[0].is_dir()
     if digest is not None and not is_single:
-        raise UsageError(Problem("usage", "--digest is that of one record.", hint="Name only that record."))
+        raise UsageError(Problem("usage", say("--digest is that of one record."), hint=say("Name only that record.")))
     with progress_bar() as progress:
         answer = verify(records[0], digest, progress, rules) if is_single else verify_all(records, progress, rules)
     present(answer, format)
@@ -193,7 +194,7 @@ def reconcile_command(
     if flags["junit"] or flags["only"]:
         raise click.UsageError("--junit and --only go with --pack.")
     if not flags["against"]:
-        raise click.UsageError("Name the actual outcomes with --against, or a pack with --pack.")
+        raise click.UsageError(WITH_FLAGS.text(say("Name the actual outcomes with --against, or a pack with --pack.")))
     asked: dict[str, Any] = part(ReconcileRequest, flags) | {"overwrite": overwrite, "limit": limit}
     if snapshot:
         with running(ruleset, snapshot, flags) as run:

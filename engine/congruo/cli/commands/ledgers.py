@@ -8,7 +8,7 @@ import click
 from congruo.cli.console import command_line, echo, present, progress_bar
 from congruo.cli.exits import exit_if_found
 from congruo.cli.options import PATH, format_option, options_of, overwrite_option, part, switch
-from congruo.messages import printable
+from congruo.messages import printable, say
 from congruo.operations.ledger import (
     PeriodRequest,
     assess_period,
@@ -40,8 +40,9 @@ def ledger_command(folder: Path, format: str, out: Path | None, overwrite: bool,
     present(assess_period(period), format)
     if format != "json":
         if record := last_record(period):
-            echo(printable(f"For a day's rows and traces: {command_line('report', folder / record)}"))
+            command = printable(command_line("report", folder / record))
+            echo(say("For a day's rows and traces: {command}", command=command))
         if out:
-            echo(printable(f"Wrote {out}"))
+            echo(say("Wrote {file}", file=printable(str(out))))
     exit_if_found(bool(period.damage) and (flags["verify"] or flags["digest"] is not None))
     exit_if_found(strict and not period.passed)

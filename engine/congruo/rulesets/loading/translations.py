@@ -104,6 +104,11 @@ def figure_of(text: str, formula: Node) -> str:
     return for_people(text, formula.type)
 
 
+def stored(text: str, folder: Path) -> Text:
+    """Set a sentence or a name that was stored apart from its rule file beside the catalogue of a rule set's folder."""
+    return Text.within(text, Source(f"{folder}/ruleset.yaml", "{}"), 0, 0)
+
+
 def sentences_in(entry: object, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Text]]:
     """Give each sentence of a rule file, or of a part of one, with its context."""
     if isinstance(entry, Map):

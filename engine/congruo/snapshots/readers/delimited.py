@@ -13,7 +13,7 @@ import polars as pl
 from congruo.errors import Cell
 from congruo.messages import plural, say
 from congruo.rulesets.model import Input
-from congruo.snapshots.faults import Faults, refusal
+from congruo.snapshots.faults import Faults, on_line, refusal
 from congruo.snapshots.headers import HEADER_WITHIN, best_row, find_header, titles
 from congruo.snapshots.loaded import ROW
 from congruo.snapshots.readers.grid import PADDING, Grid, Habit, read_text, trimmed
@@ -102,9 +102,8 @@ def _refuse_long_lines(text: str, label: str) -> None:
     while (end := text.rfind("\n", start, start + MAX_LINE + 1)) >= 0:
         start = end + 1
     if len(text) - start > MAX_LINE:
-        line = text.count("\n", 0, start) + 1
-        place = Cell(label, f"line {line}")
-        raise refusal("limit", "A line may be 1 MiB long.", place, "Check that this file is a table.")
+        place = on_line(label, text.count("\n", 0, start) + 1)
+        raise refusal("limit", say("A line may be 1 MiB long."), place, say("Check that this file is a table."))
 
 
 def _blocks(text: str) -> Iterator[bytes]:
@@ -130,8 +129,8 @@ def _chunks(blocks: Iterator[bytes], layout: _Layout, row: int) -> Iterator[pl.D
     for block in filter(None, blocks):
         if b"\0" in block:
             place = Cell(layout.label, row + block.count(b"\n", 0, block.index(0)))
-            message = "The file is damaged here, or is UTF-16 with no byte order mark: it holds zero bytes."
-            raise refusal("unreadable", message, place, "Save it again as UTF-8.")
+            message = say("The file is damaged here, or is UTF-16 with no byte order mark: it holds zero bytes.")
+            raise refusal("unreadable", message, place, say("Save it again as UTF-8."))
         if (frame := _regular(block, layout)) is not None:
             frame, row = frame.with_columns(pl.int_range(row, row + len(frame)).alias(ROW)), row + len(frame)
         else:
@@ -188,8 +187,8 @@ def _irregular(block: bytes, layout: _Layout, row: int, faults: Faults) -> tuple
                 _ragged(layout, row, len(cells), faults)
             row += 1
     except csv.Error:
-        message = "A quote in this row is not closed where its cell ends, or a cell is far too long."
-        hint = 'Close the quote, and write "" for one inside a cell. If the file was cut off, export it again.'
+        message = say("A quote in this row is not closed where its cell ends, or a cell is far too long.")
+        hint = say('Close the quote, and write "" for one inside a cell. If the file was cut off, export it again.')
         faults.add("ragged-row", message, Cell(layout.label, row), hint)
         faults.refuse()
     frame = pl.DataFrame(rows, {str(n): pl.String for n in range(layout.width)}, orient="row")
@@ -210,13 +209,8 @@ def _ragged(layout: _Layout, row: int, cells: int, faults: Faults) -> None:
     )
     if cells < layout.width:
         column = layout.headers[cells] if cells < len(layout.headers) else None
-        hint = "Complete or remove it. If the file was cut off, export it again."
+        hint = say("Complete or remove it. If the file was cut off, export it again.")
     else:
-        column, hint = (
-            None,
-            say(
-                "Remove the extra ones, or put quotes round a value that holds {separator!r}.",
-                separator=layout.separator,
-            ),
-        )
+        template = "Remove the extra ones, or put quotes round a value that holds {separator!r}."
+        column, hint = None, say(template, separator=layout.separator)
     faults.add("ragged-row", message, Cell(layout.label, row, column or None), hint)

@@ -13,9 +13,9 @@ from congruo.errors import Cell, InputError
 from congruo.messages import say
 from congruo.rulesets.loading.document import MAX_DEPTH, YamlWalker
 from congruo.snapshots.cells import NESTED
-from congruo.snapshots.faults import Faults, quoted, refusal
+from congruo.snapshots.faults import Faults, on_line, quoted, refusal
 from congruo.snapshots.headers import too_wide
-from congruo.snapshots.loaded import FILE, PLACE, ROW
+from congruo.snapshots.loaded import LINE, ROW, row_on_line
 from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, read_text, trimmed
 
 FORMAT = "1"
@@ -24,7 +24,7 @@ MAX_VALUES = 20_000_000
 """Counted with each alias written out in full."""
 
 _JSON_TEXT = r'"[^"\\]*+(?:\\.?[^"\\]*+)*+"?'
-_SHAPE = "Write each table's name, and under it a list of rows, each of `column: value` entries."
+_SHAPE = say("Write each table's name, and under it a list of rows, each of `column: value` entries.")
 
 
 class _Entries(dict[str, Any]):
@@ -48,29 +48,29 @@ def read_document(path: Path, stated_encoding: str | None) -> Any:
 
 def tables_of(document: Any, file: str) -> dict[str, Any]:
     if not isinstance(document, _Entries):
-        raise refusal("unreadable", "This document does not name its tables.", Cell(file), _SHAPE)
+        raise refusal("unreadable", say("This document does not name its tables."), Cell(file), _SHAPE)
     if document.twice is not None:
         message = say("{name} is given twice.", name=quoted(document.twice))
-        raise refusal("duplicate-table", message, Cell(file), "Keep one.")
+        raise refusal("duplicate-table", message, Cell(file), say("Keep one."))
     if (format := str(document.get("format", FORMAT)).lstrip(NATIVE)) != FORMAT:
         message = say(
             "This document has format {format}, and only format {known} is known.", format=quoted(format), known=FORMAT
         )
-        raise refusal("unreadable", message, Cell(file), "Use a later congruo, or correct it.")
+        raise refusal("unreadable", message, Cell(file), say("Use a later congruo, or correct it."))
     return {name: rows for name, rows in document.items() if name != "format"}
 
 
 def document_grid(rows: Any, label: str) -> Grid:
     """Make a grid of a list of rows. They are numbered as they would be under a header, so the first is 2."""
     if not isinstance(rows := [] if rows is None else rows, list):
-        raise refusal("unreadable", "This is not a list of rows.", Cell(label), _SHAPE)
-    faults, places = Faults(), []
+        raise refusal("unreadable", say("This is not a list of rows."), Cell(label), _SHAPE)
+    faults = Faults()
     for number, row in enumerate(rows, 2):
-        places.append(f"row {number}" + (f" (line {row.line})" if getattr(row, "line", None) else ""))
         if not isinstance(row, _Entries):
-            faults.add("unreadable", "This row does not name its columns.", Cell(label, number), _SHAPE)
+            faults.add("unreadable", say("This row does not name its columns."), Cell(label, number), _SHAPE)
         elif row.twice is not None:
-            faults.add("duplicate-column", "This is given twice.", Cell(label, places[-1], row.twice), "Keep one.")
+            place = Cell(label, row_on_line(number, row.line), row.twice)
+            faults.add("duplicate-column", say("This is given twice."), place, say("Keep one."))
     faults.refuse()
     headers = list(dict.fromkeys(name for row in rows for name in row))
     if len(headers) > MAX_COLUMNS or len(headers) * len(rows) > MAX_VALUES:
@@ -81,10 +81,12 @@ def document_grid(rows: Any, label: str) -> Grid:
         ]
         "".join(headers).encode()
     except (UnicodeError, TypeError):
-        raise refusal("encoding", "This table holds half of a character.", Cell(label), "Export it again.") from None
-    frame = trimmed(pl.DataFrame([*columns, pl.Series(PLACE, places, pl.String)]))
-    frame = frame.with_columns(pl.lit(label).alias(FILE), (pl.int_range(pl.len()) + 2).alias(ROW))
-    return Grid(label, "a list of rows", headers, [frame], sparse=True)
+        raise refusal(
+            "encoding", say("This table holds half of a character."), Cell(label), say("Export it again.")
+        ) from None
+    frame = trimmed(pl.DataFrame([*columns, pl.Series(LINE, [row.line for row in rows], pl.Int64)]))
+    frame = frame.with_columns((pl.int_range(pl.len()) + 2).alias(ROW))
+    return Grid(label, say("a list of rows"), headers, [frame], sparse=True)
 
 
 def _cell(value: Any) -> str | None:
@@ -105,7 +107,7 @@ def _refuse_deep_json(text: str, file: str) -> None:
         if depth > MAX_JSON_DEPTH:
             line = text.count("\n", 0, found.end()) + 1
             column = found.start(1) - text.rfind("\n", 0, found.end())
-            raise _too_deep(MAX_JSON_DEPTH, Cell(file, f"line {line}", str(column)))
+            raise _too_deep(MAX_JSON_DEPTH, on_line(file, line, column))
 
 
 def _json(text: str, file: str) -> Any:
@@ -119,8 +121,8 @@ def _json(text: str, file: str) -> Any:
             text, object_pairs_hook=_Entries.of, parse_float=native, parse_int=native, parse_constant=constant
         )
     except json.JSONDecodeError as cause:
-        place = Cell(file, f"line {cause.lineno}", str(cause.colno))
-        hint = "Look for a missing or extra comma, quote or bracket. JSON has no comments."
+        place = on_line(file, cause.lineno, cause.colno)
+        hint = say("Look for a missing or extra comma, quote or bracket. JSON has no comments.")
         message = say("This is not JSON: {reason}.", reason=cause.msg.removesuffix(" at"))
         raise refusal("unreadable", message, place, hint) from None
 
@@ -136,14 +138,16 @@ class _DocumentWalker(YamlWalker):
             roots = self.roots()
         except yaml.YAMLError as cause:
             mark = getattr(cause, "problem_mark", None)
-            place = Cell(self.file, mark and f"line {mark.line + 1}", mark and str(mark.column + 1))
-            message = "This is not YAML: it holds a control character."
+            place = on_line(self.file, mark.line + 1, mark.column + 1) if mark else Cell(self.file)
+            message = say("This is not YAML: it holds a control character.")
             if problem := getattr(cause, "problem", None):
                 message = say("This is not YAML: {reason}.", reason=problem)
-            hint = "Indent with spaces, line up the entries of one level, and quote text that holds `: `."
+            hint = say("Indent with spaces, line up the entries of one level, and quote text that holds `: `.")
             raise refusal("unreadable", message, place, hint) from None
         if len(roots := [root for root in roots if root is not None]) > 1:
-            raise refusal("unreadable", "This file holds several documents.", Cell(self.file), "Remove the `---`.")
+            raise refusal(
+                "unreadable", say("This file holds several documents."), Cell(self.file), say("Remove the `---`.")
+            )
         return roots[0] if roots else None
 
     def node(self, event: Any, depth: int) -> Any:
@@ -152,16 +156,16 @@ class _DocumentWalker(YamlWalker):
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 message = say("Nothing complete before this is marked `&{anchor}`.", anchor=event.anchor)
-                raise refusal("unreadable", message, self.place(event), "Quote text that starts with `*`.")
+                raise refusal("unreadable", message, self.place(event), say("Quote text that starts with `*`."))
             value, size = self.anchors[event.anchor or ""]
             self.values += size
             if self.values > MAX_VALUES:
                 message = say("With its aliases written out, a document may hold {limit:,} values.", limit=MAX_VALUES)
-                raise refusal("limit", message, self.place(event), "Use fewer aliases, or CSV files.")
+                raise refusal("limit", message, self.place(event), say("Use fewer aliases, or CSV files."))
             return value
         if event.tag and not event.tag.startswith("tag:yaml.org,2002:"):
-            hint = "Quote text that starts with `!`."
-            raise refusal("unreadable", "YAML's tags are not read.", self.place(event), hint)
+            hint = say("Quote text that starts with `!`.")
+            raise refusal("unreadable", say("YAML's tags are not read."), self.place(event), hint)
         value = super().node(event, depth)
         if event.anchor:
             self.anchors[event.anchor] = (value, self.values - before)
@@ -177,21 +181,25 @@ class _DocumentWalker(YamlWalker):
     def mapping(self, pairs: list[tuple[Any, Any]], event: Any) -> _Entries:
         for name, value in pairs:
             if not isinstance(name, str):
-                raise refusal("unreadable", "A name is missing here.", self.place(event), _SHAPE)
+                raise refusal("unreadable", say("A name is missing here."), self.place(event), _SHAPE)
             if event.flow_style and value is None and name[:1].isdigit():
                 message = say(
                     "Between braces a comma ends a value, so {name} was cut off from its number.", name=quoted(name)
                 )
-                raise refusal("unreadable", message, self.place(event), "Quote the number, or write it with a point.")
+                raise refusal(
+                    "unreadable", message, self.place(event), say("Quote the number, or write it with a point.")
+                )
         entries = _Entries.of(pairs)
         entries.line = event.start_mark.line + 1
         merged = entries.pop("<<", [])
         for other in merged if isinstance(merged, list) else [merged]:
             if not isinstance(other, _Entries):
-                raise refusal("unreadable", "`<<` takes entries to copy.", self.place(event), "Write `<<: *name`.")
+                raise refusal(
+                    "unreadable", say("`<<` takes entries to copy."), self.place(event), say("Write `<<: *name`.")
+                )
             entries.update({name: value for name, value in other.items() if name not in entries})
             entries.twice = entries.twice or other.twice
         return entries
 
     def place(self, event: Any) -> Cell:
-        return Cell(self.file, f"line {event.start_mark.line + 1}")
+        return on_line(self.file, event.start_mark.line + 1)

@@ -9,10 +9,21 @@ from typing import Any
 import polars as pl
 
 from congruo.errors import Cell
+from congruo.messages import say
 from congruo.rulesets.model import Input
 from congruo.snapshots.faults import refusal
-from congruo.snapshots.loaded import FILE, PLACE, ROW
-from congruo.snapshots.readers.grid import MAX_COLUMNS, NATIVE, Grid, Ledger, Spot, Statement, texts
+from congruo.snapshots.loaded import LINE, ROW
+from congruo.snapshots.readers.grid import (
+    MAX_COLUMNS,
+    NATIVE,
+    Grid,
+    Ledger,
+    Spot,
+    Statement,
+    sheet_label,
+    table_label,
+    texts,
+)
 from congruo.snapshots.shaping.stated import is_about_time
 
 SUFFIX = ".cells.json"
@@ -20,7 +31,7 @@ SUFFIX = ".cells.json"
 
 _TRAITS = ("label", "form", "habit", "header_row", "sparse", "pads_dates")
 
-NOT_EXTRACTED = ("totals row", "note", "skipped by the layout", "with no value")
+NOT_EXTRACTED = (say("totals row"), say("note"), say("skipped by the layout"), say("with no value"))
 """The reasons for leaving a row out that an extract cannot show again, since it may lack the row's cells."""
 
 
@@ -41,9 +52,9 @@ def grid_data(grid: Grid, used: Collection[int], read: Ledger) -> dict[str, Any]
     rows = []
     for chunk in grid.chunks:
         data = chunk.filter(~pl.col(ROW).is_in(read.unread_rows))
-        places = data[PLACE] if grid.sparse else [None] * len(data)
-        for row, place, *cells in zip(data[ROW], places, *(texts(data[str(n)]) for n in sorted(used)), strict=True):
-            rows.append([row, place, *({"number": cell[1:]} if cell and cell[0] == NATIVE else cell for cell in cells)])
+        lines = data[LINE] if grid.sparse else [None] * len(data)
+        for row, line, *cells in zip(data[ROW], lines, *(texts(data[str(n)]) for n in sorted(used)), strict=True):
+            rows.append([row, line, *({"number": cell[1:]} if cell and cell[0] == NATIVE else cell for cell in cells)])
     statements = [each for each in read.statements if is_about_time(each.text)]
     return {
         **{name: getattr(grid, name) for name in _TRAITS},
@@ -67,28 +78,31 @@ class Extract:
         try:
             document = json.loads(path.read_bytes())
             self.digest = str(document["sha256"])
-            self.sheets = {name: _grid_of(data) for name, data in document["sheets"].items()}
+            self.sheets = {name: _grid_of(data, original(path), name) for name, data in document["sheets"].items()}
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError, pl.exceptions.PolarsError):
-            message = "This is not an extract that congruo wrote."
-            raise refusal("unreadable", message, Cell(path.name), "Take it from the record again.") from None
+            message = say("This is not an extract that congruo wrote.")
+            raise refusal("unreadable", message, Cell(path.name), say("Take it from the record again.")) from None
 
     def grid(self, sheet: str, spec: Input) -> Grid:
         grid, statements = self.sheets[sheet]
         return replace(grid, ledger=Ledger(statements=list(statements)))
 
 
-def _grid_of(data: dict[str, Any]) -> tuple[Grid, list[Statement]]:
+def _grid_of(data: dict[str, Any], file: Path, sheet: str) -> tuple[Grid, list[Statement]]:
     kept = {int(number) - 1: str(header) for number, header in data["columns"].items()}
     if not all(0 <= position < MAX_COLUMNS for position in kept):
         raise ValueError
     rows = [[NATIVE + cell["number"] if isinstance(cell, dict) else cell for cell in row] for row in data["rows"]]
-    schema = {ROW: pl.Int64, PLACE: pl.String} | {str(position): pl.String for position in kept}
+    schema = {ROW: pl.Int64, LINE: pl.Int64} | {str(position): pl.String for position in kept}
     frame = pl.DataFrame(rows, schema, orient="row")
-    frame = frame.with_columns(pl.lit(data["label"]).alias(FILE)) if data["sparse"] else frame.drop(PLACE)
     headers = [kept.get(position, "") for position in range(max(kept, default=-1) + 1)]
     frame = frame.with_columns(pl.lit(None, pl.String).alias(str(n)) for n in range(len(headers)) if n not in kept)
     statements = [
         Statement(Spot(each["source"]), each["text"], Cell(**each["place"]), each["header"])
         for each in data["statements"]
     ]
-    return Grid(headers=headers, chunks=[frame], **{name: data[name] for name in _TRAITS}), statements
+    traits = {name: data[name] for name in _TRAITS}
+    for label in (sheet_label(file, sheet), table_label(file, sheet)):
+        if label == data["label"]:  # the same English, which can also be worded in another language
+            traits["label"] = label
+    return Grid(headers=headers, chunks=[frame], **traits), statements

@@ -29,9 +29,9 @@ def frame_grid(frame: Any, label: str) -> Grid:
         columns = [_from_pandas(column).alias(str(name)) for name, column in frame.items()]
     else:
         message = say("This is a {type}, not a table.", type=type(frame).__name__)
-        raise refusal("unreadable", message, Cell(label), "Pass a Polars or pandas DataFrame.")
+        raise refusal("unreadable", message, Cell(label), say("Pass a Polars or pandas DataFrame."))
     title = label.rpartition(".")[0]  # a frame may be named after the file that it came from
-    return Grid(label, "a frame", _headers([column.name for column in columns]), [_chunk(columns, 2)], title=title)
+    return Grid(label, say("a frame"), _headers([column.name for column in columns]), [_chunk(columns, 2)], title=title)
 
 
 def read_parquet(path: Path) -> Grid:
@@ -52,12 +52,12 @@ def read_parquet(path: Path) -> Grid:
         raise too_wide(path.name)
     if height * len(names) > MAX_PARQUET_CELLS:
         message = say("A Parquet file may hold {limit:,} cells.", limit=MAX_PARQUET_CELLS)
-        raise refusal("limit", message, Cell(path.name), "Split it.")
+        raise refusal("limit", message, Cell(path.name), say("Split it."))
     return Grid(path.name, "Parquet", _headers(names), chunks(), title=path.stem)
 
 
 def _damaged(path: Path) -> InputError:
-    return refusal("unreadable", "This is not a whole Parquet file.", Cell(path.name), "Export it again.")
+    return refusal("unreadable", say("This is not a whole Parquet file."), Cell(path.name), say("Export it again."))
 
 
 def _headers(names: list[str]) -> list[str]:

@@ -129,7 +129,7 @@ class Ledger:
         self.questions[question] = None
 
     def leave_out(self, reason: str, rows: int = 1) -> None:
-        """Count rows that were read and are not passed on. The reason follows the count, as in "1 totals row"."""
+        """Count rows that were read and are not passed on. Programs get the reason's English as a key."""
         if rows:
             self.left_out[reason] += rows
 
@@ -157,14 +157,18 @@ class Grid:
 
     def name(self, position: int) -> str:
         """Return the name that messages and layouts give a column."""
-        return self.headers[position] or f"unnamed column {position + 1}"
+        return self.headers[position] or say("unnamed column {number}", number=position + 1)
 
     def header_cell(self, header: str) -> Cell:
         return Cell(self.label, self.header_row, header)
 
 
 def sheet_label(workbook: Path, sheet: str) -> str:
-    return f"{workbook.name}, sheet {sheet}"
+    return say("{file}, sheet {sheet}", file=workbook.name, sheet=sheet)
+
+
+def table_label(document: Path, table: str) -> str:
+    return say("{file}, table {table}", file=document.name, table=table)
 
 
 def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
@@ -214,8 +218,8 @@ def read_text(path: Path, stated_encoding: str | None) -> Decoded:
     """Read a text file in any encoding and with any line ends, as text with line feeds."""
     data = path.read_bytes()
     if data.startswith(_NOT_TEXT):
-        hint = "If it is a workbook, name it .xlsx; or else save it as CSV."
-        raise refusal("unreadable", "This file does not hold text, whatever its name says.", Cell(path.name), hint)
+        hint = say("If it is a workbook, name it .xlsx; or else save it as CSV.")
+        raise refusal("unreadable", say("This file does not hold text, whatever its name says."), Cell(path.name), hint)
     if not (read := decoded(data, stated_encoding)):
         message = say(
             "This file cannot be read as UTF-8, as UTF-16 or as {encoding}.", encoding=stated_encoding or "cp1252"

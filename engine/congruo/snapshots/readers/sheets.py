@@ -139,7 +139,7 @@ def format_words(code: str) -> str:
 def check_archive(archive: zipfile.ZipFile, path: Path) -> None:
     if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
         message = say("A workbook may unpack to {limit} MiB.", limit=MAX_UNPACKED >> 20)
-        raise refusal("limit", message, Cell(path.name), "Save its tables as CSV or Parquet files.")
+        raise refusal("limit", message, Cell(path.name), say("Save its tables as CSV or Parquet files."))
     if archive.testzip():  # which also shows that the sizes are true
         raise zipfile.BadZipFile
 
@@ -161,21 +161,24 @@ def _damaged(path: Path) -> InputError:
     read = decoded(start) if start and not start.startswith(tuple(_OPENINGS)) else None
     suffix = path.suffix.lower()
     likely = next((suffixes for opening, suffixes in _OPENINGS.items() if start.startswith(opening)), (suffix,))
-    message = "This is not a workbook that can be read: it is damaged, protected, or of another kind."
-    hint = "Save it as .xlsx, with no password."
+    message = say("This is not a workbook that can be read: it is damaged, protected, or of another kind.")
+    hint = say("Save it as .xlsx, with no password.")
     if suffix not in likely:
         template = "This is not an {suffix} file, or it has a password. It starts as {likely} files do."
         message = say(template, suffix=suffix, likely=likely[0])
         hint = say("Rename it to {suffix}, or take the password off.", suffix=likely[0])
     elif read and "".join(read.text.split()).isprintable():
         if read.text.lstrip().startswith("<"):
-            message, hint = "This is a web page or XML under a workbook's name.", "Open it, and save it as .xlsx."
+            message, hint = (
+                say("This is a web page or XML under a workbook's name."),
+                say("Open it, and save it as .xlsx."),
+            )
         else:
-            message = "This is plain text under a workbook's name."
+            message = say("This is plain text under a workbook's name.")
             hint = say("Rename it to {stem}.csv.", stem=path.stem)
     return refusal("unreadable", message, Cell(path.name), hint)
 
 
 def too_large(label: str) -> InputError:
     message = say("From A1 to its last cell, a sheet may span {limit:,} cells.", limit=MAX_CELLS)
-    return refusal("limit", message, Cell(label), "Delete stray cells far from the table, or save it as CSV.")
+    return refusal("limit", message, Cell(label), say("Delete stray cells far from the table, or save it as CSV."))

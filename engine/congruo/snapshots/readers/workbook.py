@@ -11,6 +11,7 @@ import polars as pl
 from defusedxml import ElementTree
 
 from congruo.errors import Cell
+from congruo.messages import say
 from congruo.rulesets.model import Input
 from congruo.snapshots.cells import UNCALCULATED
 from congruo.snapshots.faults import refusal
@@ -108,8 +109,8 @@ class Workbook:
             .then(pl.lit(UNCALCULATED)),
         )
         if found.filter(pl.col(ROW).is_null())["flaw"].count():
-            message = "This sheet has a cell with an error, or with a formula that was never calculated."
-            raise refusal("unreadable", message, Cell(label), "Open it, mend it, recalculate it and save it.")
+            message = say("This sheet has a cell with an error, or with a formula that was never calculated.")
+            raise refusal("unreadable", message, Cell(label), say("Open it, mend it, recalculate it and save it."))
         rows, width = _unaddressed_extent(xml) if found[ROW].has_nulls() else (0, 0)
         found = found.drop_nulls(ROW)
         positions = {letters: _position(letters) for letters in found["letters"].unique()}

@@ -94,11 +94,13 @@ def names_across(
         labels = {n: re.sub(r"^[^\W\d]+[ ._]?(?=[0-9]+$)", "", label) for n, label in labels.items()}
         for position in (n for n, label in labels.items() if re.fullmatch("0+", label)):
             place = grid.header_cell(spare[position])
-            raise refusal("unreadable", "Periods count from 1.", place, "Head the columns from 1, or by their times.")
+            raise refusal(
+                "unreadable", say("Periods count from 1."), place, say("Head the columns from 1, or by their times.")
+            )
     counts = Counter(labels.values())
     for position in (n for n, label in labels.items() if counts[label] > 1):
         message = say("Two columns stand for {name}.", name=quoted(labels[position]))
-        raise refusal("duplicate-column", message, grid.header_cell(spare[position]), "Keep one.")
+        raise refusal("duplicate-column", message, grid.header_cell(spare[position]), say("Keep one."))
     return Across(headers.name, cells.name, labels, units) if labels else None
 
 
@@ -127,7 +129,9 @@ def _time_labels(grid: Grid, headers: Mapping[int, str], table: str, stated: str
             place = grid.header_cell(as_shown(headers[position]))
             hint = say("Head each column with the start of its period, in order from 00:00, or with its number.")
             hint = listed([hint, "" if stated else IF_ENDS], " ")
-            raise refusal("unreadable", "This time does not follow the one before it as a period's start.", place, hint)
+            raise refusal(
+                "unreadable", say("This time does not follow the one before it as a period's start."), place, hint
+            )
     step = min((later - earlier for earlier, later in pairwise(ordered.values())), default=None)
     labels = {}
     for position, start in starts.items():
@@ -165,7 +169,7 @@ def lengthened(rows: pl.DataFrame, chunk: pl.DataFrame, across: Across, grid: Gr
     values = pl.concat(columns, rechunk=True).gather(cell % len(columns) * len(chunk) + cell // len(columns))
     filled = values.is_not_null().arg_true()
     row, column = filled // len(columns), filled % len(columns)
-    grid.ledger.leave_out("with no value", len(chunk) - row.n_unique())
+    grid.ledger.leave_out(say("with no value"), len(chunk) - row.n_unique())
     return rows[row].with_columns(
         values.gather(filled).alias(across.cells),
         pl.Series(across.headers, list(across.labels.values())).gather(column),
@@ -219,7 +223,9 @@ class Arrangement:
         found |= {name: _both(grid.headers[position], found[name]) for name, position in self.hours.items()}
         if self.across:
             first, last = (as_shown(grid.headers[end(self.across.labels)]) for end in (min, max))
-            found |= dict.fromkeys(self.across.columns, say("{first} to {last}", first=first, last=last))
+            found |= dict.fromkeys(
+                self.across.columns, say("{first_header} to {last_header}", first_header=first, last_header=last)
+            )
         return found
 
 
@@ -293,7 +299,7 @@ def _as_laid_out(grid: Grid, spec: Input, layout: TableLayout) -> Arrangement:
             if source.hour:
                 if not column.periods:
                     message = say("These rules do not say how a time gives `{name}`.", name=name)
-                    raise refusal("layout", message, source.hour.place, "Give it as one column.")
+                    raise refusal("layout", message, source.hour.place, say("Give it as one column."))
                 found.hours[name] = _position(grid, source.hour)
             unit = without_unit(grid.headers[position])[1]
             if unit and column.type.symbol:
@@ -309,7 +315,7 @@ def _position(grid: Grid, wanted: Text) -> int:
         if len(positions) > 1:
             message = say("Two columns are headed {header}.", header=quoted(wanted))
             place = grid.header_cell(grid.headers[positions[1]])
-            raise refusal("duplicate-column", message, place, "Rename or remove one.")
+            raise refusal("duplicate-column", message, place, say("Rename or remove one."))
         if positions:
             return positions[0]
     message = say("{file} has no column {header}.", file=grid.label, header=quoted(wanted))
@@ -320,7 +326,7 @@ def _refuse_twice_given(grid: Grid, positions: dict[str, int], layout: TableLayo
     for name in (*layout.fixed, *(layout.across or ())):
         if name in positions:
             message = say("The layout gives `{name}`, and so does this column.", name=name)
-            hint = "Take it out of the layout, or list this column under `ignore`."
+            hint = say("Take it out of the layout, or list this column under `ignore`.")
             raise refusal("duplicate-column", message, grid.header_cell(grid.headers[positions[name]]), hint)
 
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from congruo.errors import Cell
 from congruo.language.values import plain
-from congruo.messages import say
+from congruo.messages import Notation, say
 from congruo.rulesets.model import Field
 from congruo.snapshots.cells import is_needed, typed
 from congruo.snapshots.faults import Meaning, Question, question
@@ -84,11 +84,11 @@ def without_footers(chunk: pl.DataFrame, fields: Mapping[int, Field], grid: Grid
         index = len(chunk) - len(reasons) - 1
         row = _row(chunk, index)
         if _is_totals_row(row, fields) or _is_bare_total(row, chunk.head(index + 1), fields):
-            reasons.append("totals row")
+            reasons.append(say("totals row"))
             if any(map(is_total, row.values())):
                 grid.ledger.totals += _totals(chunk, index, fields, grid)
         elif _is_note_row(row, fields):
-            reasons.append("note")
+            reasons.append(say("note"))
             text = _AMOUNT.sub(" ", " ".join(row.values()))
             grid.ledger.statements.append(Statement(Spot.NOTE, text, Cell(grid.label, chunk[ROW][index])))
         else:
@@ -205,8 +205,8 @@ class TotalsCheck:
         if stated == total or (places and stated == total.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)):
             return
         template = "This total is {total}, and its figures add up to {sum}."
-        message = say(template, total=plain(stated, "UTC"), sum=plain(total, "UTC"))
-        lost = Meaning("If a row was lost or changed, export the file again.")
+        message = say(template, total=Notation(plain(stated, "UTC")), sum=Notation(plain(total, "UTC")))
+        lost = Meaning(say("If a row was lost or changed, export the file again."))
         unchecked = {self._table: {"totals": "unchecked"}}
-        whole = Meaning("If the rows are whole, and the total is not their plain sum", unchecked)
+        whole = Meaning(say("If the rows are whole, and the total is not their plain sum"), unchecked)
         yield question("total_differs", message, place, lost, whole)

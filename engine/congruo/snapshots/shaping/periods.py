@@ -112,8 +112,8 @@ def starts_or_ends(message: str, place: Cell, table: str) -> Question:
         "period_ends",
         message,
         place,
-        Meaning("If these times are the periods' ends", {table: {"period_times": ENDS}}),
-        Meaning("If they are their starts", {table: {"period_times": STARTS}}),
+        Meaning(say("If these times are the periods' ends"), {table: {"period_times": ENDS}}),
+        Meaning(say("If they are their starts"), {table: {"period_times": STARTS}}),
     )
 
 
@@ -202,7 +202,7 @@ def _quarter(text: str, length: int) -> int:
     if length != 15:
         raise CellError(say("This row names a quarter-hour, and a period here lasts {length} minutes.", length=length))
     if not hour or not quarter:
-        raise CellError("This row needs both an hour and a quarter.")
+        raise CellError(say("This row needs both an hour and a quarter."))
     if not re.fullmatch(r"0?[1-9]|1[0-9]|2[0-5]", hour) or not re.fullmatch("0?[1-4]", quarter):
         message = say(
             "{hour} with {quarter} is not an hour from 1 to 25 with a quarter from 1 to 4.",
@@ -367,8 +367,10 @@ def odd_periods(
                     actual=minutes // 60,
                 ),
                 place,
-                Meaning("If the day's last periods simply have no rows", {spec.name: {"stops_early": "yes"}}),
-                Meaning("If the rows were numbered for another day, number them by the time elapsed since midnight."),
+                Meaning(say("If the day's last periods simply have no rows"), {spec.name: {"stops_early": "yes"}}),
+                Meaning(
+                    say("If the rows were numbered for another day, number them by the time elapsed since midnight.")
+                ),
             )
 
 
@@ -387,7 +389,7 @@ def filled(table: LoadedTable, spec: Input, field: Field, minutes: int, lookup: 
             minutes=minutes,
             length=lengths[index],
         )
-        raise refusal("layout", message, table.cell(index, field.name), "Correct `period_minutes`.")
+        raise refusal("layout", message, table.cell(index, field.name), say("Correct `period_minutes`."))
     counts = (lasting // lengths).fill_null(1)
     if (counts == 1).all():
         return table

@@ -19,10 +19,10 @@ from congruo.snapshots.cells import (
     is_needed,
     typed,
 )
-from congruo.snapshots.faults import Meaning, question, quoted, refusal
+from congruo.snapshots.faults import Meaning, on_line, question, quoted, refusal
 from congruo.snapshots.headers import without_unit
 from congruo.snapshots.layout import ENDS, FROM_DAY, KEEP, REVERSE, SKIP, TableLayout, matches
-from congruo.snapshots.loaded import FILE, PLACE, ROW, ROW_TOTAL, WRITTEN, FileOrigin
+from congruo.snapshots.loaded import AND_THEN, FILE, LINE, PLACE, ROW, ROW_TOTAL, WRITTEN, FileOrigin
 from congruo.snapshots.names import DAY_FIRST, MONTH_FIRST, by_spelling, days_in, folded, is_figure, is_remark, words
 from congruo.snapshots.readers.grid import NATIVE, Grid, Heading, IgnoredColumn, Spot, Statement, as_text, shown, texts
 from congruo.snapshots.shaping.arrangement import Arrangement, StatedUnit, arrange, is_index, lengthened, only_figure
@@ -76,7 +76,7 @@ class Reshaping:
     @property
     def provenance(self) -> FileOrigin:
         grid, found = self._grid, self.arrangement
-        fixed = {name: Cell(text.place.file, f"line {text.place.line}") for name, text in found.fixed.items()}
+        fixed = {name: on_line(text.place.file, text.place.line) for name, text in found.fixed.items()}
         if self.layout.day_from_name:
             fixed[self.layout.day_from_name] = Cell(grid.label, say("the date in its name"))
         return FileOrigin(
@@ -122,8 +122,10 @@ class Reshaping:
         chunk, before = without_footers(chunk, fields, self._grid), self.layout
         self.layout = self._habits.added_to(self._given_layout)
         if self.layout != before and not is_only_chunk:
-            message = "A note under this long table says how to read its dates or times, which comes too late."
-            raise refusal("misplaced-header", message, Cell(self._grid.label), "Move it up, or say so in a layout.")
+            message = say("A note under this long table says how to read its dates or times, which comes too late.")
+            raise refusal(
+                "misplaced-header", message, Cell(self._grid.label), say("Move it up, or say so in a layout.")
+            )
         yield self._cells(chunk)
         self._ask_beside_run()
         self._note_unread()
@@ -139,7 +141,7 @@ class Reshaping:
             steps.append(say("the layout puts a date alone at {time}", time=layout.times_of_day[name]))
         if self._fields[name].kind == "time" and (zone := layout.zone_of(name)):
             steps.append(say("read in {zone}", zone=_spoken(zone)))
-        return listed(steps, ", and ")
+        return listed(steps, AND_THEN)
 
     def _ask_beside_run(self) -> None:
         """A filled column next to a run, with no header or one that starts with a digit, may belong to it."""
@@ -151,8 +153,8 @@ class Reshaping:
                     "This column is not read, and stands next to those that give `{column}`.", column=across.cells
                 )
                 meanings = [
-                    Meaning("If it is one of them, head it as they are."),
-                    Meaning("If it is something else", {self._table: {"ignore": [grid.name(position)]}}),
+                    Meaning(say("If it is one of them, head it as they are.")),
+                    Meaning(say("If it is something else"), {self._table: {"ignore": [grid.name(position)]}}),
                 ]
                 place = grid.header_cell(grid.name(position))
                 grid.ledger.ask(question("ignored_column", message, place, *meanings))
@@ -193,7 +195,7 @@ class Reshaping:
                 self._grid.ledger.statements.append(Statement(Spot.CELL, unit, place, place.column))
             else:
                 self.arrangement.units.append(StatedUnit(fields[position].name, unit, place))
-        self._grid.ledger.leave_out("row of units")
+        self._grid.ledger.leave_out(say("row of units"))
         return chunk.slice(1)
 
     def _cells(self, chunk: pl.DataFrame) -> pl.DataFrame:
@@ -202,7 +204,9 @@ class Reshaping:
             if len(distinct := chunk[str(position)].drop_nulls().unique(maintain_order=True).head(_MOST_VALUES)):
                 self._unread.setdefault(position, {}).update(dict.fromkeys(as_text(distinct, self._zone)))
         columns = [column for name in found.positions for column in self._column(chunk, name)]
-        cells = pl.DataFrame(columns + [chunk[name] for name in (ROW, FILE, PLACE, REVERSED) if name in chunk.columns])
+        cells = pl.DataFrame(
+            columns + [chunk[name] for name in (ROW, FILE, PLACE, LINE, REVERSED) if name in chunk.columns]
+        )
         if found.total is not None:
             cells = cells.with_columns(texts(chunk[str(found.total)]).alias(ROW_TOTAL))
         if found.across:
@@ -268,8 +272,10 @@ class Reshaping:
         is_text = cells.str.contains(_MONTH_FIRST)
         if self._grid.pads_dates and is_text.any() and not is_text.all():
             place = Cell(self._grid.label, chunk[ROW][(~is_text).arg_true()[0]], self._grid.headers[position])
-            message = "Among dates typed with the month first, this one is not text: it may have been read day first."
-            raise refusal("unreadable", message, place, "Import the column again, all as text or all as dates.")
+            message = say(
+                "Among dates typed with the month first, this one is not text: it may have been read day first."
+            )
+            raise refusal("unreadable", message, place, say("Import the column again, all as text or all as dates."))
         return cells.str.replace(_MONTH_FIRST, _DAY_FIRST)
 
 
@@ -306,14 +312,14 @@ def with_day_from_name(layout: TableLayout, table: str, title: str, label: str) 
     day_first, month_first = days_in(name, DAY_FIRST), days_in(name, MONTH_FIRST)
     days = month_first if column in layout.month_first else day_first
     if len(days) != 1:
-        message: str = say("The layout takes `{column}` from this name, which has no date, or several.", column=column)
-        raise refusal("layout", message, Cell(label), "Give the name one date, as in 2025-03-12.")
+        message = say("The layout takes `{column}` from this name, which has no date, or several.", column=column)
+        raise refusal("layout", message, Cell(label), say("Give the name one date, as in 2025-03-12."))
     if len(month_first) == 1 and month_first != days and column not in layout.day_first:
         meanings = (
             Meaning(say("If it is {date}", date=day), {table: {key: [str(column)]}})
             for key, [day] in (("day_first", day_first), ("month_first", month_first))
         )
-        message = "The date in this name could have its day first or its month first."
+        message = say("The date in this name could have its day first or its month first.")
         raise InputError(question("day_or_month", message, Cell(label), *meanings))
     return replace(layout, fixed={**layout.fixed, str(column): like(column, str(days.pop()))})
 
@@ -350,7 +356,7 @@ def _day_column(given: list[Field], fields: Mapping[str, Field], text: Text) -> 
         template = "`D` is the row's day, and this table has no columns that could give it."
         if dates:
             template = "`D` is the row's day, and this table has {count} columns that could give it."
-        raise refusal("layout", say(template, count=len(dates)), text.place, "Write the date in full.")
+        raise refusal("layout", say(template, count=len(dates)), text.place, say("Write the date in full."))
     return dates[0]
 
 
@@ -374,7 +380,7 @@ class Marks:
         if not self._found.marks:
             return chunk
         kept = chunk.with_columns(is_reversed.alias(REVERSED)).filter(~is_skipped)
-        grid.ledger.leave_out("skipped by the layout", len(chunk) - len(kept))
+        grid.ledger.leave_out(say("skipped by the layout"), len(chunk) - len(kept))
         grid.ledger.unread_rows += chunk.filter(is_skipped)[ROW].to_list()
         return kept
 
@@ -404,7 +410,7 @@ class Marks:
         marks = shown(chunk[str(position)].gather(where))
         for first in marks.arg_unique().head(_MOST_ASKED):
             mark = marks[first]
-            effects = {KEEP: "If such a row counts as it stands", SKIP: "If such a row does not count"}
+            effects = {KEEP: say("If such a row counts as it stands"), SKIP: say("If such a row does not count")}
             if figure := only_figure(self._spec):
                 template = "If such a row has the other sign of {column} than is written"
                 effects[REVERSE] = say(template, column=figure.name)
@@ -413,7 +419,7 @@ class Marks:
                 for name in self._absent_columns_with(mark)
             ]
             meanings += [Meaning(effect, {table: {"rows": {header: {mark: what}}}}) for what, effect in effects.items()]
-            meanings.append(Meaning("If this column never matters", {table: {"ignore": [header]}}))
+            meanings.append(Meaning(say("If this column never matters"), {table: {"ignore": [header]}}))
             message = say(
                 "The rules do not read this column, and {mark} could cancel or reverse its row.", mark=quoted(mark)
             )

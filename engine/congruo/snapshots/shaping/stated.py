@@ -8,7 +8,7 @@ import polars as pl
 
 from congruo.errors import Cell
 from congruo.language.zones import time_zone, zone_named
-from congruo.messages import listed, say
+from congruo.messages import OR, listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells import typed
 from congruo.snapshots.faults import Meaning, Question, question, quoted
@@ -134,8 +134,10 @@ class StatedHabits:
             Meaning(say("If they are in {zone}", zone=name), {self._spec.name: {"time_zone": name}}) for name in zones
         ]
         if statement.source == Spot.COLUMN:
-            meanings.append(Meaning("If the zone differs from row to row, end each time with its offset, as +01:00."))
-        doubt = say("The times could be in {zones}.", zones=listed(zones, " or "))
+            meanings.append(
+                Meaning(say("If the zone differs from row to row, end each time with its offset, as +01:00."))
+            )
+        doubt = say("The times could be in {zones}.", zones=listed(zones, OR))
         message = listed([statement.source.says(statement.text), doubt], " ")
         self._grid.ledger.ask(question("other_zone", message, statement.place, *meanings))
         return None
@@ -194,7 +196,7 @@ def ask_about_times(grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangeme
         if field.kind == "time" and field.name not in {*found.clocks, *layout.times_of_day}:
             is_padded = bool(found.loose_clocks) or (grid.pads_dates and len(cells) > 1)
             if cells and is_padded and all(re.search("[ T]00:00:00$", cell) for cell in cells):
-                message = "Every time in this column is midnight, as a date with no time would be."
+                message = say("Every time in this column is midnight, as a date with no time would be.")
                 grid.ledger.ask(dates_alone(message, place, spec.name, field.name, found.loose_clocks))
         if field.periods and not layout.period_times and not gives_times(top[str(position)]):
             _ask_about_dotted_hours(grid, cells, place, spec.name)
@@ -210,9 +212,9 @@ def dates_alone(message: str, place: Cell, table: str, column: str, clocks: Sequ
         for clock in clocks
     ]
     meanings += [
-        Meaning("If a date alone means the start of its day", {table: {"time_of_day": {column: "00:00"}}}),
-        Meaning("If it means the end of its day", {table: {"time_of_day": {column: "23:59:59"}}}),
-        Meaning("If it was at another time, write that time in the cell, or in such a line."),
+        Meaning(say("If a date alone means the start of its day"), {table: {"time_of_day": {column: "00:00"}}}),
+        Meaning(say("If it means the end of its day"), {table: {"time_of_day": {column: "23:59:59"}}}),
+        Meaning(say("If it was at another time, write that time in the cell, or in such a line.")),
     ]
     return question("dates_alone", message, place, *meanings)
 
@@ -221,12 +223,12 @@ def _ask_about_dotted_hours(grid: Grid, cells: list[str], place: Cell, table: st
     """`08.00` may be a time, or the number 8. Beside `8.00` or `96.00` it is a number."""
     dotted = [cell for cell in cells if re.fullmatch(DOTTED_HOUR, cell)]
     if dotted and (len(dotted) == len(cells) or min(dotted) < "1"):
-        answers = {
-            STARTS: "If it is the period that starts at {hour:02}:00",
-            ENDS: "If it is the period that ends at {hour:02}:00",
-            NUMBERS: "If it is period number {hour}",
-        }
         hour = int(dotted[0][:2])
-        meanings = (Meaning(say(says, hour=hour), {table: {"period_times": key}}) for key, says in answers.items())
+        answers = {
+            STARTS: say("If it is the period that starts at {hour:02}:00", hour=hour),
+            ENDS: say("If it is the period that ends at {hour:02}:00", hour=hour),
+            NUMBERS: say("If it is period number {hour}", hour=hour),
+        }
+        meanings = (Meaning(says, {table: {"period_times": key}}) for key, says in answers.items())
         message = say("{text} could be a time or a number.", text=quoted(dotted[0]))
         grid.ledger.ask(question("dotted_hours", message, place, *meanings))
