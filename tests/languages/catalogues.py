@@ -38,7 +38,6 @@ IN_ENGLISH = (
     "operations/proving.py",
     "rulesets/compiling",
     "rulesets/loading/consolidation.py",
-    "rulesets/loading/document.py",
     "rulesets/loading/folders.py",
     "rulesets/loading/schema.py",
     "testing.py",

@@ -113,7 +113,7 @@ def test_no_sentence_of_a_reconciliation_bypasses_the_catalogue(lender, cli, mon
     speak_pseudo(monkeypatch)
     code, out, _ = cli("reconcile", "toy", day, "--against", "actual", "--rules", lender.rules, "--limit", "0")
     assert code == 1
-    assert bypassed(out, NAMES) == []
+    assert bypassed(out, [*NAMES, lender.rules.name]) == []
 
 
 def test_a_ledger_is_shown_in_italian_without_its_records(project, cli):

@@ -38,6 +38,8 @@ FILES = {
     "a cancelling mark": {"bills.csv": "day,payer,due,sent,paid,\n2025-03-12,A,1.5,,,void\n"},
     "a document": {"bills.yaml": "- {day: x, payer: A, due: 1}\n"},
     "no workbook": {"bills.xlsx": HEADER},
+    "a tab in a layout": {"bills.csv": HEADER + ROW, "layout.yaml": "bills:\n\tfrom: x"},
+    "an open brace in a layout": {"bills.csv": HEADER + ROW, "layout.yaml": "bills: {from: x"},
     "a wrong layout": {"bills.csv": HEADER + ROW, "layout.yaml": "bills: {columns: {due: {x: y}}}"},
 }
 
@@ -60,7 +62,7 @@ def test_no_refusal_bypasses_the_catalogue(check, monkeypatch, files):
     speak_pseudo(monkeypatch)
     code, _, err = check(files)
     assert (code, bool(err)) == (2, True)
-    assert bypassed(err, [*NAMES, *OF_A_LAYOUT, "xlsx void unnamed column date time hour quarter"]) == []
+    assert bypassed(err, [*NAMES, *OF_A_LAYOUT, "YAML xlsx void unnamed column date time hour quarter"]) == []
 
 
 def test_a_place_names_its_sheet_in_italian(check, tmp_path):

@@ -21,7 +21,7 @@ MAX_DEPTH = 20
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 _NAME = re.compile(r"[^,\s]+")
-_QUOTE = "Put the whole value in single quotes."
+_QUOTE = say("Put the whole value in single quotes.")
 
 _PROSE = ("says", "reading", "message", "hint", "because", "required", "place", "title", "not_encoded")
 _LOST_TEXT = re.compile(r" +#[^\s#]| # [^\n]*\{\w")
@@ -30,14 +30,15 @@ _ENDS_IN_WHOLE_NUMBER = re.compile(r"(?<![\w:./])(?<![0-9]-)[0-9]+\Z")
 
 # PyYAML's complaint, and what it means to an author.
 _COMPLAINTS = [
-    ("mapping values are not allowed", "A colon is not expected here.",
-     "If the line is indented too far, line it up. If the colon is part of the text, quote the text."),
-    ("could not find expected ':'", "This line is not `name: value`.", "It needs a colon, and a space after that."),
-    ("quoted scalar", "This quote is never closed.", "Close it where the text ends."),
-    ("flow sequence", "This `[` is never closed.", "Close it with `]`, or quote the value if it is text."),
-    ("flow mapping", "This `{` is never closed.", "Close it with `}`, or quote the value if it is text."),
-    ("block", "This does not fit with what comes before it.",
-     "Line it up with the entries of its level. A value that starts with a quote must be quoted whole."),
+    ("mapping values are not allowed", say("A colon is not expected here."),
+     say("If the line is indented too far, line it up. If the colon is part of the text, quote the text.")),
+    ("could not find expected ':'", say("This line is not `name: value`."),
+     say("It needs a colon, and a space after that.")),
+    ("quoted scalar", say("This quote is never closed."), say("Close it where the text ends.")),
+    ("flow sequence", say("This `[` is never closed."), say("Close it with `]`, or quote the value if it is text.")),
+    ("flow mapping", say("This `{{` is never closed."), say("Close it with `}}`, or quote the value if it is text.")),
+    ("block", say("This does not fit with what comes before it."),
+     say("Line it up with the entries of its level. A value that starts with a quote must be quoted whole.")),
 ]  # fmt: skip
 
 
@@ -99,13 +100,18 @@ def read_source(file: Path) -> Source:
         raise UsageError(Problem("unreadable", message, Cell(str(file)))) from None
 
 
+def _unusable(code: Code, message: str, place: Place, hint: str) -> RuleError:
+    """A layout is read as a rule file is. So, unlike other mistakes in rule files, those of syntax are translated."""
+    return RuleError(Problem(code, message, place, hint))
+
+
 def decode(data: bytes, file: str) -> str:
     """The text of a file as any editor saves it: UTF-8, UTF-16 or cp1252, with any line ends."""
     if len(data) > MAX_BYTES:
-        raise RuleError(Problem("limit", "This file is larger than 1 MiB.", Place(file, 1, 1), "Split it."))
+        raise _unusable("limit", say("This file is larger than 1 MiB."), Place(file, 1, 1), say("Split it."))
     if not (read := decoded(data)):
-        message = "This file is not UTF-8, UTF-16 or cp1252 text."
-        raise RuleError(Problem("encoding", message, Place(file, 1, 1), "Save it as UTF-8."))
+        message = say("This file is not UTF-8, UTF-16 or cp1252 text.")
+        raise _unusable("encoding", message, Place(file, 1, 1), say("Save it as UTF-8."))
     return evened(read.text)
 
 
@@ -168,19 +174,19 @@ class RuleFileWalker(YamlWalker):
     def document(self) -> Map:
         roots = self.roots()
         if len(roots) != 1 or not isinstance(roots[0], Map):
-            message = "This file is not one list of `name: value` entries."
-            raise RuleError(Problem("yaml", message, self.source.place(0, 1), "Compare it with a bundled one."))
+            message = say("This file is not one list of `name: value` entries.")
+            raise _unusable("yaml", message, self.source.place(0, 1), say("Compare it with a bundled one."))
         return roots[0]
 
     def node(self, event: Any, depth: int) -> Any:
         if event.anchor or getattr(event, "tag", None):
-            message = "YAML's `&`, `*` and `!` are not supported here."
-            raise RuleError(Problem("yaml", message, self._place(event), _QUOTE))
+            message = say("YAML's `&`, `*` and `!` are not supported here.")
+            raise _unusable("yaml", message, self._place(event), _QUOTE)
         return super().node(event, depth)
 
     def too_deep(self, event: Any) -> RuleError:
         message = say("Entries may nest {most} levels deep.", most=MAX_DEPTH)
-        return RuleError(Problem("limit", message, self._place(event), "Flatten them."))
+        return _unusable("limit", message, self._place(event), say("Flatten them."))
 
     def _place(self, event: Any) -> Place:
         return self.source.place(event.start_mark.index, event.end_mark.index)
@@ -194,15 +200,15 @@ class RuleFileWalker(YamlWalker):
         if not event.style and _LOST_TEXT.match(following):
             self._refuse_comment(text)
         if not event.style and _ENDS_IN_WHOLE_NUMBER.search(text) and re.match(",[0-9]", following):
-            hint = "Use a decimal point, or a space after the comma."
+            hint = say("Use a decimal point, or a space after the comma.")
             place = self.source.place(end, 0)
-            self.problems.append(Problem("syntax", "This comma stands between digits.", place, hint))
+            self.problems.append(Problem("syntax", say("This comma stands between digits."), place, hint))
         return text
 
     def _refuse_comment(self, text: Text) -> None:
-        hint = "Quote the whole value to keep it. For a comment, write two spaces, `#` and a space."
+        hint = say("Quote the whole value to keep it. For a comment, write two spaces, `#` and a space.")
         place = self.source.place(self.source.content.index("#", text.end), 0)
-        self.problems.append(Problem("yaml", "YAML drops everything from this `#` on.", place, hint))
+        self.problems.append(Problem("yaml", say("YAML drops everything from this `#` on."), place, hint))
 
     def _stops_at_a_hash(self, text: Text) -> bool:
         """Whether a sentence with no quotes and no end runs straight on into a `#`."""
@@ -213,7 +219,7 @@ class RuleFileWalker(YamlWalker):
         result, start = Map(), event.start_mark.index
         for key, value in pairs:
             if not isinstance(key, Text):
-                raise RuleError(Problem("yaml", "A name is expected here.", self.source.place(start, 0), _QUOTE))
+                raise _unusable("yaml", say("A name is expected here."), self.source.place(start, 0), _QUOTE)
             if key in result:
                 hint = say("The first is on line {line}; keep one.", line=result.key(key).place.line)
                 self.problems.append(Problem("duplicate", say("`{key}` is given twice.", key=key), key.place, hint))
@@ -225,14 +231,16 @@ class RuleFileWalker(YamlWalker):
 
 def _unreadable(source: Source, cause: yaml.YAMLError) -> Problem:
     if tab := re.search(r"^ *(\t)", source.content, re.MULTILINE):
-        return Problem("yaml", "This line is indented with a tab.", source.place(*tab.span(1)), "Use spaces.")
+        return Problem("yaml", say("This line is indented with a tab."), source.place(*tab.span(1)), say("Use spaces."))
     if not isinstance(cause, yaml.MarkedYAMLError) or not cause.problem_mark:
         odd = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", source.content)
         place = source.place(odd.start() if odd else 0, 0)
-        return Problem("yaml", "This character cannot stand in a YAML file.", place, "Save the file as UTF-8.")
+        return Problem(
+            "yaml", say("This character cannot stand in a YAML file."), place, say("Save the file as UTF-8.")
+        )
     complaint = f"{cause.context} {cause.problem}"
     message, hint = next(
-        (words[1:] for words in _COMPLAINTS if words[0] in complaint), ("YAML cannot read this.", _QUOTE)
+        (words[1:] for words in _COMPLAINTS if words[0] in complaint), (say("YAML cannot read this."), _QUOTE)
     )
     mark = cause.context_mark if cause.context_mark and "block" not in complaint else cause.problem_mark
     above = re.search(r"^( *)\w[^:\n]*\n\1\w+\Z", source.content[: mark.index], re.MULTILINE)
