@@ -77,8 +77,8 @@ def test_an_edit_compiles_only_what_it_touches_and_leaves_the_old_rules_alone(fo
     rules = congruo.Rules(folder)
     rules.lint()
     compiled.clear()
-    edited = with_fee(rules, "3 + 4")
-    assert (edited.lint(), due(edited), due(edited, day="2025-03-12"), due(rules)) == ([], 70, 20, 30)
+    edited = with_fee(rules, "3 + 4.5")
+    assert (edited.lint(), due(edited), due(edited, day="2025-03-12"), due(rules)) == ([], 75, 20, 30)
     assert compiled == ["two"]
     assert "value: 3" in (folder / SECOND).read_text()
 
@@ -92,6 +92,17 @@ def test_an_edited_figure_gives_what_its_saved_file_would(folder, old, new, expe
     (folder / SECOND).write_text(LATER.replace("FEE", new))
     afresh = congruo.run("toy", items(), rules=folder)
     assert result.explain("dues.due").to_dict() == afresh.explain("dues.due").to_dict()
+
+
+def test_figures_that_are_edited_one_after_another_compile_nothing(tmp_path, compiled):
+    body = BODY.replace("count * fee", "count * fee + extra").replace("rules:", "  extra: {cites: act/1, value: 1}\nrules:")
+    rules = congruo.Rules(toy.folder(tmp_path, body))
+    assert due(rules) == 21
+    for old, new, expected in [("value: 2}", "value: 30}", 301), ("value: 1}", "value: 7}", 307), ("30}", "4}", 47)]:
+        body = body.replace(old, new)
+        rules = rules.with_files({"toy/revisions/one.yaml": toy.HEADER + body})
+        assert due(rules) == expected
+    assert compiled == ["one"]
 
 
 def test_a_figure_that_limits_a_band_is_checked_again(tmp_path):

@@ -91,7 +91,7 @@ def corrections(folder):
 
     assert (by_rules() == by_hand(joined)).all()
     ours, theirs = median_seconds(by_rules, lambda: by_hand(joined))
-    return Figure("corrections on frames / hand-written Polars", ours / theirs, 2, f"{ours:.2f} s / {theirs:.2f} s")
+    return Figure("corrections on frames / hand-written Polars", ours / theirs, 1.4, f"{ours:.2f} s / {theirs:.2f} s")
 
 
 def one_edit():

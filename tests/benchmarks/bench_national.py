@@ -31,7 +31,7 @@ def measure(folder):
         rounds=5,
     )
     assert_same_tables(folder / "ours", folder / "theirs")
-    yield ratio("national day / hand-written Polars", ours, theirs, 1.3)
+    yield ratio("national day / hand-written Polars", ours, theirs, 1.2)
     yield Figure("national day, peak GiB", ours.mib / 1024, 1.5)
     if OUTSIDE_SCRIPT.is_file():
         (other := folder / "other").mkdir()
@@ -41,7 +41,7 @@ def measure(folder):
             (sys.executable, OUTSIDE_SCRIPT, "run", other, folder / "theirs"),
             rounds=5,
         )
-        yield ratio("another national day / its own hand-written script", *costs, 1.3)
+        yield ratio("another national day / its own hand-written script", *costs, 1.2)
     replay = cost(*CONGRUO, "replay", "dtf22", day, "--out", folder / "history")
     yield ratio("replay of the national day / one run", replay, ours, 15)
     yield Figure("replay of the national day, peak GiB", replay.mib / 1024, 3)

@@ -97,7 +97,7 @@ def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tupl
     ids: pl.Series | None = None
     size, roomy = 1, 2 * sum(heights) + 1024
     for columns in zip(*sides, strict=True):
-        codes, count = _codes(pl.concat([column.alias("") for column in columns]), roomy)
+        codes, count = _codes([column.alias("") for column in columns], roomy)
         if count == 1 and not codes.has_nulls():
             continue
         size *= count
@@ -108,13 +108,15 @@ def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tupl
     return [ids.slice(sum(heights[:n]), height) for n, height in enumerate(heights)], size
 
 
-def _codes(values: pl.Series, roomy: int) -> tuple[pl.Series, int]:
-    """Number the values from 0 in their order, and say how many numbers that takes. Some may stay unused."""
+def _codes(columns: Sequence[pl.Series], roomy: int) -> tuple[pl.Series, int]:
+    """Number the values of some columns from 0 in their order, and say how many numbers that takes, used or not."""
+    values = pl.concat(columns)
     if values.dtype == pl.String and len(values) > _MANY:
-        run_of_row = values.rle_id()
-        if run_of_row[-1] < len(values) // 4:  # each name fills many rows on end, and is looked up once for them
-            codes, count = _codes(values.rle().struct.field("value"), roomy)
-            return pick(codes, run_of_row), count
+        stretches = [column.rle() for column in columns]  # a name often fills many rows on end, and is looked up once
+        if sum(map(len, stretches)) < len(values) // 4:
+            names, lengths = pl.concat(stretches).struct.unnest().select("value", "len")
+            codes, count = _codes([names], roomy)
+            return codes.repeat_by(lengths).explode(), count
         distinct = values.unique().drop_nulls().sort()
         return values.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32), max(1, len(distinct))
     if values.dtype == pl.Boolean:

@@ -331,11 +331,15 @@ def _sum(term: Node) -> tuple[Form, Value]:
     context = arithmetic(result.places)
     # Polars lets a grouped sum of decimals wrap around, so terms that could do so go to the row form.
     too_large = Decimal(10) ** (DIGITS - result.places - 10)
+
+    def fault(t: pl.Expr) -> pl.Expr:
+        return (t >= constant(too_large, result.dtype)) | (t <= constant(-too_large, result.dtype))
+
     form = Form(
         result,
         lambda terms: reduce(context.add, terms),
         lambda t: narrowed(widened(t, result.places).sum(), result),
-        (lambda t: t.abs() >= constant(too_large, result.dtype)) if result.places else None,
+        fault if result.places else None,
     )
     return form, 0
 

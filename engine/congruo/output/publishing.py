@@ -17,6 +17,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ from congruo.codes import Code
 from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import Option, listed, say
 from congruo.system.files import is_device_name, locked, reason
+from congruo.system.threads import side_by_side
 
 Writer = Callable[[Path], object]
 Destination = tuple[Path, Mapping[str, Writer]]
@@ -48,7 +50,8 @@ class Listing:
     names: tuple[str, ...]
 
     def __call__(self, path: Path) -> None:
-        checksums = {name: checksum(path.with_name(name)) for name in self.names}
+        sums = side_by_side([partial(checksum, path.with_name(name)) for name in self.names])
+        checksums = {name: result() for name, result in zip(self.names, sums, strict=True)}
         files = {FILES: self.names, CHECKSUMS: {**checksums, path.name: MARK}}
         path.write_bytes(stamped((json.dumps({**self.document, **files}, indent=2) + "\n").encode()))
 
@@ -211,12 +214,13 @@ def _refuse_what_is_not_ours(stage: Path, writers: Mapping[str, Writer], checksu
             return True
         return (new.is_file() and filecmp.cmp(old, new, shallow=False)) or is_stamped(old)
 
-    existing = (name for name in {**checksums, **writers} if (stage.parent / name).is_file())
+    existing = [name for name in {**checksums, **writers} if (stage.parent / name).is_file()]
+    verdicts = side_by_side([partial(is_ours, name) for name in existing])
     message = say("This file would be lost. congruo did not write it, or it has been changed since, or it is a record.")
     hint = say(
         "Write elsewhere, or move it away. To replace it all the same, add {option}.", option=Option("overwrite")
     )
-    foreign = [stage.parent / name for name in existing if not is_ours(name)]
+    foreign = [stage.parent / name for name, verdict in zip(existing, verdicts, strict=True) if not verdict()]
     if foreign:
         raise UsageError(*(Problem("overwrite", message, Cell(str(path)), hint) for path in foreign))
 

@@ -1,7 +1,6 @@
 """A run on one screen: what changed and why, what was assumed, and which rules said so."""
 
 from decimal import Decimal
-from functools import cache, partial
 
 import polars as pl
 
@@ -17,7 +16,7 @@ from congruo.output.findings import amount_text, caveat, column_units, marked, t
 from congruo.output.scope import extent_lines, gap_texts, incomplete_text, span_text
 from congruo.output.terminal import WIDTH, Line, TableColumn, clipped, origin, table_lines, with_readings
 from congruo.rulesets.identity.standing import standings_text
-from congruo.rulesets.model import Cases, Finding
+from congruo.rulesets.model import Cases
 from congruo.trace.tree import cited
 
 HEIGHT = 22
@@ -30,26 +29,31 @@ _ROOM = [(8, 4, 6), (5, 3, 6), (3, 2, 5), (3, 1, 5), (5, 0, 5), (3, 0, 4), (2, 0
 
 def summary(run: Run) -> list[Line]:
     """Fit a run on one screen. Example rows go first when space runs out, then the lines of reasons."""
-    findings = [(name, run.findings[name]) for name, rows in run.found.items() if len(rows)]
     head = [_title(run), *_gaps(run)]
     totals = [Line(listed(texts, " "), "heading", fit="wrap")] if (texts := totals_texts(run)) else []
-    tail = [*totals, *_warnings(run, are_gaps=False), *extent_lines(run.scope), *_rows_read(run), *_basis(run)]
-    reasons = {name: reasons_of(run, name) for name, _ in findings}
-    headings = {name: _heading(run, name, finding) for name, finding in findings}
-    examples = cache(partial(_example_rows, run))
-    all_clear = _history(run) if run.is_replay else _all_clear(run)
-    lines: list[Line] = []
-    for first, others, most_reasons in _ROOM:
-        lines = list(head)
-        for n, (name, heading) in enumerate(headings.items()):
-            lines += _finding(run, heading, reasons[name], most_reasons)
-            if count := others if n else first:
-                lines += examples(name, count)
-        lines += all_clear + tail
-        if sum(len(line.printed()) for line in lines) <= HEIGHT:
-            break
+    tail = [*(_history(run) if run.is_replay else _all_clear(run)), *totals, *_warnings(run, are_gaps=False)]
+    tail += [*extent_lines(run.scope), *_rows_read(run), *_basis(run)]
+    room = HEIGHT - sum(len(line.printed()) for line in (*head, *tail))
+    lines = [*head, *_findings(run, room), *tail]
     if any(ROUNDED in line.text for line in lines):
         lines.append(Line(say("≈ marks an amount that is rounded to the cent. The files have every digit."), "quiet"))
+    return lines
+
+
+def _findings(run: Run, room: int) -> list[Line]:
+    """Lay out the findings in the first way that takes no more than `room` lines, or else in the tightest."""
+    reasons = {name: reasons_of(run, name) for name, rows in run.found.items() if len(rows)}
+    citing = [name for name, each in reasons.items() if any(cites for _, _, cites in each)]
+    for first, others, most_reasons in _ROOM:
+        examples = {name: others if n else first for n, name in enumerate(reasons)}
+        listing = [name for name in citing if len(reasons[name]) <= most_reasons]
+        tables = (1 + min(len(run.found[name]), count + 1) for name, count in examples.items() if count)
+        if len(reasons) + sum(len(reasons[name]) for name in listing) + sum(tables) <= room:
+            break
+    lines = []
+    for name, count in examples.items():
+        lines += _finding(run, name, reasons[name], lists_reasons=name in listing)
+        lines += _example_rows(run, name, count) if count else []
     return lines
 
 
@@ -143,14 +147,11 @@ def _title(run: Run) -> Line:
     return Line(listed(parts), "quiet")
 
 
-def _heading(run: Run, name: str, finding: Finding) -> str:
-    basis = caveat(run, finding)
-    return listed([headline(run, name), say("resting on {basis}", basis=basis) if basis else ""])
-
-
-def _finding(run: Run, heading: str, reasons: list[tuple[str, int, list[str]]], most_reasons: int) -> list[Line]:
+def _finding(run: Run, name: str, reasons: list[tuple[str, int, list[str]]], *, lists_reasons: bool) -> list[Line]:
+    basis = caveat(run, run.findings[name])
+    heading = listed([headline(run, name), say("resting on {basis}", basis=basis) if basis else ""])
     lines = [Line(heading, "heading")]
-    if len(reasons) <= most_reasons and any(cites for _, _, cites in reasons):
+    if lists_reasons:
         width = len(f"{reasons[0][1]:,}")
         for code, count, cites in reasons:
             padded = fitted(run.ruleset.called(code), lambda text: text.ljust(22))

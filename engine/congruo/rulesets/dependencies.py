@@ -1,6 +1,7 @@
 """What each part of a program reads. Queues, proofs, citations, lint, seek and mutation all ask this one graph."""
 
 from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from congruo.language.source import Text
@@ -178,7 +179,7 @@ class Dependencies:
 
     def unused(self) -> list[Text]:
         """Return the revision's own parameters, readings, calendars and rules that nothing depends on."""
-        text, used = self.program.revisions[0].text, self._used()
+        text, used = self.program.revisions[0].text, self._used
         declared = {
             Component(kind, "", name): name
             for kind in ("parameter", "reading", "calendar")
@@ -190,7 +191,7 @@ class Dependencies:
 
     def unused_tables(self) -> dict[tuple[str, ...], Text]:
         """Return the revision's own tables and links that nothing depends on, by the names that lead to them."""
-        text, asked, used = self.program.revisions[0].text, self.behind(self.asked()), self._used()
+        text, asked, used = self.program.revisions[0].text, self._behind_asked, self._used
         found: dict[tuple[str, ...], Text] = {}
         for section in ("inputs", "tables"):
             for table in text.section(section):
@@ -219,13 +220,18 @@ class Dependencies:
             for moments in (replay.checks, *replay.changes):
                 yield from self.reads(on_rows(moments.table, moments.time, *moments.apart.values()))
 
+    @cached_property
+    def _behind_asked(self) -> Collection[Component]:
+        return self.behind(self.asked())
+
+    @cached_property
     def _used(self) -> Collection[Component]:
         """Every table's key and cells are checked, and a replay looks at every input. That uses rules, but no table."""
         program = self.program
         formulas = [formula for column in program.columns.values() if column.is_written for formula in column.formulas]
         for table, nodes in [*program.keys.items(), *(program.replay.inputs.items() if program.replay else ())]:
             formulas += on_rows(table, *nodes.values())
-        return self.behind([*self.asked(), *self.reads(formulas)])
+        return {*self._behind_asked, *self.behind(self.reads(formulas), skipping=self._behind_asked)}
 
     def _find_needs(self, component: Component) -> Iterator[Component]:
         key = component.table, component.name

@@ -393,6 +393,7 @@ class Program:
     `revisions` starts with the one that was asked for. `text` has its entries, with those of the `extended` one.
     `histories` holds all the revisions of each rule set whose past a formula looks at.
     `fed` are the inputs of used rule sets that this program fills from its own tables.
+    `built_in_figures` are the parameters whose values were needed to check it, as the limits of bands are.
     """
 
     library: Library
@@ -423,6 +424,7 @@ class Program:
     replay: Replay | None = None
     histories: dict[str, tuple[Revision, ...]] = field(default_factory=dict)
     fed: dict[str, Input] = field(default_factory=dict)
+    built_in_figures: set[str] = field(default_factory=set)
 
     @cached_property
     def dependencies(self) -> Dependencies:

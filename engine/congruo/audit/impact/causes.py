@@ -256,7 +256,8 @@ def outcomes_with(base: Run, donor: Run, names: list[Name]) -> dict[str, pl.Data
         alerts.refuse(evaluation)
         for name, output in program.outputs.items():
             output = output._replace(clauses=())
-            parts.setdefault(name, []).append(output_table(evaluation, output, output_order(evaluation, output)))
+            frame, order = output_table(evaluation, output), output_order(evaluation, output)
+            parts.setdefault(name, []).append(frame if order is None else frame[order])
         parts.setdefault("warnings", []).append(alerts.raised(evaluation, program.warnings))
     tables = {name: pl.concat(each, how="diagonal_relaxed") for name, each in parts.items()}
     return tables | {"warnings": tables["warnings"].unique(maintain_order=True)}

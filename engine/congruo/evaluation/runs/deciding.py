@@ -3,7 +3,7 @@
 A run meets few distinct sets of clauses, so each row holds only the number of its set.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache, partial, reduce
 from operator import or_
 from typing import Literal, NamedTuple
@@ -11,13 +11,26 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from congruo.evaluation.columnwise import Rows, reads_only_linked_rows
-from congruo.evaluation.indexes import Index, Matching, filled, mapped, numbers, pairs, pick, rows_where
+from congruo.evaluation.indexes import (
+    DataType,
+    Index,
+    Matching,
+    encode,
+    filled,
+    inverse,
+    mapped,
+    numbers,
+    pairs,
+    pick,
+    present,
+    rows_where,
+)
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.tree import Aggregate, Call, Choice, Constant, Global, Node, Ref, Shortcut, Turn
 from congruo.language.values import Value
 from congruo.rulesets.constructs import Queue, Rule
 from congruo.rulesets.dependencies import Component, on_rows
-from congruo.rulesets.model import Bands, Cases, Cells, Column, Key, Program, Written
+from congruo.rulesets.model import Bands, Case, Cases, Cells, Column, Key, Program, Written
 from congruo.system.threads import with_stack_room
 
 STEP = 2
@@ -75,8 +88,8 @@ class GroundSets:
         return self.number({ground: far for ground, far in self.distances[number].items() if ground not in excluded})
 
 
-_UNCITED = "-"
-"""Stands for the codes of a rule that is not cited on a row."""
+_UNCITED = -1
+"""Stands for the variant of a rule that is not cited on a row."""
 
 
 def clauses_column(rows: Rows, refs: Sequence[Ref]) -> pl.Series:
@@ -90,8 +103,10 @@ def clauses_column(rows: Rows, refs: Sequence[Ref]) -> pl.Series:
         counts = {ref: given | ~reduce(or_, has_code.values()) for ref, given in has_code.items()}
     cited: list[tuple[str, ...]] = []
 
-    def cite(column: Column, variant: Value, excluded: int = NONE) -> int:
-        ids = () if variant in (_UNCITED, -1) else own_clauses(program, column, variant)
+    def cite(column: Column, number: int, excluded: int = NONE) -> int:
+        ids: tuple[str, ...] = ()
+        if number != _UNCITED:
+            ids = own_clauses(program, column, finder.codes(column).distinct[number] if _has_codes(column) else number)
         cited.append(tuple(id for id in ids if id not in finder.sets.clauses(excluded)))
         return len(cited) - 1
 
@@ -103,7 +118,7 @@ def clauses_column(rows: Rows, refs: Sequence[Ref]) -> pl.Series:
 
     own, behind = [], []
     for ref, column in zip(refs, columns, strict=True):
-        index, variants = rows.follow(ref.path), _variants(rows, ref, column)
+        index, variants = rows.follow(ref.path), _variants(finder, rows, ref, column)
         if ref in counts:
             variants = variants.set(~counts[ref], _UNCITED)
         own.append(mapped(partial(cite, column), variants, *_present(_picked(finder.excluded(column), index))))
@@ -134,15 +149,29 @@ def is_limited(program: Program, rule: Column) -> bool:
     return not (rule.is_written or rule.bands) and any(cited.intersection(each.note.cites) for each in limits)
 
 
-def _variants(rows: Rows, ref: Ref, rule: Column) -> pl.Series:
-    """Return, for each row, the codes or the band that applied, or else the number of a written row."""
-    index, evaluation = rows.follow(ref.path), rows.evaluation
-    if rule.bands or isinstance(rule.body, Cases):
-        whole = evaluation.rows(rule.table)
-        codes = whole.evaluate(rule.bands.chosen) if rule.bands else evaluation.column(rule.table, rule.name)
-        return pick(codes.fill_null(""), index).fill_null(_UNCITED)
-    index = numbers(rows.size) if index is None else index
-    return (index if rule.is_written else index * 0).cast(pl.Int64).fill_null(-1)
+def _has_codes(rule: Column) -> bool:
+    return bool(rule.bands) or isinstance(rule.body, Cases)
+
+
+def _variants(finder: "Finder", rows: Rows, ref: Ref, rule: Column) -> pl.Series:
+    """Return, for each row, the number of the codes or the band that applied, or else that of a written row."""
+    index = rows.follow(ref.path)
+    if _has_codes(rule):
+        index = pick(finder.codes(rule).numbers, index)
+    else:
+        index = numbers(rows.size) if index is None else index
+        index = index if rule.is_written else index * 0
+    return index.cast(pl.Int32).fill_null(_UNCITED) if index.has_nulls() else index.cast(pl.Int32)
+
+
+class Codes(NamedTuple):
+    """The `distinct` values of a list of codes, or the names of bands, and each row's number among them."""
+
+    numbers: pl.Series
+    distinct: list[str | None]
+
+    def mapped(self, function: Callable[[str | None], object], dtype: DataType = pl.UInt32) -> pl.Series:
+        return pick(pl.Series(list(map(function, self.distinct)), dtype=dtype), self.numbers)
 
 
 def finder_of(evaluation: Evaluation) -> "Finder":
@@ -163,6 +192,7 @@ class Finder:
         self.has_rules = self.program.cites_every_rule
         self.turns: dict[Turn, Found] = {}
         self._columns: dict[Key, Found] = {}
+        self._codes: dict[Key, Codes] = {}
         self._excluded: dict[str, Found] = {}
         self._reaching: dict[Node, bool] = {}
         self._in_register = {str(id): n for n, id in enumerate(self.program.library.clauses)}
@@ -170,6 +200,17 @@ class Finder:
     def nearest_first(self, number: int) -> list[Ground]:
         distances = self.sets.distances[number]
         return sorted(distances, key=lambda ground: (distances[ground], self._in_register[ground.clause]))
+
+    def codes(self, rule: Column) -> Codes:
+        """Return what a list of codes gave, or the band that applied."""
+        if (key := (rule.table, rule.name)) not in self._codes:
+            rows = self.evaluation.rows(rule.table)
+            texts = rows.evaluate(rule.bands.chosen) if rule.bands else self.evaluation.column(*key)
+            given, texts = present(texts)
+            [ids], size = encode([[texts]], [len(texts)])
+            distinct = [*pick(texts, inverse(ids, size)), None]
+            self._codes[key] = Codes(filled(size, rows.size, pl.UInt32).scatter(given, ids), distinct)
+        return self._codes[key]
 
     def behind_named(self, ref: Ref, rows: Rows, counts: pl.Series | None = None) -> Found:
         """Find what decided a rule that an output names. A written cell gives only the figures in it."""
@@ -295,16 +336,14 @@ class Finder:
             case Rule():
                 found = body.grounds(self, column)
             case _:
-                found = self.union(
-                    [self.formula(body, rows), self._bands(column.bands, rows) if column.bands else None]
-                )
+                found = self.union([self.formula(body, rows), self._bands(column)])
         return self.union([None if found is None else mapped(self.sets.further, found), self._own_column(column)])
 
     def _own_column(self, column: Column) -> Found:
         if not self.has_rules or not column.note.cites:
             return None
         if isinstance(column.body, Cases):
-            own = mapped(partial(self.own, column), self.evaluation.column(column.table, column.name).fill_null(""))
+            own = self.codes(column).mapped(partial(self.own, column))
         else:
             own = filled(self.own(column), self.evaluation.size(column.table), pl.UInt32)
         excluded = self.excluded(column)
@@ -324,18 +363,19 @@ class Finder:
             found.append(self.sets.number(dict.fromkeys(own, 1) | figures))
         return pl.Series(found, dtype=pl.UInt32)
 
-    def _bands(self, bands: Bands, rows: Rows) -> Found:
-        by_name = self.of_bands(bands)
-        return mapped(lambda name: by_name.get(name, NONE), rows.evaluate(bands.chosen).fill_null(""))
+    def _bands(self, column: Column) -> Found:
+        if not column.bands:
+            return None
+        by_name = self.of_bands(column.bands)
+        return self.codes(column).mapped(lambda name: by_name.get(name or "", NONE))
 
     def _cases(self, column: Column, body: Cases, rows: Rows) -> Found:
         """Follow the conditions of the codes that apply, or all the conditions if none does."""
-        codes = self.evaluation.column(column.table, column.name)
-        return self.union(
-            self.where(codes.str.contains(f"(^|;){case.note.name}(;|$)").fill_null(True), case.when, rows)
-            for case in body.cases
-            if self.reaches(case.when)
-        )
+
+        def counts(case: Case) -> pl.Series:
+            return self.codes(column).mapped(lambda codes: not codes or case.note.name in codes.split(";"), pl.Boolean)
+
+        return self.union(self.where(counts(case), case.when, rows) for case in body.cases if self.reaches(case.when))
 
     def _shortcut(self, node: Shortcut, rows: Rows) -> Found:
         """A false `and` rests only on the side that is false, and a true `or` on the side that is true."""

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import polars as pl
 
-from congruo.evaluation.indexes import Index, numbers, pick, rows_where, sorting
+from congruo.evaluation.indexes import Index, encode, inverse, numbers, pick, rows_where, sorting
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.deciding import clauses_column
 from congruo.language.tree import Step
@@ -20,14 +20,15 @@ from congruo.snapshots.table import Spool
 INDEX, SIZE, UNIT = "_index", "_size", "_unit"
 
 
-def output_table(evaluation: Evaluation, output: Output, order: Index) -> pl.DataFrame:
+def output_table(evaluation: Evaluation, output: Output) -> pl.DataFrame:
+    """Return an output's rows, in the order of its table."""
     rows = evaluation.rows(output.table)
     frame = pl.DataFrame({name: rows.evaluate(node) for name, node in output.columns.items()})
     if output.clauses and evaluation.options.clauses:
         frame = frame.with_columns(clauses=clauses_column(rows, output.clauses))
     if pl.Datetime in frame.dtypes:
         frame = frame.with_columns(pl.selectors.datetime().dt.convert_time_zone(evaluation.program.zone))
-    return frame if order is None else frame[order]
+    return frame
 
 
 def found(evaluation: Evaluation, finding: Finding, order: Index) -> pl.DataFrame:
@@ -44,8 +45,21 @@ def output_order(evaluation: Evaluation, output: Output) -> Index:
     keys = sort_keys(evaluation, output)
     if keys.is_empty():
         return None
-    order = in_order(keys)
+    ranks = [naturally_ranked(column) for column in keys]
+    order = _by_distinct_keys(ranks)
+    order = sorting(ranks, [False] * len(ranks)) if order is None else order
     return None if order.is_sorted() else order
+
+
+def _by_distinct_keys(keys: list[pl.Series]) -> Index:
+    """Several keys that tell all the rows apart give each its place, with no sorting."""
+    if len(keys) == 1:
+        return None
+    [ids], size = encode(
+        [[key.cast(pl.UInt32) if key.dtype.is_unsigned_integer() else key for key in keys]], [len(keys[0])]
+    )
+    order = inverse(ids, size).drop_nulls()
+    return order if len(order) == len(ids) else None
 
 
 def sort_keys(evaluation: Evaluation, output: Output) -> pl.DataFrame:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import polars as pl
 
@@ -13,7 +14,7 @@ from congruo.errors import InputError, Problem, UsageError, suggest
 from congruo.evaluation.accounting.reading import inputs_of
 from congruo.evaluation.accounting.reckoning import Reckoning, RowCount
 from congruo.evaluation.accounting.scope import DailyData, RunScope
-from congruo.evaluation.indexes import pick
+from congruo.evaluation.indexes import Index, pick
 from congruo.evaluation.interpreter import Evaluation, Options
 from congruo.evaluation.runs import alerts, planning
 from congruo.evaluation.runs.deciding import finder_of
@@ -37,7 +38,7 @@ from congruo.rulesets.identity.seal_files import recorded
 from congruo.rulesets.identity.seals import seal_warnings
 from congruo.rulesets.identity.standing import is_draft, label_of, standing_of
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
-from congruo.rulesets.model import Finding
+from congruo.rulesets.model import Finding, Output
 from congruo.rulesets.sources import stale_notes
 from congruo.snapshots.cells import read_value
 from congruo.snapshots.faults import Faults
@@ -46,6 +47,7 @@ from congruo.snapshots.readers.grid import Doubt
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.table import Account
 
+T = TypeVar("T")
 _Parts = dict[str, list[pl.DataFrame]]
 
 
@@ -194,13 +196,18 @@ def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
     warnings, notes, daily = list[pl.DataFrame](), list[str](), DailyData(result.ruleset.judged_by, result.days)
     on_disk = len(result.batches) > 1 and sum(batch.rows for batch in result.batches) > planning.BATCH_ROWS
     for batch in accepted(result):
+        frames, orders = dict[str, pl.DataFrame](), dict[str, Index]()
         steps: list[Callable[[], None]] = [
-            partial(_add_outputs, result, batch, hits, keys, interleaved, on_disk),
+            partial(_for_each_output, result, batch, output_table, frames),
+            partial(_for_each_output, result, batch, output_order, orders),
             partial(_add_warnings, result, batch, warnings),
             partial(_add_totals, result, batch),
         ]
         for step in result.evaluation(batch).together(steps):
             step()
+        _add_outputs(result, batch, frames, orders, on_disk)
+        _add_findings(result, batch, orders, hits)
+        _add_sort_keys(result, batch, {name: orders[name] for name in interleaved & orders.keys()}, keys, on_disk)
         notes += map(result.said, alerts.raised(result.evaluation(batch), batch.program.notes)["message"])
         daily.add(result.evaluation(batch))
         if reckoning:
@@ -262,20 +269,31 @@ def _refuse_keys_of_earlier_days(run: Run, batch: Batch, earlier: dict[str, pl.D
             refuse_duplicates(replace(table, frame=earlier[name]), spec.key, run.ruleset.zone)
 
 
-def _add_outputs(run: Run, batch: Batch, hits: _Parts, keys: Tables, interleaved: set[str], on_disk: bool) -> None:
-    """`hits` gathers each finding's rows, and `keys` the sort keys of the `interleaved` outputs."""
-    evaluation, program = run.evaluation(batch), batch.program
-    orders = {name: output_order(evaluation, output) for name, output in program.outputs.items()}
-    for name, output in program.outputs.items():
-        earlier = run.tables.height(name) if name in run.tables else 0
-        run.tables.add(name, output_table(evaluation, output, orders[name]), on_disk)
+def _for_each_output(run: Run, batch: Batch, work: Callable[[Evaluation, Output], T], results: dict[str, T]) -> None:
+    for name, output in batch.program.outputs.items():
+        results[name] = work(run.evaluation(batch), output)
+
+
+def _add_outputs(
+    run: Run, batch: Batch, frames: dict[str, pl.DataFrame], orders: dict[str, Index], on_disk: bool
+) -> None:
+    """Move each of the `frames` into the run's tables."""
+    for name, order in orders.items():
+        earlier, frame = run.tables.height(name) if name in run.tables else 0, frames.pop(name)
+        run.tables.add(name, frame if order is None else frame[order], on_disk)
         run._spans[name, batch] = range(earlier, run.tables.height(name))
-        if name in interleaved:
-            unsorted = sort_keys(evaluation, output)
-            keys.add(name, unsorted if (order := orders[name]) is None else unsorted[order], on_disk)
-    for name, finding in program.findings.items():
-        rows = found(evaluation, finding, orders[finding.output])
-        hits.setdefault(name, []).append(rows.with_columns(pl.col(INDEX) + run._spans[finding.output, batch].start))
+
+
+def _add_findings(run: Run, batch: Batch, orders: dict[str, Index], hits: _Parts) -> None:
+    for name, finding in batch.program.findings.items():
+        rows = found(run.evaluation(batch), finding, orders[finding.output])
+        hits.setdefault(name, []).append(rows.with_columns(rows[INDEX] + run._spans[finding.output, batch].start))
+
+
+def _add_sort_keys(run: Run, batch: Batch, orders: dict[str, Index], keys: Tables, on_disk: bool) -> None:
+    for name, order in orders.items():
+        unsorted = sort_keys(run.evaluation(batch), batch.program.outputs[name])
+        keys.add(name, unsorted if order is None else unsorted[order], on_disk)
 
 
 def _add_warnings(run: Run, batch: Batch, warnings: list[pl.DataFrame]) -> None:

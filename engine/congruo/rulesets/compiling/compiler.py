@@ -51,6 +51,13 @@ def compile_revision(library: Library, revision: Revision, day: date | None = No
     return Compiler(library, revision, day).compile()
 
 
+def compile_parameter(library: Library, revision: Revision, name: Text) -> Parameter:
+    """Check one of a revision's parameters, and nothing that it does not read."""
+    compiler = Compiler(library, revision, None)
+    compiler.parameter(compiler.root, name, Span(name, 0, len(name)))
+    return compiler.program.parameters[name]
+
+
 class Compiler:
     """Checks each table, link, column and figure once, when it is first needed, and so finds the cycles."""
 
@@ -230,6 +237,7 @@ class Compiler:
 
     def figure(self, parameter: str) -> Node:
         """Return a parameter's formula, for a check that needs its value before any run."""
+        self.program.built_in_figures.add(parameter)
         return self.program.parameters[parameter].node
 
     def _global(self, module: Module, section: str, name: Text) -> Type:
