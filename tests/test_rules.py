@@ -95,7 +95,9 @@ def test_an_edited_figure_gives_what_its_saved_file_would(folder, old, new, expe
 
 
 def test_figures_that_are_edited_one_after_another_compile_nothing(tmp_path, compiled):
-    body = BODY.replace("count * fee", "count * fee + extra").replace("rules:", "  extra: {cites: act/1, value: 1}\nrules:")
+    body = BODY.replace("count * fee", "count * fee + extra").replace(
+        "rules:", "  extra: {cites: act/1, value: 1}\nrules:"
+    )
     rules = congruo.Rules(toy.folder(tmp_path, body))
     assert due(rules) == 21
     for old, new, expected in [("value: 2}", "value: 30}", 301), ("value: 1}", "value: 7}", 307), ("30}", "4}", 47)]:

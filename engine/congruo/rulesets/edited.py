@@ -97,7 +97,9 @@ class EditedLibrary(Library):
             checked = {name: compile_parameter(self, new, name) for name in edited}
         except RuleError:
             return None
-        return _Refigured(new, [([before.key(name), before.section(name).get("value")], checked[name]) for name in edited])
+        return _Refigured(
+            new, [([before.key(name), before.section(name).get("value")], checked[name]) for name in edited]
+        )
 
     def _has(self, revision: Revision) -> bool:
         try:
