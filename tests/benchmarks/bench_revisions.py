@@ -1,4 +1,7 @@
-"""Commands in a project with 60 signed revisions that each amend the last, against the same with 6."""
+"""Commands in a project with 60 signed revisions that each amend the last, against the same with 6.
+
+A project keeps few of its scenarios. They cost the same at any number of revisions, so more would only lower the ratio.
+"""
 
 from datetime import date, timedelta
 
@@ -9,6 +12,7 @@ from congruo.rulesets.loading.library import Library
 from tests.benchmarks.harness import CONGRUO, cost, medians, ratio
 from tests.released import unpack_project
 
+KEPT_FEATURES = ("pce-dtf4/guarantee.feature", "pce-dtf4/top-up.feature")
 AMENDMENT = """\
 format: 1
 revision: r{number}
@@ -43,6 +47,8 @@ def projects(folder, count):
     """Make a project of this release and one of the first, each with so many revisions of its own."""
     project, old = folder / f"project-{count}", folder / f"old-{count}"
     init(project)
+    for feature in set(project.glob("features/*/*.feature")) - {project / "features" / each for each in KEPT_FEATURES}:
+        feature.unlink()
     unpack_project(old)
     add_revisions(project, count)
     add_revisions(old, count)
