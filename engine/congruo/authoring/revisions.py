@@ -14,8 +14,8 @@ from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.language.source import Text, like
 from congruo.messages import Option, fitted, listed, printable, say
 from congruo.output.terminal import Line, origin
-from congruo.rulesets.identity.changes import Change, ChangedValue, changes, entries_of
-from congruo.rulesets.identity.meaning import Aspect, Entry, EntryField
+from congruo.rulesets.identity.changes import Change, ChangedValue, changes
+from congruo.rulesets.identity.meaning import Aspect, Entry, EntryField, meaning
 from congruo.rulesets.identity.standing import StandingData, label_of, standing_of
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Clause, Library, Revision
@@ -205,7 +205,7 @@ class ConsolidatedView:
 
 def _clauses_named(library: Library, revision: Revision, word: str) -> list[Clause]:
     """Return the clauses that a word stands for, if it names no entry. The rule set's own documents go first."""
-    entries = entries_of(revision)
+    entries = meaning(revision)
     if any(word.lower() in path.lower() for path in entries):
         return []
     own, cited = library.register(revision.ruleset).section("clauses"), set(revision.cited)
@@ -238,7 +238,7 @@ def _picked(revision: Revision, words: Sequence[str], clauses: Sequence[Clause])
         cited = (id for field in entry.canonical("clauses").values() for id in field.split(", "))
         return not words or any(word.lower() in path.lower() for word in words) or not ids.isdisjoint(cited)
 
-    return {path: entry for path, entry in entries_of(revision).items() if is_picked(path, entry)}
+    return {path: entry for path, entry in meaning(revision).items() if is_picked(path, entry)}
 
 
 def _flow(value: Any) -> str:
@@ -338,7 +338,7 @@ class Differences:
         if problems := dict.fromkeys([*old.revision.problems, *new.revision.problems]):
             raise RuleError(*problems)
         self.old, self.new = old, new
-        self.changes = changes(entries_of(old.revision), entries_of(new.revision))
+        self.changes = changes(meaning(old.revision), meaning(new.revision))
         before, after = old.setting, new.setting
         self.settings = [
             ChangedValue(name, before[name], after[name]) for name in before if before[name] != after[name]
@@ -374,7 +374,7 @@ class Differences:
 
     def _edited(self) -> list[str]:
         """Return the used revisions that have the same name in both folders and differ in meaning."""
-        old, new = ({f"{u.ruleset} {u.id}": entries_of(u) for u in used_by(*side)} for side in (self.old, self.new))
+        old, new = ({f"{u.ruleset} {u.id}": meaning(u) for u in used_by(*side)} for side in (self.old, self.new))
         return [name for name in new if name in old and changes(old[name], new[name])]
 
 

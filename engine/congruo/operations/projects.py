@@ -36,7 +36,8 @@ from congruo.output.terminal import Line
 from congruo.parameters import Parameter
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seals
-from congruo.rulesets.identity.changes import Change, changes, entries_of
+from congruo.rulesets.identity.changes import Change, changes
+from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.standing import is_draft, sourcing_text
 from congruo.rulesets.loading.library import MARKER, Location, Revision, RevisionNames, open_library, rules_folder
 from congruo.rulesets.loading.tenures import DAY
@@ -248,7 +249,7 @@ def rebase(ruleset: str, id: str, **request: Unpack[RebaseRequest]) -> Rebased:
         publish(folder, writers, overwrite=True)
     mistakes = list(dict.fromkeys(problem for each in checks(rebased, new) for problem in each.problems))
     to_sign = [each for each in moved if is_draft(rebased, each)]
-    return Rebased(new, str(old.header["amends"]), changes(entries_of(old), entries_of(new)), mistakes, to_sign)
+    return Rebased(new, str(old.header["amends"]), changes(meaning(old), meaning(new)), mistakes, to_sign)
 
 
 class UpgradeRequest(WhichRules, total=False):

@@ -2,8 +2,8 @@ import pytest
 
 from congruo.language.source import Text
 from congruo.rulesets.identity.canonical import formulas
-from congruo.rulesets.identity.changes import changes, entries_of
-from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.identity.changes import changes
+from congruo.rulesets.identity.meaning import _entries, meaning
 from congruo.rulesets.loading.folders import bundled
 from congruo.rulesets.loading.library import Library, open_library
 
@@ -97,4 +97,4 @@ def test_entries_that_come_and_go_are_told_apart():
 
 def test_entries_that_are_worked_out_in_parts_are_those_of_the_whole_in_the_same_order():
     for revision in open_library(bundled("rules")).every_revision().values():
-        assert list(entries_of(revision).items()) == list(meaning(revision).items())
+        assert list(meaning(revision).items()) == list(_entries(revision.text))

@@ -11,8 +11,8 @@ from congruo.language.source import Text
 from congruo.messages import listed, say
 from congruo.output.terminal import clipped
 from congruo.rulesets.constructs import Address
-from congruo.rulesets.identity.changes import Change, FieldChange, changes, entries_of
-from congruo.rulesets.identity.meaning import EntryField
+from congruo.rulesets.identity.changes import Change, FieldChange, changes
+from congruo.rulesets.identity.meaning import EntryField, meaning
 from congruo.rulesets.identity.seals import HEADING
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Revision
@@ -39,7 +39,7 @@ def stale_notes(draft: LintedRevision) -> Iterator[Slip]:
     """Find a changed figure or formula that keeps its old clause or words. Writing a note again confirms it."""
     if not draft.amended:
         return
-    for change in changes(entries_of(draft.amended), entries_of(draft.revision)):
+    for change in changes(meaning(draft.amended), meaning(draft.revision)):
         if change.kind == "removed" or change.path.partition(".")[0] in _PRESENTATION:
             continue
         for part, edits in _edits_by_part(change).items():
@@ -94,7 +94,7 @@ def _notes(draft: LintedRevision, change: Change, part: str, edits: list[FieldCh
     """
     fields = change.entry.fields
     table, is_row, _ = change.path.partition(".rows.")
-    holder = entries_of(draft.revision)[table].fields if is_row else fields
+    holder = meaning(draft.revision)[table].fields if is_row else fields
     is_new_part = bool(part) and not any(edit.old for edit in edits)
     has_new_formula = not (is_row or is_new_part or all(map(_is_figure, edits)))
     old_figures = {number for edit in edits for number in _numbers(edit.old) - _numbers(edit.new)}

@@ -18,7 +18,7 @@ from congruo.messages import Option, listed, say
 from congruo.rulesets import sources
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity import seal_files, seals
-from congruo.rulesets.identity.changes import entries_of
+from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.folders import HEAD, kind_of
 from congruo.rulesets.loading.library import Clause, Library, Revision, RevisionNames, RuleSet, rules_folder
@@ -327,7 +327,7 @@ def unsealed(program: Program, addresses: Collection[Address]) -> list[Address]:
     breach = seals.breach(program.library, revision)
     if not breach:
         return list(addresses)
-    paths = {seals.HEADING, *entries_of(revision)}
+    paths = {seals.HEADING, *meaning(revision)}
     as_sealed = paths.difference(breach.edited)
     return [address for address in addresses if _entry(address, paths) not in as_sealed]
 

@@ -11,7 +11,8 @@ from congruo.authoring.project.folder import SCHEMA
 from congruo.errors import Problem, UsageError, suggest
 from congruo.messages import Option, listed, say
 from congruo.rulesets.constructs import Address
-from congruo.rulesets.identity.changes import changes, entries_of
+from congruo.rulesets.identity.changes import changes
+from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.seal_files import recorded
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.loading.tenures import DAY, Days, stated_days
@@ -218,9 +219,7 @@ def moved_heading(library: Library, revision: Revision, base: str) -> tuple[str,
 def without_entries(library: Library, revision: Revision, base: str, paths: Collection[str]) -> dict[str, str]:
     """Return the revision's files that change when it gives these entries up, to inherit them from its new base."""
     ruleset = library.ruleset(revision.ruleset)
-    theirs = [
-        change.path for change in changes(entries_of(ruleset.lineage(revision)[1]), entries_of(ruleset.revision(base)))
-    ]
+    theirs = [change.path for change in changes(meaning(ruleset.lineage(revision)[1]), meaning(ruleset.revision(base)))]
     for path in (path for path in paths if path not in theirs):
         message = say("`{path}` is not an entry that both have changed.", path=path)
         raise UsageError(Problem("unknown-name", message, hint=suggest(path, theirs)))
@@ -262,9 +261,9 @@ def refuse_clashes(before: RuleSet, after: RuleSet, moved: list[Revision], keep:
 def _clashes(before: RuleSet, after: RuleSet, revision: Revision) -> Iterator[tuple[str, Problem]]:
     """Writing an entry again as it was counts as a change, since it would hide the new base's."""
     old, new = before.lineage(revision)[1], after.lineage(after.revision(revision.id))[1]
-    ours, theirs = entries_of(revision), entries_of(new)
-    changed = {change.path for change in changes(entries_of(old), ours)}
-    for path in (change.path for change in changes(entries_of(old), theirs)):
+    ours, theirs = meaning(revision), meaning(new)
+    changed = {change.path for change in changes(meaning(old), ours)}
+    for path in (change.path for change in changes(meaning(old), theirs)):
         keys = [field.key for field in ours[path].fields.values()] if path in ours else []
         own = [key for key in keys if key.source.file in revision.files]
         apart = changes(*({path: side[path]} if path in side else {} for side in (theirs, ours)))

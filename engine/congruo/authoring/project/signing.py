@@ -28,8 +28,8 @@ from congruo.rulesets import releases
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files
-from congruo.rulesets.identity.changes import Change, changes, entries_of
-from congruo.rulesets.identity.meaning import EntryField
+from congruo.rulesets.identity.changes import Change, changes
+from congruo.rulesets.identity.meaning import EntryField, meaning
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.document import Map
@@ -186,7 +186,7 @@ class Review:
         """The text that the revision changes: ours of the same id, or the one that it repeals, amends or follows."""
         revision, ruleset = self.revision, self.library.ruleset(self.revision.ruleset)
         if not self.library.is_bundled and (originals := releases.originals(revision)):
-            return min(originals, key=lambda original: len(changes(entries_of(original), entries_of(revision))))
+            return min(originals, key=lambda original: len(changes(meaning(original), meaning(revision))))
         if earlier := revision.header.get("repeals") or revision.header.get("amends"):
             return ruleset.revisions.get(earlier)
         return ruleset.on(revision.days.first - DAY) if revision.days and revision.days.first > date.min else None
@@ -194,7 +194,7 @@ class Review:
     @cached_property
     def changes(self) -> list[Change]:
         """What differs from the base. With no base, every entry is new."""
-        return changes(entries_of(self.base) if self.base else {}, entries_of(self.revision))
+        return changes(meaning(self.base) if self.base else {}, meaning(self.revision))
 
     @cached_property
     def new_values(self) -> list[_NewValue]:
@@ -214,7 +214,7 @@ class Review:
         old, new = figures_in_formula(before.written if before else ""), figures_in_formula(fields[name].written)
         table, is_row, _ = change.path.partition(".rows.")
         beside = {key.rpartition(".")[2]: each for key, each in fields.items() if key.rpartition(".")[0] == part}
-        notes = (entries_of(self.revision)[table].fields if is_row else fields) | beside
+        notes = (meaning(self.revision)[table].fields if is_row else fields) | beside
         place = (notes["cites"] if before is fields[name] else fields[name]).key.place
         gained = new if is_cited_anew else _without(new, old)
         return _NewValue(f"{change.path}.{name}".removesuffix(".value"), place, gained, _without(old, new), notes)

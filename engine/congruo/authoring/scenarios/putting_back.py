@@ -13,7 +13,8 @@ from congruo.language.source import Text
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.dependencies import Component, table_component
 from congruo.rulesets.edited import EditedLibrary
-from congruo.rulesets.identity.changes import changes, entries_of
+from congruo.rulesets.identity.changes import changes
+from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Program
@@ -110,7 +111,7 @@ class PuttingBack:
 
     def _affects_results(self, address: Address) -> bool:
         return any(
-            each.affects_results for each in changes(entries_of(self._with_old([address])), entries_of(self._revision))
+            each.affects_results for each in changes(meaning(self._with_old([address])), meaning(self._revision))
         )
 
     def _with_old(self, addresses: list[Address]) -> Revision:

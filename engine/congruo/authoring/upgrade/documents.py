@@ -15,8 +15,8 @@ from congruo.output.terminal import clipped
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.identity import seal_files, seals
-from congruo.rulesets.identity.changes import changes, entries_of
-from congruo.rulesets.identity.meaning import Entry
+from congruo.rulesets.identity.changes import changes
+from congruo.rulesets.identity.meaning import Entry, meaning
 from congruo.rulesets.identity.seal_files import read_seals, recorded, seals_text
 from congruo.rulesets.loading.document import Map, load
 from congruo.rulesets.loading.folders import HEADER
@@ -80,7 +80,7 @@ def merge_revisions(merge: Merge, name: str) -> None:
                 "{name} {id} still ends where your next revision starts, with no date in our file.", name=name, id=id
             )
             merge.notes.append(note)
-        if not changes(entries_of(old), entries_of(theirs.revisions[id])):
+        if not changes(meaning(old), meaning(theirs.revisions[id])):
             found = [edit for edit in found if edit.address[0] in HEADER]
         new = merge.new.library.ruleset(name).revisions.get(id) if name in merge.new.library.names else None
         new_paths = own_paths(merge.new.library, new) if new else []
@@ -258,7 +258,7 @@ def check_edits(merge: Merge, upgraded: Library) -> None:
     sides = [side.every_revision() for side in (merge.old.library, merge.their_library, merge.new.library, upgraded)]
     reported = set()
     for key in (key for key in sides[0] if all(key in side for side in sides)):
-        old, theirs, new, result = (entries_of(side[key]) for side in sides)
+        old, theirs, new, result = (meaning(side[key]) for side in sides)
         for path in {**old, **theirs, **new, **result}:
             entries = old.get(path), theirs.get(path), new.get(path)
             if (key[0], path) in reported or _is_joined(*entries, result.get(path)):
@@ -381,8 +381,8 @@ def _strays(own: Map, old: Map, new: Map, address: str = "") -> Iterator[tuple[T
 
 def _overridden(revision: Revision, old: Revision, new: Revision) -> Iterator[str]:
     """Tell of each change of ours that does not reach a revision, since the revision has its own value there."""
-    entries = entries_of(revision)
-    for change in changes(entries_of(old), entries_of(new)):
+    entries = meaning(revision)
+    for change in changes(meaning(old), meaning(new)):
         fields = entries[change.path].fields if change.path in entries else {}
         for each in change.fields:
             if each.aspect == "logic" and each.name in fields and fields[each.name].key.source.file in revision.files:

@@ -31,7 +31,8 @@ from congruo.messages import Option, counted, listed, say
 from congruo.output.publishing import bytes_writer, is_inside, publish, publish_file
 from congruo.output.terminal import Line
 from congruo.rulesets.identity import seals
-from congruo.rulesets.identity.changes import Change, changed_values, changes, entries_of
+from congruo.rulesets.identity.changes import Change, changed_values, changes
+from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.seals import Breach, heading_of
 from congruo.rulesets.loading.library import (
     MARKER,
@@ -293,7 +294,7 @@ def _meanings(old: Library, new: Library) -> Iterator[Line]:
             text = say("{name} is new: {days}, {sourced}.", name=name, days=revision.in_force, sourced=revision.sourced)
             yield Line(text, depth=1)
             continue
-        found = changes(entries_of(before[key]), entries_of(revision))
+        found = changes(meaning(before[key]), meaning(revision))
         details = list(_heading(ComparedRevision(old, before[key]), ComparedRevision(new, revision)))
         logic = [change for change in found if change.affects_results]
         fresh = [change for change in logic if _identity(key[0], change) not in told]

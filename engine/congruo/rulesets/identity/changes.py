@@ -2,16 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
-from congruo.language.source import Text
 from congruo.messages import Message, listed, say
 from congruo.rulesets.identity.canonical import prose
-from congruo.rulesets.identity.meaning import Aspect, Entry, EntryField, meaning
-from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.library import Library, Revision
+from congruo.rulesets.identity.meaning import Aspect, Entry, EntryField
+from congruo.rulesets.loading.library import Library
 
 
 class ChangedValue(NamedTuple):
@@ -75,34 +71,8 @@ class Change(NamedTuple):
         return self.kind != "changed" or any(each.aspect == "logic" for each in self.fields)
 
 
-@lru_cache(maxsize=256)
-def entries_of(revision: Revision) -> dict[str, Entry]:
-    """Return a revision's `meaning`. What revisions share is worked out once, and is the same object in each."""
-    entries: dict[str, Entry] = {}
-    for section, content in revision.text.items():
-        if isinstance(content, Map) and section != "replay":
-            for name, value in content.items():
-                entries |= _meaning_of(_Part((section, id(name), id(value)), Map({section: Map({name: value})})))
-        else:
-            entries |= _meaning_of(_Part((section, id(section), id(content)), Map({section: content})))
-    return entries
-
-
-@dataclass(frozen=True)
-class _Part:
-    """A text with one figure, one table or the like. It is known by the `identity` of the objects that it holds."""
-
-    identity: tuple[str, int, int]
-    text: Map = field(compare=False)
-
-
-@lru_cache(maxsize=4096)
-def _meaning_of(part: _Part) -> dict[str, Entry]:
-    return meaning(Revision("", Text.loose(""), None, Map(), part.text, ()))
-
-
 def changes(old: Mapping[str, Entry], new: Mapping[str, Entry]) -> list[Change]:
-    """Compare two results of `entries_of`. The order is the new one's, and what was removed comes last."""
+    """Compare two results of `meaning`. The order is the new one's, and what was removed comes last."""
     found = []
     for path, entry in {**new, **{path: entry for path, entry in old.items() if path not in new}}.items():
         if old.get(path) is new.get(path):

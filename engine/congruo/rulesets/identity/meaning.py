@@ -3,6 +3,7 @@
 Seals rest on these paths and spellings. A change to them needs a new digest version in `seals`.
 """
 
+import dataclasses
 import json
 from collections.abc import Iterator
 from functools import lru_cache
@@ -45,10 +46,33 @@ class Entry(NamedTuple):
         return {name: f.canonical for name, f in self.fields.items() if not aspects or f.aspect in aspects}
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def meaning(revision: Revision) -> dict[str, Entry]:
-    """Entries by path: `parameters.x`, `rules.TABLE.x`, `tables.TABLE`, `tables.TABLE.rows.KEY`, `replay`..."""
-    return dict(_entries(revision.text))
+    """Return the entries by path: `parameters.x`, `rules.TABLE.x`, `tables.TABLE`, `tables.TABLE.rows.KEY`, `replay`...
+
+    What revisions share is worked out once, and is the same object in each.
+    """
+    entries: dict[str, Entry] = {}
+    for section, content in revision.text.items():
+        if isinstance(content, Map) and section != "replay":
+            for name, value in content.items():
+                entries |= _meaning_of(_Part((section, id(name), id(value)), Map({section: Map({name: value})})))
+        else:
+            entries |= _meaning_of(_Part((section, id(section), id(content)), Map({section: content})))
+    return entries
+
+
+@dataclasses.dataclass(frozen=True)
+class _Part:
+    """A text with one figure, one table or the like. It is known by the `identity` of the objects that it holds."""
+
+    identity: tuple[str, int, int]
+    text: Map = dataclasses.field(compare=False)
+
+
+@lru_cache(maxsize=4096)
+def _meaning_of(part: _Part) -> dict[str, Entry]:
+    return dict(_entries(part.text))
 
 
 def _entries(text: Map) -> Iterator[tuple[str, Entry]]:

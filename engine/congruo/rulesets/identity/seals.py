@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from congruo.errors import RuleError
 from congruo.language.source import Text
 from congruo.messages import listed, say
-from congruo.rulesets.identity.changes import entries_of
+from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.seal_files import VERSION, Fingerprint, Outdating, recorded, seal_file
 from congruo.rulesets.loading.library import Library, Revision
 
@@ -92,7 +92,7 @@ def breach(library: Library, revision: Revision) -> Breach | None:
         release = seal.outdated.release
         return Breach(revision, moved) if moved else Breach(revision, {}, release, bool(seal.sign_offs), not release)
     unedited = seal.outdated.text.entries if seal.outdated else seal.text.entries
-    keys = {HEADING: revision.id, **{path: entry.key for path, entry in entries_of(revision).items()}}
+    keys = {HEADING: revision.id, **{path: entry.key for path, entry in meaning(revision).items()}}
     edited = [path for path, fields in _sealed(library, revision).items() if _mark((path, fields)) not in unedited]
     return Breach(revision, moved | {path: keys[path] for path in edited})
 
@@ -150,7 +150,7 @@ def _stated_end(revision: Revision) -> str:
 
 
 def _sealed(library: Library, revision: Revision) -> dict[str, dict[str, str]]:
-    entries = {path: entry.canonical() for path, entry in entries_of(revision).items()}
+    entries = {path: entry.canonical() for path, entry in meaning(revision).items()}
     return {HEADING: heading_of(library, revision), **entries}
 
 
