@@ -53,7 +53,7 @@ def assignments(words: Iterable[str]) -> dict[str, str]:
         name, sign, value = word.partition("=")
         if not sign or found.setdefault(name, value) != value:
             message = say("Cannot use `{word}`.", word=word)
-            raise UsageError(Problem("usage", message, hint="Write NAME=VALUE, once for each name."))
+            raise UsageError(Problem("usage", message, hint=say("Write NAME=VALUE, once for each name.")))
     return found
 
 

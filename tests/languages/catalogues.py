@@ -41,6 +41,7 @@ IN_ENGLISH = (
     "rulesets/loading/folders.py",
     "rulesets/loading/schema.py",
     "testing.py",
+    "workbench/api.py",
 )
 """What only a rule's author or a tester reads. So is whatever a function says that raises one of `_MISTAKES`."""
 _MISTAKES = {"MismatchError", "RuleError", "error"}

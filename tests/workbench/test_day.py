@@ -245,7 +245,7 @@ def test_the_timetable_of_a_long_day(page):
 
 def test_typed_numbers_are_read_in_either_manner_and_never_guessed(page):
     typed = ["100,5", "1.234,5", "-0.125", " 7 ", "a lot", ""]
-    answer = page.client.post("/ui/day/numbers", json={"texts": typed}).json()
+    answer = page.client.post("/ui/day/numbers", json={"numbers": [{"text": text} for text in typed]}).json()
     assert answer == ["100.5", "1234.5", "-0.125", "7", "a lot", ""]
     assert page.post("numbers", texts=["1.000"])["problems"][0]["code"] == "ambiguous-number"
     assert [page.post("numbers", texts=["1.000"], mark=mark) for mark in ("comma", "point")] == [["1000"], ["1"]]

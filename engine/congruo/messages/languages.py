@@ -94,9 +94,13 @@ LANGUAGES = {language.code: language for language in (ENGLISH, Italian())}
 _chosen: ContextVar[str | None] = ContextVar("language", default=None)
 
 
-def spoken_language() -> Language:
+def chosen_language() -> Language | None:
     """Return the language that a front chose, or else the environment's. The machine's locale plays no part."""
-    return LANGUAGES.get(_chosen.get() or os.environ.get(VARIABLE, "")[:2].lower(), ENGLISH)
+    return LANGUAGES.get(_chosen.get() or os.environ.get(VARIABLE, "")[:2].lower())
+
+
+def spoken_language() -> Language:
+    return chosen_language() or ENGLISH
 
 
 def choose_language(code: str) -> None:

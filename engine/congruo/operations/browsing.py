@@ -23,6 +23,9 @@ from congruo.html.sheets import SheetData, rankings, result_texts, sheet_column,
 from congruo.html.traces import StepTexts, step_texts
 from congruo.language.values import plain, plain_column
 from congruo.messages import Notation, Phrasing, say
+from congruo.language.types import Type
+from congruo.language.values import for_people, plain
+from congruo.messages import Phrasing, listed, say
 from congruo.operations.holding import rows_read
 from congruo.operations.paging import Query, ShownRow, ShownRows, page_of
 from congruo.operations.seek import seek
@@ -87,7 +90,8 @@ class ShownStep(StepTexts):
 class ChangeableCell(TypedDict):
     """An input cell in which a what-if can try another value.
 
-    `place` gives its file, row and column in words. `values` are all those of its row, and `about` sums that row up.
+    `place` gives its file, row and column in words. `values` are all those of its row, `labels` has each of
+    them in words, and `about` sums that row up.
     """
 
     table: str
@@ -97,6 +101,7 @@ class ChangeableCell(TypedDict):
     place: str
     keys: dict[str, str]
     values: dict[str, str]
+    labels: dict[str, str]
     about: str
     says: str
     kind: str
@@ -130,7 +135,7 @@ def overview(run: Run, phrasing: Phrasing, test_readings: bool = False) -> Resul
     context["run"].notes = list(map(phrasing.text, run.notes))
     return {
         "html": fragment("overview.html", run.library, **context),
-        "title": str(run.ruleset.manifest["title"]),
+        "title": run.ruleset.title,
         "days": [str(day) for day in context["days"]],
         "at": plain(run.options.at, run.ruleset.zone),
         "readings": [
@@ -162,12 +167,12 @@ def trace_row(run: Run, name: str, number: int, column: str) -> TracedValue:
         raise UsageError(Problem("unknown-row", message, hint=suggest(column, columns)))
     tracer = Tracer(placed.evaluation)
     trace = tracer.trace(columns[column], placed.position)
-    cells = {source: _changeable(run, placed.evaluation, *met) for source, met in tracer.cells.items() if len(met) == 1}
+    cells = [_changeable(run, placed.evaluation, *met) for met in tracer.cells.values() if len(met) == 1]
     return {
         "row": _rows(run, name, pl.Series([number], dtype=pl.UInt32))[0],
         "keys": key_of(placed.evaluation, placed.table, placed.position),
         "root": _step(trace, {}),
-        "cells": {source: cell for source, cell in cells.items() if cell},
+        "cells": {cell["place"]: cell for cell in cells if cell},
         "choices": {each: sorted(ref.type.codes) for each, ref in columns.items() if ref.type.codes},
     }
 
@@ -279,16 +284,19 @@ def _changeable(run: Run, evaluation: Evaluation, cell: InputCell) -> Changeable
     if not spec or not field or field.name == run.ruleset.judged_by:
         return None
     table = evaluation.loaded(spec)
-    row, value = table.frame[ROW][cell.position], table.frame[field.name].slice(cell.position, 1)
+    row = table.frame.row(cell.position, named=True)
+    values = {each.name: plain(row[each.name], run.ruleset.zone) for each in spec.fields}
+    labels = {each.name: labelled(run, each.name, values[each.name], each.type) for each in spec.fields}
     return {
         "table": spec.name,
-        "row": row,
+        "row": row[ROW],
         "column": field.name,
-        "value": plain_column(value, run.ruleset.zone)[0] or "",
-        "place": str(table.cell(cell.position, field.name)),
+        "value": values[field.name],
+        "place": table.cell(cell.position, field.name).described(),
         "keys": key_of(evaluation, spec.name, cell.position),
-        "values": {each.name: plain(table.frame[each.name][cell.position], run.ruleset.zone) for each in spec.fields},
-        "about": _about(run, table.frame[cell.position], spec),
+        "values": values,
+        "labels": labels,
+        "about": listed(labels[name] for name in _naming(spec) if values[name]),
         "says": field.says,
         "kind": field.type.kind,
         "unit": field.type.symbol,
@@ -297,14 +305,18 @@ def _changeable(run: Run, evaluation: Evaluation, cell: InputCell) -> Changeable
 
 
 def _span(days: Sequence[date]) -> str:
-    return say("{first} to {last}", first=days[0], last=days[-1]) if len(days) > 1 else "".join(map(str, days))
+    return say("{first} to {last}", first=days[0], last=days[-1]) if len(days) > 1 else listed(days)
 
 
-def _about(run: Run, row: pl.DataFrame, spec: Input) -> str:
-    """A row's key, or with none its first names and counts, such as a unit and a period."""
-    labels = [each.name for each in spec.fields if each.kind in ("text", "integer") and not each.may_be_absent]
-    values = {name: plain_column(row[name], run.ruleset.zone)[0] for name in spec.key or labels[:3]}
-    return ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in values.items() if value)
+def labelled(run: Run, name: str, value: str, type: Type) -> str:
+    """Put a plain value after the name of its column, as in `period 3`."""
+    return listed([run.ruleset.label(name), for_people(value, type) if value else say("empty")], " ")
+
+
+def _naming(spec: Input) -> Sequence[str]:
+    """Name the columns of a row's key, or with none its first names and counts, such as a unit and a period."""
+    plain_ones = [each.name for each in spec.fields if each.kind in ("text", "integer") and not each.may_be_absent]
+    return spec.key or plain_ones[:3]
 
 
 def _sheet(run: Run, evaluation: Evaluation, spec: Input) -> SheetData:
@@ -333,7 +345,7 @@ def _shown(evaluation: Evaluation, spec: Input) -> pl.DataFrame:
 
 def _evaluation(run: Run, batch: int) -> Evaluation:
     if not 0 <= batch < len(run.batches):
-        raise UsageError(Problem("unknown-row", "This result has no such days."))
+        raise UsageError(Problem("unknown-row", say("This result has no such days.")))
     return run.evaluation(run.batches[batch])
 
 

@@ -11,12 +11,13 @@ from typing_extensions import TypedDict
 
 from congruo.audit.records.keeping import write_record
 from congruo.authoring.editing.typed import Expected, Mark, as_written
-from congruo.errors import CongruoError, InputError, RuleError
+from congruo.errors import Cell, CongruoError, InputError, RuleError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
 from congruo.gme.readers import takes_prices
 from congruo.gme.timetable import RULESET as TIMETABLE_RULES
 from congruo.html.report import write_copy_report
+from congruo.messages import say
 from congruo.operations.holding import ROLES, HeldRun, Incoming, Kept, Role, Upload, Uploads
 from congruo.operations.impact import Moves, moves
 from congruo.operations.reading import (
@@ -39,6 +40,7 @@ from congruo.running.examples import example
 from congruo.running.request import RunOptions
 from congruo.snapshots.layout import Conventions
 from congruo.snapshots.layout_file import LayoutSource, layout_for
+from congruo.snapshots.loaded import ROW
 from congruo.snapshots.snapshot import Snapshot
 
 Kind = Literal["workbook", "report", "record", "layout"]
@@ -103,8 +105,8 @@ def _offered(library: Library, name: str, layouts: list[str]) -> OfferedRuleSet:
     inputs = latest_inputs(library, ruleset)
     return {
         "name": name,
-        "title": str(ruleset.manifest["title"]),
-        "says": str(ruleset.manifest.get("says", "")),
+        "title": ruleset.title,
+        "says": ruleset.says,
         "zone": ruleset.zone,
         "needs_at": ruleset.judged_by == "now",
         "revisions": [{"id": str(each.id), "label": label_of(library, each)} for each in ruleset.revisions.values()],
@@ -240,17 +242,21 @@ class RefusedDayError(CongruoError):
 
 
 class TriedDay(TypedDict):
-    """A what-if that was judged. `base` names the run of the day as it was loaded."""
+    """A what-if that was judged. `base` names the run of the day as it was loaded.
+
+    `places` give the file, row and column of each changed cell in words.
+    """
 
     base: str
     result: str
+    places: list[str]
     moves: Moves
 
 
 def check_day(day: Day, workspace: Workspace, progress: Progress) -> CheckedDay:
     """Judge a day by the rules as they are on disk."""
     library = workspace.library()
-    progress("reading the files", 0, 1)
+    progress(say("reading the files"), 0, 1)
     try:
         held = day.hold(library, workspace, progress)
     except RuleError:
@@ -266,7 +272,7 @@ def check_day(day: Day, workspace: Workspace, progress: Progress) -> CheckedDay:
 def what_if(day: Day, tried: Day, workspace: Workspace, progress: Progress, base: str | None = None) -> TriedDay:
     """`base` is the result of `day`. It is run again if it is gone, or if its rules or files may have changed."""
     library, before = workspace.library(), workspace.results.find(base)
-    progress("reading the files", 0, 1)
+    progress(say("reading the files"), 0, 1)
     try:
         if not (before and day.upload and before.origin == day and before.library is library):
             before = day.hold(library, workspace, progress)
@@ -274,7 +280,16 @@ def what_if(day: Day, tried: Day, workspace: Workspace, progress: Progress, base
     except CongruoError as failure:
         raise tried.reworded(failure) from None
     with before.using() as old, after.using() as new:
-        return {"base": before.id, "result": after.id, "moves": moves(old, new)}
+        places = [_cell_of(new, change).described() for change in tried.changes]
+        return {"base": before.id, "result": after.id, "places": places, "moves": moves(old, new)}
+
+
+def _cell_of(run: Run, change: ChangedCell) -> Cell:
+    for batch in (each for each in run.batches if change.table in each.program.inputs):
+        table = run.evaluation(batch).loaded(batch.program.inputs[change.table])
+        if (position := table.frame[ROW].index_of(change.row)) is not None:
+            return table.cell(position, change.column)
+    return Cell(change.table, change.row, change.column)
 
 
 def _read_so_far(day: Day, library: Library, uploads: Uploads, failure: CongruoError) -> HowRead | None:
@@ -306,9 +321,18 @@ def save_layout(name: str, result: str, workspace: Workspace, replaces: bool = F
         return write_layout(workspace, name, layout_content(run), built_on, replaces=replaces)
 
 
-def plain_numbers(texts: list[str], mark: Mark | None = None) -> list[str]:
-    """Write numbers that somebody typed with a decimal point, and with no separators."""
-    return [as_written(text, Expected("number"), mark) for text in texts]
+class TypedNumber(BaseModel):
+    """What somebody typed into the field for a number in this `unit`."""
+
+    text: str
+    unit: str = ""
+
+
+def plain_numbers(numbers: list[TypedNumber], mark: Mark | None = None) -> list[str]:
+    """Write typed numbers with a decimal point, and with neither separators nor their field's own unit."""
+    return [
+        as_written(each.text, Expected("number", each.unit), mark).removesuffix(f" {each.unit}") for each in numbers
+    ]
 
 
 class PreparedFile(TypedDict):

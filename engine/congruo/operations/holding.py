@@ -101,7 +101,9 @@ class Uploads:
     def get(self, id: str) -> Upload:
         with self._lock:
             if id not in self._uploads:
-                raise UsageError(Problem("usage", "The files are no longer held.", hint="Drop them in again."))
+                raise UsageError(
+                    Problem("usage", say("The files are no longer held."), hint=say("Drop them in again."))
+                )
             return self._uploads[id]
 
 
@@ -113,7 +115,7 @@ def copied(files: Iterable[Incoming], kept: Iterable[Kept] = (), *, takes_subfol
     except OSError as cause:
         upload.temporary.cleanup()
         message = say("The files cannot be copied to the temporary folder: {reason}.", reason=reason(cause))
-        raise UsageError(Problem("unwritable", message, hint="Check their names, or free some space.")) from None
+        raise UsageError(Problem("unwritable", message, hint=say("Check their names, or free some space."))) from None
     except UsageError:
         upload.temporary.cleanup()
         raise
@@ -131,11 +133,11 @@ def _fill(upload: Upload, files: Iterable[Incoming], kept: Iterable[Kept], takes
     for role, name, content in files:
         if not is_plain(name) or ("/" in name and not (takes_subfolders and role == "tables")):
             message = say("{name!r} cannot be the name of a file.", name=name)
-            raise UsageError(Problem("usage", message, hint="Rename it."))
+            raise UsageError(Problem("usage", message, hint=say("Rename it.")))
         folder = "layout" if "/" not in name and matches(name, _LAYOUTS) else role
         if _slot(folder, name) in taken:
             raise UsageError(
-                Problem("usage", "Two files have this name, or both are layouts.", Cell(name), "Keep one.")
+                Problem("usage", say("Two files have this name, or both are layouts."), Cell(name), say("Keep one."))
             )
         taken.add(_slot(folder, name))
         with place(folder, name).open("xb") as copy:
@@ -222,7 +224,7 @@ class Results:
     def get(self, id: str) -> HeldRun:
         if not (held := self.find(id)):
             raise UsageError(
-                Problem("usage", "This result is no longer held.", hint="Reload the page to run it again.")
+                Problem("usage", say("This result is no longer held."), hint=say("Reload the page to run it again."))
             )
         return held
 

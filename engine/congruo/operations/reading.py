@@ -14,6 +14,7 @@ from congruo.errors import SHOWN, Cell, CongruoError, InputError, Problem, Usage
 from congruo.evaluation.runs.run import Run
 from congruo.language.rounding import DIRECTIONS
 from congruo.messages import listed, say
+from congruo.operations.refusals import where_of
 from congruo.operations.workspace import Workspace
 from congruo.output.publishing import bytes_writer, publish_file
 from congruo.rulesets.loading.library import Library
@@ -133,7 +134,7 @@ def _account(account: Account) -> TableAccount:
 
 def _question(question: Question) -> OpenQuestion:
     meanings = [OfferedMeaning(says=each.says, entries=each.entries) for each in question.meanings]
-    return {"message": question.message, "where": str(question.place), "meanings": meanings}
+    return {"message": question.message, "where": where_of(question), "meanings": meanings}
 
 
 def _sources(source: SnapshotSource) -> Iterator[PickableSource]:
@@ -146,11 +147,11 @@ def _sources(source: SnapshotSource) -> Iterator[PickableSource]:
     for entry in entries:
         sheets = _sheets(source.path_of(entry)) if entry.suffix in WORKBOOKS else []
         if len(sheets) < 2:
-            yield {"label": entry.title, "entries": {"from": entry.title}}
+            yield {"label": entry.title, "entries": {"from": str(entry.title)}}
             continue
         for sheet in sheets:
             label = say("{file}, sheet {sheet}", file=entry.title, sheet=sheet)
-            yield {"label": label, "entries": {"from": entry.title, "sheet": sheet}}
+            yield {"label": label, "entries": {"from": str(entry.title), "sheet": sheet}}
 
 
 def _sheets(path: Path | None) -> list[str]:
@@ -214,7 +215,7 @@ _LAYOUTS = "layouts"
 
 def layout_content(run: Run) -> bytes:
     if not run.snapshot.layout.name:
-        raise UsageError(Problem("usage", "These files were read without a layout."))
+        raise UsageError(Problem("usage", say("These files were read without a layout.")))
     return run.snapshot.layout.content
 
 
@@ -247,7 +248,7 @@ def write_layout(workspace: Workspace, name: str, content: bytes, built_on: Path
     path = _layout_path(workspace, name)
     if not replaces and path.exists() and path.read_bytes() not in (content, built_on and built_on.read_bytes()):
         message = say("The project already has a layout `{name}`.", name=name)
-        raise UsageError(Problem("usage", message, hint="Give it another name, or choose to replace that one."))
+        raise UsageError(Problem("usage", message, hint=say("Give it another name, or choose to replace that one.")))
     publish_file(path, bytes_writer(content), overwrite=True)
     return f"{_LAYOUTS}/{path.name}"
 
@@ -255,5 +256,5 @@ def write_layout(workspace: Workspace, name: str, content: bytes, built_on: Path
 def _layout_path(workspace: Workspace, name: str) -> Path:
     if not (re.fullmatch(r"\w[\w .()-]{0,79}", name) and is_plain(f"{name}.yaml")):
         message = say("{name!r} cannot name a layout.", name=name)
-        raise UsageError(Problem("usage", message, hint="Use letters, digits and spaces."))
+        raise UsageError(Problem("usage", message, hint=say("Use letters, digits and spaces.")))
     return workspace.path(f"{_LAYOUTS}/{name}.yaml")

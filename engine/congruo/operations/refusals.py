@@ -4,7 +4,7 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from congruo.errors import Cell, CongruoError, Place, Problem
+from congruo.errors import Cell, CongruoError, Place, Problem, RuleError
 from congruo.messages import Message
 
 
@@ -44,7 +44,7 @@ def problem_entry(problem: Problem) -> ProblemEntry:
         "message": problem.message,
         "place": problem.place,
         "hint": problem.hint,
-        "where": str(problem.place or ""),
+        "where": where_of(problem),
     }
     if problem.code == "wrong-base" and isinstance(problem.hint, Message) and "ruleset" in problem.hint.values:
         ruleset, revision, onto = (str(problem.hint.values[name]) for name in ("ruleset", "id", "proper"))
@@ -52,5 +52,17 @@ def problem_entry(problem: Problem) -> ProblemEntry:
     return entry
 
 
+def where_of(problem: Problem) -> str:
+    return problem.place.described() if isinstance(problem.place, Cell) else str(problem.place or "")
+
+
+def rule_mistake(problem: Problem) -> ProblemEntry:
+    """A mistake in a rule file is told wholly in English, whatever the reader's language."""
+    entry = problem_entry(problem)
+    entry["message"], entry["hint"] = str(problem.message), str(problem.hint)
+    return entry
+
+
 def refusal_of(error: CongruoError) -> Refusal:
-    return {"format": 1, "problems": [problem_entry(each) for each in error.problems], "omitted": error.omitted}
+    entry_of = rule_mistake if isinstance(error, RuleError) else problem_entry
+    return {"format": 1, "problems": [entry_of(each) for each in error.problems], "omitted": error.omitted}

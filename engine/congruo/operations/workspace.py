@@ -73,8 +73,8 @@ class Workspace:
     def path(self, name: str) -> Path:
         """A file of the project. Every name that comes from a request goes through here."""
         if not self.project:
-            hint = "Make a project first: it is your own copy of the rules."
-            raise UsageError(Problem("usage", "Only the rules of a project can be changed.", hint=hint))
+            hint = say("Make a project first: it is your own copy of the rules.")
+            raise UsageError(Problem("usage", say("Only the rules of a project can be changed."), hint=hint))
         return inside(self.project, name)
 
     def projects(self) -> list[str]:
@@ -169,7 +169,7 @@ def inside(folder: Path, name: str) -> Path:
 
 def _refuse_outside(path: Path, folder: Path, name: str) -> None:
     if not path.is_relative_to(folder):
-        hint = "The server follows no name or link that leads out of its folder."
+        hint = say("The server follows no name or link that leads out of its folder.")
         message = say("{name!r} is outside {folder}.", name=name, folder=folder.name)
         raise UsageError(Problem("usage", message, hint=hint))
 

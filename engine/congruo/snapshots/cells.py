@@ -333,6 +333,7 @@ _NAMED = [
     for first, second, third in [(_DAY, _MONTH, _YEAR), (_MONTH, f"{_DAY}(?![0-9])", _YEAR), (_YEAR, _MONTH, _DAY)]
 ]
 _FRACTION = re.compile(r"([ T][0-9]{1,2})[:.]([0-9]{2})[:.]([0-9]{2}),(?=[0-9])")
+_ZONE_IN_PROSE = re.compile(r" \(UTC([-+][0-9:]+)?\)$")
 _END_OF_DAY = re.compile(
     r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})(?:T|,? +)24[:.]00(?:[:.]00(?:\.0+)?)?(Z| ?[-+][0-9:]+)?"
 )
@@ -457,12 +458,13 @@ def read_clock(text: str) -> timedelta:
 
 
 def in_figures(text: str) -> str:
-    """Rewrite a month's name, a decimal comma in the seconds, or 24:00 in the usual figures. Other text is kept."""
+    """Rewrite a month's name, an Italian time or 24:00 in the usual figures. Other text is kept."""
     if len(text) > 80:
         return text
     has_word = re.search("(?i)[a-z]{3}", text)  # most files need not wait for these patterns to be compiled
     if has_word and (found := next(filter(None, (re.fullmatch(pattern, text) for pattern in _NAMED)), None)):
         text = f"{found['year']}-{MONTHS.get(found['month'].lower())}-{found['day']}{found['rest'] or ''}"
+    text = _ZONE_IN_PROSE.sub(lambda zone: zone[1] or "Z", text.replace(" ore ", " "))
     text = _FRACTION.sub(r"\1:\2:\3.", text)
     if found := _END_OF_DAY.fullmatch(text):
         year, month, day = found.group(1, 2, 3) if len(found[1]) == 4 else found.group(3, 2, 1)

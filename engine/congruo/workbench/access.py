@@ -10,6 +10,7 @@ from ipaddress import ip_address
 
 from congruo.errors import Problem, UsageError
 from congruo.messages import Option, say
+from congruo.messages.languages import Language, chosen_language
 
 LOOPBACK = "127.0.0.1"
 LOCAL_HOSTS = (LOOPBACK, "localhost")
@@ -21,6 +22,7 @@ class Access:
     """Who may call a server. With `api_only` it has no workbench, and takes no cookie.
 
     `code` lets one browser in, once. Other users of a machine can read the address that a browser is started with.
+    `language` is spoken to a browser whose user has chosen none. Without it, the browser's own preference counts.
     """
 
     token: str
@@ -28,14 +30,15 @@ class Access:
     api_only: bool = False
     max_mib: int = USUAL_MIB
     code: str = field(default_factory=partial(secrets.token_urlsafe, 24))
+    language: Language | None = field(default_factory=chosen_language)
 
 
 def token_from(given: str | None) -> str:
     if not given:
         return secrets.token_urlsafe(24)
     if not re.fullmatch("[!-~]+", given):
-        hint = "Use unaccented letters, digits and signs, with no space or line end."
-        raise UsageError(Problem("usage", "CONGRUO_TOKEN cannot be sent in a header.", hint=hint))
+        hint = say("Use unaccented letters, digits and signs, with no space or line end.")
+        raise UsageError(Problem("usage", say("CONGRUO_TOKEN cannot be sent in a header."), hint=hint))
     return given
 
 
@@ -62,7 +65,7 @@ def _host_name(text: str) -> str:
     with suppress(ValueError):
         return str(ip_address(text))
     if not re.fullmatch(r"[A-Za-z0-9_.-]+", text):
-        hint = "Write one name or address, with no `http://`, port or `*`."
+        hint = say("Write one name or address, with no `http://`, port or `*`.")
         raise UsageError(Problem("usage", say("`{text}` is not a host name.", text=text), hint=hint))
     return text.lower()
 

@@ -15,37 +15,37 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from congruo.errors import CongruoError, Problem
-from congruo.messages import FOR_PROGRAMS, Option, PeoplesPhrasing, Phrasing, say
+from congruo.messages import FOR_PEOPLE, Option, PeoplesPhrasing, Phrasing, say
 from congruo.operations.days import RefusedDayError
 from congruo.operations.reading import HowRead
 from congruo.operations.refusals import Refusal, refusal_of
 
-FAULT = Problem("internal", "congruo itself failed. The window in which it was started shows where.")
+FAULT = Problem("internal", say("congruo itself failed. The window in which it was started shows where."))
 
 LABELS = {
-    "at": "Judged at",
-    "revision": "Revision",
-    "drafts": "Let drafts judge",
-    "reading": "Reading",
-    "decimal": "Decimal mark",
-    "encoding": "Encoding",
-    "layout": "Saved layout",
-    "prices": "Add price files",
-    "amend": "Add corrections",
-    "vary": "Vary",
-    "until": "This outcome",
-    "toward": "Direction",
-    "from": "From",
-    "to": "To",
-    "verify": "Verify",
-    "complete": "They are complete",
-    "sample": "Sample size",
-    "by": "Signed by",
-    "note": "Note",
-    "despite": "Reason for signing with reservations",
-    "why": "Why the new text overrides them",
-    "corrects": "Start an erratum",
-    "reseal": "I sign the new text",
+    "at": say("Judged at"),
+    "revision": say("Revision"),
+    "drafts": say("Let drafts judge"),
+    "reading": say("Reading"),
+    "decimal": say("Decimal mark"),
+    "encoding": say("Encoding"),
+    "layout": say("Saved layout"),
+    "prices": say("Add price files"),
+    "amend": say("Add corrections"),
+    "vary": say("Vary"),
+    "until": say("This outcome"),
+    "toward": say("Direction"),
+    "from": say("From"),
+    "to": say("To"),
+    "verify": say("Verify"),
+    "complete": say("They are complete"),
+    "sample": say("Sample size"),
+    "by": say("Signed by"),
+    "note": say("Note"),
+    "despite": say("Reason for signing with reservations"),
+    "why": say("Why the new text overrides them"),
+    "corrects": say("Start an erratum"),
+    "reseal": say("I sign the new text"),
 }
 """The label of each option's field on the page."""
 
@@ -83,7 +83,7 @@ def worded(data: Any, phrasing: Phrasing) -> Any:
         case str():
             return phrasing.text(data)
         case Mapping() | BaseModel():
-            return {key: worded(value, phrasing) for key, value in dict(data).items()}
+            return {worded(key, phrasing): worded(value, phrasing) for key, value in dict(data).items()}
         case list() | tuple():
             return [worded(each, phrasing) for each in data]
         case _ if is_dataclass(data):
@@ -108,11 +108,11 @@ class RefusedDay(Refusal):
 
 
 def problem_response(status: int, *problems: Problem) -> JsonAnswer:
-    return JsonAnswer(worded(refusal_of(CongruoError(*problems)), FOR_PROGRAMS), status)
+    return JsonAnswer(worded(refusal_of(CongruoError(*problems)), FOR_PEOPLE), status)
 
 
 def too_large(max_mib: int) -> Problem:
-    hint = "Send fewer days at a time, or start `congruo serve` with a higher limit."
+    hint = say("Send fewer days at a time, or start `congruo serve` with a higher limit.")
     return Problem("limit", say("This server takes at most {size:,} MiB at a time.", size=max_mib), hint=hint)
 
 
@@ -155,14 +155,14 @@ def _bad_call(request: Request, error: HTTPException) -> Response:
         return problem_response(422, Problem("unreadable", message))
     if error.status_code == 413:
         return problem_response(413, too_large(request.app.state.max_mib))
-    hint = "/api/v1/openapi.json lists the calls."
+    hint = say("/api/v1/openapi.json lists the calls.")
     response = problem_response(error.status_code, Problem("usage", say("{reason}.", reason=error.detail), hint=hint))
     response.headers.update(error.headers or {})
     return response
 
 
 def _cut_off(request: Request, error: ClientDisconnect) -> Response:
-    return problem_response(422, Problem("unreadable", "The body was cut off."))
+    return problem_response(422, Problem("unreadable", say("The body was cut off.")))
 
 
 def _fault(request: Request, error: Exception) -> Response:

@@ -1,9 +1,11 @@
-"""The guards: the host, the origin, the token and the size are checked before any route sees a request."""
+"""The guards: the host, the origin, the token and the size are checked before any route sees a request.
+
+Each request is answered in its own page's language.
+"""
 
 import asyncio
 import secrets
 from contextlib import suppress
-from pathlib import Path
 
 from starlette.datastructures import MutableHeaders
 from starlette.middleware.body_limit import RequestBodyLimitMiddleware
@@ -12,6 +14,9 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from congruo.errors import Problem
+from congruo.html.page import fragment
+from congruo.messages import say
+from congruo.messages.languages import ENGLISH, LANGUAGES, speaking
 from congruo.workbench.access import Access
 from congruo.workbench.answers import problem_response, too_large
 
@@ -29,7 +34,6 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _DISCARD_SECONDS = 30
-_SIGNED_OUT = Path(__file__).with_name("static") / "signed-out.html"
 
 
 class Guards:
@@ -48,9 +52,19 @@ class Guards:
             await self._app(scope, receive, send)
             return
         request = HTTPConnection(scope)
-        answer = self._answer(request) or self._refusal_of_size(request)
-        call = _Call(receive, send)
-        await (answer or self._app)(scope, call.receive, call.send)
+        with speaking(self._language(request)):
+            answer = self._answer(request) or self._refusal_of_size(request)
+            call = _Call(receive, send)
+            await (answer or self._app)(scope, call.receive, call.send)
+
+    def _language(self, request: HTTPConnection) -> str:
+        """An open page names its language in each call, and the switch keeps its user's choice in a cookie."""
+        if self._access.api_only or request.scope["path"].startswith("/api/"):
+            return ENGLISH.code
+        chosen = [request.query_params.get("lang"), request.cookies.get("congruo-language")]
+        usual = self._access.language.code if self._access.language else None
+        preferred = [each.strip()[:2].lower() for each in request.headers.get("accept-language", "").split(",")]
+        return next((code for code in (*chosen, usual, *preferred) if code and code in LANGUAGES), ENGLISH.code)
 
     def _refusal_of_size(self, request: HTTPConnection) -> Response | None:
         """Starlette's middleware would refuse a body that states too great a length in plain text, and not as JSON."""
@@ -62,9 +76,9 @@ class Guards:
         """A refusal or a sign-in. None lets the request through."""
         host = request.headers.get("host", "").lower()
         if _name_of(host) not in self._access.hosts:
-            return problem_response(403, Problem("forbidden", "This server does not answer to that host name."))
+            return problem_response(403, Problem("forbidden", say("This server does not answer to that host name.")))
         if request.headers.get("origin", f"http://{host}").lower() != f"http://{host}":
-            return problem_response(403, Problem("forbidden", "This server takes no calls from other sites."))
+            return problem_response(403, Problem("forbidden", say("This server takes no calls from other sites.")))
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer" and _equal(token, self._access.token):
             return None
@@ -83,15 +97,15 @@ class Guards:
     def _without_token(self, request: HTTPConnection) -> Response:
         """A browser's tab may outlive the server that let it in. It gets a page, or a sentence to show."""
         if not self._access.api_only and "text/html" in request.headers.get("accept", ""):
-            return HTMLResponse(_SIGNED_OUT.read_bytes(), 401)
+            return HTMLResponse(fragment("signed-out.html", None), 401)
         if "congruo-workspace" in request.headers:
-            message = "congruo has been started again since this page was opened."
-            hint = (
+            message = say("congruo has been started again since this page was opened.")
+            hint = say(
                 "Open the address that `congruo serve` printed this time. Your unsaved changes to the rules are kept."
             )
         else:
-            message = "This call has no valid token."
-            hint = "Open the address that `congruo serve` printed, or send its token as `Authorization: Bearer`."
+            message = say("This call has no valid token.")
+            hint = say("Open the address that `congruo serve` printed, or send its token as `Authorization: Bearer`.")
         return problem_response(401, Problem("forbidden", message, hint=hint))
 
     def _signs_in(self, request: HTTPConnection) -> bool:

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import rocher
 from fastapi import File, Form, Response, UploadFile
-from fastapi.responses import FileResponse
+from fastapi.responses import FileResponse, HTMLResponse
 
 from congruo.errors import CongruoError, Problem, UsageError
-from congruo.messages import Phrasing
+from congruo.html.page import fragment
+from congruo.messages import Phrasing, say
 from congruo.operations import browsing, days, extending, ledger, reconcile, records
 from congruo.operations.drafts import editing, saving, scenarios, showing, texts, trying
 from congruo.operations.holding import Incoming, Role
@@ -29,20 +30,20 @@ _FOLDERS = {
     "monaco": Path(rocher.path()).resolve(),
 }
 # Stated here, since Windows may map `.js` to `text/plain`.
-_MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".ttf": "font/ttf"}
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".ttf": "font/ttf"}
 _PAPERS = "working-papers.xlsx"
 
 Files = Annotated[list[UploadFile], File(default_factory=list)]
 
 
 def page() -> Response:
-    return asset("static", "index.html")
+    return HTMLResponse(fragment("workbench.html", None, scripts=_FOLDERS["static"]))
 
 
 def asset(folder: str, name: str) -> Response:
     path = inside(_FOLDERS[folder], name) if folder in _FOLDERS else None
     if not (path and path.suffix in _MEDIA_TYPES and path.is_file()):
-        return problem_response(404, Problem("usage", "There is no such file."))
+        return problem_response(404, Problem("usage", say("There is no such file.")))
     return FileResponse(path, media_type=_MEDIA_TYPES[path.suffix], headers={"Cache-Control": "no-cache"})
 
 
@@ -83,7 +84,7 @@ def download_papers(upload: str, workspace: Workspace) -> Response:
 
 def _prepared(path: Path) -> Response:
     if not path.is_file():
-        raise UsageError(Problem("usage", "This file has not been prepared."))
+        raise UsageError(Problem("usage", say("This file has not been prepared.")))
     return FileResponse(path, media_type="application/octet-stream", filename=path.name)
 
 

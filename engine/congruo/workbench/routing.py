@@ -4,6 +4,7 @@ import logging
 import secrets
 from collections.abc import Callable, Container
 from contextlib import nullcontext
+from contextvars import copy_context
 from inspect import Parameter, Signature, signature
 from threading import Event, Thread
 from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar, get_args
@@ -13,6 +14,7 @@ from pydantic import BaseModel
 from typing_extensions import TypedDict
 
 from congruo.errors import CongruoError, Problem, UsageError
+from congruo.messages import say
 from congruo.operations.workspace import Workspace
 from congruo.workbench.answers import FAULT, FOR_THE_PAGE, JsonAnswer, worded
 
@@ -48,7 +50,7 @@ class _CancelledError(Exception):
 
 
 class Job:
-    """Work on a thread of its own. Once it is cancelled, it stops when it next reports progress."""
+    """Work on a thread of its own, in its request's language. Once cancelled, it stops at its next report."""
 
     def __init__(self, work: Callable[["Progress"], object]) -> None:
         self.id = secrets.token_hex(8)
@@ -56,7 +58,7 @@ class Job:
         self._progress: JobProgress | None = None
         self._result: object = None
         self.failure: CongruoError | None = None
-        Thread(target=self._run, args=[work], daemon=True).start()
+        Thread(target=copy_context().run, args=[self._run, work], daemon=True).start()
 
     def status(self) -> JobStatus[Any]:
         """Waits a moment for the end, so that short work is answered in one call."""
@@ -97,7 +99,7 @@ class Jobs:
 
     def status(self, id: str) -> JobStatus[Any]:
         if not (job := self._jobs.get(id)):
-            raise UsageError(Problem("usage", "This work was cancelled, or the server was started again."))
+            raise UsageError(Problem("usage", say("This work was cancelled, or the server was started again.")))
         status = job.status()
         if status["finished"]:
             self._jobs.pop(id, None)
@@ -169,5 +171,7 @@ CurrentWorkspace = Annotated[Workspace, Depends(_workspace)]
 def refuse_old_page(workspace: CurrentWorkspace, congruo_workspace: Annotated[str, Header()] = "") -> None:
     """A page that names one project in its heading must not be answered from the rules of another."""
     if congruo_workspace not in ("", workspace.id):
-        message = "congruo has been started again, or has opened another project, since this page was opened."
-        raise UsageError(Problem("usage", message, hint="Reload the page. Your unsaved changes to the rules are kept."))
+        message = say("congruo has been started again, or has opened another project, since this page was opened.")
+        raise UsageError(
+            Problem("usage", message, hint=say("Reload the page. Your unsaved changes to the rules are kept."))
+        )

@@ -25,9 +25,11 @@ from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.model import Cases, Finding, Program
 from congruo.rulesets.programs import checks
 
+Sourced = Literal["published", "reconstructed", "proposal", "internal", "assumption"]
+
 REMOVED = "removed"
 _RETIREMENTS = "# The workbench writes this file anew at each change, so it keeps no other comment.\nformat: 1\n"
-_NOTES = ("cites", "says", "reading", "message", "hint")
+NOTES = ("cites", "says", "reading", "message", "hint")
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def amended_files(library: Library, revision: Revision, settings: Iterable[Setti
     texts = {path: library.source(path).content for path in map(library.relative, revision.files)}
     for setting in settings:
         if not setting.address or setting.address[0] in ("format", "revision", "amends", "corrects"):
-            raise UsageError(Problem("usage", "This part of a revision cannot be changed here."))
+            raise UsageError(Problem("usage", say("This part of a revision cannot be changed here.")))
         value = _own_value(setting, inherited)
         for path in _homes(texts, setting.address, is_added=value is not None):
             texts[path] = with_entry(texts[path], setting.address, value)
@@ -88,7 +90,7 @@ def refuse_closed(library: Library, revision: Revision) -> None:
             revision=revision.id,
             reason=reason,
         )
-        raise UsageError(Problem("broken-seal", message, hint="Start a new revision, and make the change there."))
+        raise UsageError(Problem("broken-seal", message, hint=say("Start a new revision, and make the change there.")))
 
 
 def _own_value(setting: Setting, inherited: Map) -> Any:
@@ -97,10 +99,10 @@ def _own_value(setting: Setting, inherited: Map) -> Any:
         return None
     if setting.value == REMOVED:
         message = say("`{removed}` is a word of the rule files.", removed=REMOVED)
-        raise UsageError(Problem("usage", message, hint="Use another."))
+        raise UsageError(Problem("usage", message, hint=say("Use another.")))
     if setting.value is None:
         return REMOVED if holds(inherited, setting.address) else None
-    is_same = setting.value == value_at(inherited, setting.address) and setting.address[-1] not in _NOTES
+    is_same = setting.value == value_at(inherited, setting.address) and setting.address[-1] not in NOTES
     return None if is_same else setting.value
 
 
@@ -133,7 +135,7 @@ class ClauseWording:
     name: str
     place: str
     says: str
-    sourced: Literal["published", "reconstructed", "proposal", "internal", "assumption"]
+    sourced: Sourced
 
 
 def register_path(revision: Revision) -> str:
@@ -144,7 +146,7 @@ def with_clause(library: Library, revision: Revision, clause: ClauseWording, id:
     """Add a clause, or reword the one with this `id`. Return its id and the register's new text."""
     name, place, says = (" ".join(text.split()) for text in (clause.name, clause.place, clause.says))
     if not (name and place and says):
-        raise UsageError(Problem("usage", "A clause needs its document, its place, and what it says."))
+        raise UsageError(Problem("usage", say("A clause needs its document, its place, and what it says.")))
     path = register_path(revision)
     text = library.source(path).content if path in library.files else _new_register(library, revision, name)
     register = data_of(text)

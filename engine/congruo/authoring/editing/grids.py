@@ -10,7 +10,7 @@ from congruo.authoring.editing.amending import Setting
 from congruo.authoring.editing.outline import FIGURES, EditableTable, OutlineEntry
 from congruo.authoring.editing.typed import Expected, Mark, as_written, day_of, is_figure
 from congruo.errors import Problem, UsageError
-from congruo.messages import listed, say
+from congruo.messages import AND, listed, say
 from congruo.rulesets.constructs import Address
 
 RowState = Literal["new", "restored", "changed"]
@@ -52,7 +52,7 @@ class ColumnQuestion:
 
 @dataclass(frozen=True)
 class CellChange:
-    """One cell's old and new text."""
+    """One cell's old and new text, as they are shown."""
 
     column: str
     old: str
@@ -69,7 +69,10 @@ class RowChange:
 
     def settings(self) -> list[Setting]:
         start = {"new": [Setting(self.address, {})], "restored": [Setting(self.address, inherit=True)], "changed": []}
-        return [*start[self.state], *(Setting((*self.address, each.column), each.new or None) for each in self.cells)]
+        return [
+            *start[self.state],
+            *(Setting((*self.address, each.column), str(each.new) or None) for each in self.cells),
+        ]
 
 
 def column_question(grid: EditableTable, paste: Paste) -> ColumnQuestion | None:
@@ -90,10 +93,12 @@ def pasted_rows(grid: EditableTable, paste: Paste) -> Rows:
     lines = _lines(paste)
     placed = paste.columns or _plain_columns(grid, paste, lines)
     if not placed or len(placed.names) != len(lines[0]) or not set(placed.names) <= {"", *grid.names}:
-        raise _misfit("It is not clear which column is which.", say("Head them {names}.", names=listed(grid.names)))
+        raise _misfit(
+            say("It is not clear which column is which."), say("Head them {names}.", names=listed(grid.names))
+        )
     columns = [name for name in placed.names if name]
     if len(set(columns)) < len(columns):
-        raise _misfit("Two pasted columns would go to one column.")
+        raise _misfit(say("Two pasted columns would go to one column."))
     records = [
         {name: cell for name, cell in zip(placed.names, line, strict=True) if name}
         for line in lines[placed.has_headings :]
@@ -101,7 +106,7 @@ def pasted_rows(grid: EditableTable, paste: Paste) -> Rows:
     if set(grid.key) & set(columns):
         return _by_key(grid, [record for record in records if any(map(str.strip, record.values()))])
     if len(records) > len(paste.rows):
-        hint = say("To add rows, paste their {key} too.", key=listed(grid.key, " and "))
+        hint = say("To add rows, paste their {key} too.", key=listed(grid.key, AND))
         message = say(
             "{count} lines were pasted, and there is room for {room}.", count=len(records), room=len(paste.rows)
         )
@@ -113,11 +118,11 @@ def _lines(paste: Paste) -> list[list[str]]:
     try:
         lines = [line or [""] for line in csv.reader(io.StringIO(paste.text, newline=""), "excel-tab")]
     except csv.Error as cause:
-        raise _misfit(say("This cannot be read as cells: {cause}.", cause=cause)) from None
+        raise _misfit(say("This cannot be read as cells: {cause}.", cause=str(cause))) from None
     if not lines:
-        raise _misfit("There is nothing to paste here.")
+        raise _misfit(say("There is nothing to paste here."))
     if any(len(line) != len(lines[0]) for line in lines):
-        raise _misfit("Each pasted line must have the same number of cells.")
+        raise _misfit(say("Each pasted line must have the same number of cells."))
     return lines
 
 
@@ -177,7 +182,7 @@ def _changed_cells(
             raise _misfit(say("`{name}` needs a value.", name=name))
         text = as_written(typed, expected, mark) if typed else ""
         if text != present:
-            yield CellChange(column.name, present, text)
+            yield CellChange(column.name, present, column.shown(text))
 
 
 def _by_key(grid: EditableTable, records: list[dict[str, str]]) -> Rows:
@@ -187,7 +192,7 @@ def _by_key(grid: EditableTable, records: list[dict[str, str]]) -> Rows:
     for record in records:
         parts = [record.pop(column, "").strip() for column in grid.key]
         if not all(parts):
-            raise _misfit(say("Each pasted line needs its {key}.", key=listed(grid.key, " and ")))
+            raise _misfit(say("Each pasted line needs its {key}.", key=listed(grid.key, AND)))
         typed = ", ".join(parts)
         name = known.get(_key_text(typed)) or any_case.get(_key_text(typed).casefold(), typed)
         if name in rows:
@@ -204,5 +209,5 @@ def _heading(text: str) -> str:
     return "_".join(text.lower().split())
 
 
-def _misfit(message: str, hint: str = "Nothing was changed.") -> UsageError:
-    return UsageError(Problem("usage", message, hint=hint))
+def _misfit(message: str, hint: str = "") -> UsageError:
+    return UsageError(Problem("usage", message, hint=hint or say("Nothing was changed.")))

@@ -21,12 +21,14 @@ from congruo.rulesets.loading.tenures import REBASE, REBASE_OR_REPEAL
 from congruo.rulesets.programs import checks
 
 _FORM_HINTS = {
-    "stale-note": "Choose Clause beside it, and confirm or rewrite its clause and notes.",
-    "not-encoded": "Choose Clause beside it, and cite another.",
-    "left-behind": "Remove it there too. If it is meant, the table needs a reading, written in a text editor.",
-    "reservations": "Mend what follows, and sign again. To sign with reservations, give your reason above.",
-    "inherited": "Under Scenarios, try the inherited ones to see why. If the new text overrides them, retire them.",
-    "uncited-clause": "Cite it from what it changes, or remove it under By clause.",
+    "stale-note": say("Choose Clause beside it, and confirm or rewrite its clause and notes."),
+    "not-encoded": say("Choose Clause beside it, and cite another."),
+    "left-behind": say("Remove it there too. If it is meant, the table needs a reading, written in a text editor."),
+    "reservations": say("Mend what follows, and sign again. To sign with reservations, give your reason above."),
+    "inherited": say(
+        "Under Scenarios, try the inherited ones to see why. If the new text overrides them, retire them."
+    ),
+    "uncited-clause": say("Cite it from what it changes, or remove it under By clause."),
 }
 _FORM_TEMPLATES = {
     BY_A_READING: "If it is meant, choose Clause beside it, and say why under Reading.",
@@ -36,6 +38,8 @@ _FORM_TEMPLATES = {
     REBASE_OR_REPEAL: "Check the dates, and rebase it onto `{proper}`.",
     DESCRIBE_THE_CODE: "Choose Clause beside it, and give it a description.",
     SEE_WHY_THEY_FAIL: "Pick each under Scenarios, beside the rules, to see why.",
+}
+_FORM_LABELS = {
     NOTE_LABELS["cites"]: "clause",
     NOTE_LABELS["says"]: "description",
     NOTE_LABELS["reading"]: "reading",
@@ -73,7 +77,7 @@ def mistakes(library: Library, revision: Revision) -> list[Mistake]:
             unused = _new_and_unused(checked.program.unused, revision, inherited)
             stops |= dict.fromkeys([*slips(checked.program), *unused], False)
     texts = list(_texts(revision.text)) if stops else []
-    return [_placed(for_forms(problem), stops[problem], texts) for problem in sorted(stops, key=position)]
+    return [_placed(as_mistake(problem), stops[problem], texts) for problem in sorted(stops, key=position)]
 
 
 def _new_and_unused(unused: list[Text], revision: Revision, inherited: Map) -> Iterator[Problem]:
@@ -82,12 +86,7 @@ def _new_and_unused(unused: list[Text], revision: Revision, inherited: Map) -> I
     older = {str(name) for _, name in _texts(inherited)} if own else set()
     for name in own:
         if name not in older:
-            yield Problem(
-                "unused",
-                say("No result depends on `{name}`.", name=name),
-                name.place,
-                "Use it in a formula, or remove it.",
-            )
+            yield Problem("unused", f"No result depends on `{name}`.", name.place, "Use it in a formula, or remove it.")
 
 
 def _texts(entry: Map, parent: Address = ()) -> Iterator[tuple[Address, Text]]:
@@ -102,8 +101,8 @@ def _texts(entry: Map, parent: Address = ()) -> Iterator[tuple[Address, Text]]:
 
 
 def _placed(problem: Problem, stops: bool, texts: list[tuple[Address, Text]]) -> Mistake:
-    place = problem.place
-    about = (problem.code, problem.message, problem.hint, stops, str(briefly_placed(problem).place or ""))
+    place, brief = problem.place, briefly_placed(problem).place
+    about = (problem.code, problem.message, problem.hint, stops, brief.described() if isinstance(brief, Cell) else "")
     if not isinstance(place, Place):
         return Mistake(*about)
     in_file = [(address, text) for address, text in texts if text.source.file == place.file]
@@ -124,16 +123,24 @@ def for_forms(problem: Problem) -> Problem:
     return replace(problem, message=_in_forms(problem.message), hint=hint)
 
 
+def as_mistake(problem: Problem) -> Problem:
+    """A mistake in a rule file is told wholly in English. Only a hint that names the forms is translated with them."""
+    reworded = for_forms(problem)
+    hint = str(problem.hint) if reworded.hint == problem.hint else reworded.hint
+    return replace(problem, message=str(reworded.message), hint=hint)
+
+
 def _in_forms(text: str) -> str:
     """Look each whole sentence or label up, as a translation does."""
-    if not isinstance(text, Message):
-        return _FORM_TEMPLATES.get(text, text)
-    if "items" in text.values:
-        return listed((_in_forms(each) for each in text.values["items"]), text.values["between"])
-    values = {name: _in_forms(value) if isinstance(value, str) else value for name, value in text.values.items()}
-    if not (template := _FORM_TEMPLATES.get(text.template, text.template)):
-        return text
-    return Message(template.format_map(values), template, values)
+    template, values = (text.template, dict(text.values)) if isinstance(text, Message) else (text, {})
+    if "items" in values:
+        return listed(map(_in_forms, values["items"]), values["between"])
+    reworded = {name: _in_forms(value) if isinstance(value, str) else value for name, value in values.items()}
+    if template in _FORM_TEMPLATES:
+        return say(_FORM_TEMPLATES[template], **reworded)
+    if template and reworded != values:
+        return Message(template.format_map(reworded), template, reworded)
+    return _FORM_LABELS.get(text, text)
 
 
 def briefly_placed(problem: Problem) -> Problem:

@@ -9,7 +9,8 @@ from congruo.errors import RuleError
 from congruo.language.checker import USAGES
 from congruo.language.syntax import KEYWORDS
 from congruo.language.tree import Path, Ref
-from congruo.messages import say
+from congruo.language.types import TIME
+from congruo.messages import OR, listed, say
 from congruo.rulesets.compiling.compiler import Compiler
 from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.library import Library, Revision
@@ -81,14 +82,14 @@ class FormulaNames:
             if name.name.startswith(prefix):
                 yield replace(name, name=name.name.removeprefix(prefix))
         if not links:
-            yield Name("now", "figure", "a time", "The moment at which the day is checked.")
+            yield Name("now", "figure", str(TIME), say("The moment at which the day is checked."))
             yield from (Name(name, "function", usage) for name, usage in sorted(USAGES.items()))
             yield from (Name(word, "word") for word in sorted(KEYWORDS))
 
     def _of_table(self, table: str) -> Iterator[Name]:
         for name, ref in self._program.visible(table).items():
             column = self._program.columns[ref.table, name]
-            holds = say("{type}, or missing", type=column.type) if column.type.optional else str(column.type)
+            holds = say("{type}, or missing", type=str(column.type)) if column.type.optional else str(column.type)
             if rule := self._described(name, "rule", holds, column.note, ref.table, "rules", (name,)):
                 yield rule
                 continue
@@ -115,7 +116,7 @@ class FormulaNames:
             for name, each in program.parameters.items()
         ]
         found += [
-            self._described(name, "reading", " or ".join(each.choices), each.note, name, "readings", ())
+            self._described(name, "reading", listed(each.choices, OR), each.note, name, "readings", ())
             for name, each in program.readings.items()
         ]
         found += [

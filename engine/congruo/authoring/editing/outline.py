@@ -1,18 +1,20 @@
 """A revision as its reader sees it: entries with their formulas, and grids of figures and written rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from congruo.authoring.editing.amending import codes_of
+from congruo.authoring.editing.amending import NOTES, codes_of
 from congruo.authoring.editing.splicing import holds, value_at
 from congruo.authoring.editing.typed import Expected, is_figure
 from congruo.errors import Problem, UsageError
 from congruo.messages import listed, say
 from congruo.rulesets.constructs import Address
+from congruo.rulesets.loading import translations
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Revision
 from congruo.rulesets.loading.schema import formula_fields
+from congruo.authoring.editing.typed import as_shown
 
 EntryState = Literal["", "changed", "new", "removed"]
 FIGURES = ("parameters",)
@@ -32,14 +34,15 @@ _KINDS = {
     "outputs": "output",
     "findings": "finding",
 }
+_FIGURE_KINDS = ("number", "integer", "fraction", "date", "yes/no")
 _PARTS = {"first": "code", "every": "code", "links": "link"}
 _SHOWN_APART = ("cites", "says", "reading", "rows", "because", "aliases", "bands", *_PARTS)
 _BAND_COLUMNS = {
-    "at_least": "The lower limit, if it is in the band.",
-    "above": "The lower limit, if it is not in the band.",
-    "at_most": "The upper limit, if it is in the band.",
-    "below": "The upper limit, if it is not in the band.",
-    "value": "What the rule gives in the band. If no band has a value, the rule gives the band's name.",
+    "at_least": say("The lower limit, if it is in the band."),
+    "above": say("The lower limit, if it is not in the band."),
+    "at_most": say("The upper limit, if it is in the band."),
+    "below": say("The upper limit, if it is not in the band."),
+    "value": say("What the rule gives in the band. If no band has a value, the rule gives the band's name."),
 }
 
 
@@ -56,6 +59,7 @@ class OutlineEntry:
     """A rule, a code, a figure, a written row or the like.
 
     `values` can be edited, and `details` only read. `state` is empty if this revision leaves the entry alone.
+    `notes` has its sentences untranslated, for the forms that change them.
     """
 
     address: Address
@@ -67,6 +71,7 @@ class OutlineEntry:
     state: EntryState
     values: dict[str, ShownValue]
     details: dict[str, str]
+    notes: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,9 @@ class GridColumn:
     unit: str = ""
     says: str = ""
     default: str = ""
+
+    def shown(self, cell: str) -> str:
+        return as_shown(cell) if self.kind in _FIGURE_KINDS else cell
 
 
 @dataclass(frozen=True)
@@ -116,14 +124,13 @@ class Outline:
             yield from self._with_parts((section,), kind)
 
     def grids(self) -> Iterator[EditableTable]:
-        figures = list(self._named(FIGURES, "figure"))
-        yield EditableTable(FIGURES, ["figure"], [GridColumn("value", "number")], figures)
+        yield _grid(FIGURES, ["figure"], [GridColumn("value", "number")], self._named(FIGURES, "figure"))
         tables = self._revision.text.section("tables")
         for name in tables:
             if "rows" in (table := tables.section(name)):
                 address, key = ("tables", str(name), "rows"), list(map(str, table.names("key")))
                 columns = [_column(*item) for item in table.section("columns").items() if item[0] not in key]
-                yield EditableTable(address, key, columns, list(self._named(address, "row")))
+                yield _grid(address, key, columns, self._named(address, "row"))
         rules = self._revision.text.section("rules")
         for owner in rules:
             for name in rules.section(owner):
@@ -147,19 +154,24 @@ class Outline:
             kinds = {Expected.like(cell.text)[:2] for cell in cells if is_figure(cell.text)}
             kind, unit = kinds.pop() if len(kinds) == 1 else ("number", "")
             columns.append(GridColumn(name, kind, unit, says))
-        return EditableTable(address, ["band"], columns, rows)
+        return _grid(address, ["band"], columns, rows)
 
     def _sentences(self, because: Address) -> Iterator[OutlineEntry]:
         """A sentence `says` its text. Its detail `for` lists the codes for which it is told."""
         present, earlier = (value_at(text, because) or {} for text in (self._revision.text, self._inherited))
         if not isinstance(present, dict):
-            yield replace(self._entry(because, "sentence"), says=_flat(present))
+            yield self._bare_sentence(because)
             return
         for name, sentence in (present | (earlier if isinstance(earlier, dict) else {}) | present).items():
-            entry = self._entry((*because, name), "sentence")
+            address = (*because, name)
+            entry = self._bare_sentence(address) if isinstance(sentence, str) else self._entry(address, "sentence")
             codes = {"for": ", ".join(codes_of(name, sentence))} if codes_of(name, sentence) else {}
-            says = _flat(sentence) if isinstance(sentence, str) else entry.says
-            yield replace(entry, says=says, details=entry.details | codes)
+            yield replace(entry, details=entry.details | codes)
+
+    def _bare_sentence(self, address: Address) -> OutlineEntry:
+        entry = self._entry(address, "sentence")
+        text = _map_at(self._inherited if entry.state == "removed" else self._revision.text, address[:-1])[address[-1]]
+        return replace(entry, says=_prose(text), notes={"says": _flat(text)})
 
     def _with_parts(self, parent: Address, kind: str) -> Iterator[OutlineEntry]:
         for entry in self._named(parent, kind):
@@ -184,13 +196,18 @@ class Outline:
         return OutlineEntry(
             address,
             kind,
-            says=_flat(entry.get("says", "")),
-            reading=_flat(entry.get("reading", "")),
+            says=_prose(entry.get("says", "")),
+            reading=_prose(entry.get("reading", "")),
             cites=[] if isinstance(entry.get("cites"), Map) else list(map(str, entry.names("cites"))),
             cites_anew=holds(self._revision.own_text, (*address, "cites")),
             state=state,
             values={name: _written(entry, earlier, name, state) for name in editable},
-            details={name: _flat(entry[name]) for name in shown if name in entry and name not in editable},
+            details={
+                name: _prose(entry[name]) if name in NOTES else _flat(entry[name])
+                for name in shown
+                if name in entry and name not in editable
+            },
+            notes={"says": "", "reading": ""} | {name: _flat(entry[name]) for name in NOTES if name in entry},
         )
 
     def _state(self, address: Address) -> EntryState:
@@ -201,6 +218,20 @@ class Outline:
         return "changed" if holds(self._inherited, address) else "new"
 
 
+def _grid(address: Address, key: list[str], columns: list[GridColumn], rows: Iterable[OutlineEntry]) -> EditableTable:
+    """Make a grid whose figures take the reader's notation."""
+
+    def shown(row: OutlineEntry) -> OutlineEntry:
+        cells = {
+            column.name: ShownValue(column.shown(cell.text), cell.earlier and column.shown(cell.earlier))
+            for column in columns
+            if (cell := row.values.get(column.name))
+        }
+        return replace(row, values=row.values | cells)
+
+    return EditableTable(address, key, columns, [shown(row) for row in rows])
+
+
 def _written(entry: Map, earlier: Map, name: str, state: str) -> ShownValue:
     text, before = (str(each[name]) if isinstance(each.get(name), str) else "" for each in (entry, earlier))
     return ShownValue(text, before if state == "changed" and before != text else None)
@@ -208,14 +239,19 @@ def _written(entry: Map, earlier: Map, name: str, state: str) -> ShownValue:
 
 def _column(name: str, declared: Map | str) -> GridColumn:
     fields = value_at(declared, ()) if isinstance(declared, Map) else {"type": str(declared)}
-    unit, says, default = (fields.get(each, "") for each in ("unit", "says", "default"))
-    return GridColumn(str(name), fields.get("type", "text"), unit, says, default)
+    says = _prose(declared.get("says", "")) if isinstance(declared, Map) else ""
+    column = GridColumn(str(name), fields.get("type", "text"), fields.get("unit", ""), says)
+    return replace(column, default=column.shown(fields.get("default", "")))
 
 
 def _map_at(text: Map, address: Address) -> Map:
     for name in address:
         text = text.section(name)
     return text
+
+
+def _prose(value: Any) -> str:
+    return translations.sentence(value) if isinstance(value, str) else _flat(value)
 
 
 def _flat(value: Any) -> str:

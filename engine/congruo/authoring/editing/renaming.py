@@ -47,7 +47,7 @@ def renamed(library: Library, revision: Revision, features: Mapping[str, str], i
         target = "/".join([ruleset, part, id, *inside]) + ("" if inside else ".yaml")
         if target.lower() in map(str.lower, library.files):
             raise UsageError(
-                Problem("duplicate", "This already exists.", Cell(f"rules/{target}"), "Choose another id.")
+                Problem("duplicate", say("This already exists."), Cell(f"rules/{target}"), say("Choose another id."))
             )
         changed |= {path: None, f"rules/{target}": texts[path]}
     return changed | _renamed_retirements(revision, features, id)
@@ -80,7 +80,7 @@ def deleted(library: Library, revision: Revision, features: Mapping[str, str]) -
         steps = len(_steps_naming(text, revision))
         if 0 < steps < len(re.findall(r"^\s*(?:Scenario|Example)(?: Outline| Template)?:", text, re.MULTILINE)):
             message = say("Some of these scenarios name {id}, and would be left with no rules.", id=revision.id)
-            raise UsageError(Problem("usage", message, Cell(path), "Remove those scenarios first."))
+            raise UsageError(Problem("usage", message, Cell(path), say("Remove those scenarios first.")))
         if steps or path == retirements_path(revision.ruleset, revision.id):
             gone.append(path)
     return dict.fromkeys(gone)

@@ -21,7 +21,7 @@ from congruo.rulesets.constructs import Address
 from congruo.rulesets.loading.document import evened
 from congruo.system.files import decoded, reason
 
-CATCH_UP = "Choose Bring in the changes. Your own unsaved changes are kept."
+CATCH_UP = say("Choose Bring in the changes. Your own unsaved changes are kept.")
 
 
 class EditedFile(NamedTuple):
@@ -55,7 +55,7 @@ def save(folder: Path, files: Mapping[str, EditedFile], line_end: str = "\n", re
                 (folder / name).replace(path)
             except OSError as cause:
                 message = say("Cannot remove this: {reason}.", reason=reason(cause))
-                raise UsageError(Problem("unwritable", message, Cell(name), "Nothing was changed.")) from None
+                raise UsageError(Problem("unwritable", message, Cell(name), say("Nothing was changed."))) from None
             undoing.callback(path.replace, folder / name)
         publish(folder, {name: partial(write, name) for name in files}, overwrite=True)
         undoing.pop_all()
@@ -73,7 +73,7 @@ def _unchanged(folder: Path, name: str, base: str | None) -> bytes | None:
         message: str = say("Cannot read this: {reason}.", reason=reason(cause))
         raise UsageError(Problem("unreadable", message, Cell(name))) from None
     if base != (None if data is None else fingerprint(data)):
-        message = "This file has changed on disk since you began to edit it, so nothing was saved."
+        message = say("This file has changed on disk since you began to edit it, so nothing was saved.")
         raise UsageError(Problem("overwrite", message, Cell(name), CATCH_UP))
     return data
 

@@ -38,7 +38,7 @@ def with_entry(text: str, address: Address, value: Any) -> str:
     message = say(
         "`{address}` cannot be changed without disturbing the rest of its file.", address=listed(address, ".")
     )
-    raise UsageError(Problem("yaml", message, hint="Change it in a text editor."))
+    raise UsageError(Problem("yaml", message, hint=say("Change it in a text editor.")))
 
 
 def holds(data: Any, address: Address) -> bool:

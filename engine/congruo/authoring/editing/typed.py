@@ -1,4 +1,4 @@
-"""A figure as somebody typed or pasted it, such as `1.234,5` or `VERO`, put as a rule file writes it."""
+"""A figure as somebody typed or pasted it, such as `1.234,5` or `VERO`, put as a rule file writes it, and back."""
 
 import re
 from contextlib import suppress
@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 from congruo.errors import CongruoError, Problem, UsageError
 from congruo.language.types import DATE, FLAG, Type
-from congruo.language.values import plain
-from congruo.messages import say
+from congruo.language.values import for_people, plain
+from congruo.messages import Notation, say
 from congruo.rulesets.model import Field
 from congruo.snapshots.cells import read_number, read_value
 
@@ -62,6 +62,12 @@ def as_written(text: str, expected: Expected, mark: Mark | None = None) -> str:
     return text
 
 
+def as_shown(text: str) -> str:
+    """Mark a value that is one figure, so that it takes the reader's notation. A formula keeps the rule file's."""
+    is_one_figure = text in _FLAGS or _NUMBER.fullmatch(text) or _DATE.fullmatch(text)
+    return for_people(text, FLAG) if is_one_figure else text
+
+
 def is_figure(text: str) -> bool:
     """Whether a text is a number, a time, a date or a yes or no, and so neither a name nor a heading."""
     text = text.replace("€/", "EUR/").replace("€", "").strip()
@@ -104,18 +110,18 @@ def _number(text: str, usual_unit: str, mark: Mark | None) -> str | None:
         return None
     if mark and mark not in values:
         message = say(_NOT_THE_MARK[mark], text=text)
-        raise UsageError(Problem("mixed-decimals", message, hint="Write all the numbers in one way."))
+        raise UsageError(Problem("mixed-decimals", message, hint=say("Write all the numbers in one way.")))
     if not mark and len(set(values.values())) > 1:
         message = say(
             "`{text}` is {comma} with a decimal comma, and {point} with a decimal point.",
             text=text,
-            comma=values["comma"],
-            point=values["point"],
+            comma=Notation(values["comma"]),
+            point=Notation(values["point"]),
         )
         raise UsageError(Problem("ambiguous-number", message))
     value = values[mark] if mark else next(iter(values.values()))
     if usual_unit == "%" and not unit:
         message = say("This figure is a percentage, and `{text}` has no `%`.", text=text)
-        raise UsageError(Problem("unit", message, hint="Add it."))
+        raise UsageError(Problem("unit", message, hint=say("Add it.")))
     unit = unit or usual_unit
     return f"{value}%" if unit == "%" else f"{value} {unit}".strip()

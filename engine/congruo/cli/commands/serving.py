@@ -10,11 +10,9 @@ from urllib.parse import quote
 import click
 
 from congruo.cli.console import echo
-from congruo.cli.options import (
-    rules_option,
-    switch,
-)
+from congruo.cli.options import rules_option, switch
 from congruo.errors import Problem, UsageError
+from congruo.messages import listed, say
 from congruo.workbench.access import LOOPBACK, USUAL_MIB, Access, host_names, in_url, token_from
 
 _USUAL_COLLECTOR_THRESHOLD = 700
@@ -43,8 +41,8 @@ def serve_command(
 ) -> None:
     """Open the workbench in a browser, and serve the API."""
     if (host is not None or allow_host) and not api_only:
-        hint = "The workbench can change rules, so it is for this computer alone. Add --api-only."
-        raise UsageError(Problem("usage", "--host and --allow-host go only with --api-only.", hint=hint))
+        hint = say("The workbench can change rules, so it is for this computer alone. Add --api-only.")
+        raise UsageError(Problem("usage", say("--host and --allow-host go only with --api-only."), hint=hint))
     own_token = os.environ.get("CONGRUO_TOKEN")
     access = Access(token_from(own_token), host_names(host, allow_host), api_only, max_mib)
 
@@ -61,11 +59,12 @@ def serve_command(
     with serving.listen(host or LOOPBACK, port, or_any=not api_only) as listener:
         site = f"http://{in_url(access.hosts[0])}:{listener.getsockname()[1]}"
         if api_only:
-            token = "the one in CONGRUO_TOKEN" if own_token else access.token
-            echo(f"The API is at {site}/api/v1\nIts token is {token}\nCtrl+C stops it.")
+            token = say("the one in CONGRUO_TOKEN") if own_token else access.token
+            echo(say("The API is at {site}/api/v1\nIts token is {token}\nCtrl+C stops it.", site=site, token=token))
         else:
             address = f"{site}/?token={quote(access.token, safe='')}"
-            echo(f"The workbench is at {address}\nKeep this window open while you work. Ctrl+C stops it.")
+            advice = say("Keep this window open while you work. Ctrl+C stops it.")
+            echo(listed([say("The workbench is at {address}", address=address), advice], "\n"))
             if not no_browser:
                 Thread(target=webbrowser.open, args=[f"{site}/?code={access.code}"], daemon=True).start()
         serving.serve(app, listener)

@@ -7,9 +7,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from congruo.authoring.editing.amending import (
-    register_path,
-)
+from congruo.authoring.editing.amending import register_path
 from congruo.authoring.editing.saving import CATCH_UP, fingerprint
 from congruo.errors import Cell, Problem, UsageError
 from congruo.messages import say

@@ -12,16 +12,13 @@ from pydantic import BaseModel, Field
 from typing_extensions import TypedDict
 from yaml import YAMLError
 
-from congruo.authoring.editing.amending import (
-    refuse_closed,
-    retirements_path,
-)
-from congruo.authoring.editing.mistakes import briefly_placed, for_forms
+from congruo.authoring.editing.amending import refuse_closed, retirements_path
+from congruo.authoring.editing.mistakes import as_mistake, briefly_placed, for_forms
 from congruo.authoring.editing.renaming import Texts, deleted, renamed
 from congruo.authoring.editing.saving import CATCH_UP, Clash, EditedFile, Merged, Side, merged, save
 from congruo.authoring.editing.splicing import data_of
 from congruo.authoring.project.folder import changing
-from congruo.errors import CongruoError, Problem, UsageError
+from congruo.errors import CongruoError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import Message, Option, say
 from congruo.operations.drafts.draft import Draft, UnsavedFile, file_on_disk, over_the_disk, savable_path
@@ -155,7 +152,7 @@ def _planned(draft: Draft, workspace: Workspace, change: Rearrangement) -> tuple
     """Return what a change does to the files on disk, and what it does to them as the page has them."""
     if is_behind(draft, workspace):
         raise UsageError(
-            Problem("overwrite", "The rules have changed on disk since this page showed them.", hint=CATCH_UP)
+            Problem("overwrite", say("The rules have changed on disk since this page showed them."), hint=CATCH_UP)
         )
     project, saved = workspace.path("."), workspace.library()
     paths = [*project.glob("features/**/*.feature"), *project.glob(retirements_path("*", "*"))]
@@ -218,7 +215,7 @@ class RebaseOutcome(TypedDict):
 def rebase_draft(draft: Draft, keep: list[str], inherit: list[str], workspace: Workspace) -> RebaseOutcome:
     if any(path.startswith(f"{draft.ruleset}/") for path in draft.texts("rules")):
         message = say("A rebase works on the saved rules, and you have unsaved changes to {name}.", name=draft.ruleset)
-        raise UsageError(Problem("usage", message, hint="Save or discard them first."))
+        raise UsageError(Problem("usage", message, hint=say("Save or discard them first.")))
     rules = workspace.writable_rules()
     try:
         done = rebase(draft.ruleset, draft.revision, keep=keep, inherit=inherit, rules=rules)
@@ -265,5 +262,6 @@ def sign(
     try:
         sealed = seal(ruleset, revision, **asked)
     except CongruoError as refusal:
-        raise UsageError(*(briefly_placed(for_forms(each)) for each in refusal.problems)) from None
-    return {"standing": str(sealed.standing), "scenarios": sealed.scenarios or 0, "notes": sealed.notes}
+        reworded = as_mistake if isinstance(refusal, RuleError) else for_forms
+        raise UsageError(*(briefly_placed(reworded(each)) for each in refusal.problems)) from None
+    return {"standing": sealed.standing.text, "scenarios": sealed.scenarios or 0, "notes": sealed.notes}

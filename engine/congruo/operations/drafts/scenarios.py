@@ -11,7 +11,13 @@ from typing_extensions import TypedDict
 from congruo.audit.comparison import types_of
 from congruo.authoring.editing.amending import reasons_in, retirements_path, retirements_text
 from congruo.authoring.scenarios.excerpts import excerpt, feature_text, opening_steps
-from congruo.authoring.scenarios.features import Example, ScenarioResult, feature_files, features_folder, parse_feature
+from congruo.authoring.scenarios.features import (
+    Example,
+    ScenarioResult,
+    feature_files,
+    features_folder,
+    parse_feature,
+)
 from congruo.authoring.scenarios.inheritance import Inheritance
 from congruo.authoring.scenarios.playing import Bearing, Reach, revisions_from, run_examples
 from congruo.authoring.scenarios.reports import by_cause
@@ -21,8 +27,8 @@ from congruo.evaluation.runs.run import Run
 from congruo.language.source import Source
 from congruo.language.types import Type
 from congruo.language.values import plain
-from congruo.messages import say
-from congruo.operations.browsing import place
+from congruo.messages import listed, say
+from congruo.operations.browsing import labelled, place
 from congruo.operations.drafts.draft import Draft, UnsavedFile, as_edit_of, file_on_disk
 from congruo.operations.drafts.editing import EditedDraft, edited
 from congruo.operations.drafts.trying import Comparison
@@ -35,7 +41,7 @@ from congruo.system.files import is_device_name
 
 SHOWN = 30
 """The most failures that are listed."""
-_FORMS = {"date": "YYYY-MM-DD", "time": "YYYY-MM-DD hh:mm", "yes/no": "yes or no"}
+_FORMS = {"date": say("YYYY-MM-DD"), "time": say("YYYY-MM-DD hh:mm"), "yes/no": say("yes or no")}
 
 
 class FailedScenario(TypedDict):
@@ -99,7 +105,7 @@ def draft_scenarios(draft: Draft, workspace: Workspace, progress: Progress) -> D
     reaches = [Reach(each, revisions_from(each, changed)) for each in dict.fromkeys([library, saved])]
     judged, doubtful = list[Example](), list[Example]()
     for done, example in enumerate(examples):
-        progress("finding the scenarios", done, len(examples))
+        progress(say("finding the scenarios"), done, len(examples))
         bearing = Bearing.JUDGED if _name(example, folder) in unsaved else _bearing(reaches, example)
         if bearing is not Bearing.NONE:
             (judged if bearing is Bearing.JUDGED else doubtful).append(example)
@@ -224,11 +230,15 @@ class ExpectedColumn(TypedDict):
 
 
 class ScenarioForm(TypedDict):
-    """The start of a scenario about the row of `table` that `picks` find. It has `kept` some of the rows `read`."""
+    """The start of a scenario about the row of `table` that `picks` find, which `row` gives in words.
+
+    It has `kept` some of the rows `read`.
+    """
 
     steps: str
     table: str
     picks: dict[str, str]
+    row: str
     columns: list[ExpectedColumn]
     kept: int
     read: int
@@ -250,6 +260,7 @@ def scenario_form(run: Run, table: str, number: NonNegativeInt, progress: Progre
         "steps": opening_steps(run, part),
         "table": table,
         "picks": part.picks,
+        "row": listed(labelled(run, name, value, types[name]) for name, value in part.picks.items()),
         "columns": [_column(name, types[name]) for name in part.outcome],
         "kept": sum(map(len, part.tables.values())),
         "read": part.read,
@@ -259,10 +270,12 @@ def scenario_form(run: Run, table: str, number: NonNegativeInt, progress: Progre
 
 def new_scenario(run: Run, typed: TypedScenario, workspace: Workspace) -> NewFile:
     if not typed.title.strip():
-        raise UsageError(Problem("usage", "The scenario needs a title.", hint="Say what it shows."))
+        raise UsageError(Problem("usage", say("The scenario needs a title."), hint=say("Say what it shows.")))
     types = types_of(run, typed.table)
     if not typed.expected and (types.keys() - typed.picks.keys() or not types):
-        raise UsageError(Problem("usage", "The scenario would check nothing.", hint="Type at least one value."))
+        raise UsageError(
+            Problem("usage", say("The scenario would check nothing."), hint=say("Type at least one value."))
+        )
     expected = {name: _cell(name, text, types, run.ruleset.zone) for name, text in typed.expected.items()}
     text = feature_text(typed.title, typed.steps, typed.table, typed.picks | expected)
     return {"path": _free_path(run.ruleset.name, typed, workspace), "text": text}
@@ -274,7 +287,7 @@ def _column(name: str, type: Type) -> ExpectedColumn:
         "kind": type.kind,
         "unit": type.symbol,
         "form": _FORMS.get(type.kind, ""),
-        "choices": ["yes", "no"] if type.kind == "yes/no" else sorted(type.codes or ()),
+        "choices": [say("yes"), say("no")] if type.kind == "yes/no" else sorted(type.codes or ()),
         "may_be_missing": type.optional,
     }
 
@@ -305,7 +318,7 @@ def opened_feature(path: str, workspace: Workspace) -> UnsavedFile:
         raise UsageError(Problem("usage", say("{path!r} is not a file of scenarios.", path=path)))
     if opened := file_on_disk(workspace, path):
         return opened
-    raise UsageError(Problem("unreadable", "There is no such file.", Cell(path)))
+    raise UsageError(Problem("unreadable", say("There is no such file."), Cell(path)))
 
 
 def refuse_faulty_feature(path: str, text: str) -> None:

@@ -1,12 +1,15 @@
 """A draft as its editor sees it: the rule sets, one revision in full, and the names and values in its formulas."""
 
 from itertools import islice
+from typing import cast
 
 import polars as pl
 from pydantic import NonNegativeInt
 from typing_extensions import TypedDict
 
 from congruo.authoring.editing.amending import (
+    ClauseWording,
+    Sourced,
     Telling,
     inherited_text,
     register_path,
@@ -23,7 +26,8 @@ from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Ref
 from congruo.language.values import plain, plain_column, written
-from congruo.messages import listed, plural
+from congruo.messages import Notation, listed, plural, say
+from congruo.messages.languages import spoken_language
 from congruo.operations.days import Day
 from congruo.operations.drafts.draft import Draft, paths_behind, stated_ends
 from congruo.operations.refusals import ProblemEntry, problem_entry, refusal_of
@@ -66,7 +70,10 @@ class RevisableRuleSet(TypedDict):
 
 
 class ShownClause(TypedDict):
-    """A clause. It `is_local` if this rule set's registers hold it, and `is_own` if the revision brought it."""
+    """A clause. It `is_local` if this rule set's registers hold it, and `is_own` if the revision brought it.
+
+    `wording` is untranslated, for the form that changes it.
+    """
 
     id: str
     document: str
@@ -76,13 +83,14 @@ class ShownClause(TypedDict):
     not_encoded: str
     is_local: bool
     is_own: bool
+    wording: ClauseWording
 
 
 class ShownRevision(RevisionHeading):
     """A revision with all that the page shows of it.
 
     `seen` names the saved files behind it, and `version` its text with the unsaved changes. `closed` says why it is
-    not edited in place. `ends` are its first and last days as it states them, and `later` names the revisions that
+    not edited in place. `ends` and `summary` are as it states them, untranslated. `later` names the revisions that
     follow it and do not inherit from it. `grids` holds the figures, each written table, and each rule's bands.
     """
 
@@ -93,6 +101,7 @@ class ShownRevision(RevisionHeading):
     paths: list[str]
     closed: str | None
     ends: list[str]
+    summary: str
     later: list[str]
     clauses: list[ShownClause]
     entries: list[OutlineEntry]
@@ -109,7 +118,7 @@ def revisable_rulesets(draft: Draft, workspace: Workspace) -> list[RevisableRule
         try:
             ruleset = library.ruleset(name)
             revisions = [_heading(saved, library, revision) for revision in reversed(ruleset.revisions.values())]
-            found.append({"name": name, "title": ruleset.manifest["title"], "revisions": revisions, "problems": []})
+            found.append({"name": name, "title": ruleset.title, "revisions": revisions, "problems": []})
         except RuleError as failure:
             found.append({"name": name, "title": name, "revisions": [], "problems": refusal_of(failure)["problems"]})
     return found
@@ -126,9 +135,10 @@ def shown_revision(draft: Draft, workspace: Workspace) -> ShownRevision:
         "version": version_of(library, revision),
         "paths": [*paths, retirements_path(revision.ruleset, revision.id)],
         "ruleset": revision.ruleset,
-        "title": library.ruleset(revision.ruleset).manifest["title"],
+        "title": library.ruleset(revision.ruleset).title,
         "closed": why_closed(saved, as_saved) if as_saved else None,
         "ends": list(stated_ends(revision)),
+        "summary": str(revision.says),
         "later": _later_apart(library.ruleset(revision.ruleset), revision),
         "clauses": [_clause(library, revision, clause) for clause in library.clauses.values()],
         "entries": list(outline.entries()),
@@ -153,8 +163,8 @@ def _heading(saved: Library, library: Library, revision: Revision) -> RevisionHe
         "wrong_base": next((each for each in faults if "rebase" in each), None),
         "days": revision.in_force,
         "sourced": revision.sourced,
-        "says": revision.header.get("says", ""),
-        "standing": str(standing or "draft, not yet saved"),
+        "says": revision.says,
+        "standing": standing.text if standing else say("draft, not yet saved"),
         "kind": "draft" if not standing else "broken" if standing.is_alarming else standing.kind,
     }
 
@@ -179,6 +189,9 @@ def _clause(library: Library, revision: Revision, clause: Clause) -> ShownClause
         "not_encoded": clause.not_encoded,
         "is_local": path.startswith(f"{revision.ruleset}/"),
         "is_own": path == register_path(revision),
+        "wording": ClauseWording(
+            str(clause.document), str(clause.place), str(clause.says), cast(Sourced, clause.sourced)
+        ),
     }
 
 
@@ -244,7 +257,7 @@ def value_in_row(
 ) -> str | None:
     """Return what a name is in one row, or None for a name that has no value there, such as a link."""
     if batch >= len(run.batches):
-        raise UsageError(Problem("unknown-row", "The day has no such row."))
+        raise UsageError(Problem("unknown-row", say("The day has no such row.")))
     evaluation = run.evaluation(run.batches[batch])
     program, evaluator = evaluation.program, RowEvaluator(evaluation)
     if table and table in program.tables and (ref := column_at(program, table, name)):
@@ -252,11 +265,11 @@ def value_in_row(
         return _column_value(evaluator, ref, {(): position}) if is_there else None
     if name in program.parameters:
         node = program.parameters[name].node
-        return written(evaluator.function(node)({}), node.type, program.zone)
+        return Notation(written(evaluator.function(node)({}), node.type, program.zone))
     if name in program.readings:
         return f'"{evaluation.reading(name)}"'
     if name == "now":
-        return plain(run.options.at, program.zone) or "missing"
+        return Notation(plain(run.options.at, program.zone) or "missing")
     return None
 
 
@@ -265,16 +278,23 @@ def _column_value(evaluator: RowEvaluator, ref: Ref, row: Row) -> str | None:
     read, zone = evaluator.function(ref), evaluator.evaluation.program.zone
     to_many = [ref.path[:length] for length, step in enumerate(ref.path, 1) if step.many]
     if not to_many:
-        return written(read(row), ref.type, zone)
+        return Notation(written(read(row), ref.type, zone))
     if len(to_many) > 1:
         return None
     members = evaluator.members(row, to_many[0])
-    values = [written(read({**row, to_many[0]: member}), ref.type, zone) for member in members[:_FEW]]
+    values: list[str] = [
+        Notation(written(read({**row, to_many[0]: member}), ref.type, zone)) for member in members[:_FEW]
+    ]
     if len(members) > _FEW:
         values.append("…")
     if not members:
-        return "nothing (0 linked rows)"
-    return plural(len(members), "{values} (1 linked row)", "{values} ({count:,} linked rows)", values=listed(values))
+        return say("nothing (0 linked rows)")
+    return plural(
+        len(members),
+        "{values} (1 linked row)",
+        "{values} ({count:,} linked rows)",
+        values=listed(values, Notation(", ")),
+    )
 
 
 def _labels(evaluation: Evaluation, table: str) -> pl.Series:
@@ -285,9 +305,16 @@ def _labels(evaluation: Evaluation, table: str) -> pl.Series:
         columns = program.visible(table).items()
         given = ((name, ref) for name, ref in columns if program.columns[ref.table, name].body is None)
         shown |= dict(islice(given, _FEW))
-    parts = [
-        f"{name} " + plain_column(rows.read(ref), program.zone).fill_null("missing") for name, ref in shown.items()
-    ]
+    parts = [f"{name} " + _as_read(rows.read(ref), program.zone).fill_null("missing") for name, ref in shown.items()]
     if not parts:
         return pl.int_range(1, rows.size + 1, eager=True).cast(pl.String)
     return pl.select(pl.concat_str([pl.lit(part) for part in parts], separator=", ")).to_series()
+
+
+def _as_read(column: pl.Series, zone: str) -> pl.Series:
+    """Write a column in the reader's notation here, since a search must find what the reader sees."""
+    texts = plain_column(column, zone)
+    if column.dtype == pl.String:
+        return texts
+    distinct = texts.drop_nulls().unique()
+    return texts.replace(distinct, pl.Series([spoken_language().notation(each) for each in distinct], dtype=pl.String))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from typing_extensions import TypedDict
 
+from congruo.authoring.editing.amending import NOTES
 from congruo.authoring.revisions import ComparedRevision, Differences
 from congruo.errors import CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
@@ -20,6 +21,7 @@ from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.programs import usual_program
 from congruo.running.request import request
+from congruo.authoring.editing.typed import as_shown
 
 
 @dataclass(frozen=True)
@@ -91,14 +93,20 @@ def draft_changes(draft: Draft, workspace: Workspace) -> DraftChanges:
         "amends": comparison.amends,
         "is_untouched": not comparison.amends and comparison.new.library is comparison.saved,
         "changes": [changed_entry(change, comparison.old.library, comparison.new.library) for change in changes],
-        "settings": [ChangedField(name=each.name, old=each.old, new=each.new) for each in differences.settings],
+        "settings": [_changed_field(each.name, each.old, each.new) for each in differences.settings],
     }
 
 
 def changed_entry(change: Change, old: Library, new: Library) -> ChangedEntry:
     cited = (each.with_citations(old, new) for each in change.fields)
-    fields = [ChangedField(name=each.name, old=each.old, new=each.new) for each in cited]
+    fields = [_changed_field(each.name, each.old, each.new) for each in cited]
     return {"path": change.path, "kind": change.kind, "affects_results": change.affects_results, "fields": fields}
+
+
+def _changed_field(name: str, old: str | None, new: str | None) -> ChangedField:
+    if name not in NOTES:
+        old, new = old and as_shown(old), new and as_shown(new)
+    return {"name": name, "old": old, "new": new}
 
 
 class DraftImpact(MovesByCause):
@@ -130,12 +138,12 @@ def draft_impact(
         before = workspace.results.find(base)
         if not (before and _still_holds(before, library, old_day, comparison.old.revision, after)):
             before = _hold(library, old_day, workspace, progress)
-        progress("comparing", 0, 1)
-        against = say("revision {revision}", revision=amends) if amends else "the saved rules"
+        progress(say("comparing"), 0, 1)
+        against = say("revision {revision}", revision=amends) if amends else say("the saved rules")
         with before.using(progress) as was, after.using(progress) as now:
-            moved = moves_by_cause(was, now, (against, "this one"))
+            moved = moves_by_cause(was, now, (against, say("this one")))
     except CongruoError as failure:
-        message = "There is no comparison with the saved rules."
+        message = say("There is no comparison with the saved rules.")
         if amends:
             message = say("There is no comparison with revision {revision}.", revision=amends)
         raise UsageError(Problem("incomparable", message), *failure.problems, omitted=failure.omitted) from None
@@ -173,9 +181,9 @@ def _still_holds(held: HeldRun, library: Library, day: Day, revision: Revision, 
 
 
 def _hold(library: Library, day: Day, workspace: Workspace, progress: Progress) -> HeldRun:
-    progress("running the rules", 0, 1)
+    progress(say("running the rules"), 0, 1)
     try:
         return day.hold(library, workspace, progress)
     except InputError as failure:
-        context, plain = Problem("incomparable", "These rules refuse the day's files."), day.reworded(failure)
+        context, plain = Problem("incomparable", say("These rules refuse the day's files.")), day.reworded(failure)
         raise InputError(context, *plain.problems, omitted=plain.omitted) from None

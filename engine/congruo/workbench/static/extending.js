@@ -1,5 +1,6 @@
 // The offer to start a rule set of the firm's own limits, on top of another.
 
+import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { ask, field, selectOf } from "./forms.js";
 import { hashOf } from "./revise/revision.js";
@@ -9,9 +10,9 @@ import { call, refusalNotice } from "./server.js";
 
 /** @param {RevisableRuleSet[]} rulesets */
 export function ownLimitsOffer(rulesets) {
-  const why = "Your firm's own limits need no revision of these rules. They go in a rule set that follows them. ";
-  const start = button("Start our own limits", () => startOwnLimits(rulesets));
-  return make("p", { class: "notice offer" }, why, start);
+  const why = say("Your firm's own limits need no revision of these rules. They go in a rule set that follows them.");
+  const start = button(say("Start our own limits"), () => startOwnLimits(rulesets));
+  return make("p", { class: "notice offer" }, why, " ", start);
 }
 
 /** @param {RevisableRuleSet[]} rulesets */
@@ -43,18 +44,18 @@ function startOwnLimits(rulesets) {
 
   function showColumns() {
     const chosen = results.find((each) => each.name === result.value);
-    columns.replaceChildren(chosen ? `${chosen.says} Its columns: ${chosen.columns.join(", ")}.` : "");
+    columns.replaceChildren(chosen ? [chosen.says, say("Its columns: {columns}.", { columns: chosen.columns.join(", ") })].join(" ") : "");
   }
 
   const content = [
-    make("p", {}, "It has the results of whichever revision is in force, and flags rows. It cannot change a result."),
-    make("div", { class: "fields" }, field("On top of", extended), field("Name, with no spaces", name)),
-    field("What our policy says", says),
-    field("It tests each row of", result),
-    field("A row breaks it when", when, "A formula on the row's columns, such as used > 80% * allowed."),
+    make("p", {}, say("It has the results of whichever revision is in force, and flags rows. It cannot change a result.")),
+    make("div", { class: "fields" }, field(say("On top of"), extended), field(say("Name, with no spaces"), name)),
+    field(say("What our policy says"), says),
+    field(say("It tests each row of"), result),
+    field(say("A row breaks it when"), when, say("A formula on the row's columns, such as used > 80% * allowed.")),
     columns,
   ];
-  ask("Start our own limits", content, "Start it", async () => {
+  ask(say("Start our own limits"), content, say("Start it"), async () => {
     const limit = { result: result.value, when: when.value, says: says.value };
     const own = name.value.trim();
     const revision = await call("/ui/extend/start", { ruleset: extended.value, name: own, ...limit });

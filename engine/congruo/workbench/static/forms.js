@@ -1,7 +1,11 @@
 // Fields, dialogs, and numbers as people type them.
 
+import { valueInput } from "./language.js";
+import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 import { call, prose, Refusal, refusalNotice } from "./server.js";
+
+/** @import { TypedNumber } from "answers" */
 
 /**
  * @param {string} label
@@ -47,7 +51,7 @@ export const linkButton = (label, onclick, name) =>
  * @param {(signal: AbortSignal) => Promise<unknown>} submit the signal tells it that the dialog was closed
  * @param {string} [leaving] the words of the button that only closes it
  */
-export function ask(title, content, action, submit, leaving = "Cancel") {
+export function ask(title, content, action, submit, leaving = say("Cancel")) {
   const closed = new AbortController();
   const trouble = make("div");
   const confirm = make("button", { class: "primary" }, action);
@@ -91,7 +95,7 @@ export function showWide(title, ...content) {
     dialog.querySelector("dialog")?.close();
     dialog.remove();
   }
-  const close = make("button", { type: "button", onclick: () => dialog.close() }, "Close");
+  const close = make("button", { type: "button", onclick: () => dialog.close() }, say("Close"));
   const heading = make("div", { class: "heading" }, make("h2", {}, title), close);
   /** @type {HTMLDialogElement} */
   const dialog = make("dialog", { class: "form whole", "aria-label": title, onclose }, heading, content);
@@ -117,21 +121,32 @@ export async function withMark(read) {
 /**
  * Gives each number with a decimal point and no separators. `100,5` is understood, and `1.000` is never guessed at.
  * What is no number is left as it is, for its reader to refuse.
- * @param {string[]} texts
+ * @param {...TypedNumber} numbers
  */
-export const plainNumbers = (...texts) => withMark((mark) => call("/ui/day/numbers", { texts, mark }));
+export const plainNumbers = (...numbers) => withMark((mark) => call("/ui/day/numbers", { numbers, mark }));
 
 /**
  * @param {string} doubt
  * @returns {Promise<string>}
  */
 function askMark(doubt) {
-  const choices = { "": "Choose…", comma: "A comma, as in 1.234,5", point: "A point, as in 1,234.5" };
+  const choices = { "": say("Choose…"), comma: say("A comma, as in 1.234,5"), point: say("A point, as in 1,234.5") };
   const mark = selectOf(choices, "", { name: "mark", required: true });
-  const content = [make("p", {}, prose(doubt)), field("What marks your decimals?", mark)];
+  const content = [make("p", {}, prose(doubt)), field(say("What marks your decimals?"), mark)];
   let chosen = "";
-  const dialog = ask("Comma or point?", content, "Go on", async () => (chosen = mark.value));
+  const dialog = ask(say("Comma or point?"), content, say("Go on"), async () => (chosen = mark.value));
   return new Promise((resolve, reject) => {
     dialog.addEventListener("close", () => (chosen ? resolve(chosen) : reject(new Refusal({ problems: [] }))));
   });
+}
+
+/**
+ * A field for a value of any kind. A number that is typed in it is read by `plainNumbers`.
+ * @param {{value?: string, kind: string, unit?: string}} held what it starts with
+ * @param {Parameters<typeof make>[1]} [attributes]
+ */
+export function figureInput({ value, kind, unit }, attributes) {
+  const { input, isTyped, read } = valueInput(value, kind, attributes);
+  const isNumber = ["number", "integer", "fraction"].includes(kind);
+  return { input, read: async () => (isNumber && isTyped() ? (await plainNumbers({ text: read(), unit }))[0] : read()) };
 }

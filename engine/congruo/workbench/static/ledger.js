@@ -1,51 +1,55 @@
 // Ledger: a period of days, in which any figure leads to its day, its rows and their traces.
 
-import { address, make } from "/files/report/dom.js";
-import { count } from "/files/report/words.js";
+import { carry, carried, inLanguage, dayInput } from "./language.js";
+import { say, sayWith, notation } from "/files/report/words.js";
+import { address, make, words } from "/files/report/dom.js";
 import { resultView, tabOf } from "./day/result.js";
 import { field, selectOf, showWide } from "./forms.js";
-import { call, parsed, refusalNotice, sentence, superseding, work, workspace } from "./server.js";
+import { call, parsed, refusalNotice, route, superseding, work, workspace } from "./server.js";
 
 /** @import { OpenedEntry } from "answers" */
 
 /** @param {HTMLElement} screen */
 export async function showLedger(screen) {
-  screen.append(make("h1", {}, "Ledger"));
+  screen.append(make("h1", {}, say("Ledger")));
   const folders = await call("/ui/ledger/folders");
   if (!folders.length) {
     const command = make("code", {}, "congruo run dtf22 SNAPSHOT --ledger ledger");
-    const advice = "Start congruo in a folder that has one, or file a run there with {command}.";
-    screen.append(make("p", {}, `There is no ledger in ${workspace.start}, or in the folders just under it.`));
-    return screen.append(make("p", {}, sentence(advice, { command })));
+    screen.append(make("p", {}, say("There is no ledger in {folder}, or in the folders just under it.", { folder: workspace.start })));
+    return screen.append(make("p", {}, sayWith("Start congruo in a folder that has one, or file a run there with {command}.", { command })));
   }
+  const earlier = carried("ledger") ?? {};
   const onchange = () => show(false);
-  const folder = selectOf(Object.fromEntries(folders.map((name) => [name, name])), null, { name: "ledger", onchange });
-  const [first, last] = ["from", "to"].map((name) => make("input", { type: "date", name, onchange }));
-  const digest = make("input", { type: "text", name: "digest", spellcheck: "false" });
+  const folder = selectOf(Object.fromEntries(folders.map((name) => [name, name])), earlier.folder, { name: "ledger", onchange });
+  const first = dayInput(earlier.first, { name: "from", onchange });
+  const last = dayInput(earlier.last, { name: "to", onchange });
+  const digest = make("input", { type: "text", name: "digest", value: earlier.digest, spellcheck: "false" });
   const answer = make("div", { id: "period", onclick });
   const supersede = superseding();
+  const period = () => ({ folder: folder.value, first: first.read(), last: last.read() });
+  carry("ledger", answer, () => ({ ...period(), digest: digest.value }));
 
   /** @param {boolean} verify */
   async function show(verify) {
     const signal = supersede();
     const kept = verify ? digest.value.trim() : "";
-    const asked = { folder: folder.value, first: first.value, last: last.value, verify, digest: kept };
+    const asked = { ...period(), verify, digest: kept };
     /** @type {(kind: string, label: string) => HTMLElement} */
     const download = (kind, label) =>
       make(
         "a",
-        { href: `/ui/ledger/download?${new URLSearchParams({ ...asked, verify: String(verify), kind })}` },
+        { href: inLanguage(route("/ui/ledger/download", { ...asked, verify: String(verify), kind })) },
         label,
       );
     const downloads = make(
       "p",
       { class: "actions" },
-      download("xlsx", "Download a workbook"),
-      download("html", "Download a page"),
+      download("xlsx", say("Download a workbook")),
+      download("html", say("Download a page")),
     );
     answer.replaceChildren();
     const content = await work(
-      verify ? "Verifying the ledger" : "Reading the ledger",
+      verify ? say("Verifying the ledger") : say("Reading the ledger"),
       "/ui/ledger/period",
       asked,
       signal,
@@ -62,14 +66,14 @@ export async function showLedger(screen) {
     if (!entry) return document.getElementById(link.hash.slice(1))?.scrollIntoView();
     const figures = link.closest("ul");
     const body = { folder: folder.value, number: Number(entry), figure: figures && { day, ...figures.dataset } };
-    const opened = work("Opening the record", "/ui/ledger/entry", body).then(entryView);
-    showWide([day, figures?.dataset.name].filter(Boolean).join(" · "), await opened.catch(refusalNotice));
+    const opened = work(say("Opening the record"), "/ui/ledger/entry", body).then(entryView);
+    showWide([notation(day), words(figures?.dataset.name ?? "")].filter(Boolean).join(" · "), await opened.catch(refusalNotice));
   }
 
-  const verify = make("button", { type: "button", onclick: () => show(true) }, "Verify");
-  const fields = [field("Ledger", folder), field("From", first), field("To", last)];
+  const verify = make("button", { type: "button", onclick: () => show(true) }, say("Verify"));
+  const fields = [field(say("Ledger"), folder), field(say("From"), first.input), field(say("To"), last.input)];
   screen.append(
-    make("div", { class: "actions ledger" }, fields, field("The digest that you kept, if any", digest), verify),
+    make("div", { class: "actions ledger" }, fields, field(say("The digest that you kept, if any"), digest), verify),
     answer,
   );
   await show(false);
@@ -83,15 +87,15 @@ async function entryView({ result, record, rows, count: total }) {
       {},
       make("th", { scope: "row" }, key),
       make("td", { class: "number" }, value),
-      make("td", { class: "action" }, make("a", { href: address("trace", table, number, column) }, "Why?")),
+      make("td", { class: "action" }, make("a", { href: address("trace", table, number, column) }, say("Why?"))),
     ),
   );
-  const rest = total > rows.length && make("p", {}, `These are the largest ${rows.length} of ${count(total)}.`);
+  const rest = total > rows.length && make("p", {}, say("These are the largest {shown} of {total}.", { shown: rows.length, total }));
   const behind = make("div", { id: "behind" }, make("table", { class: "narrow" }, make("tbody", {}, lines)), rest);
-  const above = make("p", { class: "quiet" }, `Computed again from ${record}, which verifies.`);
+  const above = make("p", { class: "quiet" }, say("Computed again from {record}, which verifies.", { record }));
   const { element } = await resultView(result, {
     above,
-    firstTabs: rows.length ? [tabOf("behind", "Rows behind the figure", behind)] : [],
+    firstTabs: rows.length ? [tabOf("behind", say("Rows behind the figure"), behind)] : [],
     position: { tab: "behind" },
   });
   return element;

@@ -1,7 +1,8 @@
 // Calls to the server, and how their refusals and their progress are shown.
 
+import { inLanguage } from "./language.js";
+import { say } from "/files/report/words.js";
 import { byId, make } from "/files/report/dom.js";
-import { count } from "/files/report/words.js";
 
 /** @import { Answers, RefusedDay, WrongBase } from "answers" */
 
@@ -9,7 +10,7 @@ import { count } from "/files/report/words.js";
 export class Refusal extends Error {
   /** @param {Pick<RefusedDay, "problems"> & Partial<RefusedDay>} answer */
   constructor(answer) {
-    super(answer.problems[0]?.message ?? "Cancelled.");
+    super(answer.problems[0]?.message ?? say("Cancelled."));
     this.problems = answer.problems;
     this.omitted = answer.omitted ?? 0;
     this.reading = answer.reading ?? null;
@@ -50,15 +51,15 @@ export async function call(path, body, method = body ? "POST" : "GET") {
   const headers = { "Congruo-Workspace": workspaceId, ...(isJson && { "Content-Type": "application/json" }) };
   let response, answer;
   try {
-    response = await fetch(path, {
+    response = await fetch(inLanguage(path), {
       method,
       headers,
       body: isJson ? JSON.stringify(body) : /** @type {FormData} */ (body),
     });
     answer = await response.json();
   } catch {
-    const hint = "Check that the window in which you started congruo is still open.";
-    throw new Refusal({ problems: [{ code: "", message: "congruo did not answer.", hint, where: "", place: null }] });
+    const hint = say("Check that the window in which you started congruo is still open.");
+    throw new Refusal({ problems: [{ code: "", message: say("congruo did not answer."), hint, where: "", place: null }] });
   }
   if (!response.ok) throw new Refusal(answer);
   return answer;
@@ -80,7 +81,7 @@ workspaceId = workspace.id;
 export async function work(label, path, body, signal) {
   let isCancelled = false;
   const [text, bar] = [make("span", {}, label), make("progress", { "aria-label": label })];
-  const cancel = make("button", { type: "button", onclick: () => (isCancelled = true) }, "Cancel");
+  const cancel = make("button", { type: "button", onclick: () => (isCancelled = true) }, say("Cancel"));
   const notice = make("div", { class: "job" }, text, bar, cancel);
   // Nothing behind an open dialog can be clicked or tabbed to.
   const timer = setTimeout(
@@ -123,18 +124,18 @@ export function superseding() {
  */
 export function refusalNotice(error) {
   if (!(error instanceof Refusal)) throw error;
-  if (!error.problems.length) return make("p", { class: "quiet" }, "Cancelled.");
+  if (!error.problems.length) return make("p", { class: "quiet" }, say("Cancelled."));
   const problems = error.problems.map(({ where, place, message, hint, rebase }) =>
     make(
       "p",
       {},
-      where && make("b", {}, place && "line" in place ? `${baseName(place.file)}, line ${place.line}: ` : `${where}: `),
+      where && make("b", {}, place && "line" in place ? say("{file}, line {line}", { file: baseName(place.file), line: String(place.line) }) : where, ": "),
       prose(message),
       hint && !(rebase && workspace.project) && make("span", { class: "line quiet" }, prose(hint)),
       rebase && rebaseButton(rebase),
     ),
   );
-  const more = error.omitted > 0 && make("p", {}, `And ${count(error.omitted)} more.`);
+  const more = error.omitted > 0 && make("p", {}, say("And {count} more.", { count: error.omitted }));
   return make("div", { class: "notice problems", role: "alert" }, problems, more);
 }
 
@@ -148,7 +149,7 @@ export function rebaseButton(target) {
     (await import("./revise/rebasing.js")).askRebase(target);
   }
   /** @type {HTMLElement} */
-  const control = make("button", { type: "button", onclick }, `Rebase ${target.revision}…`);
+  const control = make("button", { type: "button", onclick }, say("Rebase {revision}…", { revision: target.revision }));
   return Boolean(workspace.project) && control;
 }
 
@@ -159,13 +160,6 @@ export const baseName = (/** @type {string} */ path) => path.split(/[\\/]/).pop(
  * @param {string} text
  */
 export const prose = (text) => text.split("`").map((part, n) => (n % 2 ? make("code", {}, part) : part));
-
-/**
- * A whole sentence in which each `{name}` stands for an element, such as a link.
- * @param {string} template
- * @param {Record<string, Node | string>} values
- */
-export const sentence = (template, values) => template.split(/[{}]/).map((part, n) => (n % 2 ? values[part] : part));
 
 /** @param {string} html from one of the server's templates, which escape all text */
 export function parsed(html) {

@@ -3,6 +3,8 @@
 import { byId, make } from "/files/report/dom.js";
 import { showAudit } from "./audit/screen.js";
 import { showDay } from "./day/screen.js";
+import { languageSwitch } from "./language.js";
+import { settle } from "./revise/draft.js";
 import { showLedger } from "./ledger.js";
 import { mustChooseRules, rulesChoice, showProject } from "./project.js";
 import { showRevise } from "./revise/screen.js";
@@ -29,5 +31,6 @@ async function follow() {
 }
 
 showProject();
+byId("top").append(languageSwitch(settle));
 addEventListener("hashchange", () => location.hash.startsWith("#/") && follow());
 await follow();

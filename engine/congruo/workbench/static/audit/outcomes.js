@@ -1,7 +1,8 @@
 // The outcomes of several records: those that a clause decided, a sample of them, and their working papers.
 
+import { carry, carried } from "../language.js";
+import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
-import { count } from "/files/report/words.js";
 import { copied, fileChooser, takeDrops } from "../day/files.js";
 import { field, showWide } from "../forms.js";
 import { parsed, prose, refusalNotice, superseding, work } from "../server.js";
@@ -10,15 +11,19 @@ import { recordResult } from "./record.js";
 /** @import { ShownListing, ShownOutcome } from "answers" */
 
 const NEAREST = 3;
+/** A browser's own field for a number would take `1.000` for 1. */
+const DIGITS = { type: "text", inputmode: "numeric", size: 10, title: say("A whole number, with no separators.") };
 
 export function outcomesView() {
-  let upload = "";
+  const earlier = carried("outcomes") ?? {};
+  let upload = earlier.upload ?? "";
   const supersede = superseding();
   const answer = make("div", { id: "outcomes" });
   const known = make("datalist", { id: "known-clauses" });
-  const clause = make("input", { type: "text", name: "clause", list: known.id, spellcheck: "false", size: 32 });
-  const sample = make("input", { type: "number", name: "sample", min: 1 });
-  const seed = make("input", { type: "number", name: "seed" });
+  const clause = make("input", { type: "text", name: "clause", value: earlier.clause, list: known.id, spellcheck: "false", size: 32 });
+  const sample = make("input", { ...DIGITS, name: "sample", value: earlier.sample, pattern: "0*[1-9][0-9]*" });
+  const seed = make("input", { ...DIGITS, name: "seed", value: earlier.seed, pattern: "-?[0-9]+" });
+  carry("outcomes", answer, () => ({ upload, clause: clause.value, sample: sample.value, seed: seed.value }));
 
   /** @param {File[]} files */
   async function send(files) {
@@ -40,7 +45,7 @@ export function outcomesView() {
     const drawing = sample.value && { sample: Number(sample.value), seed: seed.value ? Number(seed.value) : null };
     const body = { upload, clause: clause.value.trim() || null, ...drawing, with_papers: withPapers };
     try {
-      const listing = await work("Listing the outcomes", "/ui/audit/outcomes/list", body, signal);
+      const listing = await work(say("Listing the outcomes"), "/ui/audit/outcomes/list", body, signal);
       if (listing.seed !== null) seed.value = String(listing.seed);
       known.replaceChildren(...listing.clauses.map((id) => new Option(id)));
       answer.replaceChildren(listingView(listing, upload, withPapers));
@@ -58,16 +63,18 @@ export function outcomesView() {
   const controls = make(
     "div",
     { class: "actions" },
-    field("Clause", clause),
-    field("Sample size", sample),
-    field("Seed", seed),
-    make("button", { class: "primary" }, "List"),
-    button("Prepare working papers", () => list(true)),
+    field(say("Clause"), clause),
+    field(say("Sample size"), sample),
+    field(say("Seed"), seed),
+    make("button", { class: "primary" }, say("List")),
+    button(say("Prepare working papers"), () => form.reportValidity() && list(true)),
   );
+  /** @type {HTMLFormElement} */
   const form = make("form", { onsubmit }, controls, known);
-  form.hidden = true;
-  const invitation = make("p", {}, make("b", {}, "Drop records, or a folder of them, here."));
-  const zone = make("div", { class: "drop record" }, invitation, fileChooser("records", "Choose records", send));
+  form.hidden = !upload;
+  if (upload) list(false);
+  const invitation = make("p", {}, make("b", {}, say("Drop records, or a folder of them, here.")));
+  const zone = make("div", { class: "drop record" }, invitation, fileChooser("records", say("Choose records"), send));
   takeDrops(zone, send);
   return make("div", {}, zone, form, answer);
 }
@@ -95,7 +102,7 @@ function listingView(listing, upload, hasPapers) {
     outcome.table,
     outcome.values,
     clausesView(outcome.clauses),
-    outcome.column ? button("Why?", () => showTrace(upload, outcome), `Why ${outcome.values}?`) : "",
+    outcome.column ? button(say("Why?"), () => showTrace(upload, outcome), say("Why {values}?", { values: outcome.values })) : "",
   ]);
   const papers = `/ui/audit/outcomes/${upload}/papers`;
   return make(
@@ -107,19 +114,19 @@ function listingView(listing, upload, hasPapers) {
       make("h2", {}, listing.headline),
       listing.faults.map((text) => make("p", {}, make("b", {}, prose(text)))),
       listing.method.map((text) => make("p", { class: "quiet" }, prose(text))),
-      hasPapers && make("p", {}, make("a", { href: papers }, "Download the working papers")),
+      hasPapers && make("p", {}, make("a", { href: papers }, say("Download the working papers"))),
     ),
-    table("Kinds of outcome", ["Kind", "Outcomes", ...(isSample ? ["In the sample"] : [])], kinds),
-    table(isSample ? "The sample" : "The outcomes", ["Record", "Table", "Values", "Clauses", "Trace"], outcomes),
-    listing.more > 0 && make("p", {}, `There are ${count(listing.more)} more. Name a clause, or draw a sample.`),
-    table("The records", ["Record", "Outcomes", "Scope", "Digest"], listing.records),
+    table(say("Kinds of outcome"), [say("Kind"), say("Outcomes"), ...(isSample ? [say("In the sample")] : [])], kinds),
+    table(isSample ? say("The sample") : say("The outcomes"), [say("Record"), say("Table"), say("Values"), say("Clauses"), say("Trace")], outcomes),
+    listing.more > 0 && make("p", {}, say("There are {count} more. Name a clause, or draw a sample.", { count: listing.more })),
+    table(say("The records"), [say("Record"), say("Outcomes"), say("Scope"), say("Digest")], listing.records),
   );
 }
 
 /** @param {string[]} ids */
 function clausesView(ids) {
   const [nearest, rest] = [ids.slice(0, NEAREST), ids.slice(NEAREST)];
-  const more = rest.length > 0 && make("details", {}, make("summary", {}, `${rest.length} more`), rest.join(", "));
+  const more = rest.length > 0 && make("details", {}, make("summary", {}, say("{count} more", { count: rest.length })), rest.join(", "));
   return make("div", {}, nearest.join(", "), more);
 }
 
@@ -130,9 +137,9 @@ function clausesView(ids) {
  */
 async function showTrace(upload, outcome) {
   try {
-    const { record, number } = await work("Opening the record", "/ui/audit/outcomes/trace", { upload, outcome });
+    const { record, number } = await work(say("Opening the record"), "/ui/audit/outcomes/trace", { upload, outcome });
     const result = await recordResult(record);
-    const absent = number === null && make("p", { class: "notice warning" }, "This row does not come out again.");
+    const absent = number === null && make("p", { class: "notice warning" }, say("This row does not come out again."));
     showWide(outcome.record, make("div", {}, absent, parsed(record.html), result?.element));
     if (number !== null) await result?.follow(`trace/${outcome.table}/${number}/${outcome.column}`);
   } catch (error) {

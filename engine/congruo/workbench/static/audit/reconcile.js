@@ -1,19 +1,21 @@
 // GME's actual outcomes against a held result. It stands in a result's view, which follows its links to traces.
 
+import { carry, carried } from "../language.js";
+import { say } from "/files/report/words.js";
 import { address, make, words } from "/files/report/dom.js";
-import { count } from "/files/report/words.js";
 import { dropZone } from "../day/files.js";
 import { tabOf } from "../day/result.js";
 import { refusalNotice, superseding, work } from "../server.js";
 
-/** @import { ShownMismatch, ShownReconciliation } from "answers" */
+/** @import { HeldFiles, ShownMismatch, ShownReconciliation } from "answers" */
 
-const HEADINGS = ["Row", "Value", "Actual", "Ours", "Actual less ours", "Explained by"];
+const HEADINGS = [say("Row"), say("Value"), say("Actual"), say("Ours"), say("Actual less ours"), say("Explained by")];
 
 /** @param {string} result */
 export function reconcileTab(result) {
-  /** @type {string | undefined} */
-  let upload;
+  const earlier = carried("reconcile") ?? {};
+  /** @type {HeldFiles | null} */
+  let upload = earlier.upload ?? null;
   const supersede = superseding();
   const answer = make("div", { id: "reconciliation" });
 
@@ -21,8 +23,8 @@ export function reconcileTab(result) {
     const signal = supersede();
     answer.replaceChildren();
     if (!upload) return;
-    const body = { result, upload, complete: complete.checked };
-    const content = await work("Reconciling", "/ui/audit/reconcile", body, signal).then(
+    const body = { result, upload: upload.id, complete: complete.checked };
+    const content = await work(say("Reconciling"), "/ui/audit/reconcile", body, signal).then(
       (found) => reconciliationView(found, result),
       refusalNotice,
     );
@@ -31,16 +33,18 @@ export function reconcileTab(result) {
     answer.scrollIntoView({ block: "nearest" });
   }
 
-  const zone = dropZone(null, (files) => {
-    upload = files?.id;
+  const zone = dropZone(upload, (files) => {
+    upload = files;
     reconcile();
   });
-  const complete = make("input", { type: "checkbox", name: "complete", onchange: reconcile });
+  const complete = make("input", { type: "checkbox", name: "complete", checked: earlier.complete, onchange: reconcile });
+  carry("reconcile", answer, () => ({ upload, complete: complete.checked }));
+  reconcile();
   const help =
-    "Drop GME's outcomes here. Each file or sheet needs the columns that find a row, and those that you want compared, named as under Tables. If they have other names, drop a layout too.";
-  const option = make("label", {}, complete, " They are complete: a row of ours that they leave out is a difference");
+    say("Drop GME's outcomes here. Each file or sheet needs the columns that find a row, and those that you want compared, named as under Tables. If they have other names, drop a layout too.");
+  const option = make("label", {}, complete, " ", say("They are complete: a row of ours that they leave out is a difference"));
   const content = make("div", {}, make("p", {}, help), zone.element, make("p", {}, option), answer);
-  return tabOf("reconcile", "Reconcile", content);
+  return tabOf("reconcile", say("Reconcile"), content);
 }
 
 /** @param {ShownMismatch} mismatch */
@@ -86,10 +90,10 @@ function reconciliationView(found, result) {
       found.gaps.map((text) => make("p", {}, text)),
     ),
     found.count > 0 && make("div", { class: "scroll" }, table),
-    rest > 0 && make("p", {}, `These are the largest of each kind. There are ${count(rest)} more.`),
-    file && make("p", {}, make("a", { href: file }, "Download every difference")),
-    listed("Other readings and revisions", found.alternatives),
-    listed("What was compared", found.compared),
-    listed("Notes", found.notes),
+    rest > 0 && make("p", {}, say("These are the largest of each kind. There are {count} more.", { count: rest })),
+    file && make("p", {}, make("a", { href: file }, say("Download every difference"))),
+    listed(say("Other readings and revisions"), found.alternatives),
+    listed(say("What was compared"), found.compared),
+    listed(say("Notes"), found.notes),
   );
 }

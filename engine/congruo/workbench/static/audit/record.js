@@ -1,5 +1,6 @@
 // Records: whether each verifies, whose rules it holds, and its outcomes.
 
+import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { copied, fileChooser, takeDrops } from "../day/files.js";
 import { resultView } from "../day/result.js";
@@ -46,7 +47,7 @@ export function recordView() {
       if (signal.aborted) return;
       sessionStorage.setItem(KEY, JSON.stringify(records));
       const passed = sections.filter((section) => section.hasPassed()).length;
-      if (isChecked) tally.textContent = `Records that verify: ${passed} of ${records.length}.`;
+      if (isChecked) tally.textContent = say("Records that verify: {passed} of {total}.", { passed, total: records.length });
     }
     const sections = records.map((record) => recordSection(record, records.length === 1, onChange, signal));
     opened.append(tally, ...sections.map(({ element }) => element));
@@ -61,10 +62,10 @@ export function recordView() {
     make(
       "p",
       {},
-      make("b", {}, "Drop one or more records here."),
-      make("span", { class: "line quiet" }, "A record is the zip file that keeps a run with its rules and inputs."),
+      make("b", {}, say("Drop one or more records here.")),
+      make("span", { class: "line quiet" }, say("A record is the zip file that keeps a run with its rules and inputs.")),
     ),
-    fileChooser("record", "Choose records", send),
+    fileChooser("record", say("Choose records"), send),
   );
   takeDrops(zone, send);
   show(JSON.parse(sessionStorage.getItem(KEY) ?? "[]"));
@@ -79,7 +80,7 @@ export function recordView() {
  * @param {AbortSignal} gone
  */
 function recordSection(record, isAlone, onChange, gone) {
-  const answer = make("div", {}, make("p", { class: "quiet" }, "Waiting…"));
+  const answer = make("div", {}, make("p", { class: "quiet" }, say("Waiting…")));
   const supersede = superseding();
   let hasPassed = false;
 
@@ -87,13 +88,13 @@ function recordSection(record, isAlone, onChange, gone) {
   async function verify(pause = 0) {
     const signal = AbortSignal.any([supersede(), gone]);
     [record.digest, hasPassed] = [digest.value, false];
-    answer.replaceChildren(make("p", { class: "quiet", role: "status" }, "Verifying it…"));
+    answer.replaceChildren(make("p", { class: "quiet", role: "status" }, say("Verifying it…")));
     onChange();
     await new Promise((resolve) => setTimeout(resolve, pause));
     if (signal.aborted) return;
     try {
-      const checked = await work("Verifying the record", "/ui/audit/record", record, signal);
-      const offer = checked.result && button("Show its outcomes", showOutcomes, `Show the outcomes of ${record.name}`);
+      const checked = await work(say("Verifying the record"), "/ui/audit/record", record, signal);
+      const offer = checked.result && button(say("Show its outcomes"), showOutcomes, say("Show the outcomes of {record}", { record: record.name }));
       const content = make("div", {}, parsed(checked.html), isAlone ? await outcomesView(checked) : offer);
       if (signal.aborted) return;
       answer.replaceChildren(content);
@@ -106,14 +107,14 @@ function recordSection(record, isAlone, onChange, gone) {
 
   /** The server holds only its last few results, so the record is computed again. */
   async function showOutcomes() {
-    const outcomes = work("Opening the record", "/ui/audit/record", record, gone).then(outcomesView);
+    const outcomes = work(say("Opening the record"), "/ui/audit/record", record, gone).then(outcomesView);
     showWide(record.name, await outcomes.catch(refusalNotice));
   }
 
   const oninput = () => verify(PAUSE_MILLISECONDS);
   const digest = make("input", { type: "text", name: "digest", value: record.digest, spellcheck: "false", oninput });
   const name = make("h3", {}, record.name);
-  const heading = make("div", { class: "heading" }, name, field("The digest that you kept, if any", digest));
+  const heading = make("div", { class: "heading" }, name, field(say("The digest that you kept, if any"), digest));
   return { element: make("section", { class: "opened-record" }, heading, answer), verify, hasPassed: () => hasPassed };
 }
 
@@ -130,7 +131,7 @@ export async function recordResult({ verdict, made_by, result, differences }) {
   function forOutcome({ sheet, row }) {
     if (verdict === "verified") return [];
     const own = differences.filter(({ table, number }) => table === sheet.name && number === row.number);
-    const warning = `This trace is today's. congruo ${made_by} made the record, and some of its results differ.`;
+    const warning = say("This trace is today's. congruo {version} made the record, and some of its results differ.", { version: made_by });
     const texts = own.map(({ says }) => make("p", {}, make("b", {}, says)));
     return [make("div", { class: "notice warning" }, make("p", {}, warning), texts)];
   }

@@ -1,23 +1,15 @@
 // A day that has been judged, with any what-if on it.
 
+import { dataName } from "./loaded.js";
+import { say, notation } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { prose, refusalNotice, work } from "../server.js";
 import { accountsView, download, layoutOffer } from "./reading.js";
 import { resultView, tabOf } from "./result.js";
 import { askToSeek } from "./seek.js";
-import {
-  askForCell,
-  askForOptions,
-  isEmpty,
-  movesView,
-  NOTHING,
-  storedWhatIf,
-  storeWhatIf,
-  whatIfBox,
-  withCell,
-} from "./whatif.js";
+import { askForCell, askForOptions, isEmpty, movesView, NOTHING, storedWhatIf, storeWhatIf, whatIfBox, withCell } from "./whatif.js";
 
-/** @import { ChangeableCell, CheckedDay, Moves, ResultOverview } from "answers" */
+/** @import { ChangeableCell, CheckedDay, ResultOverview, TriedDay } from "answers" */
 /** @import { LoadedDay } from "./loaded.js" */
 /** @import { Position } from "./tables.js" */
 /** @import { Outcome } from "./trace.js" */
@@ -25,7 +17,7 @@ import {
 
 const SOUGHT = ["number", "date", "time", "yes/no"];
 
-const changeLink = () => make("a", { href: "#/day/change" }, "Change the files, or how they are read");
+const changeLink = () => make("a", { href: "#/day/change" }, say("Change the files, or how they are read"));
 
 /**
  * @param {HTMLElement} screen
@@ -47,7 +39,7 @@ export async function showChecked(screen, day, { result, reading }, hasTimetable
   const unread =
     day.upload &&
     reading.unused.length > 0 &&
-    make("p", { class: "notice warning unread" }, `Not read: ${reading.unused.join(", ")}. `, changeLink());
+    make("p", { class: "notice warning unread" }, say("Not read: {names}.", { names: reading.unused.join(", ") }), " ", changeLink());
 
   /** @type {Trier} */
   async function tryOut(whatIf, signal) {
@@ -56,10 +48,10 @@ export async function showChecked(screen, day, { result, reading }, hasTimetable
     } else {
       const readings = { ...day.readings, ...whatIf.readings };
       const tried = { ...day, at: whatIf.at ?? day.at, readings, changes: whatIf.changes };
-      const answer = await work("Trying it", "/ui/day/what-if", { day, tried, base }, signal);
+      const answer = await work(say("Trying it"), "/ui/day/what-if", { day, tried, base }, signal);
       base = answer.base;
       position.tab = "moves";
-      await draw(answer.result, whatIf, signal, answer.moves);
+      await draw(answer.result, whatIf, signal, answer);
     }
     storeWhatIf(whatIf);
     scrollTo(0, 0);
@@ -72,9 +64,10 @@ export async function showChecked(screen, day, { result, reading }, hasTimetable
    * @param {string} id
    * @param {WhatIf} whatIf
    * @param {AbortSignal} [signal]
-   * @param {Moves} [moves]
+   * @param {TriedDay} [answer]
    */
-  async function draw(id, whatIf, signal, moves) {
+  async function draw(id, whatIf, signal, answer) {
+    const moves = answer?.moves;
     /** @type {(cell: ChangeableCell, outcome: Outcome) => Node[]} */
     function forCell(cell, outcome) {
       /** @type {(cells: ChangeableCell[], value: string, stop: AbortSignal) => Promise<void>} */
@@ -84,14 +77,14 @@ export async function showChecked(screen, day, { result, reading }, hasTimetable
           stop,
         );
       const seek = () => askToSeek(id, cell, outcome, tryValue);
-      const change = button("Change", () => askForCell(cell, whatIf, tryOut), `Change ${cell.place}`);
-      return SOUGHT.includes(cell.kind) ? [change, button("Seek", seek, `Seek ${cell.place}`)] : [change];
+      const change = button(say("Change"), () => askForCell(cell, whatIf, tryOut), say("Change {name}", { name: cell.place }));
+      return SOUGHT.includes(cell.kind) ? [change, button(say("Seek"), seek, say("Seek {place}", { place: cell.place }))] : [change];
     }
     const howRead = make("div", {}, accountsView(reading), day.upload && make("p", {}, changeLink()));
     const { element, overview } = await resultView(id, {
-      above: moves && whatIfBox(whatIf, (left) => tryOut(left).catch(tell)),
-      firstTabs: moves && [tabOf("moves", "What moved", movesView(moves))],
-      tabs: [tabOf("reading", "How it was read", howRead)],
+      above: answer && whatIfBox(whatIf, answer.places, (left) => tryOut(left).catch(tell)),
+      firstTabs: moves && [tabOf("moves", say("What moved"), movesView(moves))],
+      tabs: [tabOf("reading", say("How it was read"), howRead)],
       change: (cell) => cell.then((each) => askForCell(each, whatIf, tryOut), tell),
       actions: { forCell },
       position,
@@ -127,27 +120,27 @@ export async function showChecked(screen, day, { result, reading }, hasTimetable
  * @param {HeadingActions} actions
  */
 function dayHeading(day, { title, days, at }, { whatIf, download, hasChangedCells, hasTimetable }) {
-  const span = days.length > 1 ? `${days[0]} to ${days.at(-1)}` : days[0];
-  const source = at
-    ? `\`${day.ruleset}\` on ${day.label}, judged at ${at.replace("T", " ")}`
-    : `\`${day.ruleset}\` on ${day.label}`;
+  const [first, last] = [days[0] ?? "", days.at(-1) ?? ""].map(notation);
+  const span = days.length > 1 ? say("{first} to {last}", { first, last }) : first;
+  const about = { ruleset: day.ruleset, data: dataName(day), at: notation(at.replace("T", " ")) };
+  const source = at ? say("`{ruleset}` on {data}, judged at {at}", about) : say("`{ruleset}` on {data}", about);
   const origin = make(
     "p",
     { class: "quiet" },
     prose(source),
-    day.upload && [" · ", make("a", { href: "#/day/change" }, "Change files or picks")],
-    [" · ", make("a", { href: "#/day/load" }, "Load other files")],
-    hasTimetable && [" · ", make("a", { href: `#/day/timetable/${days[0] ?? ""}` }, "Timetable")],
+    day.upload && [" · ", make("a", { href: "#/day/change" }, say("Change files or picks"))],
+    [" · ", make("a", { href: "#/day/load" }, say("Load other files"))],
+    hasTimetable && [" · ", make("a", { href: `#/day/timetable/${days[0] ?? ""}` }, say("Timetable"))],
   );
   const actions = make(
     "div",
     { class: "actions" },
-    make("button", { type: "button", class: "primary", onclick: whatIf }, "What if…"),
-    make("span", { class: "quiet" }, "Download"),
-    button("Workbook", () => download("workbook"), "Download the workbook"),
-    button("Report", () => download("report"), "Download the report"),
-    button("Record", () => download("record"), "Download the record"),
-    hasChangedCells && button("Changes", () => download("layout"), "Download the changes as a layout"),
+    make("button", { type: "button", class: "primary", onclick: whatIf }, say("What if…")),
+    make("span", { class: "quiet" }, say("Download")),
+    button(say("Workbook"), () => download("workbook"), say("Download the workbook")),
+    button(say("Report"), () => download("report"), say("Download the report")),
+    button(say("Record"), () => download("record"), say("Download the record")),
+    hasChangedCells && button(say("Changes"), () => download("layout"), say("Download the changes as a layout")),
   );
   const name = make("h1", { tabindex: -1 }, `${title} `, make("span", {}, span));
   return make("div", { class: "heading" }, make("div", {}, name, origin), actions);

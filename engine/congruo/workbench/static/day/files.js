@@ -1,9 +1,12 @@
 // Dropping files in. The server gets copies.
 
+import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { call, refusalNotice } from "../server.js";
 
 /** @import { HeldFiles } from "answers" */
+
+const ROLES = { layout: say("layout"), prices: say("prices"), amend: say("amend") };
 
 // A browser would leave the page to show a file that was dropped beside the zone.
 for (const name of /** @type {const} */ (["dragover", "drop"])) {
@@ -113,7 +116,7 @@ export function dropZone(upload, onChange, isDay = false) {
       for (const value of values) form.append(name, value);
       form.append("is_day", String(isDay));
       if (upload) form.append("earlier", upload.id);
-      status.replaceChildren(make("p", { class: "quiet" }, "Copying the files…"));
+      status.replaceChildren(make("p", { class: "quiet" }, say("Copying the files…")));
       try {
         const answer = await call("/ui/day/uploads", form);
         upload = answer.files.length ? answer : null;
@@ -129,24 +132,24 @@ export function dropZone(upload, onChange, isDay = false) {
 
   function showFiles() {
     const items = (upload?.files ?? []).map(({ role, name }) => {
-      const remove = button("×", () => send("without", [`${role}/${name}`]), `Remove ${name}`);
-      return make("li", {}, name, role !== "tables" && make("span", { class: "tag" }, role), remove);
+      const remove = button("×", () => send("without", [`${role}/${name}`]), say("Remove {name}", { name }));
+      return make("li", {}, name, role !== "tables" && make("span", { class: "tag" }, ROLES[role]), remove);
     });
     list.replaceChildren(...items);
   }
 
   const addTables = (/** @type {File[]} */ files) => send("tables", files);
-  const prices = fileChooser("prices", "Add price files", (files) => send("prices", files));
-  const amend = fileChooser("amend", "Add corrections", (files) => send("amend", files));
-  const invitation = make("b", {}, "Drop your files, a folder or a workbook here.");
+  const prices = fileChooser("prices", say("Add price files"), (files) => send("prices", files));
+  const amend = fileChooser("amend", say("Add corrections"), (files) => send("amend", files));
+  const invitation = make("b", {}, say("Drop your files, a folder or a workbook here."));
   const element = make(
     "div",
     { class: "drop" },
-    make("p", {}, invitation, " They stay on this computer, and are never changed."),
+    make("p", {}, invitation, " ", say("They stay on this computer, and are never changed.")),
     make(
       "div",
       { class: "actions" },
-      fileChooser("tables", "Choose files", addTables),
+      fileChooser("tables", say("Choose files"), addTables),
       isDay && prices,
       isDay && amend,
     ),

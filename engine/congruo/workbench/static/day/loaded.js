@@ -1,10 +1,12 @@
 // The day that is loaded, for every screen. It lasts as long as the browser's tab.
 
+import { say } from "/files/report/words.js";
+
 /** @import { Day } from "answers" */
 
 /**
- * @typedef {Day & {label: string, saveAs?: string}} LoadedDay `label` is what the user would call it, such as
- *   "the example" or "4 files". `saveAs` is the name under which its picks are to be saved as a layout.
+ * @typedef {Day & {names?: string[], saveAs?: string}} LoadedDay `names` are those of its files, of which the example
+ *   has none. `saveAs` is the name under which its picks are to be saved as a layout.
  */
 
 const KEY = "congruo-day";
@@ -25,5 +27,14 @@ export const setLoadedDay = (day) => sessionStorage.setItem(KEY, JSON.stringify(
  */
 export function dayFor(ruleset) {
   const day = loadedDay();
-  return day?.ruleset === ruleset ? day : { ruleset, upload: null, label: "the example" };
+  return day?.ruleset === ruleset ? day : { ruleset, upload: null };
+}
+
+/**
+ * What the user would call a day's data.
+ * @param {LoadedDay} day
+ */
+export function dataName({ names }) {
+  if (!names) return say("the example");
+  return names.length === 1 ? names[0] : say("{count} files", { count: names.length });
 }

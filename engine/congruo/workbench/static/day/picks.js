@@ -1,8 +1,9 @@
 // Lists from which to pick how the files are read, and questions about what could be read in two ways.
 // Each form starts from the layout in force, and gives a whole layout back.
 
-import { make, words } from "/files/report/dom.js";
-import { field, plainNumbers, selectOf } from "../forms.js";
+import { say, notation } from "/files/report/words.js";
+import { make } from "/files/report/dom.js";
+import { field, figureInput, selectOf } from "../forms.js";
 import { prose, refusalNotice, workspace } from "../server.js";
 
 /** @import { HowRead, OpenQuestion, PickableColumn, PickableSource, PickableTable } from "answers" */
@@ -11,7 +12,16 @@ import { prose, refusalNotice, workspace } from "../server.js";
 /** @typedef {{element: HTMLElement, writeTo: (entries: Entries) => unknown}} Picker */
 
 /** @type {Record<string, string>} */
-const EXAMPLES = { date: "2025-03-12", time: "D-1 16:30", number: "1234.5" };
+const EXAMPLES = { date: notation("2025-03-12"), time: "D-1 16:30", number: notation("1234.5") };
+/** @type {Record<string, string>} */
+const ROUNDINGS = {
+  up: say("up"),
+  down: say("down"),
+  toward_zero: say("toward zero"),
+  away_from_zero: say("away from zero"),
+  half_up: say("half up"),
+  half_even: say("half even"),
+};
 const PICKED = ["from", "sheet", "columns", "fixed", "across", "reverse_sign", "scale", "round"];
 
 /** A layout may give one value where it could give a list. */
@@ -57,11 +67,11 @@ function sourcePicker(table, sources, own) {
   const guess = sources.find(({ entries }) => entries.from === table.guess?.from && !entries.sheet)?.entries;
   const names = asList(own.from);
   const present = { from: names.length > 1 ? names : names[0], sheet: own.sheet };
-  let usual = table.is_optional ? "Not given" : "Choose…";
-  if (table.source || own.from) usual = own.from ? "Find it by its name" : `${table.source} (recognised)`;
+  let usual = table.is_optional ? say("Not given") : say("Choose…");
+  if (table.source || own.from) usual = own.from ? say("Find it by its name") : say("{name} (recognised)", { name: table.source });
   const choices = [{ label: usual, entries: {} }, ...sources];
   const { select, chosen } = entriesList(table.name, choices, guess ?? JSON.parse(JSON.stringify(present)));
-  const element = make("div", { class: table.guess?.from && "missing" }, field("File or sheet", select));
+  const element = make("div", { class: table.guess?.from && "missing" }, field(say("File or sheet"), select));
   return { element, writeTo: (entries) => addTo(entries, chosen()) };
 }
 
@@ -86,24 +96,19 @@ function placeOfColumn({ columns, fixed, across = {} }, column) {
  */
 function columnPicker(table, { name, kind, unit, says, header, is_missing }, own, roundings) {
   const picked = placeOfColumn(own, name);
-  let usual = is_missing ? "Choose…" : "Not given";
-  if (header || picked) usual = picked ? "Find it by its name" : `${header} (recognised)`;
+  let usual = is_missing ? say("Choose…") : say("Not given");
+  if (header || picked) usual = picked ? say("Find it by its name") : say("{name} (recognised)", { name: header });
   const choices = [
     { label: usual, entries: {} },
     ...table.headers.map((label) => ({ label, entries: { columns: { [name]: label } } })),
-    { label: "One value for every row…", entries: { fixed: { [name]: "" } } },
-    { label: "The headers of the remaining columns", entries: { across: { headers: name } } },
-    { label: "The cells under those headers", entries: { across: { cells: name } } },
+    { label: say("One value for every row…"), entries: { fixed: { [name]: "" } } },
+    { label: say("The headers of the remaining columns"), entries: { across: { headers: name } } },
+    { label: say("The cells under those headers"), entries: { across: { cells: name } } },
   ];
   const present = picked ?? placeOfColumn(table.guess ?? {}, name) ?? {};
   const { select, chosen } = entriesList(`${table.name}.${name}`, choices, present);
-  const label = `The value of ${name}`;
-  const value = make("input", {
-    type: "text",
-    "aria-label": label,
-    placeholder: EXAMPLES[kind],
-    value: own.fixed?.[name],
-  });
+  const label = say("The value of {name}", { name });
+  const { input: value, read } = figureInput({ value: own.fixed?.[name], kind, unit }, { "aria-label": label, placeholder: EXAMPLES[kind] });
   function showValue() {
     value.hidden = !chosen().fixed;
     value.required = !value.hidden;
@@ -114,7 +119,7 @@ function columnPicker(table, { name, kind, unit, says, header, is_missing }, own
 
   /** @param {Entries} entries */
   async function writeTo(entries) {
-    addTo(entries, chosen().fixed ? { fixed: { [name]: value.value } } : chosen());
+    addTo(entries, chosen().fixed ? { fixed: { [name]: await read() } } : chosen());
     await conversion?.writeTo(entries);
   }
   const list = field(unit ? `${name} (${unit})` : name, select);
@@ -137,22 +142,21 @@ function conversionPicker(table, column, own, roundings) {
     name: `${name}.sign`,
     checked: asList(own.reverse_sign).includes(column),
   });
-  const scale = make("input", { type: "text", name: `${name}.scale`, size: 6, value: own.scale?.[column] });
-  const directions = Object.fromEntries(roundings.map((each) => [each, words(each)]));
-  const round = selectOf({ "": "never", ...directions }, own.round?.[column], { name: `${name}.round` });
+  const scale = figureInput({ value: own.scale?.[column], kind: "number" }, { name: `${name}.scale`, size: 6 });
+  const directions = Object.fromEntries(roundings.map((each) => [each, ROUNDINGS[each]]));
+  const round = selectOf({ "": say("never"), ...directions }, own.round?.[column], { name: `${name}.round` });
 
   /** @param {Entries} entries */
   async function writeTo(entries) {
-    const typed = scale.value.trim();
-    const [factor] = typed && typed !== own.scale?.[column] ? await plainNumbers(typed) : [typed];
+    const factor = await scale.read();
     if (sign.checked) addTo(entries, { reverse_sign: [column] });
     if (factor) addTo(entries, { scale: { [column]: factor } });
     if (round.value) addTo(entries, { round: { [column]: round.value } });
   }
   const labels = [
-    make("label", {}, sign, " Reverse the sign"),
-    make("label", {}, "Multiply by ", scale),
-    make("label", {}, "Round ", round),
+    make("label", {}, sign, " ", say("Reverse the sign")),
+    make("label", {}, say("Multiply by"), " ", scale.input),
+    make("label", {}, say("Round"), " ", round),
   ];
   return { element: make("div", { class: "conversion" }, labels), writeTo };
 }
@@ -207,7 +211,7 @@ function tablePicker(table, { layout, sources, roundings }) {
   ];
   const answers = Object.keys(own)
     .filter((key) => !PICKED.includes(key))
-    .map((key) => tickPicker(`${words(key)}: ${inWords(own[key])}`, { [key]: own[key] }, true));
+    .map((key) => tickPicker(`${key.replaceAll("_", " ")}: ${inWords(own[key])}`, { [key]: own[key] }, true));
 
   /** @param {Entries} picks */
   async function writeTo(picks) {
@@ -216,15 +220,16 @@ function tablePicker(table, { layout, sources, roundings }) {
     if (Object.keys(entries).length) picks[table.name] = entries;
     else delete picks[table.name];
   }
-  let title = table.source ? `${table.name}, from ${table.source}` : `${table.name}, not given`;
+  const about = { table: table.name, source: table.source };
+  let title = table.source ? say("{table}, from {source}", about) : say("{table}, not given", about);
   if (table.guess)
-    title = table.guess.from ? `Where is the table ${table.name}?` : `Where are the marked columns of ${table.name}?`;
+    title = table.guess.from ? say("Where is the table {table}?", about) : say("Where are the marked columns of {table}?", about);
   const element = make(
     "details",
     { open: Boolean(table.guess) || (!table.source && Boolean(own.from)), "data-table": table.name },
     make("summary", {}, title),
     make("div", { class: "fields" }, elementsOf(lists)),
-    answers.length > 0 && make("p", { class: "quiet" }, "The layout also says this. Untick what is wrong."),
+    answers.length > 0 && make("p", { class: "quiet" }, say("The layout also says this. Untick what is wrong.")),
     elementsOf(answers),
   );
   return { element, writeTo };
@@ -264,9 +269,9 @@ export function picksForm(reading, submit) {
     { class: "picks", onsubmit },
     elementsOf(tables),
     spare.length > 0 &&
-      make("fieldset", {}, make("legend", {}, "Which files or sheets play no part?"), elementsOf(spare)),
+      make("fieldset", {}, make("legend", {}, say("Which files or sheets play no part?")), elementsOf(spare)),
     trouble,
-    make("div", { class: "actions" }, make("button", { class: "primary" }, "Read them this way")),
+    make("div", { class: "actions" }, make("button", { class: "primary" }, say("Read them this way"))),
   );
 }
 
@@ -291,7 +296,7 @@ function questionFields({ message, where, meanings }, number) {
  */
 export function questionsForm({ questions, layout }, usualName, submit) {
   const name = make("input", { type: "text", value: usualName });
-  const help = "It is kept in the project, and chosen for you next time. Leave this empty to save nothing.";
+  const help = say("It is kept in the project, and chosen for you next time. Leave this empty to save nothing.");
 
   /** @param {Event} event */
   function onsubmit(event) {
@@ -306,8 +311,8 @@ export function questionsForm({ questions, layout }, usualName, submit) {
     "form",
     { class: "picks questions", onsubmit },
     questions.map(questionFields),
-    workspace.project && field("Save the answers in the layout", name, help),
-    make("div", { class: "actions" }, make("button", { class: "primary" }, "Read them this way")),
+    workspace.project && field(say("Save the answers in the layout"), name, help),
+    make("div", { class: "actions" }, make("button", { class: "primary" }, say("Read them this way"))),
   );
   return form;
 }

@@ -1,9 +1,9 @@
 // How each table was read, the layout that says so, and the files of a result to keep.
 
 import { button, make } from "/files/report/dom.js";
-import { count } from "/files/report/words.js";
+import { count, say, sayWith } from "/files/report/words.js";
 import { ask, field } from "../forms.js";
-import { call, prose, refusalNotice, route, sentence, work, workspace } from "../server.js";
+import { call, prose, refusalNotice, route, work, workspace } from "../server.js";
 
 /** @import { HowRead } from "answers" */
 /** @import { LoadedDay } from "./loaded.js" */
@@ -26,15 +26,15 @@ export function accountsView({ accounts, absent, unused }) {
       ),
     );
   });
-  const headings = ["Table", "From", "Rows", "How it was read"].map((text, n) =>
+  const headings = [say("Table"), say("Read from"), say("Rows"), say("How it was read")].map((text, n) =>
     make("th", { scope: "col", class: n === ROWS_COLUMN && "number" }, text),
   );
   return make(
     "div",
     { class: "accounts" },
     rows.length > 0 && make("table", {}, make("thead", {}, make("tr", {}, headings)), make("tbody", {}, rows)),
-    unused.length > 0 && make("p", {}, make("b", {}, `Not read: ${unused.join(", ")}.`)),
-    absent.length > 0 && make("p", { class: "quiet" }, `Optional, and not given: ${absent.join(", ")}.`),
+    unused.length > 0 && make("p", {}, make("b", {}, say("Not read: {names}.", { names: unused.join(", ") }))),
+    absent.length > 0 && make("p", { class: "quiet" }, say("Optional, and not given: {tables}.", { tables: absent.join(", ") })),
   );
 }
 
@@ -49,7 +49,7 @@ export function layoutOffer(result, day) {
   /** @type {(name: string, replaces?: boolean) => Promise<void>} */
   async function saveAs(name, replaces) {
     const file = await call("/ui/day/layouts", { name, result, replaces });
-    outcome.replaceChildren(make("p", {}, prose(`Saved as \`${file}\`.`)));
+    outcome.replaceChildren(make("p", {}, prose(say("Saved as `{file}`.", { file }))));
   }
 
   if (day.saveAs) saveAs(day.saveAs).catch((error) => outcome.replaceChildren(refusalNotice(error)));
@@ -57,14 +57,14 @@ export function layoutOffer(result, day) {
     const name = make("input", { type: "text", required: true });
     const replaces = make("input", { type: "checkbox" });
     const content = [
-      field("Name", name, "It is saved in the project, and offered whenever you load files."),
-      make("label", {}, replaces, " Replace a saved layout of this name"),
+      field(say("Name"), name, say("It is saved in the project, and offered whenever you load files.")),
+      make("label", {}, replaces, " ", say("Replace a saved layout of this name")),
     ];
-    ask("Save this layout", content, "Save", () => saveAs(name.value, replaces.checked));
+    ask(say("Save this layout"), content, say("Save"), () => saveAs(name.value, replaces.checked));
   }
   const invitation = workspace.project
-    ? "Your picks make a layout. Save it in the project, and files like these are read straight away."
-    : "Your picks make a layout. Download it and drop it in with files like these, and they are read straight away.";
+    ? say("Your picks make a layout. Save it in the project, and files like these are read straight away.")
+    : say("Your picks make a layout. Download it and drop it in with files like these, and they are read straight away.");
   return make(
     "div",
     { class: "notice" },
@@ -72,8 +72,8 @@ export function layoutOffer(result, day) {
     make(
       "div",
       { class: "actions" },
-      workspace.project && button("Save the layout in the project", save),
-      button("Download the layout", async () => outcome.replaceChildren(await download(result, "layout"))),
+      workspace.project && button(say("Save the layout in the project"), save),
+      button(say("Download the layout"), async () => outcome.replaceChildren(await download(result, "layout"))),
     ),
     outcome,
   );
@@ -88,12 +88,12 @@ export function layoutOffer(result, day) {
 export async function download(id, kind, isWhatIf = false) {
   const path = route("/ui/day/results/{id}/downloads", { id });
   try {
-    const { name, digest } = await work("Writing the file", path, { kind, is_what_if: isWhatIf });
+    const { name, digest } = await work(say("Writing the file"), path, { kind, is_what_if: isWhatIf });
     const link = make("a", { href: `${path}/${encodeURIComponent(name)}`, download: name }, name);
     link.click();
-    const advice = `Its digest is \`${digest}\`. Keep that apart from the record, to show later that it is the same one.`;
+    const advice = say("Its digest is `{digest}`. Keep that apart from the record, to show later that it is the same one.", { digest });
     const keep = digest && make("p", {}, prose(advice));
-    return make("div", { class: "notice" }, make("p", {}, sentence("Downloaded: {link}", { link })), keep);
+    return make("div", { class: "notice" }, make("p", {}, sayWith("Downloaded: {link}", { link })), keep);
   } catch (error) {
     return refusalNotice(error);
   }

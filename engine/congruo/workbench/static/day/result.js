@@ -1,5 +1,6 @@
 // A held result, for any screen: its verdict and charts, its tables and inputs, its rules, and the side panel.
 
+import { say } from "/files/report/words.js";
 import { button, make, panelShower } from "/files/report/dom.js";
 import { clauses } from "/files/report/explorer.js";
 import { parsed, refusalNotice, route, work } from "../server.js";
@@ -36,7 +37,7 @@ export const tabOf = (key, label, content) => ({ key, label, draw: () => content
 export async function resultView(id, options = {}) {
   const { above, firstTabs = [], tabs: moreTabs = [], position = {}, change, actions = {}, signal } = options;
   const overviewRoute = route("/ui/day/results/{id}/overview", { id });
-  const overview = await work("Drawing the verdict", overviewRoute, {}, signal);
+  const overview = await work(say("Drawing the verdict"), overviewRoute, {}, signal);
   for (const [name, clause] of Object.entries(overview.clauses)) clauses.set(name, clause);
   let parts = partsOf(overview.html);
   const panel = sidePanel();
@@ -50,11 +51,11 @@ export async function resultView(id, options = {}) {
   /** @type {Tab[]} */
   const tabs = [
     ...firstTabs,
-    { key: "verdict", label: "Verdict", draw: () => parts.verdict },
-    { key: "tables", label: "Tables", draw: drawTables },
-    { key: "inputs", label: "Inputs", draw: () => inputTables(id, position, change) },
+    { key: "verdict", label: say("Verdict"), draw: () => parts.verdict },
+    { key: "tables", label: say("Tables"), draw: drawTables },
+    { key: "inputs", label: say("Inputs"), draw: () => inputTables(id, position, change) },
     ...moreTabs,
-    { key: "basis", label: "Rules and readings", draw: () => parts.basis },
+    { key: "basis", label: say("Rules and readings"), draw: () => parts.basis },
   ];
   const current = make("div");
   const buttons = tabs.map(({ key, label }) => button(label, () => openTab(key)));
@@ -73,7 +74,7 @@ export async function resultView(id, options = {}) {
 
   async function testReadings() {
     try {
-      parts = partsOf((await work("Testing the other readings", overviewRoute, { test_readings: true })).html);
+      parts = partsOf((await work(say("Testing the other readings"), overviewRoute, { test_readings: true })).html);
       await openTab("verdict");
     } catch (error) {
       current.prepend(refusalNotice(error));
@@ -109,12 +110,12 @@ export async function resultView(id, options = {}) {
   }
 
   if (overview.untested) {
-    const test = button("Test them", testReadings);
-    const words = `The other choices of the readings (${overview.untested}) have not been tested, since each takes a whole run. `;
-    parts.verdict.querySelector(".verdict")?.append(make("p", { class: "basis" }, words, test));
+    const test = button(say("Test them"), testReadings);
+    const why = say("The other choices of the readings ({count}) have not been tested, since each takes a whole run.", { count: overview.untested });
+    parts.verdict.querySelector(".verdict")?.append(make("p", { class: "basis" }, why, " ", test));
   }
   await openTab(tabs.find(({ key }) => key === position.tab)?.key ?? "verdict");
-  const bar = make("div", { class: "views", role: "group", "aria-label": "What to show" }, buttons);
+  const bar = make("div", { class: "views", role: "group", "aria-label": say("What to show") }, buttons);
   return {
     element: make("div", { class: "result", onclick }, parts.banner, above, bar, current, panel.element),
     overview,
@@ -141,8 +142,8 @@ function sidePanel() {
   const bar = make(
     "div",
     { class: "bar" },
-    make("button", { type: "button", id: "back" }, "Back"),
-    make("button", { type: "button", id: "close" }, "Close"),
+    make("button", { type: "button", id: "back" }, say("Back")),
+    make("button", { type: "button", id: "close" }, say("Close")),
   );
   const element = make("dialog", { id: "panel" }, bar, make("div", { id: "content" }));
   const close = () => element.close();
@@ -156,7 +157,7 @@ function sidePanel() {
 
   /** @param {() => Promise<HTMLElement> | HTMLElement} draw */
   async function open(draw) {
-    const place = make("div", {}, make("p", { class: "quiet", role: "status" }, "Working it out…"));
+    const place = make("div", {}, make("p", { class: "quiet", role: "status" }, say("Working it out…")));
     if (!element.open) trail.length = 0;
     trail.push(place);
     show(place);

@@ -1,10 +1,12 @@
 // Check a day: `#/day` is the loaded day, and `#/day/timetable/DAY` a timetable.
 // `#/day/load` is the form for other files, and `#/day/change` that form with the loaded day's files and picks.
 
+import { carried } from "../language.js";
+import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 import { call, Refusal, work } from "../server.js";
 import { showChecked } from "./checked.js";
-import { loadedDay, setLoadedDay } from "./loaded.js";
+import { dataName, loadedDay, setLoadedDay } from "./loaded.js";
 import { showStart } from "./start.js";
 import { showTimetable } from "./timetable.js";
 import { NOTHING, storeWhatIf } from "./whatif.js";
@@ -30,11 +32,13 @@ export async function showDay(screen, [part, flowDay]) {
     if (location.hash.startsWith("#/day/")) history.pushState(null, "", "#/day");
   }
 
+  const unchecked = carried("start");
+  if (unchecked) return showStart(screen, choices, unchecked, accept);
   const day = loadedDay();
   if (!day || part === "load") return showStart(screen, choices, { ruleset: day?.ruleset ?? "dtf22" }, accept);
-  screen.append(make("p", { class: "quiet", role: "status" }, `Checking ${day.label}…`));
+  screen.append(make("p", { class: "quiet", role: "status" }, say("Checking {data}…", { data: dataName(day) })));
   try {
-    const checked = await work("Checking", "/ui/day/check", day);
+    const checked = await work(say("Checking"), "/ui/day/check", day);
     await (part === "change" ? showStart(screen, choices, day, accept, checked.reading) : accept(day, checked));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

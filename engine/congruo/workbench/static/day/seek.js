@@ -1,5 +1,6 @@
 // Seeking the value of an input cell, or of all those of one subject, at which a traced row has the outcome that is wanted.
 
+import { say } from "/files/report/words.js";
 import { button, make, words } from "/files/report/dom.js";
 import { field, plainNumbers, selectOf } from "../forms.js";
 import { prose, refusalNotice, route, work } from "../server.js";
@@ -18,10 +19,10 @@ const keysFor = (role, keys) => Object.entries(keys).map(([name, value]) => [`${
  * @param {Record<string, string>} traced the keys of the traced row
  */
 function scopesOf(cell, traced) {
-  const alone = { label: "This cell only", keys: cell.keys };
+  const alone = { label: say("This cell only"), keys: cell.keys };
   const shared = Object.keys(traced).filter((name) => cell.values[name] && name !== cell.column);
   if (!shared.length || Object.keys(cell.keys).every((name) => shared.includes(name))) return [alone];
-  const label = `Every row with ${shared.map((name) => `${words(name)} ${cell.values[name]}`).join(", ")}`;
+  const label = say("Every row with {keys}", { keys: shared.map((name) => cell.labels[name]).join(", ") });
   return [{ label, keys: Object.fromEntries(shared.map((name) => [name, cell.values[name]])) }, alone];
 }
 
@@ -35,7 +36,7 @@ function scopesOf(cell, traced) {
 export function askToSeek(result, cell, { sheet, row, column, keys, choices }, tryValue) {
   const outcomes = sheet.columns.filter(({ name, derived }) => derived || name === column);
   const options = outcomes.map(
-    ({ name, unit }) => new Option(unit ? `${words(name)} (${unit})` : words(name), name, false, name === column),
+    ({ name, unit }) => new Option(unit ? `${words(name)} (${notation(unit)})` : words(name), name, false, name === column),
   );
   const select = make("select", { onchange: showCodes }, options);
   const scopes = scopesOf(cell, keys);
@@ -44,23 +45,23 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
     {},
     scopes.map(({ label }) => new Option(label)),
   );
-  const toward = selectOf({ "": "Either way", up: "Upwards", down: "Downwards" });
-  const { input, codes } = valueField("", []);
+  const toward = selectOf({ "": say("Either way"), up: say("Upwards"), down: say("Downwards") });
+  const { input, codes } = valueField({ value: "", kind: "text", unit: "", choices: [] });
   const present = make("p", { class: "quiet" });
   const answer = make("div", { role: "status" });
-  const submit = make("button", { class: "primary" }, "Seek");
+  const submit = make("button", { class: "primary" }, say("Seek"));
   const stop = new AbortController();
 
   function showCodes() {
     codes.replaceChildren(...(choices[select.value] ?? []).map((code) => new Option(code)));
     const now = row.cells[sheet.columns.map(({ name }) => name).indexOf(select.value)];
-    present.textContent = `It is ${now || "empty"} now. Leave the field empty to seek an empty value.`;
+    present.textContent = [now ? say("It is {value} now.", { value: now }) : say("It is empty now."), say("Leave the field empty to seek an empty value.")].join(" ");
   }
 
   /** @param {() => Promise<Node | undefined>} step */
   async function busyWith(step) {
     submit.disabled = true;
-    answer.replaceChildren(make("progress", { "aria-label": "Working" }));
+    answer.replaceChildren(make("progress", { "aria-label": say("Working") }));
     answer.replaceChildren((await step().catch(refusalNotice)) ?? "");
     submit.disabled = false;
     (answer.querySelector("button") ?? input).focus();
@@ -71,8 +72,8 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
       ...keysFor("vary", scopes[scope.selectedIndex].keys),
       ...keysFor("until", keys),
     ]);
-    const isNumber = outcomes[select.selectedIndex].kind === "number";
-    const [wanted] = isNumber ? await plainNumbers(input.value) : [input.value.trim()];
+    const { kind, unit } = outcomes[select.selectedIndex];
+    const [wanted] = kind === "number" ? await plainNumbers({ text: input.value, unit }) : [input.value.trim()];
     const question = {
       vary: `${cell.table}.${cell.column}`,
       until: `${sheet.name}.${select.value}=${wanted}`,
@@ -80,7 +81,7 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
       toward: toward.value || null,
     };
     const path = route("/ui/day/results/{id}/seek", { id: result });
-    const { value, cells, lines } = await work("Seeking", path, question, stop.signal);
+    const { value, cells, lines } = await work(say("Seeking"), path, question, stop.signal);
     const take = () => busyWith(() => tryValue(cells, value ?? "", stop.signal).then(() => void dialog.close()));
     return make(
       "div",
@@ -88,7 +89,7 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
       lines.map(({ text, style }) =>
         make("p", { class: style === "quiet" && "quiet" }, style === "heading" ? make("b", {}, text) : prose(text)),
       ),
-      value !== null && cells.some((each) => each.value !== value) && make("p", {}, button("Try this value", take)),
+      value !== null && cells.some((each) => each.value !== value) && make("p", {}, button(say("Try this value"), take)),
     );
   }
 
@@ -106,22 +107,22 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
   const form = make(
     "form",
     { onsubmit },
-    make("h2", {}, `Seek a value of ${words(cell.column)}`),
+    make("h2", {}, say("Seek a value of {column}", { column: words(cell.column) })),
     make(
       "p",
       {},
-      `${cell.place} is ${amount(cell.value, cell.unit)}. Find the nearest value at which, in the traced row:`,
+      say("{place} is {value}. Find the nearest value at which, in the traced row:", { place: cell.place, value: amount(cell) }),
     ),
-    make("div", { class: "fields" }, field("This outcome", select), field("is", input), codes),
+    make("div", { class: "fields" }, field(say("This outcome"), select), field(say("is"), input), codes),
     present,
     make(
       "div",
       { class: "fields" },
-      field("Vary", scope),
+      field(say("Vary"), scope),
       field(
-        "Direction",
+        say("Direction"),
         toward,
-        "If the outcome holds already, a direction finds the furthest value at which it still does.",
+        say("If the outcome holds already, a direction finds the furthest value at which it still does."),
       ),
     ),
     answer,
@@ -129,11 +130,11 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
       "div",
       { class: "actions" },
       submit,
-      button("Close", () => dialog.close()),
+      button(say("Close"), () => dialog.close()),
     ),
   );
   /** @type {HTMLDialogElement} */
-  const dialog = make("dialog", { class: "form wide", "aria-label": "Seek a value", onclose }, form);
+  const dialog = make("dialog", { class: "form wide", "aria-label": say("Seek a value"), onclose }, form);
   showCodes();
   document.body.append(dialog);
   dialog.showModal();

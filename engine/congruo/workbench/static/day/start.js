@@ -1,5 +1,7 @@
 // Choosing the rules and the files, and mending what cannot be read.
 
+import { carry, valueInput } from "../language.js";
+import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { field, selectOf } from "../forms.js";
 import { call, Refusal, refusalNotice, route, work } from "../server.js";
@@ -36,41 +38,41 @@ function rulesetCard({ name, title, says }, checked, onchange) {
  * @param {Day} earlier
  */
 function optionFields(earlier) {
-  const at = make("input", { type: "text", name: "at", placeholder: "such as 2025-03-11 17:00", value: earlier.at });
+  const { input: at, read: instant } = valueInput(earlier.at, "time", { name: "at", placeholder: say("such as 2025-03-11 17:00") });
   const atHelp = make("small", { class: "quiet" });
   const revision = make("select");
-  const marks = { "": "As the files show", comma: "Comma: 1.234,5", point: "Point: 1,234.5" };
+  const marks = { "": say("As the files show"), comma: say("Comma: 1.234,5"), point: say("Point: 1,234.5") };
   const decimal = selectOf(marks, earlier.decimal);
-  const encoding = make("input", { type: "text", placeholder: "As the files show", value: earlier.encoding });
+  const encoding = make("input", { type: "text", placeholder: say("As the files show"), value: earlier.encoding });
   const drafts = make("input", { type: "checkbox", checked: earlier.drafts });
   const rare = [
-    field("Revision", revision),
-    field("Let drafts judge", drafts),
-    field("Decimal mark", decimal),
-    field("Encoding", encoding),
+    field(say("Revision"), revision),
+    field(say("Let drafts judge"), drafts),
+    field(say("Decimal mark"), decimal),
+    field(say("Encoding"), encoding),
   ];
   const more = make(
     "details",
     { open: Boolean(earlier.revision || earlier.drafts || earlier.decimal || earlier.encoding) },
-    make("summary", {}, "More options"),
+    make("summary", {}, say("More options")),
     make("div", { class: "fields" }, rare),
   );
-  const atField = field("Judged at", at);
+  const atField = field(say("Judged at"), at);
   atField.append(atHelp);
 
   /** @param {OfferedRuleSet} ruleset */
   function suit({ name, zone, needs_at, revisions }) {
     at.required = needs_at;
     atHelp.textContent = needs_at
-      ? `${zone} time. These rules need it, though the example brings its own.`
-      : `${zone} time. It may be left empty.`;
+      ? say("{zone} time. These rules need it, though the example brings its own.", { zone })
+      : say("{zone} time. It may be left empty.", { zone });
     const chosen = name === earlier.ruleset && earlier.revision;
     const options = revisions.map(({ id, label }) => new Option(label, id, false, id === chosen));
-    revision.replaceChildren(new Option("The one in force", ""), ...options);
+    revision.replaceChildren(new Option(say("The one in force"), ""), ...options);
   }
 
   const read = () => ({
-    at: at.value.trim() || null,
+    at: instant() || null,
     revision: revision.value,
     drafts: drafts.checked,
     decimal: decimal.value,
@@ -86,12 +88,12 @@ function optionFields(earlier) {
 function savedLayoutField(isFresh) {
   const NONE = "/";
   const select = make("select", { name: "layout" });
-  const element = field("Saved layout", select, "It says how your files are read.");
+  const element = field(say("Saved layout"), select, say("It says how your files are read."));
 
   /** @param {string[]} layouts */
   function offer(layouts) {
     const options = layouts.map((name) => new Option(name));
-    select.replaceChildren(new Option("Choose…", ""), new Option("None", NONE), ...options);
+    select.replaceChildren(new Option(say("Choose…"), ""), new Option(say("No layout"), NONE), ...options);
     if (!isFresh) select.value = NONE;
     else if (layouts.length === 1) select.value = layouts[0];
     showIf(true);
@@ -109,7 +111,7 @@ function savedLayoutField(isFresh) {
     select.value = NONE;
     return name;
   }
-  return { element, offer, showIf, take };
+  return { element, select, offer, showIf, take };
 }
 
 /** @param {HeldFiles | null} upload */
@@ -118,7 +120,7 @@ const layoutIn = (upload) => upload?.files.find(({ role }) => role === "layout")
 /**
  * @param {HTMLElement} screen
  * @param {DayChoices} choices
- * @param {Day} earlier fills the form in
+ * @param {Day & {layout?: string}} earlier fills the form in
  * @param {(day: LoadedDay, checked: CheckedDay) => Promise<void>} onAccepted
  * @param {HowRead | null} [reading] how the earlier day's files were read
  * @param {Refusal} [refusal] why the earlier day was not judged
@@ -129,13 +131,13 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
   let saveAs = "";
   let ruleset = rulesets.find(({ name }) => name === earlier.ruleset) ?? rulesets[0];
   if (!ruleset)
-    return screen.replaceChildren(make("h1", {}, "Check a day"), make("p", {}, "There is no rule set in this folder."));
+    return screen.replaceChildren(make("h1", {}, say("Check a day")), make("p", {}, say("There is no rule set in this folder.")));
 
   const trouble = make("div", { class: "trouble", tabindex: -1 });
   const [options, saved] = [optionFields(earlier), savedLayoutField(!upload)];
   const zone = dropZone(upload, onFiles, true);
   const tables = make("p", { class: "quiet" });
-  const submit = make("button", { class: "primary", disabled: !upload }, "Check these files");
+  const submit = make("button", { class: "primary", disabled: !upload }, say("Check these files"));
 
   /** @param {HeldFiles | null} changed */
   function onFiles(changed) {
@@ -147,7 +149,7 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
   }
 
   function showRuleset() {
-    tables.textContent = `These rules read the tables ${ruleset.tables.join(", ")}.`;
+    tables.textContent = say("These rules read the tables {tables}.", { tables: ruleset.tables.join(", ") });
     zone.prices.hidden = !ruleset.takes_prices;
     options.suit(ruleset);
     saved.offer(ruleset.layouts);
@@ -166,7 +168,7 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
   async function run(day) {
     form.inert = true;
     try {
-      return await onAccepted(day, await work("Checking", "/ui/day/check", day));
+      return await onAccepted(day, await work(say("Checking"), "/ui/day/check", day));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       showReading(day.upload ? error.reading : null, error);
@@ -181,8 +183,7 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
     if (!upload) return;
     picks = withPicks;
     const names = upload.files.filter(({ role }) => role !== "layout").map(({ name }) => name);
-    const label = names.length === 1 ? names[0] : `${names.length} files`;
-    await run({ ruleset: ruleset.name, upload: upload.id, label, picks, saveAs, ...options.read() });
+    await run({ ruleset: ruleset.name, upload: upload.id, names, picks, saveAs, ...options.read() });
   }
 
   /** @param {HowRead} read */
@@ -201,24 +202,24 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
    */
   function remedies(read, refused) {
     const problems = refused && refusalNotice(refused);
-    const details = () => make("details", {}, make("summary", {}, "What was refused"), problems);
+    const details = () => make("details", {}, make("summary", {}, say("What was refused")), problems);
     const lists = read && picksForm(read, checkFiles);
     if (read?.tables.some(({ guess }) => guess)) {
-      const help = "Pick each from its list. Where one is picked already, that is a guess: check it.";
-      return [make("h2", {}, "Some tables or columns were not recognised"), make("p", {}, help), lists, details()];
+      const help = say("Pick each from its list. Where one is picked already, that is a guess: check it.");
+      return [make("h2", {}, say("Some tables or columns were not recognised")), make("p", {}, help), lists, details()];
     }
-    const changing = lists && [make(refused ? "h3" : "h2", {}, "Change how the files are read"), lists];
+    const changing = lists && [make(refused ? "h3" : "h2", {}, say("Change how the files are read")), lists];
     if (read?.questions.length) {
-      return [make("h2", {}, "These files could be read in more than one way"), questions(read), details(), changing];
+      return [make("h2", {}, say("These files could be read in more than one way")), questions(read), details(), changing];
     }
-    return [Boolean(refused?.problems.length) && make("h2", {}, "Nothing was judged"), problems, changing];
+    return [Boolean(refused?.problems.length) && make("h2", {}, say("Nothing was judged")), problems, changing];
   }
 
   /** @type {(read: HowRead | null | undefined, refused?: Refusal) => void} */
   function showReading(read, refused) {
     if (refused?.problems.some(({ code }) => code === "draft")) options.more.open = true;
-    const forget = Object.keys(picks).length > 0 && button("Forget my picks", () => checkFiles({}));
-    const soFar = Boolean(read?.accounts.length) && read && [make("h3", {}, "Read so far"), accountsView(read)];
+    const forget = Object.keys(picks).length > 0 && button(say("Forget my picks"), () => checkFiles({}));
+    const soFar = Boolean(read?.accounts.length) && read && [make("h3", {}, say("Read so far")), accountsView(read)];
     trouble.replaceChildren(make("div", {}, remedies(read, refused), forget && make("p", {}, forget), soFar));
   }
 
@@ -231,19 +232,21 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
     if (!layout || layoutIn(upload)) await checkFiles();
   }
 
-  const example = button("Take the example", () =>
-    run({ ruleset: ruleset.name, label: "the example", ...options.read() }),
+  const example = button(say("Take the example"), () =>
+    run({ ruleset: ruleset.name, ...options.read() }),
   );
   const actions = make("div", { class: "actions" }, submit, example);
   const form = make(
     "form",
     { class: "start", onsubmit },
-    make("fieldset", { class: "rulesets" }, make("legend", {}, "Rules"), rulesets.map(card)),
+    make("fieldset", { class: "rulesets" }, make("legend", {}, say("Rules")), rulesets.map(card)),
     make("div", {}, zone.element, tables, saved.element, options.elements, actions),
   );
   showRuleset();
+  if (earlier.layout !== undefined) saved.select.value = earlier.layout;
+  carry("start", form, () => ({ ruleset: ruleset.name, upload: upload?.id, picks, layout: saved.select.value, ...options.read() }));
   if (reading || refusal) showReading(upload && reading, refusal);
-  const timetable = has_timetable && make("a", { href: "#/day/timetable" }, "A day's timetable");
-  screen.replaceChildren(make("div", { class: "heading" }, make("h1", {}, "Check a day"), timetable), form, trouble);
+  const timetable = has_timetable && make("a", { href: "#/day/timetable" }, say("A day's timetable"));
+  screen.replaceChildren(make("div", { class: "heading" }, make("h1", {}, say("Check a day")), timetable), form, trouble);
   if (reading && !refusal) trouble.scrollIntoView();
 }

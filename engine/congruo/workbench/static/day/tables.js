@@ -1,5 +1,6 @@
 // A held result's tables and inputs, which the server pages.
 
+import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 import { explorer, resultRows, sheetTabs, subsetsOf, traceLinker } from "/files/report/explorer.js";
 import { field } from "../forms.js";
@@ -74,7 +75,7 @@ export async function inputTables(id, position, change) {
     const cells = sheet.columns.map((column, n) => {
       const cell = { id, batch, name: sheet.name, position: row.number, column: column.name };
       const pick = () => change?.(call(route("/ui/day/results/{id}/inputs/{batch}/{name}/{position}/{column}", cell)));
-      const label = `Change ${column.name} in row ${row.cells[0]}, now ${row.cells[n] || "empty"}`;
+      const label = say("Change {column} in row {row}, now {value}", { column: column.name, row: row.cells[0], value: row.cells[n] || say("empty") });
       const button =
         change &&
         column.derived &&
@@ -109,9 +110,9 @@ export async function inputTables(id, position, change) {
     make(
       "p",
       { class: "quiet" },
-      "These are the values as they were read. Pick one to try another in its place: your files stay as they are.",
+      say("These are the values as they were read. Pick one to try another in its place: your files stay as they are."),
     );
-  const element = make("div", { id: "explorer" }, help, batches.length > 1 && field("Days", days), tabs.elements);
+  const element = make("div", { id: "explorer" }, help, batches.length > 1 && field(say("Days"), days), tabs.elements);
   if (sheets.length) tabs.open(position.input ?? "");
   return element;
 }

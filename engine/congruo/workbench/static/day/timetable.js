@@ -1,5 +1,7 @@
 // A flow day's gates and results, and what is open at an instant.
 
+import { inLanguage, dayInput } from "../language.js";
+import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 import { field } from "../forms.js";
 import { call, parsed, refusalNotice, route } from "../server.js";
@@ -14,21 +16,21 @@ function tomorrow() {
  * @param {string} [flowDay]
  */
 export async function showTimetable(screen, flowDay) {
-  const day = make("input", { type: "date", value: flowDay || tomorrow(), required: true });
-  const at = make("input", { type: "text", size: 28, placeholder: "now, or such as 2025-03-11 17:00" });
+  const day = dayInput(flowDay || tomorrow(), { required: true });
+  const at = make("input", { type: "text", size: 28, placeholder: say("now, or such as 2025-03-11 17:00") });
   const content = make("div", { class: "timetable" });
 
   async function draw() {
-    const chosen = day.value;
+    const chosen = day.read();
     try {
       const html = await call(route("/ui/day/timetable", { day: chosen, at: at.value.trim() }));
       const calendar = make(
         "a",
-        { href: `/ui/day/timetable.ics?day=${chosen}`, download: true },
-        "Download the whole day as a calendar",
+        { href: inLanguage(route("/ui/day/timetable.ics", { day: chosen })), download: true },
+        say("Download the whole day as a calendar"),
       );
       content.replaceChildren(parsed(html), make("p", {}, calendar));
-      if (screen.isConnected) history.replaceState(null, "", `#/day/timetable/${chosen}`);
+      if (screen.isConnected) history.replaceState(null, "", `#/day/timetable/${encodeURIComponent(chosen)}`);
     } catch (error) {
       content.replaceChildren(refusalNotice(error));
     }
@@ -41,13 +43,13 @@ export async function showTimetable(screen, flowDay) {
   }
 
   screen.replaceChildren(
-    make("div", { class: "heading" }, make("h1", {}, "Timetable"), make("a", { href: "#/day" }, "Back to the day")),
+    make("div", { class: "heading" }, make("h1", {}, say("Timetable")), make("a", { href: "#/day" }, say("Back to the day"))),
     make(
       "form",
       { class: "actions", onsubmit },
-      field("Flow day", day),
-      field("What is open at", at),
-      make("button", { class: "primary" }, "Show"),
+      field(say("Flow day"), day.input),
+      field(say("What is open at"), at),
+      make("button", { class: "primary" }, say("Show")),
     ),
     content,
   );

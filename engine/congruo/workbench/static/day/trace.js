@@ -1,5 +1,6 @@
 // One value's reason and trace, for the side panel.
 
+import { say, count } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { traceLinker } from "/files/report/explorer.js";
 import { drawTrace, inputCells, inputsIn, inputsTable, proposalBanner, traceHeading } from "/files/report/steps.js";
@@ -41,7 +42,7 @@ export async function traceSection(id, sheet, number, column, { forCell, forOutc
     inputs[1].querySelector("button")?.focus({ preventScroll: true });
   }
   const [controls, ...tree] = drawTrace(root);
-  if (forCell && inputs.length) controls.append(" ", button("Change an input, or seek a value", showInputs));
+  if (forCell && inputs.length) controls.append(" ", button(say("Change an input, or seek a value"), showInputs));
   const heading = traceHeading(sheet, row, column, root.value, traceLinker(sheet));
   return make("section", {}, heading, forOutcome?.(outcome), proposalBanner(root), controls, tree, inputs);
 }
@@ -57,10 +58,10 @@ function foldedCells(root, cells, beside) {
   const folded = cells.filter(({ place }) => !shown.has(place));
   const tables = [...Map.groupBy(folded, ({ table }) => table)].map(([table, own]) => {
     const rows = inputsTable(
-      own.map(({ place, value, unit }) => [place, amount(value, unit)]),
+      own.map((cell) => [cell.place, amount(cell)]),
       beside,
     );
-    return make("details", { open: own.length <= OPEN_CELLS }, make("summary", {}, `${table} (${own.length})`), rows);
+    return make("details", { open: own.length <= OPEN_CELLS }, make("summary", {}, `${table} (${count(own.length)})`), rows);
   });
-  return tables.length ? [make("h3", {}, "The input cells behind its folded steps"), ...tables] : [];
+  return tables.length ? [make("h3", {}, say("The input cells behind its folded steps")), ...tables] : [];
 }

@@ -1,22 +1,23 @@
 // A what-if: the changes that are being tried, the forms that make them, and what they moved.
 
-import { address, button, make, words } from "/files/report/dom.js";
-import { count } from "/files/report/words.js";
-import { ask, field, plainNumbers } from "../forms.js";
+import { shownValue, valueInput } from "../language.js";
+import { say, notation } from "/files/report/words.js";
+import { address, button, make, named, words } from "/files/report/dom.js";
+import { ask, field, figureInput } from "../forms.js";
 import { prose } from "../server.js";
 
 /** @import { ChangeableCell, ChangedCell, MovedTable, MovedValue, Moves, ResultOverview } from "answers" */
 
 /**
- * @typedef {ChangedCell & {was: string, place: string, unit: string}} Change
+ * @typedef {ChangedCell & {was: string, kind: string, unit: string}} Change
  * @typedef {{at: string | null, readings: Record<string, string>, changes: Change[]}} WhatIf
  * @typedef {(whatIf: WhatIf, signal?: AbortSignal) => Promise<void>} Trier is refused if the what-if gives no result
  */
 
 const KEY = "congruo-what-if";
 
-/** @type {(value: string, unit: string) => string} */
-export const amount = (value, unit) => (value ? `${value} ${unit}`.trim() : "empty");
+/** @param {Pick<ChangeableCell, "value" | "kind" | "unit">} cell */
+export const amount = ({ value, kind, unit }) => (value ? `${shownValue(value, kind)} ${notation(unit)}`.trim() : say("empty"));
 
 /** @type {WhatIf} */
 export const NOTHING = { at: null, readings: {}, changes: [] };
@@ -34,22 +35,20 @@ export const isEmpty = ({ at, readings, changes }) => at === null && !Object.key
  * @param {string} value
  * @returns {WhatIf}
  */
-export function withCell(whatIf, { table, row, column, place, unit, value: present }, value) {
+export function withCell(whatIf, { table, row, column, kind, unit, value: present }, value) {
   const earlier = whatIf.changes.find((each) => each.table === table && each.row === row && each.column === column);
   const was = earlier?.was ?? present;
   const others = whatIf.changes.filter((each) => each !== earlier);
-  return { ...whatIf, changes: value === was ? others : [...others, { table, row, column, value, was, place, unit }] };
+  return { ...whatIf, changes: value === was ? others : [...others, { table, row, column, value, was, kind, unit }] };
 }
 
 /**
  * A text field that suggests the codes, if there are any.
- * @param {string} value
- * @param {string[]} choices
+ * @param {Pick<ChangeableCell, "value" | "kind" | "unit" | "choices">} cell
  */
-export function valueField(value, choices) {
-  const input = make("input", { type: "text", value, list: "codes", autocomplete: "off" });
+export function valueField({ choices, ...held }) {
   return {
-    input,
+    ...figureInput(held, { list: "codes", autocomplete: "off" }),
     codes: make(
       "datalist",
       { id: "codes" },
@@ -64,14 +63,12 @@ export function valueField(value, choices) {
  * @param {Trier} tryOut
  */
 export function askForCell(cell, whatIf, tryOut) {
-  const { input, codes } = valueField(cell.value, cell.choices);
+  const { input, read, codes } = valueField(cell);
   const where = make("p", {}, cell.place, make("span", { class: "line quiet" }, cell.about));
-  const help = `${cell.says} Your file stays as it is.`;
-  const label = cell.unit ? `New value, in ${cell.unit}` : "New value";
-  ask(`Change ${words(cell.column)}`, [where, field(label, input, help), codes], "Try it", async (signal) => {
-    const typed = input.value.trim();
-    const [value] = cell.kind === "number" && typed !== cell.value ? await plainNumbers(typed) : [typed];
-    await tryOut(withCell(whatIf, cell, value), signal);
+  const help = [cell.says, say("Your file stays as it is.")].join(" ");
+  const label = cell.unit ? say("New value, in {unit}", { unit: notation(cell.unit) }) : say("New value");
+  ask(say("Change {name}", { name: words(cell.column) }), [where, field(label, input, help), codes], say("Try it"), async (signal) => {
+    await tryOut(withCell(whatIf, cell, await read()), signal);
   });
   input.select();
 }
@@ -82,27 +79,27 @@ export function askForCell(cell, whatIf, tryOut) {
  * @param {Trier} tryOut
  */
 export function askForOptions(loaded, whatIf, tryOut) {
-  const at = make("input", { type: "text", placeholder: "such as 2025-03-11 17:00", value: whatIf.at ?? loaded.at });
+  const at = valueInput(whatIf.at ?? loaded.at, "time", { placeholder: say("such as 2025-03-11 17:00") });
   const readings = loaded.readings.map(({ name, says, choices, used }) => {
     const meaning = make("small", {});
     const showMeaning = () => (meaning.textContent = choices[select.value]);
     const options = Object.keys(choices).map(
-      (choice) => new Option(choice, choice, false, choice === (whatIf.readings[name] ?? used)),
+      (choice) => new Option(named(choice), choice, false, choice === (whatIf.readings[name] ?? used)),
     );
     const select = make("select", { name, onchange: showMeaning }, options);
     showMeaning();
-    return { name, used, select, element: make("div", {}, field(`Reading: ${words(name)}`, select, says), meaning) };
+    return { name, used, select, element: make("div", {}, field(say("Reading: {name}", { name: words(name) }), select, says), meaning) };
   });
   const cells = make(
     "p",
     { class: "quiet" },
-    "To change an input cell, pick it under Inputs, or at the foot of a trace.",
+    say("To change an input cell, pick it under Inputs, or at the foot of a trace."),
   );
-  ask("What if…", [field("Judged at", at), ...readings.map(({ element }) => element), cells], "Try it", (signal) => {
+  ask(say("What if…"), [field(say("Judged at"), at.input), ...readings.map(({ element }) => element), cells], say("Try it"), (signal) => {
     const switched = readings
       .filter(({ select, used }) => select.value !== used)
       .map(({ name, select }) => [name, select.value]);
-    const instant = at.value.trim();
+    const instant = at.read();
     return tryOut(
       { ...whatIf, at: instant === loaded.at ? null : instant, readings: Object.fromEntries(switched) },
       signal,
@@ -113,38 +110,39 @@ export function askForOptions(loaded, whatIf, tryOut) {
 /**
  * The changes, each of which can be undone.
  * @param {WhatIf} whatIf
+ * @param {string[]} places those of its changed cells
  * @param {(whatIf: WhatIf) => void} undo is given what is left
  */
-export function whatIfBox(whatIf, undo) {
+export function whatIfBox(whatIf, places, undo) {
   /** @type {(text: string, left: Partial<WhatIf>) => HTMLElement} */
   const item = (text, left) =>
     make(
       "li",
       {},
       `${text} `,
-      button("Undo", () => undo({ ...whatIf, ...left }), `Undo ${text}`),
+      button(say("Undo"), () => undo({ ...whatIf, ...left }), say("Undo {change}", { change: text })),
     );
   const items = [];
   if (whatIf.at !== null)
-    items.push(item(whatIf.at ? `Judged at ${whatIf.at}` : "Judged with no instant", { at: null }));
+    items.push(item(whatIf.at ? say("Judged at {at}", { at: shownValue(whatIf.at, "time") }) : say("Judged with no instant"), { at: null }));
   for (const name of Object.keys(whatIf.readings)) {
     const { [name]: choice, ...readings } = whatIf.readings;
-    items.push(item(`Reading ${name} = ${choice}`, { readings }));
+    items.push(item(say("Reading {name} = {choice}", { name: named(name), choice: named(choice) }), { readings }));
   }
-  for (const change of whatIf.changes) {
-    const text = `${change.place}: ${change.was || "empty"} → ${amount(change.value, change.unit)}`;
+  for (const [n, change] of whatIf.changes.entries()) {
+    const text = `${places[n]}: ${amount({ ...change, value: change.was, unit: "" })} → ${amount(change)}`;
     items.push(item(text, { changes: whatIf.changes.filter((other) => other !== change) }));
   }
-  const note = "All below, and every download, is of the day with these changes. Your files are untouched.";
+  const note = say("All below, and every download, is of the day with these changes. Your files are untouched.");
   return make(
     "section",
-    { class: "what-if", "aria-label": "What if" },
+    { class: "what-if", "aria-label": say("What if") },
     make(
       "div",
       { class: "heading" },
-      make("h2", { tabindex: -1 }, "What if"),
+      make("h2", { tabindex: -1 }, say("What if")),
       make("p", { class: "quiet" }, note),
-      button("Back to the day as loaded", () => undo(NOTHING)),
+      button(say("Back to the day as loaded"), () => undo(NOTHING)),
     ),
     make("ul", {}, items),
   );
@@ -155,9 +153,9 @@ export function whatIfBox(whatIf, undo) {
  * @param {string[]} gaps
  */
 export function gapsNotice(gaps) {
-  const heading = make("p", {}, make("b", {}, "Incomplete: this compares only what was judged."));
+  const heading = make("p", {}, make("b", {}, say("Incomplete: this compares only what was judged.")));
   const lines = gaps.slice(0, 3).map((gap) => make("p", {}, prose(gap)));
-  const rest = gaps.length > lines.length && make("p", {}, `And ${count(gaps.length - lines.length)} more.`);
+  const rest = gaps.length > lines.length && make("p", {}, say("And {count} more.", { count: gaps.length - lines.length }));
   return gaps.length > 0 && make("div", { class: "notice warning" }, heading, lines, rest);
 }
 
@@ -167,24 +165,24 @@ export function movesView({ findings, tables, uncompared, gaps }) {
     make(
       "li",
       {},
-      make("b", {}, each.new || "None"),
-      make("span", { class: "line quiet" }, `Before: ${each.old || "none"}`),
+      make("b", {}, each.new || say("None")),
+      make("span", { class: "line quiet" }, say("Before: {text}", { text: each.old || say("none") })),
     ),
   );
   return make(
     "div",
     { class: "moves" },
     gapsNotice(gaps),
-    !tables.length && make("p", { class: "lead" }, "No outcome moved."),
+    !tables.length && make("p", { class: "lead" }, say("No outcome moved.")),
     make("ul", {}, headlines),
-    uncompared.length > 0 && make("p", {}, `Not compared, since only one side has them: ${uncompared.join(", ")}.`),
+    uncompared.length > 0 && make("p", {}, say("Not compared, since only one side has them: {names}.", { names: uncompared.join(", ") })),
     tables.flatMap(movedTable),
   );
 }
 
 /** @param {MovedTable} table */
 function movedTable({ name, says, movements, keys, total, changes }) {
-  const headings = [...keys.map(words), "column", "before", "now", "by"].map((text) =>
+  const headings = [...keys.map(words), say("column"), say("before"), say("now"), say("difference")].map((text) =>
     make("th", { scope: "col" }, text),
   );
   const head = make("thead", {}, make("tr", {}, headings, make("td")));
@@ -197,7 +195,7 @@ function movedTable({ name, says, movements, keys, total, changes }) {
     make("h3", {}, says),
     make("div", { class: "scroll" }, make("table", { class: "narrow", "aria-label": name }, head, body)),
     total > changes.length &&
-      make("p", { class: "quiet" }, `The largest ${changes.length} of ${count(total)} differences.`),
+      make("p", { class: "quiet" }, say("The largest {shown} of {total} differences.", { shown: changes.length, total })),
     make(
       "p",
       { class: "quiet" },
@@ -211,8 +209,8 @@ function movedTable({ name, says, movements, keys, total, changes }) {
  * @param {MovedValue} change
  */
 function movedRow(table, { key, column, old, new: now, by, number }) {
-  const why = column && number !== null && make("a", { href: address("trace", table, number, column) }, "Why?");
-  const cells = [...Object.values(key), column ? words(column) : "the whole row", old, now, by, why];
+  const why = column && number !== null && make("a", { href: address("trace", table, number, column) }, say("Why?"));
+  const cells = [...Object.values(key), column ? words(column) : say("the whole row"), old, now, by, why];
   return make(
     "tr",
     {},

@@ -1,5 +1,7 @@
 // From typed or pasted cells to a change: how they were read, and which clause is behind them.
 
+import { stateName, columnName } from "./terms.js";
+import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 import { ask, field, selectOf, withMark } from "../forms.js";
 import { call, Refusal } from "../server.js";
@@ -46,9 +48,9 @@ export async function changeCells(desk, grid, cells, putBack) {
       const added = changes.find((change) => change.state === "new");
       const then = () => (added ? desk.reveal(added.address) : desk.refresh());
       const change = async () => ({ settings, addresses });
-      askClause(desk, "The change", [changeList(changes)], row?.cites ?? [], change, then);
+      askClause(desk, say("The change"), [changeList(grid, changes)], row?.cites ?? [], change, then);
     } else if (cells.paste) {
-      desk.showRefusal(Refusal.of("The pasted cells are the same as those here, so nothing was changed."));
+      desk.showRefusal(Refusal.of(say("The pasted cells are the same as those here, so nothing was changed.")));
     }
     return !changes.length;
   } catch (error) {
@@ -66,12 +68,12 @@ export async function changeCells(desk, grid, cells, putBack) {
 function askColumns(grid, { lines, likely }, then) {
   const names = [...grid.key, ...grid.columns.map((column) => column.name)];
   const choices = {
-    "": "Choose…",
-    ...Object.fromEntries(names.map((name) => [name, name])),
-    [LEFT_OUT]: "Leave it out",
+    "": say("Choose…"),
+    ...Object.fromEntries(names.map((name) => [name, columnName(grid, name)])),
+    [LEFT_OUT]: say("Leave it out"),
   };
   const selects = likely.names.map((name, n) =>
-    selectOf(choices, name, { name: `column-${n + 1}`, "aria-label": `Column ${n + 1}`, required: true }),
+    selectOf(choices, name, { name: `column-${n + 1}`, "aria-label": say("Column {number}", { number: n + 1 }), required: true }),
   );
   const headings = make("input", { type: "checkbox", name: "headings", checked: likely.has_headings });
   /** @type {(tag: "th" | "td", cells: unknown[]) => HTMLElement} */
@@ -88,25 +90,28 @@ function askColumns(grid, { lines, likely }, then) {
     lines.map((line) => row("td", line)),
   );
   const content = [
-    make("p", {}, "What you pasted starts like this. Say where each column goes."),
+    make("p", {}, say("What you pasted starts like this. Say where each column goes.")),
     make("div", { class: "scroll" }, table),
-    make("label", {}, headings, " The first line holds headings"),
+    make("label", {}, headings, " ", say("The first line holds headings")),
   ];
-  ask("Which column is which?", content, "Go on", async () => {
+  ask(say("Which column is which?"), content, say("Go on"), async () => {
     const chosen = selects.map((select) => (select.value === LEFT_OUT ? "" : select.value));
     const twice = chosen.find((name, n) => name && chosen.indexOf(name) < n);
-    if (twice) throw Refusal.of(`Only one column can go to \`${twice}\`.`);
+    if (twice) throw Refusal.of(say("Only one column can go to `{name}`.", { name: columnName(grid, twice) }));
     setTimeout(() => then({ names: chosen, has_headings: headings.checked }));
   }).classList.add("pasted");
 }
 
-/** @param {RowChange[]} changes */
-function changeList(changes) {
+/**
+ * @param {EditableTable} grid
+ * @param {RowChange[]} changes
+ */
+function changeList(grid, changes) {
   const items = changes.map((change) => {
     const cells = change.cells.map((cell) =>
-      make("span", { class: "line" }, `${cell.column}: ${cell.old || "empty"} → `, make("b", {}, cell.new || "empty")),
+      make("span", { class: "line" }, `${columnName(grid, cell.column)}: ${cell.old || say("empty")} → `, make("b", {}, cell.new || say("empty"))),
     );
-    const state = change.state !== "changed" && make("span", { class: "tag edited" }, change.state);
+    const state = change.state !== "changed" && make("span", { class: "tag edited" }, stateName(change.state));
     return make("tr", {}, make("th", {}, make("code", {}, nameOf(change)), " ", state), make("td", {}, cells));
   });
   return make("div", { class: "changed-cells" }, make("table", {}, make("tbody", {}, items)));
@@ -121,14 +126,14 @@ export function addRow(desk, grid, title) {
   const isFigure = grid.address[0] === "parameters";
   const keys = grid.key.map((name) => make("input", { type: "text", name, required: true }));
   const cells = grid.columns.map(({ name }) => make("input", { type: "text", name, required: isFigure }));
-  const help = isFigure ? ["A name for formulas, such as notice_period.", "With its unit, such as 30 min."] : [];
+  const help = isFigure ? [say("A name for formulas, such as notice_period."), say("With its unit, such as 30 min.")] : [];
   const fields = [
-    ...keys.map((input) => field(input.name, input, help[0])),
-    ...cells.map((input) => field(input.name, input, help[1])),
+    ...keys.map((input) => field(columnName(grid, input.name), input, help[0])),
+    ...cells.map((input) => field(columnName(grid, input.name), input, help[1])),
   ];
-  ask(title, [make("div", { class: "fields" }, fields)], "Go on", async () => {
+  ask(title, [make("div", { class: "fields" }, fields)], say("Go on"), async () => {
     const name = keys.map((input) => input.value.trim()).join(", ");
-    if (grid.rows.some((row) => nameOf(row) === name)) throw Refusal.of(`\`${name}\` is there already.`);
+    if (grid.rows.some((row) => nameOf(row) === name)) throw Refusal.of(say("`{name}` is there already.", { name }));
     const rows = { [name]: Object.fromEntries(cells.map((input) => [input.name, input.value])) };
     setTimeout(() => changeCells(desk, grid, { rows }, () => {}));
   });

@@ -1,31 +1,32 @@
 // What can be done to an entry of an open revision, and the dialogs that ask which clause is behind a change.
 
-import { make, words } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
+import { make } from "/files/report/dom.js";
 import { ask, field, selectOf } from "../forms.js";
 import { edit } from "./draft.js";
 import { grouped, SOURCES, searchBox } from "./parts.js";
 import { citations, nameOf } from "./revision.js";
 import { rewordSentence } from "./sentences.js";
 
-/** @import { OutlineEntry, Setting, ShownClause, ShownRevision } from "answers" */
+/** @import { ClauseWording, OutlineEntry, Setting, ShownClause, ShownRevision } from "answers" */
 /** @import { Address, Desk } from "./revision.js" */
 
 const [KEEP, NEW] = ["keep", "new"];
-const WHICH = "Which clause says so?";
+const WHICH = say("Which clause says so?");
 
-/** @param {Pick<ShownClause, "document" | "place" | "says" | "sourced">} start */
+/** @param {Record<keyof ClauseWording, string>} start */
 function wordingFields(start) {
-  const name = make("input", { type: "text", name: "document", required: true, value: start.document });
+  const name = make("input", { type: "text", name: "document", required: true, value: start.name });
   const place = make("input", { type: "text", name: "place", required: true, value: start.place });
   const says = make("textarea", { name: "says", required: true, rows: 2 }, start.says);
-  const sourced = selectOf({ ...SOURCES, assumption: "Our assumption: no text says it" }, start.sourced);
+  const sourced = selectOf({ ...SOURCES, assumption: say("Our assumption: no text says it") }, start.sourced);
   const element = make(
     "fieldset",
     { class: "wording" },
-    field("Document", name, "Its public name and revision."),
-    field("Place", place, "Such as §4, or Article 12."),
-    field("What it says, in your own words", says),
-    field("Source", sourced),
+    field(say("Document"), name, say("Its public name and revision.")),
+    field(say("Place"), place, say("Such as §4, or Article 12.")),
+    field(say("What it says, in your own words"), says),
+    field(say("Source"), sourced),
   );
   return { element, read: () => ({ name: name.value, place: place.value, says: says.value, sourced: sourced.value }) };
 }
@@ -47,23 +48,23 @@ function clauseChoice(revision, present, keep) {
     );
     return make("optgroup", { label: name }, options);
   });
-  const unchosen = make("option", { value: "" }, "Choose…");
+  const unchosen = make("option", { value: "" }, say("Choose…"));
   const select = make(
     "select",
     { name: "clause", "aria-label": WHICH, required: true, onchange: showChosen },
     unchosen,
     keep && make("option", { value: KEEP }, keep),
-    make("option", { value: NEW }, "A new clause…"),
+    make("option", { value: NEW }, say("A new clause…")),
     groups,
   );
-  const document = revision.clauses.findLast((clause) => clause.is_own && clause.sourced !== "assumption")?.document;
-  const wording = wordingFields({ document: document ?? "", place: "", says: "", sourced: revision.sourced });
+  const document = revision.clauses.findLast((clause) => clause.is_own && clause.sourced !== "assumption")?.wording.name;
+  const wording = wordingFields({ name: document ?? "", place: "", says: "", sourced: revision.sourced });
   const says = make("p", { class: "quiet" });
   const also = make("input", { type: "checkbox" });
-  const alsoLabel = make("label", { class: "quiet" }, also, ` Go on citing ${citations(revision, present)} as well`);
+  const alsoLabel = make("label", { class: "quiet" }, also, " ", say("Go on citing {clauses} as well", { clauses: citations(revision, present) }));
 
   const options = groups.flatMap((group) => [...group.querySelectorAll("option")]);
-  const search = searchBox("Find a clause by its place or words", options, groups);
+  const search = searchBox(say("Find a clause by its place or words"), options, groups);
   search.addEventListener("input", showFound);
 
   /** The list opens on what is found, and one clause alone is chosen at once. */
@@ -112,9 +113,9 @@ function clauseChoice(revision, present, keep) {
  * @param {() => unknown} then
  */
 export function askClause(desk, title, content, present, change, then) {
-  const keep = present.length ? `The same: ${citations(desk.revision, present)}` : undefined;
+  const keep = present.length ? say("The same: {clauses}", { clauses: citations(desk.revision, present) }) : undefined;
   const choice = clauseChoice(desk.revision, present, keep);
-  ask(title, [...content, choice.element], "Make the change", async () => {
+  ask(title, [...content, choice.element], say("Make the change"), async () => {
     const { settings, addresses } = await change();
     await edit("/ui/revise/amend", { settings, citation: choice.read(addresses) });
     setTimeout(then); // once the dialog has given the focus back
@@ -123,23 +124,24 @@ export function askClause(desk, title, content, present, change, then) {
 
 /**
  * An entry's clause, and its notes. Those of a changed entry are all written again, which confirms them to lint.
+ * A note is edited in the rule file's own words, and its translation stands under it.
  * @param {Desk} desk
  * @param {OutlineEntry} entry
  */
 function describe(desk, entry) {
-  const choice = clauseChoice(desk.revision, entry.cites, citations(desk.revision, entry.cites) || "None");
+  const choice = clauseChoice(desk.revision, entry.cites, citations(desk.revision, entry.cites) || say("No clause"));
   choice.select.value = KEEP;
   const notes = [
-    { name: "says", label: "Description", text: entry.kind === "row" ? undefined : entry.says },
-    { name: "reading", label: "Reading", text: entry.reading, help: "Where the text leaves doubt, how you read it." },
-    { name: "message", label: "Message", text: entry.details.message },
-    { name: "hint", label: "Hint", text: entry.details.hint },
+    { name: "says", label: say("Description"), text: entry.kind === "row" ? undefined : entry.notes.says, shown: entry.says },
+    { name: "reading", label: say("Reading"), text: entry.notes.reading, shown: entry.reading, help: say("Where the text leaves doubt, how you read it.") },
+    { name: "message", label: say("Message"), text: entry.notes.message, shown: entry.details.message },
+    { name: "hint", label: say("Hint"), text: entry.notes.hint, shown: entry.details.hint },
   ]
     .filter(({ text }) => text !== undefined)
     .map((note) => ({ ...note, box: make("textarea", { name: note.name, rows: 2 }, note.text) }));
-  const content = [choice.element, ...notes.map(({ label, box, help }) => field(label, box, help))];
+  const content = [choice.element, ...notes.map(({ label, box, help, text, shown }) => field(label, box, shown === text ? help : shown))];
   const confirms = entry.state === "changed";
-  ask(`Clause and notes of ${nameOf(entry)}`, content, confirms ? "These hold now" : "Make the change", async () => {
+  ask(say("Clause and notes of {name}", { name: nameOf(entry) }), content, confirms ? say("These hold now") : say("Make the change"), async () => {
     const settings = notes
       .filter(({ box, text }) => box.value.trim() !== text || (confirms && text))
       .map(({ name, box }) => ({ address: [...entry.address, name], value: box.value.trim() || null }));
@@ -154,8 +156,8 @@ function describe(desk, entry) {
  * @param {ShownClause} clause
  */
 export function reword(desk, clause) {
-  const wording = wordingFields(clause);
-  ask("Reword the clause", [wording.element], "Make the change", async () => {
+  const wording = wordingFields(clause.wording);
+  ask(say("Reword the clause"), [wording.element], say("Make the change"), async () => {
     await edit("/ui/revise/reword", { id: clause.id, clause: wording.read() });
     setTimeout(desk.refresh);
   });
@@ -183,14 +185,14 @@ export function entryActions(desk, entry) {
   if (!desk.isOpen) return [];
   const isSentence = entry.kind === "sentence";
   const first = isSentence
-    ? action("Reword", () => rewordSentence(desk, entry))
-    : action("Clause", () => describe(desk, entry));
+    ? action(say("Reword"), () => rewordSentence(desk, entry))
+    : action(say("Clause"), () => describe(desk, entry));
   const actions = state === "removed" ? [] : [first];
   const hasValues = isSentence || /row|band/.test(entry.kind) || Object.keys(entry.values).length > 0;
   if (state === "removed" || (state && hasValues && entry.kind !== "table")) {
-    actions.push(action("Undo", () => amend({ address, inherit: true }), "last"));
+    actions.push(action(say("Undo"), () => amend({ address, inherit: true }), "last"));
   } else if (!state && desk.revision.amends && REMOVABLE.includes(entry.kind)) {
-    actions.push(action("Remove", () => amend({ address, value: null }), "last"));
+    actions.push(action(say("Remove"), () => amend({ address, value: null }), "last"));
   }
   return actions;
 }

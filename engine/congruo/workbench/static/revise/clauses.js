@@ -1,5 +1,7 @@
 // The rules by clause: each provision, with the figures, rows and formulas that rest on it.
 
+import { sourceName } from "./terms.js";
+import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { prose } from "../server.js";
 import { quoter } from "../texts/copies.js";
@@ -21,9 +23,9 @@ export function clausesView(desk) {
 
   /** @param {ShownClause} clause */
   function provision(clause) {
-    const source = clause.sourced !== "published" && make("span", { class: `tag ${clause.sourced}` }, clause.sourced);
+    const source = clause.sourced !== "published" && make("span", { class: `tag ${clause.sourced}` }, sourceName(clause.sourced));
     const rules = citing(clause).map((entry) => entrySummary(revision, { ...entry, cites: [] }));
-    const none = clause.not_encoded ? `Not encoded. ${clause.not_encoded}` : "Nothing cites it yet.";
+    const none = clause.not_encoded ? say("Not encoded. {why}", { why: clause.not_encoded }) : say("Nothing cites it yet.");
     const isOpen = desk.isOpen && clause.is_own;
     const remove = () => edit("/ui/revise/remove-clause", { id: clause.id }).then(desk.refresh, desk.showRefusal);
     return make(
@@ -35,8 +37,8 @@ export function clausesView(desk) {
         make("h3", {}, clause.place, " ", source),
         make("p", {}, prose(clause.says)),
         quote(clause.id),
-        isOpen && button("Reword", () => reword(desk, clause), `Reword ${clause.place}`),
-        isOpen && !rules.length && [" ", button("Remove", remove, `Remove ${clause.place}`)],
+        isOpen && button(say("Reword"), () => reword(desk, clause), say("Reword {place}", { place: clause.place })),
+        isOpen && !rules.length && [" ", button(say("Remove"), remove, say("Remove {name}", { name: clause.place }))],
       ),
       make("div", {}, rules.length ? rules : make("p", { class: "quiet" }, prose(none))),
     );
@@ -49,5 +51,5 @@ export function clausesView(desk) {
     make("section", {}, make("h2", {}, name.replace(/:$/, "")), items.map(provision)),
   );
   const provisions = documents.flatMap((section) => [...section.querySelectorAll("article")]);
-  return [make("p", {}, searchBox("Find a clause or a rule", provisions, documents)), ...documents];
+  return [make("p", {}, searchBox(say("Find a clause or a rule"), provisions, documents)), ...documents];
 }

@@ -1,5 +1,6 @@
 // A colleague's changes on disk: the notice that shows as soon as there are any, and the joining of them with the draft.
 
+import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { ask } from "../forms.js";
 import { baseName, call, workspace } from "../server.js";
@@ -15,15 +16,15 @@ const PAUSE_MILLISECONDS = 2000;
  * @param {(error: unknown) => void} showRefusal
  */
 export function conflictNotice(then, showRefusal) {
-  const bringIn = button("Bring in the changes", () => catchUp([], done).catch(showRefusal));
-  const text = "Somebody has changed these rules on disk. Your unsaved changes are kept. ";
-  const notice = make("p", { class: "notice warning offer conflict", role: "alert", hidden: true }, text, bringIn);
+  const bringIn = button(say("Bring in the changes"), () => catchUp([], done).catch(showRefusal));
+  const text = say("Somebody has changed these rules on disk. Your unsaved changes are kept.");
+  const notice = make("p", { class: "notice warning offer conflict", role: "alert", hidden: true }, text, " ", bringIn);
 
   /** @param {string[]} taken */
   async function done(taken) {
     const names = taken.map((name) => `\`${name}\``).join(", ");
     await then(
-      names ? `This is now the text on disk, with your changes. Brought in: ${names}.` : "This is now up to date.",
+      names ? say("This is now the text on disk, with your changes. Brought in: {names}.", { names }) : say("This is now up to date."),
     );
     notice.hidden = true;
   }
@@ -57,8 +58,8 @@ async function catchUp(choices, then) {
   if (!clashing.length) return void (await then(taken));
   const questions = clashing.flatMap((file) => file.clashes.map((clash) => ({ file, clash })));
   const asked = questions.map(({ file, clash }, n) => clashChoice(file, clash, `clash-${n}`));
-  const content = [make("p", {}, "Choose which to keep of each. All other changes, yours and theirs, are kept.")];
-  ask("You have both changed these", [...content, ...asked.map((each) => each.element)], "Keep these", () =>
+  const content = [make("p", {}, say("Choose which to keep of each. All other changes, yours and theirs, are kept."))];
+  ask(say("You have both changed these"), [...content, ...asked.map((each) => each.element)], say("Keep these"), () =>
     catchUp([...choices, ...asked.map((each) => each.read())], then),
   ).classList.add("clashes");
 }
@@ -79,10 +80,10 @@ function clashChoice({ path, base }, clash, name) {
       {},
       radio,
       ` ${words}`,
-      text === null ? make("p", { class: "quiet" }, "Not there.") : make("pre", {}, text),
+      text === null ? make("p", { class: "quiet" }, say("Not there.")) : make("pre", {}, text),
     );
   const title = make("legend", {}, make("code", {}, clash.address.join(".")), ` ${baseName(path)}`);
-  const element = make("fieldset", {}, title, side(mine, "Mine", clash.mine), side(theirs, "On disk", clash.theirs));
+  const element = make("fieldset", {}, title, side(mine, say("Mine"), clash.mine), side(theirs, say("On disk"), clash.theirs));
   /** @returns {ClashChoice} */
   const read = () => ({ path, base, address: clash.address, side: mine.checked ? "mine" : "theirs" });
   return { element, read };

@@ -1,5 +1,7 @@
 // One formula in the editor: each keystroke goes into the draft, and comes back with its mistakes.
 
+import { fieldName } from "./terms.js";
+import { say, sayWith } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 import { call, Refusal, refusalNotice } from "../server.js";
 import { applyEdit, currentDraft, inTurn, shown } from "./draft.js";
@@ -24,7 +26,7 @@ export function formulaField(desk, entry, field, describeValue, onEdit) {
   const { text, earlier } = entry.values[field];
   const box = make("div", { class: "formula" });
   const verdict = make("div", { class: "formula-verdict", role: "status" });
-  const was = make("p", { class: "quiet", hidden: earlier === null }, "Was: ", make("code", {}, earlier ?? text));
+  const was = make("p", { class: "quiet", hidden: earlier === null }, sayWith("Was: {formula}", { formula: make("code", {}, earlier ?? text) }));
   let [typed, sent] = [text, text];
 
   /**
@@ -47,7 +49,7 @@ export function formulaField(desk, entry, field, describeValue, onEdit) {
     const value = name.kind === "function" ? "" : await describeValue(dotted).catch((error) => error.message);
     const lines = [
       name.says,
-      /function|calendar/.test(name.kind) ? name.holds : `It gives ${name.holds}.`,
+      /function|calendar/.test(name.kind) ? name.holds : say("It gives {type}.", { type: name.holds }),
       citations(revision, name.cites),
     ];
     return { title: `${dotted} ${value}`.trim(), lines: lines.filter(Boolean) };
@@ -84,13 +86,13 @@ export function formulaField(desk, entry, field, describeValue, onEdit) {
     typed = newText;
     inTurn(send).catch((error) => {
       shown.version = "unkept"; // the screen now shows a text that cannot be signed
-      const unkept = refusalNotice(Refusal.of("What is in the editor is not kept, so Save would not write it."));
+      const unkept = refusalNotice(Refusal.of(say("What is in the editor is not kept, so Save would not write it.")));
       verdict.replaceChildren(refusalNotice(error), unkept);
     });
   }
 
-  const label = `${nameOf(entry)}, ${field}`;
+  const label = `${nameOf(entry)}, ${fieldName(field)}`;
   const editor = openEditor(box, { label, text, isReadOnly: !desk.isOpen, onChange, namesAfter, explain, goTo });
   mark(revision.mistakes);
-  return make("div", {}, make("h5", {}, field.replaceAll("_", " ")), box, verdict, was);
+  return make("div", {}, make("h5", {}, fieldName(field).replaceAll("_", " ")), box, verdict, was);
 }

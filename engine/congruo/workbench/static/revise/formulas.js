@@ -1,5 +1,6 @@
 // Every formula of a revision, and the page of one entry, on which its formulas are edited.
 
+import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { field, selectOf } from "../forms.js";
 import { prose, Refusal } from "../server.js";
@@ -16,22 +17,22 @@ import { newSentence, sentenceField, sentenceOffer, sentencePlaces, sentencesOf 
 
 /** @type {Record<string, string>} */
 const SECTIONS = {
-  readings: "Readings",
-  calendars: "Calendars",
-  uses: "Uses",
-  inputs: "Inputs",
-  tables: "Tables",
-  refusals: "Refusals",
-  warnings: "Warnings",
-  notes: "Notes",
-  every_day: "Every day",
-  left_out: "Left out",
-  applies: "Applies",
-  outputs: "Outputs",
-  findings: "Findings",
+  readings: say("Readings"),
+  calendars: say("Calendars"),
+  uses: say("Uses"),
+  inputs: say("Inputs"),
+  tables: say("Tables"),
+  refusals: say("Refusals"),
+  warnings: say("Warnings"),
+  notes: say("Notes"),
+  every_day: say("Every day"),
+  left_out: say("Left out"),
+  applies: say("Applies"),
+  outputs: say("Outputs"),
+  findings: say("Findings"),
 };
 const KEYS =
-  "Point at a name for its meaning and value. Ctrl+click or F12 goes to its definition. Ctrl+Space lists all.";
+  say("Point at a name for its meaning and value. Ctrl+click or F12 goes to its definition. Ctrl+Space lists all.");
 
 /**
  * @param {Desk} desk
@@ -39,7 +40,7 @@ const KEYS =
  */
 export function formulasView(desk, address) {
   const entry = entryAt(desk.revision, address);
-  return entry ? entryPage(desk, entry) : formulaList(desk);
+  return entry && desk.revision.entries.includes(entry) ? entryPage(desk, entry) : formulaList(desk);
 }
 
 /** @param {Desk} desk */
@@ -50,13 +51,13 @@ function formulaList(desk) {
   const groupOf = ({ address }) => address.slice(0, address[0] === "rules" ? 2 : 1).join(".");
   const sections = grouped(listed, groupOf).map(({ items }) => {
     const [section, table] = items[0].address;
-    const heading = section === "rules" ? `For each row of ${table}` : (SECTIONS[section] ?? section);
+    const heading = section === "rules" ? say("For each row of {table}", { table }) : (SECTIONS[section] ?? section);
     const summaries = items.map((entry) => entrySummary(revision, entry));
     return make("section", {}, make("h2", {}, heading), summaries);
   });
   const summaries = sections.flatMap((section) => /** @type {HTMLElement[]} */ ([...section.children].slice(1)));
-  const add = desk.isOpen && button("Add a rule", () => addRule(desk));
-  return [make("div", { class: "actions" }, searchBox("Find a formula", summaries, sections), add), ...sections];
+  const add = desk.isOpen && button(say("Add a rule"), () => addRule(desk));
+  return [make("div", { class: "actions" }, searchBox(say("Find a formula"), summaries, sections), add), ...sections];
 }
 
 /**
@@ -97,7 +98,7 @@ function entryPage(desk, entry) {
     bands && writtenTable(desk, bands),
     ...parts.map((part) => entrySummary(revision, part)),
     entry.kind === "code" && codeSentences(desk, entry),
-    desk.isOpen && code && button("Add a code", () => addCode(desk, code.address.slice(0, -1))),
+    desk.isOpen && code && button(say("Add a code"), () => addCode(desk, code.address.slice(0, -1))),
   ];
 }
 
@@ -114,7 +115,7 @@ function codeSentences(desk, code) {
     code.state !== "removed" && make("div", { class: "actions" }, entryActions(desk, each)),
   ]);
   const lacksOne = desk.isOpen && code.state !== "removed" && sentences.every((each) => each.state === "removed");
-  const heading = make("h3", {}, "What a report says");
+  const heading = make("h3", {}, say("What a report says"));
   return make("section", { class: "sentences" }, heading, views, lacksOne && sentenceOffer(desk, code));
 }
 
@@ -122,8 +123,8 @@ function codeSentences(desk, code) {
 function addRule(desk) {
   const tables = desk.revision.entries.filter(({ kind, state }) => /input|table/.test(kind) && state !== "removed");
   const table = selectOf(Object.fromEntries(tables.map((each) => [nameOf(each), nameOf(each)])), "");
-  const kind = selectOf({ value: "A formula", band_of: "A table of bands" }, "value", { name: "kind" });
-  addEntry(desk, "Add a rule", [field("For each row of", table), field("It is", kind)], (name) => {
+  const kind = selectOf({ value: say("A formula"), band_of: say("A table of bands") }, "value", { name: "kind" });
+  addEntry(desk, say("Add a rule"), [field(say("For each row of"), table), field(say("It is"), kind)], (name) => {
     const address = ["rules", table.value, name];
     const more = kind.value === "band_of" ? [{ address: [...address, "bands"], value: {} }] : [];
     return { address, fields: { [kind.value]: "" }, more };
@@ -136,11 +137,11 @@ function addRule(desk) {
  */
 function addCode(desk, parent) {
   const codes = desk.revision.entries.filter((each) => isWithin(each.address, parent) && each.state !== "removed");
-  const places = Object.fromEntries(codes.map((each) => [nameOf(each), `Before ${nameOf(each)}`]));
-  const before = selectOf({ "": "After all the others", ...places }, "");
+  const places = Object.fromEntries(codes.map((each) => [nameOf(each), say("Before {code}", { code: nameOf(each) })]));
+  const before = selectOf({ "": say("After all the others"), ...places }, "");
   const sentence = sentenceField();
   const isTold = sentencePlaces(desk.revision, parent).length > 0;
-  addEntry(desk, "Add a code", [...(isTold ? [sentence.element] : []), field("When is it tried?", before)], (name) => ({
+  addEntry(desk, say("Add a code"), [...(isTold ? [sentence.element] : []), field(say("When is it tried?"), before)], (name) => ({
     address: [...parent, name],
     fields: { when: "", ...(before.value && { before: before.value }) },
     more: newSentence(desk.revision, [...parent, name], sentence.read()),
@@ -158,11 +159,11 @@ function addEntry(desk, title, questions, answer) {
   const { revision } = desk;
   const name = make("input", { type: "text", name: "name", required: true, pattern: "[\\p{L}_][\\p{L}0-9_]*" });
   const says = make("input", { type: "text", name: "description", required: true });
-  const content = [field("Name", name, "Letters, digits and underscores."), field("Description", says), ...questions];
+  const content = [field(say("Name"), name, say("Letters, digits and underscores.")), field(say("Description"), says), ...questions];
   async function change() {
     const { address, fields, more } = answer(name.value);
     if (revision.entries.some((each) => isWithin(each.address, address))) {
-      throw Refusal.of(`\`${name.value}\` is there already.`);
+      throw Refusal.of(say("`{name}` is there already.", { name: name.value }));
     }
     return { settings: [{ address, value: { says: says.value, ...fields } }, ...more], addresses: [address] };
   }

@@ -1,7 +1,9 @@
 // The figures, written tables and bands, as grids that take typing and a paste from a spreadsheet.
 
+import { columnName } from "./terms.js";
+import { say, sayWith, notation } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
-import { prose, sentence } from "../server.js";
+import { prose } from "../server.js";
 import { addRow, changeCells } from "./cells.js";
 import { entryActions } from "./citing.js";
 import { followCell } from "./draft.js";
@@ -11,13 +13,13 @@ import { citations, entryAt, hashOf, isWithin, nameOf } from "./revision.js";
 /** @import { EditableTable, GridColumn, OutlineEntry } from "answers" */
 /** @import { Address, Desk } from "./revision.js" */
 
-const HOW = "Type in a cell and press Enter, or paste cells from Excel. You are then asked for the clause.";
+const HOW = say("Type in a cell and press Enter, or paste cells from Excel. You are then asked for the clause.");
 
 /** @param {Desk} desk */
 export function figuresView(desk) {
   const [grid] = desk.revision.grids;
-  const table = grid.rows.length ? gridTable(desk, grid) : make("p", {}, "This revision has no figures of its own.");
-  return [table, gridFoot(desk, grid, "Add a figure")];
+  const table = grid.rows.length ? gridTable(desk, grid) : make("p", {}, say("This revision has no figures of its own."));
+  return [table, gridFoot(desk, grid, say("Add a figure"))];
 }
 
 /**
@@ -28,19 +30,19 @@ export function tablesView(desk, address) {
   const { revision } = desk;
   const grids = revision.grids.slice(1);
   const grid = grids.find((each) => isWithin(address, each.address)) ?? grids[0];
-  if (!grid) return [make("p", {}, "This revision has no written tables.")];
+  if (!grid) return [make("p", {}, say("This revision has no written tables."))];
   const links = grids.map((each) => {
     const href = hashOf(revision.ruleset, revision.id, "tables", ...each.address);
     return make("a", { href, "aria-current": each === grid && "true" }, titleOf(each));
   });
   const table = entryAt(revision, grid.address);
   return [
-    make("nav", { class: "grids", "aria-label": "Tables" }, links),
+    make("nav", { class: "grids", "aria-label": say("Tables") }, links),
     make(
       "p",
       {},
       prose(table.says),
-      holdsBands(grid) && [" ", sentence("These are the bands of {rule}.", { rule: entryLink(revision, table) })],
+      holdsBands(grid) && [" ", sayWith("These are the bands of {rule}.", { rule: entryLink(revision, table) })],
     ),
     ...writtenTable(desk, grid),
     readingNote(table),
@@ -61,9 +63,9 @@ const titleOf = (grid) => grid.address.slice(1, -1).join(".");
 export function writtenTable(desk, grid) {
   const explained = grid.columns.filter((column) => column.says || column.default);
   const meanings = explained.map(({ name, says, default: usual }) =>
-    make("li", {}, make("code", {}, name), " ", prose(says), usual && ` If it is empty: ${usual}.`),
+    make("li", {}, make("code", {}, columnName(grid, name)), " ", prose(says), usual && [" ", say("If it is empty: {value}.", { value: usual })]),
   );
-  const foot = gridFoot(desk, grid, holdsBands(grid) ? "Add a band" : "Add a row");
+  const foot = gridFoot(desk, grid, holdsBands(grid) ? say("Add a band") : say("Add a row"));
   return [gridTable(desk, grid), foot, make("ul", { class: "links" }, meanings)];
 }
 
@@ -83,9 +85,9 @@ const gridFoot = (desk, grid, adding) =>
  */
 function gridTable(desk, grid) {
   const headings = grid.columns.map(({ name, unit, says }) =>
-    make("th", { scope: "col", title: says }, name, unit && make("span", { class: "unit" }, ` ${unit}`)),
+    make("th", { scope: "col", title: says }, columnName(grid, name), unit && make("span", { class: "unit" }, ` ${notation(unit)}`)),
   );
-  const head = make("tr", {}, make("th", {}, grid.key.join(", ")), headings, make("th", {}, "clause"), make("td"));
+  const head = make("tr", {}, make("th", {}, grid.key.map((name) => columnName(grid, name)).join(", ")), headings, make("th", {}, say("clause")), make("td"));
   const rows = grid.rows.flatMap((row) => gridRow(desk, grid, row));
   const table = make(
     "table",
@@ -112,7 +114,7 @@ function gridRow(desk, grid, row) {
     row.says && make("span", { class: "line quiet" }, prose(row.says)),
   );
   const cited = citations(desk.revision, row.cites);
-  const reading = row.reading && make("details", {}, make("summary", {}, "Reading"), readingNote(row));
+  const reading = row.reading && make("details", {}, make("summary", {}, say("Reading")), readingNote(row));
   const line = make(
     "tr",
     { class: row.state, "data-address": JSON.stringify(row.address), tabindex: -1 },
@@ -134,7 +136,7 @@ function gridRow(desk, grid, row) {
  */
 function gridCell(desk, grid, row, column) {
   const { text, earlier } = row.values[column.name] ?? { text: "", earlier: null };
-  const was = earlier !== null && make("span", { class: "line quiet" }, `was ${earlier || "empty"}`);
+  const was = earlier !== null && make("span", { class: "line quiet" }, say("was {value}", { value: earlier || say("empty") }));
   if (!desk.isOpen || row.state === "removed") return make("td", { class: was && "edited" }, text, was);
   const address = [...row.address, column.name];
   const input = make("input", {
@@ -142,7 +144,7 @@ function gridCell(desk, grid, row, column) {
     value: text,
     size: Math.min(Math.max(text.length, 5), 30),
     spellcheck: "false",
-    "aria-label": `${nameOf(row)}, ${column.name}`,
+    "aria-label": `${nameOf(row)}, ${columnName(grid, column.name)}`,
     "aria-invalid": desk.revision.mistakes.some((each) => each.stops && isWithin(each.address, address)) && "true",
     "data-key": address.join("/"),
     "data-column": column.name,

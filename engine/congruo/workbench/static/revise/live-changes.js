@@ -1,5 +1,7 @@
 // What a draft changes in meaning. Layout and comments do not count.
 
+import { stateName, fieldName } from "./terms.js";
+import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 
 /** @import { ChangedEntry, ChangedField, DraftChanges } from "answers" */
@@ -29,22 +31,22 @@ function fieldView({ name, old, new: now }) {
     return make(
       "span",
       { class: "line" },
-      make("span", { class: "line quiet" }, `${name}, before: `, marked(old, now)),
-      make("span", { class: "line" }, "now: ", marked(now, old)),
+      make("span", { class: "line quiet" }, say("{field}, before:", { field: fieldName(name) }), " ", marked(old, now)),
+      make("span", { class: "line" }, say("now:"), " ", marked(now, old)),
     );
   }
   return make(
     "span",
     { class: "line" },
-    make("span", { class: "quiet" }, `${name}: `),
+    make("span", { class: "quiet" }, `${fieldName(name)}: `),
     old !== null && [make("del", {}, old), " → "],
-    make("ins", {}, now ?? "removed"),
+    make("ins", {}, now ?? say("removed")),
   );
 }
 
 /** @param {ChangedEntry} change */
 export function changeView({ path, kind, affects_results, fields }) {
-  const tag = kind === "changed" ? !affects_results && "cannot move an outcome" : kind;
+  const tag = kind === "changed" ? !affects_results && say("cannot move an outcome") : stateName(kind);
   return make("li", {}, make("code", {}, path), " ", tag && make("span", { class: "tag" }, tag), fields.map(fieldView));
 }
 
@@ -52,15 +54,15 @@ export function changeView({ path, kind, affects_results, fields }) {
 export function changesView({ amends, changes, settings }) {
   const items = [...changes.map(changeView), ...settings.map((each) => make("li", {}, fieldView(each)))];
   const same = amends
-    ? `Nothing differs in meaning from revision ${amends}.`
-    : "Nothing differs in meaning from the saved rules.";
+    ? say("Nothing differs in meaning from revision {revision}.", { revision: amends })
+    : say("Nothing differs in meaning from the saved rules.");
   if (!items.length) return make("p", { class: "quiet" }, same);
   const rest = items.slice(SHOWN);
   return make(
     "div",
     {},
-    make("p", { class: "quiet" }, amends ? `Against revision ${amends}:` : "Against the saved rules:"),
+    make("p", { class: "quiet" }, amends ? say("Against revision {revision}:", { revision: amends }) : say("Against the saved rules:")),
     make("ul", {}, items.slice(0, SHOWN)),
-    rest.length > 0 && make("details", {}, make("summary", {}, `${rest.length} more`), make("ul", {}, rest)),
+    rest.length > 0 && make("details", {}, make("summary", {}, say("{count} more", { count: rest.length })), make("ul", {}, rest)),
   );
 }

@@ -1,11 +1,11 @@
 // The outcomes that a draft moves, under the change that moves each.
 
-import { make, words } from "/files/report/dom.js";
-import { count } from "/files/report/words.js";
-import { loadedDay } from "../day/loaded.js";
+import { say, sayWith, plural } from "/files/report/words.js";
+import { make, named, words } from "/files/report/dom.js";
+import { dataName, loadedDay } from "../day/loaded.js";
 import { gapsNotice } from "../day/whatif.js";
 import { linkButton } from "../forms.js";
-import { refusalNotice, sentence } from "../server.js";
+import { refusalNotice } from "../server.js";
 import { showResult } from "./new-scenario.js";
 
 /** @import { DraftImpact, MovedTable, MovedValue } from "answers" */
@@ -15,9 +15,9 @@ const AT_FIRST = 3;
 /** @param {DraftImpact} impact */
 function dataInWords({ is_loaded }) {
   const day = loadedDay();
-  if (day && is_loaded) return `On the loaded day of ${day.ruleset} (${day.label}), whatever the revision's dates.`;
-  const example = "On the example, whatever the revision's dates.";
-  return day ? [example, `The loaded day of ${day.ruleset} does not use this revision.`].join(" ") : example;
+  if (day && is_loaded) return say("On the loaded day of {ruleset} ({data}), whatever the revision's dates.", { ruleset: day.ruleset, data: dataName(day) });
+  const example = say("On the example, whatever the revision's dates.");
+  return day ? [example, say("The loaded day of {ruleset} does not use this revision.", { ruleset: day.ruleset })].join(" ") : example;
 }
 
 /** @param {DraftImpact} impact */
@@ -32,7 +32,7 @@ export function impactView(impact) {
       showResult(impact.result, `trace/${effect.name}/${move.number}/${move.column}`).catch((error) =>
         trouble.replaceChildren(refusalNotice(error)),
       );
-    const label = `Why ${move.column} is ${move.new} for ${row}`;
+    const label = say("Why {column} is {value} for {row}", { column: named(move.column ?? ""), value: move.new, row });
     return make(
       "li",
       {},
@@ -42,7 +42,7 @@ export function impactView(impact) {
       " → ",
       make("ins", {}, move.new),
       " ",
-      move.column && move.number !== null && linkButton("Why?", explain, label),
+      move.column && move.number !== null && linkButton(say("Why?"), explain, label),
       move.parts.map((part) => make("span", { class: "line quiet part" }, part)),
     );
   }
@@ -51,18 +51,15 @@ export function impactView(impact) {
   function effectView(effect) {
     const rest = effect.total - effect.changes.length;
     const moves = effect.changes.map((move, n) => moveView(effect, move, effect.changes[n - 1]));
-    const what =
-      effect.total === 1
-        ? `1 change in ${words(effect.name)}`
-        : `${count(effect.total)} changes in ${words(effect.name)}`;
-    const unlisted = rest > 0 && make("li", { class: "quiet" }, `And ${count(rest)} more.`);
+    const what = plural(effect.total, "1 change in {table}", "{count} changes in {table}", { table: words(effect.name) });
+    const unlisted = rest > 0 && make("li", { class: "quiet" }, say("And {count} more.", { count: rest }));
     const later = moves.slice(AT_FIRST);
     return make(
       "details",
       {},
       make("summary", {}, what),
       make("ul", {}, moves.slice(0, AT_FIRST)),
-      later.length > 0 && make("details", {}, make("summary", {}, "More"), make("ul", {}, later, unlisted)),
+      later.length > 0 && make("details", {}, make("summary", {}, say("More")), make("ul", {}, later, unlisted)),
     );
   }
 
@@ -70,20 +67,20 @@ export function impactView(impact) {
     make(
       "div",
       { class: "cause" },
-      make("p", {}, sentence("Because of {cause}", { cause: make("b", {}, title) })),
+      make("p", {}, sayWith("Because of {cause}", { cause: make("b", {}, title) })),
       tables.map(effectView),
     ),
   );
   causes[0]?.querySelector("details")?.setAttribute("open", "");
   const findings = impact.findings.map(({ old, new: now }) =>
-    make("li", {}, now && make("ins", { class: "line" }, now), old && make("del", { class: "line" }, `Before: ${old}`)),
+    make("li", {}, now && make("ins", { class: "line" }, now), old && make("del", { class: "line" }, say("Before: {text}", { text: old }))),
   );
-  const verdict = impact.rows === 1 ? "1 row differs." : `${count(impact.rows)} rows differ.`;
-  const idle = impact.idle.length ? [`Changed, with no effect on this data: ${impact.idle.join("; ")}.`] : [];
+  const verdict = plural(impact.rows, "1 row differs.", "{count} rows differ.");
+  const idle = impact.idle.length ? [say("Changed, with no effect on this data: {changes}.", { changes: impact.idle.join("; ") })] : [];
   return make(
     "div",
     {},
-    make("p", { role: "status" }, make("b", {}, impact.rows ? verdict : "No outcome moves.")),
+    make("p", { role: "status" }, make("b", {}, impact.rows ? verdict : say("No outcome moves."))),
     data,
     gapsNotice(impact.gaps),
     findings.length > 0 && make("ul", {}, findings),

@@ -1,9 +1,9 @@
 // The scenarios that fail under a draft, mending or retiring them, and those that are not saved yet.
 
+import { say, sayWith, plural } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
-import { count } from "/files/report/words.js";
 import { ask, field, linkButton, showWide } from "../forms.js";
-import { baseName, call, Refusal, refusalNotice, sentence, work, workspace } from "../server.js";
+import { baseName, call, Refusal, refusalNotice, work, workspace } from "../server.js";
 import { currentDraft, edit, putFile, setFiles } from "./draft.js";
 
 /** @import { DraftScenarios, FailedScenario, InheritedScenarios, OfferedRetirement } from "answers" */
@@ -23,7 +23,7 @@ function failureView({ title, path, line, where, step, failure }, isMendable) {
         () => dialog.close(),
         (error) => trouble.replaceChildren(refusalNotice(error)),
       );
-    const offer = isMendable && [" ", button("Change the scenario…", mend)];
+    const offer = isMendable && [" ", button(say("Change the scenario…"), mend)];
     const place = make("p", { class: "quiet" }, step ? `${where}: ${step}` : where, offer);
     const dialog = showWide(title, place, trouble, make("pre", { class: "failure", tabindex: 0 }, failure));
   }
@@ -32,9 +32,9 @@ function failureView({ title, path, line, where, step, failure }, isMendable) {
 
 /** @param {DraftScenarios} answer */
 function verdictView({ played, failed }) {
-  if (!played) return make("b", {}, "No scenario tests this revision yet.");
-  if (failed) return make("b", { class: "bad" }, `${count(failed)} of ${count(played)} failed.`);
-  return make("b", { class: "good" }, played === 1 ? "Its one scenario passes." : `All ${count(played)} pass.`);
+  if (!played) return make("b", {}, say("No scenario tests this revision yet."));
+  if (failed) return make("b", { class: "bad" }, say("{failed} of {played} failed.", { failed, played }));
+  return make("b", { class: "good" }, plural(played, "Its one scenario passes.", "All {count} pass."));
 }
 
 /** @param {DraftScenarios | InheritedScenarios} answer */
@@ -42,7 +42,7 @@ function failuresView({ failed, failures }, isMendable = false) {
   const unlisted = failed - failures.length;
   return [
     ...failures.map((each) => failureView(each, isMendable)),
-    unlisted > 0 && make("p", {}, `And ${count(unlisted)} more.`),
+    unlisted > 0 && make("p", {}, say("And {count} more.", { count: unlisted })),
   ];
 }
 
@@ -57,20 +57,19 @@ function askToRetire(causes) {
   const boxes = causes.map(({ entry, why }) => make("textarea", { name: entry, rows: 2, maxlength: 500 }, why));
   const questions = causes.map(({ entry, scenarios }, n) => {
     const summary =
-      ["It fails no scenario now, so take its reason out.", "It fails 1 scenario."][scenarios.length] ??
-      `It fails ${count(scenarios.length)} scenarios.`;
+scenarios.length ? plural(scenarios.length, "It fails 1 scenario.", "It fails {count} scenarios.") : say("It fails no scenario now, so take its reason out.");
     const titles = scenarios.map((title) => make("li", {}, title));
     return make(
       "fieldset",
       {},
       make("legend", {}, make("code", {}, entry)),
       make("details", { open: titles.length <= FEW }, make("summary", {}, summary), make("ul", {}, titles)),
-      field("Why the new text overrides them", boxes[n]),
+      field(say("Why the new text overrides them"), boxes[n]),
     );
   });
   const help =
-    "A retired scenario proves nothing under this revision. Leave a reason empty if you did not mean that change: its scenarios then go on failing.";
-  ask("Retire scenarios", [make("p", {}, help), ...questions], "Keep these reasons", async () => {
+    say("A retired scenario proves nothing under this revision. Leave a reason empty if you did not mean that change: its scenarios then go on failing.");
+  ask(say("Retire scenarios"), [make("p", {}, help), ...questions], say("Keep these reasons"), async () => {
     const retirements = causes.map(({ revision, entry }, n) => ({ revision, entry, why: boxes[n].value }));
     await edit("/ui/live/retire", { retirements });
     isRetrying = true;
@@ -88,16 +87,16 @@ function inheritedView(amends, signal) {
   /** @param {InheritedScenarios} tally */
   function tallyView(tally) {
     const { played, failed, retired, causes } = tally;
-    if (!played && !retired && !causes.length) return make("p", {}, `Revision ${amends} has no scenarios.`);
-    const verdict = `${count(failed)} of ${count(played)} would come out differently.`;
-    const note = failed > 0 && " If the new text overrides them, retire them.";
-    const offer = failed > 0 ? "Retire scenarios…" : "Change the reasons…";
+    if (!played && !retired && !causes.length) return make("p", {}, say("Revision {revision} has no scenarios.", { revision: amends }));
+    const verdict = say("{failed} of {played} would come out differently.", { failed, played });
+    const note = failed > 0 && [" ", say("If the new text overrides them, retire them.")];
+    const offer = failed > 0 ? say("Retire scenarios…") : say("Change the reasons…");
     return make(
       "div",
       {},
       played > 0 && make("p", {}, make("b", {}, verdict), note),
       retired > 0 &&
-        make("p", {}, retired === 1 ? "1 scenario is retired." : `${count(retired)} scenarios are retired.`),
+        make("p", {}, plural(retired, "1 scenario is retired.", "{count} scenarios are retired.")),
       workspace.project &&
         causes.length > 0 &&
         make(
@@ -112,14 +111,14 @@ function inheritedView(amends, signal) {
   async function onclick() {
     if (answer.ariaBusy === "true") return;
     answer.ariaBusy = "true";
-    const tried = work("Testing", "/ui/live/inherited", currentDraft(), signal);
+    const tried = work(say("Testing"), "/ui/live/inherited", currentDraft(), signal);
     answer.replaceChildren(await tried.then(tallyView, refusalNotice));
     answer.ariaBusy = "false";
   }
 
   if (isRetrying) onclick();
   isRetrying = false;
-  const offer = linkButton(`Try those of ${amends} under this revision`, onclick);
+  const offer = linkButton(say("Try those of {revision} under this revision", { revision: amends }), onclick);
   return make("div", {}, make("p", {}, offer), answer);
 }
 
@@ -128,7 +127,7 @@ function inheritedView(amends, signal) {
  * @param {AbortSignal} signal says that the draft has changed since
  */
 export function scenariosView(answer, signal) {
-  const others = `The other ${count(answer.others)} are about other rules or other days.`;
+  const others = say("The other {count} are about other rules or other days.", { count: answer.others });
   return make(
     "div",
     {},
@@ -150,8 +149,8 @@ export function unsavedScenarios() {
         const { [path]: _, ...others } = currentDraft().files;
         setFiles(others);
       }
-      const text = sentence("New, not saved yet: {file}", { file: make("code", {}, baseName(path)) });
-      return make("p", { class: "unsaved" }, text, " ", linkButton("Remove", remove, `Remove ${path}`));
+      const text = sayWith("New, not saved yet: {file}", { file: make("code", {}, baseName(path)) });
+      return make("p", { class: "unsaved" }, text, " ", linkButton(say("Remove"), remove, say("Remove {name}", { name: path })));
     });
 }
 
@@ -164,8 +163,8 @@ async function mendScenario(path, line) {
   const { text, base } = currentDraft().files[path] ?? (await call("/ui/live/feature", { path }));
   const box = make("textarea", { name: "text", rows: 20, wrap: "off", spellcheck: "false" }, text);
   const help =
-    "Change it only if it misstates the text of the rules. To drop a scenario, delete its lines; if it is the only one, delete all.";
-  const dialog = ask("Change the scenario", [field(path, box, help)], "Make the change", async () => {
+    say("Change it only if it misstates the text of the rules. To drop a scenario, delete its lines; if it is the only one, delete all.");
+  const dialog = ask(say("Change the scenario"), [field(path, box, help)], say("Make the change"), async () => {
     await call("/ui/live/feature-check", { path, text: box.value }).catch((refusal) => {
       goToLine(box, refusal.problems[0].place?.line ?? line);
       throw refusal;

@@ -1,5 +1,6 @@
 // Beside the rules: what the changes mean, which outcomes they move, and which scenarios fail.
 
+import { say, plural } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 import { loadedDay } from "../day/loaded.js";
 import { call, Refusal, refusalNotice, superseding, work } from "../server.js";
@@ -23,7 +24,7 @@ function part(id, title) {
     element,
     wait() {
       element.ariaBusy = "true";
-      if (!body.hasChildNodes()) body.append(quiet("Working it out…"));
+      if (!body.hasChildNodes()) body.append(quiet(say("Working it out…")));
     },
     /** @param {...Node} content */
     show(...content) {
@@ -43,15 +44,15 @@ const quiet = (text) => make("p", { class: "quiet" }, text);
  */
 function troubleView(error, tryAgain) {
   const isLocated = error instanceof Refusal && error.problems.some(({ place }) => place && "line" in place);
-  const again = make("button", { type: "button", onclick: tryAgain }, "Try again");
+  const again = make("button", { type: "button", onclick: tryAgain }, say("Try again"));
   return isLocated ? [refusalNotice(error)] : [refusalNotice(error), again];
 }
 
 /** @param {HTMLElement} element */
 export function showLive(element) {
-  const changes = part("live-changes", "What changed");
-  const outcomes = part("live-outcomes", "Outcomes that move");
-  const scenarios = part("live-scenarios", "Scenarios");
+  const changes = part("live-changes", say("What changed"));
+  const outcomes = part("live-outcomes", say("Outcomes that move"));
+  const scenarios = part("live-scenarios", say("Scenarios"));
   const [unsaved, trouble] = [make("div"), make("div")];
   const showFailures = () => scenarios.element.querySelector("button")?.focus();
   const alarm = make("button", { type: "button", class: "link alarm", onclick: showFailures });
@@ -63,7 +64,7 @@ export function showLive(element) {
   /** @param {AbortSignal} signal */
   async function tryOnTheDay(signal) {
     const body = { draft: currentDraft(), day: loadedDay(), base };
-    const impact = await work("Trying the changes", "/ui/live/impact", body, signal);
+    const impact = await work(say("Trying the changes"), "/ui/live/impact", body, signal);
     base = impact.base;
     return impact;
   }
@@ -96,10 +97,10 @@ export function showLive(element) {
       return changesView(answer);
     }
     const drawOutcomes = async () =>
-      isUntouched ? quiet("None, since nothing is changed.") : impactView(await tryOnTheDay(signal));
+      isUntouched ? quiet(say("None, since nothing is changed.")) : impactView(await tryOnTheDay(signal));
     async function drawScenarios() {
-      const answer = await work("Testing", "/ui/live/scenarios", draft, signal);
-      alarm.textContent = answer.failed === 1 ? "1 scenario fails" : `${answer.failed} scenarios fail`;
+      const answer = await work(say("Testing"), "/ui/live/scenarios", draft, signal);
+      alarm.textContent = plural(answer.failed, "1 scenario fails", "{count} scenarios fail");
       alarm.hidden = !answer.failed;
       return scenariosView(answer, signal);
     }
@@ -111,13 +112,13 @@ export function showLive(element) {
     const isSound = await fill(changes, drawChanges, signal);
     if (signal.aborted) return;
     if (!isSound) {
-      for (const each of [outcomes, scenarios]) each.show(quiet("This waits until the mistake is mended."));
+      for (const each of [outcomes, scenarios]) each.show(quiet(say("This waits until the mistake is mended.")));
       return;
     }
     await fill(outcomes, drawOutcomes, signal);
     if (signal.aborted) return;
     if (isUntouched && !Object.keys(draft.files).length) {
-      scenarios.show(make("p", {}, make("button", { type: "button", onclick: playScenarios }, "Run its scenarios")));
+      scenarios.show(make("p", {}, make("button", { type: "button", onclick: playScenarios }, say("Run its scenarios"))));
     } else await playScenarios();
   }
 
@@ -136,7 +137,7 @@ export function showLive(element) {
     pick.ariaDisabled = "true";
     trouble.replaceChildren();
     try {
-      await showResult(await work("Running the day", "/ui/live/run", { draft: currentDraft(), day: loadedDay() }));
+      await showResult(await work(say("Running the day"), "/ui/live/run", { draft: currentDraft(), day: loadedDay() }));
     } catch (error) {
       trouble.replaceChildren(...troubleView(error, pickRow));
     } finally {
@@ -144,7 +145,7 @@ export function showLive(element) {
     }
   }
 
-  const pick = make("button", { type: "button", onclick: pickRow }, "Turn a row into a scenario");
+  const pick = make("button", { type: "button", onclick: pickRow }, say("Turn a row into a scenario"));
   scenarios.element.append(unsaved, make("p", {}, pick), trouble);
   element.classList.add("live");
   element.replaceChildren(alarm, changes.element, outcomes.element, scenarios.element);

@@ -1,5 +1,6 @@
 // The formula editor. No other file knows that it is Monaco, which the server takes from the package `rocher`.
 
+import { languageCode, say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 
 /** @import { Mistake, Name } from "answers" */
@@ -51,13 +52,20 @@ const open = new Map();
 /** @type {Promise<any> | undefined} */
 let loading;
 
+/** @param {string} name */
+const loadScript = (name) =>
+  new Promise((onload, onerror) => document.head.append(make("script", { src: `/files/monaco/${name}`, onload, onerror })));
+
 /** Monaco comes as AMD modules, whose loader sets the globals `require` and `monaco`. */
 async function load() {
-  await new Promise((onload, onerror) => {
-    document.head.append(make("script", { src: "/files/monaco/loader.js", onload, onerror }));
-  });
+  await loadScript("loader.js");
   const page = /** @type {any} */ (window);
   page.require.config({ paths: { vs: `${location.origin}/files/monaco` } });
+  if (languageCode !== "en") {
+    // Its own menus are translated too, in a file whose name its loader cannot work out.
+    await loadScript(`nls.messages.${languageCode}.js.js`);
+    page.require.config({ "vs/nls": { availableLanguages: { "*": `${languageCode}.js` } } });
+  }
   await new Promise((resolve, reject) => page.require(["vs/editor/editor.main"], resolve, reject));
   const { languages } = page.monaco;
   languages.register({ id: LANGUAGE });
@@ -165,7 +173,7 @@ export async function openEditor(element, options) {
   editor.onMouseUp((/** @type {any} */ { event, target }) => (event.ctrlKey || event.metaKey) && goTo(target.position));
   editor.addAction({
     id: "definition",
-    label: "Go to definition",
+    label: say("Go to definition"),
     keybindings: [monaco.KeyCode.F12],
     contextMenuGroupId: "navigation",
     run: () => goTo(editor.getPosition()),

@@ -1,7 +1,7 @@
 // The result under a draft, and any of its rows turned into a scenario whose expected values the user types.
 
+import { say, notation } from "/files/report/words.js";
 import { button, make, words } from "/files/report/dom.js";
-import { count } from "/files/report/words.js";
 import { resultView } from "../day/result.js";
 import { ask, field, plainNumbers, showWide } from "../forms.js";
 import { offerProject } from "../project.js";
@@ -24,11 +24,11 @@ export async function showResult(id, target) {
       if (!workspace.project) return offerProject();
       button.disabled = true;
       button.closest("dialog")?.addEventListener("close", () => stop.abort());
-      status.replaceChildren(make("p", { class: "quiet" }, "Finding the input rows that it needs…"));
+      status.replaceChildren(make("p", { class: "quiet" }, say("Finding the input rows that it needs…")));
       try {
         const body = { table: sheet.name, number: row.number };
         const form = await work(
-          "Finding its inputs",
+          say("Finding its inputs"),
           route("/ui/live/results/{id}/scenario-form", { id }),
           body,
           stop.signal,
@@ -40,13 +40,13 @@ export async function showResult(id, target) {
         button.disabled = false;
       }
     }
-    const button = make("button", { type: "button", class: "primary", onclick }, "Turn this row into a scenario");
+    const button = make("button", { type: "button", class: "primary", onclick }, say("Turn this row into a scenario"));
     return [make("p", {}, button), status];
   }
 
   const view = await resultView(id, { position: { tab: "tables" }, actions: { forOutcome } });
-  const help = make("p", { class: "quiet" }, "Pick a value to see why it is so, and to turn its row into a scenario.");
-  const dialog = showWide("The outcomes under your changes", help, view.element);
+  const help = make("p", { class: "quiet" }, say("Pick a value to see why it is so, and to turn its row into a scenario."));
+  const dialog = showWide(say("The outcomes under your changes"), help, view.element);
   if (target) await view.follow(target);
 }
 
@@ -65,9 +65,9 @@ function expectation({ name, unit, form, choices, may_be_missing }) {
     input.disabled = none.checked;
     input.value = "";
   }
-  const none = make("input", { type: "checkbox", "aria-label": `${words(name)} must be empty`, onchange });
-  const label = unit ? `${words(name)} (${unit})` : words(name);
-  const empty = may_be_missing && make("label", { class: "quiet" }, none, " must be empty");
+  const none = make("input", { type: "checkbox", "aria-label": say("{column} must be empty", { column: words(name) }), onchange });
+  const label = unit ? `${words(name)} (${notation(unit)})` : words(name);
+  const empty = may_be_missing && make("label", { class: "quiet" }, none, " ", say("must be empty"));
   return {
     element: make("div", {}, field(label, input), options, empty),
     /** @returns {[string, string | null][]} */
@@ -82,27 +82,26 @@ function expectation({ name, unit, form, choices, may_be_missing }) {
  * @param {string} id
  * @param {ScenarioForm} form
  */
-function askForValues(id, { steps, table, picks, columns, kept, read, is_least }) {
+function askForValues(id, { steps, table, picks, row, columns, kept, read, is_least }) {
   const title = make("input", { type: "text", name: "title", required: true, maxlength: 200 });
   const expectations = columns.map(expectation);
-  const row = Object.entries(picks).map(([name, value]) => `${words(name)} ${value || "empty"}`);
   const given = make(
     "div",
     { class: "steps" },
-    make("h3", {}, "Its inputs"),
-    make("p", { class: "quiet" }, `${count(kept)} of the ${count(read)} input rows are enough for this outcome.`),
-    !is_least && make("p", { class: "quiet" }, "The search was cut short, so it may not need them all."),
+    make("h3", {}, say("Its inputs")),
+    make("p", { class: "quiet" }, say("{kept} of the {read} input rows are enough for this outcome.", { kept, read })),
+    !is_least && make("p", { class: "quiet" }, say("The search was cut short, so it may not need them all.")),
     make("pre", { tabindex: 0 }, steps),
   );
   const wanted = make(
     "div",
     {},
-    make("h3", {}, `What should ${words(table)} hold?`),
-    make("p", {}, row.length > 0 && `For ${row.join(", ")}.`),
+    make("h3", {}, say("What should {table} hold?", { table: words(table) })),
+    make("p", {}, row && say("For {row}.", { row })),
     make(
       "p",
       { class: "quiet" },
-      "Work the values out from the text of the rules: a copied result would test nothing. A box that you leave blank is not checked.",
+      say("Work the values out from the text of the rules: a copied result would test nothing. A box that you leave blank is not checked."),
     ),
     make(
       "div",
@@ -111,14 +110,14 @@ function askForValues(id, { steps, table, picks, columns, kept, read, is_least }
     ),
   );
   const content = [
-    field("Title", title, "Say what it shows, as a sentence."),
+    field(say("Title"), title, say("Say what it shows, as a sentence.")),
     make("div", { class: "sides" }, given, wanted),
   ];
-  ask("A new scenario", content, "Add the scenario", async () => {
+  ask(say("A new scenario"), content, say("Add the scenario"), async () => {
     const expected = Object.fromEntries(expectations.flatMap((each) => each.entries()));
-    const numbers = columns.filter(({ name, kind }) => kind === "number" && expected[name]).map(({ name }) => name);
-    const plain = await plainNumbers(...numbers.map((name) => expected[name] ?? ""));
-    for (const [n, name] of numbers.entries()) expected[name] = plain[n];
+    const numbers = columns.filter(({ name, kind }) => kind === "number" && expected[name]);
+    const plain = await plainNumbers(...numbers.map(({ name, unit }) => ({ text: expected[name] ?? "", unit })));
+    for (const [n, { name }] of numbers.entries()) expected[name] = plain[n];
     const typed = { title: title.value, steps, table, picks, expected, unsaved: Object.keys(currentDraft().files) };
     const { path, text } = await call(route("/ui/live/results/{id}/scenario", { id }), typed);
     putFile(path, text);

@@ -1,5 +1,7 @@
 // Small parts that the views of a revision share.
 
+import { sourceName, stateName, fieldName } from "./terms.js";
+import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 import { prose, rebaseButton } from "../server.js";
 import { citations, hashOf, kindOf, nameOf, placeOf } from "./revision.js";
@@ -8,8 +10,8 @@ import { citations, hashOf, kindOf, nameOf, placeOf } from "./revision.js";
 
 /** @param {RevisionHeading} heading */
 export const standingTags = ({ sourced, kind, standing, corrected_by }) => [
-  corrected_by && [make("span", { class: "tag corrected" }, "corrected"), " "],
-  make("span", { class: `tag ${sourced}` }, kind === "draft" ? `to be marked ${sourced}` : sourced),
+  corrected_by && [make("span", { class: "tag corrected" }, say("corrected by an erratum")), " "],
+  make("span", { class: `tag ${sourced}` }, kind === "draft" ? say("to be marked {source}", { source: sourceName(sourced) }) : sourceName(sourced)),
   " ",
   make("span", { class: `tag ${kind}` }, standing),
 ];
@@ -17,7 +19,7 @@ export const standingTags = ({ sourced, kind, standing, corrected_by }) => [
 /** @param {RevisionHeading} heading */
 export function wrongBaseNotice({ wrong_base }) {
   if (!wrong_base?.rebase) return "";
-  const refused = " Its days are refused until it is rebased. ";
+  const refused = [" ", say("Its days are refused until it is rebased."), " "];
   return make(
     "p",
     { class: "notice warning offer" },
@@ -28,11 +30,11 @@ export function wrongBaseNotice({ wrong_base }) {
 }
 
 /** @param {OutlineEntry} entry */
-export const stateTag = ({ state }) => state && make("span", { class: "tag edited" }, state);
+export const stateTag = ({ state }) => state && make("span", { class: "tag edited" }, stateName(state));
 
 /** @param {OutlineEntry} entry */
 export const readingNote = ({ reading }) =>
-  reading && make("p", { class: "reading" }, make("b", {}, "Reading: "), prose(reading));
+  reading && make("p", { class: "reading" }, make("b", {}, say("Reading:"), " "), prose(reading));
 
 /** @param {Mistake} mistake */
 export const mistakeText = ({ message, hint, stops }) =>
@@ -49,7 +51,7 @@ export function entryLink(revision, entry) {
 
 /** @param {[string, string][]} pairs */
 export function fieldList(pairs) {
-  const items = pairs.flatMap(([name, text]) => [make("dt", {}, name.replaceAll("_", " ")), make("dd", {}, text)]);
+  const items = pairs.flatMap(([name, text]) => [make("dt", {}, fieldName(name).replaceAll("_", " ")), make("dd", {}, text)]);
   return items.length > 0 && make("dl", { class: "formulas" }, items);
 }
 
@@ -84,9 +86,9 @@ export function searchBox(label, items, groups) {
     const words = box.value.toLowerCase().split(/\s+/);
     for (const item of items) item.hidden = !words.every((word) => item.textContent.toLowerCase().includes(word));
     for (const group of groups) group.hidden = !items.some((item) => !item.hidden && group.contains(item));
-    none.textContent = items.every((item) => item.hidden) ? " Nothing has these words." : "";
+    none.textContent = items.every((item) => item.hidden) ? say("Nothing has these words.") : "";
   });
-  return make("span", {}, box, none);
+  return make("span", {}, box, " ", none);
 }
 
 /**
@@ -100,8 +102,8 @@ export function grouped(items, nameOfGroup) {
 }
 
 export const SOURCES = {
-  published: "Published: I have the text",
-  reconstructed: "Reconstructed from other documents",
-  proposal: "A proposal, not a rule in force",
-  internal: "Internal: our own policy",
+  published: say("Published: I have the text"),
+  reconstructed: say("Reconstructed from other documents"),
+  proposal: say("A proposal, not a rule in force"),
+  internal: say("Internal: our own policy"),
 };

@@ -1,5 +1,6 @@
 // Moving a revision onto the one that it should follow.
 
+import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 import { ask } from "../forms.js";
 import { call, prose, Refusal } from "../server.js";
@@ -15,7 +16,7 @@ import { hashOf } from "./revision.js";
  */
 export function askRebase(target) {
   const { ruleset, revision, onto } = target;
-  const what = `${revision} will then inherit what ${onto} changes. This is written at once, and it will need a new signature.`;
+  const what = say("{revision} will then inherit what {onto} changes. This is written at once, and it will need a new signature.", { revision, onto });
   const questions = make("div");
   /** @param {string} choice */
   const chosen = (choice) =>
@@ -23,14 +24,14 @@ export function askRebase(target) {
       .filter((each) => each.checked && each.dataset.choice === choice)
       .map((each) => each.value);
 
-  ask(`Rebase ${revision} onto ${onto}`, [make("p", {}, what), questions], "Rebase", async () => {
+  ask(say("Rebase {revision} onto {onto}", { revision, onto }), [make("p", {}, what), questions], say("Rebase"), async () => {
     const draft = { ...currentDraft(), ruleset, revision };
     const body = { draft, keep: chosen("keep"), inherit: chosen("inherit") };
     const outcome = await inTurn(() => call("/ui/revise/rebase", body));
     if (outcome.contested.length) {
       questions.append(...outcome.contested.map((entry) => question(entry, target)));
       throw Refusal.of(
-        "Both have changed what is listed here, so nothing was rebased. Choose for each, and rebase again.",
+        say("Both have changed what is listed here, so nothing was rebased. Choose for each, and rebase again."),
       );
     }
     setTimeout(() => showOutcome(outcome, target));
@@ -52,8 +53,8 @@ function question({ path, revision, message }, target) {
     "div",
     { class: "notice contested" },
     make("p", {}, prose(message)),
-    option("keep", `Keep what ${revision} writes`),
-    revision === target.revision && option("inherit", `Take it from ${target.onto}`),
+    option("keep", say("Keep what {revision} writes", { revision })),
+    revision === target.revision && option("inherit", say("Take it from {revision}", { revision: target.onto })),
   );
 }
 
@@ -65,12 +66,12 @@ function showOutcome({ inherited, to_sign }, { ruleset, revision, onto }) {
   history.pushState(null, "", hashOf(ruleset, revision));
   dispatchEvent(new HashChangeEvent("hashchange")); // the page is drawn again even if it showed this revision
   const content = [
-    make("p", {}, inherited.length ? "It inherits these changes:" : "It says just what it said before."),
+    make("p", {}, inherited.length ? say("It inherits these changes:") : say("It says just what it said before.")),
     make("div", { class: "live inherited" }, make("ul", {}, inherited.map(changeView))),
     ...to_sign.map((id) =>
-      make("p", { class: "notice warning" }, `${id} needs a new signature, and is a draft until it has one.`),
+      make("p", { class: "notice warning" }, say("{id} needs a new signature, and is a draft until it has one.", { id })),
     ),
   ];
   const sign = () => document.getElementById("sign-off")?.click();
-  ask(`${revision} now amends ${onto}`, content, "Sign off…", async () => void setTimeout(sign), "Later");
+  ask(say("{revision} now amends {onto}", { revision, onto }), content, say("Sign off…"), async () => void setTimeout(sign), say("Later"));
 }

@@ -1,5 +1,7 @@
 // A revision as the server describes it (operations/drafts/showing.py), and the addresses of its parts.
 
+import { kindName } from "./terms.js";
+import { say } from "/files/report/words.js";
 import { address } from "/files/report/dom.js";
 
 /** @import { Mistake, OutlineEntry, ShownRevision } from "answers" */
@@ -57,7 +59,7 @@ export const nameOf = ({ address }) => address[address.length - 1];
  */
 export function kindOf({ address, kind }) {
   const owner = address.slice(1, kind === "rule" ? -1 : -2).join(".");
-  return owner ? `${kind} of ${owner}` : kind;
+  return owner ? say("{kind} of {owner}", { kind: kindName(kind), owner }) : kindName(kind);
 }
 
 /**

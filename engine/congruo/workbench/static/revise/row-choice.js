@@ -1,8 +1,8 @@
 // The row of the loaded day, or of the example, whose values a formula's hover shows.
 
+import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
-import { count } from "/files/report/words.js";
-import { dayFor } from "../day/loaded.js";
+import { dataName, dayFor } from "../day/loaded.js";
 import { field } from "../forms.js";
 import { call, Refusal, route, work } from "../server.js";
 import { currentDraft } from "./draft.js";
@@ -20,7 +20,7 @@ export function rowChoice(address) {
   search.addEventListener("change", () => list(search.value));
   const select = make("select", { onchange: remember });
   const note = make("p", { class: "quiet", role: "status" });
-  const fields = [field(`Show values in this row of ${day.label}`, select), field("Find a row", search)];
+  const fields = [field(say("Show values in this row of {data}", { data: dataName(day) }), select), field(say("Find a row"), search)];
   const element = make("div", { class: "row-choice" }, make("div", { class: "actions" }, fields), note);
   /** @type {ListedRows | undefined} */
   let listed;
@@ -46,10 +46,10 @@ export function rowChoice(address) {
       earlier: files === ranWith ? listed?.result : "",
     };
     try {
-      listed = await work("Running the day", "/ui/revise/rows", body);
+      listed = await work(say("Running the day"), "/ui/revise/rows", body);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      if (!listed) note.textContent = `There are no values yet. ${error.message.replaceAll("`", "")}`;
+      if (!listed) note.textContent = say("There are no values yet. {why}", { why: error.message.replaceAll("`", "") });
       return;
     }
     ranWith = files;
@@ -61,8 +61,8 @@ export function rowChoice(address) {
     }
     select.replaceChildren(...rows.map(({ label }) => make("option", { selected: label === before?.label }, label)));
     element.hidden = !table;
-    note.textContent = total ? "" : `No row of ${table} was found.`;
-    if (total > rows.length) note.textContent = `The first ${rows.length} of ${count(total)} rows.`;
+    note.textContent = total ? "" : say("No row of {table} was found.", { table });
+    if (total > rows.length) note.textContent = say("The first {shown} of {total} rows.", { shown: rows.length, total });
     remember();
   }
 
@@ -84,7 +84,7 @@ export function rowChoice(address) {
       ...row,
     });
     if (value === null) return "";
-    return ranWith === unsaved() ? `= ${value}` : `= ${value} (before your last edit, which does not run)`;
+    return ranWith === unsaved() ? `= ${value}` : say("= {value} (before your last edit, which does not run)", { value });
   }
 
   return { element, describeValue };

@@ -1,7 +1,8 @@
 // Revise: `#/revise` lists the revisions, and `#/revise/RULESET/REVISION/VIEW/ADDRESS…` shows a part of one.
 
+import { say, sayWith } from "/files/report/words.js";
 import { address, button, make } from "/files/report/dom.js";
-import { call, prose, refusalNotice, sentence, workspace } from "../server.js";
+import { call, prose, refusalNotice, workspace } from "../server.js";
 import { textView } from "../texts/view.js";
 import { clausesView } from "./clauses.js";
 import { conflictNotice } from "./conflicts.js";
@@ -19,11 +20,11 @@ import { projectOffer, revisionActions, rulesetList, startRevision } from "./sta
 
 /** @type {Record<string, {title: string, draw: (desk: Desk, address: Address) => unknown[]}>} */
 const VIEWS = {
-  clauses: { title: "By clause", draw: clausesView },
-  figures: { title: "Figures", draw: figuresView },
-  tables: { title: "Tables", draw: tablesView },
-  formulas: { title: "Formulas", draw: formulasView },
-  text: { title: "The text", draw: textView },
+  clauses: { title: say("By clause"), draw: clausesView },
+  figures: { title: say("Figures"), draw: figuresView },
+  tables: { title: say("Tables"), draw: tablesView },
+  formulas: { title: say("Formulas"), draw: formulasView },
+  text: { title: say("The text"), draw: textView },
 };
 
 /**
@@ -40,7 +41,7 @@ async function showList(screen) {
   const list = make("div");
   const again = () => showList(screen);
   const showRefusal = (/** @type {unknown} */ error) => list.prepend(refusalNotice(error));
-  const heading = make("div", { class: "heading" }, make("h1", {}, "Revise"), saveControls(again, again, showRefusal));
+  const heading = make("div", { class: "heading" }, make("h1", {}, say("Revise")), saveControls(again, again, showRefusal));
   screen.replaceChildren(heading, conflictNotice(again, showRefusal), list);
   list.append(...(await rulesetList().catch((error) => [refusalNotice(error)])));
 }
@@ -67,7 +68,7 @@ class RevisionScreen {
   async open() {
     const redraw = async (news = "") => (await this.#refresh(news)) || location.assign(hashOf());
     const controls = saveControls(this.#saved, redraw, this.#showRefusal);
-    const live = make("aside", { id: "live", "aria-label": "What the changes do" });
+    const live = make("aside", { id: "live", "aria-label": say("What the changes do") });
     const actions = make("div", { class: "actions" }, controls, this.#actions);
     const top = make(
       "div",
@@ -84,7 +85,7 @@ class RevisionScreen {
       showLive(live);
       this.#reveal();
     } else {
-      this.#title.append(make("h1", {}, make("a", { href: hashOf() }, "Revise")));
+      this.#title.append(make("h1", {}, make("a", { href: hashOf() }, say("Revise"))));
     }
   }
 
@@ -113,8 +114,8 @@ class RevisionScreen {
     const stops = revision.mistakes.some((mistake) => mistake.stops);
     if (revision.version === shown.version) this.#drawTitle(revision);
     else this.#draw(revision);
-    const written = `Saved. It wrote ${paths.map((path) => `\`${path}\``).join(", ")}.`;
-    this.#tell(stops ? `${written} No day can be judged by this revision until its mistakes are mended.` : written);
+    const written = say("Saved. It wrote {files}.", { files: paths.map((path) => `\`${path}\``).join(", ") });
+    this.#tell(stops ? [written, say("No day can be judged by this revision until its mistakes are mended.")].join(" ") : written);
     if (document.activeElement === document.body) this.#body.focus({ preventScroll: true });
   };
 
@@ -163,10 +164,10 @@ class RevisionScreen {
   #drawTitle(revision) {
     const { ruleset, id, amends } = revision;
     const desk = this.#deskFor(revision);
-    const base = revision.corrects ? `corrects ${amends}` : `amends ${amends}`;
+    const base = revision.corrects ? say("corrects {revision}", { revision: amends }) : say("amends {revision}", { revision: amends });
     const about = `${revision.title}: ${amends ? `${revision.days}, ${base}` : revision.days} `;
     this.#title.replaceChildren(
-      make("h1", {}, make("a", { href: hashOf() }, "Revise"), ` › ${ruleset} ${id}`),
+      make("h1", {}, make("a", { href: hashOf() }, say("Revise")), ` › ${ruleset} ${id}`),
       make("p", { class: "quiet" }, about, standingTags(revision), " ", revisionActions(desk)),
     );
   }
@@ -179,18 +180,18 @@ class RevisionScreen {
     const view = Object.hasOwn(VIEWS, name) ? name : "clauses";
     const desk = this.#deskFor(revision);
     this.#drawTitle(revision);
-    const sign = settlingButton("Sign off", () => signOff(revision, this.#saved, (outcome) => this.#refresh(outcome)));
+    const sign = settlingButton(say("Sign off"), () => signOff(revision, this.#saved, (outcome) => this.#refresh(outcome)));
     sign.id = "sign-off";
     this.#actions.replaceChildren(workspace.project ? sign : "");
     const tabs = Object.entries(VIEWS).map(([each, { title }]) =>
       make("a", { href: hashOf(ruleset, id, each), "aria-current": each === view && "page", "data-key": each }, title),
     );
-    const legend = amends && make("span", { class: "quiet" }, `What differs from ${amends} is marked.`);
+    const legend = amends && make("span", { class: "quiet" }, say("What differs from {revision} is marked.", { revision: amends }));
     this.#listMistakes(revision, revision.mistakes);
     this.#body.replaceChildren(
       wrongBaseNotice(revision),
       desk.isOpen ? laterNotice(revision) : this.#whyClosed(revision),
-      make("nav", { class: "parts", "aria-label": "Parts of the revision" }, tabs, legend),
+      make("nav", { class: "parts", "aria-label": say("Parts of the revision") }, tabs, legend),
       make("div", {}, VIEWS[view].draw(desk, address)),
       this.#mistakes,
     );
@@ -205,13 +206,13 @@ class RevisionScreen {
       return make(
         "p",
         { class: "notice" },
-        sentence("This is kept as it was decided. Its days are now judged by {erratum}.", { erratum }),
+        sayWith("This is kept as it was decided. Its days are now judged by {erratum}.", { erratum }),
       );
     }
-    const start = button("Start a revision", () => startRevision(ruleset, this.#place));
-    const correct = button("Start an erratum", () => startRevision(ruleset, this.#place, revision));
-    const why = `${closed} To change it, start a new revision. If it was wrong from the start, an erratum corrects it. `;
-    return make("p", { class: "notice offer" }, why, make("span", {}, start, correct));
+    const start = button(say("Start a revision"), () => startRevision(ruleset, this.#place));
+    const correct = button(say("Start an erratum"), () => startRevision(ruleset, this.#place, revision));
+    const why = say("To change it, start a new revision. If it was wrong from the start, an erratum corrects it.");
+    return make("p", { class: "notice offer" }, closed, " ", why, " ", make("span", {}, start, correct));
   }
 
   /**
@@ -224,7 +225,7 @@ class RevisionScreen {
       return make("li", {}, entry ? entryLink(revision, entry) : mistake.where, ": ", mistakeText(mistake));
     });
     this.#mistakes.hidden = !items.length;
-    this.#mistakes.replaceChildren(make("b", {}, "To mend before signing"), make("ul", {}, items));
+    this.#mistakes.replaceChildren(make("b", {}, say("To mend before signing")), make("ul", {}, items));
   }
 
   /** Brings the row that the address names into view. */
@@ -242,7 +243,7 @@ class RevisionScreen {
 
 /** @param {ShownRevision} revision */
 function laterNotice({ later }) {
-  const text = `What you change here does not reach these later revisions: ${later.join(", ")}. Make the change there too.`;
+  const text = say("What you change here does not reach these later revisions: {revisions}. Make the change there too.", { revisions: later.join(", ") });
   return later.length ? make("p", { class: "notice warning" }, text) : "";
 }
 

@@ -1,5 +1,6 @@
 // The sentences in which a report tells why a row has a code.
 
+import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { ask, field } from "../forms.js";
 import { edit } from "./draft.js";
@@ -8,12 +9,12 @@ import { isWithin, nameOf } from "./revision.js";
 /** @import { OutlineEntry, Setting, ShownRevision } from "answers" */
 /** @import { Address, Desk } from "./revision.js" */
 
-const HELP = "What a report says of such a row. Put the row's own values in braces, as in: {quantity} is too much.";
+const HELP = say("What a report says of such a row. Put the row's own values in braces, as in: {example} is too much.", { example: "{quantity}" });
 
 /** @param {string} [text] */
 export function sentenceField(text) {
   const box = make("textarea", { name: "sentence", rows: 3, required: true }, text);
-  return { element: field("Sentence", box, HELP), read: () => box.value.split(/\s+/).join(" ").trim() };
+  return { element: field(say("Sentence"), box, HELP), read: () => box.value.split(/\s+/).join(" ").trim() };
 }
 
 /**
@@ -61,7 +62,7 @@ export function newSentence(revision, address, says) {
  */
 function askSentence(desk, title, text, settingsFor) {
   const sentence = sentenceField(text);
-  ask(title, [sentence.element], "Make the change", async () => {
+  ask(title, [sentence.element], say("Make the change"), async () => {
     await edit("/ui/revise/amend", { settings: settingsFor(sentence.read()) });
     setTimeout(desk.refresh);
   });
@@ -69,8 +70,8 @@ function askSentence(desk, title, text, settingsFor) {
 
 /** @type {(desk: Desk, code: OutlineEntry) => HTMLElement} */
 export const sentenceOffer = (desk, code) =>
-  button("Add a sentence", () =>
-    askSentence(desk, `A sentence for ${nameOf(code)}`, "", (says) => newSentence(desk.revision, code.address, says)),
+  button(say("Add a sentence"), () =>
+    askSentence(desk, say("A sentence for {code}", { code: nameOf(code) }), "", (says) => newSentence(desk.revision, code.address, says)),
   );
 
 /**
@@ -78,7 +79,7 @@ export const sentenceOffer = (desk, code) =>
  * @param {Desk} desk
  * @param {OutlineEntry} sentence
  */
-export function rewordSentence(desk, { address, says }) {
+export function rewordSentence(desk, { address, notes }) {
   const target = address.length > 3 ? [...address, "says"] : address;
-  askSentence(desk, "Reword the sentence", says, (value) => [{ address: target, value }]);
+  askSentence(desk, say("Reword the sentence"), notes.says, (value) => [{ address: target, value }]);
 }

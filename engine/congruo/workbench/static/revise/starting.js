@@ -1,5 +1,7 @@
 // The rule sets with their revisions, and the dialog that starts a new one.
 
+import { valueInput } from "../language.js";
+import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { takeDrops } from "../day/files.js";
 import { ownLimitsOffer } from "../extending.js";
@@ -15,11 +17,11 @@ import { fileList } from "./saving.js";
 /** @import { RevisableRuleSet, RevisionHeading } from "answers" */
 /** @import { Desk } from "./revision.js" */
 
-const NAME_HELP = "Short, with no spaces, such as rev13.";
+const NAME_HELP = say("Short, with no spaces, such as rev13.");
 
 export function projectOffer() {
-  const why = "These rules can be read here. To change them, make a project: a folder with your own copy. ";
-  return make("p", { class: "notice offer" }, why, button("Make a project", offerProject));
+  const why = say("These rules can be read here. To change them, make a project: a folder with your own copy.");
+  return make("p", { class: "notice offer" }, why, " ", button(say("Make a project"), offerProject));
 }
 
 export async function rulesetList() {
@@ -34,15 +36,15 @@ function rulesetSection({ name, title, revisions, problems }) {
       "tr",
       {},
       make("th", {}, make("a", { href: hashOf(name, each.id), "aria-label": `${name} ${each.id}` }, each.id)),
-      make("td", {}, each.days, each.corrects && make("span", { class: "line quiet" }, `corrects ${each.corrects}`)),
+      make("td", {}, each.days, each.corrects && make("span", { class: "line quiet" }, say("corrects {revision}", { revision: each.corrects }))),
       make("td", {}, standingTags(each)),
       make("td", { class: "quiet" }, prose(each.says), wrongBaseNotice(each)),
     ),
   );
-  const start = button("Start a revision", () => startRevision(name, []), `Start a revision of ${name}`);
+  const start = button(say("Start a revision"), () => startRevision(name, []), say("Start a revision of {ruleset}", { ruleset: name }));
   const heading = make("h2", {}, `${title} `, make("span", { class: "quiet" }, name));
   const fromText = (/** @type {File} */ file) => startFromText(name, file);
-  const chooser = textChooser("Start from a new text", fromText, `Start ${name} from a new text`);
+  const chooser = textChooser(say("Start from a new text"), fromText, say("Start {ruleset} from a new text", { ruleset: name }));
   const canStart = workspace.project && !problems.length;
   const section = make(
     "section",
@@ -56,23 +58,23 @@ function rulesetSection({ name, title, revisions, problems }) {
 
 /**
  * An erratum has the days of the revision that it corrects.
- * @param {{ends: string[], sourced: string, says: string, corrects?: string | null}} start
+ * @param {{ends: string[], sourced: string, summary?: string, corrects?: string | null}} start
  */
 function headingFields(start) {
-  const first = make("input", { type: "text", name: "first", required: true, value: start.ends[0] });
-  const last = make("input", { type: "text", name: "last", value: start.ends[1] });
-  const says = make("input", { type: "text", name: "says", value: start.says });
+  const first = valueInput(start.ends[0], "date", { name: "first", required: true });
+  const last = valueInput(start.ends[1], "date", { name: "last" });
+  const says = make("input", { type: "text", name: "says", value: start.summary });
   const sourced = selectOf(SOURCES, start.sourced);
   const days = [
-    field("First day", first, "As 31/01/2030 or 2030-01-31."),
-    field("Last day (optional)", last, "The earlier rules then resume."),
+    field(say("First day"), first.input, say("As 31/01/2030 or 2030-01-31.")),
+    field(say("Last day (optional)"), last.input, say("The earlier rules then resume.")),
   ];
   const elements = [
     ...(start.corrects ? [] : [make("div", { class: "fields" }, days)]),
-    field("Source", sourced),
-    field("Summary (optional)", says, "Which text this is, and what it changes."),
+    field(say("Source"), sourced),
+    field(say("Summary (optional)"), says, say("Which text this is, and what it changes.")),
   ];
-  const read = () => ({ first: first.value.trim(), last: last.value.trim(), sourced: sourced.value, says: says.value });
+  const read = () => ({ first: first.read(), last: last.read(), sourced: sourced.value, says: says.value });
   return { elements, read };
 }
 
@@ -84,13 +86,13 @@ function headingFields(start) {
 export function startRevision(ruleset, place, mistaken) {
   const corrects = mistaken?.id;
   const id = make("input", { type: "text", name: "id", required: true });
-  const heading = headingFields({ ends: [], sourced: mistaken?.sourced ?? "published", says: "", corrects });
+  const heading = headingFields({ ends: [], sourced: mistaken?.sourced ?? "published", corrects });
   const what = corrects
-    ? `It has the days and rules of ${corrects}, but for what you change. Once signed, it judges those days in its place.`
-    : "It takes over all from the revision in force on its first day, but for what you change.";
-  const title = corrects ? `Start an erratum of ${ruleset} ${corrects}` : `Start a revision of ${ruleset}`;
-  const content = [make("p", {}, what), field("Name", id, NAME_HELP), ...heading.elements];
-  ask(title, content, "Start it", async () => {
+    ? say("It has the days and rules of {revision}, but for what you change. Once signed, it judges those days in its place.", { revision: corrects })
+    : say("It takes over all from the revision in force on its first day, but for what you change.");
+  const title = corrects ? say("Start an erratum of {ruleset} {revision}", { ruleset, revision: corrects }) : say("Start a revision of {ruleset}", { ruleset });
+  const content = [make("p", {}, what), field(say("Name"), id, NAME_HELP), ...heading.elements];
+  ask(title, content, say("Start it"), async () => {
     const revision = id.value.trim();
     await edit("/ui/revise/start", { new: { ...heading.read(), corrects } }, { ruleset, revision });
     location.assign(hashOf(ruleset, revision, ...place));
@@ -107,17 +109,17 @@ export function revisionActions(desk) {
   return make(
     "span",
     { class: "whole-revision" },
-    amends && ends[0] && button("Change…", () => restateRevision(desk), "Change the days and summary"),
-    button("Rename…", () => renameRevision(desk)),
-    button("Delete…", () => deleteRevision(desk).catch(desk.showRefusal)),
+    amends && ends[0] && button(say("Change…"), () => restateRevision(desk), say("Change the days and summary")),
+    button(say("Rename…"), () => renameRevision(desk)),
+    button(say("Delete…"), () => deleteRevision(desk).catch(desk.showRefusal)),
   );
 }
 
 /** @param {Desk} desk */
 function renameRevision({ revision }) {
   const id = make("input", { type: "text", name: "id", required: true });
-  const what = "Its files are renamed at once, and so is each mention of it in clauses, scenarios and later revisions.";
-  ask(`Rename ${revision.id}`, [make("p", {}, what), field("New name", id, NAME_HELP)], "Rename it", async () => {
+  const what = say("Its files are renamed at once, and so is each mention of it in clauses, scenarios and later revisions.");
+  ask(say("Rename {id}", { id: revision.id }), [make("p", {}, what), field(say("New name"), id, NAME_HELP)], say("Rename it"), async () => {
     const body = { id: id.value.trim() };
     await inTurn(async () => setFiles(await call("/ui/revise/rename", { draft: currentDraft(), ...body })));
     location.replace(hashOf(revision.ruleset, body.id));
@@ -127,8 +129,8 @@ function renameRevision({ revision }) {
 /** @param {Desk} desk */
 async function deleteRevision({ revision }) {
   const paths = await inTurn(() => call("/ui/revise/to-delete", currentDraft()));
-  const content = fileList("These files are deleted at once. That cannot be undone here.", paths);
-  ask(`Delete ${revision.id}`, content, "Delete it", async () => {
+  const content = fileList(say("These files are deleted at once. That cannot be undone here."), paths);
+  ask(say("Delete {id}", { id: revision.id }), content, say("Delete it"), async () => {
     await inTurn(async () => setFiles(await call("/ui/revise/delete", currentDraft())));
     location.replace(hashOf());
   });
@@ -137,7 +139,7 @@ async function deleteRevision({ revision }) {
 /** @param {Desk} desk */
 function restateRevision({ revision, refresh }) {
   const heading = headingFields(revision);
-  ask(`Days and summary of ${revision.id}`, heading.elements, "Make the change", async () => {
+  ask(say("Days and summary of {id}", { id: revision.id }), heading.elements, say("Make the change"), async () => {
     await edit("/ui/revise/restate", { new: heading.read() });
     setTimeout(refresh);
   });
@@ -149,18 +151,18 @@ function restateRevision({ revision, refresh }) {
  */
 function startFromText(ruleset, edition) {
   const id = make("input", { type: "text", name: "id", required: true });
-  const heading = headingFields({ ends: [], sourced: "published", says: "" });
+  const heading = headingFields({ ends: [], sourced: "published" });
   const old = make("input", { type: "file", name: "old", accept: KINDS });
-  const oldCopy = field("The edition that the rules follow now", old, "The new text is compared with this file.");
+  const oldCopy = field(say("The edition that the rules follow now"), old, say("The new text is compared with this file."));
   oldCopy.hidden = true; // until the project turns out to have no copy
   /** @param {unknown} error */
   function askForCopy(error) {
     if (!(error instanceof Refusal && error.problems[0]?.code === "no-copy")) throw error;
     oldCopy.hidden = false;
-    throw Refusal.of(`${error.message} Choose that file above, and start again.`);
+    throw Refusal.of([error.message, say("Choose that file above, and start again.")].join(" "));
   }
-  const content = [field("Name", id, NAME_HELP), ...heading.elements, oldCopy];
-  ask(`Start a revision of ${ruleset} from ${edition.name}`, content, "Start it", async () => {
+  const content = [field(say("Name"), id, NAME_HELP), ...heading.elements, oldCopy];
+  ask(say("Start a revision of {ruleset} from {file}", { ruleset, file: edition.name }), content, say("Start it"), async () => {
     const revision = id.value.trim();
     if (old.files?.length) await keepCopy(ruleset, old.files[0]);
     const body = { new: heading.read(), ...(await uploaded(edition)) };
