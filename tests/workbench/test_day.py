@@ -244,11 +244,14 @@ def test_the_timetable_of_a_long_day(page):
 
 
 def test_typed_numbers_are_read_in_either_manner_and_never_guessed(page):
-    typed = ["100,5", "1.234,5", "-0.125", " 7 ", "a lot", ""]
-    answer = page.client.post("/ui/day/numbers", json={"numbers": [{"text": text} for text in typed]}).json()
-    assert answer == ["100.5", "1234.5", "-0.125", "7", "a lot", ""]
-    assert page.post("numbers", texts=["1.000"])["problems"][0]["code"] == "ambiguous-number"
-    assert [page.post("numbers", texts=["1.000"], mark=mark) for mark in ("comma", "point")] == [["1000"], ["1"]]
+    def read(*texts, unit="", mark=None):
+        return page.post("numbers", numbers=[{"text": text, "unit": unit} for text in texts], mark=mark)
+
+    assert read("100,5", "1.234,5", "-0.125", " 7 ", "a lot", "") == ["100.5", "1234.5", "-0.125", "7", "a lot", ""]
+    assert read("1.134,37 €", "€ 2,5", "3 EUR", "4 MW", unit="EUR") == ["1134.37", "2.5", "3", "4 MW"]
+    for doubtful in (read("1.000"), read("1.134 €", unit="EUR")):
+        assert doubtful["problems"][0]["code"] == "ambiguous-number"
+    assert [read("1.000", mark=mark) for mark in ("comma", "point")] == [["1000"], ["1"]]
 
 
 def test_messages_prices_and_corrections_are_taken_from_the_page_and_over_http(page):

@@ -78,6 +78,7 @@ class ResultOverview(TypedDict):
     untested: int
     first: str
     clauses: dict[str, list[str]]
+    labels: dict[str, str]
     sheets: list[SheetData]
 
 
@@ -145,8 +146,20 @@ def overview(run: Run, phrasing: Phrasing, test_readings: bool = False) -> Resul
         "untested": 0 if test_readings else len(list(other_choices(run))),
         "first": view.first_sheet,
         "clauses": view.clause_data(),
+        "labels": labels_of(run),
         "sheets": [view.sheet_data(sheet) for sheet in tables.values()],
     }
+
+
+def labels_of(run: Run) -> dict[str, str]:
+    """Say what the reader calls each table, column and reading of a run, and each choice of a reading."""
+    names = set[str]()
+    for program in (batch.program for batch in run.batches):
+        names.update(program.inputs, program.outputs, program.readings, program.totals, program.findings)
+        names.update(field.name for spec in program.inputs.values() for field in spec.fields)
+        names.update(column for output in program.outputs.values() for column in output.columns)
+        names.update(choice for reading in program.readings.values() for choice in reading.choices)
+    return {name: run.ruleset.label(name) for name in sorted(names)}
 
 
 def result_page(run: Run, name: str, query: Query) -> ShownRows:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from congruo.authoring.editing.amending import NOTES, codes_of
 from congruo.authoring.editing.splicing import holds, value_at
-from congruo.authoring.editing.typed import Expected, is_figure
+from congruo.authoring.editing.typed import Expected, as_shown, is_figure
 from congruo.errors import Problem, UsageError
 from congruo.messages import listed, say
 from congruo.rulesets.constructs import Address
@@ -14,7 +14,6 @@ from congruo.rulesets.loading import translations
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Revision
 from congruo.rulesets.loading.schema import formula_fields
-from congruo.authoring.editing.typed import as_shown
 
 EntryState = Literal["", "changed", "new", "removed"]
 FIGURES = ("parameters",)

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from typing_extensions import TypedDict
 
 from congruo.authoring.editing.amending import NOTES
+from congruo.authoring.editing.typed import as_shown
 from congruo.authoring.revisions import ComparedRevision, Differences
 from congruo.errors import CongruoError, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import prepare
 from congruo.messages import say
+from congruo.operations.browsing import labels_of
 from congruo.operations.days import Day
 from congruo.operations.drafts.draft import Draft
 from congruo.operations.holding import HeldRun
@@ -21,7 +23,6 @@ from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.programs import usual_program
 from congruo.running.request import request
-from congruo.authoring.editing.typed import as_shown
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,7 @@ class DraftImpact(MovesByCause):
     result: str
     base: str
     is_loaded: bool
+    labels: dict[str, str]
 
 
 def run_draft(draft: Draft, workspace: Workspace, progress: Progress, day: Day | None = None) -> str:
@@ -142,12 +144,13 @@ def draft_impact(
         against = say("revision {revision}", revision=amends) if amends else say("the saved rules")
         with before.using(progress) as was, after.using(progress) as now:
             moved = moves_by_cause(was, now, (against, say("this one")))
+            labels = labels_of(now)
     except CongruoError as failure:
         message = say("There is no comparison with the saved rules.")
         if amends:
             message = say("There is no comparison with revision {revision}.", revision=amends)
         raise UsageError(Problem("incomparable", message), *failure.problems, omitted=failure.omitted) from None
-    return {**moved, "result": after.id, "base": before.id, "is_loaded": tried is day}
+    return {**moved, "result": after.id, "base": before.id, "is_loaded": tried is day, "labels": labels}
 
 
 def _day_for(new: ComparedRevision, loaded: Day | None, workspace: Workspace) -> Day:

@@ -1,7 +1,7 @@
 // The offer to start a rule set of the firm's own limits, on top of another.
 
-import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { ask, field, selectOf } from "./forms.js";
 import { hashOf } from "./revise/revision.js";
 import { call, refusalNotice } from "./server.js";
@@ -44,11 +44,17 @@ function startOwnLimits(rulesets) {
 
   function showColumns() {
     const chosen = results.find((each) => each.name === result.value);
-    columns.replaceChildren(chosen ? [chosen.says, say("Its columns: {columns}.", { columns: chosen.columns.join(", ") })].join(" ") : "");
+    columns.replaceChildren(
+      chosen ? [chosen.says, say("Its columns: {columns}.", { columns: chosen.columns.join(", ") })].join(" ") : "",
+    );
   }
 
   const content = [
-    make("p", {}, say("It has the results of whichever revision is in force, and flags rows. It cannot change a result.")),
+    make(
+      "p",
+      {},
+      say("It has the results of whichever revision is in force, and flags rows. It cannot change a result."),
+    ),
     make("div", { class: "fields" }, field(say("On top of"), extended), field(say("Name, with no spaces"), name)),
     field(say("What our policy says"), says),
     field(say("It tests each row of"), result),

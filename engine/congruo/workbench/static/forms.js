@@ -1,8 +1,8 @@
 // Fields, dialogs, and numbers as people type them.
 
-import { valueInput } from "./language.js";
-import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
+import { valueInput } from "./language.js";
 import { call, prose, Refusal, refusalNotice } from "./server.js";
 
 /** @import { TypedNumber } from "answers" */
@@ -148,5 +148,8 @@ function askMark(doubt) {
 export function figureInput({ value, kind, unit }, attributes) {
   const { input, isTyped, read } = valueInput(value, kind, attributes);
   const isNumber = ["number", "integer", "fraction"].includes(kind);
-  return { input, read: async () => (isNumber && isTyped() ? (await plainNumbers({ text: read(), unit }))[0] : read()) };
+  return {
+    input,
+    read: async () => (isNumber && isTyped() ? (await plainNumbers({ text: read(), unit }))[0] : read()),
+  };
 }

@@ -1,6 +1,6 @@
 // The switch between English and Italian, which loads the page again, and values as the page's language writes them.
 
-import { button, make } from "/files/report/dom.js";
+import { button, make, words } from "/files/report/dom.js";
 import { languageCode, notation, say } from "/files/report/words.js";
 
 const KEY = "congruo-carried";
@@ -88,3 +88,20 @@ export function dayInput(day, attributes) {
   const look = languageCode === "en" ? { type: "date" } : { size: 10, placeholder: say("YYYY-MM-DD") };
   return valueInput(day, "date", { ...look, ...attributes });
 }
+
+/** @type {Map<string, string>} */
+const labels = new Map();
+
+/** @param {Record<string, string>} more what the reader calls the tables, columns and readings of a result */
+export function learnLabels(more) {
+  for (const [name, label] of Object.entries(more)) labels.set(name, label);
+}
+
+/** @param {string} name */
+export const labelOf = (name) => labels.get(name) ?? words(name);
+
+/**
+ * Where English shows a name as programs write it, other languages show its label.
+ * @param {string} name
+ */
+export const called = (name) => (languageCode === "en" ? name : labelOf(name));

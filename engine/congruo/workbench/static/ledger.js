@@ -1,11 +1,11 @@
 // Ledger: a period of days, in which any figure leads to its day, its rows and their traces.
 
-import { carry, carried, inLanguage, dayInput } from "./language.js";
-import { say, sayWith, notation } from "/files/report/words.js";
-import { address, make, words } from "/files/report/dom.js";
+import { address, make } from "/files/report/dom.js";
+import { notation, say, sayWith } from "/files/report/words.js";
 import { resultView, tabOf } from "./day/result.js";
 import { field, selectOf, showWide } from "./forms.js";
-import { call, parsed, refusalNotice, route, superseding, work, workspace } from "./server.js";
+import { carried, carry, dayInput, inLanguage, labelOf } from "./language.js";
+import { call, parsed, refusalNotice, superseding, work, workspace } from "./server.js";
 
 /** @import { OpenedEntry } from "answers" */
 
@@ -15,12 +15,27 @@ export async function showLedger(screen) {
   const folders = await call("/ui/ledger/folders");
   if (!folders.length) {
     const command = make("code", {}, "congruo run dtf22 SNAPSHOT --ledger ledger");
-    screen.append(make("p", {}, say("There is no ledger in {folder}, or in the folders just under it.", { folder: workspace.start })));
-    return screen.append(make("p", {}, sayWith("Start congruo in a folder that has one, or file a run there with {command}.", { command })));
+    screen.append(
+      make(
+        "p",
+        {},
+        say("There is no ledger in {folder}, or in the folders just under it.", { folder: workspace.start }),
+      ),
+    );
+    return screen.append(
+      make(
+        "p",
+        {},
+        sayWith("Start congruo in a folder that has one, or file a run there with {command}.", { command }),
+      ),
+    );
   }
   const earlier = carried("ledger") ?? {};
   const onchange = () => show(false);
-  const folder = selectOf(Object.fromEntries(folders.map((name) => [name, name])), earlier.folder, { name: "ledger", onchange });
+  const folder = selectOf(Object.fromEntries(folders.map((name) => [name, name])), earlier.folder, {
+    name: "ledger",
+    onchange,
+  });
   const first = dayInput(earlier.first, { name: "from", onchange });
   const last = dayInput(earlier.last, { name: "to", onchange });
   const digest = make("input", { type: "text", name: "digest", value: earlier.digest, spellcheck: "false" });
@@ -36,11 +51,7 @@ export async function showLedger(screen) {
     const asked = { ...period(), verify, digest: kept };
     /** @type {(kind: string, label: string) => HTMLElement} */
     const download = (kind, label) =>
-      make(
-        "a",
-        { href: inLanguage(route("/ui/ledger/download", { ...asked, verify: String(verify), kind })) },
-        label,
-      );
+      make("a", { href: inLanguage(`/ui/ledger/download?${new URLSearchParams({ ...asked, verify: String(verify), kind })}`) }, label);
     const downloads = make(
       "p",
       { class: "actions" },
@@ -66,8 +77,8 @@ export async function showLedger(screen) {
     if (!entry) return document.getElementById(link.hash.slice(1))?.scrollIntoView();
     const figures = link.closest("ul");
     const body = { folder: folder.value, number: Number(entry), figure: figures && { day, ...figures.dataset } };
-    const opened = work(say("Opening the record"), "/ui/ledger/entry", body).then(entryView);
-    showWide([notation(day), words(figures?.dataset.name ?? "")].filter(Boolean).join(" · "), await opened.catch(refusalNotice));
+    const opened = await work(say("Opening the record"), "/ui/ledger/entry", body).then(entryView).catch(refusalNotice);
+    showWide([notation(day), labelOf(figures?.dataset.name ?? "")].filter(Boolean).join(" · "), opened);
   }
 
   const verify = make("button", { type: "button", onclick: () => show(true) }, say("Verify"));
@@ -90,7 +101,9 @@ async function entryView({ result, record, rows, count: total }) {
       make("td", { class: "action" }, make("a", { href: address("trace", table, number, column) }, say("Why?"))),
     ),
   );
-  const rest = total > rows.length && make("p", {}, say("These are the largest {shown} of {total}.", { shown: rows.length, total }));
+  const rest =
+    total > rows.length &&
+    make("p", {}, say("These are the largest {shown} of {total}.", { shown: rows.length, total }));
   const behind = make("div", { id: "behind" }, make("table", { class: "narrow" }, make("tbody", {}, lines)), rest);
   const above = make("p", { class: "quiet" }, say("Computed again from {record}, which verifies.", { record }));
   const { element } = await resultView(result, {

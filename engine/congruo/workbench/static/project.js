@@ -1,7 +1,7 @@
 // The project that the workbench is open on, and the offers to open or make one.
 
-import { say } from "/files/report/words.js";
 import { button, byId, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { ask, field, showWide } from "./forms.js";
 import { baseName, call, refusalNotice, workspace } from "./server.js";
 
@@ -15,8 +15,13 @@ async function openProject(name) {
 
 export function offerProject() {
   const name = make("input", { type: "text", value: "my-rules", required: true });
-  const why = say("A project is a folder with your own copy of the rules. Your revisions and scenarios are saved in it.");
-  const content = [make("p", {}, why), field(say("Folder"), name, say("It is made in {folder}.", { folder: workspace.start }))];
+  const why = say(
+    "A project is a folder with your own copy of the rules. Your revisions and scenarios are saved in it.",
+  );
+  const content = [
+    make("p", {}, why),
+    field(say("Folder"), name, say("It is made in {folder}.", { folder: workspace.start })),
+  ];
   ask(say("Make a project"), content, say("Make it"), () => openProject(name.value));
 }
 
@@ -36,7 +41,13 @@ export function rulesChoice() {
   }
   return [
     make("h1", {}, say("Which rules?")),
-    make("p", {}, say("You have a project in {folder}. Open it to use the revisions and layouts that you saved.", { folder: workspace.start })),
+    make(
+      "p",
+      {},
+      say("You have a project in {folder}. Open it to use the revisions and layouts that you saved.", {
+        folder: workspace.start,
+      }),
+    ),
     make("div", { class: "actions" }, openers, button(say("Use the bundled rules"), decline)),
     trouble,
   ];

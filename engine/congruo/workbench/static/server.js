@@ -1,8 +1,8 @@
 // Calls to the server, and how their refusals and their progress are shown.
 
-import { inLanguage } from "./language.js";
-import { say } from "/files/report/words.js";
 import { byId, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
+import { inLanguage } from "./language.js";
 
 /** @import { Answers, RefusedDay, WrongBase } from "answers" */
 
@@ -59,7 +59,9 @@ export async function call(path, body, method = body ? "POST" : "GET") {
     answer = await response.json();
   } catch {
     const hint = say("Check that the window in which you started congruo is still open.");
-    throw new Refusal({ problems: [{ code: "", message: say("congruo did not answer."), hint, where: "", place: null }] });
+    throw new Refusal({
+      problems: [{ code: "", message: say("congruo did not answer."), hint, where: "", place: null }],
+    });
   }
   if (!response.ok) throw new Refusal(answer);
   return answer;
@@ -129,7 +131,15 @@ export function refusalNotice(error) {
     make(
       "p",
       {},
-      where && make("b", {}, place && "line" in place ? say("{file}, line {line}", { file: baseName(place.file), line: String(place.line) }) : where, ": "),
+      where &&
+        make(
+          "b",
+          {},
+          place && "line" in place
+            ? say("{file}, line {line}", { file: baseName(place.file), line: String(place.line) })
+            : where,
+          ": ",
+        ),
       prose(message),
       hint && !(rebase && workspace.project) && make("span", { class: "line quiet" }, prose(hint)),
       rebase && rebaseButton(rebase),

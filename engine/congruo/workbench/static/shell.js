@@ -4,9 +4,9 @@ import { byId, make } from "/files/report/dom.js";
 import { showAudit } from "./audit/screen.js";
 import { showDay } from "./day/screen.js";
 import { languageSwitch } from "./language.js";
-import { settle } from "./revise/draft.js";
 import { showLedger } from "./ledger.js";
 import { mustChooseRules, rulesChoice, showProject } from "./project.js";
+import { settle } from "./revise/draft.js";
 import { showRevise } from "./revise/screen.js";
 import { refusalNotice } from "./server.js";
 

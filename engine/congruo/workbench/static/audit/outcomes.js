@@ -1,10 +1,10 @@
 // The outcomes of several records: those that a clause decided, a sample of them, and their working papers.
 
-import { carry, carried } from "../language.js";
-import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { copied, fileChooser, takeDrops } from "../day/files.js";
 import { field, showWide } from "../forms.js";
+import { carried, carry } from "../language.js";
 import { parsed, prose, refusalNotice, superseding, work } from "../server.js";
 import { recordResult } from "./record.js";
 
@@ -20,7 +20,14 @@ export function outcomesView() {
   const supersede = superseding();
   const answer = make("div", { id: "outcomes" });
   const known = make("datalist", { id: "known-clauses" });
-  const clause = make("input", { type: "text", name: "clause", value: earlier.clause, list: known.id, spellcheck: "false", size: 32 });
+  const clause = make("input", {
+    type: "text",
+    name: "clause",
+    value: earlier.clause,
+    list: known.id,
+    spellcheck: "false",
+    size: 32,
+  });
   const sample = make("input", { ...DIGITS, name: "sample", value: earlier.sample, pattern: "0*[1-9][0-9]*" });
   const seed = make("input", { ...DIGITS, name: "seed", value: earlier.seed, pattern: "-?[0-9]+" });
   carry("outcomes", answer, () => ({ upload, clause: clause.value, sample: sample.value, seed: seed.value }));
@@ -102,7 +109,9 @@ function listingView(listing, upload, hasPapers) {
     outcome.table,
     outcome.values,
     clausesView(outcome.clauses),
-    outcome.column ? button(say("Why?"), () => showTrace(upload, outcome), say("Why {values}?", { values: outcome.values })) : "",
+    outcome.column
+      ? button(say("Why?"), () => showTrace(upload, outcome), say("Why {values}?", { values: outcome.values }))
+      : "",
   ]);
   const papers = `/ui/audit/outcomes/${upload}/papers`;
   return make(
@@ -117,8 +126,13 @@ function listingView(listing, upload, hasPapers) {
       hasPapers && make("p", {}, make("a", { href: papers }, say("Download the working papers"))),
     ),
     table(say("Kinds of outcome"), [say("Kind"), say("Outcomes"), ...(isSample ? [say("In the sample")] : [])], kinds),
-    table(isSample ? say("The sample") : say("The outcomes"), [say("Record"), say("Table"), say("Values"), say("Clauses"), say("Trace")], outcomes),
-    listing.more > 0 && make("p", {}, say("There are {count} more. Name a clause, or draw a sample.", { count: listing.more })),
+    table(
+      isSample ? say("The sample") : say("The outcomes"),
+      [say("Record"), say("Table"), say("Values"), say("Clauses"), say("Trace")],
+      outcomes,
+    ),
+    listing.more > 0 &&
+      make("p", {}, say("There are {count} more. Name a clause, or draw a sample.", { count: listing.more })),
     table(say("The records"), [say("Record"), say("Outcomes"), say("Scope"), say("Digest")], listing.records),
   );
 }
@@ -126,7 +140,9 @@ function listingView(listing, upload, hasPapers) {
 /** @param {string[]} ids */
 function clausesView(ids) {
   const [nearest, rest] = [ids.slice(0, NEAREST), ids.slice(NEAREST)];
-  const more = rest.length > 0 && make("details", {}, make("summary", {}, say("{count} more", { count: rest.length })), rest.join(", "));
+  const more =
+    rest.length > 0 &&
+    make("details", {}, make("summary", {}, say("{count} more", { count: rest.length })), rest.join(", "));
   return make("div", {}, nearest.join(", "), more);
 }
 

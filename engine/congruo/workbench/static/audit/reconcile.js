@@ -1,10 +1,10 @@
 // GME's actual outcomes against a held result. It stands in a result's view, which follows its links to traces.
 
-import { carry, carried } from "../language.js";
+import { address, make } from "/files/report/dom.js";
 import { say } from "/files/report/words.js";
-import { address, make, words } from "/files/report/dom.js";
 import { dropZone } from "../day/files.js";
 import { tabOf } from "../day/result.js";
+import { carried, carry, labelOf } from "../language.js";
 import { refusalNotice, superseding, work } from "../server.js";
 
 /** @import { HeldFiles, ShownMismatch, ShownReconciliation } from "answers" */
@@ -37,25 +37,37 @@ export function reconcileTab(result) {
     upload = files;
     reconcile();
   });
-  const complete = make("input", { type: "checkbox", name: "complete", checked: earlier.complete, onchange: reconcile });
+  const complete = make("input", {
+    type: "checkbox",
+    name: "complete",
+    checked: earlier.complete,
+    onchange: reconcile,
+  });
   carry("reconcile", answer, () => ({ upload, complete: complete.checked }));
   reconcile();
-  const help =
-    say("Drop GME's outcomes here. Each file or sheet needs the columns that find a row, and those that you want compared, named as under Tables. If they have other names, drop a layout too.");
-  const option = make("label", {}, complete, " ", say("They are complete: a row of ours that they leave out is a difference"));
+  const help = say(
+    "Drop GME's outcomes here. Each file or sheet needs the columns that find a row, and those that you want compared, named as under Tables. If they have other names, drop a layout too.",
+  );
+  const option = make(
+    "label",
+    {},
+    complete,
+    " ",
+    say("They are complete: a row of ours that they leave out is a difference"),
+  );
   const content = make("div", {}, make("p", {}, help), zone.element, make("p", {}, option), answer);
   return tabOf("reconcile", say("Reconcile"), content);
 }
 
 /** @param {ShownMismatch} mismatch */
 function mismatchView({ table, number, key, column, old: ours, new: actual, by, source, explained_by }) {
-  const row = Object.entries(key).map(([name, value]) => `${words(name)} ${value}`);
+  const row = Object.entries(key).map(([name, value]) => `${labelOf(name)} ${value}`);
   const trace = column && number !== null && make("a", { href: address("trace", table, number, column) }, ours);
   return make(
     "tr",
     {},
     make("th", { scope: "row" }, row.join(", "), make("span", { class: "line quiet" }, source)),
-    make("td", {}, column ? `${words(table)}: ${words(column)}` : words(table)),
+    make("td", {}, column ? `${labelOf(table)}: ${labelOf(column)}` : labelOf(table)),
     make("td", { class: "text" }, actual),
     make("td", { class: "text" }, trace || ours),
     make("td", { class: "text" }, by),

@@ -1,7 +1,7 @@
 // Records: whether each verifies, whose rules it holds, and its outcomes.
 
-import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { copied, fileChooser, takeDrops } from "../day/files.js";
 import { resultView } from "../day/result.js";
 import { field, showWide } from "../forms.js";
@@ -47,7 +47,8 @@ export function recordView() {
       if (signal.aborted) return;
       sessionStorage.setItem(KEY, JSON.stringify(records));
       const passed = sections.filter((section) => section.hasPassed()).length;
-      if (isChecked) tally.textContent = say("Records that verify: {passed} of {total}.", { passed, total: records.length });
+      if (isChecked)
+        tally.textContent = say("Records that verify: {passed} of {total}.", { passed, total: records.length });
     }
     const sections = records.map((record) => recordSection(record, records.length === 1, onChange, signal));
     opened.append(tally, ...sections.map(({ element }) => element));
@@ -63,7 +64,11 @@ export function recordView() {
       "p",
       {},
       make("b", {}, say("Drop one or more records here.")),
-      make("span", { class: "line quiet" }, say("A record is the zip file that keeps a run with its rules and inputs.")),
+      make(
+        "span",
+        { class: "line quiet" },
+        say("A record is the zip file that keeps a run with its rules and inputs."),
+      ),
     ),
     fileChooser("record", say("Choose records"), send),
   );
@@ -94,7 +99,9 @@ function recordSection(record, isAlone, onChange, gone) {
     if (signal.aborted) return;
     try {
       const checked = await work(say("Verifying the record"), "/ui/audit/record", record, signal);
-      const offer = checked.result && button(say("Show its outcomes"), showOutcomes, say("Show the outcomes of {record}", { record: record.name }));
+      const offer =
+        checked.result &&
+        button(say("Show its outcomes"), showOutcomes, say("Show the outcomes of {record}", { record: record.name }));
       const content = make("div", {}, parsed(checked.html), isAlone ? await outcomesView(checked) : offer);
       if (signal.aborted) return;
       answer.replaceChildren(content);
@@ -131,7 +138,9 @@ export async function recordResult({ verdict, made_by, result, differences }) {
   function forOutcome({ sheet, row }) {
     if (verdict === "verified") return [];
     const own = differences.filter(({ table, number }) => table === sheet.name && number === row.number);
-    const warning = say("This trace is today's. congruo {version} made the record, and some of its results differ.", { version: made_by });
+    const warning = say("This trace is today's. congruo {version} made the record, and some of its results differ.", {
+      version: made_by,
+    });
     const texts = own.map(({ says }) => make("p", {}, make("b", {}, says)));
     return [make("div", { class: "notice warning" }, make("p", {}, warning), texts)];
   }

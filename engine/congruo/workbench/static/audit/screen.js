@@ -1,8 +1,8 @@
 // Audit: `#/audit` opens a record, `#/audit/outcomes` lists records' outcomes, and `#/audit/reconcile` reconciles
 // the loaded day.
 
-import { say, sayWith } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say, sayWith } from "/files/report/words.js";
 import { dataName, loadedDay } from "../day/loaded.js";
 import { resultView } from "../day/result.js";
 import { work } from "../server.js";
@@ -40,5 +40,10 @@ async function loadedDayView() {
     tabs: [reconcileTab(result)],
     position: { tab: "reconcile" },
   });
-  return make("div", {}, make("p", {}, say("Ours are the outcomes of {ruleset} on {data}.", { ruleset: day.ruleset, data: dataName(day) })), element);
+  return make(
+    "div",
+    {},
+    make("p", {}, say("Ours are the outcomes of {ruleset} on {data}.", { ruleset: day.ruleset, data: dataName(day) })),
+    element,
+  );
 }

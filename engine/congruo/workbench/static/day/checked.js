@@ -1,9 +1,9 @@
 // A day that has been judged, with any what-if on it.
 
-import { dataName } from "./loaded.js";
-import { say, notation } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { notation, say } from "/files/report/words.js";
 import { prose, refusalNotice, work } from "../server.js";
+import { dataName } from "./loaded.js";
 import { accountsView, download, layoutOffer } from "./reading.js";
 import { resultView, tabOf } from "./result.js";
 import { askToSeek } from "./seek.js";
@@ -39,7 +39,13 @@ export async function showChecked(screen, day, { result, reading }, hasTimetable
   const unread =
     day.upload &&
     reading.unused.length > 0 &&
-    make("p", { class: "notice warning unread" }, say("Not read: {names}.", { names: reading.unused.join(", ") }), " ", changeLink());
+    make(
+      "p",
+      { class: "notice warning unread" },
+      say("Not read: {names}.", { names: reading.unused.join(", ") }),
+      " ",
+      changeLink(),
+    );
 
   /** @type {Trier} */
   async function tryOut(whatIf, signal) {
@@ -77,8 +83,14 @@ export async function showChecked(screen, day, { result, reading }, hasTimetable
           stop,
         );
       const seek = () => askToSeek(id, cell, outcome, tryValue);
-      const change = button(say("Change"), () => askForCell(cell, whatIf, tryOut), say("Change {name}", { name: cell.place }));
-      return SOUGHT.includes(cell.kind) ? [change, button(say("Seek"), seek, say("Seek {place}", { place: cell.place }))] : [change];
+      const change = button(
+        say("Change"),
+        () => askForCell(cell, whatIf, tryOut),
+        say("Change {name}", { name: cell.place }),
+      );
+      return SOUGHT.includes(cell.kind)
+        ? [change, button(say("Seek"), seek, say("Seek {place}", { place: cell.place }))]
+        : [change];
     }
     const howRead = make("div", {}, accountsView(reading), day.upload && make("p", {}, changeLink()));
     const { element, overview } = await resultView(id, {

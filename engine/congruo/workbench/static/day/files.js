@@ -1,7 +1,7 @@
 // Dropping files in. The server gets copies.
 
-import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { call, refusalNotice } from "../server.js";
 
 /** @import { HeldFiles } from "answers" */

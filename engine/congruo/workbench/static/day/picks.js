@@ -1,8 +1,8 @@
 // Lists from which to pick how the files are read, and questions about what could be read in two ways.
 // Each form starts from the layout in force, and gives a whole layout back.
 
-import { say, notation } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { notation, say } from "/files/report/words.js";
 import { field, figureInput, selectOf } from "../forms.js";
 import { prose, refusalNotice, workspace } from "../server.js";
 
@@ -68,7 +68,8 @@ function sourcePicker(table, sources, own) {
   const names = asList(own.from);
   const present = { from: names.length > 1 ? names : names[0], sheet: own.sheet };
   let usual = table.is_optional ? say("Not given") : say("Choose…");
-  if (table.source || own.from) usual = own.from ? say("Find it by its name") : say("{name} (recognised)", { name: table.source });
+  if (table.source || own.from)
+    usual = own.from ? say("Find it by its name") : say("{name} (recognised)", { name: table.source });
   const choices = [{ label: usual, entries: {} }, ...sources];
   const { select, chosen } = entriesList(table.name, choices, guess ?? JSON.parse(JSON.stringify(present)));
   const element = make("div", { class: table.guess?.from && "missing" }, field(say("File or sheet"), select));
@@ -108,7 +109,10 @@ function columnPicker(table, { name, kind, unit, says, header, is_missing }, own
   const present = picked ?? placeOfColumn(table.guess ?? {}, name) ?? {};
   const { select, chosen } = entriesList(`${table.name}.${name}`, choices, present);
   const label = say("The value of {name}", { name });
-  const { input: value, read } = figureInput({ value: own.fixed?.[name], kind, unit }, { "aria-label": label, placeholder: EXAMPLES[kind] });
+  const { input: value, read } = figureInput(
+    { value: own.fixed?.[name], kind, unit },
+    { "aria-label": label, placeholder: EXAMPLES[kind] },
+  );
   function showValue() {
     value.hidden = !chosen().fixed;
     value.required = !value.hidden;
@@ -223,7 +227,9 @@ function tablePicker(table, { layout, sources, roundings }) {
   const about = { table: table.name, source: table.source };
   let title = table.source ? say("{table}, from {source}", about) : say("{table}, not given", about);
   if (table.guess)
-    title = table.guess.from ? say("Where is the table {table}?", about) : say("Where are the marked columns of {table}?", about);
+    title = table.guess.from
+      ? say("Where is the table {table}?", about)
+      : say("Where are the marked columns of {table}?", about);
   const element = make(
     "details",
     { open: Boolean(table.guess) || (!table.source && Boolean(own.from)), "data-table": table.name },

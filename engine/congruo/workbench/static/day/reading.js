@@ -34,7 +34,8 @@ export function accountsView({ accounts, absent, unused }) {
     { class: "accounts" },
     rows.length > 0 && make("table", {}, make("thead", {}, make("tr", {}, headings)), make("tbody", {}, rows)),
     unused.length > 0 && make("p", {}, make("b", {}, say("Not read: {names}.", { names: unused.join(", ") }))),
-    absent.length > 0 && make("p", { class: "quiet" }, say("Optional, and not given: {tables}.", { tables: absent.join(", ") })),
+    absent.length > 0 &&
+      make("p", { class: "quiet" }, say("Optional, and not given: {tables}.", { tables: absent.join(", ") })),
   );
 }
 
@@ -64,7 +65,9 @@ export function layoutOffer(result, day) {
   }
   const invitation = workspace.project
     ? say("Your picks make a layout. Save it in the project, and files like these are read straight away.")
-    : say("Your picks make a layout. Download it and drop it in with files like these, and they are read straight away.");
+    : say(
+        "Your picks make a layout. Download it and drop it in with files like these, and they are read straight away.",
+      );
   return make(
     "div",
     { class: "notice" },
@@ -91,7 +94,10 @@ export async function download(id, kind, isWhatIf = false) {
     const { name, digest } = await work(say("Writing the file"), path, { kind, is_what_if: isWhatIf });
     const link = make("a", { href: `${path}/${encodeURIComponent(name)}`, download: name }, name);
     link.click();
-    const advice = say("Its digest is `{digest}`. Keep that apart from the record, to show later that it is the same one.", { digest });
+    const advice = say(
+      "Its digest is `{digest}`. Keep that apart from the record, to show later that it is the same one.",
+      { digest },
+    );
     const keep = digest && make("p", {}, prose(advice));
     return make("div", { class: "notice" }, make("p", {}, sayWith("Downloaded: {link}", { link })), keep);
   } catch (error) {

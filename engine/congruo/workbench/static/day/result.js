@@ -1,8 +1,9 @@
 // A held result, for any screen: its verdict and charts, its tables and inputs, its rules, and the side panel.
 
-import { say } from "/files/report/words.js";
 import { button, make, panelShower } from "/files/report/dom.js";
 import { clauses } from "/files/report/explorer.js";
+import { say } from "/files/report/words.js";
+import { learnLabels } from "../language.js";
 import { parsed, refusalNotice, route, work } from "../server.js";
 import { inputTables, resultTables } from "./tables.js";
 import { traceSection } from "./trace.js";
@@ -39,6 +40,7 @@ export async function resultView(id, options = {}) {
   const overviewRoute = route("/ui/day/results/{id}/overview", { id });
   const overview = await work(say("Drawing the verdict"), overviewRoute, {}, signal);
   for (const [name, clause] of Object.entries(overview.clauses)) clauses.set(name, clause);
+  learnLabels(overview.labels);
   let parts = partsOf(overview.html);
   const panel = sidePanel();
   const tables = resultTables(id, overview.sheets, position);
@@ -111,7 +113,9 @@ export async function resultView(id, options = {}) {
 
   if (overview.untested) {
     const test = button(say("Test them"), testReadings);
-    const why = say("The other choices of the readings ({count}) have not been tested, since each takes a whole run.", { count: overview.untested });
+    const why = say("The other choices of the readings ({count}) have not been tested, since each takes a whole run.", {
+      count: overview.untested,
+    });
     parts.verdict.querySelector(".verdict")?.append(make("p", { class: "basis" }, why, " ", test));
   }
   await openTab(tabs.find(({ key }) => key === position.tab)?.key ?? "verdict");

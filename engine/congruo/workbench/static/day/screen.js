@@ -1,9 +1,9 @@
 // Check a day: `#/day` is the loaded day, and `#/day/timetable/DAY` a timetable.
 // `#/day/load` is the form for other files, and `#/day/change` that form with the loaded day's files and picks.
 
-import { carried } from "../language.js";
-import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
+import { carried } from "../language.js";
 import { call, Refusal, work } from "../server.js";
 import { showChecked } from "./checked.js";
 import { dataName, loadedDay, setLoadedDay } from "./loaded.js";

@@ -1,8 +1,9 @@
 // Seeking the value of an input cell, or of all those of one subject, at which a traced row has the outcome that is wanted.
 
-import { say } from "/files/report/words.js";
-import { button, make, words } from "/files/report/dom.js";
+import { button, make } from "/files/report/dom.js";
+import { notation, say } from "/files/report/words.js";
 import { field, plainNumbers, selectOf } from "../forms.js";
+import { labelOf } from "../language.js";
 import { prose, refusalNotice, route, work } from "../server.js";
 import { amount, valueField } from "./whatif.js";
 
@@ -36,7 +37,8 @@ function scopesOf(cell, traced) {
 export function askToSeek(result, cell, { sheet, row, column, keys, choices }, tryValue) {
   const outcomes = sheet.columns.filter(({ name, derived }) => derived || name === column);
   const options = outcomes.map(
-    ({ name, unit }) => new Option(unit ? `${words(name)} (${notation(unit)})` : words(name), name, false, name === column),
+    ({ name, unit }) =>
+      new Option(unit ? `${labelOf(name)} (${notation(unit)})` : labelOf(name), name, false, name === column),
   );
   const select = make("select", { onchange: showCodes }, options);
   const scopes = scopesOf(cell, keys);
@@ -55,7 +57,10 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
   function showCodes() {
     codes.replaceChildren(...(choices[select.value] ?? []).map((code) => new Option(code)));
     const now = row.cells[sheet.columns.map(({ name }) => name).indexOf(select.value)];
-    present.textContent = [now ? say("It is {value} now.", { value: now }) : say("It is empty now."), say("Leave the field empty to seek an empty value.")].join(" ");
+    present.textContent = [
+      now ? say("It is {value} now.", { value: now }) : say("It is empty now."),
+      say("Leave the field empty to seek an empty value."),
+    ].join(" ");
   }
 
   /** @param {() => Promise<Node | undefined>} step */
@@ -89,7 +94,9 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
       lines.map(({ text, style }) =>
         make("p", { class: style === "quiet" && "quiet" }, style === "heading" ? make("b", {}, text) : prose(text)),
       ),
-      value !== null && cells.some((each) => each.value !== value) && make("p", {}, button(say("Try this value"), take)),
+      value !== null &&
+        cells.some((each) => each.value !== value) &&
+        make("p", {}, button(say("Try this value"), take)),
     );
   }
 
@@ -107,11 +114,14 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
   const form = make(
     "form",
     { onsubmit },
-    make("h2", {}, say("Seek a value of {column}", { column: words(cell.column) })),
+    make("h2", {}, say("Seek a value of {column}", { column: labelOf(cell.column) })),
     make(
       "p",
       {},
-      say("{place} is {value}. Find the nearest value at which, in the traced row:", { place: cell.place, value: amount(cell) }),
+      say("{place} is {value}. Find the nearest value at which, in the traced row:", {
+        place: cell.place,
+        value: amount(cell),
+      }),
     ),
     make("div", { class: "fields" }, field(say("This outcome"), select), field(say("is"), input), codes),
     present,

@@ -1,9 +1,9 @@
 // Choosing the rules and the files, and mending what cannot be read.
 
-import { carry, valueInput } from "../language.js";
-import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { field, selectOf } from "../forms.js";
+import { carry, valueInput } from "../language.js";
 import { call, Refusal, refusalNotice, route, work } from "../server.js";
 import { dropZone } from "./files.js";
 import { picksForm, questionsForm } from "./picks.js";
@@ -38,7 +38,10 @@ function rulesetCard({ name, title, says }, checked, onchange) {
  * @param {Day} earlier
  */
 function optionFields(earlier) {
-  const { input: at, read: instant } = valueInput(earlier.at, "time", { name: "at", placeholder: say("such as 2025-03-11 17:00") });
+  const { input: at, read: instant } = valueInput(earlier.at, "time", {
+    name: "at",
+    placeholder: say("such as 2025-03-11 17:00"),
+  });
   const atHelp = make("small", { class: "quiet" });
   const revision = make("select");
   const marks = { "": say("As the files show"), comma: say("Comma: 1.234,5"), point: say("Point: 1,234.5") };
@@ -131,7 +134,10 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
   let saveAs = "";
   let ruleset = rulesets.find(({ name }) => name === earlier.ruleset) ?? rulesets[0];
   if (!ruleset)
-    return screen.replaceChildren(make("h1", {}, say("Check a day")), make("p", {}, say("There is no rule set in this folder.")));
+    return screen.replaceChildren(
+      make("h1", {}, say("Check a day")),
+      make("p", {}, say("There is no rule set in this folder.")),
+    );
 
   const trouble = make("div", { class: "trouble", tabindex: -1 });
   const [options, saved] = [optionFields(earlier), savedLayoutField(!upload)];
@@ -210,7 +216,12 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
     }
     const changing = lists && [make(refused ? "h3" : "h2", {}, say("Change how the files are read")), lists];
     if (read?.questions.length) {
-      return [make("h2", {}, say("These files could be read in more than one way")), questions(read), details(), changing];
+      return [
+        make("h2", {}, say("These files could be read in more than one way")),
+        questions(read),
+        details(),
+        changing,
+      ];
     }
     return [Boolean(refused?.problems.length) && make("h2", {}, say("Nothing was judged")), problems, changing];
   }
@@ -232,9 +243,7 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
     if (!layout || layoutIn(upload)) await checkFiles();
   }
 
-  const example = button(say("Take the example"), () =>
-    run({ ruleset: ruleset.name, ...options.read() }),
-  );
+  const example = button(say("Take the example"), () => run({ ruleset: ruleset.name, ...options.read() }));
   const actions = make("div", { class: "actions" }, submit, example);
   const form = make(
     "form",
@@ -244,9 +253,19 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
   );
   showRuleset();
   if (earlier.layout !== undefined) saved.select.value = earlier.layout;
-  carry("start", form, () => ({ ruleset: ruleset.name, upload: upload?.id, picks, layout: saved.select.value, ...options.read() }));
+  carry("start", form, () => ({
+    ruleset: ruleset.name,
+    upload: upload?.id,
+    picks,
+    layout: saved.select.value,
+    ...options.read(),
+  }));
   if (reading || refusal) showReading(upload && reading, refusal);
   const timetable = has_timetable && make("a", { href: "#/day/timetable" }, say("A day's timetable"));
-  screen.replaceChildren(make("div", { class: "heading" }, make("h1", {}, say("Check a day")), timetable), form, trouble);
+  screen.replaceChildren(
+    make("div", { class: "heading" }, make("h1", {}, say("Check a day")), timetable),
+    form,
+    trouble,
+  );
   if (reading && !refusal) trouble.scrollIntoView();
 }

@@ -1,9 +1,10 @@
 // A held result's tables and inputs, which the server pages.
 
-import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
 import { explorer, resultRows, sheetTabs, subsetsOf, traceLinker } from "/files/report/explorer.js";
+import { say } from "/files/report/words.js";
 import { field } from "../forms.js";
+import { called } from "../language.js";
 import { call, Refusal, route } from "../server.js";
 
 /** @import { ChangeableCell, Query, SheetData, ShownRow } from "answers" */
@@ -75,7 +76,11 @@ export async function inputTables(id, position, change) {
     const cells = sheet.columns.map((column, n) => {
       const cell = { id, batch, name: sheet.name, position: row.number, column: column.name };
       const pick = () => change?.(call(route("/ui/day/results/{id}/inputs/{batch}/{name}/{position}/{column}", cell)));
-      const label = say("Change {column} in row {row}, now {value}", { column: column.name, row: row.cells[0], value: row.cells[n] || say("empty") });
+      const label = say("Change {column} in row {row}, now {value}", {
+        column: called(column.name),
+        row: row.cells[0],
+        value: row.cells[n] || say("empty"),
+      });
       const button =
         change &&
         column.derived &&

@@ -1,9 +1,9 @@
 // A flow day's gates and results, and what is open at an instant.
 
-import { inLanguage, dayInput } from "../language.js";
-import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { field } from "../forms.js";
+import { dayInput, inLanguage } from "../language.js";
 import { call, parsed, refusalNotice, route } from "../server.js";
 
 function tomorrow() {
@@ -26,7 +26,7 @@ export async function showTimetable(screen, flowDay) {
       const html = await call(route("/ui/day/timetable", { day: chosen, at: at.value.trim() }));
       const calendar = make(
         "a",
-        { href: inLanguage(route("/ui/day/timetable.ics", { day: chosen })), download: true },
+        { href: inLanguage(`/ui/day/timetable.ics?day=${encodeURIComponent(chosen)}`), download: true },
         say("Download the whole day as a calendar"),
       );
       content.replaceChildren(parsed(html), make("p", {}, calendar));
@@ -43,7 +43,12 @@ export async function showTimetable(screen, flowDay) {
   }
 
   screen.replaceChildren(
-    make("div", { class: "heading" }, make("h1", {}, say("Timetable")), make("a", { href: "#/day" }, say("Back to the day"))),
+    make(
+      "div",
+      { class: "heading" },
+      make("h1", {}, say("Timetable")),
+      make("a", { href: "#/day" }, say("Back to the day")),
+    ),
     make(
       "form",
       { class: "actions", onsubmit },

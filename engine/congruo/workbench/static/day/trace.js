@@ -1,9 +1,10 @@
 // One value's reason and trace, for the side panel.
 
-import { say, count } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
 import { traceLinker } from "/files/report/explorer.js";
 import { drawTrace, inputCells, inputsIn, inputsTable, proposalBanner, traceHeading } from "/files/report/steps.js";
+import { count, say } from "/files/report/words.js";
+import { called } from "../language.js";
 import { call, route } from "../server.js";
 import { amount } from "./whatif.js";
 
@@ -61,7 +62,12 @@ function foldedCells(root, cells, beside) {
       own.map((cell) => [cell.place, amount(cell)]),
       beside,
     );
-    return make("details", { open: own.length <= OPEN_CELLS }, make("summary", {}, `${table} (${count(own.length)})`), rows);
+    return make(
+      "details",
+      { open: own.length <= OPEN_CELLS },
+      make("summary", {}, `${called(table)} (${count(own.length)})`),
+      rows,
+    );
   });
   return tables.length ? [make("h3", {}, say("The input cells behind its folded steps")), ...tables] : [];
 }

@@ -1,9 +1,9 @@
 // A what-if: the changes that are being tried, the forms that make them, and what they moved.
 
-import { shownValue, valueInput } from "../language.js";
-import { say, notation } from "/files/report/words.js";
-import { address, button, make, named, words } from "/files/report/dom.js";
+import { address, button, make } from "/files/report/dom.js";
+import { notation, say } from "/files/report/words.js";
 import { ask, field, figureInput } from "../forms.js";
+import { called, labelOf, shownValue, valueInput } from "../language.js";
 import { prose } from "../server.js";
 
 /** @import { ChangeableCell, ChangedCell, MovedTable, MovedValue, Moves, ResultOverview } from "answers" */
@@ -17,7 +17,8 @@ import { prose } from "../server.js";
 const KEY = "congruo-what-if";
 
 /** @param {Pick<ChangeableCell, "value" | "kind" | "unit">} cell */
-export const amount = ({ value, kind, unit }) => (value ? `${shownValue(value, kind)} ${notation(unit)}`.trim() : say("empty"));
+export const amount = ({ value, kind, unit }) =>
+  value ? `${shownValue(value, kind)} ${notation(unit)}`.trim() : say("empty");
 
 /** @type {WhatIf} */
 export const NOTHING = { at: null, readings: {}, changes: [] };
@@ -67,9 +68,14 @@ export function askForCell(cell, whatIf, tryOut) {
   const where = make("p", {}, cell.place, make("span", { class: "line quiet" }, cell.about));
   const help = [cell.says, say("Your file stays as it is.")].join(" ");
   const label = cell.unit ? say("New value, in {unit}", { unit: notation(cell.unit) }) : say("New value");
-  ask(say("Change {name}", { name: words(cell.column) }), [where, field(label, input, help), codes], say("Try it"), async (signal) => {
-    await tryOut(withCell(whatIf, cell, await read()), signal);
-  });
+  ask(
+    say("Change {name}", { name: labelOf(cell.column) }),
+    [where, field(label, input, help), codes],
+    say("Try it"),
+    async (signal) => {
+      await tryOut(withCell(whatIf, cell, await read()), signal);
+    },
+  );
   input.select();
 }
 
@@ -84,27 +90,37 @@ export function askForOptions(loaded, whatIf, tryOut) {
     const meaning = make("small", {});
     const showMeaning = () => (meaning.textContent = choices[select.value]);
     const options = Object.keys(choices).map(
-      (choice) => new Option(named(choice), choice, false, choice === (whatIf.readings[name] ?? used)),
+      (choice) => new Option(called(choice), choice, false, choice === (whatIf.readings[name] ?? used)),
     );
     const select = make("select", { name, onchange: showMeaning }, options);
     showMeaning();
-    return { name, used, select, element: make("div", {}, field(say("Reading: {name}", { name: words(name) }), select, says), meaning) };
+    return {
+      name,
+      used,
+      select,
+      element: make("div", {}, field(say("Reading: {name}", { name: labelOf(name) }), select, says), meaning),
+    };
   });
   const cells = make(
     "p",
     { class: "quiet" },
     say("To change an input cell, pick it under Inputs, or at the foot of a trace."),
   );
-  ask(say("What if…"), [field(say("Judged at"), at.input), ...readings.map(({ element }) => element), cells], say("Try it"), (signal) => {
-    const switched = readings
-      .filter(({ select, used }) => select.value !== used)
-      .map(({ name, select }) => [name, select.value]);
-    const instant = at.read();
-    return tryOut(
-      { ...whatIf, at: instant === loaded.at ? null : instant, readings: Object.fromEntries(switched) },
-      signal,
-    );
-  });
+  ask(
+    say("What if…"),
+    [field(say("Judged at"), at.input), ...readings.map(({ element }) => element), cells],
+    say("Try it"),
+    (signal) => {
+      const switched = readings
+        .filter(({ select, used }) => select.value !== used)
+        .map(({ name, select }) => [name, select.value]);
+      const instant = at.read();
+      return tryOut(
+        { ...whatIf, at: instant === loaded.at ? null : instant, readings: Object.fromEntries(switched) },
+        signal,
+      );
+    },
+  );
 }
 
 /**
@@ -124,10 +140,14 @@ export function whatIfBox(whatIf, places, undo) {
     );
   const items = [];
   if (whatIf.at !== null)
-    items.push(item(whatIf.at ? say("Judged at {at}", { at: shownValue(whatIf.at, "time") }) : say("Judged with no instant"), { at: null }));
+    items.push(
+      item(whatIf.at ? say("Judged at {at}", { at: shownValue(whatIf.at, "time") }) : say("Judged with no instant"), {
+        at: null,
+      }),
+    );
   for (const name of Object.keys(whatIf.readings)) {
     const { [name]: choice, ...readings } = whatIf.readings;
-    items.push(item(say("Reading {name} = {choice}", { name: named(name), choice: named(choice) }), { readings }));
+    items.push(item(say("Reading {name} = {choice}", { name: called(name), choice: called(choice) }), { readings }));
   }
   for (const [n, change] of whatIf.changes.entries()) {
     const text = `${places[n]}: ${amount({ ...change, value: change.was, unit: "" })} → ${amount(change)}`;
@@ -155,7 +175,8 @@ export function whatIfBox(whatIf, places, undo) {
 export function gapsNotice(gaps) {
   const heading = make("p", {}, make("b", {}, say("Incomplete: this compares only what was judged.")));
   const lines = gaps.slice(0, 3).map((gap) => make("p", {}, prose(gap)));
-  const rest = gaps.length > lines.length && make("p", {}, say("And {count} more.", { count: gaps.length - lines.length }));
+  const rest =
+    gaps.length > lines.length && make("p", {}, say("And {count} more.", { count: gaps.length - lines.length }));
   return gaps.length > 0 && make("div", { class: "notice warning" }, heading, lines, rest);
 }
 
@@ -175,14 +196,15 @@ export function movesView({ findings, tables, uncompared, gaps }) {
     gapsNotice(gaps),
     !tables.length && make("p", { class: "lead" }, say("No outcome moved.")),
     make("ul", {}, headlines),
-    uncompared.length > 0 && make("p", {}, say("Not compared, since only one side has them: {names}.", { names: uncompared.join(", ") })),
+    uncompared.length > 0 &&
+      make("p", {}, say("Not compared, since only one side has them: {names}.", { names: uncompared.join(", ") })),
     tables.flatMap(movedTable),
   );
 }
 
 /** @param {MovedTable} table */
 function movedTable({ name, says, movements, keys, total, changes }) {
-  const headings = [...keys.map(words), say("column"), say("before"), say("now"), say("difference")].map((text) =>
+  const headings = [...keys.map(labelOf), say("column"), say("before"), say("now"), say("difference")].map((text) =>
     make("th", { scope: "col" }, text),
   );
   const head = make("thead", {}, make("tr", {}, headings, make("td")));
@@ -193,9 +215,13 @@ function movedTable({ name, says, movements, keys, total, changes }) {
   );
   return [
     make("h3", {}, says),
-    make("div", { class: "scroll" }, make("table", { class: "narrow", "aria-label": name }, head, body)),
+    make("div", { class: "scroll" }, make("table", { class: "narrow", "aria-label": called(name) }, head, body)),
     total > changes.length &&
-      make("p", { class: "quiet" }, say("The largest {shown} of {total} differences.", { shown: changes.length, total })),
+      make(
+        "p",
+        { class: "quiet" },
+        say("The largest {shown} of {total} differences.", { shown: changes.length, total }),
+      ),
     make(
       "p",
       { class: "quiet" },
@@ -210,7 +236,7 @@ function movedTable({ name, says, movements, keys, total, changes }) {
  */
 function movedRow(table, { key, column, old, new: now, by, number }) {
   const why = column && number !== null && make("a", { href: address("trace", table, number, column) }, say("Why?"));
-  const cells = [...Object.values(key), column ? words(column) : say("the whole row"), old, now, by, why];
+  const cells = [...Object.values(key), column ? labelOf(column) : say("the whole row"), old, now, by, why];
   return make(
     "tr",
     {},

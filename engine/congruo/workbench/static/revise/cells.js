@@ -1,13 +1,13 @@
 // From typed or pasted cells to a change: how they were read, and which clause is behind them.
 
-import { stateName, columnName } from "./terms.js";
-import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { ask, field, selectOf, withMark } from "../forms.js";
 import { call, Refusal } from "../server.js";
 import { askClause } from "./citing.js";
 import { currentDraft, edit, inTurn } from "./draft.js";
 import { nameOf } from "./revision.js";
+import { columnName, stateName } from "./terms.js";
 
 /** @import { ColumnQuestion, EditableTable, Paste, PastedColumns, RowChange } from "answers" */
 /** @import { Desk } from "./revision.js" */
@@ -73,7 +73,11 @@ function askColumns(grid, { lines, likely }, then) {
     [LEFT_OUT]: say("Leave it out"),
   };
   const selects = likely.names.map((name, n) =>
-    selectOf(choices, name, { name: `column-${n + 1}`, "aria-label": say("Column {number}", { number: n + 1 }), required: true }),
+    selectOf(choices, name, {
+      name: `column-${n + 1}`,
+      "aria-label": say("Column {number}", { number: n + 1 }),
+      required: true,
+    }),
   );
   const headings = make("input", { type: "checkbox", name: "headings", checked: likely.has_headings });
   /** @type {(tag: "th" | "td", cells: unknown[]) => HTMLElement} */
@@ -109,7 +113,12 @@ function askColumns(grid, { lines, likely }, then) {
 function changeList(grid, changes) {
   const items = changes.map((change) => {
     const cells = change.cells.map((cell) =>
-      make("span", { class: "line" }, `${columnName(grid, cell.column)}: ${cell.old || say("empty")} → `, make("b", {}, cell.new || say("empty"))),
+      make(
+        "span",
+        { class: "line" },
+        `${columnName(grid, cell.column)}: ${cell.old || say("empty")} → `,
+        make("b", {}, cell.new || say("empty")),
+      ),
     );
     const state = change.state !== "changed" && make("span", { class: "tag edited" }, stateName(change.state));
     return make("tr", {}, make("th", {}, make("code", {}, nameOf(change)), " ", state), make("td", {}, cells));
@@ -126,7 +135,9 @@ export function addRow(desk, grid, title) {
   const isFigure = grid.address[0] === "parameters";
   const keys = grid.key.map((name) => make("input", { type: "text", name, required: true }));
   const cells = grid.columns.map(({ name }) => make("input", { type: "text", name, required: isFigure }));
-  const help = isFigure ? [say("A name for formulas, such as notice_period."), say("With its unit, such as 30 min.")] : [];
+  const help = isFigure
+    ? [say("A name for formulas, such as notice_period."), say("With its unit, such as 30 min.")]
+    : [];
   const fields = [
     ...keys.map((input) => field(columnName(grid, input.name), input, help[0])),
     ...cells.map((input) => field(columnName(grid, input.name), input, help[1])),

@@ -1,7 +1,7 @@
 // What can be done to an entry of an open revision, and the dialogs that ask which clause is behind a change.
 
-import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { ask, field, selectOf } from "../forms.js";
 import { edit } from "./draft.js";
 import { grouped, SOURCES, searchBox } from "./parts.js";
@@ -57,11 +57,18 @@ function clauseChoice(revision, present, keep) {
     make("option", { value: NEW }, say("A new clause…")),
     groups,
   );
-  const document = revision.clauses.findLast((clause) => clause.is_own && clause.sourced !== "assumption")?.wording.name;
+  const document = revision.clauses.findLast((clause) => clause.is_own && clause.sourced !== "assumption")?.wording
+    .name;
   const wording = wordingFields({ name: document ?? "", place: "", says: "", sourced: revision.sourced });
   const says = make("p", { class: "quiet" });
   const also = make("input", { type: "checkbox" });
-  const alsoLabel = make("label", { class: "quiet" }, also, " ", say("Go on citing {clauses} as well", { clauses: citations(revision, present) }));
+  const alsoLabel = make(
+    "label",
+    { class: "quiet" },
+    also,
+    " ",
+    say("Go on citing {clauses} as well", { clauses: citations(revision, present) }),
+  );
 
   const options = groups.flatMap((group) => [...group.querySelectorAll("option")]);
   const search = searchBox(say("Find a clause by its place or words"), options, groups);
@@ -132,23 +139,42 @@ function describe(desk, entry) {
   const choice = clauseChoice(desk.revision, entry.cites, citations(desk.revision, entry.cites) || say("No clause"));
   choice.select.value = KEEP;
   const notes = [
-    { name: "says", label: say("Description"), text: entry.kind === "row" ? undefined : entry.notes.says, shown: entry.says },
-    { name: "reading", label: say("Reading"), text: entry.notes.reading, shown: entry.reading, help: say("Where the text leaves doubt, how you read it.") },
+    {
+      name: "says",
+      label: say("Description"),
+      text: entry.kind === "row" ? undefined : entry.notes.says,
+      shown: entry.says,
+    },
+    {
+      name: "reading",
+      label: say("Reading"),
+      text: entry.notes.reading,
+      shown: entry.reading,
+      help: say("Where the text leaves doubt, how you read it."),
+    },
     { name: "message", label: say("Message"), text: entry.notes.message, shown: entry.details.message },
     { name: "hint", label: say("Hint"), text: entry.notes.hint, shown: entry.details.hint },
   ]
     .filter(({ text }) => text !== undefined)
     .map((note) => ({ ...note, box: make("textarea", { name: note.name, rows: 2 }, note.text) }));
-  const content = [choice.element, ...notes.map(({ label, box, help, text, shown }) => field(label, box, shown === text ? help : shown))];
+  const content = [
+    choice.element,
+    ...notes.map(({ label, box, help, text, shown }) => field(label, box, shown === text ? help : shown)),
+  ];
   const confirms = entry.state === "changed";
-  ask(say("Clause and notes of {name}", { name: nameOf(entry) }), content, confirms ? say("These hold now") : say("Make the change"), async () => {
-    const settings = notes
-      .filter(({ box, text }) => box.value.trim() !== text || (confirms && text))
-      .map(({ name, box }) => ({ address: [...entry.address, name], value: box.value.trim() || null }));
-    const citesAnew = choice.select.value !== KEEP || (confirms && entry.cites.length > 0);
-    await edit("/ui/revise/amend", { settings, citation: citesAnew ? choice.read([entry.address]) : null });
-    setTimeout(desk.refresh);
-  });
+  ask(
+    say("Clause and notes of {name}", { name: nameOf(entry) }),
+    content,
+    confirms ? say("These hold now") : say("Make the change"),
+    async () => {
+      const settings = notes
+        .filter(({ box, text }) => box.value.trim() !== text || (confirms && text))
+        .map(({ name, box }) => ({ address: [...entry.address, name], value: box.value.trim() || null }));
+      const citesAnew = choice.select.value !== KEEP || (confirms && entry.cites.length > 0);
+      await edit("/ui/revise/amend", { settings, citation: citesAnew ? choice.read([entry.address]) : null });
+      setTimeout(desk.refresh);
+    },
+  );
 }
 
 /**

@@ -1,14 +1,14 @@
 // The rules by clause: each provision, with the figures, rows and formulas that rest on it.
 
-import { sourceName } from "./terms.js";
-import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { prose } from "../server.js";
 import { quoter } from "../texts/copies.js";
 import { reword } from "./citing.js";
 import { edit } from "./draft.js";
 import { entrySummary, grouped, searchBox } from "./parts.js";
 import { allEntries } from "./revision.js";
+import { sourceName } from "./terms.js";
 
 /** @import { ShownClause } from "answers" */
 /** @import { Desk } from "./revision.js" */
@@ -23,9 +23,12 @@ export function clausesView(desk) {
 
   /** @param {ShownClause} clause */
   function provision(clause) {
-    const source = clause.sourced !== "published" && make("span", { class: `tag ${clause.sourced}` }, sourceName(clause.sourced));
+    const source =
+      clause.sourced !== "published" && make("span", { class: `tag ${clause.sourced}` }, sourceName(clause.sourced));
     const rules = citing(clause).map((entry) => entrySummary(revision, { ...entry, cites: [] }));
-    const none = clause.not_encoded ? say("Not encoded. {why}", { why: clause.not_encoded }) : say("Nothing cites it yet.");
+    const none = clause.not_encoded
+      ? say("Not encoded. {why}", { why: clause.not_encoded })
+      : say("Nothing cites it yet.");
     const isOpen = desk.isOpen && clause.is_own;
     const remove = () => edit("/ui/revise/remove-clause", { id: clause.id }).then(desk.refresh, desk.showRefusal);
     return make(

@@ -1,7 +1,7 @@
 // A colleague's changes on disk: the notice that shows as soon as there are any, and the joining of them with the draft.
 
-import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { ask } from "../forms.js";
 import { baseName, call, workspace } from "../server.js";
 import { currentDraft, inTurn, isBusy, setFiles } from "./draft.js";
@@ -24,7 +24,9 @@ export function conflictNotice(then, showRefusal) {
   async function done(taken) {
     const names = taken.map((name) => `\`${name}\``).join(", ");
     await then(
-      names ? say("This is now the text on disk, with your changes. Brought in: {names}.", { names }) : say("This is now up to date."),
+      names
+        ? say("This is now the text on disk, with your changes. Brought in: {names}.", { names })
+        : say("This is now up to date."),
     );
     notice.hidden = true;
   }
@@ -83,7 +85,13 @@ function clashChoice({ path, base }, clash, name) {
       text === null ? make("p", { class: "quiet" }, say("Not there.")) : make("pre", {}, text),
     );
   const title = make("legend", {}, make("code", {}, clash.address.join(".")), ` ${baseName(path)}`);
-  const element = make("fieldset", {}, title, side(mine, say("Mine"), clash.mine), side(theirs, say("On disk"), clash.theirs));
+  const element = make(
+    "fieldset",
+    {},
+    title,
+    side(mine, say("Mine"), clash.mine),
+    side(theirs, say("On disk"), clash.theirs),
+  );
   /** @returns {ClashChoice} */
   const read = () => ({ path, base, address: clash.address, side: mine.checked ? "mine" : "theirs" });
   return { element, read };

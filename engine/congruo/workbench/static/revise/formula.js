@@ -1,13 +1,13 @@
 // One formula in the editor: each keystroke goes into the draft, and comes back with its mistakes.
 
-import { fieldName } from "./terms.js";
-import { say, sayWith } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say, sayWith } from "/files/report/words.js";
 import { call, Refusal, refusalNotice } from "../server.js";
 import { applyEdit, currentDraft, inTurn, shown } from "./draft.js";
 import { openEditor } from "./monaco.js";
 import { mistakeText } from "./parts.js";
 import { citations, hashOf, isWithin, nameOf, placeOf } from "./revision.js";
+import { fieldName } from "./terms.js";
 
 /** @import { Mistake, Name, OutlineEntry } from "answers" */
 /** @import { Desk } from "./revision.js" */
@@ -26,7 +26,11 @@ export function formulaField(desk, entry, field, describeValue, onEdit) {
   const { text, earlier } = entry.values[field];
   const box = make("div", { class: "formula" });
   const verdict = make("div", { class: "formula-verdict", role: "status" });
-  const was = make("p", { class: "quiet", hidden: earlier === null }, sayWith("Was: {formula}", { formula: make("code", {}, earlier ?? text) }));
+  const was = make(
+    "p",
+    { class: "quiet", hidden: earlier === null },
+    sayWith("Was: {formula}", { formula: make("code", {}, earlier ?? text) }),
+  );
   let [typed, sent] = [text, text];
 
   /**

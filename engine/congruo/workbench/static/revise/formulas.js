@@ -1,7 +1,7 @@
 // Every formula of a revision, and the page of one entry, on which its formulas are edited.
 
-import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { field, selectOf } from "../forms.js";
 import { prose, Refusal } from "../server.js";
 import { askClause, entryActions } from "./citing.js";
@@ -31,8 +31,9 @@ const SECTIONS = {
   outputs: say("Outputs"),
   findings: say("Findings"),
 };
-const KEYS =
-  say("Point at a name for its meaning and value. Ctrl+click or F12 goes to its definition. Ctrl+Space lists all.");
+const KEYS = say(
+  "Point at a name for its meaning and value. Ctrl+click or F12 goes to its definition. Ctrl+Space lists all.",
+);
 
 /**
  * @param {Desk} desk
@@ -141,11 +142,16 @@ function addCode(desk, parent) {
   const before = selectOf({ "": say("After all the others"), ...places }, "");
   const sentence = sentenceField();
   const isTold = sentencePlaces(desk.revision, parent).length > 0;
-  addEntry(desk, say("Add a code"), [...(isTold ? [sentence.element] : []), field(say("When is it tried?"), before)], (name) => ({
-    address: [...parent, name],
-    fields: { when: "", ...(before.value && { before: before.value }) },
-    more: newSentence(desk.revision, [...parent, name], sentence.read()),
-  }));
+  addEntry(
+    desk,
+    say("Add a code"),
+    [...(isTold ? [sentence.element] : []), field(say("When is it tried?"), before)],
+    (name) => ({
+      address: [...parent, name],
+      fields: { when: "", ...(before.value && { before: before.value }) },
+      more: newSentence(desk.revision, [...parent, name], sentence.read()),
+    }),
+  );
 }
 
 /**
@@ -159,7 +165,11 @@ function addEntry(desk, title, questions, answer) {
   const { revision } = desk;
   const name = make("input", { type: "text", name: "name", required: true, pattern: "[\\p{L}_][\\p{L}0-9_]*" });
   const says = make("input", { type: "text", name: "description", required: true });
-  const content = [field(say("Name"), name, say("Letters, digits and underscores.")), field(say("Description"), says), ...questions];
+  const content = [
+    field(say("Name"), name, say("Letters, digits and underscores.")),
+    field(say("Description"), says),
+    ...questions,
+  ];
   async function change() {
     const { address, fields, more } = answer(name.value);
     if (revision.entries.some((each) => isWithin(each.address, address))) {

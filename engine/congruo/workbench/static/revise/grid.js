@@ -1,14 +1,14 @@
 // The figures, written tables and bands, as grids that take typing and a paste from a spreadsheet.
 
-import { columnName } from "./terms.js";
-import { say, sayWith, notation } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { notation, say, sayWith } from "/files/report/words.js";
 import { prose } from "../server.js";
 import { addRow, changeCells } from "./cells.js";
 import { entryActions } from "./citing.js";
 import { followCell } from "./draft.js";
 import { entryLink, mistakeText, readingNote, stateTag } from "./parts.js";
 import { citations, entryAt, hashOf, isWithin, nameOf } from "./revision.js";
+import { columnName } from "./terms.js";
 
 /** @import { EditableTable, GridColumn, OutlineEntry } from "answers" */
 /** @import { Address, Desk } from "./revision.js" */
@@ -18,7 +18,9 @@ const HOW = say("Type in a cell and press Enter, or paste cells from Excel. You 
 /** @param {Desk} desk */
 export function figuresView(desk) {
   const [grid] = desk.revision.grids;
-  const table = grid.rows.length ? gridTable(desk, grid) : make("p", {}, say("This revision has no figures of its own."));
+  const table = grid.rows.length
+    ? gridTable(desk, grid)
+    : make("p", {}, say("This revision has no figures of its own."));
   return [table, gridFoot(desk, grid, say("Add a figure"))];
 }
 
@@ -63,7 +65,14 @@ const titleOf = (grid) => grid.address.slice(1, -1).join(".");
 export function writtenTable(desk, grid) {
   const explained = grid.columns.filter((column) => column.says || column.default);
   const meanings = explained.map(({ name, says, default: usual }) =>
-    make("li", {}, make("code", {}, columnName(grid, name)), " ", prose(says), usual && [" ", say("If it is empty: {value}.", { value: usual })]),
+    make(
+      "li",
+      {},
+      make("code", {}, columnName(grid, name)),
+      " ",
+      prose(says),
+      usual && [" ", say("If it is empty: {value}.", { value: usual })],
+    ),
   );
   const foot = gridFoot(desk, grid, holdsBands(grid) ? say("Add a band") : say("Add a row"));
   return [gridTable(desk, grid), foot, make("ul", { class: "links" }, meanings)];
@@ -85,9 +94,21 @@ const gridFoot = (desk, grid, adding) =>
  */
 function gridTable(desk, grid) {
   const headings = grid.columns.map(({ name, unit, says }) =>
-    make("th", { scope: "col", title: says }, columnName(grid, name), unit && make("span", { class: "unit" }, ` ${notation(unit)}`)),
+    make(
+      "th",
+      { scope: "col", title: says },
+      columnName(grid, name),
+      unit && make("span", { class: "unit" }, ` ${notation(unit)}`),
+    ),
   );
-  const head = make("tr", {}, make("th", {}, grid.key.map((name) => columnName(grid, name)).join(", ")), headings, make("th", {}, say("clause")), make("td"));
+  const head = make(
+    "tr",
+    {},
+    make("th", {}, grid.key.map((name) => columnName(grid, name)).join(", ")),
+    headings,
+    make("th", {}, say("clause")),
+    make("td"),
+  );
   const rows = grid.rows.flatMap((row) => gridRow(desk, grid, row));
   const table = make(
     "table",
@@ -136,7 +157,8 @@ function gridRow(desk, grid, row) {
  */
 function gridCell(desk, grid, row, column) {
   const { text, earlier } = row.values[column.name] ?? { text: "", earlier: null };
-  const was = earlier !== null && make("span", { class: "line quiet" }, say("was {value}", { value: earlier || say("empty") }));
+  const was =
+    earlier !== null && make("span", { class: "line quiet" }, say("was {value}", { value: earlier || say("empty") }));
   if (!desk.isOpen || row.state === "removed") return make("td", { class: was && "edited" }, text, was);
   const address = [...row.address, column.name];
   const input = make("input", {

@@ -1,8 +1,8 @@
 // What a draft changes in meaning. Layout and comments do not count.
 
-import { stateName, fieldName } from "./terms.js";
-import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
+import { fieldName, stateName } from "./terms.js";
 
 /** @import { ChangedEntry, ChangedField, DraftChanges } from "answers" */
 
@@ -61,8 +61,13 @@ export function changesView({ amends, changes, settings }) {
   return make(
     "div",
     {},
-    make("p", { class: "quiet" }, amends ? say("Against revision {revision}:", { revision: amends }) : say("Against the saved rules:")),
+    make(
+      "p",
+      { class: "quiet" },
+      amends ? say("Against revision {revision}:", { revision: amends }) : say("Against the saved rules:"),
+    ),
     make("ul", {}, items.slice(0, SHOWN)),
-    rest.length > 0 && make("details", {}, make("summary", {}, say("{count} more", { count: rest.length })), make("ul", {}, rest)),
+    rest.length > 0 &&
+      make("details", {}, make("summary", {}, say("{count} more", { count: rest.length })), make("ul", {}, rest)),
   );
 }

@@ -1,10 +1,11 @@
 // The outcomes that a draft moves, under the change that moves each.
 
-import { say, sayWith, plural } from "/files/report/words.js";
-import { make, named, words } from "/files/report/dom.js";
+import { make } from "/files/report/dom.js";
+import { plural, say, sayWith } from "/files/report/words.js";
 import { dataName, loadedDay } from "../day/loaded.js";
 import { gapsNotice } from "../day/whatif.js";
 import { linkButton } from "../forms.js";
+import { called, labelOf, learnLabels } from "../language.js";
 import { refusalNotice } from "../server.js";
 import { showResult } from "./new-scenario.js";
 
@@ -15,29 +16,36 @@ const AT_FIRST = 3;
 /** @param {DraftImpact} impact */
 function dataInWords({ is_loaded }) {
   const day = loadedDay();
-  if (day && is_loaded) return say("On the loaded day of {ruleset} ({data}), whatever the revision's dates.", { ruleset: day.ruleset, data: dataName(day) });
+  if (day && is_loaded)
+    return say("On the loaded day of {ruleset} ({data}), whatever the revision's dates.", {
+      ruleset: day.ruleset,
+      data: dataName(day),
+    });
   const example = say("On the example, whatever the revision's dates.");
-  return day ? [example, say("The loaded day of {ruleset} does not use this revision.", { ruleset: day.ruleset })].join(" ") : example;
+  return day
+    ? [example, say("The loaded day of {ruleset} does not use this revision.", { ruleset: day.ruleset })].join(" ")
+    : example;
 }
 
 /** @param {DraftImpact} impact */
 export function impactView(impact) {
+  learnLabels(impact.labels);
   const data = make("p", { class: "quiet" }, dataInWords(impact));
   const trouble = make("div");
 
   /** @type {(effect: MovedTable, move: MovedValue, previous?: MovedValue) => HTMLElement} */
   function moveView(effect, move, previous) {
-    const row = effect.keys.map((name) => `${words(name)} ${move.key[name]}`).join(", ");
+    const row = effect.keys.map((name) => `${labelOf(name)} ${move.key[name]}`).join(", ");
     const explain = () =>
       showResult(impact.result, `trace/${effect.name}/${move.number}/${move.column}`).catch((error) =>
         trouble.replaceChildren(refusalNotice(error)),
       );
-    const label = say("Why {column} is {value} for {row}", { column: named(move.column ?? ""), value: move.new, row });
+    const label = say("Why {column} is {value} for {row}", { column: called(move.column ?? ""), value: move.new, row });
     return make(
       "li",
       {},
       JSON.stringify(move.key) !== JSON.stringify(previous?.key) && make("span", { class: "line quiet" }, row),
-      move.column && `${words(move.column)}: `,
+      move.column && `${labelOf(move.column)}: `,
       make("del", {}, move.old),
       " → ",
       make("ins", {}, move.new),
@@ -51,7 +59,9 @@ export function impactView(impact) {
   function effectView(effect) {
     const rest = effect.total - effect.changes.length;
     const moves = effect.changes.map((move, n) => moveView(effect, move, effect.changes[n - 1]));
-    const what = plural(effect.total, "1 change in {table}", "{count} changes in {table}", { table: words(effect.name) });
+    const what = plural(effect.total, "1 change in {table}", "{count} changes in {table}", {
+      table: labelOf(effect.name),
+    });
     const unlisted = rest > 0 && make("li", { class: "quiet" }, say("And {count} more.", { count: rest }));
     const later = moves.slice(AT_FIRST);
     return make(
@@ -73,10 +83,17 @@ export function impactView(impact) {
   );
   causes[0]?.querySelector("details")?.setAttribute("open", "");
   const findings = impact.findings.map(({ old, new: now }) =>
-    make("li", {}, now && make("ins", { class: "line" }, now), old && make("del", { class: "line" }, say("Before: {text}", { text: old }))),
+    make(
+      "li",
+      {},
+      now && make("ins", { class: "line" }, now),
+      old && make("del", { class: "line" }, say("Before: {text}", { text: old })),
+    ),
   );
   const verdict = plural(impact.rows, "1 row differs.", "{count} rows differ.");
-  const idle = impact.idle.length ? [say("Changed, with no effect on this data: {changes}.", { changes: impact.idle.join("; ") })] : [];
+  const idle = impact.idle.length
+    ? [say("Changed, with no effect on this data: {changes}.", { changes: impact.idle.join("; ") })]
+    : [];
   return make(
     "div",
     {},

@@ -1,7 +1,7 @@
 // The scenarios that fail under a draft, mending or retiring them, and those that are not saved yet.
 
-import { say, sayWith, plural } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { plural, say, sayWith } from "/files/report/words.js";
 import { ask, field, linkButton, showWide } from "../forms.js";
 import { baseName, call, Refusal, refusalNotice, work, workspace } from "../server.js";
 import { currentDraft, edit, putFile, setFiles } from "./draft.js";
@@ -56,8 +56,9 @@ let isRetrying = false;
 function askToRetire(causes) {
   const boxes = causes.map(({ entry, why }) => make("textarea", { name: entry, rows: 2, maxlength: 500 }, why));
   const questions = causes.map(({ entry, scenarios }, n) => {
-    const summary =
-scenarios.length ? plural(scenarios.length, "It fails 1 scenario.", "It fails {count} scenarios.") : say("It fails no scenario now, so take its reason out.");
+    const summary = scenarios.length
+      ? plural(scenarios.length, "It fails 1 scenario.", "It fails {count} scenarios.")
+      : say("It fails no scenario now, so take its reason out.");
     const titles = scenarios.map((title) => make("li", {}, title));
     return make(
       "fieldset",
@@ -67,8 +68,9 @@ scenarios.length ? plural(scenarios.length, "It fails 1 scenario.", "It fails {c
       field(say("Why the new text overrides them"), boxes[n]),
     );
   });
-  const help =
-    say("A retired scenario proves nothing under this revision. Leave a reason empty if you did not mean that change: its scenarios then go on failing.");
+  const help = say(
+    "A retired scenario proves nothing under this revision. Leave a reason empty if you did not mean that change: its scenarios then go on failing.",
+  );
   ask(say("Retire scenarios"), [make("p", {}, help), ...questions], say("Keep these reasons"), async () => {
     const retirements = causes.map(({ revision, entry }, n) => ({ revision, entry, why: boxes[n].value }));
     await edit("/ui/live/retire", { retirements });
@@ -87,7 +89,8 @@ function inheritedView(amends, signal) {
   /** @param {InheritedScenarios} tally */
   function tallyView(tally) {
     const { played, failed, retired, causes } = tally;
-    if (!played && !retired && !causes.length) return make("p", {}, say("Revision {revision} has no scenarios.", { revision: amends }));
+    if (!played && !retired && !causes.length)
+      return make("p", {}, say("Revision {revision} has no scenarios.", { revision: amends }));
     const verdict = say("{failed} of {played} would come out differently.", { failed, played });
     const note = failed > 0 && [" ", say("If the new text overrides them, retire them.")];
     const offer = failed > 0 ? say("Retire scenarios…") : say("Change the reasons…");
@@ -95,8 +98,7 @@ function inheritedView(amends, signal) {
       "div",
       {},
       played > 0 && make("p", {}, make("b", {}, verdict), note),
-      retired > 0 &&
-        make("p", {}, plural(retired, "1 scenario is retired.", "{count} scenarios are retired.")),
+      retired > 0 && make("p", {}, plural(retired, "1 scenario is retired.", "{count} scenarios are retired.")),
       workspace.project &&
         causes.length > 0 &&
         make(
@@ -150,7 +152,13 @@ export function unsavedScenarios() {
         setFiles(others);
       }
       const text = sayWith("New, not saved yet: {file}", { file: make("code", {}, baseName(path)) });
-      return make("p", { class: "unsaved" }, text, " ", linkButton(say("Remove"), remove, say("Remove {name}", { name: path })));
+      return make(
+        "p",
+        { class: "unsaved" },
+        text,
+        " ",
+        linkButton(say("Remove"), remove, say("Remove {name}", { name: path })),
+      );
     });
 }
 
@@ -162,8 +170,9 @@ export function unsavedScenarios() {
 async function mendScenario(path, line) {
   const { text, base } = currentDraft().files[path] ?? (await call("/ui/live/feature", { path }));
   const box = make("textarea", { name: "text", rows: 20, wrap: "off", spellcheck: "false" }, text);
-  const help =
-    say("Change it only if it misstates the text of the rules. To drop a scenario, delete its lines; if it is the only one, delete all.");
+  const help = say(
+    "Change it only if it misstates the text of the rules. To drop a scenario, delete its lines; if it is the only one, delete all.",
+  );
   const dialog = ask(say("Change the scenario"), [field(path, box, help)], say("Make the change"), async () => {
     await call("/ui/live/feature-check", { path, text: box.value }).catch((refusal) => {
       goToLine(box, refusal.problems[0].place?.line ?? line);

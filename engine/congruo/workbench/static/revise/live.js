@@ -1,7 +1,7 @@
 // Beside the rules: what the changes mean, which outcomes they move, and which scenarios fail.
 
-import { say, plural } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { plural, say } from "/files/report/words.js";
 import { loadedDay } from "../day/loaded.js";
 import { call, Refusal, refusalNotice, superseding, work } from "../server.js";
 import { currentDraft, subscribe } from "./draft.js";
@@ -118,7 +118,9 @@ export function showLive(element) {
     await fill(outcomes, drawOutcomes, signal);
     if (signal.aborted) return;
     if (isUntouched && !Object.keys(draft.files).length) {
-      scenarios.show(make("p", {}, make("button", { type: "button", onclick: playScenarios }, say("Run its scenarios"))));
+      scenarios.show(
+        make("p", {}, make("button", { type: "button", onclick: playScenarios }, say("Run its scenarios"))),
+      );
     } else await playScenarios();
   }
 

@@ -1,7 +1,7 @@
 // The formula editor. No other file knows that it is Monaco, which the server takes from the package `rocher`.
 
-import { languageCode, say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { languageCode, say } from "/files/report/words.js";
 
 /** @import { Mistake, Name } from "answers" */
 
@@ -54,7 +54,9 @@ let loading;
 
 /** @param {string} name */
 const loadScript = (name) =>
-  new Promise((onload, onerror) => document.head.append(make("script", { src: `/files/monaco/${name}`, onload, onerror })));
+  new Promise((onload, onerror) =>
+    document.head.append(make("script", { src: `/files/monaco/${name}`, onload, onerror })),
+  );
 
 /** Monaco comes as AMD modules, whose loader sets the globals `require` and `monaco`. */
 async function load() {

@@ -1,9 +1,10 @@
 // The result under a draft, and any of its rows turned into a scenario whose expected values the user types.
 
-import { say, notation } from "/files/report/words.js";
-import { button, make, words } from "/files/report/dom.js";
+import { button, make } from "/files/report/dom.js";
+import { notation, say } from "/files/report/words.js";
 import { resultView } from "../day/result.js";
 import { ask, field, plainNumbers, showWide } from "../forms.js";
+import { labelOf } from "../language.js";
 import { offerProject } from "../project.js";
 import { call, refusalNotice, route, work, workspace } from "../server.js";
 import { currentDraft, putFile } from "./draft.js";
@@ -45,7 +46,11 @@ export async function showResult(id, target) {
   }
 
   const view = await resultView(id, { position: { tab: "tables" }, actions: { forOutcome } });
-  const help = make("p", { class: "quiet" }, say("Pick a value to see why it is so, and to turn its row into a scenario."));
+  const help = make(
+    "p",
+    { class: "quiet" },
+    say("Pick a value to see why it is so, and to turn its row into a scenario."),
+  );
   const dialog = showWide(say("The outcomes under your changes"), help, view.element);
   if (target) await view.follow(target);
 }
@@ -65,8 +70,12 @@ function expectation({ name, unit, form, choices, may_be_missing }) {
     input.disabled = none.checked;
     input.value = "";
   }
-  const none = make("input", { type: "checkbox", "aria-label": say("{column} must be empty", { column: words(name) }), onchange });
-  const label = unit ? `${words(name)} (${notation(unit)})` : words(name);
+  const none = make("input", {
+    type: "checkbox",
+    "aria-label": say("{column} must be empty", { column: labelOf(name) }),
+    onchange,
+  });
+  const label = unit ? `${labelOf(name)} (${notation(unit)})` : labelOf(name);
   const empty = may_be_missing && make("label", { class: "quiet" }, none, " ", say("must be empty"));
   return {
     element: make("div", {}, field(label, input), options, empty),
@@ -96,12 +105,14 @@ function askForValues(id, { steps, table, picks, row, columns, kept, read, is_le
   const wanted = make(
     "div",
     {},
-    make("h3", {}, say("What should {table} hold?", { table: words(table) })),
+    make("h3", {}, say("What should {table} hold?", { table: labelOf(table) })),
     make("p", {}, row && say("For {row}.", { row })),
     make(
       "p",
       { class: "quiet" },
-      say("Work the values out from the text of the rules: a copied result would test nothing. A box that you leave blank is not checked."),
+      say(
+        "Work the values out from the text of the rules: a copied result would test nothing. A box that you leave blank is not checked.",
+      ),
     ),
     make(
       "div",

@@ -1,17 +1,21 @@
 // Small parts that the views of a revision share.
 
-import { sourceName, stateName, fieldName } from "./terms.js";
-import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { prose, rebaseButton } from "../server.js";
 import { citations, hashOf, kindOf, nameOf, placeOf } from "./revision.js";
+import { fieldName, sourceName, stateName } from "./terms.js";
 
 /** @import { Mistake, OutlineEntry, RevisionHeading, ShownRevision } from "answers" */
 
 /** @param {RevisionHeading} heading */
 export const standingTags = ({ sourced, kind, standing, corrected_by }) => [
   corrected_by && [make("span", { class: "tag corrected" }, say("corrected by an erratum")), " "],
-  make("span", { class: `tag ${sourced}` }, kind === "draft" ? say("to be marked {source}", { source: sourceName(sourced) }) : sourceName(sourced)),
+  make(
+    "span",
+    { class: `tag ${sourced}` },
+    kind === "draft" ? say("to be marked {source}", { source: sourceName(sourced) }) : sourceName(sourced),
+  ),
   " ",
   make("span", { class: `tag ${kind}` }, standing),
 ];
@@ -51,7 +55,10 @@ export function entryLink(revision, entry) {
 
 /** @param {[string, string][]} pairs */
 export function fieldList(pairs) {
-  const items = pairs.flatMap(([name, text]) => [make("dt", {}, fieldName(name).replaceAll("_", " ")), make("dd", {}, text)]);
+  const items = pairs.flatMap(([name, text]) => [
+    make("dt", {}, fieldName(name).replaceAll("_", " ")),
+    make("dd", {}, text),
+  ]);
   return items.length > 0 && make("dl", { class: "formulas" }, items);
 }
 

@@ -1,7 +1,7 @@
 // Moving a revision onto the one that it should follow.
 
-import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { ask } from "../forms.js";
 import { call, prose, Refusal } from "../server.js";
 import { currentDraft, inTurn } from "./draft.js";
@@ -16,7 +16,10 @@ import { hashOf } from "./revision.js";
  */
 export function askRebase(target) {
   const { ruleset, revision, onto } = target;
-  const what = say("{revision} will then inherit what {onto} changes. This is written at once, and it will need a new signature.", { revision, onto });
+  const what = say(
+    "{revision} will then inherit what {onto} changes. This is written at once, and it will need a new signature.",
+    { revision, onto },
+  );
   const questions = make("div");
   /** @param {string} choice */
   const chosen = (choice) =>
@@ -24,18 +27,23 @@ export function askRebase(target) {
       .filter((each) => each.checked && each.dataset.choice === choice)
       .map((each) => each.value);
 
-  ask(say("Rebase {revision} onto {onto}", { revision, onto }), [make("p", {}, what), questions], say("Rebase"), async () => {
-    const draft = { ...currentDraft(), ruleset, revision };
-    const body = { draft, keep: chosen("keep"), inherit: chosen("inherit") };
-    const outcome = await inTurn(() => call("/ui/revise/rebase", body));
-    if (outcome.contested.length) {
-      questions.append(...outcome.contested.map((entry) => question(entry, target)));
-      throw Refusal.of(
-        say("Both have changed what is listed here, so nothing was rebased. Choose for each, and rebase again."),
-      );
-    }
-    setTimeout(() => showOutcome(outcome, target));
-  });
+  ask(
+    say("Rebase {revision} onto {onto}", { revision, onto }),
+    [make("p", {}, what), questions],
+    say("Rebase"),
+    async () => {
+      const draft = { ...currentDraft(), ruleset, revision };
+      const body = { draft, keep: chosen("keep"), inherit: chosen("inherit") };
+      const outcome = await inTurn(() => call("/ui/revise/rebase", body));
+      if (outcome.contested.length) {
+        questions.append(...outcome.contested.map((entry) => question(entry, target)));
+        throw Refusal.of(
+          say("Both have changed what is listed here, so nothing was rebased. Choose for each, and rebase again."),
+        );
+      }
+      setTimeout(() => showOutcome(outcome, target));
+    },
+  );
 }
 
 /**
@@ -69,9 +77,19 @@ function showOutcome({ inherited, to_sign }, { ruleset, revision, onto }) {
     make("p", {}, inherited.length ? say("It inherits these changes:") : say("It says just what it said before.")),
     make("div", { class: "live inherited" }, make("ul", {}, inherited.map(changeView))),
     ...to_sign.map((id) =>
-      make("p", { class: "notice warning" }, say("{id} needs a new signature, and is a draft until it has one.", { id })),
+      make(
+        "p",
+        { class: "notice warning" },
+        say("{id} needs a new signature, and is a draft until it has one.", { id }),
+      ),
     ),
   ];
   const sign = () => document.getElementById("sign-off")?.click();
-  ask(say("{revision} now amends {onto}", { revision, onto }), content, say("Sign off…"), async () => void setTimeout(sign), say("Later"));
+  ask(
+    say("{revision} now amends {onto}", { revision, onto }),
+    content,
+    say("Sign off…"),
+    async () => void setTimeout(sign),
+    say("Later"),
+  );
 }

@@ -1,8 +1,8 @@
 // A revision as the server describes it (operations/drafts/showing.py), and the addresses of its parts.
 
-import { kindName } from "./terms.js";
-import { say } from "/files/report/words.js";
 import { address } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
+import { kindName } from "./terms.js";
 
 /** @import { Mistake, OutlineEntry, ShownRevision } from "answers" */
 

@@ -1,7 +1,7 @@
 // The row of the loaded day, or of the example, whose values a formula's hover shows.
 
-import { say } from "/files/report/words.js";
 import { make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { dataName, dayFor } from "../day/loaded.js";
 import { field } from "../forms.js";
 import { call, Refusal, route, work } from "../server.js";
@@ -20,7 +20,10 @@ export function rowChoice(address) {
   search.addEventListener("change", () => list(search.value));
   const select = make("select", { onchange: remember });
   const note = make("p", { class: "quiet", role: "status" });
-  const fields = [field(say("Show values in this row of {data}", { data: dataName(day) }), select), field(say("Find a row"), search)];
+  const fields = [
+    field(say("Show values in this row of {data}", { data: dataName(day) }), select),
+    field(say("Find a row"), search),
+  ];
   const element = make("div", { class: "row-choice" }, make("div", { class: "actions" }, fields), note);
   /** @type {ListedRows | undefined} */
   let listed;
@@ -62,7 +65,8 @@ export function rowChoice(address) {
     select.replaceChildren(...rows.map(({ label }) => make("option", { selected: label === before?.label }, label)));
     element.hidden = !table;
     note.textContent = total ? "" : say("No row of {table} was found.", { table });
-    if (total > rows.length) note.textContent = say("The first {shown} of {total} rows.", { shown: rows.length, total });
+    if (total > rows.length)
+      note.textContent = say("The first {shown} of {total} rows.", { shown: rows.length, total });
     remember();
   }
 
@@ -84,7 +88,9 @@ export function rowChoice(address) {
       ...row,
     });
     if (value === null) return "";
-    return ranWith === unsaved() ? `= ${value}` : say("= {value} (before your last edit, which does not run)", { value });
+    return ranWith === unsaved()
+      ? `= ${value}`
+      : say("= {value} (before your last edit, which does not run)", { value });
   }
 
   return { element, describeValue };

@@ -1,7 +1,7 @@
 // Saving or discarding the unsaved files, and signing a revision off.
 
-import { say, plural } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { plural, say } from "/files/report/words.js";
 import { ask, field } from "../forms.js";
 import { call, Refusal, work } from "../server.js";
 import { currentDraft, inTurn, setFiles, settle, shown, subscribe } from "./draft.js";
@@ -70,7 +70,11 @@ function askDiscard(then) {
     const copy = make("a", { href, download: path.split("/").pop() }, say("Download my version"));
     return make("p", {}, make("label", {}, boxes[n], " ", make("code", {}, path)), " ", copy);
   });
-  const warning = make("p", {}, say("Your unsaved changes to the ticked files are lost. What is on disk stays as it is."));
+  const warning = make(
+    "p",
+    {},
+    say("Your unsaved changes to the ticked files are lost. What is on disk stays as it is."),
+  );
   ask(say("Discard changes"), [warning, ...lines], say("Discard them"), async () => {
     await inTurn(async () => forget(boxes.filter((box) => box.checked).map((box) => box.value)));
     setTimeout(then);
@@ -86,7 +90,11 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
   const by = make("input", { type: "text", name: "by", required: true, maxlength: 500, pattern: ".*\\S.*" });
   const note = make("input", { type: "text", name: "note", maxlength: 500 });
   const despite = make("input", { type: "text", name: "despite", maxlength: 500 });
-  const reason = field(say("Reason for signing with reservations"), despite, say("The seal keeps it, and reports show it."));
+  const reason = field(
+    say("Reason for signing with reservations"),
+    despite,
+    say("The seal keeps it, and reports show it."),
+  );
   reason.hidden = true; // until the signer has been shown the reservations
   const reseal = make("input", { type: "checkbox", required: true });
   const resealing = make("label", {}, reseal, " ", say("It has changed since it was sealed. I sign the new text."));
@@ -97,30 +105,51 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
     .filter(([path, { text }]) => paths.includes(path) || text.includes(`the rule set "${ruleset}"`))
     .map(([path]) => path);
   const others = unsaved.map(([path]) => path).filter((path) => !own.includes(path));
-  const what =
-    say("It is signed only if it has no mistakes and its scenarios pass. After that, a change takes a new revision.");
+  const what = say(
+    "It is signed only if it has no mistakes and its scenarios pass. After that, a change takes a new revision.",
+  );
   const content = [
     make("p", {}, what),
     ...fileList(say("These files are saved first:"), own),
     ...fileList(say("Your changes to these files stay unsaved:"), others),
-    field(say("Signed by"), by, say("A name is not a cryptographic signature: whoever can edit the rules can write any name.")),
+    field(
+      say("Signed by"),
+      by,
+      say("A name is not a cryptographic signature: whoever can edit the rules can write any name."),
+    ),
     field(say("Note (optional)"), note),
     reason,
     resealing,
   ];
-  ask(say("Sign off {ruleset} {id}", { ruleset, id }), content, own.length ? say("Save and sign") : say("Sign"), async (signal) => {
-    if (own.some((path) => currentDraft().files[path])) await save((path) => own.includes(path)).then(onSaved);
-    const body = { ruleset, revision: id, version, by: by.value, note: note.value, reseal: reseal.checked };
-    const signing = work(say("Checking before signing"), "/ui/revise/sign", { ...body, despite: despite.value }, signal);
-    const { standing, scenarios, notes } = await signing.catch((error) => {
-      const code = error instanceof Refusal && error.problems[0]?.code;
-      if (code === "reservations") reason.hidden = false;
-      if (code === "broken-seal") resealing.hidden = reseal.disabled = false;
-      throw error;
-    });
-    const tested = scenarios ? plural(scenarios, "It passes the one scenario that runs under it.", "It passes the {count} scenarios that run under it.") : say("No scenario runs under it, so nothing has tested it.");
-    setTimeout(() => then([say("It stands {standing}.", { standing }), tested, ...notes].join(" ")));
-  });
+  ask(
+    say("Sign off {ruleset} {id}", { ruleset, id }),
+    content,
+    own.length ? say("Save and sign") : say("Sign"),
+    async (signal) => {
+      if (own.some((path) => currentDraft().files[path])) await save((path) => own.includes(path)).then(onSaved);
+      const body = { ruleset, revision: id, version, by: by.value, note: note.value, reseal: reseal.checked };
+      const signing = work(
+        say("Checking before signing"),
+        "/ui/revise/sign",
+        { ...body, despite: despite.value },
+        signal,
+      );
+      const { standing, scenarios, notes } = await signing.catch((error) => {
+        const code = error instanceof Refusal && error.problems[0]?.code;
+        if (code === "reservations") reason.hidden = false;
+        if (code === "broken-seal") resealing.hidden = reseal.disabled = false;
+        throw error;
+      });
+      const tested = scenarios
+        ? plural(
+            scenarios,
+            "It passes the one scenario that runs under it.",
+            "It passes the {count} scenarios that run under it.",
+          )
+        : say("No scenario runs under it, so nothing has tested it.");
+      setTimeout(() => then([say("It stands {standing}.", { standing }), tested, ...notes].join(" ")));
+    },
+  );
 }
 
 /**

@@ -1,7 +1,7 @@
 // Revise: `#/revise` lists the revisions, and `#/revise/RULESET/REVISION/VIEW/ADDRESS…` shows a part of one.
 
-import { say, sayWith } from "/files/report/words.js";
 import { address, button, make } from "/files/report/dom.js";
+import { say, sayWith } from "/files/report/words.js";
 import { call, prose, refusalNotice, workspace } from "../server.js";
 import { textView } from "../texts/view.js";
 import { clausesView } from "./clauses.js";
@@ -41,7 +41,12 @@ async function showList(screen) {
   const list = make("div");
   const again = () => showList(screen);
   const showRefusal = (/** @type {unknown} */ error) => list.prepend(refusalNotice(error));
-  const heading = make("div", { class: "heading" }, make("h1", {}, say("Revise")), saveControls(again, again, showRefusal));
+  const heading = make(
+    "div",
+    { class: "heading" },
+    make("h1", {}, say("Revise")),
+    saveControls(again, again, showRefusal),
+  );
   screen.replaceChildren(heading, conflictNotice(again, showRefusal), list);
   list.append(...(await rulesetList().catch((error) => [refusalNotice(error)])));
 }
@@ -115,7 +120,11 @@ class RevisionScreen {
     if (revision.version === shown.version) this.#drawTitle(revision);
     else this.#draw(revision);
     const written = say("Saved. It wrote {files}.", { files: paths.map((path) => `\`${path}\``).join(", ") });
-    this.#tell(stops ? [written, say("No day can be judged by this revision until its mistakes are mended.")].join(" ") : written);
+    this.#tell(
+      stops
+        ? [written, say("No day can be judged by this revision until its mistakes are mended.")].join(" ")
+        : written,
+    );
     if (document.activeElement === document.body) this.#body.focus({ preventScroll: true });
   };
 
@@ -164,7 +173,9 @@ class RevisionScreen {
   #drawTitle(revision) {
     const { ruleset, id, amends } = revision;
     const desk = this.#deskFor(revision);
-    const base = revision.corrects ? say("corrects {revision}", { revision: amends }) : say("amends {revision}", { revision: amends });
+    const base = revision.corrects
+      ? say("corrects {revision}", { revision: amends })
+      : say("amends {revision}", { revision: amends });
     const about = `${revision.title}: ${amends ? `${revision.days}, ${base}` : revision.days} `;
     this.#title.replaceChildren(
       make("h1", {}, make("a", { href: hashOf() }, say("Revise")), ` › ${ruleset} ${id}`),
@@ -180,13 +191,16 @@ class RevisionScreen {
     const view = Object.hasOwn(VIEWS, name) ? name : "clauses";
     const desk = this.#deskFor(revision);
     this.#drawTitle(revision);
-    const sign = settlingButton(say("Sign off"), () => signOff(revision, this.#saved, (outcome) => this.#refresh(outcome)));
+    const sign = settlingButton(say("Sign off"), () =>
+      signOff(revision, this.#saved, (outcome) => this.#refresh(outcome)),
+    );
     sign.id = "sign-off";
     this.#actions.replaceChildren(workspace.project ? sign : "");
     const tabs = Object.entries(VIEWS).map(([each, { title }]) =>
       make("a", { href: hashOf(ruleset, id, each), "aria-current": each === view && "page", "data-key": each }, title),
     );
-    const legend = amends && make("span", { class: "quiet" }, say("What differs from {revision} is marked.", { revision: amends }));
+    const legend =
+      amends && make("span", { class: "quiet" }, say("What differs from {revision} is marked.", { revision: amends }));
     this.#listMistakes(revision, revision.mistakes);
     this.#body.replaceChildren(
       wrongBaseNotice(revision),
@@ -243,7 +257,10 @@ class RevisionScreen {
 
 /** @param {ShownRevision} revision */
 function laterNotice({ later }) {
-  const text = say("What you change here does not reach these later revisions: {revisions}. Make the change there too.", { revisions: later.join(", ") });
+  const text = say(
+    "What you change here does not reach these later revisions: {revisions}. Make the change there too.",
+    { revisions: later.join(", ") },
+  );
   return later.length ? make("p", { class: "notice warning" }, text) : "";
 }
 

@@ -1,7 +1,7 @@
 // The sentences in which a report tells why a row has a code.
 
-import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { ask, field } from "../forms.js";
 import { edit } from "./draft.js";
 import { isWithin, nameOf } from "./revision.js";
@@ -9,7 +9,10 @@ import { isWithin, nameOf } from "./revision.js";
 /** @import { OutlineEntry, Setting, ShownRevision } from "answers" */
 /** @import { Address, Desk } from "./revision.js" */
 
-const HELP = say("What a report says of such a row. Put the row's own values in braces, as in: {example} is too much.", { example: "{quantity}" });
+const HELP = say(
+  "What a report says of such a row. Put the row's own values in braces, as in: {example} is too much.",
+  { example: "{quantity}" },
+);
 
 /** @param {string} [text] */
 export function sentenceField(text) {
@@ -71,7 +74,9 @@ function askSentence(desk, title, text, settingsFor) {
 /** @type {(desk: Desk, code: OutlineEntry) => HTMLElement} */
 export const sentenceOffer = (desk, code) =>
   button(say("Add a sentence"), () =>
-    askSentence(desk, say("A sentence for {code}", { code: nameOf(code) }), "", (says) => newSentence(desk.revision, code.address, says)),
+    askSentence(desk, say("A sentence for {code}", { code: nameOf(code) }), "", (says) =>
+      newSentence(desk.revision, code.address, says),
+    ),
   );
 
 /**

@@ -1,11 +1,11 @@
 // The rule sets with their revisions, and the dialog that starts a new one.
 
-import { valueInput } from "../language.js";
-import { say } from "/files/report/words.js";
 import { button, make } from "/files/report/dom.js";
+import { say } from "/files/report/words.js";
 import { takeDrops } from "../day/files.js";
 import { ownLimitsOffer } from "../extending.js";
 import { ask, field, selectOf } from "../forms.js";
+import { valueInput } from "../language.js";
 import { offerProject } from "../project.js";
 import { call, prose, Refusal, refusalNotice, workspace } from "../server.js";
 import { KINDS, keepCopy, textChooser, uploaded } from "../texts/copies.js";
@@ -36,15 +36,28 @@ function rulesetSection({ name, title, revisions, problems }) {
       "tr",
       {},
       make("th", {}, make("a", { href: hashOf(name, each.id), "aria-label": `${name} ${each.id}` }, each.id)),
-      make("td", {}, each.days, each.corrects && make("span", { class: "line quiet" }, say("corrects {revision}", { revision: each.corrects }))),
+      make(
+        "td",
+        {},
+        each.days,
+        each.corrects && make("span", { class: "line quiet" }, say("corrects {revision}", { revision: each.corrects })),
+      ),
       make("td", {}, standingTags(each)),
       make("td", { class: "quiet" }, prose(each.says), wrongBaseNotice(each)),
     ),
   );
-  const start = button(say("Start a revision"), () => startRevision(name, []), say("Start a revision of {ruleset}", { ruleset: name }));
+  const start = button(
+    say("Start a revision"),
+    () => startRevision(name, []),
+    say("Start a revision of {ruleset}", { ruleset: name }),
+  );
   const heading = make("h2", {}, `${title} `, make("span", { class: "quiet" }, name));
   const fromText = (/** @type {File} */ file) => startFromText(name, file);
-  const chooser = textChooser(say("Start from a new text"), fromText, say("Start {ruleset} from a new text", { ruleset: name }));
+  const chooser = textChooser(
+    say("Start from a new text"),
+    fromText,
+    say("Start {ruleset} from a new text", { ruleset: name }),
+  );
   const canStart = workspace.project && !problems.length;
   const section = make(
     "section",
@@ -88,9 +101,14 @@ export function startRevision(ruleset, place, mistaken) {
   const id = make("input", { type: "text", name: "id", required: true });
   const heading = headingFields({ ends: [], sourced: mistaken?.sourced ?? "published", corrects });
   const what = corrects
-    ? say("It has the days and rules of {revision}, but for what you change. Once signed, it judges those days in its place.", { revision: corrects })
+    ? say(
+        "It has the days and rules of {revision}, but for what you change. Once signed, it judges those days in its place.",
+        { revision: corrects },
+      )
     : say("It takes over all from the revision in force on its first day, but for what you change.");
-  const title = corrects ? say("Start an erratum of {ruleset} {revision}", { ruleset, revision: corrects }) : say("Start a revision of {ruleset}", { ruleset });
+  const title = corrects
+    ? say("Start an erratum of {ruleset} {revision}", { ruleset, revision: corrects })
+    : say("Start a revision of {ruleset}", { ruleset });
   const content = [make("p", {}, what), field(say("Name"), id, NAME_HELP), ...heading.elements];
   ask(title, content, say("Start it"), async () => {
     const revision = id.value.trim();
@@ -118,12 +136,19 @@ export function revisionActions(desk) {
 /** @param {Desk} desk */
 function renameRevision({ revision }) {
   const id = make("input", { type: "text", name: "id", required: true });
-  const what = say("Its files are renamed at once, and so is each mention of it in clauses, scenarios and later revisions.");
-  ask(say("Rename {id}", { id: revision.id }), [make("p", {}, what), field(say("New name"), id, NAME_HELP)], say("Rename it"), async () => {
-    const body = { id: id.value.trim() };
-    await inTurn(async () => setFiles(await call("/ui/revise/rename", { draft: currentDraft(), ...body })));
-    location.replace(hashOf(revision.ruleset, body.id));
-  });
+  const what = say(
+    "Its files are renamed at once, and so is each mention of it in clauses, scenarios and later revisions.",
+  );
+  ask(
+    say("Rename {id}", { id: revision.id }),
+    [make("p", {}, what), field(say("New name"), id, NAME_HELP)],
+    say("Rename it"),
+    async () => {
+      const body = { id: id.value.trim() };
+      await inTurn(async () => setFiles(await call("/ui/revise/rename", { draft: currentDraft(), ...body })));
+      location.replace(hashOf(revision.ruleset, body.id));
+    },
+  );
 }
 
 /** @param {Desk} desk */
@@ -153,7 +178,11 @@ function startFromText(ruleset, edition) {
   const id = make("input", { type: "text", name: "id", required: true });
   const heading = headingFields({ ends: [], sourced: "published" });
   const old = make("input", { type: "file", name: "old", accept: KINDS });
-  const oldCopy = field(say("The edition that the rules follow now"), old, say("The new text is compared with this file."));
+  const oldCopy = field(
+    say("The edition that the rules follow now"),
+    old,
+    say("The new text is compared with this file."),
+  );
   oldCopy.hidden = true; // until the project turns out to have no copy
   /** @param {unknown} error */
   function askForCopy(error) {
@@ -162,11 +191,16 @@ function startFromText(ruleset, edition) {
     throw Refusal.of([error.message, say("Choose that file above, and start again.")].join(" "));
   }
   const content = [field(say("Name"), id, NAME_HELP), ...heading.elements, oldCopy];
-  ask(say("Start a revision of {ruleset} from {file}", { ruleset, file: edition.name }), content, say("Start it"), async () => {
-    const revision = id.value.trim();
-    if (old.files?.length) await keepCopy(ruleset, old.files[0]);
-    const body = { new: heading.read(), ...(await uploaded(edition)) };
-    await edit("/ui/texts/start", body, { ruleset, revision }).catch(askForCopy);
-    location.assign(hashOf(ruleset, revision, "text"));
-  });
+  ask(
+    say("Start a revision of {ruleset} from {file}", { ruleset, file: edition.name }),
+    content,
+    say("Start it"),
+    async () => {
+      const revision = id.value.trim();
+      if (old.files?.length) await keepCopy(ruleset, old.files[0]);
+      const body = { new: heading.read(), ...(await uploaded(edition)) };
+      await edit("/ui/texts/start", body, { ruleset, revision }).catch(askForCopy);
+      location.assign(hashOf(ruleset, revision, "text"));
+    },
+  );
 }

@@ -1,0 +1,111 @@
+"""The workbench in another language: which one it speaks, its switch, its forms, and the words of every screen."""
+
+import pytest
+import yaml
+from selenium.webdriver.common.keys import Keys
+
+from congruo.messages.languages import LANGUAGES
+from tests.languages.pseudo import bypassed, garbled, speak_pseudo
+from tests.workbench.amendments import GATE_FILE, gate, small_project
+from tests.workbench.conftest import browser, chromium, serve  # noqa: F401
+from tests.workbench.days import TABLES
+from tests.workbench.screens import DROP, click, shows
+from tests.workbench.test_revise_in_browser import cell, retype, submit, type_in, wait_for
+from tests.workbench.walk import Walk
+
+WORDS = """
+const shown = [...document.body.querySelectorAll("*")].filter((each) => !each.closest(arguments[0]));
+const own = (each) => [...each.childNodes].filter((node) => node.nodeType === Node.TEXT_NODE).map((node) => node.data);
+const told = (each) => ["aria-label", "placeholder", "label"].map((name) => each.getAttribute(name));
+return [document.title, ...shown.flatMap((each) => [...own(each), ...told(each)])].filter(Boolean).join("\\n");
+"""
+AS_WRITTEN = "script, code, pre, .formula, dl.formulas, .mistake, .doubt, #switch"
+"""What is quoted from a rule file, or is about a mistake in one."""
+NAMES = "Valore Rossi marzo desk Europe Rome"
+
+
+def test_no_screen_has_a_sentence_that_bypassed_the_catalogue(serve, browser, tmp_path, monkeypatch):
+    speak_pseudo(monkeypatch)
+    found = {}
+    for screen in Walk(serve, browser, tmp_path, garbled).screens():
+        for line in bypassed(browser.driver.execute_script(WORDS, AS_WRITTEN), [NAMES]):
+            found.setdefault(line, screen)
+    assert found == {}
+
+
+@pytest.mark.parametrize(
+    ("usual", "query", "headers", "spoken"),
+    [
+        (None, "", {}, "en"),
+        (None, "", {"Accept-Language": "de-DE,it-IT;q=0.8,en;q=0.5"}, "it"),
+        ("en", "", {"Accept-Language": "it"}, "en"),
+        ("en", "", {"Cookie": "congruo-language=it"}, "it"),
+        ("it", "", {"Cookie": "congruo-language=xx"}, "it"),
+        ("it", "?lang=en", {"Cookie": "congruo-language=it"}, "en"),
+    ],
+)
+def test_the_page_then_the_switch_then_the_server_then_the_browser_choose(serve, usual, query, headers, spoken):
+    client = serve(language=LANGUAGES.get(usual)).client
+    for token in ({}, {"Authorization": "", "Accept": "text/html"}):
+        assert f'<html lang="{spoken}">' in client.get(f"/{query}", headers=headers | token).text
+
+
+def test_a_job_speaks_its_pages_language_and_the_api_english(serve):
+    client = serve(language=LANGUAGES["it"]).client
+    for query, message in (("", "I file non sono più disponibili."), ("?lang=en", "The files are no longer held.")):
+        refusal = client.post(f"/ui/audit/record{query}", json={"upload": "gone", "name": "a.zip"}).json()
+        assert refusal["problems"][0]["message"] == message
+    refusal = client.get("/api/v1/nothing", headers={"Cookie": "congruo-language=it"}).json()
+    assert refusal["problems"][0]["hint"] == "/api/v1/openapi.json lists the calls."
+
+
+def switch(browser, code):
+    browser.one("#switch").click()
+    wait_for(browser, f"html[lang={code}] #screen h1")
+
+
+def test_the_switch_loses_nothing_and_forms_take_italian_figures(serve, browser, tmp_path):
+    project = small_project(tmp_path / "desk")
+    (project / "features/gates.feature").unlink()
+    (project / GATE_FILE).write_text(gate("27.5 min")["files"][GATE_FILE]["text"])
+    serve(project).open(browser)
+    browser.driver.execute_script(DROP, TABLES)
+    wait_for(browser, ".files li")
+    browser.one("[name=at]").send_keys("2025-03-11 17:00")
+    try:
+        switch(browser, "it")
+        assert len(browser.all(".files li")) == len(TABLES)
+        assert browser.one("[name=at]").get_property("value") == "11/03/2025 ore 17:00"
+        browser.one("[name=at]").send_keys(Keys.BACKSPACE, "5", Keys.ENTER)
+        shows(browser, ".heading", "11/03/2025 ore 17:05")
+        click(browser, "Dati di input")
+        wait_for(browser, '.tabs [title="margins"]').click()
+        wait_for(browser, "#explorer td.number:nth-last-child(3) button").click()
+        browser.press("1.134,37", Keys.ENTER)
+        shows(browser, ".what-if", "margins.csv, riga 2, colonna step_up: 30 → 1134,37 MW")
+        switch(browser, "en")
+        shows(browser, ".what-if", "margins.csv, row 2, column step_up: 30 → 1134.37 MW")
+
+        click(browser, "Revise")
+        click(browser, "dtf03 rev13")
+        click(browser, "Figures")
+        cell(browser, "nomination_lead, value").click()
+        retype(browser, "28.5 min")
+        switch(browser, "it")
+        assert cell(browser, "nomination_lead, valore").get_property("value") == "28,5 min"
+        type_in(browser, "nomination_lead, valore", "1.134")
+        shows(browser, "dialog", "1.134 vale 1134 se il separatore decimale è la virgola, e 1,134 se è il punto.")
+        submit(browser, mark="comma")
+        shows(browser, "#live-changes", "1134 min")
+        click(browser, "Clausola: nomination_lead")
+        submit(browser)
+        click(browser, "Salva")
+        shows(browser, ".news", "File salvati")
+    finally:
+        browser.driver.delete_cookie("congruo-language")
+    saved, inherited = (
+        yaml.safe_load(path.read_bytes())["parameters"]["nomination_lead"]
+        for path in (project / GATE_FILE, project / "rules/dtf03/revisions/rev12.yaml")
+    )
+    assert saved["value"] == "1134 min"
+    assert saved["says"].split() == inherited["says"].split()
