@@ -1,4 +1,5 @@
 """The workbench in another language: which one it speaks, its switch, its forms, and the words of every screen."""
+# ruff: noqa: F811
 
 import pytest
 import yaml
@@ -103,9 +104,5 @@ def test_the_switch_loses_nothing_and_forms_take_italian_figures(serve, browser,
         shows(browser, ".news", "File salvati")
     finally:
         browser.driver.delete_cookie("congruo-language")
-    saved, inherited = (
-        yaml.safe_load(path.read_bytes())["parameters"]["nomination_lead"]
-        for path in (project / GATE_FILE, project / "rules/dtf03/revisions/rev12.yaml")
-    )
-    assert saved["value"] == "1134 min"
-    assert saved["says"].split() == inherited["says"].split()
+    saved = yaml.safe_load((project / GATE_FILE).read_bytes())["parameters"]["nomination_lead"]
+    assert (saved["value"], saved["says"]) == ("1134 min", "How long before a period starts its nominations close.")
