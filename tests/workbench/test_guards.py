@@ -11,15 +11,14 @@ from congruo import system
 from congruo.errors import UsageError
 from congruo.operations.projects import init
 from congruo.operations.workspace import inside
-from congruo.workbench import app
+from congruo.workbench.routes import router
 from tests.workbench.calls import NOTE_8, RUN, files_of, problems
 from tests.workbench.conftest import TOKEN
 
 LIST = "/api/v1/rulesets"
 MIB = 1 << 20
 WORKBENCH_CALLS = [
-    (method, prefix + route.path_format.replace("{", "").replace("}", ""))
-    for prefix, router in app._WORKBENCH.items()
+    (method, route.path_format.replace("{", "").replace("}", ""))
     for route in router.routes
     if isinstance(route, APIRoute)
     for method in route.methods

@@ -57,9 +57,7 @@ class Walk:
     def what_if(self):
         self.click("Why?", "#panel .inputs button", within="#explorer")
         yield "trace"
-        self.click("Seek", "dialog.wide", within="#panel .inputs")
-        self.browser.press("12,5", Keys.ENTER)
-        wait_for(self.browser, "dialog.wide .notice")
+        self.click("Seek", "dialog.wide", within="#panel .inputs tr:nth-child(3)")
         yield "seek"
         self.close()
         self.close()
@@ -68,7 +66,8 @@ class Walk:
         self.close()
         self.click("Inputs", "#explorer button.cell")
         self.browser.one('.tabs [title="margins"]').click()
-        wait_for(self.browser, "#explorer td.number:nth-last-child(3) button").click()
+        wait_for(self.browser, "#explorer td.number:nth-child(5) button").click()
+        wait_for(self.browser, "dialog.form")
         self.browser.press("1.134", Keys.ENTER)
         wait_for(self.browser, "[name=mark]")
         yield "doubt"

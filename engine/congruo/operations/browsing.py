@@ -21,11 +21,9 @@ from congruo.html.overview import Overview
 from congruo.html.page import called, fragment
 from congruo.html.sheets import SheetData, rankings, result_texts, sheet_column, sheets, texts
 from congruo.html.traces import StepTexts, step_texts
-from congruo.language.values import plain, plain_column
-from congruo.messages import Notation, Phrasing, say
 from congruo.language.types import Type
 from congruo.language.values import for_people, plain
-from congruo.messages import Phrasing, listed, say
+from congruo.messages import Notation, Phrasing, listed, say
 from congruo.operations.holding import rows_read
 from congruo.operations.paging import Query, ShownRow, ShownRows, page_of
 from congruo.operations.seek import seek
@@ -152,12 +150,18 @@ def overview(run: Run, phrasing: Phrasing, test_readings: bool = False) -> Resul
 
 
 def labels_of(run: Run) -> dict[str, str]:
-    """Say what the reader calls each table, column and reading of a run, and each choice of a reading."""
+    """Say what the reader calls each table, column, code, reading and choice of a run."""
     names = set[str]()
     for program in (batch.program for batch in run.batches):
         names.update(program.inputs, program.outputs, program.readings, program.totals, program.findings)
         names.update(field.name for spec in program.inputs.values() for field in spec.fields)
         names.update(column for output in program.outputs.values() for column in output.columns)
+        names.update(
+            code
+            for output in program.outputs.values()
+            for ref in output.columns.values()
+            for code in ref.type.codes or ()
+        )
         names.update(choice for reading in program.readings.values() for choice in reading.choices)
     return {name: run.ruleset.label(name) for name in sorted(names)}
 

@@ -330,9 +330,8 @@ class TypedNumber(BaseModel):
 
 def plain_numbers(numbers: list[TypedNumber], mark: Mark | None = None) -> list[str]:
     """Write typed numbers with a decimal point, and with neither separators nor their field's own unit."""
-    return [
-        as_written(each.text, Expected("number", each.unit), mark).removesuffix(f" {each.unit}") for each in numbers
-    ]
+    typed = ((each.text, each.unit.replace("€", "EUR")) for each in numbers)
+    return [as_written(text, Expected("number", unit), mark).removesuffix(f" {unit}") for text, unit in typed]
 
 
 class PreparedFile(TypedDict):

@@ -51,7 +51,11 @@ export async function showLedger(screen) {
     const asked = { ...period(), verify, digest: kept };
     /** @type {(kind: string, label: string) => HTMLElement} */
     const download = (kind, label) =>
-      make("a", { href: inLanguage(`/ui/ledger/download?${new URLSearchParams({ ...asked, verify: String(verify), kind })}`) }, label);
+      make(
+        "a",
+        { href: inLanguage(`/ui/ledger/download?${new URLSearchParams({ ...asked, verify: String(verify), kind })}`) },
+        label,
+      );
     const downloads = make(
       "p",
       { class: "actions" },

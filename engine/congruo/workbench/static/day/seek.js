@@ -1,9 +1,10 @@
 // Seeking the value of an input cell, or of all those of one subject, at which a traced row has the outcome that is wanted.
 
 import { button, make } from "/files/report/dom.js";
-import { notation, say } from "/files/report/words.js";
+import { exactCell } from "/files/report/explorer.js";
+import { say } from "/files/report/words.js";
 import { field, plainNumbers, selectOf } from "../forms.js";
-import { labelOf } from "../language.js";
+import { called, labelOf } from "../language.js";
 import { prose, refusalNotice, route, work } from "../server.js";
 import { amount, valueField } from "./whatif.js";
 
@@ -37,8 +38,7 @@ function scopesOf(cell, traced) {
 export function askToSeek(result, cell, { sheet, row, column, keys, choices }, tryValue) {
   const outcomes = sheet.columns.filter(({ name, derived }) => derived || name === column);
   const options = outcomes.map(
-    ({ name, unit }) =>
-      new Option(unit ? `${labelOf(name)} (${notation(unit)})` : labelOf(name), name, false, name === column),
+    ({ name, unit }) => new Option(unit ? `${labelOf(name)} (${unit})` : labelOf(name), name, false, name === column),
   );
   const select = make("select", { onchange: showCodes }, options);
   const scopes = scopesOf(cell, keys);
@@ -55,8 +55,9 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
   const stop = new AbortController();
 
   function showCodes() {
-    codes.replaceChildren(...(choices[select.value] ?? []).map((code) => new Option(code)));
-    const now = row.cells[sheet.columns.map(({ name }) => name).indexOf(select.value)];
+    codes.replaceChildren(...(choices[select.value] ?? []).map((code) => new Option(called(code), code)));
+    const shown = outcomes[select.selectedIndex];
+    const now = exactCell(shown, row.cells[sheet.columns.indexOf(shown)]);
     present.textContent = [
       now ? say("It is {value} now.", { value: now }) : say("It is empty now."),
       say("Leave the field empty to seek an empty value."),

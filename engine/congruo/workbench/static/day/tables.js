@@ -1,7 +1,7 @@
 // A held result's tables and inputs, which the server pages.
 
 import { make } from "/files/report/dom.js";
-import { explorer, resultRows, sheetTabs, subsetsOf, traceLinker } from "/files/report/explorer.js";
+import { exactCell, explorer, resultRows, sheetTabs, subsetsOf, traceLinker } from "/files/report/explorer.js";
 import { say } from "/files/report/words.js";
 import { field } from "../forms.js";
 import { called } from "../language.js";
@@ -75,20 +75,21 @@ export async function inputTables(id, position, change) {
   function inputRow(sheet, row) {
     const cells = sheet.columns.map((column, n) => {
       const cell = { id, batch, name: sheet.name, position: row.number, column: column.name };
+      const text = exactCell(column, row.cells[n]);
       const pick = () => change?.(call(route("/ui/day/results/{id}/inputs/{batch}/{name}/{position}/{column}", cell)));
       const label = say("Change {column} in row {row}, now {value}", {
         column: called(column.name),
         row: row.cells[0],
-        value: row.cells[n] || say("empty"),
+        value: text || say("empty"),
       });
       const button =
         change &&
         column.derived &&
-        make("button", { type: "button", class: "cell", "aria-label": label, onclick: pick }, row.cells[n] || "–");
+        make("button", { type: "button", class: "cell", "aria-label": label, onclick: pick }, text || "–");
       return make(
         "td",
         { class: row.changed?.includes(column.name) ? `${column.kind} changed` : column.kind },
-        button || row.cells[n],
+        button || text,
       );
     });
     return [make("tr", {}, cells, make("td", { class: "action" }))];
