@@ -89,7 +89,7 @@ def measure(folder):
     assert answers(folder / "ours") == expected
     assert 0.45 < sum(outcome == "Reject" for outcome, _ in expected.values()) / len(expected) < 0.55
     yield ratio("100,000 requests / 10,000", large, small, 12)
-    yield ratio("100,000 requests / hand-written loop", large, by_hand, 10)
+    yield ratio("100,000 requests / hand-written loop", large, by_hand, 5)
     few, many = (offers_snapshot(folder / f"xbid{count}", count) for count in (10_000, 100_000))
     small, large = medians(*((*CONGRUO, "run", "mi-xbid", each, "--out", folder / "offers") for each in (few, many)))
     yield ratio("100,000 offers / 10,000", large, small, 12)

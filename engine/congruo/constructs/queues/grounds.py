@@ -4,10 +4,9 @@ Beside each column of the state, a list holds the grounds of its rows, and is ke
 The functions here follow a formula on one row just as the `Finder` does on many.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache, partial, reduce
-from typing import Any
 
 from congruo.constructs.queues.state import Readers, State, StateFunctions
 from congruo.evaluation.columnwise import Rows, reads_only_linked_rows
@@ -54,23 +53,25 @@ class GroundState(State):
                 return NONE
 
         terms = list(map(of_row, range(len(groups))))
-        counts: list[Any] = [defaultdict(int) for _ in range(self.start.matching(link).size + 2)]
-        for (group, number), times in Counter(zip(groups, terms, strict=True)).items():
-            counts[group][number] = times
-        unions = [reduce(both, each, NONE) for each in counts]
+        unions = [NONE] * (self.start.matching(link).size + 2)
+        counts: dict[int, list[int]] = defaultdict(lambda: [0] * len(unions))
+        for group, number in zip(groups, terms, strict=True):
+            counts[number][group] += 1
+            unions[group] = both(unions[group], number)
 
         def update() -> None:
             for row in stale:
                 if (new := of_row(row)) == (old := terms[row]):
                     continue
-                group, terms[row] = groups[row], new
-                count = counts[group]
-                undo.extend([(terms, row, old), (count, old, count[old]), (count, new, count[new])])
-                count[old] -= 1
-                count[new] += 1
-                if count[old] and count[new] > 1:
-                    continue
-                if (union := reduce(both, filter(count.get, count))) != unions[group]:
+                group, fewer, more = groups[row], counts[old], counts[new]
+                undo.extend([(terms, row, old), (fewer, group, fewer[group]), (more, group, more[group])])
+                terms[row] = new
+                fewer[group] -= 1
+                more[group] += 1
+                union = both(unions[group], new)
+                if not fewer[group] and both(old, new) != new:
+                    union = reduce(both, [number for number, count in counts.items() if count[group]])
+                if union != unions[group]:
                     undo.append((unions, group, unions[group]))
                     unions[group] = union
                     for theirs, rows in readers:
@@ -149,10 +150,10 @@ class GroundFunctions(StateFunctions):
             found = _unless_zero(found, self.function(node.term), finder.sets.figures)
         if not (where := node.where):
             return found
-        found = self._union([self.grounds(where), self._if(where, found, None)])
         if isinstance(where, Shortcut) and where.operator == "and":  # most rows may fail the first test, and end there
-            return self._if(where.left, found, self.grounds(where.left))
-        return found
+            left, right = map(self.grounds, where.children)
+            return self._if(where.left, self._if(where.right, self._union([left, right, found]), right), left)
+        return self._union([self.grounds(where), self._if(where, found, None)])
 
     def _union(self, several: Iterable[Grounds | None]) -> Grounds | None:
         both = self.state.finder.sets.both
