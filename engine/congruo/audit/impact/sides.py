@@ -14,7 +14,7 @@ from congruo.audit.records.keeping import read_record
 from congruo.authoring.places import origin_line
 from congruo.errors import CongruoError, Problem, UsageError, suggest
 from congruo.evaluation.runs.run import Run, execute, prepare
-from congruo.messages import Option, counted, listed, plural, say
+from congruo.messages import Option, listed, plural, say
 from congruo.output.terminal import Line
 from congruo.rulesets.compiling.module import modules, revisions_in
 from congruo.rulesets.identity.changes import changes
@@ -202,10 +202,9 @@ class PastImpact:
 
     def lines(self) -> list[Line]:
         refused = sum(bool(each["refusal"]) for each in self._records)
-        judged = counted(len(self._records) - refused, "record")
-        verdict = say(
-            "Outcomes change in {count:,} of the {records} judged again.", count=self._changed, records=judged
-        )
+        one = "Outcomes change in {changed:,} of the {count:,} record judged again."
+        several = "Outcomes change in {changed:,} of the {count:,} records judged again."
+        verdict = plural(len(self._records) - refused, one, several, changed=self._changed)
         lines = [*self._lines, Line(verdict, "heading")] if refused < len(self._records) else [*self._lines]
         lines += [Line(share_text(count, title), depth=1) for title, count in self._causes.most_common()]
         if refused:

@@ -24,7 +24,7 @@ from congruo.output.publishing import publish_file
 from congruo.output.workbook import workbook_writer
 from congruo.trace.reasons import Reasons
 from congruo.trace.tracer import Tracer
-from congruo.trace.tree import Trace, cited
+from congruo.trace.tree import SOURCED, Trace, cited
 from congruo.version import VERSION
 
 MOST_ITEMS = 500
@@ -135,7 +135,9 @@ def _add_item(sheets: _Rows, item: int, outcome: Outcome, opened: OpenedRecord) 
     register = opened.result.library.clauses if opened.result else {}
     for id in dict.fromkeys([*outcome.clauses, *outcome.record.traced]):
         clause = register.get(id)
-        sheets["clauses"].append((item, id, *((clause.citation, clause.says, clause.sourced) if clause else ())))
+        sheets["clauses"].append(
+            (item, id, *((clause.citation, clause.says, SOURCED[clause.sourced]) if clause else ()))
+        )
     recorded = outcome.record.name, outcome.kind, wording.row_text(outcome)
     sheets["items"].append((item, *recorded, reason, "; ".join(outcome.clauses), status))
 

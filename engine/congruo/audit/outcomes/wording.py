@@ -4,9 +4,11 @@ from datetime import date
 
 from congruo.audit.outcomes.listing import Listing, Outcome, StoredRecord
 from congruo.audit.outcomes.reach import Reach
+from congruo.audit.records.record import sourced_revisions
 from congruo.messages import OR, Message, Notation, counted, listed, plural, say
 from congruo.output.scope import days_text
 from congruo.output.terminal import Line, and_more
+from congruo.rulesets.identity.standing import sourcing_text
 from congruo.rulesets.model import Program
 
 
@@ -106,7 +108,9 @@ def row_text(outcome: Outcome) -> str:
 def scope_text(record: StoredRecord) -> str:
     """Say what a record's run covered, as the record states it."""
     described, scope = record.description, record.description.get("scope")
-    texts = [say("Rules: {rules}.", rules=listed(described["revisions"]))]
+    revisions = sourced_revisions(described)
+    labels = (say("{name} ({source})", name=name, source=sourcing_text(code)) for name, code in revisions)
+    texts = [say("Rules: {rules}.", rules=listed(labels))]
     if at := described["options"]["at"]:
         texts.append(say("Judged at {at}.", at=Notation(at)))
     if not scope:
@@ -125,8 +129,9 @@ def method(listing: Listing) -> list[str]:
     """Say what was checked, and how the sample was drawn."""
     texts: list[str] = [say("The outcomes are the records' stored results, and each record's files match its digests.")]
     if recomputed := sum(record.verdict is not None for record in listing.records):
-        template = "The results of {count:,} of {records} were computed again, for their traces."
-        texts.append(say(template, count=recomputed, records=counted(len(listing.records), "record")))
+        one = "The record's results were computed again, for their traces."
+        several = "The results of {recomputed:,} of {count:,} records were computed again, for their traces."
+        texts.append(plural(len(listing.records), one, several, recomputed=recomputed))
     else:
         texts.append(say("Nothing was computed again: verifying a record, or opening a trace, does that."))
     if listing.sample:

@@ -19,7 +19,7 @@ from congruo.evaluation.rowwise import Function, Row, reason
 from congruo.evaluation.runs.deciding import NONE, Finder, Found, is_limited
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, FaultError, Node, Turn, proven
-from congruo.language.values import Value, written
+from congruo.language.values import FormulaText, Value, written
 from congruo.messages import listed, say
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, Address, Kind, Queue, Rule, TurnValues, holding
@@ -187,7 +187,7 @@ class Admission(Queue):
             working = tracer.working(node.body, row)
             remark = say("before this item" if moment == "before" else "if this item is admitted")
             value = written(working.value, node.type, tracer.program.zone)
-            return Trace("turn", str(node.span), value, remark=remark, children=tracer.reads(working))
+            return Trace("turn", FormulaText(str(node.span)), value, remark=remark, children=tracer.reads(working))
 
     def sites(self, at: Address, column: Column, queue: Queue | None) -> Iterator[Site]:
         note, every = column.note, all_rows(column.table)
