@@ -16,7 +16,8 @@ from congruo.audit.ledger.entries import FiledRevision
 from congruo.rulesets.identity.seal_files import Reservation, SignOff
 from congruo.rulesets.identity.standing import Correction, Standing
 from congruo.rulesets.loading.library import MARKER
-from tests.audit.ledgers import Lender
+from tests import toy
+from tests.audit.ledgers import LOANS, Lender
 from tests.languages.pseudo import bypassed, speak_pseudo
 
 CATALOGUE = """
@@ -93,11 +94,23 @@ def test_an_english_record_is_read_in_italian(lender, workbook, cli):
     assert in_english.out == in_italian.out
 
 
-def test_no_sentence_about_a_record_bypasses_the_catalogue(lender, cli, monkeypatch):
-    lender.run("01,Ada,2,1.50").write_record("a.zip")
+def alter(old, new):
+    """Copy the record `a.zip` to `b.zip`, with some bytes replaced in each of its files."""
     with ZipFile("a.zip") as sound, ZipFile("b.zip", "w") as altered:
         for name in sound.namelist():
-            altered.writestr(name, sound.read(name).replace(b"Ada,2,1.50", b"Ada,x,1.50"))
+            altered.writestr(name, sound.read(name).replace(old, new))
+
+
+def test_a_recorded_figure_that_differs_is_written_in_italian(lender, cli):
+    lender.run("01,UP 1.5,2,1.50").write_record("a.zip")
+    alter(b"UP 1.5,2,1.5\n", b"UP 2.5,2,1.134\n")
+    out = cli("verify", "b.zip", "--lang", "it").out
+    assert ("1,134" in out, "1.134" in out, "UP 2.5" in out) == (True, False, True)
+
+
+def test_no_sentence_about_a_record_bypasses_the_catalogue(lender, cli, monkeypatch):
+    lender.run("01,Ada,2,1.50").write_record("a.zip")
+    alter(b"Ada,2,1.50", b"Ada,x,1.50")
     (lender.folder / "c.zip").write_text("x")
     speak_pseudo(monkeypatch)
     code, out, _ = cli("verify", "a.zip", "b.zip", "c.zip")
@@ -120,9 +133,9 @@ def test_a_ledger_is_shown_in_italian_without_its_records(project, cli):
     for number in (1, 2):
         project.record(number).write_bytes(b"")
     out = cli("ledger", project.ledger, "--lang", "it", "--out", "march.xlsx").out
-    assert "1 con eccezioni, 1 incompleto, 1 mai controllato" in out
+    assert "1 giorno con eccezioni, 1 giorno incompleto, 1 giorno mai controllato" in out
     assert "Multe: 1.134,50 €" in out
-    assert "Per lettore: Ada 1.134,50 €" in out
+    assert "Per “lettore”: Ada 1.134,50 €" in out
     assert "Giorni mai controllati: 02/03/2025." in out
     days = pl.read_excel("march.xlsx", sheet_name="giorni")
     assert days.select("stato", "eccezioni").row(0) == ("con eccezioni", "prestiti in ritardo: 1")
@@ -146,3 +159,14 @@ def test_an_entry_keeps_all_of_a_standing():
     bruno = SignOff("Bruno", "2025-02-01T10:00:00+01:00", "", "cd")
     standing = Standing("broken", "0.2.0", (anna,), (bruno,), "0.3.0", True, True, Correction("two", (bruno,)))
     assert FiledRevision.of("published", standing).standing == standing
+
+
+def test_a_ledger_labels_the_rules_codes_and_no_name_of_the_users(lender, cli):
+    kind = "rules: {loans: {kind: {cites: act/1, first: {long: {when: late > 1}}}}}\n"
+    toy.folder(lender.rules, LOANS.replace("by: reader", "by: [reader, kind]") + kind)
+    lender.file("01,long,2,1.50")
+    (lender.folder / MARKER).touch()
+    (lender.rules / "toy/it.po").write_text('msgctxt "name"\nmsgid "long"\nmsgstr "lungo"\n', encoding="utf-8")
+    out = cli("ledger", lender.ledger, "--lang", "it").out
+    assert "“reader”: long 1,50 €" in out
+    assert ": lungo 1,50 €" in out

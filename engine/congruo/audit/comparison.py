@@ -1,6 +1,6 @@
 """Two sets of output tables, compared row by row on their keys, and the words in which every front tells the result."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -60,6 +60,7 @@ class Difference:
     `cells` has a line for each value that differs, with its row's number on each side and its column.
 
     A row that only one side has takes one line, in which the other side and the column are null.
+    `written_out` names the columns of figures and dates that both sides hold as text.
     """
 
     name: str
@@ -69,6 +70,7 @@ class Difference:
     cells: pl.DataFrame
     zone: str
     types: Mapping[str, Type]
+    written_out: Collection[str] = ()
 
     @property
     def lost(self) -> int:
@@ -119,11 +121,11 @@ class Difference:
         row = self.old.row(old, named=True) if new is None else self.new.row(new, named=True)
         key = {name: plain(row[name], self.zone) for name in self.keys}
         if column is None:
-            values = {name: _marked(value, self.zone) for name, value in row.items() if name not in (*key, "clauses")}
+            values = {name: self._marked(name, value) for name, value in row.items() if name not in (*key, "clauses")}
             rest = listed((listed([name, _noted(value)], "=") for name, value in values.items() if value), " ")
             return ValueChange(self.name, key, None, None if old is None else rest, None if new is None else rest)
         by = plain(self._by(column, self.cells[line])[0], self.zone) or None
-        was, now = (_marked(value, self.zone) for value in (self.old[column][old], row[column]))
+        was, now = (self._marked(column, value) for value in (self.old[column][old], row[column]))
         return ValueChange(self.name, key, column, was, now, by, self.unit(column))
 
     def changes(self, count: int) -> list[ValueChange]:
@@ -145,12 +147,11 @@ class Difference:
             return pl.repeat(None, len(cells), dtype=pl.Int64, eager=True)
         return new - old if if_empty is None else new.fill_null(if_empty) - old.fill_null(if_empty)
 
-
-def _marked(value: Value, zone: str) -> str:
-    """Write a value plainly. A text or an answer becomes a message, which tells it from a figure or a date."""
-    if isinstance(value, bool):
-        return YES if value else NO
-    return listed([value]) if isinstance(value, str) else plain(value, zone)
+    def _marked(self, column: str, value: Value) -> str:
+        """Write a value plainly. A text or an answer becomes a message, which tells it from a figure or a date."""
+        if isinstance(value, bool):
+            return YES if value else NO
+        return listed([value]) if isinstance(value, str) and column not in self.written_out else plain(value, self.zone)
 
 
 def _noted(value: str) -> str:

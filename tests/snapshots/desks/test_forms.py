@@ -59,7 +59,7 @@ def test_a_name_may_be_total(tmp_path):
     assert values(saved(tmp_path, HEADER + "Total,2025-03-12,1,5\n"), "unit") == ["Total"]
 
 
-@pytest.mark.parametrize("units", [",,,MW", "-,gg/mm/aaaa,n.,[MW]", "UdM,,,(mw)"])
+@pytest.mark.parametrize("units", [",,,MW", ",,,-", "-,gg/mm/aaaa,n.,[MW]", "UdM,,,(mw)"])
 def test_a_row_of_units_is_passed_over(tmp_path, units):
     assert values(saved(tmp_path, f"{HEADER}{units}\n{ROWS}"), "row", "quantity") == [(3, "5"), (4, "7")]
 

@@ -37,13 +37,14 @@ Number = Annotated[int, Meta(ge=1, le=999_999)]
 
 
 class DayTotal(Struct):
-    """One day's part of a total. `by` splits it by each of its columns."""
+    """One day's part of a total. `by` splits it by each of its columns. The `coded` ones hold the rules' codes."""
 
     name: str
     says: str
     unit: str
     tally: Tally
     by: dict[str, dict[str, Tally]]
+    coded: list[str] = msgspec.field(default_factory=list)
 
 
 class FiledDay(Struct):

@@ -74,6 +74,7 @@ class PeriodTotal:
     days: Daily = field(default_factory=dict)
     by: dict[str, dict[str, Daily]] = field(default_factory=dict)
     lacking: list[date] = field(default_factory=list)
+    coded: set[str] = field(default_factory=set)
 
     @property
     def tally(self) -> Tally:
@@ -128,6 +129,7 @@ class RuleSetPeriod:
                 if not (total := found.get((part.name, part.unit))):
                     total = found[part.name, part.unit] = PeriodTotal(part.name, self.said(part.says), part.unit)
                 total.days[filed.day], splits[part.name, part.unit, filed.day] = part.tally, set(part.by)
+                total.coded.update(part.coded)
                 for column, tallies in part.by.items():
                     names = total.by.setdefault(column, {})
                     for name, tally in tallies.items():

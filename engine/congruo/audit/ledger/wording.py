@@ -48,7 +48,7 @@ def _count_text(count: int, status: Status) -> str:
     """Count days. In other languages than English, the words agree with the number."""
     return {
         "clean": plural(count, "{count:,} clean", "{count:,} clean"),
-        "exceptions": say("{count:,} with exceptions", count=count),
+        "exceptions": plural(count, "{count:,} with exceptions", "{count:,} with exceptions"),
         "incomplete": plural(count, "{count:,} incomplete", "{count:,} incomplete"),
         "missing": plural(count, "{count:,} never checked", "{count:,} never checked"),
     }[status]
@@ -90,6 +90,11 @@ def lacking_text(total: PeriodTotal) -> str:
 
 def split_label(period: RuleSetPeriod, column: str) -> str:
     return say("clause") if column == CLAUSES else period.label(column)
+
+
+def name_text(period: RuleSetPeriod, total: PeriodTotal, column: str, name: str) -> str:
+    """Word one of the names by which a total is split. The rules' codes have labels, and a user's names have none."""
+    return listed(map(period.label, name.split(";")), ";") if column in total.coded else name
 
 
 def rules_text(judging: Judging) -> str:
@@ -175,9 +180,8 @@ def _total_lines(period: RuleSetPeriod, total: PeriodTotal) -> list[Line]:
     lines += [Line(lacking_text(total), "warning", 1, "wrap")] if total.lacking else []
     for column in total.by:
         if sums := total.largest(column):
-            parts: list[str] = [
-                listed([name or say("(none)"), sum_text(total, tally)], " ") for name, tally in sums[:SHOWN]
-            ]
+            named = ((name_text(period, total, column, name), tally) for name, tally in sums[:SHOWN])
+            parts: list[str] = [listed([name or say("(none)"), sum_text(total, tally)], " ") for name, tally in named]
             parts += [line.text for line in and_more(len(sums) - SHOWN, 0)]
             template = "By clause, with overlaps: {sums}" if column == CLAUSES else "By {column}: {sums}"
             text = say(template, column=period.label(column), sums=listed(parts, "; "))
@@ -264,12 +268,12 @@ def period_tables(period: Period) -> dict[str, pl.DataFrame]:
         for total in each.totals:
             lacking = set(total.lacking)
             splits = [
-                (split_label(each, by), name, own)
+                (split_label(each, by), name_text(each, total, by, name), own)
                 for by, names in total.by.items()
                 for name, own in sorted(names.items())
             ]
             for by, name, own in [(say("(whole total)"), "", total.days), *splits]:
-                labels = (each.ruleset, total.says, total.unit, by, name)
+                labels = tuple(map(FOR_PEOPLE.text, (each.ruleset, total.says, total.unit, by, name)))
                 sums.append(((*labels, spans_text(total.lacking)), added(own.values()), not lacking))
                 daily += [((*labels, day, records[day]), tally, day not in lacking) for day, tally in own.items()]
     ruleset, in_record = say("rule set"), say("record")

@@ -6,6 +6,7 @@ Records outlive releases, so nothing here leans on the writers of `--out`, which
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, Literal
@@ -192,7 +193,8 @@ def check_results(
         if difference.rows and name != "warnings" and "clauses" in table and _cites_otherwise(run, description):
             difference = compare_tables(name, old.drop("clauses"), new.drop("clauses"), keys, zone, {})
             notes += [] if difference.rows else [say(_CITED_OTHERWISE, table=name)]
-        differences.append(difference)
+        figures = [column.name for column in table if column.dtype != pl.String]
+        differences.append(replace(difference, written_out=figures))
     return [difference for difference in differences if difference.rows], faults, notes
 
 

@@ -51,10 +51,14 @@ def is_note(text: str) -> bool:
     return bool(_NOTE.match(text)) and not re.match(r"#[A-Z]", text) and not is_pasted
 
 
-def starts_with_dashes(chunk: pl.DataFrame) -> bool:
-    """Whether the first row has only dashes, which stand for no units or draw a line under the header."""
-    cells = _row(chunk, 0).values() if len(chunk) else ()
-    return len(cells) > 1 and not any(cell.strip("-\u2013=[]() ") for cell in cells)
+def starts_with_dashes(chunk: pl.DataFrame, fields: Mapping[int, Field]) -> bool:
+    """Whether the first row has only dashes, which stand for no units or draw a line under the header.
+
+    A lone dash counts only if its row could not be data.
+    """
+    row = _row(chunk, 0) if len(chunk) else {}
+    has_only_dashes = bool(row) and not any(cell.strip("-\u2013=[]() ") for cell in row.values())
+    return has_only_dashes and (len(row) > 1 or bool(_lacking(row, fields)))
 
 
 def units_row(chunk: pl.DataFrame, fields: Mapping[int, Field]) -> dict[int, str]:

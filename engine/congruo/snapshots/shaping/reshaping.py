@@ -187,7 +187,7 @@ class Reshaping:
         return chunk
 
     def _without_units(self, chunk: pl.DataFrame, fields: dict[int, Field]) -> pl.DataFrame:
-        if not (units := units_row(chunk, fields)) and not starts_with_dashes(chunk):
+        if not (units := units_row(chunk, fields)) and not starts_with_dashes(chunk, fields):
             return chunk
         for position, unit in units.items():
             place = Cell(self._grid.label, chunk[ROW][0], self._grid.headers[position])
