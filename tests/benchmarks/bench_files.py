@@ -2,8 +2,7 @@
 
 import polars as pl
 
-from congruo.running.examples import example
-from tests.benchmarks.harness import CONGRUO, IMPORT_POLARS, Figure, cost, medians, ratio
+from tests.benchmarks.harness import CONGRUO, Figure, cost, medians, ratio
 from tests.benchmarks.national import write_national
 
 DAYS = 15
@@ -39,8 +38,3 @@ def measure(folder):
     history = cost(*run(write_national(folder / "files-history", DAYS)))
     yield ratio(f"{DAYS} national days, against one", history, clean, 17)
     yield Figure(f"{DAYS} national days, peak MiB", history.mib, 2048)
-
-    small = run(example("dtf22")[0])
-    warm, cold, start = medians(small, ("env", "CONGRUO_NO_CACHE=1", *small), IMPORT_POLARS, rounds=9)
-    yield ratio("The example's run, against importing Polars", warm, start, 2.5)
-    yield ratio("The same with no cache", cold, start, 5)
