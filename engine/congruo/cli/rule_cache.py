@@ -1,4 +1,4 @@
-"""Compiled rules, kept between commands in the user's own cache folder.
+"""Compiled rules and their translations, kept between commands in the user's own cache folder.
 
 An entry is named by a digest of the rule files and of the code that compiled them, so it cannot be out of date.
 Entries are pickles, which can run code, so a folder that anyone else can write to is never used. Whatever goes wrong
@@ -12,12 +12,16 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import cast
 
 import polars as pl
 from platformdirs import user_cache_path
 
 import congruo
+from congruo.errors import CongruoError
+from congruo.messages.languages import spoken_language
 from congruo.rulesets.identity.seals import digest_of
+from congruo.rulesets.loading import translations
 from congruo.rulesets.loading.library import Library, Location, open_library
 
 SWITCH = "CONGRUO_NO_CACHE"
@@ -32,9 +36,11 @@ def cached_library(rules: Location | None, ruleset: str) -> Iterator[Library]:
     with suppress(Exception):
         entry = _entry(library, ruleset)
         library = _load(entry) if entry else library
-    compiled = len(library.programs)
+    compiled, catalogues = len(library.programs), dict(translations.READ)
     yield library
-    if entry and len(library.programs) > compiled:
+    with suppress(CongruoError):  # a faulty catalogue is reported when a sentence needs it
+        translations.read_catalogues([Path(library.root, name) for name in library.names], spoken_language())
+    if entry and (len(library.programs) > compiled or catalogues != translations.READ):
         with suppress(Exception):
             _store(entry, library)
 
@@ -46,7 +52,7 @@ def _entry(library: Library, ruleset: str) -> Path | None:
         return None
     code = sorted(_code_stamps(str(Path(congruo.__file__).parent)))
     contents = [(name, hashlib.sha256(data).digest()) for name, data in library.files.items()]
-    key = repr([sys.version, pl.__version__, code, library.root, ruleset, contents])
+    key = repr([sys.version, pl.__version__, code, library.root, ruleset, contents, spoken_language().code])
     return folder / f"{hashlib.sha256(key.encode()).hexdigest()}.rules"
 
 
@@ -73,8 +79,9 @@ def _load(entry: Path) -> Library:
     checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
     if checksum != _checksum(entry, payload):
         raise ValueError("The entry is damaged.")
-    library: Library = pickle.loads(payload)
-    return library
+    library, catalogues = pickle.loads(payload)
+    translations.READ.update(catalogues)
+    return cast(Library, library)
 
 
 def _store(entry: Path, library: Library) -> None:
@@ -83,7 +90,7 @@ def _store(entry: Path, library: Library) -> None:
     for name in {revision.ruleset for revisions in library.programs for revision in revisions}:
         for revision in library.ruleset(name).revisions.values():
             digest_of(library, revision)  # summaries and records need it, and it would parse all the formulas again
-    payload = cloudpickle.dumps(library)
+    payload = cloudpickle.dumps((library, translations.READ))
     draft = entry.with_suffix(f".{os.getpid()}")
     draft.write_bytes(_checksum(entry, payload) + payload)
     draft.replace(entry)

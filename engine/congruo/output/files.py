@@ -6,11 +6,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from functools import partial
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
 import polars as pl
+import tzdata
 from typing_extensions import TypedDict
 
 from congruo.errors import Problem, UsageError, suggest
@@ -115,13 +116,9 @@ def _units(run: Run) -> dict[str, dict[str, str]]:
 
 
 def installed(name: str) -> str:
-    """A package's version. Our own comes from the code that is running, since a checkout's metadata can be stale."""
-    if name == "congruo":
-        return VERSION
-    try:
-        return version(name)
-    except PackageNotFoundError:
-        return "unknown"
+    """Return a package's version. Metadata is slow to find and can be stale, so loaded code gives its own."""
+    running = {"congruo": VERSION, "polars": pl.__version__, "tzdata": tzdata.__version__}
+    return running.get(name) or version(name)
 
 
 FORMATS = ("csv", "json", "parquet", "xlsx")

@@ -6,7 +6,7 @@ context says where its original stands, which tells a sentence that has changed 
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -175,13 +175,28 @@ def _folders(text: Text) -> tuple[Path, Path]:
     return own, bundled("rules") / own.name
 
 
+READ: dict[tuple[Path, str], tuple[object, _Catalogue]] = {}
+"""The catalogues that have been read, by file and language, each after its file's size and time of change."""
+
+
+def read_catalogues(folders: Iterable[Path], language: Language) -> None:
+    """Read the catalogues of some rule sets' folders ahead of need, so that `READ` can be kept for a later command."""
+    for own in folders if language is not ENGLISH else ():
+        _catalogue(own, language)
+        _catalogue(bundled("rules") / own.name, language)
+
+
 def _catalogue(folder: Path, language: Language) -> _Catalogue:
-    path = folder / f"{language.code}.po"
-    return _read(path, path.stat().st_mtime_ns, language) if path.is_file() else _Catalogue({}, {}, set())
+    if not (path := folder / f"{language.code}.po").is_file():
+        return _Catalogue({}, {}, set())
+    key, status = (path, type(language).__name__), path.stat()
+    stamp = status.st_size, status.st_mtime_ns
+    if key not in READ or READ[key][0] != stamp:
+        READ[key] = stamp, _read(path, language)
+    return READ[key][1]
 
 
-@lru_cache(maxsize=32)
-def _read(path: Path, _changed: int, language: Language) -> _Catalogue:
+def _read(path: Path, language: Language) -> _Catalogue:
     hint = say("Open it in a translator's program, such as Poedit, and save it again.")
     if not (read := decoded(path.read_bytes())):
         raise UsageError(Problem("unreadable", say("This catalogue is not text."), Cell(str(path)), hint))
