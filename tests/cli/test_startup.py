@@ -7,7 +7,7 @@ from pathlib import Path
 
 import congruo
 
-SLOW = {"fastapi", "holidays", "jinja2", "jsonschema", "lark", "pydantic", "rich", "xlsxwriter"}
+SLOW = {"fastapi", "holidays", "jinja2", "jsonschema", "lark", "pydantic", "rich", "xlsxwriter", "yaml"}
 SCRIPT = """
 import atexit, sys
 atexit.register(lambda: print(*sys.modules, file=sys.stderr))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import polars as pl
-import tzdata
+import tzdata  # type: ignore[import-untyped]
 from typing_extensions import TypedDict
 
 from congruo.errors import Problem, UsageError, suggest

@@ -1,8 +1,9 @@
 """A checked revision, together with the parts of other rule sets that it uses: what the interpreter runs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar, cast
 
 from congruo.language.source import Span, Text
 from congruo.language.tree import Facts, Node, Path, Ref, Step, Turn
@@ -16,6 +17,7 @@ from congruo.rulesets.loading.library import Library, Revision
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation
 
+T = TypeVar("T")
 Key = tuple[str, str]
 """A table's name, and the name of one of its columns or links. A used table is `alias.table`."""
 
@@ -429,6 +431,16 @@ class Program:
     @cached_property
     def dependencies(self) -> Dependencies:
         return Dependencies(self)
+
+    @cached_property
+    def _analyses(self) -> dict[object, Any]:
+        return {}
+
+    def analysed(self, analysis: Callable[["Program"], T]) -> T:
+        """Work something out from the formulas alone, once. It is kept with the program, and so in the cache too."""
+        if analysis not in self._analyses:
+            self._analyses[analysis] = analysis(self)
+        return cast(T, self._analyses[analysis])
 
     @property
     def cites_what_decided(self) -> bool:

@@ -8,8 +8,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from congruo.errors import Cell, InputError, RuleError, suggest
 from congruo.language.rounding import DIRECTIONS
 from congruo.language.source import Source, Text
@@ -123,6 +121,8 @@ def declared_columns(library: Library, ruleset: RuleSet) -> dict[str, dict[str, 
 def read_layout(source: LayoutSource, tables: Mapping[str, ColumnTypes]) -> Layout:
     """Read a layout that may speak of these input `tables`."""
     if isinstance(source, Mapping):
+        import yaml
+
         text = yaml.safe_dump(_as_text({"format": FORMAT, **source}), allow_unicode=True, sort_keys=False)
         file = Layout(FILE_NAME, text.encode())
     else:

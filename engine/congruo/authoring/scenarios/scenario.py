@@ -353,7 +353,7 @@ class Scenario:
         is_dated = any(column.name == done.ruleset.judged_by for column in inputs[name].fields)
         for batch in done.batches if is_dated else done.batches[:1]:  # an undated table comes whole with each batch
             if name in batch.program.inputs:
-                counts.update(IdleRows(done.evaluation(batch), Timing(batch.program), name).counts())
+                counts.update(IdleRows(done.evaluation(batch), batch.program.analysed(Timing), name).counts())
         actual = sorted((str(reason), str(count)) for reason, count in counts.items())
         found = listed(f"{count} {reason}" for reason, count in actual) or "none"
         expected = sorted((row["reason"], row["rows"]) for row in rows)

@@ -6,7 +6,7 @@ That concerns names that differ only in case, and ignored columns that look like
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import polars as pl
@@ -44,7 +44,7 @@ class NameMatching:
 
     def __init__(self, program: Program, inputs: Mapping[str, LoadedTable]) -> None:
         self.inputs = dict(inputs)
-        self.counterparts = _counterparts(program)
+        self.counterparts = program.analysed(_counterparts)
         self._distinct: dict[InputColumn, list[str]] = {}
 
     def distinct(self, origin: Origin) -> list[str]:
@@ -67,7 +67,6 @@ class NameMatching:
         self._distinct.pop(column, None)
 
 
-@lru_cache(maxsize=16)
 def _counterparts(program: Program) -> dict[InputColumn, list[Origin]]:
     @cache
     def origins(node: Node) -> tuple[Origin, ...]:

@@ -76,7 +76,7 @@ class Reckoning:
         """Take in a batch that the rules have accepted, and that raised the warnings with these codes."""
         self.survey.add_warnings(evaluation, warned_of)
         program = evaluation.program
-        timing = Timing(program)
+        timing = program.analysed(Timing)
         for name, spec in program.inputs.items():
             is_cut = any(field.name == self._day for field in spec.fields)
             if is_cut or name not in self._idle:

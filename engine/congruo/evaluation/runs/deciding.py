@@ -4,7 +4,7 @@ A run meets few distinct sets of clauses, so each row holds only the number of i
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, lru_cache, partial, reduce
+from functools import cache, partial, reduce
 from operator import or_
 from typing import Literal, NamedTuple
 
@@ -263,7 +263,7 @@ class Finder:
         """Say whether any ground may lie behind a formula. One that has none costs nothing."""
         if node not in self._reaching:
             read = self.program.dependencies.reads(on_rows("", node))
-            self._reaching[node] = not _resting_on_grounds(self.program).isdisjoint(read)
+            self._reaching[node] = not self.program.analysed(_resting_on_grounds).isdisjoint(read)
         return self._reaching[node]
 
     def selects(self, node: Call) -> bool:
@@ -415,7 +415,6 @@ class Finder:
         return self.union([found, self.formula(node.where, terms) if node.where else None])
 
 
-@lru_cache(maxsize=16)
 def _resting_on_grounds(program: Program) -> set[Component]:
     """Return the parameters and the columns that are grounds, and all columns that read these, directly or not."""
     has_rules, columns = program.cites_every_rule, program.columns.values()

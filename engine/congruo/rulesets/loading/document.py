@@ -7,18 +7,18 @@ from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import yaml
-
 from congruo.codes import Code
 from congruo.errors import Cell, Place, Problem, RuleError, UsageError, suggest
 from congruo.language.source import Source, Text, error
 from congruo.messages import say
 from congruo.system.files import decoded, reason
 
+if TYPE_CHECKING:  # a command whose rules are cached reads no YAML, and is spared the import
+    import yaml
+
 MAX_BYTES = 1 << 20
 MAX_DEPTH = 20
 
-_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 _NAME = re.compile(r"[^,\s]+")
 _QUOTE = say("Put the whole value in single quotes.")
@@ -122,6 +122,8 @@ def evened(text: str) -> str:
 
 def load(source: Source, walker: "type[RuleFileWalker] | None" = None) -> tuple[Map, list[Problem]]:
     """The document, and the problems that did not stop it being read."""
+    import yaml
+
     reader = (walker or RuleFileWalker)(source)
     try:
         return reader.document(), reader.problems
@@ -136,22 +138,25 @@ class YamlWalker(ABC):
     """
 
     def __init__(self, text: str) -> None:
-        self._events: Iterator[Any] = yaml.parse(text, _Loader)
+        import yaml
+
+        self.yaml = yaml
+        self._events: Iterator[Any] = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
 
     def roots(self) -> list[Any]:
         """One value for each document of the text."""
-        return [self.node(event, 0) for event in self._events if isinstance(event, yaml.NodeEvent)]
+        return [self.node(event, 0) for event in self._events if isinstance(event, self.yaml.NodeEvent)]
 
     def node(self, event: Any, depth: int) -> Any:
         """A subclass deals with an alias before it comes here."""
         if depth > MAX_DEPTH:
             raise self.too_deep(event)
-        if isinstance(event, yaml.ScalarEvent):
+        if isinstance(event, self.yaml.ScalarEvent):
             return self.scalar(event)
         items = []
-        while not isinstance(inner := next(self._events), yaml.CollectionEndEvent):
+        while not isinstance(inner := next(self._events), self.yaml.CollectionEndEvent):
             items.append(self.node(inner, depth + 1))
-        if isinstance(event, yaml.SequenceStartEvent):
+        if isinstance(event, self.yaml.SequenceStartEvent):
             return items
         return self.mapping(list(zip(items[::2], items[1::2], strict=True)), event)
 
@@ -229,7 +234,9 @@ class RuleFileWalker(YamlWalker):
         return result
 
 
-def _unreadable(source: Source, cause: yaml.YAMLError) -> Problem:
+def _unreadable(source: Source, cause: "yaml.YAMLError") -> Problem:
+    import yaml
+
     if tab := re.search(r"^ *(\t)", source.content, re.MULTILINE):
         return Problem("yaml", say("This line is indented with a tab."), source.place(*tab.span(1)), say("Use spaces."))
     if not isinstance(cause, yaml.MarkedYAMLError) or not cause.problem_mark:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
-import yaml
 
 from congruo.errors import Cell, InputError
 from congruo.messages import say
@@ -136,7 +135,7 @@ class _DocumentWalker(YamlWalker):
     def document(self) -> Any:
         try:
             roots = self.roots()
-        except yaml.YAMLError as cause:
+        except self.yaml.YAMLError as cause:
             mark = getattr(cause, "problem_mark", None)
             place = on_line(self.file, mark.line + 1, mark.column + 1) if mark else Cell(self.file)
             message = say("This is not YAML: it holds a control character.")
@@ -153,7 +152,7 @@ class _DocumentWalker(YamlWalker):
     def node(self, event: Any, depth: int) -> Any:
         before = self.values
         self.values += 1
-        if isinstance(event, yaml.AliasEvent):
+        if isinstance(event, self.yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 message = say("Nothing complete before this is marked `&{anchor}`.", anchor=event.anchor)
                 raise refusal("unreadable", message, self.place(event), say("Quote text that starts with `*`."))
