@@ -1,5 +1,8 @@
 """The cache of compiled rules saves time and changes nothing else."""
 
+from congruo.rulesets.loading import translations
+from tests import toy
+
 import pytest
 
 from congruo.cli import rule_cache
@@ -91,3 +94,13 @@ def test_cached_rules_give_the_same_results(cli, cache, ruleset):
     cold, warm = (cli("run", *arguments, "--format", "json") for _ in range(2))
     assert len(list(cache.iterdir())) == 1
     assert (warm.code, warm) == (0, cold)
+
+
+def test_a_translation_that_is_edited_is_not_taken_from_the_cache(cli, tmp_path):
+    rules = toy.folder(tmp_path / "translated", "inputs: {bills: {columns: {day: date}}}\noutputs: {bills: {columns: [day]}}")
+    (snapshot := tmp_path / "bills.yaml").write_text("bills: [{day: 2025-03-12}]")
+    for label in ("fatture", "bollette"):
+        (rules / "toy/it.po").write_text(f'msgctxt "name"\nmsgid "bills"\nmsgstr "{label}"\n')
+        for _ in range(2):
+            translations.READ.clear()
+            assert f"{label} 1" in cli("run", "toy", snapshot, "--rules", rules, "--lang", "it").out

@@ -1,5 +1,7 @@
 """The summary, the outlook, `check` and the refusals of a run, in a language other than English."""
 
+from congruo.running.examples import example
+
 import json
 
 import pytest
@@ -74,3 +76,25 @@ def test_a_formula_that_fails_is_refused_in_the_readers_language(bills, monkeypa
     worded = FOR_PEOPLE.text(refusal.value.problems[0].message)
     assert "day=12/03/2025 name=1.0" in worded
     assert bypassed(worded, ["bills"]) == []
+
+
+NAMES = "ALFA BETA GAMMA DELTA NORD SUD EUR zero day netting xlsx parquet"
+
+
+@pytest.mark.parametrize(
+    ("command", "ruleset", "flags", "code"),
+    [
+        ("run", "dtf22", [], 0),
+        ("run", "dtf22", ["--at", "2025-03-01T10:00"], 0),
+        ("run", "dtf22", ["--reading", "cut_floor=zer"], 2),
+        ("run", "dtf22", ["--format", "xlsx"], 2),
+        ("run", "pce-dtf4", [], 2),
+        ("run", "pce-dtf4", ["--at", "2001-03-11T10:00"], 2),
+        ("outlook", "pce-dtf4", ["--at", "2025-03-11T17:00"], 0),
+    ],
+)
+def test_no_sentence_of_a_command_bypasses_the_catalogue(cli, monkeypatch, command, ruleset, flags, code):
+    speak_pseudo(monkeypatch)
+    done = cli(command, ruleset, example(ruleset)[0], *flags)
+    assert done.code == code
+    assert bypassed(done.out + done.err, [NAMES]) == []

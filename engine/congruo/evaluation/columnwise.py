@@ -32,6 +32,9 @@ from congruo.rulesets.model import Cases
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Evaluation
 
+STREAMED_ROWS = 100_000
+"""A formula on more rows than this is worked out a slice at a time."""
+
 _ITS_ONLY_TERM = ("count", "lowest", "highest")
 """Aggregates that give a group of one its term. Grouping is at its slowest where every group is such."""
 
@@ -82,13 +85,10 @@ class Rows:
         return self._followed[path]
 
     def read(self, ref: Ref) -> pl.Series:
-        if ref.column is None:
-            index = self.follow(ref.path)
-            return (
-                index.is_not_null() if index is not None and index.has_nulls() else filled(True, self.size, pl.Boolean)
-            )
         index = self.follow(ref.path)
-        return pick(self.evaluation.column(ref.table, ref.column), index)
+        if ref.column is not None:
+            return pick(self.evaluation.column(ref.table, ref.column), index)
+        return index.is_not_null() if index is not None and index.has_nulls() else filled(True, self.size, pl.Boolean)
 
     def evaluate(self, body: Node | Cases) -> pl.Series:
         try:
@@ -229,7 +229,10 @@ class _Expression:
     def _select(self, expressions: list[pl.Expr]) -> list[pl.Series]:
         named = {str(n): expression for n, expression in enumerate(expressions)}
         frame = pl.DataFrame(list(self.columns.values())) if self.columns else pl.DataFrame(height=self.rows.size)
-        columns = frame.select(**named).get_columns()
+        if frame.height > STREAMED_ROWS:  # so both cores take part, and no step on the way fills a whole column
+            columns = frame.lazy().select(**named).collect(engine="streaming").rechunk().get_columns()
+        else:
+            columns = frame.select(**named).get_columns()
         return [each if len(each) == frame.height else each.new_from_index(0, frame.height) for each in columns]
 
 
