@@ -1,12 +1,10 @@
 """The cache of compiled rules saves time and changes nothing else."""
 
-from congruo.rulesets.loading import translations
-from tests import toy
-
 import pytest
 
 from congruo.cli import rule_cache
 from congruo.rulesets import programs
+from congruo.rulesets.loading import translations
 from congruo.rulesets.loading.folders import bundled
 from congruo.running.examples import example
 from tests import toy
@@ -97,7 +95,9 @@ def test_cached_rules_give_the_same_results(cli, cache, ruleset):
 
 
 def test_a_translation_that_is_edited_is_not_taken_from_the_cache(cli, tmp_path):
-    rules = toy.folder(tmp_path / "translated", "inputs: {bills: {columns: {day: date}}}\noutputs: {bills: {columns: [day]}}")
+    rules = toy.folder(
+        tmp_path / "translated", "inputs: {bills: {columns: {day: date}}}\noutputs: {bills: {columns: [day]}}"
+    )
     (snapshot := tmp_path / "bills.yaml").write_text("bills: [{day: 2025-03-12}]")
     for label in ("fatture", "bollette"):
         (rules / "toy/it.po").write_text(f'msgctxt "name"\nmsgid "bills"\nmsgstr "{label}"\n')

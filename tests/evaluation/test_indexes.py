@@ -1,12 +1,11 @@
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
 
 import congruo
 from congruo.evaluation import columnwise
-from congruo.running.examples import example
-from polars.testing import assert_frame_equal
-import polars as pl
-import pytest
-
 from congruo.evaluation.indexes import encode
+from congruo.running.examples import example
 
 
 @pytest.mark.parametrize("names", [["b", None, "a", "b"], [None, "a", None, "b"]])

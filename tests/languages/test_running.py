@@ -1,7 +1,5 @@
 """The summary, the outlook, `check` and the refusals of a run, in a language other than English."""
 
-from congruo.running.examples import example
-
 import json
 
 import pytest
@@ -10,6 +8,7 @@ import congruo
 from congruo.messages import FOR_PEOPLE
 from congruo.messages.languages import speaking
 from congruo.rulesets.loading.library import open_library
+from congruo.running.examples import example
 from tests import toy
 from tests.languages.pseudo import bypassed, speak_pseudo
 
