@@ -312,7 +312,7 @@ def _earlier_row(tracer: Tracer, column: Column, body: Carry, row: int) -> Trace
     value = tracer.evaluation.column(column.table, column.name)[row]
     shown, key = written(value, column.type, tracer.program.zone), tracer.key(column.table, row)
     step = Trace("rule", f"{column.table}.{column.name}", shown, key, folded=True)
-    if tracer.full and not tracer.is_new(step.name, row, shown):
+    if tracer.full and not tracer.is_new(step.name, row, value):
         step.repeated = True
         return step
     working = _fill_in(tracer, step, column, body, row)

@@ -89,6 +89,8 @@ class MatchingLink(Link):
         return self._step(tracer, path, row, say("no row of {table} has {values}", table=table, values=values))
 
     def _step(self, tracer: Tracer, path: Path, row: Row, remark: str) -> Trace:
+        if not tracer.levels:
+            return Trace("link", self.step.name)
         step, target = tracer.step("link", self.step.name, self.note), tracer.sheet.follow(row, path)
         step.source = "" if target is None else tracer.source(self.step.target, target)
         step.remark, step.folded = remark, not tracer.full

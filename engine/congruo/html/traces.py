@@ -1,6 +1,6 @@
 """The traces that a page holds. Each text and each subtree is stored once, and a budget decides when to stop."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -10,10 +10,11 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.run import Run
 from congruo.html.page import ON_A_PAGE, as_data
 from congruo.html.sheets import Sheet, in_turns
-from congruo.language.values import rounded_and_exact
+from congruo.language.values import rounded_and_exact, with_exact_money
 from congruo.messages import say
+from congruo.messages.languages import ENGLISH, spoken_language
 from congruo.trace.tracer import Tracer
-from congruo.trace.tree import Trace, exactly
+from congruo.trace.tree import Trace
 
 TRACES, BYTES = 6_000, 8_000_000
 
@@ -43,6 +44,7 @@ class StepTexts(TypedDict):
 
 
 FIELDS = tuple(StepTexts.__annotations__)
+_KEY = FIELDS.index("key")
 
 
 class Target(NamedTuple):
@@ -71,24 +73,31 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
 
 def step_texts(trace: Trace, above: Mapping[str, str]) -> StepTexts:
     """Word what a page shows of one step, by FIELDS. Keys that stand `above` it are left out."""
-    text = ON_A_PAGE.text
+    text, exact = _wording()
     return {
         "kind": trace.kind,
         "name": text(trace.name),
-        "key": ", ".join(
-            [f"{name} {text(value)}" for name, value in trace.key.items() if above.get(name, "") != value]
-        ),
+        "key": _key_text(trace, above, text),
         "value": text(rounded_and_exact(trace.value)),
-        "remark": exactly(trace.remark, ON_A_PAGE),
+        "remark": exact(trace.remark),
         "says": text(trace.says),
         "formula": text(trace.formula),
-        "worked": exactly(trace.worked, ON_A_PAGE),
+        "worked": exact(trace.worked),
         "reading": text(trace.reading),
         "clauses": ";".join([clause.id for clause in trace.clauses]),
         "source": text(trace.source),
         "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
         "revisions": "; ".join(map(text, trace.revisions)),
     }
+
+
+def _wording() -> tuple[Callable[[str], str], Callable[[str], str]]:
+    """Return how to word a step's texts, and its workings. A step names no option, so its English is as it stands."""
+    return (str, with_exact_money) if spoken_language() is ENGLISH else (ON_A_PAGE.text, ON_A_PAGE.text)
+
+
+def _key_text(trace: Trace, above: Mapping[str, str], text: Callable[[str], str]) -> str:
+    return ", ".join([f"{name} {text(value)}" for name, value in trace.key.items() if above.get(name, "") != value])
 
 
 def _cost(trace: Trace, rows: int) -> int:
@@ -105,8 +114,16 @@ class _Numbering(dict[Any, int]):
     size = 0
 
     def __missing__(self, item: object) -> int:
-        self.size += len(as_data(item)) + 1
+        self.size += len(as_data(item) if isinstance(item, str) else str(item).replace(" ", "")) + 1
         return self.setdefault(item, len(self))
+
+
+class _Known(NamedTuple):
+    """A step that has been stored, with the numbers of its texts, and those of its children under each set of keys."""
+
+    step: Trace
+    texts: list[int]
+    children: dict[object, list[int]]
 
 
 class Traces:
@@ -117,6 +134,8 @@ class Traces:
         self._wanted, self._waiting = wanted[:TRACES], len(wanted[:TRACES])
         self._all = len(wanted)
         self._texts, self._steps, self._work = _Numbering({"": 0}), _Numbering(), 0
+        self._known: dict[int, _Known] = {}
+        self._text, _ = _wording()
 
     @property
     def _bytes(self) -> int:
@@ -135,7 +154,7 @@ class Traces:
         self._waiting -= len(here)
         rows, progress = sum(map(evaluation.size, program.inputs)), evaluation.options.progress
         visible = {name: program.visible(output.table) for name, output in program.outputs.items()}
-        tracer = Tracer(evaluation)
+        tracer, self._known = Tracer(evaluation), {}
         for target in here:
             if self._work >= work or self._bytes >= size:
                 break
@@ -155,5 +174,14 @@ class Traces:
         return {"fields": FIELDS, "texts": list(self._texts), "steps": list(self._steps)}
 
     def _store(self, trace: Trace, above: dict[str, str]) -> int:
-        children = [self._store(child, above | trace.key) for child in trace.children]
-        return self._steps[*map(self._texts.__getitem__, step_texts(trace, above).values()), *children]
+        """Trees share their steps. Only the keys that are shown depend on where a step stands."""
+        if (known := self._known.get(id(trace))) is None:
+            known = self._known[id(trace)] = _Known(trace, [], {})
+        below = above | trace.key
+        if (children := known.children.get(place := tuple(below.items()))) is None:
+            children = known.children[place] = [self._store(child, below) for child in trace.children]
+        if known.texts:
+            known.texts[_KEY] = self._texts[_key_text(trace, above, self._text)]
+        else:
+            known.texts.extend(map(self._texts.__getitem__, step_texts(trace, above).values()))
+        return self._steps[*known.texts, *children]

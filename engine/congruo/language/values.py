@@ -177,7 +177,7 @@ def with_exact_money(text: str) -> str:
 
 def rounded_and_exact(value: str) -> str:
     """Show what `written` gave as a trace does: `≈-7.63 EUR (exactly -7.625 EUR)`."""
-    if not isinstance(value, FormulaText):
+    if not isinstance(value, FormulaText) or not is_money(value.partition(" ")[2]):
         return value
     rounded, exact = Notation(with_money(value)), Notation(with_exact_money(value))
     return exact if rounded == exact else say("{rounded} (exactly {exact})", rounded=rounded, exact=exact)

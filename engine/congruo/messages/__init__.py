@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from types import MappingProxyType
 from typing import Any, Self
 
 from congruo.messages.languages import ENGLISH, Language, speaking, spoken_language
@@ -19,12 +20,13 @@ from congruo.messages.languages import ENGLISH, Language, speaking, spoken_langu
 class Message(str):
     """A whole sentence or phrase with named values. As a string, it is the English that a program would be given."""
 
-    template: str
-    values: Mapping[str, Any]
+    template: str = ""
+    values: Mapping[str, Any] = MappingProxyType({})
 
     def __new__(cls, english: str, template: str = "", values: Mapping[str, Any] | None = None) -> Self:
-        message = super().__new__(cls, english)
-        message.template, message.values = template, values or {}
+        message = str.__new__(cls, english)
+        if template or values:
+            message.template, message.values = template, values or {}
         return message
 
     def worded(self, phrasing: "Phrasing") -> str:

@@ -164,7 +164,7 @@ class LoadedTable:
         return say("written as {text}; {steps}", text=written, steps=part.steps[column]) if written else ""
 
     def replacement(self, index: int) -> Replacement | None:
-        return self.replacements.get(self._at(index, ROW))
+        return self.replacements.get(self._at(index, ROW)) if self.replacements else None
 
     def written(self, index: int, column: str) -> str:
         """Return a cell as it was written if it had to be rewritten, and otherwise an empty text."""
@@ -173,8 +173,8 @@ class LoadedTable:
 
     def part(self, index: int) -> FileOrigin:
         """Return the file or sheet that a row came from. A part's rows start at its `shift` plus 2."""
-        if not self.parts:
-            return FileOrigin(self.file, self.headers)
+        if len(self.parts) < 2:
+            return self.parts[0] if self.parts else FileOrigin(self.file, self.headers)
         after = bisect_left(self.parts, self._at(index, ROW) - 1, key=lambda part: part.shift)
         return self.parts[max(after - 1, 0)]
 

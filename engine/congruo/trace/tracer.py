@@ -1,11 +1,13 @@
 """Builds the tree behind a value from an evaluation's kept columns."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
+from itertools import compress, repeat
+from math import inf
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -46,12 +48,25 @@ class InputCell(NamedTuple):
     column: str
 
 
+class _Told(NamedTuple):
+    """Steps that were built once. They serve again wherever the same steps under them have been shown, and no others.
+
+    They found the identities of `new` not yet shown and those of `met` shown, and they left those of `added` as shown.
+    """
+
+    steps: list[Trace]
+    new: tuple[object, ...]
+    met: tuple[object, ...]
+    added: tuple[object, ...]
+
+
 class Tracer:
     """Builds trees. A step that has been `shown` stands in short when it is met again, until the tracer `forget`s.
 
     With `full`, nothing is folded. `queue` is set while the tracer looks at the state of an item's turn.
-    `cells` has the input cells that were met, by the `source` of their steps.
+    `levels` is how many more levels of steps will be read. Below them, only the input cells are, so a step is bare.
     `_choosing` has the links, tables and rules through which other rows bear on the value.
+    Trees share their steps, so a step is never changed once it has been returned.
     """
 
     def __init__(self, evaluation: Evaluation, *, full: bool = False) -> None:
@@ -60,9 +75,15 @@ class Tracer:
         self.limit = MANY_IN_FULL if full else MANY
         self.shown: set[Any] = set()
         self.queue: Queue | None = None
-        self.cells: dict[str, set[InputCell]] = {}
+        self.levels = inf
+        self._met: dict[InputCell, Cell | None] = {}
         self._finder = finder_of(evaluation)
         self._choosing: dict[Component, None] = {}
+        self._asked: list[tuple[object, bool]] = []
+        self._told: dict[object, list[_Told]] = {}
+        self._told_at_turn, self._moving = self._told, set[Component]()
+        self._told_in: dict[Evaluation, dict[object, list[_Told]]] = {}
+        self._built_on = cache(lambda key: self.program.dependencies.built_on([Component("column", *key)]))
         self._labels = [label_of(self.program.library, revision) for revision in self.program.revisions]
         self._input, self._links = cache(self._input_step), cache(self._links_along)
         self.source = cache(lambda table, row: _named(self.sheet.cell(table, row)))
@@ -72,21 +93,33 @@ class Tracer:
     def evaluation(self) -> Evaluation:
         return self.sheet.evaluation
 
+    @property
+    def cells(self) -> dict[str, set[InputCell]]:
+        """The input cells that were met, by the `source` of their steps."""
+        found: dict[str, set[InputCell]] = {}
+        for met, cell in self._met.items():
+            found.setdefault(_named(cell), set()).add(met)
+        return found
+
     def _key(self, table: str, row: int) -> dict[str, str]:
         nodes = self.program.keys[table]
         return {name: for_people(text, nodes[name].type) for name, text in self.sheet.key(table, row).items()}
 
     def forget(self) -> None:
-        self.shown, self._choosing = set(), {}
+        self.shown, self._choosing, self._asked, self.levels = set(), {}, [], inf
+        self._told_in.clear()
+        self.sheet.forget()
 
     @contextmanager
     def at_turn(self, queue: Queue, state: Evaluation) -> Iterator[None]:
-        outer, self.queue = self.queue, queue
+        outer = self.queue, self._told_at_turn, self._moving
+        self.queue, self._moving = queue, self._moving | self._built_on(queue.key)
+        self._told_at_turn = self._told_in.setdefault(state, {})
         try:
             with self.sheet.in_state(state):
                 yield
         finally:
-            self.queue = outer
+            self.queue, self._told_at_turn, self._moving = outer
 
     def trace(self, ref: Ref, row: int) -> Trace:
         """Return the tree behind `ref`, as read from this row of its scope's table."""
@@ -124,7 +157,25 @@ class Tracer:
     def is_new(self, *identity: Any) -> bool:
         new = identity not in self.shown
         self.shown.add(identity)
+        self._asked.append((identity, new))
         return new
+
+    def once(self, key: object, build: Callable[[], list[Trace]], *, is_fixed: bool = False) -> list[Trace]:
+        """Build steps, or give those that an earlier tree had. With `is_fixed`, a queue's turn cannot change them."""
+        if self.full or not self.levels:
+            return build()
+        earlier = (self._told if is_fixed else self._told_at_turn).setdefault(key, [])
+        for told in earlier:
+            if self.shown.isdisjoint(told.new) and self.shown.issuperset(told.met):
+                self.shown.update(told.added)
+                self._asked += [*zip(told.new, repeat(True)), *zip(told.met, repeat(False))]
+                return told.steps
+        start = len(self._asked)
+        steps = build()
+        asked = dict(reversed(self._asked[start:]))
+        new = tuple(compress(asked, asked.values()))
+        earlier.append(_Told(steps, new, tuple(asked.keys() - new), tuple(self.shown.intersection(new))))
+        return steps
 
     def reads(self, *workings: Working) -> list[Trace]:
         """Return a step for each value that was read. Only their cells tell apart the rows of an input with no key."""
@@ -136,7 +187,8 @@ class Tracer:
                 else:
                     steps = self.read(node, working.row)
                 for step in steps:
-                    found.setdefault((step.name, step.value, step.cell and step.source, *step.key.values()), step)
+                    seen_as = (step.name, step.value, step.cell, *step.key.values()) if self.levels else len(found)
+                    found.setdefault(seen_as, step)
         return list(found.values())
 
     def read(self, node: Node, row: Row, *, opened: bool = False) -> list[Trace]:
@@ -202,38 +254,50 @@ class Tracer:
         return replace(step, children=self.reads(self.working(formula, {})))
 
     def column(self, column: Column, row: int, opened: bool = False) -> Trace:
-        """Return a rule's step, without the clauses that do not apply to its row."""
         if column.body is None and isinstance(self.program.tables[column.table].origin, Input):
-            return self._input(column.table, column.name, row)
-        step = with_stack_room(lambda: self._column(column, row, opened))
-        if isinstance(column.body, Rule):
-            self._choosing[column.component] = None
-        if (excluded := self._excluded(column.table, column.name)) is not None:
-            ids = self._finder.sets.clauses(excluded.item(row))
-            for each in (step, *(child for child in step.children if child.kind == "case")):
-                each.clauses = [clause for clause in each.clauses if clause.id not in ids]
-        return step
+            met = InputCell(column.table, row, column.name)
+            if met not in self._met:
+                self._met[met] = self.sheet.cell(column.table, row, column.name)
+            return self._input(met) if self.levels else Trace("input", column.name, cell=self._met[met])
+        build = partial(self._cited_column, column, row, opened)
+        is_fixed = not self._moving or column.component not in self._moving
+        return self.once((column.table, column.name, row, opened, self.levels), build, is_fixed=is_fixed)[0]
 
-    def _input_step(self, table: str, name: str, row: int) -> Trace:
+    def _cited_column(self, column: Column, row: int, opened: bool) -> list[Trace]:
+        """Return a rule's step, without the clauses that do not apply to its row."""
+        step = with_stack_room(lambda: self._column(column, row, opened))
+        if self.full and isinstance(column.body, Rule):
+            self._choosing[column.component] = None
+        if self.levels and (excluded := self._excluded(column.table, column.name)) is not None:
+            ids = self._finder.sets.clauses(excluded.item(row))
+            children = [_without(ids, child) if child.kind == "case" else child for child in step.children]
+            step = replace(_without(ids, step), children=children)
+        return [step]
+
+    def _input_step(self, met: InputCell) -> Trace:
+        table, row, name = met
         origin = self.program.tables[table].origin
         assert isinstance(origin, Input)
         value = written(self.sheet.column(table, name)(row), self.program.columns[table, name].type, self.program.zone)
         key = {column: each for column, each in self.key(table, row).items() if column != "row"}
-        cell, treatment = self.sheet.cell(table, row, name), self.evaluation.loaded(origin).treatment(row, name)
-        self.cells.setdefault(source := _named(cell), set()).add(InputCell(table, row, name))
-        return Trace("input", f"{table}.{name}", value, key, remark=treatment, source=source, cell=cell)
+        cell, treatment = self._met[met], self.evaluation.loaded(origin).treatment(row, name)
+        return Trace("input", f"{table}.{name}", value, key, remark=treatment, source=_named(cell), cell=cell)
 
     def _column(self, column: Column, row: int, opened: bool) -> Trace:
         table, value = self.program.tables[column.table], self.sheet.column(column.table, column.name)(row)
         if isinstance(column.body, Ref) and "." in table.name and not column.note.cites:  # a used rule set's input
             return self.read(column.body, {(): row})[-1]
-        name, shown = f"{column.table}.{column.name}", written(value, column.type, self.program.zone)
-        key = self.key(column.table, row)
-        if column.body is not None and not self.is_new(name, row, shown):
-            return Trace("rule", name, shown, key, folded=True, repeated=True)
-        cites = own_clauses(self.program, column, row if isinstance(column.body, Cells) else value)
-        step = self.step("rule", name, column.note, cites)
-        step.value, step.key = shown, key
+        name = f"{column.table}.{column.name}"
+        is_repeated = column.body is not None and not self.is_new(name, row, value)
+        if is_repeated or not self.levels:
+            step = Trace("rule", name, folded=is_repeated, repeated=is_repeated)
+        else:
+            cites = own_clauses(self.program, column, row if isinstance(column.body, Cells) else value)
+            step = self.step("rule", name, column.note, cites)
+        if self.levels:
+            step.value, step.key = written(value, column.type, self.program.zone), self.key(column.table, row)
+        if is_repeated:
+            return step
         match column.body:
             case None:
                 return table.origin.trace(self, step, column, row)
@@ -252,16 +316,22 @@ class Tracer:
 
     def _formula(self, step: Trace, column: Column, body: Node, row: int) -> None:
         working = self.working(body, {(): row})
-        step.formula, step.worked, step.remark = working.formula, working.worked, working.conversion
+        if self.levels:
+            step.formula, step.worked, step.remark = working.formula, working.worked, working.conversion
         if column.adjusts and not self.full:
             earlier = self.working(column.adjusts, {(): row})
             if earlier.value == working.value:
                 step.remark, step.folded = say("leaves {formula} as it is", formula=earlier.formula), True
-                step.children = self.reads(earlier)
-                return
+                working = earlier
+        levels, self.levels = self.levels, max(self.levels - 1, 0)
         step.children = self.reads(working)
-        if isinstance(body, Turn):
+        self.levels = levels
+        if isinstance(body, Turn) and not step.folded:
             step.remark, step.children = step.children[0].remark, step.children[0].children
+
+
+def _without(ids: Container[str], step: Trace) -> Trace:
+    return replace(step, clauses=[clause for clause in step.clauses if clause.id not in ids])
 
 
 def _named(cell: Cell | None) -> str:
@@ -306,13 +376,21 @@ def _terms(tracer: Tracer, node: Aggregate, row: Row) -> list[Trace]:
     limit = tracer.limit if tracer.full or node.name in ("sum", "count", "listed") else 1
     found: list[Trace] = []
     for n, (each, _) in enumerate(terms[:limit]):
-        shown = None if tracer.full or n < OPEN else set(tracer.shown)
-        for part in (node.term, *([node.where] if node.where and tracer.full else [])):
-            steps = tracer.reads(tracer.working(part, each))
-            found += steps if shown is None else map(in_one_line, steps)
-        tracer.shown = tracer.shown if shown is None else shown
+        if tracer.full or n < OPEN:
+            for part in (node.term, *([node.where] if node.where and tracer.full else [])):
+                found += tracer.reads(tracer.working(part, each))
+        else:
+            found += tracer.once((node, *each.items()), partial(_term_in_short, tracer, node, each))
     found += more(say("and {count:,} more in {table}", count=len(terms) - limit, table=node.path[-1].target))
     return found + (_left_out(tracer, node, node.where, row) if tracer.full and node.where else [])
+
+
+def _term_in_short(tracer: Tracer, node: Aggregate, row: Row) -> list[Trace]:
+    """Give each value of a term one line. The steps under those lines do not count as shown."""
+    kept, tracer.levels = (set(tracer.shown), tracer.levels), min(tracer.levels, 1)
+    steps = [in_one_line(step) for step in tracer.reads(tracer.working(node.term, row))]
+    tracer.shown, tracer.levels = kept
+    return steps
 
 
 def _left_out(tracer: Tracer, node: Aggregate, where: Node, row: Row) -> list[Trace]:

@@ -26,7 +26,7 @@ class TraceLine(NamedTuple):
     is_step: bool
 
 
-@dataclass
+@dataclass(slots=True)
 class Trace:
     """One step of a trace. `worked` is its formula with the actual values; `source` is where an input or a rule stands.
 
@@ -113,7 +113,7 @@ class _Placed(NamedTuple):
             return
         says, reading = ("" if text in told else text for text in (step.says, step.reading))
         told |= {says, reading}
-        worked = exactly(step.worked, phrasing) if step.worked not in (step.formula, step.value) else ""
+        worked = _exactly(step.worked, phrasing) if step.worked not in (step.formula, step.value) else ""
         reading = reading and say("Reading: {reading}", reading=reading)
         for text in filter(None, [says, step.formula, worked and f"= {worked}", reading]):
             yield TraceLine(inside, inside + "  ", printable(phrasing.text(text)), False)
@@ -132,12 +132,12 @@ class _Placed(NamedTuple):
             title += f" [{pairs}]"
         if step.value:
             title += f" = {phrasing.text(rounded_and_exact(step.value))}"
-        remark = exactly(step.remark or (say("see above") if step.repeated else ""), phrasing)
+        remark = _exactly(step.remark or (say("see above") if step.repeated else ""), phrasing)
         source = step.source if step.kind in ("input", "written", "link") else ""
         return phrasing.text(listed([title, remark, source, cited(step.clauses)], "  ·  "))
 
 
-def exactly(text: str, phrasing: Phrasing) -> str:
+def _exactly(text: str, phrasing: Phrasing) -> str:
     """Word a working or a remark, with every digit of its money. In other languages, `FormulaText` sees to that."""
     return with_exact_money(phrasing.text(text)) if phrasing.language is ENGLISH else phrasing.text(text)
 

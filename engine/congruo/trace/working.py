@@ -19,7 +19,7 @@ _READS = (Ref, Global, Aggregate, Previous, Turn)
 
 
 class Worksheet(RowEvaluator):
-    """Works formulas out on single rows, and keeps each working, since traces meet the same rows again and again."""
+    """Works formulas out on single rows, and keeps each working until it `forget`s, and each aggregate's terms."""
 
     def __init__(self, evaluation: Evaluation) -> None:
         super().__init__(evaluation)
@@ -27,6 +27,9 @@ class Worksheet(RowEvaluator):
         self._workings: dict[object, Working] = {}
         self._terms: dict[object, list[tuple[Row, Value]]] = {}
         self._layout = cache(_Layout)
+
+    def forget(self) -> None:
+        self._workings.clear()
 
     @contextmanager
     def in_state(self, state: Evaluation) -> Iterator[None]:

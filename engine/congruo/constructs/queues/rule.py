@@ -25,6 +25,7 @@ from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, Address, Kind, Queue, Rule, TurnValues, holding
 from congruo.rulesets.dependencies import Component, Dependencies, on_rows
 from congruo.rulesets.model import Cases, Column, Key, Program
+from congruo.system.threads import with_stack_room
 from congruo.trace.tracer import Tracer, in_one_line
 from congruo.trace.tree import Trace
 
@@ -176,9 +177,7 @@ class Admission(Queue):
         before = self._at_turn(tracer, node, "before", row)
         step = _outlined(before, 3) if node.moment == "before" else self._at_turn(tracer, node, "after", row)
         tracer.shown = shown
-        if node.moment == "after":
-            _mark_unchanged(step, before)
-        return step
+        return _with_unchanged(step, before) if node.moment == "after" else step
 
     def _at_turn(self, tracer: Tracer, node: Turn, moment: str, row: Row) -> Trace:
         item = tracer.sheet.follow(row, tracer.program.turns[node].path)
@@ -345,12 +344,17 @@ def _outlined(step: Trace, depth: int) -> Trace:
     return replace(step, children=[_outlined(child, depth - 1) for child in step.children])
 
 
-def _mark_unchanged(after: Trace, before: Trace) -> None:
+def _with_unchanged(after: Trace, before: Trace) -> Trace:
+    """Say of each step that only repeats one of the state before that it is unchanged, and where it comes from."""
     unchanged = {(each.name, *each.key.values(), each.value): each for each in before.walk() if not each.repeated}
-    for each in after.walk():
-        if each.repeated and (same := unchanged.get((each.name, *each.key.values(), each.value))):
-            each.remark = listed([say("unchanged"), in_one_line(same).remark])
-            each.repeated, each.clauses = False, same.clauses
+
+    def marked(step: Trace) -> Trace:
+        if step.repeated and (same := unchanged.get((step.name, *step.key.values(), step.value))):
+            remark = listed([say("unchanged"), in_one_line(same).remark])
+            return replace(step, remark=remark, repeated=False, clauses=same.clauses)
+        return replace(step, children=with_stack_room(lambda: [*map(marked, step.children)])) if step.children else step
+
+    return marked(after)
 
 
 _ADMITS = (
