@@ -52,10 +52,10 @@ def national_tables(day=FIRST_DAY, units=5000):
     }
 
 
-def write_national(folder, days=1, units=5000):
+def write_national(folder, days=1, units=5000, first=FIRST_DAY):
     folder.mkdir(parents=True)
     for n in range(days):
-        for name, table in national_tables(FIRST_DAY + timedelta(n), units).items():
+        for name, table in national_tables(first + timedelta(n), units).items():
             if not n or name != "units":
                 with (folder / f"{name}.csv").open("ab") as file:
                     table.write_csv(file, include_header=not n)

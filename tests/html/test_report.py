@@ -7,8 +7,10 @@ import congruo
 from congruo.html import sheets, traces
 from congruo.rulesets.loading.folders import bundled
 from congruo.running.examples import example
+from congruo.trace.tracer import Tracer
 from tests import shop as orders
 from tests import toy
+from tests.benchmarks.national import write_national
 from tests.gme import made_up
 from tests.html.pages import DAY, SHOP, data, page_of, shop, traced, words
 
@@ -182,3 +184,17 @@ def test_a_reworded_clause_is_not_as_shipped_in_the_report(cli, note_8, tmp_path
     assert "dtf22 2025: sealed with no name, with reworded clauses" in words(
         (tmp_path / "page.html").read_text("utf-8")
     )
+
+
+def test_trees_that_share_steps_are_those_that_each_value_has_alone(tmp_path):
+    run = congruo.run("dtf22", write_national(tmp_path / "day", units=6))._run
+    evaluation = run.evaluation(run.batches[0])
+    table = evaluation.program.outputs["schedules"].table
+    ref, shared = evaluation.program.visible(table)["quantity"], Tracer(evaluation)
+    rows = [unit * 96 + period for period in range(12) for unit in range(6)]
+    trees = []
+    for row in rows:
+        shared.forget()
+        trees.append(shared.trace(ref, row))
+    assert any(step.remark.startswith("from ") for tree in trees for step in tree.walk())
+    assert trees == [Tracer(evaluation).trace(ref, row) for row in rows]
