@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from congruo.codes import Code
-from congruo.messages import FOR_PROGRAMS, Described, Phrasing, in_english, listed, say
+from congruo.messages import FOR_PROGRAMS, Described, InEnglish, Phrasing, listed, say
 from congruo.messages.languages import ENGLISH, speaking
 
 SHOWN = 20
@@ -70,7 +70,7 @@ class Problem:
 
     def in_english(self) -> "Problem":
         """Return a mistake in a rule file, or a finding of lint, as it must stand in an answer that is translated."""
-        return replace(self, message=in_english(self.message), hint=in_english(self.hint))
+        return replace(self, message=InEnglish.of(self.message), hint=InEnglish.of(self.hint))
 
 
 class CongruoError(Exception):

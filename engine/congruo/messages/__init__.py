@@ -83,21 +83,20 @@ def fitted(text: str, fit: Callable[[str], str]) -> Message:
     return _Fitted(fit(text), values={"text": text, "fit": fit})
 
 
-class _InEnglish(Message):
-    original: Message
+class InEnglish(Message):
+    """A message that stays wholly English among translated ones, even if the catalogue knows a part of it."""
+
+    original: str
+
+    @classmethod
+    def of(cls, text: str) -> Self:
+        message = cls(text, text.template, text.values) if isinstance(text, Message) else cls(text)
+        message.original = text
+        return message
 
     def worded(self, phrasing: "Phrasing") -> str:
         with speaking(ENGLISH.code):
             return phrasing.text(self.original)
-
-
-def in_english(text: str) -> str:
-    """Keep a message wholly in English among translated ones, even if the catalogue knows a part of it."""
-    if not isinstance(text, Message):
-        return text
-    message = _InEnglish(text, text.template, text.values)
-    message.original = text
-    return message
 
 
 class Notation(Message):

@@ -11,7 +11,7 @@ from congruo.authoring.project.folder import changing, own_rules
 from congruo.errors import Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.language.zones import time_zone
-from congruo.messages import Option, in_english, plural, printable, say
+from congruo.messages import InEnglish, Option, plural, printable, say
 from congruo.output.publishing import publish, text_writer
 from congruo.output.terminal import Line
 from congruo.parameters import Parameter, one_line
@@ -91,7 +91,7 @@ class Sealed:
         """What is now amiss in the revisions around this one."""
         template = "{later} does not inherit this, and its days are refused until it is rebased."
         notes: list[str] = [say(template, later=later.id) for later in self.stranded]
-        reasons = {each.revisions[0]: in_english(each.problems[0].message) for each in self.broken}
+        reasons = {each.revisions[0]: InEnglish.of(each.problems[0].message) for each in self.broken}
         for other, reason in reasons.items():
             template = "{name} cannot run on this revision's days. {reason} `congruo lint` shows where."
             notes.append(say(template, name=RevisionNames.of(other), reason=reason))

@@ -40,11 +40,11 @@ _FORM_TEMPLATES = {
     SEE_WHY_THEY_FAIL: "Pick each under Scenarios, beside the rules, to see why.",
 }
 _FORM_LABELS = {
-    NOTE_LABELS["cites"]: "clause",
-    NOTE_LABELS["says"]: "description",
-    NOTE_LABELS["reading"]: "reading",
-    NOTE_LABELS["message"]: "message",
-    NOTE_LABELS["hint"]: "hint",
+    NOTE_LABELS["cites"]: say("clause"),
+    NOTE_LABELS["says"]: say("description"),
+    NOTE_LABELS["reading"]: say("reading"),
+    NOTE_LABELS["message"]: say("message"),
+    NOTE_LABELS["hint"]: say("hint"),
 }
 
 

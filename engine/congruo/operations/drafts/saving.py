@@ -20,7 +20,7 @@ from congruo.authoring.editing.splicing import data_of
 from congruo.authoring.project.folder import changing
 from congruo.errors import CongruoError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.messages import Message, Option, say
+from congruo.messages import InEnglish, Message, Option, say
 from congruo.operations.drafts.draft import Draft, UnsavedFile, file_on_disk, over_the_disk, savable_path
 from congruo.operations.drafts.trying import ChangedEntry, changed_entry
 from congruo.operations.projects import rebase
@@ -262,6 +262,7 @@ def sign(
     try:
         sealed = seal(ruleset, revision, **asked)
     except CongruoError as refusal:
-        reworded = as_mistake if isinstance(refusal, RuleError) else for_forms
-        raise UsageError(*(briefly_placed(reworded(each)) for each in refusal.problems)) from None
+        problems = map(Problem.in_english, refusal.problems) if isinstance(refusal, RuleError) else refusal.problems
+        reworded = (as_mistake(each) if isinstance(each.message, InEnglish) else for_forms(each) for each in problems)
+        raise UsageError(*map(briefly_placed, reworded)) from None
     return {"standing": sealed.standing.text, "scenarios": sealed.scenarios or 0, "notes": sealed.notes}
