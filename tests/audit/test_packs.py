@@ -184,3 +184,15 @@ def test_a_system_that_gives_no_warnings_passes_only_the_tables_that_it_names(pr
         (folder / "actual/warnings.csv").unlink()
     assert statuses(project) == statuses(project, "--only", "warnings") == ["incomplete"] * 3
     assert statuses(project, "--only", "loans", "--only", "pardons") == ["passed"] * 3
+
+
+def test_answers_are_reported_in_english_whatever_the_language(project, answered, monkeypatch):
+    project.write(answered[SIX] / "actual/loans.csv", "day,fine,band\n2021-12-31,1234.5,\n")
+    project.write(answered[FOUR] / "actual/loans.csv", "day,fine,band\n2021-12-31,much,\n")
+    commands = [("reconcile", "fines", "--pack", folder) for folder in ("pack", "nowhere")]
+    english = [project.cli(*words) for words in commands]
+    assert "2021-12-31" in english[0].out
+    assert "Cannot read this" in english[1].err
+    monkeypatch.setenv("CONGRUO_LANG", "it")
+    assert [project.cli(*words) for words in commands] == english
+    assert [project.cli(*words, "--lang", "it") for words in commands] == english

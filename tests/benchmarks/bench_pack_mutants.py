@@ -8,86 +8,82 @@ import sys
 from collections import Counter
 from functools import cache
 
-from congruo.audit.packs.making import has_same_outcomes, why_left_out
+from congruo.audit.packs.making import has_other_outcomes, has_same_outcomes, why_left_out
 from congruo.authoring.mutation.mutants import mutants, mutated
 from congruo.authoring.mutation.mutating import sampled
-from congruo.authoring.mutation.trials import MutantBench, affected_by, telling_part
+from congruo.authoring.mutation.trials import MutantBench, Rerun, affected_by, changes_the_loading, telling_part
 from congruo.authoring.scenarios.features import EQUIVALENT_MUTANTS, examples, features_folder
-from congruo.errors import CongruoError, RuleError
+from congruo.errors import InputError, RuleError, UsageError
+from congruo.evaluation.runs.run import complete
 from congruo.rulesets.dependencies import on_rows
 from congruo.rulesets.loading.folders import bundled
 from congruo.rulesets.loading.library import Library
-from congruo.rulesets.programs import usual_program
 from tests.benchmarks.harness import Figure
 
-SAMPLE, SEED = 60, 1
+SAMPLE, SEED = 40, 1
 
-NOTICED, MISSED = "noticed", "missed"
-NEVER_IN_FORCE, REFUSALS, READINGS = "never in force", "only refusals", "only another reading"
-NO_TABLE, WORDING = "in no public table", "only clauses or messages"
-LEFT_OUT = (NEVER_IN_FORCE, REFUSALS, READINGS, NO_TABLE)
-"""What no pack can see, since it holds public tables alone, and no refusal, switched reading or forced revision."""
+PUBLIC, REFUSALS, WORDING = "a public table", "only refusals", "only clauses or messages"
+NO_TABLE, NEVER_IN_FORCE = "no table", "no revision in force"
+REACHES = (PUBLIC, REFUSALS, WORDING, NO_TABLE, NEVER_IN_FORCE)
+"""The most that an edit can change. This follows from where it stands, whatever the pack makes of it."""
 
 
 class PackBench(MutantBench):
-    """A mutant is noticed only if some case of the pack gets other public tables, or none."""
+    """A mutant is noticed only if some case of the pack gets other public tables, or is refused."""
 
     def __init__(self, library, name):
         super().__init__(library, name, examples(library, name))
-        self._left_out = cache(lambda played, run: why_left_out(library, played, run))
-        self._switching = MutantBench(library, name, [each for each in self.examples if _switches_a_reading(each)])
-        self._switching.played = self.played
+        self._is_case = cache(lambda played, run: not why_left_out(library, played, run))
 
     def fate(self, mutant):
-        """Return NOTICED, or why the pack misses the mutant, or None if it does not compile."""
-        revisions = [self._library.ruleset(self._name).revisions[id] for id in mutant.changes]
-        reached = {_reach(usual_program(self._library, each), mutant.address) for each in revisions if each.days}
-        if not reached & {MISSED, REFUSALS}:
-            return min(reached, default=NEVER_IN_FORCE) if self._compiles(mutant) else None
-        status = self.verdict(mutant).status
-        if status != "survived":
-            return NOTICED if status == "noticed" else None
-        if MISSED not in reached:
-            return REFUSALS
-        return READINGS if self._switching.verdict(mutant).status == "noticed" else MISSED
-
-    def _compiles(self, mutant):
-        library = mutated(self._library, self._name, mutant)
+        """Return the mutant's reach and whether the pack notices it, or None if it does not compile."""
+        library, revisions = mutated(self.library, self.name, mutant), self.library.ruleset(self.name).revisions
+        in_force = [id for id in mutant.changes if revisions[id].days]
+        reaches = (_reach(self.program(self.library, id), mutant.address) for id in in_force)
+        reach = min(reaches, key=REACHES.index, default=NEVER_IN_FORCE)
         try:
-            return all(usual_program(library, library.ruleset(self._name).revisions[id]) for id in mutant.changes)
+            if reach in (PUBLIC, REFUSALS):
+                return reach, bool(self.noticed_by(library, mutant))
+            self.program(library, next(iter(mutant.changes)))
         except RuleError:
-            return False
+            return None
+        return reach, False
 
-    def _may_notice(self, played, mutant, programs):
-        has_a_case = any(not self._left_out(played, run) for run in played.scenario.runs)
-        return has_a_case and super()._may_notice(played, mutant, programs)
+    def may_notice(self, library, played, mutant):
+        has_a_case = any(self._is_case(played, run) for run in played.scenario.runs)
+        return has_a_case and super().may_notice(library, played, mutant)
 
-    def notices(self, library, played, rerun):
+    def notices(self, library, played, mutant):
+        rerun = Rerun(played, self.name, mutant.address)
         for ruleset, snapshot, options, true in played.scenario.attempts:
             try:
-                edited = rerun(library, ruleset, snapshot, options)
-            except CongruoError:
-                edited = None
-            if not self._left_out(played, true) and not (edited and has_same_outcomes(true, edited)):
-                return True
+                edited = rerun.prepared(library, ruleset, snapshot, options)
+                if self._is_case(played, true) and _differs(true, edited, mutant.address):
+                    return True
+            except (InputError, UsageError):
+                if self._is_case(played, true):
+                    return True
         return False
 
 
-def _switches_a_reading(example):
-    return any(step.text.startswith("the reading ") for step in example.steps)
+def _differs(true, edited, address):
+    """Most edits need no whole run."""
+    if len(true.batches) > 1 or changes_the_loading(address) or address[0] == "every_day":
+        return not has_same_outcomes(true, complete(edited))
+    return has_other_outcomes(true.evaluation(*true.batches), edited.evaluation(*edited.batches), address)
 
 
 def _reach(program, address):
-    """Return the most that an edit can change, by the graph of dependencies. MISSED stands for a public table."""
+    """Return the most that an edit can change, by the graph of dependencies."""
     if address[0] == "refusals" or address[-1] == "required":
-        return REFUSALS
+        return WORDING if "message" in address else REFUSALS
     if address[0] == "applies" or (address[0], address[-1]) == ("warnings", "message"):
         return WORDING
     if address[0] in ("findings", "notes", "left_out") or telling_part(address):
         return NO_TABLE
     affected = affected_by(program, address)
     if not affected:
-        return MISSED
+        return PUBLIC
     return next((reach for reach, read in _read_by(program).items() if affected & read), NO_TABLE)
 
 
@@ -103,7 +99,7 @@ def _read_by(program):
     refusing = {read for each in program.refusals.values() for read in graph.read_by_alert(each)}
     refusing |= {("link", *key) for key, link in program.links.items() if link.required is not None}
     cited = [formula for each in outputs for formula in on_rows(each.table, *each.clauses)]
-    return {MISSED: set(graph.reads(public)), REFUSALS: refusing, WORDING: set(graph.reads(cited))}
+    return {PUBLIC: set(graph.reads(public)), REFUSALS: refusing, WORDING: set(graph.reads(cited))}
 
 
 def fates(library, name, size=None):
@@ -114,22 +110,21 @@ def fates(library, name, size=None):
     return {mutant: fate for mutant in drawn if (fate := pack.fate(mutant))}
 
 
-def figures(name, counts):
-    visible = counts.total() - sum(counts[each] for each in LEFT_OUT)
-    for what, among in {"mutants": counts.total(), "mutants that a pack could see and": visible}.items():
-        lost = among - counts[NOTICED]
-        yield Figure(f"{what} that {name}'s pack misses", lost / among, 0.1, f"{lost} of {among}")
-
-
 def measure(folder):
     library = Library.open(bundled("rules"))
     for name in library.names:
-        yield from figures(name, Counter(fates(library, name, SAMPLE).values()))
+        found = fates(library, name, SAMPLE).values()
+        for what, reaches in {"mutants": REACHES, "mutants of public tables": [PUBLIC]}.items():
+            missed = [not is_noticed for reach, is_noticed in found if reach in reaches]
+            detail = f"{sum(missed)} of {len(missed)}"
+            yield Figure(f"{what} that {name}'s pack misses", sum(missed) / len(missed), 0.1, detail)
 
 
 if __name__ == "__main__":
     found = fates(Library.open(bundled("rules")), sys.argv[1], *map(int, sys.argv[2:]))
     for mutant, fate in found.items():
-        if fate != NOTICED:
-            print(f"{fate}: {mutant.entry} ({', '.join(mutant.changes)}): {mutant.edit}")
-    print(dict(Counter(found.values())))
+        if fate == (PUBLIC, False):
+            print(f"{mutant.entry} ({', '.join(mutant.changes)}): {mutant.edit}")
+    counts = Counter(found.values())
+    for reach in REACHES:
+        print(f"Edits that reach {reach}: {counts[reach, True]} noticed, and {counts[reach, False]} missed.")

@@ -35,10 +35,11 @@ from congruo.language.values import plain
 from congruo.messages import counted, plural, say
 from congruo.output.files import as_text
 from congruo.output.terminal import Line
-from congruo.rulesets.dependencies import Component, on_rows
+from congruo.rulesets.constructs import Address
+from congruo.rulesets.dependencies import link_component, on_rows
 from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Library
-from congruo.rulesets.model import Program
+from congruo.rulesets.model import Alert, Program
 from congruo.snapshots.loaded import ROW
 
 _LEFT_OUT = {
@@ -212,32 +213,42 @@ def _switches(run: Run) -> Iterator[Dependence]:
 
 
 def _moves_outcomes(run: Run, reading: str, choice: str) -> bool:
-    """Only the columns and warnings that follow from the reading are worked out again."""
     for batch in (batch for batch in run.batches if reading in batch.program.readings):
         true, address = run.evaluation(batch), ("readings", reading)
-        other, affected = reusing(batch.program, true, address), affected_by(batch.program, address)
+        other = reusing(batch.program, true, address)
         other.options = choosing(run.options, reading, choice)
-        try:
-            if any(
-                one != another
-                for one, another in zip(_outcomes(true, affected), _outcomes(other, affected), strict=True)
-            ):
-                return True
-        except InputError:
+        if has_other_outcomes(true, other, address):
             return True
     return False
 
 
-def _outcomes(evaluation: Evaluation, affected: set[Component]) -> Iterator[object]:
-    """Yield each column of an output that reads something `affected`, and whether each such warning is given."""
-    program, graph = evaluation.program, evaluation.program.dependencies
-    for output in program.outputs.values():
-        for node in output.columns.values():
-            if not affected.isdisjoint(graph.reads(on_rows(output.table, node))):
-                yield evaluation.rows(output.table).evaluate(node).to_list()
-    for warning in program.warnings.values():
-        if not affected.isdisjoint(graph.read_by_alert(warning)):
-            yield alerts.rows_of(evaluation, warning).is_empty()
+def has_other_outcomes(true: Evaluation, other: Evaluation, address: Address) -> bool:
+    """Say whether a change at `address` moves a public table, or gets the run refused. Only what reads it is tried."""
+    program, affected = other.program, affected_by(true.program, address)
+
+    def reached(section: str) -> dict[str, Alert]:
+        reads = true.program.dependencies.read_by_alert
+        every = getattr(true.program, section).items()
+        names = [name for name, each in every if address[:2] == (section, name) or affected.intersection(reads(each))]
+        return {name: getattr(program, section)[name] for name in names}
+
+    def rows(evaluation: Evaluation, name: str) -> Counter[tuple[object, ...]]:
+        output = evaluation.program.outputs[name]
+        return Counter(zip(*map(evaluation.rows(output.table).evaluate, output.columns.values()), strict=True))
+
+    required = [link.step for link in program.links.values() if link.required is not None]
+    try:
+        for name, output in true.program.outputs.items():
+            reads = true.program.dependencies.reads(on_rows(output.table, *output.columns.values()))
+            if affected.intersection(reads) and rows(true, name) != rows(other, name):
+                return True
+        alerts.refuse(other, [step for step in required if link_component(step) in affected], reached("refusals"))
+        return any(
+            alerts.rows_of(other, warning).is_empty() != alerts.rows_of(true, true.program.warnings[name]).is_empty()
+            for name, warning in reached("warnings").items()
+        )
+    except InputError:
+        return True
 
 
 def _deciding_sites(run: Run) -> list[Site]:

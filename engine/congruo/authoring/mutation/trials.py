@@ -15,7 +15,6 @@ from congruo.authoring.mutation.mutants import Mutant, mutated
 from congruo.authoring.scenarios.features import Example, Status
 from congruo.authoring.scenarios.inheritance import Inheritance
 from congruo.authoring.scenarios.playing import Playthrough, play
-from congruo.authoring.scenarios.scenario import Runner
 from congruo.errors import InputError, RuleError
 from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import pairs
@@ -47,27 +46,36 @@ class MutantBench:
     """Holds each scenario as it ran on the true rules. One that fails there proves nothing, and is left out."""
 
     def __init__(self, library: Library, name: str, examples: Sequence[Example]) -> None:
-        self._library, self._name, self.examples = library, name, examples
+        self.library, self.name, self.examples = library, name, examples
         self._played: dict[Example, Playthrough] = {}
         self._noticed: Counter[tuple[Address, Example]] = Counter()
         self._witnesses: dict[Evaluation, Witness] = {}
 
     def played(self, example: Example) -> Playthrough:
         if example not in self._played:
-            self._played[example] = play(self._library, example)
+            self._played[example] = play(self.library, example)
         return self._played[example]
 
     def status(self, example: Example) -> Status:
         return "passed" if self.played(example).passed else "failed"
 
     def verdict(self, mutant: Mutant) -> MutantVerdict:
-        library = mutated(self._library, self._name, mutant)
+        library = mutated(self.library, self.name, mutant)
         try:
-            programs = [usual_program(library, library.ruleset(self._name).revisions[id]) for id in mutant.changes]
+            for id in mutant.changes:
+                self.program(library, id)
         except RuleError as failure:
             return MutantVerdict("invalid", failure.problems[0].message)
+        example = self.noticed_by(library, mutant)
+        return MutantVerdict("noticed", example.title) if example else MutantVerdict("survived")
+
+    def program(self, library: Library, id: str) -> Program:
+        return usual_program(library, library.ruleset(self.name).revisions[id])
+
+    def noticed_by(self, library: Library, mutant: Mutant) -> Example | None:
+        """Return a scenario that notices the mutant, whose rules are in `library`."""
         near = [mutant.address[:n] for n in range(len(mutant.address), -1, -1)]
-        cites = set(_cites_along(programs[-1].revisions[0].text, mutant.address))
+        cites = set(_cites_along(library.ruleset(self.name).revisions[[*mutant.changes][-1]].text, mutant.address))
 
         def promise(example: Example) -> list[int]:
             """Rank first the scenarios that noticed a neighbour, or have the tag of a clause that the entry cites."""
@@ -76,28 +84,29 @@ class MutantBench:
 
         for example in sorted(self.examples, key=promise, reverse=True):
             played = self.played(example)
-            if not played.passed or not self._may_notice(played, mutant, programs):
-                continue
-            if self.notices(library, played, Rerun(played, self._name, mutant.address)):
+            if played.passed and self.may_notice(library, played, mutant) and self.notices(library, played, mutant):
                 self._noticed.update((at, example) for at in near)
-                return MutantVerdict("noticed", example.title)
-        return MutantVerdict("survived")
+                return example
+        return None
 
-    def notices(self, library: Library, played: Playthrough, rerun: Runner) -> bool:
-        """Whether one scenario tells the edited rules from the true ones."""
-        return not play(library, played.example, rerun).passed
+    def notices(self, library: Library, played: Playthrough, mutant: Mutant) -> bool:
+        """Say whether one scenario tells the edited rules from the true ones."""
+        return not play(library, played.example, Rerun(played, self.name, mutant.address)).passed
 
-    def _may_notice(self, played: Playthrough, mutant: Mutant, programs: list[Program]) -> bool:
+    def may_notice(self, library: Library, played: Playthrough, mutant: Mutant) -> bool:
+        """Say whether the edit changes anything that was worked out for a scenario. In doubt, it does."""
         if part := telling_part(mutant.address):
             return part in played.scenario.looked_at
-        looks_at_other_times = played.scenario.replayed or "outlooks" in played.scenario.looked_at
-        if looks_at_other_times or (played.was_refused and not sites(programs[0]).get(mutant.address)):
+        if played.scenario.replayed or "outlooks" in played.scenario.looked_at:
+            return True
+        if played.was_refused and mutant.address not in sites(self.program(library, next(iter(mutant.changes)))):
             return True
         for evaluation, refused in played.batches:
-            if any(r.ruleset == self._name and r.id in mutant.changes for r in evaluation.program.revisions):
-                program = next((p for p in programs if revisions(p) == revisions(evaluation.program)), None)
+            true = evaluation.program
+            for id in (each.id for each in true.revisions if each.ruleset == self.name and each.id in mutant.changes):
+                program = self.program(library, id)
                 witness = self._witnesses.setdefault(evaluation, Witness(evaluation, refused=refused))
-                if not program or witness.is_changed(program, mutant.address):
+                if revisions(program) != revisions(true) or witness.is_changed(program, mutant.address):
                     return True
         return False
 
@@ -157,14 +166,18 @@ class Rerun:
         self._attempts, self._ruleset, self._address = iter(played.scenario.attempts), ruleset, address
 
     def __call__(self, library: Library, name: str, snapshot: Snapshot, options: Options) -> Run:
+        return complete(self.prepared(library, name, snapshot, options))
+
+    def prepared(self, library: Library, name: str, snapshot: Snapshot, options: Options) -> Run:
+        """Plan the next run, with the columns of the true run that still hold."""
         true = next(self._attempts).run
-        if not true or name != self._ruleset or _changes_the_reading(self._address):
-            return complete(prepare(library, name, snapshot, options))
+        if not true or name != self._ruleset or changes_the_loading(self._address):
+            return prepare(library, name, snapshot, options)
         run = prepare(library, name, true.snapshot, options)
         if len(run.batches) == 1:
             [batch], earlier = run.batches, true.evaluation(true.batches[0])
             run.start_from(batch, reusing(batch.program, earlier, self._address))
-        return complete(run)
+        return run
 
 
 def reusing(program: Program, true: Evaluation, address: Address) -> Evaluation:
@@ -177,7 +190,7 @@ def reusing(program: Program, true: Evaluation, address: Address) -> Evaluation:
     return Evaluation(program, true.inputs, true.options, KnownValues(true, holds))
 
 
-def _changes_the_reading(address: Address) -> bool:
+def changes_the_loading(address: Address) -> bool:
     """Say whether an edit may change how a run is planned, or how its tables are read and fed."""
     return address[0] in ("in_force", "units", "uses") or (address[0] != "rules" and address[2:3] == ("columns",))
 
@@ -215,7 +228,7 @@ class Witness:
         try:
             if site and site.node:
                 return self._formula_differs(address, site.node)
-            if self._refused or _changes_the_reading(address):
+            if self._refused or changes_the_loading(address):
                 return True
             true, edited = (_part(each, address) for each in (self._true, reusing(mutated, self._true, address)))
         except InputError:

@@ -24,6 +24,8 @@ from congruo.cli.options import (
 )
 from congruo.errors import InputError, Problem, UsageError
 from congruo.messages import Option, printable, say
+from congruo.messages import printable, say
+from congruo.messages.languages import ENGLISH, choose_language
 from congruo.operations.explain import ExplainRequest, explain_with_quotations
 from congruo.operations.impact import ImpactRequest, impact, impact_on_records, is_ruleset
 from congruo.operations.packs import AnswersRequest, reconcile_pack
@@ -208,6 +210,8 @@ def reconcile_command(
 
 
 def _reconcile_pack(ruleset: str, format: str, flags: dict[str, Any], **more: Any) -> None:
+    """A pack is answered in English, as it is written."""
+    choose_language(ENGLISH.code)
     asked = part(AnswersRequest, flags) | {"against_layout": flags["against_layout"]}
     for parameter in click.get_current_context().command.params:
         if parameter.name not in asked and flags.get(str(parameter.name)):
