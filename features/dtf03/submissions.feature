@@ -115,3 +115,17 @@ Feature: Why a submission is not accepted
       | code              | message                                                                                                                                                                          |
       | session_withdrawn | Submission after is for RR on 2026-01-01, and the European RR platform closed at the end of 2025. Its verdict follows the timetable, but GME may no longer hold that session. |
       | session_withdrawn | Submission later is for RR on 2026-01-02, and the European RR platform closed at the end of 2025. Its verdict follows the timetable, but GME may no longer hold that session. |
+
+  @dtf03/table/rr @dtf03/assumption/rr-withdrawn
+  Scenario Outline: A lone submission for <session> on <flow_day> gets <count> warnings
+    Given the table "submissions":
+      | submission | session   | flow_day   | period | submitted_at   |
+      | 1          | <session> | <flow_day> | 40     | <submitted_at> |
+    When the rules run
+    Then "warnings" has <count> rows
+
+    Examples:
+      | session | flow_day   | submitted_at     | count |
+      | RR      | 2025-12-31 | 2025-12-30 22:30 | 0     |
+      | RR      | 2026-01-01 | 2025-12-31 22:30 | 1     |
+      | MB      | 2026-01-01 | 2025-12-31 22:30 | 0     |

@@ -235,6 +235,30 @@ Feature: The four corrections of DTF 22 §2
       | 5..6   | 0         | none     |
     And the run finds 2 "imbalanced"
 
+  @dtf22/2/sign-none @dtf22/2/size
+  Scenario: A cut takes no more from a small nomination than it has
+    Our figures. B is the newer, and gives its 0.5 first. A gives the other 10 for sign in hour 1, and 5 for size in hour 2.
+
+    Given the table "margins":
+      | unit | period |
+      | A    | 1..2   |
+      | B    | 1..2   |
+    And the table "nominations":
+      | period | unit | quantity | registered_at    |
+      | 1..2   | A    | 10       | 2024-03-11 16:00 |
+      | 1..2   | B    | 0.5      | 2024-03-11 16:10 |
+    And the table "positions":
+      | period | position |
+      | 1      | 0        |
+      | 2      | -5       |
+    When the rules run
+    Then "schedules" is exactly:
+      | period | unit | quantity | corrected_by |
+      | 1      | A    | 0        | sign         |
+      | 1      | B    | 0        | sign         |
+      | 2      | A    | 5        | size         |
+      | 2      | B    | 0        | size         |
+
   @dtf22/2/order @consultation/4.4/file-order
   Scenario: At equal times the later row is cut first
     Our figures. Hours 1 and 2 are cut for size, hours 3 and 4 for sign.

@@ -109,6 +109,26 @@ Feature: Data that is missing or cannot be right
       | no_position | Portfolio P has no position for period 1 of 2025-03-12. It was taken as zero, and that cut a nomination. |
       | no_position | Portfolio P has no position for period 3 of 2025-03-12. It was taken as zero, and that cut a nomination. |
 
+  @dtf22/2/sign-none @dtf22/assumption/no-position
+  Scenario: The smallest cut of one unit is enough for the warning of no position
+    Our figures. B nominates nothing, so it is not cut.
+
+    Given the table "margins" also has:
+      | unit |
+      | B    |
+    And the table "nominations":
+      | quantity |
+      | 0.001    |
+    And the table "positions" is empty
+    When the rules run
+    Then "schedules" is exactly:
+      | unit | quantity | corrected_by |
+      | A    | 0        | sign         |
+      | B    | 0        |              |
+    And "warnings" is exactly:
+      | code        |
+      | no_position |
+
   @dtf22/2/margins @dtf22/assumption/unknown-margins
   Scenario: A portfolio is left out while a nominated unit's margins are not yet known
     Our figures. B's margins come too late for both periods, but B is nominated only in period 1.

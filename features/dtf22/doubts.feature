@@ -69,24 +69,24 @@ Feature: Data that may mean something else
       | 0.001     | 0    |
 
   @consultation/4.4/no-consumption-units
-  Scenario Outline: A unit of the kind <kind> is <outcome>
+  Scenario: Only a consumption unit is rejected, however its kind is written
     Given the table "units":
-      | unit | kind   |
-      | A    | <kind> |
+      | unit | kind             |
+      | 1    | Consumo          |
+      | 2    | unità di consumo |
+      | 3    | uc               |
+      | 4    | Produzione       |
+      | 5    | UMPP             |
+      | 6    | UPV              |
+      | 7    | UCV              |
+    And the table "margins":
+      | unit |
+      | 1..7 |
     And the table "nominations":
-      | quantity |
-      | 0        |
+      | unit | quantity |
+      | 1..7 | 0        |
     When the rules run
     Then "registrations" is exactly:
-      | outcome   |
-      | <outcome> |
-
-    Examples:
-      | kind             | outcome  |
-      | Consumo          | rejected |
-      | unità di consumo | rejected |
-      | uc               | rejected |
-      | Produzione       | accepted |
-      | UMPP             | accepted |
-      | UPV              | accepted |
-      | UCV              | accepted |
+      | unit | outcome  |
+      | 1..3 | rejected |
+      | 4..7 | accepted |

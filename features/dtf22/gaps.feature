@@ -298,6 +298,25 @@ Feature: Data that stops or skips
       | code         |
       | unit_cut_off |
 
+  Scenario: A unit is not expected to nominate on a day for which it has no margins
+    The portfolio falls short on the 13th alone, and B has margins for the 12th alone.
+
+    Given the table "margins":
+      | unit | flow_day   | period |
+      | A    | 2024-03-12 | 1..4   |
+      | B    | 2024-03-12 | 1..4   |
+      | A    | 2024-03-13 | 1..4   |
+    And the table "nominations":
+      | flow_day   | period |
+      | 2024-03-12 | 1..4   |
+      | 2024-03-13 | 1..4   |
+    And the table "positions":
+      | flow_day   | period | position |
+      | 2024-03-12 | 1..4   | -10      |
+      | 2024-03-13 | 1..4   | -20      |
+    When the rules run
+    Then "warnings" is empty
+
   Rule: Several days
 
     Background:

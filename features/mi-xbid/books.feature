@@ -147,3 +147,27 @@ Feature: Which offers each zone's book shows
       | book_zone | offer  | visible_quantity |
       | B         | SELL_B | 90               |
       | A         | SELL_B | 65               |
+
+  @consultation/assumption/no-limits
+  Scenario: Offers, capacities or flows may come without any limits
+    With no limits a unit has no margin, so its offer is rejected. No offer is live, so every book is empty.
+
+    Given the table "limits" is empty
+    And the table "offers" is empty
+    When the rules run
+    Then "books" is empty
+    Given the table "capacities" is empty
+    And the table "flows":
+      | from_zone | to_zone | quantity |
+      | A         | B       | 10       |
+    When the rules run
+    Then "books" is empty
+    Given the table "flows" is empty
+    And the table "offers":
+      | offer  | participant | zone | unit | side | quantity | price | status    |
+      | SELL_A | ALFA        | A    | UA   | sell | 50       | 60    | submitted |
+    When the rules run
+    Then "verdicts" is exactly:
+      | offer  | outcome  | reason          |
+      | SELL_A | rejected | margin_exceeded |
+    And "books" is empty

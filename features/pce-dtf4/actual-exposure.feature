@@ -198,6 +198,41 @@ Feature: Exposure from the actual CCT (equation 6)
       | no_schedule | Account WDR has a position on 2025-03-12 and no schedule, so it has no actual exposure. |
 
   @dtf04/assumption/missing-results
+  Scenario: An account needs no schedule for a sale that it has undone, or for a CET bid to sell
+    INJ sells 100 MW for the first hour, and buys it back in each of the hour's four quarters.
+
+    Given the table "days":
+      | minutes |
+      | 15      |
+    And the table "requests":
+      | request | kind        | account | period | minutes | side | quantity |
+      | R1      | transaction | INJ     | 1      | 60      | sell | 100      |
+      | R2      | transaction | INJ     | 1..4   | 15      | buy  | 100      |
+      | R3      | cet_bid     | STO     | 1      | 15      | sell | 100      |
+    And the table "schedules" is empty
+    When the rules run at "2025-03-11 13:00"
+    Then "exposures" is exactly:
+      | basis  | amount |
+      | actual | 0      |
+    And "warnings" is empty
+
+  @dtf04/assumption/missing-results
+  Scenario: A schedule for another day does not stand for the missing one
+    Given the table "days" also has:
+      | flow_day   | minutes |
+      | 2025-03-13 | 60      |
+    And the table "requests":
+      | request | kind        | side | quantity |
+      | R1      | transaction | sell | 100      |
+    And the table "schedules":
+      | flow_day   | zone | side | quantity |
+      | 2025-03-13 | SUD  | sell | 10       |
+    When the rules run at "2025-03-11 13:00"
+    Then "warnings" includes:
+      | code        |
+      | no_schedule |
+
+  @dtf04/assumption/missing-results
   Scenario: A day that has become actual needs a table of schedules, even an empty one
     When the rules run at "2025-03-11 13:00"
     Then the run is refused with "The exposure of 2025-03-12 is now actual, and would vanish"

@@ -33,7 +33,8 @@ Feature: Data that may mean something else
       | code             |
       | registered_later |
     Given the table "requests":
-      | request | kind        | status    | submitted_at     |
-      | UNSENT  | transaction | submitted | 2025-03-11 13:00 |
+      | request | kind        | status     | submitted_at     |
+      | ON_TIME | transaction | registered | 2025-03-11 12:00 |
+      | UNSENT  | transaction | submitted  | 2025-03-11 13:00 |
     When the rules run at "2025-03-11 12:00"
     Then "warnings" is empty

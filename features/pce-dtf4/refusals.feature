@@ -137,6 +137,22 @@ Feature: Snapshots that are refused or warned of
     And the run is refused with "The PUN prices for 2025-03-15 run to period 48"
     And the run is refused with "The PUN prices for 2025-03-16 run to period 23"
 
+  @dtf04/assumption/whole-days
+  Scenario: Prices that stop early are taken, unless they stop where a day of longer periods would
+    Given the table "days":
+      | minutes |
+      | 15      |
+    And the table "prices":
+      | zone | period |
+      | NORD | 1..22  |
+      | CNOR | 1..26  |
+      | CSUD | 1..45  |
+      | SUD  | 1..47  |
+      | SICI | 1..49  |
+      | SARD | 1..51  |
+    When the rules run at "2025-03-11 12:00"
+    Then "warnings" is empty
+
   @dtf04/assumption/whole-requests
   Scenario: A request whose rows differ in kind, participant, status or time
     Given the table "requests":

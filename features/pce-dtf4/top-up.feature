@@ -172,6 +172,11 @@ Feature: What to post, and by when (§5)
     And "warnings" is exactly:
       | code             | message                                                               |
       | suspended_sender | Request BUY is accepted, but ALFA is suspended, so GME may refuse it. |
+    Given the table "requests":
+      | request | kind        | account | period | side | quantity | submitted_at     |
+      | SELL    | transaction | INJ     | 1      | sell | 1        | 2025-03-13 10:00 |
+    When the rules run at "2025-03-13 10:30:01"
+    Then "warnings" is empty
 
   @dtf04/assumption/suspension @dtf04/5/deadline
   Scenario Outline: A covered participant whose notice <case> gets <warnings> warnings

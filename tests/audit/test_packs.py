@@ -187,12 +187,21 @@ def test_a_system_that_gives_no_warnings_passes_only_the_tables_that_it_names(pr
 
 
 def test_answers_are_reported_in_english_whatever_the_language(project, answered, monkeypatch):
-    project.write(answered[SIX] / "actual/loans.csv", "day,fine,band\n2021-12-31,1234.5,\n")
+    project.write(answered[SIX] / "actual/loans.csv", "day,fine,band\n2021-12-31,1234,\n")
     project.write(answered[FOUR] / "actual/loans.csv", "day,fine,band\n2021-12-31,much,\n")
     commands = [("reconcile", "fines", "--pack", folder) for folder in ("pack", "nowhere")]
     english = [project.cli(*words) for words in commands]
-    assert "2021-12-31" in english[0].out
+    assert "1 with differences, 1 incomplete" in english[0].out
     assert "Cannot read this" in english[1].err
     monkeypatch.setenv("CONGRUO_LANG", "it")
     assert [project.cli(*words) for words in commands] == english
     assert [project.cli(*words, "--lang", "it") for words in commands] == english
+
+
+def test_a_case_that_another_reading_would_refuse_is_marked(project):
+    reading = "readings:\n  long: {cites: act/1, says: Long., default: fined, choices: {fined: Yes., barred: No.}}\n"
+    refusal = '  barred: {cites: act/1, each: loans, when: long = "barred" and late = 6, message: No.}\n'
+    project.edit(A, "parameters:", reading + "parameters:")
+    project.edit(A, "refusals:\n", "refusals:\n" + refusal)
+    cases = packed(project)
+    assert [[each["name"] for each in described(cases[title])["depends_on"]] for title in (FOUR, SIX)] == [[], ["long"]]

@@ -67,8 +67,8 @@ class PackBench(MutantBench):
 
 
 def _differs(true, edited, address):
-    """Most edits need no whole run."""
-    if len(true.batches) > 1 or changes_the_loading(address) or address[0] == "every_day":
+    """Most edits need no whole run. Several days do, for the warnings that compare them."""
+    if len(true.days) > 1 or changes_the_loading(address):
         return not has_same_outcomes(true, complete(edited))
     return has_other_outcomes(true.evaluation(*true.batches), edited.evaluation(*edited.batches), address)
 

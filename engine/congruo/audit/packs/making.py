@@ -223,7 +223,10 @@ def _moves_outcomes(run: Run, reading: str, choice: str) -> bool:
 
 
 def has_other_outcomes(true: Evaluation, other: Evaluation, address: Address) -> bool:
-    """Say whether a change at `address` moves a public table, or gets the run refused. Only what reads it is tried."""
+    """Say whether a change at `address` moves a public table, or gets the batch refused.
+
+    Only what reads the change is worked out again. The warnings of `every_day` need a whole run, and are not tried.
+    """
     program, affected = other.program, affected_by(true.program, address)
 
     def reached(section: str) -> dict[str, Alert]:
