@@ -24,7 +24,6 @@ from congruo.cli.options import (
 )
 from congruo.errors import InputError, Problem, UsageError
 from congruo.messages import Option, printable, say
-from congruo.messages import printable, say
 from congruo.messages.languages import ENGLISH, choose_language
 from congruo.operations.explain import ExplainRequest, explain_with_quotations
 from congruo.operations.impact import ImpactRequest, impact, impact_on_records, is_ruleset
