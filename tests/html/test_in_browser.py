@@ -91,7 +91,7 @@ def test_users_text_stays_text(browser, report):
     assert f"unit {SCRIPT}" in browser.text("#panel .trace")
     assert f"unit={SCRIPT}" in browser.text("#panel .command")
     assert not browser.all("img, td b, .facts b, .trace summary b")
-    assert len(browser.all("script")) == 3
+    assert len(browser.all("script")) == 4
 
 
 def test_steps_that_changed_nothing_start_closed(browser, report):

@@ -12,6 +12,8 @@ from congruo.html.book import book, notice
 from congruo.html.page import render
 from congruo.messages import FOR_PEOPLE
 from congruo.messages.languages import speaking
+from congruo.operations.browsing import result_page
+from congruo.operations.paging import Query
 from congruo.rulesets.loading.library import open_library
 from tests import toy
 from tests.html.conftest import browser, chromium  # noqa: F401
@@ -27,8 +29,7 @@ in_force: on_request
 sourced: proposal
 rules: {loads: {carried: {value: "min(weight,1.125 kg)"}}}
 """
-NAMES = [SHOP, LATER, toy.REGISTER, toy.MANIFEST, "SHA TABLE COLUMN KEY VALUE explain folder polars python tzdata yes"]
-NAMES += ["test", "draft", "any day", "only on request"]
+NAMES = [SHOP, LATER, toy.REGISTER, toy.MANIFEST, "SHA TABLE COLUMN KEY VALUE explain folder polars python tzdata test"]
 BILLS = """
 units: {EUR: base}
 inputs:
@@ -144,3 +145,13 @@ def test_the_scripts_write_values_and_counts_as_python_does(browser, tmp_path): 
     browser.open(tmp_path / "page.html")
     asked = f"{script}; return [arguments[0].map(notation), count(1200)]"
     assert browser.driver.execute_script(asked, list(NOTATIONS)) == [list(NOTATIONS.values()), "1.200"]
+
+
+@pytest.mark.parametrize(
+    ("query", "numbers"),
+    [({"search": "12/03/2025"}, [2, 3]), ({"filters": ["28/02"]}, [0]), ({"search": "ingente"}, [0, 3])],
+)
+def test_the_workbench_finds_rows_by_their_italian_dates_and_labels(bills, query, numbers):
+    with speaking("it"):
+        page = result_page(bills._run, "bills", Query(**query))
+    assert [row["number"] for row in page["rows"]] == numbers

@@ -1,7 +1,8 @@
 """The rule sets as a document for sign-off."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import count, product
 from pathlib import Path
 from string import ascii_uppercase
@@ -13,7 +14,7 @@ from congruo.errors import Problem, UsageError
 from congruo.html.page import render, write_page
 from congruo.html.provisions import BookEntry, Provision, Wording, provisions, scenarios, shown_field, wordings
 from congruo.messages import say
-from congruo.messages.languages import speaking
+from congruo.messages.languages import ENGLISH, speaking, spoken_language
 from congruo.rulesets.identity.changes import Change, changes
 from congruo.rulesets.identity.meaning import meaning
 from congruo.rulesets.identity.standing import Standing, standing_of
@@ -78,7 +79,7 @@ def book(library: Library, examples: Sequence[Example]) -> str:
         quoted=quotations(library, [ruleset.latest for ruleset in rulesets]),
         change_list=change_list,
         sentence=sentence,
-        shown_field=shown_field,
+        changed_text=_ChangedTexts(rulesets),
         numbers=numbers,
         index=_index([each for own in worded.values() for each in own], list(numbers)),
     )
@@ -105,15 +106,23 @@ def notice(library: Library, revision: Revision) -> str:
         places=revision.header.section("edition").section("places"),
         listed=change_list(library, revision) if "edition" in revision.header else None,
         abridged=abridged,
-        says_of=_says_of,
-        shown_field=shown_field,
+        changed_text=_ChangedTexts([ruleset]),
     )
 
 
-def _says_of(revision: Revision, change: Change) -> str:
-    """Return what a changed entry says of itself, as the sentence that its file holds if the revision still has it."""
-    says = change.entry.fields["says"].written if "says" in change.entry.fields else ""
-    return next((each for each in map(sentence, dict(sentences_in(revision.text)).values()) if each == says), says)
+class _ChangedTexts:
+    """Words the old and new texts of changed fields, which no longer know their places in the rule files."""
+
+    def __init__(self, rulesets: Iterable[RuleSet]) -> None:
+        self._revisions = [revision for ruleset in rulesets for revision in ruleset.revisions.values()]
+
+    @cached_property
+    def _sentences(self) -> dict[str, str]:
+        said = (sentence(text) for revision in self._revisions for _, text in sentences_in(revision.text))
+        return {each: each for each in said}
+
+    def __call__(self, name: str, text: str) -> str:
+        return text if spoken_language() is ENGLISH else self._sentences.get(text) or shown_field(name, text)
 
 
 def _clauses(library: Library, revision: Revision, change: Change) -> list[Clause]:

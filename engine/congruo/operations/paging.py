@@ -12,9 +12,14 @@ from typing_extensions import TypedDict
 
 from congruo.audit.comparison import alike
 from congruo.evaluation.runs.run import Run
-from congruo.language.values import ROUNDED, exact_figure, figure, is_money, naturally_ranked, plain_column
+from congruo.html.page import called
+from congruo.language.values import NO, ROUNDED, YES, exact_figure, figure, is_money, naturally_ranked, plain_column
+from congruo.messages import FOR_PEOPLE
 
 _NUMBER, _ORDER = "number", "order"
+_DAY = r"^(\d{4})-(\d\d)-(\d\d)"
+_MOST_CODES = 100
+"""A column with more distinct texts holds names, which have no labels."""
 _COMPARISON = re.compile(r"([<>]=?|=)?\s*(-?[0-9]{1,15}(?:[.,][0-9]{0,12})?)")
 _OPERATORS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 
@@ -105,15 +110,21 @@ def _filtered(run: Run, column: pl.Series, unit: str, wanted: str) -> pl.Series:
 
 
 def _holding(run: Run, column: pl.Series, unit: str, term: str) -> pl.Series:
-    """Each distinct value is put into words once."""
+    """Each distinct value is put into words once, as programs write it and as an Italian page shows it."""
     values = column.drop_nulls().unique()
     texts = plain_column(values, run.ruleset.zone)
     if column.dtype == pl.Datetime:
-        texts = texts.str.replace("T", " ")
+        texts = texts.str.replace("T", " ") + texts.str.replace(f"{_DAY}T", " $3/$2/$1 ore ")
+    elif column.dtype == pl.Date:
+        texts += texts.str.replace(_DAY, " $3/$2/$1")
+    elif column.dtype == pl.Boolean:
+        texts = pl.Series([f"{text} {FOR_PEOPLE.text(YES if text == YES else NO)}" for text in texts], dtype=pl.String)
     elif column.dtype.is_numeric():
         texts = _spellings(texts, values.cast(pl.String), unit)
     elif column.name == "clauses":
         texts = pl.Series([_with_citations(run, ids) for ids in texts], dtype=pl.String)
+    elif len(texts) <= _MOST_CODES:
+        texts = pl.Series([_with_labels(run, codes) for codes in texts], dtype=pl.String)
     return column.is_in(values.filter(texts.str.to_lowercase().str.contains(term, literal=True)).implode())
 
 
@@ -128,6 +139,10 @@ def _spellings(shortest: pl.Series, padded: pl.Series, unit: str) -> pl.Series:
     return " " + english + " " + english.str.replace_many([".", ","], [",", "."]) + " "
 
 
+def _with_labels(run: Run, codes: str) -> str:
+    return " ".join([codes, *(called(run.ruleset, code) for code in codes.split(";"))])
+
+
 def _with_citations(run: Run, ids: str) -> str:
     clauses = run.library.clauses
-    return " ".join([ids, *(clauses[id].citation for id in ids.split(";") if id in clauses)])
+    return " ".join([ids, *(FOR_PEOPLE.text(clauses[id].citation) for id in ids.split(";") if id in clauses)])
