@@ -9,7 +9,7 @@ from congruo.audit.records.keeping import OpenedRecord
 from congruo.audit.records.verification import Verification
 from congruo.audit.records.wording import cause, faults, recomputed, run_lines, title, whose_rules
 from congruo.audit.sensitivity import sensitivity
-from congruo.authoring.scenarios.features import Example, examples
+from congruo.authoring.scenarios.features import Example, feature_files, features_folder, read_features
 from congruo.evaluation.runs.run import Run
 from congruo.html.charts import Galleries
 from congruo.html.overview import Overview
@@ -20,8 +20,9 @@ from congruo.html.traces import Traces, targets
 from congruo.language.values import plain
 from congruo.output.terminal import Line
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
+from congruo.rulesets.loading.document import read_source
 from congruo.rulesets.loading.folders import bundled
-from congruo.rulesets.loading.library import Library, Location, open_library
+from congruo.rulesets.loading.library import Location, open_library
 from congruo.snapshots.layout_file import layout_in
 from congruo.system import shell
 
@@ -145,7 +146,7 @@ def write_copy_report(run: Run, path: Path, layout: str) -> None:
     snapshot = source.name if isinstance(source, Path) and source.is_file() else "SNAPSHOT"
     flags = _flags(run, own_rules, layout)
     command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
-    write_page(report(run, command, _examples(run.library, own_rules)), path, run.files, overwrite=False)
+    write_page(report(run, command, _examples(run, own_rules)), path, run.files, overwrite=False)
 
 
 def _write_report(
@@ -159,7 +160,7 @@ def _write_report(
         flags = _flags(run, own_rules, run.snapshot.layout.path)
         command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
     section = RecordSection(check) if check else None
-    page = report(run, command, _examples(run.library, own_rules), section)
+    page = report(run, command, _examples(run, own_rules), section)
     write_page(page, path, [*run.files, *([Path(record)] if record else [])], overwrite)
 
 
@@ -184,7 +185,14 @@ def _layout_flag(run: Run, layout: Location | None) -> str:
     return Path(layout).name if layout and layout != layout_in(run.snapshot.source) else ""
 
 
-def _examples(library: Library, rules: Location | None) -> list[Example]:
-    """A record holds no scenarios, and today's speak for its rules only if those are today's too."""
-    rules = rules or bundled("rules")
-    return examples(rules) if library.digests().items() <= open_library(rules).digests().items() else []
+def _examples(run: Run, rules: Location | None) -> list[Example]:
+    """Read the files of scenarios that name one of the run's rule sets.
+
+    A record holds no scenarios, and today's speak for its rules only if those are today's too.
+    """
+    rules, used = rules or bundled("rules"), {revision.ruleset for revision in run.revisions}
+    folder = features_folder(rules)
+    if not (folder.is_dir() and run.library.digests().items() <= open_library(rules).digests().items()):
+        return []
+    texts = {path: read_source(path).content for path in feature_files([folder])}
+    return read_features(path for path, text in texts.items() if any(name in text for name in used))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import chain, zip_longest
+from itertools import chain, compress, zip_longest
 from typing import TypeVar
 
 import polars as pl
@@ -91,7 +91,8 @@ class Sheet:
         words = [(f"{name}=" + plain_column(rows.evaluate(key), zone).fill_null("")) for name, key in keys.items()]
         self.keys |= {number: shell.join(each) for number, *each in zip(places, *words, strict=True)}
         reasons = Reasons(evaluation, output.table, self.name)
-        self.reasons |= {number: ON_A_PAGE.text(text) for number, row in places.items() if (text := reasons.of(row))}
+        found = compress(places.items(), reasons.among(rows))
+        self.reasons |= {number: ON_A_PAGE.text(text) for number, row in found if (text := reasons.of(row))}
         return places
 
 

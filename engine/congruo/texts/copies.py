@@ -94,10 +94,12 @@ class RuleSetText:
         return found[0] if found else None
 
     def _named_like_it(self) -> list[Path]:
+        files = [] if self._library.is_bundled else sorted(sources_folder(self._library).glob("*"))
+        if not files:
+            return []
         names = (self._ruleset.name, self._library.register(self._ruleset.name).get("document", self._ruleset.name))
         start = re.compile(f"({'|'.join(map(re.escape, names))})(?![a-z0-9])", re.IGNORECASE)
         later = {each.header.section("edition").get("file") for each in self._ruleset.revisions.values()}
-        files = [] if self._library.is_bundled else sorted(sources_folder(self._library).glob("*"))
         return [
             path
             for path in files

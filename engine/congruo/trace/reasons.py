@@ -2,9 +2,12 @@
 
 from datetime import datetime
 from decimal import Decimal
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from congruo.errors import InputError
+from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.language.source import Text
@@ -41,6 +44,11 @@ class Reasons:
             if finding.because and program.outputs[finding.output].table == table
             if program.adds("outputs", finding.output) == program.adds("outputs", output)
         ]
+
+    def among(self, rows: Rows) -> list[bool]:
+        """Say which of many rows may have a reason."""
+        found = [rows.evaluate(worded.finding.when).fill_null(False) for worded in self._worded]
+        return reduce(or_, found).to_list() if found else [False] * rows.size
 
     def of(self, row: int) -> str:
         """Return the sentences of every finding that has this row. A formula that fails is told in their place."""
