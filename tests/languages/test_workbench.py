@@ -22,14 +22,22 @@ return [document.title, ...shown.flatMap((each) => [...own(each), ...told(each)]
 """
 AS_WRITTEN = "script, code, pre, .formula, dl.formulas, .mistake, .doubt, #switch"
 """What is quoted from a rule file, or is about a mistake in one."""
-NAMES = "Valore Rossi marzo desk Europe Rome"
+NAMES = (
+    "Valore Rossi marzo desk Europe Rome NORD SUD MGP aFRR mi-xbid min",
+    "units nominations margins positions registrations schedules balances valid",
+    "unit portfolio participant macrozone kind period quantity position action nominated imbalance energy",
+    "zero margin register",
+    "periods gates events checks verdicts punctuality windows submissions publications sessions announcements",
+    "session opens closes lead",
+)
+"""The walk's own data, and the names of the tables, columns and codes that its screens show as files have them."""
 
 
 def test_no_screen_has_a_sentence_that_bypassed_the_catalogue(serve, browser, tmp_path, monkeypatch):
     speak_pseudo(monkeypatch)
     found = {}
     for screen in Walk(serve, browser, tmp_path, garbled).screens():
-        for line in bypassed(browser.driver.execute_script(WORDS, AS_WRITTEN), [NAMES]):
+        for line in bypassed(browser.driver.execute_script(WORDS, AS_WRITTEN), NAMES):
             found.setdefault(line, screen)
     assert found == {}
 

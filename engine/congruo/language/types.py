@@ -168,13 +168,13 @@ _DTYPES: dict[str, pl.DataType] = {
     "clock": pl.Duration("us"),
 }
 KINDS_IN_WORDS = {
-    "number": "a number",
-    "text": "text",
-    "yes/no": "yes or no",
-    "date": "a date",
-    "time": "a time",
-    "clock": "a clock time",
-    "calendar": "a calendar",
+    "number": say("a number"),
+    "text": say("text"),
+    "yes/no": say("yes or no"),
+    "date": say("a date"),
+    "time": say("a time"),
+    "clock": say("a clock time"),
+    "calendar": say("a calendar"),
     "missing": "`missing`",
 }
 
@@ -221,7 +221,7 @@ class Type:
 
     def __str__(self) -> str:
         if self.kind == "number":
-            return say("a number in {unit}", unit=self.symbol) if self.symbol else "a number with no unit"
+            return say("a number in {unit}", unit=self.symbol) if self.symbol else say("a number with no unit")
         return KINDS_IN_WORDS[self.kind]
 
 

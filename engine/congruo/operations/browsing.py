@@ -150,20 +150,16 @@ def overview(run: Run, phrasing: Phrasing, test_readings: bool = False) -> Resul
 
 
 def labels_of(run: Run) -> dict[str, str]:
-    """Say what the reader calls each table, column, code, reading and choice of a run."""
-    names = set[str]()
+    """Say what the reader calls each table, column, reading and choice of a run. A code stands as `column=code`."""
+    names, codes = set[str](), set[tuple[str, str]]()
     for program in (batch.program for batch in run.batches):
-        names.update(program.inputs, program.outputs, program.readings, program.totals, program.findings)
+        columns = [column for output in program.outputs.values() for column in output.columns.items()]
+        codes.update((name, code) for name, column in columns for code in column.type.codes or ())
+        names.update(program.inputs, program.outputs, program.readings, program.totals, program.findings, dict(columns))
         names.update(field.name for spec in program.inputs.values() for field in spec.fields)
-        names.update(column for output in program.outputs.values() for column in output.columns)
-        names.update(
-            code
-            for output in program.outputs.values()
-            for ref in output.columns.values()
-            for code in ref.type.codes or ()
-        )
         names.update(choice for reading in program.readings.values() for choice in reading.choices)
-    return {name: run.ruleset.label(name) for name in sorted(names)}
+    label = run.ruleset.label
+    return {name: label(name) for name in names} | {f"{column}={code}": label(code) for column, code in codes}
 
 
 def result_page(run: Run, name: str, query: Query) -> ShownRows:

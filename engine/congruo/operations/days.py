@@ -65,6 +65,7 @@ class OfferedRuleSet(TypedDict):
     needs_at: bool
     revisions: list[OfferedRevision]
     tables: list[str]
+    labels: dict[str, str]
     takes_prices: bool
     layouts: list[str]
 
@@ -111,6 +112,11 @@ def _offered(library: Library, name: str, layouts: list[str]) -> OfferedRuleSet:
         "needs_at": ruleset.judged_by == "now",
         "revisions": [{"id": str(each.id), "label": label_of(library, each)} for each in ruleset.revisions.values()],
         "tables": [str(table) for table in inputs],
+        "labels": {
+            str(name): ruleset.label(name)
+            for table in inputs
+            for name in (table, *inputs.section(table).section("columns"))
+        },
         "takes_prices": takes_prices(library, name),
         "layouts": layouts,
     }

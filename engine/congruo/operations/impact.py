@@ -25,7 +25,7 @@ from congruo.audit.records.keeping import records_at
 from congruo.errors import Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
-from congruo.messages import listed, say
+from congruo.messages import Notation, listed, say
 from congruo.operations import Assessment
 from congruo.output.summary import headline
 from congruo.parameters import Parameter
@@ -190,8 +190,14 @@ def _moved_table(difference: Difference, shown: int) -> MovedTable:
 
 def _moved_value(difference: Difference, line: int) -> MovedValue:
     shown = shown_change(difference.change(line))
-    if shown["column"] and difference.new.schema[shown["column"]] == pl.Datetime:
-        shown["old"], shown["new"] = shown["old"].replace("T", " "), shown["new"].replace("T", " ")
+    schema = difference.new.schema
+    if shown["column"] and schema[shown["column"]] == pl.Datetime:
+        shown["old"], shown["new"] = (
+            Notation(text.replace("T", " ")) if "T" in text else text for text in (shown["old"], shown["new"])
+        )
+    shown["key"] = {
+        name: text if schema.get(name) == pl.String else Notation(text) for name, text in shown["key"].items()
+    }
     return {**shown, "number": None if difference.name == "warnings" else difference.cells[NEW][line], "parts": []}
 
 

@@ -64,7 +64,8 @@ export const inLanguage = (path) => `${path}${path.includes("?") ? "&" : "?"}lan
  */
 export function shownValue(value, kind) {
   if (kind === "yes/no") return { yes: say("yes"), no: say("no") }[value] ?? value;
-  return kind !== "text" && (PLAIN_NUMBER.test(value) || PLAIN_DAY.test(value)) ? notation(value) : value;
+  const plain = kind === "date" || kind === "time" ? PLAIN_DAY : PLAIN_NUMBER;
+  return kind !== "text" && plain.test(value) ? notation(value) : value;
 }
 
 /**
@@ -92,7 +93,7 @@ export function dayInput(day, attributes) {
 /** @type {Map<string, string>} */
 const labels = new Map();
 
-/** @param {Record<string, string>} more what the reader calls the tables, columns and readings of a result */
+/** @param {Record<string, string>} more what the reader calls some tables, columns, codes and readings */
 export function learnLabels(more) {
   for (const [name, label] of Object.entries(more)) labels.set(name, label);
 }
@@ -104,4 +105,17 @@ export const labelOf = (name) => labels.get(name) ?? words(name);
  * Where English shows a name as programs write it, other languages show its label.
  * @param {string} name
  */
-export const called = (name) => (languageCode === "en" ? name : labelOf(name));
+export const called = (name) => (languageCode === "en" ? name : (labels.get(name) ?? name));
+
+/**
+ * A name that the reader must also know as files have it.
+ * @param {string} name
+ */
+export const withLabel = (name) => (called(name) === name ? name : `${called(name)} · ${name}`);
+
+/**
+ * @param {string | null} column
+ * @param {string} value stays as it is unless it is one of that column's codes
+ */
+export const codeName = (column, value) =>
+  languageCode === "en" ? value : (labels.get(`${column}=${value}`) ?? value);

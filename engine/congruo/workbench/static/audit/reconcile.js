@@ -4,7 +4,7 @@ import { address, make } from "/files/report/dom.js";
 import { say } from "/files/report/words.js";
 import { dropZone } from "../day/files.js";
 import { tabOf } from "../day/result.js";
-import { carried, carry, labelOf } from "../language.js";
+import { carried, carry, codeName, labelOf, shownValue } from "../language.js";
 import { refusalNotice, superseding, work } from "../server.js";
 
 /** @import { HeldFiles, ShownMismatch, ShownReconciliation } from "answers" */
@@ -61,15 +61,16 @@ export function reconcileTab(result) {
 
 /** @param {ShownMismatch} mismatch */
 function mismatchView({ table, number, key, column, old: ours, new: actual, by, source, explained_by }) {
-  const row = Object.entries(key).map(([name, value]) => `${labelOf(name)} ${value}`);
-  const trace = column && number !== null && make("a", { href: address("trace", table, number, column) }, ours);
+  const row = Object.entries(key).map(([name, value]) => `${labelOf(name)} ${shownValue(value, "date")}`);
+  const trace =
+    column && number !== null && make("a", { href: address("trace", table, number, column) }, codeName(column, ours));
   return make(
     "tr",
     {},
     make("th", { scope: "row" }, row.join(", "), make("span", { class: "line quiet" }, source)),
     make("td", {}, column ? `${labelOf(table)}: ${labelOf(column)}` : labelOf(table)),
-    make("td", { class: "text" }, actual),
-    make("td", { class: "text" }, trace || ours),
+    make("td", { class: "text" }, codeName(column, actual)),
+    make("td", { class: "text" }, trace || codeName(column, ours)),
     make("td", { class: "text" }, by),
     make("td", {}, explained_by),
   );

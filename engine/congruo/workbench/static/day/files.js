@@ -101,7 +101,7 @@ export function fileChooser(name, label, take) {
  * @param {boolean} [isDay] the files of a day may include price files and corrections
  */
 export function dropZone(upload, onChange, isDay = false) {
-  const list = make("ul", { class: "files", "aria-label": "Files" });
+  const list = make("ul", { class: "files", "aria-label": say("Files") });
   const status = make("div", { role: "status" });
   let waiting = Promise.resolve();
 

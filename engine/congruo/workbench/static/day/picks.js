@@ -4,6 +4,7 @@
 import { make } from "/files/report/dom.js";
 import { notation, say } from "/files/report/words.js";
 import { field, figureInput, selectOf } from "../forms.js";
+import { withLabel } from "../language.js";
 import { prose, refusalNotice, workspace } from "../server.js";
 
 /** @import { HowRead, OpenQuestion, PickableColumn, PickableSource, PickableTable } from "answers" */
@@ -126,7 +127,7 @@ function columnPicker(table, { name, kind, unit, says, header, is_missing }, own
     addTo(entries, chosen().fixed ? { fixed: { [name]: await read() } } : chosen());
     await conversion?.writeTo(entries);
   }
-  const list = field(unit ? `${name} (${unit})` : name, select);
+  const list = field(unit ? `${withLabel(name)} (${notation(unit)})` : withLabel(name), select);
   const help = make("small", { class: "quiet" }, says);
   return { element: make("div", { class: is_missing && "missing" }, list, value, conversion?.element, help), writeTo };
 }
@@ -224,7 +225,7 @@ function tablePicker(table, { layout, sources, roundings }) {
     if (Object.keys(entries).length) picks[table.name] = entries;
     else delete picks[table.name];
   }
-  const about = { table: table.name, source: table.source };
+  const about = { table: withLabel(table.name), source: table.source };
   let title = table.source ? say("{table}, from {source}", about) : say("{table}, not given", about);
   if (table.guess)
     title = table.guess.from

@@ -3,6 +3,7 @@
 import { button, make } from "/files/report/dom.js";
 import { count, say, sayWith } from "/files/report/words.js";
 import { ask, field } from "../forms.js";
+import { withLabel } from "../language.js";
 import { call, prose, refusalNotice, route, work, workspace } from "../server.js";
 
 /** @import { HowRead } from "answers" */
@@ -16,7 +17,7 @@ export function accountsView({ accounts, absent, unused }) {
     return make(
       "tr",
       {},
-      make("th", { scope: "row" }, table),
+      make("th", { scope: "row" }, withLabel(table)),
       make("td", {}, source),
       make("td", { class: "number" }, count(rows)),
       make(

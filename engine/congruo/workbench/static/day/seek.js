@@ -4,7 +4,7 @@ import { button, make } from "/files/report/dom.js";
 import { exactCell } from "/files/report/explorer.js";
 import { say } from "/files/report/words.js";
 import { field, plainNumbers, selectOf } from "../forms.js";
-import { called, labelOf } from "../language.js";
+import { codeName, labelOf } from "../language.js";
 import { prose, refusalNotice, route, work } from "../server.js";
 import { amount, valueField } from "./whatif.js";
 
@@ -55,7 +55,9 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
   const stop = new AbortController();
 
   function showCodes() {
-    codes.replaceChildren(...(choices[select.value] ?? []).map((code) => new Option(called(code), code)));
+    codes.replaceChildren(
+      ...(choices[select.value] ?? []).map((code) => new Option(codeName(select.value, code), code)),
+    );
     const shown = outcomes[select.selectedIndex];
     const now = exactCell(shown, row.cells[sheet.columns.indexOf(shown)]);
     present.textContent = [

@@ -17,7 +17,7 @@ function tomorrow() {
  */
 export async function showTimetable(screen, flowDay) {
   const day = dayInput(flowDay || tomorrow(), { required: true });
-  const at = make("input", { type: "text", size: 28, placeholder: say("now, or such as 2025-03-11 17:00") });
+  const at = make("input", { type: "text", size: 32, placeholder: say("now, or such as 2025-03-11 17:00") });
   const content = make("div", { class: "timetable" });
 
   async function draw() {

@@ -3,7 +3,7 @@
 import { address, button, make } from "/files/report/dom.js";
 import { notation, say } from "/files/report/words.js";
 import { ask, field, figureInput } from "../forms.js";
-import { called, labelOf, shownValue, valueInput } from "../language.js";
+import { called, codeName, labelOf, shownValue, valueInput } from "../language.js";
 import { prose } from "../server.js";
 
 /** @import { ChangeableCell, ChangedCell, MovedTable, MovedValue, Moves, ResultOverview } from "answers" */
@@ -236,7 +236,14 @@ function movedTable({ name, says, movements, keys, total, changes }) {
  */
 function movedRow(table, { key, column, old, new: now, by, number }) {
   const why = column && number !== null && make("a", { href: address("trace", table, number, column) }, say("Why?"));
-  const cells = [...Object.values(key), column ? labelOf(column) : say("the whole row"), old, now, by, why];
+  const cells = [
+    ...Object.values(key),
+    column ? labelOf(column) : say("the whole row"),
+    codeName(column, old),
+    codeName(column, now),
+    by,
+    why,
+  ];
   return make(
     "tr",
     {},

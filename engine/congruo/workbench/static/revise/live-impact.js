@@ -5,7 +5,7 @@ import { plural, say, sayWith } from "/files/report/words.js";
 import { dataName, loadedDay } from "../day/loaded.js";
 import { gapsNotice } from "../day/whatif.js";
 import { linkButton } from "../forms.js";
-import { called, labelOf, learnLabels } from "../language.js";
+import { called, codeName, labelOf, learnLabels } from "../language.js";
 import { refusalNotice } from "../server.js";
 import { showResult } from "./new-scenario.js";
 
@@ -46,9 +46,9 @@ export function impactView(impact) {
       {},
       JSON.stringify(move.key) !== JSON.stringify(previous?.key) && make("span", { class: "line quiet" }, row),
       move.column && `${labelOf(move.column)}: `,
-      make("del", {}, move.old),
+      make("del", {}, codeName(move.column, move.old)),
       " → ",
-      make("ins", {}, move.new),
+      make("ins", {}, codeName(move.column, move.new)),
       " ",
       move.column && move.number !== null && linkButton(say("Why?"), explain, label),
       move.parts.map((part) => make("span", { class: "line quiet part" }, part)),
