@@ -15,8 +15,8 @@ def test_a_figure_leads_to_its_day_its_rows_and_a_trace(serve, browser, tmp_path
     shows(browser, "#period", "it has no complete figure for 2025-03-28")
     browser.driver.execute_script("for (const each of document.querySelectorAll('.splits details')) each.open = true")
     click(browser, "2025-03-27", '[data-total="correction_value"][data-name="B"]')
-    shows(browser, "#behind", "unit B, flow_day 2025-03-27")
-    assert all(row[0].startswith("unit B, flow_day 2025-03-27") for row in browser.rows("#behind tr"))
+    shows(browser, "#behind", "unit B, flow day 2025-03-27")
+    assert all(row[0].startswith("unit B, flow day 2025-03-27") for row in browser.rows("#behind tr"))
     value = browser.rows("#behind tr")[0][1]
     click(browser, "Why?", "#behind")
     shows(browser, "#panel h2", f"Why correction value is {value}")

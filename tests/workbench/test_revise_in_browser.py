@@ -234,7 +234,7 @@ def test_a_figure_and_a_code_are_added_by_keyboard(serve, browser, project):
     submit(browser, last="31/01/2030")
     shows(browser, ".revise-top", "2030-01-01 to 2030-01-31")
     click(browser, "By clause")
-    click(browser, "Reword")
+    click(browser, "Reword", ".provision")
     submit(browser, says="Truly. ")
     shows(browser, ".provision", "Truly.")
 
