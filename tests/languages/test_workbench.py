@@ -26,7 +26,7 @@ NAMES = (
     "Valore Rossi marzo desk Europe Rome NORD SUD MGP aFRR mi-xbid min",
     "units nominations margins positions registrations schedules balances valid",
     "unit portfolio participant macrozone kind period quantity position action nominated imbalance energy",
-    "zero margin register",
+    "zero margin register quantità",
     "periods gates events checks verdicts punctuality windows submissions publications sessions announcements",
     "session opens closes lead",
 )

@@ -7,7 +7,17 @@ import { dataName } from "./loaded.js";
 import { accountsView, download, layoutOffer } from "./reading.js";
 import { resultView, tabOf } from "./result.js";
 import { askToSeek } from "./seek.js";
-import { askForCell, askForOptions, isEmpty, movesView, NOTHING, storedWhatIf, storeWhatIf, whatIfBox, withCell } from "./whatif.js";
+import {
+  askForCell,
+  askForOptions,
+  isEmpty,
+  movesView,
+  NOTHING,
+  storedWhatIf,
+  storeWhatIf,
+  whatIfBox,
+  withCell,
+} from "./whatif.js";
 
 /** @import { ChangeableCell, CheckedDay, ResultOverview, TriedDay } from "answers" */
 /** @import { LoadedDay } from "./loaded.js" */
