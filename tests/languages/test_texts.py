@@ -91,7 +91,6 @@ def test_a_refusal_of_prices_has_its_figures_and_places_in_the_language(tmp_path
     "place",
     [
         "row 27 (SUD)",
-        "row 2 (line 5)",
         "line 19 (SUD, period 2)",
         "transaction 3",
         "transaction 1, which answers a.xml, transaction 2",

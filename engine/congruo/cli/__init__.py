@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Sequence
-from functools import cache
 from importlib import import_module
 
 import click
@@ -56,10 +55,9 @@ class _Commands(click.Group):
                 formatter.write_dl([(name, _command(name).get_short_help_str(limit=200)) for name in names])
 
 
-@cache
 def _command(name: str) -> click.Command:
     command: click.Command = getattr(import_module(f"congruo.cli.commands.{COMMANDS[name]}"), f"{name}_command")
-    if name not in _IN_ENGLISH:
+    if name not in _IN_ENGLISH and not any(each.name == "lang" for each in command.params):
         help = f"The language of the answer. Without it, {VARIABLE} says which, or else it is English."
         choices = click.Choice(list(LANGUAGES), case_sensitive=False)
         click.option("--lang", type=choices, callback=_choose, expose_value=False, is_eager=True, help=help)(command)

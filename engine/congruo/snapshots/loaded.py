@@ -24,7 +24,7 @@ ROW_TOTAL = "_row_total"
 """The total that the file gives for the row across which a value stood."""
 
 LINE = "_line"
-"""The line of a YAML document on which a row starts."""
+"""The line of a YAML document on which a row starts. It is 0 in a JSON document."""
 
 PLACES = (ROW, FILE, PLACE, OWN_ROW, HEADER, LINE)
 
@@ -58,8 +58,10 @@ def stored_place(text: str) -> str:
 
 
 def row_on_line(row: int, line: int | None) -> int | str:
-    """Name a row. A YAML document does not show its rows' numbers, so there the line is named too."""
-    return say("row {row} (line {line})", row=row, line=line) if line else row
+    """Name a row. A document shows no rows' numbers, so its place is in words, with the line if that is known."""
+    if line is None:
+        return row
+    return say("row {row} (line {line})", row=row, line=line) if line else say("row {row}", row=row)
 
 
 def value_text(column: pl.Series, index: int, zone: str) -> str:

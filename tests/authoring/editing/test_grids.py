@@ -83,7 +83,9 @@ def test_a_paste_that_does_not_fit_is_refused_whole(text, message):
     ],
 )
 def test_a_paste_with_other_headings_or_with_names_never_goes_by_position(text, likely, has_headings):
-    rows = [OutlineEntry((*GRID.address, name), "row", "", "", [], False, "", {}, {}) for name in ("NORD", "SUD", "7")]
+    rows = [
+        OutlineEntry((*GRID.address, name), "row", "", "", [], False, "", {}, {}, {}) for name in ("NORD", "SUD", "7")
+    ]
     grid, paste = replace(GRID, rows=rows), Paste(text, "low", ["NORD", "SUD", "7"])
     assert column_question(grid, paste).likely == PastedColumns(likely, has_headings)
     with pytest.raises(UsageError, match="which column is which"):

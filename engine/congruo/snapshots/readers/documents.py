@@ -68,7 +68,7 @@ def document_grid(rows: Any, label: str) -> Grid:
         if not isinstance(row, _Entries):
             faults.add("unreadable", say("This row does not name its columns."), Cell(label, number), _SHAPE)
         elif row.twice is not None:
-            place = Cell(label, row_on_line(number, row.line), row.twice)
+            place = Cell(label, row_on_line(number, row.line or 0), row.twice)
             faults.add("duplicate-column", say("This is given twice."), place, say("Keep one."))
     faults.refuse()
     headers = list(dict.fromkeys(name for row in rows for name in row))
@@ -83,7 +83,7 @@ def document_grid(rows: Any, label: str) -> Grid:
         raise refusal(
             "encoding", say("This table holds half of a character."), Cell(label), say("Export it again.")
         ) from None
-    frame = trimmed(pl.DataFrame([*columns, pl.Series(LINE, [row.line for row in rows], pl.Int64)]))
+    frame = trimmed(pl.DataFrame([*columns, pl.Series(LINE, [row.line or 0 for row in rows], pl.Int64)]))
     frame = frame.with_columns((pl.int_range(pl.len()) + 2).alias(ROW))
     return Grid(label, say("a list of rows"), headers, [frame], sparse=True)
 
