@@ -6,7 +6,7 @@ import gc
 
 def main() -> None:
     """A command makes many objects that last until it ends, so the collector is told to look for garbage less often."""
-    gc.set_threshold(100_000)
+    gc.set_threshold(300_000)
     atexit.register(gc.freeze)
     from congruo import cli
 

@@ -46,6 +46,8 @@ class StepTexts(TypedDict):
 FIELDS = tuple(StepTexts.__annotations__)
 _KEY = FIELDS.index("key")
 
+Wording = tuple[Callable[[str], str], Callable[[str], str]]
+
 
 class Target(NamedTuple):
     output: str
@@ -71,9 +73,9 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
     return [target for target in wanted if target.row in sheets[target.output].rows]
 
 
-def step_texts(trace: Trace, above: Mapping[str, str]) -> StepTexts:
+def step_texts(trace: Trace, above: Mapping[str, str], wording: Wording | None = None) -> StepTexts:
     """Word what a page shows of one step, by FIELDS. Keys that stand `above` it are left out."""
-    text, exact = _wording()
+    text, exact = wording or _wording()
     return {
         "kind": trace.kind,
         "name": text(trace.name),
@@ -91,7 +93,7 @@ def step_texts(trace: Trace, above: Mapping[str, str]) -> StepTexts:
     }
 
 
-def _wording() -> tuple[Callable[[str], str], Callable[[str], str]]:
+def _wording() -> Wording:
     """Return how to word a step's texts, and its workings. A step names no option, so its English is as it stands."""
     return (str, with_exact_money) if spoken_language() is ENGLISH else (ON_A_PAGE.text, ON_A_PAGE.text)
 
@@ -135,7 +137,7 @@ class Traces:
         self._all = len(wanted)
         self._texts, self._steps, self._work = _Numbering({"": 0}), _Numbering(), 0
         self._known: dict[int, _Known] = {}
-        self._text, _ = _wording()
+        self._wording = _wording()
 
     @property
     def _bytes(self) -> int:
@@ -181,7 +183,7 @@ class Traces:
         if (children := known.children.get(place := tuple(below.items()))) is None:
             children = known.children[place] = [self._store(child, below) for child in trace.children]
         if known.texts:
-            known.texts[_KEY] = self._texts[_key_text(trace, above, self._text)]
+            known.texts[_KEY] = self._texts[_key_text(trace, above, self._wording[0])]
         else:
-            known.texts.extend(map(self._texts.__getitem__, step_texts(trace, above).values()))
+            known.texts.extend(map(self._texts.__getitem__, step_texts(trace, above, self._wording).values()))
         return self._steps[*known.texts, *children]

@@ -128,6 +128,7 @@ _CENT, _HALF_UP = Decimal("0.01"), Context(prec=100, rounding=ROUND_HALF_UP)
 _QUOTED_OR_AMOUNT = re.compile(
     r'"[^"]*"|(?<![\w.])(?<!\d,)(?P<number>-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?) (?P<unit>[A-Z]{3}(?![\w*])/?)'
 )
+_MAY_BE_AMOUNT = re.compile(" [A-Z]{3}")
 
 
 def is_money(unit: str) -> bool:
@@ -168,7 +169,7 @@ def with_money(text: str, shown: Callable[[str, str], str] = figure) -> str:
             return found[0]
         return f"{shown(found['number'], found['unit'])} {found['unit']}"
 
-    return _QUOTED_OR_AMOUNT.sub(rewritten, text)
+    return _QUOTED_OR_AMOUNT.sub(rewritten, text) if _MAY_BE_AMOUNT.search(text) else str(text)
 
 
 def with_exact_money(text: str) -> str:

@@ -181,13 +181,22 @@ def _stage_in(home: Path) -> Iterator[Path]:
 
 
 def _make(stage: Path, writers: Mapping[str, Writer]) -> None:
-    for name, write in writers.items():
+    """The files that a listing names are tables, which are written side by side."""
+
+    def make(name: str) -> None:
         draft, target = stage / "new" / name, stage.parent / name
         with _writing(target):
             draft.parent.mkdir(parents=True, exist_ok=True)
-            write(draft)
+            writers[name](draft)
             if target.exists():
                 shutil.copymode(target, draft)
+
+    listings = {Path(name): write for name, write in writers.items() if isinstance(write, Listing)}
+    tables = [str(path.with_name(name)) for path, listing in listings.items() for name in listing.names]
+    for made in side_by_side([partial(make, name) for name in tables]):
+        made()
+    for name in (name for name in writers if name not in tables):
+        make(name)
 
 
 def _listings(home: Path, writers: Mapping[str, Writer]) -> list[str]:

@@ -93,11 +93,16 @@ _BYTE_ORDER_MARKS = {
 
 
 class Decoded(NamedTuple):
-    """A file's text, with the encoding that it was read in and the byte order mark that stood before it."""
+    """A file's text, with the encoding that it was read in, the byte order mark that stood before it, and its bytes."""
 
     text: str
     encoding: str
     mark: bytes
+    data: bytes
+
+    @property
+    def utf8(self) -> bytes:
+        return self.data.removeprefix(self.mark) if self.encoding == "utf-8" else self.text.encode()
 
     def encode(self, text: str) -> bytes:
         """Another text, written as this file was."""
@@ -118,4 +123,4 @@ def decoded(data: bytes, stated: str | None = None) -> Decoded | None:
     read, mark = as_utf8 or readings.best(), next(filter(data.startswith, _BYTE_ORDER_MARKS), b"")
     if read is None or (mark and not read.bom):
         return None
-    return Decoded(str(read), _BYTE_ORDER_MARKS.get(mark, "utf-8" if as_utf8 else other), mark)
+    return Decoded(str(read), _BYTE_ORDER_MARKS.get(mark, "utf-8" if as_utf8 else other), mark, data)

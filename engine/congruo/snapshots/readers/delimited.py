@@ -21,7 +21,7 @@ from congruo.snapshots.shaping.edges import is_note, is_total
 
 MAX_LINE = 1 << 20
 BLOCK = 8 << 20
-"""How many characters Polars is given at a time."""
+"""How many bytes Polars is given at a time."""
 
 _SEPARATORS: dict[str, Habit] = {",": "point", ";": "comma", "\t": "none", "|": "none"}
 """The separators of cells, each with the decimal mark that is usual beside it."""
@@ -41,7 +41,7 @@ class _Record(NamedTuple):
 
 
 def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid:
-    text, encoding, _ = read_text(path, stated_encoding)
+    text, encoding = read_text(path, stated_encoding)
     _refuse_long_lines(text, path.name)
     blocks = _blocks(text)
     first = next(blocks, b"")
@@ -97,29 +97,29 @@ def _width(headers: list[str], records: list[_Record], separator: str) -> int:
     return len(cells)
 
 
-def _refuse_long_lines(text: str, label: str) -> None:
+def _refuse_long_lines(text: bytes, label: str) -> None:
     start = 0
-    while (end := text.rfind("\n", start, start + MAX_LINE + 1)) >= 0:
+    while (end := text.rfind(b"\n", start, start + MAX_LINE + 1)) >= 0:
         start = end + 1
     if len(text) - start > MAX_LINE:
-        place = on_line(label, text.count("\n", 0, start) + 1)
+        place = on_line(label, text.count(b"\n", 0, start) + 1)
         raise refusal("limit", say("A line may be 1 MiB long."), place, say("Check that this file is a table."))
 
 
-def _blocks(text: str) -> Iterator[bytes]:
+def _blocks(text: bytes) -> Iterator[bytes]:
     """Cut a text into blocks that each end where a row does, as far as their quotes tell."""
     start = 0
     for limit in range(BLOCK, len(text), BLOCK):
-        end = cut = text.rfind("\n", start, limit) + 1 or start
-        quotes = text.count('"', start, end) if text.find('"', start, end) >= 0 else 0
+        end = cut = text.rfind(b"\n", start, limit) + 1 or start
+        quotes = text.count(b'"', start, end) if text.find(b'"', start, end) >= 0 else 0
         while quotes % 2 and cut > start and end - cut < MAX_LINE:
-            earlier = text.rfind("\n", start, cut - 1) + 1 or start
-            quotes, cut = quotes - text.count('"', earlier, cut), earlier
+            earlier = text.rfind(b"\n", start, cut - 1) + 1 or start
+            quotes, cut = quotes - text.count(b'"', earlier, cut), earlier
         cut = end if quotes % 2 else cut
         if cut > start:
-            yield text[start:cut].encode()
+            yield text[start:cut]
         start = cut
-    block = text[start:].encode().removesuffix(b"\x1a")
+    block = text[start:].removesuffix(b"\x1a")
     yield block if block.endswith(b"\n") and not block.endswith(b"\n\n") else block.rstrip(b"\n") + b"\n"
 
 

@@ -15,7 +15,7 @@ from congruo.language.values import plain_column
 from congruo.messages import Option, say
 from congruo.rulesets.model import Field
 from congruo.snapshots.faults import Question, quoted, refusal
-from congruo.system.files import Decoded, decoded
+from congruo.system.files import decoded
 
 MAX_COLUMNS = 1000
 NATIVE = "\x00"
@@ -214,8 +214,8 @@ def as_shown(header: str) -> str:
     return re.sub(_END_OF_DAY_ZERO, "24:00", re.sub(_ON_DAY_ZERO, r"\1", header))
 
 
-def read_text(path: Path, stated_encoding: str | None) -> Decoded:
-    """Read a text file in any encoding and with any line ends, as text with line feeds."""
+def read_text(path: Path, stated_encoding: str | None) -> tuple[bytes, str]:
+    """Read a text file in any encoding and with any line ends. Return it as UTF-8 with line feeds, and its encoding."""
     data = path.read_bytes()
     if data.startswith(_NOT_TEXT):
         hint = say("If it is a workbook, name it .xlsx; or else save it as CSV.")
@@ -226,7 +226,7 @@ def read_text(path: Path, stated_encoding: str | None) -> Decoded:
         )
         hint = say("Save the file as UTF-8, or name its encoding, as in {option}.", option=Option("encoding", "cp850"))
         raise refusal("encoding", message, Cell(path.name), hint)
-    text = read.text
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return read._replace(text=text)
+    text = read.utf8
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return text, read.encoding
