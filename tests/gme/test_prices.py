@@ -19,6 +19,7 @@ from congruo.gme.prices import read_prices
 from congruo.operations.extending import extend
 from congruo.rulesets.loading.folders import bundled
 from congruo.snapshots.layout import Conventions
+from congruo.snapshots.loaded import place_in_words
 from tests.gme import made_up
 
 DAY = date(2025, 11, 12)
@@ -61,7 +62,8 @@ def test_every_kind_of_file_gives_the_exact_prices(file, tmp_path, name, day, ho
 
 def test_each_price_knows_its_place(file, tmp_path):
     paths = [file("p.xml", made_up.xml()), file("p.csv", made_up.csv()), made_up.workbook(tmp_path / "p.xlsx")]
-    assert [read(path).filter(zone="NORD", period=2).select("_file", "_place").row(0) for path in paths] == [
+    places = [read(path).filter(zone="NORD", period=2).select("_file", "_place").row(0) for path in paths]
+    assert [(name, place_in_words(place)) for name, place in places] == [
         ("p.xml", "line 19 (NORD, hour 2)"),
         ("p.csv", "row 51"),
         ("p.xlsx, sheet Prezzi-Prices", "row 27 (NORD)"),

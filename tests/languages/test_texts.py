@@ -9,7 +9,7 @@ from congruo.errors import InputError
 from congruo.gme.prices import read_prices
 from congruo.messages import FOR_PEOPLE
 from congruo.snapshots.layout import Conventions
-from congruo.snapshots.loaded import stored_place
+from congruo.snapshots.loaded import packed_place, place_in_words
 from tests.gme import desk, made_up
 from tests.languages.pseudo import bypassed, speak_pseudo
 from tests.texts.editions import ACT, edited, write
@@ -88,14 +88,15 @@ def test_a_refusal_of_prices_has_its_figures_and_places_in_the_language(tmp_path
 
 
 @pytest.mark.parametrize(
-    "place",
+    ("parts", "english"),
     [
-        "row 27 (SUD)",
-        "line 19 (SUD, period 2)",
-        "transaction 3",
-        "transaction 1, which answers a.xml, transaction 2",
+        (("column", 27, "SUD"), "row 27 (SUD)"),
+        (("period", 19, "SUD", 2), "line 19 (SUD, period 2)"),
+        (("transaction", 3), "transaction 3"),
+        (("answer", 1, "a.xml", 2), "transaction 1, which answers a.xml, transaction 2"),
     ],
 )
-def test_a_place_that_a_record_stores_in_english_is_translated(place):
-    assert stored_place(place) == place
-    assert bypassed(FOR_PEOPLE.text(stored_place(place)), ["SUD"]) == []
+def test_a_place_that_is_kept_in_a_column_is_translated(parts, english):
+    place = place_in_words(packed_place(*parts))
+    assert place == english
+    assert bypassed(FOR_PEOPLE.text(place), ["SUD"]) == []

@@ -95,9 +95,8 @@ def show_trace(trace: Trace) -> None:
         echo(str(trace))
         return
     width = shutil.get_terminal_size().columns
-    for branch, indent, text, is_step in printed_lines(trace):
+    for branch, indent, text, bold_length in printed_lines(trace):
         first, *rest = wrap(text, max(40, width - len(indent)), break_on_hyphens=False) or [""]
-        bold_length = len(text.partition("  ·  ")[0]) if is_step else 0
         echo(click.style(branch, dim=True) + click.style(first[:bold_length], bold=True) + first[bold_length:])
         for line in rest:
             echo(click.style(indent, dim=True) + line)

@@ -22,7 +22,7 @@ from congruo.messages import listed, plural, say
 from congruo.snapshots.faults import Faults, quoted, some_named
 from congruo.snapshots.joining import Supplement, Surroundings
 from congruo.snapshots.layout import Layout
-from congruo.snapshots.loaded import FILE, PLACE, ROW
+from congruo.snapshots.loaded import FILE, PLACE, ROW, packed_place
 from congruo.snapshots.names import folded
 from congruo.snapshots.sources import Sources
 
@@ -113,10 +113,10 @@ class Answers:
         for request, answer in ((each, own) for each in requests for own in each.answers):
             for verdict in (each for each in answer.verdicts if request.kinds[each.order] == PROGRAM):
                 own, asked = messages[answer].place(verdict.number), request.message.place(verdict.order)
-                if (row := numbers.get((asked.file, asked.row))) is None:
+                if (row := numbers.get((asked.file, packed_place("transaction", verdict.order)))) is None:
                     continue  # a layout counts it once, as the row of a table that it repeats
                 reasons = [listed(reason, ": ") for reason in verdict.reasons]
-                place = listed([say("{own}, which answers {asked}", own=own.row, asked=asked), *reasons], "  ·  ")
+                place = packed_place("answer", verdict.number, asked.file, verdict.order, *reasons)
                 rows.append({"row": row, "outcome": verdict.status.lower(), FILE: own.file, PLACE: place})
                 for code, text in verdict.reasons:
                     rejected.setdefault(code, []).append(listed([asked, text], ": "))

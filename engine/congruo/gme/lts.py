@@ -16,7 +16,7 @@ from congruo.gme.readers import NAMESPACE
 from congruo.messages import listed, plural, say
 from congruo.snapshots.faults import Faults, quoted, refusal, some_named
 from congruo.snapshots.joining import Supplement, Surroundings
-from congruo.snapshots.loaded import FILE, PLACE
+from congruo.snapshots.loaded import FILE, PLACE, packed_place
 from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.readers.grid import NATIVE, Grid, read_text
 from congruo.snapshots.unused import Unused
@@ -199,5 +199,5 @@ def _nominations(message: Envelope, faults: Faults) -> Iterator[dict[str, object
             "action": "revoke" if values["OperationType"] == "REVOKE" else "register",
             "participant": values["OperatorCode"],
             FILE: place.file,
-            PLACE: place.row,
+            PLACE: packed_place("transaction", number),
         }

@@ -24,7 +24,7 @@ from congruo.messages import say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.faults import quoted, refusal
 from congruo.snapshots.layout import Conventions
-from congruo.snapshots.loaded import FILE, PLACE, ROW
+from congruo.snapshots.loaded import FILE, PLACE, ROW, packed_place
 from congruo.snapshots.names import by_spelling, folded
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document
@@ -254,7 +254,7 @@ def _rows(grid: Grid, reading: PriceRequest) -> pl.DataFrame:
         raise refusal(OTHER, say("This file has no {index}.", index=INDEX), Cell(grid.label), _WANTED)
     rows = table.typed(LAYOUT, ("flow_day", reading.days)).frame
     if PLACE not in rows.columns:
-        rows = rows.with_columns(pl.format("row {}", ROW).alias(PLACE))
+        rows = rows.with_columns(pl.format(packed_place("row", "{}"), ROW).alias(PLACE))
     zone = pl.col("zone").str.to_uppercase().replace("PUN INDEX GME", INDEX)
     return rows.with_columns(zone, pl.lit(grid.label).alias(FILE))
 
@@ -299,7 +299,7 @@ def _unpivoted(grid: Grid) -> Grid:
         cells.select(ROW, **{name: pl.col(position) for name, position in columns.items()})
         .unpivot(index=[ROW, *keys], variable_name="zone", value_name="price")
         .drop_nulls("price")
-        .with_columns(pl.format("row {} ({})", ROW, "zone").alias(PLACE))
+        .with_columns(pl.format(packed_place("column", "{}", "{}"), ROW, "zone").alias(PLACE))
     )
     return long_grid(grid.label, grid.form, rows.sort(ROW, maintain_order=True), grid.habit)
 
@@ -389,8 +389,9 @@ class _Reader(ContentHandler):
             keys = {key: "".join(self._fields.pop(key)[1]).strip() for key in KEYS if key in self._fields}
             if self._period[1]:
                 keys.setdefault("granularity", f"PT{self._period[1]}")
-            when = f"period {keys['period']}" if "period" in keys else f"hour {keys.get('hour')}"
+            counted_by = "period" if "period" in keys else "hour"
             for field, (line, text) in self._fields.items():
                 if zone := zone_named(field):
-                    self.rows.append((*map(keys.get, KEYS), zone, "".join(text), f"line {line} ({zone}, {when})"))
+                    place = packed_place(counted_by, line, zone, keys.get(counted_by))
+                    self.rows.append((*map(keys.get, KEYS), zone, "".join(text), place))
         self._depth -= 1

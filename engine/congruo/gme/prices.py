@@ -23,7 +23,7 @@ from congruo.snapshots.faults import Faults, quoted, refusal
 from congruo.snapshots.headers import match_columns
 from congruo.snapshots.joining import Supplement, Surroundings
 from congruo.snapshots.layout import STARTS, ColumnSource, Conventions, TableLayout
-from congruo.snapshots.loaded import FILE, PLACE, ROW, stored_place
+from congruo.snapshots.loaded import FILE, PLACE, ROW, place_in_words
 from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.readers.grid import Grid, shown
@@ -200,7 +200,7 @@ def _minutes_in(day: date, zone: str) -> int:
 
 
 def _cell(rows: pl.DataFrame, index: int) -> Cell:
-    return Cell(rows[FILE][index], stored_place(rows[PLACE][index]))
+    return Cell(rows[FILE][index], place_in_words(rows[PLACE][index]))
 
 
 _HEADERS = {"start": "Data Riferimento", "macrozone": "Macrozona", "price": "Prezzo di sbilanciamento"}

@@ -15,7 +15,7 @@ import polars as pl
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
-from congruo.html.page import ON_A_PAGE, called
+from congruo.html.page import ON_A_PAGE
 from congruo.html.sheets import texts
 from congruo.language.values import EMPTY, exact_figure, for_people, naturally_sorted, plain, plain_column
 from congruo.language.zones import time_zone
@@ -66,7 +66,7 @@ class Gallery:
 
     @property
     def labels(self) -> list[str]:
-        return [called(self.run.ruleset, name) for name in self.chart.series]
+        return [ON_A_PAGE.text(self.run.ruleset.called(name)) for name in self.chart.series]
 
     @property
     def _day(self) -> list[str]:

@@ -14,7 +14,7 @@ from congruo.evaluation.replays.outlook import forecasts
 from congruo.evaluation.runs.outputs import INDEX
 from congruo.evaluation.runs.run import Run
 from congruo.html.charts import PANELS, POINTS, Galleries, Gallery, Picture, by_day, draw
-from congruo.html.page import ON_A_PAGE, called, label_in
+from congruo.html.page import ON_A_PAGE
 from congruo.html.provisions import provisions, wordings
 from congruo.html.sheets import Sheet, SheetData, ranking, rankings, shown_cell
 from congruo.language.tree import Ref
@@ -117,7 +117,7 @@ class Overview:
         findings = {name: run.findings[name] for name in run.found if run.findings[name].output == sheet.name}
         return {
             "name": sheet.name,
-            "label": called(run.ruleset, sheet.name),
+            "label": ON_A_PAGE.text(run.ruleset.called(sheet.name)),
             "says": ON_A_PAGE.text(sheet.says),
             "total": sheet.total,
             "columns": sheet.columns,
@@ -216,7 +216,7 @@ def shown_outlooks(run: Run) -> list[ShownOutlook]:
     shown = []
     for forecast in forecasts(run, most_rows=MOST_ROWS):
         courses, level = ranked(forecast), forecast.declared.level
-        name, unit = called(run.ruleset, str(level.span)), level.type.symbol
+        name, unit = ON_A_PAGE.text(run.ruleset.called(str(level.span))), level.type.symbol
         panels = (
             by_day(name_of(course), {name: {day: each.value for day, each in course.days.items()}})
             for course in courses[:PANELS]
@@ -225,7 +225,7 @@ def shown_outlooks(run: Run) -> list[ShownOutlook]:
         shown.append(
             ShownOutlook(
                 title(forecast),
-                label_in(run.ruleset, str(level.span)),
+                ON_A_PAGE.text(run.ruleset.label(str(level.span))),
                 unit,
                 [*gaps, *forecast.gaps.values()],
                 [(bool(course.first_short), course_text(forecast, course)) for course in courses[:SHOWN]],

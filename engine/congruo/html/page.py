@@ -18,9 +18,8 @@ from congruo.messages import Described, Message, Notation, Option, PeoplesPhrasi
 from congruo.messages.languages import ENGLISH, spoken_language
 from congruo.output.files import installed
 from congruo.output.publishing import MARK, bytes_writer, publish_file, stamped
-from congruo.rulesets.identity.standing import is_draft
-from congruo.rulesets.loading.library import Clause, Library, Location, RuleSet
-from congruo.trace.tree import SOURCED
+from congruo.rulesets.identity.standing import is_draft, sourcing_text
+from congruo.rulesets.loading.library import Clause, Library, Location
 
 FORMAT = 1
 _JSON = json.JSONEncoder(separators=(",", ":"))
@@ -31,12 +30,8 @@ _IMPORT = re.compile(r"^import .*\n", re.MULTILINE)
 """Scripts that are joined into one module have one another's names already."""
 
 
-_TERMS = SOURCED | {
-    "added": say("added"),
-    "changed": say("changed"),
-    "removed": say("removed"),
-}
-"""The codes that a page shows as words."""
+_CHANGES = {"added": say("added"), "changed": say("changed"), "removed": say("removed")}
+"""The word for each kind of change."""
 
 
 class _PagePhrasing(PeoplesPhrasing):
@@ -59,17 +54,6 @@ class _MarkupPhrasing(PeoplesPhrasing):
 def _printed(value: object) -> object:
     """A bare number may be a coordinate or part of an address, so only a sentence gives it a notation."""
     return ON_A_PAGE.value(value) if isinstance(value, str | Option | Described) else value
-
-
-def called(ruleset: RuleSet, name: str) -> str:
-    """Word the name of a table or a code. English shows it as programs write it, and other languages by its label."""
-    return name if spoken_language() is ENGLISH else label_in(ruleset, name)
-
-
-def label_in(ruleset: RuleSet, name: str) -> str:
-    """Word the label of a column, or of one of the names that the engine gives."""
-    own = {"clauses": say("clauses"), "code": say("code"), "message": say("message"), "warnings": say("warnings")}
-    return ON_A_PAGE.text(own.get(name) or ruleset.label(name))
 
 
 def _in_markup(make: Callable[..., Message]) -> Callable[..., str]:
@@ -113,9 +97,7 @@ def _environment(library: Library | None) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals |= {
-        "called": called,
         "counted": counted,
-        "label_in": label_in,
         "language": spoken_language,
         "language_data": language_data,
         "listed": listed,
@@ -132,7 +114,7 @@ def _environment(library: Library | None) -> Environment:
         "money": _with_money,
         "notation": lambda value: Notation(str(value)),
         "prose": _prose,
-        "term": lambda word: _TERMS.get(word, word),
+        "term": lambda word: _CHANGES.get(word) or sourcing_text(word),
         "worded": ON_A_PAGE.text,
     }
     return environment

@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 from congruo.evaluation.runs.outputs import INDEX, SIZE
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
-from congruo.html.page import ON_A_PAGE, as_data, called, label_in
+from congruo.html.page import ON_A_PAGE, as_data
 from congruo.language.tree import Node, Ref
 from congruo.language.values import NO, YES, exact_figure, is_amount, is_money, plain_column
 from congruo.messages import OR, Notation, listed, say
@@ -168,12 +168,12 @@ def sheet_column(
     ruleset: RuleSet, name: str, dtype: pl.DataType, unit: str, codes: Iterable[str], derived: bool
 ) -> SheetColumn:
     """Describe a column in the reader's language. Its figures are shown with all their digits."""
-    words = {code: called(ruleset, code) for code in sorted(codes)}
+    words = {code: ON_A_PAGE.text(ruleset.called(code)) for code in sorted(codes)}
     if dtype == pl.Boolean:
         words = {str(each): ON_A_PAGE.text(each) for each in (YES, NO)}
     return {
         "name": name,
-        "label": label_in(ruleset, name),
+        "label": ON_A_PAGE.text(ruleset.label(name)),
         "codes": {code: word for code, word in words.items() if word != code},
         "kind": "clauses" if name == "clauses" else _kind_of(dtype),
         "unit": ON_A_PAGE.text(unit),

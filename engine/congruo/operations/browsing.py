@@ -18,7 +18,7 @@ from congruo.evaluation.runs.outputs import INDEX, SIZE
 from congruo.evaluation.runs.run import Run
 from congruo.html.charts import Galleries
 from congruo.html.overview import Overview
-from congruo.html.page import called, fragment
+from congruo.html.page import ON_A_PAGE, fragment
 from congruo.html.sheets import SheetData, rankings, result_texts, sheet_column, sheets, texts
 from congruo.html.traces import StepTexts, step_texts
 from congruo.language.types import Type
@@ -339,7 +339,7 @@ def _sheet(run: Run, evaluation: Evaluation, spec: Input) -> SheetData:
     fixed = (ROW, run.ruleset.judged_by)
     return {
         "name": spec.name,
-        "label": called(run.ruleset, spec.name),
+        "label": ON_A_PAGE.text(run.ruleset.called(spec.name)),
         "says": evaluation.program.tables[spec.name].note.says,
         "total": len(table),
         "columns": [

@@ -193,7 +193,8 @@ def _moved_value(difference: Difference, line: int) -> MovedValue:
     schema = difference.new.schema
     if shown["column"] and schema[shown["column"]] == pl.Datetime:
         shown["old"], shown["new"] = (
-            Notation(text.replace("T", " ")) if "T" in text else text for text in (shown["old"], shown["new"])
+            Notation(text.replace("T", " ")) if isinstance(text, Notation) else text
+            for text in (shown["old"], shown["new"])
         )
     shown["key"] = {
         name: text if schema.get(name) == pl.String else Notation(text) for name, text in shown["key"].items()

@@ -12,7 +12,6 @@ from typing_extensions import TypedDict
 
 from congruo.audit.comparison import alike
 from congruo.evaluation.runs.run import Run
-from congruo.html.page import called
 from congruo.language.values import NO, ROUNDED, YES, exact_figure, figure, is_money, naturally_ranked, plain_column
 from congruo.messages import FOR_PEOPLE
 
@@ -140,7 +139,7 @@ def _spellings(shortest: pl.Series, padded: pl.Series, unit: str) -> pl.Series:
 
 
 def _with_labels(run: Run, codes: str) -> str:
-    return " ".join([codes, *(called(run.ruleset, code) for code in codes.split(";"))])
+    return " ".join([codes, *(FOR_PEOPLE.text(run.ruleset.called(code)) for code in codes.split(";"))])
 
 
 def _with_citations(run: Run, ids: str) -> str:

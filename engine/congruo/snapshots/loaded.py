@@ -1,6 +1,5 @@
 """A table whose rows know where they were read."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,12 +9,12 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from congruo.errors import Cell
-from congruo.language.values import plain_column
+from congruo.language.values import NO, YES, plain_column
 from congruo.messages import Notation, listed, say
 
 ROW = "row"
 FILE, PLACE = "_file", "_place"
-"""Columns by which a frame says where each of its rows was read: a file's name, and words for the place."""
+"""Columns by which a frame says where each of its rows was read: a file's name, and the place in it."""
 
 OWN_ROW, HEADER = "_own_row", "_header"
 """Where a value stood that was one of many across a row: the file's own row, and the header above it."""
@@ -37,24 +36,32 @@ WRITTEN = "_written "
 HOUR_AND_QUARTER = "\x1f"
 """Stands between an hour and its quarter, where two of a file's columns give one period."""
 
-_STORED_PLACES = {
-    r"row (?P<row>\d+)": "row {row}",
-    r"line (?P<line>\d+) \((?P<zone>\w+), period (?P<period>\w*)\)": "line {line} ({zone}, period {period})",
-    r"line (?P<line>\d+) \((?P<zone>\w+), hour (?P<hour>\w*)\)": "line {line} ({zone}, hour {hour})",
-    r"transaction (?P<number>\d+), which answers (?P<file>.+?), transaction (?P<asked>\d+)": (
-        "transaction {number}, which answers {file}, transaction {asked}"
-    ),
-    r"transaction (?P<number>\d+)": "transaction {number}",
-}
-"""How a value of `PLACE` may start. A column can hold only plain text, so its readers write these forms."""
+IN_PLACE = "\0"
+"""Stands between the parts of a packed place. No file's name and no XML can hold it."""
 
 
-def stored_place(text: str) -> str:
-    """Turn a value of `PLACE` back into a message, which reads the same in English."""
-    for pattern in _STORED_PLACES:
-        if found := re.match(pattern, text or ""):
-            return listed([say(_STORED_PLACES[pattern], **found.groupdict()), text[found.end() :]], "")
-    return text
+def packed_place(kind: str, *values: object) -> str:
+    """Make a value of `PLACE`. A column holds only plain text, so a place is kept as its kind and its values."""
+    return IN_PLACE.join([kind, *map(str, values)])
+
+
+def place_in_words(place: str) -> str:
+    """Word a value of `PLACE`. A caller's frame may give a place in its own words, which stay as they are."""
+    match str(place).split(IN_PLACE):
+        case ["row", row]:
+            return say("row {row}", row=row)
+        case ["column", row, zone]:
+            return say("row {row} ({zone})", row=row, zone=zone)
+        case ["period", line, zone, period]:
+            return say("line {line} ({zone}, period {period})", line=line, zone=zone, period=period)
+        case ["hour", line, zone, hour]:
+            return say("line {line} ({zone}, hour {hour})", line=line, zone=zone, hour=hour)
+        case ["transaction", number]:
+            return say("transaction {number}", number=number)
+        case ["answer", number, file, asked, *reasons]:
+            template = "transaction {number}, which answers {file}, transaction {asked}"
+            return listed([say(template, number=number, file=file, asked=asked), *reasons], "  ·  ")
+    return place
 
 
 def row_on_line(row: int, line: int | None) -> int | str:
@@ -70,7 +77,7 @@ def value_text(column: pl.Series, index: int, zone: str) -> str:
     if not text:
         return say("empty")
     if column.dtype == pl.Boolean:
-        return say("yes") if column[index] else say("no")
+        return YES if column[index] else NO
     return str(text) if column.dtype == pl.String else Notation(text)
 
 
@@ -145,7 +152,7 @@ class LoadedTable:
         part = self.part(index)
         header = column and part.headers.get(column, column)
         if file := self._at(index, FILE):
-            return Cell(file, stored_place(self._at(index, PLACE)), header if file == part.file else column)
+            return Cell(file, place_in_words(self._at(index, PLACE)), header if file == part.file else column)
         if column and column in part.fixed:
             return part.fixed[column]
         if part.across and column in (None, *part.across):

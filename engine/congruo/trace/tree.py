@@ -6,8 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 from congruo.errors import Cell
 from congruo.language.values import rounded_and_exact, with_exact_money
-from congruo.messages import FOR_PEOPLE, Phrasing, listed, printable, say
+from congruo.messages import FOR_PEOPLE, listed, printable, say
 from congruo.messages.languages import ENGLISH
+from congruo.rulesets.identity.standing import sourcing_text
 from congruo.rulesets.loading.library import Clause
 from congruo.system.threads import with_stack_room
 
@@ -17,13 +18,14 @@ Kind = Literal["rule", "case", "input", "link", "parameter", "reading", "written
 class TraceLine(NamedTuple):
     """One printed line of a trace.
 
-    `indent` stands in place of `branch` where a narrow terminal wraps the text.
+    `indent` stands in place of `branch` where a narrow terminal wraps the text. A terminal shows the first
+    `bold_length` characters in bold.
     """
 
     branch: str
     indent: str
     text: str
-    is_step: bool
+    bold_length: int = 0
 
 
 @dataclass(slots=True)
@@ -77,20 +79,20 @@ class Trace:
         return "\n".join(line.branch + line.text for line in printed_lines(self))
 
 
-def printed_lines(trace: Trace, phrasing: Phrasing = FOR_PEOPLE) -> Iterator[TraceLine]:
+def printed_lines(trace: Trace) -> Iterator[TraceLine]:
     told: set[str] = set()
     waiting = [_Placed(trace, "", "", {})]
     while waiting:
         placed = waiting.pop()
-        yield from placed.lines(told, phrasing)
+        yield from placed.lines(told)
         waiting += reversed(placed.children())
     if trace.revisions:
         rules = say("Rules: {revisions}.", revisions=listed(trace.revisions, "; "))
-        yield TraceLine("", "", "", False)
+        yield TraceLine("", "", "")
         if trace.decided_by:
             decided = say("The row's clauses, nearest first: {clauses}.", clauses=listed(trace.decided_by))
-            yield TraceLine("", "  ", printable(phrasing.text(decided)), False)
-        yield TraceLine("", "  ", printable(phrasing.text(rules)), False)
+            yield TraceLine("", "  ", printable(FOR_PEOPLE.text(decided)))
+        yield TraceLine("", "  ", printable(FOR_PEOPLE.text(rules)))
 
 
 class _Placed(NamedTuple):
@@ -101,22 +103,25 @@ class _Placed(NamedTuple):
     indent: str
     above: dict[str, str]
 
-    def lines(self, told: set[str], phrasing: Phrasing) -> Iterator[TraceLine]:
+    def lines(self, told: set[str]) -> Iterator[TraceLine]:
         """Yield the step's own lines. `told` gathers the rules' prose, which is printed once."""
         step = self.step
         inside = self.indent + ("│ " if step.children else "  ")
-        yield TraceLine(self.branch, inside, printable(self._heading(phrasing)), True)
+        title = printable(self._title())
+        heading = listed([title, *map(printable, self._asides())], "  ·  ")
+        yield TraceLine(self.branch, inside, str(heading), len(title))
         if step.because:
-            yield TraceLine(inside, inside, printable(phrasing.text(step.because)), True)
-            yield TraceLine(inside.rstrip(), inside, "", False)
+            because = printable(FOR_PEOPLE.text(step.because))
+            yield TraceLine(inside, inside, because, len(because))
+            yield TraceLine(inside.rstrip(), inside, "")
         if step.folded:
             return
         says, reading = ("" if text in told else text for text in (step.says, step.reading))
         told |= {says, reading}
-        worked = _exactly(step.worked, phrasing) if step.worked not in (step.formula, step.value) else ""
+        worked = _exactly(step.worked) if step.worked not in (step.formula, step.value) else ""
         reading = reading and say("Reading: {reading}", reading=reading)
         for text in filter(None, [says, step.formula, worked and f"= {worked}", reading]):
-            yield TraceLine(inside, inside + "  ", printable(phrasing.text(text)), False)
+            yield TraceLine(inside, inside + "  ", printable(FOR_PEOPLE.text(text)))
 
     def children(self) -> list["_Placed"]:
         placed = []
@@ -125,31 +130,25 @@ class _Placed(NamedTuple):
             placed.append(_Placed(child, self.indent + twig, self.indent + stem, self.above | self.step.key))
         return placed
 
-    def _heading(self, phrasing: Phrasing) -> str:
-        step, title = self.step, phrasing.text(self.step.name)
+    def _title(self) -> str:
+        step, title = self.step, FOR_PEOPLE.text(self.step.name)
         keys = {name: value for name, value in step.key.items() if value and self.above.get(name) != value}
-        if pairs := " ".join(f"{name}={phrasing.text(value)}" for name, value in keys.items()):
+        if pairs := " ".join(f"{name}={FOR_PEOPLE.text(value)}" for name, value in keys.items()):
             title += f" [{pairs}]"
         if step.value:
-            title += f" = {phrasing.text(rounded_and_exact(step.value))}"
-        remark = _exactly(step.remark or (say("see above") if step.repeated else ""), phrasing)
+            title += f" = {FOR_PEOPLE.text(rounded_and_exact(step.value))}"
+        return title
+
+    def _asides(self) -> list[str]:
+        step = self.step
+        remark = _exactly(step.remark or (say("see above") if step.repeated else ""))
         source = step.source if step.kind in ("input", "written", "link") else ""
-        return phrasing.text(listed([title, remark, source, cited(step.clauses)], "  ·  "))
+        return [remark, FOR_PEOPLE.text(source), FOR_PEOPLE.text(cited(step.clauses))]
 
 
-def _exactly(text: str, phrasing: Phrasing) -> str:
+def _exactly(text: str) -> str:
     """Word a working or a remark, with every digit of its money. In other languages, `FormulaText` sees to that."""
-    return with_exact_money(phrasing.text(text)) if phrasing.language is ENGLISH else phrasing.text(text)
-
-
-SOURCED = {
-    "published": say("published"),
-    "reconstructed": say("reconstructed"),
-    "proposal": say("proposal"),
-    "internal": say("internal"),
-    "assumption": say("assumption"),
-}
-"""The word for each way in which a clause or a revision may be sourced."""
+    return with_exact_money(FOR_PEOPLE.text(text)) if FOR_PEOPLE.language is ENGLISH else FOR_PEOPLE.text(text)
 
 
 def cited(clauses: list[Clause]) -> str:
@@ -157,10 +156,10 @@ def cited(clauses: list[Clause]) -> str:
     places: dict[tuple[str, str], list[str]] = {}
     for clause in clauses:
         if not clause.is_assumption:
-            places.setdefault((clause.document, clause.sourced), []).append(clause.place)
+            places.setdefault((clause.document, sourcing_text(clause.sourced)), []).append(clause.place)
     assumed = [clause.citation for clause in clauses if clause.is_assumption]
     stated = [
-        say("{document} {places} ({sourced})", document=document, places=listed(each, "; "), sourced=SOURCED[sourced])
+        say("{document} {places} ({sourced})", document=document, places=listed(each, "; "), sourced=sourced)
         for (document, sourced), each in places.items()
     ]
     return listed([*assumed, *stated], "; ")

@@ -22,9 +22,10 @@ from congruo.language.values import written
 from congruo.messages import FOR_PEOPLE, Option, listed, say
 from congruo.output.publishing import publish_file
 from congruo.output.workbook import workbook_writer
+from congruo.rulesets.identity.standing import sourcing_text
 from congruo.trace.reasons import Reasons
 from congruo.trace.tracer import Tracer
-from congruo.trace.tree import SOURCED, Trace, cited
+from congruo.trace.tree import Trace, cited
 from congruo.version import VERSION
 
 MOST_ITEMS = 500
@@ -136,7 +137,7 @@ def _add_item(sheets: _Rows, item: int, outcome: Outcome, opened: OpenedRecord) 
     for id in dict.fromkeys([*outcome.clauses, *outcome.record.traced]):
         clause = register.get(id)
         sheets["clauses"].append(
-            (item, id, *((clause.citation, clause.says, SOURCED[clause.sourced]) if clause else ()))
+            (item, id, *((clause.citation, clause.says, sourcing_text(clause.sourced)) if clause else ()))
         )
     recorded = outcome.record.name, outcome.kind, wording.row_text(outcome)
     sheets["items"].append((item, *recorded, reason, "; ".join(outcome.clauses), status))

@@ -26,7 +26,7 @@ from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
 from congruo.language.source import Source
 from congruo.language.types import Type
-from congruo.language.values import plain
+from congruo.language.values import NO, YES, plain
 from congruo.messages import listed, say
 from congruo.operations.browsing import labelled, place
 from congruo.operations.drafts.draft import Draft, UnsavedFile, as_edit_of, file_on_disk
@@ -287,7 +287,7 @@ def _column(name: str, type: Type) -> ExpectedColumn:
         "kind": type.kind,
         "unit": type.symbol,
         "form": _FORMS.get(type.kind, ""),
-        "choices": [say("yes"), say("no")] if type.kind == "yes/no" else sorted(type.codes or ()),
+        "choices": [YES, NO] if type.kind == "yes/no" else sorted(type.codes or ()),
         "may_be_missing": type.optional,
     }
 

@@ -83,6 +83,15 @@ def limits_message(column: str, limits: Mapping[str, Sequence[str]], place: Text
     return text
 
 
+_ENGINES_LABELS = {
+    "clauses": say("clauses"),
+    "code": say("code"),
+    "message": say("message"),
+    "warnings": say("warnings"),
+}
+"""The labels of the table and the columns that the engine adds to every rule set's."""
+
+
 class _Label(Message):
     def worded(self, phrasing: Phrasing) -> str:
         if phrasing.language is ENGLISH:
@@ -94,7 +103,9 @@ class _Label(Message):
 
 def label(name: str, beside: Text, english: str = "") -> Message:
     """Return what people call a table, a column or a code of the rule set in which the text `beside` stands."""
-    return _Label(english or name.replace("_", " "), values={"name": name, "beside": beside})
+    return _ENGINES_LABELS.get(name) or _Label(
+        english or name.replace("_", " "), values={"name": name, "beside": beside}
+    )
 
 
 def figure_of(text: str, formula: Node) -> str:
