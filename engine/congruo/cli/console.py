@@ -35,7 +35,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 class _FlagPhrasing(PeoplesPhrasing):
-    """The command line calls an option by its flag."""
+    """The phrasing of the command line, which calls an option by its flag."""
 
     def option(self, option: Option) -> str:
         return f"--{option.name} {option.value}".rstrip()

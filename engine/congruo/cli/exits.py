@@ -22,7 +22,7 @@ TRACEBACK_VARIABLE = "CONGRUO_TRACEBACK"
 
 
 class ExitCode(IntEnum):
-    """The last two are what a shell reports for SIGINT and SIGPIPE."""
+    """The status with which a command ends. The last two are what a shell reports for SIGINT and SIGPIPE."""
 
     DONE = 0
     FOUND = 1

@@ -55,7 +55,10 @@ def series(values: Sequence[Value], type: Type) -> pl.Series:
 
 
 class Rows:
-    """Some rows of a table, under `()`, each perhaps pinned to rows that its paths lead to."""
+    """Some rows of a table, on which formulas are evaluated as columns.
+
+    `pinned` has their numbers under the empty path. Under any other path, it fixes the row to which that path leads.
+    """
 
     def __init__(self, evaluation: "Evaluation", size: int, pinned: dict[Path, Index]) -> None:
         self.evaluation, self.size, self.pinned = evaluation, size, pinned

@@ -28,7 +28,7 @@ _FEW, _MANY = 1000, 10_000
 
 
 class Matching(NamedTuple):
-    """Ids below `size` for the rows of two tables. Rows match when their ids are equal and not null."""
+    """An id for each row of two tables. Two rows match if their ids are equal and not null. Ids are below `size`."""
 
     ours: pl.Series
     theirs: pl.Series

@@ -70,7 +70,7 @@ class Options:
 
 
 class KnownValues(NamedTuple):
-    """Another evaluation, and a test for the components that are the same in it, which need no computing again."""
+    """An earlier evaluation whose values can be used again. `holds` says whether a component is the same in it."""
 
     evaluation: "Evaluation"
     holds: Callable[[Component], bool]

@@ -68,11 +68,15 @@ class Sayings:
 
 
 class _TablesText(Message):
+    """A message from a run's table, which holds only its English. Other languages look its sentence up."""
+
     def worded(self, phrasing: Phrasing) -> str:
         return str(self) if phrasing.language is ENGLISH else phrasing.text(self.values["sayings"].find(str(self)))
 
 
 class _Readable(Message):
+    """A message whose money gets separators in English, as it already has in other languages."""
+
     def worded(self, phrasing: Phrasing) -> str:
         text = phrasing.text(self.values["text"])
         return with_money(text) if phrasing.language is ENGLISH else text

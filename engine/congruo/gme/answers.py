@@ -28,7 +28,7 @@ from congruo.snapshots.sources import Sources
 
 
 class _Verdict(NamedTuple):
-    """GME's word on the transaction with this `order` in a request. `number` is its own in the answer."""
+    """GME's verdict on one transaction, which stands at `order` in the request and at `number` in the answer."""
 
     number: int
     order: int

@@ -35,7 +35,7 @@ _CHANGES = {"added": say("added"), "changed": say("changed"), "removed": say("re
 
 
 class _PagePhrasing(PeoplesPhrasing):
-    """A page has no flags and no fields, so it says in words what an option is."""
+    """The phrasing of a page, which has no flags and no fields, and so says in words what an option is."""
 
     def option(self, option: Option) -> str:
         return say("the instant judged") if option == Option("at") else str(option)
@@ -45,7 +45,7 @@ ON_A_PAGE = _PagePhrasing()
 
 
 class _MarkupPhrasing(PeoplesPhrasing):
-    """A template's own sentences may hold markup. Their values are escaped, unless they are markup too."""
+    """The phrasing of a template, whose sentences may hold markup. Values are escaped unless they are markup too."""
 
     def filled(self, template: str, values: Mapping[str, object]) -> str:
         return Markup(template).format(**{name: ON_A_PAGE.value(value) for name, value in values.items()})

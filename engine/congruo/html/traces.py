@@ -129,7 +129,10 @@ class _Known(NamedTuple):
 
 
 class Traces:
-    """A step is the numbers of its texts, in the order of FIELDS, followed by the numbers of its children."""
+    """A report's traces, in which each distinct text and step is stored once.
+
+    A step is the numbers of its texts, in the order of FIELDS, followed by the numbers of its children.
+    """
 
     def __init__(self, wanted: list[Target]) -> None:
         self.roots: dict[Target, int] = {}

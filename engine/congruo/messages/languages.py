@@ -24,7 +24,7 @@ class Translation(NamedTuple):
 
 
 class Language:
-    """English, in which the code and the bundled rules are written. Other languages override what they change."""
+    """A language, with its catalogue and its notation. This class is English, and others override what differs."""
 
     code = "en"
 

@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 from congruo.audit.seek.seeking import Toward
 from congruo.audit.seek.trials import question_of
 from congruo.audit.sensitivity import other_choices, sensitivity
-from congruo.errors import Problem, UsageError, suggest
+from congruo.errors import suggest
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import key_of
 from congruo.evaluation.runs.outputs import INDEX, SIZE
@@ -30,6 +30,7 @@ from congruo.operations.seek import seek
 from congruo.output.findings import column_units
 from congruo.rulesets.model import Input
 from congruo.snapshots.loaded import ROW
+from congruo.trace.lookup import unknown_row
 from congruo.trace.reasons import Reasons
 from congruo.trace.tracer import InputCell, Tracer
 from congruo.trace.tree import Trace
@@ -177,7 +178,7 @@ def trace_row(run: Run, name: str, number: int, column: str) -> TracedValue:
     columns = placed.evaluation.program.visible(placed.table)
     if column not in columns:
         message = say("In this row, `{name}` has no column `{column}` that can be traced.", name=name, column=column)
-        raise UsageError(Problem("unknown-row", message, hint=suggest(column, columns)))
+        raise unknown_row(message, suggest(column, columns))
     tracer = Tracer(placed.evaluation)
     trace = tracer.trace(columns[column], placed.position)
     cells = [_changeable(run, placed.evaluation, *met) for met in tracer.cells.values() if len(met) == 1]
@@ -195,7 +196,7 @@ def place(run: Run, name: str, number: int) -> Placed:
     for placed in _placed(run, name, [number]):
         return placed
     message = say("`{name}` has no row {number:,} that can be traced.", name=name, number=number + 1)
-    raise UsageError(Problem("unknown-row", message))
+    raise unknown_row(message)
 
 
 def _placed(run: Run, name: str, numbers: list[int]) -> Iterator[Placed]:
@@ -241,7 +242,7 @@ def _step(trace: Trace, above: Mapping[str, str]) -> ShownStep:
 def _expect_table(run: Run, name: str) -> None:
     if name not in run.tables:
         message = say("There is no table `{name}`.", name=name)
-        raise UsageError(Problem("unknown-row", message, hint=suggest(name, run.tables)))
+        raise unknown_row(message, suggest(name, run.tables))
 
 
 class InputSheets(TypedDict):
@@ -286,7 +287,7 @@ def input_cell(run: Run, batch: int, name: str, position: int, column: str) -> C
     is_there = 0 <= position < len(evaluation.loaded(_spec(evaluation, name)).frame)
     if not (is_there and (data := _changeable(run, evaluation, InputCell(name, position, column)))):
         message = say("`{table}` has no such cell that can be changed.", table=name)
-        raise UsageError(Problem("unknown-row", message))
+        raise unknown_row(message)
     return data
 
 
@@ -358,7 +359,7 @@ def _shown(evaluation: Evaluation, spec: Input) -> pl.DataFrame:
 
 def _evaluation(run: Run, batch: int) -> Evaluation:
     if not 0 <= batch < len(run.batches):
-        raise UsageError(Problem("unknown-row", say("This result has no such days.")))
+        raise unknown_row(say("This result has no such days."))
     return run.evaluation(run.batches[batch])
 
 
@@ -366,7 +367,7 @@ def _spec(evaluation: Evaluation, name: str) -> Input:
     inputs = evaluation.program.inputs
     if name not in inputs:
         message = say("There is no input `{name}`.", name=name)
-        raise UsageError(Problem("unknown-row", message, hint=suggest(name, inputs)))
+        raise unknown_row(message, suggest(name, inputs))
     return inputs[name]
 
 

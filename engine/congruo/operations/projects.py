@@ -86,7 +86,7 @@ def _differs(path: Path, data: bytes | None) -> bool:
 
 
 class ReviseRequest(WhichRules, total=False):
-    """When a new revision is in force, and how firmly it is sourced."""
+    """A request for a new revision: when it is in force, and how firmly it is sourced."""
 
     first: Annotated[str | None, Parameter("Its first day, as 2026-01-31 or 31/01/2026.", "DATE", spelt="from")]
     last: Annotated[

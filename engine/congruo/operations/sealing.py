@@ -36,10 +36,7 @@ _LONGEST = 500
 
 
 class SealRequest(WhichRules, total=False):
-    """Who signs, if anybody does.
-
-    `version` is the `version_of` the text that the signer saw. By default that is the text on disk when `seal` begins.
-    """
+    """A request to seal a revision, with the name and the remarks of its signer if it has one."""
 
     by: Annotated[str | None, Parameter("Who signs. Lint and the revision's scenarios must pass.", "NAME")]
     note: Annotated[str | None, Parameter("A remark to keep with the name.", "TEXT")]

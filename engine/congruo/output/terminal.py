@@ -41,8 +41,8 @@ class Line(NamedTuple):
         )
 
 
-def as_plain_text(lines: Iterable[Line], phrasing: Phrasing = FOR_PEOPLE) -> str:
-    return "\n".join(text for line in lines for text in line.printed(phrasing))
+def as_plain_text(lines: Iterable[Line]) -> str:
+    return "\n".join(text for line in lines for text in line.printed(FOR_PEOPLE))
 
 
 def clipped(text: str, width: int) -> str:

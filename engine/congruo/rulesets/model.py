@@ -267,7 +267,10 @@ class NamedDays(NamedTuple):
 
 
 class Daily(NamedTuple):
-    """Data that a whole snapshot has on every day. The rows of `excusing` show that an absence is no gap."""
+    """A declaration that a snapshot must have some data for every day.
+
+    The rows of `excusing` show that an absence is no gap.
+    """
 
     note: Note
     expected: NamedDays

@@ -49,7 +49,7 @@ def locate(run: Run, target: str, keys: Mapping[str, str]) -> Location:
         for each in [column, *keys]:
             if each not in columns:
                 message = say("`{name}` has no column `{column}` that can be traced.", name=name, column=each)
-                raise _usage(message, suggest(each, columns))
+                raise unknown_row(message, suggest(each, columns))
         values = {k: read_value(v, columns[k].type, run.ruleset.zone, k) if v else None for k, v in keys.items()}
         if batch.days and values.get(run.ruleset.judged_by, batch.days[0]) not in batch.days:
             continue
@@ -64,11 +64,11 @@ def locate(run: Run, target: str, keys: Mapping[str, str]) -> Location:
     asked = _pairs(keys)
     if not found:
         none = "No row of `{table}` has {keys}." if keys else "`{table}` has no rows."
-        raise _usage(say(none, table=name, keys=asked), say("Check the keys and {at}.", at=Option("at")))
+        raise unknown_row(say(none, table=name, keys=asked), say("Check the keys and {at}.", at=Option("at")))
     example = key_of(run.evaluation(found[0].batch), found[0].table, found[0].row)
     several = "{count:,} rows of `{table}` have {keys}." if keys else "{count:,} rows of `{table}` exist."
     hint = say("Give more keys, as in: {keys}", keys=_pairs(example))
-    raise _usage(say(several, count=count, table=name, keys=asked), hint)
+    raise unknown_row(say(several, count=count, table=name, keys=asked), hint)
 
 
 def _pairs(keys: Mapping[str, str]) -> str:
@@ -78,10 +78,10 @@ def _pairs(keys: Mapping[str, str]) -> str:
 def _columns(program: Program, name: str) -> tuple[str, dict[str, Ref]]:
     if name not in program.outputs and name not in program.tables:
         hint = listed([say("Write TABLE.COLUMN."), suggest(name, program.outputs)], " ")
-        raise _usage(say("There is no table `{name}`.", name=name), hint)
+        raise unknown_row(say("There is no table `{name}`.", name=name), hint)
     table = program.outputs[name].table if name in program.outputs else name
     return table, program.visible(table)
 
 
-def _usage(message: str, hint: str) -> UsageError:
+def unknown_row(message: str, hint: str = "") -> UsageError:
     return UsageError(Problem("unknown-row", message, hint=hint))

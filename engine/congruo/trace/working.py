@@ -118,7 +118,7 @@ class Working:
 
 
 class _Worked(Message):
-    """Each part is worded alone, so that a user's text is never taken for a figure."""
+    """A formula with its values. Each part is worded alone, so that a user's text is never taken for a figure."""
 
     def worded(self, phrasing: Phrasing) -> str:
         if phrasing.language is ENGLISH:

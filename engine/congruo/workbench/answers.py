@@ -51,7 +51,7 @@ LABELS = {
 
 
 class _PagePhrasing(PeoplesPhrasing):
-    """The workbench calls an option by the label of its field."""
+    """The phrasing of the workbench, which calls an option by the label of its field."""
 
     def option(self, option: Option) -> str:
         if not (label := LABELS.get(option.name)):
@@ -65,7 +65,7 @@ FOR_THE_PAGE = _PagePhrasing()
 
 
 class _PhrasingWithoutFolders(Phrasing):
-    """A program is told a file's name within the rules or the snapshot, and nothing of the server's folders."""
+    """The phrasing for programs. It names a file within the rules or the snapshot, without the server's folders."""
 
     def __init__(self, folders: Iterable[Path]) -> None:
         self._folders = [str(folder) for folder in folders]

@@ -136,9 +136,9 @@ _EXACT = Context(prec=100)
 
 
 class Total(NamedTuple):
-    """By how much a declared total moves, or the sum of a column or of a finding's sizes. They are never added up.
+    """The net change in a declared total, in a column, or in the sizes of a finding.
 
-    A declared total `is_partial` if some of its rows have no value.
+    Two totals are never added to each other. A declared total `is_partial` if some of its rows have no value.
     """
 
     name: str

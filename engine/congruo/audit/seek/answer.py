@@ -25,11 +25,11 @@ class Observation:
 
 @dataclass(frozen=True)
 class Answer:
-    """Every value is exact text, without its unit.
+    """What a search found. Every value is exact text, without its unit.
 
     `value` is None if none was found. `is_certain` means that every nearer value was tried, or with none found, every
-    value in `searched`. `confirmed` has the whole runs: of the value and of the next step towards the present one;
-    or, with none found, of two neighbours between which the outcome jumps past what was wanted.
+    value in `searched`. `confirmed` has the whole runs: of the value and of the next step towards the present one; or,
+    with none found, of two neighbours between which the outcome jumps past what was wanted.
 
     Nearness is measured from `start`. If `is_furthest`, the outcome holds there, and `value` is the last one `toward`
     one side at which it still does; the second whole run is then of the step beyond it.

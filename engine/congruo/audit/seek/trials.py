@@ -21,6 +21,7 @@ from congruo.rulesets.model import Cases, Program
 from congruo.snapshots.cells import read_value
 from congruo.snapshots.joining import refuse_duplicates
 from congruo.snapshots.loaded import LoadedTable
+from congruo.trace.lookup import unknown_row
 from congruo.trace.reasons import Reasons
 
 DEAD_ROWS = 20_000
@@ -88,10 +89,10 @@ def _selection(program: Program, written: str, tables: Mapping[str, str], *, is_
     if name not in tables:
         template = "There is no input `{name}`." if is_input else "There is no table `{name}`."
         hint = listed([say("Write TABLE.COLUMN."), suggest(name, tables)], " ")
-        raise _unknown(say(template, name=name or written), hint)
+        raise unknown_row(say(template, name=name or written), hint)
     columns = program.visible(tables[name])
     if column not in columns:
-        raise _unknown(say("`{name}` has no column `{column}`.", name=name, column=column), suggest(column, columns))
+        raise unknown_row(say("`{name}` has no column `{column}`.", name=name, column=column), suggest(column, columns))
     return Selection(name, tables[name], column, columns[column], {})
 
 
@@ -115,7 +116,7 @@ def _add_key(program: Program, selections: list[Selection], key: str, text: str)
     if not having:
         names = listed(dict.fromkeys(f"`{each.name}`" for each in selections), OR)
         choices = {name for each in selections for name in program.visible(each.table)}
-        raise _unknown(say("`{key}` is not a column of {names}.", key=key, names=names), suggest(column, choices))
+        raise unknown_row(say("`{key}` is not a column of {names}.", key=key, names=names), suggest(column, choices))
     failures = []
     for each in having:
         try:
@@ -132,21 +133,17 @@ def _read(text: str, ref: Ref, zone: str, name: str) -> Value:
 
 def no_rows(selection: Selection, zone: str) -> UsageError:
     if not selection.keys:
-        return _unknown(
+        return unknown_row(
             say("`{selection}` has no rows.", selection=selection.name),
             say("Check the snapshot and {at}.", at=Option("at")),
         )
     hint = say(
         "Check the keys and {at}. A key that is meant for one table only is written TABLE.KEY=VALUE.", at=Option("at")
     )
-    return _unknown(
+    return unknown_row(
         say("No row of `{selection}` has {keys}.", selection=selection.name, keys=selection.described(zone)),
         hint,
     )
-
-
-def _unknown(message: str, hint: str) -> UsageError:
-    return UsageError(Problem("unknown-row", message, hint=hint))
 
 
 def _usage(message: str, hint: str) -> UsageError:

@@ -194,7 +194,7 @@ def _new_id(library: Library, revision: Revision, document: str, clause: ClauseW
 
 @dataclass(frozen=True)
 class Telling:
-    """A rule with codes, and the `because` of a finding that has named sentences for them."""
+    """The address of a rule with codes, and that of the sentences that a finding has for those codes."""
 
     rule: Address
     because: Address

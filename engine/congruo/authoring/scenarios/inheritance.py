@@ -37,7 +37,7 @@ def revisions_named(library: Library, rulesets: Iterable[str], id: str) -> list[
 
 
 class Inheritance:
-    """Those of some scenarios that one revision answers for. `homes` has the revision that each was written for."""
+    """The scenarios that one revision answers for. `homes` has the revision that each was written for."""
 
     def __init__(
         self, library: Library, revision: Revision, examples: Sequence[Example], unsaved: Sequence[Source] = ()

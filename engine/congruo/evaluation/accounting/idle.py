@@ -130,7 +130,7 @@ class Tie(NamedTuple):
 
 
 class IdleRows:
-    """Those of one input. A row is counted under the first reason that fits it."""
+    """The rows of one input that played no part in a result. Each is counted under the first reason that fits."""
 
     def __init__(self, evaluation: Evaluation, timing: Timing, table: str) -> None:
         self._evaluation, self._timing, self._table = evaluation, timing, table

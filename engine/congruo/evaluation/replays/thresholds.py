@@ -54,9 +54,9 @@ class Standpoint(NamedTuple):
 
 
 class Threshold(NamedTuple):
-    """A time for each row of `table`, which is that row's part's concern.
+    """A time that a formula compares with `now`. Each row of `table` has one, which concerns only its own part.
 
-    `node` is evaluated on the row that `path` leads to, and knows that row as `root`. With no `table`, it is the
+    `node` is evaluated on the row that `path` leads to, and knows that row as `root`. With no `table`, the time is the
     same for all parts.
     """
 

@@ -165,7 +165,7 @@ def _variants(finder: "Finder", rows: Rows, ref: Ref, rule: Column) -> pl.Series
 
 
 class Codes(NamedTuple):
-    """The `distinct` values of a list of codes, or the names of bands, and each row's number among them."""
+    """A column of codes or of bands' names, kept as its `distinct` values and each row's number among them."""
 
     numbers: pl.Series
     distinct: list[str | None]

@@ -136,7 +136,10 @@ def tally_of(evaluation: Evaluation, total: Total) -> Tally:
 
 
 class Tables(Mapping[str, pl.DataFrame]):
-    """Looking a table up loads it whole. The other methods hold one part at a time."""
+    """A run's tables by name, each kept in parts.
+
+    Looking a table up loads it whole. The other methods hold one part at a time.
+    """
 
     def __init__(self, frames: Mapping[str, pl.DataFrame] | None = None) -> None:
         self._parts: dict[str, list[pl.DataFrame | pl.LazyFrame]] = {}

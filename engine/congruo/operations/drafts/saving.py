@@ -205,7 +205,10 @@ class ContestedEntry(TypedDict):
 
 
 class RebaseOutcome(TypedDict):
-    """Nothing was written if any entry is `contested`. `to_sign` are the revisions that need a new signature."""
+    """What came of rebasing a draft.
+
+    Nothing was written if any entry is `contested`. `to_sign` are the revisions that need a new signature.
+    """
 
     contested: list[ContestedEntry]
     inherited: list[ChangedEntry]

@@ -72,7 +72,7 @@ class DraftScenarios(ScenarioTally):
 
 
 class Retirement(TypedDict):
-    """The reason `why` a `revision`'s change to an entry retires the inherited scenarios that it fails."""
+    """The reason for which a revision's change to an entry retires the inherited scenarios that it fails."""
 
     revision: str
     entry: str

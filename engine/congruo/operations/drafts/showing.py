@@ -20,7 +20,7 @@ from congruo.authoring.editing.amending import (
 from congruo.authoring.editing.mistakes import Mistake, for_forms, mistakes
 from congruo.authoring.editing.names import FormulaNames, Name, column_at, table_at
 from congruo.authoring.editing.outline import EditableTable, Outline, OutlineEntry
-from congruo.errors import Problem, RuleError, UsageError
+from congruo.errors import RuleError
 from congruo.evaluation.interpreter import Evaluation, Progress
 from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.evaluation.runs.run import Run
@@ -36,6 +36,7 @@ from congruo.rulesets.constructs import Address
 from congruo.rulesets.identity.seals import version_of
 from congruo.rulesets.identity.standing import standing_of
 from congruo.rulesets.loading.library import Clause, Library, Revision, RuleSet
+from congruo.trace.lookup import unknown_row
 
 LISTED = 100
 """The most rows of a day that are offered for showing a formula's values."""
@@ -257,7 +258,7 @@ def value_in_row(
 ) -> str | None:
     """Return what a name is in one row, or None for a name that has no value there, such as a link."""
     if batch >= len(run.batches):
-        raise UsageError(Problem("unknown-row", say("The day has no such row.")))
+        raise unknown_row(say("The day has no such row."))
     evaluation = run.evaluation(run.batches[batch])
     program, evaluator = evaluation.program, RowEvaluator(evaluation)
     if table and table in program.tables and (ref := column_at(program, table, name)):
@@ -265,7 +266,7 @@ def value_in_row(
         return _column_value(evaluator, ref, {(): position}) if is_there else None
     if name in program.parameters:
         node = program.parameters[name].node
-        return Notation(written(evaluator.function(node)({}), node.type, program.zone))
+        return written(evaluator.function(node)({}), node.type, program.zone)
     if name in program.readings:
         return f'"{evaluation.reading(name)}"'
     if name == "now":
@@ -278,13 +279,11 @@ def _column_value(evaluator: RowEvaluator, ref: Ref, row: Row) -> str | None:
     read, zone = evaluator.function(ref), evaluator.evaluation.program.zone
     to_many = [ref.path[:length] for length, step in enumerate(ref.path, 1) if step.many]
     if not to_many:
-        return Notation(written(read(row), ref.type, zone))
+        return written(read(row), ref.type, zone)
     if len(to_many) > 1:
         return None
     members = evaluator.members(row, to_many[0])
-    values: list[str] = [
-        Notation(written(read({**row, to_many[0]: member}), ref.type, zone)) for member in members[:_FEW]
-    ]
+    values = [written(read({**row, to_many[0]: member}), ref.type, zone) for member in members[:_FEW]]
     if len(members) > _FEW:
         values.append("…")
     if not members:

@@ -27,7 +27,10 @@ _PARTS = {"columns": "type", "links": "one", "rows": ""}
 
 
 class EntryField(NamedTuple):
-    """Equal in meaning where `canonical` is equal. `key` has the place, and so the revision that last touched it."""
+    """One field of an entry. Two fields mean the same if their `canonical` texts are equal.
+
+    `key` has the field's place, which shows the revision that last touched it.
+    """
 
     aspect: Aspect
     canonical: str
@@ -36,7 +39,10 @@ class EntryField(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A code of a `first` rule has the fields `first.CODE.when` and so on; `first` is the order of the codes."""
+    """A parameter, a rule, a table or the like, with its fields.
+
+    A code of a `first` rule has the fields `first.CODE.when` and so on; `first` is the order of the codes.
+    """
 
     key: Text
     fields: dict[str, EntryField]

@@ -31,6 +31,8 @@ _WITHIN_RULE_SET = re.compile(r"/(revisions/[^/]+/|revisions/|clauses/)?[^/]+$")
 
 
 class _RuleSentence(Message):
+    """A sentence of a rule file, which its rule set's catalogue translates."""
+
     def worded(self, phrasing: Phrasing) -> str:
         if phrasing.language is ENGLISH:
             return str(self)
@@ -93,6 +95,8 @@ _ENGINES_LABELS = {
 
 
 class _Label(Message):
+    """The label of a name. Its own rule set's catalogue is asked first, and then the bundled ones."""
+
     def worded(self, phrasing: Phrasing) -> str:
         if phrasing.language is ENGLISH:
             return str(self)

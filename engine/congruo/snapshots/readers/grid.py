@@ -34,7 +34,7 @@ _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1", b"%PDF")
 
 
 class Doubt(NamedTuple):
-    """Something worth knowing about a snapshot. It becomes a row of the `warnings` table."""
+    """A warning about a snapshot, which becomes a row of the `warnings` table."""
 
     code: str
     message: str

@@ -118,7 +118,7 @@ def starts_or_ends(message: str, place: Cell, table: str) -> Question:
 
 
 class Clocks(NamedTuple):
-    """The `zone` in which a day's periods count, and the zone that a file's times are `written_in`."""
+    """A table's two time zones: the one in which a day's periods count, and the one that its times are written in."""
 
     zone: str
     written_in: str
