@@ -165,6 +165,12 @@ def test_a_row_that_does_not_cite_a_clause_leads_to_a_trace_that_does(project, d
     assert {row[1] for row in list(load_workbook("papers.xlsx")["clauses"].values)[1:]} == {"act/annex"}
 
 
+def test_a_row_leads_to_the_column_that_shows_the_clause_which_it_cites(project, digests, cli):
+    recorded(project, ("clauses: fine}", "clauses: [band, fine]}"))
+    [outcome, *_] = congruo.outcomes("other.zip", clause="act/2").to_dict()["outcomes"]
+    assert '"id": "act/2"' in cli(*outcome["explain"].split()[1:], "--format", "json").out
+
+
 def test_a_branch_that_was_not_taken_is_not_listed(project, digests):
     rule = (
         "    extra: {cites: act/3, value: late * 2}\n    due: {cites: act/1, value: if late > 45 then extra else 0}\n"

@@ -179,6 +179,15 @@ def test_warnings_are_compared_by_their_codes(project, cli, warned, answered):
     assert ("code=brief: no such row is expected" in out, "code=brief: this row is missing" in out) == (True, True)
 
 
+def test_a_warning_counts_in_capitals_too_and_an_undeclared_one_is_named(project, cli, warned, answered):
+    project.write(answered[LONGEST] / "actual/warnings.csv", "code\nBrief\nour_own\n")
+    project.write(answered[SIX] / "actual/warnings.csv", "code\nBRIEF\n")
+    out = cli("reconcile", "fines", "--pack", "pack").out
+    assert "code=brief: no such row is expected" in out
+    assert "the rules do not declare them: our_own." in out
+    assert "2 passed, 1 with differences" in out.splitlines()[-1]
+
+
 def test_a_system_that_gives_no_warnings_passes_only_the_tables_that_it_names(project, warned, answered):
     for folder in answered.values():
         (folder / "actual/warnings.csv").unlink()

@@ -200,9 +200,10 @@ def _history(run: Run) -> list[Line]:
         checks._replace(cells=[say("check_at"), *checks.cells[1:]]),
         changes._replace(cells=[say("changes"), *changes.cells[1:]]),
     ]
-    template = "{rows:,} rows of history, from {checks:,} checks that changed something"
+    one = "{rows} of history, from the one check that changed something"
+    several = "{rows} of history, from {count:,} checks that changed something"
     return [
-        Line(say(template, rows=len(history), checks=len(counts)), "heading"),
+        Line(plural(len(counts), one, several, rows=counted(len(history), "row")), "heading"),
         Line(cited([run.library.clauses[id] for id in plan.note.cites]) if plan else "", depth=1),
         *table_lines(columns, depth=2),
         *_more(len(counts) - 6),

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from congruo.audit.outcomes.reach import Follower, Reach, reach_of
+from congruo.audit.outcomes.reach import Follower, Reach, leads_to, reach_of
 from congruo.audit.records.archive import Archive, small_file, unpack
 from congruo.audit.records.keeping import examine
 from congruo.audit.records.record import named_revisions, read_description, stored_tables, stored_texts
@@ -34,12 +34,12 @@ NUMBER, COLUMN = " number", " column"
 
 
 class TableShape(NamedTuple):
-    """The columns that pick a row, those whose codes tell its kind, and the one whose trace best explains it."""
+    """The columns that pick a row, those whose codes tell its kind, and those whose traces explain it, best first."""
 
     name: str
     keys: tuple[str, ...]
     verdicts: tuple[str, ...]
-    lead: str | None
+    leads: tuple[str, ...]
     types: Mapping[str, Type]
 
     def cells(self, values: Iterable[tuple[str, str]]) -> Message:
@@ -66,7 +66,7 @@ class RecordedRules:
 
     def shape(self, name: str, columns: list[str]) -> TableShape:
         if name == "warnings":
-            return TableShape(name, (), ("code",), None, {})
+            return TableShape(name, (), ("code",), (), {})
         keys, verdicts, leads, types = list[str](), list[str](), list[str](), dict[str, Type]()
         for program in (each for each in self.programs if name in each.outputs):
             output = program.outputs[name]
@@ -78,8 +78,22 @@ class RecordedRules:
             verdicts += [finding.why for finding in findings if finding.why in derived]
             named = [str(ref.column) for ref in output.clauses if ref.column in derived]
             leads += [*(finding.explain for finding in findings), *named, *reversed(derived), *output.columns]
+            leads += [str(ref.column) for ref in output.clauses if not ref.path]
         picked = (tuple(column for column in columns if column in wanted) for wanted in (keys, verdicts))
-        return TableShape(name, next(picked), next(picked), next(iter(leads), None), types)
+        return TableShape(name, next(picked), next(picked), tuple(dict.fromkeys(leads)), types)
+
+    def lead(self, shape: TableShape, clause: str | None) -> pl.Expr:
+        """Pick the column to trace for a row that cites a clause: the best one whose trace can show that clause."""
+        programs, choices = [each for each in self.programs if shape.name in each.outputs], []
+        for id in clauses_under(clause, self.clauses):
+            showing = (name for name in shape.leads if any(leads_to(each, shape.name, name, id) for each in programs))
+            choices.append(pl.when(_cites(f"{id};")).then(pl.lit(next(showing, None), pl.String)))
+        return pl.coalesce(*choices, pl.lit(next(iter(shape.leads), None), pl.String))
+
+
+def _cites(*beginnings: str) -> pl.Expr:
+    """Whether one of a row's `clauses`, with the `;` after it, begins in one of these ways."""
+    return (";" + pl.col("clauses") + ";").str.contains_any([f";{each}" for each in beginnings])
 
 
 def _is_derived(program: Program, node: object) -> bool:
@@ -169,10 +183,11 @@ def _pick_rows(record: StoredRecord, tables: Mapping[str, pl.DataFrame], clause:
             continue
         is_picked = pl.lit(clause is None)
         if clause is not None and has_clauses:
-            is_picked = (";" + pl.col("clauses") + ";").str.contains_any([f";{clause};", f";{clause}/"])
+            is_picked = _cites(f"{clause};", f"{clause}/")
         if name == "warnings":
             is_picked |= pl.col("code").is_in(resting)
-        column = pl.when(is_picked).then(pl.lit(shape.lead, pl.String)).otherwise(traced.get(name))
+        lead = record.rules.lead(shape, clause if has_clauses else None)
+        column = pl.when(is_picked).then(lead).otherwise(traced.get(name))
         rows = table.with_row_index(NUMBER).with_columns(column.alias(COLUMN))
         record.tables[name] = rows.filter(is_picked | pl.col(COLUMN).is_not_null())
 
@@ -190,7 +205,7 @@ def _traced(record: StoredRecord, tables: Mapping[str, pl.DataFrame], clauses: l
     for batch in run.batches:
         follower = Follower(run.evaluation(batch), clauses)
         for name, output in batch.program.outputs.items():
-            found = follower.columns(output, record.shapes[name].lead or next(iter(output.columns))).to_list()
+            found = follower.columns(output, (*record.shapes[name].leads, *output.columns)[0]).to_list()
             for number, row in run.rows_behind(batch, name, range(len(columns[name]))).items():
                 columns[name][number] = found[row]
     del columns["warnings"]
@@ -416,7 +431,8 @@ def drawn(listing: Listing, size: int, seed: int) -> Sample:
         message = say(
             "A sample of {size:,} cannot hold each of the {kinds:,} kinds of outcome.", size=size, kinds=kinds
         )
-        raise UsageError(Problem("usage", message, hint=say("Draw at least {kinds}, or name a clause.", kinds=kinds)))
+        hint = "Draw at least {kinds}." if listing.clause else "Draw at least {kinds}, or name a clause."
+        raise UsageError(Problem("usage", message, hint=say(hint, kinds=kinds)))
     firsts: dict[str, _Lot] = {}
 
     def lots() -> Iterator[_Lot]:

@@ -48,7 +48,7 @@ def reach_of(program: Program, clause: str) -> Reach:
     resting = graph.built_on(citing)
     for name, output in program.outputs.items():
         behind = graph.behind(graph.reads(on_rows(output.table, *output.columns.values(), *output.clauses)))
-        named, on_the_way = {_column(ref) for ref in output.clauses}, _on_the_way(program, output)
+        named, on_the_way = {_column(ref) for ref in output.clauses}, _on_the_way(program, output.clauses)
         followed = {
             each in named
             or (each in on_the_way and (program.cites_what_decided if is_figure else program.cites_every_rule))
@@ -74,10 +74,17 @@ def _column(ref: Ref) -> Component:
     return Component("column", ref.table, str(ref.column))
 
 
-def _on_the_way(program: Program, output: Output) -> set[Component]:
-    """Return the rules and parameters that an output's `clauses` follow. A queue is followed only if it is named."""
+@lru_cache(maxsize=1024)
+def leads_to(program: Program, output: str, column: str, clause: str) -> bool:
+    """Whether the trace of an output's column can come to a rule or a figure that cites the clause."""
+    ref = program.visible(program.outputs[output].table).get(column)
+    return ref is not None and not _on_the_way(program, [ref]).isdisjoint(_citing(program).get(clause, ()))
+
+
+def _on_the_way(program: Program, named: Collection[Ref]) -> set[Component]:
+    """Return the rules and parameters that decide some columns. A queue is followed only if it is named."""
     found: set[Component] = set()
-    waiting: list[Node] = list(output.clauses)
+    waiting: list[Node] = list(named)
     while waiting:
         for node in waiting.pop().walk():
             if isinstance(node, Global) and node.kind == "parameter":
@@ -85,7 +92,7 @@ def _on_the_way(program: Program, output: Output) -> set[Component]:
                 waiting.append(program.parameters[node.name].node)
             elif isinstance(node, Ref) and node.column and _column(node) not in found:
                 column = program.columns[node.table, node.column]
-                if column.body is not None and (node in output.clauses or not isinstance(column.body, Queue)):
+                if column.body is not None and (node in named or not isinstance(column.body, Queue)):
                     found.add(column.component)
                     waiting += column.deciding
     return found

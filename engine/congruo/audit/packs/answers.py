@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 from typing import Literal, NamedTuple, TypedDict
@@ -50,13 +51,17 @@ _DETAILS = 3
 
 
 class CaseResult(NamedTuple):
-    """How one case was answered. In its `differences`, the expected value is `old`. `gaps` say what is lacking."""
+    """How one case was answered. In its `differences`, the expected value is `old`. `gaps` say what is lacking.
+
+    `passed_over` are the codes of the system's warnings that the rules do not declare.
+    """
 
     name: str
     case: CaseData
     status: CaseStatus
     differences: Sequence[ValueChange] = ()
     gaps: Sequence[str] = ()
+    passed_over: Sequence[str] = ()
     seconds: float = 0
 
 
@@ -74,8 +79,8 @@ def check_answers(
     cases, results = read_pack(folder, ruleset), []
     for name, case in cases.items():
         start = perf_counter()
-        status, differences, gaps = _judged(library, known, folder / name, case, only, layout)
-        results.append(CaseResult(name, case, status, differences, gaps, perf_counter() - start))
+        result = _judged(library, known, folder / name, case, only, layout)
+        results.append(result._replace(seconds=perf_counter() - start))
         if progress:
             progress("cases", len(results), len(cases))
     return results
@@ -94,26 +99,27 @@ def _check_names(library: Library, ruleset: RuleSet, only: Collection[str]) -> N
 
 def _judged(
     library: Library, ruleset: RuleSet, folder: Path, case: CaseData, only: Collection[str], layout: LayoutSource | None
-) -> tuple[CaseStatus, list[ValueChange], list[str]]:
+) -> CaseResult:
     """The case is run again, since a run knows each table's keys and types. That run must give what is expected.
 
     Drafts judge here, as they do in the scenarios that the cases come from.
     """
+    result = partial(CaseResult, folder.name, case)
     if not any((folder / ACTUAL).glob("*")):
-        return "no_answer", [], []
+        return result("no_answer")
     try:
         ours = run(library, ruleset.name, _ours(folder / INPUT), Options(instant(case["at"], ruleset), drafts=True))
         if any(_compared(ours, _answer(ours, _ours(folder / EXPECTED)), ())):
-            return "incomplete", [], [_OUTDATED]
+            return result("incomplete", gaps=[_OUTDATED])
         answer = _answer(ours, actual_snapshot(ours, folder / ACTUAL, layout))
         if not answer.tables and not answer.unused and answer.warnings is None:
-            return "no_answer", [], []
+            return result("no_answer")
         differences, gaps = _compared(ours, answer, only)
     except InputError as refusal:
-        return "incomplete", [], list(map(str, refusal.problems))
-    if differences:
-        return "differs", differences, gaps
-    return "incomplete" if gaps else "passed", [], gaps
+        return result("incomplete", gaps=list(map(str, refusal.problems)))
+    return result(
+        "differs" if differences else "incomplete" if gaps else "passed", differences, gaps, answer.passed_over
+    )
 
 
 def _ours(folder: Path) -> Snapshot:
@@ -123,22 +129,26 @@ def _ours(folder: Path) -> Snapshot:
 
 
 class _Answer(NamedTuple):
-    """What a folder holds. `warnings` are the codes in that table, or None if there is no such table."""
+    """What a folder holds. `warnings` are the declared codes in that table, or None if there is no such table."""
 
     tables: dict[str, Actual]
     unused: list[Unused]
     warnings: set[str] | None
+    passed_over: list[str]
 
 
 def _answer(ours: Run, snapshot: Snapshot) -> _Answer:
-    """A system may have warnings of its own, so only the codes that the rules declare are kept."""
+    """A system may have warnings of its own, so the codes that the rules do not declare are set apart."""
     actuals, unused = read_actuals(ours, snapshot, in_order=True)
-    declared, codes = warning_codes(batch.program for batch in ours.batches), None
+    declared = {code.casefold(): code for code in warning_codes(batch.program for batch in ours.batches)}
+    codes, others = None, []
     if declared:
         beside = Snapshot(snapshot.source, conventions=snapshot.conventions, is_scenario=True)
         if (table := beside.load([_WARNINGS], ours.ruleset.zone)[WARNINGS]).given:
-            codes = declared.intersection(table.frame[CODE])
-    return _Answer({actual.name: actual for actual in actuals}, unused, codes)
+            given = set(table.frame[CODE])
+            codes = {declared[code.casefold()] for code in given if code.casefold() in declared}
+            others = sorted(code for code in given if code.casefold() not in declared)
+    return _Answer({actual.name: actual for actual in actuals}, unused, codes, others)
 
 
 def _compared(ours: Run, answer: _Answer, only: Collection[str]) -> tuple[list[ValueChange], list[str]]:
@@ -197,6 +207,7 @@ class CaseResultData(TypedDict):
     depends_on: list[Dependence]
     differences: list[DifferenceData]
     gaps: list[str]
+    passed_over: list[str]
 
 
 class AnsweredPackData(TypedDict):
@@ -257,6 +268,9 @@ class AnsweredPack:
         for clause, own in self.by_clause.items():
             style: Literal["plain", "warning"] = "plain" if _counts(own).keys() == {"passed"} else "warning"
             lines.append(Line(listed([clause.ljust(width), _tally(own)], "  "), style, 1))
+        if others := sorted({code for each in self.results for code in each.passed_over}):
+            template = "These warnings were not compared, since the rules do not declare them: {codes}."
+            lines.append(Line(say(template, codes=listed(others)), "warning", fit="wrap"))
         if self.only:
             lines.append(Line(say("Only these were compared: {names}.", names=listed(self.only)), "warning"))
         total = say("The cases of {ruleset}: {tally}", ruleset=self.ruleset, tally=_tally(self.results))
@@ -312,4 +326,5 @@ def _case_data(result: CaseResult) -> CaseResultData:
             for each in result.differences
         ],
         "gaps": list(result.gaps),
+        "passed_over": list(result.passed_over),
     }
