@@ -8,6 +8,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
+from congruo.operations.describe import TraceStep
 from congruo.rulesets.loading.folders import bundled
 from congruo.running.examples import example
 from tests.workbench.calls import NOTE_8, RUN, files_of, problems, snapshot
@@ -225,3 +226,9 @@ def test_the_documents_example_runs_and_its_answer_is_as_described(api, ruleset)
         assert len(rows) == len(from_files[table["name"]])
         assert {tuple(row) for row in rows} <= {tuple(each["name"] for each in table["columns"])}
     assert answer["run"]["findings"] == from_files["run"]["findings"]
+
+
+def test_a_step_is_described_without_the_fields_that_its_json_never_has():
+    described = set(TraceStep.model_fields)
+    assert {"kind", "because", "children"} <= described
+    assert described.isdisjoint({"cell", "unlisted"})

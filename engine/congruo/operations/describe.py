@@ -1,7 +1,7 @@
 """What programs are told beforehand: a rule set's tables and example, and the answers whose fields come and go."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Unpack, get_type_hints
 
@@ -202,9 +202,9 @@ class Citation(BaseModel):
 
 
 def _step_fields() -> dict[str, Any]:
-    """A trace's JSON has the fields of `Trace`, of which only the kind is never empty."""
+    """A trace's JSON has the fields that a `Trace` shows, of which only the kind is never empty."""
     hints = get_type_hints(Trace) | {"clauses": list[Citation], "children": "list[TraceStep]"}
-    return {name: (hint, ... if name == "kind" else None) for name, hint in hints.items()}
+    return {each.name: (hints[each.name], ... if each.name == "kind" else None) for each in fields(Trace) if each.repr}
 
 
 TraceStep = create_model(
