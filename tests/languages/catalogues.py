@@ -148,8 +148,8 @@ def _in_files(folder, *suffixes):
             yield from ((sentence, name) for sentence in readers[path.suffix](path))
 
 
-def _in_rules(name):
-    library = open_library(bundled("rules"))
+def in_rules(folder):
+    library, name = open_library(folder.parent), folder.name
     ruleset = library.ruleset(name)
     texts = [part for revision in ruleset.revisions.values() for part in (revision.header, revision.text)]
     for context, text in (
@@ -222,7 +222,7 @@ CATALOGUES = [
     Catalogue(ENGINE / "messages/it.po", lambda: _in_files(ENGINE, ".py", ".html")),
     Catalogue(ENGINE / "html/assets/it.po", lambda: _in_files(ENGINE / "html/assets", ".js")),
     Catalogue(ENGINE / "workbench/static/it.po", lambda: _in_files(ENGINE / "workbench/static", ".js")),
-    *(Catalogue(folder / "it.po", partial(_in_rules, folder.name)) for folder in sorted(bundled("rules").iterdir())),
+    *(Catalogue(folder / "it.po", partial(in_rules, folder)) for folder in sorted(bundled("rules").iterdir())),
 ]
 
 if __name__ == "__main__":

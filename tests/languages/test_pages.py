@@ -3,6 +3,7 @@
 import json
 import re
 from html import unescape
+from importlib.metadata import version
 
 import pytest
 from selenium.webdriver.common.keys import Keys
@@ -18,7 +19,7 @@ from congruo.rulesets.loading.library import open_library
 from tests import toy
 from tests.html.conftest import browser, chromium  # noqa: F401
 from tests.html.pages import SHOP, data, page_of, shop, words
-from tests.languages.pseudo import bypassed, speak_pseudo
+from tests.languages.pseudo import bypassed, speak_pseudo, translate_rules
 from tests.languages.test_wording import NOTATIONS
 
 LATER = """
@@ -29,7 +30,8 @@ in_force: on_request
 sourced: proposal
 rules: {loads: {carried: {value: "min(weight,1.125 kg)"}}}
 """
-NAMES = [SHOP, LATER, toy.REGISTER, toy.MANIFEST, "SHA TABLE COLUMN KEY VALUE explain folder polars python tzdata test"]
+NAMES = "toy one two kg strict lenient same"
+IN_FORMULAS = "loads day load weight limit heavy min if then else"
 BILLS = """
 units: {EUR: base}
 inputs:
@@ -51,7 +53,9 @@ LABELS = {"owed": "dovuto", "large": "ingente", "day": "giorno", "bills": "fattu
 
 
 def lines(page):
-    return unescape(re.sub(r"<(script|style)\b.*?</\1>|<[^>]*>", "\n", page, flags=re.S))
+    """Return a page's text, without the fields and formulas that it quotes from a rule file."""
+    markup = r'<(script|style|code|pre)\b.*?</\1>|<dl class="formulas">.*?</dl>|<[^>]*>'
+    return unescape(re.sub(markup, "\n", page, flags=re.S))
 
 
 @pytest.fixture(scope="module")
@@ -67,23 +71,29 @@ def bills(tmp_path_factory):
     return toy.run(open_library(folder), bills=columns)
 
 
-def test_no_sentence_of_a_report_or_its_traces_bypasses_the_catalogue(monkeypatch):
+@pytest.fixture
+def library(tmp_path, monkeypatch):
+    """The shop's rules, whose sentences and labels come in the pseudo-language too."""
+    translate_rules(toy.folder(tmp_path, SHOP, two=LATER))
     speak_pseudo(monkeypatch)
-    result = shop(["25.5", "12", "3"] * 3)
+    return open_library(tmp_path)
+
+
+def test_no_sentence_of_a_report_or_its_traces_bypasses_the_catalogue(library):
+    result = shop(["25.5", "12", "3"] * 3, library)
     page = page_of(result)
     fields, traces = data(page, "traces")["fields"], data(page, "traces")
     shown = [n for n, field in enumerate(fields) if field not in ("kind", "state", "revisions")]
     steps = {traces["texts"][step[n]] for step in traces["steps"] for n in shown}
     summary = [FOR_PEOPLE.text(line.text) for line in sensitivity_lines(result._run, sensitivity(result._run))]
     tree = str(result.explain("loads.reason", {"load": "L0"}))
-    assert bypassed("\n".join([lines(page), *steps, *summary, tree]), NAMES) == []
+    versions = [f"{name} {version(name)}" for name in ("polars", "tzdata")]
+    assert bypassed("\n".join([lines(page), *steps, *summary, tree]), f"{NAMES} {IN_FORMULAS}", versions) == []
 
 
-def test_no_sentence_of_the_book_or_a_notice_bypasses_the_catalogue(monkeypatch):
-    speak_pseudo(monkeypatch)
-    library = toy.library(SHOP, two=LATER)
+def test_no_sentence_of_the_book_or_a_notice_bypasses_the_catalogue(library):
     pages = [book(library, []), notice(library, library.ruleset("toy").revision("two"))]
-    assert bypassed(lines("".join(pages)), NAMES) == []
+    assert bypassed(lines("".join(pages)), NAMES, ["default:", "min(weight; limit)", "min(weight; 1,125 kg)"]) == []
     assert all("min(weight; 1,125 kg)" in words(page) for page in pages)
 
 

@@ -18,7 +18,7 @@ from congruo.rulesets.identity.standing import Correction, Standing
 from congruo.rulesets.loading.library import MARKER
 from tests import toy
 from tests.audit.ledgers import LOANS, Lender
-from tests.languages.pseudo import bypassed, speak_pseudo
+from tests.languages.pseudo import bypassed, speak_pseudo, translate_rules
 
 CATALOGUE = """
 msgctxt "findings.late.says"
@@ -33,7 +33,7 @@ msgctxt "name"
 msgid "reader"
 msgstr "lettore"
 """
-NAMES = ["toy one loans day reader late fine Ada row warnings SHA sums"]
+NAMES = "toy one Ada"
 
 
 @pytest.fixture
@@ -116,17 +116,18 @@ def test_no_sentence_about_a_record_bypasses_the_catalogue(lender, cli, monkeypa
     code, out, _ = cli("verify", "a.zip", "b.zip", "c.zip")
     refused = cli("report", "b.zip")
     assert (code, refused.code) == (1, 2)
-    assert bypassed(out + refused.err, NAMES) == []
+    assert bypassed(out + refused.err, f"{NAMES} loans late") == []
 
 
 def test_no_sentence_of_a_reconciliation_bypasses_the_catalogue(lender, cli, monkeypatch):
     day = lender.snapshot("01,Ada,2,1.50", "01,Bo,0,")
     (lender.folder / "actual").mkdir()
     (lender.folder / "actual/loans.csv").write_text("row,fine,late,y\n2,2.5,,z\n")
+    translate_rules(lender.rules)
     speak_pseudo(monkeypatch)
     code, out, _ = cli("reconcile", "toy", day, "--against", "actual", "--rules", lender.rules, "--limit", "0")
     assert code == 1
-    assert bypassed(out, [*NAMES, lender.rules.name]) == []
+    assert bypassed(out, f"{NAMES} late fine {lender.rules.name}") == []
 
 
 def test_a_ledger_is_shown_in_italian_without_its_records(project, cli):
@@ -151,7 +152,7 @@ def test_no_sentence_of_a_ledger_bypasses_the_catalogue(project, cli, monkeypatc
     out = cli("ledger", "ledger", "--verify", "--out", "march.html").out
     page = (project.folder / "march.html").read_text("utf-8")
     words = unescape(re.sub(r"(?s)<code>.*?</code>|<[^>]*>", " ", page[page.index("<main>") : page.index("</main>")]))
-    assert bypassed(out + words, ["toy one Ada stranger report"]) == []
+    assert bypassed(out + words, f"{NAMES} stranger") == []
 
 
 def test_an_entry_keeps_all_of_a_standing():

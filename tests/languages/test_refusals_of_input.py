@@ -1,5 +1,7 @@
 """Refusals of a user's tables, and what is noted about them, in the reader's language."""
 
+import re
+
 import pytest
 import xlsxwriter
 
@@ -22,8 +24,11 @@ RULES = """
 """
 HEADER = "day,payer,due,sent,paid\n"
 ROW = "2025-03-12,A,1.5,,\n"
-NAMES = ["bills day payer due sent paid Europe/Rome EUR utf"]
-OF_A_LAYOUT = ["format columns fixed from ignore decimal point comma totals unchecked rows keep skip reverse FILL IN"]
+NAMES = "bills day payer due sent paid EUR"
+LAYOUT = re.compile(r"^ {4,}[a-z]+:[^#\n]*", re.MULTILINE)
+"""A line of a layout that is offered or quoted, up to its comment."""
+TO_TYPE = ["2025-03-12", "1234.5", "2025-10-26T02:30:00+02:00", "2025-10-26T02:30:00+01:00", "--decimal point"]
+TO_TYPE += ["--decimal comma", "{date: A, time: B}", "{hour: A, quarter: B}"]
 FILES = {
     "bad cells": {"bills.csv": HEADER + "x,A,1.5555,2025-10-26 02:30,x\n2025-03-12,,#DIV/0!,2025-03-12,\n"},
     "a short row": {"bills.csv": HEADER + ROW + "2025-03-12,B\n"},
@@ -62,7 +67,7 @@ def test_no_refusal_bypasses_the_catalogue(check, monkeypatch, files):
     speak_pseudo(monkeypatch)
     code, _, err = check(files)
     assert (code, bool(err)) == (2, True)
-    assert bypassed(err, [*NAMES, *OF_A_LAYOUT, "YAML xlsx void unnamed column date time hour quarter"]) == []
+    assert bypassed(LAYOUT.sub("", err), NAMES, TO_TYPE) == []
 
 
 def test_a_place_names_its_sheet_in_italian(check, tmp_path):

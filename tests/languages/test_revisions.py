@@ -1,7 +1,5 @@
 """The commands that show, revise and sign rules, in another language."""
 
-import re
-
 import pytest
 
 from congruo.errors import InputError
@@ -9,49 +7,8 @@ from congruo.messages import FOR_PEOPLE
 from congruo.messages.languages import speaking
 from congruo.rulesets.loading.library import open_library
 from tests import toy
-from tests.languages.pseudo import bypassed, speak_pseudo
-from tests.toy.project import FILES, B
-
-C = "rules/fines/revisions/c.yaml"
-CAP = "parameters:\n  cap: {cites: act/2, value: 27 EUR}\n"
-NAMES = ["fines tariff Risk EUR uses value cap lint test seal diff rebase show demo NAME REASON DATE OLD RECORD impact"]
-
-
-def ours(text):
-    """Leave out the lines that quote the toy project's own files, which have no catalogue."""
-    quoted = " ".join(FILES.values())
-    return "\n".join(line for line in text.splitlines() if line.rpartition(": ")[2].strip() not in quoted)
-
-
-def test_a_revision_is_made_signed_corrected_and_rebased_in_the_readers_language(project, cli, monkeypatch):
-    speak_pseudo(monkeypatch)
-    outcomes = [cli("seal", "fines", id) for id in "ab"]
-    outcomes.append(cli("revise", "fines", "c", "--from", "01/03/2024"))
-    outcomes.append(cli("seal", "fines", "c", "--by", "Risk"))
-    project.write(C, project.read(C) + CAP)
-    steps = [
-        "revise fines d --from 2024-03-01",
-        "revise fines d",
-        "revise fines d --from 2024-05-01 --to 2024-05-03",
-        "diff fines b c",
-        "seal fines c --by Risk",
-        "seal fines c --by Risk --despite Risk",
-        "revise fines b2 --corrects b",
-        "seal fines b2",
-        "list",
-        "rebase fines c",
-        "rebase fines b",
-        "list",
-        "show fines cap",
-        "extend fines h1",
-        "extend fines h1",
-    ]
-    outcomes += [cli(*step.split()) for step in steps]
-    assert [each.code for each in outcomes] == [0, 0, 0, 2, 2, 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2]
-    said = ours("".join(each.out + each.err for each in outcomes))
-    assert bypassed(said, [*NAMES, "revision parameters cites Our own limits on"]) == []
-    assert "01/03/2024" in said
-    assert not re.search(r"2024-\d", said)
+from tests.languages.pseudo import speak_pseudo
+from tests.toy.project import B
 
 
 def test_a_signature_stores_english_in_any_language(project, cli, monkeypatch):

@@ -1,4 +1,4 @@
-"""Texts and their editions, the timetable, and GME's messages and price files, in another language."""
+"""The timetable's calendar, and GME's messages and price files, in another language."""
 
 from datetime import date
 
@@ -12,50 +12,12 @@ from congruo.snapshots.layout import Conventions
 from congruo.snapshots.loaded import packed_place, place_in_words
 from tests.gme import desk, made_up
 from tests.languages.pseudo import bypassed, speak_pseudo
-from tests.texts.editions import ACT, edited, write
 from tests.workbench import days
-
-NEW = edited(ACT, ("20 euros", "25 euros"), ("in writing", "on paper"), (ACT[4], ""), ("Saturday", "Sunday"))
-SESSIONS = "MGP MSD XBID"
 
 
 @pytest.fixture(autouse=True)
 def pseudo(monkeypatch):
     speak_pseudo(monkeypatch)
-
-
-def test_every_sentence_from_a_copy_to_its_settled_changes_is_translated(project):
-    old, new = write(project.folder / "old.txt", ACT), write(project.folder / "new.txt", NEW)
-    project.write("empty.txt", " ")
-    outcomes = [
-        project.cli("sources", "fines"),
-        project.cli("sources", "fines", "--add", old, "--checked", "2022-01-01"),
-        project.cli("sources", "fines", "--point", "act/2=99"),
-        project.cli("compare", old, new),
-        project.cli("compare", old, "empty.txt"),
-    ]
-    assert project.cli("revise", "fines", "c", "--from", "2030-01-01", "--text", new).code == 0
-    outcomes += [project.cli("settle", "fines", "c", number, "--no-effect", "On paper.") for number in ("1", "9")]
-    outcomes += [project.cli("settle", "fines", "c"), project.cli("notice", "fines", "c")]
-    assert [each.code for each in outcomes] == [0, 0, 2, 1, 2, 0, 2, 0, 0]
-    cut_words = [word[:end] for word in " ".join(ACT).split() for end in range(len(word))]
-    assert bypassed("".join(each.out + each.err for each in outcomes), [*ACT, *NEW, *cut_words, "fines FILE"]) == []
-
-
-def test_what_is_stored_or_given_to_programs_stays_in_english(project):
-    old, new = write(project.folder / "old.txt", ACT), write(project.folder / "new.txt", NEW)
-    command = ("compare", old, new, "--format", "json")
-    assert project.cli(*command).out == project.cli(*command, "--lang", "en").out
-    project.cli("sources", "fines", "--add", old)
-    project.cli("revise", "fines", "c", "--from", "2030-01-01", "--text", new)
-    assert "§2, paragraph 1" in project.read("rules/fines/revisions/c.yaml")
-
-
-@pytest.mark.parametrize("flags", [(), ("--at", "2025-10-24T17:00"), ("--at", "2025-10-25T17:00")])
-def test_the_timetable_is_translated(cli, flags):
-    *body, _basis = cli("timetable", "2025-10-26", *flags).out.split("\n\n")
-    assert "26/10/2025" in body[0]
-    assert bypassed("\n".join(body), [SESSIONS, "aFRR", "min", "CET", "CEST"]) == []
 
 
 def test_a_calendar_is_translated_and_its_entries_keep_their_ids(cli):
@@ -64,15 +26,18 @@ def test_a_calendar_is_translated_and_its_entries_keep_their_ids(cli):
         for code in ("it", "en")
     )
     assert [each["uid"] for each in translated] == [each["uid"] for each in english]
-    details = [line for each in translated for line in each["description"].splitlines()[:-2]]
-    assert bypassed("\n".join([*(each["summary"] for each in translated), *details]), [SESSIONS, "aFRR"]) == []
+    details = [line for each in translated for line in each["description"].splitlines()]
+    assert (
+        bypassed("\n".join([*(each["summary"] for each in translated), *details]), "MGP MSD XBID aFRR MI PN MB RR")
+        == []
+    )
 
 
 def test_the_refusals_of_messages_are_translated(cli, tmp_path):
     files = {"a.xml": desk.message(desk.program(Qty="1.5", Price=3)), "b.xml": desk.SENT[:-20]}
     refused = cli("run", "dtf22", days.write(tmp_path / "day", desk.TABLES | files))
     assert refused.err.count("[unreadable]") == 3
-    assert bypassed(refused.err, ["OperatorCode FlowDate UnitId Interval Direction OperationType Qty"]) == []
+    assert bypassed(refused.err, "OperatorCode FlowDate UnitId Interval Direction OperationType Qty") == []
 
 
 def test_a_refusal_of_prices_has_its_figures_and_places_in_the_language(tmp_path):
@@ -84,7 +49,7 @@ def test_a_refusal_of_prices_has_its_figures_and_places_in_the_language(tmp_path
     text = refused.value.worded(FOR_PEOPLE)
     assert "41,25" in text
     assert "41,75" in text
-    assert bypassed(text, ["SUD"]) == []
+    assert bypassed(text, "SUD") == []
 
 
 @pytest.mark.parametrize(
@@ -99,4 +64,4 @@ def test_a_refusal_of_prices_has_its_figures_and_places_in_the_language(tmp_path
 def test_a_place_that_is_kept_in_a_column_is_translated(parts, english):
     place = place_in_words(packed_place(*parts))
     assert place == english
-    assert bypassed(FOR_PEOPLE.text(place), ["SUD"]) == []
+    assert bypassed(FOR_PEOPLE.text(place), "SUD") == []

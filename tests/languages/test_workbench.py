@@ -6,7 +6,7 @@ import yaml
 from selenium.webdriver.common.keys import Keys
 
 from congruo.messages.languages import LANGUAGES
-from tests.languages.pseudo import bypassed, garbled, speak_pseudo
+from tests.languages.pseudo import bypassed, garbled, speak_pseudo, translate_rules, write_editions
 from tests.workbench.amendments import GATE_FILE, gate, small_project
 from tests.workbench.conftest import browser, chromium, serve  # noqa: F401
 from tests.workbench.days import TABLES
@@ -17,29 +17,56 @@ from tests.workbench.walk import Walk
 WORDS = """
 const shown = [...document.body.querySelectorAll("*")].filter((each) => !each.closest(arguments[0]));
 const own = (each) => [...each.childNodes].filter((node) => node.nodeType === Node.TEXT_NODE).map((node) => node.data);
-const told = (each) => ["aria-label", "placeholder", "label"].map((name) => each.getAttribute(name));
+const tip = (each) => each.getAttribute("title")?.replace(/^[a-z_]+$/, ""); // a label's tip is its name in files
+const told = (each) => [tip(each), ...["aria-label", "placeholder", "label"].map((name) => each.getAttribute(name))];
 return [document.title, ...shown.flatMap((each) => [...own(each), ...told(each)])].filter(Boolean).join("\\n");
 """
 AS_WRITTEN = "script, code, pre, .formula, dl.formulas, .mistake, .doubt, #switch"
 """What is quoted from a rule file, or is about a mistake in one."""
-NAMES = (
-    "Valore Rossi marzo desk Europe Rome NORD SUD MGP aFRR mi-xbid min",
-    "units nominations margins positions registrations schedules balances valid",
-    "unit portfolio participant macrozone kind period quantity position action nominated imbalance energy",
-    "zero margin register quantità",
-    "periods gates events checks verdicts punctuality windows submissions publications sessions announcements",
-    "session opens closes lead",
-)
-"""The walk's own data, and the names of the tables, columns and codes that its screens show as files have them."""
+NAMES = "Valore Rossi marzo desk fines mi xbid NORD SUD MGP PN MB RR aFRR min"
+"""The walks' own data, and the names of rule sets, zones, sessions and units."""
+QUOTED = ["1,234.5", "cut_floor=zero", "cut_floor = zero", "cut_floor=feasibility", "23:10 in", "D-1 14.30", " 4.4 "]
+"""A decimal mark's example, the choices of a reading, a scenario's title, a pasted cell, and a section's number."""
+INPUTS = "units nominations margins positions"
+ALSO = {
+    ("start", "picks", "how it was read"): f"{INPUTS} unit period quantity quantit action participant portfolio",
+    ("picks",): "kind macrozone position",
+    ("trace", "seek", "sought value", "options", "doubt", "moves", "new scenario"): "unit period action register valid",
+    ("sought value",): "rules",
+    ("reconciliation",): "quantity",
+    ("own limits", "clauses", "formulas", "formula"): "periods gates events checks verdicts punctuality period",
+    ("clauses", "formulas", "formula"): "windows submissions publications sessions announcements",
+    ("written tables", "paste"): "sessions announcements session opens closes lead",
+    ("rebased", "conflict"): "loans cap",
+}
+"""The screens that are about a user's files or a rule file, with the tables, columns and codes that they name."""
+
+
+def bypassed_on(screens, browser):
+    """Return each line that bypassed the catalogues, with the first screen that shows it."""
+    found = {}
+    for screen in screens:
+        names = " ".join([NAMES, *(words for where, words in ALSO.items() if screen in where)])
+        for line in bypassed(browser.driver.execute_script(WORDS, AS_WRITTEN), names, QUOTED):
+            found.setdefault(line, screen)
+    return found
 
 
 def test_no_screen_has_a_sentence_that_bypassed_the_catalogue(serve, browser, tmp_path, monkeypatch):
     speak_pseudo(monkeypatch)
-    found = {}
-    for screen in Walk(serve, browser, tmp_path, garbled).screens():
-        for line in bypassed(browser.driver.execute_script(WORDS, AS_WRITTEN), NAMES):
-            found.setdefault(line, screen)
-    assert found == {}
+    assert bypassed_on(Walk(serve, browser, tmp_path, garbled).screens(), browser) == {}
+
+
+def test_nor_has_a_screen_about_a_new_text_a_rebase_or_a_conflict(serve, browser, project, monkeypatch):
+    write_editions()
+    translate_rules(project.folder / "rules")
+    project.cli("sources", "fines", "--add", "t1.txt")
+    project.cli("revise", "fines", "c", "--from", "2030-01-01", "--text", "t2.txt")
+    steps = ["seal fines a", "seal fines b", "revise fines b2 --corrects b", "seal fines b2"]
+    assert [project.cli(*step.split()).code for step in steps] == [0, 0, 0, 0]
+    speak_pseudo(monkeypatch)
+    screens = Walk(serve, browser, project.folder, garbled).screens_of_amendments(project)
+    assert bypassed_on(screens, browser) == {}
 
 
 @pytest.mark.parametrize(

@@ -10,20 +10,43 @@ from tests.workbench.amendments import small_project
 from tests.workbench.days import DESK
 from tests.workbench.records import ACTUAL, record
 from tests.workbench.screens import DROP, click, pick
-from tests.workbench.test_revise_in_browser import retype, submit, type_in, wait_for
+from tests.workbench.test_revise_in_browser import PASTE, retype, submit, type_in, wait_for
 
 
 class Walk:
     """`translated` gives the page's words for an English label."""
 
     def __init__(self, serve, browser, folder, translated):
-        self.browser, self.folder, self.translated = browser, folder, translated
-        self.server = serve(small_project(folder / "desk"))
+        self.serve, self.browser, self.folder, self.translated = serve, browser, folder, translated
 
     def screens(self):
-        self.server.open(self.browser)
+        self.serve(small_project(self.folder / "desk")).open(self.browser)
         for part in (self.day, self.what_if, self.audit, self.ledger, self.revise):
             yield from part()
+
+    def screens_of_amendments(self, project):
+        """Walk the toy project, whose draft `c` follows a new text and builds on a revision that was corrected."""
+        self.serve(project.folder).open(self.browser, "#/revise/fines/c/text")
+        wait_for(self.browser, ".text-change")
+        yield "text"
+        self.browser.one(".text-change button").click()
+        wait_for(self.browser, "dialog [name=way]")
+        yield "settling"
+        self.close()
+        self.click("Rebase", "dialog[open]")
+        yield "rebase"
+        self.browser.one("dialog[open] button.primary").click()
+        wait_for(self.browser, "dialog .inherited")
+        yield "rebased"
+        self.close()
+        self.click("Figures", ".grid input")
+        type_in(self.browser, f"cap, {self.translated('value')}", "30")
+        submit(self.browser, clause="act/2")
+        path = "rules/fines/revisions/c.yaml"
+        project.write(path, project.read(path) + "parameters: {cap: {value: 25 EUR}}\n")
+        self.browser.until(lambda: self.browser.one(".conflict").is_displayed())
+        self.click("Bring in the changes", "dialog.clashes")
+        yield "conflict"
 
     def click(self, english, until, within="body"):
         click(self.browser, self.translated(english), within)
@@ -59,6 +82,9 @@ class Walk:
         yield "trace"
         self.click("Seek", "dialog.wide", within="#panel .inputs tr:nth-child(3)")
         yield "seek"
+        self.browser.press("7", Keys.ENTER)
+        wait_for(self.browser, "dialog.wide .notice")
+        yield "sought value"
         self.close()
         self.close()
         self.click("What if…", "dialog.form")
@@ -114,6 +140,10 @@ class Walk:
         submit(self.browser, clause="keep")
         wait_for(self.browser, "#live-scenarios .failed")
         yield "figures"
+        self.click("Try those of", "#live-inherited .failed")
+        self.click("Retire scenarios", "dialog fieldset")
+        yield "retirement"
+        self.close()
         self.click("Turn a row into a scenario", "dialog #explorer tbody a")
         self.click("Why?", "#panel button.primary", within="dialog #explorer")
         self.click("Turn this row into a scenario", ".new-scenario", within="#panel")
@@ -126,6 +156,11 @@ class Walk:
         self.close()
         self.click("Tables", "nav.grids", within="nav.parts")
         yield "written tables"
+        cell = wait_for(self.browser, '.grid input[aria-label^="MI-A1"]')
+        self.browser.driver.execute_script(PASTE, cell, "MI-A1\tD-1 14.30\r\nMI-A2\tD-1 21:30\r\n")
+        wait_for(self.browser, "dialog[open]")
+        yield "paste"
+        self.close()
         self.click("By clause", ".provision")
         yield "clauses"
         self.click("Formulas", "#rules section > .entry")

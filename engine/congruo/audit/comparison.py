@@ -16,10 +16,12 @@ from congruo.evaluation.indexes import numbers
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import key_of
 from congruo.evaluation.runs.run import Run
+from congruo.evaluation.sayings import Sayings
 from congruo.language.types import DIGITS, Type
 from congruo.language.values import NO, ROUNDED, YES, Value, figure, plain, plain_column
 from congruo.messages import Message, Notation, counted, listed, plural, say
 from congruo.output.terminal import with_readings
+from congruo.rulesets.loading.library import RuleSet
 from congruo.rulesets.model import Program
 
 OLD, NEW, COLUMN = "old", "new", "column"
@@ -53,6 +55,18 @@ class Movement(NamedTuple):
     empty: int = 0
 
 
+class Vocabulary(NamedTuple):
+    """What a reader calls the names and codes of two runs, and the sentences behind their warnings.
+
+    `coded` names the columns of one table that hold codes.
+    """
+
+    ruleset: RuleSet
+    coded: Collection[str]
+    old: Sayings
+    new: Sayings
+
+
 @dataclass(frozen=True, eq=False)
 class Difference:
     """How one table differs between two runs.
@@ -61,6 +75,7 @@ class Difference:
 
     A row that only one side has takes one line, in which the other side and the column are null.
     `written_out` names the columns of figures and dates that both sides hold as text.
+    Without a `vocabulary`, names and codes stay as files have them in every language.
     """
 
     name: str
@@ -71,6 +86,10 @@ class Difference:
     zone: str
     types: Mapping[str, Type]
     written_out: Collection[str] = ()
+    vocabulary: Vocabulary | None = None
+
+    def called(self, name: str) -> str:
+        return self.vocabulary.ruleset.called(name) if self.vocabulary else name
 
     @property
     def lost(self) -> int:
@@ -99,7 +118,7 @@ class Difference:
             total, net, most = (
                 plain(n, self.zone) if len(by) else None for n in (by.abs().sum(), by.sum(), by.abs().max())
             )
-            found.append(Movement(column, len(cells), total, net, most, self.unit(column), empty))
+            found.append(Movement(self.called(column), len(cells), total, net, most, self.unit(column), empty))
         return found
 
     def unit(self, column: str) -> str:
@@ -120,9 +139,13 @@ class Difference:
         old, new, column = self.cells.row(line)
         row = self.old.row(old, named=True) if new is None else self.new.row(new, named=True)
         key = {name: plain(row[name], self.zone) for name in self.keys}
+        if self.name == "warnings" and self.vocabulary:
+            key["message"] = (self.vocabulary.old if new is None else self.vocabulary.new).of(key["message"])
         if column is None:
             values = {name: self._marked(name, value) for name, value in row.items() if name not in (*key, "clauses")}
-            rest = listed((listed([name, _noted(value)], "=") for name, value in values.items() if value), " ")
+            rest = listed(
+                (listed([self.called(name), _noted(value)], "=") for name, value in values.items() if value), " "
+            )
             return ValueChange(self.name, key, None, None if old is None else rest, None if new is None else rest)
         by = plain(self._by(column, self.cells[line])[0], self.zone) or None
         was, now = (self._marked(column, value) for value in (self.old[column][old], row[column]))
@@ -151,6 +174,8 @@ class Difference:
         """Write a value plainly. A text or an answer becomes a message, which tells it from a figure or a date."""
         if isinstance(value, bool):
             return YES if value else NO
+        if isinstance(value, str) and self.vocabulary and column in self.vocabulary.coded:
+            return self.vocabulary.ruleset.codes_called(value)
         return listed([value]) if isinstance(value, str) and column not in self.written_out else plain(value, self.zone)
 
 
@@ -201,18 +226,30 @@ def differing(
 
 
 def compare_tables(
-    name: str, old: pl.DataFrame, new: pl.DataFrame, keys: Sequence[str], zone: str, types: Mapping[str, Type]
+    name: str,
+    old: pl.DataFrame,
+    new: pl.DataFrame,
+    keys: Sequence[str],
+    zone: str,
+    types: Mapping[str, Type],
+    vocabulary: Vocabulary | None = None,
 ) -> Difference:
     keys = tuple(key for key in keys if key in old.columns and key in new.columns)
     cells = differing(old, new, pair_rows(old, new, keys, zone), keys, zone)
-    return Difference(name, keys, old, new, cells, zone, types)
+    return Difference(name, keys, old, new, cells, zone, types, vocabulary=vocabulary)
 
 
 def compare(old: Run, new: Run) -> list[Difference]:
     """The outcomes of two runs, for each table that both give."""
     before, after = outcomes(old), outcomes(new)
+
+    def vocabulary(name: str) -> Vocabulary:
+        return Vocabulary(new.ruleset, new.coded_columns(name), old.options.sayings, new.options.sayings)
+
     return [
-        compare_tables(name, before[name], table, keys_of(new, name), new.ruleset.zone, types_of(new, name))
+        compare_tables(
+            name, before[name], table, keys_of(new, name), new.ruleset.zone, types_of(new, name), vocabulary(name)
+        )
         for name, table in after.items()
         if name in before
     ]
@@ -318,7 +355,7 @@ def _renumbered(old: Evaluation, new: Evaluation, table: str, names: tuple[str, 
     for was, now, column in (
         compare_tables(table, before, after, keys, new.program.zone, {}).cells.drop_nulls().head(1).rows()
     ):
-        key = " ".join(f"{name}={value}" for name, value in key_of(new, series.parent.target, now).items())
+        key = listed((listed(each, "=") for each in key_of(new, series.parent.target, now).items()), " ")
         return say(
             "`{counter}` counts to {before} under {old}, and to {after} under {new} ({key}), so the same "
             "{counter} is not the same thing.",
@@ -381,7 +418,7 @@ class ShownChange(TypedDict):
 def change_text(change: ValueChange, contrast: Contrast = "revised") -> Message:
     """Word a change, naming the value as `explain` takes it."""
     name = f"{change.table}.{change.column}" if change.column else change.table
-    subject = " ".join([name, *(f"{key}={value}" for key, value in change.key.items())])
+    subject = listed([name, *(listed([f"{key}=", value], "") for key, value in change.key.items())], " ")
     if not change.column:
         values = change.old or change.new
         template = _CONTRASTS[contrast]["only new" if change.old is None else "only old"]
@@ -422,7 +459,10 @@ def table_text(difference: Difference) -> Message:
     ]
     parts = listed(each for each in counts if each.values["count"])
     return say(
-        "{table}: of {rows}, {parts}", table=difference.name, rows=counted(len(difference.old), "row"), parts=parts
+        "{table}: of {rows}, {parts}",
+        table=difference.called(difference.name),
+        rows=counted(len(difference.old), "row"),
+        parts=parts,
     )
 
 

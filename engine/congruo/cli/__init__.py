@@ -48,6 +48,15 @@ class _Commands(click.Group):
             raise click.exceptions.NoSuchCommand(cmd_name, possibilities=list(COMMANDS), ctx=ctx)
         return _command(cmd_name)
 
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> tuple[str, click.Command, list[str]]:
+        command = self.get_command(ctx, args[0])
+        if args[0] in _IN_ENGLISH:
+            choose_language(ENGLISH.code)
+        if system.is_windows():
+            options = (each for each in command.params if isinstance(each, click.Option))
+            args = expand_wildcards(args, {name for each in options if not each.is_flag for name in each.opts})
+        return args[0], command, args[1:]
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for heading, modules in _MODULES.items():
             with formatter.section(heading):
@@ -58,15 +67,23 @@ class _Commands(click.Group):
 def _command(name: str) -> click.Command:
     command: click.Command = getattr(import_module(f"congruo.cli.commands.{COMMANDS[name]}"), f"{name}_command")
     if name not in _IN_ENGLISH and not any(each.name == "lang" for each in command.params):
-        help = f"The language of the answer. Without it, {VARIABLE} says which, or else it is English."
-        choices = click.Choice(list(LANGUAGES), case_sensitive=False)
-        click.option("--lang", type=choices, callback=_choose, expose_value=False, is_eager=True, help=help)(command)
+        _language_option(command)
     return command
 
 
 def _choose(_context: click.Context, _option: click.Parameter, language: str | None) -> None:
     if language:
         choose_language(language)
+
+
+_language_option = click.option(
+    "--lang",
+    type=click.Choice(list(LANGUAGES), case_sensitive=False),
+    callback=_choose,
+    expose_value=False,
+    is_eager=True,
+    help=f"The language of the answer. Without it, {VARIABLE} says which, or else it is English.",
+)
 
 
 def _print_version(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
@@ -78,6 +95,7 @@ def _print_version(context: click.Context, _: click.Parameter, is_asked: bool) -
 @click.group(cls=_Commands, context_settings={"max_content_width": 120})
 @click.option("--version", is_flag=True, callback=_print_version, is_eager=True, help="Print the version.")
 @click.option(TRACEBACK_FLAG, is_flag=True, help="If congruo itself fails, show where.")
+@_language_option
 def _congruo(version: bool, traceback: bool) -> None:
     """Know beforehand what GME will do, and show afterwards why. Start with `congruo demo`."""
 
@@ -87,10 +105,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     with_traceback = TRACEBACK_FLAG in arguments or os.environ.get(TRACEBACK_VARIABLE, "") not in ("", "0")
     words = [word for word in arguments if word != TRACEBACK_FLAG]
-    with speaking(ENGLISH.code if words and words[0] in _IN_ENGLISH else None), exit_codes(with_traceback):
+    with speaking(None), exit_codes(with_traceback):
         configure_streams()
-        if system.is_windows() and words and words[0] in COMMANDS:
-            options = (each for each in _command(words[0]).params if isinstance(each, click.Option))
-            words = expand_wildcards(words, {name for each in options if not each.is_flag for name in each.opts})
         with _congruo.make_context("congruo", words) as context:
             _congruo.invoke(context)

@@ -24,6 +24,7 @@ from congruo.language.tree import (
     Turn,
 )
 from congruo.language.values import Value, plain
+from congruo.messages import say
 from congruo.rulesets.model import Cases, Input
 
 if TYPE_CHECKING:
@@ -88,7 +89,7 @@ def reason(fault: ArithmeticError) -> str:
     """Return the clause that says why a formula has no value."""
     if isinstance(fault, FaultError):
         return cast(str, fault.args[0])
-    return "the result is too large" if isinstance(fault, DecimalException) else "the date is out of range"
+    return say("the result is too large") if isinstance(fault, DecimalException) else say("the date is out of range")
 
 
 Lookup = Callable[[int], Value]

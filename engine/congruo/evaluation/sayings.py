@@ -1,16 +1,16 @@
 """The rules' messages about rows. In a table they are plain English, so what they were made from is kept here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import polars as pl
 
 from congruo.language.tree import Node
 from congruo.language.values import EMPTY, with_money
-from congruo.messages import Message, Phrasing, listed
+from congruo.messages import Message, Phrasing, listed, say
 from congruo.messages.languages import ENGLISH
 from congruo.rulesets.loading.translations import figure_of, sentence
-from congruo.rulesets.model import Template
+from congruo.rulesets.model import Alert, Template
 
 
 class _Said(NamedTuple):
@@ -22,11 +22,42 @@ class _Said(NamedTuple):
     figures: Sequence[pl.Series]
 
     def message(self, row: int) -> str:
-        formulas = (part for part in self.template if isinstance(part, Node))
-        figures = [_figure(column[row], formula) for column, formula in zip(self.figures, formulas, strict=True)]
-        written = self.template.written
-        said = sentence(written, figures=figures) if written else listed(_between(self.template, figures), "")
-        return listed([said, self.hint], " ")
+        return _message(self.template, self.hint, [column[row] for column in self.figures])
+
+
+def _message(template: Template, hint: str, values: Sequence[str | None]) -> str:
+    formulas = (part for part in template if isinstance(part, Node))
+    figures = [_figure(value, formula) for value, formula in zip(values, formulas, strict=True)]
+    said = sentence(template.written, figures=figures) if template.written else listed(_between(template, figures), "")
+    return listed([said, hint], " ")
+
+
+def recalled(text: str, alerts: Iterable[Alert]) -> str:
+    """Return the sentence behind a message that a record stores, unless its values can be cut out in several ways."""
+    for alert in alerts:
+        pieces = [""]
+        for part in (*alert.message, f" {alert.hint}".rstrip()):
+            if isinstance(part, str):
+                pieces[-1] += part
+            else:
+                pieces.append("")
+        if pieces == [text]:
+            return _message(alert.message, alert.hint, [])
+        values = _values_between(pieces, text)
+        backwards = _values_between([piece[::-1] for piece in reversed(pieces)], text[::-1])
+        if values and values == [value[::-1] for value in reversed(backwards)]:
+            return _message(alert.message, alert.hint, [None if each == EMPTY else each for each in values])
+    return say("{sentence} (original text)", sentence=text)
+
+
+def _values_between(pieces: Sequence[str], text: str) -> list[str]:
+    """Return what stands between some pieces of a text, where each is first found, or nothing if one is absent."""
+    if len(pieces) < 2 or not (all(pieces[1:-1]) and text.startswith(pieces[0]) and text.endswith(pieces[-1])):
+        return []
+    values = [text.removeprefix(pieces[0]).removesuffix(pieces[-1])]
+    for piece in pieces[1:-1]:
+        values[-1:] = values[-1].split(piece, 1)
+    return values if len(values) == len(pieces) - 1 else []
 
 
 def _figure(text: str | None, formula: Node) -> str:

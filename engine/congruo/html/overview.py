@@ -218,7 +218,7 @@ def shown_outlooks(run: Run) -> list[ShownOutlook]:
         courses, level = ranked(forecast), forecast.declared.level
         name, unit = ON_A_PAGE.text(run.ruleset.called(str(level.span))), level.type.symbol
         panels = (
-            by_day(name_of(course), {name: {day: each.value for day, each in course.days.items()}})
+            by_day(name_of(forecast, course), {name: {day: each.value for day, each in course.days.items()}})
             for course in courses[:PANELS]
         )
         gaps = [] if run.scope.is_complete else [incomplete_text(run.scope)]

@@ -38,7 +38,8 @@ class _PagePhrasing(PeoplesPhrasing):
     """The phrasing of a page, which has no flags and no fields, and so says in words what an option is."""
 
     def option(self, option: Option) -> str:
-        return say("the instant judged") if option == Option("at") else str(option)
+        words = {Option("at"): say("the instant judged"), Option("verify"): "`congruo ledger --verify`"}
+        return words.get(option, str(option))
 
 
 ON_A_PAGE = _PagePhrasing()

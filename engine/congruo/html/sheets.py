@@ -12,12 +12,11 @@ from congruo.evaluation.runs.outputs import INDEX, SIZE
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
 from congruo.html.page import ON_A_PAGE, as_data
-from congruo.language.tree import Node, Ref
 from congruo.language.values import NO, YES, exact_figure, is_amount, is_money, plain_column
 from congruo.messages import OR, Notation, listed, say
 from congruo.output.findings import column_units
 from congruo.rulesets.loading.library import RuleSet
-from congruo.rulesets.model import Cases, Program
+from congruo.rulesets.model import Program
 from congruo.system import shell
 from congruo.trace.reasons import Reasons
 
@@ -147,21 +146,10 @@ def columns(run: Run, output: str, table: pl.DataFrame) -> list[SheetColumn]:
         unit = listed(map(Notation, units), OR)
         if len(units) > 1:
             unit = say("{units}, by revision", units=unit)
-        codes = {code for program, ref in refs if ref for code in _codes(program, ref)}
+        codes = {code for program, ref in refs if ref for code in program.codes_of(ref)}
         derived = any(_is_derived(program, output, name) for program, ref in refs if ref)
         found.append(sheet_column(run.ruleset, name, dtype, unit, codes, derived) | {"is_amount": is_amount(unit)})
     return found
-
-
-def _codes(program: Program, node: Node) -> Iterable[str]:
-    """Return the codes that a column may hold, also where one cell lists several."""
-    if (
-        isinstance(node, Ref)
-        and node.column
-        and isinstance(body := program.columns[node.table, node.column].body, Cases)
-    ):
-        return (str(case.note.name) for case in body.cases)
-    return node.type.codes or ()
 
 
 def sheet_column(

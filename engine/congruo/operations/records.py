@@ -211,10 +211,11 @@ def _differences(check: Verification) -> list[RecordedDifference]:
 
 
 class ShownOutcome(TypedDict):
-    """A stored row. `column` is the one to trace, if it has a trace."""
+    """A stored row. `label` is what the reader calls its table, and `column` is the one to trace, if it has a trace."""
 
     record: str
     table: str
+    label: str
     number: int
     keys: dict[str, str]
     column: str | None
@@ -279,6 +280,7 @@ def _outcome(outcome: Outcome) -> ShownOutcome:
     return {
         "record": outcome.record.name,
         "table": outcome.table,
+        "label": outcome.shape.called(outcome.table),
         "number": outcome.number,
         "keys": outcome.keys,
         "column": outcome.column,

@@ -15,7 +15,7 @@ from congruo.evaluation.runs.run import Run, execute, prepare
 from congruo.language.types import DATE
 from congruo.language.values import plain
 from congruo.language.zones import time_zone
-from congruo.messages import Option, say
+from congruo.messages import Notation, Option, say
 from congruo.operations import Assessment
 from congruo.output.files import manifest
 from congruo.output.terminal import Line, with_readings
@@ -50,7 +50,7 @@ def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Ru
 
 def _declared(run: Run, batch: Batch) -> Replay:
     if not batch.program.replay:
-        hint = "A revision declares them under `replay:`."
+        hint = say("A revision declares them under `replay:`.")
         message = say("{ruleset} has no checks to replay.", ruleset=run.ruleset.name)
         raise UsageError(Problem("usage", message, hint=hint))
     return batch.program.replay
@@ -82,14 +82,14 @@ def outlook(run: Run, **request: Unpack[OutlookRequest]) -> Assessment:
 
     name, asked = run.ruleset.name, request.get("until")
     if not run.batches[0].program.outlooks:
-        hint = "A revision declares one under `outlooks:`."
+        hint = say("A revision declares one under `outlooks:`.")
         raise UsageError(Problem("usage", say("{ruleset} has no outlook.", ruleset=name), hint=hint))
     if not run.options.at:
         message = say("An outlook needs {at}, the instant that it starts from.", at=Option("at"))
         raise UsageError(Problem("missing-option", message))
     if len(run.batches) > 1:
-        why = "An outlook needs a snapshot whose days are judged together."
-        raise UsageError(Problem("across-revisions", why, hint="Give it fewer days."))
+        why = say("An outlook needs a snapshot whose days are judged together.")
+        raise UsageError(Problem("across-revisions", why, hint=say("Give it fewer days.")))
     until = read_value(str(asked), DATE, run.ruleset.zone, say("{option}", option=Option("until"))) if asked else None
     if until and until < run.options.at.astimezone(time_zone(run.ruleset.zone)).date():
         raise UsageError(Problem("usage", say("{until} is earlier than {at}.", until=Option("until"), at=Option("at"))))
@@ -101,7 +101,7 @@ def outlook(run: Run, **request: Unpack[OutlookRequest]) -> Assessment:
 
     def lines() -> list[Line]:
         at, rules = plain(run.options.at, run.ruleset.zone), with_readings(run.labels, run.readings)
-        basis = say("Seen from {at}, when the rules are {rules}.", at=at, rules=rules)
+        basis = say("Seen from {at}, when the rules are {rules}.", at=Notation(at), rules=rules)
         return [*(line for each in found for line in outlook_lines(each)), Line(basis, "quiet", fit="wrap")]
 
     return Assessment(passed, data, lines)

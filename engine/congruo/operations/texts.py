@@ -21,6 +21,7 @@ from congruo.output.publishing import bytes_writer, publish_file, text_writer
 from congruo.output.terminal import Line, and_more, clipped
 from congruo.parameters import Parameter
 from congruo.rulesets.loading.library import Library, Location, open_library
+from congruo.rulesets.loading.translations import sentence
 from congruo.rulesets.sources import FILE, last_checked
 from congruo.running.request import WhichRules
 from congruo.texts import locating
@@ -239,7 +240,7 @@ class Sources:
         )
 
     def lines(self) -> list[Line]:
-        lines = [Line(f"{self.ruleset}: {self.document}", "heading"), Line(self.check_text)]
+        lines = [Line(listed([self.ruleset, self.document], ": "), "heading"), Line(self.check_text)]
         if not self.edition:
             return [*lines, Line(say("The project has no copy of it. {add} keeps one.", add=Option("add", "FILE")))]
         size = counted(len(self.edition.passages), "passage")
@@ -282,7 +283,7 @@ def sources(ruleset: str, **request: Unpack[SourcesRequest]) -> Sources:
 
 def text_in(library: Library, ruleset: str, revision: str | None, *, in_full: bool = False) -> Sources:
     text = _text_of(library, ruleset, revision)
-    edition, document = text.copy(), library.register(ruleset).get("name", ruleset)
+    edition, document = text.copy(), sentence(library.register(ruleset).get("name", ruleset))
     locations = text.locations(edition) if edition else {}
     return Sources(ruleset, document, last_checked(library, ruleset), edition, locations, in_full)
 

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from congruo.evaluation.replays.outlook import Course, Forecast, Posting
-from congruo.language.values import plain
+from congruo.language.values import for_people, plain
 from congruo.messages import Notation, listed, say
 from congruo.output.findings import amount_text
 from congruo.output.scope import gap_lines, span_text
@@ -19,8 +19,10 @@ def ranked(forecast: Forecast) -> list[Course]:
     return sorted(forecast.courses.values(), key=lambda course: course.first_short or date.max)
 
 
-def name_of(course: Course) -> str:
-    return " ".join(course.key.values())
+def name_of(forecast: Forecast, course: Course) -> str:
+    program = forecast.run.batches[0].program
+    keys = program.keys[program.table_of(forecast.declared.finding)]
+    return listed((for_people(text, keys[name].type) for name, text in course.key.items()), " ")
 
 
 def title(forecast: Forecast) -> str:
@@ -31,14 +33,14 @@ def course_text(forecast: Forecast, course: Course) -> str:
     """Say when a row is first short, and what it must post by when."""
     if day := course.first_short:
         template = "{name} is first short on {day}, at {level}."
-        opening = say(template, name=name_of(course), day=day, level=_level(forecast, course, day))
+        opening = say(template, name=name_of(forecast, course), day=day, level=_level(forecast, course, day))
         postings = (_posting_text(forecast, each, is_first=not n) for n, each in enumerate(course.postings))
         return listed([opening, *postings], " ")
     day = min(course.days, key=lambda day: course.days[day].value or 0)
     template = "{name} is never short. Its lowest level is {level}, on {day}."
     if not forecast.is_complete:
         template = "{name} is not short in what was judged. Its lowest level there is {level}, on {day}."
-    return say(template, name=name_of(course), day=day, level=_level(forecast, course, day))
+    return say(template, name=name_of(forecast, course), day=day, level=_level(forecast, course, day))
 
 
 def assumptions(forecast: Forecast) -> list[str]:

@@ -9,7 +9,7 @@ from congruo.evaluation.runs.outputs import INDEX, SIZE, UNIT
 from congruo.evaluation.runs.run import Run
 from congruo.evaluation.sayings import readable
 from congruo.language.tree import Ref
-from congruo.language.types import WHOLE
+from congruo.language.types import TEXT, WHOLE
 from congruo.language.values import ROUNDED, figure, for_people, plain
 from congruo.messages import AND, Message, Notation, counted, fitted, listed, plural, say
 from congruo.output.findings import amount_text, caveat, column_units, marked, totals_texts
@@ -103,7 +103,8 @@ def reasons_of(run: Run, name: str) -> list[tuple[str, int, list[str]]]:
                     cites.setdefault(case.note.name, {}).update(dict.fromkeys(case.note.cites))
     cites |= _deciding(run, name, finding.why, cites)
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
-    return [(code, count, list(cites.get(code, ()))) for code, count in ranked]
+    type = TEXT if whys.dtype == pl.String else WHOLE
+    return [(code and for_people(code, type), count, list(cites.get(code, ()))) for code, count in ranked]
 
 
 def _deciding(run: Run, name: str, why: str, cites: dict[str, dict[str, None]]) -> dict[str, dict[str, None]]:
@@ -171,15 +172,16 @@ def _example_rows(run: Run, name: str, count: int) -> list[Line]:
     finding, total = run.findings[name], len(run.found[name])
     shown = largest(run, name, total if total == count + 1 else count)[list(finding.show)]
     units = column_units(run, finding.output)
-    columns = [_column(run, column, units.get(column.name, ""), column.name == finding.why) for column in shown]
+    coded = {finding.why, *run.coded_columns(finding.output)}
+    columns = [_column(run, column, units.get(column.name, ""), column.name in coded) for column in shown]
     return [*table_lines(columns, depth=2), *_more(total - len(shown))]
 
 
 def _column(run: Run, column: pl.Series, unit: str = "", has_codes: bool = False) -> TableColumn:
     def cell(text: str) -> str:
-        if has_codes:
-            return listed(map(run.ruleset.called, text.split(";")), ";")
-        return text if column.dtype == pl.String else for_people(figure(text, unit), WHOLE)
+        if column.dtype != pl.String:
+            return for_people(figure(text, unit), WHOLE)
+        return run.ruleset.codes_called(text) if has_codes else text
 
     cells = (cell(plain(value, run.ruleset.zone)) for value in column.to_list())
     return TableColumn([run.ruleset.called(column.name), *cells], column.dtype.is_numeric())

@@ -475,6 +475,13 @@ class Program:
         """Return the table that a finding's rows come from."""
         return self.outputs[self.findings[finding].output].table
 
+    def codes_of(self, node: Node) -> frozenset[str]:
+        """Return the codes that a formula may give, also where one cell lists several."""
+        column = self.columns.get((node.table, str(node.column))) if isinstance(node, Ref) else None
+        if column and isinstance(column.body, Cases):
+            return frozenset(str(case.note.name) for case in column.body.cases)
+        return node.type.codes or frozenset()
+
     def queue_of(self, turn: Turn) -> Queue:
         queue = self.columns[self.turns[turn].queue].body
         assert isinstance(queue, Queue)

@@ -316,7 +316,9 @@ class Impact:
             except CongruoError:
                 tables = {}
             self._trials[cause] = {
-                each.name: compare_tables(each.name, each.old, tables[each.name], each.keys, each.zone, each.types)
+                each.name: compare_tables(
+                    each.name, each.old, tables[each.name], each.keys, each.zone, each.types, each.vocabulary
+                )
                 for each in self.differences
                 if each.name in tables
             }

@@ -88,7 +88,9 @@ def _share_lines(impact: Impact, share: Share, shown: int) -> list[Line]:
             lines.append(Line(change_text(effect.change(line)), depth=2))
             lines += [Line(part, "quiet", 3) for part in impact.parts(share, effect, line)]
         if (rest := len(effect.cells) - shown) > 0:
-            lines.append(Line(say("... and {count:,} more in {table}", count=rest, table=effect.name), depth=2))
+            lines.append(
+                Line(say("... and {count:,} more in {table}", count=rest, table=effect.called(effect.name)), depth=2)
+            )
     return lines
 
 

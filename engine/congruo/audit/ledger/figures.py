@@ -12,13 +12,13 @@ from congruo.errors import Problem, UsageError
 from congruo.evaluation.runs.outputs import INDEX, Tally, widened
 from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
-from congruo.language.tree import Node, Ref
+from congruo.language.tree import Node
 from congruo.language.values import plain, plain_column
 from congruo.language.zones import time_zone
 from congruo.messages import say
 from congruo.rulesets.dependencies import NOW
 from congruo.rulesets.identity.standing import is_draft, standing_of
-from congruo.rulesets.model import Cases, Program, Total
+from congruo.rulesets.model import Total
 
 NUMBER, DAY, TERM = "_number", "_day", "_term"
 
@@ -88,7 +88,7 @@ def _filed_days(run: Run, batch: Batch) -> list[FiledDay]:
             message = say("The total `{name}` has rows that belong to none of this run's days.", name=name)
             raise UsageError(Problem("unrecordable", message, hint=say("File one day at a time.")))
         tallies, columns = _tallies(terms, DAY), [each for each in terms.columns if each not in (NUMBER, DAY, TERM)]
-        coded = [str(column) for column, node in total.by.items() if _holds_codes(program, node)]
+        coded = [str(column) for column, node in total.by.items() if program.codes_of(node)]
         for day, filed in days.items():
             tally, by = tallies.get((day,), _NOTHING), {column: dict[str, Tally]() for column in columns}
             filed.totals.append(DayTotal(name, str(total.note.says), total.term.type.symbol, tally, by, coded))
@@ -97,11 +97,6 @@ def _filed_days(run: Run, batch: Batch) -> list[FiledDay]:
             for (day, value), tally in _tallies(rows, DAY, column).items():
                 days[day].totals[-1].by[column][value] = tally
     return list(days.values())
-
-
-def _holds_codes(program: Program, node: Node) -> bool:
-    column = program.columns.get((node.table, str(node.column))) if isinstance(node, Ref) else None
-    return bool(node.type.codes) or bool(column and isinstance(column.body, Cases))
 
 
 def _tallies(terms: pl.DataFrame, *keys: str) -> dict[tuple[Any, ...], Tally]:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
@@ -19,10 +19,12 @@ from congruo.audit.records.keeping import examine
 from congruo.audit.records.record import named_revisions, read_description, stored_tables, stored_texts
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
+from congruo.evaluation.sayings import recalled
 from congruo.language.tree import Ref
 from congruo.language.types import FLAG, TEXT, Type
 from congruo.language.values import EMPTY, for_people
-from congruo.messages import Message, listed, say
+from congruo.messages import Message, Phrasing, listed, say
+from congruo.messages.languages import ENGLISH
 from congruo.rulesets.loading.library import Clause, Library
 from congruo.rulesets.model import Program
 from congruo.rulesets.programs import usual_program
@@ -34,22 +36,57 @@ NUMBER, COLUMN = " number", " column"
 
 
 class TableShape(NamedTuple):
-    """The columns that pick a row, those whose codes tell its kind, and those whose traces explain it, best first."""
+    """The columns that pick a row, those whose codes tell its kind, and those whose traces explain it, best first.
+
+    The `coded` columns hold the rules' codes.
+    `programs` are those of the table's record, which know its labels and the sentences of its warnings.
+    """
 
     name: str
     keys: tuple[str, ...]
     verdicts: tuple[str, ...]
     leads: tuple[str, ...]
     types: Mapping[str, Type]
+    coded: Collection[str]
+    programs: Sequence[Program]
 
-    def cells(self, values: Iterable[tuple[str, str]]) -> Message:
-        """Word some stored cells as `column=value`."""
-        worded = ((name, for_people(text, self.types.get(name, TEXT)) if text else EMPTY) for name, text in values)
-        return listed((listed(cell, "=") for cell in worded), " ")
+    def cells(self, values: Mapping[str, str], *, with_name: bool = False) -> Message:
+        """Word some stored cells, perhaps after the table's name."""
+        title = [self.name] if with_name else []
+        english = " ".join([*title, *(f"{name}={text or EMPTY}" for name, text in values.items())])
+        return _Cells(english, values={"shape": self, "title": title, "cells": values})
 
     def kind(self, codes: Iterable[str]) -> Message:
         """Name the kind of outcome that has these codes in its `verdicts`."""
-        return listed([self.name, self.cells(zip(self.verdicts, codes, strict=True))], " ")
+        return self.cells(dict(zip(self.verdicts, codes, strict=True)), with_name=True)
+
+    def called(self, name: str) -> str:
+        """Rules that this release refuses give no labels."""
+        if not self.programs:
+            return name
+        return self.programs[0].library.ruleset(self.programs[0].revisions[0].ruleset).called(name)
+
+    def value(self, column: str, cells: Mapping[str, str]) -> str:
+        if not (text := cells[column]):
+            return EMPTY
+        if (self.name, column) == ("warnings", "message"):
+            return recalled(
+                text, (each.warnings[code] for each in self.programs if (code := cells["code"]) in each.warnings)
+            )
+        if column in self.coded:
+            return listed(map(self.called, text.split(";")), ";")
+        return for_people(text, self.types.get(column, TEXT))
+
+
+class _Cells(Message):
+    """English writes `column=value`. Other languages have labels, which hold spaces and so stand further apart."""
+
+    def worded(self, phrasing: Phrasing) -> str:
+        if phrasing.language is ENGLISH:
+            return str(self)
+        shape, stored = self.values["shape"], self.values["cells"]
+        cells = (listed([shape.called(name), shape.value(name, stored)], ": ") for name in stored)
+        return phrasing.text(listed([*map(shape.called, self.values["title"]), *cells], " · "))
 
 
 @dataclass(eq=False)
@@ -66,13 +103,15 @@ class RecordedRules:
 
     def shape(self, name: str, columns: list[str]) -> TableShape:
         if name == "warnings":
-            return TableShape(name, (), ("code",), (), {})
+            return TableShape(name, (), ("code",), (), {}, (), self.programs)
         keys, verdicts, leads, types = list[str](), list[str](), list[str](), dict[str, Type]()
+        coded = set[str]()
         for program in (each for each in self.programs if name in each.outputs):
             output = program.outputs[name]
             findings = [finding for finding in program.findings.values() if finding.output == name]
             derived = [column for column, node in output.columns.items() if _is_derived(program, node)]
             types |= {column: node.type for column, node in output.columns.items()}
+            coded |= {column for column, node in output.columns.items() if program.codes_of(node)}
             keys += program.keys[output.table]
             verdicts += [column for column in derived if types[column].codes or types[column].kind == FLAG.kind]
             verdicts += [finding.why for finding in findings if finding.why in derived]
@@ -80,7 +119,7 @@ class RecordedRules:
             leads += [*(finding.explain for finding in findings), *named, *reversed(derived), *output.columns]
             leads += [str(ref.column) for ref in output.clauses if not ref.path]
         picked = (tuple(column for column in columns if column in wanted) for wanted in (keys, verdicts))
-        return TableShape(name, next(picked), next(picked), tuple(dict.fromkeys(leads)), types)
+        return TableShape(name, next(picked), next(picked), tuple(dict.fromkeys(leads)), types, coded, self.programs)
 
     def lead(self, shape: TableShape, clause: str | None) -> pl.Expr:
         """Pick the column to trace for a row that cites a clause: the best one whose trace can show that clause."""

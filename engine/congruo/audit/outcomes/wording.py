@@ -23,7 +23,7 @@ def listing_lines(listing: Listing, limit: int | None) -> list[Line]:
     if shown := listing.outcomes(limit):
         lines += [Line(""), Line(say("The sample:" if listing.sample else "The outcomes:"), "heading")]
     for outcome in shown:
-        lines += [Line(listed([outcome.table, row_text(outcome)], " "), depth=1, fit="wrap")]
+        lines += [Line(row_text(outcome, with_table=True), depth=1, fit="wrap")]
         lines += [Line(outcome.command or outcome.record.name, "quiet", 2, "whole")]
     lines += [*and_more(listing.size - len(shown), 1), Line(""), Line(say("The records:"), "heading")]
     for record in listing.records:
@@ -101,8 +101,8 @@ def _other_uses(program: Program, id: str, reach: Reach) -> list[Message]:
     return [say("No rule there cites it.")]
 
 
-def row_text(outcome: Outcome) -> str:
-    return outcome.shape.cells((name, value) for name, value in outcome.values.items() if value)
+def row_text(outcome: Outcome, *, with_table: bool = False) -> str:
+    return outcome.shape.cells({name: value for name, value in outcome.values.items() if value}, with_name=with_table)
 
 
 def scope_text(record: StoredRecord) -> str:

@@ -165,5 +165,5 @@ def _amount(value: str | None, unit: str) -> str:
 
 
 def _picked(column: str, keys: Mapping[str, str]) -> str:
-    """The keys stay as they are typed."""
-    return f"{column} [{' '.join(f'{key}={value}' for key, value in keys.items())}]" if keys else column
+    pairs = listed((listed([f"{key}=", value], "") for key, value in keys.items()), " ")
+    return listed([column, " [", pairs, "]"], "") if keys else column

@@ -97,7 +97,7 @@ class _Seeker:
             until_keys={key: self._text(value) for key, value in outcome.keys.items()},
             outcome_rows=sum(len(bench.outcomes) for bench in self.benches),
             outcome_unit=outcome.ref.type.symbol,
-            wanted=self._text(self.question.wanted),
+            wanted=self._outcome_text(self.question.wanted),
             value=None if best is None else str(confirmed[0].value),
             is_certain=self.search.is_exhaustive,
             confirmed=confirmed,
@@ -184,9 +184,13 @@ class _Seeker:
     def _observation(self, number: int) -> Observation:
         value = self.scale.value(number)
         trial = _joined([bench.whole(value) for bench in self.benches])
-        outcomes = list(dict.fromkeys(map(self._text, trial.values)))
+        outcomes = list(dict.fromkeys(map(self._outcome_text, trial.values)))
         refusal = trial.refusal.problems[0].message if trial.refusal else ""
         return Observation(self._text(value), self._holds(trial), outcomes, trial.because, refusal)
+
+    def _outcome_text(self, value: Value) -> str:
+        is_coded = any(batch.program.codes_of(self.question.outcome.ref) for batch in self.run.batches)
+        return self.run.ruleset.codes_called(value) if is_coded and isinstance(value, str) else self._text(value)
 
     def _text(self, value: Value) -> str:
         text = plain(value, self.run.ruleset.zone)

@@ -136,6 +136,11 @@ class Run:
         """Return the message of a warning or a gap as a sentence that can be worded in any language."""
         return self.options.sayings.of(text)
 
+    def coded_columns(self, output: str) -> set[str]:
+        """Return the columns of an output that hold the rules' codes, which have labels, and not a user's texts."""
+        programs = (batch.program for batch in self.batches if output in batch.program.outputs)
+        return {name for each in programs for name, node in each.outputs[output].columns.items() if each.codes_of(node)}
+
     def evaluation(self, batch: Batch) -> Evaluation:
         """Only one batch's columns are kept at a time; another's are computed again when asked for."""
         if not self._last or self._last[0] is not batch:

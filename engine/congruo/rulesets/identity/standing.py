@@ -187,7 +187,7 @@ def sourcing_code(library: Library, revision: Revision) -> str:
 
 def sourcing_text(code: str) -> str:
     """Return the code for how a revision or a clause is sourced as a word that each language can give."""
-    words = (say("published"), say("reconstructed"), say("proposal"), say("internal"), say("assumption"))
+    words = (say("published"), say("reconstructed"), say("proposal"), say("internal"), say("assumption"), say("draft"))
     return next((word for word in words if word == code), code)
 
 

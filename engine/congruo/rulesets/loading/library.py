@@ -153,6 +153,10 @@ class RuleSet:
         """Return a label that stays the name, as it is typed, in English and wherever it has no translation."""
         return label(name, self.manifest["ruleset"], english=name)
 
+    def codes_called(self, codes: str) -> str:
+        """Do what `called` does for a cell that may hold several codes."""
+        return listed(map(self.called, codes.split(";")), ";")
+
     @property
     def zone(self) -> str:
         return str(self.manifest["time_zone"])

@@ -106,10 +106,14 @@ class _Label(Message):
 
 
 def label(name: str, beside: Text, english: str = "") -> Message:
-    """Return what people call a table, a column or a code of the rule set in which the text `beside` stands."""
-    return _ENGINES_LABELS.get(name) or _Label(
-        english or name.replace("_", " "), values={"name": name, "beside": beside}
-    )
+    """Return what people call a table, a column or a code of the rule set in which the text `beside` stands.
+
+    A figure that stands where a code might is a message already, and keeps its own wording.
+    """
+    if isinstance(name, Message):
+        return name
+    words = english or name.replace("_", " ")
+    return _ENGINES_LABELS.get(name) or _Label(words, values={"name": name, "beside": beside})
 
 
 def figure_of(text: str, formula: Node) -> str:

@@ -106,7 +106,7 @@ function listingView(listing, upload, hasPapers) {
   const kinds = listing.kinds.map((row) => row.slice(0, isSample ? 3 : 2));
   const outcomes = listing.outcomes.map((outcome) => [
     outcome.record,
-    outcome.table,
+    outcome.label,
     outcome.values,
     clausesView(outcome.clauses),
     outcome.column
