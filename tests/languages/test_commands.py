@@ -195,6 +195,7 @@ def test_what_programs_read_is_the_same_in_italian(start, cli, monkeypatch, lay_
         for number, step in enumerate(steps):
             if prints_json(step):
                 read[number, step.line] = cli(*step.words, "--format", "json", "--lang", language).out
+                assert read[number, step.line].startswith("{"), step.line
             elif step.words[0] not in ("book", "demo", "init", "report", "serve"):
                 cli(*step.words)
         files = (path for path in Path().rglob("*") if path.is_file() and path.suffix != ".html")
