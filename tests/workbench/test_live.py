@@ -193,6 +193,17 @@ def test_a_row_becomes_a_scenario_with_its_own_inputs_and_only_the_values_typed(
     assert new_scenario(page, impact, form, {"quantity": "26"}, unsaved=taken)["path"].endswith("free-3.feature")
 
 
+def test_a_scenario_names_the_changed_revision_of_a_rule_set_that_the_loaded_day_only_uses(page):
+    late = "unit,flow_day,period,quantity,registered_at\nUP_A,2025-03-12,1,20,2025-03-11 23:10\n"
+    impact = page.post("/ui/live/impact", draft=gate(), day=page.day(TABLES | {"nominations.csv": late}))
+    file = new_scenario(page, impact, scenario_form(page, impact, "registrations", 0), {"outcome": "accepted"})
+    assert 'And the revision "rev13" of "dtf03"' in file["text"]
+    # The gate shuts at 23:33 with a lead of 27 minutes, and at 23:05 with one of 55.
+    for lead, fails in (("27 min", False), ("55 min", True)):
+        answer = page.post("/ui/live/scenarios", **with_file(gate(lead), file["path"], file["text"]))
+        assert (file["path"] in [each["path"] for each in answer["failures"]]) == fails
+
+
 def test_the_row_that_first_names_the_day_is_no_input_of_anothers_scenario(page):
     impact = page.post("/ui/live/impact", draft=margin("4"), day=page.day(TABLES))
     form = scenario_form(page, impact, "schedules", 1)

@@ -224,14 +224,14 @@ class ShownOutcome(TypedDict):
 
 
 class ShownListing(TypedDict):
-    """Outcomes in words. `clauses` are the ids in the records' rules, and `more` counts the outcomes not listed."""
+    """Outcomes in words. `clauses` cites those of the records' rules by id, and `more` counts the unlisted outcomes."""
 
     passed: bool
     headline: str
     faults: list[str]
     method: list[str]
     seed: int | None
-    clauses: list[str]
+    clauses: dict[str, str]
     kinds: list[list[str]]
     records: list[list[str]]
     outcomes: list[ShownOutcome]
@@ -258,13 +258,14 @@ def locate_outcome(
 
 def shown_listing(listing: Listing) -> ShownListing:
     outcomes, sampled = listing.outcomes(SHOWN_IN_A_TABLE), listing.sampled_kinds
+    clauses = {id: clause for record in listing.records for id, clause in record.rules.clauses.items()}
     return {
         "passed": listing.passed,
         "headline": wording.headline(listing),
         "faults": wording.faults(listing),
         "method": wording.uses(listing) + wording.method(listing) + wording.notes(listing),
         "seed": listing.sample.seed if listing.sample else None,
-        "clauses": sorted({id for record in listing.records for id in record.rules.clauses}),
+        "clauses": {id: clauses[id].citation for id in sorted(clauses)},
         "kinds": [[kind, _count(count), _count(sampled[kind])] for kind, count in listing.kinds.items()],
         "records": [[each.name, _count(each.count), wording.scope_text(each), each.digest] for each in listing.records],
         "outcomes": list(map(_outcome, outcomes)),

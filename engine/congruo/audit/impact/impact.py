@@ -45,7 +45,7 @@ from congruo.messages import Message, listed, say
 from congruo.output.terminal import Line
 from congruo.rulesets.constructs import Rule
 from congruo.rulesets.identity.meaning import meaning
-from congruo.rulesets.loading.library import Revision
+from congruo.rulesets.loading.library import Revision, RuleSet
 from congruo.rulesets.model import Program
 
 
@@ -160,7 +160,7 @@ def totals(old: Run, new: Run, differences: list[Difference]) -> list[Total]:
     """An empty value counts as zero, and so does a row that one side lacks."""
     programs = list(dict.fromkeys(batch.program for run in (new, old) for batch in run.batches))
     sizes = [total for name in new.found if name in old.found for total in _sizes(old, new, name)]
-    columns = [total for each in differences for total in _columns(each, programs)]
+    columns = [total for each in differences for total in _columns(each, programs, new.ruleset)]
     counted = {total.name.partition(".")[2] for total in columns}
     return added([*sizes, *columns, *_declared(old, new, programs, counted)])
 
@@ -199,7 +199,7 @@ def _sizes(old: Run, new: Run, finding: str) -> Iterator[Total]:
                 yield Total(f"findings.{finding}", new.findings[finding].note.says, unit, _sum(part[SIZE], sign))
 
 
-def _columns(difference: Difference, programs: list[Program]) -> Iterator[Total]:
+def _columns(difference: Difference, programs: list[Program], ruleset: RuleSet) -> Iterator[Total]:
     """Rates, shares and levels have no sum."""
     old, new = difference.old, difference.new
     levels = {
@@ -212,8 +212,9 @@ def _columns(difference: Difference, programs: list[Program]) -> Iterator[Total]
     for column, type in difference.types.items():
         is_amount = type.unit is not None and type.symbol and not set("/%") & set(type.symbol) and column not in levels
         if is_amount and column in old.columns and old[column].dtype.is_numeric() and new[column].dtype.is_numeric():
+            says = say("{table}.{column}", table=ruleset.called(difference.name), column=ruleset.called(column))
             for table, sign in ((old, -1), (new, 1)):
-                yield Total(f"{difference.name}.{column}", "", type.symbol, _sum(table[column], sign))
+                yield Total(f"{difference.name}.{column}", says, type.symbol, _sum(table[column], sign))
 
 
 def _is_a_level(program: Program, formula: Node) -> bool:
@@ -259,7 +260,7 @@ class Impact:
     @property
     def as_if(self) -> list[Revision]:
         """The revisions that judged the new side as if they were in force."""
-        return [each for each in self.new.revisions if self.new.library.ruleset(each.ruleset).forced == each.id]
+        return self.new.as_if
 
     _trials: dict[Cause, dict[str, Difference]] = field(default_factory=dict, init=False, repr=False)
 

@@ -4,6 +4,7 @@ To add a kind of reservation, write a function from a `Review` to its problems, 
 in `codes.py`. The seal and every front then carry it as they do the others.
 """
 
+import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -147,7 +148,7 @@ def _passing_scenarios(library: Library, revision: Revision, progress: Progress 
 
 def _may_be_meant(example: Example, revision: Revision) -> bool:
     """Whether a scenario whose revisions are unknown is of this rule set, and names no other revision."""
-    named = [step.text for step in example.steps if step.text.startswith('the revision "')]
+    named = [step.text for step in example.steps if re.fullmatch('the revision "[^"]*"', step.text)]
     return revision.ruleset in example.rulesets and (not named or f'the revision "{revision.id}"' in named)
 
 

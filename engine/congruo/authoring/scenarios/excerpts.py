@@ -229,6 +229,7 @@ def opening_steps(run: Run, part: Excerpt) -> str:
     lines = [f'Given the rule set "{run.ruleset.name}"']
     if run.options.revision:
         lines.append(f'And the revision "{run.options.revision}"')
+    lines += [f'And the revision "{each.id}" of "{each.ruleset}"' for each in run.as_if]
     lines += [f'And the reading "{name}" is "{choice}"' for name, choice in run.options.readings.items()]
     for name, frame in part.tables.items():
         if frame.is_empty():

@@ -149,6 +149,12 @@ class Scenario:
         self.revision = id
         self._changed_since_run = True
 
+    @step('the revision "<id>" of "<name>"')
+    def _used_revision(self, id: str, name: str) -> None:
+        """The revision of a rule set that ours uses or extends is taken to be in force on every day."""
+        self.library = self.library.as_if([self.library.ruleset(name).revision(id)])
+        self._changed_since_run = True
+
     @step('another revision was in force on "<day>"')
     @step('another revision was in force on "<day>", with:')
     def _another_revision(self, day: str, rows: Sequence[dict[str, str]] = ()) -> None:

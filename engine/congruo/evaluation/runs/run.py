@@ -140,6 +140,10 @@ class Run:
         """Return the columns of an output that hold the rules' codes, which have labels, and not a user's texts."""
         programs = (batch.program for batch in self.batches if output in batch.program.outputs)
         return {name for each in programs for name, node in each.outputs[output].columns.items() if each.codes_of(node)}
+    @property
+    def as_if(self) -> list[Revision]:
+        """The revisions that judged it as if they were in force."""
+        return [each for each in self.revisions if self.library.ruleset(each.ruleset).forced == each.id]
 
     def evaluation(self, batch: Batch) -> Evaluation:
         """Only one batch's columns are kept at a time; another's are computed again when asked for."""
@@ -387,7 +391,7 @@ def instant(at: str | datetime | None, ruleset: RuleSet) -> datetime | None:
     if at is None:
         return None
     text = at if isinstance(at, str) else at.isoformat()
-    if text.strip().lower() == "now":
+    if text.strip().lower() in ("now", "adesso"):
         return datetime.now(UTC).replace(microsecond=0)
     moment: datetime = read_value(text, TIME, ruleset.zone, listed([Option("at")]))
     return moment

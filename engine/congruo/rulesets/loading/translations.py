@@ -185,7 +185,8 @@ def _was_translated(written: Text, language: Language) -> bool:
 
 @lru_cache(maxsize=64)
 def _contexts(source: Source) -> dict[int, str]:
-    return {text.start: context for context, text in sentences_in(load(source)[0])}
+    """A document's name is left out: another name is that of another edition, and no sentence that has changed."""
+    return {text.start: context for context, text in sentences_in(load(source)[0]) if not context.endswith(".name")}
 
 
 def _folders(text: Text) -> tuple[Path, Path]:

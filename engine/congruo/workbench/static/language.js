@@ -119,3 +119,19 @@ export const withLabel = (name) => (called(name) === name ? name : `${called(nam
  */
 export const codeName = (column, value) =>
   languageCode === "en" ? value : (labels.get(`${column}=${value}`) ?? value);
+
+/**
+ * Gives the codes that the reader means by some labels. Anything else stays as it was typed.
+ * @param {string} column
+ * @param {string} typed may list several, with semicolons
+ */
+export function codesTyped(column, typed) {
+  const prefix = `${column}=`;
+  const codes = [...labels.keys()].filter((key) => key.startsWith(prefix)).map((key) => key.slice(prefix.length));
+  /** @param {string} text */
+  function codeOf(text) {
+    const meant = codes.filter((code) => codeName(column, code).toLowerCase() === text.trim().toLowerCase());
+    return meant.length === 1 && !codes.includes(text) ? meant[0] : text;
+  }
+  return typed.split(";").map(codeOf).join(";");
+}

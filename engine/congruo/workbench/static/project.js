@@ -14,7 +14,7 @@ async function openProject(name) {
 }
 
 export function offerProject() {
-  const name = make("input", { type: "text", value: "my-rules", required: true });
+  const name = make("input", { type: "text", value: say("my-rules"), required: true });
   const why = say(
     "A project is a folder with your own copy of the rules. Your revisions and scenarios are saved in it.",
   );

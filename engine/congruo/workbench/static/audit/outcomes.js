@@ -54,7 +54,7 @@ export function outcomesView() {
     try {
       const listing = await work(say("Listing the outcomes"), "/ui/audit/outcomes/list", body, signal);
       if (listing.seed !== null) seed.value = String(listing.seed);
-      known.replaceChildren(...listing.clauses.map((id) => new Option(id)));
+      known.replaceChildren(...Object.entries(listing.clauses).map(([id, citation]) => new Option(citation, id)));
       answer.replaceChildren(listingView(listing, upload, withPapers));
     } catch (error) {
       if (!signal.aborted) answer.replaceChildren(refusalNotice(error));
@@ -108,7 +108,7 @@ function listingView(listing, upload, hasPapers) {
     outcome.record,
     outcome.label,
     outcome.values,
-    clausesView(outcome.clauses),
+    clausesView(outcome.clauses, listing.clauses),
     outcome.column
       ? button(say("Why?"), () => showTrace(upload, outcome), say("Why {values}?", { values: outcome.values }))
       : "",
@@ -137,13 +137,16 @@ function listingView(listing, upload, hasPapers) {
   );
 }
 
-/** @param {string[]} ids */
-function clausesView(ids) {
-  const [nearest, rest] = [ids.slice(0, NEAREST), ids.slice(NEAREST)];
+/**
+ * @param {string[]} ids
+ * @param {Record<string, string>} citations
+ */
+function clausesView(ids, citations) {
+  const lines = ids.map((id) => make("div", {}, citations[id], " ", make("small", { class: "quiet" }, id)));
+  const [nearest, rest] = [lines.slice(0, NEAREST), lines.slice(NEAREST)];
   const more =
-    rest.length > 0 &&
-    make("details", {}, make("summary", {}, say("{count} more", { count: rest.length })), rest.join(", "));
-  return make("div", {}, nearest.join(", "), more);
+    rest.length > 0 && make("details", {}, make("summary", {}, say("{count} more", { count: rest.length })), rest);
+  return make("div", {}, nearest, more);
 }
 
 /**

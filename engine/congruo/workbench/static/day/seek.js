@@ -4,7 +4,7 @@ import { button, make } from "/files/report/dom.js";
 import { exactCell } from "/files/report/explorer.js";
 import { say } from "/files/report/words.js";
 import { field, plainNumbers, selectOf } from "../forms.js";
-import { codeName, labelOf } from "../language.js";
+import { codeName, codesTyped, labelOf } from "../language.js";
 import { prose, refusalNotice, route, work } from "../server.js";
 import { amount, valueField } from "./whatif.js";
 
@@ -55,9 +55,7 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
   const stop = new AbortController();
 
   function showCodes() {
-    codes.replaceChildren(
-      ...(choices[select.value] ?? []).map((code) => new Option(codeName(select.value, code), code)),
-    );
+    codes.replaceChildren(...(choices[select.value] ?? []).map((code) => new Option(codeName(select.value, code))));
     const shown = outcomes[select.selectedIndex];
     const now = exactCell(shown, row.cells[sheet.columns.indexOf(shown)]);
     present.textContent = [
@@ -81,7 +79,8 @@ export function askToSeek(result, cell, { sheet, row, column, keys, choices }, t
       ...keysFor("until", keys),
     ]);
     const { kind, unit } = outcomes[select.selectedIndex];
-    const [wanted] = kind === "number" ? await plainNumbers({ text: input.value, unit }) : [input.value.trim()];
+    const text = input.value.trim();
+    const [wanted] = kind === "number" ? await plainNumbers({ text, unit }) : [codesTyped(select.value, text)];
     const question = {
       vary: `${cell.table}.${cell.column}`,
       until: `${sheet.name}.${select.value}=${wanted}`,

@@ -3,7 +3,7 @@
 import { button, make } from "/files/report/dom.js";
 import { say } from "/files/report/words.js";
 import { field, selectOf } from "../forms.js";
-import { carry, learnLabels, valueInput } from "../language.js";
+import { carry, learnLabels, valueInput, withLabel } from "../language.js";
 import { call, Refusal, refusalNotice, route, work } from "../server.js";
 import { dropZone } from "./files.js";
 import { picksForm, questionsForm } from "./picks.js";
@@ -156,7 +156,9 @@ export async function showStart(screen, { rulesets, has_timetable }, earlier, on
 
   function showRuleset() {
     learnLabels(ruleset.labels);
-    tables.textContent = say("These rules read the tables {tables}.", { tables: ruleset.tables.join(", ") });
+    tables.textContent = say("These rules read the tables {tables}.", {
+      tables: ruleset.tables.map(withLabel).join(", "),
+    });
     zone.prices.hidden = !ruleset.takes_prices;
     options.suit(ruleset);
     saved.offer(ruleset.layouts);

@@ -4,7 +4,7 @@ import { button, make } from "/files/report/dom.js";
 import { notation, say } from "/files/report/words.js";
 import { resultView } from "../day/result.js";
 import { ask, field, plainNumbers, showWide } from "../forms.js";
-import { codeName, labelOf } from "../language.js";
+import { codeName, codesTyped, labelOf } from "../language.js";
 import { offerProject } from "../project.js";
 import { call, refusalNotice, route, work, workspace } from "../server.js";
 import { currentDraft, putFile } from "./draft.js";
@@ -64,7 +64,7 @@ function expectation({ name, unit, form, choices, may_be_missing }) {
   const options = make(
     "datalist",
     { id: `choices-${name}` },
-    choices.map((choice) => new Option(codeName(name, choice), choice)),
+    choices.map((choice) => new Option(codeName(name, choice))),
   );
   function onchange() {
     input.disabled = none.checked;
@@ -82,7 +82,7 @@ function expectation({ name, unit, form, choices, may_be_missing }) {
     /** @returns {[string, string | null][]} */
     entries() {
       if (none.checked) return [[name, null]];
-      return input.value.trim() ? [[name, input.value]] : [];
+      return input.value.trim() ? [[name, codesTyped(name, input.value)]] : [];
     },
   };
 }

@@ -101,8 +101,9 @@ export function signOff({ ruleset, id, kind, paths }, onSaved, then) {
   resealing.hidden = reseal.disabled = kind !== "broken";
   const { version } = shown;
   const unsaved = Object.entries(currentDraft().files);
+  const steps = [`the rule set "${ruleset}"`, `" of "${ruleset}"`];
   const own = unsaved
-    .filter(([path, { text }]) => paths.includes(path) || text.includes(`the rule set "${ruleset}"`))
+    .filter(([path, { text }]) => paths.includes(path) || steps.some((step) => text.includes(step)))
     .map(([path]) => path);
   const others = unsaved.map(([path]) => path).filter((path) => !own.includes(path));
   const what = say(
