@@ -142,3 +142,25 @@ def test_the_switch_loses_nothing_and_forms_take_italian_figures(serve, browser,
         browser.driver.delete_cookie("congruo-language")
     saved = yaml.safe_load((project / GATE_FILE).read_bytes())["parameters"]["nomination_lead"]
     assert (saved["value"], saved["says"]) == ("1134 min", "How long before a period starts its nominations close.")
+
+
+def test_a_scenario_takes_the_label_of_a_code_and_an_own_document_is_not_marked(serve, browser, tmp_path):
+    project = small_project(tmp_path / "desk")
+    (project / "features/gates.feature").unlink()
+    (project / GATE_FILE).write_text(gate()["files"][GATE_FILE]["text"].replace("dtf03/4/gate", "dtf03/new/4"))
+    clauses = {"dtf03/new/4": {"place": "§4", "says": "Le nomine chiudono dopo."}}
+    register = {"format": 1, "document": "dtf03", "name": "DTF 03 rev. 13", "sourced": "published", "clauses": clauses}
+    (project / "rules/dtf03/clauses").mkdir()
+    (project / "rules/dtf03/clauses/rev13.yaml").write_text(yaml.safe_dump(register))
+    serve(project, language=LANGUAGES["it"]).open(browser)
+    wait_for(browser, "[value=dtf22]").click()
+    click(browser, "Usa l'esempio")
+    shows(browser, "#screen", "Eccezioni rilevate")
+    click(browser, "Revisioni")
+    click(browser, "dtf03 rev13")
+    shows(browser, "#live-changes", "DTF 03 rev. 13 §4")
+    wait_for(browser, ".cause details[open] li button").click()  # the nomination of 23:10, which is now in time
+    click(browser, "Crea uno scenario da questa riga")
+    wait_for(browser, ".new-scenario")
+    submit(browser, title="Una nomina delle 23:10", outcome="Accettata")
+    shows(browser, "#screen", "L'unico scenario ha esito positivo.")

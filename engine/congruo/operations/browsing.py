@@ -155,7 +155,7 @@ def labels_of(run: Run) -> dict[str, str]:
     names, codes = set[str](), set[tuple[str, str]]()
     for program in (batch.program for batch in run.batches):
         columns = [column for output in program.outputs.values() for column in output.columns.items()]
-        codes.update((name, code) for name, column in columns for code in column.type.codes or ())
+        codes.update((name, code) for name, column in columns for code in program.codes_of(column))
         names.update(program.inputs, program.outputs, program.readings, program.totals, program.findings, dict(columns))
         names.update(field.name for spec in program.inputs.values() for field in spec.fields)
         names.update(choice for reading in program.readings.values() for choice in reading.choices)
@@ -175,7 +175,8 @@ def result_page(run: Run, name: str, query: Query) -> ShownRows:
 def trace_row(run: Run, name: str, number: int, column: str) -> TracedValue:
     """Explain a value as `explain` does, but in a row that is picked by its number."""
     placed = place(run, name, number)
-    columns = placed.evaluation.program.visible(placed.table)
+    program = placed.evaluation.program
+    columns = program.visible(placed.table)
     if column not in columns:
         message = say("In this row, `{name}` has no column `{column}` that can be traced.", name=name, column=column)
         raise unknown_row(message, suggest(column, columns))
@@ -187,7 +188,7 @@ def trace_row(run: Run, name: str, number: int, column: str) -> TracedValue:
         "keys": key_of(placed.evaluation, placed.table, placed.position),
         "root": _step(trace, {}),
         "cells": {cell["place"]: cell for cell in cells if cell},
-        "choices": {each: sorted(ref.type.codes) for each, ref in columns.items() if ref.type.codes},
+        "choices": {each: sorted(codes) for each, ref in columns.items() if (codes := program.codes_of(ref))},
     }
 
 

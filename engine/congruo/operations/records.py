@@ -3,6 +3,8 @@
 import secrets
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Unpack
@@ -19,7 +21,7 @@ from congruo.audit.records.wording import notice_lines, recorded_value_lines, ve
 from congruo.errors import Cell, InputError, Problem, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.runs.run import Run
-from congruo.messages import Notation, Option, counted, say
+from congruo.messages import Notation, Option, counted, listed, say
 from congruo.operations import Assessment
 from congruo.operations.explain import Explained, ExplainRequest, explain
 from congruo.operations.run import Reported
@@ -258,14 +260,15 @@ def locate_outcome(
 
 def shown_listing(listing: Listing) -> ShownListing:
     outcomes, sampled = listing.outcomes(SHOWN_IN_A_TABLE), listing.sampled_kinds
-    clauses = {id: clause for record in listing.records for id, clause in record.rules.clauses.items()}
+    cited = {(id, clause.citation) for record in listing.records for id, clause in record.rules.clauses.items()}
+    by_id = groupby(sorted(cited), itemgetter(0))  # two records may cite one id in different ways
     return {
         "passed": listing.passed,
         "headline": wording.headline(listing),
         "faults": wording.faults(listing),
         "method": wording.uses(listing) + wording.method(listing) + wording.notes(listing),
         "seed": listing.sample.seed if listing.sample else None,
-        "clauses": {id: clauses[id].citation for id in sorted(clauses)},
+        "clauses": {id: listed((citation for _, citation in each), " / ") for id, each in by_id},
         "kinds": [[kind, _count(count), _count(sampled[kind])] for kind, count in listing.kinds.items()],
         "records": [[each.name, _count(each.count), wording.scope_text(each), each.digest] for each in listing.records],
         "outcomes": list(map(_outcome, outcomes)),

@@ -140,6 +140,7 @@ class Run:
         """Return the columns of an output that hold the rules' codes, which have labels, and not a user's texts."""
         programs = (batch.program for batch in self.batches if output in batch.program.outputs)
         return {name for each in programs for name, node in each.outputs[output].columns.items() if each.codes_of(node)}
+
     @property
     def as_if(self) -> list[Revision]:
         """The revisions that judged it as if they were in force."""

@@ -1,7 +1,7 @@
 """A draft's scenarios: which of them fail, retiring inherited ones, and making a new one from a row of a result."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count
 from pathlib import Path
 
@@ -255,13 +255,14 @@ class NewFile(TypedDict):
 def scenario_form(run: Run, table: str, number: NonNegativeInt, progress: Progress) -> ScenarioForm:
     placed = place(run, table, number)
     part = excerpt(run, placed.evaluation, table, placed.position, number, progress)
-    types = types_of(run, table)
+    types, program = types_of(run, table), placed.evaluation.program
+    nodes = program.outputs[table].columns
     return {
         "steps": opening_steps(run, part),
         "table": table,
         "picks": part.picks,
         "row": listed(labelled(run, name, value, types[name]) for name, value in part.picks.items()),
-        "columns": [_column(name, types[name]) for name in part.outcome],
+        "columns": [_column(name, types[name], program.codes_of(nodes[name])) for name in part.outcome],
         "kept": sum(map(len, part.tables.values())),
         "read": part.read,
         "is_least": part.is_least,
@@ -281,13 +282,13 @@ def new_scenario(run: Run, typed: TypedScenario, workspace: Workspace) -> NewFil
     return {"path": _free_path(run.ruleset.name, typed, workspace), "text": text}
 
 
-def _column(name: str, type: Type) -> ExpectedColumn:
+def _column(name: str, type: Type, codes: Iterable[str]) -> ExpectedColumn:
     return {
         "name": name,
         "kind": type.kind,
         "unit": type.symbol,
         "form": _FORMS.get(type.kind, ""),
-        "choices": [YES, NO] if type.kind == "yes/no" else sorted(type.codes or ()),
+        "choices": [YES, NO] if type.kind == "yes/no" else sorted(set(codes)),
         "may_be_missing": type.optional,
     }
 
