@@ -114,10 +114,10 @@ def measure(folder):
     library = Library.open(bundled("rules"))
     for name in library.names:
         found = fates(library, name, SAMPLE).values()
-        for what, reaches in {"mutants": REACHES, "mutants of public tables": [PUBLIC]}.items():
-            missed = [not is_noticed for reach, is_noticed in found if reach in reaches]
-            detail = f"{sum(missed)} of {len(missed)}"
-            yield Figure(f"{what} that {name}'s pack misses", sum(missed) / len(missed), 0.1, detail)
+        missed = [not is_noticed for reach, is_noticed in found if reach == PUBLIC]
+        in_all = sum(not is_noticed for _, is_noticed in found)
+        detail = f"{sum(missed)} of {len(missed)}; of all mutants, {in_all} of {len(found)}"
+        yield Figure(f"mutants of public tables that {name}'s pack misses", sum(missed) / len(missed), 0.1, detail)
 
 
 if __name__ == "__main__":

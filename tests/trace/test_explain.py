@@ -100,3 +100,10 @@ def test_what_an_item_leaves_unchanged_still_names_its_input_rows():
     trace = run_example("pce-dtf4").explain("acknowledgements.outcome", {"request": "T-105"})
     remarks = [step.remark for step in trace.walk() if step.name == "participants.allocated"]
     assert any(remark.startswith("unchanged, from guarantees.csv, row 2") for remark in remarks)
+
+
+def test_a_default_is_not_passed_off_as_a_cell_of_the_file(note_8):
+    steps = congruo.run("dtf22", note_8).explain("registrations.reason", {"row": "2"}, full=True).walk()
+    remarks = {step.name: step.remark for step in steps if step.kind == "input"}
+    assert remarks["nominations.action"] == "the table has no such column"
+    assert remarks["nominations.registered_at"] == ""

@@ -23,7 +23,9 @@ class RevisionChoices(TypedDict, total=False):
     """Which revisions may judge."""
 
     revision: Annotated[str | None, Parameter("Use this revision for every day.", "ID")]
-    drafts: Annotated[bool, Parameter("Let a revision judge though it is not sealed as it stands.", form="switch")]
+    drafts: Annotated[
+        bool, Parameter("Let a revision judge though it is not sealed, or its seal is broken.", form="switch")
+    ]
 
 
 class RunChoices(RevisionChoices, total=False):

@@ -169,6 +169,8 @@ class LoadedTable:
         part = self.part(index)
         if column in part.fixed:
             return say("fixed by the layout")
+        if self.headers and column not in (*self.columns, *part.across, "row"):
+            return say("the table has no such column")
         written = self.written(index, column)
         return say("written as {text}; {steps}", text=written, steps=part.steps[column]) if written else ""
 

@@ -16,6 +16,7 @@ GRID = EditableTable(
     ("typed", "present", "mark", "written"),
     [
         ("27", "57 min", None, "27 min"),
+        ("27 minuti", "57 min", None, "27 min"),
         ("1,5", "2 MW", None, "1.5 MW"),
         ("1.234,5 €", "2 EUR", None, "1234.5 EUR"),
         ("1.234", "2 EUR", "comma", "1234 EUR"),

@@ -18,6 +18,7 @@ _NUMBER = re.compile(r"(?P<digits>[-+\u2212(]*[0-9.,][0-9.,'\u2019\s]*?[-)]?)\s*
 _CLOCK = re.compile(r"(?P<day>D(?:[-+][0-9]+)? +)?(?P<hours>[0-9]{1,2})[:.](?P<minutes>[0-9]{2})(?:[:.]00)?")
 _DATE = re.compile(r"[0-9]+([-/.])[0-9]+\1[0-9]+")
 _FLAGS = ("yes", "no")
+_SPELT_OUT = {"minutes": "min", "minuti": "min", "minuto": "min", "hours": "h", "ore": "h", "ora": "h"}
 _NOT_THE_MARK = {
     "point": "`{text}` does not have a decimal point, as the other numbers do.",
     "comma": "`{text}` does not have a decimal comma, as the other numbers do.",
@@ -123,5 +124,5 @@ def _number(text: str, usual_unit: str, mark: Mark | None) -> str | None:
     if usual_unit == "%" and not unit:
         message = say("This figure is a percentage, and `{text}` has no `%`.", text=text)
         raise UsageError(Problem("unit", message, hint=say("Add it.")))
-    unit = unit or usual_unit
+    unit = _SPELT_OUT.get(unit or "", unit) or usual_unit
     return f"{value}%" if unit == "%" else f"{value} {unit}".strip()
