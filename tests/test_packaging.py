@@ -24,5 +24,4 @@ def test_the_engine_knows_no_market():
     market = re.compile(r"step_(up|down)|nomination|portfolio|xbid|\bmgp\b|\bmsd\d?\b|europe/rome", re.IGNORECASE)
     package = Path(congruo.__file__).parent
     files = [path for path in package.rglob("*.py") if path.relative_to(package).parts[0] not in ("gme", "cli")]
-    files.remove(package / "messages/languages.py")  # Italian writes a time on Italy's clocks with no offset
     assert [path.name for path in files if market.search(path.read_text(encoding="utf-8"))] == []

@@ -8,9 +8,10 @@ import pytest
 from congruo import Result
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.runs.run import execute
-from congruo.language.zones import instants_of, iso_times, time_zone, wall_times
+from congruo.language.zones import instants_of, iso_times, wall_times
 from congruo.rulesets.loading.library import Library
 from congruo.snapshots.snapshot import Snapshot
+from congruo.time_zones import time_zone
 from tests import toy
 
 SPANS = [

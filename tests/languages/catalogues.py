@@ -194,7 +194,7 @@ class Catalogue(NamedTuple):
 
     def updated(self):
         """Return the catalogue with an entry for each of today's sentences, and none for any other."""
-        stored = polib.pofile(str(self.path)) if self.path.is_file() else []
+        stored = polib.pofile(str(self.path)) if self.path.is_file() else polib.POFile()
         known = {Sentence(each.msgid, each.msgid_plural, each.msgctxt): each for each in stored}
         entries = {}
         for sentence, file in self.sentences():
@@ -202,7 +202,7 @@ class Catalogue(NamedTuple):
                 entries[sentence] = known.get(sentence) or _untranslated(sentence)
                 entries[sentence].occurrences = [(file, "")]
         catalogue = polib.POFile(wrapwidth=0)
-        catalogue.metadata = HEADER
+        catalogue.metadata = stored.metadata | HEADER
         catalogue.extend(entries.values())
         return catalogue
 

@@ -48,6 +48,8 @@ class _Catalogue(NullTranslations):
 
 
 class Pseudo(Italian):
+    zone = Italian().zone
+
     def __init__(self):
         self.catalogue = _Catalogue()
 

@@ -15,7 +15,6 @@ from congruo.gme.price_files import INDEX, OTHER, PriceFile, PriceRequest, open_
 from congruo.language.source import Text
 from congruo.language.types import Type
 from congruo.language.values import plain
-from congruo.language.zones import time_zone
 from congruo.messages import Notation, Option, plural, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells import A_DAY, typed
@@ -29,6 +28,7 @@ from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.readers.grid import Grid, shown
 from congruo.snapshots.readers.sheets import open_workbook
 from congruo.snapshots.sources import TEXTS, WORKBOOKS
+from congruo.time_zones import time_zone
 
 LENGTHS = (60, 30, 15)
 

@@ -12,8 +12,8 @@ import polars as pl
 
 from congruo.errors import Problem, RuleError, UsageError, suggest
 from congruo.evaluation.runs.run import Run
-from congruo.language.zones import time_zone
 from congruo.messages import Message, listed, say
+from congruo.time_zones import time_zone
 
 RULESET = "dtf03"
 NOMINATIONS = "PN"

@@ -18,12 +18,12 @@ from congruo.evaluation.runs.run import Run
 from congruo.html.page import ON_A_PAGE
 from congruo.html.sheets import texts
 from congruo.language.values import EMPTY, exact_figure, for_people, naturally_sorted, plain, plain_column
-from congruo.language.zones import time_zone
 from congruo.messages import AND, Notation, listed, say
 from congruo.messages.languages import spoken_language
 from congruo.output.findings import decimals
 from congruo.output.terminal import clipped
 from congruo.rulesets.model import Chart
+from congruo.time_zones import time_zone
 
 PANELS, TOTALS = 6, 2
 PANEL, ALONG = "_panel", "_along"

@@ -67,7 +67,7 @@ def language_data(*folders: Path) -> Markup:
     for folder in (_ASSETS, *folders) if language is not ENGLISH else ():
         catalogue = (folder / f"{language.code}.po").read_text(encoding="utf-8")
         sentences |= {each.original: each.forms for each in language.translations(catalogue)}
-    data = as_data({"code": language.code, "sentences": sentences})
+    data = as_data({"code": language.code, "zone": language.zone, "sentences": sentences})
     return Markup(f'<script type="application/json" id="language">{data}</script>')
 
 

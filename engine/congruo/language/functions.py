@@ -32,8 +32,9 @@ from congruo.language.types import (
     base,
 )
 from congruo.language.values import Value
-from congruo.language.zones import time_zone, wall_times
+from congruo.language.zones import wall_times
 from congruo.messages import say
+from congruo.time_zones import time_zone
 
 Binder = TypeVar("Binder", bound=Callable[..., Form])
 

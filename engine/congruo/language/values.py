@@ -4,26 +4,18 @@ import re
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
 from decimal import ROUND_HALF_UP, Context, Decimal
-from functools import cache
-from importlib.resources import files
 from typing import Any, TypeAlias
 
 import polars as pl
 
 from congruo.language.types import Type
 from congruo.language.zones import iso_times
-from congruo.language.zones import time_zone as time_zone
 from congruo.messages import Message, Notation, Phrasing, say
 from congruo.messages.languages import ENGLISH
+from congruo.time_zones import time_zone
 
 Value: TypeAlias = Any
 """A Decimal or int, str, bool, date, datetime in UTC, timedelta from midnight (a clock time), or None."""
-
-
-@cache
-def zone_names() -> frozenset[str]:
-    """`Factory` is tzdata's stand-in for a zone that was never set."""
-    return frozenset(files("tzdata").joinpath("zones").read_text(encoding="utf-8").split()) - {"Factory"}
 
 
 def plain(value: Value, zone: str) -> str:

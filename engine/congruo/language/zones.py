@@ -4,11 +4,11 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
-from functools import cache
 from importlib.resources import files
-from zoneinfo import ZoneInfo
 
 import polars as pl
+
+from congruo.time_zones import time_zone
 
 _SECOND = 1_000_000
 _DAY_SECONDS = 86_400
@@ -20,13 +20,6 @@ _FEW_DAYS = 400
 
 _WALL = pl.Datetime("us")
 _ISO = "%Y-%m-%dT%H:%M:%S%.f"
-
-
-@cache
-def time_zone(name: str) -> ZoneInfo:
-    """The zone from the tzdata package, so that the machine's own database plays no part."""
-    with files("tzdata.zoneinfo").joinpath(name).open("rb") as file:
-        return ZoneInfo.from_file(file, key=name)
 
 
 def wall_times(instants: pl.Series, zone: str) -> pl.Series:

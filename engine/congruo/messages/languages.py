@@ -10,7 +10,8 @@ from functools import cached_property
 from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
+
+from congruo.time_zones import time_zone
 
 VARIABLE = "CONGRUO_LANG"
 
@@ -32,6 +33,11 @@ class Language:
     def catalogue(self) -> NullTranslations:
         """The engine's own sentences."""
         return NullTranslations()
+
+    @property
+    def zone(self) -> str | None:
+        """The time zone of its readers' clocks, if the catalogue's header names one."""
+        return self.catalogue.info().get("x-time-zone")
 
     def translations(self, catalogue: str) -> list[Translation]:
         """Read the text of a gettext catalogue, and pass over the entries that are empty or marked as fuzzy."""
@@ -78,11 +84,10 @@ class Italian(Language):
             return f"{day} ore {self._clock(datetime.fromisoformat(found[0]))}" if found["time"] else day
         return {"euros": "€", "comma": ";"}.get(found.lastgroup or "", found[0])
 
-    @staticmethod
-    def _clock(moment: datetime) -> str:
-        """An offset is written only where Italy's clocks do not tell it: abroad, or in the hour that occurs twice."""
+    def _clock(self, moment: datetime) -> str:
+        """An offset is written only where the readers' clocks do not tell it: abroad, or in an hour that recurs."""
         clock = moment.time().isoformat("auto" if moment.second or moment.microsecond else "minutes").replace(".", ",")
-        offsets = {moment.replace(tzinfo=ZoneInfo("Europe/Rome"), fold=fold).utcoffset() for fold in (0, 1)}
+        offsets = {moment.replace(tzinfo=time_zone(self.zone or "UTC"), fold=fold).utcoffset() for fold in (0, 1)}
         if moment.tzinfo is None or offsets == {moment.utcoffset()}:
             return clock
         return f"{clock} ({moment.tzname()})"

@@ -14,7 +14,6 @@ from congruo.evaluation.runs.planning import Batch, plan
 from congruo.evaluation.runs.run import Run, execute, prepare
 from congruo.language.types import DATE
 from congruo.language.values import plain
-from congruo.language.zones import time_zone
 from congruo.messages import Notation, Option, say
 from congruo.operations import Assessment
 from congruo.output.files import manifest
@@ -24,6 +23,7 @@ from congruo.rulesets.model import Replay
 from congruo.running.request import RunOptions, request
 from congruo.snapshots.cells import read_value
 from congruo.snapshots.sources import Sources
+from congruo.time_zones import time_zone
 
 
 def replay(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Run:

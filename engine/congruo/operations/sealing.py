@@ -10,7 +10,6 @@ from congruo.authoring.project import signing
 from congruo.authoring.project.folder import changing, own_rules
 from congruo.errors import Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
-from congruo.language.zones import time_zone
 from congruo.messages import InEnglish, Option, plural, printable, say
 from congruo.output.publishing import publish, text_writer
 from congruo.output.terminal import Line
@@ -23,6 +22,7 @@ from congruo.rulesets.loading import schema
 from congruo.rulesets.loading.library import Library, Revision, RevisionNames, open_library
 from congruo.rulesets.programs import Checked, broken_by, checks, used_by
 from congruo.running.request import WhichRules
+from congruo.time_zones import time_zone
 
 Outcome = Literal["sealed", "resealed", "signed", "unchanged"]
 

@@ -18,13 +18,13 @@ from congruo.errors import Cell, Problem, UsageError
 from congruo.evaluation.runs.outputs import INDEX, Tables
 from congruo.evaluation.runs.run import Run
 from congruo.language.values import ROUNDED, Value, figure, for_people, is_money, plain, plain_column
-from congruo.language.zones import time_zone
 from congruo.messages import FOR_PEOPLE, counted, listed, say
 from congruo.output.findings import column_units, reasons_by_row
 from congruo.output.publishing import Writer
 from congruo.output.scope import extent_texts, gap_lines
 from congruo.rulesets.identity.standing import sourcing_of, standings_text
 from congruo.rulesets.model import Field, Input
+from congruo.time_zones import time_zone
 
 # What Excel holds.
 MAX_ROWS = 1_048_575  # under a header

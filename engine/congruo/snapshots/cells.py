@@ -16,13 +16,14 @@ import polars as pl
 from congruo.errors import Problem, UsageError
 from congruo.language.types import DATE, DIGITS, TIME, WHOLE_DIGITS, Type
 from congruo.language.values import Value
-from congruo.language.zones import instants_of, time_zone
+from congruo.language.zones import instants_of
 from congruo.messages import listed, say
 from congruo.rulesets.model import Field
 from congruo.snapshots.faults import CellError, quoted
 from congruo.snapshots.layout import MARKS
 from congruo.snapshots.names import MONTHS, folded
 from congruo.snapshots.readers.grid import NATIVE, as_text, only_where
+from congruo.time_zones import time_zone
 
 UNCALCULATED, TEXT_LOST = "#UNCALCULATED!", "#TEXTLOST!"
 MERGED, MERGED_ACROSS, NESTED = "#MERGED!", "#MERGEDACROSS!", "#NESTED!"

@@ -13,10 +13,10 @@ from congruo.evaluation.rowwise import Row, RowEvaluator
 from congruo.language.source import Text
 from congruo.language.tree import Node
 from congruo.language.values import EMPTY, Value, figure, plain
-from congruo.language.zones import time_zone
 from congruo.messages import Notation, listed, say
 from congruo.rulesets.loading import translations
 from congruo.rulesets.model import Figure, Finding, Sentence
+from congruo.time_zones import time_zone
 
 MEMBERS = 3
 """How many of a link's rows get a sentence. The rest are counted."""

@@ -21,7 +21,6 @@ from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.outputs import output_order, output_table
 from congruo.evaluation.runs.run import Run
 from congruo.language.source import Text
-from congruo.language.zones import time_zone
 from congruo.messages import listed, say
 from congruo.rulesets.compiling.compiler import compile_revision
 from congruo.rulesets.edited import EditedLibrary
@@ -30,6 +29,7 @@ from congruo.rulesets.identity.meaning import Entry, meaning
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.loading.library import Revision
 from congruo.rulesets.model import Program
+from congruo.time_zones import time_zone
 
 Name = tuple[str, str]
 """A rule set, and the path of one of its entries."""

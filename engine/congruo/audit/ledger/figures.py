@@ -14,11 +14,11 @@ from congruo.evaluation.runs.planning import Batch
 from congruo.evaluation.runs.run import Run
 from congruo.language.tree import Node
 from congruo.language.values import plain, plain_column
-from congruo.language.zones import time_zone
 from congruo.messages import say
 from congruo.rulesets.dependencies import NOW
 from congruo.rulesets.identity.standing import is_draft, standing_of
 from congruo.rulesets.model import Total
+from congruo.time_zones import time_zone
 
 NUMBER, DAY, TERM = "_number", "_day", "_term"
 

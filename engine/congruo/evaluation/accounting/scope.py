@@ -15,13 +15,13 @@ from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.outputs import Tables
 from congruo.language.types import DATE
 from congruo.language.values import plain_column
-from congruo.language.zones import time_zone
 from congruo.messages import plural, say
 from congruo.rulesets.loading.library import RuleSet
 from congruo.rulesets.model import Daily, Input, NamedDays, Program
 from congruo.snapshots.cells import read_value
 from congruo.snapshots.layout import ExpectedGap
 from congruo.snapshots.unused import Unused
+from congruo.time_zones import time_zone
 
 NOT_JUDGED, NOT_READ, NOTHING_JUDGED = "not_judged", "not_read", "nothing_judged"
 """The gaps that need no declaration: an outcome with this code, data that is not read, and a result with no rows."""

@@ -21,10 +21,10 @@ from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.run import Run, drafts_asked_for, prepare
 from congruo.language.tree import FaultError, Global
 from congruo.language.values import plain_column
-from congruo.language.zones import time_zone
 from congruo.messages import say
 from congruo.rulesets.dependencies import NOW, Component, on_rows
 from congruo.rulesets.model import Alert, Key, Outlook, Program
+from congruo.time_zones import time_zone
 
 MOST_DAYS = 1100
 _DAY, _EPOCH = timedelta(days=1), date(1970, 1, 1)

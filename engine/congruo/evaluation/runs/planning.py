@@ -7,13 +7,13 @@ from datetime import date
 from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.partition import obstacle_to_cutting
-from congruo.language.zones import time_zone
 from congruo.messages import Option, listed, say
 from congruo.rulesets.compiling.module import extended_ruleset, modules, with_extended
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
 from congruo.rulesets.model import Input, Program
 from congruo.rulesets.programs import program_for, usual_program
 from congruo.snapshots.snapshot import Snapshot
+from congruo.time_zones import time_zone
 
 BATCH_ROWS = 1_200_000
 """The most input rows that are judged at once, unless one day has more."""

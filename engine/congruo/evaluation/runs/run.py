@@ -32,7 +32,6 @@ from congruo.evaluation.runs.outputs import (
 )
 from congruo.evaluation.runs.planning import Batch, plan
 from congruo.language.types import TIME
-from congruo.language.zones import time_zone
 from congruo.messages import OR, Option, listed, say
 from congruo.rulesets.identity.seal_files import recorded
 from congruo.rulesets.identity.seals import seal_warnings
@@ -46,6 +45,7 @@ from congruo.snapshots.joining import refuse_duplicates
 from congruo.snapshots.readers.grid import Doubt
 from congruo.snapshots.snapshot import Snapshot
 from congruo.snapshots.table import Account
+from congruo.time_zones import time_zone
 
 T = TypeVar("T")
 _Parts = dict[str, list[pl.DataFrame]]

@@ -1,7 +1,7 @@
 // The sentences, numbers and dates of a page's scripts, in the language that the page was made in.
 // A template is always a literal, since it is also the sentence's key in the catalogue beside the script.
 
-/** @type {{code: string, sentences: Record<string, string[]>}} */
+/** @type {{code: string, zone?: string | null, sentences: Record<string, string[]>}} */
 const LANGUAGE = JSON.parse(document.getElementById("language")?.textContent ?? '{"code": "en", "sentences": {}}');
 const LOCALE = LANGUAGE.code === "en" ? "en-GB" : LANGUAGE.code;
 const PLACEHOLDER = /\{(\w+)\}/;
@@ -17,7 +17,7 @@ const WRITTEN_VALUE = new RegExp(
     .join("|"),
   "g",
 );
-const ITALYS_CLOCK = new Intl.DateTimeFormat("en-GB", { timeZone: "Europe/Rome", timeStyle: "short" });
+const READERS_CLOCK = new Intl.DateTimeFormat("en-GB", { timeZone: LANGUAGE.zone ?? "UTC", timeStyle: "short" });
 const HOUR = 3_600_000;
 
 export const languageCode = LANGUAGE.code;
@@ -82,18 +82,18 @@ export function notation(text) {
     const date = day.split("-").reverse().join("/");
     if (!clock) return date;
     const exactly = seconds && seconds !== ":00" ? seconds.replace(".", ",") : "";
-    const isPlain = !offset || isToldByItalysClocks(Date.parse(`${day}T${clock}${offset}`), clock);
+    const isPlain = !offset || isToldByReadersClocks(Date.parse(`${day}T${clock}${offset}`), clock);
     const zone = offset === "+00:00" ? "UTC" : `UTC${offset}`;
     return `${date} ore ${clock}${exactly}${isPlain ? "" : ` (${zone})`}`;
   });
 }
 
 /**
- * Whether Italy's clocks show this time at this instant, and neither an hour before nor an hour after.
+ * Whether the readers' clocks show this time at this instant, and neither an hour before nor an hour after.
  * @param {number} instant
  * @param {string} clock
  */
-function isToldByItalysClocks(instant, clock) {
-  const shows = (/** @type {number} */ shift) => ITALYS_CLOCK.format(instant + shift) === clock;
+function isToldByReadersClocks(instant, clock) {
+  const shows = (/** @type {number} */ shift) => READERS_CLOCK.format(instant + shift) === clock;
   return shows(0) && !shows(-HOUR) && !shows(HOUR);
 }

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from congruo.errors import Cell, Problem, RuleError, UsageError, suggest
 from congruo.language.source import Source, Text, error
-from congruo.language.values import zone_names
 from congruo.messages import listed, say
 from congruo.rulesets.identity.seal_files import Seals, recorded
 from congruo.rulesets.loading import schema
@@ -24,6 +23,7 @@ from congruo.rulesets.loading.folders import HEAD, HEADER, OwnText, bundled, rea
 from congruo.rulesets.loading.tenures import Days, Succession, tenures
 from congruo.rulesets.loading.translations import label, sentence
 from congruo.system.files import decoded, reason
+from congruo.time_zones import zone_names
 
 if TYPE_CHECKING:
     from congruo.rulesets.model import Program

@@ -10,7 +10,6 @@ import polars as pl
 
 from congruo.codes import Code
 from congruo.errors import Cell
-from congruo.language.zones import time_zone
 from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input, LengthColumn, Periods
 from congruo.snapshots.cells import read_day
@@ -18,6 +17,7 @@ from congruo.snapshots.faults import CellError, Meaning, Question, question, quo
 from congruo.snapshots.layout import ENDS, STARTS, TableLayout
 from congruo.snapshots.loaded import HOUR_AND_QUARTER, OWN_ROW, ROW, WRITTEN, LoadedTable
 from congruo.snapshots.readers.grid import as_shown
+from congruo.time_zones import time_zone
 
 Lookup = Callable[[str], pl.DataFrame]
 """Gives another input of the snapshot, typed, by its name."""

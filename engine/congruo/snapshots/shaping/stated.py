@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from congruo.errors import Cell
-from congruo.language.zones import time_zone, zone_named
+from congruo.language.zones import zone_named
 from congruo.messages import OR, listed, say
 from congruo.rulesets.model import Field, Input
 from congruo.snapshots.cells import typed
@@ -17,6 +17,7 @@ from congruo.snapshots.names import ENDING, STARTING, words
 from congruo.snapshots.readers.grid import Grid, Spot, Statement, sample, shown
 from congruo.snapshots.shaping.arrangement import Arrangement
 from congruo.snapshots.shaping.periods import DOTTED_HOUR, gives_times, start_of, starts_or_ends
+from congruo.time_zones import time_zone
 
 _MONTH_FIRST = re.compile(r"(?i)(?<![a-z])(?:m{1,2}|month|mese)[-/.](?:[dg]{1,2}|day|giorno)[-/.][ya]|month.first")
 _DAY_FIRST = re.compile(r"(?i)(?<![a-z])(?:[dg]{1,2}|day|giorno)[-/.](?:m{1,2}|month|mese)[-/.][ya]|day.first")
