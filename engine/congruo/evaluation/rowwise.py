@@ -9,6 +9,8 @@ import polars as pl
 
 from congruo.errors import Cell
 from congruo.language.tree import (
+    OUT_OF_RANGE,
+    TOO_LARGE,
     Aggregate,
     Call,
     Choice,
@@ -24,7 +26,6 @@ from congruo.language.tree import (
     Turn,
 )
 from congruo.language.values import Value, plain
-from congruo.messages import say
 from congruo.rulesets.model import Cases, Input
 
 if TYPE_CHECKING:
@@ -89,7 +90,7 @@ def reason(fault: ArithmeticError) -> str:
     """Return the clause that says why a formula has no value."""
     if isinstance(fault, FaultError):
         return cast(str, fault.args[0])
-    return say("the result is too large") if isinstance(fault, DecimalException) else say("the date is out of range")
+    return TOO_LARGE if isinstance(fault, DecimalException) else OUT_OF_RANGE
 
 
 Lookup = Callable[[int], Value]

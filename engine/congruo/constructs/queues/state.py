@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import polars as pl
 
-from congruo.evaluation.columnwise import DoubtError, Rows, reads_only_linked_rows
+from congruo.evaluation.columnwise import DoubtError, reads_only_linked_rows
 from congruo.evaluation.indexes import numbers, pick
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import Function, Functions
@@ -169,7 +169,7 @@ class State:
 
     def _first_terms(self, node: Aggregate) -> Iterator[tuple[int, Value]]:
         """Yield the rows whose term is not zero at the start, each with its term."""
-        rows = Rows(self.start, self.start.size(node.path[-1].target), {node.path: None})
+        rows = self.start.rows(node.path[-1].target, node.path)
         index = rows.columnwise(node.where).arg_true() if node.where else numbers(rows.size)
         terms = rows.take(index).columnwise(node.term).cast(node.type.dtype if node.name == "sum" else pl.Int64)
         counts = terms != 0
@@ -204,7 +204,7 @@ class StateFunctions(Functions):
     def __init__(self, state: State, table: str, stale: set[int] | None = None, root: Path = ()) -> None:
         super().__init__(state.start)
         self.state, self.table, self.stale, self.root = state, table, stale, root
-        self.rows = Rows(state.start, state.start.size(table), {root: None})
+        self.rows = state.start.rows(table, root)
         # Inside an aggregate: its terms' functions, and the row in hand.
         self.inner: tuple[StateFunctions, list[int]] | None = None
         self._guard: Node | None = None

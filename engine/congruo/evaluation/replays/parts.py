@@ -13,7 +13,7 @@ from typing import NamedTuple
 import polars as pl
 
 from congruo.evaluation.columnwise import DoubtError, Rows
-from congruo.evaluation.indexes import Index, filled, inverse, numbers, pick
+from congruo.evaluation.indexes import Index, filled, inverse, numbers, pick, present
 from congruo.evaluation.interpreter import Evaluation, KnownValues
 from congruo.evaluation.replays.thresholds import Proof, Threshold
 from congruo.language.tree import Fact, Global, Node, Path, Ref
@@ -231,9 +231,8 @@ class _ClockedRows(Rows):
         """Evaluate a rule on the rows that a reference leads to, each at the instant of the row that reads it."""
         if not ref.path:
             return self.evaluate(body)
-        index = pick(numbers(self.evaluation.size(ref.table)), self.follow(ref.path))
-        linked = index.is_not_null().arg_true()
-        rows = _ClockedRows(self.evaluation, len(linked), {(): pick(index, linked)}, lambda: pick(self.clock, linked))
+        linked, targets = present(pick(numbers(self.evaluation.size(ref.table)), self.follow(ref.path)))
+        rows = _ClockedRows(self.evaluation, len(linked), {(): targets}, lambda: pick(self.clock, linked))
         return pick(rows.evaluate(body), inverse(linked, self.size))
 
 
