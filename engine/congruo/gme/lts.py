@@ -14,7 +14,7 @@ from defusedxml.ElementTree import fromstring
 from congruo.errors import Cell
 from congruo.gme.readers import NAMESPACE
 from congruo.messages import listed, plural, say
-from congruo.snapshots.faults import Faults, quoted, refusal, some_named
+from congruo.snapshots.faults import Faults, on_line, quoted, refusal, some_named
 from congruo.snapshots.joining import Supplement, Surroundings
 from congruo.snapshots.loaded import FILE, PLACE, packed_place
 from congruo.snapshots.readers.frames import frame_grid
@@ -99,7 +99,7 @@ def open_message(path: Path, encoding: str | None) -> Envelope:
         raise refusal("unreadable", outside, Cell(path.name), say("Remove that from the message.")) from None
     except ParseError as cause:
         line = cause.position[0] + text[: len(text) - len(text.lstrip())].count("\n")
-        place = Cell(path.name, say("line {line}", line=line))
+        place = on_line(path.name, line)
         raise refusal(
             "unreadable", say("This XML is cut short or damaged."), place, say("Save the message again.")
         ) from None

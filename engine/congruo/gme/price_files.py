@@ -22,7 +22,7 @@ from congruo.errors import Cell, InputError, Problem
 from congruo.language.types import Type
 from congruo.messages import say
 from congruo.rulesets.model import Field, Input
-from congruo.snapshots.faults import quoted, refusal
+from congruo.snapshots.faults import on_line, quoted, refusal
 from congruo.snapshots.layout import Conventions
 from congruo.snapshots.loaded import FILE, PLACE, ROW, packed_place
 from congruo.snapshots.names import by_spelling, folded
@@ -339,7 +339,7 @@ def xml_grid(path: Path, encoding: str | None) -> Grid:
         message = say("This XML declares a document type or entities, which GME's files do not. None was expanded.")
         raise refusal("unreadable", message, Cell(path.name), _AGAIN) from None
     except SAXParseException as cause:
-        place = Cell(path.name, say("line {line}", line=(cause.getLineNumber() or 1) + reader.lines_before))
+        place = on_line(path.name, (cause.getLineNumber() or 1) + reader.lines_before)
         raise refusal("unreadable", say("This XML is cut short or damaged."), place, _AGAIN) from None
     if not reader.rows:
         other = say("This file holds {name} elements, not the MGP's `Prezzi` with the PUN.", name=quoted(reader.other))
@@ -376,7 +376,7 @@ class _Reader(ContentHandler):
             field = key_named(name) or name
             if self._depth > 3 or field in self._fields:
                 message = say("{name} is out of place, or given twice for one period.", name=quoted(name))
-                raise refusal("unreadable", message, Cell(self.file, say("line {line}", line=line)), _AGAIN)
+                raise refusal("unreadable", message, on_line(self.file, line), _AGAIN)
             self._text = []
             self._fields[field] = (line, self._text)
 

@@ -27,6 +27,7 @@ from congruo.snapshots.readers.delimited import read_delimited
 from congruo.snapshots.readers.frames import frame_grid
 from congruo.snapshots.readers.grid import Grid, shown
 from congruo.snapshots.readers.sheets import open_workbook
+from congruo.snapshots.shaping.periods import minutes_in
 from congruo.snapshots.sources import TEXTS, WORKBOOKS
 from congruo.time_zones import time_zone
 
@@ -97,7 +98,7 @@ def read_prices(
     faults.refuse()
     for day, offered in sorted(found.items()):
         with faults.gathering():
-            rows = _chosen(offered, days[day], _minutes_in(day, zone))
+            rows = _chosen(offered, days[day], minutes_in(day, zone))
             if INDEX not in rows["zone"] and day not in indexed:
                 message = say(
                     "There is no {index} for {day}, so its exposure could not become actual.", index=INDEX, day=day
@@ -120,7 +121,7 @@ def _days(file: PriceFile, zone: str) -> Iterator[_Day]:
         rows = rows.with_columns(period=pl.col("hour" if by_hour else "period"))
         for index in rows["period"].is_null().arg_true().head(1):
             raise refusal("unreadable", say("This price has no hour or period."), _cell(rows, index), _AGAIN)
-        yield _Day(file, day, _length(rows, stated, _minutes_in(day, zone)), rows)
+        yield _Day(file, day, _length(rows, stated, minutes_in(day, zone)), rows)
 
 
 def _length(rows: pl.DataFrame, stated: str | None, day_minutes: int) -> int:
@@ -193,10 +194,6 @@ def _check_whole(prices: _Day, count: int) -> None:
                 more=len(missing) - 1,
             )
             raise refusal("missing-price", message, Cell(prices.file.name), _AGAIN)
-
-
-def _minutes_in(day: date, zone: str) -> int:
-    return 15 * _quarter_hours(day, zone).total()
 
 
 def _cell(rows: pl.DataFrame, index: int) -> Cell:

@@ -346,7 +346,7 @@ def odd_periods(
     ends = ends.select("day", "own", "index", "period")
     for when, own, index, count in ends.filter(pl.col("period") >= HOURS_IN_A_DAY[0]).rows():
         length = lengths_of(field.periods, frame[index], lookup, layout.period_minutes)[0]
-        if not length or length < 0 or count * length >= (minutes := _minutes_in(when, zone)):
+        if not length or length < 0 or count * length >= (minutes := minutes_in(when, zone)):
             continue
         same = rows.filter(pl.col("day") == when, pl.col("own").eq_missing(own))
         if same["period"].n_unique() != count:
@@ -415,7 +415,8 @@ def filled(table: LoadedTable, spec: Input, field: Field, minutes: int, lookup: 
     )
 
 
-def _minutes_in(day: date, zone: str) -> int:
+def minutes_in(day: date, zone: str) -> int:
+    """Return how long a day lasts, which differs when the clocks change."""
     start, end = (
         datetime.combine(each, time(), time_zone(zone))
         for each in (day, min(day, date.max - timedelta(1)) + timedelta(1))
