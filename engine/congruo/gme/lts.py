@@ -91,7 +91,7 @@ def open_message(path: Path, encoding: str | None) -> Envelope:
             Cell(path.name),
             say("Split it into several messages."),
         )
-    text = read_text(path, encoding)[0].decode()
+    text = read_text(path, encoding)
     outside = say("This XML has a document type, entities or an outside reference. GME's messages have none.")
     try:
         root = fromstring(text.lstrip(), forbid_dtd=True)

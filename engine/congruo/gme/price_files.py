@@ -328,7 +328,7 @@ def with_zone(grid: Grid, sheet: str) -> Grid:
 
 
 def xml_grid(path: Path, encoding: str | None) -> Grid:
-    text = read_text(path, encoding)[0].decode()
+    text = read_text(path, encoding)
     parser = DefusedExpatParser(forbid_dtd=True)
     reader = _Reader(path.name, parser, text[: len(text) - len(text.lstrip())].count("\n"))
     parser.setContentHandler(reader)

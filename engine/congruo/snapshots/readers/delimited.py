@@ -16,7 +16,7 @@ from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Faults, on_line, refusal
 from congruo.snapshots.headers import HEADER_WITHIN, best_row, find_header, titles
 from congruo.snapshots.loaded import ROW
-from congruo.snapshots.readers.grid import PADDING, Grid, Habit, read_text, trimmed
+from congruo.snapshots.readers.grid import PADDING, Grid, Habit, read_utf8, trimmed
 from congruo.snapshots.shaping.edges import is_note, is_total
 
 MAX_LINE = 1 << 20
@@ -41,7 +41,7 @@ class _Record(NamedTuple):
 
 
 def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid:
-    text, encoding = read_text(path, stated_encoding)
+    text, encoding = read_utf8(path, stated_encoding)
     _refuse_long_lines(text, path.name)
     blocks = _blocks(text)
     first = next(blocks, b"")

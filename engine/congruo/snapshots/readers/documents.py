@@ -41,7 +41,7 @@ class _Entries(dict[str, Any]):
 
 
 def read_document(path: Path, stated_encoding: str | None) -> Any:
-    text = read_text(path, stated_encoding)[0].decode()
+    text = read_text(path, stated_encoding)
     return _json(text, path.name) if path.suffix.lower() == ".json" else _DocumentWalker(text, path.name).document()
 
 

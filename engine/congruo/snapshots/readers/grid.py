@@ -214,7 +214,13 @@ def as_shown(header: str) -> str:
     return re.sub(_END_OF_DAY_ZERO, "24:00", re.sub(_ON_DAY_ZERO, r"\1", header))
 
 
-def read_text(path: Path, stated_encoding: str | None) -> tuple[bytes, str]:
+def read_text(path: Path, stated_encoding: str | None) -> str:
+    """Read a text file as `read_utf8` does, and return only its text."""
+    utf8, _ = read_utf8(path, stated_encoding)
+    return utf8.decode()
+
+
+def read_utf8(path: Path, stated_encoding: str | None) -> tuple[bytes, str]:
     """Read a text file in any encoding and with any line ends. Return it as UTF-8 with line feeds, and its encoding."""
     data = path.read_bytes()
     if data.startswith(_NOT_TEXT):
