@@ -169,7 +169,8 @@ class Outline:
 
     def _bare_sentence(self, address: Address) -> OutlineEntry:
         entry = self._entry(address, "sentence")
-        text = _map_at(self._inherited if entry.state == "removed" else self._revision.text, address[:-1])[address[-1]]
+        whole = self._inherited if entry.state == "removed" else self._revision.text
+        text = whole.at(address[:-1])[address[-1]]
         return replace(entry, says=_prose(text), notes={"says": _flat(text)})
 
     def _with_parts(self, parent: Address, kind: str) -> Iterator[OutlineEntry]:
@@ -181,14 +182,14 @@ class Outline:
                 yield from self._sentences((*entry.address, "because"))
 
     def _named(self, parent: Address, kind: str) -> Iterator[OutlineEntry]:
-        present, earlier = _map_at(self._revision.text, parent), _map_at(self._inherited, parent)
+        present, earlier = self._revision.text.at(parent), self._inherited.at(parent)
         for name in dict.fromkeys([*earlier, *present] if kind in ("figure", "row", "band") else [*present, *earlier]):
             yield self._entry((*parent, str(name)), kind)
 
     def _entry(self, address: Address, kind: str) -> OutlineEntry:
         state = self._state(address)
-        earlier = _map_at(self._inherited, address)
-        entry = earlier if state == "removed" else _map_at(self._revision.text, address)
+        earlier = self._inherited.at(address)
+        entry = earlier if state == "removed" else self._revision.text.at(address)
         shown = [str(name) for name in {**entry, **earlier} if name not in _SHOWN_APART]
         formulas = (formula_fields() | {"band_of"}) & entry.keys()
         editable = [name for name in shown if kind in ("row", "band") or name in formulas]
@@ -241,12 +242,6 @@ def _column(name: str, declared: Map | str) -> GridColumn:
     says = _prose(declared.get("says", "")) if isinstance(declared, Map) else ""
     column = GridColumn(str(name), fields.get("type", "text"), fields.get("unit", ""), says)
     return replace(column, default=column.shown(fields.get("default", "")))
-
-
-def _map_at(text: Map, address: Address) -> Map:
-    for name in address:
-        text = text.section(name)
-    return text
 
 
 def _prose(value: Any) -> str:

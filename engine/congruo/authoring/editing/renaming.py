@@ -32,9 +32,7 @@ def renamed(library: Library, revision: Revision, features: Mapping[str, str], i
     texts = before | {path: _with_revision(text, revision, id) for path, text in features.items()}
     for other, address in [(revision, ("revision",)), *_mentions(library, revision)]:
         refuse_closed(library, other)
-        holder = other.own_text
-        for name in address[:-1]:
-            holder = holder.section(name)
+        holder = other.own_text.at(address[:-1])
         path = f"rules/{library.relative(holder[address[-1]].source.file)}"
         texts[path] = with_entry(texts[path], address, id)
     if not any(why_closed(library, each) for each in _citers(library, revision)):
@@ -102,18 +100,14 @@ def _own_clauses(library: Library, revision: Revision) -> list[str]:
     return list(data_of(library.source(path).content)["clauses"]) if path in library.files else []
 
 
-def _every_revision(library: Library) -> Iterator[Revision]:
-    return (each for name in library.names for each in library.ruleset(name).revisions.values())
-
-
 def _citers(library: Library, revision: Revision) -> list[Revision]:
     own = set(_own_clauses(library, revision))
-    return [each for each in _every_revision(library) if own.intersection(each.cited)]
+    return [each for each in library.every_revision().values() if own.intersection(each.cited)]
 
 
 def _mentions(library: Library, revision: Revision) -> Iterator[tuple[Revision, Address]]:
     """Yield each place at which another revision writes this one's id."""
-    for other in _every_revision(library):
+    for other in library.every_revision().values():
         for field in ("amends", "repeals", "corrects"):
             if (other.ruleset, other.header.get(field)) == (revision.ruleset, revision.id):
                 yield other, (field,)
