@@ -160,9 +160,8 @@ def field_of(scope: Scope, name: Text, declared: Map | Text) -> Field:
 def cell(scope: Scope, text: Text, type: Type) -> Node:
     """Check a value written in a rule file: plain text for a text column, else a formula on parameters."""
     if type.kind == "text":
-        if type.codes is not None and text not in type.codes:
-            message = say("`{text}` is not one of the codes.", text=text)
-            raise error(text, "unknown-code", message, suggest(text, type.codes))
+        if type.codes is not None:
+            require_among(text, type.codes, "`{name}` is not one of the codes.", "unknown-code")
         return Constant(type, Span(text, 0, len(text)), str(text))
     node = scope.formula(text)
     if isinstance(node, Global) and node.kind == "parameter":  # a slip is then in its figure, not in the cell

@@ -432,9 +432,8 @@ def _consolidated(name: str, files: dict[str, OwnText]) -> dict[str, Revision]:
     def visit(id: str, chain: tuple[str, ...]) -> Consolidated:
         if id not in done:
             amends = files[id].document.get("amends")
-            if amends and amends not in files:
-                message = say("There is no revision `{amends}`.", amends=amends)
-                raise error(amends, "unknown-name", message, suggest(amends, files))
+            if amends:
+                require_among(amends, files, "There is no revision `{name}`.")
             if amends in (*chain, id):
                 raise error(amends, "cycle", "These revisions amend each other in a circle.", "One must stand alone.")
             done[id] = consolidate(files[id], visit(amends, (*chain, id)) if amends else None)
