@@ -1,7 +1,7 @@
 // Lists from which to pick how the files are read, and questions about what could be read in two ways.
 // Each form starts from the layout in force, and gives a whole layout back.
 
-import { make } from "/files/report/dom.js";
+import { make, words } from "/files/report/dom.js";
 import { notation, say } from "/files/report/words.js";
 import { field, figureInput, selectOf } from "../forms.js";
 import { withLabel } from "../language.js";
@@ -216,7 +216,7 @@ function tablePicker(table, { layout, sources, roundings }) {
   ];
   const answers = Object.keys(own)
     .filter((key) => !PICKED.includes(key))
-    .map((key) => tickPicker(`${key.replaceAll("_", " ")}: ${inWords(own[key])}`, { [key]: own[key] }, true));
+    .map((key) => tickPicker(`${words(key)}: ${inWords(own[key])}`, { [key]: own[key] }, true));
 
   /** @param {Entries} picks */
   async function writeTo(picks) {

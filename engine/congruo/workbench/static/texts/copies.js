@@ -2,6 +2,7 @@
 
 import { button, make } from "/files/report/dom.js";
 import { say } from "/files/report/words.js";
+import { copied } from "../day/files.js";
 import { currentDraft } from "../revise/draft.js";
 import { call } from "../server.js";
 
@@ -11,9 +12,7 @@ export const KINDS = ".pdf,.docx,.txt,.md";
 
 /** @param {File} file */
 export async function uploaded(file) {
-  const form = new FormData();
-  form.append("tables", file);
-  return { upload: (await call("/ui/day/uploads", form)).id, name: file.name };
+  return { upload: (await copied([file])).id, name: file.name };
 }
 
 /**
