@@ -15,6 +15,8 @@ from tests.rules.plain_rows import Row, changed, frames, local, table
 CASES = [(seed, netting) for seed in range(6) for netting in ("day", "interval")]
 every_case = pytest.mark.parametrize(("seed", "netting"), CASES)
 some_cases = pytest.mark.parametrize(("seed", "netting"), CASES[::3])
+REJECTING_CLAUSES = ("dtf04/4.1/eq2", "dtf04/4.4.1/order")
+"""The check of a request, and the order of the queue. A figure may cite them for a request that they kept out of it."""
 
 
 def run(given, netting="day", at=AT):
@@ -73,7 +75,10 @@ def test_a_rejected_request_changes_nothing(seed, netting):
     assert rejected
     assert answers(without) == {key: answer for key, answer in answers(result).items() if answer[0] == "Accept"}
     for name in ("exposures", "settlements", "capacity"):
-        assert without.tables[name].drop("clauses").equals(result.tables[name].drop("clauses"))
+        ours, theirs = without.tables[name], result.tables[name]
+        assert ours.drop("clauses").equals(theirs.drop("clauses"))
+        for fewer, more in zip(ours["clauses"].str.split(";"), theirs["clauses"].str.split(";"), strict=True):
+            assert set(fewer) <= set(more) <= {*fewer, *REJECTING_CLAUSES}
 
 
 @every_case
