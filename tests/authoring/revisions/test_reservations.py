@@ -170,10 +170,8 @@ def test_only_its_own_signer_withdraws_a_reservation(project, cli):
     assert listed(cli, "fines", "c")["standing"] == "signed_with_reservations"
     cli("seal", "fines", "c", "--by", "Desk", "--despite", "Not needed")
     signed = listed(cli, "fines", "c")
-    assert (signed["standing"], [each["despite"] for each in signed["signed"]]) == (
-        "signed",
-        ["", ""],
-    )  # a name counts once
+    assert signed["standing"] == "signed"
+    assert [each["despite"] for each in signed["signed"]] == ["", ""]  # a name counts once
 
 
 def test_a_reason_excuses_no_failing_scenario_and_needs_a_name(project, cli):
