@@ -24,8 +24,7 @@ from congruo.operations import Assessment
 from congruo.output.findings import amount_text
 from congruo.output.publishing import publish_file
 from congruo.parameters import Parameter
-from congruo.rulesets.loading.folders import bundled
-from congruo.rulesets.loading.library import project
+from congruo.rulesets.loading.library import rules_folder
 from congruo.snapshots.cells import read_value
 from congruo.snapshots.loaded import value_text
 
@@ -60,12 +59,7 @@ def open_period(folder: Path, progress: Progress | None = None, **request: Unpac
             return any((first or day) <= day <= (last or day) for day in entry.dates)
 
         damage = sorted([*damage, *record_damage(chain, is_in_period, progress)])
-    return Period(chain, account(chain, damage, first, last, _rules_folder()), damage, is_verified)
-
-
-def _rules_folder() -> Path:
-    """Inside a project, its own catalogues come before the bundled ones."""
-    return folder / "rules" if (folder := project()) else bundled("rules")
+    return Period(chain, account(chain, damage, first, last, rules_folder()), damage, is_verified)
 
 
 def assess_period(period: Period) -> Assessment:
