@@ -22,7 +22,7 @@ from congruo.errors import CongruoError, Problem, RuleError, UsageError
 from congruo.evaluation.interpreter import Progress
 from congruo.messages import InEnglish, Message, Option, say
 from congruo.operations.drafts.draft import Draft, UnsavedFile, file_on_disk, over_the_disk, savable_path
-from congruo.operations.drafts.trying import ChangedEntry, changed_entry
+from congruo.operations.drafts.trying import ChangedEntry, changed_entries
 from congruo.operations.projects import rebase
 from congruo.operations.sealing import SealRequest, seal
 from congruo.operations.workspace import Workspace
@@ -227,8 +227,7 @@ def rebase_draft(draft: Draft, keep: list[str], inherit: list[str], workspace: W
             return {"contested": contested, "inherited": [], "to_sign": []}
         raise
     library = workspace.library()
-    changes = sorted(done.inherited, key=lambda change: not change.affects_results)
-    inherited = [changed_entry(change, library, library) for change in changes]
+    inherited = changed_entries(done.inherited, library, library)
     return {"contested": [], "inherited": inherited, "to_sign": [each.id for each in done.to_sign]}
 
 

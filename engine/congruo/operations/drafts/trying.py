@@ -1,5 +1,6 @@
 """Trying a draft while it is edited: what it changes in meaning, and which outcomes of a day it moves."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -89,16 +90,20 @@ def draft_changes(draft: Draft, workspace: Workspace) -> DraftChanges:
     comparison = Comparison.of(draft, workspace)
     usual_program(comparison.new.library, comparison.new.revision)
     differences = Differences(comparison.old, comparison.new)
-    changes = sorted(differences.changes, key=lambda change: not change.affects_results)
     return {
         "amends": comparison.amends,
         "is_untouched": not comparison.amends and comparison.new.library is comparison.saved,
-        "changes": [changed_entry(change, comparison.old.library, comparison.new.library) for change in changes],
+        "changes": changed_entries(differences.changes, comparison.old.library, comparison.new.library),
         "settings": [_changed_field(each.name, each.old, each.new) for each in differences.settings],
     }
 
 
-def changed_entry(change: Change, old: Library, new: Library) -> ChangedEntry:
+def changed_entries(changes: Iterable[Change], old: Library, new: Library) -> list[ChangedEntry]:
+    """The changes that can move a result come first."""
+    return [_changed_entry(each, old, new) for each in sorted(changes, key=lambda each: not each.affects_results)]
+
+
+def _changed_entry(change: Change, old: Library, new: Library) -> ChangedEntry:
     cited = (each.with_citations(old, new) for each in change.fields)
     fields = [_changed_field(each.name, each.old, each.new) for each in cited]
     return {"path": change.path, "kind": change.kind, "affects_results": change.affects_results, "fields": fields}
