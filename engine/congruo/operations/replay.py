@@ -14,7 +14,7 @@ from congruo.evaluation.runs.planning import Batch, plan
 from congruo.evaluation.runs.run import Run, execute, prepare
 from congruo.language.types import DATE
 from congruo.language.values import plain
-from congruo.messages import Notation, Option, say
+from congruo.messages import Notation, Option, listed, say
 from congruo.operations import Assessment
 from congruo.output.files import manifest
 from congruo.output.terminal import Line, with_readings
@@ -90,7 +90,7 @@ def outlook(run: Run, **request: Unpack[OutlookRequest]) -> Assessment:
     if len(run.batches) > 1:
         why = say("An outlook needs a snapshot whose days are judged together.")
         raise UsageError(Problem("across-revisions", why, hint=say("Give it fewer days.")))
-    until = read_value(str(asked), DATE, run.ruleset.zone, say("{option}", option=Option("until"))) if asked else None
+    until = read_value(str(asked), DATE, run.ruleset.zone, listed([Option("until")])) if asked else None
     if until and until < run.options.at.astimezone(time_zone(run.ruleset.zone)).date():
         raise UsageError(Problem("usage", say("{until} is earlier than {at}.", until=Option("until"), at=Option("at"))))
     found = forecasts(run, until)
