@@ -139,11 +139,13 @@ class Entry(Struct):
         """Where its record is, from the ledger's folder."""
         return f"{folder_name(self.number)}/{record_name(self.ruleset, self.dates)}"
 
+    def is_provisional(self, filed: FiledDay) -> bool:
+        """Whether a day was judged, or filed, while its outcomes could still change."""
+        return bool(filed.final_at and min(self.at or self.filed_at, self.filed_at) < filed.final_at)
+
     @property
     def provisional(self) -> list[date]:
-        """The days that were judged, or filed, while their outcomes could still change."""
-        judged_at = min(self.at or self.filed_at, self.filed_at)
-        return [each.day for each in self.days if each.final_at and judged_at < each.final_at]
+        return [each.day for each in self.days if self.is_provisional(each)]
 
 
 class Head(Struct):

@@ -54,7 +54,7 @@ class AccountedDay:
         found = [DAMAGED] if self.is_damaged else []
         if self.current:
             entry, filed = self.current
-            found += [*filed.doubts, PROVISIONAL] if self.day in entry.provisional else filed.doubts
+            found += [*filed.doubts, PROVISIONAL] if entry.is_provisional(filed) else filed.doubts
         return found
 
     @property
