@@ -16,7 +16,7 @@ import polars as pl
 from congruo.audit.outcomes.reach import Follower, Reach, leads_to, reach_of
 from congruo.audit.records.archive import Archive, small_file, unpack
 from congruo.audit.records.keeping import examine
-from congruo.audit.records.record import named_revisions, read_description, stored_tables, stored_texts
+from congruo.audit.records.record import made_by, named_revisions, read_description, stored_tables, stored_texts
 from congruo.errors import Cell, CongruoError, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Progress
 from congruo.evaluation.sayings import recalled
@@ -166,7 +166,7 @@ class StoredRecord:
 
     @property
     def made_by(self) -> str:
-        return str(self.description["versions"].get("congruo", "unknown"))
+        return made_by(self.description)
 
     @property
     def is_complete(self) -> bool | None:

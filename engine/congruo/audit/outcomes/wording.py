@@ -1,14 +1,11 @@
 """A listing of outcomes, in words."""
 
-from datetime import date
-
 from congruo.audit.outcomes.listing import Listing, Outcome, StoredRecord
 from congruo.audit.outcomes.reach import Reach
-from congruo.audit.records.record import sourced_revisions
+from congruo.audit.records.wording import recorded_days, revision_labels
 from congruo.messages import OR, Message, Notation, counted, listed, plural, say
 from congruo.output.scope import days_text
 from congruo.output.terminal import Line, and_more
-from congruo.rulesets.identity.standing import sourcing_text
 from congruo.rulesets.model import Program
 
 
@@ -108,14 +105,12 @@ def row_text(outcome: Outcome, *, with_table: bool = False) -> str:
 def scope_text(record: StoredRecord) -> str:
     """Say what a record's run covered, as the record states it."""
     described, scope = record.description, record.description.get("scope")
-    revisions = sourced_revisions(described)
-    labels = (say("{name} ({source})", name=name, source=sourcing_text(code)) for name, code in revisions)
-    texts = [say("Rules: {rules}.", rules=listed(labels))]
+    texts = [say("Rules: {rules}.", rules=listed(revision_labels(described)))]
     if at := described["options"]["at"]:
         texts.append(say("Judged at {at}.", at=Notation(at)))
     if not scope:
         return listed([*texts, say("congruo {release} recorded no scope.", release=record.made_by)], " ")
-    days = days_text([date.fromisoformat(day) for day in scope["days"]])
+    days = days_text(recorded_days(described))
     if extent := listed([days, counted(scope["periods"], "period") if scope["periods"] else ""]):
         texts.append(say("Judged: {extent}.", extent=extent))
     templates = {"gaps": "Incomplete, with gaps: {gaps}.", "expected": "Expected gaps: {gaps}."}

@@ -167,21 +167,25 @@ def title(check: Verification) -> list[str]:
     """Say what the record is of: its rule set, its days, the instant judged, and its rules."""
     if not (described := check.description):
         return []
-    days = days_text(check.scope.days if check.scope else _recorded_days(described))
+    days = days_text(check.scope.days if check.scope else recorded_days(described))
     subject = say("{ruleset} for {days}", ruleset=described["ruleset"], days=days) if days else described["ruleset"]
-    revisions = [
-        say("{name} ({source})", name=name, source=sourcing_text(code)) for name, code in sourced_revisions(described)
-    ]
     template = "A record of {subject}, with no instant given, made by congruo {release}."
     if described["options"]["at"]:
         template = "A record of {subject}, judged at {at}, made by congruo {release}."
     return [
         say(template, subject=subject, at=Notation(described["options"]["at"] or ""), release=check.made_by),
-        say("Rules: {rules}.", rules=with_readings(revisions, described["readings"])),
+        say("Rules: {rules}.", rules=with_readings(revision_labels(described), described["readings"])),
     ]
 
 
-def _recorded_days(description: dict[str, Any]) -> list[date]:
+def revision_labels(description: dict[str, Any]) -> list[str]:
+    """Name each revision that a record claims, with how it is sourced."""
+    revisions = sourced_revisions(description)
+    return [say("{name} ({source})", name=name, source=sourcing_text(code)) for name, code in revisions]
+
+
+def recorded_days(description: dict[str, Any]) -> list[date]:
+    """Return the days that a record says it judged, or none if one of them is no date."""
     try:
         return [date.fromisoformat(day) for day in description.get("scope", {}).get("days", [])]
     except ValueError:
