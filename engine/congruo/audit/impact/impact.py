@@ -94,8 +94,7 @@ def _only_in(side: str, run: Run, other: Run, causes: list[Cause]) -> Iterator[L
 def _total(values: pl.Series, zone: str) -> str | None:
     if not values.dtype.is_numeric() or values.is_empty():
         return None
-    wide = pl.Decimal(DIGITS, getattr(values.dtype, "scale", 0))
-    return plain(values.cast(wide).sum(), zone)
+    return plain(_sum(values), zone)
 
 
 def _own_entries(run: Run, other: Run, table: str, column: str) -> Iterator[Name]:
@@ -236,7 +235,7 @@ def _is_a_level(program: Program, formula: Node) -> bool:
     return False
 
 
-def _sum(values: pl.Series, sign: int) -> Decimal:
+def _sum(values: pl.Series, sign: int = 1) -> Decimal:
     wide = pl.Decimal(DIGITS, getattr(values.dtype, "scale", 0))
     return _EXACT.multiply(Decimal(values.cast(wide).sum()), sign)
 

@@ -215,7 +215,7 @@ def reconciliation_of(run: Run, source: Snapshot, *, complete: bool = False) -> 
     gaps += [gap for table in tables for gap in (*blank_cells(table.actual), *_days_left_out(run, table))]
     candidates = [_candidate(run, option, options, tables, complete) for option, options in _others(run) if differs]
     told = {message for gap in run.scope.gaps for message in gap.messages}
-    notes = [*source.notes, *(run.said(warning) for warning in engine_warnings(run) if warning not in told)]
+    notes = [*source.notes, *(warning for warning in engine_warnings(run) if warning not in told)]
     if codes := listed(declared_warnings(run, run.tables["warnings"])["code"].unique(maintain_order=True)):
         notes.append(say("Our run warns of {codes}; `congruo run` says more.", codes=codes))
     return Reconciliation(run, tables, candidates, notes, gaps)
