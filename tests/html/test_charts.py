@@ -75,3 +75,9 @@ def test_a_very_early_start_is_written_and_not_drawn_to_scale():
     labels = [label.text for label in draw("timeline", Panel("", points), "", "UTC").labels]
     assert "← from 2025-03-01 07:00" in labels
     assert "2025-03-05" not in labels
+
+
+def test_long_names_that_start_alike_keep_their_own_lanes():
+    names = ["x" * 400 + end for end in "AB"]
+    points = pl.DataFrame({ALONG: names, "from": [hour(7), hour(8)], "to": [hour(9), hour(10)]})
+    assert len(draw("timeline", Panel("", points), "", "UTC").bands) == 2

@@ -78,6 +78,14 @@ def test_a_place_names_its_sheet_in_italian(check, tmp_path):
     assert "day.xlsx, foglio bills, riga 2, colonna due: `x`" in check({}, "--lang", "it", source="day.xlsx").err
 
 
+def test_how_a_sheet_was_read_is_said_in_italian(check, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "day.xlsx") as book:
+        sheet = book.add_worksheet("bills")
+        sheet.write_row(0, 0, ["day", "payer", "due"])
+        sheet.write_row(1, 0, ["2025-03-12", "A", 1])
+    assert "un foglio di un file Excel" in check({}, "--lang", "it", source="day.xlsx").out
+
+
 def test_a_users_cell_is_quoted_as_written_and_our_sums_are_italian(check):
     rows = HEADER + "2025-03-12,A,1134.375,,\n"
     assert "`1134.375` ha troppe cifre decimali" in check({"bills.csv": rows}, "--lang", "it").err

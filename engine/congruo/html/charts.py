@@ -279,14 +279,14 @@ def _with_gaps(points: pl.DataFrame) -> pl.DataFrame:
 def _timeline(panel: Panel, zone: str) -> Picture:
     lanes: dict[str, list[tuple[datetime | None, datetime | None]]] = {}
     for lane, start, end in panel.points.with_columns(pl.nth(1, 2).dt.convert_time_zone("UTC")).rows():
-        lanes.setdefault(_along(plain(lane, zone), panel.points), []).append((start, end))
-    shown = dict(list(lanes.items())[: POINTS["timeline"]])
+        lanes.setdefault(plain(lane, zone), []).append((start, end))
+    shown = [(_along(lane, panel.points), spans) for lane, spans in list(lanes.items())[: POINTS["timeline"]]]
     top, pitch, right = 42, 22, 965
     title, not_given = clipped(ON_A_PAGE.text(panel.title), TEXT), ON_A_PAGE.text(say("not given"))
     picture = Picture(title, 1000, top + pitch * len(shown) + 6, [], len(lanes) - len(shown))
-    times = [time for spans in shown.values() for span in spans for time in span if time]
-    left = 24 + LETTER * 1.15 * min(max(map(len, shown)), 25)
-    first = _first(times, [end for spans in shown.values() for _, end in spans if end])
+    times = [time for _, spans in shown for span in spans for time in span if time]
+    left = 24 + LETTER * 1.15 * min(max(len(lane) for lane, _ in shown), 25)
+    first = _first(times, [end for _, spans in shown for _, end in spans if end])
     length = max(times, default=first) + timedelta(hours=1) - first
 
     def x(time: datetime) -> float:
@@ -295,7 +295,7 @@ def _timeline(panel: Panel, zone: str) -> Picture:
     for time, clock, day in _hours(first, first + length, zone) if times else []:
         picture.paths.append(("axis" if clock == "00:00" else "grid", f"M{x(time)} {top - 6}V{picture.height}"))
         picture.labels += [Label(x(time), top - 12, clock), Label(x(time), top - 28, _noted(day))]
-    for n, (lane, spans) in enumerate(shown.items()):
+    for n, (lane, spans) in enumerate(shown):
         y = top + pitch * n
         picture.labels.append(Label(left - 10, y + 15, clipped(lane, 25), "end"))
         for start, end in (merged := windows(spans)):

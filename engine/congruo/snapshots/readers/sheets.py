@@ -82,7 +82,7 @@ def sheet_grid(
     index, headers = find_header(top, spec, label)
     cells = trimmed(_with_merges_marked(cells, merges, index))
     rows = cells.with_columns((pl.int_range(pl.len()) + 1).alias(ROW)).slice(index + 1)
-    grid = Grid(label, "a workbook's sheet", headers, [rows], "none", index + 1, pads_dates=True, title=sheet)
+    grid = Grid(label, say("a workbook's sheet"), headers, [rows], "none", index + 1, pads_dates=True, title=sheet)
     grid.ledger.statements += titles(top[:index], headers, label)
     for row, position, words in formats:
         if row > index + 1 and position < len(headers) and (header := headers[position]):

@@ -4,7 +4,7 @@ import { address, make } from "/files/report/dom.js";
 import { notation, say, sayWith } from "/files/report/words.js";
 import { resultView, tabOf } from "./day/result.js";
 import { field, selectOf, showWide } from "./forms.js";
-import { carried, carry, dayInput, inLanguage, labelOf } from "./language.js";
+import { called, carried, carry, dayInput, inLanguage } from "./language.js";
 import { call, parsed, refusalNotice, superseding, work, workspace } from "./server.js";
 
 /** @import { OpenedEntry } from "answers" */
@@ -82,7 +82,7 @@ export async function showLedger(screen) {
     const figures = link.closest("ul");
     const body = { folder: folder.value, number: Number(entry), figure: figures && { day, ...figures.dataset } };
     const opened = await work(say("Opening the record"), "/ui/ledger/entry", body).then(entryView).catch(refusalNotice);
-    showWide([notation(day), labelOf(figures?.dataset.name ?? "")].filter(Boolean).join(" · "), opened);
+    showWide([notation(day), called(figures?.dataset.name ?? "")].filter(Boolean).join(" · "), opened);
   }
 
   const verify = make("button", { type: "button", onclick: () => show(true) }, say("Verify"));
