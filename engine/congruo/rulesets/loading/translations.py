@@ -7,7 +7,7 @@ context says where its original stands, which tells a sentence that has changed 
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -100,8 +100,8 @@ class _Label(Message):
     def worded(self, phrasing: Phrasing) -> str:
         if phrasing.language is ENGLISH:
             return str(self)
-        name, others = self.values["name"], sorted(bundled("rules").iterdir())
-        catalogues = (_catalogue(folder, phrasing.language) for folder in (*_folders(self.values["beside"]), *others))
+        name, folders = self.values["name"], (*_folders(self.values["beside"]), *_bundled_folders())
+        catalogues = (_catalogue(folder, phrasing.language) for folder in folders)
         return next((each.labels[name] for each in catalogues if name in each.labels), str(self))
 
 
@@ -193,6 +193,11 @@ def _folders(text: Text) -> tuple[Path, Path]:
     """The bundled catalogue also serves a project that has none, and the rules that a record holds."""
     own = Path(_WITHIN_RULE_SET.sub("", text.source.file))
     return own, bundled("rules") / own.name
+
+
+@cache
+def _bundled_folders() -> list[Path]:
+    return sorted(bundled("rules").iterdir())
 
 
 READ: dict[tuple[Path, str], tuple[object, _Catalogue]] = {}
