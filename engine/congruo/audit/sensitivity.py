@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from typing_extensions import TypedDict
 
@@ -14,7 +14,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.messages import AND, Message, counted, listed, plural, say
 from congruo.output.terminal import Line
 from congruo.rulesets.dependencies import Component
-from congruo.rulesets.identity.meaning import meaning
+from congruo.rulesets.identity.meaning import interpretations_of
 
 
 class OtherReading(TypedDict):
@@ -97,26 +97,6 @@ def other_choices(run: Run) -> Iterator[tuple[str, str, str]]:
     return ((name, choice, says) for (name, choice), says in declared.items() if choice != run.readings[name])
 
 
-class Interpretations(NamedTuple):
-    """What the rules decide with no switch: the texts of their `reading`s, and the ids of their assumptions."""
-
-    readings: set[str]
-    assumptions: set[str]
-
-
-def interpretations(run: Run) -> Interpretations:
-    """Those of the run's revisions, and of the revisions that they use."""
-    found = Interpretations(set(), set())
-    for entry in (entry for revision in run.revisions for entry in meaning(revision).values()):
-        for name, field in entry.fields.items():
-            if field.aspect == "reading" and not name.startswith("choices."):
-                found.readings.add(field.canonical)
-            if field.aspect == "clauses":
-                clauses = (run.library.clauses.get(id) for id in field.canonical.split(", "))
-                found.assumptions.update(clause.id for clause in clauses if clause and clause.is_assumption)
-    return found
-
-
 def choosing(options: Options, reading: str, choice: str) -> Options:
     return replace(options, readings={**options.readings, reading: choice}, progress=None)
 
@@ -128,7 +108,9 @@ def tested(alternatives: Sequence[Alternative]) -> Message:
 
 def untested(run: Run) -> str:
     """Say what a test of the switchable readings leaves untested."""
-    readings, assumptions = interpretations(run)
+    found = [interpretations_of(run.library, revision) for revision in run.revisions]
+    readings = {text for each in found for text in each.readings}
+    assumptions = {id for each in found for id in each.assumptions}
     fixed = [counted(len(readings), "fixed reading")] if readings else []
     fixed += [counted(len(assumptions), "assumption")] if assumptions else []
     return say("Not tested, having no switch: {fixed}.", fixed=listed(fixed, AND)) if fixed else ""

@@ -20,6 +20,7 @@ from platformdirs import user_cache_path
 import congruo
 from congruo.errors import CongruoError
 from congruo.messages.languages import spoken_language
+from congruo.rulesets.identity.meaning import interpretations_of
 from congruo.rulesets.identity.seals import digest_of
 from congruo.rulesets.loading import translations
 from congruo.rulesets.loading.library import Library, Location, open_library
@@ -89,7 +90,8 @@ def _store(entry: Path, library: Library) -> None:
 
     for name in {revision.ruleset for revisions in library.programs for revision in revisions}:
         for revision in library.ruleset(name).revisions.values():
-            digest_of(library, revision)  # summaries and records need it, and it would parse all the formulas again
+            digest_of(library, revision)  # summaries and reports need these, and would parse all the formulas again
+            interpretations_of(library, revision)
     payload = cloudpickle.dumps((library, translations.READ))
     draft = entry.with_suffix(f".{os.getpid()}")
     draft.write_bytes(_checksum(entry, payload) + payload)

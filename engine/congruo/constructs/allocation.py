@@ -1,7 +1,7 @@
 """`allocate`: an amount that is shared out among rows in order, each taking up to its limit."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import polars as pl
@@ -24,14 +24,14 @@ from congruo.language.checker import each
 from congruo.language.operators import widened
 from congruo.language.source import Text
 from congruo.language.tree import TOO_LARGE, Node
-from congruo.language.values import FormulaText, Value, written
+from congruo.language.values import FormulaText, Value
 from congruo.messages import listed, say
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, UNIT, Address, Kind, Queue, holding
 from congruo.rulesets.loading.document import Map
 from congruo.rulesets.model import Column
 from congruo.trace.tracer import Tracer, more, order_in_words
-from congruo.trace.tree import Trace
+from congruo.trace.tree import Trace, altered
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class Allocation(Sharing):
         shares, ahead = tracer.evaluation.column(column.table, column.name), line[: line.index(row)]
 
         def shown(value: Value) -> str:
-            return written(value, column.type, tracer.program.zone)
+            return tracer.written(value, column.type)
 
         taken = pick(shares, takers.head(len(ahead))).sum()
         step.formula = say("min({limit}, {amount} - taken ahead)", limit=limit.formula, amount=amount.formula)
@@ -79,7 +79,7 @@ class Allocation(Sharing):
             child = Trace("rule", step.name, shown(shares.item(other)), tracer.key(column.table, other), folded=True)
             child.children = tracer.reads(first)
             child = tracer.column(column, other) if tracer.full else child
-            step.children.append(replace(child, remark=say("ahead in the order: {place}", place=first.worked)))
+            step.children.append(altered(child, remark=say("ahead in the order: {place}", place=first.worked)))
         step.children += more(say("and {count:,} more ahead in the order", count=len(ahead) - tracer.limit))
         ordering = [each.node for each in self.order[: None if tracer.full else bool(line[1:])]]
         for node in filter(None, [self.amount, self.up_to, self.among if tracer.full else None, *ordering]):

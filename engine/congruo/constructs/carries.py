@@ -281,8 +281,8 @@ def _fill_in(tracer: Tracer, step: Trace, column: Column, body: Carry, row: int)
 
 
 def _needs_brackets(term: Working) -> bool:
-    is_sum = isinstance(term.node, Call) and term.node.name in ("+", "-")
-    return is_sum or isinstance(term.node, Choice | Shortcut) or term.worked.startswith("-")
+    is_sum = isinstance(term.layout.root, Call) and term.layout.root.name in ("+", "-")
+    return is_sum or isinstance(term.layout.root, Choice | Shortcut) or term.worked.startswith("-")
 
 
 def _previous_value(tracer: Tracer, column: Column, row: int) -> str:
@@ -312,7 +312,7 @@ def _earlier_row(tracer: Tracer, column: Column, body: Carry, row: int) -> Trace
     value = tracer.evaluation.column(column.table, column.name)[row]
     shown, key = written(value, column.type, tracer.program.zone), tracer.key(column.table, row)
     step = Trace("rule", f"{column.table}.{column.name}", shown, key, folded=True)
-    if tracer.full and not tracer.is_new(step.name, row, value):
+    if tracer.full and not tracer.shown.is_new(step.name, row, value):
         step.repeated = True
         return step
     working = _fill_in(tracer, step, column, body, row)

@@ -75,7 +75,7 @@ class Series(_Derived):
         return TableRows(len(parents), {self.parent: parents}, {self.counter: offsets.cast(pl.Int64) + 1})
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int) -> Trace:
-        if tracer.is_new(step.name, row):
+        if tracer.shown.is_new(step.name, row):
             return replace(step, remark=say("counted from 1"))
         return Trace("rule", step.name, step.value, step.key, folded=True, repeated=True)
 

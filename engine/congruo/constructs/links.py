@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import polars as pl
 
@@ -18,7 +18,6 @@ from congruo.evaluation.rowwise import Row
 from congruo.evaluation.runs.alerts import refusal
 from congruo.language.source import error, like
 from congruo.language.tree import Node, Path
-from congruo.language.values import written
 from congruo.messages import listed, say
 from congruo.rulesets.compiling.scope import Scope, is_required
 from congruo.rulesets.constructs import Address, Kind, Link, holding
@@ -79,18 +78,19 @@ class MatchingLink(Link):
     def trace(self, tracer: Tracer, path: Path, row: Row, asked: bool) -> Trace | None:
         if not asked:
             return None
+        if not tracer.levels:
+            return Trace("link", self.step.name)
         own, table = tracer.sheet.follow(row, path[:-1]), self.step.target
-        sought = {str(theirs.span): tracer.working(ours, {(): own}) for ours, theirs in self.match}
-        values = listed(
-            listed([name, written(each.value, each.node.type, each.zone)], "=") for name, each in sought.items()
-        )
+        sought = {
+            str(theirs.span): tracer.written(tracer.working(ours, {(): own}).value, ours.type)
+            for ours, theirs in self.match
+        }
+        values = listed(listed(each, "=") for each in sought.items())
         if tracer.sheet.members(row, path):
             return self._step(tracer, path, row, say("a row of {table} has {values}", table=table, values=values))
         return self._step(tracer, path, row, say("no row of {table} has {values}", table=table, values=values))
 
     def _step(self, tracer: Tracer, path: Path, row: Row, remark: str) -> Trace:
-        if not tracer.levels:
-            return Trace("link", self.step.name)
         step, target = tracer.step("link", self.step.name, self.note), tracer.sheet.follow(row, path)
         step.source = "" if target is None else tracer.source(self.step.target, target)
         step.remark, step.folded = remark, not tracer.full
@@ -147,11 +147,13 @@ class ChoosingLink(MatchingLink):
         if not (asked or tracer.full or len(offered) > 1):
             return None
         own, target = tracer.sheet.follow(row, path[:-1]), tracer.sheet.follow(row, path)
-        if not tracer.is_new(path[-1], own) and not asked:
+        if not tracer.shown.is_new(path[-1], own) and not asked:
             return None
         if not offered:
             return super().trace(tracer, path, row, asked=True)
-        step = self._step(tracer, path, row, self._choice_in_words(len(offered), target))
+        step = Trace("link", self.step.name)
+        if tracer.levels:
+            step = self._step(tracer, path, row, _choice_in_words(self, len(offered), target is not None))
         if self.candidate and self.where and (tracer.full or target is None):
             tested = offered[-1] if target is None else target
             working = tracer.working(self.where, {(): own, (self.candidate,): tested})
@@ -159,15 +161,15 @@ class ChoosingLink(MatchingLink):
             step.children = tracer.reads(working)
         return step
 
-    def _choice_in_words(self, count: int, target: int | None) -> str:
-        table, order = self.step.target, order_in_words(self.order)
-        if target is None:
-            return say("of {count} in {table}, none qualifies", count=count, table=table)
-        if self.takes_first:
-            return say(
-                "of {count} in {table}, the first that qualifies by {order}", count=count, table=table, order=order
-            )
-        return say("of {count} in {table}, the last that qualifies by {order}", count=count, table=table, order=order)
+
+@lru_cache(maxsize=256)
+def _choice_in_words(link: ChoosingLink, count: int, is_found: bool) -> str:
+    table, order = link.step.target, order_in_words(link.order)
+    if not is_found:
+        return say("of {count} in {table}, none qualifies", count=count, table=table)
+    if link.takes_first:
+        return say("of {count} in {table}, the first that qualifies by {order}", count=count, table=table, order=order)
+    return say("of {count} in {table}, the last that qualifies by {order}", count=count, table=table, order=order)
 
 
 def _matching_link(word: str, scope: Scope, entry: Map, link: Link) -> Link:

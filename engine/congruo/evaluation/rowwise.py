@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import polars as pl
 
-from congruo.errors import Cell
+from congruo.errors import Cell, InputError
 from congruo.language.tree import (
     OUT_OF_RANGE,
     TOO_LARGE,
@@ -75,6 +75,8 @@ def _applied(form: Callable[..., Value], operands: list[Function]) -> Function:
             return lambda row: form(a(row))
         case [a, b]:
             return lambda row: form(a(row), b(row))
+        case [a, b, c]:
+            return lambda row: form(a(row), b(row), c(row))
     return lambda row: form(*[operand(row) for operand in operands])
 
 
@@ -101,19 +103,14 @@ def lookup(column: pl.Series) -> Lookup:
     return lru_cache(2**16)(column.item)
 
 
-def lookups(evaluation: "Evaluation") -> Callable[[str, str], Lookup]:
-    """Return a function from the names of a table and a column to that column's lookup."""
-    return cache(lambda table, name: lookup(evaluation.column(table, name)))
-
-
 class RowEvaluator(Functions):
     """Reads the evaluation's kept columns. It keeps each function that it makes, and each column and link it reads."""
 
     def __init__(self, evaluation: "Evaluation") -> None:
         super().__init__(evaluation)
-        self.column = lookups(evaluation)
+        self.column: Callable[[str, str], Lookup] = cache(lambda table, name: lookup(evaluation.column(table, name)))
         self._functions: dict[Node, Function] = {}
-        self._routes: dict[tuple[Path, ...], tuple[Path, list[Lookup]]] = {}
+        self._routes: dict[tuple[Path, ...], tuple[Path, Lookup | None]] = {}
         self._members: dict[Step, tuple[Lookup, Callable[[int], list[int]]]] = {}
 
     def function(self, node: Node) -> Function:
@@ -130,9 +127,12 @@ class RowEvaluator(Functions):
             try:
                 return function(row)
             except ArithmeticError as fault:
-                raise self.evaluation.fault(node.span, reason(fault), row.get(())) from None
+                raise self.failure(node, row, fault) from None
 
         return guarded
+
+    def failure(self, node: Node, row: Row, fault: ArithmeticError) -> InputError:
+        return self.evaluation.fault(node.span, reason(fault), row.get(()))
 
     def reader(self, node: Node) -> Function:
         match node:
@@ -169,16 +169,13 @@ class RowEvaluator(Functions):
 
     def follow(self, row: Row, path: Path) -> int | None:
         """Return the row that a path leads to. The way starts from the longest part of the path that is pinned."""
-        if path in row:
-            return row[path]
         if not (route := self._routes.get(key := (path, *row))):
-            n = max(n for n in range(len(path)) if path[:n] in row)
-            indexes = [lookup(index) for index in map(self.evaluation.index, path[n:]) if index is not None]
-            route = self._routes[key] = path[:n], indexes
-        number = row[route[0]]
-        for index in route[1]:
-            number = None if number is None else index(number)
-        return number
+            n = max(n for n in range(len(path) + 1) if path[:n] in row)
+            rest = self.evaluation.followed(path[n:])
+            route = self._routes[key] = path[:n], None if rest is None else lookup(rest)
+        start, index = route
+        number = row[start]
+        return index(number) if index and number is not None else number
 
     def key(self, table: str, row: int) -> dict[str, str]:
         """Return the values that tell a row from the others of its table."""

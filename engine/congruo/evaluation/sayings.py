@@ -91,7 +91,7 @@ class Sayings:
 
     def of(self, text: str) -> Message:
         """Return a table's text as a message. It is looked for only if it is wanted in another language."""
-        return _TablesText(text, values={"sayings": self})
+        return _TablesText.holding(text, sayings=self)
 
     def find(self, text: str) -> str:
         rows = ((said, said.texts.index_of(text)) for said in self._said)
@@ -115,4 +115,4 @@ class _Readable(Message):
 
 def readable(message: str) -> Message:
     """Return a stored message with its amounts of money as people read them. A translation has them so already."""
-    return _Readable(with_money(message), values={"text": message})
+    return _Readable.holding(with_money(message), text=message)

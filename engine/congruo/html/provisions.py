@@ -163,7 +163,7 @@ class _Field(Message):
 
 
 def _field(value: object, *path: str) -> str:
-    return _Field(_flat(value, path, _in_one_line), values={"value": value, "path": path})
+    return _Field.holding(_flat(value, path, _in_one_line), value=value, path=path)
 
 
 def _in_one_line(text: Text, _path: tuple[str, ...]) -> str:

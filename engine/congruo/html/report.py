@@ -114,7 +114,7 @@ def report(run: Run, command: Command, examples: Sequence[Example], record: Reco
             "clauses": overview.clause_data(),
             "sheets": [_with_rows(overview.sheet_data(sheet), sheet, held) for sheet in tables.values()],
         },
-        traces=traces.data(),
+        traces=traces.json(),
     )
 
 

@@ -1,9 +1,13 @@
 """The traces that a page holds. Each text and each subtree is stored once, and a budget decides when to stop."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from itertools import count, islice
+from typing import NamedTuple, cast
 
 import polars as pl
+from markupsafe import Markup
 from typing_extensions import TypedDict
 
 from congruo.evaluation.interpreter import Evaluation
@@ -11,7 +15,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.html.page import ON_A_PAGE, as_data
 from congruo.html.sheets import Sheet, in_turns
 from congruo.language.values import rounded_and_exact, with_exact_money
-from congruo.messages import say
+from congruo.messages import listed, say
 from congruo.messages.languages import ENGLISH, spoken_language
 from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
@@ -44,9 +48,6 @@ class StepTexts(TypedDict):
 
 
 FIELDS = tuple(StepTexts.__annotations__)
-_KEY = FIELDS.index("key")
-
-Wording = tuple[Callable[[str], str], Callable[[str], str]]
 
 
 class Target(NamedTuple):
@@ -73,33 +74,37 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
     return [target for target in wanted if target.row in sheets[target.output].rows]
 
 
-def step_texts(trace: Trace, above: Mapping[str, str], wording: Wording | None = None) -> StepTexts:
-    """Word what a page shows of one step, by FIELDS. Keys that stand `above` it are left out."""
-    text, exact = wording or _wording()
-    return {
-        "kind": trace.kind,
-        "name": text(trace.name),
-        "key": _key_text(trace, above, text),
-        "value": text(rounded_and_exact(trace.value)),
-        "remark": exact(trace.remark),
-        "says": text(trace.says),
-        "formula": text(trace.formula),
-        "worked": exact(trace.worked),
-        "reading": text(trace.reading),
-        "clauses": ";".join([clause.id for clause in trace.clauses]),
-        "source": text(trace.source),
-        "state": "repeated" if trace.repeated else "folded" if trace.folded else "",
-        "revisions": "; ".join(map(text, trace.revisions)),
-    }
+def step_texts(trace: Trace, above: Mapping[str, str]) -> StepTexts:
+    """Word what a page shows of one step. Keys that stand `above` it are left out."""
+    texts = _texts(trace, _key_text(trace.key, above), rounded_and_exact(trace.value), spoken_language() is ENGLISH)
+    return cast(StepTexts, dict(zip(FIELDS, map(str, texts), strict=True)))
 
 
-def _wording() -> Wording:
-    """Return how to word a step's texts, and its workings. A step names no option, so its English is as it stands."""
-    return (str, with_exact_money) if spoken_language() is ENGLISH else (ON_A_PAGE.text, ON_A_PAGE.text)
+def _texts(trace: Trace, key: str, value: str, is_english: bool) -> Iterable[str]:
+    """Word a step's texts, in the order of FIELDS. A step names no option, so its English is as it stands."""
+    remark, worked = trace.remark, trace.worked
+    if is_english:
+        remark, worked = remark and with_exact_money(remark), worked and with_exact_money(worked)
+    texts = (
+        trace.kind,
+        trace.name,
+        key,
+        value,
+        remark,
+        trace.says,
+        trace.formula,
+        worked,
+        trace.reading,
+        ";".join([clause.id for clause in trace.clauses]),
+        trace.source,
+        "repeated" if trace.repeated else "folded" if trace.folded else "",
+        listed(trace.revisions, "; ") if trace.revisions else "",
+    )
+    return texts if is_english else map(ON_A_PAGE.text, texts)
 
 
-def _key_text(trace: Trace, above: Mapping[str, str], text: Callable[[str], str]) -> str:
-    return ", ".join([f"{name} {text(value)}" for name, value in trace.key.items() if above.get(name, "") != value])
+def _key_text(key: Mapping[str, str], above: Mapping[str, str]) -> str:
+    return ", ".join([f"{name} {ON_A_PAGE.text(value)}" for name, value in key.items() if above.get(name, "") != value])
 
 
 def _cost(trace: Trace, rows: int) -> int:
@@ -110,22 +115,41 @@ def _cost(trace: Trace, rows: int) -> int:
     return len(steps) + rows // (TURN_ROWS if has_turn else COLUMN_ROWS) + unshown // TERMS
 
 
-class _Numbering(dict[Any, int]):
-    """Gives each new item the next number. `size` is the length of all the items as JSON."""
+class _Numbering:
+    """Gives each new item the next number, and keeps the items as JSON."""
 
-    size = 0
+    def __init__(self) -> None:
+        self.numbers: dict[object, int] = defaultdict(count().__next__)
+        self._written, self._size, self._parts = 0, 0, list[str]()
 
-    def __missing__(self, item: object) -> int:
-        self.size += len(as_data(item) if isinstance(item, str) else str(item).replace(" ", "")) + 1
-        return self.setdefault(item, len(self))
+    def size(self) -> int:
+        """Write the new items, and return the length of all."""
+        if new := list(islice(reversed(self.numbers), len(self.numbers) - self._written)):
+            self._parts.append(as_data(new[::-1])[1:-1])
+            self._written, self._size = len(self.numbers), self._size + len(self._parts[-1]) + 1
+        return self._size
+
+    def json(self) -> str:
+        self.size()
+        return f"[{','.join(self._parts)}]"
 
 
-class _Known(NamedTuple):
-    """A step that has been stored, with the numbers of its texts, and those of its children under each set of keys."""
+class _Above:
+    """The keys that stand above some steps, which those leave out. Equal keys share one such object."""
 
-    step: Trace
-    texts: list[int]
-    children: dict[object, list[int]]
+    def __init__(self, keys: Mapping[str, str], every: dict[object, "_Above"]) -> None:
+        self._keys, self._every = keys, every
+        self._under: dict[int, tuple[_Above, str]] = {}
+        self.numbers: dict[int, int] = {}
+
+    def under(self, key: dict[str, str]) -> tuple["_Above", str]:
+        """Return what stands above the children of a step with this key, and the text of what that step shows."""
+        if id(key) not in self._under:
+            keys = {**self._keys, **key}
+            if (items := tuple(keys.items())) not in self._every:
+                self._every[items] = _Above(keys, self._every)
+            self._under[id(key)] = self._every[items], _key_text(key, self._keys)
+        return self._under[id(key)]
 
 
 class Traces:
@@ -138,13 +162,15 @@ class Traces:
         self.roots: dict[Target, int] = {}
         self._wanted, self._waiting = wanted[:TRACES], len(wanted[:TRACES])
         self._all = len(wanted)
-        self._texts, self._steps, self._work = _Numbering({"": 0}), _Numbering(), 0
-        self._known: dict[int, _Known] = {}
-        self._wording = _wording()
+        self._texts, self._steps, self._work = _Numbering(), _Numbering(), 0
+        self._texts.numbers[""]  # the scripts take 0 for no text
+        self._stored: list[Trace] = []
+        self._is_english = spoken_language() is ENGLISH
+        self._value = lru_cache(None, typed=True)(rounded_and_exact)
 
     @property
     def _bytes(self) -> int:
-        return self._texts.size + self._steps.size
+        return self._texts.size() + self._steps.size()
 
     @property
     def complete(self) -> bool:
@@ -159,14 +185,14 @@ class Traces:
         self._waiting -= len(here)
         rows, progress = sum(map(evaluation.size, program.inputs)), evaluation.options.progress
         visible = {name: program.visible(output.table) for name, output in program.outputs.items()}
-        tracer, self._known = Tracer(evaluation), {}
+        tracer, top, self._stored = Tracer(evaluation), _Above({}, {}), []
         for target in here:
             if self._work >= work or self._bytes >= size:
                 break
             if ref := visible[target.output].get(target.column):
                 tracer.forget()
                 trace = tracer.trace(ref, places[target.output][target.row])
-                self.roots[target] = self._store(trace, {})
+                self.roots[target] = self._store(trace, top)
                 self._work += _cost(trace, rows)
                 if progress and len(self.roots) % 20 == 0:
                     progress(say("traces"), len(self.roots), len(self._wanted))
@@ -175,18 +201,16 @@ class Traces:
         """The rows that have a trace: of this column, or of any."""
         return {target.row for target in self.roots if target.output == output and column in (None, target.column)}
 
-    def data(self) -> dict[str, Any]:
-        return {"fields": FIELDS, "texts": list(self._texts), "steps": list(self._steps)}
+    def json(self) -> Markup:
+        return Markup(f'{{"fields":{as_data(FIELDS)},"texts":{self._texts.json()},"steps":{self._steps.json()}}}')
 
-    def _store(self, trace: Trace, above: dict[str, str]) -> int:
+    def _store(self, trace: Trace, above: _Above) -> int:
         """Trees share their steps. Only the keys that are shown depend on where a step stands."""
-        if (known := self._known.get(id(trace))) is None:
-            known = self._known[id(trace)] = _Known(trace, [], {})
-        below = above | trace.key
-        if (children := known.children.get(place := tuple(below.items()))) is None:
-            children = known.children[place] = [self._store(child, below) for child in trace.children]
-        if known.texts:
-            known.texts[_KEY] = self._texts[_key_text(trace, above, self._wording[0])]
-        else:
-            known.texts.extend(map(self._texts.__getitem__, step_texts(trace, above, self._wording).values()))
-        return self._steps[*known.texts, *children]
+        if (number := above.numbers.get(id(trace))) is None:
+            below, key = above.under(trace.key) if trace.key else (above, "")
+            children = [self._store(child, below) for child in trace.children] if trace.children else ()
+            texts = _texts(trace, key, self._value(trace.value), self._is_english)
+            number = self._steps.numbers[*map(self._texts.numbers.__getitem__, texts), *children]
+            above.numbers[id(trace)] = number
+            self._stored.append(trace)  # so that no other step gets its id
+        return number

@@ -23,10 +23,18 @@ class Message(str):
     template: str = ""
     values: Mapping[str, Any] = MappingProxyType({})
 
-    def __new__(cls, english: str, template: str = "", values: Mapping[str, Any] | None = None) -> Self:
-        message = str.__new__(cls, english)
-        if template or values:
-            message.template, message.values = template, values or {}
+    @classmethod
+    def filled(cls, template: str, values: Mapping[str, Any]) -> Self:
+        """Make the message that a template gives with these values."""
+        message = cls(template.format_map(values))
+        message.template, message.values = template, values
+        return message
+
+    @classmethod
+    def holding(cls, english: str, /, **values: object) -> Self:
+        """Make a message that has no template, with the values from which its class words it."""
+        message = cls(english)
+        message.values = values
         return message
 
     def worded(self, phrasing: "Phrasing") -> str:
@@ -35,7 +43,7 @@ class Message(str):
 
 def say(template: str, /, **values: object) -> Message:
     """Make a message from a template in the manner of `str.format`. The catalogue must be able to list the template."""
-    return Message(template.format_map(values), template, values)
+    return Message.filled(template, values)
 
 
 class _Plural(Message):
@@ -47,8 +55,7 @@ class _Plural(Message):
 
 def plural(count: int, one: str, several: str, /, **values: object) -> Message:
     """Make a message from the template that suits a count. Both templates may name `{count}`."""
-    template, values = one if count == 1 else several, {"count": count, **values}
-    message = _Plural(template.format_map(values), template, values)
+    message = _Plural.filled(one if count == 1 else several, {"count": count, **values})
     message.forms = (one, several)
     return message
 
@@ -67,7 +74,7 @@ class _List(Message):
 def listed(items: Iterable[object], between: str = ", ") -> Message:
     """Set names, phrases or whole sentences one after another. Empty texts are passed over."""
     kept = [item for item in items if item != ""]
-    return _List(between.join(map(format, kept)), values={"items": kept, "between": between})
+    return _List.holding(between.join(map(format, kept)), items=kept, between=between)
 
 
 AND, OR = say(" and "), say(" or ")
@@ -80,7 +87,7 @@ class _Fitted(Message):
 
 def fitted(text: str, fit: Callable[[str], str]) -> Message:
     """Clip, pad or escape a text once it has been worded, since its length depends on the language."""
-    return _Fitted(fit(text), values={"text": text, "fit": fit})
+    return _Fitted.holding(fit(text), text=text, fit=fit)
 
 
 class InEnglish(Message):
@@ -90,8 +97,10 @@ class InEnglish(Message):
 
     @classmethod
     def of(cls, text: str) -> Self:
-        message = cls(text, text.template, text.values) if isinstance(text, Message) else cls(text)
+        message = cls(text)
         message.original = text
+        if isinstance(text, Message):
+            message.template, message.values = text.template, text.values
         return message
 
     def worded(self, phrasing: "Phrasing") -> str:

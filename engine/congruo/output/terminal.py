@@ -76,7 +76,7 @@ class _TableRow(Message):
 def table_lines(columns: Sequence[TableColumn], depth: int) -> list[Line]:
     """Return a header and a line for each row of a small table, with numbers to the right."""
     return [
-        Line(_TableRow(text, values={"columns": columns, "row": n}), "plain" if n else "quiet", depth)
+        Line(_TableRow.holding(text, columns=columns, row=n), "plain" if n else "quiet", depth)
         for n, text in enumerate(_laid_out(columns, FOR_PROGRAMS))
     ]
 

@@ -203,7 +203,7 @@ def advising(advice: str) -> Iterator[None]:
             invitation = listed([say("A layout can read your files as they are. Check the guess below."), advice], " ")
             parts = {"own": problems[-1].hint, "invitation": invitation, "layout": listed(layout, NEXT_LINE)}
             template = (2 * NEXT_LINE).join(["{own}", "{invitation}", "{layout}"])
-            hint = _HintWithOffer(template.format_map(parts), template, parts)
+            hint = _HintWithOffer.filled(template, parts)
             problems[-1] = replace(problems[-1], hint=hint)
         raise InputError(*problems, omitted=failure.omitted) from None
 

@@ -4,9 +4,10 @@ import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from typing import TypeVar
+from typing import TypeVar, TypeVarTuple
 
 T = TypeVar("T")
+Ts = TypeVarTuple("Ts")
 
 _WORKERS = 2
 """Each holds a table's worth of memory, so there are few."""
@@ -27,7 +28,7 @@ _ROOM = 650
 """Frames that one step may need: a formula at the deepest nesting allowed, and the library calls under it."""
 
 
-def with_stack_room(step: Callable[[], T]) -> T:
+def with_stack_room(step: Callable[[*Ts], T], *arguments: *Ts) -> T:
     """Call `step`, on a new thread if this one is near the recursion limit, which each thread has to itself.
 
     Rules are checked, evaluated and traced by following what they need, a dozen calls for each rule in a chain.
@@ -35,6 +36,6 @@ def with_stack_room(step: Callable[[], T]) -> T:
     try:
         sys._getframe(max(sys.getrecursionlimit() - _ROOM, 100))
     except ValueError:  # the stack is not that deep
-        return step()
+        return step(*arguments)
     with ThreadPoolExecutor(1) as pool:
-        return pool.submit(copy_context().run, step).result()
+        return pool.submit(copy_context().run, lambda: step(*arguments)).result()

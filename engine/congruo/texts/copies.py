@@ -73,20 +73,20 @@ class RuleSetText:
     """The text of a rule set as one revision follows it: the newest edition in its lineage, or else the first copy."""
 
     def __init__(self, library: Library, ruleset: str, revision: Revision | None = None) -> None:
-        self._library, self._ruleset = library, library.ruleset(ruleset)
-        lineage = self._ruleset.lineage(revision) if revision else []
+        self._library, self._name = library, ruleset
+        lineage = library.ruleset(ruleset).lineage(revision) if revision else []
         self._editions = {each.id: each.header["edition"] for each in lineage if "edition" in each.header}
 
     def copy(self, but: str = "") -> Edition | None:
         """Read the copy, if there is one. A file that no record names is never the one whose digest is `but`."""
-        record = next(iter(self._editions.values()), None) or source_record(self._library, self._ruleset.name)
+        record = next(iter(self._editions.values()), None) or source_record(self._library, self._name)
         if "file" in record:
             return recorded_copy(self._library, record)
         found = [each for each in map(read_edition, self._named_like_it()) if each.sha256 != but]
         if len(found) > 1:
             message = say(
                 "Several files may be the text of {ruleset}: {files}.",
-                ruleset=self._ruleset.name,
+                ruleset=self._name,
                 files=listed(each.name for each in found),
             )
             hint = say("Name the one that the rules follow: `congruo sources` with {add}.", add=Option("add", "FILE"))
@@ -97,9 +97,10 @@ class RuleSetText:
         files = [] if self._library.is_bundled else sorted(sources_folder(self._library).glob("*"))
         if not files:
             return []
-        names = (self._ruleset.name, self._library.register(self._ruleset.name).get("document", self._ruleset.name))
+        names = (self._name, self._library.register(self._name).get("document", self._name))
         start = re.compile(f"({'|'.join(map(re.escape, names))})(?![a-z0-9])", re.IGNORECASE)
-        later = {each.header.section("edition").get("file") for each in self._ruleset.revisions.values()}
+        revisions = self._library.ruleset(self._name).revisions.values()
+        later = {each.header.section("edition").get("file") for each in revisions}
         return [
             path
             for path in files
@@ -108,7 +109,7 @@ class RuleSetText:
 
     def clauses(self) -> list[Clause]:
         """Return the clauses of the first register's document, and those that came with one of the editions."""
-        library, name = self._library, self._ruleset.name
+        library, name = self._library, self._name
         register, brought = library.register(name), {f"{name}/clauses/{id}.yaml" for id in self._editions}
         return [
             clause
@@ -119,7 +120,7 @@ class RuleSetText:
 
     def locations(self, edition: Edition) -> dict[str, Location]:
         """Find each clause. What the user pointed at comes first, then the editions' anchors, then the registers'."""
-        library, name, locator = self._library, self._ruleset.name, Locator(edition)
+        library, name, locator = self._library, self._name, Locator(edition)
         holders = [source_record(library, name), *self._editions.values(), *library.registers(name)]
         return {
             str(clause.id): locator.locate(

@@ -3,12 +3,10 @@
 import re
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from decimal import Decimal
-from functools import cache, partial
-from itertools import compress, repeat
+from functools import cache, lru_cache
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import polars as pl
 
@@ -20,7 +18,7 @@ from congruo.evaluation.rowwise import Row
 from congruo.evaluation.runs.deciding import finder_of, own_clauses
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Global, Node, Path, Ref, Turn
-from congruo.language.values import NO, YES, FormulaText, Value, for_people, written
+from congruo.language.values import NO, YES, FormulaText, Value, for_people
 from congruo.messages import Message, Notation, listed, say
 from congruo.rulesets.constructs import Link, Ordering, Queue, Rule
 from congruo.rulesets.dependencies import Component, link_component, table_component
@@ -28,7 +26,8 @@ from congruo.rulesets.identity.standing import label_of
 from congruo.rulesets.loading.library import Clause
 from congruo.rulesets.model import Cases, Cells, Column, Input, Note, Written
 from congruo.system.threads import with_stack_room
-from congruo.trace.tree import Kind, Trace
+from congruo.trace.shown import Built, Shown
+from congruo.trace.tree import Kind, Trace, altered
 from congruo.trace.working import Working, Worksheet
 
 MANY, MANY_IN_FULL = 8, 1000
@@ -48,16 +47,13 @@ class InputCell(NamedTuple):
     column: str
 
 
-class _Told(NamedTuple):
-    """Steps that were built once. They serve again wherever the same steps under them have been shown, and no others.
+class _Heading(NamedTuple):
+    """What all the steps of one column have in common. One that `is_fed` is an input of a used rule set."""
 
-    They found the identities of `new` not yet shown and those of `met` shown, and they left those of `added` as shown.
-    """
-
-    steps: list[Trace]
-    new: tuple[object, ...]
-    met: tuple[object, ...]
-    added: tuple[object, ...]
+    name: str
+    source: str
+    is_input: bool
+    is_fed: bool
 
 
 class Tracer:
@@ -71,21 +67,22 @@ class Tracer:
 
     def __init__(self, evaluation: Evaluation, *, full: bool = False) -> None:
         self.program, self.full, self.sheet = evaluation.program, full, Worksheet(evaluation)
-        self.working, self.key = self.sheet.working, cache(self._key)
+        self.working, self.written, self.key = self.sheet.working, self.sheet.written, cache(self._key)
         self.limit = MANY_IN_FULL if full else MANY
-        self.shown: set[Any] = set()
+        self.shown = Shown()
         self.queue: Queue | None = None
         self.levels = inf
         self._met: dict[InputCell, Cell | None] = {}
         self._finder = finder_of(evaluation)
         self._choosing: dict[Component, None] = {}
-        self._asked: list[tuple[object, bool]] = []
-        self._told: dict[object, list[_Told]] = {}
+        self._told: dict[object, list[Built]] = {}
         self._told_at_turn, self._moving = self._told, set[Component]()
-        self._told_in: dict[Evaluation, dict[object, list[_Told]]] = {}
+        self._told_in: dict[Evaluation, dict[object, list[Built]]] = {}
         self._built_on = cache(lambda key: self.program.dependencies.built_on([Component("column", *key)]))
         self._labels = [label_of(self.program.library, revision) for revision in self.program.revisions]
         self._input, self._links = cache(self._input_step), cache(self._links_along)
+        self._heading, self._global = cache(self._heading_of), cache(self._global_step)
+        self._clauses = cache(lambda ids: [self.program.library.clauses[id] for id in ids])
         self.source = cache(lambda table, row: _named(self.sheet.cell(table, row)))
         self._excluded = cache(lambda *key: self._finder.excluded(self.program.columns[key]))
 
@@ -106,9 +103,8 @@ class Tracer:
         return {name: for_people(text, nodes[name].type) for name, text in self.sheet.key(table, row).items()}
 
     def forget(self) -> None:
-        self.shown, self._choosing, self._asked, self.levels = set(), {}, [], inf
+        self.shown, self._choosing, self.levels = Shown(), {}, inf
         self._told_in.clear()
-        self.sheet.forget()
 
     @contextmanager
     def at_turn(self, queue: Queue, state: Evaluation) -> Iterator[None]:
@@ -116,7 +112,7 @@ class Tracer:
         self.queue, self._moving = queue, self._moving | self._built_on(queue.key)
         self._told_at_turn = self._told_in.setdefault(state, {})
         try:
-            with self.sheet.in_state(state):
+            with self.sheet.in_state(state, self._moving):
                 yield
         finally:
             self.queue, self._told_at_turn, self._moving = outer
@@ -125,7 +121,9 @@ class Tracer:
         """Return the tree behind `ref`, as read from this row of its scope's table."""
         *links, step = self.read(ref, {(): row}, opened=True)
         clauses = list(dict.fromkeys([*self._revised_figures(ref, row), *step.clauses]))
-        root = replace(step, children=step.children + links, clauses=clauses, revisions=list(self._labels))
+        root = altered(
+            step, children=step.children + links, clauses=clauses, revisions=list(self._labels), decided_by=[]
+        )
         if self.full:
             root.children += self._other_figures(root, ref)
         return root
@@ -143,82 +141,80 @@ class Tracer:
         behind = self.program.dependencies.behind([table_component(ref.table), *self._choosing])
         shown = {step.name for step in root.walk() if step.kind == "parameter"}
         names = [each.name for each in behind if each.kind == "parameter" and each.name not in shown]
-        steps = [replace(self.step("parameter", n, self.program.parameters[n].note), folded=True) for n in names]
+        steps = [altered(self.step("parameter", n, self.program.parameters[n].note), folded=True) for n in names]
         title = say("figures that may bear on which rows are read, or on other rows")
         return [Trace("more", title, folded=True, children=steps)] if steps else []
 
-    def step(self, kind: Kind, name: str, note: Note, cites: tuple[str, ...] | None = None) -> Trace:
-        clauses = [self.program.library.clauses[id] for id in (note.cites if cites is None else cites)]
+    def step(self, kind: Kind, name: str, note: Note) -> Trace:
+        clauses = self._clauses(note.cites)
         return Trace(kind, name, says=note.says, reading=note.reading, clauses=clauses, source=self._place(note.name))
 
     def _place(self, where: Text | Span) -> str:
         return self.program.library.relative(where.place)
 
-    def is_new(self, *identity: Any) -> bool:
-        new = identity not in self.shown
-        self.shown.add(identity)
-        self._asked.append((identity, new))
-        return new
-
-    def once(self, key: object, build: Callable[[], list[Trace]], *, is_fixed: bool = False) -> list[Trace]:
-        """Build steps, or give those that an earlier tree had. With `is_fixed`, a queue's turn cannot change them."""
+    def once(self, key: object, build: Callable[..., list[Trace]], *of: object, is_fixed: bool = False) -> list[Trace]:
+        """Build steps `of` something, or give an earlier tree's. With `is_fixed`, a queue's turn cannot change them."""
         if self.full or not self.levels:
-            return build()
-        earlier = (self._told if is_fixed else self._told_at_turn).setdefault(key, [])
-        for told in earlier:
-            if self.shown.isdisjoint(told.new) and self.shown.issuperset(told.met):
-                self.shown.update(told.added)
-                self._asked += [*zip(told.new, repeat(True)), *zip(told.met, repeat(False))]
-                return told.steps
-        start = len(self._asked)
-        steps = build()
-        asked = dict(reversed(self._asked[start:]))
-        new = tuple(compress(asked, asked.values()))
-        earlier.append(_Told(steps, new, tuple(asked.keys() - new), tuple(self.shown.intersection(new))))
+            return build(*of)
+        told = self._told if is_fixed else self._told_at_turn
+        if (earlier := told.get(key)) and (steps := self.shown.again(earlier)) is not None:
+            return steps
+        mark = self.shown.mark()
+        steps = build(*of)
+        told.setdefault(key, []).append(self.shown.built_since(mark, steps))
         return steps
 
     def reads(self, *workings: Working) -> list[Trace]:
         """Return a step for each value that was read. Only their cells tell apart the rows of an input with no key."""
-        found: dict[object, Trace] = {}
+        steps: list[Trace] = []
         for working in workings:
             for node in working.reads:
-                if isinstance(node, Global) and node.kind == "calendar":
-                    steps = [self._calendar(node, working)]
+                if isinstance(node, Ref):
+                    steps += self._reference(node, working.row)
+                elif isinstance(node, Global) and node.kind == "calendar":
+                    steps.append(self._calendar(node, working))
                 else:
-                    steps = self.read(node, working.row)
-                for step in steps:
-                    seen_as = (step.name, step.value, step.cell, *step.key.values()) if self.levels else len(found)
-                    found.setdefault(seen_as, step)
+                    steps += self.read(node, working.row)
+        if len(steps) < 2 or not self.levels or len({step.name for step in steps}) == len(steps):
+            return steps
+        found: dict[object, Trace] = {}
+        for step in steps:
+            found.setdefault((step.name, step.value, step.cell, *step.key.values()), step)
         return list(found.values())
 
     def read(self, node: Node, row: Row, *, opened: bool = False) -> list[Trace]:
-        if self.full and isinstance(node, Ref | Aggregate):
-            self._choosing |= dict.fromkeys(map(link_component, node.path))
         match node:
             case Ref():
                 return self._reference(node, row, opened)
             case Global():
-                return [self._global(node)]
+                return [self._global(node, bool(self.levels))]
             case Aggregate():
+                self._choose_along(node.path)
                 return _terms(self, node, row)
             case Turn():
                 self._choosing[Component("column", *self.program.turns[node].queue)] = None
                 return [self.program.queue_of(node).trace_turn(self, node, row)]
         return []  # a carry adds the step of its own `previous`
 
-    def _reference(self, node: Ref, row: Row, opened: bool) -> list[Trace]:
-        found = []
-        for path, link in self._links(node, *row):
-            missing = self.sheet.follow(row, path) is None
-            if step := link.trace(self, path, row, missing or (node.column is None and path == node.path)):
-                found.append(step)
-            if missing:
-                return found
-        target = self.sheet.follow(row, node.path)
+    def _reference(self, node: Ref, row: Row, opened: bool = False) -> list[Trace]:
+        found, target = [], self.sheet.follow(row, node.path)
+        if node.path:
+            self._choose_along(node.path)
+            for path, link in self._links(node, *row):
+                missing = target is None and self.sheet.follow(row, path) is None
+                if step := link.trace(self, path, row, missing or (node.column is None and path == node.path)):
+                    found.append(step)
+                if missing:
+                    return found
         assert target is not None
-        if node.column is not None:
-            return [*found, self.column(self.program.columns[node.table, node.column], target, opened)]
-        return found or [self._row(node.table, target)]
+        if node.column is None:
+            return found or [self._row(node.table, target)]
+        found.append(self.column(self.program.columns[node.table, node.column], target, opened))
+        return found
+
+    def _choose_along(self, path: Path) -> None:
+        if self.full:
+            self._choosing |= dict.fromkeys(map(link_component, path))
 
     def _links_along(self, node: Ref, *pinned: Path) -> list[tuple[Path, Link]]:
         """Return the links that had a row to find, each with the path up to it. A row's parent is always there."""
@@ -235,103 +231,119 @@ class Tracer:
         days = working.days_looked_at(node).items()
         skipped = [say(_NOT_WORKED[kind], day=Notation(day)) for day, kind in days if kind != "working"]
         if not skipped:
-            return replace(step, remark=say("days not worked: none met"))
-        return replace(step, remark=say("days not worked: {days}", days=listed(skipped[: self.limit])))
+            return altered(step, remark=say("days not worked: none met"))
+        return altered(step, remark=say("days not worked: {days}", days=listed(skipped[: self.limit])))
 
-    def _global(self, node: Global) -> Trace:
+    def _global_step(self, node: Global, is_read: bool) -> Trace:
         value = self.evaluation.global_value(node)
-        shown = written(value, node.type, self.program.zone)
+        shown = self.written(value, node.type)
         if node.kind == "reading":
             reading = self.program.readings[node.name]
             step = self.step("reading", node.name, reading.note)
             step.value, step.remark, step.folded = shown, say("a switchable reading"), not self.full
-            return replace(step, reading=reading.choices[value])
+            return altered(step, reading=reading.choices[value])
         if node.kind != "parameter":
             remark = say("the time of the run") if node.kind == "now" else say("the snapshot")
             return Trace("option", str(node.span), shown, remark=remark)
         note, formula = self.program.parameters[node.name]
-        step = replace(self.step("parameter", node.name, note), value=shown, folded=not self.full)
-        return replace(step, children=self.reads(self.working(formula, {})))
+        step = altered(self.step("parameter", node.name, note), value=shown, folded=not self.full)
+        return altered(step, children=self.reads(self.working(formula, {})))
 
     def column(self, column: Column, row: int, opened: bool = False) -> Trace:
-        if column.body is None and isinstance(self.program.tables[column.table].origin, Input):
+        heading = self._heading(column.table, column.name)
+        if heading.is_input:
             met = InputCell(column.table, row, column.name)
             if met not in self._met:
                 self._met[met] = self.sheet.cell(column.table, row, column.name)
             return self._input(met) if self.levels else Trace("input", column.name, cell=self._met[met])
-        build = partial(self._cited_column, column, row, opened)
-        is_fixed = not self._moving or column.component not in self._moving
-        return self.once((column.table, column.name, row, opened, self.levels), build, is_fixed=is_fixed)[0]
+        if not self.levels:
+            return with_stack_room(self._column, column, heading, row, opened)
+        key, is_fixed = (
+            (heading.name, row, opened, self.levels),
+            not self._moving or column.component not in self._moving,
+        )
+        return self.once(key, self._cited_column, column, heading, row, opened, is_fixed=is_fixed)[0]
 
-    def _cited_column(self, column: Column, row: int, opened: bool) -> list[Trace]:
+    def _heading_of(self, table: str, name: str) -> _Heading:
+        column = self.program.columns[table, name]
+        is_input = column.body is None and isinstance(self.program.tables[table].origin, Input)
+        is_fed = isinstance(column.body, Ref) and "." in table and not column.note.cites
+        return _Heading(f"{table}.{name}", "" if is_input else self._place(column.note.name), is_input, is_fed)
+
+    def _cited_column(self, column: Column, heading: _Heading, row: int, opened: bool) -> list[Trace]:
         """Return a rule's step, without the clauses that do not apply to its row."""
-        step = with_stack_room(lambda: self._column(column, row, opened))
+        step = with_stack_room(self._column, column, heading, row, opened)
         if self.full and isinstance(column.body, Rule):
             self._choosing[column.component] = None
-        if self.levels and (excluded := self._excluded(column.table, column.name)) is not None:
+        if (excluded := self._excluded(column.table, column.name)) is not None:
             ids = self._finder.sets.clauses(excluded.item(row))
             children = [_without(ids, child) if child.kind == "case" else child for child in step.children]
-            step = replace(_without(ids, step), children=children)
+            step = altered(_without(ids, step), children=children)
         return [step]
 
     def _input_step(self, met: InputCell) -> Trace:
         table, row, name = met
         origin = self.program.tables[table].origin
         assert isinstance(origin, Input)
-        value = written(self.sheet.column(table, name)(row), self.program.columns[table, name].type, self.program.zone)
+        value = self.written(self.sheet.column(table, name)(row), self.program.columns[table, name].type)
         key = {column: each for column, each in self.key(table, row).items() if column != "row"}
         cell, treatment = self._met[met], self.evaluation.loaded(origin).treatment(row, name)
         return Trace("input", f"{table}.{name}", value, key, remark=treatment, source=_named(cell), cell=cell)
 
-    def _column(self, column: Column, row: int, opened: bool) -> Trace:
-        table, value = self.program.tables[column.table], self.sheet.column(column.table, column.name)(row)
-        if isinstance(column.body, Ref) and "." in table.name and not column.note.cites:  # a used rule set's input
-            return self.read(column.body, {(): row})[-1]
-        name = f"{column.table}.{column.name}"
-        is_repeated = column.body is not None and not self.is_new(name, row, value)
-        if is_repeated or not self.levels:
-            step = Trace("rule", name, folded=is_repeated, repeated=is_repeated)
-        else:
-            cites = own_clauses(self.program, column, row if isinstance(column.body, Cells) else value)
-            step = self.step("rule", name, column.note, cites)
+    def _column(self, column: Column, heading: _Heading, row: int, opened: bool) -> Trace:
+        body, note = column.body, column.note
+        if heading.is_fed:
+            return self.read(cast(Ref, body), {(): row})[-1]
+        value = self.sheet.column(column.table, column.name)(row)
+        step = Trace("rule", heading.name)
         if self.levels:
-            step.value, step.key = written(value, column.type, self.program.zone), self.key(column.table, row)
-        if is_repeated:
+            step.value, step.key = self.written(value, column.type), self.key(column.table, row)
+        if body is not None and not self.shown.is_new(heading.name, row, value):
+            step.folded = step.repeated = True
             return step
-        match column.body:
-            case None:
-                return table.origin.trace(self, step, column, row)
-            case Cells(nodes):
-                assert isinstance(table.origin, Written)
-                note = table.origin.rows[row]
-                step.kind, step.source, step.reading = "written", self._place(nodes[row].span), note.reading
-                step.children = self.reads(self.working(nodes[row], {}))
-            case Cases():
-                _cases(self, step, column.body, row, value)
-            case _ if column.construct:
-                column.construct.trace(self, step, column, row, opened)
-            case Node():
-                self._formula(step, column, column.body, row)
+        if self.levels:
+            step.says, step.reading, step.source = note.says, note.reading, heading.source
+            step.clauses = self._clauses(own_clauses(self.program, column, row if column.is_written else value))
+        if construct := column.construct:
+            construct.trace(self, step, column, row, opened)
+        elif isinstance(body, Node):
+            self._formula(step, column, body, row, value)
+        elif isinstance(body, Cases):
+            _cases(self, step, body, row, value)
+        elif isinstance(body, Cells):
+            self._written_cell(step, column, body.nodes[row], row)
+        else:
+            return self.program.tables[column.table].origin.trace(self, step, column, row)
         return step
 
-    def _formula(self, step: Trace, column: Column, body: Node, row: int) -> None:
-        working = self.working(body, {(): row})
-        if self.levels:
+    def _written_cell(self, step: Trace, column: Column, formula: Node, row: int) -> None:
+        origin = self.program.tables[column.table].origin
+        assert isinstance(origin, Written)
+        step.kind, step.source, step.reading = "written", self._place(formula.span), origin.rows[row].reading
+        step.children = self.reads(self.working(formula, {}))
+
+    def _formula(self, step: Trace, column: Column, body: Node, row: int, value: Value) -> None:
+        """A rule that leaves what it adjusts as it is gets only that under it."""
+        levels, working = self.levels, None
+        if levels:
+            working = self.working(body, {(): row})
             step.formula, step.worked, step.remark = working.formula, working.worked, working.conversion
-        if column.adjusts and not self.full:
-            earlier = self.working(column.adjusts, {(): row})
-            if earlier.value == working.value:
-                step.remark, step.folded = say("leaves {formula} as it is", formula=earlier.formula), True
-                working = earlier
-        levels, self.levels = self.levels, max(self.levels - 1, 0)
-        step.children = self.reads(working)
+        if column.adjusts and not self.full and (earlier := self.working(column.adjusts, {(): row})).value == value:
+            step.remark, step.folded, working = _unchanged(earlier.formula), True, earlier
+        self.levels = levels and levels - 1
+        step.children = self.reads(working or self.working(body, {(): row}))
         self.levels = levels
         if isinstance(body, Turn) and not step.folded:
             step.remark, step.children = step.children[0].remark, step.children[0].children
 
 
+@lru_cache(maxsize=256)
+def _unchanged(formula: str) -> str:
+    return say("leaves {formula} as it is", formula=formula)
+
+
 def _without(ids: Container[str], step: Trace) -> Trace:
-    return replace(step, clauses=[clause for clause in step.clauses if clause.id not in ids])
+    return altered(step, clauses=[clause for clause in step.clauses if clause.id not in ids])
 
 
 def _named(cell: Cell | None) -> str:
@@ -380,16 +392,17 @@ def _terms(tracer: Tracer, node: Aggregate, row: Row) -> list[Trace]:
             for part in (node.term, *([node.where] if node.where and tracer.full else [])):
                 found += tracer.reads(tracer.working(part, each))
         else:
-            found += tracer.once((node, *each.items()), partial(_term_in_short, tracer, node, each))
+            found += tracer.once((node, *each.items()), _term_in_short, tracer, node, each)
     found += more(say("and {count:,} more in {table}", count=len(terms) - limit, table=node.path[-1].target))
     return found + (_left_out(tracer, node, node.where, row) if tracer.full and node.where else [])
 
 
 def _term_in_short(tracer: Tracer, node: Aggregate, row: Row) -> list[Trace]:
     """Give each value of a term one line. The steps under those lines do not count as shown."""
-    kept, tracer.levels = (set(tracer.shown), tracer.levels), min(tracer.levels, 1)
-    steps = [in_one_line(step) for step in tracer.reads(tracer.working(node.term, row))]
-    tracer.shown, tracer.levels = kept
+    levels, tracer.levels = tracer.levels, min(tracer.levels, 1)
+    with tracer.shown.aside():
+        steps = [in_one_line(step) for step in tracer.reads(tracer.working(node.term, row))]
+    tracer.levels = levels
     return steps
 
 
@@ -402,7 +415,7 @@ def _left_out(tracer: Tracer, node: Aggregate, where: Node, row: Row) -> list[Tr
     for member in others[: tracer.limit]:
         working = tracer.working(where, {**row, node.path: member})
         step = Trace("link", table, key=tracer.key(table, member), remark=say("does not count"))
-        steps.append(replace(step, formula=working.formula, worked=working.worked, children=tracer.reads(working)))
+        steps.append(altered(step, formula=working.formula, worked=working.worked, children=tracer.reads(working)))
     unlisted = len(others) - tracer.limit
     return steps + more(say("and {count:,} more in {table} that do not count", count=unlisted, table=table))
 
@@ -417,7 +430,7 @@ def in_one_line(step: Trace) -> Trace:
         remark: str = say("from {rows} and {count:,} more rows", rows=named, count=len(rows) - 2)
     else:
         remark = say("from {rows}", rows=named) if rows else ""
-    return replace(step, remark=remark, folded=True, children=[])
+    return altered(step, remark=remark, folded=True, children=[])
 
 
 def more(words: Message) -> list[Trace]:

@@ -1,54 +1,63 @@
 """One formula on one row: what it read, and how it looks with those values put in."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
-from typing import TypeGuard
+from functools import cache
+from typing import NamedTuple, TypeGuard
 
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rowwise import Function, Row, RowEvaluator, lookups
+from congruo.evaluation.rowwise import Function, Lookup, Row, RowEvaluator, lookup
 from congruo.language.source import Span
 from congruo.language.tree import Aggregate, Call, Choice, Dated, Global, Node, Previous, Quotient, Ref, Turn
+from congruo.language.types import Type
 from congruo.language.values import MISSING, FormulaText, Value, written
 from congruo.messages import Message, Phrasing, listed, say
 from congruo.messages.languages import ENGLISH
+from congruo.rulesets.dependencies import Component
 
 _READS = (Ref, Global, Aggregate, Previous, Turn)
 
 
 class Worksheet(RowEvaluator):
-    """Works formulas out on single rows, and keeps each working until it `forget`s, and each aggregate's terms."""
+    """Works formulas out on single rows. It keeps each aggregate's terms, and the text of each value that it writes."""
 
     def __init__(self, evaluation: Evaluation) -> None:
         super().__init__(evaluation)
         self._seen: dict[Node, Value] = {}
-        self._workings: dict[object, Working] = {}
         self._terms: dict[object, list[tuple[Row, Value]]] = {}
-        self._layout = cache(_Layout)
-
-    def forget(self) -> None:
-        self._workings.clear()
+        self._layouts: dict[tuple[Node, ...], _Layout] = {}
+        self._texts: dict[tuple[Value, str, str], str] = {}
 
     @contextmanager
-    def in_state(self, state: Evaluation) -> Iterator[None]:
-        """Work for a while on the state at a queue's turn, which has the same rows and links but other values."""
-        kept = self.evaluation, self.column, self._workings, self._terms
-        self.evaluation, self.column, self._workings, self._terms = state, lookups(state), {}, {}
+    def in_state(self, state: Evaluation, moving: Container[Component]) -> Iterator[None]:
+        """Work for a while on the state at a queue's turn, in which only the `moving` columns have other values."""
+        kept, outer = (self.evaluation, self.column, self._terms), self.column
+
+        def column(table: str, name: str) -> Lookup:
+            is_moving = Component("column", table, name) in moving
+            return lookup(state.column(table, name)) if is_moving else outer(table, name)
+
+        self.evaluation, self.column, self._terms = state, cache(column), {}
         try:
             yield
         finally:
-            self.evaluation, self.column, self._workings, self._terms = kept
+            self.evaluation, self.column, self._terms = kept
 
     def working(self, node: Node, row: Row) -> "Working":
-        if not (working := self._workings.get(key := (node, *row.items()))):
-            seen = self._seen = {}
-            value = self.function(node)(row)
-            self._seen = {}
-            layout = self._layout(node, frozenset(seen))
-            working = self._workings[key] = Working(node, row, value, self.evaluation.program.zone, seen, layout)
-        return working
+        seen = self._seen = {}
+        value = self.function(node)(row)
+        self._seen = {}
+        if not (layout := self._layouts.get(reached := tuple(seen))):
+            layout = self._layouts[reached] = _Layout(node, frozenset(seen))
+        return Working(self, row, value, seen, layout)
+
+    def written(self, value: Value, type: Type) -> str:
+        """Write a value as a formula would. Most values stand in several steps."""
+        if not (text := self._texts.get(key := (value, type.kind, type.symbol))):
+            text = self._texts[key] = written(value, type, self.evaluation.program.zone)
+        return text
 
     def terms(self, node: Aggregate, row: Row) -> list[tuple[Row, Value]]:
         if (key := (node, *row.items())) not in self._terms:
@@ -57,23 +66,23 @@ class Worksheet(RowEvaluator):
         return self._terms[key]
 
     def wrapped(self, node: Node, function: Function) -> Function:
-        guarded = super().wrapped(node, function)
-
         def watched(row: Row) -> Value:
-            value = self._seen[node] = guarded(row)
+            try:
+                value = self._seen[node] = function(row)
+            except ArithmeticError as fault:
+                raise self.failure(node, row, fault) from None
             return value
 
         return watched
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Working:
     """A formula worked out on one row. `seen` has the value of each part of the formula that was reached."""
 
-    node: Node
+    sheet: Worksheet
     row: Row
     value: Value
-    zone: str
     seen: dict[Node, Value]
     layout: "_Layout"
 
@@ -91,22 +100,23 @@ class Working:
         """How the value was brought to its rule's unit, if it was."""
         return self.layout.conversion
 
-    @cached_property
+    @property
     def worked(self) -> str:
         """The formula with its values put in."""
         parts: list[str] = []
-        for before, node in self.layout.pieces:
-            parts.append(before)
-            if node:
-                text = self._written(node)
-                parts += ["(", text, ")"] if text.startswith("-") and _follows_a_sign(node) else [text]
-        return _Worked(" ".join("".join(parts).split()), values={"parts": parts})
+        for before, node, is_average, follows_a_sign in self.layout.pieces:
+            if not node:
+                parts.append(before)
+                continue
+            text = self._average(node) if is_average else self.sheet.written(self.seen[node], node.type)
+            parts += (before, "(", text, ")") if follows_a_sign and text.startswith("-") else (before, text)
+        worked = _Worked(" ".join("".join(parts).split()))
+        worked.parts = tuple(parts)
+        return worked
 
-    def _written(self, node: Node) -> str:
-        if _is_average(node):
-            total, count = map(self._written, node.operands)
-            return FormulaText(f"{total} / {count}") if count != "0" else MISSING
-        return written(self.seen[node], node.type, self.zone)
+    def _average(self, node: Node) -> str:
+        total, count = (self.sheet.written(self.seen[each], each.type) for each in node.children)
+        return FormulaText(f"{total} / {count}") if count != "0" else MISSING
 
     def days_looked_at(self, calendar: Global) -> dict[str, str]:
         """Return the days that this row asked a calendar about, each with its kind."""
@@ -120,31 +130,41 @@ class Working:
 class _Worked(Message):
     """A formula with its values. Each part is worded alone, so that a user's text is never taken for a figure."""
 
+    __slots__ = ("parts",)
+    parts: tuple[str, ...]
+
     def worded(self, phrasing: Phrasing) -> str:
         if phrasing.language is ENGLISH:
             return str(self)
-        return " ".join("".join(map(phrasing.text, self.values["parts"])).split())
+        return " ".join("".join(map(phrasing.text, self.parts)).split())
+
+
+class _Piece(NamedTuple):
+    """A stretch of a formula's own text, and the part whose value comes after it."""
+
+    before: str
+    node: Node | None = None
+    is_average: bool = False
+    follows_a_sign: bool = False
 
 
 class _Layout:
-    """What a working shows of its formula, which is the same for all the rows that reach the same parts.
-
-    Each of `pieces` is a stretch of the formula's own text, and the part whose value comes after it.
-    """
+    """What a working shows of its formula, which is the same for all the rows that reach the same parts."""
 
     def __init__(self, root: Node, seen: frozenset[Node]) -> None:
-        self._seen, extent = seen, _extent(root)
+        self.root, self._seen, extent = root, seen, _extent(root)
         self.formula = FormulaText(str(extent))
         self.reached = [node for node in root.walk(skip=_READS) if node in seen]
         read = (node for node in self.reached if isinstance(node, _READS) and not _is_unwritten(node))
         self.reads: list[Node] = list({node.fact if isinstance(node, Ref) else node: node for node in read}.values())
         self.conversion = next(filter(None, map(_conversion, self.reached)), "")
-        self.pieces: list[tuple[str, Node | None]] = []
+        self.pieces: list[_Piece] = []
         done = extent.start
         for span, node in sorted(self._substitutions(root), key=lambda each: each[0].start):
-            self.pieces.append((FormulaText(extent.formula[done : span.start] + ("" if node else "…")), node))
+            before = FormulaText(extent.formula[done : span.start] + ("" if node else "…"))
+            self.pieces.append(_Piece(before, node, _is_average(node), bool(node and _follows_a_sign(node))))
             done = span.end
-        self.pieces.append((FormulaText(extent.formula[done : extent.end]), None))
+        self.pieces.append(_Piece(FormulaText(extent.formula[done : extent.end])))
 
     def _substitutions(self, node: Node) -> Iterator[tuple[Span, Node | None]]:
         """Yield the stretches that give way to a part's value, or with no part to a mark that they were not reached."""

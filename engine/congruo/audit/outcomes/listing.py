@@ -54,7 +54,7 @@ class TableShape(NamedTuple):
         """Word some stored cells, perhaps after the table's name."""
         title = [self.name] if with_name else []
         english = " ".join([*title, *(f"{name}={text or EMPTY}" for name, text in values.items())])
-        return _Cells(english, values={"shape": self, "title": title, "cells": values})
+        return _Cells.holding(english, shape=self, title=title, cells=values)
 
     def kind(self, codes: Iterable[str]) -> Message:
         """Name the kind of outcome that has these codes in its `verdicts`."""

@@ -139,7 +139,7 @@ def _in_forms(text: str) -> str:
     if template in _FORM_TEMPLATES:
         return say(_FORM_TEMPLATES[template], **reworded)
     if template and reworded != values:
-        return Message(template.format_map(reworded), template, reworded)
+        return Message.filled(template, reworded)
     return _FORM_LABELS.get(text, text)
 
 

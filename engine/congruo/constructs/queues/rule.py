@@ -19,7 +19,7 @@ from congruo.evaluation.rowwise import Function, Row, reason
 from congruo.evaluation.runs.deciding import NONE, Finder, Found, is_limited
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, FaultError, Node, Turn, proven
-from congruo.language.values import FormulaText, Value, written
+from congruo.language.values import FormulaText, Value
 from congruo.messages import listed, say
 from congruo.rulesets.compiling.scope import Scope
 from congruo.rulesets.constructs import AMONG, ORDER, Address, Kind, Queue, Rule, TurnValues, holding
@@ -27,7 +27,7 @@ from congruo.rulesets.dependencies import Component, Dependencies, on_rows
 from congruo.rulesets.model import Cases, Column, Key, Program
 from congruo.system.threads import with_stack_room
 from congruo.trace.tracer import Tracer, in_one_line
-from congruo.trace.tree import Trace
+from congruo.trace.tree import Trace, altered
 
 
 class Capture(NamedTuple):
@@ -166,17 +166,16 @@ class Admission(Queue):
         working = tracer.working(condition, {(): row})
         step.formula, step.worked = working.formula, working.worked
         # Another item's own turn is a story of its own, and would bring in all the turns before it.
-        step.folded = not (tracer.is_new(self) or opened)
+        step.folded = not (tracer.shown.is_new(self) or opened)
         step.children = [] if step.folded else tracer.reads(working)
 
     def trace_turn(self, tracer: Tracer, node: Turn, row: Row) -> Trace:
         """Unless in full, the state before an item is outlined, and the state after it opens only where it differs."""
         if tracer.full:
             return self._at_turn(tracer, node, node.moment, row)
-        shown, tracer.shown = tracer.shown, set(tracer.shown)
-        before = self._at_turn(tracer, node, "before", row)
-        step = _outlined(before, 3) if node.moment == "before" else self._at_turn(tracer, node, "after", row)
-        tracer.shown = shown
+        with tracer.shown.aside():
+            before = self._at_turn(tracer, node, "before", row)
+            step = _outlined(before, 3) if node.moment == "before" else self._at_turn(tracer, node, "after", row)
         return _with_unchanged(step, before) if node.moment == "after" else step
 
     def _at_turn(self, tracer: Tracer, node: Turn, moment: str, row: Row) -> Trace:
@@ -185,7 +184,7 @@ class Admission(Queue):
         with tracer.at_turn(self, self.timeline(tracer.evaluation).at(item, moment)):
             working = tracer.working(node.body, row)
             remark = say("before this item" if moment == "before" else "if this item is admitted")
-            value = written(working.value, node.type, tracer.program.zone)
+            value = tracer.written(working.value, node.type)
             return Trace("turn", FormulaText(str(node.span)), value, remark=remark, children=tracer.reads(working))
 
     def sites(self, at: Address, column: Column, queue: Queue | None) -> Iterator[Site]:
@@ -341,7 +340,7 @@ def _turn_values(turn: Turn, values: list[Value]) -> TurnValues:
 def _outlined(step: Trace, depth: int) -> Trace:
     if not depth:
         return in_one_line(step)
-    return replace(step, children=[_outlined(child, depth - 1) for child in step.children])
+    return altered(step, children=[_outlined(child, depth - 1) for child in step.children])
 
 
 def _with_unchanged(after: Trace, before: Trace) -> Trace:
@@ -351,8 +350,8 @@ def _with_unchanged(after: Trace, before: Trace) -> Trace:
     def marked(step: Trace) -> Trace:
         if step.repeated and (same := unchanged.get((step.name, *step.key.values(), step.value))):
             remark = listed([say("unchanged"), in_one_line(same).remark])
-            return replace(step, remark=remark, repeated=False, clauses=same.clauses)
-        return replace(step, children=with_stack_room(lambda: [*map(marked, step.children)])) if step.children else step
+            return altered(step, remark=remark, repeated=False, clauses=same.clauses)
+        return altered(step, children=with_stack_room(lambda: [*map(marked, step.children)])) if step.children else step
 
     return marked(after)
 

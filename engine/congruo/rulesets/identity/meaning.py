@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 from congruo.language.source import Text
 from congruo.rulesets.identity.canonical import formulas, prose, template
 from congruo.rulesets.loading.document import Map
-from congruo.rulesets.loading.library import Revision
+from congruo.rulesets.loading.library import Interpretations, Library, Revision
 
 Aspect = Literal["logic", "clauses", "reading", "wording"]
 """Only `logic` can change a figure or an outcome."""
@@ -66,6 +66,19 @@ def meaning(revision: Revision) -> dict[str, Entry]:
         else:
             entries |= _meaning_of(_Part((section, id(section), id(content)), Map({section: content})))
     return entries
+
+
+def interpretations_of(library: Library, revision: Revision) -> Interpretations:
+    if revision not in library.interpretations:
+        found = Interpretations(set(), set())
+        for name, field in (each for entry in meaning(revision).values() for each in entry.fields.items()):
+            if field.aspect == "reading" and not name.startswith("choices."):
+                found.readings.add(field.canonical)
+            if field.aspect == "clauses":
+                clauses = (library.clauses.get(id) for id in field.canonical.split(", "))
+                found.assumptions.update(clause.id for clause in clauses if clause and clause.is_assumption)
+        library.interpretations[revision] = found
+    return library.interpretations[revision]
 
 
 @dataclasses.dataclass(frozen=True)

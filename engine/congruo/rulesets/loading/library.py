@@ -108,6 +108,13 @@ class Revision:
         return list(_cited(self.text))
 
 
+class Interpretations(NamedTuple):
+    """What a revision decides with no switch: the texts of its `reading`s, and the ids of its assumptions."""
+
+    readings: set[str]
+    assumptions: set[str]
+
+
 class RevisionNames(NamedTuple):
     """Revisions of one rule set, as a value in a message."""
 
@@ -214,6 +221,7 @@ class Library:
         self.files, self.root = dict(sorted(files.items())), root
         self.programs: dict[tuple[Revision, ...], Program] = {}  # kept by `program_for`
         self.revision_digests: dict[Revision, str] = {}  # kept by `digest_of`
+        self.interpretations: dict[Revision, Interpretations] = {}  # kept by `interpretations_of`
         self.seals: dict[str, Seals] = {}  # kept by `recorded`
         self.fresh_from: dict[str, tuple[date, str] | None] = {}  # kept by `stale_notes`
         self._rulesets: dict[str, RuleSet] = {}

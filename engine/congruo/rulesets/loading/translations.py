@@ -53,7 +53,7 @@ def sentence(written: str, english: str | None = None, figures: Sequence[str] = 
     english = _flat(written) if english is None else english
     if not (english and isinstance(written, Text)):
         return english
-    return _RuleSentence(english, values={"written": written, "figures": figures})
+    return _RuleSentence.holding(english, written=written, figures=figures)
 
 
 class _EnginesText(Text):
@@ -113,13 +113,13 @@ def label(name: str, beside: Text, english: str = "") -> Message:
     if isinstance(name, Message):
         return name
     words = english or name.replace("_", " ")
-    return _ENGINES_LABELS.get(name) or _Label(words, values={"name": name, "beside": beside})
+    return _ENGINES_LABELS.get(name) or _Label.holding(words, name=name, beside=beside)
 
 
 def figure_of(text: str, formula: Node) -> str:
     """Return the value that a formula in braces gave. A code, or a text that the formula spells out, has a label."""
     if formula.type.codes or f'"{text}"' in str(formula.span):
-        return _Label(text, values={"name": text, "beside": formula.span.formula})
+        return _Label.holding(text, name=text, beside=formula.span.formula)
     return for_people(text, formula.type)
 
 
