@@ -22,7 +22,7 @@ outputs:
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
-    monkeypatch.delenv(rule_cache.SWITCH)
+    monkeypatch.delenv("CONGRUO_NO_CACHE")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     return tmp_path / "cache/congruo"
 

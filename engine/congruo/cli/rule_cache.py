@@ -1,8 +1,7 @@
 """Compiled rules and their translations, kept between commands in the user's own cache folder.
 
 An entry is named by a digest of the rule files and of the code that compiled them, so it cannot be out of date.
-Entries are pickles, which can run code, so a folder that anyone else can write to is never used. Whatever goes wrong
-here, the rules are compiled as if there were no cache.
+Whatever goes wrong here, the rules are compiled as if there were no cache.
 """
 
 import hashlib
@@ -15,7 +14,6 @@ from pathlib import Path
 from typing import cast
 
 import polars as pl
-from platformdirs import user_cache_path
 
 import congruo
 from congruo.errors import CongruoError
@@ -24,8 +22,8 @@ from congruo.rulesets.identity.meaning import interpretations_of
 from congruo.rulesets.identity.seals import digest_of
 from congruo.rulesets.loading import translations
 from congruo.rulesets.loading.library import Library, Location, open_library
+from congruo.system.cache import cache_folder
 
-SWITCH = "CONGRUO_NO_CACHE"
 MOST_ENTRIES = 32
 _CHECKSUM_BYTES = 32
 
@@ -47,9 +45,7 @@ def cached_library(rules: Location | None, ruleset: str) -> Iterator[Library]:
 
 
 def _entry(library: Library, ruleset: str) -> Path | None:
-    if os.environ.get(SWITCH, "") not in ("", "0") or not (folder := _folder()):
-        return None
-    if folder.resolve().is_relative_to(Path(library.root).resolve()):
+    if not (folder := cache_folder()) or folder.resolve().is_relative_to(Path(library.root).resolve()):
         return None
     code = sorted(_code_stamps(str(Path(congruo.__file__).parent)))
     contents = [(name, hashlib.sha256(data).digest()) for name, data in library.files.items()]
@@ -64,15 +60,6 @@ def _code_stamps(folder: str) -> Iterator[tuple[str, int, int]]:
             yield entry.path, entry.stat().st_size, entry.stat().st_mtime_ns
         elif entry.name not in ("__pycache__", "bundled"):
             yield from _code_stamps(entry.path)
-
-
-def _folder() -> Path | None:
-    folder = user_cache_path("congruo", appauthor=False, opinion=False)
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    status = folder.stat()
-    if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):
-        return None
-    return folder
 
 
 def _load(entry: Path) -> Library:
@@ -96,9 +83,9 @@ def _store(entry: Path, library: Library) -> None:
     draft = entry.with_suffix(f".{os.getpid()}")
     draft.write_bytes(_checksum(entry, payload) + payload)
     draft.replace(entry)
-    for old in sorted(entry.parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-MOST_ENTRIES]:
-        if len(old.stem) == len(entry.stem):
-            old.unlink()
+    entries = (path for path in entry.parent.iterdir() if len(path.stem) == len(entry.stem))
+    for old in sorted(entries, key=lambda path: path.stat().st_mtime)[:-MOST_ENTRIES]:
+        old.unlink()
 
 
 def _checksum(entry: Path, payload: bytes) -> bytes:

@@ -177,11 +177,6 @@ class RowEvaluator(Functions):
         number = row[start]
         return index(number) if index and number is not None else number
 
-    def key(self, table: str, row: int) -> dict[str, str]:
-        """Return the values that tell a row from the others of its table."""
-        program = self.evaluation.program
-        return {name: plain(self.function(node)({(): row}), program.zone) for name, node in program.keys[table].items()}
-
     def cell(self, table: str, row: int, column: str | None = None) -> Cell | None:
         """Return the first input row behind a row: its parent's, or for a group its first member's."""
         origin = self.evaluation.program.tables[table].origin
@@ -196,7 +191,11 @@ class RowEvaluator(Functions):
 
 
 def key_of(evaluation: "Evaluation", table: str, row: int) -> dict[str, str]:
-    return RowEvaluator(evaluation).key(table, row)
+    """Return the values that tell a row from the others of its table."""
+    evaluator, program = RowEvaluator(evaluation), evaluation.program
+    return {
+        name: plain(evaluator.function(node)({(): row}), program.zone) for name, node in program.keys[table].items()
+    }
 
 
 def cell_of(evaluation: "Evaluation", table: str, row: int, column: str | None = None) -> Cell | None:

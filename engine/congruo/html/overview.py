@@ -1,7 +1,7 @@
 """What the report and the workbench both say of a run: its verdict, warnings, charts, rules and clauses."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -16,7 +16,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.html.charts import PANELS, POINTS, Galleries, Gallery, Picture, by_day, draw
 from congruo.html.page import ON_A_PAGE
 from congruo.html.provisions import provisions, wordings
-from congruo.html.sheets import Sheet, SheetData, ranking, rankings, shown_cell
+from congruo.html.sheets import Sheet, SheetData, shown_cell
 from congruo.language.tree import Ref
 from congruo.messages import Notation
 from congruo.output.files import manifest
@@ -49,12 +49,19 @@ class Verdict(NamedTuple):
 class Overview:
     """The parts of a page that sum up a run: its verdict, rules, readings and clauses.
 
-    `sheets` hold the rows that the verdict may show, and `listed` the scenarios to put beside the clauses.
+    `rankings` orders the findings and their rows. `sheets` hold the rows that the verdict may show,
+    and `listed` the scenarios to put beside the clauses.
     """
 
     def __init__(
-        self, run: Run, sheets: dict[str, Sheet], galleries: Galleries, listed: Sequence[list[Example]] | None = None
+        self,
+        run: Run,
+        rankings: Mapping[str, list[int]],
+        sheets: dict[str, Sheet],
+        galleries: Galleries,
+        listed: Sequence[list[Example]] | None = None,
     ) -> None:
+        self._rankings = rankings
         self._run, self._sheets, self._galleries, self._listed = run, sheets, galleries, listed
         self._worded, self._decided = wordings(run.revisions), _decided(run)
         every = provisions(run.library, self._worded, listed or ())
@@ -70,7 +77,7 @@ class Overview:
             "manifest": manifest(run),
             "proposals": [revision for revision in run.revisions if revision.sourced == "proposal"],
             "days": run.days,
-            "verdicts": [self._verdict(name, most_rows) for name in rankings(run)],
+            "verdicts": [self._verdict(name, most_rows) for name in self._rankings],
             "gaps": [text for gap in run.scope.gaps for text in gap_texts(gap)],
             "extent": extent_texts(run.scope),
             "rows_read": rows_read_text(run),
@@ -99,13 +106,13 @@ class Overview:
     @property
     def first_sheet(self) -> str:
         """The table to open with: that of the gravest finding."""
-        found = (self._run.findings[name].output for name, rows in rankings(self._run).items() if rows)
+        found = (self._run.findings[name].output for name, rows in self._rankings.items() if rows)
         return next(found, next(iter(self._sheets)))
 
     def held_rows(self, finding: str) -> list[int]:
         """A finding's rows that are in the page, the largest first."""
         sheet, index = self._sheets[self._run.findings[finding].output], self._run.found[finding][INDEX]
-        largest = (row for row in ranking(self._run, finding) if row in sheet.rows)
+        largest = (row for row in self._rankings[finding] if row in sheet.rows)
         return list(dict.fromkeys([*largest, *index.filter(index.is_in(list(sheet.rows)))]))
 
     def clause_data(self) -> dict[str, list[str]]:

@@ -5,12 +5,14 @@ import hashlib
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket, FileSystemBytecodeCache
 from markupsafe import Markup
 
 from congruo.language.values import with_money
@@ -20,6 +22,7 @@ from congruo.output.files import installed
 from congruo.output.publishing import MARK, bytes_writer, publish_file, stamped
 from congruo.rulesets.identity.standing import is_draft, sourcing_text
 from congruo.rulesets.loading.library import Clause, Library, Location
+from congruo.system.cache import cache_folder
 
 FORMAT = 1
 _JSON = json.JSONEncoder(separators=(",", ":"))
@@ -86,11 +89,28 @@ def fragment(template: str, library: Library | None, **context: Any) -> str:
     return _environment(library).get_template(template).render(version=installed("congruo"), library=library, **context)
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """Keeps compiled templates between commands. Whatever goes wrong here, a template is compiled afresh."""
+
+    def get_source_checksum(self, source: str) -> str:
+        """This module's settings are compiled into each template, so a change to it must compile them all again."""
+        return super().get_source_checksum(source + Path(__file__).read_text(encoding="utf-8"))
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(Exception):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
 @lru_cache(maxsize=2)
 def _environment(library: Library | None) -> Environment:
     clauses = library.clauses if library else {}
     environment = Environment(
         loader=PackageLoader(__package__),
+        bytecode_cache=_CompiledTemplates(str(folder), "%s.template") if (folder := cache_folder()) else None,
         autoescape=True,
         finalize=_printed,
         undefined=StrictUndefined,

@@ -90,7 +90,7 @@ def report(run: Run, command: Command, examples: Sequence[Example], record: Reco
         galleries.add(run, evaluation)
     used = {revision.ruleset for revision in run.revisions}
     listed = scenarios(example for example in examples if used.intersection(example.rulesets))
-    overview = Overview(run, tables, galleries, listed)
+    overview = Overview(run, ranked, tables, galleries, listed)
     held = {name: overview.held_rows(name) for name in ranked}
     return render(
         "report.html",

@@ -1,8 +1,9 @@
 """The rows of each result table that a page holds: every exception first, then the rest, as far as there is room."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import chain, compress, zip_longest
+from itertools import accumulate, chain, zip_longest
 from typing import TypeVar
 
 import polars as pl
@@ -89,9 +90,8 @@ class Sheet:
         rows, keys = evaluation.rows(output.table).take(index), evaluation.program.keys[output.table]
         words = [(f"{name}=" + plain_column(rows.evaluate(key), zone).fill_null("")) for name, key in keys.items()]
         self.keys |= {number: shell.join(each) for number, *each in zip(places, *words, strict=True)}
-        reasons = Reasons(evaluation, output.table, self.name)
-        found = compress(places.items(), reasons.among(rows))
-        self.reasons |= {number: ON_A_PAGE.text(text) for number, row in found if (text := reasons.of(row))}
+        reasons = Reasons(evaluation, output.table, self.name).of_many(index)
+        self.reasons |= {number: ON_A_PAGE.text(reasons[row]) for number, row in places.items() if row in reasons}
         return places
 
 
@@ -120,11 +120,8 @@ def sheets(run: Run, rankings: dict[str, list[int]], most_rows: int | None = Non
         exceptions = in_turns(rows for finding, rows in rankings.items() if run.findings[finding].output == name)
         wanted = list(dict.fromkeys([*exceptions, *range(min(run.tables.height(name), most_rows))]))[:most_rows]
         table = run.tables.take(name, pl.Series(wanted, dtype=pl.UInt32))
-        rows, share = {}, room // (len(run.tables) - left)
-        for number, cells in zip(wanted, result_texts(run, name, table), strict=True):
-            if (size := len(as_data(cells))) > share:
-                break
-            rows[number], share, room = cells, share - size, room - size
+        cells = _as_many_as_fit(result_texts(run, name, table), room // (len(run.tables) - left))
+        rows, room = dict(zip(wanted, cells, strict=False)), room - _size(cells)
         outputs = [batch.program.outputs[name] for batch in run.batches if name in batch.program.outputs]
         says = outputs[-1].note.says if outputs else say("What was assumed, or looks wrong.")
         described = columns(run, name, table)
@@ -134,6 +131,17 @@ def sheets(run: Run, rankings: dict[str, list[int]], most_rows: int | None = Non
         lead = next(iter(leads), None)
         found[name] = Sheet(name, says, run.tables.height(name), described, lead, dict(sorted(rows.items())))
     return {name: found[name] for name in run.tables}
+
+
+def _as_many_as_fit(rows: list[list[str]], room: int) -> list[list[str]]:
+    if _size(rows) <= room:
+        return rows
+    return rows[: bisect_right(list(accumulate(len(as_data(cells)) for cells in rows)), room)]
+
+
+def _size(rows: list[list[str]]) -> int:
+    """Add up the lengths of some rows as JSON."""
+    return len(as_data(rows)) - len(rows) - 1 if rows else 0
 
 
 def columns(run: Run, output: str, table: pl.DataFrame) -> list[SheetColumn]:

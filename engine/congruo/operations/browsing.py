@@ -124,12 +124,13 @@ class TracedValue(TypedDict):
 
 def overview(run: Run, phrasing: Phrasing, test_readings: bool = False) -> ResultOverview:
     test_readings |= rows_read(run) <= QUICK_ROWS
-    tables, galleries = sheets(run, rankings(run), SHOWN * max(len(run.findings), 1)), Galleries()
+    ranked = rankings(run)
+    tables, galleries = sheets(run, ranked, SHOWN * max(len(run.findings), 1)), Galleries()
     for batch in run.batches:
         galleries.add(run, run.evaluation(batch))
         for sheet in tables.values():
             sheet.place(run, batch)
-    view = Overview(run, tables, galleries)
+    view = Overview(run, ranked, tables, galleries)
     context = view.context(sensitivity(run) if test_readings else [], SHOWN)
     context["run"] = copy(run)
     context["run"].notes = list(map(phrasing.text, run.notes))

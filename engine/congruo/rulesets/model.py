@@ -160,7 +160,7 @@ class Column(NamedTuple):
     type: Type
     note: Note
     body: Node | Cells | Cases | Rule | None
-    adjusts: Node | None = None
+    adjusts: Ref | None = None
     implies: Facts = frozenset()
     bands: Bands | None = None
 

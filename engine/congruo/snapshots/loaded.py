@@ -141,7 +141,7 @@ class LoadedTable:
     amended: tuple[int, ...] = ()
     rows_of_other_days: int = 0
 
-    @property
+    @cached_property
     def columns(self) -> tuple[str, ...]:
         """The declared columns that the user's table really has, or that its layout fixes."""
         return tuple(dict.fromkeys([*self.headers, *(name for part in self.parts for name in part.fixed)]))
@@ -162,14 +162,14 @@ class LoadedTable:
 
     def treatment(self, index: int, column: str) -> str:
         """Say how a value came from what was written. The text is empty if the value was read as it stood."""
-        if original := self.originals.get((self._at(index, ROW), column)):
+        if self.originals and (original := self.originals.get((self._at(index, ROW), column))):
             return say("a what-if, in place of {original}", original=original)
         if replacement := self.replacement(index):
             return replacement.treatment(column)
         part = self.part(index)
         if column in part.fixed:
             return say("fixed by the layout")
-        if self.headers and column not in (*self.columns, *part.across, "row"):
+        if self.headers and column not in self.columns and column not in (*part.across, "row"):
             return say("the table has no such column")
         written = self.written(index, column)
         return say("written as {text}; {steps}", text=written, steps=part.steps[column]) if written else ""

@@ -1,17 +1,21 @@
 """Why a row is among a finding's rows, in the rule file's sentences. Worked out only for the rows that are shown."""
 
+from collections.abc import Iterable
+from copy import copy
 from datetime import datetime
 from decimal import Decimal
-from functools import reduce
+from functools import cache, reduce
 from operator import or_
 from typing import NamedTuple
+
+import polars as pl
 
 from congruo.errors import InputError
 from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rowwise import Row, RowEvaluator
+from congruo.evaluation.rowwise import Function, Row, RowEvaluator
 from congruo.language.source import Text
-from congruo.language.tree import Node
+from congruo.language.tree import Node, Ref
 from congruo.language.values import EMPTY, Value, figure, plain
 from congruo.messages import Notation, listed, say
 from congruo.rulesets.loading import translations
@@ -29,6 +33,20 @@ class _Worded(NamedTuple):
     why: Node | None
 
 
+class _Gathering(RowEvaluator):
+    """Reads each column for some rows at once, which is quicker than a row at a time."""
+
+    def __init__(self, rows: Rows, numbers: list[int]) -> None:
+        super().__init__(rows.evaluation)
+        self._gathered = cache(lambda ref: dict(zip(numbers, rows.read(ref).to_list(), strict=True)))
+
+    def reader(self, node: Node) -> Function:
+        read = super().reader(node)
+        if not isinstance(node, Ref):
+            return read
+        return lambda row: self._gathered(node)[row[()]] if len(row) == 1 else read(row)
+
+
 class Reasons:
     """The reasons of one table's rows, as an `output` tells them.
 
@@ -37,7 +55,7 @@ class Reasons:
 
     def __init__(self, evaluation: Evaluation, table: str, output: str) -> None:
         program = evaluation.program
-        self._evaluator, self._zone = RowEvaluator(evaluation), program.zone
+        self._evaluator, self._table, self._zone = RowEvaluator(evaluation), table, program.zone
         self._worded = [
             _Worded(finding, program.outputs[finding.output].columns.get(finding.why or ""))
             for finding in program.findings.values()
@@ -45,10 +63,16 @@ class Reasons:
             if program.adds("outputs", finding.output) == program.adds("outputs", output)
         ]
 
-    def among(self, rows: Rows) -> list[bool]:
-        """Say which of many rows may have a reason."""
-        found = [rows.evaluate(worded.finding.when).fill_null(False) for worded in self._worded]
-        return reduce(or_, found).to_list() if found else [False] * rows.size
+    def of_many(self, numbers: Iterable[int]) -> dict[int, str]:
+        """Return the reason of each of some rows that has one."""
+        index, every = pl.Series(numbers, dtype=pl.UInt32), self._evaluator.evaluation.rows(self._table)
+        found = [every.take(index).evaluate(worded.finding.when).fill_null(False) for worded in self._worded]
+        if not found:
+            return {}
+        index = index.filter(reduce(or_, found))
+        many = copy(self)
+        many._evaluator = _Gathering(every.take(index), index.to_list())
+        return {row: text for row in index.to_list() if (text := many.of(row))}
 
     def of(self, row: int) -> str:
         """Return the sentences of every finding that has this row. A formula that fails is told in their place."""
@@ -80,13 +104,12 @@ class Reasons:
         return texts
 
     def _filled(self, sentence: Sentence, row: Row) -> str:
-        figures = {
-            place: _spoken(self._value(part.node, row), part, self._zone, sentence.written)
-            for place, part in enumerate(sentence.parts)
-            if isinstance(part, Figure)
-        }
-        english = "".join(str(figures.get(place, part)) for place, part in enumerate(sentence.parts))
-        return translations.sentence(sentence.written, english.strip(), list(figures.values()))
+        texts, figures = [], []
+        for part in sentence.parts:
+            if isinstance(part, Figure):
+                figures.append(_spoken(self._value(part.node, row), part, self._zone, sentence.written))
+            texts.append(figures[-1] if isinstance(part, Figure) else part)
+        return translations.sentence(sentence.written, "".join(texts).strip(), figures)
 
     def _value(self, node: Node, row: Row) -> Value:
         return self._evaluator.function(node)(row)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from math import inf
 from typing import NamedTuple, cast
 
@@ -14,11 +14,12 @@ from congruo.errors import Cell
 from congruo.evaluation.columnwise import Rows
 from congruo.evaluation.indexes import filled
 from congruo.evaluation.interpreter import Evaluation
-from congruo.evaluation.rowwise import Row
+from congruo.evaluation.rowwise import Lookup, Row
 from congruo.evaluation.runs.deciding import finder_of, own_clauses
 from congruo.language.source import Span, Text
 from congruo.language.tree import Aggregate, Global, Node, Path, Ref, Turn
-from congruo.language.values import NO, YES, FormulaText, Value, for_people
+from congruo.language.types import Type
+from congruo.language.values import NO, YES, FormulaText, Value, for_people, plain
 from congruo.messages import Message, Notation, listed, say
 from congruo.rulesets.constructs import Link, Ordering, Queue, Rule
 from congruo.rulesets.dependencies import Component, link_component, table_component
@@ -72,7 +73,7 @@ class Tracer:
         self.shown = Shown()
         self.queue: Queue | None = None
         self.levels = inf
-        self._met: dict[InputCell, Cell | None] = {}
+        self._met: dict[tuple[str, int, str], Trace] = {}
         self._finder = finder_of(evaluation)
         self._choosing: dict[Component, None] = {}
         self._told: dict[object, list[Built]] = {}
@@ -81,6 +82,7 @@ class Tracer:
         self._built_on = cache(lambda key: self.program.dependencies.built_on([Component("column", *key)]))
         self._labels = [label_of(self.program.library, revision) for revision in self.program.revisions]
         self._input, self._links = cache(self._input_step), cache(self._links_along)
+        self._key_columns = cache(self._columns_of_key)
         self._heading, self._global = cache(self._heading_of), cache(self._global_step)
         self._clauses = cache(lambda ids: [self.program.library.clauses[id] for id in ids])
         self.source = cache(lambda table, row: _named(self.sheet.cell(table, row)))
@@ -94,13 +96,21 @@ class Tracer:
     def cells(self) -> dict[str, set[InputCell]]:
         """The input cells that were met, by the `source` of their steps."""
         found: dict[str, set[InputCell]] = {}
-        for met, cell in self._met.items():
-            found.setdefault(_named(cell), set()).add(met)
+        for met, step in self._met.items():
+            found.setdefault(_named(step.cell), set()).add(InputCell(*met))
         return found
 
     def _key(self, table: str, row: int) -> dict[str, str]:
-        nodes = self.program.keys[table]
-        return {name: for_people(text, nodes[name].type) for name, text in self.sheet.key(table, row).items()}
+        return {name: text(value(row)) for name, value, text in self._key_columns(table)}
+
+    def _columns_of_key(self, table: str) -> list[tuple[str, Lookup, Callable[[Value], str]]]:
+        """Return each column of a table's key, with its values and how they are written."""
+
+        def text(type: Type, value: Value) -> str:
+            return for_people(plain(value, self.program.zone), type)
+
+        rows, nodes = self.evaluation.rows(table), self.program.keys[table]
+        return [(name, rows.evaluate(node).item, cache(partial(text, node.type))) for name, node in nodes.items()]
 
     def forget(self) -> None:
         self.shown, self._choosing, self.levels = Shown(), {}, inf
@@ -197,7 +207,7 @@ class Tracer:
         return []  # a carry adds the step of its own `previous`
 
     def _reference(self, node: Ref, row: Row, opened: bool = False) -> list[Trace]:
-        found, target = [], self.sheet.follow(row, node.path)
+        found, target = [], self.sheet.follow(row, node.path) if node.path else row[()]
         if node.path:
             self._choose_along(node.path)
             for path, link in self._links(node, *row):
@@ -252,10 +262,8 @@ class Tracer:
     def column(self, column: Column, row: int, opened: bool = False) -> Trace:
         heading = self._heading(column.table, column.name)
         if heading.is_input:
-            met = InputCell(column.table, row, column.name)
-            if met not in self._met:
-                self._met[met] = self.sheet.cell(column.table, row, column.name)
-            return self._input(met) if self.levels else Trace("input", column.name, cell=self._met[met])
+            bare = self._met.get((column.table, row, column.name)) or self._bare_input(column, row)
+            return self._input(column.table, row, column.name) if self.levels else bare
         if not self.levels:
             return with_stack_room(self._column, column, heading, row, opened)
         key, is_fixed = (
@@ -281,13 +289,17 @@ class Tracer:
             step = altered(_without(ids, step), children=children)
         return [step]
 
-    def _input_step(self, met: InputCell) -> Trace:
-        table, row, name = met
+    def _bare_input(self, column: Column, row: int) -> Trace:
+        step = Trace("input", column.name, cell=self.sheet.cell(column.table, row, column.name))
+        return self._met.setdefault((column.table, row, column.name), step)
+
+    def _input_step(self, table: str, row: int, name: str) -> Trace:
         origin = self.program.tables[table].origin
         assert isinstance(origin, Input)
         value = self.written(self.sheet.column(table, name)(row), self.program.columns[table, name].type)
-        key = {column: each for column, each in self.key(table, row).items() if column != "row"}
-        cell, treatment = self._met[met], self.evaluation.loaded(origin).treatment(row, name)
+        if "row" in (key := self.key(table, row)):
+            key = {column: each for column, each in key.items() if column != "row"}
+        cell, treatment = self._met[table, row, name].cell, self.evaluation.loaded(origin).treatment(row, name)
         return Trace("input", f"{table}.{name}", value, key, remark=treatment, source=_named(cell), cell=cell)
 
     def _column(self, column: Column, heading: _Heading, row: int, opened: bool) -> Trace:
@@ -307,7 +319,7 @@ class Tracer:
         if construct := column.construct:
             construct.trace(self, step, column, row, opened)
         elif isinstance(body, Node):
-            self._formula(step, column, body, row, value)
+            self._formula(step, column, body, {(): row}, value)
         elif isinstance(body, Cases):
             _cases(self, step, body, row, value)
         elif isinstance(body, Cells):
@@ -322,24 +334,27 @@ class Tracer:
         step.kind, step.source, step.reading = "written", self._place(formula.span), origin.rows[row].reading
         step.children = self.reads(self.working(formula, {}))
 
-    def _formula(self, step: Trace, column: Column, body: Node, row: int, value: Value) -> None:
-        """A rule that leaves what it adjusts as it is gets only that under it."""
-        levels, working = self.levels, None
-        if levels:
-            working = self.working(body, {(): row})
+    def _formula(self, step: Trace, column: Column, body: Node, row: Row, value: Value) -> None:
+        """A rule that leaves what it adjusts as it is has only that under it."""
+        levels, adjusts = self.levels, column.adjusts
+        if adjusts and (self.full or self.sheet.function(adjusts)(row) != value):
+            adjusts = None
+        working = self.working(body, row) if levels or not adjusts else None
+        if working and levels:
             step.formula, step.worked, step.remark = working.formula, working.worked, working.conversion
-        if column.adjusts and not self.full and (earlier := self.working(column.adjusts, {(): row})).value == value:
-            step.remark, step.folded, working = _unchanged(earlier.formula), True, earlier
         self.levels = levels and levels - 1
-        step.children = self.reads(working or self.working(body, {(): row}))
+        if adjusts:
+            step.remark, step.folded, step.children = _unchanged(adjusts), True, self._reference(adjusts, row)
+        elif working:
+            step.children = self.reads(working)
         self.levels = levels
         if isinstance(body, Turn) and not step.folded:
             step.remark, step.children = step.children[0].remark, step.children[0].children
 
 
 @lru_cache(maxsize=256)
-def _unchanged(formula: str) -> str:
-    return say("leaves {formula} as it is", formula=formula)
+def _unchanged(adjusted: Ref) -> str:
+    return say("leaves {formula} as it is", formula=FormulaText(str(adjusted.span)))
 
 
 def _without(ids: Container[str], step: Trace) -> Trace:
@@ -424,7 +439,7 @@ def in_one_line(step: Trace) -> Trace:
     """Return a step that names the input rows behind it, in place of its own steps."""
     if not step.children:
         return step
-    rows = list(dict.fromkeys((each.cell.file, each.cell.row) for each in step.walk() if each.cell))
+    rows = list(dict.fromkeys([(each.cell.file, each.cell.row) for each in step.walk() if each.cell]))
     named = listed([Cell(*each) for each in rows[:2]], "; ")
     if rows[2:]:
         remark: str = say("from {rows} and {count:,} more rows", rows=named, count=len(rows) - 2)

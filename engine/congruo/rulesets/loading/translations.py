@@ -118,7 +118,7 @@ def label(name: str, beside: Text, english: str = "") -> Message:
 
 def figure_of(text: str, formula: Node) -> str:
     """Return the value that a formula in braces gave. A code, or a text that the formula spells out, has a label."""
-    if formula.type.codes or f'"{text}"' in str(formula.span):
+    if formula.type.kind == "text" and (formula.type.codes or f'"{text}"' in str(formula.span)):
         return _Label.holding(text, name=text, beside=formula.span.formula)
     return for_people(text, formula.type)
 
