@@ -1,4 +1,4 @@
-"""Where the `congruo` command starts."""
+"""Where the `congruo` command starts, and tunes the interpreter for its own process."""
 
 import atexit
 import gc
@@ -6,12 +6,17 @@ import gc
 
 def main() -> None:
     """A command makes many objects that last until it ends, so the collector is told to look for garbage less often."""
+    gc.freeze()
     gc.set_threshold(300_000)
     atexit.register(gc.freeze)
     from congruo import cli
 
     cli.main()
 
+
+# CPython takes room for its calls from the system in small blocks, and gives a block back as soon as it is empty.
+# Following a chain of rules does that thousands of times a second. A large first frame gets one block for all.
+main.__code__ = main.__code__.replace(co_stacksize=70_000)
 
 if __name__ == "__main__":
     main()

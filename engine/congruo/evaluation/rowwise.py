@@ -97,9 +97,14 @@ def reason(fault: ArithmeticError) -> str:
 
 Lookup = Callable[[int], Value]
 
+_LISTED = 50_000
+"""Up to this many row numbers or answers become a list in a millisecond."""
+
 
 def lookup(column: pl.Series) -> Lookup:
     """Return a function from a row's number to its value. Polars is slow to give one value, so recent ones are kept."""
+    if column.dtype in (pl.UInt32, pl.Boolean) and len(column) <= _LISTED:
+        return column.to_list().__getitem__
     return lru_cache(2**16)(column.item)
 
 

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import count, islice
+from operator import attrgetter
 from typing import NamedTuple, cast
 
 import polars as pl
@@ -48,6 +49,7 @@ class StepTexts(TypedDict):
 
 
 FIELDS = tuple(StepTexts.__annotations__)
+_ID = attrgetter("id")
 
 
 class Target(NamedTuple):
@@ -76,35 +78,41 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
 
 def step_texts(trace: Trace, above: Mapping[str, str]) -> StepTexts:
     """Word what a page shows of one step. Keys that stand `above` it are left out."""
-    texts = _texts(trace, _key_text(trace.key, above), rounded_and_exact(trace.value), spoken_language() is ENGLISH)
+    wording = _Wording()
+    texts = wording.texts(trace, wording.key(trace.key, above))
     return cast(StepTexts, dict(zip(FIELDS, map(str, texts), strict=True)))
 
 
-def _texts(trace: Trace, key: str, value: str, is_english: bool) -> Iterable[str]:
-    """Word a step's texts, in the order of FIELDS. A step names no option, so its English is as it stands."""
-    remark, worked = trace.remark, trace.worked
-    if is_english:
-        remark, worked = remark and with_exact_money(remark), worked and with_exact_money(worked)
-    texts = (
-        trace.kind,
-        trace.name,
-        key,
-        value,
-        remark,
-        trace.says,
-        trace.formula,
-        worked,
-        trace.reading,
-        ";".join([clause.id for clause in trace.clauses]),
-        trace.source,
-        "repeated" if trace.repeated else "folded" if trace.folded else "",
-        listed(trace.revisions, "; ") if trace.revisions else "",
-    )
-    return texts if is_english else map(ON_A_PAGE.text, texts)
+class _Wording:
+    """Words steps in the reader's language. A step names no option, so its English is as it stands."""
 
+    def __init__(self) -> None:
+        self._is_english = spoken_language() is ENGLISH
+        self._text = str if self._is_english else ON_A_PAGE.text
+        self._exact = cache(with_exact_money) if self._is_english else lambda text: text
+        self._value = lru_cache(maxsize=None, typed=True)(rounded_and_exact)
 
-def _key_text(key: Mapping[str, str], above: Mapping[str, str]) -> str:
-    return ", ".join([f"{name} {ON_A_PAGE.text(value)}" for name, value in key.items() if above.get(name, "") != value])
+    def key(self, key: Mapping[str, str], above: Mapping[str, str]) -> str:
+        return ", ".join([f"{name} {self._text(text)}" for name, text in key.items() if above.get(name, "") != text])
+
+    def texts(self, trace: Trace, key: str) -> Iterable[str]:
+        """Return a step's texts, in the order of FIELDS."""
+        texts = (
+            trace.kind,
+            trace.name,
+            key,
+            self._value(trace.value),
+            self._exact(trace.remark),
+            trace.says,
+            trace.formula,
+            self._exact(trace.worked),
+            trace.reading,
+            ";".join(map(_ID, trace.clauses)),
+            trace.source,
+            "repeated" if trace.repeated else "folded" if trace.folded else "",
+            listed(trace.revisions, "; ") if trace.revisions else "",
+        )
+        return texts if self._is_english else map(self._text, texts)
 
 
 def _cost(trace: Trace, rows: int) -> int:
@@ -142,13 +150,13 @@ class _Above:
         self._under: dict[int, tuple[_Above, str]] = {}
         self.numbers: dict[int, int] = {}
 
-    def under(self, key: dict[str, str]) -> tuple["_Above", str]:
+    def under(self, key: dict[str, str], wording: _Wording) -> tuple["_Above", str]:
         """Return what stands above the children of a step with this key, and the text of what that step shows."""
         if id(key) not in self._under:
             keys = {**self._keys, **key}
             if (items := tuple(keys.items())) not in self._every:
                 self._every[items] = _Above(keys, self._every)
-            self._under[id(key)] = self._every[items], _key_text(key, self._keys)
+            self._under[id(key)] = self._every[items], wording.key(key, self._keys)
         return self._under[id(key)]
 
 
@@ -165,8 +173,7 @@ class Traces:
         self._texts, self._steps, self._work = _Numbering(), _Numbering(), 0
         self._texts.numbers[""]  # the scripts take 0 for no text
         self._stored: list[Trace] = []
-        self._is_english = spoken_language() is ENGLISH
-        self._value = lru_cache(None, typed=True)(rounded_and_exact)
+        self._wording = _Wording()
 
     @property
     def _bytes(self) -> int:
@@ -207,9 +214,9 @@ class Traces:
     def _store(self, trace: Trace, above: _Above) -> int:
         """Trees share their steps. Only the keys that are shown depend on where a step stands."""
         if (number := above.numbers.get(id(trace))) is None:
-            below, key = above.under(trace.key) if trace.key else (above, "")
+            below, key = above.under(trace.key, self._wording) if trace.key else (above, "")
             children = [self._store(child, below) for child in trace.children] if trace.children else ()
-            texts = _texts(trace, key, self._value(trace.value), self._is_english)
+            texts = self._wording.texts(trace, key)
             number = self._steps.numbers[*map(self._texts.numbers.__getitem__, texts), *children]
             above.numbers[id(trace)] = number
             self._stored.append(trace)  # so that no other step gets its id
