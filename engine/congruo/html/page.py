@@ -25,7 +25,7 @@ from congruo.rulesets.loading.library import Clause, Library, Location
 from congruo.system.cache import cache_folder
 
 FORMAT = 1
-_JSON = json.JSONEncoder(separators=(",", ":"))
+_JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
 _ASSETS = Path(__file__).with_name("assets")
 

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import accumulate, chain, zip_longest
 from typing import TypeVar
 
@@ -89,7 +90,8 @@ class Sheet:
         index = pl.Series(places.values(), dtype=pl.UInt32)
         rows, keys = evaluation.rows(output.table).take(index), evaluation.program.keys[output.table]
         words = [(f"{name}=" + plain_column(rows.evaluate(key), zone).fill_null("")) for name, key in keys.items()]
-        self.keys |= {number: shell.join(each) for number, *each in zip(places, *words, strict=True)}
+        quoted = (map(cache(shell.quote), column.to_list()) for column in words)
+        self.keys |= {number: " ".join(each) for number, *each in zip(places, *quoted, strict=True)}
         reasons = Reasons(evaluation, output.table, self.name).of_many(index)
         self.reasons |= {number: ON_A_PAGE.text(reasons[row]) for number, row in places.items() if row in reasons}
         return places
@@ -211,7 +213,7 @@ def texts(table: pl.DataFrame, zone: str, units: Mapping[str, str]) -> list[list
         if is_money(unit := units.get(column.name, "")):
             text = pl.Series([exact_figure(each or "", unit) for each in text], dtype=pl.String)
         shown.append((text.str.replace("T", " ") if column.dtype == pl.Datetime else text).fill_null(""))
-    return [list(row) for row in zip(*shown, strict=True)]
+    return [list(row) for row in zip(*(column.to_list() for column in shown), strict=True)]
 
 
 def _is_derived(program: Program, output: str, name: str) -> bool:

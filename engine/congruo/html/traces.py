@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
-from itertools import count, islice
+from itertools import chain, count, islice, product, starmap
 from operator import attrgetter
 from typing import NamedTuple, cast
 
@@ -66,14 +66,19 @@ def targets(run: Run, sheets: Mapping[str, Sheet], rankings: Mapping[str, list[i
         table = run.tables.take(finding.output, pl.Series(rows, dtype=pl.UInt32))
         reasons = list(table[finding.why].arg_unique()) if finding.why else []
         first = [*rows[:5], *(rows[n] for n in reasons[:20])]
-        exceptions.append([Target(finding.output, row, finding.explain) for row in dict.fromkeys([*first, *rows])])
+        exceptions.append(starmap(Target, product([finding.output], dict.fromkeys([*first, *rows]), [finding.explain])))
     leading, others = [], []
     for name, sheet in sheets.items():
         derived = [column["name"] for column in sheet.columns if column["derived"]]
-        leading.append([Target(name, row, sheet.lead) for row in sheet.rows if sheet.lead])
-        others.append([Target(name, row, each) for row in sheet.rows for each in derived])
-    wanted = dict.fromkeys([*in_turns(exceptions), *in_turns(leading), *in_turns(others)])
-    return [target for target in wanted if target.row in sheets[target.output].rows]
+        leading.append(starmap(Target, product([name], sheet.rows, [sheet.lead] if sheet.lead else [])))
+        others.append(starmap(Target, product([name], sheet.rows, derived)))
+    wanted: dict[Target, None] = {}
+    for target in chain(in_turns(exceptions), in_turns(leading), in_turns(others)):
+        if target.row in sheets[target.output].rows:
+            wanted[target] = None
+        if len(wanted) > TRACES:  # one more than a page may hold shows that it is not complete
+            break
+    return list(wanted)
 
 
 def step_texts(trace: Trace, above: Mapping[str, str]) -> StepTexts:

@@ -52,6 +52,7 @@ class _Heading(NamedTuple):
     """What all the steps of one column have in common. One that `is_fed` is an input of a used rule set."""
 
     name: str
+    component: Component
     source: str
     is_input: bool
     is_fed: bool
@@ -266,17 +267,16 @@ class Tracer:
             return self._input(column.table, row, column.name) if self.levels else bare
         if not self.levels:
             return with_stack_room(self._column, column, heading, row, opened)
-        key, is_fixed = (
-            (heading.name, row, opened, self.levels),
-            not self._moving or column.component not in self._moving,
-        )
+        key = heading.name, row, opened, self.levels
+        is_fixed = not self._moving or heading.component not in self._moving
         return self.once(key, self._cited_column, column, heading, row, opened, is_fixed=is_fixed)[0]
 
     def _heading_of(self, table: str, name: str) -> _Heading:
         column = self.program.columns[table, name]
         is_input = column.body is None and isinstance(self.program.tables[table].origin, Input)
         is_fed = isinstance(column.body, Ref) and "." in table and not column.note.cites
-        return _Heading(f"{table}.{name}", "" if is_input else self._place(column.note.name), is_input, is_fed)
+        source = "" if is_input else self._place(column.note.name)
+        return _Heading(f"{table}.{name}", column.component, source, is_input, is_fed)
 
     def _cited_column(self, column: Column, heading: _Heading, row: int, opened: bool) -> list[Trace]:
         """Return a rule's step, without the clauses that do not apply to its row."""
