@@ -18,12 +18,13 @@ from congruo.constructs.sharing import (
     type_of_shares,
     type_with_limit,
 )
-from congruo.evaluation.indexes import inverse, pick
+from congruo.evaluation.indexes import filled, numbers, pick, rows_where
 from congruo.evaluation.interpreter import Evaluation
 from congruo.language.checker import each
 from congruo.language.operators import widened
 from congruo.language.source import Text
 from congruo.language.tree import TOO_LARGE, Node
+from congruo.language.types import Type
 from congruo.language.values import FormulaText, Value
 from congruo.messages import listed, say
 from congruo.rulesets.compiling.scope import Scope
@@ -44,19 +45,12 @@ class Allocation(Sharing):
         rows, type = evaluation.rows(column.table), column.type
         index, groups = self.takers(rows)
         amounts, limits = (not_below_zero(rows, index, node) for node in (self.amount, self.up_to))
-        group, amount, limit, ahead = map(pl.col, ["group", "amount", "limit", "ahead"])
-        of_earlier_groups = pl.when(group.ne_missing(group.shift())).then(ahead).forward_fill()
         try:
-            shares = (
-                pl.DataFrame({"group": groups, "amount": amounts, "limit": limits})
-                .with_columns(widened(pl.col("amount", "limit"), type.places))
-                .with_columns(limit=pl.min_horizontal(limit, amount))
-                .with_columns(ahead=limit.cum_sum() - limit)
-                .select(pl.min_horizontal(limit, amount - (ahead - of_earlier_groups)).clip(0).cast(type.dtype))
-            )
+            shares = _shares(pl.DataFrame({"group": groups, "amount": amounts, "limit": limits}), type)
         except pl.exceptions.PolarsError:
             raise evaluation.fault(self.amount.span, TOO_LARGE, None) from None
-        return pick(shares.to_series(), inverse(index, rows.size)).fill_null(0)
+        places = filled(len(shares), rows.size, pl.UInt32).scatter(index, numbers(len(shares)))
+        return pick(shares.append(filled(0, 1, type.dtype)).rechunk(), places)  # the other rows get that last zero
 
     def trace(self, tracer: Tracer, step: Trace, column: Column, row: int, opened: bool) -> None:
         if self.takes_nothing(tracer, step, row, opened):
@@ -91,6 +85,19 @@ class Allocation(Sharing):
     def replacements(self, at: Address, entry: Map, editor: Callable[[Text], Editor]) -> Iterator[Replacement]:
         """Lift the limit, by making it the whole amount."""
         yield rewritten((*at, "up_to"), entry["up_to"], entry["allocate"], "term")
+
+
+def _shares(takers: pl.DataFrame, type: Type) -> pl.Series:
+    """Give each row of a group what those ahead of it have left, up to its limit. All share one running total."""
+    amount, limit, ahead = map(pl.col, ["amount", "limit", "ahead"])
+    takers = takers.with_columns(widened(pl.col("amount", "limit"), type.places))
+    takers = takers.with_columns(limit=pl.min_horizontal(limit, amount))
+    totals = takers["limit"].cum_sum() - takers["limit"]
+    numbered = takers["group"].rle_id()
+    firsts = rows_where(numbered.ne_missing(numbered.shift()))
+    takers = takers.with_columns(ahead=totals - totals[firsts][numbered])
+    share = pl.max_horizontal(pl.min_horizontal(limit, amount - ahead), widened(pl.lit(0), type.places))
+    return takers.select(share.cast(type.dtype)).to_series()
 
 
 def _column(scope: Scope, entry: Map, column: Column) -> Column:

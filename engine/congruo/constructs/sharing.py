@@ -46,19 +46,23 @@ class Sharing(Rule):
     pool: Path
 
     def takers(self, rows: Rows) -> Takers:
-        index = rows_where(rows.read(self.amount) != 0)
+        index = rows_where(self._has_amount(rows))
         index = pick(index, rows.take(index).keep(self.among))
         groups = compose(index, rows.follow(self.pool))
         assert groups is not None
         order = rows.take(index).order(self.order, within=[groups])
         return Takers(pick(index, order), pick(groups, order))
 
+    def _has_amount(self, rows: Rows) -> pl.Series:
+        amounts = rows.evaluation.column(self.amount.table, str(self.amount.column))
+        return pick(amounts != 0, rows.follow(self.amount.path))
+
     def grounds(self, finder: Finder, column: Column) -> Found:
         """A row that takes no part rests only on the amount of zero, or on the condition, that kept it out."""
         if not any(map(finder.reaches, self.deciding)):
             return None
         rows = finder.evaluation.rows(column.table)
-        has_amount, takers = rows.read(self.amount) != 0, self.takers(rows).rows.sort()
+        has_amount, takers = self._has_amount(rows), self.takers(rows).rows.sort()
         found = [
             finder.where(~has_amount, self.amount, rows),
             finder.where(has_amount, self.among, rows) if self.among else None,

@@ -97,9 +97,10 @@ def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tupl
     ids: pl.Series | None = None
     size, roomy = 1, 2 * sum(heights) + 1024
     for columns in zip(*sides, strict=True):
-        codes, count = _codes([column.alias("") for column in columns], roomy)
-        if count == 1 and not codes.has_nulls():
+        values = pl.concat([column.alias("") for column in columns])
+        if _is_constant(values):
             continue
+        codes, count = _codes(values, roomy)
         size *= count
         ids = codes if ids is None else ids.cast(pl.UInt32 if size < 2**32 else pl.Int64) * count + codes
         if size > roomy:
@@ -108,26 +109,36 @@ def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tupl
     return [ids.slice(sum(heights[:n]), height) for n, height in enumerate(heights)], size
 
 
-def _codes(columns: Sequence[pl.Series], roomy: int) -> tuple[pl.Series, int]:
-    """Number the values of some columns from 0 in their order, and say how many numbers that takes, used or not."""
-    values = pl.concat(columns)
-    if values.dtype == pl.String and len(values) > _MANY:
-        stretches = [column.rle() for column in columns]  # a name often fills many rows on end, and is looked up once
-        if sum(map(len, stretches)) < len(values) // 4:
-            names, lengths = pl.concat(stretches).struct.unnest().select("value", "len")
-            codes, count = _codes([names], roomy)
-            return codes.repeat_by(lengths).explode(), count
-        distinct = values.unique().drop_nulls().sort()
-        return values.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32), max(1, len(distinct))
+def _is_constant(values: pl.Series) -> bool:
+    """Say whether a column of numbers, dates or answers has one value in every row, as a day often has."""
+    return values.dtype != pl.String and not values.has_nulls() and values.min() == values.max()
+
+
+def _codes(values: pl.Series, roomy: int) -> tuple[pl.Series, int]:
+    """Number a column's values from 0 in their order, and say how many numbers that takes, used or not."""
+    if values.dtype == pl.String:
+        return _text_codes(values)
     if values.dtype == pl.Boolean:
         return values.cast(pl.UInt32), 2
     if values.dtype == pl.Date:
         values = values.cast(pl.Int32)
     if values.dtype in (pl.Int64, pl.Int32, pl.UInt32):
         low, high = (int(end or 0) for end in (values.min(), values.max()))  # type: ignore[arg-type]
-        if high - low < roomy:
-            return (values - low if low else values).cast(pl.UInt32), high - low + 1
+        if high - low < roomy:  # both sides wrap alike, so the difference is right
+            codes = values.cast(pl.UInt32, wrap_numerical=True)
+            return (codes - low % 2**32 if low else codes).rechunk(), high - low + 1
     return _ranks(values)
+
+
+def _text_codes(values: pl.Series) -> tuple[pl.Series, int]:
+    if len(values) <= _MANY:
+        return _ranks(values)
+    stretches = values.rle_id()  # a name often fills many rows on end, and is looked up once
+    if (count := stretches[-1] + 1) < len(values) // 4:
+        codes, size = _text_codes(values[stretches.search_sorted(numbers(count))])
+        return codes[stretches], size
+    distinct = values.unique().drop_nulls().sort()
+    return values.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32), max(1, len(distinct))
 
 
 def _ranks(values: pl.Series) -> tuple[pl.Series, int]:

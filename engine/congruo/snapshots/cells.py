@@ -386,7 +386,7 @@ def _parsed(cells: pl.Series, format: str) -> pl.Series:
     offset = re.search("[-+][0-9]{2}:[0-9]{2}$", str(cells.drop_nulls().first()))
     if not (offset and format.endswith("%#z") and cells.str.ends_with(offset[0]).all()):
         return cells.str.to_datetime(format, time_unit="us", strict=False, cache=False)
-    local = _parsed(cells.str.strip_suffix(offset[0]), format.removesuffix("%#z"))
+    local = _parsed(cells, format.removesuffix("%#z") + offset[0])
     ahead = datetime.strptime(offset[0], "%z").utcoffset() or timedelta()
     return (local.to_physical() - ahead // timedelta(microseconds=1)).cast(TIME.dtype)
 

@@ -68,7 +68,9 @@ def refuse(
     on_inputs = [step for step in links if step.table in program.inputs or step.table in program.fed]
     checks: list[Callable[[], object]] = [partial(evaluation.index, step) for step in on_inputs]
     checks += [partial(_refuse_by, evaluation, alert) for alert in refusals.values()]
-    for check in evaluation.together(checks):
+    later: list[Callable[[], object]] = [partial(evaluation.index, step) for step in links]
+    every = evaluation.together(checks + later)
+    for check in every[: len(checks)]:
         try:
             check()
         except InputError as failure:
@@ -78,7 +80,7 @@ def refuse(
     if failures:
         problems = (problem for each in failures for problem in each)
         raise InputError(*problems, omitted=sum(failure.omitted for failure in failures.values()))
-    for check in evaluation.together([partial(evaluation.index, step) for step in links]):
+    for check in every[len(checks) :]:
         check()
 
 

@@ -3,10 +3,11 @@
 A run meets few distinct sets of clauses, so each row holds only the number of its set.
 """
 
+import weakref
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial, reduce
 from operator import or_
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import polars as pl
 
@@ -188,7 +189,7 @@ class Finder:
     """
 
     def __init__(self, evaluation: Evaluation) -> None:
-        self.evaluation, self.program, self.sets = evaluation, evaluation.program, GroundSets()
+        self._evaluation, self.program, self.sets = weakref.ref(evaluation), evaluation.program, GroundSets()
         self.has_rules = self.program.cites_every_rule
         self.turns: dict[Turn, Found] = {}
         self._columns: dict[Key, Found] = {}
@@ -196,6 +197,11 @@ class Finder:
         self._excluded: dict[str, Found] = {}
         self._reaching: dict[Node, bool] = {}
         self._in_register = {str(id): n for n, id in enumerate(self.program.library.clauses)}
+
+    @property
+    def evaluation(self) -> Evaluation:
+        """It holds this finder. Without a circle between the two, its columns are freed as soon as it is dropped."""
+        return cast(Evaluation, self._evaluation())
 
     def nearest_first(self, number: int) -> list[Ground]:
         distances = self.sets.distances[number]

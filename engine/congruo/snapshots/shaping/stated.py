@@ -191,7 +191,9 @@ class StatedHabits:
 
 def ask_about_times(grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangement, layout: TableLayout) -> None:
     """Ask about times that may be dates alone, and periods that may be times. `top` is the grid's first chunk."""
-    for field in (each for each in spec.fields if each.name in found.positions):
+    for field in (
+        each for each in spec.fields if each.name in found.positions and (each.kind == "time" or each.periods)
+    ):
         position = found.positions[field.name]
         cells, place = sample(top, position), grid.header_cell(grid.name(position))
         if field.kind == "time" and field.name not in {*found.clocks, *layout.times_of_day}:
