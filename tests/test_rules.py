@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import congruo
-from congruo.rulesets import programs
+from congruo.rulesets.compiling import compiler
 from tests import toy
 
 FIRST = "format: 1\nrevision: one\nin_force: {from: 2025-01-01, to: 2025-12-31}\nsourced: published\n"
@@ -56,13 +56,13 @@ def folder(tmp_path):
 @pytest.fixture
 def compiled(monkeypatch):
     """The ids of the revisions that are compiled during a test."""
-    ids, compile_revision = [], programs.compile_revision
+    ids, compile_revision = [], compiler.compile_revision
 
     def recording(library, revision, day):
         ids.append(revision.id)
         return compile_revision(library, revision, day)
 
-    monkeypatch.setattr(programs, "compile_revision", recording)
+    monkeypatch.setattr(compiler, "compile_revision", recording)
     return ids
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from congruo.cli import rule_cache
-from congruo.rulesets import programs
+from congruo.rulesets.compiling import compiler
 from congruo.rulesets.loading import translations
 from congruo.rulesets.loading.folders import bundled
 from congruo.running.examples import example
@@ -33,8 +33,8 @@ def due(cli, tmp_path, monkeypatch):
     toy.folder(tmp_path / "rules", BODY)
     (tmp_path / "data").mkdir()
     (tmp_path / "data/items.csv").write_text("item,day\na,2025-03-12\n")
-    compiled, compile_revision = [], programs.compile_revision
-    monkeypatch.setattr(programs, "compile_revision", lambda *given: compiled.append(1) or compile_revision(*given))
+    compiled, compile_revision = [], compiler.compile_revision
+    monkeypatch.setattr(compiler, "compile_revision", lambda *given: compiled.append(1) or compile_revision(*given))
 
     def run():
         compiled.clear()

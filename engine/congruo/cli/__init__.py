@@ -17,7 +17,9 @@ from congruo.version import VERSION
 _MODULES = {
     "Use the rules": {
         "serving": ["serve"],
-        "running": ["demo", "template", "check", "run", "replay", "outlook"],
+        "starting": ["demo", "template", "check"],
+        "running": ["run"],
+        "replaying": ["replay", "outlook"],
         "auditing": ["explain", "seek", "report", "verify", "outcomes", "reconcile", "impact"],
         "ledgers": ["ledger"],
         "timetables": ["timetable"],

@@ -1,7 +1,6 @@
 """`allocate`: an amount that is shared out among rows in order, each taking up to its limit."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 
 import polars as pl
@@ -20,6 +19,7 @@ from congruo.constructs.sharing import (
 )
 from congruo.evaluation.indexes import filled, numbers, pick, rows_where
 from congruo.evaluation.interpreter import Evaluation
+from congruo.fixed import fixed
 from congruo.language.checker import each
 from congruo.language.operators import widened
 from congruo.language.source import Text
@@ -35,7 +35,7 @@ from congruo.trace.tracer import Tracer, more, order_in_words
 from congruo.trace.tree import Trace, altered
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Allocation(Sharing):
     """A share that each row takes in its turn, until the amount runs out."""
 

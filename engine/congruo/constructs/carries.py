@@ -20,6 +20,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
 from congruo.evaluation.rowwise import Function, Functions, RowEvaluator, reason
 from congruo.evaluation.runs.deciding import Finder, Found
+from congruo.fixed import fixed
 from congruo.language import operators
 from congruo.language.checker import Checker, each
 from congruo.language.source import Span, Text, error
@@ -56,7 +57,7 @@ EARLIER = 3
 """How many earlier rows get a line each, unless the trace is in full."""
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Carry(Rule):
     """A formula that reads its own result in the row before, among the rows that agree in `within`.
 

@@ -1,7 +1,7 @@
 """`from`: a table that keeps some rows of its parent, or as a `series` repeats each of them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import polars as pl
 
@@ -9,6 +9,7 @@ from congruo.authoring.coverage.sites import KEEPS, Site, all_rows
 from congruo.evaluation.indexes import repeated
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition, PartTerms, Term
+from congruo.fixed import fixed
 from congruo.language.tree import NOTHING, Node, Step, proven
 from congruo.language.types import WHOLE
 from congruo.messages import say
@@ -56,7 +57,7 @@ class Filter(_Derived):
             yield Site((*at, "where"), table.note, all_rows(self.parent.target), self.where, KEEPS)
 
 
-@dataclass(frozen=True)
+@fixed()
 class Series(_Derived):
     """Each row of the parent as many times as `repeats` says. The column `counter` numbers the repeats from 1."""
 

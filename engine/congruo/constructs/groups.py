@@ -1,7 +1,6 @@
 """`group`: a table with a row for each mix of values that the rows of its member tables have in some columns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 
 import polars as pl
@@ -10,6 +9,7 @@ from congruo.authoring.mutation.edits import Replacement
 from congruo.evaluation.indexes import Matching, MatchSide, Signature, encoded, inverse, present
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import AnyRow, Partition, PartTerms, Term, ValueOf, replaced
+from congruo.fixed import fixed
 from congruo.language.checker import each
 from congruo.language.source import like
 from congruo.language.tree import Node, Step
@@ -23,7 +23,7 @@ from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
 
 
-@dataclass(frozen=True)
+@fixed()
 class Group(Origin):
     """The groups, in the order of their `by` columns. `members` has those columns' formulas for each member table."""
 

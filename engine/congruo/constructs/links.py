@@ -1,7 +1,7 @@
 """`one`, `all`, `latest` and `earliest`: links from a row to the rows of another table that match it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import polars as pl
@@ -16,6 +16,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
 from congruo.evaluation.rowwise import Row
 from congruo.evaluation.runs.alerts import refusal
+from congruo.fixed import fixed
 from congruo.language.source import error, like
 from congruo.language.tree import Node, Path
 from congruo.messages import listed, say
@@ -122,7 +123,7 @@ class MatchingLink(Link):
             yield from removed(at, entry, "required")
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class ChoosingLink(MatchingLink):
     """A link that takes the last row, or the first, of those that match and pass `where`."""
 

@@ -4,7 +4,7 @@ The arithmetic counts whole steps of the last decimal place, so the shares add u
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ from congruo.evaluation.columnwise import Rows, series
 from congruo.evaluation.indexes import inverse
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import reason
+from congruo.fixed import fixed
 from congruo.language.checker import each
 from congruo.language.operators import expect
 from congruo.language.source import Text, error
@@ -65,7 +66,7 @@ class Division(NamedTuple):
     weight: int
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class ProRata(Sharing):
     """A share in proportion to `weight`. `remainder` is one of `REMAINDERS`."""
 

@@ -1,7 +1,7 @@
 """What the rules that share out an amount have in common: who takes part, and in what order."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from congruo.evaluation.indexes import compose, pick, rows_where
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
 from congruo.evaluation.runs.deciding import Finder, Found
+from congruo.fixed import fixed
 from congruo.language.rounding import in_unit
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, Facts, Node, Path, Ref, proven
@@ -36,7 +37,7 @@ class Takers(NamedTuple):
     groups: pl.Series
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Sharing(Rule):
     """An amount to share out. The rows whose `pool` leads to one row share that row's amount."""
 

@@ -4,7 +4,7 @@ Every join becomes integer ids once, and gathers from then on. Tables that inher
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -25,6 +25,7 @@ DataType = pl.DataType | type[pl.DataType]
 
 MAX_ROWS = 50_000_000
 _FEW, _MANY = 1000, 10_000
+_FIRST_NUMBERS = pl.int_range(_MANY, dtype=pl.UInt32, eager=True)
 
 
 class Matching(NamedTuple):
@@ -36,7 +37,7 @@ class Matching(NamedTuple):
 
 
 def numbers(count: int) -> pl.Series:
-    return pl.int_range(count, dtype=pl.UInt32, eager=True)
+    return _FIRST_NUMBERS.slice(0, count) if count <= _MANY else pl.int_range(count, dtype=pl.UInt32, eager=True)
 
 
 def pick(values: pl.Series, index: Index) -> pl.Series:
@@ -59,7 +60,12 @@ def present(values: pl.Series) -> tuple[pl.Series, pl.Series]:
 
 def filled(value: object, size: int, dtype: DataType) -> pl.Series:
     """Do what `pl.repeat` does, without planning a query."""
-    return pl.Series([value], dtype=dtype).new_from_index(0, size)
+    return _single(value, dtype).new_from_index(0, size)
+
+
+@lru_cache(maxsize=256)
+def _single(value: object, dtype: DataType) -> pl.Series:
+    return pl.Series([value], dtype=dtype)
 
 
 def compose(first: Index, then: Index) -> Index:
@@ -131,6 +137,10 @@ def _codes(values: pl.Series, roomy: int) -> tuple[pl.Series, int]:
 
 
 def _text_codes(values: pl.Series) -> tuple[pl.Series, int]:
+    if len(values) <= _FEW:
+        texts = values.to_list()
+        places = {text: place for place, text in enumerate(sorted(set(texts) - {None}))}
+        return pl.Series(list(map(places.get, texts)), dtype=pl.UInt32), max(1, len(places))
     if len(values) <= _MANY:
         return _ranks(values)
     stretches = values.rle_id()  # a name often fills many rows on end, and is looked up once

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import datetime
 from threading import RLock
 from types import MappingProxyType
@@ -16,6 +16,7 @@ from congruo.evaluation.columnwise import Rows, series
 from congruo.evaluation.indexes import Index, Matcher, Matching, MatchSide, compose, finder, pick
 from congruo.evaluation.rowwise import RowEvaluator, cell_of
 from congruo.evaluation.sayings import Sayings
+from congruo.fixed import fixed
 from congruo.language.source import Span, Text
 from congruo.language.tree import Global, Path, Previous, Step, Turn
 from congruo.language.values import Value, for_people, plain
@@ -51,7 +52,7 @@ _AT_WORK: ContextVar[Mapping["Evaluation", tuple[str, str]]] = ContextVar("at_wo
 """For each evaluation, the table and the name of the part that this thread is computing."""
 
 
-@dataclass(frozen=True)
+@fixed()
 class Options:
     """All that a run depends on besides rules and tables. `calendars` are the days that a record holds.
 

@@ -38,7 +38,7 @@ _HABITS = [
     (r"\b(IF|THEN|ELSE|AND|OR|NOT)\b", "`{found}` is in capitals.", "Write it in small letters."),
 ]
 _HABIT = "|".join(f"(?P<h{n}>{pattern})" for n, (pattern, _, _) in enumerate(_HABITS))
-_FOREIGN_CALL = re.compile(r"(?<![\w.])(?:[A-Z][A-ZÙ0-9.]*|\w+(?:\.\w+)+)(?=\()")
+_FOREIGN_CALL = r"(?<![\w.])(?:[A-Z][A-ZÙ0-9.]*|\w+(?:\.\w+)+)(?=\()"
 """A name in capitals, or with dots, as none of our functions has."""
 _DAY_FIRST = re.compile(r"(?<![\w./-])\d\d?([/.-])\d\d?\1(\d{4}|\d\d)(?![\w./-])")
 _FLAGS = {
@@ -162,7 +162,7 @@ def refuse_habits(formula: Text, unquoted: str) -> None:
 
 def excel_call(formula: Text, unquoted: str) -> RuleError | None:
     """Return an error for the first call of one of Excel's functions, in a formula that does not parse."""
-    for call in _FOREIGN_CALL.finditer(unquoted):
+    for call in re.finditer(_FOREIGN_CALL, unquoted):
         if hint := excel_hint(call[0]):
             return error(Span(formula, *call.span()), "syntax", say("`{call}` is not a function.", call=call[0]), hint)
     return None

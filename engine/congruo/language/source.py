@@ -1,14 +1,14 @@
 """Text that remembers where in its file it was written."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
 
 from congruo.codes import Code
 from congruo.errors import Place, Problem, RuleError
+from congruo.fixed import fixed
 
 
-@dataclass(frozen=True)
+@fixed()
 class Source:
     """A whole file."""
 

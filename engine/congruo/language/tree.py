@@ -1,12 +1,12 @@
 """The typed tree of a checked formula, and what a condition proves about missing values."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
+from congruo.fixed import fixed
 from congruo.language.source import Span
 from congruo.language.types import Type, Unit
 from congruo.language.values import Value
@@ -53,7 +53,7 @@ class FaultError(ArithmeticError):
 TOO_LARGE, OUT_OF_RANGE = say("the result is too large"), say("the date is out of range")
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Node:
     type: Type
     span: Span
@@ -71,12 +71,12 @@ class Node:
                 waiting += children[::-1]
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Constant(Node):
     value: Value
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Global(Node):
     """A value that is the same for every row. `forced` is whether the run names the revision to use."""
 
@@ -84,7 +84,7 @@ class Global(Node):
     name: str
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Ref(Node):
     """A column of `table`, reached along `path`. With no column, whether the linked row exists.
 
@@ -101,7 +101,7 @@ class Ref(Node):
         return self.path if self.column is None else (*self.path, self.column)
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Call(Node):
     """An operator or function, all of whose operands are evaluated."""
 
@@ -132,14 +132,14 @@ class Rounding(NamedTuple):
     conversion: UnitChange | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Quotient(Call):
     """One operand divided by the other, then converted, then rounded."""
 
     rounding: Rounding
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Choice(Node):
     condition: Node
     then: Node
@@ -150,12 +150,11 @@ class Choice(Node):
         return (self.condition, self.then, self.otherwise)
 
 
-@dataclass(frozen=True, eq=False)
 class Dated(Choice):
     """A choice that `value_on` makes between a parameter's earlier value and a later one. No author wrote its sides."""
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Shortcut(Node):
     """An operator whose right side is evaluated only where the left side does not settle it."""
 
@@ -168,7 +167,7 @@ class Shortcut(Node):
         return (self.left, self.right)
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Aggregate(Node):
     """A sum, a count or the like over the rows of a link.
 
@@ -188,7 +187,7 @@ class Aggregate(Node):
         return (self.term, self.where) if self.where else (self.term,)
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Turn(Node):
     """A value at an item's turn in a queue: before the item, or after it as if it were admitted."""
 
@@ -200,7 +199,7 @@ class Turn(Node):
         return (self.body,)
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Previous(Node):
     """What the carry `column` of `table` gave in the row before. In a group's first row it is the carry's start."""
 

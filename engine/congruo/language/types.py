@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from decimal import Context, Inexact, InvalidOperation, Overflow
 from fractions import Fraction
 from functools import cache, cached_property
@@ -18,6 +18,7 @@ import polars as pl
 
 from congruo.codes import Code
 from congruo.errors import suggest
+from congruo.fixed import fixed
 from congruo.language.source import Span, Text, error
 from congruo.messages import say
 
@@ -36,7 +37,7 @@ class Size(NamedTuple):
 _SIZES_OF_TIME = {"min": Size(Fraction(60), (("s", 1),)), "h": Size(Fraction(3600), (("s", 1),))}
 
 
-@dataclass(frozen=True)
+@fixed()
 class Unit:
     """A product of symbols, each to a power.
 
@@ -195,7 +196,7 @@ def mismatch_at(where: Text | Span) -> Iterator[None]:
         raise error(where, *mismatch.details) from None
 
 
-@dataclass(frozen=True)
+@fixed()
 class Type:
     """What a formula gives: its kind, its unit and decimal places, and whether it may be missing.
 

@@ -9,14 +9,12 @@ import filecmp
 import json
 import os
 import re
-import secrets
 import shutil
 import signal
 import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,6 +22,7 @@ from typing import Any, NamedTuple
 from congruo import system
 from congruo.codes import Code
 from congruo.errors import Cell, Problem, UsageError
+from congruo.fixed import fixed
 from congruo.messages import Option, listed, say
 from congruo.system.files import is_device_name, locked, reason
 from congruo.system.threads import side_by_side
@@ -38,7 +37,7 @@ STAGE = ".congruo-unfinished-"
 _Identity = tuple[int, int] | str
 
 
-@dataclass(frozen=True)
+@fixed()
 class Listing:
     """Writes a JSON document that lists the files beside it, with their checksums.
 
@@ -170,7 +169,7 @@ def _stage_in(home: Path) -> Iterator[Path]:
 
     `tempfile` is not used, because on Windows a file keeps its folder's owner-only access list when it is moved out.
     """
-    stage = home / f"{STAGE}{secrets.token_hex(6)}"
+    stage = home / f"{STAGE}{os.urandom(6).hex()}"
     with _writing(home):
         stage.mkdir(mode=0o777 if system.is_windows() else 0o700)
     try:

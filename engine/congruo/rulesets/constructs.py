@@ -6,11 +6,11 @@ Those modules use the compiler, the evaluator and the tracer, which in turn know
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from congruo.fixed import fixed
 from congruo.language.tree import Node, Path, Step, Turn
 from congruo.rulesets.dependencies import Formula, on_rows
 
@@ -97,7 +97,7 @@ class Ordering(NamedTuple):
     descending: bool
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Rule:
     """A checked rule. Its formulas are its fields that hold a node, or a tuple of nodes or of orderings."""
 
@@ -158,7 +158,7 @@ class TurnValues(NamedTuple):
     faults: dict[int, str]
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Queue(Rule):
     """A rule that admits a table's rows one after another, and so gives `before` and `after` their values.
 
@@ -195,7 +195,7 @@ class TableRows(NamedTuple):
     stored: dict[str, pl.Series]
 
 
-@dataclass(frozen=True, kw_only=True)
+@fixed(kw_only=True)
 class Origin:
     """How a table gets its rows.
 
@@ -247,7 +247,7 @@ class Origin:
         return iter(())
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Link:
     """A way from a row to rows of another table. This class itself is the link to a row's parent.
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar, cast
 
+from congruo.fixed import fixed
 from congruo.language.source import Span, Text
 from congruo.language.tree import Facts, Node, Path, Ref, Step, Turn
 from congruo.language.types import Type
@@ -58,7 +59,7 @@ class Periods(NamedTuple):
     lengths: tuple[int | LengthColumn, ...]
 
 
-@dataclass(frozen=True)
+@fixed()
 class Field:
     """A column that a snapshot supplies. `spellings` maps each code's other spellings to it."""
 
@@ -73,7 +74,7 @@ class Field:
     periods: Periods | None = None
 
 
-@dataclass(frozen=True)
+@fixed()
 class Input(Origin):
     """A table that a snapshot supplies. `figures` are the formulas that give the lengths of its periods.
 
@@ -96,7 +97,7 @@ class Input(Origin):
         return TableRows(len(frame), {}, frame.to_dict())
 
 
-@dataclass(frozen=True)
+@fixed()
 class Written(Origin):
     """A table whose rows stand in the rule file."""
 
@@ -140,7 +141,7 @@ class Band(NamedTuple):
     value: Node
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Bands(Rule):
     """The table that a column's formula was made from. `chosen` gives the name of the band that holds `subject`."""
 

@@ -6,7 +6,6 @@ from datetime import date
 from typing import NamedTuple
 
 from congruo.errors import Problem, RuleError
-from congruo.rulesets.compiling.compiler import compile_revision
 from congruo.rulesets.compiling.module import modules, revisions_in
 from congruo.rulesets.loading.library import Library, Revision
 from congruo.rulesets.loading.tenures import DAY
@@ -17,6 +16,8 @@ def program_for(library: Library, revision: Revision, day: date | None = None) -
     """Return a revision's program. `day` picks the revisions that it uses. Threads that race get the same program."""
     key = revisions_in(modules(library, revision, day))
     if key not in library.programs:
+        from congruo.rulesets.compiling.compiler import compile_revision  # a run on cached rules does without it
+
         library.programs.setdefault(key, compile_revision(library, revision, day))
     return library.programs[key]
 

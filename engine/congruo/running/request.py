@@ -11,7 +11,6 @@ from congruo.evaluation.interpreter import Options, Progress
 from congruo.evaluation.runs.run import Run, execute, instant
 from congruo.gme.readers import readers_for
 from congruo.parameters import Parameter
-from congruo.rulesets.edited import EditedLibrary
 from congruo.rulesets.loading.library import Library, Location, RulesSource, open_library
 from congruo.snapshots.layout import Conventions
 from congruo.snapshots.layout_file import LayoutSource, layout_for
@@ -70,7 +69,7 @@ def run(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> Run:
 def request(ruleset: str, snapshot: Sources, **options: Unpack[RunOptions]) -> tuple[Library, Snapshot, Options]:
     _check(options)
     library = open_library(options.get("rules"))
-    drafts = options.get("drafts", False) or isinstance(library, EditedLibrary)
+    drafts = options.get("drafts", False) or library.is_edited
     library = library if drafts else library.without_draft_errata
     at, readings = instant(options.get("at"), library.ruleset(ruleset)), dict(options.get("readings") or {})
     chosen = Options(at, options.get("revision"), readings, progress=options.get("progress"), drafts=drafts)

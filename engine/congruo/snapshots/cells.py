@@ -224,7 +224,7 @@ def digits_pattern(name: str) -> str:
     return rf"(?:{whole}(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][-+]?[0-9]{{1,3}})?"
 
 
-_NUMBER = {name: re.compile(rf"([-+]?)({digits_pattern(name)})( ?%)?") for name in MARKS}
+_NUMBER = {name: rf"([-+]?)({digits_pattern(name)})( ?%)?" for name in MARKS}
 
 
 def fit_as_they_are(cells: pl.Series, field: Field) -> bool:
@@ -264,7 +264,7 @@ def read_number(text: str, field: Field, mark: str) -> Decimal | int:
         bare = "-" + "".join(filter(None, negative.groups()))
     if field.type.symbol.startswith("EUR"):
         bare = re.sub(r"^([-+]?)€\s?|\s?€$", r"\1", bare, count=1)
-    if len(bare) > 100 or not (parts := _NUMBER[mark].fullmatch(bare.replace("\u00a0", " "))):
+    if len(bare) > 100 or not (parts := re.fullmatch(_NUMBER[mark], bare.replace("\u00a0", " "))):
         raise CellError(say("{text} is not a number.", text=quoted(text)))
     sign, digits, percent = parts.groups()
     if percent and field.kind != "fraction":

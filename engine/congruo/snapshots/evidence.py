@@ -49,11 +49,11 @@ _SPELLINGS = {
     r"(?:migliaia di|thousands? of|thousand|mila|000) ?(?=€|eur)": "k",
     r"(?:milioni di|millions? of|million|mln(?: di)?) ?(?=€|eur)": "M",
 }
-_BARE_MULTIPLE = re.compile(r"(?i)\bin (?:migliaia|milioni|thousands|millions)\b(?! di| of)")
-_AMOUNT = re.compile(r"(?i)\b(?:da|di|of) (?!1\.?000 ?(?:€|eur))[0-9][0-9.,]* ?[^\s0-9]+")
+_BARE_MULTIPLE = r"(?i)\bin (?:migliaia|milioni|thousands|millions)\b(?! di| of)"
+_AMOUNT = r"(?i)\b(?:da|di|of) (?!1\.?000 ?(?:€|eur))[0-9][0-9.,]* ?[^\s0-9]+"
 """As in `Plant of 500 kW`, which says nothing of the table's unit."""
 _MOST_UNITS = 6
-_TOKEN = re.compile(r"(?:[^\W\d_]|[€$£])+(?: ?/ ?(?:[^\W\d_]|[€$£])+)?")
+_TOKEN = r"(?:[^\W\d_]|[€$£])+(?: ?/ ?(?:[^\W\d_]|[€$£])+)?"
 
 
 class Sighting(NamedTuple):
@@ -275,7 +275,10 @@ def refuse_other_units(spec: Input, headers: Mapping[str, str], ledger: Ledger, 
 def _unit_columns(ignored: list[IgnoredColumn]) -> Iterator[Statement]:
     """Yield the values of each unread column that holds only a few single words, since they may be units."""
     for column in ignored:
-        if all(_TOKEN.fullmatch(value.strip("()[]")) for value in column.values) and len(column.values) <= _MOST_UNITS:
+        if (
+            all(re.fullmatch(_TOKEN, value.strip("()[]")) for value in column.values)
+            and len(column.values) <= _MOST_UNITS
+        ):
             yield from (Statement(Spot.COLUMN, value, column.place) for value in column.values)
 
 
@@ -283,10 +286,10 @@ def _units_like(text: str, field: Field) -> list[str]:
     """Return the units in a text that are the field's, or could be taken for it."""
     for words, spelling in _SPELLINGS.items():
         text = re.sub(words, spelling, text, flags=re.IGNORECASE)
-    if field.kind == "number" and (bare := _BARE_MULTIPLE.search(text)):
+    if field.kind == "number" and (bare := re.search(_BARE_MULTIPLE, text)):
         return [bare[0]]
     own = _parts(field.type.symbol)
-    tokens = _TOKEN.findall(_AMOUNT.sub(" ", text))
+    tokens = re.findall(_TOKEN, re.sub(_AMOUNT, " ", text))
     tokens = [token for token in tokens if (len(token) > 1 and token.lower() != "in") or token in _CURRENCIES]
     return [token for token in tokens if _family(_parts(token)) == _family(own)]
 

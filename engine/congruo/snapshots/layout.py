@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from decimal import Decimal
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from unicodedata import normalize
 
 from congruo.errors import Problem, UsageError
+from congruo.fixed import fixed
 from congruo.language.source import Text
 from congruo.messages import Notation, say
 from congruo.rulesets.model import Input
@@ -81,7 +82,7 @@ class Substitute(NamedTuple):
     value: Text
 
 
-@dataclass(frozen=True)
+@fixed()
 class TableLayout:
     """The part of a layout that is about one table. It goes by the names of the declared columns."""
 
@@ -133,7 +134,7 @@ class ExpectedGap(NamedTuple):
     values: Mapping[Text, Text]
 
 
-@dataclass(frozen=True)
+@fixed()
 class Layout:
     """A layout file, with the `content` that was read and its `entries`. `ignore` names files and sheets.
 
@@ -165,7 +166,7 @@ def _comparable(name: str) -> str:
     return re.sub(r"\s+", " ", normalize("NFC", name).strip()).casefold()
 
 
-@dataclass(frozen=True)
+@fixed()
 class Conventions:
     """The user's word on how all of a snapshot's files are written.
 

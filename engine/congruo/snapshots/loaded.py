@@ -2,13 +2,14 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import polars as pl
 
 from congruo.errors import Cell
+from congruo.fixed import fixed
 from congruo.language.values import NO, YES, plain_column
 from congruo.messages import Notation, listed, say
 
@@ -86,7 +87,7 @@ def key_text(column: pl.Series, index: int, zone: str) -> str:
     return listed([f"{column.name}=", "" if column[index] is None else value_text(column, index, zone)], "")
 
 
-@dataclass(frozen=True)
+@fixed()
 class FileOrigin:
     """One file or sheet of a table. The table's number for a row is the file's own number plus `shift`.
 
@@ -121,7 +122,7 @@ class Replacement(NamedTuple):
         )
 
 
-@dataclass(frozen=True)
+@fixed()
 class LoadedTable:
     """A typed table with a `row` column. `given` is False for an optional table that the snapshot lacks.
 

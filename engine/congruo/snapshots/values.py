@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 
 import polars as pl
 
 from congruo.errors import SHOWN, Cell, Problem
+from congruo.fixed import fixed
 from congruo.language.rounding import DIRECTIONS
 from congruo.messages import listed, say
 from congruo.rulesets.model import Field, Input
@@ -34,7 +35,7 @@ from congruo.snapshots.shaping.periods import (
 from congruo.snapshots.shaping.reshaping import REVERSED
 from congruo.snapshots.shaping.stated import dates_alone, is_about_time
 
-_HOURLY = re.compile(r"(?i)\b(?:hourly|(?:valori|dati|programm[ai]|profil[oi]|prezzi|base) orari[oa]?)\b")
+_HOURLY = r"(?i)\b(?:hourly|(?:valori|dati|programm[ai]|profil[oi]|prezzi|base) orari[oa]?)\b"
 _HOUR_WORDS = {"ora", "ore", "hour", "hours"}
 _MOST_CODES = 8
 """With more codes than this, a word that is none of them gets a list, and no layout line for each."""
@@ -44,7 +45,7 @@ _MINUTES_BY_COUNT = {23: 60, 24: 60, 25: 60, 46: 30, 48: 30, 50: 30}
 _WRITTEN_PLACES = 20
 
 
-@dataclass(frozen=True)
+@fixed()
 class Typing:
     """Types one file's cells, by what reading it found out, such as its decimal `mark` and its `arrangement`.
 
@@ -229,7 +230,7 @@ class Typing:
             return
         elif _HOUR_WORDS & set(words(header)):
             sign, minutes = say("This header speaks of hours."), 60
-        elif any(_HOURLY.search(each.text) for each in self.ledger.statements):
+        elif any(re.search(_HOURLY, each.text) for each in self.ledger.statements):
             sign, minutes = say("A title or a note speaks of hourly values."), 60
         else:
             return

@@ -1,7 +1,7 @@
 """`admit`: a queue, whose items are admitted in turn, each judged on the state that the earlier admitted ones left."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 from threading import Lock
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
 from congruo.evaluation.rowwise import Function, Row, reason
 from congruo.evaluation.runs.deciding import NONE, Finder, Found, is_limited
+from congruo.fixed import fixed
 from congruo.language.source import error
 from congruo.language.tree import NOTHING, FaultError, Node, Turn, proven
 from congruo.language.values import FormulaText, Value
@@ -59,7 +60,7 @@ class _Announced(Rule):
         return Admission((column.table, column.name), admit, among, order)
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Admission(Queue):
     """A checked queue. Its column says whether each item was admitted.
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from congruo.errors import InputError, Problem, suggest
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs import alerts
 from congruo.evaluation.runs.outputs import Tables
+from congruo.fixed import fixed
 from congruo.language.types import DATE
 from congruo.language.values import plain_column
 from congruo.messages import plural, say
@@ -74,7 +75,7 @@ class ScopeData(TypedDict):
     unused_rows: dict[str, dict[str, int]]
 
 
-@dataclass(frozen=True)
+@fixed()
 class RunScope:
     """The days, periods and result rows of a run, with its gaps and all that it was given and did not use."""
 

@@ -1,7 +1,6 @@
 """A program's results: its output tables in their order, the rows that its findings pick out, and its totals."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from decimal import Context, Decimal
 from functools import reduce
 from itertools import accumulate, pairwise
@@ -11,6 +10,7 @@ import polars as pl
 from congruo.evaluation.indexes import Index, encode, inverse, numbers, pick, rows_where, sorting
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.runs.deciding import clauses_column
+from congruo.fixed import fixed
 from congruo.language.tree import Step
 from congruo.language.values import naturally_ranked
 from congruo.rulesets.model import Finding, Input, Output, Total
@@ -103,7 +103,7 @@ def _places_through(evaluation: Evaluation, parent: Step) -> Iterator[tuple[str,
 _EXACT = Context(prec=100)
 
 
-@dataclass(frozen=True)
+@fixed()
 class Tally:
     """A sum over some `rows`. `known` is the whole only if none of them is `unvalued`. Ledgers store these fields."""
 

@@ -1,12 +1,12 @@
 """Which revision judges which days, and how many days are judged at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 
 from congruo.errors import Cell, InputError, Problem, UsageError, suggest
 from congruo.evaluation.interpreter import Options
 from congruo.evaluation.partition import obstacle_to_cutting
+from congruo.fixed import fixed
 from congruo.messages import Option, listed, say
 from congruo.rulesets.compiling.module import extended_ruleset, modules, with_extended
 from congruo.rulesets.loading.library import Library, Revision, RuleSet
@@ -19,7 +19,7 @@ BATCH_ROWS = 1_200_000
 """The most input rows that are judged at once, unless one day has more."""
 
 
-@dataclass(frozen=True)
+@fixed()
 class Batch:
     """Days that are judged together by one program. With no `days`, it takes the whole snapshot.
 

@@ -1,10 +1,11 @@
 """Formulas that look back: the revision that was in force on a day, and a parameter as it stood then."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING
 
 from congruo.errors import suggest
+from congruo.fixed import fixed
 from congruo.language.operators import member
 from congruo.language.source import Span, error
 from congruo.language.tree import Call, Constant, Dated, Form, Global, Node
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from congruo.rulesets.compiling.compiler import Compiler
 
 
-@dataclass(frozen=True)
+@fixed()
 class History:
     """A revision, and the dated revisions that began before it ended, in order of their first days."""
 

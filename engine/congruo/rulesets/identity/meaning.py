@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
+from congruo.fixed import fixed
 from congruo.language.source import Text
 from congruo.rulesets.identity.canonical import formulas, prose, template
 from congruo.rulesets.loading.document import Map
@@ -81,7 +82,7 @@ def interpretations_of(library: Library, revision: Revision) -> Interpretations:
     return library.interpretations[revision]
 
 
-@dataclasses.dataclass(frozen=True)
+@fixed()
 class _Part:
     """A text with one figure, one table or the like. It is known by the `identity` of the objects that it holds."""
 

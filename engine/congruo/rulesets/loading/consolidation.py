@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 from congruo.errors import Problem, closest, suggest
+from congruo.fixed import fixed
 from congruo.language.source import Text, like
 from congruo.messages import listed, say
 from congruo.rulesets.constructs import Address, fields_of
@@ -16,7 +16,7 @@ from congruo.rulesets.loading.folders import HEADER, TABLES, OwnText
 from congruo.rulesets.loading.translations import limits_message
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Consolidated:
     """A revision's whole `text` with its `problems`, and what an amendment of it starts from.
 

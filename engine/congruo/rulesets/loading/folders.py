@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 from congruo.errors import Problem, RuleError
+from congruo.fixed import fixed
 from congruo.language.source import Source, Text
 from congruo.messages import listed, say
 from congruo.rulesets.loading import schema
@@ -21,7 +21,7 @@ _SPREAD = ("links", "rows")
 """The parts of a table that other files may add to."""
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class OwnText:
     """What a revision itself says, before anything is inherited. `name` is that of its file or folder."""
 

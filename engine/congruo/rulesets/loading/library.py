@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import date
 from functools import cached_property
 from os import PathLike
@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from congruo.errors import Cell, Problem, RuleError, UsageError, suggest
+from congruo.fixed import fixed
 from congruo.language.source import Source, Text, error
 from congruo.messages import listed, say
 from congruo.rulesets.identity.seal_files import Seals, recorded
@@ -38,7 +39,7 @@ def is_rule_file(path: str) -> bool:
     return bool(re.fullmatch(r"[^/]+/(clauses/|seals/|revisions/([^/]+/)?)?[^/]*\.y[^/]*ml", path))
 
 
-@dataclass(frozen=True)
+@fixed()
 class Clause:
     id: Text
     document: str
@@ -56,7 +57,7 @@ class Clause:
         return listed([self.document, self.place], " ")
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Revision:
     """One version of a rule set.
 
@@ -129,7 +130,7 @@ class RevisionNames(NamedTuple):
         return f"{self.ruleset} {', '.join(self.ids)}"
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class RuleSet:
     """A regulation with all its revisions. Those that are used only on request come first, then the dated ones.
 
@@ -215,7 +216,10 @@ class Library:
     """The rule files of one folder, each parsed when it is first needed.
 
     `files` maps paths under the folder (`name/revisions/1.yaml`) to bytes; `root` names it in messages.
+    One that `is_edited` holds unsaved text.
     """
+
+    is_edited = False
 
     def __init__(self, files: Mapping[str, bytes], root: str) -> None:
         self.files, self.root = dict(sorted(files.items())), root

@@ -3,11 +3,11 @@
 import io
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
+from congruo.fixed import fixed
 from congruo.rulesets.loading.folders import bundled
 from congruo.rulesets.loading.library import Library, Revision, is_rule_file
 from congruo.version import VERSION
@@ -15,7 +15,7 @@ from congruo.version import VERSION
 FOLDER = Path(__file__).parent
 
 
-@dataclass(frozen=True, eq=False)
+@fixed(eq=False)
 class Release:
     """The files that one release gives to a user's folder, by their paths in it."""
 

@@ -29,7 +29,7 @@ DOTTED_HOUR = r"[0-2][0-9]\.00"
 _DAY_MINUTES = 1440
 _CLOCK = r"(?:[01]?[0-9]:|2[0-4]:|[01][0-9]\.|2[0-4]\.)[0-5][0-9]"
 _SECONDS = r"(?:[:.]00(?:\.0+)?)?"
-_START = re.compile(
+_START = (
     rf"(?:(?P<date>[-0-9/.]{{8,10}})[T ])?(?P<start>{_CLOCK}){_SECONDS} ?"
     rf"(?:(?P<offset>Z|(?:\+|(?<=T.{{5}})-|(?<=T.{{8}})-)[01][0-9]:?[0-5][0-9])|(?P<turn>[ABab]))?"
     rf"(?: ?[-\u2013] ?(?P<end>{_CLOCK}){_SECONDS} ?[ABab]?)?"
@@ -86,7 +86,7 @@ def quarter_of_hour(hours: pl.Series, quarters: pl.Series) -> pl.Series:
 
 
 def start_of(text: str) -> Start | None:
-    if not (found := _START.fullmatch(as_shown(text))):
+    if not (found := re.fullmatch(_START, as_shown(text))):
         return None
     end = _minutes(found["end"]) if found["end"] else None
     return Start(_minutes(found["start"]), end, (found["turn"] or "").upper(), found["date"], found["offset"])

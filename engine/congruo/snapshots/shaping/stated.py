@@ -19,15 +19,15 @@ from congruo.snapshots.shaping.arrangement import Arrangement
 from congruo.snapshots.shaping.periods import DOTTED_HOUR, gives_times, start_of, starts_or_ends
 from congruo.time_zones import time_zone
 
-_MONTH_FIRST = re.compile(r"(?i)(?<![a-z])(?:m{1,2}|month|mese)[-/.](?:[dg]{1,2}|day|giorno)[-/.][ya]|month.first")
-_DAY_FIRST = re.compile(r"(?i)(?<![a-z])(?:[dg]{1,2}|day|giorno)[-/.](?:m{1,2}|month|mese)[-/.][ya]|day.first")
-_ZONE = re.compile(
+_MONTH_FIRST = r"(?i)(?<![a-z])(?:m{1,2}|month|mese)[-/.](?:[dg]{1,2}|day|giorno)[-/.][ya]|month.first"
+_DAY_FIRST = r"(?i)(?<![a-z])(?:[dg]{1,2}|day|giorno)[-/.](?:m{1,2}|month|mese)[-/.][ya]|day.first"
+_ZONE = (
     r"(?<![A-Za-z])(?:(?i:UTC|GMT)(?: ?[-+\u2212] ?[0-9]{1,2}(?:[:.]?[0-9]{2})?)?"
     r"|[CE]ES?T|BST|[A-Z][a-z]+/[A-Z][A-Za-z_]+"
     r"|(?i:ora solare|ora legale|ora di greenwich|greenwich mean time|ora di londra|london time|uk time)"
     r"|(?i:local time|ora locale|ora italiana|orari locali|rome|roma))(?![A-Za-z])"
 )
-_ENDS = re.compile(
+_ENDS = (
     r"(?i)(?:period|hour|interval)s?'?[- ]end(?:s|ing)?|ends? of (?:the |each )?(?:period|interval|quarter.hour|hour)s?"
     r"|fine (?:del |dei |dell['\u2019]|di ogni |di ciascun )?(?:period[oi]|intervallo|quarto d['\u2019]ora|ora\b)"
 )
@@ -39,7 +39,7 @@ _ZONES = {
     "Europe/London": ("ora di londra", "london time", "uk time"),
 }
 _OFFSETS = {word: zone for zone, spellings in _ZONES.items() for word in spellings}
-_LEADS_TO_A_STATEMENT = re.compile(
+_LEADS_TO_A_STATEMENT = (
     r"(?:^|\b(?:times?|timestamps?|hours|zone|timezone|orari|orario|or[ae]|fuso))"
     r"(?: (?:all|are|is|in|given|shown|the|a|as|sono|tutti|espress[ei]|indicat[ei]|indicano|riferiti|di|la|alla))*$"
 )
@@ -54,7 +54,7 @@ def with_stated_ends(grid: Grid, layout: TableLayout) -> TableLayout:
 
 
 def _states_ends(statement: Statement) -> bool:
-    return any(map(_is_stated, _ENDS.finditer(statement.text)))
+    return any(map(_is_stated, re.finditer(_ENDS, statement.text)))
 
 
 def _is_stated(found: re.Match[str]) -> bool:
@@ -64,13 +64,13 @@ def _is_stated(found: re.Match[str]) -> bool:
     """
     before = re.split(r"[:;,(\[|=\u2013]|\. | - ", found.string[: found.start()])[-1]
     is_last = re.match(r"(?i)\s*(?:times?\s*)?(?:$|[:;,.()\]|\u2013]|- )", found.string[found.end() :])
-    return bool(is_last and _LEADS_TO_A_STATEMENT.search(" ".join(words(before))))
+    return bool(is_last and re.search(_LEADS_TO_A_STATEMENT, " ".join(words(before))))
 
 
 def is_about_time(text: str) -> bool:
     """Whether a text says how to read a date or a time. In a header's brackets, such a text is no unit."""
     names_an_edge = bool(set(words(text)) & (ENDING | STARTING))
-    return names_an_edge or any(each.search(text) for each in (_ZONE, _MONTH_FIRST, _DAY_FIRST, _ENDS))
+    return names_an_edge or any(re.search(each, text) for each in (_ZONE, _MONTH_FIRST, _DAY_FIRST, _ENDS))
 
 
 class StatedHabits:
@@ -84,7 +84,7 @@ class StatedHabits:
         self._timed = {each.name for each in spec.fields if each.name in found.given and self._has_times(each)}
         for position in found.spare:
             for text in dict.fromkeys(sample(top, position)):
-                if _ZONE.fullmatch(text) and text.lower() not in _OF_A_PLACE:
+                if re.fullmatch(_ZONE, text) and text.lower() not in _OF_A_PLACE:
                     place = Cell(grid.label, None, grid.name(position))
                     grid.ledger.statements.append(Statement(Spot.COLUMN, text, place))
 
@@ -94,8 +94,8 @@ class StatedHabits:
             if field.kind not in ("date", "time") and not field.periods:
                 continue
             statements = list(self._about(field))
-            says_month = any(_MONTH_FIRST.search(each.text) for each in statements)
-            says_day = any(_DAY_FIRST.search(each.text) for each in statements)
+            says_month = any(re.search(_MONTH_FIRST, each.text) for each in statements)
+            says_day = any(re.search(_DAY_FIRST, each.text) for each in statements)
             if says_month != says_day and field.name not in (*month_first, *day_first):
                 (month_first if says_month else day_first).append(field.name)
             if EVERY_COLUMN not in zones and field.name in self._timed and (zone := self._zone_of(field, statements)):
@@ -123,7 +123,7 @@ class StatedHabits:
 
     def _zone_of(self, field: Field, statements: list[Statement]) -> str | None:
         """Return the zone that the file states. Ask if its words allow two zones that differ at the column's times."""
-        said = [(each, found) for each in statements for found in _ZONE.finditer(each.text)]
+        said = [(each, found) for each in statements for found in re.finditer(_ZONE, each.text)]
         if all(found[0].lower() in _OF_A_PLACE for _, found in said):
             return None
         own = [pair for pair in said if pair[0].source == Spot.HEADER]
@@ -183,7 +183,7 @@ class StatedHabits:
 
     def _ask_about_ends(self) -> None:
         """Ask about a title or a note that speaks of periods' ends without plainly saying that these times are ends."""
-        for each in (each for each in self._grid.ledger.statements if _ENDS.search(each.text)):
+        for each in (each for each in self._grid.ledger.statements if re.search(_ENDS, each.text)):
             doubt = say("The times could be the periods' starts or their ends.")
             message = listed([each.source.says(each.text), doubt], " ")
             self._grid.ledger.ask(starts_or_ends(message, each.place, self._spec.name))
