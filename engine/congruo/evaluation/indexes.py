@@ -5,7 +5,7 @@ Every join becomes integer ids once, and gathers from then on. Tables that inher
 
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
-from itertools import takewhile
+from itertools import accumulate, takewhile
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import polars as pl
@@ -42,7 +42,11 @@ def numbers(count: int) -> pl.Series:
 
 def pick(values: pl.Series, index: Index) -> pl.Series:
     """Indexing goes straight to the values, where `gather` first plans a query: most of a small run's cost."""
-    return values if index is None else values[index.cast(pl.UInt32)]
+    if index is None:
+        return values
+    if values.null_count() == len(values):  # as an optional column is that the snapshot lacks
+        return filled(None, len(index), values.dtype).alias(values.name)
+    return values[index.cast(pl.UInt32)]
 
 
 def rows_where(mask: pl.Series) -> pl.Series:
@@ -106,7 +110,7 @@ def encode(sides: Sequence[Sequence[pl.Series]], heights: Sequence[int]) -> tupl
         values = pl.concat([column.alias("") for column in columns])
         if _is_constant(values):
             continue
-        codes, count = _codes(values, roomy)
+        codes, count = _text_codes(values) if values.dtype == pl.String else _codes(values, roomy)
         size *= count
         ids = codes if ids is None else ids.cast(pl.UInt32 if size < 2**32 else pl.Int64) * count + codes
         if size > roomy:
@@ -122,8 +126,6 @@ def _is_constant(values: pl.Series) -> bool:
 
 def _codes(values: pl.Series, roomy: int) -> tuple[pl.Series, int]:
     """Number a column's values from 0 in their order, and say how many numbers that takes, used or not."""
-    if values.dtype == pl.String:
-        return _text_codes(values)
     if values.dtype == pl.Boolean:
         return values.cast(pl.UInt32), 2
     if values.dtype == pl.Date:
@@ -143,12 +145,20 @@ def _text_codes(values: pl.Series) -> tuple[pl.Series, int]:
         return pl.Series(list(map(places.get, texts)), dtype=pl.UInt32), max(1, len(places))
     if len(values) <= _MANY:
         return _ranks(values)
-    stretches = values.rle_id()  # a name often fills many rows on end, and is looked up once
-    if (count := stretches[-1] + 1) < len(values) // 4:
-        codes, size = _text_codes(values[stretches.search_sorted(numbers(count))])
-        return codes[stretches], size
+    parts = [(part, part.rle_id()) for part in values.get_chunks() if len(part)]
+    if sum(stretches[-1] for _, stretches in parts) < len(values) // 4:
+        return _codes_by_stretch(parts)
     distinct = values.unique().drop_nulls().sort()
     return values.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32), max(1, len(distinct))
+
+
+def _codes_by_stretch(parts: list[tuple[pl.Series, pl.Series]]) -> tuple[pl.Series, int]:
+    """A name often fills many rows on end, and is looked up once. Each part comes with its rows' numbers of stretch."""
+    names = [part[stretches.search_sorted(numbers(stretches[-1] + 1))] for part, stretches in parts]
+    codes, count = _text_codes(pl.concat(names, rechunk=True))
+    starts = accumulate(map(len, names), initial=0)
+    own = (codes.slice(start)[stretches] for (_, stretches), start in zip(parts, starts, strict=False))
+    return pl.concat(own, rechunk=True), count
 
 
 def _ranks(values: pl.Series) -> tuple[pl.Series, int]:
@@ -163,7 +173,7 @@ def mapped(function: Callable[..., Any], *columns: pl.Series, dtype: DataType = 
         values = {row: None if None in row else function(*row) for row in dict.fromkeys(rows)}
         return pl.Series([values[row] for row in rows], dtype=dtype)
     [ids], size = encode([columns], [len(columns[0])])
-    used, examples = present(inverse(ids, size))
+    used, examples = present(inverse(ids if size > 1 or ids.has_nulls() else ids.head(1), size))
     distinct = pl.Series(list(map(function, *(pick(column, examples).to_list() for column in columns))), dtype=dtype)
     return pick(pick(distinct, inverse(used, size)), ids)
 
