@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import cast
 
 import polars as pl
 
@@ -50,11 +51,11 @@ class Group(Origin):
         signatures: list[Signature] = [(table, (column,)) for column in self.by]
         for side, own in zip(sides, ids, strict=True):
             evaluation.matcher.remember(signatures, side.signatures, Matching(used, own, size))
-        stored = {}
+        stored, first = {}, cast(int, examples.min() or 0)  # the last member often has a row in every group
         for n, column in enumerate(self.by):
             dtype = evaluation.program.columns[table, column].type.dtype
             parts = [evaluation.rows(side.table).evaluate(side.nodes[n]).cast(dtype).alias(column) for side in sides]
-            stored[column] = pl.concat(parts)[examples]
+            stored[column] = pl.concat(parts).slice(first)[examples - first]
         return TableRows(len(used), {}, stored)
 
     def part(self, partition: Partition, table: str, row: Term) -> PartTerms | None:

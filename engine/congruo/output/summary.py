@@ -90,38 +90,39 @@ def reasons_of(run: Run, name: str) -> list[tuple[str, int, list[str]]]:
     if not finding.why:
         return []
     counts: dict[str, int] = {}
-    whys = run.tables.take(finding.output, run.found[name][INDEX], [finding.why]).to_series()
-    for value, count in whys.value_counts().rows():
+    programs = [batch.program for batch in run.batches if finding.output in batch.program.outputs]
+    is_decided = any(each.cites_what_decided and each.outputs[finding.output].clauses for each in programs)
+    columns = [finding.why, "clauses"] if is_decided else [finding.why]
+    rows = run.tables.take(finding.output, run.found[name][INDEX], columns)
+    kinds = rows.group_by(columns, maintain_order=True).len(" rows").sort(" rows", descending=True, maintain_order=True)
+    for value, *_, count in kinds.rows():
         for code in plain(value, run.ruleset.zone).split(";"):
             counts[code] = counts.get(code, 0) + count
     cites: dict[str, dict[str, None]] = {}
-    for program in (batch.program for batch in run.batches if finding.output in batch.program.outputs):
+    for program in programs:
         output = program.outputs[finding.output]
         for ref in (output.columns.get(finding.why), *output.clauses):
             if isinstance(ref, Ref) and isinstance(body := program.columns[ref.table, str(ref.column)].body, Cases):
                 for case in body.cases:
                     cites.setdefault(case.note.name, {}).update(dict.fromkeys(case.note.cites))
-    cites |= _deciding(run, name, finding.why, cites)
+    if is_decided:
+        most = _NEAREST if any(each.cites_every_rule for each in programs) else None
+        cites |= _deciding(kinds.drop_nulls("clauses"), most, run.ruleset.zone, cites)
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
-    type = TEXT if whys.dtype == pl.String else WHOLE
+    type = TEXT if kinds[finding.why].dtype == pl.String else WHOLE
     return [(code and for_people(code, type), count, list(cites.get(code, ()))) for code, count in ranked]
 
 
-def _deciding(run: Run, name: str, why: str, cites: dict[str, dict[str, None]]) -> dict[str, dict[str, None]]:
-    """By code, the `clauses` of a finding's rows, the commonest first, where the rules ask for what decided.
+def _deciding(
+    kinds: pl.DataFrame, most: int | None, zone: str, cites: dict[str, dict[str, None]]
+) -> dict[str, dict[str, None]]:
+    """By code, the `clauses` of a finding's rows. `kinds` counts the rows by codes and clauses, the commonest first.
 
     A code that never stands alone on a row gets those clauses that are not known to be another code's.
     """
-    output = run.findings[name].output
-    programs = [batch.program for batch in run.batches if output in batch.program.outputs]
-    if not any(each.cites_what_decided and each.outputs[output].clauses for each in programs):
-        return {}
-    rows = run.tables.take(output, run.found[name][INDEX], [why, "clauses"]).drop_nulls("clauses")
-    counts = rows.group_by(why, "clauses", maintain_order=True).len(" rows")
-    most = _NEAREST if any(each.cites_every_rule for each in programs) else None
     lists: dict[str, list[list[str]]] = {}
-    for value, clauses, _ in counts.sort(" rows", descending=True, maintain_order=True).rows():
-        lists.setdefault(plain(value, run.ruleset.zone), []).append(clauses.split(";")[:most])
+    for value, clauses, _ in kinds.rows():
+        lists.setdefault(plain(value, zone), []).append(clauses.split(";")[:most])
     by_value = {value: _leading_first(each) for value, each in lists.items()}
     found = {value: ids for value, ids in by_value.items() if ";" not in value}
     for value, ids in by_value.items():
@@ -129,7 +130,7 @@ def _deciding(run: Run, name: str, why: str, cites: dict[str, dict[str, None]]) 
         for code in (code for code in codes if code not in by_value):
             others = {id for other in codes if other != code for id in (cites | by_value).get(other, {})}
             found.setdefault(code, {}).update((id, None) for id in ids if id not in others)
-    held = {id for clauses in counts["clauses"] for id in clauses.split(";")}
+    held = {id for clauses in kinds["clauses"] for id in clauses.split(";")}
     return {code: ids | {id: None for id in cites.get(code, {}) if id in held} for code, ids in found.items()}
 
 

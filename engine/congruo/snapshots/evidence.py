@@ -88,9 +88,10 @@ class DecimalEvidence:
         texts = [column for column in columns if table.frame[column].dtype == pl.String]
         for (start, length), column in product([(0, _FIRST), (_FIRST, None)], texts):
             part = table.frame[column].slice(start, length)
+            together = part.str.join().item() if len(part) else ""  # several times quicker than cell by cell
             # Once a mark is proved and doubted, only a cell with the other one can tell more.
             for name in (name for name in MARKS if name not in self.proofs or name not in self.doubts):
-                if len(part) and MARKS[name] in part.str.join().item():  # several times quicker than cell by cell
+                if MARKS[name] in together:
                     has_mark = part.str.contains(MARKS[name], literal=True)
                     self._look(table, column, has_mark.arg_true() + start, name)
 

@@ -215,8 +215,13 @@ def complete(result: Run, reckoning: Reckoning | None = None) -> Run:
         ]
         for step in result.evaluation(batch).together(steps):
             step()
-        _add_outputs(result, batch, frames, orders, on_disk)
-        _add_findings(result, batch, orders, hits)
+        _place_outputs(result, batch, frames)
+        steps = [
+            partial(_add_outputs, result, frames, orders, on_disk),
+            partial(_add_findings, result, batch, orders, hits),
+        ]
+        for step in result.evaluation(batch).together(steps):
+            step()
         _add_sort_keys(result, batch, {name: orders[name] for name in interleaved & orders.keys()}, keys, on_disk)
         notes += map(result.said, alerts.raised(result.evaluation(batch), batch.program.notes)["message"])
         daily.add(result.evaluation(batch))
@@ -284,14 +289,17 @@ def _for_each_output(run: Run, batch: Batch, work: Callable[[Evaluation, Output]
         results[name] = work(run.evaluation(batch), output)
 
 
-def _add_outputs(
-    run: Run, batch: Batch, frames: dict[str, pl.DataFrame], orders: dict[str, Index], on_disk: bool
-) -> None:
+def _place_outputs(run: Run, batch: Batch, frames: dict[str, pl.DataFrame]) -> None:
+    for name, frame in frames.items():
+        earlier = run.tables.height(name) if name in run.tables else 0
+        run._spans[name, batch] = range(earlier, earlier + len(frame))
+
+
+def _add_outputs(run: Run, frames: dict[str, pl.DataFrame], orders: dict[str, Index], on_disk: bool) -> None:
     """Move each of the `frames` into the run's tables."""
     for name, order in orders.items():
-        earlier, frame = run.tables.height(name) if name in run.tables else 0, frames.pop(name)
+        frame = frames.pop(name)
         run.tables.add(name, frame if order is None else frame[order], on_disk)
-        run._spans[name, batch] = range(earlier, run.tables.height(name))
 
 
 def _add_findings(run: Run, batch: Batch, orders: dict[str, Index], hits: _Parts) -> None:
