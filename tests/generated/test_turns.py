@@ -29,7 +29,6 @@ def test_turns_may_be_traced_in_any_order(draw, tmp_path):
             moved = [queue.timeline(evaluation).at(item, moment) for item, moment, _ in afresh[:8]]
             for state, (item, moment, expected) in zip(moved, afresh, strict=False):
                 for key in queue.state:
-                    ours, theirs = state.column(*key), expected.column(*key)
-                    assert ours.equals(theirs, check_dtypes=True), f"seed {seed}, {key} {moment} {item}"
+                    assert state.known[key] == expected.column(*key).to_list(), f"seed {seed}, {key} {moment} {item}"
                     compared += 1
     assert compared > 50, "The seeds were all refused or trivial."

@@ -142,8 +142,8 @@ def _as_many_as_fit(rows: list[list[str]], room: int) -> list[list[str]]:
 
 
 def _size(rows: list[list[str]]) -> int:
-    """Add up the lengths of some rows as JSON."""
-    return len(as_data(rows)) - len(rows) - 1 if rows else 0
+    """Add up the lengths of some rows as JSON, where a cell has two quotes and a comma, and a row one more mark."""
+    return len(as_data("".join(map("".join, rows)))) - 2 + 3 * sum(map(len, rows)) + len(rows)
 
 
 def columns(run: Run, output: str, table: pl.DataFrame) -> list[SheetColumn]:

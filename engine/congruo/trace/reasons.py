@@ -1,6 +1,7 @@
 """Why a row is among a finding's rows, in the rule file's sentences. Worked out only for the rows that are shown."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from copy import copy
 from datetime import datetime
 from decimal import Decimal
@@ -16,7 +17,7 @@ from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import Function, Row, RowEvaluator
 from congruo.language.source import Text
 from congruo.language.tree import Node, Ref
-from congruo.language.values import EMPTY, Value, figure, plain
+from congruo.language.values import EMPTY, Value, figure, is_money, plain
 from congruo.messages import Notation, listed, say
 from congruo.rulesets.loading import translations
 from congruo.rulesets.model import Figure, Finding, Sentence
@@ -31,6 +32,13 @@ class _Worded(NamedTuple):
 
     finding: Finding
     why: Node | None
+
+
+class _Form(NamedTuple):
+    """A sentence with `{}` for each figure, and for each figure the functions that find it and write it."""
+
+    template: str
+    figures: list[tuple[Function, Callable[[Value], str]]]
 
 
 class _Gathering(RowEvaluator):
@@ -56,6 +64,7 @@ class Reasons:
     def __init__(self, evaluation: Evaluation, table: str, output: str) -> None:
         program = evaluation.program
         self._evaluator, self._table, self._zone = RowEvaluator(evaluation), table, program.zone
+        self._forms: dict[int, _Form] = {}
         self._worded = [
             _Worded(finding, program.outputs[finding.output].columns.get(finding.why or ""))
             for finding in program.findings.values()
@@ -71,7 +80,7 @@ class Reasons:
             return {}
         index = index.filter(reduce(or_, found))
         many = copy(self)
-        many._evaluator = _Gathering(every.take(index), index.to_list())
+        many._evaluator, many._forms = _Gathering(every.take(index), index.to_list()), {}
         return {row: text for row in index.to_list() if (text := many.of(row))}
 
     def of(self, row: int) -> str:
@@ -104,15 +113,30 @@ class Reasons:
         return texts
 
     def _filled(self, sentence: Sentence, row: Row) -> str:
-        texts, figures = [], []
-        for part in sentence.parts:
-            if isinstance(part, Figure):
-                figures.append(_spoken(self._value(part.node, row), part, self._zone, sentence.written))
-            texts.append(figures[-1] if isinstance(part, Figure) else part)
-        return translations.sentence(sentence.written, "".join(texts).strip(), figures)
+        if id(sentence) not in self._forms:
+            self._forms[id(sentence)] = self._form(sentence)
+        template, figures = self._forms[id(sentence)]
+        texts = [write(value(row)) for value, write in figures]
+        return translations.sentence(sentence.written, template.format(*texts).strip(), texts)
+
+    def _form(self, sentence: Sentence) -> _Form:
+        parts = ("{}" if isinstance(part, Figure) else re.sub("[{}]", r"\g<0>\g<0>", part) for part in sentence.parts)
+        figures = (part for part in sentence.parts if isinstance(part, Figure))
+        writers = [
+            (self._evaluator.function(each.node), _writer(each, self._zone, sentence.written)) for each in figures
+        ]
+        return _Form("".join(parts), writers)
 
     def _value(self, node: Node, row: Row) -> Value:
         return self._evaluator.function(node)(row)
+
+
+def _writer(part: Figure, zone: str, beside: Text) -> Callable[[Value], str]:
+    """Return a function that writes a figure's values. Those of a quantity seldom repeat, and need the least done."""
+    unit = part.node.type.symbol
+    if unit and not part.style and not is_money(unit):
+        return lambda value: EMPTY if value is None else Notation(f"{plain(value, zone)} {unit}")
+    return cache(lambda value: _spoken(value, part, zone, beside))
 
 
 def _spoken(value: Value, part: Figure, zone: str, beside: Text) -> str:

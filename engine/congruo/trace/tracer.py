@@ -29,7 +29,7 @@ from congruo.rulesets.model import Cases, Cells, Column, Input, Note, Written
 from congruo.system.threads import with_stack_room
 from congruo.trace.shown import Built, Shown
 from congruo.trace.tree import Kind, Trace, altered
-from congruo.trace.working import Working, Worksheet
+from congruo.trace.working import Assumed, Working, Worksheet
 
 MANY, MANY_IN_FULL = 8, 1000
 """How many of many rows are listed."""
@@ -79,7 +79,7 @@ class Tracer:
         self._choosing: dict[Component, None] = {}
         self._told: dict[object, list[Built]] = {}
         self._told_at_turn, self._moving = self._told, set[Component]()
-        self._told_in: dict[Evaluation, dict[object, list[Built]]] = {}
+        self._told_in: dict[Assumed, dict[object, list[Built]]] = {}
         self._built_on = cache(lambda key: self.program.dependencies.built_on([Component("column", *key)]))
         self._labels = [label_of(self.program.library, revision) for revision in self.program.revisions]
         self._input, self._links = cache(self._input_step), cache(self._links_along)
@@ -118,7 +118,7 @@ class Tracer:
         self._told_in.clear()
 
     @contextmanager
-    def at_turn(self, queue: Queue, state: Evaluation) -> Iterator[None]:
+    def at_turn(self, queue: Queue, state: Assumed) -> Iterator[None]:
         outer = self.queue, self._told_at_turn, self._moving
         self.queue, self._moving = queue, self._moving | self._built_on(queue.key)
         self._told_at_turn = self._told_in.setdefault(state, {})

@@ -1,6 +1,6 @@
 """One formula on one row: what it read, and how it looks with those values put in."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeGuard
 
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.rowwise import Function, Lookup, Row, RowEvaluator, lookup
+from congruo.fixed import fixed
 from congruo.language.source import Span
 from congruo.language.tree import Aggregate, Call, Choice, Dated, Global, Node, Previous, Quotient, Ref, Turn
 from congruo.language.types import Type
@@ -16,8 +17,17 @@ from congruo.language.values import MISSING, FormulaText, Value, written
 from congruo.messages import Message, Phrasing, listed, say
 from congruo.messages.languages import ENGLISH
 from congruo.rulesets.dependencies import Component
+from congruo.rulesets.model import Key
 
 _READS = (Ref, Global, Aggregate, Previous, Turn)
+
+
+@fixed(eq=False)
+class Assumed:
+    """The state at a queue's turn. Its `evaluation` would work out any column, and those in `known` are at hand."""
+
+    evaluation: Evaluation
+    known: Mapping[Key, list[Value]]
 
 
 class Worksheet(RowEvaluator):
@@ -31,15 +41,17 @@ class Worksheet(RowEvaluator):
         self._texts: dict[tuple[Value, str, str], str] = {}
 
     @contextmanager
-    def in_state(self, state: Evaluation, moving: Container[Component]) -> Iterator[None]:
+    def in_state(self, state: Assumed, moving: Container[Component]) -> Iterator[None]:
         """Work for a while on the state at a queue's turn, in which only the `moving` columns have other values."""
         kept, outer = (self.evaluation, self.column, self._terms), self.column
 
         def column(table: str, name: str) -> Lookup:
+            if (table, name) in state.known:
+                return state.known[table, name].__getitem__
             is_moving = Component("column", table, name) in moving
-            return lookup(state.column(table, name)) if is_moving else outer(table, name)
+            return lookup(state.evaluation.column(table, name)) if is_moving else outer(table, name)
 
-        self.evaluation, self.column, self._terms = state, cache(column), {}
+        self.evaluation, self.column, self._terms = state.evaluation, cache(column), {}
         try:
             yield
         finally:

@@ -12,7 +12,7 @@ from congruo.authoring.coverage.sites import KEEPS, Site, Turnout, all_rows, kep
 from congruo.constructs.queues.grounds import GroundFunctions, GroundState
 from congruo.constructs.queues.state import State, StateFunctions
 from congruo.evaluation.columnwise import series
-from congruo.evaluation.indexes import filled, inverse
+from congruo.evaluation.indexes import filled, inverse, rows_where
 from congruo.evaluation.interpreter import Evaluation
 from congruo.evaluation.partition import Partition
 from congruo.evaluation.rowwise import Function, Row, reason
@@ -29,6 +29,7 @@ from congruo.rulesets.model import Cases, Column, Key, Program
 from congruo.system.threads import with_stack_room
 from congruo.trace.tracer import Tracer, in_one_line
 from congruo.trace.tree import Trace, altered
+from congruo.trace.working import Assumed
 
 
 class Capture(NamedTuple):
@@ -207,10 +208,10 @@ class Timeline:
         self.at = lru_cache(maxsize=2)(self._at)
         self._evaluation, self._queue, self._outcome = evaluation, queue, outcome
         self._state: State | None = None
-        self._columns: dict[Key, pl.Series] = {}
+        self._admitted = outcome.admitted
         self._lock = Lock()  # the workbench may trace one run for several requests at once
 
-    def _at(self, item: int, moment: str) -> Evaluation:
+    def _at(self, item: int, moment: str) -> Assumed:
         """Return the state before an item, or the state after it as if it were admitted."""
         admitted = self._outcome.admitted & (self.turn_of < self.turn_of[item])
         if moment == "after" and self._outcome.eligible[item]:
@@ -218,26 +219,12 @@ class Timeline:
         assumed = self._evaluation.assuming(self._queue, admitted)
         with self._lock:
             if self._state:
-                self._move(self._state, admitted)
+                self._state.toggle(*rows_where(admitted != self._admitted))
             else:
-                self._start(State(assumed, self._queue))
-            for key, values in self._columns.items():
-                assumed.once(Component("column", *key), lambda _, known=values: known)  # type: ignore[misc]
-        return assumed
-
-    def _start(self, state: State) -> None:
-        _value_captures(state)  # so that the state keeps every column that a turn reads
-        self._state, self._columns = state, {key: state.start.column(*key) for key in state.columns}
-
-    def _move(self, state: State, admitted: pl.Series) -> None:
-        state.toggle(*(admitted != self._columns[self._queue.key]).arg_true())
-        changed: dict[int, list[int]] = {}
-        for values, row, _ in state.undo:
-            changed.setdefault(id(values), []).append(row)
-        for key, (values, _) in state.columns.items():
-            if rows := changed.get(id(values)):
-                new = series([values[row] for row in rows], self._evaluation.program.columns[key].type)
-                self._columns[key] = self._columns[key].clone().scatter(pl.Series(rows, dtype=pl.UInt32), new)
+                self._state = State(assumed, self._queue)
+                _value_captures(self._state)  # so that the state keeps every column that a turn reads
+            self._admitted = admitted
+            return Assumed(assumed, {key: values.copy() for key, (values, _) in self._state.columns.items()})
 
 
 def _formula_columns(program: Program, queue: Column, changing: set[Component]) -> frozenset[Key]:

@@ -6,7 +6,7 @@ evaluated together, each with the instant of its own check as `now`.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -245,4 +245,4 @@ def threshold_times(evaluation: Evaluation, threshold: Threshold, count: int) ->
 
 
 def microseconds(at: datetime) -> int:
-    return int(pl.Series([at], dtype=TIME.dtype).cast(pl.Int64)[0])
+    return (at - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)
