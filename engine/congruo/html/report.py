@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from congruo.audit.records.keeping import OpenedRecord
 from congruo.audit.records.verification import Verification
 from congruo.audit.records.wording import cause, faults, recomputed, run_lines, title, whose_rules
-from congruo.audit.sensitivity import sensitivity
+from congruo.audit.sensitivity import Alternative, sensitivity
 from congruo.authoring.scenarios.features import Example, feature_files, features_folder, read_features
 from congruo.evaluation.runs.run import Run
 from congruo.html.charts import Galleries
@@ -18,6 +18,7 @@ from congruo.html.provisions import scenarios
 from congruo.html.sheets import ROWS, Sheet, SheetData, rankings, sheets
 from congruo.html.traces import Traces, targets
 from congruo.language.values import plain
+from congruo.messages.languages import speaking, spoken_language
 from congruo.output.terminal import Line
 from congruo.rulesets.identity.standing import NOT_A_SIGNATURE
 from congruo.rulesets.loading.document import read_source
@@ -84,10 +85,17 @@ def report(run: Run, command: Command, examples: Sequence[Example], record: Reco
     ranked = rankings(run)
     tables = sheets(run, ranked)
     traces, galleries = Traces(targets(run, tables, ranked)), Galleries()
-    for batch in run.batches:
-        evaluation = run.evaluation(batch)
-        traces.add(evaluation, {name: sheet.place(run, batch) for name, sheet in tables.items()})
-        galleries.add(run, evaluation)
+
+    def explain_rows() -> None:
+        for batch in run.batches:
+            evaluation = run.evaluation(batch)
+            traces.add(evaluation, {name: sheet.place(run, batch) for name, sheet in tables.items()})
+            galleries.add(run, evaluation)
+
+    alternatives: list[Alternative] = []
+    steps = [explain_rows, lambda: alternatives.extend(sensitivity(run))]
+    for step in steps if run.batches[1:] else run.evaluation(run.batches[0]).together(steps):
+        step()
     used = {revision.ruleset for revision in run.revisions}
     listed = scenarios(example for example in examples if used.intersection(example.rulesets))
     overview = Overview(run, ranked, tables, galleries, listed)
@@ -97,7 +105,7 @@ def report(run: Run, command: Command, examples: Sequence[Example], record: Reco
         run.library,
         ["page.css", "report.css"],
         ["words.js", "dom.js", "panel.js", "explorer.js", "steps.js", "tables.js", "traces.js"],
-        **overview.context(sensitivity(run)),
+        **overview.context(alternatives),
         recorded=record,
         record=record if record and not record.check.reproduced else None,
         command=command,
@@ -160,7 +168,8 @@ def _write_report(
         flags = _flags(run, own_rules, run.snapshot.layout.path)
         command = Command(shell.join([run.ruleset.name, snapshot]), shell.join(flags))
     section = RecordSection(check) if check else None
-    page = report(run, command, _examples(run, own_rules), section)
+    with speaking(spoken_language().code):  # so that the environment is not asked again for each sentence
+        page = report(run, command, _examples(run, own_rules), section)
     write_page(page, path, [*run.files, *([Path(record)] if record else [])], overwrite)
 
 

@@ -17,7 +17,7 @@ def side_by_side(steps: Sequence[Callable[[], T]]) -> list[Callable[[], T]]:
     """Does the steps, two at a time. What it gives for each returns that step's result, or raises its error."""
     pool = ThreadPoolExecutor(_WORKERS)
     try:
-        futures = [pool.submit(step) for step in steps]
+        futures = [pool.submit(copy_context().run, step) for step in steps]
         pool.shutdown()
     finally:
         pool.shutdown(cancel_futures=True)  # after Ctrl+C, begin no more

@@ -89,7 +89,7 @@ class Reasons:
             told = [sentence for worded in self._worded for sentence in self._sentences(worded, {(): row})]
         except InputError as fault:
             return say("The reason is missing: {problem}", problem=fault.problems[0].message)
-        return listed(dict.fromkeys(told), " ")
+        return told[0] if len(told) == 1 else listed(dict.fromkeys(told), " ")
 
     def _sentences(self, worded: _Worded, row: Row) -> list[str]:
         if not self._value(worded.finding.when, row):
@@ -100,17 +100,19 @@ class Reasons:
         return told or [text for each in fitting if each.is_fallback for text in self._told(each, row)]
 
     def _told(self, sentence: Sentence, row: Row) -> list[str]:
-        rows = [row]
-        if sentence.member:
-            rows = [{**row, (sentence.member,): n} for n in self._evaluator.members(row, sentence.members)]
-        rows = [each for each in rows if not sentence.when or self._value(sentence.when, each)]
-        texts = list(dict.fromkeys(self._filled(sentence, each) for each in rows))
+        if not sentence.member:
+            return [self._filled(sentence, row)] if self._holds(sentence, row) else []
+        rows = [{**row, (sentence.member,): n} for n in self._evaluator.members(row, sentence.members)]
+        texts = list(dict.fromkeys(self._filled(sentence, each) for each in rows if self._holds(sentence, each)))
         if len(texts) > MEMBERS:
             return [
                 *texts[: MEMBERS - 1],
                 say("{text} (And {count:,} more like that.)", text=texts[MEMBERS - 1], count=len(texts) - MEMBERS),
             ]
         return texts
+
+    def _holds(self, sentence: Sentence, row: Row) -> bool:
+        return not sentence.when or bool(self._value(sentence.when, row))
 
     def _filled(self, sentence: Sentence, row: Row) -> str:
         if id(sentence) not in self._forms:
