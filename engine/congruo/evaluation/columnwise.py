@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 STREAMED_ROWS = 100_000
 """A formula on more rows than this is worked out a slice at a time."""
 
-_ITS_ONLY_TERM = ("count", "lowest", "highest")
+_ITS_ONLY_TERM = ("count", "lowest", "highest", "listed")
 """Aggregates that give a group of one its term. Grouping is at its slowest where every group is such."""
 
 

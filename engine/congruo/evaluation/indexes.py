@@ -148,7 +148,9 @@ def _text_codes(values: pl.Series) -> tuple[pl.Series, int]:
     parts = [(part, part.rle_id()) for part in values.get_chunks() if len(part)]
     if sum(stretches[-1] for _, stretches in parts) < len(values) // 4:
         return _codes_by_stretch(parts)
-    distinct = values.unique().drop_nulls().sort()
+    if len(distinct := values.unique()) > len(values) // 4:
+        return _ranks(values)
+    distinct = distinct.drop_nulls().sort()
     return values.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32), max(1, len(distinct))
 
 

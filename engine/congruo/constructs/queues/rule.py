@@ -319,7 +319,8 @@ def _capture(captures: list[tuple[list[Value], Function, list[list[int]] | None]
 
 
 def _turn_values(turn: Turn, values: list[Value]) -> TurnValues:
-    faults = {row: reason(value) for row, value in enumerate(values) if isinstance(value, ArithmeticError)}
+    faulty = [kind for kind in set(map(type, values)) if issubclass(kind, ArithmeticError)]
+    faults = {row: reason(value) for row, value in enumerate(values) if type(value) in faulty} if faulty else {}
     for row in faults:
         values[row] = None
     return TurnValues(series(values, turn.type), faults)

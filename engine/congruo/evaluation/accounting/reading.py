@@ -160,7 +160,8 @@ def settle_case(program: Program, names: NameMatching, layout: Layout) -> list[Q
     questions = []
     for column in sorted(names.counterparts, key=rank):
         stated, spec = layout.of(column.table).letter_case, program.inputs[column.table]
-        if stated == "matters":
+        every = set(names.distinct(column)).union(*map(names.distinct, names.counterparts[column]))
+        if stated == "matters" or len(set(map(str.casefold, every))) == len(every):
             continue
         known: dict[str, list[str]] = {}
         for level in sorted(

@@ -406,10 +406,12 @@ class Finder:
             terms, size = rows.take(groups, {node.path: theirs}), rows.size
         if not terms.size or (found := self._terms(node, terms)) is None:
             return None
-        unions = [NONE] * size
-        for group, number in pl.DataFrame({"group": groups, "found": found}).unique().iter_rows():
-            unions[group] = self.sets.both(unions[group], number)
-        return _picked(pl.Series(unions, dtype=pl.UInt32), wanted)
+        unions = filled(NONE, size, pl.UInt32).scatter(groups, found)  # each group starts from one of its terms
+        others = pl.DataFrame({"group": groups, "found": found}).filter(found != pick(unions, groups))
+        joined = unions.to_list()
+        for group, number in others.unique().iter_rows():
+            joined[group] = self.sets.both(joined[group], number)
+        return _picked(pl.Series(joined, dtype=pl.UInt32), wanted)
 
     def _terms(self, node: Aggregate, terms: Rows) -> Found:
         """A term of zero adds nothing to a sum, so only its figures count."""

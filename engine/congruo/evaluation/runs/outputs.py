@@ -45,7 +45,9 @@ def output_order(evaluation: Evaluation, output: Output) -> Index:
     keys = sort_keys(evaluation, output)
     if keys.is_empty():
         return None
-    ranks = [naturally_ranked(column) for column in keys]
+    first = keys.to_series()
+    is_enough = first.dtype != pl.String and pl.String in keys.dtypes and first.n_unique() == len(first)
+    ranks = [first] if is_enough else [naturally_ranked(column) for column in keys]  # texts are slow to rank
     order = _by_distinct_keys(ranks)
     order = sorting(ranks, [False] * len(ranks)) if order is None else order
     return None if order.is_sorted() else order
