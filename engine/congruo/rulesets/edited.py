@@ -31,6 +31,8 @@ class EditedLibrary(Library):
     `revisions` replace those of the same ids, or are added. They are taken as they are, with no file behind them.
     """
 
+    is_edited = True
+
     def __init__(
         self, saved: Library, texts: Mapping[str, str | None] | None = None, revisions: Iterable[Revision] = ()
     ) -> None:
