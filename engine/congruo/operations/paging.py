@@ -19,6 +19,7 @@ _NUMBER, _ORDER = "number", "order"
 _DAY = r"^(\d{4})-(\d\d)-(\d\d)"
 _MOST_CODES = 100
 """A column with more distinct texts holds names, which have no labels."""
+_IN_A_FIGURE = frozenset(f"0123456789-., {ROUNDED}")
 _COMPARISON = re.compile(r"([<>]=?|=)?\s*(-?[0-9]{1,15}(?:[.,][0-9]{0,12})?)")
 _OPERATORS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 
@@ -110,6 +111,8 @@ def _filtered(run: Run, column: pl.Series, unit: str, wanted: str) -> pl.Series:
 
 def _holding(run: Run, column: pl.Series, unit: str, term: str) -> pl.Series:
     """Each distinct value is put into words once, as programs write it and as an Italian page shows it."""
+    if column.dtype.is_numeric() and not _IN_A_FIGURE.issuperset(term):
+        return pl.repeat(False, len(column), eager=True)
     values = column.drop_nulls().unique()
     texts = plain_column(values, run.ruleset.zone)
     if column.dtype == pl.Datetime:

@@ -200,12 +200,12 @@ class DateEvidence:
         cells = table.frame[column]
         if cells.dtype != pl.String or _start_with_one_year(cells):
             return
-        if not (is_such := cells.str.contains("^[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}")).any():
+        firsts = cells.str.head(len("31/12/2025")).arg_unique()  # a date fills many rows, and is looked at once
+        if not len(where := firsts.filter(cells.gather(firsts).str.contains(_DATE))):
             return
         self.columns[column] = None
         if self.is_proved:
             return
-        where = is_such.arg_true()
         parts = cells.gather(where).str.extract_groups(_DATE).struct.unnest()
         first, second = parts["first"].cast(pl.Int64), parts["second"].cast(pl.Int64)
         self.is_proved = ((first > 12) | (parts["mark"] == ".")).any()

@@ -26,7 +26,7 @@ Habit = Literal["point", "comma", "none"]
 
 PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
 
-_SAMPLED = 50
+_SAMPLED, _LONG = 50, 10_000
 _ON_DAY_ZERO = r"^1899-12-3[01] (..:..)(?::00$)?"
 _END_OF_DAY_ZERO = "^1900-01-01 00:00:00$"
 
@@ -173,7 +173,14 @@ def table_label(document: Path, table: str) -> str:
 
 def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
     """Strip the padding from cells of text. An empty cell becomes null."""
-    return frame.with_columns(pl.col(pl.String).str.strip_chars(PADDING).replace("", None))
+    names = [each.name for each in frame if each.dtype == pl.String and (len(each) < _LONG or _may_be_padded(each))]
+    return frame.with_columns(pl.col(name).str.strip_chars(PADDING).replace("", None) for name in names)
+
+
+def _may_be_padded(cells: pl.Series) -> bool:
+    """Looking at a long column as one text is several times quicker than stripping each cell."""
+    together = cells.str.join().item()
+    return any(mark in together for mark in PADDING) or cells.str.len_bytes().min() == 0
 
 
 def only_where(cells: pl.Series, mask: pl.Series) -> pl.Series:
@@ -232,7 +239,12 @@ def read_utf8(path: Path, stated_encoding: str | None) -> tuple[bytes, str]:
         )
         hint = say("Save the file as UTF-8, or name its encoding, as in {option}.", option=Option("encoding", "cp850"))
         raise refusal("encoding", message, Cell(path.name), hint)
-    text = read.utf8
-    if b"\r" in text:
-        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return text, read.encoding
+    return _with_line_feeds(read.utf8), read.encoding
+
+
+def _with_line_feeds(text: bytes) -> bytes:
+    """Each pass over a large file takes a while, so the rarer line ends are looked for only if there are any."""
+    usual = text.replace(b"\r\n", b"\n") if b"\r" in text else text
+    if b"\r" not in usual:
+        return usual
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
