@@ -291,9 +291,11 @@ def _reduced(node: Aggregate, terms: pl.Series, groups: pl.Series, size: int) ->
         positions = inverse(groups, size)
         if positions.count() == groups.count():
             return pick(terms.cast(node.type.dtype), positions)
-    frame = pl.DataFrame({"group": groups.set_sorted() if groups.is_sorted() else groups, "term": terms})
+    is_sorted = groups.is_sorted()
+    frame = pl.DataFrame({"group": groups.set_sorted() if is_sorted else groups, "term": terms})
     if node.form.fault and frame.select(node.form.fault(pl.col("term")).any()).item():
         raise DoubtError
     assert node.form.column
-    reduced = frame.group_by("group").agg(node.form.column(pl.col("term")).cast(node.type.dtype))
+    query = frame.lazy().group_by("group").agg(node.form.column(pl.col("term")).cast(node.type.dtype))
+    reduced = query.collect(engine="streaming" if len(frame) > STREAMED_ROWS and not is_sorted else "in-memory")
     return pick(reduced["term"], inverse(reduced["group"], size))

@@ -91,10 +91,11 @@ def naturally_ranked(column: pl.Series) -> pl.Series:
     """Return a column that sorts as people expect this one to: digits within a text count as a number."""
     if column.dtype != pl.String:
         return column
-    texts = pl.select(runs(pl.lit(column)).unique().drop_nulls().sort()).to_series()
+    stretches = column.rle().struct.field("value")
+    texts = stretches.unique().drop_nulls().sort()
     padded = texts.str.replace_all("[0-9]+", "0" * 20 + "${0}").str.replace_all("0*([0-9]{20})", "${1}")
     ranked = texts.to_frame().sort(padded, maintain_order=True).to_series()
-    return column.cast(pl.Enum(ranked)).to_physical()
+    return stretches.cast(pl.Enum(ranked)).to_physical()[column.rle_id()].alias(column.name)
 
 
 def naturally_sorted(texts: Iterable[str]) -> list[str]:
