@@ -3,6 +3,7 @@
 import pytest
 
 from congruo.cli import rule_cache
+from congruo.html import page as pages
 from congruo.rulesets.compiling import compiler
 from congruo.rulesets.loading import translations
 from congruo.rulesets.loading.folders import bundled
@@ -104,3 +105,27 @@ def test_a_translation_that_is_edited_is_not_taken_from_the_cache(cli, tmp_path)
         for _ in range(2):
             translations.READ.clear()
             assert f"{label} 1" in cli("run", "toy", snapshot, "--rules", rules, "--lang", "it").out
+
+
+@pytest.fixture
+def page(cli, note_8, tmp_path):
+    """Writes a report as a new command would, which has no template in its memory."""
+
+    def write():
+        pages._environment.cache_clear()
+        outcome = cli("report", "dtf22", note_8, "--out", tmp_path / "page.html")
+        assert (outcome.code, outcome.err) == (0, "")
+        return (tmp_path / "page.html").read_bytes()
+
+    yield write
+    pages._environment.cache_clear()
+
+
+def test_kept_templates_give_the_same_page_and_damaged_ones_are_made_again(page, cache):
+    first, kept = page(), list(cache.glob("*.template"))
+    assert len(kept) > 1
+    assert page() == first
+    for number, path in enumerate(kept):
+        data = path.read_bytes()
+        path.write_bytes([b"", data[:20], data[:-9], data.replace(b"<h2", b"<h5")][number % 4])
+    assert page() == first

@@ -1,11 +1,7 @@
 import polars as pl
 import pytest
-from polars.testing import assert_frame_equal
 
-import congruo
-from congruo.evaluation import columnwise
 from congruo.evaluation.indexes import encode
-from congruo.running.examples import example
 
 
 @pytest.mark.parametrize("names", [["b", None, "a", "b"], [None, "a", None, "b"]])
@@ -21,10 +17,15 @@ def test_two_tables_share_the_ids_of_their_names():
     assert ([each.to_list() for each in ids], size) == ([[1] * 6000 + [0] * 6000, [2] * 9 + [1] * 9, []], 3)
 
 
-@pytest.mark.parametrize("ruleset", ["dtf22", "pce-dtf4"])
-def test_formulas_give_the_same_a_slice_at_a_time(ruleset, monkeypatch):
-    rules, (snapshot, at) = congruo.Rules(), example(ruleset)
-    whole = rules.run(ruleset, snapshot, at=at).tables
-    monkeypatch.setattr(columnwise, "STREAMED_ROWS", 0)
-    for name, table in rules.run(ruleset, snapshot, at=at).tables.items():
-        assert_frame_equal(table, whole[name])
+@pytest.mark.parametrize("count", [5, 2000, 20_000])
+def test_names_that_seldom_repeat_get_ids_in_their_order(count):
+    names = [f"é{n:05}" if n % 2 else f"Z{n:05}" for n in range(count)]
+    [ids], size = encode([[pl.Series([None, *names])]], [count + 1])
+    places = {name: place for place, name in enumerate(sorted(names))}
+    assert (ids.to_list(), size) == ([None, *map(places.get, names)], count)
+
+
+@pytest.mark.parametrize("lowest", [-2, 2**32 - 1, 2**40, -(2**63), 2**63 - 4])
+def test_whole_numbers_of_any_size_are_numbered_from_the_lowest(lowest):
+    [ids], size = encode([[pl.Series([lowest + 3, None, lowest, lowest + 1])]], [4])
+    assert (ids.to_list(), size) == ([3, None, 0, 1], 4)

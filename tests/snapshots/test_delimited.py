@@ -1,6 +1,6 @@
 import pytest
 
-from congruo.snapshots.readers import delimited
+from congruo.snapshots.readers import delimited, grid
 from tests.snapshots.tables import CLEAN, ROWS, load, refused, rows, saved
 
 ITALIAN = (
@@ -18,6 +18,7 @@ FORMS = {
     "sep line": "sep=;\r\n" + ITALIAN,
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "doubled returns": CLEAN.replace("\n", "\r\r\n"),
+    "mixed line ends": f"{HEADER}\r\r\n{FIRST}\r{SECOND}\r\n",
     "no last line end": CLEAN.rstrip(),
     "end of file mark": CLEAN + "\x1a",
     "blank last rows": CLEAN + ",,,,\n\n \n",
@@ -37,6 +38,7 @@ FORMS = {
 @pytest.mark.parametrize("block", [1 << 20, 100])
 def test_each_way_of_saving_gives_the_same_rows_and_numbers(tmp_path, monkeypatch, form, block):
     monkeypatch.setattr(delimited, "BLOCK", block)
+    monkeypatch.setattr(grid, "_LONG", 0 if block == 100 else 1000)
     saved(tmp_path, FORMS[form])
     assert rows(tmp_path) == ROWS
     assert load(tmp_path)["row"].to_list() == [2, 3]

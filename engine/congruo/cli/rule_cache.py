@@ -22,10 +22,9 @@ from congruo.rulesets.identity.meaning import interpretations_of
 from congruo.rulesets.identity.seals import digest_of
 from congruo.rulesets.loading import translations
 from congruo.rulesets.loading.library import Library, Location, open_library
-from congruo.system.cache import cache_folder
+from congruo.system.cache import cache_folder, read_entry, write_entry
 
 MOST_ENTRIES = 32
-_CHECKSUM_BYTES = 32
 
 
 @contextmanager
@@ -63,11 +62,7 @@ def _code_stamps(folder: str) -> Iterator[tuple[str, int, int]]:
 
 
 def _load(entry: Path) -> Library:
-    data = entry.read_bytes()
-    checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
-    if checksum != _checksum(entry, payload):
-        raise ValueError("The entry is damaged.")
-    library, catalogues = pickle.loads(payload)
+    library, catalogues = pickle.loads(read_entry(entry))
     translations.READ.update(catalogues)
     return cast(Library, library)
 
@@ -79,15 +74,7 @@ def _store(entry: Path, library: Library) -> None:
         for revision in library.ruleset(name).revisions.values():
             digest_of(library, revision)  # summaries and reports need these, and would parse all the formulas again
             interpretations_of(library, revision)
-    payload = cloudpickle.dumps((library, translations.READ))
-    draft = entry.with_suffix(f".{os.getpid()}")
-    draft.write_bytes(_checksum(entry, payload) + payload)
-    draft.replace(entry)
+    write_entry(entry, cloudpickle.dumps((library, translations.READ)))
     entries = (path for path in entry.parent.iterdir() if len(path.stem) == len(entry.stem))
     for old in sorted(entries, key=lambda path: path.stat().st_mtime)[:-MOST_ENTRIES]:
         old.unlink()
-
-
-def _checksum(entry: Path, payload: bytes) -> bytes:
-    """It covers the entry's name, so that one entry cannot stand in for another."""
-    return hashlib.sha256(entry.name.encode() + payload).digest()

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from jinja2.bccache import Bucket, FileSystemBytecodeCache
+from jinja2.bccache import Bucket, BytecodeCache
 from markupsafe import Markup
 
 from congruo.language.values import with_money
@@ -22,7 +22,7 @@ from congruo.output.files import installed
 from congruo.output.publishing import MARK, bytes_writer, publish_file, stamped
 from congruo.rulesets.identity.standing import is_draft, sourcing_text
 from congruo.rulesets.loading.library import Clause, Library, Location
-from congruo.system.cache import cache_folder
+from congruo.system.cache import cache_folder, read_entry, write_entry
 
 FORMAT = 1
 _JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
@@ -89,20 +89,23 @@ def fragment(template: str, library: Library | None, **context: Any) -> str:
     return _environment(library).get_template(template).render(version=installed("congruo"), library=library, **context)
 
 
-class _CompiledTemplates(FileSystemBytecodeCache):
-    """Keeps compiled templates between commands. Whatever goes wrong here, a template is compiled afresh."""
+class _CompiledTemplates(BytecodeCache):
+    """Keeps compiled templates between commands. One that cannot be read back is compiled afresh."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._settings = folder, Path(__file__).read_text(encoding="utf-8") + installed("jinja2")
 
     def get_source_checksum(self, source: str) -> str:
-        """This module's settings are compiled into each template, so a change to it must compile them all again."""
-        return super().get_source_checksum(source + Path(__file__).read_text(encoding="utf-8"))
+        """This module's settings are compiled into each template, so a change to them outdates every one."""
+        return super().get_source_checksum(source + self._settings)
 
     def load_bytecode(self, bucket: Bucket) -> None:
-        with suppress(Exception):
-            super().load_bytecode(bucket)
+        with suppress(OSError):
+            bucket.bytecode_from_string(read_entry(self._folder / f"{bucket.key}.template"))
 
     def dump_bytecode(self, bucket: Bucket) -> None:
         with suppress(OSError):
-            super().dump_bytecode(bucket)
+            write_entry(self._folder / f"{bucket.key}.template", bucket.bytecode_to_string())
 
 
 @lru_cache(maxsize=2)
@@ -110,7 +113,7 @@ def _environment(library: Library | None) -> Environment:
     clauses = library.clauses if library else {}
     environment = Environment(
         loader=PackageLoader(__package__),
-        bytecode_cache=_CompiledTemplates(str(folder), "%s.template") if (folder := cache_folder()) else None,
+        bytecode_cache=_CompiledTemplates(folder) if (folder := cache_folder()) else None,
         autoescape=True,
         finalize=_printed,
         undefined=StrictUndefined,
