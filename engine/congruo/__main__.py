@@ -6,11 +6,13 @@ import gc
 
 def main() -> None:
     """A command makes many objects that last until it ends, so the collector is told to look for garbage less often."""
-    gc.freeze()
+    gc.freeze()  # it also starts the collector's counts afresh, which puts off a pass over everything
     gc.set_threshold(300_000)
     atexit.register(gc.freeze)
-    from congruo import cli
-
+    try:
+        from congruo import cli
+    except KeyboardInterrupt:  # once it is loaded, the command line sees to Ctrl+C itself
+        raise SystemExit(130) from None
     cli.main()
 
 

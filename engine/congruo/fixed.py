@@ -16,7 +16,7 @@ def fixed(*, eq: bool = True, kw_only: bool = False) -> Callable[[type[T]], type
     """
 
     def make(cls: type[T]) -> type[T]:
-        cls.__repr__ = _shown  # type: ignore[method-assign]
+        cls.__repr__ = vars(cls).get("__repr__", _shown)  # type: ignore[method-assign]
         return dataclass(eq=eq, unsafe_hash=eq, repr=False, kw_only=kw_only)(cls)
 
     return make

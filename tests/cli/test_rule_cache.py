@@ -129,3 +129,11 @@ def test_kept_templates_give_the_same_page_and_damaged_ones_are_made_again(page,
         data = path.read_bytes()
         path.write_bytes([b"", data[:20], data[:-9], data.replace(b"<h2", b"<h5")][number % 4])
     assert page() == first
+
+
+def test_a_user_with_no_home_folder_still_gets_a_page(page, monkeypatch):
+    def homeless(*arguments, **options):
+        raise RuntimeError("Could not determine home directory.")
+
+    monkeypatch.setattr("congruo.system.cache.user_cache_path", homeless)
+    assert page().startswith(b"<!doctype html>")

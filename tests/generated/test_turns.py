@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 import congruo
+from congruo.constructs.queues.state import State
 from congruo.rulesets.constructs import Queue
 from tests.generated import cases, queues
 from tests.generated.properties import Engine
@@ -32,3 +33,26 @@ def test_turns_may_be_traced_in_any_order(draw, tmp_path):
                     assert state.known[key] == expected.column(*key).to_list(), f"seed {seed}, {key} {moment} {item}"
                     compared += 1
     assert compared > 50, "The seeds were all refused or trivial."
+
+
+def test_an_interrupted_move_spoils_no_later_turn(tmp_path, monkeypatch):
+    def interrupted(state, *items):
+        toggle(state, *items)
+        raise KeyboardInterrupt
+
+    toggle, compared = State.toggle, 0
+    for seed in range(3):
+        for queue, evaluation in queues_of(cases.draw(seed, only=[queues.tight_queue]), tmp_path / str(seed)):
+            timeline, turns = queue.timeline(evaluation), list(queue.moments(evaluation))
+            if len(turns) > 1:
+                (first, expected), (last, _) = turns[0], turns[-1]
+                timeline.at(first, "before")
+                with monkeypatch.context() as patch:
+                    patch.setattr(State, "toggle", interrupted)
+                    with pytest.raises(KeyboardInterrupt):
+                        timeline.at(last, "after")
+                known = timeline.at(first, "after").known
+                for key in queue.state:
+                    assert known[key] == expected["after"].column(*key).to_list()
+                    compared += 1
+    assert compared

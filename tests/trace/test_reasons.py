@@ -5,6 +5,8 @@ import pytest
 
 from congruo.errors import InputError, RuleError
 from congruo.language.values import figure, with_money
+from congruo.messages import FOR_PEOPLE
+from congruo.messages.languages import speaking
 from congruo.output.findings import reasons_by_row
 from congruo.rulesets.identity.changes import changes
 from congruo.rulesets.identity.meaning import meaning
@@ -166,3 +168,9 @@ def test_reasons_find_their_rows_in_an_ordered_output_of_two_revisions():
     loads = {"day": ["2025-03-13", "2025-03-12"] * 2, "load": "ABCD", "lane": [4, 3, 2, 1], "weight": [11, 12, 1, 2]}
     # By lane, whichever revision judged them, the rows are D, C, B, A.
     assert reasons_by_row(toy.run(rules, loads=loads)._run) == {"loads": {2: "B was 12 kg.", 3: "A is 11 kg."}}
+
+
+def test_a_figure_is_written_as_one_even_if_its_formula_quotes_the_same_text():
+    because = """'Rate {if order = "1.5" then 2.5 else 1.5}.'"""
+    with speaking("it"):
+        assert FOR_PEOPLE.text(reason("B", because)) == "Rate 1,5."

@@ -11,6 +11,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from textwrap import wrap
+from threading import Timer
 from typing import TYPE_CHECKING, Any, Protocol
 
 import click
@@ -25,6 +26,9 @@ from congruo.trace.tree import Trace, printed_lines
 
 if TYPE_CHECKING:
     from congruo.evaluation.interpreter import Progress
+
+QUIET_SECONDS = 1.5
+"""How long work that reports no progress goes on before a bar appears all the same."""
 
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -135,7 +139,7 @@ def option(name: str, value: object) -> list[str]:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress | None]:
-    """A bar on stderr that appears at the first report and goes when done. Off a terminal, nothing."""
+    """Show a bar on stderr until the block ends, if that is a terminal. Where nothing is counted, it only moves."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -144,19 +148,25 @@ def progress_bar() -> Iterator[Progress | None]:
     columns = [
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
-        progress.MofNCompleteColumn(),
+        progress.TaskProgressColumn("{task.completed}/{task.total}"),
     ]
     bar = progress.Progress(
         *columns, progress.TimeRemainingColumn(), console=console.Console(stderr=True), transient=True
     )
-    task = bar.add_task("")
+    working = bar.add_task(WITH_FLAGS.text(say("Working")), total=None)
+    counted = bar.add_task("", visible=False)
 
     def report(what: str, done: int, total: int) -> None:
-        bar.update(task, description=WITH_FLAGS.text(what), completed=done, total=total)
+        bar.update(counted, description=WITH_FLAGS.text(what), completed=done, total=total, visible=done < total)
+        bar.update(working, visible=done >= total)
         bar.start()
 
+    timer = Timer(QUIET_SECONDS, bar.start)
+    timer.start()
     try:
         yield report
     finally:
+        timer.cancel()
+        timer.join()
         if bar.live.is_started:
             bar.stop()

@@ -139,6 +139,7 @@ def _codes(values: pl.Series, roomy: int) -> tuple[pl.Series, int]:
 
 
 def _text_codes(values: pl.Series) -> tuple[pl.Series, int]:
+    """Do what `_codes` does for texts, in the way that is quickest for their number and for how often they repeat."""
     if len(values) <= _FEW:
         texts = values.to_list()
         places = {text: place for place, text in enumerate(sorted(set(texts) - {None}))}

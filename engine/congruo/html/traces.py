@@ -129,26 +129,29 @@ def _cost(trace: Trace, rows: int) -> int:
 
 
 class _Numbering:
-    """Gives each new item the next number, and keeps the items as JSON."""
+    """Gives each new item the next number after the `first` ones, and keeps the items as JSON."""
 
-    def __init__(self) -> None:
-        self.numbers: dict[object, int] = defaultdict(count().__next__)
-        self._written, self._size, self._parts = 0, 0, list[str]()
+    def __init__(self, *first: object) -> None:
+        self.numbers: dict[object, int] = defaultdict(count(len(first)).__next__, zip(first, count()))
+        self._written, self._size, self._parts = len(first), 0, list(map(as_data, first))
 
-    def size(self) -> int:
-        """Write the new items, and return the length of all."""
+    def write_new(self) -> int:
+        """Write the items that are new, and return the length of all that were added."""
         if new := list(islice(reversed(self.numbers), len(self.numbers) - self._written)):
             self._parts.append(as_data(new[::-1])[1:-1])
             self._written, self._size = len(self.numbers), self._size + len(self._parts[-1]) + 1
         return self._size
 
     def json(self) -> str:
-        self.size()
+        self.write_new()
         return f"[{','.join(self._parts)}]"
 
 
 class _Above:
-    """The keys that stand above some steps, which those leave out. Equal keys share one such object."""
+    """The keys that stand above some steps, which those leave out. Equal keys share one such object.
+
+    `numbers` has the number of each step that was stored under them, by the step's id.
+    """
 
     def __init__(self, keys: Mapping[str, str], every: dict[object, "_Above"]) -> None:
         self._keys, self._every = keys, every
@@ -175,14 +178,9 @@ class Traces:
         self.roots: dict[Target, int] = {}
         self._wanted, self._waiting = wanted[:TRACES], len(wanted[:TRACES])
         self._all = len(wanted)
-        self._texts, self._steps, self._work = _Numbering(), _Numbering(), 0
-        self._texts.numbers[""]  # the scripts take 0 for no text
+        self._texts, self._steps, self._work = _Numbering(""), _Numbering(), 0
         self._stored: list[Trace] = []
         self._wording = _Wording()
-
-    @property
-    def _bytes(self) -> int:
-        return self._texts.size() + self._steps.size()
 
     @property
     def complete(self) -> bool:
@@ -193,13 +191,13 @@ class Traces:
         program = evaluation.program
         here = [target for target in self._wanted if target.row in places[target.output]]
         share = len(here) / max(self._waiting, 1)
-        work, size = self._work + (WORK - self._work) * share, self._bytes + (BYTES - self._bytes) * share
+        work, size = self._work + (WORK - self._work) * share, (used := self._bytes()) + (BYTES - used) * share
         self._waiting -= len(here)
         rows, progress = sum(map(evaluation.size, program.inputs)), evaluation.options.progress
         visible = {name: program.visible(output.table) for name, output in program.outputs.items()}
         tracer, top, self._stored = Tracer(evaluation), _Above({}, {}), []
         for target in here:
-            if self._work >= work or self._bytes >= size:
+            if self._work >= work or self._bytes() >= size:
                 break
             if ref := visible[target.output].get(target.column):
                 tracer.forget()
@@ -207,7 +205,11 @@ class Traces:
                 self.roots[target] = self._store(trace, top)
                 self._work += _cost(trace, rows)
                 if progress and len(self.roots) % 20 == 0:
-                    progress(say("traces"), len(self.roots), len(self._wanted))
+                    affordable = len(self.roots) * WORK // self._work
+                    progress(say("traces"), len(self.roots), min(len(self._wanted), max(affordable, len(self.roots))))
+
+    def _bytes(self) -> int:
+        return self._texts.write_new() + self._steps.write_new()
 
     def rows(self, output: str, column: str | None = None) -> set[int]:
         """The rows that have a trace: of this column, or of any."""

@@ -91,7 +91,7 @@ def naturally_ranked(column: pl.Series) -> pl.Series:
     """Return a column that sorts as people expect this one to: digits within a text count as a number."""
     if column.dtype != pl.String:
         return column
-    stretches = column.rle().struct.field("value")
+    stretches = pl.select(runs(pl.lit(column))).to_series()
     texts = stretches.unique().drop_nulls().sort()
     padded = texts.str.replace_all("[0-9]+", "0" * 20 + "${0}").str.replace_all("0*([0-9]{20})", "${1}")
     ranked = texts.to_frame().sort(padded, maintain_order=True).to_series()

@@ -22,7 +22,7 @@ def cache_folder() -> Path | None:
         folder = user_cache_path("congruo", appauthor=False, opinion=False)
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         status = folder.stat()
-    except OSError:
+    except (OSError, RuntimeError):  # the second is raised for a user who has no home folder
         return None
     is_shared = hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022)
     return None if is_shared else folder
@@ -39,8 +39,11 @@ def read_entry(entry: Path) -> bytes:
 
 def write_entry(entry: Path, payload: bytes) -> None:
     draft = entry.with_suffix(f".{uuid4().hex}")
-    draft.write_bytes(_checksum(entry, payload) + payload)
-    draft.replace(entry)
+    try:
+        draft.write_bytes(_checksum(entry, payload) + payload)
+        draft.replace(entry)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _checksum(entry: Path, payload: bytes) -> bytes:

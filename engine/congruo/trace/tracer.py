@@ -77,10 +77,10 @@ class Tracer:
         self._met: dict[tuple[str, int, str], Trace] = {}
         self._finder = finder_of(evaluation)
         self._choosing: dict[Component, None] = {}
-        self._told: dict[object, list[Built]] = {}
-        self._told_at_turn, self._moving = self._told, set[Component]()
-        self._told_in: dict[Assumed, dict[object, list[Built]]] = {}
-        self._built_on = cache(lambda key: self.program.dependencies.built_on([Component("column", *key)]))
+        self._built: dict[object, list[Built]] = {}
+        self._built_at_turn, self._moving = self._built, set[Component]()
+        self._built_in: dict[Assumed, dict[object, list[Built]]] = {}
+        self._resting_on = cache(lambda key: self.program.dependencies.built_on([Component("column", *key)]))
         self._labels = [label_of(self.program.library, revision) for revision in self.program.revisions]
         self._input, self._links = cache(self._input_step), cache(self._links_along)
         self._key_columns = cache(self._columns_of_key)
@@ -115,26 +115,24 @@ class Tracer:
 
     def forget(self) -> None:
         self.shown, self._choosing, self.levels = Shown(), {}, inf
-        self._told_in.clear()
+        self._built_in.clear()
 
     @contextmanager
     def at_turn(self, queue: Queue, state: Assumed) -> Iterator[None]:
-        outer = self.queue, self._told_at_turn, self._moving
-        self.queue, self._moving = queue, self._moving | self._built_on(queue.key)
-        self._told_at_turn = self._told_in.setdefault(state, {})
+        outer = self.queue, self._built_at_turn, self._moving
+        self.queue, self._moving = queue, self._moving | self._resting_on(queue.key)
+        self._built_at_turn = self._built_in.setdefault(state, {})
         try:
             with self.sheet.in_state(state, self._moving):
                 yield
         finally:
-            self.queue, self._told_at_turn, self._moving = outer
+            self.queue, self._built_at_turn, self._moving = outer
 
     def trace(self, ref: Ref, row: int) -> Trace:
         """Return the tree behind `ref`, as read from this row of its scope's table."""
         *links, step = self.read(ref, {(): row}, opened=True)
         clauses = list(dict.fromkeys([*self._revised_figures(ref, row), *step.clauses]))
-        root = altered(
-            step, children=step.children + links, clauses=clauses, revisions=list(self._labels), decided_by=[]
-        )
+        root = altered(step, children=step.children + links, clauses=clauses, revisions=list(self._labels))
         if self.full:
             root.children += self._other_figures(root, ref)
         return root
@@ -163,16 +161,21 @@ class Tracer:
     def _place(self, where: Text | Span) -> str:
         return self.program.library.relative(where.place)
 
-    def once(self, key: object, build: Callable[..., list[Trace]], *of: object, is_fixed: bool = False) -> list[Trace]:
-        """Build steps `of` something, or give an earlier tree's. With `is_fixed`, a queue's turn cannot change them."""
+    def once(
+        self, key: object, build: Callable[..., list[Trace]], *arguments: object, is_fixed: bool = False
+    ) -> list[Trace]:
+        """Call `build` with the `arguments`, unless the steps that it gave an earlier tree can stand here.
+
+        With `is_fixed`, a queue's turn cannot change them.
+        """
         if self.full or not self.levels:
-            return build(*of)
-        told = self._told if is_fixed else self._told_at_turn
-        if (earlier := told.get(key)) and (steps := self.shown.again(earlier)) is not None:
+            return build(*arguments)
+        built = self._built if is_fixed else self._built_at_turn
+        if (earlier := built.get(key)) and (steps := self.shown.again(earlier)) is not None:
             return steps
         mark = self.shown.mark()
-        steps = build(*of)
-        told.setdefault(key, []).append(self.shown.built_since(mark, steps))
+        steps = build(*arguments)
+        built.setdefault(key, []).append(self.shown.built_since(mark, steps))
         return steps
 
     def reads(self, *workings: Working) -> list[Trace]:
@@ -246,6 +249,7 @@ class Tracer:
         return altered(step, remark=say("days not worked: {days}", days=listed(skipped[: self.limit])))
 
     def _global_step(self, node: Global, is_read: bool) -> Trace:
+        """A step that nobody reads may have the same child twice, so `is_read` keeps the two apart in the cache."""
         value = self.evaluation.global_value(node)
         shown = self.written(value, node.type)
         if node.kind == "reading":

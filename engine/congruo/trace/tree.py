@@ -1,6 +1,6 @@
 """The tree behind one value, as data, as JSON and as text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple
@@ -53,10 +53,10 @@ class Trace:
     source: str = ""
     folded: bool = False
     repeated: bool = False
-    revisions: Sequence[str] = ()
+    revisions: list[str] = field(default_factory=list)
     children: list["Trace"] = field(default_factory=list)
     because: str = ""
-    decided_by: Sequence[str] = ()
+    decided_by: list[str] = field(default_factory=list)
     cell: Cell | None = field(default=None, repr=False)
     unlisted: int = field(default=0, repr=False)
 

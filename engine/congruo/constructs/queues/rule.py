@@ -207,8 +207,7 @@ class Timeline:
         self.turn_of = inverse(outcome.order, len(outcome.order))
         self.at = lru_cache(maxsize=2)(self._at)
         self._evaluation, self._queue, self._outcome = evaluation, queue, outcome
-        self._state: State | None = None
-        self._admitted = outcome.admitted
+        self._last: tuple[State, pl.Series] | None = None
         self._lock = Lock()  # the workbench may trace one run for several requests at once
 
     def _at(self, item: int, moment: str) -> Assumed:
@@ -218,13 +217,15 @@ class Timeline:
             admitted = admitted.scatter(item, True)
         assumed = self._evaluation.assuming(self._queue, admitted)
         with self._lock:
-            if self._state:
-                self._state.toggle(*rows_where(admitted != self._admitted))
+            last, self._last = self._last, None  # a move that is interrupted leaves no state to go on from
+            if last:
+                state, earlier = last
+                state.toggle(*rows_where(admitted != earlier))
             else:
-                self._state = State(assumed, self._queue)
-                _value_captures(self._state)  # so that the state keeps every column that a turn reads
-            self._admitted = admitted
-            return Assumed(assumed, {key: values.copy() for key, (values, _) in self._state.columns.items()})
+                state = State(assumed, self._queue)
+                _value_captures(state)  # so that the state keeps every column that a turn reads
+            self._last = state, admitted
+            return Assumed(assumed, {key: values.copy() for key, (values, _) in state.columns.items()})
 
 
 def _formula_columns(program: Program, queue: Column, changing: set[Component]) -> frozenset[Key]:

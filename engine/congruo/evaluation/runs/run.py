@@ -159,7 +159,7 @@ class Run:
     def forget_evaluation(self) -> None:
         was_large, self._last = self._last and self._last[0].rows > 100_000, None
         if was_large:
-            gc.collect()  # a queue's parts refer to one another
+            gc.collect()  # its queues and row evaluators refer to themselves
 
     def rows_behind(self, batch: Batch, name: str, numbers: Iterable[int]) -> dict[int, int]:
         """For those of an output's rows that this batch gave, the rows of the table behind the output."""

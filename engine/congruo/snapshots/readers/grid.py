@@ -26,7 +26,9 @@ Habit = Literal["point", "comma", "none"]
 
 PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
 
-_SAMPLED, _LONG = 50, 10_000
+_SAMPLED = 50
+_LONG = 10_000
+"""From this many cells on, a column is searched for padding before it is stripped."""
 _ON_DAY_ZERO = r"^1899-12-3[01] (..:..)(?::00$)?"
 _END_OF_DAY_ZERO = "^1900-01-01 00:00:00$"
 
