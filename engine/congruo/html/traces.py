@@ -16,7 +16,7 @@ from congruo.evaluation.runs.run import Run
 from congruo.html.page import ON_A_PAGE, as_data
 from congruo.html.sheets import Sheet, in_turns
 from congruo.language.values import rounded_and_exact, with_exact_money
-from congruo.messages import listed, say
+from congruo.messages import Message, listed, say
 from congruo.messages.languages import ENGLISH, spoken_language
 from congruo.trace.tracer import Tracer
 from congruo.trace.tree import Trace
@@ -93,9 +93,18 @@ class _Wording:
 
     def __init__(self) -> None:
         self._is_english = spoken_language() is ENGLISH
-        self._text = str if self._is_english else ON_A_PAGE.text
+        self._text = str if self._is_english else self._translated
+        self._known: dict[int, tuple[str, str]] = {}
         self._exact = cache(with_exact_money) if self._is_english else lambda text: text
         self._value = lru_cache(maxsize=None, typed=True)(rounded_and_exact)
+
+    def _translated(self, text: str) -> str:
+        """Steps share the very objects of their rules' sentences. Equal English could stand for other messages."""
+        if not isinstance(text, Message):
+            return text
+        if id(text) not in self._known:
+            self._known[id(text)] = text, ON_A_PAGE.text(text)
+        return self._known[id(text)][1]
 
     def key(self, key: Mapping[str, str], above: Mapping[str, str]) -> str:
         return ", ".join([f"{name} {self._text(text)}" for name, text in key.items() if above.get(name, "") != text])

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import polars as pl
@@ -11,7 +12,7 @@ import polars as pl
 from congruo.language.types import Type
 from congruo.language.zones import iso_times
 from congruo.messages import Message, Notation, Phrasing, say
-from congruo.messages.languages import ENGLISH
+from congruo.messages.languages import ENGLISH, Language
 from congruo.time_zones import time_zone
 
 Value: TypeAlias = Any
@@ -45,10 +46,13 @@ class FormulaText(Message):
     """A formula or a value, as a rule file writes it. Its commas part values, and never thousands."""
 
     def worded(self, phrasing: Phrasing) -> str:
-        if phrasing.language is ENGLISH:
-            return str(self)
-        spaced = re.sub(r'("[^"]*")|, ?', lambda found: found[1] or ", ", self)
-        return phrasing.language.notation(with_exact_money(spaced))
+        return str(self) if (language := phrasing.language) is ENGLISH else _in_notation(str(self), language)
+
+
+@lru_cache(maxsize=4096)  # a trace shows the same pieces of formulas, and the same values, again and again
+def _in_notation(formula: str, language: Language) -> str:
+    spaced = re.sub(r'("[^"]*")|, ?', lambda found: found[1] or ", ", formula)
+    return language.notation(with_exact_money(spaced))
 
 
 def written(value: Value, type: Type, zone: str) -> str:

@@ -54,6 +54,7 @@ class Language:
 class Italian(Language):
     code = "it"
 
+    _SWAPPED = str.maketrans(",.", ".,")
     _VALUE = re.compile(
         r"""
         "[^"]*"
@@ -78,7 +79,7 @@ class Italian(Language):
 
     def _rewritten(self, found: re.Match[str]) -> str:
         if found["number"]:
-            return found[0].translate(str.maketrans(",.", ".,"))
+            return found[0].translate(self._SWAPPED)
         if found["day"]:
             day = "/".join(reversed(found["day"].split("-")))
             return f"{day} ore {self._clock(datetime.fromisoformat(found[0]))}" if found["time"] else day

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path, PurePosixPath
 
 from congruo.errors import Problem, RuleError
@@ -137,6 +137,7 @@ def _given_twice(one: Text, other: Text, others: int) -> Problem:
     return Problem("duplicate", message, copy.place, hint)
 
 
+@cache
 def bundled(name: str) -> Path:
     """The shipped `rules` or `features`: inside the package when installed, else beside it in a checkout."""
     package = Path(__file__).parents[2]

@@ -100,7 +100,7 @@ class _Label(Message):
     def worded(self, phrasing: Phrasing) -> str:
         if phrasing.language is ENGLISH:
             return str(self)
-        name, folders = self.values["name"], (*_folders(self.values["beside"]), *_bundled_folders())
+        name, folders = self.values["name"], (*_folders(self.values["beside"].source.file), *_bundled_folders())
         catalogues = (_catalogue(folder, phrasing.language) for folder in folders)
         return next((each.labels[name] for each in catalogues if name in each.labels), str(self))
 
@@ -147,6 +147,7 @@ def _is_sentence(text: str, path: tuple[str, ...]) -> bool:
     return is_listed or names_document or path[-1] in _SENTENCES or (path[-1] == "required" and " " in text)
 
 
+@lru_cache(maxsize=4096)
 def is_faithful(translation: str, original: str, language: Language) -> bool:
     """Whether a translation has the formulas of its original, and its figures in either language's notation."""
     if Counter(_BRACES.findall(translation)) != Counter(_BRACES.findall(original)):
@@ -170,7 +171,7 @@ class _Catalogue(NamedTuple):
 
 def _translation(written: Text, language: Language) -> str:
     original = _flat(written)
-    for folder in _folders(written):
+    for folder in _folders(written.source.file):
         if translation := _catalogue(folder, language).sentences.get(original):
             return translation if is_faithful(translation, original, language) else ""
     return ""
@@ -179,7 +180,7 @@ def _translation(written: Text, language: Language) -> str:
 def _was_translated(written: Text, language: Language) -> bool:
     """Whether a catalogue has an entry for this sentence, or for another that once stood in its place."""
     context = _contexts(written.source).get(written.start)
-    catalogues = [_catalogue(folder, language) for folder in _folders(written)]
+    catalogues = [_catalogue(folder, language) for folder in _folders(written.source.file)]
     return any(_flat(written) in each.sentences or (context and context in each.contexts) for each in catalogues)
 
 
@@ -189,9 +190,10 @@ def _contexts(source: Source) -> dict[int, str]:
     return {text.start: context for context, text in sentences_in(load(source)[0]) if not context.endswith(".name")}
 
 
-def _folders(text: Text) -> tuple[Path, Path]:
+@lru_cache(maxsize=256)
+def _folders(file: str) -> tuple[Path, Path]:
     """The bundled catalogue also serves a project that has none, and the rules that a record holds."""
-    own = Path(_WITHIN_RULE_SET.sub("", text.source.file))
+    own = Path(_WITHIN_RULE_SET.sub("", file))
     return own, bundled("rules") / own.name
 
 
@@ -212,13 +214,19 @@ def read_catalogues(folders: Iterable[Path], language: Language) -> None:
 
 
 def _catalogue(folder: Path, language: Language) -> _Catalogue:
-    if not (path := folder / f"{language.code}.po").is_file():
+    if not (path := _catalogue_file(folder, language.code)).is_file():
         return _Catalogue({}, {}, set())
     key, status = (path, type(language).__name__), path.stat()
     stamp = status.st_size, status.st_mtime_ns
     if key not in READ or READ[key][0] != stamp:
         READ[key] = stamp, _read(path, language)
     return READ[key][1]
+
+
+@lru_cache(maxsize=256)
+def _catalogue_file(folder: Path, code: str) -> Path:
+    """Making the path takes longer than looking at the file, and a report looks for each of its sentences."""
+    return folder / f"{code}.po"
 
 
 def _read(path: Path, language: Language) -> _Catalogue:
