@@ -28,7 +28,7 @@ def measure(folder):
     ours, theirs = medians(
         (*CONGRUO, "run", "dtf22", day, "--out", folder / "ours"),
         (sys.executable, BY_HAND, day, folder / "theirs"),
-        rounds=5,
+        rounds=9,
     )
     assert_same_tables(folder / "ours", folder / "theirs")
     yield ratio("national day / hand-written Polars", ours, theirs, 1.2)
@@ -39,7 +39,7 @@ def measure(folder):
         costs = medians(
             (*CONGRUO, "run", "dtf22", other, "--out", folder / "ours"),
             (sys.executable, OUTSIDE_SCRIPT, "run", other, folder / "theirs"),
-            rounds=5,
+            rounds=9,
         )
         yield ratio("another national day / its own hand-written script", *costs, 1.2)
     replay = cost(*CONGRUO, "replay", "dtf22", day, "--out", folder / "history")

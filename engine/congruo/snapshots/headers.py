@@ -53,9 +53,11 @@ def best_row(rows: Sequence[Sequence[str]], spec: Input) -> tuple[int, int]:
 
     If no row names a column, the first row that is not blank is taken.
     """
-    known = by_spelling(spec.fields)
-    scores = [(len(_all_named(row, known)), any(row)) for row in rows]
-    return (max(scores)[0], scores.index(max(scores))) if scores else (0, 0)
+    known, most, index = by_spelling(spec.fields), 0, next((n for n, row in enumerate(rows) if any(row)), 0)
+    for n, row in enumerate(rows):
+        if len(row) > most and (count := len(_all_named(row, known))) > most:
+            most, index = count, n
+    return most, index
 
 
 def columns_named(headers: Sequence[str], spec: Input) -> set[str]:
