@@ -4,6 +4,8 @@ import atexit
 import gc
 import os
 
+_ALLOCATOR = "_RJEM_MALLOC_CONF"
+
 
 def main() -> None:
     """A command makes many objects that last until it ends, so the collector is told to look for garbage less often."""
@@ -23,7 +25,8 @@ def _share_free_memory() -> None:
 
     With fewer pools, a large run takes a tenth less memory from the system. On Windows, Polars has another allocator.
     """
-    os.environ.setdefault("_RJEM_MALLOC_CONF", f"narenas:{max(1, (os.cpu_count() or 1) // 2)}")
+    pools = f"narenas:{max(1, (os.cpu_count() or 1) // 2)}"
+    os.environ[_ALLOCATOR] = ",".join(filter(None, [pools, os.environ.get(_ALLOCATOR)]))  # a later setting wins
 
 
 # CPython takes room for its calls from the system in small blocks, and gives a block back as soon as it is empty.
