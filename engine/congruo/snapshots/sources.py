@@ -18,7 +18,7 @@ from congruo.rulesets.model import Input
 from congruo.snapshots.faults import Meaning, Question, question, quoted, refusal
 from congruo.snapshots.layout import FILE_NAME, FILE_NAMES, NO_LAYOUT, Conventions, Layout, matches
 from congruo.snapshots.names import before_date, by_spelling, folded, rivals
-from congruo.snapshots.readers.delimited import read_delimited
+from congruo.snapshots.readers.delimited import HUGE_BYTES, read_delimited
 from congruo.snapshots.readers.documents import document_grid, read_document, tables_of
 from congruo.snapshots.readers.extracts import Extract, is_extract, original
 from congruo.snapshots.readers.frames import frame_grid, read_parquet
@@ -162,10 +162,19 @@ class SnapshotSource:
     @cached_property
     def is_large_folder(self) -> bool:
         """Whether the tables are worth reading side by side. A workbook's sheets cannot be read in that way."""
+        return sum(self._sizes) > _LARGE_BYTES
+
+    @property
+    def has_huge_file(self) -> bool:
+        """Whether a file is so large that no other should be read beside it, since a text is held whole."""
+        return any(size > HUGE_BYTES for size in self._sizes)
+
+    @cached_property
+    def _sizes(self) -> list[int]:
         if not (folder := self.folder):
-            return False
+            return []
         files = (folder / entry.title for entry in self.entries if entry.is_readable)
-        return sum(path.stat().st_size for path in files if path.is_file()) > _LARGE_BYTES
+        return [path.stat().st_size for path in files if path.is_file()]
 
     @cached_property
     def results(self) -> set[str]:

@@ -1,9 +1,10 @@
 """Threads, for work that two cores can share and for deep recursion."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from functools import partial
 from typing import TypeVar, TypeVarTuple
 
 T = TypeVar("T")
@@ -22,6 +23,16 @@ def side_by_side(steps: Sequence[Callable[[], T]]) -> list[Callable[[], T]]:
     finally:
         pool.shutdown(cancel_futures=True)  # after Ctrl+C, begin no more
     return [future.result for future in futures]
+
+
+def one_ahead(items: Iterator[T]) -> Iterator[T]:
+    """Yield the items, none of which may be None, while another thread makes the next one."""
+    with ThreadPoolExecutor(1) as pool:
+        begin_next = partial(pool.submit, copy_context().run, lambda: next(items, None))
+        coming = begin_next()
+        while (item := coming.result()) is not None:
+            coming = begin_next()
+            yield item
 
 
 _ROOM = 650

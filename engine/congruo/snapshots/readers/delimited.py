@@ -18,10 +18,13 @@ from congruo.snapshots.headers import HEADER_WITHIN, best_row, find_header, titl
 from congruo.snapshots.loaded import ROW
 from congruo.snapshots.readers.grid import PADDING, Grid, Habit, read_utf8, trimmed
 from congruo.snapshots.shaping.edges import is_note, is_total
+from congruo.system.threads import one_ahead
 
 MAX_LINE = 1 << 20
 BLOCK = 8 << 20
 """How many bytes Polars is given at a time."""
+HUGE_BYTES = 128 << 20
+"""A larger file is read alone, so both cores work on it."""
 
 _SEPARATORS: dict[str, Habit] = {",": "point", ";": "comma", "\t": "none", "|": "none"}
 """The separators of cells, each with the decimal mark that is usual beside it."""
@@ -59,6 +62,8 @@ def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid
         start = first.index(b"\n", start) + 1
     layout = _Layout(path.name, separator, headers, _width(headers, records[index + 1 :], separator))
     chunks = _chunks(chain([first[start:]], blocks), layout, index + 2)
+    if len(text) > HUGE_BYTES:
+        chunks = one_ahead(chunks)
     form = {
         ",": say("{encoding} text with commas", encoding=encoding),
         ";": say("{encoding} text with semicolons", encoding=encoding),
