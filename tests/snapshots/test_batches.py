@@ -89,3 +89,14 @@ def test_a_large_folder_is_read_side_by_side_with_the_same_results_and_faults(no
     assert both_ways().count("`one` is not a number") == 3
     (note_8 / "units.csv").unlink()
     assert "The table `units` is missing" in both_ways()
+
+
+def test_a_huge_file_gives_the_same_tables_and_the_same_fault(history, monkeypatch):
+    usual = congruo.run("dtf22", history).tables
+    monkeypatch.setattr(delimited, "BLOCK", 20_000)
+    monkeypatch.setattr(delimited, "HUGE_BYTES", 0)
+    assert all(table.equals(usual[name]) for name, table in congruo.run("dtf22", history).tables.items())
+    with (history / "nominations.csv").open("a") as file:
+        file.write("A,2025-03-10\n")
+    with pytest.raises(InputError, match=r"row 1154.*has 2 cells"):
+        congruo.run("dtf22", history)

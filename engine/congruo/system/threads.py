@@ -4,7 +4,6 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from functools import partial
 from typing import TypeVar, TypeVarTuple
 
 T = TypeVar("T")
@@ -27,11 +26,15 @@ def side_by_side(steps: Sequence[Callable[[], T]]) -> list[Callable[[], T]]:
 
 def one_ahead(items: Iterator[T]) -> Iterator[T]:
     """Yield the items, none of which may be None, while another thread makes the next one."""
+    context = copy_context()
+
+    def make_next() -> T | None:
+        return context.run(lambda: next(items, None))
+
     with ThreadPoolExecutor(1) as pool:
-        begin_next = partial(pool.submit, copy_context().run, lambda: next(items, None))
-        coming = begin_next()
+        coming = pool.submit(make_next)
         while (item := coming.result()) is not None:
-            coming = begin_next()
+            coming = pool.submit(make_next)
             yield item
 
 

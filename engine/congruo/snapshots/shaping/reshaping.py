@@ -119,9 +119,14 @@ class Reshaping:
         for following in filter(len, rest):
             yield self._cells(chunk)
             chunk, is_only_chunk = following, False
-        chunk, before = without_footers(chunk, fields, self._grid), self.layout
-        self.layout = self._habits.added_to(self._given_layout)
-        if self.layout != before and not is_only_chunk:
+            self._habits.see(chunk)
+            # A 24:00 or a 00:00 bears only on typing, so it may come late.
+            self.layout = replace(self.layout, period_times=self._habits.added_to(self._given_layout).period_times)
+        chunk = without_footers(chunk, fields, self._grid)
+        stated = self._habits.added_to(self._given_layout)
+        if is_only_chunk:
+            self.layout = stated
+        elif stated != self.layout and not self._grid.ledger.questions:
             message = say("A note under this long table says how to read its dates or times, which comes too late.")
             raise refusal(
                 "misplaced-header", message, Cell(self._grid.label), say("Move it up, or say so in a layout.")

@@ -67,6 +67,10 @@ def _is_stated(found: re.Match[str]) -> bool:
     return bool(is_last and re.search(_LEADS_TO_A_STATEMENT, " ".join(words(before))))
 
 
+def _is_zone(cell: str) -> bool:
+    return bool(re.fullmatch(_ZONE, cell)) and cell.lower() not in _OF_A_PLACE
+
+
 def is_about_time(text: str) -> bool:
     """Whether a text says how to read a date or a time. In a header's brackets, such a text is no unit."""
     names_an_edge = bool(set(words(text)) & (ENDING | STARTING))
@@ -76,17 +80,24 @@ def is_about_time(text: str) -> bool:
 class StatedHabits:
     """Reads the zones, the order of day and month, and the periods' ends that a grid's own words state.
 
-    A layout's word comes before the grid's titles, notes and headers. `top` is the grid's first chunk.
+    A layout's word comes before the grid's titles, notes and headers. `top` is the grid's first chunk. A later one may
+    lie in another season or name another zone, so each is shown to `see`, and `added_to` is then asked again.
     """
 
     def __init__(self, grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangement, zone: str) -> None:
-        self._grid, self._top, self._spec, self._found, self._zone = grid, top, spec, found, zone
-        self._timed = {each.name for each in spec.fields if each.name in found.given and self._has_times(each)}
-        for position in found.spare:
-            for text in dict.fromkeys(sample(top, position)):
-                if re.fullmatch(_ZONE, text) and text.lower() not in _OF_A_PLACE:
-                    place = Cell(grid.label, None, grid.name(position))
-                    grid.ledger.statements.append(Statement(Spot.COLUMN, text, place))
+        self._grid, self._spec, self._found, self._zone = grid, spec, found, zone
+        self._timed: set[str] = set()
+        self._midnights: dict[str, set[str]] = {}
+        self.see(top)
+
+    def see(self, chunk: pl.DataFrame) -> None:
+        self._chunk, grid, found = chunk, self._grid, self._found
+        self._timed |= {each.name for each in self._spec.fields if each.name in found.given and self._has_times(each)}
+        for position in (n for n in found.spare if any(map(_is_zone, sample(chunk, n)))):
+            place = Cell(grid.label, None, grid.name(position))
+            distinct = chunk.select(pl.col(str(position)).unique(maintain_order=True))
+            named = [Statement(Spot.COLUMN, text, place) for text in sample(distinct, position) if _is_zone(text)]
+            grid.ledger.statements += [each for each in named if each not in grid.ledger.statements]
 
     def added_to(self, layout: TableLayout) -> TableLayout:
         month_first, day_first, zones = list(layout.month_first), list(layout.day_first), dict(layout.zones)
@@ -118,7 +129,7 @@ class StatedHabits:
     def _has_times(self, field: Field) -> bool:
         across, position = self._found.across, self._found.positions.get(field.name)
         if position is not None:
-            return field.kind == "time" or bool(field.periods and gives_times(self._top[str(position)]))
+            return field.kind == "time" or bool(field.periods and gives_times(self._chunk[str(position)]))
         return bool(across and across.headers == field.name and any(map(start_of, across.labels.values())))
 
     def _zone_of(self, field: Field, statements: list[Statement]) -> str | None:
@@ -160,11 +171,11 @@ class StatedHabits:
         return [name, self._zone] if is_open else [name, *also_local]
 
     def _agree(self, field: Field, names: list[str]) -> bool:
-        """Whether these zones show the same time throughout the days of the column."""
+        """Whether these zones show the same time at all the column's times in this chunk."""
         zones, position = [zone_named(name) for name in names], self._found.positions.get(field.name)
         if position is None or field.kind != "time" or not all(zones):
             return False
-        hours = typed(self._top[str(position)], field, "UTC").drop_nulls().dt.truncate("1h").unique()
+        hours = typed(self._chunk[str(position)], field, "UTC").drop_nulls().dt.truncate("1h").unique()
         walls = (hour.replace(tzinfo=None) for hour in hours)
         return all(len({time_zone(str(zone)).utcoffset(wall) for zone in zones}) == 1 for wall in walls)
 
@@ -177,9 +188,9 @@ class StatedHabits:
             return not header & STARTING
         if any(map(_states_ends, self._grid.ledger.statements)):
             return True
-        times = shown(self._top[str(position)])
-        opens_at_midnight = times.str.contains("^0?0[:.]00(?:[:.]00)?$").any()
-        return times.str.contains("^24[:.]00(?:[:.]00)?$").any() and not opens_at_midnight
+        hours = shown(self._chunk[str(position)]).str.extract("^(0?0|24)[:.]00(?:[:.]00)?$")
+        self._midnights.setdefault(field.name, set()).update(hours.drop_nulls().unique())
+        return self._midnights[field.name] == {"24"}
 
     def _ask_about_ends(self) -> None:
         """Ask about a title or a note that speaks of periods' ends without plainly saying that these times are ends."""
