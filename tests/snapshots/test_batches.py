@@ -1,6 +1,7 @@
 import gc
 import shutil
 import tempfile
+from datetime import date
 
 import polars as pl
 import pytest
@@ -12,6 +13,7 @@ from congruo.running.examples import example
 from congruo.snapshots import table
 from congruo.snapshots.readers import delimited
 from tests.benchmarks.national import write_national
+from tests.snapshots.desks import books
 
 
 @pytest.fixture
@@ -89,6 +91,19 @@ def test_a_large_folder_is_read_side_by_side_with_the_same_results_and_faults(no
     assert both_ways().count("`one` is not a number") == 3
     (note_8 / "units.csv").unlink()
     assert "The table `units` is missing" in both_ways()
+
+
+def test_a_table_that_kept_only_its_text_is_typed_anew_when_the_file_is_gone(tmp_path, monkeypatch):
+    monkeypatch.setattr(table, "_MANY_ROWS", 0)
+    text = "Orari in UTC\nunit;flow_day;period;quantity;sent_at\nA;12/03/2025;1;1,5;11/03/2025 16:00\n"
+    tables = books.snapshot(books.saved(tmp_path, text + "B;13/03/2025;2;2;12/03/2025 17:00\n"))
+    first = tables.load([books.ORDERS], books.ZONE)["orders"].frame
+    (tmp_path / "orders.csv").unlink()
+    assert first.select("row", "quantity", pl.col("sent_at").dt.hour()).rows() == [(3, 1.5, 16), (4, 2, 17)]
+    for spec in (books.ORDERS, books.KEYED, books.ORDERS):
+        assert tables.load([spec], books.ZONE)["orders"].frame.equals(first)
+    one_day = tables.load([books.ORDERS], books.ZONE, ("flow_day", [date(2025, 3, 13)]))
+    assert one_day["orders"].frame.equals(first[1:])
 
 
 def test_a_huge_file_gives_the_same_tables_and_the_same_fault(history, monkeypatch):

@@ -1,8 +1,9 @@
 """Keeps the cells of one file or sheet, in memory or on disk, and types them for the days that are asked for."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from itertools import chain, count, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -29,6 +30,7 @@ from congruo.system.files import temporary_folder
 
 HELD_ROWS = 1_000_000
 """A longer table waits on disk."""
+_MANY_ROWS = 100_000
 _MOST_PIECES = 400
 
 Only = tuple[str, Collection[date]] | None
@@ -80,7 +82,8 @@ class FileTable:
     ) -> None:
         if not grid.headers and not grid.header_row:  # an empty list has no columns to lack
             grid, layout = replace(grid, headers=[field.name for field in spec.fields], chunks=[]), PLAIN_TABLE
-        reshaping = Reshaping(grid, spec, layout, zone)
+        reshape = partial(Reshaping, spec=spec, layout=layout, zone=zone)
+        reshaping = reshape(grid)
         self._zone, self._provenance = zone, reshaping.provenance
         self._given = reshaping.arrangement.given
         self._by = next((field for field in spec.fields if field.name == by and by in self._given), None)
@@ -110,6 +113,10 @@ class FileTable:
             self.last_row = cells[ROW][-1] if len(cells) else self.last_row
             self._keep(cells, earlier_rows + rows > HELD_ROWS)
         self._provenance, self.layout = reshaping.provenance, layout
+        self._typed: tuple[Input, LoadedTable] | None = None
+        self._again: Callable[[], Reshaping] | None = None
+        if (again := grid.again) and _MANY_ROWS < rows <= HELD_ROWS - earlier_rows and not self.unread:
+            self._again = lambda: reshape(again())
         mark, why = evidence.mark(grid.habit, stated_mark, layout.decimal, grid.ledger)
         is_italian_file = "comma" in (grid.habit, mark) or any(map(is_italian, grid.headers))
         if not (is_italian_file or layout.day_first) and (asked := order.question(spec.name)):
@@ -154,7 +161,7 @@ class FileTable:
         """Return each readable date in a column, with its first cell and its number of rows."""
         if column in self._given and column not in self._days:
             field, found = next(field for field in spec.fields if field.name == column), dict[date, DayRows]()
-            for piece in self._pieces:
+            for piece in self._all_pieces():
                 cells = piece.cells
                 if isinstance(cells, pl.LazyFrame):
                     cells = cells.select(pl.selectors.by_name(column, *PLACES, require_all=False)).collect()
@@ -172,7 +179,19 @@ class FileTable:
         return sum(day.rows for day in days.values()) == self.account.rows and days.keys().isdisjoint(only[1])
 
     def typed(self, spec: Input, only: Only, lookup: Lookup | None = None) -> LoadedTable:
-        return self._typing.typed(self._located(self._cells(spec, only)), spec, lookup)
+        """Cells take twice the room of their text, so a large table that is typed whole keeps its text instead."""
+        if self._typed and self._typed[0] is spec and not only:
+            return self._typed[1]
+        table = self._typing.typed(self._located(self._cells(spec, only)), spec, lookup)
+        if self._again and not (only or self._typed):
+            self._typed, self._pieces = (spec, table), []
+        return table
+
+    def _all_pieces(self) -> list[_Piece]:
+        """Return the pieces, and make them again from the text if they were let go."""
+        if not (pieces := self._pieces) and self._again:
+            self._pieces = pieces = [_Piece(cells) for cells in self._again().chunks()]
+        return pieces
 
     def _located(self, frame: pl.DataFrame) -> LoadedTable:
         return LoadedTable(self._provenance.file, frame, True, self._provenance.headers, (self._provenance,))
@@ -192,8 +211,8 @@ class FileTable:
     def _cells(self, spec: Input, only: Only) -> pl.DataFrame:
         """Return the cells of the days asked for. A row with no readable day is always kept, to be refused or used."""
         field = next((f for f in spec.fields if only and f.name == only[0] and f.name in self._given), None)
-        frames = []
-        for cells, day in self._pieces:
+        frames, pieces = [], self._all_pieces()
+        for cells, day in pieces:
             is_sorted_out = field and day and self._by and self._by.name == field.name
             if only and is_sorted_out and day not in only[1]:
                 continue
@@ -202,7 +221,7 @@ class FileTable:
                 frame = frame.filter(typed(frame[field.name], field, self._zone).is_in(list(only[1])).fill_null(True))
             frames.append(frame)
         if len(frames) < 2:
-            return frames[0] if frames else self._pieces[0].cells.lazy().head(0).collect()
+            return frames[0] if frames else pieces[0].cells.lazy().head(0).collect()
         whole = pl.concat(frames)
         return whole if whole[ROW].is_sorted() else whole.sort(ROW)
 

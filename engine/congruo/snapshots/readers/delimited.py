@@ -4,7 +4,8 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,15 +44,27 @@ class _Record(NamedTuple):
     lines: int
 
 
+class _Block(NamedTuple):
+    """Some whole rows, with their cells if Polars can read them."""
+
+    text: bytes
+    regular: pl.DataFrame | None
+
+
 def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid:
     text, encoding = read_utf8(path, stated_encoding)
     _refuse_long_lines(text, path.name)
-    blocks = _blocks(text)
-    first = next(blocks, b"")
+    text = text.removesuffix(b"\x1a")
+    if not text.endswith(b"\n") or text.endswith(b"\n\n"):
+        text = text.rstrip(b"\n") + b"\n"
+    return _grid(text, encoding, path, spec)
+
+
+def _grid(text: bytes, encoding: str, path: Path, spec: Input) -> Grid:
     # A spreadsheet does not show this line, so it is not counted as a row.
-    stated = _SEP_LINE.match(first)
+    stated = _SEP_LINE.match(text)
     start = stated.end() if stated else 0
-    head = first[start : start + MAX_LINE].decode(errors="ignore")
+    head = text[start : start + MAX_LINE].decode(errors="ignore")
     absent = [each for each in _SEPARATORS if each not in head]  # these all read alike, so one is tried
     possible = [stated[1].decode()] if stated else [each for each in _SEPARATORS if each not in absent[1:]]
     tries = {each: _first_records(head, each) for each in possible}
@@ -59,9 +72,9 @@ def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid
     records = tries[separator]
     index, headers = find_header([record.cells for record in records[:HEADER_WITHIN]], spec, path.name)
     for _ in range(records[index].lines):
-        start = first.index(b"\n", start) + 1
+        start = text.index(b"\n", start) + 1
     layout = _Layout(path.name, separator, headers, _width(headers, records[index + 1 :], separator))
-    chunks = _chunks(chain([first[start:]], blocks), layout, index + 2)
+    chunks = _chunks(_tried(text, start, layout), layout, index + 2)
     if len(text) > HUGE_BYTES:
         chunks = one_ahead(chunks)
     form = {
@@ -72,6 +85,7 @@ def read_delimited(path: Path, spec: Input, stated_encoding: str | None) -> Grid
     }[separator]
     grid = Grid(path.name, form, headers, chunks, _SEPARATORS[separator], index + 1, title=path.stem)
     grid.ledger.statements += titles([record.cells for record in records[:index]], headers, path.name)
+    grid.again = partial(_grid, text, encoding, path, spec)
     return grid
 
 
@@ -111,10 +125,19 @@ def _refuse_long_lines(text: bytes, label: str) -> None:
         raise refusal("limit", say("A line may be 1 MiB long."), place, say("Check that this file is a table."))
 
 
-def _blocks(text: bytes) -> Iterator[bytes]:
+def _tried(text: bytes, start: int, layout: _Layout) -> Iterator[_Block]:
+    """Give Polars each block from `start` on. A text of a few blocks is quicker as one, if all of it is regular."""
+    if BLOCK < len(text) <= 4 * BLOCK:
+        whole = text[start:]
+        if (frame := _regular(whole, layout)) is not None:
+            yield _Block(whole, frame)
+            return
+    yield from (_Block(block, _regular(block, layout)) for block in _blocks(text, start))
+
+
+def _blocks(text: bytes, start: int) -> Iterator[bytes]:
     """Cut a text into blocks that each end where a row does, as far as their quotes tell."""
-    start = 0
-    for limit in range(BLOCK, len(text), BLOCK):
+    for limit in range(start + BLOCK, len(text), BLOCK):
         end = cut = text.rfind(b"\n", start, limit) + 1 or start
         quotes = text.count(b'"', start, end) if text.find(b'"', start, end) >= 0 else 0
         while quotes % 2 and cut > start and end - cut < MAX_LINE:
@@ -124,20 +147,20 @@ def _blocks(text: bytes) -> Iterator[bytes]:
         if cut > start:
             yield text[start:cut]
         start = cut
-    block = text[start:].removesuffix(b"\x1a")
-    yield block if block.endswith(b"\n") and not block.endswith(b"\n\n") else block.rstrip(b"\n") + b"\n"
+    if start < len(text):
+        yield text[start:]
 
 
-def _chunks(blocks: Iterator[bytes], layout: _Layout, row: int) -> Iterator[pl.DataFrame]:
+def _chunks(blocks: Iterator[_Block], layout: _Layout, row: int) -> Iterator[pl.DataFrame]:
     faults = Faults()
     lacking = [pl.lit(None, pl.String).alias(str(n)) for n in range(layout.width, len(layout.headers))]
-    for block in filter(None, blocks):
+    for block, regular in blocks:
         if b"\0" in block:
             place = Cell(layout.label, row + block.count(b"\n", 0, block.index(0)))
             message = say("The file is damaged here, or is UTF-16 with no byte order mark: it holds zero bytes.")
             raise refusal("unreadable", message, place, say("Save it again as UTF-8."))
-        if (frame := _regular(block, layout)) is not None:
-            frame, row = frame.with_columns(pl.int_range(row, row + len(frame)).alias(ROW)), row + len(frame)
+        if regular is not None:
+            frame, row = regular.with_columns(pl.int_range(row, row + len(regular)).alias(ROW)), row + len(regular)
         else:
             frame, row = _irregular(block, layout, row, faults)
         padding = b' "\v\f' + (b"\t" if layout.separator != "\t" else b"")

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -143,7 +143,8 @@ class Grid:
     Each of `chunks` has `row`, and a column for each header that is named by its position. `form` says in words what
     kind of file it is. In a `sparse` grid, each row names its own columns. A grid that `pads_dates` may give a date
     alone as its midnight. `title` is the name of the sheet or file, which may state a unit or a zone. `ledger` may be
-    written to until the last chunk is read.
+    written to until the last chunk is read. `again` makes the grid afresh from its text, which it holds; an altered
+    copy of the grid has none.
     """
 
     label: str
@@ -156,6 +157,7 @@ class Grid:
     pads_dates: bool = False
     title: str = ""
     ledger: Ledger = field(default_factory=Ledger)
+    again: Callable[[], "Grid"] | None = field(default=None, init=False)
 
     def name(self, position: int) -> str:
         """Return the name that messages and layouts give a column."""
@@ -231,6 +233,11 @@ def read_text(path: Path, stated_encoding: str | None) -> str:
 
 def read_utf8(path: Path, stated_encoding: str | None) -> tuple[bytes, str]:
     """Read a text file in any encoding and with any line ends. Return it as UTF-8 with line feeds, and its encoding."""
+    utf8, encoding = _as_utf8(path, stated_encoding)  # so the file's other copies are freed before the next is made
+    return _with_line_feeds(utf8), encoding
+
+
+def _as_utf8(path: Path, stated_encoding: str | None) -> tuple[bytes, str]:
     data = path.read_bytes()
     if data.startswith(_NOT_TEXT):
         hint = say("If it is a workbook, name it .xlsx; or else save it as CSV.")
@@ -241,7 +248,7 @@ def read_utf8(path: Path, stated_encoding: str | None) -> tuple[bytes, str]:
         )
         hint = say("Save the file as UTF-8, or name its encoding, as in {option}.", option=Option("encoding", "cp850"))
         raise refusal("encoding", message, Cell(path.name), hint)
-    return _with_line_feeds(read.utf8), read.encoding
+    return read.utf8, read.encoding
 
 
 def _with_line_feeds(text: bytes) -> bytes:
