@@ -39,7 +39,7 @@ def measure(folder):
         costs = medians(
             (*CONGRUO, "run", "dtf22", other, "--out", folder / "ours"),
             (sys.executable, OUTSIDE_SCRIPT, "run", other, folder / "theirs"),
-            rounds=9,
+            rounds=15,
         )
         yield ratio("another national day / its own hand-written script", *costs, 1.2)
     replay = cost(*CONGRUO, "replay", "dtf22", day, "--out", folder / "history")

@@ -17,7 +17,7 @@ def measure(folder):
 
     def beside_a_run(*subject, others=("report",)):
         cost(*command("run", *subject))  # so that the cache has the rules
-        return medians(*(command(name, *subject) for name in ("run", *others)), rounds=3)
+        return medians(*(command(name, *subject) for name in ("run", *others)), rounds=7)
 
     run, report = beside_a_run("dtf22", write_national(folder / "national"))
     page = folder / "national-report.html"

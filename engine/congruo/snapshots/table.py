@@ -248,13 +248,13 @@ class Spool:
         """Write a frame to disk, and return a lazy one that can be read for as long as this spool is kept."""
         try:
             self._folder = self._folder or temporary_folder()
-            path = Path(self._folder.name, f"{next(self._numbers)}.arrow")
-            frame.write_ipc(path, compression="lz4")
+            path = Path(self._folder.name, f"{next(self._numbers)}.parquet")
+            frame.write_parquet(path, compression="lz4", statistics=False)
         except (OSError, pl.exceptions.PolarsError) as cause:
             template = "A snapshot this large needs temporary files, and they cannot be written: {reason}."
             hint = say("Free some space, or point TMPDIR elsewhere.")
             raise UsageError(Problem("unwritable", say(template, reason=str(cause)), hint=hint)) from None
-        return pl.scan_ipc(path, glob=False)
+        return pl.scan_parquet(path, glob=False)
 
 
 def ledger_of(tables: Sequence[FileTable], spec: Input) -> Ledger:
