@@ -110,6 +110,8 @@ def test_a_huge_file_gives_the_same_tables_and_the_same_fault(history, monkeypat
     usual = congruo.run("dtf22", history).tables
     monkeypatch.setattr(delimited, "BLOCK", 20_000)
     monkeypatch.setattr(delimited, "HUGE_BYTES", 0)
+    monkeypatch.setattr("congruo.snapshots.sources.HUGE_BYTES", 0)
+    monkeypatch.setattr("congruo.snapshots.sources._LARGE_BYTES", 0)
     assert all(table.equals(usual[name]) for name, table in congruo.run("dtf22", history).tables.items())
     with (history / "nominations.csv").open("a") as file:
         file.write("A,2025-03-10\n")

@@ -55,6 +55,10 @@ def test_rows_keep_the_numbers_that_a_spreadsheet_shows(tmp_path):
     assert load(tmp_path)["row"].to_list() == [5, 8]
 
 
+def test_a_row_may_start_as_compressed_data_does(tmp_path):
+    assert load(saved(tmp_path, CLEAN.replace(FIRST, "x^" + FIRST)))["unit"][0] == "x^" + FIRST.split(",")[0]
+
+
 def test_a_header_alone_is_a_table_with_no_rows(tmp_path):
     assert rows(saved(tmp_path, HEADER)) == []
 

@@ -31,6 +31,7 @@ from congruo.system.files import temporary_folder
 HELD_ROWS = 1_000_000
 """A longer table waits on disk."""
 _MANY_ROWS = 100_000
+"""A shorter table keeps its cells, since they take little room."""
 _MOST_PIECES = 400
 
 Only = tuple[str, Collection[date]] | None
@@ -179,11 +180,17 @@ class FileTable:
         return sum(day.rows for day in days.values()) == self.account.rows and days.keys().isdisjoint(only[1])
 
     def typed(self, spec: Input, only: Only, lookup: Lookup | None = None) -> LoadedTable:
-        """Cells take twice the room of their text, so a large table that is typed whole keeps its text instead."""
+        """Return the rows of the days asked for, as values.
+
+        Cells take twice the room of their text. So a large table that is typed whole lets its cells go, and keeps the
+        text and the result. One that is typed by day needs its cells again, and lets the text go.
+        """
         if self._typed and self._typed[0] is spec and not only:
             return self._typed[1]
         table = self._typing.typed(self._located(self._cells(spec, only)), spec, lookup)
-        if self._again and not (only or self._typed):
+        if only:
+            self._typed = self._again = None
+        elif self._again:
             self._typed, self._pieces = (spec, table), []
         return table
 

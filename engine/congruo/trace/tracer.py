@@ -249,7 +249,7 @@ class Tracer:
         return altered(step, remark=say("days not worked: {days}", days=listed(skipped[: self.limit])))
 
     def _global_step(self, node: Global, is_read: bool) -> Trace:
-        """A step that nobody reads may have the same child twice, so `is_read` keeps the two apart in the cache."""
+        """The cache keys on `is_read`, since a step that nobody will read may list the same child twice."""
         value = self.evaluation.global_value(node)
         shown = self.written(value, node.type)
         if node.kind == "reading":

@@ -1,4 +1,4 @@
-"""A long file is read in blocks. What it states, and what it leaves in doubt, is the same as if it were short."""
+"""A long file is read in blocks. Each block is held to what the file states, and may leave that in doubt."""
 
 from datetime import UTC, datetime
 
@@ -31,9 +31,24 @@ def test_cet_is_in_no_doubt_in_winter(tmp_path):
     assert set(values(tmp_path, "sent_at")) == {datetime(2025, 3, 11, 15, tzinfo=UTC)}
 
 
-def test_a_column_that_names_another_zone_far_down(tmp_path):
-    rows = WINTER.replace("\n", ",UTC\n") + SUMMER.replace("\n", ",CEST\n")
-    assert asked(saved(tmp_path, f"{TIMED},Fuso\n{rows}")) == ["other_zone"]
+def with_column(*stretches):
+    """Winter rows with one more column, which has each of these cells for 60 rows."""
+    return f"{TIMED},Fuso\n" + "".join(WINTER.replace("\n", f",{cell}\n") for cell in stretches)
+
+
+@pytest.mark.parametrize("cells", [("UTC", "CET"), ("UTC", "-", "CET", "-")])
+def test_a_column_that_names_another_zone_far_down(tmp_path, cells):
+    assert asked(saved(tmp_path, with_column(*cells))) == ["other_zone"]
+
+
+def test_a_column_of_names_is_none_of_zones(tmp_path):
+    saved(tmp_path, with_column("ENEL", "BST"))
+    assert set(values(tmp_path, "sent_at")) == {datetime(2025, 3, 11, 15, tzinfo=UTC)}
+
+
+def test_a_zone_that_is_first_named_in_a_later_block_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK", 500)
+    assert "too far down" in refused(saved(tmp_path, with_column("", "UTC")))
 
 
 def test_the_24_00_that_shows_ends_may_be_the_last_row(tmp_path):

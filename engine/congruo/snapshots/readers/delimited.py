@@ -25,7 +25,7 @@ MAX_LINE = 1 << 20
 BLOCK = 8 << 20
 """How many bytes Polars is given at a time."""
 HUGE_BYTES = 128 << 20
-"""A larger file is read alone, so both cores work on it."""
+"""No other file is read beside a larger one. The second core reads its next block instead."""
 
 _SEPARATORS: dict[str, Habit] = {",": "point", ";": "comma", "\t": "none", "|": "none"}
 """The separators of cells, each with the decimal mark that is usual beside it."""
@@ -182,7 +182,7 @@ def _regular(block: bytes, layout: _Layout) -> pl.DataFrame | None:
         return None
     try:
         frame = pl.read_csv(block, has_header=False, separator=layout.separator, schema=schema)
-    except pl.exceptions.PolarsError:
+    except (pl.exceptions.PolarsError, OSError):  # Polars takes a block that starts with x^ for a compressed one
         return None
     if len(frame) != lines or frame.width != layout.width:
         return None

@@ -26,7 +26,7 @@ Habit = Literal["point", "comma", "none"]
 
 PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
 
-_SAMPLED = 50
+SAMPLED = 50
 _LONG = 10_000
 """From this many cells on, a column is searched for padding before it is stripped."""
 _ON_DAY_ZERO = r"^1899-12-3[01] (..:..)(?::00$)?"
@@ -143,8 +143,8 @@ class Grid:
     Each of `chunks` has `row`, and a column for each header that is named by its position. `form` says in words what
     kind of file it is. In a `sparse` grid, each row names its own columns. A grid that `pads_dates` may give a date
     alone as its midnight. `title` is the name of the sheet or file, which may state a unit or a zone. `ledger` may be
-    written to until the last chunk is read. `again` makes the grid afresh from its text, which it holds; an altered
-    copy of the grid has none.
+    written to until the last chunk is read. `again` holds the file's text, and makes a fresh grid from that. An altered
+    copy of a grid has no `again`.
     """
 
     label: str
@@ -204,7 +204,7 @@ def sample(chunk: pl.DataFrame, position: int) -> list[str]:
     if str(position) not in chunk.columns:
         return []
     cells = chunk[str(position)]
-    first = (cells.drop_nulls() if cells.has_nulls() else cells).head(_SAMPLED)
+    first = (cells.drop_nulls() if cells.has_nulls() else cells).head(SAMPLED)
     return [cell.removeprefix(NATIVE) for cell in texts(first).to_list()]
 
 

@@ -127,10 +127,9 @@ class Reshaping:
         if is_only_chunk:
             self.layout = stated
         elif stated != self.layout and not self._grid.ledger.questions:
-            message = say("A note under this long table says how to read its dates or times, which comes too late.")
-            raise refusal(
-                "misplaced-header", message, Cell(self._grid.label), say("Move it up, or say so in a layout.")
-            )
+            message = say("A note or a column says how to read this long table's dates or times, but too far down.")
+            hint = say("Say so above the header, or in a layout.")
+            raise refusal("misplaced-header", message, Cell(self._grid.label), hint)
         yield self._cells(chunk)
         self._ask_beside_run()
         self._note_unread()

@@ -14,7 +14,7 @@ from congruo.snapshots.cells import typed
 from congruo.snapshots.faults import Meaning, Question, question, quoted
 from congruo.snapshots.layout import ENDS, EVERY_COLUMN, NUMBERS, STARTS, TableLayout
 from congruo.snapshots.names import ENDING, STARTING, words
-from congruo.snapshots.readers.grid import Grid, Spot, Statement, sample, shown
+from congruo.snapshots.readers.grid import SAMPLED, Grid, Spot, Statement, sample, shown
 from congruo.snapshots.shaping.arrangement import Arrangement
 from congruo.snapshots.shaping.periods import DOTTED_HOUR, gives_times, start_of, starts_or_ends
 from congruo.time_zones import time_zone
@@ -87,13 +87,17 @@ class StatedHabits:
     def __init__(self, grid: Grid, top: pl.DataFrame, spec: Input, found: Arrangement, zone: str) -> None:
         self._grid, self._spec, self._found, self._zone = grid, spec, found, zone
         self._timed: set[str] = set()
+        self._firsts: dict[int, list[str]] = {position: [] for position in found.spare}
         self._midnights: dict[str, set[str]] = {}
         self.see(top)
 
     def see(self, chunk: pl.DataFrame) -> None:
+        """Take in a chunk. An unread column is one of zones if the file's first cells in it name any."""
         self._chunk, grid, found = chunk, self._grid, self._found
         self._timed |= {each.name for each in self._spec.fields if each.name in found.given and self._has_times(each)}
-        for position in (n for n in found.spare if any(map(_is_zone, sample(chunk, n)))):
+        for position, firsts in self._firsts.items():
+            firsts += sample(chunk, position)[: SAMPLED - len(firsts)]
+        for position in (n for n, firsts in self._firsts.items() if any(map(_is_zone, firsts))):
             place = Cell(grid.label, None, grid.name(position))
             distinct = chunk.select(pl.col(str(position)).unique(maintain_order=True))
             named = [Statement(Spot.COLUMN, text, place) for text in sample(distinct, position) if _is_zone(text)]
