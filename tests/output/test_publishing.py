@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -104,6 +105,14 @@ def test_a_failure_at_any_move_puts_everything_back(earlier, tmp_path, monkeypat
     with pytest.raises((UsageError, KeyboardInterrupt)):
         publish_all([(earlier, output("new", "a.csv", "c.csv")), (tmp_path / "x" / "y", output("new", "d.xml"))])
     assert contents(tmp_path) == before
+
+
+def test_a_lone_workbook_is_written_on_the_thread_that_ctrl_c_reaches(tmp_path):
+    def write(path):
+        path.write_text(threading.current_thread().name)
+
+    publish(tmp_path, with_listing({"results.xlsx": write}, "run.json", {}))
+    assert (tmp_path / "results.xlsx").read_text() == threading.current_thread().name
 
 
 def test_old_and_new_are_never_side_by_side_and_a_listing_means_complete(earlier, monkeypatch):
