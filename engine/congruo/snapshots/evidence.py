@@ -123,12 +123,12 @@ class DecimalEvidence:
             }[name]
             raise refusal("mixed-decimals", message, second.cell, say("Write all of a file's numbers in one way."))
         for name, proof in self.proofs.items():
+            if self.doubts and stated == OTHER_MARK[name] and not habit == name == "point":
+                raise _against_statement(proof, name, by_layout=bool(laid_out))
             # Reading `1.234` as a thousand and more, against the habit of such files, takes more than one odd cell.
             doubt = self.doubts.get(OTHER_MARK[name])
             if doubt and habit == OTHER_MARK[name] and stated != name and (habit == "point" or not self.is_grouped):
                 raise _against_habit(doubt, proof, name)
-            if self.doubts and stated == OTHER_MARK[name] and not habit == name == "point":
-                raise _against_statement(proof, name, by_layout=bool(laid_out))
             return _read_with(name, say("as in {text} in row {row}", text=quoted(proof.text), row=proof.row))
         if not self.doubts:
             return "point", ""
@@ -168,9 +168,9 @@ def _against_habit(doubt: Sighting, proof: Sighting, proved: str) -> InputError:
         "point": say("{text} seems to have a decimal comma, but {other} in row {row} has a point.", **values),
         "comma": say("{text} seems to have a decimal point, but {other} in row {row} has a comma.", **values),
     }[proved]
-    hint = say(
-        "Write all of a file's numbers in one way, or confirm the mark with {option}.", option=Option("decimal", proved)
-    )
+    template = "Correct {other} in row {row}. Only if {text} really is {number}, confirm the mark with {option}."
+    number = doubt.text.replace(MARKS[OTHER_MARK[proved]], "")
+    hint = say(template, **values, number=number, option=Option("decimal", proved))
     return refusal("mixed-decimals", message, doubt.cell, hint)
 
 
