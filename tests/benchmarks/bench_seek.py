@@ -3,7 +3,7 @@
 import polars as pl
 
 from congruo.running.examples import example
-from tests.benchmarks.bench_queues import AT, guarantee_snapshot
+from tests.benchmarks.bench_queues import AT, OWNERS, guarantee_snapshot
 from tests.benchmarks.harness import CONGRUO, Figure, cost, medians, ratio
 
 QUESTION = ("--vary", "requests.quantity", "--until", "acknowledgements.outcome=Accept")
@@ -11,10 +11,13 @@ REQUESTS, ROWS = 5000, 24
 
 
 def long_queue(folder):
-    """Each request is spread over 24 periods."""
+    """Each request is spread over 24 periods. All are one participant's, so the last depends on every earlier one."""
     path = guarantee_snapshot(folder, REQUESTS) / "requests.csv"
     spread = pl.read_csv(path).drop("period").join(pl.DataFrame({"period": range(1, ROWS + 1)}), how="cross")
-    spread.with_columns((pl.col("quantity") / ROWS).round(3)).write_csv(path)
+    account = pl.col("account").str.replace("^[^_]+", OWNERS[0])
+    spread.with_columns(account, (pl.col("quantity") / ROWS).round(3)).write_csv(path)
+    deposits = pl.read_csv(folder / "guarantees.csv")
+    deposits.with_columns(pl.col("amount") * len(OWNERS)).write_csv(folder / "guarantees.csv")
     (folder / "layout.yaml").write_text("requests: {period_minutes: 15}\n")
     return folder
 
