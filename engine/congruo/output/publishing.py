@@ -180,10 +180,7 @@ def _stage_in(home: Path) -> Iterator[Path]:
 
 
 def _make(stage: Path, writers: Mapping[str, Writer]) -> None:
-    """The files that a listing names are tables, which are written side by side.
-
-    A workbook that holds them all is written here, where Ctrl+C reaches it.
-    """
+    """The files that a listing names are tables, which are written side by side."""
 
     def make(name: str) -> None:
         draft, target = stage / "new" / name, stage.parent / name
@@ -195,7 +192,6 @@ def _make(stage: Path, writers: Mapping[str, Writer]) -> None:
 
     listings = {Path(name): write for name, write in writers.items() if isinstance(write, Listing)}
     tables = [str(path.with_name(name)) for path, listing in listings.items() for name in listing.names]
-    tables = tables if len(tables) > 1 else []
     for made in side_by_side([partial(make, name) for name in tables]):
         made()
     for name in (name for name in writers if name not in tables):

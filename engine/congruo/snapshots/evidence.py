@@ -67,6 +67,10 @@ class Sighting(NamedTuple):
     def of(cls, table: LoadedTable, index: int, column: str) -> "Sighting":
         return cls(table.frame[ROW][index], table.frame[column][index], table.cell(index, column))
 
+    def read_with(self, mark: str) -> str:
+        """Return the number as it reads with this decimal mark, where the other mark only groups digits."""
+        return self.text.replace(MARKS[OTHER_MARK[mark]], "")
+
 
 class DecimalEvidence:
     """Gathers the cells that show which decimal mark a file has.
@@ -145,7 +149,7 @@ class DecimalEvidence:
     def _question(self, doubt: Sighting) -> Question:
         def meaning(name: str) -> Meaning:
             says = {"point": say("If it has a decimal point"), "comma": say("If it has a decimal comma")}[name]
-            if (digits := doubt.text.replace(MARKS[OTHER_MARK[name]], "")) != doubt.text:
+            if (digits := doubt.read_with(name)) != doubt.text:
                 says = say("If it is {number}", number=digits)
             return Meaning(says, {self._table: {"decimal": name}})
 
@@ -169,8 +173,7 @@ def _against_habit(doubt: Sighting, proof: Sighting, proved: str) -> InputError:
         "comma": say("{text} seems to have a decimal point, but {other} in row {row} has a comma.", **values),
     }[proved]
     template = "Correct {other} in row {row}. Only if {text} really is {number}, confirm the mark with {option}."
-    number = doubt.text.replace(MARKS[OTHER_MARK[proved]], "")
-    hint = say(template, **values, number=number, option=Option("decimal", proved))
+    hint = say(template, **values, number=doubt.read_with(proved), option=Option("decimal", proved))
     return refusal("mixed-decimals", message, doubt.cell, hint)
 
 

@@ -266,7 +266,7 @@ class Snapshot:
 
     def _read_ahead(self, specs: Sequence[Input], zone: str, by: str | None) -> None:
         """Read a large folder's tables side by side. A table's faults are kept until it is asked for."""
-        if self._source.is_large_folder and not self._source.has_huge_file:
+        if self._source.is_large_folder and not self._source.has_huge_text:
             side_by_side([partial(self._own, spec, specs, zone, by) for spec in specs])
 
     def _has_starts(self, specs: Sequence[Input], zone: str, by: str | None) -> bool:

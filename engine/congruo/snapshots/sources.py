@@ -159,22 +159,22 @@ class SnapshotSource:
             return bool(self._unread_sheets.get(path))
         return any(entry.name not in read for entry in self.entries)
 
-    @cached_property
+    @property
     def is_large_folder(self) -> bool:
         """Whether the tables are worth reading side by side. A workbook's sheets cannot be read in that way."""
-        return sum(self._sizes) > _LARGE_BYTES
+        return sum(self._sizes.values()) > _LARGE_BYTES
 
     @property
-    def has_huge_file(self) -> bool:
-        """Whether a file is so large that no other should be read beside it, since a text is held whole."""
-        return any(size > HUGE_BYTES for size in self._sizes)
+    def has_huge_text(self) -> bool:
+        """Whether a text is so large that no other file should be read beside it, since it is held whole."""
+        return any(size > HUGE_BYTES for path, size in self._sizes.items() if path.suffix.lower() in TEXTS)
 
     @cached_property
-    def _sizes(self) -> list[int]:
+    def _sizes(self) -> dict[Path, int]:
         if not (folder := self.folder):
-            return []
+            return {}
         files = (folder / entry.title for entry in self.entries if entry.is_readable)
-        return [path.stat().st_size for path in files if path.is_file()]
+        return {path: path.stat().st_size for path in files if path.is_file()}
 
     @cached_property
     def results(self) -> set[str]:

@@ -14,7 +14,12 @@ _WORKERS = 2
 
 
 def side_by_side(steps: Sequence[Callable[[], T]]) -> list[Callable[[], T]]:
-    """Does the steps, two at a time. What it gives for each returns that step's result, or raises its error."""
+    """Does the steps, two at a time. What it gives for each returns that step's result, or raises its error.
+
+    A lone step is left for the caller to do, on its own thread, where Ctrl+C reaches it.
+    """
+    if len(steps) < 2:
+        return list(steps)
     pool = ThreadPoolExecutor(_WORKERS)
     try:
         futures = [pool.submit(copy_context().run, step) for step in steps]

@@ -43,6 +43,7 @@ _LEADS_TO_A_STATEMENT = (
     r"(?:^|\b(?:times?|timestamps?|hours|zone|timezone|orari|orario|or[ae]|fuso))"
     r"(?: (?:all|are|is|in|given|shown|the|a|as|sono|tutti|espress[ei]|indicat[ei]|indicano|riferiti|di|la|alla))*$"
 )
+_MIDNIGHT = "^(0?0|24)[:.]00(?:[:.]00)?$"
 _OF_A_PLACE = ("rome", "roma")
 """A city only qualifies a zone beside it, as in Windows' `(UTC+01:00) Amsterdam, Rome`."""
 
@@ -95,6 +96,10 @@ class StatedHabits:
         """Take in a chunk. An unread column is one of zones if the file's first cells in it name any."""
         self._chunk, grid, found = chunk, self._grid, self._found
         self._timed |= {each.name for each in self._spec.fields if each.name in found.given and self._has_times(each)}
+        for field in self._spec.fields:
+            if field.periods and field.name in self._timed and field.name in found.positions:
+                hours = shown(chunk[str(found.positions[field.name])]).str.extract(_MIDNIGHT)
+                self._midnights.setdefault(field.name, set()).update(hours.drop_nulls().unique())
         for position, firsts in self._firsts.items():
             firsts += sample(chunk, position)[: SAMPLED - len(firsts)]
         for position in (n for n, firsts in self._firsts.items() if any(map(_is_zone, firsts))):
@@ -192,8 +197,6 @@ class StatedHabits:
             return not header & STARTING
         if any(map(_states_ends, self._grid.ledger.statements)):
             return True
-        hours = shown(self._chunk[str(position)]).str.extract("^(0?0|24)[:.]00(?:[:.]00)?$")
-        self._midnights.setdefault(field.name, set()).update(hours.drop_nulls().unique())
         return self._midnights[field.name] == {"24"}
 
     def _ask_about_ends(self) -> None:
